@@ -1,0 +1,92 @@
+/**
+ * The one form that every trade reduces to, per unit of its notional, with time in years from today.
+ * Pricing methods see nothing else.
+ */
+export interface Contract {
+  /** What the holder receives if no right is ever used. A floating coupon stands as the flows that replicate it. */
+  readonly flows: Flows;
+  /** Added to the continuously compounded zero curve that discounts every flow, the option's too. */
+  readonly spread: number;
+  readonly option?: Option;
+}
+
+/** Known amounts at ascending times. */
+export interface Flows {
+  readonly times: readonly number[];
+  readonly amounts: readonly number[];
+}
+
+/**
+ * Rights on a coupon bond. Using right k at its time t pays
+ *
+ *     E = side · (Σ amounts[j] P(t, times[j]) − strike · P(t, strikeTime)),   firstFlow ≤ j < endFlow
+ *
+ * and the contract is worth its flows plus `position` times the value of the rights.
+ */
+export interface Option {
+  readonly policy: Policy;
+  /** +1 where the holder owns the rights, −1 where the other party does (a callable bond, a mortgage). */
+  readonly position: 1 | -1;
+  /** +1 for a call on the bond (a receiver swaption, a floor, a prepayment), −1 for a put. */
+  readonly side: 1 | -1;
+  /** The fixed or contract rate. */
+  readonly rate: number;
+  readonly flows: Flows;
+  /** The coupon periods of the bond, which say what swap each right enters. */
+  readonly periods: readonly Period[];
+  /** At least one, at strictly ascending times from 0 on. */
+  readonly rights: readonly Right[];
+}
+
+export interface Period {
+  readonly start: number;
+  readonly end: number;
+  /** The year fraction that the rate is paid on. */
+  readonly accrual: number;
+  /** The scheduled amount outstanding during the period. */
+  readonly balance: number;
+}
+
+export interface Right {
+  /** When the decision is made. */
+  readonly time: number;
+  readonly firstFlow: number;
+  readonly endFlow: number;
+  /** Includes any penalty or call premium. */
+  readonly strike: number;
+  /** When the strike is paid: after `time` where there is notice or a lag. */
+  readonly strikeTime: number;
+  /** The periods entered are firstPeriod ≤ i < endPeriod. */
+  readonly firstPeriod: number;
+  readonly endPeriod: number;
+}
+
+export type Policy =
+  /** One right is used, in full, at the best time. With a single right, a European option. */
+  | { readonly kind: "optimal" }
+  /** Every right is used if it pays: a cap or a floor. */
+  | { readonly kind: "strip" }
+  /** Optimal, up to `allowance` (per unit of today's notional) among the rights that share a value of `years`. */
+  | { readonly kind: "partial"; readonly allowance: number; readonly years: readonly number[] }
+  /** At each right, the rule prepays a share of what is left. `age` is the loan's age today, in years. */
+  | { readonly kind: "behavioural"; readonly rule: Rule; readonly mortgageSpread: number; readonly age: number };
+
+/** A yearly prepayment rate as a function of the incentive ε. Rates and ε are decimals. */
+export type Rule = RuleCurve & {
+  /** The rate rises linearly from 0 over this many years of the loan's age. */
+  readonly seasoningYears?: number;
+  /** The rate is multiplied by exp(−burnout · ∫ max(ε, 0) dt), with ε in percent and t from today. */
+  readonly burnout?: number;
+};
+
+export type RuleCurve =
+  | { readonly kind: "constant"; readonly cpr: number }
+  | { readonly kind: "step"; readonly max: number; readonly threshold: number }
+  /** base + range / (1 + exp(slope · ε + shift)) */
+  | {
+      readonly kind: "logistic";
+      readonly base: number;
+      readonly range: number;
+      readonly slope: number;
+      readonly shift: number;
+    };

@@ -1,0 +1,56 @@
+import type { Source } from "../errors.js";
+
+export const TRADE_TYPES = [
+  "swap",
+  "swaption",
+  "bermudan",
+  "cap",
+  "floor",
+  "bond",
+  "callable-bond",
+  "mortgage",
+] as const;
+export const SIDES = ["payer", "receiver"] as const;
+export const PAYMENTS_PER_YEAR = { annual: 1, semiannual: 2, quarterly: 4, monthly: 12 } as const;
+export const AMORTISATIONS = ["bullet", "annuity", "linear", "savings"] as const;
+
+export type TradeType = (typeof TRADE_TYPES)[number];
+export type Frequency = keyof typeof PAYMENTS_PER_YEAR;
+export type Amortisation = (typeof AMORTISATIONS)[number];
+
+/** One row of a portfolio. Rates are decimals. A time is a tenor from today (`10Y`) or a date (`2031-03-21`). */
+export interface Trade {
+  readonly id: string;
+  readonly type: TradeType;
+  /** Of the fixed rate. */
+  readonly side?: (typeof SIDES)[number];
+  /** Today's outstanding amount; negative for a short position. A mortgage is valued for the lender. */
+  readonly notional: number;
+  readonly rate: number;
+  /** Today if left out. For an option, the first exercise. */
+  readonly start?: string;
+  readonly maturity: string;
+  /** When a loan's rate resets, and it is worth par. */
+  readonly fixedPeriod?: string;
+  readonly frequency?: Frequency;
+  readonly amortisation?: Amortisation;
+  /** `none`, `optimal`, `partial:20`, `cpr:6`, `psa:150`, `step:20` or `logistic:3:17:-2.5:2`, in percent. */
+  readonly prepayment?: string;
+  /** The first time at which a bond can be called or a loan prepaid; by default its first payment. */
+  readonly firstCall?: string;
+  /** Paid on the amount called or prepaid. */
+  readonly penalty?: number;
+  /** Added to the continuously compounded zero curve that discounts this trade. */
+  readonly spread?: number;
+  /** The market mortgage rate less the swap rate. */
+  readonly mortgageSpread?: number;
+  /** A seasoned loan's first principal. */
+  readonly originalNotional?: number;
+  /** A seasoned loan's age, as a tenor. */
+  readonly age?: string;
+  /** As a share of notional; asks for the option-adjusted spread. */
+  readonly price?: number;
+  /** The trade's label for totals by group. */
+  readonly group?: string;
+  readonly source?: Source;
+}
