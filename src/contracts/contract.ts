@@ -8,6 +8,10 @@ export interface Contract {
   /** Added to the continuously compounded zero curve that discounts every flow, the option's too. */
   readonly spread: number;
   readonly option?: Option;
+  /** Interest earned so far in the running period. It is part of the flows: a value less this is a clean value. */
+  readonly accrued?: number;
+  /** The trade has made its last payment, or its last right has lapsed. It has no flows and no option. */
+  readonly matured?: true;
 }
 
 /** Known amounts at ascending times. */
@@ -90,3 +94,7 @@ export type RuleCurve =
       readonly slope: number;
       readonly shift: number;
     };
+
+export const NO_FLOWS: Flows = { times: [], amounts: [] };
+
+export const MATURED: Contract = { flows: NO_FLOWS, spread: 0, matured: true };

@@ -1,4 +1,5 @@
 import type { Source } from "../errors.js";
+import type { DateRules } from "../market/schedule.js";
 
 export const TRADE_TYPES = [
   "swap",
@@ -19,7 +20,7 @@ export type Frequency = keyof typeof PAYMENTS_PER_YEAR;
 export type Amortisation = (typeof AMORTISATIONS)[number];
 
 /** One row of a portfolio. Rates are decimals. A time is a tenor from today (`10Y`) or a date (`2031-03-21`). */
-export interface Trade {
+export interface Trade extends DateRules {
   readonly id: string;
   readonly type: TradeType;
   /** Of the fixed rate. */
@@ -50,6 +51,14 @@ export interface Trade {
   readonly age?: string;
   /** As a share of notional; asks for the option-adjusted spread. */
   readonly price?: number;
+  /** The floating rate of the running period; for an overnight rate, what it has compounded to so far, a year. */
+  readonly currentFixing?: number;
+  /** How long before an exercise it must be announced: a tenor, or business days such as `5BD`. */
+  readonly notice?: string;
+  /** The only times at which a bond or loan can be called, each with its clean price as a share of the balance. */
+  readonly callSchedule?: readonly { readonly time: string; readonly price: number }[];
+  /** The amount outstanding in the periods that start at or after each time, in place of an amortisation. */
+  readonly notionalSchedule?: readonly { readonly time: string; readonly notional: number }[];
   /** The trade's label for totals by group. */
   readonly group?: string;
   readonly source?: Source;

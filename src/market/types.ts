@@ -24,10 +24,23 @@ export interface VolQuote {
   readonly source?: Source;
 }
 
+/** One flat volatility, which prices every caplet of a cap that starts today: either `normalVol` or `blackVol`. */
+export interface CapVolQuote {
+  readonly maturity: string;
+  /** At the money if left out. */
+  readonly strike?: number;
+  readonly normalVol?: number;
+  readonly blackVol?: number;
+  /** Added to forward and strike under a shifted Black volatility. */
+  readonly shift?: number;
+  readonly source?: Source;
+}
+
 /** A market as quoted: plain data, in decimals. */
 export interface MarketData {
   readonly curve: readonly CurveQuote[];
   readonly vols?: readonly VolQuote[];
+  readonly capVols?: readonly CapVolQuote[];
   /** Discounts every cash flow, while `curve` projects floating rates. */
   readonly discountCurve?: readonly CurveQuote[];
   /** Today, as YYYY-MM-DD. */

@@ -1,0 +1,93 @@
+import type { Problem } from "../errors.js";
+import { LIMITS } from "../limits.js";
+import { found } from "../market/check-market.js";
+import { SAME_TIME, type Timeline } from "../market/schedule.js";
+import { parseTenor } from "../market/tenor.js";
+import { timelineOf } from "../market/timeline.js";
+import type { MarketData } from "../market/types.js";
+import { checkFields, FIELDS, type Complain, type Field } from "./check-fields.js";
+import { floatingScheduleOf } from "./resolve-derivative.js";
+import { firstUnpaid, legOf } from "./terms.js";
+import type { Trade } from "./trade.js";
+
+export const repeatedId = (id: string, row: number | undefined): string =>
+  `the id ${JSON.stringify(id)} is already used${row === undefined ? "" : ` in row ${row}`}: each trade needs its own`;
+
+/** Everything that stops these trades from being valued. It trusts no type. */
+export function checkTrades(trades: readonly Trade[], data: Pick<MarketData, "date" | "conventions">): Problem[] {
+  if (!Array.isArray(trades)) return [{ message: "expected a list of trades" }];
+  const timeline = timelineOf(data);
+  const problems: Problem[] = [];
+  const rows = new Map<string, number>();
+  trades.forEach((trade: Trade, i) => {
+    const source = trade?.source ?? { file: "trades", row: i + 1 };
+    if (typeof trade !== "object" || trade === null) {
+      problems.push({ ...source, message: `expected a trade, ${found(trade)}` });
+      return;
+    }
+    const before = problems.length;
+    const complain: Complain = (field, message) => problems.push({ ...source, column: FIELDS[field].column, message });
+    checkFields(trade, complain);
+    if (problems.length === before) checkTimes(trade, timeline, complain);
+    if (rows.has(trade.id)) complain("id", repeatedId(trade.id, rows.get(trade.id)));
+    else if (trade.id) rows.set(trade.id, source.row ?? i + 1);
+  });
+  return problems;
+}
+
+function checkTimes(trade: Trade, timeline: Timeline, complain: Complain): void {
+  const leg = legOf(trade);
+  let usable = true;
+  const timeOf = (field: Field, text: string | undefined): number => {
+    if (text === undefined) return NaN;
+    const years = timeline.hasDate || parseTenor(text) ? timeline.time(text, leg) : NaN;
+    // A tenor at the limit ends a little beyond it under real dates.
+    if (Math.abs(years) <= LIMITS.termYears + 0.5) return years;
+    usable = false;
+    complain(
+      field,
+      Number.isNaN(years)
+        ? `${text} is a date, so today's is needed: give --date YYYY-MM-DD`
+        : `${text} is more than ${LIMITS.termYears} years from today`,
+    );
+    return NaN;
+  };
+  const start = timeOf("start", trade.start);
+  const maturity = timeOf("maturity", trade.maturity);
+  const reset = timeOf("fixedPeriod", trade.fixedPeriod);
+  const firstCall = timeOf("firstCall", trade.firstCall);
+  if (maturity < start + SAME_TIME && (maturity > SAME_TIME || maturity < start)) {
+    const hint = parseTenor(trade.maturity) ? " (a maturity counts from today, not from the start)" : "";
+    complain("maturity", `expected a maturity after the start, ${trade.start}, found ${trade.maturity}${hint}`);
+  }
+  if (reset > maturity + SAME_TIME || reset < start + SAME_TIME || (reset < SAME_TIME && maturity > SAME_TIME)) {
+    complain(
+      "fixedPeriod",
+      `expected the next rate reset, after today and the start and no later than the maturity, found ${trade.fixedPeriod}`,
+    );
+  }
+  if (firstCall > maturity + SAME_TIME)
+    complain(
+      "firstCall",
+      `expected a first call no later than the maturity, ${trade.maturity}, found ${trade.firstCall}`,
+    );
+  for (const field of ["callSchedule", "notionalSchedule"] as const) {
+    let previous = -Infinity;
+    for (const { time } of trade[field] ?? []) {
+      const years = timeOf(field, time);
+      if (years < previous + SAME_TIME || years > maturity + SAME_TIME) {
+        complain(field, `expected ascending times, none after the maturity, found ${time}`);
+      }
+      previous = years;
+    }
+  }
+  const paysFloating = trade.type === "swap" || leg.kind === "floating";
+  if (usable && paysFloating && start < 0 && trade.currentFixing === undefined) {
+    const schedule = floatingScheduleOf(trade, timeline);
+    const period = firstUnpaid(schedule);
+    if (period < schedule.accruals.length && schedule.bounds[period] < 0) {
+      const rate = timeline.overnight ? "the overnight rate compounded since then" : "the rate that was fixed for it";
+      complain("currentFixing", `this ${trade.type}'s running period began before today: give ${rate}`);
+    }
+  }
+}

@@ -1,0 +1,65 @@
+/** The text of the `prepayment` column. */
+import type { Rule } from "./contract.js";
+
+export type Prepayment =
+  | { readonly kind: "none" }
+  | { readonly kind: "optimal" }
+  /** `share` is of the original principal, each year. */
+  | { readonly kind: "partial"; readonly share: number }
+  | { readonly kind: "behavioural"; readonly rule: Rule };
+
+const FORMS = "none, optimal, partial:20, cpr:6, psa:150, step:MAX, step:MAX:THRESHOLD or logistic:A1:A2:A3:A4";
+/** 100% PSA rises to a CPR of 6% over 30 months. */
+const PSA = { cpr: 0.06, seasoningYears: 30 / 12 };
+
+const isShare = (percent: number): boolean => percent >= 0 && percent <= 100;
+
+/** A rule from its numbers, which are in percent, or what was expected of them. */
+const RULES: Record<string, (numbers: number[]) => Rule | string> = {
+  cpr: ([cpr, ...rest]) =>
+    isShare(cpr) && rest.length === 0 ? { kind: "constant", cpr: cpr / 100 } : "cpr:RATE, from 0 to 100",
+  psa: ([speed, ...rest]) =>
+    isShare(PSA.cpr * speed) && rest.length === 0
+      ? { kind: "constant", cpr: (PSA.cpr * speed) / 100, seasoningYears: PSA.seasoningYears }
+      : "psa:SPEED, from 0 to 1666",
+  step: ([max, threshold = 0, ...rest]) =>
+    isShare(max) && rest.length === 0
+      ? { kind: "step", max: max / 100, threshold: threshold / 100 }
+      : "step:MAX or step:MAX:THRESHOLD, with MAX from 0 to 100",
+  logistic: ([base, range, slope, shift, ...rest]) =>
+    isShare(base) && isShare(base + range) && shift !== undefined && rest.length === 0
+      ? { kind: "logistic", base: base / 100, range: range / 100, slope: 100 * slope, shift }
+      : "logistic:A1:A2:A3:A4, with A1 and A1 + A2 from 0 to 100",
+};
+
+function parsePart(part: string): { name: string; numbers: number[] } {
+  const [name, ...texts] = part.split(":");
+  const numbers = texts.map((text) => (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d\d?)?%?$/.test(text) ? parseFloat(text) : NaN));
+  return { name: numbers.some(Number.isNaN) ? "" : name, numbers };
+}
+
+/**
+ * What the text means, or else what was expected. A behavioural rule may be followed by `+seasoning:MONTHS` and
+ * `+burnout:X`; `;` and `|` serve as well as `+`.
+ */
+export function parsePrepayment(text: string): Prepayment | string {
+  const [{ name, numbers }, ...options] = text
+    .toLowerCase()
+    .replace(/\s/g, "")
+    .split(/[+;|](?=[a-z])/)
+    .map(parsePart);
+  if ((name === "none" || name === "optimal") && numbers.length + options.length === 0) return { kind: name };
+  if (name === "partial") {
+    const valid = numbers.length === 1 && options.length === 0 && isShare(numbers[0]);
+    return valid ? { kind: "partial", share: numbers[0] / 100 } : "partial:PERCENT, from 0 to 100";
+  }
+  let rule = Object.hasOwn(RULES, name) ? RULES[name](numbers) : FORMS;
+  if (typeof rule === "string") return rule;
+  for (const option of options) {
+    const size = option.numbers.length === 1 ? option.numbers[0] : NaN;
+    if (option.name === "seasoning" && size >= 0) rule = { ...rule, seasoningYears: size / 12 || undefined };
+    else if (option.name === "burnout" && size >= 0) rule = { ...rule, burnout: size };
+    else return "+seasoning:MONTHS or +burnout:X after the rule, each 0 or more";
+  }
+  return { kind: "behavioural", rule };
+}

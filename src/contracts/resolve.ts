@@ -1,0 +1,25 @@
+import type { Timeline } from "../market/schedule.js";
+import { timelineOf } from "../market/timeline.js";
+import type { Market, MarketData } from "../market/types.js";
+import type { Contract } from "./contract.js";
+import { resolveDebt } from "./resolve-debt.js";
+import { resolveCap, resolveSwap, resolveSwaption } from "./resolve-derivative.js";
+import type { Trade, TradeType } from "./trade.js";
+
+export { checkTrades } from "./check-trades.js";
+
+const RESOLVERS: Readonly<Record<TradeType, (trade: Trade, timeline: Timeline, market: Market) => Contract>> = {
+  swap: resolveSwap,
+  swaption: resolveSwaption,
+  bermudan: resolveSwaption,
+  cap: resolveCap,
+  floor: resolveCap,
+  bond: resolveDebt,
+  "callable-bond": resolveDebt,
+  mortgage: resolveDebt,
+};
+
+/** Reduces a trade that `checkTrades` has passed to flows and rights, in years from today. */
+export function resolveTrade(trade: Trade, data: MarketData, market: Market): Contract {
+  return RESOLVERS[trade.type](trade, timelineOf(data), market);
+}

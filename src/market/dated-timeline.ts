@@ -1,0 +1,90 @@
+import { Calendar, CALENDARS } from "./calendars.js";
+import type { Conventions } from "./conventions.js";
+import { addMonths, addTenor, civil, monthEnd, parseDate, type Day } from "./dates.js";
+import { DAY_COUNTS, type CouponGrid } from "./day-counts.js";
+import { businessDaysIn, countsForward, periodBounds, type DateRules, type Leg, type Timeline } from "./schedule.js";
+import { parseTenor } from "./tenor.js";
+
+type Rules = Pick<Leg, "kind" | keyof DateRules>;
+
+const calendars = new Map(CALENDARS.map((name) => [name, new Calendar(name)]));
+const isDerivative = ({ kind }: Rules): boolean => kind === "swap" || kind === "floating";
+
+/**
+ * Real dates, with time as Act/365F from today. A derivative counts its tenors from the spot date and accrues between
+ * adjusted dates. A bond or loan counts from today and accrues between unadjusted ones.
+ */
+export function datedTimeline(today: Day, conventions: Conventions): Timeline {
+  const yearsTo = (day: Day): number => (day - today) / 365;
+  const dayAt = (years: number): Day => today + Math.round(365 * years);
+  const calendarOf = (rules: DateRules): Calendar => calendars.get(rules.calendar ?? conventions.calendar)!;
+  const adjust = (day: Day, rules: Rules): Day =>
+    calendarOf(rules).adjust(day, rules.businessDay ?? (isDerivative(rules) ? "modified-following" : "following"));
+
+  function unadjusted(text: string, rules: Rules): Day {
+    const tenor = parseTenor(text);
+    if (!tenor) return parseDate(text)!;
+    if (!isDerivative(rules)) return addTenor(today, tenor);
+    const calendar = calendarOf(rules);
+    const spot = calendar.advance(calendar.adjust(today, "following"), conventions.spotLag);
+    const day = addTenor(spot, tenor);
+    const lastOfMonth = rules.endOfMonth !== false && spot === calendar.adjust(monthEnd(spot), "preceding");
+    return lastOfMonth && tenor.days === 0 && Number.isInteger(tenor.months) ? monthEnd(day) : day;
+  }
+
+  return {
+    hasDate: true,
+    termRatePerYear: conventions.termRatePerYear,
+    overnight: conventions.termRatePerYear === undefined,
+    capletsPerYear: conventions.capletsPerYear,
+    spotNotice: `${conventions.spotLag}BD`,
+    quoteAccrual: 1,
+    time: (text, rules) => yearsTo(adjust(unadjusted(text, rules), rules)),
+    schedule(leg) {
+      const [start, end] = [unadjusted(leg.start ?? "0D", leg), unadjusted(leg.maturity, leg)];
+      const [anchor, far] = countsForward(leg.stub) ? [start, end] : [end, start];
+      // 28 February is also where the 28th, 29th and 30th land: a leg that runs from one of those keeps to that day.
+      const farDay = civil(far).day;
+      const clipped = anchor === monthEnd(anchor) && far !== monthEnd(far) && farDay >= civil(anchor).day;
+      const lastDays = anchor === monthEnd(anchor) && (leg.endOfMonth ?? !clipped);
+      const perYear = leg.perYear || 1;
+      const regular = (periods: number): Day => {
+        const day = addMonths(anchor, (periods * 12) / perYear);
+        if (lastDays) return monthEnd(day);
+        return clipped ? Math.min(day + farDay - civil(day).day, monthEnd(day)) : day;
+      };
+      const same = (a: Day, b: Day): boolean => Math.abs(a - b) < 10 && adjust(a, leg) === adjust(b, leg);
+      let dates = [start, end];
+      if (adjust(end, leg) <= adjust(start, leg)) dates = [start];
+      else if (leg.perYear > 0) dates = periodBounds(start, end, leg.stub, regular, same);
+
+      const adjusted = dates.map((day) => adjust(day, leg));
+      const accrualDates = isDerivative(leg) ? adjusted : dates;
+      const dayCount = leg.dayCount ?? conventions.dayCounts[leg.kind];
+      const gridAround = (period: number): CouponGrid => {
+        const index = countsForward(leg.stub) ? period : period + 1 - dates.length;
+        const offsets = dayCount === "act/act-icma" ? [-2, -1, 0, 1, 2, 3] : [];
+        return {
+          perYear,
+          dates: offsets.map((k) => (isDerivative(leg) ? adjust(regular(index + k), leg) : regular(index + k))),
+        };
+      };
+      const fraction = (period: number, to: Day): number =>
+        DAY_COUNTS[dayCount](accrualDates[period], to, gridAround(period));
+      const lag = isDerivative(leg) ? (leg.paymentLag ?? conventions.paymentLag) : 0;
+      return {
+        bounds: adjusted.map(yearsTo),
+        accruals: accrualDates.slice(1).map((to, i) => fraction(i, to)),
+        payTimes: adjusted.slice(1).map((day) => yearsTo(calendarOf(leg).advance(day, lag))),
+        accruedTo: (period, years) => Math.max(fraction(period, Math.min(dayAt(years), accrualDates[period + 1])), 0),
+      };
+    },
+    before(years, notice, rules) {
+      const businessDays = businessDaysIn(notice);
+      if (businessDays !== undefined) return yearsTo(calendarOf(rules).advance(dayAt(years), -businessDays));
+      const day = addTenor(dayAt(years), parseTenor(`-${notice}`)!);
+      return day === dayAt(years) ? years : yearsTo(calendarOf(rules).adjust(day, "preceding"));
+    },
+    calendarYear: (years) => civil(dayAt(years)).year,
+  };
+}

@@ -1,0 +1,132 @@
+import { InputError, type Problem } from "../errors.js";
+import { bootstrap, INTERPOLATIONS } from "./bootstrap.js";
+import { stripCaplets } from "./cap-vols.js";
+import { checkMarket } from "./check-market.js";
+import { buildCube } from "./cube.js";
+import { instrumentOf, quotedSwap, type Instrument } from "./instruments.js";
+import { interpolate } from "./interpolation.js";
+import { bachelierVol, blackPrice } from "./option-formulas.js";
+import { formatTenor, tenorYears } from "./tenor.js";
+import { timelineOf } from "./timeline.js";
+import type { Curve, CurveQuote, Market, MarketData, MarketShift, VolQuote } from "./types.js";
+
+type Curves = Pick<Market, "curve" | "discountCurve">;
+
+/** The ways to make a curve from quotes. */
+export const FITS: Partial<
+  Record<NonNullable<MarketData["fit"]>, (instruments: readonly Instrument[], data: MarketData) => Curve>
+> = {
+  bootstrap: (instruments, { interpolation }) => bootstrap(instruments, interpolation),
+};
+
+function buildCurves(data: MarketData): Curves {
+  const problems = checkMarket(data);
+  const { fit = "bootstrap", interpolation = "log-linear" } = data;
+  if (!Object.hasOwn(FITS, fit))
+    problems.push({ message: `expected a fit among ${Object.keys(FITS).join(", ")}, found "${fit}"` });
+  if (!INTERPOLATIONS.includes(interpolation)) {
+    problems.push({
+      message: `expected an interpolation among ${INTERPOLATIONS.join(", ")}, found "${interpolation}"`,
+    });
+  }
+  if (problems.length > 0) throw new InputError(problems);
+
+  const timeline = timelineOf(data);
+  const build = (quotes: readonly CurveQuote[], discountCurve?: Curve): Curve => {
+    const instruments = quotes.map((quote) => instrumentOf(quote, timeline, discountCurve));
+    const empty = instruments.find(({ years }) => years <= 0)?.quote;
+    if (empty)
+      throw new InputError({
+        ...empty.source,
+        column: "tenor",
+        message: `a ${empty.tenor} ${empty.instrument} ends on the business day that it starts`,
+      });
+    return FITS[fit]!(instruments, data);
+  };
+  const discountCurve = data.discountCurve && build(data.discountCurve);
+  const curve = build(data.curve, discountCurve);
+  return { curve, discountCurve: discountCurve ?? curve };
+}
+
+/** Each Black quote becomes the normal volatility that gives its swaption the same price. */
+function asNormal(data: MarketData, { curve, discountCurve }: Curves): VolQuote[] {
+  const problems: Problem[] = [];
+  const quotes = (data.vols ?? []).map((quote) => {
+    if (quote.blackVol === undefined) return quote;
+    const { blackVol, shift = 0, ...point } = quote;
+    const years = tenorYears(quote.expiry);
+    const forward = quotedSwap(
+      timelineOf(data),
+      quote.expiry,
+      formatTenor(years + tenorYears(quote.tenor)),
+    )(curve, discountCurve);
+    const strike = forward + (quote.offset ?? 0);
+    if (!(Math.min(forward, strike) + shift > 0)) {
+      const [name, rate] = forward <= strike ? ["forward", forward] : ["strike", strike];
+      const message = `the ${quote.expiry} x ${quote.tenor} swaption has a ${name} of ${(100 * rate).toFixed(3)}%, where ${shift > 0 ? "this shifted" : "an unshifted"} Black volatility means nothing: give ${shift > 0 ? "a larger " : ""}shift_pct, or normal_vol_bp`;
+      problems.push({ ...quote.source, column: "black_vol_pct", message });
+    }
+    const call = strike > forward;
+    const normalVol = bachelierVol(
+      blackPrice(forward, strike, blackVol, years, call, shift),
+      forward,
+      strike,
+      years,
+      call,
+    );
+    // Where the price underflows, the two volatilities are in their short-expiry ratio.
+    const limit =
+      strike === forward ? 0 : (blackVol * (forward - strike)) / Math.log((forward + shift) / (strike + shift));
+    return { ...point, normalVol: normalVol || limit };
+  });
+  if (problems.length > 0) throw new InputError(problems);
+  return quotes;
+}
+
+function shifted(market: Market, { years, rates, vols }: MarketShift): Market {
+  const move = (base: Curve): Curve => ({
+    discount: (t) => base.discount(t) * Math.exp(-t * interpolate(years, rates, t)),
+  });
+  const moveVol = (vol: number, expiry: number): number =>
+    vols ? Math.max(vol + interpolate(years, vols, expiry), 0) : vol;
+  const { cube, capletVol } = market;
+  const curve = move(market.curve);
+  return {
+    ...market,
+    curve,
+    discountCurve: market.discountCurve === market.curve ? curve : move(market.discountCurve),
+    cube: cube && {
+      ...cube,
+      normalVol: (expiry, tenor, offset) => moveVol(cube.normalVol(expiry, tenor, offset), expiry),
+    },
+    capletVol: capletVol && ((expiry, strike) => moveVol(capletVol(expiry, strike), expiry)),
+  };
+}
+
+/** Builds curves and volatilities from quotes. A shift moves the result, and holds normal volatilities unless it names them. */
+export function buildMarket(data: MarketData, shift?: MarketShift): Market {
+  const curves = buildCurves(data);
+  const points = asNormal(data, curves).map(({ expiry, tenor, offset = 0, normalVol = 0 }) => ({
+    expiry: tenorYears(expiry),
+    tenor: tenorYears(tenor),
+    offset,
+    vol: normalVol,
+  }));
+  const market: Market = {
+    ...curves,
+    cube: points.length > 0 ? buildCube(points) : undefined,
+    capletVol: data.capVols?.length ? stripCaplets(data.capVols, timelineOf(data), curves) : undefined,
+    warnings: [],
+  };
+  return shift?.years.length ? shifted(market, shift) : market;
+}
+
+/** Each curve quote's tenor and the time of its last payment, in input order. */
+export function curvePoints(data: MarketData): { tenor: string; years: number }[] {
+  return data.curve.map((quote) => ({ tenor: quote.tenor, years: instrumentOf(quote, timelineOf(data)).years }));
+}
+
+/** The cube's quotes in input order, all as normal volatilities. */
+export function normalVolQuotes(data: MarketData): VolQuote[] {
+  return asNormal(data, buildCurves(data));
+}

@@ -1,0 +1,49 @@
+import { civil, parseDate, type Day } from "./dates.js";
+import { businessDaysIn, countsForward, periodBounds, SAME_TIME, type Timeline } from "./schedule.js";
+import { tenorYears, yearsOf } from "./tenor.js";
+
+const ACT_360 = 365.25 / 360;
+const BUSINESS_DAYS_A_YEAR = 260;
+
+/** No calendars or lags. A date lies whole months, at 1/12 each, and some days, at 1/365, from today. */
+export function plainTimeline(today: Day | undefined, act360: boolean): Timeline {
+  const now = civil(today ?? 0);
+  const time = (text: string): number => {
+    const date = parseDate(text);
+    if (date === undefined) return tenorYears(text);
+    const { year, month, day } = civil(date);
+    return yearsOf({ months: 12 * (year - now.year) + month - now.month, days: day - now.day });
+  };
+  return {
+    hasDate: today !== undefined,
+    overnight: false,
+    capletsPerYear: 4,
+    quoteAccrual: act360 ? ACT_360 : 1,
+    time,
+    schedule({ start = "0D", maturity, perYear, stub, dayCount }) {
+      const [from, to] = [time(start), time(maturity)];
+      const anchor = countsForward(stub) ? from : to;
+      const same = (a: number, b: number): boolean => Math.abs(a - b) < SAME_TIME;
+      const regular = (periods: number): number => onWholeMonth(anchor + periods / perYear);
+      const bounds = to < from + SAME_TIME ? [from] : periodBounds(from, to, stub, regular, same);
+      const scale = dayCount === "act/360" ? ACT_360 : 1;
+      const accruedTo = (period: number, years: number): number => scale * onWholeMonth(years - bounds[period]);
+      const payTimes = bounds.slice(1);
+      return { bounds, payTimes, accruals: payTimes.map((end, i) => accruedTo(i, end)), accruedTo };
+    },
+    before(years, notice) {
+      const businessDays = businessDaysIn(notice);
+      return onWholeMonth(
+        years - (businessDays === undefined ? tenorYears(notice) : businessDays / BUSINESS_DAYS_A_YEAR),
+      );
+    },
+    calendarYear: (years) =>
+      now.year + Math.floor(years + yearsOf({ months: now.month - 1, days: now.day - 1 }) + SAME_TIME),
+  };
+}
+
+/** Removes rounding, so that the same month is the same number in every trade. */
+function onWholeMonth(years: number): number {
+  const whole = Math.round(12 * years) / 12 + 0;
+  return Math.abs(years - whole) < SAME_TIME ? whole : years;
+}

@@ -1,0 +1,90 @@
+import type { BusinessDayRule, CalendarName } from "./calendars.js";
+import type { DayCount } from "./day-counts.js";
+
+export const STUBS = ["short-front", "long-front", "short-back", "long-back"] as const;
+export type Stub = (typeof STUBS)[number];
+
+/** A trade's departures from its market's conventions. */
+export interface DateRules {
+  readonly dayCount?: DayCount;
+  readonly calendar?: CalendarName;
+  readonly businessDay?: BusinessDayRule;
+  /** Whether a schedule that is counted from a month's last day keeps to last days. It does by default. */
+  readonly endOfMonth?: boolean;
+  /** Where an odd period goes; `short-front` by default. */
+  readonly stub?: Stub;
+  /** Business days from the end of a period to its payment, for swaps and options on them. */
+  readonly paymentLag?: number;
+}
+
+/** A run of payments. A time is a tenor or a date. */
+export interface Leg extends DateRules {
+  /** Chooses the default day count. `swap` is a swap's fixed leg. */
+  readonly kind: "floating" | "swap" | "bond" | "loan";
+  readonly start?: string;
+  readonly maturity: string;
+  /** 0 for a single period. */
+  readonly perYear: number;
+}
+
+/** A leg in years from today. Period i runs from `bounds[i]` to `bounds[i + 1]`. */
+export interface Schedule {
+  readonly bounds: readonly number[];
+  readonly accruals: readonly number[];
+  readonly payTimes: readonly number[];
+  /** The year fraction from the start of a period to a time within it. */
+  accruedTo(period: number, years: number): number;
+}
+
+/** Turns the tenors and dates of one market into years from today. */
+export interface Timeline {
+  /** Whether dates can be used. */
+  readonly hasDate: boolean;
+  /** Where the floating rate is a term rate with its own frequency, its periods a year. */
+  readonly termRatePerYear?: number;
+  /** Whether the floating rate compounds daily, and so is known only in part during its period. */
+  readonly overnight: boolean;
+  readonly capletsPerYear: number;
+  /** The notice that an option given by tenors has by default: the spot lag. */
+  readonly spotNotice?: string;
+  /** What a quoted rate's accruals are multiplied by. */
+  readonly quoteAccrual: number;
+  /** A valid tenor or date, moved to a business day as that leg's dates are. */
+  time(text: string, leg: Pick<Leg, "kind" | keyof DateRules>): number;
+  /** It has no periods if the leg ends on or before its start. */
+  schedule(leg: Leg): Schedule;
+  /** The time that lies a notice period (`30D`, `1M`, or `5BD` in business days) before another. */
+  before(years: number, notice: string, rules: DateRules): number;
+  calendarYear(years: number): number;
+}
+
+/** Two times closer than this, a third of a second, differ only by rounding. */
+export const SAME_TIME = 1e-8;
+
+/** The count in a notice such as `5BD`. */
+export function businessDaysIn(notice: string): number | undefined {
+  return /^\d{1,3}BD$/i.test(notice) ? parseInt(notice) : undefined;
+}
+
+export const countsForward = (stub: Stub | undefined): boolean => stub === "short-back" || stub === "long-back";
+
+/**
+ * The ends of a leg's periods. `regular(k)` lies k periods from the end that the leg is counted from, and `same` says
+ * whether two points fall together. The stated start and end always stay.
+ */
+export function periodBounds(
+  start: number,
+  end: number,
+  stub: Stub | undefined,
+  regular: (periods: number) => number,
+  same: (a: number, b: number) => boolean,
+): number[] {
+  const direction = countsForward(stub) ? 1 : -1;
+  const [anchor, far] = direction > 0 ? [start, end] : [end, start];
+  const points = [anchor];
+  let next = regular(direction);
+  while (direction * (far - next) > 0 && !same(next, far)) next = regular(direction * points.push(next));
+  if (stub?.startsWith("long") && !same(next, far) && points.length > 1) points.pop();
+  points.push(far);
+  return direction > 0 ? points : points.reverse();
+}
