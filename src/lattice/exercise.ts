@@ -1,0 +1,79 @@
+import type { Flows, Option } from "../contracts/contract.js";
+import { dateAt, rollBack, type Lattice } from "./lattice.js";
+
+/** One right as a lattice sees it. */
+export interface Exercise {
+  readonly date: number;
+  /** What using it in full pays at each node. */
+  readonly payoffs: Float64Array;
+  /** The scheduled balance that using it in full repays. */
+  readonly balance: number;
+}
+
+/**
+ * A spread s is the same as a factor e^{−st} on every amount. So the lattice is fitted without it, and all values at
+ * time t carry that factor.
+ */
+export function withSpread({ times, amounts }: Flows, spread: number): Flows {
+  return { times, amounts: amounts.map((amount, j) => amount * Math.exp(-spread * times[j])) };
+}
+
+export function exercises(lattice: Lattice, { flows, rights, periods, side }: Option, spread: number): Exercise[] {
+  const { times, amounts } = withSpread(flows, spread);
+  const result: Exercise[] = [];
+  let later: { date: number; firstFlow: number; endFlow: number; bond: Float64Array } | undefined;
+  for (const { time, firstFlow, endFlow, strike, strikeTime, firstPeriod } of rights.toReversed()) {
+    const date = dateAt(lattice, time);
+    // Where the next right's bond is the tail of this one's, only the flows before it are new.
+    const tail = later?.endFlow === endFlow && later.firstFlow >= firstFlow ? later : undefined;
+    const end = tail?.firstFlow ?? endFlow;
+    const head = { times: times.slice(firstFlow, end), amounts: amounts.slice(firstFlow, end) };
+    const bond = lattice.presentValue(date, head);
+    if (tail) rollBack(lattice, tail.bond, tail.date, date).forEach((value, i) => (bond[i] += value));
+    const paid = lattice.presentValue(date, withSpread({ times: [strikeTime], amounts: [strike] }, spread));
+    const payoffs = bond.map((value, i) => side * (value - paid[i]));
+    result.push({ date, payoffs, balance: periods[firstPeriod].balance });
+    later = { date, firstFlow, endFlow, bond };
+  }
+  return result.reverse();
+}
+
+/**
+ * A sum over an even grid misses the integral of max(gain, 0) by −J (θ² − θ + 1/6)/2, where the gain crosses 0 a
+ * share θ of the way between two nodes, at a slope of J a node (Euler–Maclaurin). This adds that back to the two
+ * nodes, so that a value does not ripple as a bump moves the crossing, and has a gamma.
+ */
+export function correctKinks(values: Float64Array, offset: number, gains: Float64Array): void {
+  for (let i = 1; i + 2 < gains.length; i++) {
+    if (gains[i] > 0 === gains[i + 1] > 0) continue;
+    const theta = gains[i] / (gains[i] - gains[i + 1]);
+    const slope = Math.abs((1 - theta) * (gains[i + 1] - gains[i - 1]) + theta * (gains[i + 2] - gains[i])) / 2;
+    const missed = (slope * (theta * theta - theta + 1 / 6)) / 2;
+    values[offset + i] += (1 - theta) * missed;
+    values[offset + i + 1] += theta * missed;
+  }
+}
+
+/** Adds each gain that is positive to `values`, from `offset` on. */
+export function takeGains(lattice: Lattice, values: Float64Array, offset: number, gains: Float64Array): void {
+  for (let i = 0; i < gains.length; i++) if (gains[i] > 0) values[offset + i] += gains[i];
+  if (lattice.continuous) correctKinks(values, offset, gains);
+}
+
+/**
+ * Backward induction over `rights`, to the nodes of `date`. `decide` turns the layers of values of holding on at
+ * right k into those before the decision.
+ */
+export function induct(
+  lattice: Lattice,
+  rights: readonly Exercise[],
+  layers: number,
+  date: number,
+  decide: (values: Float64Array, k: number) => Float64Array,
+): Float64Array {
+  let values: Float64Array = new Float64Array(layers * rights[rights.length - 1].payoffs.length);
+  for (let k = rights.length - 1; k >= 0; k--) {
+    values = rollBack(lattice, decide(values, k), rights[k].date, k > 0 ? rights[k - 1].date : date);
+  }
+  return values;
+}

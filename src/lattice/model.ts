@@ -1,0 +1,28 @@
+import type { Option } from "../contracts/contract.js";
+import type { Curve } from "../market/types.js";
+import { hullWhiteLattice, type HullWhiteModel } from "./hull-white-lattice.js";
+import type { Lattice } from "./lattice.js";
+import { walkLattice, type WalkModel } from "./walk-lattice.js";
+
+export type LatticeModel = WalkModel | HullWhiteModel;
+
+/** A lattice with a date at each of `decisions`, which values flows up to `horizon`. */
+export function buildLattice(
+  model: LatticeModel,
+  curve: Curve,
+  decisions: readonly number[],
+  horizon: number,
+): Lattice {
+  return model.name === "hull-white"
+    ? hullWhiteLattice(model, curve, decisions, horizon)
+    : walkLattice(model, curve, decisions, horizon);
+}
+
+/** One lattice that values all of `options`. */
+export function latticeFor(model: LatticeModel, curve: Curve, options: readonly Option[]): Lattice {
+  const rights = options.flatMap((option) => option.rights);
+  const ends = [...options.flatMap(({ flows }) => flows.times.slice(-1)), ...rights.map((right) => right.strikeTime)];
+  const decisions = rights.map((right) => right.time);
+  const horizon = ends.reduce((a, b) => Math.max(a, b));
+  return buildLattice(model, curve, decisions, horizon);
+}

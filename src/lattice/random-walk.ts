@@ -1,0 +1,77 @@
+import type { Branching } from "./lattice.js";
+
+/** A walk is followed this many standard deviations out. Beyond lies a probability of 1e-15. */
+const REACH = 8;
+
+/** The fewest heads in n tosses that are kept. The most is n less this. */
+const fewest = (n: number): number => Math.max(0, Math.ceil((n - REACH * Math.sqrt(n)) / 2));
+const width = (n: number): number => n - 2 * fewest(n) + 1;
+const place = (n: number, heads: number): number => Math.min(width(n) - 1, Math.max(0, heads - fewest(n)));
+
+/** Recombining random walks that start at 0. */
+export interface Walk {
+  nodes(n: number): number;
+  branching(n: number): Branching;
+  /** Σ deviations[f] · S_f at each node of step n, with each walk S_f scaled to a variance of 1. */
+  states(n: number, deviations: readonly number[]): Float64Array;
+}
+
+/** Up or down with equal chances (Kuijpers, eq. 3.1). Nodes ascend. */
+export const ONE_FACTOR: Walk = {
+  nodes: width,
+  branching(n) {
+    const targets = new Int32Array(2 * width(n));
+    const [shift, last] = [fewest(n) - fewest(n + 1), width(n + 1) - 1];
+    for (let i = 0; i < targets.length; i++) targets[i] = Math.min(last, Math.max(0, shift + ((i + 1) >> 1)));
+    return { branches: 2, targets, probabilities: Float64Array.of(0.5, 0.5), nextNodes: last + 1 };
+  },
+  states(n, [deviation]) {
+    const [unit, lowest] = [deviation / Math.sqrt(n || 1), 2 * fewest(n) - n];
+    return new Float64Array(width(n)).map((_, i) => unit * (lowest + 2 * i));
+  },
+};
+
+/** Where the nodes with each number of falls start at step n, and then their total. */
+function rowStarts(n: number): number[] {
+  const starts = [0];
+  for (let row = 0; row < width(n); row++) starts.push(starts[row] + width(fewest(n) + row));
+  return starts;
+}
+
+/**
+ * The first walk rises with probability ½; when it falls, the second rises or falls (eq. 3.17). A node is the number
+ * of falls of the first, and the number of rises of the second among them.
+ */
+export const TWO_FACTORS: Walk = {
+  nodes: (n) => rowStarts(n)[width(n)],
+  branching(n) {
+    const starts = rowStarts(n + 1);
+    const targets = new Int32Array(3 * TWO_FACTORS.nodes(n));
+    const locate = (falls: number): ((rises: number) => number) => {
+      const row = place(n + 1, falls);
+      const kept = fewest(n + 1) + row;
+      const [low, last] = [fewest(kept), width(kept) - 1];
+      return (rises) => starts[row] + Math.min(last, Math.max(0, rises - low));
+    };
+    for (let falls = fewest(n), at = 0; falls <= n - fewest(n); falls++) {
+      const [afterRise, afterFall, low] = [locate(falls), locate(falls + 1), fewest(falls)];
+      for (let rises = low; rises <= falls - low; rises++) {
+        targets[at++] = afterRise(rises);
+        targets[at++] = afterFall(rises);
+        targets[at++] = afterFall(rises + 1);
+      }
+    }
+    return { branches: 3, targets, probabilities: Float64Array.of(0.5, 0.25, 0.25), nextNodes: starts[width(n + 1)] };
+  },
+  states(n, deviations) {
+    const [first, second] = [deviations[0] / Math.sqrt(n || 1), deviations[1] / Math.sqrt((n || 1) / 2)];
+    const states = new Float64Array(TWO_FACTORS.nodes(n));
+    for (let falls = fewest(n), at = 0; falls <= n - fewest(n); falls++) {
+      const low = fewest(falls);
+      for (let rises = low; rises <= falls - low; rises++) {
+        states[at++] = first * (n - 2 * falls) + second * (2 * rises - falls);
+      }
+    }
+    return states;
+  },
+};

@@ -1,0 +1,67 @@
+import type { Contract, Flows, Option } from "../contracts/contract.js";
+import { InputError } from "../errors.js";
+import type { Curve, Market } from "../market/types.js";
+import { exercises, withSpread } from "./exercise.js";
+import { optimalValues, stripValues } from "./full-exercise.js";
+import type { Lattice } from "./lattice.js";
+import { solveProgram } from "./linear-program.js";
+import { latticeFor, type LatticeModel } from "./model.js";
+import { amortisingValues, type PartialGrid } from "./partial-amortising.js";
+import { interestOnlyValues } from "./partial-interest-only.js";
+
+export function flowsValue(flows: Flows, spread: number, curve: Curve): number {
+  const { times, amounts } = withSpread(flows, spread);
+  return amounts.reduce((sum, amount, j) => sum + amount * curve.discount(times[j]), 0);
+}
+
+/** Finer where a lattice has few branches, and so costs less. */
+export function defaultGrid({ steps }: Lattice): PartialGrid {
+  return steps[0]?.branches === 2 ? { parts: 4, intervals: 200 } : { parts: 2, intervals: 60 };
+}
+
+export function refuseBehavioural({ policy }: Option): void {
+  if (policy.kind !== "behavioural") return;
+  throw new InputError(
+    "A lattice values optimal and partial prepayment, not a behavioural rule: use --method mc or pde",
+  );
+}
+
+/** What the rights are worth at each node of `date`, which is not after the first of them. */
+export function rightsValues(
+  lattice: Lattice,
+  option: Option,
+  spread: number,
+  grid = defaultGrid(lattice),
+  date = 0,
+): Float64Array {
+  refuseBehavioural(option);
+  const { policy } = option;
+  const rights = exercises(lattice, option, spread);
+  if (policy.kind === "strip") return stripValues(lattice, rights, date);
+  if (policy.kind !== "partial" || rights.every((right) => right.balance <= policy.allowance)) {
+    return optimalValues(lattice, rights, date);
+  }
+  return rights.every((right) => right.balance === rights[0].balance)
+    ? interestOnlyValues(lattice, rights, policy, date)
+    : amortisingValues(lattice, rights, policy, grid, date);
+}
+
+/** A contract's value per unit of notional, by backward induction or by the linear program. */
+export async function valueOnLattice(
+  contract: Contract,
+  market: Market,
+  model: LatticeModel,
+  method: "lattice" | "lp" = "lattice",
+  grid?: PartialGrid,
+): Promise<number> {
+  const { flows, spread, option } = contract;
+  const scheduled = flowsValue(flows, spread, market.discountCurve);
+  if (!option) return scheduled;
+  refuseBehavioural(option);
+  const lattice = latticeFor(model, market.discountCurve, [option]);
+  const rights =
+    method === "lp"
+      ? await solveProgram(lattice, exercises(lattice, option, spread), option.policy, "primal")
+      : rightsValues(lattice, option, spread, grid)[0];
+  return scheduled + option.position * rights;
+}
