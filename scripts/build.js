@@ -15,5 +15,6 @@ const { dependencies, devDependencies } = JSON.parse(readFileSync("package.json"
 if (Object.keys({ ...dependencies, ...devDependencies }).some((name) => !existsSync(`node_modules/${name}`))) {
   run("npm", ["ci", "--ignore-scripts", "--include=dev"], process.platform === "win32");
 }
+if (!existsSync("kernels/random/joe-kuo.generated.ts")) run(process.execPath, ["scripts/sobol-directions.js"]);
 run(process.execPath, ["node_modules/typescript/bin/tsc"]);
 if (existsSync("dist/src/cli/main.js")) chmodSync("dist/src/cli/main.js", 0o755);

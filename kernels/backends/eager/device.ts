@@ -1,0 +1,51 @@
+import { byKernel, PATH_QUANTUM, type Device } from "../../device.js";
+import { Tracer } from "../../trace.js";
+import { openWasm } from "../wasm/device.js";
+import { Execution } from "./execution.js";
+import { EagerField, EagerTable, Held, type TensorLibrary } from "./tensors.js";
+
+/** Runs kernels op by op on a tensor library. Such libraries lack 32-bit integer ops, so wasm draws the normals. */
+export function openEager<T>(library: TensorLibrary<T>): Device {
+  const traced = byKernel((kernel) => Tracer.run(kernel));
+  const lender = openWasm();
+  return {
+    capacity: 1 << 22,
+    stepBudget: 1 << 24,
+    table: (data) => new EagerTable(data.slice(), library),
+    field: (slots, paths) => new EagerField(slots, paths),
+    run(kernel, dispatch) {
+      const { rows, paths, groups = 1 } = dispatch;
+      const partsPerGroup = paths / groups / PATH_QUANTUM;
+      return new Execution(library, traced(kernel), dispatch).run(async (terms) => {
+        const sums = new Float64Array(rows * groups * terms.length);
+        const all = await Promise.all(terms.map((term) => library.sum(term, rows, paths, PATH_QUANTUM)));
+        all.forEach((parts, j) => {
+          for (let i = 0; i < parts.length; i++) sums[Math.floor(i / partsPerGroup) * terms.length + j] += parts[i];
+        });
+        return sums;
+      });
+    },
+    async read(field) {
+      const { slots, paths, cells } = field as EagerField<T>;
+      const values = new Float64Array(slots * paths);
+      for (const [slot, { held, row }] of cells) {
+        const line = library.stack([{ tensor: held.tensor, row }], paths);
+        values.set(await library.sum(line, 1, paths, 1).finally(() => library.free(line)), slot * paths);
+      }
+      return values;
+    },
+    async borrow(paths, make) {
+      const made = await make(lender);
+      const values = Float32Array.from(await lender.read(made));
+      made.dispose();
+      const field = new EagerField<T>(values.length / paths, paths);
+      for (let slot = 0; slot < field.slots; slot++) {
+        const line = new Held(library.upload(values.slice(slot * paths, (slot + 1) * paths), 1, paths), library);
+        field.set(slot, line, 0);
+        line.release();
+      }
+      return field;
+    },
+    close: () => library.close(),
+  };
+}

@@ -1,0 +1,217 @@
+import type { Node, Op, Program, Scan, Statement } from "../../graph.js";
+import { assemble, I32, simd, V128, wasm, type Bytes } from "./encoding.js";
+
+/**
+ * The compiled function's arguments. The frame holds a vector for each sum, one that starts with each buffer's address,
+ * then the constants. The stride is the bytes from one slot of a field to the next.
+ */
+const [FRAME, PARAMS, STRIDE, PATH, END] = [0, 1, 2, 3, 4];
+const ARGUMENTS = 5;
+export const LANES = 4;
+const VECTOR_BYTES = 16;
+
+const VECTOR_OPS: Partial<Record<Op, Bytes>> = {
+  add: simd(0xe4),
+  sub: simd(0xe5),
+  mul: simd(0xe6),
+  div: simd(0xe7),
+  // pmin and pmax are one machine instruction each; min and max take several, to order NaNs.
+  min: simd(0xea),
+  max: simd(0xeb),
+  abs: simd(0xe0),
+  neg: simd(0xe1),
+  sqrt: simd(0xe3),
+  lt: simd(0x43),
+  ilt: simd(0x39),
+  select: simd(0x52),
+  iadd: simd(0xae),
+  isub: simd(0xb1),
+  imul: simd(0xb5),
+  and: simd(0x4e),
+  or: simd(0x50),
+  xor: simd(0x51),
+  shl: simd(0xab),
+  shr: simd(0xad),
+  toFloat: simd(0xfa),
+  toInt: simd(0xf8),
+  asFloat: [],
+  asInt: [],
+};
+
+const SCALAR_OPS: Partial<Record<Op, Bytes>> = {
+  iadd: wasm.add,
+  isub: [0x6b],
+  imul: wasm.mul,
+  and: [0x71],
+  or: [0x72],
+  xor: [0x73],
+  shl: wasm.shl,
+  shr: [0x76],
+};
+
+export interface Compiled {
+  readonly module: Uint8Array<ArrayBuffer>;
+  /** The bits of the frame's constant vectors. */
+  readonly constants: readonly number[];
+}
+
+/** Integers that all paths share are scalars. Everything else is a vector of four paths. */
+const isScalar = (node: Node): boolean => node.type === "u32" && !node.varying;
+
+function bitsOf(value: number, type: Node["type"]): number {
+  return type === "u32" ? value : new Uint32Array(Float32Array.of(value).buffer)[0];
+}
+
+class Emitter {
+  readonly code: number[] = [];
+  readonly locals: number[] = [];
+  /** The lane numbers come first. */
+  readonly constants: number[] = [0, 1, 2, 3];
+  private readonly slots = new Map<number, number>();
+  private readonly constantAt = new Map<number, number>();
+  private readonly buffers: number[];
+  private readonly constantsStart: number;
+
+  constructor(private readonly program: Program) {
+    this.buffers = program.buffers.map(() => this.local(I32));
+    this.constantsStart = (program.sums.length + program.buffers.length) * VECTOR_BYTES;
+  }
+
+  emitFunction(): void {
+    const { body, sums } = this.program;
+    this.buffers.forEach((local, i) => {
+      this.emit(wasm.get(FRAME), wasm.load((sums.length + i) * VECTOR_BYTES), wasm.set(local));
+    });
+    const totals = sums.map(() => this.local(V128));
+    this.loop(PATH, LANES, wasm.get(END), () => {
+      // Each term joins its sum as soon as it exists, which keeps few values alive.
+      const pending = new Set(sums.keys());
+      const accumulate = (i: number): void => {
+        this.emit(wasm.get(totals[i]), this.vector(sums[i]), simd(0xe4), wasm.set(totals[i]));
+        pending.delete(i);
+      };
+      for (const statement of body) {
+        this.statement(statement);
+        for (const i of pending) if (statement.kind === "let" && statement.node === sums[i]) accumulate(i);
+      }
+      pending.forEach(accumulate);
+    });
+    totals.forEach((total, i) => this.emit(wasm.get(FRAME), wasm.get(total), wasm.storeVector(i * VECTOR_BYTES)));
+  }
+
+  private statement(statement: Statement): void {
+    if (statement.kind === "scan") return this.scan(statement);
+    if (statement.kind === "store") {
+      return this.emit(this.cell(statement.buffer, statement.slot), this.vector(statement.value), wasm.storeVector(0));
+    }
+    if (!isInlined(statement.node)) this.emit(this.expression(statement.node), wasm.set(this.slot(statement.node)));
+  }
+
+  private scan({ count, counter, carries, body }: Scan): void {
+    for (const { variable, initial } of carries) this.emit(this.vector(initial), wasm.set(this.slot(variable)));
+    this.emit(wasm.constant(0), wasm.set(this.slot(counter)));
+    this.loop(this.slot(counter), 1, this.value(count), () => {
+      for (const statement of body) this.statement(statement);
+      for (const { next } of carries) this.emit(this.vector(next));
+      for (const { variable } of carries.toReversed()) this.emit(wasm.set(this.slot(variable)));
+    });
+  }
+
+  private loop(counter: number, step: number, end: Bytes, body: () => void): void {
+    this.emit(wasm.beginLoop, wasm.get(counter), end, wasm.atLeast, wasm.leaveIf);
+    body();
+    this.emit(wasm.get(counter), wasm.constant(step), wasm.add, wasm.set(counter), wasm.endLoop);
+  }
+
+  private expression(node: Node): Bytes {
+    switch (node.kind) {
+      case "constant":
+        return isScalar(node) ? wasm.constant(node.value) : this.constant(bitsOf(node.value, node.type));
+      case "path":
+        return [...wasm.get(PATH), ...wasm.splat, ...this.framed(0), ...simd(0xae)];
+      case "param":
+        return [...wasm.get(PARAMS), ...wasm.load(4 * node.index)];
+      case "load":
+        return [...this.cell(node.buffer, node.slot), ...wasm.loadVector(0)];
+      case "variable":
+        return wasm.get(this.slot(node));
+      case "gather":
+        return this.gather(node, node.buffer, node.index, 4 * node.offset);
+      case "op":
+        return this.operation(node, node.op, node.args);
+    }
+  }
+
+  private gather(node: Node, buffer: number, index: Node, offset: number): Bytes {
+    const address = (...place: Bytes[]): Bytes =>
+      [...place, wasm.constant(2), wasm.shl, wasm.get(this.buffers[buffer]), wasm.add].flat();
+    if (!index.varying)
+      return [...address(this.value(index)), ...(isScalar(node) ? wasm.load : wasm.loadSplat)(offset)];
+    const addresses = [3, 2, 1, 0].flatMap((lane) => address(this.value(index), wasm.lane(lane)));
+    return [...addresses, ...wasm.loadSplat(offset), ...[1, 2, 3].flatMap((lane) => wasm.loadLane(offset, lane))];
+  }
+
+  private operation(node: Node, op: Op, args: readonly Node[]): Bytes {
+    const scalar = SCALAR_OPS[op];
+    if (scalar && isScalar(node)) return [...args.flatMap((arg) => this.value(arg)), ...scalar];
+    const code = VECTOR_OPS[op];
+    if (!code) throw new Error(`the wasm back end has no op ${op}`);
+    const ordered = op === "select" ? [args[1], args[2], args[0]] : args;
+    const shift = op === "shl" || op === "shr";
+    const values = ordered.flatMap((arg, i) => (shift && i === 1 ? this.value(arg) : this.vector(arg)));
+    return [...values, ...code, ...(isScalar(node) ? wasm.lane(0) : [])];
+  }
+
+  private cell(buffer: number, slot: Node): Bytes {
+    const column = [wasm.get(PATH), wasm.constant(2), wasm.shl, wasm.get(this.buffers[buffer]), wasm.add];
+    return [this.value(slot), wasm.get(STRIDE), wasm.mul, ...column, wasm.add].flat();
+  }
+
+  private value(node: Node): Bytes {
+    return isInlined(node) ? this.expression(node) : wasm.get(this.slot(node));
+  }
+
+  private vector(node: Node): Bytes {
+    if (node.kind === "constant") return this.constant(bitsOf(node.value, node.type));
+    return isScalar(node) ? [...this.value(node), ...wasm.splat] : this.value(node);
+  }
+
+  /** V8 rebuilds a `v128.const` from two immediates at each use, so a load is cheaper. */
+  private constant(bits: number): Bytes {
+    let index = this.constantAt.get(bits);
+    if (index === undefined) {
+      index = this.constants.push(bits, bits, bits, bits) / LANES - 1;
+      this.constantAt.set(bits, index);
+    }
+    return this.framed(index);
+  }
+
+  private framed(index: number): Bytes {
+    return [...wasm.get(FRAME), ...wasm.loadVector(this.constantsStart + index * VECTOR_BYTES)];
+  }
+
+  private slot(node: Node): number {
+    let local = this.slots.get(node.id);
+    if (local === undefined) this.slots.set(node.id, (local = this.local(isScalar(node) ? I32 : V128)));
+    return local;
+  }
+
+  private local(type: number): number {
+    return ARGUMENTS + this.locals.push(type) - 1;
+  }
+
+  private emit(...parts: Bytes[]): void {
+    for (const part of parts) this.code.push(...part);
+  }
+}
+
+/** Loaded where it is used, so that it holds no register in between. */
+const isInlined = (node: Node): boolean =>
+  node.kind === "constant" || (node.kind === "gather" && node.type === "f32" && !node.varying);
+
+/** Fuses a program into one function that runs a range of one row's paths, four at a time. */
+export function compile(program: Program): Compiled {
+  const emitter = new Emitter(program);
+  emitter.emitFunction();
+  return { module: assemble(ARGUMENTS, emitter.locals, emitter.code), constants: emitter.constants };
+}

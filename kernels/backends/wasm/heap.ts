@@ -1,0 +1,35 @@
+const PAGE_BYTES = 65536;
+const CACHE_LINE = 64;
+/** Addresses stay positive as signed 32-bit integers. */
+const MAX_BYTES = 2 ** 31;
+
+/** First-fit allocation in one WebAssembly memory. */
+export class Heap {
+  readonly memory = new WebAssembly.Memory({ initial: 16 });
+  floats = new Float32Array(this.memory.buffer);
+  ints = new Uint32Array(this.memory.buffer);
+  /** In order of address. */
+  private readonly used: { start: number; end: number }[] = [];
+
+  /** The byte address of room for `words` 32-bit numbers. Growth replaces `floats` and `ints`. */
+  allocate(words: number): number {
+    const bytes = Math.ceil((4 * words + 1) / CACHE_LINE) * CACHE_LINE;
+    let start = 0;
+    let index = 0;
+    while (index < this.used.length && this.used[index].start < start + bytes) start = this.used[index++].end;
+    const end = start + bytes;
+    if (end > MAX_BYTES) throw new Error("the work needs more than the 2 GiB that the wasm back end can address");
+    if (end > this.memory.buffer.byteLength) {
+      this.memory.grow(Math.ceil((end - this.memory.buffer.byteLength) / PAGE_BYTES));
+      this.floats = new Float32Array(this.memory.buffer);
+      this.ints = new Uint32Array(this.memory.buffer);
+    }
+    this.used.splice(index, 0, { start, end });
+    return start;
+  }
+
+  free(address: number): void {
+    const index = this.used.findIndex(({ start }) => start === address);
+    if (index >= 0) this.used.splice(index, 1);
+  }
+}

@@ -1,0 +1,103 @@
+import { PATH_QUANTUM } from "../../device.js";
+import type { Program } from "../../graph.js";
+import { call, COMMON_OPS, infix, nameOf, render, type Dialect } from "../render.js";
+
+/** One invocation per path, so neighbours read neighbouring floats of a field. */
+export const WORKGROUP = PATH_QUANTUM;
+/** The sums that one pass through workgroup memory takes: 8 KiB of the 16 that every adapter has. */
+const TILE = 32;
+
+/** The dispatch's own numbers, which come before the rows' params. */
+export const HEADER = ["paths", "paramCount", "runs", "runLength", "sumCount"] as const;
+const header = (name: (typeof HEADER)[number]): string => `params[${HEADER.indexOf(name)}]`;
+
+const WGSL: Dialect = {
+  keywords: ["let", "var"],
+  literal: (value, type) => (type === "u32" ? `${value}u` : `${Math.fround(value).toExponential(9)}f`),
+  param: (index) => `params[first + ${index}u]`,
+  gather: (buffer, index) => `b${buffer}[${index}]`,
+  cell: (buffer, slot) => `b${buffer}[${slot} * paths + path]`,
+  ops: {
+    ...COMMON_OPS,
+    min: call("min"),
+    max: call("max"),
+    abs: call("abs"),
+    sqrt: call("sqrt"),
+    exp: call("exp"),
+    log: call("log"),
+    iadd: infix("+"),
+    isub: infix("-"),
+    imul: infix("*"),
+    and: infix("&"),
+    or: infix("|"),
+    xor: infix("^"),
+    shl: infix("<<"),
+    shr: infix(">>"),
+    select: (mask, a, b) => `select(${b}, ${a}, ${mask})`,
+    toFloat: call("f32"),
+    toInt: call("u32"),
+  },
+};
+
+/** Every invocation lays its terms in workgroup memory; then invocation j adds up sum j, eight by eight. */
+function reduction({ sums }: Program): string {
+  const passes: string[] = [];
+  for (let start = 0; start < sums.length; start += TILE) {
+    const tile = sums.slice(start, start + TILE);
+    passes.push(`
+      ${tile.map((sum, j) => `terms[${j * (WORKGROUP + 1)}u + lane] = ${nameOf(sum)};`).join("\n")}
+      workgroupBarrier();
+      if (lane < ${tile.length}u) {
+        var total = 0.0;
+        for (var i = 0u; i < ${WORKGROUP}u; i += 8u) {
+          var part = 0.0;
+          for (var j = i; j < i + 8u; j++) { part += terms[lane * ${WORKGROUP + 1}u + j]; }
+          total += part;
+        }
+        partials[(group.y * (paths / ${WORKGROUP}u) + group.x) * ${sums.length}u + ${start}u + lane] = total;
+      }`);
+  }
+  return passes.join("\nworkgroupBarrier();");
+}
+
+/** Binding 0 is the params, 1 the workgroups' sums, and the kernel's buffers follow. */
+export function kernelSource(program: Program): string {
+  const bindings = program.buffers.map(({ kind }, i) => {
+    const access = kind === "field" ? "read_write" : "read";
+    return `@group(0) @binding(${i + 2}) var<storage, ${access}> b${i}: array<${kind === "ints" ? "u32" : "f32"}>;`;
+  });
+  return `
+    @group(0) @binding(0) var<storage, read> params: array<u32>;
+    @group(0) @binding(1) var<storage, read_write> partials: array<f32>;
+    ${bindings.join("\n")}
+    var<workgroup> terms: array<f32, ${Math.max(1, Math.min(TILE, program.sums.length)) * (WORKGROUP + 1)}>;
+
+    @compute @workgroup_size(${WORKGROUP})
+    fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+      _ = &partials;
+      ${program.buffers.map((_, i) => `_ = &b${i};`).join("\n")}
+      let paths = ${header("paths")};
+      let path = group.x * ${WORKGROUP}u + lane;
+      let first = ${HEADER.length}u + group.y * ${header("paramCount")};
+      ${render(program.body, WGSL)}
+      ${reduction(program)}
+    }`;
+}
+
+/** Adds up runs of the workgroups' sums, so that little comes back to the host. */
+export const TOTALS_SOURCE = `
+  @group(0) @binding(0) var<storage, read> params: array<u32>;
+  @group(0) @binding(1) var<storage, read> partials: array<f32>;
+  @group(0) @binding(2) var<storage, read_write> totals: array<f32>;
+
+  @compute @workgroup_size(${WORKGROUP})
+  fn main(@builtin(global_invocation_id) id: vec3u) {
+    let count = ${header("sumCount")};
+    let size = ${header("runLength")};
+    let perRow = ${header("runs")} * count;
+    if (id.x >= perRow) { return; }
+    let start = (id.y * ${header("runs")} + id.x / count) * size * count + id.x % count;
+    var total = 0.0;
+    for (var i = 0u; i < size; i++) { total += partials[start + i * count]; }
+    totals[id.y * perRow + id.x] = total;
+  }`;

@@ -1,0 +1,61 @@
+import type { Kernel } from "./trace.js";
+
+/** The number of paths in a group is a multiple of this. */
+export const PATH_QUANTUM = 64;
+
+/** Memory on a device: a table, or a field of one float per slot and path. */
+export interface DeviceBuffer {
+  dispose(): void;
+}
+
+export interface Dispatch {
+  readonly rows: number;
+  readonly paths: number;
+  /** Sums are taken over this many equal runs of paths; 1 by default. */
+  readonly groups?: number;
+  /** The rows' integers, row after row. */
+  readonly params: Uint32Array;
+  /** By the names that the kernel gave them. Fields must have been made for this many paths. */
+  readonly buffers: Readonly<Record<string, DeviceBuffer>>;
+}
+
+/** A place where kernels run. It knows nothing of what they mean. */
+export interface Device {
+  /** The floats that a batch should keep in one field: what suits a cache, or what fills a GPU. */
+  readonly capacity: number;
+  /** The path steps that one dispatch may take. */
+  readonly stepBudget: number;
+  table(data: Float64Array | Uint32Array): DeviceBuffer;
+  field(slots: number, paths: number): DeviceBuffer;
+  /** Returns the kernel's sums, by row, then group, then sum. Calls must not overlap. */
+  run(kernel: Kernel, dispatch: Dispatch): Promise<Float64Array>;
+  /** A field's contents, by slot, then path. */
+  read(field: DeviceBuffer): Promise<Float64Array>;
+  /** Only on a device without 32-bit integer ops: has a field made by one that has them, and takes it over. */
+  borrow?(paths: number, make: (lender: Device) => Promise<DeviceBuffer>): Promise<DeviceBuffer>;
+  close(): void;
+}
+
+/** The device failed, and all that it held is gone. The same work may succeed on a new one. */
+export class DeviceLostError extends Error {
+  override readonly name = "DeviceLostError";
+}
+
+/** Runs `work`, then disposes of every buffer that it passed to `keep`. */
+export async function withBuffers<T>(work: (keep: (buffer: DeviceBuffer) => DeviceBuffer) => Promise<T>): Promise<T> {
+  const kept: DeviceBuffer[] = [];
+  try {
+    return await work((buffer) => (kept.push(buffer), buffer));
+  } finally {
+    for (const buffer of kept) buffer.dispose();
+  }
+}
+
+/** Compiles each kernel once. */
+export function byKernel<T>(compile: (kernel: Kernel) => T): (kernel: Kernel) => T {
+  const cache = new Map<string, T>();
+  return (kernel) => {
+    if (!cache.has(kernel.key)) cache.set(kernel.key, compile(kernel));
+    return cache.get(kernel.key) as T;
+  };
+}

@@ -1,0 +1,152 @@
+import { withBuffers, type Device, type DeviceBuffer } from "../device.js";
+import type { Kernel, Tracer } from "../trace.js";
+import type { Int } from "../values.js";
+import { normalOf } from "./inverse-normal.js";
+import { scramble, SOBOL_BITS, SOBOL_DIMENSIONS, sobolDirections } from "./sobol.js";
+import { threefry } from "./threefry.js";
+
+export const SAMPLERS = ["sobol", "pseudo", "antithetic"] as const;
+export type Sampler = (typeof SAMPLERS)[number];
+
+/** Some paths of an endless family. Each group is an independent sample, of which a block takes a run of points. */
+export interface PathBlock {
+  readonly firstGroup: number;
+  readonly groups: number;
+  readonly firstPoint: number;
+  /** A power of two. */
+  readonly points: number;
+}
+
+/** Says which normals are wanted. The same path is the same in every block, on every device. */
+export interface Draw extends PathBlock {
+  readonly sampler: Sampler;
+  readonly seed: number;
+  /** Independent families under one seed. */
+  readonly stream: number;
+  readonly steps: number;
+}
+
+/** A generator's params. The key takes three. */
+const [FIRST_GROUP, FIRST_POINT, POINT_BITS, KEY, DIMENSION, INDEX_BITS] = [0, 1, 2, 3, 6, 7];
+
+/** Where the current path lies in its family. */
+function placeOf(g: Tracer): { group: Int; point: Int } {
+  const shift = g.param(POINT_BITS);
+  const local = g.path.shr(shift);
+  return { group: local.add(g.param(FIRST_GROUP)), point: g.path.sub(local.shl(shift)).add(g.param(FIRST_POINT)) };
+}
+
+const words = (g: Tracer, counter: readonly Int[]): Int[] =>
+  threefry(counter, [g.param(KEY), g.param(KEY + 1), g.param(KEY + 2), g.int(0)]);
+
+/** A row draws four dimensions. Under `antithetic`, each odd point mirrors the one before it. */
+const pseudoKernel = (antithetic: boolean): Kernel => ({
+  key: `pseudo-random normals ${antithetic}`,
+  trace(g) {
+    const { group, point } = placeOf(g);
+    const first = g.param(DIMENSION);
+    const sign = antithetic ? point.and(1).toFloat().mul(-2).add(1) : g.float(1);
+    words(g, [antithetic ? point.shr(1) : point, group, first, g.int(0)]).forEach((word, i) => {
+      g.field("normals").store(first.add(i), normalOf(word).mul(sign));
+    });
+    return [];
+  },
+});
+
+/** A row draws one dimension, under a scrambling of its own for each group. */
+const SOBOL_KERNEL: Kernel = {
+  key: "sobol normals",
+  trace(g) {
+    const { group, point } = placeOf(g);
+    const dimension = g.param(DIMENSION);
+    const direction = g.ints("directions");
+    const [reversed] = g.scan(g.param(INDEX_BITS), [g.int(0)], (bit, [x]) => {
+      const mask = g.int(0).sub(point.shr(bit).and(1));
+      return [x.xor(mask.and(direction(dimension.mul(SOBOL_BITS).add(bit))))];
+    });
+    const seeds = words(g, [g.int(0), group, dimension, g.int(1)]);
+    g.field("normals").store(dimension, normalOf(scramble(reversed, seeds)));
+    return [];
+  },
+};
+
+/**
+ * The Brownian bridge, as an orthogonal map from normals to increments. The first step keeps the first dimension: it is
+ * often a long lock-out. The second gives the sum of all the other steps, and each later one splits a sum in two.
+ */
+const BRIDGE_KERNEL: Kernel = {
+  key: "brownian bridge",
+  trace(g) {
+    const [normals, increments] = [g.field("normals"), g.field("increments")];
+    const splits = g.param(0);
+    increments.store(g.int(0), normals.load(g.int(0)));
+    increments.store(g.int(1), normals.load(g.int(1)).mul(splits.add(1).toFloat().sqrt()));
+    g.scan(splits, [], (i) => {
+      const split = g.floats("splits")(i.mul(4));
+      const [start, middle] = [split(0).toInt(), split(1).toInt()];
+      const sum = increments.load(start);
+      const left = sum.mul(split(2)).add(normals.load(i.add(2)).mul(split(3)));
+      increments.store(start, left);
+      increments.store(middle, sum.sub(left));
+      return [];
+    });
+    return [];
+  },
+};
+
+/** Coarsest first: each split's start and middle, the left part's share, and its standard deviation. */
+function bridgeSplits(steps: number): Float64Array {
+  const splits: number[] = [];
+  const spans = [[1, steps]];
+  for (const [start, end] of spans) {
+    if (end - start < 2) continue;
+    const middle = (start + end) >> 1;
+    const share = (middle - start) / (end - start);
+    splits.push(start, middle, share, Math.sqrt(share * (end - middle)));
+    spans.push([start, middle], [middle, end]);
+  }
+  return Float64Array.from(splits);
+}
+
+/** A field of independent standard normals, by step and path; paths run group by group. The caller disposes of it. */
+export function drawNormals(device: Device, draw: Draw): Promise<DeviceBuffer> {
+  const { sampler, seed, stream, steps } = draw;
+  const paths = draw.groups * draw.points;
+  if (device.borrow) return device.borrow(paths, (lender) => drawNormals(lender, draw));
+  const indexBits = 32 - Math.clz32(draw.firstPoint + draw.points - 1);
+  const dispatch = (
+    kernel: Kernel,
+    from: number,
+    to: number,
+    stride: number,
+    buffers: Record<string, DeviceBuffer>,
+  ): Promise<unknown> => {
+    const rows = Math.ceil((to - from) / stride);
+    const head = [
+      draw.firstGroup,
+      draw.firstPoint,
+      Math.log2(draw.points),
+      seed >>> 0,
+      Math.floor(seed / 2 ** 32),
+      stream,
+    ];
+    const params = Array.from({ length: rows }, (_, row) => [...head, from + row * stride, indexBits]).flat();
+    return device.run(kernel, { rows, paths, params: Uint32Array.from(params), buffers });
+  };
+
+  return withBuffers(async (keep) => {
+    const normals = device.field(4 * Math.ceil(steps / 4), paths);
+    // Past the table of directions, the bridge's finest splits take pseudo-random numbers.
+    const quasi = sampler === "sobol" ? Math.min(steps, SOBOL_DIMENSIONS) : 0;
+    if (quasi > 0) {
+      await dispatch(SOBOL_KERNEL, 0, quasi, 1, { normals, directions: keep(device.table(sobolDirections(quasi))) });
+    }
+    if (quasi < steps) await dispatch(pseudoKernel(sampler === "antithetic"), quasi, steps, 4, { normals });
+    if (sampler !== "sobol" || steps < 3) return normals;
+
+    const increments = device.field(steps, paths);
+    const buffers = { normals: keep(normals), increments, splits: keep(device.table(bridgeSplits(steps))) };
+    await device.run(BRIDGE_KERNEL, { rows: 1, paths, params: Uint32Array.of(steps - 2), buffers });
+    return increments;
+  });
+}

@@ -1,0 +1,161 @@
+import { operands, prune } from "./graph.js";
+import type { BufferSpec, Expression, Node, Op, Program, Statement, ValueType } from "./graph.js";
+import { Float, Int, type Recorder } from "./values.js";
+
+/** A function of one row and one path. What it returns is summed over paths. */
+export interface Kernel {
+  /** Names the structure, so that a back end compiles it once. Numbers that vary belong in tables. */
+  readonly key: string;
+  trace(tracer: Tracer): readonly Float[];
+}
+
+/** Reads the numbers that start at some place in a table. */
+export type Reader = (offset: number) => Float;
+
+export interface FieldAccess {
+  load(slot: Int): Float;
+  store(slot: Int, value: Float): void;
+}
+
+/** Ops that a back end lacks, written in terms of the others. */
+export type Lowerings = Partial<Record<Op, (x: Float) => Float>>;
+
+interface Scope {
+  readonly body: Statement[];
+  readonly known: Map<string, Node>;
+}
+
+/** Records a kernel. Equal expressions are merged, and each is computed in the outermost scan that it can be. */
+export class Tracer implements Recorder {
+  private readonly scopes: Scope[] = [{ body: [], known: new Map() }];
+  private readonly buffers: BufferSpec[] = [];
+  private nodeCount = 0;
+
+  private constructor(private readonly lowerings: Lowerings) {}
+
+  static run(kernel: Kernel, lowerings: Lowerings = {}): Program {
+    const tracer = new Tracer(lowerings);
+    const sums = kernel.trace(tracer).map((sum) => sum.node);
+    const body = prune(tracer.scopes[0].body, new Set(sums));
+    return { buffers: tracer.buffers, body, sums };
+  }
+
+  /** The path's index within the dispatch. */
+  get path(): Int {
+    return new Int(this, this.pure({ kind: "path" }, "u32", "path", true));
+  }
+
+  /** One of the row's integers. */
+  param(index: number): Int {
+    return new Int(this, this.pure({ kind: "param", index }, "u32", `param ${index}`));
+  }
+
+  float(value: number): Float {
+    return new Float(this, this.constant("f32", value));
+  }
+
+  int(value: number): Int {
+    return new Int(this, this.constant("u32", value));
+  }
+
+  /** A table of floats, as a function from a place in it to a reader. */
+  floats(name: string): (index: Int) => Reader {
+    const buffer = this.declare(name, "floats");
+    return (index) => (offset) => new Float(this, this.gather("f32", buffer, index.node, offset));
+  }
+
+  ints(name: string): (index: Int) => Int {
+    const buffer = this.declare(name, "ints");
+    return (index) => new Int(this, this.gather("u32", buffer, index.node, 0));
+  }
+
+  /** A path sees only its own column of a field, and all the paths of a row use the same slot. */
+  field(name: string): FieldAccess {
+    const buffer = this.declare(name, "field");
+    return {
+      load: (slot) => {
+        const node = this.node({ kind: "load", buffer, slot: uniform(slot) }, "f32", true, this.scopes.length - 1);
+        this.scopes[node.depth].body.push({ kind: "let", node });
+        return new Float(this, node);
+      },
+      store: (slot, value) => {
+        this.scopes[this.scopes.length - 1].body.push({
+          kind: "store",
+          buffer,
+          slot: uniform(slot),
+          value: value.node,
+        });
+      },
+    };
+  }
+
+  /** Applies `step` `count` times, each to the result of the last. Rows may differ in their count; paths may not. */
+  scan<T extends Float | Int>(
+    count: Int,
+    initial: readonly T[],
+    step: (index: Int, carried: T[]) => readonly T[],
+  ): T[] {
+    const depth = this.scopes.length;
+    const counter = this.node({ kind: "variable" }, "u32", false, depth);
+    const variables = initial.map(({ node }) => this.node({ kind: "variable" }, node.type, true, depth));
+    const wrap = (node: Node): T => (node.type === "f32" ? new Float(this, node) : new Int(this, node)) as T;
+    const scope: Scope = { body: [], known: new Map() };
+    this.scopes.push(scope);
+    const next = step(new Int(this, counter), variables.map(wrap));
+    this.scopes.pop();
+    const carries = variables.map((variable, i) => ({ variable, initial: initial[i].node, next: next[i].node }));
+    this.scopes[depth - 1].body.push({ kind: "scan", count: uniform(count), counter, carries, body: scope.body });
+    // The same variables, seen from outside the scan, under a key that no expression inside it shares.
+    return variables.map((variable) => wrap({ ...variable, depth: depth - 1 }));
+  }
+
+  constant(type: ValueType, value: number): Node {
+    if (!Number.isFinite(value)) throw new Error(`a kernel constant must be finite, not ${value}`);
+    const exact = type === "u32" ? value >>> 0 : value;
+    return this.pure({ kind: "constant", value: exact }, type, `${type} ${exact}`);
+  }
+
+  apply(op: Op, type: ValueType, args: readonly Node[]): Node {
+    const lowering = this.lowerings[op];
+    if (lowering) return lowering(new Float(this, args[0])).node;
+    if (op === "mul" || op === "imul") {
+      const unit = args.findIndex((arg) => arg.kind === "constant" && arg.value === 1);
+      if (unit >= 0) return args[1 - unit];
+    }
+    if ((op === "shl" || op === "shr") && args[1].varying) throw new Error("a shift must be the same on every path");
+    return this.pure({ kind: "op", op, args }, type, `${op} ${args.map(identity).join(" ")}`);
+  }
+
+  private gather(type: ValueType, buffer: number, index: Node, offset: number): Node {
+    return this.pure({ kind: "gather", buffer, index, offset }, type, `gather ${buffer} ${identity(index)} ${offset}`);
+  }
+
+  private declare(name: string, kind: BufferSpec["kind"]): number {
+    const index = this.buffers.findIndex((buffer) => buffer.name === name);
+    return index >= 0 ? index : this.buffers.push({ name, kind }) - 1;
+  }
+
+  private pure(expression: Expression, type: ValueType, key: string, varying = false): Node {
+    const args = operands(expression);
+    const depth = Math.max(0, ...args.map((arg) => arg.depth));
+    const scope = this.scopes[depth];
+    let node = scope.known.get(key);
+    if (!node) {
+      node = this.node(expression, type, varying || args.some((arg) => arg.varying), depth);
+      scope.known.set(key, node);
+      scope.body.push({ kind: "let", node });
+    }
+    return node;
+  }
+
+  private node(expression: Expression, type: ValueType, varying: boolean, depth: number): Node {
+    return { ...expression, id: this.nodeCount++, type, varying, depth };
+  }
+}
+
+const identity = (node: Node): string => `${node.id}@${node.depth}`;
+
+function uniform(value: Int): Node {
+  if (value.node.varying) throw new Error("a slot or a count must be the same on every path");
+  return value.node;
+}
