@@ -3,7 +3,7 @@ import { InputError } from "../errors.js";
 import type { Curve } from "../market/types.js";
 import { latticeFor } from "./model.js";
 import { rightsValues } from "./value.js";
-import type { VolatilityForm, VolatilityFunction } from "./volatility.js";
+import { VOLATILITY_FORMS, type VolatilityForm, type VolatilityFunction } from "./volatility.js";
 import type { WalkModel } from "./walk-lattice.js";
 
 export interface PricedSwaption {
@@ -26,12 +26,14 @@ const STARTS: Record<VolatilityForm, readonly { levels: number[]; shape: number[
   ],
 };
 
+/** A steeper θ would cut the volatility off just beyond the last quoted expiry, where no price can object. */
+const STEEPEST_THETA = 2;
+
 /** A price error well under this counts by its square, which rounds the corner of the absolute value. */
 const CORNER = 0.002;
 /** The search stops when a round lowers the mean error by less than this. */
-const PROGRESS = 1e-4;
-const ROUNDS = 8;
-const ITERATIONS_A_ROUND = 6;
+const PROGRESS = 3e-5;
+const ROUNDS = 40;
 
 export function swaptionPrices(model: WalkModel, curve: Curve, swaptions: readonly PricedSwaption[]): number[] {
   const options = swaptions.map(({ option }) => option);
@@ -39,9 +41,9 @@ export function swaptionPrices(model: WalkModel, curve: Curve, swaptions: readon
   return options.map((option) => rightsValues(lattice, option, 0)[0]);
 }
 
-/** The mean absolute error of `prices`, relative to the market's (Kuijpers, eq. 3.49). */
-export function meanError(prices: readonly number[], swaptions: readonly PricedSwaption[]): number {
-  return swaptions.reduce((sum, { price }, i) => sum + Math.abs(prices[i] / price - 1), 0) / swaptions.length;
+/** Of relative price errors, this is the measure of fit (Kuijpers, eq. 3.49). */
+export function meanAbsolute(errors: readonly number[]): number {
+  return errors.reduce((sum, error) => sum + Math.abs(error), 0) / errors.length;
 }
 
 /** The model of a family with the least mean error, searched for in the logarithms of its parameters. */
@@ -52,15 +54,11 @@ export async function calibrateLattice(
 ): Promise<WalkModel> {
   const { levenbergMarquardt } = await import("ml-levenberg-marquardt");
   const modelOf = (volatility: readonly VolatilityFunction[]): WalkModel => ({ ...lattice, volatility });
-  const errorOf = (model: WalkModel): number => meanError(swaptionPrices(model, curve, swaptions), swaptions);
 
-  /** Squares that sum to the absolute errors. A trial that cannot fit the curve is far off. */
-  function residuals(model: WalkModel): number[] {
+  /** Relative price errors. A trial that cannot fit the curve is far off. */
+  function priceErrors(model: WalkModel): number[] {
     try {
-      return swaptionPrices(model, curve, swaptions).map((price, i) => {
-        const error = price / swaptions[i].price - 1;
-        return error / (error * error + CORNER * CORNER) ** 0.25;
-      });
+      return swaptionPrices(model, curve, swaptions).map((price, i) => price / swaptions[i].price - 1);
     } catch (error) {
       if (error instanceof InputError) return swaptions.map(() => 10);
       throw error;
@@ -68,35 +66,42 @@ export async function calibrateLattice(
   }
 
   function improve(start: WalkModel): { model: WalkModel; error: number } {
-    const size = start.volatility[0].parameters.length;
+    const { names } = VOLATILITY_FORMS[form];
+    const size = names.length;
     const decode = (logs: number[]): WalkModel =>
       modelOf(
         start.volatility.map((_, f) => ({ form, parameters: logs.slice(f * size, (f + 1) * size).map(Math.exp) })),
       );
     const first = start.volatility.flatMap(({ parameters }) => parameters.map(Math.log));
-    // The optimiser asks twice for each point that it moves to.
-    let last = { key: "", values: [0] };
-    const evaluate = (logs: number[]): ((i: number) => number) => {
-      if (last.key !== logs.join()) last = { key: logs.join(), values: residuals(decode(logs)) };
-      const { values } = last;
-      return (i) => values[i];
+    // The optimiser asks several times for each point that it moves to.
+    const known = new Map<string, number[]>();
+    const errorsAt = (logs: number[]): number[] => {
+      const key = logs.join();
+      return known.get(key) ?? known.set(key, priceErrors(decode(logs))).get(key)!;
     };
+    const meanAt = (logs: number[]): number => meanAbsolute(errorsAt(logs));
     // It also needs two points or more, which a repeat provides.
     const x = swaptions.length > 1 ? swaptions.map((_, i) => i) : [0, 0];
-    let [logs, error, damping] = [first, errorOf(start), 0.1];
+    let [logs, error, damping] = [first, meanAt(first), 0.1];
     for (let round = 0; round < ROUNDS && damping < 1000; round++) {
-      const { parameterValues } = levenbergMarquardt({ x, y: x.map(() => 0) }, evaluate, {
+      // Squares weighted by the inverse of the last round's errors add up to absolute errors.
+      const weights = errorsAt(logs).map((miss) => 1 / Math.sqrt(Math.max(Math.abs(miss), CORNER)));
+      const weighted = (trial: number[]): ((i: number) => number) => {
+        const errors = errorsAt(trial);
+        return (i) => weights[i] * errors[i];
+      };
+      const { parameterValues } = levenbergMarquardt({ x, y: x.map(() => 0) }, weighted, {
         initialValues: logs,
         minValues: first.map((log) => log - 12),
-        maxValues: first.map((log) => log + 3),
+        maxValues: first.map((log, k) => (names[k % size] === "theta" ? Math.log(STEEPEST_THETA) : log + 3)),
         damping,
         gradientDifference: 1e-4,
         errorTolerance: 1e-12,
-        maxIterations: ITERATIONS_A_ROUND,
+        maxIterations: 1,
       });
-      const progress = error - errorOf(decode(parameterValues));
+      const progress = error - meanAt(parameterValues);
       if (progress > 0) [logs, error] = [parameterValues, error - progress];
-      else damping *= 100;
+      damping *= progress > 0 ? 1 / 4 : 10;
       if (progress > 0 && progress < PROGRESS) break;
     }
     return { model: decode(logs), error };

@@ -56,12 +56,13 @@ function branch(from: Grid, to: Grid, decay: number, reach: number, weight: (dis
   return { branches, targets, probabilities, nextNodes: to.nodes };
 }
 
-/** A lattice with a date at each of `decisions`, which values flows up to `horizon`. */
+/** A lattice with a date at each of `decisions`, which values flows up to `horizon`. `density` refines its grid. */
 export function hullWhiteLattice(
   model: HullWhiteModel,
   curve: Curve,
   decisions: readonly number[],
   horizon: number,
+  density: number,
 ): Lattice {
   const kappa = model.meanReversion;
   const times = distinctTimes(decisions);
@@ -89,7 +90,7 @@ export function hullWhiteLattice(
     const deviation = Math.sqrt(variance);
     const move = Math.sqrt(Math.max(0, variance - decay * decay * from.variance));
     const small = move <= SMALL_STEP * deviation && move <= 0.8 * decay * from.spacing;
-    const spacing = small ? decay * from.spacing : Math.min(STEP_SPACING * move, STATE_SPACING * deviation);
+    const spacing = small ? decay * from.spacing : Math.min(STEP_SPACING * move, STATE_SPACING * deviation) / density;
     // Long bonds draw their value from low rates, so the grid reaches further down.
     const tilt = mean + variance * decayed(kappa, horizon - time);
     const count = (distance: number): number => (spacing > 0 ? Math.ceil(distance / spacing) : 0);

@@ -1,7 +1,5 @@
 import type { Flows } from "../contracts/contract.js";
-
-/** Times closer than this, in years, differ by rounding alone. */
-export const SAME_TIME = 1e-9;
+import { SAME_TIME } from "../market/schedule.js";
 
 /** How the nodes of one date lead to those of the next. */
 export interface Branching {

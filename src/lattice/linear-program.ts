@@ -32,7 +32,7 @@ interface Link {
 }
 
 /** Refuses a tree that is too large to solve. */
-export function checkTreeSize(lattice: Lattice, lastDate: number): void {
+function checkTreeSize(lattice: Lattice, lastDate: number): void {
   if (lattice.continuous) {
     throw new InputError("--method lp needs the tree of --model bdt or ho-lee; under hull-white, use --method lattice");
   }
@@ -76,10 +76,11 @@ function formulate(lattice: Lattice, rights: readonly Exercise[], policy: Policy
 
 let solver: Promise<Highs> | undefined;
 
-async function loadSolver(): Promise<Highs> {
+/** HiGHS is large, so it loads when it is first needed. */
+export async function loadSolver(): Promise<Highs> {
   // The package types its ES module as CommonJS, which puts the loader one `default` too deep.
   const { default: load } = (await import("highs")) as unknown as { default: () => Promise<Highs> };
-  return load();
+  return (solver ??= load());
 }
 
 function optimum(highs: Highs, data: ModelData): number {
@@ -93,16 +94,16 @@ function optimum(highs: Highs, data: ModelData): number {
 }
 
 /** The value of the rights, from either program. The primal's is a lower bound and the dual's an upper one. */
-export async function solveProgram(
+export function solveProgram(
+  highs: Highs,
   lattice: Lattice,
   rights: readonly Exercise[],
   policy: Policy,
   form: "primal" | "dual",
-): Promise<number> {
+): number {
   checkTreeSize(lattice, rights[rights.length - 1].date);
   const { gains, limits, starts, columns, weights } = formulate(lattice, rights, policy);
   if (gains.length === 0) return 0;
-  const highs = await (solver ??= loadSolver());
   // The solver's tolerances are absolute, and a path's gain is tiny.
   const scale = gains.length / gains.reduce((sum, gain) => sum + gain);
   const scaled = gains.map((gain) => gain * scale);

@@ -12,9 +12,10 @@ export function buildLattice(
   curve: Curve,
   decisions: readonly number[],
   horizon: number,
+  density = 1,
 ): Lattice {
   return model.name === "hull-white"
-    ? hullWhiteLattice(model, curve, decisions, horizon)
+    ? hullWhiteLattice(model, curve, decisions, horizon, density)
     : walkLattice(model, curve, decisions, horizon);
 }
 
@@ -24,5 +25,7 @@ export function latticeFor(model: LatticeModel, curve: Curve, options: readonly 
   const ends = [...options.flatMap(({ flows }) => flows.times.slice(-1)), ...rights.map((right) => right.strikeTime)];
   const decisions = rights.map((right) => right.time);
   const horizon = ends.reduce((a, b) => Math.max(a, b));
-  return buildLattice(model, curve, decisions, horizon);
+  // Partial prepayment carries many values at each node. Other rights can afford twice the nodes.
+  const density = options.some(({ policy }) => policy.kind === "partial") ? 1 : 2;
+  return buildLattice(model, curve, decisions, horizon, density);
 }

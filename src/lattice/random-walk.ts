@@ -27,7 +27,9 @@ export const ONE_FACTOR: Walk = {
   },
   states(n, [deviation]) {
     const [unit, lowest] = [deviation / Math.sqrt(n || 1), 2 * fewest(n) - n];
-    return new Float64Array(width(n)).map((_, i) => unit * (lowest + 2 * i));
+    const states = new Float64Array(width(n));
+    for (let i = 0; i < states.length; i++) states[i] = unit * (lowest + 2 * i);
+    return states;
   },
 };
 

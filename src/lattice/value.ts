@@ -4,7 +4,7 @@ import type { Curve, Market } from "../market/types.js";
 import { exercises, withSpread } from "./exercise.js";
 import { optimalValues, stripValues } from "./full-exercise.js";
 import type { Lattice } from "./lattice.js";
-import { solveProgram } from "./linear-program.js";
+import { loadSolver, solveProgram } from "./linear-program.js";
 import { latticeFor, type LatticeModel } from "./model.js";
 import { amortisingValues, type PartialGrid } from "./partial-amortising.js";
 import { interestOnlyValues } from "./partial-interest-only.js";
@@ -16,7 +16,7 @@ export function flowsValue(flows: Flows, spread: number, curve: Curve): number {
 
 /** Finer where a lattice has few branches, and so costs less. */
 export function defaultGrid({ steps }: Lattice): PartialGrid {
-  return steps[0]?.branches === 2 ? { parts: 4, intervals: 200 } : { parts: 2, intervals: 60 };
+  return steps[0]?.branches === 2 ? { parts: 4, intervals: 120 } : { parts: 2, intervals: 60 };
 }
 
 export function refuseBehavioural({ policy }: Option): void {
@@ -61,7 +61,7 @@ export async function valueOnLattice(
   const lattice = latticeFor(model, market.discountCurve, [option]);
   const rights =
     method === "lp"
-      ? await solveProgram(lattice, exercises(lattice, option, spread), option.policy, "primal")
+      ? solveProgram(await loadSolver(), lattice, exercises(lattice, option, spread), option.policy, "primal")
       : rightsValues(lattice, option, spread, grid)[0];
   return scheduled + option.position * rights;
 }

@@ -7,8 +7,9 @@
  */
 import type { Flows } from "../contracts/contract.js";
 import { InputError } from "../errors.js";
+import { SAME_TIME } from "../market/schedule.js";
 import type { Curve } from "../market/types.js";
-import { dateBefore, distinctTimes, SAME_TIME, stepBack, stepForward, type Lattice, type Step } from "./lattice.js";
+import { dateBefore, distinctTimes, stepBack, stepForward, type Lattice, type Step } from "./lattice.js";
 import { ONE_FACTOR, TWO_FACTORS } from "./random-walk.js";
 import { factorDeviation, type VolatilityFunction } from "./volatility.js";
 
@@ -57,8 +58,12 @@ function dot(a: Float64Array, b: Float64Array): number {
 
 /** Discounts (1 + r)^(−years) with ln r = a + state, by Newton's method on e^a, which nears the root from below. */
 function lognormalDiscounts(states: Float64Array, prices: Float64Array, years: number, target: number): Float64Array {
-  const shape = states.map(Math.exp);
-  const total = prices.reduce((sum, price) => sum + price);
+  const shape = new Float64Array(states.length);
+  let total = 0;
+  for (let i = 0; i < states.length; i++) {
+    shape[i] = Math.exp(states[i]);
+    total += prices[i];
+  }
   const discounts = new Float64Array(states.length);
   // By Jensen's inequality, the level that gives the forward rate on average is not above the root.
   let level = (Math.max(0, (total / target) ** (1 / years) - 1) * total) / dot(prices, shape);
@@ -70,7 +75,7 @@ function lognormalDiscounts(states: Float64Array, prices: Float64Array, years: n
       value += prices[i] * discounts[i];
       slope += (prices[i] * discounts[i] * shape[i]) / growth;
     }
-    if (!(value - target > 1e-9 * years * target)) return discounts;
+    if (!(value - target > 1e-8 * years * target)) return discounts;
     level += (value - target) / (years * slope);
   }
   return discounts.fill(NaN);

@@ -3,6 +3,7 @@ import { bootstrap, INTERPOLATIONS } from "./bootstrap.js";
 import { stripCaplets } from "./cap-vols.js";
 import { checkMarket } from "./check-market.js";
 import { buildCube } from "./cube.js";
+import { nelsonSiegelCurve, splineCurve } from "./curve-fits.js";
 import { instrumentOf, quotedSwap, type Instrument } from "./instruments.js";
 import { interpolate } from "./interpolation.js";
 import { bachelierVol, blackPrice } from "./option-formulas.js";
@@ -17,6 +18,8 @@ export const FITS: Partial<
   Record<NonNullable<MarketData["fit"]>, (instruments: readonly Instrument[], data: MarketData) => Curve>
 > = {
   bootstrap: (instruments, { interpolation }) => bootstrap(instruments, interpolation),
+  spline: splineCurve,
+  "nelson-siegel": nelsonSiegelCurve,
 };
 
 function buildCurves(data: MarketData): Curves {

@@ -53,6 +53,8 @@ export interface MarketData {
 /** Today's price of one unit paid in `years`. */
 export interface Curve {
   discount(years: number): number;
+  /** The coefficients of a least-squares fit. */
+  readonly parameters?: Readonly<Record<string, number>>;
 }
 
 /** Normal volatilities by expiry and tenor, in years, and by strike less forward. */

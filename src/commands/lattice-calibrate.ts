@@ -1,0 +1,181 @@
+import { flowsValue } from "../lattice/value.js";
+import { resolveTrade } from "../contracts/resolve.js";
+import { InputError } from "../errors.js";
+import { calibrateLattice, meanAbsolute, swaptionPrices, type PricedSwaption } from "../lattice/calibrate.js";
+import {
+  formatVolatility,
+  isVolatilityForm,
+  parseVolatility,
+  VOLATILITY_FORMS,
+  type VolatilityForm,
+} from "../lattice/volatility.js";
+import { constantNormalVolatility, DEFAULT_STEPS_PER_YEAR, type WalkModel } from "../lattice/walk-lattice.js";
+import { quotedSwap } from "../market/instruments.js";
+import { bachelierPrice } from "../market/option-formulas.js";
+import { SAME_TIME } from "../market/schedule.js";
+import { formatTenor, tenorYears } from "../market/tenor.js";
+import { timelineOf } from "../market/timeline.js";
+import type { Market, MarketData } from "../market/types.js";
+
+export interface LatticeModelOptions {
+  readonly model: WalkModel["name"];
+  /**
+   * One text for each factor, or one with commas between them. `sqrt:12.58:1.012:0.39:1.59:0.017` gives a volatility
+   * function; `constant`, `exp` or `sqrt` alone names the form to calibrate, which is `sqrt` if left out.
+   */
+  readonly latticeVol?: string | readonly string[];
+  /** For `ho-lee`, a constant normal volatility of the short rate. */
+  readonly sigma?: number;
+  readonly factors?: number;
+  readonly stepsPerYear?: number;
+}
+
+export interface LatticeCalibration {
+  readonly model: WalkModel["name"];
+  readonly stepsPerYear: number;
+  /** The value of `--lattice-vol` that gives this model again. */
+  readonly latticeVol: string;
+  /** The second factor's names end in `_2`. */
+  readonly parameters: Readonly<Record<string, number>>;
+  /** The mean absolute error of the model's prices, as a share of the market's. */
+  readonly meanPriceError: number;
+  readonly fit: readonly {
+    readonly expiry: string;
+    readonly tenor: string;
+    readonly offsetBp: number;
+    readonly marketVolBp: number;
+    readonly modelVolBp: number;
+    readonly priceError: number;
+  }[];
+}
+
+interface QuotedSwaption extends PricedSwaption {
+  readonly expiry: string;
+  readonly tenor: string;
+  readonly vol: number;
+}
+
+/** The quoted swaptions that end within `years`, at the money. */
+function quotedSwaptions(data: MarketData, market: Market, years: number): QuotedSwaption[] {
+  const timeline = timelineOf(data);
+  const points = new Map(
+    (data.vols ?? []).map((quote) => [`${tenorYears(quote.expiry)} ${tenorYears(quote.tenor)}`, quote]),
+  );
+  const swaptions = [...points.values()].flatMap(({ expiry, tenor }): QuotedSwaption[] => {
+    const end = tenorYears(expiry) + tenorYears(tenor);
+    if (end > years + SAME_TIME) return [];
+    const maturity = formatTenor(end);
+    const rate = quotedSwap(timeline, expiry, maturity)(market.curve, market.discountCurve);
+    const terms = { id: "swaption", side: "receiver", notional: 1, start: expiry, maturity } as const;
+    const { option } = resolveTrade({ ...terms, type: "swaption", rate }, data, market);
+    const swapValue = (fixed: number): number =>
+      flowsValue(resolveTrade({ ...terms, type: "swap", rate: fixed }, data, market).flows, 0, market.discountCurve);
+    const vol = market.cube!.normalVol(tenorYears(expiry), tenorYears(tenor), 0);
+    const price = (swapValue(1) - swapValue(0)) * bachelierPrice(rate, rate, vol, option?.rights[0].time ?? 0, false);
+    return option && price > 0 ? [{ option, price, expiry, tenor, vol }] : [];
+  });
+  if (swaptions.length > 0) return swaptions;
+  throw new InputError({
+    file: data.vols?.[0]?.source?.file,
+    message: `a lattice is calibrated to the swaptions that end within ${formatTenor(years)}, and none with a volatility above 0 is quoted`,
+  });
+}
+
+/** How far the swaptions reach that a lattice for trades of `years` is calibrated to: the thesis's ten years or more. */
+export const calibrationYears = (years: number): number => Math.max(10, Math.ceil(years - 0.05));
+
+/** The model that the options give, or else the one that best fits the swaptions that end within `years`. */
+export async function latticeModel(
+  options: LatticeModelOptions,
+  data: MarketData,
+  market: Market,
+  years: number,
+): Promise<WalkModel> {
+  const { model: name, sigma, stepsPerYear = DEFAULT_STEPS_PER_YEAR } = options;
+  const texts = [options.latticeVol ?? []].flat().flatMap((text) =>
+    String(text)
+      .split(",")
+      .map((part) => part.trim()),
+  );
+  const { factors = Math.max(1, texts.length) } = options;
+  if (factors !== 1 && factors !== 2) {
+    const found = options.factors === undefined ? `${factors} volatility functions` : factors;
+    throw new InputError(`--factors: expected 1 or 2, found ${found}`);
+  }
+  if (sigma !== undefined) {
+    if (name === "bdt") {
+      throw new InputError(
+        "--sigma is a normal volatility, and bdt is lognormal: give --lattice-vol, such as constant:4",
+      );
+    }
+    if (texts.length > 0 || factors > 1)
+      throw new InputError("--sigma gives one factor: leave out --lattice-vol and --factors");
+    return { name, stepsPerYear, volatility: [constantNormalVolatility(sigma)] };
+  }
+  const [form = "sqrt"] = texts;
+  if (!isVolatilityForm(form) || texts.some((text) => text !== form)) {
+    const volatility = texts.map(parseVolatility);
+    if (volatility.length === factors) return { name, stepsPerYear, volatility };
+    throw new InputError(`--factors ${factors} takes as many --lattice-vol functions; found ${volatility.length}`);
+  }
+  if (!market.cube) {
+    throw new InputError(
+      `--model ${name} needs --vols to calibrate to, or --lattice-vol with numbers, such as constant:${name === "bdt" ? 4 : 0.02}`,
+    );
+  }
+  const swaptions = quotedSwaptions(data, market, years);
+  return calibrateLattice({ name, stepsPerYear, form, factors }, market.discountCurve, swaptions);
+}
+
+/** Fits a lattice, unless its volatility is given, and compares it with the swaptions that end within `years`. */
+export async function latticeCalibration(
+  options: LatticeModelOptions,
+  data: MarketData,
+  market: Market,
+  years: number,
+): Promise<LatticeCalibration> {
+  const model = await latticeModel(options, data, market, years);
+  const swaptions = quotedSwaptions(data, market, years);
+  const prices = swaptionPrices(model, market.discountCurve, swaptions);
+  const parameters = model.volatility.flatMap(({ form, parameters }, factor) =>
+    VOLATILITY_FORMS[form].names.map((name, i) => [factor > 0 ? `${name}_2` : name, parameters[i]] as const),
+  );
+  return {
+    model: model.name,
+    stepsPerYear: model.stepsPerYear ?? DEFAULT_STEPS_PER_YEAR,
+    latticeVol: model.volatility.map(formatVolatility).join(","),
+    parameters: Object.fromEntries(parameters),
+    meanPriceError: meanAbsolute(swaptions.map(({ price }, i) => prices[i] / price - 1)),
+    fit: swaptions.map(({ expiry, tenor, vol, price }, i) => {
+      // At the money, a price is in proportion to its normal volatility.
+      const ratio = prices[i] / price;
+      return {
+        expiry,
+        tenor,
+        offsetBp: 0,
+        marketVolBp: 1e4 * vol,
+        modelVolBp: 1e4 * vol * ratio,
+        priceError: ratio - 1,
+      };
+    }),
+  };
+}
+
+/** The fit of each distribution with each form of volatility, as in Kuijpers's Tables 3.1 and 3.5. */
+export async function compareLattices(
+  { factors, stepsPerYear }: Pick<LatticeModelOptions, "factors" | "stepsPerYear">,
+  models: readonly WalkModel["name"][],
+  data: MarketData,
+  market: Market,
+  years: number,
+): Promise<Pick<LatticeCalibration, "model" | "latticeVol" | "meanPriceError">[]> {
+  const rows = [];
+  for (const model of models) {
+    for (const form of Object.keys(VOLATILITY_FORMS) as VolatilityForm[]) {
+      const options = { model, latticeVol: form, factors, stepsPerYear };
+      const { latticeVol, meanPriceError } = await latticeCalibration(options, data, market, years);
+      rows.push({ model, latticeVol, meanPriceError });
+    }
+  }
+  return rows;
+}
