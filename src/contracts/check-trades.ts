@@ -35,7 +35,8 @@ export function checkTrades(trades: readonly Trade[], data: Pick<MarketData, "da
   return problems;
 }
 
-function checkTimes(trade: Trade, timeline: Timeline, complain: Complain): void {
+/** Whether the times of a trade whose fields are valid make sense together. */
+export function checkTimes(trade: Trade, timeline: Timeline, complain: Complain): void {
   const leg = legOf(trade);
   let usable = true;
   const timeOf = (field: Field, text: string | undefined): number => {

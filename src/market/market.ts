@@ -7,6 +7,7 @@ import { nelsonSiegelCurve, splineCurve } from "./curve-fits.js";
 import { instrumentOf, quotedSwap, type Instrument } from "./instruments.js";
 import { interpolate } from "./interpolation.js";
 import { bachelierVol, blackPrice } from "./option-formulas.js";
+import { doubtsAboutUnread } from "./sizes.js";
 import { formatTenor, tenorYears } from "./tenor.js";
 import { timelineOf } from "./timeline.js";
 import type { Curve, CurveQuote, Market, MarketData, MarketShift, VolQuote } from "./types.js";
@@ -119,7 +120,7 @@ export function buildMarket(data: MarketData, shift?: MarketShift): Market {
     ...curves,
     cube: points.length > 0 ? buildCube(points) : undefined,
     capletVol: data.capVols?.length ? stripCaplets(data.capVols, timelineOf(data), curves) : undefined,
-    warnings: [],
+    warnings: doubtsAboutUnread(data),
   };
   return shift?.years.length ? shifted(market, shift) : market;
 }

@@ -1,0 +1,15 @@
+/** Some thousands of loan-by-month records, by column. Every array has the same length. */
+export interface LoanRecords {
+  /** A hash of the loan's id: the same in each of its records, and evenly spread in its high bits. */
+  readonly loan: Uint32Array;
+  /** A month as YYYYMM, or the file's own count of periods, which is below 10,000. */
+  readonly period: Int32Array;
+  /** At the start of the period. NaN where the cell is empty. */
+  readonly balance: Float64Array;
+  /** 0 where the cell is empty. */
+  readonly prepaid: Float64Array;
+  /** As decimals. */
+  readonly rate: Float64Array;
+  /** Whether `rate` holds the incentive, or the contract rate that a market rate must still be taken from. */
+  readonly rateKind: "incentive" | "contract";
+}

@@ -1,0 +1,46 @@
+/** FNV-1a, a step at a time. */
+export const HASH_START = 0x811c9dc5 | 0;
+export const hashStep = (hash: number, code: number): number => Math.imul(hash ^ code, 0x01000193);
+
+/** Two hashes and the row. */
+const SLOT = 3;
+
+/**
+ * The row in which each id was first seen. It keeps 64 bits of hash and not the id, so a million cost 24 MB, and the
+ * chance that any two of them are taken for the same is 3 in 100 million.
+ */
+export class IdSet {
+  private slots = new Int32Array(SLOT * 1024);
+  private count = 0;
+
+  /** The row of an earlier use, if there was one. Rows count from 1. */
+  add(id: string, row: number): number | undefined {
+    let first = HASH_START;
+    let second = id.length;
+    for (let i = 0; i < id.length; i++) {
+      first = hashStep(first, id.charCodeAt(i));
+      second = Math.imul(second + id.charCodeAt(i), 0x9e3779b1);
+      second ^= second >>> 15;
+    }
+    if (2 * SLOT * ++this.count > this.slots.length) this.grow();
+    return this.insert(first, second, row);
+  }
+
+  private insert(first: number, second: number, row: number): number | undefined {
+    const { slots } = this;
+    let at = SLOT * (second & (slots.length / SLOT - 1));
+    for (; slots[at + 2] !== 0; at = (at + SLOT) % slots.length) {
+      if (slots[at] === first && slots[at + 1] === second) return slots[at + 2];
+    }
+    slots[at] = first;
+    slots[at + 1] = second;
+    slots[at + 2] = row;
+    return undefined;
+  }
+
+  private grow(): void {
+    const old = this.slots;
+    this.slots = new Int32Array(2 * old.length);
+    for (let at = 0; at < old.length; at += SLOT) if (old[at + 2] !== 0) this.insert(old[at], old[at + 1], old[at + 2]);
+  }
+}

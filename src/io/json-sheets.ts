@@ -1,0 +1,69 @@
+/** JSON as rows: a list of objects or of lists, such lists under keys, an object of columns, or an object a line. */
+import { refuseFile } from "./bytes.js";
+import { inChunks, type Cell, type Row, type Sheet } from "./sheet.js";
+
+const isObject = (value: unknown): value is Record<string, unknown> => typeof value === "object" && value !== null;
+
+function cellOf(value: unknown): Cell {
+  if (typeof value === "number" || typeof value === "string") return value;
+  return value === null || value === undefined ? "" : JSON.stringify(value);
+}
+
+/** More keys than this are not columns. */
+const MAX_KEYS = 1_000;
+
+function rowsOf(file: string, items: unknown[]): Row[] {
+  if (Array.isArray(items[0])) return items.map((item, i) => ({ number: i + 1, cells: [item].flat().map(cellOf) }));
+  const keys = new Set<string>();
+  items.forEach((item, i) => {
+    if (!isObject(item))
+      refuseFile(file, `expected an object, found ${String(cellOf(item)).slice(0, 40) || "nothing"}`, i + 1);
+    for (const key in item) keys.add(key);
+    if (keys.size > MAX_KEYS) refuseFile(file, `its objects have more than ${MAX_KEYS} different keys`, i + 1);
+  });
+  const header = [...keys];
+  const rows = (items as Record<string, unknown>[]).map((item, i) => ({
+    number: i + 1,
+    cells: header.map((key) => (Object.hasOwn(item, key) ? cellOf(item[key]) : "")),
+  }));
+  return [{ number: 0, cells: header }, ...rows];
+}
+
+function parseDocument(file: string, text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const lines = text.split(/[\r\n]+/).filter((line) => line.trim() !== "");
+    if (lines.length > 1 && lines.every((line) => /^\s*\{.*\}\s*$/.test(line)))
+      return lines.map((line) => parseDocument(file, line));
+    const reason = (error as Error).message.replace(/\s+/g, " ");
+    const position = /position (\d+)/.exec(reason)?.[1];
+    const line = position && !reason.includes("line") ? `, line ${text.slice(0, +position).split("\n").length}` : "";
+    return refuseFile(file, `it is not valid JSON (${reason}${line})`);
+  }
+}
+
+export function jsonSheets(file: string, text: string): Sheet[] {
+  const document = parseDocument(file, text) as unknown[] | Record<string, unknown>;
+  const sheet = (items: unknown[], name?: string): Sheet => ({
+    format: "json",
+    name,
+    rows: () => inChunks(rowsOf(file, items)),
+  });
+  if (Array.isArray(document)) return [sheet(document)];
+  const entries = Object.entries(document);
+  if (Array.isArray(document.columns) && Array.isArray(document.data))
+    return [sheet([document.columns, ...document.data])];
+  const lists = entries.filter(([, value]) => Array.isArray(value) && isObject(value[0]));
+  const single = sheet([document]);
+  if (lists.length > 0) return [...lists.map(([name, items]) => sheet(items as unknown[], name)), single];
+  if (entries.length === 0 || !entries.every(([, value]) => isObject(value))) return [single];
+  const places = new Set(entries.flatMap(([, column]) => Object.keys(column as object)));
+  return [
+    sheet(
+      [...places].map((place) =>
+        Object.fromEntries(entries.map(([key, column]) => [key, (column as Record<string, unknown>)[place]])),
+      ),
+    ),
+  ];
+}

@@ -1,0 +1,24 @@
+/** A number is one that a workbook or JSON stored as such, so no locale applies to it. */
+export type Cell = string | number;
+
+export interface Row {
+  /** From 1, as a spreadsheet shows it; in a JSON list, the item's place. */
+  readonly number: number;
+  readonly cells: readonly Cell[];
+}
+
+/** Rows of cells, from a file of any format. */
+export interface Sheet {
+  readonly format: "delimited" | "json" | "xlsx";
+  /** A workbook's sheet, or the key of a list in JSON. */
+  readonly name?: string;
+  readonly separator?: string;
+  /** Reads from the top each time it is called. */
+  rows(): AsyncIterable<Row[]> | Iterable<Row[]>;
+}
+
+const CHUNK_ROWS = 5_000;
+
+export function* inChunks(rows: readonly Row[]): Generator<Row[]> {
+  for (let at = 0; at < rows.length; at += CHUNK_ROWS) yield rows.slice(at, at + CHUNK_ROWS);
+}
