@@ -1,0 +1,34 @@
+import type { Curve } from "../market/types.js";
+import type { Flows, Right } from "./contract.js";
+
+/** The curve with `spread` added to its continuously compounded zero rates. */
+export function spreadCurve(curve: Curve, spread: number): Curve {
+  return spread === 0 ? curve : { discount: (years) => curve.discount(years) * Math.exp(-spread * years) };
+}
+
+export function presentValue({ times, amounts }: Flows, curve: Curve): number {
+  return amounts.reduce((sum, amount, j) => sum + amount * curve.discount(times[j]), 0);
+}
+
+/** Each amount as worth today. */
+export function discounted({ times, amounts }: Flows, curve: Curve): Flows {
+  return { times, amounts: amounts.map((amount, j) => amount * curve.discount(times[j])) };
+}
+
+/** A run of flows less a strike, as seen at `time`. */
+export type Strip = Pick<Right, "time" | "firstFlow" | "endFlow" | "strike" | "strikeTime">;
+
+/** What each strip is worth today. */
+export function stripValues(flows: Flows, strips: readonly Strip[], curve: Curve): number[] {
+  const tails = tailSums(discounted(flows, curve).amounts);
+  return strips.map(
+    (strip) => tails[strip.firstFlow] - tails[strip.endFlow] - strip.strike * curve.discount(strip.strikeTime),
+  );
+}
+
+/** tails[i] = Σ values[j] over j ≥ i, with a final 0. */
+export function tailSums(values: readonly number[]): Float64Array {
+  const tails = new Float64Array(values.length + 1);
+  for (let i = values.length - 1; i >= 0; i--) tails[i] = tails[i + 1] + values[i];
+  return tails;
+}

@@ -1,0 +1,96 @@
+/**
+ * Options on coupon bonds, by Jamshidian's argument. At expiry x = √y u with u standard normal, so with bⱼ = Bⱼ √y the
+ * bond less its strike is worth, in today's money, Σ valueⱼ exp(−bⱼ u − ½ bⱼ²). That is positive below one u*, and
+ *
+ *     call = Σ valueⱼ Φ(u* + bⱼ)          put = −Σ valueⱼ Φ(−u* − bⱼ)
+ */
+import type { Flows, Option } from "../../contracts/contract.js";
+import { discounted, type Strip } from "../../contracts/discounting.js";
+import type { Curve } from "../../market/types.js";
+import { normalCdf, normalPdf } from "../../math/normal.js";
+import { decayed } from "../gaussian-bonds.js";
+import type { HullWhite } from "./model.js";
+
+/** Past this many standard deviations, Φ underflows. */
+const FAR = 36;
+
+/** A European option on one strip, as a function of the state's standard deviation at its expiry. */
+export class BondOption {
+  private readonly values: number[];
+  private readonly durations: number[];
+  /** The strip's value today, and minus its derivative by x. */
+  readonly forward: number;
+  readonly exposure: number;
+  /** The derivative by the deviation, at the last price. */
+  vega = 0;
+  /** The x at which the strip was worth nothing, at the last price. */
+  private boundary: number;
+
+  /** `today` holds the flows as worth today. */
+  constructor(today: Flows, strip: Strip, curve: Curve, meanReversion: number) {
+    this.values = [-strip.strike * curve.discount(strip.strikeTime)];
+    this.durations = [decayed(meanReversion, strip.strikeTime - strip.time)];
+    [this.forward, this.exposure] = [this.values[0], this.values[0] * this.durations[0]];
+    for (let j = strip.firstFlow; j < strip.endFlow; j++) {
+      const duration = decayed(meanReversion, today.times[j] - strip.time);
+      this.values.push(today.amounts[j]);
+      this.durations.push(duration);
+      this.forward += today.amounts[j];
+      this.exposure += today.amounts[j] * duration;
+    }
+    this.boundary = this.forward / this.exposure || 0;
+  }
+
+  /** `side` is +1 for the call and −1 for the put. */
+  price(deviation: number, side: number): number {
+    this.vega = 0;
+    if (!(deviation > 0)) return Math.max(side * this.forward, 0);
+    const u = this.solve(deviation);
+    let sum = 0;
+    for (let j = 0; j < this.values.length; j++)
+      sum += this.values[j] * normalCdf(side * (u + this.durations[j] * deviation));
+    return Math.max(side * sum, 0);
+  }
+
+  /** u*, by Newton's method on the logarithm of what is received over what is paid, which is nearly linear. */
+  private solve(deviation: number): number {
+    const { values, durations } = this;
+    const clamp = (u: number): number => Math.min(FAR, Math.max(-FAR, u));
+    let u = clamp(this.boundary / deviation);
+    for (let iteration = 0; iteration < 50; iteration++) {
+      let received = 0;
+      let paid = 0;
+      let receivedSlope = 0;
+      let paidSlope = 0;
+      for (let j = 0; j < values.length; j++) {
+        const b = durations[j] * deviation;
+        const term = values[j] * Math.exp(-b * (u + b / 2));
+        if (term > 0) {
+          received += term;
+          receivedSlope += term * durations[j];
+        } else {
+          paid -= term;
+          paidSlope -= term * durations[j];
+        }
+      }
+      if (received === 0 || paid === 0) return received > 0 ? FAR : -FAR;
+      this.vega = normalPdf(u) * (receivedSlope - paidSlope);
+      const slope = deviation * Math.abs(receivedSlope / received - paidSlope / paid);
+      const next = clamp(u + (Math.log(received / paid) / slope || 0));
+      // The price is stationary in u*, and the step's own error is of second order.
+      const done = Math.abs(next - u) < 1e-3;
+      u = next;
+      if (done) break;
+    }
+    this.boundary = u * deviation;
+    return u;
+  }
+}
+
+/** Each right as a European option of its own, in today's money. */
+export function europeanValues(model: HullWhite, { flows, rights, side }: Option, curve: Curve): number[] {
+  const today = discounted(flows, curve);
+  return rights.map((right) =>
+    new BondOption(today, right, curve, model.meanReversion).price(Math.sqrt(model.variance(right.time)), side),
+  );
+}

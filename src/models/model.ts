@@ -1,0 +1,78 @@
+import type { Reader } from "../../kernels/trace.js";
+import type { Float, Int } from "../../kernels/values.js";
+import type { Flows } from "../contracts/contract.js";
+import type { Strip } from "../contracts/discounting.js";
+import type { Curve } from "../market/types.js";
+
+/** The half of a model that runs in kernels. It holds structure only: every number comes from a table. */
+export interface Dynamics {
+  /** Names the structure. */
+  readonly key: string;
+  readonly states: number;
+  /** The numbers in a step's record. */
+  readonly stepWidth: number;
+  /** Whether the model may take several steps from one date to the next. */
+  readonly substeps: boolean;
+  /**
+   * One step, driven by one normal. The deflator is multiplied by today's forward discount factor over the step, and by
+   * exp(logDiscount).
+   */
+  step(state: readonly Float[], record: Reader, z: Float, lookup: (index: Int) => Reader): Stepped;
+  /** The value in this state of a strip, from the `terms` coefficients that `Simulation.series` made for it. */
+  bond(state: readonly Float[], datum: Float, series: Reader, terms: number): Float;
+  /** A second regressor, of order 1, where the first state does not say everything. */
+  secondary?(state: readonly Float[], datum: Float): Float;
+}
+
+export interface Stepped {
+  readonly state: Float[];
+  readonly logDiscount: Float;
+}
+
+/** The way from one date to the next. */
+export interface Passage {
+  /** A record for each step. */
+  readonly steps: readonly (readonly number[])[];
+  /** Each step's rough part in the first state's standard deviation on arrival. */
+  readonly shocks: readonly number[];
+}
+
+/** One strip's value at its date, as a function of the state. */
+export interface Series {
+  readonly coefficients: ArrayLike<number>;
+  /** Its forward value. */
+  readonly mean: number;
+  /** Its rough derivative by the first state. */
+  readonly slope: number;
+}
+
+/** A calibrated model laid out on a contract's dates, of which the first is today. */
+export interface Simulation {
+  readonly dynamics: Dynamics;
+  readonly start: readonly number[];
+  readonly passages: readonly Passage[];
+  /** The table that `step` looks things up in. */
+  readonly lookup: readonly number[];
+  /** The first state's rough standard deviation at each date. */
+  readonly deviations: readonly number[];
+  /** One number for each date, passed to `bond` and `secondary`. */
+  readonly data: readonly number[];
+  readonly terms: number;
+  /** For strips in order of time, each at one of the dates. */
+  series(flows: Flows, strips: readonly Strip[], curve: Curve): Series[];
+}
+
+/** A model that Monte Carlo can run. */
+export interface PathModel {
+  /** `horizon` is the time of the last flow that any strip holds. */
+  simulation(dates: readonly number[], horizon: number): Simulation;
+}
+
+/** How closely a calibrated model gives back one quote. Volatilities are normal. */
+export interface QuoteFit {
+  readonly expiry: number;
+  readonly tenor: number;
+  readonly offset: number;
+  readonly marketVol: number;
+  readonly modelVol: number;
+}

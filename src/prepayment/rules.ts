@@ -1,0 +1,94 @@
+/**
+ * Behavioural prepayment. After a payment, a share 1 − (1 − CPR)^τ of the balance is prepaid, where τ is the period
+ * just ended and the yearly rate CPR depends on the incentive ε: the contract rate, less the mortgage spread, less the
+ * par rate of a swap over the remaining term.
+ */
+import type { Reader } from "../../kernels/trace.js";
+import type { Float } from "../../kernels/values.js";
+import type { Flows, Option, Policy, Rule } from "../contracts/contract.js";
+import type { Strip } from "../contracts/discounting.js";
+
+export type Behaviour = Extract<Policy, { kind: "behavioural" }>;
+
+/** A rule's numbers at one date, in the order that its kernel reads them. */
+const [BREAK_EVEN, BASE, RANGE, SLOPE, SHIFT, PERIOD, BURNOUT] = [0, 1, 2, 3, 4, 5, 6];
+export const RULE_WIDTH = 7;
+
+/**
+ * A record for each of the option's rights. A step rises over `stepWidth` of incentive, so that bumps see a slope in
+ * place of a jump.
+ */
+export function ruleRecords(
+  { rate, periods, rights }: Option,
+  { rule, mortgageSpread, age }: Behaviour,
+  stepWidth: number,
+): number[][] {
+  const [base, range, slope, shift] =
+    rule.kind === "constant"
+      ? [rule.cpr, 0, 0, 0]
+      : rule.kind === "step"
+        ? [0, rule.max, 1 / stepWidth, 0.5 - rule.threshold / stepWidth]
+        : [rule.base, rule.range, rule.slope, rule.shift];
+  return rights.map(({ strikeTime, firstPeriod }) => {
+    const seasoning = rule.seasoningYears ? Math.min(1, Math.max(0, age + strikeTime) / rule.seasoningYears) : 1;
+    const [ended, next] = [periods[Math.max(0, firstPeriod - 1)], periods[firstPeriod]];
+    const burnout = 100 * (rule.burnout ?? 0) * (next.end - next.start);
+    return [rate - mortgageSpread, base * seasoning, range * seasoning, slope, shift, ended.end - ended.start, burnout];
+  });
+}
+
+/** The share prepaid under a rule that ignores rates. */
+export const constantShare = (record: readonly number[]): number => 1 - (1 - record[BASE]) ** record[PERIOD];
+
+/** The two legs of the swap over each right's remaining term: its par rate is floating over annuity. */
+export function incentiveLegs({ periods, rights }: Option): Record<"floating" | "annuity", [Flows, Strip[]]> {
+  const times = periods.map(({ end }) => end);
+  const last = times.length - 1;
+  return {
+    floating: [
+      { times: [times[last]], amounts: [-1] },
+      rights.map(({ time, strikeTime }) => ({ time, firstFlow: 0, endFlow: 1, strike: -1, strikeTime })),
+    ],
+    annuity: [
+      { times, amounts: periods.map(({ accrual }) => accrual) },
+      rights.map(({ time, firstPeriod }) => ({
+        time,
+        firstFlow: firstPeriod,
+        endFlow: last + 1,
+        strike: 0,
+        strikeTime: time,
+      })),
+    ],
+  };
+}
+
+/** From 0 at 0 to 1 at 1, with no kink. */
+export function smoothStep(x: Float): Float {
+  const t = x.clamp(0, 1);
+  return t.mul(t).mul(t.mul(-2).add(3));
+}
+
+/** How far up its range each kind of rule stands, given slope · ε + shift. */
+const CURVES: Record<Rule["kind"], (argument: Float) => Float> = {
+  constant: (argument) => argument.constant(0),
+  step: smoothStep,
+  logistic: (argument) => argument.constant(1).div(argument.min(40).exp().add(1)),
+};
+
+/** The share of the balance that stays. `burnt`, where the rule has burnout, is the exponent built up so far. */
+export function survival(
+  kind: Rule["kind"],
+  record: Reader,
+  swapRate: Float,
+  burnt?: Float,
+): { keep: Float; burnt?: Float } {
+  const incentive = record(BREAK_EVEN).sub(swapRate);
+  const fresh = CURVES[kind](incentive.mul(record(SLOPE)).add(record(SHIFT)))
+    .mul(record(RANGE))
+    .add(record(BASE));
+  const cpr = burnt ? fresh.mul(burnt.neg().exp()) : fresh;
+  return {
+    keep: cpr.constant(1).sub(cpr).max(1e-30).log().mul(record(PERIOD)).exp(),
+    burnt: burnt?.add(incentive.max(0).mul(record(BURNOUT))),
+  };
+}
