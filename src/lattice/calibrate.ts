@@ -29,10 +29,11 @@ const STARTS: Record<VolatilityForm, readonly { levels: number[]; shape: number[
 /** A steeper θ would cut the volatility off just beyond the last quoted expiry, where no price can object. */
 const STEEPEST_THETA = 2;
 
-/** A price error well under this counts by its square, which rounds the corner of the absolute value. */
-const CORNER = 0.002;
-/** The search stops when a round lowers the mean error by less than this. */
-const PROGRESS = 3e-5;
+/** An error under this share of the mean counts by its square, which rounds the corner of the absolute value. */
+const CORNER = 0.1;
+/** The search stops when this many rounds in a row each lower the mean error by less than this share. */
+const PATIENCE = 4;
+const PROGRESS = 1e-3;
 const ROUNDS = 40;
 
 export function swaptionPrices(model: WalkModel, curve: Curve, swaptions: readonly PricedSwaption[]): number[] {
@@ -83,9 +84,9 @@ export async function calibrateLattice(
     // It also needs two points or more, which a repeat provides.
     const x = swaptions.length > 1 ? swaptions.map((_, i) => i) : [0, 0];
     let [logs, error, damping] = [first, meanAt(first), 0.1];
-    for (let round = 0; round < ROUNDS && damping < 1000; round++) {
+    for (let round = 0, stalls = 0; round < ROUNDS && stalls < PATIENCE; round++) {
       // Squares weighted by the inverse of the last round's errors add up to absolute errors.
-      const weights = errorsAt(logs).map((miss) => 1 / Math.sqrt(Math.max(Math.abs(miss), CORNER)));
+      const weights = errorsAt(logs).map((miss) => 1 / Math.sqrt(Math.max(Math.abs(miss), CORNER * error, 1e-6)));
       const weighted = (trial: number[]): ((i: number) => number) => {
         const errors = errorsAt(trial);
         return (i) => weights[i] * errors[i];
@@ -102,7 +103,7 @@ export async function calibrateLattice(
       const progress = error - meanAt(parameterValues);
       if (progress > 0) [logs, error] = [parameterValues, error - progress];
       damping *= progress > 0 ? 1 / 4 : 10;
-      if (progress > 0 && progress < PROGRESS) break;
+      stalls = progress > PROGRESS * error ? 0 : stalls + 1;
     }
     return { model: decode(logs), error };
   }

@@ -12,7 +12,7 @@ const place = (n: number, heads: number): number => Math.min(width(n) - 1, Math.
 export interface Walk {
   nodes(n: number): number;
   branching(n: number): Branching;
-  /** Σ deviations[f] · S_f at each node of step n, with each walk S_f scaled to a variance of 1. */
+  /** Σ deviations[f] · S_f/√n at each node of step n, where S_f is a walk's position. */
   states(n: number, deviations: readonly number[]): Float64Array;
 }
 
@@ -43,6 +43,9 @@ function rowStarts(n: number): number[] {
 /**
  * The first walk rises with probability ½; when it falls, the second rises or falls (eq. 3.17). A node is the number
  * of falls of the first, and the number of rises of the second among them.
+ *
+ * The second walk has half the variance of the first. Eq. 3.21 scales it up by √2, but the thesis's parameters give
+ * its tables only without that factor, so it is left out.
  */
 export const TWO_FACTORS: Walk = {
   nodes: (n) => rowStarts(n)[width(n)],
@@ -66,7 +69,7 @@ export const TWO_FACTORS: Walk = {
     return { branches: 3, targets, probabilities: Float64Array.of(0.5, 0.25, 0.25), nextNodes: starts[width(n + 1)] };
   },
   states(n, deviations) {
-    const [first, second] = [deviations[0] / Math.sqrt(n || 1), deviations[1] / Math.sqrt((n || 1) / 2)];
+    const [first, second] = deviations.map((deviation) => deviation / Math.sqrt(n || 1));
     const states = new Float64Array(TWO_FACTORS.nodes(n));
     for (let falls = fewest(n), at = 0; falls <= n - fewest(n); falls++) {
       const low = fewest(falls);

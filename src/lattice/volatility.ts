@@ -26,7 +26,7 @@ export interface VolatilityFunction {
   readonly parameters: readonly number[];
 }
 
-/** The standard deviation, `years` from today, of the factor that has this volatility function: σ(t) √t. */
+/** The scale σ(t) √t of a factor, `years` from today. For a first factor, it is the standard deviation. */
 export function factorDeviation({ form, parameters }: VolatilityFunction, years: number): number {
   const months = 12 * years;
   return months > 0 ? 0.01 * VOLATILITY_FORMS[form].at(parameters, months) * Math.sqrt(months) : 0;

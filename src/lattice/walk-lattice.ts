@@ -1,9 +1,9 @@
 /**
  * The lattices of Kuijpers, "Mortgage valuation and the term structure of interest rates", chapter 3:
  *
- *     G(r) = a(t) + Σ σ_f(t) √t · S_f
+ *     G(r) = a(t) + Σ σ_f(t) √t · S_f/√n
  *
- * where S_f are random walks scaled to unit variance, and a(t) fits the curve by forward induction.
+ * where S_f are random walks of n steps, and a(t) fits the curve by forward induction.
  */
 import type { Flows } from "../contracts/contract.js";
 import { InputError } from "../errors.js";

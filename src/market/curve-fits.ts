@@ -8,7 +8,8 @@ import type { Curve, MarketData } from "./types.js";
 
 /** The thesis's three, and more for longer curves. */
 const BREAKPOINTS = [1, 3, 5, 10, 20, 30];
-const PASSES = 6;
+const SPLINE_PASSES = 50;
+const NEWTON_PASSES = 6;
 
 /** Nelson–Siegel's decay time γ is sought over these years. */
 const DECAY_TIMES = Array.from({ length: 21 }, (_, i) => 0.1 * 300 ** (i / 20));
@@ -64,7 +65,7 @@ export function splineCurve(instruments: readonly Instrument[], data: MarketData
   // With a second curve or payment lags, a price is not quite linear in P. These passes remove the difference.
   const bump = 1e-6;
   const bumped = instruments.map(({ quote }) => instrumentOf({ ...quote, rate: quote.rate + bump }, timelineOf(data)));
-  for (let pass = 0; pass < PASSES; pass++) {
+  for (let pass = 0; pass < SPLINE_PASSES; pass++) {
     const curve = curveOf(alphas);
     for (let t = 0; t < last + 0.1; t += 0.1) {
       if (curve.discount(Math.min(t, last)) > 0) continue;
@@ -77,7 +78,9 @@ export function splineCurve(instruments: readonly Instrument[], data: MarketData
       const annuity = (price(bumped[i], curve.discount) - price(instrument, curve.discount)) / bump;
       return (instrument.parRate(curve) - instrument.quote.rate) * annuity;
     });
-    alphas = leastSquares(rows, misses).map((change, k) => alphas[k] + change);
+    const changes = leastSquares(rows, misses);
+    alphas = changes.map((change, k) => alphas[k] + change);
+    if (changes.every((change, k) => Math.abs(change * basis[k](last)) < 1e-10)) break;
   }
   const curve = curveOf(alphas);
   const parameters = Object.fromEntries([
@@ -115,7 +118,7 @@ export function nelsonSiegelCurve(instruments: readonly Instrument[]): Curve {
   const bestBetas = (gamma: number): number[] => {
     const bump = 1e-7;
     let betas = [sumOf(instruments.map(({ quote }) => quote.rate)) / instruments.length, 0, 0];
-    for (let pass = 0; pass < PASSES; pass++) {
+    for (let pass = 0; pass < NEWTON_PASSES; pass++) {
       const base = misses(betas, gamma);
       const moved = betas.map((beta, k) => misses(betas.with(k, beta + bump), gamma));
       const rows = base.map((miss, i) => moved.map((column) => (miss - column[i]) / bump));

@@ -1,0 +1,55 @@
+import { latticeFairRate } from "../../src/commands/lattice-fair-rate.js";
+import { resolveTrade } from "../../src/contracts/resolve.js";
+import { parseVolatility } from "../../src/lattice/volatility.js";
+import { buildMarket } from "../../src/market/market.js";
+import { sharedRows } from "./needs.js";
+
+export const marketOf = (data: any) => ({ data, market: buildMarket(data) });
+
+/** Zero rates at 1, 2, 3, … years. */
+export const zeros = (...rates: number[]) =>
+  marketOf({ curve: rates.map((rate, i) => ({ instrument: "zero", tenor: `${i + 1}Y`, rate })) });
+
+export const curveQuotes = (path: string, bump = 0): any[] =>
+  sharedRows(path).map(({ instrument, tenor, rate_pct }) => ({ instrument, tenor, rate: +rate_pct / 100 + bump }));
+
+export const walk = (name: "bdt" | "ho-lee", text: string, stepsPerYear = 12) => ({
+  name,
+  volatility: text.split(",").map(parseVolatility),
+  stepsPerYear,
+});
+
+export const hullWhite = (meanReversion: number, sigma: number) => ({
+  name: "hull-white" as const,
+  meanReversion,
+  variance: (t: number) => sigma ** 2 * (meanReversion ? -Math.expm1(-2 * meanReversion * t) / (2 * meanReversion) : t),
+});
+
+/** Table 3.3, lognormal, 120 steps. */
+const THESIS_VOLATILITIES = {
+  "2000-02-29": "sqrt:12.58:1.012:0.390:1.59:0.017",
+  "2001-02-15": "sqrt:20.74:0.159:0.117:1.04:0.073",
+  "2001-07-02": "sqrt:14.37:0:0.343:1.28:0.059",
+};
+
+export function thesis(date: string) {
+  const curve = curveQuotes(`reference/kuijpers/curve-${date}.csv`);
+  const vols = sharedRows(`reference/kuijpers/vols-${date}.csv`).map(({ expiry, tenor, black_vol_pct }) => {
+    return { expiry, tenor, blackVol: +black_vol_pct / 100 };
+  });
+  const model = walk("bdt", THESIS_VOLATILITIES[date]);
+  return { ...marketOf({ curve, vols, fit: "spline", conventions: "plain-act360" }), model };
+}
+
+export const mortgage = (terms: any) => ({ id: "loan", type: "mortgage", notional: 1, maturity: "30Y", ...terms });
+
+export const contractOf = ({ data, market }: any, terms: any) => resolveTrade(mortgage(terms), data, market);
+
+export const fairRateOf = (setting: any, terms: any, options: any = {}) =>
+  latticeFairRate({ ...setting, trade: mortgage(terms), ...options });
+
+/** A scheduled instalment on `balance`, with `left` payments to go and interest of `rate` a period. */
+export function instalment(amortisation: string, balance: number, rate: number, left: number) {
+  if (amortisation === "annuity") return (balance * rate) / (1 - (1 + rate) ** -left);
+  return balance * rate + (amortisation === "linear" || left === 1 ? balance / left : 0);
+}
