@@ -8,10 +8,11 @@
  */
 import { join } from "node:path";
 import { latticeFairRate } from "../dist/src/commands/lattice-fair-rate.js";
+import { presentValue } from "../dist/src/contracts/discounting.js";
 import { InputError } from "../dist/src/errors.js";
 import { readCurve } from "../dist/src/io/read-curve.js";
 import { parRate } from "../dist/src/lattice/par-rate.js";
-import { flowsValue, rightsValues } from "../dist/src/lattice/value.js";
+import { rightsValues } from "../dist/src/lattice/value.js";
 import { parseVolatility } from "../dist/src/lattice/volatility.js";
 import { walkLattice } from "../dist/src/lattice/walk-lattice.js";
 import { buildMarket } from "../dist/src/market/market.js";
@@ -59,7 +60,7 @@ function interestOnlyRate({ market: { curve } }, lattice, years, perYear, allowa
     const amounts = periods.map((_, i) => rate / perYear + (i === count - 1 ? 1 : 0));
     const flows = { times: periods.map(({ end }) => end), amounts };
     const option = { policy, position: -1, side: 1, rate, flows, periods, rights };
-    return flowsValue(flows, 0, curve) - (allowances < Infinity ? rightsValues(lattice, option, 0)[0] : 0);
+    return presentValue(flows, curve) - (allowances < Infinity ? rightsValues(lattice, option, 0)[0] : 0);
   };
   return 100 * parRate(value, 1, 0.055);
 }

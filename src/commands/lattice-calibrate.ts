@@ -1,4 +1,4 @@
-import { flowsValue } from "../lattice/value.js";
+import { presentValue } from "../contracts/discounting.js";
 import { resolveTrade } from "../contracts/resolve.js";
 import { InputError } from "../errors.js";
 import { calibrateLattice, meanAbsolute, swaptionPrices, type PricedSwaption } from "../lattice/calibrate.js";
@@ -69,7 +69,7 @@ function quotedSwaptions(data: MarketData, market: Market, years: number): Quote
     const terms = { id: "swaption", side: "receiver", notional: 1, start: expiry, maturity } as const;
     const { option } = resolveTrade({ ...terms, type: "swaption", rate }, data, market);
     const swapValue = (fixed: number): number =>
-      flowsValue(resolveTrade({ ...terms, type: "swap", rate: fixed }, data, market).flows, 0, market.discountCurve);
+      presentValue(resolveTrade({ ...terms, type: "swap", rate: fixed }, data, market).flows, market.discountCurve);
     const vol = market.cube!.normalVol(tenorYears(expiry), tenorYears(tenor), 0);
     const price = (swapValue(1) - swapValue(0)) * bachelierPrice(rate, rate, vol, option?.rights[0].time ?? 0, false);
     return option && price > 0 ? [{ option, price, expiry, tenor, vol }] : [];

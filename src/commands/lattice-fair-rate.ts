@@ -1,4 +1,5 @@
 import type { Contract } from "../contracts/contract.js";
+import { presentValue, spreadCurve } from "../contracts/discounting.js";
 import { prepaymentOf } from "../contracts/resolve-debt.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
@@ -13,7 +14,7 @@ import { buildLattice, latticeFor, type LatticeModel } from "../lattice/model.js
 import { parRate } from "../lattice/par-rate.js";
 import { boundaryHeuristicValue, type PartialGrid } from "../lattice/partial-amortising.js";
 import { fairRateDeviation } from "../lattice/rate-volatility.js";
-import { defaultGrid, flowsValue, refuseBehavioural, rightsValues } from "../lattice/value.js";
+import { defaultGrid, refuseBehavioural, rightsValues } from "../lattice/value.js";
 import type { Timeline } from "../market/schedule.js";
 import { timelineOf } from "../market/timeline.js";
 import type { Curve, Market, MarketData } from "../market/types.js";
@@ -90,7 +91,7 @@ class Pricer {
   fairRate(loan: Loan, guess: number, rights?: RightsValue): number {
     const value = (rate: number): number => {
       const { flows, spread, option } = fixedRateContract(loan, rate, this.timeline);
-      const scheduled = flowsValue(flows, spread, this.curve);
+      const scheduled = presentValue(flows, spreadCurve(this.curve, spread));
       if (!option) return scheduled;
       const lattice = this.lattice(loan, { flows, spread, option });
       const inducted = (): number => rightsValues(lattice, option, spread, this.grid(lattice))[0];

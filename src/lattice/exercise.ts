@@ -18,6 +18,12 @@ export function withSpread({ times, amounts }: Flows, spread: number): Flows {
   return { times, amounts: amounts.map((amount, j) => amount * Math.exp(-spread * times[j])) };
 }
 
+/** Adds `factor` times as many of `values`, from `offset` on, to `sums`. */
+export function addTo(sums: Float64Array, factor: number, values: Float64Array, offset = 0): Float64Array {
+  for (let i = 0; i < sums.length; i++) sums[i] += factor * values[offset + i];
+  return sums;
+}
+
 export function exercises(lattice: Lattice, { flows, rights, periods, side }: Option, spread: number): Exercise[] {
   const { times, amounts } = withSpread(flows, spread);
   const result: Exercise[] = [];
@@ -29,9 +35,9 @@ export function exercises(lattice: Lattice, { flows, rights, periods, side }: Op
     const end = tail?.firstFlow ?? endFlow;
     const head = { times: times.slice(firstFlow, end), amounts: amounts.slice(firstFlow, end) };
     const bond = lattice.presentValue(date, head);
-    if (tail) rollBack(lattice, tail.bond, tail.date, date).forEach((value, i) => (bond[i] += value));
-    const paid = lattice.presentValue(date, withSpread({ times: [strikeTime], amounts: [strike] }, spread));
-    const payoffs = bond.map((value, i) => side * (value - paid[i]));
+    if (tail) addTo(bond, 1, rollBack(lattice, tail.bond, tail.date, date));
+    const paid = withSpread({ times: [strikeTime], amounts: [-side * strike] }, spread);
+    const payoffs = addTo(lattice.presentValue(date, paid), side, bond);
     result.push({ date, payoffs, balance: periods[firstPeriod].balance });
     later = { date, firstFlow, endFlow, bond };
   }

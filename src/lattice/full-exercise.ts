@@ -1,4 +1,4 @@
-import { induct, takeGains, type Exercise } from "./exercise.js";
+import { addTo, induct, takeGains, type Exercise } from "./exercise.js";
 import type { Lattice } from "./lattice.js";
 
 /** One right is used, in full, at the best time (Kuijpers, eq. 4.19). `observe` sees what using each would gain. */
@@ -9,7 +9,7 @@ export function optimalValues(
   observe?: (gains: Float64Array, k: number) => void,
 ): Float64Array {
   return induct(lattice, rights, 1, date, (values, k) => {
-    const gains = rights[k].payoffs.map((payoff, i) => payoff - values[i]);
+    const gains = addTo(rights[k].payoffs.slice(), -1, values);
     observe?.(gains, k);
     takeGains(lattice, values, 0, gains);
     return values;

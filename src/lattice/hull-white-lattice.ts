@@ -8,6 +8,7 @@
  */
 import type { Flows } from "../contracts/contract.js";
 import type { Curve } from "../market/types.js";
+import { decayed } from "../models/gaussian-bonds.js";
 import { distinctTimes, type Branching, type Lattice, type Step } from "./lattice.js";
 
 export interface HullWhiteModel {
@@ -34,9 +35,6 @@ interface Grid {
   readonly mean: number;
   readonly variance: number;
 }
-
-/** B_κ(t) = (1 − e^{−κt})/κ */
-const decayed = (kappa: number, years: number): number => (kappa === 0 ? years : -Math.expm1(-kappa * years) / kappa);
 
 /** Branches from each node to those around its mean, `weight` giving their odds by distance from it in nodes. */
 function branch(from: Grid, to: Grid, decay: number, reach: number, weight: (distance: number) => number): Branching {

@@ -62,6 +62,15 @@ export function stepBack(step: Step, values: Float64Array): Float64Array {
   const stride = probabilities.length === branches ? 0 : branches;
   const result = new Float64Array(layers * nodes);
   let layer = 0;
+  // Most of a walk's time is spent here, so its short sums are written out.
+  for (; stride === 0 && branches <= 3 && branches > 1 && layer < layers; layer++) {
+    const [from, to] = [layer * nextNodes, layer * nodes];
+    const [p0, p1, p2] = [probabilities[0], probabilities[1], branches === 3 ? probabilities[2] : 0];
+    for (let i = 0, at = 0; i < nodes; i++, at += branches) {
+      const sum = p0 * values[from + targets[at]] + p1 * values[from + targets[at + 1]];
+      result[to + i] = (p2 > 0 ? sum + p2 * values[from + targets[at + 2]] : sum) * discounts[i];
+    }
+  }
   // Four layers share each read of a branch.
   for (; layer + 4 <= layers; layer += 4) {
     for (let i = 0; i < nodes; i++) {

@@ -26,9 +26,10 @@ export function interestOnlyValues(
     const { payoffs } = rights[k];
     const spent = (most + 1) * payoffs.length;
     if (years[k] !== years[k + 1]) values.copyWithin(spent, 0, spent);
+    const gains = new Float64Array(payoffs.length);
     for (let n = 1; n <= most; n++) {
       const [open, after] = [n * payoffs.length, spent + (n - 1) * payoffs.length];
-      const gains = payoffs.map((payoff, i) => share * payoff + values[after + i] - values[open + i]);
+      for (let i = 0; i < gains.length; i++) gains[i] = share * payoffs[i] + values[after + i] - values[open + i];
       takeGains(lattice, values, open, gains);
     }
     return values;

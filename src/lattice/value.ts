@@ -1,18 +1,14 @@
-import type { Contract, Flows, Option } from "../contracts/contract.js";
+import type { Contract, Option } from "../contracts/contract.js";
+import { presentValue, spreadCurve } from "../contracts/discounting.js";
 import { InputError } from "../errors.js";
-import type { Curve, Market } from "../market/types.js";
-import { exercises, withSpread } from "./exercise.js";
+import type { Market } from "../market/types.js";
+import { exercises } from "./exercise.js";
 import { optimalValues, stripValues } from "./full-exercise.js";
 import type { Lattice } from "./lattice.js";
 import { loadSolver, solveProgram } from "./linear-program.js";
 import { latticeFor, type LatticeModel } from "./model.js";
 import { amortisingValues, type PartialGrid } from "./partial-amortising.js";
 import { interestOnlyValues } from "./partial-interest-only.js";
-
-export function flowsValue(flows: Flows, spread: number, curve: Curve): number {
-  const { times, amounts } = withSpread(flows, spread);
-  return amounts.reduce((sum, amount, j) => sum + amount * curve.discount(times[j]), 0);
-}
 
 /** Finer where a lattice has few branches, and so costs less. */
 export function defaultGrid({ steps }: Lattice): PartialGrid {
@@ -55,7 +51,7 @@ export async function valueOnLattice(
   grid?: PartialGrid,
 ): Promise<number> {
   const { flows, spread, option } = contract;
-  const scheduled = flowsValue(flows, spread, market.discountCurve);
+  const scheduled = presentValue(flows, spreadCurve(market.discountCurve, spread));
   if (!option) return scheduled;
   refuseBehavioural(option);
   const lattice = latticeFor(model, market.discountCurve, [option]);

@@ -1,12 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { presentValue } from "../../src/contracts/discounting.js";
 import { exercises } from "../../src/lattice/exercise.js";
 import { successors } from "../../src/lattice/lattice.js";
 import { loadSolver, solveProgram } from "../../src/lattice/linear-program.js";
 import { latticeFor } from "../../src/lattice/model.js";
 import { amortisingValues, boundaryHeuristicValue } from "../../src/lattice/partial-amortising.js";
 import { interestOnlyValues } from "../../src/lattice/partial-interest-only.js";
-import { flowsValue, valueOnLattice } from "../../src/lattice/value.js";
+import { valueOnLattice } from "../../src/lattice/value.js";
 import { contractOf, hullWhite, instalment, walk, zeros } from "../support/lattices.js";
 
 const highs = await loadSolver();
@@ -42,7 +43,7 @@ function problem({ rates, volatility, rate, amortisation, steps, laterSteps, all
     rights,
     policy: option.policy as any,
     program,
-    scheduled: flowsValue(contract.flows, 0, setting.market.curve),
+    scheduled: presentValue(contract.flows, setting.market.curve),
   };
 }
 
