@@ -1,6 +1,6 @@
 /** Some thousands of loan-by-month records, by column. Every array has the same length. */
 export interface LoanRecords {
-  /** A hash of the loan's id: the same in each of its records, and evenly spread in its high bits. */
+  /** A hash of the loan's id: the same in each of its records, and evenly spread over 0 to 2³². */
   readonly loan: Uint32Array;
   /** A month as YYYYMM, or the file's own count of periods, which is below 10,000. */
   readonly period: Int32Array;

@@ -1,4 +1,5 @@
 /** The text of the `prepayment` column. */
+import { memoised } from "../market/memoised.js";
 import type { Rule } from "./contract.js";
 
 export type Prepayment =
@@ -42,7 +43,7 @@ function parsePart(part: string): { name: string; numbers: number[] } {
  * What the text means, or else what was expected. A behavioural rule may be followed by `+seasoning:MONTHS` and
  * `+burnout:X`; `;` and `|` serve as well as `+`.
  */
-export function parsePrepayment(text: string): Prepayment | string {
+export const parsePrepayment = memoised((text): Prepayment | string => {
   const [{ name, numbers }, ...options] = text
     .toLowerCase()
     .replace(/\s/g, "")
@@ -62,4 +63,4 @@ export function parsePrepayment(text: string): Prepayment | string {
     else return "+seasoning:MONTHS or +burnout:X after the rule, each 0 or more";
   }
   return { kind: "behavioural", rule };
-}
+});

@@ -21,8 +21,8 @@ export interface TableSpec<Key extends string> {
   /** As in "a curve file". */
   readonly what: string;
   readonly columns: Readonly<Record<Key, ColumnSpec>>;
-  /** Whether a column may also be named by a tenor. */
-  readonly tenorsAcross?: boolean;
+  /** Whether there are also columns that are named by a tenor. */
+  readonly tenorsAcross?: "optional" | "required";
   /** The column that the one before the tenors is, whatever its name. */
   readonly corner?: NoInfer<Key>;
   /** Whether its dates lie in the past, which settles the century of 01/02/62. */
@@ -98,8 +98,7 @@ function headerAt<Key extends string>(
 ): Header<Key> {
   const row = rows[at];
   const below = rows[at + 1]?.cells.map(splitTitle) ?? [];
-  const unitsRow =
-    below.some(({ unit }) => unit) && below.every(({ name }) => /^(|text|date|tenor|units?)$/.test(name));
+  const unitsRow = below.length > 0 && below.every(({ name }) => /^(|text|date|tenor|units?)$/.test(name));
   const titles = row.cells.map((cell, index) => {
     const { name, unit } = splitTitle(cell);
     return { index, title: String(cell).trim(), name, unit: unit ?? (unitsRow ? below[index]?.unit : undefined) };
@@ -128,8 +127,7 @@ function headerAt<Key extends string>(
     const unit = title.unit === "pct" || title.unit === "bp" || title.unit === "decimal" ? title.unit : undefined;
     return tenor && tenor !== "0D" ? [{ ...title, unit, tenor, spec: TENOR_COLUMN }] : [];
   });
-  const corner =
-    table.corner && tenors.length > 1 && titles.find(({ index }) => index === tenors[0].index - 1 && !used.has(index));
+  const corner = table.corner && tenors.length > 1 && titles.find(({ index }) => index === tenors[0].index - 1);
   if (corner && !columns[table.corner!])
     columns[table.corner!] = {
       ...corner,
@@ -142,15 +140,18 @@ function headerAt<Key extends string>(
   ))
     used.add(index);
 
+  const missing = synonyms.flatMap(([key]) =>
+    table.columns[key].required && !columns[key] ? [documentedName(table.columns[key])] : [],
+  );
+  if (table.tenorsAcross === "required" && tenors.length === 0) missing.push("6M, 10Y or the like");
+
   return {
     row,
     lastRow: rows[unitsRow ? at + 1 : at].number,
     columns,
     tenors,
     repeats,
-    missing: synonyms.flatMap(([key]) =>
-      table.columns[key].required && !columns[key] ? [documentedName(table.columns[key])] : [],
-    ),
+    missing,
     unknown: titles.filter(({ index, title }) => title !== "" && !used.has(index)).map(({ title }) => title),
     above: rows
       .slice(0, at)
@@ -172,7 +173,7 @@ export function findHeader<Key extends string>(rows: readonly Row[], table: Tabl
   let best: Header<Key> | undefined;
   for (let at = 0; at < Math.min(rows.length, TITLE_ROWS); at++) {
     const header = headerAt(rows, at, table, synonyms);
-    // A title row such as "Date: 19 March" holds the only required name of a history.
+    // A title row may hold the one name that a table requires, as in "Expiry: 19 March".
     const complete = header.missing.length === 0 && Object.keys(header.columns).length + header.tenors.length > 1;
     if (complete) return header;
     if (!best || scoreOf(header) > scoreOf(best)) best = header;

@@ -2,6 +2,9 @@
 export const HASH_START = 0x811c9dc5 | 0;
 export const hashStep = (hash: number, code: number): number => Math.imul(hash ^ code, 0x01000193);
 
+/** Spreads the last characters over all the bits. */
+export const hashEnd = (hash: number): number => Math.imul(hash ^ (hash >>> 16), 0x9e3779b1);
+
 /** Two hashes and the row. */
 const SLOT = 3;
 

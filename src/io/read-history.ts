@@ -8,7 +8,7 @@ import { mapRows, openTable } from "./table.js";
 
 const HISTORY: TableSpec<"date"> = {
   what: "a history of rates",
-  tenorsAcross: true,
+  tenorsAcross: "required",
   corner: "date",
   past: true,
   columns: { date: { names: "date observation_date as_of_date as_of day datum", kind: "time", required: true } },
@@ -25,8 +25,6 @@ export async function readHistory(file: string, options: ReadOptions = {}): Prom
   const across = header.tenors
     .map((column) => ({ ...column, unit: column.unit ?? options.rateUnit ?? "pct" }))
     .sort((a, b) => tenorYears(a.tenor) - tenorYears(b.tenor));
-  if (across.length === 0)
-    refuseFile(file, "expected a column for each tenor, named as in 6M, 10Y or 10 Yr", headerRow);
   across.forEach(({ tenor, title }, i) => {
     if (i > 0 && tenorYears(tenor) === tenorYears(across[i - 1].tenor))
       problems.add({

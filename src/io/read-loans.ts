@@ -6,7 +6,7 @@ import { byteChunks, firstBytes, refuseFile } from "./bytes.js";
 import { Cells, MULTIPLES, PER_UNIT } from "./cells.js";
 import { parseWrittenMonth } from "./date-text.js";
 import type { Column, TableSpec } from "./header.js";
-import { HASH_START, hashStep } from "./id-set.js";
+import { HASH_START, hashEnd, hashStep } from "./id-set.js";
 import { LoanBuffer, LoanScanner, Role } from "./loan-bytes.js";
 import { Problems } from "./problems.js";
 import { INCENTIVE } from "./read-bins.js";
@@ -69,7 +69,7 @@ class Gatherer {
       ...column,
       spec: { ...column.spec, required },
     });
-    this.numbers = [requiring(balance!, false), requiring(prepaid!, false), requiring(rate, true)];
+    this.numbers = [requiring(balance!, false), prepaid!, requiring(rate, true)];
     this.rateKind = incentive ? "incentive" : "contract";
   }
 
@@ -85,6 +85,7 @@ class Gatherer {
     const [balance, prepaid, rate] = numbers.map((values) => values.subarray(0, count));
     if (!this.checked && this.table.problems.raised === 0) this.checkSize(rate);
     this.checked = true;
+    for (let i = 0; i < count; i++) loan[i] = hashEnd(loan[i]);
     if (this.table.problems.raised > 0) return;
     yield {
       loan: loan.subarray(0, count),
@@ -114,9 +115,10 @@ class Gatherer {
     for (let i = 0; i < id.length; i++) hash = hashStep(hash, id.charCodeAt(i));
     buffer.loan[at] = hash;
     buffer.period[at] = periodOf(cells, row, columns.period!) ?? 0;
-    this.numbers.forEach(
-      (column, role) => (buffer.numbers[role][at] = cells.number(row, column) ?? (role === Role.Prepaid ? 0 : NaN)),
-    );
+    this.numbers.forEach((column, role) => {
+      const nonePrepaid = role === Role.Prepaid && /^\s*-?\s*$/.test(String(row.cells[column.index] ?? ""));
+      buffer.numbers[role][at] = nonePrepaid ? 0 : (cells.number(row, column) ?? NaN);
+    });
   }
 
   /** Returns the number of the last row that it read, if the rest is for the general reader. */

@@ -56,8 +56,13 @@ export async function readScenarios(
     vol: cells.number(row, columns.vol),
   }));
   const scenarios = new Map<string, Map<number, Point>>();
+  // "Up", "UP" and "up." are one scenario, under its first spelling.
+  const spellings = new Map<string, string>();
   for (const point of rows) {
-    const { name, row, years } = point;
+    const { row, years } = point;
+    const key = point.name.normalize("NFKC").toLowerCase().replace(/\.$/, "");
+    const name = spellings.get(key) ?? point.name;
+    spellings.set(key, name);
     const points = scenarios.get(name) ?? new Map<number, Point>();
     const earlier = points.get(years)?.row;
     if (earlier || years < 0) {

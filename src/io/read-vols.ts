@@ -27,7 +27,7 @@ type VolKey = keyof typeof VOL_COLUMNS;
 
 const SWAPTIONS: TableSpec<VolKey | "expiry" | "tenor" | "offset" | "strike"> = {
   what: "a volatility file",
-  tenorsAcross: true,
+  tenorsAcross: "optional",
   corner: "expiry",
   columns: {
     expiry: {
@@ -152,6 +152,13 @@ export async function readVols(file: string, options: ReadOptions = {}): Promise
       table,
       await mapRows(table, (row) => ({ ...pointOf(row), tenor: cells.tenor(row, tenor)!, ...volOf(row) })),
       checkVols,
+    );
+  }
+  if (/^(swap|tenor|underlying)/.test(wordsOf(columns.expiry!.title))) {
+    refuseFile(
+      file,
+      "expected a matrix with expiries down and tenors across, found tenors down: transpose it",
+      header.row.number || undefined,
     );
   }
   // A tenor that is misspelt would take its whole column with it.

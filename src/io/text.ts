@@ -16,7 +16,19 @@ export function utf16Of(head: Buffer): "utf-16le" | "utf-16be" | undefined {
 
 function unicode(encoding: string): Decode {
   const decoder = new TextDecoder(encoding, { fatal: true });
-  return (bytes) => decoder.decode(bytes, { stream: bytes !== undefined });
+  let ascii = encoding === "utf-8";
+  return (bytes) => {
+    // ASCII needs no decoder, and as one byte a character it is quicker to split.
+    ascii &&= bytes !== undefined && isAscii(bytes);
+    return ascii ? bytes!.toString("latin1") : decoder.decode(bytes, { stream: bytes !== undefined });
+  };
+}
+
+/** Whether it is UTF-8 but for a few bytes, as after an edit in another program. */
+function mostlyUtf8(bytes: Buffer): boolean {
+  const text = bytes.toString("utf8");
+  const invalid = text.split("\ufffd").length - 1;
+  return text.startsWith("\ufeff") || text.replace(/[^\u00a0-\ufffc]/g, "").length > invalid;
 }
 
 /** Western text has its accented letters one or two at a time; other scripts come in runs. */
@@ -50,8 +62,12 @@ export async function* textChunks(
       text = decode(bytes);
     } catch {
       if (!bytes) refuseFile(file, "it ends in the middle of a character: save it again as UTF-8");
-      const mixed = !onlyAscii || utf16Of(bytes) || bytes.toString("latin1", 0, 3) === "\xef\xbb\xbf";
-      if (mixed) refuseFile(file, "its text is damaged, or mixes encodings: save it again as UTF-8");
+      const mixed = !onlyAscii || utf16Of(bytes) || (!encoding && mostlyUtf8(bytes));
+      if (mixed)
+        refuseFile(
+          file,
+          "its text is damaged, or mixes encodings: save it again as UTF-8, or name its code page with --encoding",
+        );
       const name = encoding ?? (await likelyCodePage(bytes));
       if (!encoding) warn?.(`${file}: it is not UTF-8, and was read as ${name}. If names look wrong, give --encoding`);
       decode = await codePage(file, name);

@@ -1,4 +1,5 @@
 import { LIMITS } from "../limits.js";
+import { memoised } from "./memoised.js";
 import type { Tenor } from "./tenor.js";
 
 /** A date, as days since 1970-01-01. */
@@ -35,10 +36,10 @@ export function validDay(year: number, month: number, day: number): Day | undefi
 }
 
 /** Reads YYYY-MM-DD. */
-export function parseDate(text: string): Day | undefined {
+export const parseDate = memoised((text): Day | undefined => {
   const match = /^(\d{4})-(\d\d)-(\d\d)$/.exec(text);
   return match ? validDay(+match[1], +match[2], +match[3]) : undefined;
-}
+});
 
 /** The same day of a later month, or that month's last if it is shorter. */
 export function addMonths(from: Day, months: number): Day {

@@ -1,4 +1,5 @@
 import { InputError } from "../errors.js";
+import { memoised } from "./memoised.js";
 
 export interface Tenor {
   readonly months: number;
@@ -9,13 +10,13 @@ const PART = String.raw`(\d+(?:\.\d+)?)`;
 const TENOR = new RegExp(`^(-)?(?=\\d)(?:${PART}Y)?(?:${PART}M)?(?:${PART}W)?(?:${PART}D)?$`, "i");
 
 /** `2W`, `6M`, `10Y`, `1Y6M` or `30D`; with a minus sign, that long ago. Undefined for any other text. */
-export function parseTenor(text: string): Tenor | undefined {
+export const parseTenor = memoised((text): Tenor | undefined => {
   const match = TENOR.exec(text);
   if (!match) return undefined;
   const [, minus, years = 0, months = 0, weeks = 0, days = 0] = match;
   const sign = minus ? -1 : 1;
   return { months: sign * (12 * +years + +months), days: sign * (7 * +weeks + +days) };
-}
+});
 
 /** A month is 1/12 of a year, and a day 1/365. */
 export const yearsOf = ({ months, days }: Tenor): number => months / 12 + days / 365;
