@@ -36,6 +36,8 @@ export interface LatticeFairRate {
   readonly fairRate: number;
   readonly nonCallableRate: number;
   readonly prepaymentSpreadBp: number;
+  /** The observed rate less the fair one. */
+  readonly marginBp?: number;
   /** From the primal program, or else the boundary heuristic. */
   readonly lowerBound?: number;
   /** From the dual program, or else the fully callable loan. */
@@ -210,5 +212,6 @@ export async function latticeFairRate(request: LatticeFairRateRequest): Promise<
   const { fairRate, nonCallableRate, ...rest } = variable
     ? variableRates(pricer, loan)
     : await fixedRates(pricer, loan);
-  return { fairRate, nonCallableRate, prepaymentSpreadBp: 1e4 * (fairRate - nonCallableRate), ...rest };
+  const margin = request.observedRate !== undefined && { marginBp: 1e4 * (request.observedRate - fairRate) };
+  return { fairRate, nonCallableRate, prepaymentSpreadBp: 1e4 * (fairRate - nonCallableRate), ...margin, ...rest };
 }

@@ -21,7 +21,9 @@ export interface LatticeLoanOptions {
   /** The rate follows the market after every payment, once the two are this far apart. */
   readonly bandwidth?: number;
   /** With 1, every fall is passed on. 2 if left out. */
-  readonly bandwidthSides?: 1 | 2;
+  readonly bandwidthSides?: number;
+  /** The rate that a lender quotes; asks for its margin over the fair rate. */
+  readonly observedRate?: number;
   /** Asks for the bounds on a partially callable loan's fair rate. */
   readonly bounds?: boolean;
   /** Asks for the full prepayment boundary. */
@@ -35,7 +37,7 @@ export interface LatticeLoanOptions {
 }
 
 /** Each option's flag. */
-export const LATTICE_LOAN_FLAGS: Readonly<Record<keyof LatticeLoanOptions, string>> = {
+const FLAGS: Readonly<Record<keyof LatticeLoanOptions, string>> = {
   reconsideration: "--reconsideration",
   lastCall: "--last-call",
   fixedPenalty: "--fixed-penalty-pct",
@@ -44,6 +46,7 @@ export const LATTICE_LOAN_FLAGS: Readonly<Record<keyof LatticeLoanOptions, strin
   resetFloor: "--reset-floor-pct",
   bandwidth: "--bandwidth-pct",
   bandwidthSides: "--bandwidth-sides",
+  observedRate: "--observed-rate-pct",
   bounds: "--bounds",
   boundary: "--boundary",
   rateVolatility: "--rate-volatility",
@@ -54,11 +57,8 @@ export const LATTICE_LOAN_FLAGS: Readonly<Record<keyof LatticeLoanOptions, strin
 type Name = keyof LatticeLoanOptions;
 
 /** The flags of those of these options that are given. */
-export function latticeLoanFlags(
-  options: LatticeLoanOptions,
-  names = Object.keys(LATTICE_LOAN_FLAGS) as Name[],
-): string[] {
-  return names.filter((name) => (options[name] ?? false) !== false).map((name) => LATTICE_LOAN_FLAGS[name]);
+export function givenLatticeFlags(options: LatticeLoanOptions, names = Object.keys(FLAGS) as Name[]): string[] {
+  return names.filter((name) => (options[name] ?? false) !== false).map((name) => FLAGS[name]);
 }
 
 const PERCENT_LIMITS = { fixedPenalty: 100, tax: 90, resetCap: 100, resetFloor: 100, bandwidth: 25 } as const;
@@ -68,7 +68,7 @@ function valueProblems(options: LatticeLoanOptions): string[] {
   const problems: string[] = [];
   const expect = (name: Name, valid: boolean, expected: string, found: unknown): void => {
     if (options[name] === undefined || valid) return;
-    problems.push(`${LATTICE_LOAN_FLAGS[name]}: expected ${expected}, found ${found}`);
+    problems.push(`${FLAGS[name]}: expected ${expected}, found ${found}`);
   };
   for (const name of Object.keys(PERCENT_LIMITS) as (keyof typeof PERCENT_LIMITS)[]) {
     const percent = Number((100 * Number(options[name])).toPrecision(12));
@@ -79,6 +79,8 @@ function valueProblems(options: LatticeLoanOptions): string[] {
     const valid = Number.isInteger(count) && count >= 1 && count <= COUNT_LIMITS[name];
     expect(name, valid, `a whole number from 1 to ${COUNT_LIMITS[name]}`, options[name]);
   }
+  const observed = 100 * Number(options.observedRate);
+  expect("observedRate", observed >= -50 && observed <= 100, "-50 to 100", observed);
   for (const name of ["reconsideration", "lastCall"] as const) {
     const text = String(options[name]);
     expect(name, !!parseTenor(text) && tenorYears(text) > 0, "a tenor such as 2Y", `"${text}"`);
@@ -90,7 +92,7 @@ function valueProblems(options: LatticeLoanOptions): string[] {
 function combinationProblems(loan: Loan, options: LatticeLoanOptions, method: string): string[] {
   const problems: string[] = [];
   const refuse = (names: Name[], when: boolean, reason: string): void => {
-    if (when) problems.push(...latticeLoanFlags(options, names).map((flag) => `${flag} ${reason}`));
+    if (when) problems.push(...givenLatticeFlags(options, names).map((flag) => `${flag} ${reason}`));
   };
   const { kind } = prepaymentOf({ ...loan, rate: 0 });
   const adjustable = options.resetCap !== undefined || options.resetFloor !== undefined;

@@ -7,6 +7,7 @@
  * density on an even grid, which integrates smooth values to many digits.
  */
 import type { Flows } from "../contracts/contract.js";
+import { InputError } from "../errors.js";
 import type { Curve } from "../market/types.js";
 import { decayed } from "../models/gaussian-bonds.js";
 import { distinctTimes, type Branching, type Lattice, type Step } from "./lattice.js";
@@ -26,6 +27,9 @@ const STATE_SPACING = 1 / 10;
 const STEP_SPACING = 0.8;
 /** A step that moves less than this share of the state's standard deviation does not refine the grid. */
 const SMALL_STEP = 1 / 40;
+
+/** Beyond this standard deviation of a logarithm, the grid is too coarse for a bond. */
+const MAX_BOND_DEVIATION = 5;
 
 /** The nodes z = (lowest + i) · spacing, for 0 ≤ i < nodes. */
 interface Grid {
@@ -91,6 +95,13 @@ export function hullWhiteLattice(
     const spacing = small ? decay * from.spacing : Math.min(STEP_SPACING * move, STATE_SPACING * deviation) / density;
     // Long bonds draw their value from low rates, so the grid reaches further down.
     const tilt = mean + variance * decayed(kappa, horizon - time);
+    const bondDeviation = deviation * decayed(kappa, horizon - time);
+    if (!(bondDeviation <= MAX_BOND_DEVIATION)) {
+      throw new InputError(
+        `At ${time.toFixed(2)} years the model moves a bond's logarithm by ${bondDeviation.toPrecision(2)} in one ` +
+          "standard deviation, too much to value: check the volatility and the mean reversion",
+      );
+    }
     const count = (distance: number): number => (spacing > 0 ? Math.ceil(distance / spacing) : 0);
     const lowest = -count(GRID_REACH * deviation + tilt);
     const to = { spacing, lowest, nodes: count(GRID_REACH * deviation) - lowest + 1, mean, variance };

@@ -10,6 +10,7 @@
  * where W′ is the value of holding on. W is concave in u and a. So spending the allowance in whole parts, and
  * interpolating between points of u, both err low, and W rises to the linear program's value as the grid is refined.
  */
+import { InputError } from "../errors.js";
 import { correctKinks, induct, type Exercise } from "./exercise.js";
 import { exerciseRegion } from "./full-exercise.js";
 import type { Lattice } from "./lattice.js";
@@ -21,6 +22,9 @@ export interface PartialGrid {
   /** The balance is followed on this many equal intervals. */
   readonly intervals: number;
 }
+
+/** At one date: 256 MB. */
+const MAX_VALUES = 32_000_000;
 
 /** One right's values, in layers by parts left and then by point of u. */
 class Table {
@@ -56,6 +60,13 @@ function solve(
   date: number,
   spend: (table: Table, left: number, k: number) => void,
 ): Float64Array {
+  const widest = rights[rights.length - 1].payoffs.length;
+  if ((parts + 1) * (intervals + 1) * widest > MAX_VALUES) {
+    throw new InputError(
+      `Partial prepayment on ${widest} nodes a date is past the limit of ${MAX_VALUES} values: ` +
+        "lower --allowance-parts, --balance-intervals or --steps-per-year",
+    );
+  }
   const values = induct(lattice, rights, intervals + 1, date, (held, k) => {
     const { payoffs } = rights[k];
     const size = (intervals + 1) * payoffs.length;

@@ -18,7 +18,7 @@ export function defaultGrid({ steps }: Lattice): PartialGrid {
 export function refuseBehavioural({ policy }: Option): void {
   if (policy.kind !== "behavioural") return;
   throw new InputError(
-    "A lattice values optimal and partial prepayment, not a behavioural rule: use --method mc or pde",
+    "A lattice values optimal and partial prepayment, not a behavioural rule: use --model hull-white with --method mc or pde",
   );
 }
 

@@ -102,6 +102,11 @@ test("a commission lowers an interest-only rate by itself over the annuity", asy
   expect(fairRate).toBeCloseTo(Math.expm1(0.04) - 0.01 / annuity, 9);
 });
 
+test("the lender's margin is the observed rate less the fair one", async () => {
+  const { marginBp } = await fairRateOf(setting, { maturity: "5Y", frequency: "annual" }, { observedRate: 0.05 });
+  expect(marginBp).toBeCloseTo((0.05 - Math.expm1(0.04)) / BP, 5);
+});
+
 test("tax divides the fair rate of an interest-only or savings loan by one less its rate", async () => {
   const { fairRate } = await fairRateOf(setting, fiveYears);
   const taxed = await fairRateOf(setting, { ...fiveYears, amortisation: "savings" }, { tax: 0.4 });
@@ -145,6 +150,8 @@ test.each([
   [{ prepayment: "partial:20" }, { bandwidth: 0.01 }, /--bandwidth-pct needs --prepayment none or optimal/],
   [{}, { resetCap: 0.01 }, /--reset-cap-pct needs --fixed-period/],
   [{ fixedPeriod: "10D" }, { resetCap: 0.01 }, /whole number of payments, found 10D/],
+  [{ prepayment: "cpr:6" }, {}, /not a behavioural rule/],
+  [{ prepayment: "optimal" }, { model: hullWhite(-1, 0.1) }, /too much to value/],
   [{}, { tax: 1 }, /--tax-pct: expected 0 to 90, found 100/],
   [{}, { reconsideration: "soon" }, /--reconsideration: expected a tenor/],
   [{}, { bandwidth: 0.002, commission: 0.01 }, /no first rate within the bandwidth/],
