@@ -9,6 +9,7 @@ import { SAME_TIME, type Schedule, type Timeline } from "../market/schedule.js";
 import { parseTenor } from "../market/tenor.js";
 import type { Market } from "../market/types.js";
 import { MATURED, NO_FLOWS, type Contract, type Flows, type Period, type Right } from "./contract.js";
+import { spreadCurve } from "./discounting.js";
 import { balancesOf, firstUnpaid, legOf } from "./terms.js";
 import type { Trade } from "./trade.js";
 
@@ -37,7 +38,8 @@ function swapOf(trade: Trade, timeline: Timeline, { curve, discountCurve }: Mark
   const floating = floatingScheduleOf(trade, timeline);
   const first = firstUnpaid(fixed);
   const balances = balancesOf(trade, timeline, fixed, first);
-  const discount = (years: number): number => discountCurve.discount(years) * Math.exp(-spread * years);
+  const discounting = spreadCurve(discountCurve, spread);
+  const discount = (years: number): number => discounting.discount(years);
 
   /** The interest that floating period j pays on one unit. */
   const interest = (j: number): number => {

@@ -30,8 +30,12 @@ async function* chunksOnDisk(file: string, limit: number): AsyncGenerator<Buffer
       const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(CHUNK_BYTES));
       return buffer.subarray(0, bytesRead);
     };
+    let next: Promise<Buffer>;
     const { size } = await handle.stat();
-    for (let chunk = await read(); chunk.length > 0; chunk = await read()) {
+    for (let chunk = await read(); chunk.length > 0; chunk = await next) {
+      // The next chunk is read while this one is parsed. A failure surfaces when it is awaited.
+      next = read();
+      next.catch(() => {});
       total += chunk.length;
       if (Math.max(size, total) > limit)
         refuseFile(file, `it is larger than ${mebibytes(limit)}, the limit for this kind of file`);

@@ -27,6 +27,8 @@ export async function sheetsOf(file: string, options: ReadOptions): Promise<Shee
   const head = new TextDecoder(utf16Of(bytes) ?? "utf-8").decode(bytes.subarray(0, 2 ** 16)).trimStart();
   if (head === "" && bytes.length < 2 ** 16) refuseFile(file, "the file is empty");
   if (/^<(\?xml|!doctype|html|table)/i.test(head)) refuse("XML or HTML");
+  if (/^((\/\/|```).*\s+|\/\*[^]*?\*\/\s*)[[{]/.test(head))
+    refuseFile(file, "JSON allows no comment or code fence: remove it", 1);
   if (!/^(\{|\[\s*[[\]{])/.test(head)) return delimitedSheets(file, head, options);
   let text = "";
   for await (const chunk of textChunks(file, options, LIMITS.wholeFileBytes)) text += chunk;

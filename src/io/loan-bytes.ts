@@ -14,7 +14,13 @@ export enum Role {
   Unread,
 }
 
-const [LINE_FEED, RETURN, SPACE, QUOTE, MINUS, ZERO, TILDE] = [10, 13, 32, 34, 45, 48, 126];
+const LINE_FEED = 10;
+const RETURN = 13;
+const SPACE = 32;
+const QUOTE = 34;
+const MINUS = 45;
+const ZERO = 48;
+const TILDE = 126;
 /** Up to 15 digits are a whole number that a double holds exactly, so one division rounds as `Number` does. */
 const MAX_DIGITS = 15;
 const POWERS_OF_TEN = Float64Array.from({ length: MAX_DIGITS + 1 }, (_, n) => Number(`1e${n}`));
@@ -59,6 +65,9 @@ export class LoanScanner {
   scan(bytes: Buffer, from: number, end: number, out: LoanBuffer): number {
     const { roles, separator, decimalMark } = this.layout;
     const { loan, period, numbers, capacity } = out;
+    // Locals are much quicker in the loop than imports and enum members.
+    const { Rate, Loan, Period } = Role;
+    const [hashStart, hashNext] = [HASH_START, hashStep];
     const last = roles.length - 1;
     let line = from;
     let count = out.count;
@@ -66,9 +75,10 @@ export class LoanScanner {
       let at = line;
       for (let column = 0; column <= last; column++, at++) {
         const role: Role = roles[column];
-        const start = at;
+        const quoted = bytes[at] === QUOTE;
+        const start = quoted ? ++at : at;
         let byte = bytes[at];
-        if (role <= Role.Rate) {
+        if (role <= Rate) {
           const negative = byte === MINUS;
           if (negative) byte = bytes[++at];
           const first = at;
@@ -86,13 +96,13 @@ export class LoanScanner {
           } else if (digits > MAX_DIGITS) break lines;
           if (digits === 0 || digits > 2 * MAX_DIGITS) break lines;
           numbers[role][count] = negative ? -value : value;
-        } else if (role === Role.Loan) {
-          let hash = HASH_START;
+        } else if (role === Loan) {
+          let hash = hashStart;
           for (; byte >= SPACE && byte <= TILDE && byte !== separator && byte !== QUOTE; byte = bytes[++at])
-            hash = hashStep(hash, byte);
+            hash = hashNext(hash, byte);
           if (at === start || bytes[start] === SPACE || bytes[at - 1] === SPACE) break lines;
           loan[count] = hash;
-        } else if (role === Role.Period) {
+        } else if (role === Period) {
           let key = 0;
           let slot = 0;
           for (; (byte - MINUS) >>> 0 < PERIOD_BASE - 1; byte = bytes[++at]) {
@@ -109,6 +119,10 @@ export class LoanScanner {
           period[count] = this.periods[slot];
         } else {
           while (byte !== separator && byte !== QUOTE && byte !== LINE_FEED && byte !== RETURN) byte = bytes[++at];
+        }
+        if (quoted) {
+          if (byte !== QUOTE) break lines;
+          byte = bytes[++at];
         }
         if (column === last && byte === RETURN) byte = bytes[++at];
         if (byte !== (column === last ? LINE_FEED : separator)) break lines;

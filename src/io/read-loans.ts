@@ -159,27 +159,30 @@ class Gatherer {
         number += buffer.count - before;
         if (at < end && !this.isFull) {
           const next = bytes.indexOf(LINE_FEED, at) + 1;
-          const line = bytes.toString("latin1", at, next).replace(/\r?\n$/, "");
-          const inHeader = number < header.lastRow;
-          // Only the general reader knows quoted cells, other line ends and code pages.
-          const beyondUs =
-            line.includes("\r") ||
-            (inHeader ? line.split('"').length % 2 === 0 : line.includes('"') || !isAscii(bytes.subarray(at, next)));
-          if (beyondUs) return Math.max(number, header.lastRow);
-          const row = { number: ++number, cells: line.split(separator) };
-          if (!inHeader && holdsData(row)) this.addRow(row);
+          const cells = simpleCells(bytes.subarray(at, next), separator, number < header.lastRow);
+          if (!cells) return Math.max(number, header.lastRow);
+          const row = { number: ++number, cells };
+          if (number > header.lastRow && holdsData(row)) this.addRow(row);
           at = next;
         }
         if (this.isFull) yield* this.take();
       }
       if (rest.length > LIMITS.lineCharacters) return Math.max(number, header.lastRow);
     }
-    const last = rest.toString("latin1");
-    if (number <= header.lastRow || /["\r]/.test(last) || !isAscii(rest)) return Math.max(number, header.lastRow);
-    const row = { number: number + 1, cells: last.split(separator) };
+    const last = simpleCells(rest, separator, false);
+    if (!last || number <= header.lastRow) return Math.max(number, header.lastRow);
+    const row = { number: number + 1, cells: last };
     if (holdsData(row)) this.addRow(row);
     return undefined;
   }
+}
+
+/** The cells of a line, unless it needs the general reader's knowledge of quotes, line ends or code pages. */
+function simpleCells(line: Buffer, separator: string, anyEncoding: boolean): string[] | undefined {
+  if (!anyEncoding && !isAscii(line)) return undefined;
+  const text = line.toString("latin1").replace(/^\xef\xbb\xbf|\r?\n$/g, "");
+  const cells = text.split(separator).map((cell) => cell.replace(/^"(.*)"$/, "$1"));
+  return cells.some((cell) => /["\r]/.test(cell)) ? undefined : cells;
 }
 
 function divide(values: Float64Array, from: number, to: number, divisor: number): void {

@@ -20,11 +20,11 @@ test("bytes give the very records that the general reader gives", async () => {
     fc.constantFrom("", " 12 ", "(5)", ".5", "7."),
   );
   const line = fc.tuple(
-    fc.constantFrom("A1", "B 2", " c", "é"),
+    fc.constantFrom("A1", "B 2", " c", '"A1"', "é"),
     fc.constantFrom("202401", "2024-02", "2024-03-31", "7", "Apr-24", "05/2024"),
     amount,
     amount,
-    fc.constantFrom("4.125", "-0.5", "3", "5%"),
+    fc.constantFrom("4.125", '"4.5"', "-0.5", "3", "5%"),
   );
   const agree = fc.asyncProperty(
     fc.array(line, { minLength: 1 }),
