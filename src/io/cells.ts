@@ -2,7 +2,7 @@
 import { found } from "../market/check-market.js";
 import { formatDate } from "../market/dates.js";
 import { parseWrittenDate, parseWrittenTenor } from "./date-text.js";
-import { splitTitle, type Column } from "./header.js";
+import { splitTitle, wordsOf, type Column } from "./header.js";
 import { parseNumber } from "./number-text.js";
 import type { Problems } from "./problems.js";
 import type { DateOrder, DecimalMark, RateUnit } from "./read-options.js";
@@ -31,10 +31,7 @@ export class Vocabulary<Word extends string> {
   }
 
   private static key(text: string): string {
-    return text
-      .normalize("NFKC")
-      .toLowerCase()
-      .replace(/[^\p{L}\d]/gu, "");
+    return wordsOf(text).replaceAll(" ", "");
   }
 
   meaning(text: string): Word | undefined {

@@ -1,5 +1,6 @@
 /** Dates and tenors as people write them. */
 import { civil, validDay, type Day } from "../market/dates.js";
+import { memoised } from "../market/memoised.js";
 import { parseTenor } from "../market/tenor.js";
 import type { DateOrder } from "./read-options.js";
 
@@ -79,7 +80,7 @@ export function parseWrittenMonth(written: string, lastYear: number): number | u
 }
 
 /** `10 Yr`, `6 months`, `1,5y` or `O/N` as a tenor in its own spelling. */
-export function parseWrittenTenor(written: string): string | undefined {
+export const parseWrittenTenor = memoised((written): string | undefined => {
   if (written.length > 40) return undefined;
   const text = written
     .normalize("NFKC")
@@ -90,4 +91,4 @@ export function parseWrittenTenor(written: string): string | undefined {
   if (text === "ON" || text === "OVERNIGHT") return "1D";
   if (text === "0" || text === "TODAY") return "0D";
   return parseTenor(text) && text;
-}
+});

@@ -68,15 +68,15 @@ const UNIT_WORDS: readonly (readonly [RegExp, Unit])[] = (
   ] as const
 ).map(([words, unit]) => [new RegExp(`(^| )(in )?(${words})$`), unit]);
 
-/** Lower-case words, with `_`, punctuation and the humps of camelCase as spaces. */
+/** Lower-case words, with `_`, punctuation and the humps of camelCase as spaces. Unicode classes would slow the start. */
 export const wordsOf = (title: Cell): string =>
   String(title)
     .slice(0, 200)
     .normalize("NFKC")
-    .replace(/(\p{Ll}{2})(\p{Lu})/gu, "$1 $2")
+    .replace(/([a-z]{2})([A-Z])/g, "$1 $2")
     .toLowerCase()
     .replace(/%/g, " pct ")
-    .replace(/[^\p{L}\d]+/gu, " ")
+    .replace(/[^a-z\d\xc0-\u1fff\u3040-\ud7ff]+/g, " ")
     .trim();
 
 /** A title as a name without spaces, and its unit. */

@@ -107,11 +107,14 @@ function volReader(
   if (named.length === 0 && !columns.vol)
     refuseFile(table.file, "expected a column normal_vol_bp or black_vol_pct", table.header.row.number || undefined);
   const sources = named.length > 0 ? named : [unnamed(table, columns.vol!, options)];
+  const all = [...sources, { key: "shift" as const, column: columns.shift }];
   return (row) => {
-    const values = [...sources, { key: "shift", column: columns.shift }].map(
-      ({ key, column }) => [key, cells.number(row, column)] as const,
-    );
-    return Object.fromEntries(values.filter(([, value]) => value !== undefined));
+    const values: Partial<Record<"normalVol" | "blackVol" | "shift", number>> = {};
+    for (const { key, column } of all) {
+      const value = cells.number(row, column);
+      if (value !== undefined) values[key] = value;
+    }
+    return values;
   };
 }
 
@@ -150,7 +153,7 @@ export async function readVols(file: string, options: ReadOptions = {}): Promise
     const volOf = volReader(table, options);
     return checked(
       table,
-      await mapRows(table, (row) => ({ ...pointOf(row), tenor: cells.tenor(row, tenor)!, ...volOf(row) })),
+      await mapRows(table, (row) => Object.assign(pointOf(row), { tenor: cells.tenor(row, tenor)! }, volOf(row))),
       checkVols,
     );
   }

@@ -12,6 +12,8 @@ export const neverThousands = ({ spec, unit }: Column): boolean =>
 const documentedUnit = (names: string): RateUnit =>
   (splitTitle(names.split(" ")[0]).unit as RateUnit | undefined) ?? "pct";
 
+const ENOUGH_MARKS = 20;
+
 export function decimalMarkOf(
   sheet: Sheet,
   sample: readonly Row[],
@@ -20,12 +22,15 @@ export function decimalMarkOf(
   const marks = new Set<DecimalMark | undefined>();
   for (const column of columns.filter(({ spec }) => spec.kind === "number" || spec.kind === "rate")) {
     const decimal = neverThousands(column);
+    let marked = 0;
     for (const { cells } of sample) {
       const cell = cells[column.index];
       // A workbook's percentages were written out by its reader, not by a person.
       if (typeof cell !== "string" || !/[.,]/.test(cell) || (sheet.format === "xlsx" && cell.endsWith("%"))) continue;
       const number = parseNumber(cell.trim());
-      marks.add(number?.shows ?? (decimal ? number?.lone : undefined));
+      const mark = number?.shows ?? (decimal ? number?.lone : undefined);
+      marks.add(mark);
+      if (mark && ++marked === ENOUGH_MARKS) break;
     }
   }
   marks.delete(undefined);

@@ -89,11 +89,14 @@ function checkVolatilities<Q extends VolQuote | CapVolQuote>(
   });
 }
 
+/** Whole numbers print much faster than fractions, and a cube is checked again for every bump. */
+const keyOf = (value: number): number => Math.round(1e6 * value);
+
 export function checkVols(quotes: readonly VolQuote[]): Problem[] {
   return checkVolatilities("vols", quotes, ({ expiry, tenor, offset = 0 }, complain) => {
     if (!(Number.isFinite(offset) && Math.abs(offset) <= 1))
       complain("offset_bp", "expected an offset within 10,000 bp");
-    return `${termOf(expiry, "expiry", complain)} ${termOf(tenor, "tenor", complain)} ${offset}`;
+    return `${keyOf(termOf(expiry, "expiry", complain))} ${keyOf(termOf(tenor, "tenor", complain))} ${keyOf(offset)}`;
   });
 }
 
