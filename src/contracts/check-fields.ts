@@ -84,6 +84,7 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
   penalty: within("penalty_pct", 0, 1000, 100, "%"),
   spread: within("spread_bp", -5000, 10_000, 1e4, " bp"),
   mortgageSpread: within("mortgage_spread_bp", -5000, 10_000, 1e4, " bp"),
+  servicingFee: within("servicing_bp", 0, 1000, 1e4, " bp"),
   originalNotional: money("original_notional"),
   age: rule("age", "a tenor such as 18M", isLength),
   price,
@@ -136,17 +137,23 @@ function checkCombinations(trade: Trade, complain: Complain): void {
   if (!debt || type === "bond") {
     const hint =
       type === "bond" ? ": use the type callable-bond" : type === "bermudan" ? ": its first exercise is its start" : "";
-    if (prepays) complain("prepayment", `a ${type} cannot be prepaid${hint}`);
+    if (prepays && type !== "amortising-swap") {
+      complain("prepayment", `a ${type} cannot be prepaid${type === "swap" ? ": use the type amortising-swap" : hint}`);
+    }
     for (const field of ["firstCall", "callSchedule", "penalty"] as const) {
       if (trade[field]) complain(field, `a ${type} cannot be called${hint}`);
     }
   }
   if (!debt && trade.fixedPeriod !== undefined)
     complain("fixedPeriod", `only a loan or a bond has a fixed period, not a ${type}`);
+  if (trade.servicingFee && kind !== "loan")
+    complain("servicingFee", `only a pass-through or a mortgage has a servicing fee, not a ${type}`);
+  if (trade.notice !== undefined && type === "amortising-swap")
+    complain("notice", "an amortising-swap takes no notice");
   if (callSchedule) {
     if (trade.firstCall !== undefined || trade.penalty)
       complain("callSchedule", "a call schedule sets the dates and prices: leave first_call and penalty_pct out");
-    if (prepayment !== undefined && String(prepayment).toLowerCase() !== "optimal")
+    if (prepays && String(prepayment).toLowerCase() !== "optimal")
       complain("callSchedule", "a call schedule goes with optimal prepayment");
   }
   if (notionalSchedule) {

@@ -82,7 +82,7 @@ export function checkTimes(trade: Trade, timeline: Timeline, complain: Complain)
       previous = years;
     }
   }
-  const paysFloating = trade.type === "swap" || leg.kind === "floating";
+  const paysFloating = trade.type === "swap" || trade.type === "amortising-swap" || leg.kind === "floating";
   if (usable && paysFloating && start < 0 && trade.currentFixing === undefined) {
     const schedule = floatingScheduleOf(trade, timeline);
     const period = firstUnpaid(schedule);

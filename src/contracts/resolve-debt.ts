@@ -1,20 +1,14 @@
 /** Bonds and loans: fixed flows, less the borrower's right to repay early. */
 import { knotBelow } from "../market/interpolation.js";
 import { SAME_TIME, type Timeline } from "../market/schedule.js";
-import { tenorYears } from "../market/tenor.js";
-import { MATURED, type Contract, type Period, type Policy, type Right } from "./contract.js";
-import { parsePrepayment, type Prepayment } from "./prepayment-text.js";
+import { MATURED, type Contract, type Period, type Right } from "./contract.js";
+import { policyOf, prepaymentOf } from "./policy.js";
 import { balancesOf, firstUnpaid, legOf } from "./terms.js";
 import type { Trade } from "./trade.js";
 
-/** How a checked bond or loan can be repaid early. */
-export function prepaymentOf({ prepayment, type, callSchedule }: Trade): Prepayment {
-  if (prepayment !== undefined) return parsePrepayment(prepayment) as Prepayment;
-  return { kind: type === "callable-bond" || callSchedule ? "optimal" : "none" };
-}
-
 export function resolveDebt(trade: Trade, timeline: Timeline): Contract {
-  const { rate, spread = 0, penalty = 0, notice } = trade;
+  const { rate, spread = 0, penalty = 0, servicingFee = 0, notice } = trade;
+  const coupon = rate - servicingFee;
   const leg = legOf(trade);
   const schedule = timeline.schedule(leg);
   const { bounds, accruals } = schedule;
@@ -33,14 +27,14 @@ export function resolveDebt(trade: Trade, timeline: Timeline): Contract {
     const accrual = cut ? schedule.accruedTo(i, reset) : accruals[i];
     periods.push({ start: bounds[i], end, accrual, balance });
     times.push(end);
-    amounts.push(balance * (1 + rate * accrual) - (end > reset - SAME_TIME ? 0 : balances[i - first + 1]));
+    amounts.push(balance * (1 + coupon * accrual) - (end > reset - SAME_TIME ? 0 : balances[i - first + 1]));
   }
   const flows = { times, amounts };
   const accruedAt = (period: number, years: number): number =>
-    years > periods[period].start + SAME_TIME ? rate * schedule.accruedTo(first + period, years) : 0;
+    years > periods[period].start + SAME_TIME ? coupon * schedule.accruedTo(first + period, years) : 0;
   const plain: Contract = bounds[first] < 0 ? { flows, spread, accrued: accruedAt(0, 0) } : { flows, spread };
   const prepayment = prepaymentOf(trade);
-  if (prepayment.kind === "none" || (prepayment.kind === "partial" && prepayment.share === 0)) return plain;
+  if (prepayment.kind === "none") return plain;
 
   const rights: Right[] = [];
   const count = periods.length;
@@ -69,28 +63,6 @@ export function resolveDebt(trade: Trade, timeline: Timeline): Contract {
   }
   if (rights.length === 0) return plain;
 
-  const age = trade.age === undefined ? 0 - bounds[0] : tenorYears(trade.age);
-  const policy = policyOf(prepayment, trade, timeline, rights, age);
+  const policy = policyOf(prepayment, trade, timeline, rights, bounds[0]);
   return { ...plain, option: { policy, position: -1, side: 1, rate, flows, periods, rights } };
-}
-
-function policyOf(
-  prepayment: Prepayment,
-  trade: Trade,
-  timeline: Timeline,
-  rights: readonly Right[],
-  age: number,
-): Policy {
-  if (prepayment.kind === "behavioural") {
-    return { kind: "behavioural", rule: prepayment.rule, mortgageSpread: trade.mortgageSpread ?? 0, age };
-  }
-  if (prepayment.kind !== "partial") return { kind: "optimal" };
-  const { notional, originalNotional = notional } = trade;
-  return {
-    kind: "partial",
-    allowance: prepayment.share * (Math.abs(originalNotional / notional) || 1),
-    years: rights.map(({ strikeTime }) =>
-      timeline.hasDate ? timeline.calendarYear(strikeTime) : Math.floor(age + strikeTime - SAME_TIME),
-    ),
-  };
 }

@@ -10,6 +10,7 @@ import { parseTenor } from "../market/tenor.js";
 import type { Market } from "../market/types.js";
 import { MATURED, NO_FLOWS, type Contract, type Flows, type Period, type Right } from "./contract.js";
 import { spreadCurve } from "./discounting.js";
+import { policyOf, prepaymentOf } from "./policy.js";
 import { balancesOf, firstUnpaid, legOf } from "./terms.js";
 import type { Trade } from "./trade.js";
 
@@ -106,6 +107,26 @@ export function resolveSwap(trade: Trade, timeline: Timeline, market: Market): C
   ]);
   const flows = flowsOf([...running, ...payments].map(({ time, amount }) => ({ time, amount: sign * amount })));
   return { flows, spread: trade.spread ?? 0, ...(running.length > 0 && { accrued: sign * accrued }) };
+}
+
+/** A swap whose notional is prepaid like a loan's: after each payment, the payer of the fixed rate cancels part of it. */
+export function resolveAmortisingSwap(trade: Trade, timeline: Timeline, market: Market): Contract {
+  const swap = resolveSwap(trade, timeline, market);
+  const prepayment = prepaymentOf(trade);
+  const { exchanges } = swapOf(trade, timeline, market);
+  const [begins] = timeline.schedule(legOf(trade)).bounds;
+  const earliest = prepayment.kind === "optimal" ? 0 : SAME_TIME;
+  const rights = exchanges.flatMap(({ start, balance }, i) =>
+    start > begins && start >= earliest && balance > 0 ? [rightOn(exchanges, i, exchanges.length, start)] : [],
+  );
+  if (prepayment.kind === "none" || rights.length === 0) return swap;
+  const policy = policyOf(prepayment, trade, timeline, rights, begins);
+  const position = trade.side === "payer" ? 1 : -1;
+  const periods = exchanges.map(periodOf);
+  return {
+    ...swap,
+    option: { policy, position, side: 1, rate: trade.rate, flows: bondOf(exchanges), periods, rights },
+  };
 }
 
 export function resolveSwaption(trade: Trade, timeline: Timeline, market: Market): Contract {

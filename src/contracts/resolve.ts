@@ -3,7 +3,7 @@ import { timelineOf } from "../market/timeline.js";
 import type { Market, MarketData } from "../market/types.js";
 import type { Contract } from "./contract.js";
 import { resolveDebt } from "./resolve-debt.js";
-import { resolveCap, resolveSwap, resolveSwaption } from "./resolve-derivative.js";
+import { resolveAmortisingSwap, resolveCap, resolveSwap, resolveSwaption } from "./resolve-derivative.js";
 import type { Trade, TradeType } from "./trade.js";
 
 export { checkTrades } from "./check-trades.js";
@@ -17,6 +17,8 @@ const RESOLVERS: Readonly<Record<TradeType, (trade: Trade, timeline: Timeline, m
   bond: resolveDebt,
   "callable-bond": resolveDebt,
   mortgage: resolveDebt,
+  "amortising-swap": resolveAmortisingSwap,
+  "pass-through": resolveDebt,
 };
 
 /** Reduces a trade that `checkTrades` has passed to flows and rights, in years from today. */

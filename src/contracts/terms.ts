@@ -13,6 +13,8 @@ export const LEG_KINDS: Readonly<Record<TradeType, Leg["kind"]>> = {
   bond: "bond",
   "callable-bond": "bond",
   mortgage: "loan",
+  "amortising-swap": "swap",
+  "pass-through": "loan",
 };
 
 export function legOf(trade: Trade): Leg {

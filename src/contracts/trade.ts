@@ -10,6 +10,8 @@ export const TRADE_TYPES = [
   "bond",
   "callable-bond",
   "mortgage",
+  "amortising-swap",
+  "pass-through",
 ] as const;
 export const SIDES = ["payer", "receiver"] as const;
 export const PAYMENTS_PER_YEAR = { annual: 1, semiannual: 2, quarterly: 4, monthly: 12 } as const;
@@ -45,6 +47,8 @@ export interface Trade extends DateRules {
   readonly spread?: number;
   /** The market mortgage rate less the swap rate. */
   readonly mortgageSpread?: number;
+  /** What a pass-through's servicer keeps of the loans' `rate`, a year. */
+  readonly servicingFee?: number;
   /** A seasoned loan's first principal. */
   readonly originalNotional?: number;
   /** A seasoned loan's age, as a tenor. */

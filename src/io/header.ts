@@ -79,11 +79,12 @@ export const wordsOf = (title: Cell): string =>
     .replace(/[^a-z\d\xc0-\u1fff\u3040-\ud7ff]+/g, " ")
     .trim();
 
-/** A title as a name without spaces, and its unit. */
-export function splitTitle(title: Cell): { name: string; unit?: Unit } {
+/** A title as a name without spaces, and its unit. A title such as `month` is both. */
+export function splitTitle(title: Cell): { name: string; unit?: Unit; onlyUnit: boolean } {
   const words = wordsOf(title);
   const [pattern, unit] = UNIT_WORDS.find(([candidate]) => candidate.test(words)) ?? [];
-  return { name: (pattern ? words.replace(pattern, "") : words).replaceAll(" ", ""), unit };
+  const name = pattern ? words.replace(pattern, "") : words;
+  return { name: (name || words).replaceAll(" ", ""), unit, onlyUnit: name === "" };
 }
 
 export const documentedName = (spec: ColumnSpec): string => spec.names.split(" ")[0];
@@ -98,7 +99,8 @@ function headerAt<Key extends string>(
 ): Header<Key> {
   const row = rows[at];
   const below = rows[at + 1]?.cells.map(splitTitle) ?? [];
-  const unitsRow = below.length > 0 && below.every(({ name }) => /^(|text|date|tenor|units?)$/.test(name));
+  const unitsRow =
+    below.length > 0 && below.every(({ name, onlyUnit }) => onlyUnit || /^(text|date|tenor|units?)$/.test(name));
   const titles = row.cells.map((cell, index) => {
     const { name, unit } = splitTitle(cell);
     return { index, title: String(cell).trim(), name, unit: unit ?? (unitsRow ? below[index]?.unit : undefined) };

@@ -90,6 +90,9 @@ const READINGS: Readonly<Record<Field, Reading>> = {
     bond: "fixed-rate-bond fixed-bond",
     "callable-bond": "callable",
     mortgage: "loan mortgage-loan",
+    "amortising-swap":
+      "amortizing-swap index-amortising-swap index-amortizing-swap ias balance-protected-swap balance-guaranteed-swap",
+    "pass-through": "mbs pass-thru",
   }),
   side: word("pay_receive pay_rec payer_receiver direction", SIDES, {
     payer: "pay p pay-fixed paying",
@@ -134,6 +137,7 @@ const READINGS: Readonly<Record<Field, Reading>> = {
   penalty: rate("prepayment_penalty prepay_penalty call_premium"),
   spread: rate("credit_spread discount_spread z_spread", 20),
   mortgageSpread: rate("", 20),
+  servicingFee: rate("servicing_fee", 5),
   originalNotional: amount("original_balance original_principal original_amount initial_notional"),
   age: { names: "loan_age seasoning", kind: "time", read: (cells, row, column) => cells.tenor(row, column) },
   price: { ...rate("market_price", 5), unit: "pct" },

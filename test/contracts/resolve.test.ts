@@ -61,6 +61,11 @@ describe("loans and bonds", () => {
     fc.assert(worthPar, { seed: 7, numRuns: 50 });
   });
 
+  test("a pass-through amortises at the borrowers' rate, and pays that less the servicing fee", () => {
+    const terms = { type: "pass-through", rate: 0.06, servicingFee: 0.005, amortisation: "annuity", maturity: "30Y" };
+    expect(resolved(terms).flows.amounts[0]).toBeCloseTo(0.005 / (1 - 1.005 ** -360) - 0.005 / 12, 14);
+  });
+
   test("a 10% bond that is called at 103 on its next coupon date pays 108", () => {
     const data = { curve: flat(0) };
     const terms = { type: "callable-bond", rate: 0.1, frequency: "semiannual", penalty: 0.03 };
@@ -196,6 +201,18 @@ describe("swaps and options on them", () => {
     );
   });
 
+  test("an amortising swap's receiver holds the mortgage less its principal, and its payer the opposite", () => {
+    const terms = { maturity: "5Y", frequency: "annual", amortisation: "annuity", prepayment: "step:20" };
+    const { flows, option }: any = resolved({ ...terms, type: "mortgage" });
+    const receiver = resolved({ ...terms, type: "amortising-swap", side: "receiver" });
+    expect(receiver.flows).toEqual({ times: [0, ...flows.times], amounts: close([-1, ...flows.amounts]) });
+    expect(receiver.option).toEqual({ ...option, flows: { times: flows.times, amounts: close(flows.amounts) } });
+    expect(resolved({ ...terms, type: "amortising-swap", side: "payer" }).option).toMatchObject({
+      position: 1,
+      side: 1,
+    });
+  });
+
   test("dates after a scheduled notional reaches 0 carry no right", () => {
     const notionalSchedule = [
       { time: "2Y", notional: 50 },
@@ -283,7 +300,16 @@ describe("checkTrades", () => {
     const rarely = (value) =>
       fc.oneof({ weight: 3, arbitrary: fc.constant(undefined) }, { weight: 1, arbitrary: value });
     const terms = fc.record({
-      type: fc.constantFrom("swap", "swaption", "bermudan", "cap", "bond", "callable-bond", "mortgage"),
+      type: fc.constantFrom(
+        "swap",
+        "swaption",
+        "bermudan",
+        "cap",
+        "bond",
+        "callable-bond",
+        "mortgage",
+        "amortising-swap",
+      ),
       side: fc.constant("receiver"),
       currentFixing: fc.constant(0.03),
       start: fc.option(time, { nil: undefined }),

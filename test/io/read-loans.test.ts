@@ -37,6 +37,11 @@ test("bytes give the very records that the general reader gives", async () => {
   await fc.assert(agree, { seed: 10, numRuns: 60 });
 });
 
+test("a column of dates is found beside one with no name", async () => {
+  const [[, period]] = await read(`,${HEADER.replace("period", "date")}\n0,A,2024-05-31,1,0,4\n`);
+  expect(period).toBe(202405);
+});
+
 test("no record is lost or repeated between chunks, or where a quote hands over to the general reader", async () => {
   const lines = Array.from({ length: 40_000 }, (_, i) => `${i === 39_000 ? '"L, 1"' : `L${i}`},2024-01,${i},0,4.5\n`);
   const records = await read(`${HEADER}\n${lines.join("")}`);
