@@ -87,7 +87,7 @@ function asNormal(data: MarketData, { curve, discountCurve }: Curves): VolQuote[
   return quotes;
 }
 
-function shifted(market: Market, { years, rates, vols }: MarketShift): Market {
+export function shifted(market: Market, { years, rates, vols }: MarketShift): Market {
   const move = (base: Curve): Curve => ({
     discount: (t) => base.discount(t) * Math.exp(-t * interpolate(years, rates, t)),
   });

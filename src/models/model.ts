@@ -66,6 +66,8 @@ export interface Simulation {
 export interface PathModel {
   /** `horizon` is the time of the last flow that any strip holds. */
   simulation(dates: readonly number[], horizon: number): Simulation;
+  /** The rate that the first state is added to: by default today's forward, which gives the short rate. */
+  readonly stateRate?: { readonly name: string; level(years: number): number };
 }
 
 /** How closely a calibrated model gives back one quote. Volatilities are normal. */
@@ -75,4 +77,18 @@ export interface QuoteFit {
   readonly offset: number;
   readonly marketVol: number;
   readonly modelVol: number;
+}
+
+/** A quote that a smile model does not give back. */
+export interface Repair {
+  readonly expiry: string;
+  readonly tenor: string;
+  readonly offsetBp: number;
+  /** The model's volatility less the quote. */
+  readonly changeBp: number;
+  /**
+   * `butterfly`: the quoted prices are not convex in the strike. `calendar`: earlier expiries already make the option
+   * worth nearly its quote, or more. `smoothing`: meeting it would take a jagged or extreme local volatility.
+   */
+  readonly reason: "butterfly" | "calendar" | "smoothing";
 }

@@ -37,3 +37,42 @@ export function smileFor({ policy, rate }: Option, { cube, capletVol }: Market):
   }
   return cube && (({ expiry, tenor }, offset) => cube.normalVol(expiry, tenor, offset));
 }
+
+/** The same rights, each on a swap of its own that is struck at the money. Flows must be the periods' own, one each. */
+export function atTheMoney(option: Option, curve: Curve): Option {
+  const flows = { times: [] as number[], amounts: [] as number[] };
+  const rights = matchingSwaptions(option, curve).map(({ offset }, k) => {
+    const right = option.rights[k];
+    const firstFlow = flows.times.length;
+    for (let j = right.firstFlow; j < right.endFlow; j++) {
+      flows.times.push(option.flows.times[j]);
+      flows.amounts.push(option.flows.amounts[j] - offset * option.periods[j].balance * option.periods[j].accrual);
+    }
+    return { ...right, firstFlow, endFlow: flows.times.length };
+  });
+  return { ...option, flows, rights };
+}
+
+/** At-the-money swaptions that end at `horizon`, about a year apart: what a model is fitted to where no option says. */
+export function coterminals(horizon: number, curve: Curve): Option {
+  const count = Math.max(2, Math.round(horizon));
+  const accrual = horizon / count;
+  const periods = Array.from({ length: count - 1 }, (_, i) => ({
+    start: (i + 1) * accrual,
+    end: (i + 2) * accrual,
+    accrual,
+    balance: 1,
+  }));
+  const end = periods.length;
+  const flows = { times: periods.map((period) => period.end), amounts: periods.map((_, i) => Number(i === end - 1)) };
+  const rights = periods.map(({ start }, i) => ({
+    time: start,
+    firstFlow: i,
+    endFlow: end,
+    strike: 1,
+    strikeTime: start,
+    firstPeriod: i,
+    endPeriod: end,
+  }));
+  return atTheMoney({ policy: { kind: "optimal" }, position: 1, side: 1, rate: 0, flows, periods, rights }, curve);
+}

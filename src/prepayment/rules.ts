@@ -37,8 +37,21 @@ export function ruleRecords(
   });
 }
 
-/** The share prepaid under a rule that ignores rates. */
-export const constantShare = (record: readonly number[]): number => 1 - (1 - record[BASE]) ** record[PERIOD];
+/** On the host: the mean share prepaid where the swap rate lies within `width` around `swapRate`, without burnout. */
+export function shareInCell(kind: Rule["kind"], record: readonly number[], swapRate = 0, width = 0): number {
+  const share = (height: number): number => 1 - (1 - record[BASE] - record[RANGE] * height) ** record[PERIOD];
+  const argument = record[SLOPE] * (record[BREAK_EVEN] - swapRate) + record[SHIFT];
+  if (kind !== "step") return share(1 / (1 + Math.exp(argument)));
+  return share(1) * Math.min(1, Math.max(0, 0.5 + (argument - 0.5) / (record[SLOPE] * width + 1)));
+}
+
+/** Today's value of prepayments under a rule that ignores rates, given what each right is worth today. */
+export function constantRuleValue(option: Option, behaviour: Behaviour, values: readonly number[]): number {
+  return ruleRecords(option, behaviour, 1).reduceRight(
+    (later, record, k) => later + shareInCell("constant", record) * (values[k] - later),
+    0,
+  );
+}
 
 /** The two legs of the swap over each right's remaining term: its par rate is floating over annuity. */
 export function incentiveLegs({ periods, rights }: Option): Record<"floating" | "annuity", [Flows, Strip[]]> {

@@ -30,7 +30,10 @@ class WebGpuDevice implements Device {
     },
   );
 
-  constructor(private readonly device: GPUDevice) {
+  constructor(
+    private readonly device: GPUDevice,
+    private readonly onClose?: () => void,
+  ) {
     this.capacity = Math.min(1 << 25, device.limits.maxStorageBufferBindingSize / 4);
     // Well under a second on integrated graphics, whose drivers reset a dispatch that takes two.
     this.stepBudget = 1 << 27;
@@ -92,6 +95,7 @@ class WebGpuDevice implements Device {
 
   close(): void {
     this.device.destroy();
+    this.onClose?.();
   }
 
   private storage(words: number): StorageBuffer {
@@ -158,9 +162,9 @@ export function describeAdapter({ info }: GPUAdapter): GpuAdapterInfo {
 }
 
 /** An adapter gives one device only, so each call needs a new one. */
-export async function openWebGpu(adapter: GPUAdapter): Promise<Device> {
+export async function openWebGpu(adapter: GPUAdapter, onClose?: () => void): Promise<Device> {
   // A device has the specification's default limits unless it asks for the adapter's.
   const { maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;
   const requiredLimits = { maxBufferSize, maxStorageBufferBindingSize };
-  return new WebGpuDevice(await adapter.requestDevice({ requiredLimits }));
+  return new WebGpuDevice(await adapter.requestDevice({ requiredLimits }), onClose);
 }

@@ -1,0 +1,135 @@
+/** Every command's name, help and flags. */
+import type { Flags } from "./args.js";
+import type { Command } from "./command.js";
+import { ENGINE_FLAGS, FILE_FLAGS, MARKET_FLAGS, MODEL_FLAGS } from "./flags.js";
+
+const PRICING = { Market: MARKET_FLAGS, Model: MODEL_FLAGS, Engine: ENGINE_FLAGS, "Reading files": FILE_FLAGS };
+const { backend, seed, sampler } = ENGINE_FLAGS;
+
+const SCHEDULE_FLAGS: Flags = {
+  frequency: { describe: "annual, semiannual, quarterly or monthly" },
+  amortisation: { describe: "bullet (default), annuity, linear or savings" },
+};
+
+export const COMMANDS: readonly Command[] = [
+  {
+    name: "revalue",
+    summary: "Value a book of trades, with a standard error on every number",
+    examples: [
+      ["--example", "Value the built-in example book"],
+      ["--portfolio book.csv --curve curve.csv --vols vols.csv --greeks delta,vega", "Your book, with risk"],
+    ],
+    flags: {
+      Book: {
+        portfolio: { kind: "file", describe: "The trades: id, type, notional, rate_pct, maturity and more" },
+        example: { kind: "switch", describe: "Use the built-in illustrative book and market where no file is given" },
+        "group-by": { describe: "Give totals by this column of the portfolio" },
+        "upper-bound": { kind: "switch", describe: "Bracket each exercise right with a dual bound" },
+        tolerance: { describe: "Add paths until each standard error is below this many bp of notional" },
+        pool: { describe: "auto (default: above 10,000 loans), on or off: interpolate loans on a grid" },
+        checkpoint: { describe: "A folder that lets a stopped run go on" },
+        cluster: { describe: "redis://host:port, where ratepath worker processes listen" },
+      },
+      Risk: {
+        greeks: { describe: "Any of delta, gamma and vega, with commas between them" },
+        scenarios: { kind: "file", describe: "A file (scenario, tenor, shift_bp, vol_shift_bp), or irrbb" },
+        currency: { describe: "USD, EUR or GBP: the sizes of the irrbb shocks" },
+        "shock-bp": { describe: "Your own sizes for irrbb: PARALLEL,SHORT,LONG" },
+        history: { kind: "file", describe: "Daily par rates, for historical value at risk and expected shortfall" },
+        confidence: { describe: "For --history; 0.99 by default" },
+        "horizon-days": { describe: "The days that one historical move spans; 1 by default" },
+        window: { describe: "How many of the latest moves to use; 250 by default" },
+      },
+      ...PRICING,
+    },
+    load: () => import("./commands/revalue.js"),
+  },
+  {
+    name: "fair-rate",
+    summary: "Find the contract rate that prices a loan at par",
+    examples: [
+      ["--curve curve.csv --vols vols.csv --term 30Y --amortisation annuity --prepayment optimal", "One loan"],
+      ["--curve curve.csv --sigma 0.01 --term 10Y,20Y,30Y --spread-bp 0,100 --prepayment optimal", "A rate sheet"],
+    ],
+    flags: {
+      Loan: {
+        term: { describe: "The loan's term; several, with commas, make a rate sheet" },
+        "fixed-period": { describe: "When the rate resets; by default the term" },
+        ...SCHEDULE_FLAGS,
+        prepayment: {
+          describe: "none (default), optimal, partial:20, cpr:6, psa:150, step:MAX or logistic:A1:A2:A3:A4",
+        },
+        "first-call": { describe: "The first time at which it can be prepaid" },
+        "penalty-pct": { describe: "Paid on the amount prepaid" },
+        "spread-bp": { describe: "The credit spread; several, with commas, make a rate sheet" },
+        "spread-in": { describe: "discounting (default), or strike: added to the rate only, as in Jabłecki's paper" },
+        "mortgage-spread-bp": { describe: "The market mortgage rate less the swap rate, for a behavioural rule" },
+        "commission-pct": { describe: "What the lender receives at the start" },
+        "observed-rate-pct": { describe: "The rate that the lender charges: gives its margin" },
+      },
+      "Loan, on a lattice only": {
+        reconsideration: { describe: "It can be prepaid in full during this long before its rate resets" },
+        "last-call": { describe: "The last time at which it can be prepaid" },
+        "fixed-penalty-pct": { describe: "Paid on prepaying in full, as a share of the first principal" },
+        "tax-pct": { describe: "The rate at which the borrower deducts interest and penalties" },
+        "reset-cap-pct": { describe: "The rate resets after every fixed period, and rises by at most this" },
+        "reset-floor-pct": { describe: "Likewise, and falls by at most this" },
+        "bandwidth-pct": { describe: "The rate follows the market once the two are this far apart" },
+        "bandwidth-sides": { describe: "2 (default), or 1: every fall is passed on" },
+        bounds: { kind: "switch", describe: "Give the bounds on a partially callable loan's rate" },
+        boundary: { kind: "switch", describe: "Give the prepayment boundary" },
+        "rate-volatility": { kind: "switch", describe: "Give the fair rate's standard deviation after one payment" },
+        "allowance-parts": { describe: "The parts in which a yearly allowance is spent" },
+        "balance-intervals": { describe: "The intervals on which a partly prepaid balance is followed" },
+      },
+      ...PRICING,
+    },
+    load: () => import("./commands/fair-rate.js"),
+  },
+  {
+    name: "calibrate",
+    summary: "Fit a model to co-terminal swaptions, and show each miss",
+    examples: [["--curve curve.csv --vols vols.csv --maturity 20Y --model cheyette", "The 20-year smiles"]],
+    flags: {
+      Swaptions: {
+        maturity: { describe: "Their common final date" },
+        start: { describe: "The first expiry; one period by default" },
+        "rate-pct": { describe: "Their strike; at the money by default" },
+        ...SCHEDULE_FLAGS,
+      },
+      Market: MARKET_FLAGS,
+      Model: MODEL_FLAGS,
+      "Reading files": FILE_FLAGS,
+    },
+    load: () => import("./commands/calibrate.js"),
+  },
+  {
+    name: "curve",
+    summary: "Build the curve from its quotes",
+    examples: [["--curve curve.csv", "Discount factors, zero rates and forwards"]],
+    flags: { Market: MARKET_FLAGS, "Reading files": FILE_FLAGS },
+    load: () => import("./commands/curve.js"),
+  },
+  {
+    name: "simulate",
+    summary: "Write paths of the short rate and the deflator",
+    examples: [["--curve curve.csv --sigma 0.01 --horizon 10Y --paths 1000 --out paths.csv", "Monthly paths"]],
+    flags: {
+      Paths: {
+        horizon: { describe: "How far to simulate" },
+        maturity: { describe: "The final date of the swaptions that are fitted; a year past the horizon by default" },
+        paths: { describe: "128 by default" },
+      },
+      ...PRICING,
+      Engine: { backend, seed, sampler, threads: ENGINE_FLAGS.threads },
+    },
+    load: () => import("./commands/simulate.js"),
+  },
+  {
+    name: "devices",
+    summary: "List the back ends, and why any cannot run",
+    examples: [["", "See what this machine has"]],
+    flags: {},
+    load: () => import("./commands/devices.js"),
+  },
+];

@@ -1,0 +1,49 @@
+import { calibrate, type CalibrateResult } from "../../commands/calibrate.js";
+import { csvOf } from "../../io/write-csv.js";
+import type { Args } from "../args.js";
+import type { Output } from "../command.js";
+import { modelOptionsOf } from "../inputs.js";
+import { fixed, paragraphs, table } from "../terminal.js";
+
+function calibrationText({ model, parameters, fit, repairs = [] }: CalibrateResult): string {
+  const sigmas = parameters.sigmas as { fromYears: number; sigma: number }[] | undefined;
+  const numbers = Object.entries(parameters).filter((entry): entry is [string, number] => typeof entry[1] === "number");
+  const reasons = new Map(repairs.map(({ expiry, offsetBp, reason }) => [`${expiry} ${offsetBp}`, reason]));
+  return paragraphs(
+    table(
+      fit,
+      [
+        ["expiry", ({ expiry }) => expiry],
+        ["tenor", ({ tenor }) => tenor],
+        ["offset bp", ({ offsetBp }) => fixed(offsetBp, 1)],
+        ["market bp", ({ marketVolBp }) => fixed(marketVolBp)],
+        ["model bp", ({ modelVolBp }) => fixed(modelVolBp)],
+        ["miss bp", ({ marketVolBp, modelVolBp }) => fixed(modelVolBp - marketVolBp)],
+        ["repair", ({ expiry, offsetBp }) => reasons.get(`${expiry} ${offsetBp}`) ?? ""],
+      ],
+      2,
+    ),
+    sigmas &&
+      table(
+        sigmas,
+        [
+          ["from year", ({ fromYears }) => fixed(fromYears)],
+          ["sigma bp", ({ sigma }) => fixed(1e4 * sigma)],
+        ],
+        0,
+      ),
+    [model, ...numbers.map(([name, value]) => `${name} ${Number(value.toPrecision(6))}`)].join(", "),
+  );
+}
+
+export async function run(args: Args): Promise<Output<CalibrateResult>> {
+  const result = await calibrate({
+    maturity: args.required("maturity", "the swaptions' final date, such as 10Y"),
+    start: args.text("start"),
+    rate: args.number("rate-pct"),
+    frequency: args.word("frequency"),
+    amortisation: args.word("amortisation"),
+    ...(await modelOptionsOf(args)),
+  });
+  return { result, csv: () => csvOf(result.fit), text: () => calibrationText(result) };
+}

@@ -1,0 +1,77 @@
+import { fairRate, type FairRateResult } from "../../commands/fair-rate.js";
+import type { LatticeLoanOptions } from "../../commands/lattice-loan-options.js";
+import { InputError } from "../../errors.js";
+import { MODEL_REFERENCE, ruleInModelFile } from "../../io/model-file.js";
+import { csvOf } from "../../io/write-csv.js";
+import { NODE } from "../../node/platform.js";
+import type { Args } from "../args.js";
+import type { Output } from "../command.js";
+import { engineOptionsOf, modelOptionsOf } from "../inputs.js";
+import { fixed, paragraphs, percent, table } from "../terminal.js";
+
+const latticeOptionsOf = (args: Args): LatticeLoanOptions => ({
+  reconsideration: args.text("reconsideration"),
+  lastCall: args.text("last-call"),
+  fixedPenalty: args.number("fixed-penalty-pct"),
+  tax: args.number("tax-pct"),
+  resetCap: args.number("reset-cap-pct"),
+  resetFloor: args.number("reset-floor-pct"),
+  bandwidth: args.number("bandwidth-pct"),
+  bandwidthSides: args.number("bandwidth-sides") as 1 | 2 | undefined,
+  bounds: args.switch("bounds"),
+  boundary: args.switch("boundary"),
+  rateVolatility: args.switch("rate-volatility"),
+  allowanceParts: args.number("allowance-parts"),
+  balanceIntervals: args.number("balance-intervals"),
+});
+
+function prepaymentOf(text: string | undefined): string | undefined {
+  if (text === undefined || !MODEL_REFERENCE.test(text)) return text;
+  const model = ruleInModelFile(text, "portfolio");
+  if ("problem" in model) throw new InputError(`--prepayment: ${model.problem}`);
+  return model.rule;
+}
+
+function sheetText({ sheet, model, method, backend, paths, seed }: FairRateResult): string {
+  return paragraphs(
+    table(sheet, [
+      ["term", ({ term }) => term],
+      ["spread bp", ({ spreadBp }) => (sheet.some((cell) => cell.spreadBp !== 0) ? fixed(spreadBp, 0) : "")],
+      ["swap rate", ({ swapRate }) => percent(swapRate)],
+      ["+ credit bp", ({ creditSpreadBp }) => fixed(creditSpreadBp)],
+      ["+ prepayment bp", ({ prepaymentSpreadBp }) => fixed(prepaymentSpreadBp)],
+      ["= fair rate", ({ fairRate }) => percent(fairRate)],
+      ["std error bp", ({ standardErrorBp }) => (method === "mc" ? fixed(standardErrorBp) : "")],
+      ["lower bound", ({ lowerBound }) => percent(lowerBound)],
+      ["upper bound", ({ upperBound }) => percent(upperBound)],
+      ["interest-only", ({ interestOnlyRate }) => percent(interestOnlyRate)],
+      ["rate volatility", ({ rateVolatility }) => percent(rateVolatility)],
+      ["margin bp", ({ marginBp }) => fixed(marginBp)],
+    ]),
+    `${model}, ${method === "mc" ? `back end ${backend}, ${fixed(paths, 0)} paths, seed ${seed}` : method}`,
+  );
+}
+
+export async function run(args: Args): Promise<Output<FairRateResult>> {
+  const result = await fairRate(
+    {
+      term: args.list("term") ?? args.required("term", "the loan's term, such as 30Y"),
+      spread: args.numbers("spread-bp"),
+      spreadIn: args.word("spread-in"),
+      fixedPeriod: args.text("fixed-period"),
+      amortisation: args.word("amortisation"),
+      frequency: args.word("frequency"),
+      prepayment: prepaymentOf(args.text("prepayment")),
+      firstCall: args.text("first-call"),
+      penalty: args.number("penalty-pct"),
+      mortgageSpread: args.number("mortgage-spread-bp"),
+      commission: args.number("commission-pct"),
+      observedRate: args.number("observed-rate-pct"),
+      ...latticeOptionsOf(args),
+      ...engineOptionsOf(args),
+      ...(await modelOptionsOf(args)),
+    },
+    NODE,
+  );
+  return { result, csv: () => csvOf(result.sheet), text: () => sheetText(result) };
+}

@@ -1,0 +1,98 @@
+import { expectOption } from "../../commands/options.js";
+import type { TradeResult } from "../../commands/revalue-results.js";
+import { CHECKED, revalue, type RevalueOptions, type RevalueResult, type TradeStream } from "../../commands/revalue.js";
+import type { Trade } from "../../contracts/trade.js";
+import { readHistory } from "../../io/read-history.js";
+import { streamPortfolio } from "../../io/read-portfolio.js";
+import { readScenarios } from "../../io/read-scenarios.js";
+import { Spool } from "../../io/write-file.js";
+import type { MarketData } from "../../market/types.js";
+import { NODE } from "../../node/platform.js";
+import type { Args } from "../args.js";
+import type { Output } from "../command.js";
+import { EXAMPLE_BOOK, EXAMPLE_MARKET } from "../example.js";
+import { engineOptionsOf, modelOptionsOf, readFlag, readOptionsOf } from "../inputs.js";
+import { progress, warn } from "../terminal.js";
+import { TradeCsv } from "./revalue-csv.js";
+import { revalueText } from "./revalue-text.js";
+
+/** The trades that a table shows. */
+const SHOWN = 1000;
+/** A book this small is read only once, which also lets it come from a pipe. */
+const HELD = 20_000;
+
+/** `onPriced` is called for a trade that asks for its option-adjusted spread. */
+export function portfolioOf(args: Args, market: MarketData, onPriced = (): void => {}): RevalueOptions["portfolio"] {
+  const groupBy = args.text("group-by");
+  if (args.switch("example") && !args.has("portfolio")) {
+    expectOption("group-by", groupBy, groupBy === "type", "type, for the example book");
+    return EXAMPLE_BOOK.map((trade) => (groupBy ? { ...trade, group: trade.type } : trade));
+  }
+  const file = args.required("portfolio", "a file of trades. To try it without one, give --example");
+  let held: Trade[][] | undefined;
+  const stream: TradeStream = async function* () {
+    if (held) return yield* held;
+    let parts: Trade[][] | undefined = [];
+    let count = 0;
+    for await (const trades of streamPortfolio(file, { ...readOptionsOf(args), groupBy, market })) {
+      if (trades.some(({ price }) => price !== undefined)) onPriced();
+      if ((count += trades.length) > HELD) parts = undefined;
+      parts?.push(trades);
+      yield trades;
+    }
+    held = parts;
+  };
+  CHECKED.add(stream);
+  return stream;
+}
+
+async function riskOptionsOf(args: Args): Promise<Partial<RevalueOptions>> {
+  const sizes = args.numbers("shock-bp");
+  expectOption("shock-bp", args.list("shock-bp")?.join(), sizes?.length === 3, "three sizes: PARALLEL,SHORT,LONG");
+  return {
+    greeks: args.list("greeks")?.map((name) => name.toLowerCase()) as RevalueOptions["greeks"],
+    scenarios: args.word("scenarios") === "irrbb" ? "irrbb" : await readFlag(args, "scenarios", readScenarios),
+    currency: args.text("currency")?.toUpperCase() as RevalueOptions["currency"],
+    shockSizes: sizes && { parallel: sizes[0], short: sizes[1], long: sizes[2] },
+    history: await readFlag(args, "history", readHistory),
+    confidence: args.number("confidence"),
+    horizonDays: args.number("horizon-days"),
+    window: args.number("window"),
+  };
+}
+
+/** `result.trades` holds the first thousand; the files and the JSON get them all. */
+export async function run(args: Args): Promise<Output<RevalueResult>> {
+  const model = await modelOptionsOf(args, args.switch("example") ? EXAMPLE_MARKET : undefined);
+  const out = args.text("out")?.toLowerCase();
+  const json = args.switch("json") || out?.endsWith(".json") ? new Spool() : undefined;
+  const csv = new TradeCsv(args.switch("upper-bound") ?? false);
+  const shown: TradeResult[] = [];
+  const started = performance.now();
+  const result = await revalue(
+    {
+      ...model,
+      ...engineOptionsOf(args),
+      ...(await riskOptionsOf(args)),
+      portfolio: portfolioOf(args, model.market, () => (csv.priced = true)),
+      upperBound: args.switch("upper-bound"),
+      toleranceBp: args.number("tolerance"),
+      pool: args.word("pool"),
+      checkpoint: args.text("checkpoint"),
+      cluster: args.text("cluster"),
+      onProgress: progress("trades"),
+      onNotice: warn,
+      onTrades(trades) {
+        json?.write(`${shown.length > 0 ? "," : ""}${JSON.stringify(trades).slice(1, -1)}`);
+        if (out?.endsWith(".csv")) csv.add(trades);
+        shown.push(...trades.slice(0, SHOWN - shown.length));
+      },
+    },
+    NODE,
+  );
+  const seconds = (performance.now() - started) / 1000;
+  const summary = { ...result, trades: shown };
+  if (result.pool && args.switch("json"))
+    warn(`pooled ${result.pool.loans} loans: the key "pool" gives the error on a sample`);
+  return { result: summary, trades: json, csv: () => csv.text(), text: () => revalueText(summary, seconds) };
+}

@@ -1,0 +1,69 @@
+#!/usr/bin/env node
+import { once } from "node:events";
+import { extname } from "node:path";
+import { InputError } from "../errors.js";
+import { checkWritable, writeWhole, type Text } from "../io/write-file.js";
+import { RESULT_FORMAT } from "../version.js";
+import type { Output } from "./command.js";
+import { flagsOf, parse } from "./parse.js";
+import { clearProgress, printable, warn } from "./terminal.js";
+
+function* jsonOf({ result, trades }: Output): Generator<string | Uint8Array> {
+  const document = JSON.stringify({ version: RESULT_FORMAT, ...result, ...(trades && { trades: undefined }) });
+  if (!trades) return yield `${document}\n`;
+  yield `${document.slice(0, -1)},"trades":[`;
+  yield* trades;
+  yield "]}\n";
+}
+
+async function print(text: Text): Promise<void> {
+  for (const part of text) if (!process.stdout.write(part)) await once(process.stdout, "drain");
+}
+
+async function main(): Promise<void> {
+  const parsed = parse(process.argv.slice(2));
+  if (!parsed) return;
+  const { command, args } = parsed;
+  const inputs = Object.entries(flagsOf(command)).flatMap(([flag, { kind }]) =>
+    kind === "file" ? (args.text(flag) ?? []) : [],
+  );
+  const out = args.text("out");
+  const format = out && extname(out).toLowerCase();
+  if (out !== undefined) {
+    if (format !== ".json" && format !== ".csv")
+      throw new InputError(`--out: expected a name that ends in .json or .csv, found "${out}"`);
+    checkWritable(out, inputs);
+  }
+
+  const output = await (await command.load()).run(args);
+  clearProgress();
+  if (!output) return;
+  output.result.warnings?.forEach(warn);
+  if (out !== undefined) await writeWhole(out, format === ".json" ? jsonOf(output) : output.csv());
+  await print(args.switch("json") ? jsonOf(output) : [`${output.text()}\n`]);
+  if (output.failed) process.exitCode = 1;
+}
+
+function fail(error: unknown): void {
+  clearProgress();
+  const message = error instanceof Error ? (process.env.RATEPATH_DEBUG && error.stack) || error.message : String(error);
+  const lines = printable(message)
+    .split("\n")
+    .map((line) => `ratepath: ${line}\n`);
+  // Threads and connections may still be open, so the process is ended once the message is out.
+  process.stderr.write(lines.join(""), () => process.exit(error instanceof InputError ? 2 : 1));
+}
+
+for (const signal of ["SIGINT", "SIGTERM"] as const) {
+  process.on(signal, () => {
+    // A command that listens too, such as the worker, ends in its own way.
+    if (process.listenerCount(signal) > 1) return;
+    clearProgress();
+    process.stderr.write("ratepath: interrupted: no result was written\n");
+    process.exit(signal === "SIGINT" ? 130 : 143);
+  });
+}
+// A reader that has had enough, such as `head`, is no failure.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => (error.code === "EPIPE" ? process.exit(0) : fail(error)));
+process.on("uncaughtException", fail);
+main().catch(fail);

@@ -1,0 +1,148 @@
+/** The options that the commands share, and their checks. Messages name the flag, which is the option in kebab case. */
+import { SAMPLERS, type Sampler } from "../../kernels/random/normals.js";
+import { InputError } from "../errors.js";
+import { LIMITS } from "../limits.js";
+import { buildMarket } from "../market/market.js";
+import { parseTenor, yearsOf } from "../market/tenor.js";
+import type { MarketData } from "../market/types.js";
+import { DEFAULT_DEGREE } from "../montecarlo/strategy.js";
+import { chooseBackend } from "../portfolio/backends.js";
+import { BACKENDS, METHODS, MODEL_NAMES } from "../portfolio/job.js";
+import type { BackendName, Method, ModelName, ModelSpec, Runner, Settings } from "../portfolio/job.js";
+import { LocalRunner } from "../portfolio/local-runner.js";
+import type { LatticeModelOptions } from "./lattice-calibrate.js";
+import type { Platform } from "./platform.js";
+
+export interface ModelOptions extends Omit<LatticeModelOptions, "model" | "sigma"> {
+  readonly market: MarketData;
+  /** `hull-white` by default. */
+  readonly model?: ModelName;
+  /** 0.03 by default. */
+  readonly meanReversion?: number;
+  /** A constant normal volatility. Left out, each trade's model is calibrated to `market.vols`. */
+  readonly sigma?: number;
+}
+
+export interface EngineOptions {
+  /** By default a closed form where there is one, and otherwise Monte Carlo. */
+  readonly method?: Method;
+  readonly backend?: BackendName | "auto";
+  /** 16,384 by default. Powers of two suit Sobol points best. */
+  readonly paths?: number;
+  readonly seed?: number;
+  /** All the cores by default. It changes no digit. */
+  readonly threads?: number;
+  readonly sampler?: Sampler;
+  /** Of the regression's polynomials. */
+  readonly degree?: number;
+  /** Whether the fitted hedge is taken off each path; true by default. */
+  readonly controlVariates?: boolean;
+}
+
+export const DEFAULTS = { meanReversion: 0.03, paths: 16_384, seed: 1 } as const;
+
+export function expectOption(flag: string, value: unknown, valid: boolean, expected: string): void {
+  if (value === undefined || valid) return;
+  throw new InputError(
+    `--${flag}: expected ${expected}, found ${typeof value === "string" ? JSON.stringify(value) : String(value)}`,
+  );
+}
+
+export function expectWord(flag: string, value: unknown, words: readonly unknown[]): void {
+  expectOption(flag, value, words.includes(value), `one of ${words.join(", ")}`);
+}
+
+export function expectNumber(flag: string, value: unknown, low: number, high: number, note = ""): void {
+  expectOption(
+    flag,
+    value,
+    typeof value === "number" && value >= low && value <= high,
+    `a number from ${low} to ${high}${note}`,
+  );
+}
+
+export function expectCount(flag: string, value: unknown, low: number, high: number): void {
+  const valid = Number.isInteger(value) && Number(value) >= low && Number(value) <= high;
+  expectOption(flag, value, valid, `a whole number from ${low} to ${high}`);
+}
+
+/** A tenor from today, in years. */
+export function expectTenor(flag: string, value: unknown): number {
+  const tenor = parseTenor(String(value));
+  const years = tenor ? yearsOf(tenor) : NaN;
+  expectOption(
+    flag,
+    value ?? "nothing",
+    years > 0 && years <= LIMITS.termYears,
+    `a tenor such as 10Y, up to ${LIMITS.termYears}Y`,
+  );
+  return years;
+}
+
+export const isLattice = (model: ModelName | undefined): model is "bdt" | "ho-lee" =>
+  model === "bdt" || model === "ho-lee";
+
+/** `years` is the last maturity to be valued, up to which a lattice is calibrated. */
+export async function modelSpecOf(options: ModelOptions, years: number): Promise<ModelSpec> {
+  const { market, model: name = "hull-white", meanReversion = DEFAULTS.meanReversion, sigma } = options;
+  expectWord("model", name, MODEL_NAMES);
+  expectNumber("mean-reversion", meanReversion, -1, 2, ", a year (3% is 0.03)");
+  if (name === "cir++") expectNumber("sigma", sigma, 0, 1);
+  else expectNumber("sigma", sigma, 0, 0.1, ", as a decimal (100 bp is 0.01)");
+  if (!isLattice(name)) {
+    expectOption("lattice-vol", options.latticeVol, false, "--model bdt or ho-lee beside it");
+    expectOption("factors", options.factors, options.factors === 1, "1, or --model bdt or ho-lee beside it");
+    return { name, meanReversion, sigma };
+  }
+  const { calibrationYears, latticeModel } = await import("./lattice-calibrate.js");
+  const lattice = await latticeModel({ ...options, model: name }, market, buildMarket(market), calibrationYears(years));
+  return { name, meanReversion, sigma, lattice };
+}
+
+export async function settingsOf(options: EngineOptions, { drivers }: Platform): Promise<Settings> {
+  const { method, backend = "auto", paths = DEFAULTS.paths, seed = DEFAULTS.seed } = options;
+  const { sampler = "sobol", degree = DEFAULT_DEGREE, controlVariates = true } = options;
+  expectWord("method", method, METHODS);
+  expectWord("backend", backend, ["auto", ...BACKENDS]);
+  expectWord("sampler", sampler, SAMPLERS);
+  expectCount("paths", paths, 16, LIMITS.paths);
+  expectCount("seed", seed, 0, Number.MAX_SAFE_INTEGER);
+  expectCount("threads", options.threads, 1, LIMITS.threads);
+  expectCount("degree", degree, 1, 10);
+  return {
+    method,
+    paths,
+    seed,
+    sampler,
+    degree,
+    controlVariates,
+    backend: backend === "auto" ? await chooseBackend(drivers) : backend,
+  };
+}
+
+/**
+ * Threads where there is enough work for a CPU back end, and otherwise this thread. A back end that was asked for by
+ * name is opened even if no trade needs it, so that it never seems to have run when it could not.
+ */
+export async function openRunner(
+  options: EngineOptions,
+  { backend }: Settings,
+  small: boolean,
+  platform: Platform,
+): Promise<Runner> {
+  const threads = Math.min(options.threads ?? platform.cores, 4 * platform.cores);
+  const onCpu = backend === "wasm" || backend === "reference";
+  if (onCpu && threads > 1 && !small && platform.threads) return platform.threads(threads);
+  const runner = new LocalRunner(platform.drivers);
+  if (!onCpu) await runner.source(backend);
+  return runner;
+}
+
+/** Runs `work`, then closes the runner whatever happens. */
+export async function withRunner<R extends Runner, T>(runner: R, work: (runner: R) => Promise<T>): Promise<T> {
+  try {
+    return await work(runner);
+  } finally {
+    await runner.close();
+  }
+}

@@ -1,0 +1,206 @@
+import { checkTrades } from "../contracts/check-trades.js";
+import { legOf } from "../contracts/terms.js";
+import type { Trade } from "../contracts/trade.js";
+import { InputError } from "../errors.js";
+import { buildMarket } from "../market/market.js";
+import { timelineOf } from "../market/timeline.js";
+import { isSmall, valueBook, workOf, type ValuedTrades } from "../portfolio/batching.js";
+import type { BackendName, Job, ModelName, Runner } from "../portfolio/job.js";
+import { Pool, POOL_MODES, type PoolMode, type PoolReport } from "../portfolio/pool.js";
+import { addGreeks, GREEKS, Moves, type GreekName } from "../risk/greeks.js";
+import { expectNumber, expectOption, expectWord, modelSpecOf, openRunner, settingsOf, withRunner } from "./options.js";
+import type { EngineOptions, ModelOptions } from "./options.js";
+import type { Platform } from "./platform.js";
+import { figuresOf, Total, tradeResult, type Figures, type Layout, type TradeResult } from "./revalue-results.js";
+import { addScenarios, type ScenarioOptions, type ScenarioResults } from "./revalue-scenarios.js";
+
+/** A book too large to hold. Each call gives all of it again, a part at a time. */
+export type TradeStream = () => AsyncIterable<readonly Trade[]>;
+
+export interface RevalueOptions extends ModelOptions, EngineOptions, ScenarioOptions {
+  readonly portfolio: readonly Trade[] | TradeStream;
+  readonly greeks?: readonly GreekName[];
+  /** Brackets each optimal exercise right with a dual bound. */
+  readonly upperBound?: boolean;
+  /** Paths are added until each trade's standard error is below this many basis points of its notional. */
+  readonly toleranceBp?: number;
+  /** Whether prepayable loans are interpolated on a grid. `auto` does so above 10,000 of them. */
+  readonly pool?: PoolMode;
+  /** A directory in which finished work is kept, so that a stopped run can go on. */
+  readonly checkpoint?: string;
+  /** The URL of the Redis that `ratepath worker` processes listen on. */
+  readonly cluster?: string;
+  /** Takes the trades' results in order as they come. The result's own `trades` is then empty. */
+  readonly onTrades?: (results: readonly TradeResult[]) => void | Promise<void>;
+  readonly onProgress?: (done: number, count: number) => void;
+  /** Is told of a delay while the run goes on, such as a wait for workers. */
+  readonly onNotice?: (message: string) => void;
+}
+
+export interface RevalueResult extends ScenarioResults {
+  readonly model: ModelName;
+  readonly backend: BackendName;
+  readonly paths: number;
+  readonly seed: number;
+  readonly count: number;
+  readonly total: Figures;
+  /** In the portfolio's order. */
+  readonly trades: readonly TradeResult[];
+  /** Totals by the trades' `group`, in order of first appearance. */
+  readonly groups?: readonly (Figures & { readonly name: string; readonly count: number })[];
+  readonly pool?: PoolReport;
+  readonly warnings: readonly string[];
+}
+
+/** The most trades that the pool takes at once. */
+const POOL_CHUNK = 8192;
+
+/** A stream that this module need not check, because its reader lists every bad row itself. */
+export const CHECKED = new WeakSet<TradeStream>();
+
+function streamOf({ portfolio, market }: RevalueOptions): TradeStream {
+  if (typeof portfolio === "function" && CHECKED.has(portfolio)) return portfolio;
+  return async function* () {
+    for await (const trades of typeof portfolio === "function" ? portfolio() : [portfolio]) {
+      const problems = checkTrades(trades, market);
+      if (problems.length > 0) throw new InputError(problems);
+      for (let start = 0; start < trades.length; start += POOL_CHUNK) yield trades.slice(start, start + POOL_CHUNK);
+    }
+  };
+}
+
+/** Only a lattice needs to know how far the book reaches. */
+async function lastMaturity(options: RevalueOptions, stream: TradeStream): Promise<number> {
+  let last = 0;
+  if (options.model !== "bdt" && options.model !== "ho-lee") return last;
+  const timeline = timelineOf(options.market);
+  for await (const trades of stream()) {
+    for (const trade of trades) last = Math.max(last, timeline.time(trade.fixedPeriod ?? trade.maturity, legOf(trade)));
+  }
+  return last;
+}
+
+function checkOptions({ greeks = [], toleranceBp, pool, sigma, model, market }: RevalueOptions): void {
+  expectOption("greeks", greeks, Array.isArray(greeks), `a list of ${GREEKS.join(", ")}`);
+  for (const name of greeks) expectWord("greeks", name, GREEKS);
+  expectNumber("tolerance", toleranceBp, 0.001, 10_000, " basis points");
+  expectWord("pool", pool, POOL_MODES);
+  if (greeks.includes("vega") && (model === "bdt" || model === "ho-lee") && sigma === undefined && !market.vols) {
+    throw new InputError("--greeks vega bumps --vols or --sigma, and a lattice given by --lattice-vol has neither");
+  }
+}
+
+/** Counts the trades that deserve one warning, and keeps the worst. */
+class Remarks {
+  private readonly seen = new Map<string, { count: number; id: string; size: number }>();
+
+  note({ id, matured, calibrationMissBp }: TradeResult): void {
+    if (matured) this.add("matured", id, 0);
+    if (calibrationMissBp) this.add("missed", id, calibrationMissBp);
+  }
+
+  get warnings(): string[] {
+    return [...this.seen].map(([kind, { count, id, size }]) => {
+      const trades =
+        count === 1 ? `1 trade (${id})` : `${count} trades (${kind === "missed" ? "most" : "first"}: ${id})`;
+      return kind === "matured"
+        ? `${trades} matured, and ${count === 1 ? "is" : "are"} worth nothing`
+        : `the model cannot meet every quote for ${trades}: the closest fit misses by up to ${size.toFixed(2)} bp of volatility, and ratepath calibrate lists the misses`;
+    });
+  }
+
+  private add(kind: string, id: string, size: number): void {
+    const seen = this.seen.get(kind) ?? { count: 0, id, size };
+    this.seen.set(kind, size > seen.size ? { count: seen.count + 1, id, size } : { ...seen, count: seen.count + 1 });
+  }
+}
+
+async function* pooled(runner: Runner, pool: Pool, stream: TradeStream): AsyncGenerator<ValuedTrades> {
+  for await (const trades of stream()) yield pool.value(runner, trades);
+}
+
+/** Values a book. It is read twice: once to check all of it and size the work, and once to value it. */
+export async function revalue(options: RevalueOptions, platform: Platform): Promise<RevalueResult> {
+  const { market, greeks = [], upperBound, toleranceBp, pool: poolMode = "auto", onTrades, onProgress } = options;
+  const warnings = [...buildMarket(market).warnings];
+  checkOptions(options);
+  const stream = streamOf(options);
+  const settings = await settingsOf(options, platform);
+  const model = await modelSpecOf(options, await lastMaturity(options, stream));
+  if (model.sigma !== undefined && market.vols && model.name !== "cir++")
+    warnings.push("--sigma is given, so --vols is not used");
+
+  const list = new Moves();
+  const greekMeasures = addGreeks(list, greeks, market, model);
+  const scenarios = addScenarios(list, options, market.conventions, warnings);
+  const layout: Layout = { greeks: greekMeasures, scenarios: scenarios.named, showPaths: toleranceBp !== undefined };
+  const tolerance = toleranceBp && toleranceBp / 1e4;
+  const job: Job = { market, model, settings, moves: list.moves, measures: list.measures, upperBound, tolerance };
+
+  for (const place of ["checkpoint", "cluster"] as const) {
+    if (options[place] !== undefined && !platform[place]) throw new InputError(`--${place} needs Node`);
+  }
+  const checkpoint =
+    options.checkpoint === undefined ? undefined : await platform.checkpoint?.(options.checkpoint, job);
+  const pool = poolMode === "off" ? undefined : new Pool(job, poolMode);
+  let [count, work] = [0, 0];
+  for await (const trades of stream()) {
+    count += trades.length;
+    checkpoint?.note(trades);
+    for (const trade of trades) {
+      if (isSmall(work)) work += workOf(job, trade);
+      pool?.count(trade);
+    }
+  }
+
+  const opened =
+    options.cluster === undefined
+      ? await openRunner(options, settings, isSmall(work), platform)
+      : await platform.cluster!(options.cluster, options.onNotice ?? (() => {}));
+  return withRunner(opened, async () => {
+    const runner = (await checkpoint?.resume(opened)) ?? opened;
+    const [total, groups, remarks, kept] = [new Total(), new Map<string, Total>(), new Remarks(), [] as TradeResult[]];
+    onProgress?.(0, count);
+    for await (const { trades, valued } of pool?.active
+      ? pooled(runner, pool, stream)
+      : valueBook(runner, job, stream())) {
+      const results = trades.map((trade, i) => {
+        total.add(valued[i], trade.notional);
+        const name = trade.group ?? "";
+        if (!groups.has(name)) groups.set(name, new Total());
+        groups.get(name)?.add(valued[i], trade.notional);
+        const result = tradeResult(layout, trade, valued[i]);
+        remarks.note(result);
+        return result;
+      });
+      if (onTrades) await onTrades(results);
+      else for (const result of results) kept.push(result);
+      onProgress?.(total.count, count);
+    }
+    if (total.count !== count)
+      throw new InputError(`the portfolio changed during the run, from ${count} trades to ${total.count}`);
+
+    const report = await pool?.check(runner);
+    if (report && report.maxErrorBp > 3) {
+      warnings.push(
+        `pooling is off by up to ${report.maxErrorBp.toFixed(1)} bp on its sample: --pool off values every loan in full`,
+      );
+    }
+    const grouped = [...groups.keys()].some((name) => name !== "");
+    return {
+      model: model.name,
+      backend: settings.backend,
+      paths: settings.paths,
+      seed: settings.seed,
+      count,
+      total: figuresOf(layout, total, 1),
+      ...(grouped && {
+        groups: [...groups].map(([name, sum]) => ({ name, count: sum.count, ...figuresOf(layout, sum, 1) })),
+      }),
+      ...scenarios.report(total),
+      ...(report && { pool: report }),
+      warnings: [...warnings, ...remarks.warnings],
+      trades: kept,
+    };
+  });
+}

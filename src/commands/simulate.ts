@@ -1,0 +1,72 @@
+import { InputError } from "../errors.js";
+import { buildMarket } from "../market/market.js";
+import { coterminals } from "../models/swaptions.js";
+import { flowsClaim } from "../montecarlo/payoffs.js";
+import { makePlan } from "../montecarlo/plan.js";
+import { recordPaths } from "../montecarlo/record-paths.js";
+import type { BackendName, ModelName } from "../portfolio/job.js";
+import { LocalRunner } from "../portfolio/local-runner.js";
+import { entryOf } from "../portfolio/methods.js";
+import { forwardRate } from "./curve.js";
+import { expectCount, expectTenor, modelSpecOf, settingsOf, withRunner } from "./options.js";
+import type { EngineOptions, ModelOptions } from "./options.js";
+import type { Platform } from "./platform.js";
+
+export interface SimulateOptions extends ModelOptions, Pick<EngineOptions, "backend" | "seed" | "sampler"> {
+  readonly horizon: string;
+  /** 128 by default. */
+  readonly paths?: number;
+  /** The final date of the co-terminal swaptions that the model is fitted to; a year past the horizon by default. */
+  readonly maturity?: string;
+}
+
+export interface SimulateResult {
+  readonly model: ModelName;
+  readonly backend: BackendName;
+  readonly seed: number;
+  /** What `rates` holds: the short rate, or under `swap-stock` the co-terminal swap rate. */
+  readonly rate: string;
+  /** In years, from 0. */
+  readonly times: readonly number[];
+  /** Today's discount factors, which the deflators average to. */
+  readonly discounts: readonly number[];
+  readonly paths: readonly { readonly rates: readonly number[]; readonly deflators: readonly number[] }[];
+  readonly warnings: readonly string[];
+}
+
+/** The paths are returned whole, so they must fit in memory as text. */
+const MAX_POINTS = 10_000_000;
+
+/** Draws paths of the model on an even grid of `stepsPerYear`, 12 by default. */
+export async function simulate(options: SimulateOptions, platform: Platform): Promise<SimulateResult> {
+  const { stepsPerYear = 12, paths = 128 } = options;
+  const horizon = expectTenor("horizon", options.horizon);
+  const maturity = options.maturity === undefined ? horizon + 1 : expectTenor("maturity", options.maturity);
+  if (maturity < horizon) throw new InputError("--maturity must not be before --horizon");
+  expectCount("steps-per-year", stepsPerYear, 1, 365);
+  const steps = Math.max(1, Math.round(horizon * stepsPerYear));
+  expectCount("paths", paths, 1, Math.floor(MAX_POINTS / (steps + 1)));
+  const market = buildMarket(options.market);
+  const settings = { ...(await settingsOf({ ...options, paths: undefined }, platform)), paths };
+  const spec = await modelSpecOf(options, horizon);
+  const curve = market.discountCurve;
+  const model = entryOf(spec).fit({ option: coterminals(maturity, curve), market, curve, spec }, false).paths;
+  if (!model) throw new InputError(`--model ${spec.name} is a lattice, and has no paths`);
+
+  const times = Array.from({ length: steps + 1 }, (_, i) => (horizon * i) / steps);
+  const plan = makePlan(flowsClaim({ times, amounts: times.map(() => 0) }, curve), model);
+  const recorded = await withRunner(new LocalRunner(platform.drivers), async (runner) =>
+    recordPaths(await runner.source(settings.backend), plan, settings),
+  );
+  const levels = times.map((time) => model.stateRate?.level(time) ?? forwardRate(curve, time));
+  return {
+    model: spec.name,
+    backend: settings.backend,
+    seed: settings.seed,
+    rate: model.stateRate?.name ?? "short rate",
+    times,
+    discounts: times.map((time) => curve.discount(time)),
+    paths: recorded.map(({ states, deflators }) => ({ rates: states.map((state, i) => levels[i] + state), deflators })),
+    warnings: market.warnings,
+  };
+}

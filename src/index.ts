@@ -1,0 +1,38 @@
+/** The library in Node. Each command of the command line is a function here, with rates as decimals. */
+import * as devicesCommand from "./commands/devices.js";
+import * as fairRateCommand from "./commands/fair-rate.js";
+import * as revalueCommand from "./commands/revalue.js";
+import * as simulateCommand from "./commands/simulate.js";
+import { NODE } from "./node/platform.js";
+
+export { calibrate, type CalibrateOptions, type CalibrateResult } from "./commands/calibrate.js";
+export { curve, type CurveResult } from "./commands/curve.js";
+export type { DevicesResult } from "./commands/devices.js";
+export type { FairRateOptions, FairRateResult } from "./commands/fair-rate.js";
+export type { TradeResult } from "./commands/revalue-results.js";
+export type { RevalueOptions, RevalueResult } from "./commands/revalue.js";
+export type { SimulateOptions, SimulateResult } from "./commands/simulate.js";
+export type { Trade } from "./contracts/trade.js";
+export { InputError } from "./errors.js";
+export { readCapVols, readVols } from "./io/read-vols.js";
+export { readCurve } from "./io/read-curve.js";
+export { readHistory } from "./io/read-history.js";
+export { readPortfolio, streamPortfolio } from "./io/read-portfolio.js";
+export { readScenarios } from "./io/read-scenarios.js";
+export { bachelierPrice, bachelierVol, blackPrice, blackVol } from "./market/option-formulas.js";
+export type { CurveQuote, MarketData, VolQuote } from "./market/types.js";
+
+/** Values a book, with a standard error on every simulated number. */
+export const revalue = (options: revalueCommand.RevalueOptions): Promise<revalueCommand.RevalueResult> =>
+  revalueCommand.revalue(options, NODE);
+
+/** The contract rate at which a loan is worth par. */
+export const fairRate = (options: fairRateCommand.FairRateOptions): Promise<fairRateCommand.FairRateResult> =>
+  fairRateCommand.fairRate(options, NODE);
+
+/** Paths of a model's rate and deflator. */
+export const simulate = (options: simulateCommand.SimulateOptions): Promise<simulateCommand.SimulateResult> =>
+  simulateCommand.simulate(options, NODE);
+
+/** The back ends, and why any cannot run. */
+export const devices = (): Promise<devicesCommand.DevicesResult> => devicesCommand.devices(NODE);

@@ -1,0 +1,28 @@
+import { GROUPS } from "./path-source.js";
+
+/** A number as each independent group of paths estimates it. An exact number is the same in all of them. */
+export type Estimate = Float64Array;
+
+export const exactly = (value: number): Estimate => new Float64Array(GROUPS).fill(value);
+
+/** sum += weight · term */
+export function addScaled(sum: Float64Array, term: Float64Array, weight: number): Float64Array {
+  for (let i = 0; i < sum.length; i++) sum[i] += weight * term[i];
+  return sum;
+}
+
+/** Estimates that share paths must be added before this is taken: their errors do not add in quadrature. */
+export function summarise(estimate: Estimate, scale = 1): { value: number; standardError: number } {
+  // Measured from the first group, so that an exact number has an error of exactly 0.
+  let [sum, squares] = [0, 0];
+  for (let i = 1; i < GROUPS; i++) {
+    const difference = estimate[i] - estimate[0];
+    sum += difference;
+    squares += difference * difference;
+  }
+  const variance = Math.max(0, squares - (sum * sum) / GROUPS) / (GROUPS - 1);
+  return {
+    value: scale * (estimate[0] + sum / GROUPS) + 0,
+    standardError: Math.abs(scale) * Math.sqrt(variance / GROUPS),
+  };
+}

@@ -1,0 +1,48 @@
+import { existsSync } from "node:fs";
+import { tmpdir } from "node:os";
+import type { TensorFlow } from "../../kernels/backends/tfjs.js";
+import type { Drivers } from "../portfolio/backends.js";
+
+/** Where Linux shows a GPU: the kernel's own drivers, NVIDIA's, and WSL's. */
+const GPU_NODES = ["/dev/dri", "/dev/nvidia0", "/dev/dxg"];
+
+/** Dawn lives while its `gpu` object is referred to, and Node will not exit until it is not. */
+const instances = new Set<GPU>();
+
+/** The name is a variable so that neither the compiler nor a bundler needs the package. */
+export async function optional<T>(name: string): Promise<T> {
+  try {
+    return (await import(name)) as T;
+  } catch (cause) {
+    const absent = (cause as NodeJS.ErrnoException).code === "ERR_MODULE_NOT_FOUND";
+    const reason = absent ? "is not installed" : `did not load (${(cause as Error).message.split("\n")[0]})`;
+    throw new Error(`the package ${name} ${reason}: run npm install ${name}`, { cause });
+  }
+}
+
+export const NODE_DRIVERS: Drivers = {
+  mayHaveGpu: () => process.platform !== "linux" || GPU_NODES.some((path) => existsSync(path)),
+
+  async adapter() {
+    // Without this, Mesa complains on standard error while Dawn looks for adapters.
+    if (process.platform === "linux") process.env.XDG_RUNTIME_DIR ??= tmpdir();
+    const gpu = (await optional<{ create(options: string[]): GPU }>("webgpu")).create([]);
+    const adapter = await gpu.requestAdapter({ powerPreference: "high-performance" });
+    if (!adapter)
+      throw new Error("no WebGPU adapter was found: install your GPU's Vulkan, Metal or Direct3D 12 driver");
+    instances.add(gpu);
+    return { adapter, release: () => void instances.delete(gpu) };
+  },
+
+  async tensorFlow() {
+    const cuda = await optional<{ default: TensorFlow }>("@tensorflow/tfjs-node-gpu").catch(() => undefined);
+    const tf = (cuda ?? (await optional<{ default: TensorFlow }>("@tensorflow/tfjs"))).default;
+    // Silences its advice on the console, which would otherwise mix with a result.
+    tf.enableProdMode();
+    await (cuda ? tf.ready() : tf.setBackend("cpu"));
+    const where = cuda
+      ? "libtensorflow, with CUDA if it finds it"
+      : "the CPU; npm install @tensorflow/tfjs-node-gpu for CUDA";
+    return { tf, detail: `TensorFlow.js ${tf.version_core} on ${where}` };
+  },
+};

@@ -1,0 +1,117 @@
+/** Cuts a book into tasks, keeps a runner busy with them, and gives the results back in order. */
+import { legOf } from "../contracts/terms.js";
+import type { Trade } from "../contracts/trade.js";
+import { InputError, type Problem } from "../errors.js";
+import { LIMITS } from "../limits.js";
+import { timelineOf } from "../market/timeline.js";
+import type { Estimate } from "../montecarlo/estimate.js";
+import { GROUPS } from "../montecarlo/path-source.js";
+import type { Job, Outcome, Runner, Valued } from "./job.js";
+
+/** A task's work in path steps: about a tenth of a second on one core, and far more where a GPU takes it. */
+const TASK_WORK = { cpu: 2 ** 25, gpu: 2 ** 30 };
+const TASK_TRADES = 2000;
+/** What a date costs without paths, in path steps. */
+const DATE_WORK = { exact: 20, grid: 2000, partial: 50_000 };
+/** With this many paths, a trade is shared out by groups of paths. */
+const SHARED_PATHS = 2 ** 21;
+
+/** Roughly what valuing a trade costs, in path steps. It decides only how work is cut, never a digit. */
+export function workOf({ market, settings: { method, paths }, model, moves }: Job, trade: Trade): number {
+  const leg = legOf(trade);
+  const years = Math.max(0, timelineOf(market).time(trade.fixedPeriod ?? trade.maturity, leg));
+  const prepayment = trade.prepayment?.toLowerCase() ?? "none";
+  const optional = prepayment !== "none" || !["swap", "bond", "mortgage"].includes(trade.type);
+  const dates = 1 + years * Math.max(leg.perYear, model.name === "hull-white" ? 1 : 6);
+  const simulated = method === "mc" || (optional && method === undefined && !model.lattice);
+  const perDate = prepayment.startsWith("partial")
+    ? DATE_WORK.partial
+    : simulated
+      ? paths
+      : DATE_WORK[optional ? "grid" : "exact"];
+  // Most moves touch few trades, and cost the others little.
+  return dates * perDate * Math.min(moves.length, 10 + moves.length / 8);
+}
+
+/** Whether a book is too small to be worth starting threads for. */
+export const isSmall = (work: number): boolean => work < 4 * TASK_WORK.cpu;
+
+async function* tasksOf(
+  job: Job,
+  book: AsyncIterable<readonly Trade[]> | Iterable<readonly Trade[]>,
+): AsyncGenerator<Trade[]> {
+  const budget = TASK_WORK[job.settings.backend === "webgpu" ? "gpu" : "cpu"];
+  let [trades, work] = [[] as Trade[], 0];
+  for await (const chunk of book) {
+    for (const trade of chunk) {
+      trades.push(trade);
+      work += workOf(job, trade);
+      if (work < budget && trades.length < TASK_TRADES) continue;
+      yield trades;
+      [trades, work] = [[], 0];
+    }
+  }
+  if (trades.length > 0) yield trades;
+}
+
+/** Runs each quarter of the groups as a task of its own, and takes each group's estimate from the task that ran it. */
+async function shareOut(runner: Runner, job: Job, trades: readonly Trade[]): Promise<Outcome> {
+  const size = GROUPS / (job.settings.paths >= 4 * SHARED_PATHS ? 16 : 4);
+  const parts = await Promise.all(
+    Array.from({ length: GROUPS / size }, (_, i) => runner.run(job, { trades, groups: [i * size, (i + 1) * size] })),
+  );
+  const failed = parts.find(({ problems }) => problems.length > 0);
+  if (failed) return failed;
+  const join = (pick: (part: Outcome) => Estimate | null): Estimate =>
+    Float64Array.from({ length: GROUPS }, (_, group) => pick(parts[Math.floor(group / size)])?.[group] ?? 0);
+  const valued = parts[0].valued.map((first, t) => ({
+    ...first,
+    value: join((part) => part.valued[t].value),
+    measures: first.measures.map((measure, m) => measure && join((part) => part.valued[t].measures[m])),
+  }));
+  return { valued, problems: [] };
+}
+
+export interface ValuedTrades {
+  readonly trades: readonly Trade[];
+  readonly valued: readonly Valued[];
+}
+
+/** Values checked trades. After one that cannot be valued it yields no more, lists the others, and throws. */
+export async function* valueBook(
+  runner: Runner,
+  job: Job,
+  book: AsyncIterable<readonly Trade[]> | Iterable<readonly Trade[]>,
+): AsyncGenerator<ValuedTrades> {
+  const shareable = job.settings.paths >= SHARED_PATHS && !job.upperBound && job.tolerance === undefined;
+  const pending: { trades: Trade[]; outcome: Promise<Outcome> }[] = [];
+  const problems: Problem[] = [];
+
+  async function* drain(keep: number): AsyncGenerator<ValuedTrades> {
+    while (pending.length > keep) {
+      const { trades, outcome } = pending.shift()!;
+      const { valued, problems: found } = await outcome;
+      problems.push(...found);
+      if (problems.length === 0) yield { trades, valued };
+    }
+  }
+
+  for await (const trades of tasksOf(job, book)) {
+    const shared = shareable && trades.every(({ price }) => price === undefined);
+    const outcome = shared ? shareOut(runner, job, trades) : runner.run(job, { trades });
+    // A failure is met when its turn comes, and must not count as unhandled before.
+    outcome.catch(() => undefined);
+    pending.push({ trades, outcome });
+    yield* drain(runner.lanes === 1 ? 0 : 4 * runner.lanes);
+    if (problems.length >= LIMITS.problems) break;
+  }
+  yield* drain(0);
+  if (problems.length > 0) throw new InputError(problems.slice(0, LIMITS.problems));
+}
+
+/** The results of a few trades, all at once. */
+export async function valueAll(runner: Runner, job: Job, trades: readonly Trade[]): Promise<Valued[]> {
+  const all: Valued[] = [];
+  for await (const { valued } of valueBook(runner, job, [trades])) all.push(...valued);
+  return all;
+}

@@ -1,0 +1,35 @@
+import type { Flows } from "../contracts/contract.js";
+import type { Method } from "./job.js";
+import { entryOf, subjectOf, type Case } from "./methods.js";
+import { modelFreeValue } from "./models.js";
+
+/** Every market number that a contract's value depends on. Where a move changes none of them, it is skipped. */
+export function fingerprint(item: Case, method: Method | undefined): number[] {
+  const { contract, market, spec } = item;
+  const numbers: number[] = [];
+  const addTime = (time: number): void => {
+    numbers.push(market.discountCurve.discount(time));
+    if (market.curve !== market.discountCurve) numbers.push(market.curve.discount(time));
+  };
+  const addFlows = ({ times, amounts }: Flows): void =>
+    times.forEach((time, j) => (addTime(time), numbers.push(amounts[j])));
+
+  const subject = subjectOf(item);
+  if (contract.flows !== subject?.option.flows) addFlows(contract.flows);
+  if (!subject) return numbers;
+  addFlows(subject.option.flows);
+  for (const { time, strike, strikeTime } of subject.option.rights) {
+    addTime(time);
+    if (strikeTime !== time) addTime(strikeTime);
+    numbers.push(strike);
+  }
+  // A lattice of equal steps is fitted to the curve between the contract's dates too.
+  const horizon = subject.option.flows.times[subject.option.flows.times.length - 1];
+  if (spec.lattice) for (let month = 1; month < 12 * horizon; month++) addTime(month / 12);
+  const free = (method ?? "analytic") === "analytic" ? modelFreeValue(subject) : undefined;
+  return numbers.concat(free ?? entryOf(spec).inputs(subject));
+}
+
+/** To within what a bootstrap's root finder leaves. */
+export const sameFingerprint = (a: readonly number[], b: readonly number[]): boolean =>
+  a.length === b.length && a.every((value, i) => Math.abs(value - b[i]) < 1e-12);

@@ -1,0 +1,94 @@
+/** Chooses a method for one contract, and either values it or lays it out for Monte Carlo. */
+import type { Contract } from "../contracts/contract.js";
+import { presentValue, spreadCurve } from "../contracts/discounting.js";
+import { InputError } from "../errors.js";
+import type { Market } from "../market/types.js";
+import { coterminals } from "../models/swaptions.js";
+import { flowsClaim, rightsClaim } from "../montecarlo/payoffs.js";
+import { makePlan, type Plan } from "../montecarlo/plan.js";
+import type { Method, ModelSpec } from "./job.js";
+import { modelFreeValue, MODELS, type Fitted, type ModelEntry, type Subject } from "./models.js";
+
+/** A contract in a market. */
+export interface Case {
+  readonly contract: Contract;
+  readonly market: Market;
+  readonly spec: ModelSpec;
+  readonly smooth?: boolean;
+}
+
+/** The contract is worth `known`, plus `weight` times the plan's value if there is one. */
+export interface Route {
+  readonly method: Method;
+  readonly scheduled: number;
+  readonly known: number;
+  readonly plan?: Plan;
+  readonly weight: number;
+  readonly miss?: number;
+}
+
+/** The incentive over which a step rule rises: for a value, and for differences of values. */
+const STEP_WIDTH = { sharp: 1e-5, smooth: 30e-4 };
+
+export const entryOf = (spec: ModelSpec): ModelEntry => MODELS[spec.name] as ModelEntry;
+
+export function subjectOf({ contract: { option, spread }, market, spec }: Case): Subject | undefined {
+  return option && { option, market, spec, curve: spreadCurve(market.discountCurve, spread) };
+}
+
+/** The methods that can value an option under a fitted model, the default first. */
+function methodsFor({ option: { policy, rights } }: Subject, fitted: Fitted): Method[] {
+  const behavioural = policy.kind === "behavioural";
+  const partial = policy.kind === "partial";
+  const able: Record<Method, unknown> = {
+    analytic: fitted.europeans && (policy.kind === "strip" || (policy.kind === "optimal" && rights.length === 1)),
+    mc: fitted.paths && !partial,
+    pde: fitted.pde && !partial && !(behavioural && policy.rule.burnout),
+    lattice: fitted.lattice && !behavioural,
+    lp: fitted.lattice && !behavioural && policy.kind !== "strip",
+  };
+  return (Object.keys(able) as Method[]).filter((method) => able[method]);
+}
+
+export async function routeOf(item: Case, asked: Method | undefined): Promise<Route> {
+  const { contract, market, spec, smooth } = item;
+  const { flows } = contract;
+  const curve = spreadCurve(market.discountCurve, contract.spread);
+  const scheduled = presentValue(flows, curve);
+  const subject = subjectOf(item);
+  if (!subject) {
+    const horizon = flows.times[flows.times.length - 1];
+    // Swap-stock discounts on today's curve, so its paths would only repeat the closed form.
+    if (asked !== "mc" || !(horizon > 0) || spec.name === "swap-stock")
+      return { method: "analytic", scheduled, known: scheduled, weight: 0 };
+    const { paths } = entryOf(spec).fit({ option: coterminals(horizon, curve), market, curve, spec }, false);
+    if (!paths) throw new InputError(`--model ${spec.name} cannot be simulated: use --method lattice`);
+    return { method: "mc", scheduled, known: 0, plan: makePlan(flowsClaim(flows, curve), paths), weight: 1 };
+  }
+
+  const { option } = subject;
+  const weight = option.position;
+  const free = (asked ?? "analytic") === "analytic" ? modelFreeValue(subject) : undefined;
+  if (free !== undefined) return { method: "analytic", scheduled, known: scheduled + weight * free, weight };
+
+  const fitted = entryOf(spec).fit(subject, asked === "pde");
+  const methods = methodsFor(subject, fitted);
+  const method = asked ?? methods[0];
+  if (!methods.includes(method)) {
+    const remedy = methods.length > 0 ? `use --method ${methods.join(" or ")}` : "use --model hull-white";
+    throw new InputError(
+      `${asked ? `--method ${asked}` : "no method"} ${asked ? "cannot" : "can"} value this trade under --model ${spec.name}: ${remedy}`,
+    );
+  }
+  const route = { method, scheduled, weight, miss: fitted.miss };
+  if (method === "mc") {
+    const claim = rightsClaim(option, curve, market.curve, STEP_WIDTH[smooth ? "smooth" : "sharp"]);
+    return { ...route, known: scheduled, plan: makePlan(claim, fitted.paths!) };
+  }
+  if (method === "lattice" || method === "lp") {
+    const { valueOnLattice } = await import("../lattice/value.js");
+    return { ...route, known: await valueOnLattice(contract, market, fitted.lattice!, method) };
+  }
+  const rights = method === "pde" ? fitted.pde!() : fitted.europeans!().reduce((sum, value) => sum + value);
+  return { ...route, known: scheduled + weight * rights };
+}

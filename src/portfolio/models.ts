@@ -1,0 +1,112 @@
+/** The table of models: how each is fitted to one option, and which methods can then value it. */
+import type { Option } from "../contracts/contract.js";
+import { stripValues } from "../contracts/discounting.js";
+import { InputError } from "../errors.js";
+import type { LatticeModel } from "../lattice/model.js";
+import { bachelierPrice } from "../market/option-formulas.js";
+import type { Curve, Market } from "../market/types.js";
+import { calibrateHullWhite } from "../models/hull-white/calibrate.js";
+import { europeanValues } from "../models/hull-white/closed-form.js";
+import { HullWhite } from "../models/hull-white/model.js";
+import type { PathModel, QuoteFit, Repair } from "../models/model.js";
+import { matchingSwaptions, smileFor, type Smile } from "../models/swaptions.js";
+import { solveHullWhite } from "../pde/hull-white.js";
+import { constantRuleValue } from "../prepayment/rules.js";
+import type { ModelName, ModelSpec } from "./job.js";
+
+/** An option in a market. `curve` discounts it, spread included. */
+export interface Subject {
+  readonly option: Option;
+  readonly market: Market;
+  readonly curve: Curve;
+  readonly spec: ModelSpec;
+}
+
+export interface Calibration {
+  readonly parameters: Readonly<Record<string, unknown>>;
+  readonly fit: readonly QuoteFit[];
+  /** From a smile model: the quotes that it moved, and why. */
+  readonly repairs?: readonly Repair[];
+}
+
+/** A model fitted to one option. Each method that it lacks is left out. */
+export interface Fitted {
+  /** The furthest that it lies from a volatility that it was fitted to. */
+  readonly miss?: number;
+  readonly paths?: PathModel;
+  readonly lattice?: LatticeModel;
+  /** Each right's value as a European option. */
+  europeans?(): number[];
+  pde?(): number;
+  describe(): Calibration;
+}
+
+export interface ModelEntry {
+  /** `pde` says that the fit is for that method, where a model is fitted as it is discretised. */
+  fit(subject: Subject, pde: boolean): Fitted;
+  /** Numbers that change whenever the fit does, given the same curve over the option's life. Costs far less. */
+  inputs(subject: Subject): number[];
+}
+
+function smileOf({ option, market, spec }: Subject): Smile {
+  const smile = smileFor(option, market);
+  if (!smile)
+    throw new InputError(`--model ${spec.name} needs a volatility: give --vols FILE, or --sigma such as 0.01`);
+  return smile;
+}
+
+function ownQuotes(subject: Subject): number[] {
+  if (subject.spec.sigma !== undefined) return [subject.spec.sigma];
+  const smile = smileOf(subject);
+  return matchingSwaptions(subject.option, subject.curve).map((swaption) => smile(swaption, swaption.offset));
+}
+
+const HULL_WHITE: ModelEntry = {
+  inputs: ownQuotes,
+  fit(subject) {
+    const { option, market, curve, spec } = subject;
+    const { meanReversion, sigma } = spec;
+    const calibrated =
+      sigma === undefined ? calibrateHullWhite(option, curve, smileOf(subject), meanReversion) : undefined;
+    const model = calibrated?.model ?? HullWhite.constant(meanReversion, sigma ?? 0);
+    return {
+      miss: calibrated?.worstMiss,
+      paths: model,
+      lattice: model,
+      europeans: () => europeanValues(model, option, curve),
+      pde: () => solveHullWhite(model, option, curve, market.curve),
+      describe: () => ({
+        parameters: {
+          meanReversion,
+          sigmas: model.sigmas.map((value, i) => ({ fromYears: model.starts[i], sigma: value })),
+        },
+        fit: calibrated?.fit() ?? [],
+      }),
+    };
+  },
+};
+
+const WALK_LATTICE: ModelEntry = {
+  inputs: ({ spec }) => spec.lattice?.volatility.flatMap(({ parameters }) => parameters) ?? [],
+  fit: ({ spec }) => ({ lattice: spec.lattice, describe: () => ({ parameters: { ...spec.lattice }, fit: [] }) }),
+};
+
+export const MODELS: Partial<Record<ModelName, ModelEntry>> = {
+  "hull-white": HULL_WHITE,
+  bdt: WALK_LATTICE,
+  "ho-lee": WALK_LATTICE,
+};
+
+/** The value of rights that need no model, or none beyond the caplet volatilities that quote them. */
+export function modelFreeValue({ option, market, curve, spec }: Subject): number | undefined {
+  const { policy, flows, rights, side } = option;
+  if (policy.kind === "behavioural" && policy.rule.kind === "constant" && !policy.rule.burnout) {
+    return constantRuleValue(option, policy, stripValues(flows, rights, curve));
+  }
+  const smile = policy.kind === "strip" && market.capletVol && spec.sigma === undefined && smileFor(option, market);
+  if (!smile) return undefined;
+  return matchingSwaptions(option, curve).reduce((sum, caplet) => {
+    const { annuity, offset, expiry } = caplet;
+    return sum + annuity * bachelierPrice(0, offset, smile(caplet, offset), expiry, side < 0);
+  }, 0);
+}

@@ -1,0 +1,76 @@
+import { buildCube } from "../market/cube.js";
+import { buildMarket, normalVolQuotes, shifted } from "../market/market.js";
+import { tenorYears } from "../market/tenor.js";
+import type { Cube, CurveQuote, Market, MarketData } from "../market/types.js";
+import type { Job, ModelSpec, Move } from "./job.js";
+
+export interface Moved {
+  readonly market: Market;
+  readonly spec: ModelSpec;
+}
+
+/** Builds each of a job's moves when it is first needed. Normal volatilities stay at their offsets when a curve moves. */
+export class MovedMarkets {
+  private readonly base: Market;
+  private readonly built = new Map<number, Moved>();
+  private points: { expiry: number; tenor: number }[] | undefined;
+
+  constructor(private readonly job: Job) {
+    this.base = buildMarket(job.market);
+  }
+
+  at(index: number): Moved {
+    let moved = this.built.get(index);
+    if (!moved) this.built.set(index, (moved = this.build(this.job.moves[index])));
+    return moved;
+  }
+
+  private build({ quotes, vol, shift }: Move): Moved {
+    let market = this.base;
+    let spec = this.job.model;
+    if (quotes) market = { ...buildMarket(this.bumped(quotes)), cube: market.cube };
+    if (vol && market.cube) market = { ...market, cube: this.bumpedCube(market.cube, vol) };
+    if (shift) market = shifted(market, shift);
+    if (shift?.vols && spec.sigma !== undefined) {
+      const mean = shift.vols.reduce((sum, size) => sum + size) / shift.vols.length;
+      spec = { ...spec, sigma: Math.abs(spec.sigma + mean) };
+    }
+    return { market, spec };
+  }
+
+  private bumped({ size, curve, discountCurve }: NonNullable<Move["quotes"]>): MarketData {
+    const { market } = this.job;
+    const bump = (quotes: readonly CurveQuote[], chosen: readonly number[]): CurveQuote[] =>
+      quotes.map((quote, i) => (chosen.includes(i) ? { ...quote, rate: quote.rate + size } : quote));
+    return {
+      ...market,
+      vols: undefined,
+      curve: bump(market.curve, curve),
+      discountCurve: market.discountCurve && bump(market.discountCurve, discountCurve),
+    };
+  }
+
+  /** The cube is linear in its quotes, so the bump is a cube of its own, of ones and zeros. */
+  private bumpedCube(cube: Cube, { size, ...point }: NonNullable<Move["vol"]>): Cube {
+    this.points ??= cubePoints(this.job.market).map(({ expiry, tenor }) => ({
+      expiry: tenorYears(expiry),
+      tenor: tenorYears(tenor),
+    }));
+    const [expiry, tenor] = [tenorYears(point.expiry), tenorYears(point.tenor)];
+    const bump = buildCube(
+      this.points.map((p) => ({ ...p, offset: 0, vol: Number(p.expiry === expiry && p.tenor === tenor) })),
+    );
+    return {
+      ...cube,
+      normalVol: (e, t, offset) => Math.max(0, cube.normalVol(e, t, offset) + size * bump.normalVol(e, t, 0)),
+    };
+  }
+}
+
+/** Each expiry and tenor that the cube quotes, once. */
+export function cubePoints(data: MarketData): { expiry: string; tenor: string }[] {
+  const points = normalVolQuotes(data).map(
+    ({ expiry, tenor }) => [`${tenorYears(expiry)} ${tenorYears(tenor)}`, { expiry, tenor }] as const,
+  );
+  return [...new Map(points).values()];
+}

@@ -1,0 +1,180 @@
+/**
+ * The grid of representative loans that a large tape is interpolated on.
+ *
+ * A loan's scheduled flows are valued exactly, and only its prepayment option is interpolated. The grid runs over
+ * moneyness (the value above par, per unit of duration) and not over the rate: at a given moneyness the option is
+ * smooth in the term, even where the curve has kinks.
+ */
+import { spreadCurve } from "../contracts/discounting.js";
+import { prepaymentOf } from "../contracts/resolve-debt.js";
+import { resolveTrade } from "../contracts/resolve.js";
+import { legOf } from "../contracts/terms.js";
+import type { Trade } from "../contracts/trade.js";
+import { formatTenor, tenorYears } from "../market/tenor.js";
+import { timelineOf } from "../market/timeline.js";
+import type { Market, MarketData } from "../market/types.js";
+import { lagrangeWeights } from "../math/lagrange.js";
+import { findRoot } from "../math/roots.js";
+
+const evenly = (from: number, to: number, step: number): number[] =>
+  Array.from({ length: Math.round((to - from) / step) + 1 }, (_, i) => from + i * step);
+
+const AXES = {
+  moneyness: { nodes: evenly(-0.15, 0.15, 0.0025), order: 4 },
+  payments: {
+    nodes: [1, 2, 3, 4, 6, 8, 12, 18, 24, 36, 48, 60, 84, 120, 150, 180, 240, 300, 360, 420, 480, 600],
+    order: 4,
+  },
+  /** The time to the next payment, in periods. */
+  stub: { nodes: [0.03, 0.5, 1, 1.25], order: 3 },
+  penalty: { nodes: [0, 0.0025, 0.005, 0.01, 0.015, 0.02, 0.03, 0.04, 0.05, 0.075, 0.1], order: 4 },
+  spread: { nodes: evenly(-0.03, 0.12, 0.015), order: 3 },
+  /** The mortgage spread less the discounting spread, which moves the incentive at a given moneyness. */
+  lag: { nodes: evenly(-0.06, 0.06, 0.0025), order: 4 },
+};
+type AxisName = keyof typeof AXES;
+const NAMES = Object.keys(AXES) as AxisName[];
+/** Where a family's loans have no more than this many values of a term, those values are its nodes. */
+const FEW = 6;
+const OWN_TERMS = ["penalty", "spread", "lag"] as const;
+
+function ownTerms(trade: Trade, behavioural: boolean): Record<(typeof OWN_TERMS)[number], number> {
+  const { penalty = 0, spread = 0, mortgageSpread = 0 } = trade;
+  return { penalty, spread, lag: behavioural ? Number((mortgageSpread - spread).toFixed(10)) : 0 };
+}
+
+/** A loan's scheduled value, and the nodes and weights that give its option. */
+export interface Placement {
+  readonly scheduled: number;
+  readonly accrued?: number;
+  readonly nodes: readonly number[];
+  readonly weights: readonly number[];
+}
+
+/** Loans that differ only along the axes. */
+export class Family {
+  count = 0;
+  private readonly seen = { penalty: new Set<number>(), spread: new Set<number>(), lag: new Set<number>() };
+  private chosen: Record<AxisName, readonly number[]> | undefined;
+
+  constructor(
+    private readonly template: Trade,
+    private readonly behavioural: boolean,
+    private readonly data: MarketData,
+    private readonly market: Market,
+  ) {}
+
+  add(trade: Trade): void {
+    this.count++;
+    const terms = ownTerms(trade, this.behavioural);
+    for (const name of OWN_TERMS) if (this.seen[name].size <= FEW) this.seen[name].add(terms[name]);
+  }
+
+  /** Undefined for a loan that lies off the grid. Call it once every loan has been added. */
+  place(trade: Trade): Placement | undefined {
+    const { scheduled, accrued, moneyness, next } = this.measure(trade);
+    const leg = legOf(trade);
+    const stub = next * leg.perYear;
+    const payments = Math.round(timelineOf(this.data).time(trade.maturity, leg) * leg.perYear - stub) + 1;
+    const point = { moneyness, payments, stub, ...ownTerms(trade, this.behavioural) };
+    let [nodes, weights] = [[0], [1]];
+    for (const name of NAMES) {
+      const axis = this.axes[name];
+      if (!(point[name] >= axis[0] && point[name] <= axis[axis.length - 1])) return undefined;
+      const along = lagrangeWeights(axis, point[name], AXES[name].order);
+      const [wider, products] = [[] as number[], [] as number[]];
+      for (let i = 0; i < nodes.length; i++) {
+        for (let j = 0; j < along.weights.length; j++) {
+          wider.push(nodes[i] * axis.length + along.first + j);
+          products.push(weights[i] * along.weights[j]);
+        }
+      }
+      [nodes, weights] = [wider, products];
+    }
+    return { scheduled, accrued, nodes, weights };
+  }
+
+  /** The loan at a node, or undefined if no rate gives its moneyness. */
+  representative(node: number): Trade | undefined {
+    const point = {} as Record<AxisName, number>;
+    for (const name of NAMES.toReversed()) {
+      const axis = this.axes[name];
+      point[name] = axis[node % axis.length];
+      node = Math.floor(node / axis.length);
+    }
+    const { penalty, spread, lag } = point;
+    const maturity = formatTenor((point.payments - 1 + point.stub) / legOf(this.template).perYear);
+    const stub = point.stub > 1 ? "long-front" : undefined;
+    const at = (rate: number): Trade => ({
+      ...this.template,
+      maturity,
+      stub,
+      rate,
+      penalty,
+      spread,
+      mortgageSpread: lag + spread,
+    });
+    const rate = findRoot((trial) => this.measure(at(trial)).moneyness - point.moneyness, -0.3, 1, 1e-10);
+    return rate === undefined ? undefined : at(rate);
+  }
+
+  private get axes(): Record<AxisName, readonly number[]> {
+    const nodesOf = (name: AxisName): number[] => {
+      const seen = this.seen[name as (typeof OWN_TERMS)[number]] as Set<number> | undefined;
+      return seen && seen.size <= FEW ? [...seen].sort((a, b) => a - b) : AXES[name].nodes;
+    };
+    return (this.chosen ??= Object.fromEntries(NAMES.map((name) => [name, nodesOf(name)])) as Record<
+      AxisName,
+      number[]
+    >);
+  }
+
+  private measure(trade: Trade): { scheduled: number; accrued?: number; moneyness: number; next: number } {
+    const { flows, spread, accrued } = resolveTrade({ ...trade, prepayment: "none" }, this.data, this.market);
+    const curve = spreadCurve(this.market.discountCurve, spread);
+    let [scheduled, duration] = [0, 0];
+    for (let j = 0; j < flows.times.length; j++) {
+      const value = flows.amounts[j] * curve.discount(flows.times[j]);
+      scheduled += value;
+      duration += value * flows.times[j];
+    }
+    // Scaled so that moneyness rises with the rate nearly one for one, however far from par.
+    const moneyness = (Math.log(scheduled / (1 + (accrued ?? 0))) * scheduled) / duration;
+    return { scheduled, accrued, moneyness: scheduled > 0 && duration > 0 ? moneyness : -1, next: flows.times[0] };
+  }
+}
+
+/** Sorts a tape's prepayable loans into families. */
+export class Families {
+  readonly all = new Map<string, Family>();
+  private readonly prepayments = new Map<string | undefined, ReturnType<typeof prepaymentOf>>();
+
+  constructor(
+    private readonly data: MarketData,
+    private readonly market: Market,
+  ) {}
+
+  /** Undefined for a trade that must be valued in full. */
+  of(trade: Trade): Family | undefined {
+    const { id, type, source, frequency, amortisation, prepayment, firstCall, fixedPeriod, notice, dayCount } = trade;
+    if (type !== "mortgage" || trade.callSchedule || trade.notionalSchedule || trade.price !== undefined)
+      return undefined;
+    if (!this.prepayments.has(prepayment)) this.prepayments.set(prepayment, prepaymentOf(trade));
+    const parsed = this.prepayments.get(prepayment)!;
+    const rule = parsed.kind === "behavioural" ? parsed.rule : undefined;
+    if (parsed.kind !== "optimal" && (!rule || (rule.kind === "constant" && !rule.burnout))) return undefined;
+    const start = trade.start === undefined ? 0 : timelineOf(this.data).time(trade.start, legOf(trade));
+    if (start > 0) return undefined;
+    const years = trade.age === undefined ? -start : tenorYears(trade.age);
+    const age = rule?.seasoningYears ? `${Math.round(12 * Math.min(years, rule.seasoningYears))}M` : undefined;
+
+    const terms = { frequency, amortisation, prepayment, firstCall, fixedPeriod, notice, dayCount, age };
+    const key = Object.values(terms).join("|");
+    let family = this.all.get(key);
+    if (!family) {
+      const template = { id, type, source, notional: 1, rate: 0, maturity: "1Y", ...terms };
+      this.all.set(key, (family = new Family(template, rule !== undefined, this.data, this.market)));
+    }
+    return family;
+  }
+}

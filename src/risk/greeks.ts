@@ -1,0 +1,110 @@
+/** Greeks as central differences of market moves: each bump is one more row in the batch. */
+import type { MarketData } from "../market/types.js";
+import { summarise, type Estimate } from "../montecarlo/estimate.js";
+import type { Measure, ModelSpec, Move } from "../portfolio/job.js";
+import { cubePoints } from "../portfolio/moved-markets.js";
+
+export const GREEKS = ["delta", "gamma", "vega"] as const;
+export type GreekName = (typeof GREEKS)[number];
+
+export interface Greek {
+  /** From a bump of all the quotes together, not from the sum of the buckets. */
+  readonly parallel: number;
+  readonly standardError: number;
+  readonly buckets: Readonly<Record<string, number>>;
+  readonly bucketErrors: Readonly<Record<string, number>>;
+}
+
+/** A job's moves and measures, as they are collected. */
+export class Moves {
+  readonly moves: Move[] = [{}];
+  readonly measures: Measure[] = [];
+
+  move(move: Move): number {
+    return this.moves.push(move) - 1;
+  }
+
+  measure(...terms: Measure): number {
+    return this.measures.push(terms) - 1;
+  }
+}
+
+/** Which of a job's measures make up a Greek. */
+export interface GreekMeasures {
+  readonly name: GreekName;
+  readonly parallel: number;
+  readonly buckets: readonly (readonly [string, number])[];
+}
+
+const BP = 1e-4;
+const GAMMA_BP = 5;
+
+type Bump = (size: number) => Move;
+type Bumps = { parallel: Bump; buckets: [string, Bump][] };
+
+function curveBumps({ curve, discountCurve = [] }: MarketData): Bumps {
+  const names = [...curve.map(({ tenor }) => tenor), ...discountCurve.map(({ tenor }) => `discount ${tenor}`)];
+  const bump = (chosen: (name: string) => boolean): Bump => {
+    const indices = names.flatMap((name, i) => (chosen(name) ? [i] : []));
+    const quotes = {
+      curve: indices.filter((i) => i < curve.length),
+      discountCurve: indices.filter((i) => i >= curve.length).map((i) => i - curve.length),
+    };
+    return (size) => ({ quotes: { size, ...quotes } });
+  };
+  return {
+    parallel: bump(() => true),
+    buckets: [...new Set(names)].map((name) => [name, bump((other) => other === name)]),
+  };
+}
+
+function volBumps(market: MarketData, { sigma }: ModelSpec): Bumps {
+  const points = sigma === undefined ? cubePoints(market) : [];
+  return {
+    parallel: (size) => ({ shift: { years: [0], rates: [0], vols: [size] } }),
+    buckets: points.map((point) => [`${point.expiry}x${point.tenor}`, (size) => ({ vol: { size, ...point } })]),
+  };
+}
+
+/** First-order bumps keep the unbumped exercise rule, which is optimal to first order. Gamma's fit their own. */
+export function addGreeks(
+  list: Moves,
+  names: readonly GreekName[],
+  market: MarketData,
+  model: ModelSpec,
+): GreekMeasures[] {
+  if (names.length === 0) return [];
+  const centre = list.move({ smooth: true });
+  return GREEKS.filter((name) => names.includes(name)).map((name) => {
+    const measure = (bump: Bump): number => {
+      const at = (bp: number, ruleOf?: number): number =>
+        list.move({ ...bump(bp * BP), smooth: true, from: centre, ruleOf });
+      if (name !== "gamma") return list.measure([at(1, centre), 0.5], [at(-1, centre), -0.5]);
+      const weight = 1 / GAMMA_BP ** 2;
+      return list.measure([at(GAMMA_BP), weight], [at(-GAMMA_BP), weight], [centre, -2 * weight]);
+    };
+    const { parallel, buckets } = name === "vega" ? volBumps(market, model) : curveBumps(market);
+    return {
+      name,
+      parallel: measure(parallel),
+      buckets: buckets.map(([bucket, bump]) => [bucket, measure(bump)] as const),
+    };
+  });
+}
+
+/** One Greek in money, from the measures of a trade or of a sum of trades. */
+export function greekOf(
+  { parallel, buckets }: GreekMeasures,
+  measures: readonly (Estimate | null)[],
+  scale: number,
+): Greek {
+  const figure = (index: number): { value: number; standardError: number } =>
+    measures[index] ? summarise(measures[index], scale) : { value: 0, standardError: 0 };
+  const figures = buckets.map(([name, index]) => [name, figure(index)] as const);
+  return {
+    parallel: figure(parallel).value,
+    standardError: figure(parallel).standardError,
+    buckets: Object.fromEntries(figures.map(([name, { value }]) => [name, value])),
+    bucketErrors: Object.fromEntries(figures.map(([name, { standardError }]) => [name, standardError])),
+  };
+}
