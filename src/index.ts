@@ -20,7 +20,8 @@ export { readHistory } from "./io/read-history.js";
 export { readPortfolio, streamPortfolio } from "./io/read-portfolio.js";
 export { readScenarios } from "./io/read-scenarios.js";
 export { bachelierPrice, bachelierVol, blackPrice, blackVol } from "./market/option-formulas.js";
-export type { CurveQuote, MarketData, VolQuote } from "./market/types.js";
+export type { ReadOptions } from "./io/read-options.js";
+export type { CapVolQuote, CurveQuote, MarketData, VolQuote } from "./market/types.js";
 
 /** Values a book, with a standard error on every simulated number. */
 export const revalue = (options: revalueCommand.RevalueOptions): Promise<revalueCommand.RevalueResult> =>
