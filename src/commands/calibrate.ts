@@ -6,7 +6,7 @@ import { formatTenor } from "../market/tenor.js";
 import { atTheMoney } from "../models/swaptions.js";
 import type { ModelName } from "../portfolio/job.js";
 import { entryOf } from "../portfolio/methods.js";
-import type { Calibration } from "../portfolio/models.js";
+import type { Calibration } from "../portfolio/model-entry.js";
 import { checkedFromFlags } from "./flag-trade.js";
 import { expectTenor, isLattice, modelSpecOf, type ModelOptions } from "./options.js";
 import { NOTABLE_MISS } from "./revalue-results.js";

@@ -104,3 +104,14 @@ export function reachOf(
 ): number {
   return dates.reduce((most, time, k) => Math.max(most, decayed(meanReversion, horizon - time) * deviations[k]), 0);
 }
+
+/** Σ mₙ Hₙ(x, y), by Clenshaw's recurrence. */
+export function hermiteSum(moments: Float64Array, x: number, y: number): number {
+  let sum = 0;
+  for (let n = moments.length - 1, before = 0; n >= 0; n--) {
+    const next = moments[n] + x * sum - (n + 1) * y * before;
+    before = sum;
+    sum = next;
+  }
+  return sum;
+}

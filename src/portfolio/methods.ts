@@ -7,7 +7,8 @@ import { coterminals } from "../models/swaptions.js";
 import { flowsClaim, rightsClaim } from "../montecarlo/payoffs.js";
 import { makePlan, type Plan } from "../montecarlo/plan.js";
 import type { Method, ModelSpec } from "./job.js";
-import { modelFreeValue, MODELS, type Fitted, type ModelEntry, type Subject } from "./models.js";
+import type { Fitted, ModelEntry, Subject } from "./model-entry.js";
+import { modelFreeValue, MODELS } from "./models.js";
 
 /** A contract in a market. */
 export interface Case {

@@ -1,59 +1,15 @@
 /** The table of models: how each is fitted to one option, and which methods can then value it. */
-import type { Option } from "../contracts/contract.js";
 import { stripValues } from "../contracts/discounting.js";
-import { InputError } from "../errors.js";
-import type { LatticeModel } from "../lattice/model.js";
 import { bachelierPrice } from "../market/option-formulas.js";
-import type { Curve, Market } from "../market/types.js";
 import { calibrateHullWhite } from "../models/hull-white/calibrate.js";
 import { europeanValues } from "../models/hull-white/closed-form.js";
 import { HullWhite } from "../models/hull-white/model.js";
-import type { PathModel, QuoteFit, Repair } from "../models/model.js";
-import { matchingSwaptions, smileFor, type Smile } from "../models/swaptions.js";
+import { matchingSwaptions, smileFor } from "../models/swaptions.js";
 import { solveHullWhite } from "../pde/hull-white.js";
 import { constantRuleValue } from "../prepayment/rules.js";
-import type { ModelName, ModelSpec } from "./job.js";
-
-/** An option in a market. `curve` discounts it, spread included. */
-export interface Subject {
-  readonly option: Option;
-  readonly market: Market;
-  readonly curve: Curve;
-  readonly spec: ModelSpec;
-}
-
-export interface Calibration {
-  readonly parameters: Readonly<Record<string, unknown>>;
-  readonly fit: readonly QuoteFit[];
-  /** From a smile model: the quotes that it moved, and why. */
-  readonly repairs?: readonly Repair[];
-}
-
-/** A model fitted to one option. Each method that it lacks is left out. */
-export interface Fitted {
-  /** The furthest that it lies from a volatility that it was fitted to. */
-  readonly miss?: number;
-  readonly paths?: PathModel;
-  readonly lattice?: LatticeModel;
-  /** Each right's value as a European option. */
-  europeans?(): number[];
-  pde?(): number;
-  describe(): Calibration;
-}
-
-export interface ModelEntry {
-  /** `pde` says that the fit is for that method, where a model is fitted as it is discretised. */
-  fit(subject: Subject, pde: boolean): Fitted;
-  /** Numbers that change whenever the fit does, given the same curve over the option's life. Costs far less. */
-  inputs(subject: Subject): number[];
-}
-
-function smileOf({ option, market, spec }: Subject): Smile {
-  const smile = smileFor(option, market);
-  if (!smile)
-    throw new InputError(`--model ${spec.name} needs a volatility: give --vols FILE, or --sigma such as 0.01`);
-  return smile;
-}
+import type { ModelName } from "./job.js";
+import { smileOf, type ModelEntry, type Subject } from "./model-entry.js";
+import { CHEYETTE, SWAP_STOCK } from "./smile-models.js";
 
 function ownQuotes(subject: Subject): number[] {
   if (subject.spec.sigma !== undefined) return [subject.spec.sigma];
@@ -93,6 +49,8 @@ const WALK_LATTICE: ModelEntry = {
 
 export const MODELS: Partial<Record<ModelName, ModelEntry>> = {
   "hull-white": HULL_WHITE,
+  cheyette: CHEYETTE,
+  "swap-stock": SWAP_STOCK,
   bdt: WALK_LATTICE,
   "ho-lee": WALK_LATTICE,
 };

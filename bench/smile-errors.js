@@ -1,0 +1,61 @@
+// Simulates each co-terminal European under the model that a Bermudan on them is given, and reads off its volatility.
+import { openWasm } from "../dist/kernels/backends/wasm/device.js";
+import { resolveTrade } from "../dist/src/contracts/resolve.js";
+import { buildMarket } from "../dist/src/market/market.js";
+import { bachelierVol } from "../dist/src/market/option-formulas.js";
+import { atTheMoney, matchingSwaptions } from "../dist/src/models/swaptions.js";
+import { summarise } from "../dist/src/montecarlo/estimate.js";
+import { fitStrategies } from "../dist/src/montecarlo/fit.js";
+import { PathSource } from "../dist/src/montecarlo/path-source.js";
+import { rightsClaim } from "../dist/src/montecarlo/payoffs.js";
+import { makePlan } from "../dist/src/montecarlo/plan.js";
+import { priceRows } from "../dist/src/montecarlo/price.js";
+import { polynomialBasis } from "../dist/src/montecarlo/strategy.js";
+import { MODELS } from "../dist/src/portfolio/models.js";
+
+/** For each expiry and offset, the simulated normal volatility less the cube's, and its standard error, in bp. */
+export async function smileErrors(data, name, years, offsetsBp, { paths = 16384, expiries } = {}) {
+  const market = buildMarket(data);
+  const { curve, cube } = market;
+  const trade = {
+    id: "x",
+    type: "bermudan",
+    side: "receiver",
+    notional: 1,
+    rate: 0,
+    start: "1Y",
+    maturity: `${years}Y`,
+  };
+  const { option } = resolveTrade(trade, data, market);
+  const subject = { option: atTheMoney(option, curve), market, curve, spec: { name, meanReversion: 0.03 } };
+  const swaptions = matchingSwaptions(option, curve).filter(({ expiry }) => expiries?.includes(expiry) ?? true);
+
+  const cells = swaptions.flatMap(({ expiry, tenor, annuity, offset: lessForward }) =>
+    offsetsBp.map((offsetBp) => {
+      const offset = offsetBp / 1e4;
+      const terms = { side: offset > 0 ? "payer" : "receiver", rate: offset - lessForward };
+      const struck = resolveTrade({ ...trade, ...terms }, data, market).option;
+      // The side is part of how swap-stock reads its strips; the calibration is the same for both.
+      const model = MODELS[name].fit({ ...subject, option: { ...subject.option, side: struck.side } }, false).paths;
+      const european = { ...struck, rights: struck.rights.filter(({ time }) => time === expiry) };
+      return {
+        expiry,
+        tenor,
+        annuity,
+        offset,
+        offsetBp,
+        plan: makePlan(rightsClaim(european, curve, curve, 0), model),
+      };
+    }),
+  );
+  const source = new PathSource(openWasm());
+  const settings = { paths, seed: 1, sampler: "sobol", basis: polynomialBasis(), band: 0.001 };
+  const plans = cells.map(({ plan }) => plan);
+  const means = await priceRows(source, plans, await fitStrategies(source, plans, settings), settings);
+  return cells.map(({ expiry, tenor, annuity, offset, offsetBp }, i) => {
+    const { value, standardError } = summarise(means[i], 1 / annuity);
+    const volBp = (price) => 1e4 * bachelierVol(price, 0, offset, expiry, offset > 0);
+    const errorBp = volBp(value) - 1e4 * cube.normalVol(expiry, tenor, offset);
+    return { expiry, offsetBp, errorBp, noiseBp: volBp(value + standardError) - volBp(value) };
+  });
+}

@@ -1,0 +1,124 @@
+/**
+ * Cheyette's model with a local volatility (Jabłecki, section 4.1): Hull-White's equations with σ = σ(t, x), which makes
+ * y a second state. With σ frozen over a step Δ, under the measure that rolls a bond from step to step,
+ *
+ *     deflator ×= P(t, t+Δ)      V = σ² B_{2κ}(Δ)      x′ = e^{−κΔ} (x + B_κ(Δ) y) + √V Z      y′ = e^{−2κΔ} y + V
+ *
+ * and every deflated bond is a martingale at any step size.
+ */
+import { dot } from "../../../kernels/values.js";
+import type { Curve } from "../../market/types.js";
+import { decayed, hermiteMoments, hermiteSum, reachOf, termsFor } from "../gaussian-bonds.js";
+import { calibrateLocalVol, type LocalVolFit, type StateSwap } from "../local-vol/calibrate.js";
+import type { SmileQuote } from "../local-vol/quotes.js";
+import { layOut, tracedVariance, type Process, type Slice } from "../local-vol/surface.js";
+import type { Dynamics, PathModel } from "../model.js";
+
+/** A smile's tails are heavier than a normal's, so bonds get the terms of a volatility this much higher. */
+const TAIL_ALLOWANCE = 1.6;
+const SERIES_TOLERANCE = 2e-5;
+
+const DYNAMICS: Dynamics = {
+  key: "cheyette",
+  states: 2,
+  stepWidth: 6,
+  substeps: true,
+  step([x, y], record, z, lookup) {
+    const [b, decay, decaySquared, unit] = [2, 3, 4, 5].map(record);
+    const added = tracedVariance(x, record, lookup).mul(unit);
+    const drift = b.mul(y);
+    return {
+      logDiscount: drift.mul(-0.5).sub(x).mul(b),
+      state: [x.add(drift).mul(decay).add(added.sqrt().mul(z)), y.mul(decaySquared).add(added)],
+    };
+  },
+  // The datum is one over x's standard deviation, in which unit the Hermite polynomials stay far from underflow.
+  bond([x, y], datum, series, terms) {
+    const [u, v] = [x.mul(datum), y.mul(datum).mul(datum)];
+    const hermites = [u.constant(1), u];
+    for (let n = 1; n + 1 < terms; n++) hermites.push(u.mul(hermites[n]).sub(v.mul(n).mul(hermites[n - 1])));
+    return dot(hermites, series);
+  },
+  secondary: ([, y], datum) => y.mul(datum).mul(datum).sub(1).clamp(-1, 2),
+};
+
+const processOf =
+  (meanReversion: number): Process =>
+  (from, to) => ({
+    b: decayed(meanReversion, to - from),
+    decay: Math.exp(-meanReversion * (to - from)),
+    unit: decayed(2 * meanReversion, to - from),
+  });
+
+const unitOf = (deviation: number): number => Math.max(deviation, 1e-6);
+
+export function cheyette(meanReversion: number, slices: readonly Slice[]): PathModel {
+  return {
+    simulation(dates, horizon) {
+      const laid = layOut(processOf(meanReversion), slices, dates, ({ b, decay, unit }) => [
+        b,
+        decay,
+        decay * decay,
+        unit,
+      ]);
+      const allowance = slices[0].expiry === Infinity ? 1 : TAIL_ALLOWANCE;
+      const terms = termsFor(allowance * reachOf(meanReversion, dates, laid.deviations, horizon), SERIES_TOLERANCE);
+      const units = new Map(dates.map((date, k) => [date, unitOf(laid.deviations[k])]));
+      return {
+        ...laid,
+        dynamics: DYNAMICS,
+        start: [0, 0],
+        data: laid.deviations.map((deviation) => 1 / unitOf(deviation)),
+        terms,
+        series: (flows, strips, curve) =>
+          hermiteMoments(flows, strips, curve, meanReversion, terms).map((moments, k) => {
+            const unit = units.get(strips[k].time) as number;
+            const coefficients = moments
+              .map((moment, n) => moment * unit ** n)
+              .map((size) => (Math.abs(size) < 1e-25 ? 0 : size));
+            return { coefficients, mean: moments[0], slope: moments[1] };
+          }),
+      };
+    },
+  };
+}
+
+function stateSwap({ expiry, periods, vol }: SmileQuote, curve: Curve, meanReversion: number): StateSwap {
+  const times = periods.map(({ end }) => end);
+  const [start, end] = [periods[0].start, times[times.length - 1]];
+  const momentsOf = (amounts: number[], strike: number, terms: number): Float64Array => {
+    const strip = { time: expiry, firstFlow: 0, endFlow: times.length, strike, strikeTime: start };
+    return hermiteMoments({ times, amounts }, [strip], curve, meanReversion, terms)[0];
+  };
+  const legs = (terms: number): Float64Array[] => {
+    const annuity = momentsOf(
+      periods.map(({ accrual }) => accrual),
+      0,
+      terms,
+    );
+    const floating = momentsOf(
+      times.map((time) => (time === end ? -1 : 0)),
+      -1,
+      terms,
+    );
+    const forward = floating[0] / annuity[0];
+    return [annuity, floating.map((moment, n) => moment - forward * annuity[n])].map((leg) =>
+      leg.map((moment) => moment / annuity[0]),
+    );
+  };
+  const slope = legs(2)[1][1];
+  const reach = (decayed(meanReversion, end - expiry) * vol * Math.sqrt(expiry)) / slope;
+  const [annuity, excess] = legs(termsFor(TAIL_ALLOWANCE * reach, SERIES_TOLERANCE / 20));
+  return { slope, at: (x, y) => [hermiteSum(annuity, x, y), hermiteSum(excess, x, y)] };
+}
+
+/** `dates` are those that the paths will stop at. */
+export function calibrateCheyette(
+  quotes: readonly SmileQuote[],
+  dates: readonly number[],
+  curve: Curve,
+  meanReversion: number,
+): LocalVolFit {
+  const swaps = quotes.map((quote) => stateSwap(quote, curve, meanReversion));
+  return calibrateLocalVol(processOf(meanReversion), quotes, swaps, dates);
+}

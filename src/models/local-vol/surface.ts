@@ -1,0 +1,133 @@
+/**
+ * A local variance σ²(t, x): constant in time between expiries, and in x piecewise linear in the bounded coordinate
+ * d/(h + |d|), where d is x in standard deviations. So knots crowd near the money, and beyond the last it is flat:
+ * no path can meet an exploding volatility.
+ */
+import type { Reader } from "../../../kernels/trace.js";
+import type { Float, Int } from "../../../kernels/values.js";
+import { SAME_TIME } from "../../market/schedule.js";
+import { normalPdf } from "../../math/normal.js";
+
+export const KNOTS = 13;
+const MIDDLE = (KNOTS - 1) / 2;
+const SOFTNESS = 1.5;
+/** The outermost knots, in standard deviations. */
+export const KNOT_REACH = 3.5;
+const KNOTS_PER_UNIT = (MIDDLE * (SOFTNESS + KNOT_REACH)) / KNOT_REACH;
+
+/** Each knot's d. */
+export const KNOT_PLACES = Array.from({ length: KNOTS }, (_, j) => {
+  const t = (j - MIDDLE) / KNOTS_PER_UNIT;
+  return (SOFTNESS * t) / (1 - Math.abs(t));
+});
+
+/** The local variance up to one expiry, from the one before. */
+export interface Slice {
+  readonly expiry: number;
+  /** The rough standard deviation of x at the expiry. */
+  readonly deviation: number;
+  readonly variances: readonly number[];
+}
+
+/** How a model's state moves over one step: x′ = decay (x + b y) + √(unit σ²) Z, and y′ = decay² y + unit σ². */
+export interface Motion {
+  readonly b: number;
+  readonly decay: number;
+  readonly unit: number;
+}
+
+export type Process = (from: number, to: number) => Motion;
+
+/** Where x lies among the knots, from 0 to KNOTS − 1. */
+export function knotPosition(x: number, deviation: number): number {
+  const position = MIDDLE + (KNOTS_PER_UNIT * x) / (SOFTNESS * deviation + Math.abs(x));
+  return Math.min(KNOTS - 1, Math.max(0, position));
+}
+
+export function localVariance({ deviation, variances }: Slice, x: number): number {
+  const position = knotPosition(x, deviation);
+  const j = Math.min(KNOTS - 2, Math.floor(position));
+  return variances[j] + (position - j) * (variances[j + 1] - variances[j]);
+}
+
+/** `localVariance` in a kernel. `record` reads what `sliceRecord` wrote. */
+export function tracedVariance(x: Float, record: Reader, lookup: (index: Int) => Reader): Float {
+  const position = x
+    .div(x.abs().add(record(0)))
+    .mul(KNOTS_PER_UNIT)
+    .add(MIDDLE)
+    .clamp(0, KNOTS - 1)
+    .add(record(1));
+  const knot = position.toInt();
+  const [below, above] = [lookup(knot)(0), lookup(knot)(1)];
+  return above.sub(below).mul(position.sub(knot.toFloat())).add(below);
+}
+
+export const sliceRecord = (slices: readonly Slice[], i: number): number[] => [
+  SOFTNESS * slices[i].deviation,
+  i * KNOTS,
+];
+
+/** The kernels' table. A last knot's neighbour is read with weight 0. */
+export const sliceTable = (slices: readonly Slice[]): number[] => [...slices.flatMap(({ variances }) => variances), 0];
+
+const KNOT_WEIGHTS = KNOT_PLACES.map((d, j) => normalPdf(d) * ((KNOT_PLACES[j + 1] ?? d) - (KNOT_PLACES[j - 1] ?? d)));
+const WEIGHT_SUM = KNOT_WEIGHTS.reduce((sum, weight) => sum + weight);
+
+/** The variance that a typical path meets. */
+export const meanVariance = ({ variances }: Slice): number =>
+  variances.reduce((sum, variance, j) => sum + variance * KNOT_WEIGHTS[j], 0) / WEIGHT_SUM;
+
+/** One volatility for all times and states. It needs no steps between dates. */
+export const constantSlice = (sigma: number): Slice => ({
+  expiry: Infinity,
+  deviation: 1,
+  variances: new Array<number>(KNOTS).fill(sigma * sigma),
+});
+
+/** The slice in force just before `years`. */
+export function sliceBefore(expiries: readonly number[], years: number): number {
+  const index = expiries.findIndex((expiry) => years < expiry + SAME_TIME);
+  return index < 0 ? expiries.length - 1 : index;
+}
+
+/** Enough steps to bend a smile: so many up to each expiry, and none longer than this. */
+const [STEPS_TO_EXPIRY, LONGEST_STEP] = [12, 0.25];
+
+/** The ends of the steps from one time to a later one, with `refinement` times as many as usual. */
+export function stepEnds(expiries: readonly number[], from: number, to: number, refinement = 1): number[] {
+  const stops = [...expiries.filter((expiry) => expiry > from + SAME_TIME && expiry < to - SAME_TIME), to];
+  return stops.flatMap((end, i) => {
+    const start = stops[i - 1] ?? from;
+    const expiry = expiries[sliceBefore(expiries, end)];
+    const longest = Math.min(LONGEST_STEP, Math.max(end, expiry) / STEPS_TO_EXPIRY) / refinement;
+    // Calendars make a year a few days long, which is no reason for another step.
+    const count = expiry === Infinity ? 1 : Math.max(1, Math.ceil((end - start) / longest - 0.1));
+    return Array.from({ length: count }, (_, j) => (j + 1 === count ? end : start + ((j + 1) * (end - start)) / count));
+  });
+}
+
+/** A local-volatility model's steps between dates, each with its slice, and the rough variance of x at each date. */
+export function layOut(
+  process: Process,
+  slices: readonly Slice[],
+  dates: readonly number[],
+  recordOf: (motion: Motion) => number[],
+): { passages: { steps: number[][]; shocks: number[] }[]; deviations: number[]; lookup: number[] } {
+  const expiries = slices.map(({ expiry }) => expiry);
+  const typical = slices.map(meanVariance);
+  const deviations = [0];
+  const passages = dates.slice(1).map((date, k) => {
+    let [from, variance, shocks] = [dates[k], deviations[k] ** 2, [] as number[]];
+    const steps = stepEnds(expiries, from, date).map((to) => {
+      const [motion, slice] = [process(from, to), sliceBefore(expiries, to)];
+      variance = motion.decay ** 2 * variance + motion.unit * typical[slice];
+      shocks = [...shocks.map((shock) => shock * motion.decay), Math.sqrt(motion.unit * typical[slice])];
+      from = to;
+      return [...sliceRecord(slices, slice), ...recordOf(motion)];
+    });
+    deviations.push(Math.sqrt(variance));
+    return { steps, shocks };
+  });
+  return { passages, deviations, lookup: sliceTable(slices) };
+}

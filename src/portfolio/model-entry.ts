@@ -1,0 +1,49 @@
+/** What the table of models asks of each. */
+import type { Option } from "../contracts/contract.js";
+import { InputError } from "../errors.js";
+import type { LatticeModel } from "../lattice/model.js";
+import type { Curve, Market } from "../market/types.js";
+import type { PathModel, QuoteFit, Repair } from "../models/model.js";
+import { smileFor, type Smile } from "../models/swaptions.js";
+import type { ModelSpec } from "./job.js";
+
+/** An option in a market. `curve` discounts it, spread included. */
+export interface Subject {
+  readonly option: Option;
+  readonly market: Market;
+  readonly curve: Curve;
+  readonly spec: ModelSpec;
+}
+
+export interface Calibration {
+  readonly parameters: Readonly<Record<string, unknown>>;
+  readonly fit: readonly QuoteFit[];
+  /** From a smile model: the quotes that it moved, and why. */
+  readonly repairs?: readonly Repair[];
+}
+
+/** A model fitted to one option. Each method that it lacks is left out. */
+export interface Fitted {
+  /** The furthest that it lies from a volatility that it was fitted to. */
+  readonly miss?: number;
+  readonly paths?: PathModel;
+  readonly lattice?: LatticeModel;
+  /** Each right's value as a European option. */
+  europeans?(): number[];
+  pde?(): number;
+  describe(): Calibration;
+}
+
+export interface ModelEntry {
+  /** `pde` says that the fit is for that method, where a model is fitted as it is discretised. */
+  fit(subject: Subject, pde: boolean): Fitted;
+  /** Numbers that change whenever the fit does, given the same curve over the option's life. Costs far less. */
+  inputs(subject: Subject): number[];
+}
+
+export function smileOf({ option, market, spec }: Subject): Smile {
+  const smile = smileFor(option, market);
+  if (!smile)
+    throw new InputError(`--model ${spec.name} needs a volatility: give --vols FILE, or --sigma such as 0.01`);
+  return smile;
+}
