@@ -3,6 +3,7 @@ import * as devicesCommand from "./commands/devices.js";
 import * as fairRateCommand from "./commands/fair-rate.js";
 import * as revalueCommand from "./commands/revalue.js";
 import * as simulateCommand from "./commands/simulate.js";
+import * as workerCommand from "./commands/worker.js";
 import { NODE } from "./node/platform.js";
 
 export { calibrate, type CalibrateOptions, type CalibrateResult } from "./commands/calibrate.js";
@@ -12,6 +13,7 @@ export type { FairRateOptions, FairRateResult } from "./commands/fair-rate.js";
 export type { TradeResult } from "./commands/revalue-results.js";
 export type { RevalueOptions, RevalueResult } from "./commands/revalue.js";
 export type { SimulateOptions, SimulateResult } from "./commands/simulate.js";
+export type { RunningWorker, WorkerOptions, WorkerResult } from "./commands/worker.js";
 export type { Trade } from "./contracts/trade.js";
 export { InputError } from "./errors.js";
 export { readCapVols, readVols } from "./io/read-vols.js";
@@ -34,6 +36,10 @@ export const fairRate = (options: fairRateCommand.FairRateOptions): Promise<fair
 /** Paths of a model's rate and deflator. */
 export const simulate = (options: simulateCommand.SimulateOptions): Promise<simulateCommand.SimulateResult> =>
   simulateCommand.simulate(options, NODE);
+
+/** Starts a worker for `revalue`'s `cluster`. It runs until it is closed. */
+export const worker = (options: workerCommand.WorkerOptions): Promise<workerCommand.RunningWorker> =>
+  workerCommand.worker(options, NODE);
 
 /** The back ends, and why any cannot run. */
 export const devices = (): Promise<devicesCommand.DevicesResult> => devicesCommand.devices(NODE);

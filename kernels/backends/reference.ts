@@ -1,3 +1,4 @@
+import { breathe } from "../breathe.js";
 import { byKernel, type Device, type DeviceBuffer } from "../device.js";
 import { Tracer, type Kernel } from "../trace.js";
 import { call, COMMON_OPS, nameOf, render, type Dialect } from "./render.js";
@@ -70,6 +71,7 @@ export function openReference(): Device {
     table: (data) => new HostBuffer(data.slice()),
     field: (slots, paths) => new HostBuffer(new Float64Array(slots * paths)),
     async run(kernel, { rows, paths, groups = 1, params, buffers }) {
+      await breathe();
       const { names, sumCount, body } = compiled(kernel);
       const data = names.map((name) => (buffers[name] as HostBuffer).data);
       const sums = new Float64Array(rows * groups * sumCount);

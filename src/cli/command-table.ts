@@ -29,6 +29,7 @@ export const COMMANDS: readonly Command[] = [
         pool: { describe: "auto (default: above 10,000 loans), on or off: interpolate loans on a grid" },
         checkpoint: { describe: "A folder that lets a stopped run go on" },
         cluster: { describe: "redis://host:port, where ratepath worker processes listen" },
+        "cluster-wait": { describe: "The seconds that Redis, or every worker, may be away; 20 by default" },
       },
       Risk: {
         greeks: { describe: "Any of delta, gamma and vega, with commas between them" },
@@ -84,6 +85,7 @@ export const COMMANDS: readonly Command[] = [
       },
       ...PRICING,
     },
+    blocking: true,
     load: () => import("./commands/fair-rate.js"),
   },
   {
@@ -101,6 +103,7 @@ export const COMMANDS: readonly Command[] = [
       Model: MODEL_FLAGS,
       "Reading files": FILE_FLAGS,
     },
+    blocking: true,
     load: () => import("./commands/calibrate.js"),
   },
   {
@@ -124,6 +127,19 @@ export const COMMANDS: readonly Command[] = [
       Engine: { backend, seed, sampler, threads: ENGINE_FLAGS.threads },
     },
     load: () => import("./commands/simulate.js"),
+  },
+  {
+    name: "worker",
+    summary: "Value tasks for runs of revalue --cluster, until stopped",
+    examples: [["--cluster redis://localhost:6379", "Lend this machine's cores and GPU"]],
+    flags: {
+      Worker: {
+        cluster: { describe: "redis://host:port, or rediss:// for TLS. RATEPATH_REDIS_PASSWORD may hold the password" },
+        backend: { describe: "The only back end to run; by default wasm, reference, and webgpu on a real GPU" },
+        threads: ENGINE_FLAGS.threads,
+      },
+    },
+    load: () => import("./commands/worker.js"),
   },
   {
     name: "devices",

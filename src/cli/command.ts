@@ -21,6 +21,8 @@ export interface Command {
   readonly examples: readonly (readonly [string, string])[];
   /** By the heading that `--help` lists them under. */
   readonly flags: Readonly<Record<string, Flags>>;
+  /** It may compute for long without a pause in which a handler could hear Ctrl-C. */
+  readonly blocking?: true;
   /** Loaded only for the command that runs. */
   load(): Promise<{ run(args: Args): Promise<Output | undefined> }>;
 }

@@ -20,6 +20,19 @@ async function print(text: Text): Promise<void> {
   for (const part of text) if (!process.stdout.write(part)) await once(process.stdout, "drain");
 }
 
+/** Without a handler a signal ends the process at once, but says nothing and leaves a half-written draft behind. */
+function handleSignals(): void {
+  for (const signal of ["SIGINT", "SIGTERM"] as const) {
+    process.on(signal, () => {
+      // A command that listens too, such as the worker, ends in its own way.
+      if (process.listenerCount(signal) > 1) return;
+      clearProgress();
+      process.stderr.write("ratepath: interrupted: no result was written\n");
+      process.exit(signal === "SIGINT" ? 130 : 143);
+    });
+  }
+}
+
 async function main(): Promise<void> {
   const parsed = parse(process.argv.slice(2));
   if (!parsed) return;
@@ -35,7 +48,9 @@ async function main(): Promise<void> {
     checkWritable(out, inputs);
   }
 
+  if (!command.blocking) handleSignals();
   const output = await (await command.load()).run(args);
+  if (command.blocking) handleSignals();
   clearProgress();
   if (!output) return;
   output.result.warnings?.forEach(warn);
@@ -47,22 +62,14 @@ async function main(): Promise<void> {
 function fail(error: unknown): void {
   clearProgress();
   const message = error instanceof Error ? (process.env.RATEPATH_DEBUG && error.stack) || error.message : String(error);
-  const lines = printable(message)
+  // A mistyped command line may be quoted back, and a URL in it may hold a password.
+  const lines = printable(message.replace(/(rediss?:\/\/)\S*@/gi, "$1***@"))
     .split("\n")
     .map((line) => `ratepath: ${line}\n`);
   // Threads and connections may still be open, so the process is ended once the message is out.
   process.stderr.write(lines.join(""), () => process.exit(error instanceof InputError ? 2 : 1));
 }
 
-for (const signal of ["SIGINT", "SIGTERM"] as const) {
-  process.on(signal, () => {
-    // A command that listens too, such as the worker, ends in its own way.
-    if (process.listenerCount(signal) > 1) return;
-    clearProgress();
-    process.stderr.write("ratepath: interrupted: no result was written\n");
-    process.exit(signal === "SIGINT" ? 130 : 143);
-  });
-}
 // A reader that has had enough, such as `head`, is no failure.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => (error.code === "EPIPE" ? process.exit(0) : fail(error)));
 process.on("uncaughtException", fail);

@@ -39,7 +39,7 @@ export interface EngineOptions {
   readonly controlVariates?: boolean;
 }
 
-export const DEFAULTS = { meanReversion: 0.03, paths: 16_384, seed: 1 } as const;
+export const DEFAULTS = { meanReversion: 0.03, paths: 16_384, seed: 1, clusterWait: 20 } as const;
 
 export function expectOption(flag: string, value: unknown, valid: boolean, expected: string): void {
   if (value === undefined || valid) return;
@@ -82,13 +82,18 @@ export function expectTenor(flag: string, value: unknown): number {
 export const isLattice = (model: ModelName | undefined): model is "bdt" | "ho-lee" =>
   model === "bdt" || model === "ho-lee";
 
-/** `years` is the last maturity to be valued, up to which a lattice is calibrated. */
-export async function modelSpecOf(options: ModelOptions, years: number): Promise<ModelSpec> {
-  const { market, model: name = "hull-white", meanReversion = DEFAULTS.meanReversion, sigma } = options;
+export function checkModelOptions(options: Omit<ModelOptions, "market">): void {
+  const { model: name, meanReversion, sigma } = options;
   expectWord("model", name, MODEL_NAMES);
   expectNumber("mean-reversion", meanReversion, -1, 2, ", a year (3% is 0.03)");
   if (name === "cir++") expectNumber("sigma", sigma, 0, 1);
   else expectNumber("sigma", sigma, 0, 0.1, ", as a decimal (100 bp is 0.01)");
+}
+
+/** `years` is the last maturity to be valued, up to which a lattice is calibrated. */
+export async function modelSpecOf(options: ModelOptions, years: number): Promise<ModelSpec> {
+  const { market, model: name = "hull-white", meanReversion = DEFAULTS.meanReversion, sigma } = options;
+  checkModelOptions(options);
   if (!isLattice(name)) {
     expectOption("lattice-vol", options.latticeVol, false, "--model bdt or ho-lee beside it");
     expectOption("factors", options.factors, options.factors === 1, "1, or --model bdt or ho-lee beside it");
@@ -99,9 +104,8 @@ export async function modelSpecOf(options: ModelOptions, years: number): Promise
   return { name, meanReversion, sigma, lattice };
 }
 
-export async function settingsOf(options: EngineOptions, { drivers }: Platform): Promise<Settings> {
-  const { method, backend = "auto", paths = DEFAULTS.paths, seed = DEFAULTS.seed } = options;
-  const { sampler = "sobol", degree = DEFAULT_DEGREE, controlVariates = true } = options;
+export function checkEngineOptions(options: EngineOptions): void {
+  const { method, backend, sampler, paths, seed, degree } = options;
   expectWord("method", method, METHODS);
   expectWord("backend", backend, ["auto", ...BACKENDS]);
   expectWord("sampler", sampler, SAMPLERS);
@@ -109,6 +113,12 @@ export async function settingsOf(options: EngineOptions, { drivers }: Platform):
   expectCount("seed", seed, 0, Number.MAX_SAFE_INTEGER);
   expectCount("threads", options.threads, 1, LIMITS.threads);
   expectCount("degree", degree, 1, 10);
+}
+
+export async function settingsOf(options: EngineOptions, { drivers }: Platform): Promise<Settings> {
+  const { method, backend = "auto", paths = DEFAULTS.paths, seed = DEFAULTS.seed } = options;
+  const { sampler = "sobol", degree = DEFAULT_DEGREE, controlVariates = true } = options;
+  checkEngineOptions(options);
   return {
     method,
     paths,
@@ -120,6 +130,11 @@ export async function settingsOf(options: EngineOptions, { drivers }: Platform):
   };
 }
 
+export const isCpuBackend = (backend: BackendName): boolean => backend === "wasm" || backend === "reference";
+
+export const threadCount = ({ threads }: EngineOptions, { cores }: Platform): number =>
+  Math.min(threads ?? cores, 4 * cores);
+
 /**
  * Threads where there is enough work for a CPU back end, and otherwise this thread. A back end that was asked for by
  * name is opened even if no trade needs it, so that it never seems to have run when it could not.
@@ -130,8 +145,8 @@ export async function openRunner(
   small: boolean,
   platform: Platform,
 ): Promise<Runner> {
-  const threads = Math.min(options.threads ?? platform.cores, 4 * platform.cores);
-  const onCpu = backend === "wasm" || backend === "reference";
+  const threads = threadCount(options, platform);
+  const onCpu = isCpuBackend(backend);
   if (onCpu && threads > 1 && !small && platform.threads) return platform.threads(threads);
   const runner = new LocalRunner(platform.drivers);
   if (!onCpu) await runner.source(backend);

@@ -1,13 +1,46 @@
 import type { Trade } from "../contracts/trade.js";
 import type { Drivers } from "../portfolio/backends.js";
-import type { Job, Runner } from "../portfolio/job.js";
+import type { BackendName, Job, Outcome, Runner } from "../portfolio/job.js";
+
+export type Notice = (message: string) => void;
 
 /** Remembers finished tasks, so that a run that was stopped can go on. */
 export interface Checkpoint {
   /** Is shown every trade, in order, before `resume`. */
   note(trades: readonly Trade[]): void;
-  /** Refuses a checkpoint of other inputs. The runner that it returns answers from the checkpoint where it can. */
+  /**
+   * Refuses a checkpoint of other inputs. The runner that it returns answers from the checkpoint where it can, and
+   * closing it leaves `runner` open.
+   */
   resume(runner: Runner): Promise<Runner>;
+}
+
+export interface ClusterRequest {
+  readonly url: string;
+  readonly backend: BackendName | "auto";
+  /** How long Redis, or every worker, may be away. */
+  readonly waitSeconds: number;
+  readonly notice: Notice;
+}
+
+/** Workers that all run one back end. */
+export interface Cluster extends Runner {
+  readonly backend: BackendName;
+}
+
+/** One back end that a worker runs. */
+export interface Offer {
+  readonly backend: BackendName;
+  readonly detail: string;
+  readonly lanes: number;
+}
+
+export interface Service {
+  /** The one that it would pick for `auto` comes first. */
+  readonly offers: readonly Offer[];
+  readonly notice: Notice;
+  /** Both come from the network. The same job arrives as the same object. */
+  run(backend: BackendName, job: unknown, task: unknown): Promise<Outcome>;
 }
 
 /** What the commands need of the place where they run. A browser has only the drivers. */
@@ -16,6 +49,8 @@ export interface Platform {
   /** The threads to use by default. */
   readonly cores: number;
   threads?(count: number): Promise<Runner>;
-  cluster?(url: string, warn: (message: string) => void): Promise<Runner>;
-  checkpoint?(directory: string, job: Job): Promise<Checkpoint>;
+  cluster?(request: ClusterRequest): Promise<Cluster>;
+  /** Takes a cluster's tasks until it is closed, and finishes those in hand first. */
+  serve?(url: string, service: Service): Promise<{ readonly name: string; close(): Promise<void> }>;
+  checkpoint?(directory: string, job: Job, notice: Notice): Promise<Checkpoint>;
 }

@@ -49,7 +49,7 @@ export interface ScenarioResults {
   };
 }
 
-function checkShift(name: string, shift: MarketShift | undefined): void {
+export function checkShift(name: string, shift: MarketShift | undefined): void {
   const { years = [], rates, vols = years } = shift ?? {};
   const fits = (list: unknown): boolean =>
     Array.isArray(list) && list.length === years.length && list.every(Number.isFinite);

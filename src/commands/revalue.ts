@@ -8,7 +8,8 @@ import { isSmall, valueBook, workOf, type ValuedTrades } from "../portfolio/batc
 import type { BackendName, Job, ModelName, Runner } from "../portfolio/job.js";
 import { Pool, POOL_MODES, type PoolMode, type PoolReport } from "../portfolio/pool.js";
 import { addGreeks, GREEKS, Moves, type GreekName } from "../risk/greeks.js";
-import { expectNumber, expectOption, expectWord, modelSpecOf, openRunner, settingsOf, withRunner } from "./options.js";
+import { checkEngineOptions, DEFAULTS, expectNumber, expectOption, expectWord } from "./options.js";
+import { modelSpecOf, openRunner, settingsOf, withRunner } from "./options.js";
 import type { EngineOptions, ModelOptions } from "./options.js";
 import type { Platform } from "./platform.js";
 import { figuresOf, Total, tradeResult, type Figures, type Layout, type TradeResult } from "./revalue-results.js";
@@ -30,6 +31,8 @@ export interface RevalueOptions extends ModelOptions, EngineOptions, ScenarioOpt
   readonly checkpoint?: string;
   /** The URL of the Redis that `ratepath worker` processes listen on. */
   readonly cluster?: string;
+  /** The seconds for which Redis, or every worker, may be away before the run gives up; 20 by default. */
+  readonly clusterWait?: number;
   /** Takes the trades' results in order as they come. The result's own `trades` is then empty. */
   readonly onTrades?: (results: readonly TradeResult[]) => void | Promise<void>;
   readonly onProgress?: (done: number, count: number) => void;
@@ -119,11 +122,12 @@ async function* pooled(runner: Runner, pool: Pool, stream: TradeStream): AsyncGe
   for await (const trades of stream()) yield pool.value(runner, trades);
 }
 
-/** Values a book. It is read twice: once to check all of it and size the work, and once to value it. */
-export async function revalue(options: RevalueOptions, platform: Platform): Promise<RevalueResult> {
+const ignore = (): void => {};
+
+/** The book is read twice: once to check all of it and size the work, and once to value it. */
+async function valuePortfolio(options: RevalueOptions, platform: Platform, cluster?: Runner): Promise<RevalueResult> {
   const { market, greeks = [], upperBound, toleranceBp, pool: poolMode = "auto", onTrades, onProgress } = options;
   const warnings = [...buildMarket(market).warnings];
-  checkOptions(options);
   const stream = streamOf(options);
   const settings = await settingsOf(options, platform);
   const model = await modelSpecOf(options, await lastMaturity(options, stream));
@@ -137,11 +141,10 @@ export async function revalue(options: RevalueOptions, platform: Platform): Prom
   const tolerance = toleranceBp && toleranceBp / 1e4;
   const job: Job = { market, model, settings, moves: list.moves, measures: list.measures, upperBound, tolerance };
 
-  for (const place of ["checkpoint", "cluster"] as const) {
-    if (options[place] !== undefined && !platform[place]) throw new InputError(`--${place} needs Node`);
-  }
   const checkpoint =
-    options.checkpoint === undefined ? undefined : await platform.checkpoint?.(options.checkpoint, job);
+    options.checkpoint === undefined
+      ? undefined
+      : await platform.checkpoint?.(options.checkpoint, job, options.onNotice ?? ignore);
   const pool = poolMode === "off" ? undefined : new Pool(job, poolMode);
   let [count, work] = [0, 0];
   for await (const trades of stream()) {
@@ -153,12 +156,7 @@ export async function revalue(options: RevalueOptions, platform: Platform): Prom
     }
   }
 
-  const opened =
-    options.cluster === undefined
-      ? await openRunner(options, settings, isSmall(work), platform)
-      : await platform.cluster!(options.cluster, options.onNotice ?? (() => {}));
-  return withRunner(opened, async () => {
-    const runner = (await checkpoint?.resume(opened)) ?? opened;
+  async function valueOn(runner: Runner): Promise<RevalueResult> {
     const [total, groups, remarks, kept] = [new Total(), new Map<string, Total>(), new Remarks(), [] as TradeResult[]];
     onProgress?.(0, count);
     for await (const { trades, valued } of pool?.active
@@ -202,5 +200,24 @@ export async function revalue(options: RevalueOptions, platform: Platform): Prom
       warnings: [...warnings, ...remarks.warnings],
       trades: kept,
     };
-  });
+  }
+  const resumeOn = async (runner: Runner): Promise<RevalueResult> =>
+    checkpoint ? withRunner(await checkpoint.resume(runner), valueOn) : valueOn(runner);
+  return cluster
+    ? resumeOn(cluster)
+    : withRunner(await openRunner(options, settings, isSmall(work), platform), resumeOn);
+}
+
+/** Values a book. On a cluster, the workers and not this machine decide what `auto` means. */
+export async function revalue(options: RevalueOptions, platform: Platform): Promise<RevalueResult> {
+  const { cluster: url, backend = "auto", clusterWait: waitSeconds = DEFAULTS.clusterWait } = options;
+  checkOptions(options);
+  for (const place of ["checkpoint", "cluster"] as const) {
+    if (options[place] !== undefined && !platform[place]) throw new InputError(`--${place} needs Node`);
+  }
+  if (url === undefined) return valuePortfolio(options, platform);
+  checkEngineOptions(options);
+  expectNumber("cluster-wait", waitSeconds, 0, 86_400, " seconds");
+  const cluster = await platform.cluster!({ url, backend, waitSeconds, notice: options.onNotice ?? ignore });
+  return withRunner(cluster, () => valuePortfolio({ ...options, backend: cluster.backend }, platform, cluster));
 }

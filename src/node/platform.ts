@@ -3,8 +3,12 @@ import type { Platform } from "../commands/platform.js";
 import { NODE_DRIVERS } from "./drivers.js";
 
 /** Each part loads only when it is used. */
-export const NODE: Platform = {
+export const NODE: Required<Platform> = {
   drivers: NODE_DRIVERS,
   cores: availableParallelism(),
   threads: async (count) => (await import("./threads.js")).threadRunner(count),
+  cluster: async (request) => (await import("./cluster/coordinator.js")).openCluster(request),
+  serve: async (url, service) => (await import("./cluster/serve.js")).serve(url, service),
+  checkpoint: async (directory, job, notice) =>
+    (await import("./checkpoint.js")).openCheckpoint(directory, job, notice),
 };

@@ -10,9 +10,22 @@ const RETRIES = 2;
 
 /** Runs tasks on worker threads. A task whose thread dies is run again on a new one. */
 export function threadRunner(count: number, filename = THREAD.href): Runner {
-  const pool = new Piscina({ filename, minThreads: count, maxThreads: count, recordTiming: false });
-  // A thread that dies between tasks is replaced, and loses nothing.
-  pool.on("error", () => {});
+  let lastError: Error | undefined;
+  function start(): Piscina {
+    const started = new Piscina({ filename, minThreads: count, maxThreads: count, recordTiming: false });
+    // A thread that dies between tasks is replaced, and loses nothing.
+    started.on("error", (error: Error) => (lastError = error));
+    // Piscina does not replace one that dies as it loads. With none left, its queue would wait for ever.
+    started.on("workerDestroy", () =>
+      setImmediate(() => {
+        if (closed || pool !== started || started.threads.length > 0) return;
+        pool = undefined;
+        void started.destroy();
+      }),
+    );
+    return started;
+  }
+  let pool: Piscina | undefined = start();
   const texts = new WeakMap<Job, string>();
   let closed = false;
   return {
@@ -21,17 +34,19 @@ export function threadRunner(count: number, filename = THREAD.href): Runner {
       if (!texts.has(job)) texts.set(job, JSON.stringify(job));
       for (let retries = 0; ; retries++) {
         try {
-          return (await pool.run({ job: texts.get(job), task })) as Outcome;
+          return (await (pool ??= start()).run({ job: texts.get(job), task })) as Outcome;
         } catch (cause) {
           if (closed) throw cause;
           if (retries < RETRIES) continue;
-          throw new Error(`a worker thread failed ${retries + 1} times: ${(cause as Error).message}`, { cause });
+          throw new Error(`a worker thread failed ${retries + 1} times: ${(lastError ?? (cause as Error)).message}`, {
+            cause,
+          });
         }
       }
     },
-    close() {
+    async close() {
       closed = true;
-      return pool.destroy();
+      await pool?.destroy();
     },
   };
 }

@@ -10,7 +10,7 @@ import type { Job, Outcome, Runner, Valued } from "./job.js";
 
 /** A task's work in path steps: about a tenth of a second on one core, and far more where a GPU takes it. */
 const TASK_WORK = { cpu: 2 ** 25, gpu: 2 ** 30 };
-const TASK_TRADES = 2000;
+export const TASK_TRADES = 2000;
 /** What a date costs without paths, in path steps. */
 const DATE_WORK = { exact: 20, grid: 2000, partial: 50_000 };
 /** With this many paths, a trade is shared out by groups of paths. */

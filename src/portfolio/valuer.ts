@@ -1,3 +1,4 @@
+import { breathe } from "../../kernels/breathe.js";
 import { resolveTrade } from "../contracts/resolve.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError, type Problem } from "../errors.js";
@@ -89,6 +90,7 @@ export class Valuer {
   }
 
   private async rowOf(item: Case, ruleOf?: Row): Promise<Row> {
+    await breathe();
     const route = await routeOf(item, this.job.settings.method);
     return { item, route, ruleOf, value: exactly(route.known) };
   }

@@ -1,3 +1,4 @@
+import { breathe } from "../../breathe.js";
 import { byKernel, PATH_QUANTUM, type Device } from "../../device.js";
 import { Tracer } from "../../trace.js";
 import { openWasm } from "../wasm/device.js";
@@ -13,7 +14,8 @@ export function openEager<T>(library: TensorLibrary<T>): Device {
     stepBudget: 1 << 24,
     table: (data) => new EagerTable(data.slice(), library),
     field: (slots, paths) => new EagerField(slots, paths),
-    run(kernel, dispatch) {
+    async run(kernel, dispatch) {
+      await breathe();
       const { rows, paths, groups = 1 } = dispatch;
       const partsPerGroup = paths / groups / PATH_QUANTUM;
       return new Execution(library, traced(kernel), dispatch).run(async (terms) => {

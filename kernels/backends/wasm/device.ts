@@ -1,3 +1,4 @@
+import { breathe } from "../../breathe.js";
 import { byKernel, type Device, type DeviceBuffer } from "../../device.js";
 import type { Program } from "../../graph.js";
 import { Tracer, type Kernel } from "../../trace.js";
@@ -7,9 +8,6 @@ import { Heap } from "./heap.js";
 
 /** Sums run in float32 over this many paths, and in float64 beyond. */
 const CHUNK_PATHS = 1024;
-
-/** How often a long run lets the event loop turn, so that Ctrl-C and a page's controls are heard. */
-const PAUSE_MS = 250;
 
 /** Padded by a cache line, so that a path's slots do not all fall in one cache set. */
 const strideOf = (paths: number): number => paths + 16;
@@ -36,7 +34,6 @@ class HeapBuffer implements DeviceBuffer {
 /** Runs each kernel as one fused WebAssembly SIMD function, on the calling thread. */
 export function openWasm(): Device {
   const heap = new Heap();
-  let nextPause = performance.now() + PAUSE_MS;
 
   const compiled = byKernel(async (kernel: Kernel): Promise<{ program: Program; frame: number; run: Run }> => {
     const program = Tracer.run(kernel, ELEMENTARY);
@@ -60,10 +57,7 @@ export function openWasm(): Device {
     table,
     field: (slots, paths) => new HeapBuffer(heap, slots * strideOf(paths), slots, paths),
     async run(kernel, { rows, paths, groups = 1, params, buffers }) {
-      if (performance.now() > nextPause) {
-        await new Promise((resume) => setTimeout(resume));
-        nextPause = performance.now() + PAUSE_MS;
-      }
+      await breathe();
       const { program, frame, run } = await compiled(kernel);
       const count = program.sums.length;
       const rowParams = table(params);

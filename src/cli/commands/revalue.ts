@@ -80,6 +80,7 @@ export async function run(args: Args): Promise<Output<RevalueResult>> {
       pool: args.word("pool"),
       checkpoint: args.text("checkpoint"),
       cluster: args.text("cluster"),
+      clusterWait: args.number("cluster-wait"),
       onProgress: progress("trades"),
       onNotice: warn,
       onTrades(trades) {

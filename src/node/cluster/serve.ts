@@ -1,0 +1,109 @@
+/** A worker's side of a cluster. */
+import { randomBytes } from "node:crypto";
+import { hostname } from "node:os";
+import { Worker } from "bullmq";
+import type { Service } from "../../commands/platform.js";
+import type { BackendName } from "../../portfolio/job.js";
+import { VERSION } from "../../version.js";
+import { digest } from "../digest.js";
+import { packOutcome } from "../outcome-text.js";
+import { connect, explain, parseAddress, placeOf, within } from "./connection.js";
+import { announce, KEYS, LIFE_MS, PREFIX, queueName, withdraw, type Order, type Reply } from "./protocol.js";
+
+/** A dead worker's tasks go to another once their locks have run out and some worker has looked twice. */
+const STALLS = { lockDuration: 4000, lockRenewTime: 1000, stalledInterval: 1000, maxStalledCount: 2 };
+const REMEMBERED_JOBS = 8;
+const CLOSE_MS = 1000;
+
+export async function serve(url: string, service: Service): Promise<{ name: string; close(): Promise<void> }> {
+  const { offers, notice } = service;
+  const address = parseAddress(url);
+  const redis = await connect(address);
+  const name = `${hostname()}-${process.pid}-${randomBytes(2).toString("hex")}`;
+  const jobs = new Map<string, unknown>();
+
+  /** Undefined once the run has ended or died, so that what it left in the queue costs nothing. */
+  async function jobOf({ run, job: wanted }: Order): Promise<unknown> {
+    const key = KEYS.job(run, wanted);
+    const known = jobs.get(wanted);
+    if (known !== undefined) return (await redis.exists(key)) ? known : undefined;
+    const text = await redis.get(key);
+    if (text === null) return undefined;
+    if (digest(text) !== wanted) throw new Error("the job does not match its digest");
+    if (jobs.size >= REMEMBERED_JOBS) jobs.clear();
+    if (!jobs.has(wanted)) jobs.set(wanted, JSON.parse(text));
+    return jobs.get(wanted);
+  }
+
+  async function answer(backend: BackendName, order: Order): Promise<Pick<Reply, "outcome" | "error"> | undefined> {
+    try {
+      if (order.version !== VERSION) {
+        throw new Error(`the task is from ratepath ${String(order.version)}, and this worker runs ${VERSION}`);
+      }
+      const job = await jobOf(order);
+      return job === undefined ? undefined : { outcome: packOutcome(await service.run(backend, job, order.task)) };
+    } catch (cause) {
+      const error = cause instanceof Error ? cause.message : String(cause);
+      notice(`a task was not valued: ${error}`);
+      return { error };
+    }
+  }
+
+  async function take(backend: BackendName, id: string, order: Order): Promise<void> {
+    if (typeof order?.run !== "string") return notice("a task was dropped: it names no run");
+    const result = await answer(backend, order);
+    if (!result) return;
+    const [key, reply] = [KEYS.replies(order.run), { id, worker: name, ...result } satisfies Reply];
+    await Promise.all([redis.rpush(key, JSON.stringify(reply)), redis.pexpire(key, LIFE_MS.run)]);
+  }
+
+  const greet = (): Promise<void> => announce(redis, name, { version: VERSION, offers });
+  const refusal = await greet().catch((error) => explain(error, address));
+  if (refusal) {
+    redis.disconnect();
+    throw new Error(`cannot use ${placeOf(address)}: ${refusal}`);
+  }
+
+  let [away, closing, lastComplaint] = [false, false, ""];
+  function complain(error: Error): void {
+    if (error.name !== "ReplyError" || error.message === lastComplaint) return;
+    lastComplaint = error.message;
+    notice(`${placeOf(address)}: ${explain(error, address)}`);
+  }
+  const heartbeat = setInterval(() => redis.status === "ready" && greet().catch(complain), LIFE_MS.renewal);
+  redis.on("error", complain);
+  redis.on("reconnecting", () => {
+    if (!away) notice(`${placeOf(address)} has gone: waiting for it to come back`);
+    away = true;
+  });
+  redis.on("ready", () => {
+    if (away) notice(`${placeOf(address)} is back`);
+    away = false;
+    if (!closing) greet().catch(complain);
+  });
+
+  const workers = offers.map(({ backend, lanes }) =>
+    new Worker<Order>(queueName(backend), ({ id, data }) => take(backend, String(id), data), {
+      ...STALLS,
+      connection: redis,
+      prefix: PREFIX,
+      // One more than can run, so that no thread waits for the network.
+      concurrency: lanes + 1,
+      runRetryDelay: 500,
+    }).on("error", complain),
+  );
+
+  return {
+    name,
+    async close() {
+      closing = true;
+      clearInterval(heartbeat);
+      // The tasks in hand are finished, unless Redis is not there to take their results.
+      const gone = new Promise<void>((resolve) => (away ? resolve() : redis.once("reconnecting", resolve)));
+      const finished = Promise.allSettled([withdraw(redis, name), ...workers.map((worker) => worker.close(away))]);
+      await Promise.race([finished, gone]);
+      await within(CLOSE_MS, finished);
+      redis.disconnect();
+    },
+  };
+}

@@ -1,0 +1,98 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { describe, expect, test, vi } from "vitest";
+import { withRunner } from "../../src/commands/options.js";
+import { revalue } from "../../src/commands/revalue.js";
+import { NODE } from "../../src/node/platform.js";
+import { threadRunner } from "../../src/node/threads.js";
+import { LocalRunner } from "../../src/portfolio/local-runner.js";
+import { bermudans, bermudansCsv, FLAT_CURVE_CSV, FLAT_MARKET } from "../support/books.js";
+import { ratepath, scratch } from "../support/cli.js";
+import { noBackend } from "../support/devices.js";
+
+const file = scratch();
+
+describe.skipIf(await noBackend("webgpu"))("a GPU device that is lost in the middle of a task", () => {
+  const portfolio = [{ ...bermudans(1)[0], maturity: "3Y" }];
+  const options = { market: FLAT_MARKET, sigma: 0.01, paths: 1024, degree: 1, sampler: "pseudo", portfolio } as const;
+
+  /** Each of the first `losses` devices is destroyed at its third submission. */
+  async function valueLosing(losses: number) {
+    let devices = 0;
+    const adapter = async () => {
+      const { adapter, release } = await NODE.drivers.adapter();
+      const requestDevice = async (descriptor) => {
+        const device = await adapter.requestDevice(descriptor);
+        let left = devices++ < losses ? 3 : Infinity;
+        const create = device.createCommandEncoder.bind(device);
+        const createCommandEncoder = () => (--left === 0 && device.destroy(), create());
+        return Object.defineProperty(device, "createCommandEncoder", { value: createCommandEncoder });
+      };
+      return { adapter: { info: adapter.info, limits: adapter.limits, requestDevice } as any, release };
+    };
+    const result = await revalue({ ...options, backend: "webgpu" }, { ...NODE, drivers: { ...NODE.drivers, adapter } });
+    return { result, devices };
+  }
+
+  test("is replaced, and no digit changes", async () => {
+    expect(await valueLosing(1)).toEqual({ result: (await valueLosing(0)).result, devices: 2 });
+  });
+
+  test("every time ends in a message that names another back end", async () => {
+    await expect(valueLosing(Infinity)).rejects.toThrow(/lost.*3 times in a row: try --backend wasm/s);
+  });
+});
+
+describe("a thread", () => {
+  const job: any = {
+    market: FLAT_MARKET,
+    model: { name: "hull-white", meanReversion: 0.03, sigma: 0.01 },
+    settings: { backend: "wasm", paths: 1024, seed: 1, sampler: "sobol", degree: 3, controlVariates: true },
+    moves: [{}],
+    measures: [],
+  };
+  const real = new URL("../../dist/src/node/thread.js", import.meta.url).href;
+  const runOn = (runner) =>
+    withRunner(runner, () => Promise.all(bermudans(5).map((trade) => runner.run(job, { trades: [trade] }))));
+  const valueOn = (name: string, source: string) => runOn(threadRunner(2, pathToFileURL(file(name, source)).href));
+
+  test("that dies is replaced, and no digit changes", async () => {
+    const marker = file("died");
+    const result = await valueOn(
+      "once.mjs",
+      `import { existsSync, writeFileSync } from "node:fs";
+       import run from ${JSON.stringify(real)};
+       export default (message) => {
+         if (existsSync(${JSON.stringify(marker)})) return run(message);
+         writeFileSync(${JSON.stringify(marker)}, "");
+         process.exit(1);
+       };`,
+    );
+    expect(existsSync(marker)).toBe(true);
+    expect(result).toEqual(await runOn(new LocalRunner(NODE.drivers)));
+  });
+
+  test.each([
+    ["exits at every task", "export default () => process.exit(1);"],
+    ["throws outside its task", "export default () => new Promise(() => setTimeout(() => { throw Error('x'); }));"],
+    ["cannot load", "throw new Error('no such module');"],
+    ["exits as it loads", "process.exit(1);"],
+  ])("that %s ends in a message", { timeout: 15_000 }, async (name, source) => {
+    await expect(valueOn(`${name}.mjs`, source)).rejects.toThrow(/a worker thread failed/);
+  });
+});
+
+test.skipIf(process.platform === "win32").each([
+  ["on threads", ["--threads", "2", "--paths", "1048576"]],
+  ["on one thread", ["--threads", "1", "--paths", "1048576"]],
+  ["in the PDE", ["--threads", "1", "--method", "pde", "--greeks", "delta,gamma,vega"]],
+])("Ctrl-C %s ends the run with a message, and leaves the old output as it was", async (name, flags) => {
+  const [out, checkpoint] = [file("out.csv", "yesterday"), file(name)];
+  const files = ["--portfolio", file("book.csv", bermudansCsv(2000)), "--curve", file("curve.csv", FLAT_CURVE_CSV)];
+  const run = ratepath("revalue", ...files, "--sigma", "0.01", ...flags, "--out", out, "--checkpoint", checkpoint);
+  await vi.waitUntil(() => existsSync(`${checkpoint}/checkpoint.log`), { timeout: 60_000 });
+  run.child.kill("SIGINT");
+  expect(await run).toEqual({ status: 130, stdout: "", stderr: "ratepath: interrupted: no result was written\n" });
+  expect(readFileSync(out, "utf8")).toBe("yesterday");
+  expect(readdirSync(file(".")).filter((entry) => entry.endsWith(".part"))).toEqual([]);
+});
