@@ -33,8 +33,8 @@ function fittingPaths(paths: number, plan: Plan): number {
 
 /** Sets where an entry's coordinate is centred, and how sharp its exercise is. */
 function place(entry: Float64Array, { mean, deviation, focus, carry }: Guide, optimal: boolean, band: number): void {
-  // The exercise boundary lies somewhat in the money. Paths must lie on both sides of the centre.
-  const wanted = focus + (optimal ? deviation / 2 : 0);
+  // The exercise boundary lies about that far in the money. Paths must lie on both sides of the centre.
+  const wanted = focus + (optimal ? 1.25 * deviation : 0);
   const centre = Math.min(mean + 2 * deviation, Math.max(mean - 2 * deviation, wanted));
   entry[ENTRY.centre] = centre;
   entry[ENTRY.inverseDeviation] = deviation > NEGLIGIBLE ? 1 / deviation : 0;
@@ -42,9 +42,11 @@ function place(entry: Float64Array, { mean, deviation, focus, carry }: Guide, op
   entry[ENTRY.inverseWidth] = 1 / Math.max(band * carry, NEGLIGIBLE);
 }
 
-/** Starts an entry from a later one's coefficients, scaled to this date's sizes. */
-function inherit(entry: Float64Array, later: Float64Array, from: number, to: number, ratio: number): void {
-  for (let j = from; j < to; j++) entry[j] = later[j] * ratio;
+const ratio = (unit: number, other: number): number => (other > NEGLIGIBLE ? unit / other : 0);
+
+/** Takes over another entry's coefficients, scaled to this one's sizes. */
+function inherit(entry: Float64Array, other: Float64Array, from: number, to: number, scale: number): void {
+  for (let j = from; j < to; j++) entry[j] = other[j] * scale;
 }
 
 async function fitBatch(
@@ -94,7 +96,6 @@ async function fitBatch(
       const entries = new Float64Array(2 * width * active.length);
       const params = new Uint32Array(3 * active.length);
       active.forEach(({ plan: { guides }, strategy, entry, date, hedged, firstSlot }, i) => {
-        const ratio = (unit: number, later: number): number => (later > NEGLIGIBLE ? unit / later : 0);
         const [here, guide] = [entry(date), guides[date]];
         inherit(here, entry(date + 1), ENTRY.coefficients, hedgesAt, ratio(guide.unit, guides[date + 1].unit));
         inherit(here, entry(hedged), hedgesAt, width, ratio(guide.stepUnit, guides[hedged].stepUnit));
@@ -141,4 +142,22 @@ export async function fitStrategies(source: PathSource, plans: readonly Plan[], 
     }
   }
   return strategies;
+}
+
+/**
+ * A strategy for the same claim in a slightly moved market, with no new regression: its coefficients are held fixed in
+ * standardised terms. The boundary and the hedge then follow the move roughly, which keeps differences quiet.
+ */
+export function heldFixed(strategy: Strategy, fitted: Plan, moved: Plan, { basis, band }: Fitting): Strategy {
+  const width = entryWidth(fitted.shape, basis);
+  const hedgesAt = ENTRY.coefficients + continuationSize(fitted.shape, basis);
+  const held = strategy.slice();
+  moved.guides.forEach((guide, date) => {
+    const entry = held.subarray(date * width, (date + 1) * width);
+    const { unit, stepUnit } = fitted.guides[date];
+    if (date < moved.guides.length - 1) place(entry, guide, moved.shape.payoff.optimal, band);
+    inherit(entry, entry, ENTRY.coefficients, hedgesAt, ratio(guide.unit, unit) || 1);
+    inherit(entry, entry, hedgesAt, width, ratio(guide.stepUnit, stepUnit));
+  });
+  return held;
 }

@@ -20,7 +20,7 @@ import { walk, walkParams } from "./walk.js";
 
 const [EXERCISE, SHARE, DEFLATOR, STATE] = [0, 1, 2, 3];
 /** The inner path steps that a bound at the default accuracy may take, about a second of one core. */
-const STEP_BUDGET = 2 ** 29;
+const STEP_BUDGET = 2 ** 28;
 const OUTER_POINTS = 64;
 
 const outerKernel = (shape: Shape, basis: Basis): Kernel => ({
@@ -53,7 +53,7 @@ export async function dualityGap(
   const width = STATE + shape.dynamics.states;
   // Long schedules spend the budget on fewer outer paths first, since inner noise widens the bound and outer does not.
   const affordable = (STEP_BUDGET * (paths / 2 ** 14)) / (GROUPS * times.length * Math.max(1, plan.steps) * 0.25);
-  const innerPaths = 2 ** Math.round(Math.log2(Math.min(4096, Math.max(256, affordable / 32))));
+  const innerPaths = 2 ** Math.round(Math.log2(Math.min(1024, Math.max(256, affordable / 32))));
   const outerPoints = Math.min(OUTER_POINTS, Math.max(4, Math.floor(affordable / innerPaths)));
   const outerPaths = GROUPS * OUTER_POINTS;
 

@@ -17,8 +17,14 @@ import { incentiveLegs, ruleRecords, shareInCell } from "../prepayment/rules.js"
 
 /** Half the grid's width, in standard deviations of x. */
 const REACH = 5.5;
-/** Nodes per standard deviation: at least, at least under a behavioural rule, and at most. */
-const [FEWEST, FEWEST_BEHAVIOURAL, MOST] = [5, 40, 60];
+/** The fewest nodes per standard deviation of the state, and of the step. Differences of values need the finer grid. */
+const RESOLUTIONS = {
+  value: { state: 8, step: 1.4 * MIN_SAMPLED },
+  difference: { state: 16, step: 3 * MIN_SAMPLED },
+  behavioural: { state: 40, step: 1.4 * MIN_SAMPLED },
+};
+/** A step that hardly moves does not refine the grid beyond this many nodes per standard deviation of the state. */
+const MOST = 60;
 const SERIES_TOLERANCE = 1e-7;
 
 /** The nodes x = (lowest + i) · spacing. */
@@ -30,12 +36,12 @@ interface Grid {
 
 const TODAY: Grid = { lowest: 0, count: 1, spacing: 1 };
 
-function gridAt(model: HullWhite, before: number, time: number, horizon: number, fewest: number): Grid {
+function gridAt(model: HullWhite, before: number, time: number, horizon: number, fewest: typeof RESOLUTIONS.value): Grid {
   const y = model.variance(time);
   if (y < 1e-24) return TODAY;
   const deviation = Math.sqrt(y);
-  const sampled = model.step(before, time).deviation / (MIN_SAMPLED * 1.001);
-  const spacing = Math.max(deviation / MOST, Math.min(deviation / fewest, sampled));
+  const sampled = model.step(before, time).deviation / fewest.step;
+  const spacing = Math.max(deviation / MOST, Math.min(deviation / fewest.state, sampled));
   // Later flows weigh low rates more.
   const lowest = -Math.ceil((REACH * deviation + decayed(model.meanReversion, horizon - time) * y) / spacing);
   return { lowest, count: Math.ceil((REACH * deviation) / spacing) - lowest + 1, spacing };
@@ -80,7 +86,7 @@ function stepBack(
 }
 
 /** Today's value of an option's rights, under any policy without memory. `projection` gives a rule its swap rates. */
-export function solveHullWhite(model: HullWhite, option: Option, curve: Curve, projection: Curve): number {
+export function solveHullWhite(model: HullWhite, option: Option, curve: Curve, projection: Curve, fine = false): number {
   const { policy, rights, flows } = option;
   const times = rights.map(({ time }) => time);
   const horizon = flows.times[flows.times.length - 1];
@@ -107,7 +113,7 @@ export function solveHullWhite(model: HullWhite, option: Option, curve: Curve, p
     };
   }
 
-  const fewest = policy.kind === "behavioural" ? FEWEST_BEHAVIOURAL : FEWEST;
+  const fewest = RESOLUTIONS[policy.kind === "behavioural" ? "behavioural" : fine ? "difference" : "value"];
   const grids = times.map((time, k) => gridAt(model, times[k - 1] ?? 0, time, horizon, fewest));
   let values: Float64Array = new Float64Array(grids[times.length - 1].count);
   for (let k = times.length - 1; k >= 0; k--) {

@@ -48,6 +48,8 @@ export interface Move {
   readonly shift?: MarketShift;
   /** Exercise and step rules are softened, so that differences between such moves are steady. */
   readonly smooth?: boolean;
+  /** Takes this many times the paths. It must be the same in the moves that `ruleOf` and `from` name. */
+  readonly pathFactor?: number;
   /** Keeps the exercise rule of this earlier move, in place of fitting its own. */
   readonly ruleOf?: number;
   /** The earlier move that this one equals for a trade that it cannot touch. */

@@ -90,6 +90,6 @@ export async function routeOf(item: Case, asked: Method | undefined): Promise<Ro
     const { valueOnLattice } = await import("../lattice/value.js");
     return { ...route, known: await valueOnLattice(contract, market, fitted.lattice!, method) };
   }
-  const rights = method === "pde" ? fitted.pde!() : fitted.europeans!().reduce((sum, value) => sum + value);
+  const rights = method === "pde" ? fitted.pde!(smooth) : fitted.europeans!().reduce((sum, value) => sum + value);
   return { ...route, known: scheduled + weight * rights };
 }

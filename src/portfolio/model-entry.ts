@@ -30,7 +30,8 @@ export interface Fitted {
   readonly lattice?: LatticeModel;
   /** Each right's value as a European option. */
   europeans?(): number[];
-  pde?(): number;
+  /** `fine` asks for the accuracy that differences of values need. */
+  pde?(fine?: boolean): number;
   describe(): Calibration;
 }
 

@@ -30,7 +30,7 @@ const HULL_WHITE: ModelEntry = {
       paths: model,
       lattice: model,
       europeans: () => europeanValues(model, option, curve),
-      pde: () => solveHullWhite(model, option, curve, market.curve),
+      pde: (fine) => solveHullWhite(model, option, curve, market.curve, fine),
       describe: () => ({
         parameters: {
           meanReversion,

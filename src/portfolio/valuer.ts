@@ -4,7 +4,7 @@ import type { Trade } from "../contracts/trade.js";
 import { InputError, type Problem } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { addScaled, exactly, summarise, type Estimate } from "../montecarlo/estimate.js";
-import { fitStrategies, type Strategy } from "../montecarlo/fit.js";
+import { fitStrategies, heldFixed, type Strategy } from "../montecarlo/fit.js";
 import type { PathSource } from "../montecarlo/path-source.js";
 import type { Plan } from "../montecarlo/plan.js";
 import { priceRows, type Pricing } from "../montecarlo/price.js";
@@ -63,12 +63,14 @@ export class Valuer {
       books.map(([base]) => base),
       groups,
     );
-    for (const count of new Set(paths)) {
-      const moved = books.flatMap(([base, ...others], i) =>
-        paths[i] === count ? others.filter((row) => row !== base) : [],
-      );
-      await this.simulate([...new Set(moved)], count, groups);
-    }
+    const moved = new Map<number, Set<Row>>();
+    books.forEach((rows, i) =>
+      this.job.moves.forEach(({ pathFactor = 1 }, move) => {
+        const count = Math.min(LIMITS.paths, paths[i] * pathFactor);
+        if (rows[move] !== rows[0]) moved.set(count, (moved.get(count) ?? new Set<Row>()).add(rows[move]));
+      }),
+    );
+    for (const [count, rows] of moved) await this.simulate([...rows], count, groups);
     const valued: Valued[] = [];
     for (const [i, trade] of trades.entries()) {
       await this.results(trade, books[i], paths[i]).then(
@@ -132,7 +134,9 @@ export class Valuer {
       );
       fitted.forEach((row, i) => (row.strategy = strategies[i]));
     }
-    const strategies = rows.map((row) => (row.ruleOf ?? row).strategy as Strategy);
+    const strategies = rows.map(({ ruleOf, route, strategy }) =>
+      ruleOf ? heldFixed(ruleOf.strategy!, ruleOf.route.plan!, route.plan, { ...pricing, band: BAND.smooth }) : strategy!,
+    );
     const means = await priceRows(
       source,
       rows.map((row) => row.route.plan),

@@ -38,6 +38,8 @@ export interface GreekMeasures {
 
 const BP = 1e-4;
 const GAMMA_BP = 5;
+/** A second difference is that much noisier. */
+const GAMMA_PATH_FACTOR = 4;
 
 type Bump = (size: number) => Move;
 type Bumps = { parallel: Bump; buckets: [string, Bump][] };
@@ -73,12 +75,14 @@ export function addGreeks(
   market: MarketData,
   model: ModelSpec,
 ): GreekMeasures[] {
-  if (names.length === 0) return [];
-  const centre = list.move({ smooth: true });
+  const centres = new Map<number, number>();
   return GREEKS.filter((name) => names.includes(name)).map((name) => {
+    const pathFactor = name === "gamma" ? GAMMA_PATH_FACTOR : 1;
+    const centre = centres.get(pathFactor) ?? list.move({ smooth: true, pathFactor });
+    centres.set(pathFactor, centre);
     const measure = (bump: Bump): number => {
       const at = (bp: number, ruleOf?: number): number =>
-        list.move({ ...bump(bp * BP), smooth: true, from: centre, ruleOf });
+        list.move({ ...bump(bp * BP), smooth: true, pathFactor, from: centre, ruleOf });
       if (name !== "gamma") return list.measure([at(1, centre), 0.5], [at(-1, centre), -0.5]);
       const weight = 1 / GAMMA_BP ** 2;
       return list.measure([at(GAMMA_BP), weight], [at(-GAMMA_BP), weight], [centre, -2 * weight]);

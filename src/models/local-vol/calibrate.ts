@@ -35,7 +35,7 @@ export interface LocalVolFit {
 /** The local variance stays within these multiples of the expiry's mean variance. */
 const [FLOOR, CAP] = [0.01, 16];
 /** What a bend, and a slope, of one mean variance from knot to knot cost, as a miss of volatility. */
-const [BEND_COST, SLOPE_COST] = [0.15e-4, 0.02e-4];
+const [BEND_COST, SLOPE_COST] = [0.25e-4, 0.05e-4];
 /** A quote that is moved by more than this is reported. */
 const [REPAIR, NOTABLE] = [0.5e-4, 2e-4];
 const GRID_REACH = 7.5;
@@ -193,7 +193,7 @@ export function calibrateLocalVol(
       const { vols, states } = smileOf(arrived, swaps[q], quote);
       if (corrections > 0) {
         const weights = points.map(
-          ({ offset, quoted }) => (offset === 0 ? 3 : quoted ? 1 : 0.3) / (1 + (offset / 0.035) ** 4),
+          ({ offset, quoted }) => (offset === 0 ? 3 : quoted ? 1 : 0.3) / (1 + (offset / 0.03) ** 4),
         );
         const rows = points.map(({ offset, vol }, p) => {
           const perVariance = (slope ** 2 * scale) / (2 * vol * expiry * smile.dupire(offset) ** (fresh / 2 - 1));
