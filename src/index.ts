@@ -10,6 +10,11 @@ export { calibrate, type CalibrateOptions, type CalibrateResult } from "./comman
 export { curve, type CurveResult } from "./commands/curve.js";
 export type { DevicesResult } from "./commands/devices.js";
 export type { FairRateOptions, FairRateResult } from "./commands/fair-rate.js";
+export { fitPrepayment, type FitPrepaymentOptions, type FitPrepaymentResult } from "./commands/fit-prepayment.js";
+export { syntheticLoans, type SyntheticLoansOptions } from "./commands/synthetic-loans.js";
+export type { LoanRecords } from "./contracts/loan-records.js";
+export { readBins } from "./io/read-bins.js";
+export { streamLoans } from "./io/read-loans.js";
 export type { TradeResult } from "./commands/revalue-results.js";
 export type { RevalueOptions, RevalueResult } from "./commands/revalue.js";
 export type { SimulateOptions, SimulateResult } from "./commands/simulate.js";

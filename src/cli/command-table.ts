@@ -107,6 +107,50 @@ export const COMMANDS: readonly Command[] = [
     load: () => import("./commands/calibrate.js"),
   },
   {
+    name: "fit-prepayment",
+    summary: "Fit prepayment rules to loan records",
+    examples: [
+      ["--example", "Fit synthetic records"],
+      ["--loans loans.csv --out fit.json", "Write a model that a portfolio's prepayment column can name"],
+    ],
+    flags: {
+      Rates: {
+        loans: {
+          kind: "file",
+          describe: "loan_id, period, starting_balance, prepaid_amount, incentive_pct or rate_pct",
+        },
+        bins: { kind: "file", describe: "Rates that are binned already: incentive_pct, cpr_pct, optional weight" },
+        example: { kind: "switch", describe: "Use synthetic records where no file is given" },
+        "bin-count": { describe: "56 by default" },
+        "range-pct": { describe: "LOW,HIGH: the incentives that the bins cover; -1.5,4 by default" },
+        weighting: { describe: "count (default) or balance: what a record weighs in its bin" },
+        "hold-out-pct": { describe: "The loans on which a fit to the others is tested; 20 by default" },
+      },
+      "Records with rate_pct": {
+        history: { kind: "file", describe: "Market rates by date, which the incentive is measured against" },
+        tenor: { describe: "Of the market rate; 10Y by default" },
+        "mortgage-spread-bp": { describe: "The market mortgage rate less the history's rate" },
+        "lag-months": { describe: "How long before a record its market rate is taken; 0 by default" },
+      },
+      "Reading files": FILE_FLAGS,
+    },
+    load: () => import("./commands/fit-prepayment.js"),
+  },
+  {
+    name: "synthetic-loans",
+    summary: "Write made-up loan records that follow a known rule",
+    examples: [["--prepayment logistic:3:17:-2.5:2 --out loans.csv", "Records for fit-prepayment"]],
+    flags: {
+      Records: {
+        prepayment: { describe: "cpr:6, step:MAX:THRESHOLD or logistic:A1:A2:A3:A4" },
+        count: { describe: "The loans in each month; 10000 by default" },
+        months: { describe: "74 by default" },
+        seed,
+      },
+    },
+    load: () => import("./commands/synthetic-loans.js"),
+  },
+  {
     name: "curve",
     summary: "Build the curve from its quotes",
     examples: [["--curve curve.csv", "Discount factors, zero rates and forwards"]],

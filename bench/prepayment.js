@@ -1,0 +1,85 @@
+// How fast loan records are fitted and a portfolio is read, beside readers of the same files.
+// Usage: node bench/prepayment.js [loan records, 30000000] [trades, 1000000]
+import { execFileSync } from "node:child_process";
+import { createReadStream, createWriteStream, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { finished, pipeline } from "node:stream/promises";
+import { fileURLToPath } from "node:url";
+import { parse } from "csv-parse";
+import { fitPrepayment, streamLoans, streamPortfolio, syntheticLoans } from "../dist/src/index.js";
+import { syntheticLoansCsv } from "../dist/src/io/write-loans.js";
+
+const SCRIPT = fileURLToPath(import.meta.url);
+const MONTHS = 75;
+
+async function total(chunks, sizeOf) {
+  let sum = 0;
+  for await (const chunk of chunks) sum += sizeOf(chunk);
+  return sum;
+}
+
+const WORK = {
+  fit: (file) => fitPrepayment({ loans: streamLoans(file) }),
+  records: (file) => total(streamLoans(file), ({ period }) => period.length),
+  lines: (file) => new Promise((done) => createInterface({ input: createReadStream(file) }).on("close", done)),
+  bytes: (file) => total(createReadStream(file), (bytes) => bytes.length),
+  trades: (file) => total(streamPortfolio(file, { market: {} }), (trades) => trades.length),
+  cells: (file) => finished(createReadStream(file).pipe(parse()).resume()),
+};
+
+function* portfolioCsv(count) {
+  const spread = (i, size) => (size * ((i * 0.6180339887) % 1)).toFixed(3);
+  const line = (i) =>
+    `loan-${i},mortgage,${Math.round(spread(i, 4e5))},${spread(7 * i, 7)},${12 + (i % 349)}M,annuity,optimal,${i % 3}\n`;
+  yield "id,type,notional,rate_pct,maturity,amortisation,prepayment,penalty_pct\n";
+  for (let from = 0; from < count; from += 10_000)
+    yield Array.from({ length: Math.min(10_000, count - from) }, (_, i) => line(from + i)).join("");
+}
+
+/** Each piece of work runs in a process of its own, so that its memory is its own. */
+const measure = (name, file) => JSON.parse(execFileSync(process.execPath, [SCRIPT, name, file]));
+
+const row = (work, ours, peer, note) => ({
+  work,
+  ours: `${ours.seconds.toFixed(2)} s, ${ours.mebibytes} MiB`,
+  peer: `${peer.seconds.toFixed(2)} s`,
+  ratio: `${(ours.seconds / peer.seconds).toFixed(2)}× its time`,
+  note,
+});
+
+export async function run(records = 30e6, trades = 1e6) {
+  const folder = mkdtempSync(join(tmpdir(), "ratepath-bench-"));
+  try {
+    const [loans, book] = [join(folder, "loans.csv"), join(folder, "book.csv")];
+    const count = Math.ceil(records / MONTHS);
+    await pipeline(syntheticLoansCsv(syntheticLoans({ count, months: MONTHS })), createWriteStream(loans));
+    await pipeline(portfolioCsv(trades), createWriteStream(book));
+    const fit = measure("fit", loans);
+    const work = `Fit ${(count * MONTHS).toLocaleString("en")} synthetic loan records`;
+    return [
+      row(work, fit, measure("records", loans), "reading: streamLoans parses the file into numbers, and drops them"),
+      row(work, fit, measure("lines", loans), "reading: node:readline splits the file into lines, and parses nothing"),
+      row(work, fit, measure("bytes", loans), "reading: a stream copies the bytes of the file just written, unparsed"),
+      row(
+        `Read and check ${trades.toLocaleString("en")} trades`,
+        measure("trades", book),
+        measure("cells", book),
+        "csv-parse splits the file into cells, and checks nothing",
+      ),
+    ];
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+if (process.argv[1] === SCRIPT) {
+  const [first, second] = process.argv.slice(2);
+  if (first in WORK) {
+    const start = performance.now();
+    await WORK[first](second);
+    const seconds = (performance.now() - start) / 1000;
+    console.log(JSON.stringify({ seconds, mebibytes: process.resourceUsage().maxRSS >> 10 }));
+  } else console.table(await run(...process.argv.slice(2).map(Number)));
+}

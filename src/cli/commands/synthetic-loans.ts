@@ -1,0 +1,24 @@
+import { SYNTHETIC_DEFAULTS, syntheticLoans } from "../../commands/synthetic-loans.js";
+import { InputError } from "../../errors.js";
+import { syntheticLoansCsv } from "../../io/write-loans.js";
+import type { Args } from "../args.js";
+import type { Output } from "../command.js";
+import { fixed } from "../terminal.js";
+
+export async function run(args: Args): Promise<Output> {
+  const file = args.required("out", "the .csv file to write the records to");
+  if (!file.toLowerCase().endsWith(".csv")) throw new InputError(`--out: records go in a .csv file, found "${file}"`);
+  const options = {
+    prepayment: args.text("prepayment") ?? SYNTHETIC_DEFAULTS.prepayment,
+    count: args.number("count") ?? SYNTHETIC_DEFAULTS.count,
+    months: args.number("months") ?? SYNTHETIC_DEFAULTS.months,
+    seed: args.number("seed") ?? SYNTHETIC_DEFAULTS.seed,
+  };
+  const loans = syntheticLoans(options);
+  const records = options.count * options.months;
+  return {
+    result: { synthetic: true, records, ...options, warnings: [] } as Output["result"],
+    csv: () => syntheticLoansCsv(loans),
+    text: () => `Wrote ${fixed(records, 0)} synthetic records of borrowers who follow ${options.prepayment}.`,
+  };
+}

@@ -1,0 +1,62 @@
+/** Synthetic loan records: made-up borrowers who follow a known rule. They describe no real loans. */
+import type { RuleCurve } from "../contracts/contract.js";
+import type { LoanRecords } from "../contracts/loan-records.js";
+import { cprAt } from "./fit-rules.js";
+import { smmOf } from "./tally.js";
+
+export interface Population {
+  readonly rule: RuleCurve;
+  /** The loans in each month: one that is repaid in full gives way to a new one. */
+  readonly loans: number;
+  readonly months: number;
+  readonly seed: number;
+}
+
+const FIRST_YEAR = 2015;
+const CHUNK_RECORDS = 2 ** 14;
+/** A partial prepayment's share of the balance. Half of all that is prepaid comes this way. */
+const CURTAILMENT = 0.2;
+
+/** MurmurHash3's finaliser: a one-to-one scrambling of 32 bits. */
+function scramble(word: number): number {
+  word = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
+  word = Math.imul(word ^ (word >>> 13), 0xc2b2ae35);
+  return (word ^ (word >>> 16)) >>> 0;
+}
+
+/** A market mortgage rate that falls from 3.8% in waves, so that incentives cover the default bins. */
+const marketRate = (progress: number): number => 0.038 - 0.018 * progress + 0.003 * Math.sin(14 * progress);
+
+const toCents = (amount: number): number => Math.round(100 * amount) / 100;
+
+/** In each record, the expected share prepaid is exactly the rule's monthly rate at the record's incentive. */
+export function* syntheticRecords({ rule, loans, months, seed }: Population): Generator<LoanRecords> {
+  const key = scramble(scramble(seed / 2 ** 32) ^ seed);
+  let [draws, issued] = [0, 0];
+  const uniform = (): number => scramble(scramble(draws++) ^ key) / 2 ** 32;
+  const perChunk = Math.ceil(CHUNK_RECORDS / months);
+  for (let first = 0; first < loans; first += perChunk) {
+    const size = months * Math.min(perChunk, loans - first);
+    const [loan, period] = [new Uint32Array(size), new Int32Array(size)];
+    const [balance, prepaid, rate] = [0, 1, 2].map(() => new Float64Array(size));
+    for (let i = 0, id = 0, owed = 0, contractRate = 0; i < size; i++) {
+      const month = i % months;
+      if (month === 0 || owed < 1000) {
+        id = scramble(++issued);
+        owed = toCents(80_000 + 320_000 * uniform());
+        contractRate = 0.02 + 0.042 * uniform();
+      }
+      const incentive = Math.round(1e5 * (contractRate - marketRate(month / months))) / 1e5;
+      const smm = smmOf(cprAt(rule, incentive));
+      const [full, partial] = smm < CURTAILMENT ? [smm / 2, smm / 2 / CURTAILMENT] : [smm, 0];
+      const draw = uniform();
+      loan[i] = id;
+      period[i] = 100 * (FIRST_YEAR + Math.floor(month / 12)) + (month % 12) + 1;
+      balance[i] = owed;
+      prepaid[i] = draw < full ? owed : draw < full + partial ? toCents(CURTAILMENT * owed) : 0;
+      rate[i] = incentive;
+      owed = toCents(0.998 * (owed - prepaid[i]));
+    }
+    yield { loan, period, balance, prepaid, rate, rateKind: "incentive" };
+  }
+}
