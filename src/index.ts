@@ -8,7 +8,7 @@ import { NODE } from "./node/platform.js";
 
 export { calibrate, type CalibrateOptions, type CalibrateResult } from "./commands/calibrate.js";
 export { curve, type CurveResult } from "./commands/curve.js";
-export type { DevicesResult } from "./commands/devices.js";
+export type { DevicesOptions, DevicesResult } from "./commands/devices.js";
 export type { FairRateOptions, FairRateResult } from "./commands/fair-rate.js";
 export { fitPrepayment, type FitPrepaymentOptions, type FitPrepaymentResult } from "./commands/fit-prepayment.js";
 export { syntheticLoans, type SyntheticLoansOptions } from "./commands/synthetic-loans.js";
@@ -47,4 +47,5 @@ export const worker = (options: workerCommand.WorkerOptions): Promise<workerComm
   workerCommand.worker(options, NODE);
 
 /** The back ends, and why any cannot run. */
-export const devices = (): Promise<devicesCommand.DevicesResult> => devicesCommand.devices(NODE);
+export const devices = (options: devicesCommand.DevicesOptions = {}): Promise<devicesCommand.DevicesResult> =>
+  devicesCommand.devices(options, NODE);

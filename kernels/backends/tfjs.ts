@@ -8,6 +8,9 @@ type Tensor = Tf.Tensor;
 
 /** Runs kernels as TensorFlow.js ops, on whichever of its back ends is current. */
 export function openTfjs(tf: TensorFlow): Device {
+  if (tf.getBackend() === "webgl" && !tf.env().getBool("WEBGL_RENDER_FLOAT32_ENABLED")) {
+    throw new Error("TensorFlow.js would compute in 16-bit floats on this WebGL device");
+  }
   const less = (a: Tensor, b: Tensor): Tensor => tf.cast(tf.less(a, b), "float32");
   const ops: Partial<Record<Op, (a: Tensor, b: Tensor, c: Tensor) => Tensor>> = {
     add: tf.add,

@@ -97,6 +97,7 @@ export const COMMANDS: readonly Command[] = [
         maturity: { describe: "Their common final date" },
         start: { describe: "The first expiry; one period by default" },
         "rate-pct": { describe: "Their strike; at the money by default" },
+        compare: { kind: "switch", describe: "Fit every form of lattice volatility under bdt and ho-lee, and compare" },
         ...SCHEDULE_FLAGS,
       },
       Market: MARKET_FLAGS,
@@ -188,8 +189,16 @@ export const COMMANDS: readonly Command[] = [
   {
     name: "devices",
     summary: "List the back ends, and why any cannot run",
-    examples: [["", "See what this machine has"]],
-    flags: {},
+    examples: [
+      ["", "See what this machine has"],
+      ["--check", "Prove that each back end gives the reference's values"],
+    ],
+    flags: {
+      Check: {
+        check: { kind: "switch", describe: "Hold each back end against reference, on every simulated model" },
+        backend: { describe: "Check only this one" },
+      },
+    },
     load: () => import("./commands/devices.js"),
   },
 ];

@@ -3,12 +3,14 @@ import { PAYMENTS_PER_YEAR, type Amortisation, type Frequency } from "../contrac
 import { InputError } from "../errors.js";
 import { buildMarket } from "../market/market.js";
 import { formatTenor } from "../market/tenor.js";
+import type { Market } from "../market/types.js";
 import { atTheMoney } from "../models/swaptions.js";
 import type { ModelName } from "../portfolio/job.js";
 import { entryOf } from "../portfolio/methods.js";
 import type { Calibration } from "../portfolio/model-entry.js";
 import { checkedFromFlags } from "./flag-trade.js";
-import { expectTenor, isLattice, modelSpecOf, type ModelOptions } from "./options.js";
+import type { LatticeComparison } from "./lattice-calibrate.js";
+import { expectOption, expectTenor, isLattice, modelSpecOf, type ModelOptions } from "./options.js";
 import { NOTABLE_MISS } from "./revalue-results.js";
 
 export interface CalibrateOptions extends ModelOptions {
@@ -20,6 +22,8 @@ export interface CalibrateOptions extends ModelOptions {
   readonly amortisation?: Amortisation;
   /** The strike. Left out, each swaption is at the money. */
   readonly rate?: number;
+  /** Also fits every form of lattice volatility: under `model`, or under both `bdt` and `ho-lee` if it is left out. */
+  readonly compare?: boolean;
 }
 
 export interface CalibrateResult extends Omit<Calibration, "fit"> {
@@ -31,13 +35,40 @@ export interface CalibrateResult extends Omit<Calibration, "fit"> {
     readonly marketVolBp: number;
     readonly modelVolBp: number;
   }[];
+  /** Of a lattice: the `latticeVol` that gives it again, and the mean absolute relative error of its prices. */
+  readonly latticeVol?: string;
+  readonly meanPriceError?: number;
+  readonly comparison?: readonly LatticeComparison[];
   readonly warnings: readonly string[];
+}
+
+/** The result is that of the best fit, with all of them under `comparison`. */
+async function compare(options: CalibrateOptions, market: Market): Promise<CalibrateResult> {
+  const { market: data, model } = options;
+  expectOption("model", model, isLattice(model), "bdt or ho-lee beside --compare");
+  if (options.sigma !== undefined || options.latticeVol !== undefined) {
+    throw new InputError("--compare fits every form of volatility: leave out --lattice-vol and --sigma");
+  }
+  if (!market.cube) throw new InputError("--compare needs --vols: the swaption volatilities to fit");
+  const { compareLattices, latticeCalibration } = await import("./lattice-calibrate.js");
+  const years = expectTenor("maturity", options.maturity);
+  const comparison = await compareLattices(
+    options,
+    isLattice(model) ? [model] : ["bdt", "ho-lee"],
+    data,
+    market,
+    years,
+  );
+  const [best] = comparison.toSorted((a, b) => a.meanPriceError - b.meanPriceError);
+  const fitted = await latticeCalibration({ ...options, ...best }, data, market, years);
+  return { ...fitted, comparison, warnings: market.warnings };
 }
 
 /** Fits a model to co-terminal swaptions, as `revalue` would for a Bermudan on them, and gives back each quote. */
 export async function calibrate(options: CalibrateOptions): Promise<CalibrateResult> {
   const { market: data, model, maturity, frequency = "annual", amortisation, rate } = options;
   const market = buildMarket(data);
+  if (options.compare) return compare(options, market);
   if (isLattice(model)) {
     const { latticeCalibration } = await import("./lattice-calibrate.js");
     const fitted = await latticeCalibration({ ...options, model }, data, market, expectTenor("maturity", maturity));

@@ -1,17 +1,33 @@
-import { chooseBackend, openBackend, OPENERS } from "../portfolio/backends.js";
-import type { BackendName } from "../portfolio/job.js";
+import { chooseBackend, openBackend } from "../portfolio/backends.js";
+import { BACKENDS, type BackendName } from "../portfolio/job.js";
+import type { DeviceCheck } from "./device-check.js";
+import { expectOption, expectWord } from "./options.js";
 import type { Platform } from "./platform.js";
+
+export interface DevicesOptions {
+  /** Holds each available back end against `reference`, on every simulated model. */
+  readonly check?: boolean;
+  /** The only one to check. It is an error if it cannot run. */
+  readonly backend?: BackendName;
+}
 
 export interface DevicesResult {
   /** What `auto` picks here. */
   readonly auto: BackendName;
   readonly backends: readonly { readonly name: BackendName; readonly available: boolean; readonly detail: string }[];
+  readonly checks?: readonly DeviceCheck[];
+  /** Whether every check did. */
+  readonly passed?: boolean;
 }
 
 /** Opens every back end, and says what each runs on or why it cannot. */
-export async function devices({ drivers }: Platform): Promise<DevicesResult> {
+export async function devices({ check, backend }: DevicesOptions, platform: Platform): Promise<DevicesResult> {
+  const { drivers } = platform;
+  expectWord("backend", backend, BACKENDS);
+  expectOption("backend", backend, check === true, "--check beside it");
+  if (backend) (await openBackend(backend, drivers)).device.close();
   const backends = [];
-  for (const name of Object.keys(OPENERS) as BackendName[]) {
+  for (const name of BACKENDS) {
     try {
       const { device, detail } = await openBackend(name, drivers);
       device.close();
@@ -20,5 +36,10 @@ export async function devices({ drivers }: Platform): Promise<DevicesResult> {
       backends.push({ name, available: false, detail: ((error as Error).cause as Error).message });
     }
   }
-  return { auto: await chooseBackend(drivers), backends };
+  const auto = await chooseBackend(drivers);
+  if (!check) return { auto, backends };
+  const { checkBackends } = await import("./device-check.js");
+  const others = backends.flatMap(({ name, available }) => (available && name !== "reference" ? name : []));
+  const checks = await checkBackends(backend ? [backend] : others, platform);
+  return { auto, backends, checks, passed: checks.every(({ passed }) => passed) };
 }

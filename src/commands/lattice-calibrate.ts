@@ -1,7 +1,6 @@
-import { presentValue } from "../contracts/discounting.js";
-import { resolveTrade } from "../contracts/resolve.js";
 import { InputError } from "../errors.js";
-import { calibrateLattice, meanAbsolute, swaptionPrices, type PricedSwaption } from "../lattice/calibrate.js";
+import { calibrateLattice, meanAbsolute, swaptionPrices } from "../lattice/calibrate.js";
+import { quotedSwaptions } from "../lattice/quoted-swaptions.js";
 import {
   formatVolatility,
   isVolatilityForm,
@@ -10,11 +9,6 @@ import {
   type VolatilityForm,
 } from "../lattice/volatility.js";
 import { constantNormalVolatility, DEFAULT_STEPS_PER_YEAR, type WalkModel } from "../lattice/walk-lattice.js";
-import { quotedSwap } from "../market/instruments.js";
-import { bachelierPrice } from "../market/option-formulas.js";
-import { SAME_TIME } from "../market/schedule.js";
-import { formatTenor, tenorYears } from "../market/tenor.js";
-import { timelineOf } from "../market/timeline.js";
 import type { Market, MarketData } from "../market/types.js";
 
 export interface LatticeModelOptions {
@@ -49,40 +43,19 @@ export interface LatticeCalibration {
   }[];
 }
 
-interface QuotedSwaption extends PricedSwaption {
-  readonly expiry: string;
-  readonly tenor: string;
-  readonly vol: number;
-}
-
-/** The quoted swaptions that end within `years`, at the money. */
-function quotedSwaptions(data: MarketData, market: Market, years: number): QuotedSwaption[] {
-  const timeline = timelineOf(data);
-  const points = new Map(
-    (data.vols ?? []).map((quote) => [`${tenorYears(quote.expiry)} ${tenorYears(quote.tenor)}`, quote]),
-  );
-  const swaptions = [...points.values()].flatMap(({ expiry, tenor }): QuotedSwaption[] => {
-    const end = tenorYears(expiry) + tenorYears(tenor);
-    if (end > years + SAME_TIME) return [];
-    const maturity = formatTenor(end);
-    const rate = quotedSwap(timeline, expiry, maturity)(market.curve, market.discountCurve);
-    const terms = { id: "swaption", side: "receiver", notional: 1, start: expiry, maturity } as const;
-    const { option } = resolveTrade({ ...terms, type: "swaption", rate }, data, market);
-    const swapValue = (fixed: number): number =>
-      presentValue(resolveTrade({ ...terms, type: "swap", rate: fixed }, data, market).flows, market.discountCurve);
-    const vol = market.cube!.normalVol(tenorYears(expiry), tenorYears(tenor), 0);
-    const price = (swapValue(1) - swapValue(0)) * bachelierPrice(rate, rate, vol, option?.rights[0].time ?? 0, false);
-    return option && price > 0 ? [{ option, price, expiry, tenor, vol }] : [];
-  });
-  if (swaptions.length > 0) return swaptions;
-  throw new InputError({
-    file: data.vols?.[0]?.source?.file,
-    message: `a lattice is calibrated to the swaptions that end within ${formatTenor(years)}, and none with a volatility above 0 is quoted`,
-  });
-}
-
 /** How far the swaptions reach that a lattice for trades of `years` is calibrated to: the thesis's ten years or more. */
 export const calibrationYears = (years: number): number => Math.max(10, Math.ceil(years - 0.05));
+
+const volatilityTexts = (options: Pick<LatticeModelOptions, "latticeVol">): string[] =>
+  [options.latticeVol ?? []].flat().flatMap((text) =>
+    String(text)
+      .split(",")
+      .map((part) => part.trim()),
+  );
+
+/** Whether the volatility is fitted to swaptions, and not given. */
+export const isCalibrated = (options: Pick<LatticeModelOptions, "latticeVol" | "sigma">): boolean =>
+  options.sigma === undefined && volatilityTexts(options).every(isVolatilityForm);
 
 /** The model that the options give, or else the one that best fits the swaptions that end within `years`. */
 export async function latticeModel(
@@ -92,11 +65,7 @@ export async function latticeModel(
   years: number,
 ): Promise<WalkModel> {
   const { model: name, sigma, stepsPerYear = DEFAULT_STEPS_PER_YEAR } = options;
-  const texts = [options.latticeVol ?? []].flat().flatMap((text) =>
-    String(text)
-      .split(",")
-      .map((part) => part.trim()),
-  );
+  const texts = volatilityTexts(options);
   const { factors = Math.max(1, texts.length) } = options;
   if (factors !== 1 && factors !== 2) {
     const found = options.factors === undefined ? `${factors} volatility functions` : factors;
@@ -161,6 +130,8 @@ export async function latticeCalibration(
   };
 }
 
+export type LatticeComparison = Pick<LatticeCalibration, "model" | "latticeVol" | "meanPriceError">;
+
 /** The fit of each distribution with each form of volatility, as in Kuijpers's Tables 3.1 and 3.5. */
 export async function compareLattices(
   { factors, stepsPerYear }: Pick<LatticeModelOptions, "factors" | "stepsPerYear">,
@@ -168,7 +139,7 @@ export async function compareLattices(
   data: MarketData,
   market: Market,
   years: number,
-): Promise<Pick<LatticeCalibration, "model" | "latticeVol" | "meanPriceError">[]> {
+): Promise<LatticeComparison[]> {
   const rows = [];
   for (const model of models) {
     for (const form of Object.keys(VOLATILITY_FORMS) as VolatilityForm[]) {

@@ -99,9 +99,15 @@ export async function modelSpecOf(options: ModelOptions, years: number): Promise
     expectOption("factors", options.factors, options.factors === 1, "1, or --model bdt or ho-lee beside it");
     return { name, meanReversion, sigma };
   }
-  const { calibrationYears, latticeModel } = await import("./lattice-calibrate.js");
+  const { calibrationYears, isCalibrated, latticeModel } = await import("./lattice-calibrate.js");
   const lattice = await latticeModel({ ...options, model: name }, market, buildMarket(market), calibrationYears(years));
-  return { name, meanReversion, sigma, lattice };
+  return {
+    name,
+    meanReversion,
+    sigma,
+    lattice,
+    latticeYears: isCalibrated(options) ? calibrationYears(years) : undefined,
+  };
 }
 
 export function checkEngineOptions(options: EngineOptions): void {

@@ -83,14 +83,23 @@ async function lastMaturity(options: RevalueOptions, stream: TradeStream): Promi
   return last;
 }
 
-function checkOptions({ greeks = [], toleranceBp, pool, sigma, model, market }: RevalueOptions): void {
+function checkOptions({ greeks = [], toleranceBp, pool }: RevalueOptions): void {
   expectOption("greeks", greeks, Array.isArray(greeks), `a list of ${GREEKS.join(", ")}`);
   for (const name of greeks) expectWord("greeks", name, GREEKS);
   expectNumber("tolerance", toleranceBp, 0.001, 10_000, " basis points");
   expectWord("pool", pool, POOL_MODES);
-  if (greeks.includes("vega") && (model === "bdt" || model === "ho-lee") && sigma === undefined && !market.vols) {
-    throw new InputError("--greeks vega bumps --vols or --sigma, and a lattice given by --lattice-vol has neither");
-  }
+}
+
+/** A lattice given by its numbers has no volatility in basis points to move, and would show no change. */
+function checkVolatilityMoves(
+  { model: { lattice, latticeYears, sigma }, moves }: Job,
+  { greeks }: RevalueOptions,
+): void {
+  if (!lattice || sigma !== undefined || latticeYears !== undefined) return;
+  if (!moves.some(({ shift }) => shift?.vols?.some((size) => size !== 0))) return;
+  throw new InputError(
+    `${greeks?.includes("vega") ? "--greeks vega" : "a scenario's vol_shift_bp"} moves --vols or --sigma, and a lattice given by the numbers of --lattice-vol follows neither: give --vols and the form alone, such as --lattice-vol ${lattice.volatility[0].form}`,
+  );
 }
 
 /** Counts the trades that deserve one warning, and keeps the worst. */
@@ -140,6 +149,7 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
   const layout: Layout = { greeks: greekMeasures, scenarios: scenarios.named, showPaths: toleranceBp !== undefined };
   const tolerance = toleranceBp && toleranceBp / 1e4;
   const job: Job = { market, model, settings, moves: list.moves, measures: list.measures, upperBound, tolerance };
+  checkVolatilityMoves(job, options);
 
   const checkpoint =
     options.checkpoint === undefined

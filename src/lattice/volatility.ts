@@ -2,22 +2,27 @@ import { InputError } from "../errors.js";
 
 /**
  * Kuijpers's volatility functions (eqs. 3.28, 3.33 and 3.35), in the units of his Tables 3.2 to 3.4: t is in months,
- * and the result is 100 times the volatility over one month.
+ * and the result is 100 times the volatility over one month. It is linear in the first `levels` parameters.
  */
 export const VOLATILITY_FORMS = {
-  constant: { names: ["sigma"], at: ([sigma]) => sigma },
+  constant: { names: ["sigma"], levels: 1, at: ([sigma]) => sigma },
   exp: {
     names: ["theta0", "theta1", "kappa"],
+    levels: 2,
     at: ([theta0, theta1, kappa], t) => (theta0 + theta1 * t) * Math.exp(-kappa * t),
   },
   sqrt: {
     names: ["beta0", "beta1", "beta2", "theta", "alpha"],
+    levels: 3,
     at: ([beta0, beta1, beta2, theta, alpha], t) => {
       const weight = 1 - 1 / (1 + alpha * t ** theta);
       return (weight * beta0) / Math.sqrt(t) + (1 - weight) * (beta1 + beta2 * t);
     },
   },
-} satisfies Record<string, { names: string[]; at: (parameters: readonly number[], months: number) => number }>;
+} satisfies Record<
+  string,
+  { names: string[]; levels: number; at: (parameters: readonly number[], months: number) => number }
+>;
 
 export type VolatilityForm = keyof typeof VOLATILITY_FORMS;
 

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
+import type { GpuJsModule } from "../../kernels/backends/gpujs.js";
 import type { TensorFlow } from "../../kernels/backends/tfjs.js";
 import type { Drivers } from "../portfolio/backends.js";
 
@@ -35,14 +36,20 @@ export const NODE_DRIVERS: Drivers = {
   },
 
   async tensorFlow() {
-    const cuda = await optional<{ default: TensorFlow }>("@tensorflow/tfjs-node-gpu").catch(() => undefined);
+    let whyNoCuda = "";
+    const cuda = await optional<{ default: TensorFlow }>("@tensorflow/tfjs-node-gpu").catch(
+      (error: Error) => void (whyNoCuda = error.message),
+    );
     const tf = (cuda ?? (await optional<{ default: TensorFlow }>("@tensorflow/tfjs"))).default;
     // Silences its advice on the console, which would otherwise mix with a result.
     tf.enableProdMode();
     await (cuda ? tf.ready() : tf.setBackend("cpu"));
-    const where = cuda
-      ? "libtensorflow, with CUDA if it finds it"
-      : "the CPU; npm install @tensorflow/tfjs-node-gpu for CUDA";
+    const where = cuda ? "libtensorflow, with CUDA if it finds it" : `the CPU. For CUDA, ${whyNoCuda}`;
     return { tf, detail: `TensorFlow.js ${tf.version_core} on ${where}` };
+  },
+
+  async gpuJs() {
+    const { default: library } = await optional<{ default: GpuJsModule }>("gpu.js");
+    return (await import("./gpujs-session.js")).gpuJsSession(library, () => this.adapter());
   },
 };

@@ -21,6 +21,8 @@ export interface ModelSpec {
   readonly sigma?: number;
   /** For `bdt` and `ho-lee`, whose one volatility function serves the whole book. */
   readonly lattice?: WalkModel;
+  /** If `lattice` was calibrated, to the swaptions that end within so many years. A move then refits it. */
+  readonly latticeYears?: number;
 }
 
 export interface Settings {

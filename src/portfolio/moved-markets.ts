@@ -1,3 +1,5 @@
+import { refitter } from "../lattice/refit.js";
+import { constantNormalVolatility } from "../lattice/walk-lattice.js";
 import { buildCube } from "../market/cube.js";
 import { buildMarket, normalVolQuotes, shifted } from "../market/market.js";
 import { tenorYears } from "../market/tenor.js";
@@ -14,6 +16,7 @@ export class MovedMarkets {
   private readonly base: Market;
   private readonly built = new Map<number, Moved>();
   private points: { expiry: number; tenor: number }[] | undefined;
+  private refit: ReturnType<typeof refitter> | undefined;
 
   constructor(private readonly job: Job) {
     this.base = buildMarket(job.market);
@@ -35,7 +38,17 @@ export class MovedMarkets {
       const mean = shift.vols.reduce((sum, size) => sum + size) / shift.vols.length;
       spec = { ...spec, sigma: Math.abs(spec.sigma + mean) };
     }
-    return { market, spec };
+    return { market, spec: spec.lattice && (quotes ?? vol ?? shift) ? this.withLattice(spec, market) : spec };
+  }
+
+  /** A lattice follows `sigma`, or the swaptions that it was calibrated to. One given by its numbers keeps them. */
+  private withLattice(spec: ModelSpec, market: Market): ModelSpec {
+    const { sigma, latticeYears } = spec;
+    const lattice = spec.lattice!;
+    if (sigma !== undefined) return { ...spec, lattice: { ...lattice, volatility: [constantNormalVolatility(sigma)] } };
+    if (latticeYears === undefined) return spec;
+    this.refit ??= refitter(lattice, this.job.market, this.base, latticeYears);
+    return { ...spec, lattice: this.refit(market) };
   }
 
   private bumped({ size, curve, discountCurve }: NonNullable<Move["quotes"]>): MarketData {

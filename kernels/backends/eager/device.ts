@@ -6,11 +6,11 @@ import { Execution } from "./execution.js";
 import { EagerField, EagerTable, Held, type TensorLibrary } from "./tensors.js";
 
 /** Runs kernels op by op on a tensor library. Such libraries lack 32-bit integer ops, so wasm draws the normals. */
-export function openEager<T>(library: TensorLibrary<T>): Device {
+export function openEager<T>(library: TensorLibrary<T>, capacity = 1 << 22): Device {
   const traced = byKernel((kernel) => Tracer.run(kernel));
   const lender = openWasm();
   return {
-    capacity: 1 << 22,
+    capacity,
     stepBudget: 1 << 24,
     table: (data) => new EagerTable(data.slice(), library),
     field: (slots, paths) => new EagerField(slots, paths),

@@ -21,6 +21,7 @@ class StorageBuffer implements DeviceBuffer {
 class WebGpuDevice implements Device {
   readonly capacity: number;
   readonly stepBudget: number;
+  private readonly maxBytes: number;
   private failure: string | undefined;
   private totals: Promise<GPUComputePipeline> | undefined;
   private readonly compiled = byKernel(
@@ -34,7 +35,8 @@ class WebGpuDevice implements Device {
     private readonly device: GPUDevice,
     private readonly onClose?: () => void,
   ) {
-    this.capacity = Math.min(1 << 25, device.limits.maxStorageBufferBindingSize / 4);
+    this.maxBytes = Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize);
+    this.capacity = Math.min(1 << 25, this.maxBytes / 4);
     // Well under a second on integrated graphics, whose drivers reset a dispatch that takes two.
     this.stepBudget = 1 << 27;
     void device.lost.then((info) => (this.failure ??= `the GPU device was lost: ${info.message || info.reason}`));
@@ -58,12 +60,16 @@ class WebGpuDevice implements Device {
     const { program, pipeline } = await this.compiled(kernel);
     const count = program.sums.length;
     const totalsPipeline = await (this.totals ??= this.pipeline(TOTALS_SOURCE));
-    const limit = this.device.limits.maxComputeWorkgroupsPerDimension;
-    if (Math.max(rows, paths / WORKGROUP) > limit) throw new Error(`a dispatch of ${rows} × ${paths} is too large`);
     const perGroup = paths / groups / WORKGROUP;
     let runLength = Math.min(MAX_RUN, perGroup);
     while (perGroup % runLength !== 0) runLength--;
     const runs = paths / WORKGROUP / runLength;
+    if (
+      Math.max(rows, paths / WORKGROUP, (runs * count) / WORKGROUP) >
+      this.device.limits.maxComputeWorkgroupsPerDimension
+    ) {
+      throw new Error(`a dispatch of ${rows} rows and ${paths} paths is more than this GPU allows`);
+    }
 
     return withBuffers(async (keep) => {
       const words = new Uint32Array(HEADER.length + params.length);
@@ -71,15 +77,16 @@ class WebGpuDevice implements Device {
         HEADER.map((name) => ({ paths, paramCount: params.length / rows, runs, runLength, sumCount: count })[name]),
       );
       words.set(params, HEADER.length);
-      this.device.pushErrorScope("validation");
       const head = [keep(this.table(words)), keep(this.storage(((rows * paths) / WORKGROUP) * count))];
+      const totals = count > 0 ? keep(this.storage(rows * runs * count)) : undefined;
+      // Nothing may throw between here and `submit`, which ends the scope.
+      this.device.pushErrorScope("validation");
       const encoder = this.device.createCommandEncoder();
       const buffers = program.buffers.map(({ name }) => dispatch.buffers[name]);
       this.encode(encoder, pipeline, [...head, ...buffers], paths / WORKGROUP, rows);
       const sums = new Float64Array(rows * groups * count);
-      if (count === 0) return (await this.submit(encoder), sums);
+      if (!totals) return (await this.submit(encoder), sums);
 
-      const totals = keep(this.storage(rows * runs * count));
       this.encode(encoder, totalsPipeline, [...head, totals], Math.ceil((runs * count) / WORKGROUP), rows);
       const parts = await this.submit(encoder, totals);
       const runsPerGroup = runs / groups;
@@ -100,16 +107,21 @@ class WebGpuDevice implements Device {
 
   private storage(words: number): StorageBuffer {
     const size = 4 * Math.max(1, words);
-    if (size > this.device.limits.maxStorageBufferBindingSize) {
+    if (size > this.maxBytes) {
       throw new Error(`the work needs a buffer of ${size} bytes, more than this GPU allows: use fewer paths or dates`);
     }
     const usage = USAGE.storage | USAGE.copySource | USAGE.copyTarget;
     return new StorageBuffer(this.device.createBuffer({ size, usage }));
   }
 
-  private pipeline(code: string): Promise<GPUComputePipeline> {
+  private async pipeline(code: string): Promise<GPUComputePipeline> {
     const module = this.device.createShaderModule({ code });
-    return this.device.createComputePipelineAsync({ layout: "auto", compute: { module, entryPoint: "main" } });
+    try {
+      return await this.device.createComputePipelineAsync({ layout: "auto", compute: { module, entryPoint: "main" } });
+    } catch (cause) {
+      // A driver may fail to compile a valid shader. That is no lost device, and a new one would fail too.
+      throw new Error(`this GPU cannot compile a kernel (${(cause as Error).message}): try --backend wasm`, { cause });
+    }
   }
 
   private encode(
@@ -155,10 +167,14 @@ export interface GpuAdapterInfo {
   readonly software: boolean;
 }
 
-export function describeAdapter({ info }: GPUAdapter): GpuAdapterInfo {
-  const description = info.description || [info.vendor, info.architecture, info.device].filter(Boolean).join(" ");
-  const named = `${info.architecture} ${info.device} ${description}`;
-  return { description, software: info.isFallbackAdapter || /swiftshader|llvmpipe|lavapipe|basic render/i.test(named) };
+export function describeAdapter(adapter: GPUAdapter): GpuAdapterInfo {
+  // Older browsers have no `info`, or keep the flag on the adapter itself.
+  const info: Partial<GPUAdapterInfo> = adapter.info ?? {};
+  const fallback = info.isFallbackAdapter ?? (adapter as { isFallbackAdapter?: boolean }).isFallbackAdapter;
+  const name = info.description || [info.vendor, info.architecture, info.device].filter(Boolean).join(" ") || "WebGPU";
+  const software =
+    fallback || /swiftshader|llvmpipe|lavapipe|basic render/i.test(`${info.architecture} ${info.device} ${name}`);
+  return { description: software ? `${name} (a software adapter, not a GPU)` : name, software };
 }
 
 /** An adapter gives one device only, so each call needs a new one. */
@@ -166,5 +182,10 @@ export async function openWebGpu(adapter: GPUAdapter, onClose?: () => void): Pro
   // A device has the specification's default limits unless it asks for the adapter's.
   const { maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;
   const requiredLimits = { maxBufferSize, maxStorageBufferBindingSize };
-  return new WebGpuDevice(await adapter.requestDevice({ requiredLimits }), onClose);
+  try {
+    return new WebGpuDevice(await adapter.requestDevice({ requiredLimits }), onClose);
+  } catch (error) {
+    onClose?.();
+    throw error;
+  }
 }

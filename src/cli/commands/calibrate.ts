@@ -3,9 +3,10 @@ import { csvOf } from "../../io/write-csv.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
 import { modelOptionsOf } from "../inputs.js";
-import { fixed, paragraphs, table } from "../terminal.js";
+import { fixed, paragraphs, percent, table } from "../terminal.js";
 
-function calibrationText({ model, parameters, fit, repairs = [] }: CalibrateResult): string {
+function calibrationText(result: CalibrateResult): string {
+  const { model, parameters, fit, repairs = [], latticeVol, meanPriceError, comparison } = result;
   const sigmas = parameters.sigmas as { fromYears: number; sigma: number }[] | undefined;
   const numbers = Object.entries(parameters).filter((entry): entry is [string, number] => typeof entry[1] === "number");
   const reasons = new Map(repairs.map(({ expiry, offsetBp, reason }) => [`${expiry} ${offsetBp}`, reason]));
@@ -33,6 +34,17 @@ function calibrationText({ model, parameters, fit, repairs = [] }: CalibrateResu
         0,
       ),
     [model, ...numbers.map(([name, value]) => `${name} ${Number(value.toPrecision(6))}`)].join(", "),
+    latticeVol && `--lattice-vol ${latticeVol} misses the prices by ${percent(meanPriceError, 1)} on average.`,
+    comparison &&
+      table(
+        comparison,
+        [
+          ["model", (row) => row.model],
+          ["--lattice-vol", (row) => row.latticeVol],
+          ["mean price error", (row) => percent(row.meanPriceError, 1)],
+        ],
+        2,
+      ),
   );
 }
 
@@ -43,7 +55,8 @@ export async function run(args: Args): Promise<Output<CalibrateResult>> {
     rate: args.number("rate-pct"),
     frequency: args.word("frequency"),
     amortisation: args.word("amortisation"),
+    compare: args.switch("compare"),
     ...(await modelOptionsOf(args)),
   });
-  return { result, csv: () => csvOf(result.fit), text: () => calibrationText(result) };
+  return { result, csv: () => csvOf(result.comparison ?? result.fit), text: () => calibrationText(result) };
 }

@@ -1,14 +1,16 @@
 import { devices, type DevicesResult } from "../../commands/devices.js";
 import { csvOf } from "../../io/write-csv.js";
 import { NODE } from "../../node/platform.js";
+import type { Args } from "../args.js";
 import type { Output } from "../command.js";
-import { paragraphs, table } from "../terminal.js";
+import { fixed, paragraphs, table } from "../terminal.js";
 
-export async function run(): Promise<Output<DevicesResult>> {
-  const result = await devices(NODE);
+export async function run(args: Args): Promise<Output<DevicesResult>> {
+  const result = await devices({ check: args.switch("check"), backend: args.word("backend") }, NODE);
   return {
     result,
-    csv: () => csvOf(result.backends),
+    failed: result.passed === false,
+    csv: () => csvOf(result.checks ?? result.backends),
     text: () =>
       paragraphs(
         table(
@@ -21,6 +23,17 @@ export async function run(): Promise<Output<DevicesResult>> {
           3,
         ),
         `auto picks ${result.auto}.`,
+        result.checks &&
+          table(
+            result.checks,
+            [
+              ["back end", ({ backend }) => backend],
+              ["model", ({ model }) => model],
+              ["check", ({ passed, error }) => (passed ? "passed" : `FAILED${error ? `: ${error}` : ""}`)],
+              ["bp from reference", ({ differenceBp }) => fixed(differenceBp, 4)],
+            ],
+            3,
+          ),
       ),
   };
 }

@@ -1,4 +1,4 @@
-import { fairRate, type FairRateResult } from "../../commands/fair-rate.js";
+import { fairRate, type FairRateCell, type FairRateResult } from "../../commands/fair-rate.js";
 import type { LatticeLoanOptions } from "../../commands/lattice-loan-options.js";
 import { InputError } from "../../errors.js";
 import { MODEL_REFERENCE, ruleInModelFile } from "../../io/model-file.js";
@@ -32,6 +32,21 @@ function prepaymentOf(text: string | undefined): string | undefined {
   return model.rule;
 }
 
+function boundaryText({ boundary, term, spreadBp }: FairRateCell, named: boolean): string | undefined {
+  if (!boundary) return undefined;
+  const loan = named ? `The ${term} loan at a spread of ${spreadBp} bp` : "The loan";
+  if (boundary.length === 0) return `${loan} is never prepaid in full.`;
+  const points = table(
+    boundary,
+    [
+      ["years", ({ time }) => fixed(time)],
+      ["short rate", ({ shortRate }) => percent(shortRate)],
+    ],
+    0,
+  );
+  return `${loan}, if fully callable, is prepaid below these rates:\n${points}`;
+}
+
 function sheetText({ sheet, model, method, backend, paths, seed }: FairRateResult): string {
   return paragraphs(
     table(sheet, [
@@ -48,6 +63,7 @@ function sheetText({ sheet, model, method, backend, paths, seed }: FairRateResul
       ["rate volatility", ({ rateVolatility }) => percent(rateVolatility)],
       ["margin bp", ({ marginBp }) => fixed(marginBp)],
     ]),
+    ...sheet.map((cell) => boundaryText(cell, sheet.length > 1)),
     `${model}, ${method === "mc" ? `back end ${backend}, ${fixed(paths, 0)} paths, seed ${seed}` : method}`,
   );
 }

@@ -1,0 +1,90 @@
+/** Holds back ends against `reference`. All walk the same paths, so they differ only by rounding, at any number of paths. */
+import type { Trade } from "../contracts/trade.js";
+import type { MarketData } from "../market/types.js";
+import { summarise } from "../montecarlo/estimate.js";
+import { valueAll } from "../portfolio/batching.js";
+import type { BackendName, ModelName } from "../portfolio/job.js";
+import { LocalRunner } from "../portfolio/local-runner.js";
+import { MODELS } from "../portfolio/models.js";
+import { isLattice, modelSpecOf, settingsOf, withRunner } from "./options.js";
+import type { Platform } from "./platform.js";
+
+export interface DeviceCheck {
+  readonly backend: BackendName;
+  readonly model: ModelName;
+  readonly passed: boolean;
+  /** The largest difference in a value or a standard error, in basis points of notional. */
+  readonly differenceBp?: number;
+  /** Why it gave no values. */
+  readonly error?: string;
+}
+
+export const AGREEMENT_BP = 0.2;
+export const SIMULATED_MODELS = (Object.keys(MODELS) as ModelName[]).filter((name) => !isLattice(name));
+
+/** Our own figures, with a smile so that local volatilities are looked up. */
+const MARKET: MarketData = {
+  curve: [
+    { instrument: "zero", tenor: "1Y", rate: 0.03 },
+    { instrument: "zero", tenor: "10Y", rate: 0.04 },
+  ],
+  vols: [
+    [-0.01, 0.0092],
+    [0, 0.009],
+    [0.01, 0.0098],
+  ].map(([offset, normalVol]) => ({ expiry: "1Y", tenor: "1Y", offset, normalVol })),
+};
+
+/** Two rows of unequal length in one batch, which is fitted and priced; and a rule of behaviour. */
+const BOOK: readonly Trade[] = [
+  { id: "a", type: "bermudan", side: "payer", notional: 1, rate: 0.032, start: "6M", maturity: "3Y" },
+  { id: "b", type: "bermudan", side: "payer", notional: 1, rate: 0.03, start: "3M", maturity: "2Y" },
+  {
+    id: "c",
+    type: "mortgage",
+    notional: 1,
+    rate: 0.045,
+    maturity: "18M",
+    frequency: "semiannual",
+    amortisation: "annuity",
+    prepayment: "logistic:4:60:-3:2.5",
+  },
+];
+
+/** Each model's values and standard errors, or why there are none. */
+function figuresOn(backend: BackendName, platform: Platform): Promise<(number[] | Error)[]> {
+  return withRunner(new LocalRunner(platform.drivers), async (runner) => {
+    const settings = await settingsOf({ backend, method: "mc", paths: 1024, degree: 3 }, platform);
+    const all = [];
+    for (const name of SIMULATED_MODELS) {
+      const model = await modelSpecOf({ market: MARKET, model: name }, 0);
+      const job = { market: MARKET, model, settings, moves: [{}], measures: [] };
+      // One swap rate cannot describe behaviour.
+      const book = BOOK.filter(({ prepayment }) => !prepayment || name !== "swap-stock");
+      all.push(
+        await valueAll(runner, job, book).then(
+          (valued) => valued.flatMap(({ value }) => Object.values(summarise(value))),
+          (error: Error) => error,
+        ),
+      );
+    }
+    return all;
+  });
+}
+
+export async function checkBackends(backends: readonly BackendName[], platform: Platform): Promise<DeviceCheck[]> {
+  const expected = await figuresOn("reference", platform);
+  const checks: DeviceCheck[] = [];
+  for (const backend of backends) {
+    for (const [m, found] of (await figuresOn(backend, platform)).entries()) {
+      const [model, wanted] = [SIMULATED_MODELS[m], expected[m]];
+      if (wanted instanceof Error) throw wanted;
+      if (found instanceof Error) checks.push({ backend, model, passed: false, error: found.message });
+      else {
+        const differenceBp = 1e4 * Math.max(...found.map((figure, i) => Math.abs(figure - wanted[i])));
+        checks.push({ backend, model, passed: differenceBp <= AGREEMENT_BP, differenceBp });
+      }
+    }
+  }
+  return checks;
+}

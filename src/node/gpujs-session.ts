@@ -1,0 +1,66 @@
+/** gpu.js in Node: its `webgpu` mode on Dawn, or else its `headlessgl` mode. Never its CPU modes. */
+import { webGlSession, type GpuJsModule, type GpuJsSession } from "../../kernels/backends/gpujs.js";
+import { describeAdapter } from "../../kernels/backends/webgpu/device.js";
+import type { Drivers } from "../portfolio/backends.js";
+
+interface SharedDevice {
+  readonly description: string;
+  failure?: string;
+  close(): Promise<void>;
+}
+
+/** gpu.js keeps one device for the whole process. It is closed when the last session lets go, so that Node can exit. */
+let shared: Promise<SharedDevice> | undefined;
+let closing: Promise<unknown> = Promise.resolve();
+let sessions = 0;
+
+async function openShared({ WebGPUContext }: GpuJsModule, findAdapter: Drivers["adapter"]): Promise<SharedDevice> {
+  await closing;
+  const { adapter, release } = await findAdapter();
+  // gpu.js looks for its adapter only here. Node has a `navigator` of its own from version 21.
+  const scope = globalThis as unknown as { navigator?: { gpu?: object } };
+  const [hadNavigator, previous] = [scope.navigator !== undefined, scope.navigator?.gpu];
+  (scope.navigator ??= {}).gpu = { requestAdapter: async () => adapter };
+  async function close(): Promise<void> {
+    await WebGPUContext.destroy();
+    if (!hadNavigator) delete scope.navigator;
+    else if (previous) scope.navigator!.gpu = previous;
+    else delete scope.navigator!.gpu;
+    release();
+  }
+  try {
+    const { device } = await WebGPUContext.acquire();
+    const opened: SharedDevice = { description: describeAdapter(adapter).description, close };
+    void device.lost.then((info) => (opened.failure ??= `the GPU device was lost: ${info.message || info.reason}`));
+    device.onuncapturederror = ({ error }): void => void (opened.failure ??= `the GPU reported: ${error.message}`);
+    return opened;
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+export async function gpuJsSession(
+  library: GpuJsModule,
+  findAdapter: Drivers["adapter"],
+): Promise<GpuJsSession & { detail: string }> {
+  const opening = (shared ??= openShared(library, findAdapter));
+  sessions++;
+  function release(): void {
+    if (--sessions > 0) return;
+    shared = undefined;
+    closing = opening.then(
+      (device) => device.close(),
+      () => {},
+    );
+  }
+  try {
+    const device = await opening;
+    const detail = `gpu.js in its webgpu mode, on ${device.description}`;
+    return { gpu: new library.GPU({ mode: "webgpu" }), failure: () => device.failure, release, detail };
+  } catch (error) {
+    release();
+    if (!library.GPU.isHeadlessGLSupported) throw error;
+    return { ...webGlSession(library, "headlessgl"), detail: "gpu.js in its headlessgl mode" };
+  }
+}
