@@ -95,6 +95,11 @@ export const COMMANDS: readonly Command[] = [
     flags: {
       Swaptions: {
         maturity: { describe: "Their common final date" },
+        constant: {
+          kind: "switch",
+          describe: "Fit every constant parameter of hull-white or cir++ that no flag gives",
+        },
+        swaptions: { describe: "Likewise, to these in place of the co-terminals: 1Yx10Y,3Yx7Y,5Yx5Y" },
         start: { describe: "The first expiry; one period by default" },
         "rate-pct": { describe: "Their strike; at the money by default" },
         compare: { kind: "switch", describe: "Fit every form of lattice volatility under bdt and ho-lee, and compare" },

@@ -31,6 +31,8 @@ export const MODEL_FLAGS: Flags = {
   model: { describe: "hull-white (default), cheyette, swap-stock, cir++, bdt or ho-lee" },
   "mean-reversion": { describe: "A year; 0.03 by default" },
   sigma: { describe: "A constant normal volatility, such as 0.01, in place of calibrating to --vols" },
+  "cir-mean": { describe: "For cir++, whose --sigma multiplies √x: the mean that x reverts to" },
+  "cir-start": { describe: "For cir++: x today; 0.04 by default" },
   "lattice-vol": { describe: "constant:S, exp:θ0:θ1:κ or sqrt:β0:β1:β2:θ:α; the form alone calibrates it" },
   factors: { describe: "1 or 2, for bdt and ho-lee" },
   "steps-per-year": { describe: "Of a lattice, or of the paths that simulate writes; 12 by default" },

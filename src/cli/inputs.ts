@@ -54,6 +54,8 @@ export async function modelOptionsOf(args: Args, fallback?: MarketData): Promise
     model: args.word("model"),
     meanReversion: args.number("mean-reversion"),
     sigma: args.number("sigma"),
+    cirMean: args.number("cir-mean"),
+    cirStart: args.number("cir-start"),
     latticeVol: args.list("lattice-vol"),
     factors: args.number("factors"),
     stepsPerYear: args.number("steps-per-year"),

@@ -1,5 +1,6 @@
+import type { Option } from "../contracts/contract.js";
 import { resolveTrade } from "../contracts/resolve.js";
-import { PAYMENTS_PER_YEAR, type Amortisation, type Frequency } from "../contracts/trade.js";
+import { PAYMENTS_PER_YEAR, type Amortisation, type Frequency, type Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
 import { buildMarket } from "../market/market.js";
 import { formatTenor } from "../market/tenor.js";
@@ -8,6 +9,7 @@ import { atTheMoney } from "../models/swaptions.js";
 import type { ModelName } from "../portfolio/job.js";
 import { entryOf } from "../portfolio/methods.js";
 import type { Calibration } from "../portfolio/model-entry.js";
+import { constantCalibration } from "./constant-calibrate.js";
 import { checkedFromFlags } from "./flag-trade.js";
 import type { LatticeComparison } from "./lattice-calibrate.js";
 import { expectOption, expectTenor, isLattice, modelSpecOf, type ModelOptions } from "./options.js";
@@ -15,7 +17,11 @@ import { NOTABLE_MISS } from "./revalue-results.js";
 
 export interface CalibrateOptions extends ModelOptions {
   /** The final date of the co-terminal swaptions. */
-  readonly maturity: string;
+  readonly maturity?: string;
+  /** Fits every constant parameter of `hull-white` or `cir++` that the options leave out. */
+  readonly constant?: boolean;
+  /** Likewise, to these in place of the co-terminals. Each is an expiry and a tenor: `5Yx10Y`. */
+  readonly swaptions?: readonly string[];
   /** The first expiry; one period by default. */
   readonly start?: string;
   readonly frequency?: Frequency;
@@ -64,29 +70,62 @@ async function compare(options: CalibrateOptions, market: Market): Promise<Calib
   return { ...fitted, comparison, warnings: market.warnings };
 }
 
-/** Fits a model to co-terminal swaptions, as `revalue` would for a Bermudan on them, and gives back each quote. */
+type Dates = Pick<Trade, "type" | "start" | "maturity">;
+
+function datesOf(name: string): Dates {
+  const parts = String(name).split(/\s*x\s*/i);
+  expectOption("swaptions", name, parts.length === 2, "an expiry and a tenor, such as 5Yx10Y");
+  const [expiry, tenor] = parts.map((part) => expectTenor("swaptions", part));
+  return { type: "swaption", start: parts[0], maturity: formatTenor(expiry + tenor) };
+}
+
+function optionOf(
+  dates: Dates,
+  { market: data, frequency, amortisation, rate }: CalibrateOptions,
+  market: Market,
+): Option {
+  const trade = {
+    id: "calibrate",
+    side: "receiver",
+    notional: 1,
+    rate: rate ?? 0.03,
+    frequency,
+    amortisation,
+  } as const;
+  const { option } = resolveTrade(checkedFromFlags({ ...trade, ...dates }, data), data, market);
+  if (!option) throw new InputError("--maturity: every swaption up to it has expired");
+  return rate === undefined ? atTheMoney(option, market.discountCurve) : option;
+}
+
+/**
+ * Fits a model to co-terminal swaptions, as `revalue` would for a Bermudan on them, or its constant parameters to any
+ * swaptions. It gives back each quote.
+ */
 export async function calibrate(options: CalibrateOptions): Promise<CalibrateResult> {
-  const { market: data, model, maturity, frequency = "annual", amortisation, rate } = options;
+  const { market: data, model, maturity, swaptions, start, frequency = "annual" } = options;
   const market = buildMarket(data);
+  const constant = options.constant || swaptions !== undefined;
+  if (maturity === undefined && !swaptions)
+    throw new InputError("--maturity is needed: the swaptions' final date, such as 10Y");
+  if (swaptions && (maturity ?? start) !== undefined)
+    throw new InputError("--swaptions names each expiry and tenor: leave --maturity and --start out");
+  if (options.compare && constant)
+    throw new InputError("--compare is for lattices: leave --constant and --swaptions out");
   if (options.compare) return compare(options, market);
-  if (isLattice(model)) {
+  if (isLattice(model) && !constant) {
     const { latticeCalibration } = await import("./lattice-calibrate.js");
     const fitted = await latticeCalibration({ ...options, model }, data, market, expectTenor("maturity", maturity));
     return { ...fitted, warnings: market.warnings };
   }
   const spec = await modelSpecOf(options, 0);
   if (!market.cube) throw new InputError("calibrate needs --vols: the swaption volatilities to fit");
-  const { start = `${12 / (PAYMENTS_PER_YEAR[frequency] ?? 1)}M` } = options;
-  const trade = { id: "calibrate", type: "bermudan", side: "receiver", notional: 1, rate: rate ?? 0.03 } as const;
-  const { option } = resolveTrade(
-    checkedFromFlags({ ...trade, start, maturity, frequency, amortisation }, data),
-    data,
-    market,
+  const first = start ?? `${12 / (PAYMENTS_PER_YEAR[frequency] ?? 1)}M`;
+  const chosen = (swaptions?.map(datesOf) ?? [{ type: "bermudan", start: first, maturity: maturity! }]).map((dates) =>
+    optionOf(dates, options, market),
   );
-  if (!option) throw new InputError("--maturity: every swaption up to it has expired");
-  const curve = market.discountCurve;
-  const subject = { option: rate === undefined ? atTheMoney(option, curve) : option, market, curve, spec };
-  const { fit, ...rest } = entryOf(spec).fit(subject, false).describe();
+  const { fit, ...rest } = constant
+    ? constantCalibration(chosen, market, options)
+    : entryOf(spec).fit({ option: chosen[0], market, curve: market.discountCurve, spec }, false).describe();
 
   const misses = fit.map(({ marketVol, modelVol }) => Math.abs(modelVol - marketVol));
   const missed = misses.filter((miss) => miss > (rest.repairs ? 1e-4 : NOTABLE_MISS));

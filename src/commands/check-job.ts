@@ -21,9 +21,9 @@ const isIndex = (value: unknown, length: number): boolean =>
 const isListOf = <T>(list: readonly T[], valid: (item: T) => boolean): boolean =>
   Array.isArray(list) && list.every(valid);
 
-function checkModel({ name, meanReversion, sigma, lattice, latticeYears }: ModelSpec): void {
+function checkModel({ name, meanReversion, sigma, cirMean, cirStart, lattice, latticeYears }: ModelSpec): void {
   expect(name !== undefined && meanReversion !== undefined, "a model with a name and a mean reversion");
-  checkModelOptions({ model: name, meanReversion, sigma });
+  checkModelOptions({ model: name, meanReversion, sigma, cirMean, cirStart });
   expect(isLattice(name) ? lattice?.name === name : lattice === undefined, "a lattice with bdt and ho-lee alone");
   if (!lattice) return;
   expect(latticeYears === undefined || isIndex(latticeYears, LIMITS.termYears + 2), "a lattice's reach in years");

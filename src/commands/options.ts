@@ -21,6 +21,10 @@ export interface ModelOptions extends Omit<LatticeModelOptions, "model" | "sigma
   readonly meanReversion?: number;
   /** A constant normal volatility. Left out, each trade's model is calibrated to `market.vols`. */
   readonly sigma?: number;
+  /** Under `cir++`, `sigma` multiplies √x, and x reverts to this mean: fitted by default, and `cirStart` with `sigma`. */
+  readonly cirMean?: number;
+  /** x today; 0.04 by default. */
+  readonly cirStart?: number;
 }
 
 export interface EngineOptions {
@@ -86,8 +90,14 @@ export function checkModelOptions(options: Omit<ModelOptions, "market">): void {
   const { model: name, meanReversion, sigma } = options;
   expectWord("model", name, MODEL_NAMES);
   expectNumber("mean-reversion", meanReversion, -1, 2, ", a year (3% is 0.03)");
-  if (name === "cir++") expectNumber("sigma", sigma, 0, 1);
-  else expectNumber("sigma", sigma, 0, 0.1, ", as a decimal (100 bp is 0.01)");
+  if (name === "cir++") {
+    expectNumber("mean-reversion", meanReversion, 0, 2, " under --model cir++");
+    expectNumber("sigma", sigma, 0, 1, ", which multiplies √x (0.05 is about 100 bp)");
+  } else expectNumber("sigma", sigma, 0, 0.1, ", as a decimal (100 bp is 0.01)");
+  for (const [flag, level] of Object.entries({ "cir-mean": options.cirMean, "cir-start": options.cirStart })) {
+    expectOption(flag, level, name === "cir++", "--model cir++ beside it");
+    expectNumber(flag, level, 0.0001, 1, ", as a decimal");
+  }
 }
 
 /** `years` is the last maturity to be valued, up to which a lattice is calibrated. */
@@ -97,7 +107,7 @@ export async function modelSpecOf(options: ModelOptions, years: number): Promise
   if (!isLattice(name)) {
     expectOption("lattice-vol", options.latticeVol, false, "--model bdt or ho-lee beside it");
     expectOption("factors", options.factors, options.factors === 1, "1, or --model bdt or ho-lee beside it");
-    return { name, meanReversion, sigma };
+    return { name, meanReversion, sigma, cirMean: options.cirMean, cirStart: options.cirStart };
   }
   const { calibrationYears, isCalibrated, latticeModel } = await import("./lattice-calibrate.js");
   const lattice = await latticeModel({ ...options, model: name }, market, buildMarket(market), calibrationYears(years));

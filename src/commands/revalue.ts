@@ -140,8 +140,7 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
   const stream = streamOf(options);
   const settings = await settingsOf(options, platform);
   const model = await modelSpecOf(options, await lastMaturity(options, stream));
-  if (model.sigma !== undefined && market.vols && model.name !== "cir++")
-    warnings.push("--sigma is given, so --vols is not used");
+  if (model.sigma !== undefined && market.vols) warnings.push("--sigma is given, so --vols is not used");
 
   const list = new Moves();
   const greekMeasures = addGreeks(list, greeks, market, model);

@@ -19,6 +19,9 @@ export interface ModelSpec {
   readonly meanReversion: number;
   /** A constant normal volatility, in place of a calibration. */
   readonly sigma?: number;
+  /** For `cir++`, whose `sigma` multiplies √x: the mean that x reverts to, and its start. */
+  readonly cirMean?: number;
+  readonly cirStart?: number;
   /** For `bdt` and `ho-lee`, whose one volatility function serves the whole book. */
   readonly lattice?: WalkModel;
   /** If `lattice` was calibrated, to the swaptions that end within so many years. A move then refits it. */

@@ -7,6 +7,7 @@ import { HullWhite } from "../models/hull-white/model.js";
 import { matchingSwaptions, smileFor } from "../models/swaptions.js";
 import { solveHullWhite } from "../pde/hull-white.js";
 import { constantRuleValue } from "../prepayment/rules.js";
+import { CIR } from "./cir-model.js";
 import type { ModelName } from "./job.js";
 import { smileOf, type ModelEntry, type Subject } from "./model-entry.js";
 import { CHEYETTE, SWAP_STOCK } from "./smile-models.js";
@@ -51,6 +52,7 @@ export const MODELS: Partial<Record<ModelName, ModelEntry>> = {
   "hull-white": HULL_WHITE,
   cheyette: CHEYETTE,
   "swap-stock": SWAP_STOCK,
+  "cir++": CIR,
   bdt: WALK_LATTICE,
   "ho-lee": WALK_LATTICE,
 };

@@ -50,7 +50,9 @@ function calibrationText(result: CalibrateResult): string {
 
 export async function run(args: Args): Promise<Output<CalibrateResult>> {
   const result = await calibrate({
-    maturity: args.required("maturity", "the swaptions' final date, such as 10Y"),
+    maturity: args.text("maturity"),
+    swaptions: args.list("swaptions"),
+    constant: args.switch("constant"),
     start: args.text("start"),
     rate: args.number("rate-pct"),
     frequency: args.word("frequency"),

@@ -1,0 +1,120 @@
+/**
+ * CIR++ on paths. The state is u, x less its forward mean, and the measure rolls a bond from step to step, so the
+ * deflator is exact. x′ is drawn by Andersen's quadratic-exponential scheme ("Efficient simulation of the Heston
+ * stochastic volatility model", 2008) from its exact mean m and ψ = variance/m² under that measure:
+ *
+ *     ψ ≤ 1.5:   x′ = m (√q + √(1 − q) Z)²,            q = √(1 − ψ/2)
+ *     ψ > 1.5:   x′ = (m/p) · max(0, ln(p/Φ(−Z))),     p = 2/(1 + ψ)
+ *
+ * x is never negative, and has a mass at 0 where the Feller condition 2κθ ≥ σ² fails.
+ */
+import { polynomial, type Float } from "../../../kernels/values.js";
+import type { Flows } from "../../contracts/contract.js";
+import { discounted, type Strip } from "../../contracts/discounting.js";
+import { InputError } from "../../errors.js";
+import type { Curve } from "../../market/types.js";
+import { normalPdf } from "../../math/normal.js";
+import type { Dynamics, Passage, PathModel, Series } from "../model.js";
+import type { CirLaw } from "./law.js";
+
+const STEPS_PER_YEAR = 8;
+const SWITCH = 1.5;
+
+/** Φ(−z), to 1e-7 (Abramowitz and Stegun, 26.2.17). */
+function upperTail(z: Float): Float {
+  const t = z.constant(1).div(z.abs().mul(0.2316419).add(1));
+  const ratio = polynomial(t, [0.31938153, -0.356563782, 1.781477937, -1.821255978, 1.330274429]).mul(t);
+  const tail = z.mul(z).mul(-0.5).exp().mul(normalPdf(0)).mul(ratio);
+  return z.lt(0).select(tail.neg().add(1), tail.max(1e-20));
+}
+
+const DYNAMICS: Dynamics = {
+  key: "cir++",
+  states: 1,
+  stepWidth: 7,
+  substeps: true,
+  step([u], record, z) {
+    const [meanBefore, meanAfter, loading, convexity, scale, fed, decay] = [0, 1, 2, 3, 4, 5, 6].map(record);
+    const carried = u.add(meanBefore).max(0).mul(decay);
+    const m = carried.add(fed).max(1e-12);
+    const halfPsi = m.add(carried).mul(scale.mul(0.5)).div(m.mul(m));
+    const mild = halfPsi.min(SWITCH / 2);
+    const q = mild.neg().add(1).sqrt();
+    // 1 − q, without the cancellation.
+    const root = mild.div(q.add(1)).sqrt().mul(z).add(q.sqrt());
+    const inverseP = halfPsi.add(0.5);
+    const exponential = upperTail(z).mul(inverseP).log().neg().max(0).mul(inverseP);
+    const next = halfPsi.lt(SWITCH / 2).select(root.mul(root), exponential);
+    return { logDiscount: u.mul(loading).add(convexity).neg(), state: [next.mul(m).sub(meanAfter)] };
+  },
+  // The datum is −β. See `stripSeries`.
+  bond: ([u], datum, series, terms) =>
+    polynomial(
+      u.mul(datum).exp().sub(1),
+      Array.from({ length: terms }, (_, n) => series(n)),
+    ),
+};
+
+/** `reach` is the largest standard deviation of a bond's logarithm. */
+function termsFor(reach: number): number {
+  if (reach < 3) return reach < 0.15 ? 6 : reach < 0.8 ? 10 : 16;
+  throw new InputError("the model moves a bond's price too much to value: check the volatility and the mean reversion");
+}
+
+/**
+ * With w = e^{−βu} − 1, a bond is e^{−Bu} = (1 + w)^{B/β}, whose binomial series is exact wherever B is a multiple of β.
+ * β spreads those multiples over the date's loadings. Unlike powers of u, this stays bounded in x's long upper tail.
+ */
+function stripSeries(law: CirLaw, today: Flows, strip: Strip, curve: Curve, beta: number, terms: number): Series {
+  const forward = law.after(strip.time);
+  const inverseDiscount = 1 / curve.discount(strip.time);
+  const coefficients = new Float64Array(terms);
+  let [mean, slope] = [0, 0];
+  const add = (time: number, value: number): void => {
+    const b = law.loading(Math.max(0, time - strip.time));
+    mean += value;
+    slope -= value * b;
+    let term = value * Math.exp(-forward.convexity(b));
+    for (let n = 0, power = b / beta; n < terms; term *= power-- / ++n) coefficients[n] += term;
+  };
+  add(strip.strikeTime, -strip.strike * curve.discount(strip.strikeTime) * inverseDiscount);
+  for (let j = strip.firstFlow; j < strip.endFlow; j++) add(today.times[j], today.amounts[j] * inverseDiscount);
+  return { coefficients, mean, slope };
+}
+
+function passage(law: CirLaw, from: number, to: number): Passage {
+  const count = Math.max(1, Math.ceil(STEPS_PER_YEAR * (to - from) - 1e-6));
+  const length = (to - from) / count;
+  const [loading, { scale, fed, carried: decay }] = [law.loading(length), law.after(length, 1)];
+  const laws = Array.from({ length: count + 1 }, (_, i) => law.after(from + i * length));
+  return {
+    steps: laws
+      .slice(1)
+      .map((after, i) => [laws[i].mean, after.mean, loading, laws[i].convexity(loading), scale, fed, decay]),
+    shocks: laws.slice(0, -1).map(({ mean }, i) => law.after(length, mean).deviation * decay ** (count - 1 - i)),
+  };
+}
+
+export function cirPaths(law: CirLaw): PathModel {
+  return {
+    simulation(dates, horizon) {
+      const deviations = dates.map((time) => law.after(time).deviation);
+      const longest = (time: number): number => law.loading(Math.max(horizon - time, 0.1));
+      const terms = termsFor(dates.reduce((most, time, k) => Math.max(most, longest(time) * deviations[k]), 0));
+      const betaAt = (time: number): number => longest(time) / (terms - 1);
+      return {
+        dynamics: DYNAMICS,
+        start: [0],
+        passages: dates.slice(1).map((to, k) => passage(law, dates[k], to)),
+        lookup: [],
+        deviations,
+        data: dates.map((time) => -betaAt(time)),
+        terms,
+        series(flows, strips, curve) {
+          const today = discounted(flows, curve);
+          return strips.map((strip) => stripSeries(law, today, strip, curve, betaAt(strip.time), terms));
+        },
+      };
+    },
+  };
+}

@@ -1,0 +1,110 @@
+/**
+ * Fits a model's few constant parameters to swaptions. Each miss is one of price over the market's vega: a miss of
+ * volatility to first order, which stays smooth where a model gives a swaption no value.
+ */
+import type { Flows, Option } from "../contracts/contract.js";
+import { discounted, type Strip } from "../contracts/discounting.js";
+import { bachelierPrice, bachelierVol } from "../market/option-formulas.js";
+import type { Curve } from "../market/types.js";
+import { minimiseSquares } from "../math/gauss-newton.js";
+import { normalPdf } from "../math/normal.js";
+import type { QuoteFit } from "./model.js";
+import { matchingSwaptions, type MatchingSwaption, type Smile } from "./swaptions.js";
+
+/** A swaption to be met, on the side that is out of the money. `today` holds its flows as worth today. */
+export interface Target extends MatchingSwaption {
+  readonly today: Flows;
+  readonly strip: Strip;
+  readonly side: number;
+  readonly marketVol: number;
+}
+
+export type Pricer = (target: Target) => number;
+
+/** A long schedule is thinned to about this many swaptions, which say all that a few parameters can hear. */
+const MOST_TARGETS = 30;
+/** In standard deviations. A strike further out is brought in to here, since its price says little. */
+const FURTHEST_STRIKE = 2;
+
+/** The option's rights, each as a European. Its flows must be its periods' own, one each. */
+export function targetsOf(option: Option, curve: Curve, smile: Smile): Target[] {
+  const { flows, periods, rights } = option;
+  const today = discounted(flows, curve);
+  const stride = Math.ceil(rights.length / MOST_TARGETS);
+  return matchingSwaptions(option, curve).flatMap((swaption, k) => {
+    const { expiry, annuity } = swaption;
+    if (k % stride !== stride >> 1 || !(expiry > 0 && annuity > 0)) return [];
+    const limit = FURTHEST_STRIKE * smile(swaption, 0) * Math.sqrt(expiry);
+    const offset = Math.min(limit, Math.max(-limit, swaption.offset));
+    const { firstFlow, endFlow, firstPeriod } = rights[k];
+    const times = today.times.slice(firstFlow, endFlow);
+    const amounts = times.map((time, j) => {
+      const { balance, accrual } = periods[firstPeriod + j];
+      return today.amounts[firstFlow + j] + (offset - swaption.offset) * balance * accrual * curve.discount(time);
+    });
+    const strip = { ...rights[k], firstFlow: 0, endFlow: times.length };
+    const marketVol = smile(swaption, offset);
+    return [{ ...swaption, offset, today: { times, amounts }, strip, side: offset > 0 ? -1 : 1, marketVol }];
+  });
+}
+
+export function quoteFits(targets: readonly Target[], price: Pricer): QuoteFit[] {
+  return targets.map((target) => {
+    const { expiry, tenor, offset, annuity, marketVol, side } = target;
+    const modelVol = bachelierVol(price(target) / annuity, 0, offset, expiry, side < 0);
+    return { expiry, tenor, offset, marketVol, modelVol };
+  });
+}
+
+/** A positive parameter. It is sought in its logarithm, and a factor of e from `guess` costs as much as a miss of `pull`. */
+export interface Unknown {
+  readonly guess: number;
+  readonly low: number;
+  readonly high: number;
+  readonly pull: number;
+}
+
+/** The parameters that meet the targets best. One that is given as a number is held at it. */
+export function fitConstants<Name extends string>(
+  targets: readonly Target[],
+  parameters: Readonly<Record<Name, number | Unknown>>,
+  pricerOf: (values: Record<Name, number>) => Pricer,
+): Record<Name, number> {
+  const free = (Object.entries(parameters) as [Name, number | Unknown][]).filter(
+    (entry): entry is [Name, Unknown] => typeof entry[1] !== "number",
+  );
+  const valuesAt = (logs: readonly number[]): Record<Name, number> =>
+    Object.assign({}, parameters, ...free.map(([name, { guess }], k) => ({ [name]: guess * Math.exp(logs[k]) })));
+  const quotes = targets.map(({ offset, marketVol, expiry, annuity, side }) => {
+    const distance = Math.min(FURTHEST_STRIKE, Math.abs(offset) / (marketVol * Math.sqrt(expiry)) || 0);
+    return {
+      price: annuity * bachelierPrice(0, offset, marketVol, expiry, side < 0),
+      vega: annuity * Math.sqrt(expiry) * normalPdf(distance),
+    };
+  });
+  const residuals = (logs: readonly number[]): number[] => {
+    const price = pricerOf(valuesAt(logs));
+    return [
+      ...targets.map((target, i) => (price(target) - quotes[i].price) / quotes[i].vega),
+      ...free.map(([, { pull }], k) => pull * logs[k]),
+    ];
+  };
+  const bounds = free.map(([, { guess, low, high }]) => [Math.log(low / guess), Math.log(high / guess)] as const);
+  return valuesAt(
+    minimiseSquares(
+      residuals,
+      free.map(() => 0),
+      bounds,
+    ),
+  );
+}
+
+/** The mean of the quoted volatilities, and no less than a basis point: where a search for a volatility starts. */
+export const typicalVol = (targets: readonly Target[]): number =>
+  Math.max(
+    1e-4,
+    targets.reduce((sum, { marketVol }) => sum + marketVol / targets.length, 0),
+  );
+
+/** A mean reversion that is fitted. Its pull only settles what the quotes leave open. */
+export const FREE_MEAN_REVERSION: Unknown = { guess: 0.1, low: 1e-4, high: 2, pull: 1e-6 };
