@@ -1,6 +1,7 @@
 /** The library in Node. Each command of the command line is a function here, with rates as decimals. */
 import * as devicesCommand from "./commands/devices.js";
 import * as fairRateCommand from "./commands/fair-rate.js";
+import * as hedgeCommand from "./commands/hedge.js";
 import * as revalueCommand from "./commands/revalue.js";
 import * as simulateCommand from "./commands/simulate.js";
 import * as workerCommand from "./commands/worker.js";
@@ -15,6 +16,7 @@ export { syntheticLoans, type SyntheticLoansOptions } from "./commands/synthetic
 export type { LoanRecords } from "./contracts/loan-records.js";
 export { readBins } from "./io/read-bins.js";
 export { streamLoans } from "./io/read-loans.js";
+export type { HedgeOptions, HedgeResult } from "./commands/hedge.js";
 export type { TradeResult } from "./commands/revalue-results.js";
 export type { RevalueOptions, RevalueResult } from "./commands/revalue.js";
 export type { SimulateOptions, SimulateResult } from "./commands/simulate.js";
@@ -37,6 +39,10 @@ export const revalue = (options: revalueCommand.RevalueOptions): Promise<revalue
 /** The contract rate at which a loan is worth par. */
 export const fairRate = (options: fairRateCommand.FairRateOptions): Promise<fairRateCommand.FairRateResult> =>
   fairRateCommand.fairRate(options, NODE);
+
+/** A static hedge of swaps and swaptions for prepayable loans, tested on fresh paths. */
+export const hedge = (options: hedgeCommand.HedgeOptions): Promise<hedgeCommand.HedgeResult> =>
+  hedgeCommand.hedge(options, NODE);
 
 /** Paths of a model's rate and deflator. */
 export const simulate = (options: simulateCommand.SimulateOptions): Promise<simulateCommand.SimulateResult> =>

@@ -113,6 +113,24 @@ export const COMMANDS: readonly Command[] = [
     load: () => import("./commands/calibrate.js"),
   },
   {
+    name: "hedge",
+    summary: "Build a static hedge of swaps and swaptions for prepayable loans",
+    examples: [
+      ["--example --with diagonal", "Hedge a ten-year bullet mortgage"],
+      ["--portfolio loans.csv --curve curve.csv --vols vols.csv --out hedge.csv", "Write the hedge as a portfolio"],
+    ],
+    flags: {
+      Hedge: {
+        portfolio: { kind: "file", describe: "The loans, pass-throughs and amortising swaps to hedge" },
+        example: { kind: "switch", describe: "Use a built-in illustrative loan and market where no file is given" },
+        with: { describe: "swaps, single, diagonal (default), triangle, gamma or average" },
+        greeks: { describe: "Before and after: any of delta, gamma and vega (all by default), or none" },
+      },
+      ...PRICING,
+    },
+    load: () => import("./commands/hedge.js"),
+  },
+  {
     name: "fit-prepayment",
     summary: "Fit prepayment rules to loan records",
     examples: [

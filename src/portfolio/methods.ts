@@ -29,7 +29,7 @@ export interface Route {
 }
 
 /** The incentive over which a step rule rises: for a value, and for differences of values. */
-const STEP_WIDTH = { sharp: 1e-5, smooth: 30e-4 };
+export const STEP_WIDTH = { sharp: 1e-5, smooth: 30e-4 };
 
 export const entryOf = (spec: ModelSpec): ModelEntry => MODELS[spec.name] as ModelEntry;
 

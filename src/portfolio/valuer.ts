@@ -17,7 +17,7 @@ import { solveAll } from "./solve-all.js";
 import { fingerprint, sameFingerprint } from "./fingerprint.js";
 
 /** Over how many standard deviations of rates exercise goes from none to all: for a value, and for differences. */
-const BAND = { sharp: 0.02, smooth: 0.5 };
+export const BAND = { sharp: 0.02, smooth: 0.5 };
 
 /** One trade under one move: a row of the batch. */
 interface Row {
@@ -135,7 +135,9 @@ export class Valuer {
       fitted.forEach((row, i) => (row.strategy = strategies[i]));
     }
     const strategies = rows.map(({ ruleOf, route, strategy }) =>
-      ruleOf ? heldFixed(ruleOf.strategy!, ruleOf.route.plan!, route.plan, { ...pricing, band: BAND.smooth }) : strategy!,
+      ruleOf
+        ? heldFixed(ruleOf.strategy!, ruleOf.route.plan!, route.plan, { ...pricing, band: BAND.smooth })
+        : strategy!,
     );
     const means = await priceRows(
       source,

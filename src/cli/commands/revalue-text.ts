@@ -5,7 +5,7 @@ import { fixed, paragraphs, table, type Column } from "../terminal.js";
 
 type Line = Figures & Partial<TradeResult> & { readonly id: string };
 
-const FIGURES: Column<Figures>[] = [
+export const FIGURES: Column<Figures>[] = [
   ["value", ({ value }) => fixed(value)],
   ["std error", ({ standardError }) => fixed(standardError)],
   ["delta", ({ delta }) => fixed(delta?.parallel)],

@@ -1,0 +1,160 @@
+/**
+ * Static hedges of a loan's notional (Casamassima et al., section 4). In period k the hedge's notional is
+ *
+ *     aₖ − Σⱼ wⱼ 1ⱼ        over the swaptions j whose swaps cover k, where 1ⱼ says that j was exercised
+ *
+ * and a and w minimise the squared distance from the loan's, over paths and time (eq. 4.6). Each period has its own aₖ,
+ * so aₖ = E[Nₖ] + Σⱼ wⱼ E[1ⱼ], and w solves normal equations in covariances.
+ */
+import { stripValues, tailSums } from "../contracts/discounting.js";
+import { factorise, solveFactored } from "../math/cholesky.js";
+import { leastSquares } from "../math/least-squares.js";
+import { exactly, summarise, type Estimate } from "../montecarlo/estimate.js";
+import { STREAMS } from "../montecarlo/path-source.js";
+import type { Candidate } from "./hedge-instruments.js";
+import { swapletOf, type Combination, type HedgePaths } from "./hedge-paths.js";
+
+/** Per unit of the loan's notional. */
+export interface Replication {
+  /** The loan's mean notional in each period. */
+  readonly means: readonly number[];
+  /** Each swaption's chance of exercise, and its notional. */
+  readonly chances: readonly number[];
+  readonly weights: readonly number[];
+}
+
+/** What is left of one period: the mean square of the notional, and today's value of its swap payments. */
+export interface Mismatch {
+  readonly square: Estimate;
+  readonly value: Estimate;
+}
+
+/** One period on fresh paths, per unit of notional. `linear` is under the swap on the mean notional. */
+export interface PeriodTest extends Readonly<Record<"unhedged" | "linear" | "hedged", Mismatch>> {
+  readonly start: number;
+  readonly end: number;
+  readonly mean: Estimate;
+  readonly swapNotional: number;
+}
+
+/** How much a gamma hedge cares to stay near the regression's, beside meeting the gammas, which are noisy. */
+const GAMMA_RESTRAINT = 0.1;
+
+const covers = ({ firstPeriod, endPeriod }: Candidate, period: number): boolean =>
+  firstPeriod <= period && period < endPeriod;
+
+/** For each period, the last right before it; −1 where its notional is certain. */
+function rightsBefore({ loan: { option } }: HedgePaths): number[] {
+  return option.periods.map((_, period) => option.rights.findLastIndex(({ firstPeriod }) => firstPeriod <= period));
+}
+
+export async function replicate(paths: HedgePaths): Promise<Replication> {
+  const { candidates, loan, pricing } = paths;
+  const { periods, rights } = loan.option;
+  const before = rightsBefore(paths);
+  const lengths = periods.map(({ start, end }) => end - start);
+  const single = (slot: number, times = slot): Combination => ({ terms: [[slot, 1]], times });
+  const areas = candidates.map((candidate, j) => ({
+    terms: periods.flatMap(({ balance }, k) =>
+      covers(candidate, k) ? [[paths.survivalSlot(before[k]), balance * lengths[k]] as const] : [],
+    ),
+    times: paths.exerciseSlot(j),
+  }));
+  const pairs = candidates.flatMap((_, i) => candidates.slice(0, i + 1).map((__, j) => [i, j]));
+  const moments = await paths.moments(
+    [
+      ...rights.map((_, k) => single(paths.survivalSlot(k))),
+      ...areas,
+      ...pairs.map(([i, j]) => single(paths.exerciseSlot(i), paths.exerciseSlot(j))),
+    ],
+    STREAMS.pricing,
+  );
+  const take = (count: number): { mean: number; product: number }[] =>
+    moments
+      .splice(0, count)
+      .map(({ mean, product }) => ({ mean: summarise(mean).value, product: summarise(product).value }));
+  const [survivals, areaSums, pairSums] = [rights.length, areas.length, pairs.length].map(take);
+
+  const size = candidates.length;
+  const chances = candidates.map((_, i) => pairSums[(i * (i + 3)) / 2].mean);
+  const remaining = tailSums(lengths);
+  const matrix = new Float64Array(size * size);
+  pairs.forEach(([i, j], p) => {
+    const from = Math.max(candidates[i].firstPeriod, candidates[j].firstPeriod);
+    const overlap = Math.max(
+      0,
+      remaining[from] - remaining[Math.min(candidates[i].endPeriod, candidates[j].endPeriod)],
+    );
+    // One path's worth of ridge keeps a swaption that is hardly ever exercised from taking a wild notional.
+    matrix[i * size + j] =
+      overlap * (pairSums[p].product - chances[i] * chances[j] + (i === j ? 1 / pricing.paths : 0));
+  });
+  const weights = Float64Array.from(areaSums, ({ mean, product }, j) => mean * chances[j] - product);
+  factorise(matrix, size);
+  solveFactored(matrix, size, weights);
+  const means = periods.map(({ balance }, k) => balance * (survivals[before[k]]?.mean ?? 1));
+  return { means, chances, weights: [...weights] };
+}
+
+/** aₖ. A swap's notional cannot change sign. */
+export function swapLevels(candidates: readonly Candidate[], { means, chances, weights }: Replication): number[] {
+  return means.map((mean, k) =>
+    Math.max(
+      0,
+      candidates.reduce((sum, candidate, j) => sum + (covers(candidate, k) ? weights[j] * chances[j] : 0), mean),
+    ),
+  );
+}
+
+/**
+ * The notionals at which the gammas cancel (eq. 4.8). `open` is the gamma, by bucket, of the loan and its linear hedge,
+ * and `offered` that of each swaption with its share of the swap. What the gammas leave open stays at `weights`.
+ */
+export function gammaWeights(
+  open: readonly number[],
+  offered: readonly (readonly number[])[],
+  weights: readonly number[],
+): number[] {
+  if (weights.length === 0) return [];
+  const restraint = (GAMMA_RESTRAINT * Math.hypot(...offered.flat())) / Math.sqrt(weights.length);
+  const rows = [
+    ...open.map((_, bucket) => offered.map((gammas) => gammas[bucket])),
+    ...weights.map((_, j) => weights.map((__, k) => (j === k ? restraint : 0))),
+  ];
+  return leastSquares(rows, [...open.map((gamma) => -gamma), ...weights.map((weight) => restraint * weight)]);
+}
+
+/** Walks paths that the fit has not seen. */
+export async function testHedge(paths: HedgePaths, replication: Replication): Promise<PeriodTest[]> {
+  const { candidates, loan } = paths;
+  const { periods } = loan.option;
+  const before = rightsBefore(paths);
+  const levels = swapLevels(candidates, replication);
+  const combinations = periods.flatMap(({ balance }, k): Combination[] => {
+    if (before[k] < 0) return [];
+    const own = [paths.survivalSlot(before[k]), balance] as const;
+    const times = paths.swapletSlot(before[k]);
+    const swaptions = candidates.flatMap((candidate, j) =>
+      covers(candidate, k) ? [[paths.exerciseSlot(j), replication.weights[j]] as const] : [],
+    );
+    return [
+      { terms: [own], times },
+      { constant: -replication.means[k], terms: [own], times },
+      { constant: -levels[k], terms: [own, ...swaptions], times },
+    ];
+  });
+  const moments = await paths.moments(combinations, STREAMS.fresh);
+  return periods.map((period, k) => {
+    const place = { start: Math.max(0, period.start), end: period.end, swapNotional: levels[k] };
+    if (before[k] >= 0) {
+      const own = moments.splice(0, 3);
+      const [unhedged, linear, hedged] = own.map(({ square, product }) => ({ square, value: product }));
+      return { ...place, mean: own[0].mean, unhedged, linear, hedged };
+    }
+    const { balance } = period;
+    const [value] = stripValues(...swapletOf(loan, period, 0), loan.market.discountCurve);
+    const none = { square: exactly(0), value: exactly(0) };
+    const unhedged = { square: exactly(balance * balance), value: exactly(balance * value) };
+    return { ...place, mean: exactly(balance), unhedged, linear: none, hedged: none };
+  });
+}

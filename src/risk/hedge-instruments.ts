@@ -1,0 +1,122 @@
+/** The swap and the swaptions that may hedge one loan, as trades of their own. */
+import type { Option } from "../contracts/contract.js";
+import { prepaymentOf } from "../contracts/policy.js";
+import { resolveTrade } from "../contracts/resolve.js";
+import { LEG_KINDS, legOf } from "../contracts/terms.js";
+import type { Trade, TradeType } from "../contracts/trade.js";
+import { formatDate, parseDate } from "../market/dates.js";
+import { knotBelow } from "../market/interpolation.js";
+import { SAME_TIME } from "../market/schedule.js";
+import { formatTenor } from "../market/tenor.js";
+import { timelineOf } from "../market/timeline.js";
+import type { Market, MarketData } from "../market/types.js";
+import type { Case } from "../portfolio/methods.js";
+
+export type SwaptionSet = "none" | "single" | "diagonal" | "triangle";
+
+/** A receiver swaption on one unit. It expires with one of the loan's rights, and covers periods up to `endPeriod`. */
+export interface Candidate {
+  readonly right: number;
+  readonly firstPeriod: number;
+  readonly endPeriod: number;
+  readonly trade: Trade;
+}
+
+const LOANS: readonly TradeType[] = ["mortgage", "pass-through", "amortising-swap", "bond", "callable-bond"];
+/** The triangle's swaps end on no more dates than this. */
+const MOST_ENDS = 10;
+
+/** A trade whose notional runs off by a rule, by optimal exercise or on schedule, with a right before each period. */
+export class Loan {
+  readonly option: Option;
+  /** The fixed rate of its hedges: the swap rate at which its borrowers break even. */
+  readonly rate: number;
+
+  private constructor(
+    readonly trade: Trade,
+    readonly contract: Case["contract"],
+    readonly data: MarketData,
+    readonly market: Market,
+  ) {
+    const { policy } = (this.option = contract.option!);
+    const margin = (policy.kind === "behavioural" ? trade.mortgageSpread : undefined) ?? trade.spread ?? 0;
+    this.rate = Number((trade.rate - margin).toFixed(12));
+  }
+
+  /** Undefined for a trade that has no such notional. */
+  static of(trade: Trade, data: MarketData, market: Market): Loan | undefined {
+    if (!LOANS.includes(trade.type) || trade.callSchedule) return undefined;
+    const { kind } = prepaymentOf(trade);
+    const contract = resolveTrade(kind === "none" ? { ...trade, prepayment: "cpr:0" } : trade, data, market);
+    return kind !== "partial" && contract.option ? new Loan(trade, contract, data, market) : undefined;
+  }
+
+  /** Swaptions expire a year apart, counted back from the end, or more often on a loan of under four years. */
+  candidates(set: SwaptionSet): Candidate[] {
+    const { policy, rights, periods } = this.option;
+    if (set === "none" || (policy.kind === "behavioural" && policy.rule.kind === "constant" && !policy.rule.burnout))
+      return [];
+    const end = periods.length;
+    const stride = Math.max(1, Math.min(legOf(this.trade).perYear, Math.floor(end / 4)));
+    const expiries = rights.flatMap(({ time, firstPeriod }, right) =>
+      time > 0 && (end - firstPeriod) % stride === 0 ? [{ right, firstPeriod }] : [],
+    );
+    const middle = (expiries.length - 1) >> 1;
+    const gap = stride * Math.ceil(expiries.length / MOST_ENDS);
+    return (set === "single" ? expiries.slice(middle, middle + 1) : expiries).flatMap(({ right, firstPeriod }) => {
+      const count = set === "triangle" ? Math.ceil((end - firstPeriod) / gap) : 1;
+      return Array.from({ length: count }, (_, k) => {
+        const endPeriod = end - (count - 1 - k) * gap;
+        const [from, to] = [periods[firstPeriod].start, periods[endPeriod - 1].end];
+        const name = [from, to - from].map((years) => formatTenor(Math.round(12 * years) / 12)).join("x");
+        const { notice } = this.trade;
+        const trade: Trade = {
+          ...this.swap(name, from, to),
+          type: "swaption",
+          side: "receiver",
+          ...(notice && { notice }),
+        };
+        return { right, firstPeriod, endPeriod, trade };
+      });
+    });
+  }
+
+  /** The payer swap whose notional in each of the loan's periods is `scale` times its level. */
+  amortisingSwap(levels: readonly number[], scale: number): Trade {
+    const { periods } = this.option;
+    const swap = this.swap("swap", periods[0].start, periods.at(-1)!.end);
+    const { bounds } = timelineOf(this.data).schedule(legOf(swap));
+    const starts = periods.map(({ start }) => start);
+    // Its own dates may lie a few days from the loan's.
+    const steps = bounds.slice(0, -1).map((start, i) => ({
+      time: this.textOf(start),
+      notional: scale * levels[knotBelow(starts, (start + bounds[i + 1]) / 2)],
+    }));
+    const changes = steps.filter(({ notional }, i) => i > 0 && notional !== steps[i - 1].notional);
+    return { ...swap, notional: steps[0].notional, ...(changes.length > 0 && { notionalSchedule: changes }) };
+  }
+
+  private swap(name: string, from: number, to: number): Trade {
+    const { id, type, frequency = LEG_KINDS[type] === "loan" ? "monthly" : "annual", dayCount } = this.trade;
+    return {
+      id: `${id} ${name}`,
+      type: "swap",
+      side: "payer",
+      notional: 1,
+      rate: this.rate,
+      ...(from > SAME_TIME && { start: this.textOf(from) }),
+      maturity: this.textOf(to),
+      frequency,
+      ...(dayCount && { dayCount }),
+    };
+  }
+
+  /** A tenor where one means just this time, and otherwise the date. */
+  private textOf(years: number): string {
+    const tenor = formatTenor(years);
+    const today = this.data.date === undefined ? undefined : parseDate(this.data.date);
+    const exact = Math.abs(timelineOf(this.data).time(tenor, { kind: "swap" }) - years) < SAME_TIME;
+    const plain = (this.data.conventions ?? "plain").startsWith("plain");
+    return today === undefined || (plain && exact) ? tenor : formatDate(today + Math.round(365 * years));
+  }
+}
