@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { fileURLToPath } from "node:url";
 import { revalue } from "../dist/src/index.js";
 
-const MAIN = fileURLToPath(new URL("../dist/src/cli/main.js", import.meta.url));
+const MAIN = fileURLToPath(new URL("../dist/bin/ratepath.js", import.meta.url));
 const TRADES = 600;
 const ROUNDS = 2;
 const BUSY = "let x = 0; for (let i = 0; i < 6e8; i++) x += Math.sqrt(i); process.exitCode = Number(x < 0);";

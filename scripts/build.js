@@ -1,6 +1,6 @@
-// Installs what is missing, then compiles into dist. Both steps cost little when there is nothing to do.
+// Installs what is missing, then compiles and bundles into dist. Each step costs little when there is nothing to do.
 import { spawnSync } from "node:child_process";
-import { chmodSync, existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -17,4 +17,4 @@ if (Object.keys({ ...dependencies, ...devDependencies }).some((name) => !existsS
 }
 if (!existsSync("kernels/random/joe-kuo.generated.ts")) run(process.execPath, ["scripts/sobol-directions.js"]);
 run(process.execPath, ["node_modules/typescript/bin/tsc"]);
-if (existsSync("dist/src/cli/main.js")) chmodSync("dist/src/cli/main.js", 0o755);
+await import("./bundle.js");

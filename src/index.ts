@@ -7,6 +7,7 @@ import * as simulateCommand from "./commands/simulate.js";
 import * as workerCommand from "./commands/worker.js";
 import { NODE } from "./node/platform.js";
 
+export { init, type InitOptions, type InitResult } from "./cli/init.js";
 export { calibrate, type CalibrateOptions, type CalibrateResult } from "./commands/calibrate.js";
 export { curve, type CurveResult } from "./commands/curve.js";
 export type { DevicesOptions, DevicesResult } from "./commands/devices.js";

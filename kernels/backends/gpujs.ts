@@ -35,8 +35,8 @@ export interface GpuJsSession {
   readonly gpu: GpuJs;
   /** Why the device's results can no longer be trusted. gpu.js itself only logs that, and reads back zeros. */
   failure(): string | undefined;
-  /** Is called once `gpu` is destroyed. */
-  release?(): void;
+  /** Is called on closing, with the promise that `gpu` is destroyed. */
+  release?(destroyed: Promise<unknown>): void;
 }
 
 /** A column stays on the host, and is passed as an argument. `data` is set when the matrix's turn comes. */
@@ -180,7 +180,10 @@ export function openGpuJs(session: GpuJsSession): Device {
         return lines.flatMap((line) => Array.from(line));
       },
       free,
-      close: () => void inTurn(() => gpu.destroy()).then(() => session.release?.()),
+      close() {
+        const destroyed = inTurn(() => gpu.destroy());
+        session.release?.(destroyed);
+      },
     },
     CAPACITY,
   );

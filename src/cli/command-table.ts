@@ -17,7 +17,7 @@ export const COMMANDS: readonly Command[] = [
     summary: "Value a book of trades, with a standard error on every number",
     examples: [
       ["--example", "Value the built-in example book"],
-      ["--portfolio book.csv --curve curve.csv --vols vols.csv --greeks delta,vega", "Your book, with risk"],
+      ["--portfolio portfolio.csv --curve curve.csv --vols vols.csv --greeks delta,vega", "Your book, with risk"],
     ],
     flags: {
       Book: {
@@ -195,6 +195,13 @@ export const COMMANDS: readonly Command[] = [
       Engine: { backend, seed, sampler, threads: ENGINE_FLAGS.threads },
     },
     load: () => import("./commands/simulate.js"),
+  },
+  {
+    name: "init",
+    summary: "Write template input files that run as they are",
+    examples: [["--dir my-book", "A portfolio, a curve, volatilities and scenarios to edit"]],
+    flags: { Files: { dir: { describe: "Where to write them; the current folder by default" } } },
+    load: () => import("./commands/init.js"),
   },
   {
     name: "worker",

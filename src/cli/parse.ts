@@ -28,6 +28,16 @@ function suggestion(typed: string, known: readonly string[], prefix: string): st
   return distance(best) <= Math.max(2, word.length / 3) ? `. Did you mean ${prefix}${best}?` : ": --help lists them";
 }
 
+/** yargs would wrap these in a column, where they could not be copied. */
+function examplesText(command: Command | undefined): string {
+  if (!command)
+    return "\nStart with ratepath revalue --example, or ratepath init. Each command has a --help of its own.";
+  const lines = command.examples.map(([text, purpose]) =>
+    `\n  # ${purpose}\n  ratepath ${command.name} ${text}`.trimEnd(),
+  );
+  return `\nExamples:${lines.join("")}`;
+}
+
 /** The command to run and its flags, or undefined once help or the version has been printed. */
 export function parse(argv: readonly string[]): { command: Command; args: Args } | undefined {
   const parser = yargs([...argv])
@@ -42,7 +52,7 @@ export function parse(argv: readonly string[]): { command: Command; args: Args }
     .fail((message, error) => {
       throw error ?? new InputError(message);
     });
-  for (const { name, summary, flags, examples } of COMMANDS) {
+  for (const { name, summary, flags } of COMMANDS) {
     parser.command(name, summary, (builder) => {
       for (const [heading, group] of Object.entries({ ...flags, Output: OUTPUT_FLAGS })) {
         for (const [flag, { describe, kind }] of Object.entries(group)) {
@@ -51,7 +61,6 @@ export function parse(argv: readonly string[]): { command: Command; args: Args }
           builder.option(flag, { describe, group: `${heading}:`, ...shape });
         }
       }
-      for (const [text, purpose] of examples) builder.example(`$0 ${name} ${text}`.trim(), purpose);
     });
   }
 
@@ -64,8 +73,11 @@ export function parse(argv: readonly string[]): { command: Command; args: Args }
     );
   }
   const { _: words, ...given } = parsed;
-  if (given.help || given.version || (argv.includes("help") && words.length < argv.length && argv.at(-1) === "help"))
+  if (given.version) return undefined;
+  if (given.help || (argv.includes("help") && words.length < argv.length && argv.at(-1) === "help")) {
+    console.log(examplesText(COMMANDS.find(({ name }) => name === words[0])));
     return undefined;
+  }
   if (words.length === 0) {
     parser.showHelp("error");
     throw new InputError("give a command, such as: ratepath revalue --example");

@@ -164,7 +164,7 @@ export async function openRunner(
   const threads = threadCount(options, platform);
   const onCpu = isCpuBackend(backend);
   if (onCpu && threads > 1 && !small && platform.threads) return platform.threads(threads);
-  const runner = new LocalRunner(platform.drivers);
+  const runner = platform.local ?? new LocalRunner(platform.drivers);
   if (!onCpu) await runner.source(backend);
   return runner;
 }

@@ -1,6 +1,7 @@
 import type { Trade } from "../contracts/trade.js";
 import type { Drivers } from "../portfolio/backends.js";
 import type { BackendName, Job, Outcome, Runner } from "../portfolio/job.js";
+import type { LocalRunner } from "../portfolio/local-runner.js";
 
 export type Notice = (message: string) => void;
 
@@ -43,14 +44,19 @@ export interface Service {
   run(backend: BackendName, job: unknown, task: unknown): Promise<Outcome>;
 }
 
-/** What the commands need of the place where they run. A browser has only the drivers. */
+/** What the commands need of the place where they run. A browser has no threads, cluster or checkpoint. */
 export interface Platform {
   readonly drivers: Drivers;
   /** The threads to use by default. */
   readonly cores: number;
+  /** A runner on this thread that outlasts each call, in place of a new one. */
+  readonly local?: LocalRunner;
   threads?(count: number): Promise<Runner>;
   cluster?(request: ClusterRequest): Promise<Cluster>;
   /** Takes a cluster's tasks until it is closed, and finishes those in hand first. */
   serve?(url: string, service: Service): Promise<{ readonly name: string; close(): Promise<void> }>;
   checkpoint?(directory: string, job: Job, notice: Notice): Promise<Checkpoint>;
 }
+
+/** A platform with threads and sockets. */
+export type FullPlatform = Platform & Required<Omit<Platform, "local">>;

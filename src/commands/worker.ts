@@ -3,7 +3,7 @@ import { BACKENDS, type BackendName, type Job, type Runner } from "../portfolio/
 import { LocalRunner } from "../portfolio/local-runner.js";
 import { checkJob, checkTask } from "./check-job.js";
 import { checkEngineOptions, expectOption, isCpuBackend, threadCount, type EngineOptions } from "./options.js";
-import type { Offer, Platform } from "./platform.js";
+import type { FullPlatform, Offer } from "./platform.js";
 
 export interface WorkerOptions extends Pick<EngineOptions, "threads"> {
   /** The URL of Redis: `redis://host:port`, or `rediss://` for TLS. */
@@ -28,7 +28,7 @@ export interface RunningWorker extends Pick<WorkerResult, "name" | "backends"> {
 }
 
 /** Starts taking tasks from the runs that name the same Redis. */
-export async function worker(options: WorkerOptions, platform: Required<Platform>): Promise<RunningWorker> {
+export async function worker(options: WorkerOptions, platform: FullPlatform): Promise<RunningWorker> {
   const { cluster, backend: asked = "auto", onNotice: notice = (): void => {} } = options;
   expectOption("cluster", cluster ?? "nothing", typeof cluster === "string", "a URL such as redis://localhost:6379");
   checkEngineOptions(options);

@@ -80,6 +80,8 @@ let solver: Promise<Highs> | undefined;
 export async function loadSolver(): Promise<Highs> {
   // The package types its ES module as CommonJS, which puts the loader one `default` too deep.
   const { default: load } = (await import("highs")) as unknown as { default: () => Promise<Highs> };
+  // package.json has bundlers for the browser leave it out.
+  if (typeof load !== "function") throw new InputError("--method lp needs Node: use --method lattice");
   return (solver ??= load());
 }
 

@@ -46,13 +46,16 @@ export async function gpuJsSession(
 ): Promise<GpuJsSession & { detail: string }> {
   const opening = (shared ??= openShared(library, findAdapter));
   sessions++;
-  function release(): void {
+  function release(destroyed?: Promise<unknown>): void {
+    closing = Promise.all([closing, destroyed]).then(() => {});
     if (--sessions > 0) return;
     shared = undefined;
-    closing = opening.then(
-      (device) => device.close(),
-      () => {},
-    );
+    closing = closing
+      .then(() => opening)
+      .then(
+        (device) => device.close(),
+        () => {},
+      );
   }
   try {
     const device = await opening;

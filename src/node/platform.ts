@@ -1,9 +1,9 @@
 import { availableParallelism } from "node:os";
-import type { Platform } from "../commands/platform.js";
+import type { FullPlatform } from "../commands/platform.js";
 import { NODE_DRIVERS } from "./drivers.js";
 
 /** Each part loads only when it is used. */
-export const NODE: Required<Platform> = {
+export const NODE: FullPlatform = {
   drivers: NODE_DRIVERS,
   cores: availableParallelism(),
   threads: async (count) => (await import("./threads.js")).threadRunner(count),

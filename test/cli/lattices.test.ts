@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { COMMANDS } from "../../src/cli/command-table.js";
-import { parse } from "../../src/cli/parse.js";
 import { fairRate } from "../../src/index.js";
 import { ratepath, scratch } from "../support/cli.js";
+import { inProcess } from "../support/in-process.js";
 
 const file = scratch();
 const RATES = { "1Y": 3.5, "2Y": 3.7, "3Y": 3.8, "5Y": 4, "7Y": 4.1, "10Y": 4.2 };
@@ -17,11 +17,7 @@ const market = {
   curve: Object.entries(RATES).map(([tenor, rate]) => ({ instrument: "swap", tenor, rate: rate / 100 }) as const),
 };
 
-/** Parses and runs a command line in this process, which spares the start of another. */
-async function cli(text: string): Promise<any> {
-  const { command, args } = parse([...text.split(" "), "--curve", curve])!;
-  return (await command.load()).run(args);
-}
+const cli = (text: string) => inProcess(...text.split(" "), "--curve", curve);
 
 describe("each flag of fair-rate on a lattice", () => {
   const LOAN = "fair-rate --term 4Y --frequency quarterly --amortisation annuity";

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll } from "vitest";
 
-export const MAIN = fileURLToPath(new URL("../../dist/src/cli/main.js", import.meta.url));
+export const MAIN = fileURLToPath(new URL("../../dist/bin/ratepath.js", import.meta.url));
 
 /** Runs a script with Node, as a user would. */
 export function node(args: string[], options: object = {}) {

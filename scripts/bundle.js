@@ -1,0 +1,48 @@
+// Bundles the compiled command line into dist/bin: loading a hundred modules takes longer than a small valuation.
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { build } from "esbuild";
+
+const FOLDER = "dist/bin";
+const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+
+// Every run loads yargs, so it goes in, and as CommonJS it needs these two. The other packages load on demand.
+const COMMON_JS = `import { createRequire as createRequire_ } from "node:module";
+import { fileURLToPath as fileURLToPath_ } from "node:url";
+const require = createRequire_(import.meta.url), __dirname = fileURLToPath_(new URL(".", import.meta.url));`;
+
+const { outputFiles, metafile } = await build({
+  // The pool of threads looks for thread.js beside itself.
+  entryPoints: { ratepath: "dist/src/cli/main.js", thread: "dist/src/node/thread.js" },
+  outdir: FOLDER,
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  platform: "node",
+  target: "node20",
+  external: Object.keys(dependencies).filter((name) => name !== "yargs"),
+  banner: { js: COMMON_JS },
+  metafile: true,
+  write: false,
+});
+
+const packages = Object.keys(metafile.inputs).flatMap(
+  (path) => path.match(/.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? [],
+);
+const licences = [...new Set(packages)].sort().map((folder) => {
+  const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
+  if (!file) throw new Error(`${folder} is bundled, and has no licence file`);
+  return `${basename(folder)}\n\n${readFileSync(join(folder, file), "utf8").trim()}\n`;
+});
+
+const files = new Map(outputFiles.map(({ path, text }) => [basename(path), text]));
+files.set("LICENSES.txt", `The licences of the packages that are bundled here.\n\n${licences.join("\n\n")}`);
+
+// Only what changed is touched, so that a build does not disturb a run that is under way.
+mkdirSync(FOLDER, { recursive: true });
+for (const [name, text] of files) {
+  const path = join(FOLDER, name);
+  if (existsSync(path) && readFileSync(path, "utf8") === text) continue;
+  writeFileSync(path, text, { mode: name === "ratepath.js" ? 0o755 : 0o644 });
+}
+for (const name of readdirSync(FOLDER)) if (!files.has(name)) rmSync(join(FOLDER, name));

@@ -1,0 +1,95 @@
+/** The library in a browser or a Web Worker: the functions of Node's that need no files, threads or sockets. */
+import type { GpuJsModule } from "../kernels/backends/gpujs.js";
+import type { TensorFlow } from "../kernels/backends/tfjs.js";
+import * as devicesCommand from "./commands/devices.js";
+import * as fairRateCommand from "./commands/fair-rate.js";
+import type { Platform } from "./commands/platform.js";
+import * as revalueCommand from "./commands/revalue.js";
+import * as simulateCommand from "./commands/simulate.js";
+import type { Drivers } from "./portfolio/backends.js";
+import { LocalRunner } from "./portfolio/local-runner.js";
+
+export { calibrate, type CalibrateOptions, type CalibrateResult } from "./commands/calibrate.js";
+export { curve, type CurveResult } from "./commands/curve.js";
+export type { DevicesOptions, DevicesResult } from "./commands/devices.js";
+export type { FairRateOptions, FairRateResult } from "./commands/fair-rate.js";
+export { fitPrepayment, type FitPrepaymentOptions, type FitPrepaymentResult } from "./commands/fit-prepayment.js";
+export type { TradeResult } from "./commands/revalue-results.js";
+export type { RevalueOptions, RevalueResult } from "./commands/revalue.js";
+export type { SimulateOptions, SimulateResult } from "./commands/simulate.js";
+export type { Trade } from "./contracts/trade.js";
+export { InputError } from "./errors.js";
+export { bachelierPrice, bachelierVol, blackPrice, blackVol } from "./market/option-formulas.js";
+export type { CapVolQuote, CurveQuote, MarketData, VolQuote } from "./market/types.js";
+
+export interface Packages {
+  /** The module `@tensorflow/tfjs`. */
+  readonly tfjs?: object;
+  /** The class `GPU` of `gpu.js`. */
+  readonly gpujs?: object;
+}
+
+let packages: Packages = {};
+
+/** Hands over the packages of the `tfjs` and `gpujs` back ends, so that a page that uses neither loads neither. */
+export function provide(more: Packages): void {
+  packages = { ...packages, ...more };
+}
+
+function provided(name: keyof Packages, what: string): object {
+  if (packages[name]) return packages[name];
+  throw new Error(`import ${what}, and pass it to provide({ ${name} })`);
+}
+
+const drivers: Drivers = {
+  mayHaveGpu: () => globalThis.navigator?.gpu !== undefined,
+  async adapter() {
+    if (!this.mayHaveGpu()) throw new Error("this browser has no WebGPU, or the page is not on HTTPS or localhost");
+    const adapter = await navigator.gpu.requestAdapter({ powerPreference: "high-performance" });
+    if (!adapter) throw new Error("this browser offers no WebGPU adapter");
+    return { adapter, release() {} };
+  },
+  async tensorFlow() {
+    const tf = provided("tfjs", "@tensorflow/tfjs") as TensorFlow;
+    await tf.ready();
+    return { tf, detail: `TensorFlow.js ${tf.version_core} on ${tf.getBackend()}` };
+  },
+  async gpuJs() {
+    const GPU = provided("gpujs", "GPU from gpu.js") as GpuJsModule["GPU"];
+    if (!GPU.isWebGL2Supported) throw new Error("this browser has no WebGL 2");
+    const { webGlSession } = await import("../kernels/backends/gpujs.js");
+    return { ...webGlSession({ GPU }, "webgl2"), detail: "gpu.js in its webgl2 mode" };
+  },
+};
+
+/** A page values again and again, so its device and compiled kernels last as long as it does. */
+class LastingRunner extends LocalRunner {
+  override async close(): Promise<void> {}
+}
+
+const BROWSER: Platform = { drivers, cores: 1, local: new LastingRunner(drivers) };
+
+let queue: Promise<unknown> = Promise.resolve();
+
+/** Calls share one device, so they take turns. */
+function inTurn<T>(work: () => Promise<T>): Promise<T> {
+  const result = queue.then(work);
+  queue = result.catch(() => undefined);
+  return result;
+}
+
+/** Values a book, with a standard error on every simulated number. */
+export const revalue = (options: revalueCommand.RevalueOptions): Promise<revalueCommand.RevalueResult> =>
+  inTurn(() => revalueCommand.revalue(options, BROWSER));
+
+/** The contract rate at which a loan is worth par. */
+export const fairRate = (options: fairRateCommand.FairRateOptions): Promise<fairRateCommand.FairRateResult> =>
+  inTurn(() => fairRateCommand.fairRate(options, BROWSER));
+
+/** Paths of a model's rate and deflator. */
+export const simulate = (options: simulateCommand.SimulateOptions): Promise<simulateCommand.SimulateResult> =>
+  simulateCommand.simulate(options, BROWSER);
+
+/** The back ends, and why any cannot run. */
+export const devices = (options: devicesCommand.DevicesOptions = {}): Promise<devicesCommand.DevicesResult> =>
+  devicesCommand.devices(options, BROWSER);
