@@ -21,6 +21,8 @@ export type TradeStream = () => AsyncIterable<readonly Trade[]>;
 export interface RevalueOptions extends ModelOptions, EngineOptions, ScenarioOptions {
   readonly portfolio: readonly Trade[] | TradeStream;
   readonly greeks?: readonly GreekName[];
+  /** Whether Greeks come by quote as well as in parallel; true by default. */
+  readonly buckets?: boolean;
   /** Brackets each optimal exercise right with a dual bound. */
   readonly upperBound?: boolean;
   /** Paths are added until each trade's standard error is below this many basis points of its notional. */
@@ -143,7 +145,7 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
   if (model.sigma !== undefined && market.vols) warnings.push("--sigma is given, so --vols is not used");
 
   const list = new Moves();
-  const greekMeasures = addGreeks(list, greeks, market, model);
+  const greekMeasures = addGreeks(list, greeks, market, model, options.buckets ?? true);
   const scenarios = addScenarios(list, options, market.conventions, warnings);
   const layout: Layout = { greeks: greekMeasures, scenarios: scenarios.named, showPaths: toleranceBp !== undefined };
   const tolerance = toleranceBp && toleranceBp / 1e4;

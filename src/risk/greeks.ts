@@ -74,6 +74,7 @@ export function addGreeks(
   names: readonly GreekName[],
   market: MarketData,
   model: ModelSpec,
+  bucketed: boolean,
 ): GreekMeasures[] {
   const centres = new Map<number, number>();
   return GREEKS.filter((name) => names.includes(name)).map((name) => {
@@ -91,7 +92,7 @@ export function addGreeks(
     return {
       name,
       parallel: measure(parallel),
-      buckets: buckets.map(([bucket, bump]) => [bucket, measure(bump)] as const),
+      buckets: (bucketed ? buckets : []).map(([bucket, bump]) => [bucket, measure(bump)] as const),
     };
   });
 }

@@ -51,6 +51,7 @@ async function riskOptionsOf(args: Args): Promise<Partial<RevalueOptions>> {
   expectOption("shock-bp", args.list("shock-bp")?.join(), sizes?.length === 3, "three sizes: PARALLEL,SHORT,LONG");
   return {
     greeks: args.list("greeks")?.map((name) => name.toLowerCase()) as RevalueOptions["greeks"],
+    buckets: args.switch("buckets"),
     scenarios: args.word("scenarios") === "irrbb" ? "irrbb" : await readFlag(args, "scenarios", readScenarios),
     currency: args.text("currency")?.toUpperCase() as RevalueOptions["currency"],
     shockSizes: sizes && { parallel: sizes[0], short: sizes[1], long: sizes[2] },
