@@ -33,7 +33,10 @@ export const COMMANDS: readonly Command[] = [
       },
       Risk: {
         greeks: { describe: "Any of delta, gamma and vega, with commas between them" },
-        buckets: { kind: "switch", describe: "On by default; --no-buckets gives the parallel Greeks alone, far sooner" },
+        buckets: {
+          kind: "switch",
+          describe: "On by default; --no-buckets gives the parallel Greeks alone, far sooner",
+        },
         scenarios: { kind: "file", describe: "A file (scenario, tenor, shift_bp, vol_shift_bp), or irrbb" },
         currency: { describe: "USD, EUR or GBP: the sizes of the irrbb shocks" },
         "shock-bp": { describe: "Your own sizes for irrbb: PARALLEL,SHORT,LONG" },

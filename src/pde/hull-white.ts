@@ -36,7 +36,13 @@ interface Grid {
 
 const TODAY: Grid = { lowest: 0, count: 1, spacing: 1 };
 
-function gridAt(model: HullWhite, before: number, time: number, horizon: number, fewest: typeof RESOLUTIONS.value): Grid {
+function gridAt(
+  model: HullWhite,
+  before: number,
+  time: number,
+  horizon: number,
+  fewest: typeof RESOLUTIONS.value,
+): Grid {
   const y = model.variance(time);
   if (y < 1e-24) return TODAY;
   const deviation = Math.sqrt(y);
@@ -86,7 +92,13 @@ function stepBack(
 }
 
 /** Today's value of an option's rights, under any policy without memory. `projection` gives a rule its swap rates. */
-export function solveHullWhite(model: HullWhite, option: Option, curve: Curve, projection: Curve, fine = false): number {
+export function solveHullWhite(
+  model: HullWhite,
+  option: Option,
+  curve: Curve,
+  projection: Curve,
+  fine = false,
+): number {
   const { policy, rights, flows } = option;
   const times = rights.map(({ time }) => time);
   const horizon = flows.times[flows.times.length - 1];

@@ -8,8 +8,6 @@ import { calibrateSwapStock, rollingSwap, swapStock } from "../models/swap-stock
 import { solveSwapStock } from "../pde/swap-stock.js";
 import { smileOf, type Calibration, type ModelEntry, type Subject } from "./model-entry.js";
 
-/** The PDE runs in continuous time, so its fit takes steps this much shorter than the paths'. */
-const PDE_REFINEMENT = 16;
 const KEPT_FITS = 512;
 const fits = new WeakMap<Market, Map<string, LocalVolFit>>();
 
@@ -19,7 +17,6 @@ const quotesOf = (subject: Subject): SmileQuote[] =>
 /** A fit depends on the schedule and not on the strike, side or spread, so trades on one schedule share it. */
 function sharedFit(
   subject: Subject,
-  variant: unknown,
   calibrate: (quotes: SmileQuote[], dates: number[]) => LocalVolFit,
 ): LocalVolFit {
   const { option, market, spec } = subject;
@@ -29,7 +26,7 @@ function sharedFit(
   const schedule = option.periods.flatMap(({ start, end, accrual }) => [start, end, accrual]);
   const key = [
     spec.name,
-    variant,
+    spec.meanReversion,
     dates,
     schedule,
     quotes.map(({ tenor, points }) => [tenor, points.map(({ vol }) => vol)]),
@@ -63,7 +60,7 @@ export const CHEYETTE: ModelEntry = {
       market,
       spec: { meanReversion },
     } = subject;
-    const fit = sharedFit(subject, meanReversion, (quotes, dates) =>
+    const fit = sharedFit(subject, (quotes, dates) =>
       calibrateCheyette(quotes, dates, market.discountCurve, meanReversion),
     );
     return {
@@ -81,11 +78,10 @@ export const SWAP_STOCK: ModelEntry = {
     // The drift reads the curve before the first right too.
     return [...inputs(subject), forward(0), forward(option.rights[0].time / 2)];
   },
-  fit(subject, pde) {
+  fit(subject) {
     const { option, market, curve } = subject;
     const swap = rollingSwap(option, market.discountCurve);
-    const refinement = pde ? PDE_REFINEMENT : 1;
-    const fit = sharedFit(subject, refinement, (quotes, dates) => calibrateSwapStock(swap, quotes, dates, refinement));
+    const fit = sharedFit(subject, (quotes, dates) => calibrateSwapStock(swap, quotes, dates));
     return {
       miss: fit.miss,
       paths: swapStock(option, swap, fit.slices),

@@ -9,7 +9,10 @@ import { EUR, largest, USD } from "../support/reference.js";
 const file = scratch();
 const HEADER = "id,type,side,notional,rate_pct,start,maturity\n";
 const MARKET = ["--curve", file("curve.csv", "instrument,tenor,rate_pct\nzero,1Y,4\n"), "--sigma", "0.01"];
-const BOOK = ["--portfolio", file("book.csv", `${HEADER}=1+1,bermudan,payer,1000000,4,1Y,5Y\n"a,b",swap,payer,-2000000,0,,1Y\n`)];
+const BOOK = [
+  "--portfolio",
+  file("book.csv", `${HEADER}=1+1,bermudan,payer,1000000,4,1Y,5Y\n"a,b",swap,payer,-2000000,0,,1Y\n`),
+];
 const noGpu = await noBackend("webgpu");
 
 it("the example prints an aligned table with a total, the back end, the paths and the time", async () => {
@@ -29,7 +32,9 @@ it("CSV and JSON hold the same figures, and a formula stays text", async () => {
   expect(text).toMatch(/^id,value,standard_error,/);
   const rows: any[] = parse(text, { columns: true });
   expect(rows.map(({ id }) => id)).toEqual(["'=1+1", "a,b"]);
-  expect(rows.map((row) => [+row.value, +row.delta_1Y])).toEqual(printed.trades.map((trade: any) => [trade.value, trade.delta.buckets["1Y"]]));
+  expect(rows.map((row) => [+row.value, +row.delta_1Y])).toEqual(
+    printed.trades.map((trade: any) => [trade.value, trade.delta.buckets["1Y"]]),
+  );
   await ratepath("revalue", ...BOOK, ...MARKET, "--greeks", "delta", "--out", file("out.json"));
   expect(JSON.parse(readFileSync(file("out.json"), "utf8"))).toEqual(printed);
 });
@@ -46,14 +51,26 @@ it("a book too large to hold streams through whole and in order, with totals by 
 });
 
 it("every bad row is listed at once, and nothing is written", async () => {
-  const book = file("bad.csv", `${HEADER}a,swop,payer,1,4,,5Y\nb,swap,payer,1,4,,5Y\nc,swap,payer,lots,4,,5Y\nd,bermudan,payer,1,4,6Y,5Y\n`);
-  const { status, stdout, stderr } = await ratepath("revalue", "--portfolio", book, ...MARKET, "--json", "--out", file("none.csv"));
+  const book = file(
+    "bad.csv",
+    `${HEADER}a,swop,payer,1,4,,5Y\nb,swap,payer,1,4,,5Y\nc,swap,payer,lots,4,,5Y\nd,bermudan,payer,1,4,6Y,5Y\n`,
+  );
+  const { status, stdout, stderr } = await ratepath(
+    "revalue",
+    "--portfolio",
+    book,
+    ...MARKET,
+    "--json",
+    "--out",
+    file("none.csv"),
+  );
   expect([status, stdout, existsSync(file("none.csv"))]).toEqual([2, "", false]);
-  expect(stderr.trim().split("\n").map((line) => /bad\.csv, (row \d, column \w+)/.exec(line)?.[1])).toEqual([
-    "row 2, column type",
-    "row 4, column notional",
-    "row 5, column maturity",
-  ]);
+  expect(
+    stderr
+      .trim()
+      .split("\n")
+      .map((line) => /bad\.csv, (row \d, column \w+)/.exec(line)?.[1]),
+  ).toEqual(["row 2, column type", "row 4, column notional", "row 5, column maturity"]);
 });
 
 it.each([
@@ -63,7 +80,10 @@ it.each([
   [["--model", "vasicek"], /--model: expected one of hull-white/],
   [["--mean-reversion", "3"], /3% is 0.03/],
   [["--greeks", "theta"], /--greeks: expected one of delta/],
-  [["--method", "analytic"], /book.csv, row 2: =1\+1: --method analytic cannot value this trade.*use --method mc or pde/],
+  [
+    ["--method", "analytic"],
+    /book.csv, row 2: =1\+1: --method analytic cannot value this trade.*use --method mc or pde/,
+  ],
   [["--out", "result.txt"], /--out: expected a name that ends in/],
   [["--out", BOOK[1]], /would be overwritten/],
   [["--out", file("missing/out.csv")], /folder does not exist/],
@@ -75,7 +95,8 @@ it.each([
 });
 
 it("a negative mean reversion is a value, not a flag", async () => {
-  const at = async (text: string) => (await ratepathJson("revalue", ...BOOK, ...MARKET, "--method", "pde", "--mean-reversion", text)).total.value;
+  const at = async (text: string) =>
+    (await ratepathJson("revalue", ...BOOK, ...MARKET, "--method", "pde", "--mean-reversion", text)).total.value;
   expect(await at("-1e-2")).toBeGreaterThan((await at("0")) + 100);
 });
 
@@ -86,14 +107,29 @@ it("curve, calibrate and simulate give their documented JSON", async () => {
     ratepathJson("calibrate", ...MARKET.slice(0, 2), ...vols, "--maturity", "3Y"),
     ratepathJson("simulate", ...MARKET, "--horizon", "2Y", "--paths", "3"),
   ]);
-  expect(curve.points).toMatchObject([{ tenor: "1Y", time: 1, discount: expect.closeTo(Math.exp(-0.04), 12), zero: expect.closeTo(0.04, 12) }]);
-  expect(fitted.fit[0]).toEqual({ expiry: "1Y", tenor: "2Y", offsetBp: 0, marketVolBp: expect.closeTo(90), modelVolBp: expect.closeTo(90) });
+  expect(curve.points).toMatchObject([
+    { tenor: "1Y", time: 1, discount: expect.closeTo(Math.exp(-0.04), 12), zero: expect.closeTo(0.04, 12) },
+  ]);
+  expect(fitted.fit[0]).toEqual({
+    expiry: "1Y",
+    tenor: "2Y",
+    offsetBp: 0,
+    marketVolBp: expect.closeTo(90),
+    modelVolBp: expect.closeTo(90),
+  });
   expect(simulated.paths.map(({ rates }: any) => rates.length)).toEqual([25, 25, 25]);
 });
 
 describe.skipIf(noShared() || noGpu)("the reference book", () => {
   it.each([USD, EUR])("is valued on %s by wasm and by WebGPU, within 0.2 bp of each other", async (name) => {
-    const flags = ["--portfolio", shared("reference/book.csv"), "--curve", shared(`data/${name}/curve.csv`), "--vols", shared(`data/${name}/vols.csv`)];
+    const flags = [
+      "--portfolio",
+      shared("reference/book.csv"),
+      "--curve",
+      shared(`data/${name}/curve.csv`),
+      "--vols",
+      shared(`data/${name}/vols.csv`),
+    ];
     const on = (backend: string) => ratepathJson("revalue", ...flags, "--paths", "1024", "--backend", backend);
     const [wasm, webgpu] = [await on("wasm"), await on("webgpu")];
     expect([wasm.backend, webgpu.backend, webgpu.trades.length]).toEqual(["wasm", "webgpu", 22]);

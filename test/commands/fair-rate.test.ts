@@ -5,7 +5,10 @@ import { noShared, shared, sharedRows } from "../support/needs.js";
 import { bermudan, flatMarket, mortgage } from "../support/reference.js";
 
 describe.skipIf(noShared())("the reference fair rates", () => {
-  it.each([["pde", 0.1], ["mc", 1]] as const)("are matched by %s to %f bp", async (method, toleranceBp) => {
+  it.each([
+    ["pde", 0.1],
+    ["mc", 1],
+  ] as const)("are matched by %s to %f bp", async (method, toleranceBp) => {
     const rows = sharedRows("reference/fair-rates.csv") as any[];
     expect(rows).toHaveLength(12);
     for (const { curve, term, frequency, amortisation, ...row } of rows) {
@@ -22,15 +25,21 @@ describe.skipIf(noShared())("the reference fair rates", () => {
 
 const LOAN = { term: "10Y", frequency: "annual", prepayment: "optimal" } as const;
 
-it.each(["hull-white", "cheyette", "swap-stock"] as const)("under %s the loan is worth par, less its commission, at the fair rate", async (model) => {
-  const options = { market: EXAMPLE_MARKET, model, spread: 0.01 };
-  const result = await fairRate({ ...options, ...LOAN, commission: 0.01 });
-  const loan = mortgage({ rate: result.fairRate, frequency: "annual", amortisation: "bullet", spread: 0.01 });
-  expect((await revalue({ ...options, portfolio: [loan] })).total.value).toBeCloseTo(0.99, 6);
-  expect(1e4 * result.swapRate + result.creditSpreadBp + result.prepaymentSpreadBp).toBeCloseTo(1e4 * result.fairRate, 4);
-  expect(result.swapRate).toBeCloseTo(0.0393, 9);
-  expect(result.standardErrorBp).toBeGreaterThan(0);
-});
+it.each(["hull-white", "cheyette", "swap-stock"] as const)(
+  "under %s the loan is worth par, less its commission, at the fair rate",
+  async (model) => {
+    const options = { market: EXAMPLE_MARKET, model, spread: 0.01 };
+    const result = await fairRate({ ...options, ...LOAN, commission: 0.01 });
+    const loan = mortgage({ rate: result.fairRate, frequency: "annual", amortisation: "bullet", spread: 0.01 });
+    expect((await revalue({ ...options, portfolio: [loan] })).total.value).toBeCloseTo(0.99, 6);
+    expect(1e4 * result.swapRate + result.creditSpreadBp + result.prepaymentSpreadBp).toBeCloseTo(
+      1e4 * result.fairRate,
+      4,
+    );
+    expect(result.swapRate).toBeCloseTo(0.0393, 9);
+    expect(result.standardErrorBp).toBeGreaterThan(0);
+  },
+);
 
 it("with the spread in the strike, the prepayment spread is the Bermudan over the annuity, as in the paper", async () => {
   const options = { market: flatMarket(), sigma: 0.01, method: "pde" } as const;

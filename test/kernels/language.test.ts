@@ -36,7 +36,10 @@ for (const name of Object.keys(absent)) {
       ["whole parts", (a) => a.abs().toInt().add(2).toFloat(), (a) => Math.floor(Math.abs(a)) + 2],
     ];
     it.each(OPS)("computes %s to float32", async (key, traced, plain) => {
-      const numbers = fc.array(fc.integer({ min: -12_000, max: 12_000 }).map((n) => n / 1024), { minLength: 64, maxLength: 64 });
+      const numbers = fc.array(
+        fc.integer({ min: -12_000, max: 12_000 }).map((n) => n / 1024),
+        { minLength: 64, maxLength: 64 },
+      );
       const property = fc.asyncProperty(numbers, numbers, async (a, b) => {
         (await map(key, traced, a, b)).forEach((value, i) => {
           const expected = plain(a[i], b[i]);
@@ -52,15 +55,20 @@ for (const name of Object.keys(absent)) {
       const dispatch = { rows: 3, paths: 256, groups: 2, params: Uint32Array.of(0, 5, 2), buffers: {} };
       const sums = await device.run({ key: "fibonacci", trace }, dispatch);
       const pathSums = [(127 * 128) / 2, (127 * 128) / 2 + 128 * 128];
-      const expected = [[1, 0, 0, 1], [3, 5, 5, 8], [1, 1, 1, 2]].flatMap(([p, q, r, s]) =>
-        pathSums.flatMap((sum) => [p * sum + q * 128, r * sum + s * 128]),
-      );
+      const expected = [
+        [1, 0, 0, 1],
+        [3, 5, 5, 8],
+        [1, 1, 1, 2],
+      ].flatMap(([p, q, r, s]) => pathSums.flatMap((sum) => [p * sum + q * 128, r * sum + s * 128]));
       expect([...sums]).toEqual(expected);
     });
 
     it("returns more sums than a workgroup has room for at once", async () => {
       const trace = (g: Tracer) => Array.from({ length: 70 }, (_, i) => g.path.toFloat().mul(i));
-      const sums = await device.run({ key: "many", trace }, { rows: 1, paths: 128, params: Uint32Array.of(0), buffers: {} });
+      const sums = await device.run(
+        { key: "many", trace },
+        { rows: 1, paths: 128, params: Uint32Array.of(0), buffers: {} },
+      );
       expect([...sums]).toEqual(Array.from({ length: 70 }, (_, i) => (i * 127 * 128) / 2));
     });
   });
@@ -72,7 +80,9 @@ describe("the tracer", () => {
       key: "",
       trace(g) {
         g.path.toFloat().log();
-        return g.scan(g.param(0), [g.float(0)], (_, [x]) => [x.add(g.path.toFloat().exp()).add(g.path.toFloat().exp())]);
+        return g.scan(g.param(0), [g.float(0)], (_, [x]) => [
+          x.add(g.path.toFloat().exp()).add(g.path.toFloat().exp()),
+        ]);
       },
     });
     const ops = (statements: any) => statements.flatMap((statement: any) => statement.node?.op ?? []);

@@ -12,7 +12,17 @@ const wasm = await openDevice("wasm");
 const noGpu = await noBackend("webgpu");
 
 async function draw(terms: object, device = wasm) {
-  const full = { sampler: "sobol", seed: 1, stream: 0, steps: 9, firstGroup: 0, groups: 1, firstPoint: 0, points: 1024, ...terms } as const;
+  const full = {
+    sampler: "sobol",
+    seed: 1,
+    stream: 0,
+    steps: 9,
+    firstGroup: 0,
+    groups: 1,
+    firstPoint: 0,
+    points: 1024,
+    ...terms,
+  } as const;
   const values = await device.read(await drawNormals(device, full));
   const paths = full.groups * full.points;
   return Array.from({ length: full.steps }, (_, step) => [...values.subarray(step * paths, (step + 1) * paths)]);
@@ -36,10 +46,17 @@ for (const name of ["reference", "wasm", "webgpu"]) {
       const trace = (g: any) => {
         // The counter differs from path to path as far as the compiler knows, so vector code is what is tested.
         const counter = [0, 1, 2, 3].map((i) => g.param(i).add(g.path.shr(6)));
-        const result = threefry(counter, [4, 5, 6, 7].map((i) => g.param(i)), rounds);
+        const result = threefry(
+          counter,
+          [4, 5, 6, 7].map((i) => g.param(i)),
+          rounds,
+        );
         return result.flatMap((word) => [word.shr(16).toFloat(), word.and(0xffff).toFloat()]);
       };
-      const sums = await device.run({ key: `${rounds}`, trace }, { rows: 1, paths: 64, params: Uint32Array.from(words(input)), buffers: {} });
+      const sums = await device.run(
+        { key: `${rounds}`, trace },
+        { rows: 1, paths: 64, params: Uint32Array.from(words(input)), buffers: {} },
+      );
       expect([0, 2, 4, 6].map((i) => (sums[i] * 65536 + sums[i + 1]) / 64)).toEqual(words(output));
     }
     device.close();
@@ -47,7 +64,9 @@ for (const name of ["reference", "wasm", "webgpu"]) {
 }
 
 it("the normal quantile inverts the distribution function, out to the last word", async () => {
-  const input = Uint32Array.from({ length: 4096 }, (_, i) => (i < 32 ? 2 ** i - 1 : i === 32 ? 2 ** 32 - 1 : i * 1048573));
+  const input = Uint32Array.from({ length: 4096 }, (_, i) =>
+    i < 32 ? 2 ** i - 1 : i === 32 ? 2 ** 32 - 1 : i * 1048573,
+  );
   const buffers = { in: wasm.table(input), out: wasm.field(1, 4096) };
   const trace = (g: any) => (g.field("out").store(g.int(0), normalOf(g.ints("in")(g.path))), []);
   await wasm.run({ key: "quantile", trace }, { rows: 1, paths: 4096, params: Uint32Array.of(0), buffers });
@@ -83,15 +102,20 @@ describe("normals", () => {
     }
   });
 
-  it.each(["sobol", "pseudo", "antithetic"])("%s steps are standard and uncorrelated, past the Sobol table too", async (sampler) => {
-    const all = await draw({ sampler, steps: 301, points: 16384 });
-    const steps = [0, 1, 2, 150, 151, 299, 300].map((step) => all[step]);
-    steps.forEach((a, i) => {
-      expect(Math.abs(mean(a))).toBeLessThan(0.03);
-      expect(Math.abs(mean(a.map((z) => z ** 4)) - 3)).toBeLessThan(0.4);
-      steps.forEach((b, j) => expect(Math.abs(mean(a.map((z, path) => z * b[path])) - Number(i === j))).toBeLessThan(0.05));
-    });
-  });
+  it.each(["sobol", "pseudo", "antithetic"])(
+    "%s steps are standard and uncorrelated, past the Sobol table too",
+    async (sampler) => {
+      const all = await draw({ sampler, steps: 301, points: 16384 });
+      const steps = [0, 1, 2, 150, 151, 299, 300].map((step) => all[step]);
+      steps.forEach((a, i) => {
+        expect(Math.abs(mean(a))).toBeLessThan(0.03);
+        expect(Math.abs(mean(a.map((z) => z ** 4)) - 3)).toBeLessThan(0.4);
+        steps.forEach((b, j) =>
+          expect(Math.abs(mean(a.map((z, path) => z * b[path])) - Number(i === j))).toBeLessThan(0.05),
+        );
+      });
+    },
+  );
 
   it.each(["sobol", "pseudo"])("a %s path is the same in whichever block it is drawn", async (sampler) => {
     const whole = await draw({ sampler, groups: 4, points: 256 });
@@ -99,10 +123,13 @@ describe("normals", () => {
     expect(part).toEqual(whole.map((step) => step.slice(2 * 256 + 128, 2 * 256 + 192)));
   });
 
-  it.each([{ seed: 2 }, { seed: 2 ** 32 + 1 }, { stream: 1 }, { firstGroup: 1 }])("%o gives other paths", async (change) => {
-    for (const sampler of ["sobol", "pseudo"]) {
-      const [[a], [b]] = [await draw({ sampler }), await draw({ sampler, ...change })];
-      expect(a.filter((z, path) => Math.abs(z - b[path]) < 1e-4).length).toBeLessThan(5);
-    }
-  });
+  it.each([{ seed: 2 }, { seed: 2 ** 32 + 1 }, { stream: 1 }, { firstGroup: 1 }])(
+    "%o gives other paths",
+    async (change) => {
+      for (const sampler of ["sobol", "pseudo"]) {
+        const [[a], [b]] = [await draw({ sampler }), await draw({ sampler, ...change })];
+        expect(a.filter((z, path) => Math.abs(z - b[path]) < 1e-4).length).toBeLessThan(5);
+      }
+    },
+  );
 });

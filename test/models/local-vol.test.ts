@@ -9,17 +9,28 @@ const OFFSETS = [-200, -100, -50, 0, 50, 100, 200];
 const cube = (volBp: (expiry: number, offsetBp: number) => number, offsets = OFFSETS) => ({
   ...flatMarket(),
   vols: [1, 2, 3, 4, 5].flatMap((expiry) =>
-    offsets.map((offsetBp) => ({ expiry: `${expiry}Y`, tenor: "1Y", offset: offsetBp / 1e4, normalVol: volBp(expiry, offsetBp) / 1e4 })),
+    offsets.map((offsetBp) => ({
+      expiry: `${expiry}Y`,
+      tenor: "1Y",
+      offset: offsetBp / 1e4,
+      normalVol: volBp(expiry, offsetBp) / 1e4,
+    })),
   ),
 });
 
 describe.each(["cheyette", "swap-stock"] as const)("%s", (model) => {
-  it.skipIf(noShared()).each([10, 20, 30])("simulates the USD smiles to %i years within 1 bp at the money and 2 bp at ±200", async (years) => {
-    const expiries = [1, 2, 5, years / 2 + 2, years - 1];
-    const cells = await smileErrors(await realMarket(USD), model, years, [-200, -100, 0, 100, 200], { expiries, paths: 32768 });
-    expect(cells).toHaveLength(25);
-    for (const { offsetBp, errorBp } of cells) expect(Math.abs(errorBp)).toBeLessThan(offsetBp === 0 ? 1 : 2);
-  });
+  it.skipIf(noShared()).each([10, 20, 30])(
+    "simulates the USD smiles to %i years within 1 bp at the money and 2 bp at ±200",
+    async (years) => {
+      const expiries = [1, 2, 5, years / 2 + 2, years - 1];
+      const cells = await smileErrors(await realMarket(USD), model, years, [-200, -100, 0, 100, 200], {
+        expiries,
+        paths: 32768,
+      });
+      expect(cells).toHaveLength(25);
+      for (const { offsetBp, errorBp } of cells) expect(Math.abs(errorBp)).toBeLessThan(offsetBp === 0 ? 1 : 2);
+    },
+  );
 
   it.skipIf(noShared()).each([3, 10])("simulates the EUR quotes to %i years, through negative rates", async (years) => {
     const cells = await smileErrors(await realMarket(EUR), model, years, [0]);
@@ -33,22 +44,28 @@ describe.each(["cheyette", "swap-stock"] as const)("%s", (model) => {
     expect(repairs).toContainEqual(expect.objectContaining({ expiry: "2Y", offsetBp: 50, reason: "butterfly" }));
     expect(repairs).toContainEqual(expect.objectContaining({ expiry: "4Y", offsetBp: 0, reason: "calendar" }));
     expect(warnings).toHaveLength(1);
-    const calls = fit.filter(({ expiry }) => expiry === "2Y").map(({ offsetBp, modelVolBp }) => bachelierPrice(0, offsetBp, modelVolBp, 2, true));
+    const calls = fit
+      .filter(({ expiry }) => expiry === "2Y")
+      .map(({ offsetBp, modelVolBp }) => bachelierPrice(0, offsetBp, modelVolBp, 2, true));
     const slopes = calls.slice(1).map((price, i) => (price - calls[i]) / (OFFSETS[i + 1] - OFFSETS[i]));
     expect(slopes).toEqual(slopes.toSorted((a, b) => a - b));
   });
 
   it("stays finite and bounded on noisy, sparse and at-the-money cubes", async () => {
     const noise = fc.array(fc.integer({ min: 0, max: 250 }), { minLength: 35, maxLength: 35 });
-    const property = fc.asyncProperty(noise, fc.constantFrom([0], [-25, 0, 25], [0, 200], OFFSETS), async (vols, offsets) => {
-      const market = cube((expiry, offsetBp) => vols[7 * (expiry - 1) + offsets.indexOf(offsetBp)], offsets);
-      const { parameters } = await calibrate({ market, model, maturity: "6Y" });
-      const local = (parameters.localVols as any[]).flatMap(({ volsBp }) => volsBp);
-      expect(local.every((vol) => vol >= 0 && vol < 1500)).toBe(true);
-      const { total } = await revalue({ market, model, portfolio: [bermudan({ maturity: "6Y" })], paths: 1024 });
-      expect(total.value).toBeGreaterThanOrEqual(0);
-      expect(total.value).toBeLessThan(0.25);
-    });
+    const property = fc.asyncProperty(
+      noise,
+      fc.constantFrom([0], [-25, 0, 25], [0, 200], OFFSETS),
+      async (vols, offsets) => {
+        const market = cube((expiry, offsetBp) => vols[7 * (expiry - 1) + offsets.indexOf(offsetBp)], offsets);
+        const { parameters } = await calibrate({ market, model, maturity: "6Y" });
+        const local = (parameters.localVols as any[]).flatMap(({ volsBp }) => volsBp);
+        expect(local.every((vol) => vol >= 0 && vol < 1500)).toBe(true);
+        const { total } = await revalue({ market, model, portfolio: [bermudan({ maturity: "6Y" })], paths: 1024 });
+        expect(total.value).toBeGreaterThanOrEqual(0);
+        expect(total.value).toBeLessThan(0.25);
+      },
+    );
     await fc.assert(property, { seed: 5, numRuns: 15 });
   });
 });
@@ -58,7 +75,8 @@ describe("swap-stock", () => {
 
   it("recovers the local volatility of a shifted lognormal, whose smile has a closed form", async () => {
     const { blackPrice } = await import("../../src/index.js");
-    const volBp = (expiry: number, bp: number) => 1e4 * bachelierVol(blackPrice(0.05, 0.05 + bp / 1e4, 0.2, expiry, bp > 0), 0, bp / 1e4, expiry, bp > 0);
+    const volBp = (expiry: number, bp: number) =>
+      1e4 * bachelierVol(blackPrice(0.05, 0.05 + bp / 1e4, 0.2, expiry, bp > 0), 0, bp / 1e4, expiry, bp > 0);
     const { parameters } = await calibrate({ market: cube(volBp), model, maturity: "6Y" });
     for (const { statesBp, volsBp } of (parameters.localVols as any[]).slice(1)) {
       for (const j of [4, 6, 8]) expect(volsBp[j] / (0.2 * (500 + statesBp[j]))).toBeCloseTo(1, 1);
@@ -70,11 +88,16 @@ describe("swap-stock", () => {
     const portfolio = [bermudan({ type: "swaption", start: "5Y", rate: 0.03 })];
     for (const method of ["mc", "pde"] as const) {
       const { total } = await revalue({ market: flatMarket(), model, sigma: 0.01, portfolio, method });
-      expect(Math.abs(total.value - annuity * bachelierPrice(Math.expm1(0.04), 0.03, 0.01, 5, false))).toBeLessThan(0.2e-4);
+      expect(Math.abs(total.value - annuity * bachelierPrice(Math.expm1(0.04), 0.03, 0.01, 5, false))).toBeLessThan(
+        0.2e-4,
+      );
     }
   });
 
-  it.skipIf(noShared()).each([[USD, 0.04], [EUR, 0]])("agrees between Monte Carlo and Crank–Nicolson to 1 bp on %s", async (name, rate) => {
+  it.skipIf(noShared()).each([
+    [USD, 0.04],
+    [EUR, 0],
+  ])("agrees between Monte Carlo and Crank–Nicolson to 1 bp on %s", async (name, rate) => {
     const portfolio = [
       bermudan({ id: "a", rate }),
       bermudan({ id: "b", rate, side: "payer", maturity: "3Y" }),
@@ -88,16 +111,31 @@ describe("swap-stock", () => {
   });
 
   it("refuses every trade that one swap rate cannot describe, all at once", async () => {
-    const portfolio = [mortgage(), bermudan({ id: "cap", type: "cap", side: undefined }), bermudan(), mortgage({ id: "rule", prepayment: "step:20" })];
-    await expect(revalue({ market: flatMarket(), model, sigma: 0.01, portfolio })).rejects.toThrow(/amortising.*\n.*cap or a floor.*\n.*behavioural/);
+    const portfolio = [
+      mortgage(),
+      bermudan({ id: "cap", type: "cap", side: undefined }),
+      bermudan(),
+      mortgage({ id: "rule", prepayment: "step:20" }),
+    ];
+    await expect(revalue({ market: flatMarket(), model, sigma: 0.01, portfolio })).rejects.toThrow(
+      /amortising.*\n.*cap or a floor.*\n.*behavioural/,
+    );
   });
 });
 
 it.skipIf(noShared())("Cheyette's deflated bonds are martingales under a real smile", async () => {
-  const portfolio = [10, 30].map((years) => ({ id: `${years}`, type: "bond", notional: 1, rate: 0, maturity: `${years}Y` }) as const);
+  const portfolio = [10, 30].map(
+    (years) => ({ id: `${years}`, type: "bond", notional: 1, rate: 0, maturity: `${years}Y` }) as const,
+  );
   const options = { market: await realMarket(USD), portfolio };
   const exact = await revalue(options);
-  const { trades } = await revalue({ ...options, model: "cheyette", method: "mc", controlVariates: false, paths: 65536 });
+  const { trades } = await revalue({
+    ...options,
+    model: "cheyette",
+    method: "mc",
+    controlVariates: false,
+    paths: 65536,
+  });
   trades.forEach(({ value, standardError }, i) => {
     expect(Math.abs(value - exact.trades[i].value)).toBeLessThan(3.5 * standardError);
     expect(standardError / value).toBeLessThan(0.002);
@@ -105,6 +143,8 @@ it.skipIf(noShared())("Cheyette's deflated bonds are martingales under a real sm
 });
 
 it.skipIf(noShared())("Cheyette's rule, regressed on both states, is within 1 bp of its dual bound", async () => {
-  const [trade] = (await revalue({ market: await realMarket(USD), model: "cheyette", portfolio: [bermudan()], upperBound: true })).trades;
+  const [trade] = (
+    await revalue({ market: await realMarket(USD), model: "cheyette", portfolio: [bermudan()], upperBound: true })
+  ).trades;
   expect(trade.optionUpperBound! - trade.optionValue!).toBeLessThan(1e-4);
 });

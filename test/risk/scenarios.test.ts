@@ -7,7 +7,10 @@ import { bermudan, flatMarket } from "../support/reference.js";
 const zero = { id: "zero", type: "bond", notional: 100, rate: 0, maturity: "4Y" } as const;
 
 it("Basel's shocks have the standard's worked values at 3.5 years", () => {
-  const at = irrbbScenarios({ parallel: 0.02, short: 0.01, long: 0.01 }).map(({ name, shift }) => [name, (1e4 * interpolate(shift.years, shift.rates, 3.5)).toFixed(1)]);
+  const at = irrbbScenarios({ parallel: 0.02, short: 0.01, long: 0.01 }).map(({ name, shift }) => [
+    name,
+    (1e4 * interpolate(shift.years, shift.rates, 3.5)).toFixed(1),
+  ]);
   expect(Object.fromEntries(at)).toEqual({
     "parallel-up": "200.0",
     "parallel-down": "-200.0",
@@ -19,12 +22,22 @@ it("Basel's shocks have the standard's worked values at 3.5 years", () => {
 });
 
 it("the change in economic value is the worst of the six, at the currency's sizes", async () => {
-  const { scenarios, irrbb, total, warnings } = await revalue({ market: flatMarket(), portfolio: [zero], scenarios: "irrbb", currency: "GBP" });
-  expect(scenarios!.find(({ name }) => name === "short-up")!.value).toBeCloseTo(100 * Math.exp(-4 * (0.04 + 0.0425 / Math.E)), 9);
+  const { scenarios, irrbb, total, warnings } = await revalue({
+    market: flatMarket(),
+    portfolio: [zero],
+    scenarios: "irrbb",
+    currency: "GBP",
+  });
+  expect(scenarios!.find(({ name }) => name === "short-up")!.value).toBeCloseTo(
+    100 * Math.exp(-4 * (0.04 + 0.0425 / Math.E)),
+    9,
+  );
   expect(irrbb!.worstScenario).toBe("parallel-up");
   expect(irrbb!.worstLoss).toBeCloseTo(total.value * (1 - Math.exp(-4 * 0.0275)), 9);
   expect(warnings).toEqual([]);
-  expect((await revalue({ market: flatMarket(), portfolio: [zero], scenarios: "irrbb" })).warnings[0]).toMatch(/sizes for USD/);
+  expect((await revalue({ market: flatMarket(), portfolio: [zero], scenarios: "irrbb" })).warnings[0]).toMatch(
+    /sizes for USD/,
+  );
 });
 
 it("a scenario is a full revaluation, with its own exercise rule", async () => {
@@ -52,7 +65,13 @@ it("historical moves are the last days' changes of zero rates, and a tenor that 
     tenors: ["1Y", "10Y"],
     rates: levels.map((level, i) => [level, i === 4 ? 0.2 : undefined]),
   };
-  const { historical, total } = await revalue({ market: flatMarket(), portfolio: [zero], history, window: 3, confidence: 0.9 });
+  const { historical, total } = await revalue({
+    market: flatMarket(),
+    portfolio: [zero],
+    history,
+    window: 3,
+    confidence: 0.9,
+  });
   expect(historical!.moves.map(({ name }) => name)).toEqual(["2020-01-03", "2020-01-04", "2020-01-05"]);
   expect(historical!.valueAtRisk).toBeCloseTo(total.value * (1 - (1.029 / 1.034) ** 4), 9);
 });

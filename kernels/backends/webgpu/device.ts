@@ -10,6 +10,9 @@ const MAP_READ = 0x01;
 /** Sums run in float32 over at most this many workgroups, and in float64 beyond. */
 const MAX_RUN = 32;
 
+/** The budget is well under a second on integrated graphics, whose drivers reset a dispatch that takes two. */
+export const GPU_SIZES = { capacity: 1 << 25, stepBudget: 1 << 27 } as const;
+
 class StorageBuffer implements DeviceBuffer {
   constructor(readonly buffer: GPUBuffer) {}
   dispose(): void {
@@ -20,7 +23,7 @@ class StorageBuffer implements DeviceBuffer {
 /** Runs each kernel as one fused WGSL compute shader. */
 class WebGpuDevice implements Device {
   readonly capacity: number;
-  readonly stepBudget: number;
+  readonly stepBudget = GPU_SIZES.stepBudget;
   private readonly maxBytes: number;
   private failure: string | undefined;
   private totals: Promise<GPUComputePipeline> | undefined;
@@ -36,9 +39,7 @@ class WebGpuDevice implements Device {
     private readonly onClose?: () => void,
   ) {
     this.maxBytes = Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize);
-    this.capacity = Math.min(1 << 25, this.maxBytes / 4);
-    // Well under a second on integrated graphics, whose drivers reset a dispatch that takes two.
-    this.stepBudget = 1 << 27;
+    this.capacity = Math.min(GPU_SIZES.capacity, this.maxBytes / 4);
     void device.lost.then((info) => (this.failure ??= `the GPU device was lost: ${info.message || info.reason}`));
     // A buffer that could not be made is reported here, and would otherwise read as zeros.
     device.onuncapturederror = ({ error }): void => void (this.failure ??= `the GPU reported: ${error.message}`);

@@ -113,13 +113,14 @@ export function layOut(
   slices: readonly Slice[],
   dates: readonly number[],
   recordOf: (motion: Motion) => number[],
+  refinement = 1,
 ): { passages: { steps: number[][]; shocks: number[] }[]; deviations: number[]; lookup: number[] } {
   const expiries = slices.map(({ expiry }) => expiry);
   const typical = slices.map(meanVariance);
   const deviations = [0];
   const passages = dates.slice(1).map((date, k) => {
     let [from, variance, shocks] = [dates[k], deviations[k] ** 2, [] as number[]];
-    const steps = stepEnds(expiries, from, date).map((to) => {
+    const steps = stepEnds(expiries, from, date, refinement).map((to) => {
       const [motion, slice] = [process(from, to), sliceBefore(expiries, to)];
       variance = motion.decay ** 2 * variance + motion.unit * typical[slice];
       shocks = [...shocks.map((shock) => shock * motion.decay), Math.sqrt(motion.unit * typical[slice])];

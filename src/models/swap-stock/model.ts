@@ -21,6 +21,8 @@ import type { Dynamics, PathModel } from "../model.js";
 import { matchingSwaptions } from "../swaptions.js";
 
 const LEAST_SHIFTED_RATE = 0.01;
+/** Steps are this many times shorter than Cheyette's, about weekly, so that paths and the PDE can share one fit. */
+const REFINEMENT = 12;
 
 const DYNAMICS: Dynamics = {
   key: "swap-stock",
@@ -80,7 +82,7 @@ export function swapStock(option: Option, swap: RollingSwap, slices: readonly Sl
   return {
     stateRate: { name: "swap rate", level: swap.forward },
     simulation(dates) {
-      const laid = layOut(swap.process, slices, dates, ({ decay, unit }) => [decay, unit]);
+      const laid = layOut(swap.process, slices, dates, ({ decay, unit }) => [decay, unit], REFINEMENT);
       return {
         ...laid,
         dynamics: DYNAMICS,
@@ -101,13 +103,12 @@ export function swapStock(option: Option, swap: RollingSwap, slices: readonly Sl
   };
 }
 
-/** `refinement` shortens the steps, for a fit that serves the continuous-time equation. */
+/** `dates` are those that the paths will stop at. */
 export function calibrateSwapStock(
   swap: RollingSwap,
   quotes: readonly SmileQuote[],
-  dates: readonly number[],
-  refinement: number,
+  dates: readonly number[]
 ): LocalVolFit {
   const swaps = quotes.map(() => ({ slope: 1, at: (x: number) => [1, x] as const }));
-  return calibrateLocalVol(swap.process, quotes, swaps, dates, refinement);
+  return calibrateLocalVol(swap.process, quotes, swaps, dates, REFINEMENT);
 }

@@ -1,0 +1,103 @@
+// What the benchmarks share: timing, peers, data and formats.
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { EXAMPLE_MARKET } from "../dist/src/cli/example.js";
+import { readCurve, readVols } from "../dist/src/index.js";
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+const MAIN = here(`../${JSON.parse(readFileSync(here("../package.json"), "utf8")).bin.ratepath}`);
+const folder = mkdtempSync(join(tmpdir(), "ratepath-bench-"));
+process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+
+/** A path in a folder that goes at exit, holding `text` if that is given. */
+export function file(name, text) {
+  if (text !== undefined) writeFileSync(join(folder, name), text);
+  return join(folder, name);
+}
+
+/** The least of several timings, in seconds, since other work on the machine only ever adds. */
+export async function fastest(rounds, work) {
+  let best = Infinity;
+  let result;
+  for (let round = 0; round < rounds; round++) {
+    const started = performance.now();
+    result = await work();
+    best = Math.min(best, (performance.now() - started) / 1000);
+  }
+  return { seconds: best, result };
+}
+
+const REPORT_MEMORY = `data:text/javascript,process.on("exit",()=>process.stderr.write("\\npeak "+process.resourceUsage().maxRSS))`;
+
+/** Times the command line as a whole process. With `memory`, also gives its peak in MiB. */
+export async function wholeProcess(args, { rounds = 1, memory = false } = {}) {
+  const argv = [...(memory ? ["--import", REPORT_MEMORY] : []), MAIN, ...args];
+  const { seconds, result } = await fastest(rounds, () => spawnSync(process.execPath, argv, { encoding: "utf8", maxBuffer: 2 ** 29 }));
+  if (result.status !== 0) throw new Error(`ratepath ${args.join(" ")} failed: ${result.stderr}`);
+  const peaks = [...result.stderr.matchAll(/peak (\d+)/g)].map((match) => match[1] / 1024);
+  return { seconds, mebibytes: Math.max(...peaks), text: result.stdout, json: args.includes("--json") && JSON.parse(result.stdout) };
+}
+
+const ONE_THREAD = { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" };
+// Where these are set they hold NumPy to an older, slower kernel.
+delete ONE_THREAD.OPENBLAS_CORETYPE;
+delete ONE_THREAD.OPENBLAS_L2_SIZE;
+
+function jsonFrom(command, args, input) {
+  const { status, stdout } = spawnSync(command, args, { input, encoding: "utf8", env: ONE_THREAD, maxBuffer: 2 ** 28 });
+  return status === 0 ? JSON.parse(stdout) : undefined;
+}
+
+/** A Python peer's answer, from the first interpreter that has its package; undefined if none has. */
+export function python(script, request) {
+  for (const interpreter of ["/usr/bin/python3", "python3"]) {
+    const answer = jsonFrom(interpreter, [here(`peers/${script}`)], JSON.stringify(request ?? {}));
+    if (answer) return answer;
+  }
+  return undefined;
+}
+
+/** A C++ peer's answer; undefined without a compiler and QuantLib's headers. */
+export function compiled(source) {
+  const built = spawnSync("g++", ["-O3", "-march=native", "-w", here(`peers/${source}`), "-lQuantLib", "-o", file("peer")]);
+  return built.status === 0 ? jsonFrom(file("peer"), []) : undefined;
+}
+
+/** The USD market beside the checkout, or else the illustrative one, as data and as files. */
+export async function usdMarket() {
+  const [curve, vols] = ["curve", "vols"].map((name) => here(`../../shared/data/usd-sofr-2024-03-19/${name}.csv`));
+  if (existsSync(curve)) return { name: "USD", curve, vols, data: { curve: await readCurve(curve), vols: await readVols(vols) } };
+  const curveRows = EXAMPLE_MARKET.curve.map(({ tenor, rate }) => `swap,${tenor},${100 * rate}\n`);
+  const volRows = EXAMPLE_MARKET.vols.map((q) => `${q.expiry},${q.tenor},${Math.round(1e4 * q.offset)},${1e4 * q.normalVol}\n`);
+  return {
+    name: "illustrative",
+    curve: file("example-curve.csv", `instrument,tenor,rate_pct\n${curveRows.join("")}`),
+    vols: file("example-vols.csv", `expiry,tenor,offset_bp,normal_vol_bp\n${volRows.join("")}`),
+    data: EXAMPLE_MARKET,
+  };
+}
+
+export const FLAT = { curve: [{ instrument: "zero", tenor: "1Y", rate: 0.04 }] };
+export const flatCurveFile = () => file("flat.csv", "instrument,tenor,rate_pct\nzero,1Y,4\n");
+
+/** Seeded uniform numbers, from the minimal standard generator. */
+export function uniforms(seed) {
+  return () => (seed = (seed * 48271) % 2147483647) / 2147483647;
+}
+
+export const figure = (value) => Number(value.toPrecision(3)).toLocaleString("en", { maximumFractionDigits: 6 });
+export const time = (seconds) => (seconds < 1 ? `${figure(1000 * seconds)} ms` : `${figure(seconds)} s`);
+export const times = (ratio) => `${figure(ratio)}×`;
+export const rms = (values) => Math.sqrt(values.reduce((sum, value) => sum + value * value, 0) / values.length);
+export const largest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+
+/** The errors of values per unit of notional, in words. */
+export function errors(values, exact) {
+  const bp = values.map((value, i) => 1e4 * (value - exact[i]));
+  return `${Number(rms(bp).toPrecision(2))} bp rms, ${Number(largest(bp).toPrecision(2))} worst`;
+}
+
+export const ABSENT = { peer: "not installed", ratio: "" };
