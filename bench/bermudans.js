@@ -2,7 +2,21 @@
 import { spawnSync } from "node:child_process";
 import { revalue } from "../dist/src/index.js";
 import { buildMarket } from "../dist/src/market/market.js";
-import { ABSENT, errors, fastest, file, FLAT, flatCurveFile, python, rms, time, times, uniforms, usdMarket, wholeProcess } from "./measure.js";
+import {
+  ABSENT,
+  errors,
+  fastest,
+  file,
+  FLAT,
+  flatCurveFile,
+  python,
+  rms,
+  time,
+  times,
+  uniforms,
+  usdMarket,
+  wholeProcess,
+} from "./measure.js";
 
 const random = uniforms(20240319);
 const between = (low, high) => low + Math.floor(random() * (high - low + 1));
@@ -26,7 +40,9 @@ export const TRADES = BOOK.map(({ side, rate, start, maturity, months }, i) => (
 }));
 
 export function bookFile(name, trades) {
-  const rows = trades.map((t) => `${t.id},bermudan,${t.side},1,${(100 * t.rate).toFixed(2)},${t.start},${t.maturity},${t.frequency}\n`);
+  const rows = trades.map(
+    (t) => `${t.id},bermudan,${t.side},1,${(100 * t.rate).toFixed(2)},${t.start},${t.maturity},${t.frequency}\n`,
+  );
   return file(name, `id,type,side,notional,rate_pct,start,maturity,frequency\n${rows.join("")}`);
 }
 
@@ -57,30 +73,68 @@ async function ladder(command, usd) {
   const sample = sampleOf(5);
   const data = { curve: usd.data.curve };
   const bumped = data.curve.flatMap((_, j) =>
-    [1e-4, -1e-4].map((size) => ({ ...GRID, data: { curve: data.curve.map((q, i) => (i === j ? { ...q, rate: q.rate + size } : q)) } })),
+    [1e-4, -1e-4].map((size) => ({
+      ...GRID,
+      data: { curve: data.curve.map((q, i) => (i === j ? { ...q, rate: q.rate + size } : q)) },
+    })),
   );
   const peer = quantLib(sample, bumped);
-  const exact = await revalue({ market: data, sigma: 0.01, method: "pde", greeks: ["delta"], portfolio: sample.map((i) => TRADES[i]) });
+  const exact = await revalue({
+    market: data,
+    sigma: 0.01,
+    method: "pde",
+    greeks: ["delta"],
+    portfolio: sample.map((i) => TRADES[i]),
+  });
   const buckets = (trades) => trades.flatMap(({ delta }) => data.curve.map(({ tenor }) => delta.buckets[tenor]));
-  const theirs = peer && sample.flatMap((_, t) => data.curve.map((_, j) => (peer[2 * j].values[t] - peer[2 * j + 1].values[t]) / 2));
+  const theirs =
+    peer && sample.flatMap((_, t) => data.curve.map((_, j) => (peer[2 * j].values[t] - peer[2 * j + 1].values[t]) / 2));
   const seconds = peer?.reduce((sum, run) => sum + run.seconds, 0);
   return {
     work: `Their ${data.curve.length}-bucket delta ladder`,
     ours: `${time(ours.seconds)}; ${errors(buckets(sample.map((i) => ours.json.trades[i])), buckets(exact.trades))}`,
-    ...(peer ? { peer: `QuantLib 50×50, bumped: ${time(seconds)}; ${errors(theirs, buckets(exact.trades))}`, ratio: times(seconds / ours.seconds) } : ABSENT),
+    ...(peer
+      ? {
+          peer: `QuantLib 50×50, bumped: ${time(seconds)}; ${errors(theirs, buckets(exact.trades))}`,
+          ratio: times(seconds / ours.seconds),
+        }
+      : ABSENT),
     note: `target 50×; central bumps on both sides; QuantLib timed, and both errors taken, on ${sample.length} trades`,
   };
 }
 
 async function startUp(market) {
-  const one = await wholeProcess(["revalue", "--portfolio", bookFile("one.csv", [{ ...TRADES[0], start: "1Y", maturity: "11Y", frequency: "annual" }]), ...market], { rounds: 20 });
+  const one = await wholeProcess(
+    [
+      "revalue",
+      "--portfolio",
+      bookFile("one.csv", [{ ...TRADES[0], start: "1Y", maturity: "11Y", frequency: "annual" }]),
+      ...market,
+    ],
+    { rounds: 20 },
+  );
   const bare = await fastest(20, () => spawnSync(process.execPath, ["-e", "0"]));
-  return { work: "One Bermudan, start to finish", ours: time(one.seconds), peer: `node -e 0: ${time(bare.seconds)}`, ratio: `costs ${times(one.seconds / bare.seconds)}`, note: "target: at most 8×" };
+  return {
+    work: "One Bermudan, start to finish",
+    ours: time(one.seconds),
+    peer: `node -e 0: ${time(bare.seconds)}`,
+    ratio: `costs ${times(one.seconds / bare.seconds)}`,
+    note: "target: at most 8×",
+  };
 }
 
 export async function run({ backend, full }) {
   const usd = await usdMarket();
-  const command = ["revalue", "--portfolio", bookFile("book.csv", TRADES), "--threads", "1", "--backend", backend, "--json"];
+  const command = [
+    "revalue",
+    "--portfolio",
+    bookFile("book.csv", TRADES),
+    "--threads",
+    "1",
+    "--backend",
+    backend,
+    "--json",
+  ];
   const flat = ["--curve", flatCurveFile(), "--sigma", "0.01"];
   const pde = await wholeProcess([...command, ...flat, "--method", "pde"], { rounds: 3 });
   const exact = valuesOf(pde.json);
@@ -93,7 +147,15 @@ export async function run({ backend, full }) {
   const sample = sampleOf(full ? BOOK.length : 100);
   const [grid] = quantLib(sample, [GRID]) ?? [];
   const beside = (label, run, chosen, seconds) =>
-    run ? { peer: `${label}: ${time(run.seconds)}; ${errors(run.values, chosen.map((i) => exact[i]))}`, ratio: times(run.seconds / seconds) } : ABSENT;
+    run
+      ? {
+          peer: `${label}: ${time(run.seconds)}; ${errors(
+            run.values,
+            chosen.map((i) => exact[i]),
+          )}`,
+          ratio: times(run.seconds / seconds),
+        }
+      : ABSENT;
   const few = sampleOf(20);
   const [tree] = quantLib(few, [{ engine: "tree", size: 50 }]) ?? [];
   let coarsest;
@@ -106,9 +168,24 @@ export async function run({ backend, full }) {
   const ours = `${time(mc.seconds)}; ${errors(valuesOf(mc.json), exact)}`;
 
   return [
-    { work: "1,000 Bermudans by Monte Carlo, whole process", ours, ...beside("QuantLib 50×50", grid, sample, mc.seconds), note: `target 20×; QuantLib timed on ${sample.length} trades; errors are against our PDE` },
-    { work: "The same", ours, ...beside("QuantLib's tree, 50 steps", tree, few, mc.seconds), note: `QuantLib timed on ${few.length} trades` },
-    { work: "The same", ours, ...beside(`QuantLib ${coarsest?.size}×${coarsest?.size}`, coarsest, few, mc.seconds), note: `its coarsest grid within 1 bp rms, on ${few.length} trades` },
+    {
+      work: "1,000 Bermudans by Monte Carlo, whole process",
+      ours,
+      ...beside("QuantLib 50×50", grid, sample, mc.seconds),
+      note: `target 20×; QuantLib timed on ${sample.length} trades; errors are against our PDE`,
+    },
+    {
+      work: "The same",
+      ours,
+      ...beside("QuantLib's tree, 50 steps", tree, few, mc.seconds),
+      note: `QuantLib timed on ${few.length} trades`,
+    },
+    {
+      work: "The same",
+      ours,
+      ...beside(`QuantLib ${coarsest?.size}×${coarsest?.size}`, coarsest, few, mc.seconds),
+      note: `its coarsest grid within 1 bp rms, on ${few.length} trades`,
+    },
     {
       work: `The same, calibrated to the ${usd.name} cube`,
       ours: `${time(calibrated.seconds)}; ${errors(valuesOf(calibrated.json), calibratedExact)}`,
@@ -119,7 +196,14 @@ export async function run({ backend, full }) {
     await ladder(command, usd),
     {
       work: "The same book by PDE",
-      ours: `${time(pde.seconds)}${fine ? `; ${errors(three.map((i) => exact[i]), fine.values)}` : ""}`,
+      ours: `${time(pde.seconds)}${
+        fine
+          ? `; ${errors(
+              three.map((i) => exact[i]),
+              fine.values,
+            )}`
+          : ""
+      }`,
       ...beside("QuantLib 50×50", grid, sample, pde.seconds),
       note: `target 200×; our error is against QuantLib 600×600, on ${three.length} trades`,
     },

@@ -35,10 +35,17 @@ const REPORT_MEMORY = `data:text/javascript,process.on("exit",()=>process.stderr
 /** Times the command line as a whole process. With `memory`, also gives its peak in MiB. */
 export async function wholeProcess(args, { rounds = 1, memory = false } = {}) {
   const argv = [...(memory ? ["--import", REPORT_MEMORY] : []), MAIN, ...args];
-  const { seconds, result } = await fastest(rounds, () => spawnSync(process.execPath, argv, { encoding: "utf8", maxBuffer: 2 ** 29 }));
+  const { seconds, result } = await fastest(rounds, () =>
+    spawnSync(process.execPath, argv, { encoding: "utf8", maxBuffer: 2 ** 29 }),
+  );
   if (result.status !== 0) throw new Error(`ratepath ${args.join(" ")} failed: ${result.stderr}`);
   const peaks = [...result.stderr.matchAll(/peak (\d+)/g)].map((match) => match[1] / 1024);
-  return { seconds, mebibytes: Math.max(...peaks), text: result.stdout, json: args.includes("--json") && JSON.parse(result.stdout) };
+  return {
+    seconds,
+    mebibytes: Math.max(...peaks),
+    text: result.stdout,
+    json: args.includes("--json") && JSON.parse(result.stdout),
+  };
 }
 
 const ONE_THREAD = { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" };
@@ -62,16 +69,27 @@ export function python(script, request) {
 
 /** A C++ peer's answer; undefined without a compiler and QuantLib's headers. */
 export function compiled(source) {
-  const built = spawnSync("g++", ["-O3", "-march=native", "-w", here(`peers/${source}`), "-lQuantLib", "-o", file("peer")]);
+  const built = spawnSync("g++", [
+    "-O3",
+    "-march=native",
+    "-w",
+    here(`peers/${source}`),
+    "-lQuantLib",
+    "-o",
+    file("peer"),
+  ]);
   return built.status === 0 ? jsonFrom(file("peer"), []) : undefined;
 }
 
 /** The USD market beside the checkout, or else the illustrative one, as data and as files. */
 export async function usdMarket() {
   const [curve, vols] = ["curve", "vols"].map((name) => here(`../../shared/data/usd-sofr-2024-03-19/${name}.csv`));
-  if (existsSync(curve)) return { name: "USD", curve, vols, data: { curve: await readCurve(curve), vols: await readVols(vols) } };
+  if (existsSync(curve))
+    return { name: "USD", curve, vols, data: { curve: await readCurve(curve), vols: await readVols(vols) } };
   const curveRows = EXAMPLE_MARKET.curve.map(({ tenor, rate }) => `swap,${tenor},${100 * rate}\n`);
-  const volRows = EXAMPLE_MARKET.vols.map((q) => `${q.expiry},${q.tenor},${Math.round(1e4 * q.offset)},${1e4 * q.normalVol}\n`);
+  const volRows = EXAMPLE_MARKET.vols.map(
+    (q) => `${q.expiry},${q.tenor},${Math.round(1e4 * q.offset)},${1e4 * q.normalVol}\n`,
+  );
   return {
     name: "illustrative",
     curve: file("example-curve.csv", `instrument,tenor,rate_pct\n${curveRows.join("")}`),

@@ -2,7 +2,15 @@
 import { revalue } from "../dist/src/index.js";
 import { ABSENT, fastest, figure, FLAT, python, time, times } from "./measure.js";
 
-const LOAN = { id: "loan", type: "mortgage", notional: 1, rate: 0.045, maturity: "30Y", amortisation: "annuity", prepayment: "optimal" };
+const LOAN = {
+  id: "loan",
+  type: "mortgage",
+  notional: 1,
+  rate: 0.045,
+  maturity: "30Y",
+  amortisation: "annuity",
+  prepayment: "optimal",
+};
 
 export async function run({ backend }) {
   const options = { market: FLAT, sigma: 0.01, portfolio: [LOAN], threads: 1, backend };
@@ -15,7 +23,9 @@ export async function run({ backend }) {
     {
       work: "A 30-year monthly callable mortgage",
       ours: `${time(seconds)}; standard error ${bp(result.total.standardError)}, off by ${bp(result.total.value - exact.value)}`,
-      ...(peer ? { peer: `NumPy at a standard error of 1 bp: ${time(scaled)}`, ratio: times(scaled / seconds) } : ABSENT),
+      ...(peer
+        ? { peer: `NumPy at a standard error of 1 bp: ${time(scaled)}`, ratio: times(scaled / seconds) }
+        : ABSENT),
       note: peer
         ? `target 20×; NumPy's time is scaled from ${figure(peer.paths)} paths, ${time(peer.seconds)} and ${bp(peer.standardError)} (off by ${bp(exact.optionValue - peer.value)})`
         : "target 20×",

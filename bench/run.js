@@ -13,7 +13,9 @@ if (unknown) {
   process.exit(2);
 }
 
-console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}, back end ${values.backend}\n`);
+console.log(
+  `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}, back end ${values.backend}\n`,
+);
 console.log("| work | ratepath | beside | ratio | note |\n|---|---|---|---|---|");
 let absent = false;
 for (const name of positionals.length > 0 ? positionals : NAMES) {
@@ -22,4 +24,7 @@ for (const name of positionals.length > 0 ? positionals : NAMES) {
     absent ||= peer === "not installed";
   }
 }
-if (absent) console.log("\nA peer is not installed. On Debian: apt-get install quantlib-python libquantlib0-dev g++ python3-numpy");
+if (absent)
+  console.log(
+    "\nA peer is not installed. On Debian: apt-get install quantlib-python libquantlib0-dev g++ python3-numpy",
+  );

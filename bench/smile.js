@@ -9,7 +9,9 @@ export async function run() {
   for (const years of [10, 20, 30]) {
     const worst = async (model) => {
       const cells = await smileErrors(market, model, years, [-200, -100, 0, 100, 200], { paths: 32768 });
-      const [atTheMoney, all] = [cells.filter(({ offsetBp }) => offsetBp === 0), cells].map((some) => largest(some.map(({ errorBp }) => errorBp)));
+      const [atTheMoney, all] = [cells.filter(({ offsetBp }) => offsetBp === 0), cells].map((some) =>
+        largest(some.map(({ errorBp }) => errorBp)),
+      );
       return `${atTheMoney.toFixed(2)} / ${all.toFixed(2)}`;
     };
     rows.push({
@@ -21,10 +23,27 @@ export async function run() {
     });
   }
 
-  const bermudan = { id: "b", type: "bermudan", side: "receiver", notional: 1, rate: 0.04, start: "1Y", maturity: "20Y" };
+  const bermudan = {
+    id: "b",
+    type: "bermudan",
+    side: "receiver",
+    notional: 1,
+    rate: 0.04,
+    start: "1Y",
+    maturity: "20Y",
+  };
   const model = "cheyette";
   const fit = await fastest(7, () => calibrate({ market, model, maturity: "20Y" }));
   const both = await fastest(7, () => revalue({ market, model, portfolio: [bermudan], threads: 1, backend: "wasm" }));
   const pricing = both.seconds - fit.seconds;
-  return [...rows, { work: "Calibrating Cheyette to a 20-year smile", ours: time(fit.seconds), peer: `pricing one Bermudan on it: ${time(pricing)}`, ratio: `costs ${times(fit.seconds / pricing)}`, note: "target: at most 5×" }];
+  return [
+    ...rows,
+    {
+      work: "Calibrating Cheyette to a 20-year smile",
+      ours: time(fit.seconds),
+      peer: `pricing one Bermudan on it: ${time(pricing)}`,
+      ratio: `costs ${times(fit.seconds / pricing)}`,
+      note: "target: at most 5×",
+    },
+  ];
 }

@@ -15,7 +15,10 @@ import { ABSENT, compiled, fastest, figure, times, usdMarket } from "./measure.j
 const VISITS = {
   state: (here, [, weight]) => [here.state[0], weight],
   deflator: (here, [, weight]) => [weight, here.onward ? weight.mul(here.onward.discount) : weight],
-  cash: ({ given, onward }, [total, weight]) => [total.add(weight.mul(given.cash)), onward ? weight.mul(given.keep.mul(onward.discount)) : weight],
+  cash: ({ given, onward }, [total, weight]) => [
+    total.add(weight.mul(given.cash)),
+    onward ? weight.mul(given.keep.mul(onward.discount)) : weight,
+  ],
 };
 
 export async function run({ backend }) {
@@ -23,21 +26,47 @@ export async function run({ backend }) {
   const { data } = await usdMarket();
   const market = buildMarket(data);
   const { curve } = market;
-  const modelOf = (name) => MODELS[name].fit({ option: coterminals(30, curve), market, curve, spec: { name, meanReversion: 0.03 } }, false).paths;
+  const modelOf = (name) =>
+    MODELS[name].fit({ option: coterminals(30, curve), market, curve, spec: { name, meanReversion: 0.03 } }).paths;
   const months = Array.from({ length: 360 }, (_, i) => (i + 1) / 12);
   const monthly = flowsClaim({ times: months, amounts: months.map(() => 0) }, curve);
-  const loan = { id: "loan", type: "mortgage", notional: 1, rate: 0.055, maturity: "30Y", amortisation: "annuity", prepayment: "logistic:4:35:-3:2.5" };
+  const loan = {
+    id: "loan",
+    type: "mortgage",
+    notional: 1,
+    rate: 0.055,
+    maturity: "30Y",
+    amortisation: "annuity",
+    prepayment: "logistic:4:35:-3:2.5",
+  };
 
   async function stepsPerSecond(plan, visit) {
-    const kernel = { key: `bench ${plan.shape.key} ${visit}`, trace: (g) => walk(g, plan.shape, [g.float(0), g.float(1)], VISITS[visit]).slice(0, 1) };
+    const kernel = {
+      key: `bench ${plan.shape.key} ${visit}`,
+      trace: (g) => walk(g, plan.shape, [g.float(0), g.float(1)], VISITS[visit]).slice(0, 1),
+    };
     const plans = device.table(plan.table);
     const points = 2 ** Math.floor(Math.log2(device.capacity / plan.steps));
     const blocks = Math.ceil(2 ** 16 / points);
     const { seconds } = await fastest(5, async () => {
       for (let block = 0; block < blocks; block++) {
-        const draw = { sampler: "pseudo", seed: 1, stream: 0, steps: plan.steps, firstGroup: block, groups: 1, firstPoint: 0, points };
+        const draw = {
+          sampler: "pseudo",
+          seed: 1,
+          stream: 0,
+          steps: plan.steps,
+          firstGroup: block,
+          groups: 1,
+          firstPoint: 0,
+          points,
+        };
         const normals = await drawNormals(device, draw);
-        await device.run(kernel, { rows: 1, paths: points, params: Uint32Array.from(walkParams(plan, 0)), buffers: { plans, normals } });
+        await device.run(kernel, {
+          rows: 1,
+          paths: points,
+          params: Uint32Array.from(walkParams(plan, 0)),
+          buffers: { plans, normals },
+        });
         normals.dispose();
       }
     });
@@ -48,17 +77,28 @@ export async function run({ backend }) {
   const bare = await stepsPerSecond(makePlan(monthly, hullWhite), "state");
   const deflated = await stepsPerSecond(makePlan(monthly, hullWhite), "deflator");
   const smile = await stepsPerSecond(makePlan(monthly, modelOf("cheyette")), "deflator");
-  const logistic = await stepsPerSecond(makePlan(rightsClaim(resolveTrade(loan, data, market).option, curve, curve, 1), hullWhite), "cash");
+  const logistic = await stepsPerSecond(
+    makePlan(rightsClaim(resolveTrade(loan, data, market).option, curve, curve, 1), hullWhite),
+    "cash",
+  );
   device.close();
 
   const peer = compiled("ou_paths.cpp")?.stepsPerSecond;
   const rate = (steps) => `${figure(steps / 1e6)} M steps/s`;
-  const beside = (work, steps) => ({ work, ours: rate(steps), peer: `Hull-White with its deflator: ${rate(deflated)}`, ratio: `costs ${times(deflated / steps)}`, note: "target: at most 3×" });
+  const beside = (work, steps) => ({
+    work,
+    ours: rate(steps),
+    peer: `Hull-White with its deflator: ${rate(deflated)}`,
+    ratio: `costs ${times(deflated / steps)}`,
+    note: "target: at most 3×",
+  });
   return [
     {
       work: "Hull-White path steps, draws included",
       ours: rate(bare),
-      ...(peer ? { peer: `QuantLib's Ornstein-Uhlenbeck generator: ${rate(peer)}`, ratio: times(bare / peer) } : ABSENT),
+      ...(peer
+        ? { peer: `QuantLib's Ornstein-Uhlenbeck generator: ${rate(peer)}`, ratio: times(bare / peer) }
+        : ABSENT),
       note: "target 5×; the state alone and pseudo-random draws, on both sides",
     },
     beside("Cheyette path steps, with the deflator", smile),

@@ -2,7 +2,18 @@
 import { appendFileSync, readFileSync } from "node:fs";
 import { revalue } from "../dist/src/index.js";
 import { bookFile, TRADES } from "./bermudans.js";
-import { errors, fastest, figure, file, flatCurveFile, time, times, uniforms, usdMarket, wholeProcess } from "./measure.js";
+import {
+  errors,
+  fastest,
+  figure,
+  file,
+  flatCurveFile,
+  time,
+  times,
+  uniforms,
+  usdMarket,
+  wholeProcess,
+} from "./measure.js";
 
 /** Monthly loans of 2 to 8%, with 1 to 30 years left, three amortisations and penalties of 0 to 3%. */
 function* loans(count) {
@@ -36,17 +47,41 @@ async function valueTape(count, usd, backend) {
 export async function run({ backend }) {
   const usd = await usdMarket();
   const one = bookFile("long.csv", [{ ...TRADES[0], start: "1Y", maturity: "30Y", frequency: "annual" }]);
-  const many = await wholeProcess(["revalue", "--portfolio", one, "--curve", flatCurveFile(), "--sigma", "0.01", "--backend", backend, "--paths", "10000000"], { memory: true });
+  const many = await wholeProcess(
+    [
+      "revalue",
+      "--portfolio",
+      one,
+      "--curve",
+      flatCurveFile(),
+      "--sigma",
+      "0.01",
+      "--backend",
+      backend,
+      "--paths",
+      "10000000",
+    ],
+    { memory: true },
+  );
 
   const tenth = await valueTape(100_000, usd, backend);
   const whole = await valueTape(1_000_000, usd, backend);
   const sample = [...loans(1000)];
-  const pooled = readFileSync(file("values.csv"), "utf8").split("\n", 1001).slice(1).map((line) => Number(line.split(",")[1]));
+  const pooled = readFileSync(file("values.csv"), "utf8")
+    .split("\n", 1001)
+    .slice(1)
+    .map((line) => Number(line.split(",")[1]));
   const options = { market: usd.data, portfolio: sample, backend };
   const exact = (await revalue({ ...options, method: "pde" })).trades.map(({ value }) => value);
   const singly = 1000 * (await fastest(1, () => revalue(options))).seconds;
   return [
-    { work: "A 30-year Bermudan on 10 million paths", ours: `${figure(many.mebibytes)} MiB, ${time(many.seconds)}`, peer: "", ratio: "", note: "target: under 1 GiB; all cores" },
+    {
+      work: "A 30-year Bermudan on 10 million paths",
+      ours: `${figure(many.mebibytes)} MiB, ${time(many.seconds)}`,
+      peer: "",
+      ratio: "",
+      note: "target: under 1 GiB; all cores",
+    },
     {
       work: `1,000,000 monthly mortgages, calibrated to the ${usd.name} cube`,
       ours: `${time(whole.seconds)}, ${figure(whole.mebibytes)} MiB; ${errors(pooled, exact)}`,
@@ -54,6 +89,12 @@ export async function run({ backend }) {
       ratio: times(singly / whole.seconds),
       note: "targets 100×, 2 GiB, 1 bp rms and 3 at worst; all cores; errors against the PDE, and the peer's time, on 1,000 loans",
     },
-    { work: "The same", ours: time(whole.seconds), peer: `100,000 loans: ${time(tenth.seconds)}`, ratio: `costs ${times(whole.seconds / tenth.seconds)}`, note: "target: at most 10×" },
+    {
+      work: "The same",
+      ours: time(whole.seconds),
+      peer: `100,000 loans: ${time(tenth.seconds)}`,
+      ratio: `costs ${times(whole.seconds / tenth.seconds)}`,
+      note: "target: at most 10×",
+    },
   ];
 }

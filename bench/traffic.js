@@ -33,7 +33,13 @@ async function count(work, trades) {
   const counts = { dispatches: 0, trips: 0, up: 0, down: 0, invocations: 0, fieldsRead: 0 };
   const source = new PathSource(counting(openWasm(), counts));
   const settings = await settingsOf({ backend: "webgpu" }, NODE);
-  const job = { market: FLAT, model: { name: "hull-white", meanReversion: 0.03, sigma: 0.01 }, settings, moves: [{}], measures: [] };
+  const job = {
+    market: FLAT,
+    model: { name: "hull-white", meanReversion: 0.03, sigma: 0.01 },
+    settings,
+    moves: [{}],
+    measures: [],
+  };
   const valuer = new Valuer(job, async () => source);
   await valueAll({ lanes: 1, run: (_, task) => valuer.run(task) }, job, trades);
   const { dispatches, trips, up, down, invocations, fieldsRead } = counts;
@@ -47,10 +53,24 @@ async function count(work, trades) {
 }
 
 export async function run({ backend }) {
-  const alike = (count) => TRADES.slice(0, count).map((trade) => ({ ...trade, start: "1Y", maturity: "11Y", frequency: "annual" }));
-  const rows = [await count("GPU traffic: one 11nc1", alike(1)), await count("GPU traffic: 100 of them", alike(100)), await count("GPU traffic: the 1,000 Bermudans", TRADES)];
+  const alike = (count) =>
+    TRADES.slice(0, count).map((trade) => ({ ...trade, start: "1Y", maturity: "11Y", frequency: "annual" }));
+  const rows = [
+    await count("GPU traffic: one 11nc1", alike(1)),
+    await count("GPU traffic: 100 of them", alike(100)),
+    await count("GPU traffic: the 1,000 Bermudans", TRADES),
+  ];
   if (backend === "wasm") return rows;
   const work = () => revalue({ market: FLAT, sigma: 0.01, portfolio: TRADES, backend, threads: 1 });
   const [cold, warm] = [await fastest(1, work), await fastest(2, work)];
-  return [...rows, { work: `The 1,000 Bermudans on ${backend}, in one process`, ours: `cold ${time(cold.seconds)}, warm ${time(warm.seconds)}`, peer: "", ratio: "", note: "warm has the driver loaded and its shaders cached" }];
+  return [
+    ...rows,
+    {
+      work: `The 1,000 Bermudans on ${backend}, in one process`,
+      ours: `cold ${time(cold.seconds)}, warm ${time(warm.seconds)}`,
+      peer: "",
+      ratio: "",
+      note: "warm has the driver loaded and its shaders cached",
+    },
+  ];
 }

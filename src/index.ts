@@ -1,4 +1,8 @@
 /** The library in Node. Each command of the command line is a function here, with rates as decimals. */
+import * as breakevenCommand from "./commands/breakeven.js";
+import * as convergeCommand from "./commands/converge.js";
+import * as deltaHedgeCommand from "./commands/delta-hedge.js";
+import * as experimentCommand from "./commands/experiment.js";
 import * as devicesCommand from "./commands/devices.js";
 import * as fairRateCommand from "./commands/fair-rate.js";
 import * as hedgeCommand from "./commands/hedge.js";
@@ -8,6 +12,11 @@ import * as workerCommand from "./commands/worker.js";
 import { NODE } from "./node/platform.js";
 
 export { init, type InitOptions, type InitResult } from "./cli/init.js";
+export type { Float } from "../kernels/values.js";
+export type { BreakevenOptions, BreakevenResult } from "./commands/breakeven.js";
+export type { ConvergeOptions, ConvergeResult } from "./commands/converge.js";
+export type { DeltaHedgeOptions, DeltaHedgeResult } from "./commands/delta-hedge.js";
+export type { ExperimentOptions } from "./commands/experiment.js";
 export { calibrate, type CalibrateOptions, type CalibrateResult } from "./commands/calibrate.js";
 export { curve, type CurveResult } from "./commands/curve.js";
 export type { DevicesOptions, DevicesResult } from "./commands/devices.js";
@@ -56,3 +65,21 @@ export const worker = (options: workerCommand.WorkerOptions): Promise<workerComm
 /** The back ends, and why any cannot run. */
 export const devices = (options: devicesCommand.DevicesOptions = {}): Promise<devicesCommand.DevicesResult> =>
   devicesCommand.devices(options, NODE);
+
+/** Co-terminal smiles implied from a history of curves. */
+export const breakeven = (options: breakevenCommand.BreakevenOptions): Promise<breakevenCommand.BreakevenResult> =>
+  breakevenCommand.breakeven(options, NODE);
+
+/** The distribution of a delta hedge's profit. */
+export const deltaHedge = (
+  options: deltaHedgeCommand.DeltaHedgeOptions = {},
+): Promise<deltaHedgeCommand.DeltaHedgeResult> => deltaHedgeCommand.deltaHedge(options, NODE);
+
+/** Error and time against paths, steps, basis, sampler, control variates and back end. */
+export const converge = (options: convergeCommand.ConvergeOptions): Promise<convergeCommand.ConvergeResult> =>
+  convergeCommand.converge(options, NODE);
+
+/** Values one trade's rights with a payoff, a basis or a model step of your own. */
+export const experiment = (
+  options: experimentCommand.ExperimentOptions,
+): ReturnType<typeof experimentCommand.experiment> => experimentCommand.experiment(options, NODE);

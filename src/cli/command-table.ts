@@ -179,6 +179,64 @@ export const COMMANDS: readonly Command[] = [
     load: () => import("./commands/synthetic-loans.js"),
   },
   {
+    name: "breakeven",
+    summary: "Imply co-terminal smiles from a history of curves",
+    examples: [["--history history.csv --maturity 20Y --out vols.csv", "A vols file for a market with no quotes"]],
+    flags: {
+      History: {
+        history: { kind: "file", describe: "Daily par rates: date, then a column for each tenor" },
+        maturity: { describe: "The swaptions' common final date, in whole years; 20Y by default" },
+        windows: { describe: "How many rolling windows each expiry is hedged over; 128 by default" },
+      },
+      Engine: { backend },
+      "Reading files": FILE_FLAGS,
+    },
+    load: () => import("./commands/breakeven.js"),
+  },
+  {
+    name: "delta-hedge",
+    summary: "Simulate the profit and loss of delta-hedging a swaption",
+    examples: [["--vol-bp 70 --rehedges 52,250 --hedge-vol-bp 50,70,90", "By frequency and by hedging volatility"]],
+    flags: {
+      Swaption: {
+        expiry: { describe: "1Y by default" },
+        "offset-bp": { describe: "The strike less the forward; 0 by default" },
+        "vol-bp": {
+          describe: "The normal volatility at which it is sold, and with which the rate moves; 70 by default",
+        },
+        "hedge-vol-bp": { describe: "The volatilities that the delta is taken at, with commas between them" },
+        rehedges: { describe: "How often the hedge is set before expiry; 12,52,250 by default" },
+      },
+      Engine: { backend, seed, paths: { describe: "16384 by default" } },
+    },
+    load: () => import("./commands/delta-hedge.js"),
+  },
+  {
+    name: "converge",
+    summary: "Measure error and time against paths, steps, basis, sampler and back end",
+    examples: [["--portfolio book.csv --curve curve.csv --sigma 0.01", "Every study, on the book's total"]],
+    flags: {
+      Study: {
+        portfolio: { kind: "file", describe: "The trades; a few are enough" },
+        example: {
+          kind: "switch",
+          describe: "Use the built-in illustrative Bermudan and market where no file is given",
+        },
+        studies: { describe: "Any of paths, steps, degree, control-variates and backend; all by default" },
+        repeats: { describe: "The seeds that each run is repeated under; 8 by default" },
+        backends: { describe: "Those that the backend study compares; wasm, reference and --backend by default" },
+      },
+      ...PRICING,
+      Engine: {
+        backend,
+        seed,
+        threads: ENGINE_FLAGS.threads,
+        paths: { describe: "Of the other studies; the paths study runs from 1024 to four times this" },
+      },
+    },
+    load: () => import("./commands/converge.js"),
+  },
+  {
     name: "curve",
     summary: "Build the curve from its quotes",
     examples: [["--curve curve.csv", "Discount factors, zero rates and forwards"]],

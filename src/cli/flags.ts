@@ -33,6 +33,7 @@ export const MODEL_FLAGS: Flags = {
   sigma: { describe: "A constant normal volatility, such as 0.01, in place of calibrating to --vols" },
   "cir-mean": { describe: "For cir++, whose --sigma multiplies √x: the mean that x reverts to" },
   "cir-start": { describe: "For cir++: x today; 0.04 by default" },
+  "step-factor": { describe: "Multiplies the time steps of cheyette, swap-stock and cir++; 1 by default" },
   "lattice-vol": { describe: "constant:S, exp:θ0:θ1:κ or sqrt:β0:β1:β2:θ:α; the form alone calibrates it" },
   factors: { describe: "1 or 2, for bdt and ho-lee" },
   "steps-per-year": { describe: "Of a lattice, or of the paths that simulate writes; 12 by default" },
@@ -41,7 +42,7 @@ export const MODEL_FLAGS: Flags = {
 export const ENGINE_FLAGS: Flags = {
   method: { describe: "mc, pde, lattice, lp or analytic; by default a closed form if there is one, else mc" },
   backend: { describe: "auto (default), webgpu, wasm, tfjs, gpujs or reference" },
-  paths: { describe: "16384 by default; powers of two work best" },
+  paths: { describe: "16384 by default, and more under a smile; powers of two work best" },
   seed: { describe: "1 by default" },
   threads: { describe: "All the cores by default; changes no digit" },
   sampler: { describe: "sobol (default), pseudo or antithetic" },

@@ -56,6 +56,7 @@ export async function modelOptionsOf(args: Args, fallback?: MarketData): Promise
     sigma: args.number("sigma"),
     cirMean: args.number("cir-mean"),
     cirStart: args.number("cir-start"),
+    stepFactor: args.number("step-factor"),
     latticeVol: args.list("lattice-vol"),
     factors: args.number("factors"),
     stepsPerYear: args.number("steps-per-year"),

@@ -125,7 +125,7 @@ export async function calibrate(options: CalibrateOptions): Promise<CalibrateRes
   );
   const { fit, ...rest } = constant
     ? constantCalibration(chosen, market, options)
-    : entryOf(spec).fit({ option: chosen[0], market, curve: market.discountCurve, spec }, false).describe();
+    : entryOf(spec).fit({ option: chosen[0], market, curve: market.discountCurve, spec }).describe();
 
   const misses = fit.map(({ marketVol, modelVol }) => Math.abs(modelVol - marketVol));
   const missed = misses.filter((miss) => miss > (rest.repairs ? 1e-4 : NOTABLE_MISS));

@@ -21,9 +21,18 @@ const isIndex = (value: unknown, length: number): boolean =>
 const isListOf = <T>(list: readonly T[], valid: (item: T) => boolean): boolean =>
   Array.isArray(list) && list.every(valid);
 
-function checkModel({ name, meanReversion, sigma, cirMean, cirStart, lattice, latticeYears }: ModelSpec): void {
+function checkModel({
+  name,
+  meanReversion,
+  sigma,
+  stepFactor,
+  cirMean,
+  cirStart,
+  lattice,
+  latticeYears,
+}: ModelSpec): void {
   expect(name !== undefined && meanReversion !== undefined, "a model with a name and a mean reversion");
-  checkModelOptions({ model: name, meanReversion, sigma, cirMean, cirStart });
+  checkModelOptions({ model: name, meanReversion, sigma, stepFactor, cirMean, cirStart });
   expect(isLattice(name) ? lattice?.name === name : lattice === undefined, "a lattice with bdt and ho-lee alone");
   if (!lattice) return;
   expect(latticeYears === undefined || isIndex(latticeYears, LIMITS.termYears + 2), "a lattice's reach in years");
@@ -37,7 +46,8 @@ function checkModel({ name, meanReversion, sigma, cirMean, cirStart, lattice, la
 
 function checkMove(move: Move, index: number, { market }: Job): void {
   expect(isRecord(move), `move ${index} to be an object`);
-  const { quotes, vol, shift, ruleOf, from } = move;
+  const { quotes, vol, shift, ruleOf, from, pathFactor = 1 } = move;
+  expect(isIndex(pathFactor - 1, 16), `move ${index} to take 1 to 16 times the paths`);
   expect(
     [ruleOf, from].every((other) => other === undefined || isIndex(other, index)),
     `move ${index} to refer only to earlier moves`,

@@ -180,7 +180,7 @@ async function solveOnLattice(
   expectOption("spread-in", options.spreadIn, options.spreadIn === "discounting", "discounting on a lattice");
   const { latticeFairRate } = await import("./lattice-fair-rate.js");
   const model =
-    spec.lattice ?? ((contract: Contract) => entryOf(spec).fit(subjectOf({ contract, market, spec })!, false).lattice!);
+    spec.lattice ?? ((contract: Contract) => entryOf(spec).fit(subjectOf({ contract, market, spec })!).lattice!);
   const cells: Solved[] = [];
   for (const { trade } of loans) {
     cells.push({

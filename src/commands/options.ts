@@ -21,6 +21,8 @@ export interface ModelOptions extends Omit<LatticeModelOptions, "model" | "sigma
   readonly meanReversion?: number;
   /** A constant normal volatility. Left out, each trade's model is calibrated to `market.vols`. */
   readonly sigma?: number;
+  /** Multiplies the number of time steps, in a model whose step is not exact. 1 by default. */
+  readonly stepFactor?: number;
   /** Under `cir++`, `sigma` multiplies √x, and x reverts to this mean: fitted by default, and `cirStart` with `sigma`. */
   readonly cirMean?: number;
   /** x today; 0.04 by default. */
@@ -31,7 +33,7 @@ export interface EngineOptions {
   /** By default a closed form where there is one, and otherwise Monte Carlo. */
   readonly method?: Method;
   readonly backend?: BackendName | "auto";
-  /** 16,384 by default. Powers of two suit Sobol points best. */
+  /** 16,384 by default, and more under a smile. Powers of two suit Sobol points best. */
   readonly paths?: number;
   readonly seed?: number;
   /** All the cores by default. It changes no digit. */
@@ -89,6 +91,7 @@ export const isLattice = (model: ModelName | undefined): model is "bdt" | "ho-le
 export function checkModelOptions(options: Omit<ModelOptions, "market">): void {
   const { model: name, meanReversion, sigma } = options;
   expectWord("model", name, MODEL_NAMES);
+  expectNumber("step-factor", options.stepFactor, 0.01, 16);
   expectNumber("mean-reversion", meanReversion, -1, 2, ", a year (3% is 0.03)");
   if (name === "cir++") {
     expectNumber("mean-reversion", meanReversion, 0, 2, " under --model cir++");
@@ -107,7 +110,14 @@ export async function modelSpecOf(options: ModelOptions, years: number): Promise
   if (!isLattice(name)) {
     expectOption("lattice-vol", options.latticeVol, false, "--model bdt or ho-lee beside it");
     expectOption("factors", options.factors, options.factors === 1, "1, or --model bdt or ho-lee beside it");
-    return { name, meanReversion, sigma, cirMean: options.cirMean, cirStart: options.cirStart };
+    return {
+      name,
+      meanReversion,
+      sigma,
+      cirMean: options.cirMean,
+      cirStart: options.cirStart,
+      stepFactor: options.stepFactor,
+    };
   }
   const { calibrationYears, isCalibrated, latticeModel } = await import("./lattice-calibrate.js");
   const lattice = await latticeModel({ ...options, model: name }, market, buildMarket(market), calibrationYears(years));
@@ -131,8 +141,17 @@ export function checkEngineOptions(options: EngineOptions): void {
   expectCount("degree", degree, 1, 10);
 }
 
-export async function settingsOf(options: EngineOptions, { drivers }: Platform): Promise<Settings> {
-  const { method, backend = "auto", paths = DEFAULTS.paths, seed = DEFAULTS.seed } = options;
+/** A smile's heavy tails need more paths for the same error. */
+const SMILE_PATH_FACTORS: Partial<Record<ModelName, number>> = { cheyette: 2, "swap-stock": 4 };
+
+const defaultPaths = ({ model = "hull-white", sigma }: Partial<ModelOptions>): number =>
+  DEFAULTS.paths * ((sigma === undefined && SMILE_PATH_FACTORS[model]) || 1);
+
+export async function settingsOf(
+  options: EngineOptions & Partial<ModelOptions>,
+  { drivers }: Platform,
+): Promise<Settings> {
+  const { method, backend = "auto", paths = defaultPaths(options), seed = DEFAULTS.seed } = options;
   const { sampler = "sobol", degree = DEFAULT_DEGREE, controlVariates = true } = options;
   checkEngineOptions(options);
   return {

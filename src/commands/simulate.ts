@@ -5,10 +5,10 @@ import { flowsClaim } from "../montecarlo/payoffs.js";
 import { makePlan } from "../montecarlo/plan.js";
 import { recordPaths } from "../montecarlo/record-paths.js";
 import type { BackendName, ModelName } from "../portfolio/job.js";
-import { LocalRunner } from "../portfolio/local-runner.js";
 import { entryOf } from "../portfolio/methods.js";
 import { forwardRate } from "./curve.js";
-import { expectCount, expectTenor, modelSpecOf, settingsOf, withRunner } from "./options.js";
+import { onDevice } from "./on-device.js";
+import { expectCount, expectTenor, modelSpecOf, settingsOf } from "./options.js";
 import type { EngineOptions, ModelOptions } from "./options.js";
 import type { Platform } from "./platform.js";
 
@@ -50,14 +50,12 @@ export async function simulate(options: SimulateOptions, platform: Platform): Pr
   const settings = { ...(await settingsOf({ ...options, paths: undefined }, platform)), paths };
   const spec = await modelSpecOf(options, horizon);
   const curve = market.discountCurve;
-  const model = entryOf(spec).fit({ option: coterminals(maturity, curve), market, curve, spec }, false).paths;
+  const model = entryOf(spec).fit({ option: coterminals(maturity, curve), market, curve, spec }).paths;
   if (!model) throw new InputError(`--model ${spec.name} is a lattice, and has no paths`);
 
   const times = Array.from({ length: steps + 1 }, (_, i) => (horizon * i) / steps);
   const plan = makePlan(flowsClaim({ times, amounts: times.map(() => 0) }, curve), model);
-  const recorded = await withRunner(new LocalRunner(platform.drivers), async (runner) =>
-    recordPaths(await runner.source(settings.backend), plan, settings),
-  );
+  const recorded = await onDevice(settings.backend, platform, (source) => recordPaths(source, plan, settings));
   const levels = times.map((time) => model.stateRate?.level(time) ?? forwardRate(curve, time));
   return {
     model: spec.name,

@@ -18,6 +18,9 @@ export interface Fitting extends Omit<Sampling, "seed"> {
   readonly band: number;
 }
 
+/** Over how many standard deviations of rates exercise goes from none to all: for a value, and for differences. */
+export const BAND = { sharp: 0.02, smooth: 0.5 };
+
 /** The most floats that one row's stored paths may take: half of the least buffer that WebGPU promises. */
 const MAX_STORE = 1 << 24;
 /** A standard deviation below this is rounding, per unit of notional. */
@@ -27,7 +30,7 @@ const slotsOf = (plan: Plan): number => 1 + plan.times.length * slotsPerDate(pla
 
 /** A quarter as many as price the row, within limits. It depends on nothing but the row's own size. */
 function fittingPaths(paths: number, plan: Plan): number {
-  const room = MAX_STORE / ((sharedSteps(plan.steps) + 2) * slotsPerDate(plan.shape));
+  const room = MAX_STORE / Math.max(slotsOf(plan), sharedSteps(plan.steps));
   return 2 ** Math.floor(Math.log2(Math.min(room, Math.max(1024, Math.min(1 << 16, paths / 4)))));
 }
 
@@ -128,7 +131,7 @@ async function fitBatch(
  */
 export async function fitStrategies(source: PathSource, plans: readonly Plan[], fitting: Fitting): Promise<Strategy[]> {
   const strategies = new Array<Strategy>(plans.length);
-  for (const batch of batchesOf(plans)) {
+  for (const batch of batchesOf(plans, (plan) => fittingPaths(fitting.paths, plan))) {
     const paths = fittingPaths(fitting.paths, plans[batch[0]]);
     const slots = batch.reduce((most, i) => Math.max(most, slotsOf(plans[i]), plans[i].steps), 0);
     for (const slice of slices(batch, source.device.capacity / (slots * paths))) {

@@ -22,10 +22,10 @@ export function sharedSteps(steps: number): number {
 }
 
 /** The indices of the plans that can share a dispatch. */
-export function batchesOf(plans: readonly Plan[]): number[][] {
+export function batchesOf(plans: readonly Plan[], pathsOf?: (plan: Plan) => number): number[][] {
   const batches = new Map<string, number[]>();
-  plans.forEach(({ shape, steps }, i) => {
-    const key = `${shape.key}, ${sharedSteps(steps)}`;
+  plans.forEach((plan, i) => {
+    const key = `${plan.shape.key}, ${sharedSteps(plan.steps)}, ${pathsOf?.(plan)}`;
     const batch = batches.get(key);
     if (batch) batch.push(i);
     else batches.set(key, [i]);

@@ -63,6 +63,9 @@ export interface Claim {
   dates(simulation: Simulation): PayoffDate[];
 }
 
+/** The incentive over which a step rule rises: for a value, and for differences of values. */
+export const STEP_WIDTH = { sharp: 1e-5, smooth: 30e-4 };
+
 const OPTIMAL: Payoff = { key: "optimal", optimal: true, strips: 1, numbers: 0, memory: 0, settle: () => ({}) };
 
 const STRIP: Payoff = {

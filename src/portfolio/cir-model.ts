@@ -26,7 +26,7 @@ export const CIR: ModelEntry = {
     const fit = quoteFits(targets, cirPricer(parameters, curve));
     return {
       miss: Math.max(0, ...fit.map(({ marketVol, modelVol }) => Math.abs(modelVol - marketVol))),
-      paths: cirPaths(law),
+      paths: cirPaths(law, spec.stepFactor),
       europeans: () => cirEuropeans(law, option, curve),
       describe: () => ({ parameters: describeCir(parameters), fit }),
     };

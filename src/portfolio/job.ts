@@ -19,6 +19,8 @@ export interface ModelSpec {
   readonly meanReversion: number;
   /** A constant normal volatility, in place of a calibration. */
   readonly sigma?: number;
+  /** Multiplies the number of time steps, in a model whose step is not exact. */
+  readonly stepFactor?: number;
   /** For `cir++`, whose `sigma` multiplies √x: the mean that x reverts to, and its start. */
   readonly cirMean?: number;
   readonly cirStart?: number;

@@ -4,7 +4,7 @@ import { presentValue, spreadCurve } from "../contracts/discounting.js";
 import { InputError } from "../errors.js";
 import type { Market } from "../market/types.js";
 import { coterminals } from "../models/swaptions.js";
-import { flowsClaim, rightsClaim } from "../montecarlo/payoffs.js";
+import { flowsClaim, rightsClaim, STEP_WIDTH } from "../montecarlo/payoffs.js";
 import { makePlan, type Plan } from "../montecarlo/plan.js";
 import type { Method, ModelSpec } from "./job.js";
 import type { Fitted, ModelEntry, Subject } from "./model-entry.js";
@@ -27,9 +27,6 @@ export interface Route {
   readonly weight: number;
   readonly miss?: number;
 }
-
-/** The incentive over which a step rule rises: for a value, and for differences of values. */
-export const STEP_WIDTH = { sharp: 1e-5, smooth: 30e-4 };
 
 export const entryOf = (spec: ModelSpec): ModelEntry => MODELS[spec.name] as ModelEntry;
 
@@ -62,7 +59,7 @@ export async function routeOf(item: Case, asked: Method | undefined): Promise<Ro
     // Swap-stock discounts on today's curve, so its paths would only repeat the closed form.
     if (asked !== "mc" || !(horizon > 0) || spec.name === "swap-stock")
       return { method: "analytic", scheduled, known: scheduled, weight: 0 };
-    const { paths } = entryOf(spec).fit({ option: coterminals(horizon, curve), market, curve, spec }, false);
+    const { paths } = entryOf(spec).fit({ option: coterminals(horizon, curve), market, curve, spec });
     if (!paths) throw new InputError(`--model ${spec.name} cannot be simulated: use --method lattice`);
     return { method: "mc", scheduled, known: 0, plan: makePlan(flowsClaim(flows, curve), paths), weight: 1 };
   }
@@ -72,7 +69,7 @@ export async function routeOf(item: Case, asked: Method | undefined): Promise<Ro
   const free = (asked ?? "analytic") === "analytic" ? modelFreeValue(subject) : undefined;
   if (free !== undefined) return { method: "analytic", scheduled, known: scheduled + weight * free, weight };
 
-  const fitted = entryOf(spec).fit(subject, asked === "pde");
+  const fitted = entryOf(spec).fit(subject);
   const methods = methodsFor(subject, fitted);
   const method = asked ?? methods[0];
   if (!methods.includes(method)) {

@@ -36,8 +36,7 @@ export interface Fitted {
 }
 
 export interface ModelEntry {
-  /** `pde` says that the fit is for that method, where a model is fitted as it is discretised. */
-  fit(subject: Subject, pde: boolean): Fitted;
+  fit(subject: Subject): Fitted;
   /** Numbers that change whenever the fit does, given the same curve over the option's life. Costs far less. */
   inputs(subject: Subject): number[];
 }

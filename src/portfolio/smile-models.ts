@@ -15,10 +15,7 @@ const quotesOf = (subject: Subject): SmileQuote[] =>
   smileQuotes(subject.option, subject.curve, subject.market, smileOf(subject));
 
 /** A fit depends on the schedule and not on the strike, side or spread, so trades on one schedule share it. */
-function sharedFit(
-  subject: Subject,
-  calibrate: (quotes: SmileQuote[], dates: number[]) => LocalVolFit,
-): LocalVolFit {
+function sharedFit(subject: Subject, calibrate: (quotes: SmileQuote[], dates: number[]) => LocalVolFit): LocalVolFit {
   const { option, market, spec } = subject;
   const quotes = spec.sigma === undefined ? quotesOf(subject) : [];
   if (quotes.length === 0) return { slices: [constantSlice(spec.sigma ?? 0)], fit: [], repairs: [], miss: 0 };
@@ -27,6 +24,7 @@ function sharedFit(
   const key = [
     spec.name,
     spec.meanReversion,
+    spec.stepFactor,
     dates,
     schedule,
     quotes.map(({ tenor, points }) => [tenor, points.map(({ vol }) => vol)]),
@@ -58,14 +56,14 @@ export const CHEYETTE: ModelEntry = {
   fit(subject) {
     const {
       market,
-      spec: { meanReversion },
+      spec: { meanReversion, stepFactor },
     } = subject;
     const fit = sharedFit(subject, (quotes, dates) =>
-      calibrateCheyette(quotes, dates, market.discountCurve, meanReversion),
+      calibrateCheyette(quotes, dates, market.discountCurve, meanReversion, stepFactor),
     );
     return {
       miss: fit.miss,
-      paths: cheyette(meanReversion, fit.slices),
+      paths: cheyette(meanReversion, fit.slices, stepFactor),
       describe: () => describe(fit, { meanReversion }),
     };
   },
@@ -79,12 +77,12 @@ export const SWAP_STOCK: ModelEntry = {
     return [...inputs(subject), forward(0), forward(option.rights[0].time / 2)];
   },
   fit(subject) {
-    const { option, market, curve } = subject;
+    const { option, market, curve, spec } = subject;
     const swap = rollingSwap(option, market.discountCurve);
-    const fit = sharedFit(subject, (quotes, dates) => calibrateSwapStock(swap, quotes, dates));
+    const fit = sharedFit(subject, (quotes, dates) => calibrateSwapStock(swap, quotes, dates, spec.stepFactor));
     return {
       miss: fit.miss,
-      paths: swapStock(option, swap, fit.slices),
+      paths: swapStock(option, swap, fit.slices, spec.stepFactor),
       pde: () => solveSwapStock(swap.process, fit.slices, option, curve),
       describe: () => describe(fit, {}),
     };

@@ -4,7 +4,7 @@ import type { Trade } from "../contracts/trade.js";
 import { InputError, type Problem } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { addScaled, exactly, summarise, type Estimate } from "../montecarlo/estimate.js";
-import { fitStrategies, heldFixed, type Strategy } from "../montecarlo/fit.js";
+import { BAND, fitStrategies, heldFixed, type Strategy } from "../montecarlo/fit.js";
 import type { PathSource } from "../montecarlo/path-source.js";
 import type { Plan } from "../montecarlo/plan.js";
 import { priceRows, type Pricing } from "../montecarlo/price.js";
@@ -15,9 +15,6 @@ import { routeOf, type Case, type Route } from "./methods.js";
 import { MovedMarkets } from "./moved-markets.js";
 import { solveAll } from "./solve-all.js";
 import { fingerprint, sameFingerprint } from "./fingerprint.js";
-
-/** Over how many standard deviations of rates exercise goes from none to all: for a value, and for differences. */
-export const BAND = { sharp: 0.02, smooth: 0.5 };
 
 /** One trade under one move: a row of the batch. */
 interface Row {

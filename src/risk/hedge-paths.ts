@@ -20,8 +20,9 @@ import type { Basis } from "../montecarlo/strategy.js";
 import { keptAt, meansOverPaths } from "../montecarlo/survival.js";
 import { walk, walkParams } from "../montecarlo/walk.js";
 import type { ModelSpec } from "../portfolio/job.js";
-import { entryOf, STEP_WIDTH, subjectOf } from "../portfolio/methods.js";
-import { BAND } from "../portfolio/valuer.js";
+import { entryOf, subjectOf } from "../portfolio/methods.js";
+import { BAND } from "../montecarlo/fit.js";
+import { STEP_WIDTH } from "../montecarlo/payoffs.js";
 import type { Candidate, Loan } from "./hedge-instruments.js";
 
 /** u = constant + Σ weight · slot, and a slot to multiply it by. */
@@ -101,7 +102,7 @@ export class HedgePaths {
   ) {
     const { contract, option, market, data } = loan;
     const subject = subjectOf({ contract, market, spec })!;
-    const model = entryOf(spec).fit(subject, false).paths!;
+    const model = entryOf(spec).fit(subject).paths!;
     const claim = rightsClaim(option, subject.curve, market.curve, STEP_WIDTH.sharp);
     this.expiring = option.rights.map((_, k) => candidates.filter(({ right }) => right === k));
     const width = (this.width = Math.max(...this.expiring.map(({ length }) => length)));

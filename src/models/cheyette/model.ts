@@ -52,15 +52,16 @@ const processOf =
 
 const unitOf = (deviation: number): number => Math.max(deviation, 1e-6);
 
-export function cheyette(meanReversion: number, slices: readonly Slice[]): PathModel {
+export function cheyette(meanReversion: number, slices: readonly Slice[], stepFactor = 1): PathModel {
   return {
     simulation(dates, horizon) {
-      const laid = layOut(processOf(meanReversion), slices, dates, ({ b, decay, unit }) => [
-        b,
-        decay,
-        decay * decay,
-        unit,
-      ]);
+      const laid = layOut(
+        processOf(meanReversion),
+        slices,
+        dates,
+        ({ b, decay, unit }) => [b, decay, decay * decay, unit],
+        stepFactor,
+      );
       const allowance = slices[0].expiry === Infinity ? 1 : TAIL_ALLOWANCE;
       const terms = termsFor(allowance * reachOf(meanReversion, dates, laid.deviations, horizon), SERIES_TOLERANCE);
       const units = new Map(dates.map((date, k) => [date, unitOf(laid.deviations[k])]));
@@ -118,7 +119,8 @@ export function calibrateCheyette(
   dates: readonly number[],
   curve: Curve,
   meanReversion: number,
+  stepFactor = 1,
 ): LocalVolFit {
   const swaps = quotes.map((quote) => stateSwap(quote, curve, meanReversion));
-  return calibrateLocalVol(processOf(meanReversion), quotes, swaps, dates);
+  return calibrateLocalVol(processOf(meanReversion), quotes, swaps, dates, stepFactor);
 }

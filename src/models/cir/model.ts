@@ -82,8 +82,8 @@ function stripSeries(law: CirLaw, today: Flows, strip: Strip, curve: Curve, beta
   return { coefficients, mean, slope };
 }
 
-function passage(law: CirLaw, from: number, to: number): Passage {
-  const count = Math.max(1, Math.ceil(STEPS_PER_YEAR * (to - from) - 1e-6));
+function passage(law: CirLaw, from: number, to: number, stepFactor: number): Passage {
+  const count = Math.max(1, Math.ceil(stepFactor * STEPS_PER_YEAR * (to - from) - 1e-6));
   const length = (to - from) / count;
   const [loading, { scale, fed, carried: decay }] = [law.loading(length), law.after(length, 1)];
   const laws = Array.from({ length: count + 1 }, (_, i) => law.after(from + i * length));
@@ -95,7 +95,7 @@ function passage(law: CirLaw, from: number, to: number): Passage {
   };
 }
 
-export function cirPaths(law: CirLaw): PathModel {
+export function cirPaths(law: CirLaw, stepFactor = 1): PathModel {
   return {
     simulation(dates, horizon) {
       const deviations = dates.map((time) => law.after(time).deviation);
@@ -105,7 +105,7 @@ export function cirPaths(law: CirLaw): PathModel {
       return {
         dynamics: DYNAMICS,
         start: [0],
-        passages: dates.slice(1).map((to, k) => passage(law, dates[k], to)),
+        passages: dates.slice(1).map((to, k) => passage(law, dates[k], to, stepFactor)),
         lookup: [],
         deviations,
         data: dates.map((time) => -betaAt(time)),

@@ -78,11 +78,11 @@ export function rollingSwap({ policy, periods, rights }: Option, curve: Curve): 
   };
 }
 
-export function swapStock(option: Option, swap: RollingSwap, slices: readonly Slice[]): PathModel {
+export function swapStock(option: Option, swap: RollingSwap, slices: readonly Slice[], stepFactor = 1): PathModel {
   return {
     stateRate: { name: "swap rate", level: swap.forward },
     simulation(dates) {
-      const laid = layOut(swap.process, slices, dates, ({ decay, unit }) => [decay, unit], REFINEMENT);
+      const laid = layOut(swap.process, slices, dates, ({ decay, unit }) => [decay, unit], REFINEMENT * stepFactor);
       return {
         ...laid,
         dynamics: DYNAMICS,
@@ -107,8 +107,9 @@ export function swapStock(option: Option, swap: RollingSwap, slices: readonly Sl
 export function calibrateSwapStock(
   swap: RollingSwap,
   quotes: readonly SmileQuote[],
-  dates: readonly number[]
+  dates: readonly number[],
+  stepFactor = 1,
 ): LocalVolFit {
   const swaps = quotes.map(() => ({ slope: 1, at: (x: number) => [1, x] as const }));
-  return calibrateLocalVol(swap.process, quotes, swaps, dates, REFINEMENT);
+  return calibrateLocalVol(swap.process, quotes, swaps, dates, REFINEMENT * stepFactor);
 }

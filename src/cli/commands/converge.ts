@@ -1,0 +1,68 @@
+import { converge, STUDIES, type ConvergenceRun, type ConvergeResult, type Study } from "../../commands/converge.js";
+import type { Trade } from "../../contracts/trade.js";
+import { readPortfolio } from "../../io/read-portfolio.js";
+import { csvOf } from "../../io/write-csv.js";
+import type { MarketData } from "../../market/types.js";
+import { NODE } from "../../node/platform.js";
+import type { Args } from "../args.js";
+import type { Output } from "../command.js";
+import { EXAMPLE_BOOK, EXAMPLE_MARKET } from "../example.js";
+import { engineOptionsOf, modelOptionsOf, readOptionsOf } from "../inputs.js";
+import { fixed, paragraphs, progress, table } from "../terminal.js";
+
+/** What each study varies. */
+const SETTINGS: Record<Study, (run: ConvergenceRun) => string> = {
+  paths: ({ sampler, paths }) => `${sampler}, ${fixed(paths, 0)}`,
+  steps: ({ stepFactor }) => `${stepFactor} × the usual`,
+  degree: ({ degree }) => String(degree),
+  "control-variates": ({ sampler, controlVariates }) => `${sampler}, ${controlVariates ? "on" : "off"}`,
+  backend: ({ backend }) => backend,
+};
+
+function studiesText({ runs, order, reference, notional, repeats, model }: ConvergeResult): string {
+  const tables = STUDIES.map((study) =>
+    table(
+      runs.filter((run) => run.study === study),
+      [
+        [study, SETTINGS[study]],
+        ["bias bp", ({ biasBp }) => fixed(biasBp, 3)],
+        ["±", ({ biasErrorBp }) => fixed(biasErrorBp, 3)],
+        ["noise bp", ({ noiseBp }) => fixed(noiseBp, 3)],
+        ["error bp", ({ errorBp }) => fixed(errorBp, 3)],
+        ["ms", ({ seconds }) => fixed(1000 * seconds, 1)],
+      ],
+    ),
+  );
+  const orders = Object.entries(order).map(([sampler, power]) => `${sampler} ${fixed(power)}`);
+  return paragraphs(
+    ...tables,
+    orders.length > 0 && `Order in the paths, without control variates: ${orders.join(", ")}.`,
+    `${model}, ${repeats} seeds a row. Errors are in bp of ${fixed(notional, 0)}, against ${fixed(reference.value)} ± ${fixed(reference.standardError)} by ${reference.methods.join(" and ")}.`,
+  );
+}
+
+async function tradesOf(args: Args, market: MarketData): Promise<Trade[]> {
+  if (args.switch("example") && !args.has("portfolio"))
+    return EXAMPLE_BOOK.filter(({ type }) => type === "bermudan").slice(0, 1);
+  return readPortfolio(args.required("portfolio", "a file of trades. To try it without one, give --example"), {
+    ...readOptionsOf(args),
+    market,
+  });
+}
+
+export async function run(args: Args): Promise<Output<ConvergeResult>> {
+  const model = await modelOptionsOf(args, args.switch("example") ? EXAMPLE_MARKET : undefined);
+  const result = await converge(
+    {
+      ...model,
+      ...engineOptionsOf(args),
+      portfolio: await tradesOf(args, model.market),
+      studies: args.list("studies"),
+      repeats: args.number("repeats"),
+      backends: args.list("backends"),
+      onProgress: progress("runs"),
+    },
+    NODE,
+  );
+  return { result, csv: () => csvOf(result.runs), text: () => studiesText(result) };
+}

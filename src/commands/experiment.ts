@@ -1,0 +1,66 @@
+import { checkTrades } from "../contracts/check-trades.js";
+import { resolveTrade } from "../contracts/resolve.js";
+import type { Trade } from "../contracts/trade.js";
+import { InputError } from "../errors.js";
+import { buildMarket } from "../market/market.js";
+import { HullWhite } from "../models/hull-white/model.js";
+import { summarise } from "../montecarlo/estimate.js";
+import { BAND, fitStrategies } from "../montecarlo/fit.js";
+import { rightsClaim, STEP_WIDTH } from "../montecarlo/payoffs.js";
+import { makePlan } from "../montecarlo/plan.js";
+import { priceRows } from "../montecarlo/price.js";
+import { polynomialBasis } from "../montecarlo/strategy.js";
+import { entryOf, subjectOf } from "../portfolio/methods.js";
+import { withFunctions, withPayoff, withStep } from "../research/plug-ins.js";
+import type { BasisPlugIn, PayoffPlugIn, StepPlugIn } from "../research/plug-ins.js";
+import { onDevice } from "./on-device.js";
+import { expectCount, modelSpecOf, settingsOf, type EngineOptions, type ModelOptions } from "./options.js";
+import type { Platform } from "./platform.js";
+
+export interface ExperimentOptions extends ModelOptions, Omit<EngineOptions, "method" | "threads"> {
+  /** Gives the dates, and what using the right on each would pay. */
+  readonly trade: Trade;
+  readonly payoff?: PayoffPlugIn;
+  readonly basis?: BasisPlugIn;
+  /** Replaces Hull-White's exact step, and is taken `stepsPerYear` times a year: 12 by default. */
+  readonly step?: StepPlugIn;
+}
+
+/** What a trade's rights are worth to their owner, by Monte Carlo with parts of your own. */
+export async function experiment(
+  options: ExperimentOptions,
+  platform: Platform,
+): Promise<{ value: number; standardError: number }> {
+  const { market: data, trade, payoff, step, stepsPerYear = 12 } = options;
+  const market = buildMarket(data);
+  const problems = checkTrades([trade], data);
+  if (problems.length > 0) throw new InputError(problems);
+  expectCount("steps-per-year", stepsPerYear, 1, 365);
+  expectCount("basis size", options.basis?.size, 1, 16);
+  const settings = await settingsOf(options, platform);
+  const subject = subjectOf({
+    contract: resolveTrade(trade, data, market),
+    market,
+    spec: await modelSpecOf(options, 0),
+  });
+  const model = subject && subject.option.policy.kind !== "partial" && entryOf(subject.spec).fit(subject).paths;
+  if (!model) throw new InputError("an experiment needs a trade with rights, and a model, that Monte Carlo can value");
+  if (step && !(model instanceof HullWhite))
+    throw new InputError("a step of your own replaces that of the hull-white model");
+
+  const claim = rightsClaim(subject.option, subject.curve, market.curve, STEP_WIDTH.sharp);
+  const plans = [
+    makePlan(
+      payoff ? withPayoff(claim, payoff) : claim,
+      step ? withStep(model as HullWhite, step, stepsPerYear) : model,
+    ),
+  ];
+  const usual = polynomialBasis(settings.degree, settings.controlVariates);
+  const pricing = { ...settings, basis: options.basis ? withFunctions(usual, options.basis) : usual, band: BAND.sharp };
+  const [estimate] = await onDevice(settings.backend, platform, async (source) =>
+    priceRows(source, plans, await fitStrategies(source, plans, pricing), pricing),
+  );
+  if (!estimate.every(Number.isFinite))
+    throw new InputError("the experiment's value is not finite: check the plug-ins");
+  return summarise(estimate, Math.abs(trade.notional));
+}

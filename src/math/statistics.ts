@@ -1,0 +1,23 @@
+export const meanOf = (values: readonly number[]): number =>
+  values.reduce((sum, value) => sum + value, 0) / values.length;
+
+/** The sample's standard deviation; 0 for a single value. */
+export function deviationOf(values: readonly number[]): number {
+  const mean = meanOf(values);
+  return Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / Math.max(1, values.length - 1));
+}
+
+/** Linear between the order statistics of ascending values. */
+export function quantileOf(sorted: readonly number[], share: number): number {
+  const place = share * (sorted.length - 1);
+  const below = Math.floor(place);
+  return sorted[below] + (place - below) * ((sorted[below + 1] ?? sorted[below]) - sorted[below]);
+}
+
+/** The p for which y falls as x^−p, by least squares on logarithms. Undefined without two positive points. */
+export function fittedOrder(points: readonly (readonly [number, number])[]): number | undefined {
+  const logs = points.filter(([x, y]) => x > 0 && y > 0).map((point) => point.map(Math.log));
+  if (logs.length < 2) return undefined;
+  const centre = meanOf(logs.map(([x]) => x));
+  return -meanOf(logs.map(([x, y]) => (x - centre) * y)) / meanOf(logs.map(([x]) => (x - centre) ** 2));
+}

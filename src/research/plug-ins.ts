@@ -1,0 +1,84 @@
+/** A researcher's own payoff, basis or model step, written over traced tensors and run on any back end. */
+import type { Float } from "../../kernels/values.js";
+import { decayed } from "../models/gaussian-bonds.js";
+import type { HullWhite } from "../models/hull-white/model.js";
+import type { PathModel } from "../models/model.js";
+import type { Claim } from "../montecarlo/payoffs.js";
+import type { Basis } from "../montecarlo/strategy.js";
+
+/**
+ * What happens at each of the trade's rights, given what using it would pay and its time in years: the cash paid, and
+ * the share of the contract that lives on.
+ */
+export type PayoffPlugIn = (date: { readonly exercise: Float; readonly years: Float }) => {
+  readonly cash: Float;
+  readonly keep: Float;
+};
+
+/** The regression's functions of t, a standardised exercise value squeezed into (−1, 1). The first should be 1. */
+export interface BasisPlugIn {
+  readonly size: number;
+  functions(t: Float): Float[];
+}
+
+/**
+ * One step of Hull-White's state x, which is the short rate less today's forward and has the variance y. The path's
+ * deflator is multiplied by today's forward discount factor and by exp(logDiscount).
+ */
+export type StepPlugIn = (
+  x: Float,
+  z: Float,
+  step: { readonly years: Float; readonly y: Float; readonly sigma: Float; readonly meanReversion: Float },
+) => { readonly x: Float; readonly logDiscount: Float };
+
+export function withPayoff(claim: Claim, payoff: PayoffPlugIn): Claim {
+  return {
+    ...claim,
+    payoff: {
+      ...claim.payoff,
+      key: "plug-in",
+      optimal: false,
+      numbers: 1,
+      memory: 0,
+      settle: ({ strip, numbers }) => ({ given: payoff({ exercise: strip(0), years: numbers(0) }) }),
+    },
+    dates: (simulation) => claim.dates(simulation).map((date, k) => ({ ...date, numbers: [claim.times[k]] })),
+  };
+}
+
+export function withFunctions({ hedges }: Basis, { size, functions }: BasisPlugIn): Basis {
+  return { key: "plug-in", size, functions, hedges: hedges.map((count) => Math.min(count, size)) };
+}
+
+/** `sigma` is the constant volatility that adds the model's variance over the step. */
+export function withStep(model: HullWhite, step: StepPlugIn, stepsPerYear: number): PathModel {
+  return {
+    simulation(dates, horizon) {
+      const exact = model.simulation(dates, horizon);
+      return {
+        ...exact,
+        dynamics: {
+          ...exact.dynamics,
+          key: "plug-in",
+          stepWidth: 4,
+          substeps: true,
+          step([x], record, z) {
+            const next = step(x, z, { years: record(0), y: record(1), sigma: record(2), meanReversion: record(3) });
+            return { state: [next.x], logDiscount: next.logDiscount };
+          },
+        },
+        passages: dates.slice(1).map((to, k) => {
+          const count = Math.max(1, Math.ceil(stepsPerYear * (to - dates[k]) - 1e-6));
+          const years = (to - dates[k]) / count;
+          const starts = Array.from({ length: count }, (_, i) => dates[k] + i * years);
+          const shocks = starts.map((from) => model.step(from, from + years).deviation);
+          const unit = Math.sqrt(decayed(2 * model.meanReversion, years));
+          return {
+            shocks,
+            steps: starts.map((from, i) => [years, model.variance(from), shocks[i] / unit, model.meanReversion]),
+          };
+        }),
+      };
+    },
+  };
+}
