@@ -1,6 +1,6 @@
 // Installs the package outside the checkout as a user would, and runs it there. The git route takes the last commit.
 import assert from "node:assert/strict";
-import { execFileSync, spawnSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -10,7 +10,11 @@ const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), "ratepath-install-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
-const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });
+function run(cwd, command, ...args) {
+  const { status, stdout, stderr } = spawnSync(command, args, { cwd, encoding: "utf8" });
+  assert(status === 0, `${command} ${args.join(" ")} failed:\n${stdout}${stderr}`);
+  return stdout;
+}
 
 /** Enough paths for threads to be worth starting. */
 const PATHS = 2 ** 18;

@@ -149,7 +149,7 @@ const defaultPaths = ({ model = "hull-white", sigma }: Partial<ModelOptions>): n
 
 export async function settingsOf(
   options: EngineOptions & Partial<ModelOptions>,
-  { drivers }: Platform,
+  platform: Platform,
 ): Promise<Settings> {
   const { method, backend = "auto", paths = defaultPaths(options), seed = DEFAULTS.seed } = options;
   const { sampler = "sobol", degree = DEFAULT_DEGREE, controlVariates = true } = options;
@@ -161,7 +161,7 @@ export async function settingsOf(
     sampler,
     degree,
     controlVariates,
-    backend: backend === "auto" ? await chooseBackend(drivers) : backend,
+    backend: backend === "auto" ? await chooseBackend(platform.drivers) : backend,
   };
 }
 

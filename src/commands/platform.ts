@@ -46,10 +46,11 @@ export interface Service {
 
 /** What the commands need of the place where they run. A browser has no threads, cluster or checkpoint. */
 export interface Platform {
+  /** @internal Left out of the published types, which must not need the optional packages' own. */
   readonly drivers: Drivers;
   /** The threads to use by default. */
   readonly cores: number;
-  /** A runner on this thread that outlasts each call, in place of a new one. */
+  /** @internal A runner on this thread that outlasts each call, in place of a new one. */
   readonly local?: LocalRunner;
   threads?(count: number): Promise<Runner>;
   cluster?(request: ClusterRequest): Promise<Cluster>;

@@ -1,3 +1,4 @@
+import { breathe } from "../../kernels/breathe.js";
 import type { Option } from "../contracts/contract.js";
 import { InputError } from "../errors.js";
 import type { Curve } from "../market/types.js";
@@ -66,7 +67,7 @@ export async function calibrateLattice(
     }
   }
 
-  function improve(start: WalkModel): { model: WalkModel; error: number } {
+  async function improve(start: WalkModel): Promise<{ model: WalkModel; error: number }> {
     const { names } = VOLATILITY_FORMS[form];
     const size = names.length;
     const decode = (logs: number[]): WalkModel =>
@@ -85,6 +86,7 @@ export async function calibrateLattice(
     const x = swaptions.length > 1 ? swaptions.map((_, i) => i) : [0, 0];
     let [logs, error, damping] = [first, meanAt(first), 0.1];
     for (let round = 0, stalls = 0; round < ROUNDS && stalls < PATIENCE; round++) {
+      await breathe();
       // Squares weighted by the inverse of the last round's errors add up to absolute errors.
       const weights = errorsAt(logs).map((miss) => 1 / Math.sqrt(Math.max(Math.abs(miss), CORNER * error, 1e-6)));
       const weighted = (trial: number[]): ((i: number) => number) => {
@@ -117,11 +119,13 @@ export async function calibrateLattice(
     form,
     parameters: [...levels.map((share) => share * scale), ...shape],
   });
-  const [one] = STARTS[form].map((start) => improve(modelOf([shaped(start, level)]))).sort((a, b) => a.error - b.error);
+  const fits = [];
+  for (const start of STARTS[form]) fits.push(await improve(modelOf([shaped(start, level)])));
+  const [one] = fits.sort((a, b) => a.error - b.error);
   if (factors === 1) return one.model;
 
   // The second factor starts small, from the best fit with one. If it does not help, it is left at 0.
   const withSecond = (scale: number): WalkModel => modelOf([...one.model.volatility, shaped(STARTS[form][0], scale)]);
-  const two = improve(withSecond(0.3 * level));
+  const two = await improve(withSecond(0.3 * level));
   return two.error < one.error ? two.model : withSecond(0);
 }
