@@ -25,6 +25,7 @@ export const COMMANDS: readonly Command[] = [
         example: { kind: "switch", describe: "Use the built-in illustrative book and market where no file is given" },
         "group-by": { describe: "Give totals by this column of the portfolio" },
         "upper-bound": { kind: "switch", describe: "Bracket each exercise right with a dual bound" },
+        "average-life": { kind: "switch", describe: "Give mortgages an average life, as pass-throughs always have" },
         tolerance: { describe: "Add paths until each standard error is below this many bp of notional" },
         pool: { describe: "auto (default: above 10,000 loans), on or off: interpolate loans on a grid" },
         checkpoint: { describe: "A folder that lets a stopped run go on" },

@@ -36,6 +36,9 @@ export interface TradeResult extends Figures {
   /** For bonds and loans, in years and years², from delta and gamma. */
   readonly effectiveDuration?: number;
   readonly effectiveConvexity?: number;
+  /** The mean time, in years, at which a loan's principal comes back. */
+  readonly averageLife?: number;
+  readonly averageLifeError?: number;
   readonly oasBp?: number;
   readonly oasStandardErrorBp?: number;
 }
@@ -74,7 +77,7 @@ function bounds({ value, scheduled, position }: Valued, gap: Estimate, size: num
 }
 
 export function tradeResult(layout: Layout, { id, type, notional, group }: Trade, valued: Valued): TradeResult {
-  const { method, paths, accrued, matured, miss = 0, gap, oas } = valued;
+  const { method, paths, accrued, matured, miss = 0, gap, oas, life } = valued;
   const figures = figuresOf(layout, valued, notional);
   const { value, delta, gamma } = figures;
   const debt = DEBT.includes(type) && value !== 0;
@@ -91,6 +94,7 @@ export function tradeResult(layout: Layout, { id, type, notional, group }: Trade
     ...(gap && bounds(valued, gap, Math.abs(notional))),
     ...(debt && delta && { effectiveDuration: (-1e4 * delta.parallel) / value }),
     ...(debt && gamma && { effectiveConvexity: (1e8 * gamma.parallel) / value }),
+    ...(life && { averageLife: life.value, averageLifeError: life.standardError }),
     ...(oas && { oasBp: 1e4 * oas.value, oasStandardErrorBp: 1e4 * oas.standardError }),
   };
 }

@@ -25,6 +25,8 @@ export interface RevalueOptions extends ModelOptions, EngineOptions, ScenarioOpt
   readonly buckets?: boolean;
   /** Brackets each optimal exercise right with a dual bound. */
   readonly upperBound?: boolean;
+  /** Gives each mortgage its average life, which a pass-through always has. */
+  readonly averageLife?: boolean;
   /** Paths are added until each trade's standard error is below this many basis points of its notional. */
   readonly toleranceBp?: number;
   /** Whether prepayable loans are interpolated on a grid. `auto` does so above 10,000 of them. */
@@ -149,7 +151,16 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
   const scenarios = addScenarios(list, options, market.conventions, warnings);
   const layout: Layout = { greeks: greekMeasures, scenarios: scenarios.named, showPaths: toleranceBp !== undefined };
   const tolerance = toleranceBp && toleranceBp / 1e4;
-  const job: Job = { market, model, settings, moves: list.moves, measures: list.measures, upperBound, tolerance };
+  const job: Job = {
+    market,
+    model,
+    settings,
+    moves: list.moves,
+    measures: list.measures,
+    upperBound,
+    tolerance,
+    averageLife: options.averageLife,
+  };
   checkVolatilityMoves(job, options);
 
   const checkpoint =

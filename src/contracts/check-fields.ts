@@ -6,6 +6,7 @@ import { parseDate } from "../market/dates.js";
 import { DAY_COUNTS } from "../market/day-counts.js";
 import { businessDaysIn, STUBS } from "../market/schedule.js";
 import { parseTenor, yearsOf } from "../market/tenor.js";
+import { isCombination } from "./combinations.js";
 import { parsePrepayment } from "./prepayment-text.js";
 import { LEG_KINDS } from "./terms.js";
 import { AMORTISATIONS, PAYMENTS_PER_YEAR, SIDES, TRADE_TYPES, type Trade } from "./trade.js";
@@ -68,6 +69,8 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
   side: oneOf("side", SIDES),
   notional: money("notional"),
   rate: within("rate_pct", -50, 100, 100, "%"),
+  upperRate: within("upper_rate_pct", -50, 100, 100, "%"),
+  rangeCoupon: within("range_coupon_pct", 0, 100, 100, "%"),
   start: time("start"),
   maturity: time("maturity"),
   fixedPeriod: time("fixed_period"),
@@ -118,7 +121,27 @@ export function checkFields(trade: Trade, complain: Complain): void {
     const message = trade[field] !== undefined && Object.hasOwn(FIELDS, field) && FIELDS[field].check(trade[field]);
     if (message) complain(field, message);
   }
-  if (TRADE_TYPES.includes(trade.type)) checkCombinations(trade, complain);
+  if (TRADE_TYPES.includes(trade.type)) {
+    checkCombinations(trade, complain);
+    checkStrikes(trade, complain);
+  }
+}
+
+/** The terms of the trades that are several options. */
+function checkStrikes(trade: Trade, complain: Complain): void {
+  const { type, rate, upperRate, rangeCoupon } = trade;
+  const twoStrikes = type === "collar" || type === "corridor";
+  if (twoStrikes && !(Number(upperRate) >= rate))
+    complain("upperRate", `a ${type} needs an upper strike, no lower than its rate_pct`);
+  if (!twoStrikes && upperRate !== undefined)
+    complain("upperRate", `only a collar or a corridor has an upper strike, not a ${type}`);
+  if (type !== "corridor" && rangeCoupon !== undefined)
+    complain("rangeCoupon", `only a corridor has a range coupon, not a ${type}`);
+  if (twoStrikes && trade.amortisation === "annuity")
+    complain("amortisation", `a ${type} has no one rate for an annuity to follow: give a notional_schedule`);
+  if (!isCombination(type)) return;
+  if (trade.side !== undefined) complain("side", `a ${type} has no side: a negative notional sells it`);
+  if (trade.price !== undefined) complain("price", `a ${type} has no option-adjusted spread: leave the price out`);
 }
 
 /** A term that a trade of this type cannot honour is refused, since ignoring it would value another trade. */
@@ -127,7 +150,7 @@ function checkCombinations(trade: Trade, complain: Complain): void {
   const kind = LEG_KINDS[type];
   const debt = kind === "bond" || kind === "loan";
   const prepays = prepayment !== undefined && String(prepayment).toLowerCase() !== "none";
-  if (kind === "swap" && side === undefined)
+  if (kind === "swap" && side === undefined && type !== "straddle")
     complain("side", `a ${type} needs a side: payer or receiver of the fixed rate`);
   if (debt && side === "payer")
     complain(
@@ -146,8 +169,11 @@ function checkCombinations(trade: Trade, complain: Complain): void {
   }
   if (!debt && trade.fixedPeriod !== undefined)
     complain("fixedPeriod", `only a loan or a bond has a fixed period, not a ${type}`);
-  if (trade.servicingFee && kind !== "loan")
-    complain("servicingFee", `only a pass-through or a mortgage has a servicing fee, not a ${type}`);
+  if (trade.servicingFee && kind !== "loan" && type !== "amortising-swap")
+    complain(
+      "servicingFee",
+      `only a pass-through, a mortgage or an amortising-swap has a servicing fee, not a ${type}`,
+    );
   if (trade.notice !== undefined && type === "amortising-swap")
     complain("notice", "an amortising-swap takes no notice");
   if (callSchedule) {

@@ -34,7 +34,8 @@ export function floatingScheduleOf(trade: Trade, timeline: Timeline): Schedule {
 }
 
 function swapOf(trade: Trade, timeline: Timeline, { curve, discountCurve }: Market): Swap {
-  const { rate, spread = 0, currentFixing = 0 } = trade;
+  const { spread = 0, currentFixing = 0, servicingFee = 0 } = trade;
+  const rate = trade.rate - servicingFee;
   const fixed = timeline.schedule(legOf(trade));
   const floating = floatingScheduleOf(trade, timeline);
   const first = firstUnpaid(fixed);

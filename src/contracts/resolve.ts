@@ -1,6 +1,8 @@
+import { InputError } from "../errors.js";
 import type { Timeline } from "../market/schedule.js";
 import { timelineOf } from "../market/timeline.js";
 import type { Market, MarketData } from "../market/types.js";
+import { isCombination, type Combination } from "./combinations.js";
 import type { Contract } from "./contract.js";
 import { resolveDebt } from "./resolve-debt.js";
 import { resolveAmortisingSwap, resolveCap, resolveSwap, resolveSwaption } from "./resolve-derivative.js";
@@ -8,7 +10,9 @@ import type { Trade, TradeType } from "./trade.js";
 
 export { checkTrades } from "./check-trades.js";
 
-const RESOLVERS: Readonly<Record<TradeType, (trade: Trade, timeline: Timeline, market: Market) => Contract>> = {
+const RESOLVERS: Readonly<
+  Record<Exclude<TradeType, Combination>, (trade: Trade, timeline: Timeline, market: Market) => Contract>
+> = {
   swap: resolveSwap,
   swaption: resolveSwaption,
   bermudan: resolveSwaption,
@@ -23,5 +27,7 @@ const RESOLVERS: Readonly<Record<TradeType, (trade: Trade, timeline: Timeline, m
 
 /** Reduces a trade that `checkTrades` has passed to flows and rights, in years from today. */
 export function resolveTrade(trade: Trade, data: MarketData, market: Market): Contract {
+  if (isCombination(trade.type))
+    throw new InputError(`a ${trade.type} is several options: give each as a trade of its own`);
   return RESOLVERS[trade.type](trade, timelineOf(data), market);
 }

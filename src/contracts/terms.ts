@@ -15,6 +15,9 @@ export const LEG_KINDS: Readonly<Record<TradeType, Leg["kind"]>> = {
   mortgage: "loan",
   "amortising-swap": "swap",
   "pass-through": "loan",
+  straddle: "swap",
+  collar: "floating",
+  corridor: "floating",
 };
 
 export function legOf(trade: Trade): Leg {

@@ -12,6 +12,9 @@ export const TRADE_TYPES = [
   "mortgage",
   "amortising-swap",
   "pass-through",
+  "straddle",
+  "collar",
+  "corridor",
 ] as const;
 export const SIDES = ["payer", "receiver"] as const;
 export const PAYMENTS_PER_YEAR = { annual: 1, semiannual: 2, quarterly: 4, monthly: 12 } as const;
@@ -30,6 +33,10 @@ export interface Trade extends DateRules {
   /** Today's outstanding amount; negative for a short position. A mortgage is valued for the lender. */
   readonly notional: number;
   readonly rate: number;
+  /** The higher strike of a collar or a corridor, whose `rate` is the lower. */
+  readonly upperRate?: number;
+  /** What a corridor pays in each period that fixes between its strikes, in place of a spread of caps. */
+  readonly rangeCoupon?: number;
   /** Today if left out. For an option, the first exercise. */
   readonly start?: string;
   readonly maturity: string;
@@ -47,7 +54,7 @@ export interface Trade extends DateRules {
   readonly spread?: number;
   /** The market mortgage rate less the swap rate. */
   readonly mortgageSpread?: number;
-  /** What a pass-through's servicer keeps of the loans' `rate`, a year. */
+  /** What a pass-through's servicer keeps of the loans' `rate`, a year. An amortising swap's fixed rate is less it too. */
   readonly servicingFee?: number;
   /** A seasoned loan's first principal. */
   readonly originalNotional?: number;

@@ -93,6 +93,7 @@ const READINGS: Readonly<Record<Field, Reading>> = {
     "amortising-swap":
       "amortizing-swap index-amortising-swap index-amortizing-swap ias balance-protected-swap balance-guaranteed-swap",
     "pass-through": "mbs pass-thru",
+    straddle: "swaption-straddle",
   }),
   side: word("pay_receive pay_rec payer_receiver direction", SIDES, {
     payer: "pay p pay-fixed paying",
@@ -102,6 +103,8 @@ const READINGS: Readonly<Record<Field, Reading>> = {
     "notional_amount current_notional nominal outstanding current_balance outstanding_balance balance upb principal face_value face amount",
   ),
   rate: rate("fixed_rate strike strike_rate coupon coupon_rate contract_rate interest_rate note_rate"),
+  upperRate: rate("upper_strike cap_strike cap_rate"),
+  rangeCoupon: rate(""),
   start: time("start_date effective_date effective first_exercise expiry expiry_date exercise_date"),
   maturity: time("maturity_date end_date end termination_date final_maturity remaining_term term tenor"),
   fixedPeriod: time("fixed_rate_period reset_date next_reset fixed_until"),

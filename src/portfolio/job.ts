@@ -74,6 +74,8 @@ export interface Job {
   readonly moves: readonly Move[];
   readonly measures: readonly Measure[];
   readonly upperBound?: boolean;
+  /** Mortgages get an average life, as pass-throughs always do. */
+  readonly averageLife?: boolean;
   /** Paths are added until each trade's standard error, per unit of notional, is below this. */
   readonly tolerance?: number;
 }
@@ -104,6 +106,8 @@ export interface Valued {
   readonly gap?: Estimate;
   /** The spread, on top of the trade's own, at which it is worth its price. */
   readonly oas?: { readonly value: number; readonly standardError: number };
+  /** Its average life, in years. */
+  readonly life?: { readonly value: number; readonly standardError: number };
 }
 
 /** Either a result for every trade of the task, in order, or why some cannot be valued. */

@@ -2,6 +2,7 @@ import { DeviceLostError } from "../../kernels/device.js";
 import { PathSource } from "../montecarlo/path-source.js";
 import { openBackend, type Drivers } from "./backends.js";
 import type { BackendName, Job, Outcome, Runner, Task } from "./job.js";
+import { valueByParts } from "./value-parts.js";
 import { Valuer } from "./valuer.js";
 
 const DEVICE_RETRIES = 2;
@@ -39,7 +40,7 @@ export class LocalRunner implements Runner {
     }
     for (let retries = 0; ; retries++) {
       try {
-        return await this.current!.valuer.run(task);
+        return await valueByParts(task, (parts) => this.current!.valuer.run(parts));
       } catch (error) {
         if (!(error instanceof DeviceLostError)) throw error;
         this.closeDevice();

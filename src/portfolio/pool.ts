@@ -118,6 +118,7 @@ export class Pool {
     const measures = this.job.measures.map((): Estimate | null => null);
     let gap: Estimate | undefined;
     let nearest: Valued | undefined;
+    let years = 0;
     for (let i = 0, heaviest = -Infinity; i < nodes.length; i++) {
       const node = known.get(nodes[i]);
       if (!node) return undefined;
@@ -125,11 +126,12 @@ export class Pool {
       addScaled(value, node.option, weight);
       valued.measures.forEach((measure, m) => measure && addScaled((measures[m] ??= exactly(0)), measure, weight));
       if (valued.gap) addScaled((gap ??= exactly(0)), valued.gap, weight);
+      years += weight * (valued.life?.value ?? 0);
       if (weight > heaviest) [heaviest, nearest] = [weight, valued];
     }
     if (this.pooled++ % Math.ceil(this.eligible / SAMPLE) === 0)
       this.sample.push({ trade, value: summarise(value).value });
-    const { method, paths, miss } = nearest!;
+    const { method, paths, miss, life } = nearest!;
     return {
       value,
       measures,
@@ -139,6 +141,7 @@ export class Pool {
       scheduled,
       accrued,
       position: -1,
+      life: life && { ...life, value: years },
       gap: gap?.map((size) => Math.max(0, size)),
     };
   }

@@ -9,7 +9,9 @@ import type { PathSource } from "../montecarlo/path-source.js";
 import type { Plan } from "../montecarlo/plan.js";
 import { priceRows, type Pricing } from "../montecarlo/price.js";
 import { polynomialBasis } from "../montecarlo/strategy.js";
+import { meanPrepaid } from "../montecarlo/survival.js";
 import { dualityGap } from "../montecarlo/upper-bound.js";
+import { averageLife, type MeanPrepaid } from "./average-life.js";
 import type { Job, Outcome, Task, Valued } from "./job.js";
 import { routeOf, type Case, type Route } from "./methods.js";
 import { MovedMarkets } from "./moved-markets.js";
@@ -198,8 +200,15 @@ export class Valuer {
       matured,
       miss: route.miss,
       gap: bounded ? await this.gap(base, paths) : undefined,
+      life: await averageLife(trade, this.job, this.prepaidUnder(base, paths)),
       oas: trade.price === undefined || matured ? undefined : await this.spreadFor(trade, base, paths),
     };
+  }
+
+  private prepaidUnder(row: Row, paths: number): MeanPrepaid | undefined {
+    if (!isSimulated(row)) return undefined;
+    return async (weights) =>
+      meanPrepaid(await this.source(), row.route.plan, row.strategy as Strategy, weights, this.pricing(paths / 4));
   }
 
   private async gap(row: Row, paths: number): Promise<Estimate> {

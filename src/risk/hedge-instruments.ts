@@ -25,6 +25,8 @@ export interface Candidate {
 const LOANS: readonly TradeType[] = ["mortgage", "pass-through", "amortising-swap", "bond", "callable-bond"];
 /** The triangle's swaps end on no more dates than this. */
 const MOST_ENDS = 10;
+/** 0, 1, −1, 2, …: the plain conventions' years drift from the calendar's by leap days and months' lengths. */
+const NEARBY_DAYS = Array.from({ length: 61 }, (_, i) => (i % 2 === 1 ? (i + 1) / 2 : -i / 2));
 
 /** A trade whose notional runs off by a rule, by optimal exercise or on schedule, with a right before each period. */
 export class Loan {
@@ -111,12 +113,15 @@ export class Loan {
     };
   }
 
-  /** A tenor where one means just this time, and otherwise the date. */
+  /** The tenor or date that lies closest to a time. Under real dates a tenor counts from the spot date, so is not used. */
   private textOf(years: number): string {
-    const tenor = formatTenor(years);
-    const today = this.data.date === undefined ? undefined : parseDate(this.data.date);
-    const exact = Math.abs(timelineOf(this.data).time(tenor, { kind: "swap" }) - years) < SAME_TIME;
-    const plain = (this.data.conventions ?? "plain").startsWith("plain");
-    return today === undefined || (plain && exact) ? tenor : formatDate(today + Math.round(365 * years));
+    const { date, conventions = "plain" } = this.data;
+    const today = date === undefined ? undefined : parseDate(date);
+    const dates =
+      today === undefined ? [] : NEARBY_DAYS.map((days) => formatDate(today + Math.round(365 * years) + days));
+    const miss = (text: string): number => Math.abs(timelineOf(this.data).time(text, { kind: "swap" }) - years);
+    return [...(conventions.startsWith("plain") ? [formatTenor(years)] : []), ...dates].reduce((best, text) =>
+      miss(text) < miss(best) - SAME_TIME ? text : best,
+    );
   }
 }

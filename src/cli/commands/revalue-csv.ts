@@ -1,4 +1,5 @@
 import type { TradeResult } from "../../commands/revalue-results.js";
+import type { Trade } from "../../contracts/trade.js";
 import { csvLine, snakeCase, type Cell } from "../../io/write-csv.js";
 import { Spool, type Text } from "../../io/write-file.js";
 import { GREEKS } from "../../risk/greeks.js";
@@ -10,12 +11,20 @@ const plain = (...keys: PlainKey[]): Column[] => keys.map((key) => [snakeCase(ke
 
 /** The trades' results as CSV, written as they come. The first trade shows which Greeks and scenarios there are. */
 export class TradeCsv {
-  /** Whether some trade has a price. Set it before the first results. */
-  priced = false;
+  private priced = false;
   private readonly rows = new Spool();
   private columns: Column[] | undefined;
 
-  constructor(private readonly bounded: boolean) {}
+  constructor(
+    private readonly bounded: boolean,
+    private lives: boolean,
+  ) {}
+
+  /** Makes room for what only some trades have. Call it before the first results. */
+  expect(trades: readonly Trade[]): void {
+    this.priced ||= trades.some(({ price }) => price !== undefined);
+    this.lives ||= trades.some(({ type }) => type === "pass-through");
+  }
 
   add(trades: readonly TradeResult[]): void {
     const columns = (this.columns ??= this.columnsFor(trades[0]));
@@ -44,6 +53,7 @@ export class TradeCsv {
       ...(first.paths === undefined ? [] : plain("paths")),
       ...(this.bounded ? plain("optionValue", "optionUpperBound", "optionUpperBoundError") : []),
       ...(this.priced ? plain("oasBp", "oasStandardErrorBp") : []),
+      ...(this.lives ? plain("averageLife", "averageLifeError") : []),
       ...greeks.flatMap((name): Column[] => [
         [name, (trade) => trade[name]?.parallel],
         [`${name}_standard_error`, (trade) => trade[name]?.standardError],

@@ -27,6 +27,8 @@ function tradeTable({ trades, total, count }: RevalueResult): string {
       ["option", (line) => fixed(line.optionValue)],
       ["upper bound", (line) => fixed(line.optionUpperBound)],
       ["OAS bp", (line) => fixed(line.oasBp)],
+      ["average life", (line) => fixed(line.averageLife)],
+      ["±", (line) => fixed(line.averageLifeError, 3)],
       ["accrued", (line) => fixed(line.accrued)],
       ["paths", (line) => fixed(line.paths || undefined, 0)],
       ["method", (line) => (line.matured ? "matured" : (line.method ?? ""))],

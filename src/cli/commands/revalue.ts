@@ -21,8 +21,12 @@ const SHOWN = 1000;
 /** A book this small is read only once, which also lets it come from a pipe. */
 const HELD = 20_000;
 
-/** `onPriced` is called for a trade that asks for its option-adjusted spread. */
-export function portfolioOf(args: Args, market: MarketData, onPriced = (): void => {}): RevalueOptions["portfolio"] {
+/** `onRead` is shown the trades of a file before any is valued. */
+export function portfolioOf(
+  args: Args,
+  market: MarketData,
+  onRead?: (trades: readonly Trade[]) => void,
+): RevalueOptions["portfolio"] {
   const groupBy = args.text("group-by");
   if (args.switch("example") && !args.has("portfolio")) {
     expectOption("group-by", groupBy, groupBy === "type", "type, for the example book");
@@ -35,7 +39,7 @@ export function portfolioOf(args: Args, market: MarketData, onPriced = (): void 
     let parts: Trade[][] | undefined = [];
     let count = 0;
     for await (const trades of streamPortfolio(file, { ...readOptionsOf(args), groupBy, market })) {
-      if (trades.some(({ price }) => price !== undefined)) onPriced();
+      onRead?.(trades);
       if ((count += trades.length) > HELD) parts = undefined;
       parts?.push(trades);
       yield trades;
@@ -67,7 +71,7 @@ export async function run(args: Args): Promise<Output<RevalueResult>> {
   const model = await modelOptionsOf(args, args.switch("example") ? EXAMPLE_MARKET : undefined);
   const out = args.text("out")?.toLowerCase();
   const json = args.switch("json") || out?.endsWith(".json") ? new Spool() : undefined;
-  const csv = new TradeCsv(args.switch("upper-bound") ?? false);
+  const csv = new TradeCsv(args.switch("upper-bound") ?? false, args.switch("average-life") ?? false);
   const shown: TradeResult[] = [];
   const started = performance.now();
   const result = await revalue(
@@ -75,8 +79,9 @@ export async function run(args: Args): Promise<Output<RevalueResult>> {
       ...model,
       ...engineOptionsOf(args),
       ...(await riskOptionsOf(args)),
-      portfolio: portfolioOf(args, model.market, () => (csv.priced = true)),
+      portfolio: portfolioOf(args, model.market, (trades) => csv.expect(trades)),
       upperBound: args.switch("upper-bound"),
+      averageLife: args.switch("average-life"),
       toleranceBp: args.number("tolerance"),
       pool: args.word("pool"),
       checkpoint: args.text("checkpoint"),
