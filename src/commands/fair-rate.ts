@@ -75,6 +75,8 @@ export interface FairRateResult extends FairRateCell {
 }
 
 const FIRST_GUESS = 0.04;
+const RUNAWAY =
+  "with --spread-in strike the borrower refinances at the swap rate, and so prepays early: the rate must earn the whole term's credit spread before then";
 
 /** One loan of the sheet, at any rate. */
 class Loan {
@@ -246,5 +248,8 @@ export async function fairRate(options: FairRateOptions, platform: Platform): Pr
     };
   });
   const { backend, paths, seed } = settings;
-  return { ...sheet[0], model: model.name, method, backend, paths, seed, sheet, warnings: market.warnings };
+  const runaway =
+    spreadIn === "strike" && sheet.some((cell) => cell.spreadBp > 0 && cell.prepaymentSpreadBp > 5 * cell.spreadBp);
+  const warnings = runaway ? [...market.warnings, RUNAWAY] : market.warnings;
+  return { ...sheet[0], model: model.name, method, backend, paths, seed, sheet, warnings };
 }
