@@ -3,6 +3,7 @@ import type { GpuJsModule } from "../kernels/backends/gpujs.js";
 import type { TensorFlow } from "../kernels/backends/tfjs.js";
 import * as devicesCommand from "./commands/devices.js";
 import * as fairRateCommand from "./commands/fair-rate.js";
+import * as hedgeCommand from "./commands/hedge.js";
 import type { Platform } from "./commands/platform.js";
 import * as revalueCommand from "./commands/revalue.js";
 import * as simulateCommand from "./commands/simulate.js";
@@ -14,9 +15,11 @@ export { curve, type CurveResult } from "./commands/curve.js";
 export type { DevicesOptions, DevicesResult } from "./commands/devices.js";
 export type { FairRateOptions, FairRateResult } from "./commands/fair-rate.js";
 export { fitPrepayment, type FitPrepaymentOptions, type FitPrepaymentResult } from "./commands/fit-prepayment.js";
+export type { HedgeOptions, HedgeResult } from "./commands/hedge.js";
 export type { TradeResult } from "./commands/revalue-results.js";
 export type { RevalueOptions, RevalueResult } from "./commands/revalue.js";
 export type { SimulateOptions, SimulateResult } from "./commands/simulate.js";
+export { syntheticLoans, type SyntheticLoansOptions } from "./commands/synthetic-loans.js";
 export type { Trade } from "./contracts/trade.js";
 export { InputError } from "./errors.js";
 export { bachelierPrice, bachelierVol, blackPrice, blackVol } from "./market/option-formulas.js";
@@ -85,6 +88,10 @@ export const revalue = (options: revalueCommand.RevalueOptions): Promise<revalue
 /** The contract rate at which a loan is worth par. */
 export const fairRate = (options: fairRateCommand.FairRateOptions): Promise<fairRateCommand.FairRateResult> =>
   inTurn(() => fairRateCommand.fairRate(options, BROWSER));
+
+/** A static hedge of swaps and swaptions for prepayable loans, tested on fresh paths. */
+export const hedge = (options: hedgeCommand.HedgeOptions): Promise<hedgeCommand.HedgeResult> =>
+  inTurn(() => hedgeCommand.hedge(options, BROWSER));
 
 /** Paths of a model's rate and deflator. */
 export const simulate = (options: simulateCommand.SimulateOptions): Promise<simulateCommand.SimulateResult> =>

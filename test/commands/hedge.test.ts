@@ -134,7 +134,7 @@ test("a seasoned loan's hedge ends on its maturity date, and is much the same un
   expect(real.residual / plain.residual).toBeCloseTo(1, 1);
 });
 
-for (const backend of ["reference", "webgpu", "tfjs"]) {
+for (const backend of ["reference", "webgpu", "tfjs", "gpujs"]) {
   test.skipIf(await noBackend(backend))(`the ${backend} back end finds the hedge that wasm does`, async () => {
     const run = (name) => hedged("triangle", { maturity: "3Y" }, { backend: name, paths: 1024, method: "pde" });
     const [theirs, ours] = [await run(backend), await run("wasm")];

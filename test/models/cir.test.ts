@@ -61,11 +61,16 @@ test("on the curve that plain CIR implies, a caplet has the value that Cox, Inge
 
 describe.each([
   ["the Feller condition holds", { sigma: 0.05, meanReversion: 0.1 }, RISING, 0.034],
-  ["it fails twelvefold", { sigma: 0.2, meanReversion: 0.08, cirMean: 0.02, cirStart: 0.03 }, RISING, 0.034],
-  ["rates are negative, with no mean reversion", { sigma: 0.03, meanReversion: 0 }, NEGATIVE, -0.001],
+  [
+    "it fails twelvefold",
+    { paths: 131_072, sigma: 0.2, meanReversion: 0.08, cirMean: 0.02, cirStart: 0.03 },
+    RISING,
+    0.034,
+  ],
+  ["rates are negative, with no mean reversion", { paths: 32_768, sigma: 0.03, meanReversion: 0 }, NEGATIVE, -0.001],
 ])("where %s", (_, model, curve, rate) => {
   const value = async (portfolio, method) =>
-    (await revalue({ ...ENGINE, ...model, market: { curve }, portfolio, method, paths: 32_768 })).trades;
+    (await revalue({ ...ENGINE, ...model, market: { curve }, portfolio, method })).trades;
 
   test("simulated bonds reprice the curve, and simulated swaptions and caps match the closed form", async () => {
     const portfolio = [
@@ -74,14 +79,14 @@ describe.each([
       swaption("payer", rate, "1Y", "11Y"),
       swaption("receiver", rate, "5Y", "10Y"),
       swaption("payer", rate + 0.02, "5Y", "10Y"),
-      swaption("receiver", rate, "10Y", "30Y", { frequency: "monthly" }),
+      swaption("receiver", rate + 0.005, "10Y", "30Y", { frequency: "monthly" }),
       { id: "cap", type: "cap", notional: 1e4, rate, start: "1Y", maturity: "5Y", frequency: "quarterly" },
     ];
     const [simulated, exact] = [await value(portfolio, "mc"), await value(portfolio, "analytic")];
     [10, 30].forEach((years, i) => expect(exact[i].value).toBeCloseTo(1e4 * Math.exp(-years * curve[i + 1].rate), 8));
     simulated.forEach(({ id, value, standardError }, i) => {
       expect(Math.abs(value - exact[i].value), id).toBeLessThan(0.25 + 3 * standardError);
-      expect(standardError, id).toBeLessThan(id === "30Y" ? 2 : 1.2);
+      expect(standardError, id).toBeLessThan(1);
     });
   });
 });

@@ -178,6 +178,18 @@ test("a loan that is far above the market and prepaid optimally lives until its 
   expect(trade.averageLife).toBeCloseTo(2, 3);
 });
 
+test("pooled loans have the average lives that they have when valued in full", async () => {
+  const loans = [0, 1].map((i) => ({
+    ...LOAN,
+    rate: 0.04 + 0.0037 * i,
+    maturity: `${30 + i}M`,
+    prepayment: "logistic:4:35:-3:2.5",
+  }));
+  const lives = (pool) => value(loans, { pool, averageLife: true, paths: 1024 });
+  const [pooled, full] = [await lives("on"), await lives("off")];
+  pooled.forEach(({ averageLife }, i) => expect(averageLife).toBeCloseTo(full[i].averageLife, 2));
+});
+
 test.each([
   ["a callable bond", { type: "callable-bond", notional: 1e4, rate: 0.05, maturity: "10Y", firstCall: "2Y" }],
   ["a mortgage", { ...LOAN, frequency: "quarterly", prepayment: "logistic:4:35:-3:2.5", mortgageSpread: 0.01 }],
