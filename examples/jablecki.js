@@ -73,4 +73,4 @@ The first columns are for a lender who discounts at the credit spread, and a bor
 loan. The paper adds the spread to the Bermudan's strike alone, so its option grows with the spread as ours does (about
 25% of notional at 0 bp, 62% at 280). Run to its fixed point, that iteration gives the last column: a borrower who can
 refinance at the swap rate prepays at once, and six months' interest must earn twenty years of credit spread. The
-paper's 184 bp is not such a fixed point: times the annuity it is well under half of its option's price.`);
+paper's 184 bp is not such a fixed point: times the annuity it is under half of its option's price.`);

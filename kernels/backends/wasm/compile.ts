@@ -9,6 +9,10 @@ const [FRAME, PARAMS, STRIDE, PATH, END] = [0, 1, 2, 3, 4];
 const ARGUMENTS = 5;
 export const LANES = 4;
 const VECTOR_BYTES = 16;
+/** The vectors that go through a kernel side by side. One alone would leave the core waiting on its own results. */
+const WAYS = 4;
+/** The ops in a row that one way may run ahead of the others. */
+const CHAIN = 6;
 
 const VECTOR_OPS: Partial<Record<Op, Bytes>> = {
   add: simd(0xe4),
@@ -65,12 +69,15 @@ function bitsOf(value: number, type: Node["type"]): number {
 class Emitter {
   readonly code: number[] = [];
   readonly locals: number[] = [];
-  /** The lane numbers come first. */
-  readonly constants: number[] = [0, 1, 2, 3];
+  /** The lane numbers come first, then the place that pins are stored to. */
+  readonly constants: number[] = [0, 1, 2, 3, 0, 0, 0, 0];
   private readonly slots = new Map<number, number>();
   private readonly constantAt = new Map<number, number>();
   private readonly buffers: number[];
   private readonly constantsStart: number;
+  /** How many ops each value lies from the last that was pinned. */
+  private readonly chains = new Map<number, number>();
+  private way = 0;
 
   constructor(private readonly program: Program) {
     this.buffers = program.buffers.map(() => this.local(I32));
@@ -82,12 +89,15 @@ class Emitter {
     this.buffers.forEach((local, i) => {
       this.emit(wasm.get(FRAME), wasm.load((sums.length + i) * VECTOR_BYTES), wasm.set(local));
     });
-    const totals = sums.map(() => this.local(V128));
-    this.loop(PATH, LANES, wasm.get(END), () => {
-      // Each term joins its sum as soon as it exists, which keeps few values alive.
+    const total = this.local(V128);
+    sums.forEach((_, i) => this.emit(wasm.get(FRAME), wasm.get(total), wasm.storeVector(i * VECTOR_BYTES)));
+    this.loop(PATH, LANES * WAYS, wasm.get(END), () => {
+      // Each term joins its sum in the frame as soon as it exists, which keeps few values alive.
       const pending = new Set(sums.keys());
       const accumulate = (i: number): void => {
-        this.emit(wasm.get(totals[i]), this.vector(sums[i]), simd(0xe4), wasm.set(totals[i]));
+        this.eachWay(() => this.emit(this.vector(sums[i]), this.way > 0 ? simd(0xe4) : []));
+        this.emit(wasm.get(FRAME), wasm.loadVector(i * VECTOR_BYTES), simd(0xe4), wasm.set(total));
+        this.emit(wasm.get(FRAME), wasm.get(total), wasm.storeVector(i * VECTOR_BYTES));
         pending.delete(i);
       };
       for (const statement of body) {
@@ -96,24 +106,50 @@ class Emitter {
       }
       pending.forEach(accumulate);
     });
-    totals.forEach((total, i) => this.emit(wasm.get(FRAME), wasm.get(total), wasm.storeVector(i * VECTOR_BYTES)));
   }
 
   private statement(statement: Statement): void {
     if (statement.kind === "scan") return this.scan(statement);
     if (statement.kind === "store") {
-      return this.emit(this.cell(statement.buffer, statement.slot), this.vector(statement.value), wasm.storeVector(0));
+      const { buffer, slot, value } = statement;
+      return this.eachWay(() =>
+        this.emit(this.cell(buffer, slot), this.vector(value), wasm.storeVector(this.way * VECTOR_BYTES)),
+      );
     }
-    if (!isInlined(statement.node)) this.emit(this.expression(statement.node), wasm.set(this.slot(statement.node)));
+    const { node } = statement;
+    const assign = (): void => this.emit(this.expression(node), wasm.set(this.slot(node)));
+    if (node.varying) this.eachWay(assign);
+    else if (!isInlined(node)) assign();
+    if (node.varying && node.kind === "op") this.pinIfLong(node, node.args);
+  }
+
+  /**
+   * V8 orders arithmetic depth first, which would run one way's whole chain before the next. Stores keep their order, so
+   * storing each way's value every few links, to a place that nothing reads, keeps the ways in step.
+   */
+  private pinIfLong(node: Node, args: readonly Node[]): void {
+    const links = 1 + Math.max(...args.map((arg) => this.chains.get(arg.id) ?? 0));
+    if (links < CHAIN) return void this.chains.set(node.id, links);
+    this.eachWay(() =>
+      this.emit(wasm.get(FRAME), this.value(node), wasm.storeVector(this.constantsStart + VECTOR_BYTES)),
+    );
+  }
+
+  private eachWay(emit: () => void): void {
+    for (this.way = 0; this.way < WAYS; this.way++) emit();
   }
 
   private scan({ count, counter, carries, body }: Scan): void {
-    for (const { variable, initial } of carries) this.emit(this.vector(initial), wasm.set(this.slot(variable)));
+    this.eachWay(() => {
+      for (const { variable, initial } of carries) this.emit(this.vector(initial), wasm.set(this.slot(variable)));
+    });
     this.emit(wasm.constant(0), wasm.set(this.slot(counter)));
     this.loop(this.slot(counter), 1, this.value(count), () => {
       for (const statement of body) this.statement(statement);
-      for (const { next } of carries) this.emit(this.vector(next));
-      for (const { variable } of carries.toReversed()) this.emit(wasm.set(this.slot(variable)));
+      this.eachWay(() => {
+        for (const { next } of carries) this.emit(this.vector(next));
+        for (const { variable } of carries.toReversed()) this.emit(wasm.set(this.slot(variable)));
+      });
     });
   }
 
@@ -128,11 +164,18 @@ class Emitter {
       case "constant":
         return isScalar(node) ? wasm.constant(node.value) : this.constant(bitsOf(node.value, node.type));
       case "path":
-        return [...wasm.get(PATH), ...wasm.splat, ...this.framed(0), ...simd(0xae)];
+        return [
+          ...wasm.get(PATH),
+          ...wasm.constant(LANES * this.way),
+          ...wasm.add,
+          ...wasm.splat,
+          ...this.framed(0),
+          ...simd(0xae),
+        ];
       case "param":
         return [...wasm.get(PARAMS), ...wasm.load(4 * node.index)];
       case "load":
-        return [...this.cell(node.buffer, node.slot), ...wasm.loadVector(0)];
+        return [...this.cell(node.buffer, node.slot), ...wasm.loadVector(this.way * VECTOR_BYTES)];
       case "variable":
         return wasm.get(this.slot(node));
       case "gather":
@@ -191,8 +234,9 @@ class Emitter {
   }
 
   private slot(node: Node): number {
-    let local = this.slots.get(node.id);
-    if (local === undefined) this.slots.set(node.id, (local = this.local(isScalar(node) ? I32 : V128)));
+    const key = node.id * WAYS + (node.varying ? this.way : 0);
+    let local = this.slots.get(key);
+    if (local === undefined) this.slots.set(key, (local = this.local(isScalar(node) ? I32 : V128)));
     return local;
   }
 
@@ -209,7 +253,7 @@ class Emitter {
 const isInlined = (node: Node): boolean =>
   node.kind === "constant" || (node.kind === "gather" && node.type === "f32" && !node.varying);
 
-/** Fuses a program into one function that runs a range of one row's paths, four at a time. */
+/** Fuses a program into one function that runs a range of one row's paths, several at a time. */
 export function compile(program: Program): Compiled {
   const emitter = new Emitter(program);
   emitter.emitFunction();
