@@ -33,6 +33,8 @@ export interface Cluster extends Runner {
 export interface Offer {
   readonly backend: BackendName;
   readonly detail: string;
+  /** It runs on a real GPU. */
+  readonly hardware?: boolean;
   readonly lanes: number;
 }
 

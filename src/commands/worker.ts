@@ -39,9 +39,9 @@ export async function worker(options: WorkerOptions, platform: FullPlatform): Pr
   const threads = threadCount(options, platform);
   const offers: Offer[] = [];
   for (const backend of backends) {
-    const { device, detail } = await openBackend(backend, drivers);
+    const { device, detail, hardware } = await openBackend(backend, drivers);
     device.close();
-    offers.push({ backend, detail, lanes: isCpuBackend(backend) ? threads : 1 });
+    offers.push({ backend, detail, hardware, lanes: isCpuBackend(backend) ? threads : 1 });
   }
 
   // Even one CPU lane gets a thread, which leaves this one free to tell Redis that its tasks are alive.

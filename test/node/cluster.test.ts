@@ -55,12 +55,15 @@ test("a URL gives the host, port, database, user and decoded password", () => {
   });
 });
 
-test("auto takes a GPU back end only if that leaves no more workers idle", () => {
+test("auto takes real GPUs unless more workers run wasm, and never prefers a software adapter", () => {
   const runs = (...names) => ({
     version: VERSION,
-    offers: names.map((backend) => ({ backend, lanes: 1, detail: "" })),
+    offers: names.map((backend) => ({ backend, lanes: 1, detail: "", hardware: backend === "webgpu" })),
   });
   const [gpu, cpu] = [runs("webgpu", "wasm", "reference"), runs("wasm", "reference")];
+  const software = { version: VERSION, offers: [{ ...gpu.offers[0], hardware: false }] };
+  expect(commonBackend([software, cpu])).toBe("wasm");
+  expect(commonBackend([software])).toBe("webgpu");
   expect(commonBackend([gpu, gpu])).toBe("webgpu");
   expect(commonBackend([gpu, gpu, cpu])).toBe("wasm");
   expect(commonBackend([gpu, { ...cpu, version: "0.0.1" }])).toBe("webgpu");

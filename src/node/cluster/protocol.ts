@@ -61,13 +61,14 @@ export async function roll(redis: Redis): Promise<Presence[]> {
 export const offersOf = (workers: readonly Presence[], backend: BackendName): Offer[] =>
   workers.flatMap(({ version, offers }) => (version === VERSION ? offers.filter((o) => o.backend === backend) : []));
 
-/** What `auto` means on a cluster: the back end that most workers run, and of those, that most prefer. */
+/**
+ * What `auto` means on a cluster: real GPUs, unless more workers run wasm. Any other back end, a software adapter
+ * included, is taken only where the workers were told to run nothing else.
+ */
 export function commonBackend(workers: readonly Presence[]): BackendName | undefined {
-  const firsts = workers.flatMap(({ version, offers }) => (version === VERSION ? offers[0].backend : []));
-  const votes = (backend: BackendName): number => firsts.filter((first) => first === backend).length;
-  return BACKENDS.filter((backend) => votes(backend) > 0).sort(
-    (a, b) => offersOf(workers, b).length - offersOf(workers, a).length || votes(b) - votes(a),
-  )[0];
+  const [gpus, cpus] = [offersOf(workers, "webgpu"), offersOf(workers, "wasm")];
+  if (gpus.length >= Math.max(1, cpus.length) && gpus.every(({ hardware }) => hardware)) return "webgpu";
+  return cpus.length > 0 ? "wasm" : BACKENDS.find((backend) => offersOf(workers, backend).length > 0);
 }
 
 /** Why none of these workers can take a run's tasks. */
