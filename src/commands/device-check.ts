@@ -35,17 +35,26 @@ const MARKET: MarketData = {
   ].map(([offset, normalVol]) => ({ expiry: "1Y", tenor: "1Y", offset, normalVol })),
 };
 
-/** Two rows of unequal length in one batch, which is fitted and priced; and a rule of behaviour. */
+const callable = (rate: number, ...calls: string[]): Trade => ({
+  id: calls.join(),
+  type: "callable-bond",
+  notional: 1,
+  rate,
+  maturity: "5Y",
+  callSchedule: calls.map((time) => ({ time, price: 1 })),
+});
+
+/** Two exercise rules fitted in one batch, and a rule of behaviour. Early dates keep the paths short. */
 const BOOK: readonly Trade[] = [
-  { id: "a", type: "bermudan", side: "payer", notional: 1, rate: 0.032, start: "6M", maturity: "3Y" },
-  { id: "b", type: "bermudan", side: "payer", notional: 1, rate: 0.03, start: "3M", maturity: "2Y" },
+  callable(0.039, "1M", "3M"),
+  callable(0.04, "2M", "3M"),
   {
     id: "c",
     type: "mortgage",
     notional: 1,
-    rate: 0.045,
-    maturity: "18M",
-    frequency: "semiannual",
+    rate: 0.06,
+    maturity: "3M",
+    frequency: "monthly",
     amortisation: "annuity",
     prepayment: "logistic:4:60:-3:2.5",
   },

@@ -23,7 +23,7 @@ test("a run that is killed half-way writes no output, and then resumes to the di
   expect(existsSync(out)).toBe(false);
 
   const finished = readFileSync(log, "utf8");
-  const resumed = await ratepath(...job, "--checkpoint", file("killed"), "--threads", "2", "--json");
+  const resumed = await ratepath(...job, "--checkpoint", file("killed"), "--threads", "1", "--json");
   expect(resumed.stderr).toMatch(/resuming .* finished task/);
   expect(JSON.parse(resumed.stdout)).toEqual(await ratepathJson(...job));
   const keys = readFileSync(log, "utf8").match(/^\w+/gm)!;

@@ -7,7 +7,7 @@ import { parseAddress } from "../../src/node/cluster/connection.js";
 import { announce, commonBackend, KEYS, PREFIX, queueName } from "../../src/node/cluster/protocol.js";
 import { digest } from "../../src/node/digest.js";
 import { VERSION } from "../../src/version.js";
-import { bermudans, FLAT_MARKET } from "../support/books.js";
+import { bermudans, bermudansCsv, FLAT_CURVE_CSV, FLAT_MARKET } from "../support/books.js";
 import { MAIN, node, ratepath, scratch } from "../support/cli.js";
 import { freePort, noRedis, printed, startRedis } from "../support/redis.js";
 
@@ -191,7 +191,8 @@ describe.skipIf(noRedis())("on Redis", () => {
     const [place, trust] = [`127.0.0.1:${port}`, { NODE_EXTRA_CA_CERTS: cert }];
     const secret = `:${encodeURIComponent(password)}@${place}`;
     const { child, done } = await workerProcess(`rediss://${place}`, { ...trust, RATEPATH_REDIS_PASSWORD: password });
-    const job = [MAIN, "revalue", "--example", "--paths", "256", "--json"];
+    const job = [MAIN, "revalue", "--sigma", "0.01", "--paths", "256", "--json"];
+    job.push("--portfolio", file("book.csv", bermudansCsv(2)), "--curve", file("curve.csv", FLAT_CURVE_CSV));
     const run = (url, env: object = trust) => node([...job, "--cluster", url], { env: { ...process.env, ...env } });
 
     const good = await run(`rediss://${secret}`);
