@@ -36,7 +36,7 @@ export class MovedMarkets {
     if (shift) market = shifted(market, shift);
     if (shift?.vols && spec.sigma !== undefined) {
       const mean = shift.vols.reduce((sum, size) => sum + size) / shift.vols.length;
-      spec = { ...spec, sigma: Math.abs(spec.sigma + mean) };
+      spec = { ...spec, sigma: Math.max(0, spec.sigma + mean) };
     }
     return { market, spec: spec.lattice && (quotes ?? vol ?? shift) ? this.withLattice(spec, market) : spec };
   }

@@ -3,26 +3,27 @@
  *
  * A loan's scheduled flows are valued exactly, and only its prepayment option is interpolated. The grid runs over
  * moneyness (the value above par, per unit of duration) and not over the rate: at a given moneyness the option is
- * smooth in the term, even where the curve has kinks.
+ * smooth in the term, or nearly so where the curve has kinks.
  */
 import { spreadCurve } from "../contracts/discounting.js";
 import { prepaymentOf } from "../contracts/resolve-debt.js";
 import { resolveTrade } from "../contracts/resolve.js";
 import { legOf } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
+import { risingRoot } from "../lattice/par-rate.js";
 import { formatTenor, tenorYears } from "../market/tenor.js";
 import { timelineOf } from "../market/timeline.js";
 import type { Market, MarketData } from "../market/types.js";
 import { lagrangeWeights } from "../math/lagrange.js";
-import { findRoot } from "../math/roots.js";
 
 const evenly = (from: number, to: number, step: number): number[] =>
   Array.from({ length: Math.round((to - from) / step) + 1 }, (_, i) => from + i * step);
 
 const AXES = {
   moneyness: { nodes: evenly(-0.15, 0.15, 0.0025), order: 4 },
+  /** In months here. A family counts them in its own payments. */
   payments: {
-    nodes: [1, 2, 3, 4, 6, 8, 12, 18, 24, 36, 48, 60, 84, 120, 150, 180, 240, 300, 360, 420, 480, 600],
+    nodes: [1, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48, 60, 80, 100, 120, 144, 162, ...evenly(180, 600, 30)],
     order: 4,
   },
   /** The time to the next payment, in periods. */
@@ -37,6 +38,15 @@ const NAMES = Object.keys(AXES) as AxisName[];
 /** Where a family's loans have no more than this many values of a term, those values are its nodes. */
 const FEW = 6;
 const OWN_TERMS = ["penalty", "spread", "lag"] as const;
+
+/** A curve's quotes, and so its kinks, lie every five years at the long end. No interpolation reaches across one. */
+const STRETCH_YEARS = 5;
+
+/** The run of nodes, from and up to, between the two multiples of `length` around `x`. */
+function stretchAround(nodes: readonly number[], x: number, length: number): [number, number] {
+  const end = length * Math.ceil(x / length);
+  return [nodes.findIndex((node) => node >= end - length), nodes.findLastIndex((node) => node <= end) + 1];
+}
 
 function ownTerms(trade: Trade, behavioural: boolean): Record<(typeof OWN_TERMS)[number], number> {
   const { penalty = 0, spread = 0, mortgageSpread = 0 } = trade;
@@ -81,11 +91,13 @@ export class Family {
     for (const name of NAMES) {
       const axis = this.axes[name];
       if (!(point[name] >= axis[0] && point[name] <= axis[axis.length - 1])) return undefined;
-      const along = lagrangeWeights(axis, point[name], AXES[name].order);
+      const [from, to] =
+        name === "payments" ? stretchAround(axis, payments, STRETCH_YEARS * leg.perYear) : [0, axis.length];
+      const along = lagrangeWeights(axis.slice(from, to), point[name], AXES[name].order);
       const [wider, products] = [[] as number[], [] as number[]];
       for (let i = 0; i < nodes.length; i++) {
         for (let j = 0; j < along.weights.length; j++) {
-          wider.push(nodes[i] * axis.length + along.first + j);
+          wider.push(nodes[i] * axis.length + from + along.first + j);
           products.push(weights[i] * along.weights[j]);
         }
       }
@@ -114,12 +126,18 @@ export class Family {
       spread,
       mortgageSpread: lag + spread,
     });
-    const rate = findRoot((trial) => this.measure(at(trial)).moneyness - point.moneyness, -0.3, 1, 1e-10);
-    return rate === undefined ? undefined : at(rate);
+    // At very negative rates the duration passes through 0, so the search starts near par and its end is checked.
+    const miss = (trial: number): number => this.measure(at(trial)).moneyness - point.moneyness;
+    const rate = risingRoot(miss, 0.03 + spread);
+    return rate !== undefined && Math.abs(miss(rate)) < 1e-7 ? at(rate) : undefined;
   }
 
   private get axes(): Record<AxisName, readonly number[]> {
     const nodesOf = (name: AxisName): number[] => {
+      if (name === "payments") {
+        const counts = AXES.payments.nodes.map((months) => Math.ceil((months * legOf(this.template).perYear) / 12));
+        return [...new Set(counts)];
+      }
       const seen = this.seen[name as (typeof OWN_TERMS)[number]] as Set<number> | undefined;
       return seen && seen.size <= FEW ? [...seen].sort((a, b) => a - b) : AXES[name].nodes;
     };

@@ -1,7 +1,8 @@
 import { expect, it } from "vitest";
 import { EXAMPLE_MARKET } from "../../src/cli/example.js";
 import { revalue } from "../../src/index.js";
-import { bermudan, largest, mortgage, rms } from "../support/reference.js";
+import { noShared } from "../support/needs.js";
+import { bermudan, largest, mortgage, realMarket, rms, USD } from "../support/reference.js";
 
 /** An even scatter in [0, 1). */
 const scatter = (i: number, prime: number) => (i * Math.sqrt(prime)) % 1;
@@ -72,4 +73,20 @@ it("pooled Greeks, errors and groups follow the full ones", async () => {
   ]);
   const south = pooled.trades.filter(({ group }) => group === "south").reduce((sum, { value }) => sum + value, 0);
   expect(pooled.groups![0].value).toBeCloseTo(south, 10);
+});
+
+it.skipIf(noShared())("long interest-only loans are pooled across the kinks of a real curve", async () => {
+  const terms = [
+    [0.0324, 137],
+    [0.0626, 338],
+    [0.0698, 211],
+    [0.029, 214],
+    [0.0486, 278],
+  ];
+  const portfolio = terms.map(([rate, months]) =>
+    mortgage({ id: `${months}`, rate, maturity: `${months}M`, amortisation: "bullet" }),
+  );
+  const { pool } = await revalue({ market: await realMarket(USD), portfolio, method: "pde", pool: "on", threads: 1 });
+  expect(pool!.sampled).toBe(5);
+  expect(pool!.maxErrorBp).toBeLessThan(0.5);
 });
