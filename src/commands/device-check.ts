@@ -44,10 +44,10 @@ const callable = (rate: number, ...calls: string[]): Trade => ({
   callSchedule: calls.map((time) => ({ time, price: 1 })),
 });
 
-/** Two exercise rules fitted in one batch, and a rule of behaviour. Early dates keep the paths short. */
+/** Two exercise rules to fit, and a rule of behaviour. Early dates, close together, keep the paths short. */
 const BOOK: readonly Trade[] = [
-  callable(0.039, "1M", "3M"),
-  callable(0.04, "2M", "3M"),
+  callable(0.04, "5M", "6M"),
+  callable(0.041, "6M", "7M"),
   {
     id: "c",
     type: "mortgage",
