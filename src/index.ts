@@ -10,6 +10,7 @@ import * as revalueCommand from "./commands/revalue.js";
 import * as simulateCommand from "./commands/simulate.js";
 import * as workerCommand from "./commands/worker.js";
 import { NODE } from "./node/platform.js";
+import type { ReportOptions } from "./report/report.js";
 
 export { init, type InitOptions, type InitResult } from "./cli/init.js";
 export type { Float } from "../kernels/values.js";
@@ -40,6 +41,7 @@ export { readPortfolio, streamPortfolio } from "./io/read-portfolio.js";
 export { readScenarios } from "./io/read-scenarios.js";
 export { bachelierPrice, bachelierVol, blackPrice, blackVol } from "./market/option-formulas.js";
 export type { ReadOptions } from "./io/read-options.js";
+export type { ReportOptions } from "./report/report.js";
 export type { CapVolQuote, CurveQuote, MarketData, VolQuote } from "./market/types.js";
 
 /** Values a book, with a standard error on every simulated number. */
@@ -83,3 +85,7 @@ export const converge = (options: convergeCommand.ConvergeOptions): Promise<conv
 export const experiment = (
   options: experimentCommand.ExperimentOptions,
 ): ReturnType<typeof experimentCommand.experiment> => experimentCommand.experiment(options, NODE);
+
+/** A command's result as one self-contained HTML page. The plotting packages load at the first call. */
+export const report = async (options: ReportOptions): Promise<string> =>
+  (await import("./report/report.js")).report(options);

@@ -10,6 +10,8 @@ export interface Output<Result extends object = object> {
   csv(): Text;
   /** The text of `result.trades`, without its brackets, where that list is too long to hold. */
   readonly trades?: Text;
+  /** What a report shows beside `result`. */
+  readonly reported?: object;
   /** The command ran, and what it checked is wrong. */
   readonly failed?: boolean;
 }

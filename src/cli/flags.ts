@@ -4,6 +4,7 @@ import type { Flags } from "./args.js";
 export const OUTPUT_FLAGS: Flags = {
   json: { kind: "switch", describe: "Print one JSON document, and nothing else" },
   out: { describe: "Write the result to a .json or .csv file" },
+  report: { describe: "Write a self-contained .html report, with charts and a record of the run" },
 };
 
 export const FILE_FLAGS: Flags = {

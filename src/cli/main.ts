@@ -2,11 +2,11 @@
 import { once } from "node:events";
 import { extname } from "node:path";
 import { InputError } from "../errors.js";
-import { checkWritable, writeWhole, type Text } from "../io/write-file.js";
+import { checkWritable, isSameFile, writeWhole, type Text } from "../io/write-file.js";
 import { RESULT_FORMAT } from "../version.js";
 import type { Output } from "./command.js";
 import { flagsOf, parse } from "./parse.js";
-import { clearProgress, printable, warn } from "./terminal.js";
+import { clearProgress, printable, warn, warned } from "./terminal.js";
 
 function* jsonOf({ result, trades }: Output): Generator<string | Uint8Array> {
   const document = JSON.stringify({ version: RESULT_FORMAT, ...result, ...(trades && { trades: undefined }) });
@@ -34,11 +34,12 @@ function handleSignals(): void {
 }
 
 async function main(): Promise<void> {
-  const parsed = parse(process.argv.slice(2));
+  const argv = process.argv.slice(2);
+  const parsed = parse(argv);
   if (!parsed) return;
   const { command, args } = parsed;
   const inputs = Object.entries(flagsOf(command)).flatMap(([flag, { kind }]) =>
-    kind === "file" ? (args.text(flag) ?? []) : [],
+    kind === "file" && !(flag === "scenarios" && args.word(flag) === "irrbb") ? (args.text(flag) ?? []) : [],
   );
   const out = args.text("out");
   const format = out && extname(out).toLowerCase();
@@ -46,6 +47,14 @@ async function main(): Promise<void> {
     if (format !== ".json" && format !== ".csv")
       throw new InputError(`--out: expected a name that ends in .json or .csv, found "${out}"`);
     checkWritable(out, inputs);
+  }
+  const report = args.text("report");
+  if (report !== undefined) {
+    if (!/\.html?$/i.test(report))
+      throw new InputError(`--report: expected a name that ends in .html, found "${report}"`);
+    checkWritable(report, inputs);
+    if (out !== undefined && isSameFile(out, report))
+      throw new InputError("--report and --out lead to the same file: give each its own");
   }
 
   if (!command.blocking) handleSignals();
@@ -55,7 +64,15 @@ async function main(): Promise<void> {
   if (!output) return;
   output.result.warnings?.forEach(warn);
   if (out !== undefined) await writeWhole(out, format === ".json" ? jsonOf(output) : output.csv());
-  await print(args.switch("json") ? jsonOf(output) : [`${output.text()}\n`]);
+  try {
+    if (report !== undefined) {
+      const { writeReport } = await import("./report.js");
+      await writeReport(report, { command, argv, args, inputs, output, warnings: [...warned] });
+    }
+  } finally {
+    // A report that cannot be written does not cost the result.
+    await print(args.switch("json") ? jsonOf(output) : [`${output.text()}\n`]);
+  }
   if (output.failed) process.exitCode = 1;
 }
 

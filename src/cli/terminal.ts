@@ -1,21 +1,10 @@
 /** Text for a person: numbers, aligned tables, warnings and progress. */
+import { fixed, type Column } from "../io/figure-text.js";
+
+export { fixed, percent, type Column } from "../io/figure-text.js";
 
 /** Control characters in a user's text could move the cursor or recolour the terminal. */
 export const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, "\uFFFD");
-
-/** With commas between thousands. `Intl` would cost more to start than a small valuation takes. */
-export function fixed(value: number | undefined, decimals = 2): string {
-  if (value === undefined) return "";
-  const [whole, fraction] = Math.abs(value).toFixed(decimals).split(".");
-  const sign = value < 0 && /[1-9]/.test(whole + (fraction ?? "")) ? "-" : "";
-  return `${sign}${whole.replace(/\B(?=(\d{3})+$)/g, ",")}${fraction ? `.${fraction}` : ""}`;
-}
-
-export const percent = (rate: number | undefined, decimals = 4): string =>
-  rate === undefined ? "" : `${fixed(100 * rate, decimals)}%`;
-
-/** A column's title, and its text for a row. */
-export type Column<Row> = readonly [title: string, text: (row: Row) => string];
 
 /** The first `labels` columns are set left and the others right. A column with nothing in it is left out. */
 export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[], labels = 1): string {
@@ -47,7 +36,7 @@ export function clearProgress(): void {
   progressShown = false;
 }
 
-const warned = new Set<string>();
+export const warned = new Set<string>();
 
 /** Once each, since a streamed file is read twice. */
 export function warn(message: string): void {

@@ -12,6 +12,7 @@ import { checkEngineOptions, DEFAULTS, expectNumber, expectOption, expectWord } 
 import { modelSpecOf, openRunner, settingsOf, withRunner } from "./options.js";
 import type { EngineOptions, ModelOptions } from "./options.js";
 import type { Platform } from "./platform.js";
+import { OverviewTally, type Overview } from "./revalue-overview.js";
 import { figuresOf, Total, tradeResult, type Figures, type Layout, type TradeResult } from "./revalue-results.js";
 import { addScenarios, type ScenarioOptions, type ScenarioResults } from "./revalue-scenarios.js";
 
@@ -27,6 +28,8 @@ export interface RevalueOptions extends ModelOptions, EngineOptions, ScenarioOpt
   readonly upperBound?: boolean;
   /** Gives each mortgage its average life, which a pass-through always has. */
   readonly averageLife?: boolean;
+  /** Gathers what a report shows: the largest positions, the values per unit, and exercise boundaries. */
+  readonly overview?: boolean;
   /** Paths are added until each trade's standard error is below this many basis points of its notional. */
   readonly toleranceBp?: number;
   /** Whether prepayable loans are interpolated on a grid. `auto` does so above 10,000 of them. */
@@ -56,6 +59,7 @@ export interface RevalueResult extends ScenarioResults {
   /** Totals by the trades' `group`, in order of first appearance. */
   readonly groups?: readonly (Figures & { readonly name: string; readonly count: number })[];
   readonly pool?: PoolReport;
+  readonly overview?: Overview;
   readonly warnings: readonly string[];
 }
 
@@ -178,8 +182,16 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
     }
   }
 
+  async function overviewOf(tally: OverviewTally): Promise<Overview> {
+    const { exerciseProfiles } = await import("./exercise-profiles.js");
+    // This machine may lack the workers' back end.
+    const here: Job = cluster ? { ...job, settings: { ...settings, backend: "wasm" } } : job;
+    return tally.overview(await exerciseProfiles(tally.exercisable, here, platform));
+  }
+
   async function valueOn(runner: Runner): Promise<RevalueResult> {
     const [total, groups, remarks, kept] = [new Total(), new Map<string, Total>(), new Remarks(), [] as TradeResult[]];
+    const tally = options.overview ? new OverviewTally() : undefined;
     onProgress?.(0, count);
     for await (const { trades, valued } of pool?.active
       ? pooled(runner, pool, stream)
@@ -191,6 +203,7 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
         groups.get(name)?.add(valued[i], trade.notional);
         const result = tradeResult(layout, trade, valued[i]);
         remarks.note(result);
+        tally?.add(result, trade);
         return result;
       });
       if (onTrades) await onTrades(results);
@@ -219,6 +232,7 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
       }),
       ...scenarios.report(total),
       ...(report && { pool: report }),
+      ...(tally && { overview: await overviewOf(tally) }),
       warnings: [...warnings, ...remarks.warnings],
       trades: kept,
     };

@@ -1,5 +1,7 @@
 import { InputError } from "../errors.js";
 import { buildMarket } from "../market/market.js";
+import type { Curve } from "../market/types.js";
+import type { PathModel } from "../models/model.js";
 import { coterminals } from "../models/swaptions.js";
 import { flowsClaim } from "../montecarlo/payoffs.js";
 import { makePlan } from "../montecarlo/plan.js";
@@ -37,6 +39,10 @@ export interface SimulateResult {
 /** The paths are returned whole, so they must fit in memory as text. */
 const MAX_POINTS = 10_000_000;
 
+/** The rate that a model's first state is added to. */
+export const stateRateOf = (model: PathModel, curve: Curve): NonNullable<PathModel["stateRate"]> =>
+  model.stateRate ?? { name: "short rate", level: (years) => forwardRate(curve, years) };
+
 /** Draws paths of the model on an even grid of `stepsPerYear`, 12 by default. */
 export async function simulate(options: SimulateOptions, platform: Platform): Promise<SimulateResult> {
   const { stepsPerYear = 12, paths = 128 } = options;
@@ -56,12 +62,13 @@ export async function simulate(options: SimulateOptions, platform: Platform): Pr
   const times = Array.from({ length: steps + 1 }, (_, i) => (horizon * i) / steps);
   const plan = makePlan(flowsClaim({ times, amounts: times.map(() => 0) }, curve), model);
   const recorded = await onDevice(settings.backend, platform, (source) => recordPaths(source, plan, settings));
-  const levels = times.map((time) => model.stateRate?.level(time) ?? forwardRate(curve, time));
+  const rate = stateRateOf(model, curve);
+  const levels = times.map((time) => rate.level(time));
   return {
     model: spec.name,
     backend: settings.backend,
     seed: settings.seed,
-    rate: model.stateRate?.name ?? "short rate",
+    rate: rate.name,
     times,
     discounts: times.map((time) => curve.discount(time)),
     paths: recorded.map(({ states, deflators }) => ({ rates: states.map((state, i) => levels[i] + state), deflators })),

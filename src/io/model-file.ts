@@ -1,5 +1,5 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { dirname, relative, resolve } from "node:path";
 import { LIMITS } from "../limits.js";
 
 /** `fit.json`, or `fit.json#step` for one of its models. */
@@ -12,6 +12,9 @@ interface ModelFile {
   readonly rule?: unknown;
   readonly models?: Record<string, { readonly rule?: unknown } | undefined>;
 }
+
+/** Inputs that no flag names, which a report must record too. */
+export const modelFilesRead = new Set<string>();
 
 /** The rule in a file that `fit-prepayment` wrote. A relative path is sought beside the portfolio, then from here. */
 export function ruleInModelFile(reference: string, portfolio: string): { rule: string } | { problem: string } {
@@ -31,6 +34,7 @@ export function ruleInModelFile(reference: string, portfolio: string): { rule: s
       problem: `the model file ${name} has version ${content.version}, and this ratepath reads up to ${VERSION}`,
     };
   }
+  modelFilesRead.add(relative(".", path));
   const rule = model ? content?.models?.[model]?.rule : (content?.rule ?? content?.models?.logistic?.rule);
   return typeof rule === "string"
     ? { rule }

@@ -21,6 +21,10 @@ export type Text = Iterable<string | Uint8Array>;
 
 const unique = (): string => `${process.pid}-${Math.random().toString(36).slice(2)}`;
 
+/** Whether both names lead to one file that exists. */
+export const isSameFile = (a: string, b: string): boolean =>
+  [a, b].every((path) => statSync(path, { throwIfNoEntry: false })?.isFile()) && realpathSync(a) === realpathSync(b);
+
 /** Refuses, before any work is done, a path that cannot be written or that is one of the run's inputs. */
 export function checkWritable(path: string, inputs: readonly string[]): void {
   const refuse = (message: string): never => {
@@ -35,9 +39,8 @@ export function checkWritable(path: string, inputs: readonly string[]): void {
   const existing = statSync(path, { throwIfNoEntry: false });
   if (!existing) return;
   if (existing.isDirectory()) refuse("is a folder: give a file's name");
-  const isSame = (input: string): boolean =>
-    statSync(input, { throwIfNoEntry: false }) !== undefined && realpathSync(input) === realpathSync(path);
-  if (inputs.some(isSame)) refuse("is one of this run's inputs, and would be overwritten: give another name");
+  if (inputs.some((input) => isSameFile(input, path)))
+    refuse("is one of this run's inputs, and would be overwritten: give another name");
 }
 
 /** The file appears whole or not at all. */

@@ -74,7 +74,7 @@ export async function run(args: Args): Promise<Output<RevalueResult>> {
   const csv = new TradeCsv(args.switch("upper-bound") ?? false, args.switch("average-life") ?? false);
   const shown: TradeResult[] = [];
   const started = performance.now();
-  const result = await revalue(
+  const { overview, ...result } = await revalue(
     {
       ...model,
       ...engineOptionsOf(args),
@@ -82,6 +82,7 @@ export async function run(args: Args): Promise<Output<RevalueResult>> {
       portfolio: portfolioOf(args, model.market, (trades) => csv.expect(trades)),
       upperBound: args.switch("upper-bound"),
       averageLife: args.switch("average-life"),
+      overview: args.has("report"),
       toleranceBp: args.number("tolerance"),
       pool: args.word("pool"),
       checkpoint: args.text("checkpoint"),
@@ -101,5 +102,11 @@ export async function run(args: Args): Promise<Output<RevalueResult>> {
   const summary = { ...result, trades: shown };
   if (result.pool && args.switch("json"))
     warn(`pooled ${result.pool.loans} loans: the key "pool" gives the error on a sample`);
-  return { result: summary, trades: json, csv: () => csv.text(), text: () => revalueText(summary, seconds) };
+  return {
+    result: summary,
+    reported: { overview },
+    trades: json,
+    csv: () => csv.text(),
+    text: () => revalueText(summary, seconds),
+  };
 }

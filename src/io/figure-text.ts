@@ -1,0 +1,15 @@
+/** Figures as a person reads them, in the terminal and in reports. */
+
+/** With commas between thousands. `Intl` would cost more to start than a small valuation takes. */
+export function fixed(value: number | undefined, decimals = 2): string {
+  if (value === undefined) return "";
+  const [whole, fraction] = Math.abs(value).toFixed(decimals).split(".");
+  const sign = value < 0 && /[1-9]/.test(whole + (fraction ?? "")) ? "-" : "";
+  return `${sign}${whole.replace(/\B(?=(\d{3})+$)/g, ",")}${fraction ? `.${fraction}` : ""}`;
+}
+
+export const percent = (rate: number | undefined, decimals = 4): string =>
+  rate === undefined ? "" : `${fixed(100 * rate, decimals)}%`;
+
+/** A column's title, and its text for a row. */
+export type Column<Row> = readonly [title: string, text: (row: Row) => string];

@@ -1,0 +1,135 @@
+import type { CalibrateResult } from "../../commands/calibrate.js";
+import { fixed, percent } from "../../io/figure-text.js";
+import { tenorYears } from "../../market/tenor.js";
+import { barChart } from "../bar-chart.js";
+import { grid, groupedBy, headlines, note, section, spread, table, type Body } from "../blocks.js";
+import { lineChart, type Series } from "../line-chart.js";
+import type { Content } from "../markup.js";
+
+type Quote = CalibrateResult["fit"][number];
+interface Volatilities {
+  readonly sigmas?: readonly { fromYears: number; sigma: number }[];
+  readonly localVols?: readonly { toYears: number; statesBp: number[]; volsBp: number[] }[];
+}
+
+export const VOL_AXIS = { label: "Normal volatility (bp a year)", span: 4 };
+export const STRIKE_AXIS = { label: "Strike less forward (bp)" };
+
+const missOf = ({ modelVolBp, marketVolBp }: Quote): number => modelVolBp - marketVolBp;
+
+const marketAndModel = (quotes: readonly Quote[], x: (quote: Quote) => number): Series[] => [
+  {
+    name: "Model",
+    style: quotes.length > 1 ? "line" : "dots",
+    points: quotes.map((quote) => ({ x: x(quote), y: quote.modelVolBp })),
+  },
+  { name: "Market", style: "dots", points: quotes.map((quote) => ({ x: x(quote), y: quote.marketVolBp })) },
+];
+
+/** Smiles where there are any; otherwise one quote for each expiry, or else each quote's miss. */
+function fitCharts(fit: readonly Quote[]): Content {
+  const smiles = groupedBy(fit, ({ expiry, tenor }) => `${expiry} into ${tenor}`);
+  if (smiles.length < fit.length) {
+    return spread(smiles, 9).map(([title, quotes]) =>
+      lineChart({
+        title,
+        size: "small",
+        x: STRIKE_AXIS,
+        y: VOL_AXIS,
+        series: marketAndModel(quotes, ({ offsetBp }) => offsetBp),
+      }),
+    );
+  }
+  const years = ({ expiry }: Quote): number => tenorYears(expiry);
+  if (new Set(fit.map(years)).size === fit.length) {
+    const series = marketAndModel(
+      fit.toSorted((a, b) => years(a) - years(b)),
+      years,
+    );
+    return lineChart({ title: "Market and model", x: { label: "Expiry (years)" }, y: VOL_AXIS, series });
+  }
+  const bars = smiles.map(([name, [quote]]) => ({ name, value: missOf(quote), text: fixed(missOf(quote)) }));
+  return barChart({ title: "Misses", label: "Model less market (bp of volatility)", bars });
+}
+
+function volatilityChart({ parameters, fit }: CalibrateResult): Content {
+  const { sigmas, localVols } = parameters as Volatilities;
+  if (localVols) {
+    return lineChart({
+      title: "Local volatility",
+      size: "wide",
+      x: { label: "The model's rate less its forward (bp)" },
+      y: { ...VOL_AXIS, label: "Local volatility (bp a year)" },
+      series: spread(localVols, 5).map(({ toYears, statesBp, volsBp }) => ({
+        name: `Up to year ${Number(toYears.toFixed(2))}`,
+        points: statesBp.map((x, i) => ({ x, y: volsBp[i] })),
+      })),
+    });
+  }
+  if (!sigmas) return undefined;
+  const points = sigmas.map(({ fromYears, sigma }) => ({ x: fromYears, y: 1e4 * sigma }));
+  const last = points[points.length - 1];
+  const end = Math.max(last.x, ...fit.map(({ expiry }) => tenorYears(expiry)));
+  return lineChart({
+    title: "Volatility of the short rate",
+    x: { label: "Time (years)" },
+    y: VOL_AXIS,
+    series: [{ style: "step", points: [...points, { x: end > last.x ? end : end + 1, y: last.y }] }],
+  });
+}
+
+export function calibrateBody(result: CalibrateResult): Body {
+  const { model, parameters, fit, repairs = [], latticeVol, meanPriceError, comparison } = result;
+  const numbers = Object.entries(parameters).filter((entry): entry is [string, number] => typeof entry[1] === "number");
+  const reasons = new Map(repairs.map(({ expiry, offsetBp, reason }) => [`${expiry} ${offsetBp}`, reason]));
+  return {
+    title: `Calibration of ${model}`,
+    content: [
+      headlines(
+        ["Quotes", fixed(fit.length, 0)],
+        fit.length > 0 && [
+          "Largest miss",
+          `${fixed(Math.max(...fit.map((quote) => Math.abs(missOf(quote)))))} bp`,
+          "of normal volatility",
+        ],
+        meanPriceError !== undefined && ["Mean price error", percent(meanPriceError, 1)],
+      ),
+      section(
+        "The fit",
+        grid(fitCharts(fit), volatilityChart(result)),
+        table(numbers, [
+          ["Parameter", ([name]) => name],
+          ["Value", ([, value]) => String(Number(value.toPrecision(6)))],
+        ]),
+        latticeVol && note(`--lattice-vol ${latticeVol} gives this model again.`),
+        comparison &&
+          table(
+            comparison,
+            [
+              ["Model", (row) => row.model],
+              ["--lattice-vol", (row) => row.latticeVol],
+              ["Mean price error", (row) => percent(row.meanPriceError, 1)],
+            ],
+            2,
+          ),
+      ),
+      fit.length > 0 &&
+        section(
+          "Quotes",
+          table(
+            fit,
+            [
+              ["Expiry", ({ expiry }) => expiry],
+              ["Tenor", ({ tenor }) => tenor],
+              ["Offset (bp)", ({ offsetBp }) => fixed(offsetBp, 1)],
+              ["Market (bp)", ({ marketVolBp }) => fixed(marketVolBp)],
+              ["Model (bp)", ({ modelVolBp }) => fixed(modelVolBp)],
+              ["Miss (bp)", (quote) => fixed(missOf(quote))],
+              ["Repair", ({ expiry, offsetBp }) => reasons.get(`${expiry} ${offsetBp}`) ?? ""],
+            ],
+            2,
+          ),
+        ),
+    ],
+  };
+}

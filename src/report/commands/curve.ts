@@ -1,0 +1,61 @@
+import type { CurvePoint, CurveResult } from "../../commands/curve.js";
+import { fixed, percent } from "../../io/figure-text.js";
+import { grid, section, table, type Body } from "../blocks.js";
+import { lineChart } from "../line-chart.js";
+import type { Content } from "../markup.js";
+
+const x = { label: "Maturity (years)", zero: true };
+
+const curveSection = (title: string, points: readonly CurvePoint[]): Content =>
+  section(
+    title,
+    grid(
+      lineChart({
+        title: "Rates at the quotes",
+        x,
+        y: { label: "Continuously compounded rate (%)", span: 0.2 },
+        series: [
+          {
+            name: "Zero rate",
+            style: "dotted line",
+            points: points.map(({ time, zero }) => ({ x: time, y: 100 * zero })),
+          },
+          {
+            name: "Instantaneous forward, just before",
+            style: "dots",
+            points: points.map(({ time, forward }) => ({ x: time, y: 100 * forward })),
+          },
+        ],
+      }),
+      lineChart({
+        title: "Discount factors",
+        x,
+        y: { label: "Value today of 1" },
+        series: [
+          {
+            style: "dotted line",
+            points: [{ x: 0, y: 1 }, ...points.map(({ time, discount }) => ({ x: time, y: discount }))],
+          },
+        ],
+      }),
+    ),
+    table(points, [
+      ["Tenor", ({ tenor }) => tenor],
+      ["Years", ({ time }) => fixed(time, 4)],
+      ["Discount factor", ({ discount }) => fixed(discount, 8)],
+      ["Zero rate", ({ zero }) => percent(zero)],
+      ["Forward", ({ forward }) => percent(forward)],
+    ]),
+  );
+
+export const curveBody = ({ points, discountCurve, parameters }: CurveResult): Body => ({
+  title: "Yield curve",
+  content: [
+    curveSection(discountCurve ? "Projecting" : "The curve", points),
+    discountCurve && curveSection("Discounting", discountCurve),
+    table(Object.entries(parameters), [
+      ["Fitted parameter", ([name]) => name],
+      ["Value", ([, value]) => value.toPrecision(6)],
+    ]),
+  ],
+});

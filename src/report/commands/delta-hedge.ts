@@ -1,0 +1,64 @@
+import type { DeltaHedgeResult } from "../../commands/delta-hedge.js";
+import { fixed } from "../../io/figure-text.js";
+import { grid, groupedBy, headlines, section, table, type Body } from "../blocks.js";
+import { lineChart } from "../line-chart.js";
+
+export function deltaHedgeBody({ runs, binsBp, premiumBp, volBp, order }: DeltaHedgeResult): Body {
+  const byVol = groupedBy(runs, ({ hedgeVolBp }) => `Hedged at ${hedgeVolBp} bp`);
+  const half = (binsBp[1] - binsBp[0]) / 2;
+  return {
+    title: "Profit and loss of a delta hedge",
+    content: [
+      headlines(
+        ["Premium", `${fixed(premiumBp)} bp`, "of the annuity"],
+        ["True volatility", `${volBp} bp`, "normal, a year"],
+        order !== undefined && ["Order in the rehedges", fixed(order), "0.5 in theory"],
+      ),
+      section(
+        "The seller's profit",
+        grid(
+          byVol.map(([title, group]) =>
+            lineChart({
+              title,
+              x: { label: "Profit (bp of the annuity)" },
+              y: { label: "Share of paths (%)", zero: true },
+              series: group.map(({ rehedges, shares }) => ({
+                name: `${fixed(rehedges, 0)} rehedges`,
+                style: "step",
+                points: [
+                  ...binsBp.map((x, i) => ({ x: x - half, y: 100 * shares[i] })),
+                  { x: binsBp[binsBp.length - 1] + half, y: 0 },
+                ],
+              })),
+            }),
+          ),
+          lineChart({
+            title: "Deviation against the number of rehedges",
+            x: { label: "Rehedges (log scale)", log: true },
+            y: { label: "Standard deviation (bp of the annuity, log scale)", log: true },
+            series: byVol.map(([name, group]) => ({
+              name,
+              style: "dotted line",
+              points: group
+                .map(({ rehedges, deviationBp }) => ({ x: rehedges, y: deviationBp }))
+                .sort((a, b) => a.x - b.x),
+            })),
+          }),
+        ),
+        table(
+          runs,
+          [
+            ["Rehedges", ({ rehedges }) => fixed(rehedges, 0)],
+            ["Hedging volatility (bp)", ({ hedgeVolBp }) => fixed(hedgeVolBp, 1)],
+            ["Mean (bp)", ({ meanBp }) => fixed(meanBp, 3)],
+            ["Std error", ({ standardErrorBp }) => fixed(standardErrorBp, 3)],
+            ["Deviation (bp)", ({ deviationBp }) => fixed(deviationBp, 3)],
+            ["1% quantile", ({ lowBp }) => fixed(lowBp)],
+            ["99% quantile", ({ highBp }) => fixed(highBp)],
+          ],
+          0,
+        ),
+      ),
+    ],
+  };
+}

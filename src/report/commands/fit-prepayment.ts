@@ -1,0 +1,87 @@
+import type { FitPrepaymentResult } from "../../commands/fit-prepayment.js";
+import type { RuleCurve } from "../../contracts/contract.js";
+import { fixed, percent } from "../../io/figure-text.js";
+import { cprAt, TEXT_SCALES } from "../../prepayment/fit-rules.js";
+import type { PeriodRate } from "../../prepayment/tally.js";
+import { capitalised, grid, headlines, note, section, table, type Body } from "../blocks.js";
+import { lineChart, type Series } from "../line-chart.js";
+import type { Content } from "../markup.js";
+
+const y = { label: "Prepayment rate, CPR (% a year)", zero: true };
+const CURVE_POINTS = 400;
+
+function sCurve({ bins, models }: FitPrepaymentResult): Content {
+  const [first, last] = [Math.min, Math.max].map((pick) => pick(...bins.map(({ incentive }) => incentive)));
+  const incentives = Array.from({ length: CURVE_POINTS + 1 }, (_, i) => first + ((last - first) * i) / CURVE_POINTS);
+  const rules = (["logistic", "step", "constant"] as const).map((kind): Series => {
+    const rule = { kind, ...models[kind].parameters } as RuleCurve;
+    return { name: capitalised(kind), points: incentives.map((at) => ({ x: 100 * at, y: 100 * cprAt(rule, at) })) };
+  });
+  const observed = bins.flatMap(({ incentive, cpr, standardError = 0 }) =>
+    cpr === undefined ? [] : [{ x: 100 * incentive, y: 100 * cpr, error: 100 * standardError }],
+  );
+  const name = observed.some(({ error }) => error > 0) ? "Observed, ± 2 standard errors" : "Observed";
+  return lineChart({
+    title: "Prepayment against the incentive",
+    size: "wide",
+    x: { label: "Incentive: contract rate less market rate (%)" },
+    y,
+    series: [...rules, { name, style: "dots", look: "reference", points: observed }],
+  });
+}
+
+function overTime(periods: readonly PeriodRate[]): Content {
+  const stride = periods.length > 14 ? 6 * Math.ceil(periods.length / 78) : 1;
+  return lineChart({
+    title: "Prepayment of all the loans",
+    size: "wide",
+    x: { label: "Period", ticks: periods.flatMap(({ period }, i) => (i % stride === 0 ? [[i, period] as const] : [])) },
+    y,
+    series: [{ style: "dotted line", points: periods.map(({ cpr }, x) => ({ x, y: 100 * cpr })) }],
+  });
+}
+
+export function fitPrepaymentBody(result: FitPrepaymentResult & { readonly synthetic?: string }): Body {
+  const { records, periods, bins, models, synthetic } = result;
+  const rules = Object.entries(models);
+  const parameters = rules.flatMap(([model, { parameters: values, standardErrors }]) =>
+    Object.entries(values).map(([name, value]) => ({ model, name, value, error: standardErrors[name] })),
+  );
+  return {
+    title: "Prepayment rules",
+    content: [
+      headlines(
+        records && [
+          "Records read",
+          fixed(records.read, 0),
+          `${fixed(records.used - records.outsideRange, 0)} in the bins`,
+        ],
+        ["Bins with a rate", fixed(bins.filter(({ cpr }) => cpr !== undefined).length, 0)],
+        ["R² of the logistic rule", fixed(models.logistic.inSample.rSquared, 3), "in sample"],
+      ),
+      synthetic && note(`The records are synthetic: made-up borrowers who follow ${synthetic}.`),
+      section(
+        "The S-curve",
+        grid(sCurve(result)),
+        table(rules, [
+          ["Rule, for the prepayment column", ([, { rule }]) => rule],
+          ["RMS miss", ([, { inSample }]) => percent(inSample.rootMeanSquare, 2)],
+          ["R²", ([, { inSample }]) => fixed(inSample.rSquared, 3)],
+          ["RMS miss out of sample", ([, { outOfSample }]) => percent(outOfSample?.rootMeanSquare, 2)],
+          ["R² out of sample", ([, { outOfSample }]) => fixed(outOfSample?.rSquared, 3)],
+        ]),
+        table(
+          parameters,
+          [
+            ["Model", ({ model }) => model],
+            ["Parameter", ({ name }) => name],
+            ["As in the rule", ({ name, value }) => fixed(value * TEXT_SCALES[name], 4)],
+            ["Std error", ({ name, error }) => (error === undefined ? "unknown" : fixed(error * TEXT_SCALES[name], 4))],
+          ],
+          2,
+        ),
+      ),
+      periods && section("Over time", grid(overTime(periods))),
+    ],
+  };
+}

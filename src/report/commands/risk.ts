@@ -1,0 +1,61 @@
+/** The money figures and risk ladders that `revalue` and `hedge` both show. */
+import type { Figures } from "../../commands/revalue-results.js";
+import { fixed, type Column } from "../../io/figure-text.js";
+import { GREEKS } from "../../risk/greeks.js";
+import { barChart } from "../bar-chart.js";
+import { capitalised, withError, type Headline } from "../blocks.js";
+import type { Content } from "../markup.js";
+
+const UNITS = {
+  delta: { per: "per +1 bp", by: "curve quote", decimals: 2 },
+  gamma: { per: "per bp²", by: "curve quote", decimals: 4 },
+  vega: { per: "per +1 bp of volatility", by: "swaption", decimals: 2 },
+};
+const MOST_BUCKETS = 40;
+
+export const FIGURES: readonly Column<Figures>[] = [
+  ["Value", ({ value }) => fixed(value)],
+  ["±", ({ standardError }) => fixed(standardError)],
+  ...GREEKS.flatMap((name): Column<Figures>[] => [
+    [capitalised(name), (figures) => fixed(figures[name]?.parallel, UNITS[name].decimals)],
+    ["±", (figures) => fixed(figures[name]?.standardError, UNITS[name].decimals)],
+  ]),
+];
+
+export const greekHeadlines = (figures: Figures): (Headline | undefined)[] =>
+  GREEKS.map((name) => {
+    const [greek, { per, decimals }] = [figures[name], UNITS[name]];
+    return (
+      greek && [
+        `${capitalised(name)}, ${per}`,
+        fixed(greek.parallel, decimals),
+        withError(greek.standardError, decimals),
+      ]
+    );
+  });
+
+/** A chart for each Greek that has buckets, of those that some trade touches. */
+export const ladders = (figures: Figures, suffix = ""): Content[] =>
+  GREEKS.flatMap((name) => {
+    const { buckets = {}, bucketErrors = {} } = figures[name] ?? {};
+    const { per, by, decimals } = UNITS[name];
+    const touched = Object.entries(buckets).filter(([, value]) => value !== 0);
+    const largest = new Set(touched.toSorted(([, a], [, b]) => Math.abs(b) - Math.abs(a)).slice(0, MOST_BUCKETS));
+    const chart = barChart({
+      title: `${capitalised(name)} by ${by}${suffix}`,
+      note: largest.size < touched.length ? `The largest ${largest.size} of ${touched.length} buckets.` : undefined,
+      label: `Change in value (currency ${per})`,
+      bars: touched
+        .filter((entry) => largest.has(entry))
+        .map(([bucket, value]) => ({
+          name: bucket,
+          value,
+          error: bucketErrors[bucket],
+          text: `${fixed(value, decimals)} ± ${fixed(bucketErrors[bucket], decimals)}`,
+        })),
+    });
+    return chart ? [chart] : [];
+  });
+
+export const ERROR_NOTE =
+  "Money is in the notionals' currency. ± is one standard error; error bars and bands reach two.";
