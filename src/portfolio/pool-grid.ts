@@ -23,7 +23,7 @@ const AXES = {
   moneyness: { nodes: evenly(-0.15, 0.15, 0.0025), order: 4 },
   /** In months here. A family counts them in its own payments. */
   payments: {
-    nodes: [1, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48, 60, 80, 100, 120, 144, 162, ...evenly(180, 600, 30)],
+    nodes: [1, 2, 3, 4, 6, 9, 12, 18, 24, 30, 36, 42, 48, 54, 60, 80, 100, 120, 144, 162, ...evenly(180, 600, 30)],
     order: 4,
   },
   /** The time to the next payment, in periods. */
