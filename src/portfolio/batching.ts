@@ -1,7 +1,7 @@
 /** Cuts a book into tasks, keeps a runner busy with them, and gives the results back in order. */
 import { legOf } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
-import { InputError, type Problem } from "../errors.js";
+import { describeProblem, InputError, type Problem } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { timelineOf } from "../market/timeline.js";
 import type { Estimate } from "../montecarlo/estimate.js";
@@ -106,7 +106,8 @@ export async function* valueBook(
     if (problems.length >= LIMITS.problems) break;
   }
   yield* drain(0);
-  if (problems.length > 0) throw new InputError(problems.slice(0, LIMITS.problems));
+  const distinct = [...new Map(problems.map((problem) => [describeProblem(problem), problem])).values()];
+  if (distinct.length > 0) throw new InputError(distinct.slice(0, LIMITS.problems));
 }
 
 /** The results of a few trades, all at once. */

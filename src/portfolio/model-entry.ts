@@ -41,9 +41,12 @@ export interface ModelEntry {
   inputs(subject: Subject): number[];
 }
 
+/** A fault of the run and not of any one trade, so it is said once. */
+export class MissingVolatility extends InputError {}
+
 export function smileOf({ option, market, spec }: Subject): Smile {
   const smile = smileFor(option, market);
   if (!smile)
-    throw new InputError(`--model ${spec.name} needs a volatility: give --vols FILE, or --sigma such as 0.01`);
+    throw new MissingVolatility(`--model ${spec.name} needs a volatility: give --vols FILE, or --sigma such as 0.01`);
   return smile;
 }

@@ -14,6 +14,7 @@ import { dualityGap } from "../montecarlo/upper-bound.js";
 import { averageLife, type MeanPrepaid } from "./average-life.js";
 import type { Job, Outcome, Task, Valued } from "./job.js";
 import { routeOf, type Case, type Route } from "./methods.js";
+import { MissingVolatility } from "./model-entry.js";
 import { MovedMarkets } from "./moved-markets.js";
 import { solveAll } from "./solve-all.js";
 import { fingerprint, sameFingerprint } from "./fingerprint.js";
@@ -46,7 +47,9 @@ export class Valuer {
     const blame = (trade: Trade, error: unknown): void => {
       if (!(error instanceof InputError)) throw error;
       const own = error.problems.map((problem) =>
-        problem.file ? problem : { ...trade.source, message: `${trade.id}: ${problem.message}` },
+        problem.file || error instanceof MissingVolatility
+          ? problem
+          : { ...trade.source, message: `${trade.id}: ${problem.message}` },
       );
       problems.push(...own);
     };

@@ -7,7 +7,6 @@
  * so aₖ = E[Nₖ] + Σⱼ wⱼ E[1ⱼ], and w solves normal equations in covariances.
  */
 import { stripValues, tailSums } from "../contracts/discounting.js";
-import { factorise, solveFactored } from "../math/cholesky.js";
 import { leastSquares } from "../math/least-squares.js";
 import { exactly, summarise, type Estimate } from "../montecarlo/estimate.js";
 import { STREAMS } from "../montecarlo/path-source.js";
@@ -78,7 +77,9 @@ export async function replicate(paths: HedgePaths): Promise<Replication> {
   const size = candidates.length;
   const chances = candidates.map((_, i) => pairSums[(i * (i + 3)) / 2].mean);
   const remaining = tailSums(lengths);
-  const matrix = new Float64Array(size * size);
+  // Loaded here, since it takes as long to load as a small valuation takes to run.
+  const { CholeskyDecomposition, Matrix, solve } = await import("ml-matrix");
+  const matrix = Matrix.zeros(size, size);
   pairs.forEach(([i, j], p) => {
     const from = Math.max(candidates[i].firstPeriod, candidates[j].firstPeriod);
     const overlap = Math.max(
@@ -86,14 +87,14 @@ export async function replicate(paths: HedgePaths): Promise<Replication> {
       remaining[from] - remaining[Math.min(candidates[i].endPeriod, candidates[j].endPeriod)],
     );
     // One path's worth of ridge keeps a swaption that is hardly ever exercised from taking a wild notional.
-    matrix[i * size + j] =
-      overlap * (pairSums[p].product - chances[i] * chances[j] + (i === j ? 1 / pricing.paths : 0));
+    const entry = overlap * (pairSums[p].product - chances[i] * chances[j] + (i === j ? 1 / pricing.paths : 0));
+    matrix.set(i, j, entry).set(j, i, entry);
   });
-  const weights = Float64Array.from(areaSums, ({ mean, product }, j) => mean * chances[j] - product);
-  factorise(matrix, size);
-  solveFactored(matrix, size, weights);
+  const targets = Matrix.columnVector(areaSums.map(({ mean, product }, j) => mean * chances[j] - product));
+  const factor = new CholeskyDecomposition(matrix);
+  const weights = (factor.isPositiveDefinite() ? factor.solve(targets) : solve(matrix, targets, true)).to1DArray();
   const means = periods.map(({ balance }, k) => balance * (survivals[before[k]]?.mean ?? 1));
-  return { means, chances, weights: [...weights] };
+  return { means, chances, weights };
 }
 
 /** aₖ. A swap's notional cannot change sign. */

@@ -94,6 +94,15 @@ it.each([
   expect(stderr).toMatch(message);
 });
 
+it("a missing volatility is said once, however many trades need it", async () => {
+  const book = file("two.csv", `${HEADER}a,bermudan,payer,1,4,1Y,5Y\nb,swaption,payer,1,4,1Y,5Y\n`);
+  const { status, stderr } = await ratepath("revalue", "--portfolio", book, ...MARKET.slice(0, 2));
+  expect([status, stderr]).toEqual([
+    2,
+    "ratepath: --model hull-white needs a volatility: give --vols FILE, or --sigma such as 0.01\n",
+  ]);
+});
+
 it("a negative mean reversion is a value, not a flag", async () => {
   const at = async (text: string) =>
     (await ratepathJson("revalue", ...BOOK, ...MARKET, "--method", "pde", "--mean-reversion", text)).total.value;
