@@ -1,6 +1,6 @@
 /** Horizontal bars with names, so that no label has to be turned. */
 import * as Plot from "@observablehq/plot";
-import { CHARACTER_WIDTH, COLOURS, ERRORS, figure, INK, scaleOf, widthOf, type Frame } from "./figure.js";
+import { CHARACTER_WIDTH, COLOURS, ERRORS, figure, INK, scaleOf, widthOf, type Axis, type Frame } from "./figure.js";
 import { visible, type Content } from "./markup.js";
 
 export interface Bar {
@@ -22,7 +22,7 @@ function shortened(name: string): string {
 }
 
 /** `label` names the axis, with its unit. Nothing, if there are no bars. */
-export function barChart(chart: Frame & { readonly label: string; readonly bars: readonly Bar[] }): Content {
+export function barChart(chart: Frame & Pick<Axis, "label" | "reach"> & { readonly bars: readonly Bar[] }): Content {
   if (chart.bars.length === 0) return undefined;
   const bars = chart.bars.map(({ name, value, from = 0, error = 0, text }, row) => {
     const to = from + value;
@@ -32,7 +32,11 @@ export function barChart(chart: Frame & { readonly label: string; readonly bars:
   const room = (texts: string[]): number => 14 + CHARACTER_WIDTH * Math.max(3, ...texts.map(({ length }) => length));
   const [marginLeft, marginRight] = [room(bars.map(({ name }) => name)), 6 + room(bars.map(({ text }) => text))];
   const ends = bars.flatMap(({ from, low, high }) => [from, low, high]);
-  const x = scaleOf({ label: chart.label, zero: true }, ends, (widthOf(chart) - marginLeft - marginRight) / 55);
+  const x = scaleOf(
+    { label: chart.label, reach: chart.reach, zero: true },
+    ends,
+    (widthOf(chart) - marginLeft - marginRight) / 55,
+  );
   const uncertain = bars.filter(({ low, high }) => low < high);
   return figure(chart, {
     height: 46 + bars.length * (bars.length > 12 ? 18 : 24),

@@ -42,7 +42,7 @@ export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[]
   const head = filled.map(({ title, kind }) => markup`<th scope="col" class="${kind}">${title}</th>`);
   const foot = total && markup`<tfoot>${line(total)}</tfoot>`;
   return [
-    markup`<div class="table"><table><thead><tr>${head}</tr></thead><tbody>${shown.map(line)}</tbody>${foot}</table></div>`,
+    markup`<div class="table"><table class="${filled.length > 7 && "full"}"><thead><tr>${head}</tr></thead><tbody>${shown.map(line)}</tbody>${foot}</table></div>`,
     rows.length > shown.length &&
       note(`The first ${MOST_ROWS} of ${fixed(rows.length, 0)} rows: --out writes them all.`),
   ];
@@ -60,3 +60,7 @@ export function groupedBy<T>(items: readonly T[], name: (item: T) => string): [s
   for (const item of items) groups.set(name(item), [...(groups.get(name(item)) ?? []), item]);
   return [...groups];
 }
+
+/** The `count` of greatest size, in their own order if that is all of them. */
+export const largestOf = <T>(items: readonly T[], count: number, size: (item: T) => number): readonly T[] =>
+  items.length <= count ? items : items.toSorted((a, b) => Math.abs(size(b)) - Math.abs(size(a))).slice(0, count);

@@ -51,13 +51,16 @@ export interface Axis {
   readonly log?: boolean;
   /** The axis reaches 0. */
   readonly zero?: boolean;
+  /** And these values, so that charts side by side share a scale. */
+  readonly reach?: readonly number[];
+  /** Its ticks are whole numbers. */
+  readonly whole?: boolean;
   /** The least that it spans, so that rounding is not blown up into a shape. */
   readonly span?: number;
   /** Ticks of its own, with their text. */
   readonly ticks?: readonly (readonly [number, string])[];
 }
 
-const PLAIN = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 8 });
 const COMPACT = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 5, notation: "compact" });
 
 /** The least of 1, 2 and 5 times a power of ten that is no less than `least`. */
@@ -98,18 +101,23 @@ export interface Scale {
 
 /** A scale that holds all the values, with at most about `count` round ticks. */
 export function scaleOf(
-  { label, log, zero, span = 0, ticks: own }: Axis,
+  { label, log, zero, reach = [], whole, span = 0, ticks: own }: Axis,
   values: readonly number[],
   count: number,
 ): Scale {
-  const all = zero ? [...values, 0] : values;
+  const all = [...values, ...reach, ...(zero ? [0] : [])];
   let [low, high] = [all.reduce((a, b) => Math.min(a, b), Infinity), all.reduce((a, b) => Math.max(a, b), -Infinity)];
   if (log && high < 2 * low) [low, high] = [low / 1.3, high * 1.3];
   const least = span || (high - low > 1e-6 * Math.abs(high) ? 0 : 0.1 * Math.abs(high) || 1);
   if (!log && high - low < least) [low, high] = [(low + high - least) / 2, (low + high + least) / 2];
 
-  const ticks = own?.map(([value]) => value) ?? (log ? logTicks(low, high) : linearTicks(low, high, count));
-  const format = Math.max(-low, high) >= 1e5 ? COMPACT : PLAIN;
+  const ticks =
+    own?.map(([value]) => value) ??
+    (log ? logTicks(low, high) : linearTicks(low, high, whole ? Math.min(count, high - low) : count));
+  const decimals = Math.min(20, Math.max(0, -Math.floor(Math.log10(ticks[1] - ticks[0]) + 1e-6) || 0));
+  const digits = log ? { maximumSignificantDigits: 3 } : { minimumFractionDigits: decimals };
+  const compact = Math.max(-low, high) >= 1e5 && (log || high - low > 0.01 * Math.max(-low, high));
+  const format = compact ? COMPACT : new Intl.NumberFormat("en-US", digits);
   const names = new Map(own);
   // A last tick far beyond the data would waste the room.
   const slack = log || own ? Infinity : 0.08 * (high - low);

@@ -50,7 +50,8 @@ function draw({ points, style = "line", look = 0, width = 1 }: Series): [Plot.Ma
   ];
   const ranged = points.filter(({ low }) => low !== undefined);
   const band = Plot.areaY(ranged, { ...range, fill: colour, fillOpacity: 0.18 });
-  const bars = Plot.ruleX(ranged, { ...range, stroke: style === "columns" ? INK : colour });
+  const crowded = style === "columns" && points.length > 100;
+  const bars = Plot.ruleX(crowded ? [] : ranged, { ...range, stroke: style === "columns" ? INK : colour });
   const curve = style === "step" ? "step-after" : "linear";
   const line = Plot.line(points, { ...at, curve, stroke: colour, strokeDasharray: dash, strokeWidth: 1.8 });
   const dots = Plot.dot(points, { ...at, fill: colour, symbol, r: points.length > 70 ? 1.6 : 3 });
@@ -122,13 +123,14 @@ export function lineChart(chart: LineChart): Content {
   );
 }
 
-/** Columns that count weighted values, in about 40 bins of a round width that is no less than `finest`. */
+/** Columns that count weighted values, in bins of a round width, no less than `finest`, that suits their number. */
 export function histogram(values: readonly (readonly [value: number, weight: number])[], finest = 0): Series {
   const [low, high] = values.reduce(
     ([a, b], [value]) => [Math.min(a, value), Math.max(b, value)],
     [Infinity, -Infinity],
   );
-  const width = roundStep(Math.max(finest, (high - low) / 60) || 1);
+  const total = values.reduce((sum, [, weight]) => sum + weight, 0);
+  const width = roundStep(Math.max(finest, (high - low) / Math.min(80, 3.5 * Math.sqrt(total))) || 1);
   const counts = new Map<number, number>();
   for (const [value, weight] of values) {
     const bin = Math.floor(value / width + 1e-9);

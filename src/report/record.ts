@@ -2,7 +2,7 @@
 import { fixed } from "../io/figure-text.js";
 import { VERSION } from "../version.js";
 import { note, section, table } from "./blocks.js";
-import { markup, type Markup } from "./markup.js";
+import { markup, type Content, type Markup } from "./markup.js";
 
 export interface InputFile {
   readonly name: string;
@@ -27,6 +27,9 @@ const withoutPassword = (word: string): string =>
 /** As a POSIX shell would need it. */
 const quoted = (word: string): string => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
 
+/** A line may not break at the hyphens of a flag. */
+const unbroken = (word: string): Content => (/^--[\w-]+$/.test(word) ? markup`<span>${word}</span>` : word);
+
 const SETTINGS = { model: "Model", method: "Method", backend: "Back end", paths: "Paths", seed: "Seed" };
 
 export function recordOf(result: object, { commandLine, flags = {}, inputs = [] }: RunRecord): Markup {
@@ -40,7 +43,8 @@ export function recordOf(result: object, { commandLine, flags = {}, inputs = [] 
   ]);
   return section(
     "To repeat this run",
-    commandLine && markup`<pre>${commandLine.map((word) => quoted(withoutPassword(word))).join(" ")}</pre>`,
+    commandLine &&
+      markup`<pre>${commandLine.map((word, i) => [i > 0 && " ", unbroken(quoted(withoutPassword(word)))])}</pre>`,
     table(
       [["Version", `ratepath ${VERSION}`], ...settings, ...given],
       [

@@ -18,6 +18,8 @@ const withSpread = (vols: readonly BreakevenVol[], x: (vol: BreakevenVol) => num
 
 export function breakevenBody({ vols, from, to, days }: BreakevenResult): Body {
   const smiles = groupedBy(vols, ({ expiry, tenor }) => `${expiry} into ${tenor}`);
+  const shown = spread(smiles, 6);
+  const reach = shown.flatMap(([, smile]) => smile.flatMap(({ lowBp, highBp, latestBp }) => [lowBp, highBp, latestBp]));
   type Smile = (typeof smiles)[number];
   const at = ([, smile]: Smile, offset: number): BreakevenVol | undefined =>
     smile.find(({ offsetBp }) => offsetBp === offset);
@@ -41,19 +43,19 @@ export function breakevenBody({ vols, from, to, days }: BreakevenResult): Body {
           lineChart({
             title: "At the money",
             size: "wide",
-            x: { label: "Expiry (years)" },
+            x: { label: "Expiry (years)", whole: true },
             y: VOL_AXIS,
             series: withSpread(
               vols.filter(({ offsetBp }) => offsetBp === 0),
               ({ expiry }) => tenorYears(expiry),
             ),
           }),
-          spread(smiles, 6).map(([title, smile]) =>
+          shown.map(([title, smile]) =>
             lineChart({
               title,
               size: "small",
               x: STRIKE_AXIS,
-              y: VOL_AXIS,
+              y: { ...VOL_AXIS, reach },
               series: withSpread(smile, ({ offsetBp }) => offsetBp),
             }),
           ),

@@ -30,12 +30,14 @@ const marketAndModel = (quotes: readonly Quote[], x: (quote: Quote) => number): 
 function fitCharts(fit: readonly Quote[]): Content {
   const smiles = groupedBy(fit, ({ expiry, tenor }) => `${expiry} into ${tenor}`);
   if (smiles.length < fit.length) {
-    return spread(smiles, 9).map(([title, quotes]) =>
+    const shown = spread(smiles, 9);
+    const reach = shown.flatMap(([, quotes]) => quotes.flatMap((quote) => [quote.marketVolBp, quote.modelVolBp]));
+    return shown.map(([title, quotes]) =>
       lineChart({
         title,
         size: "small",
         x: STRIKE_AXIS,
-        y: VOL_AXIS,
+        y: { ...VOL_AXIS, reach },
         series: marketAndModel(quotes, ({ offsetBp }) => offsetBp),
       }),
     );

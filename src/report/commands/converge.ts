@@ -24,10 +24,10 @@ const ticksAt = (values: readonly number[]): Axis["ticks"] =>
 
 function pathCharts(runs: Runs, order: ConvergeResult["order"]): Content {
   const y = { label: "Noise (bp of notional, log scale)", log: true };
-  const seriesOf = (x: (run: ConvergenceRun) => number): Series[] =>
+  const seriesOf = (x: (run: ConvergenceRun) => number, style?: Series["style"]): Series[] =>
     groupedBy(runs, ({ sampler }) => sampler).map(([name, group]) => ({
       name: order[group[0].sampler] === undefined ? name : `${name}, order ${fixed(order[group[0].sampler])}`,
-      style: "dotted line",
+      style: style ?? "dotted line",
       points: group.map((run) => ({ x: x(run), y: run.noiseBp })),
     }));
   const counts = [...new Set(runs.map(({ paths }) => paths))];
@@ -43,7 +43,7 @@ function pathCharts(runs: Runs, order: ConvergeResult["order"]): Content {
       title: "Noise against time",
       x: { label: "Time (ms, log scale)", log: true },
       y,
-      series: seriesOf(({ seconds }) => 1000 * seconds),
+      series: seriesOf(({ seconds }) => 1000 * seconds, "dots"),
     }),
   ];
 }

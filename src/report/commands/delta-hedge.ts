@@ -21,7 +21,7 @@ export function deltaHedgeBody({ runs, binsBp, premiumBp, volBp, order }: DeltaH
             lineChart({
               title,
               x: { label: "Profit (bp of the annuity)" },
-              y: { label: "Share of paths (%)", zero: true },
+              y: { label: "Share of paths (%)", reach: [0, 100 * Math.max(...runs.flatMap(({ shares }) => shares))] },
               series: group.map(({ rehedges, shares }) => ({
                 name: `${fixed(rehedges, 0)} rehedges`,
                 style: "step",

@@ -33,7 +33,7 @@ function charts({ id, rate, exercised, dates }: ExerciseProfile): Content {
       ],
     }),
     lineChart({
-      title: `${id}: exercised on ${percent(last.cumulative, 1)} ± ${fixed(100 * last.cumulativeError, 2)} of paths`,
+      title: `${id}: exercised on ${fixed(100 * last.cumulative)} ± ${percent(last.cumulativeError, 2)} of paths`,
       x,
       y: { label: "Probability of exercise (%)", zero: true },
       series: [

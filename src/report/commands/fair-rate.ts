@@ -60,7 +60,7 @@ function sheetCharts(sheet: readonly FairRateCell[]): Content {
   return [
     chart("Fair rate", "Rate (% a year)", 100, ({ fairRate }) => 1e4 * fairRate),
     chart(
-      "Prepayment spread, ± 2 standard errors",
+      `Prepayment spread${sheet[0].standardErrorBp > 0 ? ", ± 2 standard errors" : ""}`,
       "Spread (bp a year)",
       1,
       ({ prepaymentSpreadBp }) => prepaymentSpreadBp,

@@ -21,7 +21,7 @@ const line = <Key extends string>(
 
 export function hedgeBody(result: HedgeResult): Body {
   const { instruments, values, profile, valueErrors, before, after } = result;
-  const hedged = ladders(after, ", hedged");
+  const hedged = ladders(after, ", hedged", before);
   return {
     title: `Static hedge: ${result.with}`,
     content: [
@@ -69,7 +69,7 @@ export function hedgeBody(result: HedgeResult): Body {
       section(
         "Risk before and after",
         table([before, after], [["Book", (figures) => (figures === before ? "Unhedged" : "Hedged")], ...FIGURES]),
-        grid(ladders(before, ", unhedged").map((chart, i) => [chart, hedged[i]])),
+        grid(ladders(before, ", unhedged", after).map((chart, i) => [chart, hedged[i]])),
       ),
       section(
         "Trades to enter",

@@ -2,29 +2,19 @@ import { OverviewTally, type Overview } from "../../commands/revalue-overview.js
 import type { Figures, TradeResult } from "../../commands/revalue-results.js";
 import type { RevalueResult } from "../../commands/revalue.js";
 import { fixed } from "../../io/figure-text.js";
-import { barChart, type Bar } from "../bar-chart.js";
-import { grid, headlines, note, section, table, withError, type Body } from "../blocks.js";
+import { barChart } from "../bar-chart.js";
+import { grid, headlines, largestOf, note, section, table, withError, type Body } from "../blocks.js";
 import { histogram, lineChart } from "../line-chart.js";
 import type { Content } from "../markup.js";
 import { exerciseSection } from "./exercise.js";
-import { ERROR_NOTE, FIGURES, greekHeadlines, ladders } from "./risk.js";
+import { ERROR_NOTE, FIGURES, greekHeadlines, ladders, moneyBar } from "./risk.js";
+import { historySection, scenarioChart } from "./scenarios.js";
 
 /** Up to this many trades are all listed, in their own order. */
 const LISTED = 100;
 const MOST = { bars: 20, groups: 50 };
 
 type Line = Figures & Partial<TradeResult> & { readonly id: string };
-
-/** The `count` of greatest size, in their own order if that is all of them. */
-const largestOf = <T>(items: readonly T[], count: number, size: (item: T) => number): readonly T[] =>
-  items.length <= count ? items : items.toSorted((a, b) => Math.abs(size(b)) - Math.abs(size(a))).slice(0, count);
-
-const moneyBar = (name: string, value: number, error: number): Bar => ({
-  name,
-  value,
-  error,
-  text: `${fixed(value, 0)} ± ${fixed(error, 0)}`,
-});
 
 function overviewOf(trades: readonly TradeResult[]): Overview {
   const tally = new OverviewTally();
@@ -44,7 +34,7 @@ function tradeSection({ trades, count, total, pool }: RevalueResult, { largest, 
           title: "Value per unit of notional, over the whole book",
           size: "wide",
           x: { label: "Value (% of notional)" },
-          y: { label: "Number of trades", zero: true },
+          y: { label: "Number of trades", whole: true, zero: true },
           series: [histogram(values, 0.01)],
         }),
       ),
@@ -103,53 +93,6 @@ function groupSection(groups: NonNullable<RevalueResult["groups"]>): Content {
       }),
     ),
     table(shown, [["Group", ({ name }) => name], ["Trades", ({ count }) => fixed(count, 0)], ...FIGURES]),
-  );
-}
-
-function scenarioChart({ scenarios = [], irrbb }: RevalueResult): Content {
-  const shown = largestOf(scenarios, MOST.bars, ({ change }) => change);
-  return barChart({
-    title:
-      shown.length < scenarios.length ? `The ${shown.length} largest scenarios of ${scenarios.length}` : "Scenarios",
-    note:
-      irrbb &&
-      `Basel's six shocks: ${irrbb.sizesBp.parallel} bp parallel, ${irrbb.sizesBp.short} bp short and ${irrbb.sizesBp.long} bp long.`,
-    label: "Change in value (currency)",
-    bars: shown.map(({ name, change, standardError }) => moneyBar(name, change, standardError)),
-  });
-}
-
-function historySection({ moves, horizonDays, valueAtRisk }: NonNullable<RevalueResult["historical"]>): Content {
-  const stride = Math.ceil(moves.length / 4);
-  const columns = histogram(moves.map(({ change }) => [change, 1]));
-  const top = Math.max(...columns.points.map(({ y = 0 }) => y));
-  const name = "Value at risk";
-  return section(
-    `${fixed(moves.length, 0)} historical moves of ${horizonDays} day${horizonDays === 1 ? "" : "s"}`,
-    grid(
-      lineChart({
-        title: "Change in value under each move",
-        x: {
-          label: "Date of the move",
-          ticks: moves.flatMap((move, i) => (i % stride === 0 ? [[i, move.name] as const] : [])),
-        },
-        y: { label: "Change in value (currency)", zero: true },
-        series: [
-          {
-            style: "columns",
-            width: 0.9,
-            points: moves.map(({ change, standardError }, x) => ({ x, y: change, error: standardError })),
-          },
-          { name, points: [0, moves.length - 1].map((x) => ({ x, y: -valueAtRisk })) },
-        ],
-      }),
-      lineChart({
-        title: "Their distribution",
-        x: { label: "Change in value (currency)" },
-        y: { label: "Number of moves", zero: true },
-        series: [columns, { name, points: [0, top].map((y) => ({ x: -valueAtRisk, y })) }],
-      }),
-    ),
   );
 }
 

@@ -2,8 +2,8 @@
 import type { Figures } from "../../commands/revalue-results.js";
 import { fixed, type Column } from "../../io/figure-text.js";
 import { GREEKS } from "../../risk/greeks.js";
-import { barChart } from "../bar-chart.js";
-import { capitalised, withError, type Headline } from "../blocks.js";
+import { barChart, type Bar } from "../bar-chart.js";
+import { capitalised, largestOf, withError, type Headline } from "../blocks.js";
 import type { Content } from "../markup.js";
 
 const UNITS = {
@@ -12,6 +12,17 @@ const UNITS = {
   vega: { per: "per +1 bp of volatility", by: "swaption", decimals: 2 },
 };
 const MOST_BUCKETS = 40;
+
+/** An exact figure stands alone. */
+const plusMinus = (value: number, error: number, decimals: number): string =>
+  error > 0 ? `${fixed(value, decimals)} ± ${fixed(error, decimals)}` : fixed(value, decimals);
+
+export const moneyBar = (name: string, value: number, error: number): Bar => ({
+  name,
+  value,
+  error,
+  text: plusMinus(value, error, Math.abs(value) < 1000 ? 2 : 0),
+});
 
 export const FIGURES: readonly Column<Figures>[] = [
   ["Value", ({ value }) => fixed(value)],
@@ -34,24 +45,25 @@ export const greekHeadlines = (figures: Figures): (Headline | undefined)[] =>
     );
   });
 
-/** A chart for each Greek that has buckets, of those that some trade touches. */
-export const ladders = (figures: Figures, suffix = ""): Content[] =>
+/** A chart for each Greek that has buckets, of those that some trade touches. It shares its scale with `beside`. */
+export const ladders = (figures: Figures, suffix = "", beside?: Figures): Content[] =>
   GREEKS.flatMap((name) => {
     const { buckets = {}, bucketErrors = {} } = figures[name] ?? {};
     const { per, by, decimals } = UNITS[name];
     const touched = Object.entries(buckets).filter(([, value]) => value !== 0);
-    const largest = new Set(touched.toSorted(([, a], [, b]) => Math.abs(b) - Math.abs(a)).slice(0, MOST_BUCKETS));
+    const largest = new Set(largestOf(touched, MOST_BUCKETS, ([, value]) => value));
     const chart = barChart({
       title: `${capitalised(name)} by ${by}${suffix}`,
       note: largest.size < touched.length ? `The largest ${largest.size} of ${touched.length} buckets.` : undefined,
       label: `Change in value (currency ${per})`,
+      reach: Object.values(beside?.[name]?.buckets ?? {}),
       bars: touched
         .filter((entry) => largest.has(entry))
         .map(([bucket, value]) => ({
           name: bucket,
           value,
           error: bucketErrors[bucket],
-          text: `${fixed(value, decimals)} ± ${fixed(bucketErrors[bucket], decimals)}`,
+          text: plusMinus(value, bucketErrors[bucket], decimals),
         })),
     });
     return chart ? [chart] : [];
