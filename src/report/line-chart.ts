@@ -110,7 +110,7 @@ export function lineChart(chart: LineChart): Content {
       height: { small: 230, half: 280, wide: 320 }[chart.size ?? "half"],
       marginTop: 28,
       marginBottom: 42,
-      marginLeft: 16 + CHARACTER_WIDTH * Math.max(3, ...y.ticks.map((tick) => y.tickFormat(tick).length)),
+      marginLeft: 20 + CHARACTER_WIDTH * Math.max(3, ...y.ticks.map((tick) => y.tickFormat(tick).length)),
       marginRight: 24,
       x: { ...x, labelAnchor: "center", inset: 6 },
       y: { ...y, grid: true, insetBottom: y.domain[0] === 0 ? 0 : 5 },

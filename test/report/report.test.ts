@@ -66,12 +66,8 @@ const REPORTS = {
   "fit-prepayment --loans RECORDS --bin-count 12": ["against the incentive", "all the loans"],
   "breakeven --history HISTORY --maturity 2Y --windows 4 --backend wasm": ["At the money", "1Y into 1Y"],
   "delta-hedge --paths 1024 --rehedges 4,16 --hedge-vol-bp 70 --backend wasm": ["Hedged at", "Deviation"],
-  [`converge --portfolio BOOK ${MARKET} ${ENGINE} --repeats 2 --studies paths,degree,control-variates`]: [
-    "against paths",
-    "against time",
-    "Bias",
-    "Noise",
-  ],
+  [`converge --portfolio BOOK ${MARKET} --backend wasm --paths 1024 --threads 1 --repeats 2 --studies paths,degree,control-variates`]:
+    ["against paths", "against time", "Bias", "Noise"],
   "curve --curve CURVE": ["Rates", "Discount factors"],
   [`simulate ${MARKET} --horizon 2Y --paths 16 --backend wasm`]: ["Fan of paths", "Mean deflator"],
   "init --dir NEW": [],

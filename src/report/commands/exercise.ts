@@ -13,6 +13,9 @@ function charts({ id, rate, exercised, dates }: ExerciseProfile): Content {
   return grid(
     lineChart({
       title: `${id}: boundary`,
+      note: dates.every(({ boundary }) => boundary === undefined)
+        ? "The rule does not turn within the paths' reach."
+        : undefined,
       x,
       y: { label: `${capitalised(rate)} (%)`, span: 0.2 },
       series: [
@@ -35,7 +38,7 @@ function charts({ id, rate, exercised, dates }: ExerciseProfile): Content {
     lineChart({
       title: `${id}: exercised on ${fixed(100 * last.cumulative)} ± ${percent(last.cumulativeError, 2)} of paths`,
       x,
-      y: { label: "Probability of exercise (%)", zero: true },
+      y: { label: "Probability of exercise (%)", reach: [0, 1] },
       series: [
         {
           name: "On the date",
