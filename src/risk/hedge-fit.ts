@@ -77,7 +77,7 @@ export async function replicate(paths: HedgePaths): Promise<Replication> {
   const size = candidates.length;
   const chances = candidates.map((_, i) => pairSums[(i * (i + 3)) / 2].mean);
   const remaining = tailSums(lengths);
-  // Loaded here, since it takes as long to load as a small valuation takes to run.
+  // Loaded here, so that other commands start without it.
   const { CholeskyDecomposition, Matrix, solve } = await import("ml-matrix");
   const matrix = Matrix.zeros(size, size);
   pairs.forEach(([i, j], p) => {
