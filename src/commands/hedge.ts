@@ -4,13 +4,13 @@ import { InputError } from "../errors.js";
 import { buildMarket } from "../market/market.js";
 import { polynomialBasis } from "../montecarlo/strategy.js";
 import type { BackendName, ModelName } from "../portfolio/job.js";
-import { LocalRunner } from "../portfolio/local-runner.js";
 import { GREEKS, type GreekName } from "../risk/greeks.js";
 import { gammaWeights, replicate, swapLevels, testHedge, type Replication } from "../risk/hedge-fit.js";
 import { Loan, type SwaptionSet } from "../risk/hedge-instruments.js";
 import { HedgePaths } from "../risk/hedge-paths.js";
 import { hedgeQuality, type HedgeQuality, type TestedLoan } from "./hedge-results.js";
-import { expectOption, expectWord, isLattice, modelSpecOf, settingsOf, withRunner } from "./options.js";
+import { onDevice } from "./on-device.js";
+import { expectOption, expectWord, isLattice, modelSpecOf, settingsOf } from "./options.js";
 import type { EngineOptions, ModelOptions } from "./options.js";
 import type { Platform } from "./platform.js";
 import type { Figures, TradeResult } from "./revalue-results.js";
@@ -157,9 +157,9 @@ export async function hedge(options: HedgeOptions, platform: Platform): Promise<
   const [set, gammaShare] = HEDGES[kind];
   const pricing = { ...settings, basis: polynomialBasis(settings.degree, settings.controlVariates) };
   const [chosen, tested] = [[] as Trade[], [] as TestedLoan[]];
-  await withRunner(new LocalRunner(platform.drivers), async (runner) => {
+  await onDevice(settings.backend, platform, async (source) => {
     for (const loan of loans) {
-      const paths = new HedgePaths(loan, loan.candidates(set), spec, await runner.source(settings.backend), pricing);
+      const paths = new HedgePaths(loan, loan.candidates(set), spec, source, pricing);
       let replication = await replicate(paths);
       if (gammaShare > 0 && paths.candidates.length > 0)
         replication = await towardsGamma(paths, replication, gammaShare, (trades, names) =>

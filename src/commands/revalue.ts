@@ -150,6 +150,10 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
   const model = await modelSpecOf(options, await lastMaturity(options, stream));
   if (model.sigma !== undefined && market.vols) warnings.push("--sigma is given, so --vols is not used");
 
+  if (model.lattice && greeks.includes("gamma")) {
+    warnings.push(`gamma on a ${model.name} lattice is rough for monthly or partial exercise: hull-white's is steady`);
+  }
+
   const list = new Moves();
   const greekMeasures = addGreeks(list, greeks, market, model, options.buckets ?? true);
   const scenarios = addScenarios(list, options, market.conventions, warnings);

@@ -85,7 +85,7 @@ export async function routeOf(item: Case, asked: Method | undefined): Promise<Ro
   }
   if (method === "lattice" || method === "lp") {
     const { valueOnLattice } = await import("../lattice/value.js");
-    return { ...route, known: await valueOnLattice(contract, market, fitted.lattice!, method) };
+    return { ...route, known: await valueOnLattice(contract, market, fitted.lattice!, method, undefined, smooth) };
   }
   const rights = method === "pde" ? fitted.pde!(smooth) : fitted.europeans!().reduce((sum, value) => sum + value);
   return { ...route, known: scheduled + weight * rights };

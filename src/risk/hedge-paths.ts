@@ -11,9 +11,9 @@ import { resolveTrade } from "../contracts/resolve.js";
 import { growth } from "../market/instruments.js";
 import type { Series } from "../models/model.js";
 import type { Estimate } from "../montecarlo/estimate.js";
-import { fitStrategies, type Strategy } from "../montecarlo/fit.js";
+import { BAND, fitStrategies, type Strategy } from "../montecarlo/fit.js";
 import { GROUPS, slices, type PathSource } from "../montecarlo/path-source.js";
-import { rightsClaim } from "../montecarlo/payoffs.js";
+import { rightsClaim, STEP_WIDTH } from "../montecarlo/payoffs.js";
 import { makePlan, type Plan, type Shape } from "../montecarlo/plan.js";
 import type { Pricing } from "../montecarlo/price.js";
 import type { Basis } from "../montecarlo/strategy.js";
@@ -21,8 +21,6 @@ import { keptAt, meansOverPaths } from "../montecarlo/survival.js";
 import { walk, walkParams } from "../montecarlo/walk.js";
 import type { ModelSpec } from "../portfolio/job.js";
 import { entryOf, subjectOf } from "../portfolio/methods.js";
-import { BAND } from "../montecarlo/fit.js";
-import { STEP_WIDTH } from "../montecarlo/payoffs.js";
 import type { Candidate, Loan } from "./hedge-instruments.js";
 
 /** u = constant + Σ weight · slot, and a slot to multiply it by. */

@@ -8,25 +8,17 @@
  *
  * x is never negative, and has a mass at 0 where the Feller condition 2κθ ≥ σ² fails.
  */
-import { polynomial, type Float } from "../../../kernels/values.js";
+import { normalCdf } from "../../../kernels/normal-cdf.js";
+import { polynomial } from "../../../kernels/values.js";
 import type { Flows } from "../../contracts/contract.js";
 import { discounted, type Strip } from "../../contracts/discounting.js";
 import { InputError } from "../../errors.js";
 import type { Curve } from "../../market/types.js";
-import { normalPdf } from "../../math/normal.js";
 import type { Dynamics, Passage, PathModel, Series } from "../model.js";
 import type { CirLaw } from "./law.js";
 
 const STEPS_PER_YEAR = 8;
 const SWITCH = 1.5;
-
-/** Φ(−z), to 1e-7 (Abramowitz and Stegun, 26.2.17). */
-function upperTail(z: Float): Float {
-  const t = z.constant(1).div(z.abs().mul(0.2316419).add(1));
-  const ratio = polynomial(t, [0.31938153, -0.356563782, 1.781477937, -1.821255978, 1.330274429]).mul(t);
-  const tail = z.mul(z).mul(-0.5).exp().mul(normalPdf(0)).mul(ratio);
-  return z.lt(0).select(tail.neg().add(1), tail.max(1e-20));
-}
 
 const DYNAMICS: Dynamics = {
   key: "cir++",
@@ -43,7 +35,7 @@ const DYNAMICS: Dynamics = {
     // 1 − q, without the cancellation.
     const root = mild.div(q.add(1)).sqrt().mul(z).add(q.sqrt());
     const inverseP = halfPsi.add(0.5);
-    const exponential = upperTail(z).mul(inverseP).log().neg().max(0).mul(inverseP);
+    const exponential = normalCdf(z.neg()).mul(inverseP).log().neg().max(0).mul(inverseP);
     const next = halfPsi.lt(SWITCH / 2).select(root.mul(root), exponential);
     return { logDiscount: u.mul(loading).add(convexity).neg(), state: [next.mul(m).sub(meanAfter)] };
   },
