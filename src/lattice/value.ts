@@ -50,7 +50,9 @@ const [REFINED_STEPS, REFINEMENT] = [1500, 8];
 function refined(model: WalkModel, { policy, flows }: Option): WalkModel {
   const { stepsPerYear = DEFAULT_STEPS_PER_YEAR } = model;
   const factor = Math.floor(REFINED_STEPS / (stepsPerYear * flows.times[flows.times.length - 1]));
-  return policy.kind === "partial" || factor < 2 ? model : { ...model, stepsPerYear: stepsPerYear * Math.min(REFINEMENT, factor) };
+  return policy.kind === "partial" || factor < 2
+    ? model
+    : { ...model, stepsPerYear: stepsPerYear * Math.min(REFINEMENT, factor) };
 }
 
 /** A contract's value per unit of notional, by backward induction or by the linear program. */

@@ -120,10 +120,21 @@ it("asking for Greeks changes no value", async () => {
 
 it("Ho–Lee's delta and gamma are those of Hull-White with no mean reversion, wherever the strike falls", async () => {
   const portfolio = [0.035, 0.04, 0.0412].map((rate) => bermudan({ id: `${rate}`, rate, notional: 1e6 }));
-  const options = { market: flatMarket(), sigma: 0.01, portfolio, greeks: ["delta", "gamma"], buckets: false, threads: 1 } as const;
-  const [lattice, exact] = [await revalue({ ...options, model: "ho-lee" }), await revalue({ ...options, meanReversion: 0, method: "pde" })];
+  const options = {
+    market: flatMarket(),
+    sigma: 0.01,
+    portfolio,
+    greeks: ["delta", "gamma"],
+    buckets: false,
+    threads: 1,
+  } as const;
+  const [lattice, exact] = [
+    await revalue({ ...options, model: "ho-lee" }),
+    await revalue({ ...options, meanReversion: 0, method: "pde" }),
+  ];
   lattice.trades.forEach((trade, i) => {
-    for (const name of options.greeks) expectMatch(name, trade[name]!.parallel, `${exact.trades[i][name]!.parallel}`, trade.id);
+    for (const name of options.greeks)
+      expectMatch(name, trade[name]!.parallel, `${exact.trades[i][name]!.parallel}`, trade.id);
   });
   expect(lattice.warnings.join()).toMatch(/gamma on a ho-lee lattice is rough/);
 });
