@@ -157,12 +157,16 @@ export async function run({ backend, full }) {
         }
       : ABSENT;
   const few = sampleOf(20);
-  const [tree] = quantLib(few, [{ engine: "tree", size: 50 }]) ?? [];
-  let coarsest;
-  for (const size of grid ? [10, 15, 20, 25, 30, 40, 50, 60, 75, 100, 125, 150, 200] : []) {
-    coarsest = { size, ...quantLib(few, [{ engine: "grid", size }])[0] };
-    if (rms(coarsest.values.map((value, i) => value - exact[few[i]])) <= 1e-4) break;
-  }
+  const coarsest = (engine, sizes) => {
+    let found;
+    for (const size of grid ? sizes : []) {
+      found = { size, ...quantLib(few, [{ engine, size }])[0] };
+      if (rms(found.values.map((value, i) => value - exact[few[i]])) <= 1e-4) break;
+    }
+    return found;
+  };
+  const tree = coarsest("tree", [50, 100, 150, 200, 300, 400, 500, 600, 800, 1000, 1500]);
+  const coarse = coarsest("grid", [20, 25, 30, 40, 50, 60, 75, 100, 150, 200]);
   const three = few.slice(0, 12).filter((_, i) => i % 4 === 3);
   const [fine] = quantLib(three, [{ engine: "grid", size: 600 }]) ?? [];
   const ours = `${time(mc.seconds)}; ${errors(valuesOf(mc.json), exact)}`;
@@ -177,13 +181,13 @@ export async function run({ backend, full }) {
     {
       work: "The same",
       ours,
-      ...beside("QuantLib's tree, 50 steps", tree, few, mc.seconds),
-      note: `QuantLib timed on ${few.length} trades`,
+      ...beside(`QuantLib's tree, ${tree?.size} steps`, tree, few, mc.seconds),
+      note: `its fewest steps within 1 bp rms, on ${few.length} trades`,
     },
     {
       work: "The same",
       ours,
-      ...beside(`QuantLib ${coarsest?.size}×${coarsest?.size}`, coarsest, few, mc.seconds),
+      ...beside(`QuantLib ${coarse?.size}×${coarse?.size}`, coarse, few, mc.seconds),
       note: `its coarsest grid within 1 bp rms, on ${few.length} trades`,
     },
     {

@@ -7,6 +7,9 @@ import { fileURLToPath } from "node:url";
 import { EXAMPLE_MARKET } from "../dist/src/cli/example.js";
 import { readCurve, readVols } from "../dist/src/index.js";
 
+// Extra certificates slow every start of Node, which would flatter us beside `node -e 0`.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const MAIN = here(`../${JSON.parse(readFileSync(here("../package.json"), "utf8")).bin.ratepath}`);
 const folder = mkdtempSync(join(tmpdir(), "ratepath-bench-"));

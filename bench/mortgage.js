@@ -27,7 +27,7 @@ export async function run({ backend }) {
         ? { peer: `NumPy at a standard error of 1 bp: ${time(scaled)}`, ratio: times(scaled / seconds) }
         : ABSENT),
       note: peer
-        ? `target 20×; NumPy's time is scaled from ${figure(peer.paths)} paths, ${time(peer.seconds)} and ${bp(peer.standardError)} (off by ${bp(exact.optionValue - peer.value)})`
+        ? `target 20×; NumPy's time is scaled from ${figure(peer.paths)} paths, ${time(peer.seconds)} and ${bp(peer.standardError)} (off by ${bp(exact.optionValue - peer.value)}); at our own error, ${times((peer.seconds * (peer.standardError / result.total.standardError) ** 2) / seconds)}`
         : "target 20×",
     },
   ];

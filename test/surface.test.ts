@@ -81,7 +81,12 @@ const history = file(
   "date,1Y,5Y\n2024-01-02,3,3.2\n2024-01-03,3.1,3.2\n2024-01-04,3,3.3\n2024-01-05,2.9,3.1\n",
 );
 const bins = file("bins.csv", "incentive_pct,cpr_pct\n-1,3\n-0.5,3.5\n0,5\n0.5,8\n1,14\n1.5,18\n2,19.5\n3,20\n");
-const FILES = { CURVE: curve, VOLS: vols, BOOK: book, HISTORY: history, BINS: bins, NEW: file("new") };
+const monthly = Array.from(
+  { length: 20 },
+  (_, i) => `${2020 + Math.floor(i / 12)}-${`${101 + (i % 12)}`.slice(1)}-15,${3 + (i % 3) / 10}\n`,
+);
+const years = file("years.csv", `date,2Y\n${monthly.join("")}`);
+const FILES = { YEARS: years, CURVE: curve, VOLS: vols, BOOK: book, HISTORY: history, BINS: bins, NEW: file("new") };
 const MARKET = "--curve CURVE --vols VOLS";
 const BOOK = `--portfolio BOOK ${MARKET} --paths 256 --threads 1`;
 
@@ -96,6 +101,10 @@ test.each([
   "fit-prepayment --bins BINS",
   "devices --check --backend reference",
   "init --dir NEW",
+  `hedge ${BOOK} --with single`,
+  "breakeven --history YEARS --maturity 2Y --windows 2",
+  "delta-hedge --paths 64 --rehedges 4,8",
+  `converge --portfolio BOOK ${MARKET} --paths 1024 --repeats 2 --studies paths`,
 ])("no JSON key has gone from: %s", async (line) => {
   const { result } = await inProcess(...line.split(" ").map((word) => FILES[word] ?? word));
   expectKept(`JSON of ${line}`, keysOf(result));

@@ -215,7 +215,7 @@ export const COMMANDS: readonly Command[] = [
   {
     name: "converge",
     summary: "Measure error and time against paths, steps, basis, sampler and back end",
-    examples: [["--portfolio book.csv --curve curve.csv --sigma 0.01", "Every study, on the book's total"]],
+    examples: [["--portfolio portfolio.csv --curve curve.csv --sigma 0.01", "Every study, on the book's total"]],
     flags: {
       Study: {
         portfolio: { kind: "file", describe: "The trades; a few are enough" },

@@ -131,6 +131,9 @@ export async function converge(options: ConvergeOptions, platform: Platform): Pr
   const planned = [...new Set(studies)].flatMap((study) =>
     variationsOf(study, settings, options).map((variation) => ({ study, variation })),
   );
+  if (studies.includes("paths") && (repeats < 4 || settings.paths < 4096)) {
+    warnings.push("with so few repeats or paths, the fitted orders are rough");
+  }
   if (options.studies?.includes("steps") && !planned.some(({ study }) => study === "steps")) {
     warnings.push("this model's step is exact at any length, so there is no study of steps");
   }

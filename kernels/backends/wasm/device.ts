@@ -35,13 +35,13 @@ class HeapBuffer implements DeviceBuffer {
 export function openWasm(): Device {
   const heap = new Heap();
 
-  const compiled = byKernel(async (kernel: Kernel): Promise<{ program: Program; frame: number; run: Run }> => {
+  const compiled = byKernel((kernel: Kernel): { program: Program; frame: number; run: Run } => {
     const program = Tracer.run(kernel, ELEMENTARY);
     const { module, constants } = compile(program);
     const header = LANES * (program.sums.length + program.buffers.length);
     const frame = heap.allocate(header + constants.length);
     heap.ints.set(constants, frame / 4 + header);
-    const { instance } = await WebAssembly.instantiate(module, { env: { memory: heap.memory } });
+    const instance = new WebAssembly.Instance(new WebAssembly.Module(module), { env: { memory: heap.memory } });
     return { program, frame, run: instance.exports.run as Run };
   });
 
@@ -58,7 +58,7 @@ export function openWasm(): Device {
     field: (slots, paths) => new HeapBuffer(heap, slots * strideOf(paths), slots, paths),
     async run(kernel, { rows, paths, groups = 1, params, buffers }) {
       await breathe();
-      const { program, frame, run } = await compiled(kernel);
+      const { program, frame, run } = compiled(kernel);
       const count = program.sums.length;
       const rowParams = table(params);
       const { floats, ints } = heap;
