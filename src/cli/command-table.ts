@@ -5,6 +5,7 @@ import { ENGINE_FLAGS, FILE_FLAGS, MARKET_FLAGS, MODEL_FLAGS } from "./flags.js"
 
 const PRICING = { Market: MARKET_FLAGS, Model: MODEL_FLAGS, Engine: ENGINE_FLAGS, "Reading files": FILE_FLAGS };
 const { backend, seed, sampler } = ENGINE_FLAGS;
+const SIMULATED = { describe: "mc, the only one here" };
 
 const SCHEDULE_FLAGS: Flags = {
   frequency: { describe: "annual, semiannual, quarterly or monthly" },
@@ -115,6 +116,7 @@ export const COMMANDS: readonly Command[] = [
       "Reading files": FILE_FLAGS,
     },
     blocking: true,
+    idle: ENGINE_FLAGS,
     load: () => import("./commands/calibrate.js"),
   },
   {
@@ -163,6 +165,7 @@ export const COMMANDS: readonly Command[] = [
       },
       "Reading files": FILE_FLAGS,
     },
+    idle: ENGINE_FLAGS,
     load: () => import("./commands/fit-prepayment.js"),
   },
   {
@@ -192,6 +195,7 @@ export const COMMANDS: readonly Command[] = [
       Engine: { backend },
       "Reading files": FILE_FLAGS,
     },
+    idle: ENGINE_FLAGS,
     load: () => import("./commands/breakeven.js"),
   },
   {
@@ -210,6 +214,7 @@ export const COMMANDS: readonly Command[] = [
       },
       Engine: { backend, seed, paths: { describe: "16384 by default" } },
     },
+    idle: { threads: ENGINE_FLAGS.threads },
     load: () => import("./commands/delta-hedge.js"),
   },
   {
@@ -229,6 +234,7 @@ export const COMMANDS: readonly Command[] = [
       },
       ...PRICING,
       Engine: {
+        method: SIMULATED,
         backend,
         seed,
         threads: ENGINE_FLAGS.threads,
@@ -242,6 +248,7 @@ export const COMMANDS: readonly Command[] = [
     summary: "Build the curve from its quotes",
     examples: [["--curve curve.csv", "Discount factors, zero rates and forwards"]],
     flags: { Market: MARKET_FLAGS, "Reading files": FILE_FLAGS },
+    idle: { ...MODEL_FLAGS, ...ENGINE_FLAGS },
     load: () => import("./commands/curve.js"),
   },
   {
@@ -255,7 +262,7 @@ export const COMMANDS: readonly Command[] = [
         paths: { describe: "128 by default" },
       },
       ...PRICING,
-      Engine: { backend, seed, sampler, threads: ENGINE_FLAGS.threads },
+      Engine: { method: SIMULATED, backend, seed, sampler, threads: ENGINE_FLAGS.threads },
     },
     load: () => import("./commands/simulate.js"),
   },

@@ -23,6 +23,8 @@ export interface Command {
   readonly examples: readonly (readonly [string, string])[];
   /** By the heading that `--help` lists them under. */
   readonly flags: Readonly<Record<string, Flags>>;
+  /** Shared flags that change nothing here. They get a warning, so that one set of flags can serve a whole script. */
+  readonly idle?: Flags;
   /** It may compute for long without a pause in which a handler could hear Ctrl-C. */
   readonly blocking?: true;
   /** Loaded only for the command that runs. */

@@ -1,5 +1,5 @@
 /** From the shared flags to the library's options. */
-import { expectWord, type EngineOptions, type ModelOptions } from "../commands/options.js";
+import { expectOption, expectWord, type EngineOptions, type ModelOptions } from "../commands/options.js";
 import { readCurve } from "../io/read-curve.js";
 import { DATE_ORDERS, DECIMAL_MARKS, RATE_UNITS, VOL_UNITS, type ReadOptions } from "../io/read-options.js";
 import { readCapVols, readVols } from "../io/read-vols.js";
@@ -63,6 +63,10 @@ export async function modelOptionsOf(args: Args, fallback?: MarketData): Promise
     market: await marketOf(args, fallback),
   };
 }
+
+/** For a command that always simulates. */
+export const expectSimulation = (args: Args): void =>
+  expectOption("method", args.word("method"), args.word("method") === "mc", "mc, since this command always simulates");
 
 export function engineOptionsOf(args: Args): EngineOptions {
   return {

@@ -37,7 +37,8 @@ async function main(): Promise<void> {
   const argv = process.argv.slice(2);
   const parsed = parse(argv);
   if (!parsed) return;
-  const { command, args } = parsed;
+  const { command, args, idle } = parsed;
+  for (const flag of idle) warn(`${command.name} does not use --${flag}`);
   const inputs = Object.entries(flagsOf(command)).flatMap(([flag, { kind }]) =>
     kind === "file" && !(flag === "scenarios" && args.word(flag) === "irrbb") ? (args.text(flag) ?? []) : [],
   );

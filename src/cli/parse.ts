@@ -1,13 +1,17 @@
 import yargs from "yargs/yargs";
 import { InputError } from "../errors.js";
 import { VERSION } from "../version.js";
-import { Args, type Flags } from "./args.js";
+import { Args, type Flag, type Flags } from "./args.js";
 import { COMMANDS } from "./command-table.js";
 import type { Command } from "./command.js";
 import { OUTPUT_FLAGS } from "./flags.js";
 
 export const flagsOf = (command: Command): Flags =>
   Object.assign({}, OUTPUT_FLAGS, ...Object.values(command.flags)) as Flags;
+
+/** Without `nargs`, a value such as -1e-8 would be taken for more flags. */
+const shapeOf = (kind: Flag["kind"]): { type: "boolean" | "string"; nargs?: number } =>
+  kind === "switch" ? { type: "boolean" } : { type: "string", nargs: 1 };
 
 function editDistance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, j) => j);
@@ -38,8 +42,8 @@ function examplesText(command: Command | undefined): string {
   return `\nExamples:${lines.join("")}`;
 }
 
-/** The command to run and its flags, or undefined once help or the version has been printed. */
-export function parse(argv: readonly string[]): { command: Command; args: Args } | undefined {
+/** The command to run, its flags and those that it has no use for; or undefined once help or the version has been printed. */
+export function parse(argv: readonly string[]): { command: Command; args: Args; idle: string[] } | undefined {
   const parser = yargs([...argv])
     .scriptName("ratepath")
     .usage("$0 <command> [flags]\n\nValues interest-rate options and prepayable mortgages by GPU Monte Carlo.")
@@ -52,13 +56,15 @@ export function parse(argv: readonly string[]): { command: Command; args: Args }
     .fail((message, error) => {
       throw error ?? new InputError(message);
     });
-  for (const { name, summary, flags } of COMMANDS) {
+  for (const command of COMMANDS) {
+    const { name, summary, flags } = command;
     parser.command(name, summary, (builder) => {
+      const own = flagsOf(command);
+      for (const [flag, { kind }] of Object.entries(command.idle ?? {}))
+        if (!(flag in own)) builder.option(flag, { hidden: true, ...shapeOf(kind) });
       for (const [heading, group] of Object.entries({ ...flags, Output: OUTPUT_FLAGS })) {
         for (const [flag, { describe, kind }] of Object.entries(group)) {
-          // Without nargs, a value such as -1e-8 would be taken for more flags.
-          const shape = kind === "switch" ? ({ type: "boolean" } as const) : ({ type: "string", nargs: 1 } as const);
-          builder.option(flag, { describe, group: `${heading}:`, ...shape });
+          builder.option(flag, { describe, group: `${heading}:`, ...shapeOf(kind) });
         }
       }
     });
@@ -92,13 +98,15 @@ export function parse(argv: readonly string[]): { command: Command; args: Args }
       )}`,
     );
   const known = Object.keys(flagsOf(command));
-  const unknown = Object.keys(given).find((flag) => flag !== "$0" && !known.includes(flag));
+  const others = Object.keys(given).filter((flag) => flag !== "$0" && !known.includes(flag));
+  const unknown = others.find((flag) => !Object.hasOwn(command.idle ?? {}, flag));
   if (unknown !== undefined)
     throw new InputError(`${command.name} has no flag --${unknown}${suggestion(unknown, known, "--")}`);
   if (words.length > 1)
     throw new InputError(`"${words[1]}" follows no flag: ratepath ${command.name} --help lists them`);
   return {
     command,
+    idle: others,
     args: new Args(Object.fromEntries(known.flatMap((flag) => (flag in given ? [[flag, given[flag]]] : [])))),
   };
 }

@@ -88,7 +88,13 @@ export function checkTimes(trade: Trade, timeline: Timeline, complain: Complain)
     const period = firstUnpaid(schedule);
     if (period < schedule.accruals.length && schedule.bounds[period] < 0) {
       const rate = timeline.overnight ? "the overnight rate compounded since then" : "the rate that was fixed for it";
-      complain("currentFixing", `this ${trade.type}'s running period began before today: give ${rate}`);
+      const ended = schedule.bounds[period + 1] <= 0;
+      complain(
+        "currentFixing",
+        ended
+          ? `this ${trade.type} has a period that has ended and is not yet paid: give its rate`
+          : `this ${trade.type}'s running period began before today: give ${rate}`,
+      );
     }
   }
 }

@@ -73,7 +73,9 @@ export async function routeOf(item: Case, asked: Method | undefined): Promise<Ro
   const methods = methodsFor(subject, fitted);
   const method = asked ?? methods[0];
   if (!methods.includes(method)) {
-    const remedy = methods.length > 0 ? `use --method ${methods.join(" or ")}` : "use --model hull-white";
+    // Only a model with a tree of its own can pose a linear program.
+    const usable = methods.filter((other) => other !== "lp" || spec.lattice);
+    const remedy = usable.length > 0 ? `use --method ${usable.join(" or ")}` : "use --model hull-white";
     throw new InputError(
       `${asked ? `--method ${asked}` : "no method"} ${asked ? "cannot" : "can"} value this trade under --model ${spec.name}: ${remedy}`,
     );

@@ -47,6 +47,15 @@ gone,bond,100,4,2013-02-01,2023-02-01,,
   ]);
 });
 
+test("a swap that has ended but is still to pay asks for its last rate, and is then worth that payment", async () => {
+  const head =
+    "id,type,side,notional,rate_pct,start,maturity,current_fixing_pct\ns,swap,payer,360,4,2023-03-20,2024-03-19,";
+  const flags = [...flat(0), ...SOFR, "--portfolio"];
+  await expect(revalue(...flags, file("owed.csv", head))).rejects.toThrow(/ended and is not yet paid/);
+  const [{ value }] = await revalue(...flags, file("fixed.csv", `${head}5`));
+  expect(value).toBeCloseTo(360 * (0.05 - 0.04) * (365 / 360), 9);
+});
+
 test("a quoted cap is worth its caplets at the flat volatility, to 0.01 bp", async () => {
   const capVols = file("caps.csv", "maturity,strike_pct,normal_vol_bp\n1Y,4,80\n2Y,4,100\n5Y,4,108\n10Y,4,97\n");
   const book = file("cap.csv", "id,type,notional,rate_pct,start,maturity,frequency\nc,cap,10000,4,3M,5Y,quarterly\n");

@@ -66,3 +66,15 @@ test("a mistyped flag gets one line on standard error, and status 2", async () =
     stderr: "ratepath: revalue has no flag --exmaple. Did you mean --example?\n",
   });
 });
+
+test("a shared flag that a command has no use for is set aside, with its value", () => {
+  const { args, idle } = parse(["curve", "--mean-reversion", "-1e-8", "--no-control-variates", "--curve", "c.csv"])!;
+  expect(idle).toEqual(["mean-reversion", "control-variates"]);
+  expect(args.given).toEqual({ curve: "c.csv" });
+  expect(parse(["breakeven", "--backend", "wasm", "--seed", "2"])!.idle).toEqual(["seed"]);
+});
+
+test("a command that always simulates refuses another method", async () => {
+  const { status, stderr } = await ratepath("converge", "--example", "--method", "pde");
+  expect([status, stderr]).toEqual([2, expect.stringContaining("--method: expected mc")]);
+});

@@ -82,7 +82,7 @@ it.each([
   [["--greeks", "theta"], /--greeks: expected one of delta/],
   [
     ["--method", "analytic"],
-    /book.csv, row 2: =1\+1: --method analytic cannot value this trade.*use --method mc or pde/,
+    /book.csv, row 2: =1\+1: --method analytic cannot value this trade.*use --method mc or pde or lattice$/m,
   ],
   [["--out", "result.txt"], /--out: expected a name that ends in/],
   [["--out", BOOK[1]], /would be overwritten/],

@@ -166,6 +166,13 @@ describe.each(["mc", "pde"])("by %s", (method) => {
     expect(option).toBeCloseTo(swap, 4);
   });
 
+  it("a deep in-the-money Bermudan is worth at least its swap", async () => {
+    const book = [bermudan({ rate: 0.12 }), bermudan({ type: "swap", rate: 0.12 })];
+    const [option] = (await run([book[0]], { method })).trades;
+    const [swap] = await values([book[1]]);
+    expect(option.value).toBeGreaterThan(swap - 3 * option.standardError - 0.05e-4);
+  });
+
   it("a Bermudan lies between its best European and their sum, and an earlier date never lowers it", async () => {
     const terms = fc.record({
       rate: fc.integer({ min: -100, max: 1200 }).map((bp) => bp / 1e4),

@@ -7,7 +7,7 @@ import { NODE } from "../../node/platform.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
 import { EXAMPLE_BOOK, EXAMPLE_MARKET } from "../example.js";
-import { engineOptionsOf, modelOptionsOf, readOptionsOf } from "../inputs.js";
+import { engineOptionsOf, expectSimulation, modelOptionsOf, readOptionsOf } from "../inputs.js";
 import { fixed, paragraphs, progress, table } from "../terminal.js";
 
 /** What each study varies. */
@@ -51,6 +51,7 @@ async function tradesOf(args: Args, market: MarketData): Promise<Trade[]> {
 }
 
 export async function run(args: Args): Promise<Output<ConvergeResult>> {
+  expectSimulation(args);
   const model = await modelOptionsOf(args, args.switch("example") ? EXAMPLE_MARKET : undefined);
   const result = await converge(
     {

@@ -51,6 +51,11 @@ function ladder(title: string, greeks: Readonly<Record<string, Greek | undefined
   return table(buckets, [[title, (bucket) => bucket], ...columns]);
 }
 
+function engineText({ trades, count, backend, paths, seed }: RevalueResult): string {
+  const unsimulated = trades.length === count && trades.every(({ method }) => method !== "mc");
+  return unsimulated ? "no paths simulated" : `back end ${backend}, ${fixed(paths, 0)} paths, seed ${seed}`;
+}
+
 export function revalueText(result: RevalueResult, seconds: number): string {
   const { total, groups, scenarios, irrbb, historical: past, pool } = result;
   return paragraphs(
@@ -78,6 +83,6 @@ export function revalueText(result: RevalueResult, seconds: number): string {
     pool &&
       `Pooled ${fixed(pool.loans, 0)} loans on ${fixed(pool.representatives, 0)} representatives. On ${pool.sampled} also valued in full, ` +
         `the error is ${fixed(pool.rmsErrorBp)} bp in root mean square and ${fixed(pool.maxErrorBp)} bp at worst.`,
-    `${result.model}, back end ${result.backend}, ${fixed(result.paths, 0)} paths, seed ${result.seed}, ${fixed(seconds)} s`,
+    `${result.model}, ${engineText(result)}, ${fixed(seconds)} s`,
   );
 }

@@ -4,7 +4,7 @@ import type { Text } from "../../io/write-file.js";
 import { NODE } from "../../node/platform.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
-import { engineOptionsOf, modelOptionsOf } from "../inputs.js";
+import { engineOptionsOf, expectSimulation, modelOptionsOf } from "../inputs.js";
 import { fixed, paragraphs, percent, table } from "../terminal.js";
 
 function* pathsCsv({ rate, times, paths }: SimulateResult): Text {
@@ -45,6 +45,7 @@ function summary({ model, backend, seed, rate, times, discounts, paths }: Simula
 }
 
 export async function run(args: Args): Promise<Output<SimulateResult>> {
+  expectSimulation(args);
   const horizon = args.required("horizon", "how far to simulate, such as 10Y");
   const options = {
     horizon,
