@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { InputError } from "../errors.js";
 import { csvOf } from "../io/write-csv.js";
 import { checkWritable, writeWhole } from "../io/write-file.js";
+import { rounded } from "../math/rounding.js";
 import { EXAMPLE_BOOK, EXAMPLE_MARKET } from "./example.js";
 
 export interface InitOptions {
@@ -16,7 +17,7 @@ export interface InitResult {
 }
 
 const scaled = (value: number | undefined, scale: number): number | undefined =>
-  value === undefined ? undefined : Number((scale * value).toPrecision(12));
+  value === undefined ? undefined : rounded(scale * value);
 
 const TEMPLATES: Readonly<Record<string, readonly object[]>> = {
   "portfolio.csv": EXAMPLE_BOOK.map(

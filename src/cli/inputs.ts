@@ -1,5 +1,6 @@
 /** From the shared flags to the library's options. */
-import { expectOption, expectWord, type EngineOptions, type ModelOptions } from "../commands/options.js";
+import { expectOption, expectWord } from "../commands/expect.js";
+import type { EngineOptions, ModelOptions } from "../commands/options.js";
 import { readCurve } from "../io/read-curve.js";
 import { DATE_ORDERS, DECIMAL_MARKS, RATE_UNITS, VOL_UNITS, type ReadOptions } from "../io/read-options.js";
 import { readCapVols, readVols } from "../io/read-vols.js";

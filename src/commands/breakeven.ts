@@ -5,8 +5,9 @@ import { deviationOf, quantileOf } from "../math/statistics.js";
 import type { BackendName } from "../portfolio/job.js";
 import { breakevenSmile, windowsOf } from "../research/breakeven.js";
 import { discountHistory } from "../research/forward-history.js";
+import { expectCount, expectOption, expectTenor } from "./expect.js";
 import { onDevice } from "./on-device.js";
-import { expectCount, expectOption, expectTenor, settingsOf, type EngineOptions } from "./options.js";
+import { settingsOf, type EngineOptions } from "./options.js";
 import type { Platform } from "./platform.js";
 
 export interface BreakevenOptions extends Pick<EngineOptions, "backend"> {

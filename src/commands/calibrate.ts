@@ -10,9 +10,10 @@ import type { ModelName } from "../portfolio/job.js";
 import { entryOf } from "../portfolio/methods.js";
 import type { Calibration } from "../portfolio/model-entry.js";
 import { constantCalibration } from "./constant-calibrate.js";
+import { expectOption, expectTenor } from "./expect.js";
 import { checkedFromFlags } from "./flag-trade.js";
 import type { LatticeComparison } from "./lattice-calibrate.js";
-import { expectOption, expectTenor, isLattice, modelSpecOf, type ModelOptions } from "./options.js";
+import { isLattice, modelSpecOf, type ModelOptions } from "./options.js";
 import { NOTABLE_MISS } from "./revalue-results.js";
 
 export interface CalibrateOptions extends ModelOptions {

@@ -17,9 +17,11 @@ import {
   type Settings,
 } from "../portfolio/job.js";
 import { LocalRunner } from "../portfolio/local-runner.js";
-import { expectCount, expectWord, isLattice, modelSpecOf, settingsOf, withRunner } from "./options.js";
+import { expectCount, expectWord } from "./expect.js";
+import { isLattice, modelSpecOf, settingsOf } from "./options.js";
 import type { EngineOptions, ModelOptions } from "./options.js";
 import type { Platform } from "./platform.js";
+import { withRunner } from "./runners.js";
 
 export const STUDIES = ["paths", "steps", "degree", "control-variates", "backend"] as const;
 export type Study = (typeof STUDIES)[number];

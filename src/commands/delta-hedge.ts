@@ -1,9 +1,11 @@
 import { bachelierPrice } from "../market/option-formulas.js";
+import { rounded } from "../math/rounding.js";
 import { deviationOf, fittedOrder, meanOf, quantileOf } from "../math/statistics.js";
 import type { BackendName } from "../portfolio/job.js";
 import { hedgeProfits } from "../research/delta-hedge.js";
+import { expectCount, expectNumber, expectTenor } from "./expect.js";
 import { onDevice } from "./on-device.js";
-import { expectCount, expectNumber, expectTenor, settingsOf, type EngineOptions } from "./options.js";
+import { settingsOf, type EngineOptions } from "./options.js";
 import type { Platform } from "./platform.js";
 
 export interface DeltaHedgeOptions extends Pick<EngineOptions, "backend" | "paths" | "seed"> {
@@ -20,7 +22,7 @@ export interface DeltaHedgeOptions extends Pick<EngineOptions, "backend" | "path
 }
 
 /** Profits are the seller's, in basis points of the annuity. */
-export interface DeltaHedgeRun {
+interface DeltaHedgeRun {
   readonly rehedges: number;
   readonly hedgeVolBp: number;
   readonly meanBp: number;
@@ -72,7 +74,7 @@ export async function deltaHedge(options: DeltaHedgeOptions, platform: Platform)
     }
   });
 
-  const bp = (rate: number): number => Number((1e4 * rate).toPrecision(12));
+  const bp = (rate: number): number => rounded(1e4 * rate);
   const width = Math.max(1e-9, ...samples.map(({ sorted }) => (8 * deviationOf(sorted)) / (BINS - 1)));
   const runs = samples.map(({ rehedges, hedgeVol, sorted }): DeltaHedgeRun => {
     const shares = new Array<number>(BINS).fill(0);

@@ -6,8 +6,9 @@ import { valueAll } from "../portfolio/batching.js";
 import type { BackendName, ModelName } from "../portfolio/job.js";
 import { LocalRunner } from "../portfolio/local-runner.js";
 import { MODELS } from "../portfolio/models.js";
-import { isLattice, modelSpecOf, settingsOf, withRunner } from "./options.js";
+import { isLattice, modelSpecOf, settingsOf } from "./options.js";
 import type { Platform } from "./platform.js";
+import { withRunner } from "./runners.js";
 
 export interface DeviceCheck {
   readonly backend: BackendName;

@@ -1,7 +1,7 @@
 import { chooseBackend, openBackend } from "../portfolio/backends.js";
 import { BACKENDS, type BackendName } from "../portfolio/job.js";
 import type { DeviceCheck } from "./device-check.js";
-import { expectOption, expectWord } from "./options.js";
+import { expectOption, expectWord } from "./expect.js";
 import type { Platform } from "./platform.js";
 
 export interface DevicesOptions {

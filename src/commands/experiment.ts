@@ -13,8 +13,9 @@ import { polynomialBasis } from "../montecarlo/strategy.js";
 import { entryOf, subjectOf } from "../portfolio/methods.js";
 import { withFunctions, withPayoff, withStep } from "../research/plug-ins.js";
 import type { BasisPlugIn, PayoffPlugIn, StepPlugIn } from "../research/plug-ins.js";
+import { expectCount } from "./expect.js";
 import { onDevice } from "./on-device.js";
-import { expectCount, modelSpecOf, settingsOf, type EngineOptions, type ModelOptions } from "./options.js";
+import { modelSpecOf, settingsOf, type EngineOptions, type ModelOptions } from "./options.js";
 import type { Platform } from "./platform.js";
 
 export interface ExperimentOptions extends ModelOptions, Omit<EngineOptions, "method" | "threads"> {

@@ -11,27 +11,21 @@ import { InputError } from "../errors.js";
 import { parRate } from "../lattice/par-rate.js";
 import { buildMarket } from "../market/market.js";
 import type { Market, MarketData } from "../market/types.js";
+import { rounded } from "../math/rounding.js";
 import { isSmall, valueAll, workOf } from "../portfolio/batching.js";
 import type { BackendName, Job, Method, ModelName } from "../portfolio/job.js";
 import { entryOf, subjectOf } from "../portfolio/methods.js";
 import { solveAll } from "../portfolio/solve-all.js";
+import { expectNumber, expectOption, expectTenor, expectWord } from "./expect.js";
 import { checkedFromFlags } from "./flag-trade.js";
 import type { LatticeFairRate } from "./lattice-fair-rate.js";
 import { givenLatticeFlags, type LatticeLoanOptions } from "./lattice-loan-options.js";
-import {
-  expectNumber,
-  expectOption,
-  expectTenor,
-  expectWord,
-  modelSpecOf,
-  openRunner,
-  settingsOf,
-  withRunner,
-} from "./options.js";
+import { modelSpecOf, settingsOf } from "./options.js";
 import type { EngineOptions, ModelOptions } from "./options.js";
 import type { Platform } from "./platform.js";
+import { openRunner, withRunner } from "./runners.js";
 
-export const SPREAD_ROLES = ["discounting", "strike"] as const;
+const SPREAD_ROLES = ["discounting", "strike"] as const;
 
 type LoanTerms = Pick<
   Trade,
@@ -240,7 +234,7 @@ export async function fairRate(options: FairRateOptions, platform: Platform): Pr
     const swapRate = loans[i].swapRate();
     return {
       term: grid[i].term,
-      spreadBp: Number((1e4 * grid[i].spread).toPrecision(12)),
+      spreadBp: rounded(1e4 * grid[i].spread),
       ...cell,
       swapRate,
       creditSpreadBp: Number((1e4 * (cell.nonCallableRate - swapRate)).toFixed(5)) + 0,

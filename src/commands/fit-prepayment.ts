@@ -2,12 +2,13 @@ import type { RuleCurve } from "../contracts/contract.js";
 import type { LoanRecords } from "../contracts/loan-records.js";
 import { InputError } from "../errors.js";
 import type { History } from "../market/history.js";
+import { rounded } from "../math/rounding.js";
 import { FITTERS, meanCpr, parametersOf, ruleText, squaredMisses } from "../prepayment/fit-rules.js";
 import { standardErrorsOf, weightedSum } from "../prepayment/fit-rules.js";
 import { incentivesFrom } from "../prepayment/incentives.js";
 import { smmOf, Tally, WEIGHTINGS } from "../prepayment/tally.js";
 import type { Bin, Binning, PeriodRate, RatePoint, RecordCounts } from "../prepayment/tally.js";
-import { expectCount, expectNumber, expectOption, expectTenor, expectWord } from "./options.js";
+import { expectCount, expectNumber, expectOption, expectTenor, expectWord } from "./expect.js";
 
 export interface FitPrepaymentOptions {
   /** Loan-by-month records, as `streamLoans` gives them. They are read once, and none is kept. */
@@ -31,13 +32,13 @@ export interface FitPrepaymentOptions {
 }
 
 /** How closely yearly rates are met, by weight. */
-export interface Goodness {
+interface Goodness {
   readonly rootMeanSquare: number;
   /** The share of the rates' variance that is explained. */
   readonly rSquared: number;
 }
 
-export interface FittedRule {
+interface FittedRule {
   /** For the `prepayment` column. */
   readonly rule: string;
   /** As decimals; a logistic rule's slope is per unit of incentive. */
@@ -102,7 +103,7 @@ function binningOf(options: FitPrepaymentOptions): Binning {
   const { binCount: count = 56, range = [-0.015, 0.04], weighting = "count", holdOut = 0.2 } = options;
   const [from, to] = range;
   expectCount("bin-count", count, FEWEST_POINTS, MAX_BINS);
-  const inPercent = range.map((edge) => Number((100 * edge).toPrecision(10))).join();
+  const inPercent = range.map((edge) => rounded(100 * edge, 10)).join();
   expectOption("range-pct", inPercent, range.length === 2 && -1 <= from && from < to && to <= 1, "LOW,HIGH");
   expectWord("weighting", weighting, WEIGHTINGS);
   expectNumber("hold-out-pct", 100 * holdOut, 0, 90);

@@ -13,7 +13,7 @@ export interface TestedLoan {
 type Cover = "unhedged" | "linear" | "hedged";
 
 /** The book from one date to the next. */
-export interface ProfilePoint {
+interface ProfilePoint {
   readonly time: number;
   readonly meanNotional: number;
   readonly standardError: number;
@@ -29,7 +29,7 @@ export interface ProfilePoint {
  * The mean value at `time` of the later swap payments on the notional that is left open: with no hedge, with the linear
  * one, and with this one (Casamassima et al., Figure 12).
  */
-export type ValueError = { readonly time: number } & Readonly<Record<Cover | `${Cover}Error`, number>>;
+type ValueError = { readonly time: number } & Readonly<Record<Cover | `${Cover}Error`, number>>;
 
 export interface HedgeQuality {
   /** The root mean square of the unhedged notional, over time and fresh paths. */

@@ -24,7 +24,7 @@ export interface LatticeModelOptions {
   readonly stepsPerYear?: number;
 }
 
-export interface LatticeCalibration {
+interface LatticeCalibration {
   readonly model: WalkModel["name"];
   readonly stepsPerYear: number;
   /** The value of `--lattice-vol` that gives this model again. */

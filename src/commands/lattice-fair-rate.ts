@@ -20,7 +20,7 @@ import { timelineOf } from "../market/timeline.js";
 import type { Curve, Market, MarketData } from "../market/types.js";
 import { loanOf, type LatticeLoanOptions } from "./lattice-loan-options.js";
 
-export interface LatticeFairRateRequest extends LatticeLoanOptions {
+interface LatticeFairRateRequest extends LatticeLoanOptions {
   /** A checked new mortgage. */
   readonly trade: Omit<Trade, "rate">;
   readonly data: MarketData;

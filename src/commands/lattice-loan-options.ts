@@ -3,6 +3,7 @@ import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
 import type { Loan } from "../lattice/loan.js";
 import { formatTenor, parseTenor, tenorYears } from "../market/tenor.js";
+import { rounded } from "../math/rounding.js";
 
 /** The terms and figures of a loan that only a lattice gives. Rates and shares are decimals. */
 export interface LatticeLoanOptions {
@@ -71,7 +72,7 @@ function valueProblems(options: LatticeLoanOptions): string[] {
     problems.push(`${FLAGS[name]}: expected ${expected}, found ${found}`);
   };
   for (const name of Object.keys(PERCENT_LIMITS) as (keyof typeof PERCENT_LIMITS)[]) {
-    const percent = Number((100 * Number(options[name])).toPrecision(12));
+    const percent = rounded(100 * Number(options[name]));
     expect(name, percent >= 0 && percent <= PERCENT_LIMITS[name], `0 to ${PERCENT_LIMITS[name]}`, percent);
   }
   for (const name of Object.keys(COUNT_LIMITS) as (keyof typeof COUNT_LIMITS)[]) {

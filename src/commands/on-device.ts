@@ -1,8 +1,8 @@
 import type { PathSource } from "../montecarlo/path-source.js";
 import type { BackendName } from "../portfolio/job.js";
 import { LocalRunner } from "../portfolio/local-runner.js";
-import { withRunner } from "./options.js";
 import type { Platform } from "./platform.js";
+import { withRunner } from "./runners.js";
 
 /** Opens a back end on this thread, for a command that runs kernels of its own, and closes it afterwards. */
 export function onDevice<T>(

@@ -1,15 +1,13 @@
-/** The options that the commands share, and their checks. Messages name the flag, which is the option in kebab case. */
+/** The options that the commands share, with their defaults and checks. */
 import { SAMPLERS, type Sampler } from "../../kernels/random/normals.js";
-import { InputError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { buildMarket } from "../market/market.js";
-import { parseTenor, yearsOf } from "../market/tenor.js";
 import type { MarketData } from "../market/types.js";
 import { DEFAULT_DEGREE } from "../montecarlo/strategy.js";
 import { chooseBackend } from "../portfolio/backends.js";
 import { BACKENDS, METHODS, MODEL_NAMES } from "../portfolio/job.js";
-import type { BackendName, Method, ModelName, ModelSpec, Runner, Settings } from "../portfolio/job.js";
-import { LocalRunner } from "../portfolio/local-runner.js";
+import type { BackendName, Method, ModelName, ModelSpec, Settings } from "../portfolio/job.js";
+import { expectCount, expectNumber, expectOption, expectWord } from "./expect.js";
 import type { LatticeModelOptions } from "./lattice-calibrate.js";
 import type { Platform } from "./platform.js";
 
@@ -46,44 +44,6 @@ export interface EngineOptions {
 }
 
 export const DEFAULTS = { meanReversion: 0.03, paths: 16_384, seed: 1, clusterWait: 20 } as const;
-
-export function expectOption(flag: string, value: unknown, valid: boolean, expected: string): void {
-  if (value === undefined || valid) return;
-  throw new InputError(
-    `--${flag}: expected ${expected}, found ${typeof value === "string" ? JSON.stringify(value) : String(value)}`,
-  );
-}
-
-export function expectWord(flag: string, value: unknown, words: readonly unknown[]): void {
-  expectOption(flag, value, words.includes(value), `one of ${words.join(", ")}`);
-}
-
-export function expectNumber(flag: string, value: unknown, low: number, high: number, note = ""): void {
-  expectOption(
-    flag,
-    value,
-    typeof value === "number" && value >= low && value <= high,
-    `a number from ${low} to ${high}${note}`,
-  );
-}
-
-export function expectCount(flag: string, value: unknown, low: number, high: number): void {
-  const valid = Number.isInteger(value) && Number(value) >= low && Number(value) <= high;
-  expectOption(flag, value, valid, `a whole number from ${low} to ${high}`);
-}
-
-/** A tenor from today, in years. */
-export function expectTenor(flag: string, value: unknown): number {
-  const tenor = parseTenor(String(value));
-  const years = tenor ? yearsOf(tenor) : NaN;
-  expectOption(
-    flag,
-    value ?? "nothing",
-    years > 0 && years <= LIMITS.termYears,
-    `a tenor such as 10Y, up to ${LIMITS.termYears}Y`,
-  );
-  return years;
-}
 
 export const isLattice = (model: ModelName | undefined): model is "bdt" | "ho-lee" =>
   model === "bdt" || model === "ho-lee";
@@ -163,36 +123,4 @@ export async function settingsOf(
     controlVariates,
     backend: backend === "auto" ? await chooseBackend(platform.drivers) : backend,
   };
-}
-
-export const isCpuBackend = (backend: BackendName): boolean => backend === "wasm" || backend === "reference";
-
-export const threadCount = ({ threads }: EngineOptions, { cores }: Platform): number =>
-  Math.min(threads ?? cores, 4 * cores);
-
-/**
- * Threads where there is enough work for a CPU back end, and otherwise this thread. A back end that was asked for by
- * name is opened even if no trade needs it, so that it never seems to have run when it could not.
- */
-export async function openRunner(
-  options: EngineOptions,
-  { backend }: Settings,
-  small: boolean,
-  platform: Platform,
-): Promise<Runner> {
-  const threads = threadCount(options, platform);
-  const onCpu = isCpuBackend(backend);
-  if (onCpu && threads > 1 && !small && platform.threads) return platform.threads(threads);
-  const runner = platform.local ?? new LocalRunner(platform.drivers);
-  if (!onCpu) await runner.source(backend);
-  return runner;
-}
-
-/** Runs `work`, then closes the runner whatever happens. */
-export async function withRunner<R extends Runner, T>(runner: R, work: (runner: R) => Promise<T>): Promise<T> {
-  try {
-    return await work(runner);
-  } finally {
-    await runner.close();
-  }
 }

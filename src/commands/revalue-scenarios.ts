@@ -2,11 +2,12 @@
 import { InputError } from "../errors.js";
 import type { History } from "../market/history.js";
 import type { ConventionsName, MarketShift } from "../market/types.js";
+import { rounded } from "../math/rounding.js";
 import { addScaled, exactly, summarise } from "../montecarlo/estimate.js";
 import type { Moves } from "../risk/greeks.js";
 import { historicalScenarios, irrbbScenarios, SHOCK_SIZES, tailRisk } from "../risk/scenarios.js";
 import type { Scenario, ShockSizes } from "../risk/scenarios.js";
-import { expectCount, expectNumber, expectOption, expectWord } from "./options.js";
+import { expectCount, expectNumber, expectOption, expectWord } from "./expect.js";
 import type { Layout, Total } from "./revalue-results.js";
 
 export interface ScenarioOptions {
@@ -25,7 +26,7 @@ export interface ScenarioOptions {
   readonly window?: number;
 }
 
-export interface ScenarioResult {
+interface ScenarioResult {
   readonly name: string;
   readonly value: number;
   readonly change: number;
@@ -119,7 +120,7 @@ export function addScenarios(
             )[figure],
         ),
       ).standardError;
-    const bp = (size: number): number => Number((1e4 * size).toPrecision(12));
+    const bp = (size: number): number => rounded(1e4 * size);
     return {
       ...(scenarios && { scenarios: results }),
       ...(sizes && {

@@ -8,13 +8,16 @@ import { isSmall, valueBook, workOf, type ValuedTrades } from "../portfolio/batc
 import type { BackendName, Job, ModelName, Runner } from "../portfolio/job.js";
 import { Pool, POOL_MODES, type PoolMode, type PoolReport } from "../portfolio/pool.js";
 import { addGreeks, GREEKS, Moves, type GreekName } from "../risk/greeks.js";
-import { checkEngineOptions, DEFAULTS, expectNumber, expectOption, expectWord } from "./options.js";
-import { modelSpecOf, openRunner, settingsOf, withRunner } from "./options.js";
+import { expectNumber, expectOption, expectWord } from "./expect.js";
+import { checkEngineOptions, DEFAULTS, isLattice } from "./options.js";
+import { modelSpecOf, settingsOf } from "./options.js";
 import type { EngineOptions, ModelOptions } from "./options.js";
 import type { Platform } from "./platform.js";
 import { OverviewTally, type Overview } from "./revalue-overview.js";
+import { Remarks } from "./revalue-remarks.js";
 import { figuresOf, Total, tradeResult, type Figures, type Layout, type TradeResult } from "./revalue-results.js";
 import { addScenarios, type ScenarioOptions, type ScenarioResults } from "./revalue-scenarios.js";
+import { openRunner, withRunner } from "./runners.js";
 
 /** A book too large to hold. Each call gives all of it again, a part at a time. */
 export type TradeStream = () => AsyncIterable<readonly Trade[]>;
@@ -83,7 +86,7 @@ function streamOf({ portfolio, market }: RevalueOptions): TradeStream {
 /** Only a lattice needs to know how far the book reaches. */
 async function lastMaturity(options: RevalueOptions, stream: TradeStream): Promise<number> {
   let last = 0;
-  if (options.model !== "bdt" && options.model !== "ho-lee") return last;
+  if (!isLattice(options.model)) return last;
   const timeline = timelineOf(options.market);
   for await (const trades of stream()) {
     for (const trade of trades) last = Math.max(last, timeline.time(trade.fixedPeriod ?? trade.maturity, legOf(trade)));
@@ -108,31 +111,6 @@ function checkVolatilityMoves(
   throw new InputError(
     `${greeks?.includes("vega") ? "--greeks vega" : "a scenario's vol_shift_bp"} moves --vols or --sigma, and a lattice given by the numbers of --lattice-vol follows neither: give --vols and the form alone, such as --lattice-vol ${lattice.volatility[0].form}`,
   );
-}
-
-/** Counts the trades that deserve one warning, and keeps the worst. */
-class Remarks {
-  private readonly seen = new Map<string, { count: number; id: string; size: number }>();
-
-  note({ id, matured, calibrationMissBp }: TradeResult): void {
-    if (matured) this.add("matured", id, 0);
-    if (calibrationMissBp) this.add("missed", id, calibrationMissBp);
-  }
-
-  get warnings(): string[] {
-    return [...this.seen].map(([kind, { count, id, size }]) => {
-      const trades =
-        count === 1 ? `1 trade (${id})` : `${count} trades (${kind === "missed" ? "most" : "first"}: ${id})`;
-      return kind === "matured"
-        ? `${trades} matured, and ${count === 1 ? "is" : "are"} worth nothing`
-        : `the model cannot meet every quote for ${trades}: the closest fit misses by up to ${size.toFixed(2)} bp of volatility, and ratepath calibrate lists the misses`;
-    });
-  }
-
-  private add(kind: string, id: string, size: number): void {
-    const seen = this.seen.get(kind) ?? { count: 0, id, size };
-    this.seen.set(kind, size > seen.size ? { count: seen.count + 1, id, size } : { ...seen, count: seen.count + 1 });
-  }
 }
 
 async function* pooled(runner: Runner, pool: Pool, stream: TradeStream): AsyncGenerator<ValuedTrades> {

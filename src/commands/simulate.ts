@@ -9,8 +9,9 @@ import { recordPaths } from "../montecarlo/record-paths.js";
 import type { BackendName, ModelName } from "../portfolio/job.js";
 import { entryOf } from "../portfolio/methods.js";
 import { forwardRate } from "./curve.js";
+import { expectCount, expectTenor } from "./expect.js";
 import { onDevice } from "./on-device.js";
-import { expectCount, expectTenor, modelSpecOf, settingsOf } from "./options.js";
+import { modelSpecOf, settingsOf } from "./options.js";
 import type { EngineOptions, ModelOptions } from "./options.js";
 import type { Platform } from "./platform.js";
 

@@ -2,7 +2,8 @@ import type { LoanRecords } from "../contracts/loan-records.js";
 import { parsePrepayment } from "../contracts/prepayment-text.js";
 import { InputError } from "../errors.js";
 import { syntheticRecords } from "../prepayment/synthetic.js";
-import { DEFAULTS, expectCount } from "./options.js";
+import { expectCount } from "./expect.js";
+import { DEFAULTS } from "./options.js";
 
 export interface SyntheticLoansOptions {
   /** The rule that the borrowers follow, as in the `prepayment` column. */

@@ -2,8 +2,10 @@ import { chooseBackend, openBackend } from "../portfolio/backends.js";
 import { BACKENDS, type BackendName, type Job, type Runner } from "../portfolio/job.js";
 import { LocalRunner } from "../portfolio/local-runner.js";
 import { checkJob, checkTask } from "./check-job.js";
-import { checkEngineOptions, expectOption, isCpuBackend, threadCount, type EngineOptions } from "./options.js";
+import { expectOption } from "./expect.js";
+import { checkEngineOptions, type EngineOptions } from "./options.js";
 import type { FullPlatform, Offer } from "./platform.js";
+import { isCpuBackend, threadCount } from "./runners.js";
 
 export interface WorkerOptions extends Pick<EngineOptions, "threads"> {
   /** The URL of Redis: `redis://host:port`, or `rediss://` for TLS. */

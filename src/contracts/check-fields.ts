@@ -6,6 +6,7 @@ import { parseDate } from "../market/dates.js";
 import { DAY_COUNTS } from "../market/day-counts.js";
 import { businessDaysIn, STUBS } from "../market/schedule.js";
 import { parseTenor, yearsOf } from "../market/tenor.js";
+import { rounded } from "../math/rounding.js";
 import { isCombination } from "./combinations.js";
 import { parsePrepayment } from "./prepayment-text.js";
 import { LEG_KINDS } from "./terms.js";
@@ -35,7 +36,7 @@ const within = (column: string, low: number, high: number, scale = 1, unit = "")
   check(value) {
     if (typeof value !== "number" || !Number.isFinite(value)) return `expected a number, ${found(value)}`;
     if (value * scale >= low && value * scale <= high) return undefined;
-    return `expected ${low.toLocaleString("en")}${unit} to ${high.toLocaleString("en")}${unit}, found ${+(value * scale).toPrecision(10)}${unit}`;
+    return `expected ${low.toLocaleString("en")}${unit} to ${high.toLocaleString("en")}${unit}, found ${rounded(value * scale, 10)}${unit}`;
   },
 });
 

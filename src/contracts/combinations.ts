@@ -12,7 +12,7 @@ const capAt = (trade: Trade, rate: number): Trade => ({ ...trade, type: "cap", r
 const digital = (trade: Trade, rate: number, coupon: number): Part[] =>
   [-EDGE, EDGE].map((shift) => [capAt(trade, rate + shift), -coupon / (2 * shift)]);
 
-export const COMBINATIONS = {
+const COMBINATIONS = {
   straddle: (trade) => (["payer", "receiver"] as const).map((side) => [{ ...trade, type: "swaption", side }, 1]),
   collar: (trade) => [
     [capAt(trade, trade.upperRate!), 1],

@@ -9,7 +9,7 @@ import type { DateOrder, DecimalMark, RateUnit } from "./read-options.js";
 import type { Cell, Row } from "./sheet.js";
 import { neverThousands } from "./style.js";
 
-export interface Style {
+interface Style {
   readonly decimalMark?: DecimalMark;
   readonly dateOrder?: DateOrder;
   /** The last year that two digits can mean. */

@@ -24,7 +24,7 @@ const MONTHS = [
 ].map((starts) => new RegExp(`^(${starts})`));
 
 /** What a date is when read day first, and month first. The two are equal where its spelling leaves no doubt. */
-export type WrittenDate = Readonly<Record<DateOrder, Day | undefined>> & {
+type WrittenDate = Readonly<Record<DateOrder, Day | undefined>> & {
   /** It has the form 01/02/2024, whose order must be the same throughout a file. */
   readonly ordered?: "slashes" | "dots";
 };

@@ -8,7 +8,7 @@ import { textChunks } from "./text.js";
 const SEPARATORS = [",", ";", "\t", "|"];
 const LINE_END = /\r\n|\n|\r/;
 
-export const refuseLongLine = (file: string, row: number): never =>
+const refuseLongLine = (file: string, row: number): never =>
   refuseFile(
     file,
     `the line is longer than the limit of ${LIMITS.lineCharacters.toLocaleString("en")} characters, or a quote in it is never closed`,

@@ -4,7 +4,7 @@ import { CURRENCIES } from "./number-text.js";
 import type { RateUnit } from "./read-options.js";
 import type { Cell, Row } from "./sheet.js";
 
-export type Unit = RateUnit | "years" | "months" | "days" | "money" | "thousands" | "millions";
+type Unit = RateUnit | "years" | "months" | "days" | "money" | "thousands" | "millions";
 
 export interface ColumnSpec {
   /** The documented name, then the synonyms in order of preference, all separated by spaces. */

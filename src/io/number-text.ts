@@ -3,7 +3,7 @@ import type { DecimalMark, RateUnit } from "./read-options.js";
 
 export const CURRENCIES = "usd|eur|gbp|chf|jpy|dkk|sek|nok|pln|cad|aud";
 
-export interface WrittenNumber {
+interface WrittenNumber {
   /** What it is where the decimal mark is a point, and where it is a comma. They differ only for the likes of 1,234. */
   readonly point: number;
   readonly comma: number;

@@ -9,7 +9,7 @@ import { Vocabulary, type Cells } from "./cells.js";
 import type { Column, ColumnSpec } from "./header.js";
 import type { Row } from "./sheet.js";
 
-export interface TradeColumn extends ColumnSpec {
+interface TradeColumn extends ColumnSpec {
   read(cells: Cells, row: Row, column: Column): unknown;
 }
 

@@ -14,7 +14,7 @@ import type { ReadOptions } from "./read-options.js";
 import type { Row } from "./sheet.js";
 import { openTable, type Table } from "./table.js";
 
-export interface PortfolioOptions extends ReadOptions {
+interface PortfolioOptions extends ReadOptions {
   /** The column whose text becomes each trade's `group`. */
   readonly groupBy?: string;
   /** Given the market's date and conventions, the reader also lists all that `checkTrades` would. */

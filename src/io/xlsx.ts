@@ -7,6 +7,7 @@ import { Parser } from "htmlparser2";
 import { InputError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { formatDate } from "../market/dates.js";
+import { rounded } from "../math/rounding.js";
 import { mebibytes, refuseFile } from "./bytes.js";
 import { SERIAL_OF_1970 } from "./date-text.js";
 import { inChunks, type Cell, type Row, type Sheet } from "./sheet.js";
@@ -98,7 +99,7 @@ function cellOf(
   if (type === "b") return text === "1" ? "true" : "false";
   const value = Number(text);
   if (type !== "n" || !Number.isFinite(value)) return unescaped(text);
-  if (looks[+style] === "percent") return `${+(100 * value).toPrecision(15)}%`;
+  if (looks[+style] === "percent") return `${rounded(100 * value, 15)}%`;
   return looks[+style] === "date" && value >= 0 && value <= LAST_SERIAL
     ? formatDate(Math.floor(value) - serialOf1970)
     : value;

@@ -1,7 +1,7 @@
 import { dateAt, nodesAt, rollBack, type Lattice } from "./lattice.js";
 import { spreadDiscount, type VariableLoan } from "./variable-loan.js";
 
-export interface Resets {
+interface Resets {
   /** The number of payments from one reset to the next. */
   readonly every: number;
   /** The most that the rate may rise, and fall, at one reset; Infinity for no limit. */

@@ -3,7 +3,7 @@ import { risingRoot } from "./par-rate.js";
 import { spreadDiscount, type VariableLoan } from "./variable-loan.js";
 
 /** How far the fair rate may rise above the contract rate, and fall below it, before the contract rate follows. */
-export interface Band {
+interface Band {
   readonly rise: number;
   readonly fall: number;
 }

@@ -2,6 +2,7 @@ import { breathe } from "../../kernels/breathe.js";
 import type { Option } from "../contracts/contract.js";
 import { InputError } from "../errors.js";
 import type { Curve } from "../market/types.js";
+import { meanOf } from "../math/statistics.js";
 import { latticeFor } from "./model.js";
 import { rightsValues } from "./value.js";
 import { VOLATILITY_FORMS, type VolatilityForm, type VolatilityFunction } from "./volatility.js";
@@ -12,7 +13,7 @@ export interface PricedSwaption {
   readonly price: number;
 }
 
-export interface LatticeFamily extends Omit<WalkModel, "volatility"> {
+interface LatticeFamily extends Omit<WalkModel, "volatility"> {
   readonly form: VolatilityForm;
   readonly factors: 1 | 2;
 }
@@ -45,7 +46,7 @@ export function swaptionPrices(model: WalkModel, curve: Curve, swaptions: readon
 
 /** Of relative price errors, this is the measure of fit (Kuijpers, eq. 3.49). */
 export function meanAbsolute(errors: readonly number[]): number {
-  return errors.reduce((sum, error) => sum + Math.abs(error), 0) / errors.length;
+  return meanOf(errors.map(Math.abs));
 }
 
 /** The model of a family with the least mean error, searched for in the logarithms of its parameters. */

@@ -9,6 +9,7 @@
 import type { Highs, ModelData } from "highs";
 import type { Policy } from "../contracts/contract.js";
 import { InputError } from "../errors.js";
+import { sumOf } from "../math/sums.js";
 import type { Exercise } from "./exercise.js";
 import { successors, type Lattice } from "./lattice.js";
 
@@ -107,7 +108,7 @@ export function solveProgram(
   const { gains, limits, starts, columns, weights } = formulate(lattice, rights, policy);
   if (gains.length === 0) return 0;
   // The solver's tolerances are absolute, and a path's gain is tiny.
-  const scale = gains.length / gains.reduce((sum, gain) => sum + gain);
+  const scale = gains.length / sumOf(gains);
   const scaled = gains.map((gain) => gain * scale);
   const primal = form === "primal";
   const [costs, bounds] = primal ? [scaled, limits] : [limits, scaled];

@@ -9,7 +9,7 @@ const width = (n: number): number => n - 2 * fewest(n) + 1;
 const place = (n: number, heads: number): number => Math.min(width(n) - 1, Math.max(0, heads - fewest(n)));
 
 /** Recombining random walks that start at 0. */
-export interface Walk {
+interface Walk {
   nodes(n: number): number;
   branching(n: number): Branching;
   /** Σ deviations[f] · S_f/√n at each node of step n, where S_f is a walk's position. */

@@ -7,6 +7,7 @@ import { InputError } from "../errors.js";
 import { tenorYears } from "../market/tenor.js";
 import type { Market, MarketData } from "../market/types.js";
 import { factorise, solveFactored } from "../math/cholesky.js";
+import { dot } from "../math/sums.js";
 import { swaptionPrices } from "./calibrate.js";
 import { quotedSwaptions } from "./quoted-swaptions.js";
 import { VOLATILITY_FORMS } from "./volatility.js";
@@ -30,8 +31,6 @@ function adjusted(model: WalkModel, logs: Float64Array): WalkModel {
   }));
   return { ...model, volatility };
 }
-
-const dot = (a: readonly number[], b: readonly number[]): number => a.reduce((sum, value, i) => sum + value * b[i], 0);
 
 /** `model` was calibrated in `base` to the swaptions that end within `years`. Returns its refit to any moved market. */
 export function refitter(

@@ -1,4 +1,5 @@
 import { InputError } from "../errors.js";
+import { rounded } from "../math/rounding.js";
 
 /**
  * Kuijpers's volatility functions (eqs. 3.28, 3.33 and 3.35), in the units of his Tables 3.2 to 3.4: t is in months,
@@ -54,5 +55,5 @@ export function parseVolatility(text: string): VolatilityFunction {
 }
 
 export function formatVolatility({ form, parameters }: VolatilityFunction): string {
-  return [form, ...parameters.map((value) => Number(value.toPrecision(8)))].join(":");
+  return [form, ...parameters.map((value) => rounded(value, 8))].join(":");
 }

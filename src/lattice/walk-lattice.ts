@@ -9,6 +9,7 @@ import type { Flows } from "../contracts/contract.js";
 import { InputError } from "../errors.js";
 import { SAME_TIME } from "../market/schedule.js";
 import type { Curve } from "../market/types.js";
+import { dot } from "../math/sums.js";
 import { dateBefore, distinctTimes, stepBack, stepForward, type Lattice, type Step } from "./lattice.js";
 import { ONE_FACTOR, TWO_FACTORS } from "./random-walk.js";
 import { factorDeviation, type VolatilityFunction } from "./volatility.js";
@@ -38,7 +39,7 @@ export const constantNormalVolatility = (sigma: number): VolatilityFunction => (
  * Equal steps up to `horizon`. Where a decision falls between two, the steps around it stretch or shrink to meet it,
  * as eq. 3.5 allows: no date is ever moved.
  */
-export function walkTimes(decisions: readonly number[], horizon: number, stepsPerYear: number): number[] {
+function walkTimes(decisions: readonly number[], horizon: number, stepsPerYear: number): number[] {
   const times = [0];
   for (const end of distinctTimes(decisions).slice(1)) {
     const start = times[times.length - 1];
@@ -48,12 +49,6 @@ export function walkTimes(decisions: readonly number[], horizon: number, stepsPe
   const last = times[times.length - 1];
   for (let i = 1; times[times.length - 1] < horizon - SAME_TIME; i++) times.push(last + i / stepsPerYear);
   return times;
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
 }
 
 /** Discounts (1 + r)^(−years) with ln r = a + state, by Newton's method on e^a, which nears the root from below. */

@@ -6,7 +6,7 @@ import { SAME_TIME } from "./schedule.js";
 import type { Curve } from "./types.js";
 
 export const INTERPOLATIONS = ["log-linear", "linear-zero"] as const;
-export type Interpolation = (typeof INTERPOLATIONS)[number];
+type Interpolation = (typeof INTERPOLATIONS)[number];
 
 /** How far from the last one the next forward rate is sought, nearest first. */
 const SEARCH_WIDTHS = [0.01, 0.1, 1, 10];

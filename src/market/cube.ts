@@ -2,7 +2,7 @@ import { interpolate, knotBelow, weightAbove } from "./interpolation.js";
 import type { Cube } from "./types.js";
 
 /** A normal volatility, with its expiry and tenor in years. */
-export interface CubePoint {
+interface CubePoint {
   readonly expiry: number;
   readonly tenor: number;
   readonly offset: number;

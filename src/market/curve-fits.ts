@@ -2,6 +2,8 @@
 import { InputError } from "../errors.js";
 import { leastSquares } from "../math/least-squares.js";
 import { findRoot } from "../math/roots.js";
+import { meanOf } from "../math/statistics.js";
+import { sumOf, sumOfSquares } from "../math/sums.js";
 import { instrumentOf, type Instrument } from "./instruments.js";
 import { timelineOf } from "./timeline.js";
 import type { Curve, MarketData } from "./types.js";
@@ -13,8 +15,6 @@ const NEWTON_PASSES = 6;
 
 /** Nelson–Siegel's decay time γ is sought over these years. */
 const DECAY_TIMES = Array.from({ length: 21 }, (_, i) => 0.1 * 300 ** (i / 20));
-
-const sumOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
 
 const maturitiesOf = (instruments: readonly Instrument[]): number[] =>
   [...new Set(instruments.map(({ years }) => years))].sort((a, b) => a - b);
@@ -112,12 +112,12 @@ export function nelsonSiegelCurve(instruments: readonly Instrument[]): Curve {
     const curve = nelsonSiegel(betas, gamma);
     return instruments.map(({ quote, parRate }) => quote.rate - parRate(curve));
   };
-  const squares = (betas: readonly number[], gamma: number): number => sumOf(misses(betas, gamma).map((x) => x * x));
+  const squares = (betas: readonly number[], gamma: number): number => sumOfSquares(misses(betas, gamma));
 
   /** For one γ, rates are nearly linear in the βs, so Gauss–Newton needs few passes. */
   const bestBetas = (gamma: number): number[] => {
     const bump = 1e-7;
-    let betas = [sumOf(instruments.map(({ quote }) => quote.rate)) / instruments.length, 0, 0];
+    let betas = [meanOf(instruments.map(({ quote }) => quote.rate)), 0, 0];
     for (let pass = 0; pass < NEWTON_PASSES; pass++) {
       const base = misses(betas, gamma);
       const moved = betas.map((beta, k) => misses(betas.with(k, beta + bump), gamma));

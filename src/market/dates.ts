@@ -5,7 +5,7 @@ import type { Tenor } from "./tenor.js";
 /** A date, as days since 1970-01-01. */
 export type Day = number;
 
-export interface CivilDate {
+interface CivilDate {
   readonly year: number;
   /** From 1. */
   readonly month: number;

@@ -15,7 +15,7 @@ import type { Curve, CurveQuote, Market, MarketData, MarketShift, VolQuote } fro
 type Curves = Pick<Market, "curve" | "discountCurve">;
 
 /** The ways to make a curve from quotes. */
-export const FITS: Partial<
+const FITS: Partial<
   Record<NonNullable<MarketData["fit"]>, (instruments: readonly Instrument[], data: MarketData) => Curve>
 > = {
   bootstrap: (instruments, { interpolation }) => bootstrap(instruments, interpolation),

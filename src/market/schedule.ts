@@ -2,7 +2,7 @@ import type { BusinessDayRule, CalendarName } from "./calendars.js";
 import type { DayCount } from "./day-counts.js";
 
 export const STUBS = ["short-front", "long-front", "short-back", "long-back"] as const;
-export type Stub = (typeof STUBS)[number];
+type Stub = (typeof STUBS)[number];
 
 /** A trade's departures from its market's conventions. */
 export interface DateRules {

@@ -1,5 +1,6 @@
 /** Quotes whose size suggests another unit than the one they were given in. */
 import { describeProblem, type Problem } from "../errors.js";
+import { rounded } from "../math/rounding.js";
 import { tenorYears } from "./tenor.js";
 import type { CapVolQuote, CurveQuote, MarketData, VolQuote } from "./types.js";
 
@@ -13,8 +14,8 @@ export const TINY_RATE = 0.0015;
 /** A rate above this, 30%, would be an ordinary one if it were a hundred times smaller. */
 export const HUGE_RATE = 0.3;
 
-export const percent = (rate: number): string => `${+(100 * rate).toPrecision(6)}%`;
-const bp = (rate: number): string => `${+(1e4 * rate).toPrecision(6)} bp`;
+export const percent = (rate: number): string => `${rounded(100 * rate, 6)}%`;
+const bp = (rate: number): string => `${rounded(1e4 * rate, 6)} bp`;
 
 export const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 

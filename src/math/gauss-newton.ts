@@ -3,13 +3,12 @@
  * for a settled solution; a fit that is repeated under bumps, or whose errors are reported, must reach its minimum.
  */
 import { leastSquares } from "./least-squares.js";
+import { sumOfSquares } from "./sums.js";
 
-export type Residuals = (x: readonly number[]) => number[];
+type Residuals = (x: readonly number[]) => number[];
 
 const MAX_ITERATIONS = 200;
 const SETTLED = 1e-7;
-
-const sumOfSquares = (values: readonly number[]): number => values.reduce((sum, value) => sum + value * value, 0);
 
 /** A row for each residual, by central differences. */
 export function jacobian(residuals: Residuals, x: readonly number[], step = 1e-3): number[][] {

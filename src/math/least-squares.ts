@@ -1,3 +1,5 @@
+import { dot } from "./sums.js";
+
 /**
  * The x that minimises |rows · x − targets|, by modified Gram–Schmidt. A column that adds nothing to those before it
  * gets 0. This serves code that every command loads, where a matrix library would lengthen each start.
@@ -5,7 +7,6 @@
 export function leastSquares(rows: readonly (readonly number[])[], targets: readonly number[]): number[] {
   const size = rows[0].length;
   const columns = [...rows[0].map((_, k) => rows.map((row) => row[k])), [...targets]];
-  const dot = (a: number[], b: number[]): number => a.reduce((sum, value, i) => sum + value * b[i], 0);
   const lengths = columns.map((column) => dot(column, column));
   const shares = columns.slice(0, size).map((column, k) => {
     const length = dot(column, column);

@@ -1,5 +1,6 @@
-export const meanOf = (values: readonly number[]): number =>
-  values.reduce((sum, value) => sum + value, 0) / values.length;
+import { sumOf } from "./sums.js";
+
+export const meanOf = (values: readonly number[]): number => sumOf(values) / values.length;
 
 /** The sample's standard deviation; 0 for a single value. */
 export function deviationOf(values: readonly number[]): number {

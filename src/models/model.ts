@@ -24,7 +24,7 @@ export interface Dynamics {
   secondary?(state: readonly Float[], datum: Float): Float;
 }
 
-export interface Stepped {
+interface Stepped {
   readonly state: Float[];
   readonly logDiscount: Float;
 }

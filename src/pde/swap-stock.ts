@@ -9,7 +9,7 @@ import { addPositivePart } from "../math/positive-part.js";
 import { layOut, localVariance, sliceBefore, type Process, type Slice } from "../models/local-vol/surface.js";
 import { matchingSwaptions } from "../models/swaptions.js";
 
-export interface Mesh {
+interface Mesh {
   /** On each side of the money. */
   readonly nodes: number;
   readonly stepsPerYear: number;

@@ -14,7 +14,7 @@ export interface Drivers {
   gpuJs(): Promise<GpuJsSession & { detail: string }>;
 }
 
-export interface Opened {
+interface Opened {
   readonly device: Device;
   readonly detail: string;
   /** It is known to run on a real GPU. */

@@ -3,6 +3,7 @@ import type { Contract } from "../contracts/contract.js";
 import { presentValue, spreadCurve } from "../contracts/discounting.js";
 import { InputError } from "../errors.js";
 import type { Market } from "../market/types.js";
+import { sumOf } from "../math/sums.js";
 import { coterminals } from "../models/swaptions.js";
 import { flowsClaim, rightsClaim, STEP_WIDTH } from "../montecarlo/payoffs.js";
 import { makePlan, type Plan } from "../montecarlo/plan.js";
@@ -89,6 +90,6 @@ export async function routeOf(item: Case, asked: Method | undefined): Promise<Ro
     const { valueOnLattice } = await import("../lattice/value.js");
     return { ...route, known: await valueOnLattice(contract, market, fitted.lattice!, method, undefined, smooth) };
   }
-  const rights = method === "pde" ? fitted.pde!(smooth) : fitted.europeans!().reduce((sum, value) => sum + value);
+  const rights = method === "pde" ? fitted.pde!(smooth) : sumOf(fitted.europeans!());
   return { ...route, known: scheduled + weight * rights };
 }

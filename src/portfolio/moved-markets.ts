@@ -4,9 +4,10 @@ import { buildCube } from "../market/cube.js";
 import { buildMarket, normalVolQuotes, shifted } from "../market/market.js";
 import { tenorYears } from "../market/tenor.js";
 import type { Cube, CurveQuote, Market, MarketData } from "../market/types.js";
+import { meanOf } from "../math/statistics.js";
 import type { Job, ModelSpec, Move } from "./job.js";
 
-export interface Moved {
+interface Moved {
   readonly market: Market;
   readonly spec: ModelSpec;
 }
@@ -35,7 +36,7 @@ export class MovedMarkets {
     if (vol && market.cube) market = { ...market, cube: this.bumpedCube(market.cube, vol) };
     if (shift) market = shifted(market, shift);
     if (shift?.vols && spec.sigma !== undefined) {
-      const mean = shift.vols.reduce((sum, size) => sum + size) / shift.vols.length;
+      const mean = meanOf(shift.vols);
       spec = { ...spec, sigma: Math.max(0, spec.sigma + mean) };
     }
     return { market, spec: spec.lattice && (quotes ?? vol ?? shift) ? this.withLattice(spec, market) : spec };

@@ -1,7 +1,7 @@
 import { summarise, type Estimate } from "../montecarlo/estimate.js";
 
 /** A monotone equation in a rate. `slope` guesses its derivative, and must have the right sign. */
-export interface Equation {
+interface Equation {
   readonly start: number;
   readonly slope: number;
   readonly lowest: number;

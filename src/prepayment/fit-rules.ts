@@ -2,6 +2,7 @@
 import type { RuleCurve } from "../contracts/contract.js";
 import { jacobian, minimiseSquares } from "../math/gauss-newton.js";
 import { leastSquares } from "../math/least-squares.js";
+import { sumOfSquares } from "../math/sums.js";
 import type { RatePoint } from "./tally.js";
 
 type Kind = RuleCurve["kind"];
@@ -123,7 +124,7 @@ export function standardErrorsOf(rule: RuleCurve, points: Points): Record<string
       slopes.map((row) => row[k]),
     );
     const own = slopes.map((row, i) => others[i].reduce((rest, slope, j) => rest - slope * shares[j], row[k]));
-    const length = own.reduce((sum, value) => sum + value * value, 0);
+    const length = sumOfSquares(own);
     const variance = own.reduce((sum, value, i) => sum + ((value * roots[i]) / length) ** 2 * variances[i], 0);
     return length > 1e-18 * total ? [[name, Math.sqrt(variance)] as const] : [];
   });

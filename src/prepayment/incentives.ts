@@ -6,7 +6,7 @@ import { interpolate } from "../market/interpolation.js";
 import { tenorYears } from "../market/tenor.js";
 import { isMonth, periodText } from "./tally.js";
 
-export interface MarketRate {
+interface MarketRate {
   readonly history: History;
   /** The term of the market rate, in years. */
   readonly years: number;

@@ -4,7 +4,7 @@ import type { LoanRecords } from "../contracts/loan-records.js";
 import { cprAt } from "./fit-rules.js";
 import { smmOf } from "./tally.js";
 
-export interface Population {
+interface Population {
   readonly rule: RuleCurve;
   /** The loans in each month: one that is repaid in full gives way to a new one. */
   readonly loans: number;

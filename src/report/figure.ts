@@ -13,7 +13,7 @@ export const GREY = "#7b8491";
 export const ERRORS = 2;
 
 const WIDTHS = { small: 344, half: 528, wide: 1080 };
-export const FONT_SIZE = 12;
+const FONT_SIZE = 12;
 /** Roughly, of a digit or a letter. */
 export const CHARACTER_WIDTH = 7;
 
@@ -90,7 +90,7 @@ function linearTicks(low: number, high: number, count: number): number[] {
   return Array.from({ length: Math.ceil(high / step - 1e-6) - first + 1 }, (_, i) => (first + i) * step + 0);
 }
 
-export interface Scale {
+interface Scale {
   readonly type: "log" | "linear";
   readonly label: string;
   readonly labelArrow: "none";

@@ -5,7 +5,7 @@ import { bachelierPrice } from "../market/option-formulas.js";
 import { STREAMS, type PathSource } from "../montecarlo/path-source.js";
 import { hedgeGain } from "./delta.js";
 
-export interface HedgedOption {
+interface HedgedOption {
   readonly expiry: number;
   readonly offset: number;
   /** The volatility at which it is sold, and with which the rate moves. */

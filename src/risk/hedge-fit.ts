@@ -23,7 +23,7 @@ export interface Replication {
 }
 
 /** What is left of one period: the mean square of the notional, and today's value of its swap payments. */
-export interface Mismatch {
+interface Mismatch {
   readonly square: Estimate;
   readonly value: Estimate;
 }

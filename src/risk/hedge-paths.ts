@@ -31,7 +31,7 @@ export interface Combination {
 }
 
 /** The means of u, of u² and of u times its other slot. */
-export interface Moments {
+interface Moments {
   readonly mean: Estimate;
   readonly square: Estimate;
   readonly product: Estimate;

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test, vi } from "vitest";
-import { withRunner } from "../../src/commands/options.js";
 import { revalue } from "../../src/commands/revalue.js";
+import { withRunner } from "../../src/commands/runners.js";
 import { NODE } from "../../src/node/platform.js";
 import { threadRunner } from "../../src/node/threads.js";
 import { LocalRunner } from "../../src/portfolio/local-runner.js";

@@ -1,5 +1,6 @@
 import { calibrate, type CalibrateResult } from "../../commands/calibrate.js";
 import { csvOf } from "../../io/write-csv.js";
+import { rounded } from "../../math/rounding.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
 import { modelOptionsOf } from "../inputs.js";
@@ -33,7 +34,7 @@ function calibrationText(result: CalibrateResult): string {
         ],
         0,
       ),
-    [model, ...numbers.map(([name, value]) => `${name} ${Number(value.toPrecision(6))}`)].join(", "),
+    [model, ...numbers.map(([name, value]) => `${name} ${rounded(value, 6)}`)].join(", "),
     latticeVol && `--lattice-vol ${latticeVol} misses the prices by ${percent(meanPriceError, 1)} on average.`,
     comparison &&
       table(

@@ -2,6 +2,7 @@ import { hedge, type HedgeOptions, type HedgeResult } from "../../commands/hedge
 import type { Trade } from "../../contracts/trade.js";
 import { readPortfolio } from "../../io/read-portfolio.js";
 import { csvLine } from "../../io/write-csv.js";
+import { rounded } from "../../math/rounding.js";
 import { NODE } from "../../node/platform.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
@@ -25,7 +26,7 @@ const SHOWN = 32;
 
 function hedgeCsv({ instruments }: HedgeResult): string[] {
   const rows = instruments.map((trade) => [
-    ...[trade.id, trade.type, trade.side, trade.notional, Number((100 * trade.rate).toPrecision(14))],
+    ...[trade.id, trade.type, trade.side, trade.notional, rounded(100 * trade.rate, 14)],
     ...[trade.start, trade.maturity, trade.frequency, trade.dayCount, trade.notice],
     trade.notionalSchedule?.map(({ time, notional }) => `${time}:${notional}`).join("|"),
   ]);

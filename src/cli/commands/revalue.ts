@@ -1,4 +1,4 @@
-import { expectOption } from "../../commands/options.js";
+import { expectOption } from "../../commands/expect.js";
 import type { TradeResult } from "../../commands/revalue-results.js";
 import { CHECKED, revalue, type RevalueOptions, type RevalueResult, type TradeStream } from "../../commands/revalue.js";
 import type { Trade } from "../../contracts/trade.js";
@@ -22,7 +22,7 @@ const SHOWN = 1000;
 const HELD = 20_000;
 
 /** `onRead` is shown the trades of a file before any is valued. */
-export function portfolioOf(
+function portfolioOf(
   args: Args,
   market: MarketData,
   onRead?: (trades: readonly Trade[]) => void,

@@ -1,6 +1,7 @@
 import { simulate, type SimulateResult } from "../../commands/simulate.js";
 import { csvLine } from "../../io/write-csv.js";
 import type { Text } from "../../io/write-file.js";
+import { meanOf } from "../../math/statistics.js";
 import { NODE } from "../../node/platform.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
@@ -32,10 +33,7 @@ function summary({ model, backend, seed, rate, times, discounts, paths }: Simula
         [`${rate}: 5%`, quantile(0.05)],
         ["median", quantile(0.5)],
         ["95%", quantile(0.95)],
-        [
-          "mean deflator",
-          ({ i }) => fixed(paths.reduce((sum, { deflators }) => sum + deflators[i], 0) / paths.length, 5),
-        ],
+        ["mean deflator", ({ i }) => fixed(meanOf(paths.map(({ deflators }) => deflators[i])), 5)],
         ["today's discount", ({ i }) => fixed(discounts[i], 5)],
       ],
       0,

@@ -9,6 +9,7 @@ import type { Flows, Option } from "../../contracts/contract.js";
 import { discounted, type Strip } from "../../contracts/discounting.js";
 import type { Curve } from "../../market/types.js";
 import { findRoot } from "../../math/roots.js";
+import { sumOf } from "../../math/sums.js";
 import type { CirLaw } from "./law.js";
 
 const NODES = 12;
@@ -41,7 +42,7 @@ export function cirOption(law: CirLaw, today: Flows, strip: Strip, curve: Curve,
     loadings: [strikeTime, ...today.times.slice(firstFlow, endFlow)].map((end) => law.loading(end - time)),
     values: [-strike * curve.discount(strikeTime), ...today.amounts.slice(firstFlow, endFlow)],
   });
-  const forward = values.reduce((sum, value) => sum + value);
+  const forward = sumOf(values);
   const atExpiry = law.after(time);
   const { mean, deviation, scale } = atExpiry;
   const convexities = loadings.map((b) => atExpiry.convexity(b));

@@ -24,7 +24,7 @@ export interface CirParameters {
 const LEAST_SIGMA = 1e-9;
 
 /** The distribution of x at one time, under that time's forward measure. */
-export class ForwardLaw {
+class ForwardLaw {
   readonly mean: number;
   readonly deviation: number;
 

@@ -30,7 +30,7 @@ function impliedDeviation(bond: BondOption, target: number, guess: number): numb
   return deviation;
 }
 
-export interface HullWhiteFit {
+interface HullWhiteFit {
   readonly model: HullWhite;
   /** The largest distance from a quote, to first order. */
   readonly worstMiss: number;

@@ -13,7 +13,7 @@ import type { Dynamics, PathModel, Simulation } from "../model.js";
 const SERIES_TOLERANCE = 2e-5;
 
 /** One step: P(t, t+Δ) is its forward value times exp(−b x − convexity), and x′ = decay · x + drift + deviation · Z. */
-export interface GaussianStep {
+interface GaussianStep {
   readonly b: number;
   readonly convexity: number;
   readonly decay: number;

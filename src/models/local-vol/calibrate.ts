@@ -10,6 +10,7 @@ import { bachelierVol } from "../../market/option-formulas.js";
 import { formatTenor } from "../../market/tenor.js";
 import { leastSquares } from "../../math/least-squares.js";
 import { addPositivePart } from "../../math/positive-part.js";
+import { dot } from "../../math/sums.js";
 import type { QuoteFit, Repair } from "../model.js";
 import { AT_THE_START, stepForward, type Density } from "./density.js";
 import { hasButterfly, smoothSmile, type SmileQuote } from "./quotes.js";
@@ -77,7 +78,7 @@ function smileOf(
     const direction = sign * gains[node] > 0 ? -1 : 1;
     while (node > 1 && node < count - 2 && direction * sign * gains[node + direction] < 0) node += direction;
     states.push((node - centre + (direction * gains[node]) / (gains[node] - gains[node + direction])) * spacing || 0);
-    const price = payoffs.reduce((sum, payoff, i) => sum + payoff * masses[i], 0) / 2;
+    const price = dot(payoffs, masses) / 2;
     return bachelierVol(price, 0, offset, quote.expiry, offset > 0);
   });
   return { vols, states };
@@ -199,7 +200,7 @@ export function calibrateLocalVol(
           const perVariance = (slope ** 2 * scale) / (2 * vol * expiry * smile.dupire(offset) ** (fresh / 2 - 1));
           return sensitivities(steps, slice, earlier, states[p]).map((size) => weights[p] * size * perVariance);
         });
-        const now = rows.map((row) => row.reduce((sum, size, j) => sum + size * knots[j], 0));
+        const now = rows.map((row) => dot(row, knots));
         knots = boundedFit(
           rows,
           points.map(({ vol }, p) => now[p] + weights[p] * (vol - vols[p])),

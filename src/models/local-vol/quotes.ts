@@ -5,7 +5,7 @@ import type { Curve, Market } from "../../market/types.js";
 import { leastSquares } from "../../math/least-squares.js";
 import { matchingSwaptions, type Smile } from "../swaptions.js";
 
-export interface SmilePoint {
+interface SmilePoint {
   readonly offset: number;
   readonly vol: number;
   /** False for a point that only holds a smile to the shape that the market implies between or beyond its quotes. */

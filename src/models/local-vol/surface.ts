@@ -7,12 +7,13 @@ import type { Reader } from "../../../kernels/trace.js";
 import type { Float, Int } from "../../../kernels/values.js";
 import { SAME_TIME } from "../../market/schedule.js";
 import { normalPdf } from "../../math/normal.js";
+import { dot, sumOf } from "../../math/sums.js";
 
 export const KNOTS = 13;
 const MIDDLE = (KNOTS - 1) / 2;
 const SOFTNESS = 1.5;
 /** The outermost knots, in standard deviations. */
-export const KNOT_REACH = 3.5;
+const KNOT_REACH = 3.5;
 const KNOTS_PER_UNIT = (MIDDLE * (SOFTNESS + KNOT_REACH)) / KNOT_REACH;
 
 /** Each knot's d. */
@@ -63,20 +64,16 @@ export function tracedVariance(x: Float, record: Reader, lookup: (index: Int) =>
   return above.sub(below).mul(position.sub(knot.toFloat())).add(below);
 }
 
-export const sliceRecord = (slices: readonly Slice[], i: number): number[] => [
-  SOFTNESS * slices[i].deviation,
-  i * KNOTS,
-];
+const sliceRecord = (slices: readonly Slice[], i: number): number[] => [SOFTNESS * slices[i].deviation, i * KNOTS];
 
 /** The kernels' table. A last knot's neighbour is read with weight 0. */
-export const sliceTable = (slices: readonly Slice[]): number[] => [...slices.flatMap(({ variances }) => variances), 0];
+const sliceTable = (slices: readonly Slice[]): number[] => [...slices.flatMap(({ variances }) => variances), 0];
 
 const KNOT_WEIGHTS = KNOT_PLACES.map((d, j) => normalPdf(d) * ((KNOT_PLACES[j + 1] ?? d) - (KNOT_PLACES[j - 1] ?? d)));
-const WEIGHT_SUM = KNOT_WEIGHTS.reduce((sum, weight) => sum + weight);
+const WEIGHT_SUM = sumOf(KNOT_WEIGHTS);
 
 /** The variance that a typical path meets. */
-export const meanVariance = ({ variances }: Slice): number =>
-  variances.reduce((sum, variance, j) => sum + variance * KNOT_WEIGHTS[j], 0) / WEIGHT_SUM;
+export const meanVariance = ({ variances }: Slice): number => dot(variances, KNOT_WEIGHTS) / WEIGHT_SUM;
 
 /** One volatility for all times and states. It needs no steps between dates. */
 export const constantSlice = (sigma: number): Slice => ({

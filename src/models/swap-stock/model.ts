@@ -37,7 +37,7 @@ const DYNAMICS: Dynamics = {
 };
 
 /** The rolling swap rate of one trade. */
-export interface RollingSwap {
+interface RollingSwap {
   readonly process: Process;
   forward(years: number): number;
 }

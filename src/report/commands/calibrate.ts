@@ -1,6 +1,7 @@
 import type { CalibrateResult } from "../../commands/calibrate.js";
 import { fixed, percent } from "../../io/figure-text.js";
 import { tenorYears } from "../../market/tenor.js";
+import { rounded } from "../../math/rounding.js";
 import { barChart } from "../bar-chart.js";
 import { grid, groupedBy, headlines, note, section, spread, table, type Body } from "../blocks.js";
 import { lineChart, type Series } from "../line-chart.js";
@@ -101,7 +102,7 @@ export function calibrateBody(result: CalibrateResult): Body {
         grid(fitCharts(fit), volatilityChart(result)),
         table(numbers, [
           ["Parameter", ([name]) => name],
-          ["Value", ([, value]) => String(Number(value.toPrecision(6)))],
+          ["Value", ([, value]) => String(rounded(value, 6))],
         ]),
         latticeVol && note(`--lattice-vol ${latticeVol} gives this model again.`),
         comparison &&
