@@ -8,6 +8,8 @@ export interface Output<Result extends object = object> {
   /** For the terminal. */
   text(): string;
   csv(): Text;
+  /** What `--out FILE.json` holds, where that is not `result`. */
+  jsonFile?(): Text;
   /** The text of `result.trades`, without its brackets, where that list is too long to hold. */
   readonly trades?: Text;
   /** What a report shows beside `result`. */

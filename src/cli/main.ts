@@ -2,6 +2,7 @@
 import { once } from "node:events";
 import { extname } from "node:path";
 import { InputError } from "../errors.js";
+import { modelFilesRead } from "../io/model-file.js";
 import { checkWritable, isSameFile, writeWhole, type Text } from "../io/write-file.js";
 import { RESULT_FORMAT } from "../version.js";
 import type { Output } from "./command.js";
@@ -64,7 +65,10 @@ async function main(): Promise<void> {
   clearProgress();
   if (!output) return;
   output.result.warnings?.forEach(warn);
-  if (out !== undefined) await writeWhole(out, format === ".json" ? jsonOf(output) : output.csv());
+  // Which model files are inputs is known only once the portfolio has been read.
+  if (out !== undefined) checkWritable(out, [...modelFilesRead]);
+  if (out !== undefined)
+    await writeWhole(out, format === ".json" ? (output.jsonFile?.() ?? jsonOf(output)) : output.csv());
   try {
     if (report !== undefined) {
       const { writeReport } = await import("./report.js");

@@ -1,13 +1,11 @@
 import { SYNTHETIC_DEFAULTS, syntheticLoans } from "../../commands/synthetic-loans.js";
-import { InputError } from "../../errors.js";
-import { syntheticLoansCsv } from "../../io/write-loans.js";
+import { syntheticLoansCsv, syntheticLoansJson } from "../../io/write-loans.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
 import { fixed } from "../terminal.js";
 
 export async function run(args: Args): Promise<Output> {
-  const file = args.required("out", "the .csv file to write the records to");
-  if (!file.toLowerCase().endsWith(".csv")) throw new InputError(`--out: records go in a .csv file, found "${file}"`);
+  args.required("out", "the .csv or .json file to write the records to");
   const options = {
     prepayment: args.text("prepayment") ?? SYNTHETIC_DEFAULTS.prepayment,
     count: args.number("count") ?? SYNTHETIC_DEFAULTS.count,
@@ -19,6 +17,7 @@ export async function run(args: Args): Promise<Output> {
   return {
     result: { synthetic: true, records, ...options, warnings: [] } as Output["result"],
     csv: () => syntheticLoansCsv(loans),
+    jsonFile: () => syntheticLoansJson(loans),
     text: () => `Wrote ${fixed(records, 0)} synthetic records of borrowers who follow ${options.prepayment}.`,
   };
 }
