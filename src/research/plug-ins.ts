@@ -31,12 +31,17 @@ export type StepPlugIn = (
   step: { readonly years: Float; readonly y: Float; readonly sigma: Float; readonly meanReversion: Float },
 ) => { readonly x: Float; readonly logDiscount: Float };
 
+let plugIns = 0;
+
+/** Kernels are cached by key, and no two plug-ins are known to be alike. */
+const newKey = (): string => `plug-in ${plugIns++}`;
+
 export function withPayoff(claim: Claim, payoff: PayoffPlugIn): Claim {
   return {
     ...claim,
     payoff: {
       ...claim.payoff,
-      key: "plug-in",
+      key: newKey(),
       optimal: false,
       numbers: 1,
       memory: 0,
@@ -47,7 +52,7 @@ export function withPayoff(claim: Claim, payoff: PayoffPlugIn): Claim {
 }
 
 export function withFunctions({ hedges }: Basis, { size, functions }: BasisPlugIn): Basis {
-  return { key: "plug-in", size, functions, hedges: hedges.map((count) => Math.min(count, size)) };
+  return { key: newKey(), size, functions, hedges: hedges.map((count) => Math.min(count, size)) };
 }
 
 /** `sigma` is the constant volatility that adds the model's variance over the step. */
@@ -59,7 +64,7 @@ export function withStep(model: HullWhite, step: StepPlugIn, stepsPerYear: numbe
         ...exact,
         dynamics: {
           ...exact.dynamics,
-          key: "plug-in",
+          key: newKey(),
           stepWidth: 4,
           substeps: true,
           step([x], record, z) {

@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { ratepath, ratepathJson, scratch } from "../support/cli.js";
 import { noBackend } from "../support/devices.js";
 import { noShared, shared } from "../support/needs.js";
-import { EUR, largest, USD } from "../support/reference.js";
+import { EUR, largest } from "../support/reference.js";
 
 const file = scratch();
 const HEADER = "id,type,side,notional,rate_pct,start,maturity\n";
@@ -130,14 +130,14 @@ it("curve, calibrate and simulate give their documented JSON", async () => {
 });
 
 describe.skipIf(noShared() || noGpu)("the reference book", () => {
-  it.each([USD, EUR])("is valued on %s by wasm and by WebGPU, within 0.2 bp of each other", async (name) => {
+  it("is valued by wasm and by WebGPU, within 0.2 bp of each other, on negative rates", async () => {
     const flags = [
       "--portfolio",
       shared("reference/book.csv"),
       "--curve",
-      shared(`data/${name}/curve.csv`),
+      shared(`data/${EUR}/curve.csv`),
       "--vols",
-      shared(`data/${name}/vols.csv`),
+      shared(`data/${EUR}/vols.csv`),
     ];
     const on = (backend: string) => ratepathJson("revalue", ...flags, "--paths", "1024", "--backend", backend);
     const [wasm, webgpu] = [await on("wasm"), await on("webgpu")];

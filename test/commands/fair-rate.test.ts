@@ -28,7 +28,7 @@ const LOAN = { term: "10Y", frequency: "annual", prepayment: "optimal" } as cons
 it.each(["hull-white", "cheyette", "swap-stock"] as const)(
   "under %s the loan is worth par, less its commission, at the fair rate",
   async (model) => {
-    const options = { market: EXAMPLE_MARKET, model, spread: 0.01 };
+    const options = { market: EXAMPLE_MARKET, model, spread: 0.01, paths: 4096 };
     const result = await fairRate({ ...options, ...LOAN, commission: 0.01 });
     const loan = mortgage({ rate: result.fairRate, frequency: "annual", amortisation: "bullet", spread: 0.01 });
     expect((await revalue({ ...options, portfolio: [loan] })).total.value).toBeCloseTo(0.99, 6);

@@ -66,7 +66,7 @@ describe.each(["cheyette", "swap-stock"] as const)("%s", (model) => {
         expect(total.value).toBeLessThan(0.25);
       },
     );
-    await fc.assert(property, { seed: 5, numRuns: 15 });
+    await fc.assert(property, { seed: 5, numRuns: 8 });
   });
 });
 

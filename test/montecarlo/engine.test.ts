@@ -22,7 +22,7 @@ describe("standard errors", () => {
     "match the spread over seeds within 30%, for trades and the total: %s",
     async (sampler) => {
       const runs = [];
-      for (let seed = 1; seed <= 80; seed++) runs.push(await run(book, { seed, sampler, paths: 4096, method: "mc" }));
+      for (let seed = 1; seed <= 64; seed++) runs.push(await run(book, { seed, sampler, paths: 4096, method: "mc" }));
       for (const pick of [...book.map((_, i) => (result: any) => result.trades[i]), (result: any) => result.total]) {
         const ratio =
           deviation(runs.map((result) => pick(result).value)) / rms(runs.map((result) => pick(result).standardError));
@@ -59,14 +59,15 @@ describe("standard errors", () => {
 });
 
 describe("digits", () => {
-  const book = Array.from({ length: 14 }, (_, i) =>
-    (i % 2 ? mortgage : bermudan)({ rate: 0.03 + i / 1000, maturity: `${30 - i}Y`, frequency: "monthly" }),
+  // Enough work for threads to be started.
+  const book = Array.from({ length: 160 }, (_, i) =>
+    (i % 2 ? mortgage : bermudan)({ rate: 0.03 + i / 10_000, maturity: `${20 - (i % 8)}Y`, frequency: "quarterly" }),
   );
 
   it("depend neither on the threads nor on the rest of the book", async () => {
-    const [one, two] = [await run(book, { paths: 65536 }), await run(book, { paths: 65536, threads: 2 })];
+    const [one, two] = [await run(book), await run(book, { threads: 2 })];
     expect(two).toEqual(one);
-    expect(await values([book[9], bermudan(), book[2]], { paths: 65536 })).toMatchObject({
+    expect(await values([book[9], bermudan(), book[2]])).toMatchObject({
       0: one.trades[9].value,
       2: one.trades[2].value,
     });

@@ -34,6 +34,14 @@ it("a smile model's bias shrinks with its steps", async () => {
   expect(Math.abs(runs[4].biasBp)).toBeLessThan(Math.abs(runs[0].biasBp) / 2);
 });
 
+it("two plug-ins never share a kernel", async () => {
+  const paying = async (amount: number) => {
+    const payoff = ({ exercise }: any) => ({ cash: exercise.constant(amount), keep: exercise.constant(0) });
+    return (await experiment({ ...BASE, trade: bermudan({ start: "0D" }), payoff, paths: 1024 })).value;
+  };
+  expect([await paying(1), await paying(2)]).toEqual([1, 2]);
+});
+
 it("a plugged-in payoff that takes every right is the sum of the Europeans", async () => {
   const { value } = await experiment({
     ...BASE,

@@ -73,11 +73,17 @@ describe.skipIf(noShared())("at the default settings", () => {
     "%s's Greeks are those of moving the quotes by hand",
     async (model) => {
       const market = await realMarket(USD);
-      const options = { market, model, portfolio: [bermudan({ notional: 1e6, maturity: "5Y" })], threads: 1 };
+      const options = {
+        market,
+        model,
+        portfolio: [bermudan({ notional: 1e6, maturity: "5Y" })],
+        paths: 16384,
+        threads: 1,
+      };
       const { delta, vega } = (await revalue({ ...options, greeks: ["delta", "vega"] })).total;
       const slope = async (move: (size: number) => object) => {
         const at = async (size: number) =>
-          (await revalue({ ...options, paths: 65536, market: { ...market, ...move(size) } })).total.value;
+          (await revalue({ ...options, market: { ...market, ...move(size) } })).total.value;
         return String(((await at(2e-4)) - (await at(-2e-4))) / 4);
       };
       const vols = (chosen: (quote: any) => boolean) => (size: number) => ({

@@ -31,17 +31,23 @@ class HeapBuffer implements DeviceBuffer {
   }
 }
 
+/** Shared by all of a thread's devices, so that a later call starts with code that V8 has already optimised. */
+const built = byKernel((kernel: Kernel) => {
+  const program = Tracer.run(kernel, ELEMENTARY);
+  const { module, constants } = compile(program);
+  return { program, constants, module: new WebAssembly.Module(module) };
+});
+
 /** Runs each kernel as one fused WebAssembly SIMD function, on the calling thread. */
 export function openWasm(): Device {
   const heap = new Heap();
 
   const compiled = byKernel((kernel: Kernel): { program: Program; frame: number; run: Run } => {
-    const program = Tracer.run(kernel, ELEMENTARY);
-    const { module, constants } = compile(program);
+    const { program, module, constants } = built(kernel);
     const header = LANES * (program.sums.length + program.buffers.length);
     const frame = heap.allocate(header + constants.length);
     heap.ints.set(constants, frame / 4 + header);
-    const instance = new WebAssembly.Instance(new WebAssembly.Module(module), { env: { memory: heap.memory } });
+    const instance = new WebAssembly.Instance(module, { env: { memory: heap.memory } });
     return { program, frame, run: instance.exports.run as Run };
   });
 
