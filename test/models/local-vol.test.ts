@@ -110,6 +110,23 @@ describe("swap-stock", () => {
     expect(largest(mc.trades.map(({ value }, i) => value - pde.trades[i].value))).toBeLessThan(1e-4);
   });
 
+  it("on a rising curve, a move of the swap rate grows as its forward does", async () => {
+    // Yearly forwards of 2% and 8%: the two-year swap rate rolls from F₀ to 8%, so Var S = σ² ∫ (0.08/F(t))² dt.
+    const [first, second] = [1 / 1.02, 1 / 1.02 / 1.08];
+    const curve = [first, second].map((discount, i) => ({
+      instrument: "zero" as const,
+      tenor: `${i + 1}Y`,
+      rate: -Math.log(discount) / (i + 1),
+    }));
+    const growth = Math.log(0.08 / ((1 - second) / (first + second)));
+    const vol = 0.01 * Math.sqrt(Math.expm1(2 * growth) / (2 * growth));
+    const portfolio = [bermudan({ type: "swaption", maturity: "2Y", rate: 0.08 })];
+    for (const method of ["mc", "pde"] as const) {
+      const { total } = await revalue({ market: { curve }, model, sigma: 0.01, portfolio, method });
+      expect(total.value / (second * bachelierPrice(0.08, 0.08, vol, 1, false))).toBeCloseTo(1, 2);
+    }
+  });
+
   it("refuses every trade that one swap rate cannot describe, all at once", async () => {
     const portfolio = [
       mortgage(),

@@ -31,6 +31,7 @@ it.each([
     (i: number) => ({
       prepayment: "logistic:4:35:-3:2.5",
       mortgageSpread: 0.02 * scatter(i, 5),
+      spread: 0.01 * (i % 2),
       frequency: "annual",
       maturity: `${3 + i}Y`,
     }),
