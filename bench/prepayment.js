@@ -49,7 +49,7 @@ const row = (work, ours, peer, note) => ({
   note,
 });
 
-export async function run(records = 30e6, trades = 1e6) {
+export async function run({ records = 30e6, trades = 1e6 } = {}) {
   const folder = mkdtempSync(join(tmpdir(), "ratepath-bench-"));
   try {
     const [loans, book] = [join(folder, "loans.csv"), join(folder, "book.csv")];
@@ -81,5 +81,5 @@ if (process.argv[1] === SCRIPT) {
     await WORK[first](second);
     const seconds = (performance.now() - start) / 1000;
     console.log(JSON.stringify({ seconds, mebibytes: process.resourceUsage().maxRSS >> 10 }));
-  } else console.table(await run(...process.argv.slice(2).map(Number)));
+  } else console.error("Run this benchmark with: npm run bench -- prepayment");
 }

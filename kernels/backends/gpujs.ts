@@ -1,7 +1,7 @@
 import { DeviceLostError, type Device } from "../device.js";
 import type { Op } from "../graph.js";
 import { openEager } from "./eager/device.js";
-import { call, COMMON_OPS, infix } from "./render.js";
+import { call, JAVASCRIPT_OPS, infix } from "./render.js";
 
 /** A kernel's output, which stays on the GPU: a texture under WebGL, and a buffer under WebGPU. */
 interface Resident {
@@ -50,13 +50,7 @@ interface Matrix {
 const less = (a: string, b: string): string => `${a} < ${b} ? 1 : 0`;
 
 const OPS: Partial<Record<Op, (...args: string[]) => string>> = {
-  ...COMMON_OPS,
-  min: call("Math.min"),
-  max: call("Math.max"),
-  abs: call("Math.abs"),
-  sqrt: call("Math.sqrt"),
-  exp: call("Math.exp"),
-  log: call("Math.log"),
+  ...JAVASCRIPT_OPS,
   lt: less,
   ilt: less,
   select: (mask, a, b) => `${mask} > 0.5 ? ${a} : ${b}`,

@@ -1,7 +1,7 @@
 import { breathe } from "../breathe.js";
 import { byKernel, type Device, type DeviceBuffer } from "../device.js";
 import { Tracer, type Kernel } from "../trace.js";
-import { call, COMMON_OPS, nameOf, render, type Dialect } from "./render.js";
+import { JAVASCRIPT_OPS, nameOf, render, type Dialect } from "./render.js";
 
 type Data = Float64Array | Uint32Array;
 
@@ -17,13 +17,7 @@ const JAVASCRIPT: Dialect = {
   gather: (buffer, index) => `b${buffer}[${index}]`,
   cell: (buffer, slot) => `b${buffer}[${slot} * paths + path]`,
   ops: {
-    ...COMMON_OPS,
-    min: call("Math.min"),
-    max: call("Math.max"),
-    abs: call("Math.abs"),
-    sqrt: call("Math.sqrt"),
-    exp: call("Math.exp"),
-    log: call("Math.log"),
+    ...JAVASCRIPT_OPS,
     iadd: wrapping("+"),
     isub: wrapping("-"),
     imul: (a, b) => `Math.imul(${a}, ${b}) >>> 0`,

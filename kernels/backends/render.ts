@@ -81,3 +81,14 @@ export const COMMON_OPS: Dialect["ops"] = {
   ilt: infix("<"),
   neg: (x) => `-${x}`,
 };
+
+/** The float ops of JavaScript, and of the subset of it that gpu.js compiles. */
+export const JAVASCRIPT_OPS: Dialect["ops"] = {
+  ...COMMON_OPS,
+  min: call("Math.min"),
+  max: call("Math.max"),
+  abs: call("Math.abs"),
+  sqrt: call("Math.sqrt"),
+  exp: call("Math.exp"),
+  log: call("Math.log"),
+};

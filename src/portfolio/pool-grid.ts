@@ -20,7 +20,7 @@ const evenly = (from: number, to: number, step: number): number[] =>
   Array.from({ length: Math.round((to - from) / step) + 1 }, (_, i) => from + i * step);
 
 const AXES = {
-  moneyness: { nodes: evenly(-0.15, 0.15, 0.0025), order: 4 },
+  moneyness: { nodes: evenly(-0.15, 0.15, 0.00375), order: 4 },
   /** In months here. A family counts them in its own payments. */
   payments: {
     nodes: [1, 2, 3, 4, 6, 9, 12, 18, 24, 30, 36, 42, 48, 54, 60, 80, 100, 120, 144, 162, ...evenly(180, 600, 30)],

@@ -9,7 +9,8 @@
 import { dot } from "../../../kernels/values.js";
 import type { Curve } from "../../market/types.js";
 import { decayed, hermiteMoments, hermiteSum, reachOf, termsFor } from "../gaussian-bonds.js";
-import { calibrateLocalVol, type LocalVolFit, type StateSwap } from "../local-vol/calibrate.js";
+import { calibrateLocalVol, type LocalVolFit } from "../local-vol/calibrate.js";
+import type { StateSwap } from "../local-vol/model-smile.js";
 import type { SmileQuote } from "../local-vol/quotes.js";
 import { layOut, tracedVariance, type Process, type Slice } from "../local-vol/surface.js";
 import type { Dynamics, PathModel } from "../model.js";
