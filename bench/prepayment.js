@@ -1,5 +1,4 @@
 // How fast loan records are fitted and a portfolio is read, beside readers of the same files.
-// Usage: node bench/prepayment.js [loan records, 30000000] [trades, 1000000]
 import { execFileSync } from "node:child_process";
 import { createReadStream, createWriteStream, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
