@@ -49,7 +49,7 @@ export async function smileErrors(data, name, years, offsetsBp, { paths = 16384,
     }),
   );
   const source = new PathSource(openWasm());
-  const settings = { paths, seed: 1, sampler: "sobol", basis: polynomialBasis(), band: 0.001 };
+  const settings = { paths, seed: 1, sampler: "sobol", basis: polynomialBasis() };
   const plans = cells.map(({ plan }) => plan);
   const means = await priceRows(source, plans, await fitStrategies(source, plans, settings), settings);
   return cells.map(({ expiry, tenor, annuity, offset, offsetBp }, i) => {

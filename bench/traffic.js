@@ -1,76 +1,36 @@
-// Counts what decides speed on a real GPU. The counts are those of any device, so wasm stands in with a GPU's sizes.
-import { openWasm } from "../dist/kernels/backends/wasm/device.js";
-import { GPU_SIZES } from "../dist/kernels/backends/webgpu/device.js";
-import { Tracer } from "../dist/kernels/trace.js";
-import { settingsOf } from "../dist/src/commands/options.js";
-import { revalue } from "../dist/src/index.js";
-import { PathSource } from "../dist/src/montecarlo/path-source.js";
-import { NODE } from "../dist/src/node/platform.js";
-import { valueAll } from "../dist/src/portfolio/batching.js";
-import { Valuer } from "../dist/src/portfolio/valuer.js";
+// Counts what decides speed on a real GPU, and times the host's share of the work. It needs no GPU.
+import { revalue } from "../dist/src/commands/revalue.js";
 import { TRADES } from "./bermudans.js";
-import { fastest, figure, FLAT, time } from "./measure.js";
+import { countingPlatform } from "./counting-gpu.js";
+import { fastest, figure, time, usdMarket } from "./measure.js";
 
-function counting(device, counts) {
+const size = (bytes) => (bytes < 2 ** 20 ? `${figure(bytes / 2 ** 10)} KiB` : `${figure(bytes / 2 ** 20)} MiB`);
+
+async function count(work, options) {
+  const { seconds, result: counts } = await fastest(2, async () => {
+    const { counts, platform } = countingPlatform();
+    await revalue({ sigma: 0.01, backend: "webgpu", threads: 1, ...options }, platform);
+    return counts;
+  });
+  const { dispatches, roundTrips, bytesUp, bytesDown, peakBytes, shaders } = counts;
+  const widths = counts.invocations.toSorted((a, b) => a - b);
   return {
-    ...device,
-    ...GPU_SIZES,
-    table: (data) => ((counts.up += 4 * data.length), device.table(data)),
-    read: (field) => (counts.fieldsRead++, device.read(field)),
-    async run(kernel, dispatch) {
-      const sums = await device.run(kernel, dispatch);
-      counts.dispatches++;
-      counts.invocations += dispatch.rows * dispatch.paths;
-      counts.up += 4 * dispatch.params.length;
-      counts.down += 4 * sums.length;
-      if (Tracer.run(kernel).sums.length > 0) counts.trips++;
-      return sums;
-    },
+    work: `GPU traffic: ${work}`,
+    ours: `${figure(dispatches)} dispatches, ${figure(roundTrips)} round trips; invocations ${figure(widths[widths.length >> 1])} in the median kernel, ${figure(widths.at(-1))} at most`,
+    note: `${size(bytesUp)} up, ${size(bytesDown)} down, ${size(peakBytes)} held, ${shaders} shaders; the host takes ${time(seconds)}`,
   };
 }
 
-async function count(work, trades) {
-  const counts = { dispatches: 0, trips: 0, up: 0, down: 0, invocations: 0, fieldsRead: 0 };
-  const source = new PathSource(counting(openWasm(), counts));
-  const settings = await settingsOf({ backend: "webgpu" }, NODE);
-  const job = {
-    market: FLAT,
-    model: { name: "hull-white", meanReversion: 0.03, sigma: 0.01 },
-    settings,
-    moves: [{}],
-    measures: [],
-  };
-  const valuer = new Valuer(job, async () => source);
-  await valueAll({ lanes: 1, run: (_, task) => valuer.run(task) }, job, trades);
-  const { dispatches, trips, up, down, invocations, fieldsRead } = counts;
-  return {
-    work,
-    ours: `${dispatches} dispatches, ${trips} round trips, ${figure(invocations / dispatches)} invocations each`,
-    peer: "",
-    ratio: "",
-    note: `${figure(up / 1024)} KiB up, ${figure(down / 1024)} KiB down, ${fieldsRead} paths read back`,
-  };
-}
-
-export async function run({ backend }) {
+export async function run() {
+  const market = { curve: (await usdMarket()).data.curve };
   const alike = (count) =>
     TRADES.slice(0, count).map((trade) => ({ ...trade, start: "1Y", maturity: "11Y", frequency: "annual" }));
-  const rows = [
-    await count("GPU traffic: one 11nc1", alike(1)),
-    await count("GPU traffic: 100 of them", alike(100)),
-    await count("GPU traffic: the 1,000 Bermudans", TRADES),
-  ];
-  if (backend === "wasm") return rows;
-  const work = () => revalue({ market: FLAT, sigma: 0.01, portfolio: TRADES, backend, threads: 1 });
-  const [cold, warm] = [await fastest(1, work), await fastest(2, work)];
   return [
-    ...rows,
-    {
-      work: `The 1,000 Bermudans on ${backend}, in one process`,
-      ours: `cold ${time(cold.seconds)}, warm ${time(warm.seconds)}`,
-      peer: "",
-      ratio: "",
-      note: "warm has the driver loaded and its shaders cached",
-    },
+    await count("one 11nc1", { market, portfolio: alike(1) }),
+    await count("the same on 1,048,576 paths", { market, portfolio: alike(1), paths: 2 ** 20 }),
+    await count("its delta ladder", { market, portfolio: alike(1), greeks: ["delta"] }),
+    await count("500 of them", { market, portfolio: alike(500) }),
+    await count("the 1,000 Bermudans", { market, portfolio: TRADES }),
+    await count("their delta ladder", { market, portfolio: TRADES, greeks: ["delta"] }),
   ];
 }

@@ -12,8 +12,8 @@ import { fileURLToPath as fileURLToPath_ } from "node:url";
 const require = createRequire_(import.meta.url), __dirname = fileURLToPath_(new URL(".", import.meta.url));`;
 
 const { outputFiles, metafile } = await build({
-  // The pool of threads looks for thread.js beside itself.
-  entryPoints: { ratepath: "dist/src/cli/main.js", thread: "dist/src/node/thread.js" },
+  // The pools look for thread.js and child.js beside themselves.
+  entryPoints: { ratepath: "dist/src/cli/main.js", thread: "dist/src/node/thread.js", child: "dist/src/node/child.js" },
   outdir: FOLDER,
   bundle: true,
   splitting: true,

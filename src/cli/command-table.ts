@@ -281,7 +281,7 @@ export const COMMANDS: readonly Command[] = [
       Worker: {
         cluster: { describe: "redis://host:port, or rediss:// for TLS. RATEPATH_REDIS_PASSWORD may hold the password" },
         backend: { describe: "The only back end to run; by default wasm, reference, and webgpu on a real GPU" },
-        threads: ENGINE_FLAGS.threads,
+        threads: { describe: "For wasm and reference; all the cores by default" },
       },
     },
     load: () => import("./commands/worker.js"),

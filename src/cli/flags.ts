@@ -45,7 +45,7 @@ export const ENGINE_FLAGS: Flags = {
   backend: { describe: "auto (default), webgpu, wasm, tfjs, gpujs or reference" },
   paths: { describe: "16384 by default, and more under a smile; powers of two work best" },
   seed: { describe: "1 by default" },
-  threads: { describe: "All the cores by default; changes no digit" },
+  threads: { describe: "All the cores by default, and 1 under webgpu; changes no digit" },
   sampler: { describe: "sobol (default), pseudo or antithetic" },
   degree: { describe: "Of the regression's polynomials; 7 by default" },
   "control-variates": {

@@ -6,8 +6,8 @@ import { LIMITS } from "../limits.js";
 import { buildMarket } from "../market/market.js";
 import { parseTenor } from "../market/tenor.js";
 import { GROUPS } from "../montecarlo/path-source.js";
-import { TASK_TRADES } from "../portfolio/batching.js";
 import type { BackendName, Job, ModelSpec, Move, Task } from "../portfolio/job.js";
+import { TASK_TRADES } from "../portfolio/tasks.js";
 import { checkEngineOptions, checkModelOptions, isLattice } from "./options.js";
 import { checkShift } from "./revalue-scenarios.js";
 

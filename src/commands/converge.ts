@@ -1,12 +1,11 @@
 /** Convergence studies of a book's total: each varies one setting, and tells the bias from the noise. */
 import { SAMPLERS, type Sampler } from "../../kernels/random/normals.js";
-import { checkTrades } from "../contracts/check-trades.js";
+import { expectTrades } from "../contracts/check-trades.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
 import { buildMarket } from "../market/market.js";
 import { fittedOrder, meanOf } from "../math/statistics.js";
 import { addScaled, exactly, summarise } from "../montecarlo/estimate.js";
-import { valueAll } from "../portfolio/batching.js";
 import {
   BACKENDS,
   type BackendName,
@@ -17,6 +16,7 @@ import {
   type Settings,
 } from "../portfolio/job.js";
 import { LocalRunner } from "../portfolio/local-runner.js";
+import { valueAll } from "../portfolio/value-book.js";
 import { expectCount, expectWord } from "./expect.js";
 import { isLattice, modelSpecOf, settingsOf } from "./options.js";
 import type { EngineOptions, ModelOptions } from "./options.js";
@@ -123,8 +123,7 @@ export async function converge(options: ConvergeOptions, platform: Platform): Pr
   if (isLattice(options.model))
     throw new InputError(`--model ${options.model} is a lattice, and converge studies Monte Carlo`);
   const warnings = [...buildMarket(market).warnings];
-  const problems = checkTrades(portfolio, market);
-  if (problems.length > 0) throw new InputError(problems);
+  expectTrades(portfolio, market);
   const notional = portfolio.reduce((sum, trade) => sum + Math.abs(trade.notional), 0);
   if (!(notional > 0)) throw new InputError("the portfolio has no notional to measure errors against");
   const settings = { ...(await settingsOf(options, platform)), method: "mc" as const };

@@ -2,10 +2,9 @@
 import type { Trade } from "../contracts/trade.js";
 import type { MarketData } from "../market/types.js";
 import { summarise } from "../montecarlo/estimate.js";
-import { valueAll } from "../portfolio/batching.js";
-import type { BackendName, ModelName } from "../portfolio/job.js";
+import { MODEL_NAMES, type BackendName, type ModelName } from "../portfolio/job.js";
 import { LocalRunner } from "../portfolio/local-runner.js";
-import { MODELS } from "../portfolio/models.js";
+import { valueAll } from "../portfolio/value-book.js";
 import { isLattice, modelSpecOf, settingsOf } from "./options.js";
 import type { Platform } from "./platform.js";
 import { withRunner } from "./runners.js";
@@ -21,7 +20,7 @@ export interface DeviceCheck {
 }
 
 export const AGREEMENT_BP = 0.2;
-export const SIMULATED_MODELS = (Object.keys(MODELS) as ModelName[]).filter((name) => !isLattice(name));
+export const SIMULATED_MODELS = MODEL_NAMES.filter((name) => !isLattice(name));
 
 /** Our own figures, with a smile so that local volatilities are looked up. */
 const MARKET: MarketData = {

@@ -4,12 +4,11 @@ import type { Trade } from "../contracts/trade.js";
 import { buildMarket } from "../market/market.js";
 import { addScaled, exactly, summarise } from "../montecarlo/estimate.js";
 import { exerciseDates } from "../montecarlo/exercise.js";
-import { BAND, fitStrategies } from "../montecarlo/fit.js";
-import { rightsClaim, STEP_WIDTH } from "../montecarlo/payoffs.js";
+import { fitStrategies } from "../montecarlo/fit.js";
 import { makePlan } from "../montecarlo/plan.js";
-import { polynomialBasis } from "../montecarlo/strategy.js";
 import type { Job } from "../portfolio/job.js";
-import { entryOf, subjectOf } from "../portfolio/methods.js";
+import { claimOf, entryOf, subjectOf } from "../portfolio/methods.js";
+import { pricingOf } from "../portfolio/simulator.js";
 import { onDevice } from "./on-device.js";
 import type { Platform } from "./platform.js";
 import { stateRateOf } from "./simulate.js";
@@ -45,12 +44,12 @@ export async function exerciseProfiles(
     const subject = subjectOf({ contract: resolveTrade(trade, data, market), market, spec });
     const model = subject?.option.policy.kind === "optimal" && entryOf(spec).fit(subject).paths;
     if (!model) return [];
-    const plan = makePlan(rightsClaim(subject.option, subject.curve, market.curve, STEP_WIDTH.sharp), model);
+    const plan = makePlan(claimOf(subject), model);
     return [{ id: trade.id, option: subject.option, plan, rate: stateRateOf(model, market.discountCurve) }];
   });
   if (cases.length === 0) return [];
 
-  const pricing = { ...settings, basis: polynomialBasis(settings.degree, settings.controlVariates), band: BAND.sharp };
+  const pricing = pricingOf(settings);
   return onDevice(settings.backend, platform, async (source) => {
     const profiles: ExerciseProfile[] = [];
     for (const { id, option, plan, rate } of cases) {

@@ -1,16 +1,15 @@
-import { checkTrades } from "../contracts/check-trades.js";
+import { expectTrades } from "../contracts/check-trades.js";
 import { resolveTrade } from "../contracts/resolve.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
 import { buildMarket } from "../market/market.js";
 import { HullWhite } from "../models/hull-white/model.js";
 import { summarise } from "../montecarlo/estimate.js";
-import { BAND, fitStrategies } from "../montecarlo/fit.js";
-import { rightsClaim, STEP_WIDTH } from "../montecarlo/payoffs.js";
+import { fitStrategies } from "../montecarlo/fit.js";
 import { makePlan } from "../montecarlo/plan.js";
 import { priceRows } from "../montecarlo/price.js";
-import { polynomialBasis } from "../montecarlo/strategy.js";
-import { entryOf, subjectOf } from "../portfolio/methods.js";
+import { claimOf, entryOf, subjectOf } from "../portfolio/methods.js";
+import { pricingOf } from "../portfolio/simulator.js";
 import { withFunctions, withPayoff, withStep } from "../research/plug-ins.js";
 import type { BasisPlugIn, PayoffPlugIn, StepPlugIn } from "../research/plug-ins.js";
 import { expectCount } from "./expect.js";
@@ -34,8 +33,7 @@ export async function experiment(
 ): Promise<{ value: number; standardError: number }> {
   const { market: data, trade, payoff, step, stepsPerYear = 12 } = options;
   const market = buildMarket(data);
-  const problems = checkTrades([trade], data);
-  if (problems.length > 0) throw new InputError(problems);
+  expectTrades([trade], data);
   expectCount("steps-per-year", stepsPerYear, 1, 365);
   expectCount("basis size", options.basis?.size, 1, 16);
   const settings = await settingsOf(options, platform);
@@ -49,15 +47,15 @@ export async function experiment(
   if (step && !(model instanceof HullWhite))
     throw new InputError("a step of your own replaces that of the hull-white model");
 
-  const claim = rightsClaim(subject.option, subject.curve, market.curve, STEP_WIDTH.sharp);
+  const claim = claimOf(subject);
   const plans = [
     makePlan(
       payoff ? withPayoff(claim, payoff) : claim,
       step ? withStep(model as HullWhite, step, stepsPerYear) : model,
     ),
   ];
-  const usual = polynomialBasis(settings.degree, settings.controlVariates);
-  const pricing = { ...settings, basis: options.basis ? withFunctions(usual, options.basis) : usual, band: BAND.sharp };
+  const usual = pricingOf(settings);
+  const pricing = options.basis ? { ...usual, basis: withFunctions(usual.basis, options.basis) } : usual;
   const [estimate] = await onDevice(settings.backend, platform, async (source) =>
     priceRows(source, plans, await fitStrategies(source, plans, pricing), pricing),
   );

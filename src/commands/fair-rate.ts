@@ -4,7 +4,7 @@
  */
 import type { Contract } from "../contracts/contract.js";
 import { presentValue, spreadCurve } from "../contracts/discounting.js";
-import { prepaymentOf } from "../contracts/resolve-debt.js";
+import { prepaymentOf } from "../contracts/policy.js";
 import { resolveTrade } from "../contracts/resolve.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
@@ -12,10 +12,11 @@ import { parRate } from "../lattice/par-rate.js";
 import { buildMarket } from "../market/market.js";
 import type { Market, MarketData } from "../market/types.js";
 import { rounded } from "../math/rounding.js";
-import { isSmall, valueAll, workOf } from "../portfolio/batching.js";
 import type { BackendName, Job, Method, ModelName } from "../portfolio/job.js";
 import { entryOf, subjectOf } from "../portfolio/methods.js";
 import { solveAll } from "../portfolio/solve-all.js";
+import { isSmall, workOf } from "../portfolio/tasks.js";
+import { valueAll } from "../portfolio/value-book.js";
 import { expectNumber, expectOption, expectTenor, expectWord } from "./expect.js";
 import { checkedFromFlags } from "./flag-trade.js";
 import type { LatticeFairRate } from "./lattice-fair-rate.js";
@@ -124,7 +125,12 @@ async function solveByIteration(
   platform: Platform,
 ): Promise<{ method: Method; cells: Solved[] }> {
   const starts = loans.map((loan) => loan.nonCallableRate());
-  const small = loans.length === 1 || isSmall(loans.reduce((sum, { trade }) => sum + workOf(job, trade), 0));
+  const small =
+    loans.length === 1 ||
+    isSmall(
+      job,
+      loans.reduce((sum, { trade }) => sum + workOf(job, trade), 0),
+    );
   let method: Method = "analytic";
   const roots = await withRunner(await openRunner(options, job.settings, small, platform), (runner) => {
     const equations = loans.map((loan, i) => ({

@@ -1,9 +1,9 @@
-import { checkTrades } from "../contracts/check-trades.js";
+import { expectTrades } from "../contracts/check-trades.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
 import { buildMarket } from "../market/market.js";
-import { polynomialBasis } from "../montecarlo/strategy.js";
 import type { BackendName, ModelName } from "../portfolio/job.js";
+import { pricingOf } from "../portfolio/simulator.js";
 import { GREEKS, type GreekName } from "../risk/greeks.js";
 import { gammaWeights, replicate, swapLevels, testHedge, type Replication } from "../risk/hedge-fit.js";
 import { Loan, type SwaptionSet } from "../risk/hedge-instruments.js";
@@ -118,8 +118,7 @@ function renamed(instruments: readonly Trade[], book: readonly Trade[]): Trade[]
 
 function loansOf({ portfolio, market: data }: HedgeOptions): { loans: Loan[]; warnings: string[] } {
   const market = buildMarket(data);
-  const problems = checkTrades(portfolio, data);
-  if (problems.length > 0) throw new InputError(problems);
+  expectTrades(portfolio, data);
   const loans: Loan[] = [];
   const others: string[] = [];
   for (const trade of merged(portfolio).filter(({ notional }) => notional !== 0)) {
@@ -156,7 +155,7 @@ export async function hedge(options: HedgeOptions, platform: Platform): Promise<
   };
 
   const [set, gammaShare] = HEDGES[kind];
-  const pricing = { ...settings, basis: polynomialBasis(settings.degree, settings.controlVariates) };
+  const pricing = pricingOf(settings);
   const [chosen, tested] = [[] as Trade[], [] as TestedLoan[]];
   await onDevice(settings.backend, platform, async (source) => {
     for (const loan of loans) {

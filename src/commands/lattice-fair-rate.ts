@@ -1,6 +1,6 @@
-import type { Contract } from "../contracts/contract.js";
+import { lastTime, type Contract } from "../contracts/contract.js";
 import { presentValue, spreadCurve } from "../contracts/discounting.js";
-import { prepaymentOf } from "../contracts/resolve-debt.js";
+import { prepaymentOf } from "../contracts/policy.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
 import { adjustableValue } from "../lattice/adjustable.js";
@@ -138,7 +138,7 @@ function rateVolatility(pricer: Pricer, loan: Loan, fairRate: number): number {
   const { flows, option } = contractAt(fairRate);
   if (flows.times.length < 2) throw new InputError("--rate-volatility needs two payments or more in the fixed period");
   const decisions = [flows.times[0], ...(option?.rights ?? []).map(({ time }) => time)];
-  const lattice = buildLattice(pricer.model(loan, fairRate), curve, decisions, flows.times[flows.times.length - 1]);
+  const lattice = buildLattice(pricer.model(loan, fairRate), curve, decisions, lastTime(flows));
   const schedule = variableLoan(loan, timeline, false);
   const balanceAt = (rate: number): number => schedule.instalment(0, rate).left;
   return fairRateDeviation(lattice, { contractAt, balanceAt, price }, fairRate, pricer.grid(lattice));

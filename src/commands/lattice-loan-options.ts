@@ -1,4 +1,4 @@
-import { prepaymentOf } from "../contracts/resolve-debt.js";
+import { prepaymentOf } from "../contracts/policy.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
 import type { Loan } from "../lattice/loan.js";

@@ -34,7 +34,7 @@ export interface EngineOptions {
   /** 16,384 by default, and more under a smile. Powers of two suit Sobol points best. */
   readonly paths?: number;
   readonly seed?: number;
-  /** All the cores by default. It changes no digit. */
+  /** All the cores by default, and 1 under `webgpu`. It changes no digit. */
   readonly threads?: number;
   readonly sampler?: Sampler;
   /** Of the regression's polynomials. */

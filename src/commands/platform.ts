@@ -55,6 +55,7 @@ export interface Platform {
   /** @internal A runner on this thread that outlasts each call, in place of a new one. */
   readonly local?: LocalRunner;
   threads?(count: number): Promise<Runner>;
+  processes?(count: number): Promise<Runner>;
   cluster?(request: ClusterRequest): Promise<Cluster>;
   /** Takes a cluster's tasks until it is closed, and finishes those in hand first. */
   serve?(url: string, service: Service): Promise<{ readonly name: string; close(): Promise<void> }>;

@@ -1,12 +1,13 @@
-import { checkTrades } from "../contracts/check-trades.js";
+import { expectTrades } from "../contracts/check-trades.js";
 import { legOf } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
 import { buildMarket } from "../market/market.js";
 import { timelineOf } from "../market/timeline.js";
-import { isSmall, valueBook, workOf, type ValuedTrades } from "../portfolio/batching.js";
 import type { BackendName, Job, ModelName, Runner } from "../portfolio/job.js";
 import { Pool, POOL_MODES, type PoolMode, type PoolReport } from "../portfolio/pool.js";
+import { isSmall, workOf } from "../portfolio/tasks.js";
+import { valueBook, type ValuedTrades } from "../portfolio/value-book.js";
 import { addGreeks, GREEKS, Moves, type GreekName } from "../risk/greeks.js";
 import { expectNumber, expectOption, expectWord } from "./expect.js";
 import { checkEngineOptions, DEFAULTS, isLattice } from "./options.js";
@@ -76,8 +77,7 @@ function streamOf({ portfolio, market }: RevalueOptions): TradeStream {
   if (typeof portfolio === "function" && CHECKED.has(portfolio)) return portfolio;
   return async function* () {
     for await (const trades of typeof portfolio === "function" ? portfolio() : [portfolio]) {
-      const problems = checkTrades(trades, market);
-      if (problems.length > 0) throw new InputError(problems);
+      expectTrades(trades, market);
       for (let start = 0; start < trades.length; start += POOL_CHUNK) yield trades.slice(start, start + POOL_CHUNK);
     }
   };
@@ -159,7 +159,7 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
     count += trades.length;
     checkpoint?.note(trades);
     for (const trade of trades) {
-      if (isSmall(work)) work += workOf(job, trade);
+      if (isSmall(job, work)) work += workOf(job, trade);
       pool?.count(trade);
     }
   }
@@ -223,7 +223,7 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
     checkpoint ? withRunner(await checkpoint.resume(runner), valueOn) : valueOn(runner);
   return cluster
     ? resumeOn(cluster)
-    : withRunner(await openRunner(options, settings, isSmall(work), platform), resumeOn);
+    : withRunner(await openRunner(options, settings, isSmall(job, work), platform), resumeOn);
 }
 
 /** Values a book. On a cluster, the workers and not this machine decide what `auto` means. */

@@ -10,8 +10,8 @@ export const threadCount = ({ threads }: EngineOptions, { cores }: Platform): nu
   Math.min(threads ?? cores, 4 * cores);
 
 /**
- * Threads where there is enough work for a CPU back end, and otherwise this thread. A back end that was asked for by
- * name is opened even if no trade needs it, so that it never seems to have run when it could not.
+ * Threads where there is enough work, and otherwise this thread. Under `webgpu` they are processes that share the
+ * host's work. Each holds memory on the GPU, so there are several only if they are asked for.
  */
 export async function openRunner(
   options: EngineOptions,
@@ -19,12 +19,15 @@ export async function openRunner(
   small: boolean,
   platform: Platform,
 ): Promise<Runner> {
-  const threads = threadCount(options, platform);
-  const onCpu = isCpuBackend(backend);
-  if (onCpu && threads > 1 && !small && platform.threads) return platform.threads(threads);
-  const runner = platform.local ?? new LocalRunner(platform.drivers);
-  if (!onCpu) await runner.source(backend);
-  return runner;
+  const local = platform.local ?? new LocalRunner(platform.drivers);
+  // Opened even if no trade needs it, so that a back end never seems to have run when it could not.
+  if (!isCpuBackend(backend)) await local.source(backend);
+  const shared = backend === "webgpu" && options.threads !== undefined;
+  const start = isCpuBackend(backend) ? platform.threads : shared && platform.processes;
+  const count = threadCount(options, platform);
+  if (!start || count === 1 || small) return local;
+  await local.close();
+  return start(count);
 }
 
 /** Runs `work`, then closes the runner whatever happens. */

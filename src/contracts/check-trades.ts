@@ -1,4 +1,4 @@
-import type { Problem } from "../errors.js";
+import { InputError, type Problem } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { found } from "../market/check-market.js";
 import { SAME_TIME, type Timeline } from "../market/schedule.js";
@@ -33,6 +33,11 @@ export function checkTrades(trades: readonly Trade[], data: Pick<MarketData, "da
     else if (trade.id) rows.set(trade.id, source.row ?? i + 1);
   });
   return problems;
+}
+
+export function expectTrades(trades: readonly Trade[], data: Pick<MarketData, "date" | "conventions">): void {
+  const problems = checkTrades(trades, data);
+  if (problems.length > 0) throw new InputError(problems);
 }
 
 /** Whether the times of a trade whose fields are valid make sense together. */

@@ -95,6 +95,12 @@ export type RuleCurve =
       readonly shift: number;
     };
 
+/** Whether a rule prepays the same share on every path. */
+export const ignoresRates = ({ kind, burnout }: Rule): boolean => kind === "constant" && !burnout;
+
+/** The time of the last flow; 0 if there is none. */
+export const lastTime = ({ times }: Flows): number => times.at(-1) ?? 0;
+
 export const NO_FLOWS: Flows = { times: [], amounts: [] };
 
 export const MATURED: Contract = { flows: NO_FLOWS, spread: 0, matured: true };

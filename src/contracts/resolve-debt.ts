@@ -6,8 +6,6 @@ import { policyOf, prepaymentOf } from "./policy.js";
 import { balancesOf, firstUnpaid, legOf } from "./terms.js";
 import type { Trade } from "./trade.js";
 
-export { prepaymentOf };
-
 export function resolveDebt(trade: Trade, timeline: Timeline): Contract {
   const { rate, spread = 0, penalty = 0, servicingFee = 0, notice } = trade;
   const coupon = rate - servicingFee;

@@ -8,8 +8,6 @@ import { resolveDebt } from "./resolve-debt.js";
 import { resolveAmortisingSwap, resolveCap, resolveSwap, resolveSwaption } from "./resolve-derivative.js";
 import type { Trade, TradeType } from "./trade.js";
 
-export { checkTrades } from "./check-trades.js";
-
 const RESOLVERS: Readonly<
   Record<Exclude<TradeType, Combination>, (trade: Trade, timeline: Timeline, market: Market) => Contract>
 > = {

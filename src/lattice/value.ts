@@ -1,4 +1,4 @@
-import type { Contract, Option } from "../contracts/contract.js";
+import { lastTime, type Contract, type Option } from "../contracts/contract.js";
 import { presentValue, spreadCurve } from "../contracts/discounting.js";
 import { InputError } from "../errors.js";
 import type { Market } from "../market/types.js";
@@ -49,7 +49,7 @@ const [REFINED_STEPS, REFINEMENT] = [1500, 8];
 /** The same model on shorter steps, and so a closer grid. Partial prepayment costs too much for that. */
 function refined(model: WalkModel, { policy, flows }: Option): WalkModel {
   const { stepsPerYear = DEFAULT_STEPS_PER_YEAR } = model;
-  const factor = Math.floor(REFINED_STEPS / (stepsPerYear * flows.times[flows.times.length - 1]));
+  const factor = Math.floor(REFINED_STEPS / (stepsPerYear * lastTime(flows)));
   return policy.kind === "partial" || factor < 2
     ? model
     : { ...model, stepsPerYear: stepsPerYear * Math.min(REFINEMENT, factor) };

@@ -1,7 +1,7 @@
 /** Strips flat cap volatilities into caplet volatilities. */
 import { InputError, type Problem } from "../errors.js";
+import { ascendingGroups } from "../math/groups.js";
 import { findRoot } from "../math/roots.js";
-import { ascendingGroups } from "./cube.js";
 import { growth } from "./instruments.js";
 import { knotBelow, weightAbove } from "./interpolation.js";
 import { bachelierPrice, blackPrice } from "./option-formulas.js";

@@ -1,3 +1,4 @@
+import { ascendingGroups } from "../math/groups.js";
 import { interpolate, knotBelow, weightAbove } from "./interpolation.js";
 import type { Cube } from "./types.js";
 
@@ -14,17 +15,6 @@ interface Smile {
   readonly tenor: number;
   readonly offsets: readonly number[];
   readonly values: readonly number[];
-}
-
-/** Items grouped by a number, in ascending order of it. */
-export function ascendingGroups<T>(items: readonly T[], key: (item: T) => number): T[][] {
-  const groups = new Map<number, T[]>();
-  for (const item of items) {
-    const group = groups.get(key(item));
-    if (group) group.push(item);
-    else groups.set(key(item), [item]);
-  }
-  return [...groups].sort(([a], [b]) => a - b).map(([, group]) => group);
 }
 
 /** Smiles on a grid where each expiry has its own tenors. Linear in each direction, and flat outside. */

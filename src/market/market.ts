@@ -15,9 +15,7 @@ import type { Curve, CurveQuote, Market, MarketData, MarketShift, VolQuote } fro
 type Curves = Pick<Market, "curve" | "discountCurve">;
 
 /** The ways to make a curve from quotes. */
-const FITS: Partial<
-  Record<NonNullable<MarketData["fit"]>, (instruments: readonly Instrument[], data: MarketData) => Curve>
-> = {
+const FITS: Record<NonNullable<MarketData["fit"]>, (instruments: readonly Instrument[], data: MarketData) => Curve> = {
   bootstrap: (instruments, { interpolation }) => bootstrap(instruments, interpolation),
   spline: splineCurve,
   "nelson-siegel": nelsonSiegelCurve,
@@ -45,7 +43,7 @@ function buildCurves(data: MarketData): Curves {
         column: "tenor",
         message: `a ${empty.tenor} ${empty.instrument} ends on the business day that it starts`,
       });
-    return FITS[fit]!(instruments, data);
+    return FITS[fit](instruments, data);
   };
   const discountCurve = data.discountCurve && build(data.discountCurve);
   const curve = build(data.curve, discountCurve);

@@ -1,8 +1,8 @@
 /** When a fitted rule exercises, and at what state it turns from going on to exercising. */
 import { withBuffers } from "../../kernels/device.js";
 import type { Kernel } from "../../kernels/trace.js";
+import type { Strategy } from "./entries.js";
 import { summarise, type Estimate } from "./estimate.js";
-import type { Strategy } from "./fit.js";
 import { GROUPS, STREAMS, type PathSource } from "./path-source.js";
 import { DATE, dateWidth, type Plan, type Shape } from "./plan.js";
 import type { Pricing } from "./price.js";

@@ -7,7 +7,7 @@
  */
 import type { Reader } from "../../kernels/trace.js";
 import type { Float } from "../../kernels/values.js";
-import type { Flows, Option } from "../contracts/contract.js";
+import { lastTime, type Flows, type Option } from "../contracts/contract.js";
 import { tailSums, type Strip } from "../contracts/discounting.js";
 import type { Curve } from "../market/types.js";
 import type { Series, Simulation } from "../models/model.js";
@@ -110,7 +110,7 @@ export function flowsClaim(flows: Flows, curve: Curve): Claim {
   return {
     payoff: FLOWS,
     times,
-    horizon: times[times.length - 1],
+    horizon: lastTime(flows),
     curve,
     dates: (simulation) =>
       simulation.series(flows, later, curve).map((rest, k) => ({
@@ -138,7 +138,7 @@ export function rightsClaim(option: Option, curve: Curve, projection: Curve, ste
   const base = {
     times,
     curve,
-    horizon: Math.max(flows.times[flows.times.length - 1], rights[rights.length - 1].strikeTime),
+    horizon: Math.max(lastTime(flows), rights[rights.length - 1].strikeTime),
   };
   const exercises = (simulation: Simulation): PayoffDate[] =>
     simulation.series(...exerciseStrips(option), curve).map((series, k) => {

@@ -1,6 +1,7 @@
 import { PATH_QUANTUM, withBuffers } from "../../kernels/device.js";
 import type { Kernel } from "../../kernels/trace.js";
-import { sharedSteps, STREAMS, type PathSource, type Sampling } from "./path-source.js";
+import { sharedSteps } from "./batches.js";
+import { STREAMS, type PathSource, type Sampling } from "./path-source.js";
 import type { Plan, Shape } from "./plan.js";
 import { walk, walkParams } from "./walk.js";
 

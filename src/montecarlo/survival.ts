@@ -1,14 +1,16 @@
 /** How much of a prepayable contract lives on along each path: what average lives and hedges are made from. */
-import { withBuffers, type DeviceBuffer } from "../../kernels/device.js";
-import type { Kernel, Tracer } from "../../kernels/trace.js";
+import type { DeviceBuffer } from "../../kernels/device.js";
+import type { Tracer } from "../../kernels/trace.js";
 import type { Float } from "../../kernels/values.js";
+import { sharedSteps } from "./batches.js";
+import type { Strategy } from "./entries.js";
 import { exactly, type Estimate } from "./estimate.js";
-import type { Strategy } from "./fit.js";
-import { GROUPS, groupSize, sharedSteps, STREAMS, type PathSource, type Sampling } from "./path-source.js";
+import { GROUPS, groupSize, type PathSource, type Sampling } from "./path-source.js";
 import type { Plan, Shape } from "./plan.js";
 import { readingAt, type Pricing } from "./price.js";
+import { rowMeans } from "./row-means.js";
 import type { Basis } from "./strategy.js";
-import { walk, walkParams, type Visit } from "./walk.js";
+import { walk, WALK_PARAMS, type Visit } from "./walk.js";
 
 /** The share that stays at a date: by the rule, or else by the strategy in the table `strategies`. */
 export const keptAt = (g: Tracer, shape: Shape, basis: Basis, here: Visit): Float =>
@@ -40,45 +42,27 @@ export async function meansOverPaths(
   );
 }
 
-const prepaidKernel = (shape: Shape, basis: Basis): Kernel => ({
-  key: `prepaid: ${shape.key}, ${basis.key}`,
-  trace(g) {
-    const [sum] = walk(g, shape, [g.float(0), g.float(1)], (here, [total, before]) => {
-      const after = before.mul(keptAt(g, shape, basis, here));
-      return [total.add(before.sub(after).mul(g.floats("weights")(here.date)(0))), after];
-    });
-    return [sum];
-  },
-});
-
-/** The mean of Σ weightₖ · (the share of today's contract that is prepaid at right k), with no discounting. */
-export async function meanPrepaid(
+/** For each plan, the mean of Σ weightₖ · (the share of today's contract prepaid at right k), with no discounting. */
+export function meansPrepaid(
   source: PathSource,
-  plan: Plan,
-  strategy: Strategy,
-  weights: readonly number[],
+  plans: readonly Plan[],
+  strategies: readonly Strategy[],
+  byRight: readonly (readonly number[])[],
   pricing: Pricing,
-): Promise<Estimate> {
-  const { device } = source;
-  const byDate = new Float64Array(plan.times.length);
-  byDate.set(weights, byDate.length - weights.length);
-  return withBuffers(async (keep) => {
-    const [plans, strategies, table] = [plan.table, strategy, byDate].map((data) => keep(device.table(data)));
-    const params = Uint32Array.from([...walkParams(plan, 0), 0]);
-    const [[mean]] = await meansOverPaths(
-      source,
-      plan,
-      { ...pricing, stream: STREAMS.pricing },
-      [1, 1],
-      (normals, paths) =>
-        device.run(prepaidKernel(plan.shape, pricing.basis), {
-          rows: 1,
-          paths,
-          groups: GROUPS,
-          params,
-          buffers: { plans, strategies, weights: table, normals },
-        }),
-    );
-    return mean;
+): Promise<Estimate[]> {
+  const { basis } = pricing;
+  const weights = plans.map(({ times }, i) => {
+    const byDate = new Float64Array(times.length);
+    byDate.set(byRight[i], times.length - byRight[i].length);
+    return byDate;
+  });
+  return rowMeans(source, plans, { strategies, weights }, pricing, {
+    key: `prepaid, ${basis.key}`,
+    trace: (g, shape) =>
+      walk(g, shape, [g.float(0), g.float(1)], (here, [total, before]) => {
+        const after = before.mul(keptAt(g, shape, basis, here));
+        const weight = g.floats("weights")(here.date.add(g.param(WALK_PARAMS + 1)))(0);
+        return [total.add(before.sub(after).mul(weight)), after];
+      })[0],
   });
 }

@@ -10,9 +10,10 @@
  */
 import { withBuffers } from "../../kernels/device.js";
 import type { Kernel } from "../../kernels/trace.js";
+import { sharedSteps, slices } from "./batches.js";
+import type { Strategy } from "./entries.js";
 import type { Estimate } from "./estimate.js";
-import type { Strategy } from "./fit.js";
-import { GROUPS, sharedSteps, slices, STREAMS, type PathSource } from "./path-source.js";
+import { GROUPS, STREAMS, type PathSource } from "./path-source.js";
 import type { Plan, Shape } from "./plan.js";
 import { pathValue, readingAt, type Pricing } from "./price.js";
 import type { Basis } from "./strategy.js";

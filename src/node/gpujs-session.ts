@@ -1,6 +1,6 @@
 /** gpu.js in Node: its `webgpu` mode on Dawn, or else its `headlessgl` mode. Never its CPU modes. */
 import { webGlSession, type GpuJsModule, type GpuJsSession } from "../../kernels/backends/gpujs.js";
-import { describeAdapter } from "../../kernels/backends/webgpu/device.js";
+import { describeAdapter, watchFailures } from "../../kernels/backends/webgpu/adapter.js";
 import type { Drivers } from "../portfolio/backends.js";
 
 interface SharedDevice {
@@ -31,8 +31,7 @@ async function openShared({ WebGPUContext }: GpuJsModule, findAdapter: Drivers["
   try {
     const { device } = await WebGPUContext.acquire();
     const opened: SharedDevice = { description: describeAdapter(adapter).description, close };
-    void device.lost.then((info) => (opened.failure ??= `the GPU device was lost: ${info.message || info.reason}`));
-    device.onuncapturederror = ({ error }): void => void (opened.failure ??= `the GPU reported: ${error.message}`);
+    watchFailures(device, (reason) => (opened.failure ??= reason));
     return opened;
   } catch (error) {
     await close();

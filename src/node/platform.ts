@@ -7,6 +7,7 @@ export const NODE: FullPlatform = {
   drivers: NODE_DRIVERS,
   cores: availableParallelism(),
   threads: async (count) => (await import("./threads.js")).threadRunner(count),
+  processes: async (count) => (await import("./processes.js")).processRunner(count),
   cluster: async (request) => (await import("./cluster/coordinator.js")).openCluster(request),
   serve: async (url, service) => (await import("./cluster/serve.js")).serve(url, service),
   checkpoint: async (directory, job, notice) =>

@@ -5,7 +5,7 @@
  * period with no error in time. On an even grid that sum converges faster than any power of the spacing, and the kink
  * at the exercise boundary is corrected to fourth order.
  */
-import type { Option } from "../contracts/contract.js";
+import { lastTime, type Option } from "../contracts/contract.js";
 import type { Curve } from "../market/types.js";
 import { MIN_SAMPLED, Stencil } from "../math/gaussian-stencil.js";
 import { addPositivePart } from "../math/positive-part.js";
@@ -101,7 +101,7 @@ export function solveHullWhite(
 ): number {
   const { policy, rights, flows } = option;
   const times = rights.map(({ time }) => time);
-  const horizon = flows.times[flows.times.length - 1];
+  const horizon = lastTime(flows);
   const { series } = model.simulation(times, horizon, SERIES_TOLERANCE);
   const exercises = series(...exerciseStrips(option), curve);
 

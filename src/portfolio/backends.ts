@@ -1,6 +1,7 @@
 /** The table of back ends. Each loads its packages only when it is opened. */
 import type { GpuJsSession } from "../../kernels/backends/gpujs.js";
 import type { TensorFlow } from "../../kernels/backends/tfjs.js";
+import { describeAdapter } from "../../kernels/backends/webgpu/adapter.js";
 import type { Device } from "../../kernels/device.js";
 import type { BackendName } from "./job.js";
 
@@ -23,7 +24,7 @@ interface Opened {
 
 export const OPENERS: Record<BackendName, (drivers: Drivers) => Promise<Opened>> = {
   async webgpu(drivers) {
-    const { describeAdapter, openWebGpu } = await import("../../kernels/backends/webgpu/device.js");
+    const { openWebGpu } = await import("../../kernels/backends/webgpu/device.js");
     const { adapter, release } = await drivers.adapter();
     const { description, software } = describeAdapter(adapter);
     const device = await openWebGpu(adapter, release);

@@ -1,4 +1,4 @@
-import type { Flows } from "../contracts/contract.js";
+import { lastTime, type Flows } from "../contracts/contract.js";
 import type { Method } from "./job.js";
 import { entryOf, subjectOf, type Case } from "./methods.js";
 import { modelFreeValue } from "./models.js";
@@ -24,7 +24,7 @@ export function fingerprint(item: Case, method: Method | undefined): number[] {
     numbers.push(strike);
   }
   // A lattice of equal steps is fitted to the curve between the contract's dates too.
-  const horizon = subject.option.flows.times[subject.option.flows.times.length - 1];
+  const horizon = lastTime(subject.option.flows);
   if (spec.lattice) for (let month = 1; month < 12 * horizon; month++) addTime(month / 12);
   const free = (method ?? "analytic") === "analytic" ? modelFreeValue(subject) : undefined;
   return numbers.concat(free ?? entryOf(spec).inputs(subject));

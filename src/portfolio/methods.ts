@@ -1,11 +1,11 @@
 /** Chooses a method for one contract, and either values it or lays it out for Monte Carlo. */
-import type { Contract } from "../contracts/contract.js";
+import { lastTime, type Contract } from "../contracts/contract.js";
 import { presentValue, spreadCurve } from "../contracts/discounting.js";
 import { InputError } from "../errors.js";
 import type { Market } from "../market/types.js";
 import { sumOf } from "../math/sums.js";
 import { coterminals } from "../models/swaptions.js";
-import { flowsClaim, rightsClaim, STEP_WIDTH } from "../montecarlo/payoffs.js";
+import { flowsClaim, rightsClaim, STEP_WIDTH, type Claim } from "../montecarlo/payoffs.js";
 import { makePlan, type Plan } from "../montecarlo/plan.js";
 import type { Method, ModelSpec } from "./job.js";
 import type { Fitted, ModelEntry, Subject } from "./model-entry.js";
@@ -29,11 +29,15 @@ export interface Route {
   readonly miss?: number;
 }
 
-export const entryOf = (spec: ModelSpec): ModelEntry => MODELS[spec.name] as ModelEntry;
+export const entryOf = (spec: ModelSpec): ModelEntry => MODELS[spec.name];
 
 export function subjectOf({ contract: { option, spread }, market, spec }: Case): Subject | undefined {
   return option && { option, market, spec, curve: spreadCurve(market.discountCurve, spread) };
 }
+
+/** A subject's rights as Monte Carlo sees them. `smooth` softens a step rule, for differences of values. */
+export const claimOf = ({ option, curve, market }: Subject, smooth = false): Claim =>
+  rightsClaim(option, curve, market.curve, STEP_WIDTH[smooth ? "smooth" : "sharp"]);
 
 /** The methods that can value an option under a fitted model, the default first. */
 function methodsFor({ option: { policy, rights } }: Subject, fitted: Fitted): Method[] {
@@ -56,7 +60,7 @@ export async function routeOf(item: Case, asked: Method | undefined): Promise<Ro
   const scheduled = presentValue(flows, curve);
   const subject = subjectOf(item);
   if (!subject) {
-    const horizon = flows.times[flows.times.length - 1];
+    const horizon = lastTime(flows);
     // Swap-stock discounts on today's curve, so its paths would only repeat the closed form.
     if (asked !== "mc" || !(horizon > 0) || spec.name === "swap-stock")
       return { method: "analytic", scheduled, known: scheduled, weight: 0 };
@@ -82,10 +86,7 @@ export async function routeOf(item: Case, asked: Method | undefined): Promise<Ro
     );
   }
   const route = { method, scheduled, weight, miss: fitted.miss };
-  if (method === "mc") {
-    const claim = rightsClaim(option, curve, market.curve, STEP_WIDTH[smooth ? "smooth" : "sharp"]);
-    return { ...route, known: scheduled, plan: makePlan(claim, fitted.paths!) };
-  }
+  if (method === "mc") return { ...route, known: scheduled, plan: makePlan(claimOf(subject, smooth), fitted.paths!) };
   if (method === "lattice" || method === "lp") {
     const { valueOnLattice } = await import("../lattice/value.js");
     return { ...route, known: await valueOnLattice(contract, market, fitted.lattice!, method, undefined, smooth) };

@@ -1,4 +1,5 @@
 /** The table of models: how each is fitted to one option, and which methods can then value it. */
+import { ignoresRates } from "../contracts/contract.js";
 import { stripValues } from "../contracts/discounting.js";
 import { bachelierPrice } from "../market/option-formulas.js";
 import { calibrateHullWhite } from "../models/hull-white/calibrate.js";
@@ -48,7 +49,7 @@ const WALK_LATTICE: ModelEntry = {
   fit: ({ spec }) => ({ lattice: spec.lattice, describe: () => ({ parameters: { ...spec.lattice }, fit: [] }) }),
 };
 
-export const MODELS: Partial<Record<ModelName, ModelEntry>> = {
+export const MODELS: Readonly<Record<ModelName, ModelEntry>> = {
   "hull-white": HULL_WHITE,
   cheyette: CHEYETTE,
   "swap-stock": SWAP_STOCK,
@@ -60,7 +61,7 @@ export const MODELS: Partial<Record<ModelName, ModelEntry>> = {
 /** The value of rights that need no model, or none beyond the caplet volatilities that quote them. */
 export function modelFreeValue({ option, market, curve, spec }: Subject): number | undefined {
   const { policy, flows, rights, side } = option;
-  if (policy.kind === "behavioural" && policy.rule.kind === "constant" && !policy.rule.burnout) {
+  if (policy.kind === "behavioural" && ignoresRates(policy.rule)) {
     return constantRuleValue(option, policy, stripValues(flows, rights, curve));
   }
   const smile = policy.kind === "strip" && market.capletVol && spec.sigma === undefined && smileFor(option, market);

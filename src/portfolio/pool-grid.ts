@@ -5,8 +5,9 @@
  * moneyness (the value above par, per unit of duration) and not over the rate: at a given moneyness the option is
  * smooth in the term, or nearly so where the curve has kinks.
  */
+import { ignoresRates } from "../contracts/contract.js";
 import { spreadCurve } from "../contracts/discounting.js";
-import { prepaymentOf } from "../contracts/resolve-debt.js";
+import { prepaymentOf } from "../contracts/policy.js";
 import { resolveTrade } from "../contracts/resolve.js";
 import { legOf } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
@@ -180,7 +181,7 @@ export class Families {
     if (!this.prepayments.has(prepayment)) this.prepayments.set(prepayment, prepaymentOf(trade));
     const parsed = this.prepayments.get(prepayment)!;
     const rule = parsed.kind === "behavioural" ? parsed.rule : undefined;
-    if (parsed.kind !== "optimal" && (!rule || (rule.kind === "constant" && !rule.burnout))) return undefined;
+    if (parsed.kind !== "optimal" && (!rule || ignoresRates(rule))) return undefined;
     const start = trade.start === undefined ? 0 : timelineOf(this.data).time(trade.start, legOf(trade));
     if (start > 0) return undefined;
     const years = trade.age === undefined ? -start : tenorYears(trade.age);

@@ -1,9 +1,9 @@
 import type { Trade } from "../contracts/trade.js";
 import { buildMarket } from "../market/market.js";
 import { addScaled, exactly, summarise, type Estimate } from "../montecarlo/estimate.js";
-import { valueAll, type ValuedTrades } from "./batching.js";
 import type { Job, Runner, Valued } from "./job.js";
 import { Families, type Family, type Placement } from "./pool-grid.js";
+import { valueAll, type ValuedTrades } from "./value-book.js";
 
 export const POOL_MODES = ["auto", "on", "off"] as const;
 export type PoolMode = (typeof POOL_MODES)[number];

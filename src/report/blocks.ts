@@ -1,5 +1,6 @@
 /** The pieces that a report's body is made of. */
 import { fixed, type Column } from "../io/figure-text.js";
+import { groupsOf } from "../math/groups.js";
 import { markup, type Content, type Markup } from "./markup.js";
 
 /** What a command's module makes of its result. */
@@ -55,11 +56,9 @@ export const spread = <T>(items: readonly T[], count: number): readonly T[] =>
     : Array.from({ length: count }, (_, i) => items[Math.round((i * (items.length - 1)) / (count - 1))]);
 
 /** In order of first appearance. */
-export function groupedBy<T>(items: readonly T[], name: (item: T) => string): [string, T[]][] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) groups.set(name(item), [...(groups.get(name(item)) ?? []), item]);
-  return [...groups];
-}
+export const groupedBy = <T>(items: readonly T[], name: (item: T) => string): [string, T[]][] => [
+  ...groupsOf(items, name),
+];
 
 /** The `count` of greatest size, in their own order if that is all of them. */
 export const largestOf = <T>(items: readonly T[], count: number, size: (item: T) => number): readonly T[] =>

@@ -10,7 +10,7 @@ import { knotBelow } from "../market/interpolation.js";
 import { bachelierPrice } from "../market/option-formulas.js";
 import { lagrangeWeights } from "../math/lagrange.js";
 import { findRoot } from "../math/roots.js";
-import { slices } from "../montecarlo/path-source.js";
+import { slices } from "../montecarlo/batches.js";
 import { hedgeGain } from "./delta.js";
 import { forwardTable, STARTS_PER_YEAR, type DiscountHistory } from "./forward-history.js";
 

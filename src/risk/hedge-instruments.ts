@@ -1,5 +1,5 @@
 /** The swap and the swaptions that may hedge one loan, as trades of their own. */
-import type { Option } from "../contracts/contract.js";
+import { ignoresRates, type Option } from "../contracts/contract.js";
 import { prepaymentOf } from "../contracts/policy.js";
 import { resolveTrade } from "../contracts/resolve.js";
 import { LEG_KINDS, legOf } from "../contracts/terms.js";
@@ -56,8 +56,7 @@ export class Loan {
   /** Swaptions expire a year apart, counted back from the end, or more often on a loan of under four years. */
   candidates(set: SwaptionSet): Candidate[] {
     const { policy, rights, periods } = this.option;
-    if (set === "none" || (policy.kind === "behavioural" && policy.rule.kind === "constant" && !policy.rule.burnout))
-      return [];
+    if (set === "none" || (policy.kind === "behavioural" && ignoresRates(policy.rule))) return [];
     const end = periods.length;
     const stride = Math.max(1, Math.min(legOf(this.trade).perYear, Math.floor(end / 4)));
     const expiries = rights.flatMap(({ time, firstPeriod }, right) =>

@@ -10,17 +10,18 @@ import type { Strip } from "../contracts/discounting.js";
 import { resolveTrade } from "../contracts/resolve.js";
 import { growth } from "../market/instruments.js";
 import type { Series } from "../models/model.js";
+import { slices } from "../montecarlo/batches.js";
+import type { Strategy } from "../montecarlo/entries.js";
 import type { Estimate } from "../montecarlo/estimate.js";
-import { BAND, fitStrategies, type Strategy } from "../montecarlo/fit.js";
-import { GROUPS, slices, type PathSource } from "../montecarlo/path-source.js";
-import { rightsClaim, STEP_WIDTH } from "../montecarlo/payoffs.js";
+import { fitStrategies } from "../montecarlo/fit.js";
+import { GROUPS, type PathSource } from "../montecarlo/path-source.js";
 import { makePlan, type Plan, type Shape } from "../montecarlo/plan.js";
 import type { Pricing } from "../montecarlo/price.js";
 import type { Basis } from "../montecarlo/strategy.js";
 import { keptAt, meansOverPaths } from "../montecarlo/survival.js";
 import { walk, walkParams } from "../montecarlo/walk.js";
 import type { ModelSpec } from "../portfolio/job.js";
-import { entryOf, subjectOf } from "../portfolio/methods.js";
+import { claimOf, entryOf, subjectOf } from "../portfolio/methods.js";
 import type { Candidate, Loan } from "./hedge-instruments.js";
 
 /** u = constant + Σ weight · slot, and a slot to multiply it by. */
@@ -101,7 +102,7 @@ export class HedgePaths {
     const { contract, option, market, data } = loan;
     const subject = subjectOf({ contract, market, spec })!;
     const model = entryOf(spec).fit(subject).paths!;
-    const claim = rightsClaim(option, subject.curve, market.curve, STEP_WIDTH.sharp);
+    const claim = claimOf(subject);
     this.expiring = option.rights.map((_, k) => candidates.filter(({ right }) => right === k));
     const width = (this.width = Math.max(...this.expiring.map(({ length }) => length)));
     const { key, strips } = claim.payoff;
@@ -145,7 +146,7 @@ export class HedgePaths {
     const { source, plan, pricing, width } = this;
     const { device } = source;
     this.strategy ??= plan.shape.payoff.optimal
-      ? (await fitStrategies(source, [plan], { ...pricing, band: BAND.sharp }))[0]
+      ? (await fitStrategies(source, [plan], pricing))[0]
       : new Float64Array(1);
     const unused = this.exerciseSlot(this.candidates.length);
     const places = new Float64Array(plan.times.length * width + 1).fill(unused);

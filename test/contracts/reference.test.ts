@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { checkTrades, resolveTrade } from "../../src/contracts/resolve.js";
+import { checkTrades } from "../../src/contracts/check-trades.js";
+import { resolveTrade } from "../../src/contracts/resolve.js";
 import { buildMarket, curvePoints } from "../../src/market/market.js";
 import { noShared, sharedRows } from "../support/needs.js";
 import { flowValue } from "../support/flow-value.js";

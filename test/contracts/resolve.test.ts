@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loanBalances } from "../../src/contracts/amortisation.js";
-import { checkTrades, resolveTrade } from "../../src/contracts/resolve.js";
+import { checkTrades } from "../../src/contracts/check-trades.js";
+import { resolveTrade } from "../../src/contracts/resolve.js";
 import { buildMarket } from "../../src/market/market.js";
 import { flowValue } from "../support/flow-value.js";
 

@@ -18,7 +18,7 @@ const market = buildMarket(flatMarket());
 const option = resolveTrade(bermudan(), flatMarket(), market).option!;
 const model = HullWhite.constant(0.03, 0.01);
 const plan = makePlan(rightsClaim(option, market.curve, market.curve, 1), model);
-const SETTINGS = { paths: 8192, seed: 0, sampler: "sobol", basis: polynomialBasis(), band: 0.02 } as const;
+const SETTINGS = { paths: 8192, seed: 0, sampler: "sobol", basis: polynomialBasis() } as const;
 
 it.each([0, 1])("under seed %i, no path that fits the rule is also priced", async (seed) => {
   const source = new PathSource(openWasm());

@@ -2,8 +2,9 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test, vi } from "vitest";
 import { revalue } from "../../src/commands/revalue.js";
-import { withRunner } from "../../src/commands/runners.js";
+import { openRunner, withRunner } from "../../src/commands/runners.js";
 import { NODE } from "../../src/node/platform.js";
+import { processRunner } from "../../src/node/processes.js";
 import { threadRunner } from "../../src/node/threads.js";
 import { LocalRunner } from "../../src/portfolio/local-runner.js";
 import { bermudans, bermudansCsv, FLAT_CURVE_CSV, FLAT_MARKET } from "../support/books.js";
@@ -11,8 +12,9 @@ import { ratepath, scratch } from "../support/cli.js";
 import { noBackend } from "../support/devices.js";
 
 const file = scratch();
+const noGpu = await noBackend("webgpu");
 
-describe.skipIf(await noBackend("webgpu"))("a GPU device that is lost in the middle of a task", () => {
+describe.skipIf(noGpu)("a GPU device that is lost in the middle of a task", () => {
   const portfolio = [{ ...bermudans(1)[0], maturity: "3Y" }];
   const options = { market: FLAT_MARKET, sigma: 0.01, paths: 1024, degree: 1, sampler: "pseudo", portfolio } as const;
 
@@ -43,17 +45,64 @@ describe.skipIf(await noBackend("webgpu"))("a GPU device that is lost in the mid
   });
 });
 
+const job: any = {
+  market: FLAT_MARKET,
+  model: { name: "hull-white", meanReversion: 0.03, sigma: 0.01 },
+  settings: { backend: "wasm", paths: 1024, seed: 1, sampler: "sobol", degree: 3, controlVariates: true },
+  moves: [{}],
+  measures: [],
+};
+const built = (name: string) => new URL(`../../dist/src/node/${name}.js`, import.meta.url).href;
+const runOn = (runner, asked = job) =>
+  withRunner(runner, () => Promise.all(bermudans(5).map((trade) => runner.run(asked, { trades: [trade] }))));
+
+describe("a child process", () => {
+  const valueOn = (name: string, source: string) => runOn(processRunner(2, pathToFileURL(file(name, source))));
+
+  test.skipIf(noGpu)("shares a GPU with another, and no digit changes", async () => {
+    const onGpu = { ...job, settings: { ...job.settings, backend: "webgpu", sampler: "pseudo", degree: 1 } };
+    expect(await runOn(processRunner(2), onGpu)).toEqual(await runOn(new LocalRunner(NODE.drivers), onGpu));
+  });
+
+  test.skipIf(noGpu)(
+    "is started only for a large book under webgpu, and only where threads are asked for",
+    async () => {
+      const kind = async (backend, threads, small = false) => {
+        const named = (name: string) => async () => ({ name, close: async () => {} }) as any;
+        const platform = { ...NODE, cores: 2, threads: named("threads"), processes: named("processes") };
+        const runner = await openRunner({ threads }, { ...job.settings, backend }, small, platform);
+        return withRunner(runner, async ({ name = "local" }: any) => name);
+      };
+      expect([await kind("webgpu", 2), await kind("wasm", undefined)]).toEqual(["processes", "threads"]);
+      expect([await kind("webgpu", undefined), await kind("webgpu", 2, true)]).toEqual(["local", "local"]);
+    },
+  );
+
+  test("that dies is replaced, and no digit changes", async () => {
+    const marker = file("killed");
+    const result = await valueOn(
+      "killed.mjs",
+      `import { existsSync, writeFileSync } from "node:fs";
+       import ${JSON.stringify(built("child"))};
+       process.on("message", () => {
+         if (existsSync(${JSON.stringify(marker)})) return;
+         writeFileSync(${JSON.stringify(marker)}, "");
+         process.kill(process.pid, "SIGKILL");
+       });`,
+    );
+    expect(existsSync(marker)).toBe(true);
+    expect(result).toEqual(await runOn(new LocalRunner(NODE.drivers)));
+  });
+
+  test.each([
+    ["exits as it loads", "process.exit(3);"],
+    ["fails every task", "process.on('message', () => process.send({ error: 'no' }));"],
+  ])("that %s ends in a message", async (name, source) => {
+    await expect(valueOn(`child ${name}.mjs`, source)).rejects.toThrow(/a worker process failed 3 times/);
+  });
+});
+
 describe("a thread", () => {
-  const job: any = {
-    market: FLAT_MARKET,
-    model: { name: "hull-white", meanReversion: 0.03, sigma: 0.01 },
-    settings: { backend: "wasm", paths: 1024, seed: 1, sampler: "sobol", degree: 3, controlVariates: true },
-    moves: [{}],
-    measures: [],
-  };
-  const real = new URL("../../dist/src/node/thread.js", import.meta.url).href;
-  const runOn = (runner) =>
-    withRunner(runner, () => Promise.all(bermudans(5).map((trade) => runner.run(job, { trades: [trade] }))));
   const valueOn = (name: string, source: string) => runOn(threadRunner(2, pathToFileURL(file(name, source)).href));
 
   test("that dies is replaced, and no digit changes", async () => {
@@ -61,7 +110,7 @@ describe("a thread", () => {
     const result = await valueOn(
       "once.mjs",
       `import { existsSync, writeFileSync } from "node:fs";
-       import run from ${JSON.stringify(real)};
+       import run from ${JSON.stringify(built("thread"))};
        export default (message) => {
          if (existsSync(${JSON.stringify(marker)})) return run(message);
          writeFileSync(${JSON.stringify(marker)}, "");

@@ -1,17 +1,21 @@
-import { byKernel, DeviceLostError, withBuffers } from "../../device.js";
+import { byKernel, DeviceLostError } from "../../device.js";
 import type { Device, DeviceBuffer, Dispatch } from "../../device.js";
 import type { Program } from "../../graph.js";
 import { Tracer, type Kernel } from "../../trace.js";
+import { watchFailures } from "./adapter.js";
 import { HEADER, kernelSource, TOTALS_SOURCE, WORKGROUP } from "./wgsl.js";
 
 /** The specification's flags, as numbers: Node has no globals for them. */
-const USAGE = { mapRead: 0x01, copySource: 0x04, copyTarget: 0x08, storage: 0x80 } as const;
-const MAP_READ = 0x01;
+const [MAP_READ, COPY_SOURCE, COPY_TARGET, STORAGE] = [0x01, 0x04, 0x08, 0x80];
 /** Sums run in float32 over at most this many workgroups, and in float64 beyond. */
 const MAX_RUN = 32;
 
-/** The budget is well under a second on integrated graphics, whose drivers reset a dispatch that takes two. */
-export const GPU_SIZES = { capacity: 1 << 25, stepBudget: 1 << 27 } as const;
+/** A batch's field takes up to 512 MiB, and up to half of the largest buffer that the adapter allows. */
+const MAX_CAPACITY = 1 << 27;
+/** Well under a second on integrated graphics, whose drivers reset a dispatch that takes two. */
+const STEP_BUDGET = 1 << 27;
+
+type Scratch = "params" | "partials" | "totals" | "staging";
 
 class StorageBuffer implements DeviceBuffer {
   constructor(readonly buffer: GPUBuffer) {}
@@ -23,8 +27,10 @@ class StorageBuffer implements DeviceBuffer {
 /** Runs each kernel as one fused WGSL compute shader. */
 class WebGpuDevice implements Device {
   readonly capacity: number;
-  readonly stepBudget = GPU_SIZES.stepBudget;
+  readonly stepBudget = STEP_BUDGET;
   private readonly maxBytes: number;
+  /** What every dispatch needs, kept from one to the next: making a buffer costs more than a small dispatch. */
+  private readonly scratch = new Map<Scratch, GPUBuffer>();
   private failure: string | undefined;
   private totals: Promise<GPUComputePipeline> | undefined;
   private readonly compiled = byKernel(
@@ -39,21 +45,18 @@ class WebGpuDevice implements Device {
     private readonly onClose?: () => void,
   ) {
     this.maxBytes = Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize);
-    this.capacity = Math.min(GPU_SIZES.capacity, this.maxBytes / 4);
-    void device.lost.then((info) => (this.failure ??= `the GPU device was lost: ${info.message || info.reason}`));
-    // A buffer that could not be made is reported here, and would otherwise read as zeros.
-    device.onuncapturederror = ({ error }): void => void (this.failure ??= `the GPU reported: ${error.message}`);
+    this.capacity = Math.min(MAX_CAPACITY, this.maxBytes / 8);
+    watchFailures(device, (reason) => (this.failure ??= reason));
   }
 
   table(data: Float64Array | Uint32Array): StorageBuffer {
-    const table = this.storage(data.length);
-    const words = data instanceof Uint32Array ? Uint32Array.from(data) : Float32Array.from(data);
-    this.device.queue.writeBuffer(table.buffer, 0, words);
-    return table;
+    const buffer = this.allocate(data.length);
+    this.device.queue.writeBuffer(buffer, 0, data instanceof Uint32Array ? data.slice() : new Float32Array(data));
+    return new StorageBuffer(buffer);
   }
 
   field(slots: number, paths: number): StorageBuffer {
-    return this.storage(slots * paths);
+    return new StorageBuffer(this.allocate(slots * paths));
   }
 
   async run(kernel: Kernel, dispatch: Dispatch): Promise<Float64Array> {
@@ -72,47 +75,57 @@ class WebGpuDevice implements Device {
       throw new Error(`a dispatch of ${rows} rows and ${paths} paths is more than this GPU allows`);
     }
 
-    return withBuffers(async (keep) => {
-      const words = new Uint32Array(HEADER.length + params.length);
-      words.set(
-        HEADER.map((name) => ({ paths, paramCount: params.length / rows, runs, runLength, sumCount: count })[name]),
-      );
-      words.set(params, HEADER.length);
-      const head = [keep(this.table(words)), keep(this.storage(((rows * paths) / WORKGROUP) * count))];
-      const totals = count > 0 ? keep(this.storage(rows * runs * count)) : undefined;
-      // Nothing may throw between here and `submit`, which ends the scope.
-      this.device.pushErrorScope("validation");
-      const encoder = this.device.createCommandEncoder();
-      const buffers = program.buffers.map(({ name }) => dispatch.buffers[name]);
-      this.encode(encoder, pipeline, [...head, ...buffers], paths / WORKGROUP, rows);
-      const sums = new Float64Array(rows * groups * count);
-      if (!totals) return (await this.submit(encoder), sums);
+    const header = { paths, paramCount: params.length / rows, runs, runLength, sumCount: count };
+    const words = new Uint32Array(HEADER.length + params.length);
+    words.set(HEADER.map((name) => header[name]));
+    words.set(params, HEADER.length);
+    const head = [this.reused("params", words.length), this.reused("partials", ((rows * paths) / WORKGROUP) * count)];
+    const totalCount = rows * runs * count;
+    const totals = this.reused("totals", totalCount);
+    this.device.queue.writeBuffer(head[0], 0, words);
 
-      this.encode(encoder, totalsPipeline, [...head, totals], Math.ceil((runs * count) / WORKGROUP), rows);
-      const parts = await this.submit(encoder, totals);
-      const runsPerGroup = runs / groups;
-      parts.forEach((part, i) => (sums[Math.floor(i / count / runsPerGroup) * count + (i % count)] += part));
-      return sums;
+    const parts = await this.submit(totals, totalCount, (encoder) => {
+      const own = program.buffers.map(({ name }) => (dispatch.buffers[name] as StorageBuffer).buffer);
+      this.encode(encoder, pipeline, [...head, ...own], paths / WORKGROUP, rows);
+      if (count > 0)
+        this.encode(encoder, totalsPipeline, [...head, totals], Math.ceil((runs * count) / WORKGROUP), rows);
     });
+    const sums = new Float64Array(rows * groups * count);
+    const runsPerGroup = runs / groups;
+    for (let run = 0; run < rows * runs; run++) {
+      const at = Math.floor(run / runsPerGroup) * count;
+      for (let i = 0; i < count; i++) sums[at + i] += parts[run * count + i];
+    }
+    return sums;
   }
 
   read(field: DeviceBuffer): Promise<Float64Array> {
-    this.device.pushErrorScope("validation");
-    return this.submit(this.device.createCommandEncoder(), field);
+    const { buffer } = field as StorageBuffer;
+    return this.submit(buffer, buffer.size / 4);
   }
 
   close(): void {
+    for (const buffer of this.scratch.values()) buffer.destroy();
     this.device.destroy();
     this.onClose?.();
   }
 
-  private storage(words: number): StorageBuffer {
+  private allocate(words: number, usage = STORAGE | COPY_SOURCE | COPY_TARGET): GPUBuffer {
     const size = 4 * Math.max(1, words);
     if (size > this.maxBytes) {
       throw new Error(`the work needs a buffer of ${size} bytes, more than this GPU allows: use fewer paths or dates`);
     }
-    const usage = USAGE.storage | USAGE.copySource | USAGE.copyTarget;
-    return new StorageBuffer(this.device.createBuffer({ size, usage }));
+    return this.device.createBuffer({ size, usage });
+  }
+
+  /** A buffer of at least so many words. The queue keeps its order, so a dispatch is done before the next overwrites it. */
+  private reused(name: Scratch, words: number, usage?: number): GPUBuffer {
+    const kept = this.scratch.get(name);
+    if (kept && kept.size >= 4 * words) return kept;
+    const larger = this.allocate(words, usage);
+    kept?.destroy();
+    this.scratch.set(name, larger);
+    return larger;
   }
 
   private async pipeline(code: string): Promise<GPUComputePipeline> {
@@ -128,14 +141,11 @@ class WebGpuDevice implements Device {
   private encode(
     encoder: GPUCommandEncoder,
     pipeline: GPUComputePipeline,
-    bound: DeviceBuffer[],
+    bound: GPUBuffer[],
     x: number,
     y: number,
   ): void {
-    const entries = bound.map((buffer, binding) => ({
-      binding,
-      resource: { buffer: (buffer as StorageBuffer).buffer },
-    }));
+    const entries = bound.map((buffer, binding) => ({ binding, resource: { buffer } }));
     const pass = encoder.beginComputePass();
     pass.setPipeline(pipeline);
     pass.setBindGroup(0, this.device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }));
@@ -143,39 +153,30 @@ class WebGpuDevice implements Device {
     pass.end();
   }
 
-  /** Submits the commands, ends the open error scope, and waits for the GPU only if there is a result to fetch. */
-  private async submit(encoder: GPUCommandEncoder, result?: DeviceBuffer): Promise<Float64Array> {
-    const source = (result as StorageBuffer | undefined)?.buffer;
-    const staging = source && this.device.createBuffer({ size: source.size, usage: USAGE.mapRead | USAGE.copyTarget });
-    if (staging) encoder.copyBufferToBuffer(source, 0, staging, 0, source.size);
+  /** Submits what `record` encodes, and fetches the first `words` of `result`. With none, it does not wait for the GPU. */
+  private async submit(
+    result: GPUBuffer,
+    words: number,
+    record?: (encoder: GPUCommandEncoder) => void,
+  ): Promise<Float64Array> {
+    const bytes = 4 * words;
+    const staging = words > 0 ? this.reused("staging", words, MAP_READ | COPY_TARGET) : undefined;
+    this.device.pushErrorScope("validation");
+    const encoder = this.device.createCommandEncoder();
+    record?.(encoder);
+    if (staging) encoder.copyBufferToBuffer(result, 0, staging, 0, bytes);
     this.device.queue.submit([encoder.finish()]);
     try {
-      const [error] = await Promise.all([this.device.popErrorScope(), staging?.mapAsync(MAP_READ)]);
+      const [error] = await Promise.all([this.device.popErrorScope(), staging?.mapAsync(MAP_READ, 0, bytes)]);
       if (error) this.failure ??= `the GPU reported: ${error.message}`;
-      if (!this.failure) return Float64Array.from(staging ? new Float32Array(staging.getMappedRange()) : []);
+      if (!this.failure) return new Float64Array(staging ? new Float32Array(staging.getMappedRange(0, bytes)) : []);
     } catch (error) {
       this.failure ??= `the GPU device was lost: ${error instanceof Error ? error.message : String(error)}`;
     } finally {
-      staging?.destroy();
+      staging?.unmap();
     }
     throw new DeviceLostError(this.failure);
   }
-}
-
-export interface GpuAdapterInfo {
-  readonly description: string;
-  /** Emulated on the CPU: right, but slower than the wasm back end. */
-  readonly software: boolean;
-}
-
-export function describeAdapter(adapter: GPUAdapter): GpuAdapterInfo {
-  // Older browsers have no `info`, or keep the flag on the adapter itself.
-  const info: Partial<GPUAdapterInfo> = adapter.info ?? {};
-  const fallback = info.isFallbackAdapter ?? (adapter as { isFallbackAdapter?: boolean }).isFallbackAdapter;
-  const name = info.description || [info.vendor, info.architecture, info.device].filter(Boolean).join(" ") || "WebGPU";
-  const software =
-    fallback || /swiftshader|llvmpipe|lavapipe|basic render/i.test(`${info.architecture} ${info.device} ${name}`);
-  return { description: software ? `${name} (a software adapter, not a GPU)` : name, software };
 }
 
 /** An adapter gives one device only, so each call needs a new one. */

@@ -1,58 +1,14 @@
-/** Cuts a book into tasks, keeps a runner busy with them, and gives the results back in order. */
-import { legOf } from "../contracts/terms.js";
+/** Keeps a runner busy with a book's tasks, and gives the results back in order. */
 import type { Trade } from "../contracts/trade.js";
 import { describeProblem, InputError, type Problem } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { timelineOf } from "../market/timeline.js";
 import type { Estimate } from "../montecarlo/estimate.js";
 import { GROUPS } from "../montecarlo/path-source.js";
 import type { Job, Outcome, Runner, Valued } from "./job.js";
+import { tasksOf } from "./tasks.js";
 
-/** A task's work in path steps: about a tenth of a second on one core, and far more where a GPU takes it. */
-const TASK_WORK = { cpu: 2 ** 25, gpu: 2 ** 30 };
-export const TASK_TRADES = 2000;
-/** What a date costs without paths, in path steps. */
-const DATE_WORK = { exact: 20, grid: 2000, partial: 50_000 };
 /** With this many paths, a trade is shared out by groups of paths. */
 const SHARED_PATHS = 2 ** 21;
-
-/** Roughly what valuing a trade costs, in path steps. It decides only how work is cut, never a digit. */
-export function workOf({ market, settings: { method, paths }, model, moves }: Job, trade: Trade): number {
-  const leg = legOf(trade);
-  const years = Math.max(0, timelineOf(market).time(trade.fixedPeriod ?? trade.maturity, leg));
-  const prepayment = trade.prepayment?.toLowerCase() ?? "none";
-  const optional = prepayment !== "none" || !["swap", "bond", "mortgage"].includes(trade.type);
-  const dates = 1 + years * Math.max(leg.perYear, model.name === "hull-white" ? 1 : 6);
-  const simulated = method === "mc" || (optional && method === undefined && !model.lattice);
-  const perDate = prepayment.startsWith("partial")
-    ? DATE_WORK.partial
-    : simulated
-      ? paths
-      : DATE_WORK[optional ? "grid" : "exact"];
-  // Most moves touch few trades, and cost the others little.
-  return dates * perDate * Math.min(moves.length, 10 + moves.length / 8);
-}
-
-/** Whether a book is too small to be worth starting threads for. */
-export const isSmall = (work: number): boolean => work < 4 * TASK_WORK.cpu;
-
-async function* tasksOf(
-  job: Job,
-  book: AsyncIterable<readonly Trade[]> | Iterable<readonly Trade[]>,
-): AsyncGenerator<Trade[]> {
-  const budget = TASK_WORK[job.settings.backend === "webgpu" ? "gpu" : "cpu"];
-  let [trades, work] = [[] as Trade[], 0];
-  for await (const chunk of book) {
-    for (const trade of chunk) {
-      trades.push(trade);
-      work += workOf(job, trade);
-      if (work < budget && trades.length < TASK_TRADES) continue;
-      yield trades;
-      [trades, work] = [[], 0];
-    }
-  }
-  if (trades.length > 0) yield trades;
-}
 
 /** Runs each quarter of the groups as a task of its own, and takes each group's estimate from the task that ran it. */
 async function shareOut(runner: Runner, job: Job, trades: readonly Trade[]): Promise<Outcome> {

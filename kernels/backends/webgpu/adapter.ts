@@ -1,0 +1,23 @@
+/** What a WebGPU adapter is, and whether its device can still be trusted. */
+
+interface AdapterInfo {
+  readonly description: string;
+  /** Emulated on the CPU: right, but slower than the wasm back end. */
+  readonly software: boolean;
+}
+
+export function describeAdapter(adapter: GPUAdapter): AdapterInfo {
+  // Older browsers have no `info`, or keep the flag on the adapter itself.
+  const info: Partial<GPUAdapterInfo> = adapter.info ?? {};
+  const fallback = info.isFallbackAdapter ?? (adapter as { isFallbackAdapter?: boolean }).isFallbackAdapter;
+  const name = info.description || [info.vendor, info.architecture, info.device].filter(Boolean).join(" ") || "WebGPU";
+  const software =
+    fallback || /swiftshader|llvmpipe|lavapipe|basic render/i.test(`${info.architecture} ${info.device} ${name}`);
+  return { description: software ? `${name} (a software adapter, not a GPU)` : name, software };
+}
+
+/** Tells of a lost device, and of an error such as a buffer that could not be made. Either would read back as zeros. */
+export function watchFailures(device: GPUDevice, fail: (reason: string) => void): void {
+  void device.lost.then((info) => fail(`the GPU device was lost: ${info.message || info.reason}`));
+  device.onuncapturederror = ({ error }): void => fail(`the GPU reported: ${error.message}`);
+}

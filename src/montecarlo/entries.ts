@@ -1,0 +1,100 @@
+/** A strategy's entries on the host: where each is centred, and how one passes its coefficients to another. */
+import type { Guide, Plan } from "./plan.js";
+import { continuationSize, ENTRY, entryWidth, type Basis } from "./strategy.js";
+
+/** An entry for each of a plan's dates. */
+export type Strategy = Float64Array;
+
+/** Over how many standard deviations of rates exercise goes from none to all: for a value, and for differences. */
+export const BAND = { sharp: 0.02, smooth: 0.5 };
+
+/** A standard deviation below this is rounding, per unit of notional. */
+const NEGLIGIBLE = 1e-7;
+
+/** Sets where the entry at `at` has its coordinate centred, and how sharp its exercise is. */
+function place(strategy: Strategy, at: number, guide: Guide, optimal: boolean, band: number): void {
+  const { mean, deviation, focus, carry } = guide;
+  // The exercise boundary lies about that far in the money. Paths must lie on both sides of the centre.
+  const wanted = focus + (optimal ? 1.25 * deviation : 0);
+  const centre = Math.min(mean + 2 * deviation, Math.max(mean - 2 * deviation, wanted));
+  strategy[at + ENTRY.centre] = centre;
+  strategy[at + ENTRY.inverseDeviation] = deviation > NEGLIGIBLE ? 1 / deviation : 0;
+  strategy[at + ENTRY.level] = optimal ? Math.max(centre, 0) : focus;
+  strategy[at + ENTRY.inverseWidth] = 1 / Math.max(band * carry, NEGLIGIBLE);
+}
+
+const ratio = (unit: number, other: number): number => (other > NEGLIGIBLE ? unit / other : 0);
+
+/** Sets the numbers from `from` to `to` to those that lie `ahead` of them, scaled. */
+function rescale(strategy: Strategy, from: number, to: number, ahead: number, scale: number): void {
+  for (let j = from; j < to; j++) strategy[j] = strategy[j + ahead] * scale;
+}
+
+const layoutOf = ({ shape }: Plan, basis: Basis): [width: number, hedgesAt: number] => [
+  entryWidth(shape, basis),
+  ENTRY.coefficients + continuationSize(shape, basis),
+];
+
+/** A strategy that is being fitted, from its last date back. */
+export class Draft {
+  readonly strategy: Strategy;
+  /** The date in hand. */
+  date: number;
+  /** The nearest later date that has a hedge. */
+  private hedged: number;
+  private readonly width: number;
+  private readonly hedgesAt: number;
+
+  constructor(
+    readonly plan: Plan,
+    basis: Basis,
+    band: number,
+  ) {
+    [this.width, this.hedgesAt] = layoutOf(plan, basis);
+    this.strategy = new Float64Array(plan.times.length * this.width);
+    this.date = this.hedged = plan.times.length - 1;
+    plan.guides.forEach((guide, date) =>
+      place(this.strategy, date * this.width, guide, plan.shape.payoff.optimal, band),
+    );
+    this.strategy[this.date * this.width + ENTRY.level] = 0;
+  }
+
+  /** Whether the state moves on the way to the next date, so that there is something to hedge. */
+  get hedging(): boolean {
+    return this.plan.guides[this.date].stepUnit > NEGLIGIBLE;
+  }
+
+  /** Goes one date back, whose entry starts from the later ones', scaled to its own sizes. False once at today. */
+  stepBack(): boolean {
+    if (this.date === 0) return false;
+    if (this.hedging) this.hedged = this.date;
+    const { strategy, width, hedgesAt, hedged } = this;
+    const { guides } = this.plan;
+    const date = --this.date;
+    const [at, { unit, stepUnit }] = [date * width, guides[date]];
+    rescale(strategy, at + ENTRY.coefficients, at + hedgesAt, width, ratio(unit, guides[date + 1].unit));
+    rescale(strategy, at + hedgesAt, at + width, (hedged - date) * width, ratio(stepUnit, guides[hedged].stepUnit));
+    return true;
+  }
+
+  /** The entries of `count` dates, from the one in hand. */
+  entries(count: number): Float64Array {
+    return this.strategy.subarray(this.date * this.width, (this.date + count) * this.width);
+  }
+}
+
+/**
+ * A strategy for the same claim in a slightly moved market, with no new regression: its coefficients are held fixed in
+ * standardised terms. The boundary and the hedge then follow the move roughly, which keeps differences quiet.
+ */
+export function heldFixed(strategy: Strategy, fitted: Plan, moved: Plan, basis: Basis): Strategy {
+  const [width, hedgesAt] = layoutOf(fitted, basis);
+  const held = strategy.slice();
+  moved.guides.forEach((guide, date) => {
+    const [at, { unit, stepUnit }] = [date * width, fitted.guides[date]];
+    if (date < moved.guides.length - 1) place(held, at, guide, moved.shape.payoff.optimal, BAND.smooth);
+    rescale(held, at + ENTRY.coefficients, at + hedgesAt, 0, ratio(guide.unit, unit) || 1);
+    rescale(held, at + hedgesAt, at + width, 0, ratio(guide.stepUnit, stepUnit));
+  });
+  return held;
+}

@@ -1,0 +1,93 @@
+import { LIMITS } from "../limits.js";
+import { groupsOf } from "../math/groups.js";
+import { BAND, heldFixed } from "../montecarlo/entries.js";
+import { addScaled, exactly, summarise, type Estimate } from "../montecarlo/estimate.js";
+import { fitStrategies } from "../montecarlo/fit.js";
+import type { PathSource } from "../montecarlo/path-source.js";
+import type { Plan } from "../montecarlo/plan.js";
+import { priceRows, type Pricing } from "../montecarlo/price.js";
+import { polynomialBasis } from "../montecarlo/strategy.js";
+import { meansPrepaid } from "../montecarlo/survival.js";
+import { dualityGap } from "../montecarlo/upper-bound.js";
+import type { Settings, Task } from "./job.js";
+import { isSimulated, type Row, type Simulated } from "./rows.js";
+
+/** An average life is taken on a quarter of its row's paths, and on no fewer than this. */
+const FEWEST_LIFE_PATHS = 1024;
+
+export const pricingOf = ({ paths, seed, sampler, degree, controlVariates }: Settings): Pricing => ({
+  paths,
+  seed,
+  sampler,
+  basis: polynomialBasis(degree, controlVariates),
+});
+
+const plansOf = (rows: readonly Simulated[]): Plan[] => rows.map(({ route }) => route.plan);
+
+/** Runs rows on one device, as many together as it can. The device is opened only if some row needs it. */
+export class Simulator {
+  private readonly pricing: Pricing;
+
+  constructor(
+    settings: Settings,
+    private readonly source: () => Promise<PathSource>,
+  ) {
+    this.pricing = pricingOf(settings);
+  }
+
+  /** Gives a value to those rows that Monte Carlo must value, each on its own number of paths. */
+  async value(all: readonly Row[], groups?: Task["groups"]): Promise<void> {
+    for (const [paths, rows] of groupsOf(all.filter(isSimulated), (row) => row.paths)) {
+      const [source, pricing] = [await this.source(), { ...this.pricing, paths, groups }];
+      const fitted = rows.filter(({ ruleOf }) => !ruleOf);
+      const bands = fitted.map(({ item }) => BAND[item.smooth ? "smooth" : "sharp"]);
+      (await fitStrategies(source, plansOf(fitted), pricing, bands)).forEach((own, i) => (fitted[i].strategy = own));
+      const strategies = rows.map(({ ruleOf, route, strategy }) =>
+        ruleOf ? heldFixed(ruleOf.strategy!, ruleOf.route.plan!, route.plan, pricing.basis) : strategy!,
+      );
+      (await priceRows(source, plansOf(rows), strategies, pricing)).forEach((mean, i) => {
+        const { route, item } = rows[i];
+        // The hedge's noise can take a nearly worthless right below nothing. Its error stays as it was.
+        const floored = route.plan.shape.payoff.optimal && !item.smooth && !groups;
+        const shortfall = floored ? Math.max(0, -summarise(mean).value) : 0;
+        rows[i].value = addScaled(exactly(route.known + route.weight * shortfall), mean, route.weight);
+      });
+    }
+  }
+
+  /** Likewise, and adds paths to each row until its standard error is within the tolerance. */
+  async valueWithin(tolerance: number, all: readonly Row[], groups?: Task["groups"]): Promise<void> {
+    for (let rows = all; rows.length > 0;) {
+      await this.value(rows, groups);
+      rows = rows.filter((row) => {
+        const excess = summarise(row.value).standardError / tolerance;
+        if (!(excess > 1) || row.paths >= LIMITS.paths) return false;
+        // The error falls at least as fast as the root of the paths, and often faster.
+        row.paths = Math.min(LIMITS.paths, row.paths * 2 ** Math.min(4, Math.ceil(1.5 * Math.log2(excess))));
+        return true;
+      });
+    }
+  }
+
+  /** For each valued row, the mean of Σ weightₖ · (the share prepaid at right k). */
+  async prepaid(weights: ReadonlyMap<Simulated, readonly number[]>): Promise<Map<Row, Estimate>> {
+    const means = new Map<Row, Estimate>();
+    for (const [paths, rows] of groupsOf([...weights.keys()], (row) => row.paths)) {
+      const found = await meansPrepaid(
+        await this.source(),
+        plansOf(rows),
+        rows.map(({ strategy }) => strategy!),
+        rows.map((row) => weights.get(row)!),
+        { ...this.pricing, paths: Math.max(FEWEST_LIFE_PATHS, Math.ceil(paths / 4)) },
+      );
+      rows.forEach((row, i) => means.set(row, found[i]));
+    }
+    return means;
+  }
+
+  /** The most by which optimal exercise can beat a valued row's rule. */
+  async gap(row: Row): Promise<Estimate> {
+    if (!isSimulated(row)) return exactly(0);
+    return dualityGap(await this.source(), row.route.plan, row.strategy!, { ...this.pricing, paths: row.paths });
+  }
+}
