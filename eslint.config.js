@@ -19,6 +19,7 @@ const LAYERS = [
   "src/commands",
   "src/node",
   "src/io",
+  "src/tables",
   "src/report",
   "src/cli",
 ];

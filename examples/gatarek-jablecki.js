@@ -5,7 +5,7 @@
 // HISTORY is a file of daily par rates for the test of the frozen curve. Without one, a synthetic history stands in.
 import { readHistory, revalue } from "ratepath";
 import { EXAMPLE_MARKET as market } from "../dist/src/cli/example.js";
-import { fixed, table } from "../dist/src/cli/terminal.js";
+import { textTable } from "../dist/src/cli/terminal.js";
 import { resolveTrade } from "../dist/src/contracts/resolve.js";
 import { buildMarket } from "../dist/src/market/market.js";
 import { leastSquares } from "../dist/src/math/least-squares.js";
@@ -15,6 +15,8 @@ import { rollingSwap } from "../dist/src/models/swap-stock/model.js";
 import { solveSwapStock } from "../dist/src/pde/swap-stock.js";
 import { windowsOf } from "../dist/src/research/breakeven.js";
 import { discountHistory, STARTS_PER_YEAR } from "../dist/src/research/forward-history.js";
+import { fixed } from "../dist/src/tables/figure-text.js";
+import { tableOf } from "../dist/src/tables/table.js";
 import { syntheticHistory } from "./synthetic-history.js";
 
 /** The 11nc1 receiver, with a notional that makes values read in basis points. */
@@ -31,7 +33,7 @@ const bermudan = (rate, terms) => ({
 const values = async (options) => (await revalue({ market, threads: 1, ...options })).trades;
 const shown = ({ value, standardError }) =>
   fixed(value, 1) + (standardError > 0 ? ` ± ${fixed(standardError, 1)}` : "");
-const show = (title, rows, columns) => console.log(`${title}\n\n${table(rows, columns)}\n`);
+const show = (title, rows, columns) => console.log(`${title}\n\n${textTable(tableOf(rows, columns))}\n`);
 
 const strikes = [0.02, 0.03, 0.04, 0.05, 0.06];
 const models = {

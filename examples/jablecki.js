@@ -5,16 +5,20 @@
 // With HISTORY, a file of daily par rates, the smiles are its breakeven volatilities, as in the paper.
 import { breakeven, deltaHedge, fairRate, readHistory, revalue } from "ratepath";
 import { EXAMPLE_MARKET } from "../dist/src/cli/example.js";
-import { fixed, percent, table } from "../dist/src/cli/terminal.js";
+import { textTable } from "../dist/src/cli/terminal.js";
+import { fixed, percent } from "../dist/src/tables/figure-text.js";
+import { tableOf } from "../dist/src/tables/table.js";
 
 const { runs } = await deltaHedge({ vol: 0.007, hedgeVols: [0.007], rehedges: [52, 250], paths: 10_000 });
 console.log("Figure 3: the profit of delta-hedging a one-year swaption sold at 70 bp, in bp of its annuity\n");
 console.log(
-  table(runs, [
-    ["rehedges", (run) => String(run.rehedges)],
-    ["mean", (run) => `${fixed(run.meanBp)} ± ${fixed(run.standardErrorBp)}`],
-    ["deviation", (run) => fixed(run.deviationBp)],
-  ]),
+  textTable(
+    tableOf(runs, [
+      ["rehedges", (run) => String(run.rehedges)],
+      ["mean", (run) => `${fixed(run.meanBp)} ± ${fixed(run.standardErrorBp)}`],
+      ["deviation", (run) => fixed(run.deviationBp)],
+    ]),
+  ),
 );
 
 const file = process.argv[2];
@@ -57,15 +61,17 @@ console.log(
   `\nFigure 6: a 20-year interest-only mortgage under Cheyette, on ${file ? `the breakeven smiles of ${file}` : "illustrative smiles"}\n`,
 );
 console.log(
-  table(
-    [...strike.sheet.keys()],
-    [
-      ["credit spread bp", (i) => fixed(strike.sheet[i].spreadBp, 0)],
-      ["prepayment bp", spread(discounting)],
-      ["rate", (i) => percent(discounting.sheet[i].fairRate, 2)],
-      ["Bermudan at that strike, % of notional", (i) => fixed(trades[i].value, 1)],
-      ["prepayment bp, spread in the strike alone", spread(strike)],
-    ],
+  textTable(
+    tableOf(
+      [...strike.sheet.keys()],
+      [
+        ["credit spread bp", (i) => fixed(strike.sheet[i].spreadBp, 0)],
+        ["prepayment bp", spread(discounting)],
+        ["rate", (i) => percent(discounting.sheet[i].fairRate, 2)],
+        ["Bermudan at that strike, % of notional", (i) => fixed(trades[i].value, 1)],
+        ["prepayment bp, spread in the strike alone", spread(strike)],
+      ],
+    ),
   ),
 );
 console.log(`

@@ -136,3 +136,9 @@ export function polynomial(x: Float, coefficients: readonly (Float | number)[]):
 export function dot(terms: readonly Float[], weight: (index: number) => Float): Float {
   return terms.map((term, i) => term.mul(weight(i))).reduce((sum, term) => sum.add(term));
 }
+
+/** From 0 at 0 to 1 at 1, with no kink. */
+export function smoothStep(x: Float): Float {
+  const t = x.clamp(0, 1);
+  return t.mul(t).mul(t.mul(-2).add(3));
+}

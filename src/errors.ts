@@ -10,6 +10,12 @@ export interface Problem extends Source {
   readonly message: string;
 }
 
+/** The end of a message that starts with what was expected. */
+export const found = (value: unknown): string =>
+  value === undefined || value === ""
+    ? "found nothing"
+    : `found ${typeof value === "string" ? JSON.stringify(value.slice(0, 60)) : String(value)}`;
+
 export function describeProblem({ file, row, column, message }: Problem): string {
   const place = [file, row === undefined ? undefined : `row ${row}`, column && `column ${column}`].filter(Boolean);
   return place.length > 0 ? `${place.join(", ")}: ${message}` : message;

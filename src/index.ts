@@ -12,37 +12,24 @@ import * as workerCommand from "./commands/worker.js";
 import { NODE } from "./node/platform.js";
 import type { ReportOptions } from "./report/report.js";
 
-export { init, type InitOptions, type InitResult } from "./cli/init.js";
 export type { Float } from "../kernels/values.js";
+export { init, type InitOptions, type InitResult } from "./cli/init.js";
 export type { BreakevenOptions, BreakevenResult } from "./commands/breakeven.js";
 export type { ConvergeOptions, ConvergeResult } from "./commands/converge.js";
 export type { DeltaHedgeOptions, DeltaHedgeResult } from "./commands/delta-hedge.js";
 export type { ExperimentOptions } from "./commands/experiment.js";
-export { calibrate, type CalibrateOptions, type CalibrateResult } from "./commands/calibrate.js";
-export { curve, type CurveResult } from "./commands/curve.js";
-export type { DevicesOptions, DevicesResult } from "./commands/devices.js";
-export type { FairRateOptions, FairRateResult } from "./commands/fair-rate.js";
-export { fitPrepayment, type FitPrepaymentOptions, type FitPrepaymentResult } from "./commands/fit-prepayment.js";
-export { syntheticLoans, type SyntheticLoansOptions } from "./commands/synthetic-loans.js";
+export type { RunningWorker, WorkerOptions, WorkerResult } from "./commands/worker.js";
 export type { LoanRecords } from "./contracts/loan-records.js";
 export { readBins } from "./io/read-bins.js";
-export { streamLoans } from "./io/read-loans.js";
-export type { HedgeOptions, HedgeResult } from "./commands/hedge.js";
-export type { TradeResult } from "./commands/revalue-results.js";
-export type { RevalueOptions, RevalueResult } from "./commands/revalue.js";
-export type { SimulateOptions, SimulateResult } from "./commands/simulate.js";
-export type { RunningWorker, WorkerOptions, WorkerResult } from "./commands/worker.js";
-export type { Trade } from "./contracts/trade.js";
-export { InputError } from "./errors.js";
-export { readCapVols, readVols } from "./io/read-vols.js";
 export { readCurve } from "./io/read-curve.js";
 export { readHistory } from "./io/read-history.js";
+export { streamLoans } from "./io/read-loans.js";
+export type { ReadOptions } from "./io/read-options.js";
 export { readPortfolio, streamPortfolio } from "./io/read-portfolio.js";
 export { readScenarios } from "./io/read-scenarios.js";
-export { bachelierPrice, bachelierVol, blackPrice, blackVol } from "./market/option-formulas.js";
-export type { ReadOptions } from "./io/read-options.js";
+export { readCapVols, readVols } from "./io/read-vols.js";
 export type { ReportOptions } from "./report/report.js";
-export type { CapVolQuote, CurveQuote, MarketData, VolQuote } from "./market/types.js";
+export * from "./portable.js";
 
 /** Values a book, with a standard error on every simulated number. */
 export const revalue = (options: revalueCommand.RevalueOptions): Promise<revalueCommand.RevalueResult> =>

@@ -38,7 +38,8 @@ test.each([
   ["index", library],
   ["browser", browser],
 ])("no export of %s has gone", (name, module) => {
-  const lists = text(`../dist/src/${name}.d.ts`).match(/^export (type )?\{.*?\}|^export interface \w+/gms)!;
+  const declared = text(`../dist/src/${name}.d.ts`) + text("../dist/src/portable.d.ts");
+  const lists = declared.match(/^export (type )?\{.*?\}|^export interface \w+/gms)!;
   const types = lists.flatMap((list) => list.replace(/\b(export|type|interface)\b/g, "").match(/\w+/g)!);
   expectKept(`exports of ${name}`, [...Object.keys(module), ...types]);
 });

@@ -1,33 +1,39 @@
 /** Text for a person: numbers, aligned tables, warnings and progress. */
-import { fixed, type Column } from "../io/figure-text.js";
-
-export { fixed, percent, type Column } from "../io/figure-text.js";
+import { fixed } from "../tables/figure-text.js";
+import type { Table } from "../tables/table.js";
 
 /** Control characters in a user's text could move the cursor or recolour the terminal. */
 export const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, "\uFFFD");
 
-/** The first `labels` columns are set left and the others right. A column with nothing in it is left out. */
-export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[], labels = 1): string {
-  const filled = columns.flatMap(([title, text], i) => {
-    const cells = rows.map((row) => printable(text(row)).replaceAll("\n", " "));
-    if (cells.every((cell) => cell === "")) return [];
-    const width = cells.reduce((most, cell) => Math.max(most, cell.length), title.length);
-    return [
-      [title, "-".repeat(width), ...cells].map((cell) => (i < labels ? cell.padEnd(width) : cell.padStart(width))),
-    ];
+/** `more` is a line between the rows and the total. */
+export function textTable({ columns }: Table, more?: string): string {
+  const laid = columns.map(({ title, isLabel, cells, total }) => {
+    const texts = [...cells, ...(total === undefined ? [] : [total])].map((cell) =>
+      printable(cell).replaceAll("\n", " "),
+    );
+    const width = texts.reduce((most, cell) => Math.max(most, cell.length), title.length);
+    const rule = "-".repeat(width);
+    const lines = [title, rule, ...(total === undefined ? texts : texts.toSpliced(-1, 0, rule))];
+    return lines.map((cell) => (isLabel ? cell.padEnd(width) : cell.padStart(width)));
   });
-  return (filled[0] ?? [])
-    .map((_, line) =>
-      filled
-        .map((column) => column[line])
-        .join("  ")
-        .trimEnd(),
-    )
-    .join("\n");
+  const lines = (laid[0] ?? []).map((_, line) =>
+    laid
+      .map((column) => column[line])
+      .join("  ")
+      .trimEnd(),
+  );
+  return (more ? lines.toSpliced(-2, 0, more) : lines).join("\n");
 }
 
-/** Paragraphs, without those that are missing. */
-export const paragraphs = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join("\n\n");
+/** Paragraphs and tables, without those that are missing or empty. */
+export const paragraphs = (...parts: (string | Table | false | undefined)[]): string =>
+  parts
+    .map((part) => (typeof part === "object" ? textTable(part) : part))
+    .filter(Boolean)
+    .join("\n\n");
+
+export const engineText = ({ backend, paths, seed }: { backend: string; paths: number; seed: number }): string =>
+  `back end ${backend}, ${fixed(paths, 0)} paths, seed ${seed}`;
 
 let progressShown = false;
 

@@ -5,12 +5,14 @@ import { InputError } from "../errors.js";
 import { buildMarket } from "../market/market.js";
 import { formatTenor } from "../market/tenor.js";
 import type { Market } from "../market/types.js";
+import { toDecimals } from "../math/rounding.js";
 import { atTheMoney } from "../models/swaptions.js";
 import type { ModelName } from "../portfolio/job.js";
 import { entryOf } from "../portfolio/methods.js";
 import type { Calibration } from "../portfolio/model-entry.js";
 import { constantCalibration } from "./constant-calibrate.js";
 import { expectOption, expectTenor } from "./expect.js";
+import type { FitRow } from "./fit-row.js";
 import { checkedFromFlags } from "./flag-trade.js";
 import type { LatticeComparison } from "./lattice-calibrate.js";
 import { isLattice, modelSpecOf, type ModelOptions } from "./options.js";
@@ -35,13 +37,7 @@ export interface CalibrateOptions extends ModelOptions {
 
 export interface CalibrateResult extends Omit<Calibration, "fit"> {
   readonly model: ModelName;
-  readonly fit: readonly {
-    readonly expiry: string;
-    readonly tenor: string;
-    readonly offsetBp: number;
-    readonly marketVolBp: number;
-    readonly modelVolBp: number;
-  }[];
+  readonly fit: readonly FitRow[];
   /** Of a lattice: the `latticeVol` that gives it again, and the mean absolute relative error of its prices. */
   readonly latticeVol?: string;
   readonly meanPriceError?: number;
@@ -137,7 +133,7 @@ export async function calibrate(options: CalibrateOptions): Promise<CalibrateRes
     fit: fit.map(({ expiry, tenor, offset, marketVol, modelVol }) => ({
       expiry: formatTenor(expiry),
       tenor: formatTenor(tenor),
-      offsetBp: Number((1e4 * offset).toFixed(6)) + 0,
+      offsetBp: toDecimals(1e4 * offset, 6),
       marketVolBp: 1e4 * marketVol,
       modelVolBp: 1e4 * modelVol,
     })),

@@ -17,7 +17,7 @@ import {
 } from "../portfolio/job.js";
 import { LocalRunner } from "../portfolio/local-runner.js";
 import { valueAll } from "../portfolio/value-book.js";
-import { expectCount, expectWord } from "./expect.js";
+import { expectCount, expectWords } from "./expect.js";
 import { isLattice, modelSpecOf, settingsOf } from "./options.js";
 import type { EngineOptions, ModelOptions } from "./options.js";
 import type { Platform } from "./platform.js";
@@ -116,8 +116,8 @@ async function referenceOf(runner: Runner, job: Job, trades: readonly Trade[]): 
 
 export async function converge(options: ConvergeOptions, platform: Platform): Promise<ConvergeResult> {
   const { market, portfolio, studies = STUDIES, repeats = 8, onProgress } = options;
-  for (const study of studies) expectWord("studies", study, STUDIES);
-  for (const name of options.backends ?? []) expectWord("backends", name, BACKENDS);
+  expectWords("studies", studies, STUDIES);
+  expectWords("backends", options.backends, BACKENDS);
   expectCount("repeats", repeats, 2, 1000);
   expectCount("paths", options.paths, 1024, 2 ** 24);
   if (isLattice(options.model))

@@ -14,6 +14,11 @@ export function expectWord(flag: string, value: unknown, words: readonly unknown
   expectOption(flag, value, words.includes(value), `one of ${words.join(", ")}`);
 }
 
+export function expectWords(flag: string, values: unknown, words: readonly unknown[]): void {
+  expectOption(flag, values, Array.isArray(values), `a list of ${words.join(", ")}`);
+  for (const value of (values ?? []) as unknown[]) expectWord(flag, value, words);
+}
+
 export function expectNumber(flag: string, value: unknown, low: number, high: number, note = ""): void {
   expectOption(
     flag,

@@ -8,10 +8,10 @@ import { prepaymentOf } from "../contracts/policy.js";
 import { resolveTrade } from "../contracts/resolve.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
-import { parRate } from "../lattice/par-rate.js";
+import { FIRST_GUESS, parRate } from "../lattice/par-rate.js";
 import { buildMarket } from "../market/market.js";
 import type { Market, MarketData } from "../market/types.js";
-import { rounded } from "../math/rounding.js";
+import { rounded, toDecimals } from "../math/rounding.js";
 import type { BackendName, Job, Method, ModelName } from "../portfolio/job.js";
 import { entryOf, subjectOf } from "../portfolio/methods.js";
 import { solveAll } from "../portfolio/solve-all.js";
@@ -45,6 +45,8 @@ export interface FairRateOptions extends ModelOptions, EngineOptions, LoanTerms,
   readonly spreadIn?: (typeof SPREAD_ROLES)[number];
   /** The share of the principal that the lender receives at the start. */
   readonly commission?: number;
+  /** The rate that a lender quotes; asks for its margin over the fair rate. */
+  readonly observedRate?: number;
 }
 
 export interface FairRateCell extends LatticeFairRate {
@@ -55,6 +57,8 @@ export interface FairRateCell extends LatticeFairRate {
   readonly swapRate: number;
   /** `nonCallableRate` less `swapRate`, so net of any commission. */
   readonly creditSpreadBp: number;
+  /** The observed rate less the fair one. */
+  readonly marginBp?: number;
 }
 
 /** The first cell's figures also stand at the top. */
@@ -69,7 +73,6 @@ export interface FairRateResult extends FairRateCell {
   readonly warnings: readonly string[];
 }
 
-const FIRST_GUESS = 0.04;
 const RUNAWAY =
   "with --spread-in strike the borrower refinances at the swap rate, and so prepays early: the rate must earn the whole term's credit spread before then";
 
@@ -112,9 +115,6 @@ class Loan {
     return resolveTrade({ ...this.trade, ...terms }, this.data, this.market);
   }
 }
-
-/** The flags given that only a lattice can honour. */
-const latticeOnly = (options: FairRateOptions): string[] => givenLatticeFlags({ ...options, observedRate: undefined });
 
 type Solved = LatticeFairRate & { standardErrorBp: number };
 
@@ -175,7 +175,7 @@ async function solveOnLattice(
     model: spec,
     settings: { method = "lattice" },
   } = job;
-  const only = latticeOnly(options)[0] ?? (spec.lattice ? `--model ${spec.name}` : "partial prepayment");
+  const only = givenLatticeFlags(options)[0] ?? (spec.lattice ? `--model ${spec.name}` : "partial prepayment");
   if (method !== "lattice" && method !== "lp") throw new InputError(`${only} needs --method lattice or lp`);
   if (!spec.lattice && spec.name !== "hull-white")
     throw new InputError(`a lattice needs --model hull-white, bdt or ho-lee, not ${spec.name}`);
@@ -231,7 +231,7 @@ export async function fairRate(options: FairRateOptions, platform: Platform): Pr
     settings.method === "lattice" ||
     settings.method === "lp" ||
     prepaymentOf(loans[0].trade).kind === "partial" ||
-    latticeOnly(options).length > 0;
+    givenLatticeFlags(options).length > 0;
   const { method, cells } = await (onLattice
     ? solveOnLattice(loans, job, options, market)
     : solveByIteration(loans, job, options, platform));
@@ -243,7 +243,7 @@ export async function fairRate(options: FairRateOptions, platform: Platform): Pr
       spreadBp: rounded(1e4 * grid[i].spread),
       ...cell,
       swapRate,
-      creditSpreadBp: Number((1e4 * (cell.nonCallableRate - swapRate)).toFixed(5)) + 0,
+      creditSpreadBp: toDecimals(1e4 * (cell.nonCallableRate - swapRate), 5),
       ...(observedRate !== undefined && { marginBp: 1e4 * (observedRate - cell.fairRate) }),
     };
   });

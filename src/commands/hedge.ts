@@ -1,4 +1,5 @@
 import { expectTrades } from "../contracts/check-trades.js";
+import { signOf } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
 import { buildMarket } from "../market/market.js";
@@ -8,7 +9,7 @@ import { GREEKS, type GreekName } from "../risk/greeks.js";
 import { gammaWeights, replicate, swapLevels, testHedge, type Replication } from "../risk/hedge-fit.js";
 import { Loan, type SwaptionSet } from "../risk/hedge-instruments.js";
 import { HedgePaths } from "../risk/hedge-paths.js";
-import { expectOption, expectWord } from "./expect.js";
+import { expectOption, expectWord, expectWords } from "./expect.js";
 import { hedgeQuality, type HedgeQuality, type TestedLoan } from "./hedge-results.js";
 import { onDevice } from "./on-device.js";
 import { isLattice, modelSpecOf, settingsOf } from "./options.js";
@@ -77,7 +78,7 @@ function merged(trades: readonly Trade[]): Trade[] {
 }
 
 /** The notional on which the holder receives the fixed rate. */
-const scaleOf = ({ notional, side }: Trade): number => (side === "payer" ? -notional : notional);
+const scaleOf = (trade: Trade): number => signOf(trade) * trade.notional;
 
 async function towardsGamma(paths: HedgePaths, fit: Replication, share: number, value: Value): Promise<Replication> {
   const { loan, candidates } = paths;
@@ -139,8 +140,7 @@ function loansOf({ portfolio, market: data }: HedgeOptions): { loans: Loan[]; wa
 export async function hedge(options: HedgeOptions, platform: Platform): Promise<HedgeResult> {
   const { portfolio, with: kind = "diagonal", greeks = GREEKS, model } = options;
   expectWord("with", kind, Object.keys(HEDGES));
-  expectOption("greeks", greeks, Array.isArray(greeks), `a list of ${GREEKS.join(", ")}`);
-  for (const name of greeks) expectWord("greeks", name, GREEKS);
+  expectWords("greeks", greeks, GREEKS);
   expectOption(
     "model",
     model,

@@ -11,7 +11,7 @@ import type { Lattice } from "../lattice/lattice.js";
 import { loadSolver, solveProgram } from "../lattice/linear-program.js";
 import { fixedRateContract, paymentsInFixedPeriod, variableLoan, type Loan } from "../lattice/loan.js";
 import { buildLattice, latticeFor, type LatticeModel } from "../lattice/model.js";
-import { parRate } from "../lattice/par-rate.js";
+import { FIRST_GUESS, parRate } from "../lattice/par-rate.js";
 import { boundaryHeuristicValue, type PartialGrid } from "../lattice/partial-amortising.js";
 import { fairRateDeviation } from "../lattice/rate-volatility.js";
 import { defaultGrid, refuseBehavioural, rightsValues } from "../lattice/value.js";
@@ -36,8 +36,6 @@ export interface LatticeFairRate {
   readonly fairRate: number;
   readonly nonCallableRate: number;
   readonly prepaymentSpreadBp: number;
-  /** The observed rate less the fair one. */
-  readonly marginBp?: number;
   /** From the primal program, or else the boundary heuristic. */
   readonly lowerBound?: number;
   /** From the dual program, or else the fully callable loan. */
@@ -51,8 +49,6 @@ export interface LatticeFairRate {
 type Rates = Omit<LatticeFairRate, "prepaymentSpreadBp">;
 type Callable = Contract & Required<Pick<Contract, "option">>;
 type RightsValue = (lattice: Lattice, contract: Callable) => number;
-
-const FIRST_GUESS = 0.04;
 
 /** What the pricing of one loan's variants shares. */
 class Pricer {
@@ -212,6 +208,5 @@ export async function latticeFairRate(request: LatticeFairRateRequest): Promise<
   const { fairRate, nonCallableRate, ...rest } = variable
     ? variableRates(pricer, loan)
     : await fixedRates(pricer, loan);
-  const margin = request.observedRate !== undefined && { marginBp: 1e4 * (request.observedRate - fairRate) };
-  return { fairRate, nonCallableRate, prepaymentSpreadBp: 1e4 * (fairRate - nonCallableRate), ...margin, ...rest };
+  return { fairRate, nonCallableRate, prepaymentSpreadBp: 1e4 * (fairRate - nonCallableRate), ...rest };
 }

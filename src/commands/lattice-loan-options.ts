@@ -23,8 +23,6 @@ export interface LatticeLoanOptions {
   readonly bandwidth?: number;
   /** With 1, every fall is passed on. 2 if left out. */
   readonly bandwidthSides?: number;
-  /** The rate that a lender quotes; asks for its margin over the fair rate. */
-  readonly observedRate?: number;
   /** Asks for the bounds on a partially callable loan's fair rate. */
   readonly bounds?: boolean;
   /** Asks for the full prepayment boundary. */
@@ -47,7 +45,6 @@ const FLAGS: Readonly<Record<keyof LatticeLoanOptions, string>> = {
   resetFloor: "--reset-floor-pct",
   bandwidth: "--bandwidth-pct",
   bandwidthSides: "--bandwidth-sides",
-  observedRate: "--observed-rate-pct",
   bounds: "--bounds",
   boundary: "--boundary",
   rateVolatility: "--rate-volatility",
@@ -80,8 +77,6 @@ function valueProblems(options: LatticeLoanOptions): string[] {
     const valid = Number.isInteger(count) && count >= 1 && count <= COUNT_LIMITS[name];
     expect(name, valid, `a whole number from 1 to ${COUNT_LIMITS[name]}`, options[name]);
   }
-  const observed = 100 * Number(options.observedRate);
-  expect("observedRate", observed >= -50 && observed <= 100, "-50 to 100", observed);
   for (const name of ["reconsideration", "lastCall"] as const) {
     const text = String(options[name]);
     expect(name, !!parseTenor(text) && tenorYears(text) > 0, "a tenor such as 2Y", `"${text}"`);

@@ -8,7 +8,7 @@ import { chooseBackend } from "../portfolio/backends.js";
 import { BACKENDS, METHODS, MODEL_NAMES } from "../portfolio/job.js";
 import type { BackendName, Method, ModelName, ModelSpec, Settings } from "../portfolio/job.js";
 import { expectCount, expectNumber, expectOption, expectWord } from "./expect.js";
-import type { LatticeModelOptions } from "./lattice-calibrate.js";
+import type { LatticeModelOptions } from "./lattice-model.js";
 import type { Platform } from "./platform.js";
 
 export interface ModelOptions extends Omit<LatticeModelOptions, "model" | "sigma"> {
@@ -79,7 +79,7 @@ export async function modelSpecOf(options: ModelOptions, years: number): Promise
       stepFactor: options.stepFactor,
     };
   }
-  const { calibrationYears, isCalibrated, latticeModel } = await import("./lattice-calibrate.js");
+  const { calibrationYears, isCalibrated, latticeModel } = await import("./lattice-model.js");
   const lattice = await latticeModel({ ...options, model: name }, market, buildMarket(market), calibrationYears(years));
   return {
     name,

@@ -4,7 +4,7 @@ import type { History } from "../market/history.js";
 import type { ConventionsName, MarketShift } from "../market/types.js";
 import { rounded } from "../math/rounding.js";
 import { addScaled, exactly, summarise } from "../montecarlo/estimate.js";
-import type { Moves } from "../risk/greeks.js";
+import type { Moves } from "../risk/moves.js";
 import { historicalScenarios, irrbbScenarios, SHOCK_SIZES, tailRisk } from "../risk/scenarios.js";
 import type { Scenario, ShockSizes } from "../risk/scenarios.js";
 import { expectCount, expectNumber, expectOption, expectWord } from "./expect.js";

@@ -8,8 +8,9 @@ import type { BackendName, Job, ModelName, Runner } from "../portfolio/job.js";
 import { Pool, POOL_MODES, type PoolMode, type PoolReport } from "../portfolio/pool.js";
 import { isSmall, workOf } from "../portfolio/tasks.js";
 import { valueBook, type ValuedTrades } from "../portfolio/value-book.js";
-import { addGreeks, GREEKS, Moves, type GreekName } from "../risk/greeks.js";
-import { expectNumber, expectOption, expectWord } from "./expect.js";
+import { addGreeks, GREEKS, type GreekName } from "../risk/greeks.js";
+import { Moves } from "../risk/moves.js";
+import { expectNumber, expectWord, expectWords } from "./expect.js";
 import { checkEngineOptions, DEFAULTS, isLattice } from "./options.js";
 import { modelSpecOf, settingsOf } from "./options.js";
 import type { EngineOptions, ModelOptions } from "./options.js";
@@ -95,8 +96,7 @@ async function lastMaturity(options: RevalueOptions, stream: TradeStream): Promi
 }
 
 function checkOptions({ greeks = [], toleranceBp, pool }: RevalueOptions): void {
-  expectOption("greeks", greeks, Array.isArray(greeks), `a list of ${GREEKS.join(", ")}`);
-  for (const name of greeks) expectWord("greeks", name, GREEKS);
+  expectWords("greeks", greeks, GREEKS);
   expectNumber("tolerance", toleranceBp, 0.001, 10_000, " basis points");
   expectWord("pool", pool, POOL_MODES);
 }

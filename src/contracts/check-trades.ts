@@ -1,11 +1,11 @@
-import { InputError, type Problem } from "../errors.js";
+import { found, InputError, type Problem } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { found } from "../market/check-market.js";
 import { SAME_TIME, type Timeline } from "../market/schedule.js";
 import { parseTenor } from "../market/tenor.js";
 import { timelineOf } from "../market/timeline.js";
 import type { MarketData } from "../market/types.js";
-import { checkFields, FIELDS, type Complain, type Field } from "./check-fields.js";
+import { checkFields, FIELDS } from "./check-fields.js";
+import type { Complain, Field } from "./check-terms.js";
 import { floatingScheduleOf } from "./resolve-derivative.js";
 import { firstUnpaid, legOf } from "./terms.js";
 import type { Trade } from "./trade.js";

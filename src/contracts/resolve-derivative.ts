@@ -11,7 +11,7 @@ import type { Market } from "../market/types.js";
 import { MATURED, NO_FLOWS, type Contract, type Flows, type Period, type Right } from "./contract.js";
 import { spreadCurve } from "./discounting.js";
 import { policyOf, prepaymentOf } from "./policy.js";
-import { balancesOf, firstUnpaid, legOf } from "./terms.js";
+import { balancesOf, firstUnpaid, legOf, signOf } from "./terms.js";
 import type { Trade } from "./trade.js";
 
 /** One period as its receiver sees it: `paid` at its start for `received` at its end. */
@@ -101,7 +101,7 @@ function rightOn(exchanges: readonly Exchange[], first: number, end: number, tim
 export function resolveSwap(trade: Trade, timeline: Timeline, market: Market): Contract {
   const { exchanges, running, accrued } = swapOf(trade, timeline, market);
   if (exchanges.length + running.length === 0) return MATURED;
-  const sign = trade.side === "payer" ? -1 : 1;
+  const sign = signOf(trade);
   const payments = exchanges.flatMap(({ start, end, paid, received }) => [
     { time: start, amount: -paid },
     { time: end, amount: received },
@@ -144,7 +144,7 @@ export function resolveSwaption(trade: Trade, timeline: Timeline, market: Market
       rights.push(rightOn(exchanges, i, exchanges.length, time));
   });
   if (rights.length === 0) return MATURED;
-  const side = trade.side === "payer" ? -1 : 1;
+  const side = signOf(trade);
   const periods = exchanges.map(periodOf);
   return {
     flows: NO_FLOWS,

@@ -1,7 +1,7 @@
 /** A trade's terms with their defaults filled in. */
 import { SAME_TIME, type Leg, type Schedule, type Timeline } from "../market/schedule.js";
 import { loanBalances } from "./amortisation.js";
-import { PAYMENTS_PER_YEAR, type Trade, type TradeType } from "./trade.js";
+import { PAYMENTS_PER_YEAR, type Frequency, type Trade, type TradeType } from "./trade.js";
 
 /** The kind of leg that each type of trade pays its rate on. */
 export const LEG_KINDS: Readonly<Record<TradeType, Leg["kind"]>> = {
@@ -20,10 +20,16 @@ export const LEG_KINDS: Readonly<Record<TradeType, Leg["kind"]>> = {
   corridor: "floating",
 };
 
+export const frequencyOf = ({ frequency, type }: Trade): Frequency =>
+  frequency ?? (LEG_KINDS[type] === "loan" ? "monthly" : "annual");
+
+/** +1 for whoever receives the fixed rate, as a lender does. */
+export const signOf = ({ side }: Trade): 1 | -1 => (side === "payer" ? -1 : 1);
+
 export function legOf(trade: Trade): Leg {
   const { start, maturity, dayCount, calendar, businessDay, endOfMonth, stub, paymentLag } = trade;
   const kind = LEG_KINDS[trade.type];
-  const perYear = PAYMENTS_PER_YEAR[trade.frequency ?? (kind === "loan" ? "monthly" : "annual")];
+  const perYear = PAYMENTS_PER_YEAR[frequencyOf(trade)];
   return { kind, start, maturity, perYear, dayCount, calendar, businessDay, endOfMonth, stub, paymentLag };
 }
 

@@ -1,13 +1,14 @@
 /** Reads the cells of one table as values. A cell that is wrong is reported, and reads as undefined. */
-import { found } from "../market/check-market.js";
+import { found } from "../errors.js";
 import { formatDate } from "../market/dates.js";
 import { parseWrittenDate, parseWrittenTenor } from "./date-text.js";
-import { splitTitle, wordsOf, type Column } from "./header.js";
+import { splitTitle, type Column } from "./header.js";
 import { parseNumber } from "./number-text.js";
 import type { Problems } from "./problems.js";
 import type { DateOrder, DecimalMark, RateUnit } from "./read-options.js";
 import type { Cell, Row } from "./sheet.js";
 import { neverThousands } from "./style.js";
+import type { Vocabulary } from "./vocabulary.js";
 
 interface Style {
   readonly decimalMark?: DecimalMark;
@@ -15,28 +16,6 @@ interface Style {
   /** The last year that two digits can mean. */
   readonly lastYear: number;
   unitOf(column: Column): RateUnit | undefined;
-}
-
-/** Each value of a column, and its other spellings separated by spaces. */
-export class Vocabulary<Word extends string> {
-  readonly words: readonly Word[];
-  private readonly meanings = new Map<string, Word>();
-
-  constructor(words: readonly Word[], synonyms: Partial<Record<Word, string>> = {}) {
-    this.words = words;
-    for (const word of words) {
-      for (const spelling of [word, ...(synonyms[word]?.split(" ") ?? [])])
-        this.meanings.set(Vocabulary.key(spelling), word).set(spelling, word);
-    }
-  }
-
-  private static key(text: string): string {
-    return wordsOf(text).replaceAll(" ", "");
-  }
-
-  meaning(text: string): Word | undefined {
-    return this.meanings.get(text) ?? this.meanings.get(Vocabulary.key(text));
-  }
 }
 
 export const PER_UNIT: Readonly<Record<RateUnit, number>> = { pct: 100, bp: 10_000, decimal: 1 };

@@ -1,13 +1,15 @@
 /** The columns of a portfolio: their names, and how each cell becomes a field of a trade. */
-import { FIELDS, REQUIRED_FIELDS, type Field } from "../contracts/check-fields.js";
+import { FIELDS, REQUIRED_FIELDS } from "../contracts/check-fields.js";
+import type { Field } from "../contracts/check-terms.js";
 import { AMORTISATIONS, PAYMENTS_PER_YEAR, SIDES, TRADE_TYPES, type Frequency } from "../contracts/trade.js";
+import { found } from "../errors.js";
 import { BUSINESS_DAY_RULES, CALENDARS } from "../market/calendars.js";
-import { found } from "../market/check-market.js";
 import { DAY_COUNTS, type DayCount } from "../market/day-counts.js";
 import { STUBS } from "../market/schedule.js";
-import { Vocabulary, type Cells } from "./cells.js";
+import type { Cells } from "./cells.js";
 import type { Column, ColumnSpec } from "./header.js";
 import type { Row } from "./sheet.js";
+import { Vocabulary } from "./vocabulary.js";
 
 interface TradeColumn extends ColumnSpec {
   read(cells: Cells, row: Row, column: Column): unknown;

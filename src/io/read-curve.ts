@@ -3,10 +3,10 @@ import { checkCurve } from "../market/check-market.js";
 import { INSTRUMENTS } from "../market/instruments.js";
 import { curveDoubts } from "../market/sizes.js";
 import type { CurveQuote } from "../market/types.js";
-import { Vocabulary } from "./cells.js";
 import type { TableSpec } from "./header.js";
 import type { ReadOptions } from "./read-options.js";
 import { mapRows, openTable } from "./table.js";
+import { Vocabulary } from "./vocabulary.js";
 
 const CURVE: TableSpec<"instrument" | "tenor" | "rate"> = {
   what: "a curve file",

@@ -1,7 +1,8 @@
 import { isAscii } from "node:buffer";
 import type { LoanRecords } from "../contracts/loan-records.js";
 import { LIMITS } from "../limits.js";
-import { HUGE_RATE, median, percent, TINY_RATE } from "../market/sizes.js";
+import { HUGE_RATE, percent, TINY_RATE } from "../market/sizes.js";
+import { medianOf } from "../math/statistics.js";
 import { byteChunks, firstBytes, refuseFile } from "./bytes.js";
 import { Cells, MULTIPLES, PER_UNIT } from "./cells.js";
 import { parseWrittenMonth } from "./date-text.js";
@@ -99,7 +100,7 @@ class Gatherer {
 
   private checkSize(rates: Float64Array): void {
     const sizes = Array.from(rates, Math.abs);
-    const typical = median(sizes);
+    const typical = medianOf(sizes);
     const small = typical > 0 && sizes.every((size) => size < TINY_RATE);
     if (!small && typical <= HUGE_RATE) return;
     const message = `a typical size of ${percent(typical)} looks a hundred times too ${small ? "small" : "large"}: end the column's name in its unit, _pct, _bp or _decimal`;

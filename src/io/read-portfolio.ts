@@ -1,4 +1,5 @@
-import { checkFields, FIELDS, type Complain, type Field } from "../contracts/check-fields.js";
+import { checkFields, FIELDS } from "../contracts/check-fields.js";
+import type { Complain, Field } from "../contracts/check-terms.js";
 import { checkTimes, repeatedId } from "../contracts/check-trades.js";
 import type { Trade } from "../contracts/trade.js";
 import { HUGE_RATE, percent, TINY_RATE } from "../market/sizes.js";

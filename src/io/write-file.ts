@@ -1,17 +1,5 @@
-import {
-  accessSync,
-  closeSync,
-  constants,
-  createWriteStream,
-  openSync,
-  readSync,
-  realpathSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { accessSync, constants, createWriteStream, realpathSync, rmSync, statSync } from "node:fs";
 import { rename } from "node:fs/promises";
-import { tmpdir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { InputError } from "../errors.js";
@@ -19,7 +7,8 @@ import { InputError } from "../errors.js";
 /** A document, in parts. */
 export type Text = Iterable<string | Uint8Array>;
 
-const unique = (): string => `${process.pid}-${Math.random().toString(36).slice(2)}`;
+/** A part of a file's name that no other run takes. */
+export const unique = (): string => `${process.pid}-${Math.random().toString(36).slice(2)}`;
 
 /** Whether both names lead to one file that exists. */
 export const isSameFile = (a: string, b: string): boolean =>
@@ -57,37 +46,5 @@ export async function writeWhole(path: string, text: Text): Promise<void> {
   } finally {
     process.off("exit", discard);
     discard();
-  }
-}
-
-const SPOOL_CHARACTERS = 1 << 22;
-
-/** Text that is written now and read back later. Past a few megabytes it waits in a temporary file that has no name. */
-export class Spool {
-  private pending = "";
-  private descriptor: number | undefined;
-
-  write(text: string): void {
-    this.pending += text;
-    if (this.pending.length < SPOOL_CHARACTERS) return;
-    if (this.descriptor === undefined) {
-      const path = join(tmpdir(), `ratepath-${unique()}`);
-      this.descriptor = openSync(path, "wx+", 0o600);
-      rmSync(path);
-      process.once("exit", () => closeSync(this.descriptor as number));
-    }
-    writeFileSync(this.descriptor, this.pending);
-    this.pending = "";
-  }
-
-  *[Symbol.iterator](): Generator<string | Uint8Array> {
-    for (let position = 0; this.descriptor !== undefined;) {
-      const bytes = Buffer.allocUnsafe(1 << 20);
-      const length = readSync(this.descriptor, bytes, 0, bytes.length, position);
-      if (length === 0) break;
-      position += length;
-      yield bytes.subarray(0, length);
-    }
-    yield this.pending;
   }
 }

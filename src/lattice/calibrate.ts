@@ -2,7 +2,7 @@ import { breathe } from "../../kernels/breathe.js";
 import type { Option } from "../contracts/contract.js";
 import { InputError } from "../errors.js";
 import type { Curve } from "../market/types.js";
-import { meanOf } from "../math/statistics.js";
+import { meanOf, medianOf } from "../math/statistics.js";
 import { latticeFor } from "./model.js";
 import { rightsValues } from "./value.js";
 import { VOLATILITY_FORMS, type VolatilityForm, type VolatilityFunction } from "./volatility.js";
@@ -114,8 +114,7 @@ export async function calibrateLattice(
   // At the money, a price is nearly in proportion to volatility.
   const probe = lattice.name === "bdt" ? 4 : 0.02;
   const probed = swaptionPrices(modelOf([{ form: "constant", parameters: [probe] }]), curve, swaptions);
-  const ratios = swaptions.map(({ price }, i) => price / probed[i]).sort((a, b) => a - b);
-  const level = probe * ratios[ratios.length >> 1];
+  const level = probe * medianOf(swaptions.map(({ price }, i) => price / probed[i]));
   const shaped = ({ levels, shape }: (typeof STARTS)[VolatilityForm][number], scale: number): VolatilityFunction => ({
     form,
     parameters: [...levels.map((share) => share * scale), ...shape],

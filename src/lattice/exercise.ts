@@ -1,4 +1,5 @@
 import type { Flows, Option } from "../contracts/contract.js";
+import { addPositivePart } from "../math/positive-part.js";
 import { dateAt, rollBack, type Lattice } from "./lattice.js";
 
 /** One right as a lattice sees it. */
@@ -44,26 +45,9 @@ export function exercises(lattice: Lattice, { flows, rights, periods, side }: Op
   return result.reverse();
 }
 
-/**
- * A sum over an even grid misses the integral of max(gain, 0) by −J (θ² − θ + 1/6)/2, where the gain crosses 0 a
- * share θ of the way between two nodes, at a slope of J a node (Euler–Maclaurin). This adds that back to the two
- * nodes, so that a value does not ripple as a bump moves the crossing, and has a gamma.
- */
-export function correctKinks(values: Float64Array, offset: number, gains: Float64Array): void {
-  for (let i = 1; i + 2 < gains.length; i++) {
-    if (gains[i] > 0 === gains[i + 1] > 0) continue;
-    const theta = gains[i] / (gains[i] - gains[i + 1]);
-    const slope = Math.abs((1 - theta) * (gains[i + 1] - gains[i - 1]) + theta * (gains[i + 2] - gains[i])) / 2;
-    const missed = (slope * (theta * theta - theta + 1 / 6)) / 2;
-    values[offset + i] += (1 - theta) * missed;
-    values[offset + i + 1] += theta * missed;
-  }
-}
-
 /** Adds each gain that is positive to `values`, from `offset` on. */
 export function takeGains(lattice: Lattice, values: Float64Array, offset: number, gains: Float64Array): void {
-  for (let i = 0; i < gains.length; i++) if (gains[i] > 0) values[offset + i] += gains[i];
-  if (lattice.continuous) correctKinks(values, offset, gains);
+  addPositivePart(values, gains, offset, !lattice.continuous);
 }
 
 /**

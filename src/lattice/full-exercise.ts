@@ -17,7 +17,7 @@ export function optimalValues(
 }
 
 /** Every right is used if it pays. */
-export function stripValues(lattice: Lattice, rights: readonly Exercise[], date = 0): Float64Array {
+export function everyRightValues(lattice: Lattice, rights: readonly Exercise[], date = 0): Float64Array {
   return induct(lattice, rights, 1, date, (values, k) => {
     takeGains(lattice, values, 0, rights[k].payoffs);
     return values;

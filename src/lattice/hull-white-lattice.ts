@@ -1,23 +1,14 @@
 /**
- * Hull-White as a lattice with one date per decision. The state is x = mean + z, where
- *
- *     z′ = e^{−κΔ} z + √V Z        mean′ = e^{−κΔ} (mean + B(Δ) y)        V = y′ − e^{−2κΔ} y
- *
- * under the measure that rolls a bond from date to date. That step is exact, and its branches sample the normal
- * density on an even grid, which integrates smooth values to many digits.
+ * Hull-White as a lattice with one date per decision. The state is x = mean + z, where the mean takes the drift of the
+ * model's step and z its noise. That step is exact, and its branches sample the normal density on an even grid, which
+ * integrates smooth values to many digits.
  */
 import type { Flows } from "../contracts/contract.js";
 import { InputError } from "../errors.js";
 import type { Curve } from "../market/types.js";
 import { decayed } from "../models/gaussian-bonds.js";
+import type { HullWhite } from "../models/hull-white/model.js";
 import { distinctTimes, type Branching, type Lattice, type Step } from "./lattice.js";
-
-export interface HullWhiteModel {
-  readonly name: "hull-white";
-  readonly meanReversion: number;
-  /** y(t), the variance of the state. */
-  variance(years: number): number;
-}
 
 /** Half the width of the grid and of one node's branches, in standard deviations. */
 const GRID_REACH = 5.5;
@@ -60,7 +51,7 @@ function branch(from: Grid, to: Grid, decay: number, reach: number, weight: (dis
 
 /** A lattice with a date at each of `decisions`, which values flows up to `horizon`. `density` refines its grid. */
 export function hullWhiteLattice(
-  model: HullWhiteModel,
+  model: HullWhite,
   curve: Curve,
   decisions: readonly number[],
   horizon: number,
@@ -86,11 +77,10 @@ export function hullWhiteLattice(
 
   const steps = times.slice(1).map((time, n): Step => {
     const from = grids[n];
-    const decay = Math.exp(-kappa * (time - times[n]));
-    const mean = decay * (from.mean + decayed(kappa, time - times[n]) * from.variance);
+    const { decay, drift, deviation: move } = model.step(times[n], time);
+    const mean = decay * from.mean + drift;
     const variance = model.variance(time);
     const deviation = Math.sqrt(variance);
-    const move = Math.sqrt(Math.max(0, variance - decay * decay * from.variance));
     const small = move <= SMALL_STEP * deviation && move <= 0.8 * decay * from.spacing;
     const spacing = small ? decay * from.spacing : Math.min(STEP_SPACING * move, STATE_SPACING * deviation) / density;
     // Long bonds draw their value from low rates, so the grid reaches further down.

@@ -1,4 +1,5 @@
 import type { Flows } from "../contracts/contract.js";
+import { knotBelow } from "../market/interpolation.js";
 import { SAME_TIME } from "../market/schedule.js";
 
 /** How the nodes of one date lead to those of the next. */
@@ -32,15 +33,7 @@ export function nodesAt({ steps }: Pick<Lattice, "steps">, n: number): number {
 }
 
 /** The last date that is not after `time`. */
-export function dateBefore(times: readonly number[], time: number): number {
-  let [low, high] = [0, times.length - 1];
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (times[middle] <= time + SAME_TIME) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}
+export const dateBefore = (times: readonly number[], time: number): number => knotBelow(times, time + SAME_TIME);
 
 /** The date at `time`, which the lattice was built to hold. */
 export function dateAt({ times }: Lattice, time: number): number {

@@ -1,10 +1,11 @@
 import type { Option } from "../contracts/contract.js";
 import type { Curve } from "../market/types.js";
-import { hullWhiteLattice, type HullWhiteModel } from "./hull-white-lattice.js";
+import type { HullWhite } from "../models/hull-white/model.js";
+import { hullWhiteLattice } from "./hull-white-lattice.js";
 import type { Lattice } from "./lattice.js";
 import { walkLattice, type WalkModel } from "./walk-lattice.js";
 
-export type LatticeModel = WalkModel | HullWhiteModel;
+export type LatticeModel = WalkModel | HullWhite;
 
 /** A lattice with a date at each of `decisions`, which values flows up to `horizon`. */
 export function buildLattice(

@@ -1,6 +1,8 @@
 import { InputError } from "../errors.js";
 import { findRoot } from "../math/roots.js";
 
+/** Where the search for a contract rate starts, with nothing better known. */
+export const FIRST_GUESS = 0.04;
 const LOWEST_RATE = -0.9;
 const TOLERANCE = 1e-10;
 

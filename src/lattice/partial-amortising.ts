@@ -11,7 +11,8 @@
  * interpolating between points of u, both err low, and W rises to the linear program's value as the grid is refined.
  */
 import { InputError } from "../errors.js";
-import { correctKinks, induct, type Exercise } from "./exercise.js";
+import { correctKinks } from "../math/positive-part.js";
+import { induct, type Exercise } from "./exercise.js";
 import { exerciseRegion } from "./full-exercise.js";
 import type { Lattice } from "./lattice.js";
 import type { Allowance } from "./partial-interest-only.js";
@@ -108,7 +109,7 @@ export function amortisingValues(
           gains[i] = choice[i] - previous[i];
           previous[i] = choice[i];
         }
-        if (lattice.continuous) correctKinks(corrections, 0, gains);
+        if (lattice.continuous) correctKinks(corrections, gains);
       }
       if (!lattice.continuous) continue;
       for (let i = 0; i < corrections.length; i++) values[at + i] += corrections[i];

@@ -3,7 +3,7 @@ import { presentValue, spreadCurve } from "../contracts/discounting.js";
 import { InputError } from "../errors.js";
 import type { Market } from "../market/types.js";
 import { exercises } from "./exercise.js";
-import { optimalValues, stripValues } from "./full-exercise.js";
+import { optimalValues, everyRightValues } from "./full-exercise.js";
 import type { Lattice } from "./lattice.js";
 import { loadSolver, solveProgram } from "./linear-program.js";
 import { latticeFor, type LatticeModel } from "./model.js";
@@ -34,7 +34,7 @@ export function rightsValues(
   refuseBehavioural(option);
   const { policy } = option;
   const rights = exercises(lattice, option, spread);
-  if (policy.kind === "strip") return stripValues(lattice, rights, date);
+  if (policy.kind === "strip") return everyRightValues(lattice, rights, date);
   if (policy.kind !== "partial" || rights.every((right) => right.balance <= policy.allowance)) {
     return optimalValues(lattice, rights, date);
   }

@@ -1,5 +1,5 @@
 /** What is wrong with a market's quotes, found before anything is built from them. */
-import type { Problem, Source } from "../errors.js";
+import { found, type Problem, type Source } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { INSTRUMENTS } from "./instruments.js";
 import { parseTenor, yearsOf } from "./tenor.js";
@@ -9,11 +9,6 @@ import type { CapVolQuote, CurveQuote, MarketData, VolQuote } from "./types.js";
 const MAX_RATE = 10;
 
 type Complain = (column: string, message: string) => void;
-
-export const found = (value: unknown): string =>
-  value === undefined || value === ""
-    ? "found nothing"
-    : `found ${typeof value === "string" ? JSON.stringify(value.slice(0, 60)) : String(value)}`;
 
 function checkEach<Q extends { readonly source?: Source }>(
   name: string,

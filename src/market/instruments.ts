@@ -83,3 +83,7 @@ export function instrumentOf(quote: CurveQuote, timeline: Timeline, discountCurv
       quoteAccrual,
   };
 }
+
+/** The distinct times at which instruments end, ascending. */
+export const maturitiesOf = (instruments: readonly Instrument[]): number[] =>
+  [...new Set(instruments.map(({ years }) => years))].sort((a, b) => a - b);

@@ -1,6 +1,7 @@
 /** Quotes whose size suggests another unit than the one they were given in. */
 import { describeProblem, type Problem } from "../errors.js";
 import { rounded } from "../math/rounding.js";
+import { medianOf } from "../math/statistics.js";
 import { tenorYears } from "./tenor.js";
 import type { CapVolQuote, CurveQuote, MarketData, VolQuote } from "./types.js";
 
@@ -16,8 +17,6 @@ export const HUGE_RATE = 0.3;
 
 export const percent = (rate: number): string => `${rounded(100 * rate, 6)}%`;
 const bp = (rate: number): string => `${rounded(1e4 * rate, 6)} bp`;
-
-export const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Whether two neighbours agree with each other, and with a rate only once it is scaled by a hundred. */
 export function hundredTimesOff(rate: number, a: number, b: number): "small" | "large" | undefined {
@@ -96,7 +95,7 @@ export function volDoubts(quotes: readonly (VolQuote | CapVolQuote)[]): Doubt[] 
   return VOL_SIZES.flatMap(({ key, column, show, least, most, unit, odd, other }): Doubt[] => {
     const sized = quotes.filter((quote) => quote[key]);
     if (sized.length === 0) return [];
-    const typical = median(sized.map((quote) => quote[key]!));
+    const typical = medianOf(sized.map((quote) => quote[key]!));
     const place = { file: sized[0].source?.file, column };
     if (typical < least || typical > most) {
       return [

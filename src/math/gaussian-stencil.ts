@@ -1,9 +1,9 @@
 /** Weights on an even grid that stand for a normal distribution: exact steps for diffusion equations. */
+import { normalPdf } from "./normal.js";
 
 /** Sampling the density is exact to 1e-4 in variance from this standard deviation on, in grid spacings. */
 export const MIN_SAMPLED = 0.85;
 const REACH = 5.5;
-const PEAK = 1 / Math.sqrt(2 * Math.PI);
 
 export class Stencil {
   /** The node of the first weight, and how many there are. */
@@ -22,7 +22,7 @@ export class Stencil {
     const curvature = 1 / (deviation * deviation);
     const distance = this.first - mean;
     const shrink = Math.exp(-curvature);
-    let weight = (PEAK / deviation) * Math.exp(-0.5 * curvature * distance * distance);
+    let weight = normalPdf(distance / deviation) / deviation;
     let ratio = Math.exp(-curvature * (distance + 0.5));
     for (let j = 0; j < count; j++) {
       weights[j] = weight;

@@ -1,14 +1,13 @@
 /**
- * Adds max(g, 0) to `values` on an even grid, in such a way that sums against smooth weights give the integral to fourth
- * order, wherever the kink falls between nodes.
+ * What to add to max(g, 0) on an even grid, so that sums against smooth weights give the integral to fourth order,
+ * wherever the kink falls between nodes. A value then does not ripple as a bump moves the kink, and has a gamma.
  *
  * If the first positive node lies θ past a root, the Euler–Maclaurin formula says that the sum of g·f falls short by
  * B₂(θ)/2 · g′f + B₃(θ)/6 · (g″f + 2g′f′), at the root. That much is spread over the two nodes around it.
  */
-export function addPositivePart(values: Float64Array, g: Float64Array, count = g.length): void {
-  for (let i = 0; i < count; i++) {
-    if (g[i] > 0) values[i] += g[i];
-    if (i < 2 || i > count - 2 || g[i] > 0 === g[i - 1] > 0) continue;
+export function correctKinks(values: Float64Array, g: Float64Array, offset = 0): void {
+  for (let i = 2; i + 1 < g.length; i++) {
+    if (g[i] > 0 === g[i - 1] > 0) continue;
     const [inside, outside] = g[i] > 0 ? [i, i - 1] : [i - 1, i];
     const rise = g[inside] - g[outside];
     const bend = Math.max(-rise, Math.min(rise, (g[i + 1] - g[i] - g[i - 1] + g[i - 2]) / 2));
@@ -19,7 +18,13 @@ export function addPositivePart(values: Float64Array, g: Float64Array, count = g
     const b3 = theta * (theta - 0.5) * (theta - 1);
     const mass = (b2 * slope) / 2 + (b3 * bend) / 6;
     const moment = (b3 * slope) / 3;
-    values[inside] += mass * (1 - theta) + moment;
-    values[outside] += mass * theta - moment;
+    values[offset + inside] += mass * (1 - theta) + moment;
+    values[offset + outside] += mass * theta - moment;
   }
+}
+
+/** Adds max(g, 0) to `values` from `offset` on, and unless the nodes are `discrete`, corrects its kinks. */
+export function addPositivePart(values: Float64Array, g: Float64Array, offset = 0, discrete = false): void {
+  for (let i = 0; i < g.length; i++) if (g[i] > 0) values[offset + i] += g[i];
+  if (!discrete) correctKinks(values, g, offset);
 }

@@ -2,6 +2,9 @@ import { sumOf } from "./sums.js";
 
 export const meanOf = (values: readonly number[]): number => sumOf(values) / values.length;
 
+/** Of an even number of values, the upper of the middle two. */
+export const medianOf = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
+
 /** The sample's standard deviation; 0 for a single value. */
 export function deviationOf(values: readonly number[]): number {
   const mean = meanOf(values);

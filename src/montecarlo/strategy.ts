@@ -10,8 +10,7 @@
  * path is a control variate that cannot bias a price.
  */
 import type { Reader } from "../../kernels/trace.js";
-import { dot, type Float } from "../../kernels/values.js";
-import { smoothStep } from "../prepayment/rules.js";
+import { dot, smoothStep, type Float } from "../../kernels/values.js";
 import type { Shape } from "./plan.js";
 
 export interface Basis {

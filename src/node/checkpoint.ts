@@ -21,9 +21,14 @@ interface Manifest {
   readonly inputs: Readonly<Record<string, unknown>>;
 }
 
-/** Where an input was read from changes no digit. */
+const withSortedKeys = (value: unknown): unknown =>
+  typeof value === "object" && value !== null && !Array.isArray(value)
+    ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+    : value;
+
+/** Where an input was read from changes no digit, and nor does the order of its keys. */
 const digestOf = (value: unknown): string =>
-  digest(JSON.stringify(value, (key, inner: unknown) => (key === "source" ? undefined : inner)));
+  digest(JSON.stringify(value, (key, inner: unknown) => (key === "source" ? undefined : withSortedKeys(inner))));
 
 /** Several times faster than a replacer, which counts on a million trades. */
 const tradeText = (trade: Trade): string => JSON.stringify({ ...trade, source: undefined });
@@ -43,33 +48,32 @@ function inputsOf({ market, model, settings, moves, measures, ...rest }: Job, po
   };
 }
 
-/** Why the stored manifest does not belong to this run, if it does not. */
-function mismatch(text: string, wanted: Manifest): string | undefined {
+/** Opens the folder's manifest, or writes it. Returns the version that began the checkpoint. */
+function claim(directory: string, wanted: Manifest): string {
+  const path = join(directory, MANIFEST);
+  if (!existsSync(path)) {
+    const draft = `${path}.${process.pid}.part`;
+    writeFileSync(draft, `${JSON.stringify(wanted, undefined, 2)}\n`, { flush: true });
+    renameSync(draft, path);
+  }
+  function refuse(reason: string): never {
+    throw new InputError(`--checkpoint: ${directory} holds ${reason}. Give another folder, or delete this one`);
+  }
+  const text = readFileSync(path, "utf8");
   let stored: Partial<Manifest> | null;
   try {
     stored = JSON.parse(text) as typeof stored;
   } catch {
-    return `holds a damaged ${MANIFEST}`;
+    refuse(`a damaged ${MANIFEST}`);
   }
-  if (typeof stored?.format !== "number" || !stored.inputs) return `holds a ${MANIFEST} that is not ratepath's`;
-  if (stored.format !== FORMAT) return `holds a checkpoint of format ${stored.format}, and this is format ${FORMAT}`;
-  if (stored.version !== VERSION) return `holds a checkpoint of ratepath ${stored.version}, and this is ${VERSION}`;
-  const { inputs } = stored;
+  const { format, version, inputs } = stored ?? {};
+  if (typeof format !== "number" || !inputs) refuse(`a ${MANIFEST} that is not ratepath's`);
+  if (format !== FORMAT) refuse(`a checkpoint of format ${format}, and this ratepath reads up to ${FORMAT}`);
   const changed = Object.keys(wanted.inputs)
     .filter((name) => inputs[name] !== wanted.inputs[name])
     .map((name) => (name.startsWith("--") ? `${name} (it was ${String(inputs[name])})` : name));
-  return changed.length > 0 ? `holds the checkpoint of another run, which differs in ${changed.join(", ")}` : undefined;
-}
-
-function claim(directory: string, manifest: Manifest): void {
-  const path = join(directory, MANIFEST);
-  if (!existsSync(path)) {
-    const draft = `${path}.${process.pid}.part`;
-    writeFileSync(draft, `${JSON.stringify(manifest, undefined, 2)}\n`, { flush: true });
-    renameSync(draft, path);
-  }
-  const reason = mismatch(readFileSync(path, "utf8"), manifest);
-  if (reason) throw new InputError(`--checkpoint: ${directory} ${reason}. Give another folder, or delete this one`);
+  if (changed.length > 0) refuse(`the checkpoint of another run, which differs in ${changed.join(", ")}`);
+  return String(version);
 }
 
 /** A record's key covers the whole job and task, so that no other run's result can answer for it. */
@@ -80,7 +84,7 @@ function remembering(runner: Runner, log: RecordLog): Runner {
       return runner.lanes;
     },
     async run(job, task) {
-      if (!digests.has(job)) digests.set(job, digestOf([VERSION, job]));
+      if (!digests.has(job)) digests.set(job, digestOf(job));
       const key = digest([digests.get(job), task.groups, ...task.trades.map(tradeText)].join("\n"));
       const stored = log.read(key);
       if (stored !== undefined) return unpackOutcome(JSON.parse(stored), job, task);
@@ -103,9 +107,16 @@ export function openCheckpoint(directory: string, job: Job, notice: (message: st
   return {
     note: (trades) => trades.forEach((trade) => portfolio.update(tradeText(trade))),
     async resume(runner) {
-      claim(directory, { format: FORMAT, version: VERSION, inputs: inputsOf(job, digest(portfolio.digest())) });
+      const begun = claim(directory, {
+        format: FORMAT,
+        version: VERSION,
+        inputs: inputsOf(job, digest(portfolio.digest())),
+      });
       const log = await RecordLog.open(join(directory, LOG));
       if (log.size > 0) notice(`resuming from ${directory}, which holds ${log.size} finished task(s)`);
+      if (log.size > 0 && begun !== VERSION) {
+        notice(`ratepath ${begun} began ${directory}, and its results stand: a new folder values all with ${VERSION}`);
+      }
       return remembering(runner, log);
     },
   };

@@ -16,6 +16,7 @@ import { formatTenor, tenorYears } from "../market/tenor.js";
 import { timelineOf } from "../market/timeline.js";
 import type { Market, MarketData } from "../market/types.js";
 import { lagrangeWeights } from "../math/lagrange.js";
+import { toDecimals } from "../math/rounding.js";
 
 const evenly = (from: number, to: number, step: number): number[] =>
   Array.from({ length: Math.round((to - from) / step) + 1 }, (_, i) => from + i * step);
@@ -51,7 +52,7 @@ function stretchAround(nodes: readonly number[], x: number, length: number): [nu
 
 function ownTerms(trade: Trade, behavioural: boolean): Record<(typeof OWN_TERMS)[number], number> {
   const { penalty = 0, spread = 0, mortgageSpread = 0 } = trade;
-  return { penalty, spread, lag: behavioural ? Number((mortgageSpread - spread).toFixed(10)) : 0 };
+  return { penalty, spread, lag: behavioural ? toDecimals(mortgageSpread - spread, 10) : 0 };
 }
 
 /** A loan's scheduled value, and the nodes and weights that give its option. */

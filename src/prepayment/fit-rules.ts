@@ -2,6 +2,7 @@
 import type { RuleCurve } from "../contracts/contract.js";
 import { jacobian, minimiseSquares } from "../math/gauss-newton.js";
 import { leastSquares } from "../math/least-squares.js";
+import { toDecimals } from "../math/rounding.js";
 import { sumOfSquares } from "../math/sums.js";
 import type { RatePoint } from "./tally.js";
 
@@ -154,8 +155,7 @@ export const TEXT_SCALES: Readonly<Record<string, number>> = {
 
 /** For the `prepayment` column. */
 export function ruleText(rule: RuleCurve): string {
-  const rounded = (value: number): number => Number(value.toFixed(4)) + 0;
-  const numbers = Object.entries(parametersOf(rule)).map(([name, value]) => rounded(value * TEXT_SCALES[name]));
+  const numbers = Object.entries(parametersOf(rule)).map(([name, value]) => toDecimals(value * TEXT_SCALES[name], 4));
   // Rounding must not take the far plateau below 0.
   if (rule.kind === "logistic") numbers[1] = Math.max(numbers[1], -numbers[0]);
   return [rule.kind === "constant" ? "cpr" : rule.kind, ...numbers].join(":");

@@ -4,7 +4,7 @@
  * par rate of a swap over the remaining term.
  */
 import type { Reader } from "../../kernels/trace.js";
-import type { Float } from "../../kernels/values.js";
+import { smoothStep, type Float } from "../../kernels/values.js";
 import type { Flows, Option, Policy, Rule } from "../contracts/contract.js";
 import type { Strip } from "../contracts/discounting.js";
 
@@ -73,12 +73,6 @@ export function incentiveLegs({ periods, rights }: Option): Record<"floating" | 
       })),
     ],
   };
-}
-
-/** From 0 at 0 to 1 at 1, with no kink. */
-export function smoothStep(x: Float): Float {
-  const t = x.clamp(0, 1);
-  return t.mul(t).mul(t.mul(-2).add(3));
 }
 
 /** How far up its range each kind of rule stands, given slope · ε + shift. */

@@ -1,6 +1,7 @@
 /** The pieces that a report's body is made of. */
-import { fixed, type Column } from "../io/figure-text.js";
 import { groupsOf } from "../math/groups.js";
+import { fixed } from "../tables/figure-text.js";
+import type { Table } from "../tables/table.js";
 import { markup, type Content, type Markup } from "./markup.js";
 
 /** What a command's module makes of its result. */
@@ -31,29 +32,19 @@ export const capitalised = (text: string): string => text.charAt(0).toUpperCase(
 
 const MOST_ROWS = 400;
 
-/** The first `labels` columns are set left and the others right. A column with nothing in it is left out. */
-export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[], labels = 1, total?: Row): Content {
-  const shown = rows.slice(0, MOST_ROWS);
-  const filled = columns
-    .map(([title, text], i) => ({ title, text, kind: i < labels ? "label" : "figure" }))
-    .filter(({ text }) => shown.some((row) => text(row) !== ""));
-  if (filled.length === 0) return undefined;
-  const line = (row: Row): Markup =>
-    markup`<tr>${filled.map(({ text, kind }) => markup`<td class="${kind}">${text(row)}</td>`)}</tr>\n`;
-  const head = filled.map(({ title, kind }) => markup`<th scope="col" class="${kind}">${title}</th>`);
-  const foot = total && markup`<tfoot>${line(total)}</tfoot>`;
+export function htmlTable({ columns, rowCount }: Table): Content {
+  if (columns.length === 0) return undefined;
+  const kinds = columns.map(({ isLabel }) => (isLabel ? "label" : "figure"));
+  const line = (texts: readonly Content[]): Markup =>
+    markup`<tr>${texts.map((text, i) => markup`<td class="${kinds[i]}">${text}</td>`)}</tr>\n`;
+  const head = columns.map(({ title }, i) => markup`<th scope="col" class="${kinds[i]}">${capitalised(title)}</th>`);
+  const body = columns[0].cells.slice(0, MOST_ROWS).map((_, row) => line(columns.map(({ cells }) => cells[row])));
+  const foot = columns[0].total !== undefined && markup`<tfoot>${line(columns.map(({ total }) => total))}</tfoot>`;
   return [
-    markup`<div class="table"><table class="${filled.length > 7 && "full"}"><thead><tr>${head}</tr></thead><tbody>${shown.map(line)}</tbody>${foot}</table></div>`,
-    rows.length > shown.length &&
-      note(`The first ${MOST_ROWS} of ${fixed(rows.length, 0)} rows: --out writes them all.`),
+    markup`<div class="table"><table class="${columns.length > 7 && "full"}"><thead><tr>${head}</tr></thead><tbody>${body}</tbody>${foot}</table></div>`,
+    rowCount > MOST_ROWS && note(`The first ${MOST_ROWS} of ${fixed(rowCount, 0)} rows: --out writes them all.`),
   ];
 }
-
-/** At most `count` of the items, evenly spread, with the first and the last. */
-export const spread = <T>(items: readonly T[], count: number): readonly T[] =>
-  items.length <= count
-    ? items
-    : Array.from({ length: count }, (_, i) => items[Math.round((i * (items.length - 1)) / (count - 1))]);
 
 /** In order of first appearance. */
 export const groupedBy = <T>(items: readonly T[], name: (item: T) => string): [string, T[]][] => [

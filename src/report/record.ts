@@ -1,7 +1,8 @@
 /** What is needed to repeat a run. */
-import { fixed } from "../io/figure-text.js";
+import { fixed } from "../tables/figure-text.js";
+import { tableOf } from "../tables/table.js";
 import { VERSION } from "../version.js";
-import { note, section, table } from "./blocks.js";
+import { htmlTable, note, section } from "./blocks.js";
 import { markup, type Content, type Markup } from "./markup.js";
 
 export interface InputFile {
@@ -45,23 +46,27 @@ export function recordOf(result: object, { commandLine, flags = {}, inputs = [] 
     "To repeat this run",
     commandLine &&
       markup`<pre>${commandLine.map((word, i) => [i > 0 && " ", unbroken(quoted(withoutPassword(word)))])}</pre>`,
-    table(
-      [["Version", `ratepath ${VERSION}`], ...settings, ...given],
-      [
-        ["Setting", ([name]) => name],
-        ["Value", ([, value]) => value],
-      ],
-      2,
+    htmlTable(
+      tableOf(
+        [["Version", `ratepath ${VERSION}`], ...settings, ...given],
+        [
+          ["setting", ([name]) => name],
+          ["value", ([, value]) => value],
+        ],
+        2,
+      ),
     ),
     given.length > 0 && note("Every other flag has this version's default."),
-    table(
-      inputs,
-      [
-        ["Input file", ({ name }) => name],
-        ["SHA-256", ({ sha256 }) => sha256],
-        ["Bytes", ({ bytes }) => fixed(bytes, 0)],
-      ],
-      2,
+    htmlTable(
+      tableOf(
+        inputs,
+        [
+          ["input file", ({ name }) => name],
+          ["SHA-256", ({ sha256 }) => sha256],
+          ["bytes", ({ bytes }) => fixed(bytes, 0)],
+        ],
+        2,
+      ),
     ),
     flags.example === true &&
       note("What no file gives comes from the built-in example, whose figures are illustrative."),

@@ -1,8 +1,9 @@
 /** Greeks as central differences of market moves: each bump is one more row in the batch. */
 import type { MarketData } from "../market/types.js";
 import { summarise, type Estimate } from "../montecarlo/estimate.js";
-import type { Measure, ModelSpec, Move } from "../portfolio/job.js";
+import type { ModelSpec, Move } from "../portfolio/job.js";
 import { cubePoints } from "../portfolio/moved-markets.js";
+import type { Moves } from "./moves.js";
 
 export const GREEKS = ["delta", "gamma", "vega"] as const;
 export type GreekName = (typeof GREEKS)[number];
@@ -13,20 +14,6 @@ export interface Greek {
   readonly standardError: number;
   readonly buckets: Readonly<Record<string, number>>;
   readonly bucketErrors: Readonly<Record<string, number>>;
-}
-
-/** A job's moves and measures, as they are collected. */
-export class Moves {
-  readonly moves: Move[] = [{}];
-  readonly measures: Measure[] = [];
-
-  move(move: Move): number {
-    return this.moves.push(move) - 1;
-  }
-
-  measure(...terms: Measure): number {
-    return this.measures.push(terms) - 1;
-  }
 }
 
 /** Which of a job's measures make up a Greek. */

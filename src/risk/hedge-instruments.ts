@@ -2,7 +2,7 @@
 import { ignoresRates, type Option } from "../contracts/contract.js";
 import { prepaymentOf } from "../contracts/policy.js";
 import { resolveTrade } from "../contracts/resolve.js";
-import { LEG_KINDS, legOf } from "../contracts/terms.js";
+import { frequencyOf, legOf } from "../contracts/terms.js";
 import type { Trade, TradeType } from "../contracts/trade.js";
 import { formatDate, parseDate } from "../market/dates.js";
 import { knotBelow } from "../market/interpolation.js";
@@ -10,6 +10,7 @@ import { SAME_TIME } from "../market/schedule.js";
 import { formatTenor } from "../market/tenor.js";
 import { timelineOf } from "../market/timeline.js";
 import type { Market, MarketData } from "../market/types.js";
+import { toDecimals } from "../math/rounding.js";
 import type { Case } from "../portfolio/methods.js";
 
 export type SwaptionSet = "none" | "single" | "diagonal" | "triangle";
@@ -42,7 +43,7 @@ export class Loan {
   ) {
     const { policy } = (this.option = contract.option!);
     const margin = (policy.kind === "behavioural" ? trade.mortgageSpread : undefined) ?? trade.spread ?? 0;
-    this.rate = Number((trade.rate - margin).toFixed(12));
+    this.rate = toDecimals(trade.rate - margin, 12);
   }
 
   /** Undefined for a trade that has no such notional. */
@@ -98,7 +99,7 @@ export class Loan {
   }
 
   private swap(name: string, from: number, to: number): Trade {
-    const { id, type, frequency = LEG_KINDS[type] === "loan" ? "monthly" : "annual", dayCount } = this.trade;
+    const { id, dayCount } = this.trade;
     return {
       id: `${id} ${name}`,
       type: "swap",
@@ -107,7 +108,7 @@ export class Loan {
       rate: this.rate,
       ...(from > SAME_TIME && { start: this.textOf(from) }),
       maturity: this.textOf(to),
-      frequency,
+      frequency: frequencyOf(this.trade),
       ...(dayCount && { dayCount }),
     };
   }

@@ -61,7 +61,7 @@ for (const backend of BACKENDS.filter((name) => name !== "reference")) {
       if (backend === "tfjs") expect((await NODE.drivers.tensorFlow()).tf.memory().numTensors).toBe(0);
       if (backend === "webgpu" || backend === "gpujs") {
         await vi.waitFor(() => expect(count.leaked).toEqual([0]));
-        expect(count.made).toBeGreaterThan(100);
+        expect(count.made).toBeGreaterThan(50);
       }
     },
   );

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { compareLattices, latticeCalibration, latticeModel } from "../../src/commands/lattice-calibrate.js";
+import { compareLattices, latticeCalibration } from "../../src/commands/lattice-calibrate.js";
+import { latticeModel } from "../../src/commands/lattice-model.js";
 import { marketOf, thesis, zeros } from "../support/lattices.js";
 import { noShared } from "../support/needs.js";
 

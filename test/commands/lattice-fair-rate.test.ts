@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { fairRate } from "../../src/index.js";
 import { curveQuotes, fairRateOf, hullWhite, marketOf, thesis, walk, zeros } from "../support/lattices.js";
 import { noShared, sharedRows } from "../support/needs.js";
 
@@ -103,7 +104,14 @@ test("a commission lowers an interest-only rate by itself over the annuity", asy
 });
 
 test("the lender's margin is the observed rate less the fair one", async () => {
-  const { marginBp } = await fairRateOf(setting, { maturity: "5Y", frequency: "annual" }, { observedRate: 0.05 });
+  const { marginBp } = await fairRate({
+    market: setting.data,
+    sigma: 0.01,
+    method: "lattice",
+    term: "5Y",
+    frequency: "annual",
+    observedRate: 0.05,
+  });
   expect(marginBp).toBeCloseTo((0.05 - Math.expm1(0.04)) / BP, 5);
 });
 

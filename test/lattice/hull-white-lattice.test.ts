@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { valueOnLattice } from "../../src/lattice/value.js";
 import { normalCdf } from "../../src/math/normal.js";
+import { HullWhite } from "../../src/models/hull-white/model.js";
 import { contractOf, curveQuotes, hullWhite, marketOf, zeros } from "../support/lattices.js";
 import { noShared, sharedRows } from "../support/needs.js";
 
@@ -87,7 +88,7 @@ test("a cap is its caplets' closed forms, under a volatility that stops and star
     exact += near * normalCdf(d) - far * normalCdf(d - deviation);
   }
   const cap = contractOf(setting, { type: "cap", rate: 0.045, start: "1Y", maturity: "6Y" });
-  expect(await valueOnLattice(cap, setting.market, { name: "hull-white", meanReversion: kappa, variance })).toBeCloseTo(
+  expect(await valueOnLattice(cap, setting.market, new HullWhite(kappa, [0, 1, 2, 3, 4], sigmas))).toBeCloseTo(
     exact,
     6,
   );

@@ -64,14 +64,13 @@ test("the same trades from a file of another name resume", async () => {
   expect(onNotice).toHaveBeenCalledWith(expect.stringContaining("1 finished task"));
 });
 
-test("a checkpoint of another format or version, a damaged one, and a file in place of a folder are refused", async () => {
+test("a checkpoint of a later format, a damaged one, and a file in place of a folder are refused", async () => {
   const options = { ...small, checkpoint: file("format") };
   await revalue(options);
   const path = join(file("format"), "checkpoint.json");
   const manifest = JSON.parse(readFileSync(path, "utf8"));
   for (const [text, message] of [
     [JSON.stringify({ ...manifest, format: 99 }), "of format 99"],
-    [JSON.stringify({ ...manifest, version: "0.0.1" }), "of ratepath 0.0.1"],
     ["null", "not ratepath's"],
     ["{", "damaged"],
   ]) {

@@ -7,7 +7,8 @@ import type { Trade } from "../../src/index.js";
 import { fillings } from "../../src/montecarlo/batches.js";
 import { PathSource } from "../../src/montecarlo/path-source.js";
 import { Valuer } from "../../src/portfolio/valuer.js";
-import { addGreeks, Moves } from "../../src/risk/greeks.js";
+import { addGreeks } from "../../src/risk/greeks.js";
+import { Moves } from "../../src/risk/moves.js";
 import { bermudans, FLAT_MARKET } from "../support/books.js";
 
 const model = { name: "hull-white", meanReversion: 0.03, sigma: 0.01 } as const;

@@ -2,6 +2,7 @@ import { latticeFairRate } from "../../src/commands/lattice-fair-rate.js";
 import { resolveTrade } from "../../src/contracts/resolve.js";
 import { parseVolatility } from "../../src/lattice/volatility.js";
 import { buildMarket } from "../../src/market/market.js";
+import { HullWhite } from "../../src/models/hull-white/model.js";
 import { sharedRows } from "./needs.js";
 
 export const marketOf = (data: any) => ({ data, market: buildMarket(data) });
@@ -19,11 +20,7 @@ export const walk = (name: "bdt" | "ho-lee", text: string, stepsPerYear = 12) =>
   stepsPerYear,
 });
 
-export const hullWhite = (meanReversion: number, sigma: number) => ({
-  name: "hull-white" as const,
-  meanReversion,
-  variance: (t: number) => sigma ** 2 * (meanReversion ? -Math.expm1(-2 * meanReversion * t) / (2 * meanReversion) : t),
-});
+export const hullWhite = HullWhite.constant;
 
 /** Table 3.3, lognormal, 120 steps. */
 const THESIS_VOLATILITIES = {

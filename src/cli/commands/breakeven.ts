@@ -2,25 +2,16 @@ import { breakeven, type BreakevenResult } from "../../commands/breakeven.js";
 import { readHistory } from "../../io/read-history.js";
 import { csvOf } from "../../io/write-csv.js";
 import { NODE } from "../../node/platform.js";
+import { surfaceTable } from "../../tables/breakeven.js";
+import { fixed } from "../../tables/figure-text.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
 import { readOptionsOf } from "../inputs.js";
-import { fixed, paragraphs, table, type Column } from "../terminal.js";
+import { paragraphs } from "../terminal.js";
 
 function surfaceText({ vols, from, to, days, backend }: BreakevenResult): string {
-  const rows = vols.filter(({ offsetBp }) => offsetBp === 0);
-  const strikes = [...new Set(vols.map(({ offsetBp }) => offsetBp))].map((offset): Column<(typeof rows)[number]> => [
-    offset === 0 ? "ATM" : `${offset > 0 ? "+" : ""}${offset}`,
-    (row) => fixed(vols.find(({ expiry, offsetBp }) => expiry === row.expiry && offsetBp === offset)?.normalVolBp, 1),
-  ]);
   return paragraphs(
-    table(rows, [
-      ["swaption", ({ expiry, tenor }) => `${expiry}x${tenor}`],
-      ...strikes,
-      ["ATM spread", ({ spreadBp }) => fixed(spreadBp, 1)],
-      ["ATM latest", ({ latestBp }) => fixed(latestBp, 1)],
-      ["independent windows", ({ independentWindows }) => String(independentWindows)],
-    ]),
+    surfaceTable(vols),
     `Normal volatilities in bp, from ${fixed(days, 0)} days, ${from} to ${to}; back end ${backend}.`,
   );
 }

@@ -1,36 +1,22 @@
-import { converge, STUDIES, type ConvergenceRun, type ConvergeResult, type Study } from "../../commands/converge.js";
+import { converge, STUDIES, type ConvergeResult } from "../../commands/converge.js";
 import type { Trade } from "../../contracts/trade.js";
 import { readPortfolio } from "../../io/read-portfolio.js";
 import { csvOf } from "../../io/write-csv.js";
 import type { MarketData } from "../../market/types.js";
 import { NODE } from "../../node/platform.js";
+import { studyTable } from "../../tables/converge.js";
+import { fixed } from "../../tables/figure-text.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
 import { EXAMPLE_BOOK, EXAMPLE_MARKET } from "../example.js";
 import { engineOptionsOf, expectSimulation, modelOptionsOf, readOptionsOf } from "../inputs.js";
-import { fixed, paragraphs, progress, table } from "../terminal.js";
-
-/** What each study varies. */
-const SETTINGS: Record<Study, (run: ConvergenceRun) => string> = {
-  paths: ({ sampler, paths }) => `${sampler}, ${fixed(paths, 0)}`,
-  steps: ({ stepFactor }) => `${stepFactor} × the usual`,
-  degree: ({ degree }) => String(degree),
-  "control-variates": ({ sampler, controlVariates }) => `${sampler}, ${controlVariates ? "on" : "off"}`,
-  backend: ({ backend }) => backend,
-};
+import { paragraphs, progress } from "../terminal.js";
 
 function studiesText({ runs, order, reference, notional, repeats, model }: ConvergeResult): string {
   const tables = STUDIES.map((study) =>
-    table(
+    studyTable(
+      study,
       runs.filter((run) => run.study === study),
-      [
-        [study, SETTINGS[study]],
-        ["bias bp", ({ biasBp }) => fixed(biasBp, 3)],
-        ["±", ({ biasErrorBp }) => fixed(biasErrorBp, 3)],
-        ["noise bp", ({ noiseBp }) => fixed(noiseBp, 3)],
-        ["error bp", ({ errorBp }) => fixed(errorBp, 3)],
-        ["ms", ({ seconds }) => fixed(1000 * seconds, 1)],
-      ],
     ),
   );
   const orders = Object.entries(order).map(([sampler, power]) => `${sampler} ${fixed(power)}`);

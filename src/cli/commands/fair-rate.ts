@@ -4,10 +4,13 @@ import { InputError } from "../../errors.js";
 import { MODEL_REFERENCE, ruleInModelFile } from "../../io/model-file.js";
 import { csvOf } from "../../io/write-csv.js";
 import { NODE } from "../../node/platform.js";
+import { sheetTable } from "../../tables/fair-rate.js";
+import { fixed, percent } from "../../tables/figure-text.js";
+import { tableOf } from "../../tables/table.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
 import { engineOptionsOf, modelOptionsOf } from "../inputs.js";
-import { fixed, paragraphs, percent, table } from "../terminal.js";
+import { engineText, paragraphs, textTable } from "../terminal.js";
 
 const latticeOptionsOf = (args: Args): LatticeLoanOptions => ({
   reconsideration: args.text("reconsideration"),
@@ -36,7 +39,7 @@ function boundaryText({ boundary, term, spreadBp }: FairRateCell, named: boolean
   if (!boundary) return undefined;
   const loan = named ? `The ${term} loan at a spread of ${spreadBp} bp` : "The loan";
   if (boundary.length === 0) return `${loan} is never prepaid in full.`;
-  const points = table(
+  const points = tableOf(
     boundary,
     [
       ["years", ({ time }) => fixed(time)],
@@ -44,27 +47,15 @@ function boundaryText({ boundary, term, spreadBp }: FairRateCell, named: boolean
     ],
     0,
   );
-  return `${loan}, if fully callable, is prepaid below these rates:\n${points}`;
+  return `${loan}, if fully callable, is prepaid below these rates:\n${textTable(points)}`;
 }
 
-function sheetText({ sheet, model, method, backend, paths, seed }: FairRateResult): string {
+function sheetText(result: FairRateResult): string {
+  const { sheet, model, method } = result;
   return paragraphs(
-    table(sheet, [
-      ["term", ({ term }) => term],
-      ["spread bp", ({ spreadBp }) => (sheet.some((cell) => cell.spreadBp !== 0) ? fixed(spreadBp, 0) : "")],
-      ["swap rate", ({ swapRate }) => percent(swapRate)],
-      ["+ credit bp", ({ creditSpreadBp }) => fixed(creditSpreadBp)],
-      ["+ prepayment bp", ({ prepaymentSpreadBp }) => fixed(prepaymentSpreadBp)],
-      ["= fair rate", ({ fairRate }) => percent(fairRate)],
-      ["std error bp", ({ standardErrorBp }) => (method === "mc" ? fixed(standardErrorBp) : "")],
-      ["lower bound", ({ lowerBound }) => percent(lowerBound)],
-      ["upper bound", ({ upperBound }) => percent(upperBound)],
-      ["interest-only", ({ interestOnlyRate }) => percent(interestOnlyRate)],
-      ["rate volatility", ({ rateVolatility }) => percent(rateVolatility)],
-      ["margin bp", ({ marginBp }) => fixed(marginBp)],
-    ]),
+    sheetTable(result),
     ...sheet.map((cell) => boundaryText(cell, sheet.length > 1)),
-    `${model}, ${method === "mc" ? `back end ${backend}, ${fixed(paths, 0)} paths, seed ${seed}` : method}`,
+    `${model}, ${method === "mc" ? engineText(result) : method}`,
   );
 }
 

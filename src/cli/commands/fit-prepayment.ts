@@ -1,32 +1,29 @@
-import { fitPrepayment, type FitPrepaymentResult } from "../../commands/fit-prepayment.js";
+import { fitPrepayment } from "../../commands/fit-prepayment.js";
 import { SYNTHETIC_DEFAULTS, syntheticLoans } from "../../commands/synthetic-loans.js";
 import { readBins } from "../../io/read-bins.js";
 import { readHistory } from "../../io/read-history.js";
 import { streamLoans } from "../../io/read-loans.js";
 import { csvOf } from "../../io/write-csv.js";
-import { TEXT_SCALES } from "../../prepayment/fit-rules.js";
+import { fixed, percent } from "../../tables/figure-text.js";
+import { ruleParameterTable, ruleTable, syntheticNote, type ShownFit } from "../../tables/fit-prepayment.js";
+import { tableOf } from "../../tables/table.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
 import { readFlag, readOptionsOf } from "../inputs.js";
-import { fixed, paragraphs, percent, table } from "../terminal.js";
+import { paragraphs } from "../terminal.js";
 
-type Result = FitPrepaymentResult & { readonly synthetic?: string };
-
-function fitText({ records, periods, bins, models, synthetic }: Result): string {
-  const rules = Object.entries(models);
-  const parameters = rules.flatMap(([model, { parameters: values, standardErrors }]) =>
-    Object.entries(values).map(([name, value]) => ({ model, name, value, error: standardErrors[name] })),
-  );
+function fitText(result: ShownFit): string {
+  const { records, periods, bins } = result;
   return paragraphs(
     periods &&
-      table(periods, [
+      tableOf(periods, [
         ["period", ({ period }) => period],
         ["records", (row) => fixed(row.records, 0)],
         ["balance", ({ balance }) => fixed(balance, 0)],
         ["monthly", ({ smm }) => percent(smm, 3)],
         ["yearly", ({ cpr }) => percent(cpr, 2)],
       ]),
-    table(
+    tableOf(
       bins.filter(({ cpr }) => cpr !== undefined),
       [
         ["incentive", ({ incentive }) => percent(incentive, 3)],
@@ -37,29 +34,14 @@ function fitText({ records, periods, bins, models, synthetic }: Result): string 
       ],
       0,
     ),
-    table(
-      parameters,
-      [
-        ["model", ({ model }) => model],
-        ["parameter", ({ name }) => name],
-        ["as in the rule", ({ name, value }) => fixed(value * TEXT_SCALES[name], 4)],
-        ["std error", ({ name, error }) => (error === undefined ? "unknown" : fixed(error * TEXT_SCALES[name], 4))],
-      ],
-      2,
-    ),
-    table(rules, [
-      ["rule", ([, { rule }]) => rule],
-      ["rms miss", ([, { inSample }]) => percent(inSample.rootMeanSquare, 2)],
-      ["R²", ([, { inSample }]) => fixed(inSample.rSquared, 3)],
-      ["out of sample", ([, { outOfSample }]) => percent(outOfSample?.rootMeanSquare, 2)],
-      ["R²", ([, { outOfSample }]) => fixed(outOfSample?.rSquared, 3)],
-    ]),
+    ruleParameterTable(result),
+    ruleTable(result),
     records && `${fixed(records.read, 0)} records read, ${fixed(records.used - records.outsideRange, 0)} in the bins.`,
-    synthetic && `The records are synthetic: made-up borrowers who follow ${synthetic}.`,
+    syntheticNote(result),
   );
 }
 
-export async function run(args: Args): Promise<Output<Result>> {
+export async function run(args: Args): Promise<Output<ShownFit>> {
   const file = args.text("loans");
   const example = args.switch("example") && file === undefined && !args.has("bins");
   const fit = await fitPrepayment({

@@ -4,12 +4,14 @@ import { readPortfolio } from "../../io/read-portfolio.js";
 import { csvLine } from "../../io/write-csv.js";
 import { rounded } from "../../math/rounding.js";
 import { NODE } from "../../node/platform.js";
+import { fixed, plusMinus } from "../../tables/figure-text.js";
+import { instrumentTable, riskTable } from "../../tables/hedge.js";
+import { tableOf, type Column } from "../../tables/table.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
 import { EXAMPLE_MARKET } from "../example.js";
 import { engineOptionsOf, modelOptionsOf, readOptionsOf } from "../inputs.js";
-import { fixed, paragraphs, percent, table, type Column } from "../terminal.js";
-import { FIGURES } from "./revalue-text.js";
+import { engineText, paragraphs, textTable } from "../terminal.js";
 
 /** Our own illustration. */
 const EXAMPLE_LOAN: Trade = {
@@ -35,7 +37,7 @@ function hedgeCsv({ instruments }: HedgeResult): string[] {
 }
 
 function hedgeText(result: HedgeResult): string {
-  const { instruments, values, profile, valueErrors, before, after } = result;
+  const { profile, valueErrors } = result;
   const stride = profile.length <= SHOWN ? 1 : 12 * Math.ceil(profile.length / SHOWN / 12);
   const dates = profile.map((point, i) => ({ ...point, ...valueErrors[i] })).filter((_, i) => i % stride === 0);
   type Line = (typeof dates)[number];
@@ -44,45 +46,27 @@ function hedgeText(result: HedgeResult): string {
     ["±", (line) => fixed(line[error], 0)],
   ];
   const year: Column<Line> = ["year", ({ time }) => fixed(time)];
-  const plusMinus = (value: number, error: number): string => `${fixed(value)} ± ${fixed(error)}`;
+  const notionals: Column<Line>[] = [
+    year,
+    ...money("mean", "meanNotional", "standardError"),
+    ["swap", ({ swapNotional }) => fixed(swapNotional, 0)],
+    ...money("linear residual", "linearResidual", "linearResidualError"),
+    ...money("residual", "residual", "residualError"),
+  ];
+  const errors = [
+    year,
+    ...money("unhedged", "unhedged", "unhedgedError"),
+    ...money("linear hedge", "linear", "linearError"),
+    ...money("this hedge", "hedged", "hedgedError"),
+  ];
   return paragraphs(
-    table(
-      instruments.map((trade, i) => ({ ...trade, ...values[i] })),
-      [
-        ["instrument", ({ id }) => id],
-        ["type", ({ side, type }) => `${side} ${type}`],
-        ["rate", ({ rate }) => percent(rate, 3)],
-        ["notional", ({ notional }) => fixed(notional, 0)],
-        ["cost", ({ value }) => fixed(value)],
-        ["std error", ({ standardError }) => fixed(standardError)],
-      ],
-      2,
-    ),
-    `Notionals:\n${table(
-      dates,
-      [
-        year,
-        ...money("mean", "meanNotional", "standardError"),
-        ["swap", ({ swapNotional }) => fixed(swapNotional, 0)],
-        ...money("linear residual", "linearResidual", "linearResidualError"),
-        ...money("residual", "residual", "residualError"),
-      ],
-      0,
-    )}`,
-    `Error in value:\n${table(
-      dates,
-      [
-        year,
-        ...money("unhedged", "unhedged", "unhedgedError"),
-        ...money("linear hedge", "linear", "linearError"),
-        ...money("this hedge", "hedged", "hedgedError"),
-      ],
-      0,
-    )}`,
-    table([before, after], [["book", (figures) => (figures === before ? "before" : "after")], ...FIGURES]),
+    instrumentTable(result),
+    `Notionals:\n${textTable(tableOf(dates, notionals, 0))}`,
+    `Error in value:\n${textTable(tableOf(dates, errors, 0))}`,
+    riskTable(result),
     `Cost ${plusMinus(result.cost, result.costError)}, of which swaptions ${plusMinus(result.swaptionCost, result.swaptionCostError)}.\n` +
       `Residual notional ${plusMinus(result.residual, result.residualError)}, against ${plusMinus(result.linearResidual, result.linearResidualError)} under the linear hedge.`,
-    `${result.with} hedge, ${result.model}, back end ${result.backend}, ${fixed(result.paths, 0)} paths, seed ${result.seed}`,
+    `${result.with} hedge, ${result.model}, ${engineText(result)}`,
   );
 }
 

@@ -1,7 +1,8 @@
 import type { TradeResult } from "../../commands/revalue-results.js";
 import type { Trade } from "../../contracts/trade.js";
+import { Spool } from "../../io/spool.js";
 import { csvLine, snakeCase, type Cell } from "../../io/write-csv.js";
-import { Spool, type Text } from "../../io/write-file.js";
+import type { Text } from "../../io/write-file.js";
 import { GREEKS } from "../../risk/greeks.js";
 
 type Column = readonly [title: string, cell: (trade: TradeResult) => Cell];

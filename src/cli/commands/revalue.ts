@@ -5,7 +5,7 @@ import type { Trade } from "../../contracts/trade.js";
 import { readHistory } from "../../io/read-history.js";
 import { streamPortfolio } from "../../io/read-portfolio.js";
 import { readScenarios } from "../../io/read-scenarios.js";
-import { Spool } from "../../io/write-file.js";
+import { Spool } from "../../io/spool.js";
 import type { MarketData } from "../../market/types.js";
 import { NODE } from "../../node/platform.js";
 import type { Args } from "../args.js";

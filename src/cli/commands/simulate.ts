@@ -1,12 +1,12 @@
 import { simulate, type SimulateResult } from "../../commands/simulate.js";
 import { csvLine } from "../../io/write-csv.js";
 import type { Text } from "../../io/write-file.js";
-import { meanOf } from "../../math/statistics.js";
 import { NODE } from "../../node/platform.js";
+import { pathTable } from "../../tables/simulate.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
 import { engineOptionsOf, expectSimulation, modelOptionsOf } from "../inputs.js";
-import { fixed, paragraphs, percent, table } from "../terminal.js";
+import { engineText, paragraphs } from "../terminal.js";
 
 function* pathsCsv({ rate, times, paths }: SimulateResult): Text {
   yield csvLine(["path", "time", rate.replace(" ", "_"), "deflator"]);
@@ -15,31 +15,9 @@ function* pathsCsv({ rate, times, paths }: SimulateResult): Text {
   }
 }
 
-function summary({ model, backend, seed, rate, times, discounts, paths }: SimulateResult): string {
-  const last = times.length - 1;
-  const rows = [...new Set(Array.from({ length: 11 }, (_, i) => Math.round((i * last) / 10)))].map((i) => ({
-    i,
-    sorted: paths.map(({ rates }) => rates[i]).sort((a, b) => a - b),
-  }));
-  const quantile =
-    (share: number) =>
-    ({ sorted }: (typeof rows)[number]) =>
-      percent(sorted[Math.round(share * (sorted.length - 1))], 2);
-  return paragraphs(
-    table(
-      rows,
-      [
-        ["years", ({ i }) => fixed(times[i])],
-        [`${rate}: 5%`, quantile(0.05)],
-        ["median", quantile(0.5)],
-        ["95%", quantile(0.95)],
-        ["mean deflator", ({ i }) => fixed(meanOf(paths.map(({ deflators }) => deflators[i])), 5)],
-        ["today's discount", ({ i }) => fixed(discounts[i], 5)],
-      ],
-      0,
-    ),
-    `${model}, back end ${backend}, ${fixed(paths.length, 0)} paths, seed ${seed}. --out or --json gives the paths themselves.`,
-  );
+function summary(result: SimulateResult): string {
+  const engine = engineText({ ...result, paths: result.paths.length });
+  return paragraphs(pathTable(result), `${result.model}, ${engine}. --out or --json gives the paths themselves.`);
 }
 
 export async function run(args: Args): Promise<Output<SimulateResult>> {

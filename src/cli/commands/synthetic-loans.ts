@@ -1,8 +1,8 @@
 import { SYNTHETIC_DEFAULTS, syntheticLoans } from "../../commands/synthetic-loans.js";
 import { syntheticLoansCsv, syntheticLoansJson } from "../../io/write-loans.js";
+import { fixed } from "../../tables/figure-text.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
-import { fixed } from "../terminal.js";
 
 export async function run(args: Args): Promise<Output> {
   args.required("out", "the .csv or .json file to write the records to");

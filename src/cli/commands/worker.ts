@@ -1,9 +1,10 @@
 import { worker, type WorkerResult } from "../../commands/worker.js";
 import { csvOf } from "../../io/write-csv.js";
 import { NODE } from "../../node/platform.js";
+import { fixed } from "../../tables/figure-text.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
-import { fixed, printable } from "../terminal.js";
+import { printable } from "../terminal.js";
 
 function log(message: string): void {
   process.stderr.write(`${new Date().toISOString()} ${printable(message)}\n`);

@@ -7,6 +7,7 @@
  * is left; and since nothing is simulated, it is the same on every back end and smooth under bumps.
  */
 import { formatTenor } from "../../market/tenor.js";
+import { toDecimals } from "../../math/rounding.js";
 import { dot } from "../../math/sums.js";
 import type { QuoteFit, Repair } from "../model.js";
 import { boundedFit, CAP, sensitivities, type Step } from "./correction.js";
@@ -113,7 +114,7 @@ function repairsOf(quote: SmileQuote, { vols, floored }: SliceFit): Repair[] {
     return {
       expiry: formatTenor(quote.expiry),
       tenor: formatTenor(quote.tenor),
-      offsetBp: Number((1e4 * offset).toFixed(6)),
+      offsetBp: toDecimals(1e4 * offset, 6),
       changeBp: 1e4 * change,
       reason: hasButterfly(quote, p) ? "butterfly" : change > 0 && floored[p] ? "calendar" : "smoothing",
     };

@@ -1,7 +1,10 @@
 import type { BreakevenResult, BreakevenVol } from "../../commands/breakeven.js";
-import { fixed, type Column } from "../../io/figure-text.js";
 import { tenorYears } from "../../market/tenor.js";
-import { grid, groupedBy, headlines, note, section, spread, table, type Body } from "../blocks.js";
+import { surfaceTable } from "../../tables/breakeven.js";
+import { smilesOf } from "../../tables/calibrate.js";
+import { fixed } from "../../tables/figure-text.js";
+import { spread } from "../../tables/table.js";
+import { grid, headlines, htmlTable, note, section, type Body } from "../blocks.js";
 import { lineChart, type Series } from "../line-chart.js";
 import { STRIKE_AXIS, VOL_AXIS } from "./calibrate.js";
 
@@ -17,22 +20,15 @@ const withSpread = (vols: readonly BreakevenVol[], x: (vol: BreakevenVol) => num
 ];
 
 export function breakevenBody({ vols, from, to, days }: BreakevenResult): Body {
-  const smiles = groupedBy(vols, ({ expiry, tenor }) => `${expiry} into ${tenor}`);
+  const smiles = smilesOf(vols);
   const shown = spread(smiles, 6);
   const reach = shown.flatMap(([, smile]) => smile.flatMap(({ lowBp, highBp, latestBp }) => [lowBp, highBp, latestBp]));
-  type Smile = (typeof smiles)[number];
-  const at = ([, smile]: Smile, offset: number): BreakevenVol | undefined =>
-    smile.find(({ offsetBp }) => offsetBp === offset);
-  const strikes = [...new Set(vols.map(({ offsetBp }) => offsetBp))].map((offset): Column<Smile> => [
-    offset === 0 ? "ATM" : `${offset > 0 ? "+" : ""}${offset}`,
-    (smile) => fixed(at(smile, offset)?.normalVolBp, 1),
-  ]);
   return {
     title: "Breakeven volatility",
     content: [
       headlines(
         ["History", `${fixed(days, 0)} days`, `${from} to ${to}`],
-        ["Co-terminal swaptions", fixed(smiles.length, 0), `at ${strikes.length} strikes`],
+        ["Co-terminal swaptions", fixed(smiles.length, 0), `at ${smiles[0][1].length} strikes`],
       ),
       section(
         "Smiles, with their spread across windows",
@@ -64,12 +60,7 @@ export function breakevenBody({ vols, from, to, days }: BreakevenResult): Body {
       section(
         "The surface",
         note("Normal volatility in bp a year, by the strike less the forward in bp."),
-        table(smiles, [
-          ["Swaption", ([name]) => name],
-          ...strikes,
-          ["ATM spread", (smile) => fixed(at(smile, 0)?.spreadBp, 1)],
-          ["Independent windows", (smile) => fixed(at(smile, 0)?.independentWindows, 0)],
-        ]),
+        htmlTable(surfaceTable(vols)),
       ),
     ],
   };

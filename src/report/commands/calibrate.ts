@@ -1,22 +1,24 @@
 import type { CalibrateResult } from "../../commands/calibrate.js";
-import { fixed, percent } from "../../io/figure-text.js";
 import { tenorYears } from "../../market/tenor.js";
-import { rounded } from "../../math/rounding.js";
+import { toDecimals } from "../../math/rounding.js";
+import {
+  comparisonTable,
+  missOf,
+  parameterTable,
+  quoteTable,
+  smilesOf,
+  type Quote,
+  type Volatilities,
+} from "../../tables/calibrate.js";
+import { fixed, percent } from "../../tables/figure-text.js";
+import { spread } from "../../tables/table.js";
 import { barChart } from "../bar-chart.js";
-import { grid, groupedBy, headlines, note, section, spread, table, type Body } from "../blocks.js";
+import { grid, headlines, htmlTable, note, section, type Body } from "../blocks.js";
 import { lineChart, type Series } from "../line-chart.js";
 import type { Content } from "../markup.js";
 
-type Quote = CalibrateResult["fit"][number];
-interface Volatilities {
-  readonly sigmas?: readonly { fromYears: number; sigma: number }[];
-  readonly localVols?: readonly { toYears: number; statesBp: number[]; volsBp: number[] }[];
-}
-
 export const VOL_AXIS = { label: "Normal volatility (bp a year)", span: 4 };
 export const STRIKE_AXIS = { label: "Strike less forward (bp)" };
-
-const missOf = ({ modelVolBp, marketVolBp }: Quote): number => modelVolBp - marketVolBp;
 
 const marketAndModel = (quotes: readonly Quote[], x: (quote: Quote) => number): Series[] => [
   {
@@ -29,7 +31,7 @@ const marketAndModel = (quotes: readonly Quote[], x: (quote: Quote) => number): 
 
 /** Smiles where there are any; otherwise one quote for each expiry, or else each quote's miss. */
 function fitCharts(fit: readonly Quote[]): Content {
-  const smiles = groupedBy(fit, ({ expiry, tenor }) => `${expiry} into ${tenor}`);
+  const smiles = smilesOf(fit);
   if (smiles.length < fit.length) {
     const shown = spread(smiles, 9);
     const reach = shown.flatMap(([, quotes]) => quotes.flatMap((quote) => [quote.marketVolBp, quote.modelVolBp]));
@@ -64,7 +66,7 @@ function volatilityChart({ parameters, fit }: CalibrateResult): Content {
       x: { label: "The model's rate less its forward (bp)" },
       y: { ...VOL_AXIS, label: "Local volatility (bp a year)" },
       series: spread(localVols, 5).map(({ toYears, statesBp, volsBp }) => ({
-        name: `Up to year ${Number(toYears.toFixed(2))}`,
+        name: `Up to year ${toDecimals(toYears, 2)}`,
         points: statesBp.map((x, i) => ({ x, y: volsBp[i] })),
       })),
     });
@@ -82,9 +84,7 @@ function volatilityChart({ parameters, fit }: CalibrateResult): Content {
 }
 
 export function calibrateBody(result: CalibrateResult): Body {
-  const { model, parameters, fit, repairs = [], latticeVol, meanPriceError, comparison } = result;
-  const numbers = Object.entries(parameters).filter((entry): entry is [string, number] => typeof entry[1] === "number");
-  const reasons = new Map(repairs.map(({ expiry, offsetBp, reason }) => [`${expiry} ${offsetBp}`, reason]));
+  const { model, parameters, fit, latticeVol, meanPriceError } = result;
   return {
     title: `Calibration of ${model}`,
     content: [
@@ -100,39 +100,11 @@ export function calibrateBody(result: CalibrateResult): Body {
       section(
         "The fit",
         grid(fitCharts(fit), volatilityChart(result)),
-        table(numbers, [
-          ["Parameter", ([name]) => name],
-          ["Value", ([, value]) => String(rounded(value, 6))],
-        ]),
+        htmlTable(parameterTable(parameters)),
         latticeVol && note(`--lattice-vol ${latticeVol} gives this model again.`),
-        comparison &&
-          table(
-            comparison,
-            [
-              ["Model", (row) => row.model],
-              ["--lattice-vol", (row) => row.latticeVol],
-              ["Mean price error", (row) => percent(row.meanPriceError, 1)],
-            ],
-            2,
-          ),
+        htmlTable(comparisonTable(result)),
       ),
-      fit.length > 0 &&
-        section(
-          "Quotes",
-          table(
-            fit,
-            [
-              ["Expiry", ({ expiry }) => expiry],
-              ["Tenor", ({ tenor }) => tenor],
-              ["Offset (bp)", ({ offsetBp }) => fixed(offsetBp, 1)],
-              ["Market (bp)", ({ marketVolBp }) => fixed(marketVolBp)],
-              ["Model (bp)", ({ modelVolBp }) => fixed(modelVolBp)],
-              ["Miss (bp)", (quote) => fixed(missOf(quote))],
-              ["Repair", ({ expiry, offsetBp }) => reasons.get(`${expiry} ${offsetBp}`) ?? ""],
-            ],
-            2,
-          ),
-        ),
+      fit.length > 0 && section("Quotes", htmlTable(quoteTable(result))),
     ],
   };
 }

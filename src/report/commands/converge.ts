@@ -1,14 +1,15 @@
 import type { ConvergenceRun, ConvergeResult, Study } from "../../commands/converge.js";
-import { fixed } from "../../io/figure-text.js";
+import { settingOf, studyTable } from "../../tables/converge.js";
+import { fixed } from "../../tables/figure-text.js";
 import { barChart } from "../bar-chart.js";
 import {
   capitalised,
   grid,
   groupedBy,
   headlines,
+  htmlTable,
   note,
   section,
-  table,
   withError,
   type Body,
   type Headline,
@@ -69,7 +70,7 @@ const bars = (
     title,
     label,
     bars: runs.map((run) => ({
-      name: STUDIES[run.study].setting(run),
+      name: settingOf(run),
       value: figure(run),
       text: fixed(figure(run), decimals),
     })),
@@ -77,35 +78,29 @@ const bars = (
 
 interface Shown {
   readonly title: string;
-  setting(run: ConvergenceRun): string;
   charts(runs: Runs, order: ConvergeResult["order"]): Content;
 }
 
 const STUDIES: Readonly<Record<Study, Shown>> = {
   paths: {
     title: "Paths and samplers",
-    setting: ({ sampler, paths }) => `${sampler}, ${fixed(paths, 0)}`,
     charts: pathCharts,
   },
   steps: {
     title: "Time steps",
-    setting: ({ stepFactor }) => `${stepFactor} × the usual`,
     charts: (runs) =>
       biasChart(runs, { label: "Steps, as a multiple of the usual (log scale)", log: true }, (run) => run.stepFactor),
   },
   degree: {
     title: "The regression's basis",
-    setting: ({ degree }) => `degree ${degree}`,
     charts: (runs) => biasChart(runs, { label: "Degree of the polynomials" }, (run) => run.degree),
   },
   "control-variates": {
     title: "Control variates",
-    setting: ({ sampler, controlVariates }) => `${sampler}, ${controlVariates ? "on" : "off"}`,
     charts: (runs) => bars(runs, "Noise", "Noise (bp of notional)", (run) => run.noiseBp, 3),
   },
   backend: {
     title: "Back ends",
-    setting: ({ backend }) => backend,
     charts: (runs) => bars(runs, "Time of one run", "Time (ms)", (run) => 1000 * run.seconds, 1),
   },
 };
@@ -129,21 +124,8 @@ export const convergeBody = ({ runs, order, reference, notional, repeats }: Conv
       `Each row is run under ${repeats} seeds. Errors are in bp of a gross notional of ${fixed(notional, 0)}. Noise is the standard error of one run.`,
     ),
     groupedBy(runs, ({ study }) => study).map(([study, group]) => {
-      const { title, setting, charts } = STUDIES[study as Study];
-      return section(
-        title,
-        grid(
-          charts(group, order),
-          table(group, [
-            ["Setting", setting],
-            ["Bias (bp)", ({ biasBp }) => fixed(biasBp, 3)],
-            ["Std error", ({ biasErrorBp }) => fixed(biasErrorBp, 3)],
-            ["Noise (bp)", ({ noiseBp }) => fixed(noiseBp, 3)],
-            ["Error (bp)", ({ errorBp }) => fixed(errorBp, 3)],
-            ["Time (ms)", ({ seconds }) => fixed(1000 * seconds, 1)],
-          ]),
-        ),
-      );
+      const { title, charts } = STUDIES[study as Study];
+      return section(title, grid(charts(group, order), htmlTable(studyTable("setting", group))));
     }),
   ],
 });

@@ -1,6 +1,7 @@
 import type { CurvePoint, CurveResult } from "../../commands/curve.js";
-import { fixed, percent } from "../../io/figure-text.js";
-import { grid, section, table, type Body } from "../blocks.js";
+import { parameterTable } from "../../tables/calibrate.js";
+import { pointTable } from "../../tables/curve.js";
+import { grid, htmlTable, section, type Body } from "../blocks.js";
 import { lineChart } from "../line-chart.js";
 import type { Content } from "../markup.js";
 
@@ -39,13 +40,7 @@ const curveSection = (title: string, points: readonly CurvePoint[]): Content =>
         ],
       }),
     ),
-    table(points, [
-      ["Tenor", ({ tenor }) => tenor],
-      ["Years", ({ time }) => fixed(time, 4)],
-      ["Discount factor", ({ discount }) => fixed(discount, 8)],
-      ["Zero rate", ({ zero }) => percent(zero)],
-      ["Forward", ({ forward }) => percent(forward)],
-    ]),
+    htmlTable(pointTable(points)),
   );
 
 export const curveBody = ({ points, discountCurve, parameters }: CurveResult): Body => ({
@@ -53,9 +48,6 @@ export const curveBody = ({ points, discountCurve, parameters }: CurveResult): B
   content: [
     curveSection(discountCurve ? "Projecting" : "The curve", points),
     discountCurve && curveSection("Discounting", discountCurve),
-    table(Object.entries(parameters), [
-      ["Fitted parameter", ([name]) => name],
-      ["Value", ([, value]) => value.toPrecision(6)],
-    ]),
+    htmlTable(parameterTable(parameters)),
   ],
 });

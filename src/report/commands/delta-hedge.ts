@@ -1,9 +1,11 @@
 import type { DeltaHedgeResult } from "../../commands/delta-hedge.js";
-import { fixed } from "../../io/figure-text.js";
-import { grid, groupedBy, headlines, section, table, type Body } from "../blocks.js";
+import { profitTable } from "../../tables/delta-hedge.js";
+import { fixed } from "../../tables/figure-text.js";
+import { grid, groupedBy, headlines, htmlTable, section, type Body } from "../blocks.js";
 import { lineChart } from "../line-chart.js";
 
-export function deltaHedgeBody({ runs, binsBp, premiumBp, volBp, order }: DeltaHedgeResult): Body {
+export function deltaHedgeBody(result: DeltaHedgeResult): Body {
+  const { runs, binsBp, premiumBp, volBp, order } = result;
   const byVol = groupedBy(runs, ({ hedgeVolBp }) => `Hedged at ${hedgeVolBp} bp`);
   const half = (binsBp[1] - binsBp[0]) / 2;
   return {
@@ -45,19 +47,7 @@ export function deltaHedgeBody({ runs, binsBp, premiumBp, volBp, order }: DeltaH
             })),
           }),
         ),
-        table(
-          runs,
-          [
-            ["Rehedges", ({ rehedges }) => fixed(rehedges, 0)],
-            ["Hedging volatility (bp)", ({ hedgeVolBp }) => fixed(hedgeVolBp, 1)],
-            ["Mean (bp)", ({ meanBp }) => fixed(meanBp, 3)],
-            ["Std error", ({ standardErrorBp }) => fixed(standardErrorBp, 3)],
-            ["Deviation (bp)", ({ deviationBp }) => fixed(deviationBp, 3)],
-            ["1% quantile", ({ lowBp }) => fixed(lowBp)],
-            ["99% quantile", ({ highBp }) => fixed(highBp)],
-          ],
-          0,
-        ),
+        htmlTable(profitTable(result)),
       ),
     ],
   };

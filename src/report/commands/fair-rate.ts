@@ -1,8 +1,10 @@
 import type { FairRateCell, FairRateResult } from "../../commands/fair-rate.js";
-import { fixed, percent } from "../../io/figure-text.js";
 import { tenorYears } from "../../market/tenor.js";
+import { sheetTable } from "../../tables/fair-rate.js";
+import { fixed, percent } from "../../tables/figure-text.js";
+import { spread } from "../../tables/table.js";
 import { barChart } from "../bar-chart.js";
-import { grid, groupedBy, headlines, section, spread, table, withError, type Body } from "../blocks.js";
+import { grid, groupedBy, headlines, htmlTable, section, withError, type Body } from "../blocks.js";
 import { lineChart } from "../line-chart.js";
 import type { Content } from "../markup.js";
 
@@ -96,20 +98,7 @@ export function fairRateBody(result: FairRateResult): Body {
       section(
         "What the rate is made of",
         grid(sheet.length > 1 && sheetCharts(sheet), splitChart(result), boundaryChart(sheet)),
-        table(sheet, [
-          ["Term", ({ term }) => term],
-          ["Spread (bp)", ({ spreadBp }) => fixed(spreadBp, 0)],
-          ["Swap rate", ({ swapRate }) => percent(swapRate)],
-          ["+ Credit (bp)", ({ creditSpreadBp }) => fixed(creditSpreadBp)],
-          ["+ Prepayment (bp)", ({ prepaymentSpreadBp }) => fixed(prepaymentSpreadBp)],
-          ["= Fair rate", ({ fairRate }) => percent(fairRate)],
-          ["Std error (bp)", ({ standardErrorBp }) => (method === "mc" ? fixed(standardErrorBp) : "")],
-          ["Lower bound", ({ lowerBound }) => percent(lowerBound)],
-          ["Upper bound", ({ upperBound }) => percent(upperBound)],
-          ["Interest-only", ({ interestOnlyRate }) => percent(interestOnlyRate)],
-          ["Rate volatility", ({ rateVolatility }) => percent(rateVolatility)],
-          ["Margin (bp)", ({ marginBp }) => fixed(marginBp)],
-        ]),
+        htmlTable(sheetTable(result)),
       ),
     ],
   };

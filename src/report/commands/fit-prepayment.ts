@@ -1,9 +1,10 @@
 import type { FitPrepaymentResult } from "../../commands/fit-prepayment.js";
 import type { RuleCurve } from "../../contracts/contract.js";
-import { fixed, percent } from "../../io/figure-text.js";
-import { cprAt, TEXT_SCALES } from "../../prepayment/fit-rules.js";
+import { cprAt } from "../../prepayment/fit-rules.js";
 import type { PeriodRate } from "../../prepayment/tally.js";
-import { capitalised, grid, headlines, note, section, table, type Body } from "../blocks.js";
+import { fixed } from "../../tables/figure-text.js";
+import { ruleParameterTable, ruleTable, syntheticNote, type ShownFit } from "../../tables/fit-prepayment.js";
+import { capitalised, grid, headlines, htmlTable, note, section, type Body } from "../blocks.js";
 import { lineChart, type Series } from "../line-chart.js";
 import type { Content } from "../markup.js";
 
@@ -41,12 +42,8 @@ function overTime(periods: readonly PeriodRate[]): Content {
   });
 }
 
-export function fitPrepaymentBody(result: FitPrepaymentResult & { readonly synthetic?: string }): Body {
+export function fitPrepaymentBody(result: ShownFit): Body {
   const { records, periods, bins, models, synthetic } = result;
-  const rules = Object.entries(models);
-  const parameters = rules.flatMap(([model, { parameters: values, standardErrors }]) =>
-    Object.entries(values).map(([name, value]) => ({ model, name, value, error: standardErrors[name] })),
-  );
   return {
     title: "Prepayment rules",
     content: [
@@ -59,28 +56,8 @@ export function fitPrepaymentBody(result: FitPrepaymentResult & { readonly synth
         ["Bins with a rate", fixed(bins.filter(({ cpr }) => cpr !== undefined).length, 0)],
         ["R² of the logistic rule", fixed(models.logistic.inSample.rSquared, 3), "in sample"],
       ),
-      synthetic && note(`The records are synthetic: made-up borrowers who follow ${synthetic}.`),
-      section(
-        "The S-curve",
-        grid(sCurve(result)),
-        table(rules, [
-          ["Rule, for the prepayment column", ([, { rule }]) => rule],
-          ["RMS miss", ([, { inSample }]) => percent(inSample.rootMeanSquare, 2)],
-          ["R²", ([, { inSample }]) => fixed(inSample.rSquared, 3)],
-          ["RMS miss out of sample", ([, { outOfSample }]) => percent(outOfSample?.rootMeanSquare, 2)],
-          ["R² out of sample", ([, { outOfSample }]) => fixed(outOfSample?.rSquared, 3)],
-        ]),
-        table(
-          parameters,
-          [
-            ["Model", ({ model }) => model],
-            ["Parameter", ({ name }) => name],
-            ["As in the rule", ({ name, value }) => fixed(value * TEXT_SCALES[name], 4)],
-            ["Std error", ({ name, error }) => (error === undefined ? "unknown" : fixed(error * TEXT_SCALES[name], 4))],
-          ],
-          2,
-        ),
-      ),
+      synthetic && note(syntheticNote(result)),
+      section("The S-curve", grid(sCurve(result)), htmlTable(ruleTable(result)), htmlTable(ruleParameterTable(result))),
       periods && section("Over time", grid(overTime(periods))),
     ],
   };

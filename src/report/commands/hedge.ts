@@ -1,8 +1,9 @@
 import type { HedgeResult } from "../../commands/hedge.js";
-import { fixed, percent } from "../../io/figure-text.js";
-import { grid, headlines, note, section, table, withError, type Body } from "../blocks.js";
+import { fixed } from "../../tables/figure-text.js";
+import { instrumentTable, riskTable } from "../../tables/hedge.js";
+import { grid, headlines, htmlTable, note, section, withError, type Body } from "../blocks.js";
 import { lineChart, type Series } from "../line-chart.js";
-import { ERROR_NOTE, FIGURES, ladders } from "./risk.js";
+import { ERROR_NOTE, ladders } from "./risk.js";
 
 const x = { label: "Time (years)" };
 
@@ -20,7 +21,7 @@ const line = <Key extends string>(
 });
 
 export function hedgeBody(result: HedgeResult): Body {
-  const { instruments, values, profile, valueErrors, before, after } = result;
+  const { profile, valueErrors, before, after } = result;
   const hedged = ladders(after, ", hedged", before);
   return {
     title: `Static hedge: ${result.with}`,
@@ -68,24 +69,10 @@ export function hedgeBody(result: HedgeResult): Body {
       ),
       section(
         "Risk before and after",
-        table([before, after], [["Book", (figures) => (figures === before ? "Unhedged" : "Hedged")], ...FIGURES]),
+        htmlTable(riskTable(result)),
         grid(ladders(before, ", unhedged", after).map((chart, i) => [chart, hedged[i]])),
       ),
-      section(
-        "Trades to enter",
-        table(
-          instruments.map((trade, i) => ({ ...trade, ...values[i] })),
-          [
-            ["Instrument", ({ id }) => id],
-            ["Type", ({ side, type }) => `${side} ${type}`],
-            ["Rate", ({ rate }) => percent(rate, 3)],
-            ["Notional", ({ notional }) => fixed(notional, 0)],
-            ["Cost", ({ value }) => fixed(value)],
-            ["±", ({ standardError }) => fixed(standardError)],
-          ],
-          2,
-        ),
-      ),
+      section("Trades to enter", htmlTable(instrumentTable(result))),
     ],
   };
 }

@@ -1,39 +1,17 @@
 /** The commands whose result is a table and no more. */
 import type { DevicesResult } from "../../commands/devices.js";
 import type { WorkerResult } from "../../commands/worker.js";
-import { fixed } from "../../io/figure-text.js";
-import { headlines, note, section, table, type Body } from "../blocks.js";
+import { backendTable, checkTable } from "../../tables/devices.js";
+import { fixed } from "../../tables/figure-text.js";
+import { tableOf } from "../../tables/table.js";
+import { headlines, htmlTable, note, section, type Body } from "../blocks.js";
 
-export const devicesBody = ({ auto, backends, checks, passed }: DevicesResult): Body => ({
+export const devicesBody = (result: DevicesResult): Body => ({
   title: "Back ends",
   content: [
-    headlines(["Picked by auto", auto], checks && ["Checks", passed ? "all passed" : "FAILED"]),
-    section(
-      "On this machine",
-      table(
-        backends,
-        [
-          ["Back end", ({ name }) => name],
-          ["Available", ({ available }) => (available ? "yes" : "no")],
-          ["Detail", ({ detail }) => detail],
-        ],
-        3,
-      ),
-    ),
-    checks &&
-      section(
-        "Against the reference back end",
-        table(
-          checks,
-          [
-            ["Back end", ({ backend }) => backend],
-            ["Model", ({ model }) => model],
-            ["Check", (check) => (check.passed ? "passed" : `FAILED${check.error ? `: ${check.error}` : ""}`)],
-            ["Difference (bp of notional)", ({ differenceBp }) => fixed(differenceBp, 4)],
-          ],
-          3,
-        ),
-      ),
+    headlines(["Picked by auto", result.auto], result.checks && ["Checks", result.passed ? "all passed" : "FAILED"]),
+    section("On this machine", htmlTable(backendTable(result))),
+    result.checks && section("Against the reference back end", htmlTable(checkTable(result))),
   ],
 });
 
@@ -47,7 +25,10 @@ export const workerBody = ({ name, backends, tasks, trades }: WorkerResult): Bod
 export const initBody = ({ files }: { readonly files: readonly string[] }): Body => ({
   title: "Template files",
   content: [
-    [table(files, [["File written", (file) => file]]), note("Their figures are illustrative: put in your own.")],
+    [
+      htmlTable(tableOf(files, [["file written", (file) => file]])),
+      note("Their figures are illustrative: put in your own."),
+    ],
   ],
 });
 

@@ -1,20 +1,33 @@
 import { OverviewTally, type Overview } from "../../commands/revalue-overview.js";
-import type { Figures, TradeResult } from "../../commands/revalue-results.js";
+import type { TradeResult } from "../../commands/revalue-results.js";
 import type { RevalueResult } from "../../commands/revalue.js";
-import { fixed } from "../../io/figure-text.js";
+import { fixed } from "../../tables/figure-text.js";
+import {
+  confidenceText,
+  DURATIONS,
+  EXTRAS,
+  FIGURES,
+  groupName,
+  groupTable,
+  METHOD,
+  poolText,
+  scenarioTable,
+  type Line,
+} from "../../tables/revalue.js";
+import { tableOf, type Column } from "../../tables/table.js";
 import { barChart } from "../bar-chart.js";
-import { grid, headlines, largestOf, note, section, table, withError, type Body } from "../blocks.js";
+import { grid, headlines, htmlTable, largestOf, note, section, withError, type Body } from "../blocks.js";
 import { histogram, lineChart } from "../line-chart.js";
 import type { Content } from "../markup.js";
 import { exerciseSection } from "./exercise.js";
-import { ERROR_NOTE, FIGURES, greekHeadlines, ladders, moneyBar } from "./risk.js";
+import { ERROR_NOTE, greekHeadlines, ladders, moneyBar } from "./risk.js";
 import { historySection, scenarioChart } from "./scenarios.js";
 
 /** Up to this many trades are all listed, in their own order. */
 const LISTED = 100;
 const MOST = { bars: 20, groups: 50 };
 
-type Line = Figures & Partial<TradeResult> & { readonly id: string };
+const TRADE: Column<Line> = ["trade", ({ id }) => id];
 
 function overviewOf(trades: readonly TradeResult[]): Overview {
   const tally = new OverviewTally();
@@ -24,6 +37,16 @@ function overviewOf(trades: readonly TradeResult[]): Overview {
 
 function tradeSection({ trades, count, total, pool }: RevalueResult, { largest, distribution }: Overview): Content {
   const whole = count <= LISTED && trades.length === count;
+  const listed = whole ? trades : largest;
+  const withExtras = listed.filter((line) => EXTRAS.some(([, text]) => text(line) !== ""));
+  const columns: Column<Line>[] = [
+    TRADE,
+    ["group", ({ group }) => group ?? ""],
+    METHOD,
+    ["notional", ({ notional }) => fixed(notional, 0)],
+    ...FIGURES,
+    ...DURATIONS,
+  ];
   const values = distribution.map(([valueBp, number]) => [valueBp / 100, number] as const);
   return section(
     whole ? "Trades" : `The ${largest.length} largest positions of ${fixed(count, 0)}`,
@@ -38,46 +61,15 @@ function tradeSection({ trades, count, total, pool }: RevalueResult, { largest, 
           series: [histogram(values, 0.01)],
         }),
       ),
-    table<Line>(
-      whole ? trades : largest,
-      [
-        ["Trade", ({ id }) => id],
-        ["Group", ({ group }) => group ?? ""],
-        ["Method", ({ matured, method }) => (matured ? "matured" : (method ?? ""))],
-        ["Notional", ({ notional }) => fixed(notional, 0)],
-        ...FIGURES,
-        ["Duration (years)", (line) => fixed(line.effectiveDuration)],
-        ["Convexity (years²)", (line) => fixed(line.effectiveConvexity, 1)],
-      ],
-      3,
-      { id: whole ? "Total" : "Whole book", ...total },
-    ),
-    table(
-      (whole ? trades : largest).filter(
-        (line) => (line.optionUpperBound ?? line.oasBp ?? line.averageLife) !== undefined,
-      ),
-      [
-        ["Trade", ({ id }) => id],
-        ["Option value", (line) => fixed(line.optionValue)],
-        ["Upper bound", (line) => fixed(line.optionUpperBound)],
-        ["±", (line) => fixed(line.optionUpperBoundError)],
-        ["OAS (bp)", (line) => fixed(line.oasBp)],
-        ["±", (line) => fixed(line.oasStandardErrorBp)],
-        ["Average life (years)", (line) => fixed(line.averageLife)],
-        ["±", (line) => fixed(line.averageLifeError, 3)],
-      ],
-    ),
+    htmlTable(tableOf<Line>(listed, columns, 3, { id: whole ? "Total" : "Whole book", ...total })),
+    htmlTable(tableOf<Line>(withExtras, [TRADE, ...EXTRAS])),
     !whole && note("By the size of their value. --out writes every trade."),
-    pool &&
-      note(
-        `${fixed(pool.loans, 0)} loans are interpolated from ${fixed(pool.representatives, 0)} representatives. On ${pool.sampled} that were also valued in full, `,
-        `the error is ${fixed(pool.rmsErrorBp)} bp in root mean square and ${fixed(pool.maxErrorBp)} bp at worst.`,
-      ),
+    pool && note(poolText(pool)),
   );
 }
 
 function groupSection(groups: NonNullable<RevalueResult["groups"]>): Content {
-  const named = groups.map((group) => ({ ...group, name: group.name || "(none)" }));
+  const named = groups.map((group) => ({ ...group, name: groupName(group) }));
   const shown = largestOf(named, MOST.groups, ({ value }) => value);
   const bars = largestOf(named, MOST.bars, ({ value }) => value).map(({ name, value, standardError }) =>
     moneyBar(name, value, standardError),
@@ -92,7 +84,7 @@ function groupSection(groups: NonNullable<RevalueResult["groups"]>): Content {
         bars,
       }),
     ),
-    table(shown, [["Group", ({ name }) => name], ["Trades", ({ count }) => fixed(count, 0)], ...FIGURES]),
+    htmlTable(groupTable(shown)),
   );
 }
 
@@ -100,7 +92,7 @@ export function revalueBody(result: RevalueResult): Body {
   const { total, count, groups, scenarios, irrbb, historical: past, overview = overviewOf(result.trades) } = result;
   const charts = ladders(total);
   const worst = scenarios?.find(({ name }) => name === irrbb?.worstScenario);
-  const level = past && `${Number((100 * past.confidence).toFixed(2))}%`;
+  const level = past && confidenceText(past.confidence);
   return {
     title: "Valuation",
     content: [
@@ -122,16 +114,7 @@ export function revalueBody(result: RevalueResult): Body {
       groups && groupSection(groups),
       tradeSection(result, overview),
       exerciseSection(overview.exercise),
-      scenarios &&
-        section(
-          "The book under each scenario",
-          table(scenarios, [
-            ["Scenario", ({ name }) => name],
-            ["Value", ({ value }) => fixed(value)],
-            ["Change", ({ change }) => fixed(change)],
-            ["±", ({ standardError }) => fixed(standardError)],
-          ]),
-        ),
+      scenarios && section("The book under each scenario", htmlTable(scenarioTable(result))),
     ],
   };
 }

@@ -1,21 +1,18 @@
 /** The money figures and risk ladders that `revalue` and `hedge` both show. */
 import type { Figures } from "../../commands/revalue-results.js";
-import { fixed, type Column } from "../../io/figure-text.js";
 import { GREEKS } from "../../risk/greeks.js";
+import { fixed, plusMinus } from "../../tables/figure-text.js";
+import { decimalsOf } from "../../tables/revalue.js";
 import { barChart, type Bar } from "../bar-chart.js";
 import { capitalised, largestOf, withError, type Headline } from "../blocks.js";
 import type { Content } from "../markup.js";
 
 const UNITS = {
-  delta: { per: "per +1 bp", by: "curve quote", decimals: 2 },
-  gamma: { per: "per bp²", by: "curve quote", decimals: 4 },
-  vega: { per: "per +1 bp of volatility", by: "swaption", decimals: 2 },
+  delta: { per: "per +1 bp", by: "curve quote" },
+  gamma: { per: "per bp²", by: "curve quote" },
+  vega: { per: "per +1 bp of volatility", by: "swaption" },
 };
 const MOST_BUCKETS = 40;
-
-/** An exact figure stands alone. */
-const plusMinus = (value: number, error: number, decimals: number): string =>
-  error > 0 ? `${fixed(value, decimals)} ± ${fixed(error, decimals)}` : fixed(value, decimals);
 
 export const moneyBar = (name: string, value: number, error: number): Bar => ({
   name,
@@ -24,18 +21,9 @@ export const moneyBar = (name: string, value: number, error: number): Bar => ({
   text: plusMinus(value, error, Math.abs(value) < 1000 ? 2 : 0),
 });
 
-export const FIGURES: readonly Column<Figures>[] = [
-  ["Value", ({ value }) => fixed(value)],
-  ["±", ({ standardError }) => fixed(standardError)],
-  ...GREEKS.flatMap((name): Column<Figures>[] => [
-    [capitalised(name), (figures) => fixed(figures[name]?.parallel, UNITS[name].decimals)],
-    ["±", (figures) => fixed(figures[name]?.standardError, UNITS[name].decimals)],
-  ]),
-];
-
 export const greekHeadlines = (figures: Figures): (Headline | undefined)[] =>
   GREEKS.map((name) => {
-    const [greek, { per, decimals }] = [figures[name], UNITS[name]];
+    const [greek, { per }, decimals] = [figures[name], UNITS[name], decimalsOf(name)];
     return (
       greek && [
         `${capitalised(name)}, ${per}`,
@@ -49,7 +37,7 @@ export const greekHeadlines = (figures: Figures): (Headline | undefined)[] =>
 export const ladders = (figures: Figures, suffix = "", beside?: Figures): Content[] =>
   GREEKS.flatMap((name) => {
     const { buckets = {}, bucketErrors = {} } = figures[name] ?? {};
-    const { per, by, decimals } = UNITS[name];
+    const { per, by } = UNITS[name];
     const touched = Object.entries(buckets).filter(([, value]) => value !== 0);
     const largest = new Set(largestOf(touched, MOST_BUCKETS, ([, value]) => value));
     const chart = barChart({
@@ -63,7 +51,7 @@ export const ladders = (figures: Figures, suffix = "", beside?: Figures): Conten
           name: bucket,
           value,
           error: bucketErrors[bucket],
-          text: plusMinus(value, bucketErrors[bucket], decimals),
+          text: plusMinus(value, bucketErrors[bucket], decimalsOf(name)),
         })),
     });
     return chart ? [chart] : [];

@@ -1,28 +1,23 @@
 import type { SimulateResult } from "../../commands/simulate.js";
-import { fixed, percent } from "../../io/figure-text.js";
-import { deviationOf, meanOf, quantileOf } from "../../math/statistics.js";
-import { capitalised, grid, note, section, spread, table, type Body } from "../blocks.js";
+import { fixed } from "../../tables/figure-text.js";
+import { crossSections, pathTable } from "../../tables/simulate.js";
+import { capitalised, grid, htmlTable, note, section, type Body } from "../blocks.js";
 import { lineChart, type Series } from "../line-chart.js";
 
-const SHOWN = { dates: 241, paths: 8, rows: 11 };
+const SHOWN = { dates: 241, paths: 8 };
 
-export function simulateBody({ model, rate, times, discounts, paths }: SimulateResult): Body {
-  const dates = spread([...times.keys()], SHOWN.dates).map((i) => {
-    const sorted = paths.map(({ rates }) => rates[i]).sort((a, b) => a - b);
-    const deflators = paths.map((path) => path.deflators[i]);
-    const quantiles = Object.fromEntries([5, 25, 50, 75, 95].map((share) => [share, quantileOf(sorted, share / 100)]));
-    const error = paths.length > 1 ? deviationOf(deflators) / Math.sqrt(paths.length) : undefined;
-    return { i, x: times[i], quantiles, deflator: meanOf(deflators), error };
-  });
+export function simulateBody(result: SimulateResult): Body {
+  const { model, rate, discounts, paths } = result;
+  const dates = crossSections(result, SHOWN.dates);
   const band = (low: number, high: number): Series => ({
     style: "band",
     look: 0,
-    points: dates.map(({ x, quantiles }) => ({ x, low: 100 * quantiles[low], high: 100 * quantiles[high] })),
+    points: dates.map(({ years, quantile }) => ({ x: years, low: 100 * quantile(low), high: 100 * quantile(high) })),
   });
   const threads = paths.slice(0, SHOWN.paths).map(({ rates }, path, shown): Series => ({
     name: path === 0 ? `The first ${shown.length} of ${fixed(paths.length, 0)} paths` : undefined,
     style: "thread",
-    points: dates.map(({ i, x }) => ({ x, y: 100 * rates[i] })),
+    points: dates.map(({ i, years }) => ({ x: years, y: 100 * rates[i] })),
   }));
   const x = { label: "Time (years)" };
   return {
@@ -40,7 +35,7 @@ export function simulateBody({ model, rate, times, discounts, paths }: SimulateR
               { ...band(5, 95), name: "5–95% of paths, and darker 25–75%" },
               band(25, 75),
               ...threads,
-              { name: "Median", look: 0, points: dates.map((date) => ({ x: date.x, y: 100 * date.quantiles[50] })) },
+              { name: "Median", look: 0, points: dates.map((date) => ({ x: date.years, y: 100 * date.quantile(50) })) },
             ],
           }),
         ),
@@ -56,26 +51,14 @@ export function simulateBody({ model, rate, times, discounts, paths }: SimulateR
               {
                 name: "Mean, ± 2 standard errors",
                 points: dates.map((date) => ({
-                  x: date.x,
+                  x: date.years,
                   y: 1e4 * (date.deflator - discounts[date.i]),
                   error: 1e4 * (date.error ?? 0),
                 })),
               },
             ],
           }),
-          table(
-            spread(dates, SHOWN.rows),
-            [
-              ["Years", (date) => fixed(date.x)],
-              ["Rate, 5%", ({ quantiles }) => percent(quantiles[5], 2)],
-              ["Median", ({ quantiles }) => percent(quantiles[50], 2)],
-              ["95%", ({ quantiles }) => percent(quantiles[95], 2)],
-              ["Mean deflator", ({ deflator }) => fixed(deflator, 5)],
-              ["Std error", ({ error }) => fixed(error, 5)],
-              ["Discount factor", ({ i }) => fixed(discounts[i], 5)],
-            ],
-            0,
-          ),
+          htmlTable(pathTable(result)),
         ),
         note("The standard errors treat the paths as independent, which overstates them for Sobol points."),
       ),

@@ -11,5 +11,6 @@ export function fixed(value: number | undefined, decimals = 2): string {
 export const percent = (rate: number | undefined, decimals = 4): string =>
   rate === undefined ? "" : `${fixed(100 * rate, decimals)}%`;
 
-/** A column's title, and its text for a row. */
-export type Column<Row> = readonly [title: string, text: (row: Row) => string];
+/** An exact figure stands alone. */
+export const plusMinus = (value: number, error: number, decimals = 2): string =>
+  error > 0 ? `${fixed(value, decimals)} ± ${fixed(error, decimals)}` : fixed(value, decimals);

@@ -1,23 +1,14 @@
-/** Least-squares curves, which smooth their quotes and do not meet them exactly (Kuijpers, section 2.4.3). */
+/** A least-squares spline, which smooths its quotes and does not meet them exactly (Kuijpers, section 2.4.3). */
 import { InputError } from "../errors.js";
 import { leastSquares } from "../math/least-squares.js";
-import { findRoot } from "../math/roots.js";
-import { meanOf } from "../math/statistics.js";
-import { sumOf, sumOfSquares } from "../math/sums.js";
-import { instrumentOf, type Instrument } from "./instruments.js";
+import { sumOf } from "../math/sums.js";
+import { instrumentOf, maturitiesOf, type Instrument } from "./instruments.js";
 import { timelineOf } from "./timeline.js";
 import type { Curve, MarketData } from "./types.js";
 
 /** The thesis's three, and more for longer curves. */
 const BREAKPOINTS = [1, 3, 5, 10, 20, 30];
 const SPLINE_PASSES = 50;
-const NEWTON_PASSES = 6;
-
-/** Nelson–Siegel's decay time γ is sought over these years. */
-const DECAY_TIMES = Array.from({ length: 21 }, (_, i) => 0.1 * 300 ** (i / 20));
-
-const maturitiesOf = (instruments: readonly Instrument[]): number[] =>
-  [...new Set(instruments.map(({ years }) => years))].sort((a, b) => a - b);
 
 /** A breakpoint is used where quotes on both sides pin it down. */
 function breakpointsFor(maturities: readonly number[]): number[] {
@@ -89,58 +80,4 @@ export function splineCurve(instruments: readonly Instrument[], data: MarketData
     ["sumOfSquares", sumOf(instruments.map((instrument) => price(instrument, curve.discount) ** 2))] as const,
   ]);
   return { ...curve, parameters };
-}
-
-/** Eq. 2.23, for continuously compounded zero rates: z(t) = β₀ + (β₁ + β₂)(1 − e^{−t/γ})/(t/γ) − β₂ e^{−t/γ}. */
-function nelsonSiegel([beta0, beta1, beta2]: readonly number[], gamma: number): Curve {
-  return {
-    discount: (t) =>
-      Math.exp(-beta0 * t + (beta1 + beta2) * gamma * Math.expm1(-t / gamma) + beta2 * t * Math.exp(-t / gamma)),
-    parameters: { beta0, beta1, beta2, gamma },
-  };
-}
-
-/** The Nelson–Siegel curve that minimises the quotes' squared rate errors. */
-export function nelsonSiegelCurve(instruments: readonly Instrument[]): Curve {
-  const file = instruments[0].quote.source?.file;
-  const count = maturitiesOf(instruments).length;
-  if (count < 4) {
-    const message = `Nelson–Siegel has four parameters, and needs quotes at four maturities or more; found ${count}`;
-    throw new InputError({ file, message });
-  }
-  const misses = (betas: readonly number[], gamma: number): number[] => {
-    const curve = nelsonSiegel(betas, gamma);
-    return instruments.map(({ quote, parRate }) => quote.rate - parRate(curve));
-  };
-  const squares = (betas: readonly number[], gamma: number): number => sumOfSquares(misses(betas, gamma));
-
-  /** For one γ, rates are nearly linear in the βs, so Gauss–Newton needs few passes. */
-  const bestBetas = (gamma: number): number[] => {
-    const bump = 1e-7;
-    let betas = [meanOf(instruments.map(({ quote }) => quote.rate)), 0, 0];
-    for (let pass = 0; pass < NEWTON_PASSES; pass++) {
-      const base = misses(betas, gamma);
-      const moved = betas.map((beta, k) => misses(betas.with(k, beta + bump), gamma));
-      const rows = base.map((miss, i) => moved.map((column) => (miss - column[i]) / bump));
-      if (!rows.flat().every(Number.isFinite)) break;
-      betas = leastSquares(rows, base).map((change, k) => betas[k] + change);
-    }
-    return betas;
-  };
-  // The error can have several minima in γ. Each lies where its slope turns from falling to rising.
-  const slope = (gamma: number): number => {
-    const betas = bestBetas(gamma);
-    return squares(betas, gamma * (1 + 1e-6)) - squares(betas, gamma * (1 - 1e-6));
-  };
-  const slopes = DECAY_TIMES.map(slope);
-  const candidates = DECAY_TIMES.map((gamma, i) =>
-    slopes[i] < 0 && slopes[i + 1] > 0 ? (findRoot(slope, gamma, DECAY_TIMES[i + 1], 1e-9) ?? gamma) : gamma,
-  );
-  const [best] = candidates
-    .map((gamma) => ({ gamma, betas: bestBetas(gamma) }))
-    .map((fit) => ({ ...fit, error: squares(fit.betas, fit.gamma) }))
-    .filter(({ error }) => Number.isFinite(error))
-    .sort((a, b) => a.error - b.error);
-  if (!best) throw new InputError({ file, message: "no Nelson–Siegel curve fits these quotes: check their sizes" });
-  return nelsonSiegel(best.betas, best.gamma);
 }

@@ -1,0 +1,12 @@
+import type { CurvePoint } from "../commands/curve.js";
+import { fixed, percent } from "./figure-text.js";
+import { tableOf, type Table } from "./table.js";
+
+export const pointTable = (points: readonly CurvePoint[], title = "tenor"): Table =>
+  tableOf(points, [
+    [title, ({ tenor }) => tenor],
+    ["years", ({ time }) => fixed(time, 4)],
+    ["discount", ({ discount }) => fixed(discount, 8)],
+    ["zero", ({ zero }) => percent(zero)],
+    ["forward", ({ forward }) => percent(forward)],
+  ]);

@@ -1,0 +1,38 @@
+/**
+ * Each folder holds what a release wrote, from illustrative inputs: a fitted prepayment model, a checkpoint and that
+ * run's result. They are never written again. If a change breaks this test, it needs a migration.
+ */
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test, vi } from "vitest";
+import { report } from "../../src/index.js";
+import { LocalRunner } from "../../src/portfolio/local-runner.js";
+import { scratch } from "../support/cli.js";
+import { inProcess } from "../support/in-process.js";
+
+const file = scratch();
+const FLAGS = "--greeks delta --upper-bound --paths 65536 --backend wasm --threads 1".split(" ");
+
+test.each(["format-1"])(
+  "%s: a checkpoint of another release gives its whole result, and values nothing",
+  async (name) => {
+    cpSync(new URL(name, import.meta.url), file(name), { recursive: true });
+    const path = (entry: string) => join(file(name), entry);
+    const read = (entry: string) => JSON.parse(readFileSync(path(entry), "utf8"));
+    const manifest = "checkpoint/checkpoint.json";
+    writeFileSync(path(manifest), JSON.stringify({ ...read(manifest), version: "0.0.1" }));
+
+    const run = vi.spyOn(LocalRunner.prototype, "run");
+    const said = vi.spyOn(process.stderr, "write").mockReturnValue(true);
+    const inputs = ["portfolio", "curve", "vols"].flatMap((input) => [`--${input}`, path(`${input}.csv`)]);
+    const { result } = await inProcess("revalue", ...inputs, ...FLAGS, "--checkpoint", path("checkpoint"));
+    const warnings = said.mock.calls.join();
+    expect(run).not.toHaveBeenCalled();
+    vi.restoreAllMocks();
+
+    expect({ version: 1, ...result }).toMatchObject(read("result.json"));
+    expect(warnings).toContain("ratepath 0.0.1 began");
+    expect(await report({ command: "revalue", result: read("result.json") })).toContain("601.24");
+    expect(await report({ command: "fit-prepayment", result: read("fit.json") })).toContain("step:17.875:0.75");
+  },
+);
