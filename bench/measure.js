@@ -21,11 +21,15 @@ export function file(name, text) {
   return join(folder, name);
 }
 
+/** Work that has taken this many seconds in all is not timed again. */
+const PATIENCE = 30;
+
 /** The least of several timings, in seconds, since other work on the machine only ever adds. */
 export async function fastest(rounds, work) {
   let best = Infinity;
   let result;
-  for (let round = 0; round < rounds; round++) {
+  const until = performance.now() + 1000 * PATIENCE;
+  for (let round = 0; round < rounds && performance.now() < until; round++) {
     const started = performance.now();
     result = await work();
     best = Math.min(best, (performance.now() - started) / 1000);
@@ -121,4 +125,4 @@ export function errors(values, exact) {
   return `${Number(rms(bp).toPrecision(2))} bp rms, ${Number(largest(bp).toPrecision(2))} worst`;
 }
 
-export const ABSENT = { peer: "not installed", ratio: "" };
+export const ABSENT = { peer: "not installed" };

@@ -1,30 +1,59 @@
-// npm run bench -- [names] [--backend webgpu] [--full]. Prints a Markdown table, a row at a time.
+// npm run bench -- [names] [--backend webgpu] [--trades N] [--loans N] [--full]. Prints a Markdown table, a row at a time.
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
+import { NODE_DRIVERS } from "../dist/src/node/drivers.js";
+import { openBackend } from "../dist/src/portfolio/backends.js";
+import { BACKENDS } from "../dist/src/portfolio/job.js";
+import { ABSENT } from "./measure.js";
 
-const NAMES = ["steps", "bermudans", "mortgage", "smile", "traffic", "tape", "scaling", "prepayment"];
-const { values, positionals } = parseArgs({
-  allowPositionals: true,
-  options: { backend: { type: "string", default: "wasm" }, full: { type: "boolean", default: false } },
-});
-const unknown = positionals.find((name) => !NAMES.includes(name));
-if (unknown) {
-  console.error(`There is no benchmark ${unknown}: choose among ${NAMES.join(", ")}.`);
-  process.exit(2);
+const ANY_BACKEND = ["steps", "bermudans", "mortgage", "smile", "traffic", "tape"];
+const NAMES = [...ANY_BACKEND, "scaling", "prepayment"];
+const COLUMNS = { work: "work", ours: "ratepath", warm: "warm", peer: "beside", ratio: "ratio", note: "note" };
+const FLAGS = {
+  backend: { type: "string", default: "wasm" },
+  trades: { type: "string", default: "1000" },
+  loans: { type: "string", default: "1000000" },
+  full: { type: "boolean", default: false },
+};
+
+function whole(flag, text) {
+  if (/^\d+$/.test(text) && Number(text) >= 10) return Number(text);
+  throw new Error(`--${flag} is "${text}": expected a whole number of 10 or more`);
 }
 
-console.log(
-  `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}, back end ${values.backend}\n`,
-);
-console.log("| work | ratepath | beside | ratio | note |\n|---|---|---|---|---|");
+async function request() {
+  const { values, positionals } = parseArgs({ allowPositionals: true, options: FLAGS });
+  const unknown = positionals.find((name) => !NAMES.includes(name));
+  if (unknown) throw new Error(`there is no benchmark ${unknown}: choose among ${NAMES.join(", ")}`);
+  const options = { ...values, trades: whole("trades", values.trades), loans: whole("loans", values.loans) };
+  const { backend } = options;
+  if (!BACKENDS.includes(backend)) throw new Error(`--backend is "${backend}": expected one of ${BACKENDS.join(", ")}`);
+  const { device, detail } = await openBackend(backend, NODE_DRIVERS);
+  device.close();
+  const all = backend === "wasm" ? NAMES : ANY_BACKEND;
+  return { names: positionals.length > 0 ? positionals : all, options, detail };
+}
+
+const { names, options, detail } = await request().catch((error) => {
+  console.error(`bench: ${error.message}`);
+  process.exit(2);
+});
+const print = (cell) => console.log(`| ${Object.keys(COLUMNS).map(cell).join(" | ")} |`);
+
+console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}`);
+console.log(`Back end ${options.backend}: ${detail}`);
+console.log("Where a row has a warm time, the other is cold: a whole process, which opens the device and compiles.\n");
+print((key) => COLUMNS[key]);
+print(() => "---");
 let absent = false;
-for (const name of positionals.length > 0 ? positionals : NAMES) {
-  for (const { work, ours, peer, ratio, note } of await (await import(`./${name}.js`)).run(values)) {
-    console.log(`| ${[work, ours, peer, ratio, note].join(" | ")} |`);
-    absent ||= peer === "not installed";
+for (const name of names) {
+  for await (const row of await (await import(`./${name}.js`)).run(options)) {
+    print((key) => row[key] ?? "");
+    absent ||= row.peer === ABSENT.peer;
   }
 }
-if (absent)
+if (absent) {
   console.log(
     "\nA peer is not installed. On Debian: apt-get install quantlib-python libquantlib0-dev g++ python3-numpy",
   );
+}

@@ -91,5 +91,5 @@ export async function run() {
   });
   const rows = [row("threads", await oneAndTwo((threads) => seconds(() => revalue({ ...job(TRADES), threads }))))];
   if (spawnSync("redis-server", ["--version"]).status === 0) return [...rows, row("workers", await timeWorkers())];
-  return [...rows, { work: "Gain from two workers", ours: "", peer: "", ratio: "", note: "not run: no redis-server" }];
+  return [...rows, { work: "Gain from two workers", note: "not run: no redis-server" }];
 }

@@ -3,7 +3,7 @@ import { calibrate, revalue } from "../dist/src/index.js";
 import { fastest, largest, time, times, usdMarket } from "./measure.js";
 import { smileErrors } from "./smile-errors.js";
 
-export async function run() {
+export async function run({ backend }) {
   const { name, data: market } = await usdMarket();
   const rows = [];
   for (const years of [10, 20, 30]) {
@@ -18,7 +18,6 @@ export async function run() {
       work: `${name} co-terminals to ${years} years: worst miss in bp, at the money / out to ±200 bp`,
       ours: `Cheyette ${await worst("cheyette")}; swap-stock ${await worst("swap-stock")}`,
       peer: `Hull-White ${await worst("hull-white")}`,
-      ratio: "",
       note: "targets 1 / 2; simulated, every yearly expiry",
     });
   }
@@ -34,7 +33,7 @@ export async function run() {
   };
   const model = "cheyette";
   const fit = await fastest(7, () => calibrate({ market, model, maturity: "20Y" }));
-  const both = await fastest(7, () => revalue({ market, model, portfolio: [bermudan], threads: 1, backend: "wasm" }));
+  const both = await fastest(7, () => revalue({ market, model, portfolio: [bermudan], threads: 1, backend }));
   const pricing = both.seconds - fit.seconds;
   return [
     ...rows,

@@ -1,7 +1,7 @@
 // Memory and time at scale: ten million paths, and a million loans.
 import { appendFileSync, readFileSync } from "node:fs";
 import { revalue } from "../dist/src/index.js";
-import { bookFile, TRADES } from "./bermudans.js";
+import { alike, bookFile } from "./book.js";
 import {
   errors,
   fastest,
@@ -40,13 +40,14 @@ async function valueTape(count, usd, backend) {
     lines.push(`${id},mortgage,1,${(100 * rate).toFixed(3)},${maturity},${amortisation},optimal,${100 * penalty}\n`);
     if (lines.length === 10_000) appendFileSync(tape, lines.splice(0).join(""));
   }
+  appendFileSync(tape, lines.join(""));
   const flags = ["--curve", usd.curve, "--vols", usd.vols, "--backend", backend, "--out", file("values.csv")];
   return wholeProcess(["revalue", "--portfolio", tape, ...flags], { memory: true });
 }
 
-export async function run({ backend }) {
+export async function run({ backend, loans: count }) {
   const usd = await usdMarket();
-  const one = bookFile("long.csv", [{ ...TRADES[0], start: "1Y", maturity: "30Y", frequency: "annual" }]);
+  const one = bookFile("long.csv", alike(1, 30));
   const many = await wholeProcess(
     [
       "revalue",
@@ -64,35 +65,34 @@ export async function run({ backend }) {
     { memory: true },
   );
 
-  const tenth = await valueTape(100_000, usd, backend);
-  const whole = await valueTape(1_000_000, usd, backend);
-  const sample = [...loans(1000)];
+  const fewer = Math.round(count / 10);
+  const tenth = await valueTape(fewer, usd, backend);
+  const whole = await valueTape(count, usd, backend);
+  const sample = [...loans(Math.min(1000, fewer))];
   const pooled = readFileSync(file("values.csv"), "utf8")
-    .split("\n", 1001)
+    .split("\n", sample.length + 1)
     .slice(1)
     .map((line) => Number(line.split(",")[1]));
   const options = { market: usd.data, portfolio: sample, backend };
   const exact = (await revalue({ ...options, method: "pde" })).trades.map(({ value }) => value);
-  const singly = 1000 * (await fastest(1, () => revalue(options))).seconds;
+  const singly = (count / sample.length) * (await fastest(1, () => revalue(options))).seconds;
   return [
     {
       work: "A 30-year Bermudan on 10 million paths",
       ours: `${figure(many.mebibytes)} MiB, ${time(many.seconds)}`,
-      peer: "",
-      ratio: "",
       note: "target: under 1 GiB; all cores",
     },
     {
-      work: `1,000,000 monthly mortgages, calibrated to the ${usd.name} cube`,
+      work: `${count.toLocaleString("en")} monthly mortgages, calibrated to the ${usd.name} cube`,
       ours: `${time(whole.seconds)}, ${figure(whole.mebibytes)} MiB; ${errors(pooled, exact)}`,
       peer: `loan by loan: ${time(singly)}`,
       ratio: times(singly / whole.seconds),
-      note: "targets 100×, 2 GiB, 1 bp rms and 3 at worst; all cores; errors against the PDE, and the peer's time, on 1,000 loans",
+      note: `targets, for a million: 100×, 2 GiB, 1 bp rms and 3 at worst; all cores; errors against the PDE, and the peer's time, on ${figure(sample.length)} loans`,
     },
     {
       work: "The same",
       ours: time(whole.seconds),
-      peer: `100,000 loans: ${time(tenth.seconds)}`,
+      peer: `${fewer.toLocaleString("en")} loans: ${time(tenth.seconds)}`,
       ratio: `costs ${times(whole.seconds / tenth.seconds)}`,
       note: "target: at most 10×",
     },

@@ -1,6 +1,6 @@
 // Counts what decides speed on a real GPU, and times the host's share of the work. It needs no GPU.
 import { revalue } from "../dist/src/commands/revalue.js";
-import { TRADES } from "./bermudans.js";
+import { alike, randomTerms, tradesOf } from "./book.js";
 import { countingPlatform } from "./counting-gpu.js";
 import { fastest, figure, time, usdMarket } from "./measure.js";
 
@@ -21,16 +21,15 @@ async function count(work, options) {
   };
 }
 
-export async function run() {
+export async function run({ trades }) {
   const market = { curve: (await usdMarket()).data.curve };
-  const alike = (count) =>
-    TRADES.slice(0, count).map((trade) => ({ ...trade, start: "1Y", maturity: "11Y", frequency: "annual" }));
+  const [one, book] = [alike(1, 11), tradesOf(randomTerms(trades))];
   return [
-    await count("one 11nc1", { market, portfolio: alike(1) }),
-    await count("the same on 1,048,576 paths", { market, portfolio: alike(1), paths: 2 ** 20 }),
-    await count("its delta ladder", { market, portfolio: alike(1), greeks: ["delta"] }),
-    await count("500 of them", { market, portfolio: alike(500) }),
-    await count("the 1,000 Bermudans", { market, portfolio: TRADES }),
-    await count("their delta ladder", { market, portfolio: TRADES, greeks: ["delta"] }),
+    await count("one 11nc1", { market, portfolio: one }),
+    await count("the same on 1,048,576 paths", { market, portfolio: one, paths: 2 ** 20 }),
+    await count("its delta ladder", { market, portfolio: one, greeks: ["delta"] }),
+    await count("500 of them", { market, portfolio: alike(500, 11) }),
+    await count(`the ${figure(trades)} Bermudans`, { market, portfolio: book }),
+    await count("their delta ladder", { market, portfolio: book, greeks: ["delta"] }),
   ];
 }

@@ -1,0 +1,25 @@
+// Times a call in a process that already has its device open and its kernels compiled, as a server or a page has.
+import { revalue } from "../dist/src/commands/revalue.js";
+import { NODE } from "../dist/src/node/platform.js";
+import { LocalRunner } from "../dist/src/portfolio/local-runner.js";
+import { fastest } from "./measure.js";
+
+class LastingRunner extends LocalRunner {
+  async close() {}
+  end() {
+    return super.close();
+  }
+}
+
+/** `revalue` on one thread, after an untimed call. Each call has its own seed, so it reuses no draw and no fit. */
+export async function warm(options, rounds = 3) {
+  const local = new LastingRunner(NODE.drivers);
+  let seed = 0;
+  const call = (portfolio) => revalue({ ...options, portfolio, threads: 1, seed: ++seed }, { ...NODE, local });
+  try {
+    await call(options.portfolio.slice(0, 50));
+    return await fastest(rounds, () => call(options.portfolio));
+  } finally {
+    await local.end();
+  }
+}
