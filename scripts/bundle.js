@@ -6,11 +6,6 @@ import { build } from "esbuild";
 const FOLDER = "dist/bin";
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 
-// Every run loads yargs, so it goes in, and as CommonJS it needs these two. The other packages load on demand.
-const COMMON_JS = `import { createRequire as createRequire_ } from "node:module";
-import { fileURLToPath as fileURLToPath_ } from "node:url";
-const require = createRequire_(import.meta.url), __dirname = fileURLToPath_(new URL(".", import.meta.url));`;
-
 const { outputFiles, metafile } = await build({
   // The pools look for thread.js and child.js beside themselves.
   entryPoints: { ratepath: "dist/src/cli/main.js", thread: "dist/src/node/thread.js", child: "dist/src/node/child.js" },
@@ -20,8 +15,8 @@ const { outputFiles, metafile } = await build({
   format: "esm",
   platform: "node",
   target: "node20",
-  external: Object.keys(dependencies).filter((name) => name !== "yargs"),
-  banner: { js: COMMON_JS },
+  // Every run parses its flags. The other packages load on demand.
+  external: Object.keys(dependencies).filter((name) => name !== "yargs-parser"),
   metafile: true,
   write: false,
 });

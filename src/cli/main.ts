@@ -4,9 +4,9 @@ import { extname } from "node:path";
 import { InputError } from "../errors.js";
 import { modelFilesRead } from "../io/model-file.js";
 import { checkWritable, isSameFile, writeWhole, type Text } from "../io/write-file.js";
-import { RESULT_FORMAT } from "../version.js";
+import { RESULT_FORMAT, VERSION } from "../version.js";
 import type { Output } from "./command.js";
-import { flagsOf, parse } from "./parse.js";
+import { flagsOf, parse, type Request } from "./parse.js";
 import { clearProgress, printable, warn, warned } from "./terminal.js";
 
 function* jsonOf({ result, trades }: Output): Generator<string | Uint8Array> {
@@ -34,11 +34,19 @@ function handleSignals(): void {
   }
 }
 
+async function explain(request: Request): Promise<void> {
+  if (request.kind === "version") return print([`${VERSION}\n`]);
+  const { helpOf, usageOf } = await import("./help.js");
+  if (request.kind === "help") return print([`${await helpOf(request.command)}\n`]);
+  process.stderr.write(`${await usageOf()}\n`);
+  throw new InputError("give a command, such as: ratepath revalue --example");
+}
+
 async function main(): Promise<void> {
   const argv = process.argv.slice(2);
-  const parsed = parse(argv);
-  if (!parsed) return;
-  const { command, args, idle } = parsed;
+  const request = parse(argv);
+  if (request.kind !== "run") return explain(request);
+  const { command, args, idle } = request;
   for (const flag of idle) warn(`${command.name} does not use --${flag}`);
   const inputs = Object.entries(flagsOf(command)).flatMap(([flag, { kind }]) =>
     kind === "file" && !(flag === "scenarios" && args.word(flag) === "irrbb") ? (args.text(flag) ?? []) : [],

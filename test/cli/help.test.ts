@@ -1,28 +1,41 @@
+import { readFileSync } from "node:fs";
 import fc from "fast-check";
-import { afterEach, describe, expect, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import { COMMANDS } from "../../src/cli/command-table.js";
+import { helpOf } from "../../src/cli/help.js";
 import { flagsOf, parse } from "../../src/cli/parse.js";
 import { ratepath } from "../support/cli.js";
-
-afterEach(() => void vi.restoreAllMocks());
+import { parsed } from "../support/in-process.js";
 
 /** Help wraps its lines where it likes. */
 const squeezed = (text: string) => text.replace(/\s+/g, "");
 
-function help(...argv: string[]) {
-  const log = vi.spyOn(console, "log").mockImplementation(() => {});
-  expect(parse([...argv, "--help"])).toBeUndefined();
-  return log.mock.calls.join("\n");
-}
-
-test("--help lists every command with its summary", () => {
-  const text = squeezed(help());
+test("--help lists every command with its summary", async () => {
+  const text = squeezed(await helpOf());
   for (const { name, summary } of COMMANDS) expect(text).toContain(squeezed(`ratepath ${name} ${summary}`));
 });
 
+test.each([["hedge --help"], ["-h hedge"], ["hedge help"], ["help hedge"], ["hedge --curve --help"]])(
+  "%s asks for its help",
+  (line) => {
+    expect(parse(line.split(" "))).toMatchObject({ kind: "help", command: { name: "hedge" } });
+  },
+);
+
+test("a value that is the word help is only a value", () => {
+  expect(parsed("curve", "--curve", "help").args.given).toEqual({ curve: "help" });
+});
+
+test("the command line prints help and its version, and without a command its usage and status 2", async () => {
+  const [help, version, nothing] = await Promise.all([ratepath("curve", "-h"), ratepath("--version"), ratepath()]);
+  expect(help).toEqual({ status: 0, stdout: expect.stringMatching(/^ratepath curve\n[^]*Examples:/), stderr: "" });
+  expect(version.stdout).toBe(`${JSON.parse(readFileSync("package.json", "utf8")).version}\n`);
+  expect(nothing).toEqual({ status: 2, stdout: "", stderr: expect.stringMatching(/Commands:[^]*give a command/) });
+});
+
 describe.each(COMMANDS.map((command) => [command.name, command] as const))("%s", (name, command) => {
-  test("--help lists every flag, and shows each example on a line of its own", () => {
-    const text = help(name);
+  test("--help lists every flag, and shows each example on a line of its own", async () => {
+    const text = await helpOf(command);
     for (const flag of Object.keys(flagsOf(command))) expect(text).toContain(`--${flag} `);
     expect(command.examples.length).toBeGreaterThan(0);
     const lines = text.split("\n").map((line) => line.trim());
@@ -31,7 +44,7 @@ describe.each(COMMANDS.map((command) => [command.name, command] as const))("%s",
 
   test("its examples use only flags that it has", () => {
     for (const [example] of command.examples)
-      expect(parse([name, ...example.split(" ").filter(Boolean)])!.command).toBe(command);
+      expect(parsed(name, ...example.split(" ").filter(Boolean)).command).toBe(command);
   });
 });
 
@@ -68,10 +81,10 @@ test("a mistyped flag gets one line on standard error, and status 2", async () =
 });
 
 test("a shared flag that a command has no use for is set aside, with its value", () => {
-  const { args, idle } = parse(["curve", "--mean-reversion", "-1e-8", "--no-control-variates", "--curve", "c.csv"])!;
+  const { args, idle } = parsed("curve", "--mean-reversion", "-1e-8", "--no-control-variates", "--curve", "c.csv");
   expect(idle).toEqual(["mean-reversion", "control-variates"]);
   expect(args.given).toEqual({ curve: "c.csv" });
-  expect(parse(["breakeven", "--backend", "wasm", "--seed", "2"])!.idle).toEqual(["seed"]);
+  expect(parsed("breakeven", "--backend", "wasm", "--seed", "2").idle).toEqual(["seed"]);
 });
 
 test("a command that always simulates refuses another method", async () => {

@@ -67,7 +67,7 @@ function bitsOf(value: number, type: Node["type"]): number {
 }
 
 class Emitter {
-  readonly code: number[] = [];
+  readonly code: Bytes[] = [];
   readonly locals: number[] = [];
   /** The lane numbers come first, then the place that pins are stored to. */
   readonly constants: number[] = [0, 1, 2, 3, 0, 0, 0, 0];
@@ -164,18 +164,11 @@ class Emitter {
       case "constant":
         return isScalar(node) ? wasm.constant(node.value) : this.constant(bitsOf(node.value, node.type));
       case "path":
-        return [
-          ...wasm.get(PATH),
-          ...wasm.constant(LANES * this.way),
-          ...wasm.add,
-          ...wasm.splat,
-          ...this.framed(0),
-          ...simd(0xae),
-        ];
+        return [wasm.get(PATH), wasm.constant(LANES * this.way), wasm.add, wasm.splat, this.framed(0), simd(0xae)];
       case "param":
-        return [...wasm.get(PARAMS), ...wasm.load(4 * node.index)];
+        return [wasm.get(PARAMS), wasm.load(4 * node.index)];
       case "load":
-        return [...this.cell(node.buffer, node.slot), ...wasm.loadVector(this.way * VECTOR_BYTES)];
+        return [this.cell(node.buffer, node.slot), wasm.loadVector(this.way * VECTOR_BYTES)];
       case "variable":
         return wasm.get(this.slot(node));
       case "gather":
@@ -186,28 +179,32 @@ class Emitter {
   }
 
   private gather(node: Node, buffer: number, index: Node, offset: number): Bytes {
-    const address = (...place: Bytes[]): Bytes =>
-      [...place, wasm.constant(2), wasm.shl, wasm.get(this.buffers[buffer]), wasm.add].flat();
-    if (!index.varying)
-      return [...address(this.value(index)), ...(isScalar(node) ? wasm.load : wasm.loadSplat)(offset)];
-    const addresses = [3, 2, 1, 0].flatMap((lane) => address(this.value(index), wasm.lane(lane)));
-    return [...addresses, ...wasm.loadSplat(offset), ...[1, 2, 3].flatMap((lane) => wasm.loadLane(offset, lane))];
+    const address = (...place: Bytes[]): Bytes => [
+      place,
+      wasm.constant(2),
+      wasm.shl,
+      wasm.get(this.buffers[buffer]),
+      wasm.add,
+    ];
+    if (!index.varying) return [address(this.value(index)), (isScalar(node) ? wasm.load : wasm.loadSplat)(offset)];
+    const addresses = [3, 2, 1, 0].map((lane) => address(this.value(index), wasm.lane(lane)));
+    return [addresses, wasm.loadSplat(offset), [1, 2, 3].map((lane) => wasm.loadLane(offset, lane))];
   }
 
   private operation(node: Node, op: Op, args: readonly Node[]): Bytes {
     const scalar = SCALAR_OPS[op];
-    if (scalar && isScalar(node)) return [...args.flatMap((arg) => this.value(arg)), ...scalar];
+    if (scalar && isScalar(node)) return [args.map((arg) => this.value(arg)), scalar];
     const code = VECTOR_OPS[op];
     if (!code) throw new Error(`the wasm back end has no op ${op}`);
     const ordered = op === "select" ? [args[1], args[2], args[0]] : args;
     const shift = op === "shl" || op === "shr";
-    const values = ordered.flatMap((arg, i) => (shift && i === 1 ? this.value(arg) : this.vector(arg)));
-    return [...values, ...code, ...(isScalar(node) ? wasm.lane(0) : [])];
+    const values = ordered.map((arg, i) => (shift && i === 1 ? this.value(arg) : this.vector(arg)));
+    return [values, code, isScalar(node) ? wasm.lane(0) : []];
   }
 
   private cell(buffer: number, slot: Node): Bytes {
     const column = [wasm.get(PATH), wasm.constant(2), wasm.shl, wasm.get(this.buffers[buffer]), wasm.add];
-    return [this.value(slot), wasm.get(STRIDE), wasm.mul, ...column, wasm.add].flat();
+    return [this.value(slot), wasm.get(STRIDE), wasm.mul, column, wasm.add];
   }
 
   private value(node: Node): Bytes {
@@ -216,7 +213,7 @@ class Emitter {
 
   private vector(node: Node): Bytes {
     if (node.kind === "constant") return this.constant(bitsOf(node.value, node.type));
-    return isScalar(node) ? [...this.value(node), ...wasm.splat] : this.value(node);
+    return isScalar(node) ? [this.value(node), wasm.splat] : this.value(node);
   }
 
   /** V8 rebuilds a `v128.const` from two immediates at each use, so a load is cheaper. */
@@ -230,7 +227,7 @@ class Emitter {
   }
 
   private framed(index: number): Bytes {
-    return [...wasm.get(FRAME), ...wasm.loadVector(this.constantsStart + index * VECTOR_BYTES)];
+    return [wasm.get(FRAME), wasm.loadVector(this.constantsStart + index * VECTOR_BYTES)];
   }
 
   private slot(node: Node): number {
@@ -245,7 +242,7 @@ class Emitter {
   }
 
   private emit(...parts: Bytes[]): void {
-    for (const part of parts) this.code.push(...part);
+    this.code.push(parts);
   }
 }
 

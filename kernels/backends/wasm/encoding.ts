@@ -1,38 +1,39 @@
 /** The little of WebAssembly's binary format that a kernel needs. Writing it directly spares loading an assembler. */
 
-export type Bytes = readonly number[];
+/** Nested lists stand for their bytes in order, so that joining two copies neither. */
+export type Bytes = number | readonly Bytes[];
 
 export const I32 = 0x7f;
 export const V128 = 0x7b;
 
 /** Unsigned LEB128. */
 function unsigned(value: number): Bytes {
-  return value < 0x80 ? [value] : [(value & 0x7f) | 0x80, ...unsigned(value >>> 7)];
+  return value < 0x80 ? value : [(value & 0x7f) | 0x80, unsigned(value >>> 7)];
 }
 
 /** Signed LEB128. */
 function signed(value: number): Bytes {
-  return value >= -0x40 && value < 0x40 ? [value & 0x7f] : [(value & 0x7f) | 0x80, ...signed(value >> 7)];
+  return value >= -0x40 && value < 0x40 ? value & 0x7f : [(value & 0x7f) | 0x80, signed(value >> 7)];
 }
 
-export const simd = (code: number): Bytes => [0xfd, ...unsigned(code)];
-const memory = (offset: number): Bytes => [2, ...unsigned(offset)];
+export const simd = (code: number): Bytes => [0xfd, unsigned(code)];
+const memory = (offset: number): Bytes => [2, unsigned(offset)];
 
 export const wasm = {
-  get: (local: number): Bytes => [0x20, ...unsigned(local)],
-  set: (local: number): Bytes => [0x21, ...unsigned(local)],
-  constant: (value: number): Bytes => [0x41, ...signed(value | 0)],
+  get: (local: number): Bytes => [0x20, unsigned(local)],
+  set: (local: number): Bytes => [0x21, unsigned(local)],
+  constant: (value: number): Bytes => [0x41, signed(value | 0)],
   add: [0x6a],
   mul: [0x6c],
   shl: [0x74],
   atLeast: [0x4f],
-  load: (offset: number): Bytes => [0x28, ...memory(offset)],
-  loadVector: (offset: number): Bytes => [...simd(0x00), ...memory(offset)],
-  loadSplat: (offset: number): Bytes => [...simd(0x09), ...memory(offset)],
-  loadLane: (offset: number, lane: number): Bytes => [...simd(0x56), ...memory(offset), lane],
-  storeVector: (offset: number): Bytes => [...simd(0x0b), ...memory(offset)],
+  load: (offset: number): Bytes => [0x28, memory(offset)],
+  loadVector: (offset: number): Bytes => [simd(0x00), memory(offset)],
+  loadSplat: (offset: number): Bytes => [simd(0x09), memory(offset)],
+  loadLane: (offset: number, lane: number): Bytes => [simd(0x56), memory(offset), lane],
+  storeVector: (offset: number): Bytes => [simd(0x0b), memory(offset)],
   splat: simd(0x11),
-  lane: (lane: number): Bytes => [...simd(0x1b), lane],
+  lane: (lane: number): Bytes => [simd(0x1b), lane],
   /** block, loop */
   beginLoop: [0x02, 0x40, 0x03, 0x40],
   leaveIf: [0x0d, 1],
@@ -40,24 +41,31 @@ export const wasm = {
   endLoop: [0x0c, 0, 0x0b, 0x0b],
 } as const;
 
-const sized = (bytes: Bytes): Bytes => unsigned(bytes.length).concat(bytes);
+function flatten(bytes: Bytes, flat: number[] = []): number[] {
+  if (typeof bytes === "number") flat.push(bytes);
+  else for (let i = 0; i < bytes.length; i++) flatten(bytes[i], flat);
+  return flat;
+}
+
+function sized(bytes: Bytes): Bytes {
+  const flat = flatten(bytes);
+  return [unsigned(flat.length), flat];
+}
+
 const text = (name: string): Bytes => sized([...name].map((letter) => letter.charCodeAt(0)));
-const section = (id: number, entry: Bytes): Bytes => [id].concat(sized([1].concat(entry)));
+const section = (id: number, entry: Bytes): Bytes => [id, sized([1, entry])];
 
 /** A module that imports `env.memory` and exports `run`, a function of `paramCount` integers. */
-export function assemble(paramCount: number, locals: Bytes, code: Bytes): Uint8Array<ArrayBuffer> {
-  const body = unsigned(locals.length).concat(
-    locals.flatMap((type) => [1, type]),
-    code,
-    0x0b,
-  );
-  return Uint8Array.from(
-    [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
-      section(1, [0x60, ...sized(new Array<number>(paramCount).fill(I32)), 0]),
-      section(2, [...text("env"), ...text("memory"), 2, 0, 1]),
-      section(3, [0]),
-      section(7, [...text("run"), 0, 0]),
+export function assemble(paramCount: number, locals: readonly number[], code: Bytes): Uint8Array<ArrayBuffer> {
+  const body = [unsigned(locals.length), locals.map((type) => [1, type]), code, 0x0b];
+  return new Uint8Array(
+    flatten([
+      [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
+      section(1, [0x60, sized(new Array<number>(paramCount).fill(I32)), 0]),
+      section(2, [text("env"), text("memory"), 2, 0, 1]),
+      section(3, 0),
+      section(7, [text("run"), 0, 0]),
       section(10, sized(body)),
-    ),
+    ]),
   );
 }
