@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
@@ -16,18 +16,23 @@ test("a run that is killed half-way writes no output, and then resumes to the di
   const job = ["revalue", "--portfolio", file("book.csv", bermudansCsv(80)), "--sigma", "0.01", "--paths", "131072"];
   job.push("--curve", file("curve.csv", FLAT_CURVE_CSV));
   const [log, out] = [join(file("killed"), "checkpoint.log"), file("out.csv")];
+  // The kill may cut a record short, and that task is rightly run again.
+  const finishedTasks = () =>
+    [...readFileSync(log, "utf8").matchAll(/^(\S+) (\S+) (.*)$/gm)]
+      .filter(([, key, checksum, text]) => checksum === digest(key + text))
+      .map(([, key]) => key);
   const killed = ratepath(...job, "--checkpoint", file("killed"), "--threads", "1", "--out", out);
-  await vi.waitUntil(() => existsSync(log) && statSync(log).size > 0, { timeout: 60_000, interval: 2 });
+  await vi.waitUntil(() => existsSync(log) && finishedTasks().length > 0, { timeout: 60_000, interval: 2 });
   killed.child.kill("SIGKILL");
   expect((await killed).status).toBeNull();
   expect(existsSync(out)).toBe(false);
 
-  const finished = readFileSync(log, "utf8");
+  const finished = finishedTasks();
   const resumed = await ratepath(...job, "--checkpoint", file("killed"), "--threads", "1", "--json");
   expect(resumed.stderr).toMatch(/resuming .* finished task/);
   expect(JSON.parse(resumed.stdout)).toEqual(await ratepathJson(...job));
-  const keys = readFileSync(log, "utf8").match(/^\w+/gm)!;
-  expect(keys.length).toBeGreaterThan(finished.match(/^\w+/gm)!.length);
+  const keys = finishedTasks();
+  expect(keys.length).toBeGreaterThan(finished.length);
   expect(new Set(keys).size).toBe(keys.length);
 });
 
