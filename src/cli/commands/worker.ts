@@ -30,6 +30,6 @@ export async function run(args: Args): Promise<Output<WorkerResult>> {
   return {
     result,
     csv: () => csvOf([{ ...result, backends: result.backends.join(" ") }]),
-    text: () => `Valued ${fixed(result.trades, 0)} trades in ${fixed(result.tasks, 0)} tasks.`,
+    text: () => `Valued ${fixed(result.trades, 0)} trade(s) in ${fixed(result.tasks, 0)} task(s).`,
   };
 }
