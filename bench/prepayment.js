@@ -12,6 +12,8 @@ import { syntheticLoansCsv } from "../dist/src/io/write-loans.js";
 
 const SCRIPT = fileURLToPath(import.meta.url);
 const MONTHS = 75;
+/** The records that are fitted, for each of `--loans`. */
+const RECORDS_PER_LOAN = 30;
 
 async function total(chunks, sizeOf) {
   let sum = 0;
@@ -48,11 +50,11 @@ const row = (work, ours, peer, note) => ({
   note,
 });
 
-export async function run({ records = 30e6, trades = 1e6 } = {}) {
+export async function run({ loans: trades }) {
   const folder = mkdtempSync(join(tmpdir(), "ratepath-bench-"));
   try {
     const [loans, book] = [join(folder, "loans.csv"), join(folder, "book.csv")];
-    const count = Math.ceil(records / MONTHS);
+    const count = Math.ceil((RECORDS_PER_LOAN * trades) / MONTHS);
     await pipeline(syntheticLoansCsv(syntheticLoans({ count, months: MONTHS })), createWriteStream(loans));
     await pipeline(portfolioCsv(trades), createWriteStream(book));
     const fit = measure("fit", loans);
