@@ -1,8 +1,7 @@
 // A book of random Bermudans, by every method, on one thread: cold as a whole process, and warm.
-import { spawnSync } from "node:child_process";
 import { revalue } from "../dist/src/index.js";
-import { alike, bookFile, randomTerms, tradesOf } from "./book.js";
-import { ABSENT, errors, fastest, figure, FLAT, flatCurveFile, rms } from "./measure.js";
+import { bookFile, randomTerms, tradesOf } from "./book.js";
+import { ABSENT, errors, figure, FLAT, flatCurveFile, rms } from "./measure.js";
 import { time, times, usdMarket, wholeProcess } from "./measure.js";
 import { quantLib, sampleOf } from "./quantlib.js";
 import { warm } from "./warm.js";
@@ -53,22 +52,6 @@ async function calibrated({ trades, command, backend }, usd) {
     peer: `ours with --sigma: ${time(constant.seconds)}`,
     ratio: `costs ${times(ours.seconds / constant.seconds)}`,
     note: "target: at most 1.5×",
-  };
-}
-
-async function startUp(flat, backend) {
-  const portfolio = alike(1, 11);
-  const command = ["revalue", "--portfolio", bookFile("one.csv", portfolio), ...flat];
-  // On the CPU the command is timed as most people type it, with the search for a GPU.
-  const one = await wholeProcess(backend === "wasm" ? command : [...command, "--backend", backend], { rounds: 20 });
-  const bare = await fastest(20, () => spawnSync(process.execPath, ["-e", "0"]));
-  return {
-    work: "One Bermudan, start to finish",
-    ours: time(one.seconds),
-    warm: time((await warm({ market: FLAT, sigma: 0.01, portfolio, backend }, 20)).seconds),
-    peer: `node -e 0: ${time(bare.seconds)}`,
-    ratio: `costs ${times(one.seconds / bare.seconds)}`,
-    note: "target: at most 8×",
   };
 }
 
@@ -137,5 +120,4 @@ export async function* run({ backend, full, trades: count }) {
     ...beside("QuantLib 50×50", grid, sample, pde),
     note: `target 200×; always on the CPU; our error is against QuantLib 600×600, on ${short.length} trades`,
   };
-  yield startUp(flat, backend);
 }

@@ -6,7 +6,7 @@ import { openBackend } from "../dist/src/portfolio/backends.js";
 import { BACKENDS } from "../dist/src/portfolio/job.js";
 import { ABSENT } from "./measure.js";
 
-const ANY_BACKEND = ["steps", "bermudans", "mortgage", "smile", "traffic", "tape"];
+const ANY_BACKEND = ["steps", "bermudans", "mortgage", "start", "smile", "traffic", "tape"];
 const NAMES = [...ANY_BACKEND, "scaling", "prepayment"];
 const COLUMNS = { work: "work", ours: "ratepath", warm: "warm", peer: "beside", ratio: "ratio", note: "note" };
 const FLAGS = {

@@ -1,10 +1,30 @@
 // Bundles the compiled command line into dist/bin: loading a hundred modules takes longer than a small valuation.
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, join, relative, resolve } from "node:path";
 import { build } from "esbuild";
 
 const FOLDER = "dist/bin";
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+
+/** What a plain `revalue` loads. */
+const CORE = ["dist/src/cli/commands/revalue.js", "dist/kernels/backends/wasm/device.js"];
+
+/**
+ * esbuild makes a file for each set of lazy imports that share some code, and would cut the core into sixty. If every
+ * lazy import needs all of it, it stays in a few.
+ */
+const keepCoreWhole = {
+  name: "keep-core-whole",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) =>
+      kind === "dynamic-import" ? { namespace: "lazy", path: relative(".", join(resolveDir, path)) } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: "lazy" }, ({ path }) => ({
+      contents: `${CORE.map((file) => `import "./${file}";`).join("")} export * from ${JSON.stringify(`./${path}`)};`,
+      resolveDir: resolve("."),
+    }));
+  },
+};
 
 const { outputFiles, metafile } = await build({
   // The pools look for thread.js and child.js beside themselves.
@@ -17,6 +37,7 @@ const { outputFiles, metafile } = await build({
   target: "node20",
   // Every run parses its flags. The other packages load on demand.
   external: Object.keys(dependencies).filter((name) => name !== "yargs-parser"),
+  plugins: [keepCoreWhole],
   metafile: true,
   write: false,
 });

@@ -1,0 +1,39 @@
+// The command line on one Bermudan, beside the start of Node itself.
+import { spawnSync } from "node:child_process";
+import { alike, bookFile } from "./book.js";
+import { fastest, FLAT, flatCurveFile, time, times, wholeProcess } from "./measure.js";
+import { warm } from "./warm.js";
+
+const ROUNDS = 30;
+
+export async function run({ backend }) {
+  const portfolio = alike(1, 11);
+  const command = [
+    "revalue",
+    "--portfolio",
+    bookFile("one.csv", portfolio),
+    "--curve",
+    flatCurveFile(),
+    "--sigma",
+    "0.01",
+  ];
+  // On the CPU the command is timed as most people type it, with the search for a GPU.
+  if (backend !== "wasm") command.push("--backend", backend);
+
+  // The two take turns, since a shared machine's speed drifts within seconds.
+  let [ours, bare] = [Infinity, Infinity];
+  for (let round = 0; round < ROUNDS; round++) {
+    ours = Math.min(ours, (await wholeProcess(command)).seconds);
+    bare = Math.min(bare, (await fastest(1, () => spawnSync(process.execPath, ["-e", "0"]))).seconds);
+  }
+  return [
+    {
+      work: "One Bermudan, start to finish",
+      ours: time(ours),
+      warm: time((await warm({ market: FLAT, sigma: 0.01, portfolio, backend }, ROUNDS)).seconds),
+      peer: `node -e 0: ${time(bare)}`,
+      ratio: `costs ${times(ours / bare)}`,
+      note: `target: at most 8×; the best of ${ROUNDS} on both sides`,
+    },
+  ];
+}
