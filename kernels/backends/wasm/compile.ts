@@ -1,5 +1,5 @@
 import type { Node, Op, Program, Scan, Statement } from "../../graph.js";
-import { assemble, I32, simd, V128, wasm, type Bytes } from "./encoding.js";
+import { assemble, flatten, I32, simd, V128, wasm, type Bytes } from "./encoding.js";
 
 /**
  * The compiled function's arguments. The frame holds a vector for each sum, one that starts with each buffer's address,
@@ -67,7 +67,7 @@ function bitsOf(value: number, type: Node["type"]): number {
 }
 
 class Emitter {
-  readonly code: Bytes[] = [];
+  readonly code: number[] = [];
   readonly locals: number[] = [];
   /** The lane numbers come first, then the place that pins are stored to. */
   readonly constants: number[] = [0, 1, 2, 3, 0, 0, 0, 0];
@@ -242,7 +242,7 @@ class Emitter {
   }
 
   private emit(...parts: Bytes[]): void {
-    this.code.push(parts);
+    flatten(parts, this.code);
   }
 }
 

@@ -41,7 +41,8 @@ export const wasm = {
   endLoop: [0x0c, 0, 0x0b, 0x0b],
 } as const;
 
-function flatten(bytes: Bytes, flat: number[] = []): number[] {
+/** Appends the bytes to `flat`. */
+export function flatten(bytes: Bytes, flat: number[] = []): number[] {
   if (typeof bytes === "number") flat.push(bytes);
   else for (let i = 0; i < bytes.length; i++) flatten(bytes[i], flat);
   return flat;
@@ -56,16 +57,21 @@ const text = (name: string): Bytes => sized([...name].map((letter) => letter.cha
 const section = (id: number, entry: Bytes): Bytes => [id, sized([1, entry])];
 
 /** A module that imports `env.memory` and exports `run`, a function of `paramCount` integers. */
-export function assemble(paramCount: number, locals: readonly number[], code: Bytes): Uint8Array<ArrayBuffer> {
-  const body = [unsigned(locals.length), locals.map((type) => [1, type]), code, 0x0b];
-  return new Uint8Array(
-    flatten([
-      [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
-      section(1, [0x60, sized(new Array<number>(paramCount).fill(I32)), 0]),
-      section(2, [text("env"), text("memory"), 2, 0, 1]),
-      section(3, 0),
-      section(7, [text("run"), 0, 0]),
-      section(10, sized(body)),
-    ]),
-  );
+export function assemble(
+  paramCount: number,
+  locals: readonly number[],
+  code: readonly number[],
+): Uint8Array<ArrayBuffer> {
+  // The code is nearly all of the module, so it is joined on last and never walked.
+  const body = flatten([unsigned(locals.length), locals.map((type) => [1, type])]).concat(code, 0x0b);
+  const entry = flatten([1, unsigned(body.length)]);
+  const head = flatten([
+    [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
+    section(1, [0x60, sized(new Array<number>(paramCount).fill(I32)), 0]),
+    section(2, [text("env"), text("memory"), 2, 0, 1]),
+    section(3, 0),
+    section(7, [text("run"), 0, 0]),
+    [10, unsigned(entry.length + body.length), entry],
+  ]);
+  return new Uint8Array(head.concat(body));
 }
