@@ -37,6 +37,17 @@ export async function fastest(rounds, work) {
   return { seconds: best, result };
 }
 
+export const secondsOf = async (work) => (await fastest(1, work)).seconds;
+
+/** The least seconds that each of `timings` gives. They take turns, since a shared machine's speed drifts. */
+export async function inTurns(rounds, timings) {
+  const best = timings.map(() => Infinity);
+  for (let round = 0; round < rounds; round++) {
+    for (const [i, timing] of timings.entries()) best[i] = Math.min(best[i], await timing());
+  }
+  return best;
+}
+
 const REPORT_MEMORY = `data:text/javascript,process.on("exit",()=>process.stderr.write("\\npeak "+process.resourceUsage().maxRSS))`;
 
 /** Times the command line as a whole process. With `memory`, also gives its peak in MiB. */

@@ -5,6 +5,7 @@ import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { fileURLToPath } from "node:url";
 import { revalue } from "../dist/src/index.js";
+import { inTurns, secondsOf } from "./measure.js";
 
 const MAIN = fileURLToPath(new URL("../dist/bin/ratepath.js", import.meta.url));
 const TRADES = 600;
@@ -28,17 +29,7 @@ const job = (count) => ({
 });
 
 /** The best seconds of `work(1)` and of `work(2)`, which take turns. */
-async function oneAndTwo(work) {
-  const best = [Infinity, Infinity];
-  for (let round = 0; round < ROUNDS; round++) for (const i of [0, 1]) best[i] = Math.min(best[i], await work(i + 1));
-  return best;
-}
-
-async function seconds(work) {
-  const started = performance.now();
-  await work();
-  return (performance.now() - started) / 1000;
-}
+const oneAndTwo = (work) => inTurns(ROUNDS, [() => work(1), () => work(2)]);
 
 /** Starts a process, and waits until it prints `ready`. Returns what stops it. */
 async function start(command, args, ready) {
@@ -68,7 +59,7 @@ async function timeWorkers() {
       try {
         // Workers outlive runs, so they are timed warm.
         await revalue({ ...job(40), cluster });
-        return await seconds(() => revalue({ ...job(TRADES), cluster }));
+        return await secondsOf(() => revalue({ ...job(TRADES), cluster }));
       } finally {
         await Promise.all(stops.map((stop) => stop()));
       }
@@ -80,7 +71,9 @@ async function timeWorkers() {
 
 export async function run() {
   const busy = () => once(spawn(process.execPath, ["-e", BUSY]), "exit");
-  const [alone, together] = await oneAndTwo((count) => seconds(() => Promise.all(Array.from({ length: count }, busy))));
+  const [alone, together] = await oneAndTwo((count) =>
+    secondsOf(() => Promise.all(Array.from({ length: count }, busy))),
+  );
   const peer = (2 * alone) / together;
   const row = (what, [one, two]) => ({
     work: `Gain from two ${what}: ${TRADES} Bermudans, 20 years, 262,144 paths`,
@@ -89,7 +82,7 @@ export async function run() {
     ratio: `${((100 * one) / two / peer).toFixed(0)}%`,
     note: `best of ${ROUNDS}`,
   });
-  const rows = [row("threads", await oneAndTwo((threads) => seconds(() => revalue({ ...job(TRADES), threads }))))];
+  const rows = [row("threads", await oneAndTwo((threads) => secondsOf(() => revalue({ ...job(TRADES), threads }))))];
   if (spawnSync("redis-server", ["--version"]).status === 0) return [...rows, row("workers", await timeWorkers())];
   return [...rows, { work: "Gain from two workers", note: "not run: no redis-server" }];
 }

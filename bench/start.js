@@ -1,7 +1,7 @@
 // The command line on one Bermudan, beside the start of Node itself.
 import { spawnSync } from "node:child_process";
 import { alike, bookFile } from "./book.js";
-import { fastest, FLAT, flatCurveFile, time, times, wholeProcess } from "./measure.js";
+import { FLAT, flatCurveFile, inTurns, secondsOf, time, times, wholeProcess } from "./measure.js";
 import { warm } from "./warm.js";
 
 const ROUNDS = 30;
@@ -20,12 +20,10 @@ export async function run({ backend }) {
   // On the CPU the command is timed as most people type it, with the search for a GPU.
   if (backend !== "wasm") command.push("--backend", backend);
 
-  // The two take turns, since a shared machine's speed drifts within seconds.
-  let [ours, bare] = [Infinity, Infinity];
-  for (let round = 0; round < ROUNDS; round++) {
-    ours = Math.min(ours, (await wholeProcess(command)).seconds);
-    bare = Math.min(bare, (await fastest(1, () => spawnSync(process.execPath, ["-e", "0"]))).seconds);
-  }
+  const [ours, bare] = await inTurns(ROUNDS, [
+    async () => (await wholeProcess(command)).seconds,
+    () => secondsOf(() => spawnSync(process.execPath, ["-e", "0"])),
+  ]);
   return [
     {
       work: "One Bermudan, start to finish",

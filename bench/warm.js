@@ -1,17 +1,13 @@
 // Times a call in a process that already has its device open and its kernels compiled, as a server or a page has.
 import { revalue } from "../dist/src/commands/revalue.js";
 import { NODE } from "../dist/src/node/platform.js";
-import { LocalRunner } from "../dist/src/portfolio/local-runner.js";
+import { LastingRunner } from "../dist/src/portfolio/local-runner.js";
 import { fastest } from "./measure.js";
 
-class LastingRunner extends LocalRunner {
-  async close() {}
-  end() {
-    return super.close();
-  }
-}
-
-/** `revalue` on one thread, after an untimed call. Each call has its own seed, so it reuses no draw and no fit. */
+/**
+ * `revalue` on one thread, after an untimed call. Each call has its own seed, so it reuses no fit and no pricing draw.
+ * The fitting paths' draws are the same under every seed, and stay on the device.
+ */
 export async function warm(options, rounds = 3) {
   const local = new LastingRunner(NODE.drivers);
   let seed = 0;

@@ -8,7 +8,7 @@ import type { Platform } from "./commands/platform.js";
 import * as revalueCommand from "./commands/revalue.js";
 import * as simulateCommand from "./commands/simulate.js";
 import type { Drivers } from "./portfolio/backends.js";
-import { LocalRunner } from "./portfolio/local-runner.js";
+import { LastingRunner } from "./portfolio/local-runner.js";
 
 export * from "./portable.js";
 
@@ -53,10 +53,6 @@ const drivers: Drivers = {
 };
 
 /** A page values again and again, so its device and compiled kernels last as long as it does. */
-class LastingRunner extends LocalRunner {
-  override async close(): Promise<void> {}
-}
-
 const BROWSER: Platform = { drivers, cores: 1, local: new LastingRunner(drivers) };
 
 let queue: Promise<unknown> = Promise.resolve();

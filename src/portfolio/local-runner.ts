@@ -55,3 +55,12 @@ export class LocalRunner implements Runner {
     this.opened = undefined;
   }
 }
+
+/** Keeps its device and compiled kernels from one command to the next, until `end`. */
+export class LastingRunner extends LocalRunner {
+  override async close(): Promise<void> {}
+
+  end(): Promise<void> {
+    return super.close();
+  }
+}

@@ -179,15 +179,9 @@ class Emitter {
   }
 
   private gather(node: Node, buffer: number, index: Node, offset: number): Bytes {
-    const address = (...place: Bytes[]): Bytes => [
-      place,
-      wasm.constant(2),
-      wasm.shl,
-      wasm.get(this.buffers[buffer]),
-      wasm.add,
-    ];
-    if (!index.varying) return [address(this.value(index)), (isScalar(node) ? wasm.load : wasm.loadSplat)(offset)];
-    const addresses = [3, 2, 1, 0].map((lane) => address(this.value(index), wasm.lane(lane)));
+    if (!index.varying)
+      return [this.address(buffer, this.value(index)), (isScalar(node) ? wasm.load : wasm.loadSplat)(offset)];
+    const addresses = [3, 2, 1, 0].map((lane) => this.address(buffer, [this.value(index), wasm.lane(lane)]));
     return [addresses, wasm.loadSplat(offset), [1, 2, 3].map((lane) => wasm.loadLane(offset, lane))];
   }
 
@@ -203,8 +197,11 @@ class Emitter {
   }
 
   private cell(buffer: number, slot: Node): Bytes {
-    const column = [wasm.get(PATH), wasm.constant(2), wasm.shl, wasm.get(this.buffers[buffer]), wasm.add];
-    return [this.value(slot), wasm.get(STRIDE), wasm.mul, column, wasm.add];
+    return [this.value(slot), wasm.get(STRIDE), wasm.mul, this.address(buffer, wasm.get(PATH)), wasm.add];
+  }
+
+  private address(buffer: number, word: Bytes): Bytes {
+    return [word, wasm.constant(2), wasm.shl, wasm.get(this.buffers[buffer]), wasm.add];
   }
 
   private value(node: Node): Bytes {
