@@ -3,7 +3,7 @@ import { openWasm } from "../dist/kernels/backends/wasm/device.js";
 import { resolveTrade } from "../dist/src/contracts/resolve.js";
 import { buildMarket } from "../dist/src/market/market.js";
 import { bachelierVol } from "../dist/src/market/option-formulas.js";
-import { atTheMoney, matchingSwaptions } from "../dist/src/models/swaptions.js";
+import { atTheMoney, ownRates } from "../dist/src/models/swaptions.js";
 import { summarise } from "../dist/src/montecarlo/estimate.js";
 import { fitStrategies } from "../dist/src/montecarlo/fit.js";
 import { PathSource } from "../dist/src/montecarlo/path-source.js";
@@ -28,9 +28,9 @@ export async function smileErrors(data, name, years, offsetsBp, { paths = 16384,
   };
   const { option } = resolveTrade(trade, data, market);
   const subject = { option: atTheMoney(option, curve), market, curve, spec: { name, meanReversion: 0.03 } };
-  const swaptions = matchingSwaptions(option, curve).filter(({ expiry }) => expiries?.includes(expiry) ?? true);
+  const swaptions = ownRates(option, curve).filter(({ expiry }) => expiries?.includes(expiry) ?? true);
 
-  const cells = swaptions.flatMap(({ expiry, tenor, annuity, offset: lessForward }) =>
+  const cells = swaptions.flatMap(({ expiry, annuity, offset: lessForward }) =>
     offsetsBp.map((offsetBp) => {
       const offset = offsetBp / 1e4;
       const terms = { side: offset > 0 ? "payer" : "receiver", rate: offset - lessForward };
@@ -40,7 +40,7 @@ export async function smileErrors(data, name, years, offsetsBp, { paths = 16384,
       const european = { ...struck, rights: struck.rights.filter(({ time }) => time === expiry) };
       return {
         expiry,
-        tenor,
+        tenor: years - expiry,
         annuity,
         offset,
         offsetBp,

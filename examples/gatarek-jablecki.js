@@ -15,7 +15,7 @@ import { rollingSwap } from "../dist/src/models/swap-stock/model.js";
 import { solveSwapStock } from "../dist/src/pde/swap-stock.js";
 import { windowsOf } from "../dist/src/research/breakeven.js";
 import { discountHistory, STARTS_PER_YEAR } from "../dist/src/research/forward-history.js";
-import { fixed } from "../dist/src/tables/figure-text.js";
+import { fixed } from "../dist/src/math/figure-text.js";
 import { tableOf } from "../dist/src/tables/table.js";
 import { syntheticHistory } from "./synthetic-history.js";
 

@@ -6,7 +6,7 @@
 import { breakeven, deltaHedge, fairRate, readHistory, revalue } from "ratepath";
 import { EXAMPLE_MARKET } from "../dist/src/cli/example.js";
 import { textTable } from "../dist/src/cli/terminal.js";
-import { fixed, percent } from "../dist/src/tables/figure-text.js";
+import { fixed, percent } from "../dist/src/math/figure-text.js";
 import { tableOf } from "../dist/src/tables/table.js";
 
 const { runs } = await deltaHedge({ vol: 0.007, hedgeVols: [0.007], rehedges: [52, 250], paths: 10_000 });

@@ -96,9 +96,16 @@ export const COMMANDS: readonly Command[] = [
   },
   {
     name: "calibrate",
-    summary: "Fit a model to co-terminal swaptions, and show each miss",
-    examples: [["--curve curve.csv --vols vols.csv --maturity 20Y --model cheyette", "The 20-year smiles"]],
+    summary: "Fit a model to quoted swaptions, and show each miss",
+    examples: [
+      ["--curve curve.csv --vols vols.csv --maturity 20Y --model cheyette", "The 20-year smiles"],
+      ["--curve curve.csv --vols vols.csv --portfolio portfolio.csv", "Each trade's own fit"],
+    ],
     flags: {
+      Trades: {
+        portfolio: { kind: "file", describe: "Show each trade's own fit, as revalue makes it" },
+        id: { describe: "Only this trade of the portfolio; it may be repeated" },
+      },
       Swaptions: {
         maturity: { describe: "Their common final date" },
         constant: {

@@ -4,7 +4,7 @@ import type { Args, Flags } from "./args.js";
 /** What a command gives back, in every form that can be asked for. */
 export interface Output<Result extends object = object> {
   /** What `--json` prints. Its `warnings` also go to standard error. */
-  readonly result: Result & { readonly warnings?: readonly string[] };
+  readonly result: Result & { readonly warnings?: readonly string[]; readonly unused?: readonly string[] };
   /** For the terminal. */
   text(): string;
   csv(): Text;

@@ -17,6 +17,9 @@ function* jsonOf({ result, trades }: Output): Generator<string | Uint8Array> {
   yield "]}\n";
 }
 
+const unusedText = ({ result: { unused } }: Output): string =>
+  unused ? `Not used in this run: ${unused.join(", ")}\n` : "";
+
 async function print(text: Text): Promise<void> {
   for (const part of text) if (!process.stdout.write(part)) await once(process.stdout, "drain");
 }
@@ -84,7 +87,7 @@ async function main(): Promise<void> {
     }
   } finally {
     // A report that cannot be written does not cost the result.
-    await print(args.switch("json") ? jsonOf(output) : [`${output.text()}\n`]);
+    await print(args.switch("json") ? jsonOf(output) : [`${output.text()}\n${unusedText(output)}`]);
   }
   if (output.failed) process.exitCode = 1;
 }

@@ -1,5 +1,5 @@
 /** Text for a person: numbers, aligned tables, warnings and progress. */
-import { fixed } from "../tables/figure-text.js";
+import { fixed } from "../math/figure-text.js";
 import type { Table } from "../tables/table.js";
 
 /** Control characters in a user's text could move the cursor or recolour the terminal. */

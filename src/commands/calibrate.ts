@@ -5,20 +5,27 @@ import { InputError } from "../errors.js";
 import { buildMarket } from "../market/market.js";
 import { formatTenor } from "../market/tenor.js";
 import type { Market } from "../market/types.js";
-import { toDecimals } from "../math/rounding.js";
+import { fixed } from "../math/figure-text.js";
+import { isMissed, worstMiss } from "../models/misses.js";
 import { atTheMoney } from "../models/swaptions.js";
 import type { ModelName } from "../portfolio/job.js";
 import { entryOf } from "../portfolio/methods.js";
 import type { Calibration } from "../portfolio/model-entry.js";
 import { constantCalibration } from "./constant-calibrate.js";
 import { expectOption, expectTenor } from "./expect.js";
-import type { FitRow } from "./fit-row.js";
+import { fitRow, type FitRow } from "./fit-row.js";
 import { checkedFromFlags } from "./flag-trade.js";
 import type { LatticeComparison } from "./lattice-calibrate.js";
 import { isLattice, modelSpecOf, type ModelOptions } from "./options.js";
-import { NOTABLE_MISS } from "./revalue-results.js";
+import { Misses } from "./remarks.js";
+import { tradeFits, type TradeFit } from "./trade-fits.js";
+import { modelUses, unusedAmong } from "./unused.js";
 
 export interface CalibrateOptions extends ModelOptions {
+  /** Shows each trade's own fit, in place of one to co-terminals. */
+  readonly portfolio?: readonly Trade[];
+  /** Only these of the portfolio's trades. */
+  readonly ids?: readonly string[];
   /** The final date of the co-terminal swaptions. */
   readonly maturity?: string;
   /** Fits every constant parameter of `hull-white` or `cir++` that the options leave out. */
@@ -41,9 +48,14 @@ export interface CalibrateResult extends Omit<Calibration, "fit"> {
   /** Of a lattice: the `latticeVol` that gives it again, and the mean absolute relative error of its prices. */
   readonly latticeVol?: string;
   readonly meanPriceError?: number;
+  /** For a portfolio: every fit, and the trade whose fit stands at the top, which is the one that misses most. */
+  readonly trades?: readonly TradeFit[];
+  readonly id?: string;
   readonly comparison?: readonly LatticeComparison[];
   readonly warnings: readonly string[];
 }
+
+const NEEDS_VOLS = "calibrate needs --vols: the swaption volatilities to fit";
 
 /** The result is that of the best fit, with all of them under `comparison`. */
 async function compare(options: CalibrateOptions, market: Market): Promise<CalibrateResult> {
@@ -65,6 +77,35 @@ async function compare(options: CalibrateOptions, market: Market): Promise<Calib
   const [best] = comparison.toSorted((a, b) => a.meanPriceError - b.meanPriceError);
   const fitted = await latticeCalibration({ ...options, ...best }, data, market, years);
   return { ...fitted, comparison, warnings: market.warnings };
+}
+
+async function calibrateTrades(
+  options: CalibrateOptions,
+  portfolio: readonly Trade[],
+  market: Market,
+): Promise<CalibrateResult> {
+  const { market: data, maturity, swaptions, constant, compare, start, frequency, amortisation, rate } = options;
+  const others = { maturity, swaptions, constant, compare, start, frequency, amortisation, "rate-pct": rate };
+  const [clash] = Object.entries(others).find(([, value]) => value !== undefined && value !== false) ?? [];
+  if (clash) throw new InputError(`--portfolio gives each trade its own swaptions: leave --${clash} out`);
+  if (isLattice(options.model))
+    throw new InputError(
+      `--model ${options.model} has one fit for a whole book: give its last --maturity in place of --portfolio`,
+    );
+  if (!market.cube && !market.capletVol) throw new InputError(NEEDS_VOLS);
+  const spec = await modelSpecOf(options, 0);
+  const trades = tradeFits(portfolio, options.ids, data, market, spec);
+  const misses = new Misses();
+  for (const trade of trades) misses.note(trade);
+  const { id, parameters, fit, repairs } = trades.reduce((worst, trade) =>
+    (trade.calibrationMiss ?? 0) > (worst.calibrationMiss ?? 0) ? trade : worst,
+  );
+  const warnings = [
+    ...market.warnings,
+    ...unusedAmong(modelUses(options)).warnings,
+    ...misses.warnings("Its fit is shown"),
+  ];
+  return { model: spec.name, id, parameters, fit, ...(repairs && { repairs }), trades, warnings };
 }
 
 type Dates = Pick<Trade, "type" | "start" | "maturity">;
@@ -101,9 +142,11 @@ function optionOf(
 export async function calibrate(options: CalibrateOptions): Promise<CalibrateResult> {
   const { market: data, model, maturity, swaptions, start, frequency = "annual" } = options;
   const market = buildMarket(data);
+  if (options.portfolio) return calibrateTrades(options, options.portfolio, market);
+  if (options.ids) throw new InputError("--id names a trade of --portfolio: give that too");
   const constant = options.constant || swaptions !== undefined;
   if (maturity === undefined && !swaptions)
-    throw new InputError("--maturity is needed: the swaptions' final date, such as 10Y");
+    throw new InputError("--maturity is needed: the swaptions' final date, such as 10Y. Or give --portfolio");
   if (swaptions && (maturity ?? start) !== undefined)
     throw new InputError("--swaptions names each expiry and tenor: leave --maturity and --start out");
   if (options.compare && constant)
@@ -115,7 +158,7 @@ export async function calibrate(options: CalibrateOptions): Promise<CalibrateRes
     return { ...fitted, warnings: market.warnings };
   }
   const spec = await modelSpecOf(options, 0);
-  if (!market.cube) throw new InputError("calibrate needs --vols: the swaption volatilities to fit");
+  if (!market.cube) throw new InputError(NEEDS_VOLS);
   const first = start ?? `${12 / (PAYMENTS_PER_YEAR[frequency] ?? 1)}M`;
   const chosen = (swaptions?.map(datesOf) ?? [{ type: "bermudan", start: first, maturity: maturity! }]).map((dates) =>
     optionOf(dates, options, market),
@@ -124,19 +167,14 @@ export async function calibrate(options: CalibrateOptions): Promise<CalibrateRes
     ? constantCalibration(chosen, market, options)
     : entryOf(spec).fit({ option: chosen[0], market, curve: market.discountCurve, spec }).describe();
 
-  const misses = fit.map(({ marketVol, modelVol }) => Math.abs(modelVol - marketVol));
-  const missed = misses.filter((miss) => miss > (rest.repairs ? 1e-4 : NOTABLE_MISS));
-  const warning = `${missed.length} of ${fit.length} quotes cannot be met: the closest fit misses by up to ${(1e4 * Math.max(...missed)).toFixed(2)} bp`;
-  return {
-    model: spec.name,
-    ...rest,
-    fit: fit.map(({ expiry, tenor, offset, marketVol, modelVol }) => ({
-      expiry: formatTenor(expiry),
-      tenor: formatTenor(tenor),
-      offsetBp: toDecimals(1e4 * offset, 6),
-      marketVolBp: 1e4 * marketVol,
-      modelVolBp: 1e4 * modelVol,
-    })),
-    warnings: missed.length > 0 && spec.sigma === undefined ? [...market.warnings, warning] : market.warnings,
-  };
+  const tolerance = rest.repairs && 1e-4;
+  const missed = fit.filter((quote) => isMissed(quote, tolerance));
+  const worst = worstMiss(missed, tolerance);
+  const warnings = [...market.warnings, ...unusedAmong(modelUses(options)).warnings];
+  if (worst && spec.sigma === undefined) {
+    warnings.push(
+      `${missed.length} of ${fit.length} quotes cannot be met: the closest fit misses by up to ${fixed(1e4 * worst.vol)} bp of volatility, and a price by up to ${fixed(1e4 * worst.value)} bp of notional`,
+    );
+  }
+  return { model: spec.name, ...rest, fit: fit.map(fitRow), warnings };
 }

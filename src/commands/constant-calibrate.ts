@@ -7,6 +7,7 @@ import { fitConstants, FREE_MEAN_REVERSION, quoteFits, targetsOf, typicalVol } f
 import type { Pricer, Target } from "../models/constant-fit.js";
 import { BondOption } from "../models/hull-white/closed-form.js";
 import { HullWhite } from "../models/hull-white/model.js";
+import { matchingSwaptions } from "../models/swaptions.js";
 import type { Calibration } from "../portfolio/model-entry.js";
 import type { ModelOptions } from "./options.js";
 
@@ -34,7 +35,9 @@ export function constantCalibration(swaptions: readonly Option[], market: Market
   if (model !== "hull-white" && model !== "cir++")
     throw new InputError(`--swaptions and --constant fit --model hull-white or cir++, not ${model}`);
   const targets = swaptions.flatMap((option) =>
-    targetsOf(option, curve, ({ expiry, tenor }, offset) => cube!.normalVol(expiry, tenor, offset)),
+    targetsOf(matchingSwaptions({ option, market }), ({ expiry, tenor }, offset) =>
+      cube!.normalVol(expiry, tenor, offset),
+    ),
   );
   if (targets.length === 0) throw new InputError("every one of the swaptions expires today: there is nothing to fit");
   return (model === "cir++" ? fitCir : fitHullWhite)(targets, curve, given);

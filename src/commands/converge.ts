@@ -4,6 +4,7 @@ import { expectTrades } from "../contracts/check-trades.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
 import { buildMarket } from "../market/market.js";
+import { timelineOf } from "../market/timeline.js";
 import { fittedOrder, meanOf } from "../math/statistics.js";
 import { addScaled, exactly, summarise } from "../montecarlo/estimate.js";
 import {
@@ -22,6 +23,8 @@ import { isLattice, modelSpecOf, settingsOf } from "./options.js";
 import type { EngineOptions, ModelOptions } from "./options.js";
 import type { Platform } from "./platform.js";
 import { withRunner } from "./runners.js";
+import { missOn, Remarks } from "./remarks.js";
+import { modelUses, unusedAmong } from "./unused.js";
 
 export const STUDIES = ["paths", "steps", "degree", "control-variates", "backend"] as const;
 export type Study = (typeof STUDIES)[number];
@@ -129,6 +132,8 @@ export async function converge(options: ConvergeOptions, platform: Platform): Pr
   const settings = { ...(await settingsOf(options, platform)), method: "mc" as const };
   const job: Job = { market, model: await modelSpecOf(options, 0), settings, moves: [{}], measures: [] };
   const trades = portfolio.map((trade) => ({ ...trade, price: undefined }));
+  const remarks = new Remarks(timelineOf(market));
+  for (const trade of trades) remarks.noteTerms(trade);
   const planned = [...new Set(studies)].flatMap((study) =>
     variationsOf(study, settings, options).map((variation) => ({ study, variation })),
   );
@@ -158,6 +163,15 @@ export async function converge(options: ConvergeOptions, platform: Platform): Pr
           { ...job, model: { ...job.model, stepFactor }, settings: { ...settings, ...changes, seed } },
           trades,
         );
+        if (runs.length + repeat === 0) {
+          valued.forEach(({ miss, missValue, matured }, i) =>
+            remarks.noteResult({
+              ...trades[i],
+              matured,
+              ...missOn(trades[i].notional, { vol: miss, value: missValue }),
+            }),
+          );
+        }
         const total = valued.reduce((sum, { value }, i) => addScaled(sum, value, trades[i].notional), exactly(0));
         results.push({ ...summarise(total), seconds: (performance.now() - started) / 1000 });
       }
@@ -183,6 +197,7 @@ export async function converge(options: ConvergeOptions, platform: Platform): Pr
     const order = Object.fromEntries(
       SAMPLERS.map((sampler) => [sampler, orderOf(sampler)]).filter(([, power]) => power !== undefined),
     );
+    warnings.push(...unusedAmong(modelUses(options)).warnings, ...remarks.warnings);
     return { model: job.model.name, seed: settings.seed, repeats, notional, reference, runs, order, warnings };
   });
 }

@@ -1,4 +1,7 @@
-import { buildMarket, curvePoints } from "../market/market.js";
+import { instrumentOf } from "../market/instruments.js";
+import { buildMarket } from "../market/market.js";
+import type { Timeline } from "../market/schedule.js";
+import { discountTimelineOf, timelineOf } from "../market/timeline.js";
 import type { Curve, MarketData } from "../market/types.js";
 
 export interface CurvePoint {
@@ -29,8 +32,9 @@ export const forwardRate = (curve: Curve, years: number): number =>
 /** Builds the curve, and gives it at each quote in order of time. */
 export function curve({ market: data }: { readonly market: MarketData }): CurveResult {
   const market = buildMarket(data);
-  const pointsOf = (quotes: MarketData["curve"], built: Curve): CurvePoint[] =>
-    curvePoints({ ...data, curve: quotes })
+  const pointsOf = (quotes: MarketData["curve"], timeline: Timeline, built: Curve): CurvePoint[] =>
+    quotes
+      .map((quote) => ({ tenor: quote.tenor, years: instrumentOf(quote, timeline).years }))
       .sort((a, b) => a.years - b.years)
       .map(({ tenor, years }) => {
         const discount = built.discount(years);
@@ -43,9 +47,11 @@ export function curve({ market: data }: { readonly market: MarketData }): CurveR
         };
       });
   return {
-    points: pointsOf(data.curve, market.curve),
+    points: pointsOf(data.curve, timelineOf(data), market.curve),
     parameters: market.curve.parameters ?? {},
-    ...(data.discountCurve && { discountCurve: pointsOf(data.discountCurve, market.discountCurve) }),
+    ...(data.discountCurve && {
+      discountCurve: pointsOf(data.discountCurve, discountTimelineOf(data), market.discountCurve),
+    }),
     warnings: market.warnings,
   };
 }

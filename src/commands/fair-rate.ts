@@ -4,16 +4,19 @@
  */
 import type { Contract } from "../contracts/contract.js";
 import { presentValue, spreadCurve } from "../contracts/discounting.js";
+import { raiseDoubts } from "../contracts/doubts.js";
 import { prepaymentOf } from "../contracts/policy.js";
 import { resolveTrade } from "../contracts/resolve.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
 import { FIRST_GUESS, parRate } from "../lattice/par-rate.js";
 import { buildMarket } from "../market/market.js";
+import { timelineOf } from "../market/timeline.js";
 import type { Market, MarketData } from "../market/types.js";
 import { rounded, toDecimals } from "../math/rounding.js";
 import type { BackendName, Job, Method, ModelName } from "../portfolio/job.js";
 import { entryOf, subjectOf } from "../portfolio/methods.js";
+import { modelFreeValue } from "../portfolio/models.js";
 import { solveAll } from "../portfolio/solve-all.js";
 import { isSmall, workOf } from "../portfolio/tasks.js";
 import { valueAll } from "../portfolio/value-book.js";
@@ -24,7 +27,9 @@ import { givenLatticeFlags, type LatticeLoanOptions } from "./lattice-loan-optio
 import { modelSpecOf, settingsOf } from "./options.js";
 import type { EngineOptions, ModelOptions } from "./options.js";
 import type { Platform } from "./platform.js";
+import { Misses, missOn } from "./remarks.js";
 import { openRunner, withRunner } from "./runners.js";
+import { engineUses, modelUses, unusedAmong, type UnusedOptions } from "./unused.js";
 
 const SPREAD_ROLES = ["discounting", "strike"] as const;
 
@@ -62,7 +67,7 @@ export interface FairRateCell extends LatticeFairRate {
 }
 
 /** The first cell's figures also stand at the top. */
-export interface FairRateResult extends FairRateCell {
+export interface FairRateResult extends FairRateCell, UnusedOptions {
   readonly model: ModelName;
   readonly method: Method;
   readonly backend: BackendName;
@@ -75,6 +80,13 @@ export interface FairRateResult extends FairRateCell {
 
 const RUNAWAY =
   "with --spread-in strike the borrower refinances at the swap rate, and so prepays early: the rate must earn the whole term's credit spread before then";
+
+const SEE_FIT =
+  "ratepath calibrate shows the fit, given the loan's --maturity, --rate-pct, --frequency and --amortisation";
+
+/** A message about a trade's columns, in terms of the flags that stand for them. */
+const inFlags = (message: string): string =>
+  message.replace(/\b(\w+_\w+|(?<=set )prepayment)\b/g, (column) => `--${column.replaceAll("_", "-")}`);
 
 /** One loan of the sheet, at any rate. */
 class Loan {
@@ -250,6 +262,25 @@ export async function fairRate(options: FairRateOptions, platform: Platform): Pr
   const { backend, paths, seed } = settings;
   const runaway =
     spreadIn === "strike" && sheet.some((cell) => cell.spreadBp > 0 && cell.prepaymentSpreadBp > 5 * cell.spreadBp);
-  const warnings = runaway ? [...market.warnings, RUNAWAY] : market.warnings;
-  return { ...sheet[0], model: model.name, method, backend, paths, seed, sheet, warnings };
+  const misses = new Misses();
+  const doubts = new Set<string>();
+  loans.forEach(({ trade }, i) => {
+    raiseDoubts(trade, timelineOf(data), (message) => doubts.add(inFlags(message)));
+    const subject = subjectOf({
+      contract: resolveTrade({ ...trade, rate: sheet[i].fairRate }, data, market),
+      market,
+      spec: model,
+    });
+    const miss = subject && modelFreeValue(subject) === undefined ? entryOf(model).fit(subject).miss : undefined;
+    misses.note({ ...trade, ...missOn(1, miss) });
+  });
+  const { unused, warnings: inVain } = unusedAmong([...modelUses(options), ...engineUses(options, method === "mc")]);
+  const warnings = [
+    ...market.warnings,
+    ...inVain,
+    ...doubts,
+    ...misses.warnings(SEE_FIT),
+    ...(runaway ? [RUNAWAY] : []),
+  ];
+  return { ...sheet[0], model: model.name, method, backend, paths, seed, sheet, ...(unused && { unused }), warnings };
 }

@@ -3,6 +3,7 @@ import { signOf } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
 import { buildMarket } from "../market/market.js";
+import type { MarketData } from "../market/types.js";
 import type { BackendName, ModelName } from "../portfolio/job.js";
 import { pricingOf } from "../portfolio/simulator.js";
 import { GREEKS, type GreekName } from "../risk/greeks.js";
@@ -69,7 +70,7 @@ function merged(trades: readonly Trade[]): Trade[] {
   const byTerms = new Map<string, Trade>();
   for (const trade of trades) {
     const own = trade.notionalSchedule && trade.id;
-    const terms = { ...trade, id: own, notional: 0, originalNotional: 0, price: 0, group: 0, source: 0 };
+    const terms = { ...trade, id: own, notional: 0, originalNotional: 0, group: 0, source: 0 };
     const key = JSON.stringify(terms);
     const first = byTerms.get(key);
     byTerms.set(key, first ? { ...first, notional: first.notional + trade.notional } : trade);
@@ -117,9 +118,18 @@ function renamed(instruments: readonly Trade[], book: readonly Trade[]): Trade[]
   });
 }
 
-function loansOf({ portfolio, market: data }: HedgeOptions): { loans: Loan[]; warnings: string[] } {
+/** A trade that has a price is hedged at the spread that gives it that price. */
+async function atMarketSpreads(trades: readonly Trade[], value: Value): Promise<Trade[]> {
+  const priced = trades.filter(({ price }) => price !== undefined);
+  const results = priced.length > 0 ? (await value(priced, [])).trades : [];
+  const spreads = new Map(results.map(({ id, oasBp = 0 }) => [id, oasBp / 1e4]));
+  return trades.map(({ price, ...trade }) =>
+    price === undefined ? trade : { ...trade, spread: (trade.spread ?? 0) + spreads.get(trade.id)! },
+  );
+}
+
+function loansOf(portfolio: readonly Trade[], data: MarketData): { loans: Loan[]; warnings: string[] } {
   const market = buildMarket(data);
-  expectTrades(portfolio, data);
   const loans: Loan[] = [];
   const others: string[] = [];
   for (const trade of merged(portfolio).filter(({ notional }) => notional !== 0)) {
@@ -130,7 +140,7 @@ function loansOf({ portfolio, market: data }: HedgeOptions): { loans: Loan[]; wa
       throw new InputError(`a hedge takes up to ${MOST_LOANS} loans on different terms: merge like loans into one row`);
   }
   const hedged =
-    "loans, bonds and amortising swaps with two or more payments left, and no partial prepayment or call schedule";
+    "loans, bonds and amortising swaps with two or more payments left, and no partial prepayment, list of exercise dates or last exercise";
   if (loans.length === 0) throw new InputError(`the portfolio has nothing to hedge: hedges are for ${hedged}`);
   const left = `${others[0]}${others.length > 1 ? ` and ${others.length - 1} more` : ""}`;
   return { loans, warnings: others.length > 0 ? [`no hedge for ${left}, only Greeks: hedges are for ${hedged}`] : [] };
@@ -147,12 +157,11 @@ export async function hedge(options: HedgeOptions, platform: Platform): Promise<
     !isLattice(model) && model !== "swap-stock",
     "hull-white, cheyette or cir++ for a hedge",
   );
-  const { loans, warnings } = loansOf(options);
+  expectTrades(portfolio, options.market);
   const [settings, spec] = [await settingsOf(options, platform), await modelSpecOf(options, 0)];
-  const value: Value = (trades, names) => {
-    const unpriced = trades.map((trade) => ({ ...trade, price: undefined }));
-    return revalue({ ...options, backend: settings.backend, portfolio: unpriced, greeks: names }, platform);
-  };
+  const value: Value = (trades, names) =>
+    revalue({ ...options, backend: settings.backend, portfolio: trades, greeks: names }, platform);
+  const { loans, warnings } = loansOf(await atMarketSpreads(portfolio, value), options.market);
 
   const [set, gammaShare] = HEDGES[kind];
   const pricing = pricingOf(settings);

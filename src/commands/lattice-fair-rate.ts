@@ -75,7 +75,8 @@ class Pricer {
 
   lattice(loan: Loan, { option }: Callable): Lattice {
     const known = typeof this.request.model === "function" ? undefined : this.lattices.get(loan);
-    const lattice = known ?? latticeFor(this.model(loan, option.rate), this.curve, [option]);
+    const nodes = this.request.method === "lp" ? "tree" : undefined;
+    const lattice = known ?? latticeFor(this.model(loan, option.rate), this.curve, [option], nodes);
     this.lattices.set(loan, lattice);
     return lattice;
   }

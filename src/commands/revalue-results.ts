@@ -1,8 +1,10 @@
 /** Turns estimates per unit of notional into the money figures that `revalue` reports. */
+import { isDebt } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
 import { addScaled, exactly, summarise, type Estimate } from "../montecarlo/estimate.js";
 import type { Method, Valued } from "../portfolio/job.js";
 import { greekOf, type Greek, type GreekMeasures } from "../risk/greeks.js";
+import { missOn, type CalibrationMiss } from "./remarks.js";
 
 export interface Figures {
   readonly value: number;
@@ -17,7 +19,7 @@ export interface Figures {
   readonly changes?: Readonly<Record<string, number>>;
 }
 
-export interface TradeResult extends Figures {
+export interface TradeResult extends Figures, CalibrationMiss {
   readonly id: string;
   readonly notional: number;
   readonly method: Method;
@@ -27,8 +29,6 @@ export interface TradeResult extends Figures {
   /** The part of the value that is interest earned so far. */
   readonly accrued?: number;
   readonly matured?: true;
-  /** The furthest that the trade's model lies from a quote, in basis points of volatility, where it misses one. */
-  readonly calibrationMissBp?: number;
   /** What the exercise right is worth to its owner: a lower bound, an upper bound, and the latter's error. */
   readonly optionValue?: number;
   readonly optionUpperBound?: number;
@@ -41,6 +41,10 @@ export interface TradeResult extends Figures {
   readonly averageLifeError?: number;
   readonly oasBp?: number;
   readonly oasStandardErrorBp?: number;
+  /** Of a bond or pool at its price, by its market's convention: to maturity, or along today's forward rates. */
+  readonly yield?: number;
+  readonly modifiedDuration?: number;
+  readonly zSpreadBp?: number;
 }
 
 /** Which of a job's measures are which. */
@@ -49,10 +53,6 @@ export interface Layout {
   readonly scenarios: readonly (readonly [name: string, measure: number])[];
   readonly showPaths: boolean;
 }
-
-/** A miss below this is rounding. */
-export const NOTABLE_MISS = 0.05e-4;
-const DEBT: readonly string[] = ["bond", "callable-bond", "mortgage", "pass-through"];
 
 export function figuresOf(
   { greeks, scenarios }: Layout,
@@ -66,8 +66,8 @@ export function figuresOf(
   return { ...figures, changes: Object.fromEntries(changes) };
 }
 
-function bounds({ value, scheduled, position }: Valued, gap: Estimate, size: number): Partial<TradeResult> {
-  const lower = value.map((total) => position * (total - scheduled));
+function bounds({ value, scheduled, position, owned }: Valued, gap: Estimate, size: number): Partial<TradeResult> {
+  const lower = owned ?? value.map((total) => position * (total - scheduled));
   const upper = summarise(addScaled(gap.slice(), lower, 1), size);
   return {
     optionValue: summarise(lower, size).value,
@@ -77,10 +77,11 @@ function bounds({ value, scheduled, position }: Valued, gap: Estimate, size: num
 }
 
 export function tradeResult(layout: Layout, { id, type, notional, group }: Trade, valued: Valued): TradeResult {
-  const { method, paths, accrued, matured, miss = 0, gap, oas, life } = valued;
+  const { method, paths, accrued, matured, miss, missValue, gap, oas, atMarket, yields, life } = valued;
   const figures = figuresOf(layout, valued, notional);
-  const { value, delta, gamma } = figures;
-  const debt = DEBT.includes(type) && value !== 0;
+  const { delta, gamma } = figures;
+  const value = atMarket === undefined ? figures.value : atMarket * notional;
+  const debt = isDebt(type) && value !== 0;
   return {
     id,
     ...figures,
@@ -90,12 +91,13 @@ export function tradeResult(layout: Layout, { id, type, notional, group }: Trade
     ...(layout.showPaths && { paths }),
     ...(accrued !== undefined && { accrued: accrued * notional }),
     ...(matured && { matured }),
-    ...(miss > NOTABLE_MISS && { calibrationMissBp: 1e4 * miss }),
+    ...missOn(notional, { vol: miss, value: missValue }),
     ...(gap && bounds(valued, gap, Math.abs(notional))),
     ...(debt && delta && { effectiveDuration: (-1e4 * delta.parallel) / value }),
     ...(debt && gamma && { effectiveConvexity: (1e8 * gamma.parallel) / value }),
     ...(life && { averageLife: life.value, averageLifeError: life.standardError }),
     ...(oas && { oasBp: 1e4 * oas.value, oasStandardErrorBp: 1e4 * oas.standardError }),
+    ...(yields && { yield: yields.yield, modifiedDuration: yields.modifiedDuration, zSpreadBp: 1e4 * yields.zSpread }),
   };
 }
 

@@ -16,7 +16,9 @@ import { modelSpecOf, settingsOf } from "./options.js";
 import type { EngineOptions, ModelOptions } from "./options.js";
 import type { Platform } from "./platform.js";
 import { OverviewTally, type Overview } from "./revalue-overview.js";
-import { Remarks } from "./revalue-remarks.js";
+import { Remarks } from "./remarks.js";
+import { Seen, usesOf } from "./revalue-uses.js";
+import { unusedAmong, type UnusedOptions } from "./unused.js";
 import { figuresOf, Total, tradeResult, type Figures, type Layout, type TradeResult } from "./revalue-results.js";
 import { addScenarios, type ScenarioOptions, type ScenarioResults } from "./revalue-scenarios.js";
 import { openRunner, withRunner } from "./runners.js";
@@ -52,7 +54,7 @@ export interface RevalueOptions extends ModelOptions, EngineOptions, ScenarioOpt
   readonly onNotice?: (message: string) => void;
 }
 
-export interface RevalueResult extends ScenarioResults {
+export interface RevalueResult extends ScenarioResults, UnusedOptions {
   readonly model: ModelName;
   readonly backend: BackendName;
   readonly paths: number;
@@ -126,10 +128,8 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
   const stream = streamOf(options);
   const settings = await settingsOf(options, platform);
   const model = await modelSpecOf(options, await lastMaturity(options, stream));
-  if (model.sigma !== undefined && market.vols) warnings.push("--sigma is given, so --vols is not used");
-
-  if (model.lattice && greeks.includes("gamma")) {
-    warnings.push(`gamma on a ${model.name} lattice is rough for monthly or partial exercise: hull-white's is steady`);
+  if (model.lattice && model.lattice.volatility.length > 1 && greeks.includes("gamma")) {
+    warnings.push(`gamma on a ${model.name} lattice with two factors is rough: with one it is steady`);
   }
 
   const list = new Moves();
@@ -154,6 +154,7 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
       ? undefined
       : await platform.checkpoint?.(options.checkpoint, job, options.onNotice ?? ignore);
   const pool = poolMode === "off" ? undefined : new Pool(job, poolMode);
+  const remarks = new Remarks(timelineOf(market));
   let [count, work] = [0, 0];
   for await (const trades of stream()) {
     count += trades.length;
@@ -161,6 +162,7 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
     for (const trade of trades) {
       if (isSmall(job, work)) work += workOf(job, trade);
       pool?.count(trade);
+      remarks.noteTerms(trade);
     }
   }
 
@@ -172,7 +174,8 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
   }
 
   async function valueOn(runner: Runner): Promise<RevalueResult> {
-    const [total, groups, remarks, kept] = [new Total(), new Map<string, Total>(), new Remarks(), [] as TradeResult[]];
+    const [total, groups, kept] = [new Total(), new Map<string, Total>(), [] as TradeResult[]];
+    const seen = new Seen();
     const tally = options.overview ? new OverviewTally() : undefined;
     onProgress?.(0, count);
     for await (const { trades, valued } of pool?.active
@@ -184,7 +187,8 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
         if (!groups.has(name)) groups.set(name, new Total());
         groups.get(name)?.add(valued[i], trade.notional);
         const result = tradeResult(layout, trade, valued[i]);
-        remarks.note(result);
+        remarks.noteResult(result);
+        seen.note(trade, valued[i]);
         tally?.add(result, trade);
         return result;
       });
@@ -201,6 +205,7 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
         `pooling is off by up to ${report.maxErrorBp.toFixed(1)} bp on its sample: --pool off values every loan in full`,
       );
     }
+    const { unused, warnings: inVain } = unusedAmong(usesOf(options, seen));
     const grouped = [...groups.keys()].some((name) => name !== "");
     return {
       model: model.name,
@@ -215,7 +220,8 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
       ...scenarios.report(total),
       ...(report && { pool: report }),
       ...(tally && { overview: await overviewOf(tally) }),
-      warnings: [...warnings, ...remarks.warnings],
+      ...(unused && { unused }),
+      warnings: [...warnings, ...inVain, ...remarks.warnings],
       trades: kept,
     };
   }

@@ -1,5 +1,6 @@
 import { InputError } from "../errors.js";
 import { buildMarket } from "../market/market.js";
+import { formatTenor } from "../market/tenor.js";
 import type { Curve } from "../market/types.js";
 import type { PathModel } from "../models/model.js";
 import { coterminals } from "../models/swaptions.js";
@@ -14,6 +15,8 @@ import { onDevice } from "./on-device.js";
 import { modelSpecOf, settingsOf } from "./options.js";
 import type { EngineOptions, ModelOptions } from "./options.js";
 import type { Platform } from "./platform.js";
+import { Misses, missOn } from "./remarks.js";
+import { modelUses, unusedAmong, type UnusedOptions } from "./unused.js";
 
 export interface SimulateOptions extends ModelOptions, Pick<EngineOptions, "backend" | "seed" | "sampler"> {
   readonly horizon: string;
@@ -23,7 +26,7 @@ export interface SimulateOptions extends ModelOptions, Pick<EngineOptions, "back
   readonly maturity?: string;
 }
 
-export interface SimulateResult {
+export interface SimulateResult extends UnusedOptions {
   readonly model: ModelName;
   readonly backend: BackendName;
   readonly seed: number;
@@ -57,7 +60,7 @@ export async function simulate(options: SimulateOptions, platform: Platform): Pr
   const settings = { ...(await settingsOf({ ...options, paths: undefined }, platform)), paths };
   const spec = await modelSpecOf(options, horizon);
   const curve = market.discountCurve;
-  const model = entryOf(spec).fit({ option: coterminals(maturity, curve), market, curve, spec }).paths;
+  const { paths: model, miss } = entryOf(spec).fit({ option: coterminals(maturity, curve), market, curve, spec });
   if (!model) throw new InputError(`--model ${spec.name} is a lattice, and has no paths`);
 
   const times = Array.from({ length: steps + 1 }, (_, i) => (horizon * i) / steps);
@@ -65,6 +68,9 @@ export async function simulate(options: SimulateOptions, platform: Platform): Pr
   const recorded = await onDevice(settings.backend, platform, (source) => recordPaths(source, plan, settings));
   const rate = stateRateOf(model, curve);
   const levels = times.map((time) => rate.level(time));
+  const misses = new Misses();
+  misses.note({ id: `the Bermudan to ${formatTenor(maturity)}`, notional: 1, ...missOn(1, miss) });
+  const { unused, warnings: inVain } = unusedAmong(modelUses(options, true));
   return {
     model: spec.name,
     backend: settings.backend,
@@ -73,6 +79,7 @@ export async function simulate(options: SimulateOptions, platform: Platform): Pr
     times,
     discounts: times.map((time) => curve.discount(time)),
     paths: recorded.map(({ states, deflators }) => ({ rates: states.map((state, i) => levels[i] + state), deflators })),
-    warnings: market.warnings,
+    ...(unused && { unused }),
+    warnings: [...market.warnings, ...inVain, ...misses.warnings("ratepath calibrate --maturity shows the fit")],
   };
 }

@@ -1,17 +1,24 @@
 import type { Amortisation } from "./trade.js";
 
 /**
- * The scheduled balance during each period, from 1, and then the 0 that is left after the last.
- * A savings mortgage pays only interest, as its fund repays it at maturity (Kuijpers, section 4.2.1).
+ * The scheduled balance during each period, from 1, and then the 0 that is left after the last. A stub pays its share
+ * of an instalment, which `lengths` gives. A savings mortgage pays only interest, as its fund repays it at maturity
+ * (Kuijpers, section 4.2.1).
  */
-export function loanBalances(rate: number, amortisation: Amortisation, accruals: readonly number[]): number[] {
+export function loanBalances(
+  rate: number,
+  amortisation: Amortisation,
+  accruals: readonly number[],
+  lengths?: readonly number[],
+): number[] {
   const count = accruals.length;
   const balances = new Array<number>(count + 1);
   balances[count] = 0;
   for (let i = count - 1; i >= 0; i--) {
+    const due = balances[i + 1] + (lengths ? lengths[i] : 1);
     // An annuity's balance is what its remaining level payments are worth at its own rate.
-    if (amortisation === "annuity") balances[i] = (balances[i + 1] + 1) / (1 + rate * accruals[i]);
-    else balances[i] = amortisation === "linear" ? count - i : 1;
+    if (amortisation === "annuity") balances[i] = due / (1 + rate * accruals[i]);
+    else balances[i] = amortisation === "linear" ? due : 1;
   }
   for (let i = count - 1; i >= 0; i--) balances[i] /= balances[0];
   return balances;

@@ -9,7 +9,7 @@ import { parseTenor, yearsOf } from "../market/tenor.js";
 import { rounded } from "../math/rounding.js";
 import { checkTerms, type Complain, type Field } from "./check-terms.js";
 import { parsePrepayment } from "./prepayment-text.js";
-import { AMORTISATIONS, PAYMENTS_PER_YEAR, SIDES, TRADE_TYPES, type Trade } from "./trade.js";
+import { AMORTISATIONS, CALL_STYLES, PAYMENTS_PER_YEAR, SIDES, TRADE_TYPES, type Trade } from "./trade.js";
 
 interface FieldRule {
   /** The field's column in a portfolio file. */
@@ -57,6 +57,13 @@ const steps = (column: string, key: string, amount: FieldRule): FieldRule => ({
   },
 });
 
+const days = (column: string, most: number, unit: string): FieldRule =>
+  rule(
+    column,
+    `0 to ${most} ${unit}`,
+    (value) => Number.isInteger(value) && Number(value) >= 0 && Number(value) <= most,
+  );
+
 const money = (column: string): FieldRule => within(column, -LIMITS.notional, LIMITS.notional);
 const price = within("price", 0.01, 1000, 100, "%");
 
@@ -81,8 +88,15 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
     },
   },
   firstCall: time("first_call"),
+  lastExercise: time("last_exercise"),
+  exerciseDates: {
+    column: "exercise_dates",
+    check: (value) =>
+      Array.isArray(value) && value.length > 0 ? value.map(time("").check).find(Boolean) : "expected a list of times",
+  },
   penalty: within("penalty_pct", 0, 1000, 100, "%"),
   spread: within("spread_bp", -5000, 10_000, 1e4, " bp"),
+  floatSpread: within("float_spread_bp", -5000, 10_000, 1e4, " bp"),
   mortgageSpread: within("mortgage_spread_bp", -5000, 10_000, 1e4, " bp"),
   servicingFee: within("servicing_bp", 0, 1000, 1e4, " bp"),
   originalNotional: money("original_notional"),
@@ -95,17 +109,16 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
     (value) => isLength(value) || (typeof value === "string" && businessDaysIn(value) !== undefined),
   ),
   callSchedule: steps("call_schedule", "price", within("", 10, 1000, 100, "%")),
+  putSchedule: steps("put_schedule", "price", within("", 10, 1000, 100, "%")),
+  callStyle: oneOf("call_style", CALL_STYLES),
   notionalSchedule: steps("notional_schedule", "notional", money("")),
   dayCount: oneOf("day_count", Object.keys(DAY_COUNTS)),
   calendar: oneOf("calendar", CALENDARS),
   businessDay: oneOf("business_day", BUSINESS_DAY_RULES),
   endOfMonth: oneOf("end_of_month", [true, false]),
   stub: oneOf("stub", STUBS),
-  paymentLag: rule(
-    "payment_lag",
-    "0 to 10 business days",
-    (value) => Number.isInteger(value) && Number(value) >= 0 && Number(value) <= 10,
-  ),
+  paymentLag: days("payment_lag", 10, "business days"),
+  paymentDelayDays: days("payment_delay_days", 120, "days"),
   group: rule("group", "text", (value) => typeof value === "string"),
 };
 

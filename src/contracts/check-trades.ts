@@ -6,8 +6,8 @@ import { timelineOf } from "../market/timeline.js";
 import type { MarketData } from "../market/types.js";
 import { checkFields, FIELDS } from "./check-fields.js";
 import type { Complain, Field } from "./check-terms.js";
-import { floatingScheduleOf } from "./resolve-derivative.js";
-import { firstUnpaid, legOf } from "./terms.js";
+import { runningPeriod } from "./swap-legs.js";
+import { firstOpen, legOf, stepPeriods } from "./terms.js";
 import type { Trade } from "./trade.js";
 
 export const repeatedId = (id: string, row: number | undefined): string =>
@@ -38,6 +38,19 @@ export function checkTrades(trades: readonly Trade[], data: Pick<MarketData, "da
 export function expectTrades(trades: readonly Trade[], data: Pick<MarketData, "date" | "conventions">): void {
   const problems = checkTrades(trades, data);
   if (problems.length > 0) throw new InputError(problems);
+}
+
+/** The step of a notional schedule that is in force must be today's notional, to within a file's rounding. */
+function checkCurrentStep(trade: Trade, timeline: Timeline, complain: Complain): void {
+  const schedule = timeline.schedule(legOf(trade));
+  const first = firstOpen(trade, schedule);
+  if (first === schedule.accruals.length || schedule.bounds[first] > SAME_TIME) return;
+  const step = trade.notionalSchedule![stepPeriods(trade, timeline, schedule).findLastIndex((from) => from <= first)];
+  if (!step || Math.abs(Math.abs(step.notional / trade.notional) - 1) < 1e-5) return;
+  complain(
+    "notionalSchedule",
+    `notional_schedule has ${step.notional} outstanding since ${step.time}, but notional, which is today's amount, is ${trade.notional}: make the two agree`,
+  );
 }
 
 /** Whether the times of a trade whose fields are valid make sense together. */
@@ -77,9 +90,16 @@ export function checkTimes(trade: Trade, timeline: Timeline, complain: Complain)
       "firstCall",
       `expected a first call no later than the maturity, ${trade.maturity}, found ${trade.firstCall}`,
     );
-  for (const field of ["callSchedule", "notionalSchedule"] as const) {
+  const lastExercise = timeOf("lastExercise", trade.lastExercise);
+  if (
+    lastExercise > maturity + SAME_TIME ||
+    lastExercise < (firstCall || (trade.exerciseDates ? NaN : start)) - SAME_TIME
+  )
+    complain("lastExercise", `expected a time from the first exercise to the maturity, found ${trade.lastExercise}`);
+  for (const field of ["callSchedule", "putSchedule", "exerciseDates", "notionalSchedule"] as const) {
     let previous = -Infinity;
-    for (const { time } of trade[field] ?? []) {
+    for (const step of trade[field] ?? []) {
+      const time = typeof step === "string" ? step : step.time;
       const years = timeOf(field, time);
       if (years < previous + SAME_TIME || years > maturity + SAME_TIME) {
         complain(field, `expected ascending times, none after the maturity, found ${time}`);
@@ -87,19 +107,16 @@ export function checkTimes(trade: Trade, timeline: Timeline, complain: Complain)
       previous = years;
     }
   }
-  const paysFloating = trade.type === "swap" || trade.type === "amortising-swap" || leg.kind === "floating";
-  if (usable && paysFloating && start < 0 && trade.currentFixing === undefined) {
-    const schedule = floatingScheduleOf(trade, timeline);
-    const period = firstUnpaid(schedule);
-    if (period < schedule.accruals.length && schedule.bounds[period] < 0) {
-      const rate = timeline.overnight ? "the overnight rate compounded since then" : "the rate that was fixed for it";
-      const ended = schedule.bounds[period + 1] <= 0;
-      complain(
-        "currentFixing",
-        ended
-          ? `this ${trade.type} has a period that has ended and is not yet paid: give its rate`
-          : `this ${trade.type}'s running period began before today: give ${rate}`,
-      );
-    }
-  }
+  if (usable && trade.notionalSchedule) checkCurrentStep(trade, timeline, complain);
+  const running = usable && start < 0 && trade.currentFixing === undefined && runningPeriod(trade, timeline);
+  if (!running) return;
+  const rate = timeline.quoted.overnight
+    ? "the overnight rate compounded since then"
+    : "the rate that was fixed for it";
+  complain(
+    "currentFixing",
+    running.ended
+      ? `this ${trade.type} has a period that has ended and is not yet paid: give its rate`
+      : `this ${trade.type}'s running period began before today: give ${rate}`,
+  );
 }

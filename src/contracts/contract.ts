@@ -10,6 +10,8 @@ export interface Contract {
   readonly option?: Option;
   /** Interest earned so far in the running period. It is part of the flows: a value less this is a clean value. */
   readonly accrued?: number;
+  /** When a price is paid, if that is later than today. */
+  readonly settlement?: number;
   /** The trade has made its last payment, or its last right has lapsed. It has no flows and no option. */
   readonly matured?: true;
 }
@@ -40,7 +42,15 @@ export interface Option {
   readonly periods: readonly Period[];
   /** At least one, at strictly ascending times from 0 on. */
   readonly rights: readonly Right[];
+  /**
+   * The same rights on the flows that reach the holder, where a servicer takes a fee or passes them on late. The
+   * borrower decides on `flows` and `rights`, and these say what the decision does to the contract's value.
+   */
+  readonly net?: Pick<Option, "flows" | "rights">;
 }
+
+/** The option as it bears on the holder. */
+export const netOf = (option: Option): Option => (option.net ? { ...option, ...option.net, net: undefined } : option);
 
 export interface Period {
   readonly start: number;
@@ -58,7 +68,10 @@ export interface Right {
   readonly endFlow: number;
   /** Includes any penalty or call premium. */
   readonly strike: number;
-  /** When the strike is paid: after `time` where there is notice or a lag. */
+  /**
+   * When the strike is paid: after `time` where there is notice or a lag, and before it for a compounded caplet, whose
+   * strike earns the floating rate in between.
+   */
   readonly strikeTime: number;
   /** The periods entered are firstPeriod ≤ i < endPeriod. */
   readonly firstPeriod: number;
@@ -68,8 +81,8 @@ export interface Right {
 export type Policy =
   /** One right is used, in full, at the best time. With a single right, a European option. */
   | { readonly kind: "optimal" }
-  /** Every right is used if it pays: a cap or a floor. */
-  | { readonly kind: "strip" }
+  /** Every right is used if it pays: a cap or a floor, on a term rate or on one that is `compounded` daily. */
+  | { readonly kind: "strip"; readonly compounded?: boolean }
   /** Optimal, up to `allowance` (per unit of today's notional) among the rights that share a value of `years`. */
   | { readonly kind: "partial"; readonly allowance: number; readonly years: readonly number[] }
   /** At each right, the rule prepays a share of what is left. `age` is the loan's age today, in years. */

@@ -3,12 +3,23 @@ import { SAME_TIME, type Timeline } from "../market/schedule.js";
 import { tenorYears } from "../market/tenor.js";
 import type { Policy, Right } from "./contract.js";
 import { parsePrepayment, type Prepayment } from "./prepayment-text.js";
+import { originalShare } from "./terms.js";
 import type { Trade } from "./trade.js";
 
-/** How a checked trade can be repaid early. A callable bond is callable even under `none`, the column's default. */
-export function prepaymentOf({ prepayment = "none", type, callSchedule }: Trade): Prepayment {
-  const parsed = parsePrepayment(prepayment) as Prepayment;
-  if (parsed.kind === "none" && (type === "callable-bond" || callSchedule)) return { kind: "optimal" };
+/** Whether a rule or an allowance is one under which nothing is ever prepaid. */
+function neverPrepays(prepayment: Prepayment): boolean {
+  if (prepayment.kind === "behavioural") return prepayment.rule.kind === "constant" && prepayment.rule.cpr === 0;
+  return prepayment.kind === "none" || (prepayment.kind === "partial" && prepayment.share === 0);
+}
+
+/** Whether a trade has a right of its own, whatever its `prepayment` says. */
+export const hasOwnRight = ({ type, callSchedule }: Trade): boolean =>
+  type === "callable-bond" || type === "puttable-bond" || callSchedule !== undefined;
+
+/** How a checked trade can be repaid early. A callable bond stays callable under `none`, the default, or `cpr:0`. */
+export function prepaymentOf(trade: Trade): Prepayment {
+  const parsed = parsePrepayment(trade.prepayment ?? "none") as Prepayment;
+  if (hasOwnRight(trade) && neverPrepays(parsed)) return { kind: "optimal" };
   return parsed.kind === "partial" && parsed.share === 0 ? { kind: "none" } : parsed;
 }
 
@@ -25,10 +36,9 @@ export function policyOf(
     return { kind: "behavioural", rule: prepayment.rule, mortgageSpread: trade.mortgageSpread ?? 0, age };
   }
   if (prepayment.kind !== "partial") return { kind: "optimal" };
-  const { notional, originalNotional = notional } = trade;
   return {
     kind: "partial",
-    allowance: prepayment.share * (Math.abs(originalNotional / notional) || 1),
+    allowance: prepayment.share * originalShare(trade, timeline),
     years: rights.map(({ strikeTime }) =>
       timeline.hasDate ? timeline.calendarYear(strikeTime) : Math.floor(age + strikeTime - SAME_TIME),
     ),

@@ -1,88 +1,17 @@
-/**
- * Swaps and options on them. A period's floating interest, with its balance repaid at the end, is worth a known
- * amount at its start: the balance itself where one curve projects and discounts. The basis between the curves, a
- * spread, and the discount over a payment lag are taken from today's market and held fixed, so today's value of every
- * swap is exact.
- */
-import { floatingLeg, growth } from "../market/instruments.js";
-import { SAME_TIME, type Schedule, type Timeline } from "../market/schedule.js";
-import { parseTenor } from "../market/tenor.js";
+/** Swaps, and options on them. */
+import { knotBelow } from "../market/interpolation.js";
+import { compoundedExpiry, SAME_TIME, type Timeline } from "../market/schedule.js";
 import type { Market } from "../market/types.js";
-import { MATURED, NO_FLOWS, type Contract, type Flows, type Period, type Right } from "./contract.js";
-import { spreadCurve } from "./discounting.js";
+import { MATURED, NO_FLOWS, type Contract, type Flows, type Option, type Right } from "./contract.js";
+import { exerciseDatesOf, firstPaymentOf, type ExerciseDate } from "./exercise-dates.js";
 import { policyOf, prepaymentOf } from "./policy.js";
-import { balancesOf, firstUnpaid, legOf, signOf } from "./terms.js";
+import { SwapLegs, type Exchange } from "./swap-legs.js";
+import { signOf } from "./terms.js";
 import type { Trade } from "./trade.js";
 
-/** One period as its receiver sees it: `paid` at its start for `received` at its end. */
-interface Exchange extends Period {
-  readonly paid: number;
-  readonly received: number;
-}
+type Underlying = Pick<Option, "flows" | "periods" | "rights">;
 
-interface Swap {
-  /** The periods that start today or later. */
-  readonly exchanges: readonly Exchange[];
-  /** What the receiver nets from the periods that have begun. */
-  readonly running: readonly { readonly time: number; readonly amount: number }[];
-  readonly accrued: number;
-}
-
-export function floatingScheduleOf(trade: Trade, timeline: Timeline): Schedule {
-  const leg = legOf(trade);
-  return timeline.schedule(leg.kind === "floating" ? leg : floatingLeg(leg, timeline));
-}
-
-function swapOf(trade: Trade, timeline: Timeline, { curve, discountCurve }: Market): Swap {
-  const { spread = 0, currentFixing = 0, servicingFee = 0 } = trade;
-  const rate = trade.rate - servicingFee;
-  const fixed = timeline.schedule(legOf(trade));
-  const floating = floatingScheduleOf(trade, timeline);
-  const first = firstUnpaid(fixed);
-  const balances = balancesOf(trade, timeline, fixed, first);
-  const discounting = spreadCurve(discountCurve, spread);
-  const discount = (years: number): number => discounting.discount(years);
-
-  /** The interest that floating period j pays on one unit. */
-  const interest = (j: number): number => {
-    const [start, end] = [floating.bounds[j], floating.bounds[j + 1]];
-    if (start >= 0) return growth(curve, start, end) - 1;
-    if (!timeline.overnight || end <= 0) return currentFixing * floating.accruals[j];
-    return (1 + currentFixing * floating.accruedTo(j, 0)) * growth(curve, 0, end) - 1;
-  };
-
-  const exchanges: Exchange[] = [];
-  const running: { time: number; amount: number }[] = [];
-  let accrued = 0;
-  let j = firstUnpaid(floating);
-  for (let i = first; i < fixed.accruals.length; i++) {
-    const [start, end, payTime] = [fixed.bounds[i], fixed.bounds[i + 1], fixed.payTimes[i]];
-    const [accrual, balance] = [fixed.accruals[i], balances[i - first]];
-    const telescopes = start >= 0 && curve === discountCurve && spread === 0 && payTime === end;
-    let floatingValue = 0;
-    for (; j < floating.accruals.length && floating.bounds[j + 1] < end + SAME_TIME; j++) {
-      if (!telescopes) floatingValue += interest(j) * discount(floating.payTimes[j]);
-      if (floating.bounds[j] < 0) accrued -= balance * currentFixing * floating.accruedTo(j, 0);
-    }
-    if (start < 0) {
-      accrued += balance * rate * fixed.accruedTo(i, 0);
-      running.push({ time: payTime, amount: balance * (rate * accrual - floatingValue / discount(payTime)) });
-    } else {
-      const paid = telescopes ? balance : (balance * (floatingValue + discount(payTime))) / discount(start);
-      const delay = payTime === end ? 1 : discount(payTime) / discount(end);
-      exchanges.push({ start, end, accrual, balance, paid, received: balance * (1 + rate * accrual) * delay });
-    }
-  }
-  return { exchanges, running, accrued };
-}
-
-/** The bond that consecutive periods add up to, once the first has been paid for. */
-function bondOf(exchanges: readonly Exchange[]): Flows {
-  return {
-    times: exchanges.map(({ end }) => end),
-    amounts: exchanges.map(({ received }, i) => received - (exchanges[i + 1]?.paid ?? 0)),
-  };
-}
+const netRate = ({ rate, servicingFee = 0 }: Trade): number => rate - servicingFee;
 
 function flowsOf(payments: readonly { readonly time: number; readonly amount: number }[]): Flows {
   const byTime = new Map<number, number>();
@@ -91,81 +20,140 @@ function flowsOf(payments: readonly { readonly time: number; readonly amount: nu
   return { times, amounts: times.map((time) => byTime.get(time)!) };
 }
 
-const periodOf = ({ start, end, accrual, balance }: Exchange): Period => ({ start, end, accrual, balance });
-
-function rightOn(exchanges: readonly Exchange[], first: number, end: number, time: number): Right {
-  const { paid, start } = exchanges[first];
+function rightOn({ paid, start }: Exchange, first: number, end: number, time: number): Right {
   return { time, firstFlow: first, endFlow: end, strike: paid, strikeTime: start, firstPeriod: first, endPeriod: end };
 }
 
+/**
+ * The rights to enter what is left of a swap, on the `side` that a fee is paid by. A period is cut where it can be
+ * entered, and each piece keeps the period's payment date.
+ */
+function entering(legs: SwapLegs, dates: readonly ExerciseDate[], side: 1 | -1): Underlying | undefined {
+  const exchanges: Exchange[] = [];
+  legs.periods.forEach(({ start, end }, i) => {
+    if (start >= 0) exchanges.push(legs.exchange(i));
+    for (const { effective } of dates) {
+      if (effective > start + SAME_TIME && effective < end - SAME_TIME) exchanges.push(legs.exchange(i, effective));
+    }
+  });
+  const starts = exchanges.map(({ start }) => start);
+  const lastOwed = exchanges.findLastIndex(({ balance }) => balance > 0);
+  const rights = dates.flatMap(({ time, effective, price }) => {
+    // A date before the swap's start enters all of it.
+    const first = knotBelow(starts, effective + SAME_TIME);
+    if (first > lastOwed) return [];
+    const right = rightOn(exchanges[first], first, exchanges.length, time);
+    return [{ ...right, strike: right.strike + side * (price - 1) * exchanges[first].balance }];
+  });
+  if (rights.length === 0) return undefined;
+
+  const pieces = exchanges.map(({ start, end, accrual, balance, received }, i) => {
+    const next: Exchange | undefined = exchanges[i + 1];
+    return next?.end === end
+      ? {
+          period: { start, end: next.start, accrual: accrual - next.accrual, balance },
+          amount: received - next.received,
+        }
+      : { period: { start, end, accrual, balance }, amount: received - (next?.paid ?? 0) };
+  });
+  return {
+    flows: { times: exchanges.map(({ end }) => end), amounts: pieces.map(({ amount }) => amount) },
+    periods: pieces.map(({ period }) => period),
+    rights,
+  };
+}
+
 export function resolveSwap(trade: Trade, timeline: Timeline, market: Market): Contract {
-  const { exchanges, running, accrued } = swapOf(trade, timeline, market);
-  if (exchanges.length + running.length === 0) return MATURED;
+  const legs = new SwapLegs(trade, netRate(trade), timeline, market);
+  if (legs.periods.length === 0) return MATURED;
   const sign = signOf(trade);
-  const payments = exchanges.flatMap(({ start, end, paid, received }) => [
-    { time: start, amount: -paid },
-    { time: end, amount: received },
-  ]);
-  const flows = flowsOf([...running, ...payments].map(({ time, amount }) => ({ time, amount: sign * amount })));
-  return { flows, spread: trade.spread ?? 0, ...(running.length > 0 && { accrued: sign * accrued }) };
+  const payments = legs.periods.flatMap(({ start, end }, i) => {
+    if (start < 0) return [legs.runningPayment(i)];
+    const { paid, received } = legs.exchange(i);
+    return [
+      { time: start, amount: -paid },
+      { time: end, amount: received },
+    ];
+  });
+  const flows = flowsOf(payments.map(({ time, amount }) => ({ time, amount: sign * amount })));
+  return { flows, spread: trade.spread ?? 0, ...(legs.periods[0].start < 0 && { accrued: sign * legs.accrued }) };
 }
 
 /** A swap whose notional is prepaid like a loan's: after each payment, the payer of the fixed rate cancels part of it. */
 export function resolveAmortisingSwap(trade: Trade, timeline: Timeline, market: Market): Contract {
   const swap = resolveSwap(trade, timeline, market);
   const prepayment = prepaymentOf(trade);
-  const { exchanges } = swapOf(trade, timeline, market);
-  const [begins] = timeline.schedule(legOf(trade)).bounds;
-  const earliest = prepayment.kind === "optimal" ? 0 : SAME_TIME;
-  const rights = exchanges.flatMap(({ start, balance }, i) =>
-    start > begins && start >= earliest && balance > 0 ? [rightOn(exchanges, i, exchanges.length, start)] : [],
-  );
-  if (prepayment.kind === "none" || rights.length === 0) return swap;
-  const policy = policyOf(prepayment, trade, timeline, rights, begins);
-  const position = trade.side === "payer" ? 1 : -1;
-  const periods = exchanges.map(periodOf);
-  return {
-    ...swap,
-    option: { policy, position, side: 1, rate: trade.rate, flows: bondOf(exchanges), periods, rights },
+  if (swap.matured || prepayment.kind === "none") return swap;
+  const legs = new SwapLegs(trade, trade.rate, timeline, market);
+  const [begins, firstPayment] = [legs.fixed.bounds[0], firstPaymentOf(legs.fixed)];
+  // Borrowers give no notice to a swap's counterparty.
+  const unannounced = { ...trade, notice: "0D" };
+  const dates = exerciseDatesOf(unannounced, timeline, legs.periods, firstPayment, prepayment.kind !== "optimal");
+  const gross = entering(legs, dates, 1);
+  if (!gross) return swap;
+  const net = trade.servicingFee
+    ? entering(new SwapLegs(trade, netRate(trade), timeline, market), dates, 1)
+    : undefined;
+  const option: Option = {
+    policy: policyOf(prepayment, trade, timeline, gross.rights, begins),
+    position: trade.side === "payer" ? 1 : -1,
+    side: 1,
+    rate: trade.rate,
+    ...gross,
+    ...(net && { net: { flows: net.flows, rights: net.rights } }),
   };
+  return { ...swap, option };
+}
+
+/** The holder's right to enter `side` of the trade's swap. */
+function swaptionOn(trade: Trade, side: 1 | -1, timeline: Timeline, market: Market): Option | undefined {
+  const legs = new SwapLegs(trade, trade.rate, timeline, market);
+  if (legs.periods.length === 0) return undefined;
+  const opens = trade.type === "cancellable-swap" ? firstPaymentOf(legs.fixed) : legs.fixed.bounds[0];
+  const periods = trade.type === "swaption" ? legs.periods.filter(({ start }) => start === opens) : legs.periods;
+  const dates = periods.length > 0 ? exerciseDatesOf(trade, timeline, periods, opens) : [];
+  const underlying = entering(legs, dates, side);
+  const rate = trade.rate - (trade.floatSpread ?? 0);
+  return underlying && { policy: { kind: "optimal" }, position: 1, side, rate, ...underlying };
 }
 
 export function resolveSwaption(trade: Trade, timeline: Timeline, market: Market): Contract {
-  const { rate, spread = 0, start = "0D" } = trade;
-  const leg = legOf(trade);
-  const { exchanges } = swapOf(trade, timeline, market);
-  const notice = trade.notice ?? (parseTenor(start) && timeline.spotNotice);
-  const lastStart = trade.type === "swaption" ? timeline.schedule(leg).bounds[0] : Infinity;
-  const rights: Right[] = [];
-  exchanges.forEach(({ start }, i) => {
-    const time = notice === undefined ? start : timeline.before(start, notice, leg);
-    const open = time >= 0 && start <= lastStart && time > (rights.at(-1)?.time ?? -1);
-    if (open && exchanges.some(({ balance }, j) => j >= i && balance > 0))
-      rights.push(rightOn(exchanges, i, exchanges.length, time));
-  });
-  if (rights.length === 0) return MATURED;
-  const side = signOf(trade);
-  const periods = exchanges.map(periodOf);
-  return {
-    flows: NO_FLOWS,
-    spread,
-    option: { policy: { kind: "optimal" }, position: 1, side, rate, flows: bondOf(exchanges), periods, rights },
-  };
+  const option = swaptionOn(trade, signOf(trade), timeline, market);
+  return option ? { flows: NO_FLOWS, spread: trade.spread ?? 0, option } : MATURED;
 }
 
+/** To end a swap is to enter its opposite. */
+export function resolveCancellableSwap(trade: Trade, timeline: Timeline, market: Market): Contract {
+  const swap = resolveSwap(trade, timeline, market);
+  const option = swaptionOn(trade, trade.side === "payer" ? 1 : -1, timeline, market);
+  return option ? { ...swap, option } : swap;
+}
+
+/** A term rate is known at the start of its period. A compounded one goes on moving, in the running period too. */
 export function resolveCap(trade: Trade, timeline: Timeline, market: Market): Contract {
   const { rate, spread = 0 } = trade;
-  const swap = swapOf(trade, timeline, market);
-  const exchanges = swap.exchanges.filter(({ balance }) => balance > 0);
-  if (exchanges.length + swap.running.length === 0) return MATURED;
+  const compounded = market.quoted.overnight;
+  const legs = new SwapLegs(trade, rate, timeline, market);
   const side = trade.type === "cap" ? -1 : 1;
-  const known = flowsOf(swap.running.map(({ time, amount }) => ({ time, amount: Math.max(side * amount, 0) })));
-  if (exchanges.length === 0) return { flows: known, spread };
-  const flows = { times: exchanges.map(({ end }) => end), amounts: exchanges.map(({ received }) => received) };
-  const rights = exchanges.map(({ start }, i) => rightOn(exchanges, i, i + 1, start));
-  return {
-    flows: known,
-    spread,
-    option: { policy: { kind: "strip" }, position: 1, side, rate, flows, periods: exchanges.map(periodOf), rights },
+  const fixed: { time: number; amount: number }[] = [];
+  const caplets: Exchange[] = [];
+  legs.periods.forEach(({ start, end, balance }, i) => {
+    if (start < 0 && (!compounded || end < SAME_TIME)) fixed.push(legs.runningPayment(i));
+    else if (balance > 0) caplets.push(start < 0 ? legs.runningExchange(i) : legs.exchange(i));
+  });
+  if (caplets.length + fixed.length === 0) return MATURED;
+  const known = flowsOf(fixed.map(({ time, amount }) => ({ time, amount: Math.max(side * amount, 0) })));
+  if (caplets.length === 0) return { flows: known, spread };
+  const option: Option = {
+    policy: { kind: "strip", ...(compounded && { compounded }) },
+    position: 1,
+    side,
+    rate,
+    flows: { times: caplets.map(({ end }) => end), amounts: caplets.map(({ received }) => received) },
+    periods: caplets.map(({ start, end, accrual, balance }) => ({ start, end, accrual, balance })),
+    rights: caplets.map((caplet, i) =>
+      rightOn(caplet, i, i + 1, compounded ? compoundedExpiry(caplet.start, caplet.end) : caplet.start),
+    ),
   };
+  return { flows: known, spread, option };
 }

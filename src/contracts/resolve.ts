@@ -5,7 +5,13 @@ import type { Market, MarketData } from "../market/types.js";
 import { isCombination, type Combination } from "./combinations.js";
 import type { Contract } from "./contract.js";
 import { resolveDebt } from "./resolve-debt.js";
-import { resolveAmortisingSwap, resolveCap, resolveSwap, resolveSwaption } from "./resolve-derivative.js";
+import {
+  resolveAmortisingSwap,
+  resolveCancellableSwap,
+  resolveCap,
+  resolveSwap,
+  resolveSwaption,
+} from "./resolve-derivative.js";
 import type { Trade, TradeType } from "./trade.js";
 
 const RESOLVERS: Readonly<
@@ -21,6 +27,8 @@ const RESOLVERS: Readonly<
   mortgage: resolveDebt,
   "amortising-swap": resolveAmortisingSwap,
   "pass-through": resolveDebt,
+  "puttable-bond": resolveDebt,
+  "cancellable-swap": resolveCancellableSwap,
 };
 
 /** Reduces a trade that `checkTrades` has passed to flows and rights, in years from today. */

@@ -1,4 +1,5 @@
 /** A trade's terms with their defaults filled in. */
+import { knotBelow } from "../market/interpolation.js";
 import { SAME_TIME, type Leg, type Schedule, type Timeline } from "../market/schedule.js";
 import { loanBalances } from "./amortisation.js";
 import { PAYMENTS_PER_YEAR, type Frequency, type Trade, type TradeType } from "./trade.js";
@@ -18,7 +19,14 @@ export const LEG_KINDS: Readonly<Record<TradeType, Leg["kind"]>> = {
   straddle: "swap",
   collar: "floating",
   corridor: "floating",
+  "puttable-bond": "bond",
+  "cancellable-swap": "swap",
 };
+
+export const isDebt = (type: TradeType): boolean => LEG_KINDS[type] === "bond" || LEG_KINDS[type] === "loan";
+
+/** Whether a running period's floating rate bears on the trade. */
+export const paysFloating = (type: TradeType): boolean => type.endsWith("swap") || LEG_KINDS[type] === "floating";
 
 export const frequencyOf = ({ frequency, type }: Trade): Frequency =>
   frequency ?? (LEG_KINDS[type] === "loan" ? "monthly" : "annual");
@@ -27,10 +35,22 @@ export const frequencyOf = ({ frequency, type }: Trade): Frequency =>
 export const signOf = ({ side }: Trade): 1 | -1 => (side === "payer" ? -1 : 1);
 
 export function legOf(trade: Trade): Leg {
-  const { start, maturity, dayCount, calendar, businessDay, endOfMonth, stub, paymentLag } = trade;
+  const { start, maturity, dayCount, calendar, businessDay, endOfMonth, stub, paymentLag, paymentDelayDays } = trade;
   const kind = LEG_KINDS[trade.type];
   const perYear = PAYMENTS_PER_YEAR[frequencyOf(trade)];
-  return { kind, start, maturity, perYear, dayCount, calendar, businessDay, endOfMonth, stub, paymentLag };
+  return {
+    kind,
+    start,
+    maturity,
+    perYear,
+    dayCount,
+    calendar,
+    businessDay,
+    endOfMonth,
+    stub,
+    paymentLag,
+    paymentDelayDays,
+  };
 }
 
 /** The first period whose payment is still to come; today's payments are taken as made. */
@@ -39,16 +59,44 @@ export function firstUnpaid({ payTimes }: Schedule): number {
   return index < 0 ? payTimes.length : index;
 }
 
+/** The first period that a borrower has yet to pay. What is only on its way to the holder has left the notional. */
+export const firstDue = ({ bounds }: Schedule): number => knotBelow(bounds, SAME_TIME);
+
+/** The trade's first period that is still to be valued. */
+export const firstOpen = ({ type }: Trade, schedule: Schedule): number =>
+  isDebt(type) ? firstDue(schedule) : firstUnpaid(schedule);
+
+/** The first period that each step of a notional schedule sets: the number of periods, if none starts so late. */
+export function stepPeriods(trade: Trade, timeline: Timeline, { bounds }: Schedule): number[] {
+  return (trade.notionalSchedule ?? []).map(({ time }) => {
+    const years = timeline.time(time, legOf(trade));
+    const from = bounds.findIndex((start) => start > years - SAME_TIME);
+    return from < 0 ? bounds.length - 1 : from;
+  });
+}
+
 /** The balance during each period from `first` on, per unit of today's notional, and then 0. */
 export function balancesOf(trade: Trade, timeline: Timeline, schedule: Schedule, first: number): number[] {
   const { rate, amortisation = "bullet", notionalSchedule } = trade;
-  const balances = loanBalances(rate, amortisation, first === 0 ? schedule.accruals : schedule.accruals.slice(first));
-  for (const { time, notional } of notionalSchedule ?? []) {
-    const years = timeline.time(time, legOf(trade));
-    // Steps that have passed are in today's notional already.
-    if (years < SAME_TIME) continue;
-    const from = schedule.bounds.findIndex((start) => start > years - SAME_TIME);
-    if (from >= 0) balances.fill(Math.abs(notional / trade.notional), from - first, -1);
-  }
+  const balances = loanBalances(rate, amortisation, schedule.accruals.slice(first), schedule.lengths.slice(first));
+  if (!notionalSchedule) return balances;
+  stepPeriods(trade, timeline, schedule).forEach((from, i) => {
+    // Steps that have taken effect are in today's notional already.
+    const pending = from > first || schedule.bounds[from] > SAME_TIME;
+    if (pending) balances.fill(Math.abs(notionalSchedule[i].notional / trade.notional), from - first, -1);
+  });
   return balances;
+}
+
+/** The first principal per unit of today's notional: as given, or else as the trade's own schedule implies. */
+export function originalShare(trade: Trade, timeline: Timeline): number {
+  const { notional, originalNotional, rate, amortisation = "bullet", age } = trade;
+  if (originalNotional !== undefined) return Math.abs(originalNotional / notional) || 1;
+  const leg = legOf(trade);
+  if (trade.notionalSchedule) {
+    const past = trade.notionalSchedule.filter(({ time }) => timeline.time(time, leg) < 0);
+    return Math.max(1, ...past.map((step) => Math.abs(step.notional / notional)));
+  }
+  const schedule = timeline.schedule(age === undefined ? leg : { ...leg, start: `-${age}` });
+  return 1 / loanBalances(rate, amortisation, schedule.accruals, schedule.lengths)[firstOpen(trade, schedule)];
 }

@@ -15,14 +15,23 @@ export const TRADE_TYPES = [
   "straddle",
   "collar",
   "corridor",
+  "puttable-bond",
+  "cancellable-swap",
 ] as const;
 export const SIDES = ["payer", "receiver"] as const;
 export const PAYMENTS_PER_YEAR = { annual: 1, semiannual: 2, quarterly: 4, monthly: 12 } as const;
 export const AMORTISATIONS = ["bullet", "annuity", "linear", "savings"] as const;
+export const CALL_STYLES = ["dates", "coupons", "american"] as const;
 
 export type TradeType = (typeof TRADE_TYPES)[number];
 export type Frequency = keyof typeof PAYMENTS_PER_YEAR;
 export type Amortisation = (typeof AMORTISATIONS)[number];
+
+/** A clean price, as a share of the balance, from a time on. */
+export interface PriceStep {
+  readonly time: string;
+  readonly price: number;
+}
 
 /** One row of a portfolio. Rates are decimals. A time is a tenor from today (`10Y`) or a date (`2031-03-21`). */
 export interface Trade extends DateRules {
@@ -46,12 +55,18 @@ export interface Trade extends DateRules {
   readonly amortisation?: Amortisation;
   /** `none`, `optimal`, `partial:20`, `cpr:6`, `psa:150`, `step:20` or `logistic:3:17:-2.5:2`, in percent. */
   readonly prepayment?: string;
-  /** The first time at which a bond can be called or a loan prepaid; by default its first payment. */
+  /** The first time at which a bond can be called, a loan prepaid or a swap cancelled; by default its first payment. */
   readonly firstCall?: string;
+  /** The last time at which a right can be used. */
+  readonly lastExercise?: string;
+  /** The only times at which a right can be used. A swap that is entered inside a period accrues from that day. */
+  readonly exerciseDates?: readonly string[];
   /** Paid on the amount called or prepaid. */
   readonly penalty?: number;
   /** Added to the continuously compounded zero curve that discounts this trade. */
   readonly spread?: number;
+  /** The margin over the floating rate. */
+  readonly floatSpread?: number;
   /** The market mortgage rate less the swap rate. */
   readonly mortgageSpread?: number;
   /** What a pass-through's servicer keeps of the loans' `rate`, a year. An amortising swap's fixed rate is less it too. */
@@ -60,14 +75,21 @@ export interface Trade extends DateRules {
   readonly originalNotional?: number;
   /** A seasoned loan's age, as a tenor. */
   readonly age?: string;
-  /** As a share of notional; asks for the option-adjusted spread. */
+  /** Clean, as a share of notional. It asks for the option-adjusted spread, at which risk is then taken. */
   readonly price?: number;
   /** The floating rate of the running period; for an overnight rate, what it has compounded to so far, a year. */
   readonly currentFixing?: number;
   /** How long before an exercise it must be announced: a tenor, or business days such as `5BD`. */
   readonly notice?: string;
-  /** The only times at which a bond or loan can be called, each with its clean price as a share of the balance. */
-  readonly callSchedule?: readonly { readonly time: string; readonly price: number }[];
+  /** The times at which a bond or loan can be called, each with its price. */
+  readonly callSchedule?: readonly PriceStep[];
+  /** Likewise, at which the holder of a puttable bond can have it repaid. */
+  readonly putSchedule?: readonly PriceStep[];
+  /**
+   * When a schedule's right can be used: on its `dates` alone (the default), on all `coupons` from its first date too,
+   * or on any day from then (`american`), each at the latest price that it lists.
+   */
+  readonly callStyle?: (typeof CALL_STYLES)[number];
   /** The amount outstanding in the periods that start at or after each time, in place of an amortisation. */
   readonly notionalSchedule?: readonly { readonly time: string; readonly notional: number }[];
   /** The trade's label for totals by group. */

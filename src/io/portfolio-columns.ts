@@ -1,7 +1,14 @@
 /** The columns of a portfolio: their names, and how each cell becomes a field of a trade. */
 import { FIELDS, REQUIRED_FIELDS } from "../contracts/check-fields.js";
 import type { Field } from "../contracts/check-terms.js";
-import { AMORTISATIONS, PAYMENTS_PER_YEAR, SIDES, TRADE_TYPES, type Frequency } from "../contracts/trade.js";
+import {
+  AMORTISATIONS,
+  CALL_STYLES,
+  PAYMENTS_PER_YEAR,
+  SIDES,
+  TRADE_TYPES,
+  type Frequency,
+} from "../contracts/trade.js";
 import { found } from "../errors.js";
 import { BUSINESS_DAY_RULES, CALENDARS } from "../market/calendars.js";
 import { DAY_COUNTS, type DayCount } from "../market/day-counts.js";
@@ -45,17 +52,16 @@ function word<Word extends string>(
 
 const YES_NO = new Vocabulary(["yes", "no"], { yes: "true y 1", no: "false n 0" });
 
-/** `5Y:103|6Y:102`, or in JSON the list that the library takes. `kind` is that of each step's number. */
-function steps(names: string, key: string, kind: "rate" | "number"): Reading {
+/** Items with `|` between them, or in JSON the list that the library takes. `item` gives undefined for a misshapen one. */
+function list(
+  names: string,
+  example: string,
+  item: (text: string, cells: Cells, row: Row, column: Column) => unknown,
+): Reading {
   const read: Reading["read"] = (cells, row, column) => {
     const cell = cells.cell(row, column)?.toString();
     if (cell === undefined) return undefined;
-    const complain = (): undefined =>
-      cells.complain(
-        row,
-        column,
-        `expected steps such as ${kind === "rate" ? "5Y:103|6Y:101.5" : "2Y:800000|4Y:500000"}, ${found(cell)}`,
-      );
+    const complain = (): undefined => cells.complain(row, column, `expected ${example}, ${found(cell)}`);
     if (cell.startsWith("[")) {
       try {
         return JSON.parse(cell) as unknown;
@@ -63,19 +69,28 @@ function steps(names: string, key: string, kind: "rate" | "number"): Reading {
         return complain();
       }
     }
-    const pairs = cell
-      .split(/[|;\n]/)
-      .filter((step) => step.trim() !== "")
-      .map((step) => step.split(/[:=@]/).map((part) => part.trim()));
-    if (pairs.some((pair) => pair.length !== 2)) return complain();
-    const numbers: Column = { ...column, unit: kind === "rate" ? "pct" : column.unit, spec: { names, kind } };
-    return pairs.map(([when, size]) => ({
-      time: cells.time(row, column, when),
-      [key]: cells.number(row, numbers, size),
-    }));
+    const texts = cell.split(/[|;\n]/).filter((text) => text.trim() !== "");
+    const items = texts.map((text) => item(text.trim(), cells, row, column));
+    return items.includes(undefined) ? complain() : items;
   };
   return { names, kind: "time", read };
 }
+
+const times = (names: string): Reading =>
+  list(names, "times such as 1Y|2Y|2027-03-15", (text, cells, row, column) => cells.time(row, column, text) ?? text);
+
+/** `kind` is that of each step's number. */
+const steps = (names: string, key: string, kind: "rate" | "number"): Reading =>
+  list(
+    names,
+    `steps such as ${kind === "rate" ? "5Y:103|6Y:101.5" : "2Y:800000|4Y:500000"}`,
+    (text, cells, row, column) => {
+      const [when, size, more] = text.split(/[:=@]/).map((part) => part.trim());
+      if (size === undefined || more !== undefined) return undefined;
+      const numbers: Column = { ...column, unit: kind === "rate" ? "pct" : column.unit, spec: { names, kind } };
+      return { time: cells.time(row, column, when), [key]: cells.number(row, numbers, size) };
+    },
+  );
 
 const PREPAYMENT_WORDS = new Vocabulary(["none", "optimal"], {
   none: "no non-callable",
@@ -96,6 +111,8 @@ const READINGS: Readonly<Record<Field, Reading>> = {
       "amortizing-swap index-amortising-swap index-amortizing-swap ias balance-protected-swap balance-guaranteed-swap",
     "pass-through": "mbs pass-thru",
     straddle: "swaption-straddle",
+    "puttable-bond": "puttable putable putable-bond",
+    "cancellable-swap": "cancelable-swap cancellable cancelable",
   }),
   side: word("pay_receive pay_rec payer_receiver direction", SIDES, {
     payer: "pay p pay-fixed paying",
@@ -139,8 +156,11 @@ const READINGS: Readonly<Record<Field, Reading>> = {
     },
   },
   firstCall: time("first_call_date call_date non_call lockout"),
+  lastExercise: time("last_exercise_date last_call last_call_date"),
+  exerciseDates: times("exercise_schedule call_dates"),
   penalty: rate("prepayment_penalty prepay_penalty call_premium"),
   spread: rate("credit_spread discount_spread z_spread", 20),
+  floatSpread: rate("floating_spread float_margin floating_margin", 20),
   mortgageSpread: rate("", 20),
   servicingFee: rate("servicing_fee", 5),
   originalNotional: amount("original_balance original_principal original_amount initial_notional"),
@@ -156,6 +176,12 @@ const READINGS: Readonly<Record<Field, Reading>> = {
     },
   },
   callSchedule: steps("call_prices", "price", "rate"),
+  putSchedule: steps("put_prices", "price", "rate"),
+  callStyle: word("exercise_style call_type", CALL_STYLES, {
+    dates: "european discrete",
+    coupons: "coupon coupon-dates",
+    american: "continuous any-day anytime",
+  }),
   notionalSchedule: steps("amortisation_schedule amortization_schedule", "notional", "number"),
   dayCount: word("day_count_convention day_count_basis day_basis dcc", Object.keys(DAY_COUNTS) as DayCount[], {
     "act/360": "actual/360 a/360",
@@ -191,7 +217,8 @@ const READINGS: Readonly<Record<Field, Reading>> = {
     "short-back": "short-final short-last",
     "long-back": "long-final long-last",
   }),
-  paymentLag: amount("pay_lag payment_delay"),
+  paymentLag: amount("pay_lag"),
+  paymentDelayDays: amount("delay actual_delay"),
   group: text(""),
 };
 

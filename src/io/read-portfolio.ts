@@ -1,7 +1,8 @@
 import { checkFields, FIELDS } from "../contracts/check-fields.js";
 import type { Complain, Field } from "../contracts/check-terms.js";
 import { checkTimes, repeatedId } from "../contracts/check-trades.js";
-import type { Trade } from "../contracts/trade.js";
+import { isDebt } from "../contracts/terms.js";
+import type { Trade, TradeType } from "../contracts/trade.js";
 import { HUGE_RATE, percent, TINY_RATE } from "../market/sizes.js";
 import { parseTenor } from "../market/tenor.js";
 import { timelineOf } from "../market/timeline.js";
@@ -107,6 +108,11 @@ export async function* streamPortfolio(file: string, options: PortfolioOptions =
       if (value !== undefined) draft[field] = value;
     }
     if (groupField && draft[groupField] !== undefined) draft.group = String(draft[groupField]);
+    // On a derivative, a payment delay is its lag.
+    if (draft.paymentDelayDays !== undefined && !isDebt(draft.type as TradeType)) {
+      draft.paymentLag ??= draft.paymentDelayDays;
+      delete draft.paymentDelayDays;
+    }
     draft.source = { file, row: row.number };
     const trade = draft as Trade;
     if (trade.prepayment && MODEL_REFERENCE.test(trade.prepayment)) {

@@ -6,7 +6,7 @@ import { meanOf, medianOf } from "../math/statistics.js";
 import { latticeFor } from "./model.js";
 import { rightsValues } from "./value.js";
 import { VOLATILITY_FORMS, type VolatilityForm, type VolatilityFunction } from "./volatility.js";
-import type { WalkModel } from "./walk-lattice.js";
+import { distanceFromSteps, type WalkModel } from "./walk-lattice.js";
 
 export interface PricedSwaption {
   readonly option: Option;
@@ -40,7 +40,9 @@ const ROUNDS = 40;
 
 export function swaptionPrices(model: WalkModel, curve: Curve, swaptions: readonly PricedSwaption[]): number[] {
   const options = swaptions.map(({ option }) => option);
-  const lattice = latticeFor(model, curve, options);
+  const expiries = options.map(({ rights }) => rights[0].time);
+  // A search builds hundreds of lattices, so it takes the tree unless an expiry lies well between two steps.
+  const lattice = latticeFor(model, curve, options, distanceFromSteps(model, expiries) < 0.22 ? "tree" : "grid");
   return options.map((option) => rightsValues(lattice, option, 0)[0]);
 }
 

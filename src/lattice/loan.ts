@@ -58,18 +58,18 @@ export function paymentsInFixedPeriod(loan: Loan, timeline: Timeline): number | 
 export function variableLoan(loan: Loan, timeline: Timeline, callable: boolean, payments = Infinity): VariableLoan {
   const { amortisation, penalty = 0, spread = 0, tax = 0 } = loan;
   const leg = legOf({ ...loan, rate: 0 });
-  const { bounds, accruals } = timeline.schedule(leg);
+  const { bounds, accruals, lengths } = timeline.schedule(leg);
   const first = timeOf(loan, timeline, loan.firstCall, 0) - SAME_TIME;
   const last = timeOf(loan, timeline, loan.lastCall, Infinity) + SAME_TIME;
 
   function balanceLeft(k: number, rate: number): number {
     const later = accruals.length - k - 1;
     if (later === 0) return 0;
-    if (amortisation !== "annuity") return amortisation === "linear" ? later / (later + 1) : 1;
+    if (amortisation !== "annuity") return amortisation === "linear" ? later / (later + lengths[k]) : 1;
     // What is due is one level payment and the value of the later ones.
     const each = rate / leg.perYear;
     const annuity = each === 0 ? later : -Math.expm1(-later * Math.log1p(each)) / each;
-    return (1 + rate * accruals[k]) / (1 + 1 / annuity);
+    return (1 + rate * accruals[k]) / (1 + lengths[k] / annuity);
   }
 
   return {

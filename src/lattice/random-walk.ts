@@ -1,3 +1,4 @@
+import { nextGrid, ONE_NODE } from "./gaussian-grid.js";
 import type { Branching } from "./lattice.js";
 
 /** A walk is followed this many standard deviations out. Beyond lies a probability of 1e-15. */
@@ -32,6 +33,30 @@ export const ONE_FACTOR: Walk = {
     return states;
   },
 };
+
+/**
+ * The Brownian motion that one walk tends to, at any `times`. A walk's steps all have one variance, so it gives a date
+ * between two of them too much or too little, and its first few are too coarse for an option.
+ */
+export function brownianWalk(times: readonly number[]): Walk {
+  const grids = [ONE_NODE];
+  const branchings = times.slice(1).map((time, n) => {
+    const deviation = Math.sqrt(time);
+    const step = { decay: 1, move: Math.sqrt(time - times[n]), deviation, tilt: deviation };
+    const { grid, branching } = nextGrid(grids[n], step, 1);
+    grids.push(grid);
+    return branching;
+  });
+  return {
+    nodes: (n) => grids[n].nodes,
+    branching: (n) => branchings[n],
+    states(n, [deviation]) {
+      const { lowest, nodes, spacing } = grids[n];
+      const unit = n > 0 ? (deviation * spacing) / Math.sqrt(times[n]) : 0;
+      return Float64Array.from({ length: nodes }, (_, i) => unit * (lowest + i));
+    },
+  };
+}
 
 /** Where the nodes with each number of falls start at step n, and then their total. */
 function rowStarts(n: number): number[] {

@@ -11,7 +11,7 @@ import { SAME_TIME } from "../market/schedule.js";
 import type { Curve } from "../market/types.js";
 import { dot } from "../math/sums.js";
 import { dateBefore, distinctTimes, stepBack, stepForward, type Lattice, type Step } from "./lattice.js";
-import { ONE_FACTOR, TWO_FACTORS } from "./random-walk.js";
+import { brownianWalk, ONE_FACTOR, TWO_FACTORS } from "./random-walk.js";
 import { factorDeviation, type VolatilityFunction } from "./volatility.js";
 
 export interface WalkModel {
@@ -84,8 +84,38 @@ function checkSize(model: WalkModel, steps: number, nodes: (n: number) => number
   throw new InputError(`A lattice of ${steps} steps is past the limit of ${MAX_NODES} nodes: ${cure}`);
 }
 
-/** A lattice with a date at each of `decisions`, which values flows up to `horizon`. */
-export function walkLattice(model: WalkModel, curve: Curve, decisions: readonly number[], horizon: number): Lattice {
+/** A tree gives a date the variance of its number of steps, whatever their length. */
+function checkLastDecision(times: readonly number[], decisions: readonly number[], stepsPerYear: number): void {
+  const last = decisions.reduce((a, b) => Math.max(a, b), 0);
+  if (!(Math.abs(dateBefore(times, last) / (last * stepsPerYear) - 1) > 0.1)) return;
+  throw new InputError(
+    `A tree of ${stepsPerYear} steps a year cannot give a last exercise ${Math.round(365 * last)} days away its variance: ` +
+      "raise --steps-per-year, or use --method lattice with one factor",
+  );
+}
+
+/** How far the furthest of some times lies from one of the model's equal steps, in steps. */
+export function distanceFromSteps(
+  { stepsPerYear = DEFAULT_STEPS_PER_YEAR }: WalkModel,
+  times: readonly number[],
+): number {
+  return times.reduce(
+    (most, time) => Math.max(most, Math.abs(time * stepsPerYear - Math.round(time * stepsPerYear))),
+    0,
+  );
+}
+
+/**
+ * A lattice with a date at each of `decisions`, which values flows up to `horizon`. With one factor it may be
+ * `continuous`: on a fine grid, in place of the thesis's tree.
+ */
+export function walkLattice(
+  model: WalkModel,
+  curve: Curve,
+  decisions: readonly number[],
+  horizon: number,
+  continuous = false,
+): Lattice {
   const { name, volatility, stepsPerYear = DEFAULT_STEPS_PER_YEAR } = model;
   if (!Number.isInteger(stepsPerYear) || stepsPerYear < 1 || stepsPerYear * horizon > MAX_STEPS) {
     throw new InputError(
@@ -95,9 +125,12 @@ export function walkLattice(model: WalkModel, curve: Curve, decisions: readonly 
   if (volatility.length !== 1 && volatility.length !== 2) {
     throw new InputError(`A lattice takes one or two volatility functions, not ${volatility.length}`);
   }
-  const walk = volatility.length === 1 ? ONE_FACTOR : TWO_FACTORS;
+  const tree = volatility.length === 1 ? ONE_FACTOR : TWO_FACTORS;
   const times = walkTimes(decisions, horizon, stepsPerYear);
-  checkSize(model, times.length - 1, walk.nodes);
+  checkSize(model, times.length - 1, tree.nodes);
+  const walk = continuous && tree === ONE_FACTOR ? brownianWalk(times) : tree;
+
+  if (walk === tree) checkLastDecision(times, decisions, stepsPerYear);
 
   const steps: Step[] = [];
   const statePrices: Float64Array[] = [Float64Array.of(1)];
@@ -126,9 +159,9 @@ export function walkLattice(model: WalkModel, curve: Curve, decisions: readonly 
     statePrices.push(stepForward(steps[n], discounted));
   }
 
-  /** Adds a flow that is paid during step n. Each node's rate holds over the step, and the curve is met exactly. */
+  /** Adds a flow that is paid in or just before step n. Each node's rate holds there, and the curve is met exactly. */
   function addFlow(values: Float64Array, n: number, time: number, amount: number): void {
-    if (time - times[n] <= SAME_TIME) {
+    if (Math.abs(time - times[n]) <= SAME_TIME) {
       for (let i = 0; i < values.length; i++) values[i] += amount;
       return;
     }
@@ -150,5 +183,5 @@ export function walkLattice(model: WalkModel, curve: Curve, decisions: readonly 
     }
   }
 
-  return { times, steps, continuous: false, presentValue };
+  return { times, steps, continuous: walk !== tree, presentValue };
 }

@@ -5,7 +5,7 @@ import { findRoot } from "../math/roots.js";
 import { growth } from "./instruments.js";
 import { knotBelow, weightAbove } from "./interpolation.js";
 import { bachelierPrice, blackPrice } from "./option-formulas.js";
-import type { Timeline } from "./schedule.js";
+import { compoundedExpiry, type Timeline } from "./schedule.js";
 import { tenorYears } from "./tenor.js";
 import type { CapVolQuote, Curve, Market } from "./types.js";
 
@@ -27,19 +27,16 @@ interface Strip {
 
 type Curves = Pick<Market, "curve" | "discountCurve">;
 
-/** A quoted cap leaves out its first period, whose rate is already known. */
+/** A quoted cap on a term rate leaves out its first period, whose rate is known. One on a compounded rate has them all. */
 function capletsOf(maturity: string, timeline: Timeline, curve: Curve, discountCurve: Curve): Caplet[] {
-  const { bounds, accruals, payTimes } = timeline.schedule({
-    kind: "floating",
-    maturity,
-    perYear: timeline.capletsPerYear,
-  });
+  const { capletsPerYear, overnight } = timeline.quoted;
+  const { bounds, accruals, payTimes } = timeline.schedule({ kind: "floating", maturity, perYear: capletsPerYear });
   const caplets = accruals.map((accrual, i) => ({
-    expiry: bounds[i],
+    expiry: overnight ? compoundedExpiry(bounds[i], bounds[i + 1]) : bounds[i],
     forward: (growth(curve, bounds[i], bounds[i + 1]) - 1) / accrual,
     weight: accrual * discountCurve.discount(payTimes[i]),
   }));
-  return caplets.slice(1);
+  return overnight ? caplets : caplets.slice(1);
 }
 
 const total = (caplets: readonly Caplet[], value: (caplet: Caplet) => number): number =>
@@ -55,6 +52,7 @@ function strip(
   problems: Problem[],
 ): Strip {
   const result: Strip = { strike: quotes[0].strike ?? 0, starts: [], vols: [] };
+  const { capletsPerYear, overnight } = timeline.quoted;
   let from = 0;
   for (const quote of quotes.toSorted((a, b) => tenorYears(a.maturity) - tenorYears(b.maturity))) {
     const { maturity, normalVol, blackVol = 0, shift = 0 } = quote;
@@ -63,7 +61,7 @@ function strip(
     if (!caplets.some(({ expiry }) => expiry >= from)) {
       complain(
         "maturity",
-        `a ${maturity} cap adds no caplet: there are ${timeline.capletsPerYear} a year, and the first is left out`,
+        `a ${maturity} cap adds no caplet: there are ${capletsPerYear} a year${overnight ? "" : ", and the first is left out"}`,
       );
       continue;
     }
@@ -94,7 +92,7 @@ function strip(
     result.starts.push(from);
     result.vols.push(vol);
     // The middle of the last period, so that a caplet a few days off the quoted dates gets the same volatility.
-    from = caplets[caplets.length - 1].expiry + 0.5 / timeline.capletsPerYear;
+    from = caplets[caplets.length - 1].expiry + 0.5 / capletsPerYear;
   }
   return result;
 }

@@ -1,5 +1,6 @@
 import type { CalendarName } from "./calendars.js";
 import type { DayCount } from "./day-counts.js";
+import type { YieldConventions } from "./schedule.js";
 import type { ConventionsName } from "./types.js";
 
 /** The habits of one market. Lags are in business days. */
@@ -10,6 +11,7 @@ export interface Conventions {
   /** A term rate's periods a year. An overnight rate has none: it compounds over each fixed period. */
   readonly termRatePerYear?: number;
   readonly capletsPerYear: number;
+  readonly yields: YieldConventions;
   /** `floating` serves deposits too. */
   readonly dayCounts: Readonly<Record<"floating" | "swap" | "bond" | "loan", DayCount>>;
 }
@@ -20,6 +22,7 @@ export const DATED_CONVENTIONS: Readonly<Record<Exclude<ConventionsName, `plain$
     spotLag: 2,
     paymentLag: 2,
     capletsPerYear: 4,
+    yields: { poolYieldsPerYear: 2, simpleLastYield: true },
     dayCounts: { floating: "act/360", swap: "act/360", bond: "30/360", loan: "30/360" },
   },
   "eur-estr": {
@@ -27,6 +30,7 @@ export const DATED_CONVENTIONS: Readonly<Record<Exclude<ConventionsName, `plain$
     spotLag: 2,
     paymentLag: 1,
     capletsPerYear: 4,
+    yields: { poolYieldsPerYear: 1, simpleLastYield: false },
     dayCounts: { floating: "act/360", swap: "act/360", bond: "act/act-icma", loan: "30e/360" },
   },
   "eur-euribor": {
@@ -35,6 +39,7 @@ export const DATED_CONVENTIONS: Readonly<Record<Exclude<ConventionsName, `plain$
     paymentLag: 0,
     termRatePerYear: 2,
     capletsPerYear: 2,
+    yields: { poolYieldsPerYear: 1, simpleLastYield: false },
     dayCounts: { floating: "act/360", swap: "30/360", bond: "act/act-icma", loan: "30e/360" },
   },
   "gbp-sonia": {
@@ -42,6 +47,7 @@ export const DATED_CONVENTIONS: Readonly<Record<Exclude<ConventionsName, `plain$
     spotLag: 0,
     paymentLag: 0,
     capletsPerYear: 4,
+    yields: { poolYieldsPerYear: 2, simpleLastYield: false },
     dayCounts: { floating: "act/365f", swap: "act/365f", bond: "act/act-icma", loan: "act/365f" },
   },
 };

@@ -10,6 +10,9 @@ interface CubePoint {
   readonly vol: number;
 }
 
+/** What the fixed leg of the quoted swap at an expiry and a tenor accrues in a unit of time. */
+type AccrualRate = Cube["accrualRate"];
+
 interface Smile {
   readonly expiry: number;
   readonly tenor: number;
@@ -59,7 +62,7 @@ class Grid {
 }
 
 /** An at-the-money surface, plus each smile's spread over it, on the smiles' own grid. */
-export function buildCube(points: readonly CubePoint[]): Cube {
+export function buildCube(points: readonly CubePoint[], accrualRate: AccrualRate = () => 1): Cube {
   const levels: Smile[] = [];
   const spreads: Smile[] = [];
   for (const row of ascendingGroups(points, (point) => point.expiry)) {
@@ -75,9 +78,17 @@ export function buildCube(points: readonly CubePoint[]): Cube {
   }
   const atTheMoney = new Grid(levels);
   const smiles = spreads.length > 0 ? new Grid(spreads) : undefined;
+  let accruals: Grid | undefined;
+  const normalVol = (expiry: number, tenor: number, offset: number): number =>
+    Math.max(atTheMoney.at(expiry, tenor, 0) + (smiles && offset !== 0 ? smiles.at(expiry, tenor, offset) : 0), 0);
   return {
-    normalVol: (expiry, tenor, offset) =>
-      Math.max(atTheMoney.at(expiry, tenor, 0) + (smiles && offset !== 0 ? smiles.at(expiry, tenor, offset) : 0), 0),
+    tenors: [...new Set(levels.map(({ tenor }) => tenor))],
+    normalVol,
+    unmovedVol: normalVol,
+    accrualRate(expiry, tenor) {
+      accruals ??= new Grid(levels.map((node) => ({ ...node, values: [accrualRate(node.expiry, node.tenor)] })));
+      return accruals.at(expiry, tenor, 0);
+    },
     offsets: (expiry, tenor) => smiles?.offsets(expiry, tenor) ?? [0],
   };
 }

@@ -1,12 +1,14 @@
 import { Calendar, CALENDARS } from "./calendars.js";
 import type { Conventions } from "./conventions.js";
-import { addMonths, addTenor, civil, monthEnd, parseDate, type Day } from "./dates.js";
-import { DAY_COUNTS, type CouponGrid } from "./day-counts.js";
+import { addMonths, addTenor, civil, formatDate, monthEnd, parseDate, type Day } from "./dates.js";
+import { DAY_COUNTS, regularPeriods, type CouponGrid } from "./day-counts.js";
 import { businessDaysIn, countsForward, periodBounds, type DateRules, type Leg, type Timeline } from "./schedule.js";
 import { parseTenor } from "./tenor.js";
 
 type Rules = Pick<Leg, "kind" | keyof DateRules>;
 
+const YEAR = 365.25 / 365;
+const NO_GRID: CouponGrid = { dates: [], perYear: 1 };
 const calendars = new Map(CALENDARS.map((name) => [name, new Calendar(name)]));
 const isDerivative = ({ kind }: Rules): boolean => kind === "swap" || kind === "floating";
 
@@ -32,14 +34,27 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
     return lastOfMonth && tenor.days === 0 && Number.isInteger(tenor.months) ? monthEnd(day) : day;
   }
 
-  return {
+  const timeline: Timeline = {
     hasDate: true,
     termRatePerYear: conventions.termRatePerYear,
-    overnight: conventions.termRatePerYear === undefined,
-    capletsPerYear: conventions.capletsPerYear,
+    quoted: {
+      year: YEAR,
+      floatingAccrual: DAY_COUNTS[conventions.dayCounts.floating](today, today + 365, NO_GRID),
+      // A weekend and a holiday may fall within it.
+      longestSpotLag: conventions.spotLag > 0 ? (conventions.spotLag + 3) / 365 : 0,
+      capletsPerYear: conventions.capletsPerYear,
+      overnight: conventions.termRatePerYear === undefined,
+    },
+    yields: conventions.yields,
     spotNotice: `${conventions.spotLag}BD`,
     quoteAccrual: 1,
     time: (text, rules) => yearsTo(adjust(unadjusted(text, rules), rules)),
+    overnight(from) {
+      const calendar = calendarOf({});
+      const first = calendar.adjust(today, "following");
+      const [start, maturity] = [from, from + 1].map((days) => formatDate(calendar.advance(first, days)));
+      return timeline.schedule({ kind: "floating", start, maturity, perYear: 0, paymentLag: 0 });
+    },
     schedule(leg) {
       const [start, end] = [unadjusted(leg.start ?? "0D", leg), unadjusted(leg.maturity, leg)];
       const [anchor, far] = countsForward(leg.stub) ? [start, end] : [end, start];
@@ -61,21 +76,35 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
       const adjusted = dates.map((day) => adjust(day, leg));
       const accrualDates = isDerivative(leg) ? adjusted : dates;
       const dayCount = leg.dayCount ?? conventions.dayCounts[leg.kind];
-      const gridAround = (period: number): CouponGrid => {
+      const gridAround = (period: number, place: (day: Day) => Day): CouponGrid => {
         const index = countsForward(leg.stub) ? period : period + 1 - dates.length;
-        const offsets = dayCount === "act/act-icma" ? [-2, -1, 0, 1, 2, 3] : [];
-        return {
-          perYear,
-          dates: offsets.map((k) => (isDerivative(leg) ? adjust(regular(index + k), leg) : regular(index + k))),
-        };
+        return { perYear, dates: [-2, -1, 0, 1, 2, 3].map((k) => place(regular(index + k))) };
       };
+      const accrualDate = (day: Day): Day => (isDerivative(leg) ? adjust(day, leg) : day);
       const fraction = (period: number, to: Day): number =>
-        DAY_COUNTS[dayCount](accrualDates[period], to, gridAround(period));
-      const lag = isDerivative(leg) ? (leg.paymentLag ?? conventions.paymentLag) : 0;
+        DAY_COUNTS[dayCount](
+          accrualDates[period],
+          to,
+          dayCount === "act/act-icma" ? gridAround(period, accrualDate) : NO_GRID,
+        );
+
+      const ends = dates.slice(1);
+      const odd = countsForward(leg.stub) ? ends.length - 1 : 0;
+      const lengthOf = (period: number): number =>
+        regularPeriods(
+          dates[period],
+          dates[period + 1],
+          gridAround(period, (day) => day),
+        );
+      const lag = leg.paymentLag ?? (isDerivative(leg) ? conventions.paymentLag : 0);
+      const { paymentDelayDays } = leg;
+      const paidOn = (end: Day, i: number): Day =>
+        calendarOf(leg).advance(paymentDelayDays ? adjust(end + paymentDelayDays, leg) : adjusted[i + 1], lag);
       return {
         bounds: adjusted.map(yearsTo),
         accruals: accrualDates.slice(1).map((to, i) => fraction(i, to)),
-        payTimes: adjusted.slice(1).map((day) => yearsTo(calendarOf(leg).advance(day, lag))),
+        payTimes: ends.map((end, i) => yearsTo(paidOn(end, i))),
+        lengths: ends.map((_, i) => (i === odd && leg.perYear > 0 ? lengthOf(i) : 1)),
         accruedTo: (period, years) => Math.max(fraction(period, Math.min(dayAt(years), accrualDates[period + 1])), 0),
       };
     },
@@ -87,4 +116,5 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
     },
     calendarYear: (years) => civil(dayAt(years)).year,
   };
+  return timeline;
 }

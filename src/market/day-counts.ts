@@ -19,12 +19,13 @@ export interface CouponGrid {
   readonly perYear: number;
 }
 
-function icma(start: Day, end: Day, { dates, perYear }: CouponGrid): number {
+/** How many of the grid's periods lie between two dates. */
+export function regularPeriods(start: Day, end: Day, { dates }: CouponGrid): number {
   let periods = 0;
   for (let i = 1; i < dates.length; i++) {
     periods += Math.max(Math.min(end, dates[i]) - Math.max(start, dates[i - 1]), 0) / (dates[i] - dates[i - 1]);
   }
-  return periods / perYear;
+  return periods;
 }
 
 /** `30/360` is the bond basis, and `act/act` the ISDA rule. */
@@ -34,7 +35,7 @@ export const DAY_COUNTS = {
   "30/360": (start, end) => thirty(start, end, false),
   "30e/360": (start, end) => thirty(start, end, true),
   "act/act": (start, end) => yearPosition(end) - yearPosition(start),
-  "act/act-icma": icma,
+  "act/act-icma": (start, end, grid) => regularPeriods(start, end, grid) / grid.perYear,
 } satisfies Record<string, (start: Day, end: Day, grid: CouponGrid) => number>;
 
 export type DayCount = keyof typeof DAY_COUNTS;

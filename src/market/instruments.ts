@@ -70,10 +70,12 @@ export function instrumentOf(quote: CurveQuote, timeline: Timeline, discountCurv
           paymentLag: 0,
           businessDay: tenorYears(tenor) < 1 / 12 ? "following" : undefined,
         };
-  const { bounds, accruals, payTimes } = timeline.schedule(leg);
+  // A quote of one day is the overnight rate, which runs from today and not from the spot date.
+  const overnight = tenorYears(tenor) === tenorYears("1D");
+  const { bounds, accruals, payTimes } = overnight ? timeline.overnight(0) : timeline.schedule(leg);
   const { quoteAccrual } = timeline;
   const coupons = accruals.map((accrual, i) => rate * quoteAccrual * accrual + (i === accruals.length - 1 ? 1 : 0));
-  const swapRate = instrument === "swap" && quotedSwap(timeline, undefined, tenor);
+  const swapRate = instrument === "swap" && !overnight && quotedSwap(timeline, undefined, tenor);
   return {
     quote,
     years: payTimes.at(-1) ?? 0,

@@ -7,10 +7,11 @@ import { instrumentOf, quotedSwap, type Instrument } from "./instruments.js";
 import { interpolate } from "./interpolation.js";
 import { nelsonSiegelCurve } from "./nelson-siegel.js";
 import { bachelierVol, blackPrice } from "./option-formulas.js";
+import type { Timeline } from "./schedule.js";
 import { doubtsAboutUnread } from "./sizes.js";
 import { splineCurve } from "./spline.js";
 import { formatTenor, tenorYears } from "./tenor.js";
-import { timelineOf } from "./timeline.js";
+import { discountTimelineOf, timelineOf } from "./timeline.js";
 import type { Curve, CurveQuote, Market, MarketData, MarketShift, VolQuote } from "./types.js";
 
 type Curves = Pick<Market, "curve" | "discountCurve">;
@@ -34,8 +35,7 @@ function buildCurves(data: MarketData): Curves {
   }
   if (problems.length > 0) throw new InputError(problems);
 
-  const timeline = timelineOf(data);
-  const build = (quotes: readonly CurveQuote[], discountCurve?: Curve): Curve => {
+  const build = (quotes: readonly CurveQuote[], timeline: Timeline, discountCurve?: Curve): Curve => {
     const instruments = quotes.map((quote) => instrumentOf(quote, timeline, discountCurve));
     const empty = instruments.find(({ years }) => years <= 0)?.quote;
     if (empty)
@@ -46,8 +46,8 @@ function buildCurves(data: MarketData): Curves {
       });
     return FITS[fit](instruments, data);
   };
-  const discountCurve = data.discountCurve && build(data.discountCurve);
-  const curve = build(data.curve, discountCurve);
+  const discountCurve = data.discountCurve && build(data.discountCurve, discountTimelineOf(data));
+  const curve = build(data.curve, timelineOf(data), discountCurve);
   return { curve, discountCurve: discountCurve ?? curve };
 }
 
@@ -86,6 +86,12 @@ function asNormal(data: MarketData, { curve, discountCurve }: Curves): VolQuote[
   return quotes;
 }
 
+function accrualRate(timeline: Timeline, expiry: number, tenor: number): number {
+  const [start, maturity] = [expiry, expiry + tenor].map(formatTenor);
+  const { bounds, accruals } = timeline.schedule({ kind: "swap", start, maturity, perYear: 0 });
+  return accruals[0] / (bounds[1] - bounds[0]) || 1;
+}
+
 export function shifted(market: Market, { years, rates, vols }: MarketShift): Market {
   const move = (base: Curve): Curve => ({
     discount: (t) => base.discount(t) * Math.exp(-t * interpolate(years, rates, t)),
@@ -117,16 +123,15 @@ export function buildMarket(data: MarketData, shift?: MarketShift): Market {
   }));
   const market: Market = {
     ...curves,
-    cube: points.length > 0 ? buildCube(points) : undefined,
+    quoted: timelineOf(data).quoted,
+    cube:
+      points.length > 0
+        ? buildCube(points, (expiry, tenor) => accrualRate(timelineOf(data), expiry, tenor))
+        : undefined,
     capletVol: data.capVols?.length ? stripCaplets(data.capVols, timelineOf(data), curves) : undefined,
     warnings: doubtsAboutUnread(data),
   };
   return shift?.years.length ? shifted(market, shift) : market;
-}
-
-/** Each curve quote's tenor and the time of its last payment, in input order. */
-export function curvePoints(data: MarketData): { tenor: string; years: number }[] {
-  return data.curve.map((quote) => ({ tenor: quote.tenor, years: instrumentOf(quote, timelineOf(data)).years }));
 }
 
 /** The cube's quotes in input order, all as normal volatilities. */

@@ -1,5 +1,6 @@
 import { civil, parseDate, type Day } from "./dates.js";
-import { businessDaysIn, countsForward, periodBounds, SAME_TIME, type Timeline } from "./schedule.js";
+import { businessDaysIn, countsForward, periodBounds, SAME_TIME } from "./schedule.js";
+import type { Leg, Schedule, Timeline } from "./schedule.js";
 import { tenorYears, yearsOf } from "./tenor.js";
 
 const ACT_360 = 365.25 / 360;
@@ -14,23 +15,33 @@ export function plainTimeline(today: Day | undefined, act360: boolean): Timeline
     const { year, month, day } = civil(date);
     return yearsOf({ months: 12 * (year - now.year) + month - now.month, days: day - now.day });
   };
+  function schedule({ start = "0D", maturity, perYear, stub, dayCount, paymentDelayDays = 0 }: Leg): Schedule {
+    const [from, to] = [time(start), time(maturity)];
+    const anchor = countsForward(stub) ? from : to;
+    const same = (a: number, b: number): boolean => Math.abs(a - b) < SAME_TIME;
+    const regular = (periods: number): number => onWholeMonth(anchor + periods / perYear);
+    const bounds = to < from + SAME_TIME ? [from] : periodBounds(from, to, stub, regular, same);
+    const scale = dayCount === "act/360" ? ACT_360 : 1;
+    const elapsed = (period: number, years: number): number =>
+      Math.max(0, onWholeMonth(Math.min(years, bounds[period + 1]) - bounds[period]));
+    const ends = bounds.slice(1);
+    return {
+      bounds,
+      // A delay counts 30 days to the month, as pools' conventions do.
+      payTimes: ends.map((end) => end + paymentDelayDays / 360),
+      accruals: ends.map((end, i) => scale * elapsed(i, end)),
+      lengths: ends.map((end, i) => (same(end - bounds[i], 1 / perYear) ? 1 : (end - bounds[i]) * perYear)),
+      accruedTo: (period, years) => scale * elapsed(period, years),
+    };
+  }
   return {
     hasDate: today !== undefined,
-    overnight: false,
-    capletsPerYear: 4,
+    quoted: { year: 1, floatingAccrual: 1, longestSpotLag: 0, capletsPerYear: 4, overnight: false },
+    yields: { poolYieldsPerYear: 2, simpleLastYield: false },
     quoteAccrual: act360 ? ACT_360 : 1,
     time,
-    schedule({ start = "0D", maturity, perYear, stub, dayCount }) {
-      const [from, to] = [time(start), time(maturity)];
-      const anchor = countsForward(stub) ? from : to;
-      const same = (a: number, b: number): boolean => Math.abs(a - b) < SAME_TIME;
-      const regular = (periods: number): number => onWholeMonth(anchor + periods / perYear);
-      const bounds = to < from + SAME_TIME ? [from] : periodBounds(from, to, stub, regular, same);
-      const scale = dayCount === "act/360" ? ACT_360 : 1;
-      const accruedTo = (period: number, years: number): number => scale * onWholeMonth(years - bounds[period]);
-      const payTimes = bounds.slice(1);
-      return { bounds, payTimes, accruals: payTimes.map((end, i) => accruedTo(i, end)), accruedTo };
-    },
+    overnight: (from) => schedule({ kind: "floating", start: `${from}D`, maturity: `${from + 1}D`, perYear: 0 }),
+    schedule,
     before(years, notice) {
       const businessDays = businessDaysIn(notice);
       return onWholeMonth(

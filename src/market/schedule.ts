@@ -13,8 +13,10 @@ export interface DateRules {
   readonly endOfMonth?: boolean;
   /** Where an odd period goes; `short-front` by default. */
   readonly stub?: Stub;
-  /** Business days from the end of a period to its payment, for swaps and options on them. */
+  /** Business days from the end of a period to its payment. */
   readonly paymentLag?: number;
+  /** Days from a borrower's payment to the holder's receipt of it: a pool's actual delay. */
+  readonly paymentDelayDays?: number;
 }
 
 /** A run of payments. A time is a tenor or a date. */
@@ -32,8 +34,30 @@ export interface Schedule {
   readonly bounds: readonly number[];
   readonly accruals: readonly number[];
   readonly payTimes: readonly number[];
-  /** The year fraction from the start of a period to a time within it. */
+  /** Each period's length in regular periods: 1, but for a stub. */
+  readonly lengths: readonly number[];
+  /** The year fraction from the start of a period to a time, which is held within the period. */
   accruedTo(period: number, years: number): number;
+}
+
+/** The swaps and caplets that a market's volatilities are quoted on, in years. */
+export interface QuotedTerms {
+  /** The time from one yearly payment to the next. */
+  readonly year: number;
+  /** What a floating leg accrues in a unit of time. */
+  readonly floatingAccrual: number;
+  /** The most by which a swap starts after its swaption expires. */
+  readonly longestSpotLag: number;
+  readonly capletsPerYear: number;
+  /** Whether the floating rate compounds daily, and so is known only in part during its period. */
+  readonly overnight: boolean;
+}
+
+/** A bond's yield compounds as often as it pays. */
+export interface YieldConventions {
+  readonly poolYieldsPerYear: number;
+  /** Whether a bond in its last period is quoted at simple interest. */
+  readonly simpleLastYield: boolean;
 }
 
 /** Turns the tenors and dates of one market into years from today. */
@@ -42,15 +66,16 @@ export interface Timeline {
   readonly hasDate: boolean;
   /** Where the floating rate is a term rate with its own frequency, its periods a year. */
   readonly termRatePerYear?: number;
-  /** Whether the floating rate compounds daily, and so is known only in part during its period. */
-  readonly overnight: boolean;
-  readonly capletsPerYear: number;
+  readonly quoted: QuotedTerms;
+  readonly yields: YieldConventions;
   /** The notice that an option given by tenors has by default: the spot lag. */
   readonly spotNotice?: string;
   /** What a quoted rate's accruals are multiplied by. */
   readonly quoteAccrual: number;
   /** A valid tenor or date, moved to a business day as that leg's dates are. */
   time(text: string, leg: Pick<Leg, "kind" | keyof DateRules>): number;
+  /** From one business day to the next: `from` is 0 overnight, and 1 from tomorrow. */
+  overnight(from: number): Schedule;
   /** It has no periods if the leg ends on or before its start. */
   schedule(leg: Leg): Schedule;
   /** The time that lies a notice period (`30D`, `1M`, or `5BD` in business days) before another. */
@@ -60,6 +85,12 @@ export interface Timeline {
 
 /** Two times closer than this, a third of a second, differ only by rounding. */
 export const SAME_TIME = 1e-8;
+
+/**
+ * A rate that compounds from `start` to `end` goes on moving until the end, ever less. It varies as much as a term rate
+ * that fixes a third of the way through.
+ */
+export const compoundedExpiry = (start: number, end: number): number => start + (end - start) / 3;
 
 /** The count in a notice such as `5BD`. */
 export function businessDaysIn(notice: string): number | undefined {

@@ -14,15 +14,20 @@ const PERIODS_PER_ENTRY = 20;
 
 type Dating = Pick<MarketData, "date" | "conventions">;
 
-let latest: (Dating & { readonly timeline: Timeline }) | undefined;
+/** The latest date's timelines, by their conventions. */
+let latest = { date: undefined as Dating["date"], timelines: new Map<string, Timeline>() };
 
-/** The timeline of a market. Every bump of a market has the same one, so the latest is kept, with its schedules. */
+/** The timeline of a market. Every bump of a market has the same one, so it is kept, with its schedules. */
 export function timelineOf({ date, conventions = "plain" }: Dating): Timeline {
-  if (!latest || latest.date !== date || latest.conventions !== conventions) {
-    latest = { date, conventions, timeline: remembering(newTimeline({ date, conventions })) };
-  }
-  return latest.timeline;
+  if (latest.date !== date) latest = { date, timelines: new Map() };
+  let timeline = latest.timelines.get(conventions);
+  if (!timeline) latest.timelines.set(conventions, (timeline = remembering(newTimeline({ date, conventions }))));
+  return timeline;
 }
+
+/** The timeline of a discount curve's quotes, which are swaps on the currency's overnight rate. */
+export const discountTimelineOf = ({ date, conventions }: Dating): Timeline =>
+  timelineOf({ date, conventions: conventions === "eur-euribor" ? "eur-estr" : conventions });
 
 function newTimeline({ date, conventions = "plain" }: Dating): Timeline {
   if (!CONVENTIONS.includes(conventions)) {
@@ -44,7 +49,8 @@ function remembering(timeline: Timeline): Timeline {
   const schedules = new Map<string, Schedule>();
   let periods = 0;
   const schedule = (leg: Leg): Schedule => {
-    const rules = leg.dayCount ?? leg.calendar ?? leg.businessDay ?? leg.endOfMonth ?? leg.stub ?? leg.paymentLag;
+    const { dayCount, calendar, businessDay, endOfMonth, stub, paymentLag, paymentDelayDays } = leg;
+    const rules = dayCount ?? calendar ?? businessDay ?? endOfMonth ?? stub ?? paymentLag ?? paymentDelayDays;
     const key = rules === undefined ? `${leg.kind}${leg.perYear} ${leg.start} ${leg.maturity}` : JSON.stringify(leg);
     let found = schedules.get(key);
     if (!found) {

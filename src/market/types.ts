@@ -1,4 +1,5 @@
 import type { Source } from "../errors.js";
+import type { QuotedTerms } from "./schedule.js";
 
 export type ConventionsName = "plain" | "plain-act360" | "usd-sofr" | "eur-estr" | "eur-euribor" | "gbp-sonia";
 
@@ -59,7 +60,13 @@ export interface Curve {
 
 /** Normal volatilities by expiry and tenor, in years, and by strike less forward. */
 export interface Cube {
+  /** Every tenor that is quoted. */
+  readonly tenors: readonly number[];
   normalVol(expiry: number, tenor: number, offset: number): number;
+  /** The same before any move of the market. A choice that rests on it does not jump under a bump. */
+  unmovedVol(expiry: number, tenor: number, offset: number): number;
+  /** What the quoted swaps there accrue in a unit of time. Under 30/360 that turns on their very dates. */
+  accrualRate(expiry: number, tenor: number): number;
   /** The offsets at which the smile there rests on quotes, ascending; `[0]` for an at-the-money cube. */
   offsets(expiry: number, tenor: number): readonly number[];
 }
@@ -70,6 +77,7 @@ export interface Market {
   readonly curve: Curve;
   /** The same object as `curve` unless a discount curve was given. */
   readonly discountCurve: Curve;
+  readonly quoted: QuotedTerms;
   readonly cube?: Cube;
   /** The normal volatility of a caplet, where flat cap volatilities were given. */
   readonly capletVol?: (expiry: number, strike: number) => number;

@@ -2,19 +2,16 @@
  * Fits a model's few constant parameters to swaptions. Each miss is one of price over the market's vega: a miss of
  * volatility to first order, which stays smooth where a model gives a swaption no value.
  */
-import type { Flows, Option } from "../contracts/contract.js";
-import { discounted, type Strip } from "../contracts/discounting.js";
 import { bachelierPrice, bachelierVol } from "../market/option-formulas.js";
-import type { Curve } from "../market/types.js";
 import { minimiseSquares } from "../math/gauss-newton.js";
 import { normalPdf } from "../math/normal.js";
 import type { QuoteFit } from "./model.js";
-import { matchingSwaptions, type MatchingSwaption, type Smile } from "./swaptions.js";
+import type { Underlying } from "./quoted-swap.js";
+import type { MatchingSwaption, Smile } from "./swaptions.js";
 
-/** A swaption to be met, on the side that is out of the money. `today` holds its flows as worth today. */
-export interface Target extends MatchingSwaption {
-  readonly today: Flows;
-  readonly strip: Strip;
+/** A swaption to be met, on the side that is out of the money. */
+export interface Target extends MatchingSwaption, Underlying {
+  readonly annuity: number;
   readonly side: number;
   readonly marketVol: number;
 }
@@ -26,33 +23,23 @@ const MOST_TARGETS = 30;
 /** In standard deviations. A strike further out is brought in to here, since its price says little. */
 const FURTHEST_STRIKE = 2;
 
-/** The option's rights, each as a European. Its flows must be its periods' own, one each. */
-export function targetsOf(option: Option, curve: Curve, smile: Smile): Target[] {
-  const { flows, periods, rights } = option;
-  const today = discounted(flows, curve);
-  const stride = Math.ceil(rights.length / MOST_TARGETS);
-  return matchingSwaptions(option, curve).flatMap((swaption, k) => {
-    const { expiry, annuity } = swaption;
-    if (k % stride !== stride >> 1 || !(expiry > 0 && annuity > 0)) return [];
+export function targetsOf(swaptions: readonly MatchingSwaption[], smile: Smile): Target[] {
+  const stride = Math.ceil(swaptions.length / MOST_TARGETS);
+  return swaptions.flatMap((swaption, k) => {
+    if (k % stride !== stride >> 1) return [];
+    const { expiry, swap } = swaption;
     const limit = FURTHEST_STRIKE * smile(swaption, 0) * Math.sqrt(expiry);
     const offset = Math.min(limit, Math.max(-limit, swaption.offset));
-    const { firstFlow, endFlow, firstPeriod } = rights[k];
-    const times = today.times.slice(firstFlow, endFlow);
-    const amounts = times.map((time, j) => {
-      const { balance, accrual } = periods[firstPeriod + j];
-      return today.amounts[firstFlow + j] + (offset - swaption.offset) * balance * accrual * curve.discount(time);
-    });
-    const strip = { ...rights[k], firstFlow: 0, endFlow: times.length };
-    const marketVol = smile(swaption, offset);
-    return [{ ...swaption, offset, today: { times, amounts }, strip, side: offset > 0 ? -1 : 1, marketVol }];
+    const [side, marketVol] = [offset > 0 ? -1 : 1, smile(swaption, offset)];
+    return [{ ...swaption, ...swap.struckAt(offset), offset, annuity: swap.annuity, side, marketVol }];
   });
 }
 
 export function quoteFits(targets: readonly Target[], price: Pricer): QuoteFit[] {
   return targets.map((target) => {
-    const { expiry, tenor, offset, annuity, marketVol, side } = target;
+    const { expiry, tenor, offset, annuity, notional, marketVol, side } = target;
     const modelVol = bachelierVol(price(target) / annuity, 0, offset, expiry, side < 0);
-    return { expiry, tenor, offset, marketVol, modelVol };
+    return { expiry, tenor, offset, marketVol, modelVol, annuity: notional * annuity };
   });
 }
 

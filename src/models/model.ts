@@ -77,6 +77,8 @@ export interface QuoteFit {
   readonly offset: number;
   readonly marketVol: number;
   readonly modelVol: number;
+  /** Today's value of one unit of rate on as much of the swap as stands for the trade's right. */
+  readonly annuity: number;
 }
 
 /** A quote that a smile model does not give back. */

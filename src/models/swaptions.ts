@@ -1,29 +1,121 @@
-import type { Option } from "../contracts/contract.js";
-import { stripValues, tailSums } from "../contracts/discounting.js";
+/**
+ * The quoted swaptions that a model is fitted to. A volatility belongs to one kind of swap, and means nothing for any
+ * other rate. So each right is given the quoted swaption that is most like it: the one whose underlying has the same
+ * value, and the same first two derivatives by the level of rates, in proportion. The model then prices the right.
+ */
+import type { Option, Period, Right } from "../contracts/contract.js";
+import { discounted, spreadCurve, stripValues, tailSums } from "../contracts/discounting.js";
+import { compoundedExpiry } from "../market/schedule.js";
 import type { Curve, Market } from "../market/types.js";
+import { toDecimals } from "../math/rounding.js";
+import { decayed } from "./gaussian-bonds.js";
+import { QuotedSwap, quotedSwapOf } from "./quoted-swap.js";
 
-/** The quoted swaption that one right resembles. */
-export interface MatchingSwaption {
-  readonly expiry: number;
-  /** The length of the bullet swap with the same mean life: the remaining term, unless the balance amortises. */
-  readonly tenor: number;
-  /** Today's value of one unit of rate on the remaining balances. */
-  readonly annuity: number;
-  /** The rate less the one at which using the right is worth nothing today, so penalties and spreads count. */
-  readonly offset: number;
+/** An option in a market. `spread` is added to the curve that discounts it. */
+export interface OptionInMarket {
+  readonly option: Option;
+  readonly market: Market;
+  readonly spread?: number;
 }
 
-/** `curve` is the one that discounts the option, spread included. */
-export function matchingSwaptions({ flows, periods, rights }: Option, curve: Curve): MatchingSwaption[] {
-  const values = stripValues(flows, rights, curve);
-  const annuities = tailSums(periods.map(({ end, accrual, balance }) => balance * accrual * curve.discount(end)));
-  const areas = tailSums(periods.map(({ start, end, balance }) => balance * (end - start)));
-  const moments = tailSums(periods.map(({ start, end, balance }) => (balance * (end * end - start * start)) / 2));
-  return rights.map(({ time, firstPeriod, endPeriod }, k) => {
+export interface MatchingSwaption {
+  /** Which of the option's rights it stands for. */
+  readonly right: number;
+  /** Where the volatility is read: the time over which it runs, the swap's years, and the strike less the forward. */
+  readonly expiry: number;
+  readonly tenor: number;
+  readonly offset: number;
+  readonly swap: QuotedSwap;
+  /** How much of it moves as the right does. */
+  readonly notional: number;
+}
+
+/** No right has any time value this far from the money. */
+const FURTHEST_OFFSET = 0.25;
+/** The rates that a tenor is matched at. */
+const [LOWEST_RATE, HIGHEST_RATE] = [0, 0.15];
+
+/** The mean time of a unit that is outstanding for `years`, weighted by e^{−rate·t}, and its derivative by `years`. */
+function meanTime(rate: number, years: number): { mean: number; slope: number } {
+  const z = rate * years;
+  if (Math.abs(z) < 1e-3) return { mean: years * (1 / 2 - z / 12), slope: 1 / 2 - z / 6 };
+  const q = 1 / Math.expm1(z);
+  return { mean: years * (1 / z - q), slope: q * (z * (1 + q) - 1) };
+}
+
+/**
+ * For each right, the length of the bullet swap with the same convexity for its duration. That is taken where exercise
+ * is decided, on a curve flat at the trade's own rate, so a move of the market leaves it alone.
+ */
+function matchingLengths({ rate, periods, rights }: Option, spread: number): number[] {
+  const flat = Math.min(HIGHEST_RATE, Math.max(LOWEST_RATE, rate));
+  const own = flat + spread;
+  const weightOf = ({ start, end, balance }: Period): number =>
+    balance * Math.exp(-own * start) * decayed(own, end - start);
+  const weights = periods.map(weightOf);
+  const durations = tailSums(weights);
+  const convexities = tailSums(
+    periods.map(({ start, end }, i) => weights[i] * (start + meanTime(own, end - start).mean)),
+  );
+  return rights.map(({ firstPeriod, endPeriod }) => {
+    const { start } = periods[firstPeriod];
     const over = (tails: Float64Array): number => tails[firstPeriod] - tails[endPeriod];
-    const annuity = over(annuities);
-    const tenor = 2 * (over(moments) / over(areas) - periods[firstPeriod].start);
-    return { expiry: time, tenor, annuity, offset: values[k] / annuity };
+    const wanted = over(convexities) / over(durations) - start;
+    // A notional that grows can have a mean time that no bullet reaches.
+    const longest = 2 * (periods[endPeriod - 1].end - start);
+    let length = 2 * wanted;
+    for (let step = Infinity; step > 1e-7 && length < longest; length += step) {
+      const { mean, slope } = meanTime(flat, length);
+      step = (wanted - mean) / slope;
+    }
+    return toDecimals(Math.min(length, longest), 9);
+  });
+}
+
+/** Whether an option is fitted to cap volatilities, and not to the cube. */
+const takesCapVols = ({ option, market }: OptionInMarket): boolean =>
+  option.policy.kind === "strip" && market.capletVol !== undefined;
+
+/** The quoted caplet that fixes when a trade's own does: its own period, if that is about as long as a quoted one. */
+function quotedCaplet(market: Market, { start, end }: Period, { time }: Right): { swap: QuotedSwap; expiry: number } {
+  const { capletsPerYear, floatingAccrual, overnight } = market.quoted;
+  const fixing = overnight ? compoundedExpiry(start, end) : start;
+  let [from, to] = [start, end];
+  if (Math.abs((end - start) * capletsPerYear - 1) > 0.1) {
+    const length = overnight ? Math.min(1 / capletsPerYear, fixing / compoundedExpiry(0, 1)) : 1 / capletsPerYear;
+    from = overnight ? Math.max(0, fixing - compoundedExpiry(0, length)) : start;
+    to = from + length;
+  }
+  return { swap: new QuotedSwap(time, from, [to], floatingAccrual, market), expiry: fixing };
+}
+
+/** A right that is decided today, or has no exposure to rates, has none. */
+export function matchingSwaptions(priced: OptionInMarket): MatchingSwaption[] {
+  const { option, market, spread = 0 } = priced;
+  const { flows, periods, rights } = option;
+  const curve = spreadCurve(market.discountCurve, spread);
+  const today = discounted(flows, curve).amounts;
+  const values = tailSums(today);
+  const moments = tailSums(today.map((value, j) => value * flows.times[j]));
+  const lengths = takesCapVols(priced) ? undefined : matchingLengths(option, spread);
+
+  return rights.flatMap((right, k) => {
+    const { time, firstFlow, endFlow, strike, strikeTime } = right;
+    const bond = values[firstFlow] - values[endFlow];
+    const duration = moments[firstFlow] - moments[endFlow] - strikeTime * bond;
+    if (!(time > 0 && duration > 0 && (!lengths || lengths[k] > 0))) return [];
+    const lag = Math.max(0, Math.min(strikeTime - time, market.quoted.longestSpotLag));
+    const tenor = lengths ? lengths[k] / market.quoted.year : 1 / market.quoted.capletsPerYear;
+    const { swap, expiry } = lengths
+      ? { swap: quotedSwapOf(market, time, time + lag, tenor), expiry: time }
+      : quotedCaplet(market, periods[right.firstPeriod], right);
+
+    // The swap is worth annuity · offset, and must have the right's value for its duration.
+    const ratio = (bond - strike * curve.discount(strikeTime)) / duration;
+    const { atTheMoney, perOffset } = swap.durations();
+    const matched = (ratio * atTheMoney) / Math.max(swap.annuity - ratio * perOffset, 1e-300);
+    const offset = Math.min(FURTHEST_OFFSET, Math.max(-FURTHEST_OFFSET, matched));
+    return [{ right: k, expiry, tenor, offset, swap, notional: duration / Math.abs(atTheMoney + offset * perOffset) }];
   });
 }
 
@@ -31,17 +123,35 @@ export function matchingSwaptions({ flows, periods, rights }: Option, curve: Cur
 export type Smile = (swaption: MatchingSwaption, offset: number) => number;
 
 /** Caplet volatilities for a cap where there are some, and otherwise the cube. Undefined if the market has neither. */
-export function smileFor({ policy, rate }: Option, { cube, capletVol }: Market): Smile | undefined {
-  if (capletVol && policy.kind === "strip") {
-    return (caplet, offset) => capletVol(caplet.expiry, rate - caplet.offset + offset);
-  }
+export function smileFor(priced: OptionInMarket): Smile | undefined {
+  const { cube, capletVol } = priced.market;
+  if (takesCapVols(priced)) return ({ expiry, swap }, offset) => capletVol!(expiry, swap.forward + offset);
   return cube && (({ expiry, tenor }, offset) => cube.normalVol(expiry, tenor, offset));
+}
+
+/** A right as an option on its own swap's rate. */
+export interface OwnRate {
+  readonly expiry: number;
+  /** Today's value of one unit of rate on the remaining balances. */
+  readonly annuity: number;
+  /** The rate less the one at which using the right is worth nothing today, so penalties and spreads count. */
+  readonly offset: number;
+}
+
+/** `curve` is the one that discounts the option, spread included. */
+export function ownRates({ flows, periods, rights }: Option, curve: Curve): OwnRate[] {
+  const values = stripValues(flows, rights, curve);
+  const annuities = tailSums(periods.map(({ end, accrual, balance }) => balance * accrual * curve.discount(end)));
+  return rights.map(({ time, firstPeriod, endPeriod }, k) => {
+    const annuity = annuities[firstPeriod] - annuities[endPeriod];
+    return { expiry: time, annuity, offset: values[k] / annuity };
+  });
 }
 
 /** The same rights, each on a swap of its own that is struck at the money. Flows must be the periods' own, one each. */
 export function atTheMoney(option: Option, curve: Curve): Option {
   const flows = { times: [] as number[], amounts: [] as number[] };
-  const rights = matchingSwaptions(option, curve).map(({ offset }, k) => {
+  const rights = ownRates(option, curve).map(({ offset }, k) => {
     const right = option.rights[k];
     const firstFlow = flows.times.length;
     for (let j = right.firstFlow; j < right.endFlow; j++) {

@@ -7,7 +7,7 @@
  */
 import type { Reader } from "../../kernels/trace.js";
 import type { Float } from "../../kernels/values.js";
-import { lastTime, type Flows, type Option } from "../contracts/contract.js";
+import { lastTime, netOf, type Flows, type Option } from "../contracts/contract.js";
 import { tailSums, type Strip } from "../contracts/discounting.js";
 import type { Curve } from "../market/types.js";
 import type { Series, Simulation } from "../models/model.js";
@@ -123,7 +123,9 @@ export function flowsClaim(flows: Flows, curve: Curve): Claim {
 }
 
 /** The flows and strips whose value is what using each right pays. */
-export function exerciseStrips({ flows, rights, side }: Option): [Flows, readonly Strip[]] {
+export function exerciseStrips(option: Option): [Flows, readonly Strip[]] {
+  // A rule does not weigh the flows, so it is laid on those that reach the holder.
+  const { flows, rights, side } = option.policy.kind === "behavioural" ? netOf(option) : option;
   if (side === 1) return [flows, rights];
   return [
     { times: flows.times, amounts: flows.amounts.map((amount) => -amount) },
@@ -133,12 +135,12 @@ export function exerciseStrips({ flows, rights, side }: Option): [Flows, readonl
 
 /** An option's rights. `projection` gives a behavioural rule its swap rates, and `stepWidth` smooths a step rule. */
 export function rightsClaim(option: Option, curve: Curve, projection: Curve, stepWidth: number): Claim {
-  const { policy, flows, rights, periods } = option;
+  const { policy, rights, periods } = option;
   const times = rights.map(({ time }) => time);
   const base = {
     times,
     curve,
-    horizon: Math.max(lastTime(flows), rights[rights.length - 1].strikeTime),
+    horizon: Math.max(lastTime(option.flows), rights[rights.length - 1].strikeTime),
   };
   const exercises = (simulation: Simulation): PayoffDate[] =>
     simulation.series(...exerciseStrips(option), curve).map((series, k) => {

@@ -24,6 +24,7 @@ export function packOutcome({ valued, problems }: Outcome): object {
       value: pack(trade.value),
       measures: trade.measures.map((measure) => measure && pack(measure)),
       gap: trade.gap && pack(trade.gap),
+      owned: trade.owned && pack(trade.owned),
     })),
   };
 }
@@ -42,6 +43,7 @@ export function unpackOutcome(packed: unknown, job: Job, task: Task): Outcome {
       value: unpack(trade.value),
       measures: trade.measures.map((measure) => (measure === null ? null : unpack(measure))),
       gap: trade.gap === undefined ? undefined : unpack(trade.gap),
+      owned: trade.owned === undefined ? undefined : unpack(trade.owned),
     })),
   };
 }

@@ -7,7 +7,7 @@ import type { Option } from "../contracts/contract.js";
 import type { Curve } from "../market/types.js";
 import { addPositivePart } from "../math/positive-part.js";
 import { layOut, localVariance, sliceBefore, type Process, type Slice } from "../models/local-vol/surface.js";
-import { matchingSwaptions } from "../models/swaptions.js";
+import { ownRates } from "../models/swaptions.js";
 
 interface Mesh {
   /** On each side of the money. */
@@ -50,7 +50,7 @@ export function solveSwapStock(
   curve: Curve,
   mesh = DEFAULT_MESH,
 ): number {
-  const swaptions = matchingSwaptions(option, curve);
+  const swaptions = ownRates(option, curve);
   const expiries = slices.map(({ expiry }) => expiry);
   const dates = [...new Set([0, ...swaptions.map(({ expiry }) => expiry)])];
   const { deviations } = layOut(process, slices, dates, () => []);

@@ -1,5 +1,5 @@
 /** A loan's average life: the mean time from today at which its principal comes back, with no discounting. */
-import { ignoresRates } from "../contracts/contract.js";
+import { ignoresRates, netOf } from "../contracts/contract.js";
 import { tailSums } from "../contracts/discounting.js";
 import { resolveDebt } from "../contracts/resolve-debt.js";
 import type { Trade } from "../contracts/trade.js";
@@ -7,7 +7,7 @@ import { timelineOf } from "../market/timeline.js";
 import { summarise } from "../montecarlo/estimate.js";
 import { constantRuleValue } from "../prepayment/rules.js";
 import type { Job, Valued } from "./job.js";
-import { isSimulated, type Row, type Simulated } from "./rows.js";
+import { isSimulated, type Row } from "./rows.js";
 import type { Simulator } from "./simulator.js";
 
 /** The life is `years`, less Σ savedₖ · (the share prepaid at right k) where that depends on rates. */
@@ -20,7 +20,7 @@ function lifeOf(trade: Trade, job: Job): { years: number; saved?: number[] } | u
   const moments = tailSums(flows.amounts.map((amount, j) => amount * flows.times[j]));
   if (!option) return { years: moments[0] };
 
-  const { policy, rights } = option;
+  const { policy, rights } = netOf(option);
   const saved = rights.map(({ firstFlow, strikeTime }) => moments[firstFlow] - strikeTime * principal[firstFlow]);
   if (policy.kind !== "behavioural" || !ignoresRates(policy.rule)) return { years: moments[0], saved };
   return { years: moments[0] - constantRuleValue(option, policy, saved) };
@@ -34,7 +34,7 @@ export async function averageLives(
   simulator: Simulator,
 ): Promise<Valued["life"][]> {
   const lives = trades.map((trade) => lifeOf(trade, job));
-  const weights = new Map<Simulated, number[]>();
+  const weights = new Map<Row, number[]>();
   rows.forEach((row, i) => isSimulated(row) && lives[i]?.saved && weights.set(row, lives[i].saved));
   const means = await simulator.prepaid(weights);
   return lives.map((life, i) => {

@@ -5,6 +5,7 @@ import type { Problem } from "../errors.js";
 import type { WalkModel } from "../lattice/walk-lattice.js";
 import type { MarketData, MarketShift } from "../market/types.js";
 import type { Estimate } from "../montecarlo/estimate.js";
+import type { Yields } from "../prepayment/yields.js";
 
 export const MODEL_NAMES = ["hull-white", "cheyette", "swap-stock", "cir++", "bdt", "ho-lee"] as const;
 export const METHODS = ["mc", "pde", "lattice", "lp", "analytic"] as const;
@@ -102,10 +103,17 @@ export interface Valued {
   readonly matured?: true;
   /** The furthest that its model lies from a volatility that it was fitted to. */
   readonly miss?: number;
+  /** The furthest that it lies from such a swaption's price, on as much of it as stands for the trade's right. */
+  readonly missValue?: number;
   /** The most by which optimal exercise can beat the rule that was used. */
   readonly gap?: Estimate;
+  /** What the right is worth to the borrower, where a servicer makes that differ from what it costs the holder. */
+  readonly owned?: Estimate;
   /** The spread, on top of the trade's own, at which it is worth its price. */
   readonly oas?: { readonly value: number; readonly standardError: number };
+  /** Its value at that spread, around which its measures are taken. */
+  readonly atMarket?: number;
+  readonly yields?: Yields;
   /** Its average life, in years. */
   readonly life?: { readonly value: number; readonly standardError: number };
 }

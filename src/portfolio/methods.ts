@@ -1,9 +1,12 @@
 /** Chooses a method for one contract, and either values it or lays it out for Monte Carlo. */
 import { lastTime, type Contract } from "../contracts/contract.js";
 import { presentValue, spreadCurve } from "../contracts/discounting.js";
+import { envelopeOf } from "../contracts/envelope.js";
 import { InputError } from "../errors.js";
 import type { Market } from "../market/types.js";
 import { sumOf } from "../math/sums.js";
+import { withCompounding } from "../models/hull-white/caplets.js";
+import type { Miss } from "../models/misses.js";
 import { coterminals } from "../models/swaptions.js";
 import { flowsClaim, rightsClaim, STEP_WIDTH, type Claim } from "../montecarlo/payoffs.js";
 import { makePlan, type Plan } from "../montecarlo/plan.js";
@@ -19,20 +22,24 @@ export interface Case {
   readonly smooth?: boolean;
 }
 
-/** The contract is worth `known`, plus `weight` times the plan's value if there is one. */
+/** The contract is worth `known`, plus each plan's value times its weight. */
 export interface Route {
   readonly method: Method;
   readonly scheduled: number;
   readonly known: number;
-  readonly plan?: Plan;
-  readonly weight: number;
-  readonly miss?: number;
+  /** The first is the right as its owner sees it. */
+  readonly plans: readonly { readonly plan: Plan; readonly weight: number }[];
+  /** What the right is worth to its owner, where that needs no paths. */
+  readonly owned?: number;
+  readonly miss?: Miss;
 }
 
 export const entryOf = (spec: ModelSpec): ModelEntry => MODELS[spec.name];
 
 export function subjectOf({ contract: { option, spread }, market, spec }: Case): Subject | undefined {
-  return option && { option, market, spec, curve: spreadCurve(market.discountCurve, spread) };
+  if (!option) return undefined;
+  const curve = spreadCurve(market.discountCurve, spread);
+  return { option: withCompounding(option, spec.lattice ? 0 : spec.meanReversion), market, spec, spread, curve };
 }
 
 /** A subject's rights as Monte Carlo sees them. `smooth` softens a step rule, for differences of values. */
@@ -63,16 +70,27 @@ export async function routeOf(item: Case, asked: Method | undefined): Promise<Ro
     const horizon = lastTime(flows);
     // Swap-stock discounts on today's curve, so its paths would only repeat the closed form.
     if (asked !== "mc" || !(horizon > 0) || spec.name === "swap-stock")
-      return { method: "analytic", scheduled, known: scheduled, weight: 0 };
-    const { paths } = entryOf(spec).fit({ option: coterminals(horizon, curve), market, curve, spec });
+      return { method: "analytic", scheduled, known: scheduled, plans: [] };
+    const { paths } = entryOf(spec).fit({
+      option: coterminals(horizon, curve),
+      market,
+      curve,
+      spread: contract.spread,
+      spec,
+    });
     if (!paths) throw new InputError(`--model ${spec.name} cannot be simulated: use --method lattice`);
-    return { method: "mc", scheduled, known: 0, plan: makePlan(flowsClaim(flows, curve), paths), weight: 1 };
+    return {
+      method: "mc",
+      scheduled,
+      known: 0,
+      plans: [{ plan: makePlan(flowsClaim(flows, curve), paths), weight: 1 }],
+    };
   }
 
   const { option } = subject;
-  const weight = option.position;
+  const { position } = option;
   const free = (asked ?? "analytic") === "analytic" ? modelFreeValue(subject) : undefined;
-  if (free !== undefined) return { method: "analytic", scheduled, known: scheduled + weight * free, weight };
+  if (free !== undefined) return { method: "analytic", scheduled, known: scheduled + position * free, plans: [] };
 
   const fitted = entryOf(spec).fit(subject);
   const methods = methodsFor(subject, fitted);
@@ -85,12 +103,22 @@ export async function routeOf(item: Case, asked: Method | undefined): Promise<Ro
       `${asked ? `--method ${asked}` : "no method"} ${asked ? "cannot" : "can"} value this trade under --model ${spec.name}: ${remedy}`,
     );
   }
-  const route = { method, scheduled, weight, miss: fitted.miss };
-  if (method === "mc") return { ...route, known: scheduled, plan: makePlan(claimOf(subject, smooth), fitted.paths!) };
-  if (method === "lattice" || method === "lp") {
-    const { valueOnLattice } = await import("../lattice/value.js");
-    return { ...route, known: await valueOnLattice(contract, market, fitted.lattice!, method, undefined, smooth) };
+  const route = { method, scheduled, miss: fitted.miss };
+  const parts = envelopeOf(option, curve, method === "mc");
+  if (method === "mc") {
+    const plans = parts.map(([part, weight]) => ({
+      plan: makePlan(claimOf({ ...subject, option: part }, smooth), fitted.paths!),
+      weight: position * weight,
+    }));
+    return { ...route, known: scheduled, plans };
   }
-  const rights = method === "pde" ? fitted.pde!(smooth) : sumOf(fitted.europeans!());
-  return { ...route, known: scheduled + weight * rights };
+  const values: number[] = [];
+  for (const [part] of parts) {
+    if (method === "lattice" || method === "lp") {
+      const { rightsOnLattice } = await import("../lattice/value.js");
+      values.push(await rightsOnLattice({ ...subject, option: part }, fitted.lattice!, method, smooth));
+    } else values.push(method === "pde" ? fitted.pde!(part, smooth) : sumOf(fitted.europeans!(part)));
+  }
+  const rights = sumOf(parts.map(([, weight], i) => weight * values[i]));
+  return { ...route, known: scheduled + position * rights, plans: [], owned: values[0] };
 }

@@ -2,15 +2,14 @@
 import type { Option } from "../contracts/contract.js";
 import { InputError } from "../errors.js";
 import type { LatticeModel } from "../lattice/model.js";
-import type { Curve, Market } from "../market/types.js";
+import type { Curve } from "../market/types.js";
+import type { Miss } from "../models/misses.js";
 import type { PathModel, QuoteFit, Repair } from "../models/model.js";
-import { smileFor, type Smile } from "../models/swaptions.js";
+import { smileFor, type OptionInMarket, type Smile } from "../models/swaptions.js";
 import type { ModelSpec } from "./job.js";
 
-/** An option in a market. `curve` discounts it, spread included. */
-export interface Subject {
-  readonly option: Option;
-  readonly market: Market;
+/** `curve` discounts the option, spread included. */
+export interface Subject extends OptionInMarket {
   readonly curve: Curve;
   readonly spec: ModelSpec;
 }
@@ -22,16 +21,16 @@ export interface Calibration {
   readonly repairs?: readonly Repair[];
 }
 
-/** A model fitted to one option. Each method that it lacks is left out. */
+/** A model fitted to one option. It also values that option with other amounts. Each method that it lacks is left out. */
 export interface Fitted {
-  /** The furthest that it lies from a volatility that it was fitted to. */
-  readonly miss?: number;
+  /** The furthest that it lies from a quote that it was fitted to, where that matters. */
+  readonly miss?: Miss;
   readonly paths?: PathModel;
   readonly lattice?: LatticeModel;
   /** Each right's value as a European option. */
-  europeans?(): number[];
+  europeans?(option: Option): number[];
   /** `fine` asks for the accuracy that differences of values need. */
-  pde?(fine?: boolean): number;
+  pde?(option: Option, fine?: boolean): number;
   describe(): Calibration;
 }
 
@@ -44,8 +43,9 @@ export interface ModelEntry {
 /** A fault of the run and not of any one trade, so it is said once. */
 export class MissingVolatility extends InputError {}
 
-export function smileOf({ option, market, spec }: Subject): Smile {
-  const smile = smileFor(option, market);
+export function smileOf(subject: Subject): Smile {
+  const { spec } = subject;
+  const smile = smileFor(subject);
   if (!smile)
     throw new MissingVolatility(`--model ${spec.name} needs a volatility: give --vols FILE, or --sigma such as 0.01`);
   return smile;

@@ -1,11 +1,11 @@
 /** The table of models: how each is fitted to one option, and which methods can then value it. */
-import { ignoresRates } from "../contracts/contract.js";
+import { ignoresRates, netOf } from "../contracts/contract.js";
 import { stripValues } from "../contracts/discounting.js";
-import { bachelierPrice } from "../market/option-formulas.js";
 import { calibrateHullWhite } from "../models/hull-white/calibrate.js";
+import { capletsValue } from "../models/hull-white/caplets.js";
 import { europeanValues } from "../models/hull-white/closed-form.js";
 import { HullWhite } from "../models/hull-white/model.js";
-import { matchingSwaptions, smileFor } from "../models/swaptions.js";
+import { matchingSwaptions } from "../models/swaptions.js";
 import { solveHullWhite } from "../pde/hull-white.js";
 import { constantRuleValue } from "../prepayment/rules.js";
 import { CIR } from "./cir-model.js";
@@ -16,23 +16,25 @@ import { CHEYETTE, SWAP_STOCK } from "./smile-models.js";
 function ownQuotes(subject: Subject): number[] {
   if (subject.spec.sigma !== undefined) return [subject.spec.sigma];
   const smile = smileOf(subject);
-  return matchingSwaptions(subject.option, subject.curve).map((swaption) => smile(swaption, swaption.offset));
+  return matchingSwaptions(subject).flatMap((swaption) => [smile(swaption, swaption.offset), swaption.offset]);
 }
 
 const HULL_WHITE: ModelEntry = {
   inputs: ownQuotes,
   fit(subject) {
-    const { option, market, curve, spec } = subject;
+    const { market, curve, spec } = subject;
     const { meanReversion, sigma } = spec;
     const calibrated =
-      sigma === undefined ? calibrateHullWhite(option, curve, smileOf(subject), meanReversion) : undefined;
+      sigma === undefined
+        ? calibrateHullWhite(matchingSwaptions(subject), smileOf(subject), market.discountCurve, meanReversion)
+        : undefined;
     const model = calibrated?.model ?? HullWhite.constant(meanReversion, sigma ?? 0);
     return {
-      miss: calibrated?.worstMiss,
+      miss: calibrated?.miss,
       paths: model,
       lattice: model,
-      europeans: () => europeanValues(model, option, curve),
-      pde: (fine) => solveHullWhite(model, option, curve, market.curve, fine),
+      europeans: (option) => europeanValues(model, option, curve),
+      pde: (option, fine) => solveHullWhite(model, option, curve, market.curve, fine),
       describe: () => ({
         parameters: {
           meanReversion,
@@ -59,15 +61,13 @@ export const MODELS: Readonly<Record<ModelName, ModelEntry>> = {
 };
 
 /** The value of rights that need no model, or none beyond the caplet volatilities that quote them. */
-export function modelFreeValue({ option, market, curve, spec }: Subject): number | undefined {
-  const { policy, flows, rights, side } = option;
+export function modelFreeValue(subject: Subject): number | undefined {
+  const { market, curve, spec } = subject;
+  const option = netOf(subject.option);
+  const { policy, flows, rights } = option;
   if (policy.kind === "behavioural" && ignoresRates(policy.rule)) {
     return constantRuleValue(option, policy, stripValues(flows, rights, curve));
   }
-  const smile = policy.kind === "strip" && market.capletVol && spec.sigma === undefined && smileFor(option, market);
-  if (!smile) return undefined;
-  return matchingSwaptions(option, curve).reduce((sum, caplet) => {
-    const { annuity, offset, expiry } = caplet;
-    return sum + annuity * bachelierPrice(0, offset, smile(caplet, offset), expiry, side < 0);
-  }, 0);
+  if (policy.kind !== "strip" || !market.capletVol || spec.sigma !== undefined) return undefined;
+  return capletsValue(subject, smileOf(subject), spec.meanReversion);
 }

@@ -1,5 +1,6 @@
 /** Option-adjusted spreads. Every trial walks the same paths, so a value is a smooth function of the spread. */
 import { lastTime } from "../contracts/contract.js";
+import { spreadCurve } from "../contracts/discounting.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
 import { exactly } from "../montecarlo/estimate.js";
@@ -10,7 +11,7 @@ import { solveAll } from "./solve-all.js";
 
 const RANGE = { lowest: -0.5, highest: 2 };
 
-/** For each trade that has a price, which is clean. `bases` are the trades' valued rows. */
+/** For each trade that has a price, which is clean and is paid when it settles. `bases` are the trades' valued rows. */
 export async function adjustedSpreads(
   trades: readonly Trade[],
   bases: readonly Row[],
@@ -19,9 +20,9 @@ export async function adjustedSpreads(
   blame: (trade: Trade, error: unknown) => void,
 ): Promise<Valued["oas"][]> {
   const priced = trades.flatMap((trade, place) => {
-    const { flows, accrued = 0, matured } = bases[place].item.contract;
+    const { flows, accrued = 0, settlement = 0, matured } = bases[place].item.contract;
     if (trade.price === undefined || matured) return [];
-    const years = Math.max(0.1, lastTime(flows));
+    const years = Math.max(0.1, lastTime(flows) - settlement);
     return [{ trade, place, dirty: trade.price + accrued, start: 0, slope: -years / 2, ...RANGE }];
   });
   const roots = await solveAll(priced, async (trials) => {
@@ -34,8 +35,13 @@ export async function adjustedSpreads(
       rows.push(row && { ...row, paths: bases[place].paths });
     }
     await simulator.value(rows.filter((row) => row !== undefined));
-    // A trade that was blamed has no value, and a miss of nothing ends its search.
-    return rows.map((row, i) => row?.value.map((value) => value - priced[trials[i].index].dirty) ?? exactly(0));
+    return rows.map((row, i) => {
+      // A trade that was blamed has no value, and a miss of nothing ends its search.
+      if (!row) return exactly(0);
+      const { contract, market } = row.item;
+      const atSettlement = spreadCurve(market.discountCurve, contract.spread).discount(contract.settlement ?? 0);
+      return row.value.map((value) => value / atSettlement - priced[trials[i].index].dirty);
+    });
   });
 
   const spreads = new Array<Valued["oas"]>(trades.length);

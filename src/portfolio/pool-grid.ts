@@ -7,6 +7,7 @@
  */
 import { ignoresRates } from "../contracts/contract.js";
 import { spreadCurve } from "../contracts/discounting.js";
+import { firstPaymentOf } from "../contracts/exercise-dates.js";
 import { prepaymentOf } from "../contracts/policy.js";
 import { resolveTrade } from "../contracts/resolve.js";
 import { legOf } from "../contracts/terms.js";
@@ -72,6 +73,10 @@ export class Family {
   constructor(
     private readonly template: Trade,
     private readonly behavioural: boolean,
+    /** Whether its loans are in the middle of a whole period, and not of a first stub. */
+    private readonly seasoned: boolean,
+    /** Whether their first stub is too short to open their right. */
+    private readonly lockedOut: boolean,
     private readonly data: MarketData,
     private readonly market: Market,
   ) {}
@@ -119,10 +124,13 @@ export class Family {
     const { penalty, spread, lag } = point;
     const maturity = formatTenor((point.payments - 1 + point.stub) / legOf(this.template).perYear);
     const stub = point.stub > 1 ? "long-front" : undefined;
+    const opens = formatTenor((point.stub + Number(this.lockedOut)) / legOf(this.template).perYear);
     const at = (rate: number): Trade => ({
       ...this.template,
+      start: this.seasoned && point.stub < 1 ? formatTenor((point.stub - 1) / legOf(this.template).perYear) : undefined,
       maturity,
-      stub,
+      stub: this.seasoned && point.stub < 1 ? "long-front" : stub,
+      firstCall: this.template.firstCall ?? (this.seasoned ? undefined : opens),
       rate,
       penalty,
       spread,
@@ -177,8 +185,8 @@ export class Families {
   /** Undefined for a trade that must be valued in full. */
   of(trade: Trade): Family | undefined {
     const { id, type, source, frequency, amortisation, prepayment, firstCall, fixedPeriod, notice, dayCount } = trade;
-    if (type !== "mortgage" || trade.callSchedule || trade.notionalSchedule || trade.price !== undefined)
-      return undefined;
+    const irregular = trade.callSchedule ?? trade.notionalSchedule ?? trade.exerciseDates ?? trade.stub ?? trade.price;
+    if (type !== "mortgage" || irregular !== undefined) return undefined;
     if (!this.prepayments.has(prepayment)) this.prepayments.set(prepayment, prepaymentOf(trade));
     const parsed = this.prepayments.get(prepayment)!;
     const rule = parsed.kind === "behavioural" ? parsed.rule : undefined;
@@ -188,12 +196,20 @@ export class Families {
     const years = trade.age === undefined ? -start : tenorYears(trade.age);
     const age = rule?.seasoningYears ? `${Math.round(12 * Math.min(years, rule.seasoningYears))}M` : undefined;
 
-    const terms = { frequency, amortisation, prepayment, firstCall, fixedPeriod, notice, dayCount, age };
-    const key = Object.values(terms).join("|");
+    const { servicingFee, paymentDelayDays, paymentLag, lastExercise, callStyle } = trade;
+    const passedOn = { servicingFee, paymentDelayDays, paymentLag };
+    const rights = { prepayment, firstCall, lastExercise, callStyle, notice };
+    const terms = { frequency, amortisation, fixedPeriod, dayCount, age, ...passedOn, ...rights };
+    const schedule = timelineOf(this.data).schedule(legOf(trade));
+    const lockedOut = start === 0 && firstPaymentOf(schedule) !== schedule.bounds[1];
+    const key = [...Object.values(terms), start < 0, lockedOut].join("|");
     let family = this.all.get(key);
     if (!family) {
       const template = { id, type, source, notional: 1, rate: 0, maturity: "1Y", ...terms };
-      this.all.set(key, (family = new Family(template, rule !== undefined, this.data, this.market)));
+      this.all.set(
+        key,
+        (family = new Family(template, rule !== undefined, start < 0, lockedOut, this.data, this.market)),
+      );
     }
     return family;
   }

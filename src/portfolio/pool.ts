@@ -131,13 +131,14 @@ export class Pool {
     }
     if (this.pooled++ % Math.ceil(this.eligible / SAMPLE) === 0)
       this.sample.push({ trade, value: summarise(value).value });
-    const { method, paths, miss, life } = nearest!;
+    const { method, paths, miss, missValue, life } = nearest!;
     return {
       value,
       measures,
       method,
       paths,
       miss,
+      missValue,
       scheduled,
       accrued,
       position: -1,

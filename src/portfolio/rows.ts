@@ -4,7 +4,6 @@ import { resolveTrade } from "../contracts/resolve.js";
 import type { Trade } from "../contracts/trade.js";
 import type { Strategy } from "../montecarlo/entries.js";
 import { exactly, type Estimate } from "../montecarlo/estimate.js";
-import type { Plan } from "../montecarlo/plan.js";
 import { fingerprint, sameFingerprint } from "./fingerprint.js";
 import type { Job } from "./job.js";
 import { routeOf, type Case, type Route } from "./methods.js";
@@ -17,12 +16,14 @@ export interface Row {
   readonly ruleOf?: Row;
   /** How many it takes, if it is simulated. */
   paths: number;
-  strategy?: Strategy;
+  /** One for each of the route's plans, once they are fitted. */
+  strategies: Strategy[];
   value: Estimate;
+  /** What the right is worth to its owner. */
+  owned: Estimate;
 }
 
-export type Simulated = Row & { readonly route: { readonly plan: Plan } };
-export const isSimulated = (row: Row): row is Simulated => row.route.plan !== undefined;
+export const isSimulated = (row: Row): boolean => row.route.plans.length > 0;
 
 /** Makes rows. Those that need no paths have their value at once. */
 export class RowMaker {
@@ -36,12 +37,16 @@ export class RowMaker {
     return this.rowOf(this.caseOf(trade, 0));
   }
 
-  /** A row for each move. A move that cannot touch the trade shares the row of the one that it starts from. */
-  async underEachMove(trade: Trade): Promise<Row[]> {
+  /**
+   * A row for each move, of which `unmoved` is the first. A move that cannot touch the trade shares the row of the one
+   * that it starts from.
+   */
+  async underEachMove(trade: Trade, unmoved: Row): Promise<Row[]> {
     const { moves, settings } = this.job;
-    const rows: Row[] = [];
+    const rows = [unmoved];
     const prints = new Map<Row, number[]>();
     for (const [index, { from, ruleOf, quotes, shift }] of moves.entries()) {
+      if (index === 0) continue;
       const origin = from === undefined ? undefined : rows[from];
       // Only a curve enters a contract's terms.
       const item =
@@ -63,6 +68,14 @@ export class RowMaker {
     await breathe();
     const { method, paths } = this.job.settings;
     const route = await routeOf(item, method);
-    return { item, route, ruleOf, paths, value: exactly(route.known) };
+    return {
+      item,
+      route,
+      ruleOf,
+      paths,
+      strategies: [],
+      value: exactly(route.known),
+      owned: exactly(route.owned ?? 0),
+    };
   }
 }

@@ -10,7 +10,7 @@ import { polynomialBasis } from "../montecarlo/strategy.js";
 import { meansPrepaid } from "../montecarlo/survival.js";
 import { dualityGap } from "../montecarlo/upper-bound.js";
 import type { Settings, Task } from "./job.js";
-import { isSimulated, type Row, type Simulated } from "./rows.js";
+import { isSimulated, type Row } from "./rows.js";
 
 /** An average life is taken on a quarter of its row's paths, and on no fewer than this. */
 const FEWEST_LIFE_PATHS = 1024;
@@ -22,7 +22,7 @@ export const pricingOf = ({ paths, seed, sampler, degree, controlVariates }: Set
   basis: polynomialBasis(degree, controlVariates),
 });
 
-const plansOf = (rows: readonly Simulated[]): Plan[] => rows.map(({ route }) => route.plan);
+const plansOf = (rows: readonly Row[]): Plan[] => rows.flatMap(({ route }) => route.plans.map(({ plan }) => plan));
 
 /** Runs rows on one device, as many together as it can. The device is opened only if some row needs it. */
 export class Simulator {
@@ -40,18 +40,27 @@ export class Simulator {
     for (const [paths, rows] of groupsOf(all.filter(isSimulated), (row) => row.paths)) {
       const [source, pricing] = [await this.source(), { ...this.pricing, paths, groups }];
       const fitted = rows.filter(({ ruleOf }) => !ruleOf);
-      const bands = fitted.map(({ item }) => BAND[item.smooth ? "smooth" : "sharp"]);
-      (await fitStrategies(source, plansOf(fitted), pricing, bands)).forEach((own, i) => (fitted[i].strategy = own));
-      const strategies = rows.map(({ ruleOf, route, strategy }) =>
-        ruleOf ? heldFixed(ruleOf.strategy!, ruleOf.route.plan!, route.plan, pricing.basis) : strategy!,
+      const bands = fitted.flatMap(({ item, route }) => route.plans.map(() => BAND[item.smooth ? "smooth" : "sharp"]));
+      const found = (await fitStrategies(source, plansOf(fitted), pricing, bands)).values();
+      for (const row of fitted) row.strategies = row.route.plans.map(() => found.next().value!);
+      const strategies = rows.flatMap(({ ruleOf, route, strategies }) =>
+        ruleOf
+          ? route.plans.map(({ plan }, i) =>
+              heldFixed(ruleOf.strategies[i], ruleOf.route.plans[i].plan, plan, pricing.basis),
+            )
+          : strategies,
       );
-      (await priceRows(source, plansOf(rows), strategies, pricing)).forEach((mean, i) => {
-        const { route, item } = rows[i];
+      const means = (await priceRows(source, plansOf(rows), strategies, pricing)).values();
+      for (const row of rows) {
+        const { known, plans } = row.route;
+        const own = plans.map(() => means.next().value!);
         // The hedge's noise can take a nearly worthless right below nothing. Its error stays as it was.
-        const floored = route.plan.shape.payoff.optimal && !item.smooth && !groups;
-        const shortfall = floored ? Math.max(0, -summarise(mean).value) : 0;
-        rows[i].value = addScaled(exactly(route.known + route.weight * shortfall), mean, route.weight);
-      });
+        const floored = plans[0].plan.shape.payoff.optimal && !row.item.smooth && !groups;
+        const shortfall = floored ? Math.max(0, -summarise(own[0]).value) : 0;
+        row.owned = own[0].map((mean) => mean + shortfall);
+        row.value = exactly(known + plans[0].weight * shortfall);
+        plans.forEach(({ weight }, i) => addScaled(row.value, own[i], weight));
+      }
     }
   }
 
@@ -70,13 +79,13 @@ export class Simulator {
   }
 
   /** For each valued row, the mean of Σ weightₖ · (the share prepaid at right k). */
-  async prepaid(weights: ReadonlyMap<Simulated, readonly number[]>): Promise<Map<Row, Estimate>> {
+  async prepaid(weights: ReadonlyMap<Row, readonly number[]>): Promise<Map<Row, Estimate>> {
     const means = new Map<Row, Estimate>();
     for (const [paths, rows] of groupsOf([...weights.keys()], (row) => row.paths)) {
       const found = await meansPrepaid(
         await this.source(),
-        plansOf(rows),
-        rows.map(({ strategy }) => strategy!),
+        rows.map(({ route }) => route.plans[0].plan),
+        rows.map(({ strategies }) => strategies[0]),
         rows.map((row) => weights.get(row)!),
         { ...this.pricing, paths: Math.max(FEWEST_LIFE_PATHS, Math.ceil(paths / 4)) },
       );
@@ -88,6 +97,9 @@ export class Simulator {
   /** The most by which optimal exercise can beat a valued row's rule. */
   async gap(row: Row): Promise<Estimate> {
     if (!isSimulated(row)) return exactly(0);
-    return dualityGap(await this.source(), row.route.plan, row.strategy!, { ...this.pricing, paths: row.paths });
+    return dualityGap(await this.source(), row.route.plans[0].plan, row.strategies[0], {
+      ...this.pricing,
+      paths: row.paths,
+    });
   }
 }

@@ -19,6 +19,7 @@ function sumOf(parts: readonly Part[], valued: readonly Valued[]): Valued {
     position: 0,
     matured: valued[0].matured,
     miss: Math.max(...valued.map(({ miss = 0 }) => miss)),
+    missValue: Math.max(...valued.map(({ missValue = 0 }) => missValue)),
   };
 }
 

@@ -1,19 +1,20 @@
 import type { Trade } from "../contracts/trade.js";
 import { InputError, type Problem } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { addScaled, exactly, type Estimate } from "../montecarlo/estimate.js";
+import { addScaled, exactly, summarise, type Estimate } from "../montecarlo/estimate.js";
 import type { PathSource } from "../montecarlo/path-source.js";
+import { yieldsOf } from "../prepayment/yields.js";
 import { averageLives } from "./average-life.js";
 import type { Job, Outcome, Task, Valued } from "./job.js";
 import { MissingVolatility } from "./model-entry.js";
 import { adjustedSpreads } from "./oas.js";
-import { RowMaker, type Row } from "./rows.js";
+import { isSimulated, RowMaker, type Row } from "./rows.js";
 import { Simulator } from "./simulator.js";
 
 const TOO_LARGE = "its value is too large to compute: check the volatility, the mean reversion and the rates";
 
 /** What an error says is wrong with a trade. Any other error is not the trade's, and is thrown on. */
-function blamed(trade: Trade, error: unknown): Problem[] {
+export function blamed(trade: Trade, error: unknown): Problem[] {
   if (!(error instanceof InputError)) throw error;
   return error.problems.map((problem) =>
     problem.file || error instanceof MissingVolatility
@@ -41,29 +42,45 @@ export class Valuer {
     const blame = (trade: Trade, error: unknown): void => void problems.push(...blamed(trade, error));
     const failed = { valued: [], problems };
 
-    const books: Row[][] = [];
-    for (const trade of trades) {
-      await maker.underEachMove(trade).then(
-        (rows) => books.push(rows),
-        (error) => blame(trade, error),
-      );
-    }
-    if (problems.length > 0) return failed;
+    const each = async <T>(make: (trade: Trade, i: number) => Promise<T>): Promise<T[]> => {
+      const made: T[] = [];
+      for (const [i, trade] of trades.entries()) {
+        await make(trade, i).then(
+          (one) => made.push(one),
+          (error) => blame(trade, error),
+        );
+      }
+      return made;
+    };
 
-    const bases = books.map(([base]) => base);
-    if (job.tolerance !== undefined) await simulator.valueWithin(job.tolerance, bases, groups);
-    const moved = books.flatMap((rows) => this.movedRows(rows));
-    await simulator.value(job.tolerance === undefined ? [...bases, ...moved] : moved, groups);
-    const measures = books.map((rows) => this.measuresOf(rows));
-    trades.forEach((trade, i) => {
-      const finite = [bases[i].value, ...measures[i]].every((estimate) => estimate?.every(Number.isFinite) ?? true);
-      if (!finite) blame(trade, new InputError(TOO_LARGE));
-    });
+    const bases = await each((trade) => maker.unmoved(trade));
     if (problems.length > 0) return failed;
-
+    // A tolerance sets the paths of a trade's other rows, and a price their spread. Otherwise all go together.
+    const basesFirst = job.tolerance !== undefined || trades.some(({ price }) => price !== undefined);
+    if (basesFirst) await simulator.valueWithin(job.tolerance ?? Infinity, bases, groups);
+    const checkFinite = (estimatesOf: (i: number) => (Estimate | null)[]): void =>
+      trades.forEach((trade, i) => {
+        if (estimatesOf(i).some((one) => one && !one.every(Number.isFinite))) blame(trade, new InputError(TOO_LARGE));
+      });
+    checkFinite((i) => [bases[i].value]);
+    if (problems.length > 0) return failed;
     const spreads = await adjustedSpreads(trades, bases, maker, simulator, blame);
     if (problems.length > 0) return failed;
-    const lives = await averageLives(trades, bases, job, simulator);
+
+    const books = await each(async (trade, i) => {
+      if (!spreads[i]) return maker.underEachMove(trade, bases[i]);
+      const atMarket = { ...trade, spread: (trade.spread ?? 0) + spreads[i].value };
+      return maker.underEachMove(atMarket, { ...(await maker.unmoved(atMarket)), paths: bases[i].paths });
+    });
+    if (problems.length > 0) return failed;
+    const centres = books.map(([centre]) => centre);
+    const unvalued = basesFirst ? centres.filter((centre, i) => centre !== bases[i]) : centres;
+    await simulator.value([...unvalued, ...books.flatMap((rows) => this.movedRows(rows))], groups);
+    const measures = books.map((rows) => this.measuresOf(rows));
+    checkFinite((i) => [bases[i].value, ...measures[i]]);
+    if (problems.length > 0) return failed;
+
+    const lives = await averageLives(trades, centres, job, simulator);
     const valued: Valued[] = [];
     for (const [i, base] of bases.entries()) {
       const { route, value, paths } = base;
@@ -73,15 +90,19 @@ export class Valuer {
         value,
         measures: measures[i],
         method: route.method,
-        paths: route.plan ? paths : 0,
+        paths: isSimulated(base) ? paths : 0,
         scheduled: route.scheduled,
         position: option?.position ?? 0,
         accrued,
         matured,
-        miss: route.miss,
+        miss: route.miss?.vol,
+        missValue: route.miss?.value,
         gap: bounded ? await simulator.gap(base) : undefined,
+        owned: bounded && option.net ? base.owned : undefined,
         life: lives[i],
         oas: spreads[i],
+        atMarket: spreads[i] && summarise(centres[i].value).value,
+        yields: spreads[i] && yieldsOf(trades[i], job.market, base.item.market),
       });
     }
     return { valued, problems };

@@ -6,7 +6,8 @@
 import type { Reader } from "../../kernels/trace.js";
 import { smoothStep, type Float } from "../../kernels/values.js";
 import type { Flows, Option, Policy, Rule } from "../contracts/contract.js";
-import type { Strip } from "../contracts/discounting.js";
+import { stripValues, type Strip } from "../contracts/discounting.js";
+import type { Curve } from "../market/types.js";
 
 export type Behaviour = Extract<Policy, { kind: "behavioural" }>;
 
@@ -43,6 +44,19 @@ export function shareInCell(kind: Rule["kind"], record: readonly number[], swapR
   const argument = record[SLOPE] * (record[BREAK_EVEN] - swapRate) + record[SHIFT];
   if (kind !== "step") return share(1 / (1 + Math.exp(argument)));
   return share(1) * Math.min(1, Math.max(0, 0.5 + (argument - 0.5) / (record[SLOPE] * width + 1)));
+}
+
+/** The share that is prepaid at each right if swap rates follow today's forwards on `curve`. */
+export function forwardShares(option: Option, behaviour: Behaviour, curve: Curve): number[] {
+  const legs = incentiveLegs(option);
+  const [floating, annuity] = [legs.floating, legs.annuity].map((leg) => stripValues(...leg, curve));
+  let burnt = 0;
+  return ruleRecords(option, behaviour, 1e-12).map((record, k) => {
+    const swapRate = floating[k] / annuity[k];
+    const damped = record.map((number, i) => (i === BASE || i === RANGE ? number * Math.exp(-burnt) : number));
+    burnt += record[BURNOUT] * Math.max(0, record[BREAK_EVEN] - swapRate);
+    return shareInCell(behaviour.rule.kind, damped, swapRate);
+  });
 }
 
 /** Today's value of prepayments under a rule that ignores rates, given what each right is worth today. */

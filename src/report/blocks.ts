@@ -1,6 +1,6 @@
 /** The pieces that a report's body is made of. */
 import { groupsOf } from "../math/groups.js";
-import { fixed } from "../tables/figure-text.js";
+import { fixed } from "../math/figure-text.js";
 import type { Table } from "../tables/table.js";
 import { markup, type Content, type Markup } from "./markup.js";
 

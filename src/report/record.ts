@@ -1,5 +1,5 @@
 /** What is needed to repeat a run. */
-import { fixed } from "../tables/figure-text.js";
+import { fixed } from "../math/figure-text.js";
 import { tableOf } from "../tables/table.js";
 import { VERSION } from "../version.js";
 import { htmlTable, note, section } from "./blocks.js";

@@ -48,7 +48,8 @@ export class Loan {
 
   /** Undefined for a trade that has no such notional. */
   static of(trade: Trade, data: MarketData, market: Market): Loan | undefined {
-    if (!LOANS.includes(trade.type) || trade.callSchedule) return undefined;
+    const irregular = trade.callSchedule ?? trade.exerciseDates ?? trade.lastExercise ?? trade.callStyle === "american";
+    if (!LOANS.includes(trade.type) || irregular) return undefined;
     const { kind } = prepaymentOf(trade);
     const contract = resolveTrade(kind === "none" ? { ...trade, prepayment: "cpr:0" } : trade, data, market);
     return kind !== "partial" && contract.option ? new Loan(trade, contract, data, market) : undefined;

@@ -1,6 +1,6 @@
 import type { BreakevenVol } from "../commands/breakeven.js";
 import { smilesOf } from "./calibrate.js";
-import { fixed } from "./figure-text.js";
+import { fixed } from "../math/figure-text.js";
 import { tableOf, type Column, type Table } from "./table.js";
 
 type Smile = [name: string, vols: BreakevenVol[]];

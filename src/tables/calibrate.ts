@@ -1,7 +1,7 @@
 import type { CalibrateResult } from "../commands/calibrate.js";
 import { groupsOf } from "../math/groups.js";
 import { rounded } from "../math/rounding.js";
-import { fixed, percent } from "./figure-text.js";
+import { fixed, percent } from "../math/figure-text.js";
 import { tableOf, type Table } from "./table.js";
 
 export type Quote = CalibrateResult["fit"][number];
@@ -29,11 +29,24 @@ export function quoteTable({ fit, repairs = [] }: CalibrateResult): Table {
       ["market bp", ({ marketVolBp }) => fixed(marketVolBp)],
       ["model bp", ({ modelVolBp }) => fixed(modelVolBp)],
       ["miss bp", (quote) => fixed(missOf(quote))],
+      ["miss in money", ({ miss }) => fixed(miss)],
       ["repair", ({ expiry, offsetBp }) => reasons.get(`${expiry} ${offsetBp}`) ?? ""],
     ],
     2,
   );
 }
+
+/** The most trades that a table lists. */
+const LISTED = 20;
+
+/** The trades that miss most. */
+export const tradeFitTable = ({ trades = [] }: CalibrateResult): Table =>
+  tableOf(trades.toSorted((a, b) => (b.calibrationMiss ?? 0) - (a.calibrationMiss ?? 0)).slice(0, LISTED), [
+    ["trade", ({ id }) => id],
+    ["quotes", ({ fit }) => fixed(fit.length, 0)],
+    ["worst miss bp", ({ calibrationMissBp = 0 }) => fixed(calibrationMissBp)],
+    ["in money", ({ calibrationMiss = 0 }) => fixed(calibrationMiss)],
+  ]);
 
 /** The parameters that are plain numbers. */
 export function parameterTable(parameters: Readonly<Record<string, unknown>>): Table {

@@ -1,5 +1,5 @@
 import type { ConvergenceRun, Study } from "../commands/converge.js";
-import { fixed } from "./figure-text.js";
+import { fixed } from "../math/figure-text.js";
 import { tableOf, type Table } from "./table.js";
 
 /** What each study varies. */

@@ -1,5 +1,5 @@
 import type { CurvePoint } from "../commands/curve.js";
-import { fixed, percent } from "./figure-text.js";
+import { fixed, percent } from "../math/figure-text.js";
 import { tableOf, type Table } from "./table.js";
 
 export const pointTable = (points: readonly CurvePoint[], title = "tenor"): Table =>

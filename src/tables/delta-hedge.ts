@@ -1,5 +1,5 @@
 import type { DeltaHedgeResult } from "../commands/delta-hedge.js";
-import { fixed } from "./figure-text.js";
+import { fixed } from "../math/figure-text.js";
 import { tableOf, type Table } from "./table.js";
 
 export const profitTable = ({ runs }: DeltaHedgeResult): Table =>

@@ -1,5 +1,5 @@
 import type { DevicesResult } from "../commands/devices.js";
-import { fixed } from "./figure-text.js";
+import { fixed } from "../math/figure-text.js";
 import { tableOf, type Table } from "./table.js";
 
 export const backendTable = ({ backends }: DevicesResult): Table =>

@@ -1,5 +1,5 @@
 import type { FairRateResult } from "../commands/fair-rate.js";
-import { fixed, percent } from "./figure-text.js";
+import { fixed, percent } from "../math/figure-text.js";
 import { tableOf, type Table } from "./table.js";
 
 export const sheetTable = ({ sheet, method }: FairRateResult): Table =>

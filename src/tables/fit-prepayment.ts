@@ -1,6 +1,6 @@
 import type { FitPrepaymentResult } from "../commands/fit-prepayment.js";
 import { TEXT_SCALES } from "../prepayment/fit-rules.js";
-import { fixed, percent } from "./figure-text.js";
+import { fixed, percent } from "../math/figure-text.js";
 import { tableOf, type Table } from "./table.js";
 
 /** `synthetic` is the rule that made-up records follow. */

@@ -1,6 +1,6 @@
 import type { HedgeResult } from "../commands/hedge.js";
 import { FIGURES } from "./revalue.js";
-import { fixed, percent } from "./figure-text.js";
+import { fixed, percent } from "../math/figure-text.js";
 import { tableOf, type Table } from "./table.js";
 
 export const instrumentTable = ({ instruments, values }: HedgeResult): Table =>

@@ -4,7 +4,7 @@ import type { RevalueResult } from "../commands/revalue.js";
 import { toDecimals } from "../math/rounding.js";
 import type { PoolReport } from "../portfolio/pool.js";
 import { GREEKS, type GreekName } from "../risk/greeks.js";
-import { fixed } from "./figure-text.js";
+import { fixed, percent } from "../math/figure-text.js";
 import { tableOf, type Column, type Table } from "./table.js";
 
 /** A trade, or a total. */
@@ -36,6 +36,9 @@ export const EXTRAS: readonly Column<Line>[] = [
   ["±", (line) => fixed(line.optionUpperBoundError)],
   ["OAS bp", (line) => fixed(line.oasBp)],
   ["±", (line) => fixed(line.oasStandardErrorBp)],
+  ["Z-spread bp", (line) => fixed(line.zSpreadBp)],
+  ["yield", (line) => percent(line.yield)],
+  ["modified duration", (line) => fixed(line.modifiedDuration)],
   ["average life", (line) => fixed(line.averageLife)],
   ["±", (line) => fixed(line.averageLifeError, 3)],
 ];

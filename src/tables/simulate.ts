@@ -1,6 +1,6 @@
 import type { SimulateResult } from "../commands/simulate.js";
 import { deviationOf, meanOf, quantileOf } from "../math/statistics.js";
-import { fixed, percent } from "./figure-text.js";
+import { fixed, percent } from "../math/figure-text.js";
 import { spread, tableOf, type Table } from "./table.js";
 
 /** The paths at one date. The error treats them as independent, which overstates it for Sobol points. */

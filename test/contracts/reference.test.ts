@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { checkTrades } from "../../src/contracts/check-trades.js";
 import { resolveTrade } from "../../src/contracts/resolve.js";
-import { buildMarket, curvePoints } from "../../src/market/market.js";
+import { curve as curveAtQuotes } from "../../src/index.js";
+import { buildMarket } from "../../src/market/market.js";
 import { noShared, sharedRows } from "../support/needs.js";
 import { flowValue } from "../support/flow-value.js";
 
@@ -40,10 +41,10 @@ describe.skipIf(noShared())("against the reference values", () => {
 
   test("the dated SOFR curve has QuantLib's last payment dates and discount factors", () => {
     const { curve } = buildMarket(dated());
-    const points = curvePoints(dated());
+    const { points } = curveAtQuotes({ market: dated() });
     sharedRows("reference/dated/discounts.csv").forEach(({ last_payment, discount }, i) => {
       const years = (Date.parse(last_payment) - Date.parse("2024-03-19")) / 86_400_000 / 365;
-      expect(points[i].years, last_payment).toBeCloseTo(years, 12);
+      expect(points[i].time, last_payment).toBeCloseTo(years, 12);
       expect(Math.abs(curve.discount(years) - +discount), last_payment).toBeLessThan(2e-5);
     });
   });

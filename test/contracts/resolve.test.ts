@@ -336,11 +336,11 @@ describe("checkTrades", () => {
       expect(
         [flows.times, option?.flows.times ?? [], option?.rights.map(({ time }) => time) ?? []].every(ascends),
       ).toBe(true);
-      expect(
-        option?.rights.every(
-          ({ time, strikeTime, firstFlow }) => time <= strikeTime && strikeTime < option.flows.times[firstFlow],
-        ) ?? true,
-      ).toBe(true);
+      const compounded = drawn.type === "cap" && conventions === "usd-sofr";
+      for (const { time, strikeTime, firstFlow } of option?.rights ?? []) {
+        expect(time > strikeTime).toBe(compounded);
+        expect(Math.max(time, strikeTime)).toBeLessThan(option!.flows.times[firstFlow]);
+      }
     });
     fc.assert(sound, { seed: 8, numRuns: 3000 });
     expect(passed).toBeGreaterThan(600);

@@ -1,8 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { valueOnLattice } from "../../src/lattice/value.js";
 import { normalCdf } from "../../src/math/normal.js";
 import { HullWhite } from "../../src/models/hull-white/model.js";
-import { contractOf, curveQuotes, hullWhite, marketOf, zeros } from "../support/lattices.js";
+import { contractOf, curveQuotes, hullWhite, marketOf, zeros, valueOnLattice } from "../support/lattices.js";
 import { noShared, sharedRows } from "../support/needs.js";
 
 describe.skipIf(noShared())("against the reference book", () => {

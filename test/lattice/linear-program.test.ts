@@ -7,8 +7,7 @@ import { loadSolver, solveProgram } from "../../src/lattice/linear-program.js";
 import { latticeFor } from "../../src/lattice/model.js";
 import { amortisingValues, boundaryHeuristicValue } from "../../src/lattice/partial-amortising.js";
 import { interestOnlyValues } from "../../src/lattice/partial-interest-only.js";
-import { valueOnLattice } from "../../src/lattice/value.js";
-import { contractOf, hullWhite, instalment, walk, zeros } from "../support/lattices.js";
+import { contractOf, hullWhite, instalment, walk, zeros, valueOnLattice } from "../support/lattices.js";
 
 const highs = await loadSolver();
 const between = (min: number, max: number) =>

@@ -1,9 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { valueOnLattice } from "../../src/lattice/value.js";
 import { constantNormalVolatility, walkLattice } from "../../src/lattice/walk-lattice.js";
 import { normalCdf } from "../../src/math/normal.js";
-import { contractOf, hullWhite, marketOf, walk, zeros } from "../support/lattices.js";
+import { contractOf, hullWhite, marketOf, walk, zeros, valueOnLattice } from "../support/lattices.js";
 
 const setting = zeros(0.03, 0.035, 0.04, 0.042);
 const value = (terms: any, model: any, on = setting) => valueOnLattice(contractOf(on, terms), on.market, model);

@@ -12,7 +12,7 @@ const MATURITIES = { "1Y": 0.8, "2Y": 1, "3Y": 1.08, "5Y": 1.05, "10Y": 0.97, "2
 test.each([
   ["plain", "normalVol", "quarterly", "3M"],
   ["plain", "blackVol", "quarterly", "3M"],
-  ["usd-sofr", "normalVol", "quarterly", "3M"],
+  ["usd-sofr", "normalVol", "quarterly", "0D"],
   ["eur-euribor", "blackVol", "semiannual", "6M"],
 ] as const)(
   "under %s, caplets stripped from %s reprice their caps to 0.01 bp",
@@ -35,14 +35,16 @@ test.each([
       let miss = 0;
       for (const { start, end, accrual } of periods) {
         const forward = (market.curve.discount(start) / market.curve.discount(end) - 1) / accrual;
+        // A compounded rate goes on moving through its period, so the first caplet has a time value too.
+        const expiry = conventions === "usd-sofr" ? start + (end - start) / 3 : start;
         const quoted = (kind === "normalVol" ? bachelierPrice : blackPrice)(
           forward,
           strike,
           vol[kind] as number,
-          start,
+          expiry,
           true,
         );
-        const stripped = bachelierPrice(forward, strike, market.capletVol!(start, strike), start, true);
+        const stripped = bachelierPrice(forward, strike, market.capletVol!(expiry, strike), expiry, true);
         miss += accrual * market.curve.discount(end + (conventions === "usd-sofr" ? 3 / 365 : 0)) * (stripped - quoted);
       }
       // The payment lag is taken as three days above, which leaves a little.

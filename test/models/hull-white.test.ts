@@ -1,9 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { bachelierPrice, calibrate, revalue } from "../../src/index.js";
+import { tenorYears } from "../../src/market/tenor.js";
 import { hermiteMoments, hermiteSum, toPowers } from "../../src/models/gaussian-bonds.js";
 import { noShared } from "../support/needs.js";
-import { bermudan, EUR, flatMarket, largest, realMarket, USD } from "../support/reference.js";
+import { bermudan, EUR, flatMarket, largest, mean, realMarket, USD } from "../support/reference.js";
 
 it("a strip's series is the sum of its bonds", () => {
   const between = (min: number, max: number) => fc.double({ min, max, noNaN: true });
@@ -101,15 +102,24 @@ describe("calibration", () => {
     expect(Math.abs(mc.total.value - pde.total.value)).toBeLessThan(0.5e-4);
   });
 
-  it("takes an amortising swap's quotes at its mean life, and leaves out dates with no balance", async () => {
+  it("takes an amortising swap's quotes at the tenor of the same convexity, and leaves out dates with no balance", async () => {
     const { fit } = await calibrate({
       market: quoted({ "1Y": 100 }),
       maturity: "11Y",
       amortisation: "linear",
       rate: 0.04,
     });
-    // Balances of 10, 9, … 1 have a mean life of 3.5 years, as a seven-year bullet does.
-    expect([fit[0].tenor, fit.at(-1)!.tenor]).toEqual(["7Y", "1Y"]);
+    // The mean time of a balance, discounted at the strike, by the midpoint rule.
+    const meanTime = (years: number, balance: (t: number) => number) => {
+      const times = Array.from({ length: 1000 }, (_, i) => ((i + 0.5) * years) / 1000);
+      const weights = times.map((t) => balance(t) * Math.exp(-0.04 * t));
+      return mean(weights.map((weight, i) => weight * times[i])) / mean(weights);
+    };
+    expect(meanTime(tenorYears(fit[0].tenor), () => 1)).toBeCloseTo(
+      meanTime(10, (t) => Math.ceil(10 - t)),
+      2,
+    );
+    expect(fit.at(-1)!.tenor).toBe("1Y");
     const value = async (terms: object) =>
       (await revalue({ market: quoted({ "1Y": 100 }), portfolio: [bermudan(terms)], method: "pde" })).total.value;
     expect(await value({ notionalSchedule: [{ time: "6Y", notional: 0 }] })).toBeCloseTo(

@@ -1,7 +1,16 @@
 import { describe, expect, it } from "vitest";
 import { revalue } from "../../src/index.js";
 import { noShared, sharedRows } from "../support/needs.js";
-import { bermudan, EUR, flatMarket, realMarket, referenceBook, referenceCases, USD } from "../support/reference.js";
+import {
+  bermudan,
+  EUR,
+  flatMarket,
+  mortgage,
+  realMarket,
+  referenceBook,
+  referenceCases,
+  USD,
+} from "../support/reference.js";
 
 /** The reference's tolerances, for a notional of a million. */
 function expectMatch(name: string, found: number, text: string, what: string) {
@@ -126,6 +135,7 @@ it("asking for Greeks changes no value", async () => {
 
 it("Ho–Lee's delta and gamma are those of Hull-White with no mean reversion, wherever the strike falls", async () => {
   const portfolio = [0.035, 0.04, 0.0412].map((rate) => bermudan({ id: `${rate}`, rate, notional: 1e6 }));
+  portfolio.push(mortgage({ notional: 1e6 }));
   const options = {
     market: flatMarket(),
     sigma: 0.01,
@@ -142,5 +152,4 @@ it("Ho–Lee's delta and gamma are those of Hull-White with no mean reversion, w
     for (const name of options.greeks)
       expectMatch(name, trade[name]!.parallel, `${exact.trades[i][name]!.parallel}`, trade.id);
   });
-  expect(lattice.warnings.join()).toMatch(/gamma on a ho-lee lattice is rough/);
 });

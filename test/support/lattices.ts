@@ -1,5 +1,7 @@
 import { latticeFairRate } from "../../src/commands/lattice-fair-rate.js";
+import { presentValue, spreadCurve } from "../../src/contracts/discounting.js";
 import { resolveTrade } from "../../src/contracts/resolve.js";
+import { rightsOnLattice } from "../../src/lattice/value.js";
 import { parseVolatility } from "../../src/lattice/volatility.js";
 import { buildMarket } from "../../src/market/market.js";
 import { HullWhite } from "../../src/models/hull-white/model.js";
@@ -49,4 +51,12 @@ export const fairRateOf = (setting: any, terms: any, options: any = {}) =>
 export function instalment(amortisation: string, balance: number, rate: number, left: number) {
   if (amortisation === "annuity") return (balance * rate) / (1 - (1 + rate) ** -left);
   return balance * rate + (amortisation === "linear" || left === 1 ? balance / left : 0);
+}
+
+/** A contract's value per unit of notional. */
+export async function valueOnLattice({ flows, spread, option }: any, market: any, model: any, method?: any) {
+  const scheduled = presentValue(flows, spreadCurve(market.discountCurve, spread));
+  return option
+    ? scheduled + option.position * (await rightsOnLattice({ option, market, spread }, model, method))
+    : scheduled;
 }

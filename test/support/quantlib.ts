@@ -1,4 +1,6 @@
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFile, execFileSync, spawnSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
 import { missing } from "./needs.js";
 
 const PYTHON = "/usr/bin/python3";
@@ -12,4 +14,11 @@ export function quantLib(script: string, given: unknown = null) {
   return JSON.parse(
     execFileSync(PYTHON, ["-c", program], { input: JSON.stringify(given), encoding: "utf8", maxBuffer: 2 ** 26 }),
   );
+}
+
+/** Runs a script that reads JSON and prints JSON. */
+export async function quantLibFile(script: URL, given: unknown) {
+  const run = promisify(execFile)(PYTHON, [fileURLToPath(script)]);
+  run.child.stdin!.end(JSON.stringify(given));
+  return JSON.parse((await run).stdout);
 }

@@ -3,7 +3,7 @@ import { readHistory } from "../../io/read-history.js";
 import { csvOf } from "../../io/write-csv.js";
 import { NODE } from "../../node/platform.js";
 import { surfaceTable } from "../../tables/breakeven.js";
-import { fixed } from "../../tables/figure-text.js";
+import { fixed } from "../../math/figure-text.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
 import { readOptionsOf } from "../inputs.js";

@@ -1,17 +1,26 @@
 import { calibrate, type CalibrateResult } from "../../commands/calibrate.js";
+import { readPortfolio } from "../../io/read-portfolio.js";
 import { csvOf } from "../../io/write-csv.js";
-import { comparisonTable, parameterTable, quoteTable, type Volatilities } from "../../tables/calibrate.js";
-import { fixed, percent } from "../../tables/figure-text.js";
+import {
+  comparisonTable,
+  parameterTable,
+  quoteTable,
+  tradeFitTable,
+  type Volatilities,
+} from "../../tables/calibrate.js";
+import { fixed, percent } from "../../math/figure-text.js";
 import { tableOf } from "../../tables/table.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
-import { modelOptionsOf } from "../inputs.js";
-import { paragraphs } from "../terminal.js";
+import { modelOptionsOf, readFlag } from "../inputs.js";
+import { paragraphs, printable } from "../terminal.js";
 
 function calibrationText(result: CalibrateResult): string {
   const { model, parameters, latticeVol, meanPriceError } = result;
   const { sigmas = [] } = parameters as Volatilities;
   return paragraphs(
+    result.trades && result.trades.length > 1 && tradeFitTable(result),
+    result.id !== undefined && `The fit of ${printable(result.id)}:`,
     quoteTable(result),
     tableOf(
       sigmas,
@@ -30,7 +39,12 @@ function calibrationText(result: CalibrateResult): string {
 }
 
 export async function run(args: Args): Promise<Output<CalibrateResult>> {
+  const model = await modelOptionsOf(args);
   const result = await calibrate({
+    portfolio: await readFlag(args, "portfolio", (file, options) =>
+      readPortfolio(file, { ...options, market: model.market }),
+    ),
+    ids: args.has("id") ? ([args.given.id].flat() as string[]) : undefined,
     maturity: args.text("maturity"),
     swaptions: args.list("swaptions"),
     constant: args.switch("constant"),
@@ -39,7 +53,8 @@ export async function run(args: Args): Promise<Output<CalibrateResult>> {
     frequency: args.word("frequency"),
     amortisation: args.word("amortisation"),
     compare: args.switch("compare"),
-    ...(await modelOptionsOf(args)),
+    ...model,
   });
-  return { result, csv: () => csvOf(result.comparison ?? result.fit), text: () => calibrationText(result) };
+  const rows = result.trades?.flatMap(({ id, fit }) => fit.map((row) => ({ id, ...row })));
+  return { result, csv: () => csvOf(rows ?? result.comparison ?? result.fit), text: () => calibrationText(result) };
 }

@@ -5,7 +5,7 @@ import { csvOf } from "../../io/write-csv.js";
 import type { MarketData } from "../../market/types.js";
 import { NODE } from "../../node/platform.js";
 import { studyTable } from "../../tables/converge.js";
-import { fixed } from "../../tables/figure-text.js";
+import { fixed } from "../../math/figure-text.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
 import { EXAMPLE_BOOK, EXAMPLE_MARKET } from "../example.js";

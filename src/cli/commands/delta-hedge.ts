@@ -2,7 +2,7 @@ import { deltaHedge, type DeltaHedgeResult } from "../../commands/delta-hedge.js
 import { csvOf } from "../../io/write-csv.js";
 import { NODE } from "../../node/platform.js";
 import { profitTable } from "../../tables/delta-hedge.js";
-import { fixed } from "../../tables/figure-text.js";
+import { fixed } from "../../math/figure-text.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
 import { engineOptionsOf } from "../inputs.js";

@@ -5,7 +5,7 @@ import { MODEL_REFERENCE, ruleInModelFile } from "../../io/model-file.js";
 import { csvOf } from "../../io/write-csv.js";
 import { NODE } from "../../node/platform.js";
 import { sheetTable } from "../../tables/fair-rate.js";
-import { fixed, percent } from "../../tables/figure-text.js";
+import { fixed, percent } from "../../math/figure-text.js";
 import { tableOf } from "../../tables/table.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";

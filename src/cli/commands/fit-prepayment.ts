@@ -4,7 +4,7 @@ import { readBins } from "../../io/read-bins.js";
 import { readHistory } from "../../io/read-history.js";
 import { streamLoans } from "../../io/read-loans.js";
 import { csvOf } from "../../io/write-csv.js";
-import { fixed, percent } from "../../tables/figure-text.js";
+import { fixed, percent } from "../../math/figure-text.js";
 import { ruleParameterTable, ruleTable, syntheticNote, type ShownFit } from "../../tables/fit-prepayment.js";
 import { tableOf } from "../../tables/table.js";
 import type { Args } from "../args.js";

@@ -4,7 +4,7 @@ import { readPortfolio } from "../../io/read-portfolio.js";
 import { csvLine } from "../../io/write-csv.js";
 import { rounded } from "../../math/rounding.js";
 import { NODE } from "../../node/platform.js";
-import { fixed, plusMinus } from "../../tables/figure-text.js";
+import { fixed, plusMinus } from "../../math/figure-text.js";
 import { instrumentTable, riskTable } from "../../tables/hedge.js";
 import { tableOf, type Column } from "../../tables/table.js";
 import type { Args } from "../args.js";

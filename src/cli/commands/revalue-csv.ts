@@ -68,6 +68,9 @@ export class TradeCsv {
           (trade) => trade[name]?.buckets[bucket],
         ]),
       ),
+      // These come last, so that the columns before them keep their places.
+      ...(this.priced ? plain("yield", "modifiedDuration", "zSpreadBp") : []),
+      ...plain("calibrationMiss"),
     ];
   }
 }

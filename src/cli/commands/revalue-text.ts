@@ -1,7 +1,7 @@
 import type { Figures } from "../../commands/revalue-results.js";
 import type { RevalueResult } from "../../commands/revalue.js";
 import type { GreekName } from "../../risk/greeks.js";
-import { fixed } from "../../tables/figure-text.js";
+import { fixed } from "../../math/figure-text.js";
 import {
   confidenceText,
   decimalsOf,

@@ -1,6 +1,6 @@
 import { SYNTHETIC_DEFAULTS, syntheticLoans } from "../../commands/synthetic-loans.js";
 import { syntheticLoansCsv, syntheticLoansJson } from "../../io/write-loans.js";
-import { fixed } from "../../tables/figure-text.js";
+import { fixed } from "../../math/figure-text.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
 

@@ -1,7 +1,7 @@
 import { worker, type WorkerResult } from "../../commands/worker.js";
 import { csvOf } from "../../io/write-csv.js";
 import { NODE } from "../../node/platform.js";
-import { fixed } from "../../tables/figure-text.js";
+import { fixed } from "../../math/figure-text.js";
 import type { Args } from "../args.js";
 import type { Output } from "../command.js";
 import { printable } from "../terminal.js";

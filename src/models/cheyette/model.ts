@@ -85,29 +85,20 @@ export function cheyette(meanReversion: number, slices: readonly Slice[], stepFa
   };
 }
 
-function stateSwap({ expiry, periods, vol }: SmileQuote, curve: Curve, meanReversion: number): StateSwap {
-  const times = periods.map(({ end }) => end);
-  const [start, end] = [periods[0].start, times[times.length - 1]];
-  const momentsOf = (amounts: number[], strike: number, terms: number): Float64Array => {
-    const strip = { time: expiry, firstFlow: 0, endFlow: times.length, strike, strikeTime: start };
-    return hermiteMoments({ times, amounts }, [strip], curve, meanReversion, terms)[0];
+function stateSwap({ expiry, swap, vol }: SmileQuote, curve: Curve, meanReversion: number): StateSwap {
+  const { today, strip } = swap.struckAt(0);
+  const { times } = today;
+  const end = times[times.length - 1];
+  /** Of a leg whose flows are worth `values` today, over the annuity's forward value. */
+  const momentsOf = (values: readonly number[], strike: number, terms: number): Float64Array => {
+    const amounts = values.map((value, j) => value / curve.discount(times[j]));
+    const [moments] = hermiteMoments({ times, amounts }, [{ ...strip, strike }], curve, meanReversion, terms);
+    return moments.map((moment) => (moment * curve.discount(expiry)) / swap.annuity);
   };
-  const legs = (terms: number): Float64Array[] => {
-    const annuity = momentsOf(
-      periods.map(({ accrual }) => accrual),
-      0,
-      terms,
-    );
-    const floating = momentsOf(
-      times.map((time) => (time === end ? -1 : 0)),
-      -1,
-      terms,
-    );
-    const forward = floating[0] / annuity[0];
-    return [annuity, floating.map((moment, n) => moment - forward * annuity[n])].map((leg) =>
-      leg.map((moment) => moment / annuity[0]),
-    );
-  };
+  const legs = (terms: number): Float64Array[] => [
+    momentsOf(swap.annuities, 0, terms),
+    momentsOf(today.amounts, strip.strike, terms).map((moment) => -moment),
+  ];
   const slope = legs(2)[1][1];
   const reach = (decayed(meanReversion, end - expiry) * vol * Math.sqrt(expiry)) / slope;
   const [annuity, excess] = legs(termsFor(TAIL_ALLOWANCE * reach, SERIES_TOLERANCE / 20));

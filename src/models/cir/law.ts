@@ -41,7 +41,7 @@ class ForwardLaw {
   /** ln E[exp(−b u)] */
   convexity(b: number): number {
     const tilt = b * this.scale;
-    return tilt > 0 ? b * (this.fed * (1 - Math.log1p(tilt) / tilt) + (this.carried * tilt) / (1 + tilt)) : 0;
+    return tilt !== 0 ? b * (this.fed * (1 - Math.log1p(tilt) / tilt) + (this.carried * tilt) / (1 + tilt)) : 0;
   }
 
   /** The chance that u is below `level`, under the measure of the bond with loading b. */

@@ -63,7 +63,7 @@ function stripSeries(law: CirLaw, today: Flows, strip: Strip, curve: Curve, beta
   const coefficients = new Float64Array(terms);
   let [mean, slope] = [0, 0];
   const add = (time: number, value: number): void => {
-    const b = law.loading(Math.max(0, time - strip.time));
+    const b = law.loading(time - strip.time);
     mean += value;
     slope -= value * b;
     let term = value * Math.exp(-forward.convexity(b));

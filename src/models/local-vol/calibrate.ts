@@ -18,14 +18,13 @@ import { KNOT_PLACES, localVariance, stepEnds, type Process, type Slice } from "
 
 export interface LocalVolFit {
   readonly slices: readonly Slice[];
-  readonly fit: readonly QuoteFit[];
+  /** Each says which of the quotes it is a point of. */
+  readonly fit: readonly (Omit<QuoteFit, "annuity"> & { readonly quote: number })[];
   readonly repairs: readonly Repair[];
-  /** The furthest from a quote within two standard deviations, if that is more than the fit aims at. */
-  readonly miss: number;
 }
 
 /** A quote that is moved by more than this is reported. */
-const [REPAIR, NOTABLE] = [0.5e-4, 2e-4];
+const REPAIR = 0.5e-4;
 const GRID_REACH = 7.5;
 
 /** The model at one expiry. */
@@ -108,13 +107,13 @@ function fitSlice(
 }
 
 function repairsOf(quote: SmileQuote, { vols, floored }: SliceFit): Repair[] {
-  return quote.points.flatMap(({ offset, vol, quoted }, p) => {
+  return quote.points.flatMap(({ offset, vol, quoted, source }, p) => {
     const change = vols[p] - vol;
     if (!quoted || Math.abs(change) <= REPAIR) return [];
     return {
       expiry: formatTenor(quote.expiry),
       tenor: formatTenor(quote.tenor),
-      offsetBp: toDecimals(1e4 * offset, 6),
+      offsetBp: toDecimals(1e4 * (source?.offset ?? offset), 6),
       changeBp: 1e4 * change,
       reason: hasButterfly(quote, p) ? "butterfly" : change > 0 && floored[p] ? "calendar" : "smoothing",
     };
@@ -132,9 +131,8 @@ export function calibrateLocalVol(
   const expiries = quotes.map(({ expiry }) => expiry);
   const stops = [0, ...dates.filter((date) => date > 0)];
   const ends = stops.slice(1).flatMap((date, k) => stepEnds(expiries, stops[k], date, refinement));
-  const [slices, fit, repairs] = [[] as Slice[], [] as QuoteFit[], [] as Repair[]];
+  const [slices, fit, repairs] = [[] as Slice[], [] as LocalVolFit["fit"][number][], [] as Repair[]];
   let reached: Reached = { density: AT_THE_START, variance: () => 0 };
-  let miss = 0;
   quotes.forEach((quote, q) => {
     const { expiry, tenor } = quote;
     const start = expiries[q - 1] ?? 0;
@@ -148,11 +146,11 @@ export function calibrateLocalVol(
     reached = fitted;
     slices.push(fitted.slice);
     repairs.push(...repairsOf(quote, fitted));
-    quote.points.forEach(({ offset, vol, quoted }, p) => {
-      if (!quoted) return;
-      fit.push({ expiry, tenor, offset, marketVol: vol, modelVol: fitted.vols[p] });
-      if (Math.abs(offset) < 2 * quote.vol * Math.sqrt(expiry)) miss = Math.max(miss, Math.abs(fitted.vols[p] - vol));
+    quote.points.forEach((point, p) => {
+      const { offset, vol } = point.source ?? point;
+      const modelVol = fitted.vols[p] * (vol / point.vol);
+      if (point.quoted) fit.push({ quote: q, expiry, tenor, offset, marketVol: vol, modelVol });
     });
   });
-  return { slices, fit, repairs, miss: miss > NOTABLE ? miss : 0 };
+  return { slices, fit, repairs };
 }

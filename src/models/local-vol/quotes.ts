@@ -1,22 +1,20 @@
 /** The smiles that a local volatility is fitted to, and what is made of their flaws. */
-import type { Option, Period } from "../../contracts/contract.js";
 import { bachelierPrice } from "../../market/option-formulas.js";
-import type { Curve, Market } from "../../market/types.js";
+import type { Cube } from "../../market/types.js";
 import { leastSquares } from "../../math/least-squares.js";
-import { matchingSwaptions, type Smile } from "../swaptions.js";
+import type { MatchingSwaption, Smile } from "../swaptions.js";
 
 interface SmilePoint {
   readonly offset: number;
   readonly vol: number;
   /** False for a point that only holds a smile to the shape that the market implies between or beyond its quotes. */
   readonly quoted: boolean;
+  /** The market's own point, where this one is its translation to another rate. */
+  readonly source?: { readonly offset: number; readonly vol: number };
 }
 
-/** A swaption on a bullet swap, at several strikes. */
-export interface SmileQuote {
-  readonly expiry: number;
-  readonly tenor: number;
-  readonly periods: readonly Period[];
+/** A quoted swaption, at several strikes. */
+export interface SmileQuote extends Omit<MatchingSwaption, "offset"> {
   /** At the money. */
   readonly vol: number;
   readonly points: readonly SmilePoint[];
@@ -27,30 +25,37 @@ const EARLY_MARKS = [0, 0.25, 0.5, 1];
 const SLACK = 0.04;
 /** Quotes further out than this many standard deviations are worth too little to fit. */
 const FARTHEST = 3.2;
+const SMALL_MOVE = 0.1;
 const LEAST_VOL = 1e-6;
 
-/** The smiles of an option's rights. An amortising right has that of the bullet swap with the nearest mean life. */
-export function smileQuotes(option: Option, curve: Curve, { cube }: Market, smile: Smile): SmileQuote[] {
+/** The smiles of some of an option's swaptions. `cube` says at which strikes they are quoted. */
+export function smileQuotes(swaptions: readonly MatchingSwaption[], smile: Smile, cube?: Cube): SmileQuote[] {
   let mark = 0;
-  return matchingSwaptions(option, curve).flatMap((swaption, k, all) => {
-    const { expiry } = swaption;
-    if (!(expiry > 0 && swaption.annuity > 0) || (expiry < mark - SLACK && k < all.length - 1)) return [];
+  return swaptions.flatMap((swaption, k) => {
+    const { expiry, tenor } = swaption;
+    if (expiry < mark - SLACK && k < swaptions.length - 1) return [];
     mark = EARLY_MARKS.find((early) => early > expiry + SLACK) ?? Math.floor(expiry + SLACK) + 1;
-    const entered = option.periods.slice(option.rights[k].firstPeriod, option.rights[k].endPeriod);
-    const periods = entered.filter(
-      ({ start, end }, i) => i === 0 || (start + end) / 2 < entered[0].start + swaption.tenor,
-    );
-    const tenor = periods[periods.length - 1].end - periods[0].start;
-    const volAt = (offset: number): number => Math.max(LEAST_VOL, smile({ ...swaption, tenor }, offset));
+    const volAt = (offset: number): number => Math.max(LEAST_VOL, smile(swaption, offset));
     const vol = volAt(0);
     const deviation = vol * Math.sqrt(expiry);
     const quoted = [...new Set([0, ...(cube?.offsets(expiry, tenor) ?? [])])];
     const implied = quoted.length > 1 ? [] : [-2.5, -1.5, -0.7, 0.7, 1.5, 2.5].map((d) => d * deviation);
+    // A small move must keep the same points, or its effect would be that of one more or fewer.
+    const steady = (offset: number): number => {
+      const unmoved = cube?.unmovedVol(expiry, tenor, offset) ?? 0;
+      return Math.abs(unmoved / volAt(offset) - 1) < SMALL_MOVE ? unmoved : volAt(offset);
+    };
     const points = [...quoted, ...implied]
       .sort((a, b) => a - b)
       .map((offset) => ({ offset, vol: volAt(offset), quoted: quoted.includes(offset) }))
-      .filter((point) => Math.abs(point.offset) < FARTHEST * Math.min(point.vol, 1.5 * vol) * Math.sqrt(expiry));
-    return [{ expiry, tenor, periods, vol, points }];
+      .filter(
+        ({ offset }) => Math.abs(offset) < FARTHEST * Math.min(steady(offset), 1.5 * steady(0)) * Math.sqrt(expiry),
+      );
+    // The paths stop when the right is decided, which for a compounded caplet is a day or so from the quote's expiry.
+    const { time } = swaption.swap;
+    const scale = Math.sqrt(expiry / time);
+    const scaled = points.map((point) => ({ ...point, vol: scale * point.vol }));
+    return [{ ...swaption, expiry: time, vol: scale * vol, points: scaled }];
   });
 }
 

@@ -18,7 +18,7 @@ import { calibrateLocalVol, type LocalVolFit } from "../local-vol/calibrate.js";
 import type { SmileQuote } from "../local-vol/quotes.js";
 import { layOut, tracedVariance, type Process, type Slice } from "../local-vol/surface.js";
 import type { Dynamics, PathModel } from "../model.js";
-import { matchingSwaptions } from "../swaptions.js";
+import { ownRates } from "../swaptions.js";
 
 const LEAST_SHIFTED_RATE = 0.01;
 /** Steps are this many times shorter than Cheyette's, about weekly, so that paths and the PDE can share one fit. */
@@ -91,7 +91,7 @@ export function swapStock(option: Option, swap: RollingSwap, slices: readonly Sl
         terms: 2,
         // The only strips that this model is asked for are the option's own, which lose one annuity per unit of rate.
         series(flows, strips, curve) {
-          const annuities = new Map(matchingSwaptions(option, curve).map(({ expiry, annuity }) => [expiry, annuity]));
+          const annuities = new Map(ownRates(option, curve).map(({ expiry, annuity }) => [expiry, annuity]));
           return stripValues(flows, strips, curve).map((value, k) => {
             const discount = curve.discount(strips[k].time);
             const [mean, slope] = [value / discount, (-option.side * (annuities.get(strips[k].time) ?? 0)) / discount];

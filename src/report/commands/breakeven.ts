@@ -2,7 +2,7 @@ import type { BreakevenResult, BreakevenVol } from "../../commands/breakeven.js"
 import { tenorYears } from "../../market/tenor.js";
 import { surfaceTable } from "../../tables/breakeven.js";
 import { smilesOf } from "../../tables/calibrate.js";
-import { fixed } from "../../tables/figure-text.js";
+import { fixed } from "../../math/figure-text.js";
 import { spread } from "../../tables/table.js";
 import { grid, headlines, htmlTable, note, section, type Body } from "../blocks.js";
 import { lineChart, type Series } from "../line-chart.js";

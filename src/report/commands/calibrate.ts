@@ -7,10 +7,11 @@ import {
   parameterTable,
   quoteTable,
   smilesOf,
+  tradeFitTable,
   type Quote,
   type Volatilities,
 } from "../../tables/calibrate.js";
-import { fixed, percent } from "../../tables/figure-text.js";
+import { fixed, percent } from "../../math/figure-text.js";
 import { spread } from "../../tables/table.js";
 import { barChart } from "../bar-chart.js";
 import { grid, headlines, htmlTable, note, section, type Body } from "../blocks.js";
@@ -86,7 +87,7 @@ function volatilityChart({ parameters, fit }: CalibrateResult): Content {
 export function calibrateBody(result: CalibrateResult): Body {
   const { model, parameters, fit, latticeVol, meanPriceError } = result;
   return {
-    title: `Calibration of ${model}`,
+    title: `Calibration of ${model}${result.id === undefined ? "" : ` to ${result.id}`}`,
     content: [
       headlines(
         ["Quotes", fixed(fit.length, 0)],
@@ -104,6 +105,7 @@ export function calibrateBody(result: CalibrateResult): Body {
         latticeVol && note(`--lattice-vol ${latticeVol} gives this model again.`),
         htmlTable(comparisonTable(result)),
       ),
+      result.trades && section("The trades that miss most", htmlTable(tradeFitTable(result))),
       fit.length > 0 && section("Quotes", htmlTable(quoteTable(result))),
     ],
   };

@@ -1,6 +1,6 @@
 import type { ConvergenceRun, ConvergeResult, Study } from "../../commands/converge.js";
 import { settingOf, studyTable } from "../../tables/converge.js";
-import { fixed } from "../../tables/figure-text.js";
+import { fixed } from "../../math/figure-text.js";
 import { barChart } from "../bar-chart.js";
 import {
   capitalised,

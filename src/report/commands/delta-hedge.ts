@@ -1,6 +1,6 @@
 import type { DeltaHedgeResult } from "../../commands/delta-hedge.js";
 import { profitTable } from "../../tables/delta-hedge.js";
-import { fixed } from "../../tables/figure-text.js";
+import { fixed } from "../../math/figure-text.js";
 import { grid, groupedBy, headlines, htmlTable, section, type Body } from "../blocks.js";
 import { lineChart } from "../line-chart.js";
 

@@ -1,5 +1,5 @@
 import type { ExerciseProfile } from "../../commands/exercise-profiles.js";
-import { fixed, percent } from "../../tables/figure-text.js";
+import { fixed, percent } from "../../math/figure-text.js";
 import { capitalised, grid, note, section } from "../blocks.js";
 import { lineChart } from "../line-chart.js";
 import type { Content } from "../markup.js";

@@ -1,7 +1,7 @@
 import type { FairRateCell, FairRateResult } from "../../commands/fair-rate.js";
 import { tenorYears } from "../../market/tenor.js";
 import { sheetTable } from "../../tables/fair-rate.js";
-import { fixed, percent } from "../../tables/figure-text.js";
+import { fixed, percent } from "../../math/figure-text.js";
 import { spread } from "../../tables/table.js";
 import { barChart } from "../bar-chart.js";
 import { grid, groupedBy, headlines, htmlTable, section, withError, type Body } from "../blocks.js";

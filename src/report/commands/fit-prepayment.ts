@@ -2,7 +2,7 @@ import type { FitPrepaymentResult } from "../../commands/fit-prepayment.js";
 import type { RuleCurve } from "../../contracts/contract.js";
 import { cprAt } from "../../prepayment/fit-rules.js";
 import type { PeriodRate } from "../../prepayment/tally.js";
-import { fixed } from "../../tables/figure-text.js";
+import { fixed } from "../../math/figure-text.js";
 import { ruleParameterTable, ruleTable, syntheticNote, type ShownFit } from "../../tables/fit-prepayment.js";
 import { capitalised, grid, headlines, htmlTable, note, section, type Body } from "../blocks.js";
 import { lineChart, type Series } from "../line-chart.js";

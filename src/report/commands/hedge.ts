@@ -1,5 +1,5 @@
 import type { HedgeResult } from "../../commands/hedge.js";
-import { fixed } from "../../tables/figure-text.js";
+import { fixed } from "../../math/figure-text.js";
 import { instrumentTable, riskTable } from "../../tables/hedge.js";
 import { grid, headlines, htmlTable, note, section, withError, type Body } from "../blocks.js";
 import { lineChart, type Series } from "../line-chart.js";

@@ -2,7 +2,7 @@
 import type { DevicesResult } from "../../commands/devices.js";
 import type { WorkerResult } from "../../commands/worker.js";
 import { backendTable, checkTable } from "../../tables/devices.js";
-import { fixed } from "../../tables/figure-text.js";
+import { fixed } from "../../math/figure-text.js";
 import { tableOf } from "../../tables/table.js";
 import { headlines, htmlTable, note, section, type Body } from "../blocks.js";
 

@@ -1,7 +1,7 @@
 import { OverviewTally, type Overview } from "../../commands/revalue-overview.js";
 import type { TradeResult } from "../../commands/revalue-results.js";
 import type { RevalueResult } from "../../commands/revalue.js";
-import { fixed } from "../../tables/figure-text.js";
+import { fixed } from "../../math/figure-text.js";
 import {
   confidenceText,
   DURATIONS,

@@ -1,7 +1,7 @@
 /** The money figures and risk ladders that `revalue` and `hedge` both show. */
 import type { Figures } from "../../commands/revalue-results.js";
 import { GREEKS } from "../../risk/greeks.js";
-import { fixed, plusMinus } from "../../tables/figure-text.js";
+import { fixed, plusMinus } from "../../math/figure-text.js";
 import { decimalsOf } from "../../tables/revalue.js";
 import { barChart, type Bar } from "../bar-chart.js";
 import { capitalised, largestOf, withError, type Headline } from "../blocks.js";

@@ -1,5 +1,5 @@
 import type { ScenarioResults } from "../../commands/revalue-scenarios.js";
-import { fixed } from "../../tables/figure-text.js";
+import { fixed } from "../../math/figure-text.js";
 import { barChart } from "../bar-chart.js";
 import { grid, largestOf, section } from "../blocks.js";
 import { histogram, lineChart } from "../line-chart.js";

@@ -1,5 +1,5 @@
 import type { SimulateResult } from "../../commands/simulate.js";
-import { fixed } from "../../tables/figure-text.js";
+import { fixed } from "../../math/figure-text.js";
 import { crossSections, pathTable } from "../../tables/simulate.js";
 import { capitalised, grid, htmlTable, note, section, type Body } from "../blocks.js";
 import { lineChart, type Series } from "../line-chart.js";

@@ -1,0 +1,55 @@
+/** One quoted swaption under Hull-White, where its price depends on the volatility only through y at its expiry. */
+import { bachelierPrice, bachelierVol } from "../../market/option-formulas.js";
+import type { Curve } from "../../market/types.js";
+import type { MatchingSwaption } from "../swaptions.js";
+import { BondOption } from "./closed-form.js";
+
+/** Below this a price has lost its digits, and the first-order relation stands. */
+const LEAST_PRICE = 1e-200;
+
+/** Turns a swaption's normal volatility into √y, the state's standard deviation, and back. */
+export class ImpliedDeviation {
+  private readonly bond: BondOption;
+  /** The side that is out of the money, whose price is all time value. */
+  private readonly side: number;
+  /** To first order. */
+  readonly volPerDeviation: number;
+
+  /** `curve` is the market's discount curve. */
+  constructor(
+    private readonly swaption: Pick<MatchingSwaption, "swap" | "expiry" | "offset">,
+    curve: Curve,
+    meanReversion: number,
+  ) {
+    const { swap, expiry, offset } = swaption;
+    const { today, strip } = swap.struckAt(offset);
+    this.bond = new BondOption(today, strip, curve, meanReversion);
+    this.side = offset > 0 ? -1 : 1;
+    this.volPerDeviation = Math.abs(this.bond.exposure) / (swap.annuity * Math.sqrt(expiry));
+  }
+
+  /** By Newton's method on the price's logarithm. */
+  deviationFor(vol: number): number {
+    const { bond, side } = this;
+    const { swap, expiry, offset } = this.swaption;
+    const target = swap.annuity * bachelierPrice(0, offset, vol, expiry, side < 0);
+    const guess = vol / this.volPerDeviation;
+    let deviation = guess;
+    for (let iteration = 0; iteration < 30 && target > LEAST_PRICE; iteration++) {
+      const price = bond.price(deviation, side);
+      if (!(price > 0 && bond.vega > 0)) return guess;
+      const step = Math.min(0.5, Math.max(-0.3, (Math.log(target / price) * price) / (bond.vega * deviation)));
+      deviation *= 1 + step;
+      if (Math.abs(step) < 1e-5) break;
+    }
+    return deviation;
+  }
+
+  volFor(deviation: number): number {
+    const { swap, expiry, offset } = this.swaption;
+    const price = this.bond.price(deviation, this.side) / swap.annuity;
+    return price > LEAST_PRICE
+      ? bachelierVol(price, 0, offset, expiry, this.side < 0)
+      : this.volPerDeviation * deviation;
+  }
+}

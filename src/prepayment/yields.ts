@@ -1,0 +1,74 @@
+/**
+ * The static measures of a bond or pool at its price. They take one stream of flows: the scheduled ones, to maturity,
+ * or under a behavioural rule those that the rule gives along today's forward rates.
+ */
+import { netOf, type Contract, type Flows } from "../contracts/contract.js";
+import { presentValue, spreadCurve } from "../contracts/discounting.js";
+import { debtOf, resolveDebt, type Debt } from "../contracts/resolve-debt.js";
+import { isDebt, legOf } from "../contracts/terms.js";
+import type { Trade } from "../contracts/trade.js";
+import { timelineOf } from "../market/timeline.js";
+import type { Market, MarketData } from "../market/types.js";
+import { findRoot } from "../math/roots.js";
+import { sumOf } from "../math/sums.js";
+import { forwardShares } from "./rules.js";
+
+export interface Yields {
+  readonly yield: number;
+  /** Minus the derivative of the dirty price by the yield, over that price. */
+  readonly modifiedDuration: number;
+  /** Over the continuously compounded zero curve. */
+  readonly zSpread: number;
+}
+
+/** The holder's flows, one for each period: a prepayment comes with the payment before it. */
+function staticFlows({ flows, option }: Contract, market: Market): Flows {
+  if (option?.policy.kind !== "behavioural") return flows;
+  const { rights } = netOf(option);
+  const shares = forwardShares(option, option.policy, market.curve);
+  let [surviving, k] = [1, 0];
+  const amounts = flows.amounts.map((scheduled, j) => {
+    let amount = surviving * scheduled;
+    for (; k < rights.length && rights[k].firstFlow <= j + 1; k++) {
+      amount += surviving * shares[k] * rights[k].strike;
+      surviving *= 1 - shares[k];
+    }
+    return amount;
+  });
+  return { times: flows.times, amounts };
+}
+
+/** The years from settlement to each payment, by the trade's own day count, between unadjusted dates. */
+function clockOf({ periods, accruedTo }: Debt, delayDays: number): number[] {
+  let years = delayDays / 360;
+  return periods.map(({ accrual }, i) => (years += accrual - accruedTo(i, 0)));
+}
+
+/** Undefined for any other type of trade, and where no rate gives the price. */
+export function yieldsOf(trade: Trade, data: MarketData, market: Market): Yields | undefined {
+  const timeline = timelineOf(data);
+  const debt = isDebt(trade.type) ? debtOf(trade, timeline) : undefined;
+  if (!debt || trade.price === undefined) return undefined;
+  const contract = resolveDebt(trade, timeline);
+  const { accrued = 0, settlement = 0 } = contract;
+  const dirty = trade.price + accrued;
+  const flows = staticFlows(contract, market);
+
+  const { kind, perYear } = legOf(trade);
+  const { poolYieldsPerYear, simpleLastYield } = timeline.yields;
+  const clock = clockOf(debt, trade.paymentDelayDays ?? 0);
+  const simple = kind === "bond" && simpleLastYield && clock.length === 1 && clock[0] > 0;
+  const period = simple ? clock[0] : 1 / (kind === "loan" ? poolYieldsPerYear : perYear);
+  const valuesAt = (rate: number): number[] =>
+    flows.amounts.map((amount, j) => amount * (1 + rate * period) ** (-clock[j] / period));
+  const rate = findRoot((trial) => sumOf(valuesAt(trial)) - dirty, -0.9 / Math.max(1, period), 100);
+
+  const atSpread = (spread: number): number => {
+    const curve = spreadCurve(market.discountCurve, spread);
+    return presentValue(flows, curve) / curve.discount(settlement);
+  };
+  const zSpread = findRoot((spread) => atSpread(spread) - dirty, -1, 4);
+  if (rate === undefined || zSpread === undefined) return undefined;
+  const macaulay = sumOf(valuesAt(rate).map((value, j) => value * clock[j])) / dirty;
+  return { yield: rate, modifiedDuration: macaulay / (1 + rate * period), zSpread };
+}
