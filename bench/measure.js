@@ -4,7 +4,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "no
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { EXAMPLE_MARKET } from "../dist/src/cli/example.js";
+import { EXAMPLE_MARKET } from "../dist/src/book/example.js";
 import { readCurve, readVols } from "../dist/src/index.js";
 
 // Extra certificates slow every start of Node, which would flatter us beside `node -e 0`.

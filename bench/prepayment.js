@@ -8,7 +8,7 @@ import { finished, pipeline } from "node:stream/promises";
 import { fileURLToPath } from "node:url";
 import { parse } from "csv-parse";
 import { fitPrepayment, streamLoans, streamPortfolio, syntheticLoans } from "../dist/src/index.js";
-import { syntheticLoansCsv } from "../dist/src/io/write-loans.js";
+import { syntheticLoansCsv } from "../dist/src/io/writers/loans.js";
 
 const SCRIPT = fileURLToPath(import.meta.url);
 const MONTHS = 75;

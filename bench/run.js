@@ -1,10 +1,10 @@
 // npm run bench -- [names] [--backend webgpu] [--trades N] [--loans N] [--full]. Prints a Markdown table, a row at a time.
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { expectWord } from "../dist/src/commands/expect.js";
+import { expectWord } from "../dist/src/options/expect.js";
 import { NODE_DRIVERS } from "../dist/src/node/drivers.js";
-import { openBackend } from "../dist/src/portfolio/backends.js";
-import { BACKENDS } from "../dist/src/portfolio/job.js";
+import { openBackend } from "../dist/src/engine/backends.js";
+import { BACKENDS } from "../dist/src/engine/job.js";
 import { ABSENT } from "./measure.js";
 
 const ANY_BACKEND = ["steps", "bermudans", "mortgage", "start", "smile", "traffic", "tape"];

@@ -1,7 +1,7 @@
 // Times a call in a process that already has its device open and its kernels compiled, as a server or a page has.
-import { revalue } from "../dist/src/commands/revalue.js";
+import { revalue } from "../dist/src/book/value-book.js";
 import { NODE } from "../dist/src/node/platform.js";
-import { LastingRunner } from "../dist/src/portfolio/local-runner.js";
+import { LastingRunner } from "../dist/src/engine/local-runner.js";
 import { fastest } from "./measure.js";
 
 /**

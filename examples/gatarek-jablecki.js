@@ -4,19 +4,19 @@
 //
 // HISTORY is a file of daily par rates for the test of the frozen curve. Without one, a synthetic history stands in.
 import { readHistory, revalue } from "ratepath";
-import { EXAMPLE_MARKET as market } from "../dist/src/cli/example.js";
-import { textTable } from "../dist/src/cli/terminal.js";
-import { resolveTrade } from "../dist/src/contracts/resolve.js";
+import { EXAMPLE_MARKET as market } from "../dist/src/book/example.js";
+import { textTable } from "../dist/src/present/terminal.js";
+import { resolveTrade } from "../dist/src/contracts/resolve/resolve.js";
 import { buildMarket } from "../dist/src/market/market.js";
 import { leastSquares } from "../dist/src/math/least-squares.js";
 import { deviationOf, meanOf } from "../dist/src/math/statistics.js";
 import { constantSlice } from "../dist/src/models/local-vol/surface.js";
 import { rollingSwap } from "../dist/src/models/swap-stock/model.js";
-import { solveSwapStock } from "../dist/src/pde/swap-stock.js";
+import { solveSwapStock } from "../dist/src/methods/pde/swap-stock.js";
 import { windowsOf } from "../dist/src/research/breakeven.js";
 import { discountHistory, STARTS_PER_YEAR } from "../dist/src/research/forward-history.js";
 import { fixed } from "../dist/src/math/figure-text.js";
-import { tableOf } from "../dist/src/tables/table.js";
+import { tableOf } from "../dist/src/present/table.js";
 import { syntheticHistory } from "./synthetic-history.js";
 
 /** The 11nc1 receiver, with a notional that makes values read in basis points. */

@@ -4,10 +4,10 @@
 //
 // With HISTORY, a file of daily par rates, the smiles are its breakeven volatilities, as in the paper.
 import { breakeven, deltaHedge, fairRate, readHistory, revalue } from "ratepath";
-import { EXAMPLE_MARKET } from "../dist/src/cli/example.js";
-import { textTable } from "../dist/src/cli/terminal.js";
+import { EXAMPLE_MARKET } from "../dist/src/book/example.js";
+import { textTable } from "../dist/src/present/terminal.js";
 import { fixed, percent } from "../dist/src/math/figure-text.js";
-import { tableOf } from "../dist/src/tables/table.js";
+import { tableOf } from "../dist/src/present/table.js";
 
 const { runs } = await deltaHedge({ vol: 0.007, hedgeVols: [0.007], rehedges: [52, 250], paths: 10_000 });
 console.log("Figure 3: the profit of delta-hedging a one-year swaption sold at 70 bp, in bp of its annuity\n");

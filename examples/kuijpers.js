@@ -7,14 +7,14 @@
  * curve-2001-07-02.csv. Without a list of tables, all are printed.
  */
 import { join } from "node:path";
-import { latticeFairRate } from "../dist/src/commands/lattice-fair-rate.js";
-import { presentValue } from "../dist/src/contracts/discounting.js";
+import { latticeFairRate } from "../dist/src/commands/fair-rate/lattice.js";
+import { presentValue } from "../dist/src/contracts/strips.js";
 import { InputError } from "../dist/src/errors.js";
-import { readCurve } from "../dist/src/io/read-curve.js";
-import { parRate } from "../dist/src/lattice/par-rate.js";
-import { rightsValues } from "../dist/src/lattice/value.js";
-import { parseVolatility } from "../dist/src/lattice/volatility.js";
-import { walkLattice } from "../dist/src/lattice/walk-lattice.js";
+import { readCurve } from "../dist/src/io/readers/curve.js";
+import { parRate } from "../dist/src/methods/lattice/par-rate.js";
+import { rightsValues } from "../dist/src/methods/lattice/value.js";
+import { parseVolatility } from "../dist/src/models/walk/volatility.js";
+import { walkLattice } from "../dist/src/methods/lattice/walk-lattice.js";
 import { buildMarket } from "../dist/src/market/market.js";
 import { DAYS, TABLES } from "./kuijpers-figures.js";
 

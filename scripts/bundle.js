@@ -7,7 +7,7 @@ const FOLDER = "dist/bin";
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 
 /** What a plain `revalue` loads. */
-const CORE = ["dist/src/cli/commands/revalue.js", "dist/kernels/backends/wasm/device.js"];
+const CORE = ["dist/src/commands/revalue/cli.js", "dist/kernels/backends/wasm/device.js"];
 
 /**
  * esbuild makes a file for each set of lazy imports that share some code, and would cut the core into sixty. If every

@@ -1,14 +1,14 @@
 /** The library in a browser or a Web Worker: the functions of Node's that need no files, threads or sockets. */
 import type { GpuJsModule } from "../kernels/backends/gpujs.js";
 import type { TensorFlow } from "../kernels/backends/tfjs.js";
-import * as devicesCommand from "./commands/devices.js";
-import * as fairRateCommand from "./commands/fair-rate.js";
-import * as hedgeCommand from "./commands/hedge.js";
-import type { Platform } from "./commands/platform.js";
-import * as revalueCommand from "./commands/revalue.js";
-import * as simulateCommand from "./commands/simulate.js";
-import type { Drivers } from "./portfolio/backends.js";
-import { LastingRunner } from "./portfolio/local-runner.js";
+import * as devicesCommand from "./commands/devices/devices.js";
+import * as fairRateCommand from "./commands/fair-rate/fair-rate.js";
+import * as hedgeCommand from "./commands/hedge/hedge.js";
+import type { Platform } from "./engine/platform.js";
+import * as revalueCommand from "./book/value-book.js";
+import * as simulateCommand from "./commands/simulate/simulate.js";
+import type { Drivers } from "./engine/backends.js";
+import { LastingRunner } from "./engine/local-runner.js";
 
 export * from "./portable.js";
 

@@ -1,34 +1,34 @@
 /** The library in Node. Each command of the command line is a function here, with rates as decimals. */
-import * as breakevenCommand from "./commands/breakeven.js";
-import * as convergeCommand from "./commands/converge.js";
-import * as deltaHedgeCommand from "./commands/delta-hedge.js";
-import * as experimentCommand from "./commands/experiment.js";
-import * as devicesCommand from "./commands/devices.js";
-import * as fairRateCommand from "./commands/fair-rate.js";
-import * as hedgeCommand from "./commands/hedge.js";
-import * as revalueCommand from "./commands/revalue.js";
-import * as simulateCommand from "./commands/simulate.js";
-import * as workerCommand from "./commands/worker.js";
+import * as breakevenCommand from "./commands/breakeven/breakeven.js";
+import * as convergeCommand from "./commands/converge/converge.js";
+import * as deltaHedgeCommand from "./commands/delta-hedge/delta-hedge.js";
+import * as experimentCommand from "./research/experiment.js";
+import * as devicesCommand from "./commands/devices/devices.js";
+import * as fairRateCommand from "./commands/fair-rate/fair-rate.js";
+import * as hedgeCommand from "./commands/hedge/hedge.js";
+import * as revalueCommand from "./book/value-book.js";
+import * as simulateCommand from "./commands/simulate/simulate.js";
+import * as workerCommand from "./commands/worker/worker.js";
 import { NODE } from "./node/platform.js";
-import type { ReportOptions } from "./report/report.js";
+import type { ReportOptions } from "./present/page/page.js";
 
 export type { Float } from "../kernels/values.js";
-export { init, type InitOptions, type InitResult } from "./cli/init.js";
-export type { BreakevenOptions, BreakevenResult } from "./commands/breakeven.js";
-export type { ConvergeOptions, ConvergeResult } from "./commands/converge.js";
-export type { DeltaHedgeOptions, DeltaHedgeResult } from "./commands/delta-hedge.js";
-export type { ExperimentOptions } from "./commands/experiment.js";
-export type { RunningWorker, WorkerOptions, WorkerResult } from "./commands/worker.js";
+export { init, type InitOptions, type InitResult } from "./commands/init/init.node.js";
+export type { BreakevenOptions, BreakevenResult } from "./commands/breakeven/breakeven.js";
+export type { ConvergeOptions, ConvergeResult } from "./commands/converge/converge.js";
+export type { DeltaHedgeOptions, DeltaHedgeResult } from "./commands/delta-hedge/delta-hedge.js";
+export type { ExperimentOptions } from "./research/experiment.js";
+export type { RunningWorker, WorkerOptions, WorkerResult } from "./commands/worker/worker.js";
 export type { LoanRecords } from "./contracts/loan-records.js";
-export { readBins } from "./io/read-bins.js";
-export { readCurve } from "./io/read-curve.js";
-export { readHistory } from "./io/read-history.js";
-export { streamLoans } from "./io/read-loans.js";
+export { readBins } from "./io/readers/bins.js";
+export { readCurve } from "./io/readers/curve.js";
+export { readHistory } from "./io/readers/history.js";
+export { streamLoans } from "./io/readers/loans.js";
 export type { ReadOptions } from "./io/read-options.js";
-export { readPortfolio, streamPortfolio } from "./io/read-portfolio.js";
-export { readScenarios } from "./io/read-scenarios.js";
-export { readCapVols, readVols } from "./io/read-vols.js";
-export type { ReportOptions } from "./report/report.js";
+export { readPortfolio, streamPortfolio } from "./io/readers/portfolio.js";
+export { readScenarios } from "./io/readers/scenarios.js";
+export { readCapVols, readVols } from "./io/readers/vols.js";
+export type { ReportOptions } from "./present/page/page.js";
 export * from "./portable.js";
 
 /** Values a book, with a standard error on every simulated number. */
@@ -75,4 +75,4 @@ export const experiment = (
 
 /** A command's result as one self-contained HTML page. The plotting packages load at the first call. */
 export const report = async (options: ReportOptions): Promise<string> =>
-  (await import("./report/report.js")).report(options);
+  (await import("./present/page/page.js")).report(options);

@@ -5,7 +5,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { afterAll, expect, test } from "vitest";
 import * as browser from "../src/browser.js";
-import { COMMANDS } from "../src/cli/command-table.js";
+import { COMMANDS } from "../src/commands/table.js";
 import { flagsOf } from "../src/cli/parse.js";
 import * as library from "../src/index.js";
 import { VERSION } from "../src/version.js";

@@ -1,4 +1,4 @@
-import { breathe } from "../breathe.js";
+import { breathe } from "../event-loop.js";
 import { byKernel, type Device, type DeviceBuffer } from "../device.js";
 import { Tracer, type Kernel } from "../trace.js";
 import { JAVASCRIPT_OPS, nameOf, render, type Dialect } from "./render.js";

@@ -1,9 +1,9 @@
 /** The text of `--help`. It is apart from parsing because yargs takes longer to load than a small valuation. */
 import yargs from "yargs/yargs";
 import { VERSION } from "../version.js";
-import { COMMANDS } from "./command-table.js";
-import type { Command } from "./command.js";
-import { OUTPUT_FLAGS } from "./flags.js";
+import { COMMANDS } from "../commands/table.js";
+import type { Command } from "../flags/command.js";
+import { OUTPUT_FLAGS } from "../flags/flags.js";
 
 /** A command's flags, or without one the list of commands. */
 export function usageOf(command?: Command): Promise<string> {

@@ -2,12 +2,12 @@
 import { once } from "node:events";
 import { extname } from "node:path";
 import { InputError } from "../errors.js";
-import { modelFilesRead } from "../io/model-file.js";
-import { checkWritable, isSameFile, writeWhole, type Text } from "../io/write-file.js";
+import { modelFilesRead } from "../io/readers/model-file.js";
+import { checkWritable, isSameFile, writeWhole, type Text } from "../io/writers/file.js";
 import { RESULT_FORMAT, VERSION } from "../version.js";
-import type { Output } from "./command.js";
+import type { Output } from "../flags/command.js";
 import { flagsOf, parse, type Request } from "./parse.js";
-import { clearProgress, printable, warn, warned } from "./terminal.js";
+import { clearProgress, printable, warn, warned } from "../present/terminal.js";
 
 function* jsonOf({ result, trades }: Output): Generator<string | Uint8Array> {
   const document = JSON.stringify({ version: RESULT_FORMAT, ...result, ...(trades && { trades: undefined }) });

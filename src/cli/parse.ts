@@ -1,9 +1,9 @@
 import parser, { type Arguments } from "yargs-parser";
 import { InputError } from "../errors.js";
-import { Args, type Flags } from "./args.js";
-import { COMMANDS } from "./command-table.js";
-import type { Command } from "./command.js";
-import { OUTPUT_FLAGS } from "./flags.js";
+import { Args, type Flags } from "../flags/args.js";
+import { COMMANDS } from "../commands/table.js";
+import type { Command } from "../flags/command.js";
+import { OUTPUT_FLAGS } from "../flags/flags.js";
 
 export const flagsOf = (command: Command): Flags =>
   Object.assign({}, OUTPUT_FLAGS, ...Object.values(command.flags)) as Flags;

@@ -1,12 +1,12 @@
 /** `--report`. It is loaded only when asked for. */
 import { createHash } from "node:crypto";
-import { byteChunks } from "../io/bytes.js";
-import { modelFilesRead } from "../io/model-file.js";
-import { writeWhole } from "../io/write-file.js";
-import type { InputFile } from "../report/record.js";
-import { report, type ReportOptions } from "../report/report.js";
-import type { Args } from "./args.js";
-import type { Command, Output } from "./command.js";
+import { byteChunks } from "../io/formats/bytes.js";
+import { modelFilesRead } from "../io/readers/model-file.js";
+import { writeWhole } from "../io/writers/file.js";
+import type { InputFile } from "../present/page/record.js";
+import { report, type ReportOptions } from "../present/page/page.js";
+import type { Args } from "../flags/args.js";
+import type { Command, Output } from "../flags/command.js";
 
 async function describeFile(name: string): Promise<InputFile> {
   const hash = createHash("sha256");

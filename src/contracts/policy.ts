@@ -1,6 +1,6 @@
 /** From a trade's `prepayment` to the policy by which its rights are used. */
-import { SAME_TIME, type Timeline } from "../market/schedule.js";
-import { tenorYears } from "../market/tenor.js";
+import { SAME_TIME, type Timeline } from "../market/dates/schedule.js";
+import { tenorYears } from "../market/dates/tenor.js";
 import type { Policy, Right } from "./contract.js";
 import { parsePrepayment, type Prepayment } from "./prepayment-text.js";
 import { originalShare } from "./terms.js";

@@ -1,5 +1,5 @@
 /** The text of the `prepayment` column. */
-import { memoised } from "../market/memoised.js";
+import { memoised } from "../math/memoised.js";
 import type { Rule } from "./contract.js";
 
 export type Prepayment =

@@ -1,6 +1,6 @@
 /** A trade's terms with their defaults filled in. */
-import { knotBelow } from "../market/interpolation.js";
-import { SAME_TIME, type Leg, type Schedule, type Timeline } from "../market/schedule.js";
+import { knotBelow } from "../math/interpolation.js";
+import { SAME_TIME, type Leg, type Schedule, type Timeline } from "../market/dates/schedule.js";
 import { loanBalances } from "./amortisation.js";
 import { PAYMENTS_PER_YEAR, type Frequency, type Trade, type TradeType } from "./trade.js";
 

@@ -1,5 +1,5 @@
 import type { Source } from "../errors.js";
-import type { DateRules } from "../market/schedule.js";
+import type { DateRules } from "../market/dates/schedule.js";
 
 export const TRADE_TYPES = [
   "swap",

@@ -1,8 +1,8 @@
 /** What is wrong with a market's quotes, found before anything is built from them. */
 import { found, type Problem, type Source } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { INSTRUMENTS } from "./instruments.js";
-import { parseTenor, yearsOf } from "./tenor.js";
+import { INSTRUMENTS } from "./curves/instruments.js";
+import { parseTenor, yearsOf } from "./dates/tenor.js";
 import type { CapVolQuote, CurveQuote, MarketData, VolQuote } from "./types.js";
 
 /** 1,000% a year. */

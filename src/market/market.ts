@@ -1,17 +1,17 @@
 import { InputError, type Problem } from "../errors.js";
-import { bootstrap, INTERPOLATIONS } from "./bootstrap.js";
-import { stripCaplets } from "./cap-vols.js";
+import { bootstrap, INTERPOLATIONS } from "./curves/bootstrap.js";
+import { stripCaplets } from "./vols/cap-vols.js";
 import { checkMarket } from "./check-market.js";
-import { buildCube } from "./cube.js";
-import { instrumentOf, quotedSwap, type Instrument } from "./instruments.js";
-import { interpolate } from "./interpolation.js";
-import { nelsonSiegelCurve } from "./nelson-siegel.js";
-import { bachelierVol, blackPrice } from "./option-formulas.js";
-import type { Timeline } from "./schedule.js";
+import { buildCube } from "./vols/cube.js";
+import { instrumentOf, quotedSwap, type Instrument } from "./curves/instruments.js";
+import { interpolate } from "../math/interpolation.js";
+import { nelsonSiegelCurve } from "./curves/nelson-siegel.js";
+import { bachelierVol, blackPrice } from "./vols/option-formulas.js";
+import type { Timeline } from "./dates/schedule.js";
 import { doubtsAboutUnread } from "./sizes.js";
-import { splineCurve } from "./spline.js";
-import { formatTenor, tenorYears } from "./tenor.js";
-import { discountTimelineOf, timelineOf } from "./timeline.js";
+import { splineCurve } from "./curves/spline.js";
+import { formatTenor, tenorYears } from "./dates/tenor.js";
+import { discountTimelineOf, timelineOf } from "./dates/timeline.js";
 import type { Curve, CurveQuote, Market, MarketData, MarketShift, VolQuote } from "./types.js";
 
 type Curves = Pick<Market, "curve" | "discountCurve">;

@@ -2,7 +2,7 @@
 import { describeProblem, type Problem } from "../errors.js";
 import { rounded } from "../math/rounding.js";
 import { medianOf } from "../math/statistics.js";
-import { tenorYears } from "./tenor.js";
+import { tenorYears } from "./dates/tenor.js";
 import type { CapVolQuote, CurveQuote, MarketData, VolQuote } from "./types.js";
 
 export interface Doubt extends Problem {

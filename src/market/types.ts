@@ -1,5 +1,5 @@
 import type { Source } from "../errors.js";
-import type { QuotedTerms } from "./schedule.js";
+import type { QuotedTerms } from "./dates/schedule.js";
 
 export type ConventionsName = "plain" | "plain-act360" | "usd-sofr" | "eur-estr" | "eur-euribor" | "gbp-sonia";
 

@@ -2,7 +2,7 @@
  * Fits a model's few constant parameters to swaptions. Each miss is one of price over the market's vega: a miss of
  * volatility to first order, which stays smooth where a model gives a swaption no value.
  */
-import { bachelierPrice, bachelierVol } from "../market/option-formulas.js";
+import { bachelierPrice, bachelierVol } from "../market/vols/option-formulas.js";
 import { minimiseSquares } from "../math/gauss-newton.js";
 import { normalPdf } from "../math/normal.js";
 import type { QuoteFit } from "./model.js";

@@ -8,7 +8,7 @@
  * per flow. The terms left out have mean zero under the forward measure.
  */
 import type { Flows } from "../contracts/contract.js";
-import type { Strip } from "../contracts/discounting.js";
+import type { Strip } from "../contracts/strips.js";
 import { InputError } from "../errors.js";
 import type { Curve } from "../market/types.js";
 

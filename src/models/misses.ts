@@ -1,5 +1,5 @@
 /** How far a fitted model lies from its quotes, in volatility and in value. */
-import { bachelierPrice } from "../market/option-formulas.js";
+import { bachelierPrice } from "../market/vols/option-formulas.js";
 import type { QuoteFit } from "./model.js";
 
 export interface Miss {

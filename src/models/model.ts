@@ -1,7 +1,7 @@
 import type { Reader } from "../../kernels/trace.js";
 import type { Float, Int } from "../../kernels/values.js";
 import type { Flows } from "../contracts/contract.js";
-import type { Strip } from "../contracts/discounting.js";
+import type { Strip } from "../contracts/strips.js";
 import type { Curve } from "../market/types.js";
 
 /** The half of a model that runs in kernels. It holds structure only: every number comes from a table. */

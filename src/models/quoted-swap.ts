@@ -1,5 +1,5 @@
 import type { Flows } from "../contracts/contract.js";
-import type { Strip } from "../contracts/discounting.js";
+import type { Strip } from "../contracts/strips.js";
 import type { Market } from "../market/types.js";
 
 /** A bond less its strike. `today` holds its flows as worth today, and the market's discount curve values its strike. */

@@ -4,8 +4,8 @@
  * value, and the same first two derivatives by the level of rates, in proportion. The model then prices the right.
  */
 import type { Option, Period, Right } from "../contracts/contract.js";
-import { discounted, spreadCurve, stripValues, tailSums } from "../contracts/discounting.js";
-import { compoundedExpiry } from "../market/schedule.js";
+import { discounted, spreadCurve, stripValues, tailSums } from "../contracts/strips.js";
+import { compoundedExpiry } from "../market/dates/schedule.js";
 import type { Curve, Market } from "../market/types.js";
 import { toDecimals } from "../math/rounding.js";
 import { decayed } from "./gaussian-bonds.js";

@@ -2,10 +2,10 @@
 import { createHash } from "node:crypto";
 import { accessSync, constants, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Checkpoint } from "../commands/platform.js";
+import type { Checkpoint } from "../engine/platform.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
-import type { Job, Runner } from "../portfolio/job.js";
+import type { Job, Runner } from "../engine/job.js";
 import { VERSION } from "../version.js";
 import { digest } from "./digest.js";
 import { packOutcome, unpackOutcome } from "./outcome-text.js";

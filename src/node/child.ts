@@ -1,5 +1,5 @@
 /** What each child process runs: a thread's work, with its messages passed on. */
-import type { Outcome } from "../portfolio/job.js";
+import type { Outcome } from "../engine/job.js";
 import type { Message } from "./pool-runner.js";
 import run from "./thread.js";
 

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
 import type { GpuJsModule } from "../../kernels/backends/gpujs.js";
 import type { TensorFlow } from "../../kernels/backends/tfjs.js";
-import type { Drivers } from "../portfolio/backends.js";
+import type { Drivers } from "../engine/backends.js";
 
 /** Where Linux shows a GPU: the kernel's own drivers, NVIDIA's, and WSL's. */
 const GPU_NODES = ["/dev/dri", "/dev/nvidia0", "/dev/dxg"];

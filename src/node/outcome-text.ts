@@ -1,8 +1,8 @@
 /** An outcome as JSON, for a checkpoint or a cluster. JSON gives every finite double back exactly. */
 import type { Problem } from "../errors.js";
-import { exactly, type Estimate } from "../montecarlo/estimate.js";
-import { GROUPS } from "../montecarlo/path-source.js";
-import type { Job, Outcome, Task, Valued } from "../portfolio/job.js";
+import { exactly, type Estimate } from "../methods/montecarlo/estimate.js";
+import { GROUPS } from "../methods/montecarlo/path-source.js";
+import type { Job, Outcome, Task, Valued } from "../engine/job.js";
 
 /** An exact number is written once. */
 const pack = (estimate: Estimate): number | number[] =>

@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import type { FullPlatform } from "../commands/platform.js";
+import type { FullPlatform } from "../engine/platform.js";
 import { NODE_DRIVERS } from "./drivers.js";
 
 /** Each part loads only when it is used. */

@@ -1,5 +1,5 @@
 /** What threads and child processes share: the message that they are sent, and a second try when one dies. */
-import type { Job, Outcome, Runner, Task } from "../portfolio/job.js";
+import type { Job, Outcome, Runner, Task } from "../engine/job.js";
 
 /** The job goes as text, which is far cheaper to pass and to recognise than its thousands of quotes. */
 export interface Message {

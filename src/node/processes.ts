@@ -1,6 +1,6 @@
 /** Child processes that share a GPU. Threads will not do: Dawn aborts the process if one is stopped while it works. */
 import { fork, type ChildProcess } from "node:child_process";
-import type { Outcome, Runner } from "../portfolio/job.js";
+import type { Outcome, Runner } from "../engine/job.js";
 import type { Answer } from "./child.js";
 import { builtModule, poolRunner, type Message } from "./pool-runner.js";
 

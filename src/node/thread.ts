@@ -1,7 +1,7 @@
 /** What each worker thread runs. */
 import { InputError } from "../errors.js";
-import type { Job, Outcome } from "../portfolio/job.js";
-import { LocalRunner } from "../portfolio/local-runner.js";
+import type { Job, Outcome } from "../engine/job.js";
+import { LocalRunner } from "../engine/local-runner.js";
 import { NODE_DRIVERS } from "./drivers.js";
 import type { Message } from "./pool-runner.js";
 

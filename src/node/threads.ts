@@ -1,5 +1,5 @@
 import { Piscina } from "piscina";
-import type { Outcome, Runner } from "../portfolio/job.js";
+import type { Outcome, Runner } from "../engine/job.js";
 import { builtModule, poolRunner, type Message } from "./pool-runner.js";
 
 /** Runs tasks on worker threads. A task whose thread dies is run again on a new one. */

@@ -2,8 +2,8 @@
 import type { LoanRecords } from "../contracts/loan-records.js";
 import { InputError } from "../errors.js";
 import type { History } from "../market/history.js";
-import { interpolate } from "../market/interpolation.js";
-import { tenorYears } from "../market/tenor.js";
+import { interpolate } from "../math/interpolation.js";
+import { tenorYears } from "../market/dates/tenor.js";
 import { isMonth, periodText } from "./tally.js";
 
 interface MarketRate {

@@ -6,7 +6,7 @@
 import type { Reader } from "../../kernels/trace.js";
 import { smoothStep, type Float } from "../../kernels/values.js";
 import type { Flows, Option, Policy, Rule } from "../contracts/contract.js";
-import { stripValues, type Strip } from "../contracts/discounting.js";
+import { stripValues, type Strip } from "../contracts/strips.js";
 import type { Curve } from "../market/types.js";
 
 export type Behaviour = Extract<Policy, { kind: "behavioural" }>;

@@ -3,11 +3,11 @@
  * or under a behavioural rule those that the rule gives along today's forward rates.
  */
 import { netOf, type Contract, type Flows } from "../contracts/contract.js";
-import { presentValue, spreadCurve } from "../contracts/discounting.js";
-import { debtOf, resolveDebt, type Debt } from "../contracts/resolve-debt.js";
+import { presentValue, spreadCurve } from "../contracts/strips.js";
+import { debtOf, resolveDebt, type Debt } from "../contracts/resolve/debt.js";
 import { isDebt, legOf } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
-import { timelineOf } from "../market/timeline.js";
+import { timelineOf } from "../market/dates/timeline.js";
 import type { Market, MarketData } from "../market/types.js";
 import { findRoot } from "../math/roots.js";
 import { sumOf } from "../math/sums.js";

@@ -6,11 +6,11 @@
 import { PATH_QUANTUM, withBuffers, type Device } from "../../kernels/device.js";
 import type { Kernel } from "../../kernels/trace.js";
 import type { Float } from "../../kernels/values.js";
-import { knotBelow } from "../market/interpolation.js";
-import { bachelierPrice } from "../market/option-formulas.js";
+import { knotBelow } from "../math/interpolation.js";
+import { bachelierPrice } from "../market/vols/option-formulas.js";
 import { lagrangeWeights } from "../math/lagrange.js";
 import { findRoot } from "../math/roots.js";
-import { slices } from "../montecarlo/batches.js";
+import { slices } from "../methods/montecarlo/batches.js";
 import { hedgeGain } from "./delta.js";
 import { forwardTable, STARTS_PER_YEAR, type DiscountHistory } from "./forward-history.js";
 

@@ -1,8 +1,8 @@
 /** Jabłecki's hedging experiment (Figure 3): sell a swaption, hedge its delta now and then, and see what is left. */
 import { withBuffers } from "../../kernels/device.js";
 import type { Kernel } from "../../kernels/trace.js";
-import { bachelierPrice } from "../market/option-formulas.js";
-import { STREAMS, type PathSource } from "../montecarlo/path-source.js";
+import { bachelierPrice } from "../market/vols/option-formulas.js";
+import { STREAMS, type PathSource } from "../methods/montecarlo/path-source.js";
 import { hedgeGain } from "./delta.js";
 
 interface HedgedOption {

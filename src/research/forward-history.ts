@@ -1,10 +1,10 @@
 /** From a history of par rates with holes in it to each day's forward swap rates. */
 import { InputError } from "../errors.js";
-import { parseDate } from "../market/dates.js";
+import { parseDate } from "../market/dates/dates.js";
 import type { History } from "../market/history.js";
-import { interpolate } from "../market/interpolation.js";
+import { interpolate } from "../math/interpolation.js";
 import { buildMarket } from "../market/market.js";
-import { tenorYears } from "../market/tenor.js";
+import { tenorYears } from "../market/dates/tenor.js";
 
 /** Forward starts lie this many to a year. */
 export const STARTS_PER_YEAR = 4;

@@ -3,8 +3,8 @@ import type { Float } from "../../kernels/values.js";
 import { decayed } from "../models/gaussian-bonds.js";
 import type { HullWhite } from "../models/hull-white/model.js";
 import type { PathModel } from "../models/model.js";
-import type { Claim } from "../montecarlo/payoffs.js";
-import type { Basis } from "../montecarlo/strategy.js";
+import type { Claim } from "../methods/montecarlo/payoffs.js";
+import type { Basis } from "../methods/montecarlo/strategy.js";
 
 /**
  * What happens at each of the trade's rights, given what using it would pay and its time in years: the cash paid, and

@@ -1,8 +1,8 @@
 /** Greeks as central differences of market moves: each bump is one more row in the batch. */
 import type { MarketData } from "../market/types.js";
-import { summarise, type Estimate } from "../montecarlo/estimate.js";
-import type { ModelSpec, Move } from "../portfolio/job.js";
-import { cubePoints } from "../portfolio/moved-markets.js";
+import { summarise, type Estimate } from "../methods/montecarlo/estimate.js";
+import type { ModelSpec, Move } from "../engine/job.js";
+import { cubePoints } from "../engine/moved-markets.js";
 import type { Moves } from "./moves.js";
 
 export const GREEKS = ["delta", "gamma", "vega"] as const;

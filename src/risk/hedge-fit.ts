@@ -6,10 +6,10 @@
  * and a and w minimise the squared distance from the loan's, over paths and time (eq. 4.6). Each period has its own aₖ,
  * so aₖ = E[Nₖ] + Σⱼ wⱼ E[1ⱼ], and w solves normal equations in covariances.
  */
-import { stripValues, tailSums } from "../contracts/discounting.js";
+import { stripValues, tailSums } from "../contracts/strips.js";
 import { leastSquares } from "../math/least-squares.js";
-import { exactly, summarise, type Estimate } from "../montecarlo/estimate.js";
-import { STREAMS } from "../montecarlo/path-source.js";
+import { exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
+import { STREAMS } from "../methods/montecarlo/path-source.js";
 import type { Candidate } from "./hedge-instruments.js";
 import { swapletOf, type Combination, type HedgePaths } from "./hedge-paths.js";
 

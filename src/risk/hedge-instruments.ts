@@ -1,17 +1,17 @@
 /** The swap and the swaptions that may hedge one loan, as trades of their own. */
 import { ignoresRates, type Option } from "../contracts/contract.js";
 import { prepaymentOf } from "../contracts/policy.js";
-import { resolveTrade } from "../contracts/resolve.js";
+import { resolveTrade } from "../contracts/resolve/resolve.js";
 import { frequencyOf, legOf } from "../contracts/terms.js";
 import type { Trade, TradeType } from "../contracts/trade.js";
-import { formatDate, parseDate } from "../market/dates.js";
-import { knotBelow } from "../market/interpolation.js";
-import { SAME_TIME } from "../market/schedule.js";
-import { formatTenor } from "../market/tenor.js";
-import { timelineOf } from "../market/timeline.js";
+import { formatDate, parseDate } from "../market/dates/dates.js";
+import { knotBelow } from "../math/interpolation.js";
+import { SAME_TIME } from "../market/dates/schedule.js";
+import { formatTenor } from "../market/dates/tenor.js";
+import { timelineOf } from "../market/dates/timeline.js";
 import type { Market, MarketData } from "../market/types.js";
 import { toDecimals } from "../math/rounding.js";
-import type { Case } from "../portfolio/methods.js";
+import type { Case } from "../engine/methods.js";
 
 export type SwaptionSet = "none" | "single" | "diagonal" | "triangle";
 

@@ -6,22 +6,22 @@
 import { withBuffers } from "../../kernels/device.js";
 import type { Kernel } from "../../kernels/trace.js";
 import type { Flows, Period } from "../contracts/contract.js";
-import type { Strip } from "../contracts/discounting.js";
-import { resolveTrade } from "../contracts/resolve.js";
-import { growth } from "../market/instruments.js";
+import type { Strip } from "../contracts/strips.js";
+import { resolveTrade } from "../contracts/resolve/resolve.js";
+import { growth } from "../market/curves/instruments.js";
 import type { Series } from "../models/model.js";
-import { slices } from "../montecarlo/batches.js";
-import type { Strategy } from "../montecarlo/entries.js";
-import type { Estimate } from "../montecarlo/estimate.js";
-import { fitStrategies } from "../montecarlo/fit.js";
-import { GROUPS, type PathSource } from "../montecarlo/path-source.js";
-import { makePlan, type Plan, type Shape } from "../montecarlo/plan.js";
-import type { Pricing } from "../montecarlo/price.js";
-import type { Basis } from "../montecarlo/strategy.js";
-import { keptAt, meansOverPaths } from "../montecarlo/survival.js";
-import { walk, walkParams } from "../montecarlo/walk.js";
-import type { ModelSpec } from "../portfolio/job.js";
-import { claimOf, entryOf, subjectOf } from "../portfolio/methods.js";
+import { slices } from "../methods/montecarlo/batches.js";
+import type { Strategy } from "../methods/montecarlo/coefficients.js";
+import type { Estimate } from "../methods/montecarlo/estimate.js";
+import { fitStrategies } from "../methods/montecarlo/fit.js";
+import { GROUPS, type PathSource } from "../methods/montecarlo/path-source.js";
+import { makePlan, type Plan, type Shape } from "../methods/montecarlo/plan.js";
+import type { Pricing } from "../methods/montecarlo/price.js";
+import type { Basis } from "../methods/montecarlo/strategy.js";
+import { keptAt, meansOverPaths } from "../methods/montecarlo/survival.js";
+import { walk, walkParams } from "../methods/montecarlo/walk.js";
+import type { ModelSpec } from "../engine/job.js";
+import { claimOf, entryOf, subjectOf } from "../engine/methods.js";
 import type { Candidate, Loan } from "./hedge-instruments.js";
 
 /** u = constant + Σ weight · slot, and a slot to multiply it by. */

@@ -1,4 +1,4 @@
-import type { Measure, Move } from "../portfolio/job.js";
+import type { Measure, Move } from "../engine/job.js";
 
 /** A job's moves and measures, as they are collected. */
 export class Moves {

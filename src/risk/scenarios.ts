@@ -1,8 +1,8 @@
 import { InputError } from "../errors.js";
 import type { History } from "../market/history.js";
-import { interpolate } from "../market/interpolation.js";
+import { interpolate } from "../math/interpolation.js";
 import { buildMarket } from "../market/market.js";
-import { tenorYears } from "../market/tenor.js";
+import { tenorYears } from "../market/dates/tenor.js";
 import type { MarketShift } from "../market/types.js";
 
 export interface Scenario {

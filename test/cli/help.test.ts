@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { COMMANDS } from "../../src/cli/command-table.js";
+import { COMMANDS } from "../../src/commands/table.js";
 import { helpOf } from "../../src/cli/help.js";
 import { flagsOf, parse } from "../../src/cli/parse.js";
 import { ratepath } from "../support/cli.js";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { COMMANDS } from "../../src/cli/command-table.js";
+import { COMMANDS } from "../../src/commands/table.js";
 import { fairRate } from "../../src/index.js";
 import { ratepath, scratch } from "../support/cli.js";
 import { inProcess } from "../support/in-process.js";

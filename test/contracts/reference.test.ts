@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { checkTrades } from "../../src/contracts/check-trades.js";
-import { resolveTrade } from "../../src/contracts/resolve.js";
+import { checkTrades } from "../../src/contracts/checks/trades.js";
+import { resolveTrade } from "../../src/contracts/resolve/resolve.js";
 import { curve as curveAtQuotes } from "../../src/index.js";
 import { buildMarket } from "../../src/market/market.js";
 import { noShared, sharedRows } from "../support/needs.js";

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loanBalances } from "../../src/contracts/amortisation.js";
-import { checkTrades } from "../../src/contracts/check-trades.js";
-import { resolveTrade } from "../../src/contracts/resolve.js";
+import { checkTrades } from "../../src/contracts/checks/trades.js";
+import { resolveTrade } from "../../src/contracts/resolve/resolve.js";
 import { buildMarket } from "../../src/market/market.js";
 import { flowValue } from "../support/flow-value.js";
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { buildMarket, normalVolQuotes } from "../../src/market/market.js";
-import { bachelierPrice, blackPrice } from "../../src/market/option-formulas.js";
+import { bachelierPrice, blackPrice } from "../../src/market/vols/option-formulas.js";
 
 const quote = (instrument, tenor, rate, row?) => ({
   instrument,

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { bachelierPrice, calibrate, revalue } from "../../src/index.js";
-import { tenorYears } from "../../src/market/tenor.js";
+import { tenorYears } from "../../src/market/dates/tenor.js";
 import { hermiteMoments, hermiteSum, toPowers } from "../../src/models/gaussian-bonds.js";
 import { noShared } from "../support/needs.js";
 import { bermudan, EUR, flatMarket, largest, mean, realMarket, USD } from "../support/reference.js";

@@ -5,7 +5,7 @@ import { expect, test, vi } from "vitest";
 import { revalue } from "../../src/index.js";
 import { digest } from "../../src/node/digest.js";
 import { RecordLog } from "../../src/node/record-log.js";
-import { LocalRunner } from "../../src/portfolio/local-runner.js";
+import { LocalRunner } from "../../src/engine/local-runner.js";
 import { bermudans, bermudansCsv, FLAT_CURVE_CSV, FLAT_MARKET } from "../support/books.js";
 import { ratepath, ratepathJson, scratch } from "../support/cli.js";
 

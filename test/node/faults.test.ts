@@ -1,12 +1,12 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test, vi } from "vitest";
-import { revalue } from "../../src/commands/revalue.js";
-import { openRunner, withRunner } from "../../src/commands/runners.js";
+import { revalue } from "../../src/book/value-book.js";
+import { openRunner, withRunner } from "../../src/engine/runners.js";
 import { NODE } from "../../src/node/platform.js";
 import { processRunner } from "../../src/node/processes.js";
 import { threadRunner } from "../../src/node/threads.js";
-import { LocalRunner } from "../../src/portfolio/local-runner.js";
+import { LocalRunner } from "../../src/engine/local-runner.js";
 import { bermudans, bermudansCsv, FLAT_CURVE_CSV, FLAT_MARKET } from "../support/books.js";
 import { ratepath, scratch } from "../support/cli.js";
 import { noBackend } from "../support/devices.js";

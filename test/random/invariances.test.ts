@@ -1,7 +1,7 @@
 /** On random real trades: one trade has one value however it is said, and no term or date is out of proportion. */
 import { describe, expect, test } from "vitest";
 import { InputError, revalue } from "../../src/index.js";
-import { FIELDS } from "../../src/contracts/check-fields.js";
+import { FIELDS } from "../../src/contracts/checks/fields.js";
 import { addDays, addMonths, TYPES } from "../support/random-trades.js";
 import { BOOKS, expectClose, less, MODEL, valued } from "./support.js";
 

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { revalue } from "../../src/index.js";
-import { interpolate } from "../../src/market/interpolation.js";
+import { interpolate } from "../../src/math/interpolation.js";
 import { irrbbScenarios, tailRisk } from "../../src/risk/scenarios.js";
 import { bermudan, flatMarket } from "../support/reference.js";
 

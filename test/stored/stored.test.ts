@@ -6,7 +6,7 @@ import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { report } from "../../src/index.js";
-import { LocalRunner } from "../../src/portfolio/local-runner.js";
+import { LocalRunner } from "../../src/engine/local-runner.js";
 import { scratch } from "../support/cli.js";
 import { inProcess } from "../support/in-process.js";
 

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { NODE_DRIVERS } from "../../src/node/drivers.js";
-import { openBackend } from "../../src/portfolio/backends.js";
+import { openBackend } from "../../src/engine/backends.js";
 import { missing } from "./needs.js";
 
 // Where Debian's Chromium is installed, its software adapter serves a machine with no GPU.

@@ -1,4 +1,4 @@
-import { resolveTrade } from "../../src/contracts/resolve.js";
+import { resolveTrade } from "../../src/contracts/resolve/resolve.js";
 import { buildMarket } from "../../src/market/market.js";
 
 /** What a trade's known flows are worth today, in money. */

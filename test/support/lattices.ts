@@ -1,8 +1,8 @@
-import { latticeFairRate } from "../../src/commands/lattice-fair-rate.js";
-import { presentValue, spreadCurve } from "../../src/contracts/discounting.js";
-import { resolveTrade } from "../../src/contracts/resolve.js";
-import { rightsOnLattice } from "../../src/lattice/value.js";
-import { parseVolatility } from "../../src/lattice/volatility.js";
+import { latticeFairRate } from "../../src/commands/fair-rate/lattice.js";
+import { presentValue, spreadCurve } from "../../src/contracts/strips.js";
+import { resolveTrade } from "../../src/contracts/resolve/resolve.js";
+import { rightsOnLattice } from "../../src/methods/lattice/value.js";
+import { parseVolatility } from "../../src/models/walk/volatility.js";
 import { buildMarket } from "../../src/market/market.js";
 import { HullWhite } from "../../src/models/hull-white/model.js";
 import { sharedRows } from "./needs.js";

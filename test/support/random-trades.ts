@@ -1,6 +1,6 @@
 /** Seeded dated trades of every type, as a desk holds them, and illustrative markets to value them in. */
 import { bachelierVol, revalue } from "../../src/index.js";
-import { timelineOf } from "../../src/market/timeline.js";
+import { timelineOf } from "../../src/market/dates/timeline.js";
 
 /** Mulberry32: uniform on [0, 1). */
 export function generator(seed: number) {

@@ -1,4 +1,4 @@
-import { breathe } from "../../breathe.js";
+import { breathe } from "../../event-loop.js";
 import { byKernel, PATH_QUANTUM, type Device } from "../../device.js";
 import { Tracer } from "../../trace.js";
 import { openWasm } from "../wasm/device.js";

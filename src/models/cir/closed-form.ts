@@ -6,7 +6,7 @@
  * where valueⱼ is flow j as worth today, and Qⱼ is the forward measure of its date: a non-central chi-square law.
  */
 import type { Flows, Option } from "../../contracts/contract.js";
-import { discounted, type Strip } from "../../contracts/discounting.js";
+import { discounted, type Strip } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import { findRoot } from "../../math/roots.js";
 import { sumOf } from "../../math/sums.js";

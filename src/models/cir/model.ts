@@ -11,7 +11,7 @@
 import { normalCdf } from "../../../kernels/normal-cdf.js";
 import { polynomial } from "../../../kernels/values.js";
 import type { Flows } from "../../contracts/contract.js";
-import { discounted, type Strip } from "../../contracts/discounting.js";
+import { discounted, type Strip } from "../../contracts/strips.js";
 import { InputError } from "../../errors.js";
 import type { Curve } from "../../market/types.js";
 import type { Dynamics, Passage, PathModel, Series } from "../model.js";

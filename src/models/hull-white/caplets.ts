@@ -1,7 +1,7 @@
 /** Caps and floors under Hull-White. */
 import type { Option } from "../../contracts/contract.js";
-import { discounted, spreadCurve } from "../../contracts/discounting.js";
-import { compoundedExpiry } from "../../market/schedule.js";
+import { discounted, spreadCurve } from "../../contracts/strips.js";
+import { compoundedExpiry } from "../../market/dates/schedule.js";
 import { sumOf } from "../../math/sums.js";
 import { decayed } from "../gaussian-bonds.js";
 import { matchingSwaptions, type OptionInMarket, type Smile } from "../swaptions.js";

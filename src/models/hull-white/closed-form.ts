@@ -5,7 +5,7 @@
  *     call = Σ valueⱼ Φ(u* + bⱼ)          put = −Σ valueⱼ Φ(−u* − bⱼ)
  */
 import type { Flows, Option } from "../../contracts/contract.js";
-import { discounted, type Strip } from "../../contracts/discounting.js";
+import { discounted, type Strip } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import { normalCdf, normalPdf } from "../../math/normal.js";
 import { decayed } from "../gaussian-bonds.js";

@@ -1,5 +1,5 @@
 /** One quoted swaption under Hull-White, where its price depends on the volatility only through y at its expiry. */
-import { bachelierPrice, bachelierVol } from "../../market/option-formulas.js";
+import { bachelierPrice, bachelierVol } from "../../market/vols/option-formulas.js";
 import type { Curve } from "../../market/types.js";
 import type { MatchingSwaption } from "../swaptions.js";
 import { BondOption } from "./closed-form.js";

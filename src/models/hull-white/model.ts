@@ -5,7 +5,7 @@
  *     deflator ×= P(t, t+Δ)        x′ = e^{−κΔ} (x + B_κ(Δ) y) + √V Z        V = y′ − e^{−2κΔ} y
  */
 import { polynomial } from "../../../kernels/values.js";
-import { knotBelow } from "../../market/interpolation.js";
+import { knotBelow } from "../../math/interpolation.js";
 import { decayed, hermiteMoments, reachOf, termsFor, toPowers } from "../gaussian-bonds.js";
 import type { Dynamics, PathModel, Simulation } from "../model.js";
 

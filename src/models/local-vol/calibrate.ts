@@ -6,7 +6,7 @@
  * butterfly and calendar arbitrage whatever the quotes; since the fit uses the paths' own steps, no discretisation error
  * is left; and since nothing is simulated, it is the same on every back end and smooth under bumps.
  */
-import { formatTenor } from "../../market/tenor.js";
+import { formatTenor } from "../../market/dates/tenor.js";
 import { toDecimals } from "../../math/rounding.js";
 import { dot } from "../../math/sums.js";
 import type { QuoteFit, Repair } from "../model.js";

@@ -1,4 +1,4 @@
-import { bachelierVol } from "../../market/option-formulas.js";
+import { bachelierVol } from "../../market/vols/option-formulas.js";
 import { addPositivePart } from "../../math/positive-part.js";
 import { dot } from "../../math/sums.js";
 import type { Density } from "./density.js";

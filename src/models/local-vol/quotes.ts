@@ -1,5 +1,5 @@
 /** The smiles that a local volatility is fitted to, and what is made of their flaws. */
-import { bachelierPrice } from "../../market/option-formulas.js";
+import { bachelierPrice } from "../../market/vols/option-formulas.js";
 import type { Cube } from "../../market/types.js";
 import { leastSquares } from "../../math/least-squares.js";
 import type { MatchingSwaption, Smile } from "../swaptions.js";

@@ -5,7 +5,7 @@
  */
 import type { Reader } from "../../../kernels/trace.js";
 import type { Float, Int } from "../../../kernels/values.js";
-import { SAME_TIME } from "../../market/schedule.js";
+import { SAME_TIME } from "../../market/dates/schedule.js";
 import { normalPdf } from "../../math/normal.js";
 import { dot, sumOf } from "../../math/sums.js";
 

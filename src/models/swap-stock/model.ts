@@ -9,9 +9,9 @@
  * x = S − F(t), for which dx = μ x dt + σ dW.
  */
 import type { Option, Period } from "../../contracts/contract.js";
-import { stripValues, tailSums } from "../../contracts/discounting.js";
+import { stripValues, tailSums } from "../../contracts/strips.js";
 import { InputError } from "../../errors.js";
-import { interpolate } from "../../market/interpolation.js";
+import { interpolate } from "../../math/interpolation.js";
 import type { Curve } from "../../market/types.js";
 import { decayed } from "../gaussian-bonds.js";
 import { calibrateLocalVol, type LocalVolFit } from "../local-vol/calibrate.js";

@@ -2,8 +2,8 @@
  * This model's state is the trade's own swap rate, which may pay monthly or be discounted at a spread. Its smile is the
  * quoted one as any one-factor model would translate it: here Ho–Lee, fitted strike by strike.
  */
-import { discounted, spreadCurve } from "../../contracts/discounting.js";
-import { bachelierVol } from "../../market/option-formulas.js";
+import { discounted, spreadCurve } from "../../contracts/strips.js";
+import { bachelierVol } from "../../market/vols/option-formulas.js";
 import { toDecimals } from "../../math/rounding.js";
 import { BondOption } from "../hull-white/closed-form.js";
 import { ImpliedDeviation } from "../hull-white/implied.js";

@@ -1,7 +1,7 @@
 /** What a run and its workers keep in Redis. docs/clusters.md describes it. */
 import type { Redis } from "ioredis";
-import type { Offer } from "../../commands/platform.js";
-import { BACKENDS, type BackendName, type Task } from "../../portfolio/job.js";
+import type { Offer } from "../../engine/platform.js";
+import { BACKENDS, type BackendName, type Task } from "../../engine/job.js";
 import { VERSION } from "../../version.js";
 
 export const PREFIX = "ratepath";

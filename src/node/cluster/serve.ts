@@ -2,8 +2,8 @@
 import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
 import { Worker } from "bullmq";
-import type { Service } from "../../commands/platform.js";
-import type { BackendName } from "../../portfolio/job.js";
+import type { Service } from "../../engine/platform.js";
+import type { BackendName } from "../../engine/job.js";
 import { VERSION } from "../../version.js";
 import { digest } from "../digest.js";
 import { packOutcome } from "../outcome-text.js";

@@ -1,0 +1,95 @@
+/** What a run says of its trades: each thing once, with how many it concerns. */
+import { raiseDoubts } from "../contracts/checks/warnings.js";
+import type { Trade } from "../contracts/trade.js";
+import type { Timeline } from "../market/dates/schedule.js";
+import { NOTABLE } from "../models/misses.js";
+import { fixed } from "../math/figure-text.js";
+
+/** How far a trade's model lies from its quotes. */
+export interface CalibrationMiss {
+  /** The furthest that it lies from a quote, in basis points of volatility, where it misses one. */
+  readonly calibrationMissBp?: number;
+  /** The largest miss in money: of a quoted swaption's price, on as much of it as stands for the trade's right. */
+  readonly calibrationMiss?: number;
+}
+
+interface Noted extends CalibrationMiss {
+  readonly id: string;
+  readonly notional: number;
+  readonly matured?: true;
+}
+
+const tradesText = (count: number, id: string): string =>
+  count === 1 ? `1 trade (${id})` : `${fixed(count, 0)} trades (first: ${id})`;
+
+/** The summary of a book's misses. `remedy` says how to see a trade's own fit. */
+export class Misses {
+  private count = 0;
+  private money = 0;
+  private worst: Noted | undefined;
+
+  note(trade: Noted): void {
+    const { calibrationMissBp, calibrationMiss = 0 } = trade;
+    if (!calibrationMissBp) return;
+    this.count++;
+    this.money += calibrationMiss;
+    if (!this.worst || calibrationMiss > (this.worst.calibrationMiss ?? 0)) this.worst = trade;
+  }
+
+  warnings(remedy = "ratepath calibrate --portfolio FILE --id ID shows a trade's own fit"): string[] {
+    const { count, money, worst } = this;
+    if (!worst) return [];
+    const { id, notional, calibrationMissBp, calibrationMiss } = worst;
+    const share = calibrationMiss && `${fixed((1e4 * calibrationMiss) / Math.abs(notional))} bp of its notional`;
+    // A trade on one unit stands for any amount.
+    const cost = share && (Math.abs(notional) === 1 ? share : `${fixed(calibrationMiss)} in money, or ${share}`);
+    return [
+      `the model cannot meet every quote for ${count === 1 ? "1 trade" : `${fixed(count, 0)} trades`}. ` +
+        `${count === 1 ? "It" : "The worst"} is ${id}, whose closest fit misses by up to ${fixed(calibrationMissBp)} bp of volatility` +
+        `${cost ? `, and a swaption's price by up to ${cost}` : ""}. ` +
+        `${count > 1 && Math.abs(notional) !== 1 ? `Over all of them that comes to ${fixed(money)}. ` : ""}${remedy}`,
+    ];
+  }
+}
+
+export class Remarks {
+  private readonly misses = new Misses();
+  private readonly doubts = new Map<string, { count: number; id: string }>();
+  private matured: { count: number; id: string } | undefined;
+
+  constructor(private readonly timeline: Timeline) {}
+
+  /** Before it is valued. */
+  noteTerms(trade: Trade): void {
+    raiseDoubts(trade, this.timeline, (message) => {
+      const seen = this.doubts.get(message);
+      if (seen) seen.count++;
+      else this.doubts.set(message, { count: 1, id: trade.id });
+    });
+  }
+
+  noteResult(result: Noted): void {
+    if (result.matured) (this.matured ??= { count: 0, id: result.id }).count++;
+    this.misses.note(result);
+  }
+
+  get warnings(): string[] {
+    const { matured } = this;
+    return [
+      ...[...this.doubts].map(([message, { count, id }]) => `${tradesText(count, id)}: ${message}`),
+      ...(matured
+        ? [`${tradesText(matured.count, matured.id)} matured, and ${matured.count === 1 ? "is" : "are"} worth nothing`]
+        : []),
+      ...this.misses.warnings(),
+    ];
+  }
+}
+
+/** A fitted model's miss, for a trade of this notional. */
+export const missOn = (
+  notional: number,
+  miss?: { readonly vol?: number; readonly value?: number },
+): CalibrationMiss => ({
+  ...(miss?.vol && miss.vol > NOTABLE.vol && { calibrationMissBp: 1e4 * miss.vol }),
+  ...(miss?.value && { calibrationMiss: miss.value * Math.abs(notional) }),
+});

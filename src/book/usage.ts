@@ -1,0 +1,51 @@
+/** Which of `revalue`'s options its book had a use for. */
+import { LEG_KINDS } from "../contracts/terms.js";
+import type { Trade } from "../contracts/trade.js";
+import type { Valued } from "../engine/job.js";
+import type { RevalueOptions } from "./value-book.js";
+import { engineUses, modelUses, type Use } from "./unused.js";
+
+/** What kinds of trade a run has met. */
+export class Seen {
+  simulated = false;
+  caps = false;
+  otherOptions = false;
+  bounds = false;
+  lives = false;
+
+  note({ type }: Trade, { method, position, gap, life }: Valued): void {
+    const cap = LEG_KINDS[type] === "floating";
+    this.simulated ||= method === "mc";
+    this.caps ||= cap;
+    this.otherOptions ||= !cap && (position !== 0 || type === "straddle" || method === "mc");
+    this.bounds ||= gap !== undefined;
+    this.lives ||= type === "mortgage" && life !== undefined;
+  }
+}
+
+export function usesOf(options: RevalueOptions, seen: Seen): Use[] {
+  const { market, history, greeks } = options;
+  const modelled = seen.caps || seen.otherOptions;
+  const [irrbb, noShocks] = [options.scenarios === "irrbb", "--scenarios is not irrbb"];
+  const noHistory = "there is no --history";
+  return [
+    ...modelUses(options),
+    ["vols", market.vols, seen.otherOptions || (seen.caps && !market.capVols)],
+    ["cap-vols", market.capVols, seen.caps],
+    ["model", options.model, modelled],
+    ["sigma", options.sigma, modelled],
+    ["mean-reversion", options.meanReversion, modelled],
+    ...engineUses(options, seen.simulated),
+    ["tolerance", options.toleranceBp, seen.simulated],
+    ["upper-bound", options.upperBound, seen.bounds],
+    ["average-life", options.averageLife, seen.lives],
+    ["buckets", options.buckets?.toString(), greeks?.length],
+    ["currency", options.currency, irrbb, noShocks],
+    ["currency", options.currency, !options.shockSizes, "--shock-bp is given"],
+    ["shock-bp", options.shockSizes, irrbb, noShocks],
+    ["confidence", options.confidence, history, noHistory],
+    ["horizon-days", options.horizonDays, history, noHistory],
+    ["window", options.window, history, noHistory],
+    ["cluster-wait", options.clusterWait, options.cluster, "there is no --cluster"],
+  ];
+}

@@ -1,0 +1,247 @@
+import { expectTrades } from "../contracts/checks/trades.js";
+import { legOf } from "../contracts/terms.js";
+import type { Trade } from "../contracts/trade.js";
+import { InputError } from "../errors.js";
+import { buildMarket } from "../market/market.js";
+import { timelineOf } from "../market/dates/timeline.js";
+import type { BackendName, Job, ModelName, Runner } from "../engine/job.js";
+import { Pool, POOL_MODES, type PoolMode, type PoolReport } from "../pool/pool.js";
+import { isSmall, workOf } from "../engine/tasks.js";
+import { valueBook, type ValuedTrades } from "../engine/run-tasks.js";
+import { addGreeks, GREEKS, type GreekName } from "../risk/greeks.js";
+import { Moves } from "../risk/moves.js";
+import { expectNumber, expectWord, expectWords } from "../options/expect.js";
+import { checkEngineOptions, DEFAULTS, isLattice } from "../engine/options.js";
+import { modelSpecOf, settingsOf } from "../engine/options.js";
+import type { EngineOptions, ModelOptions } from "../engine/options.js";
+import type { Platform } from "../engine/platform.js";
+import { OverviewTally, type Overview } from "./overview.js";
+import { Remarks } from "./diagnostics.js";
+import { Seen, usesOf } from "./usage.js";
+import { unusedAmong, type UnusedOptions } from "./unused.js";
+import { figuresOf, Total, tradeResult, type Figures, type Layout, type TradeResult } from "./figures.js";
+import { addScenarios, type ScenarioOptions, type ScenarioResults } from "./scenarios.js";
+import { openRunner, withRunner } from "../engine/runners.js";
+
+/** A book too large to hold. Each call gives all of it again, a part at a time. */
+export type TradeStream = () => AsyncIterable<readonly Trade[]>;
+
+export interface RevalueOptions extends ModelOptions, EngineOptions, ScenarioOptions {
+  readonly portfolio: readonly Trade[] | TradeStream;
+  readonly greeks?: readonly GreekName[];
+  /** Whether Greeks come by quote as well as in parallel; true by default. */
+  readonly buckets?: boolean;
+  /** Brackets each optimal exercise right with a dual bound. */
+  readonly upperBound?: boolean;
+  /** Gives each mortgage its average life, which a pass-through always has. */
+  readonly averageLife?: boolean;
+  /** Gathers what a report shows: the largest positions, the values per unit, and exercise boundaries. */
+  readonly overview?: boolean;
+  /** Paths are added until each trade's standard error is below this many basis points of its notional. */
+  readonly toleranceBp?: number;
+  /** Whether prepayable loans are interpolated on a grid. `auto` does so above 10,000 of them. */
+  readonly pool?: PoolMode;
+  /** A directory in which finished work is kept, so that a stopped run can go on. */
+  readonly checkpoint?: string;
+  /** The URL of the Redis that `ratepath worker` processes listen on. */
+  readonly cluster?: string;
+  /** The seconds for which Redis, or every worker, may be away before the run gives up; 20 by default. */
+  readonly clusterWait?: number;
+  /** Takes the trades' results in order as they come. The result's own `trades` is then empty. */
+  readonly onTrades?: (results: readonly TradeResult[]) => void | Promise<void>;
+  readonly onProgress?: (done: number, count: number) => void;
+  /** Is told of a delay while the run goes on, such as a wait for workers. */
+  readonly onNotice?: (message: string) => void;
+}
+
+export interface RevalueResult extends ScenarioResults, UnusedOptions {
+  readonly model: ModelName;
+  readonly backend: BackendName;
+  readonly paths: number;
+  readonly seed: number;
+  readonly count: number;
+  readonly total: Figures;
+  /** In the portfolio's order. */
+  readonly trades: readonly TradeResult[];
+  /** Totals by the trades' `group`, in order of first appearance. */
+  readonly groups?: readonly (Figures & { readonly name: string; readonly count: number })[];
+  readonly pool?: PoolReport;
+  readonly overview?: Overview;
+  readonly warnings: readonly string[];
+}
+
+/** The most trades that the pool takes at once. */
+const POOL_CHUNK = 8192;
+
+/** A stream that this module need not check, because its reader lists every bad row itself. */
+export const CHECKED = new WeakSet<TradeStream>();
+
+function streamOf({ portfolio, market }: RevalueOptions): TradeStream {
+  if (typeof portfolio === "function" && CHECKED.has(portfolio)) return portfolio;
+  return async function* () {
+    for await (const trades of typeof portfolio === "function" ? portfolio() : [portfolio]) {
+      expectTrades(trades, market);
+      for (let start = 0; start < trades.length; start += POOL_CHUNK) yield trades.slice(start, start + POOL_CHUNK);
+    }
+  };
+}
+
+/** Only a lattice needs to know how far the book reaches. */
+async function lastMaturity(options: RevalueOptions, stream: TradeStream): Promise<number> {
+  let last = 0;
+  if (!isLattice(options.model)) return last;
+  const timeline = timelineOf(options.market);
+  for await (const trades of stream()) {
+    for (const trade of trades) last = Math.max(last, timeline.time(trade.fixedPeriod ?? trade.maturity, legOf(trade)));
+  }
+  return last;
+}
+
+function checkOptions({ greeks = [], toleranceBp, pool }: RevalueOptions): void {
+  expectWords("greeks", greeks, GREEKS);
+  expectNumber("tolerance", toleranceBp, 0.001, 10_000, " basis points");
+  expectWord("pool", pool, POOL_MODES);
+}
+
+/** A lattice given by its numbers has no volatility in basis points to move, and would show no change. */
+function checkVolatilityMoves(
+  { model: { lattice, latticeYears, sigma }, moves }: Job,
+  { greeks }: RevalueOptions,
+): void {
+  if (!lattice || sigma !== undefined || latticeYears !== undefined) return;
+  if (!moves.some(({ shift }) => shift?.vols?.some((size) => size !== 0))) return;
+  throw new InputError(
+    `${greeks?.includes("vega") ? "--greeks vega" : "a scenario's vol_shift_bp"} moves --vols or --sigma, and a lattice given by the numbers of --lattice-vol follows neither: give --vols and the form alone, such as --lattice-vol ${lattice.volatility[0].form}`,
+  );
+}
+
+async function* pooled(runner: Runner, pool: Pool, stream: TradeStream): AsyncGenerator<ValuedTrades> {
+  for await (const trades of stream()) yield pool.value(runner, trades);
+}
+
+const ignore = (): void => {};
+
+/** The book is read twice: once to check all of it and size the work, and once to value it. */
+async function valuePortfolio(options: RevalueOptions, platform: Platform, cluster?: Runner): Promise<RevalueResult> {
+  const { market, greeks = [], upperBound, toleranceBp, pool: poolMode = "auto", onTrades, onProgress } = options;
+  const warnings = [...buildMarket(market).warnings];
+  const stream = streamOf(options);
+  const settings = await settingsOf(options, platform);
+  const model = await modelSpecOf(options, await lastMaturity(options, stream));
+  if (model.lattice && model.lattice.volatility.length > 1 && greeks.includes("gamma")) {
+    warnings.push(`gamma on a ${model.name} lattice with two factors is rough: with one it is steady`);
+  }
+
+  const list = new Moves();
+  const greekMeasures = addGreeks(list, greeks, market, model, options.buckets ?? true);
+  const scenarios = addScenarios(list, options, market.conventions, warnings);
+  const layout: Layout = { greeks: greekMeasures, scenarios: scenarios.named, showPaths: toleranceBp !== undefined };
+  const tolerance = toleranceBp && toleranceBp / 1e4;
+  const job: Job = {
+    market,
+    model,
+    settings,
+    moves: list.moves,
+    measures: list.measures,
+    upperBound,
+    tolerance,
+    averageLife: options.averageLife,
+  };
+  checkVolatilityMoves(job, options);
+
+  const checkpoint =
+    options.checkpoint === undefined
+      ? undefined
+      : await platform.checkpoint?.(options.checkpoint, job, options.onNotice ?? ignore);
+  const pool = poolMode === "off" ? undefined : new Pool(job, poolMode);
+  const remarks = new Remarks(timelineOf(market));
+  let [count, work] = [0, 0];
+  for await (const trades of stream()) {
+    count += trades.length;
+    checkpoint?.note(trades);
+    for (const trade of trades) {
+      if (isSmall(job, work)) work += workOf(job, trade);
+      pool?.count(trade);
+      remarks.noteTerms(trade);
+    }
+  }
+
+  async function overviewOf(tally: OverviewTally): Promise<Overview> {
+    const { exerciseProfiles } = await import("./exercise-profiles.js");
+    // This machine may lack the workers' back end.
+    const here: Job = cluster ? { ...job, settings: { ...settings, backend: "wasm" } } : job;
+    return tally.overview(await exerciseProfiles(tally.exercisable, here, platform));
+  }
+
+  async function valueOn(runner: Runner): Promise<RevalueResult> {
+    const [total, groups, kept] = [new Total(), new Map<string, Total>(), [] as TradeResult[]];
+    const seen = new Seen();
+    const tally = options.overview ? new OverviewTally() : undefined;
+    onProgress?.(0, count);
+    for await (const { trades, valued } of pool?.active
+      ? pooled(runner, pool, stream)
+      : valueBook(runner, job, stream())) {
+      const results = trades.map((trade, i) => {
+        total.add(valued[i], trade.notional);
+        const name = trade.group ?? "";
+        if (!groups.has(name)) groups.set(name, new Total());
+        groups.get(name)?.add(valued[i], trade.notional);
+        const result = tradeResult(layout, trade, valued[i]);
+        remarks.noteResult(result);
+        seen.note(trade, valued[i]);
+        tally?.add(result, trade);
+        return result;
+      });
+      if (onTrades) await onTrades(results);
+      else for (const result of results) kept.push(result);
+      onProgress?.(total.count, count);
+    }
+    if (total.count !== count)
+      throw new InputError(`the portfolio changed during the run, from ${count} trades to ${total.count}`);
+
+    const report = await pool?.check(runner);
+    if (report && report.maxErrorBp > 3) {
+      warnings.push(
+        `pooling is off by up to ${report.maxErrorBp.toFixed(1)} bp on its sample: --pool off values every loan in full`,
+      );
+    }
+    const { unused, warnings: inVain } = unusedAmong(usesOf(options, seen));
+    const grouped = [...groups.keys()].some((name) => name !== "");
+    return {
+      model: model.name,
+      backend: settings.backend,
+      paths: settings.paths,
+      seed: settings.seed,
+      count,
+      total: figuresOf(layout, total, 1),
+      ...(grouped && {
+        groups: [...groups].map(([name, sum]) => ({ name, count: sum.count, ...figuresOf(layout, sum, 1) })),
+      }),
+      ...scenarios.report(total),
+      ...(report && { pool: report }),
+      ...(tally && { overview: await overviewOf(tally) }),
+      ...(unused && { unused }),
+      warnings: [...warnings, ...inVain, ...remarks.warnings],
+      trades: kept,
+    };
+  }
+  const resumeOn = async (runner: Runner): Promise<RevalueResult> =>
+    checkpoint ? withRunner(await checkpoint.resume(runner), valueOn) : valueOn(runner);
+  return cluster
+    ? resumeOn(cluster)
+    : withRunner(await openRunner(options, settings, isSmall(job, work), platform), resumeOn);
+}
+
+/** Values a book. On a cluster, the workers and not this machine decide what `auto` means. */
+export async function revalue(options: RevalueOptions, platform: Platform): Promise<RevalueResult> {
+  const { cluster: url, backend = "auto", clusterWait: waitSeconds = DEFAULTS.clusterWait } = options;
+  checkOptions(options);
+  for (const place of ["checkpoint", "cluster"] as const) {
+    if (options[place] !== undefined && !platform[place]) throw new InputError(`--${place} needs Node`);
+  }
+  if (url === undefined) return valuePortfolio(options, platform);
+  checkEngineOptions(options);
+  expectNumber("cluster-wait", waitSeconds, 0, 86_400, " seconds");
+  const cluster = await platform.cluster!({ url, backend, waitSeconds, notice: options.onNotice ?? ignore });
+  return withRunner(cluster, () => valuePortfolio({ ...options, backend: cluster.backend }, platform, cluster));
+}

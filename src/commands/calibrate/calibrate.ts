@@ -1,0 +1,180 @@
+import type { Option } from "../../contracts/contract.js";
+import { resolveTrade } from "../../contracts/resolve/resolve.js";
+import { PAYMENTS_PER_YEAR, type Amortisation, type Frequency, type Trade } from "../../contracts/trade.js";
+import { InputError } from "../../errors.js";
+import { buildMarket } from "../../market/market.js";
+import { formatTenor } from "../../market/dates/tenor.js";
+import type { Market } from "../../market/types.js";
+import { fixed } from "../../math/figure-text.js";
+import { isMissed, worstMiss } from "../../models/misses.js";
+import { atTheMoney } from "../../models/swaptions.js";
+import type { ModelName } from "../../engine/job.js";
+import { entryOf } from "../../engine/methods.js";
+import type { Calibration } from "../../models/definition.js";
+import { constantCalibration } from "./constant.js";
+import { expectOption, expectTenor } from "../../options/expect.js";
+import { fitRow, type FitRow } from "./fit-row.js";
+import { checkedFromFlags } from "../../book/flag-trade.js";
+import type { LatticeComparison } from "./lattice.js";
+import { isLattice, modelSpecOf, type ModelOptions } from "../../engine/options.js";
+import { Misses } from "../../book/diagnostics.js";
+import { tradeFits, type TradeFit } from "./trade-fits.js";
+import { modelUses, unusedAmong } from "../../book/unused.js";
+
+export interface CalibrateOptions extends ModelOptions {
+  /** Shows each trade's own fit, in place of one to co-terminals. */
+  readonly portfolio?: readonly Trade[];
+  /** Only these of the portfolio's trades. */
+  readonly ids?: readonly string[];
+  /** The final date of the co-terminal swaptions. */
+  readonly maturity?: string;
+  /** Fits every constant parameter of `hull-white` or `cir++` that the options leave out. */
+  readonly constant?: boolean;
+  /** Likewise, to these in place of the co-terminals. Each is an expiry and a tenor: `5Yx10Y`. */
+  readonly swaptions?: readonly string[];
+  /** The first expiry; one period by default. */
+  readonly start?: string;
+  readonly frequency?: Frequency;
+  readonly amortisation?: Amortisation;
+  /** The strike. Left out, each swaption is at the money. */
+  readonly rate?: number;
+  /** Also fits every form of lattice volatility: under `model`, or under both `bdt` and `ho-lee` if it is left out. */
+  readonly compare?: boolean;
+}
+
+export interface CalibrateResult extends Omit<Calibration, "fit"> {
+  readonly model: ModelName;
+  readonly fit: readonly FitRow[];
+  /** Of a lattice: the `latticeVol` that gives it again, and the mean absolute relative error of its prices. */
+  readonly latticeVol?: string;
+  readonly meanPriceError?: number;
+  /** For a portfolio: every fit, and the trade whose fit stands at the top, which is the one that misses most. */
+  readonly trades?: readonly TradeFit[];
+  readonly id?: string;
+  readonly comparison?: readonly LatticeComparison[];
+  readonly warnings: readonly string[];
+}
+
+const NEEDS_VOLS = "calibrate needs --vols: the swaption volatilities to fit";
+
+/** The result is that of the best fit, with all of them under `comparison`. */
+async function compare(options: CalibrateOptions, market: Market): Promise<CalibrateResult> {
+  const { market: data, model } = options;
+  expectOption("model", model, isLattice(model), "bdt or ho-lee beside --compare");
+  if (options.sigma !== undefined || options.latticeVol !== undefined) {
+    throw new InputError("--compare fits every form of volatility: leave out --lattice-vol and --sigma");
+  }
+  if (!market.cube) throw new InputError("--compare needs --vols: the swaption volatilities to fit");
+  const { compareLattices, latticeCalibration } = await import("./lattice.js");
+  const years = expectTenor("maturity", options.maturity);
+  const comparison = await compareLattices(
+    options,
+    isLattice(model) ? [model] : ["bdt", "ho-lee"],
+    data,
+    market,
+    years,
+  );
+  const [best] = comparison.toSorted((a, b) => a.meanPriceError - b.meanPriceError);
+  const fitted = await latticeCalibration({ ...options, ...best }, data, market, years);
+  return { ...fitted, comparison, warnings: market.warnings };
+}
+
+async function calibrateTrades(
+  options: CalibrateOptions,
+  portfolio: readonly Trade[],
+  market: Market,
+): Promise<CalibrateResult> {
+  const { market: data, maturity, swaptions, constant, compare, start, frequency, amortisation, rate } = options;
+  const others = { maturity, swaptions, constant, compare, start, frequency, amortisation, "rate-pct": rate };
+  const [clash] = Object.entries(others).find(([, value]) => value !== undefined && value !== false) ?? [];
+  if (clash) throw new InputError(`--portfolio gives each trade its own swaptions: leave --${clash} out`);
+  if (isLattice(options.model))
+    throw new InputError(
+      `--model ${options.model} has one fit for a whole book: give its last --maturity in place of --portfolio`,
+    );
+  if (!market.cube && !market.capletVol) throw new InputError(NEEDS_VOLS);
+  const spec = await modelSpecOf(options, 0);
+  const trades = tradeFits(portfolio, options.ids, data, market, spec);
+  const misses = new Misses();
+  for (const trade of trades) misses.note(trade);
+  const { id, parameters, fit, repairs } = trades.reduce((worst, trade) =>
+    (trade.calibrationMiss ?? 0) > (worst.calibrationMiss ?? 0) ? trade : worst,
+  );
+  const warnings = [
+    ...market.warnings,
+    ...unusedAmong(modelUses(options)).warnings,
+    ...misses.warnings("Its fit is shown"),
+  ];
+  return { model: spec.name, id, parameters, fit, ...(repairs && { repairs }), trades, warnings };
+}
+
+type Dates = Pick<Trade, "type" | "start" | "maturity">;
+
+function datesOf(name: string): Dates {
+  const parts = String(name).split(/\s*x\s*/i);
+  expectOption("swaptions", name, parts.length === 2, "an expiry and a tenor, such as 5Yx10Y");
+  const [expiry, tenor] = parts.map((part) => expectTenor("swaptions", part));
+  return { type: "swaption", start: parts[0], maturity: formatTenor(expiry + tenor) };
+}
+
+function optionOf(
+  dates: Dates,
+  { market: data, frequency, amortisation, rate }: CalibrateOptions,
+  market: Market,
+): Option {
+  const trade = {
+    id: "calibrate",
+    side: "receiver",
+    notional: 1,
+    rate: rate ?? 0.03,
+    frequency,
+    amortisation,
+  } as const;
+  const { option } = resolveTrade(checkedFromFlags({ ...trade, ...dates }, data), data, market);
+  if (!option) throw new InputError("--maturity: every swaption up to it has expired");
+  return rate === undefined ? atTheMoney(option, market.discountCurve) : option;
+}
+
+/**
+ * Fits a model to co-terminal swaptions, as `revalue` would for a Bermudan on them, or its constant parameters to any
+ * swaptions. It gives back each quote.
+ */
+export async function calibrate(options: CalibrateOptions): Promise<CalibrateResult> {
+  const { market: data, model, maturity, swaptions, start, frequency = "annual" } = options;
+  const market = buildMarket(data);
+  if (options.portfolio) return calibrateTrades(options, options.portfolio, market);
+  if (options.ids) throw new InputError("--id names a trade of --portfolio: give that too");
+  const constant = options.constant || swaptions !== undefined;
+  if (maturity === undefined && !swaptions)
+    throw new InputError("--maturity is needed: the swaptions' final date, such as 10Y. Or give --portfolio");
+  if (swaptions && (maturity ?? start) !== undefined)
+    throw new InputError("--swaptions names each expiry and tenor: leave --maturity and --start out");
+  if (options.compare && constant)
+    throw new InputError("--compare is for lattices: leave --constant and --swaptions out");
+  if (options.compare) return compare(options, market);
+  if (isLattice(model) && !constant) {
+    const { latticeCalibration } = await import("./lattice.js");
+    const fitted = await latticeCalibration({ ...options, model }, data, market, expectTenor("maturity", maturity));
+    return { ...fitted, warnings: market.warnings };
+  }
+  const spec = await modelSpecOf(options, 0);
+  if (!market.cube) throw new InputError(NEEDS_VOLS);
+  const first = start ?? `${12 / (PAYMENTS_PER_YEAR[frequency] ?? 1)}M`;
+  const chosen = (swaptions?.map(datesOf) ?? [{ type: "bermudan", start: first, maturity: maturity! }]).map((dates) =>
+    optionOf(dates, options, market),
+  );
+  const { fit, ...rest } = constant
+    ? constantCalibration(chosen, market, options)
+    : entryOf(spec).fit({ option: chosen[0], market, curve: market.discountCurve, spec }).describe();
+
+  const tolerance = rest.repairs && 1e-4;
+  const missed = fit.filter((quote) => isMissed(quote, tolerance));
+  const worst = worstMiss(missed, tolerance);
+  const warnings = [...market.warnings, ...unusedAmong(modelUses(options)).warnings];
+  if (worst && spec.sigma === undefined) {
+    warnings.push(
+      `${missed.length} of ${fit.length} quotes cannot be met: the closest fit misses by up to ${fixed(1e4 * worst.vol)} bp of volatility, and a price by up to ${fixed(1e4 * worst.value)} bp of notional`,
+    );
+  }
+  return { model: spec.name, ...rest, fit: fit.map(fitRow), warnings };
+}

@@ -1,0 +1,74 @@
+import { meanAbsolute, swaptionPrices } from "../../methods/lattice/calibrate.js";
+import { quotedSwaptions } from "../../methods/lattice/quoted-swaptions.js";
+import { formatVolatility, VOLATILITY_FORMS, type VolatilityForm } from "../../models/walk/volatility.js";
+import { DEFAULT_STEPS_PER_YEAR, type WalkModel } from "../../methods/lattice/walk-lattice.js";
+import type { Market, MarketData } from "../../market/types.js";
+import type { FitRow } from "./fit-row.js";
+import { latticeModel, type LatticeModelOptions } from "../../engine/lattice-model.js";
+
+interface LatticeCalibration {
+  readonly model: WalkModel["name"];
+  readonly stepsPerYear: number;
+  /** The value of `--lattice-vol` that gives this model again. */
+  readonly latticeVol: string;
+  /** The second factor's names end in `_2`. */
+  readonly parameters: Readonly<Record<string, number>>;
+  /** The mean absolute error of the model's prices, as a share of the market's. */
+  readonly meanPriceError: number;
+  readonly fit: readonly (FitRow & { readonly priceError: number })[];
+}
+
+/** Fits a lattice, unless its volatility is given, and compares it with the swaptions that end within `years`. */
+export async function latticeCalibration(
+  options: LatticeModelOptions,
+  data: MarketData,
+  market: Market,
+  years: number,
+): Promise<LatticeCalibration> {
+  const model = await latticeModel(options, data, market, years);
+  const swaptions = quotedSwaptions(data, market, years);
+  const prices = swaptionPrices(model, market.discountCurve, swaptions);
+  const parameters = model.volatility.flatMap(({ form, parameters }, factor) =>
+    VOLATILITY_FORMS[form].names.map((name, i) => [factor > 0 ? `${name}_2` : name, parameters[i]] as const),
+  );
+  return {
+    model: model.name,
+    stepsPerYear: model.stepsPerYear ?? DEFAULT_STEPS_PER_YEAR,
+    latticeVol: model.volatility.map(formatVolatility).join(","),
+    parameters: Object.fromEntries(parameters),
+    meanPriceError: meanAbsolute(swaptions.map(({ price }, i) => prices[i] / price - 1)),
+    fit: swaptions.map(({ expiry, tenor, vol, price }, i) => {
+      // At the money, a price is in proportion to its normal volatility.
+      const ratio = prices[i] / price;
+      return {
+        expiry,
+        tenor,
+        offsetBp: 0,
+        marketVolBp: 1e4 * vol,
+        modelVolBp: 1e4 * vol * ratio,
+        priceError: ratio - 1,
+      };
+    }),
+  };
+}
+
+export type LatticeComparison = Pick<LatticeCalibration, "model" | "latticeVol" | "meanPriceError">;
+
+/** The fit of each distribution with each form of volatility, as in Kuijpers's Tables 3.1 and 3.5. */
+export async function compareLattices(
+  { factors, stepsPerYear }: Pick<LatticeModelOptions, "factors" | "stepsPerYear">,
+  models: readonly WalkModel["name"][],
+  data: MarketData,
+  market: Market,
+  years: number,
+): Promise<LatticeComparison[]> {
+  const rows = [];
+  for (const model of models) {
+    for (const form of Object.keys(VOLATILITY_FORMS) as VolatilityForm[]) {
+      const options = { model, latticeVol: form, factors, stepsPerYear };
+      const { latticeVol, meanPriceError } = await latticeCalibration(options, data, market, years);
+      rows.push({ model, latticeVol, meanPriceError });
+    }
+  }
+  return rows;
+}

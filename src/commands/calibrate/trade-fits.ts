@@ -1,0 +1,63 @@
+/** Each trade's own calibration, as `revalue` makes it. */
+import { expectTrades } from "../../contracts/checks/trades.js";
+import { partsOf } from "../../contracts/combinations.js";
+import { resolveTrade } from "../../contracts/resolve/resolve.js";
+import type { Trade } from "../../contracts/trade.js";
+import { InputError } from "../../errors.js";
+import type { Market, MarketData } from "../../market/types.js";
+import { toDecimals } from "../../math/rounding.js";
+import { valueMiss } from "../../models/misses.js";
+import type { ModelSpec } from "../../engine/job.js";
+import { entryOf, subjectOf } from "../../engine/methods.js";
+import type { Calibration } from "../../models/definition.js";
+import { blamed } from "../../engine/valuer.js";
+import { fitRow, type FitRow } from "./fit-row.js";
+import { missOn, type CalibrationMiss } from "../../book/diagnostics.js";
+
+export interface TradeFit extends Omit<Calibration, "fit">, CalibrationMiss {
+  readonly id: string;
+  readonly notional: number;
+  readonly fit: readonly FitRow[];
+}
+
+/** The most trades whose fits are listed: a monthly loan has hundreds of quotes. */
+const MOST_TRADES = 5000;
+
+/** Of the trades that have these `ids`, or of all. One with no option has no fit, and a combination has one for each part. */
+export function tradeFits(
+  portfolio: readonly Trade[],
+  ids: readonly string[] | undefined,
+  data: MarketData,
+  market: Market,
+  spec: ModelSpec,
+): TradeFit[] {
+  expectTrades(portfolio, data);
+  const chosen = ids?.map((id) => {
+    const trade = portfolio.find((other) => other.id === id);
+    if (!trade) throw new InputError(`--id: the portfolio has no trade ${JSON.stringify(id)}`);
+    return trade;
+  });
+  const trades = chosen ?? portfolio;
+  if (trades.length > MOST_TRADES)
+    throw new InputError(`calibrate lists the fits of up to ${MOST_TRADES} trades: choose some with --id`);
+  const fits = trades.flatMap(partsOf).flatMap(([trade, weight]): TradeFit[] => {
+    const subject = subjectOf({ contract: resolveTrade(trade, data, market), market, spec });
+    if (!subject) return [];
+    const notional = weight * trade.notional;
+    try {
+      const { describe, miss } = entryOf(spec).fit(subject);
+      const { fit, ...rest } = describe();
+      const rows = fit.map((quote) => ({
+        ...fitRow(quote),
+        miss: toDecimals(Math.abs(notional) * valueMiss(quote), 6),
+      }));
+      return [{ id: trade.id, notional, ...rest, fit: rows, ...missOn(notional, miss) }];
+    } catch (error) {
+      throw new InputError(blamed(trade, error));
+    }
+  });
+  if (fits.length > 0) return fits;
+  throw new InputError(
+    `${ids ? "no trade that --id names" : "no trade of the portfolio"} has an option to fit a model to`,
+  );
+}

@@ -1,0 +1,203 @@
+/** Convergence studies of a book's total: each varies one setting, and tells the bias from the noise. */
+import { SAMPLERS, type Sampler } from "../../../kernels/random/normals.js";
+import { expectTrades } from "../../contracts/checks/trades.js";
+import type { Trade } from "../../contracts/trade.js";
+import { InputError } from "../../errors.js";
+import { buildMarket } from "../../market/market.js";
+import { timelineOf } from "../../market/dates/timeline.js";
+import { fittedOrder, meanOf } from "../../math/statistics.js";
+import { addScaled, exactly, summarise } from "../../methods/montecarlo/estimate.js";
+import {
+  BACKENDS,
+  type BackendName,
+  type Job,
+  type Method,
+  type ModelName,
+  type Runner,
+  type Settings,
+} from "../../engine/job.js";
+import { LocalRunner } from "../../engine/local-runner.js";
+import { valueAll } from "../../engine/run-tasks.js";
+import { expectCount, expectWords } from "../../options/expect.js";
+import { isLattice, modelSpecOf, settingsOf } from "../../engine/options.js";
+import type { EngineOptions, ModelOptions } from "../../engine/options.js";
+import type { Platform } from "../../engine/platform.js";
+import { withRunner } from "../../engine/runners.js";
+import { missOn, Remarks } from "../../book/diagnostics.js";
+import { modelUses, unusedAmong } from "../../book/unused.js";
+
+export const STUDIES = ["paths", "steps", "degree", "control-variates", "backend"] as const;
+export type Study = (typeof STUDIES)[number];
+
+export interface ConvergeOptions extends ModelOptions, Pick<EngineOptions, "backend" | "paths" | "seed" | "threads"> {
+  readonly portfolio: readonly Trade[];
+  /** All by default. */
+  readonly studies?: readonly Study[];
+  /** The seeds that each run is repeated under; 8 by default. */
+  readonly repeats?: number;
+  /** For the back-end study: by default wasm, reference and the one that the other studies use. */
+  readonly backends?: readonly BackendName[];
+  readonly onProgress?: (done: number, count: number) => void;
+}
+
+type Variation = Partial<Pick<Settings, "paths" | "sampler" | "degree" | "controlVariates" | "backend">> & {
+  readonly stepFactor?: number;
+};
+
+/** Errors are in basis points of the book's gross notional. */
+export interface ConvergenceRun extends Required<Variation> {
+  readonly study: Study;
+  /** The mean over the repeats. */
+  readonly value: number;
+  /** That less the reference, and its own standard error. */
+  readonly biasBp: number;
+  readonly biasErrorBp: number;
+  /** The standard error of one run. */
+  readonly noiseBp: number;
+  /** The root mean square of the runs' distances from the reference. */
+  readonly errorBp: number;
+  /** Of the quickest run, on one thread, with its draws and its regression. */
+  readonly seconds: number;
+}
+
+export interface ConvergeResult {
+  readonly model: ModelName;
+  readonly seed: number;
+  readonly repeats: number;
+  readonly notional: number;
+  readonly reference: { readonly value: number; readonly standardError: number; readonly methods: readonly Method[] };
+  readonly runs: readonly ConvergenceRun[];
+  /** The power of the paths by which the noise falls, without control variates. */
+  readonly order: Partial<Record<Sampler, number>>;
+  readonly warnings: readonly string[];
+}
+
+function variationsOf(
+  study: Study,
+  { paths, backend }: Settings,
+  { model = "hull-white", sigma, backends }: ConvergeOptions,
+): Variation[] {
+  const counts: number[] = [];
+  for (let count = 1024; count <= Math.max(4096, 4 * paths); count *= 2) counts.push(count);
+  const exactSteps = model === "hull-white" || (sigma !== undefined && model !== "cir++");
+  return {
+    // The hedge improves with the paths that fit it, which would blur the sampler's own order.
+    paths: SAMPLERS.flatMap((sampler) => counts.map((count) => ({ sampler, paths: count, controlVariates: false }))),
+    steps: exactSteps ? [] : [0.125, 0.25, 0.5, 1, 2].map((stepFactor) => ({ stepFactor })),
+    degree: [1, 2, 3, 5, 7, 9].map((degree) => ({ degree })),
+    "control-variates": SAMPLERS.flatMap((sampler) =>
+      [false, true].map((controlVariates) => ({ sampler, controlVariates })),
+    ),
+    backend: [...new Set(backends ?? (["wasm", "reference", backend] as const))].map((name) => ({ backend: name })),
+  }[study];
+}
+
+/** Each trade by closed form or by PDE if it can be, and otherwise by a far larger simulation under another seed. */
+async function referenceOf(runner: Runner, job: Job, trades: readonly Trade[]): Promise<ConvergeResult["reference"]> {
+  const total = exactly(0);
+  const methods = new Set<Method>();
+  for (const trade of trades) {
+    for (const method of ["analytic", "pde", "mc"] as const) {
+      const settings = {
+        ...job.settings,
+        method,
+        paths: 32 * job.settings.paths,
+        degree: 9,
+        seed: Number.MAX_SAFE_INTEGER,
+      };
+      const model = { ...job.model, stepFactor: method === "mc" ? 4 : 1 };
+      const { valued, problems } = await runner.run({ ...job, model, settings }, { trades: [trade] });
+      if (problems.length > 0 && method === "mc") throw new InputError(problems);
+      if (problems.length > 0) continue;
+      addScaled(total, valued[0].value, trade.notional);
+      methods.add(method);
+      break;
+    }
+  }
+  return { ...summarise(total), methods: [...methods] };
+}
+
+export async function converge(options: ConvergeOptions, platform: Platform): Promise<ConvergeResult> {
+  const { market, portfolio, studies = STUDIES, repeats = 8, onProgress } = options;
+  expectWords("studies", studies, STUDIES);
+  expectWords("backends", options.backends, BACKENDS);
+  expectCount("repeats", repeats, 2, 1000);
+  expectCount("paths", options.paths, 1024, 2 ** 24);
+  if (isLattice(options.model))
+    throw new InputError(`--model ${options.model} is a lattice, and converge studies Monte Carlo`);
+  const warnings = [...buildMarket(market).warnings];
+  expectTrades(portfolio, market);
+  const notional = portfolio.reduce((sum, trade) => sum + Math.abs(trade.notional), 0);
+  if (!(notional > 0)) throw new InputError("the portfolio has no notional to measure errors against");
+  const settings = { ...(await settingsOf(options, platform)), method: "mc" as const };
+  const job: Job = { market, model: await modelSpecOf(options, 0), settings, moves: [{}], measures: [] };
+  const trades = portfolio.map((trade) => ({ ...trade, price: undefined }));
+  const remarks = new Remarks(timelineOf(market));
+  for (const trade of trades) remarks.noteTerms(trade);
+  const planned = [...new Set(studies)].flatMap((study) =>
+    variationsOf(study, settings, options).map((variation) => ({ study, variation })),
+  );
+  if (studies.includes("paths") && (repeats < 4 || settings.paths < 4096)) {
+    warnings.push("with so few repeats or paths, the fitted orders are rough");
+  }
+  if (options.studies?.includes("steps") && !planned.some(({ study }) => study === "steps")) {
+    warnings.push("this model's step is exact at any length, so there is no study of steps");
+  }
+
+  return withRunner(new LocalRunner(platform.drivers), async (runner) => {
+    const reference = await referenceOf(runner, job, trades);
+    const bp = (money: number): number => (1e4 * money) / notional;
+    const runs: ConvergenceRun[] = [];
+    for (const {
+      study,
+      variation: { stepFactor = job.model.stepFactor ?? 1, ...changes },
+    } of planned) {
+      onProgress?.(runs.length, planned.length);
+      const results = [];
+      for (let repeat = 0; repeat < repeats; repeat++) {
+        // Each run has seeds of its own, so that none finds its normals drawn already.
+        const seed = settings.seed + (study === "backend" ? 0 : (1 + runs.length) * repeats) + repeat;
+        const started = performance.now();
+        const valued = await valueAll(
+          runner,
+          { ...job, model: { ...job.model, stepFactor }, settings: { ...settings, ...changes, seed } },
+          trades,
+        );
+        if (runs.length + repeat === 0) {
+          valued.forEach(({ miss, missValue, matured }, i) =>
+            remarks.noteResult({
+              ...trades[i],
+              matured,
+              ...missOn(trades[i].notional, { vol: miss, value: missValue }),
+            }),
+          );
+        }
+        const total = valued.reduce((sum, { value }, i) => addScaled(sum, value, trades[i].notional), exactly(0));
+        results.push({ ...summarise(total), seconds: (performance.now() - started) / 1000 });
+      }
+      const { paths, sampler, degree, controlVariates, backend } = { ...settings, ...changes };
+      const value = meanOf(results.map((result) => result.value));
+      const noise = Math.sqrt(meanOf(results.map(({ standardError }) => standardError ** 2)));
+      runs.push({
+        study,
+        ...{ paths, sampler, stepFactor, degree, controlVariates, backend },
+        value,
+        biasBp: bp(value - reference.value),
+        biasErrorBp: bp(Math.hypot(noise / Math.sqrt(repeats), reference.standardError)),
+        noiseBp: bp(noise),
+        errorBp: bp(Math.sqrt(meanOf(results.map((result) => (result.value - reference.value) ** 2)))),
+        seconds: Math.min(...results.map(({ seconds }) => seconds)),
+      });
+    }
+    onProgress?.(runs.length, runs.length);
+    const orderOf = (sampler: Sampler): number | undefined =>
+      fittedOrder(
+        runs.filter((run) => run.study === "paths" && run.sampler === sampler).map((run) => [run.paths, run.noiseBp]),
+      );
+    const order = Object.fromEntries(
+      SAMPLERS.map((sampler) => [sampler, orderOf(sampler)]).filter(([, power]) => power !== undefined),
+    );
+    warnings.push(...unusedAmong(modelUses(options)).warnings, ...remarks.warnings);
+    return { model: job.model.name, seed: settings.seed, repeats, notional, reference, runs, order, warnings };
+  });
+}

@@ -1,0 +1,110 @@
+import { bachelierPrice } from "../../market/vols/option-formulas.js";
+import { rounded } from "../../math/rounding.js";
+import { deviationOf, fittedOrder, meanOf, quantileOf } from "../../math/statistics.js";
+import type { BackendName } from "../../engine/job.js";
+import { hedgeProfits } from "../../research/delta-hedge.js";
+import { expectCount, expectNumber, expectTenor } from "../../options/expect.js";
+import { onDevice } from "../../engine/on-device.js";
+import { settingsOf, type EngineOptions } from "../../engine/options.js";
+import type { Platform } from "../../engine/platform.js";
+
+export interface DeltaHedgeOptions extends Pick<EngineOptions, "backend" | "paths" | "seed"> {
+  /** `1Y` by default. */
+  readonly expiry?: string;
+  /** The strike less the forward. */
+  readonly offset?: number;
+  /** The normal volatility at which the option is sold, and with which the rate moves; 0.007 by default. */
+  readonly vol?: number;
+  /** The volatilities that the delta is taken at; by default 0.7, 1 and 1.3 times `vol`. */
+  readonly hedgeVols?: readonly number[];
+  /** How often the hedge is set before expiry; 12, 52 and 250 times by default. */
+  readonly rehedges?: readonly number[];
+}
+
+/** Profits are the seller's, in basis points of the annuity. */
+interface DeltaHedgeRun {
+  readonly rehedges: number;
+  readonly hedgeVolBp: number;
+  readonly meanBp: number;
+  readonly standardErrorBp: number;
+  readonly deviationBp: number;
+  /** The 1% and 99% quantiles. */
+  readonly lowBp: number;
+  readonly highBp: number;
+  /** The share of paths around each of the result's `binsBp`. */
+  readonly shares: readonly number[];
+}
+
+export interface DeltaHedgeResult {
+  readonly backend: BackendName;
+  readonly paths: number;
+  readonly seed: number;
+  readonly volBp: number;
+  readonly premiumBp: number;
+  readonly binsBp: readonly number[];
+  readonly runs: readonly DeltaHedgeRun[];
+  /** The power of the rehedges by which the deviation falls, at the hedging volatility nearest the true one. */
+  readonly order?: number;
+}
+
+const BINS = 81;
+
+/** The distribution of a delta hedge's profit, by rehedging frequency and by hedging volatility. */
+export async function deltaHedge(options: DeltaHedgeOptions, platform: Platform): Promise<DeltaHedgeResult> {
+  const { offset = 0, vol = 0.007, hedgeVols = [0.7 * vol, vol, 1.3 * vol], rehedges = [12, 52, 250] } = options;
+  const expiry = expectTenor("expiry", options.expiry ?? "1Y");
+  expectNumber("offset-bp", 1e4 * offset, -2000, 2000);
+  expectNumber("vol-bp", 1e4 * vol, 1, 1000);
+  for (const hedgeVol of hedgeVols) expectNumber("hedge-vol-bp", 1e4 * hedgeVol, 0.5, 2000);
+  for (const count of rehedges) expectCount("rehedges", count, 1, 20_000);
+  expectCount("rehedges and --hedge-vol-bp, their combinations", rehedges.length * hedgeVols.length, 1, 100);
+  expectCount("paths", options.paths, 16, 2 ** 20);
+  const { backend, paths, seed } = await settingsOf(options, platform);
+
+  const samples: { rehedges: number; hedgeVol: number; sorted: number[] }[] = [];
+  await onDevice(backend, platform, async (source) => {
+    for (const count of rehedges) {
+      (await hedgeProfits(source, { expiry, offset, vol }, count, hedgeVols, { paths, seed })).forEach((profits, i) => {
+        samples.push({
+          rehedges: count,
+          hedgeVol: hedgeVols[i],
+          sorted: profits.map((profit) => 1e4 * profit).sort((a, b) => a - b),
+        });
+      });
+    }
+  });
+
+  const bp = (rate: number): number => rounded(1e4 * rate);
+  const width = Math.max(1e-9, ...samples.map(({ sorted }) => (8 * deviationOf(sorted)) / (BINS - 1)));
+  const runs = samples.map(({ rehedges, hedgeVol, sorted }): DeltaHedgeRun => {
+    const shares = new Array<number>(BINS).fill(0);
+    for (const profit of sorted)
+      shares[Math.min(BINS - 1, Math.max(0, Math.round(profit / width) + (BINS - 1) / 2))] += 1 / paths;
+    const deviationBp = deviationOf(sorted);
+    const [lowBp, highBp] = [quantileOf(sorted, 0.01), quantileOf(sorted, 0.99)];
+    return {
+      rehedges,
+      hedgeVolBp: bp(hedgeVol),
+      meanBp: meanOf(sorted),
+      standardErrorBp: deviationBp / Math.sqrt(paths),
+      deviationBp,
+      lowBp,
+      highBp,
+      shares,
+    };
+  });
+  const nearest = bp(hedgeVols.toSorted((a, b) => Math.abs(a - vol) - Math.abs(b - vol))[0]);
+  const order = fittedOrder(
+    runs.filter((run) => run.hedgeVolBp === nearest).map((run) => [run.rehedges, run.deviationBp]),
+  );
+  return {
+    backend,
+    paths,
+    seed,
+    volBp: bp(vol),
+    premiumBp: 1e4 * bachelierPrice(0, offset, vol, expiry, true),
+    binsBp: Array.from({ length: BINS }, (_, i) => (i - (BINS - 1) / 2) * width),
+    runs,
+    ...(Number.isFinite(order) && { order }),
+  };
+}

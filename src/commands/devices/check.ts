@@ -1,0 +1,99 @@
+/** Holds back ends against `reference`. All walk the same paths, so they differ only by rounding, at any number of paths. */
+import type { Trade } from "../../contracts/trade.js";
+import type { MarketData } from "../../market/types.js";
+import { summarise } from "../../methods/montecarlo/estimate.js";
+import { MODEL_NAMES, type BackendName, type ModelName } from "../../engine/job.js";
+import { LocalRunner } from "../../engine/local-runner.js";
+import { valueAll } from "../../engine/run-tasks.js";
+import { isLattice, modelSpecOf, settingsOf } from "../../engine/options.js";
+import type { Platform } from "../../engine/platform.js";
+import { withRunner } from "../../engine/runners.js";
+
+export interface DeviceCheck {
+  readonly backend: BackendName;
+  readonly model: ModelName;
+  readonly passed: boolean;
+  /** The largest difference in a value or a standard error, in basis points of notional. */
+  readonly differenceBp?: number;
+  /** Why it gave no values. */
+  readonly error?: string;
+}
+
+export const AGREEMENT_BP = 0.2;
+export const SIMULATED_MODELS = MODEL_NAMES.filter((name) => !isLattice(name));
+
+/** Our own figures, with a smile so that local volatilities are looked up. */
+const MARKET: MarketData = {
+  curve: [
+    { instrument: "zero", tenor: "1Y", rate: 0.03 },
+    { instrument: "zero", tenor: "10Y", rate: 0.04 },
+  ],
+  vols: [
+    [-0.01, 0.0092],
+    [0, 0.009],
+    [0.01, 0.0098],
+  ].map(([offset, normalVol]) => ({ expiry: "1Y", tenor: "1Y", offset, normalVol })),
+};
+
+const callable = (rate: number, ...calls: string[]): Trade => ({
+  id: calls.join(),
+  type: "callable-bond",
+  notional: 1,
+  rate,
+  maturity: "5Y",
+  callSchedule: calls.map((time) => ({ time, price: 1 })),
+});
+
+/** Two exercise rules to fit, and a rule of behaviour. Early dates, close together, keep the paths short. */
+const BOOK: readonly Trade[] = [
+  callable(0.04, "5M", "6M"),
+  callable(0.041, "6M", "7M"),
+  {
+    id: "c",
+    type: "mortgage",
+    notional: 1,
+    rate: 0.06,
+    maturity: "3M",
+    frequency: "monthly",
+    amortisation: "annuity",
+    prepayment: "logistic:4:60:-3:2.5",
+  },
+];
+
+/** Each model's values and standard errors, or why there are none. */
+function figuresOn(backend: BackendName, platform: Platform): Promise<(number[] | Error)[]> {
+  return withRunner(new LocalRunner(platform.drivers), async (runner) => {
+    const settings = await settingsOf({ backend, method: "mc", paths: 1024, degree: 3 }, platform);
+    const all = [];
+    for (const name of SIMULATED_MODELS) {
+      const model = await modelSpecOf({ market: MARKET, model: name }, 0);
+      const job = { market: MARKET, model, settings, moves: [{}], measures: [] };
+      // One swap rate cannot describe behaviour.
+      const book = BOOK.filter(({ prepayment }) => !prepayment || name !== "swap-stock");
+      all.push(
+        await valueAll(runner, job, book).then(
+          (valued) => valued.flatMap(({ value }) => Object.values(summarise(value))),
+          (error: Error) => error,
+        ),
+      );
+    }
+    return all;
+  });
+}
+
+export async function checkBackends(backends: readonly BackendName[], platform: Platform): Promise<DeviceCheck[]> {
+  const expected = await figuresOn("reference", platform);
+  const checks: DeviceCheck[] = [];
+  for (const backend of backends) {
+    for (const [m, found] of (await figuresOn(backend, platform)).entries()) {
+      const [model, wanted] = [SIMULATED_MODELS[m], expected[m]];
+      if (wanted instanceof Error) throw wanted;
+      if (found instanceof Error) checks.push({ backend, model, passed: false, error: found.message });
+      else {
+        const differenceBp = 1e4 * Math.max(...found.map((figure, i) => Math.abs(figure - wanted[i])));
+        checks.push({ backend, model, passed: differenceBp <= AGREEMENT_BP, differenceBp });
+      }
+    }
+  }
+  return checks;
+}

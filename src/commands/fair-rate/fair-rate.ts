@@ -1,0 +1,286 @@
+/**
+ * The contract rate at which a loan is worth par, less any commission (Jabłecki, section 2.2). The prepayment option's
+ * strike is the rate itself, so the rate is a fixed point. Every trial walks the same paths.
+ */
+import type { Contract } from "../../contracts/contract.js";
+import { presentValue, spreadCurve } from "../../contracts/strips.js";
+import { raiseDoubts } from "../../contracts/checks/warnings.js";
+import { prepaymentOf } from "../../contracts/policy.js";
+import { resolveTrade } from "../../contracts/resolve/resolve.js";
+import type { Trade } from "../../contracts/trade.js";
+import { InputError } from "../../errors.js";
+import { FIRST_GUESS, parRate } from "../../methods/lattice/par-rate.js";
+import { buildMarket } from "../../market/market.js";
+import { timelineOf } from "../../market/dates/timeline.js";
+import type { Market, MarketData } from "../../market/types.js";
+import { rounded, toDecimals } from "../../math/rounding.js";
+import type { BackendName, Job, Method, ModelName } from "../../engine/job.js";
+import { entryOf, subjectOf } from "../../engine/methods.js";
+import { modelFreeValue } from "../../engine/models.js";
+import { solveAll } from "../../engine/solve-all.js";
+import { isSmall, workOf } from "../../engine/tasks.js";
+import { valueAll } from "../../engine/run-tasks.js";
+import { expectNumber, expectOption, expectTenor, expectWord } from "../../options/expect.js";
+import { checkedFromFlags } from "../../book/flag-trade.js";
+import type { LatticeFairRate } from "./lattice.js";
+import { givenLatticeFlags, type LatticeLoanOptions } from "./lattice-loan.js";
+import { modelSpecOf, settingsOf } from "../../engine/options.js";
+import type { EngineOptions, ModelOptions } from "../../engine/options.js";
+import type { Platform } from "../../engine/platform.js";
+import { Misses, missOn } from "../../book/diagnostics.js";
+import { openRunner, withRunner } from "../../engine/runners.js";
+import { engineUses, modelUses, unusedAmong, type UnusedOptions } from "../../book/unused.js";
+
+const SPREAD_ROLES = ["discounting", "strike"] as const;
+
+type LoanTerms = Pick<
+  Trade,
+  "fixedPeriod" | "amortisation" | "prepayment" | "frequency" | "firstCall" | "penalty" | "mortgageSpread"
+>;
+
+export interface FairRateOptions extends ModelOptions, EngineOptions, LoanTerms, LatticeLoanOptions {
+  /** Several terms or spreads make a rate sheet. */
+  readonly term: string | readonly string[];
+  /** The credit spread. */
+  readonly spread?: number | readonly number[];
+  /**
+   * With `discounting`, the default, the lender discounts the loan and the option at the spread. With `strike`, as in
+   * the paper, the spread is added to the rate, and so to the option's strike, and the swap curve discounts.
+   */
+  readonly spreadIn?: (typeof SPREAD_ROLES)[number];
+  /** The share of the principal that the lender receives at the start. */
+  readonly commission?: number;
+  /** The rate that a lender quotes; asks for its margin over the fair rate. */
+  readonly observedRate?: number;
+}
+
+export interface FairRateCell extends LatticeFairRate {
+  readonly term: string;
+  readonly spreadBp: number;
+  readonly standardErrorBp: number;
+  /** The rate with no spread, commission or prepayment. */
+  readonly swapRate: number;
+  /** `nonCallableRate` less `swapRate`, so net of any commission. */
+  readonly creditSpreadBp: number;
+  /** The observed rate less the fair one. */
+  readonly marginBp?: number;
+}
+
+/** The first cell's figures also stand at the top. */
+export interface FairRateResult extends FairRateCell, UnusedOptions {
+  readonly model: ModelName;
+  readonly method: Method;
+  readonly backend: BackendName;
+  readonly paths: number;
+  readonly seed: number;
+  /** By term, then by spread. */
+  readonly sheet: readonly FairRateCell[];
+  readonly warnings: readonly string[];
+}
+
+const RUNAWAY =
+  "with --spread-in strike the borrower refinances at the swap rate, and so prepays early: the rate must earn the whole term's credit spread before then";
+
+const SEE_FIT =
+  "ratepath calibrate shows the fit, given the loan's --maturity, --rate-pct, --frequency and --amortisation";
+
+/** A message about a trade's columns, in terms of the flags that stand for them. */
+const inFlags = (message: string): string =>
+  message.replace(/\b(\w+_\w+|(?<=set )prepayment)\b/g, (column) => `--${column.replaceAll("_", "-")}`);
+
+/** One loan of the sheet, at any rate. */
+class Loan {
+  constructor(
+    readonly trade: Trade,
+    /** A spread that the rate must earn on the scheduled balances. */
+    private readonly earned: number,
+    private readonly commission: number,
+    private readonly data: MarketData,
+    private readonly market: Market,
+  ) {}
+
+  /** Today's value of one unit of rate on the scheduled balances. */
+  annuity(rate: number): number {
+    const { option, spread } = this.contract({ rate, prepayment: "optimal", firstCall: "0D" });
+    const curve = spreadCurve(this.market.discountCurve, spread);
+    return option!.periods.reduce((sum, { end, accrual, balance }) => sum + balance * accrual * curve.discount(end), 0);
+  }
+
+  /** What the loan must be worth. */
+  target(rate: number): number {
+    return 1 - this.commission + (this.earned === 0 ? 0 : this.earned * this.annuity(rate));
+  }
+
+  nonCallableRate(): number {
+    const excess = (rate: number): number => {
+      const { flows, spread } = this.contract({ rate, prepayment: "none" });
+      return presentValue(flows, spreadCurve(this.market.discountCurve, spread)) - this.target(rate);
+    };
+    return parRate((rate) => 1 + excess(rate), 1, FIRST_GUESS);
+  }
+
+  swapRate(): number {
+    return new Loan({ ...this.trade, spread: 0 }, 0, 0, this.data, this.market).nonCallableRate();
+  }
+
+  private contract(terms: Partial<Trade>): Contract {
+    return resolveTrade({ ...this.trade, ...terms }, this.data, this.market);
+  }
+}
+
+type Solved = LatticeFairRate & { standardErrorBp: number };
+
+async function solveByIteration(
+  loans: Loan[],
+  job: Job,
+  options: FairRateOptions,
+  platform: Platform,
+): Promise<{ method: Method; cells: Solved[] }> {
+  const starts = loans.map((loan) => loan.nonCallableRate());
+  const small =
+    loans.length === 1 ||
+    isSmall(
+      job,
+      loans.reduce((sum, { trade }) => sum + workOf(job, trade), 0),
+    );
+  let method: Method = "analytic";
+  const roots = await withRunner(await openRunner(options, job.settings, small, platform), (runner) => {
+    const equations = loans.map((loan, i) => ({
+      start: starts[i],
+      slope: loan.annuity(starts[i]),
+      lowest: -0.5,
+      highest: 1,
+    }));
+    return solveAll(equations, async (trials) => {
+      const valued = await valueAll(
+        runner,
+        job,
+        trials.map(({ index, x }) => ({ ...loans[index].trade, rate: x })),
+      );
+      method = valued[0].method;
+      return trials.map(({ index, x }, i) => {
+        const target = loans[index].target(x);
+        return valued[i].value.map((value) => value - target);
+      });
+    });
+  });
+  const cells = roots.map((root, i) => {
+    if (!root) throw new InputError(`no contract rate up to 100% prices the ${loans[i].trade.maturity} loan at par`);
+    const [fairRate, nonCallableRate] = [root.value, starts[i]];
+    return {
+      fairRate,
+      nonCallableRate,
+      prepaymentSpreadBp: 1e4 * (fairRate - nonCallableRate),
+      standardErrorBp: 1e4 * root.standardError,
+    };
+  });
+  return { method, cells };
+}
+
+async function solveOnLattice(
+  loans: Loan[],
+  job: Job,
+  options: FairRateOptions,
+  market: Market,
+): Promise<{ method: Method; cells: Solved[] }> {
+  const {
+    model: spec,
+    settings: { method = "lattice" },
+  } = job;
+  const only = givenLatticeFlags(options)[0] ?? (spec.lattice ? `--model ${spec.name}` : "partial prepayment");
+  if (method !== "lattice" && method !== "lp") throw new InputError(`${only} needs --method lattice or lp`);
+  if (!spec.lattice && spec.name !== "hull-white")
+    throw new InputError(`a lattice needs --model hull-white, bdt or ho-lee, not ${spec.name}`);
+  expectOption("spread-in", options.spreadIn, options.spreadIn === "discounting", "discounting on a lattice");
+  const { latticeFairRate } = await import("./lattice.js");
+  const model =
+    spec.lattice ?? ((contract: Contract) => entryOf(spec).fit(subjectOf({ contract, market, spec })!).lattice!);
+  const cells: Solved[] = [];
+  for (const { trade } of loans) {
+    cells.push({
+      ...(await latticeFairRate({ ...options, trade, data: job.market, market, model, method })),
+      standardErrorBp: 0,
+    });
+  }
+  return { method, cells };
+}
+
+export async function fairRate(options: FairRateOptions, platform: Platform): Promise<FairRateResult> {
+  const { market: data, spreadIn = "discounting", commission = 0, observedRate } = options;
+  const { fixedPeriod, amortisation, prepayment, frequency, firstCall, penalty, mortgageSpread } = options;
+  expectWord("spread-in", spreadIn, SPREAD_ROLES);
+  expectNumber("commission-pct", 100 * commission, -20, 50);
+  expectNumber("observed-rate-pct", observedRate && 100 * observedRate, -50, 100);
+  const market = buildMarket(data);
+  const [terms, spreads] = [[options.term].flat(), [options.spread ?? 0].flat()];
+  if (terms.length === 0 || spreads.length === 0)
+    throw new InputError("a rate sheet needs a --term and a --spread-bp at least");
+  const years = terms.map((term) => expectTenor("term", term));
+  const grid = terms.flatMap((term) => spreads.map((spread) => ({ term, spread })));
+  const loans = grid.map(({ term, spread }) => {
+    const loanTerms = { fixedPeriod, amortisation, prepayment, frequency, firstCall, penalty, mortgageSpread, spread };
+    const asked = {
+      id: `the ${term} loan`,
+      type: "mortgage",
+      notional: 1,
+      rate: FIRST_GUESS,
+      maturity: term,
+      ...loanTerms,
+    } as const;
+    const trade = checkedFromFlags(asked, data, { maturity: "term" });
+    const inStrike = spreadIn === "strike";
+    return new Loan(inStrike ? { ...trade, spread: 0 } : trade, inStrike ? spread : 0, commission, data, market);
+  });
+
+  const settings = await settingsOf(options, platform);
+  const model = await modelSpecOf(
+    options,
+    fixedPeriod === undefined ? Math.max(...years) : expectTenor("fixed-period", fixedPeriod),
+  );
+  const job: Job = { market: data, model, settings, moves: [{}], measures: [] };
+  const onLattice =
+    model.lattice !== undefined ||
+    settings.method === "lattice" ||
+    settings.method === "lp" ||
+    prepaymentOf(loans[0].trade).kind === "partial" ||
+    givenLatticeFlags(options).length > 0;
+  const { method, cells } = await (onLattice
+    ? solveOnLattice(loans, job, options, market)
+    : solveByIteration(loans, job, options, platform));
+
+  const sheet = cells.map((cell, i): FairRateCell => {
+    const swapRate = loans[i].swapRate();
+    return {
+      term: grid[i].term,
+      spreadBp: rounded(1e4 * grid[i].spread),
+      ...cell,
+      swapRate,
+      creditSpreadBp: toDecimals(1e4 * (cell.nonCallableRate - swapRate), 5),
+      ...(observedRate !== undefined && { marginBp: 1e4 * (observedRate - cell.fairRate) }),
+    };
+  });
+  const { backend, paths, seed } = settings;
+  const runaway =
+    spreadIn === "strike" && sheet.some((cell) => cell.spreadBp > 0 && cell.prepaymentSpreadBp > 5 * cell.spreadBp);
+  const misses = new Misses();
+  const doubts = new Set<string>();
+  loans.forEach(({ trade }, i) => {
+    raiseDoubts(trade, timelineOf(data), (message) => doubts.add(inFlags(message)));
+    const subject = subjectOf({
+      contract: resolveTrade({ ...trade, rate: sheet[i].fairRate }, data, market),
+      market,
+      spec: model,
+    });
+    const miss = subject && modelFreeValue(subject) === undefined ? entryOf(model).fit(subject).miss : undefined;
+    misses.note({ ...trade, ...missOn(1, miss) });
+  });
+  const { unused, warnings: inVain } = unusedAmong([...modelUses(options), ...engineUses(options, method === "mc")]);
+  const warnings = [
+    ...market.warnings,
+    ...inVain,
+    ...doubts,
+    ...misses.warnings(SEE_FIT),
+    ...(runaway ? [RUNAWAY] : []),
+  ];
+  return { ...sheet[0], model: model.name, method, backend, paths, seed, sheet, ...(unused && { unused }), warnings };
+}

@@ -1,0 +1,19 @@
+import type { FairRateResult } from "./fair-rate.js";
+import { fixed, percent } from "../../math/figure-text.js";
+import { tableOf, type Table } from "../../present/table.js";
+
+export const sheetTable = ({ sheet, method }: FairRateResult): Table =>
+  tableOf(sheet, [
+    ["term", ({ term }) => term],
+    ["spread bp", ({ spreadBp }) => (sheet.some((cell) => cell.spreadBp !== 0) ? fixed(spreadBp, 0) : "")],
+    ["swap rate", ({ swapRate }) => percent(swapRate)],
+    ["+ credit bp", ({ creditSpreadBp }) => fixed(creditSpreadBp)],
+    ["+ prepayment bp", ({ prepaymentSpreadBp }) => fixed(prepaymentSpreadBp)],
+    ["= fair rate", ({ fairRate }) => percent(fairRate)],
+    ["std error bp", ({ standardErrorBp }) => (method === "mc" ? fixed(standardErrorBp) : "")],
+    ["lower bound", ({ lowerBound }) => percent(lowerBound)],
+    ["upper bound", ({ upperBound }) => percent(upperBound)],
+    ["interest-only", ({ interestOnlyRate }) => percent(interestOnlyRate)],
+    ["rate volatility", ({ rateVolatility }) => percent(rateVolatility)],
+    ["margin bp", ({ marginBp }) => fixed(marginBp)],
+  ]);

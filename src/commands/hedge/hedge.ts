@@ -1,0 +1,207 @@
+import { expectTrades } from "../../contracts/checks/trades.js";
+import { signOf } from "../../contracts/terms.js";
+import type { Trade } from "../../contracts/trade.js";
+import { InputError } from "../../errors.js";
+import { buildMarket } from "../../market/market.js";
+import type { MarketData } from "../../market/types.js";
+import type { BackendName, ModelName } from "../../engine/job.js";
+import { pricingOf } from "../../engine/simulator.js";
+import { GREEKS, type GreekName } from "../../risk/greeks.js";
+import { gammaWeights, replicate, swapLevels, testHedge, type Replication } from "../../risk/hedge-fit.js";
+import { Loan, type SwaptionSet } from "../../risk/hedge-instruments.js";
+import { HedgePaths } from "../../risk/hedge-paths.js";
+import { expectOption, expectWord, expectWords } from "../../options/expect.js";
+import { hedgeQuality, type HedgeQuality, type TestedLoan } from "./quality.js";
+import { onDevice } from "../../engine/on-device.js";
+import { isLattice, modelSpecOf, settingsOf } from "../../engine/options.js";
+import type { EngineOptions, ModelOptions } from "../../engine/options.js";
+import type { Platform } from "../../engine/platform.js";
+import type { Figures, TradeResult } from "../../book/figures.js";
+import { revalue, type RevalueResult } from "../../book/value-book.js";
+
+/** The swaptions that each hedge holds, and how far their notionals lie from the regression's towards the gammas'. */
+const HEDGES = {
+  swaps: ["none", 0],
+  single: ["single", 0],
+  diagonal: ["diagonal", 0],
+  triangle: ["triangle", 0],
+  gamma: ["diagonal", 1],
+  average: ["diagonal", 0.5],
+} as const satisfies Record<string, readonly [SwaptionSet, number]>;
+
+export interface HedgeOptions extends ModelOptions, EngineOptions {
+  readonly portfolio: readonly Trade[];
+  /** `diagonal` by default. */
+  readonly with?: keyof typeof HEDGES;
+  /** To give before and after the hedge; all three by default. */
+  readonly greeks?: readonly GreekName[];
+}
+
+export interface HedgeResult extends HedgeQuality {
+  readonly with: keyof typeof HEDGES;
+  readonly model: ModelName;
+  readonly backend: BackendName;
+  readonly paths: number;
+  readonly seed: number;
+  /** The trades to enter, which offset the book: a portfolio for `revalue`. */
+  readonly instruments: readonly Trade[];
+  /** What each is worth today, in the same order. */
+  readonly values: readonly Pick<TradeResult, "id" | "value" | "standardError">[];
+  /** What entering all of them costs, and the swaptions' part of that. */
+  readonly cost: number;
+  readonly costError: number;
+  readonly swaptionCost: number;
+  readonly swaptionCostError: number;
+  /** The book alone, and with its hedge. */
+  readonly before: Figures;
+  readonly after: Figures;
+  readonly warnings: readonly string[];
+}
+
+type Value = (portfolio: readonly Trade[], greeks: readonly GreekName[]) => Promise<RevalueResult>;
+
+/** Each takes a simulation and a set of swaptions of its own. */
+const MOST_LOANS = 200;
+/** A notional below this share of the loan's is rounding. */
+const NEGLIGIBLE = 1e-6;
+
+/** Trades on the same terms, as one. */
+function merged(trades: readonly Trade[]): Trade[] {
+  const byTerms = new Map<string, Trade>();
+  for (const trade of trades) {
+    const own = trade.notionalSchedule && trade.id;
+    const terms = { ...trade, id: own, notional: 0, originalNotional: 0, group: 0, source: 0 };
+    const key = JSON.stringify(terms);
+    const first = byTerms.get(key);
+    byTerms.set(key, first ? { ...first, notional: first.notional + trade.notional } : trade);
+  }
+  return [...byTerms.values()];
+}
+
+/** The notional on which the holder receives the fixed rate. */
+const scaleOf = (trade: Trade): number => signOf(trade) * trade.notional;
+
+async function towardsGamma(paths: HedgePaths, fit: Replication, share: number, value: Value): Promise<Replication> {
+  const { loan, candidates } = paths;
+  const offers = candidates.flatMap(({ trade }, j): Trade[] => [
+    trade,
+    { ...trade, type: "swap", side: "payer", notice: undefined, notional: fit.chances[j] },
+  ]);
+  const scale = scaleOf(loan.trade);
+  const { trades } = await value([loan.trade, loan.amortisingSwap(fit.means, scale), ...offers], ["gamma"]);
+  const gammas = trades.map(({ gamma }) => [gamma!.parallel, ...Object.values(gamma!.buckets)]);
+  const pair = (i: number): number[] => gammas[2 * i].map((gamma, bucket) => gamma + gammas[2 * i + 1][bucket]);
+  const matched = gammaWeights(
+    pair(0).map((gamma) => gamma / scale),
+    candidates.map((_, j) => pair(j + 1)),
+    fit.weights,
+  );
+  return { ...fit, weights: fit.weights.map((weight, j) => weight + share * (matched[j] - weight)) };
+}
+
+function instrumentsOf({ loan, candidates }: HedgePaths, replication: Replication): Trade[] {
+  const scale = scaleOf(loan.trade);
+  return [
+    loan.amortisingSwap(swapLevels(candidates, replication), scale),
+    ...candidates.map(({ trade }, j) => ({ ...trade, notional: scale * replication.weights[j] })),
+  ].filter(({ notional }) => Math.abs(notional / scale) > NEGLIGIBLE);
+}
+
+/** Gives each instrument an id that neither the book nor another instrument has. */
+function renamed(instruments: readonly Trade[], book: readonly Trade[]): Trade[] {
+  const taken = new Set(book.map(({ id }) => id));
+  return instruments.map((trade) => {
+    let { id } = trade;
+    for (let copy = 2; taken.has(id); copy++) id = `${trade.id} ${copy}`;
+    taken.add(id);
+    return { ...trade, id };
+  });
+}
+
+/** A trade that has a price is hedged at the spread that gives it that price. */
+async function atMarketSpreads(trades: readonly Trade[], value: Value): Promise<Trade[]> {
+  const priced = trades.filter(({ price }) => price !== undefined);
+  const results = priced.length > 0 ? (await value(priced, [])).trades : [];
+  const spreads = new Map(results.map(({ id, oasBp = 0 }) => [id, oasBp / 1e4]));
+  return trades.map(({ price, ...trade }) =>
+    price === undefined ? trade : { ...trade, spread: (trade.spread ?? 0) + spreads.get(trade.id)! },
+  );
+}
+
+function loansOf(portfolio: readonly Trade[], data: MarketData): { loans: Loan[]; warnings: string[] } {
+  const market = buildMarket(data);
+  const loans: Loan[] = [];
+  const others: string[] = [];
+  for (const trade of merged(portfolio).filter(({ notional }) => notional !== 0)) {
+    const loan = Loan.of(trade, data, market);
+    if (loan) loans.push(loan);
+    else others.push(trade.id);
+    if (loans.length > MOST_LOANS)
+      throw new InputError(`a hedge takes up to ${MOST_LOANS} loans on different terms: merge like loans into one row`);
+  }
+  const hedged =
+    "loans, bonds and amortising swaps with two or more payments left, and no partial prepayment, list of exercise dates or last exercise";
+  if (loans.length === 0) throw new InputError(`the portfolio has nothing to hedge: hedges are for ${hedged}`);
+  const left = `${others[0]}${others.length > 1 ? ` and ${others.length - 1} more` : ""}`;
+  return { loans, warnings: others.length > 0 ? [`no hedge for ${left}, only Greeks: hedges are for ${hedged}`] : [] };
+}
+
+/** Builds a static hedge of swaps and swaptions for each loan in a book, and tests it on fresh paths. */
+export async function hedge(options: HedgeOptions, platform: Platform): Promise<HedgeResult> {
+  const { portfolio, with: kind = "diagonal", greeks = GREEKS, model } = options;
+  expectWord("with", kind, Object.keys(HEDGES));
+  expectWords("greeks", greeks, GREEKS);
+  expectOption(
+    "model",
+    model,
+    !isLattice(model) && model !== "swap-stock",
+    "hull-white, cheyette or cir++ for a hedge",
+  );
+  expectTrades(portfolio, options.market);
+  const [settings, spec] = [await settingsOf(options, platform), await modelSpecOf(options, 0)];
+  const value: Value = (trades, names) =>
+    revalue({ ...options, backend: settings.backend, portfolio: trades, greeks: names }, platform);
+  const { loans, warnings } = loansOf(await atMarketSpreads(portfolio, value), options.market);
+
+  const [set, gammaShare] = HEDGES[kind];
+  const pricing = pricingOf(settings);
+  const [chosen, tested] = [[] as Trade[], [] as TestedLoan[]];
+  await onDevice(settings.backend, platform, async (source) => {
+    for (const loan of loans) {
+      const paths = new HedgePaths(loan, loan.candidates(set), spec, source, pricing);
+      let replication = await replicate(paths);
+      if (gammaShare > 0 && paths.candidates.length > 0)
+        replication = await towardsGamma(paths, replication, gammaShare, (trades, names) =>
+          value(renamed(trades, []), names),
+        );
+      chosen.push(...instrumentsOf(paths, replication));
+      tested.push({ scale: scaleOf(loan.trade), periods: await testHedge(paths, replication) });
+    }
+  });
+
+  const instruments = renamed(chosen, portfolio);
+  const alone = await value(
+    instruments.map((trade) => ({ ...trade, group: trade.type })),
+    [],
+  );
+  const swaptions = alone.groups?.find(({ name }) => name === "swaption");
+  const together = await value([...portfolio.map((trade) => ({ ...trade, group: "book" })), ...instruments], greeks);
+  const { value: worth, standardError, delta, gamma, vega } = together.groups![0];
+  return {
+    with: kind,
+    model: spec.name,
+    backend: settings.backend,
+    paths: settings.paths,
+    seed: settings.seed,
+    instruments,
+    values: alone.trades.map(({ id, value, standardError }) => ({ id, value, standardError })),
+    cost: alone.total.value,
+    costError: alone.total.standardError,
+    swaptionCost: swaptions?.value ?? 0,
+    swaptionCostError: swaptions?.standardError ?? 0,
+    ...hedgeQuality(tested, loans[0].market.discountCurve),
+    before: { value: worth, standardError, ...(delta && { delta }), ...(gamma && { gamma }), ...(vega && { vega }) },
+    after: together.total,
+    warnings: [...together.warnings, ...warnings],
+  };
+}

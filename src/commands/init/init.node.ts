@@ -1,0 +1,64 @@
+/** Template input files: the example book and market, so every figure in them is our own illustration. */
+import { lstatSync, mkdirSync } from "node:fs";
+import { join } from "node:path";
+import { InputError } from "../../errors.js";
+import { csvOf } from "../../io/writers/csv.js";
+import { checkWritable, writeWhole } from "../../io/writers/file.js";
+import { rounded } from "../../math/rounding.js";
+import { EXAMPLE_BOOK, EXAMPLE_MARKET } from "../../book/example.js";
+
+export interface InitOptions {
+  /** The current folder by default. It is made if need be. */
+  readonly dir?: string;
+}
+
+export interface InitResult {
+  readonly files: readonly string[];
+}
+
+const scaled = (value: number | undefined, scale: number): number | undefined =>
+  value === undefined ? undefined : rounded(scale * value);
+
+const TEMPLATES: Readonly<Record<string, readonly object[]>> = {
+  "portfolio.csv": EXAMPLE_BOOK.map(
+    ({ id, type, side, notional, rate, start, maturity, spread, mortgageSpread, ...terms }) => ({
+      ...{ id, type, side, notional, ratePct: scaled(rate, 100), start, maturity },
+      ...{ spreadBp: scaled(spread, 1e4), mortgageSpreadBp: scaled(mortgageSpread, 1e4) },
+      ...terms,
+    }),
+  ),
+  "curve.csv": EXAMPLE_MARKET.curve.map(({ instrument, tenor, rate }) => ({
+    instrument,
+    tenor,
+    ratePct: scaled(rate, 100),
+  })),
+  "vols.csv": EXAMPLE_MARKET.vols!.map(({ expiry, tenor, offset, normalVol }) => ({
+    expiry,
+    tenor,
+    offsetBp: scaled(offset, 1e4),
+    normalVolBp: scaled(normalVol, 1e4),
+  })),
+  "scenarios.csv": [
+    { scenario: "up 100", tenor: "1Y", shiftBp: 100, volShiftBp: 0 },
+    { scenario: "steeper", tenor: "2Y", shiftBp: -50, volShiftBp: 0 },
+    { scenario: "steeper", tenor: "20Y", shiftBp: 50, volShiftBp: 0 },
+    { scenario: "flight to quality", tenor: "1Y", shiftBp: -150, volShiftBp: 25 },
+  ],
+};
+
+/** Writes input files that run as they are. If any of them exists, it writes none. */
+export async function init({ dir = "." }: InitOptions = {}): Promise<InitResult> {
+  try {
+    mkdirSync(dir, { recursive: true });
+  } catch {
+    throw new InputError(`--dir: expected a folder that can be written to, found "${dir}"`);
+  }
+  const files = Object.keys(TEMPLATES).map((name) => join(dir, name));
+  const taken = files.filter((file) => lstatSync(file, { throwIfNoEntry: false }));
+  if (taken.length > 0) {
+    throw new InputError(`${taken.join(", ")} would be overwritten, so nothing was written: give another --dir`);
+  }
+  checkWritable(files[0], []);
+  for (const [i, rows] of Object.values(TEMPLATES).entries()) await writeWhole(files[i], csvOf(rows));
+  return { files };
+}

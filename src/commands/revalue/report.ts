@@ -1,0 +1,129 @@
+import { OverviewTally, type Overview } from "../../book/overview.js";
+import type { TradeResult } from "../../book/figures.js";
+import type { RevalueResult } from "../../book/value-book.js";
+import { fixed } from "../../math/figure-text.js";
+import {
+  confidenceText,
+  DURATIONS,
+  EXTRAS,
+  FIGURES,
+  groupName,
+  groupTable,
+  METHOD,
+  poolText,
+  scenarioTable,
+  type Line,
+} from "./tables.js";
+import { tableOf, type Column } from "../../present/table.js";
+import { barChart } from "../../present/charts/bar-chart.js";
+import {
+  grid,
+  headlines,
+  htmlTable,
+  largestOf,
+  note,
+  section,
+  withError,
+  type Body,
+} from "../../present/page/blocks.js";
+import { histogram, lineChart } from "../../present/charts/line-chart.js";
+import type { Content } from "../../present/page/markup.js";
+import { exerciseSection } from "./report-exercise.js";
+import { ERROR_NOTE, greekHeadlines, ladders, moneyBar } from "../../present/charts/ladders.js";
+import { historySection, scenarioChart } from "./report-scenarios.js";
+
+/** Up to this many trades are all listed, in their own order. */
+const LISTED = 100;
+const MOST = { bars: 20, groups: 50 };
+
+const TRADE: Column<Line> = ["trade", ({ id }) => id];
+
+function overviewOf(trades: readonly TradeResult[]): Overview {
+  const tally = new OverviewTally();
+  for (const trade of trades) tally.add(trade);
+  return tally.overview();
+}
+
+function tradeSection({ trades, count, total, pool }: RevalueResult, { largest, distribution }: Overview): Content {
+  const whole = count <= LISTED && trades.length === count;
+  const listed = whole ? trades : largest;
+  const withExtras = listed.filter((line) => EXTRAS.some(([, text]) => text(line) !== ""));
+  const columns: Column<Line>[] = [
+    TRADE,
+    ["group", ({ group }) => group ?? ""],
+    METHOD,
+    ["notional", ({ notional }) => fixed(notional, 0)],
+    ...FIGURES,
+    ...DURATIONS,
+  ];
+  const values = distribution.map(([valueBp, number]) => [valueBp / 100, number] as const);
+  return section(
+    whole ? "Trades" : `The ${largest.length} largest positions of ${fixed(count, 0)}`,
+    count > MOST.bars &&
+      values.length > 0 &&
+      grid(
+        lineChart({
+          title: "Value per unit of notional, over the whole book",
+          size: "wide",
+          x: { label: "Value (% of notional)" },
+          y: { label: "Number of trades", whole: true, zero: true },
+          series: [histogram(values, 0.01)],
+        }),
+      ),
+    htmlTable(tableOf<Line>(listed, columns, 3, { id: whole ? "Total" : "Whole book", ...total })),
+    htmlTable(tableOf<Line>(withExtras, [TRADE, ...EXTRAS])),
+    !whole && note("By the size of their value. --out writes every trade."),
+    pool && note(poolText(pool)),
+  );
+}
+
+function groupSection(groups: NonNullable<RevalueResult["groups"]>): Content {
+  const named = groups.map((group) => ({ ...group, name: groupName(group) }));
+  const shown = largestOf(named, MOST.groups, ({ value }) => value);
+  const bars = largestOf(named, MOST.bars, ({ value }) => value).map(({ name, value, standardError }) =>
+    moneyBar(name, value, standardError),
+  );
+  return section(
+    shown.length < groups.length ? `The ${shown.length} largest groups of ${fixed(groups.length, 0)}` : "Groups",
+    grid(
+      barChart({
+        title: bars.length < groups.length ? "The largest values" : "Value by group",
+        size: "wide",
+        label: "Value (currency)",
+        bars,
+      }),
+    ),
+    htmlTable(groupTable(shown)),
+  );
+}
+
+export function revalueBody(result: RevalueResult): Body {
+  const { total, count, groups, scenarios, irrbb, historical: past, overview = overviewOf(result.trades) } = result;
+  const charts = ladders(total);
+  const worst = scenarios?.find(({ name }) => name === irrbb?.worstScenario);
+  const level = past && confidenceText(past.confidence);
+  return {
+    title: "Valuation",
+    content: [
+      headlines(
+        ["Value", fixed(total.value), withError(total.standardError)],
+        [
+          "Trades",
+          fixed(count, 0),
+          overview.grossNotional > 0 ? `gross notional ${fixed(overview.grossNotional, 0)}` : undefined,
+        ],
+        ...greekHeadlines(total),
+        irrbb && worst && [`Largest loss: ${worst.name}`, fixed(irrbb.worstLoss), withError(worst.standardError)],
+        past && [`Value at risk, ${level}`, fixed(past.valueAtRisk), withError(past.valueAtRiskError)],
+        past && [`Expected shortfall, ${level}`, fixed(past.expectedShortfall), withError(past.expectedShortfallError)],
+      ),
+      note(ERROR_NOTE),
+      (charts.length > 0 || scenarios) && section("Risk", grid(charts, scenarioChart(result))),
+      past && historySection(past),
+      groups && groupSection(groups),
+      tradeSection(result, overview),
+      exerciseSection(overview.exercise),
+      scenarios && section("The book under each scenario", htmlTable(scenarioTable(result))),
+    ],
+  };
+}

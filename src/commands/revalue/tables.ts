@@ -1,0 +1,63 @@
+import type { Figures, TradeResult } from "../../book/figures.js";
+import type { ScenarioResults } from "../../book/scenarios.js";
+import type { RevalueResult } from "../../book/value-book.js";
+import { toDecimals } from "../../math/rounding.js";
+import type { PoolReport } from "../../pool/pool.js";
+import { GREEKS, type GreekName } from "../../risk/greeks.js";
+import { fixed, percent } from "../../math/figure-text.js";
+import { tableOf, type Column, type Table } from "../../present/table.js";
+
+/** A trade, or a total. */
+export type Line = Figures & Partial<TradeResult> & { readonly id: string };
+
+export const decimalsOf = (name: GreekName): number => (name === "gamma" ? 4 : 2);
+
+export const FIGURES: readonly Column<Figures>[] = [
+  ["value", ({ value }) => fixed(value)],
+  ["std error", ({ standardError }) => fixed(standardError)],
+  ...GREEKS.flatMap((name): Column<Figures>[] => [
+    [name, (figures) => fixed(figures[name]?.parallel, decimalsOf(name))],
+    ["±", (figures) => fixed(figures[name]?.standardError, decimalsOf(name))],
+  ]),
+];
+
+export const METHOD: Column<Line> = ["method", ({ matured, method }) => (matured ? "matured" : (method ?? ""))];
+
+/** In years and years². */
+export const DURATIONS: readonly Column<Line>[] = [
+  ["duration", (line) => fixed(line.effectiveDuration)],
+  ["convexity", (line) => fixed(line.effectiveConvexity, 1)],
+];
+
+/** What only some trades have. */
+export const EXTRAS: readonly Column<Line>[] = [
+  ["option value", (line) => fixed(line.optionValue)],
+  ["upper bound", (line) => fixed(line.optionUpperBound)],
+  ["±", (line) => fixed(line.optionUpperBoundError)],
+  ["OAS bp", (line) => fixed(line.oasBp)],
+  ["±", (line) => fixed(line.oasStandardErrorBp)],
+  ["Z-spread bp", (line) => fixed(line.zSpreadBp)],
+  ["yield", (line) => percent(line.yield)],
+  ["modified duration", (line) => fixed(line.modifiedDuration)],
+  ["average life", (line) => fixed(line.averageLife)],
+  ["±", (line) => fixed(line.averageLifeError, 3)],
+];
+
+export const groupName = ({ name }: { readonly name: string }): string => name || "(none)";
+
+export const groupTable = (groups: RevalueResult["groups"] = []): Table =>
+  tableOf(groups, [["group", groupName], ["trades", ({ count }) => fixed(count, 0)], ...FIGURES]);
+
+export const scenarioTable = ({ scenarios = [] }: ScenarioResults): Table =>
+  tableOf(scenarios, [
+    ["scenario", ({ name }) => name],
+    ["value", ({ value }) => fixed(value)],
+    ["change", ({ change }) => fixed(change)],
+    ["std error", ({ standardError }) => fixed(standardError)],
+  ]);
+
+export const confidenceText = (confidence: number): string => `${toDecimals(100 * confidence, 2)}%`;
+
+export const poolText = ({ loans, representatives, sampled, rmsErrorBp, maxErrorBp }: PoolReport): string =>
+  `Pooled ${fixed(loans, 0)} loans on ${fixed(representatives, 0)} representatives. On ${sampled} also valued in full, ` +
+  `the error is ${fixed(rmsErrorBp)} bp in root mean square and ${fixed(maxErrorBp)} bp at worst.`;

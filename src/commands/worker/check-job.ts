@@ -1,0 +1,108 @@
+/** A worker's checks of what reaches it over the network. They trust no type, and hold the command line's limits. */
+import { checkTrades } from "../../contracts/checks/trades.js";
+import { InputError } from "../../errors.js";
+import { formatVolatility, parseVolatility } from "../../models/walk/volatility.js";
+import { LIMITS } from "../../limits.js";
+import { buildMarket } from "../../market/market.js";
+import { parseTenor } from "../../market/dates/tenor.js";
+import { GROUPS } from "../../methods/montecarlo/path-source.js";
+import type { BackendName, Job, ModelSpec, Move, Task } from "../../engine/job.js";
+import { TASK_TRADES } from "../../engine/tasks.js";
+import { checkEngineOptions, checkModelOptions, isLattice } from "../../engine/options.js";
+import { checkShift } from "../../book/scenarios.js";
+
+function expect(valid: unknown, what: string): asserts valid {
+  if (!valid) throw new InputError(`expected ${what}`);
+}
+
+const isRecord = (value: unknown): boolean => typeof value === "object" && value !== null && !Array.isArray(value);
+const isIndex = (value: unknown, length: number): boolean =>
+  Number.isInteger(value) && Number(value) >= 0 && Number(value) < length;
+const isListOf = <T>(list: readonly T[], valid: (item: T) => boolean): boolean =>
+  Array.isArray(list) && list.every(valid);
+
+function checkModel({
+  name,
+  meanReversion,
+  sigma,
+  stepFactor,
+  cirMean,
+  cirStart,
+  lattice,
+  latticeYears,
+}: ModelSpec): void {
+  expect(name !== undefined && meanReversion !== undefined, "a model with a name and a mean reversion");
+  checkModelOptions({ model: name, meanReversion, sigma, stepFactor, cirMean, cirStart });
+  expect(isLattice(name) ? lattice?.name === name : lattice === undefined, "a lattice with bdt and ho-lee alone");
+  if (!lattice) return;
+  expect(latticeYears === undefined || isIndex(latticeYears, LIMITS.termYears + 2), "a lattice's reach in years");
+  const { volatility } = lattice;
+  expect(
+    isListOf(volatility, (factor) => isRecord(factor) && isListOf(factor.parameters, Number.isFinite)),
+    "a lattice's volatility functions",
+  );
+  for (const factor of volatility) parseVolatility(formatVolatility(factor));
+}
+
+function checkMove(move: Move, index: number, { market }: Job): void {
+  expect(isRecord(move), `move ${index} to be an object`);
+  const { quotes, vol, shift, ruleOf, from, pathFactor = 1 } = move;
+  expect(isIndex(pathFactor - 1, 16), `move ${index} to take 1 to 16 times the paths`);
+  expect(
+    [ruleOf, from].every((other) => other === undefined || isIndex(other, index)),
+    `move ${index} to refer only to earlier moves`,
+  );
+  if (quotes !== undefined) {
+    const among = (name: "curve" | "discountCurve"): boolean =>
+      isListOf(quotes[name], (i) => isIndex(i, market[name]?.length ?? 0));
+    expect(
+      Number.isFinite(quotes?.size) && among("curve") && among("discountCurve"),
+      `move ${index} to bump the curve's quotes by a number`,
+    );
+  }
+  if (vol !== undefined) {
+    const isTenor = (text: unknown): boolean => typeof text === "string" && parseTenor(text) !== undefined;
+    expect(
+      Number.isFinite(vol?.size) && isTenor(vol.expiry) && isTenor(vol.tenor),
+      `move ${index} to bump an expiry and a tenor by a number`,
+    );
+  }
+  if (shift !== undefined) checkShift(String(index), shift);
+}
+
+export function checkJob(data: unknown, backend: BackendName): Job {
+  const job = data as Job;
+  expect(isRecord(job) && [job.market, job.model, job.settings].every(isRecord), "a market, a model and settings");
+  const { market, model, settings, moves, measures, tolerance } = job;
+  buildMarket(market);
+  checkModel(model);
+  const { paths, seed, sampler, degree, controlVariates } = settings;
+  expect(![paths, seed, sampler, degree].includes(undefined!), "paths, a seed, a sampler and a degree");
+  expect(typeof controlVariates === "boolean", "control variates to be on or off");
+  checkEngineOptions(settings);
+  expect(settings.backend === backend, `a job for the ${backend} back end`);
+  expect(Array.isArray(moves) && isIndex(moves.length - 1, LIMITS.tableRows), `1 to ${LIMITS.tableRows} moves`);
+  moves.forEach((move, index) => checkMove(move, index, job));
+  const isTerm = (term: readonly [number, number]): boolean =>
+    Array.isArray(term) && isIndex(term[0], moves.length) && Number.isFinite(term[1]);
+  expect(
+    isListOf(measures, (terms) => isListOf(terms, isTerm) && terms.length > 0),
+    "measures that weigh the job's moves",
+  );
+  expect(tolerance === undefined || (Number.isFinite(tolerance) && tolerance > 0), "a tolerance above 0");
+  return job;
+}
+
+export function checkTask(data: unknown, { market }: Job): Task {
+  const task = data as Task;
+  expect(Array.isArray(task?.trades) && task.trades.length <= TASK_TRADES, `a list of at most ${TASK_TRADES} trades`);
+  const { trades, groups } = task;
+  expect(
+    groups === undefined || (Array.isArray(groups) && isIndex(groups[1], GROUPS + 1) && isIndex(groups[0], groups[1])),
+    `a run of the ${GROUPS} groups of paths`,
+  );
+  // One by one, since a pool's representatives need no ids of their own.
+  const problems = trades.flatMap((trade) => checkTrades([trade], market));
+  if (problems.length > 0) throw new InputError(problems.slice(0, 3));
+  return task;
+}

@@ -1,0 +1,83 @@
+import { chooseBackend, openBackend } from "../../engine/backends.js";
+import { BACKENDS, type BackendName, type Job, type Runner } from "../../engine/job.js";
+import { LocalRunner } from "../../engine/local-runner.js";
+import { checkJob, checkTask } from "./check-job.js";
+import { expectOption } from "../../options/expect.js";
+import { checkEngineOptions, type EngineOptions } from "../../engine/options.js";
+import type { FullPlatform, Offer } from "../../engine/platform.js";
+import { isCpuBackend, threadCount } from "../../engine/runners.js";
+
+export interface WorkerOptions extends Pick<EngineOptions, "threads"> {
+  /** The URL of Redis: `redis://host:port`, or `rediss://` for TLS. */
+  readonly cluster: string;
+  /** The only back end to run. By default `wasm` and `reference`, and `webgpu` where there is a real GPU. */
+  readonly backend?: BackendName | "auto";
+  /** Is told when Redis goes or comes back, and of a task that could not be valued. */
+  readonly onNotice?: (message: string) => void;
+}
+
+export interface WorkerResult {
+  readonly name: string;
+  readonly backends: readonly BackendName[];
+  /** How many it has valued. */
+  readonly tasks: number;
+  readonly trades: number;
+}
+
+export interface RunningWorker extends Pick<WorkerResult, "name" | "backends"> {
+  /** Finishes the tasks in hand, and lets go of Redis and the threads. */
+  close(): Promise<WorkerResult>;
+}
+
+/** Starts taking tasks from the runs that name the same Redis. */
+export async function worker(options: WorkerOptions, platform: FullPlatform): Promise<RunningWorker> {
+  const { cluster, backend: asked = "auto", onNotice: notice = (): void => {} } = options;
+  expectOption("cluster", cluster ?? "nothing", typeof cluster === "string", "a URL such as redis://localhost:6379");
+  checkEngineOptions(options);
+  const { drivers } = platform;
+  const backends = [
+    ...new Set(asked === "auto" ? [await chooseBackend(drivers), ...BACKENDS.filter(isCpuBackend)] : [asked]),
+  ];
+  const threads = threadCount(options, platform);
+  const offers: Offer[] = [];
+  for (const backend of backends) {
+    const { device, detail, hardware } = await openBackend(backend, drivers);
+    device.close();
+    offers.push({ backend, detail, hardware, lanes: isCpuBackend(backend) ? threads : 1 });
+  }
+
+  // Even one CPU lane gets a thread, which leaves this one free to tell Redis that its tasks are alive.
+  const onGpu = new LocalRunner(drivers);
+  const onCpu: Runner = backends.some(isCpuBackend) ? await platform.threads(threads) : onGpu;
+  const closeRunners = (): Promise<unknown> => Promise.all([onCpu.close(), onGpu.close()]);
+  const checked = new WeakSet<Job>();
+  const done = { tasks: 0, trades: 0 };
+  try {
+    const served = await platform.serve(cluster, {
+      offers,
+      notice,
+      async run(backend, data, taskData) {
+        const job = data as Job;
+        if (!checked.has(job) || job.settings.backend !== backend) checked.add(checkJob(data, backend));
+        const task = checkTask(taskData, job);
+        const outcome = await (isCpuBackend(backend) ? onCpu : onGpu).run(job, task);
+        done.tasks++;
+        done.trades += outcome.valued.length;
+        return outcome;
+      },
+    });
+    const { name } = served;
+    return {
+      name,
+      backends,
+      async close() {
+        await served.close();
+        await closeRunners();
+        return { name, backends, ...done };
+      },
+    };
+  } catch (error) {
+    await closeRunners();
+    throw error;
+  }
+}

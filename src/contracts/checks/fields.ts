@@ -1,0 +1,135 @@
+/** What can be seen to be wrong with a trade from its fields alone, before there is a market. */
+import { found } from "../../errors.js";
+import { LIMITS } from "../../limits.js";
+import { BUSINESS_DAY_RULES, CALENDARS } from "../../market/dates/calendars.js";
+import { parseDate } from "../../market/dates/dates.js";
+import { DAY_COUNTS } from "../../market/dates/day-counts.js";
+import { businessDaysIn, STUBS } from "../../market/dates/schedule.js";
+import { parseTenor, yearsOf } from "../../market/dates/tenor.js";
+import { rounded } from "../../math/rounding.js";
+import { checkTerms, type Complain, type Field } from "./terms.js";
+import { parsePrepayment } from "../prepayment-text.js";
+import { AMORTISATIONS, CALL_STYLES, PAYMENTS_PER_YEAR, SIDES, TRADE_TYPES, type Trade } from "../trade.js";
+
+interface FieldRule {
+  /** The field's column in a portfolio file. */
+  readonly column: string;
+  /** What is wrong with a value, if anything. */
+  readonly check: (value: unknown) => string | undefined;
+}
+
+const rule = (column: string, expected: string, valid: (value: unknown) => boolean): FieldRule => ({
+  column,
+  check: (value) => (valid(value) ? undefined : `expected ${expected}, ${found(value)}`),
+});
+
+const oneOf = (column: string, words: readonly unknown[]): FieldRule =>
+  rule(column, `one of ${words.join(", ")}`, (value) => words.includes(value));
+
+/** `low` and `high` are in the column's unit, of which `scale` make 1. */
+const within = (column: string, low: number, high: number, scale = 1, unit = ""): FieldRule => ({
+  column,
+  check(value) {
+    if (typeof value !== "number" || !Number.isFinite(value)) return `expected a number, ${found(value)}`;
+    if (value * scale >= low && value * scale <= high) return undefined;
+    return `expected ${low.toLocaleString("en")}${unit} to ${high.toLocaleString("en")}${unit}, found ${rounded(value * scale, 10)}${unit}`;
+  },
+});
+
+function isTenor(value: unknown, earliest: number): boolean {
+  const tenor = typeof value === "string" && parseTenor(value);
+  return !!tenor && yearsOf(tenor) >= earliest && yearsOf(tenor) <= LIMITS.termYears;
+}
+
+const isTime = (value: unknown): boolean =>
+  isTenor(value, -LIMITS.termYears) || (typeof value === "string" && parseDate(value) !== undefined);
+const isLength = (value: unknown): boolean => isTenor(value, 0) && !(value as string).startsWith("-");
+const time = (column: string): FieldRule =>
+  rule(column, `a tenor of at most ${LIMITS.termYears}Y, such as 6M or 10Y, or a date such as 2031-03-21`, isTime);
+
+const steps = (column: string, key: string, amount: FieldRule): FieldRule => ({
+  column,
+  check(value) {
+    if (!Array.isArray(value) || value.length === 0) return `expected a list of steps, each with a time and a ${key}`;
+    return value
+      .map((step?: Record<string, unknown>) => time(column).check(step?.time) ?? amount.check(step?.[key]))
+      .find(Boolean);
+  },
+});
+
+const days = (column: string, most: number, unit: string): FieldRule =>
+  rule(
+    column,
+    `0 to ${most} ${unit}`,
+    (value) => Number.isInteger(value) && Number(value) >= 0 && Number(value) <= most,
+  );
+
+const money = (column: string): FieldRule => within(column, -LIMITS.notional, LIMITS.notional);
+const price = within("price", 0.01, 1000, 100, "%");
+
+export const FIELDS: Readonly<Record<Field, FieldRule>> = {
+  id: rule("id", "a name for the trade", (value) => typeof value === "string" && value !== ""),
+  type: oneOf("type", TRADE_TYPES),
+  side: oneOf("side", SIDES),
+  notional: money("notional"),
+  rate: within("rate_pct", -50, 100, 100, "%"),
+  upperRate: within("upper_rate_pct", -50, 100, 100, "%"),
+  rangeCoupon: within("range_coupon_pct", 0, 100, 100, "%"),
+  start: time("start"),
+  maturity: time("maturity"),
+  fixedPeriod: time("fixed_period"),
+  frequency: oneOf("frequency", Object.keys(PAYMENTS_PER_YEAR)),
+  amortisation: oneOf("amortisation", AMORTISATIONS),
+  prepayment: {
+    column: "prepayment",
+    check(value) {
+      const parsed = parsePrepayment(typeof value === "string" ? value : "");
+      return typeof parsed === "string" ? `expected ${parsed}, ${found(value)}` : undefined;
+    },
+  },
+  firstCall: time("first_call"),
+  lastExercise: time("last_exercise"),
+  exerciseDates: {
+    column: "exercise_dates",
+    check: (value) =>
+      Array.isArray(value) && value.length > 0 ? value.map(time("").check).find(Boolean) : "expected a list of times",
+  },
+  penalty: within("penalty_pct", 0, 1000, 100, "%"),
+  spread: within("spread_bp", -5000, 10_000, 1e4, " bp"),
+  floatSpread: within("float_spread_bp", -5000, 10_000, 1e4, " bp"),
+  mortgageSpread: within("mortgage_spread_bp", -5000, 10_000, 1e4, " bp"),
+  servicingFee: within("servicing_bp", 0, 1000, 1e4, " bp"),
+  originalNotional: money("original_notional"),
+  age: rule("age", "a tenor such as 18M", isLength),
+  price,
+  currentFixing: within("current_fixing_pct", -50, 100, 100, "%"),
+  notice: rule(
+    "notice",
+    "a tenor such as 30D or 1M, or business days such as 5BD",
+    (value) => isLength(value) || (typeof value === "string" && businessDaysIn(value) !== undefined),
+  ),
+  callSchedule: steps("call_schedule", "price", within("", 10, 1000, 100, "%")),
+  putSchedule: steps("put_schedule", "price", within("", 10, 1000, 100, "%")),
+  callStyle: oneOf("call_style", CALL_STYLES),
+  notionalSchedule: steps("notional_schedule", "notional", money("")),
+  dayCount: oneOf("day_count", Object.keys(DAY_COUNTS)),
+  calendar: oneOf("calendar", CALENDARS),
+  businessDay: oneOf("business_day", BUSINESS_DAY_RULES),
+  endOfMonth: oneOf("end_of_month", [true, false]),
+  stub: oneOf("stub", STUBS),
+  paymentLag: days("payment_lag", 10, "business days"),
+  paymentDelayDays: days("payment_delay_days", 120, "days"),
+  group: rule("group", "text", (value) => typeof value === "string"),
+};
+
+export const REQUIRED_FIELDS = ["id", "type", "notional", "rate", "maturity"] as const;
+
+export function checkFields(trade: Trade, complain: Complain): void {
+  for (const field of REQUIRED_FIELDS) if (trade[field] === undefined) complain(field, FIELDS[field].check(undefined)!);
+  for (const name in trade) {
+    const field = name as Field;
+    const message = trade[field] !== undefined && Object.hasOwn(FIELDS, field) && FIELDS[field].check(trade[field]);
+    if (message) complain(field, message);
+  }
+  if (TRADE_TYPES.includes(trade.type)) checkTerms(trade, complain);
+}

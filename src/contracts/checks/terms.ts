@@ -1,0 +1,120 @@
+/** Terms that a trade of its type cannot honour. Each is refused, since ignoring it would value another trade. */
+import { isCombination } from "../combinations.js";
+import { isDebt, LEG_KINDS } from "../terms.js";
+import type { Trade, TradeType } from "../trade.js";
+
+export type Field = Exclude<keyof Trade, "source">;
+export type Complain = (field: Field, message: string) => void;
+
+/** The terms of the trades that are several options. */
+function checkStrikes(trade: Trade, complain: Complain): void {
+  const { type, rate, upperRate, rangeCoupon } = trade;
+  const twoStrikes = type === "collar" || type === "corridor";
+  if (twoStrikes && !(Number(upperRate) >= rate))
+    complain("upperRate", `a ${type} needs an upper strike, no lower than its rate_pct`);
+  if (!twoStrikes && upperRate !== undefined)
+    complain("upperRate", `only a collar or a corridor has an upper strike, not a ${type}`);
+  if (type !== "corridor" && rangeCoupon !== undefined)
+    complain("rangeCoupon", `only a corridor has a range coupon, not a ${type}`);
+  if (twoStrikes && trade.amortisation === "annuity")
+    complain("amortisation", `a ${type} has no one rate for an annuity to follow: give a notional_schedule`);
+  if (!isCombination(type)) return;
+  if (trade.side !== undefined) complain("side", `a ${type} has no side: a negative notional sells it`);
+  if (trade.price !== undefined) complain("price", `a ${type} has no option-adjusted spread: leave the price out`);
+}
+
+const prepays = ({ prepayment }: Trade): boolean =>
+  prepayment !== undefined && String(prepayment).toLowerCase() !== "none";
+
+const EARLY_END = ["firstCall", "lastExercise", "exerciseDates", "penalty"] as const;
+const CALLS = [...EARLY_END, "prepayment", "callSchedule", "callStyle"] as const;
+const RIGHT_FIELDS = [...CALLS, "putSchedule"] as const;
+type RightField = (typeof RIGHT_FIELDS)[number];
+
+/** The terms of a right that each type of trade can have. */
+const RIGHTS: Partial<Record<TradeType, readonly RightField[]>> = {
+  bermudan: ["lastExercise", "exerciseDates"],
+  "callable-bond": CALLS,
+  mortgage: CALLS,
+  "pass-through": CALLS,
+  "puttable-bond": ["putSchedule", "callStyle", "lastExercise"],
+  "cancellable-swap": EARLY_END,
+  "amortising-swap": ["prepayment"],
+};
+
+function remedyFor(type: TradeType, field: RightField): string {
+  if (field === "putSchedule") return type === "bond" ? ": use the type puttable-bond" : "";
+  if (type === "bond") return ": use the type callable-bond";
+  if (type === "swap") return `: use the type ${field === "prepayment" ? "amortising-swap" : "cancellable-swap"}`;
+  if (type === "swaption" && RIGHTS.bermudan!.includes(field)) return ": use the type bermudan";
+  if (type === "puttable-bond") return ": its dates and prices are its put_schedule";
+  return type === "bermudan" ? ": its first exercise is its start" : "";
+}
+
+const REFUSALS: Partial<Record<RightField, string>> = {
+  prepayment: "cannot be prepaid",
+  putSchedule: "cannot be put",
+  lastExercise: "has no dates of exercise to choose from",
+  exerciseDates: "has no dates of exercise to choose from",
+};
+
+function checkRights(trade: Trade, complain: Complain): void {
+  const { type, callSchedule, exerciseDates, prepayment } = trade;
+  for (const field of RIGHT_FIELDS) {
+    // A file may fill a column with its default on every row.
+    const given = field === "prepayment" ? prepays(trade) : trade[field] && trade[field] !== "dates";
+    if (given && !RIGHTS[type]?.includes(field))
+      complain(field, `a ${type} ${REFUSALS[field] ?? "cannot be called"}${remedyFor(type, field)}`);
+  }
+  if (type === "puttable-bond" && !trade.putSchedule)
+    complain("putSchedule", "a puttable-bond needs its dates and prices, such as 5Y:100|7Y:100");
+  if (trade.notice !== undefined && type === "amortising-swap")
+    complain("notice", "an amortising-swap takes no notice");
+  if (callSchedule && (trade.firstCall !== undefined || trade.penalty || exerciseDates))
+    complain(
+      "callSchedule",
+      `a call schedule sets the dates and prices: leave ${exerciseDates ? "exercise_dates, " : ""}first_call and penalty_pct out`,
+    );
+  if (exerciseDates && trade.firstCall !== undefined)
+    complain("exerciseDates", "exercise_dates lists every date: leave first_call out");
+  if (!prepays(trade) || String(prepayment).toLowerCase() === "optimal") return;
+  if (callSchedule) complain("callSchedule", "a call schedule goes with optimal prepayment");
+  if (exerciseDates) complain("exerciseDates", "a list of exercise dates goes with optimal prepayment");
+  if (trade.callStyle === "american") complain("callStyle", "an American right goes with optimal prepayment");
+}
+
+function checkLegs(trade: Trade, complain: Complain): void {
+  const { type, side, notionalSchedule } = trade;
+  const kind = LEG_KINDS[type];
+  const debt = isDebt(type);
+  if (kind === "swap" && side === undefined && type !== "straddle")
+    complain("side", `a ${type} needs a side: payer or receiver of the fixed rate`);
+  if (debt && side === "payer")
+    complain(
+      "side",
+      `a ${type} is valued for the lender: leave the side out, and give a negative notional for the borrower`,
+    );
+  if (debt && trade.floatSpread) complain("floatSpread", `a ${type} has no floating leg`);
+  if (!debt && trade.fixedPeriod !== undefined)
+    complain("fixedPeriod", `only a loan or a bond has a fixed period, not a ${type}`);
+  if (!debt && trade.paymentDelayDays)
+    complain("paymentDelayDays", `a ${type} is paid late by business days: give payment_lag`);
+  if (trade.servicingFee && kind !== "loan" && type !== "amortising-swap")
+    complain(
+      "servicingFee",
+      `only a pass-through, a mortgage or an amortising-swap has a servicing fee, not a ${type}`,
+    );
+  if (notionalSchedule) {
+    if ((trade.amortisation ?? "bullet") !== "bullet")
+      complain("notionalSchedule", "expected an amortisation or a notional schedule, found both");
+    if (trade.notional === 0) complain("notional", "a trade with a notional schedule needs a notional other than 0");
+  }
+  if (trade.originalNotional === 0 && trade.notional !== 0)
+    complain("originalNotional", "expected a first principal other than 0");
+}
+
+export function checkTerms(trade: Trade, complain: Complain): void {
+  checkLegs(trade, complain);
+  checkRights(trade, complain);
+  checkStrikes(trade, complain);
+}

@@ -1,0 +1,136 @@
+/** What a run must say of a valid trade: a default that may surprise, or a term that has no effect on it. */
+import type { Timeline } from "../../market/dates/schedule.js";
+import { FIELDS } from "./fields.js";
+import type { Field } from "./terms.js";
+import { ignoresRates } from "../contract.js";
+import { listedSteps } from "../resolve/exercise-dates.js";
+import { prepaymentOf } from "../policy.js";
+import type { Prepayment } from "../prepayment-text.js";
+import { runningPeriod } from "../resolve/swap-legs.js";
+import { isDebt, LEG_KINDS, legOf, originalShare, stepPeriods } from "../terms.js";
+import type { Trade } from "../trade.js";
+
+interface Doubt {
+  applies(trade: Trade, prepayment: Prepayment, timeline: Timeline): unknown;
+  readonly message: string;
+}
+
+const isPlain = (timeline: Timeline): boolean => timeline.spotNotice === undefined;
+const amortises = ({ amortisation }: Trade): boolean => amortisation === "annuity" || amortisation === "linear";
+const hasPassed = (trade: Trade, timeline: Timeline, time: string): boolean => timeline.time(time, legOf(trade)) < 0;
+
+const pastSchedule = (field: "callSchedule" | "putSchedule"): Doubt => ({
+  applies: (trade, _, timeline) =>
+    trade[field] && (trade.callStyle ?? "dates") === "dates" && hasPassed(trade, timeline, trade[field].at(-1)!.time),
+  message: `every date of the ${FIELDS[field].column} has passed, so no right is left: if its last price still holds, set call_style to coupons or american`,
+});
+
+const DEFAULTS: readonly Doubt[] = [
+  pastSchedule("callSchedule"),
+  pastSchedule("putSchedule"),
+  {
+    applies: ({ type, amortisation, notionalSchedule }) =>
+      type === "pass-through" && !amortisation && !notionalSchedule,
+    message:
+      "a pass-through with no amortisation is valued as a bullet: set amortisation, which is annuity for most pools",
+  },
+  {
+    applies: ({ type, frequency }) => LEG_KINDS[type] === "floating" && !frequency,
+    message:
+      "a cap or floor with no frequency is valued with annual periods: set frequency, which is mostly quarterly or semiannual",
+  },
+  {
+    applies: ({ type, dayCount }, _, timeline) =>
+      dayCount === "act/act" && LEG_KINDS[type] === "bond" && !isPlain(timeline),
+    message:
+      "act/act is the ISDA rule, but in a bond's terms it mostly means ICMA: for that, set day_count to act/act-icma",
+  },
+  {
+    applies: (trade, { kind }, timeline) =>
+      kind === "partial" && trade.originalNotional === undefined && originalShare(trade, timeline) > 1 + 1e-9,
+    message:
+      "the allowance is a share of the first principal, which is taken from the schedule as if nothing had been prepaid: set original_notional",
+  },
+  {
+    applies: ({ type }, { kind }) => type === "callable-bond" && kind !== "optimal",
+    message: "the prepayment rule takes the place of the issuer's optimal call: for the call, leave prepayment empty",
+  },
+  {
+    applies: ({ type, firstCall, lastExercise, exerciseDates, callStyle, penalty, notice }, { kind }) =>
+      LEG_KINDS[type] === "loan" &&
+      kind === "none" &&
+      (firstCall || penalty || lastExercise || exerciseDates || notice || (callStyle && callStyle !== "dates")),
+    message:
+      "with no prepayment the loan runs to its end, so any first_call, penalty_pct, notice, call_style, exercise_dates or last_exercise is not used: set prepayment, such as optimal",
+  },
+];
+
+/** A field that is given, and not as 0, but is not `needed`. */
+const unused = (field: Field, reason: string, needed: Doubt["applies"]): Doubt => ({
+  applies: (trade, prepayment, timeline) =>
+    trade[field] !== undefined && trade[field] !== 0 && !needed(trade, prepayment, timeline),
+  message: `${FIELDS[field].column} is not used, since ${reason}`,
+});
+
+const dateRule = (field: Field, ...plain: unknown[]): Doubt =>
+  unused(
+    field,
+    "the plain conventions have no real dates: give --conventions and --date",
+    (trade, _, timeline) => !isPlain(timeline) || plain.includes(trade[field]),
+  );
+
+const UNUSED: readonly Doubt[] = [
+  unused(
+    "side",
+    "a cap or floor is bought, or with a negative notional sold",
+    ({ type }) => LEG_KINDS[type] !== "floating",
+  ),
+  unused(
+    "mortgageSpread",
+    "only a prepayment rule that reacts to rates has an incentive",
+    (_, prepayment) => prepayment.kind === "behavioural" && !ignoresRates(prepayment.rule),
+  ),
+  unused("originalNotional", "only partial:N depends on it", (_, { kind }) => kind === "partial"),
+  unused("age", "neither a rule's seasoning nor an allowance depends on it here", (trade, prepayment, { hasDate }) =>
+    prepayment.kind === "behavioural"
+      ? prepayment.rule.seasoningYears
+      : prepayment.kind === "partial" && (!hasDate || (trade.originalNotional === undefined && amortises(trade))),
+  ),
+  unused("currentFixing", "no floating period of the trade has begun", (trade, _, timeline) =>
+    runningPeriod(trade, timeline),
+  ),
+  unused(
+    "notice",
+    "the trade has no right that must be announced",
+    ({ type }) => type !== "swap" && type !== "bond" && LEG_KINDS[type] !== "floating",
+  ),
+  unused(
+    "callStyle",
+    "there is no schedule to list the dates",
+    (trade, { kind }) =>
+      trade.callStyle !== "dates" || !isDebt(trade.type) || kind === "none" || listedSteps(trade).length > 0,
+  ),
+  {
+    applies(trade, _, timeline) {
+      const schedule = trade.notionalSchedule && timeline.schedule(legOf(trade));
+      const last = trade.notionalSchedule?.at(-1);
+      return (
+        schedule && last!.notional !== 0 && stepPeriods(trade, timeline, schedule).at(-1) === schedule.accruals.length
+      );
+    },
+    message: "the last step of the notional_schedule is not used, since no period starts at or after it",
+  },
+  dateRule("dayCount", "act/360", "30/360", "30e/360"),
+  dateRule("calendar"),
+  dateRule("businessDay", "unadjusted"),
+  dateRule("endOfMonth"),
+  dateRule("paymentLag"),
+];
+
+const DOUBTS = [...DEFAULTS, ...UNUSED];
+
+/** Tells `say` of each. The messages are few and fixed, so that a book's can be counted. */
+export function raiseDoubts(trade: Trade, timeline: Timeline, say: (message: string) => void): void {
+  const prepayment = prepaymentOf(trade);
+  for (const { applies, message } of DOUBTS) if (applies(trade, prepayment, timeline)) say(message);
+}

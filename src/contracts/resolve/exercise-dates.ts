@@ -1,0 +1,112 @@
+/** When a trade's right can be used, and at what price. */
+import { knotBelow } from "../../math/interpolation.js";
+import { SAME_TIME, type Schedule, type Timeline } from "../../market/dates/schedule.js";
+import { parseTenor } from "../../market/dates/tenor.js";
+import type { Period } from "../contract.js";
+import { isDebt, legOf } from "../terms.js";
+import type { PriceStep, Trade } from "../trade.js";
+
+export interface ExerciseDate {
+  /** When the decision is due. */
+  readonly time: number;
+  /** When it takes effect, on a business day. */
+  readonly effective: number;
+  /** The day up to which interest is owed. Left out on a coupon date, where none is. */
+  readonly accruedTo?: number;
+  /** Clean, as a share of the balance. */
+  readonly price: number;
+}
+
+type Undecided = Omit<ExerciseDate, "time"> & { readonly notice?: string };
+
+const DAY = 1 / 365;
+/** An American right is looked at this many days apart at most, which costs it under 0.5 bp. */
+const AMERICAN_DAYS = 7;
+
+/** A first period of no more days than this is an accident of the calendar. */
+const TINY_STUB_DAYS = 7;
+
+/** When a right opens by default: at the first payment, unless that only ends a stub of a few days. */
+export function firstPaymentOf({ bounds }: Schedule): number {
+  return bounds.length > 2 && bounds[1] - bounds[0] < (TINY_STUB_DAYS + 0.5) * DAY ? bounds[2] : bounds[1];
+}
+
+/** The dates and prices that a trade lists, if it lists any. */
+export function listedSteps({ callSchedule, putSchedule, exerciseDates, penalty = 0 }: Trade): readonly PriceStep[] {
+  return callSchedule ?? putSchedule ?? exerciseDates?.map((time) => ({ time, price: 1 + penalty })) ?? [];
+}
+
+/** A derivative's right that is given by a tenor is used the spot lag before it, unless the trade says otherwise. */
+const noticeOf = (trade: Trade, timeline: Timeline, text: string): string | undefined =>
+  trade.notice ?? (!isDebt(trade.type) && parseTenor(text) ? timeline.spotNotice : undefined);
+
+/** Days from `from` on, evenly spread over the gaps between the ascending `marks`. */
+function americanDays(from: number, marks: readonly number[]): number[] {
+  const stops = [from, ...marks.filter((mark) => mark > from + DAY / 2)];
+  return stops.slice(1).flatMap((end, i) => {
+    const days = Math.round((end - stops[i]) / DAY);
+    const count = Math.ceil(days / AMERICAN_DAYS);
+    return Array.from({ length: count }, (_, k) => stops[i] + Math.round((k * days) / count) * DAY);
+  });
+}
+
+/**
+ * The dates that are still to come, in order. `periods` are those still open, and `opens` is when the right begins if
+ * the trade names no date. A rule or an allowance acts `onPayments` alone, and has already acted on today's.
+ */
+export function exerciseDatesOf(
+  trade: Trade,
+  timeline: Timeline,
+  periods: readonly Pick<Period, "start" | "end">[],
+  opens: number,
+  onPayments = false,
+): ExerciseDate[] {
+  const { firstCall, lastExercise, penalty = 0 } = trade;
+  const leg = legOf(trade);
+  const listed = listedSteps(trade);
+  const style = listed.length > 0 || trade.callStyle === "american" ? (trade.callStyle ?? "dates") : "coupons";
+  const named = firstCall === undefined ? listed : [{ time: firstCall, price: 1 + penalty }];
+  const steps = named.map(({ time, price }): Undecided => ({
+    effective: timeline.time(time, leg),
+    accruedTo: timeline.time(time, { ...leg, businessDay: "unadjusted" }),
+    price,
+    notice: noticeOf(trade, timeline, time),
+  }));
+  const knots = steps.map(({ effective }) => effective);
+  const from = knots[0] ?? opens;
+  const notice = noticeOf(trade, timeline, named[0]?.time ?? trade.start ?? "0D");
+  const priceAt = (years: number): number => steps[knotBelow(knots, years + SAME_TIME)]?.price ?? 1 + penalty;
+  const decisionFor = (effective: number, given: string | undefined): number =>
+    given === undefined ? effective : timeline.before(effective, given, leg);
+  const end = periods[periods.length - 1].end;
+
+  let candidates: Undecided[] = [];
+  if (style !== "dates") {
+    const earliest = Math.max(from - SAME_TIME, onPayments ? SAME_TIME : 0);
+    for (const { start } of periods) {
+      if (start >= earliest) candidates.push({ effective: start, price: priceAt(start), notice });
+    }
+  }
+  if (!onPayments && steps.length > 0) candidates = [...candidates, ...steps].sort((a, b) => a.effective - b.effective);
+  if (style === "american") {
+    let first = Math.max(from, 0);
+    while (first < end && decisionFor(first, notice) < 0) first += DAY;
+    const days = americanDays(first, [...candidates.map(({ effective }) => effective), end]);
+    const between = days.map((day) => ({ effective: day, accruedTo: day, price: priceAt(day), notice }));
+    candidates = [...candidates, ...between].sort((a, b) => a.effective - b.effective);
+  }
+
+  const last = lastExercise === undefined ? Infinity : timeline.time(lastExercise, leg);
+  // The last exercise may be named by the day of its notice.
+  const byNotice = !candidates.some(({ effective }) => Math.abs(effective - last) < SAME_TIME);
+  const dates: ExerciseDate[] = [];
+  for (const { effective, accruedTo, price, notice: given } of candidates) {
+    const time = decisionFor(effective, given);
+    const late = effective > last + SAME_TIME && !(byNotice && Math.abs(time - last) < SAME_TIME);
+    // Two dates whose notice falls on one business day leave one decision: the earlier date.
+    const repeated = dates.length > 0 && time < dates[dates.length - 1].time + SAME_TIME;
+    if (time >= 0 && effective < end - SAME_TIME && !late && !repeated)
+      dates.push({ time, effective, accruedTo, price });
+  }
+  return dates;
+}

@@ -1,0 +1,149 @@
+/**
+ * A swap as exchanges of known amounts. A period's floating interest, with its balance repaid at the end, is worth a
+ * known amount at its start: the balance itself where one curve projects and discounts. The basis between the curves, a
+ * spread, and the discount over a payment lag are taken from today's market and held fixed, so today's value of every
+ * swap is exact.
+ */
+import { floatingLeg, growth } from "../../market/curves/instruments.js";
+import { knotBelow } from "../../math/interpolation.js";
+import { SAME_TIME, type Schedule, type Timeline } from "../../market/dates/schedule.js";
+import type { Curve, Market } from "../../market/types.js";
+import type { Period } from "../contract.js";
+import { spreadCurve } from "../strips.js";
+import { balancesOf, firstUnpaid, legOf, paysFloating } from "../terms.js";
+import type { Trade } from "../trade.js";
+
+/** A period, or the rest of one, as its receiver sees it: `paid` at its start for `received` at its end. */
+export interface Exchange extends Period {
+  readonly paid: number;
+  readonly received: number;
+}
+
+function floatingScheduleOf(trade: Trade, timeline: Timeline): Schedule {
+  const leg = legOf(trade);
+  return timeline.schedule(leg.kind === "floating" ? leg : floatingLeg(leg, timeline));
+}
+
+/** The floating period that has begun and is not yet paid, if the trade pays or receives its rate. */
+export function runningPeriod(trade: Trade, timeline: Timeline): { readonly ended: boolean } | undefined {
+  if (!paysFloating(trade.type) || trade.start === undefined) return undefined;
+  const schedule = floatingScheduleOf(trade, timeline);
+  const period = firstUnpaid(schedule);
+  const begun = period < schedule.accruals.length && schedule.bounds[period] < 0;
+  return begun ? { ended: schedule.bounds[period + 1] <= 0 } : undefined;
+}
+
+/** The periods of a swap that are still to be paid, numbered from 0. */
+export class SwapLegs {
+  readonly periods: readonly Period[];
+  readonly fixed: Schedule;
+  private readonly floating: Schedule;
+  /** The first unpaid period of each schedule. */
+  private readonly first: number;
+  private readonly firstFloating: number;
+  private readonly discounting: Curve;
+
+  /** `rate` is what the fixed leg pays. */
+  constructor(
+    private readonly trade: Trade,
+    private readonly rate: number,
+    timeline: Timeline,
+    private readonly market: Market,
+  ) {
+    const { bounds, accruals } = (this.fixed = timeline.schedule(legOf(trade)));
+    const first = (this.first = firstUnpaid(this.fixed));
+    this.floating = floatingScheduleOf(trade, timeline);
+    this.firstFloating = firstUnpaid(this.floating);
+    this.discounting = spreadCurve(market.discountCurve, trade.spread ?? 0);
+    const balances = balancesOf(trade, timeline, this.fixed, first);
+    this.periods = accruals.slice(first).map((accrual, i) => ({
+      start: bounds[first + i],
+      end: bounds[first + i + 1],
+      accrual,
+      balance: balances[i],
+    }));
+  }
+
+  /** Period i, entered at `from`: interest runs from then. */
+  exchange(i: number, from = this.periods[i].start): Exchange {
+    const { start, end, balance } = this.periods[i];
+    const accrual = this.periods[i].accrual - (from > start ? this.fixed.accruedTo(this.first + i, from) : 0);
+    const { paid, received } = this.amounts(i, from, accrual);
+    return { start: from, end, accrual, balance, paid: balance * paid, received: balance * received };
+  }
+
+  /** A period that has begun and not ended, with all that it has earned, as an exchange from today. */
+  runningExchange(i: number): Exchange {
+    const { start, end, accrual, balance } = this.periods[i];
+    const { paid, received } = this.amounts(i, start, accrual);
+    const left = accrual - this.fixed.accruedTo(this.first + i, 0);
+    return { start: 0, end, accrual: left, balance, paid: balance * paid, received: balance * received };
+  }
+
+  /** What the receiver nets from a period that has begun, on its payment date. */
+  runningPayment(i: number): { time: number; amount: number } {
+    const { start, accrual, balance } = this.periods[i];
+    const time = this.fixed.payTimes[this.first + i];
+    const { interest, margin } = this.floatingValues(i, start);
+    return { time, amount: balance * (this.rate * accrual - (interest + margin) / this.discounting.discount(time)) };
+  }
+
+  /** The interest that the receiver has earned so far, less what it owes. */
+  get accrued(): number {
+    const { floating, fixed, first, firstFloating, periods } = this;
+    const { currentFixing = 0, floatSpread = 0 } = this.trade;
+    let sum = 0;
+    for (let i = 0, j = firstFloating; i < periods.length && periods[i].start < 0; i++) {
+      const { end, balance } = periods[i];
+      sum += balance * this.rate * fixed.accruedTo(first + i, 0);
+      for (; floating.bounds[j + 1] < end + SAME_TIME; j++) {
+        sum -= balance * (currentFixing + floatSpread) * floating.accruedTo(j, 0);
+      }
+    }
+    return sum;
+  }
+
+  /** On one unit of balance, with the floating rate running from `from`, and paid for then or today. */
+  private amounts(i: number, from: number, accrual: number): Pick<Exchange, "paid" | "received"> {
+    const { curve, discountCurve } = this.market;
+    const { spread = 0, floatSpread = 0 } = this.trade;
+    const { end } = this.periods[i];
+    const payTime = this.fixed.payTimes[this.first + i];
+    const repaid = 1 + this.rate * accrual;
+    const telescopes = from >= 0 && curve === discountCurve && spread === 0 && floatSpread === 0 && payTime === end;
+    if (telescopes) return { paid: 1, received: repaid };
+
+    const { interest, margin, early } = this.floatingValues(i, from);
+    const atPayment = this.discounting.discount(payTime);
+    return {
+      paid: (interest + early + atPayment) / this.discounting.discount(Math.max(from, 0)),
+      received: (repaid * atPayment - (margin - early)) / this.discounting.discount(end),
+    };
+  }
+
+  /**
+   * Today's value of period i's floating payments on one unit from `from` on: the rate's, and the margin's. A margin
+   * that is paid before the period ends is shared between its two ends by nearness, and `early` is the start's share.
+   */
+  private floatingValues(i: number, from: number): { interest: number; margin: number; early: number } {
+    const { floating, market } = this;
+    const { currentFixing = 0, floatSpread = 0 } = this.trade;
+    const { end } = this.periods[i];
+    const values = { interest: 0, margin: 0, early: 0 };
+    const first = Math.max(this.firstFloating, knotBelow(floating.bounds, from + SAME_TIME));
+    for (let j = first; floating.bounds[j + 1] < end + SAME_TIME; j++) {
+      const [start, stop] = [Math.max(from, floating.bounds[j]), floating.bounds[j + 1]];
+      const discount = this.discounting.discount(floating.payTimes[j]);
+      let grown: number;
+      if (start >= 0) grown = growth(market.curve, start, stop);
+      else if (!market.quoted.overnight || stop <= 0) grown = 1 + currentFixing * floating.accruals[j];
+      else grown = (1 + currentFixing * floating.accruedTo(j, 0)) * growth(market.curve, 0, stop);
+      values.interest += (grown - 1) * discount;
+      if (floatSpread === 0) continue;
+      const margin = floatSpread * (floating.accruals[j] - floating.accruedTo(j, start)) * discount;
+      values.margin += margin;
+      values.early += (margin * (end - stop)) / (end - from);
+    }
+    return values;
+  }
+}

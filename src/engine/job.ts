@@ -1,0 +1,133 @@
+/** What a worker is asked and what it answers. All of it is plain data, so that it can cross threads and machines. */
+import type { Sampler } from "../../kernels/random/normals.js";
+import type { Trade } from "../contracts/trade.js";
+import type { Problem } from "../errors.js";
+import type { WalkModel } from "../methods/lattice/walk-lattice.js";
+import type { MarketData, MarketShift } from "../market/types.js";
+import type { Estimate } from "../methods/montecarlo/estimate.js";
+import type { Yields } from "../prepayment/yields.js";
+
+export const MODEL_NAMES = ["hull-white", "cheyette", "swap-stock", "cir++", "bdt", "ho-lee"] as const;
+export const METHODS = ["mc", "pde", "lattice", "lp", "analytic"] as const;
+export const BACKENDS = ["webgpu", "wasm", "tfjs", "gpujs", "reference"] as const;
+
+export type ModelName = (typeof MODEL_NAMES)[number];
+export type Method = (typeof METHODS)[number];
+export type BackendName = (typeof BACKENDS)[number];
+
+export interface ModelSpec {
+  readonly name: ModelName;
+  readonly meanReversion: number;
+  /** A constant normal volatility, in place of a calibration. */
+  readonly sigma?: number;
+  /** Multiplies the number of time steps, in a model whose step is not exact. */
+  readonly stepFactor?: number;
+  /** For `cir++`, whose `sigma` multiplies √x: the mean that x reverts to, and its start. */
+  readonly cirMean?: number;
+  readonly cirStart?: number;
+  /** For `bdt` and `ho-lee`, whose one volatility function serves the whole book. */
+  readonly lattice?: WalkModel;
+  /** If `lattice` was calibrated, to the swaptions that end within so many years. A move then refits it. */
+  readonly latticeYears?: number;
+}
+
+export interface Settings {
+  /** Left out, each trade takes its closed form if it has one, and Monte Carlo if that can value it. */
+  readonly method?: Method;
+  readonly backend: BackendName;
+  readonly paths: number;
+  readonly seed: number;
+  readonly sampler: Sampler;
+  readonly degree: number;
+  readonly controlVariates: boolean;
+}
+
+/** A change of the market under which every trade is valued again. */
+export interface Move {
+  /** Adds `size` to these quotes of the curve and of the discount curve. */
+  readonly quotes?: {
+    readonly size: number;
+    readonly curve: readonly number[];
+    readonly discountCurve: readonly number[];
+  };
+  /** Adds `size` to the whole smile of one point of the cube. */
+  readonly vol?: { readonly size: number; readonly expiry: string; readonly tenor: string };
+  /** Its volatility shifts move `sigma` too, by their mean. */
+  readonly shift?: MarketShift;
+  /** Exercise and step rules are softened, so that differences between such moves are steady. */
+  readonly smooth?: boolean;
+  /** Takes this many times the paths. It must be the same in the moves that `ruleOf` and `from` name. */
+  readonly pathFactor?: number;
+  /** Keeps the exercise rule of this earlier move, in place of fitting its own. */
+  readonly ruleOf?: number;
+  /** The earlier move that this one equals for a trade that it cannot touch. */
+  readonly from?: number;
+}
+
+/** A figure to report: Σ weight · (value under a move). */
+export type Measure = readonly (readonly [move: number, weight: number])[];
+
+export interface Job {
+  readonly market: MarketData;
+  readonly model: ModelSpec;
+  readonly settings: Settings;
+  /** The first is no move at all. */
+  readonly moves: readonly Move[];
+  readonly measures: readonly Measure[];
+  readonly upperBound?: boolean;
+  /** Mortgages get an average life, as pass-throughs always do. */
+  readonly averageLife?: boolean;
+  /** Paths are added until each trade's standard error, per unit of notional, is below this. */
+  readonly tolerance?: number;
+}
+
+export interface Task {
+  /** Checked already. */
+  readonly trades: readonly Trade[];
+  /** Where one trade is shared out, the groups of paths to run: from, and up to. */
+  readonly groups?: readonly [number, number];
+}
+
+/** One trade's results, per unit of notional. */
+export interface Valued {
+  readonly value: Estimate;
+  /** By the job's measures; null where no move could touch the trade. */
+  readonly measures: readonly (Estimate | null)[];
+  readonly method: Method;
+  /** 0 if none were needed. */
+  readonly paths: number;
+  /** The flows alone, and the sign with which the option adds to them. */
+  readonly scheduled: number;
+  readonly position: number;
+  readonly accrued?: number;
+  readonly matured?: true;
+  /** The furthest that its model lies from a volatility that it was fitted to. */
+  readonly miss?: number;
+  /** The furthest that it lies from such a swaption's price, on as much of it as stands for the trade's right. */
+  readonly missValue?: number;
+  /** The most by which optimal exercise can beat the rule that was used. */
+  readonly gap?: Estimate;
+  /** What the right is worth to the borrower, where a servicer makes that differ from what it costs the holder. */
+  readonly owned?: Estimate;
+  /** The spread, on top of the trade's own, at which it is worth its price. */
+  readonly oas?: { readonly value: number; readonly standardError: number };
+  /** Its value at that spread, around which its measures are taken. */
+  readonly atMarket?: number;
+  readonly yields?: Yields;
+  /** Its average life, in years. */
+  readonly life?: { readonly value: number; readonly standardError: number };
+}
+
+/** Either a result for every trade of the task, in order, or why some cannot be valued. */
+export interface Outcome {
+  readonly valued: readonly Valued[];
+  readonly problems: readonly Problem[];
+}
+
+/** Somewhere that tasks run: this thread, a pool of threads, or a cluster. */
+export interface Runner {
+  /** How many tasks are worth having under way at once. */
+  readonly lanes: number;
+  run(job: Job, task: Task): Promise<Outcome>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,66 @@
+import { DeviceLostError } from "../../kernels/device.js";
+import { PathSource } from "../methods/montecarlo/path-source.js";
+import { openBackend, type Drivers } from "./backends.js";
+import type { BackendName, Job, Outcome, Runner, Task } from "./job.js";
+import { valueByParts } from "./value-parts.js";
+import { Valuer } from "./valuer.js";
+
+const DEVICE_RETRIES = 2;
+
+/** Runs tasks on the calling thread, one at a time. It keeps its device, and the last job's markets, between them. */
+export class LocalRunner implements Runner {
+  readonly lanes = 1;
+  private opened: { backend: BackendName; source: PathSource } | undefined;
+  private current: { job: Job; valuer: Valuer } | undefined;
+  private queue: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly drivers: Drivers) {}
+
+  run(job: Job, task: Task): Promise<Outcome> {
+    const outcome = this.queue.then(() => this.attempt(job, task));
+    this.queue = outcome.catch(() => undefined);
+    return outcome;
+  }
+
+  async source(backend: BackendName): Promise<PathSource> {
+    if (this.opened?.backend !== backend) this.closeDevice();
+    this.opened ??= { backend, source: new PathSource((await openBackend(backend, this.drivers)).device) };
+    return this.opened.source;
+  }
+
+  async close(): Promise<void> {
+    await this.queue;
+    this.closeDevice();
+  }
+
+  /** A task depends on nothing but its inputs, so after a lost device it starts again on a new one. */
+  private async attempt(job: Job, task: Task): Promise<Outcome> {
+    if (this.current?.job !== job && JSON.stringify(this.current?.job) !== JSON.stringify(job)) {
+      this.current = { job, valuer: new Valuer(job, () => this.source(job.settings.backend)) };
+    }
+    for (let retries = 0; ; retries++) {
+      try {
+        return await valueByParts(task, (parts) => this.current!.valuer.run(parts));
+      } catch (error) {
+        if (!(error instanceof DeviceLostError)) throw error;
+        this.closeDevice();
+        if (retries < DEVICE_RETRIES) continue;
+        throw new Error(`${error.message}, ${retries + 1} times in a row: try --backend wasm`, { cause: error });
+      }
+    }
+  }
+
+  private closeDevice(): void {
+    this.opened?.source.close();
+    this.opened = undefined;
+  }
+}
+
+/** Keeps its device and compiled kernels from one command to the next, until `end`. */
+export class LastingRunner extends LocalRunner {
+  override async close(): Promise<void> {}
+
+  end(): Promise<void> {
+    return super.close();
+  }
+}

@@ -1,0 +1,90 @@
+import { refitter } from "../methods/lattice/refit.js";
+import { constantNormalVolatility } from "../methods/lattice/walk-lattice.js";
+import { buildCube } from "../market/vols/cube.js";
+import { buildMarket, normalVolQuotes, shifted } from "../market/market.js";
+import { tenorYears } from "../market/dates/tenor.js";
+import type { Cube, CurveQuote, Market, MarketData } from "../market/types.js";
+import { meanOf } from "../math/statistics.js";
+import type { Job, ModelSpec, Move } from "./job.js";
+
+interface Moved {
+  readonly market: Market;
+  readonly spec: ModelSpec;
+}
+
+/** Builds each of a job's moves when it is first needed. Normal volatilities stay at their offsets when a curve moves. */
+export class MovedMarkets {
+  private readonly base: Market;
+  private readonly built = new Map<number, Moved>();
+  private points: { expiry: number; tenor: number }[] | undefined;
+  private refit: ReturnType<typeof refitter> | undefined;
+
+  constructor(private readonly job: Job) {
+    this.base = buildMarket(job.market);
+  }
+
+  at(index: number): Moved {
+    let moved = this.built.get(index);
+    if (!moved) this.built.set(index, (moved = this.build(this.job.moves[index])));
+    return moved;
+  }
+
+  private build({ quotes, vol, shift }: Move): Moved {
+    let market = this.base;
+    let spec = this.job.model;
+    if (quotes) market = { ...buildMarket(this.bumped(quotes)), cube: market.cube };
+    if (vol && market.cube) market = { ...market, cube: this.bumpedCube(market.cube, vol) };
+    if (shift) market = shifted(market, shift);
+    if (shift?.vols && spec.sigma !== undefined) {
+      const mean = meanOf(shift.vols);
+      spec = { ...spec, sigma: Math.max(0, spec.sigma + mean) };
+    }
+    return { market, spec: spec.lattice && (quotes ?? vol ?? shift) ? this.withLattice(spec, market) : spec };
+  }
+
+  /** A lattice follows `sigma`, or the swaptions that it was calibrated to. One given by its numbers keeps them. */
+  private withLattice(spec: ModelSpec, market: Market): ModelSpec {
+    const { sigma, latticeYears } = spec;
+    const lattice = spec.lattice!;
+    if (sigma !== undefined) return { ...spec, lattice: { ...lattice, volatility: [constantNormalVolatility(sigma)] } };
+    if (latticeYears === undefined) return spec;
+    this.refit ??= refitter(lattice, this.job.market, this.base, latticeYears);
+    return { ...spec, lattice: this.refit(market) };
+  }
+
+  private bumped({ size, curve, discountCurve }: NonNullable<Move["quotes"]>): MarketData {
+    const { market } = this.job;
+    const bump = (quotes: readonly CurveQuote[], chosen: readonly number[]): CurveQuote[] =>
+      quotes.map((quote, i) => (chosen.includes(i) ? { ...quote, rate: quote.rate + size } : quote));
+    return {
+      ...market,
+      vols: undefined,
+      curve: bump(market.curve, curve),
+      discountCurve: market.discountCurve && bump(market.discountCurve, discountCurve),
+    };
+  }
+
+  /** The cube is linear in its quotes, so the bump is a cube of its own, of ones and zeros. */
+  private bumpedCube(cube: Cube, { size, ...point }: NonNullable<Move["vol"]>): Cube {
+    this.points ??= cubePoints(this.job.market).map(({ expiry, tenor }) => ({
+      expiry: tenorYears(expiry),
+      tenor: tenorYears(tenor),
+    }));
+    const [expiry, tenor] = [tenorYears(point.expiry), tenorYears(point.tenor)];
+    const bump = buildCube(
+      this.points.map((p) => ({ ...p, offset: 0, vol: Number(p.expiry === expiry && p.tenor === tenor) })),
+    );
+    return {
+      ...cube,
+      normalVol: (e, t, offset) => Math.max(0, cube.normalVol(e, t, offset) + size * bump.normalVol(e, t, 0)),
+    };
+  }
+}
+
+/** Each expiry and tenor that the cube quotes, once. */
+export function cubePoints(data: MarketData): { expiry: string; tenor: string }[] {
+  const points = normalVolQuotes(data).map(
+    ({ expiry, tenor }) => [`${tenorYears(expiry)} ${tenorYears(tenor)}`, { expiry, tenor }] as const,
+  );
+  return [...new Map(points).values()];
+}

@@ -1,0 +1,66 @@
+import type { Trade } from "../contracts/trade.js";
+import type { Drivers } from "./backends.js";
+import type { BackendName, Job, Outcome, Runner } from "./job.js";
+import type { LocalRunner } from "./local-runner.js";
+
+export type Notice = (message: string) => void;
+
+/** Remembers finished tasks, so that a run that was stopped can go on. */
+export interface Checkpoint {
+  /** Is shown every trade, in order, before `resume`. */
+  note(trades: readonly Trade[]): void;
+  /**
+   * Refuses a checkpoint of other inputs. The runner that it returns answers from the checkpoint where it can, and
+   * closing it leaves `runner` open.
+   */
+  resume(runner: Runner): Promise<Runner>;
+}
+
+export interface ClusterRequest {
+  readonly url: string;
+  readonly backend: BackendName | "auto";
+  /** How long Redis, or every worker, may be away. */
+  readonly waitSeconds: number;
+  readonly notice: Notice;
+}
+
+/** Workers that all run one back end. */
+export interface Cluster extends Runner {
+  readonly backend: BackendName;
+}
+
+/** One back end that a worker runs. */
+export interface Offer {
+  readonly backend: BackendName;
+  readonly detail: string;
+  /** It runs on a real GPU. */
+  readonly hardware?: boolean;
+  readonly lanes: number;
+}
+
+export interface Service {
+  /** The one that it would pick for `auto` comes first. */
+  readonly offers: readonly Offer[];
+  readonly notice: Notice;
+  /** Both come from the network. The same job arrives as the same object. */
+  run(backend: BackendName, job: unknown, task: unknown): Promise<Outcome>;
+}
+
+/** What the commands need of the place where they run. A browser has no threads, cluster or checkpoint. */
+export interface Platform {
+  /** @internal Left out of the published types, which must not need the optional packages' own. */
+  readonly drivers: Drivers;
+  /** The threads to use by default. */
+  readonly cores: number;
+  /** @internal A runner on this thread that outlasts each call, in place of a new one. */
+  readonly local?: LocalRunner;
+  threads?(count: number): Promise<Runner>;
+  processes?(count: number): Promise<Runner>;
+  cluster?(request: ClusterRequest): Promise<Cluster>;
+  /** Takes a cluster's tasks until it is closed, and finishes those in hand first. */
+  serve?(url: string, service: Service): Promise<{ readonly name: string; close(): Promise<void> }>;
+  checkpoint?(directory: string, job: Job, notice: Notice): Promise<Checkpoint>;
+}
+
+/** A platform with threads and sockets. */
+export type FullPlatform = Platform & Required<Omit<Platform, "local">>;

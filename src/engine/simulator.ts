@@ -1,0 +1,105 @@
+import { LIMITS } from "../limits.js";
+import { groupsOf } from "../math/groups.js";
+import { BAND, heldFixed } from "../methods/montecarlo/coefficients.js";
+import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
+import { fitStrategies } from "../methods/montecarlo/fit.js";
+import type { PathSource } from "../methods/montecarlo/path-source.js";
+import type { Plan } from "../methods/montecarlo/plan.js";
+import { priceRows, type Pricing } from "../methods/montecarlo/price.js";
+import { polynomialBasis } from "../methods/montecarlo/strategy.js";
+import { meansPrepaid } from "../methods/montecarlo/survival.js";
+import { dualityGap } from "../methods/montecarlo/upper-bound.js";
+import type { Settings, Task } from "./job.js";
+import { isSimulated, type Row } from "./rows.js";
+
+/** An average life is taken on a quarter of its row's paths, and on no fewer than this. */
+const FEWEST_LIFE_PATHS = 1024;
+
+export const pricingOf = ({ paths, seed, sampler, degree, controlVariates }: Settings): Pricing => ({
+  paths,
+  seed,
+  sampler,
+  basis: polynomialBasis(degree, controlVariates),
+});
+
+const plansOf = (rows: readonly Row[]): Plan[] => rows.flatMap(({ route }) => route.plans.map(({ plan }) => plan));
+
+/** Runs rows on one device, as many together as it can. The device is opened only if some row needs it. */
+export class Simulator {
+  private readonly pricing: Pricing;
+
+  constructor(
+    settings: Settings,
+    private readonly source: () => Promise<PathSource>,
+  ) {
+    this.pricing = pricingOf(settings);
+  }
+
+  /** Gives a value to those rows that Monte Carlo must value, each on its own number of paths. */
+  async value(all: readonly Row[], groups?: Task["groups"]): Promise<void> {
+    for (const [paths, rows] of groupsOf(all.filter(isSimulated), (row) => row.paths)) {
+      const [source, pricing] = [await this.source(), { ...this.pricing, paths, groups }];
+      const fitted = rows.filter(({ ruleOf }) => !ruleOf);
+      const bands = fitted.flatMap(({ item, route }) => route.plans.map(() => BAND[item.smooth ? "smooth" : "sharp"]));
+      const found = (await fitStrategies(source, plansOf(fitted), pricing, bands)).values();
+      for (const row of fitted) row.strategies = row.route.plans.map(() => found.next().value!);
+      const strategies = rows.flatMap(({ ruleOf, route, strategies }) =>
+        ruleOf
+          ? route.plans.map(({ plan }, i) =>
+              heldFixed(ruleOf.strategies[i], ruleOf.route.plans[i].plan, plan, pricing.basis),
+            )
+          : strategies,
+      );
+      const means = (await priceRows(source, plansOf(rows), strategies, pricing)).values();
+      for (const row of rows) {
+        const { known, plans } = row.route;
+        const own = plans.map(() => means.next().value!);
+        // The hedge's noise can take a nearly worthless right below nothing. Its error stays as it was.
+        const floored = plans[0].plan.shape.payoff.optimal && !row.item.smooth && !groups;
+        const shortfall = floored ? Math.max(0, -summarise(own[0]).value) : 0;
+        row.owned = own[0].map((mean) => mean + shortfall);
+        row.value = exactly(known + plans[0].weight * shortfall);
+        plans.forEach(({ weight }, i) => addScaled(row.value, own[i], weight));
+      }
+    }
+  }
+
+  /** Likewise, and adds paths to each row until its standard error is within the tolerance. */
+  async valueWithin(tolerance: number, all: readonly Row[], groups?: Task["groups"]): Promise<void> {
+    for (let rows = all; rows.length > 0;) {
+      await this.value(rows, groups);
+      rows = rows.filter((row) => {
+        const excess = summarise(row.value).standardError / tolerance;
+        if (!(excess > 1) || row.paths >= LIMITS.paths) return false;
+        // The error falls at least as fast as the root of the paths, and often faster.
+        row.paths = Math.min(LIMITS.paths, row.paths * 2 ** Math.min(4, Math.ceil(1.5 * Math.log2(excess))));
+        return true;
+      });
+    }
+  }
+
+  /** For each valued row, the mean of Σ weightₖ · (the share prepaid at right k). */
+  async prepaid(weights: ReadonlyMap<Row, readonly number[]>): Promise<Map<Row, Estimate>> {
+    const means = new Map<Row, Estimate>();
+    for (const [paths, rows] of groupsOf([...weights.keys()], (row) => row.paths)) {
+      const found = await meansPrepaid(
+        await this.source(),
+        rows.map(({ route }) => route.plans[0].plan),
+        rows.map(({ strategies }) => strategies[0]),
+        rows.map((row) => weights.get(row)!),
+        { ...this.pricing, paths: Math.max(FEWEST_LIFE_PATHS, Math.ceil(paths / 4)) },
+      );
+      rows.forEach((row, i) => means.set(row, found[i]));
+    }
+    return means;
+  }
+
+  /** The most by which optimal exercise can beat a valued row's rule. */
+  async gap(row: Row): Promise<Estimate> {
+    if (!isSimulated(row)) return exactly(0);
+    return dualityGap(await this.source(), row.route.plans[0].plan, row.strategies[0], {
+      ...this.pricing,
+      paths: row.paths,
+    });
+  }
+}

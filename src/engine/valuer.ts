@@ -1,0 +1,129 @@
+import type { Trade } from "../contracts/trade.js";
+import { InputError, type Problem } from "../errors.js";
+import { LIMITS } from "../limits.js";
+import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
+import type { PathSource } from "../methods/montecarlo/path-source.js";
+import { yieldsOf } from "../prepayment/yields.js";
+import { averageLives } from "./average-life.js";
+import type { Job, Outcome, Task, Valued } from "./job.js";
+import { MissingVolatility } from "../models/definition.js";
+import { adjustedSpreads } from "./oas.js";
+import { isSimulated, RowMaker, type Row } from "./rows.js";
+import { Simulator } from "./simulator.js";
+
+const TOO_LARGE = "its value is too large to compute: check the volatility, the mean reversion and the rates";
+
+/** What an error says is wrong with a trade. Any other error is not the trade's, and is thrown on. */
+export function blamed(trade: Trade, error: unknown): Problem[] {
+  if (!(error instanceof InputError)) throw error;
+  return error.problems.map((problem) =>
+    problem.file || error instanceof MissingVolatility
+      ? problem
+      : { ...trade.source, message: `${trade.id}: ${problem.message}` },
+  );
+}
+
+/** Values one job's tasks. Each stage takes all of a task's trades together, so round trips do not grow with them. */
+export class Valuer {
+  private readonly maker: RowMaker;
+  private readonly simulator: Simulator;
+
+  constructor(
+    private readonly job: Job,
+    source: () => Promise<PathSource>,
+  ) {
+    this.maker = new RowMaker(job);
+    this.simulator = new Simulator(job.settings, source);
+  }
+
+  async run({ trades, groups }: Task): Promise<Outcome> {
+    const { job, maker, simulator } = this;
+    const problems: Problem[] = [];
+    const blame = (trade: Trade, error: unknown): void => void problems.push(...blamed(trade, error));
+    const failed = { valued: [], problems };
+
+    const each = async <T>(make: (trade: Trade, i: number) => Promise<T>): Promise<T[]> => {
+      const made: T[] = [];
+      for (const [i, trade] of trades.entries()) {
+        await make(trade, i).then(
+          (one) => made.push(one),
+          (error) => blame(trade, error),
+        );
+      }
+      return made;
+    };
+
+    const bases = await each((trade) => maker.unmoved(trade));
+    if (problems.length > 0) return failed;
+    // A tolerance sets the paths of a trade's other rows, and a price their spread. Otherwise all go together.
+    const basesFirst = job.tolerance !== undefined || trades.some(({ price }) => price !== undefined);
+    if (basesFirst) await simulator.valueWithin(job.tolerance ?? Infinity, bases, groups);
+    const checkFinite = (estimatesOf: (i: number) => (Estimate | null)[]): void =>
+      trades.forEach((trade, i) => {
+        if (estimatesOf(i).some((one) => one && !one.every(Number.isFinite))) blame(trade, new InputError(TOO_LARGE));
+      });
+    checkFinite((i) => [bases[i].value]);
+    if (problems.length > 0) return failed;
+    const spreads = await adjustedSpreads(trades, bases, maker, simulator, blame);
+    if (problems.length > 0) return failed;
+
+    const books = await each(async (trade, i) => {
+      if (!spreads[i]) return maker.underEachMove(trade, bases[i]);
+      const atMarket = { ...trade, spread: (trade.spread ?? 0) + spreads[i].value };
+      return maker.underEachMove(atMarket, { ...(await maker.unmoved(atMarket)), paths: bases[i].paths });
+    });
+    if (problems.length > 0) return failed;
+    const centres = books.map(([centre]) => centre);
+    const unvalued = basesFirst ? centres.filter((centre, i) => centre !== bases[i]) : centres;
+    await simulator.value([...unvalued, ...books.flatMap((rows) => this.movedRows(rows))], groups);
+    const measures = books.map((rows) => this.measuresOf(rows));
+    checkFinite((i) => [bases[i].value, ...measures[i]]);
+    if (problems.length > 0) return failed;
+
+    const lives = await averageLives(trades, centres, job, simulator);
+    const valued: Valued[] = [];
+    for (const [i, base] of bases.entries()) {
+      const { route, value, paths } = base;
+      const { option, accrued, matured } = base.item.contract;
+      const bounded = job.upperBound && (option?.policy.kind === "optimal" || option?.policy.kind === "partial");
+      valued.push({
+        value,
+        measures: measures[i],
+        method: route.method,
+        paths: isSimulated(base) ? paths : 0,
+        scheduled: route.scheduled,
+        position: option?.position ?? 0,
+        accrued,
+        matured,
+        miss: route.miss?.vol,
+        missValue: route.miss?.value,
+        gap: bounded ? await simulator.gap(base) : undefined,
+        owned: bounded && option.net ? base.owned : undefined,
+        life: lives[i],
+        oas: spreads[i],
+        atMarket: spreads[i] && summarise(centres[i].value).value,
+        yields: spreads[i] && yieldsOf(trades[i], job.market, base.item.market),
+      });
+    }
+    return { valued, problems };
+  }
+
+  /** A trade's rows other than the first, each once, and with its paths set from the first's. */
+  private movedRows(rows: readonly Row[]): Row[] {
+    const moved = new Set<Row>();
+    this.job.moves.forEach(({ pathFactor = 1 }, move) => {
+      if (rows[move] === rows[0]) return;
+      rows[move].paths = Math.min(LIMITS.paths, rows[0].paths * pathFactor);
+      moved.add(rows[move]);
+    });
+    return [...moved];
+  }
+
+  private measuresOf(rows: readonly Row[]): (Estimate | null)[] {
+    return this.job.measures.map((terms) =>
+      terms.every(([move]) => rows[move] === rows[terms[0][0]])
+        ? null
+        : terms.reduce((sum, [move, weight]) => addScaled(sum, rows[move].value, weight), exactly(0)),
+    );
+  }
+}

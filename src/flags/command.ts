@@ -1,0 +1,34 @@
+import type { Text } from "../io/writers/file.js";
+import type { Args, Flags } from "./args.js";
+
+/** What a command gives back, in every form that can be asked for. */
+export interface Output<Result extends object = object> {
+  /** What `--json` prints. Its `warnings` also go to standard error. */
+  readonly result: Result & { readonly warnings?: readonly string[]; readonly unused?: readonly string[] };
+  /** For the terminal. */
+  text(): string;
+  csv(): Text;
+  /** What `--out FILE.json` holds, where that is not `result`. */
+  jsonFile?(): Text;
+  /** The text of `result.trades`, without its brackets, where that list is too long to hold. */
+  readonly trades?: Text;
+  /** What a report shows beside `result`. */
+  readonly reported?: object;
+  /** The command ran, and what it checked is wrong. */
+  readonly failed?: boolean;
+}
+
+export interface Command {
+  readonly name: string;
+  readonly summary: string;
+  /** Each is the arguments after the command's name, and what they do. */
+  readonly examples: readonly (readonly [string, string])[];
+  /** By the heading that `--help` lists them under. */
+  readonly flags: Readonly<Record<string, Flags>>;
+  /** Shared flags that change nothing here. They get a warning, so that one set of flags can serve a whole script. */
+  readonly idle?: Flags;
+  /** It may compute for long without a pause in which a handler could hear Ctrl-C. */
+  readonly blocking?: true;
+  /** Loaded only for the command that runs. */
+  load(): Promise<{ run(args: Args): Promise<Output | undefined> }>;
+}

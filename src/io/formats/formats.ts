@@ -1,0 +1,40 @@
+import { LIMITS } from "../../limits.js";
+import { allBytes, firstBytes, refuseFile } from "./bytes.js";
+import { delimitedSheets } from "./delimited.js";
+import { jsonSheets } from "./json-sheets.js";
+import type { ReadOptions } from "../read-options.js";
+import type { Sheet } from "./sheet.js";
+import { textChunks, utf16Of } from "./text.js";
+
+/** How files that cannot be read begin. */
+const FOREIGN: readonly (readonly [string, string])[] = [
+  ["\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password"],
+  ["%PDF", "a PDF"],
+  ["\x1f\x8b", "compressed with gzip"],
+  ["PAR1", "a Parquet file"],
+  ["{\\rtf", "rich text"],
+  ["\xff\xfe\0\0", "UTF-32 text"],
+];
+
+/** The tables that a file may hold. Its content tells its format, whatever its name. */
+export async function sheetsOf(file: string, options: ReadOptions): Promise<Sheet[]> {
+  const refuse = (what: string): never => refuseFile(file, `it is ${what}: save it as CSV, xlsx or JSON`);
+  const bytes = await firstBytes(file);
+  const magic = bytes.toString("latin1", 0, 8);
+  if (magic.startsWith("PK\x03\x04")) return (await import("./xlsx.js")).xlsxSheets(file, await allBytes(file));
+  for (const [start, what] of FOREIGN) if (magic.startsWith(start)) refuse(what);
+
+  const head = new TextDecoder(utf16Of(bytes) ?? "utf-8").decode(bytes.subarray(0, 2 ** 16)).trimStart();
+  if (head === "" && bytes.length < 2 ** 16) refuseFile(file, "the file is empty");
+  if (/^<(\?xml|!doctype|html|table)/i.test(head)) refuse("XML or HTML");
+  if (/^((\/\/|```).*\s+|\/\*[^]*?\*\/\s*)[[{]/.test(head))
+    refuseFile(file, "JSON allows no comment or code fence: remove it", 1);
+  if (!/^(\{|\[\s*[[\]{])/.test(head)) return delimitedSheets(file, head, options);
+  let text = "";
+  for await (const chunk of textChunks(file, options, LIMITS.wholeFileBytes)) text += chunk;
+  try {
+    return jsonSheets(file, text);
+  } catch (error) {
+    return error instanceof RangeError ? refuseFile(file, "its JSON is nested too deeply") : Promise.reject(error);
+  }
+}

@@ -1,0 +1,135 @@
+/**
+ * Loan records straight from the bytes of a clean CSV file, without a string for each cell. A line that is anything
+ * but plain is left to the general reader, so both give the same records.
+ */
+import { HASH_START, hashStep } from "../table/id-set.js";
+
+/** What a column holds. The three numbers come first, and index `LoanBuffer.numbers`. */
+export enum Role {
+  Balance,
+  Prepaid,
+  Rate,
+  Loan,
+  Period,
+  Unread,
+}
+
+const LINE_FEED = 10;
+const RETURN = 13;
+const SPACE = 32;
+const QUOTE = 34;
+const MINUS = 45;
+const ZERO = 48;
+const TILDE = 126;
+/** Up to 15 digits are a whole number that a double holds exactly, so one division rounds as `Number` does. */
+const MAX_DIGITS = 15;
+const POWERS_OF_TEN = Float64Array.from({ length: MAX_DIGITS + 1 }, (_, n) => Number(`1e${n}`));
+/** A period is spelt in the 13 characters from `-` to `9`, so 13 of them make an exact key. */
+const PERIOD_BASE = 14;
+const MAX_PERIOD_CHARACTERS = 13;
+const PERIOD_SLOTS = 4096;
+
+export interface Layout {
+  readonly roles: Uint8Array;
+  readonly separator: number;
+  /** A byte that no line holds, where the decimal mark is not known. */
+  readonly decimalMark: number;
+  /** The period that a text means, or undefined. */
+  periodOf(text: string): number | undefined;
+}
+
+/** Records as they are written, before units are applied. */
+export class LoanBuffer {
+  count = 0;
+  readonly loan: Uint32Array;
+  readonly period: Int32Array;
+  readonly numbers: readonly Float64Array[];
+
+  constructor(readonly capacity: number) {
+    this.loan = new Uint32Array(capacity);
+    this.period = new Int32Array(capacity);
+    this.numbers = [0, 1, 2].map(() => new Float64Array(capacity));
+  }
+}
+
+export class LoanScanner {
+  private readonly periodKeys = new Float64Array(PERIOD_SLOTS);
+  private readonly periods = new Int32Array(PERIOD_SLOTS);
+
+  constructor(private readonly layout: Layout) {}
+
+  /**
+   * Adds the plain lines from `from` on to `out`, and returns where the first line that it did not add starts.
+   * The byte before `end` is a line feed.
+   */
+  scan(bytes: Buffer, from: number, end: number, out: LoanBuffer): number {
+    const { roles, separator, decimalMark } = this.layout;
+    const { loan, period, numbers, capacity } = out;
+    // Locals are much quicker in the loop than imports and enum members.
+    const { Rate, Loan, Period } = Role;
+    const [hashStart, hashNext] = [HASH_START, hashStep];
+    const last = roles.length - 1;
+    let line = from;
+    let count = out.count;
+    lines: for (; line < end && count < capacity; count++) {
+      let at = line;
+      for (let column = 0; column <= last; column++, at++) {
+        const role: Role = roles[column];
+        const quoted = bytes[at] === QUOTE;
+        const start = quoted ? ++at : at;
+        let byte = bytes[at];
+        if (role <= Rate) {
+          const negative = byte === MINUS;
+          if (negative) byte = bytes[++at];
+          const first = at;
+          let value = 0;
+          for (; (byte - ZERO) >>> 0 < 10; byte = bytes[++at]) value = 10 * value + (byte - ZERO);
+          let digits = at - first;
+          if (byte === decimalMark) {
+            const mark = at;
+            for (byte = bytes[++at]; (byte - ZERO) >>> 0 < 10; byte = bytes[++at]) value = 10 * value + (byte - ZERO);
+            digits += at - mark - 1;
+            value =
+              digits <= MAX_DIGITS
+                ? value / POWERS_OF_TEN[at - mark - 1]
+                : Number(bytes.toString("latin1", first, at).replace(",", "."));
+          } else if (digits > MAX_DIGITS) break lines;
+          if (digits === 0 || digits > 2 * MAX_DIGITS) break lines;
+          numbers[role][count] = negative ? -value : value;
+        } else if (role === Loan) {
+          let hash = hashStart;
+          for (; byte >= SPACE && byte <= TILDE && byte !== separator && byte !== QUOTE; byte = bytes[++at])
+            hash = hashNext(hash, byte);
+          if (at === start || bytes[start] === SPACE || bytes[at - 1] === SPACE) break lines;
+          loan[count] = hash;
+        } else if (role === Period) {
+          let key = 0;
+          let slot = 0;
+          for (; (byte - MINUS) >>> 0 < PERIOD_BASE - 1; byte = bytes[++at]) {
+            key = PERIOD_BASE * key + (byte - MINUS + 1);
+            slot = (37 * slot + byte) & (PERIOD_SLOTS - 1);
+          }
+          if (at === start || at - start > MAX_PERIOD_CHARACTERS) break lines;
+          if (this.periodKeys[slot] !== key) {
+            const meaning = this.layout.periodOf(bytes.toString("latin1", start, at));
+            if (meaning === undefined) break lines;
+            this.periodKeys[slot] = key;
+            this.periods[slot] = meaning;
+          }
+          period[count] = this.periods[slot];
+        } else {
+          while (byte !== separator && byte !== QUOTE && byte !== LINE_FEED && byte !== RETURN) byte = bytes[++at];
+        }
+        if (quoted) {
+          if (byte !== QUOTE) break lines;
+          byte = bytes[++at];
+        }
+        if (column === last && byte === RETURN) byte = bytes[++at];
+        if (byte !== (column === last ? LINE_FEED : separator)) break lines;
+      }
+      line = at;
+    }
+    out.count = count;
+    return line;
+  }
+}

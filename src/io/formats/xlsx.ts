@@ -1,0 +1,188 @@
+/**
+ * Workbooks as rows. A cell's number format matters here: 4.25% is stored as 0.0425 and a date as a count of days,
+ * and only the format tells either from a plain number. The maintained readers on npm do not hand it over.
+ */
+import { unzipSync } from "fflate";
+import { Parser } from "htmlparser2";
+import { InputError } from "../../errors.js";
+import { LIMITS } from "../../limits.js";
+import { formatDate } from "../../market/dates/dates.js";
+import { rounded } from "../../math/rounding.js";
+import { mebibytes, refuseFile } from "./bytes.js";
+import { SERIAL_OF_1970 } from "../table/date-text.js";
+import { inChunks, type Cell, type Row, type Sheet } from "./sheet.js";
+
+type Attributes = Record<string, string | undefined>;
+type Look = "percent" | "date" | "number";
+
+const MAX_COLUMNS = 16_384;
+const LAST_SERIAL = 2_958_465;
+const DAYS_FROM_1900_TO_1904 = 1462;
+const SLICE_BYTES = 2 ** 20;
+
+/** Calls `visit` as each element closes, with its own text and the name of the one that holds it. */
+function eachElement(
+  xml: Uint8Array | undefined,
+  visit: (name: string, attributes: Attributes, text: string, parent?: string) => void,
+): void {
+  const open: { name: string; attributes: Attributes; text: string }[] = [];
+  const parser = new Parser(
+    {
+      onopentag: (name, attributes) => open.push({ name: name.slice(name.indexOf(":") + 1), attributes, text: "" }),
+      ontext(text) {
+        if (open.length > 0) open[open.length - 1].text += text;
+      },
+      onclosetag(name, implied) {
+        const element = open.pop();
+        if (ended && implied) throw new Error(`<${name}> is not closed`);
+        if (element) visit(element.name, element.attributes, element.text, open.at(-1)?.name);
+      },
+    },
+    { xmlMode: true },
+  );
+  let ended = false;
+  const decoder = new TextDecoder();
+  for (let at = 0; xml && at < xml.length; at += SLICE_BYTES)
+    parser.write(decoder.decode(xml.subarray(at, at + SLICE_BYTES), { stream: true }));
+  ended = true;
+  parser.end();
+}
+
+/** ECMA-376's built-in formats 9 and 10 are percentages; the ranges below are dates, Asian ones included. */
+function lookOf(id: number, code: string | undefined): Look {
+  if (code === undefined) {
+    const date = (id >= 14 && id <= 17) || id === 22 || (id >= 27 && id <= 36) || (id >= 50 && id <= 58);
+    return date ? "date" : id === 9 || id === 10 ? "percent" : "number";
+  }
+  const symbols = code.replace(/"[^"]*"|[\\_*].|\[[^\]]*\]/g, "");
+  return symbols.includes("%") ? "percent" : /[dy]|mmm/i.test(symbols) ? "date" : "number";
+}
+
+function looksOf(styles: Uint8Array | undefined): Look[] {
+  const codes = new Map<number, string | undefined>();
+  const looks: Look[] = [];
+  eachElement(styles, (name, { numFmtId = "0", formatCode }, _, parent) => {
+    if (name === "numFmt" && parent === "numFmts") codes.set(+numFmtId, formatCode);
+    if (name === "xf" && parent === "cellXfs") looks.push(lookOf(+numFmtId, codes.get(+numFmtId)));
+  });
+  return looks;
+}
+
+const unescaped = (text: string): string =>
+  text.replace(/_x([\da-f]{4})_/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
+
+function sharedStrings(xml: Uint8Array | undefined): string[] {
+  const strings: string[] = [];
+  let runs = "";
+  eachElement(xml, (name, _, text, parent) => {
+    if (name === "t" && parent !== "rPh") runs += text;
+    if (name !== "si") return;
+    strings.push(unescaped(runs));
+    runs = "";
+  });
+  return strings;
+}
+
+interface Workbook {
+  readonly strings: readonly string[];
+  readonly looks: readonly Look[];
+  readonly serialOf1970: number;
+}
+
+function cellOf(
+  { t: type = "n", s: style = "0" }: Attributes,
+  text: string,
+  { strings, looks, serialOf1970 }: Workbook,
+): Cell {
+  if (text === "") return "";
+  if (type === "s") return strings[+text] ?? "#REF!";
+  if (type === "b") return text === "1" ? "true" : "false";
+  const value = Number(text);
+  if (type !== "n" || !Number.isFinite(value)) return unescaped(text);
+  if (looks[+style] === "percent") return `${rounded(100 * value, 15)}%`;
+  return looks[+style] === "date" && value >= 0 && value <= LAST_SERIAL
+    ? formatDate(Math.floor(value) - serialOf1970)
+    : value;
+}
+
+function rowsOf(xml: Uint8Array, workbook: Workbook): Row[] {
+  const rows: Row[] = [];
+  let cells: Cell[] = [];
+  let column = 0;
+  let value: string | undefined;
+  let formula = false;
+  eachElement(xml, (name, attributes, text, parent) => {
+    if (name === "v" || (name === "t" && parent !== "rPh")) value = (value ?? "") + text;
+    if (name === "f") formula = true;
+    if (name === "c") {
+      const letters = /^[A-Z]+/.exec(attributes.r ?? "")?.[0];
+      column = letters ? [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0) : column + 1;
+      if (column > MAX_COLUMNS) throw new Error("a cell lies beyond the last column");
+      const unsaved = formula && !value && attributes.t !== "str";
+      const cell = unsaved ? "a formula with no saved value" : cellOf(attributes, value ?? "", workbook);
+      if (cell !== "") {
+        while (cells.length < column) cells.push("");
+        cells[column - 1] = cell;
+      }
+      [value, formula] = [undefined, false];
+    }
+    if (name === "row") {
+      rows.push({ number: Number(attributes.r) || (rows.at(-1)?.number ?? 0) + 1, cells });
+      [cells, column] = [[], 0];
+    }
+  });
+  return rows;
+}
+
+/** The visible sheets of a workbook. */
+export function xlsxSheets(file: string, bytes: Uint8Array): Sheet[] {
+  function unlessDamaged<T>(read: () => T): T {
+    try {
+      return read();
+    } catch (error) {
+      if (error instanceof InputError) throw error;
+      return refuseFile(file, `the workbook is damaged (${(error as Error).message}): save it again`);
+    }
+  }
+  let unpacked = 0;
+  const parts: Record<string, Uint8Array | undefined> = unlessDamaged(() =>
+    unzipSync(bytes, {
+      filter({ name, originalSize }) {
+        if (!/^xl\/.*\.(xml|rels)$/.test(name)) return false;
+        unpacked += originalSize;
+        if (unpacked > LIMITS.unpackedBytes)
+          refuseFile(file, `it unpacks to more than the limit of ${mebibytes(LIMITS.unpackedBytes)}: save it as CSV`);
+        return true;
+      },
+    }),
+  );
+  if (!parts["xl/workbook.xml"])
+    refuseFile(file, "it is a zip archive, but not an xlsx workbook: save the table as xlsx or CSV");
+  return unlessDamaged(() => {
+    const targets = new Map<string | undefined, string>();
+    eachElement(parts["xl/_rels/workbook.xml.rels"], (_, { Id, Target = "" }) =>
+      targets.set(Id, Target.startsWith("/") ? Target.slice(1) : `xl/${Target}`),
+    );
+    const workbook = {
+      strings: sharedStrings(parts["xl/sharedStrings.xml"]),
+      looks: looksOf(parts["xl/styles.xml"]),
+      serialOf1970: SERIAL_OF_1970,
+    };
+    const sheets: Sheet[] = [];
+    eachElement(parts["xl/workbook.xml"], (name, attributes) => {
+      if (name === "workbookPr" && /^(1|true)$/.test(attributes.date1904 ?? ""))
+        workbook.serialOf1970 -= DAYS_FROM_1900_TO_1904;
+      if (name !== "sheet" || (attributes.state ?? "visible") !== "visible") return;
+      const id = Object.entries(attributes).find(([key]) => key.endsWith(":id"))?.[1];
+      const xml = parts[targets.get(id) ?? ""];
+      if (!xml) throw new Error(`the sheet ${attributes.name} is missing`);
+      let rows: Row[] | undefined;
+      sheets.push({
+        format: "xlsx",
+        name: attributes.name,
+        rows: () => inChunks((rows ??= unlessDamaged(() => rowsOf(xml, workbook)))),
+      });
+    });
+    return sheets;
+  });
+}

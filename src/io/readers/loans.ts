@@ -1,0 +1,209 @@
+import { isAscii } from "node:buffer";
+import type { LoanRecords } from "../../contracts/loan-records.js";
+import { LIMITS } from "../../limits.js";
+import { HUGE_RATE, percent, TINY_RATE } from "../../market/sizes.js";
+import { medianOf } from "../../math/statistics.js";
+import { byteChunks, firstBytes, refuseFile } from "../formats/bytes.js";
+import { Cells, MULTIPLES, PER_UNIT } from "../table/cells.js";
+import { parseWrittenMonth } from "../table/date-text.js";
+import type { Column, TableSpec } from "../table/header.js";
+import { HASH_START, hashEnd, hashStep } from "../table/id-set.js";
+import { LoanBuffer, LoanScanner, Role } from "../formats/loan-bytes.js";
+import { Problems } from "../table/problems.js";
+import { INCENTIVE } from "./bins.js";
+import type { ReadOptions } from "../read-options.js";
+import type { Row } from "../formats/sheet.js";
+import { openTable, type Table } from "../table/table.js";
+import { utf16Of } from "../formats/text.js";
+
+type Key = "loan" | "period" | "balance" | "prepaid" | "incentive" | "contract";
+
+const LOANS: TableSpec<Key> = {
+  what: "a file of loan records",
+  past: true,
+  maxRows: Infinity,
+  columns: {
+    loan: { names: "loan_id loan_number loan_sequence_number loan id", kind: "text", required: true },
+    period: { names: "period reporting_period monthly_reporting_period month date", kind: "time", required: true },
+    balance: {
+      names: "starting_balance start_balance beginning_balance opening_balance balance",
+      kind: "number",
+      required: true,
+    },
+    prepaid: {
+      names: "prepaid_amount prepayment_amount prepaid prepayment prepayments",
+      kind: "number",
+      required: true,
+    },
+    incentive: INCENTIVE,
+    contract: { names: "rate_pct contract_rate note_rate interest_rate coupon", kind: "rate" },
+  },
+};
+
+const CHUNK_RECORDS = 2 ** 15;
+const LINE_FEED = 10;
+
+function periodOf(cells: Cells, row: Row, column: Column): number | undefined {
+  const cell = cells.cell(row, column);
+  if (cell === undefined) return undefined;
+  if (/^\d{1,4}(\.0+)?$/.test(String(cell))) return Number(cell);
+  const month = parseWrittenMonth(String(cell), cells.style.lastYear);
+  if (month !== undefined) return month;
+  const date = cells.date(row, column, cell, "a month such as 2024-03, a date, or the number of a period");
+  return date === undefined ? undefined : Number(date.slice(0, 4) + date.slice(5, 7));
+}
+
+/** Gathers records from bytes or from rows, and hands them over in chunks. */
+class Gatherer {
+  private buffer = new LoanBuffer(CHUNK_RECORDS);
+  private readonly numbers: readonly Column[];
+  private readonly rateKind: LoanRecords["rateKind"];
+  private checked = false;
+
+  constructor(private readonly table: Table<Key>) {
+    const { balance, prepaid, incentive, contract } = table.columns;
+    const rate =
+      incentive ??
+      contract ??
+      refuseFile(table.file, "expected a column incentive_pct, or rate_pct", table.header.row.number || undefined);
+    const requiring = (column: Column, required: boolean): Column => ({
+      ...column,
+      spec: { ...column.spec, required },
+    });
+    this.numbers = [requiring(balance!, false), prepaid!, requiring(rate, true)];
+    this.rateKind = incentive ? "incentive" : "contract";
+  }
+
+  get isFull(): boolean {
+    return this.buffer.count === this.buffer.capacity;
+  }
+
+  /** Whatever has been gathered, unless there has been a problem. */
+  *take(): Generator<LoanRecords> {
+    const { count, capacity, loan, period, numbers } = this.buffer;
+    if (count === 0) return;
+    this.buffer = new LoanBuffer(capacity);
+    const [balance, prepaid, rate] = numbers.map((values) => values.subarray(0, count));
+    if (!this.checked && this.table.problems.raised === 0) this.checkSize(rate);
+    this.checked = true;
+    for (let i = 0; i < count; i++) loan[i] = hashEnd(loan[i]);
+    if (this.table.problems.raised > 0) return;
+    yield {
+      loan: loan.subarray(0, count),
+      period: period.subarray(0, count),
+      balance,
+      prepaid,
+      rate,
+      rateKind: this.rateKind,
+    };
+  }
+
+  private checkSize(rates: Float64Array): void {
+    const sizes = Array.from(rates, Math.abs);
+    const typical = medianOf(sizes);
+    const small = typical > 0 && sizes.every((size) => size < TINY_RATE);
+    if (!small && typical <= HUGE_RATE) return;
+    const message = `a typical size of ${percent(typical)} looks a hundred times too ${small ? "small" : "large"}: end the column's name in its unit, _pct, _bp or _decimal`;
+    this.table.problems.doubt([{ column: this.numbers[Role.Rate].title, strong: !small, message }]);
+  }
+
+  addRow(row: Row): void {
+    const { cells, columns } = this.table;
+    const { buffer } = this;
+    const at = buffer.count++;
+    const id = cells.text(row, columns.loan) ?? "";
+    let hash = HASH_START;
+    for (let i = 0; i < id.length; i++) hash = hashStep(hash, id.charCodeAt(i));
+    buffer.loan[at] = hash;
+    buffer.period[at] = periodOf(cells, row, columns.period!) ?? 0;
+    this.numbers.forEach((column, role) => {
+      const nonePrepaid = role === Role.Prepaid && /^\s*-?\s*$/.test(String(row.cells[column.index] ?? ""));
+      buffer.numbers[role][at] = nonePrepaid ? 0 : (cells.number(row, column) ?? NaN);
+    });
+  }
+
+  /** Returns the number of the last row that it read, if the rest is for the general reader. */
+  async *fromBytes(): AsyncGenerator<LoanRecords, number | undefined> {
+    const { file, sheet, header, columns, cells, holdsData } = this.table;
+    const unit = cells.style.unitOf(this.numbers[Role.Rate]);
+    const scaled = this.numbers.some((column) => MULTIPLES[column.unit ?? ""]);
+    const { separator } = sheet;
+    if (!separator || !/^[,;|\t]$/.test(separator) || !unit || scaled || utf16Of(await firstBytes(file)))
+      return header.lastRow;
+
+    const roles = new Uint8Array(header.row.cells.length).fill(Role.Unread);
+    [...this.numbers, columns.loan!, columns.period!].forEach(({ index }, role) => (roles[index] = role));
+    const mark = { point: ".", comma: ",", unknown: separator }[cells.style.decimalMark ?? "unknown"];
+    const scanner = new LoanScanner({
+      roles,
+      separator: separator.charCodeAt(0),
+      decimalMark: mark === separator ? -1 : mark.charCodeAt(0),
+      periodOf: (text) =>
+        periodOf(
+          new Cells(cells.style, new Problems(file, {})),
+          { number: 0, cells: [text] },
+          { ...columns.period!, index: 0 },
+        ),
+    });
+    const perUnit = PER_UNIT[unit];
+    let number = 0;
+    let rest: Buffer = Buffer.alloc(0);
+    for await (const chunk of byteChunks(file)) {
+      const bytes = Buffer.concat([rest, chunk]);
+      const end = bytes.lastIndexOf(LINE_FEED) + 1;
+      rest = bytes.subarray(end);
+      for (let at = 0; at < end;) {
+        const { buffer } = this;
+        const before = buffer.count;
+        if (number >= header.lastRow) at = scanner.scan(bytes, at, end, buffer);
+        divide(buffer.numbers[Role.Rate], before, buffer.count, perUnit);
+        number += buffer.count - before;
+        if (at < end && !this.isFull) {
+          const next = bytes.indexOf(LINE_FEED, at) + 1;
+          const cells = simpleCells(bytes.subarray(at, next), separator, number < header.lastRow);
+          if (!cells) return Math.max(number, header.lastRow);
+          const row = { number: ++number, cells };
+          if (number > header.lastRow && holdsData(row)) this.addRow(row);
+          at = next;
+        }
+        if (this.isFull) yield* this.take();
+      }
+      if (rest.length > LIMITS.lineCharacters) return Math.max(number, header.lastRow);
+    }
+    const last = simpleCells(rest, separator, false);
+    if (!last || number <= header.lastRow) return Math.max(number, header.lastRow);
+    const row = { number: number + 1, cells: last };
+    if (holdsData(row)) this.addRow(row);
+    return undefined;
+  }
+}
+
+/** The cells of a line, unless it needs the general reader's knowledge of quotes, line ends or code pages. */
+function simpleCells(line: Buffer, separator: string, anyEncoding: boolean): string[] | undefined {
+  if (!anyEncoding && !isAscii(line)) return undefined;
+  const text = line.toString("latin1").replace(/^\xef\xbb\xbf|\r?\n$/g, "");
+  const cells = text.split(separator).map((cell) => cell.replace(/^"(.*)"$/, "$1"));
+  return cells.some((cell) => /["\r]/.test(cell)) ? undefined : cells;
+}
+
+function divide(values: Float64Array, from: number, to: number, divisor: number): void {
+  for (let i = from; i < to; i++) values[i] /= divisor;
+}
+
+/**
+ * Loan-by-month records, in chunks that the caller may keep. Whether a record makes sense, such as more prepaid than
+ * owed, is for the fit to count. After a bad row it yields no more, reads on to list the others, and then throws.
+ */
+export async function* streamLoans(file: string, options: ReadOptions = {}): AsyncGenerator<LoanRecords> {
+  const table = await openTable(file, LOANS, options);
+  const gatherer = new Gatherer(table);
+  const after = yield* gatherer.fromBytes();
+  for await (const rows of after === undefined ? [] : table.rows(after)) {
+    for (const row of rows) {
+      gatherer.addRow(row);
+      if (gatherer.isFull) yield* gatherer.take();
+    }
+  }
+  yield* gatherer.take();
+  table.problems.throwIfAny();
+}

@@ -1,0 +1,42 @@
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { dirname, relative, resolve } from "node:path";
+import { LIMITS } from "../../limits.js";
+
+/** `fit.json`, or `fit.json#step` for one of its models. */
+export const MODEL_REFERENCE = /^(.+\.json)(?:#(\w+))?$/i;
+
+const VERSION = 1;
+
+interface ModelFile {
+  readonly version?: unknown;
+  readonly rule?: unknown;
+  readonly models?: Record<string, { readonly rule?: unknown } | undefined>;
+}
+
+/** Inputs that no flag names, which a report must record too. */
+export const modelFilesRead = new Set<string>();
+
+/** The rule in a file that `fit-prepayment` wrote. A relative path is sought beside the portfolio, then from here. */
+export function ruleInModelFile(reference: string, portfolio: string): { rule: string } | { problem: string } {
+  const [, name, model] = MODEL_REFERENCE.exec(reference)!;
+  const path = [resolve(dirname(portfolio), name), resolve(name)].find((candidate) => existsSync(candidate));
+  if (!path) return { problem: `there is no model file ${name}, beside the portfolio or in the working folder` };
+  let content: ModelFile | undefined;
+  try {
+    const stats = statSync(path);
+    if (stats.isFile() && stats.size <= LIMITS.wholeFileBytes)
+      content = JSON.parse(readFileSync(path, "utf8").trim()) as ModelFile;
+  } catch {
+    return { problem: `the model file ${name} cannot be read as JSON` };
+  }
+  if (typeof content?.version === "number" && content.version > VERSION) {
+    return {
+      problem: `the model file ${name} has version ${content.version}, and this ratepath reads up to ${VERSION}`,
+    };
+  }
+  modelFilesRead.add(relative(".", path));
+  const rule = model ? content?.models?.[model]?.rule : (content?.rule ?? content?.models?.logistic?.rule);
+  return typeof rule === "string"
+    ? { rule }
+    : { problem: `${name} holds no ${model ?? "fitted"} rule: write it with fit-prepayment --out` };
+}

@@ -1,0 +1,51 @@
+/** Numbers as people write them. */
+import type { DecimalMark, RateUnit } from "../read-options.js";
+
+export const CURRENCIES = "usd|eur|gbp|chf|jpy|dkk|sek|nok|pln|cad|aud";
+
+interface WrittenNumber {
+  /** What it is where the decimal mark is a point, and where it is a comma. They differ only for the likes of 1,234. */
+  readonly point: number;
+  readonly comma: number;
+  /** The decimal mark that it shows its writer to use. */
+  readonly shows?: DecimalMark;
+  /** Its only mark, where that could be either kind. */
+  readonly lone?: DecimalMark;
+  readonly unit?: RateUnit | "money";
+}
+
+const UNITS: readonly (readonly [RegExp, RateUnit | "money"])[] = [
+  [/ ?(%|pct|percent)/, "pct"],
+  [/ ?bps?\b/, "bp"],
+  [new RegExp(` ?([$€£¥]|${CURRENCIES}) ?`), "money"],
+];
+
+/** Thousands come in threes; in India, in twos before the last three. */
+const grouped = (marks: string, decimal: string): RegExp =>
+  new RegExp(
+    `^(?:\\d*|[1-9]\\d{0,2}(?:[${marks}]\\d{3})+|[1-9]\\d?(?:[${marks}]\\d\\d)+[${marks}]\\d{3})(?:[${decimal}]\\d*)?(?:e[+-]?\\d+)?$`,
+  );
+const WITH_POINT = grouped(", '’", ".");
+const WITH_COMMA = grouped(". '’", ",");
+const MAX_LENGTH = 60;
+
+export function parseNumber(written: string): WrittenNumber | undefined {
+  if (written.length > MAX_LENGTH) return undefined;
+  let text = written.normalize("NFKC").toLowerCase().replace(/[−–‐]/g, "-").replace(/^'/, "");
+  const [pattern, unit] = UNITS.find(([candidate]) => candidate.test(text)) ?? [];
+  if (pattern) {
+    if (new RegExp(`\\d(?:${pattern.source})\\d`).test(text)) return undefined;
+    text = text.replace(pattern, "");
+  }
+  const negative = /^\((.*)\)$|^-(.*)$|^(.*)-$/.exec(text.trim());
+  const digits = (negative ? (negative[1] ?? negative[2] ?? negative[3]) : text.replace(/^\+/, "")).trim();
+  if (!/^[.,]?\d/.test(digits)) return undefined;
+  const sign = negative ? -1 : 1;
+  const point = WITH_POINT.test(digits) ? sign * Number(digits.replace(/[, '’]/g, "")) : NaN;
+  const comma = WITH_COMMA.test(digits) ? sign * Number(digits.replace(/[. '’]/g, "").replace(",", ".")) : NaN;
+  if (Number.isFinite(point) && Number.isFinite(comma)) {
+    return { point, comma, unit, lone: point === comma ? undefined : digits.includes(",") ? "comma" : "point" };
+  }
+  if (Number.isFinite(point)) return { point, comma: point, unit, shows: "point" };
+  return Number.isFinite(comma) ? { point: comma, comma, unit, shows: "comma" } : undefined;
+}

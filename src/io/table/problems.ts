@@ -1,0 +1,51 @@
+import { describeProblem, InputError, type Problem } from "../../errors.js";
+import { LIMITS } from "../../limits.js";
+import type { Doubt } from "../../market/sizes.js";
+import type { ReadOptions } from "../read-options.js";
+
+/** What is wrong with one file, gathered so that it can all be told at once. */
+export class Problems {
+  /** Counts those that repeat an earlier one too. */
+  raised = 0;
+  private readonly list: Problem[] = [];
+  private readonly said = new Set<string>();
+
+  constructor(
+    private readonly file: string,
+    private readonly options: ReadOptions,
+  ) {}
+
+  /** One problem a cell: whatever follows from the first is left out. */
+  add(problem: Problem, key = problem.column && `${problem.row} ${problem.column}`): void {
+    this.raised++;
+    if (key && this.said.has(key)) return;
+    if (key) this.said.add(key);
+    this.list.push({ ...problem, file: this.file });
+    if (this.list.length >= LIMITS.problems) {
+      throw new InputError([
+        ...this.sorted(),
+        { file: this.file, message: `stopped after ${LIMITS.problems} problems` },
+      ]);
+    }
+  }
+
+  warn(problem: Problem): void {
+    this.options.warn?.(describeProblem({ ...problem, file: this.file }));
+  }
+
+  doubt(doubts: readonly Doubt[]): void {
+    for (const { strong, ...problem } of doubts) {
+      if (strong && !this.options.trustUnits)
+        this.add({ ...problem, message: `${problem.message}. If it is meant, give --trust-units` });
+      else this.warn(problem);
+    }
+  }
+
+  throwIfAny(): void {
+    if (this.list.length > 0) throw new InputError(this.sorted());
+  }
+
+  private sorted(): Problem[] {
+    return this.list.toSorted((a, b) => (a.row ?? 0) - (b.row ?? 0));
+  }
+}

@@ -1,0 +1,32 @@
+/** Synthetic records as a file that `--loans` reads. Every loan's id says that it is synthetic. */
+import type { LoanRecords } from "../../contracts/loan-records.js";
+import { periodText } from "../../prepayment/tally.js";
+import { RESULT_FORMAT } from "../../version.js";
+
+const COLUMNS = ["loan_id", "period", "starting_balance", "prepaid_amount", "incentive_pct"];
+
+const rowsOf = ({ loan, period, balance, prepaid, rate }: LoanRecords): (string | number)[][] =>
+  Array.from(loan, (id, i) => [
+    `synthetic-${id.toString(36)}`,
+    periodText(period[i]),
+    balance[i],
+    prepaid[i],
+    Math.round(1e5 * rate[i]) / 1000,
+  ]);
+
+export function* syntheticLoansCsv(chunks: Iterable<LoanRecords>): Generator<string> {
+  yield `${COLUMNS.join()}\n`;
+  for (const chunk of chunks)
+    yield rowsOf(chunk)
+      .map((row) => `${row.join()}\n`)
+      .join("");
+}
+
+export function* syntheticLoansJson(chunks: Iterable<LoanRecords>): Generator<string> {
+  yield `{"version":${RESULT_FORMAT},"loans":[\n${JSON.stringify(COLUMNS)}`;
+  for (const chunk of chunks)
+    yield rowsOf(chunk)
+      .map((row) => `,\n${JSON.stringify(row)}`)
+      .join("");
+  yield "\n]}\n";
+}

@@ -1,0 +1,36 @@
+import { closeSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { unique } from "./file.js";
+
+const SPOOL_CHARACTERS = 1 << 22;
+
+/** Text that is written now and read back later. Past a few megabytes it waits in a temporary file that has no name. */
+export class Spool {
+  private pending = "";
+  private descriptor: number | undefined;
+
+  write(text: string): void {
+    this.pending += text;
+    if (this.pending.length < SPOOL_CHARACTERS) return;
+    if (this.descriptor === undefined) {
+      const path = join(tmpdir(), `ratepath-${unique()}`);
+      this.descriptor = openSync(path, "wx+", 0o600);
+      rmSync(path);
+      process.once("exit", () => closeSync(this.descriptor as number));
+    }
+    writeFileSync(this.descriptor, this.pending);
+    this.pending = "";
+  }
+
+  *[Symbol.iterator](): Generator<string | Uint8Array> {
+    for (let position = 0; this.descriptor !== undefined;) {
+      const bytes = Buffer.allocUnsafe(1 << 20);
+      const length = readSync(this.descriptor, bytes, 0, bytes.length, position);
+      if (length === 0) break;
+      position += length;
+      yield bytes.subarray(0, length);
+    }
+    yield this.pending;
+  }
+}

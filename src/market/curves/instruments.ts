@@ -1,0 +1,91 @@
+/** The instruments that curves and volatilities are quoted on. */
+import type { Leg, Schedule, Timeline } from "../dates/schedule.js";
+import { tenorYears } from "../dates/tenor.js";
+import type { Curve, CurveQuote } from "../types.js";
+
+export const INSTRUMENTS = ["zero", "deposit", "swap"] as const;
+
+/** A curve quote, resolved into times. */
+export interface Instrument {
+  readonly quote: CurveQuote;
+  /** The time of its last payment. */
+  readonly years: number;
+  /** The rate that it would be quoted at on a projection curve. */
+  parRate(curve: Curve): number;
+  /**
+   * The instrument as a bond at its quoted rate: Σ amounts[i] P(times[i]) = 0 at par, and the first amount is the −1
+   * paid at its start. Exact for one curve without payment lags, and otherwise a start for a fit to `parRate`.
+   */
+  readonly flows: { readonly times: readonly number[]; readonly amounts: readonly number[] };
+}
+
+/** What one unit grows to at the floating rate over a period. */
+export const growth = (curve: Curve, start: number, end: number): number => curve.discount(start) / curve.discount(end);
+
+/** The floating leg that goes with a fixed one. */
+export function floatingLeg(fixed: Leg, timeline: Timeline): Leg {
+  const perYear = Math.max(fixed.perYear, timeline.termRatePerYear ?? 0);
+  return { ...fixed, kind: "floating", dayCount: undefined, perYear };
+}
+
+/** A quoted swap pays once if it lasts up to a year, and otherwise yearly, counted back from its maturity. */
+export function quotedSwap(
+  timeline: Timeline,
+  start: string | undefined,
+  maturity: string,
+): (curve: Curve, discountCurve: Curve) => number {
+  const leg: Leg = { kind: "swap", start, maturity, perYear: 1 };
+  const fixed = timeline.schedule(leg);
+  const { bounds, payTimes } = timeline.schedule(floatingLeg(leg, timeline));
+  return (curve, discountCurve) => {
+    let floating = 0;
+    for (let i = 0; i < payTimes.length; i++) {
+      floating += (growth(curve, bounds[i], bounds[i + 1]) - 1) * discountCurve.discount(payTimes[i]);
+    }
+    return floating / annuity(fixed, discountCurve);
+  };
+}
+
+function annuity({ accruals, payTimes }: Schedule, curve: Curve): number {
+  let sum = 0;
+  for (let i = 0; i < payTimes.length; i++) sum += accruals[i] * curve.discount(payTimes[i]);
+  return sum;
+}
+
+/** `discountCurve` discounts a swap's payments where the curve being built only projects. */
+export function instrumentOf(quote: CurveQuote, timeline: Timeline, discountCurve?: Curve): Instrument {
+  const { instrument, tenor, rate } = quote;
+  if (instrument === "zero") {
+    const years = timeline.time(tenor, { kind: "bond" });
+    const flows = { times: [0, years], amounts: [-1, Math.exp(rate * years)] };
+    return { quote, years, flows, parRate: (curve) => -Math.log(curve.discount(years)) / years };
+  }
+  const leg: Leg =
+    instrument === "swap"
+      ? { kind: "swap", maturity: tenor, perYear: 1 }
+      : {
+          kind: "floating",
+          maturity: tenor,
+          perYear: 0,
+          paymentLag: 0,
+          businessDay: tenorYears(tenor) < 1 / 12 ? "following" : undefined,
+        };
+  // A quote of one day is the overnight rate, which runs from today and not from the spot date.
+  const overnight = tenorYears(tenor) === tenorYears("1D");
+  const { bounds, accruals, payTimes } = overnight ? timeline.overnight(0) : timeline.schedule(leg);
+  const { quoteAccrual } = timeline;
+  const coupons = accruals.map((accrual, i) => rate * quoteAccrual * accrual + (i === accruals.length - 1 ? 1 : 0));
+  const swapRate = instrument === "swap" && !overnight && quotedSwap(timeline, undefined, tenor);
+  return {
+    quote,
+    years: payTimes.at(-1) ?? 0,
+    flows: { times: bounds, amounts: [-1, ...coupons] },
+    parRate: (curve) =>
+      (swapRate ? swapRate(curve, discountCurve ?? curve) : (growth(curve, bounds[0], bounds[1]) - 1) / accruals[0]) /
+      quoteAccrual,
+  };
+}
+
+/** The distinct times at which instruments end, ascending. */
+export const maturitiesOf = (instruments: readonly Instrument[]): number[] =>
+  [...new Set(instruments.map(({ years }) => years))].sort((a, b) => a - b);

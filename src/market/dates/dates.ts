@@ -1,0 +1,54 @@
+import { LIMITS } from "../../limits.js";
+import { memoised } from "../../math/memoised.js";
+import type { Tenor } from "./tenor.js";
+
+/** A date, as days since 1970-01-01. */
+export type Day = number;
+
+interface CivilDate {
+  readonly year: number;
+  /** From 1. */
+  readonly month: number;
+  readonly day: number;
+}
+
+const DAY_MS = 86_400_000;
+
+/** Months and days out of range carry over: day 0 is the last of the month before. */
+export const dayOf = (year: number, month: number, day: number): Day => Date.UTC(year, month - 1, day) / DAY_MS;
+
+export function civil(day: Day): CivilDate {
+  const date = new Date(day * DAY_MS);
+  return { year: date.getUTCFullYear(), month: date.getUTCMonth() + 1, day: date.getUTCDate() };
+}
+
+/** 0 is Sunday. */
+export const weekday = (day: Day): number => (((day + 4) % 7) + 7) % 7;
+
+export const formatDate = (day: Day): string => new Date(day * DAY_MS).toISOString().slice(0, 10);
+
+export const monthEnd = (day: Day): Day => dayOf(civil(day).year, civil(day).month + 1, 0);
+
+/** Undefined where there is no such date, or it lies outside the limits. */
+export function validDay(year: number, month: number, day: number): Day | undefined {
+  if (year < LIMITS.firstYear || year > LIMITS.lastYear || month < 1 || month > 12 || day < 1) return undefined;
+  return dayOf(year, month, day) < dayOf(year, month + 1, 1) ? dayOf(year, month, day) : undefined;
+}
+
+/** Reads YYYY-MM-DD. */
+export const parseDate = memoised((text): Day | undefined => {
+  const match = /^(\d{4})-(\d\d)-(\d\d)$/.exec(text);
+  return match ? validDay(+match[1], +match[2], +match[3]) : undefined;
+});
+
+/** The same day of a later month, or that month's last if it is shorter. */
+export function addMonths(from: Day, months: number): Day {
+  const { year, month, day } = civil(from);
+  return Math.min(dayOf(year, month + months, day), dayOf(year, month + months + 1, 0));
+}
+
+/** A fraction of a month counts as that share of 30 days. */
+export function addTenor(from: Day, { months, days }: Tenor): Day {
+  const whole = Math.round(months);
+  return addMonths(from, whole) + Math.round(days + 30 * (months - whole));
+}

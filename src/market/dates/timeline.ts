@@ -1,0 +1,68 @@
+import { InputError } from "../../errors.js";
+import { LIMITS } from "../../limits.js";
+import { CONVENTIONS, DATED_CONVENTIONS } from "./conventions.js";
+import { datedTimeline } from "./dated-timeline.js";
+import { parseDate } from "./dates.js";
+import { plainTimeline } from "./plain-timeline.js";
+import type { Leg, Schedule, Timeline } from "./schedule.js";
+import type { MarketData } from "../types.js";
+
+/** About 100 MB at most. */
+const MAX_REMEMBERED_PERIODS = 4_000_000;
+/** What a schedule costs in memory beyond its periods. */
+const PERIODS_PER_ENTRY = 20;
+
+type Dating = Pick<MarketData, "date" | "conventions">;
+
+/** The latest date's timelines, by their conventions. */
+let latest = { date: undefined as Dating["date"], timelines: new Map<string, Timeline>() };
+
+/** The timeline of a market. Every bump of a market has the same one, so it is kept, with its schedules. */
+export function timelineOf({ date, conventions = "plain" }: Dating): Timeline {
+  if (latest.date !== date) latest = { date, timelines: new Map() };
+  let timeline = latest.timelines.get(conventions);
+  if (!timeline) latest.timelines.set(conventions, (timeline = remembering(newTimeline({ date, conventions }))));
+  return timeline;
+}
+
+/** The timeline of a discount curve's quotes, which are swaps on the currency's overnight rate. */
+export const discountTimelineOf = ({ date, conventions }: Dating): Timeline =>
+  timelineOf({ date, conventions: conventions === "eur-euribor" ? "eur-estr" : conventions });
+
+function newTimeline({ date, conventions = "plain" }: Dating): Timeline {
+  if (!CONVENTIONS.includes(conventions)) {
+    throw new InputError(`expected conventions among ${CONVENTIONS.join(", ")}, found "${conventions}"`);
+  }
+  const today = date === undefined ? undefined : parseDate(date);
+  if (date !== undefined && today === undefined) {
+    throw new InputError(
+      `expected today's date as YYYY-MM-DD, from ${LIMITS.firstYear} to ${LIMITS.lastYear}, found "${date}"`,
+    );
+  }
+  if (conventions === "plain" || conventions === "plain-act360") return plainTimeline(today, conventions !== "plain");
+  if (today === undefined)
+    throw new InputError(`the ${conventions} conventions need today's date: give --date YYYY-MM-DD`);
+  return datedTimeline(today, DATED_CONVENTIONS[conventions]);
+}
+
+function remembering(timeline: Timeline): Timeline {
+  const schedules = new Map<string, Schedule>();
+  let periods = 0;
+  const schedule = (leg: Leg): Schedule => {
+    const { dayCount, calendar, businessDay, endOfMonth, stub, paymentLag, paymentDelayDays } = leg;
+    const rules = dayCount ?? calendar ?? businessDay ?? endOfMonth ?? stub ?? paymentLag ?? paymentDelayDays;
+    const key = rules === undefined ? `${leg.kind}${leg.perYear} ${leg.start} ${leg.maturity}` : JSON.stringify(leg);
+    let found = schedules.get(key);
+    if (!found) {
+      found = timeline.schedule(leg);
+      if (periods > MAX_REMEMBERED_PERIODS) {
+        schedules.clear();
+        periods = 0;
+      }
+      periods += found.bounds.length + PERIODS_PER_ENTRY;
+      schedules.set(key, found);
+    }
+    return found;
+  };
+  return { ...timeline, schedule };
+}

@@ -1,0 +1,94 @@
+import { ascendingGroups } from "../../math/groups.js";
+import { interpolate, knotBelow, weightAbove } from "../../math/interpolation.js";
+import type { Cube } from "../types.js";
+
+/** A normal volatility, with its expiry and tenor in years. */
+interface CubePoint {
+  readonly expiry: number;
+  readonly tenor: number;
+  readonly offset: number;
+  readonly vol: number;
+}
+
+/** What the fixed leg of the quoted swap at an expiry and a tenor accrues in a unit of time. */
+type AccrualRate = Cube["accrualRate"];
+
+interface Smile {
+  readonly expiry: number;
+  readonly tenor: number;
+  readonly offsets: readonly number[];
+  readonly values: readonly number[];
+}
+
+/** Smiles on a grid where each expiry has its own tenors. Linear in each direction, and flat outside. */
+class Grid {
+  private readonly rows: Smile[][];
+  private readonly expiries: number[];
+  private readonly tenors: number[][];
+
+  /** The smiles of each expiry come in ascending order of tenor. */
+  constructor(smiles: readonly Smile[]) {
+    this.rows = ascendingGroups(smiles, (smile) => smile.expiry);
+    this.expiries = this.rows.map(([smile]) => smile.expiry);
+    this.tenors = this.rows.map((row) => row.map((smile) => smile.tenor));
+  }
+
+  at(expiry: number, tenor: number, offset: number): number {
+    const i = knotBelow(this.expiries, expiry);
+    const weight = weightAbove(this.expiries, i, expiry);
+    const below = this.inRow(i, tenor, offset);
+    return weight === 0 ? below : below + weight * (this.inRow(i + 1, tenor, offset) - below);
+  }
+
+  private inRow(i: number, tenor: number, offset: number): number {
+    const row = this.rows[i];
+    const j = knotBelow(this.tenors[i], tenor);
+    const weight = weightAbove(this.tenors[i], j, tenor);
+    const below = interpolate(row[j].offsets, row[j].values, offset);
+    return weight === 0 ? below : below + weight * (interpolate(row[j + 1].offsets, row[j + 1].values, offset) - below);
+  }
+
+  /** The offsets of the smiles that a point is interpolated from. */
+  offsets(expiry: number, tenor: number): number[] {
+    const around = (knots: number[], x: number): number[] => {
+      const i = knotBelow(knots, x);
+      return weightAbove(knots, i, x) === 0 ? [i] : [i, i + 1];
+    };
+    const all = around(this.expiries, expiry).flatMap((i) =>
+      around(this.tenors[i], tenor).flatMap((j) => this.rows[i][j].offsets),
+    );
+    return [...new Set(all)].sort((a, b) => a - b);
+  }
+}
+
+/** An at-the-money surface, plus each smile's spread over it, on the smiles' own grid. */
+export function buildCube(points: readonly CubePoint[], accrualRate: AccrualRate = () => 1): Cube {
+  const levels: Smile[] = [];
+  const spreads: Smile[] = [];
+  for (const row of ascendingGroups(points, (point) => point.expiry)) {
+    for (const node of ascendingGroups(row, (point) => point.tenor)) {
+      node.sort((a, b) => a.offset - b.offset);
+      const { expiry, tenor } = node[0];
+      const offsets = node.map((point) => point.offset);
+      const vols = node.map((point) => point.vol);
+      const level = interpolate(offsets, vols, 0);
+      levels.push({ expiry, tenor, offsets: [0], values: [level] });
+      if (node.length > 1) spreads.push({ expiry, tenor, offsets, values: vols.map((vol) => vol - level) });
+    }
+  }
+  const atTheMoney = new Grid(levels);
+  const smiles = spreads.length > 0 ? new Grid(spreads) : undefined;
+  let accruals: Grid | undefined;
+  const normalVol = (expiry: number, tenor: number, offset: number): number =>
+    Math.max(atTheMoney.at(expiry, tenor, 0) + (smiles && offset !== 0 ? smiles.at(expiry, tenor, offset) : 0), 0);
+  return {
+    tenors: [...new Set(levels.map(({ tenor }) => tenor))],
+    normalVol,
+    unmovedVol: normalVol,
+    accrualRate(expiry, tenor) {
+      accruals ??= new Grid(levels.map((node) => ({ ...node, values: [accrualRate(node.expiry, node.tenor)] })));
+      return accruals.at(expiry, tenor, 0);
+    },
+    offsets: (expiry, tenor) => smiles?.offsets(expiry, tenor) ?? [0],
+  };
+}

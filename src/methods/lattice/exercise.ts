@@ -1,0 +1,69 @@
+import type { Flows, Option } from "../../contracts/contract.js";
+import { addPositivePart } from "../../math/positive-part.js";
+import { dateAt, rollBack, type Lattice } from "./lattice.js";
+
+/** One right as a lattice sees it. */
+export interface Exercise {
+  readonly date: number;
+  /** What using it in full pays at each node. */
+  readonly payoffs: Float64Array;
+  /** The scheduled balance that using it in full repays. */
+  readonly balance: number;
+}
+
+/**
+ * A spread s is the same as a factor e^{−st} on every amount. So the lattice is fitted without it, and all values at
+ * time t carry that factor.
+ */
+export function withSpread({ times, amounts }: Flows, spread: number): Flows {
+  return { times, amounts: amounts.map((amount, j) => amount * Math.exp(-spread * times[j])) };
+}
+
+/** Adds `factor` times as many of `values`, from `offset` on, to `sums`. */
+export function addTo(sums: Float64Array, factor: number, values: Float64Array, offset = 0): Float64Array {
+  for (let i = 0; i < sums.length; i++) sums[i] += factor * values[offset + i];
+  return sums;
+}
+
+export function exercises(lattice: Lattice, { flows, rights, periods, side }: Option, spread: number): Exercise[] {
+  const { times, amounts } = withSpread(flows, spread);
+  const result: Exercise[] = [];
+  let later: { date: number; firstFlow: number; endFlow: number; bond: Float64Array } | undefined;
+  for (const { time, firstFlow, endFlow, strike, strikeTime, firstPeriod } of rights.toReversed()) {
+    const date = dateAt(lattice, time);
+    // Where the next right's bond is the tail of this one's, only the flows before it are new.
+    const tail = later?.endFlow === endFlow && later.firstFlow >= firstFlow ? later : undefined;
+    const end = tail?.firstFlow ?? endFlow;
+    const head = { times: times.slice(firstFlow, end), amounts: amounts.slice(firstFlow, end) };
+    const bond = lattice.presentValue(date, head);
+    if (tail) addTo(bond, 1, rollBack(lattice, tail.bond, tail.date, date));
+    const paid = withSpread({ times: [strikeTime], amounts: [-side * strike] }, spread);
+    const payoffs = addTo(lattice.presentValue(date, paid), side, bond);
+    result.push({ date, payoffs, balance: periods[firstPeriod].balance });
+    later = { date, firstFlow, endFlow, bond };
+  }
+  return result.reverse();
+}
+
+/** Adds each gain that is positive to `values`, from `offset` on. */
+export function takeGains(lattice: Lattice, values: Float64Array, offset: number, gains: Float64Array): void {
+  addPositivePart(values, gains, offset, !lattice.continuous);
+}
+
+/**
+ * Backward induction over `rights`, to the nodes of `date`. `decide` turns the layers of values of holding on at
+ * right k into those before the decision.
+ */
+export function induct(
+  lattice: Lattice,
+  rights: readonly Exercise[],
+  layers: number,
+  date: number,
+  decide: (values: Float64Array, k: number) => Float64Array,
+): Float64Array {
+  let values: Float64Array = new Float64Array(layers * rights[rights.length - 1].payoffs.length);
+  for (let k = rights.length - 1; k >= 0; k--) {
+    values = rollBack(lattice, decide(values, k), rights[k].date, k > 0 ? rights[k - 1].date : date);
+  }
+  return values;
+}

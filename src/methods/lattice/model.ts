@@ -1,0 +1,38 @@
+import type { Option } from "../../contracts/contract.js";
+import type { Curve } from "../../market/types.js";
+import type { HullWhite } from "../../models/hull-white/model.js";
+import { hullWhiteLattice } from "./hull-white-lattice.js";
+import type { Lattice } from "./lattice.js";
+import { distanceFromSteps, walkLattice, type WalkModel } from "./walk-lattice.js";
+
+export type LatticeModel = WalkModel | HullWhite;
+
+/**
+ * Where a walk's states lie. `tree` is the thesis's, which a linear program needs, and `grid` is fine and steady under
+ * bumps. Left out, it is the tree if there are several decisions and all fall on its steps.
+ */
+export type Nodes = "tree" | "grid";
+
+/** A lattice with a date at each of `decisions`, which values flows up to `horizon`. */
+export function buildLattice(
+  model: LatticeModel,
+  curve: Curve,
+  decisions: readonly number[],
+  horizon: number,
+  { density = 1, nodes }: { density?: number; nodes?: Nodes } = {},
+): Lattice {
+  if (model.name === "hull-white") return hullWhiteLattice(model, curve, decisions, horizon, density);
+  const onSteps = decisions.length > 1 && distanceFromSteps(model, decisions) < 1e-6;
+  return walkLattice(model, curve, decisions, horizon, nodes ? nodes === "grid" : !onSteps);
+}
+
+/** One lattice that values all of `options`. */
+export function latticeFor(model: LatticeModel, curve: Curve, options: readonly Option[], nodes?: Nodes): Lattice {
+  const rights = options.flatMap((option) => option.rights);
+  const ends = [...options.flatMap(({ flows }) => flows.times.slice(-1)), ...rights.map((right) => right.strikeTime)];
+  const decisions = rights.map((right) => right.time);
+  const horizon = ends.reduce((a, b) => Math.max(a, b));
+  // Partial prepayment carries many values at each node. Other rights can afford twice the nodes.
+  const density = options.some(({ policy }) => policy.kind === "partial") ? 1 : 2;
+  return buildLattice(model, curve, decisions, horizon, { density, nodes });
+}

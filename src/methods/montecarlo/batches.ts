@@ -1,0 +1,32 @@
+/** Which rows go to a device together. A row's result depends on nothing else in its batch. */
+import { groupsOf } from "../../math/groups.js";
+import type { Plan } from "./plan.js";
+
+const MAX_ROWS = 1 << 15;
+
+/** Rounds a number of steps up to one of few sizes, so that many trades share their normals. */
+export function sharedSteps(steps: number): number {
+  if (steps <= 4) return Math.max(1, steps);
+  const power = 2 ** Math.floor(Math.log2(steps - 2));
+  return 1 + (steps - 1 <= 1.5 * power ? 1.5 * power : 2 * power);
+}
+
+/** The rows that can walk in one dispatch: they have one kernel, and the same normals. */
+export const walkingTogether = <Row extends { readonly plan: Plan }>(rows: readonly Row[]): Row[][] => [
+  ...groupsOf(rows, ({ plan }) => `${plan.shape.key}, ${sharedSteps(plan.steps)}`).values(),
+];
+
+/** Runs of at most `size` items, and of at least one. */
+export function* slices<T>(items: readonly T[], size: number): Generator<T[]> {
+  const length = Math.max(1, Math.min(Math.floor(size), MAX_ROWS));
+  for (let start = 0; start < items.length; start += length) yield items.slice(start, start + length);
+}
+
+/** Runs of items whose sizes add up to at most `room`, and of at least one item. */
+export function* fillings<T>(items: readonly T[], sizeOf: (item: T) => number, room: number): Generator<T[]> {
+  for (let start = 0, end = 0; start < items.length; start = end) {
+    let used = sizeOf(items[end++]);
+    while (end < Math.min(items.length, start + MAX_ROWS) && (used += sizeOf(items[end])) <= room) end++;
+    yield items.slice(start, end);
+  }
+}

@@ -1,0 +1,129 @@
+/**
+ * Longstaff and Schwartz's backward pass ("Valuing American options by simulation", 2001), for many rows at once. Paths
+ * stay on the device, and one round trip per date serves the whole batch. Each row has a regression of its own.
+ */
+import { withBuffers, type Device, type DeviceBuffer } from "../../../kernels/device.js";
+import { groupsOf } from "../../math/groups.js";
+import { fillings, sharedSteps, slices, walkingTogether } from "./batches.js";
+import { BAND, Draft, type Strategy } from "./coefficients.js";
+import { STREAMS, type PathSource, type Sampling } from "./path-source.js";
+import { pack, type Plan } from "./plan.js";
+import { regressionKernel, regressionSolver, slotsPerDate, storingKernel } from "./regression.js";
+import { entryWidth, type Basis } from "./strategy.js";
+import { walkParams } from "./walk.js";
+
+interface Fitting extends Omit<Sampling, "seed"> {
+  readonly basis: Basis;
+}
+
+/** A row of a batch, and where its paths start in the batch's store. */
+interface Stored {
+  readonly plan: Plan;
+  readonly draft: Draft;
+  readonly firstSlot: number;
+}
+
+/** The most floats that one row's stored paths may take: half of the least buffer that WebGPU promises. */
+const MAX_STORE = 1 << 24;
+
+const slotsOf = (plan: Plan): number => 1 + plan.times.length * slotsPerDate(plan.shape);
+
+/** A quarter as many as price the row, within limits. It depends on nothing but the row's own size. */
+function fittingPaths(paths: number, plan: Plan): number {
+  const room = MAX_STORE / Math.max(slotsOf(plan), sharedSteps(plan.steps));
+  return 2 ** Math.floor(Math.log2(Math.min(room, Math.max(1024, Math.min(1 << 16, paths / 4)))));
+}
+
+/** Fills the store. It takes a dispatch for each kind of walk, and waits for none. */
+async function storePaths(
+  source: PathSource,
+  rows: readonly Stored[],
+  store: DeviceBuffer,
+  { paths, sampler }: Fitting,
+): Promise<void> {
+  const { device } = source;
+  const draw = { firstGroup: 0, groups: 1, firstPoint: 0, points: paths, sampler, seed: 0, stream: STREAMS.fitting };
+  for (const alike of walkingTogether(rows)) {
+    const steps = sharedSteps(alike[0].plan.steps);
+    const normals = await source.normals({ ...draw, steps });
+    for (const slice of slices(alike, device.stepBudget / (paths * steps))) {
+      const { data, starts } = pack(slice.map(({ plan }) => plan.table));
+      const params = slice.flatMap(({ plan, firstSlot }, i) => [...walkParams(plan, starts[i]), firstSlot]);
+      await withBuffers((keep) =>
+        device.run(storingKernel(alike[0].plan.shape), {
+          rows: slice.length,
+          paths,
+          params: Uint32Array.from(params),
+          buffers: { plans: keep(device.table(data)), normals, store },
+        }),
+      );
+    }
+  }
+}
+
+/** Takes every row one date back in each round trip, whatever its length, until the longest has reached today. */
+async function regress(
+  device: Device,
+  rows: readonly Stored[],
+  store: DeviceBuffer,
+  { paths, basis }: Fitting,
+): Promise<void> {
+  const { shape } = rows[0].plan;
+  const [kernel, solver] = [regressionKernel(shape, basis), regressionSolver(shape, basis)];
+  const pair = 2 * entryWidth(shape, basis);
+  for (let active = rows; (active = active.filter(({ draft }) => draft.stepBack())).length > 0;) {
+    const entries = new Float64Array(pair * active.length);
+    const params = new Uint32Array(3 * active.length);
+    active.forEach(({ draft, firstSlot }, i) => {
+      entries.set(draft.entries(2), pair * i);
+      params[3 * i] = firstSlot;
+      params[3 * i + 1] = draft.date;
+      params[3 * i + 2] = pair * i;
+    });
+    const sums = await withBuffers((keep) =>
+      device.run(kernel, {
+        rows: active.length,
+        paths,
+        params,
+        buffers: { store, entries: keep(device.table(entries)) },
+      }),
+    );
+    active.forEach(({ draft }, i) =>
+      solver.correct(draft.entries(1), sums.subarray(i * solver.sumCount, (i + 1) * solver.sumCount), draft.hedging),
+    );
+  }
+}
+
+/**
+ * Each plan's exercise rule and hedge, from paths that no price is taken on. They are the same under every seed, so the
+ * standard error of a price covers everything that the seed changes.
+ */
+export async function fitStrategies(
+  source: PathSource,
+  plans: readonly Plan[],
+  fitting: Fitting,
+  bands: readonly number[] = [],
+): Promise<Strategy[]> {
+  const { device } = source;
+  const drafts = plans.map((plan, i) => new Draft(plan, fitting.basis, bands[i] ?? BAND.sharp));
+  // Rows of like length go together, so that few round trips serve only a few.
+  const byLength = drafts.toSorted((a, b) => b.date - a.date);
+  const kindOf = ({ plan }: Draft): string =>
+    `${regressionKernel(plan.shape, fitting.basis).key}, ${fittingPaths(fitting.paths, plan)}`;
+  for (const alike of groupsOf(byLength, kindOf).values()) {
+    const own = { ...fitting, paths: fittingPaths(fitting.paths, alike[0].plan) };
+    for (const batch of fillings(alike, ({ plan }) => slotsOf(plan), device.capacity / own.paths)) {
+      let slots = 0;
+      const rows = batch.map((draft) => {
+        const { plan } = draft;
+        return { plan, draft, firstSlot: (slots += slotsOf(plan)) - slotsOf(plan) };
+      });
+      await withBuffers(async (keep) => {
+        const store = keep(device.field(slots, own.paths));
+        await storePaths(source, rows, store, own);
+        await regress(device, rows, store, own);
+      });
+    }
+  }
+  return drafts.map(({ strategy }) => strategy);
+}

@@ -1,0 +1,183 @@
+/**
+ * What happens at a contract's dates. Every payoff is one recursion,
+ *
+ *     valueₖ = cashₖ + keepₖ · discountₖ · valueₖ₊₁
+ *
+ * where `keep` is the share of the contract that lives on. Under optimal exercise the fitted strategy sets both.
+ */
+import type { Reader } from "../../../kernels/trace.js";
+import type { Float } from "../../../kernels/values.js";
+import { lastTime, netOf, type Flows, type Option } from "../../contracts/contract.js";
+import { tailSums, type Strip } from "../../contracts/strips.js";
+import type { Curve } from "../../market/types.js";
+import type { Series, Simulation } from "../../models/model.js";
+import { incentiveLegs, RULE_WIDTH, ruleRecords, survival, type Behaviour } from "../../prepayment/rules.js";
+
+/** What a payoff's kernel sees at one date. */
+export interface DateView {
+  /** The date's own numbers, which follow its strips' coefficients. */
+  readonly numbers: Reader;
+  /** The value of the date's i-th strip. */
+  strip(i: number): Float;
+  /** What the payoff remembers of the path: 0 at first. */
+  readonly memory: readonly Float[];
+}
+
+export interface Settlement {
+  /** Left out where the holder chooses between the first strip and going on. */
+  readonly given?: { readonly cash: Float; readonly keep: Float };
+  readonly memory?: readonly Float[];
+}
+
+/** A payoff's structure. Its first strip is also the regressor. */
+export interface Payoff {
+  readonly key: string;
+  readonly optimal: boolean;
+  readonly strips: number;
+  readonly numbers: number;
+  readonly memory: number;
+  settle(view: DateView): Settlement;
+}
+
+/** A payoff's numbers for one date. */
+export interface PayoffDate {
+  readonly strips: readonly Series[];
+  readonly numbers: readonly number[];
+  /** The first strip's value around which the regression should be sharpest. */
+  readonly focus: number;
+  /** Roughly how the value of all that remains moves with the model's first state. */
+  readonly exposure: number;
+  /** The balance times the time to the next date: what one unit of rate earns by waiting. */
+  readonly carry?: number;
+}
+
+/** Something that Monte Carlo can value. */
+export interface Claim {
+  readonly payoff: Payoff;
+  /** Ascending, from today on. */
+  readonly times: readonly number[];
+  /** The time of the last flow in any strip. */
+  readonly horizon: number;
+  /** The curve that discounts it. */
+  readonly curve: Curve;
+  dates(simulation: Simulation): PayoffDate[];
+}
+
+/** The incentive over which a step rule rises: for a value, and for differences of values. */
+export const STEP_WIDTH = { sharp: 1e-5, smooth: 30e-4 };
+
+const OPTIMAL: Payoff = { key: "optimal", optimal: true, strips: 1, numbers: 0, memory: 0, settle: () => ({}) };
+
+const STRIP: Payoff = {
+  ...OPTIMAL,
+  key: "strip",
+  optimal: false,
+  settle: ({ strip }) => ({ given: { cash: strip(0).max(0), keep: strip(0).constant(1) } }),
+};
+
+const FLOWS: Payoff = {
+  ...STRIP,
+  key: "flows",
+  numbers: 1,
+  settle: ({ numbers }) => ({ given: { cash: numbers(0), keep: numbers(0).constant(1) } }),
+};
+
+/** Borrowers who prepay a share take that share of the loan's value over its price. */
+function behaviouralPayoff({ rule }: Behaviour): Payoff {
+  return {
+    key: `${rule.kind} ${rule.burnout ? "with" : "without"} burnout`,
+    optimal: false,
+    strips: 3,
+    numbers: RULE_WIDTH,
+    memory: rule.burnout ? 1 : 0,
+    settle({ strip, numbers, memory }) {
+      const { keep, burnt } = survival(rule.kind, numbers, strip(1).div(strip(2).max(1e-6)), memory[0]);
+      return { given: { cash: strip(0).sub(strip(0).mul(keep)), keep }, memory: burnt && [burnt] };
+    },
+  };
+}
+
+/** Known flows, each discounted along the path. */
+export function flowsClaim(flows: Flows, curve: Curve): Claim {
+  const { times, amounts } = flows;
+  const later = times.map((time, k) => ({
+    time,
+    firstFlow: k + 1,
+    endFlow: times.length,
+    strike: 0,
+    strikeTime: time,
+  }));
+  return {
+    payoff: FLOWS,
+    times,
+    horizon: lastTime(flows),
+    curve,
+    dates: (simulation) =>
+      simulation.series(flows, later, curve).map((rest, k) => ({
+        strips: [rest],
+        numbers: [amounts[k]],
+        focus: rest.mean,
+        exposure: Math.abs(rest.slope),
+      })),
+  };
+}
+
+/** The flows and strips whose value is what using each right pays. */
+export function exerciseStrips(option: Option): [Flows, readonly Strip[]] {
+  // A rule does not weigh the flows, so it is laid on those that reach the holder.
+  const { flows, rights, side } = option.policy.kind === "behavioural" ? netOf(option) : option;
+  if (side === 1) return [flows, rights];
+  return [
+    { times: flows.times, amounts: flows.amounts.map((amount) => -amount) },
+    rights.map((right) => ({ ...right, strike: -right.strike })),
+  ];
+}
+
+/** An option's rights. `projection` gives a behavioural rule its swap rates, and `stepWidth` smooths a step rule. */
+export function rightsClaim(option: Option, curve: Curve, projection: Curve, stepWidth: number): Claim {
+  const { policy, rights, periods } = option;
+  const times = rights.map(({ time }) => time);
+  const base = {
+    times,
+    curve,
+    horizon: Math.max(lastTime(option.flows), rights[rights.length - 1].strikeTime),
+  };
+  const exercises = (simulation: Simulation): PayoffDate[] =>
+    simulation.series(...exerciseStrips(option), curve).map((series, k) => {
+      const { balance, end } = periods[rights[k].firstPeriod];
+      const carry = balance * ((times[k + 1] ?? end) - times[k]);
+      return { strips: [series], numbers: [], focus: 0, exposure: Math.abs(series.slope), carry };
+    });
+
+  switch (policy.kind) {
+    case "optimal":
+      return { ...base, payoff: OPTIMAL, dates: exercises };
+    case "strip":
+      return {
+        ...base,
+        payoff: STRIP,
+        dates(simulation) {
+          const dates = exercises(simulation);
+          const exposures = tailSums(dates.map(({ exposure }) => exposure));
+          return dates.map((date, k) => ({ ...date, exposure: exposures[k] }));
+        },
+      };
+    case "behavioural":
+      return {
+        ...base,
+        payoff: behaviouralPayoff(policy),
+        dates(simulation) {
+          const legs = incentiveLegs(option);
+          const [floating, annuity] = [legs.floating, legs.annuity].map((leg) => simulation.series(...leg, projection));
+          const records = ruleRecords(option, policy, stepWidth);
+          return exercises(simulation).map((date, k) => ({
+            ...date,
+            strips: [...date.strips, floating[k], annuity[k]],
+            numbers: records[k],
+          }));
+        },
+      };
+    case "partial":
+      throw new Error("partial prepayment is valued on a lattice");
+  }
+}

@@ -1,0 +1,120 @@
+import type { Dynamics, PathModel } from "../../models/model.js";
+import type { Claim, Payoff } from "./payoffs.js";
+
+/** All that decides a kernel's structure. Rows of one shape run in one dispatch. */
+export interface Shape {
+  readonly key: string;
+  readonly dynamics: Dynamics;
+  readonly payoff: Payoff;
+  readonly terms: number;
+}
+
+/** The rough sizes at one date, which standardise its regression. All may be 0. */
+export interface Guide {
+  /** Of the regressor. */
+  readonly mean: number;
+  readonly deviation: number;
+  readonly focus: number;
+  /** The standard deviation of the value that remains, and of its change on the way to the next date. */
+  readonly unit: number;
+  readonly stepUnit: number;
+  /** What one standard deviation of rates earns by waiting for the next date. */
+  readonly carry: number;
+}
+
+/**
+ * A claim under a model, as one row of a batch. The table holds a record for each date, then one for each step, then
+ * the first state, then the model's lookup table.
+ */
+export interface Plan {
+  readonly shape: Shape;
+  readonly table: Float64Array;
+  /** The first is today. */
+  readonly times: readonly number[];
+  readonly steps: number;
+  readonly stepsAt: number;
+  readonly startAt: number;
+  readonly lookupAt: number;
+  readonly guides: readonly Guide[];
+}
+
+/** A date's record starts with these; its strips' coefficients and the payoff's numbers follow. */
+export const DATE = { discount: 0, firstStep: 1, stepCount: 2, datum: 3, strips: 4 } as const;
+export const dateWidth = ({ payoff, terms }: Shape): number => DATE.strips + payoff.strips * terms + payoff.numbers;
+/** A step's record ends with its weight in the one normal that stands for the whole passage. */
+export const stepWidth = ({ dynamics }: Shape): number => dynamics.stepWidth + 1;
+
+export function makePlan(claim: Claim, model: PathModel): Plan {
+  const { payoff, curve } = claim;
+  // Today is a date even where nothing can happen on it.
+  const idle = claim.times[0] > 0 ? 1 : 0;
+  const times = idle ? [0, ...claim.times] : claim.times;
+  const simulation = model.simulation(times, claim.horizon);
+  const { dynamics, terms, passages, deviations } = simulation;
+  const shape = { key: `${dynamics.key}, ${payoff.key}, ${terms}`, dynamics, payoff, terms };
+  const dates = claim.dates(simulation);
+
+  const width = dateWidth(shape);
+  const steps = passages.reduce((count, passage) => count + passage.steps.length, 0);
+  const stepsAt = times.length * width;
+  const startAt = stepsAt + steps * stepWidth(shape);
+  const lookupAt = startAt + dynamics.states;
+  const table = new Float64Array(lookupAt + simulation.lookup.length);
+  table.set(simulation.start, startAt);
+  table.set(simulation.lookup, lookupAt);
+
+  let step = 0;
+  let discount = 1;
+  const guides = times.map((_, k): Guide => {
+    const at = k * width;
+    table[at + DATE.datum] = simulation.data[k];
+    table[at + DATE.firstStep] = step;
+    let stepUnit = 0;
+    if (k < passages.length) {
+      const { steps: records, shocks } = passages[k];
+      const next = curve.discount(times[k + 1]);
+      table[at + DATE.discount] = next / discount;
+      table[at + DATE.stepCount] = records.length;
+      discount = next;
+      const shock = Math.hypot(...shocks);
+      records.forEach((record, i) => {
+        const place = stepsAt + step++ * stepWidth(shape);
+        table.set(record, place);
+        table[place + dynamics.stepWidth] = shock > 0 ? shocks[i] / shock : Math.sqrt(1 / records.length);
+      });
+      stepUnit = shock * dates[k + 1 - idle].exposure;
+    }
+    // A record of zeros pays nothing and keeps everything, except that an option must be out of the money.
+    if (k < idle) {
+      const mean = payoff.optimal ? -1 : 0;
+      table[at + DATE.strips] = mean;
+      return { mean, deviation: 0, focus: 0, unit: 0, stepUnit, carry: 0 };
+    }
+    const { strips, numbers, focus, exposure, carry = 0 } = dates[k - idle];
+    strips.forEach(({ coefficients }, i) => table.set(coefficients, at + DATE.strips + i * terms));
+    table.set(numbers, at + DATE.strips + strips.length * terms);
+    const { mean, slope } = strips[0];
+    const spread = deviations[k];
+    return {
+      mean,
+      deviation: Math.abs(slope) * spread,
+      focus,
+      unit: exposure * spread,
+      stepUnit,
+      carry: carry * spread,
+    };
+  });
+  return { shape, table, times, steps, stepsAt, startAt, lookupAt, guides };
+}
+
+/** Arrays laid end to end, with where each starts. One that appears twice is laid once. */
+export function pack(arrays: readonly Float64Array[]): { data: Float64Array; starts: number[] } {
+  const places = new Map<Float64Array, number>();
+  let length = 0;
+  for (const array of arrays) {
+    if (!places.has(array)) places.set(array, (length += array.length) - array.length);
+  }
+  const data = new Float64Array(length);
+  for (const [array, start] of places) data.set(array, start);
+  return { data, starts: arrays.map((array) => places.get(array) as number) };
+}

@@ -1,0 +1,96 @@
+/** The mean over paths of one number that each row's walk gives, for many rows in a dispatch. */
+import { withBuffers, type DeviceBuffer } from "../../../kernels/device.js";
+import type { PathBlock } from "../../../kernels/random/normals.js";
+import type { Kernel, Tracer } from "../../../kernels/trace.js";
+import type { Float } from "../../../kernels/values.js";
+import { sharedSteps, slices, walkingTogether } from "./batches.js";
+import { exactly, type Estimate } from "./estimate.js";
+import { GROUPS, groupSize, STREAMS, type PathSource, type Sampling } from "./path-source.js";
+import { pack, type Plan, type Shape } from "./plan.js";
+import { walkParams } from "./walk.js";
+
+export interface Averaging extends Sampling {
+  /** The groups to run, from and up to; all by default. The others' means are left at 0. */
+  readonly groups?: readonly [number, number];
+}
+
+interface PathFigure {
+  /** Names its structure, given the shape's. */
+  readonly key: string;
+  trace(g: Tracer, shape: Shape): Float;
+}
+
+/** `partial` is for the block that overshoots the paths asked for: the table `counted` then has a 0 or 1 per path. */
+const kernelOf = (figure: PathFigure, shape: Shape, partial: boolean): Kernel => ({
+  key: `${figure.key}: ${shape.key}, ${partial}`,
+  trace(g) {
+    const value = figure.trace(g, shape);
+    return [partial ? value.mul(g.floats("counted")(g.path)(0)) : value];
+  },
+});
+
+function countedPaths({ firstGroup, groups, firstPoint, points }: PathBlock, paths: number): Float64Array | undefined {
+  if (firstPoint + points <= groupSize(paths, GROUPS - 1)) return undefined;
+  return Float64Array.from({ length: groups * points }, (_, path) =>
+    Number(firstPoint + (path % points) < groupSize(paths, firstGroup + Math.floor(path / points))),
+  );
+}
+
+/** Each of `tables` has a part for each plan. After the walk's, a row's params say where its parts start, in order. */
+export async function rowMeans(
+  source: PathSource,
+  plans: readonly Plan[],
+  tables: Readonly<Record<string, readonly Float64Array[]>>,
+  { paths, seed, sampler, groups: [firstGroup, endGroup] = [0, GROUPS] }: Averaging,
+  figure: PathFigure,
+): Promise<Estimate[]> {
+  const { device } = source;
+  const all = plans.map((plan, index) => ({ plan, index, mean: exactly(0) }));
+  for (const batch of walkingTogether(all)) {
+    const { shape } = batch[0].plan;
+    const steps = sharedSteps(batch[0].plan.steps);
+    await withBuffers(async (keep) => {
+      const shared: Record<string, DeviceBuffer> = {};
+      const upload = (name: string, parts: readonly Float64Array[]): number[] => {
+        const { data, starts } = pack(parts);
+        shared[name] = keep(device.table(data));
+        return starts;
+      };
+      const bases = upload(
+        "plans",
+        batch.map(({ plan }) => plan.table),
+      );
+      const others = Object.entries(tables).map(([name, parts]) =>
+        upload(
+          name,
+          batch.map(({ index }) => parts[index]),
+        ),
+      );
+      const rows = batch.map(({ plan, mean }, i) => ({
+        mean,
+        params: [...walkParams(plan, bases[i]), ...others.map((starts) => starts[i])],
+      }));
+      for (const block of source.blocks(steps, groupSize(paths, 0), firstGroup, endGroup - firstGroup)) {
+        const { groups } = block;
+        const draw = { ...block, sampler, seed, steps, stream: STREAMS.pricing };
+        const normals = await source.normals(draw, source.holds(steps, paths));
+        const counted = countedPaths(block, paths);
+        const buffers = { ...shared, normals, ...(counted && { counted: keep(device.table(counted)) }) };
+        for (const slice of slices(rows, device.stepBudget / (groups * block.points * steps))) {
+          const sums = await device.run(kernelOf(figure, shape, counted !== undefined), {
+            rows: slice.length,
+            paths: groups * block.points,
+            groups,
+            params: Uint32Array.from(slice.flatMap((row) => row.params)),
+            buffers,
+          });
+          sums.forEach((sum, i) => {
+            const group = firstGroup + (i % groups);
+            slice[Math.floor(i / groups)].mean[group] += sum / groupSize(paths, group);
+          });
+        }
+      }
+    });
+  }
+  return all.map(({ mean }) => mean);
+}

@@ -1,0 +1,110 @@
+/**
+ * What the regression learns at each date: the value of going on, and a hedge of the next step.
+ *
+ * Both are polynomials in a bounded coordinate. With u the standardised exercise value, s = √(h² + u²) and t = u/s,
+ *
+ *     continuation = level + s · Σ aⱼ tʲ            hedge = Σₙ Heₙ(Z) Σ bₙⱼ tʲ
+ *
+ * so the continuation value is sharpest near the exercise boundary and grows only linearly beyond it. Z is the next
+ * step's normal and Heₙ a Hermite polynomial: the hedge has mean zero whatever its coefficients. Taking it off every
+ * path is a control variate that cannot bias a price.
+ */
+import type { Reader } from "../../../kernels/trace.js";
+import { dot, smoothStep, type Float } from "../../../kernels/values.js";
+import type { Shape } from "./plan.js";
+
+export interface Basis {
+  /** Names the structure. */
+  readonly key: string;
+  /** How many functions there are, and how many of them multiply He₁, He₂, … in the hedge. */
+  readonly size: number;
+  readonly hedges: readonly number[];
+  /** The j-th function of t, which lies in (−1, 1). Powers of t if left out. The first should be 1. */
+  readonly functions?: (t: Float) => Float[];
+}
+
+export const DEFAULT_DEGREE = 7;
+
+export function polynomialBasis(degree = DEFAULT_DEGREE, hedged = true): Basis {
+  const hedges = hedged ? [5, 5, 4].map((size) => Math.min(size, degree + 1)) : [];
+  return { key: `degree ${degree}, hedges ${hedges.join(" ")}`, size: degree + 1, hedges };
+}
+
+/** For every date: these, the continuation's coefficients, then each hedge's. */
+export const ENTRY = { centre: 0, inverseDeviation: 1, level: 2, inverseWidth: 3, coefficients: 4 } as const;
+/** h, in standard deviations. */
+const SOFTNESS = 1.5;
+
+/** A second regressor v adds the functions v and v · φ₁. */
+export const continuationSize = (shape: Shape, basis: Basis): number =>
+  basis.size + (shape.dynamics.secondary ? Math.min(2, basis.size) : 0);
+
+export const entryWidth = (shape: Shape, basis: Basis): number =>
+  basis.hedges.reduce((sum, size) => sum + size, ENTRY.coefficients + continuationSize(shape, basis));
+
+export function powers(t: Float, count: number): Float[] {
+  const all = [t.constant(1), t];
+  for (let j = 2; j < count; j++) all.push(all[j >> 1].mul(all[j - (j >> 1)]));
+  return all.slice(0, count);
+}
+
+/** He₁(z), …, He_count(z). */
+export function hermites(z: Float, count: number): Float[] {
+  const all = [z.constant(1), z];
+  for (let n = 1; n < count; n++) all.push(z.mul(all[n]).sub(all[n - 1].mul(n)));
+  return all.slice(1, count + 1);
+}
+
+/** One date's entry, applied to one path. */
+export class Reading {
+  readonly t: Float;
+  readonly inverseS: Float;
+  readonly functions: Float[];
+  readonly continuation: Float;
+
+  constructor(
+    private readonly basis: Basis,
+    private readonly entry: Reader,
+    private readonly signal: Float,
+    secondary?: Float,
+  ) {
+    const u = signal.sub(entry(ENTRY.centre)).mul(entry(ENTRY.inverseDeviation));
+    const s = u
+      .mul(u)
+      .add(SOFTNESS ** 2)
+      .sqrt();
+    this.inverseS = s.constant(1).div(s);
+    this.t = u.div(s);
+    const own = basis.functions?.(this.t) ?? powers(this.t, basis.size);
+    this.functions = secondary ? [...own, ...own.slice(0, 2).map((f) => f.mul(secondary))] : own;
+    this.continuation = dot(this.functions, (j) => entry(ENTRY.coefficients + j))
+      .mul(s)
+      .add(entry(ENTRY.level));
+  }
+
+  hedge(shock: Float): Float {
+    let at = ENTRY.coefficients + this.functions.length;
+    return hermites(shock, this.basis.hedges.length).reduce((sum, he, n) => {
+      const [first, size] = [at, this.basis.hedges[n]];
+      at += size;
+      const term = dot(this.functions.slice(0, size), (j) => this.entry(first + j)).mul(he);
+      return n === 0 ? term : sum.add(term);
+    }, shock.constant(0));
+  }
+
+  /**
+   * The share that is exercised. It rises over a narrow band and not at a point: that is still a strategy, so the value
+   * stays a lower bound, and rounding or a bump then moves the value smoothly.
+   */
+  exercised(): Float {
+    const gain = this.signal.sub(this.continuation.max(0));
+    return smoothStep(gain.mul(this.entry(ENTRY.inverseWidth)).add(0.5));
+  }
+
+  /** What is paid now and what lives on, by the payoff's own rule or else by this strategy. */
+  settle(given?: { cash: Float; keep: Float }): { cash: Float; keep: Float } {
+    if (given) return given;
+    const share = this.exercised();
+    return { cash: share.mul(this.signal), keep: share.constant(1).sub(share) };
+  }
+}

@@ -1,0 +1,109 @@
+/** The table's entries for the two local-volatility models. */
+import type { Market } from "../../market/types.js";
+import { calibrateCheyette, cheyette } from "../cheyette/model.js";
+import type { LocalVolFit } from "./calibrate.js";
+import { smileQuotes, type SmileQuote } from "./quotes.js";
+import { constantSlice, KNOT_PLACES } from "./surface.js";
+import { worstMiss } from "../misses.js";
+import { calibrateSwapStock, rollingSwap, swapStock } from "../swap-stock/model.js";
+import { ownSmiles } from "../swap-stock/own-smile.js";
+import { matchingSwaptions } from "../swaptions.js";
+import { solveSwapStock } from "../../methods/pde/swap-stock.js";
+import { smileOf, type Calibration, type Fitted, type ModelEntry, type Subject } from "../definition.js";
+
+const KEPT_FITS = 512;
+const fits = new WeakMap<Market, Map<string, LocalVolFit>>();
+
+/** The miss of volatility that a smile's fit allows itself, out to so many standard deviations. */
+const [TOLERANCE, REACH] = [2e-4, 2];
+
+const quotesOf = (subject: Subject): SmileQuote[] =>
+  subject.spec.sigma === undefined
+    ? smileQuotes(matchingSwaptions(subject), smileOf(subject), subject.market.cube)
+    : [];
+
+/** A fit depends on the swaptions and not on the strike or side, so trades on one schedule share it. */
+function sharedFit(
+  { option, market, spec }: Subject,
+  quotes: readonly SmileQuote[],
+  calibrate: (dates: number[]) => LocalVolFit,
+): LocalVolFit {
+  if (quotes.length === 0) return { slices: [constantSlice(spec.sigma ?? 0)], fit: [], repairs: [] };
+  const dates = option.rights.map(({ time }) => time);
+  const schedule = option.periods.flatMap(({ start, end, accrual }) => [start, end, accrual]);
+  const key = [
+    spec.name,
+    spec.meanReversion,
+    spec.stepFactor,
+    dates,
+    schedule,
+    quotes.map(({ swap, tenor, points }) => [swap.start, tenor, points.map(({ offset, vol }) => [offset, vol])]),
+  ].join("|");
+  const known = fits.get(market) ?? new Map<string, LocalVolFit>();
+  fits.set(market, known);
+  if (known.size >= KEPT_FITS) known.clear();
+  if (!known.has(key)) known.set(key, calibrate(dates));
+  return known.get(key) as LocalVolFit;
+}
+
+/** What a shared fit says of one trade. */
+function reported(
+  { slices, fit: points, repairs }: LocalVolFit,
+  quotes: readonly SmileQuote[],
+  parameters: Calibration["parameters"],
+): Pick<Fitted, "miss" | "describe"> {
+  const fit = points.map(({ quote, ...point }) => {
+    const { notional, swap } = quotes[quote];
+    return { ...point, annuity: notional * swap.annuity };
+  });
+  const central = fit.filter(
+    ({ offset, expiry }, i) => Math.abs(offset) < REACH * quotes[points[i].quote].vol * Math.sqrt(expiry),
+  );
+  function describe(): Calibration {
+    const localVols = slices.map(({ expiry, deviation, variances }) => ({
+      toYears: expiry,
+      statesBp: KNOT_PLACES.map((place) => 1e4 * place * deviation),
+      volsBp: variances.map((variance) => 1e4 * Math.sqrt(variance)),
+    }));
+    const volatility = fit.length > 0 ? { localVols } : { sigma: Math.sqrt(slices[0].variances[0]) };
+    return { parameters: { ...parameters, ...volatility }, fit, repairs };
+  }
+  return { miss: worstMiss(central, TOLERANCE), describe };
+}
+
+const inputs: ModelEntry["inputs"] = (subject) =>
+  subject.spec.sigma === undefined
+    ? quotesOf(subject).flatMap(({ swap, points }) => [swap.forward, ...points.map(({ vol }) => vol)])
+    : [subject.spec.sigma];
+
+export const CHEYETTE: ModelEntry = {
+  inputs,
+  fit(subject) {
+    const { meanReversion, stepFactor } = subject.spec;
+    const quotes = quotesOf(subject);
+    const fit = sharedFit(subject, quotes, (dates) =>
+      calibrateCheyette(quotes, dates, subject.market.discountCurve, meanReversion, stepFactor),
+    );
+    return { ...reported(fit, quotes, { meanReversion }), paths: cheyette(meanReversion, fit.slices, stepFactor) };
+  },
+};
+
+export const SWAP_STOCK: ModelEntry = {
+  inputs(subject) {
+    const { option, market } = subject;
+    const { forward } = rollingSwap(option, market.discountCurve);
+    // The drift reads the curve before the first right too.
+    return [...inputs(subject), forward(0), forward(option.rights[0].time / 2)];
+  },
+  fit(subject) {
+    const { option, market, curve, spec } = subject;
+    const swap = rollingSwap(option, market.discountCurve);
+    const quotes = ownSmiles(quotesOf(subject), subject);
+    const fit = sharedFit(subject, quotes, (dates) => calibrateSwapStock(swap, quotes, dates, spec.stepFactor));
+    return {
+      ...reported(fit, quotes, {}),
+      paths: swapStock(option, swap, fit.slices, spec.stepFactor),
+      pde: (valued) => solveSwapStock(swap.process, fit.slices, valued, curve),
+    };
+  },
+};

@@ -1,0 +1,61 @@
+/** The money figures and risk ladders that `revalue` and `hedge` both show. */
+import type { Figures } from "../../book/figures.js";
+import { GREEKS } from "../../risk/greeks.js";
+import { fixed, plusMinus } from "../../math/figure-text.js";
+import { decimalsOf } from "../../commands/revalue/tables.js";
+import { barChart, type Bar } from "./bar-chart.js";
+import { capitalised, largestOf, withError, type Headline } from "../page/blocks.js";
+import type { Content } from "../page/markup.js";
+
+const UNITS = {
+  delta: { per: "per +1 bp", by: "curve quote" },
+  gamma: { per: "per bp²", by: "curve quote" },
+  vega: { per: "per +1 bp of volatility", by: "swaption" },
+};
+const MOST_BUCKETS = 40;
+
+export const moneyBar = (name: string, value: number, error: number): Bar => ({
+  name,
+  value,
+  error,
+  text: plusMinus(value, error, Math.abs(value) < 1000 ? 2 : 0),
+});
+
+export const greekHeadlines = (figures: Figures): (Headline | undefined)[] =>
+  GREEKS.map((name) => {
+    const [greek, { per }, decimals] = [figures[name], UNITS[name], decimalsOf(name)];
+    return (
+      greek && [
+        `${capitalised(name)}, ${per}`,
+        fixed(greek.parallel, decimals),
+        withError(greek.standardError, decimals),
+      ]
+    );
+  });
+
+/** A chart for each Greek that has buckets, of those that some trade touches. It shares its scale with `beside`. */
+export const ladders = (figures: Figures, suffix = "", beside?: Figures): Content[] =>
+  GREEKS.flatMap((name) => {
+    const { buckets = {}, bucketErrors = {} } = figures[name] ?? {};
+    const { per, by } = UNITS[name];
+    const touched = Object.entries(buckets).filter(([, value]) => value !== 0);
+    const largest = new Set(largestOf(touched, MOST_BUCKETS, ([, value]) => value));
+    const chart = barChart({
+      title: `${capitalised(name)} by ${by}${suffix}`,
+      note: largest.size < touched.length ? `The largest ${largest.size} of ${touched.length} buckets.` : undefined,
+      label: `Change in value (currency ${per})`,
+      reach: Object.values(beside?.[name]?.buckets ?? {}),
+      bars: touched
+        .filter((entry) => largest.has(entry))
+        .map(([bucket, value]) => ({
+          name: bucket,
+          value,
+          error: bucketErrors[bucket],
+          text: plusMinus(value, bucketErrors[bucket], decimalsOf(name)),
+        })),
+    });
+    return chart ? [chart] : [];
+  });
+
+export const ERROR_NOTE =
+  "Money is in the notionals' currency. ± is one standard error; error bars and bands reach two.";

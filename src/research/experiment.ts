@@ -1,0 +1,65 @@
+import { expectTrades } from "../contracts/checks/trades.js";
+import { resolveTrade } from "../contracts/resolve/resolve.js";
+import type { Trade } from "../contracts/trade.js";
+import { InputError } from "../errors.js";
+import { buildMarket } from "../market/market.js";
+import { HullWhite } from "../models/hull-white/model.js";
+import { summarise } from "../methods/montecarlo/estimate.js";
+import { fitStrategies } from "../methods/montecarlo/fit.js";
+import { makePlan } from "../methods/montecarlo/plan.js";
+import { priceRows } from "../methods/montecarlo/price.js";
+import { claimOf, entryOf, subjectOf } from "../engine/methods.js";
+import { pricingOf } from "../engine/simulator.js";
+import { withFunctions, withPayoff, withStep } from "./plug-ins.js";
+import type { BasisPlugIn, PayoffPlugIn, StepPlugIn } from "./plug-ins.js";
+import { expectCount } from "../options/expect.js";
+import { onDevice } from "../engine/on-device.js";
+import { modelSpecOf, settingsOf, type EngineOptions, type ModelOptions } from "../engine/options.js";
+import type { Platform } from "../engine/platform.js";
+
+export interface ExperimentOptions extends ModelOptions, Omit<EngineOptions, "method" | "threads"> {
+  /** Gives the dates, and what using the right on each would pay. */
+  readonly trade: Trade;
+  readonly payoff?: PayoffPlugIn;
+  readonly basis?: BasisPlugIn;
+  /** Replaces Hull-White's exact step, and is taken `stepsPerYear` times a year: 12 by default. */
+  readonly step?: StepPlugIn;
+}
+
+/** What a trade's rights are worth to their owner, by Monte Carlo with parts of your own. */
+export async function experiment(
+  options: ExperimentOptions,
+  platform: Platform,
+): Promise<{ value: number; standardError: number }> {
+  const { market: data, trade, payoff, step, stepsPerYear = 12 } = options;
+  const market = buildMarket(data);
+  expectTrades([trade], data);
+  expectCount("steps-per-year", stepsPerYear, 1, 365);
+  expectCount("basis size", options.basis?.size, 1, 16);
+  const settings = await settingsOf(options, platform);
+  const subject = subjectOf({
+    contract: resolveTrade(trade, data, market),
+    market,
+    spec: await modelSpecOf(options, 0),
+  });
+  const model = subject && subject.option.policy.kind !== "partial" && entryOf(subject.spec).fit(subject).paths;
+  if (!model) throw new InputError("an experiment needs a trade with rights, and a model, that Monte Carlo can value");
+  if (step && !(model instanceof HullWhite))
+    throw new InputError("a step of your own replaces that of the hull-white model");
+
+  const claim = claimOf(subject);
+  const plans = [
+    makePlan(
+      payoff ? withPayoff(claim, payoff) : claim,
+      step ? withStep(model as HullWhite, step, stepsPerYear) : model,
+    ),
+  ];
+  const usual = pricingOf(settings);
+  const pricing = options.basis ? { ...usual, basis: withFunctions(usual.basis, options.basis) } : usual;
+  const [estimate] = await onDevice(settings.backend, platform, async (source) =>
+    priceRows(source, plans, await fitStrategies(source, plans, pricing), pricing),
+  );
+  if (!estimate.every(Number.isFinite))
+    throw new InputError("the experiment's value is not finite: check the plug-ins");
+  return summarise(estimate, Math.abs(trade.notional));
+}

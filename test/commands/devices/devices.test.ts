@@ -1,0 +1,109 @@
+/** The conformance suite: every simulated model on every back end. */
+import { afterEach, describe, expect, test, vi } from "vitest";
+import { AGREEMENT_BP, checkBackends, SIMULATED_MODELS } from "../../../src/commands/devices/check.js";
+import { devices } from "../../../src/commands/devices/devices.js";
+import { revalue } from "../../../src/book/value-book.js";
+import { NODE } from "../../../src/node/platform.js";
+import { OPENERS } from "../../../src/engine/backends.js";
+import { BACKENDS, MODEL_NAMES } from "../../../src/engine/job.js";
+import { bermudans, FLAT_MARKET } from "../../support/books.js";
+import { noBackend } from "../../support/devices.js";
+
+afterEach(() => void vi.restoreAllMocks());
+
+/** Drivers whose GPU devices, gpu.js's included, are handed to `watch`. */
+function watching(watch: (device: any) => void) {
+  const adapter = async () => {
+    const { adapter, release } = await NODE.drivers.adapter();
+    const requestDevice = async (descriptor) => {
+      const device = await adapter.requestDevice(descriptor);
+      return (watch(device), device);
+    };
+    return { adapter: { info: adapter.info, limits: adapter.limits, requestDevice } as any, release };
+  };
+  return { ...NODE, drivers: { ...NODE.drivers, adapter } };
+}
+
+/** Counts the GPU buffers that are made, and those that are still alive when their device is destroyed. */
+function countingBuffers() {
+  const count = { made: 0, leaked: [] as number[] };
+  const platform = watching((device) => {
+    const [alive, create, destroy] = [new Set(), device.createBuffer.bind(device), device.destroy.bind(device)];
+    const createBuffer = (descriptor) => {
+      const buffer = create(descriptor);
+      const free = buffer.destroy.bind(buffer);
+      alive.add(buffer);
+      count.made++;
+      return Object.defineProperty(buffer, "destroy", { value: () => (alive.delete(buffer), free()) });
+    };
+    Object.defineProperty(device, "createBuffer", { value: createBuffer });
+    Object.defineProperty(device, "destroy", { value: () => (count.leaked.push(alive.size), destroy()) });
+  });
+  return { count, platform };
+}
+
+test("the suite holds Hull-White and both smile models, and the agreement that it asks is 0.2 bp", () => {
+  expect(SIMULATED_MODELS).toEqual(expect.arrayContaining(MODEL_NAMES.slice(0, 3)));
+  expect(AGREEMENT_BP).toBe(0.2);
+});
+
+for (const backend of BACKENDS.filter((name) => name !== "reference")) {
+  test.skipIf(await noBackend(backend))(
+    `${backend} agrees with reference on every model, and leaks nothing`,
+    async () => {
+      const { count, platform } = countingBuffers();
+      const checks = await checkBackends([backend], platform);
+      expect(checks).toEqual(
+        SIMULATED_MODELS.map((model) => ({ backend, model, passed: true, differenceBp: expect.any(Number) })),
+      );
+      // Only float64 gives the very same digits.
+      for (const { differenceBp } of checks) expect(differenceBp).toBeGreaterThan(0);
+      if (backend === "tfjs") expect((await NODE.drivers.tensorFlow()).tf.memory().numTensors).toBe(0);
+      if (backend === "webgpu" || backend === "gpujs") {
+        await vi.waitFor(() => expect(count.leaked).toEqual([0]));
+        expect(count.made).toBeGreaterThan(50);
+      }
+    },
+  );
+}
+
+test("a device whose numbers are 1% off fails the check", async () => {
+  const open = OPENERS.wasm;
+  vi.spyOn(OPENERS, "wasm").mockImplementation(async (drivers) => {
+    const { device, detail } = await open(drivers);
+    const table = (data) => device.table(data instanceof Float64Array ? data.map((value) => 1.01 * value) : data);
+    return { device: { ...device, table }, detail };
+  });
+  const { passed, checks } = await devices({ check: true, backend: "wasm" }, NODE);
+  expect([passed, checks![0].passed]).toEqual([false, false]);
+});
+
+test("a back end that cannot run is listed with the reason, and no other stands in for it", async () => {
+  const absent = () => Promise.reject(new Error("run npm install it"));
+  const platform = { ...NODE, drivers: { mayHaveGpu: () => true, adapter: absent, tensorFlow: absent, gpuJs: absent } };
+  const { auto, backends } = await devices({}, platform);
+  expect(auto).toBe("wasm");
+  expect(backends.filter(({ available }) => !available)).toEqual(
+    ["webgpu", "tfjs", "gpujs"].map((name) => ({ name, available: false, detail: "run npm install it" })),
+  );
+  await expect(devices({ check: true, backend: "gpujs" }, platform)).rejects.toThrow("gpujs back end cannot run");
+});
+
+describe.skipIf(await noBackend("gpujs"))("under gpu.js", () => {
+  const portfolio = [{ ...bermudans(1)[0], maturity: "2Y" }];
+  const options = { market: FLAT_MARKET, sigma: 0.01, method: "mc", paths: 1024, degree: 1, portfolio } as const;
+
+  test("a lost device is replaced, and never read as zeros", async () => {
+    let opened = 0;
+    const platform = watching((device) => {
+      let left = opened++ === 0 ? 20 : Infinity;
+      const create = device.createCommandEncoder.bind(device);
+      Object.defineProperty(device, "createCommandEncoder", {
+        value: () => (--left === 0 && device.destroy(), create()),
+      });
+    });
+    const { total } = await revalue({ ...options, backend: "gpujs" }, platform);
+    expect(opened).toBe(2);
+    expect(total.value).toBeCloseTo((await revalue({ ...options, backend: "reference" }, NODE)).total.value, 1);
+  });
+});

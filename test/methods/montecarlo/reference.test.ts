@@ -1,0 +1,78 @@
+import { describe, expect, it } from "vitest";
+import { revalue } from "../../../src/index.js";
+import { noShared, sharedRows } from "../../support/needs.js";
+import { EUR, largest, realMarket, referenceBook, referenceCases, rms, USD } from "../../support/reference.js";
+
+/** Every trade of the reference books has a notional of a million. */
+const errorsBp = (trades: any, rows: any[]) =>
+  rows.map(({ id, value }) => (trades.find((t: any) => t.id === id).value - value) / 100);
+
+async function errorsOver(file: string, book: string, settings: object) {
+  const errors = [];
+  for (const { rows, options } of referenceCases(file)) {
+    const portfolio = (await referenceBook(book)).filter(({ id }) => rows.some((row) => row.id === id));
+    errors.push(...errorsBp((await revalue({ ...(await options()), portfolio, ...settings })).trades, rows));
+  }
+  return errors;
+}
+
+describe.skipIf(noShared())("against the reference values", () => {
+  it.each([{}, { method: "mc" }, { model: "cheyette" }])(
+    "Monte Carlo with %o is within 1 bp in root mean square, and 3 bp at worst",
+    async (settings) => {
+      const errors = await errorsOver("hull-white.csv", "book.csv", settings);
+      expect(errors).toHaveLength(110);
+      // The engine does four times better than it promises, and should go on doing so.
+      expect(rms(errors)).toBeLessThan(0.35);
+      expect(largest(errors)).toBeLessThan(2);
+    },
+  );
+
+  it("behavioural loans are within 1 bp by Monte Carlo", async () => {
+    expect(largest(await errorsOver("behavioural.csv", "behavioural-book.csv", { method: "mc" }))).toBeLessThan(1);
+  });
+
+  it.each([
+    ["hull-white.csv", "book.csv"],
+    ["behavioural.csv", "behavioural-book.csv"],
+  ])("the PDE is within 0.03 bp of %s", async (file, book) => {
+    expect(largest(await errorsOver(file, book, { method: "pde" }))).toBeLessThan(0.03);
+  });
+
+  it("closed forms match to a cent", async () => {
+    for (const { rows, options } of referenceCases("hull-white.csv")) {
+      const portfolio = (await referenceBook()).filter(({ id }) => /^(swap|euro|cap|floor|bond|loan-plain)/.test(id));
+      const { trades } = await revalue({ ...(await options()), portfolio, method: "analytic" });
+      const errors = errorsBp(
+        trades,
+        rows.filter(({ id }) => portfolio.some((trade) => trade.id === id)),
+      );
+      expect(errors).toHaveLength(8);
+      expect(largest(errors)).toBeLessThan(0.001);
+    }
+  });
+
+  it.each([USD, EUR])("Bermudans calibrated to %s match by both methods", async (name) => {
+    const rows = sharedRows("reference/calibrated.csv").filter((row) => row.market === name);
+    const options = {
+      market: await realMarket(name),
+      portfolio: (await referenceBook()).filter(({ id }) => rows.some((row) => row.id === id)),
+    };
+    expect(largest(errorsBp((await revalue(options)).trades, rows))).toBeLessThan(1);
+    expect(largest(errorsBp((await revalue({ ...options, method: "pde" })).trades, rows))).toBeLessThan(0.03);
+  });
+
+  it("the two bounds bracket each annual Bermudan, less than 3 bp apart", async () => {
+    for (const { rows, options } of referenceCases("hull-white.csv").slice(1, 2)) {
+      const portfolio = (await referenceBook()).filter(
+        ({ type, frequency }) => type === "bermudan" && frequency === "annual",
+      );
+      for (const trade of (await revalue({ ...(await options()), portfolio, upperBound: true })).trades) {
+        const exact = Math.abs(Number(rows.find(({ id }) => id === trade.id)!.value));
+        expect(trade.optionValue! - 3.5 * trade.standardError - 0.01).toBeLessThanOrEqual(exact);
+        expect(trade.optionUpperBound! + 3.5 * trade.optionUpperBoundError! + 0.01).toBeGreaterThanOrEqual(exact);
+        expect(trade.optionUpperBound! - trade.optionValue!).toBeLessThan(300);
+      }
+    }
+  });
+});
