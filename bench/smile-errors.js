@@ -27,7 +27,7 @@ export async function smileErrors(data, name, years, offsetsBp, { paths = 16384,
     maturity: `${years}Y`,
   };
   const { option } = resolveTrade(trade, data, market);
-  const subject = { option: atTheMoney(option, curve), market, curve, spec: { name, meanReversion: 0.03 } };
+  const context = { option: atTheMoney(option, curve), market, curve, spec: { name, meanReversion: 0.03 } };
   const swaptions = ownRates(option, curve).filter(({ expiry }) => expiries?.includes(expiry) ?? true);
 
   const cells = swaptions.flatMap(({ expiry, annuity, offset: lessForward }) =>
@@ -36,7 +36,7 @@ export async function smileErrors(data, name, years, offsetsBp, { paths = 16384,
       const terms = { side: offset > 0 ? "payer" : "receiver", rate: offset - lessForward };
       const struck = resolveTrade({ ...trade, ...terms }, data, market).option;
       // The side is part of how swap-stock reads its strips; the calibration is the same for both.
-      const model = MODELS[name].fit({ ...subject, option: { ...subject.option, side: struck.side } }).paths;
+      const model = MODELS[name].fit({ ...context, option: { ...context.option, side: struck.side } }).paths;
       const european = { ...struck, rights: struck.rights.filter(({ time }) => time === expiry) };
       return {
         expiry,

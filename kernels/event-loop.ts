@@ -4,7 +4,7 @@ const PAUSE_MS = 250;
 let nextPause = performance.now() + PAUSE_MS;
 
 /** Await it between pieces of work. It nearly always costs nothing. */
-export async function breathe(): Promise<void> {
+export async function yieldToEventLoop(): Promise<void> {
   if (performance.now() < nextPause) return;
   await new Promise((resume) => setTimeout(resume));
   nextPause = performance.now() + PAUSE_MS;

@@ -1,5 +1,5 @@
-import { breathe } from "../event-loop.js";
 import { byKernel, type Device, type DeviceBuffer } from "../device.js";
+import { yieldToEventLoop } from "../event-loop.js";
 import { Tracer, type Kernel } from "../trace.js";
 import { JAVASCRIPT_OPS, nameOf, render, type Dialect } from "./render.js";
 
@@ -65,7 +65,7 @@ export function openReference(): Device {
     table: (data) => new HostBuffer(data.slice()),
     field: (slots, paths) => new HostBuffer(new Float64Array(slots * paths)),
     async run(kernel, { rows, paths, groups = 1, params, buffers }) {
-      await breathe();
+      await yieldToEventLoop();
       const { names, sumCount, body } = compiled(kernel);
       const data = names.map((name) => (buffers[name] as HostBuffer).data);
       const sums = new Float64Array(rows * groups * sumCount);

@@ -77,13 +77,15 @@ const SOBOL_KERNEL: Kernel = {
 const BRIDGE_KERNEL: Kernel = {
   key: "brownian bridge",
   trace(g) {
-    const [normals, increments] = [g.field("normals"), g.field("increments")];
+    const normals = g.field("normals");
+    const increments = g.field("increments");
     const splits = g.param(0);
     increments.store(g.int(0), normals.load(g.int(0)));
     increments.store(g.int(1), normals.load(g.int(1)).mul(splits.add(1).toFloat().sqrt()));
     g.scan(splits, [], (i) => {
       const split = g.floats("splits")(i.mul(4));
-      const [start, middle] = [split(0).toInt(), split(1).toInt()];
+      const start = split(0).toInt();
+      const middle = split(1).toInt();
       const sum = increments.load(start);
       const left = sum.mul(split(2)).add(normals.load(i.add(2)).mul(split(3)));
       increments.store(start, left);

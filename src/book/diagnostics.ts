@@ -1,9 +1,9 @@
 /** What a run says of its trades: each thing once, with how many it concerns. */
-import { raiseDoubts } from "../contracts/checks/warnings.js";
+import { warnOfTerms } from "../contracts/checks/warnings.js";
 import type { Trade } from "../contracts/trade.js";
 import type { Timeline } from "../market/dates/schedule.js";
-import { NOTABLE } from "../models/misses.js";
 import { fixed } from "../math/figure-text.js";
+import { NOTABLE } from "../models/misses.js";
 
 /** How far a trade's model lies from its quotes. */
 export interface CalibrationMiss {
@@ -52,19 +52,19 @@ export class Misses {
   }
 }
 
-export class Remarks {
+export class Diagnostics {
   private readonly misses = new Misses();
-  private readonly doubts = new Map<string, { count: number; id: string }>();
+  private readonly termWarnings = new Map<string, { count: number; id: string }>();
   private matured: { count: number; id: string } | undefined;
 
   constructor(private readonly timeline: Timeline) {}
 
   /** Before it is valued. */
   noteTerms(trade: Trade): void {
-    raiseDoubts(trade, this.timeline, (message) => {
-      const seen = this.doubts.get(message);
+    warnOfTerms(trade, this.timeline, (message) => {
+      const seen = this.termWarnings.get(message);
       if (seen) seen.count++;
-      else this.doubts.set(message, { count: 1, id: trade.id });
+      else this.termWarnings.set(message, { count: 1, id: trade.id });
     });
   }
 
@@ -76,7 +76,7 @@ export class Remarks {
   get warnings(): string[] {
     const { matured } = this;
     return [
-      ...[...this.doubts].map(([message, { count, id }]) => `${tradesText(count, id)}: ${message}`),
+      ...[...this.termWarnings].map(([message, { count, id }]) => `${tradesText(count, id)}: ${message}`),
       ...(matured
         ? [`${tradesText(matured.count, matured.id)} matured, and ${matured.count === 1 ? "is" : "are"} worth nothing`]
         : []),

@@ -1,17 +1,17 @@
 /** The exercise boundary and probabilities of optimally exercised trades. */
+import { stateRateOf } from "../commands/simulate/simulate.js";
 import { resolveTrade } from "../contracts/resolve/resolve.js";
 import type { Trade } from "../contracts/trade.js";
+import type { Job } from "../engine/job.js";
+import { claimOf, contextOf, modelOf } from "../engine/methods.js";
+import { onDevice } from "../engine/on-device.js";
+import type { Platform } from "../engine/platform.js";
+import { pricingOf } from "../engine/simulator.js";
 import { buildMarket } from "../market/market.js";
 import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js";
 import { exerciseDates } from "../methods/montecarlo/exercise.js";
 import { fitStrategies } from "../methods/montecarlo/fit.js";
 import { makePlan } from "../methods/montecarlo/plan.js";
-import type { Job } from "../engine/job.js";
-import { claimOf, entryOf, subjectOf } from "../engine/methods.js";
-import { pricingOf } from "../engine/simulator.js";
-import { onDevice } from "../engine/on-device.js";
-import type { Platform } from "../engine/platform.js";
-import { stateRateOf } from "../commands/simulate/simulate.js";
 
 export interface ExerciseProfile {
   readonly id: string;
@@ -41,11 +41,11 @@ export async function exerciseProfiles(
 ): Promise<ExerciseProfile[]> {
   const market = buildMarket(data);
   const cases = trades.flatMap((trade) => {
-    const subject = subjectOf({ contract: resolveTrade(trade, data, market), market, spec });
-    const model = subject?.option.policy.kind === "optimal" && entryOf(spec).fit(subject).paths;
+    const context = contextOf({ contract: resolveTrade(trade, data, market), market, spec });
+    const model = context?.option.policy.kind === "optimal" && modelOf(spec).fit(context).paths;
     if (!model) return [];
-    const plan = makePlan(claimOf(subject), model);
-    return [{ id: trade.id, option: subject.option, plan, rate: stateRateOf(model, market.discountCurve) }];
+    const plan = makePlan(claimOf(context), model);
+    return [{ id: trade.id, option: context.option, plan, rate: stateRateOf(model, market.discountCurve) }];
   });
   if (cases.length === 0) return [];
 
@@ -58,7 +58,8 @@ export async function exerciseProfiles(
       const soFar = exactly(0);
       const dates = found.map(({ probability, turn }, k) => {
         const { time } = option.rights[k];
-        const [on, by] = [summarise(probability), summarise(addScaled(soFar, probability, 1))];
+        const on = summarise(probability);
+        const by = summarise(addScaled(soFar, probability, 1));
         return {
           time,
           ...(turn !== undefined && { boundary: rate.level(time) + turn }),

@@ -1,8 +1,8 @@
 /** Turns estimates per unit of notional into the money figures that `revalue` reports. */
 import { isDebt } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
-import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import type { Method, Valued } from "../engine/job.js";
+import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import { greekOf, type Greek, type GreekMeasures } from "../risk/greeks.js";
 import { missOn, type CalibrationMiss } from "./diagnostics.js";
 
@@ -48,14 +48,14 @@ export interface TradeResult extends Figures, CalibrationMiss {
 }
 
 /** Which of a job's measures are which. */
-export interface Layout {
+export interface MeasureLayout {
   readonly greeks: readonly GreekMeasures[];
   readonly scenarios: readonly (readonly [name: string, measure: number])[];
   readonly showPaths: boolean;
 }
 
 export function figuresOf(
-  { greeks, scenarios }: Layout,
+  { greeks, scenarios }: MeasureLayout,
   { value, measures }: Pick<Valued, "value" | "measures">,
   scale: number,
 ): Figures {
@@ -76,7 +76,7 @@ function bounds({ value, scheduled, position, owned }: Valued, gap: Estimate, si
   };
 }
 
-export function tradeResult(layout: Layout, { id, type, notional, group }: Trade, valued: Valued): TradeResult {
+export function tradeResult(layout: MeasureLayout, { id, type, notional, group }: Trade, valued: Valued): TradeResult {
   const { method, paths, accrued, matured, miss, missValue, gap, oas, atMarket, yields, life } = valued;
   const figures = figuresOf(layout, valued, notional);
   const { delta, gamma } = figures;

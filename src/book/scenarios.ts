@@ -4,11 +4,11 @@ import type { History } from "../market/history.js";
 import type { ConventionsName, MarketShift } from "../market/types.js";
 import { rounded } from "../math/rounding.js";
 import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js";
-import type { Moves } from "../risk/moves.js";
-import { historicalScenarios, irrbbScenarios, SHOCK_SIZES, tailRisk } from "../risk/scenarios.js";
-import type { Scenario, ShockSizes } from "../risk/scenarios.js";
 import { expectCount, expectNumber, expectOption, expectWord } from "../options/expect.js";
-import type { Layout, Total } from "./figures.js";
+import type { Moves } from "../risk/moves.js";
+import type { Scenario, ShockSizes } from "../risk/scenarios.js";
+import { historicalScenarios, irrbbScenarios, SHOCK_SIZES, tailRisk } from "../risk/scenarios.js";
+import type { MeasureLayout, Total } from "./figures.js";
 
 export interface ScenarioOptions {
   /** Your own shifts, or Basel's six. */
@@ -78,7 +78,7 @@ export function addScenarios(
   options: ScenarioOptions,
   conventions: ConventionsName = "plain",
   warnings: string[],
-): { named: Layout["scenarios"]; report(total: Total): ScenarioResults } {
+): { named: MeasureLayout["scenarios"]; report(total: Total): ScenarioResults } {
   const { scenarios, history, confidence = 0.99, horizonDays = 1, window = 250 } = options;
   expectOption(
     "scenarios",
@@ -108,7 +108,8 @@ export function addScenarios(
         standardError,
       };
     };
-    const [results, moves] = [named.map(resultOf), past.map(resultOf)];
+    const results = named.map(resultOf);
+    const moves = past.map(resultOf);
     const worst = results.toSorted((a, b) => a.change - b.change)[0];
     const errorOf = (figure: keyof ReturnType<typeof tailRisk>): number =>
       summarise(

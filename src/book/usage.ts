@@ -2,11 +2,11 @@
 import { LEG_KINDS } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
 import type { Valued } from "../engine/job.js";
-import type { RevalueOptions } from "./value-book.js";
 import { engineUses, modelUses, type Use } from "./unused.js";
+import type { RevalueOptions } from "./value-book.js";
 
 /** What kinds of trade a run has met. */
-export class Seen {
+export class BookUsage {
   simulated = false;
   caps = false;
   otherOptions = false;
@@ -23,10 +23,11 @@ export class Seen {
   }
 }
 
-export function usesOf(options: RevalueOptions, seen: Seen): Use[] {
+export function usesOf(options: RevalueOptions, seen: BookUsage): Use[] {
   const { market, history, greeks } = options;
   const modelled = seen.caps || seen.otherOptions;
-  const [irrbb, noShocks] = [options.scenarios === "irrbb", "--scenarios is not irrbb"];
+  const irrbb = options.scenarios === "irrbb";
+  const noShocks = "--scenarios is not irrbb";
   const noHistory = "there is no --history";
   return [
     ...modelUses(options),

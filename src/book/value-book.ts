@@ -1,27 +1,26 @@
 import { expectTrades } from "../contracts/checks/trades.js";
 import { legOf } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
-import { InputError } from "../errors.js";
-import { buildMarket } from "../market/market.js";
-import { timelineOf } from "../market/dates/timeline.js";
 import type { BackendName, Job, ModelName, Runner } from "../engine/job.js";
-import { Pool, POOL_MODES, type PoolMode, type PoolReport } from "../pool/pool.js";
+import type { EngineOptions, ModelOptions } from "../engine/options.js";
+import { checkEngineOptions, DEFAULTS, isLattice, modelSpecOf, settingsOf } from "../engine/options.js";
+import type { Platform } from "../engine/platform.js";
+import { runTasks, type ValuedTrades } from "../engine/run-tasks.js";
+import { openRunner, withRunner } from "../engine/runners.js";
 import { isSmall, workOf } from "../engine/tasks.js";
-import { valueBook, type ValuedTrades } from "../engine/run-tasks.js";
+import { InputError } from "../errors.js";
+import { timelineOf } from "../market/dates/timeline.js";
+import { buildMarket } from "../market/market.js";
+import { expectNumber, expectWord, expectWords } from "../options/expect.js";
+import { Pool, POOL_MODES, type PoolMode, type PoolReport } from "../pool/pool.js";
 import { addGreeks, GREEKS, type GreekName } from "../risk/greeks.js";
 import { Moves } from "../risk/moves.js";
-import { expectNumber, expectWord, expectWords } from "../options/expect.js";
-import { checkEngineOptions, DEFAULTS, isLattice } from "../engine/options.js";
-import { modelSpecOf, settingsOf } from "../engine/options.js";
-import type { EngineOptions, ModelOptions } from "../engine/options.js";
-import type { Platform } from "../engine/platform.js";
+import { Diagnostics } from "./diagnostics.js";
+import { figuresOf, Total, tradeResult, type Figures, type MeasureLayout, type TradeResult } from "./figures.js";
 import { OverviewTally, type Overview } from "./overview.js";
-import { Remarks } from "./diagnostics.js";
-import { Seen, usesOf } from "./usage.js";
-import { unusedAmong, type UnusedOptions } from "./unused.js";
-import { figuresOf, Total, tradeResult, type Figures, type Layout, type TradeResult } from "./figures.js";
 import { addScenarios, type ScenarioOptions, type ScenarioResults } from "./scenarios.js";
-import { openRunner, withRunner } from "../engine/runners.js";
+import { unusedAmong, type UnusedOptions } from "./unused.js";
+import { BookUsage, usesOf } from "./usage.js";
 
 /** A book too large to hold. Each call gives all of it again, a part at a time. */
 export type TradeStream = () => AsyncIterable<readonly Trade[]>;
@@ -135,7 +134,11 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
   const list = new Moves();
   const greekMeasures = addGreeks(list, greeks, market, model, options.buckets ?? true);
   const scenarios = addScenarios(list, options, market.conventions, warnings);
-  const layout: Layout = { greeks: greekMeasures, scenarios: scenarios.named, showPaths: toleranceBp !== undefined };
+  const layout: MeasureLayout = {
+    greeks: greekMeasures,
+    scenarios: scenarios.named,
+    showPaths: toleranceBp !== undefined,
+  };
   const tolerance = toleranceBp && toleranceBp / 1e4;
   const job: Job = {
     market,
@@ -154,7 +157,7 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
       ? undefined
       : await platform.checkpoint?.(options.checkpoint, job, options.onNotice ?? ignore);
   const pool = poolMode === "off" ? undefined : new Pool(job, poolMode);
-  const remarks = new Remarks(timelineOf(market));
+  const diagnostics = new Diagnostics(timelineOf(market));
   let [count, work] = [0, 0];
   for await (const trades of stream()) {
     count += trades.length;
@@ -162,7 +165,7 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
     for (const trade of trades) {
       if (isSmall(job, work)) work += workOf(job, trade);
       pool?.count(trade);
-      remarks.noteTerms(trade);
+      diagnostics.noteTerms(trade);
     }
   }
 
@@ -174,20 +177,22 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
   }
 
   async function valueOn(runner: Runner): Promise<RevalueResult> {
-    const [total, groups, kept] = [new Total(), new Map<string, Total>(), [] as TradeResult[]];
-    const seen = new Seen();
+    const total = new Total();
+    const groups = new Map<string, Total>();
+    const kept: TradeResult[] = [];
+    const seen = new BookUsage();
     const tally = options.overview ? new OverviewTally() : undefined;
     onProgress?.(0, count);
     for await (const { trades, valued } of pool?.active
       ? pooled(runner, pool, stream)
-      : valueBook(runner, job, stream())) {
+      : runTasks(runner, job, stream())) {
       const results = trades.map((trade, i) => {
         total.add(valued[i], trade.notional);
         const name = trade.group ?? "";
         if (!groups.has(name)) groups.set(name, new Total());
         groups.get(name)?.add(valued[i], trade.notional);
         const result = tradeResult(layout, trade, valued[i]);
-        remarks.noteResult(result);
+        diagnostics.noteResult(result);
         seen.note(trade, valued[i]);
         tally?.add(result, trade);
         return result;
@@ -221,7 +226,7 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
       ...(report && { pool: report }),
       ...(tally && { overview: await overviewOf(tally) }),
       ...(unused && { unused }),
-      warnings: [...warnings, ...inVain, ...remarks.warnings],
+      warnings: [...warnings, ...inVain, ...diagnostics.warnings],
       trades: kept,
     };
   }

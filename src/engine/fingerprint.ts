@@ -1,11 +1,11 @@
 import { lastTime, type Flows } from "../contracts/contract.js";
 import type { Method } from "./job.js";
-import { entryOf, subjectOf, type Case } from "./methods.js";
+import { contextOf, modelOf, type PricingRequest } from "./methods.js";
 import { modelFreeValue } from "./models.js";
 
 /** Every market number that a contract's value depends on. Where a move changes none of them, it is skipped. */
-export function fingerprint(item: Case, method: Method | undefined): number[] {
-  const { contract, market, spec } = item;
+export function fingerprint(request: PricingRequest, method: Method | undefined): number[] {
+  const { contract, market, spec } = request;
   const numbers: number[] = [];
   const addTime = (time: number): void => {
     numbers.push(market.discountCurve.discount(time));
@@ -14,20 +14,20 @@ export function fingerprint(item: Case, method: Method | undefined): number[] {
   const addFlows = ({ times, amounts }: Flows): void =>
     times.forEach((time, j) => (addTime(time), numbers.push(amounts[j])));
 
-  const subject = subjectOf(item);
-  if (contract.flows !== subject?.option.flows) addFlows(contract.flows);
-  if (!subject) return numbers;
-  addFlows(subject.option.flows);
-  for (const { time, strike, strikeTime } of subject.option.rights) {
+  const context = contextOf(request);
+  if (contract.flows !== context?.option.flows) addFlows(contract.flows);
+  if (!context) return numbers;
+  addFlows(context.option.flows);
+  for (const { time, strike, strikeTime } of context.option.rights) {
     addTime(time);
     if (strikeTime !== time) addTime(strikeTime);
     numbers.push(strike);
   }
   // A lattice of equal steps is fitted to the curve between the contract's dates too.
-  const horizon = lastTime(subject.option.flows);
+  const horizon = lastTime(context.option.flows);
   if (spec.lattice) for (let month = 1; month < 12 * horizon; month++) addTime(month / 12);
-  const free = (method ?? "analytic") === "analytic" ? modelFreeValue(subject) : undefined;
-  return numbers.concat(free ?? entryOf(spec).inputs(subject));
+  const free = (method ?? "analytic") === "analytic" ? modelFreeValue(context) : undefined;
+  return numbers.concat(free ?? modelOf(spec).inputs(context));
 }
 
 /** To within what a bootstrap's root finder leaves. */

@@ -1,21 +1,21 @@
 /** Chooses a method for one contract, and either values it or lays it out for Monte Carlo. */
 import { lastTime, type Contract } from "../contracts/contract.js";
-import { presentValue, spreadCurve } from "../contracts/strips.js";
 import { envelopeOf } from "../contracts/envelope.js";
+import { presentValue, spreadCurve } from "../contracts/strips.js";
 import { InputError } from "../errors.js";
 import type { Market } from "../market/types.js";
 import { sumOf } from "../math/sums.js";
+import { flowsClaim, rightsClaim, STEP_WIDTH, type Claim } from "../methods/montecarlo/payoffs.js";
+import { makePlan, type Plan } from "../methods/montecarlo/plan.js";
+import type { CalibratedModel, ModelDefinition, PricingContext } from "../models/definition.js";
 import { withCompounding } from "../models/hull-white/caplets.js";
 import type { Miss } from "../models/misses.js";
 import { coterminals } from "../models/swaptions.js";
-import { flowsClaim, rightsClaim, STEP_WIDTH, type Claim } from "../methods/montecarlo/payoffs.js";
-import { makePlan, type Plan } from "../methods/montecarlo/plan.js";
 import type { Method, ModelSpec } from "./job.js";
-import type { Fitted, ModelEntry, Subject } from "../models/definition.js";
 import { modelFreeValue, MODELS } from "./models.js";
 
 /** A contract in a market. */
-export interface Case {
+export interface PricingRequest {
   readonly contract: Contract;
   readonly market: Market;
   readonly spec: ModelSpec;
@@ -23,7 +23,7 @@ export interface Case {
 }
 
 /** The contract is worth `known`, plus each plan's value times its weight. */
-export interface Route {
+export interface Valuation {
   readonly method: Method;
   readonly scheduled: number;
   readonly known: number;
@@ -34,20 +34,20 @@ export interface Route {
   readonly miss?: Miss;
 }
 
-export const entryOf = (spec: ModelSpec): ModelEntry => MODELS[spec.name];
+export const modelOf = (spec: ModelSpec): ModelDefinition => MODELS[spec.name];
 
-export function subjectOf({ contract: { option, spread }, market, spec }: Case): Subject | undefined {
+export function contextOf({ contract: { option, spread }, market, spec }: PricingRequest): PricingContext | undefined {
   if (!option) return undefined;
   const curve = spreadCurve(market.discountCurve, spread);
   return { option: withCompounding(option, spec.lattice ? 0 : spec.meanReversion), market, spec, spread, curve };
 }
 
-/** A subject's rights as Monte Carlo sees them. `smooth` softens a step rule, for differences of values. */
-export const claimOf = ({ option, curve, market }: Subject, smooth = false): Claim =>
+/** A context's rights as Monte Carlo sees them. `smooth` softens a step rule, for differences of values. */
+export const claimOf = ({ option, curve, market }: PricingContext, smooth = false): Claim =>
   rightsClaim(option, curve, market.curve, STEP_WIDTH[smooth ? "smooth" : "sharp"]);
 
 /** The methods that can value an option under a fitted model, the default first. */
-function methodsFor({ option: { policy, rights } }: Subject, fitted: Fitted): Method[] {
+function methodsFor({ option: { policy, rights } }: PricingContext, fitted: CalibratedModel): Method[] {
   const behavioural = policy.kind === "behavioural";
   const partial = policy.kind === "partial";
   const able: Record<Method, unknown> = {
@@ -60,18 +60,18 @@ function methodsFor({ option: { policy, rights } }: Subject, fitted: Fitted): Me
   return (Object.keys(able) as Method[]).filter((method) => able[method]);
 }
 
-export async function routeOf(item: Case, asked: Method | undefined): Promise<Route> {
-  const { contract, market, spec, smooth } = item;
+export async function prepareValuation(request: PricingRequest, asked: Method | undefined): Promise<Valuation> {
+  const { contract, market, spec, smooth } = request;
   const { flows } = contract;
   const curve = spreadCurve(market.discountCurve, contract.spread);
   const scheduled = presentValue(flows, curve);
-  const subject = subjectOf(item);
-  if (!subject) {
+  const context = contextOf(request);
+  if (!context) {
     const horizon = lastTime(flows);
     // Swap-stock discounts on today's curve, so its paths would only repeat the closed form.
     if (asked !== "mc" || !(horizon > 0) || spec.name === "swap-stock")
       return { method: "analytic", scheduled, known: scheduled, plans: [] };
-    const { paths } = entryOf(spec).fit({
+    const { paths } = modelOf(spec).fit({
       option: coterminals(horizon, curve),
       market,
       curve,
@@ -87,13 +87,13 @@ export async function routeOf(item: Case, asked: Method | undefined): Promise<Ro
     };
   }
 
-  const { option } = subject;
+  const { option } = context;
   const { position } = option;
-  const free = (asked ?? "analytic") === "analytic" ? modelFreeValue(subject) : undefined;
+  const free = (asked ?? "analytic") === "analytic" ? modelFreeValue(context) : undefined;
   if (free !== undefined) return { method: "analytic", scheduled, known: scheduled + position * free, plans: [] };
 
-  const fitted = entryOf(spec).fit(subject);
-  const methods = methodsFor(subject, fitted);
+  const fitted = modelOf(spec).fit(context);
+  const methods = methodsFor(context, fitted);
   const method = asked ?? methods[0];
   if (!methods.includes(method)) {
     // Only a model with a tree of its own can pose a linear program.
@@ -103,22 +103,22 @@ export async function routeOf(item: Case, asked: Method | undefined): Promise<Ro
       `${asked ? `--method ${asked}` : "no method"} ${asked ? "cannot" : "can"} value this trade under --model ${spec.name}: ${remedy}`,
     );
   }
-  const route = { method, scheduled, miss: fitted.miss };
+  const valuation = { method, scheduled, miss: fitted.miss };
   const parts = envelopeOf(option, curve, method === "mc");
   if (method === "mc") {
     const plans = parts.map(([part, weight]) => ({
-      plan: makePlan(claimOf({ ...subject, option: part }, smooth), fitted.paths!),
+      plan: makePlan(claimOf({ ...context, option: part }, smooth), fitted.paths!),
       weight: position * weight,
     }));
-    return { ...route, known: scheduled, plans };
+    return { ...valuation, known: scheduled, plans };
   }
   const values: number[] = [];
   for (const [part] of parts) {
     if (method === "lattice" || method === "lp") {
       const { rightsOnLattice } = await import("../methods/lattice/value.js");
-      values.push(await rightsOnLattice({ ...subject, option: part }, fitted.lattice!, method, smooth));
+      values.push(await rightsOnLattice({ ...context, option: part }, fitted.lattice!, method, smooth));
     } else values.push(method === "pde" ? fitted.pde!(part, smooth) : sumOf(fitted.europeans!(part)));
   }
   const rights = sumOf(parts.map(([, weight], i) => weight * values[i]));
-  return { ...route, known: scheduled + position * rights, plans: [], owned: values[0] };
+  return { ...valuation, known: scheduled + position * rights, plans: [], owned: values[0] };
 }

@@ -1,10 +1,10 @@
+import { tenorYears } from "../market/dates/tenor.js";
+import { buildMarket, normalVolQuotes, shifted } from "../market/market.js";
+import type { Cube, CurveQuote, Market, MarketData } from "../market/types.js";
+import { buildCube } from "../market/vols/cube.js";
+import { meanOf } from "../math/statistics.js";
 import { refitter } from "../methods/lattice/refit.js";
 import { constantNormalVolatility } from "../methods/lattice/walk-lattice.js";
-import { buildCube } from "../market/vols/cube.js";
-import { buildMarket, normalVolQuotes, shifted } from "../market/market.js";
-import { tenorYears } from "../market/dates/tenor.js";
-import type { Cube, CurveQuote, Market, MarketData } from "../market/types.js";
-import { meanOf } from "../math/statistics.js";
 import type { Job, ModelSpec, Move } from "./job.js";
 
 interface Moved {
@@ -70,7 +70,8 @@ export class MovedMarkets {
       expiry: tenorYears(expiry),
       tenor: tenorYears(tenor),
     }));
-    const [expiry, tenor] = [tenorYears(point.expiry), tenorYears(point.tenor)];
+    const expiry = tenorYears(point.expiry);
+    const tenor = tenorYears(point.tenor);
     const bump = buildCube(
       this.points.map((p) => ({ ...p, offset: 0, vol: Number(p.expiry === expiry && p.tenor === tenor) })),
     );

@@ -20,7 +20,7 @@ export async function adjustedSpreads(
   blame: (trade: Trade, error: unknown) => void,
 ): Promise<Valued["oas"][]> {
   const priced = trades.flatMap((trade, place) => {
-    const { flows, accrued = 0, settlement = 0, matured } = bases[place].item.contract;
+    const { flows, accrued = 0, settlement = 0, matured } = bases[place].request.contract;
     if (trade.price === undefined || matured) return [];
     const years = Math.max(0.1, lastTime(flows) - settlement);
     return [{ trade, place, dirty: trade.price + accrued, start: 0, slope: -years / 2, ...RANGE }];
@@ -38,7 +38,7 @@ export async function adjustedSpreads(
     return rows.map((row, i) => {
       // A trade that was blamed has no value, and a miss of nothing ends its search.
       if (!row) return exactly(0);
-      const { contract, market } = row.item;
+      const { contract, market } = row.request;
       const atSettlement = spreadCurve(market.discountCurve, contract.spread).discount(contract.settlement ?? 0);
       return row.value.map((value) => value / atSettlement - priced[trials[i].index].dirty);
     });

@@ -34,7 +34,7 @@ export interface ValuedTrades {
 }
 
 /** Values checked trades. After one that cannot be valued it yields no more, lists the others, and throws. */
-export async function* valueBook(
+export async function* runTasks(
   runner: Runner,
   job: Job,
   book: AsyncIterable<readonly Trade[]> | Iterable<readonly Trade[]>,
@@ -69,6 +69,6 @@ export async function* valueBook(
 /** The results of a few trades, all at once. */
 export async function valueAll(runner: Runner, job: Job, trades: readonly Trade[]): Promise<Valued[]> {
   const all: Valued[] = [];
-  for await (const { valued } of valueBook(runner, job, [trades])) all.push(...valued);
+  for await (const { valued } of runTasks(runner, job, [trades])) all.push(...valued);
   return all;
 }

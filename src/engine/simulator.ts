@@ -22,7 +22,8 @@ export const pricingOf = ({ paths, seed, sampler, degree, controlVariates }: Set
   basis: polynomialBasis(degree, controlVariates),
 });
 
-const plansOf = (rows: readonly Row[]): Plan[] => rows.flatMap(({ route }) => route.plans.map(({ plan }) => plan));
+const plansOf = (rows: readonly Row[]): Plan[] =>
+  rows.flatMap(({ valuation }) => valuation.plans.map(({ plan }) => plan));
 
 /** Runs rows on one device, as many together as it can. The device is opened only if some row needs it. */
 export class Simulator {
@@ -38,24 +39,27 @@ export class Simulator {
   /** Gives a value to those rows that Monte Carlo must value, each on its own number of paths. */
   async value(all: readonly Row[], groups?: Task["groups"]): Promise<void> {
     for (const [paths, rows] of groupsOf(all.filter(isSimulated), (row) => row.paths)) {
-      const [source, pricing] = [await this.source(), { ...this.pricing, paths, groups }];
+      const source = await this.source();
+      const pricing = { ...this.pricing, paths, groups };
       const fitted = rows.filter(({ ruleOf }) => !ruleOf);
-      const bands = fitted.flatMap(({ item, route }) => route.plans.map(() => BAND[item.smooth ? "smooth" : "sharp"]));
+      const bands = fitted.flatMap(({ request, valuation }) =>
+        valuation.plans.map(() => BAND[request.smooth ? "smooth" : "sharp"]),
+      );
       const found = (await fitStrategies(source, plansOf(fitted), pricing, bands)).values();
-      for (const row of fitted) row.strategies = row.route.plans.map(() => found.next().value!);
-      const strategies = rows.flatMap(({ ruleOf, route, strategies }) =>
+      for (const row of fitted) row.strategies = row.valuation.plans.map(() => found.next().value!);
+      const strategies = rows.flatMap(({ ruleOf, valuation, strategies }) =>
         ruleOf
-          ? route.plans.map(({ plan }, i) =>
-              heldFixed(ruleOf.strategies[i], ruleOf.route.plans[i].plan, plan, pricing.basis),
+          ? valuation.plans.map(({ plan }, i) =>
+              heldFixed(ruleOf.strategies[i], ruleOf.valuation.plans[i].plan, plan, pricing.basis),
             )
           : strategies,
       );
       const means = (await priceRows(source, plansOf(rows), strategies, pricing)).values();
       for (const row of rows) {
-        const { known, plans } = row.route;
+        const { known, plans } = row.valuation;
         const own = plans.map(() => means.next().value!);
         // The hedge's noise can take a nearly worthless right below nothing. Its error stays as it was.
-        const floored = plans[0].plan.shape.payoff.optimal && !row.item.smooth && !groups;
+        const floored = plans[0].plan.shape.payoff.optimal && !row.request.smooth && !groups;
         const shortfall = floored ? Math.max(0, -summarise(own[0]).value) : 0;
         row.owned = own[0].map((mean) => mean + shortfall);
         row.value = exactly(known + plans[0].weight * shortfall);
@@ -84,7 +88,7 @@ export class Simulator {
     for (const [paths, rows] of groupsOf([...weights.keys()], (row) => row.paths)) {
       const found = await meansPrepaid(
         await this.source(),
-        rows.map(({ route }) => route.plans[0].plan),
+        rows.map(({ valuation }) => valuation.plans[0].plan),
         rows.map(({ strategies }) => strategies[0]),
         rows.map((row) => weights.get(row)!),
         { ...this.pricing, paths: Math.max(FEWEST_LIFE_PATHS, Math.ceil(paths / 4)) },
@@ -97,7 +101,7 @@ export class Simulator {
   /** The most by which optimal exercise can beat a valued row's rule. */
   async gap(row: Row): Promise<Estimate> {
     if (!isSimulated(row)) return exactly(0);
-    return dualityGap(await this.source(), row.route.plans[0].plan, row.strategies[0], {
+    return dualityGap(await this.source(), row.valuation.plans[0].plan, row.strategies[0], {
       ...this.pricing,
       paths: row.paths,
     });

@@ -37,7 +37,8 @@ export async function* tasksOf(
   book: AsyncIterable<readonly Trade[]> | Iterable<readonly Trade[]>,
 ): AsyncGenerator<Trade[]> {
   const budget = taskWork(job);
-  let [trades, work] = [[] as Trade[], 0];
+  let trades: Trade[] = [];
+  let work = 0;
   for await (const chunk of book) {
     for (const trade of chunk) {
       trades.push(trade);

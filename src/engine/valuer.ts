@@ -3,10 +3,10 @@ import { InputError, type Problem } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import type { PathSource } from "../methods/montecarlo/path-source.js";
+import { MissingVolatility } from "../models/definition.js";
 import { yieldsOf } from "../prepayment/yields.js";
 import { averageLives } from "./average-life.js";
 import type { Job, Outcome, Task, Valued } from "./job.js";
-import { MissingVolatility } from "../models/definition.js";
 import { adjustedSpreads } from "./oas.js";
 import { isSimulated, RowMaker, type Row } from "./rows.js";
 import { Simulator } from "./simulator.js";
@@ -83,26 +83,26 @@ export class Valuer {
     const lives = await averageLives(trades, centres, job, simulator);
     const valued: Valued[] = [];
     for (const [i, base] of bases.entries()) {
-      const { route, value, paths } = base;
-      const { option, accrued, matured } = base.item.contract;
+      const { valuation, value, paths } = base;
+      const { option, accrued, matured } = base.request.contract;
       const bounded = job.upperBound && (option?.policy.kind === "optimal" || option?.policy.kind === "partial");
       valued.push({
         value,
         measures: measures[i],
-        method: route.method,
+        method: valuation.method,
         paths: isSimulated(base) ? paths : 0,
-        scheduled: route.scheduled,
+        scheduled: valuation.scheduled,
         position: option?.position ?? 0,
         accrued,
         matured,
-        miss: route.miss?.vol,
-        missValue: route.miss?.value,
+        miss: valuation.miss?.vol,
+        missValue: valuation.miss?.value,
         gap: bounded ? await simulator.gap(base) : undefined,
         owned: bounded && option.net ? base.owned : undefined,
         life: lives[i],
         oas: spreads[i],
         atMarket: spreads[i] && summarise(centres[i].value).value,
-        yields: spreads[i] && yieldsOf(trades[i], job.market, base.item.market),
+        yields: spreads[i] && yieldsOf(trades[i], job.market, base.request.market),
       });
     }
     return { valued, problems };

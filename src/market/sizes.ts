@@ -5,7 +5,7 @@ import { medianOf } from "../math/statistics.js";
 import { tenorYears } from "./dates/tenor.js";
 import type { CapVolQuote, CurveQuote, MarketData, VolQuote } from "./types.js";
 
-export interface Doubt extends Problem {
+export interface TradeWarning extends Problem {
   /** No real market has looked like this, so a reader refuses it. Otherwise it is only unusual. */
   readonly strong: boolean;
 }
@@ -26,7 +26,7 @@ export function hundredTimesOff(rate: number, a: number, b: number): "small" | "
 }
 
 /** Doubts about a whole set of rates, such as a curve or a history. */
-export function levelDoubt(rates: readonly number[]): Pick<Doubt, "message" | "strong"> | undefined {
+export function levelDoubt(rates: readonly number[]): Pick<TradeWarning, "message" | "strong"> | undefined {
   const largest = rates.reduce((size, rate) => Math.max(size, Math.abs(rate)), 0);
   if (largest > HUGE_RATE) {
     return {
@@ -41,10 +41,11 @@ export function levelDoubt(rates: readonly number[]): Pick<Doubt, "message" | "s
   };
 }
 
-export function curveDoubts(quotes: readonly CurveQuote[]): Doubt[] {
+export function curveDoubts(quotes: readonly CurveQuote[]): TradeWarning[] {
   const sorted = quotes.toSorted((a, b) => tenorYears(a.tenor) - tenorYears(b.tenor));
-  const doubts = sorted.flatMap(({ rate, tenor, source }, i): Doubt[] => {
-    const [a, b] = [sorted[i - 1] ?? sorted[i + 1], sorted[i === 0 ? 2 : i + 1] ?? sorted[i - 2]];
+  const doubts = sorted.flatMap(({ rate, tenor, source }, i): TradeWarning[] => {
+    const a = sorted[i - 1] ?? sorted[i + 1];
+    const b = sorted[i === 0 ? 2 : i + 1] ?? sorted[i - 2];
     const off = a && b && hundredTimesOff(rate, a.rate, b.rate);
     if (!off) return [];
     // A curve can really climb from almost nothing over its first year.
@@ -91,8 +92,8 @@ const VOL_SIZES = [
 /** How many times the median a single volatility may be, either way. */
 const OUTLIER = 25;
 
-export function volDoubts(quotes: readonly (VolQuote | CapVolQuote)[]): Doubt[] {
-  return VOL_SIZES.flatMap(({ key, column, show, least, most, unit, odd, other }): Doubt[] => {
+export function volDoubts(quotes: readonly (VolQuote | CapVolQuote)[]): TradeWarning[] {
+  return VOL_SIZES.flatMap(({ key, column, show, least, most, unit, odd, other }): TradeWarning[] => {
     const sized = quotes.filter((quote) => quote[key]);
     if (sized.length === 0) return [];
     const typical = medianOf(sized.map((quote) => quote[key]!));

@@ -21,18 +21,23 @@ const poissonTerm = (k: number, m: number): number => Math.exp((k === 0 ? 0 : k 
  * with 2·shape degrees of freedom and non-centrality 2·count. With p(k, m) the term above, it is Σⱼ p(shape + j, y) P(N ≤ j).
  */
 export function poissonGammaCdf(y: number, shape: number, count: number): number {
-  const [mean, deviation] = [shape + count, Math.sqrt(shape + 2 * count)];
+  const mean = shape + count;
+  const deviation = Math.sqrt(shape + 2 * count);
   if (!(y > 0)) return 0;
   if (y > mean + 12 * deviation + 40) return 1;
   if (mean > NEARLY_NORMAL) {
     const z = (y - mean) / deviation;
-    const [skew, kurtosis] = [(2 * (shape + 3 * count)) / deviation ** 3, (6 * (shape + 4 * count)) / deviation ** 4];
-    const [he2, he3, he5] = [z * z - 1, z * (z * z - 3), z * (z ** 4 - 10 * z * z + 15)];
+    const skew = (2 * (shape + 3 * count)) / deviation ** 3;
+    const kurtosis = (6 * (shape + 4 * count)) / deviation ** 4;
+    const he2 = z * z - 1;
+    const he3 = z * (z * z - 3);
+    const he5 = z * (z ** 4 - 10 * z * z + 15);
     const correction = (skew / 6) * he2 + (kurtosis / 24) * he3 + ((skew * skew) / 72) * he5;
     return Math.min(1, Math.max(0, normalCdf(z) - normalPdf(z) * correction));
   }
   let j = Math.max(0, Math.floor(count - 8 * Math.sqrt(count)));
-  let [gammaTerm, countTerm] = [poissonTerm(shape + j, y), poissonTerm(j, count)];
+  let gammaTerm = poissonTerm(shape + j, y);
+  let countTerm = poissonTerm(j, count);
   let sum = 0;
   for (let below = 0; shape + j < y || gammaTerm > 1e-17;) {
     below += countTerm;

@@ -5,7 +5,10 @@ const MAX_ITERATIONS = 200;
  * interpolation where that is safe, and bisection elsewhere. Undefined if the signs at the ends agree.
  */
 export function findRoot(f: (x: number) => number, low: number, high: number, tolerance = 1e-13): number | undefined {
-  let [a, b, fa, fb] = [low, high, f(low), f(high)];
+  let a = low;
+  let b = high;
+  let fa = f(low);
+  let fb = f(high);
   if (fa === 0) return a;
   if (fb === 0) return b;
   if (!(Math.sign(fa) * Math.sign(fb) < 0)) return undefined;

@@ -30,7 +30,8 @@ export function targetsOf(swaptions: readonly MatchingSwaption[], smile: Smile):
     const { expiry, swap } = swaption;
     const limit = FURTHEST_STRIKE * smile(swaption, 0) * Math.sqrt(expiry);
     const offset = Math.min(limit, Math.max(-limit, swaption.offset));
-    const [side, marketVol] = [offset > 0 ? -1 : 1, smile(swaption, offset)];
+    const side = offset > 0 ? -1 : 1;
+    const marketVol = smile(swaption, offset);
     return [{ ...swaption, ...swap.struckAt(offset), offset, annuity: swap.annuity, side, marketVol }];
   });
 }

@@ -13,7 +13,7 @@ import { InputError } from "../errors.js";
 import type { Curve } from "../market/types.js";
 
 /** B_a(t) = (1 − e^{−at})/a, which tends to t as a → 0. */
-export function decayed(a: number, years: number): number {
+export function decayIntegral(a: number, years: number): number {
   return Math.abs(a * years) < 1e-12 ? years : -Math.expm1(-a * years) / a;
 }
 
@@ -46,7 +46,7 @@ function addFlow(moments: Float64Array, value: number, b: number): void {
 
 /** Moves moments `years` earlier, by B(t,T) = B(t,s) + e^{−κ(s−t)} B(s,T). */
 function moveBack(moments: Float64Array, meanReversion: number, years: number, scratch: Float64Array): void {
-  addFlow(scratch.fill(0), 1, decayed(meanReversion, years));
+  addFlow(scratch.fill(0), 1, decayIntegral(meanReversion, years));
   const decay = Math.exp(-meanReversion * years);
   for (let n = 1, power = decay; n < moments.length; n++, power *= decay) moments[n] *= power;
   for (let n = moments.length - 1; n > 0; n--) {
@@ -64,7 +64,8 @@ export function hermiteMoments(
 ): Float64Array[] {
   const all = new Float64Array((strips.length + 2) * terms);
   const row = (k: number): Float64Array => all.subarray(k * terms, (k + 1) * terms);
-  const [running, scratch] = [row(strips.length), row(strips.length + 1)];
+  const running = row(strips.length);
+  const scratch = row(strips.length + 1);
   const result = new Array<Float64Array>(strips.length);
   for (let k = strips.length - 1; k >= 0; k--) {
     const { time, firstFlow, endFlow, strike, strikeTime } = strips[k];
@@ -73,11 +74,11 @@ export function hermiteMoments(
     if (continues) moveBack(running, meanReversion, later.time - time, scratch);
     else running.fill(0);
     for (let j = firstFlow; j < (continues ? later.firstFlow : endFlow); j++) {
-      addFlow(running, amounts[j] * curve.discount(times[j]), decayed(meanReversion, times[j] - time));
+      addFlow(running, amounts[j] * curve.discount(times[j]), decayIntegral(meanReversion, times[j] - time));
     }
     const moments = (result[k] = row(k));
     moments.set(running);
-    addFlow(moments, -strike * curve.discount(strikeTime), decayed(meanReversion, strikeTime - time));
+    addFlow(moments, -strike * curve.discount(strikeTime), decayIntegral(meanReversion, strikeTime - time));
     const today = curve.discount(time);
     for (let n = 0; n < terms; n++) moments[n] /= today;
   }
@@ -102,7 +103,10 @@ export function reachOf(
   deviations: readonly number[],
   horizon: number,
 ): number {
-  return dates.reduce((most, time, k) => Math.max(most, decayed(meanReversion, horizon - time) * deviations[k]), 0);
+  return dates.reduce(
+    (most, time, k) => Math.max(most, decayIntegral(meanReversion, horizon - time) * deviations[k]),
+    0,
+  );
 }
 
 /** Σ mₙ Hₙ(x, y), by Clenshaw's recurrence. */

@@ -19,9 +19,9 @@ export interface Dynamics {
    */
   step(state: readonly Float[], record: Reader, z: Float, lookup: (index: Int) => Reader): Stepped;
   /** The value in this state of a strip, from the `terms` coefficients that `Simulation.series` made for it. */
-  bond(state: readonly Float[], datum: Float, series: Reader, terms: number): Float;
+  bond(state: readonly Float[], bondParameter: Float, series: Reader, terms: number): Float;
   /** A second regressor, of order 1, where the first state does not say everything. */
-  secondary?(state: readonly Float[], datum: Float): Float;
+  secondary?(state: readonly Float[], bondParameter: Float): Float;
 }
 
 interface Stepped {
@@ -30,7 +30,7 @@ interface Stepped {
 }
 
 /** The way from one date to the next. */
-export interface Passage {
+export interface Transition {
   /** A record for each step. */
   readonly steps: readonly (readonly number[])[];
   /** Each step's rough part in the first state's standard deviation on arrival. */
@@ -50,7 +50,7 @@ export interface Series {
 export interface Simulation {
   readonly dynamics: Dynamics;
   readonly start: readonly number[];
-  readonly passages: readonly Passage[];
+  readonly transitions: readonly Transition[];
   /** The table that `step` looks things up in. */
   readonly lookup: readonly number[];
   /** The first state's rough standard deviation at each date. */

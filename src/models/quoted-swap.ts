@@ -33,7 +33,8 @@ export class QuotedSwap {
     { curve, discountCurve }: Market,
     lastShare = 1,
   ) {
-    let [from, discountFrom] = [start, discountCurve.discount(start)];
+    let from = start;
+    let discountFrom = discountCurve.discount(start);
     let projectedFrom = curve === discountCurve ? discountFrom : curve.discount(start);
     let [strike, annuity, interest] = [1, 0, 0];
     for (let i = 0; i < times.length; i++) {

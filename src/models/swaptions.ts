@@ -8,7 +8,7 @@ import { discounted, spreadCurve, stripValues, tailSums } from "../contracts/str
 import { compoundedExpiry } from "../market/dates/schedule.js";
 import type { Curve, Market } from "../market/types.js";
 import { toDecimals } from "../math/rounding.js";
-import { decayed } from "./gaussian-bonds.js";
+import { decayIntegral } from "./gaussian-bonds.js";
 import { QuotedSwap, quotedSwapOf } from "./quoted-swap.js";
 
 /** An option in a market. `spread` is added to the curve that discounts it. */
@@ -51,7 +51,7 @@ function matchingLengths({ rate, periods, rights }: Option, spread: number): num
   const flat = Math.min(HIGHEST_RATE, Math.max(LOWEST_RATE, rate));
   const own = flat + spread;
   const weightOf = ({ start, end, balance }: Period): number =>
-    balance * Math.exp(-own * start) * decayed(own, end - start);
+    balance * Math.exp(-own * start) * decayIntegral(own, end - start);
   const weights = periods.map(weightOf);
   const durations = tailSums(weights);
   const convexities = tailSums(

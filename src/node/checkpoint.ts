@@ -2,17 +2,18 @@
 import { createHash } from "node:crypto";
 import { accessSync, constants, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Checkpoint } from "../engine/platform.js";
 import type { Trade } from "../contracts/trade.js";
-import { InputError } from "../errors.js";
 import type { Job, Runner } from "../engine/job.js";
+import type { Checkpoint } from "../engine/platform.js";
+import { InputError } from "../errors.js";
 import { VERSION } from "../version.js";
 import { digest } from "./digest.js";
 import { packOutcome, unpackOutcome } from "./outcome-text.js";
 import { RecordLog } from "./record-log.js";
 
 const FORMAT = 1;
-const [MANIFEST, LOG] = ["checkpoint.json", "checkpoint.log"];
+const MANIFEST = "checkpoint.json";
+const LOG = "checkpoint.log";
 
 interface Manifest {
   readonly format: number;

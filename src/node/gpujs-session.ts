@@ -19,7 +19,8 @@ async function openShared({ WebGPUContext }: GpuJsModule, findAdapter: Drivers["
   const { adapter, release } = await findAdapter();
   // gpu.js looks for its adapter only here. Node has a `navigator` of its own from version 21.
   const scope = globalThis as unknown as { navigator?: { gpu?: object } };
-  const [hadNavigator, previous] = [scope.navigator !== undefined, scope.navigator?.gpu];
+  const hadNavigator = scope.navigator !== undefined;
+  const previous = scope.navigator?.gpu;
   (scope.navigator ??= {}).gpu = { requestAdapter: async () => adapter };
   async function close(): Promise<void> {
     await WebGPUContext.destroy();

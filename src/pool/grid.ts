@@ -6,18 +6,18 @@
  * smooth in the term, or nearly so where the curve has kinks.
  */
 import { ignoresRates } from "../contracts/contract.js";
-import { spreadCurve } from "../contracts/strips.js";
-import { firstPaymentOf } from "../contracts/resolve/exercise-dates.js";
 import { prepaymentOf } from "../contracts/policy.js";
+import { firstPaymentOf } from "../contracts/resolve/exercise-dates.js";
 import { resolveTrade } from "../contracts/resolve/resolve.js";
+import { spreadCurve } from "../contracts/strips.js";
 import { legOf } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
-import { risingRoot } from "../methods/lattice/par-rate.js";
 import { formatTenor, tenorYears } from "../market/dates/tenor.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import type { Market, MarketData } from "../market/types.js";
 import { lagrangeWeights } from "../math/lagrange.js";
 import { toDecimals } from "../math/rounding.js";
+import { risingRoot } from "../methods/lattice/par-rate.js";
 
 const evenly = (from: number, to: number, step: number): number[] =>
   Array.from({ length: Math.round((to - from) / step) + 1 }, (_, i) => from + i * step);
@@ -94,14 +94,16 @@ export class Family {
     const stub = next * leg.perYear;
     const payments = Math.round(timelineOf(this.data).time(trade.maturity, leg) * leg.perYear - stub) + 1;
     const point = { moneyness, payments, stub, ...ownTerms(trade, this.behavioural) };
-    let [nodes, weights] = [[0], [1]];
+    let nodes = [0];
+    let weights = [1];
     for (const name of NAMES) {
       const axis = this.axes[name];
       if (!(point[name] >= axis[0] && point[name] <= axis[axis.length - 1])) return undefined;
       const [from, to] =
         name === "payments" ? stretchAround(axis, payments, STRETCH_YEARS * leg.perYear) : [0, axis.length];
       const along = lagrangeWeights(axis.slice(from, to), point[name], AXES[name].order);
-      const [wider, products] = [[] as number[], [] as number[]];
+      const wider: number[] = [];
+      const products: number[] = [];
       for (let i = 0; i < nodes.length; i++) {
         for (let j = 0; j < along.weights.length; j++) {
           wider.push(nodes[i] * axis.length + from + along.first + j);

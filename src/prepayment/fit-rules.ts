@@ -57,7 +57,8 @@ const LOGISTIC_BOUNDS = [
 /** The plateaus are linear given the rest, so a grid of midpoints and slopes finds the right valley to descend. */
 function fitLogistic(points: Points): RuleCurve {
   const roots = points.map(({ weight }) => Math.sqrt(weight));
-  const [first, last] = [100 * points[0].incentive, 100 * points.at(-1)!.incentive];
+  const first = 100 * points[0].incentive;
+  const last = 100 * points.at(-1)!.incentive;
   const targets = points.map(({ cpr }, i) => roots[i] * cpr);
   const starts = [3, 10, 30].flatMap((steepness) =>
     Array.from({ length: 11 }, (_, k) => {

@@ -37,7 +37,8 @@ export function* syntheticRecords({ rule, loans, months, seed }: Population): Ge
   const perChunk = Math.ceil(CHUNK_RECORDS / months);
   for (let first = 0; first < loans; first += perChunk) {
     const size = months * Math.min(perChunk, loans - first);
-    const [loan, period] = [new Uint32Array(size), new Int32Array(size)];
+    const loan = new Uint32Array(size);
+    const period = new Int32Array(size);
     const [balance, prepaid, rate] = [0, 1, 2].map(() => new Float64Array(size));
     for (let i = 0, id = 0, owed = 0, contractRate = 0; i < size; i++) {
       const month = i % months;

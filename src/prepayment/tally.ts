@@ -79,7 +79,9 @@ export class Tally {
   add({ loan, period, balance, prepaid }: LoanRecords, incentives: ArrayLike<number>): void {
     const { binSums, periodSums, counts } = this;
     const { from, to, count, weighting, holdOut } = this.binning;
-    const [perBin, heldBelow, byBalance] = [count / (to - from), holdOut * 2 ** 32, weighting === "balance"];
+    const perBin = count / (to - from);
+    const heldBelow = holdOut * 2 ** 32;
+    const byBalance = weighting === "balance";
     counts.read += loan.length;
     for (let i = 0; i < loan.length; i++) {
       const owed = balance[i];

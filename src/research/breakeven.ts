@@ -6,8 +6,8 @@
 import { PATH_QUANTUM, withBuffers, type Device } from "../../kernels/device.js";
 import type { Kernel } from "../../kernels/trace.js";
 import type { Float } from "../../kernels/values.js";
-import { knotBelow } from "../math/interpolation.js";
 import { bachelierPrice } from "../market/vols/option-formulas.js";
+import { knotBelow } from "../math/interpolation.js";
 import { lagrangeWeights } from "../math/lagrange.js";
 import { findRoot } from "../math/roots.js";
 import { slices } from "../methods/montecarlo/batches.js";
@@ -35,7 +35,8 @@ const LEAST_VOL = 1e-6;
 const WINDOW_KERNEL: Kernel = {
   key: "breakeven windows",
   trace(g) {
-    const [days, width] = [g.param(0), g.param(1)];
+    const days = g.param(0);
+    const width = g.param(1);
     const window = g.floats("windows")(g.path.mul(3));
     const time = (day: Float): Float => g.floats("times")(day.toInt())(0);
     const rateOn = (day: Float): Float[] => {
@@ -62,7 +63,8 @@ const WINDOW_KERNEL: Kernel = {
 const HEDGE_KERNEL: Kernel = {
   key: "breakeven hedges",
   trace(g) {
-    const [row, days] = [g.param(0), g.param(1)];
+    const row = g.param(0);
+    const days = g.param(1);
     const terms = g.floats("terms")(row.mul(3));
     const rates = g.field("rates");
     const [moneyness, gain] = g.scan(days, [terms(1).abs().neg(), g.float(0)], (i, [level, gained]) => {

@@ -16,7 +16,8 @@ interface HedgedOption {
 const KERNEL: Kernel = {
   key: "delta hedge",
   trace(g) {
-    const [row, steps] = [g.param(0), g.param(1)];
+    const row = g.param(0);
+    const steps = g.param(1);
     const terms = g.floats("terms")(row.mul(3));
     const [moneyness, gain] = g.scan(steps, [terms(0), g.float(0)], (i, [level, gained]) => {
       const move = g.field("normals").load(i).mul(terms(1));

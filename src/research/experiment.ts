@@ -1,21 +1,21 @@
 import { expectTrades } from "../contracts/checks/trades.js";
 import { resolveTrade } from "../contracts/resolve/resolve.js";
 import type { Trade } from "../contracts/trade.js";
+import { claimOf, contextOf, modelOf } from "../engine/methods.js";
+import { onDevice } from "../engine/on-device.js";
+import { modelSpecOf, settingsOf, type EngineOptions, type ModelOptions } from "../engine/options.js";
+import type { Platform } from "../engine/platform.js";
+import { pricingOf } from "../engine/simulator.js";
 import { InputError } from "../errors.js";
 import { buildMarket } from "../market/market.js";
-import { HullWhite } from "../models/hull-white/model.js";
 import { summarise } from "../methods/montecarlo/estimate.js";
 import { fitStrategies } from "../methods/montecarlo/fit.js";
 import { makePlan } from "../methods/montecarlo/plan.js";
 import { priceRows } from "../methods/montecarlo/price.js";
-import { claimOf, entryOf, subjectOf } from "../engine/methods.js";
-import { pricingOf } from "../engine/simulator.js";
-import { withFunctions, withPayoff, withStep } from "./plug-ins.js";
-import type { BasisPlugIn, PayoffPlugIn, StepPlugIn } from "./plug-ins.js";
+import { HullWhite } from "../models/hull-white/model.js";
 import { expectCount } from "../options/expect.js";
-import { onDevice } from "../engine/on-device.js";
-import { modelSpecOf, settingsOf, type EngineOptions, type ModelOptions } from "../engine/options.js";
-import type { Platform } from "../engine/platform.js";
+import type { BasisPlugIn, PayoffPlugIn, StepPlugIn } from "./plug-ins.js";
+import { withFunctions, withPayoff, withStep } from "./plug-ins.js";
 
 export interface ExperimentOptions extends ModelOptions, Omit<EngineOptions, "method" | "threads"> {
   /** Gives the dates, and what using the right on each would pay. */
@@ -37,17 +37,17 @@ export async function experiment(
   expectCount("steps-per-year", stepsPerYear, 1, 365);
   expectCount("basis size", options.basis?.size, 1, 16);
   const settings = await settingsOf(options, platform);
-  const subject = subjectOf({
+  const context = contextOf({
     contract: resolveTrade(trade, data, market),
     market,
     spec: await modelSpecOf(options, 0),
   });
-  const model = subject && subject.option.policy.kind !== "partial" && entryOf(subject.spec).fit(subject).paths;
+  const model = context && context.option.policy.kind !== "partial" && modelOf(context.spec).fit(context).paths;
   if (!model) throw new InputError("an experiment needs a trade with rights, and a model, that Monte Carlo can value");
   if (step && !(model instanceof HullWhite))
     throw new InputError("a step of your own replaces that of the hull-white model");
 
-  const claim = claimOf(subject);
+  const claim = claimOf(context);
   const plans = [
     makePlan(
       payoff ? withPayoff(claim, payoff) : claim,

@@ -1,10 +1,10 @@
 /** From a history of par rates with holes in it to each day's forward swap rates. */
 import { InputError } from "../errors.js";
 import { parseDate } from "../market/dates/dates.js";
-import type { History } from "../market/history.js";
-import { interpolate } from "../math/interpolation.js";
-import { buildMarket } from "../market/market.js";
 import { tenorYears } from "../market/dates/tenor.js";
+import type { History } from "../market/history.js";
+import { buildMarket } from "../market/market.js";
+import { interpolate } from "../math/interpolation.js";
 
 /** Forward starts lie this many to a year. */
 export const STARTS_PER_YEAR = 4;
@@ -26,7 +26,8 @@ export function filledRates({ tenors, rates }: History): (number | undefined)[][
   const filled = rates.map((row) => [...row]);
   const fill = (day: number, from: number): void => {
     const common = [...years.keys()].filter((j) => rates[day][j] !== undefined && filled[from][j] !== undefined);
-    const [knots, moves] = [common.map((j) => years[j]), common.map((j) => rates[day][j]! - filled[from][j]!)];
+    const knots = common.map((j) => years[j]);
+    const moves = common.map((j) => rates[day][j]! - filled[from][j]!);
     filled[from].forEach((rate, j) => {
       if (rate !== undefined) filled[day][j] ??= rate + (common.length > 0 ? interpolate(knots, moves, years[j]) : 0);
     });

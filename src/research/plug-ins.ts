@@ -1,10 +1,10 @@
 /** A researcher's own payoff, basis or model step, written over traced tensors and run on any back end. */
 import type { Float } from "../../kernels/values.js";
-import { decayed } from "../models/gaussian-bonds.js";
-import type { HullWhite } from "../models/hull-white/model.js";
-import type { PathModel } from "../models/model.js";
 import type { Claim } from "../methods/montecarlo/payoffs.js";
 import type { Basis } from "../methods/montecarlo/strategy.js";
+import { decayIntegral } from "../models/gaussian-bonds.js";
+import type { HullWhite } from "../models/hull-white/model.js";
+import type { PathModel } from "../models/model.js";
 
 /**
  * What happens at each of the trade's rights, given what using it would pay and its time in years: the cash paid, and
@@ -72,12 +72,12 @@ export function withStep(model: HullWhite, step: StepPlugIn, stepsPerYear: numbe
             return { state: [next.x], logDiscount: next.logDiscount };
           },
         },
-        passages: dates.slice(1).map((to, k) => {
+        transitions: dates.slice(1).map((to, k) => {
           const count = Math.max(1, Math.ceil(stepsPerYear * (to - dates[k]) - 1e-6));
           const years = (to - dates[k]) / count;
           const starts = Array.from({ length: count }, (_, i) => dates[k] + i * years);
           const shocks = starts.map((from) => model.step(from, from + years).deviation);
-          const unit = Math.sqrt(decayed(2 * model.meanReversion, years));
+          const unit = Math.sqrt(decayIntegral(2 * model.meanReversion, years));
           return {
             shocks,
             steps: starts.map((from, i) => [years, model.variance(from), shocks[i] / unit, model.meanReversion]),

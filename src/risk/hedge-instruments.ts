@@ -4,14 +4,14 @@ import { prepaymentOf } from "../contracts/policy.js";
 import { resolveTrade } from "../contracts/resolve/resolve.js";
 import { frequencyOf, legOf } from "../contracts/terms.js";
 import type { Trade, TradeType } from "../contracts/trade.js";
+import type { PricingRequest } from "../engine/methods.js";
 import { formatDate, parseDate } from "../market/dates/dates.js";
-import { knotBelow } from "../math/interpolation.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
 import { formatTenor } from "../market/dates/tenor.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import type { Market, MarketData } from "../market/types.js";
+import { knotBelow } from "../math/interpolation.js";
 import { toDecimals } from "../math/rounding.js";
-import type { Case } from "../engine/methods.js";
 
 export type SwaptionSet = "none" | "single" | "diagonal" | "triangle";
 
@@ -37,7 +37,7 @@ export class Loan {
 
   private constructor(
     readonly trade: Trade,
-    readonly contract: Case["contract"],
+    readonly contract: PricingRequest["contract"],
     readonly data: MarketData,
     readonly market: Market,
   ) {

@@ -6,22 +6,22 @@
 import { withBuffers } from "../../kernels/device.js";
 import type { Kernel } from "../../kernels/trace.js";
 import type { Flows, Period } from "../contracts/contract.js";
-import type { Strip } from "../contracts/strips.js";
 import { resolveTrade } from "../contracts/resolve/resolve.js";
+import type { Strip } from "../contracts/strips.js";
+import type { ModelSpec } from "../engine/job.js";
+import { claimOf, contextOf, modelOf } from "../engine/methods.js";
 import { growth } from "../market/curves/instruments.js";
-import type { Series } from "../models/model.js";
 import { slices } from "../methods/montecarlo/batches.js";
 import type { Strategy } from "../methods/montecarlo/coefficients.js";
 import type { Estimate } from "../methods/montecarlo/estimate.js";
 import { fitStrategies } from "../methods/montecarlo/fit.js";
 import { GROUPS, type PathSource } from "../methods/montecarlo/path-source.js";
-import { makePlan, type Plan, type Shape } from "../methods/montecarlo/plan.js";
+import { makePlan, type KernelShape, type Plan } from "../methods/montecarlo/plan.js";
 import type { Pricing } from "../methods/montecarlo/price.js";
 import type { Basis } from "../methods/montecarlo/strategy.js";
 import { keptAt, meansOverPaths } from "../methods/montecarlo/survival.js";
 import { walk, walkParams } from "../methods/montecarlo/walk.js";
-import type { ModelSpec } from "../engine/job.js";
-import { claimOf, entryOf, subjectOf } from "../engine/methods.js";
+import type { Series } from "../models/model.js";
 import type { Candidate, Loan } from "./hedge-instruments.js";
 
 /** u = constant + Σ weight · slot, and a slot to multiply it by. */
@@ -41,7 +41,7 @@ interface Moments {
 const NOTHING: Series = { coefficients: [], mean: 0, slope: 0 };
 
 /** A date's last strips are its swaplet, then its swaptions. The table `slots` says where each of those goes. */
-const storingKernel = (shape: Shape, basis: Basis, width: number): Kernel => ({
+const storingKernel = (shape: KernelShape, basis: Basis, width: number): Kernel => ({
   key: `hedge paths: ${shape.key}, ${basis.key}`,
   trace(g) {
     const store = g.field("store");
@@ -64,7 +64,8 @@ const storingKernel = (shape: Shape, basis: Basis, width: number): Kernel => ({
 const COMBINING: Kernel = {
   key: "hedge sums",
   trace(g) {
-    const [store, table] = [g.field("store"), g.floats("terms")];
+    const store = g.field("store");
+    const table = g.floats("terms");
     const [u] = g.scan(g.param(1), [table(g.param(0))(0)], (i, [sum]) => {
       const term = table(i.mul(2).add(g.param(0)));
       return [sum.add(store.load(term(1).toInt()).mul(term(2)))];
@@ -100,9 +101,9 @@ export class HedgePaths {
     readonly pricing: Pricing,
   ) {
     const { contract, option, market, data } = loan;
-    const subject = subjectOf({ contract, market, spec })!;
-    const model = entryOf(spec).fit(subject).paths!;
-    const claim = claimOf(subject);
+    const context = contextOf({ contract, market, spec })!;
+    const model = modelOf(spec).fit(context).paths!;
+    const claim = claimOf(context);
     this.expiring = option.rights.map((_, k) => candidates.filter(({ right }) => right === k));
     const width = (this.width = Math.max(...this.expiring.map(({ length }) => length)));
     const { key, strips } = claim.payoff;

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { openWasm } from "../../kernels/backends/wasm/device.js";
 import { Tracer } from "../../kernels/trace.js";
 import type { Trade } from "../../src/index.js";
-import { fillings } from "../../src/methods/montecarlo/batches.js";
+import { batchesWithin } from "../../src/methods/montecarlo/batches.js";
 import { PathSource } from "../../src/methods/montecarlo/path-source.js";
 import { Valuer } from "../../src/engine/valuer.js";
 import { addGreeks } from "../../src/risk/greeks.js";
@@ -90,7 +90,7 @@ test("neighbouring paths read neighbouring floats, or the same one", async () =>
 test("batches keep their items' order, fit their room unless they hold one, and could take no more", () => {
   const sum = (sizes: number[]) => sizes.reduce((a, b) => a + b, 0);
   const property = fc.property(fc.array(fc.integer({ min: 1, max: 30 })), fc.nat(60), (sizes, room) => {
-    const batches = [...fillings(sizes, (size) => size, room)];
+    const batches = [...batchesWithin(sizes, (size) => size, room)];
     expect(batches.flat()).toEqual(sizes);
     batches.forEach((batch, i) => {
       expect(batch.length === 1 || sum(batch) <= room).toBe(true);

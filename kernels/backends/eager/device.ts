@@ -1,5 +1,5 @@
-import { breathe } from "../../event-loop.js";
 import { byKernel, PATH_QUANTUM, type Device } from "../../device.js";
+import { yieldToEventLoop } from "../../event-loop.js";
 import { Tracer } from "../../trace.js";
 import { openWasm } from "../wasm/device.js";
 import { Execution } from "./execution.js";
@@ -15,7 +15,7 @@ export function openEager<T>(library: TensorLibrary<T>, capacity = 1 << 22): Dev
     table: (data) => new EagerTable(data.slice(), library),
     field: (slots, paths) => new EagerField(slots, paths),
     async run(kernel, dispatch) {
-      await breathe();
+      await yieldToEventLoop();
       const { rows, paths, groups = 1 } = dispatch;
       const partsPerGroup = paths / groups / PATH_QUANTUM;
       return new Execution(library, traced(kernel), dispatch).run(async (terms) => {

@@ -55,7 +55,8 @@ export class Execution<T> {
     for (const statement of body) {
       if (statement.kind === "scan") this.scan(statement, active);
       else if (statement.kind === "store") {
-        const [slots, value] = [this.numbers(statement.slot), this.tensor(statement.value)];
+        const slots = this.numbers(statement.slot);
+        const value = this.tensor(statement.value);
         for (const row of active) this.buffer<EagerField<T>>(statement.buffer).set(slots[row], value, row);
       } else if (statement.node.varying) this.tensors.set(statement.node.id, this.evaluate(statement.node, active));
       else this.perRow.set(statement.node.id, this.evaluateOnHost(statement.node));

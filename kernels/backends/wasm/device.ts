@@ -1,5 +1,5 @@
-import { breathe } from "../../event-loop.js";
 import { byKernel, type Device, type DeviceBuffer } from "../../device.js";
+import { yieldToEventLoop } from "../../event-loop.js";
 import type { Program } from "../../graph.js";
 import { Tracer, type Kernel } from "../../trace.js";
 import { compile, LANES } from "./compile.js";
@@ -63,7 +63,7 @@ export function openWasm(): Device {
     table,
     field: (slots, paths) => new HeapBuffer(heap, slots * strideOf(paths), slots, paths),
     async run(kernel, { rows, paths, groups = 1, params, buffers }) {
-      await breathe();
+      await yieldToEventLoop();
       const { program, frame, run } = compiled(kernel);
       const count = program.sums.length;
       const rowParams = table(params);

@@ -1,14 +1,14 @@
-import { InputError } from "../../errors.js";
-import type { History } from "../../market/history.js";
-import { tenorYears } from "../../market/dates/tenor.js";
-import { deviationOf, quantileOf } from "../../math/statistics.js";
 import type { BackendName } from "../../engine/job.js";
-import { breakevenSmile, windowsOf } from "../../research/breakeven.js";
-import { discountHistory } from "../../research/forward-history.js";
-import { expectCount, expectOption, expectTenor } from "../../options/expect.js";
 import { onDevice } from "../../engine/on-device.js";
 import { settingsOf, type EngineOptions } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
+import { InputError } from "../../errors.js";
+import { tenorYears } from "../../market/dates/tenor.js";
+import type { History } from "../../market/history.js";
+import { deviationOf, quantileOf } from "../../math/statistics.js";
+import { expectCount, expectOption, expectTenor } from "../../options/expect.js";
+import { breakevenSmile, windowsOf } from "../../research/breakeven.js";
+import { discountHistory } from "../../research/forward-history.js";
 
 export interface BreakevenOptions extends Pick<EngineOptions, "backend"> {
   readonly history: History;
@@ -63,7 +63,9 @@ export async function breakeven(options: BreakevenOptions, platform: Platform): 
   const curves = discountHistory(history, years);
   const { dates, times } = curves;
   const span = times[times.length - 1];
-  const [vols, warnings, skipped] = [[] as BreakevenVol[], [] as string[], [] as number[]];
+  const vols: BreakevenVol[] = [];
+  const warnings: string[] = [];
+  const skipped: number[] = [];
 
   await onDevice(backend, platform, async ({ device }) => {
     for (let expiry = 1; expiry < years; expiry++) {

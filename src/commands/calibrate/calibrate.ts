@@ -1,25 +1,25 @@
+import { Misses } from "../../book/diagnostics.js";
+import { checkedFromFlags } from "../../book/flag-trade.js";
+import { modelUses, unusedAmong } from "../../book/unused.js";
 import type { Option } from "../../contracts/contract.js";
 import { resolveTrade } from "../../contracts/resolve/resolve.js";
 import { PAYMENTS_PER_YEAR, type Amortisation, type Frequency, type Trade } from "../../contracts/trade.js";
+import type { ModelName } from "../../engine/job.js";
+import { modelOf } from "../../engine/methods.js";
+import { isLattice, modelSpecOf, type ModelOptions } from "../../engine/options.js";
 import { InputError } from "../../errors.js";
-import { buildMarket } from "../../market/market.js";
 import { formatTenor } from "../../market/dates/tenor.js";
+import { buildMarket } from "../../market/market.js";
 import type { Market } from "../../market/types.js";
 import { fixed } from "../../math/figure-text.js";
+import type { Calibration } from "../../models/definition.js";
 import { isMissed, worstMiss } from "../../models/misses.js";
 import { atTheMoney } from "../../models/swaptions.js";
-import type { ModelName } from "../../engine/job.js";
-import { entryOf } from "../../engine/methods.js";
-import type { Calibration } from "../../models/definition.js";
-import { constantCalibration } from "./constant.js";
 import { expectOption, expectTenor } from "../../options/expect.js";
+import { constantCalibration } from "./constant.js";
 import { fitRow, type FitRow } from "./fit-row.js";
-import { checkedFromFlags } from "../../book/flag-trade.js";
 import type { LatticeComparison } from "./lattice.js";
-import { isLattice, modelSpecOf, type ModelOptions } from "../../engine/options.js";
-import { Misses } from "../../book/diagnostics.js";
 import { tradeFits, type TradeFit } from "./trade-fits.js";
-import { modelUses, unusedAmong } from "../../book/unused.js";
 
 export interface CalibrateOptions extends ModelOptions {
   /** Shows each trade's own fit, in place of one to co-terminals. */
@@ -165,7 +165,7 @@ export async function calibrate(options: CalibrateOptions): Promise<CalibrateRes
   );
   const { fit, ...rest } = constant
     ? constantCalibration(chosen, market, options)
-    : entryOf(spec).fit({ option: chosen[0], market, curve: market.discountCurve, spec }).describe();
+    : modelOf(spec).fit({ option: chosen[0], market, curve: market.discountCurve, spec }).describe();
 
   const tolerance = rest.repairs && 1e-4;
   const missed = fit.filter((quote) => isMissed(quote, tolerance));

@@ -1,18 +1,18 @@
 /** Each trade's own calibration, as `revalue` makes it. */
+import { missOn, type CalibrationMiss } from "../../book/diagnostics.js";
 import { expectTrades } from "../../contracts/checks/trades.js";
 import { partsOf } from "../../contracts/combinations.js";
 import { resolveTrade } from "../../contracts/resolve/resolve.js";
 import type { Trade } from "../../contracts/trade.js";
+import type { ModelSpec } from "../../engine/job.js";
+import { contextOf, modelOf } from "../../engine/methods.js";
+import { blamed } from "../../engine/valuer.js";
 import { InputError } from "../../errors.js";
 import type { Market, MarketData } from "../../market/types.js";
 import { toDecimals } from "../../math/rounding.js";
-import { valueMiss } from "../../models/misses.js";
-import type { ModelSpec } from "../../engine/job.js";
-import { entryOf, subjectOf } from "../../engine/methods.js";
 import type { Calibration } from "../../models/definition.js";
-import { blamed } from "../../engine/valuer.js";
+import { valueMiss } from "../../models/misses.js";
 import { fitRow, type FitRow } from "./fit-row.js";
-import { missOn, type CalibrationMiss } from "../../book/diagnostics.js";
 
 export interface TradeFit extends Omit<Calibration, "fit">, CalibrationMiss {
   readonly id: string;
@@ -41,11 +41,11 @@ export function tradeFits(
   if (trades.length > MOST_TRADES)
     throw new InputError(`calibrate lists the fits of up to ${MOST_TRADES} trades: choose some with --id`);
   const fits = trades.flatMap(partsOf).flatMap(([trade, weight]): TradeFit[] => {
-    const subject = subjectOf({ contract: resolveTrade(trade, data, market), market, spec });
-    if (!subject) return [];
+    const context = contextOf({ contract: resolveTrade(trade, data, market), market, spec });
+    if (!context) return [];
     const notional = weight * trade.notional;
     try {
-      const { describe, miss } = entryOf(spec).fit(subject);
+      const { describe, miss } = modelOf(spec).fit(context);
       const { fit, ...rest } = describe();
       const rows = fit.map((quote) => ({
         ...fitRow(quote),

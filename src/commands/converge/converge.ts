@@ -1,12 +1,9 @@
 /** Convergence studies of a book's total: each varies one setting, and tells the bias from the noise. */
 import { SAMPLERS, type Sampler } from "../../../kernels/random/normals.js";
+import { Diagnostics, missOn } from "../../book/diagnostics.js";
+import { modelUses, unusedAmong } from "../../book/unused.js";
 import { expectTrades } from "../../contracts/checks/trades.js";
 import type { Trade } from "../../contracts/trade.js";
-import { InputError } from "../../errors.js";
-import { buildMarket } from "../../market/market.js";
-import { timelineOf } from "../../market/dates/timeline.js";
-import { fittedOrder, meanOf } from "../../math/statistics.js";
-import { addScaled, exactly, summarise } from "../../methods/montecarlo/estimate.js";
 import {
   BACKENDS,
   type BackendName,
@@ -17,14 +14,17 @@ import {
   type Settings,
 } from "../../engine/job.js";
 import { LocalRunner } from "../../engine/local-runner.js";
-import { valueAll } from "../../engine/run-tasks.js";
-import { expectCount, expectWords } from "../../options/expect.js";
-import { isLattice, modelSpecOf, settingsOf } from "../../engine/options.js";
 import type { EngineOptions, ModelOptions } from "../../engine/options.js";
+import { isLattice, modelSpecOf, settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
+import { valueAll } from "../../engine/run-tasks.js";
 import { withRunner } from "../../engine/runners.js";
-import { missOn, Remarks } from "../../book/diagnostics.js";
-import { modelUses, unusedAmong } from "../../book/unused.js";
+import { InputError } from "../../errors.js";
+import { timelineOf } from "../../market/dates/timeline.js";
+import { buildMarket } from "../../market/market.js";
+import { fittedOrder, meanOf } from "../../math/statistics.js";
+import { addScaled, exactly, summarise } from "../../methods/montecarlo/estimate.js";
+import { expectCount, expectWords } from "../../options/expect.js";
 
 export const STUDIES = ["paths", "steps", "degree", "control-variates", "backend"] as const;
 export type Study = (typeof STUDIES)[number];
@@ -132,8 +132,8 @@ export async function converge(options: ConvergeOptions, platform: Platform): Pr
   const settings = { ...(await settingsOf(options, platform)), method: "mc" as const };
   const job: Job = { market, model: await modelSpecOf(options, 0), settings, moves: [{}], measures: [] };
   const trades = portfolio.map((trade) => ({ ...trade, price: undefined }));
-  const remarks = new Remarks(timelineOf(market));
-  for (const trade of trades) remarks.noteTerms(trade);
+  const diagnostics = new Diagnostics(timelineOf(market));
+  for (const trade of trades) diagnostics.noteTerms(trade);
   const planned = [...new Set(studies)].flatMap((study) =>
     variationsOf(study, settings, options).map((variation) => ({ study, variation })),
   );
@@ -165,7 +165,7 @@ export async function converge(options: ConvergeOptions, platform: Platform): Pr
         );
         if (runs.length + repeat === 0) {
           valued.forEach(({ miss, missValue, matured }, i) =>
-            remarks.noteResult({
+            diagnostics.noteResult({
               ...trades[i],
               matured,
               ...missOn(trades[i].notional, { vol: miss, value: missValue }),
@@ -197,7 +197,7 @@ export async function converge(options: ConvergeOptions, platform: Platform): Pr
     const order = Object.fromEntries(
       SAMPLERS.map((sampler) => [sampler, orderOf(sampler)]).filter(([, power]) => power !== undefined),
     );
-    warnings.push(...unusedAmong(modelUses(options)).warnings, ...remarks.warnings);
+    warnings.push(...unusedAmong(modelUses(options)).warnings, ...diagnostics.warnings);
     return { model: job.model.name, seed: settings.seed, repeats, notional, reference, runs, order, warnings };
   });
 }

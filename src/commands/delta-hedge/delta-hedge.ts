@@ -1,12 +1,12 @@
-import { bachelierPrice } from "../../market/vols/option-formulas.js";
-import { rounded } from "../../math/rounding.js";
-import { deviationOf, fittedOrder, meanOf, quantileOf } from "../../math/statistics.js";
 import type { BackendName } from "../../engine/job.js";
-import { hedgeProfits } from "../../research/delta-hedge.js";
-import { expectCount, expectNumber, expectTenor } from "../../options/expect.js";
 import { onDevice } from "../../engine/on-device.js";
 import { settingsOf, type EngineOptions } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
+import { bachelierPrice } from "../../market/vols/option-formulas.js";
+import { rounded } from "../../math/rounding.js";
+import { deviationOf, fittedOrder, meanOf, quantileOf } from "../../math/statistics.js";
+import { expectCount, expectNumber, expectTenor } from "../../options/expect.js";
+import { hedgeProfits } from "../../research/delta-hedge.js";
 
 export interface DeltaHedgeOptions extends Pick<EngineOptions, "backend" | "paths" | "seed"> {
   /** `1Y` by default. */
@@ -81,7 +81,8 @@ export async function deltaHedge(options: DeltaHedgeOptions, platform: Platform)
     for (const profit of sorted)
       shares[Math.min(BINS - 1, Math.max(0, Math.round(profit / width) + (BINS - 1) / 2))] += 1 / paths;
     const deviationBp = deviationOf(sorted);
-    const [lowBp, highBp] = [quantileOf(sorted, 0.01), quantileOf(sorted, 0.99)];
+    const lowBp = quantileOf(sorted, 0.01);
+    const highBp = quantileOf(sorted, 0.99);
     return {
       rehedges,
       hedgeVolBp: bp(hedgeVol),

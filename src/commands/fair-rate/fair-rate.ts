@@ -2,34 +2,34 @@
  * The contract rate at which a loan is worth par, less any commission (Jabłecki, section 2.2). The prepayment option's
  * strike is the rate itself, so the rate is a fixed point. Every trial walks the same paths.
  */
+import { Misses, missOn } from "../../book/diagnostics.js";
+import { checkedFromFlags } from "../../book/flag-trade.js";
+import { engineUses, modelUses, unusedAmong, type UnusedOptions } from "../../book/unused.js";
+import { warnOfTerms } from "../../contracts/checks/warnings.js";
 import type { Contract } from "../../contracts/contract.js";
-import { presentValue, spreadCurve } from "../../contracts/strips.js";
-import { raiseDoubts } from "../../contracts/checks/warnings.js";
 import { prepaymentOf } from "../../contracts/policy.js";
 import { resolveTrade } from "../../contracts/resolve/resolve.js";
+import { presentValue, spreadCurve } from "../../contracts/strips.js";
 import type { Trade } from "../../contracts/trade.js";
-import { InputError } from "../../errors.js";
-import { FIRST_GUESS, parRate } from "../../methods/lattice/par-rate.js";
-import { buildMarket } from "../../market/market.js";
-import { timelineOf } from "../../market/dates/timeline.js";
-import type { Market, MarketData } from "../../market/types.js";
-import { rounded, toDecimals } from "../../math/rounding.js";
 import type { BackendName, Job, Method, ModelName } from "../../engine/job.js";
-import { entryOf, subjectOf } from "../../engine/methods.js";
+import { contextOf, modelOf } from "../../engine/methods.js";
 import { modelFreeValue } from "../../engine/models.js";
+import type { EngineOptions, ModelOptions } from "../../engine/options.js";
+import { modelSpecOf, settingsOf } from "../../engine/options.js";
+import type { Platform } from "../../engine/platform.js";
+import { valueAll } from "../../engine/run-tasks.js";
+import { openRunner, withRunner } from "../../engine/runners.js";
 import { solveAll } from "../../engine/solve-all.js";
 import { isSmall, workOf } from "../../engine/tasks.js";
-import { valueAll } from "../../engine/run-tasks.js";
+import { InputError } from "../../errors.js";
+import { timelineOf } from "../../market/dates/timeline.js";
+import { buildMarket } from "../../market/market.js";
+import type { Market, MarketData } from "../../market/types.js";
+import { rounded, toDecimals } from "../../math/rounding.js";
+import { FIRST_GUESS, parRate } from "../../methods/lattice/par-rate.js";
 import { expectNumber, expectOption, expectTenor, expectWord } from "../../options/expect.js";
-import { checkedFromFlags } from "../../book/flag-trade.js";
-import type { LatticeFairRate } from "./lattice.js";
 import { givenLatticeFlags, type LatticeLoanOptions } from "./lattice-loan.js";
-import { modelSpecOf, settingsOf } from "../../engine/options.js";
-import type { EngineOptions, ModelOptions } from "../../engine/options.js";
-import type { Platform } from "../../engine/platform.js";
-import { Misses, missOn } from "../../book/diagnostics.js";
-import { openRunner, withRunner } from "../../engine/runners.js";
-import { engineUses, modelUses, unusedAmong, type UnusedOptions } from "../../book/unused.js";
+import type { LatticeFairRate } from "./lattice.js";
 
 const SPREAD_ROLES = ["discounting", "strike"] as const;
 
@@ -194,7 +194,7 @@ async function solveOnLattice(
   expectOption("spread-in", options.spreadIn, options.spreadIn === "discounting", "discounting on a lattice");
   const { latticeFairRate } = await import("./lattice.js");
   const model =
-    spec.lattice ?? ((contract: Contract) => entryOf(spec).fit(subjectOf({ contract, market, spec })!).lattice!);
+    spec.lattice ?? ((contract: Contract) => modelOf(spec).fit(contextOf({ contract, market, spec })!).lattice!);
   const cells: Solved[] = [];
   for (const { trade } of loans) {
     cells.push({
@@ -212,7 +212,8 @@ export async function fairRate(options: FairRateOptions, platform: Platform): Pr
   expectNumber("commission-pct", 100 * commission, -20, 50);
   expectNumber("observed-rate-pct", observedRate && 100 * observedRate, -50, 100);
   const market = buildMarket(data);
-  const [terms, spreads] = [[options.term].flat(), [options.spread ?? 0].flat()];
+  const terms = [options.term].flat();
+  const spreads = [options.spread ?? 0].flat();
   if (terms.length === 0 || spreads.length === 0)
     throw new InputError("a rate sheet needs a --term and a --spread-bp at least");
   const years = terms.map((term) => expectTenor("term", term));
@@ -263,22 +264,22 @@ export async function fairRate(options: FairRateOptions, platform: Platform): Pr
   const runaway =
     spreadIn === "strike" && sheet.some((cell) => cell.spreadBp > 0 && cell.prepaymentSpreadBp > 5 * cell.spreadBp);
   const misses = new Misses();
-  const doubts = new Set<string>();
+  const termWarnings = new Set<string>();
   loans.forEach(({ trade }, i) => {
-    raiseDoubts(trade, timelineOf(data), (message) => doubts.add(inFlags(message)));
-    const subject = subjectOf({
+    warnOfTerms(trade, timelineOf(data), (message) => termWarnings.add(inFlags(message)));
+    const context = contextOf({
       contract: resolveTrade({ ...trade, rate: sheet[i].fairRate }, data, market),
       market,
       spec: model,
     });
-    const miss = subject && modelFreeValue(subject) === undefined ? entryOf(model).fit(subject).miss : undefined;
+    const miss = context && modelFreeValue(context) === undefined ? modelOf(model).fit(context).miss : undefined;
     misses.note({ ...trade, ...missOn(1, miss) });
   });
   const { unused, warnings: inVain } = unusedAmong([...modelUses(options), ...engineUses(options, method === "mc")]);
   const warnings = [
     ...market.warnings,
     ...inVain,
-    ...doubts,
+    ...termWarnings,
     ...misses.warnings(SEE_FIT),
     ...(runaway ? [RUNAWAY] : []),
   ];

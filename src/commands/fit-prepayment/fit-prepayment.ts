@@ -3,12 +3,19 @@ import type { LoanRecords } from "../../contracts/loan-records.js";
 import { InputError } from "../../errors.js";
 import type { History } from "../../market/history.js";
 import { rounded } from "../../math/rounding.js";
-import { FITTERS, meanCpr, parametersOf, ruleText, squaredMisses } from "../../prepayment/fit-rules.js";
-import { standardErrorsOf, weightedSum } from "../../prepayment/fit-rules.js";
-import { incentivesFrom } from "../../prepayment/incentives.js";
-import { smmOf, Tally, WEIGHTINGS } from "../../prepayment/tally.js";
-import type { Bin, Binning, PeriodRate, RatePoint, RecordCounts } from "../../prepayment/tally.js";
 import { expectCount, expectNumber, expectOption, expectTenor, expectWord } from "../../options/expect.js";
+import {
+  FITTERS,
+  meanCpr,
+  parametersOf,
+  ruleText,
+  squaredMisses,
+  standardErrorsOf,
+  weightedSum,
+} from "../../prepayment/fit-rules.js";
+import { incentivesFrom } from "../../prepayment/incentives.js";
+import type { Bin, Binning, PeriodRate, RatePoint, RecordCounts } from "../../prepayment/tally.js";
+import { smmOf, Tally, WEIGHTINGS } from "../../prepayment/tally.js";
 
 export interface FitPrepaymentOptions {
   /** Loan-by-month records, as `streamLoans` gives them. They are read once, and none is kept. */
@@ -141,7 +148,8 @@ async function ratesOfLoans(options: FitPrepaymentOptions): Promise<Rates> {
       throw new InputError("the records hold their incentives already: leave --history out, or give only rate_pct");
     tally.add(records, incentivesOf?.(records) ?? records.rate);
   }
-  const [records, periods] = [tally.counts, tally.periods()];
+  const records = tally.counts;
+  const periods = tally.periods();
   const trials: Trial[] = [[pointsOf(tally.bins("kept")), pointsOf(tally.bins("held out"))]];
   return { records, periods, bins: tally.bins("all"), trials, warnings: recordWarnings(records, periods) };
 }

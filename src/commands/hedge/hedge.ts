@@ -1,23 +1,23 @@
+import type { Figures, TradeResult } from "../../book/figures.js";
+import { revalue, type RevalueResult } from "../../book/value-book.js";
 import { expectTrades } from "../../contracts/checks/trades.js";
 import { signOf } from "../../contracts/terms.js";
 import type { Trade } from "../../contracts/trade.js";
+import type { BackendName, ModelName } from "../../engine/job.js";
+import { onDevice } from "../../engine/on-device.js";
+import type { EngineOptions, ModelOptions } from "../../engine/options.js";
+import { isLattice, modelSpecOf, settingsOf } from "../../engine/options.js";
+import type { Platform } from "../../engine/platform.js";
+import { pricingOf } from "../../engine/simulator.js";
 import { InputError } from "../../errors.js";
 import { buildMarket } from "../../market/market.js";
 import type { MarketData } from "../../market/types.js";
-import type { BackendName, ModelName } from "../../engine/job.js";
-import { pricingOf } from "../../engine/simulator.js";
+import { expectOption, expectWord, expectWords } from "../../options/expect.js";
 import { GREEKS, type GreekName } from "../../risk/greeks.js";
 import { gammaWeights, replicate, swapLevels, testHedge, type Replication } from "../../risk/hedge-fit.js";
 import { Loan, type SwaptionSet } from "../../risk/hedge-instruments.js";
 import { HedgePaths } from "../../risk/hedge-paths.js";
-import { expectOption, expectWord, expectWords } from "../../options/expect.js";
 import { hedgeQuality, type HedgeQuality, type TestedLoan } from "./quality.js";
-import { onDevice } from "../../engine/on-device.js";
-import { isLattice, modelSpecOf, settingsOf } from "../../engine/options.js";
-import type { EngineOptions, ModelOptions } from "../../engine/options.js";
-import type { Platform } from "../../engine/platform.js";
-import type { Figures, TradeResult } from "../../book/figures.js";
-import { revalue, type RevalueResult } from "../../book/value-book.js";
 
 /** The swaptions that each hedge holds, and how far their notionals lie from the regression's towards the gammas'. */
 const HEDGES = {
@@ -158,14 +158,16 @@ export async function hedge(options: HedgeOptions, platform: Platform): Promise<
     "hull-white, cheyette or cir++ for a hedge",
   );
   expectTrades(portfolio, options.market);
-  const [settings, spec] = [await settingsOf(options, platform), await modelSpecOf(options, 0)];
+  const settings = await settingsOf(options, platform);
+  const spec = await modelSpecOf(options, 0);
   const value: Value = (trades, names) =>
     revalue({ ...options, backend: settings.backend, portfolio: trades, greeks: names }, platform);
   const { loans, warnings } = loansOf(await atMarketSpreads(portfolio, value), options.market);
 
   const [set, gammaShare] = HEDGES[kind];
   const pricing = pricingOf(settings);
-  const [chosen, tested] = [[] as Trade[], [] as TestedLoan[]];
+  const chosen: Trade[] = [];
+  const tested: TestedLoan[] = [];
   await onDevice(settings.backend, platform, async (source) => {
     for (const loan of loans) {
       const paths = new HedgePaths(loan, loan.candidates(set), spec, source, pricing);

@@ -1,22 +1,22 @@
+import { Misses, missOn } from "../../book/diagnostics.js";
+import { modelUses, unusedAmong, type UnusedOptions } from "../../book/unused.js";
+import type { BackendName, ModelName } from "../../engine/job.js";
+import { modelOf } from "../../engine/methods.js";
+import { onDevice } from "../../engine/on-device.js";
+import type { EngineOptions, ModelOptions } from "../../engine/options.js";
+import { modelSpecOf, settingsOf } from "../../engine/options.js";
+import type { Platform } from "../../engine/platform.js";
 import { InputError } from "../../errors.js";
-import { buildMarket } from "../../market/market.js";
 import { formatTenor } from "../../market/dates/tenor.js";
+import { buildMarket } from "../../market/market.js";
 import type { Curve } from "../../market/types.js";
-import type { PathModel } from "../../models/model.js";
-import { coterminals } from "../../models/swaptions.js";
 import { flowsClaim } from "../../methods/montecarlo/payoffs.js";
 import { makePlan } from "../../methods/montecarlo/plan.js";
 import { recordPaths } from "../../methods/montecarlo/record-paths.js";
-import type { BackendName, ModelName } from "../../engine/job.js";
-import { entryOf } from "../../engine/methods.js";
-import { forwardRate } from "../curve/curve.js";
+import type { PathModel } from "../../models/model.js";
+import { coterminals } from "../../models/swaptions.js";
 import { expectCount, expectTenor } from "../../options/expect.js";
-import { onDevice } from "../../engine/on-device.js";
-import { modelSpecOf, settingsOf } from "../../engine/options.js";
-import type { EngineOptions, ModelOptions } from "../../engine/options.js";
-import type { Platform } from "../../engine/platform.js";
-import { Misses, missOn } from "../../book/diagnostics.js";
-import { modelUses, unusedAmong, type UnusedOptions } from "../../book/unused.js";
+import { forwardRate } from "../curve/curve.js";
 
 export interface SimulateOptions extends ModelOptions, Pick<EngineOptions, "backend" | "seed" | "sampler"> {
   readonly horizon: string;
@@ -60,7 +60,7 @@ export async function simulate(options: SimulateOptions, platform: Platform): Pr
   const settings = { ...(await settingsOf({ ...options, paths: undefined }, platform)), paths };
   const spec = await modelSpecOf(options, horizon);
   const curve = market.discountCurve;
-  const { paths: model, miss } = entryOf(spec).fit({ option: coterminals(maturity, curve), market, curve, spec });
+  const { paths: model, miss } = modelOf(spec).fit({ option: coterminals(maturity, curve), market, curve, spec });
   if (!model) throw new InputError(`--model ${spec.name} is a lattice, and has no paths`);
 
   const times = Array.from({ length: steps + 1 }, (_, i) => (horizon * i) / steps);

@@ -1,16 +1,16 @@
 /** What a run must say of a valid trade: a default that may surprise, or a term that has no effect on it. */
 import type { Timeline } from "../../market/dates/schedule.js";
-import { FIELDS } from "./fields.js";
-import type { Field } from "./terms.js";
 import { ignoresRates } from "../contract.js";
-import { listedSteps } from "../resolve/exercise-dates.js";
 import { prepaymentOf } from "../policy.js";
 import type { Prepayment } from "../prepayment-text.js";
+import { listedSteps } from "../resolve/exercise-dates.js";
 import { runningPeriod } from "../resolve/swap-legs.js";
 import { isDebt, LEG_KINDS, legOf, originalShare, stepPeriods } from "../terms.js";
 import type { Trade } from "../trade.js";
+import { FIELDS } from "./fields.js";
+import type { Field } from "./terms.js";
 
-interface Doubt {
+interface TradeWarning {
   applies(trade: Trade, prepayment: Prepayment, timeline: Timeline): unknown;
   readonly message: string;
 }
@@ -19,13 +19,13 @@ const isPlain = (timeline: Timeline): boolean => timeline.spotNotice === undefin
 const amortises = ({ amortisation }: Trade): boolean => amortisation === "annuity" || amortisation === "linear";
 const hasPassed = (trade: Trade, timeline: Timeline, time: string): boolean => timeline.time(time, legOf(trade)) < 0;
 
-const pastSchedule = (field: "callSchedule" | "putSchedule"): Doubt => ({
+const pastSchedule = (field: "callSchedule" | "putSchedule"): TradeWarning => ({
   applies: (trade, _, timeline) =>
     trade[field] && (trade.callStyle ?? "dates") === "dates" && hasPassed(trade, timeline, trade[field].at(-1)!.time),
   message: `every date of the ${FIELDS[field].column} has passed, so no right is left: if its last price still holds, set call_style to coupons or american`,
 });
 
-const DEFAULTS: readonly Doubt[] = [
+const DEFAULTS: readonly TradeWarning[] = [
   pastSchedule("callSchedule"),
   pastSchedule("putSchedule"),
   {
@@ -66,20 +66,20 @@ const DEFAULTS: readonly Doubt[] = [
 ];
 
 /** A field that is given, and not as 0, but is not `needed`. */
-const unused = (field: Field, reason: string, needed: Doubt["applies"]): Doubt => ({
+const unused = (field: Field, reason: string, needed: TradeWarning["applies"]): TradeWarning => ({
   applies: (trade, prepayment, timeline) =>
     trade[field] !== undefined && trade[field] !== 0 && !needed(trade, prepayment, timeline),
   message: `${FIELDS[field].column} is not used, since ${reason}`,
 });
 
-const dateRule = (field: Field, ...plain: unknown[]): Doubt =>
+const dateRule = (field: Field, ...plain: unknown[]): TradeWarning =>
   unused(
     field,
     "the plain conventions have no real dates: give --conventions and --date",
     (trade, _, timeline) => !isPlain(timeline) || plain.includes(trade[field]),
   );
 
-const UNUSED: readonly Doubt[] = [
+const UNUSED: readonly TradeWarning[] = [
   unused(
     "side",
     "a cap or floor is bought, or with a negative notional sold",
@@ -127,10 +127,10 @@ const UNUSED: readonly Doubt[] = [
   dateRule("paymentLag"),
 ];
 
-const DOUBTS = [...DEFAULTS, ...UNUSED];
+const WARNINGS = [...DEFAULTS, ...UNUSED];
 
 /** Tells `say` of each. The messages are few and fixed, so that a book's can be counted. */
-export function raiseDoubts(trade: Trade, timeline: Timeline, say: (message: string) => void): void {
+export function warnOfTerms(trade: Trade, timeline: Timeline, say: (message: string) => void): void {
   const prepayment = prepaymentOf(trade);
-  for (const { applies, message } of DOUBTS) if (applies(trade, prepayment, timeline)) say(message);
+  for (const { applies, message } of WARNINGS) if (applies(trade, prepayment, timeline)) say(message);
 }

@@ -1,13 +1,13 @@
 /** Swaps, and options on them. */
-import { knotBelow } from "../../math/interpolation.js";
 import { compoundedExpiry, SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
 import type { Market } from "../../market/types.js";
+import { knotBelow } from "../../math/interpolation.js";
 import { MATURED, NO_FLOWS, type Contract, type Flows, type Option, type Right } from "../contract.js";
-import { exerciseDatesOf, firstPaymentOf, type ExerciseDate } from "./exercise-dates.js";
 import { policyOf, prepaymentOf } from "../policy.js";
-import { SwapLegs, type Exchange } from "./swap-legs.js";
 import { signOf } from "../terms.js";
 import type { Trade } from "../trade.js";
+import { exerciseDatesOf, firstPaymentOf, type ExerciseDate } from "./exercise-dates.js";
+import { SwapLegs, type Exchange } from "./swap-legs.js";
 
 type Underlying = Pick<Option, "flows" | "periods" | "rights">;
 
@@ -85,7 +85,8 @@ export function resolveAmortisingSwap(trade: Trade, timeline: Timeline, market: 
   const prepayment = prepaymentOf(trade);
   if (swap.matured || prepayment.kind === "none") return swap;
   const legs = new SwapLegs(trade, trade.rate, timeline, market);
-  const [begins, firstPayment] = [legs.fixed.bounds[0], firstPaymentOf(legs.fixed)];
+  const begins = legs.fixed.bounds[0];
+  const firstPayment = firstPaymentOf(legs.fixed);
   // Borrowers give no notice to a swap's counterparty.
   const unannounced = { ...trade, notice: "0D" };
   const dates = exerciseDatesOf(unannounced, timeline, legs.periods, firstPayment, prepayment.kind !== "optimal");

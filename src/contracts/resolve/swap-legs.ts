@@ -5,9 +5,9 @@
  * swap is exact.
  */
 import { floatingLeg, growth } from "../../market/curves/instruments.js";
-import { knotBelow } from "../../math/interpolation.js";
 import { SAME_TIME, type Schedule, type Timeline } from "../../market/dates/schedule.js";
 import type { Curve, Market } from "../../market/types.js";
+import { knotBelow } from "../../math/interpolation.js";
 import type { Period } from "../contract.js";
 import { spreadCurve } from "../strips.js";
 import { balancesOf, firstUnpaid, legOf, paysFloating } from "../terms.js";
@@ -132,7 +132,8 @@ export class SwapLegs {
     const values = { interest: 0, margin: 0, early: 0 };
     const first = Math.max(this.firstFloating, knotBelow(floating.bounds, from + SAME_TIME));
     for (let j = first; floating.bounds[j + 1] < end + SAME_TIME; j++) {
-      const [start, stop] = [Math.max(from, floating.bounds[j]), floating.bounds[j + 1]];
+      const start = Math.max(from, floating.bounds[j]);
+      const stop = floating.bounds[j + 1];
       const discount = this.discounting.discount(floating.payTimes[j]);
       let grown: number;
       if (start >= 0) grown = growth(market.curve, start, stop);

@@ -29,7 +29,7 @@ const PERIOD_BASE = 14;
 const MAX_PERIOD_CHARACTERS = 13;
 const PERIOD_SLOTS = 4096;
 
-export interface Layout {
+export interface MeasureLayout {
   readonly roles: Uint8Array;
   readonly separator: number;
   /** A byte that no line holds, where the decimal mark is not known. */
@@ -56,7 +56,7 @@ export class LoanScanner {
   private readonly periodKeys = new Float64Array(PERIOD_SLOTS);
   private readonly periods = new Int32Array(PERIOD_SLOTS);
 
-  constructor(private readonly layout: Layout) {}
+  constructor(private readonly layout: MeasureLayout) {}
 
   /**
    * Adds the plain lines from `from` on to `out`, and returns where the first line that it did not add starts.

@@ -1,9 +1,9 @@
+import { tenorYears } from "../../market/dates/tenor.js";
 import type { History } from "../../market/history.js";
 import { hundredTimesOff, levelDoubt, percent } from "../../market/sizes.js";
-import { tenorYears } from "../../market/dates/tenor.js";
 import { refuseFile } from "../formats/bytes.js";
-import type { TableSpec } from "../table/header.js";
 import type { ReadOptions } from "../read-options.js";
+import type { TableSpec } from "../table/header.js";
 import { mapRows, openTable } from "../table/table.js";
 
 const HISTORY: TableSpec<"date"> = {
@@ -11,7 +11,9 @@ const HISTORY: TableSpec<"date"> = {
   tenorsAcross: "required",
   corner: "date",
   past: true,
-  columns: { date: { names: "date observation_date as_of_date as_of day datum", kind: "time", required: true } },
+  columns: {
+    date: { names: "date observation_date as_of_date as_of day bondParameter", kind: "time", required: true },
+  },
 };
 
 /** How publishers and spreadsheets mark a day without a quote. */

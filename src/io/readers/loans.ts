@@ -4,17 +4,17 @@ import { LIMITS } from "../../limits.js";
 import { HUGE_RATE, percent, TINY_RATE } from "../../market/sizes.js";
 import { medianOf } from "../../math/statistics.js";
 import { byteChunks, firstBytes, refuseFile } from "../formats/bytes.js";
+import { LoanBuffer, LoanScanner } from "../formats/loan-bytes.js";
+import type { Row } from "../formats/sheet.js";
+import { utf16Of } from "../formats/text.js";
+import type { ReadOptions } from "../read-options.js";
 import { Cells, MULTIPLES, PER_UNIT } from "../table/cells.js";
 import { parseWrittenMonth } from "../table/date-text.js";
 import type { Column, TableSpec } from "../table/header.js";
 import { HASH_START, hashEnd, hashStep } from "../table/id-set.js";
-import { LoanBuffer, LoanScanner, Role } from "../formats/loan-bytes.js";
 import { Problems } from "../table/problems.js";
-import { INCENTIVE } from "./bins.js";
-import type { ReadOptions } from "../read-options.js";
-import type { Row } from "../formats/sheet.js";
 import { openTable, type Table } from "../table/table.js";
-import { utf16Of } from "../formats/text.js";
+import { INCENTIVE } from "./bins.js";
 
 type Key = "loan" | "period" | "balance" | "prepaid" | "incentive" | "contract";
 

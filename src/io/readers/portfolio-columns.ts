@@ -13,39 +13,39 @@ import { found } from "../../errors.js";
 import { BUSINESS_DAY_RULES, CALENDARS } from "../../market/dates/calendars.js";
 import { DAY_COUNTS, type DayCount } from "../../market/dates/day-counts.js";
 import { STUBS } from "../../market/dates/schedule.js";
+import type { Row } from "../formats/sheet.js";
 import type { Cells } from "../table/cells.js";
 import type { Column, ColumnSpec } from "../table/header.js";
-import type { Row } from "../formats/sheet.js";
 import { Vocabulary } from "../table/vocabulary.js";
 
 interface TradeColumn extends ColumnSpec {
   read(cells: Cells, row: Row, column: Column): unknown;
 }
 
-type Reading = Omit<TradeColumn, "required">;
+type ColumnReader = Omit<TradeColumn, "required">;
 
-const text = (names: string): Reading => ({
+const text = (names: string): ColumnReader => ({
   names,
   kind: "text",
   read: (cells, row, column) => cells.text(row, column),
 });
-const time = (names: string): Reading => ({
+const time = (names: string): ColumnReader => ({
   names,
   kind: "time",
   read: (cells, row, column) => cells.time(row, column),
 });
-const amount = (names: string): Reading => ({
+const amount = (names: string): ColumnReader => ({
   names,
   kind: "number",
   read: (cells, row, column) => cells.number(row, column),
 });
-const rate = (names: string, evidentAbove?: number): Reading => ({ ...amount(names), kind: "rate", evidentAbove });
+const rate = (names: string, evidentAbove?: number): ColumnReader => ({ ...amount(names), kind: "rate", evidentAbove });
 
 function word<Word extends string>(
   names: string,
   words: readonly Word[],
   synonyms?: Partial<Record<Word, string>>,
-): Reading {
+): ColumnReader {
   const vocabulary = new Vocabulary(words, synonyms);
   return { names, kind: "word", read: (cells, row, column) => cells.word(row, column, vocabulary) };
 }
@@ -57,8 +57,8 @@ function list(
   names: string,
   example: string,
   item: (text: string, cells: Cells, row: Row, column: Column) => unknown,
-): Reading {
-  const read: Reading["read"] = (cells, row, column) => {
+): ColumnReader {
+  const read: ColumnReader["read"] = (cells, row, column) => {
     const cell = cells.cell(row, column)?.toString();
     if (cell === undefined) return undefined;
     const complain = (): undefined => cells.complain(row, column, `expected ${example}, ${found(cell)}`);
@@ -76,11 +76,11 @@ function list(
   return { names, kind: "time", read };
 }
 
-const times = (names: string): Reading =>
+const times = (names: string): ColumnReader =>
   list(names, "times such as 1Y|2Y|2027-03-15", (text, cells, row, column) => cells.time(row, column, text) ?? text);
 
 /** `kind` is that of each step's number. */
-const steps = (names: string, key: string, kind: "rate" | "number"): Reading =>
+const steps = (names: string, key: string, kind: "rate" | "number"): ColumnReader =>
   list(
     names,
     `steps such as ${kind === "rate" ? "5Y:103|6Y:101.5" : "2Y:800000|4Y:500000"}`,
@@ -98,7 +98,7 @@ const PREPAYMENT_WORDS = new Vocabulary(["none", "optimal"], {
 });
 
 /** `names` holds the synonyms; the documented name comes from the field's own rule. */
-const READINGS: Readonly<Record<Field, Reading>> = {
+const READERS: Readonly<Record<Field, ColumnReader>> = {
   id: text("trade_id deal_id loan_id position_id trade_ref reference ref loan_number trade deal name"),
   type: word("trade_type product_type instrument_type deal_type product instrument kind", TRADE_TYPES, {
     swap: "irs ois interest-rate-swap vanilla-swap",
@@ -223,8 +223,8 @@ const READINGS: Readonly<Record<Field, Reading>> = {
 };
 
 export const TRADE_COLUMNS = Object.fromEntries(
-  (Object.keys(READINGS) as Field[]).map((field) => {
-    const names = `${FIELDS[field].column} ${READINGS[field].names}`.trim();
-    return [field, { ...READINGS[field], names, required: (REQUIRED_FIELDS as readonly Field[]).includes(field) }];
+  (Object.keys(READERS) as Field[]).map((field) => {
+    const names = `${FIELDS[field].column} ${READERS[field].names}`.trim();
+    return [field, { ...READERS[field], names, required: (REQUIRED_FIELDS as readonly Field[]).includes(field) }];
   }),
 ) as Readonly<Record<Field, TradeColumn>>;

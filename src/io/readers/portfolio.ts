@@ -3,18 +3,18 @@ import type { Complain, Field } from "../../contracts/checks/terms.js";
 import { checkTimes, repeatedId } from "../../contracts/checks/trades.js";
 import { isDebt } from "../../contracts/terms.js";
 import type { Trade, TradeType } from "../../contracts/trade.js";
-import { HUGE_RATE, percent, TINY_RATE } from "../../market/sizes.js";
 import { parseTenor } from "../../market/dates/tenor.js";
 import { timelineOf } from "../../market/dates/timeline.js";
+import { HUGE_RATE, percent, TINY_RATE } from "../../market/sizes.js";
 import type { MarketData } from "../../market/types.js";
 import { refuseFile } from "../formats/bytes.js";
+import type { Row } from "../formats/sheet.js";
+import type { ReadOptions } from "../read-options.js";
 import { splitTitle, type Column } from "../table/header.js";
 import { IdSet } from "../table/id-set.js";
+import { openTable, type Table } from "../table/table.js";
 import { MODEL_REFERENCE, ruleInModelFile } from "./model-file.js";
 import { TRADE_COLUMNS } from "./portfolio-columns.js";
-import type { ReadOptions } from "../read-options.js";
-import type { Row } from "../formats/sheet.js";
-import { openTable, type Table } from "../table/table.js";
 
 interface PortfolioOptions extends ReadOptions {
   /** The column whose text becomes each trade's `group`. */
@@ -23,7 +23,7 @@ interface PortfolioOptions extends ReadOptions {
   readonly market?: Pick<MarketData, "date" | "conventions">;
 }
 
-type Draft = { -readonly [Key in keyof Trade]?: unknown };
+type PartialTrade = { -readonly [Key in keyof Trade]?: unknown };
 
 /** Any column of the file, under its own title or, for a column of a trade, its documented name. */
 function groupColumn({ file, header, columns }: Table<Field>, groupBy: string): Column {
@@ -99,7 +99,7 @@ export async function* streamPortfolio(file: string, options: PortfolioOptions =
   const rates = rateWatcher(table);
 
   function tradeOf(row: Row): Trade {
-    const draft: Draft = {};
+    const draft: PartialTrade = {};
     const before = problems.raised;
     const complain: Complain = (field, message) =>
       problems.add({ row: row.number, column: columns[field]?.title ?? FIELDS[field].column, message });

@@ -1,8 +1,8 @@
-import { interpolate } from "../../math/interpolation.js";
 import { tenorYears } from "../../market/dates/tenor.js";
 import type { MarketShift } from "../../market/types.js";
-import type { TableSpec } from "../table/header.js";
+import { interpolate } from "../../math/interpolation.js";
 import type { ReadOptions } from "../read-options.js";
+import type { TableSpec } from "../table/header.js";
 import { mapRows, openTable } from "../table/table.js";
 
 const SCENARIOS: TableSpec<"name" | "tenor" | "rate" | "vol"> = {
@@ -37,7 +37,8 @@ function shiftOf(points: Point[]): MarketShift {
   const rates = points.map((point) => point.rate);
   const given = points.filter(({ vol }) => vol !== undefined);
   if (given.length === 0) return { years, rates };
-  const [knots, vols] = [given.map((point) => point.years), given.map((point) => point.vol!)];
+  const knots = given.map((point) => point.years);
+  const vols = given.map((point) => point.vol!);
   return { years, rates, vols: years.map((time) => interpolate(knots, vols, time)) };
 }
 

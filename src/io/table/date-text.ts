@@ -1,7 +1,7 @@
 /** Dates and tenors as people write them. */
 import { civil, validDay, type Day } from "../../market/dates/dates.js";
-import { memoised } from "../../math/memoised.js";
 import { parseTenor } from "../../market/dates/tenor.js";
+import { memoised } from "../../math/memoised.js";
 import type { DateOrder } from "../read-options.js";
 
 /** 1970-01-01 as a spreadsheet counts days. */
@@ -58,7 +58,8 @@ export function parseWrittenDate(written: string, lastYear: number): WrittenDate
   if ((match = /^(\d{4})[-/ ](\p{L}{3,9})[-/ ](\d\d?)$/u.exec(text))) return named(match[1], match[2], match[3]);
   if (!(match = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d|\d{4})$/.exec(text))) return undefined;
   const year = fullYear(match[4]);
-  const [dmy, mdy] = [validDay(year, +match[3], +match[1]), validDay(year, +match[1], +match[3])];
+  const dmy = validDay(year, +match[3], +match[1]);
+  const mdy = validDay(year, +match[1], +match[3]);
   return dmy === undefined && mdy === undefined
     ? undefined
     : { dmy, mdy, ordered: match[2] === "." ? "dots" : "slashes" };

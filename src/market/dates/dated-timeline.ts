@@ -56,7 +56,8 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
       return timeline.schedule({ kind: "floating", start, maturity, perYear: 0, paymentLag: 0 });
     },
     schedule(leg) {
-      const [start, end] = [unadjusted(leg.start ?? "0D", leg), unadjusted(leg.maturity, leg)];
+      const start = unadjusted(leg.start ?? "0D", leg);
+      const end = unadjusted(leg.maturity, leg);
       const [anchor, far] = countsForward(leg.stub) ? [start, end] : [end, start];
       // 28 February is also where the 28th, 29th and 30th land: a leg that runs from one of those keeps to that day.
       const farDay = civil(far).day;

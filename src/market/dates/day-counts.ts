@@ -1,7 +1,8 @@
 import { civil, dayOf, type Day } from "./dates.js";
 
 function thirty(start: Day, end: Day, european: boolean): number {
-  const [a, b] = [civil(start), civil(end)];
+  const a = civil(start);
+  const b = civil(end);
   const first = Math.min(a.day, 30);
   const last = european || first === 30 ? Math.min(b.day, 30) : b.day;
   return (360 * (b.year - a.year) + 30 * (b.month - a.month) + last - first) / 360;

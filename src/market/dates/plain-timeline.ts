@@ -1,6 +1,6 @@
 import { civil, parseDate, type Day } from "./dates.js";
-import { businessDaysIn, countsForward, periodBounds, SAME_TIME } from "./schedule.js";
 import type { Leg, Schedule, Timeline } from "./schedule.js";
+import { businessDaysIn, countsForward, periodBounds, SAME_TIME } from "./schedule.js";
 import { tenorYears, yearsOf } from "./tenor.js";
 
 const ACT_360 = 365.25 / 360;
@@ -16,7 +16,8 @@ export function plainTimeline(today: Day | undefined, act360: boolean): Timeline
     return yearsOf({ months: 12 * (year - now.year) + month - now.month, days: day - now.day });
   };
   function schedule({ start = "0D", maturity, perYear, stub, dayCount, paymentDelayDays = 0 }: Leg): Schedule {
-    const [from, to] = [time(start), time(maturity)];
+    const from = time(start);
+    const to = time(maturity);
     const anchor = countsForward(stub) ? from : to;
     const same = (a: number, b: number): boolean => Math.abs(a - b) < SAME_TIME;
     const regular = (periods: number): number => onWholeMonth(anchor + periods / perYear);

@@ -44,7 +44,8 @@ export function adjustableValue(lattice: Lattice, loan: VariableLoan, resets: Re
     }
     for (let k = end - 1; k >= first; k--) {
       const { payment, left } = loan.instalment(k, rate);
-      const [discount, call] = [spreadDiscount(loan, k), loan.callPrice(k + 1)];
+      const discount = spreadDiscount(loan, k);
+      const call = loan.callPrice(k + 1);
       const due = values.map((value) => discount * (payment + left * Math.min(value, call)));
       values = rollBack(lattice, due, dates[k + 1], dates[k]);
     }

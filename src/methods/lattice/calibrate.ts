@@ -1,11 +1,11 @@
-import { breathe } from "../../../kernels/event-loop.js";
+import { yieldToEventLoop } from "../../../kernels/event-loop.js";
 import type { Option } from "../../contracts/contract.js";
 import { InputError } from "../../errors.js";
 import type { Curve } from "../../market/types.js";
 import { meanOf, medianOf } from "../../math/statistics.js";
+import { VOLATILITY_FORMS, type VolatilityForm, type VolatilityFunction } from "../../models/walk/volatility.js";
 import { latticeFor } from "./model.js";
 import { rightsValues } from "./value.js";
-import { VOLATILITY_FORMS, type VolatilityForm, type VolatilityFunction } from "../../models/walk/volatility.js";
 import { distanceFromSteps, type WalkModel } from "./walk-lattice.js";
 
 export interface PricedSwaption {
@@ -58,7 +58,7 @@ export async function calibrateLattice(
   swaptions: readonly PricedSwaption[],
 ): Promise<WalkModel> {
   const { levenbergMarquardt } = await import("ml-levenberg-marquardt");
-  const modelOf = (volatility: readonly VolatilityFunction[]): WalkModel => ({ ...lattice, volatility });
+  const withVolatility = (volatility: readonly VolatilityFunction[]): WalkModel => ({ ...lattice, volatility });
 
   /** Relative price errors. A trial that cannot fit the curve is far off. */
   function priceErrors(model: WalkModel): number[] {
@@ -74,7 +74,7 @@ export async function calibrateLattice(
     const { names } = VOLATILITY_FORMS[form];
     const size = names.length;
     const decode = (logs: number[]): WalkModel =>
-      modelOf(
+      withVolatility(
         start.volatility.map((_, f) => ({ form, parameters: logs.slice(f * size, (f + 1) * size).map(Math.exp) })),
       );
     const first = start.volatility.flatMap(({ parameters }) => parameters.map(Math.log));
@@ -87,9 +87,11 @@ export async function calibrateLattice(
     const meanAt = (logs: number[]): number => meanAbsolute(errorsAt(logs));
     // It also needs two points or more, which a repeat provides.
     const x = swaptions.length > 1 ? swaptions.map((_, i) => i) : [0, 0];
-    let [logs, error, damping] = [first, meanAt(first), 0.1];
+    let logs = first;
+    let error = meanAt(first);
+    let damping = 0.1;
     for (let round = 0, stalls = 0; round < ROUNDS && stalls < PATIENCE; round++) {
-      await breathe();
+      await yieldToEventLoop();
       // Squares weighted by the inverse of the last round's errors add up to absolute errors.
       const weights = errorsAt(logs).map((miss) => 1 / Math.sqrt(Math.max(Math.abs(miss), CORNER * error, 1e-6)));
       const weighted = (trial: number[]): ((i: number) => number) => {
@@ -115,19 +117,20 @@ export async function calibrateLattice(
 
   // At the money, a price is nearly in proportion to volatility.
   const probe = lattice.name === "bdt" ? 4 : 0.02;
-  const probed = swaptionPrices(modelOf([{ form: "constant", parameters: [probe] }]), curve, swaptions);
+  const probed = swaptionPrices(withVolatility([{ form: "constant", parameters: [probe] }]), curve, swaptions);
   const level = probe * medianOf(swaptions.map(({ price }, i) => price / probed[i]));
   const shaped = ({ levels, shape }: (typeof STARTS)[VolatilityForm][number], scale: number): VolatilityFunction => ({
     form,
     parameters: [...levels.map((share) => share * scale), ...shape],
   });
   const fits = [];
-  for (const start of STARTS[form]) fits.push(await improve(modelOf([shaped(start, level)])));
+  for (const start of STARTS[form]) fits.push(await improve(withVolatility([shaped(start, level)])));
   const [one] = fits.sort((a, b) => a.error - b.error);
   if (factors === 1) return one.model;
 
   // The second factor starts small, from the best fit with one. If it does not help, it is left at 0.
-  const withSecond = (scale: number): WalkModel => modelOf([...one.model.volatility, shaped(STARTS[form][0], scale)]);
+  const withSecond = (scale: number): WalkModel =>
+    withVolatility([...one.model.volatility, shaped(STARTS[form][0], scale)]);
   const two = await improve(withSecond(0.3 * level));
   return two.error < one.error ? two.model : withSecond(0);
 }

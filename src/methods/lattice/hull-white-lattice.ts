@@ -5,7 +5,7 @@
 import type { Flows } from "../../contracts/contract.js";
 import { InputError } from "../../errors.js";
 import type { Curve } from "../../market/types.js";
-import { decayed } from "../../models/gaussian-bonds.js";
+import { decayIntegral } from "../../models/gaussian-bonds.js";
 import type { HullWhite } from "../../models/hull-white/model.js";
 import { nextGrid, ONE_NODE, type Grid } from "./gaussian-grid.js";
 import { distinctTimes, type Lattice, type Step } from "./lattice.js";
@@ -30,7 +30,7 @@ export function hullWhiteLattice(
     const { spacing, lowest, nodes, mean, variance } = grids[n];
     const values = new Float64Array(nodes);
     flows.times.forEach((time, j) => {
-      const b = decayed(kappa, time - times[n]);
+      const b = decayIntegral(kappa, time - times[n]);
       const forward = (flows.amounts[j] * curve.discount(time)) / curve.discount(times[n]);
       const ratio = Math.exp(-b * spacing);
       let value = forward * Math.exp(-b * (mean + lowest * spacing) - 0.5 * b * b * variance);
@@ -45,8 +45,8 @@ export function hullWhiteLattice(
     const mean = decay * from.mean + drift;
     const variance = model.variance(time);
     const deviation = Math.sqrt(variance);
-    const tilt = mean + variance * decayed(kappa, horizon - time);
-    const bondDeviation = deviation * decayed(kappa, horizon - time);
+    const tilt = mean + variance * decayIntegral(kappa, horizon - time);
+    const bondDeviation = deviation * decayIntegral(kappa, horizon - time);
     if (!(bondDeviation <= MAX_BOND_DEVIATION)) {
       throw new InputError(
         `At ${time.toFixed(2)} years the model moves a bond's logarithm by ${bondDeviation.toPrecision(2)} in one ` +

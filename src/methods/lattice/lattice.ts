@@ -1,6 +1,6 @@
 import type { Flows } from "../../contracts/contract.js";
-import { knotBelow } from "../../math/interpolation.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
+import { knotBelow } from "../../math/interpolation.js";
 
 /** How the nodes of one date lead to those of the next. */
 export interface Branching {
@@ -57,8 +57,11 @@ export function stepBack(step: Step, values: Float64Array): Float64Array {
   let layer = 0;
   // Most of a walk's time is spent here, so its short sums are written out.
   for (; stride === 0 && branches <= 3 && branches > 1 && layer < layers; layer++) {
-    const [from, to] = [layer * nextNodes, layer * nodes];
-    const [p0, p1, p2] = [probabilities[0], probabilities[1], branches === 3 ? probabilities[2] : 0];
+    const from = layer * nextNodes;
+    const to = layer * nodes;
+    const p0 = probabilities[0];
+    const p1 = probabilities[1];
+    const p2 = branches === 3 ? probabilities[2] : 0;
     for (let i = 0, at = 0; i < nodes; i++, at += branches) {
       const sum = p0 * values[from + targets[at]] + p1 * values[from + targets[at + 1]];
       result[to + i] = (p2 > 0 ? sum + p2 * values[from + targets[at + 2]] : sum) * discounts[i];

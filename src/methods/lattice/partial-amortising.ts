@@ -44,8 +44,10 @@ class Table {
     const { values, payoffs, intervals } = this;
     const rest = Math.max(0, point - share * intervals);
     const below = Math.min(intervals - 1, Math.floor(rest));
-    const [weight, prepaid] = [rest - below, (point - rest) / intervals];
-    const [low, high] = [this.offset(left, below), this.offset(left, below + 1)];
+    const weight = rest - below;
+    const prepaid = (point - rest) / intervals;
+    const low = this.offset(left, below);
+    const high = this.offset(left, below + 1);
     for (let i = from; i < to; i++) {
       result[i - from] = prepaid * payoffs[i] + (1 - weight) * values[low + i] + weight * values[high + i];
     }

@@ -28,7 +28,8 @@ export function interestOnlyValues(
     if (years[k] !== years[k + 1]) values.copyWithin(spent, 0, spent);
     const gains = new Float64Array(payoffs.length);
     for (let n = 1; n <= most; n++) {
-      const [open, after] = [n * payoffs.length, spent + (n - 1) * payoffs.length];
+      const open = n * payoffs.length;
+      const after = spent + (n - 1) * payoffs.length;
       for (let i = 0; i < gains.length; i++) gains[i] = share * payoffs[i] + values[after + i] - values[open + i];
       takeGains(lattice, values, open, gains);
     }

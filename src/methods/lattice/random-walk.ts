@@ -22,12 +22,14 @@ export const ONE_FACTOR: Walk = {
   nodes: width,
   branching(n) {
     const targets = new Int32Array(2 * width(n));
-    const [shift, last] = [fewest(n) - fewest(n + 1), width(n + 1) - 1];
+    const shift = fewest(n) - fewest(n + 1);
+    const last = width(n + 1) - 1;
     for (let i = 0; i < targets.length; i++) targets[i] = Math.min(last, Math.max(0, shift + ((i + 1) >> 1)));
     return { branches: 2, targets, probabilities: Float64Array.of(0.5, 0.5), nextNodes: last + 1 };
   },
   states(n, [deviation]) {
-    const [unit, lowest] = [deviation / Math.sqrt(n || 1), 2 * fewest(n) - n];
+    const unit = deviation / Math.sqrt(n || 1);
+    const lowest = 2 * fewest(n) - n;
     const states = new Float64Array(width(n));
     for (let i = 0; i < states.length; i++) states[i] = unit * (lowest + 2 * i);
     return states;
@@ -80,11 +82,14 @@ export const TWO_FACTORS: Walk = {
     const locate = (falls: number): ((rises: number) => number) => {
       const row = place(n + 1, falls);
       const kept = fewest(n + 1) + row;
-      const [low, last] = [fewest(kept), width(kept) - 1];
+      const low = fewest(kept);
+      const last = width(kept) - 1;
       return (rises) => starts[row] + Math.min(last, Math.max(0, rises - low));
     };
     for (let falls = fewest(n), at = 0; falls <= n - fewest(n); falls++) {
-      const [afterRise, afterFall, low] = [locate(falls), locate(falls + 1), fewest(falls)];
+      const afterRise = locate(falls);
+      const afterFall = locate(falls + 1);
+      const low = fewest(falls);
       for (let rises = low; rises <= falls - low; rises++) {
         targets[at++] = afterRise(rises);
         targets[at++] = afterFall(rises);

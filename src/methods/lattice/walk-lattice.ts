@@ -10,9 +10,9 @@ import { InputError } from "../../errors.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
 import type { Curve } from "../../market/types.js";
 import { dot } from "../../math/sums.js";
+import { factorDeviation, type VolatilityFunction } from "../../models/walk/volatility.js";
 import { dateBefore, distinctTimes, stepBack, stepForward, type Lattice, type Step } from "./lattice.js";
 import { brownianWalk, ONE_FACTOR, TWO_FACTORS } from "./random-walk.js";
-import { factorDeviation, type VolatilityFunction } from "../../models/walk/volatility.js";
 
 export interface WalkModel {
   readonly name: "bdt" | "ho-lee";
@@ -135,7 +135,9 @@ export function walkLattice(
   const steps: Step[] = [];
   const statePrices: Float64Array[] = [Float64Array.of(1)];
   for (let n = 0; n + 1 < times.length; n++) {
-    const [years, target, prices] = [times[n + 1] - times[n], curve.discount(times[n + 1]), statePrices[n]];
+    const years = times[n + 1] - times[n];
+    const target = curve.discount(times[n + 1]);
+    const prices = statePrices[n];
     const forward = Math.log(curve.discount(times[n]) / target) / years;
     if (name === "bdt" && forward < -1e-12) {
       throw new InputError(

@@ -12,7 +12,7 @@ export function sharedSteps(steps: number): number {
 }
 
 /** The rows that can walk in one dispatch: they have one kernel, and the same normals. */
-export const walkingTogether = <Row extends { readonly plan: Plan }>(rows: readonly Row[]): Row[][] => [
+export const batchesByKernel = <Row extends { readonly plan: Plan }>(rows: readonly Row[]): Row[][] => [
   ...groupsOf(rows, ({ plan }) => `${plan.shape.key}, ${sharedSteps(plan.steps)}`).values(),
 ];
 
@@ -23,7 +23,7 @@ export function* slices<T>(items: readonly T[], size: number): Generator<T[]> {
 }
 
 /** Runs of items whose sizes add up to at most `room`, and of at least one item. */
-export function* fillings<T>(items: readonly T[], sizeOf: (item: T) => number, room: number): Generator<T[]> {
+export function* batchesWithin<T>(items: readonly T[], sizeOf: (item: T) => number, room: number): Generator<T[]> {
   for (let start = 0, end = 0; start < items.length; start = end) {
     let used = sizeOf(items[end++]);
     while (end < Math.min(items.length, start + MAX_ROWS) && (used += sizeOf(items[end])) <= room) end++;

@@ -1,6 +1,6 @@
 /** A strategy's entries on the host: where each is centred, and how one passes its coefficients to another. */
-import type { Guide, Plan } from "./plan.js";
-import { continuationSize, ENTRY, entryWidth, type Basis } from "./strategy.js";
+import type { Plan, Scales } from "./plan.js";
+import { continuationSize, ENTRY, fitWidth, type Basis } from "./strategy.js";
 
 /** An entry for each of a plan's dates. */
 export type Strategy = Float64Array;
@@ -12,8 +12,8 @@ export const BAND = { sharp: 0.02, smooth: 0.5 };
 const NEGLIGIBLE = 1e-7;
 
 /** Sets where the entry at `at` has its coordinate centred, and how sharp its exercise is. */
-function place(strategy: Strategy, at: number, guide: Guide, optimal: boolean, band: number): void {
-  const { mean, deviation, focus, carry } = guide;
+function place(strategy: Strategy, at: number, scale: Scales, optimal: boolean, band: number): void {
+  const { mean, deviation, focus, carry } = scale;
   // The exercise boundary lies about that far in the money. Paths must lie on both sides of the centre.
   const wanted = focus + (optimal ? 1.25 * deviation : 0);
   const centre = Math.min(mean + 2 * deviation, Math.max(mean - 2 * deviation, wanted));
@@ -31,12 +31,12 @@ function rescale(strategy: Strategy, from: number, to: number, ahead: number, sc
 }
 
 const layoutOf = ({ shape }: Plan, basis: Basis): [width: number, hedgesAt: number] => [
-  entryWidth(shape, basis),
+  fitWidth(shape, basis),
   ENTRY.coefficients + continuationSize(shape, basis),
 ];
 
 /** A strategy that is being fitted, from its last date back. */
-export class Draft {
+export class BackwardPass {
   readonly strategy: Strategy;
   /** The date in hand. */
   date: number;
@@ -53,15 +53,15 @@ export class Draft {
     [this.width, this.hedgesAt] = layoutOf(plan, basis);
     this.strategy = new Float64Array(plan.times.length * this.width);
     this.date = this.hedged = plan.times.length - 1;
-    plan.guides.forEach((guide, date) =>
-      place(this.strategy, date * this.width, guide, plan.shape.payoff.optimal, band),
+    plan.scales.forEach((scale, date) =>
+      place(this.strategy, date * this.width, scale, plan.shape.payoff.optimal, band),
     );
     this.strategy[this.date * this.width + ENTRY.level] = 0;
   }
 
   /** Whether the state moves on the way to the next date, so that there is something to hedge. */
   get hedging(): boolean {
-    return this.plan.guides[this.date].stepUnit > NEGLIGIBLE;
+    return this.plan.scales[this.date].stepUnit > NEGLIGIBLE;
   }
 
   /** Goes one date back, whose entry starts from the later ones', scaled to its own sizes. False once at today. */
@@ -69,11 +69,12 @@ export class Draft {
     if (this.date === 0) return false;
     if (this.hedging) this.hedged = this.date;
     const { strategy, width, hedgesAt, hedged } = this;
-    const { guides } = this.plan;
+    const { scales } = this.plan;
     const date = --this.date;
-    const [at, { unit, stepUnit }] = [date * width, guides[date]];
-    rescale(strategy, at + ENTRY.coefficients, at + hedgesAt, width, ratio(unit, guides[date + 1].unit));
-    rescale(strategy, at + hedgesAt, at + width, (hedged - date) * width, ratio(stepUnit, guides[hedged].stepUnit));
+    const at = date * width;
+    const { unit, stepUnit } = scales[date];
+    rescale(strategy, at + ENTRY.coefficients, at + hedgesAt, width, ratio(unit, scales[date + 1].unit));
+    rescale(strategy, at + hedgesAt, at + width, (hedged - date) * width, ratio(stepUnit, scales[hedged].stepUnit));
     return true;
   }
 
@@ -90,11 +91,12 @@ export class Draft {
 export function heldFixed(strategy: Strategy, fitted: Plan, moved: Plan, basis: Basis): Strategy {
   const [width, hedgesAt] = layoutOf(fitted, basis);
   const held = strategy.slice();
-  moved.guides.forEach((guide, date) => {
-    const [at, { unit, stepUnit }] = [date * width, fitted.guides[date]];
-    if (date < moved.guides.length - 1) place(held, at, guide, moved.shape.payoff.optimal, BAND.smooth);
-    rescale(held, at + ENTRY.coefficients, at + hedgesAt, 0, ratio(guide.unit, unit) || 1);
-    rescale(held, at + hedgesAt, at + width, 0, ratio(guide.stepUnit, stepUnit));
+  moved.scales.forEach((scale, date) => {
+    const at = date * width;
+    const { unit, stepUnit } = fitted.scales[date];
+    if (date < moved.scales.length - 1) place(held, at, scale, moved.shape.payoff.optimal, BAND.smooth);
+    rescale(held, at + ENTRY.coefficients, at + hedgesAt, 0, ratio(scale.unit, unit) || 1);
+    rescale(held, at + hedgesAt, at + width, 0, ratio(scale.stepUnit, stepUnit));
   });
   return held;
 }

@@ -4,9 +4,9 @@ import type { Kernel } from "../../../kernels/trace.js";
 import type { Strategy } from "./coefficients.js";
 import { summarise, type Estimate } from "./estimate.js";
 import { GROUPS, STREAMS, type PathSource } from "./path-source.js";
-import { DATE, dateWidth, type Plan, type Shape } from "./plan.js";
+import { DATE, dateWidth, type KernelShape, type Plan } from "./plan.js";
 import type { Pricing } from "./price.js";
-import { entryWidth, Reading, type Basis } from "./strategy.js";
+import { ExercisePolicy, fitWidth, type Basis } from "./strategy.js";
 import { keptAt, meansOverPaths } from "./survival.js";
 import { walk, walkParams } from "./walk.js";
 
@@ -21,7 +21,7 @@ export interface ExerciseDate {
 const GRID = { points: 1024, reach: 3.5 };
 
 /** Stores, for each date, the share that is exercised and then the states. */
-const storingKernel = (shape: Shape, basis: Basis): Kernel => ({
+const storingKernel = (shape: KernelShape, basis: Basis): Kernel => ({
   key: `exercise paths: ${shape.key}, ${basis.key}`,
   trace(g) {
     walk(g, shape, [g.float(1)], (here, [before]) => {
@@ -44,7 +44,7 @@ const summingKernel = (width: number): Kernel => ({
 });
 
 /** A row for each date, and a "path" for each point of the grid. `grids` holds each date's spacing and first point. */
-const ruleKernel = (shape: Shape, basis: Basis): Kernel => ({
+const ruleKernel = (shape: KernelShape, basis: Basis): Kernel => ({
   key: `exercise rule: ${shape.key}, ${basis.key}`,
   trace(g) {
     const { dynamics, terms } = shape;
@@ -53,10 +53,10 @@ const ruleKernel = (shape: Shape, basis: Basis): Kernel => ({
     const state = Array.from({ length: dynamics.states }, (_, i) => grid(1 + i));
     state[0] = state[0].add(grid(0).mul(g.floats("places")(g.path)(0)));
     const record = g.floats("plans")(date.mul(dateWidth(shape)));
-    const signal = dynamics.bond(state, record(DATE.datum), (n) => record(DATE.strips + n), terms);
-    const entry = g.floats("strategies")(date.mul(entryWidth(shape, basis)));
-    const reading = new Reading(basis, entry, signal, dynamics.secondary?.(state, record(DATE.datum)));
-    g.field("shares").store(date, reading.exercised());
+    const signal = dynamics.bond(state, record(DATE.bondParameter), (n) => record(DATE.strips + n), terms);
+    const entry = g.floats("strategies")(date.mul(fitWidth(shape, basis)));
+    const policy = new ExercisePolicy(basis, entry, signal, dynamics.secondary?.(state, record(DATE.bondParameter)));
+    g.field("shares").store(date, policy.exercised());
     return [];
   },
 });

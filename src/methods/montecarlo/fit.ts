@@ -4,12 +4,12 @@
  */
 import { withBuffers, type Device, type DeviceBuffer } from "../../../kernels/device.js";
 import { groupsOf } from "../../math/groups.js";
-import { fillings, sharedSteps, slices, walkingTogether } from "./batches.js";
-import { BAND, Draft, type Strategy } from "./coefficients.js";
+import { batchesByKernel, batchesWithin, sharedSteps, slices } from "./batches.js";
+import { BAND, BackwardPass, type Strategy } from "./coefficients.js";
 import { STREAMS, type PathSource, type Sampling } from "./path-source.js";
 import { pack, type Plan } from "./plan.js";
 import { regressionKernel, regressionSolver, slotsPerDate, storingKernel } from "./regression.js";
-import { entryWidth, type Basis } from "./strategy.js";
+import { fitWidth, type Basis } from "./strategy.js";
 import { walkParams } from "./walk.js";
 
 interface Fitting extends Omit<Sampling, "seed"> {
@@ -19,7 +19,7 @@ interface Fitting extends Omit<Sampling, "seed"> {
 /** A row of a batch, and where its paths start in the batch's store. */
 interface Stored {
   readonly plan: Plan;
-  readonly draft: Draft;
+  readonly pass: BackwardPass;
   readonly firstSlot: number;
 }
 
@@ -43,7 +43,7 @@ async function storePaths(
 ): Promise<void> {
   const { device } = source;
   const draw = { firstGroup: 0, groups: 1, firstPoint: 0, points: paths, sampler, seed: 0, stream: STREAMS.fitting };
-  for (const alike of walkingTogether(rows)) {
+  for (const alike of batchesByKernel(rows)) {
     const steps = sharedSteps(alike[0].plan.steps);
     const normals = await source.normals({ ...draw, steps });
     for (const slice of slices(alike, device.stepBudget / (paths * steps))) {
@@ -69,15 +69,16 @@ async function regress(
   { paths, basis }: Fitting,
 ): Promise<void> {
   const { shape } = rows[0].plan;
-  const [kernel, solver] = [regressionKernel(shape, basis), regressionSolver(shape, basis)];
-  const pair = 2 * entryWidth(shape, basis);
-  for (let active = rows; (active = active.filter(({ draft }) => draft.stepBack())).length > 0;) {
+  const kernel = regressionKernel(shape, basis);
+  const solver = regressionSolver(shape, basis);
+  const pair = 2 * fitWidth(shape, basis);
+  for (let active = rows; (active = active.filter(({ pass }) => pass.stepBack())).length > 0;) {
     const entries = new Float64Array(pair * active.length);
     const params = new Uint32Array(3 * active.length);
-    active.forEach(({ draft, firstSlot }, i) => {
-      entries.set(draft.entries(2), pair * i);
+    active.forEach(({ pass, firstSlot }, i) => {
+      entries.set(pass.entries(2), pair * i);
       params[3 * i] = firstSlot;
-      params[3 * i + 1] = draft.date;
+      params[3 * i + 1] = pass.date;
       params[3 * i + 2] = pair * i;
     });
     const sums = await withBuffers((keep) =>
@@ -88,8 +89,8 @@ async function regress(
         buffers: { store, entries: keep(device.table(entries)) },
       }),
     );
-    active.forEach(({ draft }, i) =>
-      solver.correct(draft.entries(1), sums.subarray(i * solver.sumCount, (i + 1) * solver.sumCount), draft.hedging),
+    active.forEach(({ pass }, i) =>
+      solver.correct(pass.entries(1), sums.subarray(i * solver.sumCount, (i + 1) * solver.sumCount), pass.hedging),
     );
   }
 }
@@ -105,18 +106,18 @@ export async function fitStrategies(
   bands: readonly number[] = [],
 ): Promise<Strategy[]> {
   const { device } = source;
-  const drafts = plans.map((plan, i) => new Draft(plan, fitting.basis, bands[i] ?? BAND.sharp));
+  const passes = plans.map((plan, i) => new BackwardPass(plan, fitting.basis, bands[i] ?? BAND.sharp));
   // Rows of like length go together, so that few round trips serve only a few.
-  const byLength = drafts.toSorted((a, b) => b.date - a.date);
-  const kindOf = ({ plan }: Draft): string =>
+  const byLength = passes.toSorted((a, b) => b.date - a.date);
+  const kindOf = ({ plan }: BackwardPass): string =>
     `${regressionKernel(plan.shape, fitting.basis).key}, ${fittingPaths(fitting.paths, plan)}`;
   for (const alike of groupsOf(byLength, kindOf).values()) {
     const own = { ...fitting, paths: fittingPaths(fitting.paths, alike[0].plan) };
-    for (const batch of fillings(alike, ({ plan }) => slotsOf(plan), device.capacity / own.paths)) {
+    for (const batch of batchesWithin(alike, ({ plan }) => slotsOf(plan), device.capacity / own.paths)) {
       let slots = 0;
-      const rows = batch.map((draft) => {
-        const { plan } = draft;
-        return { plan, draft, firstSlot: (slots += slotsOf(plan)) - slotsOf(plan) };
+      const rows = batch.map((pass) => {
+        const { plan } = pass;
+        return { plan, pass, firstSlot: (slots += slotsOf(plan)) - slotsOf(plan) };
       });
       await withBuffers(async (keep) => {
         const store = keep(device.field(slots, own.paths));
@@ -125,5 +126,5 @@ export async function fitStrategies(
       });
     }
   }
-  return drafts.map(({ strategy }) => strategy);
+  return passes.map(({ strategy }) => strategy);
 }

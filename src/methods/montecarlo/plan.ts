@@ -2,7 +2,7 @@ import type { Dynamics, PathModel } from "../../models/model.js";
 import type { Claim, Payoff } from "./payoffs.js";
 
 /** All that decides a kernel's structure. Rows of one shape run in one dispatch. */
-export interface Shape {
+export interface KernelShape {
   readonly key: string;
   readonly dynamics: Dynamics;
   readonly payoff: Payoff;
@@ -10,7 +10,7 @@ export interface Shape {
 }
 
 /** The rough sizes at one date, which standardise its regression. All may be 0. */
-export interface Guide {
+export interface Scales {
   /** Of the regressor. */
   readonly mean: number;
   readonly deviation: number;
@@ -27,7 +27,7 @@ export interface Guide {
  * the first state, then the model's lookup table.
  */
 export interface Plan {
-  readonly shape: Shape;
+  readonly shape: KernelShape;
   readonly table: Float64Array;
   /** The first is today. */
   readonly times: readonly number[];
@@ -35,14 +35,15 @@ export interface Plan {
   readonly stepsAt: number;
   readonly startAt: number;
   readonly lookupAt: number;
-  readonly guides: readonly Guide[];
+  readonly scales: readonly Scales[];
 }
 
 /** A date's record starts with these; its strips' coefficients and the payoff's numbers follow. */
-export const DATE = { discount: 0, firstStep: 1, stepCount: 2, datum: 3, strips: 4 } as const;
-export const dateWidth = ({ payoff, terms }: Shape): number => DATE.strips + payoff.strips * terms + payoff.numbers;
-/** A step's record ends with its weight in the one normal that stands for the whole passage. */
-export const stepWidth = ({ dynamics }: Shape): number => dynamics.stepWidth + 1;
+export const DATE = { discount: 0, firstStep: 1, stepCount: 2, bondParameter: 3, strips: 4 } as const;
+export const dateWidth = ({ payoff, terms }: KernelShape): number =>
+  DATE.strips + payoff.strips * terms + payoff.numbers;
+/** A step's record ends with its weight in the one normal that stands for the whole transition. */
+export const stepWidth = ({ dynamics }: KernelShape): number => dynamics.stepWidth + 1;
 
 export function makePlan(claim: Claim, model: PathModel): Plan {
   const { payoff, curve } = claim;
@@ -50,12 +51,12 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
   const idle = claim.times[0] > 0 ? 1 : 0;
   const times = idle ? [0, ...claim.times] : claim.times;
   const simulation = model.simulation(times, claim.horizon);
-  const { dynamics, terms, passages, deviations } = simulation;
+  const { dynamics, terms, transitions, deviations } = simulation;
   const shape = { key: `${dynamics.key}, ${payoff.key}, ${terms}`, dynamics, payoff, terms };
   const dates = claim.dates(simulation);
 
   const width = dateWidth(shape);
-  const steps = passages.reduce((count, passage) => count + passage.steps.length, 0);
+  const steps = transitions.reduce((count, transition) => count + transition.steps.length, 0);
   const stepsAt = times.length * width;
   const startAt = stepsAt + steps * stepWidth(shape);
   const lookupAt = startAt + dynamics.states;
@@ -65,13 +66,13 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
 
   let step = 0;
   let discount = 1;
-  const guides = times.map((_, k): Guide => {
+  const scales = times.map((_, k): Scales => {
     const at = k * width;
-    table[at + DATE.datum] = simulation.data[k];
+    table[at + DATE.bondParameter] = simulation.data[k];
     table[at + DATE.firstStep] = step;
     let stepUnit = 0;
-    if (k < passages.length) {
-      const { steps: records, shocks } = passages[k];
+    if (k < transitions.length) {
+      const { steps: records, shocks } = transitions[k];
       const next = curve.discount(times[k + 1]);
       table[at + DATE.discount] = next / discount;
       table[at + DATE.stepCount] = records.length;
@@ -104,7 +105,7 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
       carry: carry * spread,
     };
   });
-  return { shape, table, times, steps, stepsAt, startAt, lookupAt, guides };
+  return { shape, table, times, steps, stepsAt, startAt, lookupAt, scales };
 }
 
 /** Arrays laid end to end, with where each starts. One that appears twice is laid once. */

@@ -3,28 +3,28 @@ import type { Float } from "../../../kernels/values.js";
 import type { Strategy } from "./coefficients.js";
 import type { Estimate } from "./estimate.js";
 import type { PathSource } from "./path-source.js";
-import type { Plan, Shape } from "./plan.js";
+import type { KernelShape, Plan } from "./plan.js";
 import { rowMeans, type Averaging } from "./row-means.js";
-import { entryWidth, Reading, type Basis } from "./strategy.js";
-import { walk, WALK_PARAMS, type Visit } from "./walk.js";
+import { ExercisePolicy, fitWidth, type Basis } from "./strategy.js";
+import { walk, WALK_PARAMS, type PathState } from "./walk.js";
 
 /** The strategy's view of a visit. The table `strategies` holds the row's at its first param after the walk's. */
-export function readingAt(g: Tracer, shape: Shape, basis: Basis, here: Visit): Reading {
-  const entry = g.floats("strategies")(here.date.mul(entryWidth(shape, basis)).add(g.param(WALK_PARAMS)));
-  return new Reading(basis, entry, here.strip(0), here.secondary);
+export function policyAt(g: Tracer, shape: KernelShape, basis: Basis, here: PathState): ExercisePolicy {
+  const entry = g.floats("strategies")(here.date.mul(fitWidth(shape, basis)).add(g.param(WALK_PARAMS)));
+  return new ExercisePolicy(basis, entry, here.strip(0), here.secondary);
 }
 
 /** A path's deflated cash under a strategy, less its hedge. With `waiting`, nothing is exercised on the first date. */
-export function pathValue(g: Tracer, shape: Shape, basis: Basis, waiting = false): Float {
+export function pathValue(g: Tracer, shape: KernelShape, basis: Basis, waiting = false): Float {
   const [value] = walk(g, shape, [g.float(0), g.float(1)], (here, [total, weight]) => {
-    const reading = readingAt(g, shape, basis, here);
-    let { cash, keep } = reading.settle(here.given);
+    const policy = policyAt(g, shape, basis, here);
+    let { cash, keep } = policy.settle(here.given);
     if (waiting) {
       const first = here.index.lt(1);
       [cash, keep] = [first.select(0, cash), first.select(1, keep)];
     }
     if (!here.onward) return [total.add(weight.mul(cash)), weight];
-    const paid = cash.sub(keep.mul(reading.hedge(here.onward.shock)));
+    const paid = cash.sub(keep.mul(policy.hedge(here.onward.shock)));
     return [total.add(weight.mul(paid)), weight.mul(keep.mul(here.onward.discount))];
   });
   return value;

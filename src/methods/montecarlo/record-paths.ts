@@ -2,7 +2,7 @@ import { PATH_QUANTUM, withBuffers } from "../../../kernels/device.js";
 import type { Kernel } from "../../../kernels/trace.js";
 import { sharedSteps } from "./batches.js";
 import { STREAMS, type PathSource, type Sampling } from "./path-source.js";
-import type { Plan, Shape } from "./plan.js";
+import type { KernelShape, Plan } from "./plan.js";
 import { walk, walkParams } from "./walk.js";
 
 /** One path, date by date. */
@@ -12,7 +12,7 @@ export interface RecordedPath {
   readonly deflators: number[];
 }
 
-const recordingKernel = (shape: Shape): Kernel => ({
+const recordingKernel = (shape: KernelShape): Kernel => ({
   key: `record: ${shape.key}`,
   trace(g) {
     walk(g, shape, [g.float(1)], ({ date, state, onward }, [deflator]) => {

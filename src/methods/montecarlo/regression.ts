@@ -7,12 +7,12 @@
 import type { Kernel } from "../../../kernels/trace.js";
 import type { Float, Int } from "../../../kernels/values.js";
 import { factorise, solveFactored } from "../../math/cholesky.js";
-import type { Shape } from "./plan.js";
-import { continuationSize, ENTRY, entryWidth, hermites, powers, Reading, type Basis } from "./strategy.js";
+import type { KernelShape } from "./plan.js";
+import { continuationSize, ENTRY, ExercisePolicy, fitWidth, hermites, powers, type Basis } from "./strategy.js";
 import { walk, WALK_PARAMS } from "./walk.js";
 
 /** What is stored of each path at each date. A row's slots start with one for the value of going on. */
-function slotsOf({ payoff, dynamics }: Shape): string[] {
+function slotsOf({ payoff, dynamics }: KernelShape): string[] {
   return [
     "signal",
     "discount",
@@ -22,10 +22,10 @@ function slotsOf({ payoff, dynamics }: Shape): string[] {
   ];
 }
 
-export const slotsPerDate = (shape: Shape): number => slotsOf(shape).length;
+export const slotsPerDate = (shape: KernelShape): number => slotsOf(shape).length;
 
 /** Stores the fitting paths. A row's last param is its first slot. */
-export const storingKernel = (shape: Shape): Kernel => ({
+export const storingKernel = (shape: KernelShape): Kernel => ({
   key: `store: ${shape.key}`,
   trace(g) {
     const store = g.field("store");
@@ -42,7 +42,7 @@ export const storingKernel = (shape: Shape): Kernel => ({
 });
 
 /** The distinct products of two functions, and which of them each entry of the normal equations is. */
-function productsOf(shape: Shape, basis: Basis): { pairs: [number, number][]; entries: number[] } {
+function productsOf(shape: KernelShape, basis: Basis): { pairs: [number, number][]; entries: number[] } {
   const size = continuationSize(shape, basis);
   const known = new Map<string, number>();
   const pairs: [number, number][] = [];
@@ -62,13 +62,15 @@ function productsOf(shape: Shape, basis: Basis): { pairs: [number, number][]; en
  * Settles the next date by its finished entry, discounts to this one, and sums the normal equations of what this date's
  * provisional entry misses. A row's params: its first slot, the date, and where its two entries lie.
  */
-export const regressionKernel = (shape: Shape, basis: Basis): Kernel => ({
+export const regressionKernel = (shape: KernelShape, basis: Basis): Kernel => ({
   key: `regress: ${slotsOf(shape).join(" ")}, ${basis.key}`,
   trace(g) {
     const store = g.field("store");
     const slots = slotsOf(shape);
-    const [base, date, entries] = [g.param(0), g.param(1), g.floats("entries")(g.param(2))];
-    const at = (day: Int, offset: number): { reading: Reading; load: (name: string) => Float } => {
+    const base = g.param(0);
+    const date = g.param(1);
+    const entries = g.floats("entries")(g.param(2));
+    const at = (day: Int, offset: number): { policy: ExercisePolicy; load: (name: string) => Float } => {
       const load = (name: string): Float =>
         store.load(
           day
@@ -77,31 +79,31 @@ export const regressionKernel = (shape: Shape, basis: Basis): Kernel => ({
             .add(slots.indexOf(name) + 1),
         );
       const secondary = shape.dynamics.secondary && load("secondary");
-      return { reading: new Reading(basis, (i) => entries(offset + i), load("signal"), secondary), load };
+      return { policy: new ExercisePolicy(basis, (i) => entries(offset + i), load("signal"), secondary), load };
     };
 
-    const next = at(date.add(1), entryWidth(shape, basis));
-    const { cash, keep } = next.reading.settle(
+    const next = at(date.add(1), fitWidth(shape, basis));
+    const { cash, keep } = next.policy.settle(
       shape.payoff.optimal ? undefined : { cash: next.load("cash"), keep: next.load("keep") },
     );
     const settled = store
       .load(base)
-      .sub(next.reading.hedge(next.load("shock")))
+      .sub(next.policy.hedge(next.load("shock")))
       .mul(keep)
       .add(cash);
-    const { reading, load } = at(date, 0);
+    const { policy, load } = at(date, 0);
     const value = settled.mul(load("discount"));
     store.store(base, value);
 
     const shock = load("shock");
-    const residual = value.sub(reading.continuation).sub(reading.hedge(shock));
-    const { functions } = reading;
+    const residual = value.sub(policy.continuation).sub(policy.hedge(shock));
+    const { functions } = policy;
     const targets = [
-      residual.mul(reading.inverseS),
+      residual.mul(policy.inverseS),
       ...hermites(shock, basis.hedges.length).map((he) => he.mul(residual)),
     ];
     const sizes = [functions.length, ...basis.hedges];
-    const high = powers(reading.t, 2 * basis.size);
+    const high = powers(policy.t, 2 * basis.size);
     const product = ([i, j]: number[]): Float =>
       basis.functions || Math.max(i, j) >= basis.size ? functions[i].mul(functions[j]) : high[i + j];
     return [
@@ -119,14 +121,15 @@ const PRIOR_PATHS = { continuation: 0.2, hedges: (order: number): number => 100 
 
 /** Returns a function that adds the least-squares correction to an entry, given the kernel's sums. */
 export function regressionSolver(
-  shape: Shape,
+  shape: KernelShape,
   basis: Basis,
 ): { sumCount: number; correct(entry: Float64Array, sums: Float64Array, hedging: boolean): void } {
   const size = continuationSize(shape, basis);
   const { pairs, entries } = productsOf(shape, basis);
-  const targetCount = entryWidth(shape, basis) - ENTRY.coefficients;
+  const targetCount = fitWidth(shape, basis) - ENTRY.coefficients;
   const prior = entries.map((_, e) => {
-    const [i, j] = [Math.floor(e / size), e % size];
+    const i = Math.floor(e / size);
+    const j = e % size;
     if (basis.functions || Math.max(i, j) >= basis.size) return i === j ? 0.1 : 0;
     return (i + j) % 2 === 0 ? 1 / (i + j + 1) : 0;
   });

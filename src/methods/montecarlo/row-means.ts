@@ -3,10 +3,10 @@ import { withBuffers, type DeviceBuffer } from "../../../kernels/device.js";
 import type { PathBlock } from "../../../kernels/random/normals.js";
 import type { Kernel, Tracer } from "../../../kernels/trace.js";
 import type { Float } from "../../../kernels/values.js";
-import { sharedSteps, slices, walkingTogether } from "./batches.js";
+import { batchesByKernel, sharedSteps, slices } from "./batches.js";
 import { exactly, type Estimate } from "./estimate.js";
 import { GROUPS, groupSize, STREAMS, type PathSource, type Sampling } from "./path-source.js";
-import { pack, type Plan, type Shape } from "./plan.js";
+import { pack, type KernelShape, type Plan } from "./plan.js";
 import { walkParams } from "./walk.js";
 
 export interface Averaging extends Sampling {
@@ -17,11 +17,11 @@ export interface Averaging extends Sampling {
 interface PathFigure {
   /** Names its structure, given the shape's. */
   readonly key: string;
-  trace(g: Tracer, shape: Shape): Float;
+  trace(g: Tracer, shape: KernelShape): Float;
 }
 
 /** `partial` is for the block that overshoots the paths asked for: the table `counted` then has a 0 or 1 per path. */
-const kernelOf = (figure: PathFigure, shape: Shape, partial: boolean): Kernel => ({
+const kernelOf = (figure: PathFigure, shape: KernelShape, partial: boolean): Kernel => ({
   key: `${figure.key}: ${shape.key}, ${partial}`,
   trace(g) {
     const value = figure.trace(g, shape);
@@ -46,7 +46,7 @@ export async function rowMeans(
 ): Promise<Estimate[]> {
   const { device } = source;
   const all = plans.map((plan, index) => ({ plan, index, mean: exactly(0) }));
-  for (const batch of walkingTogether(all)) {
+  for (const batch of batchesByKernel(all)) {
     const { shape } = batch[0].plan;
     const steps = sharedSteps(batch[0].plan.steps);
     await withBuffers(async (keep) => {

@@ -11,7 +11,7 @@
  */
 import type { Reader } from "../../../kernels/trace.js";
 import { dot, smoothStep, type Float } from "../../../kernels/values.js";
-import type { Shape } from "./plan.js";
+import type { KernelShape } from "./plan.js";
 
 export interface Basis {
   /** Names the structure. */
@@ -36,10 +36,10 @@ export const ENTRY = { centre: 0, inverseDeviation: 1, level: 2, inverseWidth: 3
 const SOFTNESS = 1.5;
 
 /** A second regressor v adds the functions v and v · φ₁. */
-export const continuationSize = (shape: Shape, basis: Basis): number =>
+export const continuationSize = (shape: KernelShape, basis: Basis): number =>
   basis.size + (shape.dynamics.secondary ? Math.min(2, basis.size) : 0);
 
-export const entryWidth = (shape: Shape, basis: Basis): number =>
+export const fitWidth = (shape: KernelShape, basis: Basis): number =>
   basis.hedges.reduce((sum, size) => sum + size, ENTRY.coefficients + continuationSize(shape, basis));
 
 export function powers(t: Float, count: number): Float[] {
@@ -56,7 +56,7 @@ export function hermites(z: Float, count: number): Float[] {
 }
 
 /** One date's entry, applied to one path. */
-export class Reading {
+export class ExercisePolicy {
   readonly t: Float;
   readonly inverseS: Float;
   readonly functions: Float[];

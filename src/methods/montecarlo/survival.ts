@@ -6,15 +6,15 @@ import { sharedSteps } from "./batches.js";
 import type { Strategy } from "./coefficients.js";
 import { exactly, type Estimate } from "./estimate.js";
 import { GROUPS, groupSize, type PathSource, type Sampling } from "./path-source.js";
-import type { Plan, Shape } from "./plan.js";
-import { readingAt, type Pricing } from "./price.js";
+import type { KernelShape, Plan } from "./plan.js";
+import { policyAt, type Pricing } from "./price.js";
 import { rowMeans } from "./row-means.js";
 import type { Basis } from "./strategy.js";
-import { walk, WALK_PARAMS, type Visit } from "./walk.js";
+import { walk, WALK_PARAMS, type PathState } from "./walk.js";
 
 /** The share that stays at a date: by the rule, or else by the strategy in the table `strategies`. */
-export const keptAt = (g: Tracer, shape: Shape, basis: Basis, here: Visit): Float =>
-  here.given?.keep ?? readingAt(g, shape, basis, here).settle().keep;
+export const keptAt = (g: Tracer, shape: KernelShape, basis: Basis, here: PathState): Float =>
+  here.given?.keep ?? policyAt(g, shape, basis, here).settle().keep;
 
 /**
  * The means, by group, of the `count` sums that `sumsOf` takes over each block of paths: by row, then group, then sum.

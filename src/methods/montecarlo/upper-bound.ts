@@ -14,8 +14,8 @@ import { sharedSteps, slices } from "./batches.js";
 import type { Strategy } from "./coefficients.js";
 import type { Estimate } from "./estimate.js";
 import { GROUPS, STREAMS, type PathSource } from "./path-source.js";
-import type { Plan, Shape } from "./plan.js";
-import { pathValue, readingAt, type Pricing } from "./price.js";
+import type { KernelShape, Plan } from "./plan.js";
+import { pathValue, policyAt, type Pricing } from "./price.js";
 import type { Basis } from "./strategy.js";
 import { walk, walkParams } from "./walk.js";
 
@@ -24,11 +24,11 @@ const [EXERCISE, SHARE, DEFLATOR, STATE] = [0, 1, 2, 3];
 const STEP_BUDGET = 2 ** 28;
 const OUTER_POINTS = 64;
 
-const outerKernel = (shape: Shape, basis: Basis): Kernel => ({
+const outerKernel = (shape: KernelShape, basis: Basis): Kernel => ({
   key: `outer: ${shape.key}, ${basis.key}`,
   trace(g) {
     walk(g, shape, [g.float(1)], (here, [deflator]) => {
-      const values = [here.strip(0), readingAt(g, shape, basis, here).exercised(), deflator, ...here.state];
+      const values = [here.strip(0), policyAt(g, shape, basis, here).exercised(), deflator, ...here.state];
       values.forEach((value, i) => g.field("outer").store(here.date.mul(values.length).add(i), value));
       return [here.onward ? deflator.mul(here.onward.discount) : deflator];
     });
@@ -36,7 +36,7 @@ const outerKernel = (shape: Shape, basis: Basis): Kernel => ({
   },
 });
 
-const innerKernel = (shape: Shape, basis: Basis): Kernel => ({
+const innerKernel = (shape: KernelShape, basis: Basis): Kernel => ({
   key: `inner: ${shape.key}, ${basis.key}`,
   trace: (g) => [pathValue(g, shape, basis, true)],
 });
@@ -118,7 +118,8 @@ export async function dualityGap(
         slice.forEach((stop, i) => (stop.waiting = sums[i] / innerPaths));
       }
 
-      let [worst, spent] = [-Infinity, 0];
+      let worst = -Infinity;
+      let spent = 0;
       for (const { path, date, waiting } of stops) {
         const [exercise, share, deflator] = [EXERCISE, SHARE, DEFLATOR].map((slot) => read(path, date, slot));
         const last = date === times.length - 1;

@@ -1,7 +1,7 @@
 import type { Tracer } from "../../../kernels/trace.js";
 import type { Float, Int } from "../../../kernels/values.js";
 import type { Settlement } from "./payoffs.js";
-import { DATE, dateWidth, stepWidth, type Plan, type Shape } from "./plan.js";
+import { DATE, dateWidth, stepWidth, type KernelShape, type Plan } from "./plan.js";
 
 /** A walking kernel's rows start with these params. */
 const [DATES_AT, FIRST_DATE, PASSAGES, STEPS_AT, START_AT, LOOKUP_AT] = [0, 1, 2, 3, 4, 5];
@@ -20,7 +20,7 @@ export function walkParams(plan: Plan, base: number, from?: Resumption): number[
 }
 
 /** One path at one date. */
-export interface Visit extends Pick<Settlement, "given"> {
+export interface PathState extends Pick<Settlement, "given"> {
   /** Counted from today, and from the start of the walk. */
   readonly date: Int;
   readonly index: Int;
@@ -37,9 +37,9 @@ export interface Visit extends Pick<Settlement, "given"> {
  */
 export function walk(
   g: Tracer,
-  shape: Shape,
+  shape: KernelShape,
   initial: readonly Float[],
-  visit: (here: Visit, carried: Float[]) => Float[],
+  visit: (here: PathState, carried: Float[]) => Float[],
 ): Float[] {
   const { dynamics, payoff, terms } = shape;
   const table = g.floats("plans");
@@ -48,13 +48,14 @@ export function walk(
     table(index.add(g.param(FIRST_DATE)).mul(dateWidth(shape)).add(g.param(DATES_AT)));
   const firstStep = recordOf(g.int(0))(DATE.firstStep).toInt();
 
-  function arrive(index: Int, state: Float[], memory: Float[]): Visit & Pick<Settlement, "memory"> {
+  function arrive(index: Int, state: Float[], memory: Float[]): PathState & Pick<Settlement, "memory"> {
     const record = recordOf(index);
-    const datum = record(DATE.datum);
-    const strip = (i: number): Float => dynamics.bond(state, datum, (n) => record(DATE.strips + i * terms + n), terms);
+    const bondParameter = record(DATE.bondParameter);
+    const strip = (i: number): Float =>
+      dynamics.bond(state, bondParameter, (n) => record(DATE.strips + i * terms + n), terms);
     const numbers = (n: number): Float => record(DATE.strips + payoff.strips * terms + n);
     const date = index.add(g.param(FIRST_DATE));
-    const secondary = dynamics.secondary?.(state, datum);
+    const secondary = dynamics.secondary?.(state, bondParameter);
     return { date, index, state, strip, secondary, ...payoff.settle({ strip, numbers, memory }) };
   }
 

@@ -9,11 +9,11 @@ import { lastTime, type Option } from "../../contracts/contract.js";
 import type { Curve } from "../../market/types.js";
 import { MIN_SAMPLED, Stencil } from "../../math/gaussian-stencil.js";
 import { addPositivePart } from "../../math/positive-part.js";
-import { decayed } from "../../models/gaussian-bonds.js";
+import { decayIntegral } from "../../models/gaussian-bonds.js";
 import type { HullWhite } from "../../models/hull-white/model.js";
 import type { Series } from "../../models/model.js";
-import { exerciseStrips } from "../montecarlo/payoffs.js";
 import { incentiveLegs, ruleRecords, shareInCell } from "../../prepayment/rules.js";
+import { exerciseStrips } from "../montecarlo/payoffs.js";
 
 /** Half the grid's width, in standard deviations of x. */
 const REACH = 5.5;
@@ -49,7 +49,7 @@ function gridAt(
   const sampled = model.step(before, time).deviation / fewest.step;
   const spacing = Math.max(deviation / MOST, Math.min(deviation / fewest.state, sampled));
   // Later flows weigh low rates more.
-  const lowest = -Math.ceil((REACH * deviation + decayed(model.meanReversion, horizon - time) * y) / spacing);
+  const lowest = -Math.ceil((REACH * deviation + decayIntegral(model.meanReversion, horizon - time) * y) / spacing);
   return { lowest, count: Math.ceil((REACH * deviation) / spacing) - lowest + 1, spacing };
 }
 
@@ -113,7 +113,8 @@ export function solveHullWhite(
   };
   if (policy.kind === "behavioural") {
     const legs = incentiveLegs(option);
-    const [floating, annuity] = [series(...legs.floating, projection), series(...legs.annuity, projection)];
+    const floating = series(...legs.floating, projection);
+    const annuity = series(...legs.annuity, projection);
     const records = ruleRecords(option, policy, 1e-12);
     settle = (values, k, grid): void => {
       const [gains, above, below] = [exercises, floating, annuity].map((all) => evaluate(all[k], grid));

@@ -28,10 +28,12 @@ function step(
   theta: number,
 ): void {
   const last = x.length - 1;
-  const [ratios, rights] = [new Float64Array(last), new Float64Array(last)];
+  const ratios = new Float64Array(last);
+  const rights = new Float64Array(last);
   rights[0] = values[0];
   for (let i = 1; i < last; i++) {
-    const [left, right] = [x[i] - x[i - 1], x[i + 1] - x[i]];
+    const left = x[i] - x[i - 1];
+    const right = x[i + 1] - x[i];
     const below = (years * (variances[i] - mu * x[i] * right)) / (left * (left + right));
     const above = (years * (variances[i] + mu * x[i] * left)) / (right * (left + right));
     const explicit =

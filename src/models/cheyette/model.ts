@@ -8,7 +8,7 @@
  */
 import { dot } from "../../../kernels/values.js";
 import type { Curve } from "../../market/types.js";
-import { decayed, hermiteMoments, hermiteSum, reachOf, termsFor } from "../gaussian-bonds.js";
+import { decayIntegral, hermiteMoments, hermiteSum, reachOf, termsFor } from "../gaussian-bonds.js";
 import { calibrateLocalVol, type LocalVolFit } from "../local-vol/calibrate.js";
 import type { StateSwap } from "../local-vol/model-smile.js";
 import type { SmileQuote } from "../local-vol/quotes.js";
@@ -33,22 +33,23 @@ const DYNAMICS: Dynamics = {
       state: [x.add(drift).mul(decay).add(added.sqrt().mul(z)), y.mul(decaySquared).add(added)],
     };
   },
-  // The datum is one over x's standard deviation, in which unit the Hermite polynomials stay far from underflow.
-  bond([x, y], datum, series, terms) {
-    const [u, v] = [x.mul(datum), y.mul(datum).mul(datum)];
+  // The bondParameter is one over x's standard deviation, in which unit the Hermite polynomials stay far from underflow.
+  bond([x, y], bondParameter, series, terms) {
+    const u = x.mul(bondParameter);
+    const v = y.mul(bondParameter).mul(bondParameter);
     const hermites = [u.constant(1), u];
     for (let n = 1; n + 1 < terms; n++) hermites.push(u.mul(hermites[n]).sub(v.mul(n).mul(hermites[n - 1])));
     return dot(hermites, series);
   },
-  secondary: ([, y], datum) => y.mul(datum).mul(datum).sub(1).clamp(-1, 2),
+  secondary: ([, y], bondParameter) => y.mul(bondParameter).mul(bondParameter).sub(1).clamp(-1, 2),
 };
 
 const processOf =
   (meanReversion: number): Process =>
   (from, to) => ({
-    b: decayed(meanReversion, to - from),
+    b: decayIntegral(meanReversion, to - from),
     decay: Math.exp(-meanReversion * (to - from)),
-    unit: decayed(2 * meanReversion, to - from),
+    unit: decayIntegral(2 * meanReversion, to - from),
   });
 
 const unitOf = (deviation: number): number => Math.max(deviation, 1e-6);
@@ -100,7 +101,7 @@ function stateSwap({ expiry, swap, vol }: SmileQuote, curve: Curve, meanReversio
     momentsOf(today.amounts, strip.strike, terms).map((moment) => -moment),
   ];
   const slope = legs(2)[1][1];
-  const reach = (decayed(meanReversion, end - expiry) * vol * Math.sqrt(expiry)) / slope;
+  const reach = (decayIntegral(meanReversion, end - expiry) * vol * Math.sqrt(expiry)) / slope;
   const [annuity, excess] = legs(termsFor(TAIL_ALLOWANCE * reach, SERIES_TOLERANCE / 20));
   return { slope, at: (x, y) => [hermiteSum(annuity, x, y), hermiteSum(excess, x, y)] };
 }

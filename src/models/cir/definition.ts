@@ -1,25 +1,25 @@
 /** The table's entry for CIR++. */
+import { quoteFits, targetsOf, type Target } from "../constant-fit.js";
+import { smileOf, type ModelDefinition, type PricingContext } from "../definition.js";
+import { worstMiss } from "../misses.js";
+import { matchingSwaptions } from "../swaptions.js";
 import { calibrateCir, cirPricer, DEFAULT_START, describeCir } from "./calibrate.js";
 import { cirEuropeans } from "./closed-form.js";
 import { CirLaw } from "./law.js";
 import { cirPaths } from "./model.js";
-import { quoteFits, targetsOf, type Target } from "../constant-fit.js";
-import { worstMiss } from "../misses.js";
-import { matchingSwaptions } from "../swaptions.js";
-import { smileOf, type ModelEntry, type Subject } from "../definition.js";
 
-const targetsFor = (subject: Subject): Target[] =>
-  subject.spec.sigma === undefined ? targetsOf(matchingSwaptions(subject), smileOf(subject)) : [];
+const targetsFor = (context: PricingContext): Target[] =>
+  context.spec.sigma === undefined ? targetsOf(matchingSwaptions(context), smileOf(context)) : [];
 
-export const CIR: ModelEntry = {
-  inputs: (subject) => [
-    subject.spec.sigma ?? 0,
-    ...targetsFor(subject).flatMap(({ marketVol, offset }) => [marketVol, offset]),
+export const CIR: ModelDefinition = {
+  inputs: (context) => [
+    context.spec.sigma ?? 0,
+    ...targetsFor(context).flatMap(({ marketVol, offset }) => [marketVol, offset]),
   ],
-  fit(subject) {
-    const { market, curve, spec } = subject;
+  fit(context) {
+    const { market, curve, spec } = context;
     const { meanReversion, sigma = 0, cirMean: mean, cirStart: start = DEFAULT_START } = spec;
-    const targets = targetsFor(subject);
+    const targets = targetsFor(context);
     const parameters =
       targets.length > 0
         ? calibrateCir(targets, market.discountCurve, { meanReversion, mean, start })

@@ -10,7 +10,7 @@
  * so φ is never needed, and the short rate is today's forward plus u.
  */
 import { poissonGammaCdf } from "../../math/poisson-gamma.js";
-import { decayed } from "../gaussian-bonds.js";
+import { decayIntegral } from "../gaussian-bonds.js";
 
 export interface CirParameters {
   /** κ, σ, θ and x(0). */
@@ -63,7 +63,7 @@ export class CirLaw {
 
   /** B, for a bond of this term. */
   loading(years: number): number {
-    const d = decayed(this.h, years);
+    const d = decayIntegral(this.h, years);
     return d / (1 - ((this.h - this.parameters.meanReversion) * d) / 2);
   }
 

@@ -14,7 +14,7 @@ import type { Flows } from "../../contracts/contract.js";
 import { discounted, type Strip } from "../../contracts/strips.js";
 import { InputError } from "../../errors.js";
 import type { Curve } from "../../market/types.js";
-import type { Dynamics, Passage, PathModel, Series } from "../model.js";
+import type { Dynamics, PathModel, Series, Transition } from "../model.js";
 import type { CirLaw } from "./law.js";
 
 const STEPS_PER_YEAR = 8;
@@ -39,10 +39,10 @@ const DYNAMICS: Dynamics = {
     const next = halfPsi.lt(SWITCH / 2).select(root.mul(root), exponential);
     return { logDiscount: u.mul(loading).add(convexity).neg(), state: [next.mul(m).sub(meanAfter)] };
   },
-  // The datum is −β. See `stripSeries`.
-  bond: ([u], datum, series, terms) =>
+  // The bondParameter is −β. See `stripSeries`.
+  bond: ([u], bondParameter, series, terms) =>
     polynomial(
-      u.mul(datum).exp().sub(1),
+      u.mul(bondParameter).exp().sub(1),
       Array.from({ length: terms }, (_, n) => series(n)),
     ),
 };
@@ -74,10 +74,11 @@ function stripSeries(law: CirLaw, today: Flows, strip: Strip, curve: Curve, beta
   return { coefficients, mean, slope };
 }
 
-function passage(law: CirLaw, from: number, to: number, stepFactor: number): Passage {
+function transition(law: CirLaw, from: number, to: number, stepFactor: number): Transition {
   const count = Math.max(1, Math.ceil(stepFactor * STEPS_PER_YEAR * (to - from) - 1e-6));
   const length = (to - from) / count;
-  const [loading, { scale, fed, carried: decay }] = [law.loading(length), law.after(length, 1)];
+  const loading = law.loading(length);
+  const { scale, fed, carried: decay } = law.after(length, 1);
   const laws = Array.from({ length: count + 1 }, (_, i) => law.after(from + i * length));
   return {
     steps: laws
@@ -97,7 +98,7 @@ export function cirPaths(law: CirLaw, stepFactor = 1): PathModel {
       return {
         dynamics: DYNAMICS,
         start: [0],
-        passages: dates.slice(1).map((to, k) => passage(law, dates[k], to, stepFactor)),
+        transitions: dates.slice(1).map((to, k) => transition(law, dates[k], to, stepFactor)),
         lookup: [],
         deviations,
         data: dates.map((time) => -betaAt(time)),

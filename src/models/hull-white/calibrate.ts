@@ -5,7 +5,7 @@
  */
 import type { Curve } from "../../market/types.js";
 import { isotonic } from "../../math/isotonic.js";
-import { decayed } from "../gaussian-bonds.js";
+import { decayIntegral } from "../gaussian-bonds.js";
 import { worstMiss, type Miss } from "../misses.js";
 import type { QuoteFit } from "../model.js";
 import type { MatchingSwaption, Smile } from "../swaptions.js";
@@ -50,7 +50,7 @@ export function calibrateHullWhite(
   const starts = [0, ...quotes.slice(0, -1).map(({ time }) => time)];
   const sigmas = quotes.map(({ time, growth }, k) => {
     const added = (fitted[k] / growth) ** 2 - ((fitted[k - 1] ?? 0) / growth) ** 2;
-    return Math.sqrt(added / decayed(2 * meanReversion, time - starts[k]));
+    return Math.sqrt(added / decayIntegral(2 * meanReversion, time - starts[k]));
   });
   const model = new HullWhite(meanReversion, starts, sigmas.length > 0 ? sigmas : [0]);
   const fitOf = ({ swaption, implied, marketVol, time }: (typeof quotes)[number]): QuoteFit => {

@@ -3,7 +3,7 @@ import type { Option } from "../../contracts/contract.js";
 import { discounted, spreadCurve } from "../../contracts/strips.js";
 import { compoundedExpiry } from "../../market/dates/schedule.js";
 import { sumOf } from "../../math/sums.js";
-import { decayed } from "../gaussian-bonds.js";
+import { decayIntegral } from "../gaussian-bonds.js";
 import { matchingSwaptions, type OptionInMarket, type Smile } from "../swaptions.js";
 import { BondOption } from "./closed-form.js";
 import { ImpliedDeviation } from "./implied.js";
@@ -13,12 +13,12 @@ import { ImpliedDeviation } from "./implied.js";
  *
  *     B_κ(τ)² y(s) + σ² (τ − 2 B_κ(τ) + B_{2κ}(τ)) / κ²
  *
- * Seen at s + d, the bonds of s and s + τ give B_κ(τ)² (y(s) + σ² B_{−2κ}(d)). This is the d at which the two agree.
+ * BookUsage at s + d, the bonds of s and s + τ give B_κ(τ)² (y(s) + σ² B_{−2κ}(d)). This is the d at which the two agree.
  */
 function equivalentDelay(meanReversion: number, years: number): number {
   if (Math.abs(meanReversion * years) < 1e-3) return compoundedExpiry(0, years);
-  const b = decayed(meanReversion, years);
-  const within = (years - 2 * b + decayed(2 * meanReversion, years)) / (meanReversion * b) ** 2;
+  const b = decayIntegral(meanReversion, years);
+  const within = (years - 2 * b + decayIntegral(2 * meanReversion, years)) / (meanReversion * b) ** 2;
   return Math.log1p(2 * meanReversion * within) / (2 * meanReversion);
 }
 

@@ -8,7 +8,7 @@ import type { Flows, Option } from "../../contracts/contract.js";
 import { discounted, type Strip } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import { normalCdf, normalPdf } from "../../math/normal.js";
-import { decayed } from "../gaussian-bonds.js";
+import { decayIntegral } from "../gaussian-bonds.js";
 import type { HullWhite } from "./model.js";
 
 /** Past this many standard deviations, Φ underflows. */
@@ -29,10 +29,10 @@ export class BondOption {
   /** `today` holds the flows as worth today. */
   constructor(today: Flows, strip: Strip, curve: Curve, meanReversion: number) {
     this.values = [-strip.strike * curve.discount(strip.strikeTime)];
-    this.durations = [decayed(meanReversion, strip.strikeTime - strip.time)];
+    this.durations = [decayIntegral(meanReversion, strip.strikeTime - strip.time)];
     [this.forward, this.exposure] = [this.values[0], this.values[0] * this.durations[0]];
     for (let j = strip.firstFlow; j < strip.endFlow; j++) {
-      const duration = decayed(meanReversion, today.times[j] - strip.time);
+      const duration = decayIntegral(meanReversion, today.times[j] - strip.time);
       this.values.push(today.amounts[j]);
       this.durations.push(duration);
       this.forward += today.amounts[j];

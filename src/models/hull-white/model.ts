@@ -6,7 +6,7 @@
  */
 import { polynomial } from "../../../kernels/values.js";
 import { knotBelow } from "../../math/interpolation.js";
-import { decayed, hermiteMoments, reachOf, termsFor, toPowers } from "../gaussian-bonds.js";
+import { decayIntegral, hermiteMoments, reachOf, termsFor, toPowers } from "../gaussian-bonds.js";
 import type { Dynamics, PathModel, Simulation } from "../model.js";
 
 /** Of a bond's value. An option feels a tenth of it. */
@@ -62,7 +62,7 @@ export class HullWhite implements PathModel {
 
   step(from: number, to: number): GaussianStep {
     const y = this.variance(from);
-    const b = decayed(this.meanReversion, to - from);
+    const b = decayIntegral(this.meanReversion, to - from);
     const decay = Math.exp(-this.meanReversion * (to - from));
     const added = this.variance(to) - decay * decay * y;
     return {
@@ -80,7 +80,7 @@ export class HullWhite implements PathModel {
     return {
       dynamics: DYNAMICS,
       start: [0],
-      passages: dates.slice(1).map((to, k) => {
+      transitions: dates.slice(1).map((to, k) => {
         const { b, convexity, decay, drift, deviation } = this.step(dates[k], to);
         return { steps: [[-b, -convexity, decay, drift, deviation]], shocks: [deviation] };
       }),
@@ -100,6 +100,6 @@ export class HullWhite implements PathModel {
   private varianceFrom(i: number, years: number): number {
     const elapsed = years - this.starts[i];
     const twice = 2 * this.meanReversion;
-    return Math.exp(-twice * elapsed) * this.variances[i] + this.sigmas[i] ** 2 * decayed(twice, elapsed);
+    return Math.exp(-twice * elapsed) * this.variances[i] + this.sigmas[i] ** 2 * decayIntegral(twice, elapsed);
   }
 }

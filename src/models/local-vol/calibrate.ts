@@ -28,13 +28,13 @@ const REPAIR = 0.5e-4;
 const GRID_REACH = 7.5;
 
 /** The model at one expiry. */
-interface Reached {
+interface StateAtExpiry {
   readonly density: Density;
   /** The variance of x so far, on paths that end `d` standard deviations out. */
   variance(d: number): number;
 }
 
-interface SliceFit extends Reached {
+interface SliceFit extends StateAtExpiry {
   readonly slice: Slice;
   /** At each of the quote's points: the model's volatility, and whether its local variance is near the floor there. */
   readonly vols: readonly number[];
@@ -45,7 +45,7 @@ interface SliceFit extends Reached {
 function fitSlice(
   process: Process,
   times: readonly number[],
-  before: Reached,
+  before: StateAtExpiry,
   quote: SmileQuote,
   swap: StateSwap,
 ): SliceFit {
@@ -131,19 +131,21 @@ export function calibrateLocalVol(
   const expiries = quotes.map(({ expiry }) => expiry);
   const stops = [0, ...dates.filter((date) => date > 0)];
   const ends = stops.slice(1).flatMap((date, k) => stepEnds(expiries, stops[k], date, refinement));
-  const [slices, fit, repairs] = [[] as Slice[], [] as LocalVolFit["fit"][number][], [] as Repair[]];
-  let reached: Reached = { density: AT_THE_START, variance: () => 0 };
+  const slices: Slice[] = [];
+  const fit: LocalVolFit["fit"][number][] = [];
+  const repairs: Repair[] = [];
+  let latest: StateAtExpiry = { density: AT_THE_START, variance: () => 0 };
   quotes.forEach((quote, q) => {
     const { expiry, tenor } = quote;
     const start = expiries[q - 1] ?? 0;
     const fitted = fitSlice(
       process,
       [start, ...ends.filter((end) => end > start && end <= expiry)],
-      reached,
+      latest,
       quote,
       swaps[q],
     );
-    reached = fitted;
+    latest = fitted;
     slices.push(fitted.slice);
     repairs.push(...repairsOf(quote, fitted));
     quote.points.forEach((point, p) => {

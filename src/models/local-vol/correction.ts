@@ -1,6 +1,6 @@
 /** The two halves of a Gauss–Newton step on a slice's knots: a rough Jacobian, and a smooth, bounded solve. */
 import { leastSquares } from "../../math/least-squares.js";
-import { KNOT_PLACES, knotPosition, KNOTS, meanVariance, type Motion, type Slice } from "./surface.js";
+import { KNOT_PLACES, knotPosition, KNOTS, meanVariance, type Slice, type StepCoefficients } from "./surface.js";
 
 /** The local variance stays within these multiples of the expiry's mean variance. */
 const FLOOR = 0.01;
@@ -16,7 +16,7 @@ const QUADRATURE = [
   [2.857, 0.0113],
 ];
 
-export interface Step extends Motion {
+export interface Step extends StepCoefficients {
   /** What is left at the expiry of a unit of x after this step. */
   readonly carried: number;
 }
@@ -31,7 +31,8 @@ export function sensitivities(steps: readonly Step[], slice: Slice, earlier: num
   const total = steps.reduce((sum, { unit, carried }) => sum + unit * carried ** 2 * typical, earlier);
   let sofar = earlier;
   for (const { unit, decay, carried } of steps) {
-    const [share, weight] = [sofar / total, unit * carried ** 2];
+    const share = sofar / total;
+    const weight = unit * carried ** 2;
     for (const [z, probability] of QUADRATURE) {
       const position = knotPosition(
         (state * share + z * Math.sqrt(sofar * (1 - share))) / (carried * decay),
@@ -56,10 +57,8 @@ export function boundedFit(rows: readonly number[][], targets: readonly number[]
       KNOT_PLACES.map((_, j) => pattern[j - first] ?? 0),
     ),
   );
-  const [all, wanted] = [
-    [...rows, ...penalties],
-    [...targets, ...penalties.map(() => 0)],
-  ];
+  const all = [...rows, ...penalties];
+  const wanted = [...targets, ...penalties.map(() => 0)];
   for (let round = 0; ; round++) {
     const knots = leastSquares(all, wanted);
     const held = knots.map((value) => Math.min(CAP, Math.max(FLOOR, value)));

@@ -3,7 +3,7 @@
  * carries its Arrow–Debreu price, over today's discount factor, and the mean and variance of y given x.
  */
 import { Stencil } from "../../math/gaussian-stencil.js";
-import { localVariance, type Motion, type Slice } from "./surface.js";
+import { localVariance, type Slice, type StepCoefficients } from "./surface.js";
 
 export interface Density {
   /** The nodes are x = (i − centre) · spacing. */
@@ -28,7 +28,7 @@ const stencil = new Stencil();
 /** One step on, onto a grid of `half` nodes on each side of 0. Its end nodes gather what would fall beyond them. */
 export function stepForward(
   from: Density,
-  { b, decay, unit }: Motion,
+  { b, decay, unit }: StepCoefficients,
   slice: Slice,
   spacing: number,
   half: number,

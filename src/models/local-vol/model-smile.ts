@@ -22,7 +22,8 @@ export function modelSmile(
   const sides = [-1, 1].map((side) =>
     Array.from(masses, (_, i) => swap.at((i - centre) * spacing, meanY[i] + side * deviationY[i])),
   );
-  const [payoffs, gains] = [new Float64Array(count), new Float64Array(count)];
+  const payoffs = new Float64Array(count);
+  const gains = new Float64Array(count);
   const states: number[] = [];
   const vols = quote.points.map(({ offset }) => {
     const sign = offset > 0 ? 1 : -1;

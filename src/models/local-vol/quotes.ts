@@ -1,6 +1,6 @@
 /** The smiles that a local volatility is fitted to, and what is made of their flaws. */
-import { bachelierPrice } from "../../market/vols/option-formulas.js";
 import type { Cube } from "../../market/types.js";
+import { bachelierPrice } from "../../market/vols/option-formulas.js";
 import { leastSquares } from "../../math/least-squares.js";
 import type { MatchingSwaption, Smile } from "../swaptions.js";
 
@@ -75,7 +75,8 @@ export function smoothSmile({ expiry, vol, points }: SmileQuote): {
   return {
     variance,
     dupire(strike) {
-      const [k, w] = [held(strike), variance(strike)];
+      const k = held(strike);
+      const w = variance(strike);
       const slope = tilt + 2 * bend * k;
       return Math.min(2, Math.max(0.3, (1 - (k * slope) / (2 * w)) ** 2 - slope ** 2 / (4 * w) + bend));
     },

@@ -1,15 +1,21 @@
 /** The table's entries for the two local-volatility models. */
 import type { Market } from "../../market/types.js";
+import { solveSwapStock } from "../../methods/pde/swap-stock.js";
 import { calibrateCheyette, cheyette } from "../cheyette/model.js";
-import type { LocalVolFit } from "./calibrate.js";
-import { smileQuotes, type SmileQuote } from "./quotes.js";
-import { constantSlice, KNOT_PLACES } from "./surface.js";
+import {
+  smileOf,
+  type CalibratedModel,
+  type Calibration,
+  type ModelDefinition,
+  type PricingContext,
+} from "../definition.js";
 import { worstMiss } from "../misses.js";
 import { calibrateSwapStock, rollingSwap, swapStock } from "../swap-stock/model.js";
 import { ownSmiles } from "../swap-stock/own-smile.js";
 import { matchingSwaptions } from "../swaptions.js";
-import { solveSwapStock } from "../../methods/pde/swap-stock.js";
-import { smileOf, type Calibration, type Fitted, type ModelEntry, type Subject } from "../definition.js";
+import type { LocalVolFit } from "./calibrate.js";
+import { smileQuotes, type SmileQuote } from "./quotes.js";
+import { constantSlice, KNOT_PLACES } from "./surface.js";
 
 const KEPT_FITS = 512;
 const fits = new WeakMap<Market, Map<string, LocalVolFit>>();
@@ -17,14 +23,14 @@ const fits = new WeakMap<Market, Map<string, LocalVolFit>>();
 /** The miss of volatility that a smile's fit allows itself, out to so many standard deviations. */
 const [TOLERANCE, REACH] = [2e-4, 2];
 
-const quotesOf = (subject: Subject): SmileQuote[] =>
-  subject.spec.sigma === undefined
-    ? smileQuotes(matchingSwaptions(subject), smileOf(subject), subject.market.cube)
+const quotesOf = (context: PricingContext): SmileQuote[] =>
+  context.spec.sigma === undefined
+    ? smileQuotes(matchingSwaptions(context), smileOf(context), context.market.cube)
     : [];
 
 /** A fit depends on the swaptions and not on the strike or side, so trades on one schedule share it. */
 function sharedFit(
-  { option, market, spec }: Subject,
+  { option, market, spec }: PricingContext,
   quotes: readonly SmileQuote[],
   calibrate: (dates: number[]) => LocalVolFit,
 ): LocalVolFit {
@@ -51,7 +57,7 @@ function reported(
   { slices, fit: points, repairs }: LocalVolFit,
   quotes: readonly SmileQuote[],
   parameters: Calibration["parameters"],
-): Pick<Fitted, "miss" | "describe"> {
+): Pick<CalibratedModel, "miss" | "describe"> {
   const fit = points.map(({ quote, ...point }) => {
     const { notional, swap } = quotes[quote];
     return { ...point, annuity: notional * swap.annuity };
@@ -71,35 +77,35 @@ function reported(
   return { miss: worstMiss(central, TOLERANCE), describe };
 }
 
-const inputs: ModelEntry["inputs"] = (subject) =>
-  subject.spec.sigma === undefined
-    ? quotesOf(subject).flatMap(({ swap, points }) => [swap.forward, ...points.map(({ vol }) => vol)])
-    : [subject.spec.sigma];
+const inputs: ModelDefinition["inputs"] = (context) =>
+  context.spec.sigma === undefined
+    ? quotesOf(context).flatMap(({ swap, points }) => [swap.forward, ...points.map(({ vol }) => vol)])
+    : [context.spec.sigma];
 
-export const CHEYETTE: ModelEntry = {
+export const CHEYETTE: ModelDefinition = {
   inputs,
-  fit(subject) {
-    const { meanReversion, stepFactor } = subject.spec;
-    const quotes = quotesOf(subject);
-    const fit = sharedFit(subject, quotes, (dates) =>
-      calibrateCheyette(quotes, dates, subject.market.discountCurve, meanReversion, stepFactor),
+  fit(context) {
+    const { meanReversion, stepFactor } = context.spec;
+    const quotes = quotesOf(context);
+    const fit = sharedFit(context, quotes, (dates) =>
+      calibrateCheyette(quotes, dates, context.market.discountCurve, meanReversion, stepFactor),
     );
     return { ...reported(fit, quotes, { meanReversion }), paths: cheyette(meanReversion, fit.slices, stepFactor) };
   },
 };
 
-export const SWAP_STOCK: ModelEntry = {
-  inputs(subject) {
-    const { option, market } = subject;
+export const SWAP_STOCK: ModelDefinition = {
+  inputs(context) {
+    const { option, market } = context;
     const { forward } = rollingSwap(option, market.discountCurve);
     // The drift reads the curve before the first right too.
-    return [...inputs(subject), forward(0), forward(option.rights[0].time / 2)];
+    return [...inputs(context), forward(0), forward(option.rights[0].time / 2)];
   },
-  fit(subject) {
-    const { option, market, curve, spec } = subject;
+  fit(context) {
+    const { option, market, curve, spec } = context;
     const swap = rollingSwap(option, market.discountCurve);
-    const quotes = ownSmiles(quotesOf(subject), subject);
-    const fit = sharedFit(subject, quotes, (dates) => calibrateSwapStock(swap, quotes, dates, spec.stepFactor));
+    const quotes = ownSmiles(quotesOf(context), context);
+    const fit = sharedFit(context, quotes, (dates) => calibrateSwapStock(swap, quotes, dates, spec.stepFactor));
     return {
       ...reported(fit, quotes, {}),
       paths: swapStock(option, swap, fit.slices, spec.stepFactor),

@@ -31,13 +31,13 @@ export interface Slice {
 }
 
 /** How a model's state moves over one step: x′ = decay (x + b y) + √(unit σ²) Z, and y′ = decay² y + unit σ². */
-export interface Motion {
+export interface StepCoefficients {
   readonly b: number;
   readonly decay: number;
   readonly unit: number;
 }
 
-export type Process = (from: number, to: number) => Motion;
+export type Process = (from: number, to: number) => StepCoefficients;
 
 /** Where x lies among the knots, from 0 to KNOTS − 1. */
 export function knotPosition(x: number, deviation: number): number {
@@ -60,7 +60,8 @@ export function tracedVariance(x: Float, record: Reader, lookup: (index: Int) =>
     .clamp(0, KNOTS - 1)
     .add(record(1));
   const knot = position.toInt();
-  const [below, above] = [lookup(knot)(0), lookup(knot)(1)];
+  const below = lookup(knot)(0);
+  const above = lookup(knot)(1);
   return above.sub(below).mul(position.sub(knot.toFloat())).add(below);
 }
 
@@ -109,16 +110,19 @@ export function layOut(
   process: Process,
   slices: readonly Slice[],
   dates: readonly number[],
-  recordOf: (motion: Motion) => number[],
+  recordOf: (motion: StepCoefficients) => number[],
   refinement = 1,
-): { passages: { steps: number[][]; shocks: number[] }[]; deviations: number[]; lookup: number[] } {
+): { transitions: { steps: number[][]; shocks: number[] }[]; deviations: number[]; lookup: number[] } {
   const expiries = slices.map(({ expiry }) => expiry);
   const typical = slices.map(meanVariance);
   const deviations = [0];
-  const passages = dates.slice(1).map((date, k) => {
-    let [from, variance, shocks] = [dates[k], deviations[k] ** 2, [] as number[]];
+  const transitions = dates.slice(1).map((date, k) => {
+    let from = dates[k];
+    let variance = deviations[k] ** 2;
+    let shocks: number[] = [];
     const steps = stepEnds(expiries, from, date, refinement).map((to) => {
-      const [motion, slice] = [process(from, to), sliceBefore(expiries, to)];
+      const motion = process(from, to);
+      const slice = sliceBefore(expiries, to);
       variance = motion.decay ** 2 * variance + motion.unit * typical[slice];
       shocks = [...shocks.map((shock) => shock * motion.decay), Math.sqrt(motion.unit * typical[slice])];
       from = to;
@@ -127,5 +131,5 @@ export function layOut(
     deviations.push(Math.sqrt(variance));
     return { steps, shocks };
   });
-  return { passages, deviations, lookup: sliceTable(slices) };
+  return { transitions, deviations, lookup: sliceTable(slices) };
 }

@@ -11,9 +11,9 @@
 import type { Option, Period } from "../../contracts/contract.js";
 import { stripValues, tailSums } from "../../contracts/strips.js";
 import { InputError } from "../../errors.js";
-import { interpolate } from "../../math/interpolation.js";
 import type { Curve } from "../../market/types.js";
-import { decayed } from "../gaussian-bonds.js";
+import { interpolate } from "../../math/interpolation.js";
+import { decayIntegral } from "../gaussian-bonds.js";
 import { calibrateLocalVol, type LocalVolFit } from "../local-vol/calibrate.js";
 import type { SmileQuote } from "../local-vol/quotes.js";
 import { layOut, tracedVariance, type Process, type Slice } from "../local-vol/surface.js";
@@ -73,7 +73,7 @@ export function rollingSwap({ policy, periods, rights }: Option, curve: Curve): 
     forward: (years) => Math.exp(interpolate(starts, logs, years)) - shift,
     process(from, to) {
       const growth = interpolate(starts, logs, to) - interpolate(starts, logs, from);
-      return { b: 0, decay: Math.exp(growth), unit: decayed((-2 * growth) / (to - from), to - from) };
+      return { b: 0, decay: Math.exp(growth), unit: decayIntegral((-2 * growth) / (to - from), to - from) };
     },
   };
 }
@@ -94,7 +94,8 @@ export function swapStock(option: Option, swap: RollingSwap, slices: readonly Sl
           const annuities = new Map(ownRates(option, curve).map(({ expiry, annuity }) => [expiry, annuity]));
           return stripValues(flows, strips, curve).map((value, k) => {
             const discount = curve.discount(strips[k].time);
-            const [mean, slope] = [value / discount, (-option.side * (annuities.get(strips[k].time) ?? 0)) / discount];
+            const mean = value / discount;
+            const slope = (-option.side * (annuities.get(strips[k].time) ?? 0)) / discount;
             return { mean, slope, coefficients: [mean, slope] };
           });
         },

@@ -1,7 +1,7 @@
 /** From a URL to connections to Redis. No message made here holds the password, and no error keeps its cause. */
+import { Redis } from "ioredis";
 import { isIP } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Redis } from "ioredis";
 import { InputError } from "../../errors.js";
 
 const CONNECT_MS = 5000;
@@ -58,7 +58,8 @@ export function explain(error: unknown, { password, tls }: Address): string {
 
 /** Fails at once if Redis is not there. Once made, the connection comes back by itself, and commands wait for it. */
 export async function connect(address: Address): Promise<Redis> {
-  let [established, firstError] = [false, undefined as unknown];
+  let established = false;
+  let firstError = undefined as unknown;
   const redis = new Redis({
     ...address,
     lazyConnect: true,

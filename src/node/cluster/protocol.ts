@@ -1,7 +1,7 @@
 /** What a run and its workers keep in Redis. docs/clusters.md describes it. */
 import type { Redis } from "ioredis";
-import type { Offer } from "../../engine/platform.js";
 import { BACKENDS, type BackendName, type Task } from "../../engine/job.js";
+import type { Offer } from "../../engine/platform.js";
 import { VERSION } from "../../version.js";
 
 export const PREFIX = "ratepath";
@@ -66,7 +66,8 @@ export const offersOf = (workers: readonly Presence[], backend: BackendName): Of
  * included, is taken only where the workers were told to run nothing else.
  */
 export function commonBackend(workers: readonly Presence[]): BackendName | undefined {
-  const [gpus, cpus] = [offersOf(workers, "webgpu"), offersOf(workers, "wasm")];
+  const gpus = offersOf(workers, "webgpu");
+  const cpus = offersOf(workers, "wasm");
   if (gpus.length >= Math.max(1, cpus.length) && gpus.every(({ hardware }) => hardware)) return "webgpu";
   return cpus.length > 0 ? "wasm" : BACKENDS.find((backend) => offersOf(workers, backend).length > 0);
 }

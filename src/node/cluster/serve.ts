@@ -1,9 +1,9 @@
 /** A worker's side of a cluster. */
+import { Worker } from "bullmq";
 import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
-import { Worker } from "bullmq";
-import type { Service } from "../../engine/platform.js";
 import type { BackendName } from "../../engine/job.js";
+import type { Service } from "../../engine/platform.js";
 import { VERSION } from "../../version.js";
 import { digest } from "../digest.js";
 import { packOutcome } from "../outcome-text.js";
@@ -53,7 +53,8 @@ export async function serve(url: string, service: Service): Promise<{ name: stri
     if (typeof order?.run !== "string") return notice("a task was dropped: it names no run");
     const result = await answer(backend, order);
     if (!result) return;
-    const [key, reply] = [KEYS.replies(order.run), { id, worker: name, ...result } satisfies Reply];
+    const key = KEYS.replies(order.run);
+    const reply = { id, worker: name, ...result } satisfies Reply;
     await Promise.all([redis.rpush(key, JSON.stringify(reply)), redis.pexpire(key, LIFE_MS.run)]);
   }
 
@@ -64,7 +65,9 @@ export async function serve(url: string, service: Service): Promise<{ name: stri
     throw new Error(`cannot use ${placeOf(address)}: ${refusal}`);
   }
 
-  let [away, closing, lastComplaint] = [false, false, ""];
+  let away = false;
+  let closing = false;
+  let lastComplaint = "";
   function complain(error: Error): void {
     if (error.name !== "ReplyError" || error.message === lastComplaint) return;
     lastComplaint = error.message;

@@ -1,7 +1,7 @@
 /** Horizontal bars with names, so that no label has to be turned. */
 import * as Plot from "@observablehq/plot";
-import { CHARACTER_WIDTH, COLOURS, ERRORS, figure, INK, scaleOf, widthOf, type Axis, type Frame } from "./figure.js";
 import { visible, type Content } from "../page/markup.js";
+import { CHARACTER_WIDTH, COLOURS, ERRORS, figure, INK, scaleOf, widthOf, type Axis, type Frame } from "./figure.js";
 
 export interface Bar {
   readonly name: string;
@@ -30,7 +30,8 @@ export function barChart(chart: Frame & Pick<Axis, "label" | "reach"> & { readon
     return { row, name: shortened(name), text, from, to, low: to - ERRORS * error, high: to + ERRORS * error, fill };
   });
   const room = (texts: string[]): number => 14 + CHARACTER_WIDTH * Math.max(3, ...texts.map(({ length }) => length));
-  const [marginLeft, marginRight] = [room(bars.map(({ name }) => name)), 6 + room(bars.map(({ text }) => text))];
+  const marginLeft = room(bars.map(({ name }) => name));
+  const marginRight = 6 + room(bars.map(({ text }) => text));
   const ends = bars.flatMap(({ from, low, high }) => [from, low, high]);
   const x = scaleOf(
     { label: chart.label, reach: chart.reach, zero: true },

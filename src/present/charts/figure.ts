@@ -106,7 +106,8 @@ export function scaleOf(
   count: number,
 ): Scale {
   const all = [...values, ...reach, ...(zero ? [0] : [])];
-  let [low, high] = [all.reduce((a, b) => Math.min(a, b), Infinity), all.reduce((a, b) => Math.max(a, b), -Infinity)];
+  let low = all.reduce((a, b) => Math.min(a, b), Infinity);
+  let high = all.reduce((a, b) => Math.max(a, b), -Infinity);
   if (log && high < 2 * low) [low, high] = [low / 1.3, high * 1.3];
   const least = span || (high - low > 1e-6 * Math.abs(high) ? 0 : 0.1 * Math.abs(high) || 1);
   if (!log && high - low < least) [low, high] = [(low + high - least) / 2, (low + high + least) / 2];

@@ -1,11 +1,11 @@
 /** The money figures and risk ladders that `revalue` and `hedge` both show. */
 import type { Figures } from "../../book/figures.js";
-import { GREEKS } from "../../risk/greeks.js";
-import { fixed, plusMinus } from "../../math/figure-text.js";
 import { decimalsOf } from "../../commands/revalue/tables.js";
-import { barChart, type Bar } from "./bar-chart.js";
+import { fixed, plusMinus } from "../../math/figure-text.js";
+import { GREEKS } from "../../risk/greeks.js";
 import { capitalised, largestOf, withError, type Headline } from "../page/blocks.js";
 import type { Content } from "../page/markup.js";
+import { barChart, type Bar } from "./bar-chart.js";
 
 const UNITS = {
   delta: { per: "per +1 bp", by: "curve quote" },
@@ -23,7 +23,9 @@ export const moneyBar = (name: string, value: number, error: number): Bar => ({
 
 export const greekHeadlines = (figures: Figures): (Headline | undefined)[] =>
   GREEKS.map((name) => {
-    const [greek, { per }, decimals] = [figures[name], UNITS[name], decimalsOf(name)];
+    const greek = figures[name];
+    const { per } = UNITS[name];
+    const decimals = decimalsOf(name);
     return (
       greek && [
         `${capitalised(name)}, ${per}`,

@@ -1,8 +1,8 @@
 /** Lines, dots, bands and columns on two numeric axes. */
 import * as Plot from "@observablehq/plot";
-import { CHARACTER_WIDTH, COLOURS, ERRORS, figure, GREY, INK, roundStep, scaleOf, widthOf } from "./figure.js";
-import type { Axis, Frame } from "./figure.js";
 import { markup, type Content } from "../page/markup.js";
+import type { Axis, Frame } from "./figure.js";
+import { CHARACTER_WIDTH, COLOURS, ERRORS, figure, GREY, INK, roundStep, scaleOf, widthOf } from "./figure.js";
 
 export interface Point {
   readonly x: number;
@@ -44,10 +44,8 @@ const SYMBOLS = [
 function draw({ points, style = "line", look = 0, width = 1 }: Series): [Plot.Markish[], Content] {
   const [colour, dash] = look === "reference" ? [GREY, "4 3"] : [COLOURS[look % 6], DASHES[look % 6]];
   const [symbol, outline] = SYMBOLS[look === "reference" ? 0 : look % SYMBOLS.length];
-  const [at, range] = [
-    { x: "x", y: "y" },
-    { x: "x", y1: "low", y2: "high" },
-  ];
+  const at = { x: "x", y: "y" };
+  const range = { x: "x", y1: "low", y2: "high" };
   const ranged = points.filter(({ low }) => low !== undefined);
   const band = Plot.areaY(ranged, { ...range, fill: colour, fillOpacity: 0.18 });
   const crowded = style === "columns" && points.length > 100;
