@@ -1,7 +1,6 @@
 // npm run bench -- [names] [--backend webgpu] [--trades N] [--loans N] [--full]. Prints a Markdown table, a row at a time.
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { expectWord } from "../dist/src/options/expect.js";
 import { NODE_DRIVERS } from "../dist/src/node/drivers.js";
 import { openBackend } from "../dist/src/engine/backends.js";
 import { BACKENDS } from "../dist/src/engine/job.js";
@@ -28,7 +27,7 @@ async function request() {
   if (unknown) throw new Error(`there is no benchmark ${unknown}: choose among ${NAMES.join(", ")}`);
   const options = { ...values, trades: whole("trades", values.trades), loans: whole("loans", values.loans) };
   const { backend } = options;
-  expectWord("backend", backend, BACKENDS);
+  if (!BACKENDS.includes(backend)) throw new Error(`--backend is "${backend}": expected one of ${BACKENDS.join(", ")}`);
   const { device, detail } = await openBackend(backend, NODE_DRIVERS);
   device.close();
   const all = backend === "wasm" ? NAMES : ANY_BACKEND;

@@ -5,7 +5,7 @@ import { buildMarket } from "../dist/src/market/market.js";
 import { coterminals } from "../dist/src/models/swaptions.js";
 import { flowsClaim, rightsClaim } from "../dist/src/methods/montecarlo/payoffs.js";
 import { makePlan } from "../dist/src/methods/montecarlo/plan.js";
-import { walk, walkParams } from "../dist/src/methods/montecarlo/walk.js";
+import { walk, WALK, walkParams } from "../dist/src/methods/montecarlo/walk.js";
 import { NODE_DRIVERS } from "../dist/src/node/drivers.js";
 import { openBackend } from "../dist/src/engine/backends.js";
 import { MODELS } from "../dist/src/engine/models.js";
@@ -64,7 +64,7 @@ export async function run({ backend }) {
         await device.run(kernel, {
           rows: 1,
           paths: points,
-          params: Uint32Array.from(walkParams(plan, 0)),
+          params: WALK.params([walkParams(plan, 0)]),
           buffers: { plans, normals },
         });
         normals.dispose();

@@ -1,5 +1,5 @@
 // Counts what decides speed on a real GPU, and times the host's share of the work. It needs no GPU.
-import { revalue } from "../dist/src/book/value-book.js";
+import { revalue } from "../dist/src/commands/revalue/revalue.js";
 import { alike, randomTerms, tradesOf } from "./book.js";
 import { countingPlatform } from "./counting-gpu.js";
 import { fastest, figure, time, usdMarket } from "./measure.js";

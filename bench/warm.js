@@ -1,5 +1,5 @@
 // Times a call in a process that already has its device open and its kernels compiled, as a server or a page has.
-import { revalue } from "../dist/src/book/value-book.js";
+import { revalue } from "../dist/src/commands/revalue/revalue.js";
 import { NODE } from "../dist/src/node/platform.js";
 import { LastingRunner } from "../dist/src/engine/local-runner.js";
 import { fastest } from "./measure.js";

@@ -5,7 +5,7 @@
  *
  *     node examples/casamassima.js
  */
-import { calibrate, hedge, revalue } from "../dist/src/index.js";
+import { calibrate, hedge, revalue } from "ratepath";
 
 /** Rising from below zero, through the paper's ten-year rate. */
 const SWAP_RATES_PCT = { "1Y": -0.3, "2Y": -0.15, "3Y": 0.02, "5Y": 0.33, "7Y": 0.58, "10Y": 0.8883, "12Y": 1.05 };

@@ -4,22 +4,15 @@
 //
 // With HISTORY, a file of daily par rates, the smiles are its breakeven volatilities, as in the paper.
 import { breakeven, deltaHedge, fairRate, readHistory, revalue } from "ratepath";
-import { EXAMPLE_MARKET } from "../dist/src/book/example.js";
-import { textTable } from "../dist/src/present/terminal.js";
-import { fixed, percent } from "../dist/src/math/figure-text.js";
-import { tableOf } from "../dist/src/present/table.js";
+import { exampleMarket } from "./market.js";
+import { printTable } from "./print.js";
 
 const { runs } = await deltaHedge({ vol: 0.007, hedgeVols: [0.007], rehedges: [52, 250], paths: 10_000 });
-console.log("Figure 3: the profit of delta-hedging a one-year swaption sold at 70 bp, in bp of its annuity\n");
-console.log(
-  textTable(
-    tableOf(runs, [
-      ["rehedges", (run) => String(run.rehedges)],
-      ["mean", (run) => `${fixed(run.meanBp)} ± ${fixed(run.standardErrorBp)}`],
-      ["deviation", (run) => fixed(run.deviationBp)],
-    ]),
-  ),
-);
+printTable("Figure 3: the profit of delta-hedging a one-year swaption sold at 70 bp, in bp of its annuity", runs, [
+  ["rehedges", (run) => String(run.rehedges)],
+  ["mean", (run) => `${run.meanBp.toFixed(2)} ± ${run.standardErrorBp.toFixed(2)}`],
+  ["deviation", (run) => run.deviationBp.toFixed(2)],
+]);
 
 const file = process.argv[2];
 const implied = file && (await breakeven({ history: await readHistory(file) })).vols;
@@ -29,7 +22,7 @@ const vols = implied?.map(({ expiry, tenor, offsetBp, normalVolBp }) => ({
   offset: offsetBp / 1e4,
   normalVol: normalVolBp / 1e4,
 }));
-const market = { ...EXAMPLE_MARKET, ...(vols && { vols }) };
+const market = { ...(await exampleMarket()), ...(vols && { vols }) };
 const loan = {
   market,
   model: "cheyette",
@@ -40,10 +33,7 @@ const loan = {
   paths: 8192,
 };
 const [strike, discounting] = [await fairRate({ ...loan, spreadIn: "strike" }), await fairRate(loan)];
-const spread =
-  ({ sheet }) =>
-  (i) =>
-    `${fixed(sheet[i].prepaymentSpreadBp, 1)} ± ${fixed(sheet[i].standardErrorBp, 1)}`;
+const spread = (cell) => `${cell.prepaymentSpreadBp.toFixed(1)} ± ${cell.standardErrorBp.toFixed(1)}`;
 const swaption = {
   type: "bermudan",
   side: "receiver",
@@ -57,24 +47,19 @@ const { trades } = await revalue({
   portfolio: discounting.sheet.map((cell) => ({ ...swaption, id: `${cell.spreadBp}`, rate: cell.fairRate })),
 });
 
-console.log(
-  `\nFigure 6: a 20-year interest-only mortgage under Cheyette, on ${file ? `the breakeven smiles of ${file}` : "illustrative smiles"}\n`,
+const smiles = file ? `the breakeven smiles of ${file}` : "illustrative smiles";
+printTable(
+  `Figure 6: a 20-year interest-only mortgage under Cheyette, on ${smiles}`,
+  [...strike.sheet.keys()],
+  [
+    ["credit spread bp", (i) => strike.sheet[i].spreadBp.toFixed(0)],
+    ["prepayment bp", (i) => spread(discounting.sheet[i])],
+    ["rate", (i) => `${(100 * discounting.sheet[i].fairRate).toFixed(2)}%`],
+    ["Bermudan at that strike, % of notional", (i) => trades[i].value.toFixed(1)],
+    ["prepayment bp, spread in the strike alone", (i) => spread(strike.sheet[i])],
+  ],
 );
-console.log(
-  textTable(
-    tableOf(
-      [...strike.sheet.keys()],
-      [
-        ["credit spread bp", (i) => fixed(strike.sheet[i].spreadBp, 0)],
-        ["prepayment bp", spread(discounting)],
-        ["rate", (i) => percent(discounting.sheet[i].fairRate, 2)],
-        ["Bermudan at that strike, % of notional", (i) => fixed(trades[i].value, 1)],
-        ["prepayment bp, spread in the strike alone", spread(strike)],
-      ],
-    ),
-  ),
-);
-console.log(`
+console.log(`\
 The first columns are for a lender who discounts at the credit spread, and a borrower who would pay it again on a new
 loan. The paper adds the spread to the Bermudan's strike alone, so its option grows with the spread as ours does (about
 25% of notional at 0 bp, 62% at 280). Run to its fixed point, that iteration gives the last column: a borrower who can

@@ -7,30 +7,21 @@
  * curve-2001-07-02.csv. Without a list of tables, all are printed.
  */
 import { join } from "node:path";
-import { latticeFairRate } from "../dist/src/commands/fair-rate/lattice.js";
-import { presentValue } from "../dist/src/contracts/strips.js";
-import { InputError } from "../dist/src/errors.js";
-import { readCurve } from "../dist/src/io/readers/curve.js";
-import { parRate } from "../dist/src/methods/lattice/par-rate.js";
-import { rightsValues } from "../dist/src/methods/lattice/value.js";
-import { parseVolatility } from "../dist/src/models/walk/volatility.js";
-import { walkLattice } from "../dist/src/methods/lattice/walk-lattice.js";
-import { buildMarket } from "../dist/src/market/market.js";
+import { curve, fairRate, InputError, readCurve } from "ratepath";
 import { DAYS, TABLES } from "./kuijpers-figures.js";
+import { printLines } from "./print.js";
 
 const AMORTISATIONS = ["annuity", "linear", "bullet"];
 const BANDWIDTH = 0.0125;
 
-const bdt = (texts, stepsPerYear = 12) => ({ name: "bdt", volatility: texts.map(parseVolatility), stepsPerYear });
-
 const solved = new Map();
 
 /** A 30-year monthly loan. Several tables show the same one, so each is solved once. */
-function solve(day, { fixedPeriod, amortisation = "annuity", prepayment, factors = 1, ...options }) {
-  const trade = { id: "loan", type: "mortgage", notional: 1, maturity: "30Y", fixedPeriod, amortisation, prepayment };
-  const key = JSON.stringify([day.date, trade, factors, options]);
-  const model = bdt(factors === 1 ? [day.oneFactor[12]] : day.twoFactors);
-  if (!solved.has(key)) solved.set(key, latticeFairRate({ ...day, trade, model, ...options }));
+function solve(day, { factors = 1, stepsPerYear = 12, ...loan }) {
+  const latticeVol = factors === 1 ? [day.oneFactor[stepsPerYear]] : day.twoFactors;
+  const options = { model: "bdt", latticeVol, stepsPerYear, term: "30Y", amortisation: "annuity", ...loan };
+  const key = JSON.stringify([day.date, options]);
+  if (!solved.has(key)) solved.set(key, fairRate({ market: day.market, ...options }));
   return solved.get(key);
 }
 
@@ -44,37 +35,21 @@ const CALLS = {
   FC: { prepayment: "optimal" },
 };
 
-/** Chapter 5's interest-only loans pay at every step of the lattice, which may be more often than monthly. */
-function interestOnlyRate({ market: { curve } }, lattice, years, perYear, allowances) {
-  const count = years * perYear;
-  const periods = Array.from({ length: count }, (_, i) => {
-    return { start: i / perYear, end: (i + 1) / perYear, accrual: 1 / perYear, balance: 1 };
-  });
-  const dates = periods.map((_, i) => i).filter((i) => i > 0 && (allowances > 1 || i % (perYear / 12) === 0));
-  const rights = dates.map((i) => {
-    const time = periods[i].start;
-    return { time, strikeTime: time, strike: 1, firstFlow: i, endFlow: count, firstPeriod: i, endPeriod: count };
-  });
-  const policy = { kind: "partial", allowance: 1 / allowances, years: dates.map((i) => Math.ceil(i / perYear)) };
-  const value = (rate) => {
-    const amounts = periods.map((_, i) => rate / perYear + (i === count - 1 ? 1 : 0));
-    const flows = { times: periods.map(({ end }) => end), amounts };
-    const option = { policy, position: -1, side: 1, rate, flows, periods, rights };
-    return presentValue(flows, curve) - (allowances < Infinity ? rightsValues(lattice, option, 0)[0] : 0);
-  };
-  return 100 * parRate(value, 1, 0.055);
-}
+const ALLOWANCES = { "∞": "none", 10: "partial:10", 5: "partial:20", 1: "optimal" };
+const COUNTS = ["∞", 10, 5, 1];
 
-const chapter5 = (perYear) => ({
-  title: `interest-only loans with N allowances, ${perYear} payments a year`,
-  columns: [10, 5].flatMap((years) => ["∞", 10, 5, 1].map((n) => `${years}Y N=${n}`)),
+/** The thesis's loans pay at each step of the lattice. Ours pay monthly, so their rates are compounded as its are. */
+const chapter5 = (stepsPerYear) => ({
+  title: `interest-only loans with N allowances, ${stepsPerYear} steps a year`,
+  columns: ["10Y", "5Y"].flatMap((term) => COUNTS.map((count) => `${term} N=${count}`)),
   digits: 3,
-  row(day) {
-    const lattice = walkLattice(bdt([day.oneFactor[perYear]], perYear), day.market.curve, [10], 10);
-    return [10, 5].flatMap((years) =>
-      [Infinity, 10, 5, 1].map((n) => interestOnlyRate(day, lattice, years, perYear, n)),
-    );
-  },
+  row: (day) =>
+    ["10Y", "5Y"].flatMap((term) =>
+      COUNTS.map(async (count) => {
+        const loan = await solve(day, { term, amortisation: "bullet", prepayment: ALLOWANCES[count], stepsPerYear });
+        return 100 * stepsPerYear * ((1 + loan.fairRate / 12) ** (12 / stepsPerYear) - 1);
+      }),
+    ),
 });
 
 const chapter6 = (fixedPeriod) => ({
@@ -100,7 +75,7 @@ const LAYOUTS = {
     title: "spline coefficients",
     columns: ["alpha1", "alpha2", "alpha3", "alpha4", "alpha5", "alpha6", "sumOfSquares"],
     format: (value) => value.toExponential(2),
-    row: ({ market }) => LAYOUTS[2.2].columns.map((name) => market.curve.parameters[name]),
+    row: ({ market }) => LAYOUTS[2.2].columns.map((name) => curve({ market }).parameters[name]),
   },
   5.1: chapter5(12),
   5.2: chapter5(24),
@@ -154,15 +129,8 @@ async function printTable(name, days) {
       lines.push([label, ...ours.map((value, i) => (format?.(value) ?? value.toFixed(3)) + (thesis[i] ?? ""))]);
     }
   }
-  const widths = lines[0].map((_, i) => Math.max(...lines.map((line) => line[i].length)));
   console.log(`\nTable ${name}: ${title}`);
-  for (const line of lines)
-    console.log(
-      line
-        .map((cell, i) => cell.padEnd(widths[i]))
-        .join("  ")
-        .trimEnd(),
-    );
+  printLines(lines);
 }
 
 async function main([folder, ...names]) {
@@ -173,9 +141,8 @@ async function main([folder, ...names]) {
   }
   const days = [];
   for (const day of DAYS) {
-    const curve = await readCurve(join(folder, `curve-${day.date}.csv`));
-    const data = { curve, conventions: "plain-act360", fit: "spline" };
-    days.push({ ...day, data, market: buildMarket(data) });
+    const quotes = await readCurve(join(folder, `curve-${day.date}.csv`));
+    days.push({ ...day, market: { curve: quotes, conventions: "plain-act360", fit: "spline" } });
   }
   console.log("ratepath's figures, with Kuijpers's in brackets. Rates are in percent; 1% marks a commission.");
   console.log("NC: non-callable. REC: callable in the last two years. PC: 20% a year. FC: fully callable.");

@@ -4,7 +4,7 @@
  *
  *     node examples/neftci.js
  */
-import { revalue } from "../dist/src/index.js";
+import { revalue } from "ratepath";
 
 const SWAP_RATES_PCT = { "1Y": 4.4, "2Y": 4.6, "5Y": 5.0, "10Y": 5.4, "20Y": 5.7, "30Y": 5.8 };
 const SHIFTS_BP = [-200, -100, 0, 100, 200];

@@ -45,7 +45,10 @@ export class DeviceLostError extends Error {
 export async function withBuffers<T>(work: (keep: (buffer: DeviceBuffer) => DeviceBuffer) => Promise<T>): Promise<T> {
   const kept: DeviceBuffer[] = [];
   try {
-    return await work((buffer) => (kept.push(buffer), buffer));
+    return await work((buffer) => {
+      kept.push(buffer);
+      return buffer;
+    });
   } finally {
     for (const buffer of kept) buffer.dispose();
   }

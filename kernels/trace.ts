@@ -1,5 +1,6 @@
-import { operands, prune } from "./graph.js";
 import type { BufferSpec, Expression, Node, Op, Program, Statement, ValueType } from "./graph.js";
+import { operands, prune } from "./graph.js";
+import type { RecordLayout } from "./record.js";
 import { Float, Int, type Recorder } from "./values.js";
 
 /** A function of one row and one path. What it returns is summed over paths. */
@@ -12,9 +13,17 @@ export interface Kernel {
 /** Reads the numbers that start at some place in a table. */
 export type Reader = (offset: number) => Float;
 
+export const firstOf = (reader: Reader, count: number): Float[] => Array.from({ length: count }, (_, i) => reader(i));
+
 export interface FieldAccess {
   load(slot: Int): Float;
   store(slot: Int, value: Float): void;
+}
+
+/** A field whose slots are records, one after another. */
+export interface FieldRecords<Name extends string> {
+  load(index: Int): Record<Name, Float>;
+  store(index: Int, values: Readonly<Record<Name, Float>>): void;
 }
 
 /** Ops that a back end lacks, written in terms of the others. */
@@ -45,9 +54,9 @@ export class Tracer implements Recorder {
     return new Int(this, this.pure({ kind: "path" }, "u32", "path", true));
   }
 
-  /** One of the row's integers. */
-  param(index: number): Int {
-    return new Int(this, this.pure({ kind: "param", index }, "u32", `param ${index}`));
+  /** The row's integers. */
+  params<Name extends string>(layout: RecordLayout<Name>): Record<Name, Int> {
+    return layout.read((index) => new Int(this, this.pure({ kind: "param", index }, "u32", `param ${index}`)));
   }
 
   float(value: number): Float {
@@ -62,6 +71,18 @@ export class Tracer implements Recorder {
   floats(name: string): (index: Int) => Reader {
     const buffer = this.declare(name, "floats");
     return (index) => (offset) => new Float(this, this.gather("f32", buffer, index.node, offset));
+  }
+
+  /** A table of single floats. */
+  array(name: string): (index: Int) => Float {
+    const table = this.floats(name);
+    return (index) => table(index)(0);
+  }
+
+  /** A table of records, one after another. */
+  records<Name extends string>(name: string, layout: RecordLayout<Name>): (index: Int) => Record<Name, Float> {
+    const table = this.floats(name);
+    return (index) => layout.read(table(index.mul(layout.width)));
   }
 
   ints(name: string): (index: Int) => Int {
@@ -86,6 +107,19 @@ export class Tracer implements Recorder {
           value: value.node,
         });
       },
+    };
+  }
+
+  /** The first record lies at the slot `start`, or else at 0. */
+  fieldRecords<Name extends string>(name: string, layout: RecordLayout<Name>, start?: Int): FieldRecords<Name> {
+    const field = this.field(name);
+    const slot = (index: Int, offset: number): Int => {
+      const first = index.mul(layout.width);
+      return (start ? first.add(start) : first).add(offset);
+    };
+    return {
+      load: (index) => layout.read((offset) => field.load(slot(index, offset))),
+      store: (index, values) => layout.names.forEach((key, offset) => field.store(slot(index, offset), values[key])),
     };
   }
 

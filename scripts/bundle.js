@@ -6,12 +6,42 @@ import { build } from "esbuild";
 const FOLDER = "dist/bin";
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 
-/** What a plain `revalue` loads. */
-const CORE = ["dist/src/commands/revalue/cli.js", "dist/kernels/backends/wasm/device.js"];
+const OPTIONS = {
+  // The pools look for thread.js and child.js beside themselves.
+  entryPoints: { ratepath: "dist/src/cli/main.js", thread: "dist/src/node/thread.js", child: "dist/src/node/child.js" },
+  outdir: FOLDER,
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  platform: "node",
+  target: "node20",
+  // Every run parses its flags. The other packages load on demand.
+  external: Object.keys(dependencies).filter((name) => name !== "yargs-parser"),
+  metafile: true,
+  write: false,
+};
+
+const { inputs } = (await build(OPTIONS)).metafile;
+
+/** The modules that load with these, lazy imports aside. */
+function loadedWith(...roots) {
+  const found = new Set(roots);
+  for (const path of found) {
+    for (const { path: next, kind, external } of inputs[path].imports) {
+      if (kind === "import-statement" && !external) found.add(next);
+    }
+  }
+  return [...found];
+}
+
+/** What a plain valuation loads below the commands. */
+const CORE = loadedWith("dist/src/commands/revalue/cli.js", "dist/kernels/backends/wasm/device.js").filter(
+  (path) => !path.startsWith("dist/src/commands/"),
+);
 
 /**
  * esbuild makes a file for each set of lazy imports that share some code, and would cut the core into sixty. If every
- * lazy import needs all of it, it stays in a few.
+ * lazy import needs all of it, it stays in a few. No command's own code is in it.
  */
 const keepCoreWhole = {
   name: "keep-core-whole",
@@ -26,21 +56,7 @@ const keepCoreWhole = {
   },
 };
 
-const { outputFiles, metafile } = await build({
-  // The pools look for thread.js and child.js beside themselves.
-  entryPoints: { ratepath: "dist/src/cli/main.js", thread: "dist/src/node/thread.js", child: "dist/src/node/child.js" },
-  outdir: FOLDER,
-  bundle: true,
-  splitting: true,
-  format: "esm",
-  platform: "node",
-  target: "node20",
-  // Every run parses its flags. The other packages load on demand.
-  external: Object.keys(dependencies).filter((name) => name !== "yargs-parser"),
-  plugins: [keepCoreWhole],
-  metafile: true,
-  write: false,
-});
+const { outputFiles, metafile } = await build({ ...OPTIONS, plugins: [keepCoreWhole] });
 
 const packages = Object.keys(metafile.inputs).flatMap(
   (path) => path.match(/.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? [],

@@ -1,14 +1,24 @@
 /** The library in a browser or a Web Worker: the functions of Node's that need no files, threads or sockets. */
 import type { GpuJsModule } from "../kernels/backends/gpujs.js";
 import type { TensorFlow } from "../kernels/backends/tfjs.js";
+import type { RevalueOptions } from "./book/options.js";
+import type { RevalueResult } from "./book/value-book.js";
+import type { DevicesResult } from "./commands/devices/devices.js";
 import * as devicesCommand from "./commands/devices/devices.js";
+import type { DevicesOptions } from "./commands/devices/options.js";
+import type { FairRateResult } from "./commands/fair-rate/fair-rate.js";
 import * as fairRateCommand from "./commands/fair-rate/fair-rate.js";
+import type { FairRateOptions } from "./commands/fair-rate/options.js";
+import type { HedgeResult } from "./commands/hedge/hedge.js";
 import * as hedgeCommand from "./commands/hedge/hedge.js";
-import type { Platform } from "./engine/platform.js";
-import * as revalueCommand from "./book/value-book.js";
+import type { HedgeOptions } from "./commands/hedge/options.js";
+import * as revalueCommand from "./commands/revalue/revalue.js";
+import type { SimulateOptions } from "./commands/simulate/options.js";
+import type { SimulateResult } from "./commands/simulate/simulate.js";
 import * as simulateCommand from "./commands/simulate/simulate.js";
 import type { Drivers } from "./engine/backends.js";
 import { LastingRunner } from "./engine/local-runner.js";
+import type { Platform } from "./engine/platform.js";
 
 export * from "./portable.js";
 
@@ -65,21 +75,21 @@ function inTurn<T>(work: () => Promise<T>): Promise<T> {
 }
 
 /** Values a book, with a standard error on every simulated number. */
-export const revalue = (options: revalueCommand.RevalueOptions): Promise<revalueCommand.RevalueResult> =>
+export const revalue = (options: RevalueOptions): Promise<RevalueResult> =>
   inTurn(() => revalueCommand.revalue(options, BROWSER));
 
 /** The contract rate at which a loan is worth par. */
-export const fairRate = (options: fairRateCommand.FairRateOptions): Promise<fairRateCommand.FairRateResult> =>
+export const fairRate = (options: FairRateOptions): Promise<FairRateResult> =>
   inTurn(() => fairRateCommand.fairRate(options, BROWSER));
 
 /** A static hedge of swaps and swaptions for prepayable loans, tested on fresh paths. */
-export const hedge = (options: hedgeCommand.HedgeOptions): Promise<hedgeCommand.HedgeResult> =>
+export const hedge = (options: HedgeOptions): Promise<HedgeResult> =>
   inTurn(() => hedgeCommand.hedge(options, BROWSER));
 
 /** Paths of a model's rate and deflator. */
-export const simulate = (options: simulateCommand.SimulateOptions): Promise<simulateCommand.SimulateResult> =>
+export const simulate = (options: SimulateOptions): Promise<SimulateResult> =>
   simulateCommand.simulate(options, BROWSER);
 
 /** The back ends, and why any cannot run. */
-export const devices = (options: devicesCommand.DevicesOptions = {}): Promise<devicesCommand.DevicesResult> =>
+export const devices = (options: DevicesOptions = {}): Promise<DevicesResult> =>
   devicesCommand.devices(options, BROWSER);

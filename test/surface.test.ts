@@ -5,14 +5,15 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { afterAll, expect, test } from "vitest";
 import * as browser from "../src/browser.js";
-import { COMMANDS } from "../src/commands/table.js";
-import { flagsOf } from "../src/cli/parse.js";
+import { COMMAND_NAMES } from "../src/commands/table.js";
+import { flagsOf, loadCommand } from "../src/cli/parse.js";
 import * as library from "../src/index.js";
 import { VERSION } from "../src/version.js";
 import { ratepathJson, scratch } from "./support/cli.js";
 import "./support/devices.js";
 import { inProcess } from "./support/in-process.js";
 
+const COMMANDS = await Promise.all(COMMAND_NAMES.map(loadCommand));
 const file = scratch();
 const text = (path: string) => readFileSync(new URL(path, import.meta.url), "utf8");
 const released: Record<string, string> = JSON.parse(text("surface.json"));

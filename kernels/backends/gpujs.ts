@@ -1,7 +1,7 @@
 import { DeviceLostError, type Device } from "../device.js";
 import type { Op } from "../graph.js";
 import { openEager } from "./eager/device.js";
-import { call, JAVASCRIPT_OPS, infix } from "./render.js";
+import { call, infix, JAVASCRIPT_OPS } from "./render.js";
 
 /** A kernel's output, which stays on the GPU: a texture under WebGL, and a buffer under WebGPU. */
 interface Resident {
@@ -96,7 +96,8 @@ export function openGpuJs(session: GpuJsSession): Device {
 
   /** Under WebGPU a kernel's output is a promise, so all work waits its turn. An error is met at the next sum. */
   function inTurn<T>(work: () => T | Promise<T>): Promise<T | undefined> {
-    return (queue = queue.then(work).catch((cause: unknown) => void (error ??= cause))) as Promise<T | undefined>;
+    queue = queue.then(work).catch((cause: unknown) => void (error ??= cause));
+    return queue as Promise<T | undefined>;
   }
 
   /** `body` names the arguments m0, m1 and so on. It holds structure only, and each is compiled once. */

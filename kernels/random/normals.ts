@@ -1,4 +1,6 @@
 import { withBuffers, type Device, type DeviceBuffer } from "../device.js";
+import type { Fields } from "../record.js";
+import { recordOf } from "../record.js";
 import type { Kernel, Tracer } from "../trace.js";
 import type { Int } from "../values.js";
 import { normalOf } from "./inverse-normal.js";
@@ -26,25 +28,36 @@ export interface Draw extends PathBlock {
   readonly steps: number;
 }
 
-/** A generator's params. The key takes three. */
-const [FIRST_GROUP, FIRST_POINT, POINT_BITS, KEY, DIMENSION, INDEX_BITS] = [0, 1, 2, 3, 6, 7];
+/** A generator's params. The seed's two halves and the stream make its key. */
+const GENERATOR = recordOf(
+  "firstGroup",
+  "firstPoint",
+  "pointBits",
+  "seedLow",
+  "seedHigh",
+  "stream",
+  "dimension",
+  "indexBits",
+);
 
 /** Where the current path lies in its family. */
 function placeOf(g: Tracer): { group: Int; point: Int } {
-  const shift = g.param(POINT_BITS);
-  const local = g.path.shr(shift);
-  return { group: local.add(g.param(FIRST_GROUP)), point: g.path.sub(local.shl(shift)).add(g.param(FIRST_POINT)) };
+  const { firstGroup, firstPoint, pointBits } = g.params(GENERATOR);
+  const local = g.path.shr(pointBits);
+  return { group: local.add(firstGroup), point: g.path.sub(local.shl(pointBits)).add(firstPoint) };
 }
 
-const words = (g: Tracer, counter: readonly Int[]): Int[] =>
-  threefry(counter, [g.param(KEY), g.param(KEY + 1), g.param(KEY + 2), g.int(0)]);
+function words(g: Tracer, counter: readonly Int[]): Int[] {
+  const { seedLow, seedHigh, stream } = g.params(GENERATOR);
+  return threefry(counter, [seedLow, seedHigh, stream, g.int(0)]);
+}
 
 /** A row draws four dimensions. Under `antithetic`, each odd point mirrors the one before it. */
 const pseudoKernel = (antithetic: boolean): Kernel => ({
   key: `pseudo-random normals ${antithetic}`,
   trace(g) {
     const { group, point } = placeOf(g);
-    const first = g.param(DIMENSION);
+    const { dimension: first } = g.params(GENERATOR);
     const sign = antithetic ? point.and(1).toFloat().mul(-2).add(1) : g.float(1);
     words(g, [antithetic ? point.shr(1) : point, group, first, g.int(0)]).forEach((word, i) => {
       g.field("normals").store(first.add(i), normalOf(word).mul(sign));
@@ -58,9 +71,9 @@ const SOBOL_KERNEL: Kernel = {
   key: "sobol normals",
   trace(g) {
     const { group, point } = placeOf(g);
-    const dimension = g.param(DIMENSION);
+    const { dimension, indexBits } = g.params(GENERATOR);
     const direction = g.ints("directions");
-    const [reversed] = g.scan(g.param(INDEX_BITS), [g.int(0)], (bit, [x]) => {
+    const [reversed] = g.scan(indexBits, [g.int(0)], (bit, [x]) => {
       const mask = g.int(0).sub(point.shr(bit).and(1));
       return [x.xor(mask.and(direction(dimension.mul(SOBOL_BITS).add(bit))))];
     });
@@ -69,6 +82,10 @@ const SOBOL_KERNEL: Kernel = {
     return [];
   },
 };
+
+const BRIDGE = recordOf("splits");
+/** The sum of the steps from `start` on is cut at `middle`. The left part gets its `share`, and noise of this `deviation`. */
+const SPLIT = recordOf("start", "middle", "share", "deviation");
 
 /**
  * The Brownian bridge, as an orthogonal map from normals to increments. The first step keeps the first dimension: it is
@@ -79,35 +96,33 @@ const BRIDGE_KERNEL: Kernel = {
   trace(g) {
     const normals = g.field("normals");
     const increments = g.field("increments");
-    const splits = g.param(0);
+    const { splits } = g.params(BRIDGE);
     increments.store(g.int(0), normals.load(g.int(0)));
     increments.store(g.int(1), normals.load(g.int(1)).mul(splits.add(1).toFloat().sqrt()));
     g.scan(splits, [], (i) => {
-      const split = g.floats("splits")(i.mul(4));
-      const start = split(0).toInt();
-      const middle = split(1).toInt();
-      const sum = increments.load(start);
-      const left = sum.mul(split(2)).add(normals.load(i.add(2)).mul(split(3)));
-      increments.store(start, left);
-      increments.store(middle, sum.sub(left));
+      const { start, middle, share, deviation } = g.records("splits", SPLIT)(i);
+      const sum = increments.load(start.toInt());
+      const left = sum.mul(share).add(normals.load(i.add(2)).mul(deviation));
+      increments.store(start.toInt(), left);
+      increments.store(middle.toInt(), sum.sub(left));
       return [];
     });
     return [];
   },
 };
 
-/** Coarsest first: each split's start and middle, the left part's share, and its standard deviation. */
+/** Coarsest first. */
 function bridgeSplits(steps: number): Float64Array {
-  const splits: number[] = [];
+  const splits: Fields<typeof SPLIT>[] = [];
   const spans = [[1, steps]];
   for (const [start, end] of spans) {
     if (end - start < 2) continue;
     const middle = (start + end) >> 1;
     const share = (middle - start) / (end - start);
-    splits.push(start, middle, share, Math.sqrt(share * (end - middle)));
+    splits.push({ start, middle, share, deviation: Math.sqrt(share * (end - middle)) });
     spans.push([start, middle], [middle, end]);
   }
-  return Float64Array.from(splits);
+  return SPLIT.table(splits);
 }
 
 /** A field of independent standard normals, by step and path; paths run group by group. The caller disposes of it. */
@@ -124,16 +139,19 @@ export function drawNormals(device: Device, draw: Draw): Promise<DeviceBuffer> {
     buffers: Record<string, DeviceBuffer>,
   ): Promise<unknown> => {
     const rows = Math.ceil((to - from) / stride);
-    const head = [
-      draw.firstGroup,
-      draw.firstPoint,
-      Math.log2(draw.points),
-      seed >>> 0,
-      Math.floor(seed / 2 ** 32),
+    const shared = {
+      firstGroup: draw.firstGroup,
+      firstPoint: draw.firstPoint,
+      pointBits: Math.log2(draw.points),
+      seedLow: seed >>> 0,
+      seedHigh: Math.floor(seed / 2 ** 32),
       stream,
-    ];
-    const params = Array.from({ length: rows }, (_, row) => [...head, from + row * stride, indexBits]).flat();
-    return device.run(kernel, { rows, paths, params: Uint32Array.from(params), buffers });
+      indexBits,
+    };
+    const params = GENERATOR.params(
+      Array.from({ length: rows }, (_, row) => ({ ...shared, dimension: from + row * stride })),
+    );
+    return device.run(kernel, { rows, paths, params, buffers });
   };
 
   return withBuffers(async (keep) => {
@@ -148,7 +166,7 @@ export function drawNormals(device: Device, draw: Draw): Promise<DeviceBuffer> {
 
     const increments = device.field(steps, paths);
     const buffers = { normals: keep(normals), increments, splits: keep(device.table(bridgeSplits(steps))) };
-    await device.run(BRIDGE_KERNEL, { rows: 1, paths, params: Uint32Array.of(steps - 2), buffers });
+    await device.run(BRIDGE_KERNEL, { rows: 1, paths, params: BRIDGE.params([{ splits: steps - 2 }]), buffers });
     return increments;
   });
 }

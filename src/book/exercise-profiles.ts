@@ -1,9 +1,9 @@
 /** The exercise boundary and probabilities of optimally exercised trades. */
-import { stateRateOf } from "../commands/simulate/simulate.js";
 import { resolveTrade } from "../contracts/resolve/resolve.js";
 import type { Trade } from "../contracts/trade.js";
 import type { Job } from "../engine/job.js";
-import { claimOf, contextOf, modelOf } from "../engine/methods.js";
+import { claimOf, contextOf } from "../engine/methods.js";
+import { modelOf } from "../engine/models.js";
 import { onDevice } from "../engine/on-device.js";
 import type { Platform } from "../engine/platform.js";
 import { pricingOf } from "../engine/simulator.js";
@@ -12,6 +12,7 @@ import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js
 import { exerciseDates } from "../methods/montecarlo/exercise.js";
 import { fitStrategies } from "../methods/montecarlo/fit.js";
 import { makePlan } from "../methods/montecarlo/plan.js";
+import { stateRateOf } from "../models/model.js";
 
 export interface ExerciseProfile {
   readonly id: string;

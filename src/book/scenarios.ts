@@ -4,27 +4,45 @@ import type { History } from "../market/history.js";
 import type { ConventionsName, MarketShift } from "../market/types.js";
 import { rounded } from "../math/rounding.js";
 import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js";
-import { expectCount, expectNumber, expectOption, expectWord } from "../options/expect.js";
+import type { Checked, Declaration } from "../options/declare.js";
+import { count, expected, file, listOf, number, word } from "../options/declare.js";
 import type { Moves } from "../risk/moves.js";
 import type { Scenario, ShockSizes } from "../risk/scenarios.js";
 import { historicalScenarios, irrbbScenarios, SHOCK_SIZES, tailRisk } from "../risk/scenarios.js";
 import type { MeasureLayout, Total } from "./figures.js";
 
-export interface ScenarioOptions {
-  /** Your own shifts, or Basel's six. */
-  readonly scenarios?: readonly Scenario[] | "irrbb";
-  /** Chooses the sizes of Basel's shocks. By default that of the conventions, or else USD. */
-  readonly currency?: keyof typeof SHOCK_SIZES;
-  readonly shockSizes?: ShockSizes;
-  /** Asks for historical value at risk and expected shortfall. */
-  readonly history?: History;
-  /** 0.99 by default. */
-  readonly confidence?: number;
-  /** The days of the history that one move spans; 1 by default. */
-  readonly horizonDays?: number;
-  /** How many of the latest moves are used; 250 by default. */
-  readonly window?: number;
-}
+const SHOCK = number({
+  help: "Your own sizes for irrbb: PARALLEL,SHORT,LONG",
+  flag: "shock-bp",
+  unit: "bp",
+  from: 0,
+  to: 5000,
+});
+
+export const SHOCK_OPTIONS = {
+  currency: word(Object.keys(SHOCK_SIZES) as (keyof typeof SHOCK_SIZES)[], {
+    help: "Whose sizes the irrbb shocks have, by default those of the conventions",
+  }),
+  shockSizes: {
+    ...listOf(SHOCK),
+    problem: (sizes: ShockSizes) => listOf(SHOCK).problem([sizes?.parallel, sizes?.short, sizes?.long], {}),
+  } as unknown as Declaration<ShockSizes, "optional">,
+};
+
+export const SCENARIO_OPTIONS = {
+  scenarios: {
+    ...file<readonly Scenario[] | "irrbb">()({ help: "A file (scenario, tenor, shift_bp, vol_shift_bp), or irrbb" }),
+    problem: (value: unknown) =>
+      value === "irrbb" || Array.isArray(value) ? undefined : expected("a list of scenarios, or irrbb", value),
+  },
+  ...SHOCK_OPTIONS,
+  history: file<History>()({ help: "Daily par rates, for historical value at risk and expected shortfall" }),
+  confidence: number({ help: "For --history", from: 0.5, to: 0.9999, note: " (99% is 0.99)", default: 0.99 }),
+  horizonDays: count({ help: "The days that one historical move spans", from: 1, to: 2500, default: 1 }),
+  window: count({ help: "How many of the latest moves to use", from: 2, to: 20_000, default: 250 }),
+};
+
+type ScenarioOptions = Omit<Checked<typeof SCENARIO_OPTIONS>, "given">;
 
 interface ScenarioResult {
   readonly name: string;
@@ -60,12 +78,7 @@ export function checkShift(name: string, shift: MarketShift | undefined): void {
 }
 
 function sizesOf({ currency, shockSizes }: ScenarioOptions, conventions: string, warnings: string[]): ShockSizes {
-  if (shockSizes) {
-    for (const size of [shockSizes.parallel, shockSizes.short, shockSizes.long])
-      expectNumber("shock-bp", 1e4 * size, 0, 5000);
-    return shockSizes;
-  }
-  expectWord("currency", currency, Object.keys(SHOCK_SIZES));
+  if (shockSizes) return shockSizes;
   const chosen = (currency ?? conventions.slice(0, 3).toUpperCase()) as keyof typeof SHOCK_SIZES;
   if (chosen in SHOCK_SIZES) return SHOCK_SIZES[chosen];
   warnings.push("the shocks have the sizes for USD: --currency or --shock-bp gives others");
@@ -79,16 +92,7 @@ export function addScenarios(
   conventions: ConventionsName = "plain",
   warnings: string[],
 ): { named: MeasureLayout["scenarios"]; report(total: Total): ScenarioResults } {
-  const { scenarios, history, confidence = 0.99, horizonDays = 1, window = 250 } = options;
-  expectOption(
-    "scenarios",
-    scenarios,
-    scenarios === "irrbb" || Array.isArray(scenarios),
-    "a list of scenarios, or irrbb",
-  );
-  expectNumber("confidence", confidence, 0.5, 0.9999, " (99% is 0.99)");
-  expectCount("horizon-days", horizonDays, 1, 2500);
-  expectCount("window", window, 2, 20_000);
+  const { scenarios, history, confidence, horizonDays, window } = options;
   const sizes = scenarios === "irrbb" ? sizesOf(options, conventions, warnings) : undefined;
   const add = ({ name, shift }: Scenario): readonly [string, number] => {
     checkShift(name, shift);

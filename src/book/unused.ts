@@ -1,5 +1,6 @@
 /** Options that were given and had no effect. */
-import { isLattice, type EngineOptions, type ModelOptions } from "../engine/options.js";
+import { isLattice, modelOf } from "../engine/models.js";
+import { type EngineOptions, type ModelOptions } from "../engine/options.js";
 
 export interface UnusedOptions {
   /** The flags that changed nothing in this run. Those that never could, beside the others given, are also warned of. */
@@ -9,20 +10,16 @@ export interface UnusedOptions {
 /** An option's flag, its value, and whether the run needs it. With a reason, giving it in vain deserves a warning. */
 export type Use = readonly [flag: string, given: unknown, needed: unknown, reason?: string];
 
-export function modelUses(options: ModelOptions, simulates = false): Use[] {
-  const { model = "hull-white", market, sigma } = options;
+export function modelUses(options: ModelOptions & Pick<EngineOptions, "method">, simulates = false): Use[] {
+  const { model = "hull-white", market, sigma, method } = options;
+  const definition = modelOf({ name: model });
   const bootstrapped = (market.fit ?? "bootstrap") === "bootstrap";
-  const exact = model === "hull-white" || isLattice(model) || (model !== "cir++" && sigma !== undefined);
+  const exact = !definition.takesSteps({ sigma, method });
   return [
     ["vols", market.vols, sigma === undefined, "--sigma is given"],
     ["cap-vols", market.capVols, sigma === undefined, "--sigma is given"],
     ["interpolation", market.interpolation, bootstrapped, `--fit is ${market.fit}`],
-    [
-      "mean-reversion",
-      options.meanReversion,
-      !isLattice(model) && model !== "swap-stock",
-      `${model} has no mean reversion`,
-    ],
+    ["mean-reversion", options.meanReversion, definition.meanReverts ?? true, `${model} has no mean reversion`],
     ["step-factor", options.stepFactor, !exact, `the steps of ${model} are exact here`],
     [
       "steps-per-year",

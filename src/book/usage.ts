@@ -2,8 +2,8 @@
 import { LEG_KINDS } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
 import type { Valued } from "../engine/job.js";
+import type { RevalueOptions } from "./options.js";
 import { engineUses, modelUses, type Use } from "./unused.js";
-import type { RevalueOptions } from "./value-book.js";
 
 /** What kinds of trade a run has met. */
 export class BookUsage {

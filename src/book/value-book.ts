@@ -1,9 +1,9 @@
 import { expectTrades } from "../contracts/checks/trades.js";
 import { legOf } from "../contracts/terms.js";
-import type { Trade } from "../contracts/trade.js";
-import type { BackendName, Job, ModelName, Runner } from "../engine/job.js";
-import type { EngineOptions, ModelOptions } from "../engine/options.js";
-import { checkEngineOptions, DEFAULTS, isLattice, modelSpecOf, settingsOf } from "../engine/options.js";
+import type { BackendName, Job, Runner } from "../engine/job.js";
+import type { ModelName } from "../engine/models.js";
+import { isLattice } from "../engine/models.js";
+import { modelSpecOf, settingsOf } from "../engine/options.js";
 import type { Platform } from "../engine/platform.js";
 import { runTasks, type ValuedTrades } from "../engine/run-tasks.js";
 import { openRunner, withRunner } from "../engine/runners.js";
@@ -11,47 +11,21 @@ import { isSmall, workOf } from "../engine/tasks.js";
 import { InputError } from "../errors.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import { buildMarket } from "../market/market.js";
-import { expectNumber, expectWord, expectWords } from "../options/expect.js";
-import { Pool, POOL_MODES, type PoolMode, type PoolReport } from "../pool/pool.js";
-import { addGreeks, GREEKS, type GreekName } from "../risk/greeks.js";
+import type { Checked } from "../options/declare.js";
+import { checked } from "../options/declare.js";
+import { Pool, type PoolReport } from "../pool/pool.js";
+import { addGreeks } from "../risk/greeks.js";
 import { Moves } from "../risk/moves.js";
 import { Diagnostics } from "./diagnostics.js";
 import { figuresOf, Total, tradeResult, type Figures, type MeasureLayout, type TradeResult } from "./figures.js";
+import type { RevalueOptions, TradeStream } from "./options.js";
+import { VALUATION_OPTIONS } from "./options.js";
 import { OverviewTally, type Overview } from "./overview.js";
-import { addScenarios, type ScenarioOptions, type ScenarioResults } from "./scenarios.js";
+import { addScenarios, type ScenarioResults } from "./scenarios.js";
 import { unusedAmong, type UnusedOptions } from "./unused.js";
 import { BookUsage, usesOf } from "./usage.js";
 
-/** A book too large to hold. Each call gives all of it again, a part at a time. */
-export type TradeStream = () => AsyncIterable<readonly Trade[]>;
-
-export interface RevalueOptions extends ModelOptions, EngineOptions, ScenarioOptions {
-  readonly portfolio: readonly Trade[] | TradeStream;
-  readonly greeks?: readonly GreekName[];
-  /** Whether Greeks come by quote as well as in parallel; true by default. */
-  readonly buckets?: boolean;
-  /** Brackets each optimal exercise right with a dual bound. */
-  readonly upperBound?: boolean;
-  /** Gives each mortgage its average life, which a pass-through always has. */
-  readonly averageLife?: boolean;
-  /** Gathers what a report shows: the largest positions, the values per unit, and exercise boundaries. */
-  readonly overview?: boolean;
-  /** Paths are added until each trade's standard error is below this many basis points of its notional. */
-  readonly toleranceBp?: number;
-  /** Whether prepayable loans are interpolated on a grid. `auto` does so above 10,000 of them. */
-  readonly pool?: PoolMode;
-  /** A directory in which finished work is kept, so that a stopped run can go on. */
-  readonly checkpoint?: string;
-  /** The URL of the Redis that `ratepath worker` processes listen on. */
-  readonly cluster?: string;
-  /** The seconds for which Redis, or every worker, may be away before the run gives up; 20 by default. */
-  readonly clusterWait?: number;
-  /** Takes the trades' results in order as they come. The result's own `trades` is then empty. */
-  readonly onTrades?: (results: readonly TradeResult[]) => void | Promise<void>;
-  readonly onProgress?: (done: number, count: number) => void;
-  /** Is told of a delay while the run goes on, such as a wait for workers. */
-  readonly onNotice?: (message: string) => void;
-}
+type Options = Checked<typeof VALUATION_OPTIONS>;
 
 export interface RevalueResult extends ScenarioResults, UnusedOptions {
   readonly model: ModelName;
@@ -75,7 +49,7 @@ const POOL_CHUNK = 8192;
 /** A stream that this module need not check, because its reader lists every bad row itself. */
 export const CHECKED = new WeakSet<TradeStream>();
 
-function streamOf({ portfolio, market }: RevalueOptions): TradeStream {
+function streamOf({ portfolio, market }: Options): TradeStream {
   if (typeof portfolio === "function" && CHECKED.has(portfolio)) return portfolio;
   return async function* () {
     for await (const trades of typeof portfolio === "function" ? portfolio() : [portfolio]) {
@@ -86,7 +60,7 @@ function streamOf({ portfolio, market }: RevalueOptions): TradeStream {
 }
 
 /** Only a lattice needs to know how far the book reaches. */
-async function lastMaturity(options: RevalueOptions, stream: TradeStream): Promise<number> {
+async function lastMaturity(options: Options, stream: TradeStream): Promise<number> {
   let last = 0;
   if (!isLattice(options.model)) return last;
   const timeline = timelineOf(options.market);
@@ -96,17 +70,8 @@ async function lastMaturity(options: RevalueOptions, stream: TradeStream): Promi
   return last;
 }
 
-function checkOptions({ greeks = [], toleranceBp, pool }: RevalueOptions): void {
-  expectWords("greeks", greeks, GREEKS);
-  expectNumber("tolerance", toleranceBp, 0.001, 10_000, " basis points");
-  expectWord("pool", pool, POOL_MODES);
-}
-
 /** A lattice given by its numbers has no volatility in basis points to move, and would show no change. */
-function checkVolatilityMoves(
-  { model: { lattice, latticeYears, sigma }, moves }: Job,
-  { greeks }: RevalueOptions,
-): void {
+function checkVolatilityMoves({ model: { lattice, latticeYears, sigma }, moves }: Job, { greeks }: Options): void {
   if (!lattice || sigma !== undefined || latticeYears !== undefined) return;
   if (!moves.some(({ shift }) => shift?.vols?.some((size) => size !== 0))) return;
   throw new InputError(
@@ -121,8 +86,8 @@ async function* pooled(runner: Runner, pool: Pool, stream: TradeStream): AsyncGe
 const ignore = (): void => {};
 
 /** The book is read twice: once to check all of it and size the work, and once to value it. */
-async function valuePortfolio(options: RevalueOptions, platform: Platform, cluster?: Runner): Promise<RevalueResult> {
-  const { market, greeks = [], upperBound, toleranceBp, pool: poolMode = "auto", onTrades, onProgress } = options;
+async function valuePortfolio(options: Options, platform: Platform, cluster?: Runner): Promise<RevalueResult> {
+  const { market, greeks = [], upperBound, toleranceBp, pool: poolMode, onTrades, onProgress } = options;
   const warnings = [...buildMarket(market).warnings];
   const stream = streamOf(options);
   const settings = await settingsOf(options, platform);
@@ -132,7 +97,7 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
   }
 
   const list = new Moves();
-  const greekMeasures = addGreeks(list, greeks, market, model, options.buckets ?? true);
+  const greekMeasures = addGreeks(list, greeks, market, model, options.buckets);
   const scenarios = addScenarios(list, options, market.conventions, warnings);
   const layout: MeasureLayout = {
     greeks: greekMeasures,
@@ -210,7 +175,7 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
         `pooling is off by up to ${report.maxErrorBp.toFixed(1)} bp on its sample: --pool off values every loan in full`,
       );
     }
-    const { unused, warnings: inVain } = unusedAmong(usesOf(options, seen));
+    const { unused, warnings: inVain } = unusedAmong(usesOf(options.given, seen));
     const grouped = [...groups.keys()].some((name) => name !== "");
     return {
       model: model.name,
@@ -238,15 +203,13 @@ async function valuePortfolio(options: RevalueOptions, platform: Platform, clust
 }
 
 /** Values a book. On a cluster, the workers and not this machine decide what `auto` means. */
-export async function revalue(options: RevalueOptions, platform: Platform): Promise<RevalueResult> {
-  const { cluster: url, backend = "auto", clusterWait: waitSeconds = DEFAULTS.clusterWait } = options;
-  checkOptions(options);
+export async function valueBook(given: RevalueOptions, platform: Platform): Promise<RevalueResult> {
+  const options = checked(VALUATION_OPTIONS, given);
+  const { cluster: url, backend, clusterWait: waitSeconds } = options;
   for (const place of ["checkpoint", "cluster"] as const) {
     if (options[place] !== undefined && !platform[place]) throw new InputError(`--${place} needs Node`);
   }
   if (url === undefined) return valuePortfolio(options, platform);
-  checkEngineOptions(options);
-  expectNumber("cluster-wait", waitSeconds, 0, 86_400, " seconds");
   const cluster = await platform.cluster!({ url, backend, waitSeconds, notice: options.onNotice ?? ignore });
   return withRunner(cluster, () => valuePortfolio({ ...options, backend: cluster.backend }, platform, cluster));
 }

@@ -1,12 +1,14 @@
 /** The text of `--help`. It is apart from parsing because yargs takes longer to load than a small valuation. */
 import yargs from "yargs/yargs";
+import { COMMAND_NAMES } from "../commands/table.js";
+import { byFlag } from "../flags/args.js";
+import { OUTPUT_OPTIONS } from "../flags/flags.js";
 import { VERSION } from "../version.js";
-import { COMMANDS } from "../commands/table.js";
-import type { Command } from "../flags/command.js";
-import { OUTPUT_FLAGS } from "../flags/flags.js";
+import type { NamedCommand } from "./parse.js";
+import { loadCommand } from "./parse.js";
 
 /** A command's flags, or without one the list of commands. */
-export function usageOf(command?: Command): Promise<string> {
+export async function usageOf(command?: NamedCommand): Promise<string> {
   const parser = yargs(command ? [command.name] : [])
     .scriptName("ratepath")
     .usage("$0 <command> [flags]\n\nValues interest-rate options and prepayable mortgages by GPU Monte Carlo.")
@@ -14,11 +16,15 @@ export function usageOf(command?: Command): Promise<string> {
     .version(VERSION)
     .alias("help", "h")
     .wrap(Math.min(120, process.stdout.columns ?? 120));
-  for (const { name, summary, flags } of COMMANDS) {
+  for (const { name, summary, options } of command ? [command] : await Promise.all(COMMAND_NAMES.map(loadCommand))) {
     parser.command(name, summary, (builder) => {
-      for (const [heading, group] of Object.entries({ ...flags, Output: OUTPUT_FLAGS })) {
-        for (const [flag, { describe, kind }] of Object.entries(group)) {
-          builder.option(flag, { describe, group: `${heading}:`, type: kind === "switch" ? "boolean" : "string" });
+      for (const [heading, group] of Object.entries({ ...options, Output: OUTPUT_OPTIONS })) {
+        for (const [flag, { help, syntax }] of Object.entries(byFlag(group))) {
+          builder.option(flag, {
+            describe: help,
+            group: `${heading}:`,
+            type: syntax === "switch" ? "boolean" : "string",
+          });
         }
       }
     });
@@ -27,7 +33,7 @@ export function usageOf(command?: Command): Promise<string> {
 }
 
 /** yargs would wrap these in a column, where they could not be copied. */
-function examplesOf(command?: Command): string {
+function examplesOf(command?: NamedCommand): string {
   if (!command) return "Start with ratepath revalue --example, or ratepath init. Each command has a --help of its own.";
   const lines = command.examples.map(([text, purpose]) =>
     `\n  # ${purpose}\n  ratepath ${command.name} ${text}`.trimEnd(),
@@ -35,5 +41,5 @@ function examplesOf(command?: Command): string {
   return `Examples:${lines.join("")}`;
 }
 
-export const helpOf = async (command?: Command): Promise<string> =>
+export const helpOf = async (command?: NamedCommand): Promise<string> =>
   `${await usageOf(command)}\n\n${examplesOf(command)}`;

@@ -2,12 +2,12 @@
 import { once } from "node:events";
 import { extname } from "node:path";
 import { InputError } from "../errors.js";
+import type { Output } from "../flags/command.js";
 import { modelFilesRead } from "../io/readers/model-file.js";
 import { checkWritable, isSameFile, writeWhole, type Text } from "../io/writers/file.js";
-import { RESULT_FORMAT, VERSION } from "../version.js";
-import type { Output } from "../flags/command.js";
-import { flagsOf, parse, type Request } from "./parse.js";
 import { clearProgress, printable, warn, warned } from "../present/terminal.js";
+import { RESULT_FORMAT, VERSION } from "../version.js";
+import { flagsOf, parse, type Request } from "./parse.js";
 
 function* jsonOf({ result, trades }: Output): Generator<string | Uint8Array> {
   const document = JSON.stringify({ version: RESULT_FORMAT, ...result, ...(trades && { trades: undefined }) });
@@ -47,12 +47,14 @@ async function explain(request: Request): Promise<void> {
 
 async function main(): Promise<void> {
   const argv = process.argv.slice(2);
-  const request = parse(argv);
+  const request = await parse(argv);
   if (request.kind !== "run") return explain(request);
   const { command, args, idle } = request;
   for (const flag of idle) warn(`${command.name} does not use --${flag}`);
-  const inputs = Object.entries(flagsOf(command)).flatMap(([flag, { kind }]) =>
-    kind === "file" && !(flag === "scenarios" && args.word(flag) === "irrbb") ? (args.text(flag) ?? []) : [],
+  const inputs = Object.entries(flagsOf(command)).flatMap(([flag, { syntax }]) =>
+    syntax === "file" && !(flag === "scenarios" && args.text(flag)?.toLowerCase() === "irrbb")
+      ? (args.text(flag) ?? [])
+      : [],
   );
   const out = args.text("out");
   const format = out && extname(out).toLowerCase();
@@ -71,10 +73,9 @@ async function main(): Promise<void> {
   }
 
   if (!command.blocking) handleSignals();
-  const output = await (await command.load()).run(args);
+  const output = await command.run(args);
   if (command.blocking) handleSignals();
   clearProgress();
-  if (!output) return;
   output.result.warnings?.forEach(warn);
   // Which model files are inputs is known only once the portfolio has been read.
   if (out !== undefined) checkWritable(out, [...modelFilesRead]);

@@ -1,12 +1,13 @@
 import parser, { type Arguments } from "yargs-parser";
+import type { CommandName } from "../commands/table.js";
+import { COMMAND_NAMES, COMMANDS, isCommand } from "../commands/table.js";
 import { InputError } from "../errors.js";
-import { Args, type Flags } from "../flags/args.js";
-import { COMMANDS } from "../commands/table.js";
+import { Args, byFlag } from "../flags/args.js";
 import type { Command } from "../flags/command.js";
-import { OUTPUT_FLAGS } from "../flags/flags.js";
+import { OUTPUT_OPTIONS } from "../flags/flags.js";
+import type { Declarations } from "../options/declare.js";
 
-export const flagsOf = (command: Command): Flags =>
-  Object.assign({}, OUTPUT_FLAGS, ...Object.values(command.flags)) as Flags;
+export const flagsOf = (command: Command): Declarations => byFlag(OUTPUT_OPTIONS, ...Object.values(command.options));
 
 function editDistance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, j) => j);
@@ -27,9 +28,9 @@ function suggestion(typed: string, known: readonly string[], prefix: string): st
   return distance(best) <= Math.max(2, word.length / 3) ? `. Did you mean ${prefix}${best}?` : ": --help lists them";
 }
 
-function split(argv: readonly string[], flags: Flags): Arguments {
+function split(argv: readonly string[], flags: Declarations): Arguments {
   const names = Object.keys(flags);
-  const valued = names.filter((flag) => flags[flag].kind !== "switch");
+  const valued = names.filter((flag) => flags[flag].syntax !== "switch");
   const { argv: given, error } = parser.detailed([...argv], {
     alias: { help: "h" },
     boolean: ["help", "version", ...names.filter((flag) => !valued.includes(flag))],
@@ -43,27 +44,34 @@ function split(argv: readonly string[], flags: Flags): Arguments {
   return given;
 }
 
+export interface NamedCommand extends Command {
+  readonly name: CommandName;
+}
+
+export const loadCommand = async (name: CommandName): Promise<NamedCommand> => ({
+  ...(await COMMANDS[name]()).command,
+  name,
+});
+
 export type Request =
   /** `idle` are the flags that the command has no use for. */
-  | { readonly kind: "run"; readonly command: Command; readonly args: Args; readonly idle: readonly string[] }
-  | { readonly kind: "help"; readonly command?: Command }
+  | { readonly kind: "run"; readonly command: NamedCommand; readonly args: Args; readonly idle: readonly string[] }
+  | { readonly kind: "help"; readonly command?: NamedCommand }
   | { readonly kind: "version" | "nothing" };
 
-export function parse(argv: readonly string[]): Request {
+export async function parse(argv: readonly string[]): Promise<Request> {
   const name = split(argv, {})._.find((word) => word !== "help");
-  const command = COMMANDS.find((each) => each.name === name);
-  const { _: words, ...given } = split(argv, command ? { ...command.idle, ...flagsOf(command) } : {});
+  const command = isCommand(name) ? await loadCommand(name) : undefined;
+  const idleFlags = byFlag(command?.idle ?? {});
+  const { _: words, ...given } = split(argv, command ? { ...idleFlags, ...flagsOf(command) } : {});
   if (given.help || words.includes("help")) return { kind: "help", command };
   if (given.version) return { kind: "version" };
   if (name === undefined) return { kind: "nothing" };
-  if (!command) {
-    const names = COMMANDS.map((each) => each.name);
-    throw new InputError(`there is no command ${name}${suggestion(String(name), names, "")}`);
-  }
+  if (!command) throw new InputError(`there is no command ${name}${suggestion(String(name), COMMAND_NAMES, "")}`);
 
   const known = Object.keys(flagsOf(command));
   const idle = Object.keys(given).filter((flag) => !known.includes(flag));
-  const unknown = idle.find((flag) => !Object.hasOwn(command.idle ?? {}, flag));
+  const unknown = idle.find((flag) => !Object.hasOwn(idleFlags, flag));
   if (unknown !== undefined)
     throw new InputError(`${command.name} has no flag --${unknown}${suggestion(unknown, known, "--")}`);
   if (words.length > 1)

@@ -1,12 +1,13 @@
 /** `--report`. It is loaded only when asked for. */
 import { createHash } from "node:crypto";
+import { report, type ReportOptions } from "../commands/report.js";
+import type { Args } from "../flags/args.js";
+import type { Output } from "../flags/command.js";
 import { byteChunks } from "../io/formats/bytes.js";
 import { modelFilesRead } from "../io/readers/model-file.js";
 import { writeWhole } from "../io/writers/file.js";
 import type { InputFile } from "../present/page/record.js";
-import { report, type ReportOptions } from "../present/page/page.js";
-import type { Args } from "../flags/args.js";
-import type { Command, Output } from "../flags/command.js";
+import type { NamedCommand } from "./parse.js";
 
 async function describeFile(name: string): Promise<InputFile> {
   const hash = createHash("sha256");
@@ -19,7 +20,7 @@ async function describeFile(name: string): Promise<InputFile> {
 }
 
 interface Run {
-  readonly command: Command;
+  readonly command: NamedCommand;
   readonly argv: readonly string[];
   readonly args: Args;
   readonly inputs: readonly string[];
@@ -36,5 +37,5 @@ export async function writeReport(path: string, { command, argv, args, inputs, o
     result: { ...output.result, ...output.reported, warnings },
     run: { commandLine: ["ratepath", ...argv], flags: args.given, inputs: files },
   };
-  await writeWhole(path, [report(options as unknown as ReportOptions)]);
+  await writeWhole(path, [await report(options as unknown as ReportOptions)]);
 }

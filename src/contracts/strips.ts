@@ -1,5 +1,6 @@
 import type { Curve } from "../market/types.js";
-import type { Flows, Right } from "./contract.js";
+import type { Flows, Option, Right } from "./contract.js";
+import { netOf } from "./contract.js";
 
 /** The curve with `spread` added to its continuously compounded zero rates. */
 export function spreadCurve(curve: Curve, spread: number): Curve {
@@ -31,4 +32,15 @@ export function tailSums(values: readonly number[]): Float64Array {
   const tails = new Float64Array(values.length + 1);
   for (let i = values.length - 1; i >= 0; i--) tails[i] = tails[i + 1] + values[i];
   return tails;
+}
+
+/** The flows and strips whose value is what using each right pays. */
+export function exerciseStrips(option: Option): [Flows, readonly Strip[]] {
+  // A rule does not weigh the flows, so it is laid on those that reach the holder.
+  const { flows, rights, side } = option.policy.kind === "behavioural" ? netOf(option) : option;
+  if (side === 1) return [flows, rights];
+  return [
+    { times: flows.times, amounts: flows.amounts.map((amount) => -amount) },
+    rights.map((right) => ({ ...right, strike: -right.strike })),
+  ];
 }

@@ -1,7 +1,8 @@
 import { lastTime, type Flows } from "../contracts/contract.js";
 import type { Method } from "./job.js";
-import { contextOf, modelOf, type PricingRequest } from "./methods.js";
-import { modelFreeValue } from "./models.js";
+import { contextOf, type PricingRequest } from "./methods.js";
+import { modelFreeValue } from "./model-free.js";
+import { modelOf } from "./models.js";
 
 /** Every market number that a contract's value depends on. Where a move changes none of them, it is skipped. */
 export function fingerprint(request: PricingRequest, method: Method | undefined): number[] {
@@ -11,8 +12,10 @@ export function fingerprint(request: PricingRequest, method: Method | undefined)
     numbers.push(market.discountCurve.discount(time));
     if (market.curve !== market.discountCurve) numbers.push(market.curve.discount(time));
   };
-  const addFlows = ({ times, amounts }: Flows): void =>
-    times.forEach((time, j) => (addTime(time), numbers.push(amounts[j])));
+  const addFlows = ({ times, amounts }: Flows): void => {
+    times.forEach(addTime);
+    numbers.push(...amounts);
+  };
 
   const context = contextOf(request);
   if (contract.flows !== context?.option.flows) addFlows(contract.flows);

@@ -2,33 +2,20 @@
 import type { Sampler } from "../../kernels/random/normals.js";
 import type { Trade } from "../contracts/trade.js";
 import type { Problem } from "../errors.js";
-import type { WalkModel } from "../methods/lattice/walk-lattice.js";
 import type { MarketData, MarketShift } from "../market/types.js";
 import type { Estimate } from "../methods/montecarlo/estimate.js";
+import type { ModelParameters } from "../models/definition.js";
 import type { Yields } from "../prepayment/yields.js";
+import type { ModelName } from "./models.js";
 
-export const MODEL_NAMES = ["hull-white", "cheyette", "swap-stock", "cir++", "bdt", "ho-lee"] as const;
 export const METHODS = ["mc", "pde", "lattice", "lp", "analytic"] as const;
 export const BACKENDS = ["webgpu", "wasm", "tfjs", "gpujs", "reference"] as const;
 
-export type ModelName = (typeof MODEL_NAMES)[number];
 export type Method = (typeof METHODS)[number];
 export type BackendName = (typeof BACKENDS)[number];
 
-export interface ModelSpec {
+export interface ModelSpec extends ModelParameters {
   readonly name: ModelName;
-  readonly meanReversion: number;
-  /** A constant normal volatility, in place of a calibration. */
-  readonly sigma?: number;
-  /** Multiplies the number of time steps, in a model whose step is not exact. */
-  readonly stepFactor?: number;
-  /** For `cir++`, whose `sigma` multiplies √x: the mean that x reverts to, and its start. */
-  readonly cirMean?: number;
-  readonly cirStart?: number;
-  /** For `bdt` and `ho-lee`, whose one volatility function serves the whole book. */
-  readonly lattice?: WalkModel;
-  /** If `lattice` was calibrated, to the swaptions that end within so many years. A move then refits it. */
-  readonly latticeYears?: number;
 }
 
 export interface Settings {

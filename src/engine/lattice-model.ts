@@ -1,22 +1,14 @@
 /** From the options of a lattice to its model: given by its numbers, or fitted to swaptions. */
 import { InputError } from "../errors.js";
+import type { Market, MarketData } from "../market/types.js";
 import { calibrateLattice } from "../methods/lattice/calibrate.js";
 import { quotedSwaptions } from "../methods/lattice/quoted-swaptions.js";
+import { constantNormalVolatility, DEFAULT_STEPS_PER_YEAR, type WalkModel } from "../models/walk/model.js";
 import { isVolatilityForm, parseVolatility } from "../models/walk/volatility.js";
-import { constantNormalVolatility, DEFAULT_STEPS_PER_YEAR, type WalkModel } from "../methods/lattice/walk-lattice.js";
-import type { Market, MarketData } from "../market/types.js";
+import type { ModelOptions } from "./options.js";
 
-export interface LatticeModelOptions {
+export interface LatticeModelOptions extends Pick<ModelOptions, "latticeVol" | "sigma" | "factors" | "stepsPerYear"> {
   readonly model: WalkModel["name"];
-  /**
-   * One text for each factor, or one with commas between them. `sqrt:12.58:1.012:0.39:1.59:0.017` gives a volatility
-   * function; `constant`, `exp` or `sqrt` alone names the form to calibrate, which is `sqrt` if left out.
-   */
-  readonly latticeVol?: string | readonly string[];
-  /** For `ho-lee`, a constant normal volatility of the short rate. */
-  readonly sigma?: number;
-  readonly factors?: number;
-  readonly stepsPerYear?: number;
 }
 
 /** How far the swaptions reach that a lattice for trades of `years` is calibrated to: the thesis's ten years or more. */
@@ -43,10 +35,7 @@ export async function latticeModel(
   const { model: name, sigma, stepsPerYear = DEFAULT_STEPS_PER_YEAR } = options;
   const texts = volatilityTexts(options);
   const { factors = Math.max(1, texts.length) } = options;
-  if (factors !== 1 && factors !== 2) {
-    const found = options.factors === undefined ? `${factors} volatility functions` : factors;
-    throw new InputError(`--factors: expected 1 or 2, found ${found}`);
-  }
+  if (factors > 2) throw new InputError(`--factors: expected 1 or 2, found ${factors} volatility functions`);
   if (sigma !== undefined) {
     if (name === "bdt") {
       throw new InputError(
@@ -69,5 +58,5 @@ export async function latticeModel(
     );
   }
   const swaptions = quotedSwaptions(data, market, years);
-  return calibrateLattice({ name, stepsPerYear, form, factors }, market.discountCurve, swaptions);
+  return calibrateLattice({ name, stepsPerYear, form, factors: factors as 1 | 2 }, market.discountCurve, swaptions);
 }

@@ -7,12 +7,14 @@ import type { Market } from "../market/types.js";
 import { sumOf } from "../math/sums.js";
 import { flowsClaim, rightsClaim, STEP_WIDTH, type Claim } from "../methods/montecarlo/payoffs.js";
 import { makePlan, type Plan } from "../methods/montecarlo/plan.js";
-import type { CalibratedModel, ModelDefinition, PricingContext } from "../models/definition.js";
+import { solvePde } from "../methods/pde/solve.js";
+import type { CalibratedModel, PricingContext } from "../models/definition.js";
 import { withCompounding } from "../models/hull-white/caplets.js";
 import type { Miss } from "../models/misses.js";
 import { coterminals } from "../models/swaptions.js";
 import type { Method, ModelSpec } from "./job.js";
-import { modelFreeValue, MODELS } from "./models.js";
+import { modelFreeValue } from "./model-free.js";
+import { modelOf } from "./models.js";
 
 /** A contract in a market. */
 export interface PricingRequest {
@@ -33,8 +35,6 @@ export interface Valuation {
   readonly owned?: number;
   readonly miss?: Miss;
 }
-
-export const modelOf = (spec: ModelSpec): ModelDefinition => MODELS[spec.name];
 
 export function contextOf({ contract: { option, spread }, market, spec }: PricingRequest): PricingContext | undefined {
   if (!option) return undefined;
@@ -68,8 +68,8 @@ export async function prepareValuation(request: PricingRequest, asked: Method | 
   const context = contextOf(request);
   if (!context) {
     const horizon = lastTime(flows);
-    // Swap-stock discounts on today's curve, so its paths would only repeat the closed form.
-    if (asked !== "mc" || !(horizon > 0) || spec.name === "swap-stock")
+    // Paths that discount on today's curve would only repeat the closed form.
+    if (asked !== "mc" || !(horizon > 0) || modelOf(spec).frozenDiscounts)
       return { method: "analytic", scheduled, known: scheduled, plans: [] };
     const { paths } = modelOf(spec).fit({
       option: coterminals(horizon, curve),
@@ -117,7 +117,10 @@ export async function prepareValuation(request: PricingRequest, asked: Method | 
     if (method === "lattice" || method === "lp") {
       const { rightsOnLattice } = await import("../methods/lattice/value.js");
       values.push(await rightsOnLattice({ ...context, option: part }, fitted.lattice!, method, smooth));
-    } else values.push(method === "pde" ? fitted.pde!(part, smooth) : sumOf(fitted.europeans!(part)));
+    } else
+      values.push(
+        method === "pde" ? solvePde(fitted.pde!, { ...context, option: part }, smooth) : sumOf(fitted.europeans!(part)),
+      );
   }
   const rights = sumOf(parts.map(([, weight], i) => weight * values[i]));
   return { ...valuation, known: scheduled + position * rights, plans: [], owned: values[0] };

@@ -4,7 +4,7 @@ import type { Cube, CurveQuote, Market, MarketData } from "../market/types.js";
 import { buildCube } from "../market/vols/cube.js";
 import { meanOf } from "../math/statistics.js";
 import { refitter } from "../methods/lattice/refit.js";
-import { constantNormalVolatility } from "../methods/lattice/walk-lattice.js";
+import { constantNormalVolatility } from "../models/walk/model.js";
 import type { Job, ModelSpec, Move } from "./job.js";
 
 interface Moved {
@@ -24,9 +24,8 @@ export class MovedMarkets {
   }
 
   at(index: number): Moved {
-    let moved = this.built.get(index);
-    if (!moved) this.built.set(index, (moved = this.build(this.job.moves[index])));
-    return moved;
+    if (!this.built.has(index)) this.built.set(index, this.build(this.job.moves[index]));
+    return this.built.get(index)!;
   }
 
   private build({ quotes, vol, shift }: Move): Moved {

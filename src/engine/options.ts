@@ -1,119 +1,154 @@
-/** The options that the commands share, with their defaults and checks. */
-import { SAMPLERS, type Sampler } from "../../kernels/random/normals.js";
+/** The options that the commands share. */
+import { SAMPLERS } from "../../kernels/random/normals.js";
 import { LIMITS } from "../limits.js";
 import { buildMarket } from "../market/market.js";
-import type { MarketData } from "../market/types.js";
+import { MARKET } from "../market/options.js";
 import { DEFAULT_DEGREE } from "../methods/montecarlo/strategy.js";
+import { DEFAULT_STEPS_PER_YEAR } from "../models/walk/model.js";
+import type { Declarations } from "../options/declare.js";
+import {
+  checked,
+  count,
+  expected,
+  number,
+  toggle,
+  word,
+  type Checked,
+  type Declaration,
+  type Given,
+} from "../options/declare.js";
 import { chooseBackend } from "./backends.js";
-import { BACKENDS, METHODS, MODEL_NAMES } from "./job.js";
-import type { BackendName, Method, ModelName, ModelSpec, Settings } from "./job.js";
-import { expectCount, expectNumber, expectOption, expectWord } from "../options/expect.js";
-import type { LatticeModelOptions } from "./lattice-model.js";
+import type { ModelSpec, Settings } from "./job.js";
+import { BACKENDS, METHODS } from "./job.js";
+import type { ModelName } from "./models.js";
+import { isLattice, MODEL_NAMES, modelOf, MODELS } from "./models.js";
 import type { Platform } from "./platform.js";
 
-export interface ModelOptions extends Omit<LatticeModelOptions, "model" | "sigma"> {
-  readonly market: MarketData;
-  /** `hull-white` by default. */
-  readonly model?: ModelName;
-  /** 0.03 by default. */
-  readonly meanReversion?: number;
-  /** A constant normal volatility. Left out, each trade's model is calibrated to `market.vols`. */
-  readonly sigma?: number;
-  /** Multiplies the number of time steps, in a model whose step is not exact. 1 by default. */
-  readonly stepFactor?: number;
-  /** Under `cir++`, `sigma` multiplies √x, and x reverts to this mean: fitted by default, and `cirStart` with `sigma`. */
-  readonly cirMean?: number;
-  /** x today; 0.04 by default. */
-  readonly cirStart?: number;
-}
+const SHARED_MODEL_OPTIONS = {
+  model: word(MODEL_NAMES, { help: "The model", default: "hull-white" }),
+  meanReversion: number({ help: "A year", from: -1, to: 2, note: ", a year (3% is 0.03)", default: 0.03 }),
+  sigma: number({
+    help: "A constant normal volatility, such as 0.01, in place of calibrating to --vols",
+    from: 0,
+    to: 0.1,
+    note: ", as a decimal (100 bp is 0.01)",
+  }),
+  stepFactor: number({
+    help: "Multiplies the time steps of a model whose step is not exact, and the mesh of swap-stock's PDE",
+    from: 0.01,
+    to: 16,
+    default: 1,
+  }),
+  stepsPerYear: count({
+    help: "Of a lattice, or of the paths that simulate writes",
+    from: 1,
+    to: 20_000,
+    default: DEFAULT_STEPS_PER_YEAR,
+  }),
+};
 
-export interface EngineOptions {
-  /** By default a closed form where there is one, and otherwise Monte Carlo. */
-  readonly method?: Method;
-  readonly backend?: BackendName | "auto";
-  /** 16,384 by default, and more under a smile. Powers of two suit Sobol points best. */
-  readonly paths?: number;
-  readonly seed?: number;
-  /** All the cores by default, and 1 under `webgpu`. It changes no digit. */
-  readonly threads?: number;
-  readonly sampler?: Sampler;
-  /** Of the regression's polynomials. */
-  readonly degree?: number;
-  /** Whether the fitted hedge is taken off each path; true by default. */
-  readonly controlVariates?: boolean;
-}
+type OwnOptions<Model> = Model extends { readonly options: infer Own }
+  ? Omit<Own, keyof typeof SHARED_MODEL_OPTIONS>
+  : never;
+type AllOf<Union> = (Union extends unknown ? (one: Union) => void : never) extends (all: infer All) => void
+  ? All
+  : never;
 
-export const DEFAULTS = { meanReversion: 0.03, paths: 16_384, seed: 1, clusterWait: 20 } as const;
-
-export const isLattice = (model: ModelName | undefined): model is "bdt" | "ho-lee" =>
-  model === "bdt" || model === "ho-lee";
-
-export function checkModelOptions(options: Omit<ModelOptions, "market">): void {
-  const { model: name, meanReversion, sigma } = options;
-  expectWord("model", name, MODEL_NAMES);
-  expectNumber("step-factor", options.stepFactor, 0.01, 16);
-  expectNumber("mean-reversion", meanReversion, -1, 2, ", a year (3% is 0.03)");
-  if (name === "cir++") {
-    expectNumber("mean-reversion", meanReversion, 0, 2, " under --model cir++");
-    expectNumber("sigma", sigma, 0, 1, ", which multiplies √x (0.05 is about 100 bp)");
-  } else expectNumber("sigma", sigma, 0, 0.1, ", as a decimal (100 bp is 0.01)");
-  for (const [flag, level] of Object.entries({ "cir-mean": options.cirMean, "cir-start": options.cirStart })) {
-    expectOption(flag, level, name === "cir++", "--model cir++ beside it");
-    expectNumber(flag, level, 0.0001, 1, ", as a decimal");
+/** Each option is checked as the chosen model declares it. One that only other models have is refused. */
+function withModelsOwn(shared: Declarations): Declarations {
+  const ownOf = (name: unknown): Declarations => modelOf({ name: String(name) })?.options ?? {};
+  const all: Record<string, Declaration> = { ...shared };
+  for (const [key, own] of MODEL_NAMES.flatMap((name) => Object.entries(ownOf(name)))) {
+    const owners = MODEL_NAMES.filter((name) => key in ownOf(name)).join(" or ");
+    all[key] = {
+      ...(shared[key] ?? own),
+      problem(value, others) {
+        const declared = ownOf(others.model)[key] ?? shared[key];
+        // Every model has one factor.
+        if (!declared && key === "factors" && value === 1) return undefined;
+        return declared ? declared.problem(value, others) : expected(`--model ${owners} beside it`, value);
+      },
+    };
   }
+  return all;
 }
+
+export const MODEL_OPTIONS = withModelsOwn(SHARED_MODEL_OPTIONS) as typeof SHARED_MODEL_OPTIONS &
+  AllOf<OwnOptions<(typeof MODELS)[ModelName]>>;
+
+/** Powers of two suit Sobol points best. */
+export const DEFAULT_PATHS = 16_384;
+
+export const ENGINE_OPTIONS = {
+  method: word(METHODS, { help: "By default a closed form if there is one, else Monte Carlo" }),
+  backend: word(["auto", ...BACKENDS], { help: "Where paths run", default: "auto" }),
+  paths: count({
+    help: `${DEFAULT_PATHS} by default, and more under a smile; powers of two work best`,
+    from: 16,
+    to: LIMITS.paths,
+  }),
+  seed: count({ help: "Of the random numbers", from: 0, to: Number.MAX_SAFE_INTEGER, default: 1 }),
+  threads: count({
+    help: "All the cores by default, and 1 under webgpu; changes no digit",
+    from: 1,
+    to: LIMITS.threads,
+  }),
+  sampler: word(SAMPLERS, { help: "The random numbers", default: "sobol" }),
+  degree: count({ help: "Of the regression's polynomials", from: 1, to: 10, default: DEFAULT_DEGREE }),
+  controlVariates: toggle({
+    help: "On by default; --no-control-variates prices without the fitted hedge",
+    default: true,
+  }),
+};
+
+/** A market and a model, and those with an engine too. */
+export const CALIBRATION_OPTIONS = { ...MARKET, ...MODEL_OPTIONS };
+export const PRICING_OPTIONS = { ...CALIBRATION_OPTIONS, ...ENGINE_OPTIONS };
+
+export type ModelOptions = Given<typeof CALIBRATION_OPTIONS>;
+export type EngineOptions = Given<typeof ENGINE_OPTIONS>;
+
+/** For a command that always simulates. */
+export const SIMULATED = word(["mc"], { help: "This command always simulates" });
 
 /** `years` is the last maturity to be valued, up to which a lattice is calibrated. */
-export async function modelSpecOf(options: ModelOptions, years: number): Promise<ModelSpec> {
-  const { market, model: name = "hull-white", meanReversion = DEFAULTS.meanReversion, sigma } = options;
-  checkModelOptions(options);
-  if (!isLattice(name)) {
-    expectOption("lattice-vol", options.latticeVol, false, "--model bdt or ho-lee beside it");
-    expectOption("factors", options.factors, options.factors === 1, "1, or --model bdt or ho-lee beside it");
+export async function modelSpecOf(options: Checked<typeof CALIBRATION_OPTIONS>, years: number): Promise<ModelSpec> {
+  const { market, model: name, meanReversion, sigma, given } = options;
+  // A checkpoint knows a job by what it holds, so a default that was left out stays out.
+  if (!isLattice(name))
     return {
       name,
       meanReversion,
       sigma,
-      cirMean: options.cirMean,
-      cirStart: options.cirStart,
-      stepFactor: options.stepFactor,
+      cirMean: given.cirMean,
+      cirStart: given.cirStart,
+      stepFactor: given.stepFactor,
     };
-  }
   const { calibrationYears, isCalibrated, latticeModel } = await import("./lattice-model.js");
   const lattice = await latticeModel({ ...options, model: name }, market, buildMarket(market), calibrationYears(years));
-  return {
-    name,
-    meanReversion,
-    sigma,
-    lattice,
-    latticeYears: isCalibrated(options) ? calibrationYears(years) : undefined,
-  };
+  const latticeYears = isCalibrated(options) ? calibrationYears(years) : undefined;
+  return { name, meanReversion, sigma, lattice, latticeYears };
 }
 
-export function checkEngineOptions(options: EngineOptions): void {
-  const { method, backend, sampler, paths, seed, degree } = options;
-  expectWord("method", method, METHODS);
-  expectWord("backend", backend, ["auto", ...BACKENDS]);
-  expectWord("sampler", sampler, SAMPLERS);
-  expectCount("paths", paths, 16, LIMITS.paths);
-  expectCount("seed", seed, 0, Number.MAX_SAFE_INTEGER);
-  expectCount("threads", options.threads, 1, LIMITS.threads);
-  expectCount("degree", degree, 1, 10);
-}
+type Engine = Partial<Omit<Checked<typeof ENGINE_OPTIONS>, "given">>;
 
-/** A smile's heavy tails need more paths for the same error. */
-const SMILE_PATH_FACTORS: Partial<Record<ModelName, number>> = { cheyette: 2, "swap-stock": 4 };
-
-const defaultPaths = ({ model = "hull-white", sigma }: Partial<ModelOptions>): number =>
-  DEFAULTS.paths * ((sigma === undefined && SMILE_PATH_FACTORS[model]) || 1);
-
+/** A command that lacks some of the engine's options gets their defaults. */
 export async function settingsOf(
-  options: EngineOptions & Partial<ModelOptions>,
+  options: Engine & Pick<ModelOptions, "model" | "sigma">,
   platform: Platform,
 ): Promise<Settings> {
-  const { method, backend = "auto", paths = defaultPaths(options), seed = DEFAULTS.seed } = options;
-  const { sampler = "sobol", degree = DEFAULT_DEGREE, controlVariates = true } = options;
-  checkEngineOptions(options);
+  const { model: name, sigma } = options;
+  const pathFactor = (name && sigma === undefined && modelOf({ name }).pathFactor) || 1;
+  const defaults = checked(ENGINE_OPTIONS, {});
+  const {
+    method,
+    paths = DEFAULT_PATHS * pathFactor,
+    seed,
+    sampler,
+    degree,
+    controlVariates,
+    backend,
+  } = { ...defaults, ...options };
   return {
     method,
     paths,

@@ -32,7 +32,8 @@ export async function valueByParts(task: Task, run: (task: Task) => Promise<Outc
   let next = 0;
   return {
     valued: split.map((parts) => {
-      const own = valued.slice(next, (next += parts.length));
+      const own = valued.slice(next, next + parts.length);
+      next += parts.length;
       return parts.length === 1 ? own[0] : sumOf(parts, own);
     }),
     problems,

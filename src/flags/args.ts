@@ -1,14 +1,29 @@
 import { InputError } from "../errors.js";
-
-export interface Flag {
-  readonly describe: string;
-  /** `switch` takes no value. A `file` is an input that no output may overwrite. */
-  readonly kind?: "switch" | "file";
-}
-
-export type Flags = Readonly<Record<string, Flag>>;
+import { flagOf, PER_UNIT, type Declaration, type Declarations, type Given } from "../options/declare.js";
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+
+/** The declarations that have a flag, by that flag. */
+export function byFlag(...groups: readonly Declarations[]): Declarations {
+  const all = groups.flatMap((group) => Object.entries(group)).filter(([, { syntax }]) => syntax !== "none");
+  return Object.fromEntries(all.map(([key, declaration]) => [flagOf(key, declaration), declaration]));
+}
+
+function valueOf(flag: string, declaration: Declaration, text: string): unknown {
+  const { syntax, unit } = declaration;
+  if (syntax === "word") {
+    // A word may come in any letter case.
+    return (
+      [text.toLowerCase(), text.toUpperCase()].find(
+        (one) => !declaration.problem(declaration.list ? [one] : one, {}),
+      ) ?? text.toLowerCase()
+    );
+  }
+  if (syntax !== "number") return text;
+  if (!NUMBER.test(text))
+    throw new InputError(`--${flag}: expected a number, with a point for decimals, found "${text}"`);
+  return Number(text) / (unit ? PER_UNIT[unit] : 1);
+}
 
 /** The flags that were given. Every value arrives as text, so that each mistake gets a message naming its flag. */
 export class Args {
@@ -22,17 +37,11 @@ export class Args {
     return this.given[flag] as boolean | undefined;
   }
 
-  /** The library checks the word itself. */
-  text<T extends string = string>(flag: string): T | undefined {
+  text(flag: string): string | undefined {
     const value = this.given[flag];
     if (Array.isArray(value)) throw new InputError(`--${flag} is given ${value.length} times: give it once`);
     if (value === "" || typeof value === "boolean") throw new InputError(`--${flag} needs a value`);
-    return value as T | undefined;
-  }
-
-  /** One of the library's words, in any letter case. */
-  word<T extends string>(flag: string): T | undefined {
-    return this.text(flag)?.toLowerCase() as T | undefined;
+    return value as string | undefined;
   }
 
   required(flag: string, what: string): string {
@@ -41,31 +50,24 @@ export class Args {
     return value;
   }
 
-  /** A flag that ends in `-pct` or `-bp` comes back as a decimal. */
-  number(flag: string): number | undefined {
-    const text = this.text(flag);
-    return text === undefined ? undefined : parseNumber(flag, text);
+  /** The library's options, in its units. The library checks them, and the caller adds what the files hold. */
+  options<D extends Declarations>(declarations: D): Given<D> {
+    const options: Record<string, unknown> = {};
+    for (const [key, declaration] of Object.entries(declarations)) {
+      const flag = flagOf(key, declaration);
+      const { syntax, list } = declaration;
+      if (syntax === "none" || syntax === "file" || !this.has(flag)) continue;
+      if (syntax === "switch") options[key] = this.switch(flag);
+      else if (list) options[key] = this.items(flag, list).map((text) => valueOf(flag, declaration, text));
+      else options[key] = valueOf(flag, declaration, this.text(flag)!);
+    }
+    return options as Given<D>;
   }
 
-  /** Values with commas between them, or the flag repeated. */
-  list<T extends string = string>(flag: string): T[] | undefined {
-    if (!this.has(flag)) return undefined;
-    const items = [this.given[flag]].flat().flatMap((text) =>
-      String(text)
-        .split(",")
-        .map((item) => item.trim()),
-    );
+  private items(flag: string, list: Declaration["list"]): string[] {
+    const texts = [this.given[flag]].flat().map(String);
+    const items = list === "commas" ? texts.flatMap((text) => text.split(",").map((item) => item.trim())) : texts;
     if (items.includes("")) throw new InputError(`--${flag} needs a value, or several with commas between them`);
-    return items as T[];
+    return items;
   }
-
-  numbers(flag: string): number[] | undefined {
-    return this.list(flag)?.map((text) => parseNumber(flag, text));
-  }
-}
-
-function parseNumber(flag: string, text: string): number {
-  if (!NUMBER.test(text))
-    throw new InputError(`--${flag}: expected a number, with a point for decimals, found "${text}"`);
-  return Number(text) / (flag.endsWith("-pct") ? 100 : flag.endsWith("-bp") ? 1e4 : 1);
 }

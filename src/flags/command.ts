@@ -1,5 +1,7 @@
 import type { Text } from "../io/writers/file.js";
-import type { Args, Flags } from "./args.js";
+import type { Declarations } from "../options/declare.js";
+import type { Body } from "../present/page/blocks.js";
+import type { Args } from "./args.js";
 
 /** What a command gives back, in every form that can be asked for. */
 export interface Output<Result extends object = object> {
@@ -18,17 +20,17 @@ export interface Output<Result extends object = object> {
   readonly failed?: boolean;
 }
 
-export interface Command {
-  readonly name: string;
+/** What the command line needs of a command. `Reported` is the result that its report shows. */
+export interface Command<Reported = never> {
   readonly summary: string;
   /** Each is the arguments after the command's name, and what they do. */
   readonly examples: readonly (readonly [string, string])[];
   /** By the heading that `--help` lists them under. */
-  readonly flags: Readonly<Record<string, Flags>>;
-  /** Shared flags that change nothing here. They get a warning, so that one set of flags can serve a whole script. */
-  readonly idle?: Flags;
+  readonly options: Readonly<Record<string, Declarations>>;
+  /** Shared options that change nothing here. They get a warning, so that one set of flags can serve a whole script. */
+  readonly idle?: Declarations;
   /** It may compute for long without a pause in which a handler could hear Ctrl-C. */
   readonly blocking?: true;
-  /** Loaded only for the command that runs. */
-  load(): Promise<{ run(args: Args): Promise<Output | undefined> }>;
+  run(args: Args): Promise<Output>;
+  readonly report: () => Promise<{ readonly body: (result: Reported) => Body }>;
 }

@@ -1,3 +1,5 @@
+import { libraryOnly, text, toggle, word, type Given } from "../options/declare.js";
+
 export const DATE_ORDERS = ["dmy", "mdy"] as const;
 export const DECIMAL_MARKS = ["point", "comma"] as const;
 export const RATE_UNITS = ["pct", "bp", "decimal"] as const;
@@ -8,21 +10,16 @@ export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 export type RateUnit = (typeof RATE_UNITS)[number];
 
 /** Answers to what a file may leave open. A reader that needs one says so, and names its flag. */
-export interface ReadOptions {
-  /** How to read 01/02/2024. */
-  readonly dateOrder?: DateOrder;
-  /** How to read 1,234 and 1.234. */
-  readonly decimalMark?: DecimalMark;
-  /** The unit of rates whose header gives none. */
-  readonly rateUnit?: RateUnit;
-  /** The kind and unit of volatilities whose header gives none. */
-  readonly volUnit?: (typeof VOL_UNITS)[number];
-  /** The code page of text that is not Unicode, such as `windows-1251`. */
-  readonly encoding?: string;
-  /** Which sheet to read, where several of a workbook's would do. */
-  readonly sheet?: string;
-  /** Take numbers that look a hundred times off as they are, with a warning. */
-  readonly trustUnits?: boolean;
+export const READ_OPTIONS = {
+  dateOrder: word(DATE_ORDERS, { help: "How to read 01/02/2024" }),
+  decimalMark: word(DECIMAL_MARKS, { help: "How to read 1,234" }),
+  rateUnit: word(RATE_UNITS, { help: "Of rates whose header gives no unit" }),
+  volUnit: word(VOL_UNITS, { help: "Of volatilities whose header gives none" }),
+  encoding: text({ help: "The code page of text that is not Unicode, such as windows-1251" }),
+  sheet: text({ help: "Which sheet of a workbook to read" }),
+  trustUnits: toggle({ help: "Take numbers that look a hundred times off as they are" }),
   /** Is told what was assumed or left out, and what looks odd. */
-  readonly warn?: (message: string) => void;
-}
+  warn: libraryOnly<(message: string) => void>(),
+};
+
+export type ReadOptions = Given<typeof READ_OPTIONS>;

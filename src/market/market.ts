@@ -1,18 +1,20 @@
 import { InputError, type Problem } from "../errors.js";
-import { bootstrap, INTERPOLATIONS } from "./curves/bootstrap.js";
-import { stripCaplets } from "./vols/cap-vols.js";
-import { checkMarket } from "./check-market.js";
-import { buildCube } from "./vols/cube.js";
-import { instrumentOf, quotedSwap, type Instrument } from "./curves/instruments.js";
 import { interpolate } from "../math/interpolation.js";
+import { checked } from "../options/declare.js";
+import { checkMarket } from "./check-market.js";
+import { bootstrap } from "./curves/bootstrap.js";
+import { instrumentOf, quotedSwap, type Instrument } from "./curves/instruments.js";
 import { nelsonSiegelCurve } from "./curves/nelson-siegel.js";
-import { bachelierVol, blackPrice } from "./vols/option-formulas.js";
-import type { Timeline } from "./dates/schedule.js";
-import { doubtsAboutUnread } from "./sizes.js";
 import { splineCurve } from "./curves/spline.js";
+import type { Timeline } from "./dates/schedule.js";
 import { formatTenor, tenorYears } from "./dates/tenor.js";
 import { discountTimelineOf, timelineOf } from "./dates/timeline.js";
+import { MARKET_OPTIONS } from "./options.js";
+import { doubtsAboutUnread } from "./sizes.js";
 import type { Curve, CurveQuote, Market, MarketData, MarketShift, VolQuote } from "./types.js";
+import { stripCaplets } from "./vols/cap-vols.js";
+import { buildCube } from "./vols/cube.js";
+import { bachelierVol, blackPrice } from "./vols/option-formulas.js";
 
 type Curves = Pick<Market, "curve" | "discountCurve">;
 
@@ -24,15 +26,8 @@ const FITS: Record<NonNullable<MarketData["fit"]>, (instruments: readonly Instru
 };
 
 function buildCurves(data: MarketData): Curves {
+  const { fit } = checked(MARKET_OPTIONS, data);
   const problems = checkMarket(data);
-  const { fit = "bootstrap", interpolation = "log-linear" } = data;
-  if (!Object.hasOwn(FITS, fit))
-    problems.push({ message: `expected a fit among ${Object.keys(FITS).join(", ")}, found "${fit}"` });
-  if (!INTERPOLATIONS.includes(interpolation)) {
-    problems.push({
-      message: `expected an interpolation among ${INTERPOLATIONS.join(", ")}, found "${interpolation}"`,
-    });
-  }
   if (problems.length > 0) throw new InputError(problems);
 
   const build = (quotes: readonly CurveQuote[], timeline: Timeline, discountCurve?: Curve): Curve => {

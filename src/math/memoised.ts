@@ -7,7 +7,8 @@ export function memoised<T>(parse: (text: string) => T): (text: string) => T {
     let known = answers.get(text);
     if (!known) {
       if (answers.size === MAX_ENTRIES) answers.clear();
-      answers.set(text, (known = { answer: parse(text) }));
+      known = { answer: parse(text) };
+      answers.set(text, known);
     }
     return known.answer;
   };

@@ -1,17 +1,35 @@
 /** What the table of models asks of each. */
 import type { Option } from "../contracts/contract.js";
-import type { ModelSpec } from "../engine/job.js";
 import { InputError } from "../errors.js";
 import type { Curve } from "../market/types.js";
-import type { LatticeModel } from "../methods/lattice/model.js";
+import type { Declarations } from "../options/declare.js";
+import { HullWhite } from "./hull-white/model.js";
+import type { LocalVolDiffusion } from "./local-vol/surface.js";
 import type { Miss } from "./misses.js";
 import type { PathModel, QuoteFit, Repair } from "./model.js";
 import { smileFor, type OptionInMarket, type Smile } from "./swaptions.js";
+import type { WalkModel } from "./walk/model.js";
+
+export interface ModelParameters {
+  readonly name: string;
+  readonly meanReversion: number;
+  /** A constant normal volatility, in place of a calibration. */
+  readonly sigma?: number;
+  /** Multiplies the number of time steps, in a model whose step is not exact. */
+  readonly stepFactor?: number;
+  /** For `cir++`, whose `sigma` multiplies √x: the mean that x reverts to, and its start. */
+  readonly cirMean?: number;
+  readonly cirStart?: number;
+  /** For `bdt` and `ho-lee`, whose one volatility function serves the whole book. */
+  readonly lattice?: WalkModel;
+  /** If `lattice` was calibrated, to the swaptions that end within so many years. A move then refits it. */
+  readonly latticeYears?: number;
+}
 
 /** `curve` discounts the option, spread included. */
 export interface PricingContext extends OptionInMarket {
   readonly curve: Curve;
-  readonly spec: ModelSpec;
+  readonly spec: ModelParameters;
 }
 
 export interface Calibration {
@@ -26,15 +44,26 @@ export interface CalibratedModel {
   /** The furthest that it lies from a quote that it was fitted to, where that matters. */
   readonly miss?: Miss;
   readonly paths?: PathModel;
-  readonly lattice?: LatticeModel;
+  readonly lattice?: HullWhite | WalkModel;
+  readonly pde?: HullWhite | LocalVolDiffusion;
   /** Each right's value as a European option. */
   europeans?(option: Option): number[];
-  /** `fine` asks for the accuracy that differences of values need. */
-  pde?(option: Option, fine?: boolean): number;
   describe(): Calibration;
 }
 
 export interface ModelDefinition {
+  /** Options of its own, and shared ones whose range it changes. */
+  readonly options?: Declarations;
+  /** It is only a lattice, and has no paths. */
+  readonly lattice?: boolean;
+  /** False if it has no use for a mean reversion. */
+  readonly meanReverts?: boolean;
+  /** It discounts on today's curve, and not along its paths. */
+  readonly frozenDiscounts?: boolean;
+  /** Once calibrated, it takes this many times the default paths. */
+  readonly pathFactor?: number;
+  /** Whether it takes steps between dates, whose number bears on a value. Without a method, on its paths. */
+  takesSteps(run: { readonly sigma?: number; readonly method?: string }): boolean;
   fit(context: PricingContext): CalibratedModel;
   /** Numbers that change whenever the fit does, given the same curve over the option's life. Costs far less. */
   inputs(context: PricingContext): number[];

@@ -76,7 +76,8 @@ export function hermiteMoments(
     for (let j = firstFlow; j < (continues ? later.firstFlow : endFlow); j++) {
       addFlow(running, amounts[j] * curve.discount(times[j]), decayIntegral(meanReversion, times[j] - time));
     }
-    const moments = (result[k] = row(k));
+    const moments = row(k);
+    result[k] = moments;
     moments.set(running);
     addFlow(moments, -strike * curve.discount(strikeTime), decayIntegral(meanReversion, strikeTime - time));
     const today = curve.discount(time);

@@ -1,28 +1,33 @@
+import { RecordLayout } from "../../kernels/record.js";
 import type { Reader } from "../../kernels/trace.js";
 import type { Float, Int } from "../../kernels/values.js";
 import type { Flows } from "../contracts/contract.js";
 import type { Strip } from "../contracts/strips.js";
+import { forwardRate } from "../market/curves/forward-rate.js";
 import type { Curve } from "../market/types.js";
 
 /** The half of a model that runs in kernels. It holds structure only: every number comes from a table. */
-export interface Dynamics {
+export interface Dynamics<Name extends string = string> {
   /** Names the structure. */
   readonly key: string;
   readonly states: number;
-  /** The numbers in a step's record. */
-  readonly stepWidth: number;
+  /** The numbers that one step needs. */
+  readonly stepRecord: RecordLayout<Name>;
   /** Whether the model may take several steps from one date to the next. */
   readonly substeps: boolean;
   /**
    * One step, driven by one normal. The deflator is multiplied by today's forward discount factor over the step, and by
-   * exp(logDiscount).
+   * exp(logDiscount). `lookup` reads the model's own table.
    */
-  step(state: readonly Float[], record: Reader, z: Float, lookup: (index: Int) => Reader): Stepped;
+  step(state: readonly Float[], record: Record<Name, Float>, z: Float, lookup: (index: Int) => Reader): Stepped;
   /** The value in this state of a strip, from the `terms` coefficients that `Simulation.series` made for it. */
   bond(state: readonly Float[], bondParameter: Float, series: Reader, terms: number): Float;
   /** A second regressor, of order 1, where the first state does not say everything. */
   secondary?(state: readonly Float[], bondParameter: Float): Float;
 }
+
+/** Takes the names of a step's fields from its record. */
+export const dynamicsOf = <Name extends string>(dynamics: Dynamics<Name>): Dynamics => dynamics;
 
 interface Stepped {
   readonly state: Float[];
@@ -32,7 +37,7 @@ interface Stepped {
 /** The way from one date to the next. */
 export interface Transition {
   /** A record for each step. */
-  readonly steps: readonly (readonly number[])[];
+  readonly steps: readonly Readonly<Record<string, number>>[];
   /** Each step's rough part in the first state's standard deviation on arrival. */
   readonly shocks: readonly number[];
 }
@@ -56,7 +61,7 @@ export interface Simulation {
   /** The first state's rough standard deviation at each date. */
   readonly deviations: readonly number[];
   /** One number for each date, passed to `bond` and `secondary`. */
-  readonly data: readonly number[];
+  readonly bondParameters: readonly number[];
   readonly terms: number;
   /** For strips in order of time, each at one of the dates. */
   series(flows: Flows, strips: readonly Strip[], curve: Curve): Series[];
@@ -94,3 +99,7 @@ export interface Repair {
    */
   readonly reason: "butterfly" | "calendar" | "smoothing";
 }
+
+/** The rate that a model's first state is added to. */
+export const stateRateOf = (model: PathModel, curve: Curve): NonNullable<PathModel["stateRate"]> =>
+  model.stateRate ?? { name: "short rate", level: (years) => forwardRate(curve, years) };

@@ -37,9 +37,9 @@ export const NODE_DRIVERS: Drivers = {
 
   async tensorFlow() {
     let whyNoCuda = "";
-    const cuda = await optional<{ default: TensorFlow }>("@tensorflow/tfjs-node-gpu").catch(
-      (error: Error) => void (whyNoCuda = error.message),
-    );
+    const cuda = await optional<{ default: TensorFlow }>("@tensorflow/tfjs-node-gpu").catch((error: Error) => {
+      whyNoCuda = error.message;
+    });
     const tf = (cuda ?? (await optional<{ default: TensorFlow }>("@tensorflow/tfjs"))).default;
     // Silences its advice on the console, which would otherwise mix with a result.
     tf.enableProdMode();

@@ -36,6 +36,9 @@ export function poolRunner(pool: Pool, lanes: number, member: string): Runner {
         }
       }
     },
-    close: () => ((closed = true), pool.close()),
+    close() {
+      closed = true;
+      return pool.close();
+    },
   };
 }

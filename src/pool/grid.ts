@@ -208,10 +208,8 @@ export class Families {
     let family = this.all.get(key);
     if (!family) {
       const template = { id, type, source, notional: 1, rate: 0, maturity: "1Y", ...terms };
-      this.all.set(
-        key,
-        (family = new Family(template, rule !== undefined, start < 0, lockedOut, this.data, this.market)),
-      );
+      family = new Family(template, rule !== undefined, start < 0, lockedOut, this.data, this.market);
+      this.all.set(key, family);
     }
     return family;
   }

@@ -3,7 +3,8 @@
  * just ended and the yearly rate CPR depends on the incentive ε: the contract rate, less the mortgage spread, less the
  * par rate of a swap over the remaining term.
  */
-import type { Reader } from "../../kernels/trace.js";
+import type { Fields } from "../../kernels/record.js";
+import { recordOf } from "../../kernels/record.js";
 import { smoothStep, type Float } from "../../kernels/values.js";
 import type { Flows, Option, Policy, Rule } from "../contracts/contract.js";
 import { stripValues, type Strip } from "../contracts/strips.js";
@@ -11,9 +12,12 @@ import type { Curve } from "../market/types.js";
 
 export type Behaviour = Extract<Policy, { kind: "behavioural" }>;
 
-/** A rule's numbers at one date, in the order that its kernel reads them. */
-const [BREAK_EVEN, BASE, RANGE, SLOPE, SHIFT, PERIOD, BURNOUT] = [0, 1, 2, 3, 4, 5, 6];
-export const RULE_WIDTH = 7;
+/**
+ * A rule at one date: with ε = breakEven − swap rate, CPR = base + range · curve(slope · ε + shift) over `period` years.
+ * `burnout` is what one unit of ε adds to the exponent that damps later dates.
+ */
+export const RULE = recordOf("breakEven", "base", "range", "slope", "shift", "period", "burnout");
+export type RuleRecord = Fields<typeof RULE>;
 
 /**
  * A record for each of the option's rights. A step rises over `stepWidth` of incentive, so that bumps see a slope in
@@ -23,7 +27,7 @@ export function ruleRecords(
   { rate, periods, rights }: Option,
   { rule, mortgageSpread, age }: Behaviour,
   stepWidth: number,
-): number[][] {
+): RuleRecord[] {
   const [base, range, slope, shift] =
     rule.kind === "constant"
       ? [rule.cpr, 0, 0, 0]
@@ -34,16 +38,25 @@ export function ruleRecords(
     const seasoning = rule.seasoningYears ? Math.min(1, Math.max(0, age + strikeTime) / rule.seasoningYears) : 1;
     const [ended, next] = [periods[Math.max(0, firstPeriod - 1)], periods[firstPeriod]];
     const burnout = 100 * (rule.burnout ?? 0) * (next.end - next.start);
-    return [rate - mortgageSpread, base * seasoning, range * seasoning, slope, shift, ended.end - ended.start, burnout];
+    return {
+      breakEven: rate - mortgageSpread,
+      base: base * seasoning,
+      range: range * seasoning,
+      slope,
+      shift,
+      period: ended.end - ended.start,
+      burnout,
+    };
   });
 }
 
 /** On the host: the mean share prepaid where the swap rate lies within `width` around `swapRate`, without burnout. */
-export function shareInCell(kind: Rule["kind"], record: readonly number[], swapRate = 0, width = 0): number {
-  const share = (height: number): number => 1 - (1 - record[BASE] - record[RANGE] * height) ** record[PERIOD];
-  const argument = record[SLOPE] * (record[BREAK_EVEN] - swapRate) + record[SHIFT];
+export function shareInCell(kind: Rule["kind"], record: RuleRecord, swapRate = 0, width = 0): number {
+  const { breakEven, base, range, slope, shift, period } = record;
+  const share = (height: number): number => 1 - (1 - base - range * height) ** period;
+  const argument = slope * (breakEven - swapRate) + shift;
   if (kind !== "step") return share(1 / (1 + Math.exp(argument)));
-  return share(1) * Math.min(1, Math.max(0, 0.5 + (argument - 0.5) / (record[SLOPE] * width + 1)));
+  return share(1) * Math.min(1, Math.max(0, 0.5 + (argument - 0.5) / (slope * width + 1)));
 }
 
 /** The share that is prepaid at each right if swap rates follow today's forwards on `curve`. */
@@ -53,8 +66,9 @@ export function forwardShares(option: Option, behaviour: Behaviour, curve: Curve
   let burnt = 0;
   return ruleRecords(option, behaviour, 1e-12).map((record, k) => {
     const swapRate = floating[k] / annuity[k];
-    const damped = record.map((number, i) => (i === BASE || i === RANGE ? number * Math.exp(-burnt) : number));
-    burnt += record[BURNOUT] * Math.max(0, record[BREAK_EVEN] - swapRate);
+    const damping = Math.exp(-burnt);
+    const damped = { ...record, base: record.base * damping, range: record.range * damping };
+    burnt += record.burnout * Math.max(0, record.breakEven - swapRate);
     return shareInCell(behaviour.rule.kind, damped, swapRate);
   });
 }
@@ -99,17 +113,13 @@ const CURVES: Record<Rule["kind"], (argument: Float) => Float> = {
 /** The share of the balance that stays. `burnt`, where the rule has burnout, is the exponent built up so far. */
 export function survival(
   kind: Rule["kind"],
-  record: Reader,
+  { breakEven, base, range, slope, shift, period, burnout }: Fields<typeof RULE, Float>,
   swapRate: Float,
   burnt?: Float,
 ): { keep: Float; burnt?: Float } {
-  const incentive = record(BREAK_EVEN).sub(swapRate);
-  const fresh = CURVES[kind](incentive.mul(record(SLOPE)).add(record(SHIFT)))
-    .mul(record(RANGE))
-    .add(record(BASE));
+  const incentive = breakEven.sub(swapRate);
+  const fresh = CURVES[kind](incentive.mul(slope).add(shift)).mul(range).add(base);
   const cpr = burnt ? fresh.mul(burnt.neg().exp()) : fresh;
-  return {
-    keep: cpr.constant(1).sub(cpr).max(1e-30).log().mul(record(PERIOD)).exp(),
-    burnt: burnt?.add(incentive.max(0).mul(record(BURNOUT))),
-  };
+  const yearlySurvival = cpr.constant(1).sub(cpr).max(1e-30);
+  return { keep: yearlySurvival.log().mul(period).exp(), burnt: burnt?.add(incentive.max(0).mul(burnout)) };
 }

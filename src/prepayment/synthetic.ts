@@ -1,6 +1,8 @@
 /** Synthetic loan records: made-up borrowers who follow a known rule. They describe no real loans. */
 import type { RuleCurve } from "../contracts/contract.js";
 import type { LoanRecords } from "../contracts/loan-records.js";
+import { parsePrepayment } from "../contracts/prepayment-text.js";
+import { InputError } from "../errors.js";
 import { cprAt } from "./fit-rules.js";
 import { smmOf } from "./tally.js";
 
@@ -60,4 +62,29 @@ export function* syntheticRecords({ rule, loans, months, seed }: Population): Ge
     }
     yield { loan, period, balance, prepaid, rate, rateKind: "incentive" };
   }
+}
+
+/** The rule is our own illustration. The months are as many as Casamassima et al. observe. */
+export const SYNTHETIC_DEFAULTS = { prepayment: "logistic:3:17:-2.5:2", count: 10_000, months: 74, seed: 1 } as const;
+
+/** Records that follow a rule as the `prepayment` column gives it. They can be read again and again. */
+export function syntheticTape({
+  prepayment,
+  count,
+  months,
+  seed,
+}: {
+  prepayment: string;
+  count: number;
+  months: number;
+  seed: number;
+}): Iterable<LoanRecords> {
+  const parsed = parsePrepayment(prepayment);
+  const rule = typeof parsed !== "string" && parsed.kind === "behavioural" ? parsed.rule : undefined;
+  if (!rule || rule.seasoningYears || rule.burnout) {
+    throw new InputError(
+      `--prepayment: expected cpr:RATE, step:MAX:THRESHOLD or logistic:A1:A2:A3:A4, with no seasoning or burnout, found "${prepayment}"`,
+    );
+  }
+  return { [Symbol.iterator]: () => syntheticRecords({ rule, loans: count, months, seed }) };
 }

@@ -4,6 +4,7 @@
  * volatilities, so one dispatch gives every window's profit at every trial.
  */
 import { PATH_QUANTUM, withBuffers, type Device } from "../../kernels/device.js";
+import { recordOf } from "../../kernels/record.js";
 import type { Kernel } from "../../kernels/trace.js";
 import type { Float } from "../../kernels/values.js";
 import { bachelierPrice } from "../market/vols/option-formulas.js";
@@ -28,48 +29,54 @@ export interface Breakeven {
 const TRIALS = Array.from({ length: 24 }, (_, i) => 0.25 * 16 ** (i / 23));
 const LEAST_VOL = 1e-6;
 
-/**
- * Stores each window's swap rate, less its first, and 1/√τ, day by day, and sums its squared moves. A window's table
- * holds its first day, its last, and its length in years. After its last day it stands still.
- */
+/** `width` is the number of forward starts in a day's row of the table `forwards`. */
+const HISTORY = recordOf("days", "width");
+const WINDOW = recordOf("firstDay", "lastDay", "years");
+/** A window on one day: its swap rate less its first, and 1/√τ. */
+const DAY = recordOf("rate", "inverseRoot");
+const NEIGHBOURS = recordOf("below", "above");
+
+/** Stores each window day by day, and sums its squared moves. After its last day it stands still. */
 const WINDOW_KERNEL: Kernel = {
   key: "breakeven windows",
   trace(g) {
-    const days = g.param(0);
-    const width = g.param(1);
-    const window = g.floats("windows")(g.path.mul(3));
-    const time = (day: Float): Float => g.floats("times")(day.toInt())(0);
-    const rateOn = (day: Float): Float[] => {
-      const left = time(window(1)).sub(time(day));
-      const place = left
-        .div(time(window(1)).sub(time(window(0))))
-        .min(1)
-        .mul(width.sub(1).toFloat());
-      const cell = g.floats("forwards")(day.toInt().mul(width).add(place.toInt()));
-      return [cell(1).sub(cell(0)).mul(place.sub(place.toInt().toFloat())).add(cell(0)), left];
+    const { days, width } = g.params(HISTORY);
+    const { firstDay, lastDay, years } = g.records("windows", WINDOW)(g.path);
+    const time = (day: Float): Float => g.array("times")(day.toInt());
+    const on = (day: Float): { rate: Float; left: Float } => {
+      const left = time(lastDay).sub(time(day));
+      const share = left.div(time(lastDay).sub(time(firstDay))).min(1);
+      const place = share.mul(width.sub(1).toFloat());
+      const { below, above } = NEIGHBOURS.read(g.floats("forwards")(day.toInt().mul(width).add(place.toInt())));
+      return { rate: above.sub(below).mul(place.sub(place.toInt().toFloat())).add(below), left };
     };
-    const [first] = rateOn(window(0));
+    const first = on(firstDay).rate;
     const [, squares] = g.scan(days.add(1), [first, g.float(0)], (i, [before, sum]) => {
-      const [rate, left] = rateOn(window(0).add(i.toFloat()).min(window(1)));
-      g.field("rates").store(i.mul(2), rate.sub(first));
-      g.field("rates").store(i.mul(2).add(1), g.float(1).div(left.max(1e-6).sqrt()));
+      const { rate, left } = on(firstDay.add(i.toFloat()).min(lastDay));
+      g.fieldRecords("rates", DAY).store(i, {
+        rate: rate.sub(first),
+        inverseRoot: g.float(1).div(left.max(1e-6).sqrt()),
+      });
       return [rate, sum.add(rate.sub(before).mul(rate.sub(before)))];
     });
-    return [squares.div(window(2))];
+    return [squares.div(years)];
   },
 };
 
-/** A row's table holds the side that is out of the money, the offset, and 1/σ. It stores the gain less the payoff. */
+const HEDGING = recordOf("row", "days");
+/** `side` is the one that is out of the money. */
+const TRIAL = recordOf("side", "offset", "inverseVol");
+
+/** Stores the hedge's gain less the payoff. */
 const HEDGE_KERNEL: Kernel = {
   key: "breakeven hedges",
   trace(g) {
-    const row = g.param(0);
-    const days = g.param(1);
-    const terms = g.floats("terms")(row.mul(3));
-    const rates = g.field("rates");
-    const [moneyness, gain] = g.scan(days, [terms(1).abs().neg(), g.float(0)], (i, [level, gained]) => {
-      const next = rates.load(i.mul(2).add(2)).sub(terms(1)).mul(terms(0));
-      return [next, gained.add(hedgeGain(level, next.sub(level), rates.load(i.mul(2).add(1)).mul(terms(2))))];
+    const { row, days } = g.params(HEDGING);
+    const { side, offset, inverseVol } = g.records("trials", TRIAL)(row);
+    const rates = g.fieldRecords("rates", DAY);
+    const [moneyness, gain] = g.scan(days, [offset.abs().neg(), g.float(0)], (i, [level, gained]) => {
+      const next = rates.load(i.add(1)).rate.sub(offset).mul(side);
+      return [next, gained.add(hedgeGain(level, next.sub(level), rates.load(i).inverseRoot.mul(inverseVol)))];
     });
     g.field("results").store(row, gain.sub(moneyness.max(0)));
     return [];
@@ -123,32 +130,38 @@ export async function breakevenSmile(
   const padded = Array.from({ length: paths }, (_, path) => path % windows.length);
 
   return withBuffers(async (keep) => {
-    const rates = keep(device.field(2 * days + 2, paths));
+    const rates = keep(device.field(DAY.width * (days + 1), paths));
     const [squares] = await device.run(WINDOW_KERNEL, {
       rows: 1,
       paths,
-      params: Uint32Array.of(days, STARTS_PER_YEAR * expiry + 1),
+      params: HISTORY.params([{ days, width: STARTS_PER_YEAR * expiry + 1 }]),
       buffers: {
         rates,
         windows: keep(
-          device.table(Float64Array.from(padded.flatMap((w) => [windows[w].first, windows[w].last, lengths[w]]))),
+          device.table(
+            WINDOW.table(
+              padded.map((w) => ({ firstDay: windows[w].first, lastDay: windows[w].last, years: lengths[w] })),
+            ),
+          ),
         ),
         times: keep(device.table(Float64Array.from(history.times))),
         forwards: keep(device.table(forwardTable(history, expiry, tenor))),
       },
     });
     const vols = TRIALS.map((multiple) => multiple * Math.max(LEAST_VOL, Math.sqrt(squares / paths)));
-    const rows = offsets.flatMap((offset) => vols.map((vol) => [offset < 0 ? -1 : 1, offset, 1 / vol]));
+    const rows = offsets.flatMap((offset) =>
+      vols.map((vol) => ({ side: offset < 0 ? -1 : 1, offset, inverseVol: 1 / vol })),
+    );
     const buffers = {
       rates,
-      terms: keep(device.table(Float64Array.from(rows.flat()))),
+      trials: keep(device.table(TRIAL.table(rows))),
       results: keep(device.field(rows.length, paths)),
     };
     for (const slice of slices([...rows.keys()], device.stepBudget / (paths * days))) {
       await device.run(HEDGE_KERNEL, {
         rows: slice.length,
         paths,
-        params: Uint32Array.from(slice.flatMap((row) => [row, days])),
+        params: HEDGING.params(slice.map((row) => ({ row, days }))),
         buffers,
       });
     }

@@ -1,5 +1,6 @@
 /** Jabłecki's hedging experiment (Figure 3): sell a swaption, hedge its delta now and then, and see what is left. */
 import { withBuffers } from "../../kernels/device.js";
+import { recordOf } from "../../kernels/record.js";
 import type { Kernel } from "../../kernels/trace.js";
 import { bachelierPrice } from "../market/vols/option-formulas.js";
 import { STREAMS, type PathSource } from "../methods/montecarlo/path-source.js";
@@ -12,16 +13,20 @@ interface HedgedOption {
   readonly vol: number;
 }
 
-/** A row is a hedging volatility. Its table holds the first moneyness, a step's deviation, and 1/(σ√Δ). */
+/** A row is a hedging volatility. */
+const HEDGING = recordOf("row", "steps");
+/** The first moneyness, a step's standard deviation, and 1/(σ√Δ) at the hedging volatility. */
+const TERMS = recordOf("start", "deviation", "precision");
+
 const KERNEL: Kernel = {
   key: "delta hedge",
   trace(g) {
-    const row = g.param(0);
-    const steps = g.param(1);
-    const terms = g.floats("terms")(row.mul(3));
-    const [moneyness, gain] = g.scan(steps, [terms(0), g.float(0)], (i, [level, gained]) => {
-      const move = g.field("normals").load(i).mul(terms(1));
-      return [level.add(move), gained.add(hedgeGain(level, move, terms(2).div(steps.sub(i).toFloat().sqrt())))];
+    const { row, steps } = g.params(HEDGING);
+    const { start, deviation, precision } = g.records("terms", TERMS)(row);
+    const [moneyness, gain] = g.scan(steps, [start, g.float(0)], (i, [level, gained]) => {
+      const move = g.field("normals").load(i).mul(deviation);
+      const stepsLeft = steps.sub(i).toFloat();
+      return [level.add(move), gained.add(hedgeGain(level, move, precision.div(stepsLeft.sqrt())))];
     });
     g.field("results").store(row, gain.sub(moneyness.max(0)));
     return [];
@@ -39,8 +44,10 @@ export async function hedgeProfits(
   const { device } = source;
   const premium = bachelierPrice(0, offset, vol, expiry, true);
   const root = Math.sqrt(expiry / rehedges);
-  const terms = Float64Array.from(hedgeVols.flatMap((hedgeVol) => [-offset, vol * root, 1 / (hedgeVol * root)]));
-  const params = Uint32Array.from(hedgeVols.flatMap((_, row) => [row, rehedges]));
+  const terms = TERMS.table(
+    hedgeVols.map((hedgeVol) => ({ start: -offset, deviation: vol * root, precision: 1 / (hedgeVol * root) })),
+  );
+  const params = HEDGING.params(hedgeVols.map((_, row) => ({ row, steps: rehedges })));
   const profits = hedgeVols.map((): number[] => []);
   for (const block of source.blocks(rehedges, paths, 0, 1)) {
     const { points } = block;

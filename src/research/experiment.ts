@@ -1,9 +1,10 @@
 import { expectTrades } from "../contracts/checks/trades.js";
 import { resolveTrade } from "../contracts/resolve/resolve.js";
 import type { Trade } from "../contracts/trade.js";
-import { claimOf, contextOf, modelOf } from "../engine/methods.js";
+import { claimOf, contextOf } from "../engine/methods.js";
+import { modelOf } from "../engine/models.js";
 import { onDevice } from "../engine/on-device.js";
-import { modelSpecOf, settingsOf, type EngineOptions, type ModelOptions } from "../engine/options.js";
+import { modelSpecOf, PRICING_OPTIONS, settingsOf } from "../engine/options.js";
 import type { Platform } from "../engine/platform.js";
 import { pricingOf } from "../engine/simulator.js";
 import { InputError } from "../errors.js";
@@ -13,29 +14,35 @@ import { fitStrategies } from "../methods/montecarlo/fit.js";
 import { makePlan } from "../methods/montecarlo/plan.js";
 import { priceRows } from "../methods/montecarlo/price.js";
 import { HullWhite } from "../models/hull-white/model.js";
-import { expectCount } from "../options/expect.js";
+import type { Given } from "../options/declare.js";
+import { checked, count, expectOption, libraryOnly } from "../options/declare.js";
 import type { BasisPlugIn, PayoffPlugIn, StepPlugIn } from "./plug-ins.js";
 import { withFunctions, withPayoff, withStep } from "./plug-ins.js";
 
-export interface ExperimentOptions extends ModelOptions, Omit<EngineOptions, "method" | "threads"> {
+const EXPERIMENT_OPTIONS = {
+  ...PRICING_OPTIONS,
   /** Gives the dates, and what using the right on each would pay. */
-  readonly trade: Trade;
-  readonly payoff?: PayoffPlugIn;
-  readonly basis?: BasisPlugIn;
-  /** Replaces Hull-White's exact step, and is taken `stepsPerYear` times a year: 12 by default. */
-  readonly step?: StepPlugIn;
-}
+  trade: libraryOnly<Trade, "needed">(),
+  payoff: libraryOnly<PayoffPlugIn>(),
+  basis: libraryOnly<BasisPlugIn>(),
+  /** Replaces Hull-White's exact step, and is taken `stepsPerYear` times a year. */
+  step: libraryOnly<StepPlugIn>(),
+  stepsPerYear: count({ help: "Of a step of your own", from: 1, to: 365, default: 12 }),
+};
+
+export type ExperimentOptions = Omit<Given<typeof EXPERIMENT_OPTIONS>, "method" | "threads">;
 
 /** What a trade's rights are worth to their owner, by Monte Carlo with parts of your own. */
 export async function experiment(
-  options: ExperimentOptions,
+  given: ExperimentOptions,
   platform: Platform,
 ): Promise<{ value: number; standardError: number }> {
-  const { market: data, trade, payoff, step, stepsPerYear = 12 } = options;
+  const options = checked(EXPERIMENT_OPTIONS, given);
+  const { market: data, trade, payoff, step, stepsPerYear } = options;
   const market = buildMarket(data);
   expectTrades([trade], data);
-  expectCount("steps-per-year", stepsPerYear, 1, 365);
-  expectCount("basis size", options.basis?.size, 1, 16);
+  const size = options.basis?.size;
+  expectOption("basis size", size, Number.isInteger(size) && size! >= 1 && size! <= 16, "a whole number from 1 to 16");
   const settings = await settingsOf(options, platform);
   const context = contextOf({
     contract: resolveTrade(trade, data, market),

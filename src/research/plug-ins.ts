@@ -1,10 +1,12 @@
 /** A researcher's own payoff, basis or model step, written over traced tensors and run on any back end. */
+import { recordOf } from "../../kernels/record.js";
 import type { Float } from "../../kernels/values.js";
 import type { Claim } from "../methods/montecarlo/payoffs.js";
 import type { Basis } from "../methods/montecarlo/strategy.js";
 import { decayIntegral } from "../models/gaussian-bonds.js";
 import type { HullWhite } from "../models/hull-white/model.js";
 import type { PathModel } from "../models/model.js";
+import { dynamicsOf } from "../models/model.js";
 
 /**
  * What happens at each of the trade's rights, given what using it would pay and its time in years: the cash paid, and
@@ -31,6 +33,9 @@ export type StepPlugIn = (
   step: { readonly years: Float; readonly y: Float; readonly sigma: Float; readonly meanReversion: Float },
 ) => { readonly x: Float; readonly logDiscount: Float };
 
+const TIME = recordOf("years");
+const STEP = recordOf("years", "y", "sigma", "meanReversion");
+
 let plugIns = 0;
 
 /** Kernels are cached by key, and no two plug-ins are known to be alike. */
@@ -43,11 +48,11 @@ export function withPayoff(claim: Claim, payoff: PayoffPlugIn): Claim {
       ...claim.payoff,
       key: newKey(),
       optimal: false,
-      numbers: 1,
+      record: TIME,
       memory: 0,
-      settle: ({ strip, numbers }) => ({ given: payoff({ exercise: strip(0), years: numbers(0) }) }),
+      settle: ({ strips: [exercise], record: { years } }) => ({ given: payoff({ exercise, years }) }),
     },
-    dates: (simulation) => claim.dates(simulation).map((date, k) => ({ ...date, numbers: [claim.times[k]] })),
+    dates: (simulation) => claim.dates(simulation).map((date, k) => ({ ...date, record: { years: claim.times[k] } })),
   };
 }
 
@@ -62,16 +67,16 @@ export function withStep(model: HullWhite, step: StepPlugIn, stepsPerYear: numbe
       const exact = model.simulation(dates, horizon);
       return {
         ...exact,
-        dynamics: {
+        dynamics: dynamicsOf({
           ...exact.dynamics,
           key: newKey(),
-          stepWidth: 4,
+          stepRecord: STEP,
           substeps: true,
           step([x], record, z) {
-            const next = step(x, z, { years: record(0), y: record(1), sigma: record(2), meanReversion: record(3) });
+            const next = step(x, z, record);
             return { state: [next.x], logDiscount: next.logDiscount };
           },
-        },
+        }),
         transitions: dates.slice(1).map((to, k) => {
           const count = Math.max(1, Math.ceil(stepsPerYear * (to - dates[k]) - 1e-6));
           const years = (to - dates[k]) / count;
@@ -80,7 +85,12 @@ export function withStep(model: HullWhite, step: StepPlugIn, stepsPerYear: numbe
           const unit = Math.sqrt(decayIntegral(2 * model.meanReversion, years));
           return {
             shocks,
-            steps: starts.map((from, i) => [years, model.variance(from), shocks[i] / unit, model.meanReversion]),
+            steps: starts.map((from, i) => ({
+              years,
+              y: model.variance(from),
+              sigma: shocks[i] / unit,
+              meanReversion: model.meanReversion,
+            })),
           };
         }),
       };

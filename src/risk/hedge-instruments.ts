@@ -41,7 +41,8 @@ export class Loan {
     readonly data: MarketData,
     readonly market: Market,
   ) {
-    const { policy } = (this.option = contract.option!);
+    this.option = contract.option!;
+    const { policy } = this.option;
     const margin = (policy.kind === "behavioural" ? trade.mortgageSpread : undefined) ?? trade.spread ?? 0;
     this.rate = toDecimals(trade.rate - margin, 12);
   }

@@ -4,12 +4,14 @@
  * linear combinations of those. Only the sums come back.
  */
 import { withBuffers } from "../../kernels/device.js";
+import { recordOf } from "../../kernels/record.js";
 import type { Kernel } from "../../kernels/trace.js";
 import type { Flows, Period } from "../contracts/contract.js";
 import { resolveTrade } from "../contracts/resolve/resolve.js";
 import type { Strip } from "../contracts/strips.js";
 import type { ModelSpec } from "../engine/job.js";
-import { claimOf, contextOf, modelOf } from "../engine/methods.js";
+import { claimOf, contextOf } from "../engine/methods.js";
+import { modelOf } from "../engine/models.js";
 import { growth } from "../market/curves/instruments.js";
 import { slices } from "../methods/montecarlo/batches.js";
 import type { Strategy } from "../methods/montecarlo/coefficients.js";
@@ -18,9 +20,10 @@ import { fitStrategies } from "../methods/montecarlo/fit.js";
 import { GROUPS, type PathSource } from "../methods/montecarlo/path-source.js";
 import { makePlan, type KernelShape, type Plan } from "../methods/montecarlo/plan.js";
 import type { Pricing } from "../methods/montecarlo/price.js";
+import { lonePricing, PRICING } from "../methods/montecarlo/price.js";
 import type { Basis } from "../methods/montecarlo/strategy.js";
 import { keptAt, meansOverPaths } from "../methods/montecarlo/survival.js";
-import { walk, walkParams } from "../methods/montecarlo/walk.js";
+import { walk } from "../methods/montecarlo/walk.js";
 import type { Series } from "../models/model.js";
 import type { Candidate, Loan } from "./hedge-instruments.js";
 
@@ -40,37 +43,41 @@ interface Moments {
 
 const NOTHING: Series = { coefficients: [], mean: 0, slope: 0 };
 
+/** A loan at one right: the share of it that survives, and the deflated value of the next period of the swap. */
+const AT_RIGHT = recordOf("surviving", "swaplet");
+
 /** A date's last strips are its swaplet, then its swaptions. The table `slots` says where each of those goes. */
 const storingKernel = (shape: KernelShape, basis: Basis, width: number): Kernel => ({
   key: `hedge paths: ${shape.key}, ${basis.key}`,
   trace(g) {
-    const store = g.field("store");
-    const first = shape.payoff.strips - width;
     walk(g, shape, [g.float(1), g.float(1)], (here, [before, deflator]) => {
+      const [swaplet, ...swaps] = here.strips.slice(-1 - width);
       const surviving = before.mul(keptAt(g, shape, basis, here));
-      store.store(here.date.mul(2), surviving);
-      store.store(here.date.mul(2).add(1), here.strip(first - 1).mul(deflator));
-      for (let i = 0; i < width; i++) {
-        const swap = here.strip(first + i);
-        store.store(g.floats("slots")(here.date.mul(width))(i).toInt(), swap.neg().lt(0).select(1, 0));
-      }
+      g.fieldRecords("store", AT_RIGHT).store(here.date, { surviving, swaplet: swaplet.mul(deflator) });
+      swaps.forEach((swap, i) => {
+        const slot = g.array("slots")(here.date.mul(width).add(i)).toInt();
+        g.field("store").store(slot, swap.neg().lt(0).select(1, 0));
+      });
       return [surviving, here.onward ? deflator.mul(here.onward.discount) : deflator];
     });
     return [];
   },
 });
 
-/** A row's params: where its constant and terms lie, how many terms it has, and its other slot. */
+/** Which of the table's terms are a combination's, and the slot that it is multiplied by. */
+const COMBINATION = recordOf("index", "firstTerm", "termCount", "times");
+const TERM = recordOf("slot", "weight");
+
 const COMBINING: Kernel = {
   key: "hedge sums",
   trace(g) {
+    const { index, firstTerm, termCount, times } = g.params(COMBINATION);
     const store = g.field("store");
-    const table = g.floats("terms");
-    const [u] = g.scan(g.param(1), [table(g.param(0))(0)], (i, [sum]) => {
-      const term = table(i.mul(2).add(g.param(0)));
-      return [sum.add(store.load(term(1).toInt()).mul(term(2)))];
+    const [u] = g.scan(termCount, [g.array("constants")(index)], (i, [sum]) => {
+      const { slot, weight } = g.records("terms", TERM)(i.add(firstTerm));
+      return [sum.add(store.load(slot.toInt()).mul(weight))];
     });
-    return [u, u.mul(u), u.mul(store.load(g.param(2)))];
+    return [u, u.mul(u), u.mul(store.load(times))];
   },
 };
 
@@ -105,7 +112,8 @@ export class HedgePaths {
     const model = modelOf(spec).fit(context).paths!;
     const claim = claimOf(context);
     this.expiring = option.rights.map((_, k) => candidates.filter(({ right }) => right === k));
-    const width = (this.width = Math.max(...this.expiring.map(({ length }) => length)));
+    const width = Math.max(...this.expiring.map(({ length }) => length));
+    this.width = width;
     const { key, strips } = claim.payoff;
     this.plan = makePlan(
       {
@@ -131,16 +139,20 @@ export class HedgePaths {
     );
   }
 
+  private dateOf(right: number): number {
+    return right + this.plan.times.length - this.expiring.length;
+  }
+
   survivalSlot(right: number): number {
-    return 2 * (right + this.plan.times.length - this.expiring.length);
+    return AT_RIGHT.width * this.dateOf(right) + AT_RIGHT.offsets.surviving;
   }
 
   swapletSlot(right: number): number {
-    return this.survivalSlot(right) + 1;
+    return AT_RIGHT.width * this.dateOf(right) + AT_RIGHT.offsets.swaplet;
   }
 
   exerciseSlot(candidate: number): number {
-    return 2 * this.plan.times.length + candidate;
+    return AT_RIGHT.width * this.plan.times.length + candidate;
   }
 
   async moments(combinations: readonly Combination[], stream: number): Promise<Moments[]> {
@@ -152,21 +164,22 @@ export class HedgePaths {
     const unused = this.exerciseSlot(this.candidates.length);
     const places = new Float64Array(plan.times.length * width + 1).fill(unused);
     this.candidates.forEach((candidate, j) => {
-      const date = this.survivalSlot(candidate.right) / 2;
+      const date = this.dateOf(candidate.right);
       places[date * width + this.expiring[candidate.right].indexOf(candidate)] = this.exerciseSlot(j);
     });
-    const numbers: number[] = [];
-    const rows = combinations.map(({ constant = 0, terms, times }) => {
-      const at = numbers.push(constant) - 1;
-      for (const term of terms) numbers.push(...term);
-      return [at, terms.length, times];
+    // One more than is read, since a device has no empty tables.
+    const allTerms = [{ slot: 0, weight: 0 }];
+    const rows = combinations.map(({ terms, times }, index) => {
+      const firstTerm = allTerms.length;
+      for (const [slot, weight] of terms) allTerms.push({ slot, weight });
+      return { index, firstTerm, termCount: terms.length, times };
     });
-    const longest = rows.reduce((most, [, count]) => Math.max(most, count), 1);
+    const longest = rows.reduce((most, { termCount }) => Math.max(most, termCount), 1);
 
     const means = await withBuffers((keep) => {
-      const [plans, strategies, slots, terms] = [plan.table, this.strategy!, places, Float64Array.from(numbers)].map(
-        (table) => keep(device.table(table)),
-      );
+      const [plans, strategies, slots] = [plan.table, this.strategy!, places].map((table) => keep(device.table(table)));
+      const terms = keep(device.table(TERM.table(allTerms)));
+      const constants = keep(device.table(Float64Array.from(combinations, ({ constant = 0 }) => constant)));
       return meansOverPaths(
         source,
         plan,
@@ -178,14 +191,20 @@ export class HedgePaths {
             await device.run(storingKernel(plan.shape, pricing.basis, width), {
               rows: 1,
               paths,
-              params: Uint32Array.from([...walkParams(plan, 0), 0]),
+              params: PRICING.params([lonePricing(plan)]),
               buffers: { plans, strategies, slots, normals, store },
             });
             const sums = new Float64Array(rows.length * GROUPS * 3);
             let at = 0;
             for (const slice of slices(rows, device.stepBudget / (paths * longest))) {
-              const params = Uint32Array.from(slice.flat());
-              const dispatch = { rows: slice.length, paths, groups: GROUPS, params, buffers: { store, terms } };
+              const params = COMBINATION.params(slice);
+              const dispatch = {
+                rows: slice.length,
+                paths,
+                groups: GROUPS,
+                params,
+                buffers: { store, terms, constants },
+              };
               sums.set(await device.run(COMBINING, dispatch), at);
               at += slice.length * GROUPS * 3;
             }

@@ -1,11 +1,13 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { COMMANDS } from "../../src/commands/table.js";
+import { COMMAND_NAMES } from "../../src/commands/table.js";
 import { helpOf } from "../../src/cli/help.js";
-import { flagsOf, parse } from "../../src/cli/parse.js";
+import { flagsOf, loadCommand, parse } from "../../src/cli/parse.js";
 import { ratepath } from "../support/cli.js";
 import { parsed } from "../support/in-process.js";
+
+const COMMANDS = await Promise.all(COMMAND_NAMES.map(loadCommand));
 
 /** Help wraps its lines where it likes. */
 const squeezed = (text: string) => text.replace(/\s+/g, "");
@@ -17,13 +19,13 @@ test("--help lists every command with its summary", async () => {
 
 test.each([["hedge --help"], ["-h hedge"], ["hedge help"], ["help hedge"], ["hedge --curve --help"]])(
   "%s asks for its help",
-  (line) => {
-    expect(parse(line.split(" "))).toMatchObject({ kind: "help", command: { name: "hedge" } });
+  async (line) => {
+    expect(await parse(line.split(" "))).toMatchObject({ kind: "help", command: { name: "hedge" } });
   },
 );
 
-test("a value that is the word help is only a value", () => {
-  expect(parsed("curve", "--curve", "help").args.given).toEqual({ curve: "help" });
+test("a value that is the word help is only a value", async () => {
+  expect((await parsed("curve", "--curve", "help")).args.given).toEqual({ curve: "help" });
 });
 
 test("the command line prints help and its version, and without a command its usage and status 2", async () => {
@@ -42,9 +44,9 @@ describe.each(COMMANDS.map((command) => [command.name, command] as const))("%s",
     for (const [example] of command.examples) expect(lines).toContain(`ratepath ${name} ${example}`.trim());
   });
 
-  test("its examples use only flags that it has", () => {
+  test("its examples use only flags that it has", async () => {
     for (const [example] of command.examples)
-      expect(parsed(name, ...example.split(" ").filter(Boolean)).command).toBe(command);
+      expect((await parsed(name, ...example.split(" ").filter(Boolean))).command.name).toBe(name);
   });
 });
 
@@ -55,21 +57,23 @@ test.each([
   [["fair-rate", "--penalty", "1"], "Did you mean --penalty-pct?"],
   [["revalu"], "Did you mean revalue?"],
   [["curve", "--zzzzzzzz"], "--help lists them"],
-])("%j gets: %s", (argv, message) => {
-  expect(() => parse(argv)).toThrow(message);
+])("%j gets: %s", async (argv, message) => {
+  await expect(parse(argv)).rejects.toThrow(message);
 });
 
-test("a long flag with any one letter doubled is suggested back", () => {
+test("a long flag with any one letter doubled is suggested back", async () => {
   const flags = COMMANDS.flatMap((command) => Object.keys(flagsOf(command)).map((flag) => [command.name, flag]));
-  const property = fc.property(
+  const property = fc.asyncProperty(
     fc.constantFrom(...flags.filter(([, flag]) => flag.length > 5)),
     fc.nat(),
-    ([name, flag], n) => {
+    async ([name, flag], n) => {
       const at = n % flag.length;
-      expect(() => parse([name, `--${flag.slice(0, at + 1)}${flag.slice(at)}`])).toThrow(`Did you mean --${flag}?`);
+      await expect(parse([name, `--${flag.slice(0, at + 1)}${flag.slice(at)}`])).rejects.toThrow(
+        `Did you mean --${flag}?`,
+      );
     },
   );
-  fc.assert(property, { seed: 1, numRuns: 40 });
+  await fc.assert(property, { seed: 1, numRuns: 40 });
 });
 
 test("a mistyped flag gets one line on standard error, and status 2", async () => {
@@ -80,14 +84,21 @@ test("a mistyped flag gets one line on standard error, and status 2", async () =
   });
 });
 
-test("a shared flag that a command has no use for is set aside, with its value", () => {
-  const { args, idle } = parsed("curve", "--mean-reversion", "-1e-8", "--no-control-variates", "--curve", "c.csv");
+test("a shared flag that a command has no use for is set aside, with its value", async () => {
+  const { args, idle } = await parsed(
+    "curve",
+    "--mean-reversion",
+    "-1e-8",
+    "--no-control-variates",
+    "--curve",
+    "c.csv",
+  );
   expect(idle).toEqual(["mean-reversion", "control-variates"]);
   expect(args.given).toEqual({ curve: "c.csv" });
-  expect(parsed("breakeven", "--backend", "wasm", "--seed", "2").idle).toEqual(["seed"]);
+  expect((await parsed("breakeven", "--backend", "wasm", "--seed", "2")).idle).toEqual(["seed"]);
 });
 
 test("a command that always simulates refuses another method", async () => {
   const { status, stderr } = await ratepath("converge", "--example", "--method", "pde");
-  expect([status, stderr]).toEqual([2, expect.stringContaining("--method: expected mc")]);
+  expect([status, stderr]).toEqual([2, expect.stringContaining("--method: expected one of mc")]);
 });

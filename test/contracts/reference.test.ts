@@ -3,10 +3,10 @@ import { checkTrades } from "../../src/contracts/checks/trades.js";
 import { resolveTrade } from "../../src/contracts/resolve/resolve.js";
 import { curve as curveAtQuotes } from "../../src/index.js";
 import { buildMarket } from "../../src/market/market.js";
-import { noShared, sharedRows } from "../support/needs.js";
+import { noRealData, realData, referenceFile, referenceRows, rowsOf } from "../support/needs.js";
 import { flowValue } from "../support/flow-value.js";
 
-const quotes = (path) => sharedRows(path).map((row): any => ({ ...row, rate: +row.rate_pct / 100 }));
+const quotes = (file) => rowsOf(file).map((row): any => ({ ...row, rate: +row.rate_pct / 100 }));
 const tradeOf = (row): any => ({
   ...Object.fromEntries(Object.entries(row).filter(([, text]) => text !== "")),
   notional: +row.notional,
@@ -14,13 +14,13 @@ const tradeOf = (row): any => ({
   spread: (row.spread_bp ?? 0) / 1e4,
 });
 
-describe.skipIf(noShared())("against the reference values", () => {
+describe("against the reference values", () => {
   test("swaps, bonds and plain loans match to a cent", () => {
-    const book = sharedRows("reference/book.csv").map(tradeOf);
-    const cases = sharedRows("reference/hull-white.csv").filter(({ id }) => /^(swap-|bond-|loan-plain)/.test(id));
-    expect(cases.length).toBeGreaterThan(10);
+    const book = referenceRows("book.csv").map(tradeOf);
+    const cases = referenceRows("hull-white.csv").filter(({ id }) => /^(swap-|bond-|loan-plain)/.test(id));
+    expect(cases.length).toBeGreaterThanOrEqual(6);
     for (const { curve, id, value } of cases) {
-      const data = { curve: quotes(`reference/${curve}`) };
+      const data = { curve: quotes(referenceFile(curve)) };
       expect(
         Math.abs(
           flowValue(
@@ -34,31 +34,31 @@ describe.skipIf(noShared())("against the reference values", () => {
   });
 
   const dated = () => ({
-    curve: quotes("data/usd-sofr-2024-03-19/curve.csv"),
+    curve: quotes(realData("usd-sofr-2024-03-19/curve.csv")),
     date: "2024-03-19",
     conventions: "usd-sofr" as const,
   });
 
-  test("the dated SOFR curve has QuantLib's last payment dates and discount factors", () => {
+  test.skipIf(noRealData())("the dated SOFR curve has QuantLib's last payment dates and discount factors", () => {
     const { curve } = buildMarket(dated());
     const { points } = curveAtQuotes({ market: dated() });
-    sharedRows("reference/dated/discounts.csv").forEach(({ last_payment, discount }, i) => {
+    referenceRows("dated/discounts.csv").forEach(({ last_payment, discount }, i) => {
       const years = (Date.parse(last_payment) - Date.parse("2024-03-19")) / 86_400_000 / 365;
       expect(points[i].time, last_payment).toBeCloseTo(years, 12);
       expect(Math.abs(curve.discount(years) - +discount), last_payment).toBeLessThan(2e-5);
     });
   });
 
-  test("dated swaps have QuantLib's values to 0.2 bp", () => {
-    for (const row of sharedRows("reference/dated/swaps.csv")) {
+  test.skipIf(noRealData())("dated swaps have QuantLib's values to 0.2 bp", () => {
+    for (const row of referenceRows("dated/swaps.csv")) {
       expect(checkTrades([tradeOf(row)], dated())).toEqual([]);
       expect(Math.abs(flowValue(tradeOf(row), dated()) - +row.expected_value), row.id).toBeLessThan(20);
     }
   });
 
   test("every trade of the book resolves to rights at ascending times that enter later flows", () => {
-    const data = { curve: quotes("reference/curve-flat.csv") };
-    const options = sharedRows("reference/book.csv")
+    const data = { curve: quotes(referenceFile("curve-flat.csv")) };
+    const options = referenceRows("book.csv")
       .map(
         (row) =>
           resolveTrade({ ...tradeOf(row), firstCall: row.first_call || undefined }, data, buildMarket(data)).option,

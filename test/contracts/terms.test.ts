@@ -1,7 +1,7 @@
 /** Terms that are easy to drop or to misread, each against the same trade said another way or a sum written out. */
 import { describe, expect, test } from "vitest";
 import { calibrate, curve, fairRate, revalue } from "../../src/index.js";
-import { noShared } from "../support/needs.js";
+import { noRealData } from "../support/needs.js";
 import { noQuantLib, quantLib } from "../support/quantlib.js";
 import { MARKETS } from "../support/random-trades.js";
 import { flatMarket, realMarket, USD } from "../support/reference.js";
@@ -68,7 +68,7 @@ describe("no term is dropped", () => {
     },
   );
 
-  test.skipIf(noShared())("on the USD market, each has the value of the same trade said another way", async () => {
+  test.skipIf(noRealData())("on the USD market, each has the value of the same trade said another way", async () => {
     const { curve, vols } = await realMarket(USD);
     const on = { market: { curve, ...SOFR }, method: undefined };
     const misses = [

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
-import { noShared, shared } from "../support/needs.js";
+import { referenceFile } from "../support/needs.js";
 
 const script = fileURLToPath(new URL("../../examples/kuijpers.js", import.meta.url));
 const run = (...args: string[]) => spawnSync(process.execPath, [script, ...args], { encoding: "utf8" });
@@ -12,11 +12,11 @@ test("the thesis example names a folder that holds no quotes", () => {
   expect(stderr).toMatch(/nowhere.curve-2000-02-29.csv/);
 });
 
-describe.skipIf(noShared())("the thesis example", () => {
+describe("the thesis example", () => {
   const tables: Record<string, { label: string; cells: { ours: number; theirs: number }[] }[]> = {};
 
   beforeAll(() => {
-    const { stdout, stderr } = run(shared("reference/kuijpers"));
+    const { stdout, stderr } = run(referenceFile("kuijpers"));
     expect(stderr).toBe("");
     for (const text of stdout.trim().split("\nTable ").slice(1)) {
       tables[text.slice(0, 3)] = text

@@ -21,7 +21,8 @@ it("Gatarek and Jabłecki's experiments show what the paper does", async () => {
   const [pde, mc, , cheyette] = row("4%");
   expect(Math.abs(mc - pde)).toBeLessThan(1);
   expect(Math.abs(pde / cheyette - 1)).toBeLessThan(0.04);
-  expect(Math.abs(row("101")[1] / row("801")[2] - 1)).toBeLessThan(0.002);
+  expect(Math.abs(row("0.2 × the usual")[0] / row("2 × the usual")[0] - 1)).toBeLessThan(0.002);
+  expect(row("0.1 × the usual")[0]).toBeLessThan(row("0.2 × the usual")[0] - 0.1);
   expect(row("0.2")[2]).toBeGreaterThan(row("-0.03")[2] + 50);
   expect(row("0.2")[1]).toBe(row("-0.03")[1]);
   expect(row("steeply falling")[3]).toBeGreaterThan(row("steeply rising")[3] + 50);

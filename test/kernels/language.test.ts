@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { afterAll, describe, expect, it } from "vitest";
 import { Tracer } from "../../kernels/trace.js";
 import { noBackend, openDevice } from "../support/devices.js";
+import { recordOf } from "../../kernels/record.js";
 
 const absent = Object.fromEntries(
   await Promise.all(["reference", "wasm", "webgpu", "tfjs"].map(async (name) => [name, await noBackend(name)])),
@@ -51,7 +52,8 @@ for (const name of Object.keys(absent)) {
 
     it("scans each row for its own count, and sums each group of paths apart", async () => {
       // Fibonacci's recurrence swaps its carried values, so both must be read before either is written.
-      const trace = (g: Tracer) => g.scan(g.param(0), [g.path.toFloat(), g.float(1)], (_, [a, b]) => [b, a.add(b)]);
+      const trace = (g: Tracer) =>
+        g.scan(g.params(recordOf("count")).count, [g.path.toFloat(), g.float(1)], (_, [a, b]) => [b, a.add(b)]);
       const dispatch = { rows: 3, paths: 256, groups: 2, params: Uint32Array.of(0, 5, 2), buffers: {} };
       const sums = await device.run({ key: "fibonacci", trace }, dispatch);
       const pathSums = [(127 * 128) / 2, (127 * 128) / 2 + 128 * 128];
@@ -80,7 +82,7 @@ describe("the tracer", () => {
       key: "",
       trace(g) {
         g.path.toFloat().log();
-        return g.scan(g.param(0), [g.float(0)], (_, [x]) => [
+        return g.scan(g.params(recordOf("count")).count, [g.float(0)], (_, [x]) => [
           x.add(g.path.toFloat().exp()).add(g.path.toFloat().exp()),
         ]);
       },

@@ -7,6 +7,7 @@ import { threefry } from "../../kernels/random/threefry.js";
 import { normalCdf } from "../../src/math/normal.js";
 import { noBackend, openDevice } from "../support/devices.js";
 import { largest, mean } from "../support/reference.js";
+import { recordOf } from "../../kernels/record.js";
 
 const wasm = await openDevice("wasm");
 const noGpu = await noBackend("webgpu");
@@ -45,12 +46,9 @@ for (const name of ["reference", "wasm", "webgpu"]) {
     for (const [rounds, input, output] of KNOWN) {
       const trace = (g: any) => {
         // The counter differs from path to path as far as the compiler knows, so vector code is what is tested.
-        const counter = [0, 1, 2, 3].map((i) => g.param(i).add(g.path.shr(6)));
-        const result = threefry(
-          counter,
-          [4, 5, 6, 7].map((i) => g.param(i)),
-          rounds,
-        );
+        const words = Object.values(g.params(recordOf(..."abcdefgh")));
+        const counter = words.slice(0, 4).map((word) => word.add(g.path.shr(6)));
+        const result = threefry(counter, words.slice(4), rounds);
         return result.flatMap((word) => [word.shr(16).toFloat(), word.and(0xffff).toFloat()]);
       };
       const sums = await device.run(

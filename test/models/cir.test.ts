@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { calibrate, readCurve, readVols, revalue, simulate } from "../../src/index.js";
 import { poissonGammaCdf } from "../../src/math/poisson-gamma.js";
 import { normalCdf } from "../../src/math/normal.js";
-import { noShared, shared } from "../support/needs.js";
+import { noRealData, realData } from "../support/needs.js";
 
 const curveOf = (rates) => Object.entries(rates).map(([tenor, rate]) => ({ instrument: "zero", tenor, rate })) as any;
 const RISING = curveOf({ "1Y": 0.02, "10Y": 0.03, "30Y": 0.035 });
@@ -128,10 +128,10 @@ describe("constant parameters, on the quotes of Casamassima et al.'s Table 5", (
   });
 });
 
-describe.skipIf(noShared())("calibrated to a real cube", () => {
+describe.skipIf(noRealData())("calibrated to a real cube", () => {
   const marketOf = async (folder) => ({
-    curve: await readCurve(shared(`data/${folder}/curve.csv`)),
-    vols: await readVols(shared(`data/${folder}/vols.csv`)),
+    curve: await readCurve(realData(`${folder}/curve.csv`)),
+    vols: await readVols(realData(`${folder}/vols.csv`)),
   });
 
   test.each([

@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { bachelierPrice, calibrate, revalue } from "../../src/index.js";
 import { tenorYears } from "../../src/market/dates/tenor.js";
 import { hermiteMoments, hermiteSum, toPowers } from "../../src/models/gaussian-bonds.js";
-import { noShared } from "../support/needs.js";
+import { noRealData } from "../support/needs.js";
 import { bermudan, EUR, flatMarket, largest, mean, realMarket, USD } from "../support/reference.js";
 
 it("a strip's series is the sum of its bonds", () => {
@@ -128,7 +128,7 @@ describe("calibration", () => {
     );
   });
 
-  it.skipIf(noShared()).each([USD, EUR])("reprices the co-terminals of %s to 0.01 bp", async (name) => {
+  it.skipIf(noRealData()).each([USD, EUR])("reprices the co-terminals of %s to 0.01 bp", async (name) => {
     const market = await realMarket(name);
     for (const terms of [
       { maturity: "10Y" },

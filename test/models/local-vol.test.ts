@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { smileErrors } from "../../bench/smile-errors.js";
 import { bachelierPrice, bachelierVol, calibrate, revalue } from "../../src/index.js";
-import { noShared } from "../support/needs.js";
+import { noRealData } from "../support/needs.js";
 import { bermudan, EUR, flatMarket, largest, mortgage, realMarket, USD } from "../support/reference.js";
 
 const OFFSETS = [-200, -100, -50, 0, 50, 100, 200];
@@ -19,7 +19,7 @@ const cube = (volBp: (expiry: number, offsetBp: number) => number, offsets = OFF
 });
 
 describe.each(["cheyette", "swap-stock"] as const)("%s", (model) => {
-  it.skipIf(noShared()).each([10, 20, 30])(
+  it.skipIf(noRealData()).each([10, 20, 30])(
     "simulates the USD smiles to %i years within 1 bp at the money and 2 bp at ±200",
     async (years) => {
       const expiries = [1, 2, 5, years / 2 + 2, years - 1];
@@ -32,11 +32,14 @@ describe.each(["cheyette", "swap-stock"] as const)("%s", (model) => {
     },
   );
 
-  it.skipIf(noShared()).each([3, 10])("simulates the EUR quotes to %i years, through negative rates", async (years) => {
-    const cells = await smileErrors(await realMarket(EUR), model, years, [0]);
-    expect(cells).toHaveLength(years - 1);
-    expect(largest(cells.map(({ errorBp }) => errorBp))).toBeLessThan(0.3);
-  });
+  it.skipIf(noRealData()).each([3, 10])(
+    "simulates the EUR quotes to %i years, through negative rates",
+    async (years) => {
+      const cells = await smileErrors(await realMarket(EUR), model, years, [0]);
+      expect(cells).toHaveLength(years - 1);
+      expect(largest(cells.map(({ errorBp }) => errorBp))).toBeLessThan(0.3);
+    },
+  );
 
   it("reports a butterfly and a calendar arbitrage, and gives back a surface with neither", async () => {
     const market = cube((expiry, offsetBp) => (expiry === 2 && offsetBp === 50 ? 115 : expiry === 4 ? 70 : 100));
@@ -94,7 +97,7 @@ describe("swap-stock", () => {
     }
   });
 
-  it.skipIf(noShared()).each([
+  it.skipIf(noRealData()).each([
     [USD, 0.04],
     [EUR, 0],
   ])("agrees between Monte Carlo and Crank–Nicolson to 1 bp on %s", async (name, rate) => {
@@ -140,7 +143,7 @@ describe("swap-stock", () => {
   });
 });
 
-it.skipIf(noShared())("Cheyette's deflated bonds are martingales under a real smile", async () => {
+it.skipIf(noRealData())("Cheyette's deflated bonds are martingales under a real smile", async () => {
   const portfolio = [10, 30].map(
     (years) => ({ id: `${years}`, type: "bond", notional: 1, rate: 0, maturity: `${years}Y` }) as const,
   );
@@ -159,7 +162,7 @@ it.skipIf(noShared())("Cheyette's deflated bonds are martingales under a real sm
   });
 });
 
-it.skipIf(noShared())("Cheyette's rule, regressed on both states, is within 1 bp of its dual bound", async () => {
+it.skipIf(noRealData())("Cheyette's rule, regressed on both states, is within 1 bp of its dual bound", async () => {
   const [trade] = (
     await revalue({ market: await realMarket(USD), model: "cheyette", portfolio: [bermudan()], upperBound: true })
   ).trades;

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test, vi } from "vitest";
-import { revalue } from "../../src/book/value-book.js";
+import { revalue } from "../../src/commands/revalue/revalue.js";
 import { openRunner, withRunner } from "../../src/engine/runners.js";
 import { NODE } from "../../src/node/platform.js";
 import { processRunner } from "../../src/node/processes.js";

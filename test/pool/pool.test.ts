@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { EXAMPLE_MARKET } from "../../src/book/example.js";
 import { revalue } from "../../src/index.js";
-import { noShared } from "../support/needs.js";
+import { noRealData } from "../support/needs.js";
 import { bermudan, largest, mortgage, realMarket, rms, USD } from "../support/reference.js";
 
 /** An even scatter in [0, 1). */
@@ -76,7 +76,7 @@ it("pooled Greeks, errors and groups follow the full ones", async () => {
   expect(pooled.groups![0].value).toBeCloseTo(south, 10);
 });
 
-it.skipIf(noShared())("long interest-only loans are pooled across the kinks of a real curve", async () => {
+it.skipIf(noRealData())("long interest-only loans are pooled across the kinks of a real curve", async () => {
   const terms = [
     [0.0324, 137],
     [0.0626, 338],

@@ -6,7 +6,7 @@ import { findRoot } from "../../src/math/roots.js";
 import { filledRates } from "../../src/research/forward-history.js";
 import { ratepathJson, scratch } from "../support/cli.js";
 import { noBackend } from "../support/devices.js";
-import { noShared, shared } from "../support/needs.js";
+import { noRealData, realData } from "../support/needs.js";
 import { deviation, largest, mean, USD } from "../support/reference.js";
 
 const file = scratch();
@@ -90,11 +90,11 @@ describe("breakeven volatility", () => {
     expect(largest(wasm.vols.map(({ normalVolBp }, i) => normalVolBp - webgpu.vols[i].normalVolBp))).toBeLessThan(0.05);
   });
 
-  it.skipIf(noShared())("leads from the Treasury history to a prepayment spread in two commands", async () => {
+  it.skipIf(noRealData())("leads from the Treasury history to a prepayment spread in two commands", async () => {
     const { vols } = await ratepathJson(
       "breakeven",
       "--history",
-      shared("data/ust-history/par-yields.csv"),
+      realData("ust-history/par-yields.csv"),
       "--windows",
       "64",
       "--out",
@@ -102,7 +102,7 @@ describe("breakeven volatility", () => {
     );
     expect(vols).toHaveLength(19 * 9);
     expect(vols.every(({ normalVolBp }: any) => normalVolBp > 60 && normalVolBp < 140)).toBe(true);
-    const market = ["--curve", shared(`data/${USD}/curve.csv`), "--vols", file("vols.csv")];
+    const market = ["--curve", realData(`${USD}/curve.csv`), "--vols", file("vols.csv")];
     const loan = ["--term", "20Y", "--frequency", "semiannual", "--prepayment", "optimal"];
     const smile = await ratepathJson("fair-rate", ...market, ...loan, "--model", "cheyette", "--paths", "8192");
     const flat = await ratepathJson("fair-rate", ...market, ...loan, "--method", "pde");

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { revalue } from "../../src/index.js";
-import { noShared, sharedRows } from "../support/needs.js";
+import { noRealData, referenceRows } from "../support/needs.js";
 import {
   bermudan,
   EUR,
@@ -32,7 +32,7 @@ async function expectGreeks(book: string, rows: any[], options: any) {
 
 const sum = (buckets: object) => Object.values(buckets).reduce((a, b) => a + b, 0);
 
-describe.skipIf(noShared())("at the default settings", () => {
+describe("at the default settings", () => {
   for (const [file, book] of [
     ["hull-white.csv", "book.csv"],
     ["behavioural.csv", "behavioural-book.csv"],
@@ -47,16 +47,16 @@ describe.skipIf(noShared())("at the default settings", () => {
     await expectGreeks("book.csv", rows, { ...(await options()), method: "pde" });
   });
 
-  it.each([USD, EUR])("the Greeks of Bermudans recalibrated to %s match", async (name) => {
+  it.skipIf(noRealData()).each([USD, EUR])("the Greeks of Bermudans recalibrated to %s match", async (name) => {
     await expectGreeks(
       "book.csv",
-      sharedRows("reference/calibrated.csv").filter((row) => row.market === name),
+      referenceRows("calibrated.csv").filter((row) => row.market === name),
       { market: await realMarket(name) },
     );
   });
 
-  it("each bucket of the ladder matches, and they add up to the parallel delta", async () => {
-    const rows = sharedRows("reference/ladder.csv");
+  it.skipIf(noRealData())("each bucket of the ladder matches, and they add up to the parallel delta", async () => {
+    const rows = referenceRows("ladder.csv");
     const portfolio = (await referenceBook()).filter(({ id }) => id in rows[0]);
     const { curve } = await realMarket(USD);
     const { trades, total } = await revalue({
@@ -78,7 +78,7 @@ describe.skipIf(noShared())("at the default settings", () => {
     );
   });
 
-  it.each(["hull-white", "cheyette", "swap-stock"] as const)(
+  it.skipIf(noRealData()).each(["hull-white", "cheyette", "swap-stock"] as const)(
     "%s's Greeks are those of moving the quotes by hand",
     async (model) => {
       const market = await realMarket(USD);

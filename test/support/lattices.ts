@@ -5,7 +5,7 @@ import { rightsOnLattice } from "../../src/methods/lattice/value.js";
 import { parseVolatility } from "../../src/models/walk/volatility.js";
 import { buildMarket } from "../../src/market/market.js";
 import { HullWhite } from "../../src/models/hull-white/model.js";
-import { sharedRows } from "./needs.js";
+import { referenceFile, referenceRows, rowsOf } from "./needs.js";
 
 export const marketOf = (data: any) => ({ data, market: buildMarket(data) });
 
@@ -13,8 +13,8 @@ export const marketOf = (data: any) => ({ data, market: buildMarket(data) });
 export const zeros = (...rates: number[]) =>
   marketOf({ curve: rates.map((rate, i) => ({ instrument: "zero", tenor: `${i + 1}Y`, rate })) });
 
-export const curveQuotes = (path: string, bump = 0): any[] =>
-  sharedRows(path).map(({ instrument, tenor, rate_pct }) => ({ instrument, tenor, rate: +rate_pct / 100 + bump }));
+export const curveQuotes = (file: string, bump = 0): any[] =>
+  rowsOf(file).map(({ instrument, tenor, rate_pct }) => ({ instrument, tenor, rate: +rate_pct / 100 + bump }));
 
 export const walk = (name: "bdt" | "ho-lee", text: string, stepsPerYear = 12) => ({
   name,
@@ -32,8 +32,8 @@ const THESIS_VOLATILITIES = {
 };
 
 export function thesis(date: string) {
-  const curve = curveQuotes(`reference/kuijpers/curve-${date}.csv`);
-  const vols = sharedRows(`reference/kuijpers/vols-${date}.csv`).map(({ expiry, tenor, black_vol_pct }) => {
+  const curve = curveQuotes(referenceFile(`kuijpers/curve-${date}.csv`));
+  const vols = referenceRows(`kuijpers/vols-${date}.csv`).map(({ expiry, tenor, black_vol_pct }) => {
     return { expiry, tenor, blackVol: +black_vol_pct / 100 };
   });
   const model = walk("bdt", THESIS_VOLATILITIES[date]);

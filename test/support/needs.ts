@@ -8,12 +8,24 @@ export function missing(what: string, present: boolean): boolean {
   return !present;
 }
 
-/** The path of a file in the reference folder beside the checkout. */
-export const shared = (path: string) => fileURLToPath(new URL(`../../../shared/${path}`, import.meta.url));
+/** The path of a file in the folder of real market data beside the checkout. */
+export const realData = (path: string) => fileURLToPath(new URL(`../../../shared/data/${path}`, import.meta.url));
 
 /** For `describe.skipIf`. */
-export const noShared = () => missing("../shared", existsSync(shared("reference")));
+export const noRealData = () => missing("../shared/data", existsSync(realData("")));
 
-/** A reference CSV as records of text, read without the product's own readers. */
-export const sharedRows = (path: string): Record<string, string>[] =>
-  existsSync(shared(path)) ? parse(readFileSync(shared(path)), { columns: true }) : [];
+/** How a table of right answers names a real market's curve. */
+const REAL = "../data/";
+
+/** The path of a table of right answers, or of a curve that one names. */
+export const referenceFile = (path: string) =>
+  path.startsWith(REAL)
+    ? realData(path.slice(REAL.length))
+    : fileURLToPath(new URL(`../reference/${path}`, import.meta.url));
+
+/** A CSV as records of text, read without the product's own readers. */
+export const rowsOf = (file: string): Record<string, string>[] => parse(readFileSync(file), { columns: true });
+
+/** Without the real markets, the rows on our own curves. */
+export const referenceRows = (path: string) =>
+  rowsOf(referenceFile(path)).filter(({ curve }) => !(curve?.startsWith(REAL) && noRealData()));

@@ -1,20 +1,20 @@
 import { readCurve, readPortfolio, readVols } from "../../src/index.js";
-import { shared, sharedRows } from "./needs.js";
+import { realData, referenceFile, referenceRows } from "./needs.js";
 
 export const USD = "usd-sofr-2024-03-19";
 export const EUR = "eur-2016-02-05";
 
 export const realMarket = async (name: string) => ({
-  curve: await readCurve(shared(`data/${name}/curve.csv`)),
-  vols: await readVols(shared(`data/${name}/vols.csv`)),
+  curve: await readCurve(realData(`${name}/curve.csv`)),
+  vols: await readVols(realData(`${name}/vols.csv`)),
 });
 
-export const referenceBook = (file = "book.csv") => readPortfolio(shared(`reference/${file}`));
+export const referenceBook = (file = "book.csv") => readPortfolio(referenceFile(file));
 
 /** A reference file's rows, by the curve and parameters that they share. */
 export function referenceCases(file: string) {
   const groups = new Map<string, Record<string, string>[]>();
-  for (const row of sharedRows(`reference/${file}`)) {
+  for (const row of referenceRows(file)) {
     const name = `${row.curve}, mean reversion ${row.mean_reversion}, sigma ${row.sigma}`;
     groups.set(name, [...(groups.get(name) ?? []), row]);
   }
@@ -22,7 +22,7 @@ export function referenceCases(file: string) {
     name,
     rows,
     options: async () => ({
-      market: { curve: await readCurve(shared(`reference/${rows[0].curve}`)) },
+      market: { curve: await readCurve(referenceFile(rows[0].curve)) },
       meanReversion: Number(rows[0].mean_reversion),
       sigma: Number(rows[0].sigma),
       threads: 1,

@@ -229,9 +229,8 @@ class Emitter {
 
   private slot(node: Node): number {
     const key = node.id * WAYS + (node.varying ? this.way : 0);
-    let local = this.slots.get(key);
-    if (local === undefined) this.slots.set(key, (local = this.local(isScalar(node) ? I32 : V128)));
-    return local;
+    if (!this.slots.has(key)) this.slots.set(key, this.local(isScalar(node) ? I32 : V128));
+    return this.slots.get(key)!;
   }
 
   private local(type: number): number {

@@ -1,22 +1,15 @@
 import type { BackendName } from "../../engine/job.js";
 import { onDevice } from "../../engine/on-device.js";
-import { settingsOf, type EngineOptions } from "../../engine/options.js";
+import { settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { InputError } from "../../errors.js";
 import { tenorYears } from "../../market/dates/tenor.js";
-import type { History } from "../../market/history.js";
 import { deviationOf, quantileOf } from "../../math/statistics.js";
-import { expectCount, expectOption, expectTenor } from "../../options/expect.js";
+import { checked } from "../../options/declare.js";
 import { breakevenSmile, windowsOf } from "../../research/breakeven.js";
 import { discountHistory } from "../../research/forward-history.js";
-
-export interface BreakevenOptions extends Pick<EngineOptions, "backend"> {
-  readonly history: History;
-  /** The swaptions' common final date, in whole years; `20Y` by default. */
-  readonly maturity?: string;
-  /** How many rolling windows each expiry is hedged over; 128 by default. With 1, only the latest, as in the paper. */
-  readonly windows?: number;
-}
+import type { BreakevenOptions } from "./options.js";
+import { BREAKEVEN_OPTIONS } from "./options.js";
 
 export interface BreakevenVol {
   readonly expiry: string;
@@ -47,16 +40,10 @@ export interface BreakevenResult {
 const OFFSETS_BP = [-200, -100, -50, -25, 0, 25, 50, 100, 200];
 
 /** Implies each yearly co-terminal swaption's smile from a history of curves. */
-export async function breakeven(options: BreakevenOptions, platform: Platform): Promise<BreakevenResult> {
-  const { history, maturity = "20Y", windows: wanted = 128 } = options;
-  const years = expectTenor("maturity", maturity);
-  expectOption(
-    "maturity",
-    maturity,
-    Number.isInteger(years) && years >= 2 && years <= 60,
-    "whole years, from 2Y to 60Y",
-  );
-  expectCount("windows", wanted, 1, 1024);
+export async function breakeven(given: BreakevenOptions, platform: Platform): Promise<BreakevenResult> {
+  const options = checked(BREAKEVEN_OPTIONS, given);
+  const { history, maturity, windows: wanted } = options;
+  const years = tenorYears(maturity);
   if (!(history?.dates?.length > 1 && history.tenors?.length > 0))
     throw new InputError("a history needs two days and a tenor at least");
   const { backend } = await settingsOf(options, platform);

@@ -1,13 +1,16 @@
-import { breakeven, type BreakevenResult } from "./breakeven.js";
+import { ENGINE_OPTIONS } from "../../engine/options.js";
+import type { Args } from "../../flags/args.js";
+import type { Command, Output } from "../../flags/command.js";
+import { FILES_HEADING } from "../../flags/flags.js";
+import { readFlag } from "../../flags/inputs.js";
 import { readHistory } from "../../io/readers/history.js";
 import { csvOf } from "../../io/writers/csv.js";
-import { NODE } from "../../node/platform.js";
-import { surfaceTable } from "./tables.js";
 import { fixed } from "../../math/figure-text.js";
-import type { Args } from "../../flags/args.js";
-import type { Output } from "../../flags/command.js";
-import { readOptionsOf } from "../../flags/inputs.js";
+import { NODE } from "../../node/platform.js";
 import { paragraphs } from "../../present/terminal.js";
+import { breakeven, type BreakevenResult } from "./breakeven.js";
+import { BREAKEVEN_OPTIONS, HISTORY_OPTIONS } from "./options.js";
+import { surfaceTable } from "./tables.js";
 
 function surfaceText({ vols, from, to, days, backend }: BreakevenResult): string {
   return paragraphs(
@@ -16,12 +19,9 @@ function surfaceText({ vols, from, to, days, backend }: BreakevenResult): string
   );
 }
 
-export async function run(args: Args): Promise<Output<BreakevenResult>> {
-  const history = await readHistory(args.required("history", "a file of daily par rates"), readOptionsOf(args));
-  const result = await breakeven(
-    { history, maturity: args.text("maturity"), windows: args.number("windows"), backend: args.word("backend") },
-    NODE,
-  );
+async function run(args: Args): Promise<Output<BreakevenResult>> {
+  const history = (await readFlag(args, "history", readHistory))!;
+  const result = await breakeven({ ...args.options(BREAKEVEN_OPTIONS), history }, NODE);
   const quotes = result.vols.map(({ expiry, tenor, offsetBp, normalVolBp }) => ({
     expiry,
     tenor,
@@ -30,3 +30,12 @@ export async function run(args: Args): Promise<Output<BreakevenResult>> {
   }));
   return { result, csv: () => csvOf(quotes), text: () => surfaceText(result) };
 }
+
+export const command: Command<BreakevenResult> = {
+  summary: "Imply co-terminal smiles from a history of curves",
+  examples: [["--history history.csv --maturity 20Y --out vols.csv", "A vols file for a market with no quotes"]],
+  options: { History: HISTORY_OPTIONS, Engine: { backend: ENGINE_OPTIONS.backend }, ...FILES_HEADING },
+  idle: ENGINE_OPTIONS,
+  run,
+  report: () => import("./report.js"),
+};

@@ -1,12 +1,12 @@
-import type { BreakevenResult, BreakevenVol } from "./breakeven.js";
 import { tenorYears } from "../../market/dates/tenor.js";
-import { surfaceTable } from "./tables.js";
-import { smilesOf } from "../calibrate/tables.js";
 import { fixed } from "../../math/figure-text.js";
-import { spread } from "../../present/table.js";
-import { grid, headlines, htmlTable, note, section, type Body } from "../../present/page/blocks.js";
+import { STRIKE_AXIS, VOL_AXIS } from "../../present/charts/axes.js";
 import { lineChart, type Series } from "../../present/charts/line-chart.js";
-import { STRIKE_AXIS, VOL_AXIS } from "../calibrate/report.js";
+import { grid, headlines, htmlTable, note, section, type Body } from "../../present/page/blocks.js";
+import { spread } from "../../present/table.js";
+import { smilesOf } from "../../present/tables.js";
+import type { BreakevenResult, BreakevenVol } from "./breakeven.js";
+import { surfaceTable } from "./tables.js";
 
 const withSpread = (vols: readonly BreakevenVol[], x: (vol: BreakevenVol) => number): Series[] => [
   { name: "10–90%", style: "band", points: vols.map((vol) => ({ x: x(vol), low: vol.lowBp, high: vol.highBp })) },
@@ -19,7 +19,7 @@ const withSpread = (vols: readonly BreakevenVol[], x: (vol: BreakevenVol) => num
   { name: "Latest", look: 1, points: vols.map((vol) => ({ x: x(vol), y: vol.latestBp })) },
 ];
 
-export function breakevenBody({ vols, from, to, days }: BreakevenResult): Body {
+export function body({ vols, from, to, days }: BreakevenResult): Body {
   const smiles = smilesOf(vols);
   const shown = spread(smiles, 6);
   const reach = shown.flatMap(([, smile]) => smile.flatMap(({ lowBp, highBp, latestBp }) => [lowBp, highBp, latestBp]));

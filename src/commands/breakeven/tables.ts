@@ -1,7 +1,7 @@
-import type { BreakevenVol } from "./breakeven.js";
-import { smilesOf } from "../calibrate/tables.js";
 import { fixed } from "../../math/figure-text.js";
 import { tableOf, type Column, type Table } from "../../present/table.js";
+import { smilesOf } from "../../present/tables.js";
+import type { BreakevenVol } from "./breakeven.js";
 
 type Smile = [name: string, vols: BreakevenVol[]];
 

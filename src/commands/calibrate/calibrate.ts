@@ -3,44 +3,38 @@ import { checkedFromFlags } from "../../book/flag-trade.js";
 import { modelUses, unusedAmong } from "../../book/unused.js";
 import type { Option } from "../../contracts/contract.js";
 import { resolveTrade } from "../../contracts/resolve/resolve.js";
-import { PAYMENTS_PER_YEAR, type Amortisation, type Frequency, type Trade } from "../../contracts/trade.js";
-import type { ModelName } from "../../engine/job.js";
-import { modelOf } from "../../engine/methods.js";
-import { isLattice, modelSpecOf, type ModelOptions } from "../../engine/options.js";
+import { PAYMENTS_PER_YEAR, type Trade } from "../../contracts/trade.js";
+import type { ModelName } from "../../engine/models.js";
+import { isLattice, modelOf } from "../../engine/models.js";
+import { modelSpecOf } from "../../engine/options.js";
 import { InputError } from "../../errors.js";
-import { formatTenor } from "../../market/dates/tenor.js";
+import { formatTenor, tenorYears } from "../../market/dates/tenor.js";
 import { buildMarket } from "../../market/market.js";
+import { tenor } from "../../market/options.js";
 import type { Market } from "../../market/types.js";
 import { fixed } from "../../math/figure-text.js";
 import type { Calibration } from "../../models/definition.js";
 import { isMissed, worstMiss } from "../../models/misses.js";
 import { atTheMoney } from "../../models/swaptions.js";
-import { expectOption, expectTenor } from "../../options/expect.js";
+import type { Checked } from "../../options/declare.js";
+import { checked, expectOption, givenFlags } from "../../options/declare.js";
 import { constantCalibration } from "./constant.js";
 import { fitRow, type FitRow } from "./fit-row.js";
 import type { LatticeComparison } from "./lattice.js";
+import type { CalibrateOptions } from "./options.js";
+import { CALIBRATE_OPTIONS, partsOfSwaption, SWAPTION_OPTIONS } from "./options.js";
 import { tradeFits, type TradeFit } from "./trade-fits.js";
 
-export interface CalibrateOptions extends ModelOptions {
-  /** Shows each trade's own fit, in place of one to co-terminals. */
-  readonly portfolio?: readonly Trade[];
-  /** Only these of the portfolio's trades. */
-  readonly ids?: readonly string[];
-  /** The final date of the co-terminal swaptions. */
-  readonly maturity?: string;
-  /** Fits every constant parameter of `hull-white` or `cir++` that the options leave out. */
-  readonly constant?: boolean;
-  /** Likewise, to these in place of the co-terminals. Each is an expiry and a tenor: `5Yx10Y`. */
-  readonly swaptions?: readonly string[];
-  /** The first expiry; one period by default. */
-  readonly start?: string;
-  readonly frequency?: Frequency;
-  readonly amortisation?: Amortisation;
-  /** The strike. Left out, each swaption is at the money. */
-  readonly rate?: number;
-  /** Also fits every form of lattice volatility: under `model`, or under both `bdt` and `ho-lee` if it is left out. */
-  readonly compare?: boolean;
-}
+type Options = Checked<typeof CALIBRATE_OPTIONS>;
+
+/** A lattice is fitted to the quotes that end within a tenor, where other models also take a date. */
+const yearsTo = (maturity: string | undefined): number =>
+  tenorYears(
+    checked(
+      { maturity: tenor({ help: "", needed: "the swaptions' final date, such as 10Y" }) },
+      { maturity: maturity! },
+    ).maturity,
+  );
 
 export interface CalibrateResult extends Omit<Calibration, "fit"> {
   readonly model: ModelName;
@@ -58,15 +52,15 @@ export interface CalibrateResult extends Omit<Calibration, "fit"> {
 const NEEDS_VOLS = "calibrate needs --vols: the swaption volatilities to fit";
 
 /** The result is that of the best fit, with all of them under `comparison`. */
-async function compare(options: CalibrateOptions, market: Market): Promise<CalibrateResult> {
-  const { market: data, model } = options;
+async function compare(options: Options, market: Market): Promise<CalibrateResult> {
+  const { market: data, model } = options.given;
   expectOption("model", model, isLattice(model), "bdt or ho-lee beside --compare");
   if (options.sigma !== undefined || options.latticeVol !== undefined) {
     throw new InputError("--compare fits every form of volatility: leave out --lattice-vol and --sigma");
   }
   if (!market.cube) throw new InputError("--compare needs --vols: the swaption volatilities to fit");
   const { compareLattices, latticeCalibration } = await import("./lattice.js");
-  const years = expectTenor("maturity", options.maturity);
+  const years = yearsTo(options.maturity);
   const comparison = await compareLattices(
     options,
     isLattice(model) ? [model] : ["bdt", "ho-lee"],
@@ -80,14 +74,13 @@ async function compare(options: CalibrateOptions, market: Market): Promise<Calib
 }
 
 async function calibrateTrades(
-  options: CalibrateOptions,
+  options: Options,
   portfolio: readonly Trade[],
   market: Market,
 ): Promise<CalibrateResult> {
-  const { market: data, maturity, swaptions, constant, compare, start, frequency, amortisation, rate } = options;
-  const others = { maturity, swaptions, constant, compare, start, frequency, amortisation, "rate-pct": rate };
-  const [clash] = Object.entries(others).find(([, value]) => value !== undefined && value !== false) ?? [];
-  if (clash) throw new InputError(`--portfolio gives each trade its own swaptions: leave --${clash} out`);
+  const { market: data } = options;
+  const [clash] = givenFlags(SWAPTION_OPTIONS, options);
+  if (clash) throw new InputError(`--portfolio gives each trade its own swaptions: leave ${clash} out`);
   if (isLattice(options.model))
     throw new InputError(
       `--model ${options.model} has one fit for a whole book: give its last --maturity in place of --portfolio`,
@@ -102,7 +95,7 @@ async function calibrateTrades(
   );
   const warnings = [
     ...market.warnings,
-    ...unusedAmong(modelUses(options)).warnings,
+    ...unusedAmong(modelUses(options.given)).warnings,
     ...misses.warnings("Its fit is shown"),
   ];
   return { model: spec.name, id, parameters, fit, ...(repairs && { repairs }), trades, warnings };
@@ -111,17 +104,11 @@ async function calibrateTrades(
 type Dates = Pick<Trade, "type" | "start" | "maturity">;
 
 function datesOf(name: string): Dates {
-  const parts = String(name).split(/\s*x\s*/i);
-  expectOption("swaptions", name, parts.length === 2, "an expiry and a tenor, such as 5Yx10Y");
-  const [expiry, tenor] = parts.map((part) => expectTenor("swaptions", part));
-  return { type: "swaption", start: parts[0], maturity: formatTenor(expiry + tenor) };
+  const [start, length] = partsOfSwaption(name);
+  return { type: "swaption", start, maturity: formatTenor(tenorYears(start) + tenorYears(length)) };
 }
 
-function optionOf(
-  dates: Dates,
-  { market: data, frequency, amortisation, rate }: CalibrateOptions,
-  market: Market,
-): Option {
+function optionOf(dates: Dates, { market: data, frequency, amortisation, rate }: Options, market: Market): Option {
   const trade = {
     id: "calibrate",
     side: "receiver",
@@ -139,7 +126,8 @@ function optionOf(
  * Fits a model to co-terminal swaptions, as `revalue` would for a Bermudan on them, or its constant parameters to any
  * swaptions. It gives back each quote.
  */
-export async function calibrate(options: CalibrateOptions): Promise<CalibrateResult> {
+export async function calibrate(given: CalibrateOptions): Promise<CalibrateResult> {
+  const options = checked(CALIBRATE_OPTIONS, given);
   const { market: data, model, maturity, swaptions, start, frequency = "annual" } = options;
   const market = buildMarket(data);
   if (options.portfolio) return calibrateTrades(options, options.portfolio, market);
@@ -154,7 +142,7 @@ export async function calibrate(options: CalibrateOptions): Promise<CalibrateRes
   if (options.compare) return compare(options, market);
   if (isLattice(model) && !constant) {
     const { latticeCalibration } = await import("./lattice.js");
-    const fitted = await latticeCalibration({ ...options, model }, data, market, expectTenor("maturity", maturity));
+    const fitted = await latticeCalibration({ ...options, model }, data, market, yearsTo(maturity));
     return { ...fitted, warnings: market.warnings };
   }
   const spec = await modelSpecOf(options, 0);
@@ -164,13 +152,13 @@ export async function calibrate(options: CalibrateOptions): Promise<CalibrateRes
     optionOf(dates, options, market),
   );
   const { fit, ...rest } = constant
-    ? constantCalibration(chosen, market, options)
+    ? constantCalibration(chosen, market, given)
     : modelOf(spec).fit({ option: chosen[0], market, curve: market.discountCurve, spec }).describe();
 
   const tolerance = rest.repairs && 1e-4;
   const missed = fit.filter((quote) => isMissed(quote, tolerance));
   const worst = worstMiss(missed, tolerance);
-  const warnings = [...market.warnings, ...unusedAmong(modelUses(options)).warnings];
+  const warnings = [...market.warnings, ...unusedAmong(modelUses(options.given)).warnings];
   if (worst && spec.sigma === undefined) {
     warnings.push(
       `${missed.length} of ${fit.length} quotes cannot be met: the closest fit misses by up to ${fixed(1e4 * worst.vol)} bp of volatility, and a price by up to ${fixed(1e4 * worst.value)} bp of notional`,

@@ -1,13 +1,16 @@
-import { calibrate, type CalibrateResult } from "./calibrate.js";
-import { readPortfolio } from "../../io/readers/portfolio.js";
+import { ENGINE_OPTIONS } from "../../engine/options.js";
+import type { Args } from "../../flags/args.js";
+import type { Command, Output } from "../../flags/command.js";
+import { FILES_HEADING, MODEL_HEADINGS } from "../../flags/flags.js";
+import { marketOf, tradesOf } from "../../flags/inputs.js";
 import { csvOf } from "../../io/writers/csv.js";
-import { comparisonTable, parameterTable, quoteTable, tradeFitTable, type Volatilities } from "./tables.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { tableOf } from "../../present/table.js";
-import type { Args } from "../../flags/args.js";
-import type { Output } from "../../flags/command.js";
-import { modelOptionsOf, readFlag } from "../../flags/inputs.js";
+import { parameterTable } from "../../present/tables.js";
 import { paragraphs, printable } from "../../present/terminal.js";
+import { calibrate, type CalibrateResult } from "./calibrate.js";
+import { CALIBRATE_OPTIONS, SWAPTION_OPTIONS, TRADE_OPTIONS } from "./options.js";
+import { comparisonTable, quoteTable, tradeFitTable, type Volatilities } from "./tables.js";
 
 function calibrationText(result: CalibrateResult): string {
   const { model, parameters, latticeVol, meanPriceError } = result;
@@ -32,23 +35,23 @@ function calibrationText(result: CalibrateResult): string {
   );
 }
 
-export async function run(args: Args): Promise<Output<CalibrateResult>> {
-  const model = await modelOptionsOf(args);
-  const result = await calibrate({
-    portfolio: await readFlag(args, "portfolio", (file, options) =>
-      readPortfolio(file, { ...options, market: model.market }),
-    ),
-    ids: args.has("id") ? ([args.given.id].flat() as string[]) : undefined,
-    maturity: args.text("maturity"),
-    swaptions: args.list("swaptions"),
-    constant: args.switch("constant"),
-    start: args.text("start"),
-    rate: args.number("rate-pct"),
-    frequency: args.word("frequency"),
-    amortisation: args.word("amortisation"),
-    compare: args.switch("compare"),
-    ...model,
-  });
+async function run(args: Args): Promise<Output<CalibrateResult>> {
+  const market = await marketOf(args);
+  const portfolio = args.has("portfolio") ? await tradesOf(args, market, []) : undefined;
+  const result = await calibrate({ ...args.options(CALIBRATE_OPTIONS), market, portfolio });
   const rows = result.trades?.flatMap(({ id, fit }) => fit.map((row) => ({ id, ...row })));
   return { result, csv: () => csvOf(rows ?? result.comparison ?? result.fit), text: () => calibrationText(result) };
 }
+
+export const command: Command<CalibrateResult> = {
+  summary: "Fit a model to quoted swaptions, and show each miss",
+  examples: [
+    ["--curve curve.csv --vols vols.csv --maturity 20Y --model cheyette", "The 20-year smiles"],
+    ["--curve curve.csv --vols vols.csv --portfolio portfolio.csv", "Each trade's own fit"],
+  ],
+  options: { Trades: TRADE_OPTIONS, Swaptions: SWAPTION_OPTIONS, ...MODEL_HEADINGS, ...FILES_HEADING },
+  blocking: true,
+  idle: ENGINE_OPTIONS,
+  run,
+  report: () => import("./report.js"),
+};

@@ -1,10 +1,10 @@
+import { latticeModel, type LatticeModelOptions } from "../../engine/lattice-model.js";
+import type { Market, MarketData } from "../../market/types.js";
 import { meanAbsolute, swaptionPrices } from "../../methods/lattice/calibrate.js";
 import { quotedSwaptions } from "../../methods/lattice/quoted-swaptions.js";
+import { DEFAULT_STEPS_PER_YEAR, type WalkModel } from "../../models/walk/model.js";
 import { formatVolatility, VOLATILITY_FORMS, type VolatilityForm } from "../../models/walk/volatility.js";
-import { DEFAULT_STEPS_PER_YEAR, type WalkModel } from "../../methods/lattice/walk-lattice.js";
-import type { Market, MarketData } from "../../market/types.js";
 import type { FitRow } from "./fit-row.js";
-import { latticeModel, type LatticeModelOptions } from "../../engine/lattice-model.js";
 
 interface LatticeCalibration {
   readonly model: WalkModel["name"];

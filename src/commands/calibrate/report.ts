@@ -1,25 +1,15 @@
-import type { CalibrateResult } from "./calibrate.js";
 import { tenorYears } from "../../market/dates/tenor.js";
-import { toDecimals } from "../../math/rounding.js";
-import {
-  comparisonTable,
-  missOf,
-  parameterTable,
-  quoteTable,
-  smilesOf,
-  tradeFitTable,
-  type Quote,
-  type Volatilities,
-} from "./tables.js";
 import { fixed, percent } from "../../math/figure-text.js";
-import { spread } from "../../present/table.js";
+import { toDecimals } from "../../math/rounding.js";
+import { STRIKE_AXIS, VOL_AXIS } from "../../present/charts/axes.js";
 import { barChart } from "../../present/charts/bar-chart.js";
-import { grid, headlines, htmlTable, note, section, type Body } from "../../present/page/blocks.js";
 import { lineChart, type Series } from "../../present/charts/line-chart.js";
+import { grid, headlines, htmlTable, note, section, type Body } from "../../present/page/blocks.js";
 import type { Content } from "../../present/page/markup.js";
-
-export const VOL_AXIS = { label: "Normal volatility (bp a year)", span: 4 };
-export const STRIKE_AXIS = { label: "Strike less forward (bp)" };
+import { spread } from "../../present/table.js";
+import { parameterTable, smilesOf } from "../../present/tables.js";
+import type { CalibrateResult } from "./calibrate.js";
+import { comparisonTable, missOf, quoteTable, tradeFitTable, type Quote, type Volatilities } from "./tables.js";
 
 const marketAndModel = (quotes: readonly Quote[], x: (quote: Quote) => number): Series[] => [
   {
@@ -84,7 +74,7 @@ function volatilityChart({ parameters, fit }: CalibrateResult): Content {
   });
 }
 
-export function calibrateBody(result: CalibrateResult): Body {
+export function body(result: CalibrateResult): Body {
   const { model, parameters, fit, latticeVol, meanPriceError } = result;
   return {
     title: `Calibration of ${model}${result.id === undefined ? "" : ` to ${result.id}`}`,

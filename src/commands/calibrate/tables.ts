@@ -1,8 +1,6 @@
-import type { CalibrateResult } from "./calibrate.js";
-import { groupsOf } from "../../math/groups.js";
-import { rounded } from "../../math/rounding.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { tableOf, type Table } from "../../present/table.js";
+import type { CalibrateResult } from "./calibrate.js";
 
 export type Quote = CalibrateResult["fit"][number];
 
@@ -13,10 +11,6 @@ export interface Volatilities {
 }
 
 export const missOf = ({ modelVolBp, marketVolBp }: Quote): number => modelVolBp - marketVolBp;
-
-export const smilesOf = <T extends { readonly expiry: string; readonly tenor: string }>(
-  quotes: readonly T[],
-): [string, T[]][] => [...groupsOf(quotes, ({ expiry, tenor }) => `${expiry} into ${tenor}`)];
 
 export function quoteTable({ fit, repairs = [] }: CalibrateResult): Table {
   const reasons = new Map(repairs.map(({ expiry, offsetBp, reason }) => [`${expiry} ${offsetBp}`, reason]));
@@ -47,15 +41,6 @@ export const tradeFitTable = ({ trades = [] }: CalibrateResult): Table =>
     ["worst miss bp", ({ calibrationMissBp = 0 }) => fixed(calibrationMissBp)],
     ["in money", ({ calibrationMiss = 0 }) => fixed(calibrationMiss)],
   ]);
-
-/** The parameters that are plain numbers. */
-export function parameterTable(parameters: Readonly<Record<string, unknown>>): Table {
-  const numbers = Object.entries(parameters).filter((entry): entry is [string, number] => typeof entry[1] === "number");
-  return tableOf(numbers, [
-    ["parameter", ([name]) => name],
-    ["value", ([, value]) => String(rounded(value, 6))],
-  ]);
-}
 
 export const comparisonTable = ({ comparison = [] }: CalibrateResult): Table =>
   tableOf(

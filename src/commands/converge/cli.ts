@@ -1,16 +1,15 @@
-import { converge, STUDIES, type ConvergeResult } from "./converge.js";
-import type { Trade } from "../../contracts/trade.js";
-import { readPortfolio } from "../../io/readers/portfolio.js";
-import { csvOf } from "../../io/writers/csv.js";
-import type { MarketData } from "../../market/types.js";
-import { NODE } from "../../node/platform.js";
-import { studyTable } from "./tables.js";
-import { fixed } from "../../math/figure-text.js";
+import { EXAMPLE_BOOK } from "../../book/example.js";
 import type { Args } from "../../flags/args.js";
-import type { Output } from "../../flags/command.js";
-import { EXAMPLE_BOOK, EXAMPLE_MARKET } from "../../book/example.js";
-import { engineOptionsOf, expectSimulation, modelOptionsOf, readOptionsOf } from "../../flags/inputs.js";
+import type { Command, Output } from "../../flags/command.js";
+import { exampleFlag, PRICING_HEADINGS } from "../../flags/flags.js";
+import { marketOf, tradesOf } from "../../flags/inputs.js";
+import { csvOf } from "../../io/writers/csv.js";
+import { fixed } from "../../math/figure-text.js";
+import { NODE } from "../../node/platform.js";
 import { paragraphs, progress } from "../../present/terminal.js";
+import { converge, type ConvergeResult } from "./converge.js";
+import { CONVERGE_OPTIONS, STUDIES, STUDY_ENGINE_OPTIONS, STUDY_OPTIONS } from "./options.js";
+import { studyTable } from "./tables.js";
 
 function studiesText({ runs, order, reference, notional, repeats, model }: ConvergeResult): string {
   const tables = STUDIES.map((study) =>
@@ -27,29 +26,24 @@ function studiesText({ runs, order, reference, notional, repeats, model }: Conve
   );
 }
 
-async function tradesOf(args: Args, market: MarketData): Promise<Trade[]> {
-  if (args.switch("example") && !args.has("portfolio"))
-    return EXAMPLE_BOOK.filter(({ type }) => type === "bermudan").slice(0, 1);
-  return readPortfolio(args.required("portfolio", "a file of trades. To try it without one, give --example"), {
-    ...readOptionsOf(args),
-    market,
-  });
-}
-
-export async function run(args: Args): Promise<Output<ConvergeResult>> {
-  expectSimulation(args);
-  const model = await modelOptionsOf(args, args.switch("example") ? EXAMPLE_MARKET : undefined);
+async function run(args: Args): Promise<Output<ConvergeResult>> {
+  const market = await marketOf(args);
+  const portfolio = await tradesOf(args, market, EXAMPLE_BOOK.filter(({ type }) => type === "bermudan").slice(0, 1));
   const result = await converge(
-    {
-      ...model,
-      ...engineOptionsOf(args),
-      portfolio: await tradesOf(args, model.market),
-      studies: args.list("studies"),
-      repeats: args.number("repeats"),
-      backends: args.list("backends"),
-      onProgress: progress("runs"),
-    },
+    { ...args.options(CONVERGE_OPTIONS), market, portfolio, onProgress: progress("runs") },
     NODE,
   );
   return { result, csv: () => csvOf(result.runs), text: () => studiesText(result) };
 }
+
+export const command: Command<ConvergeResult> = {
+  summary: "Measure error and time against paths, steps, basis, sampler and back end",
+  examples: [["--portfolio portfolio.csv --curve curve.csv --sigma 0.01", "Every study, on the book's total"]],
+  options: {
+    Study: { ...STUDY_OPTIONS, ...exampleFlag("the built-in illustrative Bermudan and market") },
+    ...PRICING_HEADINGS,
+    Engine: STUDY_ENGINE_OPTIONS,
+  },
+  run,
+  report: () => import("./report.js"),
+};

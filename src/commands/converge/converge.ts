@@ -4,18 +4,10 @@ import { Diagnostics, missOn } from "../../book/diagnostics.js";
 import { modelUses, unusedAmong } from "../../book/unused.js";
 import { expectTrades } from "../../contracts/checks/trades.js";
 import type { Trade } from "../../contracts/trade.js";
-import {
-  BACKENDS,
-  type BackendName,
-  type Job,
-  type Method,
-  type ModelName,
-  type Runner,
-  type Settings,
-} from "../../engine/job.js";
+import { type Job, type Method, type Runner, type Settings } from "../../engine/job.js";
 import { LocalRunner } from "../../engine/local-runner.js";
-import type { EngineOptions, ModelOptions } from "../../engine/options.js";
-import { isLattice, modelSpecOf, settingsOf } from "../../engine/options.js";
+import { isLattice, modelOf, type ModelName } from "../../engine/models.js";
+import { modelSpecOf, settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { valueAll } from "../../engine/run-tasks.js";
 import { withRunner } from "../../engine/runners.js";
@@ -24,21 +16,10 @@ import { timelineOf } from "../../market/dates/timeline.js";
 import { buildMarket } from "../../market/market.js";
 import { fittedOrder, meanOf } from "../../math/statistics.js";
 import { addScaled, exactly, summarise } from "../../methods/montecarlo/estimate.js";
-import { expectCount, expectWords } from "../../options/expect.js";
-
-export const STUDIES = ["paths", "steps", "degree", "control-variates", "backend"] as const;
-export type Study = (typeof STUDIES)[number];
-
-export interface ConvergeOptions extends ModelOptions, Pick<EngineOptions, "backend" | "paths" | "seed" | "threads"> {
-  readonly portfolio: readonly Trade[];
-  /** All by default. */
-  readonly studies?: readonly Study[];
-  /** The seeds that each run is repeated under; 8 by default. */
-  readonly repeats?: number;
-  /** For the back-end study: by default wasm, reference and the one that the other studies use. */
-  readonly backends?: readonly BackendName[];
-  readonly onProgress?: (done: number, count: number) => void;
-}
+import type { Checked } from "../../options/declare.js";
+import { checked } from "../../options/declare.js";
+import type { ConvergeOptions, Study } from "./options.js";
+import { CONVERGE_OPTIONS, STUDIES } from "./options.js";
 
 type Variation = Partial<Pick<Settings, "paths" | "sampler" | "degree" | "controlVariates" | "backend">> & {
   readonly stepFactor?: number;
@@ -75,11 +56,11 @@ export interface ConvergeResult {
 function variationsOf(
   study: Study,
   { paths, backend }: Settings,
-  { model = "hull-white", sigma, backends }: ConvergeOptions,
+  { model, sigma, backends }: Checked<typeof CONVERGE_OPTIONS>,
 ): Variation[] {
   const counts: number[] = [];
   for (let count = 1024; count <= Math.max(4096, 4 * paths); count *= 2) counts.push(count);
-  const exactSteps = model === "hull-white" || (sigma !== undefined && model !== "cir++");
+  const exactSteps = !modelOf({ name: model }).takesSteps({ sigma });
   return {
     // The hedge improves with the paths that fit it, which would blur the sampler's own order.
     paths: SAMPLERS.flatMap((sampler) => counts.map((count) => ({ sampler, paths: count, controlVariates: false }))),
@@ -117,12 +98,9 @@ async function referenceOf(runner: Runner, job: Job, trades: readonly Trade[]): 
   return { ...summarise(total), methods: [...methods] };
 }
 
-export async function converge(options: ConvergeOptions, platform: Platform): Promise<ConvergeResult> {
-  const { market, portfolio, studies = STUDIES, repeats = 8, onProgress } = options;
-  expectWords("studies", studies, STUDIES);
-  expectWords("backends", options.backends, BACKENDS);
-  expectCount("repeats", repeats, 2, 1000);
-  expectCount("paths", options.paths, 1024, 2 ** 24);
+export async function converge(given: ConvergeOptions, platform: Platform): Promise<ConvergeResult> {
+  const options = checked(CONVERGE_OPTIONS, given);
+  const { market, portfolio, studies = STUDIES, repeats, onProgress } = options;
   if (isLattice(options.model))
     throw new InputError(`--model ${options.model} is a lattice, and converge studies Monte Carlo`);
   const warnings = [...buildMarket(market).warnings];
@@ -197,7 +175,7 @@ export async function converge(options: ConvergeOptions, platform: Platform): Pr
     const order = Object.fromEntries(
       SAMPLERS.map((sampler) => [sampler, orderOf(sampler)]).filter(([, power]) => power !== undefined),
     );
-    warnings.push(...unusedAmong(modelUses(options)).warnings, ...diagnostics.warnings);
+    warnings.push(...unusedAmong(modelUses(given)).warnings, ...diagnostics.warnings);
     return { model: job.model.name, seed: settings.seed, repeats, notional, reference, runs, order, warnings };
   });
 }

@@ -1,7 +1,7 @@
-import type { ConvergenceRun, ConvergeResult, Study } from "./converge.js";
-import { settingOf, studyTable } from "./tables.js";
 import { fixed } from "../../math/figure-text.js";
 import { barChart } from "../../present/charts/bar-chart.js";
+import type { Axis } from "../../present/charts/figure.js";
+import { lineChart, type Series } from "../../present/charts/line-chart.js";
 import {
   capitalised,
   grid,
@@ -14,9 +14,10 @@ import {
   type Body,
   type Headline,
 } from "../../present/page/blocks.js";
-import type { Axis } from "../../present/charts/figure.js";
-import { lineChart, type Series } from "../../present/charts/line-chart.js";
 import type { Content } from "../../present/page/markup.js";
+import type { ConvergenceRun, ConvergeResult } from "./converge.js";
+import type { Study } from "./options.js";
+import { settingOf, studyTable } from "./tables.js";
 
 type Runs = readonly ConvergenceRun[];
 
@@ -105,7 +106,7 @@ const STUDIES: Readonly<Record<Study, Shown>> = {
   },
 };
 
-export const convergeBody = ({ runs, order, reference, notional, repeats }: ConvergeResult): Body => ({
+export const body = ({ runs, order, reference, notional, repeats }: ConvergeResult): Body => ({
   title: "Convergence",
   content: [
     headlines(

@@ -1,6 +1,7 @@
-import type { ConvergenceRun, Study } from "./converge.js";
 import { fixed } from "../../math/figure-text.js";
 import { tableOf, type Table } from "../../present/table.js";
+import type { ConvergenceRun } from "./converge.js";
+import type { Study } from "./options.js";
 
 /** What each study varies. */
 const SETTINGS: Readonly<Record<Study, (run: ConvergenceRun) => string>> = {

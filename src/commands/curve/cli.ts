@@ -1,13 +1,16 @@
-import { curve, type CurveResult } from "./curve.js";
-import { csvOf } from "../../io/writers/csv.js";
-import { parameterTable } from "../calibrate/tables.js";
-import { pointTable } from "./tables.js";
+import { ENGINE_OPTIONS, MODEL_OPTIONS } from "../../engine/options.js";
 import type { Args } from "../../flags/args.js";
-import type { Output } from "../../flags/command.js";
+import type { Command, Output } from "../../flags/command.js";
+import { FILES_HEADING } from "../../flags/flags.js";
 import { marketOf } from "../../flags/inputs.js";
+import { csvOf } from "../../io/writers/csv.js";
+import { MARKET_OPTIONS } from "../../market/options.js";
+import { parameterTable } from "../../present/tables.js";
 import { paragraphs } from "../../present/terminal.js";
+import { curve, type CurveResult } from "./curve.js";
+import { pointTable } from "./tables.js";
 
-export async function run(args: Args): Promise<Output<CurveResult>> {
+async function run(args: Args): Promise<Output<CurveResult>> {
   const result = curve({ market: await marketOf(args) });
   return {
     result,
@@ -20,3 +23,12 @@ export async function run(args: Args): Promise<Output<CurveResult>> {
       ),
   };
 }
+
+export const command: Command<CurveResult> = {
+  summary: "Build the curve from its quotes",
+  examples: [["--curve curve.csv", "Discount factors, zero rates and forwards"]],
+  options: { Market: MARKET_OPTIONS, ...FILES_HEADING },
+  idle: { ...MODEL_OPTIONS, ...ENGINE_OPTIONS },
+  run,
+  report: () => import("./report.js"),
+};

@@ -1,7 +1,8 @@
+import { forwardRate, INSTANT } from "../../market/curves/forward-rate.js";
 import { instrumentOf } from "../../market/curves/instruments.js";
-import { buildMarket } from "../../market/market.js";
 import type { Timeline } from "../../market/dates/schedule.js";
 import { discountTimelineOf, timelineOf } from "../../market/dates/timeline.js";
+import { buildMarket } from "../../market/market.js";
 import type { Curve, MarketData } from "../../market/types.js";
 
 export interface CurvePoint {
@@ -22,12 +23,6 @@ export interface CurveResult {
   readonly discountCurve?: readonly CurvePoint[];
   readonly warnings: readonly string[];
 }
-
-const INSTANT = 1e-5;
-
-/** The forward rate over the instant that starts at `years`. */
-export const forwardRate = (curve: Curve, years: number): number =>
-  Math.log(curve.discount(years) / curve.discount(years + INSTANT)) / INSTANT;
 
 /** Builds the curve, and gives it at each quote in order of time. */
 export function curve({ market: data }: { readonly market: MarketData }): CurveResult {

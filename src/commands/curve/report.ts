@@ -1,9 +1,9 @@
-import type { CurvePoint, CurveResult } from "./curve.js";
-import { parameterTable } from "../calibrate/tables.js";
-import { pointTable } from "./tables.js";
-import { grid, htmlTable, section, type Body } from "../../present/page/blocks.js";
 import { lineChart } from "../../present/charts/line-chart.js";
+import { grid, htmlTable, section, type Body } from "../../present/page/blocks.js";
 import type { Content } from "../../present/page/markup.js";
+import { parameterTable } from "../../present/tables.js";
+import type { CurvePoint, CurveResult } from "./curve.js";
+import { pointTable } from "./tables.js";
 
 const x = { label: "Maturity (years)", zero: true };
 
@@ -43,7 +43,7 @@ const curveSection = (title: string, points: readonly CurvePoint[]): Content =>
     htmlTable(pointTable(points)),
   );
 
-export const curveBody = ({ points, discountCurve, parameters }: CurveResult): Body => ({
+export const body = ({ points, discountCurve, parameters }: CurveResult): Body => ({
   title: "Yield curve",
   content: [
     curveSection(discountCurve ? "Projecting" : "The curve", points),

@@ -1,12 +1,13 @@
-import { deltaHedge, type DeltaHedgeResult } from "./delta-hedge.js";
-import { csvOf } from "../../io/writers/csv.js";
-import { NODE } from "../../node/platform.js";
-import { profitTable } from "./tables.js";
-import { fixed } from "../../math/figure-text.js";
+import { ENGINE_OPTIONS } from "../../engine/options.js";
 import type { Args } from "../../flags/args.js";
-import type { Output } from "../../flags/command.js";
-import { engineOptionsOf } from "../../flags/inputs.js";
+import type { Command, Output } from "../../flags/command.js";
+import { csvOf } from "../../io/writers/csv.js";
+import { fixed } from "../../math/figure-text.js";
+import { NODE } from "../../node/platform.js";
 import { engineText, paragraphs } from "../../present/terminal.js";
+import { deltaHedge, type DeltaHedgeResult } from "./delta-hedge.js";
+import { DELTA_HEDGE_OPTIONS, HEDGE_PATH_OPTIONS, HEDGED_OPTIONS } from "./options.js";
+import { profitTable } from "./tables.js";
 
 function runsText(result: DeltaHedgeResult): string {
   const { premiumBp, volBp, order } = result;
@@ -18,9 +19,16 @@ function runsText(result: DeltaHedgeResult): string {
   );
 }
 
-export async function run(args: Args): Promise<Output<DeltaHedgeResult>> {
-  const terms = { expiry: args.text("expiry"), offset: args.number("offset-bp"), vol: args.number("vol-bp") };
-  const trials = { hedgeVols: args.numbers("hedge-vol-bp"), rehedges: args.numbers("rehedges") };
-  const result = await deltaHedge({ ...terms, ...trials, ...engineOptionsOf(args) }, NODE);
+async function run(args: Args): Promise<Output<DeltaHedgeResult>> {
+  const result = await deltaHedge(args.options(DELTA_HEDGE_OPTIONS), NODE);
   return { result, csv: () => csvOf(result.runs), text: () => runsText(result) };
 }
+
+export const command: Command<DeltaHedgeResult> = {
+  summary: "Simulate the profit and loss of delta-hedging a swaption",
+  examples: [["--vol-bp 70 --rehedges 52,250 --hedge-vol-bp 50,70,90", "By frequency and by hedging volatility"]],
+  options: { Swaption: HEDGED_OPTIONS, Engine: HEDGE_PATH_OPTIONS },
+  idle: { threads: ENGINE_OPTIONS.threads },
+  run,
+  report: () => import("./report.js"),
+};

@@ -1,25 +1,15 @@
 import type { BackendName } from "../../engine/job.js";
 import { onDevice } from "../../engine/on-device.js";
-import { settingsOf, type EngineOptions } from "../../engine/options.js";
+import { settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
+import { tenorYears } from "../../market/dates/tenor.js";
 import { bachelierPrice } from "../../market/vols/option-formulas.js";
 import { rounded } from "../../math/rounding.js";
 import { deviationOf, fittedOrder, meanOf, quantileOf } from "../../math/statistics.js";
-import { expectCount, expectNumber, expectTenor } from "../../options/expect.js";
+import { checked, expectOption } from "../../options/declare.js";
 import { hedgeProfits } from "../../research/delta-hedge.js";
-
-export interface DeltaHedgeOptions extends Pick<EngineOptions, "backend" | "paths" | "seed"> {
-  /** `1Y` by default. */
-  readonly expiry?: string;
-  /** The strike less the forward. */
-  readonly offset?: number;
-  /** The normal volatility at which the option is sold, and with which the rate moves; 0.007 by default. */
-  readonly vol?: number;
-  /** The volatilities that the delta is taken at; by default 0.7, 1 and 1.3 times `vol`. */
-  readonly hedgeVols?: readonly number[];
-  /** How often the hedge is set before expiry; 12, 52 and 250 times by default. */
-  readonly rehedges?: readonly number[];
-}
+import type { DeltaHedgeOptions } from "./options.js";
+import { DELTA_HEDGE_OPTIONS } from "./options.js";
 
 /** Profits are the seller's, in basis points of the annuity. */
 interface DeltaHedgeRun {
@@ -50,15 +40,17 @@ export interface DeltaHedgeResult {
 const BINS = 81;
 
 /** The distribution of a delta hedge's profit, by rehedging frequency and by hedging volatility. */
-export async function deltaHedge(options: DeltaHedgeOptions, platform: Platform): Promise<DeltaHedgeResult> {
-  const { offset = 0, vol = 0.007, hedgeVols = [0.7 * vol, vol, 1.3 * vol], rehedges = [12, 52, 250] } = options;
-  const expiry = expectTenor("expiry", options.expiry ?? "1Y");
-  expectNumber("offset-bp", 1e4 * offset, -2000, 2000);
-  expectNumber("vol-bp", 1e4 * vol, 1, 1000);
-  for (const hedgeVol of hedgeVols) expectNumber("hedge-vol-bp", 1e4 * hedgeVol, 0.5, 2000);
-  for (const count of rehedges) expectCount("rehedges", count, 1, 20_000);
-  expectCount("rehedges and --hedge-vol-bp, their combinations", rehedges.length * hedgeVols.length, 1, 100);
-  expectCount("paths", options.paths, 16, 2 ** 20);
+export async function deltaHedge(given: DeltaHedgeOptions, platform: Platform): Promise<DeltaHedgeResult> {
+  const options = checked(DELTA_HEDGE_OPTIONS, given);
+  const { offset, vol, hedgeVols = [0.7 * vol, vol, 1.3 * vol], rehedges } = options;
+  const expiry = tenorYears(options.expiry);
+  const runCount = rehedges.length * hedgeVols.length;
+  expectOption(
+    "rehedges and --hedge-vol-bp, their combinations",
+    runCount,
+    runCount >= 1 && runCount <= 100,
+    "a whole number from 1 to 100",
+  );
   const { backend, paths, seed } = await settingsOf(options, platform);
 
   const samples: { rehedges: number; hedgeVol: number; sorted: number[] }[] = [];

@@ -1,10 +1,10 @@
+import { fixed } from "../../math/figure-text.js";
+import { lineChart } from "../../present/charts/line-chart.js";
+import { grid, groupedBy, headlines, htmlTable, section, type Body } from "../../present/page/blocks.js";
 import type { DeltaHedgeResult } from "./delta-hedge.js";
 import { profitTable } from "./tables.js";
-import { fixed } from "../../math/figure-text.js";
-import { grid, groupedBy, headlines, htmlTable, section, type Body } from "../../present/page/blocks.js";
-import { lineChart } from "../../present/charts/line-chart.js";
 
-export function deltaHedgeBody(result: DeltaHedgeResult): Body {
+export function body(result: DeltaHedgeResult): Body {
   const { runs, binsBp, premiumBp, volBp, order } = result;
   const byVol = groupedBy(runs, ({ hedgeVolBp }) => `Hedged at ${hedgeVolBp} bp`);
   const half = (binsBp[1] - binsBp[0]) / 2;

@@ -1,13 +1,15 @@
 /** Holds back ends against `reference`. All walk the same paths, so they differ only by rounding, at any number of paths. */
 import type { Trade } from "../../contracts/trade.js";
+import { type BackendName } from "../../engine/job.js";
+import { LocalRunner } from "../../engine/local-runner.js";
+import { isLattice, MODEL_NAMES, type ModelName } from "../../engine/models.js";
+import { CALIBRATION_OPTIONS, modelSpecOf, settingsOf } from "../../engine/options.js";
+import type { Platform } from "../../engine/platform.js";
+import { valueAll } from "../../engine/run-tasks.js";
+import { withRunner } from "../../engine/runners.js";
 import type { MarketData } from "../../market/types.js";
 import { summarise } from "../../methods/montecarlo/estimate.js";
-import { MODEL_NAMES, type BackendName, type ModelName } from "../../engine/job.js";
-import { LocalRunner } from "../../engine/local-runner.js";
-import { valueAll } from "../../engine/run-tasks.js";
-import { isLattice, modelSpecOf, settingsOf } from "../../engine/options.js";
-import type { Platform } from "../../engine/platform.js";
-import { withRunner } from "../../engine/runners.js";
+import { checked } from "../../options/declare.js";
 
 export interface DeviceCheck {
   readonly backend: BackendName;
@@ -66,7 +68,7 @@ function figuresOn(backend: BackendName, platform: Platform): Promise<(number[] 
     const settings = await settingsOf({ backend, method: "mc", paths: 1024, degree: 3 }, platform);
     const all = [];
     for (const name of SIMULATED_MODELS) {
-      const model = await modelSpecOf({ market: MARKET, model: name }, 0);
+      const model = await modelSpecOf(checked(CALIBRATION_OPTIONS, { market: MARKET, model: name }), 0);
       const job = { market: MARKET, model, settings, moves: [{}], measures: [] };
       // One swap rate cannot describe behaviour.
       const book = BOOK.filter(({ prepayment }) => !prepayment || name !== "swap-stock");

@@ -1,13 +1,14 @@
-import { devices, type DevicesResult } from "./devices.js";
+import type { Args } from "../../flags/args.js";
+import type { Command, Output } from "../../flags/command.js";
 import { csvOf } from "../../io/writers/csv.js";
 import { NODE } from "../../node/platform.js";
-import { backendTable, checkTable } from "./tables.js";
-import type { Args } from "../../flags/args.js";
-import type { Output } from "../../flags/command.js";
 import { paragraphs } from "../../present/terminal.js";
+import { devices, type DevicesResult } from "./devices.js";
+import { DEVICES_OPTIONS } from "./options.js";
+import { backendTable, checkTable } from "./tables.js";
 
-export async function run(args: Args): Promise<Output<DevicesResult>> {
-  const result = await devices({ check: args.switch("check"), backend: args.word("backend") }, NODE);
+async function run(args: Args): Promise<Output<DevicesResult>> {
+  const result = await devices(args.options(DEVICES_OPTIONS), NODE);
   return {
     result,
     failed: result.passed === false,
@@ -15,3 +16,14 @@ export async function run(args: Args): Promise<Output<DevicesResult>> {
     text: () => paragraphs(backendTable(result), `auto picks ${result.auto}.`, checkTable(result)),
   };
 }
+
+export const command: Command<DevicesResult> = {
+  summary: "List the back ends, and why any cannot run",
+  examples: [
+    ["", "See what this machine has"],
+    ["--check", "Prove that each back end gives the reference's values"],
+  ],
+  options: { Check: DEVICES_OPTIONS },
+  run,
+  report: () => import("./report.js"),
+};

@@ -1,15 +1,10 @@
 import { chooseBackend, openBackend } from "../../engine/backends.js";
 import { BACKENDS, type BackendName } from "../../engine/job.js";
-import type { DeviceCheck } from "./check.js";
-import { expectOption, expectWord } from "../../options/expect.js";
 import type { Platform } from "../../engine/platform.js";
-
-export interface DevicesOptions {
-  /** Holds each available back end against `reference`, on every simulated model. */
-  readonly check?: boolean;
-  /** The only one to check. It is an error if it cannot run. */
-  readonly backend?: BackendName;
-}
+import { checked, expectOption } from "../../options/declare.js";
+import type { DeviceCheck } from "./check.js";
+import type { DevicesOptions } from "./options.js";
+import { DEVICES_OPTIONS } from "./options.js";
 
 export interface DevicesResult {
   /** What `auto` picks here. */
@@ -21,9 +16,9 @@ export interface DevicesResult {
 }
 
 /** Opens every back end, and says what each runs on or why it cannot. */
-export async function devices({ check, backend }: DevicesOptions, platform: Platform): Promise<DevicesResult> {
+export async function devices(given: DevicesOptions, platform: Platform): Promise<DevicesResult> {
+  const { check, backend } = checked(DEVICES_OPTIONS, given);
   const { drivers } = platform;
-  expectWord("backend", backend, BACKENDS);
   expectOption("backend", backend, check === true, "--check beside it");
   if (backend) (await openBackend(backend, drivers)).device.close();
   const backends = [];

@@ -1,32 +1,17 @@
-import { fairRate, type FairRateCell, type FairRateResult } from "./fair-rate.js";
-import type { LatticeLoanOptions } from "./lattice-loan.js";
 import { InputError } from "../../errors.js";
+import type { Args } from "../../flags/args.js";
+import type { Command, Output } from "../../flags/command.js";
+import { PRICING_HEADINGS } from "../../flags/flags.js";
+import { marketOf } from "../../flags/inputs.js";
 import { MODEL_REFERENCE, ruleInModelFile } from "../../io/readers/model-file.js";
 import { csvOf } from "../../io/writers/csv.js";
-import { NODE } from "../../node/platform.js";
-import { sheetTable } from "./tables.js";
 import { fixed, percent } from "../../math/figure-text.js";
+import { NODE } from "../../node/platform.js";
 import { tableOf } from "../../present/table.js";
-import type { Args } from "../../flags/args.js";
-import type { Output } from "../../flags/command.js";
-import { engineOptionsOf, modelOptionsOf } from "../../flags/inputs.js";
 import { engineText, paragraphs, textTable } from "../../present/terminal.js";
-
-const latticeOptionsOf = (args: Args): LatticeLoanOptions => ({
-  reconsideration: args.text("reconsideration"),
-  lastCall: args.text("last-call"),
-  fixedPenalty: args.number("fixed-penalty-pct"),
-  tax: args.number("tax-pct"),
-  resetCap: args.number("reset-cap-pct"),
-  resetFloor: args.number("reset-floor-pct"),
-  bandwidth: args.number("bandwidth-pct"),
-  bandwidthSides: args.number("bandwidth-sides") as 1 | 2 | undefined,
-  bounds: args.switch("bounds"),
-  boundary: args.switch("boundary"),
-  rateVolatility: args.switch("rate-volatility"),
-  allowanceParts: args.number("allowance-parts"),
-  balanceIntervals: args.number("balance-intervals"),
-});
+import { fairRate, type FairRateCell, type FairRateResult } from "./fair-rate.js";
+import { FAIR_RATE_OPTIONS, LATTICE_LOAN_OPTIONS, LOAN_OPTIONS } from "./options.js";
+import { sheetTable } from "./tables.js";
 
 function prepaymentOf(text: string | undefined): string | undefined {
   if (text === undefined || !MODEL_REFERENCE.test(text)) return text;
@@ -59,26 +44,23 @@ function sheetText(result: FairRateResult): string {
   );
 }
 
-export async function run(args: Args): Promise<Output<FairRateResult>> {
+async function run(args: Args): Promise<Output<FairRateResult>> {
+  const options = args.options(FAIR_RATE_OPTIONS);
   const result = await fairRate(
-    {
-      term: args.list("term") ?? args.required("term", "the loan's term, such as 30Y"),
-      spread: args.numbers("spread-bp"),
-      spreadIn: args.word("spread-in"),
-      fixedPeriod: args.text("fixed-period"),
-      amortisation: args.word("amortisation"),
-      frequency: args.word("frequency"),
-      prepayment: prepaymentOf(args.text("prepayment")),
-      firstCall: args.text("first-call"),
-      penalty: args.number("penalty-pct"),
-      mortgageSpread: args.number("mortgage-spread-bp"),
-      commission: args.number("commission-pct"),
-      observedRate: args.number("observed-rate-pct"),
-      ...latticeOptionsOf(args),
-      ...engineOptionsOf(args),
-      ...(await modelOptionsOf(args)),
-    },
+    { ...options, prepayment: prepaymentOf(options.prepayment), market: await marketOf(args) },
     NODE,
   );
   return { result, csv: () => csvOf(result.sheet), text: () => sheetText(result) };
 }
+
+export const command: Command<FairRateResult> = {
+  summary: "Find the contract rate that prices a loan at par",
+  examples: [
+    ["--curve curve.csv --vols vols.csv --term 30Y --amortisation annuity --prepayment optimal", "One loan"],
+    ["--curve curve.csv --sigma 0.01 --term 10Y,20Y,30Y --spread-bp 0,100 --prepayment optimal", "A rate sheet"],
+  ],
+  options: { Loan: LOAN_OPTIONS, "Loan, on a lattice only": LATTICE_LOAN_OPTIONS, ...PRICING_HEADINGS },
+  blocking: true,
+  run,
+  report: () => import("./report.js"),
+};

@@ -11,10 +11,11 @@ import { prepaymentOf } from "../../contracts/policy.js";
 import { resolveTrade } from "../../contracts/resolve/resolve.js";
 import { presentValue, spreadCurve } from "../../contracts/strips.js";
 import type { Trade } from "../../contracts/trade.js";
-import type { BackendName, Job, Method, ModelName } from "../../engine/job.js";
-import { contextOf, modelOf } from "../../engine/methods.js";
-import { modelFreeValue } from "../../engine/models.js";
-import type { EngineOptions, ModelOptions } from "../../engine/options.js";
+import type { BackendName, Job, Method } from "../../engine/job.js";
+import { contextOf } from "../../engine/methods.js";
+import { modelFreeValue } from "../../engine/model-free.js";
+import type { ModelName } from "../../engine/models.js";
+import { modelOf } from "../../engine/models.js";
 import { modelSpecOf, settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { valueAll } from "../../engine/run-tasks.js";
@@ -22,37 +23,19 @@ import { openRunner, withRunner } from "../../engine/runners.js";
 import { solveAll } from "../../engine/solve-all.js";
 import { isSmall, workOf } from "../../engine/tasks.js";
 import { InputError } from "../../errors.js";
+import { tenorYears } from "../../market/dates/tenor.js";
 import { timelineOf } from "../../market/dates/timeline.js";
 import { buildMarket } from "../../market/market.js";
 import type { Market, MarketData } from "../../market/types.js";
 import { rounded, toDecimals } from "../../math/rounding.js";
 import { FIRST_GUESS, parRate } from "../../methods/lattice/par-rate.js";
-import { expectNumber, expectOption, expectTenor, expectWord } from "../../options/expect.js";
-import { givenLatticeFlags, type LatticeLoanOptions } from "./lattice-loan.js";
+import type { Checked } from "../../options/declare.js";
+import { checked, expectOption, givenFlags } from "../../options/declare.js";
 import type { LatticeFairRate } from "./lattice.js";
+import type { FairRateOptions } from "./options.js";
+import { FAIR_RATE_OPTIONS, LATTICE_LOAN_OPTIONS } from "./options.js";
 
-const SPREAD_ROLES = ["discounting", "strike"] as const;
-
-type LoanTerms = Pick<
-  Trade,
-  "fixedPeriod" | "amortisation" | "prepayment" | "frequency" | "firstCall" | "penalty" | "mortgageSpread"
->;
-
-export interface FairRateOptions extends ModelOptions, EngineOptions, LoanTerms, LatticeLoanOptions {
-  /** Several terms or spreads make a rate sheet. */
-  readonly term: string | readonly string[];
-  /** The credit spread. */
-  readonly spread?: number | readonly number[];
-  /**
-   * With `discounting`, the default, the lender discounts the loan and the option at the spread. With `strike`, as in
-   * the paper, the spread is added to the rate, and so to the option's strike, and the swap curve discounts.
-   */
-  readonly spreadIn?: (typeof SPREAD_ROLES)[number];
-  /** The share of the principal that the lender receives at the start. */
-  readonly commission?: number;
-  /** The rate that a lender quotes; asks for its margin over the fair rate. */
-  readonly observedRate?: number;
-}
+type Options = Checked<typeof FAIR_RATE_OPTIONS>;
 
 export interface FairRateCell extends LatticeFairRate {
   readonly term: string;
@@ -133,7 +116,7 @@ type Solved = LatticeFairRate & { standardErrorBp: number };
 async function solveByIteration(
   loans: Loan[],
   job: Job,
-  options: FairRateOptions,
+  options: Options,
   platform: Platform,
 ): Promise<{ method: Method; cells: Solved[] }> {
   const starts = loans.map((loan) => loan.nonCallableRate());
@@ -180,14 +163,15 @@ async function solveByIteration(
 async function solveOnLattice(
   loans: Loan[],
   job: Job,
-  options: FairRateOptions,
+  options: Options,
   market: Market,
 ): Promise<{ method: Method; cells: Solved[] }> {
   const {
     model: spec,
     settings: { method = "lattice" },
   } = job;
-  const only = givenLatticeFlags(options)[0] ?? (spec.lattice ? `--model ${spec.name}` : "partial prepayment");
+  const only =
+    givenFlags(LATTICE_LOAN_OPTIONS, options)[0] ?? (spec.lattice ? `--model ${spec.name}` : "partial prepayment");
   if (method !== "lattice" && method !== "lp") throw new InputError(`${only} needs --method lattice or lp`);
   if (!spec.lattice && spec.name !== "hull-white")
     throw new InputError(`a lattice needs --model hull-white, bdt or ho-lee, not ${spec.name}`);
@@ -205,18 +189,16 @@ async function solveOnLattice(
   return { method, cells };
 }
 
-export async function fairRate(options: FairRateOptions, platform: Platform): Promise<FairRateResult> {
-  const { market: data, spreadIn = "discounting", commission = 0, observedRate } = options;
+export async function fairRate(given: FairRateOptions, platform: Platform): Promise<FairRateResult> {
+  const options = checked(FAIR_RATE_OPTIONS, given);
+  const { market: data, spreadIn, commission, observedRate } = options;
   const { fixedPeriod, amortisation, prepayment, frequency, firstCall, penalty, mortgageSpread } = options;
-  expectWord("spread-in", spreadIn, SPREAD_ROLES);
-  expectNumber("commission-pct", 100 * commission, -20, 50);
-  expectNumber("observed-rate-pct", observedRate && 100 * observedRate, -50, 100);
   const market = buildMarket(data);
   const terms = [options.term].flat();
   const spreads = [options.spread ?? 0].flat();
   if (terms.length === 0 || spreads.length === 0)
     throw new InputError("a rate sheet needs a --term and a --spread-bp at least");
-  const years = terms.map((term) => expectTenor("term", term));
+  const years = terms.map(tenorYears);
   const grid = terms.flatMap((term) => spreads.map((spread) => ({ term, spread })));
   const loans = grid.map(({ term, spread }) => {
     const loanTerms = { fixedPeriod, amortisation, prepayment, frequency, firstCall, penalty, mortgageSpread, spread };
@@ -234,17 +216,14 @@ export async function fairRate(options: FairRateOptions, platform: Platform): Pr
   });
 
   const settings = await settingsOf(options, platform);
-  const model = await modelSpecOf(
-    options,
-    fixedPeriod === undefined ? Math.max(...years) : expectTenor("fixed-period", fixedPeriod),
-  );
+  const model = await modelSpecOf(options, fixedPeriod === undefined ? Math.max(...years) : tenorYears(fixedPeriod));
   const job: Job = { market: data, model, settings, moves: [{}], measures: [] };
   const onLattice =
     model.lattice !== undefined ||
     settings.method === "lattice" ||
     settings.method === "lp" ||
     prepaymentOf(loans[0].trade).kind === "partial" ||
-    givenLatticeFlags(options).length > 0;
+    givenFlags(LATTICE_LOAN_OPTIONS, options).length > 0;
   const { method, cells } = await (onLattice
     ? solveOnLattice(loans, job, options, market)
     : solveByIteration(loans, job, options, platform));
@@ -275,7 +254,7 @@ export async function fairRate(options: FairRateOptions, platform: Platform): Pr
     const miss = context && modelFreeValue(context) === undefined ? modelOf(model).fit(context).miss : undefined;
     misses.note({ ...trade, ...missOn(1, miss) });
   });
-  const { unused, warnings: inVain } = unusedAmong([...modelUses(options), ...engineUses(options, method === "mc")]);
+  const { unused, warnings: inVain } = unusedAmong([...modelUses(given), ...engineUses(given, method === "mc")]);
   const warnings = [
     ...market.warnings,
     ...inVain,

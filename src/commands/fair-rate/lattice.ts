@@ -1,8 +1,11 @@
 import { lastTime, type Contract } from "../../contracts/contract.js";
-import { presentValue, spreadCurve } from "../../contracts/strips.js";
 import { prepaymentOf } from "../../contracts/policy.js";
+import { presentValue, spreadCurve } from "../../contracts/strips.js";
 import type { Trade } from "../../contracts/trade.js";
 import { InputError } from "../../errors.js";
+import type { Timeline } from "../../market/dates/schedule.js";
+import { timelineOf } from "../../market/dates/timeline.js";
+import type { Curve, Market, MarketData } from "../../market/types.js";
 import { adjustableValue } from "../../methods/lattice/adjustable.js";
 import { bandwidthValue } from "../../methods/lattice/bandwidth.js";
 import { prepaymentBoundary, type BoundaryPoint } from "../../methods/lattice/boundary.js";
@@ -15,10 +18,8 @@ import { FIRST_GUESS, parRate } from "../../methods/lattice/par-rate.js";
 import { boundaryHeuristicValue, type PartialGrid } from "../../methods/lattice/partial-amortising.js";
 import { fairRateDeviation } from "../../methods/lattice/rate-volatility.js";
 import { defaultGrid, refuseBehavioural, rightsValues } from "../../methods/lattice/value.js";
-import type { Timeline } from "../../market/dates/schedule.js";
-import { timelineOf } from "../../market/dates/timeline.js";
-import type { Curve, Market, MarketData } from "../../market/types.js";
-import { loanOf, type LatticeLoanOptions } from "./lattice-loan.js";
+import { loanOf } from "./lattice-loan.js";
+import { type LatticeLoanOptions } from "./options.js";
 
 interface LatticeFairRateRequest extends LatticeLoanOptions {
   /** A checked new mortgage. */

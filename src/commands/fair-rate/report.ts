@@ -1,12 +1,12 @@
-import type { FairRateCell, FairRateResult } from "./fair-rate.js";
 import { tenorYears } from "../../market/dates/tenor.js";
-import { sheetTable } from "./tables.js";
 import { fixed, percent } from "../../math/figure-text.js";
-import { spread } from "../../present/table.js";
 import { barChart } from "../../present/charts/bar-chart.js";
-import { grid, groupedBy, headlines, htmlTable, section, withError, type Body } from "../../present/page/blocks.js";
 import { lineChart } from "../../present/charts/line-chart.js";
+import { grid, groupedBy, headlines, htmlTable, section, withError, type Body } from "../../present/page/blocks.js";
 import type { Content } from "../../present/page/markup.js";
+import { spread } from "../../present/table.js";
+import type { FairRateCell, FairRateResult } from "./fair-rate.js";
+import { sheetTable } from "./tables.js";
 
 const loanName = ({ term, spreadBp }: FairRateCell): string =>
   spreadBp === 0 ? term : `${term} at a spread of ${spreadBp} bp`;
@@ -83,7 +83,7 @@ const boundaryChart = (sheet: readonly FairRateCell[]): Content =>
     })),
   });
 
-export function fairRateBody(result: FairRateResult): Body {
+export function body(result: FairRateResult): Body {
   const { sheet, method } = result;
   const error =
     method === "mc" ? withError(result.standardErrorBp).replace(" standard", " bp standard") : `by ${method}`;

@@ -1,16 +1,19 @@
-import { fitPrepayment } from "./fit-prepayment.js";
-import { SYNTHETIC_DEFAULTS, syntheticLoans } from "../synthetic-loans/synthetic-loans.js";
+import { ENGINE_OPTIONS } from "../../engine/options.js";
+import type { Args } from "../../flags/args.js";
+import type { Command, Output } from "../../flags/command.js";
+import { exampleFlag, FILES_HEADING } from "../../flags/flags.js";
+import { readFlag, readOptionsOf } from "../../flags/inputs.js";
 import { readBins } from "../../io/readers/bins.js";
 import { readHistory } from "../../io/readers/history.js";
 import { streamLoans } from "../../io/readers/loans.js";
 import { csvOf } from "../../io/writers/csv.js";
 import { fixed, percent } from "../../math/figure-text.js";
-import { ruleParameterTable, ruleTable, syntheticNote, type ShownFit } from "./tables.js";
+import { SYNTHETIC_DEFAULTS, syntheticTape } from "../../prepayment/synthetic.js";
 import { tableOf } from "../../present/table.js";
-import type { Args } from "../../flags/args.js";
-import type { Output } from "../../flags/command.js";
-import { readFlag, readOptionsOf } from "../../flags/inputs.js";
 import { paragraphs } from "../../present/terminal.js";
+import { fitPrepayment } from "./fit-prepayment.js";
+import { FIT_PREPAYMENT_OPTIONS, MARKET_RATE_OPTIONS, RATE_OPTIONS } from "./options.js";
+import { ruleParameterTable, ruleTable, syntheticNote, type ShownFit } from "./tables.js";
 
 function fitText(result: ShownFit): string {
   const { records, periods, bins } = result;
@@ -41,20 +44,18 @@ function fitText(result: ShownFit): string {
   );
 }
 
-export async function run(args: Args): Promise<Output<ShownFit>> {
+async function run(args: Args): Promise<Output<ShownFit>> {
   const file = args.text("loans");
   const example = args.switch("example") && file === undefined && !args.has("bins");
   const fit = await fitPrepayment({
-    loans: example ? syntheticLoans() : file === undefined ? undefined : streamLoans(file, readOptionsOf(args)),
+    ...args.options(FIT_PREPAYMENT_OPTIONS),
+    loans: example
+      ? syntheticTape(SYNTHETIC_DEFAULTS)
+      : file === undefined
+        ? undefined
+        : streamLoans(file, readOptionsOf(args)),
     bins: await readFlag(args, "bins", readBins),
-    binCount: args.number("bin-count"),
-    range: args.numbers("range-pct"),
-    weighting: args.word("weighting"),
-    holdOut: args.number("hold-out-pct"),
     history: await readFlag(args, "history", readHistory),
-    tenor: args.text("tenor"),
-    mortgageSpread: args.number("mortgage-spread-bp"),
-    lagMonths: args.number("lag-months"),
   });
   const result = example ? { synthetic: SYNTHETIC_DEFAULTS.prepayment, ...fit } : fit;
   const rows = fit.bins.flatMap(({ incentive, cpr, weight }) =>
@@ -62,3 +63,19 @@ export async function run(args: Args): Promise<Output<ShownFit>> {
   );
   return { result, csv: () => csvOf(rows), text: () => fitText(result) };
 }
+
+export const command: Command<ShownFit> = {
+  summary: "Fit prepayment rules to loan records",
+  examples: [
+    ["--example", "Fit synthetic records"],
+    ["--loans loans.csv --out fit.json", "Write a model that a portfolio's prepayment column can name"],
+  ],
+  options: {
+    Rates: { ...RATE_OPTIONS, ...exampleFlag("synthetic records") },
+    "Records with rate_pct": MARKET_RATE_OPTIONS,
+    ...FILES_HEADING,
+  },
+  idle: ENGINE_OPTIONS,
+  run,
+  report: () => import("./report.js"),
+};

@@ -1,9 +1,8 @@
 import type { RuleCurve } from "../../contracts/contract.js";
-import type { LoanRecords } from "../../contracts/loan-records.js";
 import { InputError } from "../../errors.js";
-import type { History } from "../../market/history.js";
-import { rounded } from "../../math/rounding.js";
-import { expectCount, expectNumber, expectOption, expectTenor, expectWord } from "../../options/expect.js";
+import { tenorYears } from "../../market/dates/tenor.js";
+import type { Checked } from "../../options/declare.js";
+import { checked, givenFlags } from "../../options/declare.js";
 import {
   FITTERS,
   meanCpr,
@@ -14,29 +13,12 @@ import {
   weightedSum,
 } from "../../prepayment/fit-rules.js";
 import { incentivesFrom } from "../../prepayment/incentives.js";
-import type { Bin, Binning, PeriodRate, RatePoint, RecordCounts } from "../../prepayment/tally.js";
-import { smmOf, Tally, WEIGHTINGS } from "../../prepayment/tally.js";
+import type { Bin, PeriodRate, RatePoint, RecordCounts } from "../../prepayment/tally.js";
+import { smmOf, Tally } from "../../prepayment/tally.js";
+import type { FitPrepaymentOptions } from "./options.js";
+import { FEWEST_POINTS, FIT_PREPAYMENT_OPTIONS, MAX_BINS } from "./options.js";
 
-export interface FitPrepaymentOptions {
-  /** Loan-by-month records, as `streamLoans` gives them. They are read once, and none is kept. */
-  readonly loans?: AsyncIterable<LoanRecords> | Iterable<LoanRecords>;
-  /** In place of records: yearly rates that are binned already. Each weighs 1 by default. */
-  readonly bins?: readonly { readonly incentive: number; readonly cpr: number; readonly weight?: number }[];
-  /** 56 by default, over incentives of −1.5% to 4%. */
-  readonly binCount?: number;
-  readonly range?: readonly number[];
-  /** Whether a record counts once in its bin (the default), or by its balance. */
-  readonly weighting?: Binning["weighting"];
-  /** The share of the loans on which a fit to the others is tested; 0.2 by default. */
-  readonly holdOut?: number;
-  /** For records that hold a contract rate: the market rate is this history's at `tenor`, plus `mortgageSpread`. */
-  readonly history?: History;
-  /** 10Y by default. */
-  readonly tenor?: string;
-  readonly mortgageSpread?: number;
-  /** How many months before a record its market rate is taken; 0 by default. */
-  readonly lagMonths?: number;
-}
+type Options = Checked<typeof FIT_PREPAYMENT_OPTIONS>;
 
 /** How closely yearly rates are met, by weight. */
 interface Goodness {
@@ -68,10 +50,7 @@ export interface FitPrepaymentResult {
 type Trial = readonly [fitted: readonly RatePoint[], tested: readonly RatePoint[]];
 type Rates = Omit<FitPrepaymentResult, "models"> & { readonly trials: readonly Trial[] };
 
-/** One more than the logistic rule has parameters. */
-const FEWEST_POINTS = 5;
 const FOLDS = 5;
-const MAX_BINS = 10_000;
 
 const pointsOf = (bins: readonly Bin[]): RatePoint[] =>
   bins
@@ -80,14 +59,16 @@ const pointsOf = (bins: readonly Bin[]): RatePoint[] =>
 
 const distinct = (points: readonly RatePoint[]): number => new Set(points.map(({ incentive }) => incentive)).size;
 
-function refuseUnused(options: Readonly<Record<string, unknown>>, reason: string): void {
-  const flag = Object.keys(options).find((name) => options[name] !== undefined);
-  if (flag) throw new InputError(`--${flag} ${reason}`);
+function refuseUnused({ given }: Options, keys: readonly (keyof FitPrepaymentOptions)[], reason: string): void {
+  const [flag] = givenFlags(FIT_PREPAYMENT_OPTIONS, given, keys);
+  if (flag) throw new InputError(`${flag} ${reason}`);
 }
 
-function ratesOfBins({ bins: given = [], binCount, range, weighting, holdOut, history }: FitPrepaymentOptions): Rates {
+function ratesOfBins(options: Options): Rates {
+  const { bins: given = [] } = options;
   refuseUnused(
-    { "bin-count": binCount, "range-pct": range, weighting, "hold-out-pct": holdOut, history },
+    options,
+    ["binCount", "range", "weighting", "holdOut", "history"],
     "is for --loans: the rates in --bins are binned already",
   );
   if (given.length > MAX_BINS)
@@ -104,17 +85,6 @@ function ratesOfBins({ bins: given = [], binCount, range, weighting, holdOut, hi
     points.filter((__, i) => i % FOLDS === fold),
   ]);
   return { bins, trials, warnings: [] };
-}
-
-function binningOf(options: FitPrepaymentOptions): Binning {
-  const { binCount: count = 56, range = [-0.015, 0.04], weighting = "count", holdOut = 0.2 } = options;
-  const [from, to] = range;
-  expectCount("bin-count", count, FEWEST_POINTS, MAX_BINS);
-  const inPercent = range.map((edge) => rounded(100 * edge, 10)).join();
-  expectOption("range-pct", inPercent, range.length === 2 && -1 <= from && from < to && to <= 1, "LOW,HIGH");
-  expectWord("weighting", weighting, WEIGHTINGS);
-  expectNumber("hold-out-pct", 100 * holdOut, 0, 90);
-  return { from, to, count, weighting, holdOut };
 }
 
 function recordWarnings(counts: RecordCounts, periods: readonly PeriodRate[]): string[] {
@@ -134,13 +104,10 @@ function recordWarnings(counts: RecordCounts, periods: readonly PeriodRate[]): s
   return warnings;
 }
 
-async function ratesOfLoans(options: FitPrepaymentOptions): Promise<Rates> {
-  const { loans = [], history, tenor = "10Y", mortgageSpread = 0, lagMonths = 0 } = options;
-  const tally = new Tally(binningOf(options));
-  expectNumber("mortgage-spread-bp", 1e4 * mortgageSpread, -5000, 10_000);
-  expectCount("lag-months", lagMonths, 0, 24);
-  const incentivesOf =
-    history && incentivesFrom({ history, years: expectTenor("tenor", tenor), mortgageSpread, lagMonths });
+async function ratesOfLoans(options: Options): Promise<Rates> {
+  const { loans = [], history, tenor, mortgageSpread, lagMonths, binCount, range, weighting, holdOut } = options;
+  const tally = new Tally({ from: range[0], to: range[1], count: binCount, weighting, holdOut });
+  const incentivesOf = history && incentivesFrom({ history, years: tenorYears(tenor), mortgageSpread, lagMonths });
   for await (const records of loans) {
     if (records.rateKind === "contract" && !incentivesOf)
       throw new InputError("the records hold contract rates: give --history FILE of market rates, or incentive_pct");
@@ -176,11 +143,11 @@ function fitRule(kind: RuleCurve["kind"], points: readonly RatePoint[], trials: 
 }
 
 /** Measures prepayment rates over time and by incentive, and fits the constant, step and logistic rules to them. */
-export async function fitPrepayment(options: FitPrepaymentOptions): Promise<FitPrepaymentResult> {
-  const { loans, bins, history, tenor, mortgageSpread, lagMonths } = options;
+export async function fitPrepayment(given: FitPrepaymentOptions): Promise<FitPrepaymentResult> {
+  const options = checked(FIT_PREPAYMENT_OPTIONS, given);
+  const { loans, bins, history } = options;
   if (!loans === !bins) throw new InputError("give either --loans FILE or --bins FILE. To try it, give --example");
-  if (!history)
-    refuseUnused({ tenor, "mortgage-spread-bp": mortgageSpread, "lag-months": lagMonths }, "needs --history");
+  if (!history) refuseUnused(options, ["tenor", "mortgageSpread", "lagMonths"], "needs --history");
   const { trials, warnings, ...rates } = loans ? await ratesOfLoans(options) : ratesOfBins(options);
   const points = pointsOf(rates.bins);
   if (distinct(points) < FEWEST_POINTS) {

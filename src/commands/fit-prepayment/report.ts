@@ -1,12 +1,12 @@
-import type { FitPrepaymentResult } from "./fit-prepayment.js";
 import type { RuleCurve } from "../../contracts/contract.js";
+import { fixed } from "../../math/figure-text.js";
 import { cprAt } from "../../prepayment/fit-rules.js";
 import type { PeriodRate } from "../../prepayment/tally.js";
-import { fixed } from "../../math/figure-text.js";
-import { ruleParameterTable, ruleTable, syntheticNote, type ShownFit } from "./tables.js";
-import { capitalised, grid, headlines, htmlTable, note, section, type Body } from "../../present/page/blocks.js";
 import { lineChart, type Series } from "../../present/charts/line-chart.js";
+import { capitalised, grid, headlines, htmlTable, note, section, type Body } from "../../present/page/blocks.js";
 import type { Content } from "../../present/page/markup.js";
+import type { FitPrepaymentResult } from "./fit-prepayment.js";
+import { ruleParameterTable, ruleTable, syntheticNote, type ShownFit } from "./tables.js";
 
 const y = { label: "Prepayment rate, CPR (% a year)", zero: true };
 const CURVE_POINTS = 400;
@@ -42,7 +42,7 @@ function overTime(periods: readonly PeriodRate[]): Content {
   });
 }
 
-export function fitPrepaymentBody(result: ShownFit): Body {
+export function body(result: ShownFit): Body {
   const { records, periods, bins, models, synthetic } = result;
   return {
     title: "Prepayment rules",

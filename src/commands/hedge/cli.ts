@@ -1,17 +1,17 @@
-import { hedge, type HedgeOptions, type HedgeResult } from "./hedge.js";
 import type { Trade } from "../../contracts/trade.js";
-import { readPortfolio } from "../../io/readers/portfolio.js";
+import type { Args } from "../../flags/args.js";
+import type { Command, Output } from "../../flags/command.js";
+import { exampleFlag, PRICING_HEADINGS } from "../../flags/flags.js";
+import { marketOf, tradesOf } from "../../flags/inputs.js";
 import { csvLine } from "../../io/writers/csv.js";
+import { fixed, plusMinus } from "../../math/figure-text.js";
 import { rounded } from "../../math/rounding.js";
 import { NODE } from "../../node/platform.js";
-import { fixed, plusMinus } from "../../math/figure-text.js";
-import { instrumentTable, riskTable } from "./tables.js";
 import { tableOf, type Column } from "../../present/table.js";
-import type { Args } from "../../flags/args.js";
-import type { Output } from "../../flags/command.js";
-import { EXAMPLE_MARKET } from "../../book/example.js";
-import { engineOptionsOf, modelOptionsOf, readOptionsOf } from "../../flags/inputs.js";
 import { engineText, paragraphs, textTable } from "../../present/terminal.js";
+import { hedge, type HedgeResult } from "./hedge.js";
+import { HEDGE_OPTIONS, HEDGE_TERMS } from "./options.js";
+import { instrumentTable, riskTable } from "./tables.js";
 
 /** Our own illustration. */
 const EXAMPLE_LOAN: Trade = {
@@ -70,26 +70,25 @@ function hedgeText(result: HedgeResult): string {
   );
 }
 
-export async function run(args: Args): Promise<Output<HedgeResult>> {
-  const example = args.switch("example");
-  const model = await modelOptionsOf(args, example ? EXAMPLE_MARKET : undefined);
-  const greeks = args.list("greeks")?.map((name) => name.toLowerCase());
-  const portfolio =
-    example && !args.has("portfolio")
-      ? [EXAMPLE_LOAN]
-      : await readPortfolio(args.required("portfolio", "a file of loans. To try it without one, give --example"), {
-          ...readOptionsOf(args),
-          market: model.market,
-        });
-  const result = await hedge(
-    {
-      ...model,
-      ...engineOptionsOf(args),
-      portfolio,
-      with: args.word("with"),
-      greeks: greeks?.filter((name) => name !== "none") as HedgeOptions["greeks"],
-    },
-    NODE,
-  );
+async function run(args: Args): Promise<Output<HedgeResult>> {
+  const options = args.options(HEDGE_OPTIONS);
+  const market = await marketOf(args);
+  const portfolio = await tradesOf(args, market, [EXAMPLE_LOAN]);
+  const greeks = options.greeks?.filter((name: string) => name !== "none");
+  const result = await hedge({ ...options, market, portfolio, greeks }, NODE);
   return { result, csv: () => hedgeCsv(result), text: () => hedgeText(result) };
 }
+
+export const command: Command<HedgeResult> = {
+  summary: "Build a static hedge of swaps and swaptions for prepayable loans",
+  examples: [
+    ["--example --with diagonal", "Hedge a ten-year bullet mortgage"],
+    ["--portfolio loans.csv --curve curve.csv --vols vols.csv --out hedge.csv", "Write the hedge as a portfolio"],
+  ],
+  options: {
+    Hedge: { ...HEDGE_TERMS, ...exampleFlag("a built-in illustrative loan and market") },
+    ...PRICING_HEADINGS,
+  },
+  run,
+  report: () => import("./report.js"),
+};

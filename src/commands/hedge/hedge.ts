@@ -1,41 +1,26 @@
 import type { Figures, TradeResult } from "../../book/figures.js";
-import { revalue, type RevalueResult } from "../../book/value-book.js";
+import { valueBook, type RevalueResult } from "../../book/value-book.js";
 import { expectTrades } from "../../contracts/checks/trades.js";
 import { signOf } from "../../contracts/terms.js";
 import type { Trade } from "../../contracts/trade.js";
-import type { BackendName, ModelName } from "../../engine/job.js";
+import type { BackendName } from "../../engine/job.js";
+import type { ModelName } from "../../engine/models.js";
+import { isLattice, MODEL_NAMES, modelOf } from "../../engine/models.js";
 import { onDevice } from "../../engine/on-device.js";
-import type { EngineOptions, ModelOptions } from "../../engine/options.js";
-import { isLattice, modelSpecOf, settingsOf } from "../../engine/options.js";
+import { modelSpecOf, settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { pricingOf } from "../../engine/simulator.js";
 import { InputError } from "../../errors.js";
 import { buildMarket } from "../../market/market.js";
 import type { MarketData } from "../../market/types.js";
-import { expectOption, expectWord, expectWords } from "../../options/expect.js";
-import { GREEKS, type GreekName } from "../../risk/greeks.js";
+import { checked, expectOption } from "../../options/declare.js";
+import { type GreekName } from "../../risk/greeks.js";
 import { gammaWeights, replicate, swapLevels, testHedge, type Replication } from "../../risk/hedge-fit.js";
-import { Loan, type SwaptionSet } from "../../risk/hedge-instruments.js";
+import { Loan } from "../../risk/hedge-instruments.js";
 import { HedgePaths } from "../../risk/hedge-paths.js";
+import type { HedgeOptions } from "./options.js";
+import { HEDGE_OPTIONS, HEDGES } from "./options.js";
 import { hedgeQuality, type HedgeQuality, type TestedLoan } from "./quality.js";
-
-/** The swaptions that each hedge holds, and how far their notionals lie from the regression's towards the gammas'. */
-const HEDGES = {
-  swaps: ["none", 0],
-  single: ["single", 0],
-  diagonal: ["diagonal", 0],
-  triangle: ["triangle", 0],
-  gamma: ["diagonal", 1],
-  average: ["diagonal", 0.5],
-} as const satisfies Record<string, readonly [SwaptionSet, number]>;
-
-export interface HedgeOptions extends ModelOptions, EngineOptions {
-  readonly portfolio: readonly Trade[];
-  /** `diagonal` by default. */
-  readonly with?: keyof typeof HEDGES;
-  /** To give before and after the hedge; all three by default. */
-  readonly greeks?: readonly GreekName[];
-}
 
 export interface HedgeResult extends HedgeQuality {
   readonly with: keyof typeof HEDGES;
@@ -147,21 +132,16 @@ function loansOf(portfolio: readonly Trade[], data: MarketData): { loans: Loan[]
 }
 
 /** Builds a static hedge of swaps and swaptions for each loan in a book, and tests it on fresh paths. */
-export async function hedge(options: HedgeOptions, platform: Platform): Promise<HedgeResult> {
-  const { portfolio, with: kind = "diagonal", greeks = GREEKS, model } = options;
-  expectWord("with", kind, Object.keys(HEDGES));
-  expectWords("greeks", greeks, GREEKS);
-  expectOption(
-    "model",
-    model,
-    !isLattice(model) && model !== "swap-stock",
-    "hull-white, cheyette or cir++ for a hedge",
-  );
+export async function hedge(given: HedgeOptions, platform: Platform): Promise<HedgeResult> {
+  const options = checked(HEDGE_OPTIONS, given);
+  const { portfolio, with: kind, greeks, model } = options;
+  const hedges = (name: string): boolean => !isLattice(name) && !modelOf({ name }).frozenDiscounts;
+  expectOption("model", model, hedges(model), `one of ${MODEL_NAMES.filter(hedges).join(", ")} for a hedge`);
   expectTrades(portfolio, options.market);
   const settings = await settingsOf(options, platform);
   const spec = await modelSpecOf(options, 0);
   const value: Value = (trades, names) =>
-    revalue({ ...options, backend: settings.backend, portfolio: trades, greeks: names }, platform);
+    valueBook({ ...given, backend: settings.backend, portfolio: trades, greeks: names }, platform);
   const { loans, warnings } = loansOf(await atMarketSpreads(portfolio, value), options.market);
 
   const [set, gammaShare] = HEDGES[kind];

@@ -1,9 +1,9 @@
-import type { HedgeResult } from "./hedge.js";
 import { fixed } from "../../math/figure-text.js";
-import { instrumentTable, riskTable } from "./tables.js";
-import { grid, headlines, htmlTable, note, section, withError, type Body } from "../../present/page/blocks.js";
-import { lineChart, type Series } from "../../present/charts/line-chart.js";
 import { ERROR_NOTE, ladders } from "../../present/charts/ladders.js";
+import { lineChart, type Series } from "../../present/charts/line-chart.js";
+import { grid, headlines, htmlTable, note, section, withError, type Body } from "../../present/page/blocks.js";
+import type { HedgeResult } from "./hedge.js";
+import { instrumentTable, riskTable } from "./tables.js";
 
 const x = { label: "Time (years)" };
 
@@ -20,7 +20,7 @@ const line = <Key extends string>(
   points: points.map((point) => ({ x: point.time, y: point[figure], error: error && point[error] })),
 });
 
-export function hedgeBody(result: HedgeResult): Body {
+export function body(result: HedgeResult): Body {
   const { profile, valueErrors, before, after } = result;
   const hedged = ladders(after, ", hedged", before);
   return {

@@ -1,7 +1,7 @@
-import type { HedgeResult } from "./hedge.js";
-import { FIGURES } from "../revalue/tables.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { tableOf, type Table } from "../../present/table.js";
+import { FIGURES } from "../../present/tables.js";
+import type { HedgeResult } from "./hedge.js";
 
 export const instrumentTable = ({ instruments, values }: HedgeResult): Table =>
   tableOf(

@@ -1,11 +1,12 @@
-import { csvOf } from "../../io/writers/csv.js";
 import type { Args } from "../../flags/args.js";
-import type { Output } from "../../flags/command.js";
-import { init, type InitResult } from "./init.node.js";
+import type { Command, Output } from "../../flags/command.js";
+import { csvOf } from "../../io/writers/csv.js";
 import { paragraphs, printable } from "../../present/terminal.js";
+import { init, type InitResult } from "./init.node.js";
+import { INIT_OPTIONS } from "./options.js";
 
-export async function run(args: Args): Promise<Output<InitResult>> {
-  const dir = args.text("dir");
+async function run(args: Args): Promise<Output<InitResult>> {
+  const { dir } = args.options(INIT_OPTIONS);
   const result = await init({ dir });
   return {
     result,
@@ -18,3 +19,11 @@ export async function run(args: Args): Promise<Output<InitResult>> {
       ),
   };
 }
+
+export const command: Command<InitResult> = {
+  summary: "Write template input files that run as they are",
+  examples: [["--dir my-book", "A portfolio, a curve, volatilities and scenarios to edit"]],
+  options: { Files: INIT_OPTIONS },
+  run,
+  report: () => import("./report.js"),
+};

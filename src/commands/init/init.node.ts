@@ -1,16 +1,14 @@
 /** Template input files: the example book and market, so every figure in them is our own illustration. */
 import { lstatSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
+import { EXAMPLE_BOOK, EXAMPLE_MARKET } from "../../book/example.js";
 import { InputError } from "../../errors.js";
 import { csvOf } from "../../io/writers/csv.js";
 import { checkWritable, writeWhole } from "../../io/writers/file.js";
 import { rounded } from "../../math/rounding.js";
-import { EXAMPLE_BOOK, EXAMPLE_MARKET } from "../../book/example.js";
-
-export interface InitOptions {
-  /** The current folder by default. It is made if need be. */
-  readonly dir?: string;
-}
+import { checked } from "../../options/declare.js";
+import type { InitOptions } from "./options.js";
+import { INIT_OPTIONS } from "./options.js";
 
 export interface InitResult {
   readonly files: readonly string[];
@@ -47,7 +45,8 @@ const TEMPLATES: Readonly<Record<string, readonly object[]>> = {
 };
 
 /** Writes input files that run as they are. If any of them exists, it writes none. */
-export async function init({ dir = "." }: InitOptions = {}): Promise<InitResult> {
+export async function init(given: InitOptions = {}): Promise<InitResult> {
+  const { dir } = checked(INIT_OPTIONS, given);
   try {
     mkdirSync(dir, { recursive: true });
   } catch {

@@ -1,21 +1,11 @@
 import type { Figures } from "../../book/figures.js";
 import type { RevalueResult } from "../../book/value-book.js";
-import type { GreekName } from "../../risk/greeks.js";
 import { fixed } from "../../math/figure-text.js";
-import {
-  confidenceText,
-  decimalsOf,
-  DURATIONS,
-  EXTRAS,
-  FIGURES,
-  groupTable,
-  METHOD,
-  poolText,
-  scenarioTable,
-  type Line,
-} from "./tables.js";
 import { tableOf, type Column, type Table } from "../../present/table.js";
+import { decimalsOf, FIGURES } from "../../present/tables.js";
 import { engineText, paragraphs, textTable } from "../../present/terminal.js";
+import type { GreekName } from "../../risk/greeks.js";
+import { confidenceText, DURATIONS, EXTRAS, groupTable, METHOD, poolText, scenarioTable, type Line } from "./tables.js";
 
 function tradeTable({ trades, total, count }: RevalueResult): string {
   const columns: Column<Line>[] = [

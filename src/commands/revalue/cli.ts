@@ -1,20 +1,31 @@
-import { expectOption } from "../../options/expect.js";
+import { EXAMPLE_BOOK } from "../../book/example.js";
 import type { TradeResult } from "../../book/figures.js";
-import { CHECKED, revalue, type RevalueOptions, type RevalueResult, type TradeStream } from "../../book/value-book.js";
+import type { TradeStream } from "../../book/options.js";
+import {
+  BOOK_OPTIONS,
+  PORTFOLIO_NEEDED,
+  RISK_OPTIONS,
+  VALUATION_OPTIONS,
+  type RevalueOptions,
+} from "../../book/options.js";
+import { SHOCK_OPTIONS } from "../../book/scenarios.js";
+import { CHECKED, type RevalueResult } from "../../book/value-book.js";
 import type { Trade } from "../../contracts/trade.js";
+import type { Args } from "../../flags/args.js";
+import type { Command, Output } from "../../flags/command.js";
+import { exampleFlag, PRICING_HEADINGS } from "../../flags/flags.js";
+import { marketOf, readFlag, readOptionsOf } from "../../flags/inputs.js";
 import { readHistory } from "../../io/readers/history.js";
 import { streamPortfolio } from "../../io/readers/portfolio.js";
 import { readScenarios } from "../../io/readers/scenarios.js";
 import { Spool } from "../../io/writers/spool.js";
 import type { MarketData } from "../../market/types.js";
 import { NODE } from "../../node/platform.js";
-import type { Args } from "../../flags/args.js";
-import type { Output } from "../../flags/command.js";
-import { EXAMPLE_BOOK, EXAMPLE_MARKET } from "../../book/example.js";
-import { engineOptionsOf, modelOptionsOf, readFlag, readOptionsOf } from "../../flags/inputs.js";
+import { expectOption, text } from "../../options/declare.js";
 import { progress, warn } from "../../present/terminal.js";
 import { TradeCsv } from "./cli-csv.js";
 import { revalueText } from "./cli-text.js";
+import { revalue } from "./revalue.js";
 
 /** The trades that a table shows. */
 const SHOWN = 1000;
@@ -32,7 +43,7 @@ function portfolioOf(
     expectOption("group-by", groupBy, groupBy === "type", "type, for the example book");
     return EXAMPLE_BOOK.map((trade) => (groupBy ? { ...trade, group: trade.type } : trade));
   }
-  const file = args.required("portfolio", "a file of trades. To try it without one, give --example");
+  const file = args.required("portfolio", PORTFOLIO_NEEDED);
   let held: Trade[][] | undefined;
   const stream: TradeStream = async function* () {
     if (held) return yield* held;
@@ -40,7 +51,8 @@ function portfolioOf(
     let count = 0;
     for await (const trades of streamPortfolio(file, { ...readOptionsOf(args), groupBy, market })) {
       onRead?.(trades);
-      if ((count += trades.length) > HELD) parts = undefined;
+      count += trades.length;
+      if (count > HELD) parts = undefined;
       parts?.push(trades);
       yield trades;
     }
@@ -50,25 +62,25 @@ function portfolioOf(
   return stream;
 }
 
-async function riskOptionsOf(args: Args): Promise<Partial<RevalueOptions>> {
-  const sizes = args.numbers("shock-bp");
-  expectOption("shock-bp", args.list("shock-bp")?.join(), sizes?.length === 3, "three sizes: PARALLEL,SHORT,LONG");
+async function scenariosOf(args: Args): Promise<Partial<RevalueOptions>> {
+  const sizes = args.options(SHOCK_OPTIONS).shockSizes as number[] | undefined;
+  expectOption(
+    "shock-bp",
+    sizes && String(args.given["shock-bp"]),
+    sizes?.length === 3,
+    "three sizes: PARALLEL,SHORT,LONG",
+  );
+  const irrbb = args.text("scenarios")?.toLowerCase() === "irrbb";
   return {
-    greeks: args.list("greeks")?.map((name) => name.toLowerCase()) as RevalueOptions["greeks"],
-    buckets: args.switch("buckets"),
-    scenarios: args.word("scenarios") === "irrbb" ? "irrbb" : await readFlag(args, "scenarios", readScenarios),
-    currency: args.text("currency")?.toUpperCase() as RevalueOptions["currency"],
+    scenarios: irrbb ? "irrbb" : await readFlag(args, "scenarios", readScenarios),
     shockSizes: sizes && { parallel: sizes[0], short: sizes[1], long: sizes[2] },
     history: await readFlag(args, "history", readHistory),
-    confidence: args.number("confidence"),
-    horizonDays: args.number("horizon-days"),
-    window: args.number("window"),
   };
 }
 
 /** `result.trades` holds the first thousand; the files and the JSON get them all. */
-export async function run(args: Args): Promise<Output<RevalueResult>> {
-  const model = await modelOptionsOf(args, args.switch("example") ? EXAMPLE_MARKET : undefined);
+async function run(args: Args): Promise<Output<RevalueResult>> {
+  const market = await marketOf(args);
   const out = args.text("out")?.toLowerCase();
   const json = args.switch("json") || out?.endsWith(".json") ? new Spool() : undefined;
   const csv = new TradeCsv(args.switch("upper-bound") ?? false, args.switch("average-life") ?? false);
@@ -76,18 +88,11 @@ export async function run(args: Args): Promise<Output<RevalueResult>> {
   const started = performance.now();
   const { overview, ...result } = await revalue(
     {
-      ...model,
-      ...engineOptionsOf(args),
-      ...(await riskOptionsOf(args)),
-      portfolio: portfolioOf(args, model.market, (trades) => csv.expect(trades)),
-      upperBound: args.switch("upper-bound"),
-      averageLife: args.switch("average-life"),
+      ...args.options(VALUATION_OPTIONS),
+      ...(await scenariosOf(args)),
+      market,
+      portfolio: portfolioOf(args, market, (trades) => csv.expect(trades)),
       overview: args.has("report"),
-      toleranceBp: args.number("tolerance"),
-      pool: args.word("pool"),
-      checkpoint: args.text("checkpoint"),
-      cluster: args.text("cluster"),
-      clusterWait: args.number("cluster-wait"),
       onProgress: progress("trades"),
       onNotice: warn,
       onTrades(trades) {
@@ -110,3 +115,22 @@ export async function run(args: Args): Promise<Output<RevalueResult>> {
     text: () => revalueText(summary, seconds),
   };
 }
+
+export const command: Command<RevalueResult> = {
+  summary: "Value a book of trades, with a standard error on every number",
+  examples: [
+    ["--example", "Value the built-in example book"],
+    ["--portfolio portfolio.csv --curve curve.csv --vols vols.csv --greeks delta,vega", "Your book, with risk"],
+  ],
+  options: {
+    Book: {
+      ...BOOK_OPTIONS,
+      ...exampleFlag("the built-in illustrative book and market"),
+      groupBy: text({ help: "Give totals by this column of the portfolio" }),
+    },
+    Risk: RISK_OPTIONS,
+    ...PRICING_HEADINGS,
+  },
+  run,
+  report: () => import("./report.js"),
+};

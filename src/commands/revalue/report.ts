@@ -1,21 +1,10 @@
-import { OverviewTally, type Overview } from "../../book/overview.js";
 import type { TradeResult } from "../../book/figures.js";
+import { OverviewTally, type Overview } from "../../book/overview.js";
 import type { RevalueResult } from "../../book/value-book.js";
 import { fixed } from "../../math/figure-text.js";
-import {
-  confidenceText,
-  DURATIONS,
-  EXTRAS,
-  FIGURES,
-  groupName,
-  groupTable,
-  METHOD,
-  poolText,
-  scenarioTable,
-  type Line,
-} from "./tables.js";
-import { tableOf, type Column } from "../../present/table.js";
 import { barChart } from "../../present/charts/bar-chart.js";
+import { ERROR_NOTE, greekHeadlines, ladders, moneyBar } from "../../present/charts/ladders.js";
+import { histogram, lineChart } from "../../present/charts/line-chart.js";
 import {
   grid,
   headlines,
@@ -26,11 +15,22 @@ import {
   withError,
   type Body,
 } from "../../present/page/blocks.js";
-import { histogram, lineChart } from "../../present/charts/line-chart.js";
 import type { Content } from "../../present/page/markup.js";
+import { tableOf, type Column } from "../../present/table.js";
+import { FIGURES } from "../../present/tables.js";
 import { exerciseSection } from "./report-exercise.js";
-import { ERROR_NOTE, greekHeadlines, ladders, moneyBar } from "../../present/charts/ladders.js";
 import { historySection, scenarioChart } from "./report-scenarios.js";
+import {
+  confidenceText,
+  DURATIONS,
+  EXTRAS,
+  groupName,
+  groupTable,
+  METHOD,
+  poolText,
+  scenarioTable,
+  type Line,
+} from "./tables.js";
 
 /** Up to this many trades are all listed, in their own order. */
 const LISTED = 100;
@@ -97,7 +97,7 @@ function groupSection(groups: NonNullable<RevalueResult["groups"]>): Content {
   );
 }
 
-export function revalueBody(result: RevalueResult): Body {
+export function body(result: RevalueResult): Body {
   const { total, count, groups, scenarios, irrbb, historical: past, overview = overviewOf(result.trades) } = result;
   const charts = ladders(total);
   const worst = scenarios?.find(({ name }) => name === irrbb?.worstScenario);

@@ -1,25 +1,14 @@
 import type { Figures, TradeResult } from "../../book/figures.js";
 import type { ScenarioResults } from "../../book/scenarios.js";
 import type { RevalueResult } from "../../book/value-book.js";
+import { fixed, percent } from "../../math/figure-text.js";
 import { toDecimals } from "../../math/rounding.js";
 import type { PoolReport } from "../../pool/pool.js";
-import { GREEKS, type GreekName } from "../../risk/greeks.js";
-import { fixed, percent } from "../../math/figure-text.js";
 import { tableOf, type Column, type Table } from "../../present/table.js";
+import { FIGURES } from "../../present/tables.js";
 
 /** A trade, or a total. */
 export type Line = Figures & Partial<TradeResult> & { readonly id: string };
-
-export const decimalsOf = (name: GreekName): number => (name === "gamma" ? 4 : 2);
-
-export const FIGURES: readonly Column<Figures>[] = [
-  ["value", ({ value }) => fixed(value)],
-  ["std error", ({ standardError }) => fixed(standardError)],
-  ...GREEKS.flatMap((name): Column<Figures>[] => [
-    [name, (figures) => fixed(figures[name]?.parallel, decimalsOf(name))],
-    ["±", (figures) => fixed(figures[name]?.standardError, decimalsOf(name))],
-  ]),
-];
 
 export const METHOD: Column<Line> = ["method", ({ matured, method }) => (matured ? "matured" : (method ?? ""))];
 

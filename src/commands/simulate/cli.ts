@@ -1,12 +1,14 @@
-import { simulate, type SimulateResult } from "./simulate.js";
+import type { Args } from "../../flags/args.js";
+import type { Command, Output } from "../../flags/command.js";
+import { PRICING_HEADINGS } from "../../flags/flags.js";
+import { marketOf } from "../../flags/inputs.js";
 import { csvLine } from "../../io/writers/csv.js";
 import type { Text } from "../../io/writers/file.js";
 import { NODE } from "../../node/platform.js";
-import { pathTable } from "./tables.js";
-import type { Args } from "../../flags/args.js";
-import type { Output } from "../../flags/command.js";
-import { engineOptionsOf, expectSimulation, modelOptionsOf } from "../../flags/inputs.js";
 import { engineText, paragraphs } from "../../present/terminal.js";
+import { PATH_ENGINE_OPTIONS, PATH_OPTIONS, SIMULATE_OPTIONS } from "./options.js";
+import { simulate, type SimulateResult } from "./simulate.js";
+import { pathTable } from "./tables.js";
 
 function* pathsCsv({ rate, times, paths }: SimulateResult): Text {
   yield csvLine(["path", "time", rate.replace(" ", "_"), "deflator"]);
@@ -20,15 +22,15 @@ function summary(result: SimulateResult): string {
   return paragraphs(pathTable(result), `${result.model}, ${engine}. --out or --json gives the paths themselves.`);
 }
 
-export async function run(args: Args): Promise<Output<SimulateResult>> {
-  expectSimulation(args);
-  const horizon = args.required("horizon", "how far to simulate, such as 10Y");
-  const options = {
-    horizon,
-    maturity: args.text("maturity"),
-    ...engineOptionsOf(args),
-    ...(await modelOptionsOf(args)),
-  };
-  const result = await simulate(options, NODE);
+async function run(args: Args): Promise<Output<SimulateResult>> {
+  const result = await simulate({ ...args.options(SIMULATE_OPTIONS), market: await marketOf(args) }, NODE);
   return { result, csv: () => pathsCsv(result), text: () => summary(result) };
 }
+
+export const command: Command<SimulateResult> = {
+  summary: "Write paths of the short rate and the deflator",
+  examples: [["--curve curve.csv --sigma 0.01 --horizon 10Y --paths 1000 --out paths.csv", "Monthly paths"]],
+  options: { ...PRICING_HEADINGS, Engine: PATH_ENGINE_OPTIONS, Paths: PATH_OPTIONS },
+  run,
+  report: () => import("./report.js"),
+};

@@ -1,12 +1,12 @@
-import type { SimulateResult } from "./simulate.js";
 import { fixed } from "../../math/figure-text.js";
-import { crossSections, pathTable } from "./tables.js";
-import { capitalised, grid, htmlTable, note, section, type Body } from "../../present/page/blocks.js";
 import { lineChart, type Series } from "../../present/charts/line-chart.js";
+import { capitalised, grid, htmlTable, note, section, type Body } from "../../present/page/blocks.js";
+import type { SimulateResult } from "./simulate.js";
+import { crossSections, pathTable } from "./tables.js";
 
 const SHOWN = { dates: 241, paths: 8 };
 
-export function simulateBody(result: SimulateResult): Body {
+export function body(result: SimulateResult): Body {
   const { model, rate, discounts, paths } = result;
   const dates = crossSections(result, SHOWN.dates);
   const band = (low: number, high: number): Series => ({

@@ -1,30 +1,22 @@
 import { Misses, missOn } from "../../book/diagnostics.js";
 import { modelUses, unusedAmong, type UnusedOptions } from "../../book/unused.js";
-import type { BackendName, ModelName } from "../../engine/job.js";
-import { modelOf } from "../../engine/methods.js";
+import type { BackendName } from "../../engine/job.js";
+import type { ModelName } from "../../engine/models.js";
+import { modelOf } from "../../engine/models.js";
 import { onDevice } from "../../engine/on-device.js";
-import type { EngineOptions, ModelOptions } from "../../engine/options.js";
 import { modelSpecOf, settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { InputError } from "../../errors.js";
-import { formatTenor } from "../../market/dates/tenor.js";
+import { formatTenor, tenorYears } from "../../market/dates/tenor.js";
 import { buildMarket } from "../../market/market.js";
-import type { Curve } from "../../market/types.js";
 import { flowsClaim } from "../../methods/montecarlo/payoffs.js";
 import { makePlan } from "../../methods/montecarlo/plan.js";
 import { recordPaths } from "../../methods/montecarlo/record-paths.js";
-import type { PathModel } from "../../models/model.js";
+import { stateRateOf } from "../../models/model.js";
 import { coterminals } from "../../models/swaptions.js";
-import { expectCount, expectTenor } from "../../options/expect.js";
-import { forwardRate } from "../curve/curve.js";
-
-export interface SimulateOptions extends ModelOptions, Pick<EngineOptions, "backend" | "seed" | "sampler"> {
-  readonly horizon: string;
-  /** 128 by default. */
-  readonly paths?: number;
-  /** The final date of the co-terminal swaptions that the model is fitted to; a year past the horizon by default. */
-  readonly maturity?: string;
-}
+import { checked, expectOption } from "../../options/declare.js";
+import type { SimulateOptions } from "./options.js";
+import { MAX_POINTS, SIMULATE_OPTIONS } from "./options.js";
 
 export interface SimulateResult extends UnusedOptions {
   readonly model: ModelName;
@@ -40,24 +32,18 @@ export interface SimulateResult extends UnusedOptions {
   readonly warnings: readonly string[];
 }
 
-/** The paths are returned whole, so they must fit in memory as text. */
-const MAX_POINTS = 10_000_000;
-
-/** The rate that a model's first state is added to. */
-export const stateRateOf = (model: PathModel, curve: Curve): NonNullable<PathModel["stateRate"]> =>
-  model.stateRate ?? { name: "short rate", level: (years) => forwardRate(curve, years) };
-
 /** Draws paths of the model on an even grid of `stepsPerYear`, 12 by default. */
-export async function simulate(options: SimulateOptions, platform: Platform): Promise<SimulateResult> {
-  const { stepsPerYear = 12, paths = 128 } = options;
-  const horizon = expectTenor("horizon", options.horizon);
-  const maturity = options.maturity === undefined ? horizon + 1 : expectTenor("maturity", options.maturity);
+export async function simulate(given: SimulateOptions, platform: Platform): Promise<SimulateResult> {
+  const options = checked(SIMULATE_OPTIONS, given);
+  const { stepsPerYear, paths } = options;
+  const horizon = tenorYears(options.horizon);
+  const maturity = options.maturity === undefined ? horizon + 1 : tenorYears(options.maturity);
   if (maturity < horizon) throw new InputError("--maturity must not be before --horizon");
-  expectCount("steps-per-year", stepsPerYear, 1, 365);
   const steps = Math.max(1, Math.round(horizon * stepsPerYear));
-  expectCount("paths", paths, 1, Math.floor(MAX_POINTS / (steps + 1)));
+  const most = Math.floor(MAX_POINTS / (steps + 1));
+  expectOption("paths", paths, paths <= most, `a whole number from 1 to ${most}`);
   const market = buildMarket(options.market);
-  const settings = { ...(await settingsOf({ ...options, paths: undefined }, platform)), paths };
+  const settings = await settingsOf(options, platform);
   const spec = await modelSpecOf(options, horizon);
   const curve = market.discountCurve;
   const { paths: model, miss } = modelOf(spec).fit({ option: coterminals(maturity, curve), market, curve, spec });
@@ -70,7 +56,7 @@ export async function simulate(options: SimulateOptions, platform: Platform): Pr
   const levels = times.map((time) => rate.level(time));
   const misses = new Misses();
   misses.note({ id: `the Bermudan to ${formatTenor(maturity)}`, notional: 1, ...missOn(1, miss) });
-  const { unused, warnings: inVain } = unusedAmong(modelUses(options, true));
+  const { unused, warnings: inVain } = unusedAmong(modelUses(given, true));
   return {
     model: spec.name,
     backend: settings.backend,

@@ -1,17 +1,16 @@
-import { SYNTHETIC_DEFAULTS, syntheticLoans } from "./synthetic-loans.js";
+import type { Args } from "../../flags/args.js";
+import type { Command, Output } from "../../flags/command.js";
 import { syntheticLoansCsv, syntheticLoansJson } from "../../io/writers/loans.js";
 import { fixed } from "../../math/figure-text.js";
-import type { Args } from "../../flags/args.js";
-import type { Output } from "../../flags/command.js";
+import { checked } from "../../options/declare.js";
+import type { SyntheticLoansOptions } from "./options.js";
+import { SYNTHETIC_OPTIONS } from "./options.js";
+import { syntheticLoans } from "./synthetic-loans.js";
 
-export async function run(args: Args): Promise<Output> {
+async function run(args: Args): Promise<Output> {
   args.required("out", "the .csv or .json file to write the records to");
-  const options = {
-    prepayment: args.text("prepayment") ?? SYNTHETIC_DEFAULTS.prepayment,
-    count: args.number("count") ?? SYNTHETIC_DEFAULTS.count,
-    months: args.number("months") ?? SYNTHETIC_DEFAULTS.months,
-    seed: args.number("seed") ?? SYNTHETIC_DEFAULTS.seed,
-  };
+  const { prepayment, count, months, seed } = checked(SYNTHETIC_OPTIONS, args.options(SYNTHETIC_OPTIONS));
+  const options = { prepayment, count, months, seed };
   const loans = syntheticLoans(options);
   const records = options.count * options.months;
   return {
@@ -21,3 +20,11 @@ export async function run(args: Args): Promise<Output> {
     text: () => `Wrote ${fixed(records, 0)} synthetic records of borrowers who follow ${options.prepayment}.`,
   };
 }
+
+export const command: Command<Required<Omit<SyntheticLoansOptions, "seed">>> = {
+  summary: "Write made-up loan records that follow a known rule",
+  examples: [["--prepayment logistic:3:17:-2.5:2 --out loans.csv", "Records for fit-prepayment"]],
+  options: { Records: SYNTHETIC_OPTIONS },
+  run,
+  report: () => import("./report.js"),
+};

@@ -1,15 +1,17 @@
 /** A worker's checks of what reaches it over the network. They trust no type, and hold the command line's limits. */
-import { checkTrades } from "../../contracts/checks/trades.js";
-import { InputError } from "../../errors.js";
-import { formatVolatility, parseVolatility } from "../../models/walk/volatility.js";
-import { LIMITS } from "../../limits.js";
-import { buildMarket } from "../../market/market.js";
-import { parseTenor } from "../../market/dates/tenor.js";
-import { GROUPS } from "../../methods/montecarlo/path-source.js";
-import type { BackendName, Job, ModelSpec, Move, Task } from "../../engine/job.js";
-import { TASK_TRADES } from "../../engine/tasks.js";
-import { checkEngineOptions, checkModelOptions, isLattice } from "../../engine/options.js";
 import { checkShift } from "../../book/scenarios.js";
+import { checkTrades } from "../../contracts/checks/trades.js";
+import type { BackendName, Job, ModelSpec, Move, Task } from "../../engine/job.js";
+import { isLattice } from "../../engine/models.js";
+import { ENGINE_OPTIONS, MODEL_OPTIONS } from "../../engine/options.js";
+import { TASK_TRADES } from "../../engine/tasks.js";
+import { InputError } from "../../errors.js";
+import { LIMITS } from "../../limits.js";
+import { parseTenor } from "../../market/dates/tenor.js";
+import { buildMarket } from "../../market/market.js";
+import { GROUPS } from "../../methods/montecarlo/path-source.js";
+import { formatVolatility, parseVolatility } from "../../models/walk/volatility.js";
+import { checked } from "../../options/declare.js";
 
 function expect(valid: unknown, what: string): asserts valid {
   if (!valid) throw new InputError(`expected ${what}`);
@@ -32,7 +34,7 @@ function checkModel({
   latticeYears,
 }: ModelSpec): void {
   expect(name !== undefined && meanReversion !== undefined, "a model with a name and a mean reversion");
-  checkModelOptions({ model: name, meanReversion, sigma, stepFactor, cirMean, cirStart });
+  checked(MODEL_OPTIONS, { model: name, meanReversion, sigma, stepFactor, cirMean, cirStart });
   expect(isLattice(name) ? lattice?.name === name : lattice === undefined, "a lattice with bdt and ho-lee alone");
   if (!lattice) return;
   expect(latticeYears === undefined || isIndex(latticeYears, LIMITS.termYears + 2), "a lattice's reach in years");
@@ -79,7 +81,7 @@ export function checkJob(data: unknown, backend: BackendName): Job {
   const { paths, seed, sampler, degree, controlVariates } = settings;
   expect(![paths, seed, sampler, degree].includes(undefined!), "paths, a seed, a sampler and a degree");
   expect(typeof controlVariates === "boolean", "control variates to be on or off");
-  checkEngineOptions(settings);
+  checked(ENGINE_OPTIONS, settings);
   expect(settings.backend === backend, `a job for the ${backend} back end`);
   expect(Array.isArray(moves) && isIndex(moves.length - 1, LIMITS.tableRows), `1 to ${LIMITS.tableRows} moves`);
   moves.forEach((move, index) => checkMove(move, index, job));

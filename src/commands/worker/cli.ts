@@ -1,27 +1,23 @@
-import { worker, type WorkerResult } from "./worker.js";
-import { csvOf } from "../../io/writers/csv.js";
-import { NODE } from "../../node/platform.js";
-import { fixed } from "../../math/figure-text.js";
 import type { Args } from "../../flags/args.js";
-import type { Output } from "../../flags/command.js";
+import type { Command, Output } from "../../flags/command.js";
+import { csvOf } from "../../io/writers/csv.js";
+import { fixed } from "../../math/figure-text.js";
+import { NODE } from "../../node/platform.js";
 import { printable } from "../../present/terminal.js";
+import { WORKER_OPTIONS } from "./options.js";
+import { worker, type WorkerResult } from "./worker.js";
 
 function log(message: string): void {
   process.stderr.write(`${new Date().toISOString()} ${printable(message)}\n`);
 }
 
-export async function run(args: Args): Promise<Output<WorkerResult>> {
-  const running = await worker(
-    {
-      cluster: args.required("cluster", "where Redis is, such as redis://localhost:6379"),
-      backend: args.word("backend"),
-      threads: args.number("threads"),
-      onNotice: log,
-    },
-    NODE,
-  );
+async function run(args: Args): Promise<Output<WorkerResult>> {
+  const running = await worker({ ...args.options(WORKER_OPTIONS), onNotice: log }, NODE);
   await new Promise<void>((resolve) => {
-    const stop = (): void => (process.off("SIGINT", stop).off("SIGTERM", stop), resolve());
+    const stop = (): void => {
+      process.off("SIGINT", stop).off("SIGTERM", stop);
+      resolve();
+    };
     process.on("SIGINT", stop).on("SIGTERM", stop);
     log(`worker ${running.name} is ready, and runs ${running.backends.join(", ")}`);
   });
@@ -33,3 +29,11 @@ export async function run(args: Args): Promise<Output<WorkerResult>> {
     text: () => `Valued ${fixed(result.trades, 0)} trade(s) in ${fixed(result.tasks, 0)} task(s).`,
   };
 }
+
+export const command: Command<WorkerResult> = {
+  summary: "Value tasks for runs of revalue --cluster, until stopped",
+  examples: [["--cluster redis://localhost:6379", "Lend this machine's cores and GPU"]],
+  options: { Worker: WORKER_OPTIONS },
+  run,
+  report: () => import("./report.js"),
+};

@@ -1,20 +1,12 @@
 import { chooseBackend, openBackend } from "../../engine/backends.js";
 import { BACKENDS, type BackendName, type Job, type Runner } from "../../engine/job.js";
 import { LocalRunner } from "../../engine/local-runner.js";
-import { checkJob, checkTask } from "./check-job.js";
-import { expectOption } from "../../options/expect.js";
-import { checkEngineOptions, type EngineOptions } from "../../engine/options.js";
 import type { FullPlatform, Offer } from "../../engine/platform.js";
 import { isCpuBackend, threadCount } from "../../engine/runners.js";
-
-export interface WorkerOptions extends Pick<EngineOptions, "threads"> {
-  /** The URL of Redis: `redis://host:port`, or `rediss://` for TLS. */
-  readonly cluster: string;
-  /** The only back end to run. By default `wasm` and `reference`, and `webgpu` where there is a real GPU. */
-  readonly backend?: BackendName | "auto";
-  /** Is told when Redis goes or comes back, and of a task that could not be valued. */
-  readonly onNotice?: (message: string) => void;
-}
+import { checked } from "../../options/declare.js";
+import { checkJob, checkTask } from "./check-job.js";
+import type { WorkerOptions } from "./options.js";
+import { WORKER_OPTIONS } from "./options.js";
 
 export interface WorkerResult {
   readonly name: string;
@@ -30,10 +22,9 @@ export interface RunningWorker extends Pick<WorkerResult, "name" | "backends"> {
 }
 
 /** Starts taking tasks from the runs that name the same Redis. */
-export async function worker(options: WorkerOptions, platform: FullPlatform): Promise<RunningWorker> {
-  const { cluster, backend: asked = "auto", onNotice: notice = (): void => {} } = options;
-  expectOption("cluster", cluster ?? "nothing", typeof cluster === "string", "a URL such as redis://localhost:6379");
-  checkEngineOptions(options);
+export async function worker(given: WorkerOptions, platform: FullPlatform): Promise<RunningWorker> {
+  const options = checked(WORKER_OPTIONS, given);
+  const { cluster, backend: asked, onNotice: notice = (): void => {} } = options;
   const { drivers } = platform;
   const backends = [
     ...new Set(asked === "auto" ? [await chooseBackend(drivers), ...BACKENDS.filter(isCpuBackend)] : [asked]),
@@ -50,7 +41,7 @@ export async function worker(options: WorkerOptions, platform: FullPlatform): Pr
   const onGpu = new LocalRunner(drivers);
   const onCpu: Runner = backends.some(isCpuBackend) ? await platform.threads(threads) : onGpu;
   const closeRunners = (): Promise<unknown> => Promise.all([onCpu.close(), onGpu.close()]);
-  const checked = new WeakSet<Job>();
+  const checkedJobs = new WeakSet<Job>();
   const done = { tasks: 0, trades: 0 };
   try {
     const served = await platform.serve(cluster, {
@@ -58,7 +49,7 @@ export async function worker(options: WorkerOptions, platform: FullPlatform): Pr
       notice,
       async run(backend, data, taskData) {
         const job = data as Job;
-        if (!checked.has(job) || job.settings.backend !== backend) checked.add(checkJob(data, backend));
+        if (!checkedJobs.has(job) || job.settings.backend !== backend) checkedJobs.add(checkJob(data, backend));
         const task = checkTask(taskData, job);
         const outcome = await (isCpuBackend(backend) ? onCpu : onGpu).run(job, task);
         done.tasks++;

@@ -50,8 +50,10 @@ export class SwapLegs {
     timeline: Timeline,
     private readonly market: Market,
   ) {
-    const { bounds, accruals } = (this.fixed = timeline.schedule(legOf(trade)));
-    const first = (this.first = firstUnpaid(this.fixed));
+    this.fixed = timeline.schedule(legOf(trade));
+    this.first = firstUnpaid(this.fixed);
+    const { first } = this;
+    const { bounds, accruals } = this.fixed;
     this.floating = floatingScheduleOf(trade, timeline);
     this.firstFloating = firstUnpaid(this.floating);
     this.discounting = spreadCurve(market.discountCurve, trade.spread ?? 0);

@@ -4,7 +4,7 @@ import { LIMITS } from "../../limits.js";
 import { HUGE_RATE, percent, TINY_RATE } from "../../market/sizes.js";
 import { medianOf } from "../../math/statistics.js";
 import { byteChunks, firstBytes, refuseFile } from "../formats/bytes.js";
-import { LoanBuffer, LoanScanner } from "../formats/loan-bytes.js";
+import { LoanBuffer, LoanScanner, Role } from "../formats/loan-bytes.js";
 import type { Row } from "../formats/sheet.js";
 import { utf16Of } from "../formats/text.js";
 import type { ReadOptions } from "../read-options.js";

@@ -51,12 +51,14 @@ export function parseWrittenDate(written: string, lastYear: number): WrittenDate
     const { year, month, day } = civil(+text - SERIAL_OF_1970);
     return sure(validDay(year, month, day));
   }
-  if ((match = /^(\d\d?)[-/. ]*(\p{L}{3,9})[-/., ]*(\d\d|\d{4})$/u.exec(text)))
-    return named(match[3], match[2], match[1]);
-  if ((match = /^(\p{L}{3,9})[-/. ]*(\d\d?)[-/, ]+(\d\d|\d{4})$/u.exec(text)))
-    return named(match[3], match[1], match[2]);
-  if ((match = /^(\d{4})[-/ ](\p{L}{3,9})[-/ ](\d\d?)$/u.exec(text))) return named(match[1], match[2], match[3]);
-  if (!(match = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d|\d{4})$/.exec(text))) return undefined;
+  match = /^(\d\d?)[-/. ]*(\p{L}{3,9})[-/., ]*(\d\d|\d{4})$/u.exec(text);
+  if (match) return named(match[3], match[2], match[1]);
+  match = /^(\p{L}{3,9})[-/. ]*(\d\d?)[-/, ]+(\d\d|\d{4})$/u.exec(text);
+  if (match) return named(match[3], match[1], match[2]);
+  match = /^(\d{4})[-/ ](\p{L}{3,9})[-/ ](\d\d?)$/u.exec(text);
+  if (match) return named(match[1], match[2], match[3]);
+  match = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d|\d{4})$/.exec(text);
+  if (!match) return undefined;
   const year = fullYear(match[4]);
   const dmy = validDay(year, +match[3], +match[1]);
   const mdy = validDay(year, +match[1], +match[3]);

@@ -1,12 +1,9 @@
 import { InputError, type Problem } from "../../errors.js";
-import { findRoot } from "../../math/roots.js";
-import type { Instrument } from "./instruments.js";
 import { knotBelow } from "../../math/interpolation.js";
+import { findRoot } from "../../math/roots.js";
 import { SAME_TIME } from "../dates/schedule.js";
-import type { Curve } from "../types.js";
-
-export const INTERPOLATIONS = ["log-linear", "linear-zero"] as const;
-type Interpolation = (typeof INTERPOLATIONS)[number];
+import type { Curve, MarketData } from "../types.js";
+import type { Instrument } from "./instruments.js";
 
 /** How far from the last one the next forward rate is sought, nearest first. */
 const SEARCH_WIDTHS = [0.01, 0.1, 1, 10];
@@ -30,7 +27,7 @@ class KnotCurve implements Curve {
 }
 
 /** The curve that reprices every instrument, with a knot at each one's last payment. */
-export function bootstrap(instruments: readonly Instrument[], interpolation: Interpolation = "log-linear"): Curve {
+export function bootstrap(instruments: readonly Instrument[], interpolation?: MarketData["interpolation"]): Curve {
   const sorted = instruments.toSorted((a, b) => a.years - b.years);
   const clashes = sorted.flatMap((next, i) =>
     i > 0 && next.years - sorted[i - 1].years < SAME_TIME ? [clash(sorted[i - 1], next)] : [],

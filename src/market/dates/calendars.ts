@@ -76,7 +76,10 @@ export class Calendar {
     if (isWeekend(day)) return false;
     const { year } = civil(day);
     let closed = this.holidays.get(year);
-    if (!closed) this.holidays.set(year, (closed = new Set(HOLIDAYS[this.name](year))));
+    if (!closed) {
+      closed = new Set(HOLIDAYS[this.name](year));
+      this.holidays.set(year, closed);
+    }
     return !closed.has(day);
   }
 

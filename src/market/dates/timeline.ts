@@ -1,11 +1,12 @@
 import { InputError } from "../../errors.js";
-import { LIMITS } from "../../limits.js";
-import { CONVENTIONS, DATED_CONVENTIONS } from "./conventions.js";
+import { checked } from "../../options/declare.js";
+import { MARKET_OPTIONS } from "../options.js";
+import type { MarketData } from "../types.js";
+import { DATED_CONVENTIONS } from "./conventions.js";
 import { datedTimeline } from "./dated-timeline.js";
 import { parseDate } from "./dates.js";
 import { plainTimeline } from "./plain-timeline.js";
 import type { Leg, Schedule, Timeline } from "./schedule.js";
-import type { MarketData } from "../types.js";
 
 /** About 100 MB at most. */
 const MAX_REMEMBERED_PERIODS = 4_000_000;
@@ -20,25 +21,18 @@ let latest = { date: undefined as Dating["date"], timelines: new Map<string, Tim
 /** The timeline of a market. Every bump of a market has the same one, so it is kept, with its schedules. */
 export function timelineOf({ date, conventions = "plain" }: Dating): Timeline {
   if (latest.date !== date) latest = { date, timelines: new Map() };
-  let timeline = latest.timelines.get(conventions);
-  if (!timeline) latest.timelines.set(conventions, (timeline = remembering(newTimeline({ date, conventions }))));
-  return timeline;
+  const { timelines } = latest;
+  if (!timelines.has(conventions)) timelines.set(conventions, remembering(newTimeline({ date, conventions })));
+  return timelines.get(conventions)!;
 }
 
 /** The timeline of a discount curve's quotes, which are swaps on the currency's overnight rate. */
 export const discountTimelineOf = ({ date, conventions }: Dating): Timeline =>
   timelineOf({ date, conventions: conventions === "eur-euribor" ? "eur-estr" : conventions });
 
-function newTimeline({ date, conventions = "plain" }: Dating): Timeline {
-  if (!CONVENTIONS.includes(conventions)) {
-    throw new InputError(`expected conventions among ${CONVENTIONS.join(", ")}, found "${conventions}"`);
-  }
+function newTimeline(dating: Dating): Timeline {
+  const { date, conventions } = checked(MARKET_OPTIONS, dating);
   const today = date === undefined ? undefined : parseDate(date);
-  if (date !== undefined && today === undefined) {
-    throw new InputError(
-      `expected today's date as YYYY-MM-DD, from ${LIMITS.firstYear} to ${LIMITS.lastYear}, found "${date}"`,
-    );
-  }
   if (conventions === "plain" || conventions === "plain-act360") return plainTimeline(today, conventions !== "plain");
   if (today === undefined)
     throw new InputError(`the ${conventions} conventions need today's date: give --date YYYY-MM-DD`);

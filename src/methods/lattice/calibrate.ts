@@ -3,10 +3,11 @@ import type { Option } from "../../contracts/contract.js";
 import { InputError } from "../../errors.js";
 import type { Curve } from "../../market/types.js";
 import { meanOf, medianOf } from "../../math/statistics.js";
+import { type WalkModel } from "../../models/walk/model.js";
 import { VOLATILITY_FORMS, type VolatilityForm, type VolatilityFunction } from "../../models/walk/volatility.js";
 import { latticeFor } from "./model.js";
 import { rightsValues } from "./value.js";
-import { distanceFromSteps, type WalkModel } from "./walk-lattice.js";
+import { distanceFromSteps } from "./walk-lattice.js";
 
 export interface PricedSwaption {
   readonly option: Option;

@@ -39,7 +39,8 @@ function branch(from: Grid, to: Grid, decay: number, reach: number, weight: (dis
     let total = 0;
     for (let b = 0; b < branches; b++) {
       targets[i * branches + b] = Math.min(to.nodes - 1, Math.max(0, first + b));
-      total += probabilities[i * branches + b] = weight(first + b - centre);
+      probabilities[i * branches + b] = weight(first + b - centre);
+      total += probabilities[i * branches + b];
     }
     for (let b = 0; b < branches; b++) probabilities[i * branches + b] /= total;
   }

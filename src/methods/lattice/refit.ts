@@ -8,10 +8,10 @@ import { tenorYears } from "../../market/dates/tenor.js";
 import type { Market, MarketData } from "../../market/types.js";
 import { factorise, solveFactored } from "../../math/cholesky.js";
 import { dot } from "../../math/sums.js";
+import type { WalkModel } from "../../models/walk/model.js";
+import { VOLATILITY_FORMS } from "../../models/walk/volatility.js";
 import { swaptionPrices } from "./calibrate.js";
 import { quotedSwaptions } from "./quoted-swaptions.js";
-import { VOLATILITY_FORMS } from "../../models/walk/volatility.js";
-import type { WalkModel } from "./walk-lattice.js";
 
 /** Holds still those parameters of shape that the swaptions barely see. It weighs a squared logarithm, per swaption. */
 const RIDGE = 1e-4;

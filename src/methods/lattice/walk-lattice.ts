@@ -10,30 +10,14 @@ import { InputError } from "../../errors.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
 import type { Curve } from "../../market/types.js";
 import { dot } from "../../math/sums.js";
-import { factorDeviation, type VolatilityFunction } from "../../models/walk/volatility.js";
+import type { WalkModel } from "../../models/walk/model.js";
+import { DEFAULT_STEPS_PER_YEAR, MONTHS_A_YEAR } from "../../models/walk/model.js";
+import { factorDeviation } from "../../models/walk/volatility.js";
 import { dateBefore, distinctTimes, stepBack, stepForward, type Lattice, type Step } from "./lattice.js";
 import { brownianWalk, ONE_FACTOR, TWO_FACTORS } from "./random-walk.js";
 
-export interface WalkModel {
-  readonly name: "bdt" | "ho-lee";
-  /** One function for each of one or two factors. */
-  readonly volatility: readonly VolatilityFunction[];
-  /** 12 if left out. */
-  readonly stepsPerYear?: number;
-}
-
-export const DEFAULT_STEPS_PER_YEAR = 12;
 const MAX_NODES = 12_000_000;
 const MAX_STEPS = 20_000;
-
-/** The normal model's volatility is that of the monthly rate, as in the thesis's tables. */
-const MONTHS = 12;
-
-/** The Ho–Lee volatility function under which the short rate has the constant normal volatility `sigma` a year. */
-export const constantNormalVolatility = (sigma: number): VolatilityFunction => ({
-  form: "constant",
-  parameters: [(100 * sigma) / MONTHS ** 1.5],
-});
 
 /**
  * Equal steps up to `horizon`. Where a decision falls between two, the steps around it stretch or shrink to meet it,
@@ -117,7 +101,7 @@ export function walkLattice(
   continuous = false,
 ): Lattice {
   const { name, volatility, stepsPerYear = DEFAULT_STEPS_PER_YEAR } = model;
-  if (!Number.isInteger(stepsPerYear) || stepsPerYear < 1 || stepsPerYear * horizon > MAX_STEPS) {
+  if (stepsPerYear * horizon > MAX_STEPS) {
     throw new InputError(
       `--steps-per-year: found ${stepsPerYear}; expected a whole number from 1 on that gives at most ${MAX_STEPS} steps`,
     );
@@ -150,13 +134,16 @@ export function walkLattice(
     const discounts =
       name === "bdt"
         ? lognormalDiscounts(states, prices, years, target)
-        : states.map((state) => Math.exp(-MONTHS * state * years));
+        : states.map((state) => Math.exp(-MONTHS_A_YEAR * state * years));
     const scale = target / dot(prices, discounts);
     if (!(scale > 0 && scale < Infinity)) {
       throw new InputError(`The ${name} volatility is too large to fit the curve at ${times[n].toFixed(2)} years`);
     }
     const discounted = new Float64Array(prices.length);
-    for (let i = 0; i < prices.length; i++) discounted[i] = prices[i] * (discounts[i] *= scale);
+    for (let i = 0; i < prices.length; i++) {
+      discounts[i] *= scale;
+      discounted[i] = prices[i] * discounts[i];
+    }
     steps.push({ ...walk.branching(n), discounts });
     statePrices.push(stepForward(steps[n], discounted));
   }

@@ -24,9 +24,16 @@ export function* slices<T>(items: readonly T[], size: number): Generator<T[]> {
 
 /** Runs of items whose sizes add up to at most `room`, and of at least one item. */
 export function* batchesWithin<T>(items: readonly T[], sizeOf: (item: T) => number, room: number): Generator<T[]> {
-  for (let start = 0, end = 0; start < items.length; start = end) {
-    let used = sizeOf(items[end++]);
-    while (end < Math.min(items.length, start + MAX_ROWS) && (used += sizeOf(items[end])) <= room) end++;
-    yield items.slice(start, end);
+  let batch: T[] = [];
+  let used = 0;
+  for (const item of items) {
+    if (batch.length === MAX_ROWS || (batch.length > 0 && used + sizeOf(item) > room)) {
+      yield batch;
+      batch = [];
+      used = 0;
+    }
+    batch.push(item);
+    used += sizeOf(item);
   }
+  if (batch.length > 0) yield batch;
 }

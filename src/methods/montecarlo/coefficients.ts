@@ -1,8 +1,8 @@
-/** A strategy's entries on the host: where each is centred, and how one passes its coefficients to another. */
+/** A strategy's fits on the host: where each is centred, and how one passes its coefficients to another. */
 import type { Plan, Scales } from "./plan.js";
-import { continuationSize, ENTRY, fitWidth, type Basis } from "./strategy.js";
+import { continuationSize, FIT, fitWidth, type Basis } from "./strategy.js";
 
-/** An entry for each of a plan's dates. */
+/** A fit for each of a plan's dates. */
 export type Strategy = Float64Array;
 
 /** Over how many standard deviations of rates exercise goes from none to all: for a value, and for differences. */
@@ -11,16 +11,18 @@ export const BAND = { sharp: 0.02, smooth: 0.5 };
 /** A standard deviation below this is rounding, per unit of notional. */
 const NEGLIGIBLE = 1e-7;
 
-/** Sets where the entry at `at` has its coordinate centred, and how sharp its exercise is. */
+/** Sets where the fit at `at` has its coordinate centred, and how sharp its exercise is. */
 function place(strategy: Strategy, at: number, scale: Scales, optimal: boolean, band: number): void {
   const { mean, deviation, focus, carry } = scale;
   // The exercise boundary lies about that far in the money. Paths must lie on both sides of the centre.
   const wanted = focus + (optimal ? 1.25 * deviation : 0);
   const centre = Math.min(mean + 2 * deviation, Math.max(mean - 2 * deviation, wanted));
-  strategy[at + ENTRY.centre] = centre;
-  strategy[at + ENTRY.inverseDeviation] = deviation > NEGLIGIBLE ? 1 / deviation : 0;
-  strategy[at + ENTRY.level] = optimal ? Math.max(centre, 0) : focus;
-  strategy[at + ENTRY.inverseWidth] = 1 / Math.max(band * carry, NEGLIGIBLE);
+  FIT.write(strategy, at, {
+    centre,
+    inverseDeviation: deviation > NEGLIGIBLE ? 1 / deviation : 0,
+    level: optimal ? Math.max(centre, 0) : focus,
+    inverseWidth: 1 / Math.max(band * carry, NEGLIGIBLE),
+  });
 }
 
 const ratio = (unit: number, other: number): number => (other > NEGLIGIBLE ? unit / other : 0);
@@ -32,7 +34,7 @@ function rescale(strategy: Strategy, from: number, to: number, ahead: number, sc
 
 const layoutOf = ({ shape }: Plan, basis: Basis): [width: number, hedgesAt: number] => [
   fitWidth(shape, basis),
-  ENTRY.coefficients + continuationSize(shape, basis),
+  FIT.width + continuationSize(shape, basis),
 ];
 
 /** A strategy that is being fitted, from its last date back. */
@@ -52,11 +54,12 @@ export class BackwardPass {
   ) {
     [this.width, this.hedgesAt] = layoutOf(plan, basis);
     this.strategy = new Float64Array(plan.times.length * this.width);
-    this.date = this.hedged = plan.times.length - 1;
+    this.date = plan.times.length - 1;
+    this.hedged = this.date;
     plan.scales.forEach((scale, date) =>
       place(this.strategy, date * this.width, scale, plan.shape.payoff.optimal, band),
     );
-    this.strategy[this.date * this.width + ENTRY.level] = 0;
+    this.strategy[this.date * this.width + FIT.offsets.level] = 0;
   }
 
   /** Whether the state moves on the way to the next date, so that there is something to hedge. */
@@ -64,22 +67,23 @@ export class BackwardPass {
     return this.plan.scales[this.date].stepUnit > NEGLIGIBLE;
   }
 
-  /** Goes one date back, whose entry starts from the later ones', scaled to its own sizes. False once at today. */
+  /** Goes one date back, whose fit starts from the later ones', scaled to its own sizes. False once at today. */
   stepBack(): boolean {
     if (this.date === 0) return false;
     if (this.hedging) this.hedged = this.date;
     const { strategy, width, hedgesAt, hedged } = this;
     const { scales } = this.plan;
-    const date = --this.date;
+    this.date--;
+    const { date } = this;
     const at = date * width;
     const { unit, stepUnit } = scales[date];
-    rescale(strategy, at + ENTRY.coefficients, at + hedgesAt, width, ratio(unit, scales[date + 1].unit));
+    rescale(strategy, at + FIT.width, at + hedgesAt, width, ratio(unit, scales[date + 1].unit));
     rescale(strategy, at + hedgesAt, at + width, (hedged - date) * width, ratio(stepUnit, scales[hedged].stepUnit));
     return true;
   }
 
-  /** The entries of `count` dates, from the one in hand. */
-  entries(count: number): Float64Array {
+  /** The fits of `count` dates, from the one in hand. */
+  fits(count: number): Float64Array {
     return this.strategy.subarray(this.date * this.width, (this.date + count) * this.width);
   }
 }
@@ -95,7 +99,7 @@ export function heldFixed(strategy: Strategy, fitted: Plan, moved: Plan, basis: 
     const at = date * width;
     const { unit, stepUnit } = fitted.scales[date];
     if (date < moved.scales.length - 1) place(held, at, scale, moved.shape.payoff.optimal, BAND.smooth);
-    rescale(held, at + ENTRY.coefficients, at + hedgesAt, 0, ratio(scale.unit, unit) || 1);
+    rescale(held, at + FIT.width, at + hedgesAt, 0, ratio(scale.unit, unit) || 1);
     rescale(held, at + hedgesAt, at + width, 0, ratio(scale.stepUnit, stepUnit));
   });
   return held;

@@ -1,14 +1,16 @@
 /** When a fitted rule exercises, and at what state it turns from going on to exercising. */
 import { withBuffers } from "../../../kernels/device.js";
+import { recordOf } from "../../../kernels/record.js";
 import type { Kernel } from "../../../kernels/trace.js";
 import type { Strategy } from "./coefficients.js";
 import { summarise, type Estimate } from "./estimate.js";
 import { GROUPS, STREAMS, type PathSource } from "./path-source.js";
-import { DATE, dateWidth, type KernelShape, type Plan } from "./plan.js";
+import { dateWidth, type KernelShape, type Plan } from "./plan.js";
 import type { Pricing } from "./price.js";
+import { lonePricing, PRICING } from "./price.js";
 import { ExercisePolicy, fitWidth, type Basis } from "./strategy.js";
 import { keptAt, meansOverPaths } from "./survival.js";
-import { walk, walkParams } from "./walk.js";
+import { stateFields, stateNames, valuesAt, walk, withStates } from "./walk.js";
 
 export interface ExerciseDate {
   /** The share of paths that are exercised on this date, and not before. */
@@ -20,43 +22,48 @@ export interface ExerciseDate {
 /** The rule is read at so many states, out to so many standard deviations: a regression says little beyond its paths. */
 const GRID = { points: 1024, reach: 3.5 };
 
-/** Stores, for each date, the share that is exercised and then the states. */
+/** The share that is exercised at a date, and the even grid of its first state. The model's states follow each. */
+const EXERCISED = recordOf("share");
+const RULE_GRID = recordOf("spacing");
+const BY_DATE = recordOf("date");
+
 const storingKernel = (shape: KernelShape, basis: Basis): Kernel => ({
   key: `exercise paths: ${shape.key}, ${basis.key}`,
   trace(g) {
+    const dates = g.fieldRecords("store", withStates(EXERCISED, shape));
     walk(g, shape, [g.float(1)], (here, [before]) => {
       const after = before.mul(keptAt(g, shape, basis, here));
-      const values = [before.sub(after), ...here.state];
-      values.forEach((value, i) => g.field("store").store(here.date.mul(values.length).add(i), value));
+      dates.store(here.date, { share: before.sub(after), ...stateFields(here.state) });
       return [after];
     });
     return [];
   },
 });
 
-/** A row for each date. It sums the first state's square, and then all that was stored. */
-const summingKernel = (width: number): Kernel => ({
-  key: `exercise sums: ${width}`,
+/** A row for each date. It sums the first state's square, the share exercised, and the states. */
+const summingKernel = (shape: KernelShape): Kernel => ({
+  key: `exercise sums: ${shape.dynamics.states}`,
   trace(g) {
-    const values = Array.from({ length: width }, (_, i) => g.field("store").load(g.param(0).mul(width).add(i)));
-    return [values[1].mul(values[1]), ...values];
+    const stored = g.fieldRecords("store", withStates(EXERCISED, shape)).load(g.params(BY_DATE).date);
+    const [x, ...others] = stateNames(shape).map((name) => stored[name]);
+    return [x.mul(x), stored.share, x, ...others];
   },
 });
 
-/** A row for each date, and a "path" for each point of the grid. `grids` holds each date's spacing and first point. */
+/** A row for each date, and a "path" for each point of its grid. */
 const ruleKernel = (shape: KernelShape, basis: Basis): Kernel => ({
   key: `exercise rule: ${shape.key}, ${basis.key}`,
   trace(g) {
-    const { dynamics, terms } = shape;
-    const date = g.param(0);
-    const grid = g.floats("grids")(date.mul(1 + dynamics.states));
-    const state = Array.from({ length: dynamics.states }, (_, i) => grid(1 + i));
-    state[0] = state[0].add(grid(0).mul(g.floats("places")(g.path)(0)));
-    const record = g.floats("plans")(date.mul(dateWidth(shape)));
-    const signal = dynamics.bond(state, record(DATE.bondParameter), (n) => record(DATE.strips + n), terms);
-    const entry = g.floats("strategies")(date.mul(fitWidth(shape, basis)));
-    const policy = new ExercisePolicy(basis, entry, signal, dynamics.secondary?.(state, record(DATE.bondParameter)));
-    g.field("shares").store(date, policy.exercised());
+    const { date } = g.params(BY_DATE);
+    const grid = g.records("grids", withStates(RULE_GRID, shape))(date);
+    const [first, ...others] = stateNames(shape).map((name) => grid[name]);
+    const x = first.add(grid.spacing.mul(g.array("places")(g.path)));
+    const {
+      strips: [exercise],
+      secondary,
+    } = valuesAt(shape, g.floats("plans")(date.mul(dateWidth(shape))), [x, ...others]);
+    const fit = g.floats("strategies")(date.mul(fitWidth(shape, basis)));
+    g.field("shares").store(date, new ExercisePolicy(basis, fit, exercise, secondary).exercised());
     return [];
   },
 });
@@ -71,9 +78,9 @@ export function exerciseDates(
 ): Promise<ExerciseDate[]> {
   const { device } = source;
   const { shape, times } = plan;
-  const width = 1 + shape.dynamics.states;
+  const { width } = withStates(EXERCISED, shape);
   const slots = width * times.length;
-  const byDate = { rows: times.length, params: Uint32Array.from(times.keys()) };
+  const byDate = { rows: times.length, params: BY_DATE.params(times.map((_, date) => ({ date }))) };
   return withBuffers(async (keep) => {
     const [plans, strategies] = [plan.table, strategy].map((data) => keep(device.table(data)));
     const sampling = { ...pricing, stream: STREAMS.pricing, slots };
@@ -83,10 +90,10 @@ export function exerciseDates(
         await device.run(storingKernel(shape, pricing.basis), {
           rows: 1,
           paths,
-          params: Uint32Array.from([...walkParams(plan, 0), 0]),
+          params: PRICING.params([lonePricing(plan)]),
           buffers: { plans, strategies, normals, store },
         });
-        return device.run(summingKernel(width), { ...byDate, paths, groups: GROUPS, buffers: { store } });
+        return device.run(summingKernel(shape), { ...byDate, paths, groups: GROUPS, buffers: { store } });
       }),
     );
 
@@ -94,7 +101,7 @@ export function exerciseDates(
     const grids = means.map((sums) => {
       const [square, , mean, ...others] = sums.map((sum) => summarise(sum).value);
       const reach = side * GRID.reach * Math.sqrt(Math.max(0, square - mean * mean));
-      return [(-2 * reach) / (GRID.points - 1), mean + reach, ...others];
+      return { spacing: (-2 * reach) / (GRID.points - 1), state: [mean + reach, ...others] };
     });
     const shares = keep(device.field(times.length, GRID.points));
     await device.run(ruleKernel(shape, pricing.basis), {
@@ -104,12 +111,16 @@ export function exerciseDates(
         plans,
         strategies,
         shares,
-        grids: keep(device.table(Float64Array.from(grids.flat()))),
+        grids: keep(
+          device.table(
+            withStates(RULE_GRID, shape).table(grids.map(({ spacing, state }) => ({ spacing, ...stateFields(state) }))),
+          ),
+        ),
         places: keep(device.table(Float64Array.from({ length: GRID.points }, (_, i) => i))),
       },
     });
     const all = await device.read(shares);
-    return grids.map(([spacing, first], date) => {
+    return grids.map(({ spacing, state: [first] }, date) => {
       const row = all.subarray(date * GRID.points, (date + 1) * GRID.points);
       const i = row.findIndex((share) => share >= 0.5);
       const turn = i > 0 ? first + spacing * (i - (row[i] - 0.5) / (row[i] - row[i - 1])) : undefined;

@@ -8,7 +8,7 @@ import { batchesByKernel, batchesWithin, sharedSteps, slices } from "./batches.j
 import { BAND, BackwardPass, type Strategy } from "./coefficients.js";
 import { STREAMS, type PathSource, type Sampling } from "./path-source.js";
 import { pack, type Plan } from "./plan.js";
-import { regressionKernel, regressionSolver, slotsPerDate, storingKernel } from "./regression.js";
+import { REGRESSING, STORING, regressionKernel, regressionSolver, slotsOf, storingKernel } from "./regression.js";
 import { fitWidth, type Basis } from "./strategy.js";
 import { walkParams } from "./walk.js";
 
@@ -25,8 +25,6 @@ interface Stored {
 
 /** The most floats that one row's stored paths may take: half of the least buffer that WebGPU promises. */
 const MAX_STORE = 1 << 24;
-
-const slotsOf = (plan: Plan): number => 1 + plan.times.length * slotsPerDate(plan.shape);
 
 /** A quarter as many as price the row, within limits. It depends on nothing but the row's own size. */
 function fittingPaths(paths: number, plan: Plan): number {
@@ -48,12 +46,14 @@ async function storePaths(
     const normals = await source.normals({ ...draw, steps });
     for (const slice of slices(alike, device.stepBudget / (paths * steps))) {
       const { data, starts } = pack(slice.map(({ plan }) => plan.table));
-      const params = slice.flatMap(({ plan, firstSlot }, i) => [...walkParams(plan, starts[i]), firstSlot]);
+      const params = STORING.params(
+        slice.map(({ plan, firstSlot }, i) => ({ ...walkParams(plan, starts[i]), firstSlot })),
+      );
       await withBuffers((keep) =>
         device.run(storingKernel(alike[0].plan.shape), {
           rows: slice.length,
           paths,
-          params: Uint32Array.from(params),
+          params,
           buffers: { plans: keep(device.table(data)), normals, store },
         }),
       );
@@ -72,26 +72,25 @@ async function regress(
   const kernel = regressionKernel(shape, basis);
   const solver = regressionSolver(shape, basis);
   const pair = 2 * fitWidth(shape, basis);
-  for (let active = rows; (active = active.filter(({ pass }) => pass.stepBack())).length > 0;) {
-    const entries = new Float64Array(pair * active.length);
-    const params = new Uint32Array(3 * active.length);
-    active.forEach(({ pass, firstSlot }, i) => {
-      entries.set(pass.entries(2), pair * i);
-      params[3 * i] = firstSlot;
-      params[3 * i + 1] = pass.date;
-      params[3 * i + 2] = pair * i;
-    });
+  let active = rows.filter(({ pass }) => pass.stepBack());
+  while (active.length > 0) {
+    const fits = new Float64Array(pair * active.length);
+    active.forEach(({ pass }, i) => fits.set(pass.fits(2), pair * i));
+    const params = REGRESSING.params(
+      active.map(({ pass, firstSlot }, i) => ({ firstSlot, date: pass.date, fitsAt: pair * i })),
+    );
     const sums = await withBuffers((keep) =>
       device.run(kernel, {
         rows: active.length,
         paths,
         params,
-        buffers: { store, entries: keep(device.table(entries)) },
+        buffers: { store, fits: keep(device.table(fits)) },
       }),
     );
     active.forEach(({ pass }, i) =>
-      solver.correct(pass.entries(1), sums.subarray(i * solver.sumCount, (i + 1) * solver.sumCount), pass.hedging),
+      solver.correct(pass.fits(1), sums.subarray(i * solver.sumCount, (i + 1) * solver.sumCount), pass.hedging),
     );
+    active = active.filter(({ pass }) => pass.stepBack());
   }
 }
 
@@ -117,7 +116,9 @@ export async function fitStrategies(
       let slots = 0;
       const rows = batch.map((pass) => {
         const { plan } = pass;
-        return { plan, pass, firstSlot: (slots += slotsOf(plan)) - slotsOf(plan) };
+        const firstSlot = slots;
+        slots += slotsOf(plan);
+        return { plan, pass, firstSlot };
       });
       await withBuffers(async (keep) => {
         const store = keep(device.field(slots, own.paths));

@@ -5,20 +5,20 @@
  *
  * where `keep` is the share of the contract that lives on. Under optimal exercise the fitted strategy sets both.
  */
-import type { Reader } from "../../../kernels/trace.js";
+import { RecordLayout, recordOf } from "../../../kernels/record.js";
 import type { Float } from "../../../kernels/values.js";
-import { lastTime, netOf, type Flows, type Option } from "../../contracts/contract.js";
-import { tailSums, type Strip } from "../../contracts/strips.js";
+import { lastTime, type Flows, type Option } from "../../contracts/contract.js";
+import { exerciseStrips, tailSums } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import type { Series, Simulation } from "../../models/model.js";
-import { incentiveLegs, RULE_WIDTH, ruleRecords, survival, type Behaviour } from "../../prepayment/rules.js";
+import type { RuleRecord } from "../../prepayment/rules.js";
+import { incentiveLegs, RULE, ruleRecords, survival, type Behaviour } from "../../prepayment/rules.js";
 
 /** What a payoff's kernel sees at one date. */
-export interface DateView {
-  /** The date's own numbers, which follow its strips' coefficients. */
-  readonly numbers: Reader;
-  /** The value of the date's i-th strip. */
-  strip(i: number): Float;
+export interface DateView<Name extends string = string> {
+  readonly record: Record<Name, Float>;
+  /** The values of the date's strips. */
+  readonly strips: readonly Float[];
   /** What the payoff remembers of the path: 0 at first. */
   readonly memory: readonly Float[];
 }
@@ -30,19 +30,20 @@ export interface Settlement {
 }
 
 /** A payoff's structure. Its first strip is also the regressor. */
-export interface Payoff {
+export interface Payoff<Name extends string = string> {
   readonly key: string;
   readonly optimal: boolean;
   readonly strips: number;
-  readonly numbers: number;
+  /** The numbers of its own that it needs at each date. */
+  readonly record: RecordLayout<Name>;
   readonly memory: number;
-  settle(view: DateView): Settlement;
+  settle(view: DateView<Name>): Settlement;
 }
 
 /** A payoff's numbers for one date. */
 export interface PayoffDate {
   readonly strips: readonly Series[];
-  readonly numbers: readonly number[];
+  readonly record: Readonly<Record<string, number>>;
   /** The first strip's value around which the regression should be sharpest. */
   readonly focus: number;
   /** Roughly how the value of all that remains moves with the model's first state. */
@@ -66,33 +67,34 @@ export interface Claim {
 /** The incentive over which a step rule rises: for a value, and for differences of values. */
 export const STEP_WIDTH = { sharp: 1e-5, smooth: 30e-4 };
 
-const OPTIMAL: Payoff = { key: "optimal", optimal: true, strips: 1, numbers: 0, memory: 0, settle: () => ({}) };
+const OPTIMAL: Payoff = { key: "optimal", optimal: true, strips: 1, record: recordOf(), memory: 0, settle: () => ({}) };
 
 const STRIP: Payoff = {
   ...OPTIMAL,
   key: "strip",
   optimal: false,
-  settle: ({ strip }) => ({ given: { cash: strip(0).max(0), keep: strip(0).constant(1) } }),
+  settle: ({ strips: [gain] }) => ({ given: { cash: gain.max(0), keep: gain.constant(1) } }),
 };
 
-const FLOWS: Payoff = {
+const FLOWS: Payoff<"amount"> = {
   ...STRIP,
   key: "flows",
-  numbers: 1,
-  settle: ({ numbers }) => ({ given: { cash: numbers(0), keep: numbers(0).constant(1) } }),
+  record: recordOf("amount"),
+  settle: ({ record: { amount } }) => ({ given: { cash: amount, keep: amount.constant(1) } }),
 };
 
 /** Borrowers who prepay a share take that share of the loan's value over its price. */
-function behaviouralPayoff({ rule }: Behaviour): Payoff {
+function behaviouralPayoff({ rule }: Behaviour): Payoff<keyof RuleRecord> {
   return {
     key: `${rule.kind} ${rule.burnout ? "with" : "without"} burnout`,
     optimal: false,
     strips: 3,
-    numbers: RULE_WIDTH,
+    record: RULE,
     memory: rule.burnout ? 1 : 0,
-    settle({ strip, numbers, memory }) {
-      const { keep, burnt } = survival(rule.kind, numbers, strip(1).div(strip(2).max(1e-6)), memory[0]);
-      return { given: { cash: strip(0).sub(strip(0).mul(keep)), keep }, memory: burnt && [burnt] };
+    settle({ strips: [gain, floating, annuity], record, memory: [burntSoFar] }) {
+      const swapRate = floating.div(annuity.max(1e-6));
+      const { keep, burnt } = survival(rule.kind, record, swapRate, burntSoFar);
+      return { given: { cash: gain.sub(gain.mul(keep)), keep }, memory: burnt && [burnt] };
     },
   };
 }
@@ -115,22 +117,11 @@ export function flowsClaim(flows: Flows, curve: Curve): Claim {
     dates: (simulation) =>
       simulation.series(flows, later, curve).map((rest, k) => ({
         strips: [rest],
-        numbers: [amounts[k]],
+        record: { amount: amounts[k] },
         focus: rest.mean,
         exposure: Math.abs(rest.slope),
       })),
   };
-}
-
-/** The flows and strips whose value is what using each right pays. */
-export function exerciseStrips(option: Option): [Flows, readonly Strip[]] {
-  // A rule does not weigh the flows, so it is laid on those that reach the holder.
-  const { flows, rights, side } = option.policy.kind === "behavioural" ? netOf(option) : option;
-  if (side === 1) return [flows, rights];
-  return [
-    { times: flows.times, amounts: flows.amounts.map((amount) => -amount) },
-    rights.map((right) => ({ ...right, strike: -right.strike })),
-  ];
 }
 
 /** An option's rights. `projection` gives a behavioural rule its swap rates, and `stepWidth` smooths a step rule. */
@@ -146,7 +137,7 @@ export function rightsClaim(option: Option, curve: Curve, projection: Curve, ste
     simulation.series(...exerciseStrips(option), curve).map((series, k) => {
       const { balance, end } = periods[rights[k].firstPeriod];
       const carry = balance * ((times[k + 1] ?? end) - times[k]);
-      return { strips: [series], numbers: [], focus: 0, exposure: Math.abs(series.slope), carry };
+      return { strips: [series], record: {}, focus: 0, exposure: Math.abs(series.slope), carry };
     });
 
   switch (policy.kind) {
@@ -173,7 +164,7 @@ export function rightsClaim(option: Option, curve: Curve, projection: Curve, ste
           return exercises(simulation).map((date, k) => ({
             ...date,
             strips: [...date.strips, floating[k], annuity[k]],
-            numbers: records[k],
+            record: records[k],
           }));
         },
       };

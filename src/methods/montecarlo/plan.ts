@@ -1,3 +1,4 @@
+import { RecordLayout, recordOf } from "../../../kernels/record.js";
 import type { Dynamics, PathModel } from "../../models/model.js";
 import type { Claim, Payoff } from "./payoffs.js";
 
@@ -38,12 +39,18 @@ export interface Plan {
   readonly scales: readonly Scales[];
 }
 
-/** A date's record starts with these; its strips' coefficients and the payoff's numbers follow. */
-export const DATE = { discount: 0, firstStep: 1, stepCount: 2, bondParameter: 3, strips: 4 } as const;
-export const dateWidth = ({ payoff, terms }: KernelShape): number =>
-  DATE.strips + payoff.strips * terms + payoff.numbers;
+/**
+ * A date's record starts with today's forward discount factor to the next date, and the steps that lead there. Its
+ * strips' coefficients follow, and then the payoff's own record.
+ */
+export const DATE = recordOf("discount", "firstStep", "stepCount", "bondParameter");
+export const stripAt = ({ terms }: KernelShape, strip: number): number => DATE.width + strip * terms;
+export const payoffAt = (shape: KernelShape): number => stripAt(shape, shape.payoff.strips);
+export const dateWidth = (shape: KernelShape): number => payoffAt(shape) + shape.payoff.record.width;
+
 /** A step's record ends with its weight in the one normal that stands for the whole transition. */
-export const stepWidth = ({ dynamics }: KernelShape): number => dynamics.stepWidth + 1;
+export const stepRecordOf = ({ dynamics }: KernelShape): RecordLayout<string> =>
+  dynamics.stepRecord.extend("shockWeight");
 
 export function makePlan(claim: Claim, model: PathModel): Plan {
   const { payoff, curve } = claim;
@@ -58,42 +65,44 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
   const width = dateWidth(shape);
   const steps = transitions.reduce((count, transition) => count + transition.steps.length, 0);
   const stepsAt = times.length * width;
-  const startAt = stepsAt + steps * stepWidth(shape);
+  const stepRecord = stepRecordOf(shape);
+  const startAt = stepsAt + steps * stepRecord.width;
   const lookupAt = startAt + dynamics.states;
   const table = new Float64Array(lookupAt + simulation.lookup.length);
   table.set(simulation.start, startAt);
   table.set(simulation.lookup, lookupAt);
 
-  let step = 0;
-  let discount = 1;
+  let firstStep = 0;
+  let discountSoFar = 1;
   const scales = times.map((_, k): Scales => {
     const at = k * width;
-    table[at + DATE.bondParameter] = simulation.data[k];
-    table[at + DATE.firstStep] = step;
-    let stepUnit = 0;
-    if (k < transitions.length) {
-      const { steps: records, shocks } = transitions[k];
-      const next = curve.discount(times[k + 1]);
-      table[at + DATE.discount] = next / discount;
-      table[at + DATE.stepCount] = records.length;
-      discount = next;
-      const shock = Math.hypot(...shocks);
-      records.forEach((record, i) => {
-        const place = stepsAt + step++ * stepWidth(shape);
-        table.set(record, place);
-        table[place + dynamics.stepWidth] = shock > 0 ? shocks[i] / shock : Math.sqrt(1 / records.length);
-      });
-      stepUnit = shock * dates[k + 1 - idle].exposure;
-    }
+    const { steps: records = [], shocks = [] } = transitions[k] ?? {};
+    const next = k < transitions.length ? curve.discount(times[k + 1]) : 0;
+    const bondParameter = simulation.bondParameters[k];
+    DATE.write(table, at, {
+      discount: next && next / discountSoFar,
+      firstStep,
+      stepCount: records.length,
+      bondParameter,
+    });
+    const shock = Math.hypot(...shocks);
+    records.forEach((record, i) => {
+      const place = stepsAt + (firstStep + i) * stepRecord.width;
+      dynamics.stepRecord.write(table, place, record);
+      table[place + stepRecord.offsets.shockWeight] = shock > 0 ? shocks[i] / shock : Math.sqrt(1 / records.length);
+    });
+    firstStep += records.length;
+    discountSoFar = next;
+    const stepUnit = k < transitions.length ? shock * dates[k + 1 - idle].exposure : 0;
     // A record of zeros pays nothing and keeps everything, except that an option must be out of the money.
     if (k < idle) {
       const mean = payoff.optimal ? -1 : 0;
-      table[at + DATE.strips] = mean;
+      table[at + stripAt(shape, 0)] = mean;
       return { mean, deviation: 0, focus: 0, unit: 0, stepUnit, carry: 0 };
     }
-    const { strips, numbers, focus, exposure, carry = 0 } = dates[k - idle];
-    strips.forEach(({ coefficients }, i) => table.set(coefficients, at + DATE.strips + i * terms));
-    table.set(numbers, at + DATE.strips + strips.length * terms);
+    const { strips, record, focus, exposure, carry = 0 } = dates[k - idle];
+    strips.forEach(({ coefficients }, i) => table.set(coefficients, at + stripAt(shape, i)));
+    payoff.record.write(table, at + payoffAt(shape), record);
     const { mean, slope } = strips[0];
     const spread = deviations[k];
     return {
@@ -113,7 +122,9 @@ export function pack(arrays: readonly Float64Array[]): { data: Float64Array; sta
   const places = new Map<Float64Array, number>();
   let length = 0;
   for (const array of arrays) {
-    if (!places.has(array)) places.set(array, (length += array.length) - array.length);
+    if (places.has(array)) continue;
+    places.set(array, length);
+    length += array.length;
   }
   const data = new Float64Array(length);
   for (const [array, start] of places) data.set(array, start);

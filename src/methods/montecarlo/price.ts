@@ -1,3 +1,4 @@
+import type { Fields } from "../../../kernels/record.js";
 import type { Tracer } from "../../../kernels/trace.js";
 import type { Float } from "../../../kernels/values.js";
 import type { Strategy } from "./coefficients.js";
@@ -6,13 +7,25 @@ import type { PathSource } from "./path-source.js";
 import type { KernelShape, Plan } from "./plan.js";
 import { rowMeans, type Averaging } from "./row-means.js";
 import { ExercisePolicy, fitWidth, type Basis } from "./strategy.js";
-import { walk, WALK_PARAMS, type PathState } from "./walk.js";
+import type { Resumption } from "./walk.js";
+import { walk, WALK, walkParams, type PathState } from "./walk.js";
 
-/** The strategy's view of a visit. The table `strategies` holds the row's at its first param after the walk's. */
+/** A walk under a strategy, which lies at `strategiesAt` in the table `strategies`. */
+export const PRICING = WALK.extend("strategiesAt");
+
+/** The strategy's view of a path at one date. */
 export function policyAt(g: Tracer, shape: KernelShape, basis: Basis, here: PathState): ExercisePolicy {
-  const entry = g.floats("strategies")(here.date.mul(fitWidth(shape, basis)).add(g.param(WALK_PARAMS)));
-  return new ExercisePolicy(basis, entry, here.strip(0), here.secondary);
+  const { strategiesAt } = g.params(PRICING);
+  const [exercise] = here.strips;
+  const fit = g.floats("strategies")(here.date.mul(fitWidth(shape, basis)).add(strategiesAt));
+  return new ExercisePolicy(basis, fit, exercise, here.secondary);
 }
+
+/** For a dispatch of one plan and its strategy, each in a table of its own. */
+export const lonePricing = (plan: Plan, from?: Resumption): Fields<typeof PRICING> => ({
+  ...walkParams(plan, 0, from),
+  strategiesAt: 0,
+});
 
 /** A path's deflated cash under a strategy, less its hedge. With `waiting`, nothing is exercised on the first date. */
 export function pathValue(g: Tracer, shape: KernelShape, basis: Basis, waiting = false): Float {
@@ -44,6 +57,7 @@ export function priceRows(
   const { basis } = pricing;
   return rowMeans(source, plans, { strategies }, pricing, {
     key: `price, ${basis.key}`,
+    params: PRICING,
     trace: (g, shape) => pathValue(g, shape, basis),
   });
 }

@@ -1,9 +1,10 @@
 import { PATH_QUANTUM, withBuffers } from "../../../kernels/device.js";
+import { recordOf } from "../../../kernels/record.js";
 import type { Kernel } from "../../../kernels/trace.js";
 import { sharedSteps } from "./batches.js";
 import { STREAMS, type PathSource, type Sampling } from "./path-source.js";
 import type { KernelShape, Plan } from "./plan.js";
-import { walk, walkParams } from "./walk.js";
+import { walk, WALK, walkParams } from "./walk.js";
 
 /** One path, date by date. */
 export interface RecordedPath {
@@ -12,11 +13,13 @@ export interface RecordedPath {
   readonly deflators: number[];
 }
 
+const POINT = recordOf("state", "deflator");
+
 const recordingKernel = (shape: KernelShape): Kernel => ({
   key: `record: ${shape.key}`,
   trace(g) {
     walk(g, shape, [g.float(1)], ({ date, state, onward }, [deflator]) => {
-      [state[0], deflator].forEach((value, i) => g.field("record").store(date.mul(2).add(i), value));
+      g.fieldRecords("record", POINT).store(date, { state: state[0], deflator });
       return [onward ? deflator.mul(onward.discount) : deflator];
     });
     return [];
@@ -36,19 +39,20 @@ export async function recordPaths(
     const { points } = block;
     const normals = await source.normals({ ...block, sampler, seed, steps, stream: STREAMS.pricing }, false);
     const values = await withBuffers(async (keep) => {
-      const record = keep(device.field(2 * plan.times.length, points));
+      const record = keep(device.field(POINT.width * plan.times.length, points));
       const buffers = { plans: keep(device.table(plan.table)), normals, record };
       await device.run(recordingKernel(plan.shape), {
         rows: 1,
         paths: points,
-        params: Uint32Array.from(walkParams(plan, 0)),
+        params: WALK.params([walkParams(plan, 0)]),
         buffers,
       });
       return device.read(record);
     });
     for (let path = 0; path < points && recorded.length < paths; path++) {
-      const along = (slot: number): number[] => plan.times.map((_, date) => values[(2 * date + slot) * points + path]);
-      recorded.push({ states: along(0), deflators: along(1) });
+      const along = (slot: number): number[] =>
+        plan.times.map((_, date) => values[(POINT.width * date + slot) * points + path]);
+      recorded.push({ states: along(POINT.offsets.state), deflators: along(POINT.offsets.deflator) });
     }
   }
   return recorded;

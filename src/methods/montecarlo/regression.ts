@@ -4,38 +4,35 @@
  * Each date starts from the next date's fit and regresses only what that leaves unexplained. The residual is small, so
  * float32 sums suffice, and the continuation value and the hedges can be solved apart: their functions are uncorrelated.
  */
-import type { Kernel } from "../../../kernels/trace.js";
-import type { Float, Int } from "../../../kernels/values.js";
+import { RecordLayout, recordOf } from "../../../kernels/record.js";
+import type { Kernel, Reader } from "../../../kernels/trace.js";
+import type { Float } from "../../../kernels/values.js";
 import { factorise, solveFactored } from "../../math/cholesky.js";
-import type { KernelShape } from "./plan.js";
-import { continuationSize, ENTRY, ExercisePolicy, fitWidth, hermites, powers, type Basis } from "./strategy.js";
-import { walk, WALK_PARAMS } from "./walk.js";
+import type { KernelShape, Plan } from "./plan.js";
+import { continuationSize, ExercisePolicy, FIT, fitWidth, hermites, powers, type Basis } from "./strategy.js";
+import { walk, WALK } from "./walk.js";
 
-/** What is stored of each path at each date. A row's slots start with one for the value of going on. */
-function slotsOf({ payoff, dynamics }: KernelShape): string[] {
-  return [
-    "signal",
-    "discount",
-    "shock",
-    ...(payoff.optimal ? [] : ["cash", "keep"]),
-    ...(dynamics.secondary ? ["secondary"] : []),
-  ];
+/** What is stored of each path at each date. */
+function storedRecord({ payoff, dynamics }: KernelShape): RecordLayout<string> {
+  const given = payoff.optimal ? [] : ["cash", "keep"];
+  return recordOf("exercise", "discount", "shock", ...given, ...(dynamics.secondary ? ["secondary"] : []));
 }
 
-export const slotsPerDate = (shape: KernelShape): number => slotsOf(shape).length;
+/** A row's slots in the store: one for the value of going on, then a record for each date. */
+export const slotsOf = ({ shape, times }: Plan): number => 1 + times.length * storedRecord(shape).width;
 
-/** Stores the fitting paths. A row's last param is its first slot. */
+export const STORING = WALK.extend("firstSlot");
+
+/** Stores the fitting paths. */
 export const storingKernel = (shape: KernelShape): Kernel => ({
   key: `store: ${shape.key}`,
   trace(g) {
-    const store = g.field("store");
-    const slots = slotsOf(shape);
+    const { firstSlot } = g.params(STORING);
+    const dates = g.fieldRecords("store", storedRecord(shape), firstSlot.add(1));
     const zero = g.float(0);
-    store.store(g.param(WALK_PARAMS), zero);
-    return walk(g, shape, [], ({ date, strip, given, secondary, onward }) => {
-      const values: Record<string, Float | undefined> = { signal: strip(0), secondary, ...given, ...onward };
-      const first = date.mul(slots.length).add(g.param(WALK_PARAMS));
-      slots.forEach((name, i) => store.store(first.add(i + 1), values[name] ?? zero));
+    g.field("store").store(firstSlot, zero);
+    return walk(g, shape, [], ({ date, strips: [exercise], given, secondary = zero, onward }) => {
+      dates.store(date, { exercise, secondary, discount: zero, shock: zero, ...given, ...onward });
       return [];
     });
   },
@@ -58,44 +55,28 @@ function productsOf(shape: KernelShape, basis: Basis): { pairs: [number, number]
   return { pairs, entries };
 }
 
-/**
- * Settles the next date by its finished entry, discounts to this one, and sums the normal equations of what this date's
- * provisional entry misses. A row's params: its first slot, the date, and where its two entries lie.
- */
+/** `fitsAt` is where the row's provisional fit lies in the table `fits`. The next date's finished one follows it. */
+export const REGRESSING = recordOf("firstSlot", "date", "fitsAt");
+
+/** Settles the next date by its fit, discounts to this one, and sums the normal equations of what its fit misses. */
 export const regressionKernel = (shape: KernelShape, basis: Basis): Kernel => ({
-  key: `regress: ${slotsOf(shape).join(" ")}, ${basis.key}`,
+  key: `regress: ${storedRecord(shape).names.join(" ")}, ${basis.key}`,
   trace(g) {
+    const { firstSlot, date, fitsAt } = g.params(REGRESSING);
     const store = g.field("store");
-    const slots = slotsOf(shape);
-    const base = g.param(0);
-    const date = g.param(1);
-    const entries = g.floats("entries")(g.param(2));
-    const at = (day: Int, offset: number): { policy: ExercisePolicy; load: (name: string) => Float } => {
-      const load = (name: string): Float =>
-        store.load(
-          day
-            .mul(slots.length)
-            .add(base)
-            .add(slots.indexOf(name) + 1),
-        );
-      const secondary = shape.dynamics.secondary && load("secondary");
-      return { policy: new ExercisePolicy(basis, (i) => entries(offset + i), load("signal"), secondary), load };
-    };
+    const dates = g.fieldRecords("store", storedRecord(shape), firstSlot.add(1));
+    const fits = g.floats("fits")(fitsAt);
 
-    const next = at(date.add(1), fitWidth(shape, basis));
-    const { cash, keep } = next.policy.settle(
-      shape.payoff.optimal ? undefined : { cash: next.load("cash"), keep: next.load("keep") },
-    );
-    const settled = store
-      .load(base)
-      .sub(next.policy.hedge(next.load("shock")))
-      .mul(keep)
-      .add(cash);
-    const { policy, load } = at(date, 0);
-    const value = settled.mul(load("discount"));
-    store.store(base, value);
+    const next = dates.load(date.add(1));
+    const nextFit: Reader = (offset) => fits(fitWidth(shape, basis) + offset);
+    const nextPolicy = new ExercisePolicy(basis, nextFit, next.exercise, next.secondary);
+    const { cash, keep } = nextPolicy.settle(shape.payoff.optimal ? undefined : { cash: next.cash, keep: next.keep });
+    const goingOn = store.load(firstSlot).sub(nextPolicy.hedge(next.shock));
+    const { exercise, secondary, discount, shock } = dates.load(date);
+    const value = goingOn.mul(keep).add(cash).mul(discount);
+    store.store(firstSlot, value);
 
-    const shock = load("shock");
+    const policy = new ExercisePolicy(basis, fits, exercise, secondary);
     const residual = value.sub(policy.continuation).sub(policy.hedge(shock));
     const { functions } = policy;
     const targets = [
@@ -114,19 +95,19 @@ export const regressionKernel = (shape: KernelShape, basis: Basis): Kernel => ({
 });
 
 /**
- * The provisional entry counts as this many paths, spread evenly over t. That holds the fit steady where paths are few
+ * The provisional fit counts as this many paths, spread evenly over t. That holds the fit steady where paths are few
  * or all alike. A hedge needs more, the heavier its tails: one far path must not feed back from date to date.
  */
 const PRIOR_PATHS = { continuation: 0.2, hedges: (order: number): number => 100 * 3 ** (order - 1) };
 
-/** Returns a function that adds the least-squares correction to an entry, given the kernel's sums. */
+/** Returns a function that adds the least-squares correction to a fit, given the kernel's sums. */
 export function regressionSolver(
   shape: KernelShape,
   basis: Basis,
-): { sumCount: number; correct(entry: Float64Array, sums: Float64Array, hedging: boolean): void } {
+): { sumCount: number; correct(fit: Float64Array, sums: Float64Array, hedging: boolean): void } {
   const size = continuationSize(shape, basis);
   const { pairs, entries } = productsOf(shape, basis);
-  const targetCount = fitWidth(shape, basis) - ENTRY.coefficients;
+  const targetCount = fitWidth(shape, basis) - FIT.width;
   const prior = entries.map((_, e) => {
     const i = Math.floor(e / size);
     const j = e % size;
@@ -140,21 +121,21 @@ export function regressionSolver(
     for (let i = 0; i < size; i++) matrix[i * size + i] *= 1 + 2e-6;
     factorise(matrix, size);
   };
-  const apply = (entry: Float64Array, sums: Float64Array, at: number, count: number, variance: number): void => {
+  const apply = (fit: Float64Array, sums: Float64Array, at: number, count: number, variance: number): void => {
     const x = sums.subarray(at, at + count);
     solveFactored(matrix, size, x);
-    for (let j = 0; j < count; j++) entry[ENTRY.coefficients + at + j] += x[j] / variance;
+    for (let j = 0; j < count; j++) fit[FIT.width + at + j] += x[j] / variance;
   };
   return {
     sumCount: targetCount + pairs.length,
-    correct(entry, sums, hedging) {
+    correct(fit, sums, hedging) {
       factor(sums, PRIOR_PATHS.continuation);
-      apply(entry, sums, 0, size, 1);
+      apply(fit, sums, 0, size, 1);
       if (!hedging || basis.hedges.length === 0) return;
       // Heₙ has variance n!.
       for (let n = 1, at = size, variance = 1; n <= basis.hedges.length; at += basis.hedges[n - 1], variance *= ++n) {
         factor(sums, PRIOR_PATHS.hedges(n));
-        apply(entry, sums, at, basis.hedges[n - 1], variance);
+        apply(fit, sums, at, basis.hedges[n - 1], variance);
       }
     },
   };

@@ -1,6 +1,7 @@
 /** The mean over paths of one number that each row's walk gives, for many rows in a dispatch. */
 import { withBuffers, type DeviceBuffer } from "../../../kernels/device.js";
 import type { PathBlock } from "../../../kernels/random/normals.js";
+import { RecordLayout } from "../../../kernels/record.js";
 import type { Kernel, Tracer } from "../../../kernels/trace.js";
 import type { Float } from "../../../kernels/values.js";
 import { batchesByKernel, sharedSteps, slices } from "./batches.js";
@@ -17,6 +18,8 @@ export interface Averaging extends Sampling {
 interface PathFigure {
   /** Names its structure, given the shape's. */
   readonly key: string;
+  /** A walk's, and for each table NAME the field NAMEAt, where the row's part of it starts. */
+  readonly params: RecordLayout<string>;
   trace(g: Tracer, shape: KernelShape): Float;
 }
 
@@ -25,7 +28,7 @@ const kernelOf = (figure: PathFigure, shape: KernelShape, partial: boolean): Ker
   key: `${figure.key}: ${shape.key}, ${partial}`,
   trace(g) {
     const value = figure.trace(g, shape);
-    return [partial ? value.mul(g.floats("counted")(g.path)(0)) : value];
+    return [partial ? value.mul(g.array("counted")(g.path)) : value];
   },
 });
 
@@ -36,7 +39,7 @@ function countedPaths({ firstGroup, groups, firstPoint, points }: PathBlock, pat
   );
 }
 
-/** Each of `tables` has a part for each plan. After the walk's, a row's params say where its parts start, in order. */
+/** Each of `tables` has a part for each plan. */
 export async function rowMeans(
   source: PathSource,
   plans: readonly Plan[],
@@ -60,16 +63,14 @@ export async function rowMeans(
         "plans",
         batch.map(({ plan }) => plan.table),
       );
-      const others = Object.entries(tables).map(([name, parts]) =>
-        upload(
-          name,
-          batch.map(({ index }) => parts[index]),
-        ),
-      );
       const rows = batch.map(({ plan, mean }, i) => ({
         mean,
-        params: [...walkParams(plan, bases[i]), ...others.map((starts) => starts[i])],
+        params: { ...walkParams(plan, bases[i]) } as Record<string, number>,
       }));
+      for (const [name, parts] of Object.entries(tables)) {
+        const own = batch.map(({ index }) => parts[index]);
+        upload(name, own).forEach((start, i) => (rows[i].params[`${name}At`] = start));
+      }
       for (const block of source.blocks(steps, groupSize(paths, 0), firstGroup, endGroup - firstGroup)) {
         const { groups } = block;
         const draw = { ...block, sampler, seed, steps, stream: STREAMS.pricing };
@@ -81,7 +82,7 @@ export async function rowMeans(
             rows: slice.length,
             paths: groups * block.points,
             groups,
-            params: Uint32Array.from(slice.flatMap((row) => row.params)),
+            params: figure.params.params(slice.map((row) => row.params)),
             buffers,
           });
           sums.forEach((sum, i) => {

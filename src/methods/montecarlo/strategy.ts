@@ -9,6 +9,7 @@
  * step's normal and Heₙ a Hermite polynomial: the hedge has mean zero whatever its coefficients. Taking it off every
  * path is a control variate that cannot bias a price.
  */
+import { recordOf } from "../../../kernels/record.js";
 import type { Reader } from "../../../kernels/trace.js";
 import { dot, smoothStep, type Float } from "../../../kernels/values.js";
 import type { KernelShape } from "./plan.js";
@@ -30,8 +31,11 @@ export function polynomialBasis(degree = DEFAULT_DEGREE, hedged = true): Basis {
   return { key: `degree ${degree}, hedges ${hedges.join(" ")}`, size: degree + 1, hedges };
 }
 
-/** For every date: these, the continuation's coefficients, then each hedge's. */
-export const ENTRY = { centre: 0, inverseDeviation: 1, level: 2, inverseWidth: 3, coefficients: 4 } as const;
+/**
+ * One date's fit starts with these: where u is centred and how it is scaled, the continuation's level, and one over the
+ * gain across which exercise goes from none to all. The continuation's coefficients follow, and then each hedge's.
+ */
+export const FIT = recordOf("centre", "inverseDeviation", "level", "inverseWidth");
 /** h, in standard deviations. */
 const SOFTNESS = 1.5;
 
@@ -40,7 +44,7 @@ export const continuationSize = (shape: KernelShape, basis: Basis): number =>
   basis.size + (shape.dynamics.secondary ? Math.min(2, basis.size) : 0);
 
 export const fitWidth = (shape: KernelShape, basis: Basis): number =>
-  basis.hedges.reduce((sum, size) => sum + size, ENTRY.coefficients + continuationSize(shape, basis));
+  basis.hedges.reduce((sum, size) => sum + size, FIT.width + continuationSize(shape, basis));
 
 export function powers(t: Float, count: number): Float[] {
   const all = [t.constant(1), t];
@@ -55,7 +59,7 @@ export function hermites(z: Float, count: number): Float[] {
   return all.slice(1, count + 1);
 }
 
-/** One date's entry, applied to one path. */
+/** One date's fit, applied to one path. `exercise` is what using the right would pay.  */
 export class ExercisePolicy {
   readonly t: Float;
   readonly inverseS: Float;
@@ -64,11 +68,12 @@ export class ExercisePolicy {
 
   constructor(
     private readonly basis: Basis,
-    private readonly entry: Reader,
-    private readonly signal: Float,
+    private readonly fit: Reader,
+    private readonly exercise: Float,
     secondary?: Float,
   ) {
-    const u = signal.sub(entry(ENTRY.centre)).mul(entry(ENTRY.inverseDeviation));
+    const { centre, inverseDeviation, level } = FIT.read(fit);
+    const u = exercise.sub(centre).mul(inverseDeviation);
     const s = u
       .mul(u)
       .add(SOFTNESS ** 2)
@@ -77,17 +82,17 @@ export class ExercisePolicy {
     this.t = u.div(s);
     const own = basis.functions?.(this.t) ?? powers(this.t, basis.size);
     this.functions = secondary ? [...own, ...own.slice(0, 2).map((f) => f.mul(secondary))] : own;
-    this.continuation = dot(this.functions, (j) => entry(ENTRY.coefficients + j))
+    this.continuation = dot(this.functions, (j) => fit(FIT.width + j))
       .mul(s)
-      .add(entry(ENTRY.level));
+      .add(level);
   }
 
   hedge(shock: Float): Float {
-    let at = ENTRY.coefficients + this.functions.length;
+    let at = FIT.width + this.functions.length;
     return hermites(shock, this.basis.hedges.length).reduce((sum, he, n) => {
       const [first, size] = [at, this.basis.hedges[n]];
       at += size;
-      const term = dot(this.functions.slice(0, size), (j) => this.entry(first + j)).mul(he);
+      const term = dot(this.functions.slice(0, size), (j) => this.fit(first + j)).mul(he);
       return n === 0 ? term : sum.add(term);
     }, shock.constant(0));
   }
@@ -97,14 +102,14 @@ export class ExercisePolicy {
    * stays a lower bound, and rounding or a bump then moves the value smoothly.
    */
   exercised(): Float {
-    const gain = this.signal.sub(this.continuation.max(0));
-    return smoothStep(gain.mul(this.entry(ENTRY.inverseWidth)).add(0.5));
+    const gain = this.exercise.sub(this.continuation.max(0));
+    return smoothStep(gain.mul(FIT.read(this.fit).inverseWidth).add(0.5));
   }
 
   /** What is paid now and what lives on, by the payoff's own rule or else by this strategy. */
   settle(given?: { cash: Float; keep: Float }): { cash: Float; keep: Float } {
     if (given) return given;
     const share = this.exercised();
-    return { cash: share.mul(this.signal), keep: share.constant(1).sub(share) };
+    return { cash: share.mul(this.exercise), keep: share.constant(1).sub(share) };
   }
 }

@@ -7,10 +7,10 @@ import type { Strategy } from "./coefficients.js";
 import { exactly, type Estimate } from "./estimate.js";
 import { GROUPS, groupSize, type PathSource, type Sampling } from "./path-source.js";
 import type { KernelShape, Plan } from "./plan.js";
-import { policyAt, type Pricing } from "./price.js";
+import { policyAt, PRICING, type Pricing } from "./price.js";
 import { rowMeans } from "./row-means.js";
 import type { Basis } from "./strategy.js";
-import { walk, WALK_PARAMS, type PathState } from "./walk.js";
+import { walk, type PathState } from "./walk.js";
 
 /** The share that stays at a date: by the rule, or else by the strategy in the table `strategies`. */
 export const keptAt = (g: Tracer, shape: KernelShape, basis: Basis, here: PathState): Float =>
@@ -42,6 +42,8 @@ export async function meansOverPaths(
   );
 }
 
+const WEIGHING = PRICING.extend("weightsAt");
+
 /** For each plan, the mean of Σ weightₖ · (the share of today's contract prepaid at right k), with no discounting. */
 export function meansPrepaid(
   source: PathSource,
@@ -58,10 +60,11 @@ export function meansPrepaid(
   });
   return rowMeans(source, plans, { strategies, weights }, pricing, {
     key: `prepaid, ${basis.key}`,
+    params: WEIGHING,
     trace: (g, shape) =>
       walk(g, shape, [g.float(0), g.float(1)], (here, [total, before]) => {
         const after = before.mul(keptAt(g, shape, basis, here));
-        const weight = g.floats("weights")(here.date.add(g.param(WALK_PARAMS + 1)))(0);
+        const weight = g.array("weights")(here.date.add(g.params(WEIGHING).weightsAt));
         return [total.add(before.sub(after).mul(weight)), after];
       })[0],
   });

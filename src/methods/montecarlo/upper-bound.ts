@@ -9,17 +9,20 @@
  * Noise in Q only raises that, so the bound holds however few the inner paths.
  */
 import { withBuffers } from "../../../kernels/device.js";
+import type { Fields } from "../../../kernels/record.js";
+import { recordOf } from "../../../kernels/record.js";
 import type { Kernel } from "../../../kernels/trace.js";
 import { sharedSteps, slices } from "./batches.js";
 import type { Strategy } from "./coefficients.js";
 import type { Estimate } from "./estimate.js";
 import { GROUPS, STREAMS, type PathSource } from "./path-source.js";
 import type { KernelShape, Plan } from "./plan.js";
-import { pathValue, policyAt, type Pricing } from "./price.js";
+import { lonePricing, pathValue, policyAt, PRICING, type Pricing } from "./price.js";
 import type { Basis } from "./strategy.js";
-import { walk, walkParams } from "./walk.js";
+import { stateFields, walk, withStates } from "./walk.js";
 
-const [EXERCISE, SHARE, DEFLATOR, STATE] = [0, 1, 2, 3];
+/** An outer path at one date. The model's states follow. */
+const OUTER = recordOf("exercise", "share", "deflator");
 /** The inner path steps that a bound at the default accuracy may take, about a second of one core. */
 const STEP_BUDGET = 2 ** 28;
 const OUTER_POINTS = 64;
@@ -28,8 +31,10 @@ const outerKernel = (shape: KernelShape, basis: Basis): Kernel => ({
   key: `outer: ${shape.key}, ${basis.key}`,
   trace(g) {
     walk(g, shape, [g.float(1)], (here, [deflator]) => {
-      const values = [here.strip(0), policyAt(g, shape, basis, here).exercised(), deflator, ...here.state];
-      values.forEach((value, i) => g.field("outer").store(here.date.mul(values.length).add(i), value));
+      const [exercise] = here.strips;
+      const share = policyAt(g, shape, basis, here).exercised();
+      const outer = g.fieldRecords("outer", withStates(OUTER, shape));
+      outer.store(here.date, { exercise, share, deflator, ...stateFields(here.state) });
       return [here.onward ? deflator.mul(here.onward.discount) : deflator];
     });
     return [];
@@ -51,7 +56,7 @@ export async function dualityGap(
   const { device } = source;
   const { shape, times } = plan;
   const steps = sharedSteps(plan.steps);
-  const width = STATE + shape.dynamics.states;
+  const { width } = withStates(OUTER, shape);
   // Long schedules spend the budget on fewer outer paths first, since inner noise widens the bound and outer does not.
   const affordable = (STEP_BUDGET * (paths / 2 ** 14)) / (GROUPS * times.length * Math.max(1, plan.steps) * 0.25);
   const innerPaths = 2 ** Math.round(Math.log2(Math.min(1024, Math.max(256, affordable / 32))));
@@ -65,7 +70,7 @@ export async function dualityGap(
     await device.run(outerKernel(shape, basis), {
       rows: 1,
       paths: outerPaths,
-      params: Uint32Array.of(...walkParams(plan, 0), 0),
+      params: PRICING.params([lonePricing(plan)]),
       buffers: {
         plans: keep(device.table(plan.table)),
         strategies,
@@ -87,12 +92,13 @@ export async function dualityGap(
     for (let group = 0; group < GROUPS; group++) {
       // No one exercises out of the money, so only the other dates need inner paths.
       const states: number[] = [];
-      const stops: { path: number; date: number; params: number[]; waiting: number }[] = [];
+      const stops: { path: number; date: number; params: Fields<typeof PRICING>; waiting: number }[] = [];
       for (let path = group * OUTER_POINTS; path < group * OUTER_POINTS + outerPoints; path++) {
         for (let date = 0; date < times.length; date++) {
-          if (read(path, date, EXERCISE) <= 0 && read(path, date, SHARE) === 0 && date < times.length - 1) continue;
-          const params = [...walkParams(plan, 0, { date, startAt: plan.table.length + states.length }), 0];
-          for (let slot = STATE; slot < width; slot++) states.push(read(path, date, slot));
+          const { exercise, share } = OUTER.read((slot) => read(path, date, slot));
+          if (exercise <= 0 && share === 0 && date < times.length - 1) continue;
+          const params = lonePricing(plan, { date, startAt: plan.table.length + states.length });
+          for (let slot = OUTER.width; slot < width; slot++) states.push(read(path, date, slot));
           stops.push({ path, date, params, waiting: 0 });
         }
       }
@@ -108,7 +114,7 @@ export async function dualityGap(
       });
       const buffers = { plans: keep(device.table(table)), strategies, normals };
       for (const slice of slices(stops, device.stepBudget / (innerPaths * steps))) {
-        const params = Uint32Array.from(slice.flatMap((stop) => stop.params));
+        const params = PRICING.params(slice.map((stop) => stop.params));
         const sums = await device.run(innerKernel(shape, basis), {
           rows: slice.length,
           paths: innerPaths,
@@ -121,7 +127,7 @@ export async function dualityGap(
       let worst = -Infinity;
       let spent = 0;
       for (const { path, date, waiting } of stops) {
-        const [exercise, share, deflator] = [EXERCISE, SHARE, DEFLATOR].map((slot) => read(path, date, slot));
+        const { exercise, share, deflator } = OUTER.read((slot) => read(path, date, slot));
         const last = date === times.length - 1;
         const held = share * exercise + (1 - share) * waiting;
         worst = Math.max(worst, deflator * ((last ? Math.max(exercise, 0) : exercise) - held) - spent);

@@ -1,11 +1,14 @@
-import type { Tracer } from "../../../kernels/trace.js";
-import type { Float, Int } from "../../../kernels/values.js";
+import type { Fields } from "../../../kernels/record.js";
+import { RecordLayout, recordOf } from "../../../kernels/record.js";
+import type { Reader } from "../../../kernels/trace.js";
+import { firstOf, Tracer } from "../../../kernels/trace.js";
+import { Float, Int } from "../../../kernels/values.js";
 import type { Settlement } from "./payoffs.js";
-import { DATE, dateWidth, stepWidth, type KernelShape, type Plan } from "./plan.js";
+import type { KernelShape, Plan } from "./plan.js";
+import { DATE, dateWidth, payoffAt, stepRecordOf, stripAt } from "./plan.js";
 
-/** A walking kernel's rows start with these params. */
-const [DATES_AT, FIRST_DATE, PASSAGES, STEPS_AT, START_AT, LOOKUP_AT] = [0, 1, 2, 3, 4, 5];
-export const WALK_PARAMS = 6;
+/** Where in the table `plans` a row's dates, steps, first state and lookup table lie, and which dates it walks. */
+export const WALK = recordOf("datesAt", "firstDate", "transitions", "stepsAt", "startAt", "lookupAt");
 
 /** A walk that starts later than today, from a state that lies at `startAt` in the batch's table. */
 export interface Resumption {
@@ -14,9 +17,16 @@ export interface Resumption {
 }
 
 /** For a plan whose table lies at `base` in the batch's. */
-export function walkParams(plan: Plan, base: number, from?: Resumption): number[] {
+export function walkParams(plan: Plan, base: number, from?: Resumption): Fields<typeof WALK> {
   const { date, startAt } = from ?? { date: 0, startAt: base + plan.startAt };
-  return [base, date, plan.times.length - 1 - date, base + plan.stepsAt, startAt, base + plan.lookupAt];
+  return {
+    datesAt: base,
+    firstDate: date,
+    transitions: plan.times.length - 1 - date,
+    stepsAt: base + plan.stepsAt,
+    startAt,
+    lookupAt: base + plan.lookupAt,
+  };
 }
 
 /** One path at one date. */
@@ -25,11 +35,25 @@ export interface PathState extends Pick<Settlement, "given"> {
   readonly date: Int;
   readonly index: Int;
   readonly state: readonly Float[];
-  /** The value of the date's i-th strip. */
-  strip(i: number): Float;
+  /** The values of the date's strips. The first is the regressor, and under optimal exercise what exercise pays. */
+  readonly strips: readonly Float[];
   readonly secondary?: Float;
   /** The way to the next date, if there is one: its discount factor, and one standard normal that sums up its draws. */
   readonly onward?: { readonly discount: Float; readonly shock: Float };
+}
+
+/** What a state is worth at the date whose record `record` reads. */
+export function valuesAt(
+  shape: KernelShape,
+  record: Reader,
+  state: readonly Float[],
+): Pick<PathState, "strips" | "secondary"> {
+  const { dynamics, payoff, terms } = shape;
+  const { bondParameter } = DATE.read(record);
+  const strips = Array.from({ length: payoff.strips }, (_, i) =>
+    dynamics.bond(state, bondParameter, (n) => record(stripAt(shape, i) + n), terms),
+  );
+  return { strips, secondary: dynamics.secondary?.(state, bondParameter) };
 }
 
 /**
@@ -41,37 +65,42 @@ export function walk(
   initial: readonly Float[],
   visit: (here: PathState, carried: Float[]) => Float[],
 ): Float[] {
-  const { dynamics, payoff, terms } = shape;
+  const { dynamics, payoff } = shape;
+  const { datesAt, firstDate, transitions, stepsAt, startAt, lookupAt } = g.params(WALK);
   const table = g.floats("plans");
   const normals = g.field("normals");
-  const recordOf = (index: Int): ReturnType<typeof table> =>
-    table(index.add(g.param(FIRST_DATE)).mul(dateWidth(shape)).add(g.param(DATES_AT)));
-  const firstStep = recordOf(g.int(0))(DATE.firstStep).toInt();
+  const stepRecord = stepRecordOf(shape);
+  const dateRecord = (index: Int): Reader => table(index.add(firstDate).mul(dateWidth(shape)).add(datesAt));
+  const stepsBefore = DATE.read(dateRecord(g.int(0))).firstStep.toInt();
 
   function arrive(index: Int, state: Float[], memory: Float[]): PathState & Pick<Settlement, "memory"> {
-    const record = recordOf(index);
-    const bondParameter = record(DATE.bondParameter);
-    const strip = (i: number): Float =>
-      dynamics.bond(state, bondParameter, (n) => record(DATE.strips + i * terms + n), terms);
-    const numbers = (n: number): Float => record(DATE.strips + payoff.strips * terms + n);
-    const date = index.add(g.param(FIRST_DATE));
-    const secondary = dynamics.secondary?.(state, bondParameter);
-    return { date, index, state, strip, secondary, ...payoff.settle({ strip, numbers, memory }) };
+    const reader = dateRecord(index);
+    const { strips, secondary } = valuesAt(shape, reader, state);
+    const record = payoff.record.read((offset) => reader(payoffAt(shape) + offset));
+    return {
+      date: index.add(firstDate),
+      index,
+      state,
+      strips,
+      secondary,
+      ...payoff.settle({ strips, record, memory }),
+    };
   }
 
   /** The logarithm of the discount, the shock, then the new state. */
   function step(number: Int, state: readonly Float[]): Float[] {
-    const record = table(number.mul(stepWidth(shape)).add(g.param(STEPS_AT)));
-    const z = normals.load(number.sub(firstStep));
-    const next = dynamics.step(state, record, z, (index) => table(index.add(g.param(LOOKUP_AT))));
-    return [next.logDiscount, dynamics.substeps ? z.mul(record(dynamics.stepWidth)) : z, ...next.state];
+    const { shockWeight, ...record } = stepRecord.read(table(number.mul(stepRecord.width).add(stepsAt)));
+    const z = normals.load(number.sub(stepsBefore));
+    const next = dynamics.step(state, record, z, (index) => table(index.add(lookupAt)));
+    return [next.logDiscount, dynamics.substeps ? z.mul(shockWeight) : z, ...next.state];
   }
 
-  function pass(index: Int, state: Float[]): Float[] {
-    if (!dynamics.substeps) return step(index.add(firstStep), state);
-    const record = recordOf(index);
-    const first = record(DATE.firstStep).toInt();
-    return g.scan(record(DATE.stepCount).toInt(), [g.float(0), g.float(0), ...state], (i, [logs, shocks, ...from]) => {
+  /** Likewise, over all the steps to the next date. */
+  function transition(index: Int, state: Float[]): Float[] {
+    if (!dynamics.substeps) return step(index.add(stepsBefore), state);
+    const { firstStep, stepCount } = DATE.read(dateRecord(index));
+    const first = firstStep.toInt();
+    return g.scan(stepCount.toInt(), [g.float(0), g.float(0), ...state], (i, [logs, shocks, ...from]) => {
       const [log, shock, ...to] = step(first.add(i), from);
       return [logs.add(log), shocks.add(shock), ...to];
     });
@@ -81,15 +110,26 @@ export function walk(
     const end = dynamics.states + payoff.memory;
     return [all.slice(0, dynamics.states), all.slice(dynamics.states, end), all.slice(end)];
   };
-  const start = Array.from({ length: dynamics.states }, (_, i) => table(g.param(START_AT))(i));
+  const start = firstOf(table(startAt), dynamics.states);
   const blank = Array.from({ length: payoff.memory }, () => g.float(0));
-  const last = g.scan(g.param(PASSAGES), [...start, ...blank, ...initial], (index, all) => {
+  const last = g.scan(transitions, [...start, ...blank, ...initial], (index, all) => {
     const [state, memory, carried] = split(all);
     const here = arrive(index, state, memory);
-    const [log, shock, ...next] = pass(index, state);
-    const discount = log.exp().mul(recordOf(index)(DATE.discount));
+    const [log, shock, ...next] = transition(index, state);
+    const discount = log.exp().mul(DATE.read(dateRecord(index)).discount);
     return [...next, ...(here.memory ?? []), ...visit({ ...here, onward: { discount, shock } }, carried)];
   });
   const [state, memory, carried] = split(last);
-  return visit(arrive(g.param(PASSAGES), state, memory), carried);
+  return visit(arrive(transitions, state, memory), carried);
 }
+
+/** A record that ends with the model's states. */
+export const withStates = <Name extends string>(layout: RecordLayout<Name>, shape: KernelShape): RecordLayout<string> =>
+  layout.extend(...stateNames(shape));
+
+export const stateNames = ({ dynamics }: KernelShape): string[] =>
+  Array.from({ length: dynamics.states }, (_, i) => `state${i}`);
+
+/** A state as the fields that `withStates` adds. */
+export const stateFields = <T>(state: readonly T[]): Record<string, T> =>
+  Object.fromEntries(state.map((value, i) => [`state${i}`, value]));

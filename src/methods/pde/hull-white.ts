@@ -6,6 +6,7 @@
  * at the exercise boundary is corrected to fourth order.
  */
 import { lastTime, type Option } from "../../contracts/contract.js";
+import { exerciseStrips } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import { MIN_SAMPLED, Stencil } from "../../math/gaussian-stencil.js";
 import { addPositivePart } from "../../math/positive-part.js";
@@ -13,7 +14,6 @@ import { decayIntegral } from "../../models/gaussian-bonds.js";
 import type { HullWhite } from "../../models/hull-white/model.js";
 import type { Series } from "../../models/model.js";
 import { incentiveLegs, ruleRecords, shareInCell } from "../../prepayment/rules.js";
-import { exerciseStrips } from "../montecarlo/payoffs.js";
 
 /** Half the grid's width, in standard deviations of x. */
 const REACH = 5.5;
@@ -73,10 +73,10 @@ function stepBack(
   next: Grid,
   later: Float64Array,
 ): Float64Array {
-  const { b, convexity, decay, drift, deviation } = model.step(from, to);
+  const { B, convexity, decay, drift, deviation } = model.step(from, to);
   const values = new Float64Array(grid.count);
-  const ratio = Math.exp(-b * grid.spacing);
-  let discount = (curve.discount(to) / curve.discount(from)) * Math.exp(-b * grid.lowest * grid.spacing - convexity);
+  const ratio = Math.exp(-B * grid.spacing);
+  let discount = (curve.discount(to) / curve.discount(from)) * Math.exp(-B * grid.lowest * grid.spacing - convexity);
   const last = next.count - 1;
   for (let i = 0; i < grid.count; i++, discount *= ratio) {
     stencil.place(

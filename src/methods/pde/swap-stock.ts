@@ -9,13 +9,9 @@ import { addPositivePart } from "../../math/positive-part.js";
 import { layOut, localVariance, sliceBefore, type Process, type Slice } from "../../models/local-vol/surface.js";
 import { ownRates } from "../../models/swaptions.js";
 
-interface Mesh {
-  /** On each side of the money. */
-  readonly nodes: number;
-  readonly stepsPerYear: number;
-}
-
-const DEFAULT_MESH: Mesh = { nodes: 250, stepsPerYear: 24 };
+/** On each side of the money. */
+const NODES = 250;
+const STEPS_PER_YEAR = 24;
 const REACH = 9;
 
 /** Solves (1 − θΔL) V′ = (1 + (1 − θ)ΔL) V in place. The end nodes are far enough out to stand still. */
@@ -50,12 +46,13 @@ export function solveSwapStock(
   slices: readonly Slice[],
   option: Option,
   curve: Curve,
-  mesh = DEFAULT_MESH,
+  stepFactor = 1,
 ): number {
+  const mesh = { nodes: Math.ceil(NODES * stepFactor), stepsPerYear: STEPS_PER_YEAR * stepFactor };
   const swaptions = ownRates(option, curve);
   const expiries = slices.map(({ expiry }) => expiry);
   const dates = [...new Set([0, ...swaptions.map(({ expiry }) => expiry)])];
-  const { deviations } = layOut(process, slices, dates, () => []);
+  const { deviations } = layOut(process, slices, dates);
   const widest = Math.max(1e-12, ...deviations);
   const core = Math.max(deviations[1] ?? 0, widest / 10);
   const stretch = Math.asinh((REACH * widest) / core) / mesh.nodes;

@@ -1,10 +1,6 @@
 /**
  * Cheyette's model with a local volatility (Jabłecki, section 4.1): Hull-White's equations with σ = σ(t, x), which makes
- * y a second state. With σ frozen over a step Δ, under the measure that rolls a bond from step to step,
- *
- *     deflator ×= P(t, t+Δ)      V = σ² B_{2κ}(Δ)      x′ = e^{−κΔ} (x + B_κ(Δ) y) + √V Z      y′ = e^{−2κΔ} y + V
- *
- * and every deflated bond is a martingale at any step size.
+ * y a second state.
  */
 import { dot } from "../../../kernels/values.js";
 import type { Curve } from "../../market/types.js";
@@ -12,42 +8,51 @@ import { decayIntegral, hermiteMoments, hermiteSum, reachOf, termsFor } from "..
 import { calibrateLocalVol, type LocalVolFit } from "../local-vol/calibrate.js";
 import type { StateSwap } from "../local-vol/model-smile.js";
 import type { SmileQuote } from "../local-vol/quotes.js";
-import { layOut, tracedVariance, type Process, type Slice } from "../local-vol/surface.js";
-import type { Dynamics, PathModel } from "../model.js";
+import { layOut, SLICE, tracedVariance, type Process, type Slice } from "../local-vol/surface.js";
+import type { PathModel } from "../model.js";
+import { dynamicsOf } from "../model.js";
 
 /** A smile's tails are heavier than a normal's, so bonds get the terms of a volatility this much higher. */
 const TAIL_ALLOWANCE = 1.6;
 const SERIES_TOLERANCE = 2e-5;
 
-const DYNAMICS: Dynamics = {
+/**
+ * With σ frozen over a step Δ, under the measure that rolls a bond from step to step,
+ *
+ *     P(t, t+Δ) = P(0,t+Δ)/P(0,t) · exp(−B x − ½ B² y)        B = B_κ(Δ)
+ *     x′ = e^{−κΔ} (x + B y) + √V Z                           V = σ²(t, x) · unit,  unit = B_{2κ}(Δ)
+ *     y′ = e^{−2κΔ} y + V
+ *
+ * and every deflated bond is a martingale at any step size.
+ */
+const DYNAMICS = dynamicsOf({
   key: "cheyette",
   states: 2,
-  stepWidth: 6,
+  stepRecord: SLICE.extend("B", "decay", "decaySquared", "unit"),
   substeps: true,
-  step([x, y], record, z, lookup) {
-    const [b, decay, decaySquared, unit] = [2, 3, 4, 5].map(record);
-    const added = tracedVariance(x, record, lookup).mul(unit);
-    const drift = b.mul(y);
+  step([x, y], { B, decay, decaySquared, unit, ...slice }, z, lookup) {
+    const V = tracedVariance(x, slice, lookup).mul(unit);
+    const By = B.mul(y);
     return {
-      logDiscount: drift.mul(-0.5).sub(x).mul(b),
-      state: [x.add(drift).mul(decay).add(added.sqrt().mul(z)), y.mul(decaySquared).add(added)],
+      logDiscount: By.mul(-0.5).sub(x).mul(B),
+      state: [x.add(By).mul(decay).add(V.sqrt().mul(z)), y.mul(decaySquared).add(V)],
     };
   },
-  // The bondParameter is one over x's standard deviation, in which unit the Hermite polynomials stay far from underflow.
-  bond([x, y], bondParameter, series, terms) {
-    const u = x.mul(bondParameter);
-    const v = y.mul(bondParameter).mul(bondParameter);
+  // In units of x's standard deviation, the Hermite polynomials stay far from underflow.
+  bond([x, y], inverseDeviation, series, terms) {
+    const u = x.mul(inverseDeviation);
+    const v = y.mul(inverseDeviation).mul(inverseDeviation);
     const hermites = [u.constant(1), u];
     for (let n = 1; n + 1 < terms; n++) hermites.push(u.mul(hermites[n]).sub(v.mul(n).mul(hermites[n - 1])));
     return dot(hermites, series);
   },
-  secondary: ([, y], bondParameter) => y.mul(bondParameter).mul(bondParameter).sub(1).clamp(-1, 2),
-};
+  secondary: ([, y], inverseDeviation) => y.mul(inverseDeviation).mul(inverseDeviation).sub(1).clamp(-1, 2),
+});
 
 const processOf =
   (meanReversion: number): Process =>
   (from, to) => ({
-    b: decayIntegral(meanReversion, to - from),
+    B: decayIntegral(meanReversion, to - from),
     decay: Math.exp(-meanReversion * (to - from)),
     unit: decayIntegral(2 * meanReversion, to - from),
   });
@@ -57,13 +62,7 @@ const unitOf = (deviation: number): number => Math.max(deviation, 1e-6);
 export function cheyette(meanReversion: number, slices: readonly Slice[], stepFactor = 1): PathModel {
   return {
     simulation(dates, horizon) {
-      const laid = layOut(
-        processOf(meanReversion),
-        slices,
-        dates,
-        ({ b, decay, unit }) => [b, decay, decay * decay, unit],
-        stepFactor,
-      );
+      const laid = layOut(processOf(meanReversion), slices, dates, stepFactor);
       const allowance = slices[0].expiry === Infinity ? 1 : TAIL_ALLOWANCE;
       const terms = termsFor(allowance * reachOf(meanReversion, dates, laid.deviations, horizon), SERIES_TOLERANCE);
       const units = new Map(dates.map((date, k) => [date, unitOf(laid.deviations[k])]));
@@ -71,7 +70,7 @@ export function cheyette(meanReversion: number, slices: readonly Slice[], stepFa
         ...laid,
         dynamics: DYNAMICS,
         start: [0, 0],
-        data: laid.deviations.map((deviation) => 1 / unitOf(deviation)),
+        bondParameters: laid.deviations.map((deviation) => 1 / unitOf(deviation)),
         terms,
         series: (flows, strips, curve) =>
           hermiteMoments(flows, strips, curve, meanReversion, terms).map((moments, k) => {

@@ -29,7 +29,10 @@ function condensed(bonds: Bonds): Bonds {
   const weights = new Float64Array(NODES);
   bonds.loadings.forEach((loading, j) => {
     let sum = 0;
-    for (let k = 0; k < NODES; k++) sum += weights[k] = BARYCENTRIC[k] / (loading / longest - CHEBYSHEV[k] || 1e-200);
+    for (let k = 0; k < NODES; k++) {
+      weights[k] = BARYCENTRIC[k] / (loading / longest - CHEBYSHEV[k] || 1e-200);
+      sum += weights[k];
+    }
     for (let k = 0; k < NODES; k++) values[k] += (bonds.values[j] * weights[k]) / sum;
   });
   return { loadings: CHEBYSHEV.map((place) => place * longest), values };

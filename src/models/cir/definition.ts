@@ -1,4 +1,4 @@
-/** The table's entry for CIR++. */
+import { number } from "../../options/declare.js";
 import { quoteFits, targetsOf, type Target } from "../constant-fit.js";
 import { smileOf, type ModelDefinition, type PricingContext } from "../definition.js";
 import { worstMiss } from "../misses.js";
@@ -11,7 +11,16 @@ import { cirPaths } from "./model.js";
 const targetsFor = (context: PricingContext): Target[] =>
   context.spec.sigma === undefined ? targetsOf(matchingSwaptions(context), smileOf(context)) : [];
 
-export const CIR: ModelDefinition = {
+const LEVEL = { from: 0.0001, to: 1, note: ", as a decimal" };
+
+export const CIR = {
+  options: {
+    meanReversion: number({ help: "", from: 0, to: 2, note: " under --model cir++" }),
+    sigma: number({ help: "", from: 0, to: 1, note: ", which multiplies √x (0.05 is about 100 bp)" }),
+    cirMean: number({ help: "For cir++, whose --sigma multiplies √x: the mean that x reverts to", ...LEVEL }),
+    cirStart: number({ help: `For cir++: x today; ${DEFAULT_START} by default`, ...LEVEL }),
+  },
+  takesSteps: () => true,
   inputs: (context) => [
     context.spec.sigma ?? 0,
     ...targetsFor(context).flatMap(({ marketVol, offset }) => [marketVol, offset]),
@@ -33,4 +42,4 @@ export const CIR: ModelDefinition = {
       describe: () => ({ parameters: describeCir(parameters), fit }),
     };
   },
-};
+} satisfies ModelDefinition;

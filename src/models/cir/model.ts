@@ -1,51 +1,58 @@
-/**
- * CIR++ on paths. The state is u, x less its forward mean, and the measure rolls a bond from step to step, so the
- * deflator is exact. x′ is drawn by Andersen's quadratic-exponential scheme ("Efficient simulation of the Heston
- * stochastic volatility model", 2008) from its exact mean m and ψ = variance/m² under that measure:
- *
- *     ψ ≤ 1.5:   x′ = m (√q + √(1 − q) Z)²,            q = √(1 − ψ/2)
- *     ψ > 1.5:   x′ = (m/p) · max(0, ln(p/Φ(−Z))),     p = 2/(1 + ψ)
- *
- * x is never negative, and has a mass at 0 where the Feller condition 2κθ ≥ σ² fails.
- */
+/** CIR++ on paths. The state is u, x less its forward mean, and the measure rolls a bond from step to step. */
 import { normalCdf } from "../../../kernels/normal-cdf.js";
+import { recordOf } from "../../../kernels/record.js";
+import { firstOf } from "../../../kernels/trace.js";
 import { polynomial } from "../../../kernels/values.js";
 import type { Flows } from "../../contracts/contract.js";
 import { discounted, type Strip } from "../../contracts/strips.js";
 import { InputError } from "../../errors.js";
 import type { Curve } from "../../market/types.js";
-import type { Dynamics, PathModel, Series, Transition } from "../model.js";
+import type { PathModel, Series, Transition } from "../model.js";
+import { dynamicsOf } from "../model.js";
 import type { CirLaw } from "./law.js";
 
 const STEPS_PER_YEAR = 8;
 const SWITCH = 1.5;
 
-const DYNAMICS: Dynamics = {
+/**
+ * The deflator is exact. x′ is drawn by Andersen's quadratic-exponential scheme ("Efficient simulation of the Heston
+ * stochastic volatility model", 2008) from its exact mean m = fed + decay · x and ψ = variance/m²:
+ *
+ *     P(t, t+Δ) = P(0,t+Δ)/P(0,t) · exp(−B u − convexity)
+ *     ψ ≤ 1.5:   x′ = m (√q + √(1 − q) Z)²,            q = √(1 − ψ/2)
+ *     ψ > 1.5:   x′ = (m/p) · max(0, ln(p/Φ(−Z))),     p = 2/(1 + ψ)
+ *
+ * x is never negative, and has a mass at 0 where the Feller condition 2κθ ≥ σ² fails.
+ */
+const DYNAMICS = dynamicsOf({
   key: "cir++",
   states: 1,
-  stepWidth: 7,
+  stepRecord: recordOf("meanBefore", "meanAfter", "B", "convexity", "scale", "fed", "decay"),
   substeps: true,
-  step([u], record, z) {
-    const [meanBefore, meanAfter, loading, convexity, scale, fed, decay] = [0, 1, 2, 3, 4, 5, 6].map(record);
-    const carried = u.add(meanBefore).max(0).mul(decay);
+  step([u], { meanBefore, meanAfter, B, convexity, scale, fed, decay }, z) {
+    const x = u.add(meanBefore).max(0);
+    const carried = x.mul(decay);
     const m = carried.add(fed).max(1e-12);
     const halfPsi = m.add(carried).mul(scale.mul(0.5)).div(m.mul(m));
+
     const mild = halfPsi.min(SWITCH / 2);
     const q = mild.neg().add(1).sqrt();
-    // 1 − q, without the cancellation.
-    const root = mild.div(q.add(1)).sqrt().mul(z).add(q.sqrt());
+    const oneLessQ = mild.div(q.add(1));
+    const root = oneLessQ.sqrt().mul(z).add(q.sqrt());
+    const quadratic = root.mul(root);
+
     const inverseP = halfPsi.add(0.5);
     const exponential = normalCdf(z.neg()).mul(inverseP).log().neg().max(0).mul(inverseP);
-    const next = halfPsi.lt(SWITCH / 2).select(root.mul(root), exponential);
-    return { logDiscount: u.mul(loading).add(convexity).neg(), state: [next.mul(m).sub(meanAfter)] };
+
+    const next = halfPsi
+      .lt(SWITCH / 2)
+      .select(quadratic, exponential)
+      .mul(m);
+    return { logDiscount: u.mul(B).add(convexity).neg(), state: [next.sub(meanAfter)] };
   },
-  // The bondParameter is −β. See `stripSeries`.
-  bond: ([u], bondParameter, series, terms) =>
-    polynomial(
-      u.mul(bondParameter).exp().sub(1),
-      Array.from({ length: terms }, (_, n) => series(n)),
-    ),
-};
+  // See `stripSeries`.
+  bond: ([u], minusBeta, series, terms) => polynomial(u.mul(minusBeta).exp().sub(1), firstOf(series, terms)),
+});
 
 /** `reach` is the largest standard deviation of a bond's logarithm. */
 function termsFor(reach: number): number {
@@ -67,7 +74,10 @@ function stripSeries(law: CirLaw, today: Flows, strip: Strip, curve: Curve, beta
     mean += value;
     slope -= value * b;
     let term = value * Math.exp(-forward.convexity(b));
-    for (let n = 0, power = b / beta; n < terms; term *= power-- / ++n) coefficients[n] += term;
+    for (let n = 0, power = b / beta; n < terms; n++, power--) {
+      coefficients[n] += term;
+      term *= power / (n + 1);
+    }
   };
   add(strip.strikeTime, -strip.strike * curve.discount(strip.strikeTime) * inverseDiscount);
   for (let j = strip.firstFlow; j < strip.endFlow; j++) add(today.times[j], today.amounts[j] * inverseDiscount);
@@ -81,9 +91,15 @@ function transition(law: CirLaw, from: number, to: number, stepFactor: number): 
   const { scale, fed, carried: decay } = law.after(length, 1);
   const laws = Array.from({ length: count + 1 }, (_, i) => law.after(from + i * length));
   return {
-    steps: laws
-      .slice(1)
-      .map((after, i) => [laws[i].mean, after.mean, loading, laws[i].convexity(loading), scale, fed, decay]),
+    steps: laws.slice(1).map((after, i) => ({
+      meanBefore: laws[i].mean,
+      meanAfter: after.mean,
+      B: loading,
+      convexity: laws[i].convexity(loading),
+      scale,
+      fed,
+      decay,
+    })),
     shocks: laws.slice(0, -1).map(({ mean }, i) => law.after(length, mean).deviation * decay ** (count - 1 - i)),
   };
 }
@@ -101,7 +117,7 @@ export function cirPaths(law: CirLaw, stepFactor = 1): PathModel {
         transitions: dates.slice(1).map((to, k) => transition(law, dates[k], to, stepFactor)),
         lookup: [],
         deviations,
-        data: dates.map((time) => -betaAt(time)),
+        bondParameters: dates.map((time) => -betaAt(time)),
         terms,
         series(flows, strips, curve) {
           const today = discounted(flows, curve);

@@ -1,41 +1,41 @@
 /**
- * Hull-White: dx = (y − κx) dt + σ(t) dW, dy = (σ² − 2κy) dt, with the short rate at today's forward plus x.
- * Under the measure that rolls a bond from each date to the next, a step of any length Δ is exact:
+ * Hull and White's model, in Cheyette's form (Jabłecki, section 4.1, with a volatility that depends on time alone):
  *
- *     deflator ×= P(t, t+Δ)        x′ = e^{−κΔ} (x + B_κ(Δ) y) + √V Z        V = y′ − e^{−2κΔ} y
+ *     r = f(0,t) + x        dx = (y − κx) dt + σ(t) dW        dy = (σ² − 2κy) dt
  */
+import type { Fields } from "../../../kernels/record.js";
+import { recordOf } from "../../../kernels/record.js";
+import { firstOf } from "../../../kernels/trace.js";
 import { polynomial } from "../../../kernels/values.js";
 import { knotBelow } from "../../math/interpolation.js";
 import { decayIntegral, hermiteMoments, reachOf, termsFor, toPowers } from "../gaussian-bonds.js";
-import type { Dynamics, PathModel, Simulation } from "../model.js";
+import type { PathModel, Simulation } from "../model.js";
+import { dynamicsOf } from "../model.js";
 
 /** Of a bond's value. An option feels a tenth of it. */
 const SERIES_TOLERANCE = 2e-5;
 
-/** One step: P(t, t+Δ) is its forward value times exp(−b x − convexity), and x′ = decay · x + drift + deviation · Z. */
-interface GaussianStep {
-  readonly b: number;
-  readonly convexity: number;
-  readonly decay: number;
-  readonly drift: number;
-  readonly deviation: number;
-}
+/**
+ * Under the measure that rolls a bond from each date to the next, a step of any length Δ is exact:
+ *
+ *     P(t, t+Δ) = P(0,t+Δ)/P(0,t) · exp(−B x − ½ B² y)        B = B_κ(Δ)
+ *     x′ = e^{−κΔ} x + e^{−κΔ} B y + √V Z                     V = y′ − e^{−2κΔ} y
+ *
+ * y does not depend on the path, so the host folds it into `convexity` = ½ B² y, `drift` and `deviation` = √V.
+ */
+const STEP = recordOf("B", "convexity", "decay", "drift", "deviation");
 
-const DYNAMICS: Dynamics = {
+const DYNAMICS = dynamicsOf({
   key: "hull-white",
   states: 1,
-  stepWidth: 5,
+  stepRecord: STEP,
   substeps: false,
-  step: ([x], record, z) => ({
-    logDiscount: x.mul(record(0)).add(record(1)),
-    state: [x.mul(record(2)).add(z.mul(record(4)).add(record(3)))],
-  }),
-  bond: ([x], _, series, terms) =>
-    polynomial(
-      x,
-      Array.from({ length: terms }, (_, n) => series(n)),
-    ),
-};
+  step([x], { B, convexity, decay, drift, deviation }, z) {
+    const shock = z.mul(deviation).add(drift);
+    return { logDiscount: x.mul(B).add(convexity).neg(), state: [x.mul(decay).add(shock)] };
+  },
+  bond: ([x], _, series, terms) => polynomial(x, firstOf(series, terms)),
+});
 
 export class HullWhite implements PathModel {
   readonly name = "hull-white";
@@ -60,16 +60,16 @@ export class HullWhite implements PathModel {
     return this.varianceFrom(knotBelow(this.starts, years), years);
   }
 
-  step(from: number, to: number): GaussianStep {
+  step(from: number, to: number): Fields<typeof STEP> {
     const y = this.variance(from);
-    const b = decayIntegral(this.meanReversion, to - from);
+    const B = decayIntegral(this.meanReversion, to - from);
     const decay = Math.exp(-this.meanReversion * (to - from));
     const added = this.variance(to) - decay * decay * y;
     return {
-      b,
-      convexity: (b * b * y) / 2,
+      B,
+      convexity: (B * B * y) / 2,
       decay,
-      drift: decay * b * y,
+      drift: decay * B * y,
       deviation: added > 1e-12 * y ? Math.sqrt(added) : 0,
     };
   }
@@ -81,12 +81,12 @@ export class HullWhite implements PathModel {
       dynamics: DYNAMICS,
       start: [0],
       transitions: dates.slice(1).map((to, k) => {
-        const { b, convexity, decay, drift, deviation } = this.step(dates[k], to);
-        return { steps: [[-b, -convexity, decay, drift, deviation]], shocks: [deviation] };
+        const step = this.step(dates[k], to);
+        return { steps: [step], shocks: [step.deviation] };
       }),
       lookup: [],
       deviations,
-      data: deviations,
+      bondParameters: deviations,
       terms,
       series: (flows, strips, curve) =>
         hermiteMoments(flows, strips, curve, this.meanReversion, terms).map((moments, k) => ({

@@ -73,7 +73,8 @@ function fitSlice(
   let variance = before.variance(0);
   const gridVariance = Math.max(scale / 10, (wanted(0) - earlier) / unit);
   const grids = steps.map((step) => {
-    const spread = Math.sqrt((variance = step.decay ** 2 * variance + step.unit * gridVariance));
+    variance = step.decay ** 2 * variance + step.unit * gridVariance;
+    const spread = Math.sqrt(variance);
     const spacing = Math.max(spread / 16, Math.min(spread / 7, 0.9 * Math.sqrt(step.unit * gridVariance)));
     return { spacing, half: Math.ceil((GRID_REACH * spread) / spacing) };
   });

@@ -28,7 +28,7 @@ const stencil = new Stencil();
 /** One step on, onto a grid of `half` nodes on each side of 0. Its end nodes gather what would fall beyond them. */
 export function stepForward(
   from: Density,
-  { b, decay, unit }: StepCoefficients,
+  { B, decay, unit }: StepCoefficients,
   slice: Slice,
   spacing: number,
   half: number,
@@ -42,13 +42,13 @@ export function stepForward(
     const added = unit * localVariance(slice, x);
     const y = from.meanY[i];
     const spreadY = from.deviationY[i] ** 2;
-    const mass = from.masses[i] * Math.exp(-b * (x + (b * y) / 2));
+    const mass = from.masses[i] * Math.exp(-B * (x + (B * y) / 2));
     // Paths at one x differ in y, and so in their drift: to first order that adds variance, and ties y′ to x′.
-    const variance = added + (decay * b) ** 2 * spreadY;
-    const mean = (decay * (x + b * y)) / spacing + half;
+    const variance = added + (decay * B) ** 2 * spreadY;
+    const mean = (decay * (x + B * y)) / spacing + half;
     stencil.place(mean, Math.sqrt(variance) / spacing);
     const { first, count, weights } = stencil;
-    const slope = (decay ** 3 * b * spreadY * spacing) / variance;
+    const slope = (decay ** 3 * B * spreadY * spacing) / variance;
     const rest = decay ** 4 * spreadY * (added / variance);
     const nextY = decay * decay * y + added;
     most = Math.max(most, nextY);

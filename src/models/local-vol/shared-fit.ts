@@ -1,7 +1,5 @@
-/** The table's entries for the two local-volatility models. */
+/** What the two local-volatility models share in fitting one trade. */
 import type { Market } from "../../market/types.js";
-import { solveSwapStock } from "../../methods/pde/swap-stock.js";
-import { calibrateCheyette, cheyette } from "../cheyette/model.js";
 import {
   smileOf,
   type CalibratedModel,
@@ -10,8 +8,6 @@ import {
   type PricingContext,
 } from "../definition.js";
 import { worstMiss } from "../misses.js";
-import { calibrateSwapStock, rollingSwap, swapStock } from "../swap-stock/model.js";
-import { ownSmiles } from "../swap-stock/own-smile.js";
 import { matchingSwaptions } from "../swaptions.js";
 import type { LocalVolFit } from "./calibrate.js";
 import { smileQuotes, type SmileQuote } from "./quotes.js";
@@ -23,13 +19,13 @@ const fits = new WeakMap<Market, Map<string, LocalVolFit>>();
 /** The miss of volatility that a smile's fit allows itself, out to so many standard deviations. */
 const [TOLERANCE, REACH] = [2e-4, 2];
 
-const quotesOf = (context: PricingContext): SmileQuote[] =>
+export const smilesToFit = (context: PricingContext): SmileQuote[] =>
   context.spec.sigma === undefined
     ? smileQuotes(matchingSwaptions(context), smileOf(context), context.market.cube)
     : [];
 
 /** A fit depends on the swaptions and not on the strike or side, so trades on one schedule share it. */
-function sharedFit(
+export function sharedFit(
   { option, market, spec }: PricingContext,
   quotes: readonly SmileQuote[],
   calibrate: (dates: number[]) => LocalVolFit,
@@ -53,7 +49,7 @@ function sharedFit(
 }
 
 /** What a shared fit says of one trade. */
-function reported(
+export function reportedFit(
   { slices, fit: points, repairs }: LocalVolFit,
   quotes: readonly SmileQuote[],
   parameters: Calibration["parameters"],
@@ -77,39 +73,7 @@ function reported(
   return { miss: worstMiss(central, TOLERANCE), describe };
 }
 
-const inputs: ModelDefinition["inputs"] = (context) =>
+export const smileInputs: ModelDefinition["inputs"] = (context) =>
   context.spec.sigma === undefined
-    ? quotesOf(context).flatMap(({ swap, points }) => [swap.forward, ...points.map(({ vol }) => vol)])
+    ? smilesToFit(context).flatMap(({ swap, points }) => [swap.forward, ...points.map(({ vol }) => vol)])
     : [context.spec.sigma];
-
-export const CHEYETTE: ModelDefinition = {
-  inputs,
-  fit(context) {
-    const { meanReversion, stepFactor } = context.spec;
-    const quotes = quotesOf(context);
-    const fit = sharedFit(context, quotes, (dates) =>
-      calibrateCheyette(quotes, dates, context.market.discountCurve, meanReversion, stepFactor),
-    );
-    return { ...reported(fit, quotes, { meanReversion }), paths: cheyette(meanReversion, fit.slices, stepFactor) };
-  },
-};
-
-export const SWAP_STOCK: ModelDefinition = {
-  inputs(context) {
-    const { option, market } = context;
-    const { forward } = rollingSwap(option, market.discountCurve);
-    // The drift reads the curve before the first right too.
-    return [...inputs(context), forward(0), forward(option.rights[0].time / 2)];
-  },
-  fit(context) {
-    const { option, market, curve, spec } = context;
-    const swap = rollingSwap(option, market.discountCurve);
-    const quotes = ownSmiles(quotesOf(context), context);
-    const fit = sharedFit(context, quotes, (dates) => calibrateSwapStock(swap, quotes, dates, spec.stepFactor));
-    return {
-      ...reported(fit, quotes, {}),
-      paths: swapStock(option, swap, fit.slices, spec.stepFactor),
-      pde: (valued) => solveSwapStock(swap.process, fit.slices, valued, curve),
-    };
-  },
-};

@@ -3,11 +3,14 @@
  * d/(h + |d|), where d is x in standard deviations. So knots crowd near the money, and beyond the last it is flat:
  * no path can meet an exploding volatility.
  */
+import type { Fields } from "../../../kernels/record.js";
+import { recordOf } from "../../../kernels/record.js";
 import type { Reader } from "../../../kernels/trace.js";
 import type { Float, Int } from "../../../kernels/values.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
 import { normalPdf } from "../../math/normal.js";
 import { dot, sumOf } from "../../math/sums.js";
+import type { Transition } from "../model.js";
 
 export const KNOTS = 13;
 const MIDDLE = (KNOTS - 1) / 2;
@@ -30,14 +33,21 @@ export interface Slice {
   readonly variances: readonly number[];
 }
 
-/** How a model's state moves over one step: x′ = decay (x + b y) + √(unit σ²) Z, and y′ = decay² y + unit σ². */
+/** How a model's state moves over one step: x′ = decay (x + B y) + √(unit σ²) Z, and y′ = decay² y + unit σ². */
 export interface StepCoefficients {
-  readonly b: number;
+  readonly B: number;
   readonly decay: number;
   readonly unit: number;
 }
 
 export type Process = (from: number, to: number) => StepCoefficients;
+
+/** A model whose one state follows this process, for a PDE. */
+export interface LocalVolDiffusion {
+  readonly name: "local-vol";
+  readonly process: Process;
+  readonly slices: readonly Slice[];
+}
 
 /** Where x lies among the knots, from 0 to KNOTS − 1. */
 export function knotPosition(x: number, deviation: number): number {
@@ -51,21 +61,27 @@ export function localVariance({ deviation, variances }: Slice, x: number): numbe
   return variances[j] + (position - j) * (variances[j + 1] - variances[j]);
 }
 
-/** `localVariance` in a kernel. `record` reads what `sliceRecord` wrote. */
-export function tracedVariance(x: Float, record: Reader, lookup: (index: Int) => Reader): Float {
-  const position = x
-    .div(x.abs().add(record(0)))
+/** Where a step finds its local variance: h times the state's deviation, and the slice's first knot in the table. */
+export const SLICE = recordOf("softScale", "firstKnot");
+/** The two knots around a state. */
+const KNOT_PAIR = recordOf("below", "above");
+
+/** `localVariance` in a kernel. */
+export function tracedVariance(
+  x: Float,
+  { softScale, firstKnot }: Fields<typeof SLICE, Float>,
+  lookup: (index: Int) => Reader,
+): Float {
+  const bounded = x.div(x.abs().add(softScale));
+  const withinSlice = bounded
     .mul(KNOTS_PER_UNIT)
     .add(MIDDLE)
-    .clamp(0, KNOTS - 1)
-    .add(record(1));
+    .clamp(0, KNOTS - 1);
+  const position = withinSlice.add(firstKnot);
   const knot = position.toInt();
-  const below = lookup(knot)(0);
-  const above = lookup(knot)(1);
+  const { below, above } = KNOT_PAIR.read(lookup(knot));
   return above.sub(below).mul(position.sub(knot.toFloat())).add(below);
 }
-
-const sliceRecord = (slices: readonly Slice[], i: number): number[] => [SOFTNESS * slices[i].deviation, i * KNOTS];
 
 /** The kernels' table. A last knot's neighbour is read with weight 0. */
 const sliceTable = (slices: readonly Slice[]): number[] => [...slices.flatMap(({ variances }) => variances), 0];
@@ -110,9 +126,8 @@ export function layOut(
   process: Process,
   slices: readonly Slice[],
   dates: readonly number[],
-  recordOf: (motion: StepCoefficients) => number[],
   refinement = 1,
-): { transitions: { steps: number[][]; shocks: number[] }[]; deviations: number[]; lookup: number[] } {
+): { transitions: Transition[]; deviations: number[]; lookup: number[] } {
   const expiries = slices.map(({ expiry }) => expiry);
   const typical = slices.map(meanVariance);
   const deviations = [0];
@@ -121,12 +136,14 @@ export function layOut(
     let variance = deviations[k] ** 2;
     let shocks: number[] = [];
     const steps = stepEnds(expiries, from, date, refinement).map((to) => {
-      const motion = process(from, to);
+      const step = process(from, to);
       const slice = sliceBefore(expiries, to);
-      variance = motion.decay ** 2 * variance + motion.unit * typical[slice];
-      shocks = [...shocks.map((shock) => shock * motion.decay), Math.sqrt(motion.unit * typical[slice])];
+      variance = step.decay ** 2 * variance + step.unit * typical[slice];
+      shocks = [...shocks.map((shock) => shock * step.decay), Math.sqrt(step.unit * typical[slice])];
       from = to;
-      return [...sliceRecord(slices, slice), ...recordOf(motion)];
+      const { B, decay, unit } = step;
+      const softScale = SOFTNESS * slices[slice].deviation;
+      return { softScale, firstKnot: slice * KNOTS, B, decay, decaySquared: decay * decay, unit };
     });
     deviations.push(Math.sqrt(variance));
     return { steps, shocks };

@@ -8,6 +8,7 @@
  * singular, so S + δ takes the place of S, with δ the least shift that keeps F + δ at 1% or more. The state here is
  * x = S − F(t), for which dx = μ x dt + σ dW.
  */
+import { recordOf } from "../../../kernels/record.js";
 import type { Option, Period } from "../../contracts/contract.js";
 import { stripValues, tailSums } from "../../contracts/strips.js";
 import { InputError } from "../../errors.js";
@@ -16,25 +17,37 @@ import { interpolate } from "../../math/interpolation.js";
 import { decayIntegral } from "../gaussian-bonds.js";
 import { calibrateLocalVol, type LocalVolFit } from "../local-vol/calibrate.js";
 import type { SmileQuote } from "../local-vol/quotes.js";
-import { layOut, tracedVariance, type Process, type Slice } from "../local-vol/surface.js";
-import type { Dynamics, PathModel } from "../model.js";
+import { layOut, SLICE, tracedVariance, type Process, type Slice } from "../local-vol/surface.js";
+import type { PathModel } from "../model.js";
+import { dynamicsOf } from "../model.js";
 import { ownRates } from "../swaptions.js";
 
 const LEAST_SHIFTED_RATE = 0.01;
 /** Steps are this many times shorter than Cheyette's, about weekly, so that paths and the PDE can share one fit. */
 const REFINEMENT = 12;
 
-const DYNAMICS: Dynamics = {
+/** A right is worth its `forward` value, plus `slope` times x. */
+const LINE = recordOf("forward", "slope");
+
+/**
+ * Their eq. 3.5, with σ and μ frozen over a step Δ:
+ *
+ *     x′ = e^{μΔ} x + √V Z        V = σ²(t, x) · unit,  unit = (e^{2μΔ} − 1)/2μ
+ */
+const DYNAMICS = dynamicsOf({
   key: "swap-stock",
   states: 1,
-  stepWidth: 4,
+  stepRecord: SLICE.extend("decay", "unit"),
   substeps: true,
-  step: ([x], record, z, lookup) => ({
-    logDiscount: x.constant(0),
-    state: [x.mul(record(2)).add(tracedVariance(x, record, lookup).mul(record(3)).sqrt().mul(z))],
-  }),
-  bond: ([x], _, series) => x.mul(series(1)).add(series(0)),
-};
+  step([x], { decay, unit, ...slice }, z, lookup) {
+    const V = tracedVariance(x, slice, lookup).mul(unit);
+    return { logDiscount: x.constant(0), state: [x.mul(decay).add(V.sqrt().mul(z))] };
+  },
+  bond([x], _, series) {
+    const { forward, slope } = LINE.read(series);
+    return x.mul(slope).add(forward);
+  },
+});
 
 /** The rolling swap rate of one trade. */
 interface RollingSwap {
@@ -73,7 +86,7 @@ export function rollingSwap({ policy, periods, rights }: Option, curve: Curve): 
     forward: (years) => Math.exp(interpolate(starts, logs, years)) - shift,
     process(from, to) {
       const growth = interpolate(starts, logs, to) - interpolate(starts, logs, from);
-      return { b: 0, decay: Math.exp(growth), unit: decayIntegral((-2 * growth) / (to - from), to - from) };
+      return { B: 0, decay: Math.exp(growth), unit: decayIntegral((-2 * growth) / (to - from), to - from) };
     },
   };
 }
@@ -82,13 +95,13 @@ export function swapStock(option: Option, swap: RollingSwap, slices: readonly Sl
   return {
     stateRate: { name: "swap rate", level: swap.forward },
     simulation(dates) {
-      const laid = layOut(swap.process, slices, dates, ({ decay, unit }) => [decay, unit], REFINEMENT * stepFactor);
+      const laid = layOut(swap.process, slices, dates, REFINEMENT * stepFactor);
       return {
         ...laid,
         dynamics: DYNAMICS,
         start: [0],
-        data: laid.deviations,
-        terms: 2,
+        bondParameters: laid.deviations,
+        terms: LINE.width,
         // The only strips that this model is asked for are the option's own, which lose one annuity per unit of rate.
         series(flows, strips, curve) {
           const annuities = new Map(ownRates(option, curve).map(({ expiry, annuity }) => [expiry, annuity]));
@@ -96,7 +109,7 @@ export function swapStock(option: Option, swap: RollingSwap, slices: readonly Sl
             const discount = curve.discount(strips[k].time);
             const mean = value / discount;
             const slope = (-option.side * (annuities.get(strips[k].time) ?? 0)) / discount;
-            return { mean, slope, coefficients: [mean, slope] };
+            return { mean, slope, coefficients: LINE.table([{ forward: mean, slope }]) };
           });
         },
       };

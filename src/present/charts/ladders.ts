@@ -1,10 +1,10 @@
 /** The money figures and risk ladders that `revalue` and `hedge` both show. */
 import type { Figures } from "../../book/figures.js";
-import { decimalsOf } from "../../commands/revalue/tables.js";
 import { fixed, plusMinus } from "../../math/figure-text.js";
 import { GREEKS } from "../../risk/greeks.js";
 import { capitalised, largestOf, withError, type Headline } from "../page/blocks.js";
 import type { Content } from "../page/markup.js";
+import { decimalsOf } from "../tables.js";
 import { barChart, type Bar } from "./bar-chart.js";
 
 const UNITS = {

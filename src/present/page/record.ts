@@ -1,7 +1,7 @@
 /** What is needed to repeat a run. */
 import { fixed } from "../../math/figure-text.js";
-import { tableOf } from "../table.js";
 import { VERSION } from "../../version.js";
+import { tableOf } from "../table.js";
 import { htmlTable, note, section } from "./blocks.js";
 import { markup, type Content, type Markup } from "./markup.js";
 
@@ -33,7 +33,7 @@ const unbroken = (word: string): Content => (/^--[\w-]+$/.test(word) ? markup`<s
 
 const SETTINGS = { model: "Model", method: "Method", backend: "Back end", paths: "Paths", seed: "Seed" };
 
-export function recordOf(result: object, { commandLine, flags = {}, inputs = [] }: RunRecord): Markup {
+export function runRecord(result: object, { commandLine, flags = {}, inputs = [] }: RunRecord): Markup {
   const settings = Object.entries(SETTINGS).flatMap(([key, title]) => {
     const value = (result as Record<string, unknown>)[key];
     return value === undefined ? [] : [[title, String(Array.isArray(value) ? value.length : value)]];

@@ -2,9 +2,8 @@ import { describe, expect, test } from "vitest";
 import { compareLattices, latticeCalibration } from "../../../src/commands/calibrate/lattice.js";
 import { latticeModel } from "../../../src/engine/lattice-model.js";
 import { marketOf, thesis, zeros } from "../../support/lattices.js";
-import { noShared } from "../../support/needs.js";
 
-describe.skipIf(noShared())("on the swaptions of the thesis's Table 2.4", () => {
+describe("on the swaptions of the thesis's Table 2.4", () => {
   const calibrate = (options: any) => {
     const { data, market } = thesis("2000-02-29");
     return latticeCalibration({ model: "bdt", ...options }, data, market, 10);

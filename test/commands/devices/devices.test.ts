@@ -2,10 +2,11 @@
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { AGREEMENT_BP, checkBackends, SIMULATED_MODELS } from "../../../src/commands/devices/check.js";
 import { devices } from "../../../src/commands/devices/devices.js";
-import { revalue } from "../../../src/book/value-book.js";
+import { revalue } from "../../../src/commands/revalue/revalue.js";
 import { NODE } from "../../../src/node/platform.js";
 import { OPENERS } from "../../../src/engine/backends.js";
-import { BACKENDS, MODEL_NAMES } from "../../../src/engine/job.js";
+import { BACKENDS } from "../../../src/engine/job.js";
+import { MODEL_NAMES } from "../../../src/engine/models.js";
 import { bermudans, FLAT_MARKET } from "../../support/books.js";
 import { noBackend } from "../../support/devices.js";
 

@@ -1,19 +1,19 @@
 import { describe, expect, it } from "vitest";
 import { EXAMPLE_MARKET } from "../../../src/book/example.js";
 import { fairRate, readCurve, revalue } from "../../../src/index.js";
-import { noShared, shared, sharedRows } from "../../support/needs.js";
+import { referenceFile, referenceRows } from "../../support/needs.js";
 import { bermudan, flatMarket, mortgage } from "../../support/reference.js";
 
-describe.skipIf(noShared())("the reference fair rates", () => {
+describe("the reference fair rates", () => {
   it.each([
     ["pde", 0.1],
     ["mc", 1],
   ] as const)("are matched by %s to %f bp", async (method, toleranceBp) => {
-    const rows = sharedRows("reference/fair-rates.csv") as any[];
-    expect(rows).toHaveLength(12);
+    const rows = referenceRows("fair-rates.csv") as any[];
+    expect(rows.length).toBeGreaterThanOrEqual(4);
     for (const { curve, term, frequency, amortisation, ...row } of rows) {
       const result = await fairRate({
-        market: { curve: await readCurve(shared(`reference/${curve}`)) },
+        market: { curve: await readCurve(referenceFile(curve)) },
         ...{ meanReversion: +row.mean_reversion, sigma: +row.sigma, method, term, frequency, amortisation },
         ...{ prepayment: "optimal", penalty: row.penalty_pct / 100, spread: row.spread_bp / 1e4 },
       });

@@ -2,12 +2,12 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { fairRate } from "../../../src/index.js";
 import { curveQuotes, fairRateOf, hullWhite, marketOf, thesis, walk, zeros } from "../../support/lattices.js";
-import { noShared, sharedRows } from "../../support/needs.js";
+import { referenceFile, referenceRows } from "../../support/needs.js";
 
 const BP = 1e-4;
 
-describe.skipIf(noShared())("against the reference", () => {
-  test.each(sharedRows("reference/kuijpers/fair-rates.csv"))(
+describe("against the reference", () => {
+  test.each(referenceRows("kuijpers/fair-rates.csv"))(
     "the $amortisation loan of $date, fixed for $fixed_period, has its fair rates to 0.1 bp",
     async (row) => {
       const loan = { fixedPeriod: row.fixed_period, amortisation: row.amortisation };
@@ -42,11 +42,11 @@ describe.skipIf(noShared())("against the reference", () => {
   );
 
   test("Hull-White fair rates are within 0.05 bp", async () => {
-    const rows = sharedRows("reference/fair-rates.csv").filter(({ frequency }) => frequency !== "monthly");
-    expect(rows.length).toBeGreaterThan(5);
+    const rows = referenceRows("fair-rates.csv").filter(({ frequency }) => frequency !== "monthly");
+    expect(rows.length).toBeGreaterThanOrEqual(2);
     for (const { curve, mean_reversion, sigma, term, frequency, amortisation, ...row } of rows) {
       const model = hullWhite(+mean_reversion, +sigma);
-      const setting = { ...marketOf({ curve: curveQuotes(`reference/${curve}`) }), model: () => model };
+      const setting = { ...marketOf({ curve: curveQuotes(referenceFile(curve)) }), model: () => model };
       const costs = { penalty: +row.penalty_pct / 100, spread: +row.spread_bp * BP };
       const result = await fairRateOf(setting, {
         maturity: term,

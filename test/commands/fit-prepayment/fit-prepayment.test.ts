@@ -4,15 +4,15 @@ import { describe, expect, test } from "vitest";
 import { parsePrepayment } from "../../../src/contracts/prepayment-text.js";
 import { fitPrepayment, readBins, readHistory, streamLoans, syntheticLoans } from "../../../src/index.js";
 import { ratepath, ratepathJson, scratch } from "../../support/cli.js";
-import { noShared, shared } from "../../support/needs.js";
+import { noRealData, realData } from "../../support/needs.js";
 
 const file = scratch();
 const HEADER = "loan_id,period,starting_balance,prepaid_amount";
 const INCENTIVES = [-1, 0, 1, 2, 3];
 
-describe.skipIf(noShared())("real rates", () => {
+describe.skipIf(noRealData())("real rates", () => {
   test("the logistic fit to US prepayment rates has the reference's parameters, and beats the other rules", async () => {
-    const { models } = await fitPrepayment({ bins: await readBins(shared("data/us-prepayment/bins.csv")) });
+    const { models } = await fitPrepayment({ bins: await readBins(realData("us-prepayment/bins.csv")) });
     const numbers = models.logistic.rule.split(":").slice(1).map(Number);
     [4.353, 35.485, -3.527, 2.329].forEach((wanted, i) => expect(Math.abs(numbers[i] - wanted)).toBeLessThan(6e-4));
     for (const sample of ["inSample", "outOfSample"]) {

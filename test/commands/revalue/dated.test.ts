@@ -2,7 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { bachelierPrice } from "../../../src/market/vols/option-formulas.js";
 import { ratepathJson, scratch } from "../../support/cli.js";
-import { noShared, shared, sharedRows } from "../../support/needs.js";
+import { noRealData, realData, referenceFile, referenceRows } from "../../support/needs.js";
 
 const file = scratch();
 const SOFR = ["--date", "2024-03-19", "--conventions", "usd-sofr"];
@@ -68,13 +68,11 @@ test("a quoted cap is worth its caplets at the flat volatility, to 0.01 bp", asy
   expect(Math.abs(value - expected)).toBeLessThan(0.01);
 });
 
-describe.skipIf(noShared())("on the SOFR curve", () => {
+describe.skipIf(noRealData())("on the SOFR curve", () => {
   test("the reference's dated swaps are valued from their file to 0.2 bp", async () => {
-    const market = ["--curve", shared("data/usd-sofr-2024-03-19/curve.csv"), ...SOFR, "--sigma", "0.01"];
-    const trades = await revalue("--portfolio", shared("reference/dated/swaps.csv"), ...market);
-    const misses = sharedRows("reference/dated/swaps.csv").map((row, i) =>
-      Math.abs(trades[i].value - +row.expected_value),
-    );
+    const market = ["--curve", realData("usd-sofr-2024-03-19/curve.csv"), ...SOFR, "--sigma", "0.01"];
+    const trades = await revalue("--portfolio", referenceFile("dated/swaps.csv"), ...market);
+    const misses = referenceRows("dated/swaps.csv").map((row, i) => Math.abs(trades[i].value - +row.expected_value));
     expect(misses).toHaveLength(6);
     expect(Math.max(...misses)).toBeLessThan(20);
   });

@@ -1,12 +1,11 @@
 /** The trades that a desk holds, from their files to independent right answers. */
 import { readdirSync, readFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
 import { inProcess } from "../../support/in-process.js";
+import { referenceFile } from "../../support/needs.js";
 
-const path = (...names: string[]) =>
-  fileURLToPath(new URL(`../../reference/real-trades/${names.join("/")}`, import.meta.url));
+const path = (...names: string[]) => referenceFile(`real-trades/${names.join("/")}`);
 
 describe.each(readdirSync(path()))("%s", (name) => {
   const flags = readFileSync(path(name, "flags.txt"), "utf8").replace("--method pde", "").trim().split(/\s+/);

@@ -3,7 +3,7 @@ import { parse } from "csv-parse/sync";
 import { describe, expect, it } from "vitest";
 import { ratepath, ratepathJson, scratch } from "../../support/cli.js";
 import { noBackend } from "../../support/devices.js";
-import { noShared, shared } from "../../support/needs.js";
+import { noRealData, realData, referenceFile } from "../../support/needs.js";
 import { EUR, largest } from "../../support/reference.js";
 
 const file = scratch();
@@ -129,15 +129,15 @@ it("curve, calibrate and simulate give their documented JSON", async () => {
   expect(simulated.paths.map(({ rates }: any) => rates.length)).toEqual([25, 25, 25]);
 });
 
-describe.skipIf(noShared() || noGpu)("the reference book", () => {
+describe.skipIf(noRealData() || noGpu)("the reference book", () => {
   it("is valued by wasm and by WebGPU, within 0.2 bp of each other, on negative rates", async () => {
     const flags = [
       "--portfolio",
-      shared("reference/book.csv"),
+      referenceFile("book.csv"),
       "--curve",
-      shared(`data/${EUR}/curve.csv`),
+      realData(`${EUR}/curve.csv`),
       "--vols",
-      shared(`data/${EUR}/vols.csv`),
+      realData(`${EUR}/vols.csv`),
     ];
     const on = (backend: string) => ratepathJson("revalue", ...flags, "--paths", "1024", "--backend", backend);
     const [wasm, webgpu] = [await on("wasm"), await on("webgpu")];

@@ -4,7 +4,7 @@ import { readHistory } from "../../../src/io/readers/history.js";
 import { readScenarios } from "../../../src/io/readers/scenarios.js";
 import { readVols } from "../../../src/io/readers/vols.js";
 import { scratchFiles, withoutSources } from "../../support/files.js";
-import { noShared, shared } from "../../support/needs.js";
+import { noRealData, realData } from "../../support/needs.js";
 
 const save = scratchFiles();
 const curve = (...rates) =>
@@ -60,9 +60,9 @@ test("absolute strikes, and a tenor or a date that comes twice, are refused", as
   await expect(readHistory(save("date,1Y\n2024-01-02,4\n2024-01-02,4.1"))).rejects.toThrow(/row 3.*row 2/);
 });
 
-describe.skipIf(noShared())("real data", () => {
+describe.skipIf(noRealData())("real data", () => {
   test("the Treasury's history reads as it was downloaded", async () => {
-    const { dates, tenors, rates } = await readHistory(shared("data/ust-history/par-yields.csv"));
+    const { dates, tenors, rates } = await readHistory(realData("ust-history/par-yields.csv"));
     expect([dates[0], dates.at(-1), tenors.join(" ")]).toEqual([
       "1990-01-02",
       "2024-12-31",
@@ -73,7 +73,7 @@ describe.skipIf(noShared())("real data", () => {
   });
 
   test.each(["usd-sofr-2024-03-19", "eur-2016-02-05"])("the market %s raises no doubt", async (market) => {
-    expect(await warningsOf(readCurve, shared(`data/${market}/curve.csv`))).toBe("");
-    expect(await warningsOf(readVols, shared(`data/${market}/vols.csv`))).toBe("");
+    expect(await warningsOf(readCurve, realData(`${market}/curve.csv`))).toBe("");
+    expect(await warningsOf(readVols, realData(`${market}/vols.csv`))).toBe("");
   });
 });

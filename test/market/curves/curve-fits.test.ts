@@ -4,7 +4,7 @@ import { instrumentOf } from "../../../src/market/curves/instruments.js";
 import { buildMarket } from "../../../src/market/market.js";
 import { timelineOf } from "../../../src/market/dates/timeline.js";
 import { curveQuotes } from "../../support/lattices.js";
-import { noShared } from "../../support/needs.js";
+import { noRealData, realData } from "../../support/needs.js";
 
 const YEARS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
 
@@ -79,10 +79,10 @@ test("Nelson–Siegel on three maturities gets a message", () => {
   expect(() => buildMarket({ curve, fit: "nelson-siegel" })).toThrow(/four maturities or more; found 3/);
 });
 
-test.skipIf(noShared())(
+test.skipIf(noRealData())(
   "a spline through 50 years of dated quotes is within 2 bp of the bootstrap from a year on",
   () => {
-    const curve = curveQuotes("data/usd-sofr-2024-03-19/curve.csv");
+    const curve = curveQuotes(realData("usd-sofr-2024-03-19/curve.csv"));
     const data = { curve, date: "2024-03-19", conventions: "usd-sofr" } as const;
     const [spline, exact] = [buildMarket({ ...data, fit: "spline" }).curve, buildMarket(data).curve];
     for (const t of [1, 5, 10, 30, 50]) {

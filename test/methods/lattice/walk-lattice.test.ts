@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { constantNormalVolatility, walkLattice } from "../../../src/methods/lattice/walk-lattice.js";
+import { walkLattice } from "../../../src/methods/lattice/walk-lattice.js";
+import { constantNormalVolatility } from "../../../src/models/walk/model.js";
 import { normalCdf } from "../../../src/math/normal.js";
 import { contractOf, hullWhite, marketOf, walk, zeros, valueOnLattice } from "../../support/lattices.js";
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { revalue } from "../../../src/index.js";
-import { noShared, sharedRows } from "../../support/needs.js";
+import { noRealData, referenceRows } from "../../support/needs.js";
 import { EUR, largest, realMarket, referenceBook, referenceCases, rms, USD } from "../../support/reference.js";
 
 /** Every trade of the reference books has a notional of a million. */
@@ -16,12 +16,17 @@ async function errorsOver(file: string, book: string, settings: object) {
   return errors;
 }
 
-describe.skipIf(noShared())("against the reference values", () => {
+describe("against the reference values", () => {
+  it.skipIf(noRealData())("the rows on real curves are checked too", () => {
+    const counts = ["hull-white.csv", "behavioural.csv", "fair-rates.csv"].map((file) => referenceRows(file).length);
+    expect(counts).toEqual([110, 21, 12]);
+  });
+
   it.each([{}, { method: "mc" }, { model: "cheyette" }])(
     "Monte Carlo with %o is within 1 bp in root mean square, and 3 bp at worst",
     async (settings) => {
       const errors = await errorsOver("hull-white.csv", "book.csv", settings);
-      expect(errors).toHaveLength(110);
+      expect(errors).toHaveLength(referenceRows("hull-white.csv").length);
       // The engine does four times better than it promises, and should go on doing so.
       expect(rms(errors)).toBeLessThan(0.35);
       expect(largest(errors)).toBeLessThan(2);
@@ -52,8 +57,8 @@ describe.skipIf(noShared())("against the reference values", () => {
     }
   });
 
-  it.each([USD, EUR])("Bermudans calibrated to %s match by both methods", async (name) => {
-    const rows = sharedRows("reference/calibrated.csv").filter((row) => row.market === name);
+  it.skipIf(noRealData()).each([USD, EUR])("Bermudans calibrated to %s match by both methods", async (name) => {
+    const rows = referenceRows("calibrated.csv").filter((row) => row.market === name);
     const options = {
       market: await realMarket(name),
       portfolio: (await referenceBook()).filter(({ id }) => rows.some((row) => row.id === id)),

@@ -9,7 +9,7 @@ import { PathSource } from "../../../src/methods/montecarlo/path-source.js";
 import { rightsClaim } from "../../../src/methods/montecarlo/payoffs.js";
 import { makePlan } from "../../../src/methods/montecarlo/plan.js";
 import { priceRows } from "../../../src/methods/montecarlo/price.js";
-import { ENTRY, fitWidth, polynomialBasis } from "../../../src/methods/montecarlo/strategy.js";
+import { FIT, fitWidth, polynomialBasis } from "../../../src/methods/montecarlo/strategy.js";
 import { dualityGap } from "../../../src/methods/montecarlo/upper-bound.js";
 import { solveHullWhite } from "../../../src/methods/pde/hull-white.js";
 import { bermudan, flatMarket } from "../../support/reference.js";
@@ -35,7 +35,7 @@ it("the dual bound holds for a holder who exercises as soon as it pays", async (
   const source = new PathSource(openWasm());
   const [fitted] = await fitStrategies(source, [plan], SETTINGS);
   const width = fitWidth(plan.shape, SETTINGS.basis);
-  const eager = fitted.map((value, i) => (i % width === ENTRY.level || i % width >= ENTRY.coefficients ? 0 : value));
+  const eager = fitted.map((value, i) => (i % width === FIT.offsets.level || i % width >= FIT.width ? 0 : value));
   const [lower] = await priceRows(source, [plan], [eager], SETTINGS);
   const upper = summarise(addScaled(await dualityGap(source, plan, eager, SETTINGS), lower, 1));
   const exact = solveHullWhite(model, option, market.curve, market.curve);

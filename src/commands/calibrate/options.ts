@@ -1,0 +1,37 @@
+import { SCHEDULE_OPTIONS, tradeTerm } from "../../book/flag-trade.js";
+import type { Trade } from "../../contracts/trade.js";
+import { CALIBRATION_OPTIONS } from "../../engine/options.js";
+import { tenorProblem } from "../../market/options.js";
+import type { Given } from "../../options/declare.js";
+import { expected, file, listOf, text, toggle } from "../../options/declare.js";
+
+export const TRADE_OPTIONS = {
+  portfolio: file<readonly Trade[]>()({ help: "Show each trade's own fit, as revalue makes it" }),
+  ids: listOf(text({ help: "Only this trade of the portfolio; it may be repeated", flag: "id" }), { list: "repeated" }),
+};
+
+export const SWAPTION_OPTIONS = {
+  maturity: text({ help: "Their common final date" }),
+  constant: toggle({ help: "Fit every constant parameter of hull-white or cir++ that no flag gives" }),
+  swaptions: listOf(
+    text({
+      help: "Likewise, to these in place of the co-terminals: 1Yx10Y,3Yx7Y,5Yx5Y",
+      problem(name) {
+        const parts = partsOfSwaption(String(name));
+        return parts.length === 2
+          ? parts.map(tenorProblem).find(Boolean)
+          : expected("an expiry and a tenor, such as 5Yx10Y", name);
+      },
+    }),
+  ),
+  start: tradeTerm("start", "text", "The first expiry; one period by default"),
+  rate: tradeTerm("rate", "number", "Their strike; at the money by default"),
+  compare: toggle({ help: "Fit every form of lattice volatility under bdt and ho-lee, and compare" }),
+  ...SCHEDULE_OPTIONS,
+};
+
+export const partsOfSwaption = (name: string): string[] => name.split(/\s*x\s*/i);
+
+export const CALIBRATE_OPTIONS = { ...TRADE_OPTIONS, ...SWAPTION_OPTIONS, ...CALIBRATION_OPTIONS };
+
+export type CalibrateOptions = Given<typeof CALIBRATE_OPTIONS>;

@@ -1,0 +1,10 @@
+import { BACKENDS } from "../../engine/job.js";
+import type { Given } from "../../options/declare.js";
+import { toggle, word } from "../../options/declare.js";
+
+export const DEVICES_OPTIONS = {
+  check: toggle({ help: "Hold each back end against reference, on every simulated model" }),
+  backend: word(BACKENDS, { help: "Check only this one, which must be able to run" }),
+};
+
+export type DevicesOptions = Given<typeof DEVICES_OPTIONS>;

@@ -1,0 +1,14 @@
+import type { CalibratedModel, PricingContext } from "../../models/definition.js";
+import { solveHullWhite } from "./hull-white.js";
+import { solveSwapStock } from "./swap-stock.js";
+
+/** Today's value of an option's rights. `fine` asks for the accuracy that differences of values need. */
+export function solvePde(
+  model: NonNullable<CalibratedModel["pde"]>,
+  { option, curve, market, spec }: PricingContext,
+  fine = false,
+): number {
+  return model.name === "hull-white"
+    ? solveHullWhite(model, option, curve, market.curve, fine)
+    : solveSwapStock(model.process, model.slices, option, curve, spec.stepFactor);
+}
