@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { COMMANDS } from "../../src/commands/table.js";
+import { LATTICE_LOAN_OPTIONS } from "../../src/commands/fair-rate/options.js";
 import { fairRate } from "../../src/index.js";
+import { flagOf } from "../../src/options/declare.js";
 import { ratepath, scratch } from "../support/cli.js";
 import { inProcess } from "../support/in-process.js";
 
@@ -51,7 +52,7 @@ describe("each flag of fair-rate on a lattice", () => {
   ] as const;
 
   test("has a case here", () => {
-    const flags = Object.keys(COMMANDS.find(({ name }) => name === "fair-rate")!.flags["Loan, on a lattice only"]);
+    const flags = Object.entries(LATTICE_LOAN_OPTIONS).map(([key, option]) => flagOf(key, option));
     expect(CASES.map(([flag]) => flag.split(" ")[0].slice(2))).toEqual(expect.arrayContaining(flags));
   });
 

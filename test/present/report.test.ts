@@ -5,7 +5,7 @@ import { parse as parseCsv } from "csv-parse/sync";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { syntheticHistory } from "../../examples/synthetic-history.js";
-import { COMMANDS } from "../../src/commands/table.js";
+import { COMMAND_NAMES } from "../../src/commands/table.js";
 import { report, revalue } from "../../src/index.js";
 import { VERSION } from "../../src/version.js";
 import { noBrowser, openPage } from "../support/browser.js";
@@ -123,9 +123,7 @@ async function viewer() {
 test.skipIf(noBrowser())(
   "every command's report opens with its charts, no error, no request and no text overlapping",
   async () => {
-    expect(new Set(Object.keys(REPORTS).map((line) => words(line)[0]))).toEqual(
-      new Set(COMMANDS.map(({ name }) => name)),
-    );
+    expect(new Set(Object.keys(REPORTS).map((line) => words(line)[0]))).toEqual(new Set(COMMAND_NAMES));
     const { page, open } = await viewer();
     for (const [i, [line, titles]] of Object.entries(REPORTS).entries()) {
       const html = await reportOf(line);

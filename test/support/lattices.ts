@@ -33,7 +33,9 @@ const THESIS_VOLATILITIES = {
 
 export function thesis(date: string) {
   const curve = curveQuotes(referenceFile(`kuijpers/curve-${date}.csv`));
-  const vols = referenceRows(`kuijpers/vols-${date}.csv`).map(({ expiry, tenor, black_vol_pct }) => {
+  // The thesis prints volatilities for its first date alone.
+  const quotes = date === "2000-02-29" ? referenceRows(`kuijpers/vols-${date}.csv`) : [];
+  const vols = quotes.map(({ expiry, tenor, black_vol_pct }) => {
     return { expiry, tenor, blackVol: +black_vol_pct / 100 };
   });
   const model = walk("bdt", THESIS_VOLATILITIES[date]);

@@ -160,11 +160,16 @@ test.each([
   [{ fixedPeriod: "10D" }, { resetCap: 0.01 }, /whole number of payments, found 10D/],
   [{ prepayment: "cpr:6" }, {}, /not a behavioural rule/],
   [{ prepayment: "optimal" }, { model: hullWhite(-1, 0.1) }, /too much to value/],
-  [{}, { tax: 1 }, /--tax-pct: expected 0 to 90, found 100/],
-  [{}, { reconsideration: "soon" }, /--reconsideration: expected a tenor/],
   [{}, { bandwidth: 0.002, commission: 0.01 }, /no first rate within the bandwidth/],
   [{ prepayment: "optimal", firstCall: "3Y" }, { lastCall: "2Y" }, /--last-call is before --first-call/],
   [{ prepayment: "optimal" }, { boundary: true, model: walk("bdt", "constant:4,constant:1") }, /needs one factor/],
 ])("the terms %j and %j get a message", async (terms, options, message) => {
   await expect(fairRateOf(setting, { maturity: "5Y", ...terms }, options)).rejects.toThrow(message);
+});
+
+test.each([
+  [{ tax: 1 }, /--tax-pct: expected a number from 0 to 90, found 100/],
+  [{ reconsideration: "soon" }, /--reconsideration: expected a tenor/],
+])("the option %j gets a message", async (options, message) => {
+  await expect(fairRate({ market: setting.data, sigma: 0.01, term: "5Y", ...options })).rejects.toThrow(message);
 });
