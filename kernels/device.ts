@@ -13,6 +13,9 @@ export interface Dispatch {
   readonly paths: number;
   /** Sums are taken over this many equal runs of paths; 1 by default. */
   readonly groups?: number;
+  /** The places that each row may tally at, and the most steps that its tapes must hold. None by default. */
+  readonly tallies?: number;
+  readonly tapeLength?: number;
   /** The rows' integers, row after row. */
   readonly params: Uint32Array;
   /** By the names that the kernel gave them. Fields must have been made for this many paths. */
@@ -27,7 +30,7 @@ export interface Device {
   readonly stepBudget: number;
   table(data: Float64Array | Uint32Array): DeviceBuffer;
   field(slots: number, paths: number): DeviceBuffer;
-  /** Returns the kernel's sums, by row, then group, then sum. Calls must not overlap. */
+  /** Returns, by row and then by group, the kernel's sums followed by its tallies. Calls must not overlap. */
   run(kernel: Kernel, dispatch: Dispatch): Promise<Float64Array>;
   /** A field's contents, by slot, then path. */
   read(field: DeviceBuffer): Promise<Float64Array>;

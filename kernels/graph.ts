@@ -4,7 +4,8 @@ export type ValueType = "f32" | "u32" | "bool";
 
 export type FloatOp = "add" | "sub" | "mul" | "div" | "min" | "max" | "neg" | "abs" | "sqrt" | "exp" | "log";
 export type IntOp = "iadd" | "isub" | "imul" | "and" | "or" | "xor" | "shl" | "shr";
-export type Op = FloatOp | IntOp | "lt" | "ilt" | "select" | "toFloat" | "toInt" | "asFloat" | "asInt";
+/** `watch` marks a value for `adjointOf`, and no back end sees it. */
+export type Op = FloatOp | IntOp | "lt" | "ilt" | "select" | "toFloat" | "toInt" | "asFloat" | "asInt" | "watch";
 
 export type Expression =
   | { readonly kind: "constant"; readonly value: number }
@@ -40,16 +41,26 @@ export interface Scan {
   readonly body: readonly Statement[];
 }
 
+/** A sum over paths that a scan can take, one at each step. A path adds to a place at most once. */
+export interface Tally {
+  readonly kind: "tally";
+  readonly place: Node;
+  readonly value: Node;
+}
+
 export type Statement =
+  | Tally
   | { readonly kind: "let"; readonly node: Node }
   | { readonly kind: "store"; readonly buffer: number; readonly slot: Node; readonly value: Node }
   | Scan;
 
-/** A table is read-only and shared by all paths. A field holds one float per slot and path. */
-export interface BufferSpec {
-  readonly name: string;
-  readonly kind: "floats" | "ints" | "field";
-}
+/**
+ * A table is read-only and shared by all paths. A field holds one float per slot and path. A tape is a field that each
+ * row has to itself, for as long as it runs: the back end makes it, with `width` slots for each step.
+ */
+export type BufferSpec =
+  | { readonly name: string; readonly kind: "floats" | "ints" | "field" }
+  | { readonly name: string; readonly kind: "tape"; readonly width: number };
 
 export interface Program {
   readonly buffers: readonly BufferSpec[];
@@ -69,11 +80,12 @@ export function operands(node: Expression): readonly Node[] {
 export function reads(statement: Statement): readonly Node[] {
   if (statement.kind === "let") return operands(statement.node);
   if (statement.kind === "store") return [statement.slot, statement.value];
+  if (statement.kind === "tally") return [statement.place, statement.value];
   const carried = statement.carries.flatMap(({ initial, next }) => [initial, next]);
   return [statement.count, ...carried, ...statement.body.flatMap(reads)];
 }
 
-/** Drops the values that nothing in `live`, no store and no scan needs. Adds what is needed to `live`. */
+/** Drops the values that nothing in `live`, no store, no tally and no scan needs. Adds what is needed to `live`. */
 export function prune(body: readonly Statement[], live: Set<Node>): Statement[] {
   const kept: Statement[] = [];
   for (let statement of body.toReversed()) {

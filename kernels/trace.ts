@@ -56,7 +56,7 @@ export class Tracer implements Recorder {
 
   /** The row's integers. */
   params<Name extends string>(layout: RecordLayout<Name>): Record<Name, Int> {
-    return layout.read((index) => new Int(this, this.pure({ kind: "param", index }, "u32", `param ${index}`)));
+    return layout.read((index) => new Int(this, this.param(index)));
   }
 
   float(value: number): Float {
@@ -69,7 +69,7 @@ export class Tracer implements Recorder {
 
   /** A table of floats, as a function from a place in it to a reader. */
   floats(name: string): (index: Int) => Reader {
-    const buffer = this.declare(name, "floats");
+    const buffer = this.declare({ name, kind: "floats" });
     return (index) => (offset) => new Float(this, this.gather("f32", buffer, index.node, offset));
   }
 
@@ -86,28 +86,48 @@ export class Tracer implements Recorder {
   }
 
   ints(name: string): (index: Int) => Int {
-    const buffer = this.declare(name, "ints");
+    const buffer = this.declare({ name, kind: "ints" });
     return (index) => new Int(this, this.gather("u32", buffer, index.node, 0));
   }
 
   /** A path sees only its own column of a field, and all the paths of a row use the same slot. */
   field(name: string): FieldAccess {
-    const buffer = this.declare(name, "field");
-    return {
-      load: (slot) => {
-        const node = this.node({ kind: "load", buffer, slot: uniform(slot) }, "f32", true, this.scopes.length - 1);
-        this.scopes[node.depth].body.push({ kind: "let", node });
-        return new Float(this, node);
-      },
-      store: (slot, value) => {
-        this.scopes[this.scopes.length - 1].body.push({
-          kind: "store",
-          buffer,
-          slot: uniform(slot),
-          value: value.node,
-        });
-      },
-    };
+    return this.access(this.declare({ name, kind: "field" }));
+  }
+
+  /** Room for `width` floats at each of the dispatch's `tapeLength` steps, which no other row sees. */
+  tape(name: string, width: number): FieldAccess {
+    return this.access(this.declare({ name, kind: "tape", width }));
+  }
+
+  /** Adds `value` to the row's sum number `place`, among the dispatch's `tallies`. */
+  tally(place: Int, value: Float): void {
+    this.scopes[this.scopes.length - 1].body.push({ kind: "tally", place: uniform(place), value: value.node });
+  }
+
+  /** The same value. The kernel's adjoint tallies the derivative by it at `place`. */
+  watch(value: Float, place: Int): Float {
+    return new Float(this, this.apply("watch", "f32", [value.node, uniform(place)]));
+  }
+
+  /** Records an expression of another kernel here, on operands of this one. */
+  replay(node: Node, args: readonly Node[], buffers: readonly BufferSpec[]): Node {
+    switch (node.kind) {
+      case "constant":
+        return this.constant(node.type, node.value);
+      case "path":
+        return this.path.node;
+      case "param":
+        return this.param(node.index);
+      case "op":
+        return node.op === "watch" ? args[0] : this.apply(node.op, node.type, args);
+      case "gather":
+        return this.gather(node.type, this.declare(buffers[node.buffer]), args[0], node.offset);
+      case "load":
+        return this.access(this.declare(buffers[node.buffer])).load(new Int(this, args[0])).node;
+      case "variable":
+        throw new Error("only its scan gives a variable a value");
+    }
   }
 
   /** The first record lies at the slot `start`, or else at 0. */
@@ -160,13 +180,35 @@ export class Tracer implements Recorder {
     return this.pure({ kind: "op", op, args }, type, `${op} ${args.map(identity).join(" ")}`);
   }
 
+  private access(buffer: number): FieldAccess {
+    return {
+      load: (slot) => {
+        const node = this.node({ kind: "load", buffer, slot: uniform(slot) }, "f32", true, this.scopes.length - 1);
+        this.scopes[node.depth].body.push({ kind: "let", node });
+        return new Float(this, node);
+      },
+      store: (slot, value) => {
+        this.scopes[this.scopes.length - 1].body.push({
+          kind: "store",
+          buffer,
+          slot: uniform(slot),
+          value: value.node,
+        });
+      },
+    };
+  }
+
+  private param(index: number): Node {
+    return this.pure({ kind: "param", index }, "u32", `param ${index}`);
+  }
+
   private gather(type: ValueType, buffer: number, index: Node, offset: number): Node {
     return this.pure({ kind: "gather", buffer, index, offset }, type, `gather ${buffer} ${identity(index)} ${offset}`);
   }
 
-  private declare(name: string, kind: BufferSpec["kind"]): number {
-    const index = this.buffers.findIndex((buffer) => buffer.name === name);
-    return index >= 0 ? index : this.buffers.push({ name, kind }) - 1;
+  private declare(spec: BufferSpec): number {
+    const index = this.buffers.findIndex(({ name }) => name === spec.name);
+    return index >= 0 ? index : this.buffers.push(spec) - 1;
   }
 
   private pure(expression: Expression, type: ValueType, key: string, varying = false): Node {

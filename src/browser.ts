@@ -49,6 +49,7 @@ const drivers: Drivers = {
     if (!adapter) throw new Error("this browser offers no WebGPU adapter");
     return { adapter, release() {} };
   },
+  native: () => Promise.reject(new Error("it needs Node and a C compiler")),
   async tensorFlow() {
     const tf = provided("tfjs", "@tensorflow/tfjs") as TensorFlow;
     await tf.ready();

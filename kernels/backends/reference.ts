@@ -2,6 +2,7 @@ import { byKernel, type Device, type DeviceBuffer } from "../device.js";
 import { yieldToEventLoop } from "../event-loop.js";
 import { Tracer, type Kernel } from "../trace.js";
 import { JAVASCRIPT_OPS, nameOf, render, type Dialect } from "./render.js";
+import type { Program } from "../graph.js";
 
 type Data = Float64Array | Uint32Array;
 
@@ -16,6 +17,7 @@ const JAVASCRIPT: Dialect = {
   param: (index) => `params[first + ${index}]`,
   gather: (buffer, index) => `b${buffer}[${index}]`,
   cell: (buffer, slot) => `b${buffer}[${slot} * paths + path]`,
+  tallies: (tallies) => tallies.map(({ place, value }) => `tallies[${nameOf(place)}] += ${nameOf(value)};`).join("\n"),
   ops: {
     ...JAVASCRIPT_OPS,
     iadd: wrapping("+"),
@@ -32,22 +34,33 @@ const JAVASCRIPT: Dialect = {
   },
 };
 
-type Body = (buffers: Data[], params: Uint32Array, first: number, paths: number, from: number, to: number) => number[];
+type Body = (
+  buffers: Data[],
+  params: Uint32Array,
+  first: number,
+  paths: number,
+  from: number,
+  to: number,
+  tallies: Float64Array,
+) => number[];
 
-function compile(kernel: Kernel): { names: string[]; sumCount: number; body: Body } {
-  const { buffers, body, sums } = Tracer.run(kernel);
+function compile(kernel: Kernel): { program: Program; body: Body } {
+  const program = Tracer.run(kernel);
+  const { buffers, body, sums } = program;
+  // One path runs at a time, so a tape needs one column.
+  const cell: Dialect["cell"] = (buffer, slot) =>
+    buffers[buffer].kind === "tape" ? `b${buffer}[${slot}]` : JAVASCRIPT.cell(buffer, slot);
   const source = `
     ${buffers.map((_, i) => `const b${i} = buffers[${i}];`).join("\n")}
     ${sums.map((_, i) => `let sum${i} = 0;`).join("\n")}
     for (let path = from; path < to; path++) {
-      ${render(body, JAVASCRIPT)}
+      ${render(body, { ...JAVASCRIPT, cell })}
       ${sums.map((sum, i) => `sum${i} += ${nameOf(sum)};`).join("\n")}
     }
     return [${sums.map((_, i) => `sum${i}`).join(", ")}];`;
   return {
-    names: buffers.map(({ name }) => name),
-    sumCount: sums.length,
-    body: new Function("buffers", "params", "first", "paths", "from", "to", source) as Body,
+    program,
+    body: new Function("buffers", "params", "first", "paths", "from", "to", "tallies", source) as Body,
   };
 }
 
@@ -64,16 +77,23 @@ export function openReference(): Device {
     stepBudget: 1 << 24,
     table: (data) => new HostBuffer(data.slice()),
     field: (slots, paths) => new HostBuffer(new Float64Array(slots * paths)),
-    async run(kernel, { rows, paths, groups = 1, params, buffers }) {
+    async run(kernel, { rows, paths, groups = 1, tallies = 0, tapeLength = 0, params, buffers }) {
       await yieldToEventLoop();
-      const { names, sumCount, body } = compiled(kernel);
-      const data = names.map((name) => (buffers[name] as HostBuffer).data);
-      const sums = new Float64Array(rows * groups * sumCount);
+      const { program, body } = compiled(kernel);
+      const data = program.buffers.map((spec) =>
+        spec.kind === "tape" ? new Float64Array(spec.width * tapeLength) : (buffers[spec.name] as HostBuffer).data,
+      );
+      const count = program.sums.length + tallies;
+      const sums = new Float64Array(rows * groups * count);
       const size = paths / groups;
       for (let row = 0; row < rows; row++) {
         for (let group = 0; group < groups; group++) {
-          const totals = body(data, params, (row * params.length) / rows, paths, group * size, (group + 1) * size);
-          sums.set(totals, (row * groups + group) * sumCount);
+          const at = (row * groups + group) * count;
+          const tallied = sums.subarray(at + program.sums.length, at + count);
+          sums.set(
+            body(data, params, (row * params.length) / rows, paths, group * size, (group + 1) * size, tallied),
+            at,
+          );
         }
       }
       return sums;

@@ -1,4 +1,4 @@
-import type { Node, Op, Scan, Statement } from "../graph.js";
+import type { Node, Op, Scan, Statement, Tally } from "../graph.js";
 
 /** How one C-like language spells each part of a kernel. */
 export interface Dialect {
@@ -10,6 +10,8 @@ export interface Dialect {
   gather(buffer: number, index: string): string;
   /** The assignable place of a slot, for the current path. */
   cell(buffer: number, slot: string): string;
+  /** Takes the tallies of a block of statements, at its end. */
+  tallies(tallies: readonly Tally[]): string;
 }
 
 export const nameOf = (node: Node): string => `v${node.id}`;
@@ -53,12 +55,13 @@ function scan({ count, counter, carries, body }: Scan, dialect: Dialect): string
 export function render(body: readonly Statement[], dialect: Dialect): string {
   const lines = body.flatMap((statement) => {
     if (statement.kind === "scan") return scan(statement, dialect);
+    if (statement.kind === "tally") return [];
     if (statement.kind === "store") {
       return `${dialect.cell(statement.buffer, nameOf(statement.slot))} = ${nameOf(statement.value)};`;
     }
     return `${dialect.keywords[0]} ${nameOf(statement.node)} = ${expression(statement.node, dialect)};`;
   });
-  return lines.join("\n");
+  return [...lines, dialect.tallies(body.filter((statement) => statement.kind === "tally"))].join("\n");
 }
 
 export const infix =

@@ -51,7 +51,7 @@ export async function exerciseProfiles(
   if (cases.length === 0) return [];
 
   const pricing = pricingOf(settings);
-  return onDevice(settings.backend, platform, async (source) => {
+  const { result } = await onDevice(settings.backend, 0, platform, async (source) => {
     const profiles: ExerciseProfile[] = [];
     for (const { id, option, plan, rate } of cases) {
       const [strategy] = await fitStrategies(source, [plan], pricing);
@@ -75,4 +75,5 @@ export async function exerciseProfiles(
     }
     return profiles;
   });
+  return result;
 }

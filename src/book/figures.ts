@@ -23,6 +23,8 @@ export interface TradeResult extends Figures, CalibrationMiss {
   readonly id: string;
   readonly notional: number;
   readonly method: Method;
+  /** Where the book's deltas and vegas come by adjoint, and this trade has none. */
+  readonly greeksBy?: "bump";
   readonly group?: string;
   /** Under a tolerance, the paths that this trade took. */
   readonly paths?: number;
@@ -87,6 +89,7 @@ export function tradeResult(layout: MeasureLayout, { id, type, notional, group }
     ...figures,
     notional,
     method,
+    ...(valued.bumped && { greeksBy: "bump" }),
     ...(group !== undefined && { group }),
     ...(layout.showPaths && { paths }),
     ...(accrued !== undefined && { accrued: accrued * notional }),

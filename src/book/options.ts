@@ -53,6 +53,7 @@ export const BOOK_OPTIONS = {
 
 export const RISK_OPTIONS = {
   greeks: listOf(word(GREEKS, { help: "Any of these, with commas between them" })),
+  greeksBy: word(["adjoint", "bump"], { help: "How deltas and vegas are found: by adjoint wherever there is one" }),
   buckets: toggle({ help: "On by default; --no-buckets gives the parallel Greeks alone, far sooner", default: true }),
   ...SCENARIO_OPTIONS,
 };

@@ -12,12 +12,15 @@ export class BookUsage {
   otherOptions = false;
   bounds = false;
   lives = false;
+  /** Some trade was not bumped for want of an adjoint. */
+  adjoints = false;
 
-  note({ type }: Trade, { method, position, gap, life }: Valued): void {
+  note({ type }: Trade, { method, position, gap, life, bumped }: Valued): void {
     const cap = LEG_KINDS[type] === "floating";
     this.simulated ||= method === "mc";
     this.caps ||= cap;
     this.otherOptions ||= !cap && (position !== 0 || type === "straddle" || method === "mc");
+    this.adjoints ||= !bumped;
     this.bounds ||= gap !== undefined;
     this.lives ||= type === "mortgage" && life !== undefined;
   }
@@ -41,6 +44,7 @@ export function usesOf(options: RevalueOptions, seen: BookUsage): Use[] {
     ["upper-bound", options.upperBound, seen.bounds],
     ["average-life", options.averageLife, seen.lives],
     ["buckets", options.buckets?.toString(), greeks?.length],
+    ["greeks-by", options.greeksBy, greeks?.some((name) => name !== "gamma"), "--greeks has no delta or vega"],
     ["currency", options.currency, irrbb, noShocks],
     ["currency", options.currency, !options.shockSizes, "--shock-bp is given"],
     ["shock-bp", options.shockSizes, irrbb, noShocks],

@@ -6,8 +6,8 @@ import { isLattice } from "../engine/models.js";
 import { modelSpecOf, settingsOf } from "../engine/options.js";
 import type { Platform } from "../engine/platform.js";
 import { runTasks, type ValuedTrades } from "../engine/run-tasks.js";
-import { openRunner, withRunner } from "../engine/runners.js";
-import { isSmall, workOf } from "../engine/tasks.js";
+import { openRunner, withRunner, type PlacedRunner } from "../engine/runners.js";
+import { Workload } from "../engine/tasks.js";
 import { InputError } from "../errors.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import { buildMarket } from "../market/market.js";
@@ -24,12 +24,15 @@ import { OverviewTally, type Overview } from "./overview.js";
 import { addScenarios, type ScenarioResults } from "./scenarios.js";
 import { unusedAmong, type UnusedOptions } from "./unused.js";
 import { BookUsage, usesOf } from "./usage.js";
+import { greeksSetting } from "./greeks-by.js";
 
 type Options = Checked<typeof VALUATION_OPTIONS>;
 
 export interface RevalueResult extends ScenarioResults, UnusedOptions {
   readonly model: ModelName;
   readonly backend: BackendName;
+  /** How deltas and vegas were found. A trade that was bumped among adjoints says so itself. */
+  readonly greeksBy?: "adjoint" | "bump";
   readonly paths: number;
   readonly seed: number;
   readonly count: number;
@@ -86,12 +89,12 @@ async function* pooled(runner: Runner, pool: Pool, stream: TradeStream): AsyncGe
 const ignore = (): void => {};
 
 /** The book is read twice: once to check all of it and size the work, and once to value it. */
-async function valuePortfolio(options: Options, platform: Platform, cluster?: Runner): Promise<RevalueResult> {
+async function valuePortfolio(options: Options, platform: Platform, cluster?: PlacedRunner): Promise<RevalueResult> {
   const { market, greeks = [], upperBound, toleranceBp, pool: poolMode, onTrades, onProgress } = options;
   const warnings = [...buildMarket(market).warnings];
   const stream = streamOf(options);
-  const settings = await settingsOf(options, platform);
   const model = await modelSpecOf(options, await lastMaturity(options, stream));
+  const settings = { ...settingsOf(options), ...(await greeksSetting(options, model, platform)) };
   if (model.lattice && model.lattice.volatility.length > 1 && greeks.includes("gamma")) {
     warnings.push(`gamma on a ${model.name} lattice with two factors is rough: with one it is steady`);
   }
@@ -123,25 +126,26 @@ async function valuePortfolio(options: Options, platform: Platform, cluster?: Ru
       : await platform.checkpoint?.(options.checkpoint, job, options.onNotice ?? ignore);
   const pool = poolMode === "off" ? undefined : new Pool(job, poolMode);
   const diagnostics = new Diagnostics(timelineOf(market));
-  let [count, work] = [0, 0];
+  const workload = new Workload(job);
+  let count = 0;
   for await (const trades of stream()) {
     count += trades.length;
     checkpoint?.note(trades);
     for (const trade of trades) {
-      if (isSmall(job, work)) work += workOf(job, trade);
+      workload.add(trade);
       pool?.count(trade);
       diagnostics.noteTerms(trade);
     }
   }
 
-  async function overviewOf(tally: OverviewTally): Promise<Overview> {
+  async function overviewOf(tally: OverviewTally, backend: BackendName): Promise<Overview> {
     const { exerciseProfiles } = await import("./exercise-profiles.js");
     // This machine may lack the workers' back end.
-    const here: Job = cluster ? { ...job, settings: { ...settings, backend: "wasm" } } : job;
+    const here: Job = { ...job, settings: { ...settings, backend: cluster ? "wasm" : backend } };
     return tally.overview(await exerciseProfiles(tally.exercisable, here, platform));
   }
 
-  async function valueOn(runner: Runner): Promise<RevalueResult> {
+  async function valueOn(runner: Runner, placed: PlacedRunner): Promise<RevalueResult> {
     const total = new Total();
     const groups = new Map<string, Total>();
     const kept: TradeResult[] = [];
@@ -176,10 +180,12 @@ async function valuePortfolio(options: Options, platform: Platform, cluster?: Ru
       );
     }
     const { unused, warnings: inVain } = unusedAmong(usesOf(options.given, seen));
+    const firstOrder = greeks.some((name) => name !== "gamma");
     const grouped = [...groups.keys()].some((name) => name !== "");
     return {
       model: model.name,
-      backend: settings.backend,
+      backend: placed.backend,
+      ...(firstOrder && { greeksBy: settings.greeksBy && seen.adjoints ? "adjoint" : "bump" }),
       paths: settings.paths,
       seed: settings.seed,
       count,
@@ -189,17 +195,17 @@ async function valuePortfolio(options: Options, platform: Platform, cluster?: Ru
       }),
       ...scenarios.report(total),
       ...(report && { pool: report }),
-      ...(tally && { overview: await overviewOf(tally) }),
+      ...(tally && { overview: await overviewOf(tally, placed.backend) }),
       ...(unused && { unused }),
-      warnings: [...warnings, ...inVain, ...diagnostics.warnings],
+      warnings: [...warnings, ...(placed.warnings ?? []), ...inVain, ...diagnostics.warnings],
       trades: kept,
     };
   }
-  const resumeOn = async (runner: Runner): Promise<RevalueResult> =>
-    checkpoint ? withRunner(await checkpoint.resume(runner), valueOn) : valueOn(runner);
-  return cluster
-    ? resumeOn(cluster)
-    : withRunner(await openRunner(options, settings, isSmall(job, work), platform), resumeOn);
+  const resumeOn = async (placed: PlacedRunner): Promise<RevalueResult> =>
+    checkpoint
+      ? withRunner(await checkpoint.resume(placed), (runner) => valueOn(runner, placed))
+      : valueOn(placed, placed);
+  return cluster ? resumeOn(cluster) : withRunner(await openRunner(options, workload, platform), resumeOn);
 }
 
 /** Values a book. On a cluster, the workers and not this machine decide what `auto` means. */

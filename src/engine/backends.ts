@@ -2,8 +2,17 @@
 import type { GpuJsSession } from "../../kernels/backends/gpujs.js";
 import type { TensorFlow } from "../../kernels/backends/tfjs.js";
 import { describeAdapter } from "../../kernels/backends/webgpu/adapter.js";
-import type { Device } from "../../kernels/device.js";
+import { PATH_QUANTUM, withBuffers, type Device } from "../../kernels/device.js";
+import type { Kernel } from "../../kernels/trace.js";
 import type { BackendName } from "./job.js";
+import type { Toolchain } from "../../kernels/backends/native/device.js";
+
+export interface NativeDriver {
+  readonly detail: string;
+  /** How many kernels earlier runs have left compiled. */
+  readonly cached: number;
+  open(): Promise<Toolchain>;
+}
 
 /** How a platform reaches the optional packages. Each rejects with a message that says what to install. */
 export interface Drivers {
@@ -11,6 +20,7 @@ export interface Drivers {
   mayHaveGpu(): boolean;
   /** A new adapter, and what to call once its device is closed. */
   adapter(): Promise<{ adapter: GPUAdapter; release(): void }>;
+  native(): Promise<NativeDriver>;
   tensorFlow(): Promise<{ tf: TensorFlow; detail: string }>;
   gpuJs(): Promise<GpuJsSession & { detail: string }>;
 }
@@ -29,6 +39,13 @@ export const OPENERS: Record<BackendName, (drivers: Drivers) => Promise<Opened>>
     const { description, software } = describeAdapter(adapter);
     const device = await openWebGpu(adapter, release);
     return { device, detail: description, hardware: !software };
+  },
+  async native(drivers) {
+    const [{ openNative }, { open, detail }] = await Promise.all([
+      import("../../kernels/backends/native/device.js"),
+      drivers.native(),
+    ]);
+    return { device: openNative(await open()), detail };
   },
   async wasm() {
     const { openWasm } = await import("../../kernels/backends/wasm/device.js");
@@ -52,19 +69,30 @@ export const OPENERS: Record<BackendName, (drivers: Drivers) => Promise<Opened>>
   },
 };
 
-export async function openBackend(name: BackendName, drivers: Drivers): Promise<Opened> {
-  try {
-    return await OPENERS[name](drivers);
-  } catch (cause) {
-    throw new Error(`the ${name} back end cannot run: ${cause instanceof Error ? cause.message : String(cause)}`, {
-      cause,
-    });
-  }
-}
+const cannotRun = (name: BackendName, cause: unknown): Error =>
+  new Error(`the ${name} back end cannot run: ${cause instanceof Error ? cause.message : String(cause)}`, { cause });
 
-/** What `auto` means here: WebGPU on real hardware, and otherwise wasm. */
-export async function chooseBackend(drivers: Drivers): Promise<BackendName> {
-  const opened = drivers.mayHaveGpu() ? await openBackend("webgpu", drivers).catch(() => undefined) : undefined;
-  opened?.device.close();
-  return opened?.hardware ? "webgpu" : "wasm";
+export const openBackend = (name: BackendName, drivers: Drivers): Promise<Opened> =>
+  OPENERS[name](drivers).catch((cause: unknown) => Promise.reject(cannotRun(name, cause)));
+
+export const isCpuBackend = (backend: BackendName): boolean => ["native", "wasm", "reference"].includes(backend);
+
+const TRIAL: Kernel = { key: "trial", trace: (g) => [g.array("numbers")(g.path).add(1)] };
+
+/** Opens a back end, has it add two numbers, and closes it. */
+export async function tryBackend(name: BackendName, drivers: Drivers): Promise<Omit<Opened, "device">> {
+  const { device, ...found } = await openBackend(name, drivers);
+  try {
+    const paths = PATH_QUANTUM;
+    const [sum] = await withBuffers((keep) => {
+      const buffers = { numbers: keep(device.table(new Float64Array(paths).fill(2))) };
+      return device.run(TRIAL, { rows: 1, paths, params: new Uint32Array(1), buffers });
+    });
+    if (sum !== 3 * paths) throw new Error(`it makes ${sum / paths} of 1 + 2`);
+    return found;
+  } catch (cause) {
+    throw cannotRun(name, cause);
+  } finally {
+    device.close();
+  }
 }

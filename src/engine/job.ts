@@ -9,7 +9,7 @@ import type { Yields } from "../prepayment/yields.js";
 import type { ModelName } from "./models.js";
 
 export const METHODS = ["mc", "pde", "lattice", "lp", "analytic"] as const;
-export const BACKENDS = ["webgpu", "wasm", "tfjs", "gpujs", "reference"] as const;
+export const BACKENDS = ["webgpu", "native", "wasm", "tfjs", "gpujs", "reference"] as const;
 
 export type Method = (typeof METHODS)[number];
 export type BackendName = (typeof BACKENDS)[number];
@@ -27,6 +27,8 @@ export interface Settings {
   readonly sampler: Sampler;
   readonly degree: number;
   readonly controlVariates: boolean;
+  /** Left out, every Greek is bumped. With it, a measure of moves that keep an exercise rule is a derivative. */
+  readonly greeksBy?: "adjoint";
 }
 
 /** A change of the market under which every trade is valued again. */
@@ -81,6 +83,8 @@ export interface Valued {
   /** By the job's measures; null where no move could touch the trade. */
   readonly measures: readonly (Estimate | null)[];
   readonly method: Method;
+  /** Set where the job asks for adjoints, and this trade has none. */
+  readonly bumped?: true;
   /** 0 if none were needed. */
   readonly paths: number;
   /** The flows alone, and the sign with which the option adds to them. */
@@ -115,6 +119,8 @@ export interface Outcome {
 export interface Runner {
   /** How many tasks are worth having under way at once. */
   readonly lanes: number;
+  /** The back end that its tasks run on, where that need not be the job's. It decides their size. */
+  readonly backend?: BackendName;
   run(job: Job, task: Task): Promise<Outcome>;
   close(): Promise<void>;
 }

@@ -33,14 +33,11 @@ export class LocalRunner implements Runner {
     this.closeDevice();
   }
 
-  /** A task depends on nothing but its inputs, so after a lost device it starts again on a new one. */
-  private async attempt(job: Job, task: Task): Promise<Outcome> {
-    if (this.current?.job !== job && JSON.stringify(this.current?.job) !== JSON.stringify(job)) {
-      this.current = { job, valuer: new Valuer(job, () => this.source(job.settings.backend)) };
-    }
+  /** Does work that depends on nothing but its inputs, so that after a lost device it can start again on a new one. */
+  async retrying<T>(work: () => Promise<T>): Promise<T> {
     for (let retries = 0; ; retries++) {
       try {
-        return await valueByParts(task, (parts) => this.current!.valuer.run(parts));
+        return await work();
       } catch (error) {
         if (!(error instanceof DeviceLostError)) throw error;
         this.closeDevice();
@@ -48,6 +45,14 @@ export class LocalRunner implements Runner {
         throw new Error(`${error.message}, ${retries + 1} times in a row: try --backend wasm`, { cause: error });
       }
     }
+  }
+
+  private attempt(job: Job, task: Task): Promise<Outcome> {
+    if (this.current?.job !== job && JSON.stringify(this.current?.job) !== JSON.stringify(job)) {
+      this.current = { job, valuer: new Valuer(job, () => this.source(job.settings.backend)) };
+    }
+    const { valuer } = this.current!;
+    return this.retrying(() => valueByParts(task, (parts) => valuer.run(parts)));
   }
 
   private closeDevice(): void {

@@ -34,6 +34,8 @@ export interface Valuation {
   /** What the right is worth to its owner, where that needs no paths. */
   readonly owned?: number;
   readonly miss?: Miss;
+  /** The model of its rights, where they need one. */
+  readonly fitted?: CalibratedModel;
 }
 
 export function contextOf({ contract: { option, spread }, market, spec }: PricingRequest): PricingContext | undefined {
@@ -103,7 +105,7 @@ export async function prepareValuation(request: PricingRequest, asked: Method | 
       `${asked ? `--method ${asked}` : "no method"} ${asked ? "cannot" : "can"} value this trade under --model ${spec.name}: ${remedy}`,
     );
   }
-  const valuation = { method, scheduled, miss: fitted.miss };
+  const valuation = { method, scheduled, miss: fitted.miss, fitted };
   const parts = envelopeOf(option, curve, method === "mc");
   if (method === "mc") {
     const plans = parts.map(([part, weight]) => ({

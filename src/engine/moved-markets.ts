@@ -14,7 +14,7 @@ interface Moved {
 
 /** Builds each of a job's moves when it is first needed. Normal volatilities stay at their offsets when a curve moves. */
 export class MovedMarkets {
-  private readonly base: Market;
+  readonly base: Market;
   private readonly built = new Map<number, Moved>();
   private points: { expiry: number; tenor: number }[] | undefined;
   private refit: ReturnType<typeof refitter> | undefined;

@@ -1,14 +1,30 @@
 import type { PathSource } from "../methods/montecarlo/path-source.js";
 import type { BackendName } from "./job.js";
 import { LocalRunner } from "./local-runner.js";
+import { Placement } from "./placement.js";
 import type { Platform } from "./platform.js";
 import { withRunner } from "./runners.js";
 
-/** Opens a back end on this thread, for a command that runs kernels of its own, and closes it afterwards. */
-export function onDevice<T>(
-  backend: BackendName,
+export interface OnDevice<T> {
+  readonly result: T;
+  /** The one that did the work. */
+  readonly backend: BackendName;
+  readonly warnings: readonly string[];
+}
+
+/**
+ * Opens a back end on this thread, for a command that runs about `steps` path steps in kernels of its own, and closes
+ * it afterwards. `work` starts again if the device fails, so it must leave no trace but its result.
+ */
+export async function onDevice<T>(
+  asked: BackendName | "auto" | undefined,
+  steps: number,
   { drivers }: Platform,
   work: (source: PathSource) => Promise<T>,
-): Promise<T> {
-  return withRunner(new LocalRunner(drivers), async (runner) => work(await runner.source(backend)));
+): Promise<OnDevice<T>> {
+  const placement = await Placement.of(asked, steps, drivers);
+  const result = await placement.attempt((backend) =>
+    withRunner(new LocalRunner(drivers), (runner) => runner.retrying(async () => work(await runner.source(backend)))),
+  );
+  return { result, backend: placement.backend, warnings: placement.warnings };
 }

@@ -17,12 +17,10 @@ import {
   type Declaration,
   type Given,
 } from "../options/declare.js";
-import { chooseBackend } from "./backends.js";
 import type { ModelSpec, Settings } from "./job.js";
 import { BACKENDS, METHODS } from "./job.js";
 import type { ModelName } from "./models.js";
 import { isLattice, MODEL_NAMES, modelOf, MODELS } from "./models.js";
-import type { Platform } from "./platform.js";
 
 const SHARED_MODEL_OPTIONS = {
   model: word(MODEL_NAMES, { help: "The model", default: "hull-white" }),
@@ -132,11 +130,11 @@ export async function modelSpecOf(options: Checked<typeof CALIBRATION_OPTIONS>, 
 
 type Engine = Partial<Omit<Checked<typeof ENGINE_OPTIONS>, "given">>;
 
-/** A command that lacks some of the engine's options gets their defaults. */
-export async function settingsOf(
-  options: Engine & Pick<ModelOptions, "model" | "sigma">,
-  platform: Platform,
-): Promise<Settings> {
+/**
+ * A command that lacks some of the engine's options gets their defaults. `auto` stands as `wasm`, until the size of the
+ * work is known and a `Placement` is made.
+ */
+export function settingsOf(options: Engine & Pick<ModelOptions, "model" | "sigma">): Settings {
   const { model: name, sigma } = options;
   const pathFactor = (name && sigma === undefined && modelOf({ name }).pathFactor) || 1;
   const defaults = checked(ENGINE_OPTIONS, {});
@@ -156,6 +154,6 @@ export async function settingsOf(
     sampler,
     degree,
     controlVariates,
-    backend: backend === "auto" ? await chooseBackend(platform.drivers) : backend,
+    backend: backend === "auto" ? "wasm" : backend,
   };
 }

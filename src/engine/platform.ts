@@ -60,6 +60,8 @@ export interface Platform {
   /** Takes a cluster's tasks until it is closed, and finishes those in hand first. */
   serve?(url: string, service: Service): Promise<{ readonly name: string; close(): Promise<void> }>;
   checkpoint?(directory: string, job: Job, notice: Notice): Promise<Checkpoint>;
+  /** Whether a folder holds a checkpoint whose Greeks are bumped. */
+  begunByBumping?(directory: string): Promise<boolean>;
 }
 
 /** A platform with threads and sockets. */

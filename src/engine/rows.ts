@@ -27,7 +27,7 @@ export const isSimulated = (row: Row): boolean => row.valuation.plans.length > 0
 
 /** Makes rows. Those that need no paths have their value at once. */
 export class RowMaker {
-  private readonly markets: MovedMarkets;
+  readonly markets: MovedMarkets;
 
   constructor(private readonly job: Job) {
     this.markets = new MovedMarkets(job);
@@ -39,14 +39,18 @@ export class RowMaker {
 
   /**
    * A row for each move, of which `unmoved` is the first. A move that cannot touch the trade shares the row of the one
-   * that it starts from.
+   * that it starts from, and one that is not `wanted` shares the first.
    */
-  async underEachMove(trade: Trade, unmoved: Row): Promise<Row[]> {
+  async underEachMove(trade: Trade, unmoved: Row, wanted?: ReadonlySet<number>): Promise<Row[]> {
     const { moves, settings } = this.job;
     const rows = [unmoved];
     const prints = new Map<Row, number[]>();
     for (const [index, { from, ruleOf, quotes, shift }] of moves.entries()) {
       if (index === 0) continue;
+      if (wanted && !wanted.has(index)) {
+        rows.push(unmoved);
+        continue;
+      }
       const origin = from === undefined ? undefined : rows[from];
       // Only a curve enters a contract's terms.
       const request =

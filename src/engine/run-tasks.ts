@@ -52,7 +52,7 @@ export async function* runTasks(
     }
   }
 
-  for await (const trades of tasksOf(job, book)) {
+  for await (const trades of tasksOf(job, book, runner.backend)) {
     const shared = shareable && trades.every(({ price }) => price === undefined);
     const outcome = shared ? shareOut(runner, job, trades) : runner.run(job, { trades });
     // A failure is met when its turn comes, and must not count as unhandled before.

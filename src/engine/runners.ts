@@ -1,33 +1,87 @@
 /** Where a command's tasks run on this machine. */
-import type { BackendName, Runner, Settings } from "./job.js";
+import { isCpuBackend } from "./backends.js";
+import type { BackendName, Job, Runner } from "./job.js";
 import { LocalRunner } from "./local-runner.js";
 import type { EngineOptions } from "./options.js";
+import { Placement } from "./placement.js";
 import type { Platform } from "./platform.js";
-
-export const isCpuBackend = (backend: BackendName): boolean => backend === "wasm" || backend === "reference";
+import type { Workload } from "./tasks.js";
 
 export const threadCount = ({ threads }: EngineOptions, { cores }: Platform): number =>
   Math.min(threads ?? cores, 4 * cores);
+
+/** It runs every job on its own back end, which under `auto` may change on the way. */
+export interface PlacedRunner extends Runner {
+  readonly backend: BackendName;
+  readonly warnings?: readonly string[];
+}
 
 /**
  * Threads where there is enough work, and otherwise this thread. Under `webgpu` they are processes that share the
  * host's work. Each holds memory on the GPU, so there are several only if they are asked for.
  */
-export async function openRunner(
+async function runnerOn(
+  backend: BackendName,
   options: EngineOptions,
-  { backend }: Settings,
-  small: boolean,
+  workload: Workload,
   platform: Platform,
 ): Promise<Runner> {
   const local = platform.local ?? new LocalRunner(platform.drivers);
   // Opened even if no trade needs it, so that a back end never seems to have run when it could not.
-  if (!isCpuBackend(backend)) await local.source(backend);
+  if (backend !== "wasm" && backend !== "reference") await local.source(backend);
   const shared = backend === "webgpu" && options.threads !== undefined;
   const start = isCpuBackend(backend) ? platform.threads : shared && platform.processes;
   const count = threadCount(options, platform);
-  if (!start || count === 1 || small) return local;
+  if (!start || count === 1 || workload.isSmall(backend)) return local;
   await local.close();
   return start(count);
+}
+
+/** The same job for another back end. A runner knows a job by its identity, so each is made once. */
+export function jobsOn(backend: BackendName): (job: Job) => Job {
+  const made = new WeakMap<Job, Job>();
+  return (job) => {
+    if (!made.has(job)) made.set(job, { ...job, settings: { ...job.settings, backend } });
+    return made.get(job)!;
+  };
+}
+
+export async function openRunner(
+  options: EngineOptions,
+  workload: Workload,
+  platform: Platform,
+): Promise<PlacedRunner> {
+  const placement = await Placement.of(options.backend, workload.steps, platform.drivers);
+  const opened = new Map<BackendName, { runner: Promise<Runner>; jobOf(job: Job): Job }>();
+  let lanes = 1;
+  async function on(backend: BackendName): Promise<[Runner, (job: Job) => Job]> {
+    if (!opened.has(backend))
+      opened.set(backend, { runner: runnerOn(backend, options, workload, platform), jobOf: jobsOn(backend) });
+    const { runner, jobOf } = opened.get(backend)!;
+    lanes = (await runner).lanes;
+    return [await runner, jobOf];
+  }
+  await placement.attempt(on);
+  let closed = false;
+  return {
+    warnings: placement.warnings,
+    get backend() {
+      return placement.backend;
+    },
+    get lanes() {
+      return lanes;
+    },
+    run: (job, task) =>
+      placement.attempt(async (backend) => {
+        if (closed) throw new Error("the run has ended");
+        const [runner, jobOf] = await on(backend);
+        return runner.run(jobOf(job), task);
+      }),
+    async close() {
+      closed = true;
+      for (const { runner } of opened.values()) await (await runner.catch(() => undefined))?.close();
+    },
+  };
 }
 
 /** Runs `work`, then closes the runner whatever happens. */

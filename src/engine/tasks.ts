@@ -2,7 +2,7 @@
 import { legOf } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
 import { timelineOf } from "../market/dates/timeline.js";
-import type { Job } from "./job.js";
+import type { BackendName, Job } from "./job.js";
 
 /** A task's work in path steps: about a tenth of a second on one core, and far more where a GPU takes it. */
 const TASK_WORK = { cpu: 2 ** 25, gpu: 2 ** 30 };
@@ -10,33 +10,75 @@ export const TASK_TRADES = 2000;
 /** What a date costs without paths, in path steps. */
 const DATE_WORK = { exact: 20, grid: 2000, partial: 50_000 };
 
-/** Roughly what valuing a trade costs, in path steps. It decides only how work is cut, never a digit. */
-export function workOf({ market, settings: { method, paths }, model, moves }: Job, trade: Trade): number {
-  const leg = legOf(trade);
-  const years = Math.max(0, timelineOf(market).time(trade.fixedPeriod ?? trade.maturity, leg));
-  const prepayment = trade.prepayment?.toLowerCase() ?? "none";
-  const optional = prepayment !== "none" || !["swap", "bond", "mortgage"].includes(trade.type);
-  const dates = 1 + years * Math.max(leg.perYear, model.name === "hull-white" ? 1 : 6);
-  const simulated = method === "mc" || (optional && method === undefined && !model.lattice);
-  const perDate = prepayment.startsWith("partial")
-    ? DATE_WORK.partial
-    : simulated
-      ? paths
-      : DATE_WORK[optional ? "grid" : "exact"];
-  // Most moves touch few trades, and cost the others little.
-  return dates * perDate * Math.min(moves.length, 10 + moves.length / 8);
+/** An adjoint costs about this many values. */
+const ADJOINT_WORK = 3;
+
+function isOptional({ type, prepayment = "none" }: Trade): boolean {
+  return prepayment.toLowerCase() !== "none" || !["swap", "bond", "mortgage"].includes(type);
 }
 
-const taskWork = ({ settings }: Job): number => TASK_WORK[settings.backend === "webgpu" ? "gpu" : "cpu"];
+const isPartial = ({ prepayment = "" }: Trade): boolean => prepayment.toLowerCase().startsWith("partial");
 
-/** Whether a book is too small to be worth starting threads for. */
-export const isSmall = (job: Job, work: number): boolean => work < 4 * taskWork(job);
+const maySimulate = ({ settings: { method }, model }: Job, trade: Trade): boolean =>
+  !isPartial(trade) && (method === "mc" || (isOptional(trade) && method === undefined && !model.lattice));
+
+/** Whether a trade has a closed form under Hull-White, which is taken unless a method is named. */
+const hasClosedForm = ({ settings, model }: Job, { type, prepayment = "" }: Trade): boolean =>
+  settings.method === undefined &&
+  model.name === "hull-white" &&
+  (["swaption", "straddle", "cap", "floor", "collar", "corridor"].includes(type) || /^(cpr|psa):/i.test(prepayment));
+
+/** Roughly what valuing a trade costs, in path steps. It decides only how work is cut, never a digit. */
+export function workOf(job: Job, trade: Trade): number {
+  const { market, settings, model, moves } = job;
+  const leg = legOf(trade);
+  const years = Math.max(0, timelineOf(market).time(trade.fixedPeriod ?? trade.maturity, leg));
+  const dates = 1 + years * Math.max(leg.perYear, model.name === "hull-white" ? 1 : 6);
+  const perDate = isPartial(trade)
+    ? DATE_WORK.partial
+    : maySimulate(job, trade)
+      ? settings.paths
+      : DATE_WORK[isOptional(trade) ? "grid" : "exact"];
+  const adjoint = settings.greeksBy === "adjoint" && !isPartial(trade);
+  const rows = adjoint ? ADJOINT_WORK + moves.filter(({ ruleOf }) => ruleOf === undefined).length - 1 : moves.length;
+  // Most moves touch few trades, and cost the others little.
+  return dates * perDate * Math.min(rows, 10 + rows / 8);
+}
+
+const taskWork = (backend: BackendName): number => TASK_WORK[backend === "webgpu" ? "gpu" : "cpu"];
+
+/** The size of a book, counted as far as it bears on where the book runs. */
+export class Workload {
+  /** The path steps that it simulates. */
+  steps = 0;
+  private work = 0;
+
+  /** Each trade is valued so many `times`. */
+  constructor(
+    private readonly job: Job,
+    private readonly times = 1,
+  ) {}
+
+  add(trade: Trade): void {
+    const simulated = maySimulate(this.job, trade) && !hasClosedForm(this.job, trade);
+    if (simulated ? this.steps >= 4 * TASK_WORK.gpu : !this.isSmall("wasm")) return;
+    const work = this.times * workOf(this.job, trade);
+    this.work += work;
+    if (simulated) this.steps += work;
+  }
+
+  /** Whether it is not worth starting threads for. */
+  isSmall(backend: BackendName): boolean {
+    return this.work < 4 * taskWork(backend);
+  }
+}
 
 export async function* tasksOf(
   job: Job,
   book: AsyncIterable<readonly Trade[]> | Iterable<readonly Trade[]>,
+  backend = job.settings.backend,
 ): AsyncGenerator<Trade[]> {
-  const budget = taskWork(job);
+  const budget = taskWork(backend);
   let trades: Trade[] = [];
   let work = 0;
   for await (const chunk of book) {

@@ -14,6 +14,7 @@ function sumOf(parts: readonly Part[], valued: readonly Valued[]): Valued {
     value: sum(({ value }) => value)!,
     measures: valued[0].measures.map((_, m) => sum(({ measures }) => measures[m])),
     method: valued[0].method,
+    bumped: valued.find(({ bumped }) => bumped)?.bumped,
     paths: Math.max(...valued.map(({ paths }) => paths)),
     scheduled: valued.reduce((total, { scheduled }, i) => total + parts[i][1] * scheduled, 0),
     position: 0,

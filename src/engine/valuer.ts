@@ -10,6 +10,7 @@ import type { Job, Outcome, Task, Valued } from "./job.js";
 import { adjustedSpreads } from "./oas.js";
 import { isSimulated, RowMaker, type Row } from "./rows.js";
 import { Simulator } from "./simulator.js";
+import type { Adjoints } from "./adjoints.js";
 
 const TOO_LARGE = "its value is too large to compute: check the volatility, the mean reversion and the rates";
 
@@ -27,10 +28,11 @@ export function blamed(trade: Trade, error: unknown): Problem[] {
 export class Valuer {
   private readonly maker: RowMaker;
   private readonly simulator: Simulator;
+  private adjoints: Adjoints | undefined;
 
   constructor(
     private readonly job: Job,
-    source: () => Promise<PathSource>,
+    private readonly source: () => Promise<PathSource>,
   ) {
     this.maker = new RowMaker(job);
     this.simulator = new Simulator(job.settings, source);
@@ -67,16 +69,22 @@ export class Valuer {
     const spreads = await adjustedSpreads(trades, bases, maker, simulator, blame);
     if (problems.length > 0) return failed;
 
-    const books = await each(async (trade, i) => {
-      if (!spreads[i]) return maker.underEachMove(trade, bases[i]);
-      const atMarket = { ...trade, spread: (trade.spread ?? 0) + spreads[i].value };
-      return maker.underEachMove(atMarket, { ...(await maker.unmoved(atMarket)), paths: bases[i].paths });
+    if (job.settings.greeksBy)
+      this.adjoints ??= new (await import("./adjoints.js")).Adjoints(job, maker.markets, this.source);
+    const { adjoints } = this;
+    const atMarket = trades.map((trade, i) =>
+      spreads[i] ? { ...trade, spread: (trade.spread ?? 0) + spreads[i].value } : trade,
+    );
+    const books = await each(async (_, i) => {
+      const centre = spreads[i] ? { ...(await maker.unmoved(atMarket[i])), paths: bases[i].paths } : bases[i];
+      return maker.underEachMove(atMarket[i], centre, adjoints?.covers(centre) ? adjoints.otherMoves : undefined);
     });
     if (problems.length > 0) return failed;
     const centres = books.map(([centre]) => centre);
     const unvalued = basesFirst ? centres.filter((centre, i) => centre !== bases[i]) : centres;
     await simulator.value([...unvalued, ...books.flatMap((rows) => this.movedRows(rows))], groups);
     const measures = books.map((rows) => this.measuresOf(rows));
+    await adjoints?.fill(measures, atMarket, centres, groups);
     checkFinite((i) => [bases[i].value, ...measures[i]]);
     if (problems.length > 0) return failed;
 
@@ -90,6 +98,7 @@ export class Valuer {
         value,
         measures: measures[i],
         method: valuation.method,
+        bumped: adjoints && !adjoints.covers(centres[i]) ? true : undefined,
         paths: isSimulated(base) ? paths : 0,
         scheduled: valuation.scheduled,
         position: option?.position ?? 0,

@@ -54,6 +54,8 @@ export interface MarketData {
 /** Today's price of one unit paid in `years`. */
 export interface Curve {
   discount(years: number): number;
+  /** The times at which a bootstrapped curve bends. */
+  readonly knots?: readonly number[];
   /** The coefficients of a least-squares fit. */
   readonly parameters?: Readonly<Record<string, number>>;
 }

@@ -28,3 +28,26 @@ export function addPositivePart(values: Float64Array, g: Float64Array, offset = 
   for (let i = 0; i < g.length; i++) if (g[i] > 0) values[offset + i] += g[i];
   if (!discrete) correctKinks(values, g, offset);
 }
+
+/** The derivative by each gᵢ of Σ weightsᵢ · (what `addPositivePart` adds). */
+export function positivePartSlopes(weights: Float64Array, g: Float64Array): Float64Array {
+  const slopes = weights.map((weight, i) => (g[i] > 0 ? weight : 0));
+  for (let i = 2; i + 1 < g.length; i++) {
+    if (g[i] > 0 === g[i - 1] > 0) continue;
+    // A correction reads the four nodes around its kink. Each is moved a hair away from 0, so the kink stays there.
+    const near = g.slice(i - 2, i + 2);
+    const correction = (): number => {
+      const added = new Float64Array(near.length);
+      correctKinks(added, near);
+      return added[1] * weights[i - 1] + added[2] * weights[i];
+    };
+    const unmoved = correction();
+    near.forEach((value, j) => {
+      const hair = 1e-7 * Math.abs(g[i] - g[i - 1]) * (value > 0 ? 1 : -1);
+      near[j] += hair;
+      slopes[i - 2 + j] += (correction() - unmoved) / hair || 0;
+      near[j] = value;
+    });
+  }
+  return slopes;
+}

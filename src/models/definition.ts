@@ -9,6 +9,7 @@ import type { Miss } from "./misses.js";
 import type { PathModel, QuoteFit, Repair } from "./model.js";
 import { smileFor, type OptionInMarket, type Smile } from "./swaptions.js";
 import type { WalkModel } from "./walk/model.js";
+import type { FittedQuote } from "./hull-white/calibrate.js";
 
 export interface ModelParameters {
   readonly name: string;
@@ -43,6 +44,8 @@ export interface Calibration {
 export interface CalibratedModel {
   /** The furthest that it lies from a quote that it was fitted to, where that matters. */
   readonly miss?: Miss;
+  /** What Hull-White was fitted to, for its adjoint. */
+  readonly quotes?: readonly FittedQuote[];
   readonly paths?: PathModel;
   readonly lattice?: HullWhite | WalkModel;
   readonly pde?: HullWhite | LocalVolDiffusion;
@@ -60,6 +63,8 @@ export interface ModelDefinition {
   readonly meanReverts?: boolean;
   /** It discounts on today's curve, and not along its paths. */
   readonly frozenDiscounts?: boolean;
+  /** Its deltas and vegas can come by adjoint. */
+  readonly adjoint?: boolean;
   /** Once calibrated, it takes this many times the default paths. */
   readonly pathFactor?: number;
   /** Whether it takes steps between dates, whose number bears on a value. Without a method, on its paths. */

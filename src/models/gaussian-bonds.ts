@@ -37,7 +37,7 @@ export function termsFor(reach: number, tolerance: number): number {
 }
 
 /** Adds value · (−b)ⁿ/n! to each moment. */
-function addFlow(moments: Float64Array, value: number, b: number): void {
+export function addFlow(moments: Float64Array, value: number, b: number): void {
   for (let n = 0; n < moments.length; n++) {
     moments[n] += value;
     value *= -b / (n + 1);

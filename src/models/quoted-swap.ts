@@ -31,7 +31,7 @@ export class QuotedSwap {
     readonly times: readonly number[],
     accrualRate: number,
     { curve, discountCurve }: Market,
-    lastShare = 1,
+    readonly lastShare = 1,
   ) {
     let from = start;
     let discountFrom = discountCurve.discount(start);

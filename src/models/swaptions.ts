@@ -31,7 +31,7 @@ export interface MatchingSwaption {
 }
 
 /** No right has any time value this far from the money. */
-const FURTHEST_OFFSET = 0.25;
+export const FURTHEST_OFFSET = 0.25;
 /** The rates that a tenor is matched at. */
 const [LOWEST_RATE, HIGHEST_RATE] = [0, 0.15];
 
@@ -73,7 +73,7 @@ function matchingLengths({ rate, periods, rights }: Option, spread: number): num
 }
 
 /** Whether an option is fitted to cap volatilities, and not to the cube. */
-const takesCapVols = ({ option, market }: OptionInMarket): boolean =>
+export const takesCapVols = ({ option, market }: OptionInMarket): boolean =>
   option.policy.kind === "strip" && market.capletVol !== undefined;
 
 /** The quoted caplet that fixes when a trade's own does: its own period, if that is about as long as a quoted one. */

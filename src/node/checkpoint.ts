@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { accessSync, constants, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Trade } from "../contracts/trade.js";
-import type { Job, Runner } from "../engine/job.js";
+import type { BackendName, Job, Runner } from "../engine/job.js";
 import type { Checkpoint } from "../engine/platform.js";
 import { InputError } from "../errors.js";
 import { VERSION } from "../version.js";
@@ -20,6 +20,8 @@ interface Manifest {
   readonly version: string;
   /** Each input by its name in a message: the value of a setting, and the digest of anything larger. */
   readonly inputs: Readonly<Record<string, unknown>>;
+  /** The back ends that took over from the one among the inputs. */
+  readonly switchedTo?: readonly BackendName[];
 }
 
 const withSortedKeys = (value: unknown): unknown =>
@@ -49,14 +51,31 @@ function inputsOf({ market, model, settings, moves, measures, ...rest }: Job, po
   };
 }
 
-/** Opens the folder's manifest, or writes it. Returns the version that began the checkpoint. */
-function claim(directory: string, wanted: Manifest): string {
+/** `native` gives the digits of `wasm`, so to a checkpoint they are one. */
+const digitsOf = (backend: BackendName): BackendName => (backend === "native" ? "wasm" : backend);
+
+/** A run may go from a GPU that failed to the CPU, and back. All walk the same paths in float32. */
+const maySwitch = (...backends: unknown[]): boolean => backends.includes("wasm") && !backends.includes("reference");
+
+function writeManifest(directory: string, manifest: Manifest): void {
   const path = join(directory, MANIFEST);
-  if (!existsSync(path)) {
-    const draft = `${path}.${process.pid}.part`;
-    writeFileSync(draft, `${JSON.stringify(wanted, undefined, 2)}\n`, { flush: true });
-    renameSync(draft, path);
+  const draft = `${path}.${process.pid}.part`;
+  writeFileSync(draft, `${JSON.stringify(manifest, undefined, 2)}\n`, { flush: true });
+  renameSync(draft, path);
+}
+
+export function begunByBumping(directory: string): boolean {
+  try {
+    return !("--greeks-by" in (JSON.parse(readFileSync(join(directory, MANIFEST), "utf8")) as Manifest).inputs);
+  } catch {
+    return false;
   }
+}
+
+/** Opens the folder's manifest, or writes it. */
+function claim(directory: string, wanted: Manifest): Manifest {
+  const path = join(directory, MANIFEST);
+  if (!existsSync(path)) writeManifest(directory, wanted);
   function refuse(reason: string): never {
     throw new InputError(`--checkpoint: ${directory} holds ${reason}. Give another folder, or delete this one`);
   }
@@ -70,26 +89,33 @@ function claim(directory: string, wanted: Manifest): string {
   const { format, version, inputs } = stored ?? {};
   if (typeof format !== "number" || !inputs) refuse(`a ${MANIFEST} that is not ratepath's`);
   if (format !== FORMAT) refuse(`a checkpoint of format ${format}, and this ratepath reads up to ${FORMAT}`);
-  const changed = Object.keys(wanted.inputs)
+  const was = (name: string): string => String(inputs[name] ?? "bump");
+  const changed = Object.keys({ ...inputs, ...wanted.inputs })
     .filter((name) => inputs[name] !== wanted.inputs[name])
-    .map((name) => (name.startsWith("--") ? `${name} (it was ${String(inputs[name])})` : name));
+    .filter((name) => !(name === "--backend" && maySwitch(inputs[name], wanted.inputs[name])))
+    .map((name) => (name.startsWith("--") ? `${name} (it was ${was(name)})` : name));
   if (changed.length > 0) refuse(`the checkpoint of another run, which differs in ${changed.join(", ")}`);
-  return String(version);
+  return { ...stored, format, version: String(version), inputs };
 }
 
-/** A record's key covers the whole job and task, so that no other run's result can answer for it. */
-function remembering(runner: Runner, log: RecordLog): Runner {
+/**
+ * A record's key covers the whole job and task, so that no other run's result can answer for it. Both are as on the back
+ * end that the checkpoint was `begun` on. `onRun` is told of each task that is run anew.
+ */
+function remembering(runner: Runner, log: RecordLog, begun: BackendName, onRun: () => void): Runner {
   const digests = new WeakMap<Job, string>();
   return {
+    backend: begun,
     get lanes() {
       return runner.lanes;
     },
     async run(job, task) {
-      if (!digests.has(job)) digests.set(job, digestOf(job));
+      if (!digests.has(job)) digests.set(job, digestOf({ ...job, settings: { ...job.settings, backend: begun } }));
       const key = digest([digests.get(job), task.groups, ...task.trades.map(tradeText)].join("\n"));
       const stored = log.read(key);
       if (stored !== undefined) return unpackOutcome(JSON.parse(stored), job, task);
       const outcome = await runner.run(job, task);
+      onRun();
       if (outcome.problems.length === 0) log.append(key, JSON.stringify(packOutcome(outcome)));
       return outcome;
     },
@@ -108,17 +134,27 @@ export function openCheckpoint(directory: string, job: Job, notice: (message: st
   return {
     note: (trades) => trades.forEach((trade) => portfolio.update(tradeText(trade))),
     async resume(runner) {
-      const begun = claim(directory, {
+      const current = (): BackendName => digitsOf(runner.backend ?? job.settings.backend);
+      let manifest = claim(directory, {
         format: FORMAT,
         version: VERSION,
-        inputs: inputsOf(job, digest(portfolio.digest())),
+        inputs: { ...inputsOf(job, digest(portfolio.digest())), "--backend": current() },
       });
+      const { version: begun, inputs } = manifest;
+      const first = inputs["--backend"] as BackendName;
+      function recordSwitch(): void {
+        const { switchedTo = [] } = manifest;
+        if (current() === first || switchedTo.includes(current())) return;
+        manifest = { ...manifest, switchedTo: [...switchedTo, current()] };
+        writeManifest(directory, manifest);
+        notice(`${directory} was begun on ${first} and goes on on ${current()}: their results differ only by rounding`);
+      }
       const log = await RecordLog.open(join(directory, LOG));
       if (log.size > 0) notice(`resuming from ${directory}, which holds ${log.size} finished task(s)`);
       if (log.size > 0 && begun !== VERSION) {
         notice(`ratepath ${begun} began ${directory}, and its results stand: a new folder values all with ${VERSION}`);
       }
-      return remembering(runner, log);
+      return remembering(runner, log, first, recordSwitch);
     },
   };
 }

@@ -3,23 +3,13 @@ import { tmpdir } from "node:os";
 import type { GpuJsModule } from "../../kernels/backends/gpujs.js";
 import type { TensorFlow } from "../../kernels/backends/tfjs.js";
 import type { Drivers } from "../engine/backends.js";
+import { optional } from "./optional.js";
 
 /** Where Linux shows a GPU: the kernel's own drivers, NVIDIA's, and WSL's. */
 const GPU_NODES = ["/dev/dri", "/dev/nvidia0", "/dev/dxg"];
 
 /** Dawn lives while its `gpu` object is referred to, and Node will not exit until it is not. */
 const instances = new Set<GPU>();
-
-/** The name is a variable so that neither the compiler nor a bundler needs the package. */
-export async function optional<T>(name: string): Promise<T> {
-  try {
-    return (await import(name)) as T;
-  } catch (cause) {
-    const absent = (cause as NodeJS.ErrnoException).code === "ERR_MODULE_NOT_FOUND";
-    const reason = absent ? "is not installed" : `did not load (${(cause as Error).message.split("\n")[0]})`;
-    throw new Error(`the package ${name} ${reason}: run npm install ${name}`, { cause });
-  }
-}
 
 export const NODE_DRIVERS: Drivers = {
   mayHaveGpu: () => process.platform !== "linux" || GPU_NODES.some((path) => existsSync(path)),
@@ -34,6 +24,8 @@ export const NODE_DRIVERS: Drivers = {
     instances.add(gpu);
     return { adapter, release: () => void instances.delete(gpu) };
   },
+
+  native: async () => (await import("./native/toolchain.js")).nativeDriver(),
 
   async tensorFlow() {
     let whyNoCuda = "";

@@ -10,6 +10,7 @@ export const NODE: FullPlatform = {
   processes: async (count) => (await import("./processes.js")).processRunner(count),
   cluster: async (request) => (await import("./cluster/coordinator.js")).openCluster(request),
   serve: async (url, service) => (await import("./cluster/serve.js")).serve(url, service),
+  begunByBumping: async (directory) => (await import("./checkpoint.js")).begunByBumping(directory),
   checkpoint: async (directory, job, notice) =>
     (await import("./checkpoint.js")).openCheckpoint(directory, job, notice),
 };

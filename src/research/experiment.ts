@@ -43,7 +43,7 @@ export async function experiment(
   expectTrades([trade], data);
   const size = options.basis?.size;
   expectOption("basis size", size, Number.isInteger(size) && size! >= 1 && size! <= 16, "a whole number from 1 to 16");
-  const settings = await settingsOf(options, platform);
+  const settings = settingsOf(options);
   const context = contextOf({
     contract: resolveTrade(trade, data, market),
     market,
@@ -63,7 +63,10 @@ export async function experiment(
   ];
   const usual = pricingOf(settings);
   const pricing = options.basis ? { ...usual, basis: withFunctions(usual.basis, options.basis) } : usual;
-  const [estimate] = await onDevice(settings.backend, platform, async (source) =>
+  // A plug-in is compiled anew for each call, which no other back end repays.
+  const {
+    result: [estimate],
+  } = await onDevice(options.backend, 0, platform, async (source) =>
     priceRows(source, plans, await fitStrategies(source, plans, pricing), pricing),
   );
   if (!estimate.every(Number.isFinite))

@@ -16,13 +16,18 @@ export function openEager<T>(library: TensorLibrary<T>, capacity = 1 << 22): Dev
     field: (slots, paths) => new EagerField(slots, paths),
     async run(kernel, dispatch) {
       await yieldToEventLoop();
-      const { rows, paths, groups = 1 } = dispatch;
-      const partsPerGroup = paths / groups / PATH_QUANTUM;
-      return new Execution(library, traced(kernel), dispatch).run(async (terms) => {
-        const sums = new Float64Array(rows * groups * terms.length);
-        const all = await Promise.all(terms.map((term) => library.sum(term, rows, paths, PATH_QUANTUM)));
+      const { rows, paths, groups = 1, tallies = 0 } = dispatch;
+      const program = traced(kernel);
+      const count = program.sums.length + tallies;
+      const [partsPerRow, partsPerGroup] = [paths / PATH_QUANTUM, paths / groups / PATH_QUANTUM];
+      return new Execution(library, program, dispatch).run(async (terms) => {
+        const sums = new Float64Array(rows * groups * count);
+        const all = await Promise.all(terms.map(({ term }) => library.sum(term.tensor, rows, paths, PATH_QUANTUM)));
         all.forEach((parts, j) => {
-          for (let i = 0; i < parts.length; i++) sums[Math.floor(i / partsPerGroup) * terms.length + j] += parts[i];
+          for (const [row, place] of terms[j].places) {
+            for (let i = row * partsPerRow; i < (row + 1) * partsPerRow; i++)
+              sums[Math.floor(i / partsPerGroup) * count + place] += parts[i];
+          }
         });
         return sums;
       });

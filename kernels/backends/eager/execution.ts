@@ -1,6 +1,6 @@
 import type { Dispatch } from "../../device.js";
 import type { Node, Op, Program, Scan, Statement } from "../../graph.js";
-import { Held, type EagerField, type EagerTable, type TensorLibrary } from "./tensors.js";
+import { EagerField, Held, type EagerTable, type TensorLibrary } from "./tensors.js";
 
 /** What all the paths of a row share is worked out on the host, one number per row. */
 const HOST_OPS: Partial<Record<Op, (a: number, b: number, c: number) => number>> = {
@@ -25,6 +25,12 @@ const HOST_OPS: Partial<Record<Op, (a: number, b: number, c: number) => number>>
   toInt: (a) => a >>> 0,
 };
 
+/** A term, and the place that each of some rows adds it to. */
+export interface Tallied<T> {
+  readonly term: Held<T>;
+  readonly places: readonly (readonly [row: number, place: number])[];
+}
+
 /** One dispatch, run op by op on tensors of shape [row, path]. Rows whose scan has ended are masked. */
 export class Execution<T> {
   private readonly perRow = new Map<number, number[]>();
@@ -32,6 +38,8 @@ export class Execution<T> {
   /** The tensors that each open scan body holds. */
   private readonly scopes: Held<T>[][] = [[]];
   private readonly everyRow: number[];
+  private readonly tapes = new Map<number, EagerField<T>>();
+  private readonly tallied: Tallied<T>[] = [];
 
   constructor(
     private readonly library: TensorLibrary<T>,
@@ -41,23 +49,33 @@ export class Execution<T> {
     this.everyRow = Array.from({ length: dispatch.rows }, (_, row) => row);
   }
 
-  /** Runs the program, and gives its sums' terms to `use` before they are freed. */
-  async run<R>(use: (terms: T[]) => Promise<R>): Promise<R> {
+  /** Runs the program, and gives `use` its sums' terms and then its tallies', before they are freed. */
+  async run<R>(use: (terms: Tallied<T>[]) => Promise<R>): Promise<R> {
+    const { program, everyRow, tallied } = this;
     try {
-      this.block(this.program.body, this.everyRow);
-      return await use(this.program.sums.map((sum) => this.tensor(sum).tensor));
+      this.block(program.body, everyRow);
+      const sums = program.sums.map((sum, i) => ({
+        term: this.tensor(sum),
+        places: everyRow.map((row) => [row, i] as const),
+      }));
+      return await use([...sums, ...tallied]);
     } finally {
-      for (const held of this.scopes.flat()) held.release();
+      for (const held of [...this.scopes.flat(), ...tallied.map(({ term }) => term)]) held.release();
+      for (const tape of this.tapes.values()) tape.dispose();
     }
   }
 
   private block(body: readonly Statement[], active: readonly number[]): void {
     for (const statement of body) {
       if (statement.kind === "scan") this.scan(statement, active);
-      else if (statement.kind === "store") {
-        const slots = this.numbers(statement.slot);
+      else if (statement.kind === "tally") {
+        const at = this.numbers(statement.place);
+        const places = active.map((row) => [row, this.program.sums.length + at[row]] as const);
+        this.tallied.push({ term: this.tensor(statement.value).hold(), places });
+      } else if (statement.kind === "store") {
+        const { field, slots } = this.slots(statement.buffer, statement.slot);
         const value = this.tensor(statement.value);
-        for (const row of active) this.buffer<EagerField<T>>(statement.buffer).set(slots[row], value, row);
+        for (const row of active) field.set(slots[row], value, row);
       } else if (statement.node.varying) this.tensors.set(statement.node.id, this.evaluate(statement.node, active));
       else this.perRow.set(statement.node.id, this.evaluateOnHost(statement.node));
     }
@@ -116,8 +134,8 @@ export class Execution<T> {
         return this.own(library.gather(table, this.tensor(node.index).tensor, node.offset));
       }
       case "load": {
-        const { cells } = this.buffer<EagerField<T>>(node.buffer);
-        const slots = this.numbers(node.slot);
+        const { field, slots } = this.slots(node.buffer, node.slot);
+        const { cells } = field;
         const shared = active.every((row) => slots[row] === slots[active[0]]);
         const rows = (shared ? [active[0]] : this.everyRow).map((row) => {
           const cell = cells.get(slots[row]) ?? cells.get(slots[active[0]]);
@@ -135,6 +153,16 @@ export class Execution<T> {
           ),
         );
     }
+  }
+
+  /** Each row's slot of a field. In a tape, the rows' slots take turns. */
+  private slots(buffer: number, slot: Node): { field: EagerField<T>; slots: number[] } {
+    const slots = this.numbers(slot);
+    const spec = this.program.buffers[buffer];
+    if (spec.kind !== "tape") return { field: this.buffer(buffer), slots };
+    const { rows, paths, tapeLength = 0 } = this.dispatch;
+    if (!this.tapes.has(buffer)) this.tapes.set(buffer, new EagerField(rows * spec.width * tapeLength, paths));
+    return { field: this.tapes.get(buffer)!, slots: slots.map((own, row) => own * rows + row) };
   }
 
   private apply(op: Op, args: readonly Held<T>[]): Held<T> {

@@ -3,14 +3,14 @@ import { assemble, flatten, I32, simd, V128, wasm, type Bytes } from "./encoding
 
 /**
  * The compiled function's arguments. The frame holds a vector for each sum, one that starts with each buffer's address,
- * then the constants. The stride is the bytes from one slot of a field to the next.
+ * then the constants. The stride is the bytes from one slot of a field to the next. Each tally is a vector.
  */
-const [FRAME, PARAMS, STRIDE, PATH, END] = [0, 1, 2, 3, 4];
-const ARGUMENTS = 5;
+const [FRAME, PARAMS, STRIDE, PATH, END, TALLIES] = [0, 1, 2, 3, 4, 5];
+const ARGUMENTS = 6;
 export const LANES = 4;
 const VECTOR_BYTES = 16;
 /** The vectors that go through a kernel side by side. One alone would leave the core waiting on its own results. */
-const WAYS = 4;
+export const WAYS = 4;
 /** The ops in a row that one way may run ahead of the others. */
 const CHAIN = 6;
 
@@ -95,7 +95,7 @@ class Emitter {
       // Each term joins its sum in the frame as soon as it exists, which keeps few values alive.
       const pending = new Set(sums.keys());
       const accumulate = (i: number): void => {
-        this.eachWay(() => this.emit(this.vector(sums[i]), this.way > 0 ? simd(0xe4) : []));
+        this.addWays(sums[i]);
         this.emit(wasm.get(FRAME), wasm.loadVector(i * VECTOR_BYTES), simd(0xe4), wasm.set(total));
         this.emit(wasm.get(FRAME), wasm.get(total), wasm.storeVector(i * VECTOR_BYTES));
         pending.delete(i);
@@ -110,6 +110,12 @@ class Emitter {
 
   private statement(statement: Statement): void {
     if (statement.kind === "scan") return this.scan(statement);
+    if (statement.kind === "tally") {
+      const address = [this.value(statement.place), wasm.constant(4), wasm.shl, wasm.get(TALLIES), wasm.add];
+      this.emit(address);
+      this.addWays(statement.value);
+      return this.emit(address, wasm.loadVector(0), simd(0xe4), wasm.storeVector(0));
+    }
     if (statement.kind === "store") {
       const { buffer, slot, value } = statement;
       return this.eachWay(() =>
@@ -133,6 +139,10 @@ class Emitter {
     this.eachWay(() =>
       this.emit(wasm.get(FRAME), this.value(node), wasm.storeVector(this.constantsStart + VECTOR_BYTES)),
     );
+  }
+
+  private addWays(node: Node): void {
+    this.eachWay(() => this.emit(this.vector(node), this.way > 0 ? simd(0xe4) : []));
   }
 
   private eachWay(emit: () => void): void {
@@ -197,6 +207,8 @@ class Emitter {
   }
 
   private cell(buffer: number, slot: Node): Bytes {
+    if (this.program.buffers[buffer].kind === "tape")
+      return this.address(buffer, [this.value(slot), wasm.constant(LANES * WAYS), wasm.mul]);
     return [this.value(slot), wasm.get(STRIDE), wasm.mul, this.address(buffer, wasm.get(PATH)), wasm.add];
   }
 

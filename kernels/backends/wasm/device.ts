@@ -1,35 +1,21 @@
-import { byKernel, type Device, type DeviceBuffer } from "../../device.js";
+import { byKernel, type Device } from "../../device.js";
 import { yieldToEventLoop } from "../../event-loop.js";
 import type { Program } from "../../graph.js";
 import { Tracer, type Kernel } from "../../trace.js";
-import { compile, LANES } from "./compile.js";
+import { compile, LANES, WAYS } from "./compile.js";
 import { ELEMENTARY } from "./elementary.js";
-import { Heap } from "./heap.js";
+import { Heap, HeapBuffer } from "./heap.js";
 
 /** Sums run in float32 over this many paths, and in float64 beyond. */
-const CHUNK_PATHS = 1024;
+export const CHUNK_PATHS = 1024;
 
 /** Padded by a cache line, so that a path's slots do not all fall in one cache set. */
-const strideOf = (paths: number): number => paths + 16;
+export const strideOf = (paths: number): number => paths + 16;
 
-type Run = (frame: number, params: number, stride: number, from: number, to: number) => void;
+type Run = (frame: number, params: number, stride: number, from: number, to: number, tallies: number) => void;
 
-class HeapBuffer implements DeviceBuffer {
-  readonly address: number;
-
-  constructor(
-    private readonly heap: Heap,
-    words: number,
-    readonly slots = 0,
-    readonly paths = 0,
-  ) {
-    this.address = heap.allocate(words);
-  }
-
-  dispose(): void {
-    this.heap.free(this.address);
-  }
-}
+/** They decide how paths are cut into blocks, and so the order of the sums. */
+export const CPU_LIMITS = { capacity: 1 << 20, stepBudget: 1 << 26 };
 
 /** Shared by all of a thread's devices, so that a later call starts with code that V8 has already optimised. */
 const built = byKernel((kernel: Kernel) => {
@@ -51,28 +37,28 @@ export function openWasm(): Device {
     return { program, frame, run: instance.exports.run as Run };
   });
 
-  function table(data: Float64Array | Uint32Array): HeapBuffer {
-    const buffer = new HeapBuffer(heap, data.length);
-    (data instanceof Uint32Array ? heap.ints : heap.floats).set(data, buffer.address / 4);
-    return buffer;
-  }
-
   return {
-    capacity: 1 << 20,
-    stepBudget: 1 << 26,
-    table,
+    ...CPU_LIMITS,
+    table: (data) => heap.table(data),
     field: (slots, paths) => new HeapBuffer(heap, slots * strideOf(paths), slots, paths),
-    async run(kernel, { rows, paths, groups = 1, params, buffers }) {
+    async run(kernel, { rows, paths, groups = 1, tallies = 0, tapeLength = 0, params, buffers }) {
       await yieldToEventLoop();
       const { program, frame, run } = compiled(kernel);
       const count = program.sums.length;
-      const rowParams = table(params);
+      const rowParams = heap.table(params);
+      const tallied = new HeapBuffer(heap, LANES * tallies);
+      const bound = program.buffers.map((spec) =>
+        spec.kind === "tape"
+          ? new HeapBuffer(heap, spec.width * tapeLength * LANES * WAYS)
+          : (buffers[spec.name] as HeapBuffer),
+      );
       const { floats, ints } = heap;
-      const first = frame / 4;
-      program.buffers.forEach(({ name }, i) => {
-        ints[first + LANES * (count + i)] = (buffers[name] as HeapBuffer).address;
-      });
-      const sums = new Float64Array(rows * groups * count);
+      bound.forEach(({ address }, i) => (ints[frame / 4 + LANES * (count + i)] = address));
+      const sums = new Float64Array(rows * groups * (count + tallies));
+      const addLanes = (address: number, from: number, to: number): void => {
+        for (let i = from, at = address / 4; i < to; i++, at += LANES)
+          sums[i] += floats[at] + floats[at + 1] + floats[at + 2] + floats[at + 3];
+      };
       const size = paths / groups;
       // Rows take turns on a chunk of paths, so that what they share is still in the cache.
       for (let group = 0; group < groups; group++) {
@@ -80,15 +66,17 @@ export function openWasm(): Device {
         for (let from = group * size; from < end; from += CHUNK_PATHS) {
           const to = Math.min(end, from + CHUNK_PATHS);
           for (let row = 0; row < rows; row++) {
-            run(frame, rowParams.address + (4 * row * params.length) / rows, 4 * strideOf(paths), from, to);
-            const out = (row * groups + group) * count;
-            for (let i = 0, at = first; i < count; i++, at += LANES) {
-              sums[out + i] += floats[at] + floats[at + 1] + floats[at + 2] + floats[at + 3];
-            }
+            if (tallies > 0) floats.fill(0, tallied.address / 4, tallied.address / 4 + LANES * tallies);
+            const own = rowParams.address + (4 * row * params.length) / rows;
+            run(frame, own, 4 * strideOf(paths), from, to, tallied.address);
+            const out = (row * groups + group) * (count + tallies);
+            addLanes(frame, out, out + count);
+            addLanes(tallied.address, out + count, out + count + tallies);
           }
         }
       }
-      rowParams.dispose();
+      const tapes = bound.filter((_, i) => program.buffers[i].kind === "tape");
+      for (const buffer of [rowParams, tallied, ...tapes]) buffer.dispose();
       return sums;
     },
     async read(field) {

@@ -1,3 +1,5 @@
+import type { DeviceBuffer } from "../../device.js";
+
 const PAGE_BYTES = 65536;
 const CACHE_LINE = 64;
 /** Addresses stay positive as signed 32-bit integers. */
@@ -18,7 +20,7 @@ export class Heap {
     let index = 0;
     while (index < this.used.length && this.used[index].start < start + bytes) start = this.used[index++].end;
     const end = start + bytes;
-    if (end > MAX_BYTES) throw new Error("the work needs more than the 2 GiB that the wasm back end can address");
+    if (end > MAX_BYTES) throw new Error("the work needs more than the 2 GiB that a CPU back end can address");
     if (end > this.memory.buffer.byteLength) {
       this.memory.grow(Math.ceil((end - this.memory.buffer.byteLength) / PAGE_BYTES));
       this.floats = new Float32Array(this.memory.buffer);
@@ -28,8 +30,31 @@ export class Heap {
     return start;
   }
 
+  table(data: Float64Array | Uint32Array): HeapBuffer {
+    const buffer = new HeapBuffer(this, data.length);
+    (data instanceof Uint32Array ? this.ints : this.floats).set(data, buffer.address / 4);
+    return buffer;
+  }
+
   free(address: number): void {
     const index = this.used.findIndex(({ start }) => start === address);
     if (index >= 0) this.used.splice(index, 1);
+  }
+}
+
+export class HeapBuffer implements DeviceBuffer {
+  readonly address: number;
+
+  constructor(
+    private readonly heap: Heap,
+    words: number,
+    readonly slots = 0,
+    readonly paths = 0,
+  ) {
+    this.address = heap.allocate(words);
+  }
+
+  dispose(): void {
+    this.heap.free(this.address);
   }
 }

@@ -15,7 +15,7 @@ const MAX_CAPACITY = 1 << 27;
 /** Well under a second on integrated graphics, whose drivers reset a dispatch that takes two. */
 const STEP_BUDGET = 1 << 27;
 
-type Scratch = "params" | "partials" | "totals" | "staging";
+type Scratch = "params" | "partials" | "totals" | "staging" | `tape ${number}`;
 
 class StorageBuffer implements DeviceBuffer {
   constructor(readonly buffer: GPUBuffer) {}
@@ -60,9 +60,9 @@ class WebGpuDevice implements Device {
   }
 
   async run(kernel: Kernel, dispatch: Dispatch): Promise<Float64Array> {
-    const { rows, paths, groups = 1, params } = dispatch;
+    const { rows, paths, groups = 1, tallies = 0, tapeLength = 0, params } = dispatch;
     const { program, pipeline } = await this.compiled(kernel);
-    const count = program.sums.length;
+    const count = program.sums.length + tallies;
     const totalsPipeline = await (this.totals ??= this.pipeline(TOTALS_SOURCE));
     const perGroup = paths / groups / WORKGROUP;
     let runLength = Math.min(MAX_RUN, perGroup);
@@ -75,7 +75,7 @@ class WebGpuDevice implements Device {
       throw new Error(`a dispatch of ${rows} rows and ${paths} paths is more than this GPU allows`);
     }
 
-    const header = { paths, paramCount: params.length / rows, runs, runLength, sumCount: count };
+    const header = { paths, paramCount: params.length / rows, runs, runLength, sumCount: count, tapeLength };
     const words = new Uint32Array(HEADER.length + params.length);
     words.set(HEADER.map((name) => header[name]));
     words.set(params, HEADER.length);
@@ -85,7 +85,13 @@ class WebGpuDevice implements Device {
     this.device.queue.writeBuffer(head[0], 0, words);
 
     const parts = await this.submit(totals, totalCount, (encoder) => {
-      const own = program.buffers.map(({ name }) => (dispatch.buffers[name] as StorageBuffer).buffer);
+      const own = program.buffers.map((spec, i) =>
+        spec.kind === "tape"
+          ? this.reused(`tape ${i}`, rows * spec.width * tapeLength * paths)
+          : (dispatch.buffers[spec.name] as StorageBuffer).buffer,
+      );
+      // A row that is shorter than others leaves some of its tallies alone.
+      if (tallies > 0) encoder.clearBuffer(head[1]);
       this.encode(encoder, pipeline, [...head, ...own], paths / WORKGROUP, rows);
       if (count > 0)
         this.encode(encoder, totalsPipeline, [...head, totals], Math.ceil((runs * count) / WORKGROUP), rows);

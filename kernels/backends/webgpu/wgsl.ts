@@ -1,5 +1,5 @@
 import { PATH_QUANTUM } from "../../device.js";
-import type { Program } from "../../graph.js";
+import type { Node, Program } from "../../graph.js";
 import { call, COMMON_OPS, infix, nameOf, render, type Dialect } from "../render.js";
 
 /** One invocation per path, so neighbours read neighbouring floats of a field. */
@@ -8,15 +8,14 @@ export const WORKGROUP = PATH_QUANTUM;
 const TILE = 32;
 
 /** The dispatch's own numbers, which come before the rows' params. */
-export const HEADER = ["paths", "paramCount", "runs", "runLength", "sumCount"] as const;
+export const HEADER = ["paths", "paramCount", "runs", "runLength", "sumCount", "tapeLength"] as const;
 const header = (name: (typeof HEADER)[number]): string => `params[${HEADER.indexOf(name)}]`;
 
-const WGSL: Dialect = {
+const WGSL: Omit<Dialect, "cell" | "tallies"> = {
   keywords: ["let", "var"],
   literal: (value, type) => (type === "u32" ? `${value}u` : `${Math.fround(value).toExponential(9)}f`),
   param: (index) => `params[first + ${index}u]`,
   gather: (buffer, index) => `b${buffer}[${index}]`,
-  cell: (buffer, slot) => `b${buffer}[${slot} * paths + path]`,
   ops: {
     ...COMMON_OPS,
     min: call("min"),
@@ -39,13 +38,16 @@ const WGSL: Dialect = {
   },
 };
 
-/** Every invocation lays its terms in workgroup memory; then invocation j adds up sum j, eight by eight. */
-function reduction({ sums }: Program): string {
+/**
+ * Every invocation lays its terms in workgroup memory; then invocation j adds up term j, eight by eight. Each term
+ * comes with its place among the row's sums.
+ */
+function reduction(terms: readonly (readonly [place: string, term: Node])[]): string {
   const passes: string[] = [];
-  for (let start = 0; start < sums.length; start += TILE) {
-    const tile = sums.slice(start, start + TILE);
+  for (let start = 0; start < terms.length; start += TILE) {
+    const tile = terms.slice(start, start + TILE);
     passes.push(`
-      ${tile.map((sum, j) => `terms[${j * (WORKGROUP + 1)}u + lane] = ${nameOf(sum)};`).join("\n")}
+      ${tile.map(([, term], j) => `terms[${j * (WORKGROUP + 1)}u + lane] = ${nameOf(term)};`).join("\n")}
       workgroupBarrier();
       if (lane < ${tile.length}u) {
         var total = 0.0;
@@ -54,23 +56,37 @@ function reduction({ sums }: Program): string {
           for (var j = i; j < i + 8u; j++) { part += terms[lane * ${WORKGROUP + 1}u + j]; }
           total += part;
         }
-        partials[(group.y * (paths / ${WORKGROUP}u) + group.x) * ${sums.length}u + ${start}u + lane] = total;
-      }`);
+        var places = array<u32, ${tile.length}>(${tile.map(([place]) => place).join(", ")});
+        partials[(group.y * (paths / ${WORKGROUP}u) + group.x) * ${header("sumCount")} + places[lane]] = total;
+      }
+      workgroupBarrier();`);
   }
-  return passes.join("\nworkgroupBarrier();");
+  return passes.join("");
+}
+
+function dialectOf({ buffers, sums }: Program): Dialect {
+  return {
+    ...WGSL,
+    cell(buffer, slot) {
+      const spec = buffers[buffer];
+      const row = spec.kind === "tape" ? `group.y * ${spec.width}u * ${header("tapeLength")} + ` : "";
+      return `b${buffer}[(${row}${slot}) * paths + path]`;
+    },
+    tallies: (tallies) => reduction(tallies.map(({ place, value }) => [`${sums.length}u + ${nameOf(place)}`, value])),
+  };
 }
 
 /** Binding 0 is the params, 1 the workgroups' sums, and the kernel's buffers follow. */
 export function kernelSource(program: Program): string {
   const bindings = program.buffers.map(({ kind }, i) => {
-    const access = kind === "field" ? "read_write" : "read";
+    const access = kind === "field" || kind === "tape" ? "read_write" : "read";
     return `@group(0) @binding(${i + 2}) var<storage, ${access}> b${i}: array<${kind === "ints" ? "u32" : "f32"}>;`;
   });
   return `
     @group(0) @binding(0) var<storage, read> params: array<u32>;
     @group(0) @binding(1) var<storage, read_write> partials: array<f32>;
     ${bindings.join("\n")}
-    var<workgroup> terms: array<f32, ${Math.max(1, Math.min(TILE, program.sums.length)) * (WORKGROUP + 1)}>;
+    var<workgroup> terms: array<f32, ${TILE * (WORKGROUP + 1)}>;
 
     @compute @workgroup_size(${WORKGROUP})
     fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
@@ -79,8 +95,8 @@ export function kernelSource(program: Program): string {
       let paths = ${header("paths")};
       let path = group.x * ${WORKGROUP}u + lane;
       let first = ${HEADER.length}u + group.y * ${header("paramCount")};
-      ${render(program.body, WGSL)}
-      ${reduction(program)}
+      ${render(program.body, dialectOf(program))}
+      ${reduction(program.sums.map((sum, i) => [`${i}u`, sum]))}
     }`;
 }
 

@@ -1,6 +1,5 @@
 import type { BackendName } from "../../engine/job.js";
 import { onDevice } from "../../engine/on-device.js";
-import { settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { InputError } from "../../errors.js";
 import { tenorYears } from "../../market/dates/tenor.js";
@@ -46,15 +45,14 @@ export async function breakeven(given: BreakevenOptions, platform: Platform): Pr
   const years = tenorYears(maturity);
   if (!(history?.dates?.length > 1 && history.tenors?.length > 0))
     throw new InputError("a history needs two days and a tenor at least");
-  const { backend } = await settingsOf(options, platform);
   const curves = discountHistory(history, years);
   const { dates, times } = curves;
   const span = times[times.length - 1];
-  const vols: BreakevenVol[] = [];
-  const warnings: string[] = [];
-  const skipped: number[] = [];
 
-  await onDevice(backend, platform, async ({ device }) => {
+  const run = await onDevice(options.backend, 0, platform, async ({ device }) => {
+    const vols: BreakevenVol[] = [];
+    const warnings: string[] = [];
+    const skipped: number[] = [];
     for (let expiry = 1; expiry < years; expiry++) {
       const windows = windowsOf(curves, expiry, wanted);
       if (windows.length === 0) {
@@ -87,7 +85,9 @@ export async function breakeven(given: BreakevenOptions, platform: Platform): Pr
         });
       });
     }
+    return { vols, warnings, skipped };
   });
+  const { vols, warnings, skipped } = run.result;
 
   const length = `the history spans ${span.toFixed(1)} years`;
   if (vols.length === 0)
@@ -97,5 +97,5 @@ export async function breakeven(given: BreakevenOptions, platform: Platform): Pr
   const longest = history.tenors[history.tenors.length - 1];
   if (tenorYears(longest) < years)
     warnings.push(`the history's longest tenor is ${longest}: its last forward rate is held flat to ${maturity}`);
-  return { backend, from: dates[0], to: dates[dates.length - 1], days: dates.length, vols, warnings };
+  return { backend: run.backend, from: dates[0], to: dates[dates.length - 1], days: dates.length, vols, warnings };
 }

@@ -107,7 +107,8 @@ export async function converge(given: ConvergeOptions, platform: Platform): Prom
   expectTrades(portfolio, market);
   const notional = portfolio.reduce((sum, trade) => sum + Math.abs(trade.notional), 0);
   if (!(notional > 0)) throw new InputError("the portfolio has no notional to measure errors against");
-  const settings = { ...(await settingsOf(options, platform)), method: "mc" as const };
+  // A study times one back end, which must not change on the way. Its runs are small.
+  const settings = { ...settingsOf(options), method: "mc" as const };
   const job: Job = { market, model: await modelSpecOf(options, 0), settings, moves: [{}], measures: [] };
   const trades = portfolio.map((trade) => ({ ...trade, price: undefined }));
   const diagnostics = new Diagnostics(timelineOf(market));

@@ -10,6 +10,7 @@ import { checked, expectOption } from "../../options/declare.js";
 import { hedgeProfits } from "../../research/delta-hedge.js";
 import type { DeltaHedgeOptions } from "./options.js";
 import { DELTA_HEDGE_OPTIONS } from "./options.js";
+import { sumOf } from "../../math/sums.js";
 
 /** Profits are the seller's, in basis points of the annuity. */
 interface DeltaHedgeRun {
@@ -35,6 +36,7 @@ export interface DeltaHedgeResult {
   readonly runs: readonly DeltaHedgeRun[];
   /** The power of the rehedges by which the deviation falls, at the hedging volatility nearest the true one. */
   readonly order?: number;
+  readonly warnings?: readonly string[];
 }
 
 const BINS = 81;
@@ -51,10 +53,11 @@ export async function deltaHedge(given: DeltaHedgeOptions, platform: Platform): 
     runCount >= 1 && runCount <= 100,
     "a whole number from 1 to 100",
   );
-  const { backend, paths, seed } = await settingsOf(options, platform);
+  const { paths, seed } = settingsOf(options);
 
-  const samples: { rehedges: number; hedgeVol: number; sorted: number[] }[] = [];
-  await onDevice(backend, platform, async (source) => {
+  const steps = paths * sumOf(rehedges) * hedgeVols.length;
+  const run = await onDevice(options.backend, steps, platform, async (source) => {
+    const samples: { rehedges: number; hedgeVol: number; sorted: number[] }[] = [];
     for (const count of rehedges) {
       (await hedgeProfits(source, { expiry, offset, vol }, count, hedgeVols, { paths, seed })).forEach((profits, i) => {
         samples.push({
@@ -64,7 +67,9 @@ export async function deltaHedge(given: DeltaHedgeOptions, platform: Platform): 
         });
       });
     }
+    return samples;
   });
+  const { result: samples, backend, warnings } = run;
 
   const bp = (rate: number): number => rounded(1e4 * rate);
   const width = Math.max(1e-9, ...samples.map(({ sorted }) => (8 * deviationOf(sorted)) / (BINS - 1)));
@@ -99,5 +104,6 @@ export async function deltaHedge(given: DeltaHedgeOptions, platform: Platform): 
     binsBp: Array.from({ length: BINS }, (_, i) => (i - (BINS - 1) / 2) * width),
     runs,
     ...(Number.isFinite(order) && { order }),
+    ...(warnings.length > 0 && { warnings }),
   };
 }

@@ -65,7 +65,7 @@ const BOOK: readonly Trade[] = [
 /** Each model's values and standard errors, or why there are none. */
 function figuresOn(backend: BackendName, platform: Platform): Promise<(number[] | Error)[]> {
   return withRunner(new LocalRunner(platform.drivers), async (runner) => {
-    const settings = await settingsOf({ backend, method: "mc", paths: 1024, degree: 3 }, platform);
+    const settings = settingsOf({ backend, method: "mc", paths: 1024, degree: 3 });
     const all = [];
     for (const name of SIMULATED_MODELS) {
       const model = await modelSpecOf(checked(CALIBRATION_OPTIONS, { market: MARKET, model: name }), 0);

@@ -13,7 +13,8 @@ async function run(args: Args): Promise<Output<DevicesResult>> {
     result,
     failed: result.passed === false,
     csv: () => csvOf(result.checks ?? result.backends),
-    text: () => paragraphs(backendTable(result), `auto picks ${result.auto}.`, checkTable(result)),
+    text: () =>
+      paragraphs(backendTable(result), `auto picks ${result.auto} for a large simulation.`, checkTable(result)),
   };
 }
 

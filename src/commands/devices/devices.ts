@@ -1,13 +1,14 @@
-import { chooseBackend, openBackend } from "../../engine/backends.js";
+import { tryBackend } from "../../engine/backends.js";
 import { BACKENDS, type BackendName } from "../../engine/job.js";
 import type { Platform } from "../../engine/platform.js";
 import { checked, expectOption } from "../../options/declare.js";
 import type { DeviceCheck } from "./check.js";
 import type { DevicesOptions } from "./options.js";
 import { DEVICES_OPTIONS } from "./options.js";
+import { backendFor } from "../../engine/placement.js";
 
 export interface DevicesResult {
-  /** What `auto` picks here. */
+  /** What `auto` picks here for a large simulation. */
   readonly auto: BackendName;
   readonly backends: readonly { readonly name: BackendName; readonly available: boolean; readonly detail: string }[];
   readonly checks?: readonly DeviceCheck[];
@@ -15,23 +16,25 @@ export interface DevicesResult {
   readonly passed?: boolean;
 }
 
-/** Opens every back end, and says what each runs on or why it cannot. */
+const NATIVE_GAIN = "It would run a large simulation about twice as fast as wasm, with the same digits";
+
+/** Runs a kernel on every back end, and says what each runs on or why it cannot. */
 export async function devices(given: DevicesOptions, platform: Platform): Promise<DevicesResult> {
   const { check, backend } = checked(DEVICES_OPTIONS, given);
   const { drivers } = platform;
   expectOption("backend", backend, check === true, "--check beside it");
-  if (backend) (await openBackend(backend, drivers)).device.close();
+  if (backend) await tryBackend(backend, drivers);
   const backends = [];
   for (const name of BACKENDS) {
     try {
-      const { device, detail } = await openBackend(name, drivers);
-      device.close();
+      const { detail } = await tryBackend(name, drivers);
       backends.push({ name, available: true, detail });
     } catch (error) {
-      backends.push({ name, available: false, detail: ((error as Error).cause as Error).message });
+      const { message } = (error as Error).cause as Error;
+      backends.push({ name, available: false, detail: name === "native" ? `${message}. ${NATIVE_GAIN}` : message });
     }
   }
-  const auto = await chooseBackend(drivers);
+  const auto = await backendFor(Infinity, drivers);
   if (!check) return { auto, backends };
   const { checkBackends } = await import("./check.js");
   const others = backends.flatMap(({ name, available }) => (available && name !== "reference" ? name : []));

@@ -19,9 +19,9 @@ import { modelOf } from "../../engine/models.js";
 import { modelSpecOf, settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { valueAll } from "../../engine/run-tasks.js";
-import { openRunner, withRunner } from "../../engine/runners.js";
+import { openRunner, withRunner, type PlacedRunner } from "../../engine/runners.js";
 import { solveAll } from "../../engine/solve-all.js";
-import { isSmall, workOf } from "../../engine/tasks.js";
+import { Workload } from "../../engine/tasks.js";
 import { InputError } from "../../errors.js";
 import { tenorYears } from "../../market/dates/tenor.js";
 import { timelineOf } from "../../market/dates/timeline.js";
@@ -113,21 +113,23 @@ class Loan {
 
 type Solved = LatticeFairRate & { standardErrorBp: number };
 
-async function solveByIteration(
-  loans: Loan[],
-  job: Job,
-  options: Options,
-  platform: Platform,
-): Promise<{ method: Method; cells: Solved[] }> {
+interface Solution {
+  readonly method: Method;
+  readonly cells: Solved[];
+  /** Where the paths went, if there were any. */
+  readonly placed?: PlacedRunner;
+}
+
+/** The values that a search for a rate takes. */
+const USUAL_TRIALS = 4;
+
+async function solveByIteration(loans: Loan[], job: Job, options: Options, platform: Platform): Promise<Solution> {
   const starts = loans.map((loan) => loan.nonCallableRate());
-  const small =
-    loans.length === 1 ||
-    isSmall(
-      job,
-      loans.reduce((sum, { trade }) => sum + workOf(job, trade), 0),
-    );
+  const workload = new Workload(job, USUAL_TRIALS);
+  for (const { trade } of loans) workload.add(trade);
+  const placed = await openRunner(options, workload, platform);
   let method: Method = "analytic";
-  const roots = await withRunner(await openRunner(options, job.settings, small, platform), (runner) => {
+  const roots = await withRunner(placed, (runner) => {
     const equations = loans.map((loan, i) => ({
       start: starts[i],
       slope: loan.annuity(starts[i]),
@@ -157,15 +159,10 @@ async function solveByIteration(
       standardErrorBp: 1e4 * root.standardError,
     };
   });
-  return { method, cells };
+  return { method, cells, placed };
 }
 
-async function solveOnLattice(
-  loans: Loan[],
-  job: Job,
-  options: Options,
-  market: Market,
-): Promise<{ method: Method; cells: Solved[] }> {
+async function solveOnLattice(loans: Loan[], job: Job, options: Options, market: Market): Promise<Solution> {
   const {
     model: spec,
     settings: { method = "lattice" },
@@ -215,7 +212,7 @@ export async function fairRate(given: FairRateOptions, platform: Platform): Prom
     return new Loan(inStrike ? { ...trade, spread: 0 } : trade, inStrike ? spread : 0, commission, data, market);
   });
 
-  const settings = await settingsOf(options, platform);
+  const settings = settingsOf(options);
   const model = await modelSpecOf(options, fixedPeriod === undefined ? Math.max(...years) : tenorYears(fixedPeriod));
   const job: Job = { market: data, model, settings, moves: [{}], measures: [] };
   const onLattice =
@@ -224,7 +221,7 @@ export async function fairRate(given: FairRateOptions, platform: Platform): Prom
     settings.method === "lp" ||
     prepaymentOf(loans[0].trade).kind === "partial" ||
     givenFlags(LATTICE_LOAN_OPTIONS, options).length > 0;
-  const { method, cells } = await (onLattice
+  const { method, cells, placed } = await (onLattice
     ? solveOnLattice(loans, job, options, market)
     : solveByIteration(loans, job, options, platform));
 
@@ -239,7 +236,8 @@ export async function fairRate(given: FairRateOptions, platform: Platform): Prom
       ...(observedRate !== undefined && { marginBp: 1e4 * (observedRate - cell.fairRate) }),
     };
   });
-  const { backend, paths, seed } = settings;
+  const { paths, seed } = settings;
+  const { backend } = placed ?? settings;
   const runaway =
     spreadIn === "strike" && sheet.some((cell) => cell.spreadBp > 0 && cell.prepaymentSpreadBp > 5 * cell.spreadBp);
   const misses = new Misses();
@@ -257,6 +255,7 @@ export async function fairRate(given: FairRateOptions, platform: Platform): Prom
   const { unused, warnings: inVain } = unusedAmong([...modelUses(given), ...engineUses(given, method === "mc")]);
   const warnings = [
     ...market.warnings,
+    ...(placed?.warnings ?? []),
     ...inVain,
     ...termWarnings,
     ...misses.warnings(SEE_FIT),

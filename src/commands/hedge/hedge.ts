@@ -131,6 +131,9 @@ function loansOf(portfolio: readonly Trade[], data: MarketData): { loans: Loan[]
   return { loans, warnings: others.length > 0 ? [`no hedge for ${left}, only Greeks: hedges are for ${hedged}`] : [] };
 }
 
+/** About what fitting and testing one loan's hedge takes of each path. */
+const HEDGE_STEPS = 1000;
+
 /** Builds a static hedge of swaps and swaptions for each loan in a book, and tests it on fresh paths. */
 export async function hedge(given: HedgeOptions, platform: Platform): Promise<HedgeResult> {
   const options = checked(HEDGE_OPTIONS, given);
@@ -138,17 +141,18 @@ export async function hedge(given: HedgeOptions, platform: Platform): Promise<He
   const hedges = (name: string): boolean => !isLattice(name) && !modelOf({ name }).frozenDiscounts;
   expectOption("model", model, hedges(model), `one of ${MODEL_NAMES.filter(hedges).join(", ")} for a hedge`);
   expectTrades(portfolio, options.market);
-  const settings = await settingsOf(options, platform);
+  const settings = settingsOf(options);
   const spec = await modelSpecOf(options, 0);
-  const value: Value = (trades, names) =>
-    valueBook({ ...given, backend: settings.backend, portfolio: trades, greeks: names }, platform);
+  let { backend } = options;
+  const value: Value = (trades, names) => valueBook({ ...given, backend, portfolio: trades, greeks: names }, platform);
   const { loans, warnings } = loansOf(await atMarketSpreads(portfolio, value), options.market);
 
   const [set, gammaShare] = HEDGES[kind];
   const pricing = pricingOf(settings);
-  const chosen: Trade[] = [];
-  const tested: TestedLoan[] = [];
-  await onDevice(settings.backend, platform, async (source) => {
+  const steps = HEDGE_STEPS * settings.paths * loans.length;
+  const run = await onDevice(backend, steps, platform, async (source) => {
+    const chosen: Trade[] = [];
+    const tested: TestedLoan[] = [];
     for (const loan of loans) {
       const paths = new HedgePaths(loan, loan.candidates(set), spec, source, pricing);
       let replication = await replicate(paths);
@@ -159,7 +163,11 @@ export async function hedge(given: HedgeOptions, platform: Platform): Promise<He
       chosen.push(...instrumentsOf(paths, replication));
       tested.push({ scale: scaleOf(loan.trade), periods: await testHedge(paths, replication) });
     }
+    return { chosen, tested };
   });
+  const { chosen, tested } = run.result;
+  // A GPU that has failed is not tried again.
+  if (run.warnings.length > 0) backend = run.backend;
 
   const instruments = renamed(chosen, portfolio);
   const alone = await value(
@@ -172,7 +180,7 @@ export async function hedge(given: HedgeOptions, platform: Platform): Promise<He
   return {
     with: kind,
     model: spec.name,
-    backend: settings.backend,
+    backend: run.backend,
     paths: settings.paths,
     seed: settings.seed,
     instruments,
@@ -184,6 +192,6 @@ export async function hedge(given: HedgeOptions, platform: Platform): Promise<He
     ...hedgeQuality(tested, loans[0].market.discountCurve),
     before: { value: worth, standardError, ...(delta && { delta }), ...(gamma && { gamma }), ...(vega && { vega }) },
     after: together.total,
-    warnings: [...together.warnings, ...warnings],
+    warnings: [...run.warnings, ...together.warnings, ...warnings],
   };
 }

@@ -43,7 +43,7 @@ export async function simulate(given: SimulateOptions, platform: Platform): Prom
   const most = Math.floor(MAX_POINTS / (steps + 1));
   expectOption("paths", paths, paths <= most, `a whole number from 1 to ${most}`);
   const market = buildMarket(options.market);
-  const settings = await settingsOf(options, platform);
+  const settings = settingsOf(options);
   const spec = await modelSpecOf(options, horizon);
   const curve = market.discountCurve;
   const { paths: model, miss } = modelOf(spec).fit({ option: coterminals(maturity, curve), market, curve, spec });
@@ -51,7 +51,9 @@ export async function simulate(given: SimulateOptions, platform: Platform): Prom
 
   const times = Array.from({ length: steps + 1 }, (_, i) => (horizon * i) / steps);
   const plan = makePlan(flowsClaim({ times, amounts: times.map(() => 0) }, curve), model);
-  const recorded = await onDevice(settings.backend, platform, (source) => recordPaths(source, plan, settings));
+  const run = await onDevice(options.backend, paths * plan.steps, platform, (source) =>
+    recordPaths(source, plan, settings),
+  );
   const rate = stateRateOf(model, curve);
   const levels = times.map((time) => rate.level(time));
   const misses = new Misses();
@@ -59,13 +61,21 @@ export async function simulate(given: SimulateOptions, platform: Platform): Prom
   const { unused, warnings: inVain } = unusedAmong(modelUses(given, true));
   return {
     model: spec.name,
-    backend: settings.backend,
+    backend: run.backend,
     seed: settings.seed,
     rate: rate.name,
     times,
     discounts: times.map((time) => curve.discount(time)),
-    paths: recorded.map(({ states, deflators }) => ({ rates: states.map((state, i) => levels[i] + state), deflators })),
+    paths: run.result.map(({ states, deflators }) => ({
+      rates: states.map((state, i) => levels[i] + state),
+      deflators,
+    })),
     ...(unused && { unused }),
-    warnings: [...market.warnings, ...inVain, ...misses.warnings("ratepath calibrate --maturity shows the fit")],
+    warnings: [
+      ...market.warnings,
+      ...run.warnings,
+      ...inVain,
+      ...misses.warnings("ratepath calibrate --maturity shows the fit"),
+    ],
   };
 }

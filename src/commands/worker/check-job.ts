@@ -2,7 +2,7 @@
 import { checkShift } from "../../book/scenarios.js";
 import { checkTrades } from "../../contracts/checks/trades.js";
 import type { BackendName, Job, ModelSpec, Move, Task } from "../../engine/job.js";
-import { isLattice } from "../../engine/models.js";
+import { isLattice, modelOf } from "../../engine/models.js";
 import { ENGINE_OPTIONS, MODEL_OPTIONS } from "../../engine/options.js";
 import { TASK_TRADES } from "../../engine/tasks.js";
 import { InputError } from "../../errors.js";
@@ -81,7 +81,12 @@ export function checkJob(data: unknown, backend: BackendName): Job {
   const { paths, seed, sampler, degree, controlVariates } = settings;
   expect(![paths, seed, sampler, degree].includes(undefined!), "paths, a seed, a sampler and a degree");
   expect(typeof controlVariates === "boolean", "control variates to be on or off");
-  checked(ENGINE_OPTIONS, settings);
+  const { greeksBy, ...engine } = settings;
+  checked(ENGINE_OPTIONS, engine);
+  expect(
+    greeksBy === undefined || (greeksBy === "adjoint" && modelOf(model).adjoint),
+    "adjoints of a model that has them",
+  );
   expect(settings.backend === backend, `a job for the ${backend} back end`);
   expect(Array.isArray(moves) && isIndex(moves.length - 1, LIMITS.tableRows), `1 to ${LIMITS.tableRows} moves`);
   moves.forEach((move, index) => checkMove(move, index, job));

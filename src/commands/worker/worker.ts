@@ -1,12 +1,13 @@
-import { chooseBackend, openBackend } from "../../engine/backends.js";
-import { BACKENDS, type BackendName, type Job, type Runner } from "../../engine/job.js";
+import { isCpuBackend, tryBackend } from "../../engine/backends.js";
+import { type BackendName, type Job, type Runner } from "../../engine/job.js";
 import { LocalRunner } from "../../engine/local-runner.js";
 import type { FullPlatform, Offer } from "../../engine/platform.js";
-import { isCpuBackend, threadCount } from "../../engine/runners.js";
+import { jobsOn, threadCount } from "../../engine/runners.js";
 import { checked } from "../../options/declare.js";
 import { checkJob, checkTask } from "./check-job.js";
 import type { WorkerOptions } from "./options.js";
 import { WORKER_OPTIONS } from "./options.js";
+import { backendFor, cpuBackendFor } from "../../engine/placement.js";
 
 export interface WorkerResult {
   readonly name: string;
@@ -26,14 +27,18 @@ export async function worker(given: WorkerOptions, platform: FullPlatform): Prom
   const options = checked(WORKER_OPTIONS, given);
   const { cluster, backend: asked, onNotice: notice = (): void => {} } = options;
   const { drivers } = platform;
-  const backends = [
-    ...new Set(asked === "auto" ? [await chooseBackend(drivers), ...BACKENDS.filter(isCpuBackend)] : [asked]),
-  ];
+  const wanted: BackendName[] =
+    asked === "auto"
+      ? [await backendFor(Infinity, drivers), await cpuBackendFor(Infinity, drivers), "wasm", "reference"]
+      : [asked];
+  // Compiled kernels give the digits of wasm, so they take its tasks too.
+  const compiles = wanted.includes("native");
+  const backends = [...new Set<BackendName>(compiles ? [...wanted, "wasm"] : wanted)];
+  const compiled = jobsOn("native");
   const threads = threadCount(options, platform);
   const offers: Offer[] = [];
   for (const backend of backends) {
-    const { device, detail, hardware } = await openBackend(backend, drivers);
-    device.close();
+    const { detail, hardware } = await tryBackend(compiles && backend === "wasm" ? "native" : backend, drivers);
     offers.push({ backend, detail, hardware, lanes: isCpuBackend(backend) ? threads : 1 });
   }
 
@@ -51,7 +56,10 @@ export async function worker(given: WorkerOptions, platform: FullPlatform): Prom
         const job = data as Job;
         if (!checkedJobs.has(job) || job.settings.backend !== backend) checkedJobs.add(checkJob(data, backend));
         const task = checkTask(taskData, job);
-        const outcome = await (isCpuBackend(backend) ? onCpu : onGpu).run(job, task);
+        const outcome = await (isCpuBackend(backend) ? onCpu : onGpu).run(
+          compiles && backend === "wasm" ? compiled(job) : job,
+          task,
+        );
         done.tasks++;
         done.trades += outcome.valued.length;
         return outcome;

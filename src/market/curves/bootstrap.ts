@@ -11,6 +11,7 @@ const SEARCH_WIDTHS = [0.01, 0.1, 1, 10];
 /** −ln P at knots. The first zero rate is held flat before them, and the last forward rate beyond. */
 class KnotCurve implements Curve {
   readonly times = [0];
+  readonly knots = this.times;
   readonly exponents = [0];
 
   constructor(private readonly linearZero: boolean) {}

@@ -20,6 +20,18 @@ interface Smile {
   readonly values: readonly number[];
 }
 
+/** The one or two knots that `x` is interpolated from, each with its weight. */
+function around(knots: readonly number[], x: number): [index: number, weight: number][] {
+  const i = knotBelow(knots, x);
+  const above = weightAbove(knots, i, x);
+  return above === 0
+    ? [[i, 1]]
+    : [
+        [i, 1 - above],
+        [i + 1, above],
+      ];
+}
+
 /** Smiles on a grid where each expiry has its own tenors. Linear in each direction, and flat outside. */
 class Grid {
   private readonly rows: Smile[][];
@@ -48,15 +60,18 @@ class Grid {
     return weight === 0 ? below : below + weight * (interpolate(row[j + 1].offsets, row[j + 1].values, offset) - below);
   }
 
+  /** The smiles that a point is interpolated from, each with its weight. */
+  weights(expiry: number, tenor: number): [Smile, number][] {
+    const weighted: [Smile, number][] = [];
+    for (const [i, inExpiry] of around(this.expiries, expiry)) {
+      for (const [j, inTenor] of around(this.tenors[i], tenor)) weighted.push([this.rows[i][j], inExpiry * inTenor]);
+    }
+    return weighted;
+  }
+
   /** The offsets of the smiles that a point is interpolated from. */
   offsets(expiry: number, tenor: number): number[] {
-    const around = (knots: number[], x: number): number[] => {
-      const i = knotBelow(knots, x);
-      return weightAbove(knots, i, x) === 0 ? [i] : [i, i + 1];
-    };
-    const all = around(this.expiries, expiry).flatMap((i) =>
-      around(this.tenors[i], tenor).flatMap((j) => this.rows[i][j].offsets),
-    );
+    const all = this.weights(expiry, tenor).flatMap(([smile]) => smile.offsets);
     return [...new Set(all)].sort((a, b) => a - b);
   }
 }
@@ -91,4 +106,13 @@ export function buildCube(points: readonly CubePoint[], accrualRate: AccrualRate
     },
     offsets: (expiry, tenor) => smiles?.offsets(expiry, tenor) ?? [0],
   };
+}
+
+/** For a cube that quotes these points: by how much each one's whole smile moves the volatility at an expiry and a tenor. */
+export function pointWeights<Point extends { readonly expiry: number; readonly tenor: number }>(
+  points: readonly Point[],
+): (expiry: number, tenor: number) => [Point, number][] {
+  const smiles = points.map((point, i) => ({ expiry: point.expiry, tenor: point.tenor, offsets: [0], values: [i] }));
+  const grid = new Grid(smiles.sort((a, b) => a.tenor - b.tenor));
+  return (expiry, tenor) => grid.weights(expiry, tenor).map(([{ values }, weight]) => [points[values[0]], weight]);
 }

@@ -9,14 +9,28 @@ export type Strategy = Float64Array;
 export const BAND = { sharp: 0.02, smooth: 0.5 };
 
 /** A standard deviation below this is rounding, per unit of notional. */
-const NEGLIGIBLE = 1e-7;
+export const NEGLIGIBLE = 1e-7;
+
+/**
+ * Where a fit's coordinate is centred: so many deviations from the focus, or from the mean. The exercise boundary lies
+ * about 1.25 in the money, and paths must lie on both sides of the centre.
+ */
+export function centreOf(
+  { mean, deviation, focus }: Scales,
+  optimal: boolean,
+): { from: "focus" | "mean"; deviations: number } {
+  const deviations = optimal ? 1.25 : 0;
+  const beyond = focus + deviations * deviation - mean;
+  return Math.abs(beyond) > 2 * deviation
+    ? { from: "mean", deviations: 2 * Math.sign(beyond) }
+    : { from: "focus", deviations };
+}
 
 /** Sets where the fit at `at` has its coordinate centred, and how sharp its exercise is. */
 function place(strategy: Strategy, at: number, scale: Scales, optimal: boolean, band: number): void {
-  const { mean, deviation, focus, carry } = scale;
-  // The exercise boundary lies about that far in the money. Paths must lie on both sides of the centre.
-  const wanted = focus + (optimal ? 1.25 * deviation : 0);
-  const centre = Math.min(mean + 2 * deviation, Math.max(mean - 2 * deviation, wanted));
+  const { deviation, focus, carry } = scale;
+  const { from, deviations } = centreOf(scale, optimal);
+  const centre = scale[from] + deviations * deviation;
   FIT.write(strategy, at, {
     centre,
     inverseDeviation: deviation > NEGLIGIBLE ? 1 / deviation : 0,

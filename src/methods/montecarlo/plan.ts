@@ -1,5 +1,5 @@
 import { RecordLayout, recordOf } from "../../../kernels/record.js";
-import type { Dynamics, PathModel } from "../../models/model.js";
+import type { Dynamics, PathModel, Series } from "../../models/model.js";
 import type { Claim, Payoff } from "./payoffs.js";
 
 /** All that decides a kernel's structure. Rows of one shape run in one dispatch. */
@@ -37,6 +37,8 @@ export interface Plan {
   readonly startAt: number;
   readonly lookupAt: number;
   readonly scales: readonly Scales[];
+  /** The strips of each of the claim's own dates. */
+  readonly series: readonly (readonly Series[])[];
 }
 
 /**
@@ -114,7 +116,7 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
       carry: carry * spread,
     };
   });
-  return { shape, table, times, steps, stepsAt, startAt, lookupAt, scales };
+  return { shape, table, times, steps, stepsAt, startAt, lookupAt, scales, series: dates.map(({ strips }) => strips) };
 }
 
 /** Arrays laid end to end, with where each starts. One that appears twice is laid once. */

@@ -1,6 +1,6 @@
 import type { Fields } from "../../../kernels/record.js";
 import type { Tracer } from "../../../kernels/trace.js";
-import type { Float } from "../../../kernels/values.js";
+import type { Float, Int } from "../../../kernels/values.js";
 import type { Strategy } from "./coefficients.js";
 import type { Estimate } from "./estimate.js";
 import type { PathSource } from "./path-source.js";
@@ -8,7 +8,7 @@ import type { KernelShape, Plan } from "./plan.js";
 import { rowMeans, type Averaging } from "./row-means.js";
 import { ExercisePolicy, fitWidth, type Basis } from "./strategy.js";
 import type { Resumption } from "./walk.js";
-import { walk, WALK, walkParams, type PathState } from "./walk.js";
+import { walk, WALK, walkParams, type PathState, type Watch } from "./walk.js";
 
 /** A walk under a strategy, which lies at `strategiesAt` in the table `strategies`. */
 export const PRICING = WALK.extend("strategiesAt");
@@ -18,7 +18,7 @@ export function policyAt(g: Tracer, shape: KernelShape, basis: Basis, here: Path
   const { strategiesAt } = g.params(PRICING);
   const [exercise] = here.strips;
   const fit = g.floats("strategies")(here.date.mul(fitWidth(shape, basis)).add(strategiesAt));
-  return new ExercisePolicy(basis, fit, exercise, here.secondary);
+  return new ExercisePolicy(basis, fit, exercise, here.secondary, here.watch);
 }
 
 /** For a dispatch of one plan and its strategy, each in a table of its own. */
@@ -28,8 +28,14 @@ export const lonePricing = (plan: Plan, from?: Resumption): Fields<typeof PRICIN
 });
 
 /** A path's deflated cash under a strategy, less its hedge. With `waiting`, nothing is exercised on the first date. */
-export function pathValue(g: Tracer, shape: KernelShape, basis: Basis, waiting = false): Float {
-  const [value] = walk(g, shape, [g.float(0), g.float(1)], (here, [total, weight]) => {
+export function pathValue(
+  g: Tracer,
+  shape: KernelShape,
+  basis: Basis,
+  waiting = false,
+  watchAt?: (date: Int) => Watch,
+): Float {
+  const visit = (here: PathState, [total, weight]: Float[]): Float[] => {
     const policy = policyAt(g, shape, basis, here);
     let { cash, keep } = policy.settle(here.given);
     if (waiting) {
@@ -39,8 +45,8 @@ export function pathValue(g: Tracer, shape: KernelShape, basis: Basis, waiting =
     if (!here.onward) return [total.add(weight.mul(cash)), weight];
     const paid = cash.sub(keep.mul(policy.hedge(here.onward.shock)));
     return [total.add(weight.mul(paid)), weight.mul(keep.mul(here.onward.discount))];
-  });
-  return value;
+  };
+  return walk(g, shape, [g.float(0), g.float(1)], visit, watchAt)[0];
 }
 
 export interface Pricing extends Averaging {

@@ -1,11 +1,10 @@
-/** The mean over paths of one number that each row's walk gives, for many rows in a dispatch. */
+/** The mean over paths of one number, or of its derivatives, that each row's walk gives, for many rows in a dispatch. */
 import { withBuffers, type DeviceBuffer } from "../../../kernels/device.js";
 import type { PathBlock } from "../../../kernels/random/normals.js";
 import { RecordLayout } from "../../../kernels/record.js";
 import type { Kernel, Tracer } from "../../../kernels/trace.js";
 import type { Float } from "../../../kernels/values.js";
 import { batchesByKernel, sharedSteps, slices } from "./batches.js";
-import { exactly, type Estimate } from "./estimate.js";
 import { GROUPS, groupSize, STREAMS, type PathSource, type Sampling } from "./path-source.js";
 import { pack, type KernelShape, type Plan } from "./plan.js";
 import { walkParams } from "./walk.js";
@@ -21,6 +20,8 @@ interface PathFigure {
   /** A walk's, and for each table NAME the field NAMEAt, where the row's part of it starts. */
   readonly params: RecordLayout<string>;
   trace(g: Tracer, shape: KernelShape): Float;
+  /** Where its derivatives are wanted too: what turns its kernel into the adjoint, and the tallies of each date. */
+  readonly adjoint?: { of(kernel: Kernel): Kernel; talliesOf(shape: KernelShape): number };
 }
 
 /** `partial` is for the block that overshoots the paths asked for: the table `counted` then has a 0 or 1 per path. */
@@ -39,16 +40,23 @@ function countedPaths({ firstGroup, groups, firstPoint, points }: PathBlock, pat
   );
 }
 
-/** Each of `tables` has a part for each plan. */
+/** A GPU keeps a tape and partial sums for every step of a dispatch, so an adjoint takes this many times fewer. */
+const ADJOINT_ROOM = 32;
+
+/** Each of `tables` has a part for each plan. A row's means are by group: the figure's, and then its tallies'. */
 export async function rowMeans(
   source: PathSource,
   plans: readonly Plan[],
   tables: Readonly<Record<string, readonly Float64Array[]>>,
   { paths, seed, sampler, groups: [firstGroup, endGroup] = [0, GROUPS] }: Averaging,
   figure: PathFigure,
-): Promise<Estimate[]> {
+): Promise<Float64Array[]> {
+  const { adjoint } = figure;
   const { device } = source;
-  const all = plans.map((plan, index) => ({ plan, index, mean: exactly(0) }));
+  const all = plans.map((plan, index) => {
+    const count = 1 + (adjoint?.talliesOf(plan.shape) ?? 0) * plan.times.length;
+    return { plan, index, count, mean: new Float64Array(GROUPS * count) };
+  });
   for (const batch of batchesByKernel(all)) {
     const { shape } = batch[0].plan;
     const steps = sharedSteps(batch[0].plan.steps);
@@ -63,7 +71,8 @@ export async function rowMeans(
         "plans",
         batch.map(({ plan }) => plan.table),
       );
-      const rows = batch.map(({ plan, mean }, i) => ({
+      const rows = batch.map(({ plan, count, mean }, i) => ({
+        count,
         mean,
         params: { ...walkParams(plan, bases[i]) } as Record<string, number>,
       }));
@@ -77,17 +86,24 @@ export async function rowMeans(
         const normals = await source.normals(draw, source.holds(steps, paths));
         const counted = countedPaths(block, paths);
         const buffers = { ...shared, normals, ...(counted && { counted: keep(device.table(counted)) }) };
-        for (const slice of slices(rows, device.stepBudget / (groups * block.points * steps))) {
-          const sums = await device.run(kernelOf(figure, shape, counted !== undefined), {
+        const plain = kernelOf(figure, shape, counted !== undefined);
+        const budget = device.stepBudget / (adjoint ? ADJOINT_ROOM : 1);
+        for (const slice of slices(rows, budget / (groups * block.points * steps))) {
+          const most = slice.reduce((largest, { count }) => Math.max(largest, count), 0);
+          const sums = await device.run(adjoint?.of(plain) ?? plain, {
             rows: slice.length,
             paths: groups * block.points,
             groups,
+            tallies: most - 1,
+            tapeLength: steps,
             params: figure.params.params(slice.map((row) => row.params)),
             buffers,
           });
-          sums.forEach((sum, i) => {
-            const group = firstGroup + (i % groups);
-            slice[Math.floor(i / groups)].mean[group] += sum / groupSize(paths, group);
+          slice.forEach(({ count, mean }, row) => {
+            for (let group = firstGroup; group < endGroup; group++) {
+              const [from, size] = [(row * groups + group - firstGroup) * most, groupSize(paths, group)];
+              for (let i = 0; i < count; i++) mean[group * count + i] += sums[from + i] / size;
+            }
           });
         }
       }

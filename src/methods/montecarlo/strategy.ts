@@ -13,6 +13,7 @@ import { recordOf } from "../../../kernels/record.js";
 import type { Reader } from "../../../kernels/trace.js";
 import { dot, smoothStep, type Float } from "../../../kernels/values.js";
 import type { KernelShape } from "./plan.js";
+import { UNWATCHED } from "./walk.js";
 
 export interface Basis {
   /** Names the structure. */
@@ -65,14 +66,19 @@ export class ExercisePolicy {
   readonly inverseS: Float;
   readonly functions: Float[];
   readonly continuation: Float;
+  private readonly inverseWidth: Float;
 
   constructor(
     private readonly basis: Basis,
     private readonly fit: Reader,
     private readonly exercise: Float,
     secondary?: Float,
+    private readonly watch = UNWATCHED,
   ) {
-    const { centre, inverseDeviation, level } = FIT.read(fit);
+    const { centre, inverseDeviation, level, inverseWidth } = FIT.read((offset) =>
+      watch(FIT.names[offset], fit(offset)),
+    );
+    this.inverseWidth = inverseWidth;
     const u = exercise.sub(centre).mul(inverseDeviation);
     const s = u
       .mul(u)
@@ -84,17 +90,19 @@ export class ExercisePolicy {
     this.functions = secondary ? [...own, ...own.slice(0, 2).map((f) => f.mul(secondary))] : own;
     this.continuation = dot(this.functions, (j) => fit(FIT.width + j))
       .mul(s)
+      .mul(watch("continuationScale", s.constant(1)))
       .add(level);
   }
 
   hedge(shock: Float): Float {
     let at = FIT.width + this.functions.length;
-    return hermites(shock, this.basis.hedges.length).reduce((sum, he, n) => {
+    const hedge = hermites(shock, this.basis.hedges.length).reduce((sum, he, n) => {
       const [first, size] = [at, this.basis.hedges[n]];
       at += size;
       const term = dot(this.functions.slice(0, size), (j) => this.fit(first + j)).mul(he);
       return n === 0 ? term : sum.add(term);
     }, shock.constant(0));
+    return hedge.mul(this.watch("hedgeScale", shock.constant(1)));
   }
 
   /**
@@ -103,7 +111,7 @@ export class ExercisePolicy {
    */
   exercised(): Float {
     const gain = this.exercise.sub(this.continuation.max(0));
-    return smoothStep(gain.mul(FIT.read(this.fit).inverseWidth).add(0.5));
+    return smoothStep(gain.mul(this.inverseWidth).add(0.5));
   }
 
   /** What is paid now and what lives on, by the payoff's own rule or else by this strategy. */

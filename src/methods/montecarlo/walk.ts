@@ -29,12 +29,20 @@ export function walkParams(plan: Plan, base: number, from?: Resumption): Fields<
   };
 }
 
+/** Marks a number of one date's records, by name, for an adjoint. It gives the same number back. */
+export type Watch = (name: string, value: Float) => Float;
+export const UNWATCHED: Watch = (_, value) => value;
+
+/** The name under which a coefficient of a strip's series is watched. */
+export const termName = (strip: number, term: number): string => `strip ${strip}, term ${term}`;
+
 /** One path at one date. */
 export interface PathState extends Pick<Settlement, "given"> {
   /** Counted from today, and from the start of the walk. */
   readonly date: Int;
   readonly index: Int;
   readonly state: readonly Float[];
+  readonly watch: Watch;
   /** The values of the date's strips. The first is the regressor, and under optimal exercise what exercise pays. */
   readonly strips: readonly Float[];
   readonly secondary?: Float;
@@ -47,11 +55,12 @@ export function valuesAt(
   shape: KernelShape,
   record: Reader,
   state: readonly Float[],
+  watch = UNWATCHED,
 ): Pick<PathState, "strips" | "secondary"> {
   const { dynamics, payoff, terms } = shape;
   const { bondParameter } = DATE.read(record);
   const strips = Array.from({ length: payoff.strips }, (_, i) =>
-    dynamics.bond(state, bondParameter, (n) => record(stripAt(shape, i) + n), terms),
+    dynamics.bond(state, bondParameter, (n) => watch(termName(i, n), record(stripAt(shape, i) + n)), terms),
   );
   return { strips, secondary: dynamics.secondary?.(state, bondParameter) };
 }
@@ -64,6 +73,7 @@ export function walk(
   shape: KernelShape,
   initial: readonly Float[],
   visit: (here: PathState, carried: Float[]) => Float[],
+  watchAt: (date: Int) => Watch = () => UNWATCHED,
 ): Float[] {
   const { dynamics, payoff } = shape;
   const { datesAt, firstDate, transitions, stepsAt, startAt, lookupAt } = g.params(WALK);
@@ -75,10 +85,13 @@ export function walk(
 
   function arrive(index: Int, state: Float[], memory: Float[]): PathState & Pick<Settlement, "memory"> {
     const reader = dateRecord(index);
-    const { strips, secondary } = valuesAt(shape, reader, state);
+    const date = index.add(firstDate);
+    const watch = watchAt(date);
+    const { strips, secondary } = valuesAt(shape, reader, state, watch);
     const record = payoff.record.read((offset) => reader(payoffAt(shape) + offset));
     return {
-      date: index.add(firstDate),
+      date,
+      watch,
       index,
       state,
       strips,
@@ -88,16 +101,17 @@ export function walk(
   }
 
   /** The logarithm of the discount, the shock, then the new state. */
-  function step(number: Int, state: readonly Float[]): Float[] {
-    const { shockWeight, ...record } = stepRecord.read(table(number.mul(stepRecord.width).add(stepsAt)));
+  function step(number: Int, state: readonly Float[], watch = UNWATCHED): Float[] {
+    const numbers = table(number.mul(stepRecord.width).add(stepsAt));
+    const { shockWeight, ...record } = stepRecord.read((offset) => watch(stepRecord.names[offset], numbers(offset)));
     const z = normals.load(number.sub(stepsBefore));
     const next = dynamics.step(state, record, z, (index) => table(index.add(lookupAt)));
     return [next.logDiscount, dynamics.substeps ? z.mul(shockWeight) : z, ...next.state];
   }
 
   /** Likewise, over all the steps to the next date. */
-  function transition(index: Int, state: Float[]): Float[] {
-    if (!dynamics.substeps) return step(index.add(stepsBefore), state);
+  function transition({ index, state, watch }: PathState): Float[] {
+    if (!dynamics.substeps) return step(index.add(stepsBefore), state, watch);
     const { firstStep, stepCount } = DATE.read(dateRecord(index));
     const first = firstStep.toInt();
     return g.scan(stepCount.toInt(), [g.float(0), g.float(0), ...state], (i, [logs, shocks, ...from]) => {
@@ -115,8 +129,11 @@ export function walk(
   const last = g.scan(transitions, [...start, ...blank, ...initial], (index, all) => {
     const [state, memory, carried] = split(all);
     const here = arrive(index, state, memory);
-    const [log, shock, ...next] = transition(index, state);
-    const discount = log.exp().mul(DATE.read(dateRecord(index)).discount);
+    const [log, shock, ...next] = transition(here);
+    const discount = here
+      .watch("logDiscount", log)
+      .exp()
+      .mul(DATE.read(dateRecord(index)).discount);
     return [...next, ...(here.memory ?? []), ...visit({ ...here, onward: { discount, shock } }, carried)];
   });
   const [state, memory, carried] = split(last);

@@ -28,13 +28,13 @@ const MOST = 60;
 const SERIES_TOLERANCE = 1e-7;
 
 /** The nodes x = (lowest + i) · spacing. */
-interface Grid {
+export interface Grid {
   readonly lowest: number;
   readonly count: number;
   readonly spacing: number;
 }
 
-const TODAY: Grid = { lowest: 0, count: 1, spacing: 1 };
+export const TODAY: Grid = { lowest: 0, count: 1, spacing: 1 };
 
 function gridAt(
   model: HullWhite,
@@ -53,85 +53,115 @@ function gridAt(
   return { lowest, count: Math.ceil((REACH * deviation) / spacing) - lowest + 1, spacing };
 }
 
-function evaluate({ coefficients }: Series, { lowest, count, spacing }: Grid): Float64Array {
+export function evaluate({ coefficients }: Series, { lowest, count, spacing }: Grid): Float64Array {
   const values = new Float64Array(count);
-  for (let n = coefficients.length - 1; n >= 0; n--) {
-    for (let i = 0; i < count; i++) values[i] = values[i] * (lowest + i) * spacing + coefficients[n];
+  for (let i = 0; i < count; i++) {
+    const x = (lowest + i) * spacing;
+    // The even and the odd terms go side by side. Every series has an even length.
+    const square = x * x;
+    let even = 0;
+    let odd = 0;
+    for (let n = coefficients.length - 2; n >= 0; n -= 2) {
+      even = even * square + coefficients[n];
+      odd = odd * square + coefficients[n + 1];
+    }
+    values[i] = even + odd * x;
   }
   return values;
+}
+
+/** One step from a grid to the next. Node i lands around `mean + i · stride`, in the next grid's nodes. */
+export interface GridStep {
+  readonly count: number;
+  readonly mean: number;
+  readonly stride: number;
+  readonly deviation: number;
+  /** The first node's discount factor, and each next one's over it. */
+  readonly discount: number;
+  readonly ratio: number;
 }
 
 const stencil = new Stencil();
 
-/** The value at `from` of `later`, which holds its last nodes' values beyond its grid. */
-function stepBack(
-  model: HullWhite,
-  curve: Curve,
-  from: number,
-  to: number,
-  grid: Grid,
-  next: Grid,
-  later: Float64Array,
-): Float64Array {
-  const { B, convexity, decay, drift, deviation } = model.step(from, to);
-  const values = new Float64Array(grid.count);
-  const ratio = Math.exp(-B * grid.spacing);
-  let discount = (curve.discount(to) / curve.discount(from)) * Math.exp(-B * grid.lowest * grid.spacing - convexity);
-  const last = next.count - 1;
-  for (let i = 0; i < grid.count; i++, discount *= ratio) {
-    stencil.place(
-      (decay * (grid.lowest + i) * grid.spacing + drift) / next.spacing - next.lowest,
-      deviation / next.spacing,
-    );
-    const { first, count, weights } = stencil;
-    let sum = 0;
-    for (let j = 0; j < count; j++) sum += weights[j] * later[Math.min(last, Math.max(0, first + j))];
-    values[i] = discount * sum;
-  }
+/** The values one step before `later`, which holds its last nodes' values beyond its grid. */
+function stepBack(step: GridStep, later: Float64Array): Float64Array {
+  const values = stencil.convolve(later, step.count, step.mean, step.stride, step.deviation);
+  for (let i = 0, { discount } = step; i < values.length; i++, discount *= step.ratio) values[i] *= discount;
   return values;
 }
 
-/** Today's value of an option's rights, under any policy without memory. `projection` gives a rule its swap rates. */
-export function solveHullWhite(
-  model: HullWhite,
-  option: Option,
-  curve: Curve,
-  projection: Curve,
-  fine = false,
-): number {
-  const { policy, rights, flows } = option;
-  const times = rights.map(({ time }) => time);
-  const horizon = lastTime(flows);
-  const { series } = model.simulation(times, horizon, SERIES_TOLERANCE);
-  const exercises = series(...exerciseStrips(option), curve);
+/** How far the swap rate moves across the cell around node i. */
+export const cellWidth = (rates: Float64Array, i: number): number =>
+  Math.abs(rates[Math.min(i + 1, rates.length - 1)] - rates[Math.max(i - 1, 0)]) / 2;
 
-  /** Turns the values of going on at the k-th right into the values just before it. */
-  let settle = (values: Float64Array, k: number, grid: Grid): void => {
-    const gains = evaluate(exercises[k], grid);
-    if (policy.kind !== "strip") for (let i = 0; i < grid.count; i++) gains[i] -= values[i];
-    addPositivePart(values, gains);
-  };
-  if (policy.kind === "behavioural") {
-    const legs = incentiveLegs(option);
-    const floating = series(...legs.floating, projection);
-    const annuity = series(...legs.annuity, projection);
-    const records = ruleRecords(option, policy, 1e-12);
-    settle = (values, k, grid): void => {
-      const [gains, above, below] = [exercises, floating, annuity].map((all) => evaluate(all[k], grid));
-      const rates = above.map((value, i) => value / below[i]);
-      rates.forEach((rate, i) => {
-        const width = Math.abs((rates[i + 1] ?? rate) - (rates[i - 1] ?? rate)) / 2;
-        values[i] += shareInCell(policy.rule.kind, records[k], rate, width) * (gains[i] - values[i]);
-      });
+/** An option's rights, under any policy without memory, laid on a grid at each. */
+export class HullWhiteProblem {
+  readonly times: readonly number[];
+  readonly grids: readonly Grid[];
+  /** By right: what exercise pays, and under a rule the floating leg and the annuity of its swap rate. */
+  readonly series: readonly (readonly Series[])[];
+  /** Under a rule, the share that is prepaid at a right, in a cell of swap rates. */
+  readonly shareAt?: (right: number, rate: number, width: number) => number;
+
+  /** `projection` gives a rule its swap rates. `fine` asks for the accuracy that differences of values need. */
+  constructor(
+    private readonly model: HullWhite,
+    readonly option: Option,
+    readonly curve: Curve,
+    projection: Curve,
+    fine = false,
+  ) {
+    const { policy, rights, flows } = option;
+    const times = rights.map(({ time }) => time);
+    const horizon = lastTime(flows);
+    const { series } = model.simulation(times, horizon, SERIES_TOLERANCE);
+    this.times = times;
+    this.series = [series(...exerciseStrips(option), curve)];
+    if (policy.kind === "behavioural") {
+      const { floating, annuity } = incentiveLegs(option);
+      this.series = [...this.series, series(...floating, projection), series(...annuity, projection)];
+      const records = ruleRecords(option, policy, 1e-12);
+      this.shareAt = (k, rate, width) => shareInCell(policy.rule.kind, records[k], rate, width);
+    }
+    const fewest = RESOLUTIONS[policy.kind === "behavioural" ? "behavioural" : fine ? "difference" : "value"];
+    this.grids = times.map((time, k) => gridAt(model, times[k - 1] ?? 0, time, horizon, fewest));
+  }
+
+  /** Today's value. `keep` is shown, at each right, the values of going on and those just before it. */
+  solve(keep?: (right: number, goingOn: Float64Array, settled: Float64Array) => void): number {
+    const last = this.times.length - 1;
+    let values: Float64Array = new Float64Array(this.grids[last].count);
+    for (let k = last; k >= 0; k--) {
+      const settled = keep ? values.slice() : values;
+      this.settle(settled, k);
+      keep?.(k, values, settled);
+      values = stepBack(this.stepTo(k), settled);
+    }
+    return this.shareAt ? values[0] : Math.max(values[0], 0);
+  }
+
+  stepTo(right: number): GridStep {
+    const { times, grids, curve } = this;
+    const [from, grid] = right > 0 ? [times[right - 1], grids[right - 1]] : [0, TODAY];
+    const [to, next] = [times[right], grids[right]];
+    const { B, convexity, decay, drift, deviation } = this.model.step(from, to);
+    const lowest = grid.lowest * grid.spacing;
+    return {
+      count: grid.count,
+      mean: (decay * lowest + drift) / next.spacing - next.lowest,
+      stride: (decay * grid.spacing) / next.spacing,
+      deviation: deviation / next.spacing,
+      discount: (curve.discount(to) / curve.discount(from)) * Math.exp(-B * lowest - convexity),
+      ratio: Math.exp(-B * grid.spacing),
     };
   }
 
-  const fewest = RESOLUTIONS[policy.kind === "behavioural" ? "behavioural" : fine ? "difference" : "value"];
-  const grids = times.map((time, k) => gridAt(model, times[k - 1] ?? 0, time, horizon, fewest));
-  let values: Float64Array = new Float64Array(grids[times.length - 1].count);
-  for (let k = times.length - 1; k >= 0; k--) {
-    settle(values, k, grids[k]);
-    values = stepBack(model, curve, times[k - 1] ?? 0, times[k], grids[k - 1] ?? TODAY, grids[k], values);
+  /** Turns the values of going on at the k-th right into the values just before it. */
+  private settle(values: Float64Array, k: number): void {
+    const [gains, floating, annuity] = this.series.map((all) => evaluate(all[k], this.grids[k]));
+    if (this.option.policy.kind !== "strip") for (let i = 0; i < values.length; i++) gains[i] -= values[i];
+    if (!this.shareAt) return addPositivePart(values, gains);
+    const rates = floating.map((value, i) => value / annuity[i]);
+    for (let i = 0; i < values.length; i++) values[i] += this.shareAt(k, rates[i], cellWidth(rates, i)) * gains[i];
   }
-  return policy.kind === "behavioural" ? values[0] : Math.max(values[0], 0);
 }

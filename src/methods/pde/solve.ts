@@ -1,5 +1,5 @@
 import type { CalibratedModel, PricingContext } from "../../models/definition.js";
-import { solveHullWhite } from "./hull-white.js";
+import { HullWhiteProblem } from "./hull-white.js";
 import { solveSwapStock } from "./swap-stock.js";
 
 /** Today's value of an option's rights. `fine` asks for the accuracy that differences of values need. */
@@ -9,6 +9,6 @@ export function solvePde(
   fine = false,
 ): number {
   return model.name === "hull-white"
-    ? solveHullWhite(model, option, curve, market.curve, fine)
+    ? new HullWhiteProblem(model, option, curve, market.curve, fine).solve()
     : solveSwapStock(model.process, model.slices, option, curve, spec.stepFactor);
 }

@@ -12,17 +12,50 @@ import type { MatchingSwaption, Smile } from "../swaptions.js";
 import { ImpliedDeviation } from "./implied.js";
 import { HullWhite } from "./model.js";
 
+/** A swaption, and the deviation √y that gives it its market price. */
+export interface ImpliedQuote {
+  readonly swaption: MatchingSwaption;
+  readonly implied: ImpliedDeviation;
+  readonly marketVol: number;
+  readonly deviation: number;
+}
+
+/** `grown` is the deviation times `growth`, which is e^{κt}. `fitted` is what the model has in its place. */
+export interface FittedQuote extends ImpliedQuote {
+  readonly growth: number;
+  readonly grown: number;
+  readonly weight: number;
+  readonly fitted: number;
+}
+
 interface HullWhiteFit {
   readonly model: HullWhite;
+  readonly quotes: readonly FittedQuote[];
   readonly miss?: Miss;
   /** Prices every swaption again under the model. */
   fit(): QuoteFit[];
 }
 
+/** Beyond this many standard deviations from the money, a swaption counts no less. */
+export const FURTHEST_DISTANCE = 10;
+
+export const distanceOf = ({ expiry, offset }: MatchingSwaption, vol: number): number =>
+  Math.min(FURTHEST_DISTANCE, Math.abs(offset) / (vol * Math.sqrt(expiry)) || 0);
+
 /** A swaption's vega, as a share of that of one at the money with a year or more to run. */
-function importance({ expiry, tenor, offset }: MatchingSwaption, vol: number): number {
-  const distance = Math.min(10, Math.abs(offset) / (vol * Math.sqrt(expiry)) || 0);
-  return Math.exp(-(distance ** 2) / 2) * Math.min(1, tenor);
+const importance = (swaption: MatchingSwaption, vol: number): number =>
+  Math.exp(-(distanceOf(swaption, vol) ** 2) / 2) * Math.min(1, swaption.tenor);
+
+/** `curve` is the market's discount curve. */
+export function impliedQuote(
+  swaption: MatchingSwaption,
+  smile: Smile,
+  curve: Curve,
+  meanReversion: number,
+): ImpliedQuote {
+  const implied = new ImpliedDeviation(swaption, curve, meanReversion);
+  const marketVol = smile(swaption, swaption.offset);
+  return { swaption, implied, marketVol, deviation: implied.deviationFor(marketVol) };
 }
 
 /** Piecewise-constant volatility that gives each swaption its market price. `curve` is the market's discount curve. */
@@ -33,20 +66,19 @@ export function calibrateHullWhite(
   meanReversion: number,
 ): HullWhiteFit {
   const quotes = swaptions.map((swaption) => {
-    const implied = new ImpliedDeviation(swaption, curve, meanReversion);
-    const marketVol = smile(swaption, swaption.offset);
-    const deviation = implied.deviationFor(marketVol);
+    const { implied, marketVol, deviation } = impliedQuote(swaption, smile, curve, meanReversion);
     const { time } = swaption.swap;
     const growth = Math.exp(meanReversion * time);
     const sensitivity = (deviation > 0 ? marketVol / deviation : implied.volPerDeviation) / growth;
     const weight = (sensitivity * importance(swaption, marketVol)) ** 2;
-    return { swaption, implied, marketVol, time, growth, grown: deviation * growth, weight };
+    return { swaption, implied, marketVol, deviation, time, growth, grown: deviation * growth, weight, fitted: 0 };
   });
 
   const fitted = isotonic(
     quotes.map(({ grown }) => grown),
     quotes.map(({ weight }) => weight),
   );
+  quotes.forEach((quote, k) => (quote.fitted = fitted[k]));
   const starts = [0, ...quotes.slice(0, -1).map(({ time }) => time)];
   const sigmas = quotes.map(({ time, growth }, k) => {
     const added = (fitted[k] / growth) ** 2 - ((fitted[k - 1] ?? 0) / growth) ** 2;
@@ -60,6 +92,7 @@ export function calibrateHullWhite(
   };
   return {
     model,
+    quotes,
     miss: worstMiss(quotes.filter(({ grown }, k) => fitted[k] !== grown).map(fitOf)),
     fit: () => quotes.map(fitOf),
   };

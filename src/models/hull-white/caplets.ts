@@ -6,14 +6,14 @@ import { sumOf } from "../../math/sums.js";
 import { decayIntegral } from "../gaussian-bonds.js";
 import { matchingSwaptions, type OptionInMarket, type Smile } from "../swaptions.js";
 import { BondOption } from "./closed-form.js";
-import { ImpliedDeviation } from "./implied.js";
+import { impliedQuote } from "./calibrate.js";
 
 /**
  * A rate that compounds over τ from s has, in the logarithm of its growth factor, the variance
  *
  *     B_κ(τ)² y(s) + σ² (τ − 2 B_κ(τ) + B_{2κ}(τ)) / κ²
  *
- * BookUsage at s + d, the bonds of s and s + τ give B_κ(τ)² (y(s) + σ² B_{−2κ}(d)). This is the d at which the two agree.
+ * Seen at s + d, the bonds of s and s + τ give B_κ(τ)² (y(s) + σ² B_{−2κ}(d)). This is the d at which the two agree.
  */
 function equivalentDelay(meanReversion: number, years: number): number {
   if (Math.abs(meanReversion * years) < 1e-3) return compoundedExpiry(0, years);
@@ -41,10 +41,8 @@ export function capletsValue(priced: OptionInMarket, smile: Smile, meanReversion
   const { option, market, spread = 0 } = priced;
   const curve = spreadCurve(market.discountCurve, spread);
   const deviations = option.rights.map(() => 0);
-  for (const caplet of matchingSwaptions(priced)) {
-    const implied = new ImpliedDeviation(caplet, market.discountCurve, meanReversion);
-    deviations[caplet.right] = implied.deviationFor(smile(caplet, caplet.offset));
-  }
+  for (const caplet of matchingSwaptions(priced))
+    deviations[caplet.right] = impliedQuote(caplet, smile, market.discountCurve, meanReversion).deviation;
   const today = discounted(option.flows, curve);
   return sumOf(
     option.rights.map((right, k) =>

@@ -52,6 +52,13 @@ export class BondOption {
     return Math.max(side * sum, 0);
   }
 
+  /** The price's derivative by today's value of the strike, negated, and then of each flow. It is stationary in u*. */
+  slopes(deviation: number, side: number): number[] {
+    this.vega = 0;
+    const u = deviation > 0 ? this.solve(deviation) : FAR * Math.sign(this.forward);
+    return this.durations.map((duration) => side * normalCdf(side * (u + duration * deviation)));
+  }
+
   /** u*, by Newton's method on the logarithm of what is received over what is paid, which is nearly linear. */
   private solve(deviation: number): number {
     const { values, durations } = this;

@@ -12,6 +12,7 @@ function ownQuotes(context: PricingContext): number[] {
 }
 
 export const HULL_WHITE: ModelDefinition = {
+  adjoint: true,
   takesSteps: () => false,
   inputs: ownQuotes,
   fit(context) {
@@ -24,6 +25,7 @@ export const HULL_WHITE: ModelDefinition = {
     const model = calibrated?.model ?? HullWhite.constant(meanReversion, sigma ?? 0);
     return {
       miss: calibrated?.miss,
+      quotes: calibrated?.quotes,
       paths: model,
       lattice: model,
       europeans: (option) => europeanValues(model, option, curve),

@@ -3,6 +3,7 @@ import { bachelierPrice, bachelierVol } from "../../market/vols/option-formulas.
 import type { Curve } from "../../market/types.js";
 import type { MatchingSwaption } from "../swaptions.js";
 import { BondOption } from "./closed-form.js";
+import { normalCdf, normalPdf } from "../../math/normal.js";
 
 /** Below this a price has lost its digits, and the first-order relation stands. */
 const LEAST_PRICE = 1e-200;
@@ -43,6 +44,29 @@ export class ImpliedDeviation {
       if (Math.abs(step) < 1e-5) break;
     }
     return deviation;
+  }
+
+  /**
+   * The implicit function theorem at the solution: the deviation's derivatives by the bond's values, and by the terms of
+   * the quoted price. Undefined where the first-order relation stands.
+   */
+  slopes(
+    vol: number,
+    deviation: number,
+  ): { values: number[]; annuity: number; offset: number; vol: number } | undefined {
+    const { bond, side } = this;
+    const { swap, expiry, offset } = this.swaption;
+    const quoted = bachelierPrice(0, offset, vol, expiry, side < 0);
+    const values = bond.slopes(deviation, side);
+    const { vega } = bond;
+    if (!(swap.annuity * quoted > LEAST_PRICE && vega > LEAST_PRICE)) return undefined;
+    const distance = offset / (vol * Math.sqrt(expiry));
+    return {
+      values: values.map((slope) => -slope / vega),
+      annuity: quoted / vega,
+      offset: (swap.annuity * side * normalCdf(side * distance)) / vega,
+      vol: (swap.annuity * Math.sqrt(expiry) * normalPdf(distance)) / vega,
+    };
   }
 
   volFor(deviation: number): number {

@@ -11,7 +11,7 @@ import { makePlan } from "../../../src/methods/montecarlo/plan.js";
 import { priceRows } from "../../../src/methods/montecarlo/price.js";
 import { FIT, fitWidth, polynomialBasis } from "../../../src/methods/montecarlo/strategy.js";
 import { dualityGap } from "../../../src/methods/montecarlo/upper-bound.js";
-import { solveHullWhite } from "../../../src/methods/pde/hull-white.js";
+import { HullWhiteProblem } from "../../../src/methods/pde/hull-white.js";
 import { bermudan, flatMarket } from "../../support/reference.js";
 
 const market = buildMarket(flatMarket());
@@ -38,7 +38,7 @@ it("the dual bound holds for a holder who exercises as soon as it pays", async (
   const eager = fitted.map((value, i) => (i % width === FIT.offsets.level || i % width >= FIT.width ? 0 : value));
   const [lower] = await priceRows(source, [plan], [eager], SETTINGS);
   const upper = summarise(addScaled(await dualityGap(source, plan, eager, SETTINGS), lower, 1));
-  const exact = solveHullWhite(model, option, market.curve, market.curve);
+  const exact = new HullWhiteProblem(model, option, market.curve, market.curve).solve();
   expect(summarise(lower).value).toBeLessThan(0.9 * exact);
   expect(upper.value + 3 * upper.standardError).toBeGreaterThan(exact);
   expect(upper.value).toBeLessThan(1.3 * exact);

@@ -1,0 +1,21 @@
+/** Whether a run's deltas and vegas come by adjoint. */
+import type { ModelSpec, Settings } from "../engine/job.js";
+import { modelOf } from "../engine/models.js";
+import type { Platform } from "../engine/platform.js";
+import { InputError } from "../errors.js";
+import type { RevalueOptions } from "./options.js";
+
+/** By default they do wherever the model has one, unless the checkpoint was begun by bumping. */
+export async function greeksSetting(
+  { greeks = [], greeksBy, method, checkpoint }: RevalueOptions,
+  model: ModelSpec,
+  platform: Platform,
+): Promise<Pick<Settings, "greeksBy">> {
+  if (greeksBy === "bump" || greeks.every((name) => name === "gamma")) return {};
+  const lacking = !modelOf(model).adjoint
+    ? `--model ${model.name}`
+    : (method === "lattice" || method === "lp") && `--method ${method}`;
+  if (lacking && greeksBy) throw new InputError(`${lacking} has no adjoint: use --greeks-by bump`);
+  if (lacking || (!greeksBy && checkpoint !== undefined && (await platform.begunByBumping?.(checkpoint)))) return {};
+  return { greeksBy: "adjoint" };
+}

@@ -1,0 +1,212 @@
+/**
+ * Deltas and vegas by adjoint. A method gives a value's derivatives by what the model handed it, and a tape carries them
+ * back through the calibration and the curves to each of the job's first-order measures.
+ */
+import { netOf, type Option } from "../contracts/contract.js";
+import type { Trade } from "../contracts/trade.js";
+import { tenorYears } from "../market/dates/tenor.js";
+import { MarketTape, type Direction } from "../market/market-tape.js";
+import { groupsOf } from "../math/groups.js";
+import { NO_CHANGE, type Change } from "../math/tape.js";
+import { derivativesOf, seedPlan, type Differentiated } from "../methods/montecarlo/adjoint.js";
+import { BAND } from "../methods/montecarlo/coefficients.js";
+import { exactly, type Estimate } from "../methods/montecarlo/estimate.js";
+import { fitStrategies } from "../methods/montecarlo/fit.js";
+import { GROUPS, type PathSource } from "../methods/montecarlo/path-source.js";
+import { makePlan } from "../methods/montecarlo/plan.js";
+import { seedProblem } from "../methods/pde/hull-white-adjoint.js";
+import { HullWhiteProblem } from "../methods/pde/hull-white.js";
+import { smileOf, type PricingContext } from "../models/definition.js";
+import { tapeEuropeans, TapedHullWhite } from "../models/hull-white/adjoint.js";
+import { impliedQuote } from "../models/hull-white/calibrate.js";
+import { tapeQuotes, tapeSquares } from "../models/hull-white/calibration-adjoint.js";
+import type { HullWhite } from "../models/hull-white/model.js";
+import { matchingSwaptions } from "../models/swaptions.js";
+import { mapMoving, tailChanges, tapeStrips, type Moving, type TapedStrips } from "../models/taped-strips.js";
+import { forwardShares } from "../prepayment/rules.js";
+import type { Job, Measure, Task } from "./job.js";
+import { claimOf, contextOf } from "./methods.js";
+import type { MovedMarkets } from "./moved-markets.js";
+import { movingTerms } from "./moving-terms.js";
+import { isSimulated, type Row } from "./rows.js";
+import { pricingOf } from "./simulator.js";
+import { spreadCurve } from "../contracts/strips.js";
+import { yieldToEventLoop } from "../../kernels/event-loop.js";
+
+/** Half of a move that keeps an exercise rule, less half of its opposite. */
+const isFirstOrder = ({ moves }: Job, terms: Measure): boolean =>
+  terms.length === 2 && terms.every(([move], i) => moves[move].ruleOf !== undefined && terms[i][1] === 0.5 - i);
+
+function directionOf({ moves }: Job, markets: MovedMarkets, [[up], [down]]: Measure): Direction {
+  const { vol, shift } = moves[up];
+  if (vol) return { vol: vol.size, point: { expiry: tenorYears(vol.expiry), tenor: tenorYears(vol.tenor) } };
+  return { vol: shift?.vols?.[0] ?? 0, between: { up: markets.at(up).market, down: markets.at(down).market } };
+}
+
+export class Adjoints {
+  /** The moves that other measures need, such as gamma's and the scenarios'. */
+  readonly otherMoves = new Set<number>();
+  /** The measure that each direction stands for. */
+  private readonly measures: number[] = [];
+  private readonly tape: MarketTape;
+
+  constructor(
+    private readonly job: Job,
+    markets: MovedMarkets,
+    private readonly source: () => Promise<PathSource>,
+  ) {
+    job.measures.forEach((terms, m) => {
+      if (isFirstOrder(job, terms)) this.measures.push(m);
+      else for (const [move] of terms) this.otherMoves.add(move);
+    });
+    this.tape = new MarketTape(
+      markets.base,
+      this.measures.map((m) => directionOf(job, markets, job.measures[m])),
+    );
+  }
+
+  /** A lattice has no adjoint. Nor has a volatility of 0, where a value has a kink. */
+  covers({ valuation: { method, fitted } }: Row): boolean {
+    if (method === "lattice" || method === "lp") return false;
+    return !(this.job.model.sigma === 0 || fitted?.quotes?.some(({ deviation }) => !(deviation > 0)));
+  }
+
+  /** Sets the first-order measures of each trade that it covers, around the trade's valued row. */
+  async fill(
+    measures: (Estimate | null)[][],
+    trades: readonly Trade[],
+    rows: readonly Row[],
+    groups: Task["groups"],
+  ): Promise<void> {
+    const simulated = rows.filter((row) => isSimulated(row) && row.valuation.fitted && this.covers(row));
+    const found = new Map<Row, Differentiated[]>();
+    for (const [paths, alike] of groupsOf(simulated, (row) => row.paths))
+      (await this.differentiate(alike, paths, groups)).forEach((parts, i) => found.set(alike[i], parts));
+
+    for (const [i, row] of rows.entries()) {
+      if (!this.covers(row)) continue;
+      await yieldToEventLoop();
+      const lanes = found.has(row) ? GROUPS : 1;
+      this.tape.restart(lanes);
+      this.record(trades[i], row, found.get(row));
+      const adjoints = this.tape.sweep();
+      this.measures.forEach((m, direction) => {
+        let touched = false;
+        for (let lane = 0; lane < lanes; lane++) touched ||= adjoints[direction * lanes + lane] !== 0;
+        if (!touched) return;
+        measures[i][m] =
+          lanes === 1 ? exactly(adjoints[direction]) : adjoints.slice(direction * lanes, (direction + 1) * lanes);
+      });
+    }
+  }
+
+  /** Exercise and step rules are softened, as for bumps, and need a fit of their own. Any other row keeps its fit. */
+  private async differentiate(
+    rows: readonly Row[],
+    paths: number,
+    groups: Task["groups"],
+  ): Promise<Differentiated[][]> {
+    const source = await this.source();
+    const pricing = { ...pricingOf(this.job.settings), paths, groups };
+    const parts = rows.map(({ request, valuation, strategies }) => {
+      const { policy } = request.contract.option!;
+      if (policy.kind === "behavioural" && policy.rule.kind === "step")
+        return [{ plan: makePlan(claimOf(contextOf(request)!, true), valuation.fitted!.paths!), kept: undefined }];
+      return valuation.plans.map(({ plan }, i) => ({
+        plan,
+        kept: policy.kind === "optimal" ? undefined : strategies[i],
+      }));
+    });
+    const all = parts.flat();
+    const unfitted = all.filter(({ kept }) => !kept).map(({ plan }) => plan);
+    const fits = (
+      await fitStrategies(
+        source,
+        unfitted,
+        pricing,
+        unfitted.map(() => BAND.smooth),
+      )
+    ).values();
+    const strategies = all.map(({ kept }) => kept ?? fits.next().value!);
+    const derivatives = await derivativesOf(
+      source,
+      all.map(({ plan }) => plan),
+      strategies,
+      pricing,
+    );
+    let next = 0;
+    return parts.map((own) =>
+      own.map(({ plan }) => ({
+        plan,
+        basis: pricing.basis,
+        strategy: strategies[next],
+        derivatives: derivatives[next++],
+      })),
+    );
+  }
+
+  private record(trade: Trade, { request, valuation }: Row, plans: readonly Differentiated[] | undefined): void {
+    const { tape } = this;
+    const { contract, market } = request;
+    const terms = movingTerms(trade, this.job, tape, plans !== undefined);
+    const curve = spreadCurve(market.discountCurve, contract.spread);
+    const flows = tapeStrips(
+      tape,
+      mapMoving(terms, (one) => [one.contract.flows, []] as const),
+      curve,
+    );
+    for (const amount of flows.amounts) tape.seed(amount, 1);
+    const context = contextOf(request);
+    if (!context) return;
+
+    const partOf = (i: number): Moving<Option> => mapMoving(terms, ({ parts }) => parts[i][0]);
+    const stripsOf = (option: Moving<Option>): TapedStrips =>
+      tapeStrips(
+        tape,
+        mapMoving(option, ({ flows, rights }) => [flows, rights] as const),
+        curve,
+      );
+    const { position, side } = context.option;
+    const { fitted, method } = valuation;
+    if (!fitted) return tape.seed(this.modelFree(context, stripsOf(mapMoving(partOf(0), netOf))), position);
+
+    const model = fitted.pde as HullWhite;
+    const taped = new TapedHullWhite(tape, model, tapeSquares(tape, context, stripsOf(partOf(0)), fitted.quotes));
+    terms.now.parts.forEach(([part, share], i) => {
+      const weight = position * share;
+      if (plans) return seedPlan(taped, partOf(i), curve, plans[i], weight);
+      if (method === "pde")
+        return seedProblem(taped, partOf(i), new HullWhiteProblem(model, part, curve, market.curve, true), weight);
+      const deviations = part.rights.map(
+        ({ time }) => [Math.sqrt(model.variance(time)), taped.deviation(time)] as const,
+      );
+      tape.seed(tapeEuropeans(tape, stripsOf(partOf(i)), side, model.meanReversion, deviations), weight);
+    });
+  }
+
+  /** The change in `modelFreeValue`. */
+  private modelFree(context: PricingContext, own: TapedStrips): Change {
+    const { tape } = this;
+    const { option, market, spec } = context;
+    if (option.policy.kind === "behavioural") {
+      const tails = tailChanges(tape, own.amounts);
+      const total = tape.node();
+      let left = 1;
+      forwardShares(option, option.policy, market.curve).forEach((share, k) => {
+        const { firstFlow, endFlow } = own.strips[k];
+        tape.add(total, tape.add(tape.sum(tails[firstFlow], 1, tails[endFlow], -1), own.strikes[k], -1), left * share);
+        left *= 1 - share;
+      });
+      return total;
+    }
+    const smile = smileOf(context);
+    const quotes = matchingSwaptions(context).map((one) =>
+      impliedQuote(one, smile, market.discountCurve, spec.meanReversion),
+    );
+    const deviations = option.rights.map((): readonly [number, Change] => [0, NO_CHANGE]);
+    tapeQuotes(tape, context, own, quotes).forEach(({ deviation }, i) => {
+      deviations[quotes[i].swaption.right] = [quotes[i].deviation, deviation];
+    });
+    return tapeEuropeans(tape, own, option.side, spec.meanReversion, deviations);
+  }
+}

@@ -1,0 +1,44 @@
+/** A contract's amounts where a curve enters them, as a floating leg's do, under each direction that reaches them. */
+import type { Contract, Option } from "../contracts/contract.js";
+import { envelopeOf } from "../contracts/envelope.js";
+import { resolveTrade } from "../contracts/resolve/resolve.js";
+import { spreadCurve } from "../contracts/strips.js";
+import type { Trade } from "../contracts/trade.js";
+import type { MarketTape } from "../market/market-tape.js";
+import type { Curve, Market } from "../market/types.js";
+import type { Moving } from "../models/taped-strips.js";
+import type { Job } from "./job.js";
+import { contextOf } from "./methods.js";
+
+export interface Terms {
+  readonly contract: Contract;
+  /** The options whose weighted values add up to the contract's. The first is as its owner sees it. */
+  readonly parts: readonly (readonly [Option, weight: number])[];
+}
+
+export function movingTerms(trade: Trade, job: Job, tape: MarketTape, simulated: boolean): Moving<Terms> {
+  function termsIn(market: Market): Terms {
+    const contract = resolveTrade(trade, job.market, market);
+    const option = contextOf({ contract, market, spec: job.model })?.option;
+    const curve = spreadCurve(market.discountCurve, contract.spread);
+    return { contract, parts: option ? envelopeOf(option, curve, simulated) : [] };
+  }
+
+  let [first, last] = [Infinity, -Infinity];
+  const noting = (curve: Curve): Curve => ({
+    discount(years) {
+      if (years < first) first = years;
+      if (years > last) last = years;
+      return curve.discount(years);
+    },
+  });
+  const { market } = tape;
+  const curve = noting(market.curve);
+  const now = termsIn({
+    ...market,
+    curve,
+    discountCurve: market.discountCurve === market.curve ? curve : noting(market.discountCurve),
+  });
+  const reaching = first <= last ? tape.reaching(first, last) : [];
+  return { now, moved: reaching.map((direction) => [direction, termsIn(tape.curvesAlong(direction))]) };
+}

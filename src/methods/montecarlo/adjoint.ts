@@ -1,0 +1,119 @@
+/**
+ * A value's derivatives by every number of its plan that the market moves, from the adjoint of the pricing kernel. The
+ * strategy follows the market as in `heldFixed`, so they are the limit of central bumps on the same paths, and the hedge
+ * steadies them likewise.
+ */
+import { adjointOf } from "../../../kernels/adjoint.js";
+import { RecordLayout } from "../../../kernels/record.js";
+import type { Option } from "../../contracts/contract.js";
+import type { Curve } from "../../market/types.js";
+import { NO_CHANGE, type Change } from "../../math/tape.js";
+import { MOVING_STEP, type TapedHullWhite } from "../../models/hull-white/adjoint.js";
+import { tailChanges, type Moving } from "../../models/taped-strips.js";
+import { centreOf, NEGLIGIBLE, type Strategy } from "./coefficients.js";
+import type { PathSource } from "./path-source.js";
+import type { KernelShape, Plan } from "./plan.js";
+import { pathValue, PRICING, type Pricing } from "./price.js";
+import { rowMeans } from "./row-means.js";
+import { FIT, fitWidth, type Basis } from "./strategy.js";
+import { termName } from "./walk.js";
+
+const layouts = new Map<string, RecordLayout<string>>();
+
+/** The derivatives that are tallied at each date. */
+function watchedIn({ key, payoff, terms }: KernelShape): RecordLayout<string> {
+  if (!layouts.has(key)) {
+    const series = Array.from({ length: payoff.strips * terms }, (_, i) => termName(Math.floor(i / terms), i % terms));
+    const rule = payoff.optimal ? ["level", "inverseWidth", "continuationScale"] : [];
+    layouts.set(
+      key,
+      new RecordLayout([...series, ...MOVING_STEP, "centre", "inverseDeviation", "hedgeScale", ...rule]),
+    );
+  }
+  return layouts.get(key)!;
+}
+
+/** For each plan, by group: its value, and then the record of derivatives of each date. */
+export function derivativesOf(
+  source: PathSource,
+  plans: readonly Plan[],
+  strategies: readonly Strategy[],
+  pricing: Pricing,
+): Promise<Float64Array[]> {
+  const { basis } = pricing;
+  return rowMeans(source, plans, { strategies }, pricing, {
+    key: `watched price, ${basis.key}`,
+    params: PRICING,
+    adjoint: { of: adjointOf, talliesOf: (shape) => watchedIn(shape).width },
+    trace(g, shape) {
+      const { width, offsets } = watchedIn(shape);
+      return pathValue(
+        g,
+        shape,
+        basis,
+        false,
+        (date) => (name, value) => (name in offsets ? g.watch(value, date.mul(width).add(offsets[name])) : value),
+      );
+    },
+  });
+}
+
+export interface Differentiated {
+  readonly plan: Plan;
+  readonly strategy: Strategy;
+  readonly basis: Basis;
+  /** From `derivativesOf`. */
+  readonly derivatives: Float64Array;
+}
+
+/** Seeds the tape, with a lane for each group, by `weight` times the value of an option's plan. */
+export function seedPlan(
+  taped: TapedHullWhite,
+  option: Moving<Option>,
+  curve: Curve,
+  { plan, strategy, basis, derivatives }: Differentiated,
+  weight: number,
+): void {
+  const { tape, model } = taped;
+  const { shape, times, scales, series } = plan;
+  const { width, offsets } = watchedIn(shape);
+  const idle = times.length - series.length;
+  const strips = taped.strips(option, curve, (strip, right) => series[right][strip]);
+
+  // How the size of what remains moves: that of the right in hand, or under a cap that of all the later ones too.
+  const slopes = series.map(([{ slope }]) => slope);
+  const sizes = strips[0].map(({ slope }, k) => tape.node(slope, Math.sign(slopes[k])));
+  const exposures = option.now.policy.kind === "strip" ? tailChanges(tape, sizes) : sizes;
+
+  times.forEach((time, date) => {
+    const seedAt = (offset: number, change: Change, partial = 1): void =>
+      tape.seed(change, weight * partial, derivatives, 1 + date * width + offset, 1 + times.length * width);
+    const seed = (name: string, change: Change, partial?: number): void => seedAt(offsets[name], change, partial);
+    const k = date - idle;
+    const scale = scales[date];
+    const state = Math.sqrt(model.variance(time));
+    const stateChange = taped.deviation(time);
+
+    if (date < times.length - 1) {
+      const step = taped.step(time, times[date + 1]);
+      for (const name of MOVING_STEP) seed(name, step[name]);
+      const shock = model.step(time, times[date + 1]).deviation;
+      if (scale.stepUnit > NEGLIGIBLE)
+        seed("hedgeScale", tape.sum(step.deviation, 1 / shock, exposures[k + 1], shock / scale.stepUnit));
+    }
+    if (k < 0) return;
+    strips.forEach((strip, i) => strip[k].coefficients.forEach((change, n) => seedAt(i * shape.terms + n, change)));
+    if (date === times.length - 1 || !(scale.deviation > NEGLIGIBLE)) return;
+
+    const fit = FIT.read((offset) => strategy[date * fitWidth(shape, basis) + offset]);
+    const deviation = tape.sum(sizes[k], state, stateChange, Math.abs(slopes[k]));
+    const { from, deviations } = centreOf(scale, shape.payoff.optimal);
+    const centre = tape.sum(from === "mean" ? strips[0][k].mean : NO_CHANGE, 1, deviation, deviations);
+    seed("centre", centre);
+    seed("inverseDeviation", deviation, -(fit.inverseDeviation ** 2));
+    if (!shape.payoff.optimal) return;
+    if (fit.centre > 0) seed("level", centre);
+    seed("inverseWidth", stateChange, -fit.inverseWidth / state);
+    seed("continuationScale", deviation, fit.inverseDeviation);
+  });
+}

@@ -1,0 +1,37 @@
+/** The compiler, the cache and `koffi`, as the native back end needs them. */
+import { basename } from "node:path";
+import type { NativeDriver } from "../../engine/backends.js";
+import { optional } from "../optional.js";
+import { findCompiler } from "./compiler.js";
+import { KernelCache } from "./kernel-cache.js";
+
+interface Koffi {
+  load(path: string): { func(name: string, result: string, args: string[]): (call: number) => void };
+  address(memory: ArrayBuffer): bigint;
+}
+
+/** Each of this thread's kernels, by compiler and source. */
+const loaded = new Map<string, (call: number) => void>();
+
+/** Throws where there is no compiler. Nothing is run or loaded until it is opened. */
+export function nativeDriver(): NativeDriver {
+  const compiler = findCompiler();
+  const cache = new KernelCache(compiler);
+  return {
+    detail: `C on the CPU, ${compiler.lanes} paths to a vector, compiled by ${basename(compiler.path)}`,
+    cached: cache.size,
+    async open() {
+      const koffi = (await optional<{ default: Koffi }>("koffi")).default;
+      return {
+        lanes: compiler.lanes,
+        addressOf: (memory) => Number(koffi.address(memory)),
+        async load(source) {
+          const key = compiler.identity + source;
+          if (!loaded.has(key))
+            loaded.set(key, await cache.load(source, (path) => koffi.load(path).func("run", "void", ["uint64_t"])));
+          return loaded.get(key)!;
+        },
+      };
+    },
+  };
+}
