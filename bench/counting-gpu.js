@@ -32,7 +32,7 @@ function countingDevice(counts) {
       first = false;
     }
     const pass = { setPipeline: nothing, setBindGroup: nothing, dispatchWorkgroups, end: nothing };
-    return { beginComputePass: () => pass, copyBufferToBuffer: nothing, finish: nothing };
+    return { beginComputePass: () => pass, clearBuffer: nothing, copyBufferToBuffer: nothing, finish: nothing };
   }
   return {
     limits: LIMITS,

@@ -32,6 +32,11 @@ export interface Device {
   field(slots: number, paths: number): DeviceBuffer;
   /** Returns, by row and then by group, the kernel's sums followed by its tallies. Calls must not overlap. */
   run(kernel: Kernel, dispatch: Dispatch): Promise<Float64Array>;
+  /**
+   * Only on a device for which a read-back costs more than a dispatch: runs a kernel without waiting for it. Its sums
+   * go to the field `sums`, as a table: by row, then sum. A kernel may read any field of this device as a table.
+   */
+  queue?(kernel: Kernel, dispatch: Dispatch, sums?: DeviceBuffer): Promise<void>;
   /** A field's contents, by slot, then path. */
   read(field: DeviceBuffer): Promise<Float64Array>;
   /** Only on a device without 32-bit integer ops: has a field made by one that has them, and takes it over. */
@@ -42,6 +47,14 @@ export interface Device {
 /** The device failed, and all that it held is gone. The same work may succeed on a new one. */
 export class DeviceLostError extends Error {
   override readonly name = "DeviceLostError";
+
+  /** Where it was refused memory, `capacity` is what the new one should keep within. */
+  constructor(
+    message: string,
+    readonly capacity?: number,
+  ) {
+    super(message);
+  }
 }
 
 /** Runs `work`, then disposes of every buffer that it passed to `keep`. */
@@ -57,11 +70,17 @@ export async function withBuffers<T>(work: (keep: (buffer: DeviceBuffer) => Devi
   }
 }
 
+/** Every plug-in is a kernel of its own, so a process that lives long must forget the oldest. */
+const MOST_KERNELS = 256;
+
 /** Compiles each kernel once. */
 export function byKernel<T>(compile: (kernel: Kernel) => T): (kernel: Kernel) => T {
   const cache = new Map<string, T>();
   return (kernel) => {
-    if (!cache.has(kernel.key)) cache.set(kernel.key, compile(kernel));
+    if (!cache.has(kernel.key)) {
+      if (cache.size === MOST_KERNELS) cache.delete(cache.keys().next().value!);
+      cache.set(kernel.key, compile(kernel));
+    }
     return cache.get(kernel.key) as T;
   };
 }

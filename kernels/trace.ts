@@ -8,6 +8,8 @@ export interface Kernel {
   /** Names the structure, so that a back end compiles it once. Numbers that vary belong in tables. */
   readonly key: string;
   trace(tracer: Tracer): readonly Float[];
+  /** What another process has traced already, for a back end that lacks no op. */
+  readonly program?: Program;
 }
 
 /** Reads the numbers that start at some place in a table. */
@@ -43,6 +45,7 @@ export class Tracer implements Recorder {
   private constructor(private readonly lowerings: Lowerings) {}
 
   static run(kernel: Kernel, lowerings: Lowerings = {}): Program {
+    if (kernel.program) return kernel.program;
     const tracer = new Tracer(lowerings);
     const sums = kernel.trace(tracer).map((sum) => sum.node);
     const body = prune(tracer.scopes[0].body, new Set(sums));

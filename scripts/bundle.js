@@ -7,8 +7,13 @@ const FOLDER = "dist/bin";
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 
 const OPTIONS = {
-  // The pools look for thread.js and child.js beside themselves.
-  entryPoints: { ratepath: "dist/src/cli/main.js", thread: "dist/src/node/thread.js", child: "dist/src/node/child.js" },
+  // What threads and child processes run is looked for beside the code that starts them.
+  entryPoints: {
+    ratepath: "dist/src/cli/main.js",
+    thread: "dist/src/node/thread.js",
+    child: "dist/src/node/child.js",
+    "gpu-host": "dist/src/node/gpu-host.js",
+  },
   outdir: FOLDER,
   bundle: true,
   splitting: true,

@@ -45,9 +45,9 @@ function directionOf({ moves }: Job, markets: MovedMarkets, [[up], [down]]: Meas
 
 export class Adjoints {
   /** The moves that other measures need, such as gamma's and the scenarios'. */
-  readonly otherMoves = new Set<number>();
+  readonly otherMoves: readonly number[];
   /** The measure that each direction stands for. */
-  private readonly measures: number[] = [];
+  private readonly measures: readonly number[];
   private readonly tape: MarketTape;
 
   constructor(
@@ -55,10 +55,9 @@ export class Adjoints {
     markets: MovedMarkets,
     private readonly source: () => Promise<PathSource>,
   ) {
-    job.measures.forEach((terms, m) => {
-      if (isFirstOrder(job, terms)) this.measures.push(m);
-      else for (const [move] of terms) this.otherMoves.add(move);
-    });
+    this.measures = [...job.measures.keys()].filter((m) => isFirstOrder(job, job.measures[m]));
+    const others = job.measures.filter((terms) => !isFirstOrder(job, terms)).flat();
+    this.otherMoves = [...new Set(others.map(([move]) => move))].sort((a, b) => a - b);
     this.tape = new MarketTape(
       markets.base,
       this.measures.map((m) => directionOf(job, markets, job.measures[m])),

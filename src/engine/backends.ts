@@ -1,11 +1,11 @@
 /** The table of back ends. Each loads its packages only when it is opened. */
 import type { GpuJsSession } from "../../kernels/backends/gpujs.js";
 import type { TensorFlow } from "../../kernels/backends/tfjs.js";
-import { describeAdapter } from "../../kernels/backends/webgpu/adapter.js";
 import { PATH_QUANTUM, withBuffers, type Device } from "../../kernels/device.js";
 import type { Kernel } from "../../kernels/trace.js";
 import type { BackendName } from "./job.js";
 import type { Toolchain } from "../../kernels/backends/native/device.js";
+import { leaseGpu, type GpuHost } from "./shared-gpu.js";
 
 export interface NativeDriver {
   readonly detail: string;
@@ -18,8 +18,12 @@ export interface NativeDriver {
 export interface Drivers {
   /** False where there is surely no GPU, which spares `auto` the time of loading a driver. */
   mayHaveGpu(): boolean;
+  /** What keeps WebGPU from a real GPU, where it finds only a software adapter. */
+  gpuRemedy?(): string;
   /** A new adapter, and what to call once its device is closed. */
   adapter(): Promise<{ adapter: GPUAdapter; release(): void }>;
+  /** Where the GPU must not be opened on this thread. */
+  gpuHost?(): Promise<GpuHost | undefined>;
   native(): Promise<NativeDriver>;
   tensorFlow(): Promise<{ tf: TensorFlow; detail: string }>;
   gpuJs(): Promise<GpuJsSession & { detail: string }>;
@@ -32,12 +36,9 @@ interface Opened {
   readonly hardware?: boolean;
 }
 
-export const OPENERS: Record<BackendName, (drivers: Drivers) => Promise<Opened>> = {
-  async webgpu(drivers) {
-    const { openWebGpu } = await import("../../kernels/backends/webgpu/device.js");
-    const { adapter, release } = await drivers.adapter();
-    const { description, software } = describeAdapter(adapter);
-    const device = await openWebGpu(adapter, release);
+export const OPENERS: Record<BackendName, (drivers: Drivers, capacity?: number) => Promise<Opened>> = {
+  async webgpu(drivers, capacity) {
+    const { device, description, software } = await leaseGpu(drivers, capacity);
     return { device, detail: description, hardware: !software };
   },
   async native(drivers) {
@@ -72,10 +73,14 @@ export const OPENERS: Record<BackendName, (drivers: Drivers) => Promise<Opened>>
 const cannotRun = (name: BackendName, cause: unknown): Error =>
   new Error(`the ${name} back end cannot run: ${cause instanceof Error ? cause.message : String(cause)}`, { cause });
 
-export const openBackend = (name: BackendName, drivers: Drivers): Promise<Opened> =>
-  OPENERS[name](drivers).catch((cause: unknown) => Promise.reject(cannotRun(name, cause)));
+/** `capacity` is for a GPU that has refused memory. */
+export const openBackend = (name: BackendName, drivers: Drivers, capacity?: number): Promise<Opened> =>
+  OPENERS[name](drivers, capacity).catch((cause: unknown) => Promise.reject(cannotRun(name, cause)));
 
 export const isCpuBackend = (backend: BackendName): boolean => ["native", "wasm", "reference"].includes(backend);
+
+/** `native` gives the digits of `wasm`, so to a checkpoint or a cluster they are one. */
+export const digitsOf = (backend: BackendName): BackendName => (backend === "native" ? "wasm" : backend);
 
 const TRIAL: Kernel = { key: "trial", trace: (g) => [g.array("numbers")(g.path).add(1)] };
 

@@ -6,12 +6,16 @@ import { valueByParts } from "./value-parts.js";
 import { Valuer } from "./valuer.js";
 
 const DEVICE_RETRIES = 2;
+/** The fewest floats that a GPU's batches are cut down to. */
+const LEAST_CAPACITY = 1 << 16;
 
 /** Runs tasks on the calling thread, one at a time. It keeps its device, and the last job's markets, between them. */
 export class LocalRunner implements Runner {
   readonly lanes = 1;
   private opened: { backend: BackendName; source: PathSource } | undefined;
   private current: { job: Job; valuer: Valuer } | undefined;
+  /** Set once a device has refused memory. */
+  private capacity = Infinity;
   private queue: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly drivers: Drivers) {}
@@ -24,7 +28,10 @@ export class LocalRunner implements Runner {
 
   async source(backend: BackendName): Promise<PathSource> {
     if (this.opened?.backend !== backend) this.closeDevice();
-    this.opened ??= { backend, source: new PathSource((await openBackend(backend, this.drivers)).device) };
+    this.opened ??= {
+      backend,
+      source: new PathSource((await openBackend(backend, this.drivers, this.capacity)).device),
+    };
     return this.opened.source;
   }
 
@@ -35,14 +42,16 @@ export class LocalRunner implements Runner {
 
   /** Does work that depends on nothing but its inputs, so that after a lost device it can start again on a new one. */
   async retrying<T>(work: () => Promise<T>): Promise<T> {
-    for (let retries = 0; ; retries++) {
+    for (let losses = 0; ;) {
       try {
         return await work();
       } catch (error) {
         if (!(error instanceof DeviceLostError)) throw error;
         this.closeDevice();
-        if (retries < DEVICE_RETRIES) continue;
-        throw new Error(`${error.message}, ${retries + 1} times in a row: try --backend wasm`, { cause: error });
+        const smaller = Math.min(error.capacity ?? 0, this.capacity / 2);
+        if (smaller >= LEAST_CAPACITY) this.capacity = smaller;
+        else if (++losses > DEVICE_RETRIES)
+          throw new Error(`${error.message}, ${losses} times in a row: try --backend wasm`, { cause: error });
       }
     }
   }
@@ -61,7 +70,7 @@ export class LocalRunner implements Runner {
   }
 }
 
-/** Keeps its device and compiled kernels from one command to the next, until `end`. */
+/** Keeps its device and the draws of its paths from one command to the next, until `end`. */
 export class LastingRunner extends LocalRunner {
   override async close(): Promise<void> {}
 

@@ -1,8 +1,8 @@
 /** Which back end a run's paths go to: the one that was named, or the one that `auto` finds best for the job. */
-import { describeAdapter } from "../../kernels/backends/webgpu/adapter.js";
 import { InputError } from "../errors.js";
 import { isCpuBackend, tryBackend, type Drivers } from "./backends.js";
 import type { BackendName } from "./job.js";
+import { hasGpu } from "./shared-gpu.js";
 
 /**
  * The path steps that repay opening a GPU and compiling its shaders, compiling kernels in C, and loading those that
@@ -11,13 +11,6 @@ import type { BackendName } from "./job.js";
 export const REPAYING_STEPS = { gpu: 2 ** 27, compiling: 2 ** 28, loading: 2 ** 25 };
 /** A cache with this many kernels probably holds most of a job's. */
 const WARM_CACHE = 8;
-
-async function hasGpu(drivers: Drivers): Promise<boolean> {
-  const found = drivers.mayHaveGpu() ? await drivers.adapter().catch(() => undefined) : undefined;
-  const hardware = found !== undefined && !describeAdapter(found.adapter).software;
-  found?.release();
-  return hardware;
-}
 
 /** The two give the same digits, so nothing is said of a compiler that is missing or does not work. */
 export async function cpuBackendFor(steps: number, drivers: Drivers): Promise<"native" | "wasm"> {
@@ -35,6 +28,9 @@ export async function cpuBackendFor(steps: number, drivers: Drivers): Promise<"n
 export async function backendFor(steps: number, drivers: Drivers): Promise<BackendName> {
   return steps >= REPAYING_STEPS.gpu && (await hasGpu(drivers)) ? "webgpu" : cpuBackendFor(steps, drivers);
 }
+
+export const fellBack = (reason: string): string =>
+  `the GPU failed, so the run went on on the CPU: ${reason.replace(/: try --backend wasm$/, "").replace(/\s+/g, " ")}`;
 
 export class Placement {
   /** At most one: that the GPU failed. */
@@ -68,8 +64,7 @@ export class Placement {
 
   private async fallBack({ message }: Error): Promise<void> {
     if (isCpuBackend(this.backend)) return void (this.backend = "wasm");
-    const reason = message.replace(/: try --backend wasm$/, "").replace(/\s+/g, " ");
-    this.warnings.push(`the GPU failed, so the run went on on the CPU: ${reason}`);
+    this.warnings.push(fellBack(message));
     this.backend = await this.next!();
   }
 }

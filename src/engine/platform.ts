@@ -27,6 +27,7 @@ export interface ClusterRequest {
 /** Workers that all run one back end. */
 export interface Cluster extends Runner {
   readonly backend: BackendName;
+  readonly warnings?: readonly string[];
 }
 
 /** One back end that a worker runs. */
@@ -37,6 +38,9 @@ export interface Offer {
   readonly hardware?: boolean;
   readonly lanes: number;
 }
+
+/** A worker's back end has failed for no fault of the task's, and is offered no more. */
+export class BackendFailure extends Error {}
 
 export interface Service {
   /** The one that it would pick for `auto` comes first. */

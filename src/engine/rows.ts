@@ -39,25 +39,22 @@ export class RowMaker {
 
   /**
    * A row for each move, of which `unmoved` is the first. A move that cannot touch the trade shares the row of the one
-   * that it starts from, and one that is not `wanted` shares the first.
+   * that it starts from, and one that is not `wanted` shares the first. Those come in order.
    */
-  async underEachMove(trade: Trade, unmoved: Row, wanted?: ReadonlySet<number>): Promise<Row[]> {
+  async underEachMove(trade: Trade, unmoved: Row, wanted?: readonly number[]): Promise<Row[]> {
     const { moves, settings } = this.job;
-    const rows = [unmoved];
+    const rows = new Array<Row>(moves.length).fill(unmoved);
     const prints = new Map<Row, number[]>();
-    for (const [index, { from, ruleOf, quotes, shift }] of moves.entries()) {
+    for (const index of wanted ?? moves.keys()) {
       if (index === 0) continue;
-      if (wanted && !wanted.has(index)) {
-        rows.push(unmoved);
-        continue;
-      }
+      const { from, ruleOf, quotes, shift } = moves[index];
       const origin = from === undefined ? undefined : rows[from];
       // Only a curve enters a contract's terms.
       const request =
         origin && !quotes && !shift ? { ...origin.request, ...this.markets.at(index) } : this.requestOf(trade, index);
       if (origin && !prints.has(origin)) prints.set(origin, fingerprint(origin.request, settings.method));
       const untouched = origin && sameFingerprint(prints.get(origin)!, fingerprint(request, settings.method));
-      rows.push(untouched ? origin : await this.rowOf(request, ruleOf === undefined ? undefined : rows[ruleOf]));
+      rows[index] = untouched ? origin : await this.rowOf(request, ruleOf === undefined ? undefined : rows[ruleOf]);
     }
     return rows;
   }

@@ -10,6 +10,7 @@ import { VERSION } from "../version.js";
 import { digest } from "./digest.js";
 import { packOutcome, unpackOutcome } from "./outcome-text.js";
 import { RecordLog } from "./record-log.js";
+import { digitsOf } from "../engine/backends.js";
 
 const FORMAT = 1;
 const MANIFEST = "checkpoint.json";
@@ -50,9 +51,6 @@ function inputsOf({ market, model, settings, moves, measures, ...rest }: Job, po
     ...(Object.fromEntries(flags) as object),
   };
 }
-
-/** `native` gives the digits of `wasm`, so to a checkpoint they are one. */
-const digitsOf = (backend: BackendName): BackendName => (backend === "native" ? "wasm" : backend);
 
 /** A run may go from a GPU that failed to the CPU, and back. All walk the same paths in float32. */
 const maySwitch = (...backends: unknown[]): boolean => backends.includes("wasm") && !backends.includes("reference");

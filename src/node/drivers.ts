@@ -1,26 +1,37 @@
-import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
+import util from "node:util";
+import { isMainThread } from "node:worker_threads";
 import type { GpuJsModule } from "../../kernels/backends/gpujs.js";
 import type { TensorFlow } from "../../kernels/backends/tfjs.js";
 import type { Drivers } from "../engine/backends.js";
 import { optional } from "./optional.js";
+import { gpuRemedy, showsGpu, thisMachine } from "./gpu/diagnosis.js";
 
-/** Where Linux shows a GPU: the kernel's own drivers, NVIDIA's, and WSL's. */
-const GPU_NODES = ["/dev/dri", "/dev/nvidia0", "/dev/dxg"];
-
-/** Dawn lives while its `gpu` object is referred to, and Node will not exit until it is not. */
+/** Dawn lives only while its `gpu` object is referred to. */
 const instances = new Set<GPU>();
 
+/** TensorFlow's Node binding 4.22 calls two functions that Node 23 removed. */
+function restoreForTensorFlow(): void {
+  const removed = util as unknown as Record<string, unknown>;
+  removed.isNullOrUndefined ??= (value: unknown): boolean => value === null || value === undefined;
+  removed.isArray ??= Array.isArray;
+}
+
+const NO_CUDA = "libtensorflow on the CPU. It finds no GPU: version 4.22 needs CUDA 11.2 and cuDNN 8.1";
+
 export const NODE_DRIVERS: Drivers = {
-  mayHaveGpu: () => process.platform !== "linux" || GPU_NODES.some((path) => existsSync(path)),
+  mayHaveGpu: () => showsGpu(thisMachine()),
+
+  gpuRemedy: () => gpuRemedy(thisMachine()),
+
+  gpuHost: async () => (isMainThread ? undefined : (await import("./gpu/remote.js")).REMOTE_GPU),
 
   async adapter() {
     // Without this, Mesa complains on standard error while Dawn looks for adapters.
     if (process.platform === "linux") process.env.XDG_RUNTIME_DIR ??= tmpdir();
     const gpu = (await optional<{ create(options: string[]): GPU }>("webgpu")).create([]);
     const adapter = await gpu.requestAdapter({ powerPreference: "high-performance" });
-    if (!adapter)
-      throw new Error("no WebGPU adapter was found: install your GPU's Vulkan, Metal or Direct3D 12 driver");
+    if (!adapter) throw new Error(`no WebGPU adapter was found: ${gpuRemedy(thisMachine())}`);
     instances.add(gpu);
     return { adapter, release: () => void instances.delete(gpu) };
   },
@@ -28,6 +39,7 @@ export const NODE_DRIVERS: Drivers = {
   native: async () => (await import("./native/toolchain.js")).nativeDriver(),
 
   async tensorFlow() {
+    restoreForTensorFlow();
     let whyNoCuda = "";
     const cuda = await optional<{ default: TensorFlow }>("@tensorflow/tfjs-node-gpu").catch((error: Error) => {
       whyNoCuda = error.message;
@@ -36,7 +48,8 @@ export const NODE_DRIVERS: Drivers = {
     // Silences its advice on the console, which would otherwise mix with a result.
     tf.enableProdMode();
     await (cuda ? tf.ready() : tf.setBackend("cpu"));
-    const where = cuda ? "libtensorflow, with CUDA if it finds it" : `the CPU. For CUDA, ${whyNoCuda}`;
+    const onGpu = cuda && (tf.backend() as { isUsingGpuDevice?: boolean }).isUsingGpuDevice;
+    const where = onGpu ? "CUDA" : cuda ? NO_CUDA : `the CPU. For CUDA 11.2 with cuDNN 8.1, ${whyNoCuda}`;
     return { tf, detail: `TensorFlow.js ${tf.version_core} on ${where}` };
   },
 

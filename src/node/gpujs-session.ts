@@ -22,7 +22,9 @@ async function openShared({ WebGPUContext }: GpuJsModule, findAdapter: Drivers["
   const hadNavigator = scope.navigator !== undefined;
   const previous = scope.navigator?.gpu;
   (scope.navigator ??= {}).gpu = { requestAdapter: async () => adapter };
+  let unwatch: (() => void) | undefined;
   async function close(): Promise<void> {
+    unwatch?.();
     await WebGPUContext.destroy();
     if (!hadNavigator) delete scope.navigator;
     else if (previous) scope.navigator!.gpu = previous;
@@ -32,7 +34,7 @@ async function openShared({ WebGPUContext }: GpuJsModule, findAdapter: Drivers["
   try {
     const { device } = await WebGPUContext.acquire();
     const opened: SharedDevice = { description: describeAdapter(adapter).description, close };
-    watchFailures(device, (reason) => (opened.failure ??= reason));
+    unwatch = watchFailures(device, (reason) => (opened.failure ??= reason));
     return opened;
   } catch (error) {
     await close();

@@ -1,4 +1,4 @@
-/** Greeks as central differences of market moves: each bump is one more row in the batch. */
+/** Greeks as central differences of market moves. A bump is one more row in the batch, unless an adjoint stands for it. */
 import type { MarketData } from "../market/types.js";
 import { summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import type { ModelSpec, Move } from "../engine/job.js";
@@ -21,6 +21,8 @@ export interface GreekMeasures {
   readonly name: GreekName;
   readonly parallel: number;
   readonly buckets: readonly (readonly [string, number])[];
+  /** A 0 for each bucket. */
+  readonly zeros: Readonly<Record<string, number>>;
 }
 
 const BP = 1e-4;
@@ -76,27 +78,29 @@ export function addGreeks(
       return list.measure([at(GAMMA_BP), weight], [at(-GAMMA_BP), weight], [centre, -2 * weight]);
     };
     const { parallel, buckets } = name === "vega" ? volBumps(market, model) : curveBumps(market);
+    const wanted = bucketed ? buckets : [];
     return {
       name,
       parallel: measure(parallel),
-      buckets: (bucketed ? buckets : []).map(([bucket, bump]) => [bucket, measure(bump)] as const),
+      buckets: wanted.map(([bucket, bump]) => [bucket, measure(bump)] as const),
+      zeros: Object.fromEntries(wanted.map(([bucket]) => [bucket, 0])),
     };
   });
 }
 
 /** One Greek in money, from the measures of a trade or of a sum of trades. */
 export function greekOf(
-  { parallel, buckets }: GreekMeasures,
+  { parallel, buckets, zeros }: GreekMeasures,
   measures: readonly (Estimate | null)[],
   scale: number,
 ): Greek {
   const figure = (index: number): { value: number; standardError: number } =>
     measures[index] ? summarise(measures[index], scale) : { value: 0, standardError: 0 };
-  const figures = buckets.map(([name, index]) => [name, figure(index)] as const);
-  return {
-    parallel: figure(parallel).value,
-    standardError: figure(parallel).standardError,
-    buckets: Object.fromEntries(figures.map(([name, { value }]) => [name, value])),
-    bucketErrors: Object.fromEntries(figures.map(([name, { standardError }]) => [name, standardError])),
-  };
+  // Most buckets of most trades are empty, and copying an object is far quicker than building one.
+  const [values, errors] = [{ ...zeros }, { ...zeros }];
+  for (const [name, index] of buckets) {
+    if (measures[index]) ({ value: values[name], standardError: errors[name] } = figure(index));
+  }
+  const { value, standardError } = figure(parallel);
+  return { parallel: value, standardError, buckets: values, bucketErrors: errors };
 }

@@ -1,6 +1,6 @@
 /** What a WebGPU adapter is, and whether its device can still be trusted. */
 
-interface AdapterInfo {
+export interface AdapterInfo {
   readonly description: string;
   /** Emulated on the CPU: right, but slower than the wasm back end. */
   readonly software: boolean;
@@ -16,8 +16,21 @@ export function describeAdapter(adapter: GPUAdapter): AdapterInfo {
   return { description: software ? `${name} (a software adapter, not a GPU)` : name, software };
 }
 
-/** Tells of a lost device, and of an error such as a buffer that could not be made. Either would read back as zeros. */
-export function watchFailures(device: GPUDevice, fail: (reason: string) => void): void {
-  void device.lost.then((info) => fail(`the GPU device was lost: ${info.message || info.reason}`));
-  device.onuncapturederror = ({ error }): void => fail(`the GPU reported: ${error.message}`);
+/** A buffer that could not be made is reported as such, or else only as invalid where it is used. */
+export const isRefusal = (error: { message: string }): boolean =>
+  error.constructor.name === "GPUOutOfMemoryError" ||
+  /out.?of.?(\w+.)?memory|alloc|invalid buffer/i.test(error.message);
+
+/**
+ * Tells of a lost device, and of an error such as a buffer that could not be made. Either would read back as zeros. Call
+ * what it returns before the device is destroyed: Dawn keeps a device that has a handler.
+ */
+export function watchFailures(device: GPUDevice, fail: (reason: string, refused: boolean) => void): () => void {
+  void device.lost.then((info) => fail(`the GPU device was lost: ${info.message || info.reason}`, isRefusal(info)));
+  device.onuncapturederror = (event): void => {
+    // Otherwise Dawn prints it on standard output.
+    event.preventDefault?.();
+    fail(`the GPU reported: ${event.error.message}`, isRefusal(event.error));
+  };
+  return () => void (device.onuncapturederror = null);
 }

@@ -1,15 +1,30 @@
 import { PATH_QUANTUM } from "../../device.js";
-import type { Node, Program } from "../../graph.js";
+import type { Node, Program, Statement } from "../../graph.js";
 import { call, COMMON_OPS, infix, nameOf, render, type Dialect } from "../render.js";
+import { recordOf } from "../../record.js";
 
 /** One invocation per path, so neighbours read neighbouring floats of a field. */
 export const WORKGROUP = PATH_QUANTUM;
+/** Sums run in float32 over at most this many workgroups, and beyond that in float64 or as sums of such sums. */
+export const MAX_RUN = 32;
 /** The sums that one pass through workgroup memory takes: 8 KiB of the 16 that every adapter has. */
 const TILE = 32;
 
-/** The dispatch's own numbers, which come before the rows' params. */
-export const HEADER = ["paths", "paramCount", "runs", "runLength", "sumCount", "tapeLength"] as const;
-const header = (name: (typeof HEADER)[number]): string => `params[${HEADER.indexOf(name)}]`;
+/**
+ * The dispatch's own numbers, which come before the rows' params. Where its tapes would not fit, it runs a window of
+ * workgroups at a time, from `firstRow` and `firstColumn` on.
+ */
+export const HEADER = recordOf(
+  "paths",
+  "paramCount",
+  "runs",
+  "runLength",
+  "sumCount",
+  "tapeLength",
+  "firstRow",
+  "firstColumn",
+);
+const header = (name: (typeof HEADER.names)[number]): string => `params[${HEADER.offsets[name]}]`;
 
 const WGSL: Omit<Dialect, "cell" | "tallies"> = {
   keywords: ["let", "var"],
@@ -57,22 +72,31 @@ function reduction(terms: readonly (readonly [place: string, term: Node])[]): st
           total += part;
         }
         var places = array<u32, ${tile.length}>(${tile.map(([place]) => place).join(", ")});
-        partials[(group.y * (paths / ${WORKGROUP}u) + group.x) * ${header("sumCount")} + places[lane]] = total;
-      }
-      workgroupBarrier();`);
+        partials[(row * (paths / ${WORKGROUP}u) + column) * ${header("sumCount")} + places[lane]] = total;
+      }`);
   }
-  return passes.join("");
+  return passes.join("\nworkgroupBarrier();");
 }
+
+const mostTallies = (body: readonly Statement[]): number =>
+  Math.max(
+    body.filter(({ kind }) => kind === "tally").length,
+    ...body.map((one) => (one.kind === "scan" ? mostTallies(one.body) : 0)),
+  );
 
 function dialectOf({ buffers, sums }: Program): Dialect {
   return {
     ...WGSL,
     cell(buffer, slot) {
       const spec = buffers[buffer];
-      const row = spec.kind === "tape" ? `group.y * ${spec.width}u * ${header("tapeLength")} + ` : "";
-      return `b${buffer}[(${row}${slot}) * paths + path]`;
+      if (spec.kind !== "tape") return `b${buffer}[${slot} * paths + path]`;
+      const own = `(group.y * window.x + group.x) * ${spec.width}u * ${header("tapeLength")}`;
+      return `b${buffer}[(${own} + ${slot}) * ${WORKGROUP}u + lane]`;
     },
-    tallies: (tallies) => reduction(tallies.map(({ place, value }) => [`${sums.length}u + ${nameOf(place)}`, value])),
+    tallies(tallies) {
+      const terms = tallies.map(({ place, value }) => [`${sums.length}u + ${nameOf(place)}`, value] as const);
+      return terms.length > 0 ? `${reduction(terms)}\nworkgroupBarrier();` : "";
+    },
   };
 }
 
@@ -86,15 +110,18 @@ export function kernelSource(program: Program): string {
     @group(0) @binding(0) var<storage, read> params: array<u32>;
     @group(0) @binding(1) var<storage, read_write> partials: array<f32>;
     ${bindings.join("\n")}
-    var<workgroup> terms: array<f32, ${TILE * (WORKGROUP + 1)}>;
+    var<workgroup> terms: array<f32, ${Math.min(TILE, Math.max(1, program.sums.length, mostTallies(program.body))) * (WORKGROUP + 1)}>;
 
     @compute @workgroup_size(${WORKGROUP})
-    fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) window: vec3u,
+            @builtin(local_invocation_index) lane: u32) {
       _ = &partials;
       ${program.buffers.map((_, i) => `_ = &b${i};`).join("\n")}
       let paths = ${header("paths")};
-      let path = group.x * ${WORKGROUP}u + lane;
-      let first = ${HEADER.length}u + group.y * ${header("paramCount")};
+      let row = ${header("firstRow")} + group.y;
+      let column = ${header("firstColumn")} + group.x;
+      let path = column * ${WORKGROUP}u + lane;
+      let first = ${HEADER.width}u + row * ${header("paramCount")};
       ${render(program.body, dialectOf(program))}
       ${reduction(program.sums.map((sum, i) => [`${i}u`, sum]))}
     }`;
@@ -114,6 +141,10 @@ export const TOTALS_SOURCE = `
     if (id.x >= perRow) { return; }
     let start = (id.y * ${header("runs")} + id.x / count) * size * count + id.x % count;
     var total = 0.0;
-    for (var i = 0u; i < size; i++) { total += partials[start + i * count]; }
+    for (var i = 0u; i < size; i += ${MAX_RUN}u) {
+      var part = 0.0;
+      for (var j = i; j < min(size, i + ${MAX_RUN}u); j++) { part += partials[start + j * count]; }
+      total += part;
+    }
     totals[id.y * perRow + id.x] = total;
   }`;

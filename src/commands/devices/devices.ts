@@ -27,8 +27,9 @@ export async function devices(given: DevicesOptions, platform: Platform): Promis
   const backends = [];
   for (const name of BACKENDS) {
     try {
-      const { detail } = await tryBackend(name, drivers);
-      backends.push({ name, available: true, detail });
+      const { detail, hardware } = await tryBackend(name, drivers);
+      const remedy = hardware === false && drivers.gpuRemedy?.();
+      backends.push({ name, available: true, detail: remedy ? `${detail}: ${remedy}` : detail });
     } catch (error) {
       const { message } = (error as Error).cause as Error;
       backends.push({ name, available: false, detail: name === "native" ? `${message}. ${NATIVE_GAIN}` : message });

@@ -1,13 +1,14 @@
 import { isCpuBackend, tryBackend } from "../../engine/backends.js";
-import { type BackendName, type Job, type Runner } from "../../engine/job.js";
+import { type BackendName, type Job, type Outcome, type Runner, type Task } from "../../engine/job.js";
 import { LocalRunner } from "../../engine/local-runner.js";
-import type { FullPlatform, Offer } from "../../engine/platform.js";
+import { BackendFailure, type FullPlatform, type Offer } from "../../engine/platform.js";
 import { jobsOn, threadCount } from "../../engine/runners.js";
 import { checked } from "../../options/declare.js";
 import { checkJob, checkTask } from "./check-job.js";
 import type { WorkerOptions } from "./options.js";
 import { WORKER_OPTIONS } from "./options.js";
 import { backendFor, cpuBackendFor } from "../../engine/placement.js";
+import { InputError } from "../../errors.js";
 
 export interface WorkerResult {
   readonly name: string;
@@ -32,13 +33,13 @@ export async function worker(given: WorkerOptions, platform: FullPlatform): Prom
       ? [await backendFor(Infinity, drivers), await cpuBackendFor(Infinity, drivers), "wasm", "reference"]
       : [asked];
   // Compiled kernels give the digits of wasm, so they take its tasks too.
-  const compiles = wanted.includes("native");
+  let compiles = wanted.includes("native");
   const backends = [...new Set<BackendName>(compiles ? [...wanted, "wasm"] : wanted)];
   const compiled = jobsOn("native");
   const threads = threadCount(options, platform);
   const offers: Offer[] = [];
   for (const backend of backends) {
-    const { detail, hardware } = await tryBackend(compiles && backend === "wasm" ? "native" : backend, drivers);
+    const { detail, hardware } = await tryBackend(backend, drivers);
     offers.push({ backend, detail, hardware, lanes: isCpuBackend(backend) ? threads : 1 });
   }
 
@@ -46,6 +47,17 @@ export async function worker(given: WorkerOptions, platform: FullPlatform): Prom
   const onGpu = new LocalRunner(drivers);
   const onCpu: Runner = backends.some(isCpuBackend) ? await platform.threads(threads) : onGpu;
   const closeRunners = (): Promise<unknown> => Promise.all([onCpu.close(), onGpu.close()]);
+  async function valued(backend: BackendName, job: Job, task: Task): Promise<Outcome> {
+    const standsIn = compiles && backend === "wasm";
+    try {
+      return await (isCpuBackend(backend) ? onCpu : onGpu).run(standsIn ? compiled(job) : job, task);
+    } catch (cause) {
+      if (cause instanceof InputError || (isCpuBackend(backend) && !standsIn)) throw cause;
+      if (!standsIn) throw new BackendFailure((cause as Error).message, { cause });
+      compiles = false;
+      return valued(backend, job, task);
+    }
+  }
   const checkedJobs = new WeakSet<Job>();
   const done = { tasks: 0, trades: 0 };
   try {
@@ -56,10 +68,7 @@ export async function worker(given: WorkerOptions, platform: FullPlatform): Prom
         const job = data as Job;
         if (!checkedJobs.has(job) || job.settings.backend !== backend) checkedJobs.add(checkJob(data, backend));
         const task = checkTask(taskData, job);
-        const outcome = await (isCpuBackend(backend) ? onCpu : onGpu).run(
-          compiles && backend === "wasm" ? compiled(job) : job,
-          task,
-        );
+        const outcome = await valued(backend, job, task);
         done.tasks++;
         done.trades += outcome.valued.length;
         return outcome;

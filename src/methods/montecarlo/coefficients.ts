@@ -39,7 +39,7 @@ function place(strategy: Strategy, at: number, scale: Scales, optimal: boolean, 
   });
 }
 
-const ratio = (unit: number, other: number): number => (other > NEGLIGIBLE ? unit / other : 0);
+export const ratio = (unit: number, other: number): number => (other > NEGLIGIBLE ? unit / other : 0);
 
 /** Sets the numbers from `from` to `to` to those that lie `ahead` of them, scaled. */
 function rescale(strategy: Strategy, from: number, to: number, ahead: number, scale: number): void {

@@ -1,26 +1,20 @@
 /**
  * Longstaff and Schwartz's backward pass ("Valuing American options by simulation", 2001), for many rows at once. Paths
- * stay on the device, and one round trip per date serves the whole batch. Each row has a regression of its own.
+ * stay on the device, and one dispatch per date serves the whole batch. Each row has a regression of its own.
  */
-import { withBuffers, type Device, type DeviceBuffer } from "../../../kernels/device.js";
+import { withBuffers, type DeviceBuffer } from "../../../kernels/device.js";
 import { groupsOf } from "../../math/groups.js";
 import { batchesByKernel, batchesWithin, sharedSteps, slices } from "./batches.js";
 import { BAND, BackwardPass, type Strategy } from "./coefficients.js";
 import { STREAMS, type PathSource, type Sampling } from "./path-source.js";
 import { pack, type Plan } from "./plan.js";
-import { REGRESSING, STORING, regressionKernel, regressionSolver, slotsOf, storingKernel } from "./regression.js";
-import { fitWidth, type Basis } from "./strategy.js";
+import { STORING, regressionKernel, slotsOf, storingKernel } from "./regression.js";
+import { type Basis } from "./strategy.js";
 import { walkParams } from "./walk.js";
+import { solveOnHost, type Stored } from "./solve-on-host.js";
 
 interface Fitting extends Omit<Sampling, "seed"> {
   readonly basis: Basis;
-}
-
-/** A row of a batch, and where its paths start in the batch's store. */
-interface Stored {
-  readonly plan: Plan;
-  readonly pass: BackwardPass;
-  readonly firstSlot: number;
 }
 
 /** The most floats that one row's stored paths may take: half of the least buffer that WebGPU promises. */
@@ -35,7 +29,7 @@ function fittingPaths(paths: number, plan: Plan): number {
 /** Fills the store. It takes a dispatch for each kind of walk, and waits for none. */
 async function storePaths(
   source: PathSource,
-  rows: readonly Stored[],
+  rows: readonly (Stored & { readonly plan: Plan })[],
   store: DeviceBuffer,
   { paths, sampler }: Fitting,
 ): Promise<void> {
@@ -61,39 +55,6 @@ async function storePaths(
   }
 }
 
-/** Takes every row one date back in each round trip, whatever its length, until the longest has reached today. */
-async function regress(
-  device: Device,
-  rows: readonly Stored[],
-  store: DeviceBuffer,
-  { paths, basis }: Fitting,
-): Promise<void> {
-  const { shape } = rows[0].plan;
-  const kernel = regressionKernel(shape, basis);
-  const solver = regressionSolver(shape, basis);
-  const pair = 2 * fitWidth(shape, basis);
-  let active = rows.filter(({ pass }) => pass.stepBack());
-  while (active.length > 0) {
-    const fits = new Float64Array(pair * active.length);
-    active.forEach(({ pass }, i) => fits.set(pass.fits(2), pair * i));
-    const params = REGRESSING.params(
-      active.map(({ pass, firstSlot }, i) => ({ firstSlot, date: pass.date, fitsAt: pair * i })),
-    );
-    const sums = await withBuffers((keep) =>
-      device.run(kernel, {
-        rows: active.length,
-        paths,
-        params,
-        buffers: { store, fits: keep(device.table(fits)) },
-      }),
-    );
-    active.forEach(({ pass }, i) =>
-      solver.correct(pass.fits(1), sums.subarray(i * solver.sumCount, (i + 1) * solver.sumCount), pass.hedging),
-    );
-    active = active.filter(({ pass }) => pass.stepBack());
-  }
-}
-
 /**
  * Each plan's exercise rule and hedge, from paths that no price is taken on. They are the same under every seed, so the
  * standard error of a price covers everything that the seed changes.
@@ -105,6 +66,7 @@ export async function fitStrategies(
   bands: readonly number[] = [],
 ): Promise<Strategy[]> {
   const { device } = source;
+  const solve = device.queue ? (await import("./solve-on-device.js")).solveOnDevice : solveOnHost;
   const passes = plans.map((plan, i) => new BackwardPass(plan, fitting.basis, bands[i] ?? BAND.sharp));
   // Rows of like length go together, so that few round trips serve only a few.
   const byLength = passes.toSorted((a, b) => b.date - a.date);
@@ -123,7 +85,7 @@ export async function fitStrategies(
       await withBuffers(async (keep) => {
         const store = keep(device.field(slots, own.paths));
         await storePaths(source, rows, store, own);
-        await regress(device, rows, store, own);
+        await solve(device, rows, store, own.paths, own.basis);
       });
     }
   }

@@ -25,7 +25,12 @@ export class PathSource {
   private readonly cache = new Map<string, { field: DeviceBuffer; floats: number }>();
   private floats = 0;
 
-  constructor(readonly device: Device) {}
+  private readonly room: number;
+
+  constructor(readonly device: Device) {
+    // A GPU that is short of memory keeps fewer.
+    this.room = device.queue ? Math.min(CACHE_FLOATS, device.capacity) : CACHE_FLOATS;
+  }
 
   /** Valid until the next call. */
   async normals(draw: Draw, reused = true): Promise<DeviceBuffer> {
@@ -34,7 +39,7 @@ export class PathSource {
     this.cache.delete(key);
     if (!entry) {
       const floats = draw.steps * draw.groups * draw.points;
-      this.shrink(reused ? CACHE_FLOATS - floats : 0);
+      this.shrink(reused ? this.room - floats : 0);
       entry = { field: await drawNormals(this.device, draw), floats };
       this.floats += floats;
     }
@@ -44,7 +49,7 @@ export class PathSource {
 
   /** Whether so many normals could stay for the next batch. */
   holds(steps: number, paths: number): boolean {
-    return steps * paths <= CACHE_FLOATS;
+    return steps * paths <= this.room;
   }
 
   /** Blocks that cover `points` of each group, and a few more in the last. Their sizes do not depend on the groups. */

@@ -1,5 +1,5 @@
 /**
- * One date's least squares: the kernel that takes the sums, and the small solve on the host.
+ * One date's least squares: the kernel that takes the sums, and the equations that they make.
  *
  * Each date starts from the next date's fit and regresses only what that leaves unexplained. The residual is small, so
  * float32 sums suffice, and the continuation value and the hedges can be solved apart: their functions are uncorrelated.
@@ -7,7 +7,6 @@
 import { RecordLayout, recordOf } from "../../../kernels/record.js";
 import type { Kernel, Reader } from "../../../kernels/trace.js";
 import type { Float } from "../../../kernels/values.js";
-import { factorise, solveFactored } from "../../math/cholesky.js";
 import type { KernelShape, Plan } from "./plan.js";
 import { continuationSize, ExercisePolicy, FIT, fitWidth, hermites, powers, type Basis } from "./strategy.js";
 import { walk, WALK } from "./walk.js";
@@ -55,20 +54,25 @@ function productsOf(shape: KernelShape, basis: Basis): { pairs: [number, number]
   return { pairs, entries };
 }
 
-/** `fitsAt` is where the row's provisional fit lies in the table `fits`. The next date's finished one follows it. */
-export const REGRESSING = recordOf("firstSlot", "date", "fitsAt");
+/**
+ * `fitsAt` is where the row's provisional fit lies in the table `fits`, and `nextAt` where the next date's finished one
+ * does. Under a `spaced` kernel, a fit's numbers lie `spacing` apart.
+ */
+export const REGRESSING = recordOf("firstSlot", "date", "fitsAt", "nextAt", "spacing");
 
 /** Settles the next date by its fit, discounts to this one, and sums the normal equations of what its fit misses. */
-export const regressionKernel = (shape: KernelShape, basis: Basis): Kernel => ({
-  key: `regress: ${storedRecord(shape).names.join(" ")}, ${basis.key}`,
+export const regressionKernel = (shape: KernelShape, basis: Basis, spaced = false): Kernel => ({
+  key: `regress: ${storedRecord(shape).names.join(" ")}, ${basis.key}, ${spaced}`,
   trace(g) {
-    const { firstSlot, date, fitsAt } = g.params(REGRESSING);
+    const { firstSlot, date, fitsAt, nextAt, spacing } = g.params(REGRESSING);
     const store = g.field("store");
     const dates = g.fieldRecords("store", storedRecord(shape), firstSlot.add(1));
-    const fits = g.floats("fits")(fitsAt);
+    const table = g.floats("fits");
+    const [fits, nextFit] = [fitsAt, nextAt].map((start): Reader =>
+      spaced ? (offset) => table(spacing.mul(offset).add(start))(0) : table(start),
+    );
 
     const next = dates.load(date.add(1));
-    const nextFit: Reader = (offset) => fits(fitWidth(shape, basis) + offset);
     const nextPolicy = new ExercisePolicy(basis, nextFit, next.exercise, next.secondary);
     const { cash, keep } = nextPolicy.settle(shape.payoff.optimal ? undefined : { cash: next.cash, keep: next.keep });
     const goingOn = store.load(firstSlot).sub(nextPolicy.hedge(next.shock));
@@ -100,43 +104,44 @@ export const regressionKernel = (shape: KernelShape, basis: Basis): Kernel => ({
  */
 const PRIOR_PATHS = { continuation: 0.2, hedges: (order: number): number => 100 * 3 ** (order - 1) };
 
-/** Returns a function that adds the least-squares correction to a fit, given the kernel's sums. */
-export function regressionSolver(
-  shape: KernelShape,
-  basis: Basis,
-): { sumCount: number; correct(fit: Float64Array, sums: Float64Array, hedging: boolean): void } {
-  const size = continuationSize(shape, basis);
+/** A diagonal is raised by this share, which is room for the rounding of float32 sums. */
+export const RIDGE = 2e-6;
+
+/** Some of a fit's coefficients, which are solved together: from the `at`-th on, whose right-hand sides are the same sums. */
+export interface NormalEquations {
+  readonly at: number;
+  readonly size: number;
+  readonly hedge: boolean;
+  /** What divides the solution: Heₙ has variance n!. */
+  readonly variance: number;
+  /** By row and then column: the sum that each entry is, and what the provisional fit adds to it. */
+  readonly entries: readonly number[];
+  readonly prior: readonly number[];
+}
+
+/** The continuation's equations and each hedge's, and how many sums the kernel takes. */
+export function equationsOf(shape: KernelShape, basis: Basis): { sumCount: number; systems: NormalEquations[] } {
+  const all = continuationSize(shape, basis);
   const { pairs, entries } = productsOf(shape, basis);
   const targetCount = fitWidth(shape, basis) - FIT.width;
-  const prior = entries.map((_, e) => {
-    const i = Math.floor(e / size);
-    const j = e % size;
+  const evenly = (i: number, j: number): number => {
     if (basis.functions || Math.max(i, j) >= basis.size) return i === j ? 0.1 : 0;
     return (i + j) % 2 === 0 ? 1 / (i + j + 1) : 0;
+  };
+  let [next, variance] = [0, 1];
+  const systems = [all, ...basis.hedges].map((size, order) => {
+    const cells = Array.from({ length: size * size }, (_, e) => [Math.floor(e / size), e % size]);
+    const paths = order === 0 ? PRIOR_PATHS.continuation : PRIOR_PATHS.hedges(order);
+    variance *= Math.max(1, order);
+    next += size;
+    return {
+      at: next - size,
+      size,
+      hedge: order > 0,
+      variance,
+      entries: cells.map(([i, j]) => targetCount + entries[i * all + j]),
+      prior: cells.map(([i, j]) => paths * evenly(i, j)),
+    };
   });
-  const matrix = new Float64Array(size * size);
-  const factor = (sums: Float64Array, priorPaths: number): void => {
-    for (let e = 0; e < matrix.length; e++) matrix[e] = sums[targetCount + entries[e]] + priorPaths * prior[e];
-    // Room for the rounding of float32 sums.
-    for (let i = 0; i < size; i++) matrix[i * size + i] *= 1 + 2e-6;
-    factorise(matrix, size);
-  };
-  const apply = (fit: Float64Array, sums: Float64Array, at: number, count: number, variance: number): void => {
-    const x = sums.subarray(at, at + count);
-    solveFactored(matrix, size, x);
-    for (let j = 0; j < count; j++) fit[FIT.width + at + j] += x[j] / variance;
-  };
-  return {
-    sumCount: targetCount + pairs.length,
-    correct(fit, sums, hedging) {
-      factor(sums, PRIOR_PATHS.continuation);
-      apply(fit, sums, 0, size, 1);
-      if (!hedging || basis.hedges.length === 0) return;
-      // Heₙ has variance n!.
-      for (let n = 1, at = size, variance = 1; n <= basis.hedges.length; at += basis.hedges[n - 1], variance *= ++n) {
-        factor(sums, PRIOR_PATHS.hedges(n));
-        apply(fit, sums, at, basis.hedges[n - 1], variance);
-      }
-    },
-  };
+  return { sumCount: targetCount + pairs.length, systems };
 }

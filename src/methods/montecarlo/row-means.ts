@@ -40,8 +40,8 @@ function countedPaths({ firstGroup, groups, firstPoint, points }: PathBlock, pat
   );
 }
 
-/** A GPU keeps a tape and partial sums for every step of a dispatch, so an adjoint takes this many times fewer. */
-const ADJOINT_ROOM = 32;
+/** An adjoint's step takes longer, and leaves partial sums on a GPU, so a dispatch has this many times fewer. */
+const ADJOINT_ROOM = 8;
 
 /** Each of `tables` has a part for each plan. A row's means are by group: the figure's, and then its tallies'. */
 export async function rowMeans(

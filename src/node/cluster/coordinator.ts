@@ -14,6 +14,9 @@ import { unpackOutcome } from "../outcome-text.js";
 import { connect, explain, parseAddress, placeOf, within, type Address } from "./connection.js";
 import { commonBackend, KEYS, LIFE_MS, offersOf, PREFIX, queueName, roll, whyNoWorker } from "./protocol.js";
 import type { Order, Presence, Reply } from "./protocol.js";
+import { digitsOf } from "../../engine/backends.js";
+import { fellBack } from "../../engine/placement.js";
+import { jobsOn } from "../../engine/runners.js";
 
 /** A task that vanishes this often is killing its workers. */
 const MAX_LOSSES = 5;
@@ -23,7 +26,10 @@ const PASSING = /^(LOADING|READONLY|MASTERDOWN|BUSY|TRYAGAIN|UNBLOCKED)/;
 
 interface Pending {
   readonly job: Job;
+  readonly task: Task;
   readonly order: Order;
+  /** Why a worker failed it, and which. */
+  failed?: { readonly worker: string; readonly error: Error };
   resolve(outcome: Outcome): void;
   reject(error: Error): void;
   /** Its answer may be on the way when a task is first missed. */
@@ -34,7 +40,9 @@ interface Pending {
 class Coordinator implements Cluster {
   lanes = 2;
   private readonly id = randomUUID();
-  private readonly queue: Queue<Order>;
+  readonly warnings: string[] = [];
+  private queue: Queue<Order>;
+  private jobOf: (job: Job) => Job;
   private readonly listener: Redis;
   private readonly pending = new Map<string, Pending>();
   private readonly digests = new WeakMap<Job, string>();
@@ -48,21 +56,16 @@ class Coordinator implements Cluster {
   private ended: Error | undefined;
 
   constructor(
-    readonly backend: BackendName,
+    public backend: BackendName,
     private readonly redis: Redis,
     private readonly address: Address,
     private readonly request: ClusterRequest,
     workers: readonly Presence[],
   ) {
-    this.queue = new Queue<Order>(queueName(backend), {
-      connection: redis,
-      prefix: PREFIX,
-      defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
-      streams: { events: { maxLen: 100 } },
-    });
+    this.queue = this.queueOf(backend);
+    this.jobOf = jobsOn(backend);
     this.listener = redis.duplicate();
     // `watch` reports an outage once, in place of an error at each attempt to reconnect.
-    this.queue.on("error", () => {});
     this.listener.on("error", () => {});
     this.count(workers);
     void this.listen();
@@ -70,18 +73,7 @@ class Coordinator implements Cluster {
 
   run(job: Job, task: Task): Promise<Outcome> {
     if (this.ended) return Promise.reject(this.ended);
-    if (!this.digests.has(job)) {
-      const text = JSON.stringify(job);
-      this.digests.set(job, digest(text));
-      this.jobTexts.set(KEYS.job(this.id, digest(text)), text);
-      this.storeJobs().catch((error) => this.onError(error));
-    }
-    const id = `${this.id}-${this.sent++}`;
-    const order = { version: VERSION, run: this.id, job: this.digests.get(job)!, task };
-    return new Promise((resolve, reject) => {
-      this.pending.set(id, { job, order, resolve, reject, missed: false, losses: 0 });
-      this.send(id, order).catch((error) => this.onError(error));
-    });
+    return new Promise((resolve, reject) => this.order({ job, task, resolve, reject, missed: false, losses: 0 }));
   }
 
   async close(): Promise<void> {
@@ -100,6 +92,32 @@ class Coordinator implements Cluster {
     this.redis.disconnect();
   }
 
+  private queueOf(backend: BackendName): Queue<Order> {
+    return new Queue<Order>(queueName(backend), {
+      connection: this.redis,
+      prefix: PREFIX,
+      defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
+      streams: { events: { maxLen: 100 } },
+    }).on("error", () => {});
+  }
+
+  /** Sends a task under a new id. */
+  private order(pending: Omit<Pending, "order">): void {
+    if (this.ended) return pending.reject(this.ended);
+    const job = this.jobOf(pending.job);
+    if (!this.digests.has(job)) {
+      const text = JSON.stringify(job);
+      this.digests.set(job, digest(text));
+      this.jobTexts.set(KEYS.job(this.id, digest(text)), text);
+      this.storeJobs().catch((error) => this.onError(error));
+    }
+    const id = `${this.id}-${this.sent++}`;
+    const { task, failed } = pending;
+    const order = { version: VERSION, run: this.id, job: this.digests.get(job)!, task, avoid: failed?.worker };
+    this.pending.set(id, { ...pending, order, missed: false });
+    this.send(id, order).catch((error) => this.onError(error));
+  }
+
   private async storeJobs(): Promise<void> {
     await Promise.all([...this.jobTexts].map(([key, text]) => this.redis.set(key, text, "PX", LIFE_MS.run)));
   }
@@ -113,7 +131,7 @@ class Coordinator implements Cluster {
     while (!this.ended) {
       try {
         const popped = await this.listener.blpop(KEYS.replies(this.id), 5);
-        if (popped) this.receive(JSON.parse(popped[1]) as Reply);
+        if (popped) await this.receive(JSON.parse(popped[1]) as Reply);
       } catch (error) {
         this.onError(error);
         if (!this.ended) await sleep(100);
@@ -121,15 +139,41 @@ class Coordinator implements Cluster {
     }
   }
 
-  private receive({ id, worker, outcome, error }: Reply): void {
+  private async receive({ id, worker, outcome, error, excuse }: Reply): Promise<void> {
     const pending = this.pending.get(id);
-    this.pending.delete(id);
+    if (!pending) return;
+    let failure = pending.failed?.error;
     try {
       if (error !== undefined) throw new Error(error);
-      pending?.resolve(unpackOutcome(outcome, pending.job, pending.order.task));
+      if (!excuse) {
+        pending.resolve(unpackOutcome(outcome, pending.job, pending.task));
+        return void this.pending.delete(id);
+      }
     } catch (cause) {
-      pending?.reject(new Error(`the worker ${worker} failed: ${(cause as Error).message}`, { cause }));
+      failure = new Error(`the worker ${worker} failed: ${(cause as Error).message}`, { cause });
     }
+
+    // A task is tried on one other worker before it ends the run.
+    const workers = await roll(this.redis);
+    const offers = offersOf(workers, this.backend).length;
+    if (offers === 0 && this.request.backend === "auto" && offersOf(workers, "wasm").length > 0)
+      return this.fallBack(failure!);
+    this.pending.delete(id);
+    if (offers <= (excuse === "withdrawn" ? 0 : 1) || (pending.failed && !excuse)) pending.reject(failure!);
+    else this.order(excuse ? pending : { ...pending, failed: { worker, error: failure! } });
+  }
+
+  /** No worker has a GPU any more, so every task in hand goes to their CPUs. */
+  private fallBack({ message }: Error): void {
+    const { queue } = this;
+    const unanswered = [...this.pending];
+    this.warnings.push(fellBack(message));
+    this.pending.clear();
+    this.backend = "wasm";
+    this.queue = this.queueOf(this.backend);
+    this.jobOf = jobsOn(this.backend);
+    for (const [, pending] of unanswered) this.order({ ...pending, failed: undefined });
+    void Promise.allSettled(unanswered.map(([id]) => queue.remove(id))).then(() => queue.close().catch(() => {}));
   }
 
   /** Time is counted in looks, so that a run whose own thread was busy blames nobody for the silence. */
@@ -212,7 +256,9 @@ async function muster(
     if (typeof workers === "string") throw new Error(`cannot use ${placeOf(address)}: ${workers}`);
     const backend = asked === "auto" ? commonBackend(workers ?? []) : asked;
     if (workers && backend && offersOf(workers, backend).length > 0) {
-      const others = workers.filter(({ version, offers }) => version !== VERSION || offers[0].backend !== backend);
+      const others = workers.filter(
+        ({ version, offers }) => version !== VERSION || digitsOf(offers[0]?.backend) !== digitsOf(backend),
+      );
       if (asked === "auto" && others.length > 0) {
         notice(`the workers differ in version or back end: so that the digits agree, this run uses only ${backend}`);
       }

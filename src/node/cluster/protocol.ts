@@ -25,6 +25,8 @@ export interface Order {
   readonly run: string;
   readonly job: string;
   readonly task: Task;
+  /** A worker that has failed it, and must leave it to another. */
+  readonly avoid?: string;
 }
 
 export interface Reply {
@@ -32,6 +34,8 @@ export interface Reply {
   readonly worker: string;
   readonly outcome?: unknown;
   readonly error?: string;
+  /** The task is not to blame: the worker was to avoid it, or has stopped offering its back end. */
+  readonly excuse?: "avoided" | "withdrawn";
 }
 
 export interface Presence {

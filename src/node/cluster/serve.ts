@@ -2,8 +2,9 @@
 import { Worker } from "bullmq";
 import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { BackendName } from "../../engine/job.js";
-import type { Service } from "../../engine/platform.js";
+import { BackendFailure, type Service } from "../../engine/platform.js";
 import { VERSION } from "../../version.js";
 import { digest } from "../digest.js";
 import { packOutcome } from "../outcome-text.js";
@@ -14,9 +15,12 @@ import { announce, KEYS, LIFE_MS, PREFIX, queueName, withdraw, type Order, type 
 const STALLS = { lockDuration: 4000, lockRenewTime: 1000, stalledInterval: 1000, maxStalledCount: 2 };
 const REMEMBERED_JOBS = 8;
 const CLOSE_MS = 1000;
+/** How long a worker holds a task that it must avoid, so that it does not spin while the others are busy. */
+const AVOIDING_MS = 100;
 
 export async function serve(url: string, service: Service): Promise<{ name: string; close(): Promise<void> }> {
-  const { offers, notice } = service;
+  const { notice } = service;
+  let { offers } = service;
   const address = parseAddress(url);
   const redis = await connect(address);
   const name = `${hostname()}-${process.pid}-${randomBytes(2).toString("hex")}`;
@@ -35,7 +39,8 @@ export async function serve(url: string, service: Service): Promise<{ name: stri
     return jobs.get(wanted);
   }
 
-  async function answer(backend: BackendName, order: Order): Promise<Pick<Reply, "outcome" | "error"> | undefined> {
+  async function answer(backend: BackendName, order: Order): Promise<Omit<Reply, "id" | "worker"> | undefined> {
+    if (order.avoid === name) return sleep(AVOIDING_MS, { excuse: "avoided" });
     try {
       if (order.version !== VERSION) {
         throw new Error(`the task is from ratepath ${String(order.version)}, and this worker runs ${VERSION}`);
@@ -45,8 +50,17 @@ export async function serve(url: string, service: Service): Promise<{ name: stri
     } catch (cause) {
       const error = cause instanceof Error ? cause.message : String(cause);
       notice(`a task was not valued: ${error}`);
-      return { error };
+      if (!(cause instanceof BackendFailure)) return { error };
+      await stopOffering(backend);
+      return { error, excuse: "withdrawn" };
     }
+  }
+
+  async function stopOffering(backend: BackendName): Promise<void> {
+    if (offers.some((offer) => offer.backend === backend)) notice(`this worker stops offering ${backend}`);
+    offers = offers.filter((offer) => offer.backend !== backend);
+    await workers[service.offers.findIndex((offer) => offer.backend === backend)].pause(true);
+    await greet();
   }
 
   async function take(backend: BackendName, id: string, order: Order): Promise<void> {

@@ -51,7 +51,7 @@ export function findCompiler(): Compiler {
   const wide = process.arch === "x64" && /\bavx2\b/.test(features);
   const flags = [
     ...own,
-    ...["-O2", "-ffp-contract=off", "-fno-math-errno", "-shared", "-fPIC", "-w"],
+    ...["-O2", "-ffp-contract=off", "-fno-math-errno", "-fno-tree-ter", "-shared", "-fPIC", "-w"],
     ...(wide ? ["-march=native"] : []),
     ...(process.platform === "linux" ? ["-nostdlib"] : []),
   ];

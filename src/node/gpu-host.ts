@@ -1,0 +1,67 @@
+/** What the process runs that holds a worker thread's GPU. */
+import type { GpuDevice } from "../../kernels/backends/webgpu/device.js";
+import { DeviceLostError, type DeviceBuffer, type Dispatch } from "../../kernels/device.js";
+import type { Program } from "../../kernels/graph.js";
+import type { Kernel } from "../../kernels/trace.js";
+import { gpuHere } from "../engine/shared-gpu.js";
+import { NODE_DRIVERS } from "./drivers.js";
+import type { Answer, Launch, Order, Question } from "./gpu/messages.js";
+
+const QUESTIONS: readonly string[] = ["describe", "open", "run", "read"] satisfies Question["kind"][];
+
+const host = gpuHere(NODE_DRIVERS);
+const buffers = new Map<number, DeviceBuffer>();
+const programs = new Map<string, Program>();
+let device: GpuDevice;
+let failure: Error | undefined;
+
+function launched({ key, program, dispatch }: Launch): [Kernel, Dispatch] {
+  if (program) programs.set(key, program);
+  const bound = Object.entries(dispatch.buffers).map(([name, id]) => [name, buffers.get(id)!] as const);
+  return [
+    { key, program: programs.get(key), trace: () => [] },
+    { ...dispatch, buffers: Object.fromEntries(bound) },
+  ];
+}
+
+async function obey(message: Question | Order): Promise<unknown> {
+  switch (message.kind) {
+    case "describe":
+      return host.describe();
+    case "open": {
+      const { device: opened, ...adapter } = await host.open(message.capacity);
+      device = opened;
+      return { ...adapter, capacity: device.capacity, stepBudget: device.stepBudget };
+    }
+    case "table":
+      return buffers.set(message.id, device.table(message.data));
+    case "field":
+      return buffers.set(message.id, device.field(message.slots, message.paths));
+    case "dispose":
+      buffers.get(message.id)?.dispose();
+      return buffers.delete(message.id);
+    case "run":
+      return device.run(...launched(message));
+    case "queue":
+      return device.queue(...launched(message), buffers.get(message.sums ?? -1));
+    case "read":
+      return device.read(buffers.get(message.id)!);
+    case "trim":
+      return device.trim();
+  }
+}
+
+async function take(message: Question | Order): Promise<void> {
+  const result = failure ?? (await obey(message).catch((error: Error) => (failure = error)));
+  if (!QUESTIONS.includes(message.kind)) return;
+  const lost = failure instanceof DeviceLostError ? failure : undefined;
+  const answer: Answer = failure
+    ? { error: { message: failure.message, lost: lost !== undefined, capacity: lost?.capacity } }
+    : { result };
+  process.send?.(answer, () => {});
+}
+
+let turn = Promise.resolve();
+process.on("message", (message: Question | Order) => (turn = turn.then(() => take(message))));
+// Dawn may abort a process that exits while it works.
+process.on("disconnect", () => process.kill(process.pid, "SIGKILL"));

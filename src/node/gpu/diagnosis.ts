@@ -1,0 +1,67 @@
+/** Why a machine's GPU cannot be reached, and what to do about it. */
+import { existsSync, readdirSync } from "node:fs";
+
+/** What bears on it. */
+export interface Machine {
+  readonly platform: string;
+  /** The names in /dev. */
+  readonly devices: readonly string[];
+  readonly container: boolean;
+  /** Whether Vulkan's loader is installed. */
+  readonly vulkan: boolean;
+  /** What NVIDIA's container runtime was told to pass through. */
+  readonly capabilities?: string;
+}
+
+const LIBRARY_FOLDERS = ["/usr/lib/x86_64-linux-gnu", "/usr/lib/aarch64-linux-gnu", "/usr/lib64", "/usr/lib"];
+
+export function thisMachine(): Machine {
+  const { platform, env } = process;
+  let devices: string[] = [];
+  try {
+    if (platform === "linux") devices = readdirSync("/dev");
+  } catch {
+    // A sandbox that hides /dev shows no GPU either.
+  }
+  const folders = [...(env.LD_LIBRARY_PATH?.split(":") ?? []), ...LIBRARY_FOLDERS];
+  return {
+    platform,
+    devices,
+    container:
+      "NVIDIA_VISIBLE_DEVICES" in env || ["/.dockerenv", "/run/.containerenv"].some((path) => existsSync(path)),
+    vulkan: folders.some((folder) => existsSync(`${folder}/libvulkan.so.1`)),
+    capabilities: env.NVIDIA_DRIVER_CAPABILITIES,
+  };
+}
+
+/** A container that is given one GPU of several sees it under its own number. */
+const hasNvidia = ({ devices }: Machine): boolean => devices.some((name) => /^nvidia\d+$/.test(name));
+
+/** Linux shows a GPU through the kernel's own drivers, NVIDIA's, or WSL's. */
+export const showsGpu = (machine: Machine): boolean =>
+  machine.platform !== "linux" ||
+  hasNvidia(machine) ||
+  machine.devices.some((name) => name === "dri" || name === "dxg");
+
+/** What keeps WebGPU from a real GPU. */
+export function gpuRemedy(machine: Machine): string {
+  const { platform, container, vulkan, capabilities = "" } = machine;
+  if (platform !== "linux") return "update your GPU's Metal or Direct3D 12 driver";
+  if (!showsGpu(machine))
+    return `this machine shows no GPU in /dev${container ? ": give the container one, as with docker run --gpus all" : ""}`;
+  const remedies = [
+    hasNvidia(machine) && container && !/graphics|all/.test(capabilities)
+      ? "an NVIDIA container has Vulkan only with the graphics capability: start it with NVIDIA_DRIVER_CAPABILITIES=compute,utility,graphics"
+      : `install your GPU's Vulkan driver (${hasNvidia(machine) ? "part of NVIDIA's full driver" : "on Debian, mesa-vulkan-drivers"})`,
+    ...(vulkan ? [] : ["install Vulkan's loader (on Debian, libvulkan1)"]),
+  ];
+  return remedies.join(", and ");
+}
+
+/** What to do about a package that is installed and does not load, by what the loader said. */
+export function loadRemedy(name: string, said: string): string {
+  if (name === "webgpu" && /GLIBC(XX)?_\d|ld-linux/.test(said))
+    return `its binary needs glibc 2.34 or later, as in Debian 12, Ubuntu 22.04 and RHEL 9: use such a system or container`;
+  if (/libcud(art|nn)|libcublas/.test(said)) return "it needs CUDA 11.2 and cuDNN 8.1";
+  return `run npm install ${name}`;
+}
