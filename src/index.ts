@@ -46,6 +46,7 @@ export type { LoanRecords } from "./contracts/loan-records.js";
 export type { ReadOptions } from "./io/read-options.js";
 export { readBins } from "./io/readers/bins.js";
 export { readCurve } from "./io/readers/curve.js";
+export { readFixings } from "./io/readers/fixings.js";
 export { readHistory } from "./io/readers/history.js";
 export { streamLoans } from "./io/readers/loans.js";
 export { readPortfolio, streamPortfolio } from "./io/readers/portfolio.js";

@@ -1,11 +1,20 @@
 /** The largest inputs that are accepted. Each is well above what a real book needs; docs/inputs.md lists them. */
 export const LIMITS = {
-  /** A CSV or TSV file, which is streamed. */
+  /** A CSV, TSV or Parquet file, which is streamed. */
   textFileBytes: 64 * 2 ** 30,
   /** A JSON file or a workbook, which is read whole. */
   wholeFileBytes: 256 * 2 ** 20,
-  /** A workbook once unpacked. */
+  /** A workbook, or what is read of one row group of Parquet, once unpacked. */
   unpackedBytes: 2 ** 30,
+  rowGroupValues: 2 ** 26,
+  parquetFooterBytes: 64 * 2 ** 20,
+  /** Of Parquet, or the keys of JSON's objects. */
+  columns: 1_000,
+  jsonDepth: 32,
+  configBytes: 2 ** 20,
+  /** A written sheet's rows below its header, and its columns: Excel's own limits. */
+  sheetRows: 2 ** 20 - 1,
+  sheetColumns: 2 ** 14,
   lineCharacters: 2 ** 20,
   /** Rows of a curve file. */
   curveQuotes: 2_000,

@@ -19,5 +19,5 @@ export { type SyntheticLoansOptions } from "./commands/synthetic-loans/options.j
 export { syntheticLoans } from "./commands/synthetic-loans/synthetic-loans.js";
 export type { Trade } from "./contracts/trade.js";
 export { InputError } from "./errors.js";
-export type { CapVolQuote, CurveQuote, MarketData, VolQuote } from "./market/types.js";
+export type { CapVolQuote, CurveQuote, Fixing, MarketData, VolQuote } from "./market/types.js";
 export { bachelierPrice, bachelierVol, blackPrice, blackVol } from "./market/vols/option-formulas.js";

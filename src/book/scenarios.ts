@@ -1,6 +1,6 @@
 /** The scenarios that `revalue` is asked for, and what it reports of them. */
 import { InputError } from "../errors.js";
-import type { History } from "../market/history.js";
+import { oddSpacing, type History } from "../market/history.js";
 import type { ConventionsName, MarketShift } from "../market/types.js";
 import { rounded } from "../math/rounding.js";
 import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js";
@@ -60,6 +60,8 @@ export interface ScenarioResults {
   readonly historical?: {
     readonly confidence: number;
     readonly horizonDays: number;
+    /** What a move really spans, where the history's rows are not daily. */
+    readonly calendarDays?: number;
     readonly valueAtRisk: number;
     readonly valueAtRiskError: number;
     readonly expectedShortfall: number;
@@ -100,6 +102,8 @@ export function addScenarios(
   };
   const named = (sizes ? irrbbScenarios(sizes) : ((scenarios ?? []) as Scenario[])).map(add);
   const past = (history ? historicalScenarios(history, horizonDays, window) : []).map(add);
+  const spacing = history && oddSpacing(history, past.length + horizonDays);
+  if (spacing) warnings.push(spacing.warning);
 
   function report(total: Total): ScenarioResults {
     const changeOf = (measure: number): Float64Array => total.measures[measure] ?? exactly(0);
@@ -139,6 +143,7 @@ export function addScenarios(
         historical: {
           confidence,
           horizonDays,
+          ...(spacing?.days && { calendarDays: spacing.days * horizonDays }),
           ...tailRisk(
             moves.map(({ change }) => change),
             confidence,

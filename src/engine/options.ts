@@ -2,7 +2,7 @@
 import { SAMPLERS } from "../../kernels/random/normals.js";
 import { LIMITS } from "../limits.js";
 import { buildMarket } from "../market/market.js";
-import { MARKET } from "../market/options.js";
+import { MARKET } from "../market/complete.js";
 import { DEFAULT_DEGREE } from "../methods/montecarlo/strategy.js";
 import { DEFAULT_STEPS_PER_YEAR } from "../models/walk/model.js";
 import type { Declarations } from "../options/declare.js";

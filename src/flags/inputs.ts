@@ -2,47 +2,74 @@
 import { EXAMPLE_MARKET } from "../book/example.js";
 import { PORTFOLIO_NEEDED } from "../book/options.js";
 import type { Trade } from "../contracts/trade.js";
-import type { ReadOptions } from "../io/read-options.js";
-import { READ_OPTIONS } from "../io/read-options.js";
+import { READ_OPTIONS, type ReadOptions } from "../io/read-options.js";
 import { readCurve } from "../io/readers/curve.js";
+import { readFixings } from "../io/readers/fixings.js";
 import { readPortfolio } from "../io/readers/portfolio.js";
 import { readCapVols, readVols } from "../io/readers/vols.js";
+import { INPUTS, Layout, type Input, type RunReadOptions } from "../io/table/layout.js";
+import { discountDating, type Dating } from "../market/dates/timeline.js";
 import { MARKET_OPTIONS } from "../market/options.js";
-import type { MarketData } from "../market/types.js";
+import type { CurveQuote, MarketData } from "../market/types.js";
 import { checked } from "../options/declare.js";
 import { warn } from "../present/terminal.js";
-import { Args } from "./args.js";
+import type { Args } from "./args.js";
 
-export const readOptionsOf = (args: Args): ReadOptions => ({
+/** Whether a flag's value is a file, and not a word that stands in for one. */
+export const namesFile = (flag: string, value: unknown): value is string =>
+  typeof value === "string" && !(flag === "scenarios" && value.toLowerCase() === "irrbb");
+
+const layouts = new WeakMap<Args, Layout>();
+
+/** The one record of which input took which of a run's layout flags. */
+export function layoutOf(args: Args): Layout {
+  if (!layouts.has(args)) {
+    const files = INPUTS.flatMap((input) => (namesFile(input, args.given[input]) ? [[input, args.given[input]]] : []));
+    layouts.set(args, new Layout(args.options(READ_OPTIONS), Object.fromEntries(files)));
+  }
+  return layouts.get(args)!;
+}
+
+export const readOptionsOf = (args: Args, input: Input): RunReadOptions => ({
   ...checked(READ_OPTIONS, args.options(READ_OPTIONS)),
   warn,
+  input,
+  layout: layoutOf(args),
 });
 
 /** Reads the file that a flag names, if it is given. */
 export async function readFlag<T>(
   args: Args,
-  flag: string,
+  input: Input,
   read: (file: string, options: ReadOptions) => Promise<T>,
 ): Promise<T | undefined> {
-  const file = args.text(flag);
-  return file === undefined ? undefined : read(file, readOptionsOf(args));
+  const file = args.text(input);
+  return file === undefined ? undefined : read(file, readOptionsOf(args, input));
 }
 
 /** With `--example`, the built-in market stands in for the files that are not given. */
 export async function marketOf(args: Args): Promise<MarketData> {
   const example = args.switch("example") ? EXAMPLE_MARKET : undefined;
   if (!example) args.required("curve", "a file with the columns instrument, tenor and rate_pct");
-  return {
-    ...args.options(MARKET_OPTIONS),
-    curve: (await readFlag(args, "curve", readCurve)) ?? example!.curve,
+  const settings = args.options(MARKET_OPTIONS);
+  const curveOf = (input: Input, market: Dating): Promise<CurveQuote[] | undefined> =>
+    readFlag(args, input, (file, options) => readCurve(file, { ...options, market }));
+  const market = {
+    ...settings,
+    curve: (await curveOf("curve", settings)) ?? example!.curve,
     vols: (await readFlag(args, "vols", readVols)) ?? (args.has("sigma") ? undefined : example?.vols),
     capVols: await readFlag(args, "cap-vols", readCapVols),
-    discountCurve: await readFlag(args, "discount-curve", readCurve),
+    discountCurve: await curveOf("discount-curve", discountDating(settings)),
   };
+  const fixings = await readFlag(args, "fixings", readFixings);
+  if (!fixings) return market;
+  if (![...market.curve, ...(market.discountCurve ?? [])].some(({ instrument }) => instrument === "future"))
+    warn("--fixings is not used, since no curve has a future: a trade's running period takes current_fixing_pct");
+  return { ...market, fixings };
 }
 
 /** The whole of `--portfolio`, or with `--example` alone the trades of `example`. */
 export async function tradesOf(args: Args, market: MarketData, example: readonly Trade[]): Promise<readonly Trade[]> {
   if (args.switch("example") && !args.has("portfolio")) return example;
-  return readPortfolio(args.required("portfolio", PORTFOLIO_NEEDED), { ...readOptionsOf(args), market });
+  return readPortfolio(args.required("portfolio", PORTFOLIO_NEEDED), { ...readOptionsOf(args, "portfolio"), market });
 }

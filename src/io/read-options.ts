@@ -1,4 +1,5 @@
-import { libraryOnly, text, toggle, word, type Given } from "../options/declare.js";
+import { expected, libraryOnly, listOf, oneOrMore, text, toggle, word } from "../options/declare.js";
+import type { Declaration, Given } from "../options/declare.js";
 
 export const DATE_ORDERS = ["dmy", "mdy"] as const;
 export const DECIMAL_MARKS = ["point", "comma"] as const;
@@ -9,14 +10,37 @@ export type DateOrder = (typeof DATE_ORDERS)[number];
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 export type RateUnit = (typeof RATE_UNITS)[number];
 
+/** Values by the name of our column: `{ notional: "Balance" }`, or as the flags are written, `["notional=Balance"]`. */
+export type Assignments = Readonly<Record<string, string | number>> | readonly string[];
+
+export const assignmentTexts = (given: Assignments = []): string[] =>
+  Array.isArray(given) ? given : Object.entries(given).map(([name, value]) => `${name}=${value}`);
+
+function assignments(help: string, example: string): Declaration<Assignments, "optional"> {
+  const problem = (given: unknown): string | undefined => {
+    if (typeof given !== "object" || given === null) return expected(`a list such as ["${example}"]`, given);
+    const wrong = assignmentTexts(given as Assignments).find((one) => !/^[^=]*[^=\s][^=]*=\s*\S/.test(one));
+    return wrong === undefined ? undefined : expected(`our column, = and a value, such as ${example}`, wrong);
+  };
+  return { syntax: "text", list: "repeated", help: `${help}, as in ${example}; it may be repeated`, problem };
+}
+
 /** Answers to what a file may leave open. A reader that needs one says so, and names its flag. */
 export const READ_OPTIONS = {
+  column: assignments("Maps our column to a header or a position", "notional=Balance"),
+  set: assignments("Gives every row a value that the file lacks", "type=mortgage"),
+  ignoreColumns: listOf(text({ help: "Headers to set aside, with commas between them" })),
+  sheet: {
+    ...oneOrMore(
+      text({ help: "Which sheet of a workbook to read. Here and above, a prefix such as curve. names the input" }),
+    ),
+    list: "repeated" as const,
+  },
   dateOrder: word(DATE_ORDERS, { help: "How to read 01/02/2024" }),
   decimalMark: word(DECIMAL_MARKS, { help: "How to read 1,234" }),
   rateUnit: word(RATE_UNITS, { help: "Of rates whose header gives no unit" }),
   volUnit: word(VOL_UNITS, { help: "Of volatilities whose header gives none" }),
   encoding: text({ help: "The code page of text that is not Unicode, such as windows-1251" }),
-  sheet: text({ help: "Which sheet of a workbook to read" }),
   trustUnits: toggle({ help: "Take numbers that look a hundred times off as they are" }),
   /** Is told what was assumed or left out, and what looks odd. */
   warn: libraryOnly<(message: string) => void>(),

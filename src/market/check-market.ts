@@ -1,9 +1,13 @@
 /** What is wrong with a market's quotes, found before anything is built from them. */
 import { found, type Problem, type Source } from "../errors.js";
 import { LIMITS } from "../limits.js";
+import { parseFutureCode } from "./curves/futures.js";
 import { INSTRUMENTS } from "./curves/instruments.js";
+import { COMPOUNDINGS, fraMonths } from "./curves/quotes.js";
+import { parseDate } from "./dates/dates.js";
+import { DAY_COUNTS } from "./dates/day-counts.js";
 import { parseTenor, yearsOf } from "./dates/tenor.js";
-import type { CapVolQuote, CurveQuote, MarketData, VolQuote } from "./types.js";
+import type { CapVolQuote, CurveQuote, Fixing, MarketData, VolQuote } from "./types.js";
 
 /** 1,000% a year. */
 const MAX_RATE = 10;
@@ -35,6 +39,77 @@ function termOf(text: unknown, column: string, complain: Complain): number {
   return years;
 }
 
+const isRate = (rate: unknown): boolean => typeof rate === "number" && rate > -1 && rate < MAX_RATE;
+const isDate = (text: unknown): boolean => typeof text === "string" && parseDate(text) !== undefined;
+
+function checkPeriod({ instrument, tenor, start }: CurveQuote, complain: Complain): void {
+  if (start !== undefined && !isDate(start) && start !== "0D") termOf(start, "start", complain);
+  if (instrument === "future") {
+    const named = start === undefined ? parseFutureCode(String(tenor)) : isDate(start) && isDate(tenor);
+    if (!named)
+      complain("tenor", `expected a code such as SR3H5, SR1F5 or ERH5, or a start and an end date, ${found(tenor)}`);
+  } else if (instrument === "fra" && start === undefined) {
+    const [from, to] = fraMonths(String(tenor)) ?? [];
+    if (!(from! < to!)) complain("tenor", `expected months such as 3x6, or a start and an end, ${found(tenor)}`);
+  } else if (!isDate(tenor)) {
+    const names = { deposit: ["TN", "SN"], discount: ["0D"] }[instrument as string];
+    if (!names?.includes(tenor)) termOf(tenor, "tenor", complain);
+  }
+}
+
+interface QuoteTerm {
+  readonly column: string;
+  /** The instruments that can have it. */
+  readonly of: readonly CurveQuote["instrument"][];
+  readonly expected: string;
+  valid(value: never): boolean;
+}
+
+const QUOTE_TERMS: Partial<Record<keyof CurveQuote, QuoteTerm>> = {
+  start: { column: "start", of: ["deposit", "swap", "fra", "future"], expected: "a time", valid: () => true },
+  discount: {
+    column: "discount_factor",
+    of: ["discount"],
+    expected: "a discount factor above 0 and below 5, such as 0.96",
+    valid: (factor) => typeof factor === "number" && factor > 0 && factor < 5,
+  },
+  compounding: {
+    column: "compounding",
+    of: ["zero"],
+    expected: `one of ${COMPOUNDINGS.join(", ")}`,
+    valid: (word) => COMPOUNDINGS.includes(word),
+  },
+  dayCount: {
+    column: "day_count",
+    of: ["zero", "deposit", "swap", "fra"],
+    expected: `one of ${Object.keys(DAY_COUNTS).join(", ")}`,
+    valid: (word) => Object.hasOwn(DAY_COUNTS, word),
+  },
+  perYear: {
+    column: "frequency",
+    of: ["swap"],
+    expected: "1, 2, 4 or 12 payments a year",
+    valid: (count) => [1, 2, 4, 12].includes(count),
+  },
+  convexity: {
+    column: "convexity_bp",
+    of: ["future"],
+    expected: "an adjustment within 200 bp",
+    valid: (size) => typeof size === "number" && Math.abs(size) <= 0.02,
+  },
+  currentFixing: { column: "current_fixing_pct", of: ["future"], expected: "a rate", valid: isRate },
+};
+
+function checkQuoteTerms(quote: CurveQuote, complain: Complain): void {
+  for (const name in QUOTE_TERMS) {
+    const key = name as keyof CurveQuote;
+    if (quote[key] === undefined && !(key === "discount" && quote.instrument === key)) continue;
+    const { column, of, expected, valid } = QUOTE_TERMS[key]!;
+    if (!of.includes(quote.instrument)) complain(column, `a ${quote.instrument} quote has no ${column}`);
+    else if (!valid(quote[key] as never)) complain(column, `expected ${expected}, ${found(quote[key])}`);
+  }
+}
+
 export function checkCurve(quotes: readonly CurveQuote[], name = "curve"): Problem[] {
   if (quotes?.length === 0 || quotes?.length > LIMITS.curveQuotes) {
     return [
@@ -44,16 +119,25 @@ export function checkCurve(quotes: readonly CurveQuote[], name = "curve"): Probl
       },
     ];
   }
-  return checkEach(name, quotes, ({ instrument, tenor, rate }, complain) => {
-    if (!INSTRUMENTS.includes(instrument))
-      complain("instrument", `expected ${INSTRUMENTS.join(", ")}, ${found(instrument)}`);
-    termOf(tenor, "tenor", complain);
-    if (!(typeof rate === "number" && rate > -1 && rate < MAX_RATE)) {
+  return checkEach(name, quotes, (quote, complain) => {
+    const { instrument, rate } = quote;
+    const known = INSTRUMENTS.includes(instrument);
+    if (!known) complain("instrument", `expected ${INSTRUMENTS.join(", ")}, ${found(instrument)}`);
+    checkPeriod(quote, complain);
+    if (known) checkQuoteTerms(quote, complain);
+    if (!isRate(rate)) {
       complain(
         "rate_pct",
         `expected a rate between -100% and ${100 * MAX_RATE}%, ${found(typeof rate === "number" ? 100 * rate : rate)}`,
       );
     }
+  });
+}
+
+function checkFixings(fixings: readonly Fixing[]): Problem[] {
+  return checkEach<Fixing & { source?: Source }>("fixings", fixings, ({ date, rate }, complain) => {
+    if (!isDate(date)) complain("date", `expected a date as YYYY-MM-DD, ${found(date)}`);
+    if (!isRate(rate)) complain("rate_pct", `expected a rate, ${found(rate)}`);
   });
 }
 
@@ -103,10 +187,11 @@ export function checkCapVols(quotes: readonly CapVolQuote[]): Problem[] {
   });
 }
 
-export function checkMarket({ curve, discountCurve, vols, capVols }: MarketData): Problem[] {
+export function checkMarket({ curve, discountCurve, vols, capVols, fixings }: MarketData): Problem[] {
   return [
     ...checkCurve(curve),
     ...(discountCurve ? checkCurve(discountCurve, "discountCurve") : []),
+    ...(fixings ? checkFixings(fixings) : []),
     ...(vols ? checkVols(vols) : []),
     ...(capVols ? checkCapVols(capVols) : []),
   ];

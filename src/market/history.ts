@@ -1,3 +1,6 @@
+import { medianOf } from "../math/statistics.js";
+import { parseDate } from "./dates/dates.js";
+
 /** Par rates by day, as decimals. */
 export interface History {
   /** YYYY-MM-DD, ascending. Days with no rate at all are left out. */
@@ -6,4 +9,22 @@ export interface History {
   readonly tenors: readonly string[];
   /** By date, then by tenor; undefined where there was no quote. */
   readonly rates: readonly (readonly (number | undefined)[])[];
+}
+
+/** Daily rows are further apart than this only over a long weekend. */
+const LONGEST_BREAK_DAYS = 5;
+
+/** How far apart a history's last `count` rows really are, in calendar days, if they are not daily. */
+export function oddSpacing({ dates }: History, count: number): { days?: number; warning: string } | undefined {
+  const last = dates.slice(-count);
+  const steps = last.slice(1).map((date, i) => parseDate(date)! - parseDate(last[i])!);
+  const days = Math.round(medianOf(steps));
+  if (days >= LONGEST_BREAK_DAYS) {
+    const name = days === 7 ? "weekly" : days >= 28 && days <= 31 ? "monthly" : "not daily";
+    return { days, warning: `the history is ${name}: its rows are ${days} days apart, and --horizon-days counts rows` };
+  }
+  const longest = Math.max(...steps);
+  if (!(longest > 2 * LONGEST_BREAK_DAYS)) return undefined;
+  const end = last[steps.indexOf(longest) + 1];
+  return { warning: `the history has no row in the ${longest} days to ${end}, which count as one day's move` };
 }

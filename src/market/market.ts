@@ -3,8 +3,10 @@ import { interpolate } from "../math/interpolation.js";
 import { checked } from "../options/declare.js";
 import { checkMarket } from "./check-market.js";
 import { bootstrap } from "./curves/bootstrap.js";
-import { instrumentOf, quotedSwap, type Instrument } from "./curves/instruments.js";
+import { lacksConvexity } from "./curves/futures.js";
+import { quotedSwap, type Instrument } from "./curves/instruments.js";
 import { nelsonSiegelCurve } from "./curves/nelson-siegel.js";
+import { instrumentsOf } from "./curves/quotes.js";
 import { splineCurve } from "./curves/spline.js";
 import type { Timeline } from "./dates/schedule.js";
 import { formatTenor, tenorYears } from "./dates/tenor.js";
@@ -30,17 +32,8 @@ function buildCurves(data: MarketData): Curves {
   const problems = checkMarket(data);
   if (problems.length > 0) throw new InputError(problems);
 
-  const build = (quotes: readonly CurveQuote[], timeline: Timeline, discountCurve?: Curve): Curve => {
-    const instruments = quotes.map((quote) => instrumentOf(quote, timeline, discountCurve));
-    const empty = instruments.find(({ years }) => years <= 0)?.quote;
-    if (empty)
-      throw new InputError({
-        ...empty.source,
-        column: "tenor",
-        message: `a ${empty.tenor} ${empty.instrument} ends on the business day that it starts`,
-      });
-    return FITS[fit](instruments, data);
-  };
+  const build = (quotes: readonly CurveQuote[], timeline: Timeline, discountCurve?: Curve): Curve =>
+    FITS[fit](instrumentsOf(quotes, timeline, discountCurve), data);
   const discountCurve = data.discountCurve && build(data.discountCurve, discountTimelineOf(data));
   const curve = build(data.curve, timelineOf(data), discountCurve);
   return { curve, discountCurve: discountCurve ?? curve };
@@ -107,6 +100,12 @@ export function shifted(market: Market, { years, rates, vols }: MarketShift): Ma
   };
 }
 
+function unadjustedFutures({ curve, discountCurve = [] }: MarketData): string[] {
+  return [...curve, ...discountCurve].some(lacksConvexity)
+    ? ["the futures have no convexity adjustment: give --sigma or --vols for the model's, or a column convexity_bp"]
+    : [];
+}
+
 /** Builds curves and volatilities from quotes. A shift moves the result, and holds normal volatilities unless it names them. */
 export function buildMarket(data: MarketData, shift?: MarketShift): Market {
   const curves = buildCurves(data);
@@ -124,7 +123,7 @@ export function buildMarket(data: MarketData, shift?: MarketShift): Market {
         ? buildCube(points, (expiry, tenor) => accrualRate(timelineOf(data), expiry, tenor))
         : undefined,
     capletVol: data.capVols?.length ? stripCaplets(data.capVols, timelineOf(data), curves) : undefined,
-    warnings: doubtsAboutUnread(data),
+    warnings: [...doubtsAboutUnread(data), ...unadjustedFutures(data)],
   };
   return shift?.years.length ? shifted(market, shift) : market;
 }

@@ -1,13 +1,14 @@
 /** The flags of a market. The library takes them together, as `MarketData`. */
 import { LIMITS } from "../limits.js";
-import { expected, file, libraryOnly, text, word } from "../options/declare.js";
+import { expected, file, text, word } from "../options/declare.js";
 import { CONVENTIONS } from "./dates/conventions.js";
 import { parseDate } from "./dates/dates.js";
 import { parseTenor, yearsOf } from "./dates/tenor.js";
-import type { CapVolQuote, CurveQuote, MarketData, VolQuote } from "./types.js";
+import type { CapVolQuote, CurveQuote, Fixing, VolQuote } from "./types.js";
 export const MARKET_OPTIONS = {
   curve: file<readonly CurveQuote[]>()({ help: "Curve file: instrument, tenor, rate_pct" }),
   discountCurve: file<readonly CurveQuote[]>()({ help: "A curve that discounts, while --curve projects" }),
+  fixings: file<readonly Fixing[]>()({ help: "Past overnight rates (date, rate_pct), for running futures" }),
   date: text({
     help: "Today, as YYYY-MM-DD",
     problem: (value) =>
@@ -23,9 +24,6 @@ export const MARKET_OPTIONS = {
   }),
   capVols: file<readonly CapVolQuote[]>()({ help: "Flat cap volatilities, for caps and floors" }),
 };
-
-/** The one option that stands for them all. */
-export const MARKET = { market: libraryOnly<MarketData, "needed">() };
 
 /** A time from today. */
 export const tenor = <

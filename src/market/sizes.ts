@@ -2,7 +2,7 @@
 import { describeProblem, type Problem } from "../errors.js";
 import { rounded } from "../math/rounding.js";
 import { medianOf } from "../math/statistics.js";
-import { tenorYears } from "./dates/tenor.js";
+import { parseTenor, tenorYears } from "./dates/tenor.js";
 import type { CapVolQuote, CurveQuote, MarketData, VolQuote } from "./types.js";
 
 export interface TradeWarning extends Problem {
@@ -41,15 +41,18 @@ export function levelDoubt(rates: readonly number[]): Pick<TradeWarning, "messag
   };
 }
 
-export function curveDoubts(quotes: readonly CurveQuote[]): TradeWarning[] {
-  const sorted = quotes.toSorted((a, b) => tenorYears(a.tenor) - tenorYears(b.tenor));
+export function curveDoubts(all: readonly CurveQuote[]): TradeWarning[] {
+  const quotes = all.filter(({ instrument }) => instrument !== "discount");
+  // Dates and codes have no length without today's date, so a curve with any keeps its own order.
+  const byTenor = quotes.every(({ tenor }) => parseTenor(tenor));
+  const sorted = byTenor ? quotes.toSorted((a, b) => tenorYears(a.tenor) - tenorYears(b.tenor)) : quotes;
   const doubts = sorted.flatMap(({ rate, tenor, source }, i): TradeWarning[] => {
     const a = sorted[i - 1] ?? sorted[i + 1];
     const b = sorted[i === 0 ? 2 : i + 1] ?? sorted[i - 2];
     const off = a && b && hundredTimesOff(rate, a.rate, b.rate);
     if (!off) return [];
     // A curve can really climb from almost nothing over its first year.
-    const strong = i > 0 || off === "large" || tenorYears(a.tenor) <= 0.5;
+    const strong = i > 0 || off === "large" || !byTenor || tenorYears(a.tenor) <= 0.5;
     return [
       {
         ...source,

@@ -1,15 +1,43 @@
 import type { Source } from "../errors.js";
+import type { DayCount } from "./dates/day-counts.js";
 import type { QuotedTerms } from "./dates/schedule.js";
 
 export type ConventionsName = "plain" | "plain-act360" | "usd-sofr" | "eur-estr" | "eur-euribor" | "gbp-sonia";
 
-/** One point of a curve. `zero` is continuously compounded, `deposit` simple and `swap` par. */
+export type Compounding = "continuous" | "simple" | "annual" | "semiannual" | "quarterly" | "monthly";
+
+/** One point of a curve. `zero` is continuously compounded by default, `deposit` and `fra` simple, and `swap` par. */
 export interface CurveQuote {
-  readonly instrument: "zero" | "deposit" | "swap";
-  /** `2W`, `6M`, `10Y` or `1Y6M`. */
+  readonly instrument: "zero" | "deposit" | "swap" | "discount" | "fra" | "future";
+  /**
+   * Where it ends: `2W`, `1Y6M` or a date. Or `TN` or `SN` for a deposit, `3x6` for a FRA, and a code such as `SR3H5`
+   * for a future. It names the quote's delta bucket.
+   */
   readonly tenor: string;
+  /** For a future, 100% less its price. For a discount factor, a shift of its zero rate, and so 0 as quoted. */
   readonly rate: number;
+  /** A tenor or a date, for a quote that starts later than usual. */
+  readonly start?: string;
+  /** The factor of the instrument `discount`. */
+  readonly discount?: number;
+  /** Of a zero rate. */
+  readonly compounding?: Compounding;
+  /** Where it is not the conventions' own. Of a swap, that of its fixed leg. */
+  readonly dayCount?: DayCount;
+  /** A swap's fixed payments a year; 1 by default. */
+  readonly perYear?: number;
+  /** A future's rate less its forward rate. Left out, it comes from the model. */
+  readonly convexity?: number;
+  /** What a running future's overnight rate has compounded or averaged to before today, as a simple yearly rate. */
+  readonly currentFixing?: number;
   readonly source?: Source;
+}
+
+/** The overnight rate of one business day. */
+export interface Fixing {
+  /** YYYY-MM-DD. */
+  readonly date: string;
+  readonly rate: number;
 }
 
 /** One swaption volatility: either `normalVol` or `blackVol`. */
@@ -44,6 +72,8 @@ export interface MarketData {
   readonly capVols?: readonly CapVolQuote[];
   /** Discounts every cash flow, while `curve` projects floating rates. */
   readonly discountCurve?: readonly CurveQuote[];
+  /** Past overnight rates, for the futures that are running. */
+  readonly fixings?: readonly Fixing[];
   /** Today, as YYYY-MM-DD. */
   readonly date?: string;
   readonly conventions?: ConventionsName;

@@ -11,11 +11,9 @@ import type { Flows } from "../contracts/contract.js";
 import type { Strip } from "../contracts/strips.js";
 import { InputError } from "../errors.js";
 import type { Curve } from "../market/types.js";
+import { decayIntegral } from "../math/decay.js";
 
-/** B_a(t) = (1 − e^{−at})/a, which tends to t as a → 0. */
-export function decayIntegral(a: number, years: number): number {
-  return Math.abs(a * years) < 1e-12 ? years : -Math.expm1(-a * years) / a;
-}
+export { decayIntegral };
 
 /** Few lengths, so that few kernels are compiled. */
 const LENGTHS = [4, 6, 8, 10, 12, 16, 24, 32];

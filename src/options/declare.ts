@@ -20,10 +20,14 @@ export interface Declaration<T = unknown, P extends Presence = Presence> {
   /** Whether the flag takes several values: with `commas` between them, or only by being `repeated`. */
   readonly list?: "commas" | "repeated";
   readonly default?: T;
+  /** It names a file or a folder that is no input, so in a config file it counts from that file. */
+  readonly path?: true;
   /** What to give, if it cannot be left out. */
   readonly needed?: string;
   /** What is wrong with a value, if anything. */
   problem(value: unknown, others: Values): string | undefined;
+  /** Fills in what a value leaves to the other options, once they have all been checked. */
+  complete?(value: unknown, others: Values): unknown;
   /** Only for its type. */
   readonly presence?: P;
 }
@@ -173,6 +177,8 @@ export function checked<D extends Declarations>(declarations: D, given: Given<D>
     if (problem) throw new InputError(`${flag}: ${problem}`);
     values[key] = value ?? declaration.default;
   }
+  for (const [key, { complete }] of Object.entries(declarations))
+    if (complete && values[key] !== undefined) values[key] = complete(values[key], values);
   return values as Checked<D>;
 }
 

@@ -85,15 +85,8 @@ test("a mistyped flag gets one line on standard error, and status 2", async () =
 });
 
 test("a shared flag that a command has no use for is set aside, with its value", async () => {
-  const { args, idle } = await parsed(
-    "curve",
-    "--mean-reversion",
-    "-1e-8",
-    "--no-control-variates",
-    "--curve",
-    "c.csv",
-  );
-  expect(idle).toEqual(["mean-reversion", "control-variates"]);
+  const { args, idle } = await parsed("curve", "--step-factor", "-1e-8", "--no-control-variates", "--curve", "c.csv");
+  expect(idle).toEqual(["step-factor", "control-variates"]);
   expect(args.given).toEqual({ curve: "c.csv" });
   expect((await parsed("breakeven", "--backend", "wasm", "--seed", "2")).idle).toEqual(["seed"]);
 });

@@ -81,7 +81,7 @@ describe("curves", () => {
   });
 
   test("untyped data gets every problem at once, and percent in place of decimals a warning", () => {
-    expect(() => buildMarket({ curve: [quote("fra", "x", NaN), null] } as any)).toThrow(
+    expect(() => buildMarket({ curve: [quote("bill", "x", NaN), null] } as any)).toThrow(
       /instrument[^]*tenor[^]*rate_pct[^]*row 2/,
     );
     expect(() => buildMarket({ curve: flat(0.04), conventions: "usd-sofr" })).toThrow(/--date/);

@@ -4,14 +4,20 @@ import type { Command, Output } from "../../flags/command.js";
 import { FILES_HEADING } from "../../flags/flags.js";
 import { marketOf } from "../../flags/inputs.js";
 import { csvOf } from "../../io/writers/csv.js";
+import { lacksConvexity } from "../../market/curves/futures.js";
 import { MARKET_OPTIONS } from "../../market/options.js";
+import { givenFlags } from "../../options/declare.js";
 import { parameterTable } from "../../present/tables.js";
-import { paragraphs } from "../../present/terminal.js";
-import { curve, type CurveResult } from "./curve.js";
+import { paragraphs, warn } from "../../present/terminal.js";
+import { CONVEXITY_OPTIONS, curve, type CurveResult } from "./curve.js";
 import { pointTable } from "./tables.js";
 
 async function run(args: Args): Promise<Output<CurveResult>> {
-  const result = curve({ market: await marketOf(args) });
+  const market = await marketOf(args);
+  const adjusted = [...market.curve, ...(market.discountCurve ?? [])].some(lacksConvexity);
+  const model = args.options(CONVEXITY_OPTIONS);
+  for (const flag of adjusted ? [] : givenFlags(CONVEXITY_OPTIONS, model)) warn(`curve does not use ${flag}`);
+  const result = curve({ ...(adjusted && model), market });
   return {
     result,
     csv: () => csvOf(result.points),
@@ -27,7 +33,7 @@ async function run(args: Args): Promise<Output<CurveResult>> {
 export const command: Command<CurveResult> = {
   summary: "Build the curve from its quotes",
   examples: [["--curve curve.csv", "Discount factors, zero rates and forwards"]],
-  options: { Market: MARKET_OPTIONS, ...FILES_HEADING },
+  options: { Market: MARKET_OPTIONS, "Convexity of futures": CONVEXITY_OPTIONS, ...FILES_HEADING },
   idle: { ...MODEL_OPTIONS, ...ENGINE_OPTIONS },
   run,
   report: () => import("./report.js"),

@@ -1,9 +1,16 @@
+import { MODEL_OPTIONS } from "../../engine/options.js";
+import { MARKET } from "../../market/complete.js";
 import { forwardRate, INSTANT } from "../../market/curves/forward-rate.js";
-import { instrumentOf } from "../../market/curves/instruments.js";
+import { instrumentsOf } from "../../market/curves/quotes.js";
 import type { Timeline } from "../../market/dates/schedule.js";
 import { discountTimelineOf, timelineOf } from "../../market/dates/timeline.js";
 import { buildMarket } from "../../market/market.js";
 import type { Curve, MarketData } from "../../market/types.js";
+import { checked, type Given } from "../../options/declare.js";
+
+/** What futures without a convexity adjustment of their own need of the model. */
+export const CONVEXITY_OPTIONS = { sigma: MODEL_OPTIONS.sigma, meanReversion: MODEL_OPTIONS.meanReversion };
+const CURVE_OPTIONS = { ...MARKET, ...CONVEXITY_OPTIONS };
 
 export interface CurvePoint {
   readonly tenor: string;
@@ -14,6 +21,8 @@ export interface CurvePoint {
   readonly zero: number;
   /** The instantaneous forward rate just before `time`. */
   readonly forward: number;
+  /** Of a future: what was taken off its rate. */
+  readonly convexityBp?: number;
 }
 
 export interface CurveResult {
@@ -25,13 +34,13 @@ export interface CurveResult {
 }
 
 /** Builds the curve, and gives it at each quote in order of time. */
-export function curve({ market: data }: { readonly market: MarketData }): CurveResult {
+export function curve(given: Given<typeof CURVE_OPTIONS>): CurveResult {
+  const { market: data } = checked(CURVE_OPTIONS, given);
   const market = buildMarket(data);
   const pointsOf = (quotes: MarketData["curve"], timeline: Timeline, built: Curve): CurvePoint[] =>
-    quotes
-      .map((quote) => ({ tenor: quote.tenor, years: instrumentOf(quote, timeline).years }))
+    instrumentsOf(quotes, timeline)
       .sort((a, b) => a.years - b.years)
-      .map(({ tenor, years }) => {
+      .map(({ quote: { tenor, convexity }, years }) => {
         const discount = built.discount(years);
         return {
           tenor,
@@ -39,6 +48,7 @@ export function curve({ market: data }: { readonly market: MarketData }): CurveR
           discount,
           zero: -Math.log(discount) / years + 0,
           forward: forwardRate(built, years - INSTANT),
+          ...(convexity !== undefined && { convexityBp: 1e4 * convexity }),
         };
       });
   return {

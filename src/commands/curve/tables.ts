@@ -9,4 +9,5 @@ export const pointTable = (points: readonly CurvePoint[], title = "tenor"): Tabl
     ["discount", ({ discount }) => fixed(discount, 8)],
     ["zero", ({ zero }) => percent(zero)],
     ["forward", ({ forward }) => percent(forward)],
+    ["convexity bp", ({ convexityBp }) => fixed(convexityBp, 3)],
   ]);

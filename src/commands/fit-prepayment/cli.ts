@@ -53,7 +53,7 @@ async function run(args: Args): Promise<Output<ShownFit>> {
       ? syntheticTape(SYNTHETIC_DEFAULTS)
       : file === undefined
         ? undefined
-        : streamLoans(file, readOptionsOf(args)),
+        : streamLoans(file, readOptionsOf(args, "loans")),
     bins: await readFlag(args, "bins", readBins),
     history: await readFlag(args, "history", readHistory),
   });

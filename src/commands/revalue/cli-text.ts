@@ -47,7 +47,7 @@ export function revalueText(result: RevalueResult, seconds: number): string {
     irrbb &&
       `Largest fall in economic value: ${fixed(irrbb.worstLoss)} (${irrbb.worstScenario}), for shocks of ${Object.values(irrbb.sizesBp).join("/")} bp.`,
     past &&
-      `Over ${past.moves.length} moves of ${past.horizonDays} day(s), ${past.moves[0].name} to ${past.moves.at(-1)?.name}, at ${confidenceText(past.confidence)}:\n` +
+      `Over ${past.moves.length} moves of ${past.calendarDays ?? past.horizonDays} day(s), ${past.moves[0].name} to ${past.moves.at(-1)?.name}, at ${confidenceText(past.confidence)}:\n` +
         `value at risk ${fixed(past.valueAtRisk)} ± ${fixed(past.valueAtRiskError)}, expected shortfall ${fixed(past.expectedShortfall)} ± ${fixed(past.expectedShortfallError)}`,
     pool && poolText(pool),
     `${result.model}, ${unsimulated ? "no paths simulated" : engineText(result)}, ${fixed(seconds)} s`,

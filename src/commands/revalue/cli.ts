@@ -49,7 +49,7 @@ function portfolioOf(
     if (held) return yield* held;
     let parts: Trade[][] | undefined = [];
     let count = 0;
-    for await (const trades of streamPortfolio(file, { ...readOptionsOf(args), groupBy, market })) {
+    for await (const trades of streamPortfolio(file, { ...readOptionsOf(args, "portfolio"), groupBy, market })) {
       onRead?.(trades);
       count += trades.length;
       if (count > HELD) parts = undefined;

@@ -24,6 +24,7 @@ export function scenarioChart({ scenarios = [], irrbb }: ScenarioResults): Conte
 export function historySection({
   moves,
   horizonDays,
+  calendarDays: days = horizonDays,
   valueAtRisk,
 }: NonNullable<ScenarioResults["historical"]>): Content {
   const stride = Math.ceil(moves.length / 4);
@@ -31,7 +32,7 @@ export function historySection({
   const top = Math.max(...columns.points.map(({ y = 0 }) => y));
   const name = "Value at risk";
   return section(
-    `${fixed(moves.length, 0)} historical moves of ${horizonDays} day${horizonDays === 1 ? "" : "s"}`,
+    `${fixed(moves.length, 0)} historical moves of ${days} day${days === 1 ? "" : "s"}`,
     grid(
       lineChart({
         title: "Change in value under each move",

@@ -25,7 +25,20 @@ const pastSchedule = (field: "callSchedule" | "putSchedule"): TradeWarning => ({
   message: `every date of the ${FIELDS[field].column} has passed, so no right is left: if its last price still holds, set call_style to coupons or american`,
 });
 
+/** The most that is prepaid in a year, as a share. */
+function topSpeed(prepayment: Prepayment): number {
+  if (prepayment.kind === "partial") return prepayment.share;
+  if (prepayment.kind !== "behavioural") return 0;
+  const { rule } = prepayment;
+  return rule.kind === "constant" ? rule.cpr : rule.kind === "step" ? rule.max : rule.base + Math.max(rule.range, 0);
+}
+
 const DEFAULTS: readonly TradeWarning[] = [
+  {
+    applies: (_, prepayment) => topSpeed(prepayment) > 0 && topSpeed(prepayment) < 0.01,
+    message:
+      "less than 1% a year is prepaid, which may be a hundred times too small: speeds are in percent, so 6% a year is cpr:6, and 150% of the PSA ramp is psa:150",
+  },
   pastSchedule("callSchedule"),
   pastSchedule("putSchedule"),
   {

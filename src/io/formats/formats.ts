@@ -11,17 +11,18 @@ const FOREIGN: readonly (readonly [string, string])[] = [
   ["\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password"],
   ["%PDF", "a PDF"],
   ["\x1f\x8b", "compressed with gzip"],
-  ["PAR1", "a Parquet file"],
   ["{\\rtf", "rich text"],
   ["\xff\xfe\0\0", "UTF-32 text"],
 ];
 
 /** The tables that a file may hold. Its content tells its format, whatever its name. */
 export async function sheetsOf(file: string, options: ReadOptions): Promise<Sheet[]> {
-  const refuse = (what: string): never => refuseFile(file, `it is ${what}: save it as CSV, xlsx or JSON`);
+  const refuse = (what: string): never => refuseFile(file, `it is ${what}: save it as CSV, xlsx, Parquet or JSON`);
   const bytes = await firstBytes(file);
   const magic = bytes.toString("latin1", 0, 8);
   if (magic.startsWith("PK\x03\x04")) return (await import("./xlsx.js")).xlsxSheets(file, await allBytes(file));
+  // Its first page or its footer follows, and starts with a control character. A header such as PAR1_ID does not.
+  if (/^PAR1([^ -~]|$)/.test(magic)) return (await import("./parquet.js")).parquetSheets(file, options);
   for (const [start, what] of FOREIGN) if (magic.startsWith(start)) refuse(what);
 
   const head = new TextDecoder(utf16Of(bytes) ?? "utf-8").decode(bytes.subarray(0, 2 ** 16)).trimStart();
@@ -32,9 +33,5 @@ export async function sheetsOf(file: string, options: ReadOptions): Promise<Shee
   if (!/^(\{|\[\s*[[\]{])/.test(head)) return delimitedSheets(file, head, options);
   let text = "";
   for await (const chunk of textChunks(file, options, LIMITS.wholeFileBytes)) text += chunk;
-  try {
-    return jsonSheets(file, text);
-  } catch (error) {
-    return error instanceof RangeError ? refuseFile(file, "its JSON is nested too deeply") : Promise.reject(error);
-  }
+  return jsonSheets(file, text);
 }

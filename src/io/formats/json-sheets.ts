@@ -1,5 +1,7 @@
 /** JSON as rows: a list of objects or of lists, such lists under keys, an object of columns, or an object a line. */
+import { LIMITS } from "../../limits.js";
 import { refuseFile } from "./bytes.js";
+import { parseJson, TooDeep } from "./json-text.js";
 import { inChunks, type Cell, type Row, type Sheet } from "./sheet.js";
 
 const isObject = (value: unknown): value is Record<string, unknown> => typeof value === "object" && value !== null;
@@ -9,9 +11,6 @@ function cellOf(value: unknown): Cell {
   return value === null || value === undefined ? "" : JSON.stringify(value);
 }
 
-/** More keys than this are not columns. */
-const MAX_KEYS = 1_000;
-
 function rowsOf(file: string, items: unknown[]): Row[] {
   if (Array.isArray(items[0])) return items.map((item, i) => ({ number: i + 1, cells: [item].flat().map(cellOf) }));
   const keys = new Set<string>();
@@ -19,7 +18,8 @@ function rowsOf(file: string, items: unknown[]): Row[] {
     if (!isObject(item))
       refuseFile(file, `expected an object, found ${String(cellOf(item)).slice(0, 40) || "nothing"}`, i + 1);
     for (const key in item) keys.add(key);
-    if (keys.size > MAX_KEYS) refuseFile(file, `its objects have more than ${MAX_KEYS} different keys`, i + 1);
+    if (keys.size > LIMITS.columns)
+      refuseFile(file, `its objects have more than ${LIMITS.columns} different keys`, i + 1);
   });
   const header = [...keys];
   const rows = (items as Record<string, unknown>[]).map((item, i) => ({
@@ -29,10 +29,11 @@ function rowsOf(file: string, items: unknown[]): Row[] {
   return [{ number: 0, cells: header }, ...rows];
 }
 
-function parseDocument(file: string, text: string): unknown {
+export function parseDocument(file: string, text: string): unknown {
   try {
-    return JSON.parse(text);
+    return parseJson(text);
   } catch (error) {
+    if (error instanceof TooDeep) refuseFile(file, error.message);
     const lines = text.split(/[\r\n]+/).filter((line) => line.trim() !== "");
     if (lines.length > 1 && lines.every((line) => /^\s*\{.*\}\s*$/.test(line)))
       return lines.map((line) => parseDocument(file, line));

@@ -9,15 +9,20 @@ export interface Row {
 
 /** Rows of cells, from a file of any format. */
 export interface Sheet {
-  readonly format: "delimited" | "json" | "xlsx";
+  readonly format: "delimited" | "json" | "xlsx" | "parquet";
   /** A workbook's sheet, or the key of a list in JSON. */
   readonly name?: string;
   readonly separator?: string;
-  /** Reads from the top each time it is called. */
-  rows(): AsyncIterable<Row[]> | Iterable<Row[]>;
+  /** Reads from the top each time it is called. Given some columns' places, it may leave the others empty. */
+  rows(only?: readonly number[]): AsyncIterable<Row[]> | Iterable<Row[]>;
 }
 
-const CHUNK_ROWS = 5_000;
+/** Stands for the cell of a formula that no spreadsheet has worked out. */
+export const UNCOMPUTED = "a formula with no saved value";
+
+export const CHUNK_ROWS = 5_000;
+/** The top rows, which show a table's header and its way of writing numbers. */
+export const SAMPLE_ROWS = 2_000;
 
 export function* inChunks(rows: readonly Row[]): Generator<Row[]> {
   for (let at = 0; at < rows.length; at += CHUNK_ROWS) yield rows.slice(at, at + CHUNK_ROWS);

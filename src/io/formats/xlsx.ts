@@ -2,6 +2,7 @@
  * Workbooks as rows. A cell's number format matters here: 4.25% is stored as 0.0425 and a date as a count of days,
  * and only the format tells either from a plain number. The maintained readers on npm do not hand it over.
  */
+import { posix } from "node:path";
 import { unzipSync } from "fflate";
 import { Parser } from "htmlparser2";
 import { InputError } from "../../errors.js";
@@ -10,12 +11,12 @@ import { formatDate } from "../../market/dates/dates.js";
 import { rounded } from "../../math/rounding.js";
 import { mebibytes, refuseFile } from "./bytes.js";
 import { SERIAL_OF_1970 } from "../table/date-text.js";
-import { inChunks, type Cell, type Row, type Sheet } from "./sheet.js";
+import { inChunks, UNCOMPUTED, type Cell, type Row, type Sheet } from "./sheet.js";
 
 type Attributes = Record<string, string | undefined>;
+type Parts = ReadonlyMap<string, Uint8Array>;
 type Look = "percent" | "date" | "number";
 
-const MAX_COLUMNS = 16_384;
 const LAST_SERIAL = 2_958_465;
 const DAYS_FROM_1900_TO_1904 = 1462;
 const SLICE_BYTES = 2 ** 20;
@@ -87,6 +88,8 @@ interface Workbook {
   readonly strings: readonly string[];
   readonly looks: readonly Look[];
   readonly serialOf1970: number;
+  /** It asks to be recalculated on load, as the libraries do that write a formula with 0 for its value. */
+  readonly stale: boolean;
 }
 
 function cellOf(
@@ -99,6 +102,7 @@ function cellOf(
   if (type === "b") return text === "1" ? "true" : "false";
   const value = Number(text);
   if (type !== "n" || !Number.isFinite(value)) return unescaped(text);
+  if (/^\d{16,}$/.test(text) && !Number.isSafeInteger(value)) return text;
   if (looks[+style] === "percent") return `${rounded(100 * value, 15)}%`;
   return looks[+style] === "date" && value >= 0 && value <= LAST_SERIAL
     ? formatDate(Math.floor(value) - serialOf1970)
@@ -117,9 +121,9 @@ function rowsOf(xml: Uint8Array, workbook: Workbook): Row[] {
     if (name === "c") {
       const letters = /^[A-Z]+/.exec(attributes.r ?? "")?.[0];
       column = letters ? [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0) : column + 1;
-      if (column > MAX_COLUMNS) throw new Error("a cell lies beyond the last column");
-      const unsaved = formula && !value && attributes.t !== "str";
-      const cell = unsaved ? "a formula with no saved value" : cellOf(attributes, value ?? "", workbook);
+      if (column > LIMITS.sheetColumns) throw new Error("a cell lies beyond the last column");
+      const unsaved = formula && (value ? workbook.stale && value === "0" : attributes.t !== "str");
+      const cell = unsaved ? UNCOMPUTED : cellOf(attributes, value ?? "", workbook);
       if (cell !== "") {
         while (cells.length < column) cells.push("");
         cells[column - 1] = cell;
@@ -134,6 +138,28 @@ function rowsOf(xml: Uint8Array, workbook: Workbook): Row[] {
   return rows;
 }
 
+/** The parts that one part refers to. Their names are the writer's choice, so only these tell which is which. */
+function relationshipsOf(parts: Parts, name: string): { id?: string; type: string; part: string }[] {
+  const folder = posix.dirname(name);
+  const found: ReturnType<typeof relationshipsOf> = [];
+  eachElement(
+    parts.get(posix.join(folder, "_rels", `${posix.basename(name)}.rels`)),
+    (_, { Id, Type = "", Target }) => {
+      if (Target)
+        found.push({
+          id: Id,
+          type: posix.basename(Type),
+          part: partName(posix.resolve("/", folder, partName(Target, ""))),
+        });
+    },
+  );
+  return found;
+}
+
+/** Letter case does not count in a part's name. */
+const partName = (path: string, root: RegExp | string = /^\//): string =>
+  path.replaceAll("\\", "/").replace(root, "").replaceAll("%20", " ").toLowerCase();
+
 /** The visible sheets of a workbook. */
 export function xlsxSheets(file: string, bytes: Uint8Array): Sheet[] {
   function unlessDamaged<T>(read: () => T): T {
@@ -145,10 +171,10 @@ export function xlsxSheets(file: string, bytes: Uint8Array): Sheet[] {
     }
   }
   let unpacked = 0;
-  const parts: Record<string, Uint8Array | undefined> = unlessDamaged(() =>
+  const files = unlessDamaged(() =>
     unzipSync(bytes, {
       filter({ name, originalSize }) {
-        if (!/^xl\/.*\.(xml|rels)$/.test(name)) return false;
+        if (!/\.(xml|rels)$/i.test(name)) return false;
         unpacked += originalSize;
         if (unpacked > LIMITS.unpackedBytes)
           refuseFile(file, `it unpacks to more than the limit of ${mebibytes(LIMITS.unpackedBytes)}: save it as CSV`);
@@ -156,25 +182,26 @@ export function xlsxSheets(file: string, bytes: Uint8Array): Sheet[] {
       },
     }),
   );
-  if (!parts["xl/workbook.xml"])
-    refuseFile(file, "it is a zip archive, but not an xlsx workbook: save the table as xlsx or CSV");
+  const parts: Parts = new Map(Object.entries(files).map(([name, content]) => [partName(name), content]));
   return unlessDamaged(() => {
-    const targets = new Map<string | undefined, string>();
-    eachElement(parts["xl/_rels/workbook.xml.rels"], (_, { Id, Target = "" }) =>
-      targets.set(Id, Target.startsWith("/") ? Target.slice(1) : `xl/${Target}`),
-    );
+    const main = relationshipsOf(parts, "").find(({ type }) => type === "officeDocument")?.part ?? "xl/workbook.xml";
+    const related = relationshipsOf(parts, main);
+    const partOf = (kind: string): Uint8Array | undefined =>
+      parts.get(related.find(({ type }) => type === kind)?.part ?? partName(`xl/${kind}.xml`));
     const workbook = {
-      strings: sharedStrings(parts["xl/sharedStrings.xml"]),
-      looks: looksOf(parts["xl/styles.xml"]),
+      strings: sharedStrings(partOf("sharedStrings")),
+      looks: looksOf(partOf("styles")),
       serialOf1970: SERIAL_OF_1970,
+      stale: false,
     };
     const sheets: Sheet[] = [];
-    eachElement(parts["xl/workbook.xml"], (name, attributes) => {
+    eachElement(parts.get(main), (name, attributes) => {
+      if (name === "calcPr") workbook.stale = /^(1|true)$/.test(attributes.fullCalcOnLoad ?? "");
       if (name === "workbookPr" && /^(1|true)$/.test(attributes.date1904 ?? ""))
         workbook.serialOf1970 -= DAYS_FROM_1900_TO_1904;
       if (name !== "sheet" || (attributes.state ?? "visible") !== "visible") return;
       const id = Object.entries(attributes).find(([key]) => key.endsWith(":id"))?.[1];
-      const xml = parts[targets.get(id) ?? ""];
+      const xml = parts.get(related.find((other) => other.id === id)?.part ?? "");
       if (!xml) throw new Error(`the sheet ${attributes.name} is missing`);
       let rows: Row[] | undefined;
       sheets.push({
@@ -183,6 +210,8 @@ export function xlsxSheets(file: string, bytes: Uint8Array): Sheet[] {
         rows: () => inChunks((rows ??= unlessDamaged(() => rowsOf(xml, workbook)))),
       });
     });
+    if (sheets.length === 0)
+      refuseFile(file, "it is a zip archive, but not an xlsx workbook: save the table as xlsx or CSV");
     return sheets;
   });
 }

@@ -1,5 +1,5 @@
 import { percent } from "../../market/sizes.js";
-import type { ColumnSpec, TableSpec } from "../table/header.js";
+import { requiring, type ColumnSpec, type TableSpec } from "../table/columns.js";
 import type { ReadOptions } from "../read-options.js";
 import { mapRows, openTable } from "../table/table.js";
 
@@ -10,10 +10,11 @@ export const INCENTIVE: ColumnSpec = {
 
 const BINS: TableSpec<"incentive" | "cpr" | "weight"> = {
   what: "a file of prepayment rates",
+  input: "bins",
   columns: {
     incentive: { ...INCENTIVE, required: true },
     cpr: { names: "cpr_pct prepayment_rate annual_cpr", kind: "rate", required: true },
-    weight: { names: "weight count loan_months observations n", kind: "number" },
+    weight: { names: "weight count loan_months observations n", kind: "number", descriptive: true },
   },
 };
 
@@ -27,7 +28,7 @@ export async function readBins(
 ): Promise<{ incentive: number; cpr: number; weight: number }[]> {
   const table = await openTable(file, BINS, options);
   const { cells, columns, problems } = table;
-  const weights = columns.weight && { ...columns.weight, spec: { ...columns.weight.spec, required: true } };
+  const weights = columns.weight && requiring(columns.weight);
   const bins = await mapRows(table, (row) => {
     const incentive = cells.number(row, columns.incentive)!;
     const cpr = cells.number(row, columns.cpr)!;

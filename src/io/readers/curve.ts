@@ -1,38 +1,280 @@
-import { LIMITS } from "../../limits.js";
+import { PAYMENTS_PER_YEAR, type Frequency } from "../../contracts/trade.js";
 import { checkCurve } from "../../market/check-market.js";
-import { INSTRUMENTS } from "../../market/curves/instruments.js";
+import { DATED_CONVENTIONS, type Conventions } from "../../market/dates/conventions.js";
+import { addTenor, formatDate, parseDate } from "../../market/dates/dates.js";
+import { formatTenor, parseTenor, tenorYears } from "../../market/dates/tenor.js";
+import type { Dating } from "../../market/dates/timeline.js";
 import { curveDoubts } from "../../market/sizes.js";
 import type { CurveQuote } from "../../market/types.js";
-import type { TableSpec } from "../table/header.js";
+import { rounded } from "../../math/rounding.js";
+import type { Row } from "../formats/sheet.js";
 import type { ReadOptions } from "../read-options.js";
-import { mapRows, openTable } from "../table/table.js";
-import { Vocabulary } from "../table/vocabulary.js";
+import { columnFlag } from "../table/advice.js";
+import { rawCell, requiring, type Column } from "../table/columns.js";
+import { parseNumber } from "../table/number-text.js";
+import { mapRows, openTable, type Table } from "../table/table.js";
+import { splitTitle } from "../table/titles.js";
+import { DAY_COUNT_WORDS, frequencyReader } from "../table/words.js";
+import { COMPOUNDING_WORDS, CURVE, fraCode, futureCode, INSTRUMENT_WORDS, type CurveKey } from "./curve-columns.js";
 
-const CURVE: TableSpec<"instrument" | "tenor" | "rate"> = {
-  what: "a curve file",
-  maxRows: LIMITS.curveQuotes,
-  columns: {
-    instrument: { names: "instrument instrument_type type kind product", kind: "word", required: true },
-    tenor: { names: "tenor term maturity period pillar", kind: "time", required: true },
-    rate: { names: "rate_pct quote par_rate yield mid value", kind: "rate", required: true },
-  },
+interface CurveOptions extends ReadOptions {
+  /** Given the market's date and conventions, a day count that is their own is left out, and a pillar goes by its date. */
+  readonly market?: Dating;
+}
+
+type Kind = CurveQuote["instrument"];
+type Period = Pick<CurveQuote, "tenor" | "start">;
+
+/** A future's quote above 50 is its price. */
+const LEAST_PRICE = 50;
+/** A start this many days after the earliest is no spot date. */
+const SPOT_DAYS = 10;
+const NIGHTS: Readonly<Record<string, string | undefined>> = {
+  TN: "TN",
+  TOMNEXT: "TN",
+  TOMORROWNEXT: "TN",
+  SN: "SN",
+  SPOTNEXT: "SN",
 };
 
-const INSTRUMENT_WORDS = new Vocabulary(INSTRUMENTS, {
-  zero: "zero-rate zero-coupon zc zeros",
-  deposit: "depo dep cash money-market mm deposits",
-  swap: "irs ois par par-swap swap-rate swaps",
-});
+class QuoteReader {
+  private readonly frequencyOf: ((row: Row) => Frequency | undefined) | undefined;
+  private earliestStart: number | undefined;
 
-export async function readCurve(file: string, options: ReadOptions = {}): Promise<CurveQuote[]> {
+  constructor(
+    private readonly table: Table<CurveKey>,
+    private readonly market: Dating | undefined,
+  ) {
+    const { cells, columns, sample } = table;
+    this.frequencyOf = columns.frequency && frequencyReader(cells, columns.frequency, sample);
+  }
+
+  read(row: Row): CurveQuote | undefined {
+    const { cells, columns, file } = this.table;
+    const word = cells.word(
+      row,
+      columns.instrument && requiring(columns.instrument, !this.evidentKind(row)),
+      INSTRUMENT_WORDS,
+    );
+    const root = word === "SR1" || word === "SR3" || word === "ER" ? word : undefined;
+    const instrument = this.kindOf(row, root ? "future" : (word as Kind | undefined));
+    if (!instrument) return undefined;
+    const { tenor, start } = this.periodOf(row, instrument, root);
+    const terms = { start, ...this.termsOf(row, instrument, tenor) };
+    const given = Object.fromEntries(Object.entries(terms).filter(([, value]) => value !== undefined));
+    const rate = instrument === "discount" ? 0 : this.rateOf(row, instrument)!;
+    return { instrument, tenor, rate, ...given, source: { file, row: row.number } };
+  }
+
+  private has(row: Row, key: CurveKey): boolean {
+    return this.table.cells.cell(row, this.table.columns[key]) !== undefined;
+  }
+
+  /** The first code in a row that `parse` knows. */
+  private codeIn(row: Row, parse: (text: string) => string | undefined): string | undefined {
+    const { code, tenor } = this.table.columns;
+    return [code, tenor].map((column) => column && parse(String(rawCell(row, column)).trim())).find(Boolean);
+  }
+
+  private evidentKind(row: Row): Kind | undefined {
+    if (this.has(row, "discount")) return "discount";
+    if (this.has(row, "zero")) return "zero";
+    if (this.codeIn(row, fraCode)) return "fra";
+    return this.codeIn(row, futureCode) ? "future" : undefined;
+  }
+
+  /** A table of results may name the instrument that each discount factor or zero rate came from. */
+  private kindOf(row: Row, named: Kind | undefined): Kind | undefined {
+    const { cells, columns } = this.table;
+    const quoted = columns.rate ?? columns.bid ?? columns.price;
+    // `--set instrument=swap` is for the rows whose code does not say what they are.
+    const coded =
+      columns.instrument?.constant !== undefined &&
+      this.codeIn(row, (text) => fraCode(text) ?? (/\d$/.test(text) ? futureCode(text) : undefined));
+    if (named && quoted && !coded) return named;
+    const kind = (coded ? (fraCode(coded) ? "fra" : "future") : this.evidentKind(row)) ?? named;
+    if (kind === "zero" && !named && !columns.compounding)
+      cells.note(
+        row,
+        columns.zero!,
+        "zero rates are taken as continuously compounded: --set curve.compounding=annual, say, gives another way",
+      );
+    if (kind || columns.instrument) return kind;
+    const column = (columns.discount ?? columns.zero ?? columns.code)!;
+    return cells.complain(
+      row,
+      column,
+      "expected a value that shows the instrument, or else give --set instrument=swap",
+    );
+  }
+
+  private periodOf(row: Row, instrument: Kind, root: string | undefined): Period {
+    const { cells, columns } = this.table;
+    const dated = this.has(row, "start") && this.has(row, "end");
+    if (instrument === "future") {
+      const code = this.codeIn(row, (text) => futureCode(text, root));
+      // A code without a root leaves the contract's length open, which its dates do not.
+      if (code && !(dated && /^\D\d+$/.test(code))) return { tenor: code };
+      if (dated) return { start: cells.time(row, columns.start), tenor: cells.time(row, columns.end)! };
+      if (!this.has(row, "start"))
+        return { tenor: cells.text(row, columns.code ?? columns.tenor ?? columns.end) ?? "" };
+    }
+    const fra = instrument === "fra" && this.codeIn(row, fraCode);
+    if (fra) return { tenor: fra };
+    const text = columns.tenor ? String(rawCell(row, columns.tenor)).trim() : "";
+    const night = instrument === "deposit" && NIGHTS[text.toUpperCase().replace(/[^A-Z]/g, "")];
+    if (night) return { tenor: night };
+
+    // A discount factor belongs to its very day. Beside any other tenor, a date only repeats it.
+    const byDate = instrument === "discount" && this.market?.date !== undefined && this.endsDiffer();
+    const useEnd = this.has(row, "end") && (byDate || !this.has(row, "tenor") || (instrument === "fra" && dated));
+    const column = requiring((useEnd ? columns.end : (columns.tenor ?? columns.end ?? columns.code))!);
+    const tenor = cells.time(row, column)!;
+    const start = instrument === "zero" || instrument === "discount" ? undefined : cells.time(row, columns.start);
+    if (tenor === undefined || start === undefined) return { tenor };
+    const forward = instrument === "fra" || instrument === "future";
+    if (!forward && parseTenor(tenor) && this.isSpot(start)) return { tenor };
+    if (!forward && start === "0D") return { tenor };
+    const period = useEnd || !parseTenor(tenor) ? { start, tenor } : this.fromStart(row, column, start, tenor);
+    const months = [period.start, period.tenor]
+      .map((time) => parseTenor(time!))
+      .map((time) => (time?.days === 0 ? time.months : NaN));
+    return instrument === "fra" && months.every(Number.isInteger) ? { tenor: months.join("x") } : period;
+  }
+
+  /** A column of one date is the day of the curve. */
+  private endsDiffer(): boolean {
+    const { columns, sample } = this.table;
+    return !!columns.end && sample.some((row) => rawCell(row, columns.end!) !== rawCell(sample[0], columns.end!));
+  }
+
+  private isSpot(start: string): boolean {
+    const { cells, columns, sample } = this.table;
+    const day = parseDate(start);
+    if (day === undefined) return tenorYears(start) <= 2 / 365;
+    const starts = (): number[] => sample.flatMap((row) => parseDate(cells.time(row, columns.start) ?? "") ?? []);
+    this.earliestStart ??= parseDate(this.market?.date ?? "") ?? Math.min(...starts());
+    return day < this.earliestStart + SPOT_DAYS;
+  }
+
+  /** A tenor beside a start is a length, unless it could as well be the end. */
+  private fromStart(row: Row, column: Column, start: string, tenor: string): Period {
+    const day = parseDate(start);
+    if (day !== undefined) return { start, tenor: formatDate(addTenor(day, parseTenor(tenor)!)) };
+    if (splitTitle(column.given ?? column.title).name === "maturity") return { start, tenor };
+    if (tenorYears(tenor) > tenorYears(start))
+      this.table.cells.complain(
+        row,
+        column,
+        `${tenor} could count from today or from the start: if it is the end, give ${columnFlag("end", column.title)}`,
+      );
+    return { start, tenor: formatTenor(tenorYears(start) + tenorYears(tenor)) };
+  }
+
+  /** The quote, or the middle of the bid and the ask. */
+  private quoteOf(row: Row, read: (column: Column) => number | undefined): number | undefined {
+    const { cells, columns } = this.table;
+    const { rate, bid, ask, zero, price, discount } = columns;
+    if (!this.has(row, "rate") && bid && ask) {
+      const [low, high] = [bid, ask].map((column) => read(requiring(column)));
+      return low === undefined || high === undefined ? undefined : rounded((low + high) / 2, 15);
+    }
+    if (rate) return read(requiring(rate));
+    return cells.complain(
+      row,
+      (zero ?? price ?? discount)!,
+      "expected a rate for this instrument, in a column rate_pct",
+    );
+  }
+
+  private rateOf(row: Row, instrument: Kind): number | undefined {
+    const { cells, columns } = this.table;
+    const rate = (column: Column): number | undefined => cells.number(row, column);
+    if (
+      instrument === "zero" &&
+      this.has(row, "zero") &&
+      !(
+        columns.instrument &&
+        splitTitle(columns.rate?.given ?? columns.rate?.title ?? "").name === "rate" &&
+        this.has(row, "rate")
+      )
+    )
+      return rate(columns.zero!);
+    if (instrument !== "future") return this.quoteOf(row, rate);
+    const fromPrice = (price: number | undefined): number | undefined => price && rounded(1 - price / 100, 13);
+    if (this.has(row, "price") || !(columns.rate ?? columns.bid)) {
+      const price = cells.number(row, columns.price && requiring(columns.price));
+      if (price === undefined || price > LEAST_PRICE) return fromPrice(price);
+      return cells.complain(row, columns.price!, `expected a future's price, such as 95.745, found ${price}`);
+    }
+    return this.quoteOf(row, (column) => {
+      const isPrice = Number(parseNumber(String(rawCell(row, column)).trim())?.point) > LEAST_PRICE;
+      const value = rate(isPrice ? { ...column, unit: "pct" } : column);
+      return isPrice && value !== undefined && value > LEAST_PRICE / 100 ? fromPrice(100 * value) : value;
+    });
+  }
+
+  /** Only what departs from the defaults. A column that is filled in for every instrument counts where it applies. */
+  private termsOf(row: Row, instrument: Kind, tenor: string | undefined): Partial<CurveQuote> {
+    const { cells, columns } = this.table;
+    if (instrument === "discount") {
+      const factor = (column: Column): number | undefined =>
+        cells.number(row, { ...column, spec: { ...column.spec, kind: "number" } }, asFactor(row, column));
+      return {
+        discount: columns.discount
+          ? factor(requiring(columns.discount))
+          : columns.price && !columns.rate
+            ? factor(requiring(columns.price))
+            : this.quoteOf(row, factor),
+      };
+    }
+    if (instrument === "future") {
+      const convexity = cells.number(row, columns.convexity);
+      if (convexity! < 0)
+        cells.note(
+          row,
+          columns.convexity!,
+          "an adjustment is taken off the future's rate, so one below 0 raises the forward rate: check its sign",
+        );
+      return { convexity, currentFixing: cells.number(row, columns.fixing) };
+    }
+    const stated = cells.word(row, columns.dayCount, DAY_COUNT_WORDS);
+    const dayCount = stated === this.usualDayCount(instrument, tenor) ? undefined : stated;
+    if (instrument === "zero") return { compounding: this.compoundingOf(row), dayCount };
+    const frequency = instrument === "swap" ? this.frequencyOf?.(row) : undefined;
+    return { dayCount, perYear: frequency && frequency !== "annual" ? PAYMENTS_PER_YEAR[frequency] : undefined };
+  }
+
+  private usualDayCount(instrument: Kind, tenor = ""): CurveQuote["dayCount"] {
+    const { conventions = "plain" } = this.market ?? {};
+    const dated = (DATED_CONVENTIONS as Record<string, Conventions | undefined>)[conventions];
+    if (instrument === "zero") return dated || parseTenor(tenor) ? "act/365f" : undefined;
+    return conventions === "plain-act360" ? "act/360" : dated?.dayCounts[instrument === "swap" ? "swap" : "floating"];
+  }
+
+  private compoundingOf(row: Row): CurveQuote["compounding"] {
+    const { cells, columns } = this.table;
+    const word = cells.word(row, columns.compounding, COMPOUNDING_WORDS);
+    if (word === "continuous") return undefined;
+    if (word && word !== "compounded") return word;
+    const frequency = this.frequencyOf?.(row);
+    return word && !frequency
+      ? cells.complain(row, columns.compounding!, "expected how often, such as annual")
+      : frequency;
+  }
+}
+
+/** No discount factor runs into thousands, so the one mark in 1,002 is a decimal one. */
+function asFactor(row: Row, column: Column): number | undefined {
+  const number = parseNumber(String(rawCell(row, column)).trim());
+  return number?.lone && !number.unit ? number[number.lone] : undefined;
+}
+
+export async function readCurve(file: string, options: CurveOptions = {}): Promise<CurveQuote[]> {
   const table = await openTable(file, CURVE, options);
-  const { cells, columns, problems } = table;
-  const quotes = await mapRows(table, (row) => ({
-    instrument: cells.word(row, columns.instrument, INSTRUMENT_WORDS)!,
-    tenor: cells.tenor(row, columns.tenor)!,
-    rate: cells.number(row, columns.rate)!,
-    source: { file, row: row.number },
-  }));
+  const { problems } = table;
+  const reader = new QuoteReader(table, options.market);
+  const quotes = await mapRows(table, (row) => reader.read(row)!);
   if (quotes.length > 0) for (const problem of checkCurve(quotes)) problems.add(problem);
   if (problems.raised === 0) problems.doubt(curveDoubts(quotes));
   problems.throwIfAny();

@@ -1,87 +1,225 @@
+import { LIMITS } from "../../limits.js";
 import { tenorYears } from "../../market/dates/tenor.js";
 import type { History } from "../../market/history.js";
 import { hundredTimesOff, levelDoubt, percent } from "../../market/sizes.js";
+import { memoised } from "../../math/memoised.js";
 import { refuseFile } from "../formats/bytes.js";
+import type { Row } from "../formats/sheet.js";
 import type { ReadOptions } from "../read-options.js";
-import type { TableSpec } from "../table/header.js";
-import { mapRows, openTable } from "../table/table.js";
+import { ignoreFlag } from "../table/advice.js";
+import { rawCell, requiring, type Column, type ColumnSpec, type TableSpec } from "../table/columns.js";
+import { mapRows, openTable, type Table } from "../table/table.js";
+import { isRateUnit } from "../table/titles.js";
+import { plainTenor, seriesTenor, yearsTenor } from "./series-names.js";
 
-const HISTORY: TableSpec<"date"> = {
-  what: "a history of rates",
-  tenorsAcross: "required",
-  corner: "date",
-  past: true,
-  columns: {
-    date: { names: "date observation_date as_of_date as_of day bondParameter", kind: "time", required: true },
-  },
+type Key = "date" | "tenor" | "rate";
+
+export const DAY_COLUMN: ColumnSpec = {
+  names:
+    "date observation_date as_of_date as_of day time_period effective_date dates business_date ref_date quote_date month period",
+  kind: "time",
+  required: true,
+  descriptive: true,
 };
 
 /** How publishers and spreadsheets mark a day without a quote. */
-const NO_QUOTE = /^\s*(\.|nd|nan|#n\/a( n\/a)?)\s*$/i;
+export const NO_QUOTE = /^\s*(\.|nd|nan|#n\/a( n\/a)?)\s*$/i;
 
-export async function readHistory(file: string, options: ReadOptions = {}): Promise<History> {
-  const table = await openTable(file, HISTORY, options);
+/** Titles that are tenors and no more; or else the names of series; or else ascending counts of years. */
+function tenorsAcross(titles: readonly string[]): (string | undefined)[] {
+  // The Fed's fitted curves give par yields beside zero rates.
+  const par = titles.some((title) => /^SVENPY/i.test(title));
+  const years = titles.map(yearsTenor);
+  const counts = years.flatMap((tenor) => (tenor ? tenorYears(tenor) : []));
+  const ascending = counts.every((count, i) => i === 0 || count > counts[i - 1]);
+  const readings = [
+    titles.map(plainTenor),
+    titles.map((title) => (par && /^SVENY/i.test(title) ? undefined : seriesTenor(title))),
+    ascending ? years : [],
+  ];
+  return readings.find((tenors) => tenors.some(Boolean)) ?? [];
+}
+
+const HISTORY: TableSpec<Key> = {
+  what: "a history of rates",
+  input: "history",
+  otherwise: " (or a column for each tenor, which --column 10Y=HEADER can name)",
+  across: tenorsAcross,
+  corner: "date",
+  past: true,
+  columns: {
+    date: DAY_COLUMN,
+    tenor: {
+      names: "tenor term maturity series series_id series_name series_key data_type_fm key variable ticker name",
+      kind: "text",
+      descriptive: true,
+    },
+    rate: { names: "rate_pct obs_value value yield par_rate par_yield mid close px_last", kind: "rate", unit: "pct" },
+  },
+  lacks: (has, across) =>
+    (["date", "tenor", "rate"] as const).filter((key) => !has(key) && (key === "date" || across === 0)),
+};
+
+interface Day {
+  readonly row: number;
+  readonly date: string;
+  readonly rates: (number | undefined)[];
+}
+
+interface Series {
+  /** Ascending. */
+  readonly tenors: readonly { readonly tenor: string; readonly title: string }[];
+  readonly days: Day[];
+}
+
+/** One unit serves every tenor: the short end of a history in percent may lie below 1 for years. */
+const inOneUnit = (column: Column, { rateUnit }: ReadOptions): Column => ({
+  ...column,
+  unit: isRateUnit(column.unit) ? column.unit : (rateUnit ?? "pct"),
+});
+
+const rateIn = ({ cells }: Table<Key>, row: Row, column: Column): number | undefined =>
+  NO_QUOTE.test(String(rawCell(row, column))) ? undefined : cells.number(row, column);
+
+const byLength = (a: { tenor: string }, b: { tenor: string }): number => tenorYears(a.tenor) - tenorYears(b.tenor);
+
+/** A column for each tenor. */
+async function wideSeries(table: Table<Key>, options: ReadOptions): Promise<Series> {
   const { cells, columns, header, problems } = table;
-  const headerRow = header.row.number || undefined;
-  // One unit serves every tenor: the short end of a history in percent may lie below 1 for years.
-  const across = header.tenors
-    .map((column) => ({ ...column, unit: column.unit ?? options.rateUnit ?? "pct" }))
-    .sort((a, b) => tenorYears(a.tenor) - tenorYears(b.tenor));
-  across.forEach(({ tenor, title }, i) => {
-    if (i > 0 && tenorYears(tenor) === tenorYears(across[i - 1].tenor))
-      problems.add({
-        row: headerRow,
-        column: title,
-        message: `it is the same tenor as the column ${across[i - 1].title}: keep one`,
-      });
+  const row = header.row.number || undefined;
+  const tenors = header.across
+    .map((column) => ({ ...inOneUnit(column, options), tenor: column.heading }))
+    .sort(byLength);
+  tenors.forEach((column, i) => {
+    if (i === 0 || byLength(column, tenors[i - 1]) !== 0) return;
+    const message = `it is the same tenor as the column ${tenors[i - 1].title}: keep one, with ${ignoreFlag(column.title)}`;
+    problems.add({ row, column: column.title, message });
   });
-
-  const all = await mapRows(table, (row) => ({
+  if (tenors.every(({ title, tenor }) => `${title}Y` === tenor))
+    problems.warn({
+      row,
+      message: "the numbers across the top are taken as years: --column 6M=6, say, gives another tenor",
+    });
+  const days = await mapRows(table, (row) => ({
     row: row.number,
     date: cells.date(row, columns.date)!,
-    rates: across.map((column) =>
-      NO_QUOTE.test(String(row.cells[column.index])) ? undefined : cells.number(row, column),
-    ),
+    rates: tenors.map((column) => rateIn(table, row, column)),
   }));
-  all.sort((a, b) => (a.date < b.date ? -1 : +(a.date > b.date)));
-  const days: typeof all = [];
+  return { tenors, days };
+}
+
+/** A row for each date and tenor. */
+async function longSeries(table: Table<Key>, options: ReadOptions): Promise<Series> {
+  const { cells, columns, problems } = table;
+  const [names, values] = [requiring(columns.tenor!), inOneUnit(columns.rate!, options)];
+  const tenorOf = memoised(
+    (name) => plainTenor(name) ?? seriesTenor(name) ?? (names.unit === "years" ? yearsTenor(name) : undefined),
+  );
+  const points = await mapRows(table, (row) => {
+    const name = cells.text(row, names);
+    const tenor = name && (tenorOf(name) ?? cells.tenor(row, names));
+    return { row: row.number, date: cells.date(row, columns.date)!, tenor: tenor!, rate: rateIn(table, row, values) };
+  });
+  const distinct = new Map(points.map(({ tenor }) => [tenorYears(tenor), { tenor, title: values.title }]));
+  const tenors = [...distinct.values()].sort(byLength);
+  const places = new Map(tenors.map(({ tenor }, j) => [tenorYears(tenor), j]));
+  const days = new Map<string, Day>();
+  if (tenors.length > LIMITS.columns) refuseFile(table.file, `it has more than ${LIMITS.columns} tenors, the limit`);
+  for (const { row, date, tenor, rate } of points) {
+    const day = days.get(date) ?? { row, date, rates: tenors.map(() => undefined) };
+    days.set(date, day);
+    const j = places.get(tenorYears(tenor))!;
+    if (rate !== undefined && (day.rates[j] ?? rate) !== rate)
+      problems.add({
+        row,
+        column: names.title,
+        message: `${date} has another ${tenor} rate above: keep one series for each tenor`,
+      });
+    day.rates[j] ??= rate;
+  }
+  return { tenors, days: [...days.values()] };
+}
+
+/** A 0 is taken for a gap between rates above this, or above the second if the whole day is 0. */
+const FAR_FROM_ZERO = { alone: 0.005, wholeDay: 0.001 };
+
+/** Many systems write 0 on a holiday. No rate falls to exactly 0 from far away, and comes straight back. */
+function clearFalseZeros({ problems }: Table<Key>, { tenors, days }: Series): void {
+  const wholeDay = days.map(({ rates }) => rates.filter((rate) => rate === 0).length > 1 && !rates.some(Boolean));
+  const cleared = new Set<Day>();
+  tenors.forEach((_, j) => {
+    let before: number | undefined;
+    let zeros: number[] = [];
+    const settle = (after: number | undefined): void => {
+      const nearest = Math.min(...[before, after].map((rate) => Math.abs(rate ?? Infinity)));
+      for (const i of nearest < Infinity ? zeros : []) {
+        if (nearest <= FAR_FROM_ZERO[wholeDay[i] ? "wholeDay" : "alone"]) continue;
+        days[i].rates[j] = undefined;
+        cleared.add(days[i]);
+      }
+      [before, zeros] = [after, []];
+    };
+    days.forEach(({ rates }, i) => {
+      if (rates[j] === 0) zeros.push(i);
+      else if (rates[j] !== undefined && zeros.length === 0) before = rates[j];
+      else if (rates[j] !== undefined) settle(rates[j]);
+    });
+    settle(undefined);
+  });
+  const [first] = days.filter((day) => cleared.has(day));
+  const others = cleared.size > 1 ? `, as on ${cleared.size - 1} more day${cleared.size > 2 ? "s" : ""}` : "";
+  if (first)
+    problems.warn({
+      row: first.row,
+      message: `a rate of zero on ${first.date}, among others far from 0, is taken as a gap${others}`,
+    });
+}
+
+/** The days that have a rate, each once. */
+function distinctDays({ problems, columns }: Table<Key>, all: readonly Day[]): Day[] {
+  const days: Day[] = [];
   for (const day of all.filter(({ rates }) => rates.some((rate) => rate !== undefined))) {
     const last = days.at(-1);
     if (last?.date !== day.date) days.push(day);
-    else if (day.rates.some((rate, j) => rate !== last.rates[j])) {
+    else if (day.rates.some((rate, j) => rate !== last.rates[j]))
       problems.add({
         row: day.row,
         column: columns.date!.title,
         message: `${day.date} has other rates in row ${last.row}: keep one`,
       });
-    }
   }
+  return days;
+}
 
+function checkSizes({ problems }: Table<Key>, { tenors, days }: Series): void {
   days.forEach(({ row, rates }, i) =>
     rates.forEach((rate, j) => {
       const [a, b] = [days[i - 1] ?? days[i + 1], days[i === 0 ? 2 : i + 1] ?? days[i - 2]].map(
         (day) => day?.rates[j] ?? NaN,
       );
       const off = rate !== undefined && hundredTimesOff(rate, a, b);
-      if (off)
-        problems.doubt([
-          {
-            row,
-            column: across[j].title,
-            strong: true,
-            message: `${percent(rate)} looks a hundred times too ${off} beside ${percent(a)} on the next date`,
-          },
-        ]);
+      if (!off) return;
+      const message = `${percent(rate)} looks a hundred times too ${off} beside ${percent(a)} on the next date`;
+      problems.doubt([{ row, column: tenors[j].title, strong: true, message }]);
     }),
   );
   const level =
     problems.raised === 0 && levelDoubt(days.flatMap(({ rates }) => rates.filter((rate) => rate !== undefined)));
   if (level) problems.doubt([{ ...level, message: `${level.message}; for a history, --rate-unit sets the unit` }]);
-  problems.throwIfAny();
+}
+
+export async function readHistory(file: string, options: ReadOptions = {}): Promise<History> {
+  const table = await openTable(file, HISTORY, options);
+  const series = await (table.header.across.length > 0 ? wideSeries : longSeries)(table, options);
+  series.days.sort((a, b) => (a.date < b.date ? -1 : +(a.date > b.date)));
+  clearFalseZeros(table, series);
+  const days = distinctDays(table, series.days);
+  checkSizes(table, { ...series, days });
+  table.problems.throwIfAny();
   if (days.length === 0) refuseFile(file, "it holds no rates");
   return {
     dates: days.map(({ date }) => date),
-    tenors: across.map(({ tenor }) => tenor),
+    tenors: series.tenors.map(({ tenor }) => tenor),
     rates: days.map(({ rates }) => rates),
   };
 }

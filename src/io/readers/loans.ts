@@ -3,14 +3,14 @@ import type { LoanRecords } from "../../contracts/loan-records.js";
 import { LIMITS } from "../../limits.js";
 import { HUGE_RATE, percent, TINY_RATE } from "../../market/sizes.js";
 import { medianOf } from "../../math/statistics.js";
-import { byteChunks, firstBytes, refuseFile } from "../formats/bytes.js";
+import { byteChunks, firstBytes } from "../formats/bytes.js";
 import { LoanBuffer, LoanScanner, Role } from "../formats/loan-bytes.js";
-import type { Row } from "../formats/sheet.js";
+import type { Cell, Row } from "../formats/sheet.js";
 import { utf16Of } from "../formats/text.js";
 import type { ReadOptions } from "../read-options.js";
 import { Cells, MULTIPLES, PER_UNIT } from "../table/cells.js";
 import { parseWrittenMonth } from "../table/date-text.js";
-import type { Column, TableSpec } from "../table/header.js";
+import { rawCell, requiring, type Column, type TableSpec } from "../table/columns.js";
 import { HASH_START, hashEnd, hashStep } from "../table/id-set.js";
 import { Problems } from "../table/problems.js";
 import { openTable, type Table } from "../table/table.js";
@@ -20,18 +20,34 @@ type Key = "loan" | "period" | "balance" | "prepaid" | "incentive" | "contract";
 
 const LOANS: TableSpec<Key> = {
   what: "a file of loan records",
+  input: "loans",
   past: true,
   maxRows: Infinity,
+  lacks: (has) => [
+    ...(["loan", "period", "balance", "prepaid"] as const).filter((key) => !has(key)),
+    ...(has("incentive") || has("contract") ? [] : (["contract"] as const)),
+  ],
   columns: {
-    loan: { names: "loan_id loan_number loan_sequence_number loan id", kind: "text", required: true },
-    period: { names: "period reporting_period monthly_reporting_period month date", kind: "time", required: true },
+    loan: {
+      names: "loan_id loan_number loan_sequence_number loan id",
+      kind: "text",
+      required: true,
+      descriptive: true,
+    },
+    period: {
+      names: "period reporting_period monthly_reporting_period month date",
+      kind: "time",
+      required: true,
+      descriptive: true,
+    },
     balance: {
       names: "starting_balance start_balance beginning_balance opening_balance balance",
       kind: "number",
       required: true,
     },
     prepaid: {
-      names: "prepaid_amount prepayment_amount prepaid prepayment prepayments",
+      names:
+        "prepaid_amount prepayment_amount prepaid prepayment prepayments prepaid_flag prepay_flag prepayment_flag is_prepaid paid_off prepay",
       kind: "number",
       required: true,
     },
@@ -53,24 +69,24 @@ function periodOf(cells: Cells, row: Row, column: Column): number | undefined {
   return date === undefined ? undefined : Number(date.slice(0, 4) + date.slice(5, 7));
 }
 
+/** A prepayment that is left out, or given as a word. */
+function markOf(cell: Cell): number | undefined {
+  if (typeof cell === "number") return undefined;
+  return /^\s*(-?|no?|false)\s*$/i.test(cell) ? 0 : /^\s*(y|yes|true)\s*$/i.test(cell) ? 1 : undefined;
+}
+
 /** Gathers records from bytes or from rows, and hands them over in chunks. */
 class Gatherer {
   private buffer = new LoanBuffer(CHUNK_RECORDS);
   private readonly numbers: readonly Column[];
   private readonly rateKind: LoanRecords["rateKind"];
   private checked = false;
+  /** Whether the column of prepayments only marks them with a 1. The first chunk with any shows that. */
+  private marks: boolean | undefined;
 
   constructor(private readonly table: Table<Key>) {
     const { balance, prepaid, incentive, contract } = table.columns;
-    const rate =
-      incentive ??
-      contract ??
-      refuseFile(table.file, "expected a column incentive_pct, or rate_pct", table.header.row.number || undefined);
-    const requiring = (column: Column, required: boolean): Column => ({
-      ...column,
-      spec: { ...column.spec, required },
-    });
-    this.numbers = [requiring(balance!, false), prepaid!, requiring(rate, true)];
+    this.numbers = [requiring(balance!, false), prepaid!, requiring((incentive ?? contract)!)];
     this.rateKind = incentive ? "incentive" : "contract";
   }
 
@@ -86,6 +102,7 @@ class Gatherer {
     const [balance, prepaid, rate] = numbers.map((values) => values.subarray(0, count));
     if (!this.checked && this.table.problems.raised === 0) this.checkSize(rate);
     this.checked = true;
+    if (this.marks !== false) this.repayMarked(balance, prepaid);
     for (let i = 0; i < count; i++) loan[i] = hashEnd(loan[i]);
     if (this.table.problems.raised > 0) return;
     yield {
@@ -96,6 +113,26 @@ class Gatherer {
       rate,
       rateKind: this.rateKind,
     };
+  }
+
+  /** Nobody prepays exactly one unit of money every time: such a column marks the loans that were repaid in full. */
+  private repayMarked(balance: Float64Array, prepaid: Float64Array): void {
+    const { problems } = this.table;
+    const column = this.numbers[Role.Prepaid].title;
+    const amount = prepaid.find((value) => value !== 0 && value !== 1);
+    if (amount !== undefined) {
+      if (this.marks)
+        problems.add(
+          { column, message: `it starts with only 0 and 1, as marks of full repayment, but later holds ${amount}` },
+          "marks",
+        );
+      this.marks ??= false;
+    } else if (prepaid.includes(1)) {
+      if (!this.marks)
+        problems.warn({ column, message: "it holds only 0 and 1, so a 1 is taken as repayment of the whole balance" });
+      this.marks = true;
+      prepaid.forEach((mark, i) => (prepaid[i] = mark && balance[i]));
+    }
   }
 
   private checkSize(rates: Float64Array): void {
@@ -117,8 +154,8 @@ class Gatherer {
     buffer.loan[at] = hash;
     buffer.period[at] = periodOf(cells, row, columns.period!) ?? 0;
     this.numbers.forEach((column, role) => {
-      const nonePrepaid = role === Role.Prepaid && /^\s*-?\s*$/.test(String(row.cells[column.index] ?? ""));
-      buffer.numbers[role][at] = nonePrepaid ? 0 : (cells.number(row, column) ?? NaN);
+      const mark = role === Role.Prepaid ? markOf(rawCell(row, column)) : undefined;
+      buffer.numbers[role][at] = mark ?? cells.number(row, column) ?? NaN;
     });
   }
 
@@ -127,12 +164,15 @@ class Gatherer {
     const { file, sheet, header, columns, cells, holdsData } = this.table;
     const unit = cells.style.unitOf(this.numbers[Role.Rate]);
     const scaled = this.numbers.some((column) => MULTIPLES[column.unit ?? ""]);
+    const read = [...this.numbers, columns.loan!, columns.period!];
+    // A constant and a column with two uses both need whole rows.
+    const plain = new Set([-1, ...read.map(({ index }) => index)]).size > read.length;
     const { separator } = sheet;
-    if (!separator || !/^[,;|\t]$/.test(separator) || !unit || scaled || utf16Of(await firstBytes(file)))
+    if (!separator || !/^[,;|\t]$/.test(separator) || !unit || scaled || !plain || utf16Of(await firstBytes(file)))
       return header.lastRow;
 
     const roles = new Uint8Array(header.row.cells.length).fill(Role.Unread);
-    [...this.numbers, columns.loan!, columns.period!].forEach(({ index }, role) => (roles[index] = role));
+    read.forEach(({ index }, role) => (roles[index] = role));
     const mark = { point: ".", comma: ",", unknown: separator }[cells.style.decimalMark ?? "unknown"];
     const scanner = new LoanScanner({
       roles,

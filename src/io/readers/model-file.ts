@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
 import { LIMITS } from "../../limits.js";
+import { parseJson } from "../formats/json-text.js";
 
 /** `fit.json`, or `fit.json#step` for one of its models. */
 export const MODEL_REFERENCE = /^(.+\.json)(?:#(\w+))?$/i;
@@ -25,7 +26,7 @@ export function ruleInModelFile(reference: string, portfolio: string): { rule: s
   try {
     const stats = statSync(path);
     if (stats.isFile() && stats.size <= LIMITS.wholeFileBytes)
-      content = JSON.parse(readFileSync(path, "utf8").trim()) as ModelFile;
+      content = parseJson(readFileSync(path, "utf8").trim()) as ModelFile;
   } catch {
     return { problem: `the model file ${name} cannot be read as JSON` };
   }

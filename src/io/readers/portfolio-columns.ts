@@ -1,32 +1,32 @@
 /** The columns of a portfolio: their names, and how each cell becomes a field of a trade. */
-import { FIELDS, REQUIRED_FIELDS } from "../../contracts/checks/fields.js";
+import { FIELDS } from "../../contracts/checks/fields.js";
 import type { Field } from "../../contracts/checks/terms.js";
-import {
-  AMORTISATIONS,
-  CALL_STYLES,
-  PAYMENTS_PER_YEAR,
-  SIDES,
-  TRADE_TYPES,
-  type Frequency,
-} from "../../contracts/trade.js";
+import { AMORTISATIONS, CALL_STYLES, TRADE_TYPES } from "../../contracts/trade.js";
 import { found } from "../../errors.js";
 import { BUSINESS_DAY_RULES, CALENDARS } from "../../market/dates/calendars.js";
-import { DAY_COUNTS, type DayCount } from "../../market/dates/day-counts.js";
 import { STUBS } from "../../market/dates/schedule.js";
+import { memoised } from "../../math/memoised.js";
+import { parseJson } from "../formats/json-text.js";
 import type { Row } from "../formats/sheet.js";
 import type { Cells } from "../table/cells.js";
-import type { Column, ColumnSpec } from "../table/header.js";
+import { rawCell, type Column, type ColumnSpec } from "../table/columns.js";
 import { Vocabulary } from "../table/vocabulary.js";
+import { DAY_COUNT_NAMES, DAY_COUNT_WORDS, FREQUENCY_NAMES, YES_NO } from "../table/words.js";
+import { isDirection } from "./portfolio-terms.js";
 
 interface TradeColumn extends ColumnSpec {
-  read(cells: Cells, row: Row, column: Column): unknown;
+  /** Left out where a cell cannot be read without others. */
+  readonly read?: Read;
 }
+
+type Read = (cells: Cells, row: Row, column: Column) => unknown;
 
 type ColumnReader = Omit<TradeColumn, "required">;
 
 const text = (names: string): ColumnReader => ({
   names,
   kind: "text",
+  descriptive: true,
   read: (cells, row, column) => cells.text(row, column),
 });
 const time = (names: string): ColumnReader => ({
@@ -50,21 +50,19 @@ function word<Word extends string>(
   return { names, kind: "word", read: (cells, row, column) => cells.word(row, column, vocabulary) };
 }
 
-const YES_NO = new Vocabulary(["yes", "no"], { yes: "true y 1", no: "false n 0" });
-
 /** Items with `|` between them, or in JSON the list that the library takes. `item` gives undefined for a misshapen one. */
 function list(
   names: string,
   example: string,
   item: (text: string, cells: Cells, row: Row, column: Column) => unknown,
 ): ColumnReader {
-  const read: ColumnReader["read"] = (cells, row, column) => {
+  const read: Read = (cells, row, column) => {
     const cell = cells.cell(row, column)?.toString();
     if (cell === undefined) return undefined;
     const complain = (): undefined => cells.complain(row, column, `expected ${example}, ${found(cell)}`);
     if (cell.startsWith("[")) {
       try {
-        return JSON.parse(cell) as unknown;
+        return parseJson(cell);
       } catch {
         return complain();
       }
@@ -97,46 +95,71 @@ const PREPAYMENT_WORDS = new Vocabulary(["none", "optimal"], {
   optimal: "rational full callable",
 });
 
+/** Our spelling of a rule, also from `150 PSA`, `6% CPR` or `PSA 150`. */
+const prepaymentRule = memoised((written) => {
+  const rule = written.replace(
+    /^([\d.,]+) ?%? ?(psa|cpr)$|^(psa|cpr)[ =]?([\d.,]+) ?%?$/i,
+    (_, size, name, nameFirst, sizeLast) => `${name ?? nameFirst}:${size ?? sizeLast}`.toLowerCase(),
+  );
+  return PREPAYMENT_WORDS.meaning(written) ?? rule.replace(/(?<=:-?\d+),(?=\d)/g, ".");
+});
+
+const TYPE_HINTS = [
+  [/\b(pool|mbs|wam|wac|psa)\b/, "pass-through"],
+  [/\b(loan|mortgage|upb|borrower)/, "mortgage"],
+  [/\b(swaption|expiry|exercise)\b/, "swaption"],
+  [/\b(swap|pay rec\w*|fixed rate)\b/, "swap"],
+  [/\b(bond|note|cusip|isin|coupon|cpn|face|issue)\b/, "bond"],
+] as const;
+
+const likelyType = (words: string): string => TYPE_HINTS.find(([hint]) => hint.test(words))?.[1] ?? "mortgage";
+
 /** `names` holds the synonyms; the documented name comes from the field's own rule. */
 const READERS: Readonly<Record<Field, ColumnReader>> = {
-  id: text("trade_id deal_id loan_id position_id trade_ref reference ref loan_number trade deal name"),
-  type: word("trade_type product_type instrument_type deal_type product instrument kind", TRADE_TYPES, {
-    swap: "irs ois interest-rate-swap vanilla-swap",
-    swaption: "european european-swaption",
-    bermudan: "bermudan-swaption berm bermuda",
-    bond: "fixed-rate-bond fixed-bond",
-    "callable-bond": "callable",
-    mortgage: "loan mortgage-loan",
-    "amortising-swap":
-      "amortizing-swap index-amortising-swap index-amortizing-swap ias balance-protected-swap balance-guaranteed-swap",
-    "pass-through": "mbs pass-thru",
-    straddle: "swaption-straddle",
-    "puttable-bond": "puttable putable putable-bond",
-    "cancellable-swap": "cancelable-swap cancellable cancelable",
-  }),
-  side: word("pay_receive pay_rec payer_receiver direction", SIDES, {
-    payer: "pay p pay-fixed paying",
-    receiver: "receive rec r receive-fixed rec-fixed receiving",
-  }),
-  notional: amount(
-    "notional_amount current_notional nominal outstanding current_balance outstanding_balance balance upb principal face_value face amount",
+  id: text(
+    "trade_id deal_id loan_id position_id trade_ref reference ref loan_number trade deal name bond_id swap_id contract_id security_id pool_id pool_number loan_sequence_number loan_no cusip isin",
   ),
-  rate: rate("fixed_rate strike strike_rate coupon coupon_rate contract_rate interest_rate note_rate"),
+  type: {
+    descriptive: true,
+    example: likelyType,
+    ...word("trade_type product_type instrument_type deal_type product instrument kind", TRADE_TYPES, {
+      swap: "irs ois interest-rate-swap vanilla-swap",
+      swaption: "european european-swaption",
+      bermudan: "bermudan-swaption berm bermuda",
+      bond: "fixed-rate-bond fixed-bond",
+      "callable-bond": "callable",
+      mortgage: "loan mortgage-loan",
+      "amortising-swap":
+        "amortizing-swap index-amortising-swap index-amortizing-swap ias balance-protected-swap balance-guaranteed-swap",
+      "pass-through": "mbs pass-thru",
+      straddle: "swaption-straddle",
+      "puttable-bond": "puttable putable putable-bond",
+      "cancellable-swap": "cancelable-swap cancellable cancelable",
+    }),
+  },
+  side: {
+    names: "pay_receive pay_rec payer_receiver direction pay_or_receive pay_rcv option_type swaption_type",
+    kind: "word",
+    fits: (cell, name) => !name.endsWith("type") || isDirection(cell),
+  },
+  notional: {
+    ...amount(
+      "notional_amount current_notional nominal outstanding current_balance outstanding_balance balance upb principal face_value face amount current_upb current_actual_upb unpaid_principal_balance outstanding_principal principal_balance current_face par_amount par_value face_amount par",
+    ),
+    hint: /bal|amt|size/,
+  },
+  rate: {
+    ...rate(
+      "fixed_rate strike strike_rate coupon coupon_rate contract_rate interest_rate note_rate current_interest_rate current_rate annual_rate int_rate cpn wac gross_wac",
+    ),
+    hint: /rate|cpn|\bint\b/,
+  },
   upperRate: rate("upper_strike cap_strike cap_rate"),
   rangeCoupon: rate(""),
-  start: time("start_date effective_date effective first_exercise expiry expiry_date exercise_date"),
-  maturity: time("maturity_date end_date end termination_date final_maturity remaining_term term tenor"),
+  start: time("start_date effective_date effective"),
+  maturity: { ...time("maturity_date end_date end termination_date final_maturity mat_date"), hint: /mat|\bend\b|due/ },
   fixedPeriod: time("fixed_rate_period reset_date next_reset fixed_until"),
-  frequency: word(
-    "freq payment_frequency pay_frequency pay_freq coupon_frequency fixed_frequency payments_per_year",
-    Object.keys(PAYMENTS_PER_YEAR) as Frequency[],
-    {
-      annual: "annually yearly a y 1y 12m 1",
-      semiannual: "semiannually semi half-yearly s sa 6m 2",
-      quarterly: "quarter q 3m 4",
-      monthly: "month m 1m 12",
-    },
-  ),
+  frequency: { names: FREQUENCY_NAMES, kind: "word" },
   amortisation: word(
     "amortization amortisation_type amortization_type amort repayment repayment_type redemption",
     AMORTISATIONS,
@@ -148,11 +171,12 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
     },
   ),
   prepayment: {
-    names: "prepay prepayment_model prepayment_rule prepayment_type",
+    names:
+      "prepay prepayment_model prepayment_rule prepayment_type prepayment_speed prepay_speed speed prepayment_assumption",
     kind: "word",
     read(cells, row, column) {
       const rule = cells.text(row, column);
-      return rule && (PREPAYMENT_WORDS.meaning(rule) ?? rule.replace(/(?<=:-?\d+),(?=\d)/g, "."));
+      return rule && prepaymentRule(rule);
     },
   },
   firstCall: time("first_call_date call_date non_call lockout"),
@@ -163,15 +187,17 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
   floatSpread: rate("floating_spread float_margin floating_margin", 20),
   mortgageSpread: rate("", 20),
   servicingFee: rate("servicing_fee", 5),
-  originalNotional: amount("original_balance original_principal original_amount initial_notional"),
-  age: { names: "loan_age seasoning", kind: "time", read: (cells, row, column) => cells.tenor(row, column) },
-  price: { ...rate("market_price", 5), unit: "pct" },
+  originalNotional: amount(
+    "original_balance original_principal original_amount initial_notional original_upb orig_upb orig_balance original_face",
+  ),
+  age: { names: "loan_age seasoning wala", kind: "time", read: (cells, row, column) => cells.tenor(row, column) },
+  price: { ...rate("market_price clean_price", 5), unit: "pct", ofPar: true },
   currentFixing: rate("fixing last_fixing current_floating_rate"),
   notice: {
     names: "notice_period call_notice exercise_notice",
     kind: "time",
     read(cells, row, column) {
-      const businessDays = /^\s*(\d+) ?(bd|business days?)\s*$/i.exec(String(row.cells[column.index]));
+      const businessDays = /^\s*(\d+) ?(bd|business days?)\s*$/i.exec(String(rawCell(row, column)));
       return businessDays ? `${businessDays[1]}BD` : cells.tenor(row, column);
     },
   },
@@ -183,14 +209,11 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
     american: "continuous any-day anytime",
   }),
   notionalSchedule: steps("amortisation_schedule amortization_schedule", "notional", "number"),
-  dayCount: word("day_count_convention day_count_basis day_basis dcc", Object.keys(DAY_COUNTS) as DayCount[], {
-    "act/360": "actual/360 a/360",
-    "act/365f": "act/365 actual/365 actual/365f act/365-fixed actual/365-fixed a/365 a/365f",
-    "30/360": "bond-basis 30/360-bond-basis",
-    "30e/360": "eurobond-basis",
-    "act/act": "actual/actual act/act-isda actual/actual-isda",
-    "act/act-icma": "actual/actual-icma act/act-isma actual/actual-isma",
-  }),
+  dayCount: {
+    names: DAY_COUNT_NAMES,
+    kind: "word",
+    read: (cells, row, column) => cells.word(row, column, DAY_COUNT_WORDS),
+  },
   calendar: word("holiday_calendar holidays", CALENDARS, {
     us: "usd usgs sofr",
     target: "target2 t2 eur euta",
@@ -225,6 +248,9 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
 export const TRADE_COLUMNS = Object.fromEntries(
   (Object.keys(READERS) as Field[]).map((field) => {
     const names = `${FIELDS[field].column} ${READERS[field].names}`.trim();
-    return [field, { ...READERS[field], names, required: (REQUIRED_FIELDS as readonly Field[]).includes(field) }];
+    return [
+      field,
+      { ...READERS[field], names, required: field === "type" || field === "notional" || field === "rate" },
+    ];
   }),
 ) as Readonly<Record<Field, TradeColumn>>;

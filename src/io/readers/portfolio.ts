@@ -2,19 +2,29 @@ import { checkFields, FIELDS } from "../../contracts/checks/fields.js";
 import type { Complain, Field } from "../../contracts/checks/terms.js";
 import { checkTimes, repeatedId } from "../../contracts/checks/trades.js";
 import { isDebt } from "../../contracts/terms.js";
-import type { Trade, TradeType } from "../../contracts/trade.js";
-import { parseTenor } from "../../market/dates/tenor.js";
+import type { Trade } from "../../contracts/trade.js";
 import { timelineOf } from "../../market/dates/timeline.js";
 import { HUGE_RATE, percent, TINY_RATE } from "../../market/sizes.js";
 import type { MarketData } from "../../market/types.js";
 import { refuseFile } from "../formats/bytes.js";
 import type { Row } from "../formats/sheet.js";
 import type { ReadOptions } from "../read-options.js";
-import { splitTitle, type Column } from "../table/header.js";
+import { rawCell, type Column, type TableSpec } from "../table/columns.js";
 import { IdSet } from "../table/id-set.js";
 import { openTable, type Table } from "../table/table.js";
+import { splitTitle } from "../table/titles.js";
+import { frequencyReader } from "../table/words.js";
 import { MODEL_REFERENCE, ruleInModelFile } from "./model-file.js";
 import { TRADE_COLUMNS } from "./portfolio-columns.js";
+import { suspectTerm } from "./portfolio-suspects.js";
+import {
+  STEPS_AFTER,
+  TERM_COLUMNS,
+  withEvidentMonths,
+  type Draft,
+  type PortfolioKey,
+  type Step,
+} from "./portfolio-terms.js";
 
 interface PortfolioOptions extends ReadOptions {
   /** The column whose text becomes each trade's `group`. */
@@ -23,13 +33,26 @@ interface PortfolioOptions extends ReadOptions {
   readonly market?: Pick<MarketData, "date" | "conventions">;
 }
 
-type PartialTrade = { -readonly [Key in keyof Trade]?: unknown };
+const { group: GROUP, ...FIELD_COLUMNS } = TRADE_COLUMNS;
+
+const PORTFOLIO: TableSpec<PortfolioKey> = {
+  what: "a portfolio",
+  input: "portfolio",
+  maxRows: Infinity,
+  columns: { ...FIELD_COLUMNS, ...TERM_COLUMNS, group: GROUP },
+  lacks: (has) => [
+    ...(["type", "notional", "rate"] as const).filter((key) => !has(key)),
+    ...((["maturity", "remainingTerm", "term", "originalTerm"] as const).some(has) ? [] : (["maturity"] as const)),
+  ],
+  suspect: suspectTerm,
+};
 
 /** Any column of the file, under its own title or, for a column of a trade, its documented name. */
-function groupColumn({ file, header, columns }: Table<Field>, groupBy: string): Column {
+function groupColumn({ file, header, columns }: Table<PortfolioKey>, groupBy: string): Column {
   const { name } = splitTitle(groupBy);
   const titles = header.row.cells.map((cell) => String(cell).trim());
   const field = (Object.keys(FIELDS) as Field[]).find((key) => splitTitle(FIELDS[key].column).name === name);
+  if (field && columns[field]?.constant !== undefined) return { ...columns[field], spec: GROUP };
   const index = [
     titles.indexOf(groupBy),
     titles.findIndex((title) => splitTitle(title).name === name),
@@ -40,11 +63,14 @@ function groupColumn({ file, header, columns }: Table<Field>, groupBy: string): 
       file,
       `there is no column ${JSON.stringify(groupBy)} to group by: it has ${titles.filter(Boolean).join(", ")}`,
     );
-  return { index, title: titles[index], spec: TRADE_COLUMNS.group };
+  return { index, title: titles[index], spec: GROUP };
 }
 
 /** A trade's rate may be whatever was agreed, so an odd size is only a warning, once for each kind. */
-function rateWatcher({ problems, columns }: Table<Field>): { see(rate: number, row: number): void; report(): void } {
+function rateWatcher({ problems, columns }: Table<PortfolioKey>): {
+  see(rate: number, row: number): void;
+  report(): void;
+} {
   const odd = { small: { count: 0, row: 0, rate: 0 }, large: { count: 0, row: 0, rate: 0 } };
   return {
     see(rate, row) {
@@ -65,6 +91,27 @@ function rateWatcher({ problems, columns }: Table<Field>): { see(rate: number, r
   };
 }
 
+/** The step that reads one field from its own column. */
+function fieldStep({ cells, columns, sample }: Table<PortfolioKey>, field: Field): Step | undefined {
+  const column = columns[field];
+  const { read } = TRADE_COLUMNS[field];
+  if (!column || !(read || field === "frequency")) return undefined;
+  const valueOf = read ? (row: Row) => read(cells, row, column) : frequencyReader(cells, column, sample);
+  const { required } = column.spec;
+  return (draft, row) => {
+    const value = !required && rawCell(row, column) === "" ? undefined : valueOf(row);
+    if (value !== undefined) (draft as Record<Field, unknown>)[field] = value;
+  };
+}
+
+/** A file without ids has its trades numbered from 1. Among other ids, a trade without one is named for its row. */
+function numbering({ columns }: Table<PortfolioKey>): Step {
+  let count = 0;
+  return (draft, row) => {
+    draft.id ??= columns.id ? `row ${row.number}` : String(++count);
+  };
+}
+
 /**
  * The trades of a file, some thousands at a time. After a bad row it yields no more, reads on to list the others, and
  * then throws: keep nothing from a stream that did not end.
@@ -73,64 +120,55 @@ export async function* streamPortfolio(file: string, options: PortfolioOptions =
   const timeline = options.market && timelineOf(options.market);
   // The column that is grouped by is read, whatever its name.
   const group =
-    options.groupBy === undefined
-      ? TRADE_COLUMNS.group
-      : { ...TRADE_COLUMNS.group, names: splitTitle(options.groupBy).name || "group" };
-  const table = await openTable(
-    file,
-    { what: "a portfolio", columns: { ...TRADE_COLUMNS, group }, maxRows: Infinity },
-    options,
-  );
-  const { cells, problems } = table;
-  const columns =
-    options.groupBy === undefined ? table.columns : { ...table.columns, group: groupColumn(table, options.groupBy) };
-  const present = (Object.entries(columns) as [Field, Column][]).map(([field, column]) => ({
-    field,
-    column,
-    read: TRADE_COLUMNS[field].read,
-  }));
+    options.groupBy === undefined ? GROUP : { ...GROUP, names: splitTitle(options.groupBy).name || "group" };
+  const opened = await openTable(file, { ...PORTFOLIO, columns: { ...PORTFOLIO.columns, group } }, options);
+  const columns = { ...withEvidentMonths(opened) };
+  if (options.groupBy !== undefined) columns.group = groupColumn(opened, options.groupBy);
+  const table = { ...opened, columns };
+  const { problems } = table;
+  const fields = Object.keys(TRADE_COLUMNS) as Field[];
+  const steps = fields
+    .flatMap((field) => [
+      fieldStep(table, field),
+      field === "id" ? numbering(table) : undefined,
+      ...(STEPS_AFTER[field] ?? []).map((make) => make(table, options.market?.date)),
+    ])
+    .filter((step) => step !== undefined);
   // Grouping by a column of words goes by their meaning, so that "Swap" and "IRS" fall together.
-  const groupField = present.find(
-    ({ field, column }) => field !== "group" && column.index === columns.group?.index && column.spec.kind === "word",
-  )?.field;
-  const lengthOnly = /^(term|tenor)$/.test(splitTitle(columns.maturity!.title).name);
+  const groupField = fields.find(
+    (field) =>
+      field !== "group" && columns[field]?.title === columns.group?.title && columns[field]?.spec.kind === "word",
+  );
   const ids = new IdSet();
   const models = new Map<string, ReturnType<typeof ruleInModelFile>>();
   const rates = rateWatcher(table);
 
   function tradeOf(row: Row): Trade {
-    const draft: PartialTrade = {};
+    const draft = {} as Draft;
     const before = problems.raised;
     const complain: Complain = (field, message) =>
       problems.add({ row: row.number, column: columns[field]?.title ?? FIELDS[field].column, message });
-    for (const { field, column, read } of present) {
-      const value = row.cells[column.index] === "" && !column.spec.required ? undefined : read(cells, row, column);
-      if (value !== undefined) draft[field] = value;
-    }
+    for (const step of steps) step(draft, row);
     if (groupField && draft[groupField] !== undefined) draft.group = String(draft[groupField]);
     // On a derivative, a payment delay is its lag.
-    if (draft.paymentDelayDays !== undefined && !isDebt(draft.type as TradeType)) {
+    if (draft.paymentDelayDays !== undefined && !isDebt(draft.type)) {
       draft.paymentLag ??= draft.paymentDelayDays;
       delete draft.paymentDelayDays;
     }
     draft.source = { file, row: row.number };
-    const trade = draft as Trade;
+    const trade: Trade = draft;
     if (trade.prepayment && MODEL_REFERENCE.test(trade.prepayment)) {
       const model = models.get(trade.prepayment) ?? ruleInModelFile(trade.prepayment, file);
       models.set(trade.prepayment, model);
       if ("rule" in model) draft.prepayment = model.rule;
       else complain("prepayment", model.problem);
     }
-    if (lengthOnly && trade.start && trade.start !== "0D" && trade.maturity && parseTenor(trade.maturity)) {
-      complain(
-        "maturity",
-        "this could count from today or from the start: name the column maturity, which counts from today",
-      );
-    }
     const unreadable = problems.raised > before;
     // A cell that could not be read has been reported, and is not missing as well.
     const isUnread = (field: Field): boolean =>
-      unreadable && draft[field] === undefined && String(row.cells[columns[field]?.index ?? -1] ?? "").trim() !== "";
+      unreadable &&
+      draft[field] === undefined &&
+      (!columns[field] ? field === "maturity" : String(rawCell(row, columns[field])).trim() !== "");
     checkFields(trade, (field, message) => isUnread(field) || complain(field, message));
     if (timeline && problems.raised === before) checkTimes(trade, timeline, complain);
     const earlier = trade.id ? ids.add(trade.id, row.number) : undefined;

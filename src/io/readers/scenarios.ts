@@ -2,13 +2,14 @@ import { tenorYears } from "../../market/dates/tenor.js";
 import type { MarketShift } from "../../market/types.js";
 import { interpolate } from "../../math/interpolation.js";
 import type { ReadOptions } from "../read-options.js";
-import type { TableSpec } from "../table/header.js";
+import type { TableSpec } from "../table/columns.js";
 import { mapRows, openTable } from "../table/table.js";
 
 const SCENARIOS: TableSpec<"name" | "tenor" | "rate" | "vol"> = {
   what: "a scenario file",
+  input: "scenarios",
   columns: {
-    name: { names: "scenario scenario_name scenario_id name id", kind: "text", required: true },
+    name: { names: "scenario scenario_name scenario_id name id", kind: "text", required: true, descriptive: true },
     tenor: { names: "tenor term maturity pillar bucket", kind: "time", required: true },
     rate: {
       names: "shift_bp rate_shift curve_shift shock rate_shock bump change",

@@ -1,94 +1,77 @@
-/** Swaption volatilities, as a list or a matrix, and flat cap volatilities. */
+/** Swaption and flat cap volatilities, as lists or as matrices. */
 import type { Problem } from "../../errors.js";
 import { checkCapVols, checkVols } from "../../market/check-market.js";
+import { parseTenor } from "../../market/dates/tenor.js";
 import { volDoubts } from "../../market/sizes.js";
 import type { CapVolQuote, VolQuote } from "../../market/types.js";
+import { medianOf } from "../../math/statistics.js";
 import { refuseFile } from "../formats/bytes.js";
-import { wordsOf, type Column, type TableSpec } from "../table/header.js";
-import type { RateUnit, ReadOptions } from "../read-options.js";
 import type { Row } from "../formats/sheet.js";
-import { mapRows, openTable, type Table } from "../table/table.js";
-
-const VOL_COLUMNS = {
-  normalVol: {
-    names: "normal_vol_bp normal_volatility bachelier_vol normal bp_vol nvol",
-    kind: "rate",
-    evidentAbove: 10,
-  },
-  blackVol: {
-    names: "black_vol_pct black_volatility lognormal_vol lognormal_volatility black lognormal",
-    kind: "rate",
-    evidentAbove: 5,
-  },
-  vol: { names: "vol_bp volatility implied_vol implied_volatility", kind: "rate" },
-  shift: { names: "shift_pct black_shift displacement", kind: "rate" },
-} as const;
-type VolKey = keyof typeof VOL_COLUMNS;
-
-const SWAPTIONS: TableSpec<VolKey | "expiry" | "tenor" | "offset" | "strike"> = {
-  what: "a volatility file",
-  tenorsAcross: "optional",
-  corner: "expiry",
-  columns: {
-    expiry: {
-      names: "expiry option_expiry expiration option_tenor option_term option_maturity option",
-      kind: "time",
-      required: true,
-    },
-    tenor: { names: "tenor swap_tenor underlying_tenor swap_term swap_length underlying term", kind: "time" },
-    offset: {
-      names: "offset_bp strike_offset strike_spread relative_strike moneyness spread",
-      kind: "rate",
-      evidentAbove: 10,
-    },
-    strike: { names: "strike", kind: "text" },
-    ...VOL_COLUMNS,
-  },
-};
-
-const CAPS: TableSpec<VolKey | "maturity" | "strike"> = {
-  what: "a file of cap volatilities",
-  columns: {
-    maturity: { names: "maturity tenor term cap_maturity cap_tenor expiry", kind: "time", required: true },
-    strike: { names: "strike_pct cap_rate rate", kind: "rate" },
-    ...VOL_COLUMNS,
-  },
-};
+import type { RateUnit, ReadOptions } from "../read-options.js";
+import { columnFlag, ignoreFlag } from "../table/advice.js";
+import { rawCell, requiring, type Column } from "../table/columns.js";
+import { parseNumber } from "../table/number-text.js";
+import { mapRows, openParts, openTable, type Table } from "../table/table.js";
+import { wordsOf } from "../table/titles.js";
+import { ATM, CAPS, isAtm, offsetsOf, SWAPTIONS, VOL_COLUMNS, type SwaptionKey, type VolKey } from "./vol-columns.js";
 
 interface VolColumn {
   readonly key: "normalVol" | "blackVol";
   readonly column: Column;
 }
 
+/** A table of swaptions or of caps. */
+type VolTable = Omit<Table<string>, "columns"> & Pick<Table<VolKey>, "columns">;
+
+type Volatility = Pick<VolQuote, "normalVol" | "blackVol" | "shift">;
+
+const refuseHeader = ({ file, header }: Table<string>, message: string): never =>
+  refuseFile(file, message, header.row.number || undefined);
+
+/** The sizes that are usual for normal volatilities in bp, and not for Black ones in percent. */
+const NORMAL_SIZES = { from: 55, to: 300 };
+
+/** A screen of smiles has no place for a unit, so there a size that leaves little doubt is taken, with a warning. */
+function looksNormal({ header, sample, problems }: VolTable): boolean {
+  const numbers = sample.flatMap((row) =>
+    header.across.map((column) => parseNumber(String(rawCell(row, column)).trim())),
+  );
+  const sizes = numbers.flatMap((number) => (number && !number.unit ? Math.min(number.point, number.comma) : []));
+  const typical = sizes.length > 0 ? medianOf(sizes) : NaN;
+  if (!(typical > NORMAL_SIZES.from && typical < NORMAL_SIZES.to)) return false;
+  const message =
+    "its volatilities have no unit, and by their size are taken as normal ones in bp: --vol-unit normal-bp confirms that, and black-pct changes it";
+  problems.warn({ message });
+  return true;
+}
+
 /** A column whose own name does not say what its volatilities are: a flag or the table's titles must. */
-function unnamed(table: Table<VolKey>, column: Column, { volUnit }: ReadOptions): VolColumn {
+function unnamed(table: VolTable, column: Column, { volUnit }: ReadOptions, ofSmiles = false): VolColumn {
   const { header } = table;
-  const words = [header.above, table.sheet.name ?? "", header.row.cells.find((cell) => cell !== "") ?? ""]
-    .map(wordsOf)
-    .join(" ");
+  const sheet = table.isPart ? "" : (table.sheet.name ?? "");
+  const words = [header.above, sheet, header.row.cells.find((cell) => cell !== "") ?? ""].map(wordsOf).join(" ");
   const only = <T>(...found: (T | false)[]): T | undefined =>
     found.filter(Boolean).length === 1 ? (found.find(Boolean) as T) : undefined;
   const [flagKind, flagUnit] = volUnit?.split("-") ?? [];
-  const unit = (column.unit ??
+  let unit = (column.unit ??
     flagUnit ??
     only(
       /\bbps?\b|basis points/.test(words) && "bp",
       /\bpct\b|percent/.test(words) && "pct",
       /decimal/.test(words) && "decimal",
     )) as RateUnit | undefined;
-  const kind =
-    flagKind ??
-    only(/(?<!log )\bnormal|bachelier/.test(words) && "normal", /black|log ?normal/.test(words) && "black") ??
-    (unit === "bp" ? "normal" : undefined);
+  const named =
+    flagKind ?? only(/(?<!log )\bnormal|bachelier/.test(words) && "normal", /black|log ?normal/.test(words) && "black");
+  if (!named && !unit && ofSmiles && looksNormal(table)) unit = "bp";
+  const kind = named ?? (unit === "bp" ? "normal" : undefined);
   if (!kind) {
     const place =
-      header.tenors.length > 0
+      header.across.length > 0
         ? "put normal_vol_bp or black_vol_pct in the corner of the matrix"
         : "name the column normal_vol_bp or black_vol_pct";
-    refuseFile(
-      table.file,
+    refuseHeader(
+      table,
       `its volatilities could be normal or Black ones: ${place}, or give --vol-unit normal-bp or --vol-unit black-pct`,
-      header.row.number || undefined,
     );
   }
   const key = kind === "normal" ? "normalVol" : "blackVol";
@@ -96,25 +79,54 @@ function unnamed(table: Table<VolKey>, column: Column, { volUnit }: ReadOptions)
 }
 
 /** Reads the volatility of a row in a list. */
-function volReader(
-  table: Table<VolKey>,
-  options: ReadOptions,
-): (row: Row) => Pick<VolQuote, "normalVol" | "blackVol" | "shift"> {
+function listReader(table: VolTable, options: ReadOptions): (row: Row) => Volatility {
   const { columns, cells } = table;
   const named = (["normalVol", "blackVol"] as const).flatMap((key) =>
     columns[key] ? [{ key, column: columns[key] }] : [],
   );
-  if (named.length === 0 && !columns.vol)
-    refuseFile(table.file, "expected a column normal_vol_bp or black_vol_pct", table.header.row.number || undefined);
   const sources = named.length > 0 ? named : [unnamed(table, columns.vol!, options)];
   const all = [...sources, { key: "shift" as const, column: columns.shift }];
   return (row) => {
-    const values: Partial<Record<"normalVol" | "blackVol" | "shift", number>> = {};
+    const values: Partial<Record<keyof Volatility, number>> = {};
     for (const { key, column } of all) {
       const value = cells.number(row, column);
       if (value !== undefined) values[key] = value;
     }
     return values;
+  };
+}
+
+/** Reads the volatilities of a row in a matrix, each with its heading. Above strikes, a unit is theirs. */
+function matrixReader(
+  table: VolTable,
+  options: ReadOptions,
+  of: "tenor" | "strike",
+): (row: Row) => [string, Volatility][] {
+  const { cells, columns, header } = table;
+  // A heading that is misspelt would take its whole column with it.
+  const lost = header.unknown.find(({ title }) => /^[-+]?\d/.test(title))?.title;
+  if (lost) {
+    const example = of === "tenor" ? "a tenor such as 5Y" : "a strike or an offset like the others";
+    refuseHeader(
+      table,
+      `expected ${example} above each column of the matrix, found ${JSON.stringify(lost)}: correct it, or give ${ignoreFlag(lost)}`,
+    );
+  }
+  const across = header.across.map((column) => ({
+    heading: column.heading,
+    ...unnamed(
+      table,
+      of === "tenor" ? column : { ...column, unit: undefined },
+      options,
+      of === "strike" || table.isPart,
+    ),
+  }));
+  return (row) => {
+    const shift = cells.number(row, columns.shift);
+    return across.flatMap(({ heading, key, column }): [string, Volatility][] => {
+      const vol = cells.number(row, column);
+      return vol === undefined ? [] : [[heading, { [key]: vol, ...(shift !== undefined && { shift }) }]];
+    });
   };
 }
 
@@ -129,70 +141,98 @@ function checked<Q extends VolQuote | CapVolQuote>(
   return quotes.length > 0 ? quotes : refuseFile(file, "it holds no volatilities");
 }
 
-const isAtTheMoney = (row: Row, column: Column | undefined): boolean =>
-  !!column && /^\s*atmf?\s*$/i.test(String(row.cells[column.index]));
+const isAtTheMoney = (row: Row, column: Column | undefined): boolean => !!column && isAtm(String(rawCell(row, column)));
 
-export async function readVols(file: string, options: ReadOptions = {}): Promise<VolQuote[]> {
-  const table = await openTable(file, SWAPTIONS, options);
-  const { cells, columns, header } = table;
+/** A row for each expiry and tenor, which may share a cell as `1Yx5Y`, with offsets across. */
+async function smiles(table: Table<SwaptionKey>, options: ReadOptions): Promise<VolQuote[]> {
+  const { cells, columns, file } = table;
+  const volsOf = matrixReader(table, options, "strike");
+  const rows = await mapRows(table, (row) => {
+    const pair = /^(\d+ ?[a-z]+?) ?(?:[x×/_ -]|into)? ?(\d+ ?[a-z]+)$/i.exec(
+      String(rawCell(row, columns.expiry!)).trim(),
+    );
+    if (!columns.tenor && !pair)
+      refuseHeader(
+        table,
+        "expected a column tenor beside the expiry, or both in one cell as 1Yx5Y: give --column tenor=HEADER, or --set vols.tenor=10Y",
+      );
+    const [expiry, tenor] = columns.tenor
+      ? [cells.tenor(row, columns.expiry)!, cells.tenor(row, requiring(columns.tenor))!]
+      : pair!.slice(1).map((text) => cells.tenor(row, columns.expiry, text)!);
+    return volsOf(row).map(([offset, vol]) => ({
+      expiry,
+      tenor,
+      offset: Number(offset),
+      ...vol,
+      source: { file, row: row.number },
+    }));
+  });
+  return rows.flat();
+}
+
+/** `partOffset` is that of a sheet which is named for its offset. */
+async function swaptionVols(table: Table<SwaptionKey>, options: ReadOptions, partOffset = 0): Promise<VolQuote[]> {
+  const { cells, columns, header, file } = table;
   const pointOf = (row: Row): Pick<VolQuote, "expiry" | "offset" | "source"> => {
     if (!columns.offset && !isAtTheMoney(row, columns.strike) && cells.text(row, columns.strike)) {
-      cells.complain(row, columns.strike!, "expected strikes as a column offset_bp: the strike less the forward");
+      const mapped = columnFlag("offset_bp", columns.strike!.title);
+      cells.complain(
+        row,
+        columns.strike!,
+        `expected strikes as a column offset_bp: the strike less the forward. If they are that, give ${mapped}`,
+      );
     }
-    const offset = isAtTheMoney(row, columns.offset) ? 0 : (cells.number(row, columns.offset) ?? 0);
+    const offset = isAtTheMoney(row, columns.offset) ? 0 : (cells.number(row, columns.offset) ?? partOffset);
     return { expiry: cells.tenor(row, columns.expiry)!, offset, source: { file, row: row.number } };
   };
-  if (header.tenors.length === 0) {
-    if (!columns.tenor)
-      refuseFile(
-        file,
-        "expected a column tenor, or a matrix with expiries down and tenors such as 5Y across",
-        header.row.number || undefined,
-      );
-    const tenor = { ...columns.tenor, spec: { ...columns.tenor.spec, required: true } };
-    const volOf = volReader(table, options);
-    return checked(
+  if (header.across.length === 0) {
+    const tenor = requiring(columns.tenor!);
+    const volOf = listReader(table, options);
+    return mapRows(table, (row) => Object.assign(pointOf(row), { tenor: cells.tenor(row, tenor)! }, volOf(row)));
+  }
+  if (!parseTenor(header.across[0].heading)) return smiles(table, options);
+  if (!columns.expiry!.given && /^(swap|tenor|underlying)/.test(wordsOf(columns.expiry!.title)))
+    refuseHeader(
       table,
-      await mapRows(table, (row) => Object.assign(pointOf(row), { tenor: cells.tenor(row, tenor)! }, volOf(row))),
-      checkVols,
+      `expected a matrix with expiries down and tenors across, found tenors down: transpose it, or if these are expiries give ${columnFlag("expiry", columns.expiry!.title)}`,
     );
-  }
-  if (/^(swap|tenor|underlying)/.test(wordsOf(columns.expiry!.title))) {
-    refuseFile(
-      file,
-      "expected a matrix with expiries down and tenors across, found tenors down: transpose it",
-      header.row.number || undefined,
-    );
-  }
-  // A tenor that is misspelt would take its whole column with it.
-  const lost = header.unknown.find((title) => /^\d/.test(title));
-  if (lost)
-    refuseFile(
-      file,
-      `expected a tenor such as 5Y above each column of the matrix, found ${JSON.stringify(lost)}`,
-      header.row.number || undefined,
-    );
-  const across = header.tenors.map((column) => ({ tenor: column.tenor, ...unnamed(table, column, options) }));
+  const volsOf = matrixReader(table, options, "tenor");
   const rows = await mapRows(table, (row) => {
     const point = pointOf(row);
-    const shift = cells.number(row, columns.shift);
-    return across.flatMap(({ tenor, key, column }): VolQuote[] => {
-      const vol = cells.number(row, column);
-      return vol === undefined ? [] : [{ ...point, tenor, [key]: vol, ...(shift !== undefined && { shift }) }];
-    });
+    return volsOf(row).map(([tenor, vol]) => ({ ...point, tenor, ...vol }));
   });
-  return checked(table, rows.flat(), checkVols);
+  return rows.flat();
+}
+
+export async function readVols(file: string, options: ReadOptions = {}): Promise<VolQuote[]> {
+  const parts = await openParts(file, SWAPTIONS, options);
+  const quotes: VolQuote[][] = [];
+  for (const table of parts) {
+    // Beside a signed offset, a bare number is one too.
+    const [offset] = table.isPart ? offsetsOf([table.sheet.name!, "+100"]) : [];
+    quotes.push(await swaptionVols(table, options, offset));
+    if (parts.length > 1) table.problems.throwIfAny();
+  }
+  return checked(parts[0], quotes.flat(), checkVols);
 }
 
 export async function readCapVols(file: string, options: ReadOptions = {}): Promise<CapVolQuote[]> {
   const table = await openTable(file, CAPS, options);
-  const { cells, columns } = table;
-  const volOf = volReader(table, options);
-  const quotes = await mapRows(table, (row) => ({
-    maturity: cells.tenor(row, columns.maturity)!,
-    strike: isAtTheMoney(row, columns.strike) ? undefined : cells.number(row, columns.strike),
-    ...volOf(row),
-    source: { file, row: row.number },
-  }));
-  return checked(table, quotes, checkCapVols);
+  const { cells, columns, header } = table;
+  const volOf = header.across.length === 0 && listReader(table, options);
+  const volsOf = volOf ? undefined : matrixReader(table, options, "strike");
+  const rows = await mapRows(table, (row): CapVolQuote[] => {
+    const maturity = cells.tenor(row, columns.maturity)!;
+    const source = { file, row: row.number };
+    if (!volOf)
+      return volsOf!(row).map(([strike, vol]) => ({
+        maturity,
+        strike: strike === ATM ? undefined : Number(strike),
+        ...vol,
+        source,
+      }));
+    const strike = isAtTheMoney(row, columns.strike) ? undefined : cells.number(row, columns.strike);
+    return [{ maturity, strike, ...volOf(row), source }];
+  });
+  return checked(table, rows.flat(), checkCapVols);
 }

@@ -1,12 +1,14 @@
 /** Reads the cells of one table as values. A cell that is wrong is reported, and reads as undefined. */
 import { found } from "../../errors.js";
 import { formatDate } from "../../market/dates/dates.js";
-import { parseWrittenDate, parseWrittenTenor } from "./date-text.js";
-import { splitTitle, type Column } from "./header.js";
-import { parseNumber } from "./number-text.js";
+import { columnFlag, ignoreFlag } from "./advice.js";
+import { documentedName, rawCell, stemOf, type Column } from "./columns.js";
+import { parseWrittenDate, parseWrittenMonth, parseWrittenTenor } from "./date-text.js";
+import { parseNumber, parseThirtySeconds } from "./number-text.js";
+import { splitTitle } from "./titles.js";
 import type { Problems } from "./problems.js";
 import type { DateOrder, DecimalMark, RateUnit } from "../read-options.js";
-import type { Cell, Row } from "../formats/sheet.js";
+import { UNCOMPUTED, type Cell, type Row } from "../formats/sheet.js";
 import { neverThousands } from "./style.js";
 import type { Vocabulary } from "./vocabulary.js";
 
@@ -15,6 +17,8 @@ interface Style {
   readonly dateOrder?: DateOrder;
   /** The last year that two digits can mean. */
   readonly lastYear: number;
+  /** Its dates lie in the past, where a month is a usual way to date a row. */
+  readonly past?: boolean;
   unitOf(column: Column): RateUnit | undefined;
 }
 
@@ -23,10 +27,12 @@ export const MULTIPLES: Readonly<Record<string, number | undefined>> = { thousan
 const TENOR_LETTERS: Readonly<Record<string, string | undefined>> = { years: "Y", months: "M", days: "D" };
 const NOTHING = /^(-|–|—|n\/?a|null)$/i;
 const PLAIN_NUMBER = /^-?\d{1,15}(\.\d{1,20})?$/;
+const NEVER_COMPUTED = `it is ${UNCOMPUTED}, or with only a 0 in a workbook that asks to be recalculated on load (fullCalcOnLoad): open the workbook in a spreadsheet, and save it`;
 const MAX_REMEMBERED_TIMES = 100_000;
 
 export class Cells {
   private readonly times = new Map<string, string>();
+  private readonly noted = new Set<string>();
 
   constructor(
     readonly style: Style,
@@ -34,8 +40,16 @@ export class Cells {
   ) {}
 
   complain(row: Row, column: Column, message: string): undefined {
-    this.problems.add({ row: row.number, column: column.title, message });
+    if (column.constant === undefined) this.problems.add({ row: row.number, column: column.title, message });
+    else this.problems.add({ message: `${column.title}: ${message}` }, column.title);
     return undefined;
+  }
+
+  /** What was assumed of a column is said once, at its first cell. */
+  note(row: Row, column: Column, message: string): void {
+    const key = `${column.index} ${message}`;
+    if (!this.noted.has(key)) this.problems.warn({ row: row.number, column: column.title, message });
+    this.noted.add(key);
   }
 
   private expected(row: Row, column: Column, what: string, cell: Cell | undefined): undefined {
@@ -43,7 +57,7 @@ export class Cells {
   }
 
   /** A doubt that one flag or header settles is raised once, at its first cell. */
-  private ask(row: Row, column: Column, topic: string, message: string): undefined {
+  ask(row: Row, column: Column, topic: string, message: string): undefined {
     this.problems.add({ row: row.number, column: column.title, message }, topic);
     return undefined;
   }
@@ -51,8 +65,9 @@ export class Cells {
   /** Undefined for an absent column or an empty cell, which in a required column is a problem. */
   cell(row: Row, column: Column | undefined): Cell | undefined {
     if (!column) return undefined;
-    const raw = row.cells[column.index] ?? "";
+    const raw = rawCell(row, column);
     if (typeof raw === "number") return raw;
+    if (raw === UNCOMPUTED) return this.complain(row, column, NEVER_COMPUTED);
     const text = raw.trim();
     const { required, kind } = column.spec;
     if (required) return text === "" ? this.expected(row, column, "a value", text) : text;
@@ -71,12 +86,21 @@ export class Cells {
       .trim();
   }
 
-  word<Word extends string>(row: Row, column: Column | undefined, vocabulary: Vocabulary<Word>): Word | undefined {
-    const cell = this.cell(row, column);
+  word<Word extends string>(
+    row: Row,
+    column: Column | undefined,
+    vocabulary: Vocabulary<Word>,
+    cell = this.cell(row, column),
+  ): Word | undefined {
     if (cell === undefined) return undefined;
-    return (
-      vocabulary.meaning(String(cell)) ?? this.expected(row, column!, `one of ${vocabulary.words.join(", ")}`, cell)
-    );
+    const meaning = vocabulary.meaning(String(cell));
+    if (meaning !== undefined) return meaning;
+    const { spec, title, constant } = column!;
+    const replace = spec.example && constant === undefined;
+    const hint = replace
+      ? `. If all rows are alike, give ${ignoreFlag(title)} --set ${documentedName(spec)}=${spec.example!(String(cell).toLowerCase())}`
+      : "";
+    return this.complain(row, column!, `expected one of ${vocabulary.words.join(", ")}, ${found(cell)}${hint}`);
   }
 
   /** An amount, or in a column of rates a decimal. `cell` stands in for the column's own. */
@@ -90,7 +114,10 @@ export class Cells {
     else if (decimalMark === "point" && PLAIN_NUMBER.test(cell as string)) value = Number(cell);
     else {
       const number = parseNumber(String(cell));
-      if (!number) return this.expected(row, column, "a number", cell);
+      if (!number) {
+        const price = column.spec.ofPar && parseThirtySeconds(String(cell));
+        return price ? price / PER_UNIT.pct : this.expected(row, column, "a number", cell);
+      }
       unit = number.unit;
       if (unit && isRate === (unit === "money"))
         return this.expected(row, column, isRate ? "a rate" : "an amount", cell);
@@ -110,29 +137,41 @@ export class Cells {
     if (value === 0) return 0;
     if (unit) return value / PER_UNIT[unit as RateUnit];
     const name = column.title.replace(/\W+$/, "");
-    const flag = splitTitle(column.spec.names.split(" ")[0]).unit === "pct" ? ", or give --rate-unit" : "";
+    const flag =
+      splitTitle(documentedName(column.spec)).unit === "pct"
+        ? `--rate-unit, or the unit in ${columnFlag(`${stemOf(column.spec)}_pct`, column.title)}`
+        : `the unit in ${columnFlag(`${stemOf(column.spec)}_bp`, column.title)}`;
     return this.ask(
       row,
       column,
       `unit ${column.index}`,
-      `${cell} could be in percent, in basis points or a decimal: name the column ${name}_pct, ${name}_bp or ${name}_decimal${flag}`,
+      `${cell} could be in percent, in basis points or a decimal: name the column ${name}_pct, ${name}_bp or ${name}_decimal, or give ${flag}`,
     );
   }
 
   private tenorIn(cell: Cell, column: Column): string | undefined {
     const letter = TENOR_LETTERS[column.unit ?? ""];
-    return parseWrittenTenor(String(cell)) ?? (letter && parseWrittenTenor(cell + letter));
+    // Under "Maturity month", 203103 is that month and no count of them.
+    const counts = letter && !/^\d{6}/.test(String(cell));
+    return parseWrittenTenor(String(cell)) ?? (counts ? parseWrittenTenor(cell + letter) : undefined);
   }
 
   private notATime(row: Row, column: Column, what: string, cell: Cell): undefined {
-    const hint = /^\d{1,3}([.,]\d+)?$/.test(String(cell))
-      ? ` (write ${cell}Y, or end the column's name in _years or _months)`
-      : "";
-    return this.complain(row, column, `expected ${what}, ${found(cell)}${hint}`);
+    if (!/^\d{1,3}([.,]\d+)?$/.test(String(cell))) return this.expected(row, column, what, cell);
+    const [years, months] = ["years", "months"].map((unit) =>
+      columnFlag(`${stemOf(column.spec)}_${unit}`, column.title),
+    );
+    const message = `expected ${what}, ${found(cell)} (write ${cell}Y, or give its unit with ${years} or ${months})`;
+    return this.ask(row, column, `unit ${column.index}`, message);
   }
 
-  tenor(row: Row, column: Column | undefined): string | undefined {
-    const cell = this.cell(row, column);
+  private firstOfMonth(row: Row, column: Column, cell: Cell): string | undefined {
+    const month = parseWrittenMonth(String(cell), this.style.lastYear)?.toString();
+    if (month && !this.style.past) this.note(row, column, "a month without a day is taken as its first");
+    return month && `${month.slice(0, 4)}-${month.slice(4)}-01`;
+  }
+
+  tenor(row: Row, column: Column | undefined, cell = this.cell(row, column)): string | undefined {
     if (cell === undefined || !column) return undefined;
     return this.tenorIn(cell, column) ?? this.notATime(row, column, "a tenor such as 2W, 6M, 10Y or 1Y6M", cell);
   }
@@ -146,7 +185,7 @@ export class Cells {
   ): string | undefined {
     if (cell === undefined || !column) return undefined;
     const date = parseWrittenDate(String(cell), this.style.lastYear);
-    if (!date) return this.notATime(row, column, what, cell);
+    if (!date) return this.firstOfMonth(row, column, cell) ?? this.notATime(row, column, what, cell);
     // Nobody writes the month first with dots.
     const order =
       this.style.dateOrder ??

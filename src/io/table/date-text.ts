@@ -67,17 +67,17 @@ export function parseWrittenDate(written: string, lastYear: number): WrittenDate
     : { dmy, mdy, ordered: match[2] === "." ? "dots" : "slashes" };
 }
 
-/** `202403`, `2024-03`, `03/2024`, `2024M03` or `Mar-24` as the number YYYYMM. */
+/** `202403`, `2024-03`, `03/2024`, `032024`, `2024M03` or `Mar-24` as the number YYYYMM. */
 export function parseWrittenMonth(written: string, lastYear: number): number | undefined {
   const yearFirst = /^(\d{4})(?:[-/m](\d\d?)|(\d\d))$/i.exec(written);
-  const monthFirst = /^(\d\d?)[-/.](\d{4})$/.exec(written);
+  const monthFirst = /^(\d\d?)[-/.](\d{4})$/.exec(written) ?? /^(0\d|1[0-2])(\d{4})$/.exec(written);
   const named = /^\p{L}{3,9}[-/. ]*(\d\d|\d{4})$/u.test(written)
     ? parseWrittenDate(`1 ${written}`, lastYear)?.dmy
     : undefined;
-  const day = yearFirst
-    ? validDay(+yearFirst[1], +(yearFirst[2] ?? yearFirst[3]), 1)
-    : monthFirst
-      ? validDay(+monthFirst[2], +monthFirst[1], 1)
+  const day = monthFirst
+    ? validDay(+monthFirst[2], +monthFirst[1], 1)
+    : yearFirst
+      ? validDay(+yearFirst[1], +(yearFirst[2] ?? yearFirst[3]), 1)
       : named;
   return day === undefined ? undefined : 100 * civil(day).year + civil(day).month;
 }

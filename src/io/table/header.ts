@@ -1,193 +1,276 @@
 /** Finds the row of column names, and which column is which. */
-import { parseWrittenTenor } from "./date-text.js";
-import { CURRENCIES } from "./number-text.js";
-import type { RateUnit } from "../read-options.js";
 import type { Cell, Row } from "../formats/sheet.js";
+import { documentedName, isFilled, type Column, type ColumnSpec, type TableSpec } from "./columns.js";
+import { parseWrittenDate, parseWrittenTenor } from "./date-text.js";
+import { isPosition, type LayoutFlag } from "./layout.js";
+import { parseNumber } from "./number-text.js";
+import { isRateUnit, splitTitle, wordsOf, type Unit } from "./titles.js";
 
-type Unit = RateUnit | "years" | "months" | "days" | "money" | "thousands" | "millions";
-
-export interface ColumnSpec {
-  /** The documented name, then the synonyms in order of preference, all separated by spaces. */
-  readonly names: string;
-  readonly kind: "text" | "word" | "time" | "number" | "rate";
-  readonly required?: boolean;
-  /** For a rate under a header with no unit: above this size, its numbers can only be in the documented unit. */
-  readonly evidentAbove?: number;
-  /** The unit of a header that gives none, where that is documented. */
-  readonly unit?: RateUnit;
-}
-
-export interface TableSpec<Key extends string> {
-  /** As in "a curve file". */
-  readonly what: string;
-  readonly columns: Readonly<Record<Key, ColumnSpec>>;
-  /** Whether there are also columns that are named by a tenor. */
-  readonly tenorsAcross?: "optional" | "required";
-  /** The column that the one before the tenors is, whatever its name. */
-  readonly corner?: NoInfer<Key>;
-  /** Whether its dates lie in the past, which settles the century of 01/02/62. */
-  readonly past?: boolean;
-  readonly maxRows?: number;
-}
-
-export interface Column {
+export interface Title {
   readonly index: number;
-  /** As the file spells it. */
   readonly title: string;
-  readonly spec: ColumnSpec;
+  readonly name: string;
   readonly unit?: Unit;
 }
 
 export interface Header<Key extends string> {
+  /** In a file with no header, the positions from 1. */
   readonly row: Row;
+  readonly positional: boolean;
   /** The last row before the data: the header, or a row of units below it. */
   readonly lastRow: number;
   readonly columns: Partial<Record<Key, Column>>;
-  readonly tenors: readonly (Column & { readonly tenor: string })[];
-  readonly missing: readonly string[];
-  /** Pairs of titles that mean the same. */
-  readonly repeats: readonly (readonly [string, string])[];
-  readonly unknown: readonly string[];
+  /** The columns under a tenor or a strike. */
+  readonly across: readonly (Column & { readonly heading: string })[];
+  readonly missing: readonly Key[];
+  /** Unread columns with a name of one that is read. */
+  readonly rivals: readonly { readonly key: Key; readonly rival: Title }[];
+  readonly unknown: readonly Title[];
+  /** The flags that found their column here. */
+  readonly taken: readonly LayoutFlag[];
   /** The text of the rows above it. */
   readonly above: string;
+  /** Higher for a row that is more likely the header. */
+  readonly score: number;
 }
 
 const TITLE_ROWS = 50;
+const ACROSS: ColumnSpec = { names: "rate_pct", kind: "rate", unit: "pct" };
 
-const UNIT_WORDS: readonly (readonly [RegExp, Unit])[] = (
-  [
-    ["pct|percent|percentage|per cent|pct p ?a", "pct"],
-    ["bps?|basis points", "bp"],
-    ["decimals?|fraction", "decimal"],
-    ["years?|yrs?", "years"],
-    ["months?|mths", "months"],
-    ["days", "days"],
-    [`((${CURRENCIES}) )?(k|000s?|thousands?)`, "thousands"],
-    [`((${CURRENCIES}) )?(m|mm|mn|mio|millions?)`, "millions"],
-    [CURRENCIES, "money"],
-  ] as const
-).map(([words, unit]) => [new RegExp(`(^| )(in )?(${words})$`), unit]);
+const synonymLists = new WeakMap<object, [string, string[]][]>();
 
-/** Lower-case words, with `_`, punctuation and the humps of camelCase as spaces. Unicode classes would slow the start. */
-export const wordsOf = (title: Cell): string =>
-  String(title)
-    .slice(0, 200)
-    .normalize("NFKC")
-    .replace(/([a-z]{2})([A-Z])/g, "$1 $2")
-    .toLowerCase()
-    .replace(/%/g, " pct ")
-    .replace(/[^a-z\d\xc0-\u1fff\u3040-\ud7ff]+/g, " ")
-    .trim();
-
-/** A title as a name without spaces, and its unit. A title such as `month` is both. */
-export function splitTitle(title: Cell): { name: string; unit?: Unit; onlyUnit: boolean } {
-  const words = wordsOf(title);
-  const [pattern, unit] = UNIT_WORDS.find(([candidate]) => candidate.test(words)) ?? [];
-  const name = pattern ? words.replace(pattern, "") : words;
-  return { name: (name || words).replaceAll(" ", ""), unit, onlyUnit: name === "" };
+function synonymsOf<Key extends string>({ columns }: TableSpec<Key>): [Key, string[]][] {
+  if (!synonymLists.has(columns)) {
+    const specs = Object.entries<ColumnSpec>(columns);
+    synonymLists.set(
+      columns,
+      specs.map(([key, { names }]) => [key, names.split(" ").map((name) => splitTitle(name).name)]),
+    );
+  }
+  return synonymLists.get(columns) as [Key, string[]][];
 }
 
-export const documentedName = (spec: ColumnSpec): string => spec.names.split(" ")[0];
+/** The column of ours that a flag names. `--set` has no header to show which file is meant, so it takes no synonym. */
+export function keyOf<Key extends string>(table: TableSpec<Key>, flag: LayoutFlag): Key | undefined {
+  const { name } = splitTitle(flag.name.replace(/amortiz/i, "amortis"));
+  const synonyms = synonymsOf(table);
+  const loose = flag.flag === "column" || flag.input !== undefined;
+  return (synonyms.find(([, names]) => names[0] === name) ??
+    synonyms.find(([, names]) => loose && names.includes(name)))?.[0];
+}
 
-const TENOR_COLUMN: ColumnSpec = { names: "rate_pct", kind: "rate", unit: "pct" };
+const isValue = (cell: Cell): boolean => {
+  const text = String(cell).trim();
+  return /\d/.test(text) && !!(parseNumber(text) ?? parseWrittenDate(text, 2099));
+};
 
-function headerAt<Key extends string>(
-  rows: readonly Row[],
-  at: number,
-  table: TableSpec<Key>,
-  synonyms: [Key, string[]][],
-): Header<Key> {
-  const row = rows[at];
-  const below = rows[at + 1]?.cells.map(splitTitle) ?? [];
+/** By its exact title, by its words, or by its position. */
+function titlesNamed(titles: readonly Title[], flag: LayoutFlag, byPosition: boolean): Title[] {
+  const words = wordsOf(flag.value);
+  const tests = [
+    ({ title }: Title) => title === flag.value,
+    ({ title }: Title) => words !== "" && wordsOf(title) === words,
+    ({ index }: Title) => byPosition && isPosition(flag) && index + 1 === Number(flag.value),
+  ];
+  return tests.map((test) => titles.filter(test)).find((found) => found.length > 0) ?? [];
+}
+
+/** A unit in our name says what the header leaves out. Our documented name alone does not overrule the header's. */
+function mappedColumn(title: Title, spec: ColumnSpec, { name }: LayoutFlag): Column {
+  const { unit } = splitTitle(name);
+  const documented = name.toLowerCase() === documentedName(spec);
+  const own = documented && (spec.kind !== "rate" || isRateUnit(title.unit));
+  return {
+    ...title,
+    title: title.title || String(title.index + 1),
+    spec,
+    given: name,
+    unit: own ? (title.unit ?? unit) : (unit ?? title.unit),
+  };
+}
+
+function constantColumn(spec: ColumnSpec, { name, value }: LayoutFlag): Column {
+  const isNumber = (spec.kind === "number" || spec.kind === "rate") && /^-?\d+(\.\d+)?$/.test(value);
+  const constant = isNumber ? Number(value) : value;
+  return { index: -1, title: `--set ${name}`, spec, unit: splitTitle(name).unit, given: name, constant };
+}
+
+interface Search<Key extends string> {
+  readonly rows: readonly Row[];
+  readonly table: TableSpec<Key>;
+  readonly flags: readonly LayoutFlag[];
+  /** Whether a number in a flag without a prefix is a position in this file. */
+  readonly byPosition: boolean;
+}
+
+/** The header if it is the row `at`, or if the file has none and its data start there. */
+function headerAt<Key extends string>(search: Search<Key>, at: number, positional = false): Header<Key> {
+  const { rows, table, flags } = search;
+  const row = positional ? { number: 0, cells: rows[at].cells.map((_, i) => String(i + 1)) } : rows[at];
+  const below = positional ? [] : (rows[at + 1]?.cells.map(splitTitle) ?? []);
   const unitsRow =
     below.length > 0 && below.every(({ name, onlyUnit }) => onlyUnit || /^(text|date|tenor|units?)$/.test(name));
-  const titles = row.cells.map((cell, index) => {
+  const titles = row.cells.map((cell, index): Title => {
     const { name, unit } = splitTitle(cell);
     return { index, title: String(cell).trim(), name, unit: unit ?? (unitsRow ? below[index]?.unit : undefined) };
   });
+  const firstData = positional ? at : at + (unitsRow ? 2 : 1);
+  const firstValue = (index: number): Cell | undefined =>
+    rows.find(({ cells }, i) => i >= firstData && isFilled(cells[index] ?? ""))?.cells[index];
 
   const columns: Partial<Record<Key, Column>> = {};
-  const repeats: [string, string][] = [];
+  const across: Header<Key>["across"][number][] = [];
   const used = new Set<number>();
-  for (const [key, names] of synonyms) {
-    const spec = table.columns[key];
-    const fits = (unit?: Unit): boolean => spec.kind !== "number" || (unit !== "pct" && unit !== "bp");
-    const named = (name: string): typeof titles =>
-      titles.filter((title) => title.name === name && fits(title.unit) && !used.has(title.index));
-    const matches = names.map(named).find((found) => found.length > 0) ?? [];
-    const exact = matches.filter(({ title }) => title.toLowerCase() === documentedName(spec));
-    const [first, second] = exact.length > 0 ? exact : matches;
-    if (second) repeats.push([first.title, second.title]);
-    if (first) columns[key] = { ...first, spec };
-    if (first) used.add(first.index);
+  const taken: LayoutFlag[] = [];
+  const has = (key: Key): boolean => columns[key] !== undefined;
+  const free = (): Title[] => titles.filter(({ index }) => !used.has(index));
+
+  for (const flag of flags) {
+    if (flag.flag !== "column" && flag.flag !== "ignore-columns") continue;
+    const named = titlesNamed(titles, flag, search.byPosition || flag.input !== undefined);
+    if (named.length === 0) continue;
+    if (flag.flag === "column") {
+      const key = keyOf(table, flag);
+      const [heading] = key ? [] : (table.across?.([flag.name], has) ?? []);
+      if (key && !has(key)) columns[key] = mappedColumn(named[0], table.columns[key], flag);
+      else if (heading) across.push({ ...named[0], unit: undefined, spec: ACROSS, heading });
+      else continue;
+      used.add(named[0].index);
+    } else for (const { index } of named) used.add(index);
+    taken.push(flag);
   }
 
-  const tenors = (table.tenorsAcross ? titles : []).flatMap((title) => {
-    const tenor = used.has(title.index)
-      ? undefined
-      : parseWrittenTenor(title.title.replace(/[ _([]*(%|pct|bps?|decimal)[)\]]?$/i, ""));
-    const unit = title.unit === "pct" || title.unit === "bp" || title.unit === "decimal" ? title.unit : undefined;
-    return tenor && tenor !== "0D" ? [{ ...title, unit, tenor, spec: TENOR_COLUMN }] : [];
-  });
-  const corner = table.corner && tenors.length > 1 && titles.find(({ index }) => index === tenors[0].index - 1);
-  if (corner && !columns[table.corner!])
-    columns[table.corner!] = {
-      ...corner,
-      title: corner.title || table.corner!,
-      unit: undefined,
-      spec: table.columns[table.corner!],
+  const claims: [Key, Title[]][] = [];
+  for (const [key, names] of synonymsOf(table)) {
+    const spec = table.columns[key];
+    const fits = ({ unit, index, name }: Title): boolean => {
+      if (spec.kind === "number" && (unit === "pct" || unit === "bp")) return false;
+      const value = spec.fits && firstValue(index);
+      return value === undefined || spec.fits!(value, name);
     };
-  for (const { index } of [...tenors, ...Object.values<Column | undefined>(columns)].filter(
-    (column) => column !== undefined,
-  ))
-    used.add(index);
+    const left = free();
+    const matches = names.flatMap((name) => left.filter((title) => title.name === name && fits(title)));
+    if (matches.length === 0 || has(key)) continue;
+    const first = matches.find(({ title }) => title.toLowerCase() === documentedName(spec)) ?? matches[0];
+    columns[key] = { ...first, spec };
+    used.add(first.index);
+    claims.push([key, [...new Set(matches)]]);
+  }
+  const named = Object.keys(columns).length;
 
-  const missing = synonyms.flatMap(([key]) =>
-    table.columns[key].required && !columns[key] ? [documentedName(table.columns[key])] : [],
-  );
-  if (table.tenorsAcross === "required" && tenors.length === 0) missing.push("6M, 10Y or the like");
+  const left = table.across && !positional ? free() : [];
+  table
+    .across?.(
+      left.map(({ title }) => title),
+      has,
+    )
+    .forEach((heading, i) => {
+      if (heading === undefined) return;
+      const { unit, index } = left[i];
+      across.push({ ...left[i], unit: isRateUnit(unit) ? unit : undefined, heading, spec: ACROSS });
+      used.add(index);
+    });
+  const corner = table.corner && across.length > 1 && titles[across[0].index - 1];
+  const claimant = corner ? claims.find(([key]) => columns[key]!.index === corner.index)?.[0] : undefined;
+  // A corner may name the matrix's unit, or what runs across it.
+  const namesMatrix =
+    claimant && (table.columns[claimant].kind === "rate" || across.every(({ heading }) => parseWrittenTenor(heading)));
+  if (corner && !has(table.corner!) && (namesMatrix || !used.has(corner.index))) {
+    if (claimant) delete columns[claimant];
+    const spec = table.columns[table.corner!];
+    columns[table.corner!] = { ...corner, title: corner.title || table.corner!, unit: undefined, spec };
+    used.add(corner.index);
+  }
 
+  for (const flag of flags) {
+    const key = flag.flag === "set" ? keyOf(table, flag) : undefined;
+    if (!key || has(key)) continue;
+    columns[key] = constantColumn(table.columns[key], flag);
+    taken.push(flag);
+  }
+
+  const unknown = free().filter(({ title }) => title !== "");
+  const required = (): Key[] =>
+    (Object.keys(table.columns) as Key[]).filter((key) => table.columns[key].required && !has(key));
+  // A row of data may hold tenors, or numbers that could be strikes, but it has no name of ours.
+  const isData =
+    !positional &&
+    named === 0 &&
+    (unknown.some(({ title }) => isValue(title)) ||
+      across.some(({ index }) => parseWrittenTenor(String(firstValue(index)))?.match(/[1-9]/)) ||
+      (across.length > 0 && across.every(({ title }) => isValue(title)) && !!corner && /\d/.test(corner.title)));
+  const missing = isData
+    ? (table.lacks?.(() => false, 0) ?? required())
+    : (table.lacks?.(has, across.length) ?? required());
+  const found = isData ? 0 : used.size;
+  const width = (other?: Row): number => other?.cells.filter(isFilled).length ?? 0;
   return {
     row,
-    lastRow: rows[unitsRow ? at + 1 : at].number,
-    columns,
-    tenors,
-    repeats,
+    positional,
+    lastRow: positional ? rows[at].number - 1 : rows[firstData - 1].number,
+    columns: isData ? {} : columns,
+    across: isData ? [] : across,
     missing,
-    unknown: titles.filter(({ index, title }) => title !== "" && !used.has(index)).map(({ title }) => title),
+    rivals: claims.flatMap(([key, matches]) =>
+      matches.filter(({ index }) => has(key) && !used.has(index)).map((rival) => ({ key, rival })),
+    ),
+    unknown,
+    taken,
     above: rows
       .slice(0, at)
       .flatMap(({ cells }) => cells)
       .join(" "),
+    // A title row may hold the one name that a table requires, as in "Expiry: 19 March".
+    score:
+      missing.length === 0
+        ? (found > 1 ? COMPLETE : COMPLETE / 2) + found
+        : (unknown.some(({ title }) => isValue(title)) ? 0 : found + 0.25) +
+          (width(row) >= width(rows[at + 1]) ? 0.5 : 0),
   };
 }
 
-/** Higher for a row that is more likely the header. */
-export const scoreOf = ({ columns, missing }: Header<string>): number =>
-  Object.keys(columns).length + (missing.length === 0 ? 1000 : 0);
+const COMPLETE = 100_000;
 
-/** The first of the top rows with every required name, or else the one that comes nearest. */
-export function findHeader<Key extends string>(rows: readonly Row[], table: TableSpec<Key>): Header<Key> | undefined {
-  const synonyms = (Object.keys(table.columns) as Key[]).map((key): [Key, string[]] => [
-    key,
-    table.columns[key].names.split(" ").map((name) => splitTitle(name).name),
-  ]);
+function bestHeader<Key extends string>(search: Search<Key>): Header<Key> | undefined {
   let best: Header<Key> | undefined;
-  for (let at = 0; at < Math.min(rows.length, TITLE_ROWS); at++) {
-    const header = headerAt(rows, at, table, synonyms);
-    // A title row may hold the one name that a table requires, as in "Expiry: 19 March".
-    const complete = header.missing.length === 0 && Object.keys(header.columns).length + header.tenors.length > 1;
-    if (complete) return header;
-    if (!best || scoreOf(header) > scoreOf(best)) best = header;
+  for (let at = 0; at < Math.min(search.rows.length, TITLE_ROWS); at++) {
+    const header = headerAt(search, at);
+    if (header.score >= COMPLETE) return header;
+    if (!best || header.score > best.score) best = header;
   }
   return best;
 }
 
-/** Whether one slip of the fingers turns a title into a column's name. Short names are too often other words. */
-export function isMisspelt(title: string, spec: ColumnSpec): boolean {
-  let [a, b] = [splitTitle(title).name, splitTitle(documentedName(spec)).name];
-  if (b.length < 6 || a === b) return false;
-  while (a !== "" && a[0] === b[0]) [a, b] = [a.slice(1), b.slice(1)];
-  while (a !== "" && a.at(-1) === b.at(-1)) [a, b] = [a.slice(0, -1), b.slice(0, -1)];
-  return Math.max(a.length, b.length) === 1 || (a.length === 2 && b === a[1] + a[0]);
+/** The first row that is wide enough for the flags' positions is the header, unless it holds values there. */
+function headerByPosition<Key extends string>(search: Search<Key>): Header<Key> | undefined {
+  const { rows, table, flags } = search;
+  const mapped = flags.filter((flag) => flag.flag === "column" && isPosition(flag) && keyOf(table, flag));
+  const last = Math.max(...mapped.map(({ value }) => Number(value)));
+  const isWide = ({ cells }: Row): boolean =>
+    cells.length >= last && cells.filter(isFilled).length >= Math.min(mapped.length, 2);
+  const at = mapped.length === 0 ? -1 : rows.slice(0, TITLE_ROWS).findIndex(isWide);
+  if (at < 0) return undefined;
+  return headerAt(
+    search,
+    at,
+    mapped.some(({ value }) => isValue(rows[at].cells[Number(value) - 1])),
+  );
 }
+
+/** The first of the top rows with every column that is needed, or else the one that comes nearest. */
+export function findHeader<Key extends string>(
+  rows: readonly Row[],
+  table: TableSpec<Key>,
+  flags: readonly LayoutFlag[],
+): Header<Key> | undefined {
+  const byName = bestHeader({ rows, table, flags, byPosition: false });
+  const prefixed = flags.some((flag) => flag.input && isPosition(flag));
+  if (!byName || (byName.missing.length === 0 && !prefixed)) return byName;
+  const byPosition = headerByPosition({ rows, table, flags, byPosition: true });
+  const better = byPosition && (byPosition.missing.length === 0 || hasNoHeader(byName) || prefixed);
+  return better && (byPosition.positional || byName.missing.length > 0) ? byPosition : byName;
+}
+
+/** Whether even the likeliest row looks like data. */
+export const hasNoHeader = ({ row, across, missing, positional }: Header<string>): boolean =>
+  positional || (missing.length > 0 && across.length === 0 && row.cells.filter(isValue).length > row.cells.length / 3);

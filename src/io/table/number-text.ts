@@ -29,6 +29,21 @@ const WITH_POINT = grouped(", '’", ".");
 const WITH_COMMA = grouped(". '’", ",");
 const MAX_LENGTH = 60;
 
+/** A price such as `99-16`, `99-16+` (and a half), `99-162` (and two eighths), `99-16 1/4` or `99 16/32`, in percent. */
+export function parseThirtySeconds(written: string): number | undefined {
+  const text = written
+    .normalize("NFKC")
+    .replace(/[−–‐]/g, "-")
+    .replace(/(\d\d)(\d)⁄/, "$1 $2/")
+    .replace("⁄", "/");
+  const match =
+    /^(\d{1,3})[-:'’](\d\d)(?:(\+)|([0-7])| ([1-7])\/([248]))?$/.exec(text) ??
+    /^(\d{1,3})[ -](\d\d?(?:\.\d+)?)\/32$/.exec(text);
+  if (!match || +match[2] >= 32) return undefined;
+  const [, whole, ticks, half, eighths = 0, above = 0, below = 1] = match;
+  return +whole + (+ticks + (half ? 0.5 : 0) + +eighths / 8 + +above / +below) / 32;
+}
+
 export function parseNumber(written: string): WrittenNumber | undefined {
   if (written.length > MAX_LENGTH) return undefined;
   let text = written.normalize("NFKC").toLowerCase().replace(/[−–‐]/g, "-").replace(/^'/, "");

@@ -1,6 +1,7 @@
 /** What a file's own cells show about how it writes numbers and dates. */
 import { parseWrittenDate } from "./date-text.js";
-import { documentedName, splitTitle, type Column } from "./header.js";
+import { documentedName, rawCell, type Column } from "./columns.js";
+import { isRateUnit, splitTitle } from "./titles.js";
 import { parseNumber } from "./number-text.js";
 import type { DateOrder, DecimalMark, RateUnit, ReadOptions } from "../read-options.js";
 import type { Row, Sheet } from "../formats/sheet.js";
@@ -69,12 +70,15 @@ export function rateUnitOf(
   sample: readonly Row[],
   { rateUnit }: ReadOptions,
 ): RateUnit | undefined {
-  const { unit, spec, index } = column;
-  if (unit === "pct" || unit === "bp" || unit === "decimal") return unit;
+  const { unit, spec, given, title } = column;
   const usual = documentedUnit(spec.names);
-  if (rateUnit && usual === "pct" && documentedName(spec) !== "price") return rateUnit;
-  const sizeOf = ({ cells }: Row): number => {
-    const number = parseNumber(String(cells[index] ?? "").trim());
+  const flagged = usual === "pct" && !spec.ofPar ? rateUnit : undefined;
+  // Our documented name in --column says less about a header without a unit than --rate-unit does.
+  const onlyNamed = given === documentedName(spec) && column.constant === undefined && !splitTitle(title).unit;
+  if (isRateUnit(unit) && !(onlyNamed && flagged)) return unit;
+  if (flagged) return flagged;
+  const sizeOf = (row: Row): number => {
+    const number = parseNumber(String(rawCell(row, column)).trim());
     return number && !number.unit ? Math.min(Math.abs(number.point), Math.abs(number.comma)) : 0;
   };
   if (sample.some((row) => sizeOf(row) > (spec.evidentAbove ?? 1))) return usual;

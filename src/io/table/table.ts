@@ -1,25 +1,17 @@
 /** Opens a file of any format as a table with known columns. Every reader starts here. */
-import { InputError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import { refuseFile } from "../formats/bytes.js";
-import { Cells } from "./cells.js";
-import { sheetsOf } from "../formats/formats.js";
-import {
-  documentedName,
-  findHeader,
-  isMisspelt,
-  scoreOf,
-  type Column,
-  type ColumnSpec,
-  type Header,
-  type TableSpec,
-} from "./header.js";
-import { Problems } from "./problems.js";
+import type { Row, Sheet } from "../formats/sheet.js";
 import type { RateUnit, ReadOptions } from "../read-options.js";
-import type { Cell, Row, Sheet } from "../formats/sheet.js";
+import { Cells } from "./cells.js";
+import { chooseSheets, type Candidate } from "./choose-sheet.js";
+import { isFilled, rawCell, type Column, type TableSpec } from "./columns.js";
+import type { Header } from "./header.js";
+import { Layout, type RunReadOptions } from "./layout.js";
+import { Problems } from "./problems.js";
 import { dateOrderOf, decimalMarkOf, rateUnitOf } from "./style.js";
+import { UnreadColumns } from "./unread.js";
 
-const SAMPLE_ROWS = 2_000;
 const TOTAL = /^((grand |sub-?)?totals?|sum|summe|gesamt|totaal):?$/i;
 const REMARK = /^(#|```|\/\/|sep=)/;
 
@@ -28,6 +20,10 @@ export interface Table<Key extends string> {
   readonly sheet: Sheet;
   readonly header: Header<Key>;
   readonly columns: Header<Key>["columns"];
+  /** The top rows of data. */
+  readonly sample: readonly Row[];
+  /** Whether its sheet is one of several that make up the table. */
+  readonly isPart: boolean;
   readonly cells: Cells;
   readonly problems: Problems;
   /** Whether a row below the header holds data. It reports one whose cells do not line up with the header. */
@@ -36,115 +32,65 @@ export interface Table<Key extends string> {
   rows(after?: number): AsyncGenerator<Row[]>;
 }
 
-interface Candidate<Key extends string> {
-  readonly sheet: Sheet;
-  readonly top: Row[];
-  readonly header: Header<Key>;
-}
-
-const isFilled = (cell: Cell): boolean => typeof cell === "number" || cell.trim() !== "";
-
-async function topRows(sheet: Sheet): Promise<Row[]> {
-  const top: Row[] = [];
-  for await (const rows of sheet.rows()) {
-    for (const row of rows) if (row.cells.some(isFilled) && top.push(row) === SAMPLE_ROWS) return top;
-  }
-  return top;
-}
-
-/** The sheet, or the separator, under which the file has the columns that are wanted. */
-async function chooseSheet<Key extends string>(
+/** The table of a file, in as many parts as it has sheets for it. */
+export async function openParts<Key extends string>(
   file: string,
   spec: TableSpec<Key>,
-  options: ReadOptions,
-): Promise<Candidate<Key>> {
-  const sheets = await sheetsOf(file, options);
-  const asked = sheets.filter(({ name }) => name !== undefined && name.toLowerCase() === options.sheet?.toLowerCase());
-  const candidates: Candidate<Key>[] = [];
-  let failure: InputError | undefined;
-  for (const sheet of sheets) {
-    try {
-      const top = await topRows(sheet);
-      const header = findHeader(top, spec);
-      if (header) candidates.push({ sheet, top, header });
-      if (header?.missing.length === 0 && sheet.format === "delimited") break;
-    } catch (error) {
-      if (!(error instanceof InputError) || sheet.format === "xlsx") throw error;
-      failure ??= error;
-    }
-  }
-  const complete = candidates.filter(({ header }) => header.missing.length === 0);
-  const chosen =
-    complete.find(({ sheet }) => asked.includes(sheet)) ?? (complete.length === 1 ? complete[0] : undefined);
-  if (chosen) return chosen;
-  if (complete.length > 1) {
-    refuseFile(
-      file,
-      `several of its sheets could be ${spec.what} (${complete.map(({ sheet }) => sheet.name).join(", ")}): choose one with --sheet`,
-    );
-  }
-  if (failure) throw failure;
-  const { header } =
-    candidates.sort((a, b) => scoreOf(b.header) - scoreOf(a.header))[0] ?? refuseFile(file, "it holds no rows");
-  const titles = header.row.cells.filter(isFilled).join(", ");
-  const seen = /[\0-\x08\ufffd]/.test(titles) ? "data that is not text" : JSON.stringify(titles.slice(0, 200)); // eslint-disable-line no-control-regex
-  return refuseFile(
-    file,
-    `expected ${spec.what} with the column${header.missing.length > 1 ? "s" : ""} ${header.missing.join(", ")}, found ${seen}`,
-    header.row.number || undefined,
-  );
-}
-
-function checkTitles<Key extends string>(header: Header<Key>, spec: TableSpec<Key>, problems: Problems): void {
-  const row = header.row.number || undefined;
-  for (const [first, second] of header.repeats)
-    problems.add({ row, column: second, message: `it means the same as the column ${first}: keep one` });
-  const absent = Object.entries<ColumnSpec>(spec.columns).flatMap(([key, column]) =>
-    header.columns[key as Key] ? [] : [column],
-  );
-  for (const title of header.unknown) {
-    const meant = absent.find((column) => isMisspelt(title, column));
-    if (meant)
-      problems.add({
-        row,
-        column: title,
-        message: `expected ${documentedName(meant)}: correct the name, or give a column that is not needed another`,
-      });
-  }
-  problems.throwIfAny();
-  if (header.unknown.length > 0)
-    problems.warn({ message: `columns left unread: ${JSON.stringify(header.unknown.slice(0, 20)).slice(1, -1)}` });
-}
-
-export async function openTable<Key extends string>(
-  file: string,
-  spec: TableSpec<Key>,
-  given: ReadOptions,
-): Promise<Table<Key>> {
+  given: RunReadOptions,
+): Promise<Table<Key>[]> {
   // The top of a file is read more than once, and each warning is given once.
   const warned = new Set<string>();
   const options = {
     ...given,
     warn: (message: string) => void (warned.has(message) || (warned.add(message) && given.warn?.(message))),
   };
-  const { sheet, top, header } = await chooseSheet(file, spec, options);
-  const problems = new Problems(file, options);
-  checkTitles(header, spec, problems);
+  const { input = spec.input, layout = new Layout(given, { [input]: file }, true) } = given;
+  const { chosen, inParts } = await chooseSheets({ file, spec, input, layout, options });
+  return Promise.all(chosen.map((candidate) => tableOf(file, spec, options, candidate, inParts)));
+}
 
-  const columns = [...(Object.values(header.columns) as Column[]), ...header.tenors];
+export const openTable = async <Key extends string>(
+  file: string,
+  spec: TableSpec<Key>,
+  options: ReadOptions,
+): Promise<Table<Key>> => (await openParts(file, spec, options))[0];
+
+async function tableOf<Key extends string>(
+  file: string,
+  spec: TableSpec<Key>,
+  options: ReadOptions,
+  { sheet, top, header }: Candidate<Key>,
+  isPart: boolean,
+): Promise<Table<Key>> {
+  const problems = new Problems(file, options);
+  const columns = [...(Object.values(header.columns) as Column[]), ...header.across].filter(({ index }) => index >= 0);
   const titles = header.row.cells;
   const width = titles.findLastIndex(isFilled) + 1;
-  const sample = top.filter(({ number }) => number > header.lastRow);
+  const isHeader = ({ cells }: Row): boolean => titles.every((title, i) => (cells[i] ?? "") === title);
+  const sample = top.filter((row) => row.number > header.lastRow && !isHeader(row));
+  const isTotal = ({ cells }: Row): boolean => TOTAL.test(String(cells.find(isFilled)).trim());
+  const unread = new UnreadColumns(
+    header,
+    spec,
+    problems,
+    sample.filter((row) => !isTotal(row)),
+  );
+  const wanted = [...columns, ...unread.watched].map(({ index }) => index);
   let warnedShort = false;
 
-  function holdsData({ number, cells }: Row): boolean {
+  function holdsData(row: Row): boolean {
+    const { number, cells } = row;
     const first = cells.findIndex(isFilled);
     if (first < 0) return false;
     const label = String(cells[first]).trim();
-    if (cells[first] === titles[first] && titles.every((title, i) => (cells[i] ?? "") === title)) return false;
+    if (cells[first] === titles[first] && isHeader(row)) return false;
     if (TOTAL.test(label) || REMARK.test(label)) {
       const named = columns.some(({ index, spec }) => index === first && spec.kind === "text");
-      const gaps = columns.some(({ index, spec }) => spec.required && !isFilled(cells[index] ?? ""));
+      const filled = (key: string): boolean =>
+        key in header.columns && isFilled(rawCell(row, header.columns[key as Key]!));
+      const gaps =
+        columns.some((column) => column.spec.required && !isFilled(rawCell(row, column))) ||
+        !!spec.lacks?.(filled, 1).length;
       // A spreadsheet's error, such as #REF!, is no remark.
       const skipped = TOTAL.test(label)
         ? !named || gaps
@@ -169,7 +115,7 @@ export async function openTable<Key extends string>(
   }
 
   async function* rowsAfter(after: number): AsyncGenerator<Row[]> {
-    for await (const rows of sheet.rows()) {
+    for await (const rows of sheet.rows(wanted)) {
       const kept = rows[0]?.number > after ? rows : rows.filter(({ number }) => number > after);
       if (kept.length > 0) yield kept;
     }
@@ -186,6 +132,7 @@ export async function openTable<Key extends string>(
       decimalMark: options.decimalMark ?? decimalMarkOf(sheet, sample, columns),
       dateOrder: options.dateOrder ?? (dated ? await dateOrderOf(rowsAfter(header.lastRow), columns) : undefined),
       lastYear: spec.past ? 2049 : 2079,
+      past: spec.past,
       unitOf: (column) =>
         (units.has(column) ? units : units.set(column, rateUnitOf(column, sheet, sample, options))).get(column),
     },
@@ -197,6 +144,8 @@ export async function openTable<Key extends string>(
     sheet,
     header,
     columns: header.columns,
+    sample,
+    isPart,
     cells,
     problems,
     holdsData,
@@ -205,6 +154,7 @@ export async function openTable<Key extends string>(
       const { maxRows = LIMITS.tableRows } = spec;
       for await (const rows of rowsAfter(after)) {
         const kept = rows.filter(holdsData);
+        unread.check(kept);
         count += kept.length;
         if (count > maxRows)
           refuseFile(file, `it has more than ${maxRows.toLocaleString("en")} rows, the limit for ${spec.what}`);

@@ -1,4 +1,4 @@
-import { wordsOf } from "./header.js";
+import { wordsOf } from "./titles.js";
 
 /** Each value of a column, and its other spellings separated by spaces. */
 export class Vocabulary<Word extends string> {

@@ -1,9 +1,9 @@
 /** The instruments that curves and volatilities are quoted on. */
+import { InputError } from "../../errors.js";
 import type { Leg, Schedule, Timeline } from "../dates/schedule.js";
-import { tenorYears } from "../dates/tenor.js";
 import type { Curve, CurveQuote } from "../types.js";
 
-export const INSTRUMENTS = ["zero", "deposit", "swap"] as const;
+export const INSTRUMENTS = ["zero", "deposit", "swap", "discount", "fra", "future"] as const;
 
 /** A curve quote, resolved into times. */
 export interface Instrument {
@@ -33,8 +33,9 @@ export function quotedSwap(
   timeline: Timeline,
   start: string | undefined,
   maturity: string,
+  terms?: Partial<Pick<Leg, "dayCount" | "perYear">>,
 ): (curve: Curve, discountCurve: Curve) => number {
-  const leg: Leg = { kind: "swap", start, maturity, perYear: 1 };
+  const leg: Leg = { kind: "swap", start, maturity, perYear: 1, ...terms };
   const fixed = timeline.schedule(leg);
   const { bounds, payTimes } = timeline.schedule(floatingLeg(leg, timeline));
   return (curve, discountCurve) => {
@@ -52,38 +53,8 @@ function annuity({ accruals, payTimes }: Schedule, curve: Curve): number {
   return sum;
 }
 
-/** `discountCurve` discounts a swap's payments where the curve being built only projects. */
-export function instrumentOf(quote: CurveQuote, timeline: Timeline, discountCurve?: Curve): Instrument {
-  const { instrument, tenor, rate } = quote;
-  if (instrument === "zero") {
-    const years = timeline.time(tenor, { kind: "bond" });
-    const flows = { times: [0, years], amounts: [-1, Math.exp(rate * years)] };
-    return { quote, years, flows, parRate: (curve) => -Math.log(curve.discount(years)) / years };
-  }
-  const leg: Leg =
-    instrument === "swap"
-      ? { kind: "swap", maturity: tenor, perYear: 1 }
-      : {
-          kind: "floating",
-          maturity: tenor,
-          perYear: 0,
-          paymentLag: 0,
-          businessDay: tenorYears(tenor) < 1 / 12 ? "following" : undefined,
-        };
-  // A quote of one day is the overnight rate, which runs from today and not from the spot date.
-  const overnight = tenorYears(tenor) === tenorYears("1D");
-  const { bounds, accruals, payTimes } = overnight ? timeline.overnight(0) : timeline.schedule(leg);
-  const { quoteAccrual } = timeline;
-  const coupons = accruals.map((accrual, i) => rate * quoteAccrual * accrual + (i === accruals.length - 1 ? 1 : 0));
-  const swapRate = instrument === "swap" && !overnight && quotedSwap(timeline, undefined, tenor);
-  return {
-    quote,
-    years: payTimes.at(-1) ?? 0,
-    flows: { times: bounds, amounts: [-1, ...coupons] },
-    parRate: (curve) =>
-      (swapRate ? swapRate(curve, discountCurve ?? curve) : (growth(curve, bounds[0], bounds[1]) - 1) / accruals[0]) /
-      quoteAccrual,
-  };
+export function refuseQuote({ source }: CurveQuote, message: string, column = "tenor"): never {
+  throw new InputError({ ...source, column, message });
 }
 
 /** The distinct times at which instruments end, ascending. */

@@ -2,7 +2,8 @@
 import { InputError } from "../../errors.js";
 import { leastSquares } from "../../math/least-squares.js";
 import { sumOf } from "../../math/sums.js";
-import { instrumentOf, maturitiesOf, type Instrument } from "./instruments.js";
+import { maturitiesOf, type Instrument } from "./instruments.js";
+import { instrumentOf } from "./quotes.js";
 import { timelineOf } from "../dates/timeline.js";
 import type { Curve, MarketData } from "../types.js";
 

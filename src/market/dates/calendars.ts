@@ -1,4 +1,4 @@
-import { civil, dayOf, weekday, type Day } from "./dates.js";
+import { addMonths, civil, dayOf, monthEnd, weekday, type Day } from "./dates.js";
 
 const [SUNDAY, MONDAY, THURSDAY, SATURDAY] = [0, 1, 4, 6];
 
@@ -99,4 +99,11 @@ export class Calendar {
     const back = rule === "preceding" || (rule === "modified-following" && civil(next).month !== civil(day).month);
     return back ? this.advance(day, -1) : next;
   }
+}
+
+/** The end of a term rate of some months: by modified following, and from a month's last business day to another. */
+export function termEnd(start: Day, months: number, calendar: Calendar): Day {
+  const end = addMonths(start, months);
+  const lastOfMonth = start === calendar.adjust(monthEnd(start), "preceding");
+  return calendar.adjust(lastOfMonth ? monthEnd(end) : end, "modified-following");
 }

@@ -36,6 +36,8 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
 
   const timeline: Timeline = {
     hasDate: true,
+    today,
+    calendar: conventions.calendar,
     termRatePerYear: conventions.termRatePerYear,
     quoted: {
       year: YEAR,
@@ -49,11 +51,11 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
     spotNotice: `${conventions.spotLag}BD`,
     quoteAccrual: 1,
     time: (text, rules) => yearsTo(adjust(unadjusted(text, rules), rules)),
-    overnight(from) {
+    overnight(from, dayCount) {
       const calendar = calendarOf({});
       const first = calendar.adjust(today, "following");
       const [start, maturity] = [from, from + 1].map((days) => formatDate(calendar.advance(first, days)));
-      return timeline.schedule({ kind: "floating", start, maturity, perYear: 0, paymentLag: 0 });
+      return timeline.schedule({ kind: "floating", start, maturity, perYear: 0, paymentLag: 0, dayCount });
     },
     schedule(leg) {
       const start = unadjusted(leg.start ?? "0D", leg);

@@ -37,11 +37,13 @@ export function plainTimeline(today: Day | undefined, act360: boolean): Timeline
   }
   return {
     hasDate: today !== undefined,
+    today,
     quoted: { year: 1, floatingAccrual: 1, longestSpotLag: 0, capletsPerYear: 4, overnight: false },
     yields: { poolYieldsPerYear: 2, simpleLastYield: false },
     quoteAccrual: act360 ? ACT_360 : 1,
     time,
-    overnight: (from) => schedule({ kind: "floating", start: `${from}D`, maturity: `${from + 1}D`, perYear: 0 }),
+    overnight: (from, dayCount) =>
+      schedule({ kind: "floating", start: `${from}D`, maturity: `${from + 1}D`, perYear: 0, dayCount }),
     schedule,
     before(years, notice) {
       const businessDays = businessDaysIn(notice);

@@ -1,4 +1,5 @@
 import type { BusinessDayRule, CalendarName } from "./calendars.js";
+import type { Day } from "./dates.js";
 import type { DayCount } from "./day-counts.js";
 
 export const STUBS = ["short-front", "long-front", "short-back", "long-back"] as const;
@@ -64,6 +65,9 @@ export interface YieldConventions {
 export interface Timeline {
   /** Whether dates can be used. */
   readonly hasDate: boolean;
+  readonly today?: Day;
+  /** The market's own, where dates are real. */
+  readonly calendar?: CalendarName;
   /** Where the floating rate is a term rate with its own frequency, its periods a year. */
   readonly termRatePerYear?: number;
   readonly quoted: QuotedTerms;
@@ -75,7 +79,7 @@ export interface Timeline {
   /** A valid tenor or date, moved to a business day as that leg's dates are. */
   time(text: string, leg: Pick<Leg, "kind" | keyof DateRules>): number;
   /** From one business day to the next: `from` is 0 overnight, and 1 from tomorrow. */
-  overnight(from: number): Schedule;
+  overnight(from: number, dayCount?: DayCount): Schedule;
   /** It has no periods if the leg ends on or before its start. */
   schedule(leg: Leg): Schedule;
   /** The time that lies a notice period (`30D`, `1M`, or `5BD` in business days) before another. */

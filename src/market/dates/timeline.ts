@@ -13,7 +13,7 @@ const MAX_REMEMBERED_PERIODS = 4_000_000;
 /** What a schedule costs in memory beyond its periods. */
 const PERIODS_PER_ENTRY = 20;
 
-type Dating = Pick<MarketData, "date" | "conventions">;
+export type Dating = Pick<MarketData, "date" | "conventions">;
 
 /** The latest date's timelines, by their conventions. */
 let latest = { date: undefined as Dating["date"], timelines: new Map<string, Timeline>() };
@@ -26,9 +26,13 @@ export function timelineOf({ date, conventions = "plain" }: Dating): Timeline {
   return timelines.get(conventions)!;
 }
 
-/** The timeline of a discount curve's quotes, which are swaps on the currency's overnight rate. */
-export const discountTimelineOf = ({ date, conventions }: Dating): Timeline =>
-  timelineOf({ date, conventions: conventions === "eur-euribor" ? "eur-estr" : conventions });
+/** A discount curve's quotes are swaps on the currency's overnight rate. */
+export const discountDating = ({ date, conventions }: Dating): Dating => ({
+  date,
+  conventions: conventions === "eur-euribor" ? "eur-estr" : conventions,
+});
+
+export const discountTimelineOf = (dating: Dating): Timeline => timelineOf(discountDating(dating));
 
 function newTimeline(dating: Dating): Timeline {
   const { date, conventions } = checked(MARKET_OPTIONS, dating);

@@ -10,6 +10,7 @@ import { tenorYears } from "../dates/tenor.js";
 import type { CapVolQuote, Curve, Market } from "../types.js";
 
 const MAX_NORMAL_VOL = 1;
+const SAME_STRIKE = 1e-9;
 
 interface Caplet {
   readonly expiry: number;
@@ -18,11 +19,13 @@ interface Caplet {
   readonly weight: number;
 }
 
-/** One strike's caplet volatilities: `vols[i]` holds for expiries from `starts[i]` to the next. */
+/** The caplet volatilities of one strike, or at the money: `vols[i]` holds at `strikes[i]`, from `starts[i]` to the next. */
 interface Strip {
-  readonly strike: number;
+  readonly strikes: number[];
   readonly starts: number[];
   readonly vols: number[];
+  /** The expiry from which no quoted cap holds a caplet. */
+  end: number;
 }
 
 type Curves = Pick<Market, "curve" | "discountCurve">;
@@ -44,18 +47,37 @@ const total = (caplets: readonly Caplet[], value: (caplet: Caplet) => number): n
 
 const volAt = ({ starts, vols }: Strip, expiry: number): number => vols[knotBelow(starts, expiry)];
 
+/** The smile at an expiry runs through the strips of fixed strikes, and through the money where that is quoted. */
+function smileVol(struck: readonly Strip[], atTheMoney: Strip | undefined, expiry: number, strike: number): number {
+  if (struck.length === 0) return volAt(atTheMoney!, expiry);
+  const strikes = struck.map((strip) => strip.strikes[0]);
+  const vols = struck.map((strip) => volAt(strip, expiry));
+  if (atTheMoney && expiry < atTheMoney.end) {
+    const money = atTheMoney.strikes[knotBelow(atTheMoney.starts, expiry)];
+    const at = strikes.filter((other) => other <= money).length;
+    if (strikes.every((other) => Math.abs(other - money) > SAME_STRIKE)) {
+      strikes.splice(at, 0, money);
+      vols.splice(at, 0, volAt(atTheMoney, expiry));
+    }
+  }
+  const i = knotBelow(strikes, strike);
+  const weight = weightAbove(strikes, i, strike);
+  return (1 - weight) * vols[i] + (weight === 0 ? 0 : weight * vols[i + 1]);
+}
+
 /** Each cap in turn sets one normal volatility for the caplets that no shorter cap holds. */
 function strip(
   quotes: readonly CapVolQuote[],
   timeline: Timeline,
   { curve, discountCurve }: Curves,
   problems: Problem[],
+  struck: readonly Strip[] = [],
 ): Strip {
-  const result: Strip = { strike: quotes[0].strike ?? 0, starts: [], vols: [] };
+  const result: Strip = { strikes: [], starts: [], vols: [], end: 0 };
   const { capletsPerYear, overnight } = timeline.quoted;
-  let from = 0;
   for (const quote of quotes.toSorted((a, b) => tenorYears(a.maturity) - tenorYears(b.maturity))) {
     const { maturity, normalVol, blackVol = 0, shift = 0 } = quote;
+    const from = result.end;
     const complain = (column: string, message: string): number => problems.push({ ...quote.source, column, message });
     const caplets = capletsOf(maturity, timeline, curve, discountCurve);
     if (!caplets.some(({ expiry }) => expiry >= from)) {
@@ -79,8 +101,9 @@ function strip(
     const black = ({ forward, expiry }: Caplet): number =>
       blackPrice(forward, strike, blackVol, expiry, forward < strike, shift);
     const price = total(caplets, normalVol === undefined ? black : (caplet) => normal(caplet, normalVol));
+    const earlier = ({ expiry }: Caplet): number => smileVol(struck, result, expiry, strike);
     const miss = (vol: number): number =>
-      total(caplets, (caplet) => normal(caplet, caplet.expiry < from ? volAt(result, caplet.expiry) : vol)) - price;
+      total(caplets, (caplet) => normal(caplet, caplet.expiry < from ? earlier(caplet) : vol)) - price;
     const vol = price === 0 ? (normalVol ?? 0) : findRoot(miss, 0, MAX_NORMAL_VOL, 1e-15);
     if (vol === undefined) {
       complain(
@@ -89,10 +112,11 @@ function strip(
       );
       continue;
     }
+    result.strikes.push(strike);
     result.starts.push(from);
     result.vols.push(vol);
     // The middle of the last period, so that a caplet a few days off the quoted dates gets the same volatility.
-    from = caplets[caplets.length - 1].expiry + 0.5 / capletsPerYear;
+    result.end = caplets[caplets.length - 1].expiry + 0.5 / capletsPerYear;
   }
   return result;
 }
@@ -103,21 +127,14 @@ export function stripCaplets(
   timeline: Timeline,
   curves: Curves,
 ): NonNullable<Market["capletVol"]> {
-  const struck = quotes.filter(({ strike }) => strike !== undefined);
-  const atTheMoney = quotes.find(({ strike }) => strike === undefined);
-  if (struck.length > 0 && atTheMoney) {
-    const message = "expected a strike: give at-the-money caps alone, or every cap with its strike";
-    throw new InputError({ ...atTheMoney.source, column: "strike_pct", message });
-  }
   const problems: Problem[] = [];
-  const strips = ascendingGroups(quotes, ({ strike }) => strike ?? 0).map((group) =>
+  const withStrikes = quotes.filter(({ strike }) => strike !== undefined);
+  const struck = ascendingGroups(withStrikes, ({ strike }) => strike!).map((group) =>
     strip(group, timeline, curves, problems),
   );
   if (problems.length > 0) throw new InputError(problems);
-  const strikes = strips.map(({ strike }) => strike);
-  return (expiry, strike) => {
-    const i = knotBelow(strikes, strike);
-    const weight = weightAbove(strikes, i, strike);
-    return (1 - weight) * volAt(strips[i], expiry) + (weight === 0 ? 0 : weight * volAt(strips[i + 1], expiry));
-  };
+  const without = quotes.filter(({ strike }) => strike === undefined);
+  const atTheMoney = without.length > 0 ? strip(without, timeline, curves, problems, struck) : undefined;
+  if (problems.length > 0) throw new InputError(problems);
+  return (expiry, strike) => smileVol(struck, atTheMoney, expiry, strike);
 }

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { instrumentOf } from "../../../src/market/curves/instruments.js";
+import { instrumentOf } from "../../../src/market/curves/quotes.js";
 import { buildMarket } from "../../../src/market/market.js";
 import { timelineOf } from "../../../src/market/dates/timeline.js";
 import { curveQuotes } from "../../support/lattices.js";

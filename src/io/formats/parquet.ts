@@ -1,0 +1,159 @@
+/** Parquet as rows, a row group at a time. */
+import { stat } from "node:fs/promises";
+import { asyncBufferFromFile, parquetMetadataAsync, parquetRead, parquetSchema } from "hyparquet";
+import type { AsyncBuffer, Compressors, FileMetaData, RowGroup, SchemaElement } from "hyparquet";
+import { compressors } from "hyparquet-compressors";
+import { InputError } from "../../errors.js";
+import { LIMITS } from "../../limits.js";
+import { allBytes, mebibytes, refuseFile } from "./bytes.js";
+import type { ReadOptions } from "../read-options.js";
+import { CHUNK_ROWS, SAMPLE_ROWS, type Cell, type Row, type Sheet } from "./sheet.js";
+
+const DAY_MS = 86_400_000;
+const counted = (count: number): string => count.toLocaleString("en");
+
+async function bufferOf(file: string): Promise<AsyncBuffer> {
+  if ((await stat(file)).isFile()) return asyncBufferFromFile(file);
+  const bytes = await allBytes(file);
+  return { byteLength: bytes.length, slice: (start, end) => new Uint8Array(bytes.subarray(start, end)).buffer };
+}
+
+/** A page states its own size, which is held to the limit before that much is set aside. */
+const LIMITED: Compressors = Object.fromEntries(
+  Object.entries(compressors).map(([codec, unpack]) => [
+    codec,
+    (bytes: Uint8Array, length: number) => {
+      if (length > LIMITS.unpackedBytes) throw new Error(`a page unpacks to ${mebibytes(length)}`);
+      return unpack(bytes, length);
+    },
+  ]),
+);
+
+async function metadataOf(file: string, buffer: AsyncBuffer): Promise<FileMetaData> {
+  const end = Buffer.from(await buffer.slice(Math.max(0, buffer.byteLength - 8)));
+  if (end.toString("latin1", 4) !== "PAR1") throw new Error("it is cut short, or encrypted");
+  if (end.readUInt32LE() > LIMITS.parquetFooterBytes)
+    refuseFile(file, `its footer is larger than the limit of ${mebibytes(LIMITS.parquetFooterBytes)}`);
+  return parquetMetadataAsync(buffer);
+}
+
+/** What is read of a row group is held whole. */
+function checkGroup(file: string, { columns, num_rows }: RowGroup, names: readonly string[]): void {
+  const chunks = columns.flatMap(({ meta_data: chunk }) =>
+    chunk && names.includes(chunk.path_in_schema[0]) ? [chunk] : [],
+  );
+  const values = chunks.reduce((sum, chunk) => sum + Math.max(Number(chunk.num_values), Number(num_rows)), 0);
+  const bytes = chunks.reduce((sum, chunk) => sum + Number(chunk.total_uncompressed_size), 0);
+  if (values > LIMITS.rowGroupValues || bytes > LIMITS.unpackedBytes)
+    refuseFile(
+      file,
+      `a row group has ${counted(values)} values in ${mebibytes(bytes)}, and the limits are ${counted(LIMITS.rowGroupValues)} and ${mebibytes(LIMITS.unpackedBytes)}: write it with smaller row groups`,
+    );
+}
+
+/** The shortest decimal that a 32-bit float stands for, so that 4.1 is not 4.0999999. */
+function fromSingle(value: number): number {
+  for (let digits = 6; digits < 9; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.fround(short) === value) return short;
+  }
+  return value;
+}
+
+/** `onTime` is told of an instant that is not midnight in UTC, whose date depends on a zone. */
+function cellMaker({ type, logical_type: logical }: SchemaElement, onTime: () => void): (value: unknown) => Cell {
+  const zoned = logical?.type === "TIMESTAMP" && logical.isAdjustedToUTC;
+  const dates = new Map<number, string>();
+  return (value) => {
+    if (typeof value === "string") return value;
+    if (typeof value === "number") return Number.isNaN(value) ? "" : type === "FLOAT" ? fromSingle(value) : value;
+    if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+    if (value === null || value === undefined) return "";
+    if (!(value instanceof Date)) return JSON.stringify(value, plainValue);
+    if (zoned && value.getTime() % DAY_MS !== 0) onTime();
+    const day = Math.floor(value.getTime() / DAY_MS);
+    if (!dates.has(day)) dates.set(day, value.toISOString().slice(0, 10));
+    return dates.get(day)!;
+  };
+}
+
+/** Inside a list, such as a schedule. */
+const plainValue = (_: string, value: unknown): unknown =>
+  typeof value === "bigint" ? Number(value) : typeof value === "string" ? value.replace(/T00:00:00\.000Z$/, "") : value;
+
+export async function parquetSheets(file: string, { warn }: ReadOptions): Promise<Sheet[]> {
+  async function unlessDamaged<T>(read: () => Promise<T>): Promise<T> {
+    try {
+      return await read();
+    } catch (error) {
+      if (error instanceof InputError) throw error;
+      return refuseFile(file, `the Parquet file cannot be read (${(error as Error).message}): write it again`);
+    }
+  }
+  const buffer = await unlessDamaged(() => bufferOf(file));
+  const metadata = await unlessDamaged(() => metadataOf(file, buffer));
+  const elements = await unlessDamaged(async () => parquetSchema(metadata).children.map(({ element }) => element));
+  if (elements.length > LIMITS.columns)
+    refuseFile(file, `it has more than ${counted(LIMITS.columns)} columns, the limit`);
+  const names = elements.map(({ name }) => name);
+  const repeated = names.find((name, i) => names.indexOf(name) < i);
+  if (repeated !== undefined) refuseFile(file, `it has two columns named ${JSON.stringify(repeated)}: keep one`);
+  const makers = elements.map((element) =>
+    cellMaker(element, () =>
+      warn?.(`${file}, column ${element.name}: its times have a zone, and their dates were taken in UTC`),
+    ),
+  );
+
+  /** The cells of some rows of one group, by column. */
+  async function columnsOf(wanted: readonly number[], rowStart: number, rowEnd: number): Promise<Cell[][]> {
+    const parts: { columnName: string; columnData: ArrayLike<unknown>; rowStart: number }[] = [];
+    const columns = wanted.map((index) => names[index]);
+    await parquetRead({
+      file: buffer,
+      metadata,
+      compressors: LIMITED,
+      columns,
+      rowStart,
+      rowEnd,
+      onChunk: (part) => parts.push(part),
+    });
+    const cells = new Map(columns.map((name): [string, Cell[]] => [name, []]));
+    for (const { columnName, columnData, rowStart: from } of parts) {
+      const make = makers[names.indexOf(columnName)];
+      const column = cells.get(columnName)!;
+      for (let i = Math.max(0, rowStart - from); i < columnData.length && from + i < rowEnd; i++)
+        column.push(make(columnData[i]));
+    }
+    for (const [name, { length }] of cells)
+      if (length !== rowEnd - rowStart) throw new Error(`its column ${name} is cut short`);
+    return [...cells.values()];
+  }
+
+  async function* rows(only?: readonly number[]): AsyncGenerator<Row[]> {
+    const wanted = only ? [...new Set(only)] : [...names.keys()];
+    yield [{ number: 0, cells: names }];
+    let from = 0;
+    for (const group of metadata.row_groups) {
+      const end = from + Number(group.num_rows);
+      checkGroup(
+        file,
+        group,
+        wanted.map((index) => names[index]),
+      );
+      while (from < end) {
+        // Whoever asks for every column may only want to see the top.
+        const to = !only && from < SAMPLE_ROWS ? Math.min(end, SAMPLE_ROWS) : end;
+        const columns = await unlessDamaged(() => columnsOf(wanted, from, to));
+        for (let at = 0; at < to - from; at += CHUNK_ROWS) {
+          yield Array.from({ length: Math.min(CHUNK_ROWS, to - from - at) }, (_, i) => {
+            const cells = new Array<Cell>(names.length).fill("");
+            for (let j = 0; j < wanted.length; j++) cells[wanted[j]] = columns[j][at + i];
+            return { number: from + at + i + 1, cells };
+          });
+        }
+        from = to;
+      }
+    }
+  }
+  return [{ format: "parquet", rows }];
+}

@@ -1,0 +1,67 @@
+/** Which unread columns of a portfolio look like terms of its trades. */
+import type { Cell } from "../formats/sheet.js";
+import { parseWrittenDate } from "../table/date-text.js";
+import type { PortfolioKey } from "./portfolio-terms.js";
+
+/** Headers that describe a trade, or hold a result, although they have a term's word or a date in them. */
+const DESCRIPTIVE = new RegExp(
+  [
+    /\b(name|desc|description|comments?|notes?|remarks?|id|code|ref|number|rating|branch|desk|book|trader|center|centre|region)$/,
+    /^(borrower|customer|client|obligor|employment|property|counterparty)\b/,
+    /\b(as ?of|valuation|report(ing)?|snapshot|extract|cut ?off|run|booking|booked|entry|created?|updated?|modified|birth|dob|review|timestamp|file|cob)\b/,
+    /^(trade|deal|purchase|acquisition|execution|business|position|pricing|price|application|approval) (date|dt)$|^date$/,
+    /\b(yield|ytm|ytw|ytc|duration|dv01|pv01|oas|npv|mtm|accrued|market value|fair value|ltv|dti|exchange|fx|tax)\b/,
+  ]
+    .map(({ source }) => source)
+    .join("|"),
+);
+
+/** The first that matches says which of our columns it may be. */
+const HEADERS: readonly (readonly [RegExp, PortfolioKey?])[] = [
+  [/\b(call|redemption|strike) (price|px)\b/, "callPrice"],
+  [/\bputt?(able)?\b/, "putSchedule"],
+  [/\b(non ?)?call(s|able|ability)?\b|\b(lock ?out|nc|break|cancel\w*|redeemable|make whole)\b/, "firstCall"],
+  [/\b(exercise|expir\w*)\b/, "firstExercise"],
+  [/\bpay(er|s)? (or )?rec|\b(p r|side)\b/, "side"],
+  [/\b(direction|dir|buy|sell|bought|sold|long|short|sign|position|b s|l s|asset liability)\b/, "position"],
+  [/\b(age|wala|season\w*|months on book|mob|elapsed)\b/, "age"],
+  [/\bpsa\b/, "psa"],
+  [/\b(penalty|premium)\b/, "penalty"],
+  [/\b(cpr|smm|speed|prepay\w*|ppy)\b/, "cpr"],
+  [/\bmargin\b|\b(float\w*|flt|index|libor|sofr|euribor) (leg )?(spread|sprd)\b/, "floatSpread"],
+  [/\b(spread|sprd|spd)\b/, "spread"],
+  [/\b(amort\w*|balloon|sink\w*|interest only|io)\b/, "amortisation"],
+  [/\b(freq\w*|periodicity)\b/, "frequency"],
+  [/\b(reset|repric\w*|refix\w*)\b/, "fixedPeriod"],
+  [/\b(day ?count|accrual basis)\b/, "dayCount"],
+  [/\bservicing (fee|rate)|\bg ?fee\b/, "servicingFee"],
+  [/\b(delay|lag)\b/, "paymentLag"],
+  [/\bnotice\b/, "notice"],
+  [/\b(floor|cap|strike|step ?up|factor|multiplier|leverage|gearing|quantity|qty)\b/],
+];
+
+const CELLS: readonly (readonly [(text: string) => unknown, PortfolioKey?])[] = [
+  [(text) => /^(buy|sell|long|short|bought|sold)$/i.test(text), "position"],
+  [(text) => /^(pay|payer|rec|receive|receiver)( fixed)?$/i.test(text), "side"],
+  [(text) => /^[\d.]+ ?%? ?(psa|cpr)$|^(psa|cpr)[ :]?[\d.]+%?$/i.test(text), "prepayment"],
+  [(text) => /^(callable|putt?able|\d+ ?nc ?\d+)/i.test(text), "firstCall"],
+  [(text) => /^[a-z][\w ]* ?\+ ?[\d.]+ ?(bps?|%)?$/i.test(text), "floatSpread"],
+  // A number of five or eight digits is more often an id or an amount than a date.
+  [(text) => !/^[\d.]+$/.test(text.replace(/^\d\d?\.\d\d?\./, "date")) && parseWrittenDate(text, 2099)],
+];
+
+/** Loans whose rate floats are no fixed-rate ones, whatever the header says. */
+const FLOATING = /^(arm|floating|float|floater|variable|adjustable|frn)$/i;
+const LOOKED_AT = 50;
+
+export function suspectTerm(words: string, values: readonly Cell[]): { key?: PortfolioKey } | undefined {
+  if (DESCRIPTIVE.test(words) && !/\b(call|put|buy|sell|direction|prepay\w*)\b.*\b(code|id|number)$/.test(words))
+    return undefined;
+  const texts = values.slice(0, LOOKED_AT).map(String);
+  if (/^(rate|coupon|interest|interest rate) type$/.test(words))
+    return texts.some((text) => FLOATING.test(text)) ? {} : undefined;
+  const shown = CELLS.find(([test]) => texts.length > 0 && texts.filter(test).length > texts.length / 2);
+  const match = HEADERS.find(([pattern]) => pattern.test(words)) ?? shown;
+  if (match) return { key: match[1] };
+  return /\b(date|dt)\b/.test(words) ? {} : undefined;
+}

@@ -1,0 +1,42 @@
+/** The tenor in the name of a series of rates. */
+import { parseWrittenTenor } from "../table/date-text.js";
+import { parseNumber } from "../table/number-text.js";
+
+/** Publishers' and vendors' names. A bare number in one counts years. */
+const SERIES = [
+  /^(?:[DW]?GS|[DWM]SWP|SVENP?Y|THREEFY|USSW|USSWAP|USOSFR|USGG|EUSA|EESWE|BPSWS)(\d\d?)(MO?|YR?)?(?: (?:INDEX|CURNCY))?$/,
+  /^(?:DTB|TB)(\d)(MS|WK|YR)?$/,
+  /^MORTGAGE(\d\d)US$/,
+];
+const TENOR_IN_NAME = /(?<!\d|\d\.)\d+(?:\.\d+)?[ -]?(?:Y\d+M|YEARS?|YRS?|MONTHS?|MOS?|WEEKS?|WKS?|[YMW])(?![A-Z\d])/g;
+/** Such a series is no level of a rate. */
+const DERIVED = /CHANGE|CHG|SPREAD|DIFF|RETURN|VOL|\dY\d+Y|\dY\d+M$/;
+
+/** `10Y`, `10 Yr` or `10Y (%)`. */
+export function plainTenor(title: string): string | undefined {
+  const tenor = parseWrittenTenor(title.replace(/[ _([]*(%|pct|bps?|decimal)[)\]]?$/i, ""));
+  return tenor === "0D" ? undefined : tenor;
+}
+
+/** `DGS10`, `SR_2Y`, `RIFLGFCM03_N.B` or `10-Year Treasury`. */
+export function seriesTenor(title: string): string | undefined {
+  const name = title.trim().toUpperCase().slice(0, 300);
+  const board = /RIFLGFC([YM])(\d\d)_N/.exec(name);
+  if (board) return `${+board[2]}${board[1]}`;
+  for (const [i, pattern] of SERIES.entries()) {
+    const [, count, unit] = pattern.exec(name) ?? [];
+    if (count) return `${+count}${unit?.[0] ?? (i === 1 ? "M" : "Y")}`;
+  }
+  const [tenor, other] = name.match(TENOR_IN_NAME) ?? [];
+  const spread = /^T\d+Y/.test(name) || (DERIVED.test(name) && !/_\d+Y\d+M$/.test(name));
+  return tenor && !other && !spread ? plainTenor(tenor.replace(/^0+(?=\d)/, "")) : undefined;
+}
+
+/** A count of years, where 0.08 and 0.0833 both stand for a month. */
+export function yearsTenor(title: string): string | undefined {
+  const number = parseNumber(title);
+  const years = number && !number.unit ? number[number.lone ?? "point"] : NaN;
+  if (!(years > 0 && years <= 100)) return undefined;
+  const months = Math.round(12 * years);
+  return months % 12 !== 0 && Math.abs(years - months / 12) < 0.005 ? `${months}M` : `${years}Y`;
+}

@@ -1,0 +1,146 @@
+/** The sheet, or the separator, under which a file has the columns that are wanted. */
+import { InputError } from "../../errors.js";
+import { refuseFile } from "../formats/bytes.js";
+import { sheetsOf } from "../formats/formats.js";
+import { SAMPLE_ROWS, type Row, type Sheet } from "../formats/sheet.js";
+import type { ReadOptions } from "../read-options.js";
+import { lackText, titlesText } from "./advice.js";
+import { isFilled, type TableSpec } from "./columns.js";
+import { findHeader, keyOf, type Header } from "./header.js";
+import type { Input, Layout, LayoutFlag } from "./layout.js";
+
+export interface Candidate<Key extends string> {
+  readonly sheet: Sheet;
+  readonly top: Row[];
+  readonly header: Header<Key>;
+}
+
+interface Request<Key extends string> {
+  readonly file: string;
+  readonly spec: TableSpec<Key>;
+  readonly input: Input;
+  readonly layout: Layout;
+  readonly options: ReadOptions;
+}
+
+async function topRows(sheet: Sheet): Promise<Row[]> {
+  const top: Row[] = [];
+  for await (const rows of sheet.rows()) {
+    for (const row of rows) if (row.cells.some(isFilled) && top.push(row) === SAMPLE_ROWS) return top;
+  }
+  return top;
+}
+
+const isComplete = ({ header }: Candidate<string>): boolean => header.missing.length === 0;
+const namesOf = (sheets: readonly Sheet[]): string[] => sheets.flatMap(({ name }) => name ?? []);
+
+/** The complete candidates among some sheets. If there are none, it says what the nearest lacks. */
+async function completeAmong<Key extends string>(
+  sheets: readonly Sheet[],
+  { file, spec }: Request<Key>,
+  flags: readonly LayoutFlag[],
+): Promise<Candidate<Key>[] | InputError> {
+  const candidates: Candidate<Key>[] = [];
+  let failure: InputError | undefined;
+  for (const sheet of sheets) {
+    try {
+      const top = await topRows(sheet);
+      const header = findHeader(top, spec, flags);
+      if (header) candidates.push({ sheet, top, header });
+      if (header?.missing.length === 0 && sheet.format === "delimited") break;
+    } catch (error) {
+      if (!(error instanceof InputError) || sheet.format === "xlsx") throw error;
+      failure ??= error;
+    }
+  }
+  if (candidates.some(isComplete)) return candidates.filter(isComplete);
+  const [nearest] = candidates.sort((a, b) => b.header.score - a.header.score);
+  if (failure || !nearest) return failure ?? new InputError({ file, message: "it holds no rows" });
+  const { sheet, top, header } = nearest;
+  const place = sheet.format === "xlsx" ? `in the sheet ${sheet.name}, ` : "";
+  return new InputError({
+    file,
+    row: header.row.number || undefined,
+    message: place + lackText(header, spec, top, flags),
+  });
+}
+
+/** The sheet that `--sheet` names, unless that is for another input. */
+async function askedFor<Key extends string>(
+  sheets: readonly Sheet[],
+  request: Request<Key>,
+  flags: readonly LayoutFlag[],
+): Promise<Candidate<Key> | undefined> {
+  const { file, input, layout } = request;
+  const shared = Object.values(layout.files).filter((other) => other === file).length > 1;
+  for (const flag of flags.filter(({ flag }) => flag === "sheet")) {
+    const sheet = sheets.find(({ name }) => name?.trim().toLowerCase() === flag.value.toLowerCase());
+    const found = sheet && (await completeAmong([sheet], request, flags));
+    if (Array.isArray(found)) {
+      layout.take(flag, input);
+      return found[0];
+    }
+    if (found && (flag.input || !shared)) throw found;
+    const workbook = sheets[0]?.format === "xlsx";
+    // One set of options may serve a program's workbooks and its other files.
+    if (layout.alone && !workbook) layout.take(flag, input);
+    const names = namesOf(sheets);
+    layout.decline(
+      flag,
+      found?.message ?? `${file} has no ${names.length > 0 ? `such sheet, only ${names.join(", ")}` : "sheets"}`,
+    );
+  }
+  return undefined;
+}
+
+function settleFlags<Key extends string>(
+  chosen: readonly Candidate<Key>[],
+  request: Request<Key>,
+  flags: readonly LayoutFlag[],
+): void {
+  const { file, spec, input, layout } = request;
+  const [{ header }] = chosen;
+  for (const flag of flags.filter(({ flag }) => flag !== "sheet")) {
+    const key = keyOf(spec, flag);
+    const column = key && header.columns[key];
+    if (chosen.some(({ header }) => header.taken.includes(flag))) layout.take(flag, input);
+    else if (column?.given) layout.decline(flag, `another flag already gives ${file} that column`);
+    else if (flag.flag === "set" && column)
+      layout.decline(
+        flag,
+        `${file} has that column, as ${column.title}: to replace it, also give it to --ignore-columns`,
+      );
+    else if (key || flag.flag === "ignore-columns")
+      layout.decline(flag, `${file} has no such header, only ${titlesText(header)}`);
+  }
+  layout.opened(input);
+}
+
+/** One sheet, or all the parts of a table that has several. */
+export async function chooseSheets<Key extends string>(
+  request: Request<Key>,
+): Promise<{ chosen: Candidate<Key>[]; inParts: boolean }> {
+  const { file, spec, input, layout, options } = request;
+  const flags = layout.flagsFor(input).filter((flag) => {
+    const key = flag.flag === "set" && !flag.input && layout.files.portfolio ? keyOf(spec, flag) : undefined;
+    return !(key && spec.columns[key].portfolioFirst);
+  });
+  const sheets = await sheetsOf(file, options);
+  const asked = await askedFor(sheets, request, flags);
+  const chosen = asked ? [asked] : await completeAmong(sheets, request, flags);
+  if (chosen instanceof InputError) throw chosen;
+  const names = namesOf(chosen.map(({ sheet }) => sheet));
+  const inParts = spec.areParts?.(asked ? namesOf(sheets) : names) ?? false;
+  settleFlags(chosen, request, flags);
+  if (chosen.length > 1 && !inParts)
+    refuseFile(file, `several of its sheets could be ${spec.what} (${names.join(", ")}): choose one with --sheet`);
+  if (
+    !asked &&
+    !inParts &&
+    sheets.length > 1 &&
+    sheets[0].format === "xlsx" &&
+    flags.some(({ flag }) => flag === "sheet")
+  )
+    options.warn?.(`${file}: --${input} was read from the sheet ${names[0]}, which --sheet does not name`);
+  return { chosen, inParts };
+}

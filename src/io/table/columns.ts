@@ -1,0 +1,80 @@
+/** How a reader describes its table, and a column as it was found. */
+import type { Cell, Row } from "../formats/sheet.js";
+import type { RateUnit } from "../read-options.js";
+import type { Input } from "./layout.js";
+import type { Unit } from "./titles.js";
+
+export interface ColumnSpec {
+  /** The documented name, then the synonyms in order of preference, all separated by spaces. */
+  readonly names: string;
+  readonly kind: "text" | "word" | "time" | "number" | "rate";
+  /** Every row needs a value. */
+  readonly required?: boolean;
+  /** For a rate under a header with no unit: above this size, its numbers can only be in the documented unit. */
+  readonly evidentAbove?: number;
+  /** The unit of a header that gives none, where that is documented. */
+  readonly unit?: RateUnit;
+  /** A price or a speed, in percent of par or of a standard: no rate, so `--rate-unit` does not apply. */
+  readonly ofPar?: true;
+  /** For synonyms that have other meanings too: whether a column's first value shows it to be this one. */
+  readonly fits?: (cell: Cell, name: string) => boolean;
+  /** The words of an unknown header that may mean it. */
+  readonly hint?: RegExp;
+  /** A value to show with `--set`, for a column that many files lack, given the words of the file's header. */
+  readonly example?: (words: string) => string;
+  /** It only names or describes a row, so several columns may have a claim to it. */
+  readonly descriptive?: true;
+  /** In a run with a portfolio, `--set` without a prefix means the portfolio's column of this name. */
+  readonly portfolioFirst?: true;
+}
+
+export type Has<Key extends string> = (key: Key) => boolean;
+
+export interface TableSpec<Key extends string> {
+  /** As in "a curve file". */
+  readonly what: string;
+  readonly input: Input;
+  readonly columns: Readonly<Record<Key, ColumnSpec>>;
+  /** The columns that a header still needs, where that is not simply the required ones. `across` counts its headings. */
+  lacks?(has: Has<NoInfer<Key>>, across: number): NoInfer<Key>[];
+  /** Another layout that would do, to tell of when columns are lacking. */
+  readonly otherwise?: string;
+  /** For a table with tenors or strikes across the top: what each of the titles that are left stands for, if anything. */
+  across?(titles: readonly string[], has: Has<NoInfer<Key>>): readonly (string | undefined)[];
+  /** The column that the one before those is, whatever its name. */
+  readonly corner?: NoInfer<Key>;
+  /** Whether an unread column may bear on the value, by its title's words and its values. If so, the column it may be. */
+  suspect?(words: string, values: readonly Cell[]): { readonly key?: NoInfer<Key> } | undefined;
+  /** Whether sheets of these names are parts of one table. */
+  areParts?(names: readonly string[]): boolean;
+  /** Whether its dates lie in the past, which settles the century of 01/02/62. */
+  readonly past?: boolean;
+  readonly maxRows?: number;
+}
+
+export interface Column {
+  /** −1 for a constant. */
+  readonly index: number;
+  /** As the file spells it. */
+  readonly title: string;
+  readonly spec: ColumnSpec;
+  readonly unit?: Unit;
+  /** Our name for it in `--column` or `--set`. */
+  readonly given?: string;
+  /** The value that `--set` gives every row. */
+  readonly constant?: Cell;
+}
+
+export const documentedName = (spec: ColumnSpec): string => spec.names.split(" ")[0];
+
+/** The documented name without its unit. */
+export const stemOf = (spec: ColumnSpec): string => documentedName(spec).replace(/_(pct|bp)$/, "");
+
+export const rawCell = ({ cells }: Row, column: Column): Cell => column.constant ?? cells[column.index] ?? "";
+
+export const isFilled = (cell: Cell): boolean => typeof cell === "number" || cell.trim() !== "";
+
+export const requiring = (column: Column, required = true): Column => ({
+  ...column,
+  spec: { ...column.spec, required },
+});

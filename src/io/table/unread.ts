@@ -1,0 +1,108 @@
+/** The columns that are not read. One that may bear on the value stops the run; the others get a warning. */
+import type { Cell, Row } from "../formats/sheet.js";
+import { columnFlag, ignoreFlag } from "./advice.js";
+import { documentedName, type Column, type ColumnSpec, type TableSpec } from "./columns.js";
+import { parseWrittenTenor } from "./date-text.js";
+import type { Header, Title } from "./header.js";
+import { parseNumber } from "./number-text.js";
+import type { Problems } from "./problems.js";
+import { isMisspelt, splitTitle, wordsOf } from "./titles.js";
+
+/** What an export writes where a trade has no such term. */
+const NO_TERM = /^(|[-–—]|n\/?a|null|nan|none|no?|false|0+([.,]0*)? ?(%|bps?)?)$/i;
+
+const textAt = ({ cells }: Row, index: number): string => String(cells[index] ?? "").trim();
+
+/** Whether a second column with a claim to some meaning says something else than the one that is read. */
+function contradicts(row: Row, column: Column, rival: Title): boolean {
+  const [own, other] = [textAt(row, column.index), textAt(row, rival.index)];
+  if (NO_TERM.test(other) || own.toLowerCase() === other.toLowerCase()) return false;
+  if (own === "") return true;
+  // A date beside a tenor is the same time in other words.
+  const isLength = (text: string): boolean => !!parseWrittenTenor(text) || /^\d{1,3}([.,]\d+)?$/.test(text);
+  if (column.spec.kind === "time") return isLength(own) === isLength(other) && column.unit === rival.unit;
+  const [a, b] = [own, other].map((text) => parseNumber(text)?.point);
+  return a === undefined || a !== b;
+}
+
+export class UnreadColumns<Key extends string> {
+  /** Each says whether a row shows its column to matter. A term may first be given far down a file. */
+  private watches: { readonly title: Title; readonly advice: string; matters(row: Row): boolean }[] = [];
+
+  constructor(
+    private readonly header: Header<Key>,
+    private readonly spec: TableSpec<Key>,
+    private readonly problems: Problems,
+    sample: readonly Row[],
+  ) {
+    for (const title of header.unknown) {
+      const key = header.rivals.find(({ rival }) => rival === title)?.key;
+      if (!(key && this.watchRival(title, header.columns[key]!))) this.watchUnknown(title, sample);
+    }
+    this.check(sample);
+    problems.throwIfAny();
+    const titles = header.unknown.slice(0, 20).map(({ title }) => title);
+    if (titles.length > 0) problems.warn({ message: `columns left unread: ${JSON.stringify(titles).slice(1, -1)}` });
+  }
+
+  get watched(): Title[] {
+    return this.watches.map(({ title }) => title);
+  }
+
+  check(rows: readonly Row[]): void {
+    const raised = this.watches.filter(({ matters }) => rows.some(matters));
+    for (const { title, advice } of raised) this.refuse(title, advice);
+    if (raised.length > 1)
+      this.problems.add({
+        message: `to set them all aside, give ${ignoreFlag(...raised.map(({ title }) => title.title))}`,
+      });
+    this.watches = this.watches.filter((watch) => !raised.includes(watch));
+  }
+
+  private refuse({ title }: Title, message: string): void {
+    this.problems.add({ row: this.header.row.number || undefined, column: title, message });
+  }
+
+  /** Returns whether the two columns' claims are all that there is to settle. */
+  private watchRival(rival: Title, column: Column): boolean {
+    const { spec, title } = column;
+    const name = documentedName(spec);
+    const exact = title.toLowerCase() === name;
+    const twin = exact ? rival.title.toLowerCase() === name : splitTitle(title).name === rival.name;
+    const choice = `give ${columnFlag(name, title)} or ${columnFlag(name, rival.title)}`;
+    if (twin) this.refuse(rival, `it means the same as the column ${title}: keep one, or ${choice}`);
+    else if (spec.descriptive) return false;
+    // A market's file often has derived columns beside the quote that has our very name.
+    else if (!exact || this.spec.input === "portfolio")
+      this.watches.push({
+        title: rival,
+        advice: `it and the column ${title} could both be ${name}, and they differ: ${choice}`,
+        matters: (row) => contradicts(row, column, rival),
+      });
+    return true;
+  }
+
+  private watchUnknown(title: Title, sample: readonly Row[]): void {
+    const { header, spec } = this;
+    const aside = `set it aside with ${ignoreFlag(title.title)}`;
+    const absent = Object.entries<ColumnSpec>(spec.columns).filter(([key]) => !header.columns[key as Key]);
+    const meant = absent.map(([, column]) => documentedName(column)).find((name) => isMisspelt(title.title, name));
+    if (meant)
+      return this.refuse(
+        title,
+        `expected ${meant}: read it as that with ${columnFlag(meant, title.title)}, or ${aside}`,
+      );
+    // Whoever chose between two columns by a flag has seen both.
+    const passedOver = Object.values<Column | undefined>(header.columns).some(
+      (column) => column?.given && column.spec.names.split(" ").some((name) => splitTitle(name).name === title.name),
+    );
+    if (!spec.suspect || passedOver) return;
+    const matters = (row: Row): boolean => !NO_TERM.test(textAt(row, title.index));
+    const values: Cell[] = sample.filter(matters).map((row) => textAt(row, title.index));
+    const suspicion = spec.suspect(header.positional ? "" : wordsOf(title.title), values);
+    if (!suspicion) return;
+    const ours = suspicion.key ? documentedName(spec.columns[suspicion.key]) : "OUR_COLUMN";
+    const advice = `it may bear on the value, and is not read: map it with ${columnFlag(ours, title.title)}, or ${aside}`;
+    this.watches.push({ title, advice, matters });
+  }
+}
