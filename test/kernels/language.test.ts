@@ -5,7 +5,9 @@ import { noBackend, openDevice } from "../support/devices.js";
 import { recordOf } from "../../kernels/record.js";
 
 const absent = Object.fromEntries(
-  await Promise.all(["reference", "wasm", "webgpu", "tfjs"].map(async (name) => [name, await noBackend(name)])),
+  await Promise.all(
+    ["reference", "wasm", "native", "webgpu", "tfjs"].map(async (name) => [name, await noBackend(name)]),
+  ),
 );
 
 for (const name of Object.keys(absent)) {

@@ -4,14 +4,21 @@ import { Redis } from "ioredis";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { revalue, worker } from "../../src/index.js";
 import { parseAddress } from "../../src/node/cluster/connection.js";
-import { announce, commonBackend, KEYS, PREFIX, queueName } from "../../src/node/cluster/protocol.js";
+import { announce, commonBackend, KEYS, PREFIX, queueName, roll } from "../../src/node/cluster/protocol.js";
 import { digest } from "../../src/node/digest.js";
 import { VERSION } from "../../src/version.js";
 import { bermudans, bermudansCsv, FLAT_CURVE_CSV, FLAT_MARKET } from "../support/books.js";
 import { MAIN, node, ratepath, scratch } from "../support/cli.js";
 import { freePort, noRedis, printed, startRedis } from "../support/redis.js";
+import { worker as workerOn } from "../../src/commands/worker/worker.js";
+import { LocalRunner } from "../../src/engine/local-runner.js";
+import { NODE } from "../../src/node/platform.js";
+import { noBackend } from "../support/devices.js";
+import { rewritingShaders } from "../support/gpu-faults.js";
+import { withGpu } from "../support/gpu.js";
 
 const file = scratch();
+const noGpu = await noBackend("webgpu");
 const base = { market: FLAT_MARKET, sigma: 0.01, backend: "wasm" } as const;
 const small = { ...base, paths: 1024, portfolio: bermudans(2) };
 const long = { ...base, paths: 131_072, portfolio: bermudans(60) };
@@ -107,6 +114,40 @@ describe.skipIf(noRedis())("on Redis", () => {
       await revalue({ ...small, backend: "reference" }),
     );
     await expect(revalue({ ...small, cluster, clusterWait: 0 })).rejects.toThrow("no worker runs the wasm back end");
+  });
+
+  test.skipIf(noGpu)("a worker whose GPU fails stops offering it, and auto goes on on its CPU", async () => {
+    const { url: cluster, port } = await startRedis();
+    let sound = true;
+    const { platform } = withGpu(rewritingShaders((code) => (sound ? code : `${code} broken`)));
+    const running = await workerOn({ cluster, threads: 1 }, platform);
+    onTestFinished(async () => void (await running.close()));
+    sound = false;
+    expect(await revalue({ ...small, backend: "auto", cluster })).toEqual({
+      ...(await revalue(small)),
+      warnings: [expect.stringContaining("the GPU failed")],
+    });
+    const [{ offers }] = await roll(client(port));
+    expect(running.backends).toContain("webgpu");
+    expect(offers.map(({ backend }) => backend)).toEqual(running.backends.filter((name) => name !== "webgpu"));
+  });
+
+  test("a task that one worker fails is tried on another, and one that both fail ends the run", async () => {
+    const { url: cluster } = await startRedis();
+    const failures: number[] = [];
+    let left = 1;
+    for (const number of [0, 1]) {
+      const local = new LocalRunner(NODE.drivers);
+      const run = (job, task) =>
+        left-- > 0 ? (failures.push(number), Promise.reject(new Error("no memory"))) : local.run(job, task);
+      const threads = async () => ({ lanes: 1, run, close: () => local.close() });
+      const running = await workerOn({ cluster, threads: 1, backend: "wasm" }, { ...NODE, threads });
+      onTestFinished(async () => void (await running.close()));
+    }
+    expect(await revalue({ ...small, cluster })).toEqual(await revalue(small));
+    left = Infinity;
+    await expect(revalue({ ...small, cluster })).rejects.toThrow(/the worker .* failed: no memory/);
+    expect(failures.slice(1).sort()).toEqual([0, 1]);
   });
 
   test("when a worker is killed half-way, another takes its tasks and no digit changes", async () => {

@@ -1,7 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test, vi } from "vitest";
-import { revalue } from "../../src/commands/revalue/revalue.js";
 import { openRunner, withRunner } from "../../src/engine/runners.js";
 import { NODE } from "../../src/node/platform.js";
 import { processRunner } from "../../src/node/processes.js";
@@ -13,37 +12,6 @@ import { noBackend } from "../support/devices.js";
 
 const file = scratch();
 const noGpu = await noBackend("webgpu");
-
-describe.skipIf(noGpu)("a GPU device that is lost in the middle of a task", () => {
-  const portfolio = [{ ...bermudans(1)[0], maturity: "3Y" }];
-  const options = { market: FLAT_MARKET, sigma: 0.01, paths: 1024, degree: 1, sampler: "pseudo", portfolio } as const;
-
-  /** Each of the first `losses` devices is destroyed at its third submission. */
-  async function valueLosing(losses: number) {
-    let devices = 0;
-    const adapter = async () => {
-      const { adapter, release } = await NODE.drivers.adapter();
-      const requestDevice = async (descriptor) => {
-        const device = await adapter.requestDevice(descriptor);
-        let left = devices++ < losses ? 3 : Infinity;
-        const create = device.createCommandEncoder.bind(device);
-        const createCommandEncoder = () => (--left === 0 && device.destroy(), create());
-        return Object.defineProperty(device, "createCommandEncoder", { value: createCommandEncoder });
-      };
-      return { adapter: { info: adapter.info, limits: adapter.limits, requestDevice } as any, release };
-    };
-    const result = await revalue({ ...options, backend: "webgpu" }, { ...NODE, drivers: { ...NODE.drivers, adapter } });
-    return { result, devices };
-  }
-
-  test("is replaced, and no digit changes", async () => {
-    expect(await valueLosing(1)).toEqual({ result: (await valueLosing(0)).result, devices: 2 });
-  });
-
-  test("every time ends in a message that names another back end", async () => {
-    await expect(valueLosing(Infinity)).rejects.toThrow(/lost.*3 times in a row: try --backend wasm/s);
-  });
-});
 
 const job: any = {
   market: FLAT_MARKET,
@@ -68,10 +36,12 @@ describe("a child process", () => {
     "is started only for a large book under webgpu, and only where threads are asked for",
     async () => {
       const kind = async (backend, threads, small = false) => {
-        const named = (name: string) => async () => ({ name, close: async () => {} }) as any;
+        let started = "local";
+        const named = (name: string) => async () => ((started = name), { close: async () => {} }) as any;
         const platform = { ...NODE, cores: 2, threads: named("threads"), processes: named("processes") };
-        const runner = await openRunner({ threads }, { ...job.settings, backend }, small, platform);
-        return withRunner(runner, async ({ name = "local" }: any) => name);
+        const workload: any = { steps: 0, isSmall: () => small };
+        await (await openRunner({ threads, backend }, workload, platform)).close();
+        return started;
       };
       expect([await kind("webgpu", 2), await kind("wasm", undefined)]).toEqual(["processes", "threads"]);
       expect([await kind("webgpu", undefined), await kind("webgpu", 2, true)]).toEqual(["local", "local"]);

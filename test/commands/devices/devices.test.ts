@@ -9,37 +9,23 @@ import { BACKENDS } from "../../../src/engine/job.js";
 import { MODEL_NAMES } from "../../../src/engine/models.js";
 import { bermudans, FLAT_MARKET } from "../../support/books.js";
 import { noBackend } from "../../support/devices.js";
+import { lose, patch } from "../../support/gpu-faults.js";
+import { withGpu } from "../../support/gpu.js";
 
 afterEach(() => void vi.restoreAllMocks());
 
-/** Drivers whose GPU devices, gpu.js's included, are handed to `watch`. */
-function watching(watch: (device: any) => void) {
-  const adapter = async () => {
-    const { adapter, release } = await NODE.drivers.adapter();
-    const requestDevice = async (descriptor) => {
-      const device = await adapter.requestDevice(descriptor);
-      return (watch(device), device);
-    };
-    return { adapter: { info: adapter.info, limits: adapter.limits, requestDevice } as any, release };
-  };
-  return { ...NODE, drivers: { ...NODE.drivers, adapter } };
-}
-
-/** Counts the GPU buffers that are made, and those that are still alive when their device is destroyed. */
+/** Counts the GPU buffers that are made, and keeps those that have not been destroyed. */
 function countingBuffers() {
-  const count = { made: 0, leaked: [] as number[] };
-  const platform = watching((device) => {
-    const [alive, create, destroy] = [new Set(), device.createBuffer.bind(device), device.destroy.bind(device)];
-    const createBuffer = (descriptor) => {
+  const count = { made: 0, alive: new Set() };
+  const { platform } = withGpu((device) =>
+    patch(device, "createBuffer", (create) => (descriptor) => {
       const buffer = create(descriptor);
-      const free = buffer.destroy.bind(buffer);
-      alive.add(buffer);
+      count.alive.add(buffer);
       count.made++;
-      return Object.defineProperty(buffer, "destroy", { value: () => (alive.delete(buffer), free()) });
-    };
-    Object.defineProperty(device, "createBuffer", { value: createBuffer });
-    Object.defineProperty(device, "destroy", { value: () => (count.leaked.push(alive.size), destroy()) });
-  });
+      patch(buffer, "destroy", (destroy) => () => (count.alive.delete(buffer), destroy()));
+      return buffer;
+    }),
+  );
   return { count, platform };
 }
 
@@ -61,7 +47,7 @@ for (const backend of BACKENDS.filter((name) => name !== "reference")) {
       for (const { differenceBp } of checks) expect(differenceBp).toBeGreaterThan(0);
       if (backend === "tfjs") expect((await NODE.drivers.tensorFlow()).tf.memory().numTensors).toBe(0);
       if (backend === "webgpu" || backend === "gpujs") {
-        await vi.waitFor(() => expect(count.leaked).toEqual([0]));
+        await vi.waitFor(() => expect(count.alive.size).toBe(0));
         expect(count.made).toBeGreaterThan(50);
       }
     },
@@ -81,13 +67,28 @@ test("a device whose numbers are 1% off fails the check", async () => {
 
 test("a back end that cannot run is listed with the reason, and no other stands in for it", async () => {
   const absent = () => Promise.reject(new Error("run npm install it"));
-  const platform = { ...NODE, drivers: { mayHaveGpu: () => true, adapter: absent, tensorFlow: absent, gpuJs: absent } };
+  const drivers = { mayHaveGpu: () => true, adapter: absent, native: absent, tensorFlow: absent, gpuJs: absent };
+  const platform = { ...NODE, drivers };
   const { auto, backends } = await devices({}, platform);
   expect(auto).toBe("wasm");
   expect(backends.filter(({ available }) => !available)).toEqual(
-    ["webgpu", "tfjs", "gpujs"].map((name) => ({ name, available: false, detail: "run npm install it" })),
+    BACKENDS.filter((name) => name !== "wasm" && name !== "reference").map((name) => ({
+      name,
+      available: false,
+      detail: name === "native" ? expect.stringMatching(/install it.*twice as fast/) : "run npm install it",
+    })),
   );
   await expect(devices({ check: true, backend: "gpujs" }, platform)).rejects.toThrow("gpujs back end cannot run");
+});
+
+test("a back end that opens and cannot add is not listed as available", async () => {
+  const open = OPENERS.wasm;
+  vi.spyOn(OPENERS, "tfjs").mockImplementation(async (drivers) => {
+    const { device, detail } = await open(drivers);
+    return { device: { ...device, run: () => Promise.reject(new Error("no kernel is registered")) }, detail };
+  });
+  const { backends } = await devices({}, NODE);
+  expect(backends).toContainEqual({ name: "tfjs", available: false, detail: "no kernel is registered" });
 });
 
 describe.skipIf(await noBackend("gpujs"))("under gpu.js", () => {
@@ -95,16 +96,9 @@ describe.skipIf(await noBackend("gpujs"))("under gpu.js", () => {
   const options = { market: FLAT_MARKET, sigma: 0.01, method: "mc", paths: 1024, degree: 1, portfolio } as const;
 
   test("a lost device is replaced, and never read as zeros", async () => {
-    let opened = 0;
-    const platform = watching((device) => {
-      let left = opened++ === 0 ? 20 : Infinity;
-      const create = device.createCommandEncoder.bind(device);
-      Object.defineProperty(device, "createCommandEncoder", {
-        value: () => (--left === 0 && device.destroy(), create()),
-      });
-    });
+    const { seen, platform } = withGpu((device, number) => number === 0 && lose(device, 20));
     const { total } = await revalue({ ...options, backend: "gpujs" }, platform);
-    expect(opened).toBe(2);
+    expect(seen.devices).toBe(2);
     expect(total.value).toBeCloseTo((await revalue({ ...options, backend: "reference" }, NODE)).total.value, 1);
   });
 });
