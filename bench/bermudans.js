@@ -2,7 +2,7 @@
 import { revalue } from "../dist/src/index.js";
 import { bookFile, randomTerms, tradesOf } from "./book.js";
 import { ABSENT, errors, figure, FLAT, flatCurveFile, rms } from "./measure.js";
-import { time, times, usdMarket, wholeProcess } from "./measure.js";
+import { inTurns, python, time, times, usdMarket, wholeProcess } from "./measure.js";
 import { quantLib, sampleOf } from "./quantlib.js";
 import { warm } from "./warm.js";
 
@@ -36,7 +36,7 @@ async function ladder({ terms, trades, command, backend }, usd) {
           ratio: times(seconds / ours.seconds),
         }
       : ABSENT),
-    note: `target 50×; central bumps on both sides; QuantLib timed, and both errors taken, on ${sample.length} trades`,
+    note: `target 50×; ours by adjoint; QuantLib timed, and both errors taken, on ${sample.length} trades`,
   };
 }
 
@@ -52,6 +52,26 @@ async function calibrated({ trades, command, backend }, usd) {
     peer: `ours with --sigma: ${time(constant.seconds)}`,
     ratio: `costs ${times(ours.seconds / constant.seconds)}`,
     note: "target: at most 1.5×",
+  };
+}
+
+async function allRisk({ command }, usd) {
+  const price = [...command, "--curve", usd.curve, "--vols", usd.vols];
+  let mebibytes;
+  const [risk, value] = await inTurns(3, [
+    async () => {
+      const run = await wholeProcess([...price, "--greeks", "delta,vega"], { memory: true });
+      ({ mebibytes } = run);
+      return run.seconds;
+    },
+    async () => (await wholeProcess(price)).seconds,
+  ]);
+  return {
+    work: "Every delta and vega of the calibrated book",
+    ours: `${time(risk)}; ${figure(mebibytes)} MiB`,
+    peer: `our price of it: ${time(value)}`,
+    ratio: `costs ${times(risk / value)}`,
+    note: "target: at most 4×, and under 1 GiB",
   };
 }
 
@@ -93,8 +113,17 @@ export async function* run({ backend, full, trades: count }) {
     ours: `${time(mc.seconds)}; ${errors(valuesOf(mc.json), exact)}`,
     warm: time((await warm(options)).seconds),
     ...beside("QuantLib 50×50", grid, sample, mc),
-    note: `target 20×; QuantLib timed on ${sample.length} trades; errors are against our PDE`,
+    note: `target 70×; QuantLib timed on ${sample.length} trades; errors are against our PDE`,
   };
+
+  const error = rms(sample.map((i) => valuesOf(mc.json)[i] - exact[i]));
+  const request = { trades: pick(terms, sample), exact: pick(exact, sample), error };
+  for (const { hedged, paths, values, seconds } of python("least_squares.py", request) ?? [{}]) {
+    const label = `Numba${hedged ? " with our control variate" : ""}, ${paths && figure(paths)} paths`;
+    const peer = values && { values, seconds: (seconds * count) / sample.length };
+    const note = `target 10×; its fewest paths at our error on ${sample.length} trades, and its compiling is not timed`;
+    yield { work: "The same", ...beside(label, peer, sample, mc), note };
+  }
 
   const few = sampleOf(terms, 20);
   const coarse = coarsest(terms, few, exact, "grid", [20, 25, 30, 40, 50, 60, 75, 100, 150, 200]);
@@ -110,6 +139,7 @@ export async function* run({ backend, full, trades: count }) {
   const book = { terms, trades, command, backend };
   yield calibrated(book, usd);
   yield ladder(book, usd);
+  yield allRisk(book, usd);
 
   const short = few.slice(0, 12).filter((_, i) => i % 4 === 3);
   const [fine] = quantLib(terms, short, [{ engine: "grid", size: 600 }]) ?? [];
@@ -118,6 +148,6 @@ export async function* run({ backend, full, trades: count }) {
     ours: `${time(pde.seconds)}${fine ? `; ${errors(pick(exact, short), fine.values)}` : ""}`,
     warm: time((await warm({ ...options, method: "pde" })).seconds),
     ...beside("QuantLib 50×50", grid, sample, pde),
-    note: `target 200×; always on the CPU; our error is against QuantLib 600×600, on ${short.length} trades`,
+    note: `target 500×; always on the CPU; our error is against QuantLib 600×600, on ${short.length} trades`,
   };
 }

@@ -76,27 +76,27 @@ function jsonFrom(command, args, input) {
   return status === 0 ? JSON.parse(stdout) : undefined;
 }
 
-/** A Python peer's answer, from the first interpreter that has its package; undefined if none has. */
+/** A Python peer's answer, from `PYTHON` or else the system's, whichever has its package; undefined if none has. */
 export function python(script, request) {
-  for (const interpreter of ["/usr/bin/python3", "python3"]) {
+  for (const interpreter of [process.env.PYTHON ?? "python3", "/usr/bin/python3"]) {
     const answer = jsonFrom(interpreter, [here(`peers/${script}`)], JSON.stringify(request ?? {}));
     if (answer) return answer;
   }
   return undefined;
 }
 
-/** A C++ peer's answer; undefined without a compiler and QuantLib's headers. */
-export function compiled(source) {
-  const built = spawnSync("g++", [
+/** A C or C++ peer's answer; undefined where it does not compile, as for want of a compiler or of QuantLib's headers. */
+export function compiled(compiler, source, flags, args = []) {
+  const built = spawnSync(compiler, [
     "-O3",
     "-march=native",
     "-w",
     here(`peers/${source}`),
-    "-lQuantLib",
+    ...flags,
     "-o",
     file("peer"),
   ]);
-  return built.status === 0 ? jsonFrom(file("peer"), []) : undefined;
+  return built.status === 0 ? jsonFrom(file("peer"), args) : undefined;
 }
 
 /** The USD market beside the checkout, or else the illustrative one, as data and as files. */

@@ -2,15 +2,16 @@
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { NODE_DRIVERS } from "../dist/src/node/drivers.js";
-import { openBackend } from "../dist/src/engine/backends.js";
+import { isCpuBackend, openBackend } from "../dist/src/engine/backends.js";
 import { BACKENDS } from "../dist/src/engine/job.js";
 import { ABSENT } from "./measure.js";
+import { cpuBackendFor } from "../dist/src/engine/placement.js";
 
-const ANY_BACKEND = ["steps", "bermudans", "mortgage", "start", "smile", "traffic", "tape"];
+const ANY_BACKEND = ["steps", "kernel", "bermudans", "mortgage", "start", "smile", "traffic", "tape"];
 const NAMES = [...ANY_BACKEND, "scaling", "prepayment"];
 const COLUMNS = { work: "work", ours: "ratepath", warm: "warm", peer: "beside", ratio: "ratio", note: "note" };
 const FLAGS = {
-  backend: { type: "string", default: "wasm" },
+  backend: { type: "string" },
   trades: { type: "string", default: "1000" },
   loans: { type: "string", default: "1000000" },
   full: { type: "boolean", default: false },
@@ -25,12 +26,13 @@ async function request() {
   const { values, positionals } = parseArgs({ allowPositionals: true, options: FLAGS });
   const unknown = positionals.find((name) => !NAMES.includes(name));
   if (unknown) throw new Error(`there is no benchmark ${unknown}: choose among ${NAMES.join(", ")}`);
+  values.backend ??= await cpuBackendFor(Infinity, NODE_DRIVERS);
   const options = { ...values, trades: whole("trades", values.trades), loans: whole("loans", values.loans) };
   const { backend } = options;
   if (!BACKENDS.includes(backend)) throw new Error(`--backend is "${backend}": expected one of ${BACKENDS.join(", ")}`);
   const { device, detail } = await openBackend(backend, NODE_DRIVERS);
   device.close();
-  const all = backend === "wasm" ? NAMES : ANY_BACKEND;
+  const all = isCpuBackend(backend) ? NAMES : ANY_BACKEND;
   return { names: positionals.length > 0 ? positionals : all, options, detail };
 }
 
@@ -54,6 +56,6 @@ for (const name of names) {
 }
 if (absent) {
   console.log(
-    "\nA peer is not installed. On Debian: apt-get install quantlib-python libquantlib0-dev g++ python3-numpy",
+    "\nA peer is not installed. On Debian: apt-get install quantlib-python libquantlib0-dev g++ python3-numpy. For Numba, set PYTHON to one that has numba and scipy",
   );
 }

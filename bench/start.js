@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import { alike, bookFile } from "./book.js";
 import { FLAT, flatCurveFile, inTurns, secondsOf, time, times, wholeProcess } from "./measure.js";
 import { warm } from "./warm.js";
+import { isCpuBackend } from "../dist/src/engine/backends.js";
 
 const ROUNDS = 30;
 
@@ -18,7 +19,7 @@ export async function run({ backend }) {
     "0.01",
   ];
   // On the CPU the command is timed as most people type it, with the search for a GPU.
-  if (backend !== "wasm") command.push("--backend", backend);
+  if (!isCpuBackend(backend)) command.push("--backend", backend);
 
   const [ours, bare] = await inTurns(ROUNDS, [
     async () => (await wholeProcess(command)).seconds,

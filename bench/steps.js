@@ -83,7 +83,7 @@ export async function run({ backend }) {
   );
   device.close();
 
-  const peer = compiled("ou_paths.cpp")?.stepsPerSecond;
+  const peer = compiled("g++", "ou_paths.cpp", ["-lQuantLib"])?.stepsPerSecond;
   const rate = (steps) => `${figure(steps / 1e6)} M steps/s`;
   const beside = (work, steps) => ({
     work,
