@@ -13,7 +13,7 @@ typedef __m256 V;
 
 typedef struct {
   float discount, B, convexity, decay, drift, deviation, series[TERMS];
-  float centre, inverseDeviation, level, inverseWidth, continuation[8], first[5], second[5], third[4];
+  float centre, inverseDeviation, level, inverseWidth, indifferent, continuation[8], first[5], second[5], third[4];
 } Date;
 
 INLINE void horner(V *sum, const V *x, const float *coefficients, int count) {
@@ -52,7 +52,7 @@ static double mean(const Date *dates, int count, const float *normals, int paths
       horner(fit, t, d->continuation, 8);
       EACH {
         V gain = exercise[w] - _mm256_max_ps(fit[w] * s[w] + d->level, ALL(0));
-        V ramp = clamp(gain * d->inverseWidth + 0.5f, 0, 1);
+        V ramp = clamp(gain * d->inverseWidth + d->indifferent, 0, 1);
         V exercised = weight[w] * (ramp * ramp * (3.f - 2.f * ramp));
         total[w] += exercised * exercise[w];
         weight[w] -= exercised;

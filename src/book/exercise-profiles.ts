@@ -12,7 +12,7 @@ import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js
 import { exerciseDates } from "../methods/montecarlo/exercise.js";
 import { fitStrategies } from "../methods/montecarlo/fit.js";
 import { makePlan } from "../methods/montecarlo/plan.js";
-import { stateRateOf } from "../models/model.js";
+import { rateOffset, stateRateOf } from "../models/model.js";
 
 export interface ExerciseProfile {
   readonly id: string;
@@ -45,15 +45,24 @@ export async function exerciseProfiles(
     const context = contextOf({ contract: resolveTrade(trade, data, market), market, spec });
     const model = context?.option.policy.kind === "optimal" && modelOf(spec).fit(context).paths;
     if (!model) return [];
-    const plan = makePlan(claimOf(context), model);
-    return [{ id: trade.id, option: context.option, plan, rate: stateRateOf(model, market.discountCurve) }];
+    const claim = claimOf(context);
+    const offset = (time: number, state: number): number => rateOffset(model, time, claim.horizon, [state]);
+    return [
+      {
+        id: trade.id,
+        option: context.option,
+        plan: makePlan(claim, model),
+        offset,
+        rate: stateRateOf(model, market.discountCurve),
+      },
+    ];
   });
   if (cases.length === 0) return [];
 
   const pricing = pricingOf(settings);
   const { result } = await onDevice(settings.backend, 0, platform, async (source) => {
     const profiles: ExerciseProfile[] = [];
-    for (const { id, option, plan, rate } of cases) {
+    for (const { id, option, plan, offset, rate } of cases) {
       const [strategy] = await fitStrategies(source, [plan], pricing);
       const found = (await exerciseDates(source, plan, strategy, option.side, pricing)).slice(-option.rights.length);
       const soFar = exactly(0);
@@ -63,7 +72,7 @@ export async function exerciseProfiles(
         const by = summarise(addScaled(soFar, probability, 1));
         return {
           time,
-          ...(turn !== undefined && { boundary: rate.level(time) + turn }),
+          ...(turn !== undefined && { boundary: rate.level(time) + offset(time, turn) }),
           forward: rate.level(time),
           probability: on.value,
           standardError: on.standardError,

@@ -1,5 +1,5 @@
 /** Options that were given and had no effect. */
-import { isLattice, modelOf } from "../engine/models.js";
+import { constantSigma, isLattice, modelOf } from "../engine/models.js";
 import { type EngineOptions, type ModelOptions } from "../engine/options.js";
 
 export interface UnusedOptions {
@@ -11,13 +11,15 @@ export interface UnusedOptions {
 export type Use = readonly [flag: string, given: unknown, needed: unknown, reason?: string];
 
 export function modelUses(options: ModelOptions & Pick<EngineOptions, "method">, simulates = false): Use[] {
-  const { model = "hull-white", market, sigma, method } = options;
+  const { model = "hull-white", market, method } = options;
+  const sigma = constantSigma(options);
   const definition = modelOf({ name: model });
   const bootstrapped = (market.fit ?? "bootstrap") === "bootstrap";
   const exact = !definition.takesSteps({ sigma, method });
   return [
     ["vols", market.vols, sigma === undefined, "--sigma is given"],
     ["cap-vols", market.capVols, sigma === undefined, "--sigma is given"],
+    ["sigma", options.sigma, (sigma ?? options.sigma2) !== undefined, `${model} is fitted to --vols`],
     ["interpolation", market.interpolation, bootstrapped, `--fit is ${market.fit}`],
     ["mean-reversion", options.meanReversion, definition.meanReverts ?? true, `${model} has no mean reversion`],
     ["step-factor", options.stepFactor, !exact, `the steps of ${model} are exact here`],

@@ -20,7 +20,7 @@ import {
 import type { ModelSpec, Settings } from "./job.js";
 import { BACKENDS, METHODS } from "./job.js";
 import type { ModelName } from "./models.js";
-import { isLattice, MODEL_NAMES, modelOf, MODELS } from "./models.js";
+import { constantSigma, isLattice, MODEL_NAMES, modelOf, MODELS } from "./models.js";
 
 const SHARED_MODEL_OPTIONS = {
   model: word(MODEL_NAMES, { help: "The model", default: "hull-white" }),
@@ -62,7 +62,7 @@ function withModelsOwn(shared: Declarations): Declarations {
       ...(shared[key] ?? own),
       problem(value, others) {
         const declared = ownOf(others.model)[key] ?? shared[key];
-        // Every model has one factor.
+        // A lattice has one factor by default, so any model accepts that.
         if (!declared && key === "factors" && value === 1) return undefined;
         return declared ? declared.problem(value, others) : expected(`--model ${owners} beside it`, value);
       },
@@ -117,9 +117,8 @@ export async function modelSpecOf(options: Checked<typeof CALIBRATION_OPTIONS>, 
     return {
       name,
       meanReversion,
-      sigma,
-      cirMean: given.cirMean,
-      cirStart: given.cirStart,
+      sigma: constantSigma(options),
+      ...modelOf({ name }).parametersOf?.(given as object as Record<string, number>),
       stepFactor: given.stepFactor,
     };
   const { calibrationYears, isCalibrated, latticeModel } = await import("./lattice-model.js");

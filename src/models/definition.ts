@@ -21,6 +21,10 @@ export interface ModelParameters {
   /** For `cir++`, whose `sigma` multiplies √x: the mean that x reverts to, and its start. */
   readonly cirMean?: number;
   readonly cirStart?: number;
+  /** For `g2++`. `volRatio` is its second volatility over `sigma`. */
+  readonly meanReversion2?: number;
+  readonly volRatio?: number;
+  readonly correlation?: number;
   /** For `bdt` and `ho-lee`, whose one volatility function serves the whole book. */
   readonly lattice?: WalkModel;
   /** If `lattice` was calibrated, to the swaptions that end within so many years. A move then refits it. */
@@ -57,6 +61,10 @@ export interface CalibratedModel {
 export interface ModelDefinition {
   /** Options of its own, and shared ones whose range it changes. */
   readonly options?: Declarations;
+  /** What those options put in its parameters. A default stays out: a checkpoint knows a job by what it holds. */
+  parametersOf?(given: Readonly<Partial<Record<string, number>>>): Partial<Omit<ModelParameters, "name">>;
+  /** It is fitted to volatilities even where `sigma` is given, which then only sets a ratio. */
+  readonly scalesSigma?: boolean;
   /** It is only a lattice, and has no paths. */
   readonly lattice?: boolean;
   /** False if it has no use for a mean reversion. */

@@ -15,6 +15,9 @@ import { decayIntegral } from "../math/decay.js";
 
 export { decayIntegral };
 
+/** Of a bond's value. An option feels a tenth of it. */
+export const SERIES_TOLERANCE = 2e-5;
+
 /** Few lengths, so that few kernels are compiled. */
 const LENGTHS = [4, 6, 8, 10, 12, 16, 24, 32];
 

@@ -5,6 +5,8 @@ import type { Flows } from "../contracts/contract.js";
 import type { Strip } from "../contracts/strips.js";
 import { forwardRate } from "../market/curves/forward-rate.js";
 import type { Curve } from "../market/types.js";
+import { times, type Matrix } from "../math/small-matrix.js";
+import { sumOf } from "../math/sums.js";
 
 /** The half of a model that runs in kernels. It holds structure only: every number comes from a table. */
 export interface Dynamics<Name extends string = string> {
@@ -15,11 +17,19 @@ export interface Dynamics<Name extends string = string> {
   readonly stepRecord: RecordLayout<Name>;
   /** Whether the model may take several steps from one date to the next. */
   readonly substeps: boolean;
+  /** Whether a step takes a second normal, which leaves the first state alone. Such a model has no substeps. */
+  readonly twoFactors?: boolean;
   /**
-   * One step, driven by one normal. The deflator is multiplied by today's forward discount factor over the step, and by
+   * One step, driven by the normal `z`, and by `cross` too under two factors. The deflator is multiplied by today's forward discount factor over the step, and by
    * exp(logDiscount). `lookup` reads the model's own table.
    */
-  step(state: readonly Float[], record: Record<Name, Float>, z: Float, lookup: (index: Int) => Reader): Stepped;
+  step(
+    state: readonly Float[],
+    record: Record<Name, Float>,
+    z: Float,
+    lookup: (index: Int) => Reader,
+    cross?: Float,
+  ): Stepped;
   /** The value in this state of a strip, from the `terms` coefficients that `Simulation.series` made for it. */
   bond(state: readonly Float[], bondParameter: Float, series: Reader, terms: number): Float;
   /** A second regressor, of order 1, where the first state does not say everything. */
@@ -73,6 +83,16 @@ export interface PathModel {
   simulation(dates: readonly number[], horizon: number): Simulation;
   /** The rate that the first state is added to: by default today's forward, which gives the short rate. */
   readonly stateRate?: { readonly name: string; level(years: number): number };
+  readonly gaussian?: GaussianFactors;
+}
+
+/** A model whose short rate is today's forward plus a sum of Gaussian factors x. */
+export interface GaussianFactors {
+  readonly reversions: readonly number[];
+  /** y(t), the covariance of x. */
+  covariance(years: number): Matrix;
+  /** The L for which x = L · state, in a simulation to `horizon`. */
+  factorsOf(years: number, horizon: number): Matrix;
 }
 
 /** How closely a calibrated model gives back one quote. Volatilities are normal. */
@@ -103,3 +123,19 @@ export interface Repair {
 /** The rate that a model's first state is added to. */
 export const stateRateOf = (model: PathModel, curve: Curve): NonNullable<PathModel["stateRate"]> =>
   model.stateRate ?? { name: "short rate", level: (years) => forwardRate(curve, years) };
+
+/** What a state adds to that rate, in a simulation to `horizon`. States that are left out stand at 0. */
+export const rateOffset = (
+  { gaussian }: PathModel,
+  years: number,
+  horizon: number,
+  state: readonly number[],
+): number =>
+  gaussian
+    ? sumOf(
+        times(
+          gaussian.factorsOf(years, horizon),
+          gaussian.reversions.map((_, i) => state[i] ?? 0),
+        ),
+      )
+    : state[0];

@@ -1,4 +1,3 @@
-import { tmpdir } from "node:os";
 import util from "node:util";
 import { isMainThread } from "node:worker_threads";
 import type { GpuJsModule } from "../../kernels/backends/gpujs.js";
@@ -27,10 +26,10 @@ export const NODE_DRIVERS: Drivers = {
   gpuHost: async () => (isMainThread ? undefined : (await import("./gpu/remote.js")).REMOTE_GPU),
 
   async adapter() {
-    // Without this, Mesa complains on standard error while Dawn looks for adapters.
-    if (process.platform === "linux") process.env.XDG_RUNTIME_DIR ??= tmpdir();
-    const gpu = (await optional<{ create(options: string[]): GPU }>("webgpu")).create([]);
-    const adapter = await gpu.requestAdapter({ powerPreference: "high-performance" });
+    const dawn = await optional<{ create(options: string[]): GPU }>("webgpu");
+    const { withoutChatter } = await import("./gpu/chatter.js");
+    const gpu = await withoutChatter(() => dawn.create([]));
+    const adapter = await withoutChatter(() => gpu.requestAdapter({ powerPreference: "high-performance" }));
     if (!adapter) throw new Error(`no WebGPU adapter was found: ${gpuRemedy(thisMachine())}`);
     instances.add(gpu);
     return { adapter, release: () => void instances.delete(gpu) };

@@ -3,8 +3,10 @@ import { describe, expect, test } from "vitest";
 import { SIMULATED_MODELS } from "../../src/commands/devices/check.js";
 import { MAIN, node, scratch } from "../support/cli.js";
 import { missing } from "../support/needs.js";
+import { bermudansCsv } from "../support/books.js";
 
 const file = scratch();
+const bullets = ["--portfolio", file("book.csv", bermudansCsv(2))];
 
 for (const CC of ["gcc", "clang"]) {
   describe.skipIf(missing(CC, spawnSync(CC, ["--version"]).status === 0))(`under ${CC}`, () => {
@@ -17,7 +19,9 @@ for (const CC of ["gcc", "clang"]) {
     const revalue = ["revalue", "--example", "--method", "mc", "--paths", "1024", "--threads", "1"];
 
     test.each([
-      ...SIMULATED_MODELS.map((model) => [model, [...revalue, "--model", model]] as const),
+      ...SIMULATED_MODELS.map(
+        (model) => [model, [...revalue, "--model", model, ...(model === "swap-stock" ? bullets : [])]] as const,
+      ),
       ["adjoints", [...revalue, "--greeks", "delta,vega"]],
       ["bounds", [...revalue, "--upper-bound", "--sampler", "pseudo"]],
     ])("native prints the JSON of wasm: %s", async (_, args) => {

@@ -1,20 +1,16 @@
 /** Adjoints against bumps at the default accuracy, on the real markets. */
-import { describe, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { revalue } from "../../src/index.js";
 import { expectSameGreeks } from "../support/greeks.js";
 import { noRealData } from "../support/needs.js";
 import { MARKETS, randomTrades } from "../support/random-trades.js";
 import { EUR, realMarket, referenceBook, USD } from "../support/reference.js";
 
-async function compare(market, portfolio, options = {}, errors = 0) {
+async function compare(market, portfolio, options = {}) {
   const by = async (greeksBy) =>
     (await revalue({ market, portfolio, greeks: ["delta", "vega"], threads: 1, ...options, greeksBy })).trades;
-  expectSameGreeks(portfolio, await by("adjoint"), await by("bump"), errors);
+  expectSameGreeks(portfolio, await by("adjoint"), await by("bump"));
 }
-
-/** Their vegas' buckets have standard errors above the tolerance, by either method. */
-const isNoisy = ({ frequency, type, prepayment = "optimal" }) =>
-  frequency === "monthly" && prepayment === "optimal" && /bermudan|able|mortgage|pass/.test(type);
 
 describe.skipIf(noRealData())("every bucket agrees", () => {
   test.each([
@@ -24,18 +20,27 @@ describe.skipIf(noRealData())("every bucket agrees", () => {
   ])("for %s on %s", async (book, name) => compare(await realMarket(name), await referenceBook(book)));
 
   describe("on random real trades", async () => {
-    const trades = randomTrades(40, 1, MARKETS[0]);
     const market = async () => ({ ...MARKETS[0], ...(await realMarket(USD)) });
+    const trades = randomTrades(40, 1, MARKETS[0]);
+    // Within a basis point of the 8Y quote, this trade's fit starts to pool two caplets: a bump straddles that kink.
+    const kinked = trades.splice(28, 1);
 
-    test("by the PDE", async () => compare(await market(), trades, { method: "pde" }));
+    test.each([{ method: "pde" }, {}])("with %j", async (options) => compare(await market(), trades, options));
 
-    test("by Monte Carlo", async () =>
-      compare(
-        await market(),
-        trades.filter((trade) => !isNoisy(trade)),
-      ));
-
-    test("by Monte Carlo, and within their errors the vegas of monthly rights", async () =>
-      compare(await market(), trades.filter(isNoisy), {}, 1.5));
+    test("and beside a kink the adjoint is the slope that far smaller bumps give", async () => {
+      const base = await market();
+      const valued = async (market, greeks?) =>
+        (await revalue({ market, portfolio: kinked, greeks, threads: 1 })).total;
+      const { buckets } = (await valued(base, ["delta"])).delta!;
+      for (const tenor of Object.keys(buckets)) {
+        const at = (bp: number) =>
+          valued({
+            ...base,
+            curve: base.curve.map((q) => (q.tenor === tenor ? { ...q, rate: q.rate + bp / 1e4 } : q)),
+          });
+        const slope = ((await at(0.02)).value - (await at(-0.02)).value) / 0.04;
+        expect(Math.abs(buckets[tenor] - slope), tenor).toBeLessThan(0.01 * Math.abs(slope) + 0.03);
+      }
+    });
   });
 });

@@ -2,22 +2,19 @@ import { expect } from "vitest";
 
 /**
  * Holds two runs' deltas and vegas together, in parallel and bucket by bucket, to the reference's tolerance: 1%, and 3
- * per million of notional. A vega's bucket gets so many `errors` of the second run's more.
+ * per million of notional.
  */
-export function expectSameGreeks(trades: readonly any[], found: readonly any[], expected: readonly any[], errors = 0) {
+export function expectSameGreeks(trades: readonly any[], found: readonly any[], expected: readonly any[]) {
   let compared = 0;
   const apart = trades.flatMap((trade, i) =>
     ["delta", "vega"].flatMap((name) => {
       const [ours, theirs] = [found[i][name], expected[i][name]];
       if (!theirs) return [];
       expect(Object.keys(ours.buckets ?? {})).toEqual(Object.keys(theirs.buckets ?? {}));
-      const pairs = Object.keys(theirs.buckets ?? {}).map((key) => {
-        const noise = name === "vega" ? errors * Math.hypot(ours.bucketErrors[key], theirs.bucketErrors[key]) : 0;
-        return [key, ours.buckets[key], theirs.buckets[key], noise];
-      });
-      return [["parallel", ours.parallel, theirs.parallel, 0], ...pairs].flatMap(([key, one, other, noise]) => {
+      const pairs = Object.keys(theirs.buckets ?? {}).map((key) => [key, ours.buckets[key], theirs.buckets[key]]);
+      return [["parallel", ours.parallel, theirs.parallel], ...pairs].flatMap(([key, one, other]) => {
         if (other !== 0) compared++;
-        const allowed = 0.01 * Math.abs(other) + 3e-6 * Math.abs(trade.notional) + noise;
+        const allowed = 0.01 * Math.abs(other) + 3e-6 * Math.abs(trade.notional);
         return Math.abs(one - other) <= allowed ? [] : `${name} ${key}: ${one} and ${other}: ${JSON.stringify(trade)}`;
       });
     }),

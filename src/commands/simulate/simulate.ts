@@ -12,7 +12,7 @@ import { buildMarket } from "../../market/market.js";
 import { flowsClaim } from "../../methods/montecarlo/payoffs.js";
 import { makePlan } from "../../methods/montecarlo/plan.js";
 import { recordPaths } from "../../methods/montecarlo/record-paths.js";
-import { stateRateOf } from "../../models/model.js";
+import { rateOffset, stateRateOf } from "../../models/model.js";
 import { coterminals } from "../../models/swaptions.js";
 import { checked, expectOption } from "../../options/declare.js";
 import type { SimulateOptions } from "./options.js";
@@ -67,7 +67,7 @@ export async function simulate(given: SimulateOptions, platform: Platform): Prom
     times,
     discounts: times.map((time) => curve.discount(time)),
     paths: run.result.map(({ states, deflators }) => ({
-      rates: states.map((state, i) => levels[i] + state),
+      rates: states.map((state, i) => levels[i] + rateOffset(model, times[i], horizon, state)),
       deflators,
     })),
     ...(unused && { unused }),

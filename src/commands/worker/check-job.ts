@@ -12,6 +12,7 @@ import { buildMarket } from "../../market/market.js";
 import { GROUPS } from "../../methods/montecarlo/path-source.js";
 import { formatVolatility, parseVolatility } from "../../models/walk/volatility.js";
 import { checked } from "../../options/declare.js";
+import { MOST_RATIO } from "../../models/g2/definition.js";
 
 function expect(valid: unknown, what: string): asserts valid {
   if (!valid) throw new InputError(`expected ${what}`);
@@ -23,18 +24,13 @@ const isIndex = (value: unknown, length: number): boolean =>
 const isListOf = <T>(list: readonly T[], valid: (item: T) => boolean): boolean =>
   Array.isArray(list) && list.every(valid);
 
-function checkModel({
-  name,
-  meanReversion,
-  sigma,
-  stepFactor,
-  cirMean,
-  cirStart,
-  lattice,
-  latticeYears,
-}: ModelSpec): void {
-  expect(name !== undefined && meanReversion !== undefined, "a model with a name and a mean reversion");
-  checked(MODEL_OPTIONS, { model: name, meanReversion, sigma, stepFactor, cirMean, cirStart });
+function checkModel({ name, lattice, latticeYears, volRatio, ...parameters }: ModelSpec): void {
+  expect(name !== undefined && parameters.meanReversion !== undefined, "a model with a name and a mean reversion");
+  checked(MODEL_OPTIONS, { ...parameters, model: name });
+  expect(
+    volRatio === undefined || (typeof volRatio === "number" && volRatio >= 0 && volRatio <= MOST_RATIO),
+    "a ratio of volatilities",
+  );
   expect(isLattice(name) ? lattice?.name === name : lattice === undefined, "a lattice with bdt and ho-lee alone");
   if (!lattice) return;
   expect(latticeYears === undefined || isIndex(latticeYears, LIMITS.termYears + 2), "a lattice's reach in years");

@@ -28,14 +28,20 @@ export function centreOf(
 
 /** Sets where the fit at `at` has its coordinate centred, and how sharp its exercise is. */
 function place(strategy: Strategy, at: number, scale: Scales, optimal: boolean, band: number): void {
-  const { deviation, focus, carry } = scale;
+  const { deviation, focus, carry, wait, closed } = scale;
+  // Near the boundary the gain grows with the root of the wait, where the carry grows with the wait itself.
+  const width =
+    band *
+    carry *
+    (band === BAND.smooth && wait > 0 ? Math.min(1, wait) ** -Number((globalThis as any).process.env.EX) : 1);
   const { from, deviations } = centreOf(scale, optimal);
   const centre = scale[from] + deviations * deviation;
   FIT.write(strategy, at, {
     centre,
     inverseDeviation: deviation > NEGLIGIBLE ? 1 / deviation : 0,
     level: optimal ? Math.max(centre, 0) : focus,
-    inverseWidth: 1 / Math.max(band * carry, NEGLIGIBLE),
+    inverseWidth: closed ? 0 : 1 / Math.max(band * carry * widening, NEGLIGIBLE),
+    indifferent: closed ? 0 : 0.5,
   });
 }
 

@@ -50,6 +50,8 @@ export interface PayoffDate {
   readonly exposure: number;
   /** The balance times the time to the next date: what one unit of rate earns by waiting. */
   readonly carry?: number;
+  /** Nothing can be exercised: the date is there only for its regression. */
+  readonly closed?: boolean;
 }
 
 /** Something that Monte Carlo can value. */

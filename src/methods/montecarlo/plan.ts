@@ -21,6 +21,9 @@ export interface Scales {
   readonly stepUnit: number;
   /** What one standard deviation of rates earns by waiting for the next date. */
   readonly carry: number;
+  /** The years to the next date, or 0. */
+  readonly wait: number;
+  readonly closed?: boolean;
 }
 
 /**
@@ -32,6 +35,7 @@ export interface Plan {
   readonly table: Float64Array;
   /** The first is today. */
   readonly times: readonly number[];
+  /** The normals that a path takes: one for each step and factor. */
   readonly steps: number;
   readonly stepsAt: number;
   readonly startAt: number;
@@ -96,13 +100,14 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
     firstStep += records.length;
     discountSoFar = next;
     const stepUnit = k < transitions.length ? shock * dates[k + 1 - idle].exposure : 0;
+    const wait = (times[k + 1] ?? times[k]) - times[k];
     // A record of zeros pays nothing and keeps everything, except that an option must be out of the money.
     if (k < idle) {
       const mean = payoff.optimal ? -1 : 0;
       table[at + stripAt(shape, 0)] = mean;
-      return { mean, deviation: 0, focus: 0, unit: 0, stepUnit, carry: 0 };
+      return { mean, deviation: 0, focus: 0, unit: 0, stepUnit, carry: 0, wait };
     }
-    const { strips, record, focus, exposure, carry = 0 } = dates[k - idle];
+    const { strips, record, focus, exposure, carry = 0, closed } = dates[k - idle];
     strips.forEach(({ coefficients }, i) => table.set(coefficients, at + stripAt(shape, i)));
     payoff.record.write(table, at + payoffAt(shape), record);
     const { mean, slope } = strips[0];
@@ -114,9 +119,21 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
       unit: exposure * spread,
       stepUnit,
       carry: carry * spread,
+      wait,
+      closed,
     };
   });
-  return { shape, table, times, steps, stepsAt, startAt, lookupAt, scales, series: dates.map(({ strips }) => strips) };
+  return {
+    shape,
+    table,
+    times,
+    steps: dynamics.twoFactors ? 2 * steps : steps,
+    stepsAt,
+    startAt,
+    lookupAt,
+    scales,
+    series: dates.map(({ strips }) => strips),
+  };
 }
 
 /** Arrays laid end to end, with where each starts. One that appears twice is laid once. */

@@ -43,7 +43,7 @@ export function pathValue(
       [cash, keep] = [first.select(0, cash), first.select(1, keep)];
     }
     if (!here.onward) return [total.add(weight.mul(cash)), weight];
-    const paid = cash.sub(keep.mul(policy.hedge(here.onward.shock)));
+    const paid = cash.sub(keep.mul(policy.hedge(here.onward)));
     return [total.add(weight.mul(paid)), weight.mul(keep.mul(here.onward.discount))];
   };
   return walk(g, shape, [g.float(0), g.float(1)], visit, watchAt)[0];

@@ -4,22 +4,23 @@ import type { Kernel } from "../../../kernels/trace.js";
 import { sharedSteps } from "./batches.js";
 import { STREAMS, type PathSource, type Sampling } from "./path-source.js";
 import type { KernelShape, Plan } from "./plan.js";
-import { walk, WALK, walkParams } from "./walk.js";
+import { stateFields, stateNames, walk, WALK, walkParams, withStates } from "./walk.js";
 
 /** One path, date by date. */
 export interface RecordedPath {
-  /** The model's first state. */
-  readonly states: number[];
+  readonly states: number[][];
   readonly deflators: number[];
 }
 
-const POINT = recordOf("state", "deflator");
+/** The model's states follow. */
+export const POINT = recordOf("deflator");
 
-const recordingKernel = (shape: KernelShape): Kernel => ({
+/** Stores each date's `POINT` in the field `record`. */
+export const recordingKernel = (shape: KernelShape): Kernel => ({
   key: `record: ${shape.key}`,
   trace(g) {
     walk(g, shape, [g.float(1)], ({ date, state, onward }, [deflator]) => {
-      g.fieldRecords("record", POINT).store(date, { state: state[0], deflator });
+      g.fieldRecords("record", withStates(POINT, shape)).store(date, { deflator, ...stateFields(state) });
       return [onward ? deflator.mul(onward.discount) : deflator];
     });
     return [];
@@ -34,12 +35,14 @@ export async function recordPaths(
 ): Promise<RecordedPath[]> {
   const { device } = source;
   const steps = sharedSteps(plan.steps);
+  const layout = withStates(POINT, plan.shape);
+  const names = stateNames(plan.shape);
   const recorded: RecordedPath[] = [];
   for (const block of source.blocks(steps, Math.max(paths, PATH_QUANTUM), 0, 1)) {
     const { points } = block;
     const normals = await source.normals({ ...block, sampler, seed, steps, stream: STREAMS.pricing }, false);
     const values = await withBuffers(async (keep) => {
-      const record = keep(device.field(POINT.width * plan.times.length, points));
+      const record = keep(device.field(layout.width * plan.times.length, points));
       const buffers = { plans: keep(device.table(plan.table)), normals, record };
       await device.run(recordingKernel(plan.shape), {
         rows: 1,
@@ -50,9 +53,13 @@ export async function recordPaths(
       return device.read(record);
     });
     for (let path = 0; path < points && recorded.length < paths; path++) {
-      const along = (slot: number): number[] =>
-        plan.times.map((_, date) => values[(POINT.width * date + slot) * points + path]);
-      recorded.push({ states: along(POINT.offsets.state), deflators: along(POINT.offsets.deflator) });
+      const along = plan.times.map((_, date) =>
+        layout.read((slot) => values[(layout.width * date + slot) * points + path]),
+      );
+      recorded.push({
+        states: along.map((point) => names.map((name) => point[name])),
+        deflators: along.map(({ deflator }) => deflator),
+      });
     }
   }
   return recorded;

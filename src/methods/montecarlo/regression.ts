@@ -8,13 +8,14 @@ import { RecordLayout, recordOf } from "../../../kernels/record.js";
 import type { Kernel, Reader } from "../../../kernels/trace.js";
 import type { Float } from "../../../kernels/values.js";
 import type { KernelShape, Plan } from "./plan.js";
-import { continuationSize, ExercisePolicy, FIT, fitWidth, hermites, powers, type Basis } from "./strategy.js";
+import { continuationSize, ExercisePolicy, FIT, fitWidth, hedgesOf, powers, type Basis } from "./strategy.js";
 import { walk, WALK } from "./walk.js";
 
 /** What is stored of each path at each date. */
 function storedRecord({ payoff, dynamics }: KernelShape): RecordLayout<string> {
   const given = payoff.optimal ? [] : ["cash", "keep"];
-  return recordOf("exercise", "discount", "shock", ...given, ...(dynamics.secondary ? ["secondary"] : []));
+  const second = [...(dynamics.secondary ? ["secondary"] : []), ...(dynamics.twoFactors ? ["cross"] : [])];
+  return recordOf("exercise", "discount", "shock", ...given, ...second);
 }
 
 /** A row's slots in the store: one for the value of going on, then a record for each date. */
@@ -31,7 +32,8 @@ export const storingKernel = (shape: KernelShape): Kernel => ({
     const zero = g.float(0);
     g.field("store").store(firstSlot, zero);
     return walk(g, shape, [], ({ date, strips: [exercise], given, secondary = zero, onward }) => {
-      dates.store(date, { exercise, secondary, discount: zero, shock: zero, ...given, ...onward });
+      const { discount = zero, shock = zero, cross = zero } = onward ?? {};
+      dates.store(date, { exercise, secondary, discount, shock, cross, ...given });
       return [];
     });
   },
@@ -75,19 +77,19 @@ export const regressionKernel = (shape: KernelShape, basis: Basis, spaced = fals
     const next = dates.load(date.add(1));
     const nextPolicy = new ExercisePolicy(basis, nextFit, next.exercise, next.secondary);
     const { cash, keep } = nextPolicy.settle(shape.payoff.optimal ? undefined : { cash: next.cash, keep: next.keep });
-    const goingOn = store.load(firstSlot).sub(nextPolicy.hedge(next.shock));
-    const { exercise, secondary, discount, shock } = dates.load(date);
+    const goingOn = store.load(firstSlot).sub(nextPolicy.hedge({ shock: next.shock, cross: next.cross }));
+    const { exercise, secondary, discount, shock, cross } = dates.load(date);
     const value = goingOn.mul(keep).add(cash).mul(discount);
     store.store(firstSlot, value);
 
     const policy = new ExercisePolicy(basis, fits, exercise, secondary);
-    const residual = value.sub(policy.continuation).sub(policy.hedge(shock));
+    const residual = value.sub(policy.continuation).sub(policy.hedge({ shock, cross }));
     const { functions } = policy;
     const targets = [
       residual.mul(policy.inverseS),
-      ...hermites(shock, basis.hedges.length).map((he) => he.mul(residual)),
+      ...policy.multipliers({ shock, cross }).map((he) => he.mul(residual)),
     ];
-    const sizes = [functions.length, ...basis.hedges];
+    const sizes = [functions.length, ...hedgesOf(basis, shape.dynamics.twoFactors).map(({ size }) => size)];
     const high = powers(policy.t, 2 * basis.size);
     const product = ([i, j]: number[]): Float =>
       basis.functions || Math.max(i, j) >= basis.size ? functions[i].mul(functions[j]) : high[i + j];
@@ -128,11 +130,11 @@ export function equationsOf(shape: KernelShape, basis: Basis): { sumCount: numbe
     if (basis.functions || Math.max(i, j) >= basis.size) return i === j ? 0.1 : 0;
     return (i + j) % 2 === 0 ? 1 / (i + j + 1) : 0;
   };
-  let [next, variance] = [0, 1];
-  const systems = [all, ...basis.hedges].map((size, order) => {
+  let next = 0;
+  const parts = [{ size: all, order: 0, variance: 1 }, ...hedgesOf(basis, shape.dynamics.twoFactors)];
+  const systems = parts.map(({ size, order, variance }) => {
     const cells = Array.from({ length: size * size }, (_, e) => [Math.floor(e / size), e % size]);
     const paths = order === 0 ? PRIOR_PATHS.continuation : PRIOR_PATHS.hedges(order);
-    variance *= Math.max(1, order);
     next += size;
     return {
       at: next - size,

@@ -13,7 +13,7 @@ import { recordOf } from "../../../kernels/record.js";
 import type { Reader } from "../../../kernels/trace.js";
 import { dot, smoothStep, type Float } from "../../../kernels/values.js";
 import type { KernelShape } from "./plan.js";
-import { UNWATCHED } from "./walk.js";
+import { UNWATCHED, type Shocks } from "./walk.js";
 
 export interface Basis {
   /** Names the structure. */
@@ -33,10 +33,10 @@ export function polynomialBasis(degree = DEFAULT_DEGREE, hedged = true): Basis {
 }
 
 /**
- * One date's fit starts with these: where u is centred and how it is scaled, the continuation's level, and one over the
- * gain across which exercise goes from none to all. The continuation's coefficients follow, and then each hedge's.
+ * One date's fit starts with these: where u is centred and how it is scaled, the continuation's level, one over the
+ * gain across which exercise goes from none to all, and how far across a gain of 0 lies. The continuation's coefficients follow, and then each hedge's.
  */
-export const FIT = recordOf("centre", "inverseDeviation", "level", "inverseWidth");
+export const FIT = recordOf("centre", "inverseDeviation", "level", "inverseWidth", "indifferent");
 /** h, in standard deviations. */
 const SOFTNESS = 1.5;
 
@@ -45,7 +45,10 @@ export const continuationSize = (shape: KernelShape, basis: Basis): number =>
   basis.size + (shape.dynamics.secondary ? Math.min(2, basis.size) : 0);
 
 export const fitWidth = (shape: KernelShape, basis: Basis): number =>
-  basis.hedges.reduce((sum, size) => sum + size, FIT.width + continuationSize(shape, basis));
+  hedgesOf(basis, shape.dynamics.twoFactors).reduce(
+    (sum, { size }) => sum + size,
+    FIT.width + continuationSize(shape, basis),
+  );
 
 export function powers(t: Float, count: number): Float[] {
   const all = [t.constant(1), t];
@@ -54,10 +57,28 @@ export function powers(t: Float, count: number): Float[] {
 }
 
 /** He₁(z), …, He_count(z). */
-export function hermites(z: Float, count: number): Float[] {
+function hermites(z: Float, count: number): Float[] {
   const all = [z.constant(1), z];
   for (let n = 1; n < count; n++) all.push(z.mul(all[n]).sub(all[n - 1].mul(n)));
   return all.slice(1, count + 1);
+}
+
+/** A part of the hedge: so many functions of t, times Heₙ(Z) of this `order`, or times a product of as many normals. */
+interface Hedge {
+  readonly size: number;
+  readonly order: number;
+  readonly variance: number;
+}
+
+/** Two factors add the second shock Z₂, and Z times the second regressor and times Z₂. */
+export function hedgesOf({ hedges }: Basis, twoFactors = false): Hedge[] {
+  let variance = 1;
+  const own = hedges.map((size, n) => {
+    variance *= n + 1;
+    return { size, order: n + 1, variance };
+  });
+  if (!twoFactors || own.length === 0) return own;
+  return [...own, ...[1, 2, 2].map((order) => ({ size: Math.min(hedges[0], 5 - order), order, variance: 1 }))];
 }
 
 /** One date's fit, applied to one path. `exercise` is what using the right would pay.  */
@@ -67,18 +88,20 @@ export class ExercisePolicy {
   readonly functions: Float[];
   readonly continuation: Float;
   private readonly inverseWidth: Float;
+  private readonly indifferent: Float;
 
   constructor(
     private readonly basis: Basis,
     private readonly fit: Reader,
     private readonly exercise: Float,
-    secondary?: Float,
+    private readonly secondary?: Float,
     private readonly watch = UNWATCHED,
   ) {
-    const { centre, inverseDeviation, level, inverseWidth } = FIT.read((offset) =>
+    const { centre, inverseDeviation, level, inverseWidth, indifferent } = FIT.read((offset) =>
       watch(FIT.names[offset], fit(offset)),
     );
     this.inverseWidth = inverseWidth;
+    this.indifferent = indifferent;
     const u = exercise.sub(centre).mul(inverseDeviation);
     const s = u
       .mul(u)
@@ -94,10 +117,18 @@ export class ExercisePolicy {
       .add(level);
   }
 
-  hedge(shock: Float): Float {
+  /** What each part of the hedge multiplies. All have mean zero, and no two are correlated. */
+  multipliers({ shock, cross }: Shocks): Float[] {
+    const own = hermites(shock, this.basis.hedges.length);
+    return cross && own.length > 0 ? [...own, cross, shock.mul(this.secondary!), shock.mul(cross)] : own;
+  }
+
+  hedge(shocks: Shocks): Float {
+    const { shock, cross } = shocks;
+    const parts = hedgesOf(this.basis, cross !== undefined);
     let at = FIT.width + this.functions.length;
-    const hedge = hermites(shock, this.basis.hedges.length).reduce((sum, he, n) => {
-      const [first, size] = [at, this.basis.hedges[n]];
+    const hedge = this.multipliers(shocks).reduce((sum, he, n) => {
+      const [first, size] = [at, parts[n].size];
       at += size;
       const term = dot(this.functions.slice(0, size), (j) => this.fit(first + j)).mul(he);
       return n === 0 ? term : sum.add(term);
@@ -111,7 +142,7 @@ export class ExercisePolicy {
    */
   exercised(): Float {
     const gain = this.exercise.sub(this.continuation.max(0));
-    return smoothStep(gain.mul(this.inverseWidth).add(0.5));
+    return smoothStep(gain.mul(this.inverseWidth).add(this.indifferent));
   }
 
   /** What is paid now and what lives on, by the payoff's own rule or else by this strategy. */

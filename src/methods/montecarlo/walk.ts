@@ -36,6 +36,12 @@ export const UNWATCHED: Watch = (_, value) => value;
 /** The name under which a coefficient of a strip's series is watched. */
 export const termName = (strip: number, term: number): string => `strip ${strip}, term ${term}`;
 
+/** Standard normals: one that sums up the draws between two dates, and under two factors the second one. */
+export interface Shocks {
+  readonly shock: Float;
+  readonly cross?: Float;
+}
+
 /** One path at one date. */
 export interface PathState extends Pick<Settlement, "given"> {
   /** Counted from today, and from the start of the walk. */
@@ -46,8 +52,8 @@ export interface PathState extends Pick<Settlement, "given"> {
   /** The values of the date's strips. The first is the regressor, and under optimal exercise what exercise pays. */
   readonly strips: readonly Float[];
   readonly secondary?: Float;
-  /** The way to the next date, if there is one: its discount factor, and one standard normal that sums up its draws. */
-  readonly onward?: { readonly discount: Float; readonly shock: Float };
+  /** The way to the next date, if there is one: its discount factor, and its shocks. */
+  readonly onward?: Shocks & { readonly discount: Float };
 }
 
 /** What a state is worth at the date whose record `record` reads. */
@@ -100,13 +106,21 @@ export function walk(
     };
   }
 
-  /** The logarithm of the discount, the shock, then the new state. */
+  /** Two factors take a pair's sum and its difference. A Brownian bridge then gives its best dimensions to the first. */
+  function shocksOf(number: Int): Shocks {
+    const drawn = number.sub(stepsBefore);
+    if (!dynamics.twoFactors) return { shock: normals.load(drawn) };
+    const [one, other] = [0, 1].map((i) => normals.load(drawn.mul(2).add(i)).mul(Math.SQRT1_2));
+    return { shock: one.add(other), cross: one.sub(other) };
+  }
+
+  /** The logarithm of the discount, the shock, the new state, and any second shock. */
   function step(number: Int, state: readonly Float[], watch = UNWATCHED): Float[] {
     const numbers = table(number.mul(stepRecord.width).add(stepsAt));
     const { shockWeight, ...record } = stepRecord.read((offset) => watch(stepRecord.names[offset], numbers(offset)));
-    const z = normals.load(number.sub(stepsBefore));
-    const next = dynamics.step(state, record, z, (index) => table(index.add(lookupAt)));
-    return [next.logDiscount, dynamics.substeps ? z.mul(shockWeight) : z, ...next.state];
+    const { shock: z, cross } = shocksOf(number);
+    const next = dynamics.step(state, record, z, (index) => table(index.add(lookupAt)), cross);
+    return [next.logDiscount, dynamics.substeps ? z.mul(shockWeight) : z, ...next.state, ...(cross ? [cross] : [])];
   }
 
   /** Likewise, over all the steps to the next date. */
@@ -130,11 +144,12 @@ export function walk(
     const [state, memory, carried] = split(all);
     const here = arrive(index, state, memory);
     const [log, shock, ...next] = transition(here);
+    const [cross] = next.splice(dynamics.states);
     const discount = here
       .watch("logDiscount", log)
       .exp()
       .mul(DATE.read(dateRecord(index)).discount);
-    return [...next, ...(here.memory ?? []), ...visit({ ...here, onward: { discount, shock } }, carried)];
+    return [...next, ...(here.memory ?? []), ...visit({ ...here, onward: { discount, shock, cross } }, carried)];
   });
   const [state, memory, carried] = split(last);
   return visit(arrive(transitions, state, memory), carried);

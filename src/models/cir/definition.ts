@@ -20,6 +20,7 @@ export const CIR = {
     cirMean: number({ help: "For cir++, whose --sigma multiplies √x: the mean that x reverts to", ...LEVEL }),
     cirStart: number({ help: `For cir++: x today; ${DEFAULT_START} by default`, ...LEVEL }),
   },
+  parametersOf: ({ cirMean, cirStart }) => ({ cirMean, cirStart }),
   takesSteps: () => true,
   inputs: (context) => [
     context.spec.sigma ?? 0,

@@ -43,7 +43,7 @@ export const distanceOf = ({ expiry, offset }: MatchingSwaption, vol: number): n
   Math.min(FURTHEST_DISTANCE, Math.abs(offset) / (vol * Math.sqrt(expiry)) || 0);
 
 /** A swaption's vega, as a share of that of one at the money with a year or more to run. */
-const importance = (swaption: MatchingSwaption, vol: number): number =>
+export const importance = (swaption: MatchingSwaption, vol: number): number =>
   Math.exp(-(distanceOf(swaption, vol) ** 2) / 2) * Math.min(1, swaption.tenor);
 
 /** `curve` is the market's discount curve. */

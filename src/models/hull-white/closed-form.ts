@@ -14,29 +14,34 @@ import type { HullWhite } from "./model.js";
 /** Past this many standard deviations, Φ underflows. */
 const FAR = 36;
 
-/** A European option on one strip, as a function of the state's standard deviation at its expiry. */
-export class BondOption {
-  private readonly values: number[];
-  private readonly durations: number[];
-  /** The strip's value today, and minus its derivative by x. */
-  readonly forward: number;
-  readonly exposure: number;
+/** A strip's strike, negated, and then its flows: what each is worth today, and the years from expiry to it. */
+export function paymentsOf(today: Flows, strip: Strip, curve: Curve): { values: number[]; years: number[] } {
+  const [values, years] = [[-strip.strike * curve.discount(strip.strikeTime)], [strip.strikeTime - strip.time]];
+  for (let j = strip.firstFlow; j < strip.endFlow; j++) {
+    values.push(today.amounts[j]);
+    years.push(today.times[j] - strip.time);
+  }
+  return { values, years };
+}
+
+/** A European option on some payments, as a function of the state's standard deviation at its expiry. */
+export class PaymentsOption {
+  /** The payments' value today, and minus its derivative by x. */
+  readonly forward: number = 0;
+  readonly exposure: number = 0;
   /** The derivative by the deviation, at the last price. */
   vega = 0;
-  /** The x at which the strip was worth nothing, at the last price. */
+  /** The x at which they were worth nothing, at the last price. */
   private boundary: number;
 
-  /** `today` holds the flows as worth today. */
-  constructor(today: Flows, strip: Strip, curve: Curve, meanReversion: number) {
-    this.values = [-strip.strike * curve.discount(strip.strikeTime)];
-    this.durations = [decayIntegral(meanReversion, strip.strikeTime - strip.time)];
-    [this.forward, this.exposure] = [this.values[0], this.values[0] * this.durations[0]];
-    for (let j = strip.firstFlow; j < strip.endFlow; j++) {
-      const duration = decayIntegral(meanReversion, today.times[j] - strip.time);
-      this.values.push(today.amounts[j]);
-      this.durations.push(duration);
-      this.forward += today.amounts[j];
-      this.exposure += today.amounts[j] * duration;
+  /** `durations` are the Bⱼ. */
+  constructor(
+    private readonly values: readonly number[],
+    private readonly durations: readonly number[],
+  ) {
+    for (let j = 0; j < values.length; j++) {
+      this.forward += values[j];
+      this.exposure += values[j] * durations[j];
     }
     this.boundary = this.forward / this.exposure || 0;
   }
@@ -91,6 +96,17 @@ export class BondOption {
     }
     this.boundary = u * deviation;
     return u;
+  }
+}
+
+/** The option on one strip. `today` holds the flows as worth today. */
+export class BondOption extends PaymentsOption {
+  constructor(today: Flows, strip: Strip, curve: Curve, meanReversion: number) {
+    const { values, years } = paymentsOf(today, strip, curve);
+    super(
+      values,
+      years.map((ahead) => decayIntegral(meanReversion, ahead)),
+    );
   }
 }
 

@@ -2,31 +2,30 @@
 import { bachelierPrice, bachelierVol } from "../../market/vols/option-formulas.js";
 import type { Curve } from "../../market/types.js";
 import type { MatchingSwaption } from "../swaptions.js";
-import { BondOption } from "./closed-form.js";
+import { BondOption, type PaymentsOption } from "./closed-form.js";
 import { normalCdf, normalPdf } from "../../math/normal.js";
 
 /** Below this a price has lost its digits, and the first-order relation stands. */
 const LEAST_PRICE = 1e-200;
 
-/** Turns a swaption's normal volatility into √y, the state's standard deviation, and back. */
-export class ImpliedDeviation {
-  private readonly bond: BondOption;
+type Quoted = Pick<MatchingSwaption, "swap" | "expiry" | "offset">;
+type Priced = Pick<PaymentsOption, "price" | "vega" | "exposure">;
+
+/** Turns a swaption's normal volatility into the standard deviation of a model's state, and back. */
+export class Implied<Bond extends Priced> {
   /** The side that is out of the money, whose price is all time value. */
-  private readonly side: number;
+  protected readonly side: number;
   /** To first order. */
   readonly volPerDeviation: number;
 
-  /** `curve` is the market's discount curve. */
+  /** `bond` is the option on the swaption's own flows. */
   constructor(
-    private readonly swaption: Pick<MatchingSwaption, "swap" | "expiry" | "offset">,
-    curve: Curve,
-    meanReversion: number,
+    protected readonly swaption: Quoted,
+    protected readonly bond: Bond,
   ) {
     const { swap, expiry, offset } = swaption;
-    const { today, strip } = swap.struckAt(offset);
-    this.bond = new BondOption(today, strip, curve, meanReversion);
     this.side = offset > 0 ? -1 : 1;
-    this.volPerDeviation = Math.abs(this.bond.exposure) / (swap.annuity * Math.sqrt(expiry));
+    this.volPerDeviation = Math.abs(bond.exposure) / (swap.annuity * Math.sqrt(expiry));
   }
 
   /** By Newton's method on the price's logarithm. */
@@ -44,6 +43,22 @@ export class ImpliedDeviation {
       if (Math.abs(step) < 1e-5) break;
     }
     return deviation;
+  }
+
+  volFor(deviation: number): number {
+    const { swap, expiry, offset } = this.swaption;
+    const price = this.bond.price(deviation, this.side) / swap.annuity;
+    return price > LEAST_PRICE
+      ? bachelierVol(price, 0, offset, expiry, this.side < 0)
+      : this.volPerDeviation * deviation;
+  }
+}
+
+/** Under Hull-White that deviation is √y. `curve` is the market's discount curve. */
+export class ImpliedDeviation extends Implied<BondOption> {
+  constructor(swaption: Quoted, curve: Curve, meanReversion: number) {
+    const { today, strip } = swaption.swap.struckAt(swaption.offset);
+    super(swaption, new BondOption(today, strip, curve, meanReversion));
   }
 
   /**
@@ -67,13 +82,5 @@ export class ImpliedDeviation {
       offset: (swap.annuity * side * normalCdf(side * distance)) / vega,
       vol: (swap.annuity * Math.sqrt(expiry) * normalPdf(distance)) / vega,
     };
-  }
-
-  volFor(deviation: number): number {
-    const { swap, expiry, offset } = this.swaption;
-    const price = this.bond.price(deviation, this.side) / swap.annuity;
-    return price > LEAST_PRICE
-      ? bachelierVol(price, 0, offset, expiry, this.side < 0)
-      : this.volPerDeviation * deviation;
   }
 }

@@ -8,12 +8,9 @@ import { recordOf } from "../../../kernels/record.js";
 import { firstOf } from "../../../kernels/trace.js";
 import { polynomial } from "../../../kernels/values.js";
 import { knotBelow } from "../../math/interpolation.js";
-import { decayIntegral, hermiteMoments, reachOf, termsFor, toPowers } from "../gaussian-bonds.js";
-import type { PathModel, Simulation } from "../model.js";
+import { decayIntegral, hermiteMoments, reachOf, SERIES_TOLERANCE, termsFor, toPowers } from "../gaussian-bonds.js";
+import type { GaussianFactors, PathModel, Simulation } from "../model.js";
 import { dynamicsOf } from "../model.js";
-
-/** Of a bond's value. An option feels a tenth of it. */
-const SERIES_TOLERANCE = 2e-5;
 
 /**
  * Under the measure that rolls a bond from each date to the next, a step of any length Δ is exact:
@@ -39,6 +36,7 @@ const DYNAMICS = dynamicsOf({
 
 export class HullWhite implements PathModel {
   readonly name = "hull-white";
+  readonly gaussian: GaussianFactors;
   /** y at each of `starts`. */
   private readonly variances = [0];
 
@@ -48,6 +46,11 @@ export class HullWhite implements PathModel {
     readonly starts: readonly number[],
     readonly sigmas: readonly number[],
   ) {
+    this.gaussian = {
+      reversions: [meanReversion],
+      covariance: (years) => [[this.variance(years)]],
+      factorsOf: () => [[1]],
+    };
     for (let i = 1; i < starts.length; i++) this.variances.push(this.varianceFrom(i - 1, starts[i]));
   }
 

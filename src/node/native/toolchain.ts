@@ -1,14 +1,9 @@
 /** The compiler, the cache and `koffi`, as the native back end needs them. */
 import { basename } from "node:path";
 import type { NativeDriver } from "../../engine/backends.js";
-import { optional } from "../optional.js";
+import { optional, type Koffi } from "../optional.js";
 import { findCompiler } from "./compiler.js";
 import { KernelCache } from "./kernel-cache.js";
-
-interface Koffi {
-  load(path: string): { func(name: string, result: string, args: string[]): (call: number) => void };
-  address(memory: ArrayBuffer): bigint;
-}
 
 /** Each of this thread's kernels, by compiler and source. */
 const loaded = new Map<string, (call: number) => void>();
