@@ -1,9 +1,8 @@
 /** A normal state on an even grid. Branches sample the density of a step, which integrates smooth values to many digits. */
 import type { Branching } from "./lattice.js";
 
-/** Half the width of the grid and of one node's branches, in standard deviations. */
-const GRID_REACH = 5.5;
-const BRANCH_REACH = 5;
+/** Half the width of the grid and of one node's branches, in standard deviations. A sparse grid reaches less far. */
+const REACH = { usual: { grid: 5.5, branches: 5 }, sparse: { grid: 4.3, branches: 4.5 } };
 /** The grid's spacing is at most this share of the state's standard deviation, and of the step's. */
 const STATE_SPACING = 1 / 10;
 const STEP_SPACING = 0.8;
@@ -28,8 +27,28 @@ interface GaussianMove {
   readonly tilt: number;
 }
 
-/** Branches from each node to those around its mean, `weight` giving their odds by distance from it in nodes. */
-function branch(from: Grid, to: Grid, decay: number, reach: number, weight: (distance: number) => number): Branching {
+/** Writes the odds of `count` branches from `at` on. The first lies `distance` nodes from the mean. */
+type Weigh = (odds: Float64Array, at: number, count: number, distance: number) => void;
+
+/** A normal density, of this standard deviation in nodes. The ratio of neighbouring odds is itself geometric. */
+function sampled(spread: number): Weigh {
+  const curvature = 1 / (spread * spread);
+  const shrink = Math.exp(-curvature);
+  return (odds, at, count, distance) => {
+    let ratio = Math.exp(-curvature * (distance + 0.5));
+    odds[at] = 1;
+    for (let b = 1; b < count; b++, ratio *= shrink) odds[at + b] = odds[at + b - 1] * ratio;
+  };
+}
+
+/** Three branches, for a step that moves less than a node. */
+const trinomial =
+  (spread: number): Weigh =>
+  (odds, at) =>
+    odds.set([spread ** 2 / 2, 1 - spread ** 2, spread ** 2 / 2], at);
+
+/** Branches from each node to those around its mean. */
+function branch(from: Grid, to: Grid, decay: number, reach: number, weigh: Weigh): Branching {
   const branches = 2 * reach + 1;
   const targets = new Int32Array(from.nodes * branches);
   const probabilities = new Float64Array(targets.length);
@@ -39,28 +58,29 @@ function branch(from: Grid, to: Grid, decay: number, reach: number, weight: (dis
     let total = 0;
     for (let b = 0; b < branches; b++) {
       targets[i * branches + b] = Math.min(to.nodes - 1, Math.max(0, first + b));
-      probabilities[i * branches + b] = weight(first + b - centre);
-      total += probabilities[i * branches + b];
     }
+    weigh(probabilities, i * branches, branches, first - centre);
+    for (let b = 0; b < branches; b++) total += probabilities[i * branches + b];
     for (let b = 0; b < branches; b++) probabilities[i * branches + b] /= total;
   }
   return { branches, targets, probabilities, nextNodes: to.nodes };
 }
 
-/** The grid after a step, and the branches that lead to it. `density` refines it. */
+/** The grid after a step, and the branches that lead to it. `density` refines it, and below 1 makes it sparse. */
 export function nextGrid(
   from: Grid,
   { decay, move, deviation, tilt }: GaussianMove,
   density: number,
 ): { grid: Grid; branching: Branching } {
+  const reach = REACH[density < 1 ? "sparse" : "usual"];
   const small = move <= SMALL_STEP * deviation && move <= 0.8 * decay * from.spacing;
   const spacing = small ? decay * from.spacing : Math.min(STEP_SPACING * move, STATE_SPACING * deviation) / density;
   const count = (distance: number): number => (spacing > 0 ? Math.ceil(distance / spacing) : 0);
-  const lowest = -count(GRID_REACH * deviation + tilt);
-  const grid = { spacing, lowest, nodes: count(GRID_REACH * deviation) - lowest + 1 };
+  const lowest = -count(reach.grid * deviation + tilt);
+  const grid = { spacing, lowest, nodes: count(reach.grid * deviation) - lowest + 1 };
   const spread = spacing > 0 ? move / spacing : 0;
   const branching = small
-    ? branch(from, grid, decay, 1, (distance) => (Math.abs(distance) < 0.5 ? 1 - spread ** 2 : spread ** 2 / 2))
-    : branch(from, grid, decay, Math.ceil(BRANCH_REACH * spread - 0.5), (d) => Math.exp(-0.5 * (d / spread) ** 2));
+    ? branch(from, grid, decay, 1, trinomial(spread))
+    : branch(from, grid, decay, Math.ceil(reach.branches * spread - 0.501), sampled(spread));
   return { grid, branching };
 }

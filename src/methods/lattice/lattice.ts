@@ -47,6 +47,37 @@ export function distinctTimes(times: readonly number[]): number[] {
   return [0, ...times].sort((a, b) => a - b).filter((time, i, all) => i === 0 || time - all[i - 1] > SAME_TIME);
 }
 
+/** Four layers share each read of a branch. */
+function stepFourBack(step: Step, values: Float64Array, result: Float64Array, layer: number): void {
+  const { branches, targets, probabilities, nextNodes, discounts } = step;
+  const nodes = discounts.length;
+  const shared = probabilities.length === branches;
+  // Whole-number sums that are cut to 32 bits need no check for overflow.
+  const first = (layer * nextNodes) | 0;
+  const second = (first + nextNodes) | 0;
+  const third = (second + nextNodes) | 0;
+  const fourth = (third + nextNodes) | 0;
+  for (let i = 0, b = 0; i < nodes; i++) {
+    let s0 = 0;
+    let s1 = 0;
+    let s2 = 0;
+    let s3 = 0;
+    for (let end = (b + branches) | 0, odds = shared ? 0 : b; b < end; b = (b + 1) | 0, odds = (odds + 1) | 0) {
+      const p = probabilities[odds];
+      const target = targets[b];
+      s0 += p * values[(first + target) | 0];
+      s1 += p * values[(second + target) | 0];
+      s2 += p * values[(third + target) | 0];
+      s3 += p * values[(fourth + target) | 0];
+    }
+    const at = layer * nodes + i;
+    result[at] = s0 * discounts[i];
+    result[at + nodes] = s1 * discounts[i];
+    result[at + 2 * nodes] = s2 * discounts[i];
+    result[at + 3 * nodes] = s3 * discounts[i];
+  }
+}
+
 /** Discounted expectations, one step back. `values` holds any number of layers, each with one entry per node. */
 export function stepBack(step: Step, values: Float64Array): Float64Array {
   const { branches, targets, probabilities, nextNodes, discounts } = step;
@@ -67,25 +98,7 @@ export function stepBack(step: Step, values: Float64Array): Float64Array {
       result[to + i] = (p2 > 0 ? sum + p2 * values[from + targets[at + 2]] : sum) * discounts[i];
     }
   }
-  // Four layers share each read of a branch.
-  for (; layer + 4 <= layers; layer += 4) {
-    for (let i = 0; i < nodes; i++) {
-      let [s0, s1, s2, s3] = [0, 0, 0, 0];
-      for (let b = 0; b < branches; b++) {
-        const p = probabilities[i * stride + b];
-        const at = layer * nextNodes + targets[i * branches + b];
-        s0 += p * values[at];
-        s1 += p * values[at + nextNodes];
-        s2 += p * values[at + 2 * nextNodes];
-        s3 += p * values[at + 3 * nextNodes];
-      }
-      const at = layer * nodes + i;
-      result[at] = s0 * discounts[i];
-      result[at + nodes] = s1 * discounts[i];
-      result[at + 2 * nodes] = s2 * discounts[i];
-      result[at + 3 * nodes] = s3 * discounts[i];
-    }
-  }
+  for (; layer + 4 <= layers; layer += 4) stepFourBack(step, values, result, layer);
   for (; layer < layers; layer++) {
     for (let i = 0; i < nodes; i++) {
       let sum = 0;

@@ -27,13 +27,21 @@ export function buildLattice(
   return walkLattice(model, curve, decisions, horizon, nodes ? nodes === "grid" : !onSteps);
 }
 
+/** From this many rights on, a step is so short that the grid is far finer than the value needs. */
+const MANY_RIGHTS = 48;
+
+/** Partial prepayment carries many values at each node, and most on an amortising loan. */
+function densityFor({ policy, periods, rights }: Option): number {
+  if (policy.kind !== "partial") return 2;
+  return rights.length >= MANY_RIGHTS && periods[0].balance !== periods[periods.length - 1].balance ? 0.8 : 1;
+}
+
 /** One lattice that values all of `options`. */
 export function latticeFor(model: LatticeModel, curve: Curve, options: readonly Option[], nodes?: Nodes): Lattice {
   const rights = options.flatMap((option) => option.rights);
   const ends = [...options.flatMap(({ flows }) => flows.times.slice(-1)), ...rights.map((right) => right.strikeTime)];
   const decisions = rights.map((right) => right.time);
   const horizon = ends.reduce((a, b) => Math.max(a, b));
-  // Partial prepayment carries many values at each node. Other rights can afford twice the nodes.
-  const density = options.some(({ policy }) => policy.kind === "partial") ? 1 : 2;
+  const density = Math.min(...options.map(densityFor));
   return buildLattice(model, curve, decisions, horizon, { density, nodes });
 }

@@ -12,6 +12,7 @@
  */
 import { InputError } from "../../errors.js";
 import { correctKinks } from "../../math/positive-part.js";
+import { sumOf } from "../../math/sums.js";
 import { induct, type Exercise } from "./exercise.js";
 import { exerciseRegion } from "./full-exercise.js";
 import type { Lattice } from "./lattice.js";
@@ -27,30 +28,70 @@ export interface PartialGrid {
 /** At one date: 256 MB. */
 const MAX_VALUES = 32_000_000;
 
+/**
+ * The points of u that one count of parts left needs, whose layers start at `firstLayer`. No borrower can be below
+ * `lowest`. None can use up a balance above `highest`, so W is the same from there on.
+ */
+interface Span {
+  readonly lowest: number;
+  readonly highest: number;
+  readonly firstLayer: number;
+}
+
+const layerOf = ({ lowest, highest, firstLayer }: Span, point: number): number =>
+  firstLayer + Math.min(highest, Math.max(lowest, point)) - lowest;
+
+/** For each year of the rights, a span for each count of parts left. */
+function spansOf(rights: readonly Exercise[], { allowance, years }: Allowance, grid: PartialGrid): Map<number, Span[]> {
+  const { parts, intervals } = grid;
+  // The most points by which one part lowers u in each year.
+  const strides = new Map<number, number>();
+  rights.forEach(({ balance }, k) => {
+    const stride = Math.ceil((intervals * allowance) / parts / balance);
+    strides.set(years[k], Math.max(stride, strides.get(years[k]) ?? 0));
+  });
+  let later = parts * sumOf([...strides.values()]);
+  const reach = intervals - later;
+  const spans = new Map<number, Span[]>();
+  for (const [year, stride] of strides) {
+    later -= parts * stride;
+    const own: Span[] = [];
+    for (let left = 0, firstLayer = 0; left <= parts; left++) {
+      const usable = later + left * stride;
+      const lowest = Math.max(0, reach + usable);
+      const highest = Math.max(lowest, Math.min(intervals, usable));
+      own.push({ lowest, highest, firstLayer });
+      firstLayer += highest - lowest + 1;
+    }
+    spans.set(year, own);
+  }
+  return spans;
+}
+
 /** One right's values, in layers by parts left and then by point of u. */
 class Table {
   constructor(
     readonly values: Float64Array,
     readonly payoffs: Float64Array,
+    readonly spans: readonly Span[],
     readonly intervals: number,
   ) {}
 
   offset(left: number, point: number): number {
-    return (left * (this.intervals + 1) + point) * this.payoffs.length;
+    return layerOf(this.spans[left], point) * this.payoffs.length;
   }
 
-  /** Writes the value at nodes `from` to `to` of prepaying `share` at a point of u, and having `left` parts left. */
-  prepay(point: number, share: number, left: number, from: number, to: number, result: Float64Array): void {
-    const { values, payoffs, intervals } = this;
+  /** Prepaying `share` at a point of u, and having `left` parts left, leads between the layers at `low` and `high`. */
+  prepay(point: number, share: number, left: number): { prepaid: number; low: number; high: number; weight: number } {
+    const { intervals } = this;
     const rest = Math.max(0, point - share * intervals);
     const below = Math.min(intervals - 1, Math.floor(rest));
-    const weight = rest - below;
-    const prepaid = (point - rest) / intervals;
-    const low = this.offset(left, below);
-    const high = this.offset(left, below + 1);
-    for (let i = from; i < to; i++) {
-      result[i - from] = prepaid * payoffs[i] + (1 - weight) * values[low + i] + weight * values[high + i];
-    }
+    return {
+      prepaid: (point - rest) / intervals,
+      low: this.offset(left, below),
+      high: this.offset(left, below + 1),
+      weight: rest - below,
+    };
   }
 }
 
@@ -58,11 +99,13 @@ class Table {
 function solve(
   lattice: Lattice,
   rights: readonly Exercise[],
-  years: readonly number[],
-  { parts, intervals }: PartialGrid,
+  policy: Allowance,
+  grid: PartialGrid,
   date: number,
   spend: (table: Table, left: number, k: number) => void,
 ): Float64Array {
+  const { years } = policy;
+  const { parts, intervals } = grid;
   const widest = rights[rights.length - 1].payoffs.length;
   if ((parts + 1) * (intervals + 1) * widest > MAX_VALUES) {
     throw new InputError(
@@ -70,52 +113,66 @@ function solve(
         "lower --allowance-parts, --balance-intervals or --steps-per-year",
     );
   }
-  const values = induct(lattice, rights, intervals + 1, date, (held, k) => {
+  const byYear = spansOf(rights, policy, grid);
+  // What is held as a year opens: its layers with every part left.
+  let opening: Span = { lowest: 0, highest: 0, firstLayer: 0 };
+  return induct(lattice, rights, 1, date, (held, k) => {
     const { payoffs } = rights[k];
-    const size = (intervals + 1) * payoffs.length;
+    const nodes = payoffs.length;
+    const spans = byYear.get(years[k])!;
     let values = held;
     // At the end of a year, what is left of its allowance makes no difference.
     if (years[k] !== years[k + 1]) {
-      values = new Float64Array((parts + 1) * size);
-      for (let left = 0; left <= parts; left++) values.set(held, left * size);
+      values = new Float64Array((layerOf(spans[parts], intervals) + 1) * nodes);
+      for (const span of spans) {
+        for (let point = span.lowest; point <= span.highest; point++) {
+          const from = layerOf(opening, point) * nodes;
+          values.set(held.subarray(from, from + nodes), layerOf(span, point) * nodes);
+        }
+      }
     }
-    const table = new Table(values, payoffs, intervals);
+    const table = new Table(values, payoffs, spans, intervals);
     const opensYear = years[k] !== years[k - 1];
     for (let left = parts; left >= (opensYear ? parts : 1); left--) spend(table, left, k);
-    return opensYear ? values.subarray(parts * size) : values;
+    if (!opensYear) return values;
+    opening = { ...spans[parts], firstLayer: 0 };
+    return values.subarray(spans[parts].firstLayer * nodes);
   });
-  return values.slice(-values.length / (intervals + 1));
 }
 
 export function amortisingValues(
   lattice: Lattice,
   rights: readonly Exercise[],
-  { allowance, years }: Allowance,
+  policy: Allowance,
   grid: PartialGrid,
   date = 0,
 ): Float64Array {
-  return solve(lattice, rights, years, grid, date, (table, left, k) => {
+  return solve(lattice, rights, policy, grid, date, (table, left, k) => {
     const { values, payoffs } = table;
-    const part = allowance / grid.parts / rights[k].balance;
+    const part = policy.allowance / grid.parts / rights[k].balance;
     // Nothing is prepaid at a loss. The margin lets a kink at the edge be seen.
     const from = Math.max(0, payoffs.findIndex((payoff) => payoff > 0) - 2);
     const to = Math.min(payoffs.length, payoffs.findLastIndex((payoff) => payoff > 0) + 3);
-    const [choice, previous, gains, corrections] = [0, 1, 2, 3].map(() => new Float64Array(to - from));
-    for (let point = 1; point <= grid.intervals; point++) {
+    const [previous, gains, corrections] = [0, 1, 2].map(() => new Float64Array(to - from));
+    const { lowest, highest } = table.spans[left];
+    for (let point = Math.max(1, lowest); point <= highest; point++) {
       const at = table.offset(left, point) + from;
       for (let i = 0; i < previous.length; i++) previous[i] = values[at + i];
       for (let spent = 1; spent <= left && (spent - 1) * part * grid.intervals < point; spent++) {
-        table.prepay(point, spent * part, left - spent, from, to, choice);
-        for (let i = 0; i < choice.length; i++) {
-          if (choice[i] > values[at + i]) values[at + i] = choice[i];
-          gains[i] = choice[i] - previous[i];
-          previous[i] = choice[i];
+        const { prepaid, low, high, weight } = table.prepay(point, spent * part, left - spent);
+        for (let i = 0, node = from; node < to; i++, node++) {
+          const choice = prepaid * payoffs[node] + (1 - weight) * values[low + node] + weight * values[high + node];
+          if (choice > values[at + i]) values[at + i] = choice;
+          gains[i] = choice - previous[i];
+          previous[i] = choice;
         }
         if (lattice.continuous) correctKinks(corrections, gains);
       }
       if (!lattice.continuous) continue;
-      for (let i = 0; i < corrections.length; i++) values[at + i] += corrections[i];
-      corrections.fill(0);
+      for (let i = 0; i < corrections.length; i++) {
+        values[at + i] += corrections[i];
+        corrections[i] = 0;
+      }
     }
   });
 }
@@ -127,16 +184,20 @@ export function amortisingValues(
 export function boundaryHeuristicValue(
   lattice: Lattice,
   rights: readonly Exercise[],
-  { allowance, years }: Allowance,
+  policy: Allowance,
   intervals: number,
 ): number {
   const region = exerciseRegion(lattice, rights);
-  return solve(lattice, rights, years, { parts: 1, intervals }, 0, (table, left, k) => {
-    const choice = new Float64Array(table.payoffs.length);
-    for (let point = 1; point <= intervals; point++) {
-      table.prepay(point, allowance / rights[k].balance, 0, 0, choice.length, choice);
+  return solve(lattice, rights, policy, { parts: 1, intervals }, 0, (table, left, k) => {
+    const { values, payoffs } = table;
+    const { lowest, highest } = table.spans[left];
+    for (let point = Math.max(1, lowest); point <= highest; point++) {
+      const { prepaid, low, high, weight } = table.prepay(point, policy.allowance / rights[k].balance, 0);
       const at = table.offset(left, point);
-      for (let i = 0; i < choice.length; i++) if (region[k][i]) table.values[at + i] = choice[i];
+      payoffs.forEach((payoff, i) => {
+        if (region[k][i])
+          values[at + i] = prepaid * payoff + (1 - weight) * values[low + i] + weight * values[high + i];
+      });
     }
   })[0];
 }
