@@ -22,6 +22,8 @@ interface Noted extends CalibrationMiss {
 const tradesText = (count: number, id: string): string =>
   count === 1 ? `1 trade (${id})` : `${fixed(count, 0)} trades (first: ${id})`;
 
+const OWN_FIT = "ratepath calibrate --portfolio FILE --id ID shows a trade's own fit";
+
 /** The summary of a book's misses. `remedy` says how to see a trade's own fit. */
 export class Misses {
   private count = 0;
@@ -36,7 +38,7 @@ export class Misses {
     if (!this.worst || calibrationMiss > (this.worst.calibrationMiss ?? 0)) this.worst = trade;
   }
 
-  warnings(remedy = "ratepath calibrate --portfolio FILE --id ID shows a trade's own fit"): string[] {
+  warnings(remedy = OWN_FIT): string[] {
     const { count, money, worst } = this;
     if (!worst) return [];
     const { id, notional, calibrationMissBp, calibrationMiss } = worst;
@@ -73,14 +75,15 @@ export class Diagnostics {
     this.misses.note(result);
   }
 
-  get warnings(): string[] {
+  /** `pooled` says whether some loans were valued from representatives. */
+  warnings(pooled = false): string[] {
     const { matured } = this;
     return [
       ...[...this.termWarnings].map(([message, { count, id }]) => `${tradesText(count, id)}: ${message}`),
       ...(matured
         ? [`${tradesText(matured.count, matured.id)} matured, and ${matured.count === 1 ? "is" : "are"} worth nothing`]
         : []),
-      ...this.misses.warnings(),
+      ...this.misses.warnings(pooled ? `A pooled loan takes its nearest representative's miss: ${OWN_FIT}` : OWN_FIT),
     ];
   }
 }

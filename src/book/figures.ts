@@ -3,6 +3,7 @@ import { isDebt } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
 import type { Method, Valued } from "../engine/job.js";
 import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
+import type { Exposure, PooledSum } from "../pool/results.js";
 import { greekOf, type Greek, type GreekMeasures } from "../risk/greeks.js";
 import { missOn, type CalibrationMiss } from "./diagnostics.js";
 
@@ -56,9 +57,11 @@ export interface MeasureLayout {
   readonly showPaths: boolean;
 }
 
+export type Estimates = Pick<Valued, "value" | "measures">;
+
 export function figuresOf(
   { greeks, scenarios }: MeasureLayout,
-  { value, measures }: Pick<Valued, "value" | "measures">,
+  { value, measures }: Estimates,
   scale: number,
 ): Figures {
   const figures: { -readonly [Key in keyof Figures]: Figures[Key] } = summarise(value, scale);
@@ -110,8 +113,24 @@ export class Total {
   readonly value = exactly(0);
   readonly measures: (Estimate | null)[] = [];
 
-  add({ value, measures }: Valued, notional: number): void {
-    this.count++;
+  /** How much it depends on each family of a pool. */
+  readonly exposures: Exposure[] = [];
+
+  addPooled(sum: PooledSum): void {
+    const { family, grossNotional, exposure, squares } = sum.exposure;
+    const place = this.exposures.findIndex((known) => known.family === family);
+    const known: Exposure | undefined = this.exposures[place];
+    this.add(sum, 1, sum.count);
+    this.exposures[known ? place : this.exposures.length] = {
+      family,
+      grossNotional: grossNotional + (known?.grossNotional ?? 0),
+      exposure: exposure + (known?.exposure ?? 0),
+      squares: squares + (known?.squares ?? 0),
+    };
+  }
+
+  add({ value, measures }: Estimates, notional: number, count = 1): void {
+    this.count += count;
     addScaled(this.value, value, notional);
     measures.forEach((measure, m) => measure && addScaled((this.measures[m] ??= exactly(0)), measure, notional));
   }

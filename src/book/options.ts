@@ -3,7 +3,8 @@ import type { Trade } from "../contracts/trade.js";
 import { PRICING_OPTIONS } from "../engine/options.js";
 import type { Given } from "../options/declare.js";
 import { file, libraryOnly, listOf, number, text, toggle, word } from "../options/declare.js";
-import { POOL_MODES } from "../pool/pool.js";
+import { POOL_MODES } from "../pool/census.js";
+import type { PhaseListener } from "../pool/train.js";
 import { GREEKS } from "../risk/greeks.js";
 import type { TradeResult } from "./figures.js";
 import { SCENARIO_OPTIONS } from "./scenarios.js";
@@ -15,7 +16,18 @@ export const PORTFOLIO_NEEDED = "a file of trades. To try it without one, give -
 
 /** How a large book is worked through. */
 export const RUN_OPTIONS = {
-  pool: word(POOL_MODES, { help: "Whether loans are interpolated, which auto does above 10,000", default: "auto" }),
+  pool: word(POOL_MODES, {
+    help: "Whether loans are valued from a few representatives, which auto does above 10,000",
+    default: "auto",
+  }),
+  poolToleranceBp: number({
+    help: "The pool's error on loans that it held out, in bp of notional and root mean square",
+    flag: "pool-tolerance",
+    from: 0.01,
+    to: 1000,
+    note: " basis points",
+    default: 1,
+  }),
   checkpoint: text({ help: "A folder that lets a stopped run go on" }),
   cluster: text({ help: "redis://host:port, where ratepath worker processes listen" }),
   clusterWait: number({
@@ -26,6 +38,8 @@ export const RUN_OPTIONS = {
     default: 20,
   }),
   onProgress: libraryOnly<(done: number, count: number) => void>(),
+  /** Is told of each phase of the run, which `onProgress` sees only the last of. */
+  onPhase: libraryOnly<PhaseListener>(),
   /** Is told of a delay while the run goes on, such as a wait for workers. */
   onNotice: libraryOnly<(message: string) => void>(),
 };

@@ -9,7 +9,7 @@ import { count, expected, file, listOf, number, word } from "../options/declare.
 import type { Moves } from "../risk/moves.js";
 import type { Scenario, ShockSizes } from "../risk/scenarios.js";
 import { historicalScenarios, irrbbScenarios, SHOCK_SIZES, tailRisk } from "../risk/scenarios.js";
-import type { MeasureLayout, Total } from "./figures.js";
+import type { Estimates, MeasureLayout } from "./figures.js";
 
 const SHOCK = number({
   help: "Your own sizes for irrbb: PARALLEL,SHORT,LONG",
@@ -93,7 +93,7 @@ export function addScenarios(
   options: ScenarioOptions,
   conventions: ConventionsName = "plain",
   warnings: string[],
-): { named: MeasureLayout["scenarios"]; report(total: Total): ScenarioResults } {
+): { named: MeasureLayout["scenarios"]; report(total: Estimates): ScenarioResults } {
   const { scenarios, history, confidence, horizonDays, window } = options;
   const sizes = scenarios === "irrbb" ? sizesOf(options, conventions, warnings) : undefined;
   const add = ({ name, shift }: Scenario): readonly [string, number] => {
@@ -105,7 +105,7 @@ export function addScenarios(
   const spacing = history && oddSpacing(history, past.length + horizonDays);
   if (spacing) warnings.push(spacing.warning);
 
-  function report(total: Total): ScenarioResults {
+  function report(total: Estimates): ScenarioResults {
     const changeOf = (measure: number): Float64Array => total.measures[measure] ?? exactly(0);
     const resultOf = ([name, measure]: readonly [string, number]): ScenarioResult => {
       const { value: change, standardError } = summarise(changeOf(measure));

@@ -14,6 +14,7 @@ export class BookUsage {
   lives = false;
   /** Some trade was not bumped for want of an adjoint. */
   adjoints = false;
+  pooled = false;
 
   note({ type }: Trade, { method, position, gap, life, bumped }: Valued): void {
     const cap = LEG_KINDS[type] === "floating";
@@ -43,6 +44,8 @@ export function usesOf(options: RevalueOptions, seen: BookUsage): Use[] {
     ["tolerance", options.toleranceBp, seen.simulated],
     ["upper-bound", options.upperBound, seen.bounds],
     ["average-life", options.averageLife, seen.lives],
+    ["pool-tolerance", options.poolToleranceBp, options.pool !== "off", "--pool is off"],
+    ["pool-tolerance", options.poolToleranceBp, seen.pooled],
     ["buckets", options.buckets?.toString(), greeks?.length],
     ["greeks-by", options.greeksBy, greeks?.some((name) => name !== "gamma"), "--greeks has no delta or vega"],
     ["currency", options.currency, irrbb, noShocks],

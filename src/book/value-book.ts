@@ -1,11 +1,10 @@
-import { expectTrades } from "../contracts/checks/trades.js";
 import { legOf } from "../contracts/terms.js";
 import type { BackendName, Job, Runner } from "../engine/job.js";
 import type { ModelName } from "../engine/models.js";
 import { isLattice } from "../engine/models.js";
 import { modelSpecOf, settingsOf } from "../engine/options.js";
 import type { Platform } from "../engine/platform.js";
-import { runTasks, type ValuedTrades } from "../engine/run-tasks.js";
+import { runTasks } from "../engine/run-tasks.js";
 import { openRunner, withRunner, type PlacedRunner } from "../engine/runners.js";
 import { Workload } from "../engine/tasks.js";
 import { InputError } from "../errors.js";
@@ -13,11 +12,22 @@ import { timelineOf } from "../market/dates/timeline.js";
 import { buildMarket } from "../market/market.js";
 import type { Checked } from "../options/declare.js";
 import { checked } from "../options/declare.js";
-import { Pool, type PoolReport } from "../pool/pool.js";
+import { Census } from "../pool/census.js";
+import type { Block, PoolReport } from "../pool/pool.js";
+import { pooling } from "../pool/pooling-runner.js";
 import { addGreeks } from "../risk/greeks.js";
 import { Moves } from "../risk/moves.js";
+import { BookStream } from "./book-stream.js";
 import { Diagnostics } from "./diagnostics.js";
-import { figuresOf, Total, tradeResult, type Figures, type MeasureLayout, type TradeResult } from "./figures.js";
+import {
+  figuresOf,
+  Total,
+  tradeResult,
+  type Estimates,
+  type Figures,
+  type MeasureLayout,
+  type TradeResult,
+} from "./figures.js";
 import type { RevalueOptions, TradeStream } from "./options.js";
 import { VALUATION_OPTIONS } from "./options.js";
 import { OverviewTally, type Overview } from "./overview.js";
@@ -46,21 +56,7 @@ export interface RevalueResult extends ScenarioResults, UnusedOptions {
   readonly warnings: readonly string[];
 }
 
-/** The most trades that the pool takes at once. */
-const POOL_CHUNK = 8192;
-
-/** A stream that this module need not check, because its reader lists every bad row itself. */
-export const CHECKED = new WeakSet<TradeStream>();
-
-function streamOf({ portfolio, market }: Options): TradeStream {
-  if (typeof portfolio === "function" && CHECKED.has(portfolio)) return portfolio;
-  return async function* () {
-    for await (const trades of typeof portfolio === "function" ? portfolio() : [portfolio]) {
-      expectTrades(trades, market);
-      for (let start = 0; start < trades.length; start += POOL_CHUNK) yield trades.slice(start, start + POOL_CHUNK);
-    }
-  };
-}
+export { CHECKED } from "./book-stream.js";
 
 /** Only a lattice needs to know how far the book reaches. */
 async function lastMaturity(options: Options, stream: TradeStream): Promise<number> {
@@ -82,17 +78,32 @@ function checkVolatilityMoves({ model: { lattice, latticeYears, sigma }, moves }
   );
 }
 
-async function* pooled(runner: Runner, pool: Pool, stream: TradeStream): AsyncGenerator<ValuedTrades> {
-  for await (const trades of stream()) yield pool.value(runner, trades);
+async function* inFull(runner: Runner, job: Job, stream: TradeStream): AsyncGenerator<Block> {
+  for await (const { trades, valued } of runTasks(runner, job, stream())) {
+    yield { trades, valuedAt: (i) => valued[i], isSummed: () => false, sums: [] };
+  }
+}
+
+function poolWarnings(report: PoolReport | undefined): string[] {
+  if (!report || report.rmsErrorBp <= report.toleranceBp) return [];
+  return [
+    `pooling is off by ${report.rmsErrorBp.toFixed(2)} bp on the loans that it held out, more than its tolerance of ` +
+      `${report.toleranceBp} bp: more --paths may help, and --pool off values every loan in full`,
+  ];
 }
 
 const ignore = (): void => {};
 
-/** The book is read twice: once to check all of it and size the work, and once to value it. */
-async function valuePortfolio(options: Options, platform: Platform, cluster?: PlacedRunner): Promise<RevalueResult> {
+/** The book is gone through twice: once to check all of it and size the work, and once to value it. */
+async function valueStream(
+  options: Options,
+  stream: TradeStream,
+  platform: Platform,
+  cluster?: PlacedRunner,
+): Promise<RevalueResult> {
   const { market, greeks = [], upperBound, toleranceBp, pool: poolMode, onTrades, onProgress } = options;
+  const { onPhase = ignore } = options;
   const warnings = [...buildMarket(market).warnings];
-  const stream = streamOf(options);
   const model = await modelSpecOf(options, await lastMaturity(options, stream));
   const settings = { ...settingsOf(options), ...(await greeksSetting(options, model, platform)) };
   if (model.lattice && model.lattice.volatility.length > 1 && greeks.includes("gamma")) {
@@ -124,7 +135,7 @@ async function valuePortfolio(options: Options, platform: Platform, cluster?: Pl
     options.checkpoint === undefined
       ? undefined
       : await platform.checkpoint?.(options.checkpoint, job, options.onNotice ?? ignore);
-  const pool = poolMode === "off" ? undefined : new Pool(job, poolMode);
+  const census = poolMode === "off" ? undefined : new Census(poolMode, settings.method);
   const diagnostics = new Diagnostics(timelineOf(market));
   const workload = new Workload(job);
   let count = 0;
@@ -133,9 +144,10 @@ async function valuePortfolio(options: Options, platform: Platform, cluster?: Pl
     checkpoint?.note(trades);
     for (const trade of trades) {
       workload.add(trade);
-      pool?.count(trade);
+      census?.add(trade);
       diagnostics.noteTerms(trade);
     }
+    onPhase("reading trades", count);
   }
 
   async function overviewOf(tally: OverviewTally, backend: BackendName): Promise<Overview> {
@@ -152,33 +164,35 @@ async function valuePortfolio(options: Options, platform: Platform, cluster?: Pl
     const seen = new BookUsage();
     const tally = options.overview ? new OverviewTally() : undefined;
     onProgress?.(0, count);
-    for await (const { trades, valued } of pool?.active
-      ? pooled(runner, pool, stream)
-      : runTasks(runner, job, stream())) {
+    const pool = census?.active
+      ? await (await import("../pool/pool.js")).Pool.open(runner, job, census, options.poolToleranceBp, onPhase)
+      : undefined;
+    const groupOf = (name = ""): Total => groups.get(name) ?? groups.set(name, new Total()).get(name)!;
+    onPhase("valuing trades", 0, count);
+    for await (const { trades, valuedAt, isSummed, sums } of pool?.value(stream()) ?? inFull(runner, job, stream)) {
       const results = trades.map((trade, i) => {
-        total.add(valued[i], trade.notional);
-        const name = trade.group ?? "";
-        if (!groups.has(name)) groups.set(name, new Total());
-        groups.get(name)?.add(valued[i], trade.notional);
-        const result = tradeResult(layout, trade, valued[i]);
+        const valued = valuedAt(i);
+        const group = groupOf(trade.group);
+        if (!isSummed(i)) for (const sum of [total, group]) sum.add(valued, trade.notional);
+        const result = tradeResult(layout, trade, valued);
         diagnostics.noteResult(result);
-        seen.note(trade, valued[i]);
+        seen.note(trade, valued);
         tally?.add(result, trade);
         return result;
       });
+      for (const pooled of sums) for (const sum of [total, groupOf(pooled.group)]) sum.addPooled(pooled);
       if (onTrades) await onTrades(results);
       else for (const result of results) kept.push(result);
       onProgress?.(total.count, count);
+      onPhase("valuing trades", total.count, count);
     }
     if (total.count !== count)
       throw new InputError(`the portfolio changed during the run, from ${count} trades to ${total.count}`);
 
-    const report = await pool?.check(runner);
-    if (report && report.maxErrorBp > 3) {
-      warnings.push(
-        `pooling is off by up to ${report.maxErrorBp.toFixed(1)} bp on its sample: --pool off values every loan in full`,
-      );
-    }
+    const report = pool?.report(total.exposures);
+    const whole = (sum: Total): Estimates => pool?.results.withErrors(sum, sum.exposures) ?? sum;
+    seen.pooled = report !== undefined;
+    warnings.push(...poolWarnings(report));
     const { unused, warnings: inVain } = unusedAmong(usesOf(options.given, seen));
     const firstOrder = greeks.some((name) => name !== "gamma");
     const grouped = [...groups.keys()].some((name) => name !== "");
@@ -189,15 +203,15 @@ async function valuePortfolio(options: Options, platform: Platform, cluster?: Pl
       paths: settings.paths,
       seed: settings.seed,
       count,
-      total: figuresOf(layout, total, 1),
+      total: figuresOf(layout, whole(total), 1),
       ...(grouped && {
-        groups: [...groups].map(([name, sum]) => ({ name, count: sum.count, ...figuresOf(layout, sum, 1) })),
+        groups: [...groups].map(([name, sum]) => ({ name, count: sum.count, ...figuresOf(layout, whole(sum), 1) })),
       }),
-      ...scenarios.report(total),
+      ...scenarios.report(whole(total)),
       ...(report && { pool: report }),
       ...(tally && { overview: await overviewOf(tally, placed.backend) }),
       ...(unused && { unused }),
-      warnings: [...warnings, ...(placed.warnings ?? []), ...inVain, ...diagnostics.warnings],
+      warnings: [...warnings, ...(placed.warnings ?? []), ...inVain, ...diagnostics.warnings(seen.pooled)],
       trades: kept,
     };
   }
@@ -205,7 +219,16 @@ async function valuePortfolio(options: Options, platform: Platform, cluster?: Pl
     checkpoint
       ? withRunner(await checkpoint.resume(placed), (runner) => valueOn(runner, placed))
       : valueOn(placed, placed);
-  return cluster ? resumeOn(cluster) : withRunner(await openRunner(options, workload, platform), resumeOn);
+  return cluster ? resumeOn(cluster) : withRunner(await openRunner(options, workload, platform, pooling), resumeOn);
+}
+
+async function valuePortfolio(options: Options, platform: Platform, cluster?: PlacedRunner): Promise<RevalueResult> {
+  const book = new BookStream(options, platform);
+  try {
+    return await valueStream(options, book.trades, platform, cluster);
+  } finally {
+    book.close();
+  }
 }
 
 /** Values a book. On a cluster, the workers and not this machine decide what `auto` means. */

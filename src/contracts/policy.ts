@@ -23,7 +23,13 @@ export function prepaymentOf(trade: Trade): Prepayment {
   return parsed.kind === "partial" && parsed.share === 0 ? { kind: "none" } : parsed;
 }
 
-/** `start` is when the trade's first period begins. */
+/** In years, today. `start` is when the trade's first period begins. */
+export const ageOf = ({ age }: Trade, start: number): number => (age === undefined ? 0 - start : tenorYears(age));
+
+/** The year whose allowance a prepayment at `time` draws on: the calendar's, or without a date the loan's own. */
+export const allowanceYear = (timeline: Timeline, age: number, time: number): number =>
+  timeline.hasDate ? timeline.calendarYear(time) : Math.floor(age + time - SAME_TIME);
+
 export function policyOf(
   prepayment: Prepayment,
   trade: Trade,
@@ -31,7 +37,7 @@ export function policyOf(
   rights: readonly Right[],
   start: number,
 ): Policy {
-  const age = trade.age === undefined ? 0 - start : tenorYears(trade.age);
+  const age = ageOf(trade, start);
   if (prepayment.kind === "behavioural") {
     return { kind: "behavioural", rule: prepayment.rule, mortgageSpread: trade.mortgageSpread ?? 0, age };
   }
@@ -39,8 +45,6 @@ export function policyOf(
   return {
     kind: "partial",
     allowance: prepayment.share * originalShare(trade, timeline),
-    years: rights.map(({ strikeTime }) =>
-      timeline.hasDate ? timeline.calendarYear(strikeTime) : Math.floor(age + strikeTime - SAME_TIME),
-    ),
+    years: rights.map(({ strikeTime }) => allowanceYear(timeline, age, strikeTime)),
   };
 }

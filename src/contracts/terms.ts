@@ -78,7 +78,7 @@ export function stepPeriods(trade: Trade, timeline: Timeline, { bounds }: Schedu
 /** The balance during each period from `first` on, per unit of today's notional, and then 0. */
 export function balancesOf(trade: Trade, timeline: Timeline, schedule: Schedule, first: number): number[] {
   const { rate, amortisation = "bullet", notionalSchedule } = trade;
-  const balances = loanBalances(rate, amortisation, schedule.accruals.slice(first), schedule.lengths.slice(first));
+  const balances = loanBalances(rate, amortisation, schedule.accruals, schedule.lengths, first);
   if (!notionalSchedule) return balances;
   stepPeriods(trade, timeline, schedule).forEach((from, i) => {
     // Steps that have taken effect are in today's notional already.

@@ -10,9 +10,12 @@ import type { Job, Valued } from "./job.js";
 import { isSimulated, type Row } from "./rows.js";
 import type { Simulator } from "./simulator.js";
 
+export const wantsLife = ({ type }: Trade, { averageLife = false }: Job): boolean =>
+  type === "pass-through" || (averageLife && type === "mortgage");
+
 /** The life is `years`, less Σ savedₖ · (the share prepaid at right k) where that depends on rates. */
 function lifeOf(trade: Trade, job: Job): { years: number; saved?: number[] } | undefined {
-  if (trade.type !== "pass-through" && !(job.averageLife && trade.type === "mortgage")) return undefined;
+  if (!wantsLife(trade, job)) return undefined;
   // With all its interest taken as a fee, a loan's flows are its principal.
   const { flows, option, matured } = resolveDebt({ ...trade, servicingFee: trade.rate }, timelineOf(job.market));
   if (matured) return undefined;

@@ -9,7 +9,7 @@ import type { Row, RowMaker } from "./rows.js";
 import type { Simulator } from "./simulator.js";
 import { solveAll } from "./solve-all.js";
 
-const RANGE = { lowest: -0.5, highest: 2 };
+export const OAS_RANGE = { lowest: -0.5, highest: 2 };
 
 /** For each trade that has a price, which is clean and is paid when it settles. `bases` are the trades' valued rows. */
 export async function adjustedSpreads(
@@ -23,7 +23,7 @@ export async function adjustedSpreads(
     const { flows, accrued = 0, settlement = 0, matured } = bases[place].request.contract;
     if (trade.price === undefined || matured) return [];
     const years = Math.max(0.1, lastTime(flows) - settlement);
-    return [{ trade, place, dirty: trade.price + accrued, start: 0, slope: -years / 2, ...RANGE }];
+    return [{ trade, place, dirty: trade.price + accrued, start: 0, slope: -years / 2, ...OAS_RANGE }];
   });
   const roots = await solveAll(priced, async (trials) => {
     const rows: (Row | void)[] = [];

@@ -16,6 +16,13 @@ export interface Checkpoint {
   resume(runner: Runner): Promise<Runner>;
 }
 
+/** Keeps trades outside memory, and gives them back in the same parts. */
+export interface TradeSpool {
+  write(trades: readonly Trade[]): void;
+  read(): Iterable<readonly Trade[]>;
+  close(): void;
+}
+
 export interface ClusterRequest {
   readonly url: string;
   readonly backend: BackendName | "auto";
@@ -58,6 +65,7 @@ export interface Platform {
   readonly cores: number;
   /** @internal A runner on this thread that outlasts each call, in place of a new one. */
   readonly local?: LocalRunner;
+  spool?(): Promise<TradeSpool>;
   threads?(count: number): Promise<Runner>;
   processes?(count: number): Promise<Runner>;
   cluster?(request: ClusterRequest): Promise<Cluster>;

@@ -25,6 +25,7 @@ async function runnerOn(
   options: EngineOptions,
   workload: Workload,
   platform: Platform,
+  extend: (local: Runner) => Runner,
 ): Promise<Runner> {
   const local = platform.local ?? new LocalRunner(platform.drivers);
   // Opened even if no trade needs it, so that a back end never seems to have run when it could not.
@@ -32,7 +33,7 @@ async function runnerOn(
   const shared = backend === "webgpu" && options.threads !== undefined;
   const start = isCpuBackend(backend) ? platform.threads : shared && platform.processes;
   const count = threadCount(options, platform);
-  if (!start || count === 1 || workload.isSmall(backend)) return local;
+  if (!start || count === 1 || workload.isSmall(backend)) return extend(local);
   await local.close();
   return start(count);
 }
@@ -46,17 +47,19 @@ export function jobsOn(backend: BackendName): (job: Job) => Job {
   };
 }
 
+/** `extend` teaches a runner on this thread the tasks that threads know already. */
 export async function openRunner(
   options: EngineOptions,
   workload: Workload,
   platform: Platform,
+  extend = (local: Runner): Runner => local,
 ): Promise<PlacedRunner> {
   const placement = await Placement.of(options.backend, workload.steps, platform.drivers);
   const opened = new Map<BackendName, { runner: Promise<Runner>; jobOf(job: Job): Job }>();
   let lanes = 1;
   async function on(backend: BackendName): Promise<[Runner, (job: Job) => Job]> {
     if (!opened.has(backend))
-      opened.set(backend, { runner: runnerOn(backend, options, workload, platform), jobOf: jobsOn(backend) });
+      opened.set(backend, { runner: runnerOn(backend, options, workload, platform, extend), jobOf: jobsOn(backend) });
     const { runner, jobOf } = opened.get(backend)!;
     lanes = (await runner).lanes;
     return [await runner, jobOf];

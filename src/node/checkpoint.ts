@@ -6,6 +6,7 @@ import type { Trade } from "../contracts/trade.js";
 import type { BackendName, Job, Runner } from "../engine/job.js";
 import type { Checkpoint } from "../engine/platform.js";
 import { InputError } from "../errors.js";
+import { isPoolTask } from "../pool/protocol.js";
 import { VERSION } from "../version.js";
 import { digest } from "./digest.js";
 import { packOutcome, unpackOutcome } from "./outcome-text.js";
@@ -98,9 +99,17 @@ function claim(directory: string, wanted: Manifest): Manifest {
 
 /**
  * A record's key covers the whole job and task, so that no other run's result can answer for it. Both are as on the back
- * end that the checkpoint was `begun` on. `onRun` is told of each task that is run anew.
+ * end that the checkpoint was `begun` on. `onRun` is told of each task that is run anew, and `onWaste` if the log had
+ * tasks and the run asked for none of them.
  */
-function remembering(runner: Runner, log: RecordLog, begun: BackendName, onRun: () => void): Runner {
+function remembering(
+  runner: Runner,
+  log: RecordLog,
+  begun: BackendName,
+  onRun: () => void,
+  onWaste: () => void,
+): Runner {
+  let [found, missed] = [0, 0];
   const digests = new WeakMap<Job, string>();
   return {
     backend: begun,
@@ -108,16 +117,25 @@ function remembering(runner: Runner, log: RecordLog, begun: BackendName, onRun: 
       return runner.lanes;
     },
     async run(job, task) {
+      // A pooled loan is valued again about as quickly as it could be looked up.
+      if (isPoolTask(task)) return runner.run(job, task);
       if (!digests.has(job)) digests.set(job, digestOf({ ...job, settings: { ...job.settings, backend: begun } }));
       const key = digest([digests.get(job), task.groups, ...task.trades.map(tradeText)].join("\n"));
       const stored = log.read(key);
-      if (stored !== undefined) return unpackOutcome(JSON.parse(stored), job, task);
+      if (stored !== undefined) {
+        found++;
+        return unpackOutcome(JSON.parse(stored), job, task);
+      }
+      missed++;
       const outcome = await runner.run(job, task);
       onRun();
       if (outcome.problems.length === 0) log.append(key, JSON.stringify(packOutcome(outcome)));
       return outcome;
     },
-    close: async () => log.close(),
+    async close() {
+      log.close();
+      if (log.size > 0 && found === 0 && missed > 0) onWaste();
+    },
   };
 }
 
@@ -152,7 +170,11 @@ export function openCheckpoint(directory: string, job: Job, notice: (message: st
       if (log.size > 0 && begun !== VERSION) {
         notice(`ratepath ${begun} began ${directory}, and its results stand: a new folder values all with ${VERSION}`);
       }
-      return remembering(runner, log, first, recordSwitch);
+      return remembering(runner, log, first, recordSwitch, () =>
+        notice(
+          `no task in ${directory} was one of this run's, as when loans were pooled another way: all was valued anew`,
+        ),
+      );
     },
   };
 }

@@ -3,6 +3,7 @@ import type { Problem } from "../errors.js";
 import { exactly, type Estimate } from "../methods/montecarlo/estimate.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";
 import type { Job, Outcome, Task, Valued } from "../engine/job.js";
+import { isPoolOutcome, isPoolTask, ROW, type PoolOutcome } from "../pool/protocol.js";
 
 /** An exact number is written once. */
 const pack = (estimate: Estimate): number | number[] =>
@@ -16,7 +17,27 @@ function unpack(packed: unknown): Estimate {
   throw new Error("a result holds something other than numbers");
 }
 
-export function packOutcome({ valued, problems }: Outcome): object {
+/** A pool's numbers are many, and some are NaN, so they go as their bytes. */
+const packBytes = ({ buffer, byteOffset, byteLength }: Float64Array): string =>
+  Buffer.from(buffer, byteOffset, byteLength).toString("base64");
+const unpackBytes = (text: unknown): Float64Array =>
+  new Float64Array(new Uint8Array(Buffer.from(String(text), "base64")).buffer);
+
+const recoded = ({ rows, sums }: PoolOutcome, code: (numbers: Float64Array) => unknown): object => ({
+  valued: [],
+  problems: [],
+  rows: code(rows),
+  sums: sums.map((sum) => ({
+    ...sum,
+    means: code(sum.means),
+    valueWeights: code(sum.valueWeights),
+    riskWeights: code(sum.riskWeights),
+  })),
+});
+
+export function packOutcome(outcome: Outcome): object {
+  if (isPoolOutcome(outcome)) return recoded(outcome, packBytes);
+  const { valued, problems } = outcome;
   return {
     problems,
     valued: valued.map((trade) => ({
@@ -33,6 +54,10 @@ export function packOutcome({ valued, problems }: Outcome): object {
 export function unpackOutcome(packed: unknown, job: Job, task: Task): Outcome {
   const { valued, problems } = packed as { valued: Valued[]; problems: Problem[] };
   if (problems.length > 0) return { valued: [], problems };
+  if (isPoolTask(task)) {
+    const outcome = recoded(packed as PoolOutcome, unpackBytes) as PoolOutcome;
+    if (outcome.rows.length === task.trades.length * (ROW.measures + job.measures.length)) return outcome;
+  }
   if (valued.length !== task.trades.length || valued.some(({ measures }) => measures.length !== job.measures.length)) {
     throw new Error("a result does not match its task");
   }

@@ -6,6 +6,7 @@ import { NODE_DRIVERS } from "./drivers.js";
 export const NODE: FullPlatform = {
   drivers: NODE_DRIVERS,
   cores: availableParallelism(),
+  spool: async () => (await import("./trade-spool.js")).openTradeSpool(),
   threads: async (count) => (await import("./threads.js")).threadRunner(count),
   processes: async (count) => (await import("./processes.js")).processRunner(count),
   cluster: async (request) => (await import("./cluster/coordinator.js")).openCluster(request),

@@ -1,10 +1,12 @@
 /** What threads and child processes share: the message that they are sent, and a second try when one dies. */
 import type { Job, Outcome, Runner, Task } from "../engine/job.js";
+import { packTrades, type PackedTrades } from "./packed-trades.js";
 
 /** The job goes as text, which is far cheaper to pass and to recognise than its thousands of quotes. */
 export interface Message {
   readonly job: string;
-  readonly task: Task;
+  readonly task: Omit<Task, "trades">;
+  readonly trades: PackedTrades;
 }
 
 interface Pool {
@@ -24,11 +26,11 @@ export function poolRunner(pool: Pool, lanes: number, member: string): Runner {
   let closed = false;
   return {
     lanes,
-    async run(job, task) {
+    async run(job, { trades, ...task }) {
       if (!texts.has(job)) texts.set(job, JSON.stringify(job));
       for (let retries = 0; ; retries++) {
         try {
-          return await pool.run({ job: texts.get(job)!, task });
+          return await pool.run({ job: texts.get(job)!, task, trades: packTrades(trades) });
         } catch (cause) {
           if (closed) throw cause;
           if (retries < RETRIES) continue;

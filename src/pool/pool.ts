@@ -1,149 +1,150 @@
+/** Values a tape as a stream: each loan from its sketch and a few representatives, and the rest of the book in full. */
 import type { Trade } from "../contracts/trade.js";
-import { buildMarket } from "../market/market.js";
-import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import type { Job, Runner, Valued } from "../engine/job.js";
-import { Families, type Family, type Placement } from "./grid.js";
-import { valueAll, type ValuedTrades } from "../engine/run-tasks.js";
-
-export const POOL_MODES = ["auto", "on", "off"] as const;
-export type PoolMode = (typeof POOL_MODES)[number];
-
-/** `auto` pools a tape of more loans than this, and in it the families that have this many. */
-const [AUTO_LOANS, AUTO_FAMILY] = [10_000, 1_000];
-const SAMPLE = 100;
+import { valueAll } from "../engine/run-tasks.js";
+import { TASK_TRADES } from "../engine/tasks.js";
+import { InputError } from "../errors.js";
+import { sumOf, sumOfSquares } from "../math/sums.js";
+import type { Census } from "./census.js";
+import { EXACT, IN_FULL, isPoolOutcome, ROW, type PoolJob, type PoolOutcome, type PoolTask } from "./protocol.js";
+import { Results, type Exposure, type PooledSum } from "./results.js";
+import { CERTAIN, familyOf } from "./survey.js";
+import { train, type PhaseListener, type Trained } from "./train.js";
 
 export interface PoolReport {
+  /** The loans whose options were learnt, and how many they were learnt from. */
   readonly loans: number;
   readonly representatives: number;
-  /** The loans that were also valued in full, and how far the two values lay apart, in basis points of notional. */
+  /** The loans that were unlike their families, and so were valued in full. */
+  readonly unlike: number;
+  readonly toleranceBp: number;
+  /** The loans that no fit saw and that were valued in full, and the pool's errors on them, in bp of notional. */
   readonly sampled: number;
   readonly rmsErrorBp: number;
   readonly maxErrorBp: number;
+  readonly meanErrorBp: number;
+  /** The pool's part of the standard error of the book's value: in money, and in bp of the pooled loans' notional. */
+  readonly totalError: number;
+  readonly totalErrorBp: number;
 }
 
-interface Node {
-  readonly valued: Valued;
-  /** Its value less its scheduled flows'. */
-  readonly option: Estimate;
+/** A run of the book's trades, in order. */
+export interface Block {
+  readonly trades: readonly Trade[];
+  /** Use a result before asking for the next. */
+  valuedAt(index: number): Valued;
+  /** Whether a trade is in `sums`, and so must not be added to a total by itself. */
+  isSummed(index: number): boolean;
+  readonly sums: readonly PooledSum[];
 }
 
-/** Values a tape's prepayable loans on a grid of representatives, each when some loan first needs it. */
+const NO_LOANS: PoolOutcome = { valued: [], problems: [], rows: new Float64Array(0), sums: [] };
+
+async function* blocksOf(book: AsyncIterable<readonly Trade[]>): AsyncGenerator<Trade[]> {
+  let block: Trade[] = [];
+  for await (const trades of book) {
+    for (const trade of trades) {
+      if (block.push(trade) < TASK_TRADES) continue;
+      yield block;
+      block = [];
+    }
+  }
+  if (block.length > 0) yield block;
+}
+
 export class Pool {
-  private readonly families: Families;
-  /** Null where the node has no loan. */
-  private readonly nodes = new Map<Family, Map<number, Node | null>>();
-  private readonly sample: { trade: Trade; value: number }[] = [];
-  private eligible = 0;
-  private pooled = 0;
+  readonly results: Results;
+  private readonly job: PoolJob;
+  private readonly names: Set<string | undefined>;
+  /** By family, the loans that it has valued. */
+  private readonly counts: number[];
+  private unlike = 0;
 
-  constructor(
-    private readonly job: Job,
-    private readonly mode: Exclude<PoolMode, "off">,
+  private constructor(
+    private readonly runner: Runner,
+    job: Job,
+    private readonly families: readonly Trained[],
+    private readonly census: Census,
+    private readonly toleranceBp: number,
   ) {
-    this.families = new Families(job.market, buildMarket({ ...job.market, vols: undefined, capVols: undefined }));
+    this.job = { ...job, pool: families.map(({ fit }) => fit) };
+    this.names = new Set([CERTAIN, ...families.map(({ fit }) => fit.name)]);
+    this.counts = families.map(() => 0);
+    this.results = new Results(families, job.measures.length);
   }
 
-  /** Every trade must be counted before any is valued. */
-  count(trade: Trade): void {
-    const family = this.families.of(trade);
-    family?.add(trade);
-    if (family) this.eligible++;
+  static async open(runner: Runner, job: Job, census: Census, toleranceBp: number, tell: PhaseListener): Promise<Pool> {
+    return new Pool(runner, job, await train(runner, job, census, toleranceBp / 1e4, tell), census, toleranceBp);
   }
 
-  get active(): boolean {
-    return this.eligible > (this.mode === "on" ? 0 : AUTO_LOANS);
+  async *value(book: AsyncIterable<readonly Trade[]>): AsyncGenerator<Block> {
+    const pending: Promise<Block>[] = [];
+    for await (const trades of blocksOf(book)) {
+      const block = this.valueBlock(trades);
+      // A failure is met when its turn comes, and must not count as unhandled before.
+      block.catch(() => undefined);
+      pending.push(block);
+      while (pending.length > 3 * this.runner.lanes) yield await pending.shift()!;
+    }
+    while (pending.length > 0) yield await pending.shift()!;
   }
 
-  async value(runner: Runner, trades: readonly Trade[]): Promise<ValuedTrades> {
-    const wanted: { known: Map<number, Node | null>; node: number; trade: Trade }[] = [];
-    const places = trades.map((trade) => {
-      const family = this.families.of(trade);
-      const placement = family && (this.mode === "on" || family.count >= AUTO_FAMILY) ? family.place(trade) : undefined;
-      if (!family || !placement) return undefined;
-      const known = this.nodes.get(family) ?? new Map<number, Node | null>();
-      this.nodes.set(family, known);
-      for (const node of placement.nodes) {
-        if (known.has(node)) continue;
-        known.set(node, null);
-        const representative = family.representative(node);
-        if (representative) wanted.push({ known, node, trade: representative });
-      }
-      return { placement, known };
-    });
-    (
-      await valueAll(
-        runner,
-        this.job,
-        wanted.map(({ trade }) => trade),
-      )
-    ).forEach((valued, i) => {
-      wanted[i].known.set(wanted[i].node, { valued, option: valued.value.map((value) => value - valued.scheduled) });
-    });
-
-    const interpolated = places.map((place, i) => place && this.interpolate(trades[i], place.placement, place.known));
-    const inFull = await valueAll(
-      runner,
-      this.job,
-      trades.filter((_, i) => !interpolated[i]),
-    );
-    let next = 0;
-    return { trades, valued: interpolated.map((valued) => valued ?? inFull[next++]) };
-  }
-
-  /** Values the sample in full. Undefined if no loan was pooled. */
-  async check(runner: Runner): Promise<PoolReport | undefined> {
-    if (this.pooled === 0) return undefined;
-    const job = { ...this.job, moves: [{}], measures: [], upperBound: false };
-    const full = await valueAll(
-      runner,
-      job,
-      this.sample.map(({ trade }) => trade),
-    );
-    const errors = full.map(({ value }, i) => 1e4 * Math.abs(summarise(value).value - this.sample[i].value));
+  /** Once the book is valued. Undefined if no option was learnt, unless pooling was asked for. */
+  report(exposures: readonly Exposure[]): PoolReport | undefined {
+    const { families, counts, census } = this;
+    // Each loan of a family that is too small to learn from is its own representative.
+    const own = census.mode === "on" ? census.countOutside(this.names) : 0;
+    const learnt = sumOf(counts);
+    if (learnt + own === 0) return undefined;
+    const trials = families.map(({ trial }) => trial.errors);
+    const meanOver = (sum: (errors: readonly number[]) => number): number =>
+      sumOf(trials.map((errors, f) => (counts[f] * sum(errors)) / errors.length)) / (learnt + own);
+    const notional = sumOf(exposures.map((one) => (one.family === EXACT ? 0 : one.grossNotional)));
+    const totalError = this.results.errorOf(exposures);
     return {
-      loans: this.pooled,
-      representatives: [...this.nodes.values()].reduce((sum, known) => sum + known.size, 0),
-      sampled: errors.length,
-      rmsErrorBp: Math.hypot(...errors) / Math.sqrt(errors.length),
-      maxErrorBp: Math.max(...errors),
+      loans: learnt + own,
+      representatives: own + sumOf(families.map(({ valued }) => valued.length)),
+      unlike: this.unlike,
+      toleranceBp: this.toleranceBp,
+      sampled: own + trials.flat().length,
+      rmsErrorBp: 1e4 * Math.sqrt(meanOver(sumOfSquares)),
+      maxErrorBp: 1e4 * Math.max(0, ...trials.flat().map(Math.abs)),
+      meanErrorBp: 1e4 * meanOver(sumOf),
+      totalError,
+      totalErrorBp: notional > 0 ? (1e4 * totalError) / notional : 0,
     };
   }
 
-  private interpolate(
-    trade: Trade,
-    { scheduled, accrued, nodes, weights }: Placement,
-    known: Map<number, Node | null>,
-  ): Valued | undefined {
-    const value = exactly(scheduled);
-    const measures = this.job.measures.map((): Estimate | null => null);
-    let gap: Estimate | undefined;
-    let nearest: Valued | undefined;
-    let years = 0;
-    for (let i = 0, heaviest = -Infinity; i < nodes.length; i++) {
-      const node = known.get(nodes[i]);
-      if (!node) return undefined;
-      const [weight, { valued }] = [weights[i], node];
-      addScaled(value, node.option, weight);
-      valued.measures.forEach((measure, m) => measure && addScaled((measures[m] ??= exactly(0)), measure, weight));
-      if (valued.gap) addScaled((gap ??= exactly(0)), valued.gap, weight);
-      years += weight * (valued.life?.value ?? 0);
-      if (weight > heaviest) [heaviest, nearest] = [weight, valued];
-    }
-    if (this.pooled++ % Math.ceil(this.eligible / SAMPLE) === 0)
-      this.sample.push({ trade, value: summarise(value).value });
-    const { method, paths, miss, missValue, life } = nearest!;
+  private async valueBlock(trades: readonly Trade[]): Promise<Block> {
+    const { runner, job, results } = this;
+    const width = ROW.measures + job.measures.length;
+    const nameOf = (trade: Trade): string | undefined => familyOf(trade, job.settings.method);
+    const taken = trades.map((trade) => this.names.has(nameOf(trade)));
+    const task: PoolTask = { trades: trades.filter((_, i) => taken[i]), pooled: true };
+    const outcome = task.trades.length > 0 ? await runner.run(job, task) : NO_LOANS;
+    if (!isPoolOutcome(outcome)) throw new InputError(outcome.problems);
+
+    const { rows, sums } = outcome;
+    const inFull: Trade[] = [];
+    let next = 0;
+    // A row's start, or for a trade that is valued in full the complement of its place among those.
+    const places = trades.map((trade, i) => {
+      const at = taken[i] ? width * next++ : -1;
+      const family = at < 0 ? IN_FULL : rows[at + ROW.family];
+      if (family >= 0) this.counts[family]++;
+      if (family !== IN_FULL) return at;
+      return ~(inFull.push(trade) - 1);
+    });
+    const valued = await valueAll(runner, job, inFull);
+    valued.forEach(({ matured }, i) => {
+      const name = nameOf(inFull[i]);
+      if (!matured && name !== CERTAIN && this.names.has(name)) this.unlike++;
+    });
     return {
-      value,
-      measures,
-      method,
-      paths,
-      miss,
-      missValue,
-      scheduled,
-      accrued,
-      position: -1,
-      life: life && { ...life, value: years },
-      gap: gap?.map((size) => Math.max(0, size)),
+      trades,
+      valuedAt: (i) => (places[i] < 0 ? valued[~places[i]] : results.loan(rows, places[i])),
+      isSummed: (i) => places[i] >= 0,
+      sums: sums.map((sum) => results.sum(sum)),
     };
   }
 }

@@ -54,25 +54,42 @@ export function warn(message: string): void {
 
 const PROGRESS_AFTER_MS = 700;
 const PROGRESS_EVERY_MS = 250;
+const BAR_WIDTH = 20;
 
-/** Returns a function that is told how far the work has got. A terminal shows that once the work has proved long. */
-export function progress(what: string): (done: number, count: number) => void {
+function progressText(phase: string, done: number, count: number | undefined, seconds: number): string {
+  if (!count) return done > 0 ? `${phase}: ${fixed(done, 0)}` : phase;
+  const bar = "#".repeat(Math.floor((BAR_WIDTH * done) / count)).padEnd(BAR_WIDTH, "-");
+  const left = done > 0 ? `, about ${Math.ceil((seconds * (count - done)) / done)} s left` : "";
+  return `[${bar}] ${phase}: ${fixed(done, 0)} of ${fixed(count, 0)}${left}`;
+}
+
+/**
+ * Returns a function that is told of each phase of some work, and how far it has got. A terminal shows that once the
+ * work has proved long, and until the phase `last` is done.
+ */
+export function phases(first: string, last: string): (phase: string, done: number, count?: number) => void {
   if (!process.stderr.isTTY) return () => {};
   const started = performance.now();
-  let latest = { done: 0, count: 0 };
+  let latest = { phase: first, since: started, done: 0, count: undefined as number | undefined };
   const timer = setInterval(() => {
-    const { done, count } = latest;
-    const elapsed = performance.now() - started;
-    if (elapsed < PROGRESS_AFTER_MS) return;
-    const left = done > 0 ? `, about ${Math.ceil((elapsed * (count - done)) / done / 1000)} s left` : "";
-    const state = count === 0 ? `reading ${what}` : `${fixed(done, 0)} of ${fixed(count, 0)} ${what}${left}`;
-    process.stderr.write(`\r\x1b[K${state} (${Math.round(elapsed / 1000)} s)`);
+    const { phase, since, done, count } = latest;
+    const now = performance.now();
+    if (now - started < PROGRESS_AFTER_MS) return;
+    const line = `${progressText(phase, done, count, (now - since) / 1000)} (${Math.round((now - started) / 1000)} s)`;
+    // A line that wraps could not be written over.
+    process.stderr.write(`\r\x1b[K${line.slice(0, (process.stderr.columns || Infinity) - 1)}`);
     progressShown = true;
   }, PROGRESS_EVERY_MS).unref();
-  return (done, count) => {
-    latest = { done, count };
-    if (done < count) return;
+  return (phase, done, count) => {
+    latest = { phase, since: phase === latest.phase ? latest.since : performance.now(), done, count };
+    if (phase !== last || done !== count) return;
     clearInterval(timer);
     clearProgress();
   };
+}
+
+/** Likewise, for work that has one phase. */
+export function progress(what: string): (done: number, count: number) => void {
+  const tell = phases(what, what);
+  return (done, count) => tell(what, done, count);
 }

@@ -94,10 +94,22 @@ describe.skipIf(noRedis())("on Redis", () => {
   test("Greeks, scenarios, bounds, a pool and a bad trade come out as on one machine, and leave no data behind", async () => {
     const { url: cluster, port } = await startRedis();
     await workerHere(cluster);
-    const loans = [0.03, 0.032].map((rate, i) => ({ id: `m${i}`, type: "mortgage", notional: 1, rate }));
+    const loans = Array.from({ length: 200 }, (_, i) => ({
+      id: `m${i}`,
+      type: "mortgage",
+      notional: 1,
+      rate: 0.03 + i / 1e4,
+    }));
     for (const options of [
       { ...small, greeks: ["delta", "gamma", "vega"], scenarios: "irrbb", upperBound: true },
-      { ...small, pool: "on", portfolio: loans.map((loan) => ({ ...loan, maturity: "2Y", prepayment: "optimal" })) },
+      {
+        ...small,
+        pool: "on",
+        method: "pde",
+        greeks: ["delta"],
+        buckets: false,
+        portfolio: loans.map((loan) => ({ ...loan, maturity: "2Y", prepayment: "optimal" })),
+      },
       { ...small, model: "ho-lee", greeks: ["vega"] },
     ] as any[]) {
       expect(await revalue({ ...options, cluster })).toEqual(await revalue(options));

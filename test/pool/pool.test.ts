@@ -1,93 +1,242 @@
-import { expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
+import { tapeLines } from "../../bench/loan-tape.js";
 import { EXAMPLE_MARKET } from "../../src/book/example.js";
+import { LocalRunner } from "../../src/engine/local-runner.js";
 import { revalue } from "../../src/index.js";
-import { noRealData } from "../support/needs.js";
-import { bermudan, largest, mortgage, realMarket, rms, USD } from "../support/reference.js";
+import { scratch } from "../support/cli.js";
+import { inProcess } from "../support/in-process.js";
+import { bermudan, largest, mean, mortgage, rms } from "../support/reference.js";
+import { besideFull, ON_TAPE, seeded, shareOf, tape } from "../support/tape.js";
 
-/** An even scatter in [0, 1). */
-const scatter = (i: number, prime: number) => (i * Math.sqrt(prime)) % 1;
-const tape = (count: number, terms: (i: number) => object = () => ({})) =>
-  Array.from({ length: count }, (_, i) =>
+const file = scratch();
+const once = <T>(make: () => Promise<T>) => {
+  let made: Promise<T> | undefined;
+  return () => (made ??= make());
+};
+
+describe("a varied tape", () => {
+  const portfolio = tape(2400);
+  const run = once(() => besideFull({ ...ON_TAPE, portfolio, averageLife: true }, 16));
+
+  it("is within its tolerance of the full values, without bias, and says how far it is off", async () => {
+    const { pooled, errors } = await run();
+    const { loans, representatives, rmsErrorBp, toleranceBp } = pooled.pool!;
+    expect(loans).toBeGreaterThan(2300);
+    expect(representatives).toBeLessThan(300);
+    expect(toleranceBp).toBe(1);
+    expect(rms(errors)).toBeLessThan(0.7);
+    expect(largest(errors)).toBeLessThan(3);
+    expect(Math.abs(mean(errors))).toBeLessThan(0.15);
+    expect(Math.abs(Math.log(rmsErrorBp / rms(errors)))).toBeLessThan(Math.log(1.5));
+  });
+
+  it("has standard errors that include the pool's", async () => {
+    const { pooled, pairs } = await run();
+    const scores = pairs.flatMap(([ours, full]) => (ours.value - full.value) / ours.standardError || []);
+    expect(rms(scores)).toBeGreaterThan(0.5);
+    expect(rms(scores)).toBeLessThan(1.5);
+    // A lattice has no error of its own.
+    expect(pooled.groups!.find(({ name }) => name === "allowance")!.standardError).toBeGreaterThan(0);
+    expect(pooled.total.standardError).toBeGreaterThanOrEqual(pooled.pool!.totalError);
+  });
+
+  it("has the full average lives and accrued interest", async () => {
+    const { pairs } = await run();
+    const lives = pairs.filter(([, full]) => full.averageLife !== undefined);
+    expect(lives.length).toBeGreaterThan(80);
+    expect(rms(lives.map(([ours, full]) => ours.averageLife - full.averageLife))).toBeLessThan(0.01);
+    for (const [ours, full] of pairs) {
+      if (full.method !== "analytic")
+        expect([ours.method, !ours.averageLife]).toEqual([full.method, !full.averageLife]);
+      expect(ours.accrued ?? 0).toBeCloseTo(full.accrued ?? 0, 8);
+    }
+  });
+
+  it("has totals by group that are the sums of their loans", async () => {
+    const { trades, groups, total } = (await run()).pooled;
+    const sum = (some: readonly { value: number }[]) => some.reduce((all, { value }) => all + value, 0);
+    expect(sum(trades) / total.value).toBeCloseTo(1, 12);
+    expect(groups!.map(({ name }) => name)).toEqual([...new Set(portfolio.map(({ group }) => group))]);
+    for (const { name, value, count } of groups!) {
+      const own = trades.filter(({ group }) => group === name);
+      expect([count, sum(own) / value]).toEqual([own.length, expect.closeTo(1, 12)]);
+    }
+  });
+});
+
+/** Short callable loans, which the PDE values at once and without noise. */
+const QUICK = { ...ON_TAPE, method: "pde" };
+const callable = (count: number, terms: (random: () => number, i: number) => object = () => ({})) => {
+  const random = seeded(777);
+  return Array.from({ length: count }, (_, i) =>
     mortgage({
-      id: `${i}`,
-      rate: 0.025 + 0.04 * scatter(i, 2),
-      maturity: `${6 + Math.floor(140 * scatter(i, 3))}M`,
-      ...terms(i),
+      id: `L${i}`,
+      rate: 0.025 + 0.04 * random(),
+      start: `-${1 + Math.floor(700 * random())}D`,
+      maturity: `${400 + Math.floor(1800 * random())}D`,
+      frequency: "quarterly",
+      ...terms(random, i),
     }),
   );
-const BASE = { market: { curve: EXAMPLE_MARKET.curve }, sigma: 0.01, method: "pde", threads: 1 } as const;
+};
+const BOND = { amortisation: undefined, prepayment: undefined };
+const RULE = "logistic:4:35:-3:2.5";
 
-it.each([
+it.each<[string, (random: () => number, i: number) => object]>([
+  ["penalties and first calls", (random) => ({ penalty: 0.02 * random(), firstCall: `${Math.ceil(12 * random())}M` })],
+  ["rules of their own", (random) => ({ prepayment: `logistic:4:${(20 + 20 * random()).toFixed(1)}:-3:2.5` })],
+  ["a step rule", (random) => ({ prepayment: "step:30", mortgageSpread: 0.01 * random() })],
   [
-    "penalties and amortisations",
-    60,
-    (i: number) => ({ penalty: 0.01 * (i % 3), amortisation: i % 2 ? "annuity" : "bullet" }),
-  ],
-  ["spreads", 12, (i: number) => ({ spread: 0.03 * scatter(i, 5) })],
-  ["a short first period", 10, (i: number) => ({ maturity: `${30 + 7 * i}M${3 + 2 * i}D` })],
-  [
-    "a behavioural rule",
-    12,
-    (i: number) => ({
-      prepayment: "logistic:4:35:-3:2.5",
-      mortgageSpread: 0.02 * scatter(i, 5),
-      spread: 0.01 * (i % 2),
-      frequency: "annual",
-      maturity: `${3 + i}Y`,
+    "pass-throughs' servicing and delay",
+    (random, i) => ({
+      type: "pass-through",
+      prepayment: RULE,
+      servicingFee: 0.01 * random(),
+      paymentDelayDays: i % 2 ? 14 : 54,
     }),
   ],
-])("pooled loans with mixed %s are within 1 bp of their full values", async (_, count, terms) => {
-  const portfolio = tape(count, terms);
-  const [pooled, full] = [
-    await revalue({ ...BASE, portfolio, pool: "on" }),
-    await revalue({ ...BASE, portfolio, pool: "off" }),
-  ];
-  const errors = pooled.trades.map(({ value }, i) => 1e4 * (value - full.trades[i].value));
-  expect(rms(errors)).toBeLessThan(0.5);
-  expect(largest(errors)).toBeLessThan(1.5);
-  expect(pooled.pool).toMatchObject({ loans: count, sampled: count });
-  expect(pooled.pool!.maxErrorBp).toBeCloseTo(largest(errors), 6);
-  expect(full.pool).toBeUndefined();
+  [
+    "call schedules and notice",
+    (random) => ({
+      type: "callable-bond",
+      ...BOND,
+      notice: "30D",
+      callStyle: "coupons",
+      callSchedule: [
+        { time: "6M", price: 1 + 0.03 * random() },
+        { time: "1Y", price: 1 },
+      ],
+    }),
+  ],
+  ["puts", () => ({ ...BOND, type: "puttable-bond", callStyle: "coupons", putSchedule: [{ time: "1Y", price: 1 }] })],
+  [
+    "short positions and forward starts",
+    (random, i) => ({ notional: i % 2 ? 3 : -2, start: `${Math.ceil(6 * random())}M` }),
+  ],
+])("loans with %s pool within the tolerance", async (_, terms) => {
+  const { pooled, errors } = await besideFull({ ...QUICK, portfolio: callable(400, terms) }, 10);
+  expect(pooled.pool!.loans).toBeGreaterThan(390);
+  expect(pooled.pool!.representatives).toBeLessThan(200);
+  expect(rms(errors)).toBeLessThan(1);
+  expect(largest(errors)).toBeLessThan(4);
+});
+
+it("loans whose prepayments are known are exact, with their risk", async () => {
+  const portfolio = callable(12, (_, i) => ({ prepayment: ["none", "cpr:8", "psa:150"][i % 3], servicingFee: 0.002 }));
+  const options = { ...ON_TAPE, portfolio, greeks: ["delta"], scenarios: "irrbb", averageLife: true };
+  const { pooled, pairs } = await besideFull(options, 1);
+  expect(pooled.total.standardError).toBe(0);
+  for (const [ours, full] of pairs) {
+    expect(ours.value).toBeCloseTo(full.value, 12);
+    expect(ours.averageLife).toBeCloseTo(full.averageLife, 10);
+    expect(ours.delta.parallel).toBeCloseTo(full.delta.parallel, 9);
+    for (const name in full.changes) expect(ours.changes[name]).toBeCloseTo(full.changes[name], 12);
+  }
+});
+
+it("a priced loan gets its spread, and its risk at that spread", async () => {
+  const portfolio = callable(300, (random) => ({ prepayment: RULE, price: 0.95 + 0.05 * random() }));
+  const { pooled, pairs } = await besideFull({ ...QUICK, portfolio, greeks: ["delta"], buckets: false }, 15);
+  expect(pooled.pool!.loans).toBeGreaterThan(280);
+  expect(largest(pairs.map(([ours, full]) => ours.oasBp - full.oasBp))).toBeLessThan(2);
+  expect(shareOf(pairs, ({ effectiveDuration }) => effectiveDuration)).toBeCloseTo(1, 2);
+  for (const [ours, full] of pairs) expect(ours.yield).toBeCloseTo(full.yield, 10);
+});
+
+it("Greeks and scenarios follow the full ones, bucket by bucket", async () => {
+  const portfolio = callable(400, (_, i) => (i % 2 ? { prepayment: RULE } : {}));
+  const { pairs, full } = await besideFull({ ...QUICK, portfolio, greeks: ["delta", "vega"], scenarios: "irrbb" }, 9);
+  for (const name of ["delta", "vega"] as const) {
+    const { parallel, buckets } = full.total[name]!;
+    expect(Math.abs(shareOf(pairs, (trade) => trade[name].parallel) - 1)).toBeLessThan(0.01);
+    for (const [bucket, size] of Object.entries(buckets)) {
+      const ours = pairs.reduce((sum, [trade]) => sum + trade[name].buckets[bucket], 0);
+      expect(Math.abs((ours - size) / parallel), `${name} ${bucket}`).toBeLessThan(name === "delta" ? 0.01 : 0.03);
+    }
+  }
+  for (const { name } of full.scenarios!) {
+    expect(rms(pairs.map(([ours, true_]) => 1e4 * (ours.changes[name] - true_.changes[name]))), name).toBeLessThan(2);
+  }
+});
+
+it("a tighter tolerance takes more representatives, and meets it", async () => {
+  const options = { ...QUICK, portfolio: callable(1000) };
+  const loose = await revalue({ ...options, poolToleranceBp: 5 });
+  const { pooled, errors } = await besideFull({ ...options, poolToleranceBp: 0.1 }, 20);
+  expect(pooled.pool!.representatives).toBeGreaterThan(1.5 * loose.pool!.representatives);
+  expect(rms(errors)).toBeLessThan(0.1);
+});
+
+it("a tolerance that cannot be met is said to be missed", async () => {
+  const portfolio = callable(300, () => ({ maturity: "2Y", frequency: "semiannual" }));
+  const { pool, warnings } = await revalue({ ...ON_TAPE, portfolio, paths: 1024, poolToleranceBp: 0.01 });
+  expect(pool!.rmsErrorBp).toBeGreaterThan(0.01);
+  expect(warnings.join()).toContain("more than its tolerance of 0.01 bp");
+});
+
+it("the order of a tape changes no loan's value, and its odd loans are valued in full", async () => {
+  const odd = [mortgage({ id: "long", maturity: "25Y", frequency: "annual" }), mortgage({ id: "dear", rate: 0.3 })];
+  const portfolio = [...callable(3000), ...odd];
+  const given = await revalue({ ...QUICK, portfolio });
+  const sorted = await revalue({ ...QUICK, portfolio: portfolio.toSorted((a, b) => a.rate - b.rate) });
+  const byId = new Map(sorted.trades.map((trade) => [trade.id, trade]));
+  expect(given.trades.map(({ id }) => byId.get(id))).toEqual(given.trades);
+  expect(given.pool!.unlike).toBeGreaterThanOrEqual(2);
+  expect(given.trades.slice(-2)).toEqual((await revalue({ ...QUICK, portfolio: odd, pool: "off" })).trades);
 });
 
 it("auto pools only above 10,000 loans, keeps the order, and values the rest in full", async () => {
-  const loans = tape(10_001, () => ({ frequency: "annual", maturity: "3Y" }));
-  expect((await revalue({ ...BASE, portfolio: loans.slice(1) })).pool).toBeUndefined();
-  const others = [bermudan(), mortgage({ id: "off the grid", rate: 0.4, frequency: "annual" })];
+  const options = { ...QUICK, market: { curve: EXAMPLE_MARKET.curve }, sigma: 0.01, pool: "auto" };
+  const loans = callable(10_001, () => ({ frequency: "annual", start: undefined, maturity: "2Y" }));
+  const others = [bermudan(), mortgage({ id: "alone", prepayment: RULE, frequency: "annual" })];
   const portfolio = [...loans.slice(0, 9000), ...others, ...loans.slice(9000)];
-  const { pool, trades } = await revalue({ ...BASE, portfolio });
+  const { pool, trades } = await revalue({ ...options, portfolio });
   expect(pool!.loans).toBe(10_001);
   expect(pool!.representatives).toBeLessThan(30);
   expect(trades.map(({ id }) => id)).toEqual(portfolio.map(({ id }) => id));
-  expect(trades.slice(9000, 9002)).toEqual((await revalue({ ...BASE, portfolio: others })).trades);
+  expect(trades.slice(9000, 9002)).toEqual((await revalue({ ...options, portfolio: others })).trades);
+  expect((await revalue({ ...options, portfolio: loans.slice(1) })).pool).toBeUndefined();
 });
 
-it("pooled Greeks, errors and groups follow the full ones", async () => {
-  const portfolio = tape(40, (i) => ({ frequency: "annual", maturity: "7Y", group: i % 4 ? "north" : "south" }));
-  const options = { ...BASE, method: "mc", portfolio, greeks: ["delta"], buckets: false } as const;
-  const [pooled, full] = [await revalue({ ...options, pool: "on" }), await revalue(options)];
-  expect(pooled.total.delta!.parallel / full.total.delta!.parallel).toBeCloseTo(1, 2);
-  expect(Math.abs(pooled.total.standardError / full.total.standardError - 1)).toBeLessThan(0.3);
-  expect(pooled.groups!.map(({ name, count }) => [name, count])).toEqual([
-    ["south", 10],
-    ["north", 30],
+it("a few loans are their own representatives", async () => {
+  const { pooled, full } = await besideFull({ ...QUICK, portfolio: callable(5) }, 1);
+  expect(pooled.trades).toEqual(full.trades);
+  expect(pooled.pool).toMatchObject({ loans: 5, representatives: 5, sampled: 5, maxErrorBp: 0 });
+});
+
+it("threads and a checkpoint change no digit, and a resumed run values no representative again", async () => {
+  const options = { ...QUICK, portfolio: callable(4100), greeks: ["delta"], buckets: false };
+  const phases = new Set<string>();
+  const alone = await revalue({ ...options, onPhase: (phase: string) => phases.add(phase) });
+  expect([...phases]).toEqual([
+    "reading trades",
+    "valuing representatives",
+    "taking representatives' risk",
+    "valuing trades",
   ]);
-  const south = pooled.trades.filter(({ group }) => group === "south").reduce((sum, { value }) => sum + value, 0);
-  expect(pooled.groups![0].value).toBeCloseTo(south, 10);
+  const checkpoint = file("checkpoint");
+  expect(await revalue({ ...options, threads: 2, checkpoint })).toEqual(alone);
+  const run = vi.spyOn(LocalRunner.prototype, "run");
+  expect(await revalue({ ...options, checkpoint })).toEqual(alone);
+  expect(run).not.toHaveBeenCalled();
+  run.mockRestore();
 });
 
-it.skipIf(noRealData())("long interest-only loans are pooled across the kinks of a real curve", async () => {
-  const terms = [
-    [0.0324, 137],
-    [0.0626, 338],
-    [0.0698, 211],
-    [0.029, 214],
-    [0.0486, 278],
-  ];
-  const portfolio = terms.map(([rate, months]) =>
-    mortgage({ id: `${months}`, rate, maturity: `${months}M`, amortisation: "bullet" }),
+it("the command line pools a file, and takes --pool-tolerance", async () => {
+  const loans = callable(300, () => ({ rate: 0.04 }));
+  const flags = ["--portfolio", file("tape.csv", [...tapeLines(loans)].join("")), "--sigma", "0.01", "--method", "pde"];
+  flags.push("--curve", file("curve.csv", "instrument,tenor,rate_pct\nzero,1Y,4\n"), "--threads", "1");
+  const { result, text } = await inProcess(
+    "revalue",
+    ...flags,
+    "--pool",
+    "on",
+    "--pool-tolerance",
+    "2",
+    "--group-by",
+    "book",
   );
-  const { pool } = await revalue({ market: await realMarket(USD), portfolio, method: "pde", pool: "on", threads: 1 });
-  expect(pool!.sampled).toBe(5);
-  expect(pool!.maxErrorBp).toBeLessThan(0.5);
+  expect(result.pool).toMatchObject({ loans: 300, toleranceBp: 2 });
+  expect(text()).toMatch(/Pooled 300 loans on \d+ representatives. On \d+ that were held out, the error is/);
+  await expect(inProcess("revalue", ...flags, "--pool-tolerance", "0")).rejects.toThrow("--pool-tolerance");
 });

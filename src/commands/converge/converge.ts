@@ -176,7 +176,7 @@ export async function converge(given: ConvergeOptions, platform: Platform): Prom
     const order = Object.fromEntries(
       SAMPLERS.map((sampler) => [sampler, orderOf(sampler)]).filter(([, power]) => power !== undefined),
     );
-    warnings.push(...unusedAmong(modelUses(given)).warnings, ...diagnostics.warnings);
+    warnings.push(...unusedAmong(modelUses(given)).warnings, ...diagnostics.warnings());
     return { model: job.model.name, seed: settings.seed, repeats, notional, reference, runs, order, warnings };
   });
 }

@@ -22,7 +22,7 @@ import { Spool } from "../../io/writers/spool.js";
 import type { MarketData } from "../../market/types.js";
 import { NODE } from "../../node/platform.js";
 import { expectOption, text } from "../../options/declare.js";
-import { progress, warn } from "../../present/terminal.js";
+import { phases, warn } from "../../present/terminal.js";
 import { TradeCsv } from "./cli-csv.js";
 import { revalueText } from "./cli-text.js";
 import { revalue } from "./revalue.js";
@@ -93,7 +93,7 @@ async function run(args: Args): Promise<Output<RevalueResult>> {
       market,
       portfolio: portfolioOf(args, market, (trades) => csv.expect(trades)),
       overview: args.has("report"),
-      onProgress: progress("trades"),
+      onPhase: phases("reading trades", "valuing trades"),
       onNotice: warn,
       onTrades(trades) {
         json?.write(`${shown.length > 0 ? "," : ""}${JSON.stringify(trades).slice(1, -1)}`);

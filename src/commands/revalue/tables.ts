@@ -47,6 +47,13 @@ export const scenarioTable = ({ scenarios = [] }: ScenarioResults): Table =>
 
 export const confidenceText = (confidence: number): string => `${toDecimals(100 * confidence, 2)}%`;
 
-export const poolText = ({ loans, representatives, sampled, rmsErrorBp, maxErrorBp }: PoolReport): string =>
-  `Pooled ${fixed(loans, 0)} loans on ${fixed(representatives, 0)} representatives. On ${sampled} also valued in full, ` +
-  `the error is ${fixed(rmsErrorBp)} bp in root mean square and ${fixed(maxErrorBp)} bp at worst.`;
+export function poolText(report: PoolReport): string {
+  const { loans, representatives, unlike, sampled, rmsErrorBp, maxErrorBp, totalError } = report;
+  const pooled = `Pooled ${fixed(loans, 0)} loans on ${fixed(representatives, 0)} representatives`;
+  if (loans === representatives) return `${pooled}: they are so few that each is its own.`;
+  return (
+    `${pooled}${unlike > 0 ? `, and valued in full ${fixed(unlike, 0)} that are unlike the rest` : ""}. ` +
+    `On ${fixed(sampled, 0)} that were held out, the error is ${fixed(rmsErrorBp)} bp in root mean square and ` +
+    `${fixed(maxErrorBp)} bp at worst. That of the total is ${fixed(totalError)}. The standard errors include both.`
+  );
+}

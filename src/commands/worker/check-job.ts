@@ -13,6 +13,7 @@ import { GROUPS } from "../../methods/montecarlo/path-source.js";
 import { formatVolatility, parseVolatility } from "../../models/walk/volatility.js";
 import { checked } from "../../options/declare.js";
 import { MOST_RATIO } from "../../models/g2/definition.js";
+import { checkFits, isPoolTask } from "../../pool/protocol.js";
 
 function expect(valid: unknown, what: string): asserts valid {
   if (!valid) throw new InputError(`expected ${what}`);
@@ -93,12 +94,15 @@ export function checkJob(data: unknown, backend: BackendName): Job {
     "measures that weigh the job's moves",
   );
   expect(tolerance === undefined || (Number.isFinite(tolerance) && tolerance > 0), "a tolerance above 0");
+  if ("pool" in job) checkFits(job);
   return job;
 }
 
-export function checkTask(data: unknown, { market }: Job): Task {
+export function checkTask(data: unknown, job: Job): Task {
   const task = data as Task;
+  const { market } = job;
   expect(Array.isArray(task?.trades) && task.trades.length <= TASK_TRADES, `a list of at most ${TASK_TRADES} trades`);
+  expect(!isPoolTask(task) || "pool" in job, "a pool's fits beside its task");
   const { trades, groups } = task;
   expect(
     groups === undefined || (Array.isArray(groups) && isIndex(groups[1], GROUPS + 1) && isIndex(groups[0], groups[1])),

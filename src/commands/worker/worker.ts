@@ -4,6 +4,7 @@ import { LocalRunner } from "../../engine/local-runner.js";
 import { BackendFailure, type FullPlatform, type Offer } from "../../engine/platform.js";
 import { jobsOn, threadCount } from "../../engine/runners.js";
 import { checked } from "../../options/declare.js";
+import { pooling } from "../../pool/pooling-runner.js";
 import { checkJob, checkTask } from "./check-job.js";
 import type { WorkerOptions } from "./options.js";
 import { WORKER_OPTIONS } from "./options.js";
@@ -44,7 +45,7 @@ export async function worker(given: WorkerOptions, platform: FullPlatform): Prom
   }
 
   // Even one CPU lane gets a thread, which leaves this one free to tell Redis that its tasks are alive.
-  const onGpu = new LocalRunner(drivers);
+  const onGpu = pooling(new LocalRunner(drivers));
   const onCpu: Runner = backends.some(isCpuBackend) ? await platform.threads(threads) : onGpu;
   const closeRunners = (): Promise<unknown> => Promise.all([onCpu.close(), onGpu.close()]);
   async function valued(backend: BackendName, job: Job, task: Task): Promise<Outcome> {
@@ -70,7 +71,7 @@ export async function worker(given: WorkerOptions, platform: FullPlatform): Prom
         const task = checkTask(taskData, job);
         const outcome = await valued(backend, job, task);
         done.tasks++;
-        done.trades += outcome.valued.length;
+        done.trades += outcome.problems.length > 0 ? 0 : task.trades.length;
         return outcome;
       },
     });

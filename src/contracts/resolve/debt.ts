@@ -2,55 +2,104 @@
 import { knotBelow } from "../../math/interpolation.js";
 import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
 import { MATURED, type Contract, type Flows, type Option, type Period, type Right } from "../contract.js";
-import { exerciseDatesOf, firstPaymentOf } from "./exercise-dates.js";
+import { exerciseDatesOf, firstPaymentOf, type ExerciseDate } from "./exercise-dates.js";
 import { policyOf, prepaymentOf } from "../policy.js";
 import { balancesOf, firstDue, legOf } from "../terms.js";
 import type { Trade } from "../trade.js";
 
-/** What is left of a bond or loan, up to its next rate reset. */
-export interface Debt {
-  readonly periods: readonly Period[];
+/** What is left of a bond or loan, up to its next rate reset. Period i runs from `bounds[i]` to `bounds[i + 1]`. */
+export interface Instalments {
+  readonly bounds: readonly number[];
+  readonly accruals: readonly number[];
+  /** During each period, and then 0. */
+  readonly balances: readonly number[];
   /** When each period's payment reaches the holder. */
   readonly payTimes: readonly number[];
   /** When it began, and when its first payment was or is due. */
   readonly start: number;
   readonly firstPayment: number;
-  /** The year fraction from the start of one of `periods` to a time. */
+  /** The year fraction from the start of one of the periods to a time. */
   accruedTo(period: number, years: number): number;
 }
 
-/** Undefined once it has matured. */
-export function debtOf(trade: Trade, timeline: Timeline): Debt | undefined {
-  const leg = legOf(trade);
-  const schedule = timeline.schedule(leg);
-  const { bounds, accruals } = schedule;
-  const first = firstDue(schedule);
-  const reset = trade.fixedPeriod === undefined ? Infinity : timeline.time(trade.fixedPeriod, leg);
-  if (first === accruals.length || reset < SAME_TIME) return undefined;
-
-  const balances = balancesOf(trade, timeline, schedule, first);
-  const periods: Period[] = [];
-  const payTimes: number[] = [];
-  for (let i = first; i < accruals.length && bounds[i] < reset - SAME_TIME; i++) {
-    const cut = bounds[i + 1] > reset + SAME_TIME;
-    const end = cut ? reset : bounds[i + 1];
-    const accrual = cut ? schedule.accruedTo(i, reset) : accruals[i];
-    periods.push({ start: bounds[i], end, accrual, balance: balances[i - first] });
-    payTimes.push(end + (schedule.payTimes[i] - bounds[i + 1]));
-  }
-  const accruedTo = (period: number, years: number): number => schedule.accruedTo(first + period, years);
-  return { periods, payTimes, start: bounds[0], firstPayment: firstPaymentOf(schedule), accruedTo };
+export interface Debt extends Instalments {
+  readonly periods: readonly Period[];
 }
 
-/** Each period's interest at `rate`, and its principal. */
-const flowsOf = (periods: readonly Period[], rate: number, times: readonly number[]): Flows => ({
+/** Undefined once it has matured. */
+export function instalmentsOf(trade: Trade, timeline: Timeline): Instalments | undefined {
+  const leg = legOf(trade);
+  const schedule = timeline.schedule(leg);
+  const first = firstDue(schedule);
+  const reset = trade.fixedPeriod === undefined ? Infinity : timeline.time(trade.fixedPeriod, leg);
+  if (first === schedule.accruals.length || reset < SAME_TIME) return undefined;
+
+  const end = Math.min(schedule.accruals.length, knotBelow(schedule.bounds, reset - SAME_TIME) + 1);
+  const count = end - first;
+  const bounds = schedule.bounds.slice(first, end + 1);
+  const accruals = schedule.accruals.slice(first, end);
+  const payTimes = schedule.payTimes.slice(first, end);
+  const balances = balancesOf(trade, timeline, schedule, first);
+  balances.length = count + 1;
+  balances[count] = 0;
+  if (bounds[count] > reset + SAME_TIME) {
+    bounds[count] = reset;
+    accruals[count - 1] = schedule.accruedTo(end - 1, reset);
+  }
+  for (let i = 0; i < count; i++) payTimes[i] = bounds[i + 1] + (payTimes[i] - schedule.bounds[first + i + 1]);
+  return {
+    bounds,
+    accruals,
+    balances,
+    payTimes,
+    start: schedule.bounds[0],
+    firstPayment: firstPaymentOf(schedule),
+    accruedTo: (period, years) => schedule.accruedTo(first + period, years),
+  };
+}
+
+const periodsOf = ({ bounds, accruals, balances }: Instalments): Period[] =>
+  accruals.map((accrual, i) => ({ start: bounds[i], end: bounds[i + 1], accrual, balance: balances[i] }));
+
+export function debtOf(trade: Trade, timeline: Timeline): Debt | undefined {
+  const instalments = instalmentsOf(trade, timeline);
+  return instalments && { ...instalments, periods: periodsOf(instalments) };
+}
+
+/** A period's interest at `rate`, and its principal. */
+export const paymentOf = ({ balances, accruals }: Instalments, rate: number, period: number): number =>
+  balances[period] * (1 + rate * accruals[period]) - balances[period + 1];
+
+const flowsOf = (debt: Instalments, rate: number, times: readonly number[]): Flows => ({
   times,
-  amounts: periods.map(({ balance, accrual }, i) => balance * (1 + rate * accrual) - (periods[i + 1]?.balance ?? 0)),
+  amounts: times.map((_, period) => paymentOf(debt, rate, period)),
 });
 
-/** Interest runs from a coupon's own date, so while a weekend delays that coupon, two periods have earned some. */
-function accruedToday({ periods, accruedTo }: Debt, rate: number): number {
-  return periods.slice(0, 2).reduce((sum, { balance }, i) => sum + balance * rate * accruedTo(i, 0), 0);
+/**
+ * Undefined where no period has begun. Interest runs from a coupon's own date, so while a weekend delays that coupon,
+ * two periods have earned some.
+ */
+export function accruedToday({ bounds, balances, accruals, accruedTo }: Instalments, rate: number): number | undefined {
+  let accrued = 0;
+  for (let i = 0; i < Math.min(2, accruals.length); i++) accrued += balances[i] * rate * accruedTo(i, 0);
+  return bounds[0] < 0 || accrued !== 0 ? accrued : undefined;
+}
+
+/** When a debt can be repaid early, each date with the period that it falls in. */
+export function repaymentDatesOf(
+  trade: Trade,
+  timeline: Timeline,
+  debt: Instalments,
+  onPayments: boolean,
+): (ExerciseDate & { readonly period: number })[] {
+  const { bounds, balances } = debt;
+  let period = 0;
+  return exerciseDatesOf(trade, timeline, bounds, debt.firstPayment, onPayments)
+    .map(({ time, effective, accruedTo, price }) => {
+      while (period + 2 < bounds.length && bounds[period + 1] <= effective + SAME_TIME) period++;
+      return { time, effective, accruedTo, price, period };
+    })
+    .filter(({ effective, period }) => effective > bounds[0] - SAME_TIME && balances[period] > 0);
 }
 
 export function resolveDebt(trade: Trade, timeline: Timeline): Contract {
@@ -59,21 +108,18 @@ export function resolveDebt(trade: Trade, timeline: Timeline): Contract {
   if (!debt) return MATURED;
   const { periods, payTimes } = debt;
   const coupon = rate - servicingFee;
-  const flows = flowsOf(periods, coupon, payTimes);
+  const flows = flowsOf(debt, coupon, payTimes);
   const accrued = accruedToday(debt, coupon);
   const plain: Contract = {
     flows,
     spread,
-    ...((periods[0].start < 0 || accrued !== 0) && { accrued }),
+    ...(accrued !== undefined && { accrued }),
     ...(debt.start > SAME_TIME && { settlement: debt.start }),
   };
   const prepayment = prepaymentOf(trade);
   if (prepayment.kind === "none") return plain;
 
-  const starts = periods.map(({ start }) => start);
-  const dates = exerciseDatesOf(trade, timeline, periods, debt.firstPayment, prepayment.kind !== "optimal")
-    .map((date) => ({ ...date, period: knotBelow(starts, date.effective + SAME_TIME) }))
-    .filter(({ effective, period }) => effective > starts[0] - SAME_TIME && periods[period].balance > 0);
+  const dates = repaymentDatesOf(trade, timeline, debt, prepayment.kind !== "optimal");
   if (dates.length === 0) return plain;
 
   const count = periods.length;
@@ -99,7 +145,7 @@ export function resolveDebt(trade: Trade, timeline: Timeline): Contract {
     position: holders ? 1 : -1,
     side: holders ? -1 : 1,
     rate,
-    flows: passedOn ? flowsOf(periods, rate, ends) : flows,
+    flows: passedOn ? flowsOf(debt, rate, ends) : flows,
     periods,
     rights,
     ...(passedOn && { net: { flows, rights: rightsOn(coupon, (period) => payTimes[period] - ends[period]) } }),

@@ -2,12 +2,17 @@
 import { compoundedExpiry, SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
 import type { Market } from "../../market/types.js";
 import { knotBelow } from "../../math/interpolation.js";
-import { MATURED, NO_FLOWS, type Contract, type Flows, type Option, type Right } from "../contract.js";
+import { MATURED, NO_FLOWS, type Contract, type Flows, type Option, type Period, type Right } from "../contract.js";
 import { policyOf, prepaymentOf } from "../policy.js";
 import { signOf } from "../terms.js";
 import type { Trade } from "../trade.js";
 import { exerciseDatesOf, firstPaymentOf, type ExerciseDate } from "./exercise-dates.js";
 import { SwapLegs, type Exchange } from "./swap-legs.js";
+
+const boundsOf = (periods: readonly Period[]): number[] => [
+  ...periods.map(({ start }) => start),
+  periods[periods.length - 1].end,
+];
 
 type Underlying = Pick<Option, "flows" | "periods" | "rights">;
 
@@ -89,7 +94,13 @@ export function resolveAmortisingSwap(trade: Trade, timeline: Timeline, market: 
   const firstPayment = firstPaymentOf(legs.fixed);
   // Borrowers give no notice to a swap's counterparty.
   const unannounced = { ...trade, notice: "0D" };
-  const dates = exerciseDatesOf(unannounced, timeline, legs.periods, firstPayment, prepayment.kind !== "optimal");
+  const dates = exerciseDatesOf(
+    unannounced,
+    timeline,
+    boundsOf(legs.periods),
+    firstPayment,
+    prepayment.kind !== "optimal",
+  );
   const gross = entering(legs, dates, 1);
   if (!gross) return swap;
   const net = trade.servicingFee
@@ -112,7 +123,7 @@ function swaptionOn(trade: Trade, side: 1 | -1, timeline: Timeline, market: Mark
   if (legs.periods.length === 0) return undefined;
   const opens = trade.type === "cancellable-swap" ? firstPaymentOf(legs.fixed) : legs.fixed.bounds[0];
   const periods = trade.type === "swaption" ? legs.periods.filter(({ start }) => start === opens) : legs.periods;
-  const dates = periods.length > 0 ? exerciseDatesOf(trade, timeline, periods, opens) : [];
+  const dates = periods.length > 0 ? exerciseDatesOf(trade, timeline, boundsOf(periods), opens) : [];
   const underlying = entering(legs, dates, side);
   const rate = trade.rate - (trade.floatSpread ?? 0);
   return underlying && { policy: { kind: "optimal" }, position: 1, side, rate, ...underlying };

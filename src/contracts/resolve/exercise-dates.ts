@@ -2,7 +2,6 @@
 import { knotBelow } from "../../math/interpolation.js";
 import { SAME_TIME, type Schedule, type Timeline } from "../../market/dates/schedule.js";
 import { parseTenor } from "../../market/dates/tenor.js";
-import type { Period } from "../contract.js";
 import { isDebt, legOf } from "../terms.js";
 import type { PriceStep, Trade } from "../trade.js";
 
@@ -40,6 +39,16 @@ export function listedSteps({ callSchedule, putSchedule, exerciseDates, penalty 
 const noticeOf = (trade: Trade, timeline: Timeline, text: string): string | undefined =>
   trade.notice ?? (!isDebt(trade.type) && parseTenor(text) ? timeline.spotNotice : undefined);
 
+/** Whether a right is the default one: after each payment, at one price, and with no notice. */
+export const hasDefaultDates = (trade: Trade): boolean =>
+  (trade.firstCall ?? trade.lastExercise ?? trade.notice) === undefined &&
+  (trade.callSchedule ?? trade.putSchedule ?? trade.exerciseDates) === undefined &&
+  trade.callStyle !== "american";
+
+/** No period that starts before this can open with a right that begins at `from`. */
+export const earliestUse = (from: number, onPayments: boolean): number =>
+  Math.max(from - SAME_TIME, onPayments ? SAME_TIME : 0);
+
 /** Days from `from` on, evenly spread over the gaps between the ascending `marks`. */
 function americanDays(from: number, marks: readonly number[]): number[] {
   const stops = [from, ...marks.filter((mark) => mark > from + DAY / 2)];
@@ -51,13 +60,13 @@ function americanDays(from: number, marks: readonly number[]): number[] {
 }
 
 /**
- * The dates that are still to come, in order. `periods` are those still open, and `opens` is when the right begins if
+ * The dates that are still to come, in order. `bounds` are those of the open periods, and `opens` is when the right begins if
  * the trade names no date. A rule or an allowance acts `onPayments` alone, and has already acted on today's.
  */
 export function exerciseDatesOf(
   trade: Trade,
   timeline: Timeline,
-  periods: readonly Pick<Period, "start" | "end">[],
+  bounds: readonly number[],
   opens: number,
   onPayments = false,
 ): ExerciseDate[] {
@@ -78,12 +87,12 @@ export function exerciseDatesOf(
   const priceAt = (years: number): number => steps[knotBelow(knots, years + SAME_TIME)]?.price ?? 1 + penalty;
   const decisionFor = (effective: number, given: string | undefined): number =>
     given === undefined ? effective : timeline.before(effective, given, leg);
-  const end = periods[periods.length - 1].end;
+  const end = bounds[bounds.length - 1];
 
   let candidates: Undecided[] = [];
   if (style !== "dates") {
-    const earliest = Math.max(from - SAME_TIME, onPayments ? SAME_TIME : 0);
-    for (const { start } of periods) {
+    const earliest = earliestUse(from, onPayments);
+    for (const start of bounds.slice(0, -1)) {
       if (start >= earliest) candidates.push({ effective: start, price: priceAt(start), notice });
     }
   }

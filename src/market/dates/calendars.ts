@@ -69,10 +69,18 @@ export type BusinessDayRule = (typeof BUSINESS_DAY_RULES)[number];
 
 export class Calendar {
   private readonly holidays = new Map<number, Set<Day>>();
+  /** By day from 1970 on: 1 if it is known to be open, and −1 if closed. */
+  private readonly known = new Int8Array(200 * 366);
 
   constructor(private readonly name: CalendarName) {}
 
   isOpen(day: Day): boolean {
+    if (!(day >= 0 && day < this.known.length)) return this.findOpen(day);
+    this.known[day] ||= this.findOpen(day) ? 1 : -1;
+    return this.known[day] > 0;
+  }
+
+  private findOpen(day: Day): boolean {
     if (isWeekend(day)) return false;
     const { year } = civil(day);
     let closed = this.holidays.get(year);

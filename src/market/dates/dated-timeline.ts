@@ -1,3 +1,4 @@
+import { memoised } from "../../math/memoised.js";
 import { Calendar, CALENDARS } from "./calendars.js";
 import type { Conventions } from "./conventions.js";
 import { addMonths, addTenor, civil, formatDate, monthEnd, parseDate, type Day } from "./dates.js";
@@ -19,7 +20,8 @@ const isDerivative = ({ kind }: Rules): boolean => kind === "swap" || kind === "
 export function datedTimeline(today: Day, conventions: Conventions): Timeline {
   const yearsTo = (day: Day): number => (day - today) / 365;
   const dayAt = (years: number): Day => today + Math.round(365 * years);
-  const calendarOf = (rules: DateRules): Calendar => calendars.get(rules.calendar ?? conventions.calendar)!;
+  const usual = calendars.get(conventions.calendar)!;
+  const calendarOf = ({ calendar }: DateRules): Calendar => (calendar ? calendars.get(calendar)! : usual);
   const adjust = (day: Day, rules: Rules): Day =>
     calendarOf(rules).adjust(day, rules.businessDay ?? (isDerivative(rules) ? "modified-following" : "following"));
 
@@ -33,6 +35,10 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
     const lastOfMonth = rules.endOfMonth !== false && spot === calendar.adjust(monthEnd(spot), "preceding");
     return lastOfMonth && tenor.days === 0 && Number.isInteger(tenor.months) ? monthEnd(day) : day;
   }
+
+  const timeOf = (text: string, rules: Rules): number => yearsTo(adjust(unadjusted(text, rules), rules));
+  // A tape's loans share a few thousand dates.
+  const debtTime = memoised((text) => timeOf(text, { kind: "loan" }));
 
   const timeline: Timeline = {
     hasDate: true,
@@ -50,7 +56,8 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
     yields: conventions.yields,
     spotNotice: `${conventions.spotLag}BD`,
     quoteAccrual: 1,
-    time: (text, rules) => yearsTo(adjust(unadjusted(text, rules), rules)),
+    time: (text, rules) =>
+      isDerivative(rules) || rules.calendar || rules.businessDay ? timeOf(text, rules) : debtTime(text),
     overnight(from, dayCount) {
       const calendar = calendarOf({});
       const first = calendar.adjust(today, "following");

@@ -14,12 +14,26 @@ interface CivilDate {
 
 const DAY_MS = 86_400_000;
 
+/** The days from 1 March of year 0 to 1970-01-01. A year that is counted from March ends with its leap day. */
+const EPOCH = 719_468;
+const marchOf = (year: number): Day =>
+  365 * year + Math.floor(year / 4) - Math.floor(year / 100) + Math.floor(year / 400) - EPOCH;
+/** From March on, every five months have 153 days. */
+const daysBefore = (monthsFromMarch: number): number => ((153 * monthsFromMarch + 2) / 5) | 0;
+
 /** Months and days out of range carry over: day 0 is the last of the month before. */
-export const dayOf = (year: number, month: number, day: number): Day => Date.UTC(year, month - 1, day) / DAY_MS;
+export function dayOf(year: number, month: number, day: number): Day {
+  const years = Math.floor((month - 3) / 12);
+  return marchOf(year + years) + daysBefore(month - 3 - 12 * years) + day - 1;
+}
 
 export function civil(day: Day): CivilDate {
-  const date = new Date(day * DAY_MS);
-  return { year: date.getUTCFullYear(), month: date.getUTCMonth() + 1, day: date.getUTCDate() };
+  let year = Math.floor((day + EPOCH + 2) / 365.2425);
+  if (marchOf(year) > day) year--;
+  const days = day - marchOf(year);
+  const months = ((5 * days + 2) / 153) | 0;
+  const early = months >= 10;
+  return { year: early ? year + 1 : year, month: early ? months - 9 : months + 3, day: days - daysBefore(months) + 1 };
 }
 
 /** 0 is Sunday. */
@@ -27,7 +41,10 @@ export const weekday = (day: Day): number => (((day + 4) % 7) + 7) % 7;
 
 export const formatDate = (day: Day): string => new Date(day * DAY_MS).toISOString().slice(0, 10);
 
-export const monthEnd = (day: Day): Day => dayOf(civil(day).year, civil(day).month + 1, 0);
+export function monthEnd(day: Day): Day {
+  const { year, month } = civil(day);
+  return dayOf(year, month + 1, 0);
+}
 
 /** Undefined where there is no such date, or it lies outside the limits. */
 export function validDay(year: number, month: number, day: number): Day | undefined {

@@ -1,0 +1,72 @@
+/** A book's trades, checked, as often as a run needs them. */
+import { expectTrades } from "../contracts/checks/trades.js";
+import type { Trade } from "../contracts/trade.js";
+import type { Platform, TradeSpool } from "../engine/platform.js";
+import type { RevalueOptions, TradeStream } from "./options.js";
+
+/** The most trades that are passed on at once. */
+const CHUNK = 8192;
+/** A stream of more trades than this is spooled. */
+const LONG = 20_000;
+
+/** A stream that need not be checked, because its reader lists every bad row itself. */
+export const CHECKED = new WeakSet<TradeStream>();
+
+function checkedStream({ portfolio, market }: RevalueOptions): TradeStream {
+  if (typeof portfolio === "function" && CHECKED.has(portfolio)) return portfolio;
+  return async function* () {
+    for await (const trades of typeof portfolio === "function" ? portfolio() : [portfolio]) {
+      expectTrades(trades, market);
+      for (let start = 0; start < trades.length; start += CHUNK) yield trades.slice(start, start + CHUNK);
+    }
+  };
+}
+
+/** Reading is much of a pooled run's time. So a long stream is read once, and then comes from a spool if there is room. */
+export class BookStream {
+  private readonly source: TradeStream;
+  private spool: TradeSpool | undefined;
+  private whole = false;
+  private spoolable: boolean;
+
+  constructor(
+    options: RevalueOptions,
+    private readonly platform: Platform,
+  ) {
+    this.source = checkedStream(options);
+    this.spoolable = typeof options.portfolio === "function" && platform.spool !== undefined;
+  }
+
+  readonly trades: TradeStream = () => this.read();
+
+  close(): void {
+    this.spool?.close();
+    this.spool = undefined;
+    this.spoolable = false;
+  }
+
+  private async *read(): AsyncGenerator<readonly Trade[]> {
+    if (this.whole && this.spool) return yield* this.spool.read();
+    const waiting: (readonly Trade[])[] = [];
+    let count = 0;
+    for await (const trades of this.source()) {
+      count += trades.length;
+      // The stream's owner may fill the same list again.
+      if (this.spoolable) waiting.push([...trades]);
+      if (this.spoolable && count > LONG) await this.keep(waiting.splice(0));
+      yield trades;
+    }
+    this.whole = true;
+    this.spoolable = false;
+  }
+
+  private async keep(parts: readonly (readonly Trade[])[]): Promise<void> {
+    try {
+      this.spool ??= await this.platform.spool!();
+      for (const trades of parts) this.spool.write(trades);
+    } catch {
+      // With no room, the stream is simply read again.
+      this.close();
+    }
+  }
+}

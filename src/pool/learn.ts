@@ -1,0 +1,97 @@
+/** From what a family's representatives are worth to the coefficients that give its other loans' results. */
+import type { Valued } from "../engine/job.js";
+import { solveFactored } from "../math/cholesky.js";
+import { sumOf, sumOfSquares } from "../math/sums.js";
+import { exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
+import { GROUPS } from "../methods/montecarlo/path-source.js";
+import type { Family } from "./family.js";
+import type { Coefficients } from "./protocol.js";
+import { inverseOf } from "./regression.js";
+import type { Sketch } from "./sketch.js";
+
+/** One output. Its errors are per unit of a loan's scale. */
+export interface Learnt {
+  /** By representative: its coefficient, and then by group of paths how far that group's lies from it. */
+  readonly coefficients: Float64Array;
+  readonly deviations: Float64Array;
+  /** The simulation's error. */
+  readonly noise: number;
+  /** The pool's error on one loan, and the part of it that does not average out over many. */
+  readonly error: number;
+  readonly bias: number;
+}
+
+type Residuals = readonly (readonly Estimate[])[];
+
+/** `residuals` are by representative, for the family's first few, and then by output. */
+function regress({ factor, representatives }: Family, residuals: Residuals, width: number): Omit<Learnt, "bias">[] {
+  const count = residuals.length;
+  const inverse = inverseOf(factor, representatives.length, count);
+  const scales = representatives.slice(0, count).map(({ scale }) => scale);
+  const perScale = (sizes: readonly number[]): number => Math.sqrt(sumOfSquares(sizes) / sumOfSquares(scales)) || 0;
+  const solved = (targets: readonly number[]): Float64Array => {
+    const x = Float64Array.from(targets, (target, i) => target / scales[i]);
+    if (x.some((value) => value !== 0)) solveFactored(factor, representatives.length, x);
+    return x;
+  };
+  return Array.from({ length: width }, (_, output) => {
+    const figures = residuals.map((row) => summarise(row[output]));
+    const coefficients = solved(figures.map(({ value }) => value));
+    const deviations = new Float64Array(count * GROUPS);
+    for (let group = 0; group < GROUPS; group++) {
+      const own = solved(residuals.map((row, i) => row[output][group] - figures[i].value));
+      own.forEach((value, i) => (deviations[i * GROUPS + group] = value));
+    }
+    // Left out of the fit, a representative would be missed by its coefficient over the inverse's diagonal.
+    const misses = scales.map((scale, i) => (scale * coefficients[i]) / inverse[i * count + i]);
+    const noise = perScale(figures.map(({ standardError }) => standardError));
+    return { coefficients, deviations, noise, error: perScale(misses) };
+  });
+}
+
+const less = (estimate: Estimate | null | undefined, sketched: number): Estimate =>
+  (estimate ?? exactly(0)).map((value) => value - sketched);
+
+/**
+ * The outputs of `VALUE_OUTPUTS`, and of `RISK_OUTPUTS` and the measures. `risks` are the first representatives under
+ * the job's moves. Only the value is tried on loans that were held out. Each other output's error stands to that trial's
+ * as its error on representatives that are left out stands to the value's.
+ */
+export function learn(family: Family, risks: readonly Valued[], sketch: Sketch): { value: Learnt[]; risk: Learnt[] } {
+  const { representatives, valued, trial } = family;
+  const valueRows: Estimate[][] = [];
+  const riskRows: Estimate[][] = [];
+  representatives.forEach(({ trade }, i) => {
+    const { value, life } = valued[i];
+    sketch.read(trade);
+    sketch.expect();
+    valueRows.push([less(value, sketch.value), exactly(life ? life.value - sketch.flows.life() : 0)]);
+    if (i >= risks.length) return;
+    const { gap, owned, measures, position, scheduled } = risks[i];
+    const beyondValue = owned?.map((worth, group) => worth - position * (risks[i].value[group] - scheduled));
+    sketch.measure();
+    riskRows.push([less(gap, 0), less(beyondValue, 0), ...measures.map((one, m) => less(one, sketch.measures[m]))]);
+  });
+  const value = regress(family, valueRows, 2);
+  const risk = regress(family, riskRows, 2 + sketch.measures.length);
+
+  const { errors, scales } = trial;
+  const error = Math.sqrt(sumOfSquares(errors) / sumOfSquares(scales));
+  const bias = Math.hypot(sumOf(errors), Math.sqrt(sumOfSquares(errors))) / sumOf(scales);
+  const lifeNoise =
+    sumOf(valued.map(({ life }) => life?.standardError ?? 0)) / sumOf(representatives.map((one) => one.scale));
+  const tried = Math.min(1, error / value[0].error) || 0;
+  const other = (output: Omit<Learnt, "bias">): Learnt => ({
+    ...output,
+    error: tried * output.error,
+    bias: (tried * output.error) / Math.sqrt(output.coefficients.length || 1),
+  });
+  return { value: [{ ...value[0], error, bias }, other({ ...value[1], noise: lifeNoise })], risk: risk.map(other) };
+}
+
+/** What a worker needs of them. */
+export function coefficientsOf(outputs: readonly Learnt[]): Coefficients {
+  const count = outputs[0].coefficients.length;
+  const values = Array.from({ length: count }, (_, i) => outputs.map(({ coefficients }) => coefficients[i])).flat();
+  return { count, width: outputs.length, values };
+}

@@ -1,0 +1,169 @@
+/** Gaussian-process regression: the lengths that make some observations likeliest, and where to observe next. */
+import { factorise, solveFactored } from "../math/cholesky.js";
+import { matern, maternSlope, squaredDistance } from "./kernel.js";
+
+/** Points of `size` numbers each, laid end to end. */
+export interface Points {
+  readonly size: number;
+  readonly values: Float64Array;
+}
+
+/** An observation's variance is the kernel's, plus `nugget`. Each feature is multiplied by its weight. */
+export interface Shape {
+  readonly weights: readonly number[];
+  readonly nugget: number;
+}
+
+/** For features of about unit spread. The prior keeps a few observations from dismissing a feature. */
+const PRIOR = { weight: 0.15, logDeviation: 1.2, nugget: 1e-4, leastNugget: 1e-8 };
+const TUNING = { steps: 30, firstStep: 0.3, longestStep: 1 };
+
+export const firstShape = (size: number): Shape => ({
+  weights: new Array<number>(size).fill(PRIOR.weight),
+  nugget: PRIOR.nugget,
+});
+
+export const countOf = ({ size, values }: Points): number => values.length / size;
+
+export function pick({ size, values }: Points, chosen: readonly number[]): Points {
+  const picked = new Float64Array(size * chosen.length);
+  chosen.forEach((point, i) => picked.set(values.subarray(point * size, (point + 1) * size), i * size));
+  return { size, values: picked };
+}
+
+export const weighted = ({ size, values }: Points, { weights }: Shape): Points => ({
+  size,
+  values: values.map((value, i) => value * weights[i % size]),
+});
+
+/** Cholesky's factor of the covariance of observations at weighted points. */
+export function covarianceFactor(points: Points, nugget: number): Float64Array {
+  const { size, values } = points;
+  const count = countOf(points);
+  const matrix = new Float64Array(count * count);
+  for (let i = 0; i < count; i++) {
+    for (let j = 0; j < i; j++)
+      matrix[i * count + j] = matern(squaredDistance(values, i * size, values, j * size, size));
+    matrix[i * count + i] = 1 + nugget;
+  }
+  factorise(matrix, count);
+  return matrix;
+}
+
+/** The lower triangle of the inverse of a factor's leading block. */
+export function inverseOf(factor: Float64Array, stride: number, count = stride): Float64Array {
+  // Row j holds column j of the factor's inverse.
+  const columns = new Float64Array(count * count);
+  for (let j = 0; j < count; j++) {
+    for (let i = j; i < count; i++) {
+      let sum = i === j ? 1 : 0;
+      for (let k = j; k < i; k++) sum -= factor[i * stride + k] * columns[j * count + k];
+      columns[j * count + i] = sum / factor[i * stride + i];
+    }
+  }
+  const inverse = new Float64Array(count * count);
+  for (let i = 0; i < count; i++) {
+    for (let j = 0; j <= i; j++) {
+      let sum = 0;
+      for (let k = i; k < count; k++) sum += columns[i * count + k] * columns[j * count + k];
+      inverse[i * count + j] = sum;
+    }
+  }
+  return inverse;
+}
+
+/** The variance that is left at a point, as a share of the kernel's, from its covariances with the observations. */
+export function varianceLeft(factor: Float64Array, covariances: Float64Array): number {
+  const count = covariances.length;
+  const solved = covariances.slice();
+  let left = 1;
+  for (let i = 0; i < count; i++) {
+    let sum = solved[i];
+    for (let k = 0; k < i; k++) sum -= factor[i * count + k] * solved[k];
+    solved[i] = sum / factor[i * count + i];
+    left -= solved[i] * solved[i];
+  }
+  return Math.max(0, left);
+}
+
+/** The derivatives of the log likelihood, at its best amplitude, by the logarithms of the weights and of the nugget. */
+function likelihoodSlopes(given: Points, observed: Float64Array, shape: Shape): Float64Array {
+  const points = weighted(given, shape);
+  const { size, values } = points;
+  const count = observed.length;
+  const factor = covarianceFactor(points, shape.nugget);
+  const solved = observed.slice();
+  solveFactored(factor, count, solved);
+  const amplitude = observed.reduce((sum, value, i) => sum + value * solved[i], 0) / count || 1;
+  const inverse = inverseOf(factor, count);
+  const slopes = new Float64Array(size + 1);
+  for (let i = 0; i < count; i++) {
+    for (let j = 0; j <= i; j++) {
+      const excess = (solved[i] * solved[j]) / amplitude - inverse[i * count + j];
+      if (j === i) slopes[size] += (excess * shape.nugget) / 2;
+      const pull = 2 * excess * maternSlope(squaredDistance(values, i * size, values, j * size, size));
+      for (let d = 0; d < size; d++) {
+        const gap = values[i * size + d] - values[j * size + d];
+        slopes[d] += pull * gap * gap;
+      }
+    }
+  }
+  return slopes;
+}
+
+/** Climbs the posterior from `start`. Each step follows a slope's sign, and grows while that sign holds. */
+export function likeliestShape(points: Points, observed: Float64Array, start: Shape): Shape {
+  const { size } = points;
+  const logs = [...start.weights, start.nugget].map(Math.log);
+  const steps = logs.map(() => TUNING.firstStep);
+  const signs = logs.map(() => 0);
+  const shapeOf = (): Shape => ({ weights: logs.slice(0, size).map(Math.exp), nugget: Math.exp(logs[size]) });
+  for (let round = 0; round < TUNING.steps && steps.some((step) => step > 0.08); round++) {
+    likelihoodSlopes(points, observed, shapeOf()).forEach((slope, d) => {
+      const [centre, deviation] =
+        d < size ? [PRIOR.weight, PRIOR.logDeviation] : [PRIOR.nugget, 3 * PRIOR.logDeviation];
+      const sign = Math.sign(slope - (logs[d] - Math.log(centre)) / deviation ** 2) || 0;
+      steps[d] = Math.min(TUNING.longestStep, steps[d] * (sign * signs[d] > 0 ? 1.2 : sign * signs[d] < 0 ? 0.5 : 1));
+      signs[d] = sign;
+      logs[d] += sign * steps[d];
+    });
+    logs[size] = Math.max(logs[size], Math.log(PRIOR.leastNugget));
+  }
+  return shapeOf();
+}
+
+/**
+ * Extends `chosen` to `count` of the weighted points, each time by the one that is least known: whose variance, times
+ * its `importance`, is greatest.
+ */
+export function leastKnown(
+  points: Points,
+  importance: readonly number[],
+  nugget: number,
+  chosen: readonly number[],
+  count: number,
+): number[] {
+  const { size, values } = points;
+  const all = countOf(points);
+  const variances = new Float64Array(all).fill(1);
+  // By point, its row of the Cholesky factor so far.
+  const rows = new Float64Array(all * count);
+  const order = [...chosen];
+  for (let n = 0; n < count; n++) {
+    if (n === order.length) {
+      let best = 0;
+      for (let i = 1; i < all; i++) if (variances[i] * importance[i] > variances[best] * importance[best]) best = i;
+      order.push(best);
+    }
+    const pivot = order[n];
+    const deviation = Math.sqrt(Math.max(0, variances[pivot]) + nugget);
+    for (let i = 0; i < all; i++) {
+      let sum = matern(squaredDistance(values, i * size, values, pivot * size, size));
+      for (let k = 0; k < n; k++) sum -= rows[i * count + k] * rows[pivot * count + k];
+      rows[i * count + n] = sum / deviation;
+      variances[i] -= (sum * sum) / (deviation * deviation);
+    }
+    variances[pivot] = -Infinity;
+  }
+  return order;
+}
