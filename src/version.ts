@@ -3,3 +3,6 @@ export const VERSION = "0.1.0";
 
 /** The version of the JSON that the commands write. */
 export const RESULT_FORMAT = 1;
+
+/** The version of a `--config` file. */
+export const CONFIG_FORMAT = 1;

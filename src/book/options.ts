@@ -2,7 +2,7 @@
 import type { Trade } from "../contracts/trade.js";
 import { PRICING_OPTIONS } from "../engine/options.js";
 import type { Given } from "../options/declare.js";
-import { file, libraryOnly, listOf, number, text, toggle, word } from "../options/declare.js";
+import { file, libraryOnly, listOf, number, path, text, toggle, word } from "../options/declare.js";
 import { POOL_MODES } from "../pool/census.js";
 import type { PhaseListener } from "../pool/train.js";
 import { GREEKS } from "../risk/greeks.js";
@@ -28,7 +28,7 @@ export const RUN_OPTIONS = {
     note: " basis points",
     default: 1,
   }),
-  checkpoint: text({ help: "A folder that lets a stopped run go on" }),
+  checkpoint: path({ help: "A folder that lets a stopped run go on" }),
   cluster: text({ help: "redis://host:port, where ratepath worker processes listen" }),
   clusterWait: number({
     help: "The seconds that Redis, or every worker, may be away",

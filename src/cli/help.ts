@@ -2,7 +2,7 @@
 import yargs from "yargs/yargs";
 import { COMMAND_NAMES } from "../commands/table.js";
 import { byFlag } from "../flags/args.js";
-import { OUTPUT_OPTIONS } from "../flags/flags.js";
+import { COMMON_HEADINGS } from "../flags/flags.js";
 import { VERSION } from "../version.js";
 import type { NamedCommand } from "./parse.js";
 import { loadCommand } from "./parse.js";
@@ -18,7 +18,7 @@ export async function usageOf(command?: NamedCommand): Promise<string> {
     .wrap(Math.min(120, process.stdout.columns ?? 120));
   for (const { name, summary, options } of command ? [command] : await Promise.all(COMMAND_NAMES.map(loadCommand))) {
     parser.command(name, summary, (builder) => {
-      for (const [heading, group] of Object.entries({ ...options, Output: OUTPUT_OPTIONS })) {
+      for (const [heading, group] of Object.entries({ ...options, ...COMMON_HEADINGS })) {
         for (const [flag, { help, syntax }] of Object.entries(byFlag(group))) {
           builder.option(flag, {
             describe: help,

@@ -1,21 +1,13 @@
 #!/usr/bin/env node
 import { once } from "node:events";
-import { extname } from "node:path";
 import { InputError } from "../errors.js";
 import type { Output } from "../flags/command.js";
-import { modelFilesRead } from "../io/readers/model-file.js";
-import { checkWritable, isSameFile, writeWhole, type Text } from "../io/writers/file.js";
+import { layoutOf } from "../flags/inputs.js";
+import type { Text } from "../io/writers/file.js";
 import { clearProgress, printable, warn, warned } from "../present/terminal.js";
-import { RESULT_FORMAT, VERSION } from "../version.js";
-import { flagsOf, parse, type Request } from "./parse.js";
-
-function* jsonOf({ result, trades }: Output): Generator<string | Uint8Array> {
-  const document = JSON.stringify({ version: RESULT_FORMAT, ...result, ...(trades && { trades: undefined }) });
-  if (!trades) return yield `${document}\n`;
-  yield `${document.slice(0, -1)},"trades":[`;
-  yield* trades;
-  yield "]}\n";
-}
+import { VERSION } from "../version.js";
+import { checkOutputs, inputsOf, jsonOf, writeOut, writeReport } from "./out.js";
+import { parse, type Request } from "./parse.js";
 
 const unusedText = ({ result: { unused } }: Output): string =>
   unused ? `Not used in this run: ${unused.join(", ")}\n` : "";
@@ -50,42 +42,21 @@ async function main(): Promise<void> {
   const request = await parse(argv);
   if (request.kind !== "run") return explain(request);
   const { command, args, idle } = request;
+  // A layout flag is refused here if the run has no file that could take it.
+  layoutOf(args);
   for (const flag of idle) warn(`${command.name} does not use --${flag}`);
-  const inputs = Object.entries(flagsOf(command)).flatMap(([flag, { syntax }]) =>
-    syntax === "file" && !(flag === "scenarios" && args.text(flag)?.toLowerCase() === "irrbb")
-      ? (args.text(flag) ?? [])
-      : [],
-  );
-  const out = args.text("out");
-  const format = out && extname(out).toLowerCase();
-  if (out !== undefined) {
-    if (format !== ".json" && format !== ".csv")
-      throw new InputError(`--out: expected a name that ends in .json or .csv, found "${out}"`);
-    checkWritable(out, inputs);
-  }
-  const report = args.text("report");
-  if (report !== undefined) {
-    if (!/\.html?$/i.test(report))
-      throw new InputError(`--report: expected a name that ends in .html, found "${report}"`);
-    checkWritable(report, inputs);
-    if (out !== undefined && isSameFile(out, report))
-      throw new InputError("--report and --out lead to the same file: give each its own");
-  }
+  const inputs = inputsOf(command, args);
+  checkOutputs(args, inputs);
 
   if (!command.blocking) handleSignals();
   const output = await command.run(args);
   if (command.blocking) handleSignals();
   clearProgress();
   output.result.warnings?.forEach(warn);
-  // Which model files are inputs is known only once the portfolio has been read.
-  if (out !== undefined) checkWritable(out, [...modelFilesRead]);
-  if (out !== undefined)
-    await writeWhole(out, format === ".json" ? (output.jsonFile?.() ?? jsonOf(output)) : output.csv());
+  const run = { command, argv, args, inputs, output, warnings: [...warned] };
+  await writeOut(run);
   try {
-    if (report !== undefined) {
-      const { writeReport } = await import("./report.js");
-      await writeReport(report, { command, argv, args, inputs, output, warnings: [...warned] });
-    }
+    await writeReport(run);
   } finally {
     // A report that cannot be written does not cost the result.
     await print(args.switch("json") ? jsonOf(output) : [`${output.text()}\n${unusedText(output)}`]);

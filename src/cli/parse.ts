@@ -2,12 +2,13 @@ import parser, { type Arguments } from "yargs-parser";
 import type { CommandName } from "../commands/table.js";
 import { COMMAND_NAMES, COMMANDS, isCommand } from "../commands/table.js";
 import { InputError } from "../errors.js";
-import { Args, byFlag } from "../flags/args.js";
+import { Args, byFlag, switchValue } from "../flags/args.js";
 import type { Command } from "../flags/command.js";
-import { OUTPUT_OPTIONS } from "../flags/flags.js";
+import { COMMON_HEADINGS } from "../flags/flags.js";
 import type { Declarations } from "../options/declare.js";
 
-export const flagsOf = (command: Command): Declarations => byFlag(OUTPUT_OPTIONS, ...Object.values(command.options));
+export const flagsOf = (command: Command): Declarations =>
+  byFlag(...Object.values(COMMON_HEADINGS), ...Object.values(command.options));
 
 function editDistance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, j) => j);
@@ -28,12 +29,21 @@ function suggestion(typed: string, known: readonly string[], prefix: string): st
   return distance(best) <= Math.max(2, word.length / 3) ? `. Did you mean ${prefix}${best}?` : ": --help lists them";
 }
 
+/** The parser would take any value of a switch but `true` for off. */
+function plainSwitch(word: string, switches: readonly string[]): string {
+  const [, not, flag, value] = /^--(no-)?([^=]+)=(.*)$/s.exec(word) ?? [];
+  if (!switches.includes(flag)) return word;
+  return `--${flag}=${switchValue(`--${not ?? ""}${flag}`, value) === !not}`;
+}
+
 function split(argv: readonly string[], flags: Declarations): Arguments {
   const names = Object.keys(flags);
   const valued = names.filter((flag) => flags[flag].syntax !== "switch");
-  const { argv: given, error } = parser.detailed([...argv], {
+  const switches = ["help", "version", ...names.filter((flag) => !valued.includes(flag))];
+  const words = argv.map((word) => plainSwitch(word, switches));
+  const { argv: given, error } = parser.detailed(words, {
     alias: { help: "h" },
-    boolean: ["help", "version", ...names.filter((flag) => !valued.includes(flag))],
+    boolean: switches,
     string: valued,
     // Without this, a value such as -1e-8 would be taken for more flags.
     narg: Object.fromEntries(valued.map((flag) => [flag, 1])),
@@ -63,19 +73,26 @@ export async function parse(argv: readonly string[]): Promise<Request> {
   const name = split(argv, {})._.find((word) => word !== "help");
   const command = isCommand(name) ? await loadCommand(name) : undefined;
   const idleFlags = byFlag(command?.idle ?? {});
-  const { _: words, ...given } = split(argv, command ? { ...idleFlags, ...flagsOf(command) } : {});
-  if (given.help || words.includes("help")) return { kind: "help", command };
-  if (given.version) return { kind: "version" };
+  const accepted = command ? { ...idleFlags, ...flagsOf(command) } : {};
+  const { _: words, ...line } = split(argv, accepted);
+  if (line.help || words.includes("help")) return { kind: "help", command };
+  if (line.version) return { kind: "version" };
   if (name === undefined) return { kind: "nothing" };
   if (!command) throw new InputError(`there is no command ${name}${suggestion(String(name), COMMAND_NAMES, "")}`);
 
   const known = Object.keys(flagsOf(command));
-  const idle = Object.keys(given).filter((flag) => !known.includes(flag));
-  const unknown = idle.find((flag) => !Object.hasOwn(idleFlags, flag));
-  if (unknown !== undefined)
-    throw new InputError(`${command.name} has no flag --${unknown}${suggestion(unknown, known, "--")}`);
+  const refusal = (flag: string): string => `${command.name} has no flag --${flag}${suggestion(flag, known, "--")}`;
+  const unknown = Object.keys(line).find((flag) => !Object.hasOwn(accepted, flag));
+  if (unknown !== undefined) throw new InputError(refusal(unknown));
   if (words.length > 1)
     throw new InputError(`"${words[1]}" follows no flag: ratepath ${command.name} --help lists them`);
+  const file = new Args(line).text("config");
+  let given: Record<string, unknown> = line;
+  if (file !== undefined) {
+    const { overridden, readConfig } = await import("./config.js");
+    given = overridden(await readConfig(file, accepted, refusal), line);
+  }
+  const idle = Object.keys(given).filter((flag) => !known.includes(flag));
   const args = new Args(Object.fromEntries(known.flatMap((flag) => (flag in given ? [[flag, given[flag]]] : []))));
   return { kind: "run", command, args, idle };
 }

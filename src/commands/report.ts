@@ -1,6 +1,6 @@
 import { InputError } from "../errors.js";
 import type { Command } from "../flags/command.js";
-import type { RunRecord } from "../present/page/record.js";
+import type { RunRecord } from "../present/run-record.js";
 import type { CommandName } from "./table.js";
 import { COMMAND_NAMES, COMMANDS, isCommand } from "./table.js";
 

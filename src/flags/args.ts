@@ -3,6 +3,13 @@ import { flagOf, PER_UNIT, type Declaration, type Declarations, type Given } fro
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
+/** `what` names the switch in a refusal. */
+export function switchValue(what: string, text: string): boolean {
+  if (/^(true|yes|y|on|1)$/i.test(text)) return true;
+  if (/^(false|no|n|off|0)$/i.test(text)) return false;
+  throw new InputError(`${what}: expected true or false, yes or no, on or off, or 1 or 0, found "${text}"`);
+}
+
 /** The declarations that have a flag, by that flag. */
 export function byFlag(...groups: readonly Declarations[]): Declarations {
   const all = groups.flatMap((group) => Object.entries(group)).filter(([, { syntax }]) => syntax !== "none");

@@ -1,4 +1,5 @@
 import type { Text } from "../io/writers/file.js";
+import type { ResultTable } from "../io/writers/table.js";
 import type { Declarations } from "../options/declare.js";
 import type { Body } from "../present/page/blocks.js";
 import type { Args } from "./args.js";
@@ -9,7 +10,10 @@ export interface Output<Result extends object = object> {
   readonly result: Result & { readonly warnings?: readonly string[]; readonly unused?: readonly string[] };
   /** For the terminal. */
   text(): string;
-  csv(): Text;
+  /** The main table, which `--out` writes as CSV or Parquet, or as a workbook's first sheet. */
+  table(): ResultTable;
+  /** That table as CSV, where it is already in that form. */
+  csv?(): Text;
   /** What `--out FILE.json` holds, where that is not `result`. */
   jsonFile?(): Text;
   /** The text of `result.trades`, without its brackets, where that list is too long to hold. */

@@ -3,12 +3,20 @@ import { ENGINE_OPTIONS, MODEL_OPTIONS } from "../engine/options.js";
 import { READ_OPTIONS } from "../io/read-options.js";
 import { MARKET_OPTIONS } from "../market/options.js";
 import type { Declarations } from "../options/declare.js";
-import { text, toggle } from "../options/declare.js";
+import { file, path, toggle } from "../options/declare.js";
 
-export const OUTPUT_OPTIONS = {
+const OUTPUT_OPTIONS = {
   json: toggle({ help: "Print one JSON document, and nothing else" }),
-  out: text({ help: "Write the result to a .json or .csv file" }),
-  report: text({ help: "Write a self-contained .html report, with charts and a record of the run" }),
+  out: path({ help: "Write the result to a .json, .csv, .parquet or .xlsx file" }),
+  report: path({ help: "Write a self-contained .html report, with charts and a record of the run" }),
+};
+
+/** What every command takes, by the heading that `--help` lists it under. */
+export const COMMON_HEADINGS = {
+  Output: OUTPUT_OPTIONS,
+  Config: {
+    config: file()({ help: "A JSON file of flags. Its paths count from the file, and the command line overrides it" }),
+  },
 };
 
 export const exampleFlag = (what: string): Declarations => ({

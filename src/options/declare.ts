@@ -122,6 +122,12 @@ export function text<S extends Spec<string> & Partial<Pick<Declaration, "problem
   return { problem, ...spec, syntax: "text", help: withDefault(spec.help, spec.default) };
 }
 
+/** A file or a folder to write. */
+export const path = <S extends Spec<string>>(spec: S): Declaration<string, PresenceOf<S>> => ({
+  ...text(spec),
+  path: true,
+});
+
 export function toggle<S extends Spec<boolean>>(spec: S): Declaration<boolean, PresenceOf<S>> {
   return { ...spec, syntax: "switch", problem: () => undefined };
 }

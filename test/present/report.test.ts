@@ -10,6 +10,7 @@ import { report, revalue } from "../../src/index.js";
 import { VERSION } from "../../src/version.js";
 import { noBrowser, openPage } from "../support/browser.js";
 import { ratepath, scratch } from "../support/cli.js";
+import { csvOf } from "../../src/io/writers/csv.js";
 import { inProcess } from "../support/in-process.js";
 
 const file = scratch();
@@ -84,7 +85,7 @@ async function reportOf(line: string) {
   const [command]: any[] = words(line);
   if (GIVEN[command]) return report({ command, result: GIVEN[command] });
   const output = await inProcess(...words(line), "--report", file("unwritten.html"));
-  if (command === "synthetic-loans") writeFileSync(FILES.RECORDS, [...output.csv()].join(""));
+  if (command === "synthetic-loans") writeFileSync(FILES.RECORDS, [...csvOf(output.table())].join(""));
   return report({ command, result: { ...output.result, ...output.reported } });
 }
 

@@ -4,7 +4,7 @@ import type { Command, Output } from "../../flags/command.js";
 import { FILES_HEADING } from "../../flags/flags.js";
 import { readFlag } from "../../flags/inputs.js";
 import { readHistory } from "../../io/readers/history.js";
-import { csvOf } from "../../io/writers/csv.js";
+import { recordTable } from "../../io/writers/table.js";
 import { fixed } from "../../math/figure-text.js";
 import { NODE } from "../../node/platform.js";
 import { paragraphs } from "../../present/terminal.js";
@@ -28,7 +28,7 @@ async function run(args: Args): Promise<Output<BreakevenResult>> {
     offsetBp,
     normalVolBp,
   }));
-  return { result, csv: () => csvOf(quotes), text: () => surfaceText(result) };
+  return { result, table: () => recordTable("vols", quotes), text: () => surfaceText(result) };
 }
 
 export const command: Command<BreakevenResult> = {

@@ -3,7 +3,7 @@ import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
 import { FILES_HEADING, MODEL_HEADINGS } from "../../flags/flags.js";
 import { marketOf, tradesOf } from "../../flags/inputs.js";
-import { csvOf } from "../../io/writers/csv.js";
+import { recordTable } from "../../io/writers/table.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { tableOf } from "../../present/table.js";
 import { parameterTable } from "../../present/tables.js";
@@ -40,7 +40,12 @@ async function run(args: Args): Promise<Output<CalibrateResult>> {
   const portfolio = args.has("portfolio") ? await tradesOf(args, market, []) : undefined;
   const result = await calibrate({ ...args.options(CALIBRATE_OPTIONS), market, portfolio });
   const rows = result.trades?.flatMap(({ id, fit }) => fit.map((row) => ({ id, ...row })));
-  return { result, csv: () => csvOf(rows ?? result.comparison ?? result.fit), text: () => calibrationText(result) };
+  return {
+    result,
+    table: () =>
+      recordTable(!rows && result.comparison ? "comparison" : "fit", rows ?? result.comparison ?? result.fit),
+    text: () => calibrationText(result),
+  };
 }
 
 export const command: Command<CalibrateResult> = {

@@ -3,7 +3,7 @@ import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
 import { exampleFlag, PRICING_HEADINGS } from "../../flags/flags.js";
 import { marketOf, tradesOf } from "../../flags/inputs.js";
-import { csvOf } from "../../io/writers/csv.js";
+import { recordTable } from "../../io/writers/table.js";
 import { fixed } from "../../math/figure-text.js";
 import { NODE } from "../../node/platform.js";
 import { paragraphs, progress } from "../../present/terminal.js";
@@ -33,7 +33,7 @@ async function run(args: Args): Promise<Output<ConvergeResult>> {
     { ...args.options(CONVERGE_OPTIONS), market, portfolio, onProgress: progress("runs") },
     NODE,
   );
-  return { result, csv: () => csvOf(result.runs), text: () => studiesText(result) };
+  return { result, table: () => recordTable("runs", result.runs), text: () => studiesText(result) };
 }
 
 export const command: Command<ConvergeResult> = {

@@ -3,7 +3,7 @@ import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
 import { FILES_HEADING } from "../../flags/flags.js";
 import { marketOf } from "../../flags/inputs.js";
-import { csvOf } from "../../io/writers/csv.js";
+import { recordTable } from "../../io/writers/table.js";
 import { lacksConvexity } from "../../market/curves/futures.js";
 import { MARKET_OPTIONS } from "../../market/options.js";
 import { givenFlags } from "../../options/declare.js";
@@ -20,7 +20,7 @@ async function run(args: Args): Promise<Output<CurveResult>> {
   const result = curve({ ...(adjusted && model), market });
   return {
     result,
-    csv: () => csvOf(result.points),
+    table: () => recordTable("curve", result.points),
     text: () =>
       paragraphs(
         pointTable(result.points),

@@ -1,7 +1,7 @@
 import { ENGINE_OPTIONS } from "../../engine/options.js";
 import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
-import { csvOf } from "../../io/writers/csv.js";
+import { recordTable } from "../../io/writers/table.js";
 import { fixed } from "../../math/figure-text.js";
 import { NODE } from "../../node/platform.js";
 import { engineText, paragraphs } from "../../present/terminal.js";
@@ -21,7 +21,7 @@ function runsText(result: DeltaHedgeResult): string {
 
 async function run(args: Args): Promise<Output<DeltaHedgeResult>> {
   const result = await deltaHedge(args.options(DELTA_HEDGE_OPTIONS), NODE);
-  return { result, csv: () => csvOf(result.runs), text: () => runsText(result) };
+  return { result, table: () => recordTable("runs", result.runs), text: () => runsText(result) };
 }
 
 export const command: Command<DeltaHedgeResult> = {

@@ -1,6 +1,6 @@
 import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
-import { csvOf } from "../../io/writers/csv.js";
+import { recordTable } from "../../io/writers/table.js";
 import { NODE } from "../../node/platform.js";
 import { paragraphs } from "../../present/terminal.js";
 import { devices, type DevicesResult } from "./devices.js";
@@ -12,7 +12,7 @@ async function run(args: Args): Promise<Output<DevicesResult>> {
   return {
     result,
     failed: result.passed === false,
-    csv: () => csvOf(result.checks ?? result.backends),
+    table: () => recordTable(result.checks ? "checks" : "backends", result.checks ?? result.backends),
     text: () =>
       paragraphs(backendTable(result), `auto picks ${result.auto} for a large simulation.`, checkTable(result)),
   };

@@ -4,7 +4,7 @@ import type { Command, Output } from "../../flags/command.js";
 import { PRICING_HEADINGS } from "../../flags/flags.js";
 import { marketOf } from "../../flags/inputs.js";
 import { MODEL_REFERENCE, ruleInModelFile } from "../../io/readers/model-file.js";
-import { csvOf } from "../../io/writers/csv.js";
+import { recordTable } from "../../io/writers/table.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { NODE } from "../../node/platform.js";
 import { tableOf } from "../../present/table.js";
@@ -50,7 +50,7 @@ async function run(args: Args): Promise<Output<FairRateResult>> {
     { ...options, prepayment: prepaymentOf(options.prepayment), market: await marketOf(args) },
     NODE,
   );
-  return { result, csv: () => csvOf(result.sheet), text: () => sheetText(result) };
+  return { result, table: () => recordTable("rates", result.sheet), text: () => sheetText(result) };
 }
 
 export const command: Command<FairRateResult> = {

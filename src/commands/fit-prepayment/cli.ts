@@ -6,7 +6,7 @@ import { readFlag, readOptionsOf } from "../../flags/inputs.js";
 import { readBins } from "../../io/readers/bins.js";
 import { readHistory } from "../../io/readers/history.js";
 import { streamLoans } from "../../io/readers/loans.js";
-import { csvOf } from "../../io/writers/csv.js";
+import { recordTable } from "../../io/writers/table.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { SYNTHETIC_DEFAULTS, syntheticTape } from "../../prepayment/synthetic.js";
 import { tableOf } from "../../present/table.js";
@@ -61,7 +61,7 @@ async function run(args: Args): Promise<Output<ShownFit>> {
   const rows = fit.bins.flatMap(({ incentive, cpr, weight }) =>
     cpr === undefined ? [] : [{ incentivePct: 100 * incentive, cprPct: 100 * cpr, weight }],
   );
-  return { result, csv: () => csvOf(rows), text: () => fitText(result) };
+  return { result, table: () => recordTable("bins", rows), text: () => fitText(result) };
 }
 
 export const command: Command<ShownFit> = {

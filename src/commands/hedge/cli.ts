@@ -3,7 +3,7 @@ import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
 import { exampleFlag, PRICING_HEADINGS } from "../../flags/flags.js";
 import { marketOf, tradesOf } from "../../flags/inputs.js";
-import { csvLine } from "../../io/writers/csv.js";
+import { rowTable, type ResultTable } from "../../io/writers/table.js";
 import { fixed, plusMinus } from "../../math/figure-text.js";
 import { rounded } from "../../math/rounding.js";
 import { NODE } from "../../node/platform.js";
@@ -26,14 +26,14 @@ const EXAMPLE_LOAN: Trade = {
 /** The dates that a table shows; the JSON has them all. */
 const SHOWN = 32;
 
-function hedgeCsv({ instruments }: HedgeResult): string[] {
+function hedgePortfolio({ instruments }: HedgeResult): ResultTable {
   const rows = instruments.map((trade) => [
     ...[trade.id, trade.type, trade.side, trade.notional, rounded(100 * trade.rate, 14)],
     ...[trade.start, trade.maturity, trade.frequency, trade.dayCount, trade.notice],
     trade.notionalSchedule?.map(({ time, notional }) => `${time}:${notional}`).join("|"),
   ]);
-  const header = "id,type,side,notional,rate_pct,start,maturity,frequency,day_count,notice,notional_schedule\n";
-  return [header, ...rows.map(csvLine)];
+  const header = "id,type,side,notional,rate_pct,start,maturity,frequency,day_count,notice,notional_schedule";
+  return { ...rowTable("portfolio", header.split(","), rows), source: instruments, whole: true };
 }
 
 function hedgeText(result: HedgeResult): string {
@@ -76,7 +76,7 @@ async function run(args: Args): Promise<Output<HedgeResult>> {
   const portfolio = await tradesOf(args, market, [EXAMPLE_LOAN]);
   const greeks = options.greeks?.filter((name: string) => name !== "none");
   const result = await hedge({ ...options, market, portfolio, greeks }, NODE);
-  return { result, csv: () => hedgeCsv(result), text: () => hedgeText(result) };
+  return { result, table: () => hedgePortfolio(result), text: () => hedgeText(result) };
 }
 
 export const command: Command<HedgeResult> = {

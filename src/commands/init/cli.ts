@@ -1,8 +1,8 @@
 import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
-import { csvOf } from "../../io/writers/csv.js";
+import { recordTable } from "../../io/writers/table.js";
 import { paragraphs, printable } from "../../present/terminal.js";
-import { init, type InitResult } from "./init.node.js";
+import { CONFIG_FILE, init, type InitResult } from "./init.node.js";
 import { INIT_OPTIONS } from "./options.js";
 
 async function run(args: Args): Promise<Output<InitResult>> {
@@ -10,19 +10,25 @@ async function run(args: Args): Promise<Output<InitResult>> {
   const result = await init({ dir });
   return {
     result,
-    csv: () => csvOf(result.files.map((file) => ({ file }))),
+    table: () =>
+      recordTable(
+        "files",
+        result.files.map((file) => ({ file })),
+      ),
     text: () =>
       paragraphs(
         printable(`Wrote ${result.files.join(", ")}. Their figures are illustrative: put in your own.`),
         `To value them${dir === undefined ? "" : ", in that folder"}:`,
         "  ratepath revalue --portfolio portfolio.csv --curve curve.csv --vols vols.csv --scenarios scenarios.csv",
+        `${CONFIG_FILE} holds those flags, so this does the same:`,
+        `  ratepath revalue --config ${CONFIG_FILE}`,
       ),
   };
 }
 
 export const command: Command<InitResult> = {
   summary: "Write template input files that run as they are",
-  examples: [["--dir my-book", "A portfolio, a curve, volatilities and scenarios to edit"]],
+  examples: [["--dir my-book", "A portfolio, a curve, volatilities, scenarios and a config to edit"]],
   options: { Files: INIT_OPTIONS },
   run,
   report: () => import("./report.js"),

@@ -5,8 +5,10 @@ import { EXAMPLE_BOOK, EXAMPLE_MARKET } from "../../book/example.js";
 import { InputError } from "../../errors.js";
 import { csvOf } from "../../io/writers/csv.js";
 import { checkWritable, writeWhole } from "../../io/writers/file.js";
+import { recordTable } from "../../io/writers/table.js";
 import { rounded } from "../../math/rounding.js";
 import { checked } from "../../options/declare.js";
+import { CONFIG_FORMAT } from "../../version.js";
 import type { InitOptions } from "./options.js";
 import { INIT_OPTIONS } from "./options.js";
 
@@ -44,6 +46,18 @@ const TEMPLATES: Readonly<Record<string, readonly object[]>> = {
   ],
 };
 
+export const CONFIG_FILE = "ratepath.json";
+const CONFIG = {
+  version: CONFIG_FORMAT,
+  portfolio: "portfolio.csv",
+  curve: "curve.csv",
+  vols: "vols.csv",
+  scenarios: "scenarios.csv",
+  column: {},
+  set: {},
+  "ignore-columns": [],
+};
+
 /** Writes input files that run as they are. If any of them exists, it writes none. */
 export async function init(given: InitOptions = {}): Promise<InitResult> {
   const { dir } = checked(INIT_OPTIONS, given);
@@ -52,12 +66,16 @@ export async function init(given: InitOptions = {}): Promise<InitResult> {
   } catch {
     throw new InputError(`--dir: expected a folder that can be written to, found "${dir}"`);
   }
-  const files = Object.keys(TEMPLATES).map((name) => join(dir, name));
+  const texts = {
+    ...Object.fromEntries(Object.entries(TEMPLATES).map(([name, rows]) => [name, csvOf(recordTable(name, rows))])),
+    [CONFIG_FILE]: [`${JSON.stringify(CONFIG, undefined, 2)}\n`],
+  };
+  const files = Object.keys(texts).map((name) => join(dir, name));
   const taken = files.filter((file) => lstatSync(file, { throwIfNoEntry: false }));
   if (taken.length > 0) {
     throw new InputError(`${taken.join(", ")} would be overwritten, so nothing was written: give another --dir`);
   }
   checkWritable(files[0], []);
-  for (const [i, rows] of Object.values(TEMPLATES).entries()) await writeWhole(files[i], csvOf(rows));
+  for (const [i, text] of Object.values(texts).entries()) await writeWhole(files[i], text);
   return { files };
 }

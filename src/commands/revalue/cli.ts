@@ -15,6 +15,7 @@ import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
 import { exampleFlag, PRICING_HEADINGS } from "../../flags/flags.js";
 import { marketOf, readFlag, readOptionsOf } from "../../flags/inputs.js";
+import { expectRoom, outFormat } from "../../flags/out.js";
 import { readHistory } from "../../io/readers/history.js";
 import { streamPortfolio } from "../../io/readers/portfolio.js";
 import { readScenarios } from "../../io/readers/scenarios.js";
@@ -23,7 +24,7 @@ import type { MarketData } from "../../market/types.js";
 import { NODE } from "../../node/platform.js";
 import { expectOption, text } from "../../options/declare.js";
 import { phases, warn } from "../../present/terminal.js";
-import { TradeCsv } from "./cli-csv.js";
+import { TradeTable } from "./cli-table.js";
 import { revalueText } from "./cli-text.js";
 import { revalue } from "./revalue.js";
 
@@ -36,7 +37,7 @@ const HELD = 20_000;
 function portfolioOf(
   args: Args,
   market: MarketData,
-  onRead?: (trades: readonly Trade[]) => void,
+  onRead?: (trades: readonly Trade[], countSoFar: number) => void,
 ): RevalueOptions["portfolio"] {
   const groupBy = args.text("group-by");
   if (args.switch("example") && !args.has("portfolio")) {
@@ -50,8 +51,9 @@ function portfolioOf(
     let parts: Trade[][] | undefined = [];
     let count = 0;
     for await (const trades of streamPortfolio(file, { ...readOptionsOf(args, "portfolio"), groupBy, market })) {
-      onRead?.(trades);
       count += trades.length;
+      onRead?.(trades, count);
+      expectRoom(args, count);
       if (count > HELD) parts = undefined;
       parts?.push(trades);
       yield trades;
@@ -81,9 +83,13 @@ async function scenariosOf(args: Args): Promise<Partial<RevalueOptions>> {
 /** `result.trades` holds the first thousand; the files and the JSON get them all. */
 async function run(args: Args): Promise<Output<RevalueResult>> {
   const market = await marketOf(args);
-  const out = args.text("out")?.toLowerCase();
-  const json = args.switch("json") || out?.endsWith(".json") ? new Spool() : undefined;
-  const csv = new TradeCsv(args.switch("upper-bound") ?? false, args.switch("average-life") ?? false);
+  const out = outFormat(args);
+  const json = args.switch("json") || out === "json" ? new Spool() : undefined;
+  const table = new TradeTable(
+    out === "csv",
+    args.switch("upper-bound") ?? false,
+    args.switch("average-life") ?? false,
+  );
   const shown: TradeResult[] = [];
   const started = performance.now();
   const { overview, ...result } = await revalue(
@@ -91,13 +97,14 @@ async function run(args: Args): Promise<Output<RevalueResult>> {
       ...args.options(VALUATION_OPTIONS),
       ...(await scenariosOf(args)),
       market,
-      portfolio: portfolioOf(args, market, (trades) => csv.expect(trades)),
+      portfolio: portfolioOf(args, market, (trades, count) => table.expect(trades, count)),
       overview: args.has("report"),
       onPhase: phases("reading trades", "valuing trades"),
       onNotice: warn,
       onTrades(trades) {
         json?.write(`${shown.length > 0 ? "," : ""}${JSON.stringify(trades).slice(1, -1)}`);
-        if (out?.endsWith(".csv")) csv.add(trades);
+        if (out && out !== "json") table.add(trades);
+        expectRoom(args, table.expected, table.width);
         shown.push(...trades.slice(0, SHOWN - shown.length));
       },
     },
@@ -111,7 +118,8 @@ async function run(args: Args): Promise<Output<RevalueResult>> {
     result: summary,
     reported: { overview },
     trades: json,
-    csv: () => csv.text(),
+    table: () => ({ ...table.table(), source: shown }),
+    csv: () => table.csv(),
     text: () => revalueText(summary, seconds),
   };
 }

@@ -32,14 +32,17 @@ export interface SimulateResult extends UnusedOptions {
   readonly warnings: readonly string[];
 }
 
+export const stepsOf = ({ horizon, stepsPerYear }: { horizon: string; stepsPerYear: number }): number =>
+  Math.max(1, Math.round(tenorYears(horizon) * stepsPerYear));
+
 /** Draws paths of the model on an even grid of `stepsPerYear`, 12 by default. */
 export async function simulate(given: SimulateOptions, platform: Platform): Promise<SimulateResult> {
   const options = checked(SIMULATE_OPTIONS, given);
-  const { stepsPerYear, paths } = options;
+  const { paths } = options;
   const horizon = tenorYears(options.horizon);
   const maturity = options.maturity === undefined ? horizon + 1 : tenorYears(options.maturity);
   if (maturity < horizon) throw new InputError("--maturity must not be before --horizon");
-  const steps = Math.max(1, Math.round(horizon * stepsPerYear));
+  const steps = stepsOf(options);
   const most = Math.floor(MAX_POINTS / (steps + 1));
   expectOption("paths", paths, paths <= most, `a whole number from 1 to ${most}`);
   const market = buildMarket(options.market);

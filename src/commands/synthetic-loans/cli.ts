@@ -1,6 +1,7 @@
 import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
-import { syntheticLoansCsv, syntheticLoansJson } from "../../io/writers/loans.js";
+import { expectRoom } from "../../flags/out.js";
+import { syntheticLoansJson, syntheticLoansTable } from "../../io/writers/loans.js";
 import { fixed } from "../../math/figure-text.js";
 import { checked } from "../../options/declare.js";
 import type { SyntheticLoansOptions } from "./options.js";
@@ -8,15 +9,15 @@ import { SYNTHETIC_OPTIONS } from "./options.js";
 import { syntheticLoans } from "./synthetic-loans.js";
 
 async function run(args: Args): Promise<Output> {
-  args.required("out", "the .csv or .json file to write the records to");
+  args.required("out", "the .csv, .parquet, .xlsx or .json file to write the records to");
   const { prepayment, count, months, seed } = checked(SYNTHETIC_OPTIONS, args.options(SYNTHETIC_OPTIONS));
   const options = { prepayment, count, months, seed };
-  const loans = syntheticLoans(options);
   const records = options.count * options.months;
+  expectRoom(args, records);
   return {
     result: { synthetic: true, records, ...options, warnings: [] } as Output["result"],
-    csv: () => syntheticLoansCsv(loans),
-    jsonFile: () => syntheticLoansJson(loans),
+    table: () => syntheticLoansTable(() => syntheticLoans(options)),
+    jsonFile: () => syntheticLoansJson(syntheticLoans(options)),
     text: () => `Wrote ${fixed(records, 0)} synthetic records of borrowers who follow ${options.prepayment}.`,
   };
 }

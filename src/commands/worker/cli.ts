@@ -1,6 +1,6 @@
 import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
-import { csvOf } from "../../io/writers/csv.js";
+import { recordTable } from "../../io/writers/table.js";
 import { fixed } from "../../math/figure-text.js";
 import { NODE } from "../../node/platform.js";
 import { printable } from "../../present/terminal.js";
@@ -25,7 +25,7 @@ async function run(args: Args): Promise<Output<WorkerResult>> {
   const result = await running.close();
   return {
     result,
-    csv: () => csvOf([{ ...result, backends: result.backends.join(" ") }]),
+    table: () => recordTable("worker", [{ ...result, backends: result.backends.join(" ") }]),
     text: () => `Valued ${fixed(result.trades, 0)} trade(s) in ${fixed(result.tasks, 0)} task(s).`,
   };
 }

@@ -8,6 +8,7 @@ import { lackText, titlesText } from "./advice.js";
 import { isFilled, type TableSpec } from "./columns.js";
 import { findHeader, keyOf, type Header } from "./header.js";
 import type { Input, Layout, LayoutFlag } from "./layout.js";
+import { wordsOf } from "./titles.js";
 
 export interface Candidate<Key extends string> {
   readonly sheet: Sheet;
@@ -127,8 +128,11 @@ export async function chooseSheets<Key extends string>(
   });
   const sheets = await sheetsOf(file, options);
   const asked = await askedFor(sheets, request, flags);
-  const chosen = asked ? [asked] : await completeAmong(sheets, request, flags);
-  if (chosen instanceof InputError) throw chosen;
+  const complete = asked ? [asked] : await completeAmong(sheets, request, flags);
+  if (complete instanceof InputError) throw complete;
+  // Among several that would do, one may bear the input's own name.
+  const own = complete.filter(({ sheet }) => wordsOf(sheet.name ?? "") === wordsOf(input));
+  const chosen = own.length === 1 ? own : complete;
   const names = namesOf(chosen.map(({ sheet }) => sheet));
   const inParts = spec.areParts?.(asked ? namesOf(sheets) : names) ?? false;
   settleFlags(chosen, request, flags);

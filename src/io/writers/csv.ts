@@ -1,4 +1,4 @@
-export type Cell = string | number | boolean | undefined;
+import type { Cell, Cells, ResultTable } from "./table.js";
 
 /** Text that a spreadsheet would take for a formula gets an apostrophe in front, so that it stays text. */
 function cellText(cell: Cell): string {
@@ -7,15 +7,9 @@ function cellText(cell: Cell): string {
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-export const csvLine = (cells: readonly Cell[]): string => `${cells.map(cellText).join(",")}\n`;
+export const csvLine = (cells: Cells): string => `${cells.map(cellText).join(",")}\n`;
 
-export const snakeCase = (key: string): string => key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
-
-/** Records as CSV, with a column for each key that holds a plain value in any of them. */
-export function csvOf(records: readonly object[]): string[] {
-  const keys = new Set<string>();
-  for (const record of records)
-    for (const [key, value] of Object.entries(record)) if (typeof value !== "object") keys.add(key);
-  const lines = records.map((record) => csvLine([...keys].map((key) => (record as Record<string, Cell>)[key])));
-  return [csvLine([...keys].map(snakeCase)), ...lines];
+export function* csvOf(table: ResultTable): Generator<string> {
+  yield csvLine(table.columns.map(({ name }) => name));
+  for (const rows of table.rows()) yield rows.map(csvLine).join("");
 }

@@ -33,7 +33,7 @@ export function checkWritable(path: string, inputs: readonly string[]): void {
 }
 
 /** The file appears whole or not at all. */
-export async function writeWhole(path: string, text: Text): Promise<void> {
+export async function writeWhole(path: string, text: Text | AsyncIterable<Uint8Array>): Promise<void> {
   const target = statSync(path, { throwIfNoEntry: false }) ? realpathSync(path) : path;
   const draft = join(dirname(target), `.${basename(target)}.${unique()}.part`);
   const discard = (): void => rmSync(draft, { force: true });

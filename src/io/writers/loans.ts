@@ -2,6 +2,7 @@
 import type { LoanRecords } from "../../contracts/loan-records.js";
 import { periodText } from "../../prepayment/tally.js";
 import { RESULT_FORMAT } from "../../version.js";
+import type { ResultTable } from "./table.js";
 
 const COLUMNS = ["loan_id", "period", "starting_balance", "prepaid_amount", "incentive_pct"];
 
@@ -14,13 +15,14 @@ const rowsOf = ({ loan, period, balance, prepaid, rate }: LoanRecords): (string 
     Math.round(1e5 * rate[i]) / 1000,
   ]);
 
-export function* syntheticLoansCsv(chunks: Iterable<LoanRecords>): Generator<string> {
-  yield `${COLUMNS.join()}\n`;
-  for (const chunk of chunks)
-    yield rowsOf(chunk)
-      .map((row) => `${row.join()}\n`)
-      .join("");
-}
+/** `chunks` starts the records again at each call. */
+export const syntheticLoansTable = (chunks: () => Iterable<LoanRecords>): ResultTable => ({
+  name: "loans",
+  columns: COLUMNS.map((name, i) => ({ name, kind: i < 2 ? "text" : "number" })),
+  *rows() {
+    for (const chunk of chunks()) yield rowsOf(chunk);
+  },
+});
 
 export function* syntheticLoansJson(chunks: Iterable<LoanRecords>): Generator<string> {
   yield `{"version":${RESULT_FORMAT},"loans":[\n${JSON.stringify(COLUMNS)}`;

@@ -33,4 +33,16 @@ export class Spool {
     }
     yield this.pending;
   }
+
+  /** Each line that has its end. */
+  *lines(): Generator<string> {
+    const decoder = new TextDecoder();
+    let rest = "";
+    for (const part of this) {
+      const lines = (typeof part === "string" ? part : decoder.decode(part, { stream: true })).split("\n");
+      lines[0] = rest + lines[0];
+      rest = lines.pop()!;
+      yield* lines;
+    }
+  }
 }

@@ -3,7 +3,8 @@ import { createHash } from "node:crypto";
 import { VERSION } from "../../version.js";
 import type { Body } from "./blocks.js";
 import { markup, Markup } from "./markup.js";
-import { runRecord, type RunRecord } from "./record.js";
+import { runRecord } from "./record.js";
+import type { RunRecord } from "../run-record.js";
 import { STYLE } from "./style.js";
 
 /** Nothing may load or run, and only the page's own style sheet applies. */

@@ -1,8 +1,9 @@
 import type { TradeResult } from "../../book/figures.js";
 import type { Trade } from "../../contracts/trade.js";
 import { Spool } from "../../io/writers/spool.js";
-import { csvLine, snakeCase, type Cell } from "../../io/writers/csv.js";
+import { csvLine, csvOf } from "../../io/writers/csv.js";
 import type { Text } from "../../io/writers/file.js";
+import { snakeCase, type Cell, type ColumnKind, type ResultTable } from "../../io/writers/table.js";
 import { GREEKS } from "../../risk/greeks.js";
 
 type Column = readonly [title: string, cell: (trade: TradeResult) => Cell];
@@ -10,31 +11,58 @@ type PlainKey = { [Key in keyof TradeResult]-?: TradeResult[Key] extends Cell ? 
 
 const plain = (...keys: PlainKey[]): Column[] => keys.map((key) => [snakeCase(key), (trade) => trade[key]]);
 
-/** The trades' results as CSV, written as they come. The first trade shows which Greeks and scenarios there are. */
-export class TradeCsv {
+const KINDS = new Map<string, ColumnKind>(
+  Object.entries({ id: "text", method: "text", group: "text", matured: "flag", paths: "count" } as const),
+);
+
+/** The trades' results, set down as they come. The first trade shows which Greeks and scenarios there are. */
+export class TradeTable {
+  /** How many trades there are to be. */
+  expected = 0;
   private priced = false;
   private readonly rows = new Spool();
   private columns: Column[] | undefined;
 
+  /** Rows wait as CSV if that is what they are for, and otherwise as lines of JSON. */
   constructor(
+    private readonly asCsv: boolean,
     private readonly bounded: boolean,
     private lives: boolean,
   ) {}
 
   /** Makes room for what only some trades have. Call it before the first results. */
-  expect(trades: readonly Trade[]): void {
+  expect(trades: readonly Trade[], countSoFar: number): void {
+    this.expected = Math.max(this.expected, countSoFar);
     this.priced ||= trades.some(({ price }) => price !== undefined);
     this.lives ||= trades.some(({ type }) => type === "pass-through");
   }
 
-  add(trades: readonly TradeResult[]): void {
-    const columns = (this.columns ??= this.columnsFor(trades[0]));
-    this.rows.write(trades.map((trade) => csvLine(columns.map(([, cell]) => cell(trade)))).join(""));
+  get width(): number {
+    return (this.columns ?? this.columnsFor({})).length;
   }
 
-  *text(): Text {
-    yield csvLine((this.columns ?? this.columnsFor({})).map(([title]) => title));
+  add(trades: readonly TradeResult[]): void {
+    const columns = (this.columns ??= this.columnsFor(trades[0]));
+    const rows = trades.map((trade) => columns.map(([, cell]) => cell(trade)));
+    this.rows.write(this.asCsv ? rows.map(csvLine).join("") : `${JSON.stringify(rows)}\n`);
+  }
+
+  *csv(): Text {
+    yield* csvOf({ ...this.table(), rows: () => [] });
     yield* this.rows;
+  }
+
+  table(): ResultTable {
+    const spool = this.rows;
+    return {
+      name: "trades",
+      whole: true,
+      columns: (this.columns ?? this.columnsFor({})).map(([name]) => ({ name, kind: KINDS.get(name) ?? "number" })),
+      *rows() {
+        for (const line of spool.lines())
+          yield (JSON.parse(line) as (Cell | null)[][]).map((row) => row.map((cell) => cell ?? undefined));
+      },
+    };
   }
 
   private columnsFor(first: Partial<TradeResult>): Column[] {

@@ -1,0 +1,103 @@
+/** `--config`: flags from a JSON file, as if they had been typed. */
+import { dirname, isAbsolute, join, resolve } from "node:path";
+import { InputError } from "../errors.js";
+import { switchValue } from "../flags/args.js";
+import { namesFile } from "../flags/inputs.js";
+import { refuseFile } from "../io/formats/bytes.js";
+import { parseDocument } from "../io/formats/json-sheets.js";
+import { textChunks } from "../io/formats/text.js";
+import { MODEL_REFERENCE } from "../io/readers/model-file.js";
+import { splitPrefix } from "../io/table/layout.js";
+import { splitTitle } from "../io/table/titles.js";
+import { LIMITS } from "../limits.js";
+import { kebabCase, type Declaration, type Declarations } from "../options/declare.js";
+import { CONFIG_FORMAT } from "../version.js";
+
+type Flags = Record<string, unknown>;
+
+const isObject = (value: unknown): value is Flags =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+const isPlain = (value: unknown): boolean => typeof value === "string" || typeof value === "number";
+const ASSIGNMENTS = ["column", "set"];
+
+async function documentIn(file: string): Promise<Flags> {
+  let text = "";
+  for await (const chunk of textChunks(file, {}, LIMITS.configBytes)) text += chunk;
+  const document = parseDocument(file, text);
+  if (!isObject(document)) refuseFile(file, 'expected a JSON object of flags, such as {"curve": "curve.csv"}');
+  const { version = CONFIG_FORMAT, ...flags } = document;
+  if (version !== CONFIG_FORMAT)
+    refuseFile(file, `it has version ${JSON.stringify(version)}, and this ratepath reads ${CONFIG_FORMAT}`);
+  return flags;
+}
+
+/** A value as the command line would give it: a switch, a text, or a list of texts. */
+function typed(file: string, flag: string, { syntax, list, path }: Declaration, value: unknown): unknown {
+  if (syntax === "switch")
+    return switchValue(`${file}: ${flag}`, typeof value === "object" ? JSON.stringify(value) : String(value));
+  const assigned = ASSIGNMENTS.includes(flag) && isObject(value);
+  const items: unknown[] = assigned
+    ? Object.values(value).map((item) => (typeof item === "boolean" ? String(item) : item))
+    : list
+      ? [value].flat()
+      : [value];
+  if (!items.every(isPlain))
+    refuseFile(
+      file,
+      `${flag}: expected ${syntax === "number" ? "a number" : "text"}${list ? ", or a list" : ""}, found ${JSON.stringify(value).slice(0, 60)}`,
+    );
+  const beside = (name: string): string => (name === "" || isAbsolute(name) ? name : join(dirname(file), name));
+  const names = assigned ? Object.keys(value) : [];
+  const texts = items.map(String).map((item, i) => {
+    const text = assigned ? `${names[i]}=${item}` : item;
+    if (flag === "set")
+      return text.replace(/(?<=^(portfolio\.)?prepayment=).*/, (rule) =>
+        MODEL_REFERENCE.test(rule) ? resolve(beside(rule)) : rule,
+      );
+    const isPath =
+      path || (syntax === "file" && namesFile(flag, text)) || (flag === "prepayment" && MODEL_REFERENCE.test(text));
+    return isPath ? beside(text) : text;
+  });
+  return texts.length > 1 ? texts : texts[0];
+}
+
+/** The flags in a file. A key is a flag's name, in kebab, camel or snake case. `refusal` words that of an unknown one. */
+export async function readConfig(file: string, known: Declarations, refusal: (flag: string) => string): Promise<Flags> {
+  const flags = new Map<string, unknown>();
+  for (const [key, value] of Object.entries(await documentIn(file))) {
+    const name = kebabCase(key.replace(/^--/, "")).replaceAll("_", "-");
+    const negated = name.startsWith("no-") && known[name.slice(3)]?.syntax === "switch";
+    const flag = negated ? name.slice(3) : name;
+    if (!Object.hasOwn(known, flag))
+      throw new InputError({
+        file,
+        message: `unknown key ${JSON.stringify(key.slice(0, 60))}: ${refusal(flag.slice(0, 60))}`,
+      });
+    if (flag === "config") refuseFile(file, "a config file cannot name another");
+    if (flags.has(flag)) refuseFile(file, `it gives ${flag} twice: keep one`);
+    const given = value === null ? undefined : typed(file, flag, known[flag], value);
+    flags.set(flag, negated && given !== undefined ? !given : given);
+  }
+  return Object.fromEntries([...flags].filter(([, value]) => value !== undefined));
+}
+
+/** What one use of a layout flag settles. Another use for the same thing overrides it. */
+function subjectOf(flag: string, typedText: string): string {
+  const { input, text } = splitPrefix(typedText);
+  return `${input} ${flag === "sheet" ? "" : splitTitle(text.split("=")[0]).name}`;
+}
+
+/** The command line overrides the file. A file's layout is overridden a column or a sheet at a time. */
+export function overridden(config: Flags, line: Flags): Flags {
+  const texts = (flags: Flags, flag: string): string[] => [flags[flag] ?? []].flat().map(String);
+  const merged = { ...config, ...line };
+  for (const flag of [...ASSIGNMENTS, "sheet", "ignore-columns"].filter((name) => name in config)) {
+    const rivals = ASSIGNMENTS.includes(flag) ? ASSIGNMENTS : flag === "sheet" ? [flag] : [];
+    const settled = rivals.flatMap((rival) => texts(line, rival)).map((text) => subjectOf(flag, text));
+    merged[flag] = [
+      ...texts(line, flag),
+      ...texts(config, flag).filter((text) => !settled.includes(subjectOf(flag, text))),
+    ];
+  }
+  return merged;
+}

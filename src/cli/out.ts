@@ -1,0 +1,67 @@
+/** `--out` and `--report`: the checks before the work, and the writing after it. */
+import { InputError } from "../errors.js";
+import type { Args } from "../flags/args.js";
+import type { Output } from "../flags/command.js";
+import { namesFile } from "../flags/inputs.js";
+import { outFormat, type OutFormat } from "../flags/out.js";
+import { modelFilesRead } from "../io/readers/model-file.js";
+import { csvOf } from "../io/writers/csv.js";
+import { checkWritable, isSameFile, writeWhole } from "../io/writers/file.js";
+import { RESULT_FORMAT } from "../version.js";
+import { flagsOf, type NamedCommand } from "./parse.js";
+
+export interface Run {
+  readonly command: NamedCommand;
+  readonly argv: readonly string[];
+  readonly args: Args;
+  readonly inputs: readonly string[];
+  readonly output: Output;
+  /** All that standard error was warned of, the readers' warnings too. */
+  readonly warnings: readonly string[];
+}
+
+export function* jsonOf({ result, trades }: Output): Generator<string | Uint8Array> {
+  const document = JSON.stringify({ version: RESULT_FORMAT, ...result, ...(trades && { trades: undefined }) });
+  if (!trades) return yield `${document}\n`;
+  yield `${document.slice(0, -1)},"trades":[`;
+  yield* trades;
+  yield "]}\n";
+}
+
+/** The files that a run's flags name for reading. */
+export const inputsOf = (command: NamedCommand, args: Args): string[] =>
+  Object.entries(flagsOf(command)).flatMap(([flag, { syntax }]) => {
+    const value = syntax === "file" && args.text(flag);
+    return namesFile(flag, value) ? value : [];
+  });
+
+export function checkOutputs(args: Args, inputs: readonly string[]): void {
+  const [out, report] = [args.text("out"), args.text("report")];
+  if (outFormat(args)) checkWritable(out!, inputs);
+  if (report === undefined) return;
+  if (!/\.html?$/i.test(report))
+    throw new InputError(`--report: expected a name that ends in .html, found "${report}"`);
+  checkWritable(report, inputs);
+  if (out !== undefined && isSameFile(out, report))
+    throw new InputError("--report and --out lead to the same file: give each its own");
+}
+
+const CONTENTS: Readonly<Record<OutFormat, (run: Run) => Promise<Parameters<typeof writeWhole>[1]>>> = {
+  json: async ({ output }) => output.jsonFile?.() ?? jsonOf(output),
+  csv: async ({ output }) => output.csv?.() ?? csvOf(output.table()),
+  parquet: async ({ output }) => (await import("../io/writers/parquet.js")).parquetOf(output.table()),
+  xlsx: async (run) => (await import("./record.js")).workbookOf(run),
+};
+
+export async function writeOut(run: Run): Promise<void> {
+  const out = run.args.text("out");
+  if (out === undefined) return;
+  // Which model files are inputs is known only once the portfolio has been read.
+  checkWritable(out, [...modelFilesRead]);
+  await writeWhole(out, await CONTENTS[outFormat(run.args)!](run));
+}
+
+export async function writeReport(run: Run): Promise<void> {
+  const report = run.args.text("report");
+  if (report !== undefined) await writeWhole(report, [await (await import("./record.js")).reportOf(run)]);
+}

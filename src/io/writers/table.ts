@@ -1,0 +1,64 @@
+/** A table of results with typed columns, which every format of `--out` is written from. */
+import { parseDate } from "../../market/dates/dates.js";
+
+export type Cell = string | number | boolean | undefined;
+export type Cells = readonly Cell[];
+
+/** A `date` is YYYY-MM-DD. A `mixed` cell is whatever it looks like, such as a tenor or a date. */
+export type ColumnKind = "text" | "number" | "count" | "flag" | "date" | "mixed";
+
+export interface ResultColumn {
+  readonly name: string;
+  readonly kind: ColumnKind;
+}
+
+export interface ResultTable {
+  readonly name: string;
+  readonly columns: readonly ResultColumn[];
+  /** Some rows at a time, so that a table need not fit in memory. */
+  rows(): Iterable<readonly Cells[]>;
+  /** The list in the result that it stands for. */
+  readonly source?: object;
+  /** It holds all that is in that list, lists inside it too. */
+  readonly whole?: true;
+}
+
+export const snakeCase = (key: string): string => key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+
+export const isDateText = (cell: Cell): cell is string => typeof cell === "string" && parseDate(cell) !== undefined;
+
+/** Any other column's text may be a user's, and stays text whatever it looks like. */
+const TIME_COLUMNS = /(^|_)(tenor|start|maturity|expiry|date|time|from|to|bucket)$/;
+const COUNT_COLUMNS = /^(row|count|paths|seed|records|steps|tasks|trades|rehedges|degree)$/;
+
+function kindOf(name: string, cells: Cells): ColumnKind {
+  const filled = cells.filter((cell) => cell !== undefined);
+  if (filled.length === 0) return TIME_COLUMNS.test(name) ? "mixed" : "text";
+  if (filled.every(Number.isSafeInteger) && COUNT_COLUMNS.test(name)) return "count";
+  if (filled.every((cell) => typeof cell === "number")) return "number";
+  if (filled.every((cell) => typeof cell === "boolean")) return "flag";
+  if (!TIME_COLUMNS.test(name) && filled.every((cell) => typeof cell === "string")) return "text";
+  return filled.every(isDateText) ? "date" : "mixed";
+}
+
+/** Each column's kind follows from its cells. */
+export const rowTable = (name: string, names: readonly string[], rows: readonly Cells[]): ResultTable => ({
+  name,
+  columns: names.map((title, i) => ({
+    name: title,
+    kind: kindOf(
+      title,
+      rows.map((row) => row[i]),
+    ),
+  })),
+  rows: () => [rows],
+});
+
+/** A column for each key that holds a plain value in any of the records. */
+export function recordTable(name: string, records: readonly object[]): ResultTable {
+  const keys = new Set<string>();
+  for (const record of records)
+    for (const [key, value] of Object.entries(record)) if (typeof value !== "object") keys.add(key);
+  const rows = records.map((record) => [...keys].map((key) => (record as Record<string, Cell>)[key] ?? undefined));
+  return { ...rowTable(name, [...keys].map(snakeCase), rows), source: records };
+}
