@@ -1,4 +1,7 @@
+import { vi } from "vitest";
+import { checkOutputs, inputsOf, writeOut } from "../../src/cli/out.js";
 import { parse } from "../../src/cli/parse.js";
+import { warned } from "../../src/present/terminal.js";
 
 /** A command line that is meant to run. */
 export async function parsed(...argv: string[]) {
@@ -11,4 +14,21 @@ export async function parsed(...argv: string[]) {
 export async function inProcess(...argv: string[]): Promise<any> {
   const { command, args } = await parsed(...argv);
   return command.run(args);
+}
+
+/** The same, and writes `--out`. Returns the result, with every warning of the run in one text. */
+export async function quietly(...argv: string[]): Promise<any> {
+  warned.clear();
+  const stderr = vi.spyOn(process.stderr, "write").mockReturnValue(true);
+  try {
+    const { command, args } = await parsed(...argv);
+    const inputs = inputsOf(command, args);
+    checkOutputs(args, inputs);
+    const output = await command.run(args);
+    const warnings = [...warned, ...(output.result.warnings ?? [])];
+    await writeOut({ command, argv, args, inputs, output, warnings });
+    return { ...output.result, said: warnings.join("\n") };
+  } finally {
+    stderr.mockRestore();
+  }
 }

@@ -3,11 +3,13 @@ import { LIMITS } from "../../limits.js";
 import { MONTH_LETTERS, parseFutureCode } from "../../market/curves/futures.js";
 import { INSTRUMENTS } from "../../market/curves/instruments.js";
 import { COMPOUNDINGS } from "../../market/curves/quotes.js";
+import type { CurveQuote } from "../../market/types.js";
 import type { ColumnSpec, TableSpec } from "../table/columns.js";
 import { parseWrittenMonth } from "../table/date-text.js";
 import { parseNumber } from "../table/number-text.js";
+import { wordsOf } from "../table/titles.js";
 import { Vocabulary } from "../table/vocabulary.js";
-import { DAY_COUNT_NAMES, FREQUENCY_NAMES, FREQUENCY_SPELLINGS } from "../table/words.js";
+import { DAY_COUNT_NAMES, DAY_COUNT_WORDS, FREQUENCY_NAMES, FREQUENCY_SPELLINGS } from "../table/words.js";
 
 /** A future's code in our spelling: from `SR3H5`, `sfrh25 Comdty`, `SR3 Mar25`, or `MAR 25+1` for one month. */
 export function futureCode(written: string, root = ""): string | undefined {
@@ -31,8 +33,8 @@ export function fraCode(written: string): string | undefined {
 /** The last three are futures whose word says which. */
 export const INSTRUMENT_WORDS = new Vocabulary([...INSTRUMENTS, "SR1", "SR3", "ER"], {
   zero: "zero-rate zero-coupon zc zeros spot spot-rate",
-  deposit: "depo dep cash money-market mm deposits cash-rate overnight on tn tom-next",
-  swap: "irs ois par par-swap swap-rate swaps ois-swap",
+  deposit: "depo dep d m cash money-market mm deposits cash-rate overnight on tn tom-next",
+  swap: "s irs ois par par-swap swap-rate swaps ois-swap",
   discount: "df discount-factor",
   fra: "fras forward-rate-agreement",
   future: "futures fut stir stir-future sofr-future sofr-futures ir-future",
@@ -51,6 +53,20 @@ export const COMPOUNDING_WORDS = new Vocabulary([...COMPOUNDINGS, "compounded"],
   simple: "linear money-market",
   compounded: "compound periodic",
 });
+
+/** What a title such as "Zero rate (annual comp., Act/360)" says of its rates. */
+export function termsInTitle(title: string): Pick<CurveQuote, "compounding" | "dayCount"> {
+  const words = wordsOf(title).replace("semi ", "semi");
+  const how =
+    /\b(semi\w*|quarterly|monthly|simple|cont\w*)\b/.exec(words) ??
+    (/\bcomp/.test(words) ? /\bann\w*/.exec(words) : null);
+  const compounding = how ? COMPOUNDING_WORDS.meaning(how[0]) : undefined;
+  const dayCount = /\b(a|act|actual|30e?)[/_ ]?(act|actual|360|365f?)\b/i.exec(title.replaceAll("_", " "));
+  return {
+    compounding: compounding === "compounded" ? undefined : compounding,
+    dayCount: dayCount ? DAY_COUNT_WORDS.meaning(`${dayCount[1]}/${dayCount[2]}`) : undefined,
+  };
+}
 
 const isNumber: ColumnSpec["fits"] = (cell) => parseNumber(String(cell).trim()) !== undefined;
 
@@ -88,7 +104,7 @@ const COLUMNS = {
     names:
       "rate_pct quote par_rate yield mid value market_rate mid_rate swap_rate market_quote par_swap_rate par_yield px_mid px_last last close",
     kind: "rate",
-    hint: /rate|quote|yield|mid/,
+    hint: /rate|quote|yield|mid|zero/,
   },
   bid: { names: "bid_pct bid_rate px_bid bid_price bid_yield final_bid_rate", kind: "rate" },
   ask: { names: "ask_pct offer ask_rate offer_rate px_ask ask_price ask_yield final_ask_rate", kind: "rate" },
@@ -107,6 +123,7 @@ const COLUMNS = {
     names: "convexity_bp convexity_adjustment convexity_adj cvx_adj conv_adj cvx convexity_bias",
     kind: "rate",
   },
+  addedConvexity: { names: "added_convexity_bp", kind: "rate" },
   fixing: {
     names: "current_fixing_pct fixing fixings fixings_so_far accrued_rate realised_rate realized_rate",
     kind: "rate",
@@ -137,7 +154,8 @@ export const CURVE: TableSpec<CurveKey> = {
     };
     return (["instrument", "tenor", "rate"] as const).filter((key) => !found[key]);
   },
-  suspect(words) {
+  suspect(words, _, has) {
+    if (/^spread( bps?| pct)?$/.test(words) && !has("bid")) return {};
     const key = TERMS.find(([pattern]) => pattern.test(words))?.[1];
     return key && { key };
   },

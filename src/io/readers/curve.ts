@@ -10,12 +10,20 @@ import { rounded } from "../../math/rounding.js";
 import type { Row } from "../formats/sheet.js";
 import type { ReadOptions } from "../read-options.js";
 import { columnFlag } from "../table/advice.js";
-import { rawCell, requiring, type Column } from "../table/columns.js";
+import { documentedName, rawCell, requiring, type Column } from "../table/columns.js";
 import { parseNumber } from "../table/number-text.js";
 import { mapRows, openTable, type Table } from "../table/table.js";
 import { splitTitle } from "../table/titles.js";
 import { DAY_COUNT_WORDS, frequencyReader } from "../table/words.js";
-import { COMPOUNDING_WORDS, CURVE, fraCode, futureCode, INSTRUMENT_WORDS, type CurveKey } from "./curve-columns.js";
+import {
+  COMPOUNDING_WORDS,
+  CURVE,
+  fraCode,
+  futureCode,
+  INSTRUMENT_WORDS,
+  termsInTitle,
+  type CurveKey,
+} from "./curve-columns.js";
 
 interface CurveOptions extends ReadOptions {
   /** Given the market's date and conventions, a day count that is their own is left out, and a pillar goes by its date. */
@@ -40,12 +48,15 @@ const NIGHTS: Readonly<Record<string, string | undefined>> = {
 class QuoteReader {
   private readonly frequencyOf: ((row: Row) => Frequency | undefined) | undefined;
   private earliestStart: number | undefined;
+  /** What the title of the zero rates says of them. */
+  private readonly titled: ReturnType<typeof termsInTitle>;
 
   constructor(
     private readonly table: Table<CurveKey>,
     private readonly market: Dating | undefined,
   ) {
     const { cells, columns, sample } = table;
+    this.titled = termsInTitle((columns.zero ?? columns.rate)?.title ?? "");
     this.frequencyOf = columns.frequency && frequencyReader(cells, columns.frequency, sample);
   }
 
@@ -93,7 +104,7 @@ class QuoteReader {
       this.codeIn(row, (text) => fraCode(text) ?? (/\d$/.test(text) ? futureCode(text) : undefined));
     if (named && quoted && !coded) return named;
     const kind = (coded ? (fraCode(coded) ? "fra" : "future") : this.evidentKind(row)) ?? named;
-    if (kind === "zero" && !named && !columns.compounding)
+    if (kind === "zero" && !named && !columns.compounding && !columns.frequency && !this.titled.compounding)
       cells.note(
         row,
         columns.zero!,
@@ -228,21 +239,40 @@ class QuoteReader {
             : this.quoteOf(row, factor),
       };
     }
-    if (instrument === "future") {
-      const convexity = cells.number(row, columns.convexity);
-      if (convexity! < 0)
-        cells.note(
-          row,
-          columns.convexity!,
-          "an adjustment is taken off the future's rate, so one below 0 raises the forward rate: check its sign",
-        );
-      return { convexity, currentFixing: cells.number(row, columns.fixing) };
-    }
-    const stated = cells.word(row, columns.dayCount, DAY_COUNT_WORDS);
+    if (instrument === "future")
+      return { convexity: this.convexityOf(row), currentFixing: cells.number(row, columns.fixing) };
+    const stated =
+      cells.word(row, columns.dayCount, DAY_COUNT_WORDS) ?? (instrument === "zero" ? this.titled.dayCount : undefined);
     const dayCount = stated === this.usualDayCount(instrument, tenor) ? undefined : stated;
     if (instrument === "zero") return { compounding: this.compoundingOf(row), dayCount };
     const frequency = instrument === "swap" ? this.frequencyOf?.(row) : undefined;
     return { dayCount, perYear: frequency && frequency !== "annual" ? PAYMENTS_PER_YEAR[frequency] : undefined };
+  }
+
+  /** An adjustment is taken off a future's rate. Some vendors list what is added to it, which is mostly below 0. */
+  private convexityOf(row: Row): number | undefined {
+    const { cells, columns, sample } = this.table;
+    const { convexity: column, addedConvexity } = columns;
+    const added = cells.number(row, addedConvexity);
+    if (added !== undefined) return 0 - added;
+    const isBelowZero = (one: Row): boolean => Number(parseNumber(String(rawCell(one, column!)).trim())?.point) < 0;
+    if (!column || !sample.some(isBelowZero)) return cells.number(row, column);
+    const [off, on] = ["convexity", "added_convexity"].map((name) =>
+      columnFlag(`${name}_${column.unit ?? "bp"}`, column.title),
+    );
+    if (!column.given && column.title !== documentedName(column.spec))
+      return cells.ask(
+        row,
+        column,
+        "sign",
+        `adjustments below 0 could be taken off the futures' rates or added to them: give ${off} or ${on}`,
+      );
+    cells.note(
+      row,
+      column,
+      `these are taken off the futures' rates, so one below 0 raises its forward: to add them, give ${on}`,
+    );
+    return cells.number(row, column);
   }
 
   private usualDayCount(instrument: Kind, tenor = ""): CurveQuote["dayCount"] {
@@ -254,7 +284,7 @@ class QuoteReader {
 
   private compoundingOf(row: Row): CurveQuote["compounding"] {
     const { cells, columns } = this.table;
-    const word = cells.word(row, columns.compounding, COMPOUNDING_WORDS);
+    const word = cells.word(row, columns.compounding, COMPOUNDING_WORDS) ?? this.titled.compounding;
     if (word === "continuous") return undefined;
     if (word && word !== "compounded") return word;
     const frequency = this.frequencyOf?.(row);

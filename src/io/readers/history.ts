@@ -25,11 +25,15 @@ export const DAY_COLUMN: ColumnSpec = {
 /** How publishers and spreadsheets mark a day without a quote. */
 export const NO_QUOTE = /^\s*(\.|nd|nan|#n\/a( n\/a)?)\s*$/i;
 
-/** Titles that are tenors and no more; or else the names of series; or else ascending counts of years. */
+/** Titles that are tenors and no more; or else the names of series; or else ascending counts of years or months. */
 function tenorsAcross(titles: readonly string[]): (string | undefined)[] {
   // The Fed's fitted curves give par yields beside zero rates.
   const par = titles.some((title) => /^SVENPY/i.test(title));
-  const years = titles.map(yearsTenor);
+  const numbers = titles.map(Number).filter((number) => number > 0);
+  // Nobody quotes 12 years without 5 or 10.
+  const inMonths =
+    numbers.every(Number.isInteger) && numbers.includes(12) && !numbers.includes(5) && !numbers.includes(10);
+  const years = titles.map((title) => yearsTenor(inMonths ? String(Number(title) / 12) : title));
   const counts = years.flatMap((tenor) => (tenor ? tenorYears(tenor) : []));
   const ascending = counts.every((count, i) => i === 0 || count > counts[i - 1]);
   const readings = [
@@ -95,11 +99,18 @@ async function wideSeries(table: Table<Key>, options: ReadOptions): Promise<Seri
     const message = `it is the same tenor as the column ${tenors[i - 1].title}: keep one, with ${ignoreFlag(column.title)}`;
     problems.add({ row, column: column.title, message });
   });
-  if (tenors.every(({ title, tenor }) => `${title}Y` === tenor))
+  for (const [unit, perYear] of Object.entries({ years: 1, months: 12 })) {
+    if (
+      !tenors.every(
+        ({ title, tenor }) => /^\d+$/.test(title) && Math.round(perYear * tenorYears(tenor)) === Number(title),
+      )
+    )
+      continue;
     problems.warn({
       row,
-      message: "the numbers across the top are taken as years: --column 6M=6, say, gives another tenor",
+      message: `the numbers across the top are taken as ${unit}: --column 6M=HEADER, say, gives one its tenor`,
     });
+  }
   const days = await mapRows(table, (row) => ({
     row: row.number,
     date: cells.date(row, columns.date)!,

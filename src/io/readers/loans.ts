@@ -47,7 +47,8 @@ const LOANS: TableSpec<Key> = {
     },
     prepaid: {
       names:
-        "prepaid_amount prepayment_amount prepaid prepayment prepayments prepaid_flag prepay_flag prepayment_flag is_prepaid paid_off prepay",
+        "prepaid_amount prepayment_amount prepaid prepayment prepayments prepaid_flag prepay_flag prepayment_flag is_prepaid paid_off prepay payoff payoff_flag paid_in_full prepaid_in_full prepay_ind prepaid_indicator prepayment_indicator",
+      hint: /prepa|pay ?off|paid/,
       kind: "number",
       required: true,
     },

@@ -8,6 +8,7 @@ import { STUBS } from "../../market/dates/schedule.js";
 import { memoised } from "../../math/memoised.js";
 import { parseJson } from "../formats/json-text.js";
 import type { Row } from "../formats/sheet.js";
+import { columnFlag } from "../table/advice.js";
 import type { Cells } from "../table/cells.js";
 import { rawCell, type Column, type ColumnSpec } from "../table/columns.js";
 import { Vocabulary } from "../table/vocabulary.js";
@@ -104,6 +105,21 @@ const prepaymentRule = memoised((written) => {
   return PREPAYMENT_WORDS.meaning(written) ?? rule.replace(/(?<=:-?\d+),(?=\d)/g, ".");
 });
 
+const TYPE_WORDS = new Vocabulary(TRADE_TYPES, {
+  swap: "irs ois interest-rate-swap vanilla-swap",
+  swaption: "european european-swaption",
+  bermudan: "bermudan-swaption berm bermuda",
+  bond: "fixed-rate-bond fixed-bond",
+  "callable-bond": "callable",
+  mortgage: "loan mortgage-loan",
+  "amortising-swap":
+    "amortizing-swap index-amortising-swap index-amortizing-swap ias balance-protected-swap balance-guaranteed-swap",
+  "pass-through": "mbs pass-thru",
+  straddle: "swaption-straddle",
+  "puttable-bond": "puttable putable putable-bond",
+  "cancellable-swap": "cancelable-swap cancellable cancelable",
+});
+
 const TYPE_HINTS = [
   [/\b(pool|mbs|wam|wac|psa)\b/, "pass-through"],
   [/\b(loan|mortgage|upb|borrower)/, "mortgage"],
@@ -122,20 +138,11 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
   type: {
     descriptive: true,
     example: likelyType,
-    ...word("trade_type product_type instrument_type deal_type product instrument kind", TRADE_TYPES, {
-      swap: "irs ois interest-rate-swap vanilla-swap",
-      swaption: "european european-swaption",
-      bermudan: "bermudan-swaption berm bermuda",
-      bond: "fixed-rate-bond fixed-bond",
-      "callable-bond": "callable",
-      mortgage: "loan mortgage-loan",
-      "amortising-swap":
-        "amortizing-swap index-amortising-swap index-amortizing-swap ias balance-protected-swap balance-guaranteed-swap",
-      "pass-through": "mbs pass-thru",
-      straddle: "swaption-straddle",
-      "puttable-bond": "puttable putable putable-bond",
-      "cancellable-swap": "cancelable-swap cancellable cancelable",
-    }),
+    fits: (cell, name) => !/^(security|asset|loan)/.test(name) || TYPE_WORDS.meaning(String(cell)) !== undefined,
+    names:
+      "trade_type product_type instrument_type deal_type product instrument kind security_type asset_type loan_type asset_class",
+    kind: "word",
+    read: (cells, row, column) => cells.word(row, column, TYPE_WORDS),
   },
   side: {
     names: "pay_receive pay_rec payer_receiver direction pay_or_receive pay_rcv option_type swaption_type",
@@ -146,7 +153,8 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
     ...amount(
       "notional_amount current_notional nominal outstanding current_balance outstanding_balance balance upb principal face_value face amount current_upb current_actual_upb unpaid_principal_balance outstanding_principal principal_balance current_face par_amount par_value face_amount par",
     ),
-    hint: /bal|amt|size/,
+    largest: true,
+    hint: /bal|amt|size|\bpar\b/,
   },
   rate: {
     ...rate(
@@ -157,7 +165,11 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
   upperRate: rate("upper_strike cap_strike cap_rate"),
   rangeCoupon: rate(""),
   start: time("start_date effective_date effective"),
-  maturity: { ...time("maturity_date end_date end termination_date final_maturity mat_date"), hint: /mat|\bend\b|due/ },
+  maturity: {
+    ...time("maturity_date end_date end termination_date final_maturity mat_date"),
+    largest: true,
+    hint: /mat|\bend\b|due/,
+  },
   fixedPeriod: time("fixed_rate_period reset_date next_reset fixed_until"),
   frequency: { names: FREQUENCY_NAMES, kind: "word" },
   amortisation: word(
@@ -176,7 +188,9 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
     kind: "word",
     read(cells, row, column) {
       const rule = cells.text(row, column);
-      return rule && prepaymentRule(rule);
+      if (!rule || !/^[\d.,]+ ?%?$/.test(rule)) return rule && prepaymentRule(rule);
+      const [cpr, psa] = ["cpr_pct", "psa"].map((name) => columnFlag(name, column.title));
+      return cells.ask(row, column, "speed", `${rule} could be a CPR or a PSA speed: give ${cpr} or ${psa}`);
     },
   },
   firstCall: time("first_call_date call_date non_call lockout"),
@@ -190,8 +204,13 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
   originalNotional: amount(
     "original_balance original_principal original_amount initial_notional original_upb orig_upb orig_balance original_face",
   ),
-  age: { names: "loan_age seasoning wala", kind: "time", read: (cells, row, column) => cells.tenor(row, column) },
-  price: { ...rate("market_price clean_price", 5), unit: "pct", ofPar: true },
+  age: {
+    names:
+      "loan_age seasoning wala months_seasoned seasoned months_elapsed elapsed_term months_on_book months_since_origination",
+    kind: "time",
+    read: (cells, row, column) => cells.tenor(row, column),
+  },
+  price: { ...rate("market_price clean_price px", 5), unit: "pct", ofPar: true },
   currentFixing: rate("fixing last_fixing current_floating_rate"),
   notice: {
     names: "notice_period call_notice exercise_notice",

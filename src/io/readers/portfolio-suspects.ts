@@ -1,6 +1,7 @@
 /** Which unread columns of a portfolio look like terms of its trades. */
 import type { Cell } from "../formats/sheet.js";
-import { parseWrittenDate } from "../table/date-text.js";
+import type { Has } from "../table/columns.js";
+import { parseWrittenDate, parseWrittenMonth } from "../table/date-text.js";
 import type { PortfolioKey } from "./portfolio-terms.js";
 
 /** Headers that describe a trade, or hold a result, although they have a term's word or a date in them. */
@@ -31,7 +32,7 @@ const HEADERS: readonly (readonly [RegExp, PortfolioKey?])[] = [
   [/\bmargin\b|\b(float\w*|flt|index|libor|sofr|euribor) (leg )?(spread|sprd)\b/, "floatSpread"],
   [/\b(spread|sprd|spd)\b/, "spread"],
   [/\b(amort\w*|balloon|sink\w*|interest only|io)\b/, "amortisation"],
-  [/\b(freq\w*|periodicity)\b/, "frequency"],
+  [/\b(freq\w*|periodicity|interval|(coupon|payment|interest) period|(payments|coupons) (per|a))\b/, "frequency"],
   [/\b(reset|repric\w*|refix\w*)\b/, "fixedPeriod"],
   [/\b(day ?count|accrual basis)\b/, "dayCount"],
   [/\bservicing (fee|rate)|\bg ?fee\b/, "servicingFee"],
@@ -46,20 +47,37 @@ const CELLS: readonly (readonly [(text: string) => unknown, PortfolioKey?])[] = 
   [(text) => /^[\d.]+ ?%? ?(psa|cpr)$|^(psa|cpr)[ :]?[\d.]+%?$/i.test(text), "prepayment"],
   [(text) => /^(callable|putt?able|\d+ ?nc ?\d+)/i.test(text), "firstCall"],
   [(text) => /^[a-z][\w ]* ?\+ ?[\d.]+ ?(bps?|%)?$/i.test(text), "floatSpread"],
+  [(text) => /^(annual(ly)?|semi.?annual(ly)?|quarterly|monthly)$/i.test(text), "frequency"],
+  [(text) => /^(annuity|bullet|amorti[sz]ing|interest.only|level.pay\w*)$/i.test(text), "amortisation"],
+  [(text) => /^(act(ual)?|30e?) ?\/ ?(act|36[05])/i.test(text), "dayCount"],
   // A number of five or eight digits is more often an id or an amount than a date.
   [(text) => !/^[\d.]+$/.test(text.replace(/^\d\d?\.\d\d?\./, "date")) && parseWrittenDate(text, 2099)],
 ];
 
 /** Loans whose rate floats are no fixed-rate ones, whatever the header says. */
 const FLOATING = /^(arm|floating|float|floater|variable|adjustable|frn)$/i;
+const isMonth = (text: string): unknown => /^(19|20)\d\d-?\d\d$/.test(text) && parseWrittenMonth(text, 2099);
 const LOOKED_AT = 50;
 
-export function suspectTerm(words: string, values: readonly Cell[]): { key?: PortfolioKey } | undefined {
+export function suspectTerm(
+  words: string,
+  values: readonly Cell[],
+  has: Has<PortfolioKey>,
+): { key?: PortfolioKey } | undefined {
   if (DESCRIPTIVE.test(words) && !/\b(call|put|buy|sell|direction|prepay\w*)\b.*\b(code|id|number)$/.test(words))
     return undefined;
   const texts = values.slice(0, LOOKED_AT).map(String);
   if (/^(rate|coupon|interest|interest rate) type$/.test(words))
     return texts.some((text) => FLOATING.test(text)) ? {} : undefined;
+  // One curve values one currency.
+  if (/^(currency|ccy|curr)$/.test(words))
+    return new Set(values.map((value) => String(value).toUpperCase())).size > 1 ? {} : undefined;
+  // Without an end of its own, a loan's term may be partly over.
+  if (!(["maturity", "remainingTerm", "age", "start", "issueDate", "firstPayment"] as const).some(has)) {
+    if (/\b(made|paid)\b/.test(words) && /\b(payments|months|instal+ments)\b/.test(words)) return { key: "age" };
+    if (/\b(vintage|originat(ed|ion))\b/.test(words) || (texts.length > 0 && texts.every(isMonth)))
+      return { key: "issueDate" };
+  }
   const shown = CELLS.find(([test]) => texts.length > 0 && texts.filter(test).length > texts.length / 2);
   const match = HEADERS.find(([pattern]) => pattern.test(words)) ?? shown;
   if (match) return { key: match[1] };

@@ -1,23 +1,31 @@
 /** Columns that give a term of a trade in a desk's own way: a direction, a speed, a call price, a term with an age. */
 import type { Field } from "../../contracts/checks/terms.js";
-import { frequencyOf, isDebt, LEG_KINDS } from "../../contracts/terms.js";
-import { PAYMENTS_PER_YEAR, type Trade } from "../../contracts/trade.js";
-import { addMonths, addTenor, formatDate, parseDate } from "../../market/dates/dates.js";
-import { formatTenor, parseTenor, tenorYears } from "../../market/dates/tenor.js";
+import { isDebt } from "../../contracts/terms.js";
+import type { Trade } from "../../contracts/trade.js";
 import { rounded } from "../../math/rounding.js";
-import type { Row } from "../formats/sheet.js";
+import type { Cell, Row } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
-import { rawCell, type Column, type ColumnSpec } from "../table/columns.js";
+import { rawCell, requiring, type Column, type ColumnSpec } from "../table/columns.js";
 import type { Table } from "../table/table.js";
-import { splitTitle } from "../table/titles.js";
+import { splitTitle, wordsOf } from "../table/titles.js";
 import { Vocabulary } from "../table/vocabulary.js";
-import { frequencyReader, YES_NO } from "../table/words.js";
+import { YES_NO } from "../table/words.js";
+import {
+  exerciseCalls,
+  firstExercise,
+  firstPayment,
+  isCallable,
+  isOption,
+  issueDate,
+  maturity,
+  spentAge,
+} from "./portfolio-times.js";
 
 export type Draft = { -readonly [Key in keyof Trade]: Trade[Key] };
 
 export const DIRECTIONS = new Vocabulary(["payer", "receiver", "long", "short"], {
-  payer: "pay p pay-fixed paying",
-  receiver: "receive rec r receive-fixed rec-fixed receiving",
+  payer: "pay p pay-fixed paying fixed-payer pay-fix receive-float receive-floating rec-float",
+  receiver: "receive rec r receive-fixed rec-fixed receiving rcv fixed-receiver rec-fix pay-float pay-floating",
   long: "buy b l bought buyer purchase purchased holder asset",
   short: "sell s sold seller sale written write writer liability issued",
 });
@@ -33,10 +41,10 @@ export const TERM_COLUMNS = {
     fits: isDirection,
   },
   firstExercise: time(
-    "first_exercise expiry expiry_date exercise_date first_exercise_date option_expiry option_expiry_date expiration expiration_date",
+    "first_exercise expiry expiry_date exercise_date first_exercise_date option_expiry option_expiry_date expiration expiration_date 1st_exercise 1st_exercise_date next_exercise next_exercise_date",
   ),
   issueDate: time(
-    "issue_date dated_date origination_date orig_date funding_date accrual_start_date accrual_start issued",
+    "issue_date dated_date origination_date orig_date funding_date accrual_start_date accrual_start accrual_date issued origination originated origination_month",
   ),
   firstPayment: time("first_payment first_payment_date first_pay_date"),
   remainingTerm: time(
@@ -49,6 +57,7 @@ export const TERM_COLUMNS = {
   cpr: { names: "cpr_pct prepayment_rate annual_cpr cpr_assumption assumed_cpr", kind: "rate" },
   smm: { names: "smm_pct", kind: "rate" },
   psa: { names: "psa psa_speed", kind: "rate", unit: "pct", ofPar: true },
+  factor: { names: "factor pool_factor current_factor", kind: "number" },
   nextCall: time("next_call next_call_date nxt_call_dt next_call_dt"),
   callPrice: {
     names: "call_price next_call_price nxt_call_px first_call_price call_px",
@@ -70,12 +79,19 @@ export type PortfolioKey = Field | keyof typeof TERM_COLUMNS;
 export type Step = (draft: Draft, row: Row) => void;
 
 /** A step for a file, if the file has the columns that it reads. */
-type StepMaker = (table: Table<PortfolioKey>, today: string | undefined) => Step | undefined;
+export type StepMaker = (table: Table<PortfolioKey>, today: string | undefined) => Step | undefined;
 
-const isOption = (type: Trade["type"]): boolean => type === "swaption" || type === "bermudan" || type === "straddle";
+/** Above 1 for a bond that accretes. */
+const MOST_FACTOR = 10;
+
 const isSwap = (type: Trade["type"]): boolean => type?.endsWith("swap");
-const isCallable = (type: Trade["type"]): boolean =>
-  type === "callable-bond" || type === "cancellable-swap" || LEG_KINDS[type] === "loan";
+
+/** 1 and −1 could as well be a side or a quantity, unless a flag says that they are the position. */
+function directionIn(row: Row, column: Column): Cell {
+  const cell = rawCell(row, column);
+  const isSign = column.given && column.spec === TERM_COLUMNS.position && Math.abs(Number(cell)) === 1;
+  return isSign ? (Number(cell) > 0 ? "long" : "short") : cell;
+}
 
 /** Either column may hold either kind of word, as under "Direction". */
 const directions: StepMaker = ({ cells, columns }) => {
@@ -84,7 +100,7 @@ const directions: StepMaker = ({ cells, columns }) => {
   return (draft, row) => {
     let position: string | undefined;
     for (const column of present) {
-      const word = cells.word(row, column, DIRECTIONS);
+      const word = cells.word(row, column, DIRECTIONS, cells.cell(row, column) && directionIn(row, column));
       if (word === undefined) continue;
       const isSide = word === "payer" || word === "receiver";
       if (word !== ((isSide ? draft.side : position) ?? word))
@@ -95,12 +111,28 @@ const directions: StepMaker = ({ cells, columns }) => {
   };
 };
 
+/** A pool's factor scales its original face. A balance that is called current has had it already. */
+const factored: StepMaker = ({ cells, columns: { factor, notional, originalNotional } }) => {
+  const isCurrent = notional && /curr|outstanding|unpaid|upb|balance/.test(wordsOf(notional.title));
+  if (!factor || (notional && !factor.given && (isCurrent || originalNotional))) return undefined;
+  return (draft, row) => {
+    const share = cells.number(row, factor) ?? 1;
+    const face = notional ? draft.notional : cells.number(row, requiring(originalNotional!));
+    if (!(share >= 0 && share <= MOST_FACTOR))
+      cells.complain(row, factor, `expected a factor such as 0.85, found ${share}`);
+    else if (notional && !factor.given && share !== 1) {
+      const remedy = `give ${columnFlag("factor", factor.title)} to apply it, or ${ignoreFlag(factor.title)}`;
+      cells.ask(row, factor, "factor", `${notional.title} could be before or after this factor: ${remedy}`);
+    } else if (face !== undefined) draft.notional = face * share;
+  };
+};
+
 const signs: StepMaker = ({ cells, columns }) => {
   const present = [columns.side, columns.position].filter((column) => column !== undefined);
   if (present.length === 0) return undefined;
   return (draft, row) => {
     for (const column of present) {
-      const word = DIRECTIONS.meaning(String(rawCell(row, column)));
+      const word = DIRECTIONS.meaning(String(directionIn(row, column)));
       if (word === "long" && draft.notional < 0)
         cells.complain(row, column, "a long position has a negative notional: make the two agree");
       if (word !== "short" || !(draft.notional > 0)) continue;
@@ -110,128 +142,6 @@ const signs: StepMaker = ({ cells, columns }) => {
     }
   };
 };
-
-/** The most years by which a swap starts after its option expires, through the spot lag alone. */
-const SPOT_YEARS = 7.5 / 365;
-
-/** Near enough to put two times in order. NaN for a date and a tenor without today's date. */
-function yearsBetween(from: string, to: string, today: string | undefined): number {
-  const origin = parseDate(parseDate(from) && parseDate(to) ? from : (today ?? "")) ?? NaN;
-  const years = (text: string): number => (parseTenor(text) ? tenorYears(text) : (parseDate(text)! - origin) / 365);
-  return years(to) - years(from);
-}
-
-/** An option starts at its first exercise, whenever its swap became effective. For other trades that is a call. */
-const firstExercise: StepMaker = ({ cells, columns: { firstExercise: column, start, maturity } }, today) =>
-  column &&
-  ((draft, row) => {
-    const exercise = cells.time(row, column);
-    if (exercise === undefined || isCallable(draft.type)) return;
-    if (draft.start === undefined) draft.start = exercise;
-    const lag = yearsBetween(exercise, draft.start, today);
-    if (lag >= 0 && lag < SPOT_YEARS) return;
-    if (isOption(draft.type) && !(lag > 0)) draft.start = exercise;
-    else if (isOption(draft.type))
-      cells.complain(
-        row,
-        column,
-        `the swap starts long after this, in ${start!.title}: give that time as a notice, and ${ignoreFlag(column.title)}`,
-      );
-    else if (exercise !== cells.time(row, maturity))
-      cells.complain(
-        row,
-        column,
-        `a ${draft.type} has no exercise: give it another type, or ${ignoreFlag(column.title)}`,
-      );
-  });
-
-const issueDate: StepMaker = ({ cells, columns: { issueDate: column } }) =>
-  column &&
-  ((draft, row) => {
-    const issued = draft.start === undefined && !isOption(draft.type) ? cells.time(row, column) : undefined;
-    if (issued !== undefined) draft.start = issued;
-  });
-
-/** Interest runs from one period before the first payment. */
-const firstPayment: StepMaker = ({ cells, columns: { firstPayment: column, start, frequency }, sample }) => {
-  if (!column) return undefined;
-  const frequencyIn = frequency && frequencyReader(cells, frequency, sample);
-  return (draft, row) => {
-    // A loan's payments are dated from its first, and not from the day that it was made.
-    const settled = LEG_KINDS[draft.type] === "loan" ? cells.cell(row, start) : draft.start;
-    const first = settled === undefined ? cells.date(row, column) : undefined;
-    if (first === undefined) return;
-    const perYear = PAYMENTS_PER_YEAR[frequencyIn?.(row) ?? frequencyOf(draft)];
-    draft.start = formatDate(addMonths(parseDate(first)!, -12 / perYear));
-  };
-};
-
-/** No loan runs for more years than this, so a column of lengths that goes beyond it counts months. */
-const MOST_YEARS = 60;
-
-/** A loan tape's lengths and ages, with the unit that their size shows. */
-export function withEvidentMonths({ columns, sample, problems }: Table<PortfolioKey>): Table<PortfolioKey>["columns"] {
-  const keys = (["remainingTerm", "term", "originalTerm", "age"] as const).filter(
-    (key) => columns[key] && !columns[key].unit,
-  );
-  const sizes = sample.flatMap((row) => keys.map((key) => Number(rawCell(row, columns[key]!))));
-  const longest = Math.max(...sizes.filter(Number.isFinite));
-  if (!(longest > MOST_YEARS && longest <= 12 * MOST_YEARS) || (columns.maturity && !keys.includes("age")))
-    return columns;
-  problems.warn({
-    message: `${keys.map((key) => columns[key]!.title).join(", ")}: numbers of up to ${longest} are taken as months`,
-  });
-  return { ...columns, ...Object.fromEntries(keys.map((key) => [key, { ...columns[key], unit: "months" }])) };
-}
-
-/** Without a maturity: what remains, or the original term less the age, or that term from the start. */
-const maturity: StepMaker = ({ cells, columns }) => {
-  const { remainingTerm, term, originalTerm, age } = columns;
-  if (!remainingTerm && !term && !originalTerm) return undefined;
-  function fromTerm(draft: Draft, row: Row, column: Column): string | undefined {
-    const length = cells.time(row, column);
-    const tenor = length === undefined ? undefined : parseTenor(length);
-    if (!tenor) return length;
-    const elapsed = cells.tenor(row, age);
-    if (elapsed !== undefined) {
-      const left = tenorYears(length!) - tenorYears(elapsed);
-      return left > 0
-        ? formatTenor(left)
-        : cells.complain(row, column, `a term of ${length} is over at an age of ${elapsed}`);
-    }
-    const { start } = draft;
-    const fromToday = columnFlag(column.unit ? `maturity_${column.unit}` : "maturity", column.title);
-    if (start === undefined || start === "0D")
-      return column === term || start
-        ? length
-        : cells.complain(row, column, `an original term needs an age or a start. For new trades, give ${fromToday}`);
-    // Beside the day on which a loan was made, its term is the original one.
-    if (column === term && !(isDebt(draft.type) && cells.cell(row, columns.start) === undefined)) {
-      const fromStart = columnFlag(column.unit ? `original_term_${column.unit}` : "original_term", column.title);
-      return cells.complain(
-        row,
-        column,
-        `this could count from today or from the start: give ${fromToday} or ${fromStart}`,
-      );
-    }
-    const day = parseDate(start);
-    return day === undefined ? formatTenor(tenorYears(start) + tenorYears(length!)) : formatDate(addTenor(day, tenor));
-  }
-  return (draft, row) => {
-    if (draft.maturity !== undefined || cells.cell(row, columns.maturity) !== undefined) return;
-    const column = [remainingTerm, originalTerm, term].find((one) => cells.cell(row, one) !== undefined);
-    // Beside an original term, a plain one is what is left of it.
-    const left = column === remainingTerm ? column : column === originalTerm && !age && !draft.start ? term : undefined;
-    const end = cells.time(row, left) ?? (column && fromTerm(draft, row, column));
-    if (end !== undefined) draft.maturity = end;
-  };
-};
-
-/** An age that only served to find the maturity is not an idle term. */
-const spentAge: StepMaker = ({ columns }) =>
-  columns.age && !columns.maturity && !columns.remainingTerm
-    ? (draft) => void (/psa|seasoning|partial|\.json/i.test(draft.prepayment ?? "") || delete draft.age)
-    : undefined;
 
 const speeds: StepMaker = ({ cells, columns }) => {
   const present = (["cpr", "smm", "psa"] as const).filter((key) => columns[key]);
@@ -262,8 +172,13 @@ const speeds: StepMaker = ({ cells, columns }) => {
 const calls: StepMaker = ({ cells, columns }) => {
   const { nextCall, callPrice, callable, firstExercise, firstCall, callSchedule, type } = columns;
   const typedByFlag = type!.constant !== undefined && (nextCall ?? firstCall ?? callSchedule);
-  if (!nextCall && !callPrice && !callable && !firstExercise && !typedByFlag) return undefined;
+  const exercises = exerciseCalls(columns);
+  if (exercises.length === 0 && !callPrice && !callable && !firstExercise && !typedByFlag) return undefined;
   return (draft, row) => {
+    if (isOption(draft.type) && cells.cell(row, firstExercise) === undefined && exercises.length > 0) {
+      if (exercises.includes(firstCall!)) delete draft.firstCall;
+      return;
+    }
     const next = cells.time(row, nextCall);
     const from = next ?? draft.firstCall ?? (isCallable(draft.type) ? cells.time(row, firstExercise) : undefined);
     const scheduled = cells.cell(row, callSchedule) !== undefined;
@@ -318,12 +233,23 @@ const bareSpread: StepMaker = ({ cells, columns: { spread: column, floatSpread }
   };
 };
 
+/** A tape that has no column of types is seldom one of bullets, which is our default. */
+const bulletLoans: StepMaker = ({ problems, columns: { type, amortisation, notionalSchedule } }) => {
+  if (!amortisation && !notionalSchedule && /mortgage|loan/i.test(String(type!.constant)))
+    problems.warn({
+      message:
+        "its loans have no amortisation, and are valued as bullets: for level payments, give --set amortisation=annuity",
+    });
+  return undefined;
+};
+
 /** The steps that follow each field's own column. A checkpoint knows a trade by its fields in order. */
 export const STEPS_AFTER: Partial<Record<Field, readonly StepMaker[]>> = {
   side: [directions],
-  notional: [signs],
+  notional: [factored, signs],
   start: [firstExercise, issueDate, firstPayment],
   maturity: [maturity],
+  amortisation: [bulletLoans],
   prepayment: [speeds],
   firstCall: [calls],
   spread: [bareSpread],

@@ -9,6 +9,7 @@ import type { MarketData } from "../../market/types.js";
 import { refuseFile } from "../formats/bytes.js";
 import type { Row } from "../formats/sheet.js";
 import type { ReadOptions } from "../read-options.js";
+import { columnFlag } from "../table/advice.js";
 import { rawCell, type Column, type TableSpec } from "../table/columns.js";
 import { IdSet } from "../table/id-set.js";
 import { openTable, type Table } from "../table/table.js";
@@ -17,14 +18,8 @@ import { frequencyReader } from "../table/words.js";
 import { MODEL_REFERENCE, ruleInModelFile } from "./model-file.js";
 import { TRADE_COLUMNS } from "./portfolio-columns.js";
 import { suspectTerm } from "./portfolio-suspects.js";
-import {
-  STEPS_AFTER,
-  TERM_COLUMNS,
-  withEvidentMonths,
-  type Draft,
-  type PortfolioKey,
-  type Step,
-} from "./portfolio-terms.js";
+import { STEPS_AFTER, TERM_COLUMNS, type Draft, type PortfolioKey, type Step } from "./portfolio-terms.js";
+import { withEvidentMonths } from "./portfolio-times.js";
 
 interface PortfolioOptions extends ReadOptions {
   /** The column whose text becomes each trade's `group`. */
@@ -41,7 +36,9 @@ const PORTFOLIO: TableSpec<PortfolioKey> = {
   maxRows: Infinity,
   columns: { ...FIELD_COLUMNS, ...TERM_COLUMNS, group: GROUP },
   lacks: (has) => [
-    ...(["type", "notional", "rate"] as const).filter((key) => !has(key)),
+    ...(["type", "notional", "rate"] as const).filter(
+      (key) => !has(key) && !(key === "notional" && has("originalNotional") && has("factor")),
+    ),
     ...((["maturity", "remainingTerm", "term", "originalTerm"] as const).some(has) ? [] : (["maturity"] as const)),
   ],
   suspect: suspectTerm,
@@ -140,6 +137,8 @@ export async function* streamPortfolio(file: string, options: PortfolioOptions =
       field !== "group" && columns[field]?.title === columns.group?.title && columns[field]?.spec.kind === "word",
   );
   const ids = new IdSet();
+  const otherId = table.header.rivals.findLast(({ key }) => key === "id")?.rival.title;
+  const otherIds = otherId ? `. Another column may name the trades: give ${columnFlag("id", otherId)}` : "";
   const models = new Map<string, ReturnType<typeof ruleInModelFile>>();
   const rates = rateWatcher(table);
 
@@ -172,7 +171,7 @@ export async function* streamPortfolio(file: string, options: PortfolioOptions =
     checkFields(trade, (field, message) => isUnread(field) || complain(field, message));
     if (timeline && problems.raised === before) checkTimes(trade, timeline, complain);
     const earlier = trade.id ? ids.add(trade.id, row.number) : undefined;
-    if (earlier) complain("id", repeatedId(trade.id, earlier));
+    if (earlier) complain("id", repeatedId(trade.id, earlier) + otherIds);
     rates.see(trade.rate, row.number);
     return trade;
   }

@@ -23,6 +23,9 @@ export function seriesTenor(title: string): string | undefined {
   const name = title.trim().toUpperCase().slice(0, 300);
   const board = /RIFLGFC([YM])(\d\d)_N/.exec(name);
   if (board) return `${+board[2]}${board[1]}`;
+  // The Bank of Canada counts hundredths of a year.
+  const hundredths = /^ZC(\d{3,4})YR$/.exec(name);
+  if (hundredths) return yearsTenor(String(+hundredths[1] / 100));
   for (const [i, pattern] of SERIES.entries()) {
     const [, count, unit] = pattern.exec(name) ?? [];
     if (count) return `${+count}${unit?.[0] ?? (i === 1 ? "M" : "Y")}`;

@@ -1,10 +1,17 @@
 /** The columns of volatility files, and the tenors, offsets and strikes across their tops. */
 import { rounded } from "../../math/rounding.js";
+import type { Cell } from "../formats/sheet.js";
 import { PER_UNIT } from "../table/cells.js";
 import type { Has, TableSpec } from "../table/columns.js";
 import { parseNumber } from "../table/number-text.js";
 import { isRateUnit } from "../table/titles.js";
+import { Vocabulary } from "../table/vocabulary.js";
 import { plainTenor } from "./series-names.js";
+
+export const VOL_TYPES = new Vocabulary(["normal", "black"], {
+  normal: "n bachelier nvol rate-nvol normal-vol",
+  black: "ln lognormal black-76 shifted-lognormal shifted-black sln rate-lnvol rate-slnvol black-vol",
+});
 
 export const VOL_COLUMNS = {
   normalVol: {
@@ -19,6 +26,11 @@ export const VOL_COLUMNS = {
     evidentAbove: 5,
   },
   vol: { names: "vol_bp volatility implied_vol implied_volatility", kind: "rate" },
+  volType: {
+    names: "vol_type volatility_type quote_type",
+    kind: "word",
+    fits: (cell: Cell) => VOL_TYPES.meaning(String(cell)) !== undefined,
+  },
   shift: { names: "shift_pct black_shift displacement", kind: "rate" },
 } as const;
 export type VolKey = keyof typeof VOL_COLUMNS;

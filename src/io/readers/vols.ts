@@ -13,7 +13,17 @@ import { rawCell, requiring, type Column } from "../table/columns.js";
 import { parseNumber } from "../table/number-text.js";
 import { mapRows, openParts, openTable, type Table } from "../table/table.js";
 import { wordsOf } from "../table/titles.js";
-import { ATM, CAPS, isAtm, offsetsOf, SWAPTIONS, VOL_COLUMNS, type SwaptionKey, type VolKey } from "./vol-columns.js";
+import {
+  ATM,
+  CAPS,
+  isAtm,
+  offsetsOf,
+  SWAPTIONS,
+  VOL_COLUMNS,
+  VOL_TYPES,
+  type SwaptionKey,
+  type VolKey,
+} from "./vol-columns.js";
 
 interface VolColumn {
   readonly key: "normalVol" | "blackVol";
@@ -60,8 +70,11 @@ function unnamed(table: VolTable, column: Column, { volUnit }: ReadOptions, ofSm
       /\bpct\b|percent/.test(words) && "pct",
       /decimal/.test(words) && "decimal",
     )) as RateUnit | undefined;
+  const { volType } = table.columns;
   const named =
-    flagKind ?? only(/(?<!log )\bnormal|bachelier/.test(words) && "normal", /black|log ?normal/.test(words) && "black");
+    flagKind ??
+    (volType && table.sample[0] && table.cells.word(table.sample[0], volType, VOL_TYPES)) ??
+    only(/(?<!log )\bnormal|bachelier/.test(words) && "normal", /black|log ?normal/.test(words) && "black");
   if (!named && !unit && ofSmiles && looksNormal(table)) unit = "bp";
   const kind = named ?? (unit === "bp" ? "normal" : undefined);
   if (!kind) {
@@ -78,6 +91,16 @@ function unnamed(table: VolTable, column: Column, { volUnit }: ReadOptions, ofSm
   return { key, column: { ...column, unit, spec: VOL_COLUMNS[key] } };
 }
 
+function checkVolType({ cells, columns }: VolTable, row: Row, read: readonly VolColumn[]): void {
+  const stated = cells.word(row, columns.volType, VOL_TYPES);
+  if (stated && !read.some(({ key }) => key.startsWith(stated)))
+    cells.complain(
+      row,
+      columns.volType!,
+      `this quote is ${stated}, and its column is read as ${read[0].key.replace("Vol", "")}: give each kind its own column, or correct --vol-unit`,
+    );
+}
+
 /** Reads the volatility of a row in a list. */
 function listReader(table: VolTable, options: ReadOptions): (row: Row) => Volatility {
   const { columns, cells } = table;
@@ -87,6 +110,7 @@ function listReader(table: VolTable, options: ReadOptions): (row: Row) => Volati
   const sources = named.length > 0 ? named : [unnamed(table, columns.vol!, options)];
   const all = [...sources, { key: "shift" as const, column: columns.shift }];
   return (row) => {
+    checkVolType(table, row, sources);
     const values: Partial<Record<keyof Volatility, number>> = {};
     for (const { key, column } of all) {
       const value = cells.number(row, column);
@@ -122,6 +146,7 @@ function matrixReader(
     ),
   }));
   return (row) => {
+    checkVolType(table, row, across);
     const shift = cells.number(row, columns.shift);
     return across.flatMap(({ heading, key, column }): [string, Volatility][] => {
       const vol = cells.number(row, column);
@@ -142,6 +167,26 @@ function checked<Q extends VolQuote | CapVolQuote>(
 }
 
 const isAtTheMoney = (row: Row, column: Column | undefined): boolean => !!column && isAtm(String(rawCell(row, column)));
+
+/** Wings that are typically below this share of the money's volatility are spreads over it. */
+const SPREAD_SHARE = 0.3;
+
+function withSpreadsAdded({ problems }: VolTable, smiles: readonly VolQuote[][]): VolQuote[] {
+  const volOf = (quote?: VolQuote): number => quote?.normalVol ?? quote?.blackVol ?? NaN;
+  const levels = smiles.map((smile) => volOf(smile.find(({ offset }) => offset === 0)));
+  const shares = smiles.flatMap((smile, i) =>
+    smile.filter(({ offset }) => offset !== 0).map((quote) => volOf(quote) / levels[i]),
+  );
+  if (shares.length === 0 || shares.some(Number.isNaN) || medianOf(shares) >= SPREAD_SHARE) return smiles.flat();
+  problems.warn({ message: "the quotes away from the money are far below it, and are taken as spreads over it" });
+  return smiles.flatMap((smile, i) =>
+    smile.map((quote) =>
+      quote.offset === 0
+        ? quote
+        : { ...quote, [quote.normalVol === undefined ? "blackVol" : "normalVol"]: levels[i] + volOf(quote) },
+    ),
+  );
+}
 
 /** A row for each expiry and tenor, which may share a cell as `1Yx5Y`, with offsets across. */
 async function smiles(table: Table<SwaptionKey>, options: ReadOptions): Promise<VolQuote[]> {
@@ -167,7 +212,7 @@ async function smiles(table: Table<SwaptionKey>, options: ReadOptions): Promise<
       source: { file, row: row.number },
     }));
   });
-  return rows.flat();
+  return withSpreadsAdded(table, rows);
 }
 
 /** `partOffset` is that of a sheet which is named for its offset. */

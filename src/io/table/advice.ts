@@ -29,6 +29,13 @@ function kindOf(cell: Cell): ColumnSpec["kind"] {
   return !number ? "text" : Math.abs(number.point) < 100 ? "rate" : "number";
 }
 
+/** Enough to order the cells of one kind. */
+function sizeOf(text: string): number {
+  const date = parseWrittenDate(text, 2099);
+  const isNumber = kindOf(text) === "number";
+  return (isNumber ? parseNumber(text)?.point : (date?.dmy ?? date?.mdy ?? parseWrittenMonth(text, 2099))) ?? 0;
+}
+
 /** The unknown column that is likeliest to be one of ours: by its title, or as the only one of its kind. */
 function likeliest(spec: ColumnSpec, titles: readonly Title[], first: Row | undefined): Title | undefined {
   const names = spec.names.split(" ").map((name) => splitTitle(name).name);
@@ -36,9 +43,11 @@ function likeliest(spec: ColumnSpec, titles: readonly Title[], first: Row | unde
   const numeric = spec.kind === "rate" || spec.kind === "number";
   const possible = titles.filter((title) => !numeric || kindAt(title) === "rate" || kindAt(title) === "number");
   const ofKind = titles.filter((title) => kindAt(title) === spec.kind);
+  const sizeAt = ({ index }: Title): number => sizeOf(String(first?.cells[index]).trim());
   return (
     names.flatMap((name) => (name.length > 3 ? possible.filter((title) => title.name.includes(name)) : []))[0] ??
     possible.find(({ title }) => spec.hint?.test(wordsOf(title))) ??
+    (spec.largest && ofKind.toSorted((a, b) => sizeAt(b) - sizeAt(a))[0]) ??
     (ofKind.length === 1 && spec.kind !== "text" ? ofKind[0] : undefined)
   );
 }

@@ -24,7 +24,13 @@ interface Style {
 
 export const PER_UNIT: Readonly<Record<RateUnit, number>> = { pct: 100, bp: 10_000, decimal: 1 };
 export const MULTIPLES: Readonly<Record<string, number | undefined>> = { thousands: 1e3, millions: 1e6 };
-const TENOR_LETTERS: Readonly<Record<string, string | undefined>> = { years: "Y", months: "M", days: "D" };
+/** Over a time, the M of "Term (M)" is no million. */
+const TENOR_LETTERS: Readonly<Record<string, string | undefined>> = {
+  years: "Y",
+  months: "M",
+  millions: "M",
+  days: "D",
+};
 const NOTHING = /^(-|–|—|n\/?a|null)$/i;
 const PLAIN_NUMBER = /^-?\d{1,15}(\.\d{1,20})?$/;
 const NEVER_COMPUTED = `it is ${UNCOMPUTED}, or with only a 0 in a workbook that asks to be recalculated on load (fullCalcOnLoad): open the workbook in a spreadsheet, and save it`;
@@ -137,10 +143,11 @@ export class Cells {
     if (value === 0) return 0;
     if (unit) return value / PER_UNIT[unit as RateUnit];
     const name = column.title.replace(/\W+$/, "");
-    const flag =
-      splitTitle(documentedName(column.spec)).unit === "pct"
-        ? `--rate-unit, or the unit in ${columnFlag(`${stemOf(column.spec)}_pct`, column.title)}`
-        : `the unit in ${columnFlag(`${stemOf(column.spec)}_bp`, column.title)}`;
+    const inPercent = splitTitle(documentedName(column.spec)).unit === "pct";
+    const mapped = (inPercent ? ["decimal", "pct"] : ["bp", "pct"]).map((unit) =>
+      columnFlag(`${stemOf(column.spec)}_${unit}`, column.title),
+    );
+    const flag = `${inPercent ? "--rate-unit, " : ""}${mapped.join(" or ")}`;
     return this.ask(
       row,
       column,

@@ -20,6 +20,8 @@ export interface ColumnSpec {
   readonly fits?: (cell: Cell, name: string) => boolean;
   /** The words of an unknown header that may mean it. */
   readonly hint?: RegExp;
+  /** Of the columns of its kind it mostly holds the largest value, as a balance and a maturity do. */
+  readonly largest?: true;
   /** A value to show with `--set`, for a column that many files lack, given the words of the file's header. */
   readonly example?: (words: string) => string;
   /** It only names or describes a row, so several columns may have a claim to it. */
@@ -44,7 +46,7 @@ export interface TableSpec<Key extends string> {
   /** The column that the one before those is, whatever its name. */
   readonly corner?: NoInfer<Key>;
   /** Whether an unread column may bear on the value, by its title's words and its values. If so, the column it may be. */
-  suspect?(words: string, values: readonly Cell[]): { readonly key?: NoInfer<Key> } | undefined;
+  suspect?(words: string, values: readonly Cell[], has: Has<NoInfer<Key>>): { readonly key?: NoInfer<Key> } | undefined;
   /** Whether sheets of these names are parts of one table. */
   areParts?(names: readonly string[]): boolean;
   /** Whether its dates lie in the past, which settles the century of 01/02/62. */

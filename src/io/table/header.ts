@@ -272,5 +272,9 @@ export function findHeader<Key extends string>(
 }
 
 /** Whether even the likeliest row looks like data. */
-export const hasNoHeader = ({ row, across, missing, positional }: Header<string>): boolean =>
-  positional || (missing.length > 0 && across.length === 0 && row.cells.filter(isValue).length > row.cells.length / 3);
+export const hasNoHeader = ({ row, across, missing, positional, columns }: Header<string>): boolean =>
+  positional ||
+  (missing.length > 0 &&
+    across.length === 0 &&
+    !Object.values(columns).some((column) => column?.given === undefined) &&
+    row.cells.filter(isValue).length > row.cells.length / 3);

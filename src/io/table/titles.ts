@@ -10,8 +10,8 @@ const UNIT_WORDS: readonly (readonly [RegExp, Unit])[] = (
     ["pct|percent|percentage|per cent|pct p ?a", "pct"],
     ["bps?|basis points", "bp"],
     ["decimals?|fraction", "decimal"],
-    ["years?|yrs?", "years"],
-    ["months?|mths", "months"],
+    ["years?|yrs?|y", "years"],
+    ["months?|mths?|mos?", "months"],
     ["days", "days"],
     [`((${CURRENCIES}) )?(k|000s?|thousands?)`, "thousands"],
     [`((${CURRENCIES}) )?(m|mm|mn|mio|millions?)`, "millions"],
@@ -32,13 +32,13 @@ export const wordsOf = (title: Cell): string =>
 
 /** Titles whose unit does not come last, or goes without saying. */
 const IMPLIED_UNITS: readonly (readonly [RegExp, Unit])[] = [
-  [/^(wam|warm|wala)$|\bmonths (to|remaining|left)\b/, "months"],
+  [/^(wam|warm|wala)$|\bmonths (to|remaining|left|seasoned|elapsed|on|since|between)\b/, "months"],
   [/\byears (to|remaining|left)\b/, "years"],
 ];
 
 /** A title as a name without spaces, and its unit. A title such as `month` is both. */
 export function splitTitle(title: Cell): { name: string; unit?: Unit; onlyUnit: boolean } {
-  const words = wordsOf(title).replace(/ (yyyy ?mm( ?dd)?|32nds)$/, "");
+  const words = wordsOf(title).replace(/ (yyyy ?mm( ?dd)?|32nds|y n|yes no|0 1)$/, "");
   const [pattern, unit] = UNIT_WORDS.find(([candidate]) => candidate.test(words)) ?? [];
   const name = pattern ? words.replace(pattern, "") : words;
   return {

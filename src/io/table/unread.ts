@@ -54,6 +54,7 @@ export class UnreadColumns<Key extends string> {
     for (const { title, advice } of raised) this.refuse(title, advice);
     if (raised.length > 1)
       this.problems.add({
+        row: this.header.row.number || undefined,
         message: `to set them all aside, give ${ignoreFlag(...raised.map(({ title }) => title.title))}`,
       });
     this.watches = this.watches.filter((watch) => !raised.includes(watch));
@@ -99,10 +100,15 @@ export class UnreadColumns<Key extends string> {
     if (!spec.suspect || passedOver) return;
     const matters = (row: Row): boolean => !NO_TERM.test(textAt(row, title.index));
     const values: Cell[] = sample.filter(matters).map((row) => textAt(row, title.index));
-    const suspicion = spec.suspect(header.positional ? "" : wordsOf(title.title), values);
+    const suspicion = spec.suspect(
+      header.positional ? "" : wordsOf(title.title),
+      values,
+      (key) => key in header.columns,
+    );
     if (!suspicion) return;
     const ours = suspicion.key ? documentedName(spec.columns[suspicion.key]) : "OUR_COLUMN";
-    const advice = `it may bear on the value, and is not read: map it with ${columnFlag(ours, title.title)}, or ${aside}`;
+    const mapped = `${suspicion.key ? "" : "if it is a term of ours, "}map it with ${columnFlag(ours, title.title)}`;
+    const advice = `it may bear on the value, and is not read: ${mapped}, or ${aside}`;
     this.watches.push({ title, advice, matters });
   }
 }

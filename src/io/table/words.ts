@@ -22,7 +22,7 @@ export const DAY_COUNT_WORDS = new Vocabulary(Object.keys(DAY_COUNTS) as DayCoun
 });
 
 export const FREQUENCY_NAMES =
-  "freq payment_frequency pay_frequency pay_freq coupon_frequency fixed_frequency payments_per_year frequency_per_year coupons_per_year payment_frequency_per_year coupon_frequency_per_year payment_freq coupon_freq cpn_freq fixed_freq";
+  "freq payment_frequency pay_frequency pay_freq coupon_frequency fixed_frequency payments_per_year frequency_per_year coupons_per_year payment_frequency_per_year coupon_frequency_per_year payment_freq coupon_freq cpn_freq fixed_freq months_between_payments payment_interval coupon_interval payment_period coupon_period";
 
 export const FREQUENCY_SPELLINGS = {
   annual: "annually yearly a y 1y 12m ann",
@@ -37,7 +37,8 @@ const FREQUENCY_WORDS = new Vocabulary(FREQUENCIES, FREQUENCY_SPELLINGS);
 function countedIn(column: Column, sample: readonly Row[]): "months" | "years" | "a year" | undefined {
   const perYear = (title = ""): boolean => /\b(per|a) (year|annum)|\bp a$/.test(wordsOf(title));
   if (perYear(column.given)) return "a year";
-  if (column.unit === "months") return "months";
+  // Here the M of "Frequency (M)" is no million.
+  if (column.unit === "months" || column.unit === "millions") return "months";
   if (perYear(column.title)) return "a year";
   if (column.unit === "years") return "years";
   const numbers = new Set(sample.map((row) => Number(rawCell(row, column))));

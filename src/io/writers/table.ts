@@ -28,8 +28,8 @@ export const snakeCase = (key: string): string => key.replace(/[A-Z]/g, (letter)
 export const isDateText = (cell: Cell): cell is string => typeof cell === "string" && parseDate(cell) !== undefined;
 
 /** Any other column's text may be a user's, and stays text whatever it looks like. */
-const TIME_COLUMNS = /(^|_)(tenor|start|maturity|expiry|date|time|from|to|bucket)$/;
-const COUNT_COLUMNS = /^(row|count|paths|seed|records|steps|tasks|trades|rehedges|degree)$/;
+const TIME_COLUMNS = /(^|_)(tenor|start|maturity|expiry|date|time|from|to|bucket|moves_name)$/;
+const COUNT_COLUMNS = /_(row|count|paths|seed|records|steps|tasks|trades|rehedges|degree)$/;
 
 function kindOf(name: string, cells: Cells): ColumnKind {
   const filled = cells.filter((cell) => cell !== undefined);
@@ -47,7 +47,7 @@ export const rowTable = (name: string, names: readonly string[], rows: readonly 
   columns: names.map((title, i) => ({
     name: title,
     kind: kindOf(
-      title,
+      `${name}_${title}`,
       rows.map((row) => row[i]),
     ),
   })),

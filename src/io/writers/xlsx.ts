@@ -103,6 +103,12 @@ function sheetNames(tables: readonly ResultTable[]): string[] {
   return names;
 }
 
+const STYLES = "xl/styles.xml";
+
+/** openpyxl warns of a workbook without one. */
+const withDefaultStyle = (cellFormats: string): string =>
+  `<cellStyleXfs count="1"><xf/></cellStyleXfs>${cellFormats}<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>`;
+
 /** The workbook with no data. Below each header is a sample cell for each format, which shows the style that it got. */
 async function emptyWorkbook(
   tables: readonly ResultTable[],
@@ -118,7 +124,9 @@ async function emptyWorkbook(
       Object.values(FORMATS).map((format) => ({ value: 0, format })),
     ],
   }));
-  return unzipSync(await writeXlsxFile(sheets).toBuffer());
+  const parts = unzipSync(await writeXlsxFile(sheets).toBuffer());
+  const styles = strFromU8(parts[STYLES]).replace(/<cellXfs.*<\/cellXfs>/s, withDefaultStyle);
+  return { ...parts, [STYLES]: strToU8(styles) };
 }
 
 function* sheetXml(empty: string, table: ResultTable, top: readonly Cells[]): Generator<string> {

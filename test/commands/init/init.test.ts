@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { MAIN, node, ratepath, scratch } from "../../support/cli.js";
-import { inProcess } from "../../support/in-process.js";
+import { inProcess, parsed } from "../../support/in-process.js";
 
 const file = scratch();
 
@@ -16,6 +16,13 @@ test("the command that init prints runs as it is, and gives the example book's v
   expect(trades.map(({ id }) => id)).toEqual(result.trades.map(({ id }) => id));
   result.trades.forEach(({ value, notional }, i) => expect((trades[i].value - value) / notional).toBeCloseTo(0, 6));
   expect(scenarios).toHaveLength(3);
+});
+
+test("its config names its files, from any folder", async () => {
+  await inProcess("init", "--dir", file("book"));
+  const { args } = await parsed("revalue", "--config", file("book/ratepath.json"));
+  for (const input of ["portfolio", "curve", "vols", "scenarios"])
+    expect(args.text(input)).toBe(file(`book/${input}.csv`));
 });
 
 test("init writes nothing if one of its files exists", async () => {

@@ -61,6 +61,27 @@ test("equal flat volatilities strip to themselves, at the money too", () => {
   for (const expiry of [0, 0.25, 4, 30]) expect(capletVol!(expiry, 0.07)).toBeCloseTo(0.01, 12);
 });
 
+test("at-the-money caps beside struck ones are repriced, and leave those as they were", () => {
+  const flat = [{ instrument: "zero", tenor: "1Y", rate: 0.04 }] as const;
+  const money = 4 * Math.expm1(0.01);
+  const struck = ["1Y", "2Y"].flatMap((maturity) =>
+    [0.03, 0.05].map((strike) => ({ maturity, strike, normalVol: 0.009 })),
+  );
+  const capVols = [...struck, { maturity: "1Y", normalVol: 0.007 }, { maturity: "2Y", normalVol: 0.008 }];
+  const { capletVol } = buildMarket({ curve: flat, capVols });
+  const cap = (volAt) =>
+    [1, 2, 3, 4, 5, 6, 7].reduce(
+      (sum, i) => sum + Math.exp(-0.01 * i) * bachelierPrice(money, money, volAt(i / 4), i / 4, true),
+      0,
+    );
+  expect(cap((expiry) => capletVol!(expiry, money))).toBeCloseTo(
+    cap(() => 0.008),
+    10,
+  );
+  expect(capletVol!(0.5, money)).toBeCloseTo(0.007, 10);
+  expect(capletVol!(1.5, 0.03)).toBeCloseTo(0.009, 10);
+});
+
 test("a cap that is worth less than a shorter one is named", () => {
   const capVols = [
     { maturity: "9Y", normalVol: 0.015 },
