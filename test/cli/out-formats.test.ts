@@ -1,6 +1,6 @@
 /** Workbooks and Parquet, as openpyxl and pyarrow see them. */
 import { createHash } from "node:crypto";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test, vi } from "vitest";
 import { readPortfolio, streamLoans } from "../../src/index.js";
 import { parquetOf } from "../../src/io/writers/parquet.js";
@@ -83,8 +83,11 @@ test("a table too long for a sheet is refused before the work, and nothing is wr
   await expect(quietly("synthetic-loans", "--count", "1000000000", ...out)).rejects.toThrow(refusal);
   await expect(quietly("simulate", ...FLAT, "--horizon", "10Y", "--paths", "10000", ...out)).rejects.toThrow(refusal);
   const limit = vi.spyOn(LIMITS, "sheetRows", "get").mockReturnValue(5 as never);
-  await expect(revalue("long.xlsx", "--checkpoint", file("saved")).finally(() => limit.mockRestore())).rejects.toThrow(refusal);
-  expect([file("long.xlsx"), file("saved")].filter(existsSync)).toEqual([]);
+  await expect(revalue("long.xlsx", "--checkpoint", file("saved")).finally(() => limit.mockRestore())).rejects.toThrow(
+    refusal,
+  );
+  // The checkpoint shows that no task was done.
+  expect([existsSync(file("long.xlsx")), readdirSync(file("saved"))]).toEqual([false, []]);
 });
 
 test("records read back the same from Parquet and a workbook as from CSV", async () => {

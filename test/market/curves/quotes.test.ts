@@ -79,12 +79,9 @@ result = [built.discount(today + day) for day in given["days"]]`,
 const DAYS = [1, 2, 10, 17, 40, 63, 100, 130, 154, 200, 245, 300, 336, 500, 730, 1200, 1830];
 
 function expectDiscounts(market, expected: number[]) {
-  const { fixings: _, ...rest } = market;
   const points = curve({ market }).points;
   const nodes = {
-    ...rest,
     curve: points.map(({ time, discount }) => quote("discount", `${Math.round(365 * time)}D`, 0, { discount })),
-    conventions: "plain",
   };
   const built = buildMarket(nodes).curve;
   DAYS.forEach((day, i) => expect(Math.abs(built.discount(day / 365) - expected[i]), `day ${day}`).toBeLessThan(1e-10));
