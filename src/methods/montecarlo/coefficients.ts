@@ -30,10 +30,7 @@ export function centreOf(
 function place(strategy: Strategy, at: number, scale: Scales, optimal: boolean, band: number): void {
   const { deviation, focus, carry, wait, closed } = scale;
   // Near the boundary the gain grows with the root of the wait, where the carry grows with the wait itself.
-  const width =
-    band *
-    carry *
-    (band === BAND.smooth && wait > 0 ? Math.min(1, wait) ** -Number((globalThis as any).process.env.EX) : 1);
+  const widening = band === BAND.smooth && wait > 0 ? 1 / Math.sqrt(Math.min(1, wait)) : 1;
   const { from, deviations } = centreOf(scale, optimal);
   const centre = scale[from] + deviations * deviation;
   FIT.write(strategy, at, {
