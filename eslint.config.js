@@ -16,6 +16,7 @@ const LAYERS = [
   "src/engine",
   "src/pool",
   "src/risk",
+  "src/exposure",
   "src/research",
   "src/book",
   "src/io",

@@ -13,6 +13,9 @@ import type { DeltaHedgeOptions } from "./commands/delta-hedge/options.js";
 import type { DevicesResult } from "./commands/devices/devices.js";
 import * as devicesCommand from "./commands/devices/devices.js";
 import type { DevicesOptions } from "./commands/devices/options.js";
+import type { ExposureResult } from "./commands/exposure/exposure.js";
+import * as exposureCommand from "./commands/exposure/exposure.js";
+import type { ExposureOptions } from "./commands/exposure/options.js";
 import type { FairRateResult } from "./commands/fair-rate/fair-rate.js";
 import * as fairRateCommand from "./commands/fair-rate/fair-rate.js";
 import type { FairRateOptions } from "./commands/fair-rate/options.js";
@@ -37,6 +40,8 @@ export type { ConvergeResult } from "./commands/converge/converge.js";
 export type { ConvergeOptions } from "./commands/converge/options.js";
 export type { DeltaHedgeResult } from "./commands/delta-hedge/delta-hedge.js";
 export type { DeltaHedgeOptions } from "./commands/delta-hedge/options.js";
+export type { ExposureResult } from "./commands/exposure/exposure.js";
+export type { ExposureOptions } from "./commands/exposure/options.js";
 export { init, type InitResult } from "./commands/init/init.node.js";
 export { type InitOptions } from "./commands/init/options.js";
 export { report, type ReportOptions } from "./commands/report.js";
@@ -49,6 +54,7 @@ export { readCurve } from "./io/readers/curve.js";
 export { readFixings } from "./io/readers/fixings.js";
 export { readHistory } from "./io/readers/history.js";
 export { streamLoans } from "./io/readers/loans.js";
+export { readNettingSets } from "./io/readers/netting-sets.js";
 export { readPortfolio, streamPortfolio } from "./io/readers/portfolio.js";
 export { readScenarios } from "./io/readers/scenarios.js";
 export { readCapVols, readVols } from "./io/readers/vols.js";
@@ -60,6 +66,9 @@ export const revalue = (options: RevalueOptions): Promise<RevalueResult> => reva
 
 /** The contract rate at which a loan is worth par. */
 export const fairRate = (options: FairRateOptions): Promise<FairRateResult> => fairRateCommand.fairRate(options, NODE);
+
+/** Each netting set's exposure through time, with its CVA and DVA. */
+export const exposure = (options: ExposureOptions): Promise<ExposureResult> => exposureCommand.exposure(options, NODE);
 
 /** A static hedge of swaps and swaptions for prepayable loans, tested on fresh paths. */
 export const hedge = (options: HedgeOptions): Promise<HedgeResult> => hedgeCommand.hedge(options, NODE);

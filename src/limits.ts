@@ -29,6 +29,9 @@ export const LIMITS = {
   notional: 1e18,
   paths: 2 ** 30,
   threads: 1024,
+  /** Of an exposure profile, and of all the trades together. */
+  exposureDates: 4_000,
+  exposureValues: 4_000_000,
   /** Bad rows listed before a reader stops. */
   problems: 1_000,
 } as const;

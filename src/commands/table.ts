@@ -3,6 +3,7 @@ export const COMMANDS = {
   revalue: () => import("./revalue/cli.js"),
   "fair-rate": () => import("./fair-rate/cli.js"),
   calibrate: () => import("./calibrate/cli.js"),
+  exposure: () => import("./exposure/cli.js"),
   hedge: () => import("./hedge/cli.js"),
   "fit-prepayment": () => import("./fit-prepayment/cli.js"),
   "synthetic-loans": () => import("./synthetic-loans/cli.js"),

@@ -21,6 +21,7 @@ export const TRADE_TYPES = [
 export const SIDES = ["payer", "receiver"] as const;
 export const PAYMENTS_PER_YEAR = { annual: 1, semiannual: 2, quarterly: 4, monthly: 12 } as const;
 export const AMORTISATIONS = ["bullet", "annuity", "linear", "savings"] as const;
+export const SETTLEMENTS = ["physical", "cash"] as const;
 export const CALL_STYLES = ["dates", "coupons", "american"] as const;
 
 export type TradeType = (typeof TRADE_TYPES)[number];
@@ -92,6 +93,10 @@ export interface Trade extends DateRules {
   readonly callStyle?: (typeof CALL_STYLES)[number];
   /** The amount outstanding in the periods that start at or after each time, in place of an amortisation. */
   readonly notionalSchedule?: readonly { readonly time: string; readonly notional: number }[];
+  /** What exercising a swaption gives: its swap (the default), or that swap's value in `cash`. It bears only on exposure. */
+  readonly settlement?: (typeof SETTLEMENTS)[number];
+  /** Trades with the same name net against each other in a default. */
+  readonly nettingSet?: string;
   /** The trade's label for totals by group. */
   readonly group?: string;
   readonly source?: Source;

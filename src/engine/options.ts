@@ -10,6 +10,7 @@ import {
   checked,
   count,
   expected,
+  expectOption,
   number,
   toggle,
   word,
@@ -155,4 +156,10 @@ export function settingsOf(options: Engine & Pick<ModelOptions, "model" | "sigma
     controlVariates,
     backend: backend === "auto" ? "wasm" : backend,
   };
+}
+
+/** For a command that needs paths of every bond's price. */
+export function expectPaths(model: string, purpose: string): void {
+  const hasPaths = (name: string): boolean => !isLattice(name) && !modelOf({ name }).frozenDiscounts;
+  expectOption("model", model, hasPaths(model), `one of ${MODEL_NAMES.filter(hasPaths).join(", ")} for ${purpose}`);
 }

@@ -25,3 +25,26 @@ export function fittedOrder(points: readonly (readonly [number, number])[]): num
   const centre = meanOf(logs.map(([x]) => x));
   return -meanOf(logs.map(([x, y]) => (x - centre) * y)) / meanOf(logs.map(([x]) => (x - centre) ** 2));
 }
+
+/** Of an even sample, whose i-th smallest stands for the share (i + ½)/n. It reorders the values, by Hoare's selection. */
+export function quantileIn(values: Float64Array, share: number): number {
+  const place = Math.min(values.length - 1, Math.max(0, share * values.length - 0.5));
+  const below = Math.floor(place);
+  for (let [low, high] = [0, values.length - 1]; low < high;) {
+    const pivot = values[below];
+    let [i, j] = [low, high];
+    while (i <= j) {
+      while (values[i] < pivot) i++;
+      while (values[j] > pivot) j--;
+      if (i > j) break;
+      const moved = values[i];
+      values[i++] = values[j];
+      values[j--] = moved;
+    }
+    if (j < below) low = i;
+    if (below < i) high = j;
+  }
+  let next = place > below ? Infinity : values[below];
+  for (let i = below + 1; i < values.length; i++) next = Math.min(next, values[i]);
+  return values[below] + (place - below) * (next - values[below]);
+}

@@ -52,31 +52,20 @@ export interface Unknown {
   readonly pull: number;
 }
 
-/** The parameters that meet the targets best. One that is given as a number is held at it. */
-export function fitConstants<Name extends string>(
-  targets: readonly Target[],
+/** The parameters with the least sum of squared misses. One that is given as a number is held at it. */
+export function fitUnknowns<Name extends string>(
   parameters: Readonly<Record<Name, number | Unknown>>,
-  pricerOf: (values: Record<Name, number>) => Pricer,
+  missesOf: (values: Record<Name, number>) => number[],
 ): Record<Name, number> {
   const free = (Object.entries(parameters) as [Name, number | Unknown][]).filter(
     (entry): entry is [Name, Unknown] => typeof entry[1] !== "number",
   );
   const valuesAt = (logs: readonly number[]): Record<Name, number> =>
     Object.assign({}, parameters, ...free.map(([name, { guess }], k) => ({ [name]: guess * Math.exp(logs[k]) })));
-  const quotes = targets.map(({ offset, marketVol, expiry, annuity, side }) => {
-    const distance = Math.min(FURTHEST_STRIKE, Math.abs(offset) / (marketVol * Math.sqrt(expiry)) || 0);
-    return {
-      price: annuity * bachelierPrice(0, offset, marketVol, expiry, side < 0),
-      vega: annuity * Math.sqrt(expiry) * normalPdf(distance),
-    };
-  });
-  const residuals = (logs: readonly number[]): number[] => {
-    const price = pricerOf(valuesAt(logs));
-    return [
-      ...targets.map((target, i) => (price(target) - quotes[i].price) / quotes[i].vega),
-      ...free.map(([, { pull }], k) => pull * logs[k]),
-    ];
-  };
+  const residuals = (logs: readonly number[]): number[] => [
+    ...missesOf(valuesAt(logs)),
+    ...free.map(([, { pull }], k) => pull * logs[k]),
+  ];
   const bounds = free.map(([, { guess, low, high }]) => [Math.log(low / guess), Math.log(high / guess)] as const);
   return valuesAt(
     minimiseSquares(
@@ -85,6 +74,25 @@ export function fitConstants<Name extends string>(
       bounds,
     ),
   );
+}
+
+/** Those that meet the targets best. */
+export function fitConstants<Name extends string>(
+  targets: readonly Target[],
+  parameters: Readonly<Record<Name, number | Unknown>>,
+  pricerOf: (values: Record<Name, number>) => Pricer,
+): Record<Name, number> {
+  const quotes = targets.map(({ offset, marketVol, expiry, annuity, side }) => {
+    const distance = Math.min(FURTHEST_STRIKE, Math.abs(offset) / (marketVol * Math.sqrt(expiry)) || 0);
+    return {
+      price: annuity * bachelierPrice(0, offset, marketVol, expiry, side < 0),
+      vega: annuity * Math.sqrt(expiry) * normalPdf(distance),
+    };
+  });
+  return fitUnknowns(parameters, (values) => {
+    const price = pricerOf(values);
+    return targets.map((target, i) => (price(target) - quotes[i].price) / quotes[i].vega);
+  });
 }
 
 /** The mean of the quoted volatilities, and no less than a basis point: where a search for a volatility starts. */

@@ -61,6 +61,8 @@ export interface Series {
   readonly slope: number;
 }
 
+export const NO_SERIES: Series = { coefficients: [], mean: 0, slope: 0 };
+
 /** A calibrated model laid out on a contract's dates, of which the first is today. */
 export interface Simulation {
   readonly dynamics: Dynamics;

@@ -24,7 +24,7 @@ import { lonePricing, PRICING } from "../methods/montecarlo/price.js";
 import type { Basis } from "../methods/montecarlo/strategy.js";
 import { keptAt, meansOverPaths } from "../methods/montecarlo/survival.js";
 import { walk } from "../methods/montecarlo/walk.js";
-import type { Series } from "../models/model.js";
+import { NO_SERIES, type Series } from "../models/model.js";
 import type { Candidate, Loan } from "./hedge-instruments.js";
 
 /** u = constant + Σ weight · slot, and a slot to multiply it by. */
@@ -40,8 +40,6 @@ interface Moments {
   readonly square: Estimate;
   readonly product: Estimate;
 }
-
-const NOTHING: Series = { coefficients: [], mean: 0, slope: 0 };
 
 /** A loan at one right: the share of it that survives, and the deflated value of the next period of the swap. */
 const AT_RIGHT = recordOf("surviving", "swaplet");
@@ -131,7 +129,7 @@ export class HedgePaths {
             );
             return {
               ...date,
-              strips: [...date.strips, ...own, ...new Array<Series>(width - swaps.length).fill(NOTHING)],
+              strips: [...date.strips, ...own, ...new Array<Series>(width - swaps.length).fill(NO_SERIES)],
             };
           }),
       },

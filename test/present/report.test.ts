@@ -63,6 +63,12 @@ const REPORTS = {
     ", unhedged",
     ", hedged",
   ],
+  [`exposure --portfolio BOOK ${MARKET} ${ENGINE} --hazard-pct 2`]: [
+    "Expected exposure",
+    "Potential",
+    "mean EPE",
+    "to the CVA",
+  ],
   "synthetic-loans --count 2000 --months 6 --out RECORDS": [],
   "fit-prepayment --loans RECORDS --bin-count 12": ["against the incentive", "all the loans"],
   "breakeven --history HISTORY --maturity 2Y --windows 4 --backend wasm": ["At the money", "1Y into 1Y"],

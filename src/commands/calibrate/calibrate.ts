@@ -24,6 +24,9 @@ import type { LatticeComparison } from "./lattice.js";
 import type { CalibrateOptions } from "./options.js";
 import { CALIBRATE_OPTIONS, partsOfSwaption, SWAPTION_OPTIONS } from "./options.js";
 import { tradeFits, type TradeFit } from "./trade-fits.js";
+import { cubePoints } from "../../engine/moved-markets.js";
+import type { History } from "../../market/history.js";
+import { fitToHistory, type HistoryFit } from "../../models/g2/estimate.js";
 
 type Options = Checked<typeof CALIBRATE_OPTIONS>;
 
@@ -45,6 +48,7 @@ export interface CalibrateResult extends Omit<Calibration, "fit"> {
   /** For a portfolio: every fit, and the trade whose fit stands at the top, which is the one that misses most. */
   readonly trades?: readonly TradeFit[];
   readonly id?: string;
+  readonly historyFit?: readonly HistoryFit[];
   readonly comparison?: readonly LatticeComparison[];
   readonly warnings: readonly string[];
 }
@@ -122,16 +126,35 @@ function optionOf(dates: Dates, { market: data, frequency, amortisation, rate }:
   return rate === undefined ? atTheMoney(option, market.discountCurve) : option;
 }
 
+/** G2++'s five parameters. Where swaptions are chosen too, it goes on to fit one scale to those. */
+async function fromHistory(options: Options, history: History): Promise<CalibrateResult> {
+  const { model, given } = options;
+  expectOption("model", model, model === "g2++", "g2++ beside --history");
+  if (options.constant || options.swaptions)
+    throw new InputError("--history and --constant each estimate every parameter: give one of them");
+  const { constants, fit: historyFit } = fitToHistory(history, given);
+  if (!options.maturity && !options.portfolio) {
+    const warnings = options.market.vols ? ["--vols is not used: give --maturity to fit one scale to it"] : [];
+    return { model, parameters: constants, fit: [], historyFit, warnings };
+  }
+  const scaled = await calibrate({ ...given, ...constants, history: undefined });
+  return { ...scaled, parameters: { ...constants, ...scaled.parameters }, historyFit };
+}
+
 /**
  * Fits a model to co-terminal swaptions, as `revalue` would for a Bermudan on them, or its constant parameters to any
  * swaptions. It gives back each quote.
  */
 export async function calibrate(given: CalibrateOptions): Promise<CalibrateResult> {
   const options = checked(CALIBRATE_OPTIONS, given);
-  const { market: data, model, maturity, swaptions, start, frequency = "annual" } = options;
+  if (options.history) return fromHistory(options, options.history);
+  const { market: data, model, maturity, start, frequency = "annual" } = options;
   const market = buildMarket(data);
   if (options.portfolio) return calibrateTrades(options, options.portfolio, market);
   if (options.ids) throw new InputError("--id names a trade of --portfolio: give that too");
+  const wholeMatrix = options.constant && maturity === undefined;
+  const swaptions =
+    options.swaptions ?? (wholeMatrix ? cubePoints(data).map(({ expiry, tenor }) => `${expiry}x${tenor}`) : undefined);
   const constant = options.constant || swaptions !== undefined;
   if (maturity === undefined && !swaptions)
     throw new InputError("--maturity is needed: the swaptions' final date, such as 10Y. Or give --portfolio");
@@ -145,7 +168,8 @@ export async function calibrate(given: CalibrateOptions): Promise<CalibrateResul
     const fitted = await latticeCalibration({ ...options, model }, data, market, yearsTo(maturity));
     return { ...fitted, warnings: market.warnings };
   }
-  const spec = await modelSpecOf(options, 0);
+  // A constant fit takes what is held from the flags themselves.
+  const spec = await modelSpecOf(constant ? { ...options, given: { market: data } } : options, 0);
   if (!market.cube) throw new InputError(NEEDS_VOLS);
   const first = start ?? `${12 / (PAYMENTS_PER_YEAR[frequency] ?? 1)}M`;
   const chosen = (swaptions?.map(datesOf) ?? [{ type: "bermudan", start: first, maturity: maturity! }]).map((dates) =>
@@ -158,7 +182,8 @@ export async function calibrate(given: CalibrateOptions): Promise<CalibrateResul
   const tolerance = rest.repairs && 1e-4;
   const missed = fit.filter((quote) => isMissed(quote, tolerance));
   const worst = worstMiss(missed, tolerance);
-  const warnings = [...market.warnings, ...unusedAmong(modelUses(options.given)).warnings];
+  const uses = modelUses(options.given).filter(([flag]) => !(constant && flag === "sigma"));
+  const warnings = [...market.warnings, ...unusedAmong(uses).warnings];
   if (worst && spec.sigma === undefined) {
     warnings.push(
       `${missed.length} of ${fit.length} quotes cannot be met: the closest fit misses by up to ${fixed(1e4 * worst.vol)} bp of volatility, and a price by up to ${fixed(1e4 * worst.value)} bp of notional`,

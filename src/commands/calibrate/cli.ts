@@ -2,15 +2,18 @@ import { ENGINE_OPTIONS } from "../../engine/options.js";
 import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
 import { FILES_HEADING, MODEL_HEADINGS } from "../../flags/flags.js";
-import { marketOf, tradesOf } from "../../flags/inputs.js";
+import { marketOf, readFlag, tradesOf } from "../../flags/inputs.js";
 import { recordTable } from "../../io/writers/table.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { tableOf } from "../../present/table.js";
 import { parameterTable } from "../../present/tables.js";
 import { paragraphs, printable } from "../../present/terminal.js";
 import { calibrate, type CalibrateResult } from "./calibrate.js";
-import { CALIBRATE_OPTIONS, SWAPTION_OPTIONS, TRADE_OPTIONS } from "./options.js";
-import { comparisonTable, quoteTable, tradeFitTable, type Volatilities } from "./tables.js";
+import { CALIBRATE_OPTIONS, HISTORY_OPTIONS, SWAPTION_OPTIONS, TRADE_OPTIONS } from "./options.js";
+import { comparisonTable, historyTable, quoteTable, tradeFitTable, type Volatilities } from "./tables.js";
+import { readHistory } from "../../io/readers/history.js";
+import type { History } from "../../market/history.js";
+import type { MarketData } from "../../market/types.js";
 
 function calibrationText(result: CalibrateResult): string {
   const { model, parameters, latticeVol, meanPriceError } = result;
@@ -18,6 +21,7 @@ function calibrationText(result: CalibrateResult): string {
   return paragraphs(
     result.trades && result.trades.length > 1 && tradeFitTable(result),
     result.id !== undefined && `The fit of ${printable(result.id)}:`,
+    historyTable(result),
     quoteTable(result),
     tableOf(
       sigmas,
@@ -35,10 +39,19 @@ function calibrationText(result: CalibrateResult): string {
   );
 }
 
+/** An estimate from a history needs no market of its own. */
+const lastCurveOf = ({ tenors, rates }: History): MarketData => ({
+  curve: tenors.flatMap((tenor, j) => {
+    const rate = rates.at(-1)?.[j];
+    return rate === undefined ? [] : { instrument: "swap", tenor, rate };
+  }),
+});
+
 async function run(args: Args): Promise<Output<CalibrateResult>> {
-  const market = await marketOf(args);
+  const history = await readFlag(args, "history", readHistory);
+  const market = history && !args.has("curve") && !args.has("vols") ? lastCurveOf(history) : await marketOf(args);
   const portfolio = args.has("portfolio") ? await tradesOf(args, market, []) : undefined;
-  const result = await calibrate({ ...args.options(CALIBRATE_OPTIONS), market, portfolio });
+  const result = await calibrate({ ...args.options(CALIBRATE_OPTIONS), market, portfolio, history });
   const rows = result.trades?.flatMap(({ id, fit }) => fit.map((row) => ({ id, ...row })));
   return {
     result,
@@ -54,7 +67,13 @@ export const command: Command<CalibrateResult> = {
     ["--curve curve.csv --vols vols.csv --maturity 20Y --model cheyette", "The 20-year smiles"],
     ["--curve curve.csv --vols vols.csv --portfolio portfolio.csv", "Each trade's own fit"],
   ],
-  options: { Trades: TRADE_OPTIONS, Swaptions: SWAPTION_OPTIONS, ...MODEL_HEADINGS, ...FILES_HEADING },
+  options: {
+    Trades: TRADE_OPTIONS,
+    Swaptions: SWAPTION_OPTIONS,
+    History: HISTORY_OPTIONS,
+    ...MODEL_HEADINGS,
+    ...FILES_HEADING,
+  },
   blocking: true,
   idle: ENGINE_OPTIONS,
   run,

@@ -1,4 +1,4 @@
-/** Hull-White or CIR++ with constant parameters, fitted to a chosen set of swaptions (Casamassima et al., Table 5). */
+/** Hull-White, CIR++ or G2++ with constant parameters, fitted to a chosen set of swaptions (Casamassima et al., Table 5). */
 import type { Option } from "../../contracts/contract.js";
 import { InputError } from "../../errors.js";
 import type { Curve, Market } from "../../market/types.js";
@@ -10,6 +10,8 @@ import { HullWhite } from "../../models/hull-white/model.js";
 import { matchingSwaptions } from "../../models/swaptions.js";
 import type { Calibration } from "../../models/definition.js";
 import type { ModelOptions } from "../../engine/options.js";
+import type { ModelName } from "../../engine/models.js";
+import { fitToSwaptions, twoFactorPricer } from "../../models/g2/estimate.js";
 
 function fitHullWhite(targets: readonly Target[], curve: Curve, given: ModelOptions): Calibration {
   const pricerOf = ({ meanReversion, sigma }: Record<"meanReversion" | "sigma", number>): Pricer => {
@@ -28,17 +30,28 @@ function fitCir(targets: readonly Target[], curve: Curve, given: ModelOptions): 
   return { parameters: describeCir(parameters), fit: quoteFits(targets, cirPricer(parameters, curve)) };
 }
 
+function fitTwoFactors(targets: readonly Target[], curve: Curve, given: ModelOptions): Calibration {
+  const parameters = fitToSwaptions(targets, curve, given);
+  return { parameters, fit: quoteFits(targets, twoFactorPricer(parameters, curve)) };
+}
+
+const FITS: Partial<Record<ModelName, typeof fitCir>> = {
+  "hull-white": fitHullWhite,
+  "cir++": fitCir,
+  "g2++": fitTwoFactors,
+};
+
 /** Every parameter that `given` leaves out is fitted. */
 export function constantCalibration(swaptions: readonly Option[], market: Market, given: ModelOptions): Calibration {
   const { model = "hull-white" } = given;
   const { discountCurve: curve, cube } = market;
-  if (model !== "hull-white" && model !== "cir++")
-    throw new InputError(`--swaptions and --constant fit --model hull-white or cir++, not ${model}`);
+  const fit = FITS[model];
+  if (!fit) throw new InputError(`--swaptions and --constant fit --model hull-white or cir++ or g2++, not ${model}`);
   const targets = swaptions.flatMap((option) =>
     targetsOf(matchingSwaptions({ option, market }), ({ expiry, tenor }, offset) =>
       cube!.normalVol(expiry, tenor, offset),
     ),
   );
   if (targets.length === 0) throw new InputError("every one of the swaptions expires today: there is nothing to fit");
-  return (model === "cir++" ? fitCir : fitHullWhite)(targets, curve, given);
+  return fit(targets, curve, given);
 }

@@ -4,6 +4,7 @@ import { CALIBRATION_OPTIONS } from "../../engine/options.js";
 import { tenorProblem } from "../../market/options.js";
 import type { Given } from "../../options/declare.js";
 import { expected, file, listOf, text, toggle } from "../../options/declare.js";
+import type { History } from "../../market/history.js";
 
 export const TRADE_OPTIONS = {
   portfolio: file<readonly Trade[]>()({ help: "Show each trade's own fit, as revalue makes it" }),
@@ -12,7 +13,9 @@ export const TRADE_OPTIONS = {
 
 export const SWAPTION_OPTIONS = {
   maturity: text({ help: "Their common final date" }),
-  constant: toggle({ help: "Fit every constant parameter of hull-white or cir++ that no flag gives" }),
+  constant: toggle({
+    help: "Fit every constant parameter of hull-white, cir++ or g2++ that no flag gives: without --maturity, to the whole at-the-money matrix",
+  }),
   swaptions: listOf(
     text({
       help: "Likewise, to these in place of the co-terminals: 1Yx10Y,3Yx7Y,5Yx5Y",
@@ -32,6 +35,12 @@ export const SWAPTION_OPTIONS = {
 
 export const partsOfSwaption = (name: string): string[] => name.split(/\s*x\s*/i);
 
-export const CALIBRATE_OPTIONS = { ...TRADE_OPTIONS, ...SWAPTION_OPTIONS, ...CALIBRATION_OPTIONS };
+export const HISTORY_OPTIONS = {
+  history: file<History>()({
+    help: "For g2++: daily par rates, from which each parameter that no flag gives is estimated",
+  }),
+};
+
+export const CALIBRATE_OPTIONS = { ...TRADE_OPTIONS, ...HISTORY_OPTIONS, ...SWAPTION_OPTIONS, ...CALIBRATION_OPTIONS };
 
 export type CalibrateOptions = Given<typeof CALIBRATE_OPTIONS>;

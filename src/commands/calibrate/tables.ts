@@ -52,3 +52,12 @@ export const comparisonTable = ({ comparison = [] }: CalibrateResult): Table =>
     ],
     2,
   );
+
+export const historyTable = ({ historyFit = [] }: CalibrateResult): Table =>
+  tableOf(historyFit, [
+    ["tenor", ({ tenor }) => tenor],
+    ["history bp", ({ historyBp }) => fixed(historyBp)],
+    ["model bp", ({ modelBp }) => fixed(modelBp)],
+    ["history's correlation with the longest", ({ historyCorrelation }) => fixed(historyCorrelation, 3)],
+    ["model's", ({ modelCorrelation }) => fixed(modelCorrelation, 3)],
+  ]);

@@ -9,7 +9,15 @@ import { parseTenor, yearsOf } from "../../market/dates/tenor.js";
 import { rounded } from "../../math/rounding.js";
 import { checkTerms, type Complain, type Field } from "./terms.js";
 import { parsePrepayment } from "../prepayment-text.js";
-import { AMORTISATIONS, CALL_STYLES, PAYMENTS_PER_YEAR, SIDES, TRADE_TYPES, type Trade } from "../trade.js";
+import {
+  AMORTISATIONS,
+  CALL_STYLES,
+  PAYMENTS_PER_YEAR,
+  SETTLEMENTS,
+  SIDES,
+  TRADE_TYPES,
+  type Trade,
+} from "../trade.js";
 
 interface FieldRule {
   /** The field's column in a portfolio file. */
@@ -119,6 +127,8 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
   stub: oneOf("stub", STUBS),
   paymentLag: days("payment_lag", 10, "business days"),
   paymentDelayDays: days("payment_delay_days", 120, "days"),
+  settlement: oneOf("settlement_type", SETTLEMENTS),
+  nettingSet: rule("netting_set", "a name", (value) => typeof value === "string" && value !== ""),
   group: rule("group", "text", (value) => typeof value === "string"),
 };
 

@@ -66,6 +66,8 @@ function checkRights(trade: Trade, complain: Complain): void {
     if (given && !RIGHTS[type]?.includes(field))
       complain(field, `a ${type} ${REFUSALS[field] ?? "cannot be called"}${remedyFor(type, field)}`);
   }
+  if (trade.settlement === "cash" && !["swaption", "bermudan", "straddle"].includes(type) && LEG_KINDS[type] === "swap")
+    complain("settlement", `only a swaption, a bermudan or a straddle settles in cash, not a ${type}`);
   if (type === "puttable-bond" && !trade.putSchedule)
     complain("putSchedule", "a puttable-bond needs its dates and prices, such as 5Y:100|7Y:100");
   if (trade.notice !== undefined && type === "amortising-swap")

@@ -2,12 +2,13 @@
 import { compoundedExpiry, SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
 import type { Market } from "../../market/types.js";
 import { knotBelow } from "../../math/interpolation.js";
-import { MATURED, NO_FLOWS, type Contract, type Flows, type Option, type Period, type Right } from "../contract.js";
+import { MATURED, NO_FLOWS, type Contract, type Option, type Period, type Right } from "../contract.js";
 import { policyOf, prepaymentOf } from "../policy.js";
 import { signOf } from "../terms.js";
 import type { Trade } from "../trade.js";
 import { exerciseDatesOf, firstPaymentOf, type ExerciseDate } from "./exercise-dates.js";
 import { SwapLegs, type Exchange } from "./swap-legs.js";
+import { flowsOf } from "../holdings.js";
 
 const boundsOf = (periods: readonly Period[]): number[] => [
   ...periods.map(({ start }) => start),
@@ -16,14 +17,7 @@ const boundsOf = (periods: readonly Period[]): number[] => [
 
 type Underlying = Pick<Option, "flows" | "periods" | "rights">;
 
-const netRate = ({ rate, servicingFee = 0 }: Trade): number => rate - servicingFee;
-
-function flowsOf(payments: readonly { readonly time: number; readonly amount: number }[]): Flows {
-  const byTime = new Map<number, number>();
-  for (const { time, amount } of payments) byTime.set(time, (byTime.get(time) ?? 0) + amount);
-  const times = [...byTime.keys()].sort((a, b) => a - b);
-  return { times, amounts: times.map((time) => byTime.get(time)!) };
-}
+export const netRate = ({ rate, servicingFee = 0 }: Trade): number => rate - servicingFee;
 
 function rightOn({ paid, start }: Exchange, first: number, end: number, time: number): Right {
   return { time, firstFlow: first, endFlow: end, strike: paid, strikeTime: start, firstPeriod: first, endPeriod: end };

@@ -12,11 +12,22 @@ import type { Period } from "../contract.js";
 import { spreadCurve } from "../strips.js";
 import { balancesOf, firstUnpaid, legOf, paysFloating } from "../terms.js";
 import type { Trade } from "../trade.js";
+import type { FloatingCoupon, Holdings, Payment } from "../holdings.js";
 
 /** A period, or the rest of one, as its receiver sees it: `paid` at its start for `received` at its end. */
 export interface Exchange extends Period {
   readonly paid: number;
   readonly received: number;
+}
+
+/** On one unit of balance. `grown` is one plus the interest, at today's forward rate unless it is `known`. */
+interface FloatingPeriod {
+  readonly begins: number;
+  readonly stop: number;
+  readonly paid: number;
+  readonly grown: number;
+  readonly margin: number;
+  readonly known: boolean;
 }
 
 function floatingScheduleOf(trade: Trade, timeline: Timeline): Schedule {
@@ -105,6 +116,31 @@ export class SwapLegs {
     return sum;
   }
 
+  /** What the receiver holds, who enters at `from`. By default that is all of it. */
+  holdings(from = -Infinity): Holdings {
+    const { fixed, first, discounting } = this;
+    const payments: Payment[] = [];
+    const coupons: FloatingCoupon[] = [];
+    this.periods.forEach(({ start, end, accrual, balance }, i) => {
+      if (end < from + SAME_TIME) return;
+      const left = accrual - (from > start ? fixed.accruedTo(first + i, from) : 0);
+      payments.push({ time: fixed.payTimes[first + i], amount: balance * this.rate * left });
+      for (const { begins, paid, grown, margin, known } of this.floatingPeriods(i, Math.max(from, start))) {
+        payments.push({ time: paid, amount: balance * (1 - margin - (known ? grown : 0)) });
+        const time = Math.max(begins, 0);
+        const worth = (grown * discounting.discount(paid)) / discounting.discount(time);
+        if (!known) coupons.push({ time, paid, amount: -balance * worth });
+      }
+    });
+    return { payments, coupons };
+  }
+
+  /** When the last period that begins before `from` is paid. */
+  paidBefore(from: number): number {
+    const i = this.periods.findLastIndex(({ start }) => start < from - SAME_TIME);
+    return i < 0 ? -Infinity : this.fixed.payTimes[this.first + i];
+  }
+
   /** On one unit of balance, with the floating rate running from `from`, and paid for then or today. */
   private amounts(i: number, from: number, accrual: number): Pick<Exchange, "paid" | "received"> {
     const { curve, discountCurve } = this.market;
@@ -128,25 +164,36 @@ export class SwapLegs {
    * that is paid before the period ends is shared between its two ends by nearness, and `early` is the start's share.
    */
   private floatingValues(i: number, from: number): { interest: number; margin: number; early: number } {
+    const { end } = this.periods[i];
+    const values = { interest: 0, margin: 0, early: 0 };
+    for (const { stop, paid, grown, margin } of this.floatingPeriods(i, from)) {
+      const discount = this.discounting.discount(paid);
+      values.interest += (grown - 1) * discount;
+      if (margin === 0) continue;
+      values.margin += margin * discount;
+      values.early += (margin * discount * (end - stop)) / (end - from);
+    }
+    return values;
+  }
+
+  /** The floating periods of period i, from `from` on. */
+  private floatingPeriods(i: number, from: number): FloatingPeriod[] {
     const { floating, market } = this;
     const { currentFixing = 0, floatSpread = 0 } = this.trade;
     const { end } = this.periods[i];
-    const values = { interest: 0, margin: 0, early: 0 };
+    const found: FloatingPeriod[] = [];
     const first = Math.max(this.firstFloating, knotBelow(floating.bounds, from + SAME_TIME));
     for (let j = first; floating.bounds[j + 1] < end + SAME_TIME; j++) {
-      const start = Math.max(from, floating.bounds[j]);
+      const begins = Math.max(from, floating.bounds[j]);
       const stop = floating.bounds[j + 1];
-      const discount = this.discounting.discount(floating.payTimes[j]);
+      const known = begins < 0 && (!market.quoted.overnight || stop <= 0);
       let grown: number;
-      if (start >= 0) grown = growth(market.curve, start, stop);
-      else if (!market.quoted.overnight || stop <= 0) grown = 1 + currentFixing * floating.accruals[j];
+      if (begins >= 0) grown = growth(market.curve, begins, stop);
+      else if (known) grown = 1 + currentFixing * floating.accruals[j];
       else grown = (1 + currentFixing * floating.accruedTo(j, 0)) * growth(market.curve, 0, stop);
-      values.interest += (grown - 1) * discount;
-      if (floatSpread === 0) continue;
-      const margin = floatSpread * (floating.accruals[j] - floating.accruedTo(j, start)) * discount;
-      values.margin += margin;
-      values.early += (margin * (end - stop)) / (end - from);
+      const margin = floatSpread && floatSpread * (floating.accruals[j] - floating.accruedTo(j, begins));
+      found.push({ begins, stop, paid: floating.payTimes[j], grown, margin, known });
     }
-    return values;
+    return found;
   }
 }

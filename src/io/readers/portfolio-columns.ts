@@ -1,7 +1,7 @@
 /** The columns of a portfolio: their names, and how each cell becomes a field of a trade. */
 import { FIELDS } from "../../contracts/checks/fields.js";
 import type { Field } from "../../contracts/checks/terms.js";
-import { AMORTISATIONS, CALL_STYLES, TRADE_TYPES } from "../../contracts/trade.js";
+import { AMORTISATIONS, CALL_STYLES, SETTLEMENTS, TRADE_TYPES } from "../../contracts/trade.js";
 import { found } from "../../errors.js";
 import { BUSINESS_DAY_RULES, CALENDARS } from "../../market/dates/calendars.js";
 import { STUBS } from "../../market/dates/schedule.js";
@@ -261,6 +261,15 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
   }),
   paymentLag: amount("pay_lag"),
   paymentDelayDays: amount("delay actual_delay"),
+  settlement: {
+    ...word("settlement settlement_method", SETTLEMENTS, {
+      physical: "delivery swap physically-settled",
+      cash: "cash-settled",
+    }),
+    // A column called settlement may hold dates.
+    fits: (cell, name) => name !== "settlement" || !/\d/.test(String(cell)),
+  },
+  nettingSet: text("netting_set_id netting_group netting_agreement"),
   group: text(""),
 };
 

@@ -15,6 +15,7 @@ export const INPUTS = [
   "history",
   "bins",
   "loans",
+  "netting-sets",
 ] as const;
 export type Input = (typeof INPUTS)[number];
 

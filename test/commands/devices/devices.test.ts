@@ -58,7 +58,9 @@ test("a device whose numbers are 1% off fails the check", async () => {
   const open = OPENERS.wasm;
   vi.spyOn(OPENERS, "wasm").mockImplementation(async (drivers) => {
     const { device, detail } = await open(drivers);
-    const table = (data) => device.table(data instanceof Float64Array ? data.map((value) => 1.01 * value) : data);
+    // The trial that every back end must pass has a table of twos.
+    const table = (data) =>
+      device.table(data instanceof Float64Array && data[0] !== 2 ? data.map((value) => 1.01 * value) : data);
     return { device: { ...device, table }, detail };
   });
   const { passed, checks } = await devices({ check: true, backend: "wasm" }, NODE);

@@ -1,0 +1,63 @@
+import { EXAMPLE_BOOK } from "../../book/example.js";
+import { COLLATERAL_OPTIONS } from "../../exposure/terms.js";
+import type { Args } from "../../flags/args.js";
+import type { Command, Output } from "../../flags/command.js";
+import { exampleFlag, PRICING_HEADINGS } from "../../flags/flags.js";
+import { marketOf, readFlag, tradesOf } from "../../flags/inputs.js";
+import { readNettingSets } from "../../io/readers/netting-sets.js";
+import { recordTable } from "../../io/writers/table.js";
+import { percent } from "../../math/figure-text.js";
+import { NODE } from "../../node/platform.js";
+import { largestOf } from "../../present/page/blocks.js";
+import { engineText, paragraphs } from "../../present/terminal.js";
+import { exposure, type ExposureResult } from "./exposure.js";
+import { BOTH_CREDITS, EXPOSURE_OPTIONS, PROFILE_OPTIONS } from "./options.js";
+import { profileTable, setTable, tradeTable } from "./tables.js";
+
+/** The dates and trades that the terminal shows. The JSON has them all. */
+const SHOWN = { dates: 16, trades: 12 };
+
+function exposureText(result: ExposureResult): string {
+  const { nettingSets, quantile } = result;
+  const [{ profile }] = nettingSets;
+  const stride = Math.ceil(profile.length / SHOWN.dates);
+  const trades = nettingSets.flatMap((set) => set.trades);
+  return paragraphs(
+    setTable(result),
+    nettingSets.length === 1 && profileTable(profile.filter((_, k) => k % stride === 0)),
+    tradeTable(largestOf(trades, SHOWN.trades, ({ meanEpe }) => meanEpe)),
+    `EPE and ENE are discounted, and PFE is the ${percent(quantile, 1)} quantile. --out, --json or --report gives every date and trade.`,
+    `${result.model}, ${engineText(result)}`,
+  );
+}
+
+async function run(args: Args): Promise<Output<ExposureResult>> {
+  const options = args.options(EXPOSURE_OPTIONS);
+  const market = await marketOf(args);
+  const portfolio = await tradesOf(args, market, EXAMPLE_BOOK);
+  const nettingSets = await readFlag(args, "netting-sets", readNettingSets);
+  const result = await exposure({ ...options, market, portfolio, nettingSets }, NODE);
+  const rows = result.nettingSets.flatMap(({ name, profile }) =>
+    profile.map((point) => ({ nettingSet: name, ...point })),
+  );
+  return { result, table: () => recordTable("profile", rows), text: () => exposureText(result) };
+}
+
+export const command: Command<ExposureResult> = {
+  summary: "Simulate each netting set's exposure through time, with its CVA and DVA",
+  examples: [
+    ["--example --hazard-pct 2", "The profile of a built-in book"],
+    [
+      "--portfolio portfolio.csv --curve curve.csv --vols vols.csv --threshold 50000 --margin-period 2W",
+      "With collateral",
+    ],
+  ],
+  options: {
+    Exposure: { ...PROFILE_OPTIONS, ...exampleFlag("a built-in illustrative book and market") },
+    Credit: BOTH_CREDITS,
+    Collateral: COLLATERAL_OPTIONS,
+    ...PRICING_HEADINGS,
+  },
+  run,
+  report: () => import("./report.js"),
+};

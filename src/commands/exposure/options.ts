@@ -1,0 +1,40 @@
+import { PORTFOLIO_NEEDED } from "../../book/options.js";
+import type { Trade } from "../../contracts/trade.js";
+import { PRICING_OPTIONS, SIMULATED } from "../../engine/options.js";
+import {
+  COLLATERAL_OPTIONS,
+  CREDIT_OPTIONS,
+  hazardOption,
+  recoveryOption,
+  type NettingSetTerms,
+} from "../../exposure/terms.js";
+import { tenor } from "../../market/options.js";
+import { file, number, type Given } from "../../options/declare.js";
+
+export const PROFILE_OPTIONS = {
+  portfolio: file<readonly Trade[]>()({
+    help: "The trades. A column netting_set groups them",
+    needed: PORTFOLIO_NEEDED,
+  }),
+  step: tenor({ help: "The time between the profile's dates", default: "3M" }),
+  quantile: number({ help: "Of the potential future exposure", unit: "pct", from: 50, to: 99.9, default: 0.95 }),
+  nettingSets: file<readonly NettingSetTerms[]>()({
+    help: "Each set's own credit spreads and collateral: netting_set, tenor, spread_bp and more",
+  }),
+};
+
+export const BOTH_CREDITS = {
+  ...CREDIT_OPTIONS,
+  ownHazard: hazardOption("Our own rate of default, which gives the DVA"),
+  ownRecovery: recoveryOption("What is recovered from us"),
+};
+
+export const EXPOSURE_OPTIONS = {
+  ...PROFILE_OPTIONS,
+  ...BOTH_CREDITS,
+  ...COLLATERAL_OPTIONS,
+  ...PRICING_OPTIONS,
+  method: SIMULATED,
+};
+
+export type ExposureOptions = Given<typeof EXPOSURE_OPTIONS>;

@@ -1,0 +1,38 @@
+import { fixed } from "../../math/figure-text.js";
+import { tableOf, type Column, type Table } from "../../present/table.js";
+import type { ExposureResult } from "./exposure.js";
+import type { ExposurePoint, NettingSetExposure, TradeExposure, WithErrors } from "./results.js";
+
+const money = <Name extends string>(title: string, name: Name): Column<WithErrors<Name>>[] => [
+  [title, (row) => fixed(row[name], 0)],
+  ["±", (row) => fixed(row[`${name}Error`], 0)],
+];
+
+export const peakOf = ({ profile }: NettingSetExposure): ExposurePoint =>
+  profile.reduce((peak, point) => (point.pfe > peak.pfe ? point : peak));
+
+export const setTable = ({ nettingSets }: ExposureResult): Table =>
+  tableOf<NettingSetExposure>(nettingSets, [
+    ["netting set", ({ name }) => name],
+    ["value", ({ value }) => fixed(value, 0)],
+    ...money("CVA", "cva"),
+    ...money("DVA", "dva"),
+    ...money("effective EPE", "effectiveEpe"),
+    ["peak PFE", (set) => fixed(peakOf(set).pfe, 0)],
+  ]);
+
+export const profileTable = (points: readonly ExposurePoint[]): Table =>
+  tableOf<ExposurePoint>(
+    points,
+    [["year", ({ time }) => fixed(time)], ...money("EPE", "epe"), ...money("ENE", "ene"), ...money("PFE", "pfe")],
+    0,
+  );
+
+export const tradeTable = (trades: readonly TradeExposure[]): Table =>
+  tableOf<TradeExposure>(trades, [
+    ["trade", ({ id }) => id],
+    ["value", ({ value }) => fixed(value, 0)],
+    ["less revalue's", ({ difference }) => fixed(difference, 0)],
+    ...money("part of mean EPE", "meanEpe"),
+    ...money("part of CVA", "cva"),
+  ]);

@@ -1,0 +1,48 @@
+/** What a trade consists of through time, where a contract says only what it is worth today. */
+import type { Curve } from "../market/types.js";
+import type { Flows } from "./contract.js";
+import { presentValue } from "./strips.js";
+
+export interface Payment {
+  readonly time: number;
+  readonly amount: number;
+}
+
+/** A floating period's interest and balance: worth `amount` at its start, it earns the period's rate until it is `paid`. */
+export interface FloatingCoupon extends Payment {
+  readonly paid: number;
+}
+
+export interface Holdings {
+  readonly payments: readonly Payment[];
+  readonly coupons: readonly FloatingCoupon[];
+}
+
+/** In order of time, and one for each. */
+export function flowsOf(payments: readonly Payment[]): Flows {
+  const byTime = new Map<number, number>();
+  for (const { time, amount } of payments) byTime.set(time, (byTime.get(time) ?? 0) + amount);
+  const times = [...byTime.keys()].sort((a, b) => a - b);
+  return { times, amounts: times.map((time) => byTime.get(time)!) };
+}
+
+export const paymentsIn = ({ times, amounts }: Flows): Payment[] =>
+  times.map((time, j) => ({ time, amount: amounts[j] }));
+
+export const holdingsValue = ({ payments, coupons }: Holdings, curve: Curve): number =>
+  presentValue(flowsOf([...payments, ...coupons]), curve);
+
+/** Σ weight · holdings */
+export function combined(parts: readonly (readonly [Holdings, weight: number])[]): Holdings {
+  const payments = parts.flatMap(([own, weight]) =>
+    own.payments.map(({ time, amount }) => ({ time, amount: weight * amount })),
+  );
+  const coupons = new Map<string, FloatingCoupon>();
+  for (const [own, weight] of parts) {
+    for (const { time, paid, amount } of own.coupons) {
+      const key = `${time} ${paid}`;
+      coupons.set(key, { time, paid, amount: weight * amount + (coupons.get(key)?.amount ?? 0) });
+    }
+  }
+  return { payments: paymentsIn(flowsOf(payments)), coupons: [...coupons.values()] };
+}

@@ -1,0 +1,202 @@
+/**
+ * A trade's value on one date is a cell: a sum of terms in the model's state, each weighted by what the path has fixed or
+ * decided so far. Those numbers lie in the field `store`, and the paths in the field `record`.
+ */
+import { recordOf } from "../../kernels/record.js";
+import type { Kernel, Reader, Tracer } from "../../kernels/trace.js";
+import { dot, polynomial, type Float, type Int } from "../../kernels/values.js";
+import { dateWidth, payoffAt, type KernelShape } from "../methods/montecarlo/plan.js";
+import { POINT } from "../methods/montecarlo/record-paths.js";
+import { ExercisePolicy, fitWidth, type Basis } from "../methods/montecarlo/strategy.js";
+import { stateNames, valuesAt, withStates } from "../methods/montecarlo/walk.js";
+
+/** The store's first slots. */
+export const [ZERO, ONE] = [0, 1];
+
+/**
+ * A slot that holds max(`above` + a strip, 0) / (`below` + another), times the deflator if it is `deflated`: the units
+ * that a coupon or a caplet buys of a bond, or of the bank account. The two series follow.
+ */
+export const FIXING = recordOf("slot", "date", "bondParameter", "above", "below", "deflated");
+
+/** (store[`from`] − store[`less`]) · store[`times`] · (a strip + `constant` + `banked` / deflator). Its series follows. */
+export const LINEAR = recordOf("from", "less", "times", "constant", "banked");
+
+/** `amount` · exp(−a · state) · Φ(`distance` − d · state). Then come a and d. */
+export const GAUSSIAN = recordOf("amount", "distance");
+
+export const CELL = recordOf(
+  "notional",
+  "bondParameter",
+  "firstLinear",
+  "linearCount",
+  "firstGaussian",
+  "gaussianCount",
+);
+
+function pointAt(g: Tracer, shape: KernelShape, date: Int): { deflator: Float; state: Float[] } {
+  const point = g.fieldRecords("record", withStates(POINT, shape)).load(date);
+  return { deflator: point.deflator, state: stateNames(shape).map((name) => point[name]) };
+}
+
+const after =
+  (reader: Reader, skipped: number): Reader =>
+  (offset) =>
+    reader(skipped + offset);
+
+export const BY_INDEX = recordOf("index");
+
+export const fixingKernel = (shape: KernelShape): Kernel => ({
+  key: `fixings: ${shape.key}`,
+  trace(g) {
+    const { dynamics, terms } = shape;
+    const reader = g.floats("fixings")(g.params(BY_INDEX).index.mul(FIXING.width + 2 * terms));
+    const { slot, date, bondParameter, above, below, deflated } = FIXING.read(reader);
+    const { deflator, state } = pointAt(g, shape, date.toInt());
+    const [top, bottom] = [0, terms].map((at) =>
+      dynamics.bond(state, bondParameter, after(reader, FIXING.width + at), terms),
+    );
+    const units = top.add(above).max(0).div(bottom.add(below));
+    g.field("store").store(slot.toInt(), units.mul(deflated.lt(1).select(1, deflator)));
+    return [];
+  },
+});
+
+/** What an option leaves in the store at each of its dates: the share that lives on, and the value of going on. */
+export const DECIDED = recordOf("alive", "continuation");
+/** Where a row's plan, strategy, dates on the grid and slots start. */
+export const DECIDING = recordOf("datesAt", "strategyAt", "placesAt", "firstSlot", "count");
+
+/** Takes an option through its own dates, on the book's paths. */
+export const decidingKernel = (shape: KernelShape, basis: Basis): Kernel => ({
+  key: `decisions: ${shape.key}, ${basis.key}`,
+  trace(g) {
+    const { payoff } = shape;
+    const { datesAt, strategyAt, placesAt, firstSlot, count } = g.params(DECIDING);
+    const blank = Array.from({ length: payoff.memory }, () => g.float(0));
+    g.scan(count, [g.float(1), ...blank], (k, [before, ...memory]) => {
+      const { state } = pointAt(g, shape, g.array("places")(placesAt.add(k)).toInt());
+      const reader = g.floats("plans")(k.mul(dateWidth(shape)).add(datesAt));
+      const { strips, secondary } = valuesAt(shape, reader, state);
+      const settled = payoff.settle({ strips, record: payoff.record.read(after(reader, payoffAt(shape))), memory });
+      const fit = g.floats("strategies")(k.mul(fitWidth(shape, basis)).add(strategyAt));
+      const policy = new ExercisePolicy(basis, fit, strips[0], secondary);
+      const alive = before.mul(policy.settle(settled.given).keep);
+      const continuation = payoff.optimal ? policy.continuation.max(0) : policy.continuation;
+      g.fieldRecords("store", DECIDED, firstSlot).store(k, { alive, continuation });
+      return [alive, ...(settled.memory ?? [])];
+    });
+    return [];
+  },
+});
+
+/** Abramowitz and Stegun, 26.2.17: within 10⁻⁷. */
+function normalCdf(x: Float): Float {
+  const size = x.abs().min(12);
+  const t = x.constant(1).div(size.mul(0.2316419).add(1));
+  const series = polynomial(t, [0, 0.31938153, -0.356563782, 1.781477937, -1.821255978, 1.330274429]);
+  const tail = size
+    .mul(size)
+    .mul(-0.5)
+    .exp()
+    .mul(series)
+    .div(Math.sqrt(2 * Math.PI));
+  return x.lt(0).select(tail, tail.neg().add(1));
+}
+
+/** In money. */
+function cellValue(g: Tracer, shape: KernelShape, { deflator, state }: ReturnType<typeof pointAt>, index: Int): Float {
+  const { dynamics, terms } = shape;
+  const cell = g.records("cells", CELL)(index);
+  const store = (slot: Float): Float => g.field("store").load(slot.toInt());
+  const account = deflator.constant(1).div(deflator);
+  const [linear] = g.scan(cell.linearCount.toInt(), [g.float(0)], (i, [sum]) => {
+    const reader = g.floats("linear")(
+      cell.firstLinear
+        .toInt()
+        .add(i)
+        .mul(LINEAR.width + terms),
+    );
+    const { from, less, times, constant, banked } = LINEAR.read(reader);
+    const strip = dynamics.bond(state, cell.bondParameter, after(reader, LINEAR.width), terms);
+    const weight = store(from).sub(store(less)).mul(store(times));
+    return [sum.add(weight.mul(strip.add(constant).add(banked.mul(account))))];
+  });
+  const [all] = g.scan(cell.gaussianCount.toInt(), [linear], (i, [sum]) => {
+    const reader = g.floats("gaussian")(
+      cell.firstGaussian
+        .toInt()
+        .add(i)
+        .mul(GAUSSIAN.width + 2 * state.length),
+    );
+    const { amount, distance } = GAUSSIAN.read(reader);
+    const [exponent, moved] = [0, state.length].map((at) => dot(state, after(reader, GAUSSIAN.width + at)));
+    return [
+      sum.add(
+        exponent
+          .neg()
+          .exp()
+          .mul(amount)
+          .mul(normalCdf(distance.sub(moved))),
+      ),
+    ];
+  });
+  return all.mul(cell.notional);
+}
+
+/** A row is one date's cells. `adds` is 0 for the first batch of a netting set. */
+export const NETTING = recordOf("slot", "date", "firstCell", "cellCount", "adds");
+
+export const nettingKernel = (shape: KernelShape): Kernel => ({
+  key: `netting: ${shape.key}`,
+  trace(g) {
+    const { slot, date, firstCell, cellCount, adds } = g.params(NETTING);
+    const point = pointAt(g, shape, date);
+    const net = g.field("net");
+    const before = adds.lt(1).select(g.float(0), net.load(slot));
+    const [total] = g.scan(cellCount, [before], (i, [sum]) => [sum.add(cellValue(g, shape, point, firstCell.add(i)))]);
+    net.store(slot, total);
+    return [];
+  },
+});
+
+/** One date of a profile: its place on the grid, and the slots of the net value then and at the last margin call. */
+export const MARGINING = recordOf("date", "now", "called", "threshold", "minimumTransfer");
+export const BY_COUNT = recordOf("count");
+/** What is tallied at each date. */
+export const EXPECTED = recordOf("positive", "negative");
+
+/** Stores the net value less the collateral, which follows the value beyond the threshold, in either direction. */
+export const collateralKernel = (shape: KernelShape): Kernel => ({
+  key: `collateral: ${shape.dynamics.states}`,
+  trace(g) {
+    g.scan(g.params(BY_COUNT).count, [g.float(0)], (k, [held]) => {
+      const { date, now, called, threshold, minimumTransfer } = g.records("margining", MARGINING)(k);
+      const [value, then] = [now, called].map((slot) => g.field("net").load(slot.toInt()));
+      const due = then.sub(then.min(threshold).max(threshold.neg()));
+      const collateral = due.sub(held).abs().lt(minimumTransfer).select(held, due);
+      const exposure = value.sub(collateral);
+      g.field("exposure").store(k, exposure);
+      const deflated = exposure.mul(pointAt(g, shape, date.toInt()).deflator);
+      g.tally(k.mul(EXPECTED.width).add(EXPECTED.offsets.positive), deflated.max(0));
+      g.tally(k.mul(EXPECTED.width).add(EXPECTED.offsets.negative), deflated.neg().max(0));
+      return [collateral];
+    });
+    return [];
+  },
+});
+
+export const CONTRIBUTING = recordOf("slot", "date", "cell");
+export const CONTRIBUTION = recordOf("value", "exposed");
+
+/** A row is one cell. It sums its deflated value, over all paths and over those on which its set is exposed. */
+export const contributionKernel = (shape: KernelShape): Kernel => ({
+  key: `contribution: ${shape.key}`,
+  trace(g) {
+    const { slot, date, cell } = g.params(CONTRIBUTING);
+    const point = pointAt(g, shape, date);
+    const value = cellValue(g, shape, point, cell).mul(point.deflator);
+    const sums = { value, exposed: g.field("exposure").load(slot).neg().lt(0).select(value, 0) };
+    return CONTRIBUTION.names.map((name) => sums[name]);
+  },
+});

@@ -1,0 +1,117 @@
+/** A batch on a device, with its options' strategies fitted. */
+import type { DeviceBuffer } from "../../kernels/device.js";
+import { groupsOf } from "../math/groups.js";
+import { sumOf } from "../math/sums.js";
+import { slices } from "../methods/montecarlo/batches.js";
+import { fitStrategies } from "../methods/montecarlo/fit.js";
+import type { PathSource } from "../methods/montecarlo/path-source.js";
+import { pack } from "../methods/montecarlo/plan.js";
+import type { Pricing } from "../methods/montecarlo/price.js";
+import type { Batch } from "./batch.js";
+import { BY_INDEX, CELL, DECIDING, decidingKernel, FIXING, fixingKernel, NETTING, nettingKernel } from "./kernels.js";
+
+interface Fields {
+  readonly paths: number;
+  readonly record: DeviceBuffer;
+  readonly store: DeviceBuffer;
+  readonly net: DeviceBuffer;
+}
+
+export interface LoadedBatch {
+  readonly slots: number;
+  /** The most terms in a cell. */
+  readonly longestCell: number;
+  readonly terms: Readonly<Record<"cells" | "linear" | "gaussian", DeviceBuffer>>;
+  /** By the place of a date among the set's. */
+  cellsOn(place: number): { trade: number; cell: number }[];
+  /** Fills the store with what the paths fix and decide. */
+  settle(fields: Fields): Promise<void>;
+  /** Sets each date's net value to the sum of its cells, or `adds` that to it. */
+  net(fields: Fields, adds: boolean): Promise<void>;
+}
+
+export async function loadBatch(
+  batch: Batch,
+  source: PathSource,
+  pricing: Pricing,
+  keep: (buffer: DeviceBuffer) => DeviceBuffer,
+): Promise<LoadedBatch> {
+  const { device } = source;
+  const { grid, slots } = batch;
+  const { shape } = grid.plan;
+  // A device has no empty tables.
+  const upload = (numbers: ArrayLike<number>): DeviceBuffer =>
+    keep(device.table(numbers.length > 0 ? new Float64Array(numbers) : new Float64Array(1)));
+
+  const fixings = upload(batch.fixings);
+  const fixed = Array.from({ length: batch.fixings.length / (FIXING.width + 2 * shape.terms) }, (_, index) => ({
+    index,
+  }));
+  const fitted = await fitStrategies(
+    source,
+    batch.options.map(({ plan }) => plan),
+    pricing,
+  );
+  const options = batch.options.map((option, i) => ({ ...option, strategy: fitted[i] }));
+  const deciding = [...groupsOf(options, ({ plan }) => plan.shape.key).values()].map((alike) => {
+    const [plans, strategies, places] = [
+      alike.map(({ plan }) => plan.table),
+      alike.map(({ strategy }) => strategy),
+      alike.map(({ plan }) => Float64Array.from(plan.times, (time) => grid.dateOf(time))),
+    ].map(pack);
+    const rows = alike.map(({ plan, firstSlot }, i) => ({
+      datesAt: plans.starts[i],
+      strategyAt: strategies.starts[i],
+      placesAt: places.starts[i],
+      firstSlot,
+      count: plan.times.length,
+    }));
+    return {
+      kernel: decidingKernel(alike[0].plan.shape, pricing.basis),
+      rows: rows.length,
+      params: DECIDING.params(rows),
+      tables: { plans: upload(plans.data), strategies: upload(strategies.data), places: upload(places.data) },
+    };
+  });
+
+  const terms = {
+    cells: upload(CELL.table(batch.cells.flat())),
+    linear: upload(batch.linear),
+    gaussian: upload(batch.gaussian),
+  };
+  const trades = batch.cells.map((cells) => Uint32Array.from(cells, ({ trade }) => trade));
+  const lengths = batch.cells.map((cells) =>
+    cells.map(({ linearCount, gaussianCount }) => linearCount + gaussianCount),
+  );
+  const longestDate = Math.max(1, ...lengths.map(sumOf));
+  let firstCell = 0;
+  const dates = batch.times.map((time, slot) => {
+    const cellCount = trades[slot].length;
+    firstCell += cellCount;
+    return { slot, date: grid.dateOf(time), firstCell: firstCell - cellCount, cellCount };
+  });
+
+  return {
+    slots,
+    longestCell: lengths.flat().reduce((a, b) => Math.max(a, b), 1),
+    terms,
+    cellsOn: (place) => Array.from(trades[place], (trade, i) => ({ trade, cell: dates[place].firstCell + i })),
+    async settle({ paths, record, store }) {
+      const params = BY_INDEX.params(fixed);
+      await device.run(fixingKernel(shape), { rows: fixed.length, paths, params, buffers: { fixings, record, store } });
+      for (const { kernel, tables, ...rows } of deciding)
+        await device.run(kernel, { ...rows, paths, buffers: { ...tables, record, store } });
+    },
+    async net({ paths, record, store, net }, adds) {
+      for (const slice of slices(dates, device.stepBudget / (paths * longestDate))) {
+        const params = NETTING.params(slice.map((date) => ({ ...date, adds: Number(adds) })));
+        await device.run(nettingKernel(shape), {
+          rows: slice.length,
+          paths,
+          params,
+          buffers: { ...terms, record, store, net },
+        });
+      }
+    },
+  };
+}

@@ -1,0 +1,57 @@
+/** An option whose value is wanted between its rights too. Those dates join its backward pass, closed to exercise. */
+import type { Option } from "../contracts/contract.js";
+import { SAME_TIME } from "../market/dates/schedule.js";
+import type { Curve } from "../market/types.js";
+import { rightsClaim, STEP_WIDTH, type Payoff } from "../methods/montecarlo/payoffs.js";
+import { makePlan, type Plan } from "../methods/montecarlo/plan.js";
+import type { Grid } from "./grid.js";
+
+/** On a date that is not `open`, it pays nothing and keeps everything. */
+const closable = (payoff: Payoff): Payoff => ({
+  ...payoff,
+  key: `closable ${payoff.key}`,
+  record: payoff.record.extend("open"),
+  settle(view) {
+    const { given, memory } = payoff.settle(view);
+    const closed = view.record.open.lt(1);
+    return {
+      given: { cash: closed.select(0, given!.cash), keep: closed.select(1, given!.keep) },
+      memory: memory?.map((now, i) => closed.select(view.memory[i], now)),
+    };
+  },
+});
+
+/** `times` ascend from 0. The plan has those that come before the last right. */
+export function planThrough(option: Option, times: readonly number[], curve: Curve, grid: Grid): Plan {
+  // Each date takes the strips of the next right.
+  const dates: { right: number; time: number; closed: boolean }[] = [];
+  let next = 0;
+  option.rights.forEach(({ time }, right) => {
+    for (; times[next] < time + SAME_TIME; next++)
+      if (times[next] < time - SAME_TIME) dates.push({ right, time: times[next], closed: true });
+    dates.push({ right, time, closed: false });
+  });
+  const spread = <Own extends Pick<Option, "rights">>(own: Own): Own => ({
+    ...own,
+    rights: dates.map(({ right, time }) => ({ ...own.rights[right], time })),
+  });
+  const claim = rightsClaim(
+    { ...spread(option), net: option.net && spread(option.net) },
+    curve,
+    grid.market.curve,
+    STEP_WIDTH.sharp,
+  );
+  return makePlan(
+    {
+      ...claim,
+      horizon: grid.horizon,
+      payoff: claim.payoff.optimal ? claim.payoff : closable(claim.payoff),
+      dates: (simulation) =>
+        claim.dates(simulation).map((date, k) => {
+          const { closed } = dates[k];
+          return { ...date, closed, record: { ...date.record, open: Number(!closed) } };
+        }),
+    },
+    grid.model,
+  );
+}
