@@ -99,7 +99,7 @@ const PREPAYMENT_WORDS = new Vocabulary(["none", "optimal"], {
 /** Our spelling of a rule, also from `150 PSA`, `6% CPR` or `PSA 150`. */
 const prepaymentRule = memoised((written) => {
   const rule = written.replace(
-    /^([\d.,]+) ?%? ?(psa|cpr)$|^(psa|cpr)[ =]?([\d.,]+) ?%?$/i,
+    /^([\d.,]+)\s?%?\s?(psa|cpr)$|^(psa|cpr)[\s=]?([\d.,]+)\s?%?$/i,
     (_, size, name, nameFirst, sizeLast) => `${name ?? nameFirst}:${size ?? sizeLast}`.toLowerCase(),
   );
   return PREPAYMENT_WORDS.meaning(written) ?? rule.replace(/(?<=:-?\d+),(?=\d)/g, ".");

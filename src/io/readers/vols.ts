@@ -59,7 +59,8 @@ function looksNormal({ header, sample, problems }: VolTable): boolean {
 function unnamed(table: VolTable, column: Column, { volUnit }: ReadOptions, ofSmiles = false): VolColumn {
   const { header } = table;
   const sheet = table.isPart ? "" : (table.sheet.name ?? "");
-  const words = [header.above, sheet, header.row.cells.find((cell) => cell !== "") ?? ""].map(wordsOf).join(" ");
+  const corner = header.row.cells.find((cell, i) => cell !== "" && !header.across.some(({ index }) => index === i));
+  const words = [header.above, sheet, corner ?? ""].map(wordsOf).join(" ");
   const only = <T>(...found: (T | false)[]): T | undefined =>
     found.filter(Boolean).length === 1 ? (found.find(Boolean) as T) : undefined;
   const [flagKind, flagUnit] = volUnit?.split("-") ?? [];

@@ -69,7 +69,7 @@ export function parseWrittenDate(written: string, lastYear: number): WrittenDate
 
 /** `202403`, `2024-03`, `03/2024`, `032024`, `2024M03` or `Mar-24` as the number YYYYMM. */
 export function parseWrittenMonth(written: string, lastYear: number): number | undefined {
-  const yearFirst = /^(\d{4})(?:[-/m](\d\d?)|(\d\d))$/i.exec(written);
+  const yearFirst = /^(\d{4})(?:[-/m](\d\d?)|(\d\d)(?:\.0+)?)$/i.exec(written);
   const monthFirst = /^(\d\d?)[-/.](\d{4})$/.exec(written) ?? /^(0\d|1[0-2])(\d{4})$/.exec(written);
   const named = /^\p{L}{3,9}[-/. ]*(\d\d|\d{4})$/u.test(written)
     ? parseWrittenDate(`1 ${written}`, lastYear)?.dmy
