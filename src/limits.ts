@@ -15,6 +15,7 @@ export const LIMITS = {
   /** A written sheet's rows below its header, and its columns: Excel's own limits. */
   sheetRows: 2 ** 20 - 1,
   sheetColumns: 2 ** 14,
+  cellCharacters: 2 ** 15 - 1,
   /** So that a sheet stays below the 4 GiB of a plain zip. */
   sheetCells: 2 ** 26,
   lineCharacters: 2 ** 20,

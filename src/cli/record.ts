@@ -5,6 +5,7 @@ import { byteChunks } from "../io/formats/bytes.js";
 import { modelFilesRead } from "../io/readers/model-file.js";
 import { resultTables } from "../io/writers/result-tables.js";
 import { rowTable } from "../io/writers/table.js";
+import { LIMITS } from "../limits.js";
 import { commandWords, runSettings, type InputFile, type RunRecord } from "../present/run-record.js";
 import type { Run } from "./out.js";
 
@@ -37,7 +38,7 @@ export async function* workbookOf(run: Run): AsyncGenerator<Uint8Array> {
     ["Command", commandWords(commandLine).join(" ")],
     ...runSettings(output.result, flags),
     ...inputs.map(({ name, sha256 }) => [`SHA-256 of ${name}`, sha256]),
-    ...warnings.map((warning) => ["Warning", warning]),
+    ...warnings.map((warning) => ["Warning", warning.slice(0, LIMITS.cellCharacters)]),
   ];
   const { xlsxOf } = await import("../io/writers/xlsx.js");
   yield* xlsxOf([...resultTables(output.result, output.table()), rowTable("run", ["setting", "value"], record)]);

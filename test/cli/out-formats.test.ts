@@ -142,6 +142,7 @@ table = pa.table({
 for codec in given["codecs"]:
     pq.write_table(table, given["folder"] + "/" + codec, compression=codec, row_group_size=2,
         data_page_version="2.0" if codec == "zstd" else "1.0", store_decimal_as_integer=codec == "gzip")
+pq.write_table(table.set_column(0, "id", pa.array([10**24 + 1, 10**24 + 2, -3], pa.decimal128(38, 0))), given["folder"] + "/ids")
 pq.write_table(pa.table({f"c{i}": [1] for i in range(1001)}), given["folder"] + "/broad")
 result = None`,
       { codecs, folder: file("") },
@@ -167,6 +168,11 @@ result = None`,
         { id: "3", type: "bond", notional: 5, rate: 0.043, maturity: "2031-01-02" },
       ]);
     expect((await readPortfolio(file("zstd")))[0].notional).toBe(1234567.89);
+    expect((await readPortfolio(file("ids"))).map(({ id }) => id)).toEqual([
+      `${10n ** 24n + 1n}`,
+      `${10n ** 24n + 2n}`,
+      "-3",
+    ]);
     await expect(readPortfolio(file("broad"))).rejects.toThrow("more than 1,000 columns");
     await writeWhole(file("cut"), [readFileSync(file("snappy")).subarray(0, 500)]);
     await expect(readPortfolio(file("cut"))).rejects.toThrow("cut short");

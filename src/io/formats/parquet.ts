@@ -60,11 +60,25 @@ function fromSingle(value: number): number {
   return value;
 }
 
+/** A long decimal with no fraction is mostly an id. The library would round it, so it is read as the integer that it is. */
+function keepDigits(element: SchemaElement): boolean {
+  const { converted_type: kind, scale, precision = 0, type } = element;
+  if (kind !== "DECIMAL" || scale || precision <= 15 || type === "BYTE_ARRAY") return false;
+  element.converted_type = element.logical_type = undefined;
+  return true;
+}
+
+const integerOf = (bytes: Uint8Array): bigint =>
+  BigInt.asIntN(8 * bytes.length, BigInt(`0x${Buffer.from(bytes).toString("hex")}`));
+
 /** `onTime` is told of an instant that is not midnight in UTC, whose date depends on a zone. */
-function cellMaker({ type, logical_type: logical }: SchemaElement, onTime: () => void): (value: unknown) => Cell {
+function cellMaker(element: SchemaElement, onTime: () => void): (value: unknown) => Cell {
+  const isWhole = keepDigits(element);
+  const { type, logical_type: logical } = element;
   const zoned = logical?.type === "TIMESTAMP" && logical.isAdjustedToUTC;
   const dates = new Map<number, string>();
-  return (value) => {
+  return (stored) => {
+    const value = isWhole && stored instanceof Uint8Array ? integerOf(stored) : stored;
     if (typeof value === "string") return value;
     if (typeof value === "number") return Number.isNaN(value) ? "" : type === "FLOAT" ? fromSingle(value) : value;
     if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);

@@ -81,7 +81,7 @@ const COLUMNS = {
     names: "tenor term maturity period pillar years months time_to_maturity ttm",
     kind: "time",
     descriptive: true,
-    hint: /tenor|term|mat|label/,
+    hint: /tenor|term|mat|label|days/,
   },
   code: {
     names: "contract code contract_code ticker symbol ric contract_month",

@@ -58,7 +58,11 @@ const HISTORY: TableSpec<Key> = {
       kind: "text",
       descriptive: true,
     },
-    rate: { names: "rate_pct obs_value value yield par_rate par_yield mid close px_last", kind: "rate", unit: "pct" },
+    rate: {
+      names: "rate_pct obs_value value yield par_rate par_yield mid close px_last last_price",
+      kind: "rate",
+      unit: "pct",
+    },
   },
   lacks: (has, across) =>
     (["date", "tenor", "rate"] as const).filter((key) => !has(key) && (key === "date" || across === 0)),

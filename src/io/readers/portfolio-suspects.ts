@@ -1,6 +1,6 @@
 /** Which unread columns of a portfolio look like terms of its trades. */
 import type { Cell } from "../formats/sheet.js";
-import type { Has } from "../table/columns.js";
+import type { Has, Suspicion } from "../table/columns.js";
 import { parseWrittenDate, parseWrittenMonth } from "../table/date-text.js";
 import type { PortfolioKey } from "./portfolio-terms.js";
 
@@ -27,9 +27,12 @@ const HEADERS: readonly (readonly [RegExp, PortfolioKey?])[] = [
   [/\b(direction|dir|buy|sell|bought|sold|long|short|sign|position|b s|l s|asset liability)\b/, "position"],
   [/\b(age|wala|season\w*|months on book|mob|elapsed)\b/, "age"],
   [/\bpsa\b/, "psa"],
-  [/\b(penalty|premium)\b/, "penalty"],
+  [/\bpenalty\b|\b(prepay\w*|redemption) premium\b/, "penalty"],
   [/\b(cpr|smm|speed|prepay\w*|ppy)\b/, "cpr"],
-  [/\bmargin\b|\b(float\w*|flt|index|libor|sofr|euribor) (leg )?(spread|sprd)\b/, "floatSpread"],
+  [
+    /\bmargin\b|\b(float\w*|flt|index|libor|sofr|euribor) (leg )?(spread|sprd)\b|\b(spread|sprd) (over|to|vs) (libor|sofr|euribor|sonia|estr|index)\b/,
+    "floatSpread",
+  ],
   [/\b(spread|sprd|spd)\b/, "spread"],
   [/\b(amort\w*|balloon|sink\w*|interest only|io)\b/, "amortisation"],
   [/\b(freq\w*|periodicity|interval|(coupon|payment|interest) period|(payments|coupons) (per|a))\b/, "frequency"],
@@ -63,7 +66,7 @@ export function suspectTerm(
   words: string,
   values: readonly Cell[],
   has: Has<PortfolioKey>,
-): { key?: PortfolioKey } | undefined {
+): Suspicion<PortfolioKey> | undefined {
   if (DESCRIPTIVE.test(words) && !/\b(call|put|buy|sell|direction|prepay\w*)\b.*\b(code|id|number)$/.test(words))
     return undefined;
   const texts = values.slice(0, LOOKED_AT).map(String);
@@ -80,6 +83,6 @@ export function suspectTerm(
   }
   const shown = CELLS.find(([test]) => texts.length > 0 && texts.filter(test).length > texts.length / 2);
   const match = HEADERS.find(([pattern]) => pattern.test(words)) ?? shown;
-  if (match) return { key: match[1] };
+  if (match) return { key: match[1], otherKey: match[1] === "spread" ? "floatSpread" : undefined };
   return /\b(date|dt)\b/.test(words) ? {} : undefined;
 }

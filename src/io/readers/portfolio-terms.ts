@@ -58,7 +58,7 @@ export const TERM_COLUMNS = {
   smm: { names: "smm_pct", kind: "rate" },
   psa: { names: "psa psa_speed", kind: "rate", unit: "pct", ofPar: true },
   factor: { names: "factor pool_factor current_factor", kind: "number" },
-  nextCall: time("next_call next_call_date nxt_call_dt next_call_dt"),
+  nextCall: time("next_call next_call_date nxt_call_date"),
   callPrice: {
     names: "call_price next_call_price nxt_call_px first_call_price call_px",
     kind: "rate",
@@ -193,7 +193,8 @@ const calls: StepMaker = ({ cells, columns }) => {
         callable!,
         `a call needs its date: give --column first_call=HEADER, or ${ignoreFlag(callable!.title)}`,
       );
-    if (draft.type === "bond" && dated && (next || marked || typedByFlag)) draft.type = "callable-bond";
+    if (draft.type === "bond" && dated && (next || marked || typedByFlag || exercises.includes(firstCall!)))
+      draft.type = "callable-bond";
     else if (draft.type === "callable-bond" && !dated && (nextCall ?? typedByFlag))
       cells.note(
         row,

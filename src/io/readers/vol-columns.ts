@@ -113,8 +113,11 @@ export const SWAPTIONS: TableSpec<SwaptionKey> = {
     return (["expiry", "tenor", "normalVol"] as const).filter((key) => !found[key]);
   },
   suspect: (words) => (/\b(offset|moneyness)\b/.test(words) ? { key: "offset" } : undefined),
-  areParts: (names) =>
-    offsetsOf(names).filter((offset) => offset !== undefined).length === names.length && names.length > 1,
+  areParts(names) {
+    // Beside the money, the names need no sign.
+    const signed = names.some((name) => name === "0" || isAtm(name)) ? [...names, "+0"] : names;
+    return names.length > 1 && offsetsOf(signed).filter((offset) => offset !== undefined).length === signed.length;
+  },
 };
 
 export const CAPS: TableSpec<VolKey | "maturity" | "strike"> = {

@@ -13,7 +13,7 @@ export const columnFlag = (ours: string, title: string): string => `--column ${s
 
 /** A header is known by its words, so a comma in it need not be typed. */
 export const ignoreFlag = (...titles: string[]): string =>
-  `--ignore-columns ${shellWord(titles.map((title) => title.replace(/,\s*/g, " ")).join(","))}`;
+  `--ignore-columns${titles[0].startsWith("-") ? "=" : " "}${shellWord(titles.map((title) => title.replace(/,\s*/g, " ")).join(","))}`;
 
 export function titlesText({ row }: Header<string>): string {
   const titles = row.cells.filter(isFilled).join(", ");

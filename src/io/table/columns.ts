@@ -32,6 +32,12 @@ export interface ColumnSpec {
 
 export type Has<Key extends string> = (key: Key) => boolean;
 
+/** The columns of ours that an unread one may be. */
+export interface Suspicion<Key extends string> {
+  readonly key?: Key;
+  readonly otherKey?: Key;
+}
+
 export interface TableSpec<Key extends string> {
   /** As in "a curve file". */
   readonly what: string;
@@ -45,8 +51,8 @@ export interface TableSpec<Key extends string> {
   across?(titles: readonly string[], has: Has<NoInfer<Key>>): readonly (string | undefined)[];
   /** The column that the one before those is, whatever its name. */
   readonly corner?: NoInfer<Key>;
-  /** Whether an unread column may bear on the value, by its title's words and its values. If so, the column it may be. */
-  suspect?(words: string, values: readonly Cell[], has: Has<NoInfer<Key>>): { readonly key?: NoInfer<Key> } | undefined;
+  /** Whether an unread column may bear on the value, by its title's words and its values. */
+  suspect?(words: string, values: readonly Cell[], has: Has<NoInfer<Key>>): Suspicion<NoInfer<Key>> | undefined;
   /** Whether sheets of these names are parts of one table. */
   areParts?(names: readonly string[]): boolean;
   /** Whether its dates lie in the past, which settles the century of 01/02/62. */

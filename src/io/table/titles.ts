@@ -36,9 +36,13 @@ const IMPLIED_UNITS: readonly (readonly [RegExp, Unit])[] = [
   [/\byears (to|remaining|left)\b/, "years"],
 ];
 
+const SHORT_WORDS: Readonly<Record<string, string>> = { dt: "date", amt: "amount", bal: "balance" };
+
 /** A title as a name without spaces, and its unit. A title such as `month` is both. */
 export function splitTitle(title: Cell): { name: string; unit?: Unit; onlyUnit: boolean } {
-  const words = wordsOf(title).replace(/ (yyyy ?mm( ?dd)?|32nds|y n|yes no|0 1)$/, "");
+  const words = wordsOf(title)
+    .replace(/\b(dt|amt|bal)\b/g, (short) => SHORT_WORDS[short])
+    .replace(/ (yyyy ?mm( ?dd)?|32nds|y n|yes no|0 1)$/, "");
   const [pattern, unit] = UNIT_WORDS.find(([candidate]) => candidate.test(words)) ?? [];
   const name = pattern ? words.replace(pattern, "") : words;
   return {

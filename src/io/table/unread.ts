@@ -106,8 +106,11 @@ export class UnreadColumns<Key extends string> {
       (key) => key in header.columns,
     );
     if (!suspicion) return;
-    const ours = suspicion.key ? documentedName(spec.columns[suspicion.key]) : "OUR_COLUMN";
-    const mapped = `${suspicion.key ? "" : "if it is a term of ours, "}map it with ${columnFlag(ours, title.title)}`;
+    const keys = [suspicion.key, suspicion.otherKey].filter((key) => key !== undefined);
+    const mapped =
+      keys.length > 0
+        ? `map it with ${keys.map((key) => columnFlag(documentedName(spec.columns[key]), title.title)).join(" or ")}`
+        : `if it is a term of ours, map it with ${columnFlag("OUR_COLUMN", title.title)}`;
     const advice = `it may bear on the value, and is not read: ${mapped}, or ${aside}`;
     this.watches.push({ title, advice, matters });
   }

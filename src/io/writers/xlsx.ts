@@ -27,7 +27,6 @@ const RATE_COLUMNS = /(^|_)(rate|zero|forward|yield|cpr|smm|incentive)$/;
 const MONEY_COLUMNS = /(^|_)(value|notional|accrued|balance|amount|cost|change)$|^change_/;
 
 const NAME_CHARACTERS = 31;
-const CELL_CHARACTERS = 32_767;
 const WIDTHS = { least: 14, most: 80 };
 /** Excel counts a 29 February in 1900, so its days before that are one off. */
 const FIRST_SERIAL = 61;
@@ -46,7 +45,6 @@ function numberFormat({ name, kind }: ResultColumn, top: Cells): Format {
 /** A workbook writes a character that XML cannot hold as _xHHHH_, and so must escape text that looks like that. */
 const escaped = (text: string): string =>
   text
-    .slice(0, CELL_CHARACTERS)
     .replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`)
     .replace(
       /[^\t\n -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]|_(?=x[\dA-Fa-f]{4}_)/gu,
@@ -76,6 +74,8 @@ function cellWriter(
     }
     const serial = mayBeDate ? SERIAL_OF_1970 + (parseDate(String(cell)) ?? NaN) : NaN;
     if (serial >= FIRST_SERIAL) return `${start} ${styles.date}><v>${serial}</v></c>`;
+    if (String(cell).length > LIMITS.cellCharacters)
+      throw new Error(`row ${row} has a longer ${column.name} than a cell holds`);
     return `${start} ${styles.text} t="inlineStr"><is><t xml:space="preserve">${escaped(String(cell))}</t></is></c>`;
   };
 }

@@ -20,6 +20,7 @@ test.each([
     { start: "2030-01-17" },
   ],
   ["Type,Par,Maturity,Next Call Date,Call Price", "bond,100,10Y,3Y,100", { type: "callable-bond", firstCall: "3Y" }],
+  ["Type,Par Amt,Maturity Dt,Call Dt,Premium", "bond,100,10Y,3Y,12", { type: "callable-bond", firstCall: "3Y" }],
   ["Type,Par,Maturity,Next Call Date,Call Price", "bond,100,10Y,,", { type: "bond" }],
   ["Type,UPB,Original Term (yrs),Age (months),CPR", "loan,100,30,125,8", { maturity: "19Y7M", prepayment: "cpr:8" }],
   ["Type,UPB,Orig Term,Months Seasoned", "loan,100,360,120", { maturity: "20Y" }],
@@ -80,6 +81,14 @@ test("a smile of spreads is added to the money, and a stated kind of volatility 
   const black = "expiry,tenor,vol,vol_type\n1Y,9Y,22,lognormal";
   expect(await read(readVols, black)).toMatchObject([{ blackVol: 0.22 }]);
   await expect(read(readVols, black, { volUnit: "normal-bp" })).rejects.toThrow("this quote is black");
+});
+
+test("the keys of a cube need no sign beside the money", async () => {
+  const cube = Object.fromEntries([0, 25].map((bp) => [bp, [{ Expiry: "1Y", Tenor: "5Y", normal_vol_bp: 100 + bp }]]));
+  expect(await read(readVols, JSON.stringify(cube))).toMatchObject([
+    { offset: 0 },
+    { offset: 0.0025, normalVol: 0.0125 },
+  ]);
 });
 
 test.each([

@@ -25,6 +25,7 @@ describe("a column that is not read", () => {
     ["Assumed Speed", "8", "cpr_pct"],
     ["Assumption", "150 PSA", "prepayment"],
     ["Margin", "50", "float_spread_bp"],
+    ["Spread over SOFR", "50", "float_spread_bp"],
     ["Pays", "Quarterly", "frequency"],
     ["Basis", "ACT/360", "day_count"],
     ["Stichtag", "2021-03-04", "OUR_COLUMN"],
