@@ -32,7 +32,7 @@ export const alike = (count, years) =>
 
 export function bookFile(name, trades) {
   const rows = trades.map(
-    (t) => `${t.id},bermudan,${t.side},1,${(100 * t.rate).toFixed(2)},${t.start},${t.maturity},${t.frequency}\n`,
+    (t) => `${t.id},${t.type},${t.side},1,${(100 * t.rate).toFixed(2)},${t.start},${t.maturity},${t.frequency}\n`,
   );
   return file(name, `id,type,side,notional,rate_pct,start,maturity,frequency\n${rows.join("")}`);
 }

@@ -7,7 +7,18 @@ import { BACKENDS } from "../dist/src/engine/job.js";
 import { ABSENT } from "./measure.js";
 import { cpuBackendFor } from "../dist/src/engine/placement.js";
 
-const ANY_BACKEND = ["steps", "kernel", "bermudans", "mortgage", "start", "smile", "traffic", "tape"];
+const ANY_BACKEND = [
+  "steps",
+  "kernel",
+  "bermudans",
+  "mortgage",
+  "start",
+  "smile",
+  "two-factors",
+  "exposure",
+  "traffic",
+  "tape",
+];
 const NAMES = [...ANY_BACKEND, "scaling", "prepayment"];
 const COLUMNS = { work: "work", ours: "ratepath", warm: "warm", peer: "beside", ratio: "ratio", note: "note" };
 const FLAGS = {

@@ -34,7 +34,12 @@ for run in request["runs"]:
     curve = ql.YieldTermStructureHandle(ql.DiscountCurve([after(m) for m in run["months"]], run["discounts"], days))
     model = ql.HullWhite(curve, 0.03, 0.01)
     size = run["size"]
-    engine = ql.TreeSwaptionEngine(model, size) if run["engine"] == "tree" else ql.FdHullWhiteSwaptionEngine(model, size, size)
+    if run["engine"] == "g2":
+        engine = ql.FdG2SwaptionEngine(ql.G2(curve, *run["model"]), size, size, size)
+    elif run["engine"] == "tree":
+        engine = ql.TreeSwaptionEngine(model, size)
+    else:
+        engine = ql.FdHullWhiteSwaptionEngine(model, size, size)
     values = [value(trade, curve, engine) for trade in request["trades"]]
     results.append({"values": values, "seconds": time.perf_counter() - started})
 print(json.dumps(results))

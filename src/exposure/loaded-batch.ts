@@ -47,10 +47,12 @@ export async function loadBatch(
   const fixed = Array.from({ length: batch.fixings.length / (FIXING.width + 2 * shape.terms) }, (_, index) => ({
     index,
   }));
+  // Here a regression gives values and not only a rule, so it takes as many paths as a price does.
+  const fitting = { ...pricing, paths: 4 * pricing.paths };
   const fitted = await fitStrategies(
     source,
     batch.options.map(({ plan }) => plan),
-    pricing,
+    fitting,
   );
   const options = batch.options.map((option, i) => ({ ...option, strategy: fitted[i] }));
   const deciding = [...groupsOf(options, ({ plan }) => plan.shape.key).values()].map((alike) => {

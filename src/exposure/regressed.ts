@@ -1,5 +1,5 @@
 /** An option whose value is wanted between its rights too. Those dates join its backward pass, closed to exercise. */
-import type { Option } from "../contracts/contract.js";
+import type { Option, Right } from "../contracts/contract.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
 import type { Curve } from "../market/types.js";
 import { rightsClaim, STEP_WIDTH, type Payoff } from "../methods/montecarlo/payoffs.js";
@@ -23,7 +23,6 @@ const closable = (payoff: Payoff): Payoff => ({
 
 /** `times` ascend from 0. The plan has those that come before the last right. */
 export function planThrough(option: Option, times: readonly number[], curve: Curve, grid: Grid): Plan {
-  // Each date takes the strips of the next right.
   const dates: { right: number; time: number; closed: boolean }[] = [];
   let next = 0;
   option.rights.forEach(({ time }, right) => {
@@ -31,9 +30,17 @@ export function planThrough(option: Option, times: readonly number[], curve: Cur
       if (times[next] < time - SAME_TIME) dates.push({ right, time: times[next], closed: true });
     dates.push({ right, time, closed: false });
   });
+  // A closed date's regressor is the next right's flows, less its strike as if paid at once. A forward swap's own value
+  // would not do: where rates are high it turns back towards 0.
+  const paidAt = (right: Right, time: number): Right => ({
+    ...right,
+    time,
+    strike: (right.strike * curve.discount(right.strikeTime)) / curve.discount(time),
+    strikeTime: time,
+  });
   const spread = <Own extends Pick<Option, "rights">>(own: Own): Own => ({
     ...own,
-    rights: dates.map(({ right, time }) => ({ ...own.rights[right], time })),
+    rights: dates.map(({ right, time, closed }) => (closed ? paidAt(own.rights[right], time) : own.rights[right])),
   });
   const claim = rightsClaim(
     { ...spread(option), net: option.net && spread(option.net) },

@@ -132,7 +132,9 @@ test("a cube that needs a negative variance is missed, and the run says so", asy
     ["3Y", 0.01],
   ].map(([expiry, normalVol]) => ({ expiry, tenor: "5Y", offset: 0, normalVol }));
   const { fit, warnings } = await calibrate({ market: { ...base.market, vols }, model: "g2++", maturity: "6Y" } as any);
-  expect(fit.map(({ missBp }) => Math.sign(Math.round(10 * missBp)) + 0)).toEqual([-1, 1, 0, 0, 0]);
+  expect(fit.map(({ modelVolBp, marketVolBp }) => Math.sign(Math.round(10 * (modelVolBp - marketVolBp))) + 0)).toEqual([
+    -1, 1, 0, 0, 0,
+  ]);
   expect(warnings.join()).toContain("2 of 5 quotes cannot be met");
 });
 

@@ -26,7 +26,7 @@ import { CALIBRATE_OPTIONS, partsOfSwaption, SWAPTION_OPTIONS } from "./options.
 import { tradeFits, type TradeFit } from "./trade-fits.js";
 import { cubePoints } from "../../engine/moved-markets.js";
 import type { History } from "../../market/history.js";
-import { fitToHistory, type HistoryFit } from "../../models/g2/estimate.js";
+import { fitToHistory, unsettled, type Constants, type HistoryFit } from "../../models/g2/estimate.js";
 
 type Options = Checked<typeof CALIBRATE_OPTIONS>;
 
@@ -135,10 +135,17 @@ async function fromHistory(options: Options, history: History): Promise<Calibrat
   const { constants, fit: historyFit } = fitToHistory(history, given);
   if (!options.maturity && !options.portfolio) {
     const warnings = options.market.vols ? ["--vols is not used: give --maturity to fit one scale to it"] : [];
-    return { model, parameters: constants, fit: [], historyFit, warnings };
+    return {
+      model,
+      parameters: constants,
+      fit: [],
+      historyFit,
+      warnings: [...warnings, ...unsettled(constants, given)],
+    };
   }
   const scaled = await calibrate({ ...given, ...constants, history: undefined });
-  return { ...scaled, parameters: { ...constants, ...scaled.parameters }, historyFit };
+  const warnings = [...scaled.warnings, ...unsettled(constants, given)];
+  return { ...scaled, parameters: { ...constants, ...scaled.parameters }, historyFit, warnings };
 }
 
 /**
@@ -184,6 +191,7 @@ export async function calibrate(given: CalibrateOptions): Promise<CalibrateResul
   const worst = worstMiss(missed, tolerance);
   const uses = modelUses(options.given).filter(([flag]) => !(constant && flag === "sigma"));
   const warnings = [...market.warnings, ...unusedAmong(uses).warnings];
+  if (constant && model === "g2++") warnings.push(...unsettled(rest.parameters as Constants, given));
   if (worst && spec.sigma === undefined) {
     warnings.push(
       `${missed.length} of ${fit.length} quotes cannot be met: the closest fit misses by up to ${fixed(1e4 * worst.vol)} bp of volatility, and a price by up to ${fixed(1e4 * worst.value)} bp of notional`,

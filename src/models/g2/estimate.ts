@@ -144,3 +144,17 @@ export function fitToHistory(history: History, held: Partial<Constants>): { cons
   }));
   return { constants, fit };
 }
+
+/** A warning, where an estimate has run to the edge of its range. */
+export function unsettled(found: Constants, held: Partial<Constants>): string[] {
+  const sought = { ...found, odds: oddsOf(found.correlation) };
+  const names = Object.entries(unknownsOf(held, found.sigma)).flatMap(([name, unknown]) => {
+    const isAt = (edge: number): boolean => Math.abs(sought[name as keyof Sought] / edge - 1) < 1e-6;
+    return typeof unknown !== "number" && (isAt(unknown.low) || isAt(unknown.high))
+      ? name.replace("odds", "correlation")
+      : [];
+  });
+  return names.length > 0
+    ? [`these data do not settle ${names.join(" or ")}, which ran to the edge of its range: hold it with its flag`]
+    : [];
+}

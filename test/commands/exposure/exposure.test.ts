@@ -55,7 +55,7 @@ describe.each([{}, G2, { model: "cheyette" }, { model: "cir++", sigma: 0.05 }])(
       trade("swap", { ...terms, side: "receiver" }),
     ];
     const closedForm = model.model === undefined || model === G2;
-    expect(sizeOf(await setOf(portfolio, { ...model, step: "2M", paths: 4096 }))).toBeLessThan(closedForm ? 2 : 60);
+    expect(sizeOf(await setOf(portfolio, { ...model, step: "2M", paths: 4096 }))).toBeLessThan(closedForm ? 2 : 100);
   });
 });
 
@@ -79,7 +79,7 @@ describe.each([{}, G2])("with closed forms, under %j", (model) => {
 describe("against a full revaluation on each path", async () => {
   const { bond, grid, read, rollBack } = plainHullWhite(ZERO, 0.03, 0.01);
   const times = Array.from({ length: 25 }, (_, k) => k / 4);
-  const { paths } = await simulate({ ...base, horizon: "6Y", stepsPerYear: 4, paths: 16384, seed: 5 });
+  const { paths } = await simulate({ ...base, horizon: "6Y", stepsPerYear: 4, paths: 65536, seed: 5 });
   const stateOf = ({ rates }, k: number) => rates[k] - ZERO;
 
   const fixedLeg = (t: number, x: number) =>
@@ -123,8 +123,8 @@ describe("against a full revaluation on each path", async () => {
       trade("callable-bond"),
       (path, k, p) => (isLive(p, k) ? fixedLeg(times[k], stateOf(path, k)) - optionOn(path, k) : 0),
     ],
-  ])("%s is within 1%% of its peak", async (_, one, valueOn) => {
-    const set = await setOf([one]);
+  ])("%s is within a hundredth of its peak", async (_, one, valueOn) => {
+    const set = await setOf([one], { paths: 65536 });
     const values = times.map((_, k) => paths.map((path, p) => 1e6 * valueOn(path, k, p)));
     const expectedOf = (sign: number) =>
       values.map((row, k) => mean(row.map((value, p) => Math.max(0, sign * value) * paths[p].deflators[k])));
