@@ -7,4 +7,4 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   return sum;
 }
 
-export const sumOfSquares = (values: readonly number[]): number => dot(values, values);
+export const sumOfSquares = (values: ArrayLike<number>): number => dot(values, values);

@@ -1,11 +1,14 @@
-/** Chooses a family's representatives: it adds loans of the tape until others, which it holds out, are met. */
+/**
+ * Chooses a family's representatives. The first are drawn at random, and each of those is held out of the fit in turn to
+ * try it. Loans of the tape are then added where the fit knows least, until that trial meets the tolerance.
+ */
 import type { Trade } from "../contracts/trade.js";
 import type { Valued } from "../engine/job.js";
 import { solveFactored } from "../math/cholesky.js";
 import { deviationOf, quantileOf } from "../math/statistics.js";
-import { dot, sumOf, sumOfSquares } from "../math/sums.js";
+import { sumOf, sumOfSquares } from "../math/sums.js";
 import { summarise } from "../methods/montecarlo/estimate.js";
-import { matern, squaredDistance } from "./kernel.js";
+import { squaredDistance } from "./kernel.js";
 import { FEATURES, type FamilyFit } from "./protocol.js";
 import {
   covarianceFactor,
@@ -13,7 +16,7 @@ import {
   leastKnown,
   likeliestShape,
   pick,
-  varianceLeft,
+  heldOutVariances,
   weighted,
 } from "./regression.js";
 import type { Points, Shape } from "./regression.js";
@@ -28,25 +31,20 @@ export interface Candidate {
   readonly sketched: number;
 }
 
-/** The pool's errors on the loans that were held out, per unit of notional, with those loans' scales. */
-export interface Trial {
-  readonly errors: readonly number[];
-  readonly scales: readonly number[];
-}
-
 export interface Family {
   readonly geometry: Omit<FamilyFit, "value" | "risk">;
-  /** In the order in which they were chosen, so that any first few cover the family too. */
+  /** Those drawn at random come first, so that any first few are a fair sample. */
   readonly representatives: readonly Candidate[];
   readonly valued: readonly Valued[];
   /** Of their covariance. */
   readonly factor: Float64Array;
-  readonly trial: Trial;
-  /** Whether the trial met its aim. */
+  /** The pool's errors on those drawn at random, each held out in turn, per unit of notional; and whether they met the aim. */
+  readonly errors: readonly number[];
   readonly met: boolean;
 }
 
-const REPRESENTATIVES = { first: 24, growth: 1.4, tuned: 260, most: 1200 };
+/** The kernel's lengths are tuned on the latest `tuned`, until that many have been chosen. */
+const REPRESENTATIVES = { fewestDrawn: 16, first: 32, growth: 1.3, tuned: 220, most: 1200 };
 /**
  * In tolerances. A few dozen loans that are held out give only a rough error, and the worst of a tape is five or six
  * times its root mean square, so the aim lies well inside the tolerance.
@@ -109,25 +107,24 @@ function standardised(candidates: readonly Candidate[]): { features: number[]; s
 const residualOf = ({ sketched, scale }: Candidate, { value }: Valued): number =>
   (summarise(value).value - sketched) / scale;
 
-/** For each of `others`: its predicted residual, the variance that is left at it, and its nearest squared distance. */
-function predict(
-  known: Points,
+/** Each of the first `count` points as the others predict it: the miss, its variance, and the nearest's squared distance. */
+function heldOutInTurn(
+  { size, values }: Points,
   factor: Float64Array,
   residuals: Float64Array,
-  { size, values }: Points,
-): { residual: number; variance: number; nearest: number }[] {
+  count: number,
+): { miss: number; variance: number; nearest: number }[] {
   const coefficients = residuals.slice();
   solveFactored(factor, residuals.length, coefficients);
-  return Array.from({ length: values.length / size }, (_, i) => {
-    const distances = residuals.map((__, j) => squaredDistance(values, i * size, known.values, j * size, size));
-    const covariances = distances.map(matern);
-    const variance = varianceLeft(factor, covariances);
-    return { residual: dot(covariances, coefficients), variance, nearest: Math.min(...distances) };
+  const variances = heldOutVariances(factor, residuals.length);
+  return Array.from({ length: count }, (_, i) => {
+    const distances = residuals.map((__, j) => (j === i ? Infinity : squaredDistance(values, i * size, values, j * size, size)));
+    return { miss: -coefficients[i] * variances[i], variance: variances[i], nearest: Math.min(...distances) };
   });
 }
 
 /** `noise` is the simulation's own error, below which no fit can be seen to come. */
-function meets({ errors }: Trial, tolerance: number, noise: number): boolean {
+function meets(errors: readonly number[], tolerance: number, noise: number): boolean {
   const aim = Math.max(tolerance, (1.5 * noise) / AIM.rms);
   const rms = rmsOf(errors);
   return (
@@ -137,53 +134,52 @@ function meets({ errors }: Trial, tolerance: number, noise: number): boolean {
   );
 }
 
-/** `sample` is in random order. Undefined where it has too few loans to hold some out. */
+/** `sample` is in random order. Undefined where it has too few loans to try a fit on. */
 export async function chooseRepresentatives(
   name: string,
   sample: readonly Candidate[],
-  { heldOut, tolerance }: { readonly heldOut: number; readonly tolerance: number },
+  { drawn, tolerance }: { readonly drawn: number; readonly tolerance: number },
   valueInFull: (trades: readonly Trade[]) => Promise<Valued[]>,
 ): Promise<Family | undefined> {
   if (sample.length === 0) return undefined;
   const ranges = rangesOf(sample);
-  const usual = sample.filter(({ features }) => isWithin(features, ranges));
-  const held = usual.slice(0, Math.min(heldOut, usual.length >> 2));
-  if (held.length < 8) return undefined;
-  const candidates = usual.slice(held.length);
-  const { features, spreads, points: all } = standardised(usual);
-  const heldPoints = { ...all, values: all.values.subarray(0, held.length * all.size) };
-  const points = { ...all, values: all.values.subarray(held.length * all.size) };
+  const candidates = sample.filter(({ features }) => isWithin(features, ranges));
+  const tried = Math.min(drawn, candidates.length >> 2);
+  if (tried < REPRESENTATIVES.fewestDrawn) return undefined;
+  const { features, spreads, points } = standardised(candidates);
+  const scales = candidates.slice(0, tried).map(({ scale }) => scale);
   const importance = candidates.map(({ scale }) => scale * scale);
   const most = Math.min(REPRESENTATIVES.most, candidates.length);
 
-  const truths = await valueInFull(held.map(({ trade }) => trade));
-  const noise = rmsOf(truths.map(({ value }) => summarise(value).standardError));
   const valued: Valued[] = [];
-  let shape: Shape = firstShape(all.size);
-  let chosen: number[] = [];
-  for (let count = Math.min(most, REPRESENTATIVES.first); ;) {
+  let shape: Shape = firstShape(points.size);
+  let chosen = [...scales.keys()];
+  for (let count = Math.min(most, tried + REPRESENTATIVES.first); ; ) {
     chosen = leastKnown(weighted(points, shape), importance, shape.nugget, chosen, count);
     const representatives = chosen.map((i) => candidates[i]);
+    const fresh = valued.length === 0;
     valued.push(...(await valueInFull(representatives.slice(valued.length).map(({ trade }) => trade))));
     const residuals = Float64Array.from(representatives, (one, i) => residualOf(one, valued[i]));
-    if (count <= REPRESENTATIVES.tuned) shape = likeliestShape(pick(points, chosen), residuals, shape);
+    if (fresh || count - tried <= REPRESENTATIVES.tuned) {
+      const from = Math.max(0, count - REPRESENTATIVES.tuned);
+      shape = likeliestShape(pick(points, chosen.slice(from)), residuals.slice(from), shape);
+    }
 
     const known = weighted(pick(points, chosen), shape);
     const factor = covarianceFactor(known, shape.nugget);
-    const predicted = predict(known, factor, residuals, weighted(heldPoints, shape));
-    const scales = held.map(({ scale }) => scale);
-    const errors = held.map((one, i) => one.scale * (predicted[i].residual - residualOf(one, truths[i])));
-    const trial = { errors, scales };
-    const met = meets(trial, tolerance, noise);
+    const held = heldOutInTurn(known, factor, residuals, tried);
+    const errors = held.map(({ miss }, i) => scales[i] * miss);
+    const noise = rmsOf(valued.slice(0, tried).map(({ value }) => summarise(value).standardError));
+    const met = meets(errors, tolerance, noise);
     if (!met && count < most) {
       count = Math.min(most, Math.ceil(count * REPRESENTATIVES.growth));
       continue;
     }
 
     // The trial says how large an error goes with a given variance.
-    const variances = predicted.map(({ variance }, i) => scales[i] * scales[i] * (variance + shape.nugget));
+    const variances = held.map(({ variance }, i) => scales[i] * scales[i] * variance);
     const allowed = (AIM.unlike * Math.max(tolerance, rmsOf(errors))) ** 2;
-    const distances = predicted.map(({ nearest }) => nearest).sort((a, b) => a - b);
+    const distances = held.map(({ nearest }) => nearest).sort((a, b) => a - b);
     const geometry = {
       name,
       ...ranges,
@@ -194,6 +190,6 @@ export async function chooseRepresentatives(
       near: quantileOf(distances, 0.95),
       mostVariance: (allowed * sumOf(variances)) / Math.max(sumOfSquares(errors), 1e-6 * allowed),
     };
-    return { geometry, representatives, valued, factor, trial, met };
+    return { geometry, representatives, valued, factor, errors, met };
   }
 }

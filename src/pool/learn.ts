@@ -5,8 +5,8 @@ import { sumOf, sumOfSquares } from "../math/sums.js";
 import { exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";
 import type { Family } from "./family.js";
-import type { Coefficients } from "./protocol.js";
-import { inverseOf } from "./regression.js";
+import { RISK_OUTPUTS, VALUE_OUTPUTS, type Coefficients } from "./protocol.js";
+import { heldOutVariances } from "./regression.js";
 import type { Sketch } from "./sketch.js";
 
 /** One output. Its errors are per unit of a loan's scale. */
@@ -24,11 +24,14 @@ export interface Learnt {
 type Residuals = readonly (readonly Estimate[])[];
 
 /** `residuals` are by representative, for the family's first few, and then by output. */
-function regress({ factor, representatives }: Family, residuals: Residuals, width: number): Omit<Learnt, "bias">[] {
+function regress({ factor, representatives, errors }: Family, residuals: Residuals, width: number): Learnt[] {
   const count = residuals.length;
-  const inverse = inverseOf(factor, representatives.length, count);
+  const variances = heldOutVariances(factor, representatives.length, count);
   const scales = representatives.slice(0, count).map(({ scale }) => scale);
-  const perScale = (sizes: readonly number[]): number => Math.sqrt(sumOfSquares(sizes) / sumOfSquares(scales)) || 0;
+  // Only those that were drawn at random are like the family as a whole.
+  const tried = Math.min(count, errors.length);
+  const sizeOf = (values: readonly number[]): number => Math.sqrt(sumOfSquares(values.slice(0, tried)));
+  const perScale = (sizes: readonly number[]): number => sizeOf(sizes) / sizeOf(scales) || 0;
   const solved = (targets: readonly number[]): Float64Array => {
     const x = Float64Array.from(targets, (target, i) => target / scales[i]);
     if (x.some((value) => value !== 0)) solveFactored(factor, representatives.length, x);
@@ -42,23 +45,18 @@ function regress({ factor, representatives }: Family, residuals: Residuals, widt
       const own = solved(residuals.map((row, i) => row[output][group] - figures[i].value));
       own.forEach((value, i) => (deviations[i * GROUPS + group] = value));
     }
-    // Left out of the fit, a representative would be missed by its coefficient over the inverse's diagonal.
-    const misses = scales.map((scale, i) => (scale * coefficients[i]) / inverse[i * count + i]);
+    const error = perScale(scales.map((scale, i) => scale * coefficients[i] * variances[i]));
     const noise = perScale(figures.map(({ standardError }) => standardError));
-    return { coefficients, deviations, noise, error: perScale(misses) };
+    return { coefficients, deviations, noise, error, bias: error / Math.sqrt(tried || 1) };
   });
 }
 
 const less = (estimate: Estimate | null | undefined, sketched: number): Estimate =>
   (estimate ?? exactly(0)).map((value) => value - sketched);
 
-/**
- * The outputs of `VALUE_OUTPUTS`, and of `RISK_OUTPUTS` and the measures. `risks` are the first representatives under
- * the job's moves. Only the value is tried on loans that were held out. Each other output's error stands to that trial's
- * as its error on representatives that are left out stands to the value's.
- */
+/** The outputs of `VALUE_OUTPUTS`, and of `RISK_OUTPUTS` and the measures. `risks` are of the first representatives. */
 export function learn(family: Family, risks: readonly Valued[], sketch: Sketch): { value: Learnt[]; risk: Learnt[] } {
-  const { representatives, valued, trial } = family;
+  const { representatives, valued } = family;
   const valueRows: Estimate[][] = [];
   const riskRows: Estimate[][] = [];
   representatives.forEach(({ trade }, i) => {
@@ -72,21 +70,13 @@ export function learn(family: Family, risks: readonly Valued[], sketch: Sketch):
     sketch.measure();
     riskRows.push([less(gap, 0), less(beyondValue, 0), ...measures.map((one, m) => less(one, sketch.measures[m]))]);
   });
-  const value = regress(family, valueRows, 2);
-  const risk = regress(family, riskRows, 2 + sketch.measures.length);
-
-  const { errors, scales } = trial;
-  const error = Math.sqrt(sumOfSquares(errors) / sumOfSquares(scales));
-  const bias = Math.hypot(sumOf(errors), Math.sqrt(sumOfSquares(errors))) / sumOf(scales);
+  const [value, life] = regress(family, valueRows, VALUE_OUTPUTS.width);
   const lifeNoise =
-    sumOf(valued.map(({ life }) => life?.standardError ?? 0)) / sumOf(representatives.map((one) => one.scale));
-  const tried = Math.min(1, error / value[0].error) || 0;
-  const other = (output: Omit<Learnt, "bias">): Learnt => ({
-    ...output,
-    error: tried * output.error,
-    bias: (tried * output.error) / Math.sqrt(output.coefficients.length || 1),
-  });
-  return { value: [{ ...value[0], error, bias }, other({ ...value[1], noise: lifeNoise })], risk: risk.map(other) };
+    sumOf(valued.map((one) => one.life?.standardError ?? 0)) / sumOf(representatives.map((one) => one.scale));
+  return {
+    value: [value, { ...life, noise: lifeNoise }],
+    risk: regress(family, riskRows, RISK_OUTPUTS.measures + sketch.measures.length),
+  };
 }
 
 /** What a worker needs of them. */

@@ -96,7 +96,7 @@ export class Pool {
     const own = census.mode === "on" ? census.countOutside(this.names) : 0;
     const learnt = sumOf(counts);
     if (learnt + own === 0) return undefined;
-    const trials = families.map(({ trial }) => trial.errors);
+    const trials = families.map(({ errors }) => errors);
     const meanOver = (sum: (errors: readonly number[]) => number): number =>
       sumOf(trials.map((errors, f) => (counts[f] * sum(errors)) / errors.length)) / (learnt + own);
     const notional = sumOf(exposures.map((one) => (one.family === EXACT ? 0 : one.grossNotional)));

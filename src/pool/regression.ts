@@ -1,5 +1,6 @@
 /** Gaussian-process regression: the lengths that make some observations likeliest, and where to observe next. */
 import { factorise, solveFactored } from "../math/cholesky.js";
+import { sumOfSquares } from "../math/sums.js";
 import { matern, maternSlope, squaredDistance } from "./kernel.js";
 
 /** Points of `size` numbers each, laid end to end. */
@@ -50,9 +51,8 @@ export function covarianceFactor(points: Points, nugget: number): Float64Array {
   return matrix;
 }
 
-/** The lower triangle of the inverse of a factor's leading block. */
-export function inverseOf(factor: Float64Array, stride: number, count = stride): Float64Array {
-  // Row j holds column j of the factor's inverse.
+/** Row j holds column j of the inverse of a factor's leading block. */
+function inverseColumns(factor: Float64Array, stride: number, count: number): Float64Array {
   const columns = new Float64Array(count * count);
   for (let j = 0; j < count; j++) {
     for (let i = j; i < count; i++) {
@@ -61,6 +61,21 @@ export function inverseOf(factor: Float64Array, stride: number, count = stride):
       columns[j * count + i] = sum / factor[i * stride + i];
     }
   }
+  return columns;
+}
+
+/**
+ * The variance of each of the first `count` observations, given the others among them. Held out of their fit, one would
+ * lie above its prediction by its coefficient times that.
+ */
+export function heldOutVariances(factor: Float64Array, stride: number, count = stride): number[] {
+  const columns = inverseColumns(factor, stride, count);
+  return Array.from({ length: count }, (_, i) => 1 / sumOfSquares(columns.subarray(i * count + i, (i + 1) * count)));
+}
+
+/** The lower triangle of a covariance's inverse. */
+function inverseOf(factor: Float64Array, count: number): Float64Array {
+  const columns = inverseColumns(factor, count, count);
   const inverse = new Float64Array(count * count);
   for (let i = 0; i < count; i++) {
     for (let j = 0; j <= i; j++) {

@@ -14,12 +14,12 @@ import { Sketch } from "./sketch.js";
 /** Is told what a run is doing, and how far that has got. `count` is left out while it is unknown, and may grow. */
 export type PhaseListener = (phase: string, done: number, count?: number) => void;
 
-export interface Trained extends Lesson, Pick<Family, "trial"> {
+export interface Trained extends Lesson, Pick<Family, "errors"> {
   readonly fit: FamilyFit;
 }
 
-/** The loans that are held out: in all, shared by the families' sizes, and in any one family at least. */
-const HELD_OUT = { all: 300, least: 40 };
+/** The representatives that are drawn at random: in all, shared by the families' sizes, and in any one family at least. */
+const DRAWN = { all: 300, least: 40 };
 /**
  * The sketch has most of a loan's risk, and a difference of two values on the same paths has little noise. So moves take
  * a share of the paths. They may cost `budget` times what the representatives' values did: where they would cost more,
@@ -79,11 +79,11 @@ export async function train(
   // The families go side by side, so that some always have tasks while another is being fitted.
   const outcomes = await Promise.allSettled(
     census.families.map(async ([name, { sample, count }]) => {
-      const heldOut = Math.max(HELD_OUT.least, Math.round((HELD_OUT.all * count) / loans));
+      const drawn = Math.max(DRAWN.least, Math.round((DRAWN.all * count) / loans));
       const family = await chooseRepresentatives(
         name,
         candidatesOf(sample, sketch),
-        { heldOut, tolerance },
+        { drawn, tolerance },
         valueInFull,
       );
       return family && (family.met || family.valued.length < count / 2) ? [family] : [];
@@ -108,7 +108,7 @@ export async function train(
       value,
       risk,
       valued: family.valued,
-      trial: family.trial,
+      errors: family.errors,
       bounded: own.some(({ gap }) => gap),
       bumped: own[0]?.bumped,
     };
