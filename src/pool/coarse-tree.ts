@@ -172,8 +172,9 @@ export class CoarseTree {
       stepForward(this.steps[k], layers, 0);
       if (burnout > 0) stepForward(this.steps[k], layers, NODES);
       const years = stages.years[k];
-      const earlier = (years - years / (stages.edges[k + 1] - stages.edges[k])) / 2;
-      const seasoning = loan.meanSeasoning(stages.times[k], years);
+      const burnYears = stages.burnYears[k];
+      const earlier = (burnYears - burnYears / (stages.edges[k + 1] - stages.edges[k])) / 2;
+      const seasoning = stages.seasonings[k];
       const gap = stages.deviations[k] * SPACING;
       // A curve that is steeper than the grid would ripple as it crosses the nodes.
       const softness = 1 / Math.sqrt(Math.sqrt(1 + square(square((sharpSlope * gap) / 2.5))));
@@ -192,8 +193,8 @@ export class CoarseTree {
           const rising = incentive > gap ? burnout : incentive < -gap ? 0 : 2 * burnout * (incentive + gap) * quarter;
           const damping = layers[NODES + i] / mass;
           dampings[at] = damping < 1 ? (damping > 0 ? damping : 0) : 1;
-          burns[at] = fall(burnout * excess * years);
-          burnSlopes[at] = rising * years;
+          burns[at] = fall(burnout * excess * burnYears);
+          burnSlopes[at] = rising * burnYears;
           // A right's own period burns only the later ones.
           scale *= fall(burnout * excess * earlier) * dampings[at];
           sooner = rising * earlier;

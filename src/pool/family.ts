@@ -49,7 +49,9 @@ const REPRESENTATIVES = { fewestDrawn: 16, first: 32, growth: 1.3, tuned: 220, m
  * In tolerances. A few dozen loans that are held out give only a rough error, and the worst of a tape is five or six
  * times its root mean square, so the aim lies well inside the tolerance.
  */
-const AIM = { rms: 0.6, worst: 2.5, mean: 0.15, unlike: 2.5 };
+const AIM = { rms: 0.6, worst: 2.5, unlike: 2.5 };
+/** A fit has stalled if its error is above this share of what it was so many rounds before. */
+const STALL = { share: 0.9, rounds: 2 };
 /** A feature's range leaves out this share of the sample at each end, and then widens by `margin` of itself. */
 const RANGE = { trimmed: 0.001, margin: 0.25, rounding: 1e-9 };
 
@@ -123,15 +125,17 @@ function heldOutInTurn(
   });
 }
 
-/** `noise` is the simulation's own error, below which no fit can be seen to come. */
-function meets(errors: readonly number[], tolerance: number, noise: number): boolean {
+/**
+ * Whether the latest of a family's trials is good enough. `noise` is the simulation's own error, below which no fit can
+ * be seen to come. Once more representatives have stopped helping, the tolerance itself will do.
+ */
+function meets(trials: readonly (readonly number[])[], tolerance: number, noise: number): boolean {
   const aim = Math.max(tolerance, (1.5 * noise) / AIM.rms);
+  const errors = trials[trials.length - 1];
   const rms = rmsOf(errors);
-  return (
-    rms <= AIM.rms * aim &&
-    errors.every((error) => Math.abs(error) <= AIM.worst * aim) &&
-    Math.abs(sumOf(errors)) / errors.length <= AIM.mean * aim + rms / Math.sqrt(errors.length)
-  );
+  if (rms <= AIM.rms * aim && errors.every((error) => Math.abs(error) <= AIM.worst * aim)) return true;
+  const earlier = trials.at(-1 - STALL.rounds);
+  return rms <= aim && earlier !== undefined && rms > STALL.share * rmsOf(earlier);
 }
 
 /** `sample` is in random order. Undefined where it has too few loans to try a fit on. */
@@ -152,15 +156,15 @@ export async function chooseRepresentatives(
   const most = Math.min(REPRESENTATIVES.most, candidates.length);
 
   const valued: Valued[] = [];
+  const trials: number[][] = [];
   let shape: Shape = firstShape(points.size);
   let chosen = [...scales.keys()];
   for (let count = Math.min(most, tried + REPRESENTATIVES.first); ; ) {
     chosen = leastKnown(weighted(points, shape), importance, shape.nugget, chosen, count);
     const representatives = chosen.map((i) => candidates[i]);
-    const fresh = valued.length === 0;
     valued.push(...(await valueInFull(representatives.slice(valued.length).map(({ trade }) => trade))));
     const residuals = Float64Array.from(representatives, (one, i) => residualOf(one, valued[i]));
-    if (fresh || count - tried <= REPRESENTATIVES.tuned) {
+    if (trials.length === 0 || count - tried <= REPRESENTATIVES.tuned) {
       const from = Math.max(0, count - REPRESENTATIVES.tuned);
       shape = likeliestShape(pick(points, chosen.slice(from)), residuals.slice(from), shape);
     }
@@ -169,8 +173,9 @@ export async function chooseRepresentatives(
     const factor = covarianceFactor(known, shape.nugget);
     const held = heldOutInTurn(known, factor, residuals, tried);
     const errors = held.map(({ miss }, i) => scales[i] * miss);
+    trials.push(errors);
     const noise = rmsOf(valued.slice(0, tried).map(({ value }) => summarise(value).standardError));
-    const met = meets(errors, tolerance, noise);
+    const met = meets(trials, tolerance, noise);
     if (!met && count < most) {
       count = Math.min(most, Math.ceil(count * REPRESENTATIVES.growth));
       continue;

@@ -10,6 +10,8 @@ import type { Loan } from "./loan.js";
 const STAGES = { usual: 12, listed: 48 };
 /** An allowance has a stage for each year. The first year has this many, and each later one has one fewer. */
 const EARLY_TURNS = 3;
+/** The first so many rights say where evenly spaced ones would lie. */
+const EVEN_RIGHTS = 24;
 export const MOST_STAGES = Math.max(STAGES.listed, LIMITS.termYears + 8);
 
 const byStage = (): Float64Array => new Float64Array(MOST_STAGES + 1);
@@ -36,6 +38,10 @@ export class Stages {
   readonly swapRates = byStage();
   readonly swapAnnuities = byStage();
   readonly years = byStage();
+  /** The years over which it burns out. A right prepays for the period that has ended, and burns for the next. */
+  readonly burnYears = byStage();
+  /** How far it has risen towards its full rate. */
+  readonly seasonings = byStage();
   /** The most that can be repaid, as a share of the scheduled balance. */
   readonly limits = byStage();
   /** Likewise, of an allowance that is still open from the stage before. */
@@ -73,6 +79,7 @@ export class Stages {
     this.limits.fill(1, 0, count);
     this.lateLimits.fill(0, 0, count);
     this.count = count;
+    if (loan.rule) this.timeRule();
   }
 
   /** Reads the market at each stage. */
@@ -92,7 +99,6 @@ export class Stages {
       this.deviations[k] = deviation;
       this.stateDeviations[k] = stateDeviation;
       this.tilts[k] = Math.min(2, (loading - numeraire) * stateDeviation);
-      if (loan.rule) this.years[k] = this.paidUpTo(this.edges[k + 1]) - this.paidUpTo(this.edges[k]);
     }
   }
 
@@ -198,7 +204,7 @@ export class Stages {
       swapAnnuity += weight * this.swapTails[j];
     }
     this.times[k] = time;
-    this.exercises[k] = exercise;
+    this.exercises[k] = loan.rule ? this.meanExercise(k, view) : exercise;
     this.annuities[k] = annuity;
     this.lags[k] = Math.max(0, moment / annuity - time);
     this.swapRates[k] = floating / swapAnnuity;
@@ -211,12 +217,44 @@ export class Stages {
     return market.discountCurve.discount(start) * Math.exp(-this.loan.spread * start);
   }
 
-  /** The time up to which a rule has acted before an edge. A right answers for the period that has just ended. */
-  private paidUpTo(edge: number): number {
-    const { periodOf, rights, debt } = this.loan;
-    const right = Math.min(rights - 1, Math.floor(edge));
-    const j = Math.max(1, periodOf[right]);
-    const length = debt.bounds[j] - debt.bounds[j - 1];
-    return debt.bounds[periodOf[right]] - (1 + right - edge) * length;
+  /** Over all the rights of a rule's stage, since a weekend moves each one's by some basis points. */
+  private meanExercise(stage: number, view: CurveView): number {
+    const { discounts, valueTails } = this;
+    const { periodOf, prices, debt } = this.loan;
+    const from = this.edges[stage];
+    const to = this.edges[stage + 1];
+    let sum = 0;
+    for (let right = Math.floor(from); right < to; right++) {
+      const j = periodOf[right];
+      const exercise = valueTails[j] - debt.balances[j] * prices[right] * (j > 0 ? discounts[j - 1] : this.openingDiscount(view));
+      sum += exercise * (right < from || right + 1 > to ? Math.min(to, right + 1) - Math.max(from, right) : 1);
+    }
+    return sum / (to - from);
+  }
+
+  /**
+   * A payment that a weekend delays lengthens one period and shortens the next, which cancels. An edge would keep that
+   * noise, so where a stage has several rights, all but the first are taken as evenly spaced.
+   */
+  private timeRule(): void {
+    const { loan, edges, count } = this;
+    const { periodOf, rights, debt } = loan;
+    const { bounds } = debt;
+    const first = periodOf[0];
+    const length = rights > count ? (bounds[periodOf[rights - 1]] - bounds[first]) / (rights - 1) : 0;
+    const near = Math.min(rights, EVEN_RIGHTS);
+    let origin = 0;
+    for (let right = 0; right < near; right++) origin += (bounds[periodOf[right]] - right * length) / near;
+    const timeOf = (place: number): number =>
+      length > 0 ? origin + place * length : bounds[place < rights ? periodOf[place] : periodOf[rights - 1] + 1];
+    let paid = first > 0 ? bounds[first - 1] : 2 * bounds[0] - bounds[1];
+    let burnt = bounds[first];
+    for (let k = 0; k < count; k++) {
+      this.years[k] = timeOf(edges[k + 1] - 1) - paid;
+      this.burnYears[k] = timeOf(edges[k + 1]) - burnt;
+      this.seasonings[k] = loan.meanSeasoning(timeOf(this.places[k]), length * (edges[k + 1] - edges[k]));
+      paid += this.years[k];
+      burnt += this.burnYears[k];
+    }
   }
 }
