@@ -6,8 +6,8 @@ import { decayIntegral } from "../models/gaussian-bonds.js";
 import type { CurveView } from "./dated-curves.js";
 import type { Loan } from "./loan.js";
 
-/** Rights with dates and prices of their own differ too much for one to stand for many. */
-const STAGES = { usual: 12, listed: 48 };
+/** A rule's stage is a mean, a choice is only a sample, and listed rights differ too much for one to stand for many. */
+const STAGES = { rule: 12, choice: 20, listed: 48 };
 /** An allowance has a stage for each year. The first year has this many, and each later one has one fewer. */
 const EARLY_TURNS = 3;
 /** The first so many rights say where evenly spaced ones would lie. */
@@ -66,7 +66,7 @@ export class Stages {
     const { loan, places, edges } = this;
     const { rights, prepayment } = loan;
     if (prepayment.kind === "partial") return this.placeYears(prepayment.share);
-    const count = Math.min(STAGES[loan.listed ? "listed" : "usual"], rights);
+    const count = Math.min(STAGES[loan.rule ? "rule" : loan.listed ? "listed" : "choice"], rights);
     const marks = loan.rule ? edges : places;
     const intervals = loan.rule ? count : count - 1;
     const spare = rights - count;
