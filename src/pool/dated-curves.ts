@@ -5,6 +5,7 @@ import { tenorYears } from "../market/dates/tenor.js";
 import type { Market } from "../market/types.js";
 import { pointWeights } from "../market/vols/cube.js";
 import { sumOf } from "../math/sums.js";
+import { SHAPES } from "./protocol.js";
 
 /** A market as a loan's sketch reads it. Its factors are by the dates' rows. */
 export interface CurveView {
@@ -41,6 +42,8 @@ export class DatedCurves {
   /** The job's measures that take a large move, and the others that move a curve. */
   readonly redrawn: number[] = [];
   readonly linear: number[] = [];
+  /** The places among those of the deltas, if there are enough of them to show a shape. */
+  readonly deltas: number[];
   readonly today: CurveView;
   readonly vegas: Vega[] = [];
   /** Those that move the volatility at an expiry and a tenor, each with its weight there. */
@@ -70,6 +73,8 @@ export class DatedCurves {
     for (const move of [0, ...this.redrawn.flatMap((m) => measures[m].map(([index]) => index))]) {
       if (!this.views.has(move)) this.views.set(move, this.viewOf(move));
     }
+    const deltas = this.linear.flatMap((m, place) => (moves[measures[m][0][0]].ruleOf === undefined ? [] : place));
+    this.deltas = deltas.length > 2 * SHAPES ? deltas : [];
     this.today = this.views.get(0)!;
     this.vegasAround = pointWeights(this.vegas);
   }

@@ -120,7 +120,9 @@ function heldOutInTurn(
   solveFactored(factor, residuals.length, coefficients);
   const variances = heldOutVariances(factor, residuals.length);
   return Array.from({ length: count }, (_, i) => {
-    const distances = residuals.map((__, j) => (j === i ? Infinity : squaredDistance(values, i * size, values, j * size, size)));
+    const distances = residuals.map((__, j) =>
+      j === i ? Infinity : squaredDistance(values, i * size, values, j * size, size),
+    );
     return { miss: -coefficients[i] * variances[i], variance: variances[i], nearest: Math.min(...distances) };
   });
 }
@@ -159,7 +161,7 @@ export async function chooseRepresentatives(
   const trials: number[][] = [];
   let shape: Shape = firstShape(points.size);
   let chosen = [...scales.keys()];
-  for (let count = Math.min(most, tried + REPRESENTATIVES.first); ; ) {
+  for (let count = Math.min(most, tried + REPRESENTATIVES.first); ;) {
     chosen = leastKnown(weighted(points, shape), importance, shape.nugget, chosen, count);
     const representatives = chosen.map((i) => candidates[i]);
     valued.push(...(await valueInFull(representatives.slice(valued.length).map(({ trade }) => trade))));

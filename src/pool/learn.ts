@@ -67,8 +67,10 @@ export function learn(family: Family, risks: readonly Valued[], sketch: Sketch):
     if (i >= risks.length) return;
     const { gap, owned, measures, position, scheduled } = risks[i];
     const beyondValue = owned?.map((worth, group) => worth - position * (risks[i].value[group] - scheduled));
-    sketch.measure();
-    riskRows.push([less(gap, 0), less(beyondValue, 0), ...measures.map((one, m) => less(one, sketch.measures[m]))]);
+    const shapes = sketch.shapesFor(measures.map((one) => (one ? summarise(one).value : 0)));
+    sketch.measure(shapes);
+    const missed = measures.map((one, m) => less(one, sketch.measures[m]));
+    riskRows.push([less(gap, 0), less(beyondValue, 0), ...Array.from(shapes, exactly), ...missed]);
   });
   const [value, life] = regress(family, valueRows, VALUE_OUTPUTS.width);
   const lifeNoise =

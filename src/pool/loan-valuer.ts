@@ -111,7 +111,7 @@ export class LoanValuer {
   private measure(predictor: Predictor | undefined): void {
     const { sketch, row, corrections } = this;
     predictor?.correctRisks(corrections);
-    sketch.measure();
+    sketch.measure(predictor && corrections, RISK_OUTPUTS.shapes);
     for (let m = 0; m < sketch.measures.length; m++) {
       const correction = predictor ? corrections[RISK_OUTPUTS.measures + m] : 0;
       if (sketch.touched[m]) row[ROW.measures + m] = sketch.measures[m] + correction;

@@ -33,7 +33,9 @@ export interface FamilyFit {
 }
 
 export const VALUE_OUTPUTS = { value: 0, life: 1, width: 2 } as const;
-export const RISK_OUTPUTS = { gap: 0, owned: 1, measures: 2 } as const;
+/** How many shapes of flows stand for what a sketch misses of a loan's deltas. */
+export const SHAPES = 3;
+export const RISK_OUTPUTS = { gap: 0, owned: 1, shapes: 2, measures: 2 + SHAPES } as const;
 
 export interface PoolJob extends Job {
   readonly pool: readonly FamilyFit[];

@@ -2,10 +2,13 @@
  * A sketch's derivatives by the market, by adjoint. A curve reaches a loan through its expected flows, and through each
  * stage's annuity, its place on the smile and the swap rate that a rule follows.
  */
+import { sumOf } from "../math/sums.js";
 import type { CoarseTree } from "./coarse-tree.js";
 import type { DatedCurves } from "./dated-curves.js";
+import { addShapes, closestSizes } from "./delta-shapes.js";
 import type { ExpectedFlows } from "./expected-flows.js";
 import type { Loan } from "./loan.js";
+import { SHAPES } from "./protocol.js";
 import { MOST_STAGES, type Stages } from "./stages.js";
 
 /** A smile's slope is taken over this much to either side, since a stage stands for rights at many offsets. */
@@ -72,6 +75,36 @@ export class SketchRisk {
       byDiscount[j] += exercise * loan.amounts[j] + annuity * balances[j] * accruals[j];
       byProjection[j] -= fixedLeg * accruals[j];
     }
+  }
+
+  /** Adds the shapes of `delta-shapes.ts`, whose sizes start at `from`. */
+  correct(sizes: ArrayLike<number>, from = 0): void {
+    if (this.curves.deltas.length > 0) addShapes(this.byDiscount, this.loan, sizes, from);
+  }
+
+  /** The sizes of the shapes that best make up what is `missed` of the job's measures. */
+  sizesFor(missed: readonly number[]): Float64Array {
+    const { loan } = this;
+    const { linear, deltas, discountChanges } = this.curves;
+    const shapes = Array.from({ length: SHAPES }, (_, shape) => {
+      const amounts = new Array<number>(loan.periods).fill(0);
+      addShapes(
+        amounts,
+        loan,
+        Array.from({ length: SHAPES }, (__, other) => Number(other === shape)),
+      );
+      return deltas.map((m) =>
+        sumOf(
+          amounts.map(
+            (amount, j) => amount * loan.spreadFactors[j] * discountChanges[loan.rows[j] * linear.length + m],
+          ),
+        ),
+      );
+    });
+    return closestSizes(
+      shapes,
+      deltas.map((m) => missed[linear[m]]),
+    );
   }
 
   /** Writes the measures that are linear in a curve, and whether the loan can feel each at all. */

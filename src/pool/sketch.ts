@@ -79,14 +79,19 @@ export class Sketch {
     this.flows.fromTree(this.stages, this.tree, -this.position);
   }
 
-  /** Fills `measures` and `touched`. Call `expect` first, and this last: it leaves the stages in a moved market. */
-  measure(): void {
+  /** The sizes of the shapes that would best turn its deltas into these `full` ones. Call `expect` first. */
+  shapesFor(full: readonly number[]): Float64Array {
+    this.differentiate();
+    return this.risk.sizesFor(full.map((size, m) => size - this.measures[m]));
+  }
+
+  /**
+   * Fills `measures` and `touched`, with the shapes whose sizes start at `from`. Call `expect` first, and this last: it
+   * leaves the stages in a moved market.
+   */
+  measure(shapes?: ArrayLike<number>, from = 0): void {
     const { curves, stages, tree, risk, measures, position } = this;
-    if (curves.linear.length > 0) {
-      risk.start(this.flows);
-      if (!this.exact) risk.addTree(stages, tree, position);
-      risk.write(measures, this.touched);
-    }
+    this.differentiate(shapes, from);
     if (this.exact) for (const { measure } of curves.vegas) measures[measure] = 0;
     else risk.writeVegas(stages, tree, position, measures);
     for (const m of curves.redrawn) {
@@ -95,6 +100,15 @@ export class Sketch {
         measures[m] += weight * (move === 0 ? this.value : this.valueIn(curves.views.get(move)!));
       }
     }
+  }
+
+  private differentiate(shapes?: ArrayLike<number>, from = 0): void {
+    const { risk } = this;
+    if (this.curves.linear.length === 0) return;
+    risk.start(this.flows);
+    if (!this.exact) risk.addTree(this.stages, this.tree, this.position);
+    if (shapes) risk.correct(shapes, from);
+    risk.write(this.measures, this.touched);
   }
 
   private draw(): boolean {

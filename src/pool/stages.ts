@@ -226,7 +226,8 @@ export class Stages {
     let sum = 0;
     for (let right = Math.floor(from); right < to; right++) {
       const j = periodOf[right];
-      const exercise = valueTails[j] - debt.balances[j] * prices[right] * (j > 0 ? discounts[j - 1] : this.openingDiscount(view));
+      const exercise =
+        valueTails[j] - debt.balances[j] * prices[right] * (j > 0 ? discounts[j - 1] : this.openingDiscount(view));
       sum += exercise * (right < from || right + 1 > to ? Math.min(to, right + 1) - Math.max(from, right) : 1);
     }
     return sum / (to - from);

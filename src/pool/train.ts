@@ -80,12 +80,7 @@ export async function train(
   const outcomes = await Promise.allSettled(
     census.families.map(async ([name, { sample, count }]) => {
       const drawn = Math.max(DRAWN.least, Math.round((DRAWN.all * count) / loans));
-      const family = await chooseRepresentatives(
-        name,
-        candidatesOf(sample, sketch),
-        { drawn, tolerance },
-        valueInFull,
-      );
+      const family = await chooseRepresentatives(name, candidatesOf(sample, sketch), { drawn, tolerance }, valueInFull);
       return family && (family.met || family.valued.length < count / 2) ? [family] : [];
     }),
   );
