@@ -19,6 +19,9 @@ import * as simulateCommand from "./commands/simulate/simulate.js";
 import type { Drivers } from "./engine/backends.js";
 import { LastingRunner } from "./engine/local-runner.js";
 import type { Platform } from "./engine/platform.js";
+import type { ExposureResult } from "./commands/exposure/exposure.js";
+import * as exposureCommand from "./commands/exposure/exposure.js";
+import type { ExposureOptions } from "./commands/exposure/options.js";
 
 export * from "./portable.js";
 
@@ -82,6 +85,10 @@ export const revalue = (options: RevalueOptions): Promise<RevalueResult> =>
 /** The contract rate at which a loan is worth par. */
 export const fairRate = (options: FairRateOptions): Promise<FairRateResult> =>
   inTurn(() => fairRateCommand.fairRate(options, BROWSER));
+
+/** Each netting set's exposure through time, with its CVA and DVA. */
+export const exposure = (options: ExposureOptions): Promise<ExposureResult> =>
+  inTurn(() => exposureCommand.exposure(options, BROWSER));
 
 /** A static hedge of swaps and swaptions for prepayable loans, tested on fresh paths. */
 export const hedge = (options: HedgeOptions): Promise<HedgeResult> =>

@@ -40,8 +40,6 @@ export type { ConvergeResult } from "./commands/converge/converge.js";
 export type { ConvergeOptions } from "./commands/converge/options.js";
 export type { DeltaHedgeResult } from "./commands/delta-hedge/delta-hedge.js";
 export type { DeltaHedgeOptions } from "./commands/delta-hedge/options.js";
-export type { ExposureResult } from "./commands/exposure/exposure.js";
-export type { ExposureOptions } from "./commands/exposure/options.js";
 export { init, type InitResult } from "./commands/init/init.node.js";
 export { type InitOptions } from "./commands/init/options.js";
 export { report, type ReportOptions } from "./commands/report.js";

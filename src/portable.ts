@@ -21,3 +21,5 @@ export type { Trade } from "./contracts/trade.js";
 export { InputError } from "./errors.js";
 export type { CapVolQuote, CurveQuote, Fixing, MarketData, VolQuote } from "./market/types.js";
 export { bachelierPrice, bachelierVol, blackPrice, blackVol } from "./market/vols/option-formulas.js";
+export type { ExposureResult } from "./commands/exposure/exposure.js";
+export type { ExposureOptions } from "./commands/exposure/options.js";

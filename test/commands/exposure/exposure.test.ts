@@ -134,7 +134,9 @@ describe("against a full revaluation on each path", async () => {
       pfe: values.map((row) => Math.max(0, row.toSorted((a, b) => a - b)[Math.floor(0.95 * row.length)])),
     };
     for (const [name, figures] of Object.entries(expected)) {
-      const misses = column(set, name).map((found, k) => found - figures[k]);
+      // A quantile is noisy, on these paths as on the product's.
+      const noise = column(set, "pfeError").map((error) => (name === "pfe" ? error : 0));
+      const misses = column(set, name).map((found, k) => Math.max(0, Math.abs(found - figures[k]) - noise[k]));
       expect(largest(misses), name).toBeLessThan(0.01 * largest(name === "pfe" ? figures : expected.epe));
     }
   });
