@@ -8,6 +8,8 @@ export const LIMITS = {
   unpackedBytes: 2 ** 30,
   rowGroupValues: 2 ** 26,
   parquetFooterBytes: 64 * 2 ** 20,
+  /** To decode a row group's column, with one more for each MiB and each million values. */
+  parquetSeconds: 5,
   /** Of Parquet, or the keys of JSON's objects. */
   columns: 1_000,
   jsonDepth: 32,

@@ -1,10 +1,12 @@
 /** Workbooks and Parquet, as openpyxl and pyarrow see them. */
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { describe, expect, test, vi } from "vitest";
-import { readPortfolio, streamLoans } from "../../src/index.js";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import fc from "fast-check";
+import { afterEach, describe, expect, test, vi } from "vitest";
+import { InputError, readPortfolio, streamLoans } from "../../src/index.js";
 import { parquetOf } from "../../src/io/writers/parquet.js";
 import { writeWhole } from "../../src/io/writers/file.js";
+import { recordTable } from "../../src/io/writers/table.js";
 import { LIMITS } from "../../src/limits.js";
 import { scratch } from "../support/cli.js";
 import { withoutSources } from "../support/files.js";
@@ -13,6 +15,7 @@ import { referenceFile } from "../support/needs.js";
 import { noPythonModule, python } from "../support/python.js";
 
 const file = scratch();
+afterEach(() => vi.restoreAllMocks());
 const IDS = ["=1+1", "007", "2025-01-15", "constructor", "<b>&é😀", "@SUM(A1)"];
 const book = file(
   "book.csv",
@@ -82,10 +85,8 @@ test("a table too long for a sheet is refused before the work, and nothing is wr
   const refusal = /more than the [\d,]+ rows below its header that a sheet holds: write .parquet or .csv/;
   await expect(quietly("synthetic-loans", "--count", "1000000000", ...out)).rejects.toThrow(refusal);
   await expect(quietly("simulate", ...FLAT, "--horizon", "10Y", "--paths", "10000", ...out)).rejects.toThrow(refusal);
-  const limit = vi.spyOn(LIMITS, "sheetRows", "get").mockReturnValue(5 as never);
-  await expect(revalue("long.xlsx", "--checkpoint", file("saved")).finally(() => limit.mockRestore())).rejects.toThrow(
-    refusal,
-  );
+  vi.spyOn(LIMITS, "sheetRows", "get").mockReturnValue(5 as never);
+  await expect(revalue("long.xlsx", "--checkpoint", file("saved"))).rejects.toThrow(refusal);
   // The checkpoint shows that no task was done.
   expect([existsSync(file("long.xlsx")), readdirSync(file("saved"))]).toEqual([false, []]);
 });
@@ -101,6 +102,24 @@ test("records read back the same from Parquet and a workbook as from CSV", async
   }
   expect(read[0]).toHaveLength(120);
   expect(read.slice(1)).toEqual([read[0], read[0]]);
+});
+
+test("a Parquet file with any byte damaged is read or refused, and leaves no failure behind", async () => {
+  const table = recordTable(
+    "trades",
+    [1, 2, 3].map((id) => ({ id, type: "bond", notional: 100, ratePct: 4, maturity: "5Y" })),
+  );
+  await writeWhole(file("whole.parquet"), parquetOf(table));
+  const whole = readFileSync(file("whole.parquet"));
+  vi.spyOn(LIMITS, "parquetSeconds", "get").mockReturnValue(0.1 as never);
+  await fc.assert(
+    fc.asyncProperty(fc.nat(whole.length - 1), fc.nat(255), async (at, byte) => {
+      writeFileSync(file("damaged.parquet"), whole.with(at, byte));
+      const outcome = await readPortfolio(file("damaged.parquet")).catch((error) => error);
+      expect(outcome instanceof InputError || outcome.length <= 3).toBe(true);
+    }),
+    { seed: 3, numRuns: 100, endOnFailure: true },
+  );
 });
 
 describe.skipIf(noPythonModule("pyarrow"))("pyarrow", () => {
@@ -176,9 +195,7 @@ result = None`,
     await expect(readPortfolio(file("broad"))).rejects.toThrow("more than 1,000 columns");
     await writeWhole(file("cut"), [readFileSync(file("snappy")).subarray(0, 500)]);
     await expect(readPortfolio(file("cut"))).rejects.toThrow("cut short");
-    const limit = vi.spyOn(LIMITS, "rowGroupValues", "get").mockReturnValue(10 as never);
-    await expect(readPortfolio(file("snappy")).finally(() => limit.mockRestore())).rejects.toThrow(
-      "smaller row groups",
-    );
+    vi.spyOn(LIMITS, "rowGroupValues", "get").mockReturnValue(10 as never);
+    await expect(readPortfolio(file("snappy"))).rejects.toThrow("smaller row groups");
   });
 });

@@ -7,6 +7,7 @@ import { InputError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import { allBytes, mebibytes, refuseFile } from "./bytes.js";
 import type { ReadOptions } from "../read-options.js";
+import { withTimeLimit } from "./time-limit.js";
 import { CHUNK_ROWS, SAMPLE_ROWS, type Cell, type Row, type Sheet } from "./sheet.js";
 
 const DAY_MS = 86_400_000;
@@ -37,13 +38,25 @@ async function metadataOf(file: string, buffer: AsyncBuffer): Promise<FileMetaDa
   return parquetMetadataAsync(buffer);
 }
 
-/** What is read of a row group is held whole. */
-function checkGroup(file: string, { columns, num_rows }: RowGroup, names: readonly string[]): void {
+function sizeOf({ columns, num_rows }: RowGroup, names: readonly string[]): { values: number; bytes: number } {
   const chunks = columns.flatMap(({ meta_data: chunk }) =>
     chunk && names.includes(chunk.path_in_schema[0]) ? [chunk] : [],
   );
+  const places = chunks.flatMap((chunk) => [
+    chunk.data_page_offset,
+    chunk.dictionary_page_offset ?? 0,
+    chunk.total_compressed_size,
+  ]);
+  if (!places.every((place) => Number.isSafeInteger(Number(place)) && place >= 0))
+    throw new Error("its footer is damaged");
   const values = chunks.reduce((sum, chunk) => sum + Math.max(Number(chunk.num_values), Number(num_rows)), 0);
   const bytes = chunks.reduce((sum, chunk) => sum + Number(chunk.total_uncompressed_size), 0);
+  return { values, bytes };
+}
+
+/** What is read of a row group is held whole. */
+function checkGroup(file: string, group: RowGroup, names: readonly string[]): void {
+  const { values, bytes } = sizeOf(group, names);
   if (values > LIMITS.rowGroupValues || bytes > LIMITS.unpackedBytes)
     refuseFile(
       file,
@@ -118,51 +131,52 @@ export async function parquetSheets(file: string, { warn }: ReadOptions): Promis
     ),
   );
 
-  /** The cells of some rows of one group, by column. */
-  async function columnsOf(wanted: readonly number[], rowStart: number, rowEnd: number): Promise<Cell[][]> {
-    const parts: { columnName: string; columnData: ArrayLike<unknown>; rowStart: number }[] = [];
-    const columns = wanted.map((index) => names[index]);
+  /** One column at a time: in a damaged file, the library would leave the others' failures unhandled. */
+  async function cellsOf(group: RowGroup, index: number, rowStart: number, rowEnd: number): Promise<Cell[]> {
+    const parts: { columnData: ArrayLike<unknown>; rowStart: number }[] = [];
+    const { values, bytes } = sizeOf(group, [names[index]]);
+    const seconds = LIMITS.parquetSeconds + (values + bytes) / 2 ** 20;
     await parquetRead({
-      file: buffer,
-      metadata,
+      // The library loops for minutes, or for ever, on some damaged pages.
+      file: { ...buffer, slice: (start, end) => withTimeLimit(Promise.resolve(buffer.slice(start, end)), seconds) },
+      metadata: { ...metadata, row_groups: [group], num_rows: group.num_rows },
       compressors: LIMITED,
-      columns,
+      columns: [names[index]],
       rowStart,
       rowEnd,
       onChunk: (part) => parts.push(part),
     });
-    const cells = new Map(columns.map((name): [string, Cell[]] => [name, []]));
-    for (const { columnName, columnData, rowStart: from } of parts) {
-      const make = makers[names.indexOf(columnName)];
-      const column = cells.get(columnName)!;
+    const cells: Cell[] = [];
+    for (const { columnData, rowStart: from } of parts)
       for (let i = Math.max(0, rowStart - from); i < columnData.length && from + i < rowEnd; i++)
-        column.push(make(columnData[i]));
-    }
-    for (const [name, { length }] of cells)
-      if (length !== rowEnd - rowStart) throw new Error(`its column ${name} is cut short`);
-    return [...cells.values()];
+        cells.push(makers[index](columnData[i]));
+    if (cells.length !== rowEnd - rowStart) throw new Error(`its column ${names[index]} is cut short`);
+    return cells;
   }
 
   async function* rows(only?: readonly number[]): AsyncGenerator<Row[]> {
     const wanted = only ? [...new Set(only)] : [...names.keys()];
     yield [{ number: 0, cells: names }];
-    let from = 0;
+    let number = 0;
     for (const group of metadata.row_groups) {
-      const end = from + Number(group.num_rows);
-      checkGroup(
-        file,
-        group,
-        wanted.map((index) => names[index]),
+      const end = Number(group.num_rows);
+      await unlessDamaged(async () =>
+        checkGroup(
+          file,
+          group,
+          wanted.map((index) => names[index]),
+        ),
       );
-      while (from < end) {
+      for (let from = 0; from < end;) {
         // Whoever asks for every column may only want to see the top.
-        const to = !only && from < SAMPLE_ROWS ? Math.min(end, SAMPLE_ROWS) : end;
-        const columns = await unlessDamaged(() => columnsOf(wanted, from, to));
+        const to = !only && number < SAMPLE_ROWS ? Math.min(end, from + SAMPLE_ROWS) : end;
+        const columns: Cell[][] = [];
+        for (const index of wanted) columns.push(await unlessDamaged(() => cellsOf(group, index, from, to)));
         for (let at = 0; at < to - from; at += CHUNK_ROWS) {
           yield Array.from({ length: Math.min(CHUNK_ROWS, to - from - at) }, (_, i) => {
             const cells = new Array<Cell>(names.length).fill("");
             for (let j = 0; j < wanted.length; j++) cells[wanted[j]] = columns[j][at + i];
-            return { number: from + at + i + 1, cells };
+            return { number: ++number, cells };
           });
         }
         from = to;
