@@ -77,7 +77,8 @@ function fromSingle(value: number): number {
 function keepDigits(element: SchemaElement): boolean {
   const { converted_type: kind, scale, precision = 0, type } = element;
   if (kind !== "DECIMAL" || scale || precision <= 15 || type === "BYTE_ARRAY") return false;
-  element.converted_type = element.logical_type = undefined;
+  delete element.converted_type;
+  delete element.logical_type;
   return true;
 }
 
