@@ -179,6 +179,10 @@ export class Tracer implements Recorder {
       const unit = args.findIndex((arg) => arg.kind === "constant" && arg.value === 1);
       if (unit >= 0) return args[1 - unit];
     }
+    if (op === "mul" || op === "add") {
+      const zero = args.findIndex((arg) => arg.kind === "constant" && arg.value === 0);
+      if (zero >= 0) return args[op === "mul" ? zero : 1 - zero];
+    }
     if ((op === "shl" || op === "shr") && args[1].varying) throw new Error("a shift must be the same on every path");
     return this.pure({ kind: "op", op, args }, type, `${op} ${args.map(identity).join(" ")}`);
   }

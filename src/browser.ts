@@ -22,6 +22,12 @@ import type { Platform } from "./engine/platform.js";
 import type { ExposureResult } from "./commands/exposure/exposure.js";
 import * as exposureCommand from "./commands/exposure/exposure.js";
 import type { ExposureOptions } from "./commands/exposure/options.js";
+import type { CashflowsResult } from "./commands/cashflows/cashflows.js";
+import * as cashflowsCommand from "./commands/cashflows/cashflows.js";
+import type { CashflowsOptions } from "./commands/cashflows/options.js";
+import type { IrrbbResult } from "./commands/irrbb/irrbb.js";
+import * as irrbbCommand from "./commands/irrbb/irrbb.js";
+import type { IrrbbOptions } from "./commands/irrbb/options.js";
 
 export * from "./portable.js";
 
@@ -85,6 +91,14 @@ export const revalue = (options: RevalueOptions): Promise<RevalueResult> =>
 /** The contract rate at which a loan is worth par. */
 export const fairRate = (options: FairRateOptions): Promise<FairRateResult> =>
   inTurn(() => fairRateCommand.fairRate(options, BROWSER));
+
+/** A book's expected flows by bucket of time. */
+export const cashflows = (options: CashflowsOptions): Promise<CashflowsResult> =>
+  inTurn(() => cashflowsCommand.cashflows(options, BROWSER));
+
+/** Economic value and income under the supervisor's shocks, the outlier tests and the repricing gap. */
+export const irrbb = (options: IrrbbOptions): Promise<IrrbbResult> =>
+  inTurn(() => irrbbCommand.irrbb(options, BROWSER));
 
 /** Each netting set's exposure through time, with its CVA and DVA. */
 export const exposure = (options: ExposureOptions): Promise<ExposureResult> =>

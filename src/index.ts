@@ -32,6 +32,12 @@ import * as workerCommand from "./commands/worker/worker.js";
 import { NODE } from "./node/platform.js";
 import type { ExperimentOptions } from "./research/experiment.js";
 import * as experimentCommand from "./research/experiment.js";
+import type { CashflowsResult } from "./commands/cashflows/cashflows.js";
+import * as cashflowsCommand from "./commands/cashflows/cashflows.js";
+import type { CashflowsOptions } from "./commands/cashflows/options.js";
+import type { IrrbbResult } from "./commands/irrbb/irrbb.js";
+import * as irrbbCommand from "./commands/irrbb/irrbb.js";
+import type { IrrbbOptions } from "./commands/irrbb/options.js";
 
 export type { Float } from "../kernels/values.js";
 export type { BreakevenResult } from "./commands/breakeven/breakeven.js";
@@ -64,6 +70,13 @@ export const revalue = (options: RevalueOptions): Promise<RevalueResult> => reva
 
 /** The contract rate at which a loan is worth par. */
 export const fairRate = (options: FairRateOptions): Promise<FairRateResult> => fairRateCommand.fairRate(options, NODE);
+
+/** A book's expected flows by bucket of time. */
+export const cashflows = (options: CashflowsOptions): Promise<CashflowsResult> =>
+  cashflowsCommand.cashflows(options, NODE);
+
+/** Economic value and income under the supervisor's shocks, the outlier tests and the repricing gap. */
+export const irrbb = (options: IrrbbOptions): Promise<IrrbbResult> => irrbbCommand.irrbb(options, NODE);
 
 /** Each netting set's exposure through time, with its CVA and DVA. */
 export const exposure = (options: ExposureOptions): Promise<ExposureResult> => exposureCommand.exposure(options, NODE);

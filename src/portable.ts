@@ -23,3 +23,7 @@ export type { CapVolQuote, CurveQuote, Fixing, MarketData, VolQuote } from "./ma
 export { bachelierPrice, bachelierVol, blackPrice, blackVol } from "./market/vols/option-formulas.js";
 export type { ExposureResult } from "./commands/exposure/exposure.js";
 export type { ExposureOptions } from "./commands/exposure/options.js";
+export type { CashflowsResult } from "./commands/cashflows/cashflows.js";
+export type { CashflowsOptions } from "./commands/cashflows/options.js";
+export type { IrrbbResult } from "./commands/irrbb/irrbb.js";
+export type { IrrbbOptions } from "./commands/irrbb/options.js";

@@ -89,3 +89,71 @@ export const EXAMPLE_BOOK: readonly Trade[] = [
     mortgageSpread: 0.016,
   },
 ];
+
+const loan = { type: "mortgage", amortisation: "annuity", maturity: "25Y" } as const;
+const quarterly = { frequency: "quarterly", rate: 0 } as const;
+
+/** A small bank with about 100 million of assets, funded mostly by deposits, and partly hedged. */
+export const EXAMPLE_BANK: readonly Trade[] = [
+  { id: "mortgages-older", ...loan, notional: 22e6, rate: 0.042, maturity: "18Y", prepayment: "cpr:6", spread: 0.01 },
+  {
+    id: "mortgages-recent",
+    ...loan,
+    notional: 30e6,
+    rate: 0.056,
+    fixedPeriod: "10Y",
+    prepayment: "logistic:4:30:-3:2.5",
+    spread: 0.01,
+    mortgageSpread: 0.016,
+  },
+  {
+    id: "business-loans",
+    type: "floating-loan",
+    ...quarterly,
+    notional: 26e6,
+    maturity: "5Y",
+    amortisation: "linear",
+    floatSpread: 0.022,
+    couponFloor: 0.04,
+    spread: 0.02,
+  },
+  { id: "government-bonds", type: "bond", notional: 14e6, rate: 0.0375, maturity: "4Y", frequency: "semiannual" },
+  {
+    id: "agency-callables",
+    type: "callable-bond",
+    notional: 8e6,
+    rate: 0.048,
+    maturity: "7Y",
+    firstCall: "2Y",
+    spread: 0.003,
+  },
+  {
+    id: "current-accounts",
+    type: "sight-deposit",
+    notional: -38e6,
+    rate: 0.002,
+    maturity: "8Y",
+    coreShare: 0.8,
+    depositCategory: "retail-transactional",
+  },
+  {
+    id: "savings-accounts",
+    type: "sight-deposit",
+    notional: -24e6,
+    rate: 0.021,
+    maturity: "6Y",
+    coreShare: 0.6,
+    depositCategory: "retail-savings",
+  },
+  { id: "term-deposits", type: "term-deposit", notional: -18e6, rate: 0.037, maturity: "9M" },
+  {
+    id: "notes-issued",
+    type: "floating-note",
+    ...quarterly,
+    notional: -10e6,
+    maturity: "3Y",
+    floatSpread: 0.009,
+    spread: 0.009,
+  },
+  { id: "payer-swap", type: "swap", side: "payer", notional: 12e6, rate: 0.038, maturity: "7Y" },
+];

@@ -1,5 +1,5 @@
 /** Turns estimates per unit of notional into the money figures that `revalue` reports. */
-import { isDebt } from "../contracts/terms.js";
+import { hasPrincipal } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
 import type { Method, Valued } from "../engine/job.js";
 import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
@@ -86,7 +86,7 @@ export function tradeResult(layout: MeasureLayout, { id, type, notional, group }
   const figures = figuresOf(layout, valued, notional);
   const { delta, gamma } = figures;
   const value = atMarket === undefined ? figures.value : atMarket * notional;
-  const debt = isDebt(type) && value !== 0;
+  const debt = hasPrincipal(type) && value !== 0;
   return {
     id,
     ...figures,

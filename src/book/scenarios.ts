@@ -10,6 +10,7 @@ import type { Moves } from "../risk/moves.js";
 import type { Scenario, ShockSizes } from "../risk/scenarios.js";
 import { historicalScenarios, irrbbScenarios, SHOCK_SIZES, tailRisk } from "../risk/scenarios.js";
 import type { Estimates, MeasureLayout } from "./figures.js";
+import type { Stress } from "../engine/job.js";
 
 const SHOCK = number({
   help: "Your own sizes for irrbb: PARALLEL,SHORT,LONG",
@@ -44,7 +45,7 @@ export const SCENARIO_OPTIONS = {
 
 type ScenarioOptions = Omit<Checked<typeof SCENARIO_OPTIONS>, "given">;
 
-interface ScenarioResult {
+export interface ScenarioResult {
   readonly name: string;
   readonly value: number;
   readonly change: number;
@@ -55,7 +56,12 @@ interface ScenarioResult {
 export interface ScenarioResults {
   readonly scenarios?: readonly ScenarioResult[];
   /** `worstLoss` is the largest fall in economic value over the six shocks, or 0. */
-  readonly irrbb?: { readonly sizesBp: ShockSizes; readonly worstScenario: string; readonly worstLoss: number };
+  readonly irrbb?: {
+    readonly sizesBp: ShockSizes;
+    readonly note: string;
+    readonly worstScenario: string;
+    readonly worstLoss: number;
+  };
   /** Losses are positive. The errors are Monte Carlo's, not those of so short a history. */
   readonly historical?: {
     readonly confidence: number;
@@ -70,6 +76,9 @@ export interface ScenarioResults {
   };
 }
 
+const PLAIN_SHOCKS =
+  "These shocks have no floor, no multiplier on prepayments and no rise in volatility: ratepath irrbb applies those.";
+
 export function checkShift(name: string, shift: MarketShift | undefined): void {
   const { years = [], rates, vols = years } = shift ?? {};
   const fits = (list: unknown): boolean =>
@@ -79,13 +88,24 @@ export function checkShift(name: string, shift: MarketShift | undefined): void {
   throw new InputError(`scenario ${name}: expected ascending years, with a rate shift for each`);
 }
 
-function sizesOf({ currency, shockSizes }: ScenarioOptions, conventions: string, warnings: string[]): ShockSizes {
+/** `table` holds each currency's. */
+export function sizesOf(
+  { currency, shockSizes }: Pick<ScenarioOptions, "currency" | "shockSizes">,
+  conventions: string,
+  warnings: string[],
+  table: Readonly<Record<string, ShockSizes>> = SHOCK_SIZES,
+): ShockSizes {
   if (shockSizes) return shockSizes;
-  const chosen = (currency ?? conventions.slice(0, 3).toUpperCase()) as keyof typeof SHOCK_SIZES;
-  if (chosen in SHOCK_SIZES) return SHOCK_SIZES[chosen];
-  warnings.push("the shocks have the sizes for USD: --currency or --shock-bp gives others");
-  return SHOCK_SIZES.USD;
+  const chosen = table[currency ?? conventions.slice(0, 3).toUpperCase()];
+  if (!chosen) warnings.push("the shocks have the sizes for USD: --currency or --shock-bp gives others");
+  return chosen ?? table.USD;
 }
+
+export const sizesInBp = ({ parallel, short, long }: ShockSizes): ShockSizes => ({
+  parallel: rounded(1e4 * parallel),
+  short: rounded(1e4 * short),
+  long: rounded(1e4 * long),
+});
 
 /** Adds the scenarios to a job's moves. Each fits its own exercise rule. */
 export function addScenarios(
@@ -93,12 +113,19 @@ export function addScenarios(
   options: ScenarioOptions,
   conventions: ConventionsName = "plain",
   warnings: string[],
+  stresses?: ReadonlyMap<string, Stress>,
 ): { named: MeasureLayout["scenarios"]; report(total: Estimates): ScenarioResults } {
   const { scenarios, history, confidence, horizonDays, window } = options;
   const sizes = scenarios === "irrbb" ? sizesOf(options, conventions, warnings) : undefined;
   const add = ({ name, shift }: Scenario): readonly [string, number] => {
     checkShift(name, shift);
-    return [name, list.measure([list.move({ shift, from: 0 }), 1], [0, -1])];
+    return [
+      name,
+      list.measure(
+        [list.move({ shift, from: 0, ...(stresses?.has(name) && { stress: stresses.get(name) }) }), 1],
+        [0, -1],
+      ),
+    ];
   };
   const named = (sizes ? irrbbScenarios(sizes) : ((scenarios ?? []) as Scenario[])).map(add);
   const past = (history ? historicalScenarios(history, horizonDays, window) : []).map(add);
@@ -129,12 +156,12 @@ export function addScenarios(
             )[figure],
         ),
       ).standardError;
-    const bp = (size: number): number => rounded(1e4 * size);
     return {
       ...(scenarios && { scenarios: results }),
       ...(sizes && {
         irrbb: {
-          sizesBp: { parallel: bp(sizes.parallel), short: bp(sizes.short), long: bp(sizes.long) },
+          sizesBp: sizesInBp(sizes),
+          note: PLAIN_SHOCKS,
           worstScenario: worst.name,
           worstLoss: Math.max(0, -worst.change),
         },

@@ -35,6 +35,7 @@ import { addScenarios, type ScenarioResults } from "./scenarios.js";
 import { unusedAmong, type UnusedOptions } from "./unused.js";
 import { BookUsage, usesOf } from "./usage.js";
 import { greeksSetting } from "./greeks-by.js";
+import type { FlowsWanted } from "./flows.js";
 
 type Options = Checked<typeof VALUATION_OPTIONS>;
 
@@ -55,8 +56,6 @@ export interface RevalueResult extends ScenarioResults, UnusedOptions {
   readonly overview?: Overview;
   readonly warnings: readonly string[];
 }
-
-export { CHECKED } from "./book-stream.js";
 
 /** Only a lattice needs to know how far the book reaches. */
 async function lastMaturity(options: Options, stream: TradeStream): Promise<number> {
@@ -99,6 +98,7 @@ async function valueStream(
   options: Options,
   stream: TradeStream,
   platform: Platform,
+  wanted: FlowsWanted | undefined,
   cluster?: PlacedRunner,
 ): Promise<RevalueResult> {
   const { market, greeks = [], upperBound, toleranceBp, pool: poolMode, onTrades, onProgress } = options;
@@ -112,7 +112,8 @@ async function valueStream(
 
   const list = new Moves();
   const greekMeasures = addGreeks(list, greeks, market, model, options.buckets);
-  const scenarios = addScenarios(list, options, market.conventions, warnings);
+  const scenarios = addScenarios(list, options, market.conventions, warnings, wanted?.stresses);
+  const flows = wanted && new (await import("./flows.js")).BookFlows(wanted, scenarios.named);
   const layout: MeasureLayout = {
     greeks: greekMeasures,
     scenarios: scenarios.named,
@@ -128,6 +129,7 @@ async function valueStream(
     upperBound,
     tolerance,
     averageLife: options.averageLife,
+    flows: flows?.request(list),
   };
   checkVolatilityMoves(job, options);
 
@@ -169,11 +171,15 @@ async function valueStream(
       : undefined;
     const groupOf = (name = ""): Total => groups.get(name) ?? groups.set(name, new Total()).get(name)!;
     onPhase("valuing trades", 0, count);
-    for await (const { trades, valuedAt, isSummed, sums } of pool?.value(stream()) ?? inFull(runner, job, stream)) {
+    const sketched = pool && job.flows && new (await import("../pool/flows.js")).FlowTally(job.flows);
+    for await (const block of pool?.value(stream()) ?? inFull(runner, job, stream)) {
+      const { trades, valuedAt, isSummed, sums } = block;
+      sketched?.add(block.flows);
       const results = trades.map((trade, i) => {
         const valued = valuedAt(i);
         const group = groupOf(trade.group);
         if (!isSummed(i)) for (const sum of [total, group]) sum.add(valued, trade.notional);
+        flows?.book.add(valued.flows);
         const result = tradeResult(layout, trade, valued);
         diagnostics.noteResult(result);
         seen.note(trade, valued);
@@ -191,6 +197,11 @@ async function valueStream(
 
     const report = pool?.report(total.exposures);
     const whole = (sum: Total): Estimates => pool?.results.withErrors(sum, sum.exposures) ?? sum;
+    if (pool && sketched) {
+      flows!.book.add(await pool.flows(sketched, onPhase));
+      flows!.pooledTo(new Map([...groups].map(([name, sum]) => [name, whole(sum)])));
+    }
+    wanted?.onFlows(flows!);
     seen.pooled = report !== undefined;
     warnings.push(...poolWarnings(report));
     const { unused, warnings: inVain } = unusedAmong(usesOf(options.given, seen));
@@ -222,23 +233,32 @@ async function valueStream(
   return cluster ? resumeOn(cluster) : withRunner(await openRunner(options, workload, platform, pooling), resumeOn);
 }
 
-async function valuePortfolio(options: Options, platform: Platform, cluster?: PlacedRunner): Promise<RevalueResult> {
+async function valuePortfolio(
+  options: Options,
+  platform: Platform,
+  wanted?: FlowsWanted,
+  cluster?: PlacedRunner,
+): Promise<RevalueResult> {
   const book = new BookStream(options, platform);
   try {
-    return await valueStream(options, book.trades, platform, cluster);
+    return await valueStream(options, book.trades, platform, wanted, cluster);
   } finally {
     book.close();
   }
 }
 
 /** Values a book. On a cluster, the workers and not this machine decide what `auto` means. */
-export async function valueBook(given: RevalueOptions, platform: Platform): Promise<RevalueResult> {
+export async function valueBook(
+  given: RevalueOptions,
+  platform: Platform,
+  wanted?: FlowsWanted,
+): Promise<RevalueResult> {
   const options = checked(VALUATION_OPTIONS, given);
   const { cluster: url, backend, clusterWait: waitSeconds } = options;
   for (const place of ["checkpoint", "cluster"] as const) {
     if (options[place] !== undefined && !platform[place]) throw new InputError(`--${place} needs Node`);
   }
-  if (url === undefined) return valuePortfolio(options, platform);
+  if (url === undefined) return valuePortfolio(options, platform, wanted);
   const cluster = await platform.cluster!({ url, backend, waitSeconds, notice: options.onNotice ?? ignore });
-  return withRunner(cluster, () => valuePortfolio({ ...options, backend: cluster.backend }, platform, cluster));
+  return withRunner(cluster, () => valuePortfolio({ ...options, backend: cluster.backend }, platform, wanted, cluster));
 }

@@ -1,10 +1,13 @@
-/** Trades that are sums of options with different strikes or sides. Each part is fitted to the smile at its own strike. */
+/** Trades that are sums of simpler ones. Each option among the parts is fitted to the smile at its own strike. */
 import type { Trade, TradeType } from "./trade.js";
+import { withFixing, type CouponOption } from "./terms.js";
 
 export type Part = readonly [trade: Trade, weight: number];
 
 /** A range's edge is a spread of caps, struck this far to either side of it. */
 const EDGE = 5e-4;
+
+export const OVERNIGHT = { maturity: "1D", businessDay: "unadjusted" } as const;
 
 const capAt = (trade: Trade, rate: number): Trade => ({ ...trade, type: "cap", rate });
 
@@ -25,12 +28,35 @@ const COMBINATIONS = {
           [capAt(trade, trade.upperRate!), -1],
         ]
       : [...digital(trade, trade.rate, rangeCoupon), ...digital(trade, trade.upperRate!, -rangeCoupon)],
+  "sight-deposit": ({ coreShare = 0, frequency = "monthly", amortisation = "linear", ...trade }) => [
+    [{ ...trade, type: "term-deposit", frequency, amortisation }, coreShare],
+    [{ ...trade, type: "term-deposit", ...OVERNIGHT }, 1 - coreShare],
+  ],
 } satisfies Partial<Record<TradeType, (trade: Trade) => Part[]>>;
 
 export type Combination = keyof typeof COMBINATIONS;
 
 export const isCombination = (type: TradeType): type is Combination => Object.hasOwn(COMBINATIONS, type);
 
+/** A lender has sold the cap on its coupon, and owns the floor. */
+function floaterParts({ couponCap, couponFloor, ...trade }: Trade): Part[] {
+  const optionAt = (type: TradeType, rate: number): CouponOption => ({
+    ...withFixing(trade),
+    type,
+    rate,
+    annuityRate: trade.rate,
+  });
+  const parts: Part[] = [[trade, 1]];
+  if (couponCap !== undefined) parts.push([optionAt("cap", couponCap), -1]);
+  if (couponFloor !== undefined) parts.push([optionAt("floor", couponFloor), 1]);
+  return parts;
+}
+
+export const hasParts = ({ type, couponCap, couponFloor }: Trade): boolean =>
+  isCombination(type) || (couponCap ?? couponFloor) !== undefined;
+
 /** Any other trade is its own only part. */
-export const partsOf = (trade: Trade): Part[] =>
-  isCombination(trade.type) ? COMBINATIONS[trade.type](trade) : [[trade, 1]];
+export function partsOf(trade: Trade): Part[] {
+  if (isCombination(trade.type)) return COMBINATIONS[trade.type](trade);
+  return hasParts(trade) ? floaterParts(trade) : [[trade, 1]];
+}

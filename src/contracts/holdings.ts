@@ -6,6 +6,8 @@ import { presentValue } from "./strips.js";
 export interface Payment {
   readonly time: number;
   readonly amount: number;
+  /** For interest: the times between which it is earned. */
+  readonly earned?: readonly [from: number, to: number];
 }
 
 /** A floating period's interest and balance: worth `amount` at its start, it earns the period's rate until it is `paid`. */

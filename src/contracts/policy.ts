@@ -1,10 +1,10 @@
 /** From a trade's `prepayment` to the policy by which its rights are used. */
 import { SAME_TIME, type Timeline } from "../market/dates/schedule.js";
 import { tenorYears } from "../market/dates/tenor.js";
-import type { Policy, Right } from "./contract.js";
+import { ignoresRates, type Contract, type Policy, type Right, type Rule } from "./contract.js";
 import { parsePrepayment, type Prepayment } from "./prepayment-text.js";
 import { originalShare } from "./terms.js";
-import type { Trade } from "./trade.js";
+import type { Trade, TradeType } from "./trade.js";
 
 /** Whether a rule or an allowance is one under which nothing is ever prepaid. */
 function neverPrepays(prepayment: Prepayment): boolean {
@@ -46,5 +46,22 @@ export function policyOf(
     kind: "partial",
     allowance: prepayment.share * originalShare(trade, timeline),
     years: rights.map(({ strikeTime }) => allowanceYear(timeline, age, strikeTime)),
+  };
+}
+
+/** Whether any option in it is one that a counterparty prices, and not a borrower's right to prepay. */
+export const hasExplicitOption = (type: TradeType): boolean =>
+  !["mortgage", "pass-through", "amortising-swap"].includes(type);
+
+/** A fixed speed, multiplied, up to 100% a year. A rule that reacts to rates stays as it is. */
+export const fasterRule = (rule: Rule, speed: number): Rule =>
+  rule.kind === "constant" && ignoresRates(rule) ? { ...rule, cpr: Math.min(1, speed * rule.cpr) } : rule;
+
+export function withSpeed(contract: Contract, speed: number | undefined): Contract {
+  const { option } = contract;
+  if (speed === undefined || option?.policy.kind !== "behavioural") return contract;
+  return {
+    ...contract,
+    option: { ...option, policy: { ...option.policy, rule: fasterRule(option.policy.rule, speed) } },
   };
 }

@@ -21,9 +21,29 @@ export const LEG_KINDS: Readonly<Record<TradeType, Leg["kind"]>> = {
   corridor: "floating",
   "puttable-bond": "bond",
   "cancellable-swap": "swap",
+  "floating-loan": "floating",
+  "floating-note": "floating",
+  "term-deposit": "bond",
+  "sight-deposit": "bond",
 };
 
 export const isDebt = (type: TradeType): boolean => LEG_KINDS[type] === "bond" || LEG_KINDS[type] === "loan";
+
+export const isFloater = (type: TradeType): boolean => type === "floating-loan" || type === "floating-note";
+
+/** Whether its notional is lent or borrowed, at a fixed rate or a floating one. */
+export const hasPrincipal = (type: TradeType): boolean => isDebt(type) || isFloater(type);
+
+/** A floater's running period pays its `rate`, unless its fixing is given. */
+export const withFixing = (trade: Trade): Trade => ({
+  ...trade,
+  currentFixing: trade.currentFixing ?? trade.rate - (trade.floatSpread ?? 0),
+});
+
+/** A floater's cap or floor. Its `rate` is the strike, so an annuity keeps the floater's own here. */
+export interface CouponOption extends Trade {
+  readonly annuityRate?: number;
+}
 
 /** Whether a running period's floating rate bears on the trade. */
 export const paysFloating = (type: TradeType): boolean => type.endsWith("swap") || LEG_KINDS[type] === "floating";
@@ -76,8 +96,8 @@ export function stepPeriods(trade: Trade, timeline: Timeline, { bounds }: Schedu
 }
 
 /** The balance during each period from `first` on, per unit of today's notional, and then 0. */
-export function balancesOf(trade: Trade, timeline: Timeline, schedule: Schedule, first: number): number[] {
-  const { rate, amortisation = "bullet", notionalSchedule } = trade;
+export function balancesOf(trade: CouponOption, timeline: Timeline, schedule: Schedule, first: number): number[] {
+  const { annuityRate: rate = trade.rate, amortisation = "bullet", notionalSchedule } = trade;
   const balances = loanBalances(rate, amortisation, schedule.accruals, schedule.lengths, first);
   if (!notionalSchedule) return balances;
   stepPeriods(trade, timeline, schedule).forEach((from, i) => {

@@ -17,10 +17,15 @@ export const TRADE_TYPES = [
   "corridor",
   "puttable-bond",
   "cancellable-swap",
+  "floating-loan",
+  "floating-note",
+  "term-deposit",
+  "sight-deposit",
 ] as const;
 export const SIDES = ["payer", "receiver"] as const;
 export const PAYMENTS_PER_YEAR = { annual: 1, semiannual: 2, quarterly: 4, monthly: 12 } as const;
 export const AMORTISATIONS = ["bullet", "annuity", "linear", "savings"] as const;
+export const DEPOSIT_CATEGORIES = ["retail-transactional", "retail-savings", "wholesale"] as const;
 export const SETTLEMENTS = ["physical", "cash"] as const;
 export const CALL_STYLES = ["dates", "coupons", "american"] as const;
 
@@ -42,11 +47,19 @@ export interface Trade extends DateRules {
   readonly side?: (typeof SIDES)[number];
   /** Today's outstanding amount; negative for a short position. A mortgage is valued for the lender. */
   readonly notional: number;
+  /** The fixed rate or the strike. Of a floating loan or note: the whole rate of its running period. */
   readonly rate: number;
   /** The higher strike of a collar or a corridor, whose `rate` is the lower. */
   readonly upperRate?: number;
   /** What a corridor pays in each period that fixes between its strikes, in place of a spread of caps. */
   readonly rangeCoupon?: number;
+  /** The most and the least that a floating loan or note pays, its margin included. */
+  readonly couponCap?: number;
+  readonly couponFloor?: number;
+  /** The share of a sight deposit that stays, and runs off until its `maturity`. The rest leaves overnight. */
+  readonly coreShare?: number;
+  /** Which of the supervisor's caps apply to a sight deposit. */
+  readonly depositCategory?: (typeof DEPOSIT_CATEGORIES)[number];
   /** Today if left out. For an option, the first exercise. */
   readonly start?: string;
   readonly maturity: string;

@@ -2,11 +2,12 @@
 import type { Sampler } from "../../kernels/random/normals.js";
 import type { Trade } from "../contracts/trade.js";
 import type { Problem } from "../errors.js";
-import type { MarketData, MarketShift } from "../market/types.js";
+import type { MarketData, MarketShift, RateFloor } from "../market/types.js";
 import type { Estimate } from "../methods/montecarlo/estimate.js";
 import type { ModelParameters } from "../models/definition.js";
 import type { Yields } from "../prepayment/yields.js";
 import type { ModelName } from "./models.js";
+import type { FlowRequest, GroupFlows } from "./flows/table.js";
 
 export const METHODS = ["mc", "pde", "lattice", "lp", "analytic"] as const;
 export const BACKENDS = ["webgpu", "native", "wasm", "tfjs", "gpujs", "reference"] as const;
@@ -31,6 +32,15 @@ export interface Settings {
   readonly greeksBy?: "adjoint";
 }
 
+/** What a supervisor adds to a move's `shift`. */
+export interface Stress {
+  readonly floor?: RateFloor;
+  /** Multiplies each fixed speed of prepayment. */
+  readonly speed?: number;
+  /** Multiplies the volatility under explicit options: all but a borrower's prepayment. */
+  readonly volatility?: number;
+}
+
 /** A change of the market under which every trade is valued again. */
 export interface Move {
   /** Adds `size` to these quotes of the curve and of the discount curve. */
@@ -43,6 +53,7 @@ export interface Move {
   readonly vol?: { readonly size: number; readonly expiry: string; readonly tenor: string };
   /** Its volatility shifts move `sigma` too, by their mean. */
   readonly shift?: MarketShift;
+  readonly stress?: Stress;
   /** Exercise and step rules are softened, so that differences between such moves are steady. */
   readonly smooth?: boolean;
   /** Takes this many times the paths. It must be the same in the moves that `ruleOf` and `from` name. */
@@ -68,6 +79,7 @@ export interface Job {
   readonly averageLife?: boolean;
   /** Paths are added until each trade's standard error, per unit of notional, is below this. */
   readonly tolerance?: number;
+  readonly flows?: FlowRequest;
 }
 
 export interface Task {
@@ -75,6 +87,8 @@ export interface Task {
   readonly trades: readonly Trade[];
   /** Where one trade is shared out, the groups of paths to run: from, and up to. */
   readonly groups?: readonly [number, number];
+  /** Where the trades are parts of others: what each counts for in the flows. */
+  readonly weights?: readonly number[];
 }
 
 /** One trade's results, per unit of notional. */
@@ -107,6 +121,8 @@ export interface Valued {
   readonly yields?: Yields;
   /** Its average life, in years. */
   readonly life?: { readonly value: number; readonly standardError: number };
+  /** The flows of its whole task, in money. They are too large to keep by trade, so the task's first carries them. */
+  readonly flows?: readonly GroupFlows[];
 }
 
 /** Either a result for every trade of the task, in order, or why some cannot be valued. */

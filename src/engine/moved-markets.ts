@@ -1,11 +1,13 @@
 import { tenorYears } from "../market/dates/tenor.js";
-import { buildMarket, normalVolQuotes, shifted } from "../market/market.js";
+import { buildMarket, normalVolQuotes, shifted, withScaledVols } from "../market/market.js";
 import type { Cube, CurveQuote, Market, MarketData } from "../market/types.js";
 import { buildCube } from "../market/vols/cube.js";
 import { meanOf } from "../math/statistics.js";
 import { refitter } from "../methods/lattice/refit.js";
 import { constantNormalVolatility } from "../models/walk/model.js";
 import type { Job, ModelSpec, Move } from "./job.js";
+import { hasExplicitOption } from "../contracts/policy.js";
+import type { TradeType } from "../contracts/trade.js";
 
 interface Moved {
   readonly market: Market;
@@ -16,6 +18,7 @@ interface Moved {
 export class MovedMarkets {
   readonly base: Market;
   private readonly built = new Map<number, Moved>();
+  private readonly scaled = new Map<number, Moved>();
   private points: { expiry: number; tenor: number }[] | undefined;
   private refit: ReturnType<typeof refitter> | undefined;
 
@@ -28,12 +31,26 @@ export class MovedMarkets {
     return this.built.get(index)!;
   }
 
-  private build({ quotes, vol, shift }: Move): Moved {
+  /** As one kind of trade meets it. */
+  facing(index: number, type: TradeType): Moved {
+    const scale = this.job.moves[index].stress?.volatility;
+    if (scale === undefined || !hasExplicitOption(type)) return this.at(index);
+    if (!this.scaled.has(index)) {
+      const { market, spec } = this.at(index);
+      this.scaled.set(index, {
+        market: withScaledVols(market, scale),
+        spec: { ...spec, sigma: spec.sigma && scale * spec.sigma },
+      });
+    }
+    return this.scaled.get(index)!;
+  }
+
+  private build({ quotes, vol, shift, stress }: Move): Moved {
     let market = this.base;
     let spec = this.job.model;
     if (quotes) market = { ...buildMarket(this.bumped(quotes)), cube: market.cube };
     if (vol && market.cube) market = { ...market, cube: this.bumpedCube(market.cube, vol) };
-    if (shift) market = shifted(market, shift);
+    if (shift) market = shifted(market, shift, stress?.floor);
     if (shift?.vols && spec.sigma !== undefined) {
       const mean = meanOf(shift.vols);
       spec = { ...spec, sigma: Math.max(0, spec.sigma + mean) };

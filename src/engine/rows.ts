@@ -8,6 +8,7 @@ import { fingerprint, sameFingerprint } from "./fingerprint.js";
 import type { Job } from "./job.js";
 import { prepareValuation, type PricingRequest, type Valuation } from "./methods.js";
 import { MovedMarkets } from "./moved-markets.js";
+import { withSpeed } from "../contracts/policy.js";
 
 export interface Row {
   readonly request: PricingRequest;
@@ -60,14 +61,19 @@ export class RowMaker {
   }
 
   private requestOf(trade: Trade, move: number): PricingRequest {
-    const { market, spec } = this.markets.at(move);
-    const contract = resolveTrade(trade, this.job.market, market);
-    return { contract, market, spec, smooth: this.job.moves[move].smooth };
+    const { market, spec } = this.markets.facing(move, trade.type);
+    const { smooth, stress } = this.job.moves[move];
+    return { contract: withSpeed(resolveTrade(trade, this.job.market, market), stress?.speed), market, spec, smooth };
   }
 
-  private async rowOf(request: PricingRequest, ruleOf?: Row): Promise<Row> {
+  /** The same row by Monte Carlo. */
+  simulated({ request }: Row): Promise<Row> {
+    return this.rowOf(request, undefined, "mc");
+  }
+
+  private async rowOf(request: PricingRequest, ruleOf?: Row, method = this.job.settings.method): Promise<Row> {
     await yieldToEventLoop();
-    const { method, paths } = this.job.settings;
+    const { paths } = this.job.settings;
     const valuation = await prepareValuation(request, method);
     return {
       request,

@@ -39,7 +39,7 @@ export async function* runTasks(
   job: Job,
   book: AsyncIterable<readonly Trade[]> | Iterable<readonly Trade[]>,
 ): AsyncGenerator<ValuedTrades> {
-  const shareable = job.settings.paths >= SHARED_PATHS && !job.upperBound && job.tolerance === undefined;
+  const shareable = job.settings.paths >= SHARED_PATHS && !job.upperBound && !job.flows && job.tolerance === undefined;
   const pending: { trades: Trade[]; outcome: Promise<Outcome> }[] = [];
   const problems: Problem[] = [];
 

@@ -1,8 +1,9 @@
 /** Cuts a book into tasks of about equal work. */
-import { legOf } from "../contracts/terms.js";
+import { isFloater, legOf } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import type { BackendName, Job } from "./job.js";
+import { hasParts } from "../contracts/combinations.js";
 
 /** A task's work in path steps: about a tenth of a second on one core, and far more where a GPU takes it. */
 const TASK_WORK = { cpu: 2 ** 25, gpu: 2 ** 30 };
@@ -13,8 +14,12 @@ const DATE_WORK = { exact: 20, grid: 2000, partial: 50_000 };
 /** An adjoint costs about this many values. */
 const ADJOINT_WORK = 3;
 
-function isOptional({ type, prepayment = "none" }: Trade): boolean {
-  return prepayment.toLowerCase() !== "none" || !["swap", "bond", "mortgage"].includes(type);
+function isOptional(trade: Trade): boolean {
+  const { type, prepayment = "none" } = trade;
+  if (isFloater(type)) return hasParts(trade);
+  return (
+    prepayment.toLowerCase() !== "none" || !["swap", "bond", "mortgage", "term-deposit", "sight-deposit"].includes(type)
+  );
 }
 
 const isPartial = ({ prepayment = "" }: Trade): boolean => prepayment.toLowerCase().startsWith("partial");
@@ -26,7 +31,9 @@ const maySimulate = ({ settings: { method }, model }: Job, trade: Trade): boolea
 const hasClosedForm = ({ settings, model }: Job, { type, prepayment = "" }: Trade): boolean =>
   settings.method === undefined &&
   model.name === "hull-white" &&
-  (["swaption", "straddle", "cap", "floor", "collar", "corridor"].includes(type) || /^(cpr|psa):/i.test(prepayment));
+  (["swaption", "straddle", "cap", "floor", "collar", "corridor"].includes(type) ||
+    isFloater(type) ||
+    /^(cpr|psa):/i.test(prepayment));
 
 /** Roughly what valuing a trade costs, in path steps. It decides only how work is cut, never a digit. */
 export function workOf(job: Job, trade: Trade): number {

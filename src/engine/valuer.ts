@@ -38,7 +38,7 @@ export class Valuer {
     this.simulator = new Simulator(job.settings, source);
   }
 
-  async run({ trades, groups }: Task): Promise<Outcome> {
+  async run({ trades, groups, weights }: Task): Promise<Outcome> {
     const { job, maker, simulator } = this;
     const problems: Problem[] = [];
     const blame = (trade: Trade, error: unknown): void => void problems.push(...blamed(trade, error));
@@ -89,6 +89,13 @@ export class Valuer {
     if (problems.length > 0) return failed;
 
     const lives = await averageLives(trades, centres, job, simulator);
+    const flows =
+      job.flows &&
+      (await new (await import("./flows/task-flows.js")).TaskFlows(job, maker, simulator, this.source).of(
+        atMarket,
+        books,
+        weights,
+      ));
     const valued: Valued[] = [];
     for (const [i, base] of bases.entries()) {
       const { valuation, value, paths } = base;
@@ -109,6 +116,7 @@ export class Valuer {
         gap: bounded ? await simulator.gap(base) : undefined,
         owned: bounded && option.net ? base.owned : undefined,
         life: lives[i],
+        flows: i === 0 ? flows : undefined,
         oas: spreads[i],
         atMarket: spreads[i] && summarise(centres[i].value).value,
         yields: spreads[i] && yieldsOf(trades[i], job.market, base.request.market),

@@ -14,7 +14,8 @@ import type { Series } from "../models/model.js";
 import type { Batch, Cell, LinearTerm } from "./batch.js";
 import { European } from "./closed-form.js";
 import { ONE } from "./kernels.js";
-import type { Part, Underlying } from "./position.js";
+import type { Part } from "./position.js";
+import type { Underlying } from "../contracts/resolve/underlying.js";
 import { planThrough } from "./regressed.js";
 
 /** The share of something that is held on a date, by its slots. Undefined where none is. */

@@ -1,12 +1,12 @@
 /** A trade as exposure needs it: what it holds, its rights, and what each of those turns into. */
 import { partsOf } from "../contracts/combinations.js";
-import { ignoresRates, netOf, type Option } from "../contracts/contract.js";
-import { combined, holdingsValue, paymentsIn, type Holdings } from "../contracts/holdings.js";
+import { ignoresRates, type Option } from "../contracts/contract.js";
+import { combined, paymentsIn, type Holdings } from "../contracts/holdings.js";
 import { netRate } from "../contracts/resolve/derivatives.js";
 import { resolveTrade } from "../contracts/resolve/resolve.js";
 import { SwapLegs } from "../contracts/resolve/swap-legs.js";
-import { spreadCurve, stripValues } from "../contracts/strips.js";
-import { LEG_KINDS, signOf } from "../contracts/terms.js";
+import { spreadCurve } from "../contracts/strips.js";
+import { isFloater, LEG_KINDS, signOf } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
 import type { ModelSpec } from "../engine/job.js";
 import { contextOf } from "../engine/methods.js";
@@ -14,15 +14,8 @@ import { InputError } from "../errors.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import type { Curve, Market, MarketData } from "../market/types.js";
 import { forwardShares } from "../prepayment/rules.js";
-
-/** The bond or the receiver swap that rights are on. */
-export interface Underlying {
-  readonly whole: Holdings;
-  /** What using one right gives. */
-  entered(right: number): Holdings;
-  /** When what is left of that becomes what is left of the whole. */
-  merges(right: number): number;
-}
+import { floaterLegs } from "../contracts/resolve/floater.js";
+import { bondUnder, swapUnder, type Underlying } from "../contracts/resolve/underlying.js";
 
 /** One option of a trade, or all of a trade that has at most one. */
 export interface Part {
@@ -42,34 +35,6 @@ export interface Position {
   readonly parts: readonly Part[];
 }
 
-function bondUnder(option: Option): Underlying {
-  const { flows, rights } = netOf(option);
-  const payments = paymentsIn(flows);
-  return {
-    whole: { payments, coupons: [] },
-    entered(k) {
-      const { firstFlow, strike, strikeTime } = rights[k];
-      return { payments: [{ time: strikeTime, amount: -strike }, ...payments.slice(firstFlow)], coupons: [] };
-    },
-    merges: (k) => Math.max(rights[k].strikeTime, flows.times[rights[k].firstFlow - 1] ?? 0),
-  };
-}
-
-function swapUnder(option: Option, legs: SwapLegs, curve: Curve): Underlying {
-  const { flows, rights } = netOf(option);
-  const values = stripValues(flows, rights, curve);
-  return {
-    whole: legs.holdings(),
-    entered(k) {
-      const { strikeTime } = rights[k];
-      const swap = legs.holdings(strikeTime);
-      const fee = (values[k] - holdingsValue(swap, curve)) / curve.discount(strikeTime);
-      return { ...swap, payments: [{ time: strikeTime, amount: fee }, ...swap.payments] };
-    },
-    merges: (k) => Math.max(rights[k].strikeTime, legs.paidBefore(rights[k].strikeTime)),
-  };
-}
-
 function partOf(trade: Trade, weight: number, data: MarketData, market: Market, spec: ModelSpec): Part {
   const contract = resolveTrade(trade, data, market);
   const { spread } = contract;
@@ -81,6 +46,16 @@ function partOf(trade: Trade, weight: number, data: MarketData, market: Market, 
     ? combined([[legs.holdings(), signOf(trade)]])
     : { payments: paymentsIn(contract.flows), coupons: [] };
   const plain = { weight, spread, curve, held };
+  if (isFloater(trade.type)) {
+    const floating = floaterLegs(trade, timelineOf(data), market);
+    return {
+      ...plain,
+      held: combined([
+        [floating.holdings(), -1],
+        [{ payments: floating.repayments(), coupons: [] }, 1],
+      ]),
+    };
+  }
   const option = contextOf({ contract, market, spec })?.option;
   if (!option || option.policy.kind === "strip") return { ...plain, option };
 

@@ -13,7 +13,7 @@ import { formatTenor, tenorYears } from "./dates/tenor.js";
 import { discountTimelineOf, timelineOf } from "./dates/timeline.js";
 import { MARKET_OPTIONS } from "./options.js";
 import { doubtsAboutUnread } from "./sizes.js";
-import type { Curve, CurveQuote, Market, MarketData, MarketShift, VolQuote } from "./types.js";
+import type { Curve, CurveQuote, Market, MarketData, MarketShift, RateFloor, VolQuote } from "./types.js";
 import { stripCaplets } from "./vols/cap-vols.js";
 import { buildCube } from "./vols/cube.js";
 import { bachelierVol, blackPrice } from "./vols/option-formulas.js";
@@ -80,10 +80,14 @@ function accrualRate(timeline: Timeline, expiry: number, tenor: number): number 
   return accruals[0] / (bounds[1] - bounds[0]) || 1;
 }
 
-export function shifted(market: Market, { years, rates, vols }: MarketShift): Market {
-  const move = (base: Curve): Curve => ({
-    discount: (t) => base.discount(t) * Math.exp(-t * interpolate(years, rates, t)),
-  });
+export function shifted(market: Market, { years, rates, vols }: MarketShift, floor?: RateFloor): Market {
+  function shiftAt(t: number): number {
+    const shift = interpolate(years, rates, t);
+    if (!floor || !(t > 0)) return shift;
+    const today = -Math.log(market.discountCurve.discount(t)) / t;
+    return Math.max(shift, Math.min(0, Math.min(0, floor.start + floor.perYear * t) - today));
+  }
+  const move = (base: Curve): Curve => ({ discount: (t) => base.discount(t) * Math.exp(-t * shiftAt(t)) });
   const moveVol = (vol: number, expiry: number): number =>
     vols ? Math.max(vol + interpolate(years, vols, expiry), 0) : vol;
   const { cube, capletVol } = market;
@@ -97,6 +101,14 @@ export function shifted(market: Market, { years, rates, vols }: MarketShift): Ma
       normalVol: (expiry, tenor, offset) => moveVol(cube.normalVol(expiry, tenor, offset), expiry),
     },
     capletVol: capletVol && ((expiry, strike) => moveVol(capletVol(expiry, strike), expiry)),
+  };
+}
+
+export function withScaledVols({ cube, capletVol, ...market }: Market, scale: number): Market {
+  return {
+    ...market,
+    cube: cube && { ...cube, normalVol: (expiry, tenor, offset) => scale * cube.normalVol(expiry, tenor, offset) },
+    capletVol: capletVol && ((expiry, strike) => scale * capletVol(expiry, strike)),
   };
 }
 

@@ -124,3 +124,9 @@ export interface MarketShift {
   /** Added to normal volatilities, by expiry. */
   readonly vols?: readonly number[];
 }
+
+/** A shifted zero rate stays above min(0, `start` + `perYear` · years), or above today's where that is lower. */
+export interface RateFloor {
+  readonly start: number;
+  readonly perYear: number;
+}

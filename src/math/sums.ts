@@ -1,4 +1,8 @@
-export const sumOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
+export function sumOf(values: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum;
+}
 
 /** Over the length of `a`. */
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {

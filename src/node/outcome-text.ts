@@ -4,6 +4,7 @@ import { exactly, type Estimate } from "../methods/montecarlo/estimate.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";
 import type { Job, Outcome, Task, Valued } from "../engine/job.js";
 import { isPoolOutcome, isPoolTask, ROW, type PoolOutcome } from "../pool/protocol.js";
+import type { FlowSum, GroupFlows } from "../engine/flows/table.js";
 
 /** An exact number is written once. */
 const pack = (estimate: Estimate): number | number[] =>
@@ -23,7 +24,19 @@ const packBytes = ({ buffer, byteOffset, byteLength }: Float64Array): string =>
 const unpackBytes = (text: unknown): Float64Array =>
   new Float64Array(new Uint8Array(Buffer.from(String(text), "base64")).buffer);
 
-const recoded = ({ rows, sums }: PoolOutcome, code: (numbers: Float64Array) => unknown): object => ({
+type Code = (numbers: Float64Array) => unknown;
+
+const recodedFlows = (flows: readonly GroupFlows[] | undefined, code: Code): GroupFlows[] | undefined =>
+  flows?.map((one) => ({
+    ...one,
+    sums: one.sums.map(({ exact, byGroup }) => ({ exact: code(exact), byGroup: byGroup.map(code) }) as FlowSum),
+  }));
+
+const recoded = ({ rows, sums, flows }: PoolOutcome, code: Code): object => ({
+  flows: flows && {
+    sketched: recodedFlows(flows.sketched, code),
+    weights: flows.weights.map((one) => ({ ...one, weights: code(one.weights) })),
+  },
   valued: [],
   problems: [],
   rows: code(rows),
@@ -46,6 +59,7 @@ export function packOutcome(outcome: Outcome): object {
       measures: trade.measures.map((measure) => measure && pack(measure)),
       gap: trade.gap && pack(trade.gap),
       owned: trade.owned && pack(trade.owned),
+      flows: recodedFlows(trade.flows, packBytes),
     })),
   };
 }
@@ -69,6 +83,7 @@ export function unpackOutcome(packed: unknown, job: Job, task: Task): Outcome {
       measures: trade.measures.map((measure) => (measure === null ? null : unpack(measure))),
       gap: trade.gap === undefined ? undefined : unpack(trade.gap),
       owned: trade.owned === undefined ? undefined : unpack(trade.owned),
+      flows: recodedFlows(trade.flows, unpackBytes),
     })),
   };
 }

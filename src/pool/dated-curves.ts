@@ -14,6 +14,9 @@ export interface CurveView {
   /** Of the curve that gives a rule its swap rates. */
   readonly projections: number[];
   readonly normalVol: (expiry: number, tenor: number, offset: number) => number;
+  /** A stress's multiplier of fixed speeds, and the view of explicit options where it raises their volatility. */
+  readonly speed: number;
+  readonly explicit?: CurveView;
 }
 
 /** A measure that adds `size` to the smile at one point of the cube. */
@@ -32,9 +35,9 @@ const USUAL_VOL = 0.01;
 const NO_CHANGE = 1e-12;
 const DAYS = 365 * 128;
 
-const isLarge = ({ shift }: Move): boolean =>
+const isLarge = ({ shift, stress }: Move): boolean =>
   shift !== undefined &&
-  (shift.rates.some((size) => Math.abs(size) > SMALL_SHIFT) || !!shift.vols?.some((size) => size !== 0));
+  (!!stress || shift.rates.some((size) => Math.abs(size) > SMALL_SHIFT) || !!shift.vols?.some((size) => size !== 0));
 
 export class DatedCurves {
   /** By move, for the unmoved market and each move of a `redrawn` measure. */
@@ -70,7 +73,11 @@ export class DatedCurves {
       } else if (terms.some(([move]) => isLarge(moves[move]))) this.redrawn.push(m);
       else if (terms.some(([move]) => movesCurve(moves[move]))) this.linear.push(m);
     });
-    for (const move of [0, ...this.redrawn.flatMap((m) => measures[m].map(([index]) => index))]) {
+    for (const move of [
+      0,
+      ...(job.flows?.moves ?? []),
+      ...this.redrawn.flatMap((m) => measures[m].map(([index]) => index)),
+    ]) {
       if (!this.views.has(move)) this.views.set(move, this.viewOf(move));
     }
     const deltas = this.linear.flatMap((m, place) => (moves[measures[m][0][0]].ruleOf === undefined ? [] : place));
@@ -91,7 +98,13 @@ export class DatedCurves {
     // CIR++'s σ multiplies the root of a rate of about 4%.
     const flat = sigma === undefined ? USUAL_VOL : name === "cir++" ? sigma / 5 : sigma;
     const normalVol = sigma === undefined && market.cube ? market.cube.normalVol : () => flat;
-    return { market, discounts: [], projections: [], normalVol };
+    const { speed = 1, volatility } = this.job.moves[move].stress ?? {};
+    const view = { market, discounts: [], projections: [], normalVol, speed };
+    if (volatility === undefined) return view;
+    return {
+      ...view,
+      explicit: { ...view, normalVol: (expiry, tenor, offset) => volatility * normalVol(expiry, tenor, offset) },
+    };
   }
 
   private add(time: number): number {

@@ -2,6 +2,7 @@
 import type { CoarseTree } from "./coarse-tree.js";
 import type { Loan } from "./loan.js";
 import type { Stages } from "./stages.js";
+import { fasterRule } from "../contracts/policy.js";
 
 /** Of one loan at a time, per unit of its notional. Only the first `loan.periods` entries count. */
 export class ExpectedFlows {
@@ -11,11 +12,12 @@ export class ExpectedFlows {
 
   constructor(private readonly loan: Loan) {}
 
-  /** Of a loan whose prepayments are known today. */
-  fromSchedule(): void {
+  /** Of a loan whose prepayments are known today, at its speed times `speed`. */
+  fromSchedule(speed = 1): void {
     const { loan } = this;
     const { bounds } = loan.debt;
-    const cpr = loan.rule?.kind === "constant" ? loan.rule.cpr : 0;
+    const rule = loan.rule && fasterRule(loan.rule, speed);
+    const cpr = rule?.kind === "constant" ? rule.cpr : 0;
     this.clear();
     for (let right = 0, left = 1; right < loan.rights; right++) {
       const j = loan.periodOf[right];

@@ -12,6 +12,7 @@ import type { PoolJob, PoolOutcome, WeightSum } from "./protocol.js";
 import { Sketch } from "./sketch.js";
 import { moveToPrice } from "./spread-search.js";
 import { familyOf } from "./survey.js";
+import { FlowTally } from "./flows.js";
 
 type OpenSum = { -readonly [Key in keyof WeightSum]: WeightSum[Key] };
 
@@ -36,6 +37,7 @@ export class LoanValuer {
     const { row } = this;
     const rows = new Float64Array(trades.length * row.length);
     const sums = new Map<string, OpenSum[]>();
+    const tally = this.job.flows && new FlowTally(this.job.flows);
     trades.forEach((trade, i) => {
       const family = this.value(trade);
       row[ROW.family] = family;
@@ -44,8 +46,9 @@ export class LoanValuer {
       const group = trade.group ?? "";
       if (!sums.has(group)) sums.set(group, []);
       this.addTo((sums.get(group)![family - EXACT] ??= this.emptySum(group, family)), trade);
+      tally?.addLoan(this.sketch, family, family === EXACT ? undefined : this.predictors[family].kernels);
     });
-    return { valued: [], problems: [], rows, sums: [...sums.values()].flat() };
+    return { valued: [], problems: [], rows, sums: [...sums.values()].flat(), flows: tally?.flows };
   }
 
   /** Fills the row, and returns its family. */

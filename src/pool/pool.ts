@@ -6,10 +6,21 @@ import { TASK_TRADES } from "../engine/tasks.js";
 import { InputError } from "../errors.js";
 import { sumOf, sumOfSquares } from "../math/sums.js";
 import type { Census } from "./census.js";
-import { EXACT, IN_FULL, isPoolOutcome, ROW, type PoolJob, type PoolOutcome, type PoolTask } from "./protocol.js";
+import {
+  EXACT,
+  IN_FULL,
+  isPoolOutcome,
+  ROW,
+  type PoolFlows,
+  type PoolJob,
+  type PoolOutcome,
+  type PoolTask,
+} from "./protocol.js";
 import { Results, type Exposure, type PooledSum } from "./results.js";
 import { CERTAIN, familyOf } from "./survey.js";
 import { train, type PhaseListener, type Trained } from "./train.js";
+import type { GroupFlows } from "../engine/flows/table.js";
+import type { FlowTally } from "./flows.js";
 
 export interface PoolReport {
   /** The loans whose options were learnt, and how many they were learnt from. */
@@ -36,6 +47,7 @@ export interface Block {
   /** Whether a trade is in `sums`, and so must not be added to a total by itself. */
   isSummed(index: number): boolean;
   readonly sums: readonly PooledSum[];
+  readonly flows?: PoolFlows;
 }
 
 const NO_LOANS: PoolOutcome = { valued: [], problems: [], rows: new Float64Array(0), sums: [] };
@@ -74,7 +86,13 @@ export class Pool {
   }
 
   static async open(runner: Runner, job: Job, census: Census, toleranceBp: number, tell: PhaseListener): Promise<Pool> {
-    return new Pool(runner, job, await train(runner, job, census, toleranceBp / 1e4, tell), census, toleranceBp);
+    return new Pool(
+      runner,
+      job,
+      await train(runner, { ...job, flows: undefined }, census, toleranceBp / 1e4, tell),
+      census,
+      toleranceBp,
+    );
   }
 
   async *value(book: AsyncIterable<readonly Trade[]>): AsyncGenerator<Block> {
@@ -87,6 +105,11 @@ export class Pool {
       while (pending.length > 3 * this.runner.lanes) yield await pending.shift()!;
     }
     while (pending.length > 0) yield await pending.shift()!;
+  }
+
+  /** Once the book is valued: the flows of its pooled loans, from what its blocks gave. */
+  flows(tally: FlowTally, tell: PhaseListener): Promise<GroupFlows[]> {
+    return tally.corrected(this.runner, this.job, this.families, tell);
   }
 
   /** Once the book is valued. Undefined if no option was learnt, unless pooling was asked for. */
@@ -145,6 +168,7 @@ export class Pool {
       valuedAt: (i) => (places[i] < 0 ? valued[~places[i]] : results.loan(rows, places[i])),
       isSummed: (i) => places[i] >= 0,
       sums: sums.map((sum) => results.sum(sum)),
+      flows: outcome.flows,
     };
   }
 }

@@ -1,6 +1,7 @@
 /** What a pooled run adds to jobs, tasks and outcomes. All of it is plain data. */
 import type { Job, Outcome, Task } from "../engine/job.js";
 import { InputError } from "../errors.js";
+import type { GroupFlows } from "../engine/flows/table.js";
 
 /** How many numbers describe a loan. */
 export const FEATURES = 24;
@@ -87,7 +88,19 @@ export interface WeightSum {
   readonly riskWeights: Float64Array;
 }
 
+/** Of scale · kernel · notional, by representative, over the loans of one group, side and family. */
+export interface FlowWeights extends Pick<GroupFlows, "group" | "side"> {
+  readonly family: number;
+  readonly weights: Float64Array;
+}
+
+export interface PoolFlows {
+  readonly sketched: readonly GroupFlows[];
+  readonly weights: readonly FlowWeights[];
+}
+
 export interface PoolOutcome extends Outcome {
+  readonly flows?: PoolFlows;
   readonly rows: Float64Array;
   readonly sums: readonly WeightSum[];
 }

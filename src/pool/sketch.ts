@@ -13,6 +13,8 @@ import { isCertain, Loan } from "./loan.js";
 import { FEATURES } from "./protocol.js";
 import { SketchRisk } from "./sketch-risk.js";
 import { Stages } from "./stages.js";
+import { hasExplicitOption } from "../contracts/policy.js";
+import type { Market } from "../market/types.js";
 
 /** Sketches one loan at a time. Each figure is of the loan that was last read, per unit of its notional. */
 export class Sketch {
@@ -31,6 +33,8 @@ export class Sketch {
   readonly measures: Float64Array;
   readonly touched: Uint8Array;
 
+  /** What an exact sketch's flows have their speed multiplied by. */
+  private speed = 1;
   private readonly curves: DatedCurves;
   private readonly stages: Stages;
   private readonly tree: CoarseTree;
@@ -55,6 +59,7 @@ export class Sketch {
     this.exact = loan.rights === 0 || isCertain(loan.prepayment);
     // A prepayment before the first payment has no payment to travel with.
     if (this.exact && loan.rights > 0 && loan.periodOf[0] === 0) return false;
+    this.speed = 1;
     if (this.exact) this.flows.fromSchedule();
     else this.stages.place();
     return this.draw();
@@ -77,6 +82,18 @@ export class Sketch {
     if (this.exact) return;
     this.tree.trace();
     this.flows.fromTree(this.stages, this.tree, -this.position);
+  }
+
+  get today(): Market {
+    return this.curves.today.market;
+  }
+
+  /** Likewise under one of the moves that the job wants flows for. It leaves the stages in that market. */
+  expectUnder(move: number): CurveView {
+    const view = this.curves.views.get(move)!;
+    this.valueIn(view);
+    this.expect();
+    return view;
   }
 
   /** The sizes of the shapes that would best turn its deltas into these `full` ones. Call `expect` first. */
@@ -125,8 +142,12 @@ export class Sketch {
   }
 
   private valueIn(view: CurveView): number {
+    if (this.exact && this.loan.rule && view.speed !== this.speed) {
+      this.speed = view.speed;
+      this.flows.fromSchedule(view.speed);
+    }
     if (this.exact) return this.presentValue(this.flows.amounts, view);
-    this.stages.measure(view);
+    this.stages.measure((hasExplicitOption(this.loan.trade.type) && view.explicit) || view);
     return this.stages.scheduled + this.position * this.tree.value(-this.position);
   }
 

@@ -4,6 +4,7 @@ import { isDebt } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
 import type { Method } from "../engine/job.js";
 import { isCertain } from "./loan.js";
+import { hasParts } from "../contracts/combinations.js";
 
 /** The loans whose prepayments are known today. They need no representatives. */
 export const CERTAIN = "certain";
@@ -14,7 +15,7 @@ const SAMPLE = 2048;
  * for a trade that the pool never takes.
  */
 export function familyOf(trade: Trade, method: Method | undefined): string | undefined {
-  if (!isDebt(trade.type)) return undefined;
+  if (!isDebt(trade.type) || hasParts(trade)) return undefined;
   const prepayment = prepaymentOf(trade);
   if (isCertain(prepayment)) return (method ?? "analytic") === "analytic" ? CERTAIN : undefined;
   if (prepayment.kind !== "behavioural") return `${trade.type} ${prepayment.kind}`;

@@ -16,6 +16,8 @@ export type PhaseListener = (phase: string, done: number, count?: number) => voi
 
 export interface Trained extends Lesson, Pick<Family, "errors"> {
   readonly fit: FamilyFit;
+  /** Its representatives. */
+  readonly trades: readonly Trade[];
 }
 
 /** The representatives that are drawn at random: in all, shared by the families' sizes, and in any one family at least. */
@@ -103,6 +105,7 @@ export async function train(
       value,
       risk,
       valued: family.valued,
+      trades: family.representatives.map(({ trade }) => trade),
       errors: family.errors,
       bounded: own.some(({ gap }) => gap),
       bumped: own[0]?.bumped,

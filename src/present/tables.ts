@@ -7,6 +7,8 @@ import type { GreekName } from "../risk/greeks.js";
 import { GREEKS } from "../risk/greeks.js";
 import type { Column, Table } from "./table.js";
 import { tableOf } from "./table.js";
+import type { WithErrors } from "../methods/montecarlo/estimate.js";
+import type { PoolReport } from "../pool/pool.js";
 
 /** The parameters that are plain numbers. */
 export function parameterTable(parameters: Readonly<Record<string, unknown>>): Table {
@@ -31,3 +33,20 @@ export const FIGURES: readonly Column<Figures>[] = [
     ["±", (figures) => fixed(figures[name]?.standardError, decimalsOf(name))],
   ]),
 ];
+
+/** A figure in whole units of money, and its standard error. */
+export const money = <Name extends string>(title: string, name: Name): Column<WithErrors<Name>>[] => [
+  [title, (row) => fixed(row[name], 0)],
+  ["±", (row) => fixed(row[`${name}Error`], 0)],
+];
+
+export function poolText(report: PoolReport): string {
+  const { loans, representatives, unlike, sampled, rmsErrorBp, maxErrorBp, totalError } = report;
+  const pooled = `Pooled ${fixed(loans, 0)} loans on ${fixed(representatives, 0)} representatives`;
+  if (loans === representatives) return `${pooled}: they are so few that each is its own.`;
+  return (
+    `${pooled}${unlike > 0 ? `, and valued in full ${fixed(unlike, 0)} that are unlike the rest` : ""}. ` +
+    `On ${fixed(sampled, 0)} that were held out, the error is ${fixed(rmsErrorBp)} bp in root mean square and ` +
+    `${fixed(maxErrorBp)} bp at worst. That of the total is ${fixed(totalError)}. The standard errors include both.`
+  );
+}

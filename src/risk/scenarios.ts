@@ -24,24 +24,35 @@ export const SHOCK_SIZES = {
   GBP: { parallel: 0.0275, short: 0.0425, long: 0.025 },
 } as const satisfies Record<string, ShockSizes>;
 
+/** The sizes of 2016, which the annex to Regulation (EU) 2024/856 keeps. */
+export const EU_SHOCK_SIZES = {
+  USD: { parallel: 0.02, short: 0.03, long: 0.015 },
+  EUR: { parallel: 0.02, short: 0.025, long: 0.01 },
+  GBP: { parallel: 0.025, short: 0.03, long: 0.015 },
+} as const satisfies Record<keyof typeof SHOCK_SIZES, ShockSizes>;
+
+/** Each shock's weights on the parallel, short and long sizes. */
+const SHOCKS = {
+  "parallel-up": [1, 0, 0],
+  "parallel-down": [-1, 0, 0],
+  steepener: [0, -0.65, 0.9],
+  flattener: [0, 0.8, -0.6],
+  "short-up": [0, 1, 0],
+  "short-down": [0, -1, 0],
+};
+export const SHOCK_NAMES = Object.keys(SHOCKS) as (keyof typeof SHOCKS)[];
+
 /** The six shocks for interest-rate risk in the banking book, with no floor on the shocked rates. */
 export function irrbbScenarios({ parallel, short, long }: ShockSizes): Scenario[] {
   // Monthly to 60 years, where e^{−t/4} has gone.
   const years = Array.from({ length: 721 }, (_, month) => month / 12);
-  const shock = (name: string, level: number, shortWeight: number, longWeight: number): Scenario => {
+  return SHOCK_NAMES.map((name) => {
+    const [level, shortWeight, longWeight] = SHOCKS[name];
     const rates = years.map(
-      (t) => level + shortWeight * short * Math.exp(-t / 4) + longWeight * long * (1 - Math.exp(-t / 4)),
+      (t) => level * parallel + shortWeight * short * Math.exp(-t / 4) + longWeight * long * (1 - Math.exp(-t / 4)),
     );
     return { name, shift: { years, rates } };
-  };
-  return [
-    shock("parallel-up", parallel, 0, 0),
-    shock("parallel-down", -parallel, 0, 0),
-    shock("steepener", 0, -0.65, 0.9),
-    shock("flattener", 0, 0.8, -0.6),
-    shock("short-up", 0, 1, 0),
-    shock("short-down", 0, -1, 0),
-  ];
+  });
 }
 
 /**

@@ -22,12 +22,12 @@ import type { Curve } from "../../market/types.js";
 import { fixed } from "../../math/figure-text.js";
 import { groupsOf } from "../../math/groups.js";
 import { sumOf } from "../../math/sums.js";
-import { exactly, type Estimate } from "../../methods/montecarlo/estimate.js";
+import { exactly, withErrors, type Estimate } from "../../methods/montecarlo/estimate.js";
 import { GROUPS } from "../../methods/montecarlo/path-source.js";
 import { coterminals } from "../../models/swaptions.js";
 import { checked, type Checked } from "../../options/declare.js";
 import { EXPOSURE_OPTIONS, type ExposureOptions } from "./options.js";
-import { effectiveEpe, timeWeights, weighted, withErrors, type NettingSetExposure } from "./results.js";
+import { effectiveEpe, timeWeights, weighted, type NettingSetExposure } from "./results.js";
 
 export interface ExposureResult {
   readonly model: ModelName;

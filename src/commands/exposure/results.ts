@@ -1,20 +1,7 @@
-/** From a set's estimates to the figures that are reported. Each `xError` is the standard error of `x`. */
+/** From a set's estimates to the figures that are reported. */
 import type { Netted } from "../../exposure/netting.js";
 import type { Curve } from "../../market/types.js";
-import { addScaled, exactly, summarise, type Estimate } from "../../methods/montecarlo/estimate.js";
-
-export type WithErrors<Name extends string> = Readonly<Record<Name | `${Name}Error`, number>>;
-
-export function withErrors<Name extends string>(estimates: Readonly<Record<Name, Estimate>>): WithErrors<Name> {
-  const entries = Object.entries<Estimate>(estimates).flatMap(([name, estimate]) => {
-    const { value, standardError } = summarise(estimate);
-    return [
-      [name, value],
-      [`${name}Error`, standardError],
-    ];
-  });
-  return Object.fromEntries(entries) as WithErrors<Name>;
-}
+import { addScaled, exactly, summarise, type Estimate, type WithErrors } from "../../methods/montecarlo/estimate.js";
 
 /** `epe` and `ene` are discounted to today, and `pfe` is not. */
 export interface ExposurePoint extends WithErrors<"epe" | "ene" | "pfe"> {

@@ -1,12 +1,8 @@
 import { fixed } from "../../math/figure-text.js";
-import { tableOf, type Column, type Table } from "../../present/table.js";
+import { tableOf, type Table } from "../../present/table.js";
 import type { ExposureResult } from "./exposure.js";
-import type { ExposurePoint, NettingSetExposure, TradeExposure, WithErrors } from "./results.js";
-
-const money = <Name extends string>(title: string, name: Name): Column<WithErrors<Name>>[] => [
-  [title, (row) => fixed(row[name], 0)],
-  ["±", (row) => fixed(row[`${name}Error`], 0)],
-];
+import type { ExposurePoint, NettingSetExposure, TradeExposure } from "./results.js";
+import { money } from "../../present/tables.js";
 
 export const peakOf = ({ profile }: NettingSetExposure): ExposurePoint =>
   profile.reduce((peak, point) => (point.pfe > peak.pfe ? point : peak));

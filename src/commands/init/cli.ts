@@ -22,6 +22,9 @@ async function run(args: Args): Promise<Output<InitResult>> {
         "  ratepath revalue --portfolio portfolio.csv --curve curve.csv --vols vols.csv --scenarios scenarios.csv",
         `${CONFIG_FILE} holds those flags, so this does the same:`,
         `  ratepath revalue --config ${CONFIG_FILE}`,
+        "For the small bank's flows, and the supervisor's test:",
+        "  ratepath cashflows --portfolio bank.csv --curve curve.csv --vols vols.csv\n" +
+          "  ratepath irrbb --portfolio bank.csv --curve curve.csv --vols vols.csv --currency USD --tier1 12000000",
       ),
   };
 }

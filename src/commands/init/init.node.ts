@@ -1,7 +1,7 @@
 /** Template input files: the example book and market, so every figure in them is our own illustration. */
 import { lstatSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { EXAMPLE_BOOK, EXAMPLE_MARKET } from "../../book/example.js";
+import { EXAMPLE_BANK, EXAMPLE_BOOK, EXAMPLE_MARKET } from "../../book/example.js";
 import { InputError } from "../../errors.js";
 import { csvOf } from "../../io/writers/csv.js";
 import { checkWritable, writeWhole } from "../../io/writers/file.js";
@@ -11,6 +11,7 @@ import { checked } from "../../options/declare.js";
 import { CONFIG_FORMAT } from "../../version.js";
 import type { InitOptions } from "./options.js";
 import { INIT_OPTIONS } from "./options.js";
+import type { Trade } from "../../contracts/trade.js";
 
 export interface InitResult {
   readonly files: readonly string[];
@@ -19,14 +20,20 @@ export interface InitResult {
 const scaled = (value: number | undefined, scale: number): number | undefined =>
   value === undefined ? undefined : rounded(scale * value);
 
+function rowOf({ id, type, side, notional, rate, start, maturity, ...others }: Trade): object {
+  const { spread, mortgageSpread, floatSpread, couponFloor, coreShare, ...terms } = others;
+  return {
+    ...{ id, type, side, notional, ratePct: scaled(rate, 100), start, maturity },
+    ...{ spreadBp: scaled(spread, 1e4), mortgageSpreadBp: scaled(mortgageSpread, 1e4) },
+    ...(floatSpread !== undefined && { floatSpreadBp: scaled(floatSpread, 1e4), floorPct: scaled(couponFloor, 100) }),
+    ...(coreShare !== undefined && { corePct: scaled(coreShare, 100) }),
+    ...terms,
+  };
+}
+
 const TEMPLATES: Readonly<Record<string, readonly object[]>> = {
-  "portfolio.csv": EXAMPLE_BOOK.map(
-    ({ id, type, side, notional, rate, start, maturity, spread, mortgageSpread, ...terms }) => ({
-      ...{ id, type, side, notional, ratePct: scaled(rate, 100), start, maturity },
-      ...{ spreadBp: scaled(spread, 1e4), mortgageSpreadBp: scaled(mortgageSpread, 1e4) },
-      ...terms,
-    }),
-  ),
+  "portfolio.csv": EXAMPLE_BOOK.map(rowOf),
+  "bank.csv": EXAMPLE_BANK.map(rowOf),
   "curve.csv": EXAMPLE_MARKET.curve.map(({ instrument, tenor, rate }) => ({
     instrument,
     tenor,

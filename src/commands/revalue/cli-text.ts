@@ -2,10 +2,10 @@ import type { Figures } from "../../book/figures.js";
 import type { RevalueResult } from "../../book/value-book.js";
 import { fixed } from "../../math/figure-text.js";
 import { tableOf, type Column, type Table } from "../../present/table.js";
-import { decimalsOf, FIGURES } from "../../present/tables.js";
+import { poolText, decimalsOf, FIGURES } from "../../present/tables.js";
 import { engineText, paragraphs, textTable } from "../../present/terminal.js";
 import type { GreekName } from "../../risk/greeks.js";
-import { confidenceText, DURATIONS, EXTRAS, groupTable, METHOD, poolText, scenarioTable, type Line } from "./tables.js";
+import { confidenceText, DURATIONS, EXTRAS, groupTable, METHOD, scenarioTable, type Line } from "./tables.js";
 
 function tradeTable({ trades, total, count }: RevalueResult): string {
   const columns: Column<Line>[] = [
@@ -45,7 +45,7 @@ export function revalueText(result: RevalueResult, seconds: number): string {
     ladder("swaption", total, ["vega"]),
     scenarioTable(result),
     irrbb &&
-      `Largest fall in economic value: ${fixed(irrbb.worstLoss)} (${irrbb.worstScenario}), for shocks of ${Object.values(irrbb.sizesBp).join("/")} bp.`,
+      `Largest fall in economic value: ${fixed(irrbb.worstLoss)} (${irrbb.worstScenario}), for shocks of ${Object.values(irrbb.sizesBp).join("/")} bp.\n${irrbb.note}`,
     past &&
       `Over ${past.moves.length} moves of ${past.calendarDays ?? past.horizonDays} day(s), ${past.moves[0].name} to ${past.moves.at(-1)?.name}, at ${confidenceText(past.confidence)}:\n` +
         `value at risk ${fixed(past.valueAtRisk)} ± ${fixed(past.valueAtRiskError)}, expected shortfall ${fixed(past.expectedShortfall)} ± ${fixed(past.expectedShortfallError)}`,

@@ -15,7 +15,7 @@ export function scenarioChart({ scenarios = [], irrbb }: ScenarioResults): Conte
       shown.length < scenarios.length ? `The ${shown.length} largest scenarios of ${scenarios.length}` : "Scenarios",
     note:
       irrbb &&
-      `Basel's six shocks: ${irrbb.sizesBp.parallel} bp parallel, ${irrbb.sizesBp.short} bp short and ${irrbb.sizesBp.long} bp long.`,
+      `Basel's six shocks: ${irrbb.sizesBp.parallel} bp parallel, ${irrbb.sizesBp.short} bp short and ${irrbb.sizesBp.long} bp long. ${irrbb.note ?? ""}`,
     label: "Change in value (currency)",
     bars: shown.map(({ name, change, standardError }) => moneyBar(name, change, standardError)),
   });

@@ -17,7 +17,7 @@ import {
 } from "../../present/page/blocks.js";
 import type { Content } from "../../present/page/markup.js";
 import { tableOf, type Column } from "../../present/table.js";
-import { FIGURES } from "../../present/tables.js";
+import { poolText, FIGURES } from "../../present/tables.js";
 import { exerciseSection } from "./report-exercise.js";
 import { historySection, scenarioChart } from "./report-scenarios.js";
 import {
@@ -27,7 +27,6 @@ import {
   groupName,
   groupTable,
   METHOD,
-  poolText,
   scenarioTable,
   type Line,
 } from "./tables.js";

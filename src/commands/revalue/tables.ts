@@ -3,7 +3,6 @@ import type { ScenarioResults } from "../../book/scenarios.js";
 import type { RevalueResult } from "../../book/value-book.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { toDecimals } from "../../math/rounding.js";
-import type { PoolReport } from "../../pool/pool.js";
 import { tableOf, type Column, type Table } from "../../present/table.js";
 import { FIGURES } from "../../present/tables.js";
 
@@ -46,14 +45,3 @@ export const scenarioTable = ({ scenarios = [] }: ScenarioResults): Table =>
   ]);
 
 export const confidenceText = (confidence: number): string => `${toDecimals(100 * confidence, 2)}%`;
-
-export function poolText(report: PoolReport): string {
-  const { loans, representatives, unlike, sampled, rmsErrorBp, maxErrorBp, totalError } = report;
-  const pooled = `Pooled ${fixed(loans, 0)} loans on ${fixed(representatives, 0)} representatives`;
-  if (loans === representatives) return `${pooled}: they are so few that each is its own.`;
-  return (
-    `${pooled}${unlike > 0 ? `, and valued in full ${fixed(unlike, 0)} that are unlike the rest` : ""}. ` +
-    `On ${fixed(sampled, 0)} that were held out, the error is ${fixed(rmsErrorBp)} bp in root mean square and ` +
-    `${fixed(maxErrorBp)} bp at worst. That of the total is ${fixed(totalError)}. The standard errors include both.`
-  );
-}

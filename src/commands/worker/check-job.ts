@@ -67,6 +67,11 @@ function checkMove(move: Move, index: number, { market }: Job): void {
     );
   }
   if (shift !== undefined) checkShift(String(index), shift);
+  const { floor = { start: 0, perYear: 0 }, speed = 1, volatility = 1 } = move.stress ?? {};
+  expect(
+    [floor?.start, floor?.perYear, speed, volatility].every(Number.isFinite) && speed >= 0 && volatility >= 0,
+    `move ${index} to be stressed by numbers`,
+  );
 }
 
 export function checkJob(data: unknown, backend: BackendName): Job {
@@ -93,6 +98,14 @@ export function checkJob(data: unknown, backend: BackendName): Job {
     isListOf(measures, (terms) => isListOf(terms, isTerm) && terms.length > 0),
     "measures that weigh the job's moves",
   );
+  const { ends, moves: moved, horizon = 0 } = job.flows ?? { ends: [1], moves: [] };
+  expect(
+    isListOf(ends, Number.isFinite) &&
+      isIndex(ends.length - 1, 12 * LIMITS.termYears + 12) &&
+      isListOf(moved, (move) => isIndex(move, moves.length)) &&
+      Number.isFinite(horizon),
+    "flows by bucket, under the job's moves",
+  );
   expect(tolerance === undefined || (Number.isFinite(tolerance) && tolerance > 0), "a tolerance above 0");
   if ("pool" in job) checkFits(job);
   return job;
@@ -111,5 +124,5 @@ export function checkTask(data: unknown, job: Job): Task {
   // One by one, since a pool's representatives need no ids of their own.
   const problems = trades.flatMap((trade) => checkTrades([trade], market));
   if (problems.length > 0) throw new InputError(problems.slice(0, 3));
-  return task;
+  return { ...task, weights: undefined };
 }

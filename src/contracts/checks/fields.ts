@@ -12,6 +12,7 @@ import { parsePrepayment } from "../prepayment-text.js";
 import {
   AMORTISATIONS,
   CALL_STYLES,
+  DEPOSIT_CATEGORIES,
   PAYMENTS_PER_YEAR,
   SETTLEMENTS,
   SIDES,
@@ -83,6 +84,10 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
   rate: within("rate_pct", -50, 100, 100, "%"),
   upperRate: within("upper_rate_pct", -50, 100, 100, "%"),
   rangeCoupon: within("range_coupon_pct", 0, 100, 100, "%"),
+  couponCap: within("cap_pct", -50, 100, 100, "%"),
+  couponFloor: within("floor_pct", -50, 100, 100, "%"),
+  coreShare: within("core_pct", 0, 100, 100, "%"),
+  depositCategory: oneOf("deposit_category", DEPOSIT_CATEGORIES),
   start: time("start"),
   maturity: time("maturity"),
   fixedPeriod: time("fixed_period"),

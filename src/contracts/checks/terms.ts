@@ -1,6 +1,6 @@
 /** Terms that a trade of its type cannot honour. Each is refused, since ignoring it would value another trade. */
-import { isCombination } from "../combinations.js";
-import { isDebt, LEG_KINDS } from "../terms.js";
+import { hasParts, isCombination } from "../combinations.js";
+import { hasPrincipal, isDebt, isFloater, LEG_KINDS } from "../terms.js";
 import type { Trade, TradeType } from "../trade.js";
 
 export type Field = Exclude<keyof Trade, "source">;
@@ -13,14 +13,43 @@ function checkStrikes(trade: Trade, complain: Complain): void {
   if (twoStrikes && !(Number(upperRate) >= rate))
     complain("upperRate", `a ${type} needs an upper strike, no lower than its rate_pct`);
   if (!twoStrikes && upperRate !== undefined)
-    complain("upperRate", `only a collar or a corridor has an upper strike, not a ${type}`);
+    complain(
+      "upperRate",
+      `only a collar or a corridor has an upper strike, not a ${type}${isFloater(type) ? ": its cap is cap_pct" : ""}`,
+    );
   if (type !== "corridor" && rangeCoupon !== undefined)
     complain("rangeCoupon", `only a corridor has a range coupon, not a ${type}`);
   if (twoStrikes && trade.amortisation === "annuity")
     complain("amortisation", `a ${type} has no one rate for an annuity to follow: give a notional_schedule`);
-  if (!isCombination(type)) return;
-  if (trade.side !== undefined) complain("side", `a ${type} has no side: a negative notional sells it`);
-  if (trade.price !== undefined) complain("price", `a ${type} has no option-adjusted spread: leave the price out`);
+  if (isCombination(type) && !hasPrincipal(type) && trade.side !== undefined)
+    complain("side", `a ${type} has no side: a negative notional sells it`);
+  if (hasParts(trade) && trade.price !== undefined)
+    complain(
+      "price",
+      `a ${type}${isFloater(type) ? " with a cap or a floor" : ""} has no option-adjusted spread: leave the price out`,
+    );
+}
+
+function checkBankingTerms(trade: Trade, complain: Complain): void {
+  const { type, couponCap, couponFloor } = trade;
+  const refuse = (fields: readonly Field[], message: string): void =>
+    fields.forEach((field) => trade[field] !== undefined && complain(field, message));
+  if (!isFloater(type))
+    refuse(
+      ["couponCap", "couponFloor"],
+      `only a floating-loan or a floating-note has limits on its coupon, not a ${type}`,
+    );
+  else if (trade.floatSpread === undefined)
+    complain(
+      "floatSpread",
+      `a ${type} needs its margin, even of 0: rate_pct is only the whole rate of its running period`,
+    );
+  if (Number(couponCap) < Number(couponFloor)) complain("couponCap", "expected a cap no lower than the floor");
+  if (type !== "sight-deposit")
+    return refuse(["coreShare", "depositCategory"], `only a sight-deposit has a core, not a ${type}`);
+  if (trade.coreShare === undefined)
+    complain("coreShare", "a sight-deposit needs the share that stays and runs off until its maturity");
+  refuse(["start", "fixedPeriod", "notionalSchedule"], "a sight-deposit runs off from today, by its amortisation");
 }
 
 const prepays = ({ prepayment }: Trade): boolean =>
@@ -91,7 +120,7 @@ function checkLegs(trade: Trade, complain: Complain): void {
   const debt = isDebt(type);
   if (kind === "swap" && side === undefined && type !== "straddle")
     complain("side", `a ${type} needs a side: payer or receiver of the fixed rate`);
-  if (debt && side === "payer")
+  if (hasPrincipal(type) && side === "payer")
     complain(
       "side",
       `a ${type} is valued for the lender: leave the side out, and give a negative notional for the borrower`,
@@ -119,4 +148,5 @@ export function checkTerms(trade: Trade, complain: Complain): void {
   checkLegs(trade, complain);
   checkRights(trade, complain);
   checkStrikes(trade, complain);
+  checkBankingTerms(trade, complain);
 }

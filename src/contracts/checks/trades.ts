@@ -7,7 +7,7 @@ import type { MarketData } from "../../market/types.js";
 import { checkFields, FIELDS } from "./fields.js";
 import type { Complain, Field } from "./terms.js";
 import { runningPeriod } from "../resolve/swap-legs.js";
-import { firstOpen, legOf, stepPeriods } from "../terms.js";
+import { firstOpen, isFloater, legOf, stepPeriods } from "../terms.js";
 import type { Trade } from "../trade.js";
 
 export const repeatedId = (id: string, row: number | undefined): string =>
@@ -108,7 +108,12 @@ export function checkTimes(trade: Trade, timeline: Timeline, complain: Complain)
     }
   }
   if (usable && trade.notionalSchedule) checkCurrentStep(trade, timeline, complain);
-  const running = usable && start < 0 && trade.currentFixing === undefined && runningPeriod(trade, timeline);
+  const running =
+    usable &&
+    start < 0 &&
+    trade.currentFixing === undefined &&
+    !isFloater(trade.type) &&
+    runningPeriod(trade, timeline);
   if (!running) return;
   const rate = timeline.quoted.overnight
     ? "the overnight rate compounded since then"

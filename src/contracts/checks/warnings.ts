@@ -5,10 +5,13 @@ import { prepaymentOf } from "../policy.js";
 import type { Prepayment } from "../prepayment-text.js";
 import { listedSteps } from "../resolve/exercise-dates.js";
 import { runningPeriod } from "../resolve/swap-legs.js";
-import { isDebt, LEG_KINDS, legOf, originalShare, stepPeriods } from "../terms.js";
-import type { Trade } from "../trade.js";
+import { isDebt, isFloater, LEG_KINDS, legOf, originalShare, stepPeriods } from "../terms.js";
+import { DEPOSIT_CATEGORIES, type Trade } from "../trade.js";
 import { FIELDS } from "./fields.js";
 import type { Field } from "./terms.js";
+import { sumOf } from "../../math/sums.js";
+import { partsOf } from "../combinations.js";
+import { instalmentsOf } from "../resolve/debt.js";
 
 interface TradeWarning {
   applies(trade: Trade, prepayment: Prepayment, timeline: Timeline): unknown;
@@ -33,6 +36,20 @@ function topSpeed(prepayment: Prepayment): number {
   return rule.kind === "constant" ? rule.cpr : rule.kind === "step" ? rule.max : rule.base + Math.max(rule.range, 0);
 }
 
+/** From the Basel Committee's standardised framework, BCBS d368, table 2. */
+const DEPOSIT_CAPS = [
+  { category: "retail-transactional", core: 0.9, years: 5 },
+  { category: "retail-savings", core: 0.7, years: 4.5 },
+  { category: "wholesale", core: 0.5, years: 4 },
+] as const;
+
+/** The mean time at which a sight deposit's core leaves. */
+function coreLife(trade: Trade, timeline: Timeline): number {
+  const [[core]] = partsOf(trade);
+  const { balances = [], bounds = [] } = instalmentsOf(core, timeline) ?? {};
+  return sumOf(bounds.slice(1).map((end, i) => balances[i] * (end - bounds[i])));
+}
+
 const DEFAULTS: readonly TradeWarning[] = [
   {
     applies: (_, prepayment) => topSpeed(prepayment) > 0 && topSpeed(prepayment) < 0.01,
@@ -48,7 +65,32 @@ const DEFAULTS: readonly TradeWarning[] = [
       "a pass-through with no amortisation is valued as a bullet: set amortisation, which is annuity for most pools",
   },
   {
-    applies: ({ type, frequency }) => LEG_KINDS[type] === "floating" && !frequency,
+    applies: ({ type, frequency }) => isFloater(type) && !frequency,
+    message: "a floating loan or note with no frequency resets once a year: set frequency, which is mostly quarterly",
+  },
+  {
+    applies: (trade, _, timeline) =>
+      isFloater(trade.type) &&
+      trade.rate !== 0 &&
+      trade.amortisation !== "annuity" &&
+      (trade.currentFixing !== undefined || !runningPeriod(trade, timeline)),
+    message:
+      "rate_pct is not used, since a floater pays it only in a period that began before today and has no current_fixing_pct: give its start",
+  },
+  {
+    applies: ({ type, notional }) => type === "sight-deposit" && notional > 0,
+    message:
+      "a deposit with a positive notional is valued as money that the bank has placed: a customer's deposit has a negative one",
+  },
+  ...DEPOSIT_CAPS.map(({ category, core, years }): TradeWarning => ({
+    applies: (trade, _, timeline) =>
+      trade.type === "sight-deposit" &&
+      (trade.depositCategory ?? DEPOSIT_CATEGORIES[0]) === category &&
+      (trade.coreShare! > core + 1e-9 || coreLife(trade, timeline) > years + 0.01),
+    message: `the core is beyond the supervisor's caps for ${category} deposits, which are ${100 * core}% of the balance and a mean maturity of ${years} years: it is valued as given`,
+  })),
+  {
+    applies: ({ type, frequency }) => LEG_KINDS[type] === "floating" && !isFloater(type) && !frequency,
     message:
       "a cap or floor with no frequency is valued with annual periods: set frequency, which is mostly quarterly or semiannual",
   },
@@ -96,7 +138,7 @@ const UNUSED: readonly TradeWarning[] = [
   unused(
     "side",
     "a cap or floor is bought, or with a negative notional sold",
-    ({ type }) => LEG_KINDS[type] !== "floating",
+    ({ type }) => LEG_KINDS[type] !== "floating" || isFloater(type),
   ),
   unused(
     "mortgageSpread",
@@ -115,7 +157,7 @@ const UNUSED: readonly TradeWarning[] = [
   unused(
     "notice",
     "the trade has no right that must be announced",
-    ({ type }) => type !== "swap" && type !== "bond" && LEG_KINDS[type] !== "floating",
+    ({ type }) => type !== "swap" && type !== "bond" && !type.endsWith("deposit") && LEG_KINDS[type] !== "floating",
   ),
   unused(
     "callStyle",

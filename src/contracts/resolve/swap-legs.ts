@@ -124,15 +124,35 @@ export class SwapLegs {
     this.periods.forEach(({ start, end, accrual, balance }, i) => {
       if (end < from + SAME_TIME) return;
       const left = accrual - (from > start ? fixed.accruedTo(first + i, from) : 0);
-      payments.push({ time: fixed.payTimes[first + i], amount: balance * this.rate * left });
-      for (const { begins, paid, grown, margin, known } of this.floatingPeriods(i, Math.max(from, start))) {
-        payments.push({ time: paid, amount: balance * (1 - margin - (known ? grown : 0)) });
+      payments.push({
+        time: fixed.payTimes[first + i],
+        amount: balance * this.rate * left,
+        earned: [Math.max(from, start), end],
+      });
+      for (const { begins, stop, paid, grown, margin, known } of this.floatingPeriods(i, Math.max(from, start))) {
+        const earned = [begins, stop] as const;
+        payments.push({ time: paid, amount: balance * (1 - margin - (known ? grown : 0)), earned });
         const time = Math.max(begins, 0);
         const worth = (grown * discounting.discount(paid)) / discounting.discount(time);
-        if (!known) coupons.push({ time, paid, amount: -balance * worth });
+        if (!known) coupons.push({ time, paid, amount: -balance * worth, earned });
       }
     });
     return { payments, coupons };
+  }
+
+  /** Each fall in the balance, on its period's payment date. */
+  repayments(): Payment[] {
+    return this.periods.map(({ balance }, i) => ({
+      time: this.fixed.payTimes[this.first + i],
+      amount: balance - (this.periods[i + 1]?.balance ?? 0),
+    }));
+  }
+
+  /** When the floating rate next moves. An overnight rate does so at once. */
+  nextReset(): number {
+    const start = this.periods[0].start;
+    if (start > SAME_TIME || this.market.quoted.overnight) return Math.max(0, start);
+    return this.floating.bounds[knotBelow(this.floating.bounds, SAME_TIME) + 1] ?? 0;
   }
 
   /** When the last period that begins before `from` is paid. */

@@ -1,7 +1,7 @@
 /** The columns of a portfolio: their names, and how each cell becomes a field of a trade. */
 import { FIELDS } from "../../contracts/checks/fields.js";
 import type { Field } from "../../contracts/checks/terms.js";
-import { AMORTISATIONS, CALL_STYLES, SETTLEMENTS, TRADE_TYPES } from "../../contracts/trade.js";
+import { AMORTISATIONS, CALL_STYLES, DEPOSIT_CATEGORIES, SETTLEMENTS, TRADE_TYPES } from "../../contracts/trade.js";
 import { found } from "../../errors.js";
 import { BUSINESS_DAY_RULES, CALENDARS } from "../../market/dates/calendars.js";
 import { STUBS } from "../../market/dates/schedule.js";
@@ -118,6 +118,10 @@ const TYPE_WORDS = new Vocabulary(TRADE_TYPES, {
   straddle: "swaption-straddle",
   "puttable-bond": "puttable putable putable-bond",
   "cancellable-swap": "cancelable-swap cancellable cancelable",
+  "floating-loan": "floating-rate-loan variable-rate-loan",
+  "floating-note": "frn floater floating-rate-note floating-rate-bond",
+  "term-deposit": "time-deposit fixed-deposit cd certificate-of-deposit",
+  "sight-deposit": "nmd non-maturity-deposit non-maturing-deposit demand-deposit current-account savings-account",
 });
 
 const TYPE_HINTS = [
@@ -164,6 +168,13 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
   },
   upperRate: rate("upper_strike cap_strike cap_rate"),
   rangeCoupon: rate(""),
+  couponCap: rate("coupon_cap lifetime_cap max_rate"),
+  couponFloor: rate("coupon_floor lifetime_floor min_rate floor_rate"),
+  coreShare: rate("core_share", 1),
+  depositCategory: word("nmd_category", DEPOSIT_CATEGORIES, {
+    "retail-transactional": "transactional",
+    "retail-savings": "retail-non-transactional non-transactional savings",
+  }),
   start: time("start_date effective_date effective"),
   maturity: {
     ...time("maturity_date end_date end termination_date final_maturity mat_date"),

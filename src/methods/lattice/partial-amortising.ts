@@ -201,3 +201,34 @@ export function boundaryHeuristicValue(
     }
   })[0];
 }
+
+/**
+ * Where a borrower who has a year's whole allowance left spends it: by right, and then by point of u and node. An
+ * allowance in one part is worth within 0.02 bp of rate of one in eight.
+ */
+export function spendingRegions(
+  lattice: Lattice,
+  rights: readonly Exercise[],
+  policy: Allowance,
+  intervals: number,
+): Uint8Array[] {
+  const regions = rights.map(({ payoffs }) => new Uint8Array((intervals + 1) * payoffs.length));
+  solve(lattice, rights, policy, { parts: 1, intervals }, 0, (table, left, k) => {
+    const { values, payoffs } = table;
+    const nodes = payoffs.length;
+    const { lowest, highest } = table.spans[left];
+    for (let point = Math.max(1, lowest); point <= highest; point++) {
+      const { prepaid, low, high, weight } = table.prepay(point, policy.allowance / rights[k].balance, 0);
+      const at = table.offset(left, point);
+      for (let i = 0; i < nodes; i++) {
+        const choice = prepaid * payoffs[i] + (1 - weight) * values[low + i] + weight * values[high + i];
+        if (!(payoffs[i] > 0 && choice > values[at + i])) continue;
+        values[at + i] = choice;
+        regions[k][point * nodes + i] = 1;
+      }
+    }
+    for (let point = highest + 1; point <= intervals; point++)
+      regions[k].copyWithin(point * nodes, highest * nodes, (highest + 1) * nodes);
+  });
+  return regions;
+}

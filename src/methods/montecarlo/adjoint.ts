@@ -44,7 +44,8 @@ export function derivativesOf(
   return rowMeans(source, plans, { strategies }, pricing, {
     key: `watched price, ${basis.key}`,
     params: PRICING,
-    adjoint: { of: adjointOf, talliesOf: (shape) => watchedIn(shape).width },
+    adjointOf,
+    talliesOf: (shape) => watchedIn(shape).width,
     trace(g, shape) {
       const { width, offsets } = watchedIn(shape);
       return pathValue(

@@ -26,3 +26,17 @@ export function summarise(estimate: Estimate, scale = 1): { value: number; stand
     standardError: Math.abs(scale) * Math.sqrt(variance / GROUPS),
   };
 }
+
+/** Each `xError` is the standard error of `x`. */
+export type WithErrors<Name extends string> = Readonly<Record<Name | `${Name}Error`, number>>;
+
+export function withErrors<Name extends string>(estimates: Readonly<Record<Name, Estimate>>): WithErrors<Name> {
+  const entries = Object.entries<Estimate>(estimates).flatMap(([name, estimate]) => {
+    const { value, standardError } = summarise(estimate);
+    return [
+      [name, value],
+      [`${name}Error`, standardError],
+    ];
+  });
+  return Object.fromEntries(entries) as WithErrors<Name>;
+}

@@ -1,5 +1,5 @@
 import { RecordLayout, recordOf } from "../../../kernels/record.js";
-import type { Dynamics, PathModel, Series } from "../../models/model.js";
+import type { Dynamics, PathModel, Series, Simulation } from "../../models/model.js";
 import type { Claim, Payoff } from "./payoffs.js";
 
 /** All that decides a kernel's structure. Rows of one shape run in one dispatch. */
@@ -32,6 +32,7 @@ export interface Scales {
  */
 export interface Plan {
   readonly shape: KernelShape;
+  readonly simulation: Simulation;
   readonly table: Float64Array;
   /** The first is today. */
   readonly times: readonly number[];
@@ -125,6 +126,7 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
   });
   return {
     shape,
+    simulation,
     table,
     times,
     steps: dynamics.twoFactors ? 2 * steps : steps,

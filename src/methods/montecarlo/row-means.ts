@@ -19,17 +19,20 @@ interface PathFigure {
   readonly key: string;
   /** A walk's, and for each table NAME the field NAMEAt, where the row's part of it starts. */
   readonly params: RecordLayout<string>;
-  trace(g: Tracer, shape: KernelShape): Float;
-  /** Where its derivatives are wanted too: what turns its kernel into the adjoint, and the tallies of each date. */
-  readonly adjoint?: { of(kernel: Kernel): Kernel; talliesOf(shape: KernelShape): number };
+  /** A figure that tallies must multiply each term by `counted`, which is 0 on a path too many. */
+  trace(g: Tracer, shape: KernelShape, counted: Float): Float;
+  /** The tallies of each date. */
+  talliesOf?(shape: KernelShape): number;
+  /** Where those are its derivatives: what turns its kernel into the adjoint. */
+  adjointOf?(kernel: Kernel): Kernel;
 }
 
 /** `partial` is for the block that overshoots the paths asked for: the table `counted` then has a 0 or 1 per path. */
 const kernelOf = (figure: PathFigure, shape: KernelShape, partial: boolean): Kernel => ({
   key: `${figure.key}: ${shape.key}, ${partial}`,
   trace(g) {
-    const value = figure.trace(g, shape);
-    return [partial ? value.mul(g.array("counted")(g.path)) : value];
+    const counted = partial ? g.array("counted")(g.path) : g.float(1);
+    return [figure.trace(g, shape, counted).mul(counted)];
   },
 });
 
@@ -40,8 +43,8 @@ function countedPaths({ firstGroup, groups, firstPoint, points }: PathBlock, pat
   );
 }
 
-/** An adjoint's step takes longer, and leaves partial sums on a GPU, so a dispatch has this many times fewer. */
-const ADJOINT_ROOM = 8;
+/** A step that tallies takes longer, and leaves partial sums on a GPU, so a dispatch has this many times fewer. */
+const TALLYING_ROOM = 8;
 
 /** Each of `tables` has a part for each plan. A row's means are by group: the figure's, and then its tallies'. */
 export async function rowMeans(
@@ -51,10 +54,10 @@ export async function rowMeans(
   { paths, seed, sampler, groups: [firstGroup, endGroup] = [0, GROUPS] }: Averaging,
   figure: PathFigure,
 ): Promise<Float64Array[]> {
-  const { adjoint } = figure;
+  const { talliesOf, adjointOf } = figure;
   const { device } = source;
   const all = plans.map((plan, index) => {
-    const count = 1 + (adjoint?.talliesOf(plan.shape) ?? 0) * plan.times.length;
+    const count = 1 + (talliesOf?.(plan.shape) ?? 0) * plan.times.length;
     return { plan, index, count, mean: new Float64Array(GROUPS * count) };
   });
   for (const batch of batchesByKernel(all)) {
@@ -87,10 +90,10 @@ export async function rowMeans(
         const counted = countedPaths(block, paths);
         const buffers = { ...shared, normals, ...(counted && { counted: keep(device.table(counted)) }) };
         const plain = kernelOf(figure, shape, counted !== undefined);
-        const budget = device.stepBudget / (adjoint ? ADJOINT_ROOM : 1);
+        const budget = device.stepBudget / (talliesOf ? TALLYING_ROOM : 1);
         for (const slice of slices(rows, budget / (groups * block.points * steps))) {
           const most = slice.reduce((largest, { count }) => Math.max(largest, count), 0);
-          const sums = await device.run(adjoint?.of(plain) ?? plain, {
+          const sums = await device.run(adjointOf?.(plain) ?? plain, {
             rows: slice.length,
             paths: groups * block.points,
             groups,

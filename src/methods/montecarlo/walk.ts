@@ -52,6 +52,7 @@ export interface PathState extends Pick<Settlement, "given"> {
   /** The values of the date's strips. The first is the regressor, and under optimal exercise what exercise pays. */
   readonly strips: readonly Float[];
   readonly secondary?: Float;
+  readonly bondParameter: Float;
   /** The way to the next date, if there is one: its discount factor, and its shocks. */
   readonly onward?: Shocks & { readonly discount: Float };
 }
@@ -62,13 +63,13 @@ export function valuesAt(
   record: Reader,
   state: readonly Float[],
   watch = UNWATCHED,
-): Pick<PathState, "strips" | "secondary"> {
+): Pick<PathState, "strips" | "secondary" | "bondParameter"> {
   const { dynamics, payoff, terms } = shape;
   const { bondParameter } = DATE.read(record);
   const strips = Array.from({ length: payoff.strips }, (_, i) =>
     dynamics.bond(state, bondParameter, (n) => watch(termName(i, n), record(stripAt(shape, i) + n)), terms),
   );
-  return { strips, secondary: dynamics.secondary?.(state, bondParameter) };
+  return { strips, bondParameter, secondary: dynamics.secondary?.(state, bondParameter) };
 }
 
 /**
@@ -93,7 +94,7 @@ export function walk(
     const reader = dateRecord(index);
     const date = index.add(firstDate);
     const watch = watchAt(date);
-    const { strips, secondary } = valuesAt(shape, reader, state, watch);
+    const { strips, secondary, bondParameter } = valuesAt(shape, reader, state, watch);
     const record = payoff.record.read((offset) => reader(payoffAt(shape) + offset));
     return {
       date,
@@ -102,6 +103,7 @@ export function walk(
       state,
       strips,
       secondary,
+      bondParameter,
       ...payoff.settle({ strips, record, memory }),
     };
   }

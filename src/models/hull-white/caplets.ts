@@ -2,7 +2,6 @@
 import type { Option } from "../../contracts/contract.js";
 import { discounted, spreadCurve } from "../../contracts/strips.js";
 import { compoundedExpiry } from "../../market/dates/schedule.js";
-import { sumOf } from "../../math/sums.js";
 import { decayIntegral } from "../gaussian-bonds.js";
 import { matchingSwaptions, type OptionInMarket, type Smile } from "../swaptions.js";
 import { BondOption } from "./closed-form.js";
@@ -34,19 +33,17 @@ export function withCompounding(option: Option, meanReversion: number): Option {
 }
 
 /**
- * A cap from caplet volatilities. A caplet of the quoted kind gets its quoted price, whatever the mean reversion. Any
+ * A cap's caplets from caplet volatilities. A caplet of the quoted kind gets its quoted price, whatever the mean reversion. Any
  * other gets the variance that the quoted caplet beside it implies.
  */
-export function capletsValue(priced: OptionInMarket, smile: Smile, meanReversion: number): number {
+export function capletValues(priced: OptionInMarket, smile: Smile, meanReversion: number): number[] {
   const { option, market, spread = 0 } = priced;
   const curve = spreadCurve(market.discountCurve, spread);
   const deviations = option.rights.map(() => 0);
   for (const caplet of matchingSwaptions(priced))
     deviations[caplet.right] = impliedQuote(caplet, smile, market.discountCurve, meanReversion).deviation;
   const today = discounted(option.flows, curve);
-  return sumOf(
-    option.rights.map((right, k) =>
-      new BondOption(today, right, curve, meanReversion).price(deviations[k], option.side),
-    ),
+  return option.rights.map((right, k) =>
+    new BondOption(today, right, curve, meanReversion).price(deviations[k], option.side),
   );
 }

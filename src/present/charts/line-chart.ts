@@ -12,6 +12,8 @@ export interface Point {
   readonly error?: number;
   readonly low?: number;
   readonly high?: number;
+  /** Where a column starts; 0 by default. */
+  readonly base?: number;
 }
 
 export interface Series {
@@ -77,7 +79,13 @@ function draw({ points, style = "line", look = 0, width = 1 }: Series): [Plot.Ma
       ];
     case "columns": {
       const sides = { x1: ({ x }: Point) => x - width / 2, x2: ({ x }: Point) => x + width / 2 };
-      return [[Plot.rectY(points, { ...sides, y: "y", fill: colour, fillOpacity: 0.8 }), bars], boxKey(0.8)];
+      return [
+        [
+          Plot.rectY(points, { ...sides, y1: ({ base = 0 }: Point) => base, y2: "y", fill: colour, fillOpacity: 0.8 }),
+          bars,
+        ],
+        boxKey(0.8),
+      ];
     }
   }
 }
@@ -89,9 +97,9 @@ export function lineChart(chart: LineChart): Content {
     .map((one, look) => ({
       look,
       ...one,
-      points: one.points.map(({ x, y, error, low, high }): Point => {
+      points: one.points.map(({ x, y, error, low, high, base }): Point => {
         if (!fits(y)) return { x, low, high };
-        return error ? { x, y, low: y - ERRORS * error, high: y + ERRORS * error } : { x, y, low, high };
+        return error ? { x, y, low: y - ERRORS * error, high: y + ERRORS * error } : { x, y, low, high, base };
       }),
     }))
     .filter(({ points }) => points.some(({ y, low }) => fits(y ?? low)));
@@ -119,6 +127,21 @@ export function lineChart(chart: LineChart): Content {
     },
     series.flatMap(({ name }, i) => (name === undefined ? [] : [[name, drawn[i][1]] as const])),
   );
+}
+
+/** Columns on top of each other: those above 0 upwards, and the others downwards. All have the same `x`s. */
+export function stacked(series: readonly Series[]): Series[] {
+  const [tops, bottoms] = [0, 1].map(() => new Map<number, number>());
+  return series.map((one) => ({
+    ...one,
+    style: "columns",
+    points: one.points.map(({ x, y = 0 }) => {
+      const reached = y < 0 ? bottoms : tops;
+      const base = reached.get(x) ?? 0;
+      reached.set(x, base + y);
+      return { x, y: base + y, base };
+    }),
+  }));
 }
 
 /** Columns that count weighted values, in bins of a round width, no less than `finest`, that suits their number. */

@@ -1,0 +1,79 @@
+/** The flows of a fixed-rate bond, loan or deposit, given how much of it is left when. The pool writes its loans here too. */
+import type { Instalments } from "../../contracts/resolve/debt.js";
+import type { Trade } from "../../contracts/trade.js";
+import { renewalOf, type Curves } from "./renewal.js";
+import { BUCKET, type FlowWriter } from "./table.js";
+
+const { interest, principal, prepaid, penalty, presentValue, repricing, prepaying, exposed } = BUCKET.offsets;
+
+/** Repaying a `share` of today's loan early. */
+export interface Repayment {
+  readonly period: number;
+  readonly share: number;
+  /** Per unit of balance: the clean price, and the interest that comes with it. */
+  readonly price: number;
+  readonly accrued: number;
+  /** When it takes effect, and when the holder is paid. */
+  readonly effective: number;
+  readonly paid: number;
+  readonly value: number;
+}
+
+export class DebtWriter {
+  private readonly coupon: number;
+  private readonly renew: (amount: number, time: number) => void;
+
+  constructor(
+    private readonly writer: FlowWriter,
+    trade: Trade,
+    private readonly debt: Instalments,
+    curves: Curves,
+  ) {
+    this.coupon = trade.rate - (trade.servicingFee ?? 0);
+    this.renew = renewalOf(writer, trade, curves, [debt.start, debt.bounds.at(-1)!], this.coupon);
+  }
+
+  /** A period's payment, on the share that is `surviving` during it. `value` is what that is worth today. */
+  period(j: number, surviving: number, value: number): void {
+    const { writer } = this;
+    const { balances, accruals, bounds, payTimes } = this.debt;
+    const earned = surviving * balances[j] * this.coupon * accruals[j];
+    const repaid = surviving * (balances[j] - balances[j + 1]);
+    const place = writer.placeOf(payTimes[j]);
+    writer.add(place, interest, earned);
+    writer.add(place, principal, repaid);
+    writer.add(place, repricing, repaid);
+    writer.add(place, presentValue, value);
+    writer.earn(earned, bounds[j], bounds[j + 1]);
+    this.renew(repaid, bounds[j + 1]);
+  }
+
+  repayment({ period, share, price, accrued, effective, paid, value }: Repayment): void {
+    const { writer, debt } = this;
+    const amount = share * debt.balances[period];
+    const place = writer.placeOf(paid);
+    writer.add(place, prepaid, amount);
+    writer.add(place, repricing, amount);
+    writer.add(place, penalty, amount * (price - 1));
+    writer.add(place, interest, amount * accrued);
+    writer.add(place, presentValue, value);
+    writer.earn(amount * accrued, debt.bounds[period], effective);
+    this.renew(amount, effective);
+  }
+
+  /** The yearly rates at which the mean shares in `surviving` fall, over the periods that have rights. */
+  speeds(surviving: ArrayLike<number>, first: number, last: number): void {
+    const { writer } = this;
+    const { balances, bounds, payTimes } = this.debt;
+    for (let j = first; j <= last; j++) {
+      const ended = Math.max(0, j - 1);
+      const before = j > 0 ? surviving[ended] : 1;
+      if (!(before > 1e-9)) continue;
+      const years = bounds[ended + 1] - bounds[ended];
+      const atRisk = before * balances[j] * years;
+      const place = writer.placeOf(payTimes[ended]);
+      writer.add(place, exposed, atRisk);
+      writer.add(place, prepaying, atRisk * (1 - Math.max(0, surviving[j] / before) ** (1 / years)));
+    }
+  }
+}

@@ -1,0 +1,159 @@
+/** Cash flows by bucket of time, in money. Every column is linear in the trades, so tables simply add. */
+import { recordOf } from "../../../kernels/record.js";
+import { hasPrincipal } from "../../contracts/terms.js";
+import type { Trade } from "../../contracts/trade.js";
+import { SAME_TIME } from "../../market/dates/schedule.js";
+import { addScaled, exactly, type Estimate } from "../../methods/montecarlo/estimate.js";
+import { GROUPS } from "../../methods/montecarlo/path-source.js";
+
+export interface FlowRequest {
+  /** When each bucket ends, ascending. The last one takes all that is later. */
+  readonly ends: readonly number[];
+  /** The job's moves that flows are wanted under. */
+  readonly moves: readonly number[];
+  /** The years over which income is wanted. */
+  readonly horizon?: number;
+  /** Whether the balance's percentiles are. */
+  readonly ranges?: boolean;
+}
+
+/**
+ * `repricing` is the notional whose rate is set anew. `income` lies in the first bucket. `lowRates` and `highRates` are
+ * how far the balance at the bucket's end lies from its mean, at the percentile that goes with such rates. `prepaying` is
+ * the yearly rate of prepayment, times `exposed`: the balance that could be prepaid, times the years for which it could.
+ */
+export const BUCKET = recordOf(
+  ...(["interest", "principal", "prepaid", "penalty", "presentValue"] as const),
+  ...(["repricing", "income", "lowRates", "highRates", "prepaying", "exposed"] as const),
+);
+export type FlowColumn = (typeof BUCKET.names)[number];
+
+/** Each is by bucket, then by column, and as long as it needs to be. A group of paths has `exact` plus its own. */
+export interface FlowSum {
+  exact: Float64Array;
+  readonly byGroup: Float64Array[];
+}
+
+export const SIDES = ["assets", "liabilities", "derivatives"] as const;
+export type Side = (typeof SIDES)[number];
+
+export const sideOf = ({ type, notional }: Trade): Side =>
+  !hasPrincipal(type) ? "derivatives" : notional < 0 ? "liabilities" : "assets";
+
+/** The trades of one group and side, under each of the request's moves. */
+export interface GroupFlows {
+  readonly group: string;
+  readonly side: Side;
+  readonly sums: readonly FlowSum[];
+}
+
+const NOTHING = new Float64Array(0);
+
+export const noFlows = (): FlowSum => ({ exact: NOTHING, byGroup: [] });
+
+/** The same numbers, with room for at least so many. */
+export function lengthened(table: Float64Array = NOTHING, length: number): Float64Array {
+  if (table.length >= length) return table;
+  const longer = new Float64Array(length);
+  longer.set(table);
+  return longer;
+}
+
+export function addTable(table: Float64Array | undefined, term: Float64Array, weight: number): Float64Array {
+  const sum = lengthened(table, term.length);
+  addScaled(sum.subarray(0, term.length), term, weight);
+  return sum;
+}
+
+export function addFlows(sum: FlowSum, { exact, byGroup }: FlowSum, weight = 1): FlowSum {
+  sum.exact = addTable(sum.exact, exact, weight);
+  byGroup.forEach((table, group) => (sum.byGroup[group] = addTable(sum.byGroup[group], table, weight)));
+  return sum;
+}
+
+export const bucketCount = ({ exact, byGroup }: FlowSum): number =>
+  Math.max(exact.length, ...byGroup.map(({ length }) => length)) / BUCKET.width;
+
+export function estimateOf({ exact, byGroup }: FlowSum, bucket: number, column: FlowColumn): Estimate {
+  const at = bucket * BUCKET.width + BUCKET.offsets[column];
+  const estimate = exactly(exact[at] ?? 0);
+  for (let group = 0; group < byGroup.length; group++) estimate[group] += byGroup[group][at] ?? 0;
+  return estimate;
+}
+
+/** Makes the present values add up to `value`, which has less noise: each bucket takes its share of what is missing. */
+export function reconcile(sum: FlowSum, value: Estimate, shareOf: (presentValue: Estimate) => number): void {
+  const present = Array.from({ length: bucketCount(sum) }, (_, bucket) => estimateOf(sum, bucket, "presentValue"));
+  const missing = present.reduce((left, one) => addScaled(left, one, -1), value.slice());
+  const shares = present.map(shareOf);
+  const whole = shares.reduce((a, b) => a + b, 0);
+  for (let group = 0; whole > 0 && group < GROUPS; group++) {
+    const table = lengthened(sum.byGroup[group], present.length * BUCKET.width);
+    shares.forEach(
+      (share, bucket) =>
+        (table[bucket * BUCKET.width + BUCKET.offsets.presentValue] += (missing[group] * share) / whole),
+    );
+    sum.byGroup[group] = table;
+  }
+}
+
+/** Sums by group and side, in order of first appearance. */
+export class FlowBook {
+  private readonly byKey = new Map<string, GroupFlows>();
+
+  constructor(private readonly moveCount: number) {}
+
+  get entries(): GroupFlows[] {
+    return [...this.byKey.values()];
+  }
+
+  of(group: string, side: Side): GroupFlows {
+    const key = `${side} ${group}`;
+    if (!this.byKey.has(key))
+      this.byKey.set(key, { group, side, sums: Array.from({ length: this.moveCount }, noFlows) });
+    return this.byKey.get(key)!;
+  }
+
+  add(entries: readonly GroupFlows[] = []): void {
+    for (const { group, side, sums } of entries) this.of(group, side).sums.forEach((sum, m) => addFlows(sum, sums[m]));
+  }
+}
+
+/** Adds to one table. Times mostly come in order, so it walks from the last bucket to the next. */
+export class FlowWriter {
+  private bucket = 0;
+
+  /** Every amount is multiplied by `scale`. */
+  constructor(
+    readonly request: FlowRequest,
+    public table: Float64Array,
+    private readonly scale: number,
+  ) {}
+
+  /** Where a time's bucket starts in the table. */
+  placeOf(time: number): number {
+    const { ends } = this.request;
+    let { bucket } = this;
+    while (bucket < ends.length - 1 && ends[bucket] + SAME_TIME < time) bucket++;
+    while (bucket > 0 && ends[bucket - 1] + SAME_TIME >= time) bucket--;
+    this.bucket = bucket;
+    const place = bucket * BUCKET.width;
+    if (place >= this.table.length)
+      this.table = lengthened(this.table, BUCKET.width * Math.min(ends.length, 2 * bucket + 1));
+    return place;
+  }
+
+  /** `offset` is one of `BUCKET.offsets`. */
+  add(place: number, offset: number, amount: number): void {
+    this.table[place + offset] += this.scale * amount;
+  }
+
+  /** Interest that is earned evenly between two times. */
+  earn(amount: number, from: number, to: number): void {
+    const { horizon = 0 } = this.request;
+    const within = Math.min(to, horizon) - Math.max(from, 0);
+    if (!(within > 0)) return;
+    this.table = lengthened(this.table, BUCKET.width);
+    this.add(0, BUCKET.offsets.income, (amount * within) / (to - from));
+  }
+}

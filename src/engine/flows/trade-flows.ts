@@ -1,0 +1,222 @@
+/**
+ * One trade's flows under one market. Prepayments are expected under the pricing measure. A floating coupon or an option's
+ * payoff is stated at its forward value: what it is worth today, over the discount factor of its date.
+ */
+import { netOf, type Flows, type Option } from "../../contracts/contract.js";
+import { flowsOf, type Holdings, type Payment } from "../../contracts/holdings.js";
+import { prepaymentOf } from "../../contracts/policy.js";
+import { instalmentsOf, repaymentDatesOf } from "../../contracts/resolve/debt.js";
+import { netRate } from "../../contracts/resolve/derivatives.js";
+import { floaterLegs } from "../../contracts/resolve/floater.js";
+import { SwapLegs } from "../../contracts/resolve/swap-legs.js";
+import { swapUnder } from "../../contracts/resolve/underlying.js";
+import type { RunOff } from "../../contracts/run-off.js";
+import { presentValue, spreadCurve } from "../../contracts/strips.js";
+import { isDebt, isFloater, LEG_KINDS, signOf } from "../../contracts/terms.js";
+import type { Trade } from "../../contracts/trade.js";
+import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
+import type { Curve } from "../../market/types.js";
+import { groupsOf } from "../../math/groups.js";
+import { meanOf } from "../../math/statistics.js";
+import type { PricingRequest } from "../methods.js";
+import { DebtWriter } from "./debt.js";
+import { renewalOf, type Curves } from "./renewal.js";
+import { BUCKET, type FlowWriter } from "./table.js";
+
+const { offsets } = BUCKET;
+
+/** What is paid on one date for one period, as the flows that are worth as much. */
+interface Item {
+  readonly paid: number;
+  readonly earned?: Payment["earned"];
+  readonly flows: Flows;
+}
+
+function itemsOf({ payments, coupons }: Holdings): Item[] {
+  const all = [...payments.map((payment) => ({ ...payment, paid: payment.time })), ...coupons];
+  return [...groupsOf(all, ({ paid, earned }) => `${paid} ${earned?.[0]}`).values()].map((own) => ({
+    paid: own[0].paid,
+    earned: own[0].earned,
+    flows: flowsOf(own),
+  }));
+}
+
+const single = (time: number, amount: number): Flows => ({ times: [time], amounts: [amount] });
+
+/** How a trade's rights are used: their run-off, or for a cap each caplet's value, by estimate. */
+export type Rights = RunOff | { readonly estimates: number; readonly caplets: readonly ArrayLike<number>[] };
+
+export class TradeFlows {
+  private readonly curve: Curve;
+  private readonly curves: Curves;
+
+  /** `exact` takes what every estimate shares, and `writers` has one for each estimate. */
+  constructor(
+    private readonly trade: Trade,
+    private readonly request: PricingRequest,
+    private readonly timeline: Timeline,
+    today: Curve,
+    private readonly exact: FlowWriter,
+    private readonly writers: readonly FlowWriter[],
+  ) {
+    this.curve = spreadCurve(request.market.discountCurve, request.contract.spread);
+    this.curves = { moved: request.market.curve, today };
+  }
+
+  write(rights: Rights | undefined): void {
+    const { type } = this.trade;
+    const runOff = rights && "alive" in rights ? rights : undefined;
+    if (this.request.contract.matured) return;
+    if (isDebt(type)) this.debt(runOff);
+    else if (isFloater(type)) this.floater();
+    else if (LEG_KINDS[type] === "swap") this.swap(runOff);
+    else this.cap(rights && "caplets" in rights ? rights.caplets : []);
+  }
+
+  /** Interest, or where nothing earns it a fee. */
+  private pay(writer: FlowWriter, { paid, earned }: Omit<Item, "flows">, value: number): void {
+    const amount = value / this.curve.discount(paid);
+    const place = writer.placeOf(paid);
+    writer.add(place, earned ? offsets.interest : offsets.penalty, amount);
+    writer.add(place, offsets.presentValue, value);
+    if (earned) writer.earn(amount, ...earned);
+  }
+
+  private payEach(item: Omit<Item, "flows">, values: ArrayLike<number>, sign: number): void {
+    this.writers.forEach((writer, i) => this.pay(writer, item, sign * values[i]));
+  }
+
+  private hold(holdings: Holdings, sign: number): void {
+    for (const item of itemsOf(holdings)) this.pay(this.exact, item, sign * presentValue(item.flows, this.curve));
+  }
+
+  private debt(runOff: RunOff | undefined): void {
+    const { trade, timeline, curve, curves } = this;
+    const { flows, option } = this.request.contract;
+    const debt = instalmentsOf(trade, timeline)!;
+    const rights = option ? netOf(option).rights : [];
+    const writers = this.writers.map((writer) => new DebtWriter(writer, trade, debt, curves));
+    const aliveAfter = (k: number, i: number): number => (k < 0 ? 1 : runOff!.alive[k][i]);
+    const means: number[] = [];
+    for (let j = 0, k = -1; j < flows.times.length; j++) {
+      while (rights[k + 1]?.firstFlow <= j) k++;
+      const whole = flows.amounts[j] * curve.discount(flows.times[j]);
+      const gone = k < 0 ? undefined : runOff!.gone(k, single(flows.times[j], flows.amounts[j]));
+      writers.forEach((writer, i) => writer.period(j, aliveAfter(k, i), whole - (gone?.[i] ?? 0)));
+      means.push(meanOf(writers.map((_, i) => aliveAfter(k, i))));
+    }
+    if (!option || !runOff) return;
+
+    repaymentDatesOf(trade, timeline, debt, prepaymentOf(trade).kind !== "optimal").forEach(
+      ({ period, price, effective }, k) => {
+        const { strike, strikeTime: paid } = rights[k];
+        const accrued = strike / debt.balances[period] - price;
+        const values = runOff.used(k, single(paid, strike));
+        writers.forEach((writer, i) => {
+          const share = aliveAfter(k - 1, i) - aliveAfter(k, i);
+          writer.repayment({ period, share, price, accrued, effective, paid, value: values[i] });
+        });
+      },
+    );
+    new DebtWriter(this.exact, trade, debt, curves).speeds(means, rights[0].firstFlow, rights.at(-1)!.firstFlow);
+    if (runOff.range && this.exact.request.ranges) this.ranges(option, runOff, debt.payTimes, debt.balances);
+  }
+
+  /** A call leaves least where rates are low, and a put where they are high. */
+  private ranges(option: Option, runOff: RunOff, payTimes: readonly number[], balances: readonly number[]): void {
+    const { exact } = this;
+    const { rights } = netOf(option);
+    let [k, j] = [-1, 0];
+    for (const end of exact.request.ends) {
+      while (rights[k + 1]?.strikeTime < end + SAME_TIME) k++;
+      while (payTimes[j] < end + SAME_TIME) j++;
+      if (j === payTimes.length) return;
+      if (k < 0) continue;
+      const mean = meanOf(Array.from(runOff.alive[k]));
+      const gaps = runOff.range!(k).map((share) => balances[j] * (share - mean));
+      const place = exact.placeOf(end);
+      exact.add(place, offsets.lowRates, gaps[option.side === 1 ? 0 : 1]);
+      exact.add(place, offsets.highRates, gaps[option.side === 1 ? 1 : 0]);
+    }
+  }
+
+  private floater(): void {
+    const { trade, exact } = this;
+    const legs = floaterLegs(trade, this.timeline, this.request.market);
+    const renew = renewalOf(exact, trade, this.curves, [], 0);
+    this.hold(legs.holdings(), -1);
+    legs.repayments().forEach(({ time, amount }, i) => {
+      const place = exact.placeOf(time);
+      exact.add(place, offsets.principal, amount);
+      exact.add(place, offsets.presentValue, amount * this.curve.discount(time));
+      renew(amount, legs.periods[i].end);
+    });
+    exact.add(exact.placeOf(legs.nextReset()), offsets.repricing, 1);
+  }
+
+  private swap(runOff: RunOff | undefined): void {
+    const { trade, curve } = this;
+    const { flows, option } = this.request.contract;
+    const legs = new SwapLegs(trade, netRate(trade), this.timeline, this.request.market);
+    if (flows.times.length > 0) {
+      this.hold(legs.holdings(), signOf(trade));
+      this.swapRepricing(legs, trade.type === "amortising-swap" ? runOff : undefined);
+    }
+    if (!option || !runOff) return;
+
+    const sign = option.position * option.side;
+    const underlying = swapUnder(option, legs, curve);
+    const merges = option.rights.map((_, k) => underlying.merges(k));
+    option.rights.forEach(({ strikeTime }, k) => {
+      const entered = underlying.entered(k);
+      if (trade.settlement === "cash") {
+        const all = flowsOf([...entered.payments, ...entered.coupons]);
+        return this.payEach(
+          { paid: strikeTime, earned: [strikeTime - SAME_TIME, strikeTime] },
+          runOff.used(k, all),
+          sign,
+        );
+      }
+      const early = {
+        payments: entered.payments.filter(({ time }) => time < merges[k] + SAME_TIME),
+        coupons: entered.coupons.filter(({ paid }) => paid < merges[k] + SAME_TIME),
+      };
+      for (const item of itemsOf(early)) this.payEach(item, runOff.used(k, item.flows), sign);
+    });
+    for (const item of trade.settlement === "cash" ? [] : itemsOf(underlying.whole)) {
+      const k = merges.findLastIndex((time) => time + SAME_TIME <= item.paid);
+      if (k >= 0) this.payEach(item, runOff.gone(k, item.flows), sign);
+    }
+  }
+
+  /** A receiver has lent at the fixed rate, and borrowed until the next reset. Only prepayments shorten that. */
+  private swapRepricing(legs: SwapLegs, runOff: RunOff | undefined): void {
+    const { exact } = this;
+    const sign = signOf(this.trade);
+    const rights = this.request.contract.option?.rights ?? [];
+    const notionals = legs.periods.map(({ start, balance }) => {
+      const k = runOff ? rights.findLastIndex(({ strikeTime }) => strikeTime < start + SAME_TIME) : -1;
+      return balance * (k < 0 ? 1 : meanOf(Array.from(runOff!.alive[k])));
+    });
+    exact.add(exact.placeOf(legs.nextReset()), offsets.repricing, -sign * notionals[0]);
+    legs.periods.forEach(({ end }, i) =>
+      exact.add(exact.placeOf(end), offsets.repricing, sign * (notionals[i] - (notionals[i + 1] ?? 0))),
+    );
+  }
+
+  private cap(caplets: readonly ArrayLike<number>[]): void {
+    const { flows, option } = this.request.contract;
+    const legs = new SwapLegs(this.trade, this.trade.rate, this.timeline, this.request.market);
+    const payTimes = legs.repayments().map(({ time }) => time);
+    const itemOf = (i: number): Omit<Item, "flows"> => ({
+      paid: payTimes[i],
+      earned: [legs.periods[i].start, legs.periods[i].end],
+    });
+    flows.times.forEach((time, j) =>
+      this.pay(this.exact, itemOf(payTimes.indexOf(time)), flows.amounts[j] * this.curve.discount(time)),
+    );
+    caplets.forEach((values, k) =>
+      this.payEach(itemOf(legs.periods.findIndex(({ end }) => end === option!.periods[k].end)), values, 1),
+    );
+  }
+}

@@ -1,0 +1,64 @@
+/** From the flags of a command that values a whole book to the library's options. */
+import { CHECKED } from "../book/book-stream.js";
+import { PORTFOLIO_NEEDED, type RevalueOptions, type TradeStream } from "../book/options.js";
+import { SHOCK_OPTIONS } from "../book/scenarios.js";
+import type { Trade } from "../contracts/trade.js";
+import { readScenarios } from "../io/readers/scenarios.js";
+import { streamPortfolio } from "../io/readers/portfolio.js";
+import type { MarketData } from "../market/types.js";
+import { expectOption, text } from "../options/declare.js";
+import type { Args } from "./args.js";
+import { readFlag, readOptionsOf } from "./inputs.js";
+
+export const GROUP_FLAG = { groupBy: text({ help: "Give totals by this column of the portfolio" }) };
+
+/** A book this small is read only once, which also lets it come from a pipe. */
+const HELD = 20_000;
+
+/** `onRead` is shown the trades of a file before any is valued. */
+export function portfolioOf(
+  args: Args,
+  market: MarketData,
+  example: readonly Trade[],
+  onRead?: (trades: readonly Trade[], countSoFar: number) => void,
+): RevalueOptions["portfolio"] {
+  const groupBy = args.text("group-by");
+  if (args.switch("example") && !args.has("portfolio")) {
+    expectOption("group-by", groupBy, groupBy === "type", "type, for the example book");
+    return example.map((trade) => (groupBy ? { ...trade, group: trade.type } : trade));
+  }
+  const file = args.required("portfolio", PORTFOLIO_NEEDED);
+  let held: Trade[][] | undefined;
+  const stream: TradeStream = async function* () {
+    if (held) return yield* held;
+    let parts: Trade[][] | undefined = [];
+    let count = 0;
+    for await (const trades of streamPortfolio(file, { ...readOptionsOf(args, "portfolio"), groupBy, market })) {
+      count += trades.length;
+      onRead?.(trades, count);
+      if (count > HELD) parts = undefined;
+      parts?.push(trades);
+      yield trades;
+    }
+    held = parts;
+  };
+  CHECKED.add(stream);
+  return stream;
+}
+
+export function shockSizesOf(args: Args): RevalueOptions["shockSizes"] {
+  const sizes = args.options(SHOCK_OPTIONS).shockSizes as number[] | undefined;
+  expectOption(
+    "shock-bp",
+    sizes && String(args.given["shock-bp"]),
+    sizes?.length === 3,
+    "three sizes: PARALLEL,SHORT,LONG",
+  );
+  return sizes && { parallel: sizes[0], short: sizes[1], long: sizes[2] };
+}
+
+export async function scenariosOf(args: Args): Promise<Pick<RevalueOptions, "scenarios" | "shockSizes">> {
+  const shockSizes = shockSizesOf(args);
+  const irrbb = args.text("scenarios")?.toLowerCase() === "irrbb";
+  return { scenarios: irrbb ? "irrbb" : await readFlag(args, "scenarios", readScenarios), shockSizes };
+}
