@@ -1,13 +1,20 @@
 // Memory and time at scale: ten million paths, and a million loans.
-import { appendFileSync, readFileSync } from "node:fs";
+import { createReadStream, createWriteStream } from "node:fs";
+import { createInterface } from "node:readline";
+import { Readable } from "node:stream";
+import { finished, pipeline } from "node:stream/promises";
+import { parse } from "csv-parse";
 import { revalue } from "../dist/src/index.js";
 import { alike, bookFile } from "./book.js";
+import { TAPE_DATING, tapeLines, tidyLoans, variedLoans } from "./loan-tape.js";
 import {
   errors,
   fastest,
   figure,
   file,
   flatCurveFile,
+  largest,
+  secondsOf,
   time,
   times,
   uniforms,
@@ -15,86 +22,120 @@ import {
   wholeProcess,
 } from "./measure.js";
 
-/** Monthly loans of 2 to 8%, with 1 to 30 years left, three amortisations and penalties of 0 to 3%. */
-function* loans(count) {
-  const random = uniforms(7);
-  const pick = (items) => items[Math.floor(random() * items.length)];
-  for (let i = 0; i < count; i++) {
+/** The loans that are also valued in full: for their values, and for their risk. */
+const SAMPLE = { values: 300, risk: 150 };
+
+const whole = (count) => count.toLocaleString("en");
+const sumOf = (items, figureOf) => items.reduce((sum, item) => sum + figureOf(item), 0);
+
+async function manyPaths(backend) {
+  const book = bookFile("long.csv", alike(1, 30));
+  const flags = ["--curve", flatCurveFile(), "--sigma", "0.01", "--backend", backend, "--paths", "10000000"];
+  const { mebibytes, seconds } = await wholeProcess(["revalue", "--portfolio", book, ...flags], { memory: true });
+  return {
+    work: "A 30-year Bermudan on 10 million paths",
+    ours: `${figure(mebibytes)} MiB, ${time(seconds)}`,
+    note: "target: under 1 GiB; all cores",
+  };
+}
+
+/** The first rows of the results, as numbers by column. */
+async function firstResults(count) {
+  const input = createReadStream(file("values.csv"));
+  const rows = [];
+  for await (const line of createInterface({ input })) if (rows.push(line.split(",")) > count) break;
+  input.destroy();
+  const [titles, ...cells] = rows;
+  return cells.map((row) => Object.fromEntries(titles.map((title, i) => [title, Number(row[i])])));
+}
+
+/** Writes a tape. Its loans are in random order, so its first few are a fair sample. */
+async function tapeOf(loansOf, count, dating, { curve, vols, data }, backend) {
+  const path = file("tape.csv");
+  await pipeline(Readable.from(tapeLines(loansOf(count, uniforms(7)))), createWriteStream(path));
+  const flags = ["--portfolio", path, "--curve", curve, "--vols", vols, "--backend", backend, "--group-by", "book"];
+  flags.push(...Object.entries(dating).flatMap(([flag, value]) => [`--${flag}`, value]), "--out", file("values.csv"));
+  return {
+    split: () => secondsOf(() => finished(createReadStream(path).pipe(parse()).resume())),
+    value: (...more) => wholeProcess(["revalue", ...flags, ...more], { memory: true }),
+    /** The latest results of the first loans, beside their full ones. */
+    async beside(size, options = {}) {
+      const portfolio = [...loansOf(Math.min(size, count), uniforms(7))];
+      const market = { ...data, ...dating };
+      const { seconds, result } = await fastest(1, () =>
+        revalue({ market, portfolio, backend, pool: "off", ...options }),
+      );
+      return {
+        pooled: await firstResults(portfolio.length),
+        full: result,
+        singly: (seconds * count) / portfolio.length,
+      };
+    },
+  };
+}
+
+function valueErrors({ pooled, full: { trades } }) {
+  const [ours, exact] = [pooled, trades].map((some) => some.map(({ value, notional }) => value / notional));
+  const mean = (sumOf(ours, Number) - sumOf(exact, Number)) / ours.length;
+  return `${errors(ours, exact)}, mean ${(1e4 * mean).toFixed(2)}`;
+}
+
+const percent = (share) => `${(100 * share).toFixed(2)}%`;
+
+function deltaErrors({ pooled, full }) {
+  const { parallel, buckets } = full.total.delta;
+  const misses = Object.entries(buckets).map(([name, size]) => sumOf(pooled, (row) => row[`delta_${name}`]) - size);
+  const total = sumOf(pooled, ({ delta }) => delta) / parallel - 1;
+  return `parallel ${percent(total)} off, worst bucket ${percent(largest(misses) / largest(Object.values(buckets)))} of the largest`;
+}
+
+function scenarioErrors({ pooled, full: { scenarios } }) {
+  const misses = scenarios.map(({ name, change }) => sumOf(pooled, (row) => row[`change_${name}`]) - change);
+  return `worst ${percent(largest(misses) / largest(scenarios.map(({ change }) => change)))} of the largest`;
+}
+
+export async function* run({ backend, loans: count }) {
+  yield manyPaths(backend);
+
+  const usd = await usdMarket();
+  const fewer = Math.round(count / 10);
+  const tenth = await (await tapeOf(variedLoans, fewer, TAPE_DATING, usd, backend)).value();
+  const tape = await tapeOf(variedLoans, count, TAPE_DATING, usd, backend);
+  const split = await tape.split();
+  const { seconds, mebibytes, text } = await tape.value();
+  const sample = await tape.beside(SAMPLE.values);
+  const reported = /the error is (\S+ bp)/.exec(text)?.[1] ?? "none";
+  yield {
+    work: `${whole(count)} varied mortgages, calibrated to the ${usd.name} cube`,
+    ours: `${time(seconds)}, ${figure(mebibytes)} MiB; ${valueErrors(sample)}; reported ${reported}`,
+    peer: `csv-parse splits the file: ${time(split)}; loan by loan: ${time(sample.singly)}`,
+    ratio: `costs ${times(seconds / split)}`,
+    note: "targets, for a million: at most 20×, 2 GiB, 1 bp rms, 5 at worst and 0.2 on average; all cores",
+  };
+  yield {
+    work: "The same",
+    peer: `${whole(fewer)} loans: ${time(tenth.seconds)}, ${figure(tenth.mebibytes)} MiB`,
+    ratio: `costs ${times(seconds / tenth.seconds)}, and ${times(mebibytes / tenth.mebibytes)} the memory`,
+    note: "targets: at most 10× and 2×",
+  };
+  for (const [work, flags, options, describe, target] of [
+    ["Their bucketed deltas", ["--greeks", "delta"], { greeks: ["delta"] }, deltaErrors, "4×, and 1%"],
+    ["Basel's six shocks", ["--scenarios", "irrbb"], { scenarios: "irrbb" }, scenarioErrors, "7×"],
+  ]) {
+    const risk = await tape.value(...flags);
     yield {
-      id: `L${i}`,
-      type: "mortgage",
-      notional: 1,
-      rate: (2000 + Math.floor(6000 * random())) / 1e5,
-      maturity: `${12 + Math.floor(349 * random())}M`,
-      amortisation: pick(["annuity", "annuity", "linear", "bullet"]),
-      prepayment: "optimal",
-      penalty: pick([0, 0.005, 0.01, 0.02, 0.03]),
+      work,
+      ours: `${time(risk.seconds)}, ${figure(risk.mebibytes)} MiB; ${describe(await tape.beside(SAMPLE.risk, options))}`,
+      peer: `their value: ${time(seconds)}`,
+      ratio: `costs ${times(risk.seconds / seconds)}`,
+      note: `target: at most ${target}`,
     };
   }
-}
 
-async function valueTape(count, usd, backend) {
-  const tape = file("tape.csv", "id,type,notional,rate_pct,maturity,amortisation,prepayment,penalty_pct\n");
-  const lines = [];
-  for (const { id, rate, maturity, amortisation, penalty } of loans(count)) {
-    lines.push(`${id},mortgage,1,${(100 * rate).toFixed(3)},${maturity},${amortisation},optimal,${100 * penalty}\n`);
-    if (lines.length === 10_000) appendFileSync(tape, lines.splice(0).join(""));
-  }
-  appendFileSync(tape, lines.join(""));
-  const flags = ["--curve", usd.curve, "--vols", usd.vols, "--backend", backend, "--out", file("values.csv")];
-  return wholeProcess(["revalue", "--portfolio", tape, ...flags], { memory: true });
-}
-
-export async function run({ backend, loans: count }) {
-  const usd = await usdMarket();
-  const one = bookFile("long.csv", alike(1, 30));
-  const many = await wholeProcess(
-    [
-      "revalue",
-      "--portfolio",
-      one,
-      "--curve",
-      flatCurveFile(),
-      "--sigma",
-      "0.01",
-      "--backend",
-      backend,
-      "--paths",
-      "10000000",
-    ],
-    { memory: true },
-  );
-
-  const fewer = Math.round(count / 10);
-  const tenth = await valueTape(fewer, usd, backend);
-  const whole = await valueTape(count, usd, backend);
-  const sample = [...loans(Math.min(1000, fewer))];
-  const pooled = readFileSync(file("values.csv"), "utf8")
-    .split("\n", sample.length + 1)
-    .slice(1)
-    .map((line) => Number(line.split(",")[1]));
-  const options = { market: usd.data, portfolio: sample, backend };
-  const exact = (await revalue({ ...options, method: "pde" })).trades.map(({ value }) => value);
-  const singly = (count / sample.length) * (await fastest(1, () => revalue(options))).seconds;
-  return [
-    {
-      work: "A 30-year Bermudan on 10 million paths",
-      ours: `${figure(many.mebibytes)} MiB, ${time(many.seconds)}`,
-      note: "target: under 1 GiB; all cores",
-    },
-    {
-      work: `${count.toLocaleString("en")} monthly mortgages, calibrated to the ${usd.name} cube`,
-      ours: `${time(whole.seconds)}, ${figure(whole.mebibytes)} MiB; ${errors(pooled, exact)}`,
-      peer: `loan by loan: ${time(singly)}`,
-      ratio: times(singly / whole.seconds),
-      note: `targets, for a million: 100×, 2 GiB, 1 bp rms and 3 at worst; all cores; errors against the PDE, and the peer's time, on ${figure(sample.length)} loans`,
-    },
-    {
-      work: "The same",
-      ours: time(whole.seconds),
-      peer: `${fewer.toLocaleString("en")} loans: ${time(tenth.seconds)}`,
-      ratio: `costs ${times(whole.seconds / tenth.seconds)}`,
-      note: "target: at most 10×",
-    },
-  ];
+  const tidy = await tapeOf(tidyLoans, count, {}, usd, backend);
+  const plain = await tidy.value();
+  yield {
+    work: `${whole(count)} new callable mortgages`,
+    ours: `${time(plain.seconds)}, ${figure(plain.mebibytes)} MiB; ${valueErrors(await tidy.beside(SAMPLE.values))}`,
+  };
 }

@@ -36,3 +36,19 @@ test.each(["format-1"])(
     expect(await report({ command: "fit-prepayment", result: read("fit.json") })).toContain("step:17.875:0.75");
   },
 );
+
+test("format-1-pooled: a checkpoint of a pool on a grid opens, and says that its loans were valued anew", async () => {
+  cpSync(new URL("format-1-pooled", import.meta.url), file("pooled"), { recursive: true });
+  const path = (entry: string) => join(file("pooled"), entry);
+  const said = vi.spyOn(process.stderr, "write").mockReturnValue(true);
+  const inputs = ["portfolio", "curve"].flatMap((input) => [`--${input}`, path(`${input}.csv`)]);
+  const flags = "--sigma 0.01 --method pde --pool on --backend wasm --threads 1".split(" ");
+  const { result } = await inProcess("revalue", ...inputs, ...flags, "--checkpoint", path("checkpoint"));
+  const warnings = said.mock.calls.join();
+  vi.restoreAllMocks();
+
+  const stored = JSON.parse(readFileSync(path("result.json"), "utf8"));
+  expect(Math.abs(result.total.value / stored.total.value - 1)).toBeLessThan(0.1e-4);
+  expect(warnings).toMatch(/resuming from/);
+  expect(await report({ command: "revalue", result: stored })).toContain("Pooled 3 loans");
+});
