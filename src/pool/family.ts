@@ -22,6 +22,7 @@ import {
 import type { Points, Shape } from "./regression.js";
 import type { Sketch } from "./sketch.js";
 import { moveToPrice } from "./spread-search.js";
+import { SAMPLE } from "./survey.js";
 
 /** A loan of the sample, without its price, and its sketch. */
 export interface Candidate {
@@ -44,7 +45,7 @@ export interface Family {
 }
 
 /** The kernel's lengths are tuned on the latest `tuned`, until that many have been chosen. */
-const REPRESENTATIVES = { fewestDrawn: 16, first: 32, growth: 1.3, tuned: 220, most: 1200 };
+const REPRESENTATIVES = { fewestDrawn: 16, first: 32, growth: 1.3, tuned: 320, most: 1200 };
 /**
  * In tolerances. A few dozen loans that are held out give only a rough error, and the worst of a tape is five or six
  * times its root mean square, so the aim lies well inside the tolerance.
@@ -54,6 +55,9 @@ const AIM = { rms: 0.6, worst: 2.5, unlike: 2.5 };
 const STALL = { share: 0.9, rounds: 2 };
 /** A feature's range leaves out this share of the sample at each end, and then widens by `margin` of itself. */
 const RANGE = { trimmed: 0.001, margin: 0.25, rounding: 1e-9 };
+
+/** A price that lies further from a loan's own spread is too rare, and too odd, to learn from. */
+const FURTHEST_SPREAD = 0.05;
 
 const rmsOf = (values: readonly number[]): number => Math.sqrt(sumOfSquares(values) / values.length);
 
@@ -71,7 +75,7 @@ export function candidatesOf(sample: readonly Trade[], sketch: Sketch): Candidat
     const own = note(trade);
     if (priced.price === undefined || moveToPrice(sketch, () => sketch.value) === undefined) return [own];
     const { spread } = sketch.loan;
-    return spread >= -0.5 && spread <= 1 ? [own, note({ ...trade, spread })] : [own];
+    return Math.abs(spread - (trade.spread ?? 0)) <= FURTHEST_SPREAD ? [own, note({ ...trade, spread })] : [own];
   });
 }
 
@@ -149,7 +153,7 @@ export async function chooseRepresentatives(
 ): Promise<Family | undefined> {
   if (sample.length === 0) return undefined;
   const ranges = rangesOf(sample);
-  const candidates = sample.filter(({ features }) => isWithin(features, ranges));
+  const candidates = sample.filter(({ features }) => isWithin(features, ranges)).slice(0, SAMPLE);
   const tried = Math.min(drawn, candidates.length >> 2);
   if (tried < REPRESENTATIVES.fewestDrawn) return undefined;
   const { features, spreads, points } = standardised(candidates);

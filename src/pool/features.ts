@@ -30,6 +30,7 @@ export function describe(features: Float64Array, loan: Loan, stages: Stages, opt
   add(listed ? (prices[rights >> 1] + prices[rights - 1]) / 2 - 1 : 0);
   add(listed || trade.callStyle === "american" ? Math.log(rights / horizon) : 0);
   add(trade.servicingFee ?? 0);
+  add(trade.dayCount === undefined ? 0 : trade.dayCount === "act/360" ? 1 : -1);
   add((trade.paymentDelayDays ?? 0) + (trade.paymentLag ?? 0));
   add(trade.notice === undefined ? 0 : debt.bounds[loan.periodOf[rights - 1]] - times[rights - 1]);
   add(trade.notionalSchedule ? stages.annuities[middle] / annuity : 0);

@@ -4,7 +4,7 @@ import { InputError } from "../errors.js";
 import type { GroupFlows } from "../engine/flows/table.js";
 
 /** How many numbers describe a loan. */
-export const FEATURES = 24;
+export const FEATURES = 25;
 
 /** What is learnt of some outputs: for each of a family's first `count` representatives, a row of coefficients. */
 export interface Coefficients {

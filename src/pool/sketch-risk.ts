@@ -44,7 +44,7 @@ export class SketchRisk {
   /** Adds what a traced tree feels beyond its flows. `position` is the sign with which it adds to the loan's value. */
   addTree(stages: Stages, tree: CoarseTree, position: number): void {
     const { loan, byDiscount, byProjection, exercises, annuities, fixedLegs, bySmile } = this;
-    const { balances, accruals } = loan.debt;
+    const { balances, accruals, bounds } = loan.debt;
     const { today } = this.curves;
     for (let k = 0; k < stages.count; k++) {
       const rise = stages.deviationAt(k, today, SMILE_STEP) - stages.deviationAt(k, today, -SMILE_STEP);
@@ -72,7 +72,7 @@ export class SketchRisk {
       exercise += exercises[j];
       annuity += annuities[j];
       fixedLeg += fixedLegs[j];
-      byDiscount[j] += exercise * loan.amounts[j] + annuity * balances[j] * accruals[j];
+      byDiscount[j] += exercise * loan.amounts[j] + annuity * balances[j] * (bounds[j + 1] - bounds[j]);
       byProjection[j] -= fixedLeg * accruals[j];
     }
   }

@@ -168,7 +168,8 @@ export class Stages {
     for (let j = 0; j < periods; j++) discounts[j] = factors[rows[j]] * spreadFactors[j];
     for (const tails of [valueTails, annuityTails, momentTails, swapTails]) tails[periods] = 0;
     for (let j = periods - 1; j >= 0; j--) {
-      const annuity = balances[j] * accruals[j] * discounts[j];
+      // A quoted rate moves the loan by the same, whatever day count the loan has.
+      const annuity = balances[j] * (bounds[j + 1] - bounds[j]) * discounts[j];
       valueTails[j] = valueTails[j + 1] + amounts[j] * discounts[j];
       annuityTails[j] = annuityTails[j + 1] + annuity;
       momentTails[j] = momentTails[j + 1] + (annuity * (bounds[j] + bounds[j + 1])) / 2;

@@ -3,7 +3,7 @@
  * or under a behavioural rule those that the rule gives along today's forward rates.
  */
 import { netOf, type Contract, type Flows } from "../contracts/contract.js";
-import { presentValue, spreadCurve } from "../contracts/strips.js";
+import { discounted } from "../contracts/strips.js";
 import { debtOf, resolveDebt, type Debt } from "../contracts/resolve/debt.js";
 import { isDebt, legOf } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
@@ -44,6 +44,16 @@ function clockOf({ periods, accruedTo }: Debt, delayDays: number): number[] {
   return periods.map(({ accrual }, i) => (years += accrual - accruedTo(i, 0)));
 }
 
+/** The continuously compounded rate at which flows are worth a price. Their logarithm is nearly linear in it. */
+function flatRate({ times, amounts }: Flows, price: number, lowest: number, highest: number): number | undefined {
+  const miss = (rate: number): number => {
+    let value = 0;
+    for (let j = 0; j < times.length; j++) value += amounts[j] * Math.exp(-rate * times[j]);
+    return Math.log(Math.max(value / price, Number.MIN_VALUE));
+  };
+  return findRoot(miss, lowest, highest);
+}
+
 /** Undefined for any other type of trade, and where no rate gives the price. */
 export function yieldsOf(trade: Trade, data: MarketData, market: Market): Yields | undefined {
   const timeline = timelineOf(data);
@@ -59,16 +69,14 @@ export function yieldsOf(trade: Trade, data: MarketData, market: Market): Yields
   const clock = clockOf(debt, trade.paymentDelayDays ?? 0);
   const simple = kind === "bond" && simpleLastYield && clock.length === 1 && clock[0] > 0;
   const period = simple ? clock[0] : 1 / (kind === "loan" ? poolYieldsPerYear : perYear);
-  const valuesAt = (rate: number): number[] =>
-    flows.amounts.map((amount, j) => amount * (1 + rate * period) ** (-clock[j] / period));
-  const rate = findRoot((trial) => sumOf(valuesAt(trial)) - dirty, -0.9 / Math.max(1, period), 100);
+  const [lowest, highest] = [-0.9 / Math.max(1, period), 100].map((rate) => Math.log1p(rate * period) / period);
+  const continuous = flatRate({ times: clock, amounts: flows.amounts }, dirty, lowest, highest);
 
-  const atSpread = (spread: number): number => {
-    const curve = spreadCurve(market.discountCurve, spread);
-    return presentValue(flows, curve) / curve.discount(settlement);
-  };
-  const zSpread = findRoot((spread) => atSpread(spread) - dirty, -1, 4);
-  if (rate === undefined || zSpread === undefined) return undefined;
-  const macaulay = sumOf(valuesAt(rate).map((value, j) => value * clock[j])) / dirty;
+  const { times, amounts } = discounted(flows, market.discountCurve);
+  const settled = dirty * market.discountCurve.discount(settlement);
+  const zSpread = flatRate({ times: times.map((time) => time - settlement), amounts }, settled, -1, 4);
+  if (continuous === undefined || zSpread === undefined) return undefined;
+  const rate = Math.expm1(continuous * period) / period;
+  const macaulay = sumOf(clock.map((time, j) => time * flows.amounts[j] * Math.exp(-continuous * time))) / dirty;
   return { yield: rate, modifiedDuration: macaulay / (1 + rate * period), zSpread };
 }
