@@ -44,8 +44,9 @@ export interface Family {
   readonly met: boolean;
 }
 
-/** The kernel's lengths are tuned on the latest `tuned`, until that many have been chosen. */
-const REPRESENTATIVES = { fewestDrawn: 16, first: 32, growth: 1.3, tuned: 320, most: 1200 };
+const REPRESENTATIVES = { fewestDrawn: 16, first: 32, growth: 1.3, most: 1200 };
+/** Tuning a kernel's lengths is cubic in its points. It takes the latest so many, and ends once `most` have been added. */
+const TUNED = { first: 160, most: 320 };
 /**
  * In tolerances. A few dozen loans that are held out give only a rough error, and the worst of a tape is five or six
  * times its root mean square, so the aim lies well inside the tolerance.
@@ -170,9 +171,9 @@ export async function chooseRepresentatives(
     const representatives = chosen.map((i) => candidates[i]);
     valued.push(...(await valueInFull(representatives.slice(valued.length).map(({ trade }) => trade))));
     const residuals = Float64Array.from(representatives, (one, i) => residualOf(one, valued[i]));
-    if (trials.length === 0 || count - tried <= REPRESENTATIVES.tuned) {
-      const from = Math.max(0, count - REPRESENTATIVES.tuned);
-      shape = likeliestShape(pick(points, chosen.slice(from)), residuals.slice(from), shape);
+    if (count - tried <= TUNED.most) {
+      const latest = -(trials.length === 0 ? TUNED.first : TUNED.most);
+      shape = likeliestShape(pick(points, chosen.slice(latest)), residuals.slice(latest), shape);
     }
 
     const known = weighted(pick(points, chosen), shape);

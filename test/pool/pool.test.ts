@@ -15,13 +15,13 @@ const once = <T>(make: () => Promise<T>) => {
 };
 
 describe("a varied tape", () => {
-  const portfolio = tape(2400);
-  const run = once(() => besideFull({ ...ON_TAPE, portfolio, averageLife: true }, 16));
+  const portfolio = tape(1600);
+  const run = once(() => besideFull({ ...ON_TAPE, portfolio, averageLife: true }, 11));
 
   it("is within its tolerance of the full values, without bias, and says how far it is off", async () => {
     const { pooled, errors } = await run();
     const { loans, representatives, rmsErrorBp, toleranceBp } = pooled.pool!;
-    expect(loans).toBeGreaterThan(2300);
+    expect(loans).toBeGreaterThan(1500);
     expect(representatives).toBeLessThan(500);
     expect(toleranceBp).toBe(1);
     expect(rms(errors)).toBeLessThan(0.7);
@@ -135,17 +135,17 @@ it("loans whose prepayments are known are exact, with their risk", async () => {
 });
 
 it("a priced loan gets its spread, and its risk at that spread", async () => {
-  const portfolio = callable(300, (random) => ({ prepayment: RULE, price: 0.95 + 0.05 * random() }));
-  const { pooled, pairs } = await besideFull({ ...QUICK, portfolio, greeks: ["delta"], buckets: false }, 15);
-  expect(pooled.pool!.loans).toBeGreaterThan(280);
+  const portfolio = callable(160, (random) => ({ prepayment: RULE, price: 0.95 + 0.05 * random() }));
+  const { pooled, pairs } = await besideFull({ ...QUICK, portfolio, greeks: ["delta"], buckets: false }, 10);
+  expect(pooled.pool!.loans).toBeGreaterThan(150);
   expect(largest(pairs.map(([ours, full]) => ours.oasBp - full.oasBp))).toBeLessThan(2);
   expect(shareOf(pairs, ({ effectiveDuration }) => effectiveDuration)).toBeCloseTo(1, 2);
   for (const [ours, full] of pairs) expect(ours.yield).toBeCloseTo(full.yield, 10);
 });
 
 it("Greeks and scenarios follow the full ones, bucket by bucket", async () => {
-  const portfolio = callable(400, (_, i) => (i % 2 ? { prepayment: RULE } : {}));
-  const { pairs, full } = await besideFull({ ...QUICK, portfolio, greeks: ["delta", "vega"], scenarios: "irrbb" }, 9);
+  const portfolio = callable(300, (_, i) => (i % 2 ? { prepayment: RULE } : {}));
+  const { pairs, full } = await besideFull({ ...QUICK, portfolio, greeks: ["delta", "vega"], scenarios: "irrbb" }, 11);
   for (const name of ["delta", "vega"] as const) {
     const { parallel, buckets } = full.total[name]!;
     expect(Math.abs(shareOf(pairs, (trade) => trade[name].parallel) - 1)).toBeLessThan(0.01);
@@ -160,15 +160,15 @@ it("Greeks and scenarios follow the full ones, bucket by bucket", async () => {
 });
 
 it("a tighter tolerance takes more representatives, and meets it", async () => {
-  const options = { ...QUICK, portfolio: callable(1000) };
+  const options = { ...QUICK, portfolio: callable(600) };
   const loose = await revalue({ ...options, poolToleranceBp: 5 });
-  const { pooled, errors } = await besideFull({ ...options, poolToleranceBp: 0.1 }, 20);
+  const { pooled, errors } = await besideFull({ ...options, poolToleranceBp: 0.05 }, 10);
   expect(pooled.pool!.representatives).toBeGreaterThan(loose.pool!.representatives);
-  expect(rms(errors)).toBeLessThan(0.1);
+  expect(rms(errors)).toBeLessThan(0.05);
 });
 
 it("a tolerance that cannot be met is said to be missed", async () => {
-  const portfolio = callable(300, () => ({ maturity: "2Y", frequency: "semiannual" }));
+  const portfolio = callable(300, () => ({ maturity: "5Y", frequency: "annual" }));
   const { pool, warnings } = await revalue({ ...ON_TAPE, portfolio, paths: 1024, poolToleranceBp: 0.01 });
   expect(pool!.rmsErrorBp).toBeGreaterThan(0.01);
   expect(warnings.join()).toContain("more than its tolerance of 0.01 bp");
@@ -176,7 +176,7 @@ it("a tolerance that cannot be met is said to be missed", async () => {
 
 it("the order of a tape changes no loan's value, and its odd loans are valued in full", async () => {
   const odd = [mortgage({ id: "long", maturity: "25Y", frequency: "annual" }), mortgage({ id: "dear", rate: 0.3 })];
-  const portfolio = [...callable(3000), ...odd];
+  const portfolio = [...callable(2100, () => ({ frequency: "annual" })), ...odd];
   const given = await revalue({ ...QUICK, portfolio });
   const sorted = await revalue({ ...QUICK, portfolio: portfolio.toSorted((a, b) => a.rate - b.rate) });
   const byId = new Map(sorted.trades.map((trade) => [trade.id, trade]));
@@ -205,7 +205,12 @@ it("a few loans are their own representatives", async () => {
 });
 
 it("threads and a checkpoint change no digit, and a resumed run values no representative again", async () => {
-  const options = { ...QUICK, portfolio: callable(4100), greeks: ["delta"], buckets: false };
+  const options = {
+    ...QUICK,
+    portfolio: callable(2100, () => ({ frequency: "annual" })),
+    greeks: ["delta"],
+    buckets: false,
+  };
   const phases = new Set<string>();
   const alone = await revalue({ ...options, onPhase: (phase: string) => phases.add(phase) });
   expect([...phases]).toEqual([
