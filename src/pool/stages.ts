@@ -84,7 +84,7 @@ export class Stages {
 
   /** Reads the market at each stage. */
   measure(view: CurveView): void {
-    const { loan, meanReversion } = this;
+    const { meanReversion } = this;
     this.discount(view);
     let [numeraire, stateDeviation] = [0, 0];
     for (let k = 0; k < this.count; k++) {

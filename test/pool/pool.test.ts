@@ -160,7 +160,10 @@ it("Greeks and scenarios follow the full ones, bucket by bucket", async () => {
 });
 
 it("a tighter tolerance takes more representatives, and meets it", async () => {
-  const options = { ...QUICK, portfolio: callable(600) };
+  const options = {
+    ...QUICK,
+    portfolio: callable(500, (random) => ({ prepayment: "step:30", mortgageSpread: 0.01 * random() })),
+  };
   const loose = await revalue({ ...options, poolToleranceBp: 5 });
   const { pooled, errors } = await besideFull({ ...options, poolToleranceBp: 0.05 }, 10);
   expect(pooled.pool!.representatives).toBeGreaterThan(loose.pool!.representatives);
