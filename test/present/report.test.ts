@@ -69,6 +69,17 @@ const REPORTS = {
     "mean EPE",
     "to the CVA",
   ],
+  [`cashflows --portfolio LOAN ${MARKET} ${ENGINE} --group-by type`]: [
+    "Run-off of",
+    "Yearly rate",
+    "Flows in each",
+    "by group",
+  ],
+  [`irrbb --portfolio LOAN ${MARKET} ${ENGINE} --currency EUR --tier1 1e5`]: [
+    "Economic value",
+    "Net interest",
+    "reprices",
+  ],
   "synthetic-loans --count 2000 --months 6 --out RECORDS": [],
   "fit-prepayment --loans RECORDS --bin-count 12": ["against the incentive", "all the loans"],
   "breakeven --history HISTORY --maturity 2Y --windows 4 --backend wasm": ["At the money", "1Y into 1Y"],

@@ -50,7 +50,7 @@ export interface CashflowsResult
 }
 
 const MEASURE =
-  "Prepayments and calls are expected under the pricing (risk-neutral) measure. Floating coupons and options' payoffs are stated at their forward values.";
+  "Prepayments and calls are expected under the pricing measure, which rolls a bond from each of a trade's rights to the next. Floating coupons and options' payoffs are stated at their forward values.";
 
 /** `every` keeps the buckets that follow the last flow. */
 function flowBuckets(
