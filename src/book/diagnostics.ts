@@ -4,6 +4,7 @@ import type { Trade } from "../contracts/trade.js";
 import type { Timeline } from "../market/dates/schedule.js";
 import { fixed } from "../math/figure-text.js";
 import { NOTABLE } from "../models/misses.js";
+import type { PoolReport } from "../pool/pool.js";
 
 /** How far a trade's model lies from its quotes. */
 export interface CalibrationMiss {
@@ -96,3 +97,16 @@ export const missOn = (
   ...(miss?.vol && miss.vol > NOTABLE.vol && { calibrationMissBp: 1e4 * miss.vol }),
   ...(miss?.value && { calibrationMiss: miss.value * Math.abs(notional) }),
 });
+
+/** `toleranceBp` is the one that was asked of each standard error. */
+export function poolWarnings(report: PoolReport | undefined, toleranceBp = Infinity): string[] {
+  if (!report) return [];
+  const off = `pooling is off by ${report.rmsErrorBp.toPrecision(2)} bp on the loans that it held out`;
+  if (report.rmsErrorBp > report.toleranceBp) {
+    return [
+      `${off}, more than its tolerance of ${report.toleranceBp} bp: more --paths may help, and --pool off values every loan in full`,
+    ];
+  }
+  if (report.rmsErrorBp <= toleranceBp) return [];
+  return [`${off}, which the standard errors include and --tolerance does not bound: lower --pool-tolerance too`];
+}

@@ -18,7 +18,7 @@ import { pooling } from "../pool/pooling-runner.js";
 import { addGreeks } from "../risk/greeks.js";
 import { Moves } from "../risk/moves.js";
 import { BookStream } from "./book-stream.js";
-import { Diagnostics } from "./diagnostics.js";
+import { Diagnostics, poolWarnings } from "./diagnostics.js";
 import {
   figuresOf,
   Total,
@@ -81,14 +81,6 @@ async function* inFull(runner: Runner, job: Job, stream: TradeStream): AsyncGene
   for await (const { trades, valued } of runTasks(runner, job, stream())) {
     yield { trades, valuedAt: (i) => valued[i], isSummed: () => false, sums: [] };
   }
-}
-
-function poolWarnings(report: PoolReport | undefined): string[] {
-  if (!report || report.rmsErrorBp <= report.toleranceBp) return [];
-  return [
-    `pooling is off by ${report.rmsErrorBp.toFixed(2)} bp on the loans that it held out, more than its tolerance of ` +
-      `${report.toleranceBp} bp: more --paths may help, and --pool off values every loan in full`,
-  ];
 }
 
 const ignore = (): void => {};
@@ -203,7 +195,7 @@ async function valueStream(
     }
     wanted?.onFlows(flows!);
     seen.pooled = report !== undefined;
-    warnings.push(...poolWarnings(report));
+    warnings.push(...poolWarnings(report, toleranceBp));
     const { unused, warnings: inVain } = unusedAmong(usesOf(options.given, seen));
     const firstOrder = greeks.some((name) => name !== "gamma");
     const grouped = [...groups.keys()].some((name) => name !== "");

@@ -43,10 +43,13 @@ export const money = <Name extends string>(title: string, name: Name): Column<Wi
 export function poolText(report: PoolReport): string {
   const { loans, representatives, unlike, sampled, rmsErrorBp, maxErrorBp, totalError } = report;
   const pooled = `Pooled ${fixed(loans, 0)} loans on ${fixed(representatives, 0)} representatives`;
-  if (loans === representatives) return `${pooled}: they are so few that each is its own.`;
+  if (loans === representatives && maxErrorBp === 0) return `${pooled}: they are so few that each is its own.`;
+  const error = `the error is ${fixed(rmsErrorBp)} bp in root mean square and ${fixed(maxErrorBp)} bp at worst`;
+  // A stored result may be of a pool that measured no more than this.
+  if (totalError === undefined) return `${pooled}. On ${fixed(sampled, 0)} also valued in full, ${error}.`;
   return (
-    `${pooled}${unlike > 0 ? `, and valued in full ${fixed(unlike, 0)} that are unlike the rest` : ""}. ` +
-    `On ${fixed(sampled, 0)} that were held out, the error is ${fixed(rmsErrorBp)} bp in root mean square and ` +
-    `${fixed(maxErrorBp)} bp at worst. That of the total is ${fixed(totalError)}. The standard errors include both.`
+    `${pooled}${unlike > 0 ? `, and valued in full ${fixed(unlike, 0)} that ${unlike > 1 ? "are" : "is"} unlike the rest` : ""}. ` +
+    `On ${fixed(sampled, 0)} that were held out, ${error}. That of the total is ${fixed(totalError)}. ` +
+    "The standard errors include both."
   );
 }

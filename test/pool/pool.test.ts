@@ -177,6 +177,12 @@ it("a tolerance that cannot be met is said to be missed", async () => {
   expect(warnings.join()).toContain("more than its tolerance of 0.01 bp");
 });
 
+it("a run says that --tolerance does not bound the pool's error", async () => {
+  const portfolio = callable(120, () => ({ prepayment: "step:30", frequency: "annual" }));
+  const { warnings } = await revalue({ ...QUICK, portfolio, toleranceBp: 0.001 });
+  expect(warnings.join()).toContain("lower --pool-tolerance too");
+});
+
 it("the order of a tape changes no loan's value, and its odd loans are valued in full", async () => {
   const odd = [mortgage({ id: "long", maturity: "25Y", frequency: "annual" }), mortgage({ id: "dear", rate: 0.3 })];
   const portfolio = [...callable(2100, () => ({ frequency: "annual" })), ...odd];
@@ -228,6 +234,14 @@ it("threads and a checkpoint change no digit, and a resumed run values no repres
   expect(await revalue({ ...options, checkpoint })).toEqual(alone);
   expect(run).not.toHaveBeenCalled();
   run.mockRestore();
+});
+
+it("a checkpoint whose tasks are of no use to the pool says so", async () => {
+  const options = { ...QUICK, portfolio: callable(120, () => ({ frequency: "annual" })), checkpoint: file("unpooled") };
+  await revalue({ ...options, pool: "off" });
+  const onNotice = vi.fn();
+  await revalue({ ...options, onNotice });
+  expect(onNotice).toHaveBeenLastCalledWith(expect.stringContaining("all was valued anew"));
 });
 
 it("the command line pools a file, and takes --pool-tolerance", async () => {

@@ -37,7 +37,7 @@ test.each(["format-1"])(
   },
 );
 
-test("format-1-pooled: a checkpoint of a pool on a grid opens, and says that its loans were valued anew", async () => {
+test("format-1-pooled: a checkpoint of a pool on a grid resumes, and its result opens", async () => {
   cpSync(new URL("format-1-pooled", import.meta.url), file("pooled"), { recursive: true });
   const path = (entry: string) => join(file("pooled"), entry);
   const said = vi.spyOn(process.stderr, "write").mockReturnValue(true);
@@ -50,5 +50,5 @@ test("format-1-pooled: a checkpoint of a pool on a grid opens, and says that its
   const stored = JSON.parse(readFileSync(path("result.json"), "utf8"));
   expect(Math.abs(result.total.value / stored.total.value - 1)).toBeLessThan(0.1e-4);
   expect(warnings).toMatch(/resuming from/);
-  expect(await report({ command: "revalue", result: stored })).toContain("Pooled 3 loans");
+  expect(await report({ command: "revalue", result: stored })).toContain("On 3 also valued in full");
 });
