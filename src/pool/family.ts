@@ -13,16 +13,15 @@ import { FEATURES, type FamilyFit } from "./protocol.js";
 import {
   covarianceFactor,
   firstShape,
+  heldOutVariances,
   leastKnown,
   likeliestShape,
   pick,
-  heldOutVariances,
   weighted,
 } from "./regression.js";
 import type { Points, Shape } from "./regression.js";
 import type { Sketch } from "./sketch.js";
 import { moveToPrice } from "./spread-search.js";
-import { SAMPLE } from "./survey.js";
 
 /** A loan of the sample, without its price, and its sketch. */
 export interface Candidate {
@@ -39,8 +38,9 @@ export interface Family {
   readonly valued: readonly Valued[];
   /** Of their covariance. */
   readonly factor: Float64Array;
-  /** The pool's errors on those drawn at random, each held out in turn, per unit of notional; and whether they met the aim. */
+  /** The pool's errors on those drawn at random, each held out in turn, per unit of notional. */
   readonly errors: readonly number[];
+  /** Whether they met the aim. */
   readonly met: boolean;
 }
 
@@ -62,21 +62,23 @@ const FURTHEST_SPREAD = 0.05;
 
 const rmsOf = (values: readonly number[]): number => Math.sqrt(sumOfSquares(values) / values.length);
 
-/** A loan with a price stands twice: at its own spread, for its value, and near its price, for its risk. */
+/**
+ * A loan with a price is valued at its own spread, and has its risk taken at its price. So every other one stands there.
+ * One that stood in both places could not be held out.
+ */
 export function candidatesOf(sample: readonly Trade[], sketch: Sketch): Candidate[] {
-  return sample.flatMap((priced) => {
+  return sample.flatMap((priced, i) => {
     if (!sketch.read(priced) || sketch.exact) return [];
-    const trade = { ...priced, price: undefined };
-    const note = (terms: Trade): Candidate => ({
-      trade: terms,
+    const note = (terms: Partial<Trade>): Candidate => ({
+      trade: { ...priced, price: undefined, ...terms },
       features: sketch.features.slice(),
       scale: sketch.scale,
       sketched: sketch.value,
     });
-    const own = note(trade);
-    if (priced.price === undefined || moveToPrice(sketch, () => sketch.value) === undefined) return [own];
+    const own = note({});
+    if (priced.price === undefined || i % 2 === 0 || moveToPrice(sketch, () => sketch.value) === undefined) return own;
     const { spread } = sketch.loan;
-    return Math.abs(spread - (trade.spread ?? 0)) <= FURTHEST_SPREAD ? [own, note({ ...trade, spread })] : [own];
+    return Math.abs(spread - (priced.spread ?? 0)) <= FURTHEST_SPREAD ? note({ spread }) : own;
   });
 }
 
@@ -154,7 +156,7 @@ export async function chooseRepresentatives(
 ): Promise<Family | undefined> {
   if (sample.length === 0) return undefined;
   const ranges = rangesOf(sample);
-  const candidates = sample.filter(({ features }) => isWithin(features, ranges)).slice(0, SAMPLE);
+  const candidates = sample.filter(({ features }) => isWithin(features, ranges));
   const tried = Math.min(drawn, candidates.length >> 2);
   if (tried < REPRESENTATIVES.fewestDrawn) return undefined;
   const { features, spreads, points } = standardised(candidates);

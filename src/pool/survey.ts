@@ -8,7 +8,7 @@ import { hasParts } from "../contracts/combinations.js";
 
 /** The loans whose prepayments are known today. They need no representatives. */
 export const CERTAIN = "certain";
-export const SAMPLE = 2048;
+const SAMPLE = 2048;
 
 /**
  * Loans of one type, prepaid in one kind of way. Within a family every other term is a number that may vary. Undefined
