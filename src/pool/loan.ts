@@ -6,7 +6,10 @@ import { instalmentsOf, paymentOf, repaymentDatesOf, type Instalments } from "..
 import { earliestUse, hasDefaultDates } from "../contracts/resolve/exercise-dates.js";
 import type { Trade } from "../contracts/trade.js";
 import type { Timeline } from "../market/dates/schedule.js";
+import { timelineOf } from "../market/dates/timeline.js";
+import type { MarketData } from "../market/types.js";
 import type { DatedCurves } from "./dated-curves.js";
+import { sharingSchedules } from "./shared-schedules.js";
 
 /** Whether a loan's prepayments are known today, so that it needs no model. */
 export const isCertain = (prepayment: Prepayment): boolean =>
@@ -42,14 +45,20 @@ export class Loan {
   readonly elapsed: number[] = [];
   readonly prices: number[] = [];
 
+  readonly timeline: Timeline;
+  private readonly remaining: Timeline;
+
   constructor(
-    readonly timeline: Timeline,
+    market: MarketData,
     private readonly curves: DatedCurves,
-  ) {}
+  ) {
+    this.timeline = timelineOf(market);
+    this.remaining = sharingSchedules(market);
+  }
 
   /** False for a trade that has matured. */
   read(trade: Trade): boolean {
-    const debt = instalmentsOf(trade, this.timeline);
+    const debt = instalmentsOf(trade, this.remaining);
     if (!debt) return false;
     const prepayment = prepaymentOf(trade);
     this.trade = trade;

@@ -4,7 +4,6 @@
  */
 import type { Trade } from "../contracts/trade.js";
 import type { Job } from "../engine/job.js";
-import { timelineOf } from "../market/dates/timeline.js";
 import { CoarseTree } from "./coarse-tree.js";
 import { DatedCurves, type CurveView } from "./dated-curves.js";
 import { ExpectedFlows } from "./expected-flows.js";
@@ -42,7 +41,7 @@ export class Sketch {
 
   constructor(private readonly job: Job) {
     this.curves = new DatedCurves(job);
-    this.loan = new Loan(timelineOf(job.market), this.curves);
+    this.loan = new Loan(job.market, this.curves);
     this.stages = new Stages(this.loan, job.model.lattice ? 0 : job.model.meanReversion);
     this.tree = new CoarseTree(this.loan, this.stages);
     this.flows = new ExpectedFlows(this.loan);

@@ -1,13 +1,17 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { instalmentsOf } from "../../src/contracts/resolve/debt.js";
 import { resolveTrade } from "../../src/contracts/resolve/resolve.js";
 import { presentValue, spreadCurve } from "../../src/contracts/strips.js";
+import { timelineOf } from "../../src/market/dates/timeline.js";
 import { buildMarket } from "../../src/market/market.js";
 import { solveFactored } from "../../src/math/cholesky.js";
 import { dot } from "../../src/math/sums.js";
 import { matern } from "../../src/pool/kernel.js";
 import { covarianceFactor, heldOutVariances } from "../../src/pool/regression.js";
+import { sharingSchedules } from "../../src/pool/shared-schedules.js";
 import { Sketch } from "../../src/pool/sketch.js";
+import { mortgage } from "../support/reference.js";
 import { ON_TAPE, seeded, tape } from "../support/tape.js";
 
 const { market } = ON_TAPE;
@@ -37,6 +41,36 @@ it("a sketch's scheduled flows are the contract's, and it expects all the princi
     SEEDED,
   );
 });
+
+it.each(["usd-sofr", "plain"] as const)(
+  "shared schedules give each loan its own instalments under %s",
+  (conventions) => {
+    const dating = { ...market, conventions };
+    const shared = sharingSchedules(dating);
+    const dayAt = (days: number) => new Date(Date.parse(market.date) + 86_400_000 * days).toISOString().slice(0, 10);
+    const terms = fc.record({
+      start: fc.integer({ min: -900, max: 20 }).map(dayAt),
+      // Few days of the month, so that many loans share.
+      maturity: fc
+        .tuple(fc.integer({ min: 2025, max: 2029 }), fc.constantFrom("03-19", "05-31", "11-30"))
+        .map((parts) => parts.join("-")),
+      frequency: fc.constantFrom("monthly", "annual"),
+      dayCount: fc.constantFrom(undefined, "act/act-icma"),
+      stub: fc.constantFrom(undefined, undefined, "short-back"),
+      paymentDelayDays: fc.constantFrom(undefined, 14),
+    });
+    const seen = (trade: any, timeline: any) => {
+      const { accruedTo, firstPayment, ...debt } = instalmentsOf(trade, timeline)!;
+      return { ...debt, accrued: accruedTo(0, 0), opens: firstPayment < 0 ? "past" : firstPayment };
+    };
+    fc.assert(
+      fc.property(terms, (own) => {
+        expect(seen(mortgage(own), shared)).toEqual(seen(mortgage(own), timelineOf(dating)));
+      }),
+      { seed: 1, numRuns: 400 },
+    );
+  },
+);
 
 it("a sketch's derivative by the level of rates is that of drawing it again", () => {
   // The larger shift is beyond those that derivatives serve.

@@ -34,7 +34,8 @@ export const discountDating = ({ date, conventions }: Dating): Dating => ({
 
 export const discountTimelineOf = (dating: Dating): Timeline => timelineOf(discountDating(dating));
 
-function newTimeline(dating: Dating): Timeline {
+/** One that remembers no schedule. */
+export function newTimeline(dating: Dating): Timeline {
   const { date, conventions } = checked(MARKET_OPTIONS, dating);
   const today = date === undefined ? undefined : parseDate(date);
   if (conventions === "plain" || conventions === "plain-act360") return plainTimeline(today, conventions !== "plain");
@@ -43,13 +44,18 @@ function newTimeline(dating: Dating): Timeline {
   return datedTimeline(today, DATED_CONVENTIONS[conventions]);
 }
 
+/** Legs of one key have one schedule. */
+export function legKey(leg: Leg): string {
+  const { dayCount, calendar, businessDay, endOfMonth, stub, paymentLag, paymentDelayDays } = leg;
+  const rules = dayCount ?? calendar ?? businessDay ?? endOfMonth ?? stub ?? paymentLag ?? paymentDelayDays;
+  return rules === undefined ? `${leg.kind}${leg.perYear} ${leg.start} ${leg.maturity}` : JSON.stringify(leg);
+}
+
 function remembering(timeline: Timeline): Timeline {
   const schedules = new Map<string, Schedule>();
   let periods = 0;
   const schedule = (leg: Leg): Schedule => {
-    const { dayCount, calendar, businessDay, endOfMonth, stub, paymentLag, paymentDelayDays } = leg;
-    const rules = dayCount ?? calendar ?? businessDay ?? endOfMonth ?? stub ?? paymentLag ?? paymentDelayDays;
-    const key = rules === undefined ? `${leg.kind}${leg.perYear} ${leg.start} ${leg.maturity}` : JSON.stringify(leg);
+    const key = legKey(leg);
     let found = schedules.get(key);
     if (!found) {
       found = timeline.schedule(leg);

@@ -1,0 +1,87 @@
+/**
+ * A tape has thousands of schedules, but loans that pay on the same day of the month differ only in when they began and
+ * when they end. So what is left of each is kept as the first so many periods of a longer one.
+ */
+import { firstDue } from "../contracts/terms.js";
+import type { Leg, Schedule, Timeline } from "../market/dates/schedule.js";
+import { legKey, newTimeline } from "../market/dates/timeline.js";
+import type { MarketData } from "../market/types.js";
+
+/** The periods of a schedule from `from` on. */
+interface Run {
+  readonly schedule: Schedule;
+  readonly from: number;
+  readonly count: number;
+}
+
+/** So many past periods are kept, so that the first payment stays in the past. */
+const PAST = 2;
+/** In periods, about 50 MB. An entry counts for a few. */
+const MEMORY = { most: 1_000_000, entry: 3 };
+
+function startsWith(longer: Run, { schedule, from, count }: Run): boolean {
+  const same = (list: (of: Schedule) => readonly number[], length: number): boolean => {
+    const [ours, theirs] = [list(schedule), list(longer.schedule)];
+    for (let i = 0; i < length; i++) if (ours[from + i] !== theirs[longer.from + i]) return false;
+    return true;
+  };
+  return (
+    same(({ bounds }) => bounds, count + 1) &&
+    same(({ accruals }) => accruals, count) &&
+    same(({ payTimes }) => payTimes, count) &&
+    same(({ lengths }) => lengths, count)
+  );
+}
+
+/**
+ * A timeline for what is left of loans: in its schedules, the periods that are long past are one, whose terms mean
+ * nothing.
+ */
+export function sharingSchedules({ date, conventions }: MarketData): Timeline {
+  const timeline = newTimeline({ date, conventions });
+  const entries = new Map<string, Run & { readonly start: number }>();
+  const longest = new Map<string, Run>();
+  let periods = 0;
+
+  function sharedRun(leg: Leg, schedule: Schedule): Run {
+    const from = Math.max(0, firstDue(schedule) - PAST);
+    const own = { schedule, from, count: schedule.accruals.length - from };
+    const key = legKey({
+      ...leg,
+      start: `${schedule.bounds[from]}`,
+      maturity: `${schedule.bounds.slice(from + 1, from + 13)}`,
+    });
+    const known = longest.get(key);
+    if (known && startsWith(known, own)) return { ...known, count: own.count };
+    if (!known || own.count > known.count) longest.set(key, own);
+    periods += schedule.bounds.length;
+    return own;
+  }
+
+  function schedule(leg: Leg): Schedule {
+    const key = legKey(leg);
+    let entry = entries.get(key);
+    if (!entry) {
+      if (periods > MEMORY.most) {
+        entries.clear();
+        longest.clear();
+        periods = 0;
+      }
+      const whole = timeline.schedule(leg);
+      entry = { ...sharedRun(leg, whole), start: whole.bounds[0] };
+      entries.set(key, entry);
+      periods += MEMORY.entry;
+    }
+    const { schedule: shared, from, count, start } = entry;
+    const bounds = shared.bounds.slice(from, from + count + 1);
+    bounds[0] = start;
+    return {
+      bounds,
+      accruals: shared.accruals.slice(from, from + count),
+      payTimes: shared.payTimes.slice(from, from + count),
+      lengths: shared.lengths.slice(from, from + count),
+      accruedTo: (period, years) => shared.accruedTo(from + period, years),
+    };
+  }
+  return { ...timeline, schedule };
+}
