@@ -14,7 +14,7 @@ import { polynomialBasis } from "../dist/src/methods/montecarlo/strategy.js";
 import { MODELS } from "../dist/src/engine/models.js";
 
 /** For each expiry and offset, the simulated normal volatility less the cube's, and its standard error, in bp. */
-export async function smileErrors(data, name, years, offsetsBp, { paths = 16384, expiries } = {}) {
+export async function smileErrors(data, name, years, offsetsBp, { paths = 16384, expiries, annuity } = {}) {
   const market = buildMarket(data);
   const { curve, cube } = market;
   const trade = {
@@ -27,7 +27,7 @@ export async function smileErrors(data, name, years, offsetsBp, { paths = 16384,
     maturity: `${years}Y`,
   };
   const { option } = resolveTrade(trade, data, market);
-  const context = { option: atTheMoney(option, curve), market, curve, spec: { name, meanReversion: 0.03 } };
+  const context = { option: atTheMoney(option, curve), market, curve, spec: { name, meanReversion: 0.03, annuity } };
   const swaptions = ownRates(option, curve).filter(({ expiry }) => expiries?.includes(expiry) ?? true);
 
   const cells = swaptions.flatMap(({ expiry, annuity, offset: lessForward }) =>

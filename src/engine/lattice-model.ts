@@ -3,11 +3,19 @@ import { InputError } from "../errors.js";
 import type { Market, MarketData } from "../market/types.js";
 import { calibrateLattice } from "../methods/lattice/calibrate.js";
 import { quotedSwaptions } from "../methods/lattice/quoted-swaptions.js";
-import { constantNormalVolatility, DEFAULT_STEPS_PER_YEAR, type WalkModel } from "../models/walk/model.js";
+import {
+  constantNormalVolatility,
+  DEFAULT_STEPS_PER_YEAR,
+  USUAL_COMPOUNDING,
+  type WalkModel,
+} from "../models/walk/model.js";
 import { isVolatilityForm, parseVolatility } from "../models/walk/volatility.js";
 import type { ModelOptions } from "./options.js";
 
-export interface LatticeModelOptions extends Pick<ModelOptions, "latticeVol" | "sigma" | "factors" | "stepsPerYear"> {
+export interface LatticeModelOptions extends Pick<
+  ModelOptions,
+  "latticeVol" | "sigma" | "factors" | "stepsPerYear" | "compounding"
+> {
   readonly model: WalkModel["name"];
 }
 
@@ -32,7 +40,9 @@ export async function latticeModel(
   market: Market,
   years: number,
 ): Promise<WalkModel> {
-  const { model: name, sigma, stepsPerYear = DEFAULT_STEPS_PER_YEAR } = options;
+  const { model: name, sigma, stepsPerYear = DEFAULT_STEPS_PER_YEAR, compounding = USUAL_COMPOUNDING[name] } = options;
+  // A checkpoint knows a job by what it holds, so the usual compounding stays out.
+  const lattice = { name, stepsPerYear, ...(compounding !== USUAL_COMPOUNDING[name] && { compounding }) };
   const texts = volatilityTexts(options);
   const { factors = Math.max(1, texts.length) } = options;
   if (factors > 2) throw new InputError(`--factors: expected 1 or 2, found ${factors} volatility functions`);
@@ -44,12 +54,12 @@ export async function latticeModel(
     }
     if (texts.length > 0 || factors > 1)
       throw new InputError("--sigma gives one factor: leave out --lattice-vol and --factors");
-    return { name, stepsPerYear, volatility: [constantNormalVolatility(sigma)] };
+    return { ...lattice, volatility: [constantNormalVolatility(sigma)] };
   }
   const [form = "sqrt"] = texts;
   if (!isVolatilityForm(form) || texts.some((text) => text !== form)) {
     const volatility = texts.map(parseVolatility);
-    if (volatility.length === factors) return { name, stepsPerYear, volatility };
+    if (volatility.length === factors) return { ...lattice, volatility };
     throw new InputError(`--factors ${factors} takes as many --lattice-vol functions; found ${volatility.length}`);
   }
   if (!market.cube) {
@@ -58,5 +68,5 @@ export async function latticeModel(
     );
   }
   const swaptions = quotedSwaptions(data, market, years);
-  return calibrateLattice({ name, stepsPerYear, form, factors: factors as 1 | 2 }, market.discountCurve, swaptions);
+  return calibrateLattice({ ...lattice, form, factors: factors as 1 | 2 }, market.discountCurve, swaptions);
 }

@@ -119,7 +119,7 @@ export async function modelSpecOf(options: Checked<typeof CALIBRATION_OPTIONS>, 
       name,
       meanReversion,
       sigma: constantSigma(options),
-      ...modelOf({ name }).parametersOf?.(given as object as Record<string, number>),
+      ...modelOf({ name }).parametersOf?.(given),
       stepFactor: given.stepFactor,
     };
   const { calibrationYears, isCalibrated, latticeModel } = await import("./lattice-model.js");

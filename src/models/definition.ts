@@ -25,6 +25,8 @@ export interface ModelParameters {
   readonly meanReversion2?: number;
   readonly volRatio?: number;
   readonly correlation?: number;
+  /** For `swap-stock`: `frozen` if left out. */
+  readonly annuity?: "frozen" | "moving";
   /** For `bdt` and `ho-lee`, whose one volatility function serves the whole book. */
   readonly lattice?: WalkModel;
   /** If `lattice` was calibrated, to the swaptions that end within so many years. A move then refits it. */
@@ -58,11 +60,14 @@ export interface CalibratedModel {
   describe(): Calibration;
 }
 
+/** A model's options as the caller gave them. */
+type GivenParameters = Partial<Omit<ModelParameters, "name">> & { readonly sigma2?: number };
+
 export interface ModelDefinition {
   /** Options of its own, and shared ones whose range it changes. */
   readonly options?: Declarations;
   /** What those options put in its parameters. A default stays out: a checkpoint knows a job by what it holds. */
-  parametersOf?(given: Readonly<Partial<Record<string, number>>>): Partial<Omit<ModelParameters, "name">>;
+  parametersOf?(given: GivenParameters): Partial<Omit<ModelParameters, "name">>;
   /** It is fitted to volatilities even where `sigma` is given, which then only sets a ratio. */
   readonly scalesSigma?: boolean;
   /** It is only a lattice, and has no paths. */

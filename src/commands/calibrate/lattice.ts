@@ -9,6 +9,8 @@ import type { FitRow } from "./fit-row.js";
 interface LatticeCalibration {
   readonly model: WalkModel["name"];
   readonly stepsPerYear: number;
+  /** Where it is not the model's usual one. */
+  readonly compounding?: WalkModel["compounding"];
   /** The value of `--lattice-vol` that gives this model again. */
   readonly latticeVol: string;
   /** The second factor's names end in `_2`. */
@@ -34,6 +36,7 @@ export async function latticeCalibration(
   return {
     model: model.name,
     stepsPerYear: model.stepsPerYear ?? DEFAULT_STEPS_PER_YEAR,
+    ...(model.compounding && { compounding: model.compounding }),
     latticeVol: model.volatility.map(formatVolatility).join(","),
     parameters: Object.fromEntries(parameters),
     meanPriceError: meanAbsolute(swaptions.map(({ price }, i) => prices[i] / price - 1)),
@@ -56,7 +59,7 @@ export type LatticeComparison = Pick<LatticeCalibration, "model" | "latticeVol" 
 
 /** The fit of each distribution with each form of volatility, as in Kuijpers's Tables 3.1 and 3.5. */
 export async function compareLattices(
-  { factors, stepsPerYear }: Pick<LatticeModelOptions, "factors" | "stepsPerYear">,
+  { factors, stepsPerYear, compounding }: Pick<LatticeModelOptions, "factors" | "stepsPerYear" | "compounding">,
   models: readonly WalkModel["name"][],
   data: MarketData,
   market: Market,
@@ -65,7 +68,7 @@ export async function compareLattices(
   const rows = [];
   for (const model of models) {
     for (const form of Object.keys(VOLATILITY_FORMS) as VolatilityForm[]) {
-      const options = { model, latticeVol: form, factors, stepsPerYear };
+      const options = { model, latticeVol: form, factors, stepsPerYear, compounding };
       const { latticeVol, meanPriceError } = await latticeCalibration(options, data, market, years);
       rows.push({ model, latticeVol, meanPriceError });
     }

@@ -35,7 +35,8 @@ function checkModel({ name, lattice, latticeYears, volRatio, ...parameters }: Mo
   expect(isLattice(name) ? lattice?.name === name : lattice === undefined, "a lattice with bdt and ho-lee alone");
   if (!lattice) return;
   expect(latticeYears === undefined || isIndex(latticeYears, LIMITS.termYears + 2), "a lattice's reach in years");
-  const { volatility } = lattice;
+  const { volatility, compounding } = lattice;
+  checked(MODEL_OPTIONS, { model: name, compounding });
   expect(
     isListOf(volatility, (factor) => isRecord(factor) && isListOf(factor.parameters, Number.isFinite)),
     "a lattice's volatility functions",

@@ -11,10 +11,11 @@ import { SAME_TIME } from "../../market/dates/schedule.js";
 import type { Curve } from "../../market/types.js";
 import { dot } from "../../math/sums.js";
 import type { WalkModel } from "../../models/walk/model.js";
-import { DEFAULT_STEPS_PER_YEAR, MONTHS_A_YEAR } from "../../models/walk/model.js";
+import { DEFAULT_STEPS_PER_YEAR } from "../../models/walk/model.js";
 import { factorDeviation } from "../../models/walk/volatility.js";
 import { dateBefore, distinctTimes, stepBack, stepForward, type Lattice, type Step } from "./lattice.js";
 import { brownianWalk, ONE_FACTOR, TWO_FACTORS } from "./random-walk.js";
+import { stepDiscounts } from "./step-discounts.js";
 
 const MAX_NODES = 12_000_000;
 const MAX_STEPS = 20_000;
@@ -33,31 +34,6 @@ function walkTimes(decisions: readonly number[], horizon: number, stepsPerYear: 
   const last = times[times.length - 1];
   for (let i = 1; times[times.length - 1] < horizon - SAME_TIME; i++) times.push(last + i / stepsPerYear);
   return times;
-}
-
-/** Discounts (1 + r)^(−years) with ln r = a + state, by Newton's method on e^a, which nears the root from below. */
-function lognormalDiscounts(states: Float64Array, prices: Float64Array, years: number, target: number): Float64Array {
-  const shape = new Float64Array(states.length);
-  let total = 0;
-  for (let i = 0; i < states.length; i++) {
-    shape[i] = Math.exp(states[i]);
-    total += prices[i];
-  }
-  const discounts = new Float64Array(states.length);
-  // By Jensen's inequality, the level that gives the forward rate on average is not above the root.
-  let level = (Math.max(0, (total / target) ** (1 / years) - 1) * total) / dot(prices, shape);
-  for (let pass = 0; pass < 200; pass++) {
-    let [value, slope] = [0, 0];
-    for (let i = 0; i < shape.length; i++) {
-      const growth = 1 + level * shape[i];
-      discounts[i] = Math.exp(-years * Math.log(growth));
-      value += prices[i] * discounts[i];
-      slope += (prices[i] * discounts[i] * shape[i]) / growth;
-    }
-    if (!(value - target > 1e-8 * years * target)) return discounts;
-    level += (value - target) / (years * slope);
-  }
-  return discounts.fill(NaN);
 }
 
 function checkSize(model: WalkModel, steps: number, nodes: (n: number) => number): void {
@@ -131,10 +107,7 @@ export function walkLattice(
     }
     const deviations = volatility.map((factor) => factorDeviation(factor, times[n]));
     const states = walk.states(n, deviations);
-    const discounts =
-      name === "bdt"
-        ? lognormalDiscounts(states, prices, years, target)
-        : states.map((state) => Math.exp(-MONTHS_A_YEAR * state * years));
+    const discounts = stepDiscounts(model, states, prices, years, target);
     const scale = target / dot(prices, discounts);
     if (!(scale > 0 && scale < Infinity)) {
       throw new InputError(`The ${name} volatility is too large to fit the curve at ${times[n].toFixed(2)} years`);

@@ -10,5 +10,5 @@ export function solvePde(
 ): number {
   return model.name === "hull-white"
     ? new HullWhiteProblem(model, option, curve, market.curve, fine).solve()
-    : solveSwapStock(model.process, model.slices, option, curve, spec.stepFactor);
+    : solveSwapStock(model, option, curve, spec.stepFactor);
 }

@@ -5,8 +5,10 @@
  */
 import type { Option } from "../../contracts/contract.js";
 import type { Curve } from "../../market/types.js";
+import { Stencil } from "../../math/gaussian-stencil.js";
 import { addPositivePart } from "../../math/positive-part.js";
-import { layOut, localVariance, sliceBefore, type Process, type Slice } from "../../models/local-vol/surface.js";
+import { atTime, rollWeight, type Roll } from "../../models/local-vol/roll.js";
+import { layOut, localVariance, sliceBefore, type LocalVolDiffusion } from "../../models/local-vol/surface.js";
 import { ownRates } from "../../models/swaptions.js";
 
 /** On each side of the money. */
@@ -42,8 +44,7 @@ function step(
 }
 
 export function solveSwapStock(
-  process: Process,
-  slices: readonly Slice[],
+  { process, slices, rolls }: LocalVolDiffusion,
   option: Option,
   curve: Curve,
   stepFactor = 1,
@@ -58,9 +59,20 @@ export function solveSwapStock(
   const stretch = Math.asinh((REACH * widest) / core) / mesh.nodes;
   const x = Float64Array.from({ length: 2 * mesh.nodes + 1 }, (_, i) => core * Math.sinh(stretch * (i - mesh.nodes)));
 
-  const values = new Float64Array(x.length);
+  const nodeOf = (state: number): number => mesh.nodes + Math.asinh(state / core) / stretch;
+  const stencil = new Stencil();
+  /** The value of going on just before a roll, from that just after. A stencil with no variance interpolates. */
+  const beforeRoll = (after: Float64Array, roll: Roll): Float64Array =>
+    x.map((state) => {
+      const [value] = stencil.convolve(after, 1, nodeOf(roll.stretch * state + roll.shift), 0, 0);
+      return rollWeight(roll, state) * value;
+    });
+
+  let values: Float64Array = new Float64Array(x.length);
   for (let k = swaptions.length - 1; k >= 0; k--) {
     const { expiry, annuity, offset } = swaptions[k];
+    const roll = atTime(rolls, expiry);
+    if (roll) values = beforeRoll(values, roll);
     const gains = x.map((state, i) => option.side * annuity * (offset - state) - values[i]);
     if (expiry === 0) return values[mesh.nodes] + Math.max(0, gains[mesh.nodes]);
     addPositivePart(values, gains);

@@ -14,10 +14,13 @@ import { boundedFit, CAP, sensitivities, type Step } from "./correction.js";
 import { AT_THE_START, stepForward, type Density } from "./density.js";
 import { modelSmile, type StateSwap } from "./model-smile.js";
 import { hasButterfly, smoothSmile, type SmileQuote } from "./quotes.js";
+import { atTime, rollOver, type Roll, type RunOff } from "./roll.js";
 import { KNOT_PLACES, localVariance, stepEnds, type Process, type Slice } from "./surface.js";
 
 export interface LocalVolFit {
   readonly slices: readonly Slice[];
+  /** One for each run-off. */
+  readonly rolls: readonly Roll[];
   /** Each says which of the quotes it is a point of. */
   readonly fit: readonly (Omit<QuoteFit, "annuity"> & { readonly quote: number })[];
   readonly repairs: readonly Repair[];
@@ -36,6 +39,7 @@ interface StateAtExpiry {
 
 interface SliceFit extends StateAtExpiry {
   readonly slice: Slice;
+  readonly rolls: readonly Roll[];
   /** At each of the quote's points: the model's volatility, and whether its local variance is near the floor there. */
   readonly vols: readonly number[];
   readonly floored: readonly boolean[];
@@ -48,6 +52,7 @@ function fitSlice(
   before: StateAtExpiry,
   quote: SmileQuote,
   swap: StateSwap,
+  runOffs: readonly RunOff[],
 ): SliceFit {
   const { expiry, points } = quote;
   const steps: Step[] = [];
@@ -86,15 +91,22 @@ function fitSlice(
   const fresh = 1 - earlier / deviation ** 2;
   for (let corrections = fresh > 0.6 ? 5 : 2; ; corrections--) {
     const slice = { expiry, deviation, variances: knots.map((knot) => knot * scale) };
-    const density = steps.reduce(
-      (from, step, i) => stepForward(from, step, slice, grids[i].spacing, grids[i].half),
-      before.density,
-    );
+    const rolls: Roll[] = [];
+    let { density } = before;
+    steps.forEach((step, i) => {
+      const runOff = atTime(runOffs, times[i]);
+      if (runOff) {
+        const rolled = rollOver(runOff, density);
+        rolls.push(rolled.roll);
+        density = rolled.density;
+      }
+      density = stepForward(density, step, slice, grids[i].spacing, grids[i].half);
+    });
     const { vols, states } = modelSmile(density, swap, quote);
     if (corrections === 0) {
       const met = (vols[points.findIndex(({ offset }) => offset === 0)] / quote.vol) ** 2;
       const floored = states.map((state) => localVariance(slice, state) < 0.1 * scale);
-      return { slice, density, vols, floored, variance: (d) => wanted(d) * met };
+      return { slice, rolls, density, vols, floored, variance: (d) => wanted(d) * met };
     }
     const rows = points.map(({ offset, vol }, p) => {
       const perVariance = (swap.slope ** 2 * scale * smile.dupire(offset) ** (1 - fresh / 2)) / (2 * vol * expiry);
@@ -121,18 +133,20 @@ function repairsOf(quote: SmileQuote, { vols, floored }: SliceFit): Repair[] {
   });
 }
 
-/** `dates` are those that the paths will stop at, and hold every expiry. */
+/** `dates` are those that the paths will stop at, and hold every expiry and every run-off. */
 export function calibrateLocalVol(
   process: Process,
   quotes: readonly SmileQuote[],
   swaps: readonly StateSwap[],
   dates: readonly number[],
   refinement = 1,
+  runOffs: readonly RunOff[] = [],
 ): LocalVolFit {
   const expiries = quotes.map(({ expiry }) => expiry);
   const stops = [0, ...dates.filter((date) => date > 0)];
   const ends = stops.slice(1).flatMap((date, k) => stepEnds(expiries, stops[k], date, refinement));
   const slices: Slice[] = [];
+  const rolls: Roll[] = [];
   const fit: LocalVolFit["fit"][number][] = [];
   const repairs: Repair[] = [];
   let latest: StateAtExpiry = { density: AT_THE_START, variance: () => 0 };
@@ -145,9 +159,11 @@ export function calibrateLocalVol(
       latest,
       quote,
       swaps[q],
+      runOffs,
     );
     latest = fitted;
     slices.push(fitted.slice);
+    rolls.push(...fitted.rolls);
     repairs.push(...repairsOf(quote, fitted));
     quote.points.forEach((point, p) => {
       const { offset, vol } = point.source ?? point;
@@ -155,5 +171,5 @@ export function calibrateLocalVol(
       if (point.quoted) fit.push({ quote: q, expiry, tenor, offset, marketVol: vol, modelVol });
     });
   });
-  return { slices, fit, repairs };
+  return { slices, rolls, fit, repairs };
 }

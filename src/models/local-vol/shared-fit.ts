@@ -26,17 +26,19 @@ export const smilesToFit = (context: PricingContext): SmileQuote[] =>
 
 /** A fit depends on the swaptions and not on the strike or side, so trades on one schedule share it. */
 export function sharedFit(
-  { option, market, spec }: PricingContext,
+  { option, market, spec, spread = 0 }: PricingContext,
   quotes: readonly SmileQuote[],
   calibrate: (dates: number[]) => LocalVolFit,
 ): LocalVolFit {
-  if (quotes.length === 0) return { slices: [constantSlice(spec.sigma ?? 0)], fit: [], repairs: [] };
+  if (quotes.length === 0) return { slices: [constantSlice(spec.sigma ?? 0)], rolls: [], fit: [], repairs: [] };
   const dates = option.rights.map(({ time }) => time);
   const schedule = option.periods.flatMap(({ start, end, accrual }) => [start, end, accrual]);
   const key = [
     spec.name,
     spec.meanReversion,
     spec.stepFactor,
+    // A moving annuity runs off at the spread.
+    spec.annuity === "moving" && spread,
     dates,
     schedule,
     quotes.map(({ swap, tenor, points }) => [swap.start, tenor, points.map(({ offset, vol }) => [offset, vol])]),

@@ -11,6 +11,7 @@ import { SAME_TIME } from "../../market/dates/schedule.js";
 import { normalPdf } from "../../math/normal.js";
 import { dot, sumOf } from "../../math/sums.js";
 import type { Transition } from "../model.js";
+import type { Roll } from "./roll.js";
 
 export const KNOTS = 13;
 const MIDDLE = (KNOTS - 1) / 2;
@@ -47,6 +48,7 @@ export interface LocalVolDiffusion {
   readonly name: "local-vol";
   readonly process: Process;
   readonly slices: readonly Slice[];
+  readonly rolls: readonly Roll[];
 }
 
 /** Where x lies among the knots, from 0 to KNOTS − 1. */
@@ -108,9 +110,12 @@ export function sliceBefore(expiries: readonly number[], years: number): number 
 /** Enough steps to bend a smile: so many up to each expiry, and none longer than this. */
 const [STEPS_TO_EXPIRY, LONGEST_STEP] = [12, 0.25];
 
+const between = (times: readonly number[], from: number, to: number): number[] =>
+  times.filter((time) => time > from + SAME_TIME && time < to - SAME_TIME);
+
 /** The ends of the steps from one time to a later one, with `refinement` times as many as usual. */
 export function stepEnds(expiries: readonly number[], from: number, to: number, refinement = 1): number[] {
-  const stops = [...expiries.filter((expiry) => expiry > from + SAME_TIME && expiry < to - SAME_TIME), to];
+  const stops = [...between(expiries, from, to), to];
   return stops.flatMap((end, i) => {
     const start = stops[i - 1] ?? from;
     const expiry = expiries[sliceBefore(expiries, end)];
@@ -121,29 +126,35 @@ export function stepEnds(expiries: readonly number[], from: number, to: number, 
   });
 }
 
-/** A local-volatility model's steps between dates, each with its slice, and the rough variance of x at each date. */
+/**
+ * A local-volatility model's steps between dates, each with its slice, and the rough variance of x at each date. A step
+ * also ends at each of `stops`.
+ */
 export function layOut(
   process: Process,
   slices: readonly Slice[],
   dates: readonly number[],
   refinement = 1,
+  stops: readonly number[] = [],
 ): { transitions: Transition[]; deviations: number[]; lookup: number[] } {
   const expiries = slices.map(({ expiry }) => expiry);
   const typical = slices.map(meanVariance);
   const deviations = [0];
   const transitions = dates.slice(1).map((date, k) => {
-    let from = dates[k];
     let variance = deviations[k] ** 2;
     let shocks: number[] = [];
-    const steps = stepEnds(expiries, from, date, refinement).map((to) => {
+    const ends = [...between(stops, dates[k], date), date].flatMap((end, i, all) =>
+      stepEnds(expiries, all[i - 1] ?? dates[k], end, refinement),
+    );
+    const steps = ends.map((to, i) => {
+      const from = ends[i - 1] ?? dates[k];
       const step = process(from, to);
       const slice = sliceBefore(expiries, to);
       variance = step.decay ** 2 * variance + step.unit * typical[slice];
       shocks = [...shocks.map((shock) => shock * step.decay), Math.sqrt(step.unit * typical[slice])];
-      from = to;
       const { B, decay, unit } = step;
       const softScale = SOFTNESS * slices[slice].deviation;
-      return { softScale, firstKnot: slice * KNOTS, B, decay, decaySquared: decay * decay, unit };
+      return { from, softScale, firstKnot: slice * KNOTS, B, decay, decaySquared: decay * decay, unit };
     });
     deviations.push(Math.sqrt(variance));
     return { steps, shocks };

@@ -7,98 +7,92 @@
  * F(t) is the forward rate of the real swap at each of its dates, log-linear in between. Where F comes near zero μ is
  * singular, so S + δ takes the place of S, with δ the least shift that keeps F + δ at 1% or more. The state here is
  * x = S − F(t), for which dx = μ x dt + σ dW.
+ *
+ * That freezes the annuity. A moving one lets x stand for a parallel move of today's curve, which says how much of each
+ * right's annuity is left at the next, and how the next swap rate moves with this one. The first gives a weight at each
+ * right (`../local-vol/roll.ts`), and the second takes the place of F′/F as μ.
  */
-import { recordOf } from "../../../kernels/record.js";
-import type { Option, Period } from "../../contracts/contract.js";
-import { stripValues, tailSums } from "../../contracts/strips.js";
-import { InputError } from "../../errors.js";
-import type { Curve } from "../../market/types.js";
-import { interpolate } from "../../math/interpolation.js";
-import { decayIntegral } from "../gaussian-bonds.js";
+import { recordOf, type Fields } from "../../../kernels/record.js";
+import type { Reader } from "../../../kernels/trace.js";
+import type { Float, Int } from "../../../kernels/values.js";
+import { stripValues } from "../../contracts/strips.js";
+import type { PricingContext } from "../definition.js";
 import { calibrateLocalVol, type LocalVolFit } from "../local-vol/calibrate.js";
 import type { SmileQuote } from "../local-vol/quotes.js";
-import { layOut, SLICE, tracedVariance, type Process, type Slice } from "../local-vol/surface.js";
-import type { PathModel } from "../model.js";
+import { NO_ROLL, ROLL, atTime } from "../local-vol/roll.js";
+import { layOut, SLICE, tracedVariance, type LocalVolDiffusion } from "../local-vol/surface.js";
+import type { PathModel, Transition } from "../model.js";
 import { dynamicsOf } from "../model.js";
 import { ownRates } from "../swaptions.js";
+import type { RollingSwap } from "./rolling-swap.js";
 
-const LEAST_SHIFTED_RATE = 0.01;
 /** Steps are this many times shorter than Cheyette's, about weekly, so that paths and the PDE can share one fit. */
 const REFINEMENT = 12;
 
 /** A right is worth its `forward` value, plus `slope` times x. */
 const LINE = recordOf("forward", "slope");
+const STEP = SLICE.extend("decay", "unit");
 
 /**
  * Their eq. 3.5, with σ and μ frozen over a step Δ:
  *
  *     x′ = e^{μΔ} x + √V Z        V = σ²(t, x) · unit,  unit = (e^{2μΔ} − 1)/2μ
  */
-const DYNAMICS = dynamicsOf({
+function diffuse(
+  x: Float,
+  { decay, unit, ...slice }: Fields<typeof STEP, Float>,
+  z: Float,
+  lookup: (index: Int) => Reader,
+): Float {
+  const V = tracedVariance(x, slice, lookup).mul(unit);
+  return x.mul(decay).add(V.sqrt().mul(z));
+}
+
+const FROZEN = dynamicsOf({
   key: "swap-stock",
   states: 1,
-  stepRecord: SLICE.extend("decay", "unit"),
+  stepRecord: STEP,
   substeps: true,
-  step([x], { decay, unit, ...slice }, z, lookup) {
-    const V = tracedVariance(x, slice, lookup).mul(unit);
-    return { logDiscount: x.constant(0), state: [x.mul(decay).add(V.sqrt().mul(z))] };
-  },
+  step: ([x], record, z, lookup) => ({ logDiscount: x.constant(0), state: [diffuse(x, record, z, lookup)] }),
   bond([x], _, series) {
     const { forward, slope } = LINE.read(series);
     return x.mul(slope).add(forward);
   },
 });
 
-/** The rolling swap rate of one trade. */
-interface RollingSwap {
-  readonly process: Process;
-  forward(years: number): number;
-}
+/** A step that starts at a right begins with its roll. The weight joins the deflator. */
+const MOVING = dynamicsOf({
+  ...FROZEN,
+  key: "swap-stock, moving annuity",
+  stepRecord: STEP.extend(...ROLL.names),
+  step: ([x], { level, tilt, bend, stretch, shift, ...record }, z, lookup) => ({
+    logDiscount: x.mul(bend).add(tilt).mul(x).add(level),
+    state: [diffuse(x.mul(stretch).add(shift), record, z, lookup)],
+  }),
+});
 
-function refuse(reason: string): never {
-  throw new InputError(
-    `--model swap-stock follows one swap rate, which cannot describe ${reason}: use --model cheyette`,
-  );
-}
-
-/** Refuses a trade that is not an option on what remains of one bullet swap. */
-export function rollingSwap({ policy, periods, rights }: Option, curve: Curve): RollingSwap {
-  if (policy.kind === "strip") refuse("a cap or a floor");
-  if (policy.kind !== "optimal") refuse("partial or behavioural prepayment");
-  const entered = periods.slice(rights[0].firstPeriod);
-  if (entered.some(({ balance }) => Math.abs(balance / entered[0].balance - 1) > 1e-9)) refuse("an amortising trade");
-
-  // Before the first right, the swap is taken back to today in periods like its last.
-  const model = entered[entered.length - 1];
-  const length = model.end - model.start;
-  const earlier: Omit<Period, "balance">[] = [];
-  for (let end = entered[0].start; end > 1e-6; end -= length) {
-    const start = Math.max(0, end - length);
-    earlier.unshift({ start, end, accrual: (model.accrual * (end - start)) / length });
-  }
-  const all = [...earlier, ...entered];
-  const annuities = tailSums(all.map(({ end, accrual }) => accrual * curve.discount(end)));
-  const starts = all.map(({ start }) => Math.max(0, start));
-  const rates = starts.map((start, i) => (curve.discount(start) - curve.discount(model.end)) / annuities[i]);
-  const shift = Math.max(0, LEAST_SHIFTED_RATE - Math.min(...rates));
-  const logs = rates.map((rate) => Math.log(rate + shift));
-  return {
-    forward: (years) => Math.exp(interpolate(starts, logs, years)) - shift,
-    process(from, to) {
-      const growth = interpolate(starts, logs, to) - interpolate(starts, logs, from);
-      return { B: 0, decay: Math.exp(growth), unit: decayIntegral((-2 * growth) / (to - from), to - from) };
-    },
-  };
-}
-
-export function swapStock(option: Option, swap: RollingSwap, slices: readonly Slice[], stepFactor = 1): PathModel {
+export function swapStock(
+  { option, spec }: PricingContext,
+  swap: RollingSwap,
+  diffusion: LocalVolDiffusion,
+): PathModel {
+  const { process, slices, rolls } = diffusion;
+  // Under one volatility a step is exact, however long.
+  const refinement = spec.sigma === undefined ? REFINEMENT * (spec.stepFactor ?? 1) : 0;
+  const rollTimes = rolls.map(({ time }) => time);
   return {
     stateRate: { name: "swap rate", level: swap.forward },
     simulation(dates) {
-      const laid = layOut(swap.process, slices, dates, REFINEMENT * stepFactor);
+      const laid = layOut(process, slices, dates, refinement, rollTimes);
+      const withRolls = ({ steps, shocks }: Transition): Transition => ({
+        shocks,
+        steps: steps.map((step) => ({ ...step, ...(atTime(rolls, step.from) ?? NO_ROLL) })),
+      });
       return {
         ...laid,
-        dynamics: DYNAMICS,
+        ...(rolls.length > 0
+          ? { dynamics: MOVING, transitions: laid.transitions.map(withRolls) }
+          : { dynamics: FROZEN }),
         start: [0],
         bondParameters: laid.deviations,
         terms: LINE.width,
@@ -125,5 +119,5 @@ export function calibrateSwapStock(
   stepFactor = 1,
 ): LocalVolFit {
   const swaps = quotes.map(() => ({ slope: 1, at: (x: number) => [1, x] as const }));
-  return calibrateLocalVol(swap.process, quotes, swaps, dates, REFINEMENT * stepFactor);
+  return calibrateLocalVol(swap.process, quotes, swaps, dates, REFINEMENT * stepFactor, swap.runOffs);
 }

@@ -7,7 +7,14 @@ export interface WalkModel {
   readonly volatility: readonly VolatilityFunction[];
   /** 12 if left out. */
   readonly stepsPerYear?: number;
+  /** How the short rate compounds. Left out, it is the model's usual way. */
+  readonly compounding?: WalkCompounding;
 }
+
+/** How many times a year a rate compounds. */
+export const TIMES_A_YEAR = { annual: 1, monthly: 12, continuous: Infinity };
+export type WalkCompounding = keyof typeof TIMES_A_YEAR;
+export const USUAL_COMPOUNDING = { bdt: "annual", "ho-lee": "continuous" } as const;
 
 export const DEFAULT_STEPS_PER_YEAR = 12;
 /** The normal model's volatility is that of the monthly rate, as in the thesis's tables. */

@@ -1,0 +1,30 @@
+import { expect, it } from "vitest";
+import { smileErrors } from "../../bench/smile-errors.js";
+import { revalue } from "../../src/index.js";
+import { noRealData } from "../support/needs.js";
+import { bermudan, flatMarket, largest, realMarket, USD } from "../support/reference.js";
+
+it("on a flat curve and volatility, a moving annuity is within 1% of Cheyette on Bermudans of 10 to 30 years", async () => {
+  const portfolio = ["10Y", "20Y", "30Y"].flatMap((maturity) =>
+    ["payer", "receiver"].flatMap((side) =>
+      [0.03, 0.055].map((rate) => bermudan({ id: `${maturity} ${side} ${rate}`, maturity, side, rate })),
+    ),
+  );
+  const market = { ...flatMarket(), vols: [{ expiry: "1Y", tenor: "1Y", normalVol: 0.01 }] };
+  const options = { market, portfolio, paths: 16384, threads: 1 };
+  const cheyette = (await revalue({ ...options, model: "cheyette", meanReversion: 0.001 })).trades;
+  for (const method of ["mc", "pde"] as const) {
+    const { trades } = await revalue({ ...options, model: "swap-stock", annuity: "moving", method });
+    expect(largest(trades.map(({ value }, i) => value / cheyette[i].value - 1))).toBeLessThan(0.01);
+  }
+});
+
+it.skipIf(noRealData()).each([10, 30])(
+  "a moving annuity simulates the USD smiles to %i years within 1 bp at the money and 2 bp at ±200",
+  async (years) => {
+    const options = { expiries: [2, 5, years / 2 + 2, years - 1], paths: 32768, annuity: "moving" };
+    const cells = await smileErrors(await realMarket(USD), "swap-stock", years, [-200, 0, 200], options);
+    expect(cells).toHaveLength(12);
+    for (const { offsetBp, errorBp } of cells) expect(Math.abs(errorBp)).toBeLessThan(offsetBp === 0 ? 1 : 2);
+  },
+);
