@@ -63,7 +63,10 @@ export class Placement {
   }
 
   private async fallBack({ message }: Error): Promise<void> {
-    if (isCpuBackend(this.backend)) return void (this.backend = "wasm");
+    if (isCpuBackend(this.backend)) {
+      this.backend = "wasm";
+      return;
+    }
     this.warnings.push(fellBack(message));
     this.backend = await this.next!();
   }

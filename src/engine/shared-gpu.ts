@@ -55,9 +55,14 @@ export async function leaseGpu(drivers: Drivers, capacity?: number): Promise<Ada
   if (!shared.has(drivers))
     shared.set(drivers, { opening: hostOf(drivers).then((host) => host.open(capacity)), users: 0 });
   const own = shared.get(drivers)!;
-  const forget = (): void => void (shared.get(drivers) === own && shared.delete(drivers));
+  function forget(): void {
+    if (shared.get(drivers) === own) shared.delete(drivers);
+  }
   own.users++;
-  const { device, ...adapter } = await own.opening.catch((error: unknown) => (forget(), Promise.reject(error)));
+  const { device, ...adapter } = await own.opening.catch((error: unknown) => {
+    forget();
+    throw error;
+  });
   function close(): void {
     if (device.failed) forget();
     if (--own.users > 0) return;
@@ -65,7 +70,10 @@ export async function leaseGpu(drivers: Drivers, capacity?: number): Promise<Ada
     else device.trim();
   }
   // It failed while nobody was using it, or under another caller.
-  if (device.failed && own.used) return (close(), leaseGpu(drivers, capacity));
+  if (device.failed && own.used) {
+    close();
+    return leaseGpu(drivers, capacity);
+  }
   own.used = true;
   return {
     ...adapter,

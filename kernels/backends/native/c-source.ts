@@ -114,7 +114,10 @@ class Emitter {
   block(): string {
     const { body, sums } = this.program;
     const pending = new Set(sums.keys());
-    const add = (i: number): string => (pending.delete(i), this.add(`partials + ${i}`, sums[i]));
+    const add = (i: number): string => {
+      pending.delete(i);
+      return this.add(`partials + ${i}`, sums[i]);
+    };
     const lines = body.flatMap((statement) => [
       this.statement(statement),
       ...[...pending].filter((i) => statement.kind === "let" && statement.node === sums[i]).map(add),

@@ -32,5 +32,7 @@ export function watchFailures(device: GPUDevice, fail: (reason: string, refused:
     event.preventDefault?.();
     fail(`the GPU reported: ${event.error.message}`, isRefusal(event.error));
   };
-  return () => void (device.onuncapturederror = null);
+  return () => {
+    device.onuncapturederror = null;
+  };
 }

@@ -41,7 +41,8 @@ class Child {
     const { result, error } = await new Promise<Answer>((resolve) => this.waiting.push(resolve));
     if (this.waiting.length === 0) this.hold("unref");
     if (!error) return result as T;
-    throw (this.failure = error.lost ? new DeviceLostError(error.message, error.capacity) : new Error(error.message));
+    this.failure = error.lost ? new DeviceLostError(error.message, error.capacity) : new Error(error.message);
+    throw this.failure;
   }
 
   close(): void {
@@ -64,7 +65,10 @@ export const REMOTE_GPU: GpuHost = {
     const child = new Child();
     const { capacity, stepBudget, ...adapter } = await child
       .ask<AdapterInfo & Pick<Device, "capacity" | "stepBudget">>({ kind: "open", capacity: most })
-      .catch((error: unknown) => (child.close(), Promise.reject(error)));
+      .catch((error: unknown) => {
+        child.close();
+        throw error;
+      });
     let made = 0;
     const sent = new Set<string>();
     const idOf = (buffer: DeviceBuffer): number => (buffer as DeviceBuffer & { id: number }).id;
