@@ -53,11 +53,13 @@ async function firstResults(count) {
 async function tapeOf(loansOf, count, dating, { curve, vols, data }, backend) {
   const path = file("tape.csv");
   await pipeline(Readable.from(tapeLines(loansOf(count, uniforms(7)))), createWriteStream(path));
-  const flags = ["--portfolio", path, "--curve", curve, "--vols", vols, "--backend", backend, "--group-by", "book"];
+  const flags = ["--portfolio", path, "--curve", curve, "--vols", vols, "--backend", backend];
   flags.push(...Object.entries(dating).flatMap(([flag, value]) => [`--${flag}`, value]), "--out", file("values.csv"));
+  const run = (...command) => wholeProcess([...command, ...flags], { memory: true });
   return {
     split: () => secondsOf(() => finished(createReadStream(path).pipe(parse()).resume())),
-    value: (...more) => wholeProcess(["revalue", ...flags, ...more], { memory: true }),
+    run,
+    value: (...more) => run("revalue", "--group-by", "book", ...more),
     /** The latest results of the first loans, beside their full ones. */
     async beside(size, options = {}) {
       const portfolio = [...loansOf(Math.min(size, count), uniforms(7))];
@@ -129,6 +131,19 @@ export async function* run({ backend, loans: count }) {
       peer: `their value: ${time(seconds)}`,
       ratio: `costs ${times(risk.seconds / seconds)}`,
       note: `target: at most ${target}`,
+    };
+  }
+  for (const [work, command, target] of [
+    ["Their monthly cash flows", ["cashflows", "--by", "month", "--group-by", "book"], "3×"],
+    ["The supervisor's test", ["irrbb", "--rules", "eu"], "10×"],
+  ]) {
+    const ours = await tape.run(...command);
+    yield {
+      work,
+      ours: `${time(ours.seconds)}, ${figure(ours.mebibytes)} MiB`,
+      peer: `their value: ${time(seconds)}`,
+      ratio: `costs ${times(ours.seconds / seconds)}`,
+      note: `targets: at most ${target}, and 2 GiB`,
     };
   }
 
