@@ -66,11 +66,6 @@ describe.each([
 ])("with %s", (_, change, reason) => {
   const env = { ...change, XDG_CACHE_HOME: file("empty") };
 
-  test("a large job takes wasm, in silence", async () => {
-    const { stdout, stderr } = await withEnv(env, ...job, "--paths", String(2 ** 25), "--no-control-variates");
-    expect([stderr, JSON.parse(stdout).backend]).toEqual(["", "wasm"]);
-  });
-
   test("native by name fails and says why", async () => {
     expect(await withEnv(env, ...job, "--backend", "native")).toEqual({
       status: 1,

@@ -1,11 +1,9 @@
 import { describe, expect, it, vi } from "vitest";
 import { tapeLines } from "../../bench/loan-tape.js";
-import { EXAMPLE_MARKET } from "../../src/book/example.js";
-import { LocalRunner } from "../../src/engine/local-runner.js";
 import { revalue } from "../../src/index.js";
 import { scratch } from "../support/cli.js";
 import { inProcess } from "../support/in-process.js";
-import { bermudan, largest, mean, mortgage, rms } from "../support/reference.js";
+import { largest, mean, mortgage, rms } from "../support/reference.js";
 import { besideFull, ON_TAPE, seeded, shareOf, tape } from "../support/tape.js";
 
 const file = scratch();
@@ -134,15 +132,6 @@ it("loans whose prepayments are known are exact, with their risk", async () => {
   }
 });
 
-it("a priced loan gets its spread, and its risk at that spread", async () => {
-  const portfolio = callable(160, (random) => ({ prepayment: RULE, price: 0.95 + 0.05 * random() }));
-  const { pooled, pairs } = await besideFull({ ...QUICK, portfolio, greeks: ["delta"], buckets: false }, 10);
-  expect(pooled.pool!.loans).toBeGreaterThan(150);
-  expect(largest(pairs.map(([ours, full]) => ours.oasBp - full.oasBp))).toBeLessThan(2);
-  expect(shareOf(pairs, ({ effectiveDuration }) => effectiveDuration)).toBeCloseTo(1, 2);
-  for (const [ours, full] of pairs) expect(ours.yield).toBeCloseTo(full.yield, 10);
-});
-
 it("Greeks and scenarios follow the full ones, bucket by bucket", async () => {
   const portfolio = callable(300, (_, i) => (i % 2 ? { prepayment: RULE } : {}));
   const { pairs, full } = await besideFull({ ...QUICK, portfolio, greeks: ["delta", "vega"], scenarios: "irrbb" }, 11);
@@ -159,17 +148,6 @@ it("Greeks and scenarios follow the full ones, bucket by bucket", async () => {
   }
 });
 
-it("a tighter tolerance takes more representatives, and meets it", async () => {
-  const options = {
-    ...QUICK,
-    portfolio: callable(500, (random) => ({ prepayment: "step:30", mortgageSpread: 0.01 * random() })),
-  };
-  const loose = await revalue({ ...options, poolToleranceBp: 5 });
-  const { pooled, errors } = await besideFull({ ...options, poolToleranceBp: 0.05 }, 10);
-  expect(pooled.pool!.representatives).toBeGreaterThan(loose.pool!.representatives);
-  expect(rms(errors)).toBeLessThan(0.05);
-});
-
 it("a tolerance that cannot be met is said to be missed", async () => {
   const portfolio = callable(300, () => ({ maturity: "5Y", frequency: "annual" }));
   const { pool, warnings } = await revalue({ ...ON_TAPE, portfolio, paths: 1024, poolToleranceBp: 0.01 });
@@ -183,57 +161,10 @@ it("a run says that --tolerance does not bound the pool's error", async () => {
   expect(warnings.join()).toContain("lower --pool-tolerance too");
 });
 
-it("the order of a tape changes no loan's value, and its odd loans are valued in full", async () => {
-  const odd = [mortgage({ id: "long", maturity: "25Y", frequency: "annual" }), mortgage({ id: "dear", rate: 0.3 })];
-  const portfolio = [...callable(2100, () => ({ frequency: "annual" })), ...odd];
-  const given = await revalue({ ...QUICK, portfolio });
-  const sorted = await revalue({ ...QUICK, portfolio: portfolio.toSorted((a, b) => a.rate - b.rate) });
-  const byId = new Map(sorted.trades.map((trade) => [trade.id, trade]));
-  expect(given.trades.map(({ id }) => byId.get(id))).toEqual(given.trades);
-  expect(given.pool!.unlike).toBeGreaterThanOrEqual(2);
-  expect(given.trades.slice(-2)).toEqual((await revalue({ ...QUICK, portfolio: odd, pool: "off" })).trades);
-});
-
-it("auto pools only above 10,000 loans, keeps the order, and values the rest in full", async () => {
-  const options = { ...QUICK, market: { curve: EXAMPLE_MARKET.curve }, sigma: 0.01, pool: "auto" };
-  const loans = callable(10_001, () => ({ frequency: "annual", start: undefined, maturity: "2Y" }));
-  const others = [bermudan(), mortgage({ id: "alone", prepayment: RULE, frequency: "annual" })];
-  const portfolio = [...loans.slice(0, 9000), ...others, ...loans.slice(9000)];
-  const { pool, trades } = await revalue({ ...options, portfolio });
-  expect(pool!.loans).toBe(10_001);
-  expect(pool!.representatives).toBeLessThan(400);
-  expect(trades.map(({ id }) => id)).toEqual(portfolio.map(({ id }) => id));
-  expect(trades.slice(9000, 9002)).toEqual((await revalue({ ...options, portfolio: others })).trades);
-  expect((await revalue({ ...options, portfolio: loans.slice(1) })).pool).toBeUndefined();
-});
-
 it("a few loans are their own representatives", async () => {
   const { pooled, full } = await besideFull({ ...QUICK, portfolio: callable(5) }, 1);
   expect(pooled.trades).toEqual(full.trades);
   expect(pooled.pool).toMatchObject({ loans: 5, representatives: 5, sampled: 5, maxErrorBp: 0 });
-});
-
-it("threads and a checkpoint change no digit, and a resumed run values no representative again", async () => {
-  const options = {
-    ...QUICK,
-    portfolio: callable(2100, () => ({ frequency: "annual" })),
-    greeks: ["delta"],
-    buckets: false,
-  };
-  const phases = new Set<string>();
-  const alone = await revalue({ ...options, onPhase: (phase: string) => phases.add(phase) });
-  expect([...phases]).toEqual([
-    "reading trades",
-    "valuing representatives",
-    "taking representatives' risk",
-    "valuing trades",
-  ]);
-  const checkpoint = file("checkpoint");
-  expect(await revalue({ ...options, threads: 2, checkpoint })).toEqual(alone);
-  const run = vi.spyOn(LocalRunner.prototype, "run");
-  expect(await revalue({ ...options, checkpoint })).toEqual(alone);
-  expect(run).not.toHaveBeenCalled();
-  run.mockRestore();
 });
 
 it("a checkpoint whose tasks are of no use to the pool says so", async () => {

@@ -146,15 +146,21 @@ describe("every term that is given changes the result, or is refused, or is said
     stub: "long-back",
     paymentLag: 5,
     paymentDelayDays: 24,
+    couponCap: 0.045,
+    couponFloor: 0.04,
+    coreShare: 0.5,
   };
 
   test("the list here has every term", () => {
     const always = ["id", "type", "notional", "rate", "start", "maturity", "group"];
-    expect([...Object.keys(TERMS), ...always].sort()).toEqual(Object.keys(FIELDS).sort());
+    const ofNoValue = ["depositCategory", "settlement", "nettingSet"];
+    expect([...Object.keys(TERMS), ...always, ...ofNoValue].sort()).toEqual(Object.keys(FIELDS).sort());
   });
 
   const VARIANTS = [
-    ...TYPES.map((type) => ({ type })),
+    ...[...TYPES, "term-deposit"].map((type) => ({ type })),
+    ...["floating-loan", "floating-note"].map((type) => ({ type, floatSpread: 0.001 })),
+    { type: "sight-deposit", coreShare: 0.8, amortisation: "annuity", start: undefined },
     ...["optimal", "partial:10", "psa:200", "logistic:3:25:-2.5:2"].map((prepayment) => ({
       type: "mortgage",
       prepayment,
@@ -185,7 +191,8 @@ describe("every term that is given changes the result, or is refused, or is said
       const before = await run(base);
       const silent: string[] = [];
       for (const [field, term] of Object.entries(TERMS)) {
-        const given = (/bond|mortgage|pass/.test(type) && { price: 1, businessDay: "preceding" }[field]) || term;
+        const given =
+          (/bond|mortgage|pass|deposit/.test(type) && { price: 1, businessDay: "preceding" }[field]) || term;
         const after = await run({ ...base, [field]: given }).catch((error) => error);
         if (after instanceof InputError) continue;
         const said = after.warnings.some(

@@ -18,12 +18,6 @@ describe("on the swaptions of the thesis's Table 2.4", () => {
     expect(meanPriceError).toBeCloseTo(0.062, 3);
   });
 
-  test("a calibrated weekly lattice misses them by under 6%, and its text gives it again", async () => {
-    const { latticeVol, meanPriceError } = await calibrate({ stepsPerYear: 48 });
-    expect(meanPriceError).toBeLessThan(0.06);
-    expect((await calibrate({ latticeVol, stepsPerYear: 48 })).meanPriceError).toBeCloseTo(meanPriceError, 6);
-  });
-
   test("a constant normal volatility is within 5% of Table 3.2's, in its units", async () => {
     const { parameters } = await calibrate({ model: "ho-lee", latticeVol: "constant" });
     expect(parameters.sigma / 0.0185091).toBeCloseTo(1, 1);

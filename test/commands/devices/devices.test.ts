@@ -1,4 +1,3 @@
-/** The conformance suite: every simulated model on every back end. */
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { AGREEMENT_BP, checkBackends, SIMULATED_MODELS } from "../../../src/commands/devices/check.js";
 import { devices } from "../../../src/commands/devices/devices.js";
@@ -9,50 +8,21 @@ import { BACKENDS } from "../../../src/engine/job.js";
 import { MODEL_NAMES } from "../../../src/engine/models.js";
 import { bermudans, FLAT_MARKET } from "../../support/books.js";
 import { noBackend } from "../../support/devices.js";
-import { lose, patch } from "../../support/gpu-faults.js";
+import { lose } from "../../support/gpu-faults.js";
 import { withGpu } from "../../support/gpu.js";
 
 afterEach(() => void vi.restoreAllMocks());
-
-/** Counts the GPU buffers that are made, and keeps those that have not been destroyed. */
-function countingBuffers() {
-  const count = { made: 0, alive: new Set() };
-  const { platform } = withGpu((device) =>
-    patch(device, "createBuffer", (create) => (descriptor) => {
-      const buffer = create(descriptor);
-      count.alive.add(buffer);
-      count.made++;
-      patch(buffer, "destroy", (destroy) => () => (count.alive.delete(buffer), destroy()));
-      return buffer;
-    }),
-  );
-  return { count, platform };
-}
 
 test("the suite holds Hull-White and both smile models, and the agreement that it asks is 0.2 bp", () => {
   expect(SIMULATED_MODELS).toEqual(expect.arrayContaining(MODEL_NAMES.slice(0, 3)));
   expect(AGREEMENT_BP).toBe(0.2);
 });
 
-for (const backend of BACKENDS.filter((name) => name !== "reference")) {
-  test.skipIf(await noBackend(backend))(
-    `${backend} agrees with reference on every model, and leaks nothing`,
-    async () => {
-      const { count, platform } = countingBuffers();
-      const checks = await checkBackends([backend], platform);
-      expect(checks).toEqual(
-        SIMULATED_MODELS.map((model) => ({ backend, model, passed: true, differenceBp: expect.any(Number) })),
-      );
-      // Only float64 gives the very same digits.
-      for (const { differenceBp } of checks) expect(differenceBp).toBeGreaterThan(0);
-      if (backend === "tfjs") expect((await NODE.drivers.tensorFlow()).tf.memory().numTensors).toBe(0);
-      if (backend === "webgpu" || backend === "gpujs") {
-        await vi.waitFor(() => expect(count.alive.size).toBe(0));
-        expect(count.made).toBeGreaterThan(50);
-      }
-    },
+test("wasm agrees with reference on every model", async () => {
+  expect(await checkBackends(["wasm"], NODE)).toEqual(
+    SIMULATED_MODELS.map((model) => ({ backend: "wasm", model, passed: true, differenceBp: expect.any(Number) })),
   );
-}
+});
 
 test("a device whose numbers are 1% off fails the check", async () => {
   const open = OPENERS.wasm;

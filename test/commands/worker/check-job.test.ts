@@ -28,7 +28,7 @@ function changed(value, [key, ...rest]: string[], leaf) {
 }
 
 test("a sound job and task pass", () => {
-  expect(checkTask(TASK, checkJob(JOB, "wasm"))).toBe(TASK);
+  expect(checkTask(TASK, checkJob(JOB, "wasm"))).toEqual(TASK);
 });
 
 test("code, a list, an object or null in any place of a job or a task is refused", () => {
