@@ -1,4 +1,4 @@
-/** The compiler and the cache of kernels, through the command line. */
+/** A job that would repay compiling, on a machine that cannot. */
 import { describe, expect, test } from "vitest";
 import { bermudansCsv, FLAT_CURVE_CSV } from "../support/books.js";
 import { MAIN, node, scratch } from "../support/cli.js";
@@ -10,9 +10,9 @@ const withEnv = (env: object, ...args: string[]) =>
   node([MAIN, ...args, "--json"], { env: { ...process.env, ...env } });
 
 describe.each([
-  ["no compiler on the path", { PATH: file("nothing"), CC: "" }, "no C compiler is on the path"],
-  ["a compiler that does not work", { CC: "false" }, "did not compile a kernel"],
-])("with %s", (_, change, reason) => {
+  ["no compiler on the path", { PATH: file("nothing"), CC: "" }],
+  ["a compiler that does not work", { CC: "false" }],
+])("with %s", (_, change) => {
   const env = { ...change, XDG_CACHE_HOME: file("empty") };
 
   test("a large job takes wasm, in silence", async () => {
