@@ -1,101 +1,142 @@
 /**
- * Prints ratepath's figures beside Tables 1, 3, 5 and 6 of Casamassima, Grzelak, Mulder and Oosterlee, "Pricing and
- * hedging prepayment risk in a mortgage portfolio". The volatilities, the Hull-White parameters and the two mortgage
- * rates are the paper's. It prints neither its curve nor its prepayment rules, so those are our own illustration.
+ * Prints ratepath's figures beside those of Casamassima, Grzelak, Mulder and Oosterlee, "Pricing and hedging prepayment
+ * risk in a mortgage portfolio". The volatilities, the models' parameters and the two mortgage rates are the paper's.
  *
  *     node examples/casamassima.js
  */
-import { calibrate, hedge, revalue } from "ratepath";
+import { bachelierPrice, calibrate, cashflows, fitPrepayment, revalue, syntheticLoans } from "ratepath";
+import { TABLE_1, TABLE_4, TABLE_5 } from "./casamassima-figures.js";
+import { printHedges } from "./casamassima-hedges.js";
+import { pricing, RULES, swapOf, vols } from "./casamassima-inputs.js";
+import { fixed, percent, printRows, printTable } from "./print.js";
 
-/** Rising from below zero, through the paper's ten-year rate. */
-const SWAP_RATES_PCT = { "1Y": -0.3, "2Y": -0.15, "3Y": 0.02, "5Y": 0.33, "7Y": 0.58, "10Y": 0.8883, "12Y": 1.05 };
-const RULES = { step: "step:20", logistic: "logistic:4:6:-2:2" };
+console.log(`\
+The paper prints neither its curve, nor its loan records, nor its fitted rules. Our curve was chosen to put both of its
+loans at the money, and our rules, ${RULES.step} and ${RULES.logistic}, were chosen to fit its Table 1.
+So Table 1 shows consistency, and not reproduction.
+`);
 
-const HULL_WHITE = { meanReversion: 0.264, sigma: 0.017 };
-const MORTGAGE_RATES = { bullet: 0.008883, annuity: 0.005293 };
-const TABLE_1 = { bullet: { step: -63.02, logistic: 74.93 }, annuity: { step: -24.09, logistic: 36.28 } };
-const TABLE_3 = {
-  bullet: [1.16, 1.34, 1.41, 1.43, 1.4, 1.34, 1.23, 0.99, 0.61, 10.95],
-  annuity: [0.61, 0.66, 0.58, 0.48, 0.35, 0.25, 0.12, 0.01, -0.07, 3.01],
-};
-const TABLE_5 = {
-  swaptions: ["1Yx10Y", "3Yx7Y", "5Yx5Y", "7Yx3Y", "9Yx1Y"],
-  market: [46.31, 56.28, 61.98, 64.79, 64.89],
-  "hull-white": [53.9, 56.22, 57.37, 61.75, 69.79],
-  "cir++": [48, 55.4, 60.28, 66.36, 74.1],
-};
-const TABLE_6 = [1.76, 0, 3.36, 2.65, 3.53, 3.51, 3.27, 2.85, 1.8, 22.78];
-const TABLE_4 = {
-  "hull-white": HULL_WHITE,
-  "cir++": { meanReversion: 0.185, sigma: 0.039, cirMean: 0.184, cirStart: 0.079 },
-};
+const values = async (portfolio, options) => (await revalue({ ...pricing, portfolio, ...options })).trades;
 
-const curve = Object.entries(SWAP_RATES_PCT).map(([tenor, rate]) => ({ instrument: "swap", tenor, rate: rate / 100 }));
-const vols = TABLE_5.swaptions.map((name, i) => {
-  const [expiry, tenor] = name.split("x");
-  return { expiry, tenor, normalVol: TABLE_5.market[i] / 1e4 };
-});
-const pricing = { market: { curve }, ...HULL_WHITE, threads: 1 };
-
-/** A notional of 10,000 puts every value in basis points. */
-const swapOf = (amortisation, rule) => ({
-  id: `${amortisation}, ${rule}`,
-  type: "amortising-swap",
-  side: "receiver",
-  notional: 1e4,
-  rate: MORTGAGE_RATES[amortisation],
-  maturity: "10Y",
-  amortisation,
-  prepayment: RULES[rule],
-});
-
-const cell = (value) => (typeof value === "number" ? value.toFixed(2) : value).padStart(9);
-const line = (title, cells) => console.log(title.padEnd(30) + cells.map(cell).join(""));
-
-console.log("Table 1: the index amortising swap, in bp");
-line("", ["ours", "±", "paper"]);
-for (const [amortisation, byRule] of Object.entries(TABLE_1)) {
-  for (const [rule, theirs] of Object.entries(byRule)) {
-    const [{ id, value, standardError }] = (await revalue({ ...pricing, portfolio: [swapOf(amortisation, rule)] }))
-      .trades;
-    line(id, [value, standardError, theirs]);
+const schedules = [];
+for (const amortisation of ["bullet", "annuity"]) {
+  for (const cpr of [0, 12]) {
+    const loan = { id: "loan", type: "mortgage", notional: 100, rate: 0.03, maturity: "10Y", frequency: "annual" };
+    const { buckets } = await cashflows({
+      ...pricing,
+      portfolio: [{ ...loan, amortisation, prepayment: `cpr:${cpr}` }],
+    });
+    const interest = buckets.reduce((sum, bucket) => sum + bucket.interest, 0);
+    const balances = [0, 2, 4, 6, 8].map((year) => buckets[year].balance);
+    schedules.push([`${amortisation} at ${cpr}%`, ...[...balances, interest].map((amount) => fixed(amount))]);
   }
 }
-console.log(`The signs agree: a step rule prepays only when that costs the lender, while the logistic rule's floor also prepays
-when it does not, which pays on a rising curve. The sizes follow the rules and the curve's slope, which are ours.`);
+printRows(
+  "Figures 1 and 2: what is left of a ten-year loan of 100 at 3%, by its prepayment rate",
+  ["", "1Y", "3Y", "5Y", "7Y", "9Y", "all interest"],
+  schedules,
+  `The formula of section 2.1 gives the bullet's interest at 12% as ${fixed((3 / 0.12) * (1 - 0.88 ** 10))}.`,
+);
 
-async function costs(title, amortisation, kind, theirs) {
-  const portfolio = [swapOf(amortisation, "logistic")];
-  const { values, swaptionCost } = await hedge({ ...pricing, portfolio, with: kind, greeks: [] });
-  line(`${title}, ours`, [...values.slice(1).map(({ value }) => value), swaptionCost]);
-  line(`${title}, paper`, theirs);
+const { models, periods, bins } = await fitPrepayment({
+  loans: syntheticLoans({ prepayment: RULES.logistic, count: 20_000, months: 74 }),
+});
+const cprs = periods.map(({ cpr }) => cpr);
+printTable(
+  `Figures 5 and 6: rules fitted to ${bins.length} bins of synthetic borrowers, who follow ${RULES.logistic}`,
+  Object.values(models),
+  [
+    ["rule", ({ rule }) => rule],
+    ["root mean square miss", ({ inSample }) => percent(inSample.rootMeanSquare)],
+  ],
+  `Over ${periods.length} months, their CPR runs from ${percent(Math.min(...cprs), 1)} to ${percent(Math.max(...cprs), 1)}. The paper's 31 million records are its bank's own. It too
+finds that the logistic rule fits best, and prices with none of the other S-shapes that its Figure 3 sketches.`,
+);
+
+const [closed] = await values([swapOf("bullet", "cpr:12")]);
+const [simulated] = await values([swapOf("bullet", "cpr:12")], { method: "mc", controlVariates: false });
+const twoYears = { ...swapOf("annuity", RULES.step), maturity: "2Y", rate: 0 };
+// At a rate of 0, half is left after a year, and the step rule may prepay 7.5% of that.
+const floorlet = { id: "floorlet", type: "floor", notional: 0.075 * 5000, rate: 0, start: "1Y", maturity: "2Y" };
+const [swap, unprepaid, floor] = await values([
+  twoYears,
+  { ...twoYears, id: "none", prepayment: "none" },
+  { ...floorlet, frequency: "annual" },
+]);
+printRows(
+  "The paper's two closed forms, in bp",
+  ["", "closed form", "simulated", "±"],
+  [
+    ["eq. 3.9: a constant CPR", closed.value, simulated.value, simulated.standardError],
+    ["eq. 4.2: a swap less a floorlet", unprepaid.value - floor.value, swap.value, swap.standardError],
+  ].map(([name, ...figures]) => [name, ...figures.map((figure) => fixed(figure, 3))]),
+);
+
+const table1 = [];
+for (const [amortisation, byRule] of Object.entries(TABLE_1)) {
+  for (const [rule, theirs] of Object.entries(byRule)) {
+    const portfolio = [swapOf(amortisation, RULES[rule])];
+    const [[ours], [cir]] = [await values(portfolio), await values(portfolio, { model: "cir++", ...TABLE_4["cir++"] })];
+    const figures = [ours.value, ours.standardError, theirs, cir.value, cir.standardError];
+    table1.push([`${amortisation}, ${rule}`, ...figures.map((figure) => fixed(figure))]);
+  }
 }
-const diagonal = [...Array.from({ length: 9 }, (_, i) => `${i + 1}Yx${9 - i}Y`), "total"];
+printRows(
+  "Table 1: the index amortising swap, in bp",
+  ["", "ours", "±", "paper", "under CIR++", "±"],
+  table1,
+  `A step rule prepays only when that costs the lender. The logistic rule's floor also prepays when it does not, which
+pays on a rising curve. The paper does not say which of its two models gave this table.`,
+);
 
-console.log("\nTable 3: what each swaption of the diagonal hedge costs, in bp");
-line("", diagonal);
-for (const [amortisation, theirs] of Object.entries(TABLE_3))
-  await costs(amortisation, amortisation, "diagonal", theirs);
-console.log(`Costs are in proportion to how steeply the rule rises near the money, which the paper does not print. The paper also
-holds its swaps on the highest path's notional, where we fit them in the same regression as the swaptions.`);
-
-console.log("\nTable 5: normal volatilities under constant parameters, in bp");
-line("", TABLE_5.swaptions);
-line("market", TABLE_5.market);
-for (const [model, parameters] of Object.entries(TABLE_4)) {
-  const volsOf = async (given) =>
-    (await calibrate({ market: { curve, vols }, model, swaptions: TABLE_5.swaptions, ...given })).fit.map(
-      ({ modelVolBp }) => modelVolBp,
-    );
-  line(`${model}, paper`, TABLE_5[model]);
-  line(`${model}, its parameters`, await volsOf(parameters));
-  line(`${model}, our fit`, await volsOf({}));
+/** An at-the-money swaption's price is its annuity times Bachelier's formula. */
+async function pricesOf(volsBp) {
+  const swaps = vols.flatMap(({ expiry, tenor }) => {
+    const terms = { type: "swap", side: "receiver", notional: 1e4, start: expiry };
+    const maturity = `${parseInt(expiry) + parseInt(tenor)}Y`;
+    return [0, 1].map((rate) => ({ ...terms, id: `${expiry} ${rate}`, rate, maturity }));
+  });
+  const trades = await values(swaps);
+  const annuity = (i) => trades[2 * i + 1].value - trades[2 * i].value;
+  return volsBp.map((vol, i) => annuity(i) * bachelierPrice(0, 0, vol / 1e4, parseInt(vols[i].expiry), true));
 }
-console.log(`With the paper's parameters (Table 4), we differ by their rounding and by the curve. Our own fit minimises the misses
-in volatility with equal weights; the paper does not say what it minimised.`);
 
-console.log("\nTable 6: the bullet's hedge when calibrated to gamma, in bp");
-line("", diagonal);
-await costs("gamma", "bullet", "gamma", TABLE_6);
-console.log(`The gammas are by curve quote, and the curve is ours. We refit the swaps with the swaptions, so that the mean notional
-stays matched and their gamma counts, and we hold near Table 3's notionals what the gammas leave open.`);
+const row = (title, figures, digits) => [title, ...figures.map((figure) => fixed(figure, digits))];
+const table4 = [];
+const inVols = [row("market", TABLE_5.vols.market)];
+const inPrices = [
+  row("market price, paper", TABLE_5.prices.market),
+  row("market price, ours", await pricesOf(TABLE_5.vols.market)),
+];
+for (const [model, theirs] of Object.entries(TABLE_4)) {
+  const options = { market: { ...pricing.market, vols }, model, swaptions: TABLE_5.swaptions };
+  const [given, fitted] = [await calibrate({ ...options, ...theirs }), await calibrate(options)];
+  const volsOf = ({ fit }) => fit.map(({ modelVolBp }) => modelVolBp);
+  table4.push(
+    ...Object.keys(theirs).map((name) => row(`${model} ${name}`, [fitted.parameters[name], theirs[name]], 3)),
+  );
+  inVols.push(
+    row(`${model}, paper`, TABLE_5.vols[model]),
+    row(`${model}, its parameters`, volsOf(given)),
+    row(`${model}, our fit`, volsOf(fitted)),
+  );
+  inPrices.push(
+    row(`${model} price, paper`, TABLE_5.prices[model]),
+    row(`${model} price, ours`, await pricesOf(volsOf(given))),
+  );
+}
+printRows(
+  "Table 4: constant parameters, fitted to five swaptions of Table A.7",
+  ["", "ours", "paper"],
+  table4,
+  "We minimise the misses in volatility, with equal weights. The paper does not say what it minimised.",
+);
+printRows("Table 5: normal volatilities, in bp", ["", ...TABLE_5.swaptions], inVols);
+printRows(
+  "Table 5: prices under the paper's parameters, in bp",
+  ["", ...TABLE_5.swaptions],
+  inPrices,
+  "We differ by the parameters' rounding, and by the curve.",
+);
+
+await printHedges();

@@ -34,6 +34,57 @@ export const DAYS = [
   },
 ];
 
+/** Table 2.3: the first day's swap rates, for 1 to 10 years, as its spline gives them back. */
+export const SWAP_RATES_PCT = [4.237, 4.674, 4.984, 5.205, 5.383, 5.54, 5.676, 5.789, 5.874, 5.928];
+
+/** The first day's parameters (Tables 3.2 to 3.4) and their mean price errors (Table 3.1), by steps a year. */
+export const CALIBRATIONS = {
+  bdt: {
+    constant: {
+      12: { latticeVol: "constant:3.876", errorPct: 10.84 },
+      24: { latticeVol: "constant:4.190", errorPct: 13.5 },
+      48: { latticeVol: "constant:4.181", errorPct: 12.6 },
+    },
+    sqrt: {
+      12: { latticeVol: DAYS[0].oneFactor[12], errorPct: 5.87 },
+      24: { latticeVol: DAYS[0].oneFactor[24], errorPct: 6.26 },
+      48: { latticeVol: DAYS[0].oneFactor[48], errorPct: 5.65 },
+    },
+    exp: {
+      12: { latticeVol: "exp:3.0869:0.1907:0.0223", errorPct: 6.61 },
+      24: { latticeVol: "exp:4.7123:0.1332:0.0200", errorPct: 5.92 },
+      48: { latticeVol: "exp:4.7039:0.1223:0.0194", errorPct: 5.19 },
+    },
+  },
+  "ho-lee": {
+    constant: {
+      12: { latticeVol: "constant:0.0185091", errorPct: 9.61 },
+      24: { latticeVol: "constant:0.0199602", errorPct: 8.35 },
+      48: { latticeVol: "constant:0.0197502", errorPct: 7.6 },
+    },
+    sqrt: {
+      12: { latticeVol: "sqrt:0.0201:0.001980:0.002029:1.50:0.015", errorPct: 6.21 },
+      24: { latticeVol: "sqrt:0.0202:0.003257:0.002599:1.49:0.020", errorPct: 6.71 },
+      48: { latticeVol: "sqrt:0.0189:0.005286:0.002090:1.47:0.017", errorPct: 5.73 },
+    },
+    exp: {
+      12: { latticeVol: "exp:0.01232:0.0007813:0.0186", errorPct: 6.9 },
+      24: { latticeVol: "exp:0.01693:0.0006840:0.0182", errorPct: 5.76 },
+      48: { latticeVol: "exp:0.01576:0.0007031:0.0182", errorPct: 5.16 },
+    },
+  },
+};
+
+/** Likewise for two factors: Tables 3.6 and 3.5. */
+export const TWO_FACTOR_CALIBRATIONS = [
+  { stepsPerYear: 12, latticeVol: DAYS[0].twoFactors, errorPct: 4.27 },
+  {
+    stepsPerYear: 24,
+    latticeVol: ["sqrt:9.00:1.443:0.391:1.49:0.023", "sqrt:2.11:0.763:0.583:1.50:0.039"],
+    errorPct: 4.19,
+  },
+];
+
 /** Each table's rows in the thesis's order: by commission, then amortisation, then date. Table 2.2 is transposed. */
 export const TABLES = {
   2.2: [
@@ -55,6 +106,21 @@ export const TABLES = {
     [5.845, 6.015, 6.179, 6.56, 5.314, 5.393, 5.5, 5.877],
     [5.296, 5.5, 5.696, 6.154, 4.948, 5.035, 5.163, 5.652],
     [5.442, 5.594, 5.746, 6.18, 4.867, 4.944, 5.051, 5.536],
+  ],
+  5.4: [
+    [0.17, 0.327, 0.712, 0.077, 0.181, 0.546],
+    [0.204, 0.393, 0.838, 0.087, 0.212, 0.657],
+    [0.158, 0.307, 0.738, 0.075, 0.18, 0.63],
+  ],
+  5.5: [
+    [0.172, 0.336, 0.728, 0.079, 0.186, 0.575],
+    [0.204, 0.399, 0.857, 0.089, 0.218, 0.714],
+    [0.154, 0.305, 0.747, 0.077, 0.184, 0.687],
+  ],
+  5.6: [
+    [0.17, 0.334, 0.715, 0.079, 0.186, 0.563],
+    [0.204, 0.4, 0.858, 0.087, 0.215, 0.704],
+    [0.152, 0.304, 0.738, 0.077, 0.184, 0.669],
   ],
   6.1: [
     [5.48, 5.5, 5.17, 5.21],

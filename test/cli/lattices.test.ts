@@ -40,6 +40,7 @@ describe("each flag of fair-rate on a lattice", () => {
     ["--bounds", { bounds: true }, partial],
     ["--boundary", { boundary: true }, optimal],
     ["--rate-volatility", { rateVolatility: true }, optimal],
+    ["--reset-rates", { resetRates: true }, resets],
     ["--allowance-parts 1", { allowanceParts: 1 }, partial],
     ["--balance-intervals 10", { balanceIntervals: 10 }, partial],
     ["--observed-rate-pct 5", { observedRate: 0.05 }, optimal],
@@ -50,6 +51,16 @@ describe("each flag of fair-rate on a lattice", () => {
     ["--fit spline", { market: { ...market, fit: "spline" } }, optimal],
     ["--fit nelson-siegel", { market: { ...market, fit: "nelson-siegel" } }, optimal],
   ] as const;
+
+  test.each([
+    ["--model bdt --lattice-vol constant:8", { model: "bdt", latticeVol: "constant:8" }],
+    ["--model ho-lee --sigma 0.02", { model: "ho-lee", sigma: 0.02 }],
+  ])("--compounding monthly reaches %s, and changes the result", async (flags, model) => {
+    const { result } = await cli(`${LOAN} ${flags} --prepayment optimal --compounding monthly`);
+    const without: any = { ...loan, ...model, prepayment: "optimal" };
+    expect(result).toEqual(await fairRate({ ...without, compounding: "monthly" }));
+    expect(result.fairRate).not.toBe((await fairRate(without)).fairRate);
+  });
 
   test("has a case here", () => {
     const flags = Object.entries(LATTICE_LOAN_OPTIONS).map(([key, option]) => flagOf(key, option));

@@ -14,6 +14,11 @@ describe("the Danish bond", () => {
   let rows;
   beforeAll(async () => (rows = await rowsOf("neftci.js")));
 
+  test.each(["2.1", "2.3", "3.1", "4.3", "6", "6.1"])("the two sides of section %s's relation agree", (section) => {
+    const [one, other] = rows[Object.keys(rows).find((title) => title.startsWith(`${section}: `))!];
+    expect(Math.abs(one - other)).toBeLessThan(0.1);
+  });
+
   test("its convexity is negative, where a straight bond's is positive", () => {
     expect(rows["Bond that cannot be called"].at(-1)).toBeGreaterThan(100);
     expect(rows["Callable bond"].at(-1)).toBeLessThan(-100);
@@ -33,9 +38,14 @@ describe("beside Casamassima et al.'s tables", () => {
   beforeAll(async () => (rows = await rowsOf("casamassima.js")));
   const sameOrder = (ours, theirs) => expect(Math.abs(Math.log10(ours / theirs))).toBeLessThan(0.7);
 
-  test("Table 1's values have the paper's signs and orders of size", () => {
+  test.each(["eq. 3.9: a constant CPR", "eq. 4.2: a swap less a floorlet"])("simulation meets %s", (title) => {
+    const [exact, simulated, error] = rows[title];
+    expect(Math.abs(simulated - exact)).toBeLessThan(4 * error + 0.01);
+  });
+
+  test("the inputs that were chosen for Table 1 still give it within 1 bp", () => {
     for (const title of ["bullet, step", "bullet, logistic", "annuity, step", "annuity, logistic"])
-      sameOrder(rows[title][0], rows[title][2]);
+      expect(Math.abs(rows[title][0] - rows[title][2])).toBeLessThan(1);
   });
 
   test("the costs of Tables 3 and 6 have the paper's orders of size, and its ranking", () => {
@@ -48,13 +58,14 @@ describe("beside Casamassima et al.'s tables", () => {
     expect(bullet).toBeLessThan(gamma);
   });
 
-  test.each(["hull-white", "cir++"])(
-    "the paper's %s parameters give Table 5's volatilities to half a basis point",
-    (model) => {
-      expect(rows[`${model}, its parameters`]).toHaveLength(5);
-      rows[`${model}, its parameters`].forEach((vol, i) =>
-        expect(Math.abs(vol - rows[`${model}, paper`][i])).toBeLessThan(0.5),
-      );
-    },
-  );
+  // CIR++'s σ is printed as 0.039, and its rounding alone is worth 0.85 bp of a volatility of 66 bp.
+  test.each([
+    ["hull-white", 0.5],
+    ["cir++", 0.85],
+  ])("the paper's %s parameters give Table 5's volatilities to %f bp", (model, tolerance) => {
+    expect(rows[`${model}, its parameters`]).toHaveLength(5);
+    rows[`${model}, its parameters`].forEach((vol, i) =>
+      expect(Math.abs(vol - rows[`${model}, paper`][i])).toBeLessThan(tolerance),
+    );
+  });
 });

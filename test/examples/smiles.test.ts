@@ -18,9 +18,12 @@ async function example(name: string) {
 
 it("Gatarek and Jabłecki's experiments show what the paper does", async () => {
   const row = await example("gatarek-jablecki");
-  const [pde, mc, , cheyette] = row("4%");
+  const [pde, mc, , moving, cheyette] = row("4%");
   expect(Math.abs(mc - pde)).toBeLessThan(1);
   expect(Math.abs(pde / cheyette - 1)).toBeLessThan(0.04);
+  expect(Math.abs(moving / cheyette - 1)).toBeLessThan(0.003);
+  const [, , paperDrift, ourDrift] = row("4.5");
+  expect(Math.abs(ourDrift - paperDrift)).toBeLessThan(0.05);
   expect(Math.abs(row("0.2 × the usual")[0] / row("2 × the usual")[0] - 1)).toBeLessThan(0.002);
   expect(row("0.1 × the usual")[0]).toBeLessThan(row("0.2 × the usual")[0] - 0.1);
   expect(row("0.2")[2]).toBeGreaterThan(row("-0.03")[2] + 50);

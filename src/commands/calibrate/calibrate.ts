@@ -24,6 +24,7 @@ import type { LatticeComparison } from "./lattice.js";
 import type { CalibrateOptions } from "./options.js";
 import { CALIBRATE_OPTIONS, partsOfSwaption, SWAPTION_OPTIONS } from "./options.js";
 import { tradeFits, type TradeFit } from "./trade-fits.js";
+import type { ShortRateProfile } from "../../methods/lattice/short-rate-profile.js";
 import { cubePoints } from "../../engine/moved-markets.js";
 import type { History } from "../../market/history.js";
 import { fitToHistory, unsettled, type Constants, type HistoryFit } from "../../models/g2/estimate.js";
@@ -45,6 +46,8 @@ export interface CalibrateResult extends Omit<Calibration, "fit"> {
   /** Of a lattice: the `latticeVol` that gives it again, and the mean absolute relative error of its prices. */
   readonly latticeVol?: string;
   readonly meanPriceError?: number;
+  /** Of a lattice: its volatility and its rates, year by year. */
+  readonly shortRates?: readonly ShortRateProfile[];
   /** For a portfolio: every fit, and the trade whose fit stands at the top, which is the one that misses most. */
   readonly trades?: readonly TradeFit[];
   readonly id?: string;

@@ -1,7 +1,9 @@
+import { lastTime } from "../../contracts/contract.js";
 import { latticeModel, type LatticeModelOptions } from "../../engine/lattice-model.js";
 import type { Market, MarketData } from "../../market/types.js";
 import { meanAbsolute, swaptionPrices } from "../../methods/lattice/calibrate.js";
 import { quotedSwaptions } from "../../methods/lattice/quoted-swaptions.js";
+import { shortRateProfile, type ShortRateProfile } from "../../methods/lattice/short-rate-profile.js";
 import { DEFAULT_STEPS_PER_YEAR, type WalkModel } from "../../models/walk/model.js";
 import { formatVolatility, VOLATILITY_FORMS, type VolatilityForm } from "../../models/walk/volatility.js";
 import type { FitRow } from "./fit-row.js";
@@ -18,6 +20,7 @@ interface LatticeCalibration {
   /** The mean absolute error of the model's prices, as a share of the market's. */
   readonly meanPriceError: number;
   readonly fit: readonly (FitRow & { readonly priceError: number })[];
+  readonly shortRates: readonly ShortRateProfile[];
 }
 
 /** Fits a lattice, unless its volatility is given, and compares it with the swaptions that end within `years`. */
@@ -30,6 +33,7 @@ export async function latticeCalibration(
   const model = await latticeModel(options, data, market, years);
   const swaptions = quotedSwaptions(data, market, years);
   const prices = swaptionPrices(model, market.discountCurve, swaptions);
+  const horizon = Math.max(...swaptions.map(({ option }) => lastTime(option.flows)));
   const parameters = model.volatility.flatMap(({ form, parameters }, factor) =>
     VOLATILITY_FORMS[form].names.map((name, i) => [factor > 0 ? `${name}_2` : name, parameters[i]] as const),
   );
@@ -52,6 +56,7 @@ export async function latticeCalibration(
         priceError: ratio - 1,
       };
     }),
+    shortRates: shortRateProfile(model, market.discountCurve, horizon),
   };
 }
 

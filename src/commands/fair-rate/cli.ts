@@ -11,7 +11,7 @@ import { tableOf } from "../../present/table.js";
 import { engineText, paragraphs, textTable } from "../../present/terminal.js";
 import { fairRate, type FairRateCell, type FairRateResult } from "./fair-rate.js";
 import { FAIR_RATE_OPTIONS, LATTICE_LOAN_OPTIONS, LOAN_OPTIONS } from "./options.js";
-import { sheetTable } from "./tables.js";
+import { resetTable, sheetTable } from "./tables.js";
 
 function prepaymentOf(text: string | undefined): string | undefined {
   if (text === undefined || !MODEL_REFERENCE.test(text)) return text;
@@ -39,6 +39,7 @@ function sheetText(result: FairRateResult): string {
   const { sheet, model, method } = result;
   return paragraphs(
     sheetTable(result),
+    resetTable(result),
     ...sheet.map((cell) => boundaryText(cell, sheet.length > 1)),
     `${model}, ${method === "mc" ? engineText(result) : method}`,
   );

@@ -24,10 +24,14 @@ function combinationProblems(loan: Loan, options: LatticeLoanOptions, method: st
   refuse(["bounds", "allowanceParts", "balanceIntervals"], kind !== "partial", "needs --prepayment partial:N");
   refuse(["reconsideration"], loan.firstCall !== undefined, "sets the first call: leave --first-call out");
   refuse(["reconsideration"], !parseTenor(loan.fixedPeriod ?? loan.maturity), "needs the fixed period as a tenor");
-  refuse(["resetCap", "resetFloor"], loan.fixedPeriod === undefined, "needs --fixed-period, the time between resets");
+  refuse(
+    ["resetCap", "resetFloor", "resetRates"],
+    loan.fixedPeriod === undefined,
+    "needs --fixed-period, the time between resets",
+  );
   refuse(["bandwidth", "reconsideration"], adjustable, "does not go with a cap or floor on resets");
   refuse(["bandwidthSides"], options.bandwidth === undefined, "needs --bandwidth-pct");
-  refuse(["fixedPenalty", "boundary", "rateVolatility"], variable, "is for fixed-rate loans only");
+  refuse(["fixedPenalty", "boundary", "rateVolatility", "resetRates"], variable, "is for fixed-rate loans only");
   refuse(variableTerms, kind === "partial", "needs --prepayment none or optimal");
   refuse(variableTerms, method === "lp", "needs --method lattice");
   const { firstCall } = loan;

@@ -9,6 +9,7 @@ import type { Curve, Market, MarketData } from "../../market/types.js";
 import { adjustableValue } from "../../methods/lattice/adjustable.js";
 import { bandwidthValue } from "../../methods/lattice/bandwidth.js";
 import { prepaymentBoundary, type BoundaryPoint } from "../../methods/lattice/boundary.js";
+import type { Outcome } from "../../methods/lattice/distribution.js";
 import { exercises } from "../../methods/lattice/exercise.js";
 import type { Lattice } from "../../methods/lattice/lattice.js";
 import { loadSolver, solveProgram } from "../../methods/lattice/linear-program.js";
@@ -17,6 +18,7 @@ import { buildLattice, latticeFor, type LatticeModel } from "../../methods/latti
 import { FIRST_GUESS, parRate } from "../../methods/lattice/par-rate.js";
 import { boundaryHeuristicValue, type PartialGrid } from "../../methods/lattice/partial-amortising.js";
 import { fairRateDeviation } from "../../methods/lattice/rate-volatility.js";
+import { resetRates } from "../../methods/lattice/reset-rates.js";
 import { defaultGrid, refuseBehavioural, rightsValues } from "../../methods/lattice/value.js";
 import { loanOf } from "./lattice-loan.js";
 import { type LatticeLoanOptions } from "./options.js";
@@ -45,6 +47,8 @@ export interface LatticeFairRate {
   readonly interestOnlyRate?: number;
   readonly rateVolatility?: number;
   readonly boundary?: readonly BoundaryPoint[];
+  /** The rates that the next fixed period may have, ascending, if it cannot be prepaid. */
+  readonly resetRates?: readonly Outcome[];
 }
 
 type Rates = Omit<LatticeFairRate, "prepaymentSpreadBp">;
@@ -151,6 +155,22 @@ function boundary(pricer: Pricer, loan: Loan, fairRate: number): BoundaryPoint[]
   return option ? prepaymentBoundary(pricer.lattice(loan, { flows, spread, option }), option, spread) : [];
 }
 
+function paymentsBetweenResets(loan: Loan, timeline: Timeline): number {
+  const every = paymentsInFixedPeriod(loan, timeline);
+  if (every !== undefined) return every;
+  throw new InputError(`--fixed-period: expected a whole number of payments, found ${loan.fixedPeriod}`);
+}
+
+function nextRates(pricer: Pricer, loan: Loan, guess: number): Outcome[] {
+  const { timeline, curve } = pricer;
+  const every = paymentsBetweenResets(loan, timeline);
+  const terms = variableLoan(loan, timeline, false, 2 * every);
+  const { times } = terms;
+  if (times.length <= every + 1) throw new InputError("--reset-rates needs a --fixed-period shorter than the --term");
+  const model = pricer.model({ ...loan, fixedPeriod: undefined, prepayment: "none" }, guess);
+  return resetRates(buildLattice(model, curve, times, times.at(-1)!), terms, every, guess);
+}
+
 async function fixedRates(pricer: Pricer, loan: Loan): Promise<Rates> {
   const { request } = pricer;
   const nonCallableRate = pricer.fairRate({ ...loan, prepayment: "none" }, FIRST_GUESS);
@@ -165,16 +185,14 @@ async function fixedRates(pricer: Pricer, loan: Loan): Promise<Rates> {
     ...(request.bounds && partialBounds(pricer, loan, fairRate)),
     ...(request.rateVolatility && { rateVolatility: rateVolatility(pricer, loan, fairRate) }),
     ...(request.boundary && { boundary: boundary(pricer, loan, fairRate) }),
+    ...(request.resetRates && { resetRates: nextRates(pricer, loan, nonCallableRate) }),
   };
 }
 
 function variableRates(pricer: Pricer, loan: Loan): Rates {
   const { timeline, curve, price, request } = pricer;
   const { bandwidth, bandwidthSides, resetCap = Infinity, resetFloor = Infinity } = request;
-  const every = paymentsInFixedPeriod(loan, timeline);
-  if (every === undefined) {
-    throw new InputError(`--fixed-period: expected a whole number of payments, found ${loan.fixedPeriod}`);
-  }
+  const every = paymentsBetweenResets(loan, timeline);
   const payments = bandwidth === undefined ? Infinity : every;
   const span = bandwidth === undefined ? { ...loan, fixedPeriod: undefined } : loan;
   const guess = pricer.fairRate({ ...span, prepayment: "none" }, FIRST_GUESS);

@@ -46,6 +46,7 @@ export const LATTICE_LOAN_OPTIONS = {
   bounds: toggle({ help: "Give the bounds on a partially callable loan's rate" }),
   boundary: toggle({ help: "Give the prepayment boundary" }),
   rateVolatility: toggle({ help: "Give the fair rate's standard deviation after one payment" }),
+  resetRates: toggle({ help: "Give the distribution of the rate that is set when the fixed period ends" }),
   allowanceParts: count({ help: "The parts in which a yearly allowance is spent", from: 1, to: 64 }),
   balanceIntervals: count({ help: "The intervals on which a partly prepaid balance is followed", from: 1, to: 2000 }),
 };

@@ -6,7 +6,7 @@ import { grid, groupedBy, headlines, htmlTable, section, withError, type Body } 
 import type { Content } from "../../present/page/markup.js";
 import { spread } from "../../present/table.js";
 import type { FairRateCell, FairRateResult } from "./fair-rate.js";
-import { sheetTable } from "./tables.js";
+import { resetTable, sheetTable } from "./tables.js";
 
 const loanName = ({ term, spreadBp }: FairRateCell): string =>
   spreadBp === 0 ? term : `${term} at a spread of ${spreadBp} bp`;
@@ -99,6 +99,7 @@ export function body(result: FairRateResult): Body {
         "What the rate is made of",
         grid(sheet.length > 1 && sheetCharts(sheet), splitChart(result), boundaryChart(sheet)),
         htmlTable(sheetTable(result)),
+        htmlTable(resetTable(result)),
       ),
     ],
   };

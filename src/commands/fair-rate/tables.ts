@@ -1,5 +1,6 @@
-import type { FairRateResult } from "./fair-rate.js";
+import type { FairRateCell, FairRateResult } from "./fair-rate.js";
 import { fixed, percent } from "../../math/figure-text.js";
+import { quantileOf } from "../../methods/lattice/distribution.js";
 import { tableOf, type Table } from "../../present/table.js";
 
 export const sheetTable = ({ sheet, method }: FairRateResult): Table =>
@@ -17,3 +18,17 @@ export const sheetTable = ({ sheet, method }: FairRateResult): Table =>
     ["rate volatility", ({ rateVolatility }) => percent(rateVolatility)],
     ["margin bp", ({ marginBp }) => fixed(marginBp)],
   ]);
+
+const quantileColumn = (share: number): readonly [string, (cell: FairRateCell) => string] => [
+  `${100 * share}% below`,
+  ({ resetRates }) => percent(quantileOf(resetRates!, share)),
+];
+
+export const resetTable = ({ sheet }: FairRateResult): Table =>
+  tableOf(
+    sheet.filter(({ resetRates }) => resetRates),
+    [
+      ["rate at the reset", ({ term, spreadBp }) => (spreadBp === 0 ? term : `${term}, ${spreadBp} bp`)],
+      ...[0.05, 0.25, 0.5, 0.75, 0.95].map(quantileColumn),
+    ],
+  );

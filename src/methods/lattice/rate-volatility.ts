@@ -1,13 +1,11 @@
 import type { Contract, Option } from "../../contracts/contract.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
+import { deviationOf, outcomesAt } from "./distribution.js";
 import { withSpread } from "./exercise.js";
-import { dateAt, stepForward, type Lattice } from "./lattice.js";
+import { dateAt, type Lattice } from "./lattice.js";
 import { parRate } from "./par-rate.js";
 import type { PartialGrid } from "./partial-amortising.js";
 import { rightsValues } from "./value.js";
-
-/** Nodes less likely than this are left out. */
-const NEGLIGIBLE = 1e-5;
 
 function rightsAfter(option: Option, time: number): Option | undefined {
   const first = option.rights.findIndex((right) => right.time > time + SAME_TIME);
@@ -36,15 +34,5 @@ export function fairRateDeviation(
     const rights = later ? rightsValues(lattice, later, spread, grid, date)[node] : 0;
     return ((lattice.presentValue(date, rest)[node] - rights) * Math.exp(spread * time)) / loan.balanceAt(rate);
   };
-  let chances: Float64Array = Float64Array.of(1);
-  for (const step of lattice.steps.slice(0, date)) chances = stepForward(step, chances);
-  let [total, mean, square] = [0, 0, 0];
-  chances.forEach((chance, node) => {
-    if (chance < NEGLIGIBLE) return;
-    const move = parRate((rate) => valueAt(node, rate), loan.price, guess) - guess;
-    total += chance;
-    mean += chance * move;
-    square += chance * move * move;
-  });
-  return Math.sqrt(Math.max(0, square / total - (mean / total) ** 2));
+  return deviationOf(outcomesAt(lattice, date, (node) => parRate((rate) => valueAt(node, rate), loan.price, guess)));
 }
