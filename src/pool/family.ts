@@ -51,7 +51,7 @@ const TUNED = { first: 160, most: 320 };
  * In tolerances. A few dozen loans that are held out give only a rough error, and the worst of a tape is five or six
  * times its root mean square, so the aim lies well inside the tolerance.
  */
-const AIM = { rms: 0.6, worst: 2.5, unlike: 2.5 };
+const AIM = { rms: 0.6, worst: 2.5, added: 1, unlike: 2.5 };
 /** A fit has stalled if its error is above this share of what it was so many rounds before. */
 const STALL = { share: 0.9, rounds: 2 };
 /** A feature's range leaves out this share of the sample at each end, and then widens by `margin` of itself. */
@@ -116,33 +116,39 @@ function standardised(candidates: readonly Candidate[]): { features: number[]; s
 const residualOf = ({ sketched, scale }: Candidate, { value }: Valued): number =>
   (summarise(value).value - sketched) / scale;
 
-/** Each of the first `count` points as the others predict it: the miss, its variance, and the nearest's squared distance. */
+/** Each point as the others predict it: the miss, its variance, and the nearest's squared distance. */
 function heldOutInTurn(
   { size, values }: Points,
   factor: Float64Array,
   residuals: Float64Array,
-  count: number,
 ): { miss: number; variance: number; nearest: number }[] {
   const coefficients = residuals.slice();
   solveFactored(factor, residuals.length, coefficients);
   const variances = heldOutVariances(factor, residuals.length);
-  return Array.from({ length: count }, (_, i) => {
+  return variances.map((variance, i) => {
     const distances = residuals.map((__, j) =>
       j === i ? Infinity : squaredDistance(values, i * size, values, j * size, size),
     );
-    return { miss: -coefficients[i] * variances[i], variance: variances[i], nearest: Math.min(...distances) };
+    return { miss: -coefficients[i] * variance, variance, nearest: Math.min(...distances) };
   });
 }
 
 /**
  * Whether the latest of a family's trials is good enough. `noise` is the simulation's own error, below which no fit can
- * be seen to come. Once more representatives have stopped helping, the tolerance itself will do.
+ * be seen to come. Once more representatives have stopped helping, the tolerance itself will do. `added` are the errors
+ * on the hardest loans, which show a rough corner that the few drawn at random may miss.
  */
-function meets(trials: readonly (readonly number[])[], tolerance: number, noise: number): boolean {
+function meets(
+  trials: readonly (readonly number[])[],
+  added: readonly number[],
+  tolerance: number,
+  noise: number,
+): boolean {
   const aim = Math.max(tolerance, (1.5 * noise) / AIM.rms);
   const errors = trials[trials.length - 1];
   const rms = rmsOf(errors);
-  if (rms <= AIM.rms * aim && errors.every((error) => Math.abs(error) <= AIM.worst * aim)) return true;
+  const tame = errors.every((error) => Math.abs(error) <= AIM.worst * aim) && rmsOf(added) <= AIM.added * aim;
+  if (rms <= AIM.rms * aim && tame) return true;
   const earlier = trials.at(-1 - STALL.rounds);
   return rms <= aim && earlier !== undefined && rms > STALL.share * rmsOf(earlier);
 }
@@ -180,11 +186,12 @@ export async function chooseRepresentatives(
 
     const known = weighted(pick(points, chosen), shape);
     const factor = covarianceFactor(known, shape.nugget);
-    const held = heldOutInTurn(known, factor, residuals, tried);
-    const errors = held.map(({ miss }, i) => scales[i] * miss);
+    const all = heldOutInTurn(known, factor, residuals);
+    const misses = all.map(({ miss }, i) => representatives[i].scale * miss);
+    const [held, errors] = [all.slice(0, tried), misses.slice(0, tried)];
     trials.push(errors);
     const noise = rmsOf(valued.slice(0, tried).map(({ value }) => summarise(value).standardError));
-    const met = meets(trials, tolerance, noise);
+    const met = meets(trials, misses.slice(tried), tolerance, noise);
     if (!met && count < most) {
       count = Math.min(most, Math.ceil(count * REPRESENTATIVES.growth));
       continue;
