@@ -43,6 +43,14 @@ describe("a moving annuity", () => {
     expect(Math.abs(mc - pde)).toBeLessThan(1e-4);
   });
 
+  it("runs off inside a period, so a bond that is called between coupons is valued as under a whole curve", async () => {
+    const callSchedule = ["30M", "42M", "54M", "66M"].map((time) => ({ time, price: 1 }));
+    const portfolio = [{ id: "bond", type: "callable-bond", notional: 1, rate: 0.05, maturity: "10Y", callSchedule }];
+    const options = { market: zeros(0.04, 0.04, 0.04), portfolio, method: "pde", threads: 1 };
+    const [whole] = await values({ ...options, meanReversion: 0 });
+    expect(Math.abs((await values({ ...options, ...MOVING }))[0] - whole)).toBeLessThan(1e-4);
+  });
+
   it("simulates a skewed smile's late Europeans, through every earlier right's weight", async () => {
     const vols = [-0.02, -0.01, 0, 0.01, 0.02].map((offset) => ({
       ...FLAT_VOLS[0],

@@ -3,13 +3,12 @@
  * The grid is sized in standard deviations and crowds near the money. After each exercise date the first step is taken
  * as two implicit halves (Rannacher), which damps the kink.
  */
-import type { Option } from "../../contracts/contract.js";
-import type { Curve } from "../../market/types.js";
 import { Stencil } from "../../math/gaussian-stencil.js";
 import { addPositivePart } from "../../math/positive-part.js";
+import type { PricingContext } from "../../models/definition.js";
 import { atTime, rollWeight, type Roll } from "../../models/local-vol/roll.js";
 import { layOut, localVariance, sliceBefore, type LocalVolDiffusion } from "../../models/local-vol/surface.js";
-import { ownRates } from "../../models/swaptions.js";
+import { enteredRates } from "../../models/swap-stock/entered-rates.js";
 
 /** On each side of the money. */
 const NODES = 250;
@@ -45,12 +44,11 @@ function step(
 
 export function solveSwapStock(
   { process, slices, rolls }: LocalVolDiffusion,
-  option: Option,
-  curve: Curve,
-  stepFactor = 1,
+  { option, curve, spec }: PricingContext,
 ): number {
+  const { stepFactor = 1 } = spec;
   const mesh = { nodes: Math.ceil(NODES * stepFactor), stepsPerYear: STEPS_PER_YEAR * stepFactor };
-  const swaptions = ownRates(option, curve);
+  const swaptions = enteredRates(option, curve, spec);
   const expiries = slices.map(({ expiry }) => expiry);
   const dates = [...new Set([0, ...swaptions.map(({ expiry }) => expiry)])];
   const { deviations } = layOut(process, slices, dates);

@@ -23,7 +23,7 @@ import { NO_ROLL, ROLL, atTime } from "../local-vol/roll.js";
 import { layOut, SLICE, tracedVariance, type LocalVolDiffusion } from "../local-vol/surface.js";
 import type { PathModel, Transition } from "../model.js";
 import { dynamicsOf } from "../model.js";
-import { ownRates } from "../swaptions.js";
+import { enteredRates } from "./entered-rates.js";
 import type { RollingSwap } from "./rolling-swap.js";
 
 /** Steps are this many times shorter than Cheyette's, about weekly, so that paths and the PDE can share one fit. */
@@ -98,7 +98,7 @@ export function swapStock(
         terms: LINE.width,
         // The only strips that this model is asked for are the option's own, which lose one annuity per unit of rate.
         series(flows, strips, curve) {
-          const annuities = new Map(ownRates(option, curve).map(({ expiry, annuity }) => [expiry, annuity]));
+          const annuities = new Map(enteredRates(option, curve, spec).map(({ expiry, annuity }) => [expiry, annuity]));
           return stripValues(flows, strips, curve).map((value, k) => {
             const discount = curve.discount(strips[k].time);
             const mean = value / discount;

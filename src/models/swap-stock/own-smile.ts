@@ -8,15 +8,19 @@ import { toDecimals } from "../../math/rounding.js";
 import { BondOption } from "../hull-white/closed-form.js";
 import { ImpliedDeviation } from "../hull-white/implied.js";
 import type { SmileQuote } from "../local-vol/quotes.js";
-import { ownRates, type OptionInMarket } from "../swaptions.js";
+import type { PricingContext } from "../definition.js";
+import { enteredRates } from "./entered-rates.js";
 
 /** Rounding to these decimals lets trades that differ only in strike share a fit. */
 const DECIMALS = 9;
 
-export function ownSmiles(quotes: readonly SmileQuote[], { option, market, spread = 0 }: OptionInMarket): SmileQuote[] {
+export function ownSmiles(
+  quotes: readonly SmileQuote[],
+  { option, market, spec, spread = 0 }: PricingContext,
+): SmileQuote[] {
   const curve = spreadCurve(market.discountCurve, spread);
   const { times, amounts } = discounted(option.flows, curve);
-  const rates = ownRates(option, curve);
+  const rates = enteredRates(option, curve, spec);
   return quotes.map((quote) => {
     const { expiry, swap } = quote;
     const right = option.rights[quote.right];
@@ -25,6 +29,7 @@ export function ownSmiles(quotes: readonly SmileQuote[], { option, market, sprea
     const coupons = option.periods
       .slice(right.firstPeriod, right.endPeriod)
       .map(({ balance, accrual, end }) => balance * accrual * curve.discount(end));
+    coupons[0] -= own.accrued;
     const struckAt = (offset: number): BondOption => {
       const values = coupons.map((coupon, j) => amounts[right.firstFlow + j] + (offset - own.offset) * coupon);
       const strip = { ...right, firstFlow: 0, endFlow: values.length };
