@@ -51,6 +51,17 @@ describe("a moving annuity", () => {
     expect(Math.abs((await values({ ...options, ...MOVING }))[0] - whole)).toBeLessThan(1e-4);
   });
 
+  it("a frozen one runs off too, so it is no further from a whole curve between coupons than on them", async () => {
+    const portfolio = [24, 30].map((first) => ({
+      ...{ id: `${first}`, type: "callable-bond", notional: 1, rate: 0.05, maturity: "10Y" },
+      callSchedule: [0, 12, 24, 36].map((months) => ({ time: `${first + months}M`, price: 1 })),
+    }));
+    const options = { market: zeros(0.04, 0.04, 0.04), portfolio, method: "pde", threads: 1 };
+    const whole = await values({ ...options, meanReversion: 0 });
+    const [on, between] = (await values({ ...options, model: "swap-stock" })).map((value, i) => value - whole[i]);
+    expect(Math.abs(between - on)).toBeLessThan(1e-4);
+  });
+
   it("simulates a skewed smile's late Europeans, through every earlier right's weight", async () => {
     const vols = [-0.02, -0.01, 0, 0.01, 0.02].map((offset) => ({
       ...FLAT_VOLS[0],

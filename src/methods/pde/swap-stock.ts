@@ -48,7 +48,7 @@ export function solveSwapStock(
 ): number {
   const { stepFactor = 1 } = spec;
   const mesh = { nodes: Math.ceil(NODES * stepFactor), stepsPerYear: STEPS_PER_YEAR * stepFactor };
-  const swaptions = enteredRates(option, curve, spec);
+  const swaptions = enteredRates(option, curve);
   const expiries = slices.map(({ expiry }) => expiry);
   const dates = [...new Set([0, ...swaptions.map(({ expiry }) => expiry)])];
   const { deviations } = layOut(process, slices, dates);

@@ -1,6 +1,5 @@
 import type { Option } from "../../contracts/contract.js";
 import type { Curve } from "../../market/types.js";
-import type { ModelParameters } from "../definition.js";
 import { ownRates, type OwnRate } from "../swaptions.js";
 
 interface EnteredRate extends OwnRate {
@@ -8,16 +7,13 @@ interface EnteredRate extends OwnRate {
   readonly accrued: number;
 }
 
-/**
- * Each right as an option on the rate of the swap that it enters. A moving annuity runs off inside a period too, where a
- * frozen one counts every period whole.
- */
-export function enteredRates(option: Option, curve: Curve, spec: Pick<ModelParameters, "annuity">): EnteredRate[] {
+/** Each right as an option on the rate of the swap that it enters. The annuity runs off inside a period too. */
+export function enteredRates(option: Option, curve: Curve): EnteredRate[] {
   return ownRates(option, curve).map((whole, k) => {
     const { firstPeriod, strikeTime } = option.rights[k];
     const { start, end, accrual, balance } = option.periods[firstPeriod];
     const elapsed = (strikeTime - start) / (end - start);
-    if (spec.annuity !== "moving" || !(elapsed > 0 && elapsed < 1)) return { ...whole, accrued: 0 };
+    if (!(elapsed > 0 && elapsed < 1)) return { ...whole, accrued: 0 };
     const accrued = elapsed * balance * accrual * curve.discount(end);
     const annuity = whole.annuity - accrued;
     return { expiry: whole.expiry, annuity, offset: (whole.offset * whole.annuity) / annuity, accrued };

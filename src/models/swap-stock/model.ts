@@ -98,7 +98,7 @@ export function swapStock(
         terms: LINE.width,
         // The only strips that this model is asked for are the option's own, which lose one annuity per unit of rate.
         series(flows, strips, curve) {
-          const annuities = new Map(enteredRates(option, curve, spec).map(({ expiry, annuity }) => [expiry, annuity]));
+          const annuities = new Map(enteredRates(option, curve).map(({ expiry, annuity }) => [expiry, annuity]));
           return stripValues(flows, strips, curve).map((value, k) => {
             const discount = curve.discount(strips[k].time);
             const mean = value / discount;

@@ -14,13 +14,10 @@ import { enteredRates } from "./entered-rates.js";
 /** Rounding to these decimals lets trades that differ only in strike share a fit. */
 const DECIMALS = 9;
 
-export function ownSmiles(
-  quotes: readonly SmileQuote[],
-  { option, market, spec, spread = 0 }: PricingContext,
-): SmileQuote[] {
+export function ownSmiles(quotes: readonly SmileQuote[], { option, market, spread = 0 }: PricingContext): SmileQuote[] {
   const curve = spreadCurve(market.discountCurve, spread);
   const { times, amounts } = discounted(option.flows, curve);
-  const rates = enteredRates(option, curve, spec);
+  const rates = enteredRates(option, curve);
   return quotes.map((quote) => {
     const { expiry, swap } = quote;
     const right = option.rights[quote.right];

@@ -135,6 +135,12 @@ test("any curve of these quotes reprices them", () =>
     { seed: 2, numRuns: 30 },
   ));
 
+test("a future's flows, which a smooth fit prices, are a loan at its rate less its convexity", () => {
+  const [{ flows }] = instrumentsOf([future("SR3H5", 96, 5)], timelineOf(SOFR));
+  // From 19 March to 18 June.
+  expect(flows.amounts[1] / -flows.amounts[0]).toBeCloseTo(1 + (0.0395 * 91) / 360, 12);
+});
+
 test.each([
   [{ compounding: "simple", dayCount: "act/360" }, 1 / (1 + (0.04 * 730) / 360)],
   [{ compounding: "quarterly" }, 1.01 ** -8],
