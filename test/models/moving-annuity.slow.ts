@@ -1,6 +1,8 @@
 import { expect, it } from "vitest";
 import { smileErrors } from "../../bench/smile-errors.js";
 import { revalue } from "../../src/index.js";
+import { bermudans } from "../support/books.js";
+import { noBackend } from "../support/devices.js";
 import { noRealData } from "../support/needs.js";
 import { bermudan, flatMarket, largest, realMarket, USD } from "../support/reference.js";
 
@@ -28,3 +30,14 @@ it.skipIf(noRealData()).each([10, 30])(
     for (const { offsetBp, errorBp } of cells) expect(Math.abs(errorBp)).toBeLessThan(offsetBp === 0 ? 1 : 2);
   },
 );
+
+it.skipIf(await noBackend("webgpu"))("a moving annuity gives wasm's value on WebGPU, to 0.2 bp", async () => {
+  const market = {
+    curve: [{ instrument: "zero", tenor: "10Y", rate: 0.04 }],
+    vols: [{ expiry: "1Y", tenor: "1Y", normalVol: 0.01 }],
+  };
+  const options: any = { market, portfolio: bermudans(1), model: "swap-stock", annuity: "moving", paths: 4096 };
+  const [cpu] = (await revalue({ ...options, backend: "wasm" })).trades;
+  const [gpu] = (await revalue({ ...options, backend: "webgpu" })).trades;
+  expect(Math.abs(gpu.value - cpu.value) / cpu.notional).toBeLessThan(2e-5);
+});
