@@ -83,7 +83,12 @@ assert(check("npm-pack", tarball).tfjs.available);
 assert(check("git", `git+${pathToFileURL(ROOT).href}`).tfjs.available);
 
 const bare = check("npm-pack-without-gpu-packages", tarball, "--omit=optional");
-for (const [backend, name] of Object.entries({ webgpu: "webgpu", native: "koffi", tfjs: "@tensorflow/tfjs", gpujs: "gpu.js" })) {
+for (const [backend, name] of Object.entries({
+  webgpu: "webgpu",
+  native: "koffi",
+  tfjs: "@tensorflow/tfjs",
+  gpujs: "gpu.js",
+})) {
   assert.equal(bare[backend].available, false);
   assert(bare[backend].detail.includes(`npm install ${name}`), bare[backend].detail);
 }

@@ -2,9 +2,9 @@
 // Follows the manual as a new user would, from the packed package in an empty folder, and fails where it is untrue.
 // --update rewrites the output that is shown, and photographs the reports for docs/pictures.
 import { execFileSync, spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, delimiter, join } from "node:path";
+import { delimiter, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import { chromium } from "playwright-core";
@@ -46,8 +46,7 @@ async function photograph(report, picture) {
 
 /** Returns what is wrong with a page. One that does not run `ratepath init` itself starts with its files. */
 async function follow(name) {
-  const folder = join(project, basename(name, ".md"));
-  mkdirSync(folder);
+  const folder = mkdtempSync(join(project, "page-"));
   let page = readFileSync(join(ROOT, name), "utf8");
   const blocks = blocksOf(page);
   if (!blocks.some(({ body }) => body.includes("ratepath init"))) outputOf("sh", "ratepath init", folder);
