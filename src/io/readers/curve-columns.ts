@@ -11,11 +11,17 @@ import { wordsOf } from "../table/titles.js";
 import { Vocabulary } from "../table/vocabulary.js";
 import { DAY_COUNT_NAMES, DAY_COUNT_WORDS, FREQUENCY_NAMES, FREQUENCY_SPELLINGS } from "../table/words.js";
 
+/** A screen's label may begin with its line's number: `5) MAR 25+3`. The months at its end tell that from a day. */
+const LINE_NUMBER = /^\d{1,2}\)? ?(?=\p{L}{3} ?\d\d[+-][13]$)/u;
+
 /** A future's code in our spelling: from `SR3H5`, `sfrh25 Comdty`, `SR3 Mar25`, or `MAR 25+1` for one month. */
 export function futureCode(written: string, root = ""): string | undefined {
-  const text = written.toUpperCase().replace(/ COMDTY$|\.CME$|^\//g, "");
+  const text = written
+    .toUpperCase()
+    .replace(/ COMDTY$|\.CME$|^\//g, "")
+    .replace(LINE_NUMBER, "");
   const [, prefix = "", month, length] =
-    /^(?:(\w{1,4})[ _-])?(\p{L}{3,9}[ -]?\d{2,4}|\d{4}-?\d\d)(?:\+([13]))?$/u.exec(text) ?? [];
+    /^(?:(\w{1,4})[ _-])?(\p{L}{3,9}[ -]?\d{2,4}|\d{4}-?\d\d)(?:[+-]([13]))?$/u.exec(text) ?? [];
   const period = month && parseWrittenMonth(month, 2079);
   const code = period
     ? `${length === "1" ? "SR1" : prefix}${MONTH_LETTERS[(period % 100) - 1]}${String(period).slice(2, 4)}`
@@ -70,18 +76,24 @@ export function termsInTitle(title: string): Pick<CurveQuote, "compounding" | "d
 
 const isNumber: ColumnSpec["fits"] = (cell) => parseNumber(String(cell).trim()) !== undefined;
 
+const INSTRUMENT_HINTS = [
+  [/zero|\bspot\b/, "zero"],
+  [/discount/, "discount"],
+  [/\b(contract|futures?|cvx|convexity)\b/, "future"],
+] as const;
+
 const COLUMNS = {
   instrument: {
     names: "instrument instrument_type type kind product",
     kind: "word",
-    example: (words) => (/\b(zero|spot)\b/.test(words) ? "zero" : "swap"),
+    example: (words) => INSTRUMENT_HINTS.find(([hint]) => hint.test(words))?.[1] ?? "swap",
     descriptive: true,
   },
   tenor: {
     names: "tenor term maturity period pillar years months time_to_maturity ttm",
     kind: "time",
     descriptive: true,
-    hint: /tenor|term|mat|label|days/,
+    hint: /tenor|term|mat|label|days|contract/,
   },
   code: {
     names: "contract code contract_code ticker symbol ric contract_month",
@@ -104,7 +116,7 @@ const COLUMNS = {
     names:
       "rate_pct quote par_rate yield mid value market_rate mid_rate swap_rate market_quote par_swap_rate par_yield px_mid px_last last close",
     kind: "rate",
-    hint: /rate|quote|yield|mid|zero/,
+    hint: /rate|quote|yield|mid|zero|discount/,
   },
   bid: { names: "bid_pct bid_rate px_bid bid_price bid_yield final_bid_rate", kind: "rate" },
   ask: { names: "ask_pct offer ask_rate offer_rate px_ask ask_price ask_yield final_ask_rate", kind: "rate" },

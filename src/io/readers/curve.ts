@@ -110,6 +110,12 @@ class QuoteReader {
         columns.zero!,
         "zero rates are taken as continuously compounded: --set curve.compounding=annual, say, gives another way",
       );
+    if (kind === "discount" && !named && quoted)
+      cells.note(
+        row,
+        quoted,
+        "these quotes are not used, since the file has discount factors: --set instrument=swap reads the quotes instead",
+      );
     if (kind || columns.instrument) return kind;
     const column = (columns.discount ?? columns.zero ?? columns.code)!;
     return cells.complain(

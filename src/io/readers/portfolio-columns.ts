@@ -51,11 +51,22 @@ function word<Word extends string>(
   return { names, kind: "word", read: (cells, row, column) => cells.word(row, column, vocabulary) };
 }
 
+const BETWEEN_ITEMS = /[|;\n]/;
+
+/** Commas part times too, unless one may be a decimal mark, as in `1,5Y`, or within a date, as in `Mar 3, 2027`. */
+function splitTimes(cell: string): string[] {
+  const parts = cell.split(",").map((part) => part.trim());
+  const hasOtherUse = BETWEEN_ITEMS.test(cell) || parts.some((part) => part.includes(" "));
+  const mayBeDecimal = parts.length === 2 && /\d,\d{1,3}(?![\d./-])/.test(cell);
+  return hasOtherUse || mayBeDecimal ? cell.split(BETWEEN_ITEMS) : parts;
+}
+
 /** Items with `|` between them, or in JSON the list that the library takes. `item` gives undefined for a misshapen one. */
 function list(
   names: string,
   example: string,
   item: (text: string, cells: Cells, row: Row, column: Column) => unknown,
+  split = (cell: string): string[] => cell.split(BETWEEN_ITEMS),
 ): ColumnReader {
   const read: Read = (cells, row, column) => {
     const cell = cells.cell(row, column)?.toString();
@@ -68,7 +79,7 @@ function list(
         return complain();
       }
     }
-    const texts = cell.split(/[|;\n]/).filter((text) => text.trim() !== "");
+    const texts = split(cell).filter((text) => text.trim() !== "");
     const items = texts.map((text) => item(text.trim(), cells, row, column));
     return items.includes(undefined) ? complain() : items;
   };
@@ -76,7 +87,12 @@ function list(
 }
 
 const times = (names: string): ColumnReader =>
-  list(names, "times such as 1Y|2Y|2027-03-15", (text, cells, row, column) => cells.time(row, column, text) ?? text);
+  list(
+    names,
+    "times such as 1Y|2Y|2027-03-15",
+    (text, cells, row, column) => cells.time(row, column, text) ?? text,
+    splitTimes,
+  );
 
 /** `kind` is that of each step's number. */
 const steps = (names: string, key: string, kind: "rate" | "number"): ColumnReader =>
@@ -127,9 +143,10 @@ const TYPE_WORDS = new Vocabulary(TRADE_TYPES, {
 const TYPE_HINTS = [
   [/\b(pool|mbs|wam|wac|psa)\b/, "pass-through"],
   [/\b(loan|mortgage|upb|borrower)/, "mortgage"],
+  [/\b(bermudan|exercise (dates|schedule))\b/, "bermudan"],
   [/\b(swaption|expiry|exercise)\b/, "swaption"],
   [/\b(swap|pay rec\w*|fixed rate)\b/, "swap"],
-  [/\b(bond|note|cusip|isin|coupon|cpn|face|issue)\b/, "bond"],
+  [/\b(bond|note|cusip|isin|coupon|cpn|face|issue|ust|treasury|govt|gilt|corp|corporate|muni)\b/, "bond"],
 ] as const;
 
 const likelyType = (words: string): string => TYPE_HINTS.find(([hint]) => hint.test(words))?.[1] ?? "mortgage";

@@ -62,6 +62,12 @@ const FLOATING = /^(arm|floating|float|floater|variable|adjustable|frn)$/i;
 const isMonth = (text: string): unknown => /^(19|20)\d\d-?\d\d$/.test(text) && parseWrittenMonth(text, 2099);
 const LOOKED_AT = 50;
 
+/** A header may have a column's word above cells that it cannot hold: months of amortisation, or a prepayment clause. */
+function mayHold(key: PortfolioKey | undefined, texts: readonly string[]): boolean {
+  const hasDigits = texts.some((text) => /\d/.test(text));
+  return key === "amortisation" ? !hasDigits : hasDigits || (key !== "cpr" && key !== "penalty");
+}
+
 export function suspectTerm(
   words: string,
   values: readonly Cell[],
@@ -83,6 +89,7 @@ export function suspectTerm(
   }
   const shown = CELLS.find(([test]) => texts.length > 0 && texts.filter(test).length > texts.length / 2);
   const match = HEADERS.find(([pattern]) => pattern.test(words)) ?? shown;
+  if (match && !mayHold(match[1], texts)) return {};
   if (match) return { key: match[1], otherKey: match[1] === "spread" ? "floatSpread" : undefined };
   return /\b(date|dt)\b/.test(words) ? {} : undefined;
 }

@@ -21,7 +21,7 @@ import {
   spentAge,
 } from "./portfolio-times.js";
 
-export type Draft = { -readonly [Key in keyof Trade]: Trade[Key] };
+export type MutableTrade = { -readonly [Key in keyof Trade]: Trade[Key] };
 
 export const DIRECTIONS = new Vocabulary(["payer", "receiver", "long", "short"], {
   payer: "pay p pay-fixed paying fixed-payer pay-fix receive-float receive-floating rec-float",
@@ -76,7 +76,7 @@ export const TERM_COLUMNS = {
 export type PortfolioKey = Field | keyof typeof TERM_COLUMNS;
 
 /** Changes a trade by what its row says. */
-export type Step = (draft: Draft, row: Row) => void;
+export type Step = (trade: MutableTrade, row: Row) => void;
 
 /** A step for a file, if the file has the columns that it reads. */
 export type StepMaker = (table: Table<PortfolioKey>, today: string | undefined) => Step | undefined;
@@ -97,15 +97,15 @@ function directionIn(row: Row, column: Column): Cell {
 const directions: StepMaker = ({ cells, columns }) => {
   const present = [columns.side, columns.position].filter((column) => column !== undefined);
   if (present.length === 0) return undefined;
-  return (draft, row) => {
+  return (trade, row) => {
     let position: string | undefined;
     for (const column of present) {
       const word = cells.word(row, column, DIRECTIONS, cells.cell(row, column) && directionIn(row, column));
       if (word === undefined) continue;
       const isSide = word === "payer" || word === "receiver";
-      if (word !== ((isSide ? draft.side : position) ?? word))
+      if (word !== ((isSide ? trade.side : position) ?? word))
         cells.complain(row, column, `it contradicts the column ${present[0].title}`);
-      else if (isSide) draft.side = word;
+      else if (isSide) trade.side = word;
       else position = word;
     }
   };
@@ -115,29 +115,29 @@ const directions: StepMaker = ({ cells, columns }) => {
 const factored: StepMaker = ({ cells, columns: { factor, notional, originalNotional } }) => {
   const isCurrent = notional && /curr|outstanding|unpaid|upb|balance/.test(wordsOf(notional.title));
   if (!factor || (notional && !factor.given && (isCurrent || originalNotional))) return undefined;
-  return (draft, row) => {
+  return (trade, row) => {
     const share = cells.number(row, factor) ?? 1;
-    const face = notional ? draft.notional : cells.number(row, requiring(originalNotional!));
+    const face = notional ? trade.notional : cells.number(row, requiring(originalNotional!));
     if (!(share >= 0 && share <= MOST_FACTOR))
       cells.complain(row, factor, `expected a factor such as 0.85, found ${share}`);
     else if (notional && !factor.given && share !== 1) {
       const remedy = `give ${columnFlag("factor", factor.title)} to apply it, or ${ignoreFlag(factor.title)}`;
       cells.ask(row, factor, "factor", `${notional.title} could be before or after this factor: ${remedy}`);
-    } else if (face !== undefined) draft.notional = face * share;
+    } else if (face !== undefined) trade.notional = face * share;
   };
 };
 
 const signs: StepMaker = ({ cells, columns }) => {
   const present = [columns.side, columns.position].filter((column) => column !== undefined);
   if (present.length === 0) return undefined;
-  return (draft, row) => {
+  return (trade, row) => {
     for (const column of present) {
       const word = DIRECTIONS.meaning(String(directionIn(row, column)));
-      if (word === "long" && draft.notional < 0)
+      if (word === "long" && trade.notional < 0)
         cells.complain(row, column, "a long position has a negative notional: make the two agree");
-      if (word !== "short" || !(draft.notional > 0)) continue;
-      draft.notional = -draft.notional;
-      if (isSwap(draft.type))
+      if (word !== "short" || !(trade.notional > 0)) continue;
+      trade.notional = -trade.notional;
+      if (isSwap(trade.type))
         cells.note(row, column, "a swap that is sold or short is taken as the opposite of its side");
     }
   };
@@ -146,7 +146,7 @@ const signs: StepMaker = ({ cells, columns }) => {
 const speeds: StepMaker = ({ cells, columns }) => {
   const present = (["cpr", "smm", "psa"] as const).filter((key) => columns[key]);
   if (present.length === 0) return undefined;
-  return (draft, row) => {
+  return (trade, row) => {
     for (const key of present) {
       const column = columns[key]!;
       const cell = cells.cell(row, column);
@@ -157,12 +157,12 @@ const speeds: StepMaker = ({ cells, columns }) => {
       );
       if (!speed) continue;
       const rule = key === "smm" ? `cpr:${rounded(100 * (1 - (1 - speed) ** 12))}` : `${key}:${rounded(100 * speed)}`;
-      if ([rule, key, "none", undefined].includes(draft.prepayment?.toLowerCase())) draft.prepayment = rule;
+      if ([rule, key, "none", undefined].includes(trade.prepayment?.toLowerCase())) trade.prepayment = rule;
       else
         cells.complain(
           row,
           column,
-          `the row already prepays by ${draft.prepayment}: keep one, with ${ignoreFlag(column.title)}`,
+          `the row already prepays by ${trade.prepayment}: keep one, with ${ignoreFlag(column.title)}`,
         );
     }
   };
@@ -174,28 +174,28 @@ const calls: StepMaker = ({ cells, columns }) => {
   const typedByFlag = type!.constant !== undefined && (nextCall ?? firstCall ?? callSchedule);
   const exercises = exerciseCalls(columns);
   if (exercises.length === 0 && !callPrice && !callable && !firstExercise && !typedByFlag) return undefined;
-  return (draft, row) => {
-    if (isOption(draft.type) && cells.cell(row, firstExercise) === undefined && exercises.length > 0) {
-      if (exercises.includes(firstCall!)) delete draft.firstCall;
+  return (trade, row) => {
+    if (isOption(trade.type) && cells.cell(row, firstExercise) === undefined && exercises.length > 0) {
+      if (exercises.includes(firstCall!)) delete trade.firstCall;
       return;
     }
     const next = cells.time(row, nextCall);
-    const from = next ?? draft.firstCall ?? (isCallable(draft.type) ? cells.time(row, firstExercise) : undefined);
+    const from = next ?? trade.firstCall ?? (isCallable(trade.type) ? cells.time(row, firstExercise) : undefined);
     const scheduled = cells.cell(row, callSchedule) !== undefined;
-    if (from !== undefined && !scheduled) draft.firstCall = from;
+    if (from !== undefined && !scheduled) trade.firstCall = from;
     const dated = from !== undefined || scheduled || cells.cell(row, columns.exerciseDates) !== undefined;
     const marked = cells.word(row, callable, YES_NO);
-    if (marked === "no" && (dated || draft.type === "callable-bond") && isDebt(draft.type))
+    if (marked === "no" && (dated || trade.type === "callable-bond") && isDebt(trade.type))
       cells.complain(row, callable!, "it is marked as not callable, but has a call: make the two agree");
-    if (marked === "yes" && !dated && !isCallable(draft.type))
+    if (marked === "yes" && !dated && !isCallable(trade.type))
       cells.complain(
         row,
         callable!,
         `a call needs its date: give --column first_call=HEADER, or ${ignoreFlag(callable!.title)}`,
       );
-    if (draft.type === "bond" && dated && (next || marked || typedByFlag || exercises.includes(firstCall!)))
-      draft.type = "callable-bond";
-    else if (draft.type === "callable-bond" && !dated && (nextCall ?? typedByFlag))
+    if (trade.type === "bond" && dated && (next || marked || typedByFlag || exercises.includes(firstCall!)))
+      trade.type = "callable-bond";
+    else if (trade.type === "callable-bond" && !dated && (nextCall ?? typedByFlag))
       cells.note(
         row,
         (nextCall ?? typedByFlag) as Column,
@@ -208,11 +208,11 @@ const calls: StepMaker = ({ cells, columns }) => {
     const penalty = cells.number(row, columns.penalty);
     if (penalty && Math.abs(penalty - premium) > 1e-9)
       cells.complain(row, callPrice!, `it contradicts the column ${columns.penalty!.title}`);
-    else if (premium >= 0 || !draft.firstCall) draft.penalty = premium;
+    else if (premium >= 0 || !trade.firstCall) trade.penalty = premium;
     else {
-      draft.callSchedule = [{ time: draft.firstCall, price }];
-      draft.callStyle = "coupons";
-      delete draft.firstCall;
+      trade.callSchedule = [{ time: trade.firstCall, price }];
+      trade.callStyle = "coupons";
+      delete trade.firstCall;
     }
   };
 };
@@ -223,13 +223,13 @@ const bareSpread: StepMaker = ({ cells, columns: { spread: column, floatSpread }
   if (!column || column.given || floatSpread || ours.test(column.title) || splitTitle(column.title).name !== "spread")
     return undefined;
   const [margin, discount] = ["float_spread_bp", "spread_bp"].map((name) => columnFlag(name, column.title));
-  return (draft, row) => {
-    if (draft.spread && draft.type && !isDebt(draft.type))
+  return (trade, row) => {
+    if (trade.spread && trade.type && !isDebt(trade.type))
       cells.ask(
         row,
         column,
         "spread",
-        `on a ${draft.type} this could be the floating margin or a spread that discounts: give ${margin} or ${discount}`,
+        `on a ${trade.type} this could be the floating margin or a spread that discounts: give ${margin} or ${discount}`,
       );
   };
 };

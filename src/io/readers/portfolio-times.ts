@@ -8,7 +8,7 @@ import { columnFlag, ignoreFlag } from "../table/advice.js";
 import { rawCell, type Column } from "../table/columns.js";
 import type { Table } from "../table/table.js";
 import { frequencyReader } from "../table/words.js";
-import type { Draft, PortfolioKey, StepMaker } from "./portfolio-terms.js";
+import type { MutableTrade, PortfolioKey, StepMaker } from "./portfolio-terms.js";
 
 export const isOption = (type: Trade["type"]): boolean =>
   type === "swaption" || type === "bermudan" || type === "straddle";
@@ -34,17 +34,17 @@ export const firstExercise: StepMaker = ({ cells, columns }, today) => {
   const { start, maturity } = columns;
   const sources = [columns.firstExercise, ...exerciseCalls(columns)].filter((column) => column !== undefined);
   if (sources.length === 0) return undefined;
-  return (draft, row) => {
-    const column = isOption(draft.type)
+  return (trade, row) => {
+    const column = isOption(trade.type)
       ? sources.find((one) => cells.cell(row, one) !== undefined)
       : columns.firstExercise;
     const exercise = cells.time(row, column);
-    if (!column || exercise === undefined || isCallable(draft.type)) return;
-    if (draft.start === undefined) draft.start = exercise;
-    const lag = yearsBetween(exercise, draft.start, today);
+    if (!column || exercise === undefined || isCallable(trade.type)) return;
+    if (trade.start === undefined) trade.start = exercise;
+    const lag = yearsBetween(exercise, trade.start, today);
     if (lag >= 0 && lag < SPOT_YEARS) return;
-    if (isOption(draft.type) && !(lag > 0)) draft.start = exercise;
-    else if (isOption(draft.type))
+    if (isOption(trade.type) && !(lag > 0)) trade.start = exercise;
+    else if (isOption(trade.type))
       cells.complain(
         row,
         column,
@@ -54,29 +54,29 @@ export const firstExercise: StepMaker = ({ cells, columns }, today) => {
       cells.complain(
         row,
         column,
-        `a ${draft.type} has no exercise: give it another type, or ${ignoreFlag(column.title)}`,
+        `a ${trade.type} has no exercise: give it another type, or ${ignoreFlag(column.title)}`,
       );
   };
 };
 
 export const issueDate: StepMaker = ({ cells, columns: { issueDate: column } }) =>
   column &&
-  ((draft, row) => {
-    const issued = draft.start === undefined && !isOption(draft.type) ? cells.time(row, column) : undefined;
-    if (issued !== undefined) draft.start = issued;
+  ((trade, row) => {
+    const issued = trade.start === undefined && !isOption(trade.type) ? cells.time(row, column) : undefined;
+    if (issued !== undefined) trade.start = issued;
   });
 
 /** Interest runs from one period before the first payment. */
 export const firstPayment: StepMaker = ({ cells, columns: { firstPayment: column, start, frequency }, sample }) => {
   if (!column) return undefined;
   const frequencyIn = frequency && frequencyReader(cells, frequency, sample);
-  return (draft, row) => {
+  return (trade, row) => {
     // A loan's payments are dated from its first, and not from the day that it was made.
-    const settled = LEG_KINDS[draft.type] === "loan" ? cells.cell(row, start) : draft.start;
+    const settled = LEG_KINDS[trade.type] === "loan" ? cells.cell(row, start) : trade.start;
     const first = settled === undefined ? cells.date(row, column) : undefined;
     if (first === undefined) return;
-    const perYear = PAYMENTS_PER_YEAR[frequencyIn?.(row) ?? frequencyOf(draft)];
-    draft.start = formatDate(addMonths(parseDate(first)!, -12 / perYear));
+    const perYear = PAYMENTS_PER_YEAR[frequencyIn?.(row) ?? frequencyOf(trade)];
+    trade.start = formatDate(addMonths(parseDate(first)!, -12 / perYear));
   };
 };
 
@@ -102,7 +102,7 @@ export function withEvidentMonths({ columns, sample, problems }: Table<Portfolio
 export const maturity: StepMaker = ({ cells, columns }) => {
   const { remainingTerm, term, originalTerm, age } = columns;
   if (!remainingTerm && !term && !originalTerm) return undefined;
-  function fromTerm(draft: Draft, row: Row, column: Column): string | undefined {
+  function fromTerm(trade: MutableTrade, row: Row, column: Column): string | undefined {
     const length = cells.time(row, column);
     const tenor = length === undefined ? undefined : parseTenor(length);
     if (!tenor) return length;
@@ -113,14 +113,14 @@ export const maturity: StepMaker = ({ cells, columns }) => {
         ? formatTenor(left)
         : cells.complain(row, column, `a term of ${length} is over at an age of ${elapsed}`);
     }
-    const { start } = draft;
+    const { start } = trade;
     const fromToday = columnFlag(column.unit ? `maturity_${column.unit}` : "maturity", column.title);
     if (start === undefined || start === "0D")
       return column === term || start
         ? length
         : cells.complain(row, column, `an original term needs an age or a start. For new trades, give ${fromToday}`);
     // Beside the day on which a loan was made, its term is the original one.
-    if (column === term && !(isDebt(draft.type) && cells.cell(row, columns.start) === undefined)) {
+    if (column === term && !(isDebt(trade.type) && cells.cell(row, columns.start) === undefined)) {
       const fromStart = columnFlag(column.unit ? `original_term_${column.unit}` : "original_term", column.title);
       return cells.complain(
         row,
@@ -131,18 +131,18 @@ export const maturity: StepMaker = ({ cells, columns }) => {
     const day = parseDate(start);
     return day === undefined ? formatTenor(tenorYears(start) + tenorYears(length!)) : formatDate(addTenor(day, tenor));
   }
-  return (draft, row) => {
-    if (draft.maturity !== undefined || cells.cell(row, columns.maturity) !== undefined) return;
+  return (trade, row) => {
+    if (trade.maturity !== undefined || cells.cell(row, columns.maturity) !== undefined) return;
     const column = [remainingTerm, originalTerm, term].find((one) => cells.cell(row, one) !== undefined);
     // Beside an original term, a plain one is what is left of it.
-    const left = column === remainingTerm ? column : column === originalTerm && !age && !draft.start ? term : undefined;
-    const end = cells.time(row, left) ?? (column && fromTerm(draft, row, column));
-    if (end !== undefined) draft.maturity = end;
+    const left = column === remainingTerm ? column : column === originalTerm && !age && !trade.start ? term : undefined;
+    const end = cells.time(row, left) ?? (column && fromTerm(trade, row, column));
+    if (end !== undefined) trade.maturity = end;
   };
 };
 
 /** An age that only served to find the maturity is not an idle term. */
 export const spentAge: StepMaker = ({ columns }) =>
   columns.age && !columns.maturity && !columns.remainingTerm
-    ? (draft) => void (/psa|seasoning|partial|\.json/i.test(draft.prepayment ?? "") || delete draft.age)
+    ? (trade) => void (/psa|seasoning|partial|\.json/i.test(trade.prepayment ?? "") || delete trade.age)
     : undefined;

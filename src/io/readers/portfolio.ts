@@ -18,7 +18,7 @@ import { frequencyReader } from "../table/words.js";
 import { MODEL_REFERENCE, ruleInModelFile } from "./model-file.js";
 import { TRADE_COLUMNS } from "./portfolio-columns.js";
 import { suspectTerm } from "./portfolio-suspects.js";
-import { STEPS_AFTER, TERM_COLUMNS, type Draft, type PortfolioKey, type Step } from "./portfolio-terms.js";
+import { STEPS_AFTER, TERM_COLUMNS, type MutableTrade, type PortfolioKey, type Step } from "./portfolio-terms.js";
 import { withEvidentMonths } from "./portfolio-times.js";
 
 interface PortfolioOptions extends ReadOptions {
@@ -95,17 +95,17 @@ function fieldStep({ cells, columns, sample }: Table<PortfolioKey>, field: Field
   if (!column || !(read || field === "frequency")) return undefined;
   const valueOf = read ? (row: Row) => read(cells, row, column) : frequencyReader(cells, column, sample);
   const { required } = column.spec;
-  return (draft, row) => {
+  return (trade, row) => {
     const value = !required && rawCell(row, column) === "" ? undefined : valueOf(row);
-    if (value !== undefined) (draft as Record<Field, unknown>)[field] = value;
+    if (value !== undefined) (trade as Record<Field, unknown>)[field] = value;
   };
 }
 
 /** A file without ids has its trades numbered from 1. Among other ids, a trade without one is named for its row. */
 function numbering({ columns }: Table<PortfolioKey>): Step {
   let count = 0;
-  return (draft, row) => {
-    draft.id ??= columns.id ? `row ${row.number}` : String(++count);
+  return (trade, row) => {
+    trade.id ??= columns.id ? `row ${row.number}` : String(++count);
   };
 }
 
@@ -143,30 +143,29 @@ export async function* streamPortfolio(file: string, options: PortfolioOptions =
   const rates = rateWatcher(table);
 
   function tradeOf(row: Row): Trade {
-    const draft = {} as Draft;
+    const trade = {} as MutableTrade;
     const before = problems.raised;
     const complain: Complain = (field, message) =>
       problems.add({ row: row.number, column: columns[field]?.title ?? FIELDS[field].column, message });
-    for (const step of steps) step(draft, row);
-    if (groupField && draft[groupField] !== undefined) draft.group = String(draft[groupField]);
+    for (const step of steps) step(trade, row);
+    if (groupField && trade[groupField] !== undefined) trade.group = String(trade[groupField]);
     // On a derivative, a payment delay is its lag.
-    if (draft.paymentDelayDays !== undefined && !isDebt(draft.type)) {
-      draft.paymentLag ??= draft.paymentDelayDays;
-      delete draft.paymentDelayDays;
+    if (trade.paymentDelayDays !== undefined && !isDebt(trade.type)) {
+      trade.paymentLag ??= trade.paymentDelayDays;
+      delete trade.paymentDelayDays;
     }
-    draft.source = { file, row: row.number };
-    const trade: Trade = draft;
+    trade.source = { file, row: row.number };
     if (trade.prepayment && MODEL_REFERENCE.test(trade.prepayment)) {
       const model = models.get(trade.prepayment) ?? ruleInModelFile(trade.prepayment, file);
       models.set(trade.prepayment, model);
-      if ("rule" in model) draft.prepayment = model.rule;
+      if ("rule" in model) trade.prepayment = model.rule;
       else complain("prepayment", model.problem);
     }
     const unreadable = problems.raised > before;
     // A cell that could not be read has been reported, and is not missing as well.
     const isUnread = (field: Field): boolean =>
       unreadable &&
-      draft[field] === undefined &&
+      trade[field] === undefined &&
       (!columns[field] ? field === "maturity" : String(rawCell(row, columns[field])).trim() !== "");
     checkFields(trade, (field, message) => isUnread(field) || complain(field, message));
     if (timeline && problems.raised === before) checkTimes(trade, timeline, complain);

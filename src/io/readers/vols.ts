@@ -167,6 +167,17 @@ function checked<Q extends VolQuote | CapVolQuote>(
   return quotes.length > 0 ? quotes : refuseFile(file, "it holds no volatilities");
 }
 
+/** A cap and a floor, or a payer and a receiver, may each have a row with the same quote. */
+function withoutRepeats<Q extends VolQuote | CapVolQuote>(quotes: readonly Q[]): Q[] {
+  const seen = new Set<string>();
+  return quotes.filter((quote) => {
+    const terms = JSON.stringify({ ...quote, source: undefined });
+    const isFirst = !seen.has(terms);
+    seen.add(terms);
+    return isFirst;
+  });
+}
+
 const isAtTheMoney = (row: Row, column: Column | undefined): boolean => !!column && isAtm(String(rawCell(row, column)));
 
 /** Wings that are typically below this share of the money's volatility are spreads over it. */
@@ -222,10 +233,12 @@ async function swaptionVols(table: Table<SwaptionKey>, options: ReadOptions, par
   const pointOf = (row: Row): Pick<VolQuote, "expiry" | "offset" | "source"> => {
     if (!columns.offset && !isAtTheMoney(row, columns.strike) && cells.text(row, columns.strike)) {
       const mapped = columnFlag("offset_bp", columns.strike!.title);
-      cells.complain(
+      cells.ask(
         row,
         columns.strike!,
-        `expected strikes as a column offset_bp: the strike less the forward. If they are that, give ${mapped}`,
+        "strikes",
+        `expected strikes as a column offset_bp: the strike less the forward. If they are that, give ${mapped}. ` +
+          `If the quotes may stand for those at the money, give ${ignoreFlag(columns.strike!.title)}`,
       );
     }
     const offset = isAtTheMoney(row, columns.offset) ? 0 : (cells.number(row, columns.offset) ?? partOffset);
@@ -259,7 +272,7 @@ export async function readVols(file: string, options: ReadOptions = {}): Promise
     quotes.push(await swaptionVols(table, options, offset));
     if (parts.length > 1) table.problems.throwIfAny();
   }
-  return checked(parts[0], quotes.flat(), checkVols);
+  return checked(parts[0], withoutRepeats(quotes.flat()), checkVols);
 }
 
 export async function readCapVols(file: string, options: ReadOptions = {}): Promise<CapVolQuote[]> {
@@ -280,5 +293,5 @@ export async function readCapVols(file: string, options: ReadOptions = {}): Prom
     const strike = isAtTheMoney(row, columns.strike) ? undefined : cells.number(row, columns.strike);
     return [{ maturity, strike, ...volOf(row), source }];
   });
-  return checked(table, rows.flat(), checkCapVols);
+  return checked(table, withoutRepeats(rows.flat()), checkCapVols);
 }

@@ -1,7 +1,7 @@
 /** Terms of trades and quotes in a desk's own words. */
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readCurve, readHistory, readPortfolio, readVols } from "../../../src/index.js";
+import { readCapVols, readCurve, readHistory, readPortfolio, readVols } from "../../../src/index.js";
 import { parseThirtySeconds } from "../../../src/io/table/number-text.js";
 import { scratchFiles, withoutSources } from "../../support/files.js";
 
@@ -112,3 +112,40 @@ test("deeply nested JSON is refused, in a file or in a cell", async () => {
   await expect(read(readPortfolio, `[{"id":${deep}}]`)).rejects.toThrow("nested more than 32 levels");
   await expect(trade("Type,Par,Maturity,call_schedule", `callable,100,5Y,${deep}`)).rejects.toThrow("expected steps");
 });
+
+test.each([
+  ["1Y,2Y", ["1Y", "2Y"]],
+  ["2027-03-15, 2028-03-15", ["2027-03-15", "2028-03-15"]],
+  ["Mar 15, 2027", ["2027-03-15"]],
+  ["Mar 15, 2027|Mar 15, 2028", ["2027-03-15", "2028-03-15"]],
+])("the exercise dates %s are %j", async (cell, exerciseDates) => {
+  const cells = `bermudan,payer,100,1Y,9Y,"${cell}"`;
+  expect(await trade("Type,Side,Par,Start,Maturity,Exercise Dates", cells)).toMatchObject({ exerciseDates });
+});
+
+test("a future's label may have its line's number before it, and its months after it", async () => {
+  const quotes = await read(readCurve, "contract,price\n3APR 25-1,95.7\n9) JUN 25+3,95.9");
+  expect(quotes.map(({ tenor }) => tenor)).toEqual(["SR1J25", "M25"]);
+});
+
+test("quotes beside discount factors are not passed over in silence", async () => {
+  const warnings = [];
+  await read(readCurve, "term,market_rate,discount_factor\n1Y,4.1,0.96", { warn: (one) => warnings.push(one) });
+  expect(JSON.stringify(warnings)).toContain("these quotes are not used");
+});
+
+test("a cap and a floor may list one quote, but not two", async () => {
+  const rows = (floor: number) => `kind,maturity,strike_pct,normal_vol_bp\ncap,1Y,3,90\nfloor,1Y,3,${floor}`;
+  expect(await read(readCapVols, rows(90))).toEqual([{ maturity: "1Y", strike: 0.03, normalVol: 0.009 }]);
+  await expect(read(readCapVols, rows(91))).rejects.toThrow("already quoted");
+});
+
+test.each([
+  [readCurve, "Maturity,QLZeroCouponRate\n1Y,2.7", "--set instrument=zero"],
+  [readCurve, "Maturity,QLDiscountFactor\n1Y,0.97", "--set instrument=discount --column rate=QLDiscountFactor"],
+  [readCurve, "contract,price\nfront,95.7", "--set instrument=future --column tenor=contract"],
+  [readPortfolio, "kind,par,rate_pct,maturity\nUST,100,4,5Y", "--ignore-columns kind --set type=bond"],
+  [readPortfolio, "notional,strike_pct,maturity,exercise_dates\n100,4,5Y,1Y", "--set type=bermudan"],
+  [readPortfolio, "type,upb,rate_pct,maturity,io_months\nloan,100,4,5Y,24", "--column OUR_COLUMN=io_months"],
+  [readPortfolio, "type,upb,rate_pct,maturity,prepay_clause\nloan,100,4,5Y,Open", "--column OUR_COLUMN=prepay_clause"],
+])("the advice fits the file: %#", (reader, text, advice) => expect(read(reader, text)).rejects.toThrow(advice));
