@@ -1,5 +1,6 @@
 /** Weights on an even grid that stand for a normal distribution: exact steps for diffusion equations. */
 import { normalPdf } from "./normal.js";
+import { Workspace } from "./workspace.js";
 
 /** Sampling the density is exact to 1e-4 in variance from this standard deviation on, in grid spacings. */
 export const MIN_SAMPLED = 0.85;
@@ -21,12 +22,60 @@ function setByMoments(weights: Float64Array, m0: number, m1: number, m2: number,
   weights[4] = (m4 + 2 * m3 - m2 - 2 * m1) / 24;
 }
 
+/** Fills `padded` with `values` from the node `lowest` on, which stay as they are at their ends. */
+function pad(padded: Float64Array, values: Float64Array, lowest: number): void {
+  const last = values.length - 1;
+  for (let j = 0, node = lowest | 0; j < padded.length; j++, node++)
+    padded[j] = values[node < 0 ? 0 : node > last ? last : node];
+}
+
+/**
+ * With a mean f past a node, the weight j nodes on is e^{−f²/2σ²} · bellⱼ · tiltʲ, where bellⱼ = φ(j/σ)/σ and
+ * tilt = e^{f/σ²}. So a mean is two polynomials in the tilt. The first lies `past` beyond the node at the bell's reach.
+ */
+function sumUnderBells(
+  means: Float64Array,
+  padded: Float64Array,
+  bell: Float64Array,
+  past: number,
+  stride: number,
+  deviation: number,
+): void {
+  const reach = bell.length - 1;
+  const curvature = 1 / (deviation * deviation);
+  const shrink = Math.exp(-curvature);
+  bell[0] = normalPdf(0) / deviation;
+  for (let j = 1, ratio = Math.sqrt(shrink); j <= reach; j++, ratio *= shrink) bell[j] = bell[j - 1] * ratio;
+
+  const whole = Math.floor(stride) | 0;
+  const turn = Math.exp(curvature * (stride - whole));
+  let tilt = Math.exp(curvature * past);
+  for (let i = 0, middle = reach; i < means.length; i++) {
+    const against = 1 / tilt;
+    let above = 0;
+    let below = 0;
+    for (let j = reach; j > 0; j--) {
+      above = (above + bell[j] * padded[middle + j]) * tilt;
+      below = (below + bell[j] * padded[middle - j]) * against;
+    }
+    means[i] = (above + below + bell[0] * padded[middle]) * nearExp((-curvature * past * past) / 2);
+    middle += whole;
+    past += stride - whole;
+    tilt *= turn;
+    if (past < 0.5) continue;
+    middle++;
+    past--;
+    tilt *= shrink;
+  }
+}
+
 export class Stencil {
   /** The node of the first weight, and how many there are. */
   first = 0;
   count = 0;
   weights = new Float64Array(64);
-  private padded = new Float64Array(512);
+  private readonly padded = new Workspace();
+  private readonly bell = new Workspace();
 
   /** For a distribution with this mean and standard deviation, in grid spacings. */
   place(mean: number, deviation: number): void {
@@ -49,60 +98,29 @@ export class Stencil {
   }
 
   /**
-   * The means of `values` under the distributions around `count` points, from `mean` on and `stride` apart. Beyond
+   * Fills `means` with those of `values` under the distributions around points from `mean` on, `stride` apart. Beyond
    * their ends, `values` stay as they are there.
    */
-  convolve(values: Float64Array, count: number, mean: number, stride: number, deviation: number): Float64Array {
-    const means = new Float64Array(count);
-    const last = values.length - 1;
+  convolve(values: Float64Array, means: Float64Array, mean: number, stride: number, deviation: number): void {
     if (deviation < MIN_SAMPLED) {
-      for (let i = 0; i < count; i++) {
-        this.place(mean + i * stride, deviation);
-        for (let j = 0; j < this.count; j++)
-          means[i] += this.weights[j] * values[Math.min(last, Math.max(0, this.first + j))];
-      }
-      return means;
+      for (let i = 0; i < means.length; i++) means[i] = this.meanAt(values, mean + i * stride, deviation);
+      return;
     }
-
-    // With the mean f past a node, the weight j nodes on is φ(f/σ)/σ · bellⱼ · tiltʲ, where tilt = e^{f/σ²}.
     const reach = Math.ceil(REACH * deviation - 0.5);
-    const curvature = 1 / (deviation * deviation);
-    if (reach >= this.weights.length) this.weights = new Float64Array(2 * reach);
-    const bell = this.weights;
-    const shrink = Math.exp(-curvature);
-    bell[0] = normalPdf(0) / deviation;
-    for (let j = 1, ratio = Math.sqrt(shrink); j <= reach; j++, ratio *= shrink) bell[j] = bell[j - 1] * ratio;
+    const nearest = Math.floor(mean + 0.5);
+    const padded = this.padded.take(Math.ceil(stride * means.length) + 2 * reach + 2);
+    pad(padded, values, nearest - reach);
+    sumUnderBells(means, padded, this.bell.take(reach + 1), mean - nearest, stride, deviation);
+  }
 
-    let node = Math.floor(mean + 0.5);
-    const lowest = node - reach;
-    const length = Math.ceil(stride * count) + 2 * reach + 2;
-    if (length > this.padded.length) this.padded = new Float64Array(2 * length);
-    const { padded } = this;
-    for (let j = 0; j < length; j++) padded[j] = values[Math.min(last, Math.max(0, lowest + j))];
-
-    const whole = Math.floor(stride);
-    const turn = Math.exp(curvature * (stride - whole));
-    let past = mean - node;
-    let tilt = Math.exp(curvature * past);
-    for (let i = 0; i < count; i++) {
-      const middle = node - lowest;
-      const against = 1 / tilt;
-      let above = 0;
-      let below = 0;
-      for (let j = reach; j > 0; j--) {
-        above = (above + bell[j] * padded[middle + j]) * tilt;
-        below = (below + bell[j] * padded[middle - j]) * against;
-      }
-      means[i] = (above + below + bell[0] * padded[middle]) * nearExp((-curvature * past * past) / 2);
-      node += whole;
-      past += stride - whole;
-      tilt *= turn;
-      if (past < 0.5) continue;
-      node++;
-      past--;
-      tilt *= shrink;
-    }
-    return means;
+  /** The mean of `values` under one distribution. */
+  meanAt(values: Float64Array, mean: number, deviation: number): number {
+    this.place(mean, deviation);
+    const { first, count, weights } = this;
+    const last = values.length - 1;
+    let sum = 0;
+    for (let j = 0; j < count; j++) sum += weights[j] * values[Math.min(last, Math.max(0, first + j))];
+    return sum;
   }
 
   /** The derivatives of the weights that were last placed, by the mean and by the variance. */

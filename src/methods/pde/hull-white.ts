@@ -10,6 +10,7 @@ import { exerciseStrips } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import { MIN_SAMPLED, Stencil } from "../../math/gaussian-stencil.js";
 import { addPositivePart } from "../../math/positive-part.js";
+import { Workspace } from "../../math/workspace.js";
 import { decayIntegral } from "../../models/gaussian-bonds.js";
 import type { HullWhite } from "../../models/hull-white/model.js";
 import type { Series } from "../../models/model.js";
@@ -36,25 +37,25 @@ export interface Grid {
 
 export const TODAY: Grid = { lowest: 0, count: 1, spacing: 1 };
 
-function gridAt(
-  model: HullWhite,
-  before: number,
-  time: number,
-  horizon: number,
-  fewest: typeof RESOLUTIONS.value,
-): Grid {
+type Step = ReturnType<HullWhite["step"]>;
+
+/** The grid at `time`, where `step` arrives. */
+function gridAt(model: HullWhite, step: Step, time: number, horizon: number, fewest: typeof RESOLUTIONS.value): Grid {
   const y = model.variance(time);
   if (y < 1e-24) return TODAY;
   const deviation = Math.sqrt(y);
-  const sampled = model.step(before, time).deviation / fewest.step;
+  const sampled = step.deviation / fewest.step;
   const spacing = Math.max(deviation / MOST, Math.min(deviation / fewest.state, sampled));
   // Later flows weigh low rates more.
   const lowest = -Math.ceil((REACH * deviation + decayIntegral(model.meanReversion, horizon - time) * y) / spacing);
   return { lowest, count: Math.ceil((REACH * deviation) / spacing) - lowest + 1, spacing };
 }
 
-export function evaluate({ coefficients }: Series, { lowest, count, spacing }: Grid): Float64Array {
-  const values = new Float64Array(count);
+export function evaluate(
+  { coefficients }: Series,
+  { lowest, count, spacing }: Grid,
+  values: Float64Array = new Float64Array(count),
+): Float64Array {
   for (let i = 0; i < count; i++) {
     const x = (lowest + i) * spacing;
     // The even and the odd terms go side by side. Every series has an even length.
@@ -82,11 +83,20 @@ export interface GridStep {
 }
 
 const stencil = new Stencil();
+const WORKSPACES = {
+  /** A step reads one and writes the other. */
+  values: [new Workspace(), new Workspace()],
+  gains: new Workspace(),
+  floating: new Workspace(),
+  annuity: new Workspace(),
+};
 
 /** The values one step before `later`, which holds its last nodes' values beyond its grid. */
-function stepBack(step: GridStep, later: Float64Array): Float64Array {
-  const values = stencil.convolve(later, step.count, step.mean, step.stride, step.deviation);
-  for (let i = 0, { discount } = step; i < values.length; i++, discount *= step.ratio) values[i] *= discount;
+function stepBack(step: GridStep, later: Float64Array, workspace: Workspace): Float64Array {
+  const { count, mean, stride, deviation, ratio } = step;
+  const values = workspace.take(count);
+  stencil.convolve(later, values, mean, stride, deviation);
+  for (let i = 0, { discount } = step; i < count; i++, discount *= ratio) values[i] *= discount;
   return values;
 }
 
@@ -98,6 +108,7 @@ export const cellWidth = (rates: Float64Array, i: number): number =>
 export class HullWhiteProblem {
   readonly times: readonly number[];
   readonly grids: readonly Grid[];
+  private readonly steps: readonly Step[];
   /** By right: what exercise pays, and under a rule the floating leg and the annuity of its swap rate. */
   readonly series: readonly (readonly Series[])[];
   /** Under a rule, the share that is prepaid at a right, in a cell of swap rates. */
@@ -105,7 +116,7 @@ export class HullWhiteProblem {
 
   /** `projection` gives a rule its swap rates. `fine` asks for the accuracy that differences of values need. */
   constructor(
-    private readonly model: HullWhite,
+    model: HullWhite,
     readonly option: Option,
     readonly curve: Curve,
     projection: Curve,
@@ -124,7 +135,8 @@ export class HullWhiteProblem {
       this.shareAt = (k, rate, width) => shareInCell(policy.rule.kind, records[k], rate, width);
     }
     const fewest = RESOLUTIONS[policy.kind === "behavioural" ? "behavioural" : fine ? "difference" : "value"];
-    this.grids = times.map((time, k) => gridAt(model, times[k - 1] ?? 0, time, horizon, fewest));
+    this.steps = times.map((time, k) => model.step(k > 0 ? times[k - 1] : 0, time));
+    this.grids = times.map((time, k) => gridAt(model, this.steps[k], time, horizon, fewest));
   }
 
   /** Today's value. `keep` is shown, at each right, the values of going on and those just before it. */
@@ -132,36 +144,44 @@ export class HullWhiteProblem {
     const last = this.times.length - 1;
     let values: Float64Array = new Float64Array(this.grids[last].count);
     for (let k = last; k >= 0; k--) {
-      const settled = keep ? values.slice() : values;
-      this.settle(settled, k);
-      keep?.(k, values, settled);
-      values = stepBack(this.stepTo(k), settled);
+      const goingOn = keep && values.slice();
+      this.settle(values, k);
+      keep?.(k, goingOn!, values.slice());
+      values = stepBack(this.stepTo(k), values, WORKSPACES.values[k % 2]);
     }
     return this.shareAt ? values[0] : Math.max(values[0], 0);
   }
 
   stepTo(right: number): GridStep {
     const { times, grids, curve } = this;
-    const [from, grid] = right > 0 ? [times[right - 1], grids[right - 1]] : [0, TODAY];
-    const [to, next] = [times[right], grids[right]];
-    const { B, convexity, decay, drift, deviation } = this.model.step(from, to);
+    const from = right > 0 ? times[right - 1] : 0;
+    const grid = right > 0 ? grids[right - 1] : TODAY;
+    const next = grids[right];
+    const { B, convexity, decay, drift, deviation } = this.steps[right];
     const lowest = grid.lowest * grid.spacing;
     return {
       count: grid.count,
       mean: (decay * lowest + drift) / next.spacing - next.lowest,
       stride: (decay * grid.spacing) / next.spacing,
       deviation: deviation / next.spacing,
-      discount: (curve.discount(to) / curve.discount(from)) * Math.exp(-B * lowest - convexity),
+      discount: (curve.discount(times[right]) / curve.discount(from)) * Math.exp(-B * lowest - convexity),
       ratio: Math.exp(-B * grid.spacing),
     };
   }
 
   /** Turns the values of going on at the k-th right into the values just before it. */
   private settle(values: Float64Array, k: number): void {
-    const [gains, floating, annuity] = this.series.map((all) => evaluate(all[k], this.grids[k]));
+    const gains = this.stripAt(0, k, WORKSPACES.gains);
     if (this.option.policy.kind !== "strip") for (let i = 0; i < values.length; i++) gains[i] -= values[i];
     if (!this.shareAt) return addPositivePart(values, gains);
-    const rates = floating.map((value, i) => value / annuity[i]);
+    const rates = this.stripAt(1, k, WORKSPACES.floating);
+    const annuity = this.stripAt(2, k, WORKSPACES.annuity);
+    for (let i = 0; i < rates.length; i++) rates[i] /= annuity[i];
     for (let i = 0; i < values.length; i++) values[i] += this.shareAt(k, rates[i], cellWidth(rates, i)) * gains[i];
+  }
+
+  private stripAt(strip: number, right: number, workspace: Workspace): Float64Array {
+    const grid = this.grids[right];
+    return evaluate(this.series[strip][right], grid, workspace.take(grid.count));
   }
 }

@@ -61,10 +61,7 @@ export function solveSwapStock(
   const stencil = new Stencil();
   /** The value of going on just before a roll, from that just after. A stencil with no variance interpolates. */
   const beforeRoll = (after: Float64Array, roll: Roll): Float64Array =>
-    x.map((state) => {
-      const [value] = stencil.convolve(after, 1, nodeOf(roll.stretch * state + roll.shift), 0, 0);
-      return rollWeight(roll, state) * value;
-    });
+    x.map((state) => rollWeight(roll, state) * stencil.meanAt(after, nodeOf(roll.stretch * state + roll.shift), 0));
 
   let values: Float64Array = new Float64Array(x.length);
   for (let k = swaptions.length - 1; k >= 0; k--) {
