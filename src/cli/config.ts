@@ -61,21 +61,30 @@ function typed(file: string, flag: string, { syntax, list, path }: Declaration, 
   return texts.length > 1 ? texts : texts[0];
 }
 
-/** The flags in a file. A key is a flag's name, in kebab, camel or snake case. `refusal` words that of an unknown one. */
-export async function readConfig(file: string, known: Declarations, refusal: (flag: string) => string): Promise<Flags> {
+interface Keys {
+  /** The flags of the command that runs. */
+  readonly known: Declarations;
+  /** One file may serve several commands, so another's flag is passed on unread, to be warned of. */
+  readonly isOfAnyCommand: (flag: string) => Promise<boolean>;
+  readonly refusal: (flag: string) => string;
+}
+
+/** The flags in a file. A key is a flag's name, in kebab, camel or snake case. */
+export async function readConfig(file: string, { known, isOfAnyCommand, refusal }: Keys): Promise<Flags> {
   const flags = new Map<string, unknown>();
   for (const [key, value] of Object.entries(await documentIn(file))) {
     const name = kebabCase(key.replace(/^--/, "")).replaceAll("_", "-");
     const negated = name.startsWith("no-") && known[name.slice(3)]?.syntax === "switch";
     const flag = negated ? name.slice(3) : name;
-    if (!Object.hasOwn(known, flag))
+    const isOwn = Object.hasOwn(known, flag);
+    if (!isOwn && !(await isOfAnyCommand(flag.replace(/^no-/, ""))))
       throw new InputError({
         file,
         message: `unknown key ${JSON.stringify(key.slice(0, 60))}: ${refusal(flag.slice(0, 60))}`,
       });
     if (flag === "config") refuseFile(file, "a config file cannot name another");
     if (flags.has(flag)) refuseFile(file, `it gives ${flag} twice: keep one`);
-    const given = value === null ? undefined : typed(file, flag, known[flag], value);
+    const given = value === null ? undefined : isOwn ? typed(file, flag, known[flag], value) : value;
     flags.set(flag, negated && given !== undefined ? !given : given);
   }
   return Object.fromEntries([...flags].filter(([, value]) => value !== undefined));

@@ -63,6 +63,11 @@ export const loadCommand = async (name: CommandName): Promise<NamedCommand> => (
   name,
 });
 
+async function isOfAnyCommand(flag: string): Promise<boolean> {
+  const commands = await Promise.all(COMMAND_NAMES.map(loadCommand));
+  return commands.some((command) => Object.hasOwn(flagsOf(command), flag));
+}
+
 export type Request =
   /** `idle` are the flags that the command has no use for. */
   | { readonly kind: "run"; readonly command: NamedCommand; readonly args: Args; readonly idle: readonly string[] }
@@ -90,7 +95,7 @@ export async function parse(argv: readonly string[]): Promise<Request> {
   let given: Record<string, unknown> = line;
   if (file !== undefined) {
     const { overridden, readConfig } = await import("./config.js");
-    given = overridden(await readConfig(file, accepted, refusal), line);
+    given = overridden(await readConfig(file, { known: accepted, isOfAnyCommand, refusal }), line);
   }
   const idle = Object.keys(given).filter((flag) => !known.includes(flag));
   const args = new Args(Object.fromEntries(known.flatMap((flag) => (flag in given ? [[flag, given[flag]]] : []))));

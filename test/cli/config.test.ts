@@ -81,3 +81,10 @@ test("a switch takes yes or no in the usual words, and nothing else", async () =
   expect(await upperBound("--no-upper-bound=yes")).toBe(false);
   await expect(upperBound("--upper-bound=2")).rejects.toThrow("--upper-bound: expected true or false");
 });
+
+test("one config serves several commands, and each says which of its keys it does not use", async () => {
+  const shared = config({ curve: "curve.csv", greeks: ["delta"], tier1: 100 });
+  expect((await parsed("revalue", "--config", shared)).idle).toEqual(["tier1"]);
+  const { idle, args } = await parsed("irrbb", "--config", shared);
+  expect([idle, Object.keys(args.given).sort()]).toEqual([["greeks"], ["config", "curve", "tier1"]]);
+});
