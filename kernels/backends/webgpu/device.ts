@@ -73,10 +73,10 @@ class WebGpuDevice implements GpuDevice {
     const runsPerGroup = perGroup / runLength;
     return this.inTurn(async () => {
       const { totals, count } = await this.submit(kernel, dispatch, runLength);
-      const sums = new Float64Array(rows * groups * count);
-      if (count === 0) return sums;
-      const parts = await this.gpu.read(totals, sums.length * runsPerGroup);
+      if (count === 0) return new Float64Array(0);
+      const parts = await this.gpu.read(totals, rows * groups * count * runsPerGroup);
       if (runsPerGroup === 1) return parts;
+      const sums = new Float64Array(rows * groups * count);
       for (let run = 0; run < rows * groups * runsPerGroup; run++) {
         const at = Math.floor(run / runsPerGroup) * count;
         for (let i = 0; i < count; i++) sums[at + i] += parts[run * count + i];

@@ -78,6 +78,7 @@ export function seedPlan(
   const { tape, model } = taped;
   const { shape, times, scales, series } = plan;
   const { width, offsets } = watchedIn(shape);
+  const widthOfFit = fitWidth(shape, basis);
   const idle = times.length - series.length;
   const strips = taped.strips(option, curve, (strip, right) => series[right][strip]);
 
@@ -86,10 +87,11 @@ export function seedPlan(
   const sizes = strips[0].map(({ slope }, k) => tape.node(slope, Math.sign(slopes[k])));
   const exposures = option.now.policy.kind === "strip" ? tailChanges(tape, sizes) : sizes;
 
-  times.forEach((time, date) => {
-    const seedAt = (offset: number, change: Change, partial = 1): void =>
-      tape.seed(change, weight * partial, derivatives, 1 + date * width + offset, 1 + times.length * width);
-    const seed = (name: string, change: Change, partial?: number): void => seedAt(offsets[name], change, partial);
+  const seed = (date: number, offset: number, change: Change, partial = 1): void =>
+    tape.seed(change, weight * partial, derivatives, 1 + date * width + offset, 1 + times.length * width);
+
+  for (let date = 0; date < times.length; date++) {
+    const time = times[date];
     const k = date - idle;
     const scale = scales[date];
     const state = Math.sqrt(model.variance(time));
@@ -97,24 +99,29 @@ export function seedPlan(
 
     if (date < times.length - 1) {
       const step = taped.step(time, times[date + 1]);
-      for (const name of MOVING_STEP) seed(name, step[name]);
-      const shock = model.step(time, times[date + 1]).deviation;
-      if (scale.stepUnit > NEGLIGIBLE)
-        seed("hedgeScale", tape.sum(step.deviation, 1 / shock, exposures[k + 1], shock / scale.stepUnit));
+      for (const name of MOVING_STEP) seed(date, offsets[name], step[name]);
+      if (scale.stepUnit > NEGLIGIBLE) {
+        const shock = model.step(time, times[date + 1]).deviation;
+        seed(date, offsets.hedgeScale, tape.sum(step.deviation, 1 / shock, exposures[k + 1], shock / scale.stepUnit));
+      }
     }
-    if (k < 0) return;
-    strips.forEach((strip, i) => strip[k].coefficients.forEach((change, n) => seedAt(i * shape.terms + n, change)));
-    if (date === times.length - 1 || !(scale.deviation > NEGLIGIBLE)) return;
+    if (k < 0) continue;
+    for (let i = 0; i < strips.length; i++) {
+      const { coefficients } = strips[i][k];
+      for (let n = 0; n < coefficients.length; n++) seed(date, i * shape.terms + n, coefficients[n]);
+    }
+    if (date === times.length - 1 || !(scale.deviation > NEGLIGIBLE)) continue;
 
-    const fit = FIT.read((offset) => strategy[date * fitWidth(shape, basis) + offset]);
+    const fitAt = date * widthOfFit;
+    const inverseDeviation = strategy[fitAt + FIT.offsets.inverseDeviation];
     const deviation = tape.sum(sizes[k], state, stateChange, Math.abs(slopes[k]));
     const { from, deviations } = centreOf(scale, shape.payoff.optimal);
     const centre = tape.sum(from === "mean" ? strips[0][k].mean : NO_CHANGE, 1, deviation, deviations);
-    seed("centre", centre);
-    seed("inverseDeviation", deviation, -(fit.inverseDeviation ** 2));
-    if (!shape.payoff.optimal) return;
-    if (fit.centre > 0) seed("level", centre);
-    seed("inverseWidth", stateChange, -fit.inverseWidth / state);
-    seed("continuationScale", deviation, fit.inverseDeviation);
-  });
+    seed(date, offsets.centre, centre);
+    seed(date, offsets.inverseDeviation, deviation, -(inverseDeviation ** 2));
+    if (!shape.payoff.optimal) continue;
+    if (strategy[fitAt + FIT.offsets.centre] > 0) seed(date, offsets.level, centre);
+    seed(date, offsets.inverseWidth, stateChange, -strategy[fitAt + FIT.offsets.inverseWidth] / state);
+    seed(date, offsets.continuationScale, deviation, inverseDeviation);
+  }
 }

@@ -32,7 +32,8 @@ export interface Scales {
  */
 export interface Plan {
   readonly shape: KernelShape;
-  readonly simulation: Simulation;
+  /** Other strips' series, in the same terms. The simulation's steps are not kept: a batch would hold millions. */
+  readonly seriesOf: Simulation["series"];
   readonly table: Float64Array;
   /** The first is today. */
   readonly times: readonly number[];
@@ -126,7 +127,7 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
   });
   return {
     shape,
-    simulation,
+    seriesOf: simulation.series,
     table,
     times,
     steps: dynamics.twoFactors ? 2 * steps : steps,

@@ -43,6 +43,18 @@ function countedPaths({ firstGroup, groups, firstPoint, points }: PathBlock, pat
   );
 }
 
+/** Adds `count` sums, each over `paths`, to the means from `at` on. */
+function addShares(
+  means: Float64Array,
+  at: number,
+  sums: Float64Array,
+  from: number,
+  count: number,
+  paths: number,
+): void {
+  for (let i = 0; i < count; i++) means[at + i] += sums[from + i] / paths;
+}
+
 /** A step that tallies takes longer, and leaves partial sums on a GPU, so a dispatch has this many times fewer. */
 const TALLYING_ROOM = 8;
 
@@ -104,8 +116,8 @@ export async function rowMeans(
           });
           slice.forEach(({ count, mean }, row) => {
             for (let group = firstGroup; group < endGroup; group++) {
-              const [from, size] = [(row * groups + group - firstGroup) * most, groupSize(paths, group)];
-              for (let i = 0; i < count; i++) mean[group * count + i] += sums[from + i] / size;
+              const from = (row * groups + group - firstGroup) * most;
+              addShares(mean, group * count, sums, from, count, groupSize(paths, group));
             }
           });
         }

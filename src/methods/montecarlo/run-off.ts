@@ -84,7 +84,7 @@ async function survivalsOf(
 }
 
 function runOffOf({ plan, curve, staying }: Exercised, means: Float64Array, survivals?: Float64Array): SimulatedRunOff {
-  const { shape, times, simulation, series } = plan;
+  const { shape, times, seriesOf, series } = plan;
   const idle = times.length - series.length;
   const stride = means.length / GROUPS;
   const placeOf = (right: number, offset: number): number => 1 + (right + idle) * widthOf(shape) + offset;
@@ -93,7 +93,7 @@ function runOffOf({ plan, curve, staying }: Exercised, means: Float64Array, surv
   function worth(right: number, flows: Flows, offset: number): Estimate {
     const time = times[right + idle];
     const strip = { time, firstFlow: 0, endFlow: flows.times.length, strike: 0, strikeTime: time };
-    const [{ coefficients }] = simulation.series(flows, [strip], curve);
+    const [{ coefficients }] = seriesOf(flows, [strip], curve);
     const sums = exactly(0);
     for (let group = 0, at = placeOf(right, offset); group < GROUPS; group++, at += stride)
       for (let n = 0; n < coefficients.length; n++) sums[group] += coefficients[n] * means[at + n];

@@ -92,7 +92,8 @@ export async function solveOnDevice(
   const rounds = new Float64Array((dates + 1) * lanes * ROUND.width);
   rows.forEach(({ pass: { plan, strategy, date: last } }, row) => {
     plan.scales.forEach(({ unit, stepUnit }, date) => {
-      const [round, before] = [last - date, plan.scales[Math.max(0, date - 1)]];
+      const round = last - date;
+      const before = plan.scales[Math.max(0, date - 1)];
       for (let offset = 0; offset < FIT.width; offset++)
         start[placeOf(round, offset, row)] = strategy[date * width + offset];
       ROUND.write(rounds, (round * lanes + row) * ROUND.width, {

@@ -8,6 +8,7 @@ import type { MarketTape } from "../../market/market-tape.js";
 import type { Curve } from "../../market/types.js";
 import { knotBelow } from "../../math/interpolation.js";
 import { NO_CHANGE, type Change } from "../../math/tape.js";
+import { Workspace } from "../../math/workspace.js";
 import { incentiveLegs } from "../../prepayment/rules.js";
 import { addFlow, decayIntegral } from "../gaussian-bonds.js";
 import type { Series } from "../model.js";
@@ -25,9 +26,11 @@ export interface TapedSeries {
   readonly slope: Change;
 }
 
-/** (−b)ⁿ/n! */
+const workspace = new Workspace();
+
+/** (−b)ⁿ/n!, until the next call. */
 function shifts(b: number, terms: number): Float64Array {
-  const moments = new Float64Array(terms);
+  const moments = workspace.take(terms).fill(0);
   addFlow(moments, 1, b);
   return moments;
 }
@@ -95,12 +98,14 @@ export class TapedHullWhite {
     let running: Change[] = [];
     for (let k = strips.length - 1; k >= 0; k--) {
       const { time, firstFlow, endFlow, strikeTime } = strips[k];
-      const [later, before] = [strips.at(k + 1), running];
+      const later = strips.at(k + 1);
+      const before = running;
       const continues = later?.endFlow === endFlow && later.firstFlow >= firstFlow;
       running = [];
       for (let n = 0; n < terms; n++) running.push(tape.node());
       if (continues) {
-        const [shift, decay] = [shiftsOver(later.time - time), Math.exp(-meanReversion * (later.time - time))];
+        const shift = shiftsOver(later.time - time);
+        const decay = Math.exp(-meanReversion * (later.time - time));
         for (let m = 0, power = 1; m < terms; m++, power *= decay) {
           for (let n = m; n < terms; n++) tape.add(running[n], before[m], shift[n - m] * power);
         }
@@ -128,7 +133,8 @@ export class TapedHullWhite {
   ): TapedSeries {
     const { tape } = this;
     const { coefficients: values, mean, slope } = series;
-    const [y, variance] = [this.model.variance(time), this.variance(time)];
+    const y = this.model.variance(time);
+    const variance = this.variance(time);
     const forward = (n: number, value: number): Change => tape.sum(moments[n], 1 / today, logToday, -value);
     const coefficients = moments.map((_, j) => {
       const change = forward(j, values[j]);
