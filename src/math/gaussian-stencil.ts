@@ -1,6 +1,6 @@
 /** Weights on an even grid that stand for a normal distribution: exact steps for diffusion equations. */
 import { normalPdf } from "./normal.js";
-import { Workspace } from "./workspace.js";
+import { NODE, twoSidedSums } from "./two-sided-sums.js";
 
 /** Sampling the density is exact to 1e-4 in variance from this standard deviation on, in grid spacings. */
 export const MIN_SAMPLED = 0.85;
@@ -22,43 +22,51 @@ function setByMoments(weights: Float64Array, m0: number, m1: number, m2: number,
   weights[4] = (m4 + 2 * m3 - m2 - 2 * m1) / 24;
 }
 
-/** Fills `padded` with `values` from the node `lowest` on, which stay as they are at their ends. */
-function pad(padded: Float64Array, values: Float64Array, lowest: number): void {
+/** Fills `numbers` from `start` to `end` with `values` from the node `lowest` on, which stay as they are at their ends. */
+function pad(numbers: Float64Array, start: number, end: number, values: Float64Array, lowest: number): void {
   const last = values.length - 1;
-  for (let j = 0, node = lowest | 0; j < padded.length; j++, node++)
-    padded[j] = values[node < 0 ? 0 : node > last ? last : node];
+  for (let j = start, node = lowest | 0; j < end; j++, node++)
+    numbers[j] = values[node < 0 ? 0 : node > last ? last : node];
 }
+
+const { above: ABOVE, below: BELOW, middle: MIDDLE } = NODE.offsets;
 
 /**
  * With a mean f past a node, the weight j nodes on is e^{−f²/2σ²} · bellⱼ · tiltʲ, where bellⱼ = φ(j/σ)/σ and
- * tilt = e^{f/σ²}. So a mean is two polynomials in the tilt. The first lies `past` beyond the node at the bell's reach.
+ * tilt = e^{f/σ²}. So a mean is two polynomials in the tilt.
  */
 function sumUnderBells(
+  values: Float64Array,
   means: Float64Array,
-  padded: Float64Array,
-  bell: Float64Array,
-  past: number,
+  mean: number,
   stride: number,
   deviation: number,
 ): void {
-  const reach = bell.length - 1;
+  const reach = Math.ceil(REACH * deviation - 0.5) | 0;
+  const nearest = Math.floor(mean + 0.5);
+  // One array holds the bell, then the padded values, then a record for each mean.
+  const firstValue = reach + 1;
+  const firstNode = (firstValue + Math.ceil(stride * means.length) + 2 * reach + 2) | 0;
+  const end = firstNode + NODE.width * means.length;
+  const sums = twoSidedSums();
+  const numbers = sums.reserve(end);
+  pad(numbers, firstValue, firstNode, values, nearest - reach);
+
   const curvature = 1 / (deviation * deviation);
   const shrink = Math.exp(-curvature);
-  bell[0] = normalPdf(0) / deviation;
-  for (let j = 1, ratio = Math.sqrt(shrink); j <= reach; j++, ratio *= shrink) bell[j] = bell[j - 1] * ratio;
+  const peak = normalPdf(0) / deviation;
+  numbers[0] = peak;
+  for (let j = 1, ratio = Math.sqrt(shrink); j <= reach; j++, ratio *= shrink) numbers[j] = numbers[j - 1] * ratio;
 
   const whole = Math.floor(stride) | 0;
   const turn = Math.exp(curvature * (stride - whole));
+  let past = mean - nearest;
   let tilt = Math.exp(curvature * past);
-  for (let i = 0, middle = reach; i < means.length; i++) {
-    const against = 1 / tilt;
-    let above = 0;
-    let below = 0;
-    for (let j = reach; j > 0; j--) {
-      above = (above + bell[j] * padded[middle + j]) * tilt;
-      below = (below + bell[j] * padded[middle - j]) * against;
-    }
-    means[i] = (above + below + bell[0] * padded[middle]) * nearExp((-curvature * past * past) / 2);
+  for (let i = 0, at = firstNode, middle = firstValue + reach; at < end; i++, at += NODE.width) {
+    numbers[at + ABOVE] = tilt;
+    numbers[at + BELOW] = 1 / tilt;
+    numbers[at + MIDDLE] = middle;
+    means[i] = nearExp((-curvature * past * past) / 2);
     middle += whole;
     past += stride - whole;
     tilt *= turn;
@@ -67,6 +75,9 @@ function sumUnderBells(
     past--;
     tilt *= shrink;
   }
+  sums.run(firstNode, end, reach);
+  for (let i = 0, at = firstNode; at < end; i++, at += NODE.width)
+    means[i] *= numbers[at + ABOVE] + numbers[at + BELOW] + peak * numbers[numbers[at + MIDDLE] | 0];
 }
 
 export class Stencil {
@@ -74,8 +85,6 @@ export class Stencil {
   first = 0;
   count = 0;
   weights = new Float64Array(64);
-  private readonly padded = new Workspace();
-  private readonly bell = new Workspace();
 
   /** For a distribution with this mean and standard deviation, in grid spacings. */
   place(mean: number, deviation: number): void {
@@ -102,15 +111,8 @@ export class Stencil {
    * their ends, `values` stay as they are there.
    */
   convolve(values: Float64Array, means: Float64Array, mean: number, stride: number, deviation: number): void {
-    if (deviation < MIN_SAMPLED) {
-      for (let i = 0; i < means.length; i++) means[i] = this.meanAt(values, mean + i * stride, deviation);
-      return;
-    }
-    const reach = Math.ceil(REACH * deviation - 0.5);
-    const nearest = Math.floor(mean + 0.5);
-    const padded = this.padded.take(Math.ceil(stride * means.length) + 2 * reach + 2);
-    pad(padded, values, nearest - reach);
-    sumUnderBells(means, padded, this.bell.take(reach + 1), mean - nearest, stride, deviation);
+    if (deviation >= MIN_SAMPLED) return sumUnderBells(values, means, mean, stride, deviation);
+    for (let i = 0; i < means.length; i++) means[i] = this.meanAt(values, mean + i * stride, deviation);
   }
 
   /** The mean of `values` under one distribution. */

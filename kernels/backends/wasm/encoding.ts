@@ -3,6 +3,8 @@
 /** Nested lists stand for their bytes in order, so that joining two copies neither. */
 export type Bytes = number | readonly Bytes[];
 
+export const PAGE_BYTES = 65536;
+
 export const I32 = 0x7f;
 export const V128 = 0x7b;
 
@@ -24,6 +26,7 @@ export const wasm = {
   set: (local: number): Bytes => [0x21, unsigned(local)],
   constant: (value: number): Bytes => [0x41, signed(value | 0)],
   add: [0x6a],
+  sub: [0x6b],
   mul: [0x6c],
   shl: [0x74],
   atLeast: [0x4f],
@@ -39,6 +42,18 @@ export const wasm = {
   leaveIf: [0x0d, 1],
   /** br 0, end, end */
   endLoop: [0x0c, 0, 0x0b, 0x0b],
+} as const;
+
+/** Float64 numbers, alone or as a pair in one vector. */
+export const double = {
+  load: (offset: number): Bytes => [0x2b, memory(offset)],
+  toInteger: [0xaa],
+  loadBoth: [simd(0x0a), memory(0)],
+  loadFirst: [simd(0x5d), memory(0)],
+  loadSecond: [simd(0x57), memory(0), 1],
+  zeros: [wasm.constant(0), wasm.splat],
+  addPairs: simd(0xf0),
+  mulPairs: simd(0xf2),
 } as const;
 
 /** Appends the bytes to `flat`. */

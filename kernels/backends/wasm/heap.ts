@@ -1,6 +1,6 @@
 import type { DeviceBuffer } from "../../device.js";
+import { PAGE_BYTES } from "./encoding.js";
 
-const PAGE_BYTES = 65536;
 const CACHE_LINE = 64;
 /** Addresses stay positive as signed 32-bit integers. */
 const MAX_BYTES = 2 ** 31;
