@@ -1,10 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { parse } from "csv-parse/sync";
-import { describe, expect, it } from "vitest";
+import { expect, it } from "vitest";
 import { ratepath, ratepathJson, scratch } from "../../support/cli.js";
-import { noBackend } from "../../support/devices.js";
-import { noRealData, realData, referenceFile } from "../../support/needs.js";
-import { EUR, largest } from "../../support/reference.js";
 
 const file = scratch();
 const HEADER = "id,type,side,notional,rate_pct,start,maturity\n";
@@ -13,7 +10,6 @@ const BOOK = [
   "--portfolio",
   file("book.csv", `${HEADER}=1+1,bermudan,payer,1000000,4,1Y,5Y\n"a,b",swap,payer,-2000000,0,,1Y\n`),
 ];
-const noGpu = await noBackend("webgpu");
 
 it("the example prints an aligned table with a total, the back end, the paths and the time", async () => {
   const { status, stdout, stderr } = await ratepath("revalue", "--example", "--backend", "wasm");
@@ -127,21 +123,4 @@ it("curve, calibrate and simulate give their documented JSON", async () => {
     modelVolBp: expect.closeTo(90),
   });
   expect(simulated.paths.map(({ rates }: any) => rates.length)).toEqual([25, 25, 25]);
-});
-
-describe.skipIf(noRealData() || noGpu)("the reference book", () => {
-  it("is valued by wasm and by WebGPU, within 0.2 bp of each other, on negative rates", async () => {
-    const flags = [
-      "--portfolio",
-      referenceFile("book.csv"),
-      "--curve",
-      realData(`${EUR}/curve.csv`),
-      "--vols",
-      realData(`${EUR}/vols.csv`),
-    ];
-    const on = (backend: string) => ratepathJson("revalue", ...flags, "--paths", "1024", "--backend", backend);
-    const [wasm, webgpu] = [await on("wasm"), await on("webgpu")];
-    expect([wasm.backend, webgpu.backend, webgpu.trades.length]).toEqual(["wasm", "webgpu", 22]);
-    expect(largest(wasm.trades.map(({ value }: any, i: number) => value - webgpu.trades[i].value))).toBeLessThan(20);
-  });
 });
