@@ -53,5 +53,5 @@ function countingDevice(counts) {
 export function countingPlatform() {
   const counts = { dispatches: 0, roundTrips: 0, invocations: [], bytesUp: 0, bytesDown: 0, peakBytes: 0, shaders: 0 };
   const adapter = { limits: LIMITS, requestDevice: async () => countingDevice(counts) };
-  return { counts, platform: { ...NODE, drivers: { adapter: async () => ({ adapter, release: nothing }) } } };
+  return { counts, platform: { ...NODE, drivers: { adapter: async () => adapter } } };
 }

@@ -56,7 +56,7 @@ const drivers: Drivers = {
     if (!this.mayHaveGpu()) throw new Error("this browser has no WebGPU, or the page is not on HTTPS or localhost");
     const adapter = await navigator.gpu.requestAdapter({ powerPreference: "high-performance" });
     if (!adapter) throw new Error("this browser offers no WebGPU adapter");
-    return { adapter, release() {} };
+    return adapter;
   },
   native: () => Promise.reject(new Error("it needs Node and a C compiler")),
   async tensorFlow() {

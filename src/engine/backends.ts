@@ -20,8 +20,8 @@ export interface Drivers {
   mayHaveGpu(): boolean;
   /** What keeps WebGPU from a real GPU, where it finds only a software adapter. */
   gpuRemedy?(): string;
-  /** A new adapter, and what to call once its device is closed. */
-  adapter(): Promise<{ adapter: GPUAdapter; release(): void }>;
+  /** A new adapter, which gives one device. */
+  adapter(): Promise<GPUAdapter>;
   /** Where the GPU must not be opened on this thread. */
   gpuHost?(): Promise<GpuHost | undefined>;
   native(): Promise<NativeDriver>;

@@ -15,15 +15,11 @@ export interface GpuHost {
 }
 
 export const gpuHere = (drivers: Drivers): GpuHost => ({
-  async describe() {
-    const { adapter, release } = await drivers.adapter();
-    release();
-    return describeAdapter(adapter);
-  },
+  describe: async () => describeAdapter(await drivers.adapter()),
   async open(capacity) {
     const { openWebGpu } = await import("../../kernels/backends/webgpu/device.js");
-    const { adapter, release } = await drivers.adapter();
-    return { ...describeAdapter(adapter), device: await openWebGpu(adapter, release, capacity) };
+    const adapter = await drivers.adapter();
+    return { ...describeAdapter(adapter), device: await openWebGpu(adapter, capacity) };
   },
 });
 

@@ -6,8 +6,11 @@ import type { Drivers } from "../engine/backends.js";
 import { optional } from "./optional.js";
 import { gpuRemedy, showsGpu, thisMachine } from "./gpu/diagnosis.js";
 
-/** Dawn lives only while its `gpu` object is referred to. */
-const instances = new Set<GPU>();
+/**
+ * Dawn's one instance, which is never let go. Once it is collected, an event still due to one of its devices reads freed
+ * memory, and the process crashes or hangs. It does not keep Node from exiting.
+ */
+let instance: GPU | undefined;
 
 /** TensorFlow's Node binding 4.22 calls two functions that Node 23 removed. */
 function restoreForTensorFlow(): void {
@@ -28,11 +31,10 @@ export const NODE_DRIVERS: Drivers = {
   async adapter() {
     const dawn = await optional<{ create(options: string[]): GPU }>("webgpu");
     const { withoutChatter } = await import("./gpu/chatter.js");
-    const gpu = await withoutChatter(() => dawn.create([]));
+    const gpu = await withoutChatter(() => (instance ??= dawn.create([])));
     const adapter = await withoutChatter(() => gpu.requestAdapter({ powerPreference: "high-performance" }));
     if (!adapter) throw new Error(`no WebGPU adapter was found: ${gpuRemedy(thisMachine())}`);
-    instances.add(gpu);
-    return { adapter, release: () => void instances.delete(gpu) };
+    return adapter;
   },
 
   native: async () => (await import("./native/toolchain.js")).nativeDriver(),

@@ -16,7 +16,7 @@ let sessions = 0;
 
 async function openShared({ WebGPUContext }: GpuJsModule, findAdapter: Drivers["adapter"]): Promise<SharedDevice> {
   await closing;
-  const { adapter, release } = await findAdapter();
+  const adapter = await findAdapter();
   // gpu.js looks for its adapter only here. Node has a `navigator` of its own from version 21.
   const scope = globalThis as unknown as { navigator?: { gpu?: object } };
   const hadNavigator = scope.navigator !== undefined;
@@ -29,7 +29,6 @@ async function openShared({ WebGPUContext }: GpuJsModule, findAdapter: Drivers["
     if (!hadNavigator) delete scope.navigator;
     else if (previous) scope.navigator!.gpu = previous;
     else delete scope.navigator!.gpu;
-    release();
   }
   try {
     const { device } = await WebGPUContext.acquire();

@@ -4,10 +4,10 @@ import { EXAMPLE_MARKET } from "../../src/book/example.js";
 import { revalue } from "../../src/commands/revalue/revalue.js";
 import { REPAYING_STEPS } from "../../src/engine/placement.js";
 import { bermudans, bermudansCsv, FLAT_CURVE_CSV, FLAT_MARKET } from "../support/books.js";
-import { ratepathJson, scratch } from "../support/cli.js";
+import { node, ratepathJson, scratch } from "../support/cli.js";
 import { noBackend } from "../support/devices.js";
 import { FAULTS } from "../support/gpu-faults.js";
-import { ratepathWithGpu, withGpu } from "../support/gpu.js";
+import { built, GPU_FAULTS, ratepathWithGpu, withGpu } from "../support/gpu.js";
 
 const file = scratch();
 const portfolio = [{ ...bermudans(1)[0], maturity: "3Y" }];
@@ -51,6 +51,27 @@ describe.skipIf(await noBackend("webgpu"))("with a GPU", () => {
     const annual = await readBacks("annual");
     expect(annual).toBeLessThan(4);
     expect(await readBacks("monthly")).toBe(annual);
+  });
+
+  test("garbage collected just after a device fails to open neither crashes nor holds the process", async () => {
+    const script = `
+      import { FAULTS, passingForHardware } from ${GPU_FAULTS};
+      import { gpuHere } from ${built("engine/shared-gpu")};
+      import { NODE_DRIVERS } from ${built("node/drivers")};
+      const closed = [];
+      const refuse = (device) => (closed.push(device), FAULTS["the device cannot be opened"](device));
+      const host = gpuHere(passingForHardware(NODE_DRIVERS, refuse).drivers);
+      for (let turn = 0; turn < 10; turn++) {
+        await host.open().catch(() => {});
+        gc();
+        await new Promise(setImmediate);
+        gc();
+      }
+      console.log(closed.length);`;
+    // glibc then overwrites what is freed, so that a use of it cannot pass by luck.
+    const options = { env: { ...process.env, MALLOC_PERTURB_: "165" }, timeout: 60_000 };
+    const ended = await node(["--expose-gc", "--input-type=module", "-e", script], options);
+    expect(ended).toEqual({ status: 0, stdout: "10\n", stderr: "" });
   });
 
   describe.each(Object.keys(FAULTS))("where %s", (fault) => {

@@ -11,7 +11,7 @@ export function patch(target, name, make) {
 export function passingForHardware(drivers, alter = () => {}) {
   const seen = { devices: 0, pipelines: 0, readBacks: 0 };
   async function adapter() {
-    const { adapter, release } = await drivers.adapter();
+    const adapter = await drivers.adapter();
     async function requestDevice(descriptor) {
       const device = await adapter.requestDevice(descriptor);
       patch(device, "createComputePipelineAsync", (create) => (given) => (seen.pipelines++, create(given)));
@@ -28,7 +28,7 @@ export function passingForHardware(drivers, alter = () => {}) {
       alter(device, seen.devices++);
       return device;
     }
-    return { adapter: { info: HARDWARE, limits: adapter.limits, requestDevice }, release };
+    return { info: HARDWARE, limits: adapter.limits, requestDevice };
   }
   return { seen, drivers: { ...drivers, mayHaveGpu: () => true, adapter } };
 }

@@ -11,11 +11,12 @@ export function withGpu(alter?: (device: any, number: number) => void) {
 
 /** As a script imports it. */
 export const built = (path: string) => JSON.stringify(new URL(`../../dist/src/${path}.js`, import.meta.url).href);
+export const GPU_FAULTS = JSON.stringify(new URL("gpu-faults.js", import.meta.url).href);
 
 /** Runs the command line on a machine whose GPU has one of the `FAULTS`. If `eager`, every simulation takes it. */
 export function ratepathWithGpu(fault: string, args: string[], eager = true) {
   const preload = `
-    import { FAULTS, passingForHardware } from ${JSON.stringify(new URL("gpu-faults.js", import.meta.url).href)};
+    import { FAULTS, passingForHardware } from ${GPU_FAULTS};
     import { REPAYING_STEPS } from ${built("engine/placement")};
     import { NODE_DRIVERS } from ${built("node/drivers")};
     if (${eager}) REPAYING_STEPS.gpu = 1;

@@ -40,11 +40,7 @@ class WebGpuDevice implements GpuDevice {
     },
   );
 
-  constructor(
-    device: GPUDevice,
-    capacity: number,
-    private readonly onClose?: () => void,
-  ) {
+  constructor(device: GPUDevice, capacity: number) {
     this.gpu = new GpuQueue(device);
     this.capacity = Math.min(capacity, MAX_CAPACITY, this.gpu.maxBytes / 8);
     // A dispatch's partial sums take a small share of a float for each step.
@@ -99,7 +95,6 @@ class WebGpuDevice implements GpuDevice {
 
   close(): void {
     this.gpu.close();
-    this.onClose?.();
   }
 
   private inTurn<T>(work: () => Promise<T>): Promise<T> {
@@ -159,14 +154,9 @@ class WebGpuDevice implements GpuDevice {
 }
 
 /** An adapter gives one device only, so each call needs a new one. `capacity` limits the floats of a batch. */
-export async function openWebGpu(adapter: GPUAdapter, onClose?: () => void, capacity = Infinity): Promise<GpuDevice> {
+export async function openWebGpu(adapter: GPUAdapter, capacity = Infinity): Promise<GpuDevice> {
   // A device has the specification's default limits unless it asks for the adapter's.
   const { maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;
   const requiredLimits = { maxBufferSize, maxStorageBufferBindingSize };
-  try {
-    return new WebGpuDevice(await adapter.requestDevice({ requiredLimits }), capacity, onClose);
-  } catch (error) {
-    onClose?.();
-    throw error;
-  }
+  return new WebGpuDevice(await adapter.requestDevice({ requiredLimits }), capacity);
 }
