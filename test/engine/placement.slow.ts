@@ -39,14 +39,21 @@ test.skipIf(process.platform !== "linux" || (await noBackend("webgpu")))(
     const options = { market: FLAT_MARKET, sigma: 0.01, paths: 1024, portfolio: bermudans(1), backend: "webgpu" };
     const script = `
       import { readdirSync } from "node:fs";
+      import { setTimeout } from "node:timers/promises";
       import { revalue } from ${built("index")};
       const seen = [];
       for (let call = 1; call <= 200; call++) {
         await revalue({ ...${JSON.stringify(options)}, seed: call });
-        if (call === 20 || call === 200) seen.push([process.memoryUsage.rss(), readdirSync("/proc/self/task").length]);
+        if (call !== 20 && call !== 200) continue;
+        // Uncollected garbage moves a reading by up to 7%. Dawn frees its part a turn after the collection.
+        for (let turn = 0; turn < 2; turn++) {
+          gc();
+          await setTimeout(50);
+        }
+        seen.push([process.memoryUsage.rss(), readdirSync("/proc/self/task").length]);
       }
       console.log(JSON.stringify(seen));`;
-    const { stdout, stderr } = await node(["--input-type=module", "-e", script]);
+    const { stdout, stderr } = await node(["--expose-gc", "--input-type=module", "-e", script]);
     const [early, late] = JSON.parse(stdout);
     expect(stderr).toBe("");
     for (const i of [0, 1]) expect(late[i] / early[i]).toBeLessThan(1.1);
