@@ -7,8 +7,8 @@ import { createInterface } from "node:readline";
 import { finished, pipeline } from "node:stream/promises";
 import { fileURLToPath } from "node:url";
 import { parse } from "csv-parse";
-import { fitPrepayment, streamLoans, streamPortfolio, syntheticLoans } from "../dist/src/index.js";
-import { syntheticLoansCsv } from "../dist/src/io/writers/loans.js";
+import { fitPrepayment, streamLoans, streamPortfolio } from "../dist/src/index.js";
+import { wholeProcess } from "./measure.js";
 
 const SCRIPT = fileURLToPath(import.meta.url);
 const MONTHS = 75;
@@ -55,7 +55,7 @@ export async function run({ loans: trades }) {
   try {
     const [loans, book] = [join(folder, "loans.csv"), join(folder, "book.csv")];
     const count = Math.ceil((RECORDS_PER_LOAN * trades) / MONTHS);
-    await pipeline(syntheticLoansCsv(syntheticLoans({ count, months: MONTHS })), createWriteStream(loans));
+    await wholeProcess(["synthetic-loans", "--count", `${count}`, "--months", `${MONTHS}`, "--out", loans]);
     await pipeline(portfolioCsv(trades), createWriteStream(book));
     const fit = measure("fit", loans);
     const work = `Fit ${(count * MONTHS).toLocaleString("en")} synthetic loan records`;
