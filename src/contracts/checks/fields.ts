@@ -137,13 +137,16 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
   group: rule("group", "text", (value) => typeof value === "string"),
 };
 
+const RULES = new Map(Object.entries(FIELDS));
+
 export const REQUIRED_FIELDS = ["id", "type", "notional", "rate", "maturity"] as const;
 
 export function checkFields(trade: Trade, complain: Complain): void {
   for (const field of REQUIRED_FIELDS) if (trade[field] === undefined) complain(field, FIELDS[field].check(undefined)!);
   for (const name in trade) {
     const field = name as Field;
-    const message = trade[field] !== undefined && Object.hasOwn(FIELDS, field) && FIELDS[field].check(trade[field]);
+    const value = trade[field];
+    const message = value !== undefined && RULES.get(field)?.check(value);
     if (message) complain(field, message);
   }
   if (TRADE_TYPES.includes(trade.type)) checkTerms(trade, complain);

@@ -1,7 +1,7 @@
 /** Terms that a trade of its type cannot honour. Each is refused, since ignoring it would value another trade. */
 import { hasParts, isCombination } from "../combinations.js";
 import { hasPrincipal, isDebt, isFloater, LEG_KINDS } from "../terms.js";
-import type { Trade, TradeType } from "../trade.js";
+import { TRADE_TYPES, type Trade, type TradeType } from "../trade.js";
 
 export type Field = Exclude<keyof Trade, "source">;
 export type Complain = (field: Field, message: string) => void;
@@ -31,25 +31,26 @@ function checkStrikes(trade: Trade, complain: Complain): void {
 }
 
 function checkBankingTerms(trade: Trade, complain: Complain): void {
-  const { type, couponCap, couponFloor } = trade;
+  const { type, couponCap, couponFloor, coreShare, depositCategory } = trade;
   const refuse = (fields: readonly Field[], message: string): void =>
     fields.forEach((field) => trade[field] !== undefined && complain(field, message));
-  if (!isFloater(type))
+  if (!isFloater(type) && (couponCap !== undefined || couponFloor !== undefined))
     refuse(
       ["couponCap", "couponFloor"],
       `only a floating-loan or a floating-note has limits on its coupon, not a ${type}`,
     );
-  else if (trade.floatSpread === undefined)
+  if (isFloater(type) && trade.floatSpread === undefined)
     complain(
       "floatSpread",
       `a ${type} needs its margin, even of 0: rate_pct is only the whole rate of its running period`,
     );
   if (Number(couponCap) < Number(couponFloor)) complain("couponCap", "expected a cap no lower than the floor");
-  if (type !== "sight-deposit")
-    return refuse(["coreShare", "depositCategory"], `only a sight-deposit has a core, not a ${type}`);
-  if (trade.coreShare === undefined)
-    complain("coreShare", "a sight-deposit needs the share that stays and runs off until its maturity");
-  refuse(["start", "fixedPeriod", "notionalSchedule"], "a sight-deposit runs off from today, by its amortisation");
+  if (type === "sight-deposit") {
+    if (coreShare === undefined)
+      complain("coreShare", "a sight-deposit needs the share that stays and runs off until its maturity");
+    refuse(["start", "fixedPeriod", "notionalSchedule"], "a sight-deposit runs off from today, by its amortisation");
+  } else if (coreShare !== undefined || depositCategory !== undefined)
+    refuse(["coreShare", "depositCategory"], `only a sight-deposit has a core, not a ${type}`);
 }
 
 const prepays = ({ prepayment }: Trade): boolean =>
@@ -71,6 +72,10 @@ const RIGHTS: Partial<Record<TradeType, readonly RightField[]>> = {
   "amortising-swap": ["prepayment"],
 };
 
+const RIGHTS_LACKED = new Map(
+  TRADE_TYPES.map((type) => [type, RIGHT_FIELDS.filter((field) => !RIGHTS[type]?.includes(field))]),
+);
+
 function remedyFor(type: TradeType, field: RightField): string {
   if (field === "putSchedule") return type === "bond" ? ": use the type puttable-bond" : "";
   if (type === "bond") return ": use the type callable-bond";
@@ -89,11 +94,10 @@ const REFUSALS: Partial<Record<RightField, string>> = {
 
 function checkRights(trade: Trade, complain: Complain): void {
   const { type, callSchedule, exerciseDates, prepayment } = trade;
-  for (const field of RIGHT_FIELDS) {
+  for (const field of RIGHTS_LACKED.get(type)!) {
     // A file may fill a column with its default on every row.
     const given = field === "prepayment" ? prepays(trade) : trade[field] && trade[field] !== "dates";
-    if (given && !RIGHTS[type]?.includes(field))
-      complain(field, `a ${type} ${REFUSALS[field] ?? "cannot be called"}${remedyFor(type, field)}`);
+    if (given) complain(field, `a ${type} ${REFUSALS[field] ?? "cannot be called"}${remedyFor(type, field)}`);
   }
   if (trade.settlement === "cash" && !["swaption", "bermudan", "straddle"].includes(type) && LEG_KINDS[type] === "swap")
     complain("settlement", `only a swaption, a bermudan or a straddle settles in cash, not a ${type}`);

@@ -96,9 +96,9 @@ export function checkTimes(trade: Trade, timeline: Timeline, complain: Complain)
     lastExercise < (firstCall || (trade.exerciseDates ? NaN : start)) - SAME_TIME
   )
     complain("lastExercise", `expected a time from the first exercise to the maturity, found ${trade.lastExercise}`);
-  for (const field of ["callSchedule", "putSchedule", "exerciseDates", "notionalSchedule"] as const) {
+  const checkAscending = (field: Field, steps: readonly (string | { readonly time: string })[]): void => {
     let previous = -Infinity;
-    for (const step of trade[field] ?? []) {
+    for (const step of steps) {
       const time = typeof step === "string" ? step : step.time;
       const years = timeOf(field, time);
       if (years < previous + SAME_TIME || years > maturity + SAME_TIME) {
@@ -106,7 +106,11 @@ export function checkTimes(trade: Trade, timeline: Timeline, complain: Complain)
       }
       previous = years;
     }
-  }
+  };
+  if (trade.callSchedule) checkAscending("callSchedule", trade.callSchedule);
+  if (trade.putSchedule) checkAscending("putSchedule", trade.putSchedule);
+  if (trade.exerciseDates) checkAscending("exerciseDates", trade.exerciseDates);
+  if (trade.notionalSchedule) checkAscending("notionalSchedule", trade.notionalSchedule);
   if (usable && trade.notionalSchedule) checkCurrentStep(trade, timeline, complain);
   const running =
     usable &&

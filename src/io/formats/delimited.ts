@@ -53,13 +53,25 @@ async function quotedParser(file: string, separator: string, rowsBefore: number)
   };
 }
 
+/** As `line.split(separator)`, which is slower on short lines. */
+function cellsOf(line: string, separator: string): string[] {
+  const cells: string[] = [];
+  let from = 0;
+  for (let to = line.indexOf(separator); to >= 0; to = line.indexOf(separator, from)) {
+    cells.push(line.slice(from, to));
+    from = to + separator.length;
+  }
+  cells.push(line.slice(from));
+  return cells;
+}
+
 async function* delimitedRows(file: string, separator: string, options: ReadOptions): AsyncGenerator<Row[]> {
   let number = 0;
   let rest = "";
   let parse: Parse | undefined;
   const rowOf = (line: string): Row => {
     if (line.length > LIMITS.lineCharacters) refuseLongLine(file, number + 1);
-    return { number: ++number, cells: line.split(separator) };
+    return { number: ++number, cells: cellsOf(line, separator) };
   };
   for await (const chunk of textChunks(file, options)) {
     const text = rest + chunk;

@@ -3,6 +3,7 @@
  * but plain is left to the general reader, so both give the same records.
  */
 import { HASH_START, hashStep } from "../table/id-set.js";
+import { MAX_DIGITS, POWERS_OF_TEN } from "../table/plain-number.js";
 
 /** What a column holds. The three numbers come first, and index `LoanBuffer.numbers`. */
 export enum Role {
@@ -21,9 +22,6 @@ const QUOTE = 34;
 const MINUS = 45;
 const ZERO = 48;
 const TILDE = 126;
-/** Up to 15 digits are a whole number that a double holds exactly, so one division rounds as `Number` does. */
-const MAX_DIGITS = 15;
-const POWERS_OF_TEN = Float64Array.from({ length: MAX_DIGITS + 1 }, (_, n) => Number(`1e${n}`));
 /** A period is spelt in the 13 characters from `-` to `9`, so 13 of them make an exact key. */
 const PERIOD_BASE = 14;
 const MAX_PERIOD_CHARACTERS = 13;

@@ -5,6 +5,7 @@ import { columnFlag, ignoreFlag } from "./advice.js";
 import { documentedName, rawCell, stemOf, type Column } from "./columns.js";
 import { parseWrittenDate, parseWrittenMonth, parseWrittenTenor } from "./date-text.js";
 import { parseNumber, parseThirtySeconds } from "./number-text.js";
+import { plainNumber } from "./plain-number.js";
 import { splitTitle } from "./titles.js";
 import type { Problems } from "./problems.js";
 import type { DateOrder, DecimalMark, RateUnit } from "../read-options.js";
@@ -32,7 +33,6 @@ const TENOR_LETTERS: Readonly<Record<string, string | undefined>> = {
   days: "D",
 };
 const NOTHING = /^(-|–|—|n\/?a|null)$/i;
-const PLAIN_NUMBER = /^-?\d{1,15}(\.\d{1,20})?$/;
 const NEVER_COMPUTED = `it is ${UNCOMPUTED}, or with only a 0 in a workbook that asks to be recalculated on load (fullCalcOnLoad): open the workbook in a spreadsheet, and save it`;
 const MAX_REMEMBERED_TIMES = 100_000;
 
@@ -114,11 +114,11 @@ export class Cells {
     if (cell === undefined || !column) return undefined;
     const { decimalMark } = this.style;
     const isRate = column.spec.kind === "rate";
-    let value: number;
+    let value: number | undefined;
     let unit: RateUnit | "money" | undefined;
     if (typeof cell === "number" && Number.isFinite(cell)) value = cell;
-    else if (decimalMark === "point" && PLAIN_NUMBER.test(cell as string)) value = Number(cell);
-    else {
+    else if (decimalMark === "point") value = plainNumber(String(cell));
+    if (value === undefined) {
       const number = parseNumber(String(cell));
       if (!number) {
         const price = column.spec.ofPar && parseThirtySeconds(String(cell));
