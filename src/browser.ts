@@ -67,8 +67,8 @@ const drivers: Drivers = {
   async gpuJs() {
     const GPU = provided("gpujs", "GPU from gpu.js") as GpuJsModule["GPU"];
     if (!GPU.isWebGL2Supported) throw new Error("this browser has no WebGL 2");
-    const { webGlSession } = await import("../kernels/backends/gpujs.js");
-    return { ...webGlSession({ GPU }, "webgl2"), detail: "gpu.js in its webgl2 mode" };
+    const { gpuJsTensors, webGlSession } = await import("../kernels/backends/gpujs.js");
+    return { tensors: gpuJsTensors(webGlSession({ GPU }, "webgl2")), detail: "gpu.js in its webgl2 mode" };
   },
 };
 

@@ -1,6 +1,7 @@
 import { DeviceLostError, type Device } from "../device.js";
 import type { Op } from "../graph.js";
 import { openEager } from "./eager/device.js";
+import type { TensorLibrary } from "./eager/tensors.js";
 import { call, infix, JAVASCRIPT_OPS } from "./render.js";
 
 /** A kernel's output, which stays on the GPU: a texture under WebGL, and a buffer under WebGPU. */
@@ -87,8 +88,10 @@ function element(
   return onHost ? line : `${line}[${columns === 1 ? 0 : column}]`;
 }
 
-/** Runs kernels as gpu.js kernels. Each of those has one output, so the graph runs op by op. */
-export function openGpuJs(session: GpuJsSession): Device {
+/** A gpu.js kernel has one output, so a graph runs op by op. */
+export const openGpuJs = <T>(library: TensorLibrary<T>): Device => openEager(library, CAPACITY);
+
+export function gpuJsTensors(session: GpuJsSession): TensorLibrary<Matrix> {
   const { gpu } = session;
   const kernels = new Map<string, GpuJsKernel>();
   let queue: Promise<unknown> = Promise.resolve();
@@ -125,63 +128,55 @@ export function openGpuJs(session: GpuJsSession): Device {
     if (!matrix.onHost) void inTurn(() => (matrix.data as Resident | undefined)?.delete());
   }
 
-  return openEager<Matrix>(
-    {
-      upload(values, rows, columns) {
-        if (columns === 1) return column(values);
-        if (rows > 1) throw new Error("the gpujs back end uploads a row or a column at a time");
-        return compute("return m0[this.thread.x];", [column(values)], 1, columns);
-      },
-      apply(op, args) {
-        const spell = OPS[op];
-        if (!spell) throw new Error(`the gpujs back end has no op ${op}`);
-        const values = args.map((arg, i) => `const v${i} = ${element(arg, i)};`).join(" ");
-        const body = `${values} return ${spell(...args.map((_, i) => `v${i}`))};`;
-        return compute(
-          body,
-          args,
-          Math.max(...args.map((arg) => arg.rows)),
-          Math.max(...args.map((arg) => arg.columns)),
-        );
-      },
-      gather(table, index, offset) {
-        const place = `const place = Math.min(Math.max(${element(index, 1)} + m2[0], 0), m2[1]);`;
-        const args = [table, index, column([offset, table.columns - 1])];
-        return compute(`${place} return ${element(table, 0, "0", "place")};`, args, index.rows, index.columns);
-      },
-      stack(lines, columns) {
-        // One pass for each tensor, which lays its rows over those of the passes before.
-        let stacked = column([0]);
-        for (const source of new Set(lines.map(({ tensor }) => tensor))) {
-          const picks = column(lines.map(({ tensor, row }) => (tensor === source ? row : -1)));
-          const body = `const row = m1[this.thread.y]; if (row < 0) return ${element(stacked, 2)}; return ${element(source, 0, "row")};`;
-          const next = compute(body, [source, picks, stacked], lines.length, columns);
-          free(stacked);
-          stacked = next;
-        }
-        return stacked;
-      },
-      async sum(matrix, rows, columns, length) {
-        const term = element(matrix, 0, undefined, `this.thread.x * ${length} + i`);
-        const body = `let sum = 0; for (let i = 0; i < ${length}; i++) { sum += ${term}; } return sum;`;
-        const sums = compute(body, [matrix], rows, columns / length);
-        // Wrapped, so that the queue does not wait for the values to come back.
-        const reading = inTurn(() => ({ lines: (sums.data as Resident | undefined)?.toArray() }));
-        free(sums);
-        const lines = await Promise.resolve((await reading)?.lines).catch((cause: unknown) => void (error ??= cause));
-        const failure = session.failure();
-        if (failure) throw new DeviceLostError(failure);
-        if (error || !lines) throw error;
-        return lines.flatMap((line) => Array.from(line));
-      },
-      free,
-      close() {
-        const destroyed = inTurn(() => gpu.destroy());
-        session.release?.(destroyed);
-      },
+  return {
+    upload(values, rows, columns) {
+      if (columns === 1) return column(values);
+      if (rows > 1) throw new Error("the gpujs back end uploads a row or a column at a time");
+      return compute("return m0[this.thread.x];", [column(values)], 1, columns);
     },
-    CAPACITY,
-  );
+    apply(op, args) {
+      const spell = OPS[op];
+      if (!spell) throw new Error(`the gpujs back end has no op ${op}`);
+      const values = args.map((arg, i) => `const v${i} = ${element(arg, i)};`).join(" ");
+      const body = `${values} return ${spell(...args.map((_, i) => `v${i}`))};`;
+      return compute(body, args, Math.max(...args.map((arg) => arg.rows)), Math.max(...args.map((arg) => arg.columns)));
+    },
+    gather(table, index, offset) {
+      const place = `const place = Math.min(Math.max(${element(index, 1)} + m2[0], 0), m2[1]);`;
+      const args = [table, index, column([offset, table.columns - 1])];
+      return compute(`${place} return ${element(table, 0, "0", "place")};`, args, index.rows, index.columns);
+    },
+    stack(lines, columns) {
+      // One pass for each tensor, which lays its rows over those of the passes before.
+      let stacked = column([0]);
+      for (const source of new Set(lines.map(({ tensor }) => tensor))) {
+        const picks = column(lines.map(({ tensor, row }) => (tensor === source ? row : -1)));
+        const body = `const row = m1[this.thread.y]; if (row < 0) return ${element(stacked, 2)}; return ${element(source, 0, "row")};`;
+        const next = compute(body, [source, picks, stacked], lines.length, columns);
+        free(stacked);
+        stacked = next;
+      }
+      return stacked;
+    },
+    async sum(matrix, rows, columns, length) {
+      const term = element(matrix, 0, undefined, `this.thread.x * ${length} + i`);
+      const body = `let sum = 0; for (let i = 0; i < ${length}; i++) { sum += ${term}; } return sum;`;
+      const sums = compute(body, [matrix], rows, columns / length);
+      // Wrapped, so that the queue does not wait for the values to come back.
+      const reading = inTurn(() => ({ lines: (sums.data as Resident | undefined)?.toArray() }));
+      free(sums);
+      const lines = await Promise.resolve((await reading)?.lines).catch((cause: unknown) => void (error ??= cause));
+      const failure = session.failure();
+      if (failure) throw new DeviceLostError(failure);
+      if (error || !lines) throw error;
+      return lines.flatMap((line) => Array.from(line));
+    },
+    free,
+    close() {
+      const destroyed = inTurn(() => gpu.destroy());
+      session.release?.(destroyed);
+    },
+  };
 }
 
 /** A session on WebGL: `webgl2` in a browser, or `headlessgl` in Node. */

@@ -1,5 +1,5 @@
 /** The table of back ends. Each loads its packages only when it is opened. */
-import type { GpuJsSession } from "../../kernels/backends/gpujs.js";
+import type { TensorLibrary } from "../../kernels/backends/eager/tensors.js";
 import type { TensorFlow } from "../../kernels/backends/tfjs.js";
 import { PATH_QUANTUM, withBuffers, type Device } from "../../kernels/device.js";
 import type { Kernel } from "../../kernels/trace.js";
@@ -26,7 +26,7 @@ export interface Drivers {
   gpuHost?(): Promise<GpuHost | undefined>;
   native(): Promise<NativeDriver>;
   tensorFlow(): Promise<{ tf: TensorFlow; detail: string }>;
-  gpuJs(): Promise<GpuJsSession & { detail: string }>;
+  gpuJs(): Promise<{ tensors: TensorLibrary<unknown>; detail: string }>;
 }
 
 interface Opened {
@@ -61,8 +61,8 @@ export const OPENERS: Record<BackendName, (drivers: Drivers, capacity?: number) 
   },
   async gpujs(drivers) {
     const { openGpuJs } = await import("../../kernels/backends/gpujs.js");
-    const session = await drivers.gpuJs();
-    return { device: openGpuJs(session), detail: session.detail };
+    const { tensors, detail } = await drivers.gpuJs();
+    return { device: openGpuJs(tensors), detail };
   },
   async reference() {
     const { openReference } = await import("../../kernels/backends/reference.js");

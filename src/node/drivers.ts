@@ -55,7 +55,8 @@ export const NODE_DRIVERS: Drivers = {
   },
 
   async gpuJs() {
+    if (!isMainThread) return (await import("./gpu/remote-gpujs.js")).remoteGpuJs();
     const { default: library } = await optional<{ default: GpuJsModule }>("gpu.js");
-    return (await import("./gpujs-session.js")).gpuJsSession(library, () => this.adapter());
+    return (await import("./gpujs-session.js")).startGpuJs(library, () => this.adapter());
   },
 };

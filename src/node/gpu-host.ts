@@ -1,18 +1,28 @@
 /** What the process runs that holds a worker thread's GPU. */
+import type { TensorLibrary } from "../../kernels/backends/eager/tensors.js";
 import type { GpuDevice } from "../../kernels/backends/webgpu/device.js";
 import { DeviceLostError, type DeviceBuffer, type Dispatch } from "../../kernels/device.js";
 import type { Program } from "../../kernels/graph.js";
 import type { Kernel } from "../../kernels/trace.js";
 import { gpuHere } from "../engine/shared-gpu.js";
 import { NODE_DRIVERS } from "./drivers.js";
-import type { Answer, Launch, Order, Question } from "./gpu/messages.js";
+import type { Answer, Launch, Order, Question, TensorOp } from "./gpu/messages.js";
 
-const QUESTIONS: readonly string[] = ["describe", "open", "run", "read"] satisfies Question["kind"][];
+const QUESTIONS: readonly string[] = [
+  "describe",
+  "open",
+  "run",
+  "read",
+  "open gpu.js",
+  "sum",
+] satisfies Question["kind"][];
 
 const host = gpuHere(NODE_DRIVERS);
 const buffers = new Map<number, DeviceBuffer>();
 const programs = new Map<string, Program>();
+const tensors = new Map<number, unknown>();
 let device: GpuDevice;
+let library: TensorLibrary<unknown>;
 let failure: Error | undefined;
 
 function launched({ key, program, dispatch }: Launch): [Kernel, Dispatch] {
@@ -22,6 +32,25 @@ function launched({ key, program, dispatch }: Launch): [Kernel, Dispatch] {
     { key, program: programs.get(key), trace: () => [] },
     { ...dispatch, buffers: Object.fromEntries(bound) },
   ];
+}
+
+function tensorOf(op: TensorOp): unknown {
+  switch (op.kind) {
+    case "upload":
+      return library.upload(op.values, op.rows, op.columns);
+    case "apply":
+      return library.apply(
+        op.op,
+        op.args.map((id) => tensors.get(id)),
+      );
+    case "gather":
+      return library.gather(tensors.get(op.table), tensors.get(op.index), op.offset);
+    case "stack":
+      return library.stack(
+        op.rows.map(({ tensor, row }) => ({ tensor: tensors.get(tensor), row })),
+        op.columns,
+      );
+  }
 }
 
 async function obey(message: Question | Order): Promise<unknown> {
@@ -48,6 +77,18 @@ async function obey(message: Question | Order): Promise<unknown> {
       return device.read(buffers.get(message.id)!);
     case "trim":
       return device.trim();
+    case "open gpu.js": {
+      const opened = await NODE_DRIVERS.gpuJs();
+      library = opened.tensors;
+      return opened.detail;
+    }
+    case "tensor":
+      return tensors.set(message.id, tensorOf(message.op));
+    case "sum":
+      return library.sum(tensors.get(message.id), message.rows, message.columns, message.length);
+    case "free":
+      library.free(tensors.get(message.id));
+      return tensors.delete(message.id);
   }
 }
 

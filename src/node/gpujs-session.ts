@@ -1,5 +1,5 @@
 /** gpu.js in Node: its `webgpu` mode on Dawn, or else its `headlessgl` mode. Never its CPU modes. */
-import { webGlSession, type GpuJsModule, type GpuJsSession } from "../../kernels/backends/gpujs.js";
+import { gpuJsTensors, webGlSession, type GpuJsModule } from "../../kernels/backends/gpujs.js";
 import { describeAdapter, watchFailures } from "../../kernels/backends/webgpu/adapter.js";
 import type { Drivers } from "../engine/backends.js";
 
@@ -41,10 +41,7 @@ async function openShared({ WebGPUContext }: GpuJsModule, findAdapter: Drivers["
   }
 }
 
-export async function gpuJsSession(
-  library: GpuJsModule,
-  findAdapter: Drivers["adapter"],
-): Promise<GpuJsSession & { detail: string }> {
+export async function startGpuJs(library: GpuJsModule, findAdapter: Drivers["adapter"]): ReturnType<Drivers["gpuJs"]> {
   const opening = (shared ??= openShared(library, findAdapter));
   sessions++;
   function release(destroyed?: Promise<unknown>): void {
@@ -61,10 +58,11 @@ export async function gpuJsSession(
   try {
     const device = await opening;
     const detail = `gpu.js in its webgpu mode, on ${device.description}`;
-    return { gpu: new library.GPU({ mode: "webgpu" }), failure: () => device.failure, release, detail };
+    const gpu = new library.GPU({ mode: "webgpu" });
+    return { tensors: gpuJsTensors({ gpu, failure: () => device.failure, release }), detail };
   } catch (error) {
     release();
     if (!library.GPU.isHeadlessGLSupported) throw error;
-    return { ...webGlSession(library, "headlessgl"), detail: "gpu.js in its headlessgl mode" };
+    return { tensors: gpuJsTensors(webGlSession(library, "headlessgl")), detail: "gpu.js in its headlessgl mode" };
   }
 }

@@ -55,20 +55,30 @@ describe.skipIf(await noBackend("webgpu"))("with a GPU", () => {
       switchedTo: ["wasm"],
     });
   });
-
-  test("a caller may stop a thread that is using it, and the process ends by itself", async () => {
-    const thread = file(
-      "thread.mjs",
-      `import { parentPort } from "node:worker_threads";
-       import { revalue } from ${built("index")};
-       parentPort.postMessage((await revalue(${JSON.stringify(onGpu)})).total.value);
-       await revalue(${JSON.stringify({ ...onGpu, paths: 2 ** 24 })});`,
-    );
-    const main = `
-      const thread = new (require("node:worker_threads").Worker)(${JSON.stringify(thread)});
-      thread.on("message", (value) => setTimeout(() => thread.terminate().then(() => console.log(value)), 300));`;
-    const { status, stdout, stderr } = await node(["-e", main]);
-    expect([status, stderr]).toEqual([0, ""]);
-    expect(Number(stdout)).toBe((await revalue(onGpu, sound.platform)).total.value);
-  });
 });
+
+// gpu.js starts a new child for each call, which must be at work when the thread is stopped.
+for (const [backend, stopAfterMs] of [
+  ["webgpu", 300],
+  ["gpujs", 3000],
+] as const) {
+  test.skipIf(await noBackend(backend))(
+    `a caller may stop a thread that is using ${backend}, and the process ends by itself`,
+    async () => {
+      const options = { ...small, backend };
+      const thread = file(
+        "thread.mjs",
+        `import { parentPort } from "node:worker_threads";
+       import { revalue } from ${built("index")};
+       parentPort.postMessage((await revalue(${JSON.stringify(options)})).total.value);
+       await revalue(${JSON.stringify({ ...options, paths: 2 ** 24 })});`,
+      );
+      const main = `
+      const thread = new (require("node:worker_threads").Worker)(${JSON.stringify(thread)});
+      thread.on("message", (value) => setTimeout(() => thread.terminate().then(() => console.log(value)), ${stopAfterMs}));`;
+      const { status, stdout, stderr } = await node(["-e", main]);
+      expect([status, stderr]).toEqual([0, ""]);
+      expect(Number(stdout)).toBe((await revalue(options, NODE)).total.value);
+    },
+  );
+}

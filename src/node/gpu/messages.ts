@@ -1,6 +1,6 @@
-/** What a thread asks of the process that holds its GPU. Buffers go by number. */
+/** What a thread asks of the process that holds its GPU. Buffers and tensors go by number. */
 import type { Dispatch } from "../../../kernels/device.js";
-import type { Program } from "../../../kernels/graph.js";
+import type { Op, Program } from "../../../kernels/graph.js";
 
 export interface Launch {
   readonly key: string;
@@ -9,12 +9,21 @@ export interface Launch {
   readonly dispatch: Omit<Dispatch, "buffers"> & { readonly buffers: Readonly<Record<string, number>> };
 }
 
+/** A call of a `TensorLibrary` that makes a tensor. */
+export type TensorOp =
+  | { readonly kind: "upload"; readonly values: Float32Array; readonly rows: number; readonly columns: number }
+  | { readonly kind: "apply"; readonly op: Op; readonly args: readonly number[] }
+  | { readonly kind: "gather"; readonly table: number; readonly index: number; readonly offset: number }
+  | { readonly kind: "stack"; readonly rows: readonly { tensor: number; row: number }[]; readonly columns: number };
+
 /** Each is answered, in order. */
 export type Question =
   | { readonly kind: "describe" }
   | { readonly kind: "open"; readonly capacity?: number }
   | ({ readonly kind: "run" } & Launch)
-  | { readonly kind: "read"; readonly id: number };
+  | { readonly kind: "read"; readonly id: number }
+  | { readonly kind: "open gpu.js" }
+  | ({ readonly kind: "sum" } & Readonly<Record<"id" | "rows" | "columns" | "length", number>>);
 
 /** None is answered. One that fails fails the next question. */
 export type Order =
@@ -22,7 +31,9 @@ export type Order =
   | { readonly kind: "field"; readonly id: number; readonly slots: number; readonly paths: number }
   | { readonly kind: "dispose"; readonly id: number }
   | ({ readonly kind: "queue"; readonly sums?: number } & Launch)
-  | { readonly kind: "trim" };
+  | { readonly kind: "trim" }
+  | { readonly kind: "tensor"; readonly id: number; readonly op: TensorOp }
+  | { readonly kind: "free"; readonly id: number };
 
 export interface Answer {
   readonly result?: unknown;

@@ -1,59 +1,10 @@
-/**
- * A worker thread's GPU, in a child process. Dawn aborts the process in which a thread is stopped while it works, and a
- * caller may stop a thread at any time.
- */
-import { fork } from "node:child_process";
+/** WebGPU for a worker thread, through a child process. */
 import type { AdapterInfo } from "../../../kernels/backends/webgpu/adapter.js";
-import { DeviceLostError, type Device, type DeviceBuffer, type Dispatch } from "../../../kernels/device.js";
+import type { Device, DeviceBuffer, Dispatch } from "../../../kernels/device.js";
 import { Tracer, type Kernel } from "../../../kernels/trace.js";
 import type { GpuHost } from "../../engine/shared-gpu.js";
-import { builtModule } from "../pool-runner.js";
-import type { Answer, Launch, Order, Question } from "./messages.js";
-
-/** A child that keeps this thread alive only while it owes an answer. */
-class Child {
-  failure: Error | undefined;
-  private readonly waiting: ((answer: Answer) => void)[] = [];
-  private readonly process = fork(builtModule("gpu-host"), {
-    serialization: "advanced",
-    execArgv: [],
-    stdio: ["ignore", "ignore", "ignore", "ipc"],
-  });
-
-  constructor() {
-    const ended = (reason: unknown): void => {
-      const message = `the GPU's process ended (${String(reason)})`;
-      this.failure ??= new DeviceLostError(message);
-      for (const answer of this.waiting.splice(0)) answer({ error: { message, lost: true } });
-    };
-    this.process.on("message", (answer: Answer) => this.waiting.shift()?.(answer));
-    this.process.on("error", ended).on("exit", (status, signal) => ended(signal ?? status));
-  }
-
-  tell(message: Order | Question): void {
-    if (!this.failure) this.process.send(message, () => {});
-  }
-
-  async ask<T>(question: Question): Promise<T> {
-    if (this.failure) throw this.failure;
-    this.hold("ref");
-    this.tell(question);
-    const { result, error } = await new Promise<Answer>((resolve) => this.waiting.push(resolve));
-    if (this.waiting.length === 0) this.hold("unref");
-    if (!error) return result as T;
-    this.failure = error.lost ? new DeviceLostError(error.message, error.capacity) : new Error(error.message);
-    throw this.failure;
-  }
-
-  close(): void {
-    this.process.kill("SIGKILL");
-  }
-
-  private hold(way: "ref" | "unref"): void {
-    this.process[way]();
-    this.process.channel?.[way]();
-  }
-}
+import { Child } from "./child.js";
+import type { Launch, Order } from "./messages.js";
 
 export const REMOTE_GPU: GpuHost = {
   describe() {
@@ -63,12 +14,9 @@ export const REMOTE_GPU: GpuHost = {
 
   async open(most) {
     const child = new Child();
-    const { capacity, stepBudget, ...adapter } = await child
-      .ask<AdapterInfo & Pick<Device, "capacity" | "stepBudget">>({ kind: "open", capacity: most })
-      .catch((error: unknown) => {
-        child.close();
-        throw error;
-      });
+    const { capacity, stepBudget, ...adapter } = await child.open<
+      AdapterInfo & Pick<Device, "capacity" | "stepBudget">
+    >({ kind: "open", capacity: most });
     let made = 0;
     const sent = new Set<string>();
     const idOf = (buffer: DeviceBuffer): number => (buffer as DeviceBuffer & { id: number }).id;
