@@ -69,7 +69,7 @@ function spansOf(rights: readonly Exercise[], { allowance, years }: Allowance, g
 }
 
 /** One right's values, in layers by parts left and then by point of u. */
-class Table {
+export class Table {
   constructor(
     readonly values: Float64Array,
     readonly payoffs: Float64Array,
@@ -92,6 +92,23 @@ class Table {
       high: this.offset(left, below + 1),
       weight: rest - below,
     };
+  }
+
+  /** By node: the value of prepaying `share` at a point of u, with nothing left for this year. */
+  afterSpending(point: number, share: number): Float64Array {
+    const { values } = this;
+    const { prepaid, low, high, weight } = this.prepay(point, share, 0);
+    return this.payoffs.map(
+      (payoff, i) => prepaid * payoff + (1 - weight) * values[low + i] + weight * values[high + i],
+    );
+  }
+
+  /** By node: what that gains over keeping an allowance that has one part. Nothing is prepaid at a loss. */
+  gains(point: number, share: number): Float64Array {
+    const held = this.offset(1, point);
+    return this.afterSpending(point, share).map((choice, i) =>
+      Math.min(this.payoffs[i], choice - this.values[held + i]),
+    );
   }
 }
 
@@ -140,14 +157,17 @@ function solve(
   });
 }
 
+/** `watch` is shown the values of holding on at each right, before the decision changes them. */
 export function amortisingValues(
   lattice: Lattice,
   rights: readonly Exercise[],
   policy: Allowance,
   grid: PartialGrid,
   date = 0,
+  watch?: (table: Table, k: number) => void,
 ): Float64Array {
   return solve(lattice, rights, policy, grid, date, (table, left, k) => {
+    if (left === grid.parts) watch?.(table, k);
     const { values, payoffs } = table;
     const part = policy.allowance / grid.parts / rights[k].balance;
     // Nothing is prepaid at a loss. The margin lets a kink at the edge be seen.
@@ -189,21 +209,29 @@ export function boundaryHeuristicValue(
 ): number {
   const region = exerciseRegion(lattice, rights);
   return solve(lattice, rights, policy, { parts: 1, intervals }, 0, (table, left, k) => {
-    const { values, payoffs } = table;
     const { lowest, highest } = table.spans[left];
     for (let point = Math.max(1, lowest); point <= highest; point++) {
-      const { prepaid, low, high, weight } = table.prepay(point, policy.allowance / rights[k].balance, 0);
       const at = table.offset(left, point);
-      payoffs.forEach((payoff, i) => {
-        if (region[k][i])
-          values[at + i] = prepaid * payoff + (1 - weight) * values[low + i] + weight * values[high + i];
+      table.afterSpending(point, policy.allowance / rights[k].balance).forEach((choice, i) => {
+        if (region[k][i]) table.values[at + i] = choice;
       });
     }
   })[0];
 }
 
+/** The share of each node at which `gains` are positive. On a `continuous` grid, a node stands for half a step to each side. */
+function positiveShares(gains: Float64Array, continuous: boolean): Float64Array {
+  const shares = gains.map((gain) => Number(gain > 0));
+  for (let i = 0; continuous && i + 1 < gains.length; i++) {
+    if (gains[i] > 0 === gains[i + 1] > 0) continue;
+    const pastMiddle = gains[i] / (gains[i] - gains[i + 1]) - 0.5;
+    shares[pastMiddle < 0 ? i : i + 1] += gains[i] > 0 ? pastMiddle : -pastMiddle;
+  }
+  return shares;
+}
+
 /**
- * Where a borrower who has a year's whole allowance left spends it: by right, and then by point of u and node. An
+ * The share of borrowers with a year's whole allowance left who spend it: by right, and then by point of u and node. An
  * allowance in one part is worth within 0.02 bp of rate of one in eight.
  */
 export function spendingRegions(
@@ -211,21 +239,14 @@ export function spendingRegions(
   rights: readonly Exercise[],
   policy: Allowance,
   intervals: number,
-): Uint8Array[] {
-  const regions = rights.map(({ payoffs }) => new Uint8Array((intervals + 1) * payoffs.length));
-  solve(lattice, rights, policy, { parts: 1, intervals }, 0, (table, left, k) => {
-    const { values, payoffs } = table;
-    const nodes = payoffs.length;
-    const { lowest, highest } = table.spans[left];
+): Float32Array[] {
+  const regions = rights.map(({ payoffs }) => new Float32Array((intervals + 1) * payoffs.length));
+  amortisingValues(lattice, rights, policy, { parts: 1, intervals }, 0, (table, k) => {
+    const nodes = table.payoffs.length;
+    const { lowest, highest } = table.spans[1];
     for (let point = Math.max(1, lowest); point <= highest; point++) {
-      const { prepaid, low, high, weight } = table.prepay(point, policy.allowance / rights[k].balance, 0);
-      const at = table.offset(left, point);
-      for (let i = 0; i < nodes; i++) {
-        const choice = prepaid * payoffs[i] + (1 - weight) * values[low + i] + weight * values[high + i];
-        if (!(payoffs[i] > 0 && choice > values[at + i])) continue;
-        values[at + i] = choice;
-        regions[k][point * nodes + i] = 1;
-      }
+      const gains = table.gains(point, policy.allowance / rights[k].balance);
+      regions[k].set(positiveShares(gains, lattice.continuous), point * nodes);
     }
     for (let point = highest + 1; point <= intervals; point++)
       regions[k].copyWithin(point * nodes, highest * nodes, (highest + 1) * nodes);

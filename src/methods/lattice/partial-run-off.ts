@@ -38,7 +38,7 @@ class Masses {
   }
 
   /** Lowers u by `share` in the region. What lands between two points is shared so as to keep its mean. */
-  spend(region: Uint8Array, share: number): void {
+  spend(region: Float32Array, share: number): void {
     this.open.forEach((layer, point) => {
       if (!layer) return;
       const moved = layer.map((mass, i) => mass * region[point * layer.length + i]);
