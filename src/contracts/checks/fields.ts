@@ -137,6 +137,7 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
   group: rule("group", "text", (value) => typeof value === "string"),
 };
 
+/** Every field of every trade is looked up, which a map does faster. */
 const RULES = new Map(Object.entries(FIELDS));
 
 export const REQUIRED_FIELDS = ["id", "type", "notional", "rate", "maturity"] as const;

@@ -30,6 +30,7 @@ function checkStrikes(trade: Trade, complain: Complain): void {
     );
 }
 
+/** A message is built only once it is due, since every trade of a large book passes through here. */
 function checkBankingTerms(trade: Trade, complain: Complain): void {
   const { type, couponCap, couponFloor, coreShare, depositCategory } = trade;
   const refuse = (fields: readonly Field[], message: string): void =>
