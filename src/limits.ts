@@ -35,6 +35,8 @@ export const LIMITS = {
   /** Of an exposure profile, and of all the trades together. */
   exposureDates: 4_000,
   exposureValues: 4_000_000,
+  /** Of the loans with a yearly allowance together. Each takes a table of 21 kB. */
+  allowanceDates: 25_000,
   /** Bad rows listed before a reader stops. */
   problems: 1_000,
 } as const;

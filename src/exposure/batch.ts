@@ -2,6 +2,7 @@
 import type { Fields } from "../../kernels/record.js";
 import type { Plan } from "../methods/montecarlo/plan.js";
 import type { Series } from "../models/model.js";
+import type { AllowanceDate } from "./allowance.js";
 import type { GaussianTerm } from "./closed-form.js";
 import type { Grid } from "./grid.js";
 import { DECIDED, FIXING, GAUSSIAN, LINEAR, ONE, ZERO, type CELL } from "./kernels.js";
@@ -26,6 +27,7 @@ export class Batch {
   /** By the set's date. `trade` counts within the set. */
   readonly cells: (Fields<typeof CELL> & { readonly trade: number })[][];
   readonly options: { readonly plan: Plan; readonly firstSlot: number }[] = [];
+  readonly allowances: { readonly dates: readonly AllowanceDate[]; readonly firstSlot: number }[] = [];
   private readonly shared = new Map<string, number>();
 
   /** `times` are those on which the set is valued: dates of the grid, ascending from 0. */
@@ -60,9 +62,19 @@ export class Batch {
 
   /** Gives an option its slots, by its plan's date. */
   decide(plan: Plan): (date: number) => Fields<typeof DECIDED> {
+    this.options.push({ plan, firstSlot: this.slots });
+    return this.decidedSlots(plan.times.length);
+  }
+
+  /** Likewise for a yearly allowance. */
+  allow(dates: readonly AllowanceDate[]): (date: number) => Fields<typeof DECIDED> {
+    this.allowances.push({ dates, firstSlot: this.slots });
+    return this.decidedSlots(dates.length);
+  }
+
+  private decidedSlots(dates: number): (date: number) => Fields<typeof DECIDED> {
     const firstSlot = this.slots;
-    this.options.push({ plan, firstSlot });
-    this.slots += DECIDED.width * plan.times.length;
+    this.slots += DECIDED.width * dates;
     return (date) => DECIDED.read((offset) => firstSlot + date * DECIDED.width + offset);
   }
 

@@ -9,8 +9,10 @@ import { flowsOf, type FloatingCoupon, type Holdings } from "../contracts/holdin
 import { exerciseStrips } from "../contracts/strips.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
 import { knotBelow } from "../math/interpolation.js";
+import type { Allowance } from "../methods/lattice/partial-interest-only.js";
 import type { Plan } from "../methods/montecarlo/plan.js";
 import type { Series } from "../models/model.js";
+import { allowanceDates } from "./allowance.js";
 import type { Batch, Cell, LinearTerm } from "./batch.js";
 import { European } from "./closed-form.js";
 import { ONE } from "./kernels.js";
@@ -41,6 +43,8 @@ export class CellWriter {
     const { held, weight, option, underlying } = this.part;
     this.hold(held, weight, () => ({}));
     if (!option) return;
+    if (option.policy.kind === "partial")
+      return this.exercised(option, underlying!, this.allowed(option, option.policy));
     const { gaussian } = this.batch.grid.model;
     const single = option.policy.kind === "optimal" && option.rights.length === 1 && !option.net;
     const closedForm = gaussian && (single || !underlying);
@@ -169,6 +173,25 @@ export class CellWriter {
       }
     });
     return (time) => first(dateIn(plan, time)).alive;
+  }
+
+  /** Likewise for a yearly allowance, whose value of going on is that of the whole loan. */
+  private allowed(option: Option, policy: Allowance): (time: number) => number {
+    const { batch, part } = this;
+    const dates = allowanceDates(option, policy, part, this.times, batch.grid);
+    const slotsAt = batch.allow(dates);
+    const places = dates.map(({ date }) => date);
+    const slotsAfter = (time: number): ReturnType<typeof slotsAt> =>
+      slotsAt(knotBelow(places, batch.grid.dateOf(time)));
+    this.times.forEach((time, k) => {
+      if (hasCome(option.rights.at(-1)!.time, time)) return;
+      this.cells[k].linear.push({
+        times: slotsAfter(time).continuation,
+        constant: 1,
+        scale: part.weight * option.position,
+      });
+    });
+    return (time) => slotsAfter(time).alive;
   }
 
   private exercised(

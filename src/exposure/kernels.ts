@@ -34,7 +34,7 @@ export const CELL = recordOf(
   "gaussianCount",
 );
 
-function pointAt(g: Tracer, shape: KernelShape, date: Int): { deflator: Float; state: Float[] } {
+export function pointAt(g: Tracer, shape: KernelShape, date: Int): { deflator: Float; state: Float[] } {
   const point = g.fieldRecords("record", withStates(POINT, shape)).load(date);
   return { deflator: point.deflator, state: stateNames(shape).map((name) => point[name]) };
 }

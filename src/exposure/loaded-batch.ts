@@ -1,5 +1,6 @@
 /** A batch on a device, with its options' strategies fitted. */
 import type { DeviceBuffer } from "../../kernels/device.js";
+import type { Kernel } from "../../kernels/trace.js";
 import { groupsOf } from "../math/groups.js";
 import { sumOf } from "../math/sums.js";
 import { slices } from "../methods/montecarlo/batches.js";
@@ -7,6 +8,7 @@ import { fitStrategies } from "../methods/montecarlo/fit.js";
 import type { PathSource } from "../methods/montecarlo/path-source.js";
 import { pack } from "../methods/montecarlo/plan.js";
 import type { Pricing } from "../methods/montecarlo/price.js";
+import { ALLOWANCE_DATE, allowanceKernel, ALLOWING } from "./allowance-kernel.js";
 import type { Batch } from "./batch.js";
 import { BY_INDEX, CELL, DECIDING, decidingKernel, FIXING, fixingKernel, NETTING, nettingKernel } from "./kernels.js";
 
@@ -28,6 +30,35 @@ export interface LoadedBatch {
   settle(fields: Fields): Promise<void>;
   /** Sets each date's net value to the sum of its cells, or `adds` that to it. */
   net(fields: Fields, adds: boolean): Promise<void>;
+}
+
+/** A kernel that fills the store with what some options decide. */
+interface Deciding {
+  readonly kernel: Kernel;
+  readonly rows: number;
+  readonly params: Uint32Array;
+  readonly tables: Readonly<Record<string, DeviceBuffer>>;
+}
+
+function allowing({ allowances, grid }: Batch, upload: (numbers: ArrayLike<number>) => DeviceBuffer): Deciding {
+  const all = allowances.flatMap(({ dates }) => dates);
+  const values = all.flatMap((date) => (date.values ? [date.values] : []));
+  const records = all.map((date) => ({ ...date, table: date.values ? values.indexOf(date.values) : 0 }));
+  const rows = allowances.map(({ dates, firstSlot }) => ({
+    firstDate: all.indexOf(dates[0]),
+    firstSlot,
+    count: dates.length,
+  }));
+  return {
+    kernel: allowanceKernel(grid.plan.shape),
+    rows: rows.length,
+    params: ALLOWING.params(rows),
+    tables: {
+      dates: upload(ALLOWANCE_DATE.table(records)),
+      boundaries: upload(pack(all.map(({ boundaries }) => boundaries)).data),
+      values: upload(pack(values).data),
+    },
+  };
 }
 
 export async function loadBatch(
@@ -55,7 +86,7 @@ export async function loadBatch(
     fitting,
   );
   const options = batch.options.map((option, i) => ({ ...option, strategy: fitted[i] }));
-  const deciding = [...groupsOf(options, ({ plan }) => plan.shape.key).values()].map((alike) => {
+  const deciding = [...groupsOf(options, ({ plan }) => plan.shape.key).values()].map((alike): Deciding => {
     const [plans, strategies, places] = [
       alike.map(({ plan }) => plan.table),
       alike.map(({ strategy }) => strategy),
@@ -75,6 +106,7 @@ export async function loadBatch(
       tables: { plans: upload(plans.data), strategies: upload(strategies.data), places: upload(places.data) },
     };
   });
+  if (batch.allowances.length > 0) deciding.push(allowing(batch, upload));
 
   const terms = {
     cells: upload(CELL.table(batch.cells.flat())),

@@ -13,6 +13,7 @@ import { contextOf } from "../engine/methods.js";
 import { InputError } from "../errors.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import type { Curve, Market, MarketData } from "../market/types.js";
+import { sumOf } from "../math/sums.js";
 import { forwardShares } from "../prepayment/rules.js";
 import { floaterLegs } from "../contracts/resolve/floater.js";
 import { bondUnder, swapUnder, type Underlying } from "../contracts/resolve/underlying.js";
@@ -60,12 +61,12 @@ function partOf(trade: Trade, weight: number, data: MarketData, market: Market, 
   if (!option || option.policy.kind === "strip") return { ...plain, option };
 
   const { policy, position, side } = option;
-  if (policy.kind === "partial") {
-    const message = `${trade.id}: exposure cannot simulate partial prepayment: give it a rule, or optimal`;
+  if (policy.kind === "partial" && spec.name !== "hull-white") {
+    const message = `${trade.id}: --model ${spec.name} cannot simulate partial prepayment: use --model hull-white`;
     throw new InputError([{ ...trade.source, message }]);
   }
   const underlying = legs ? swapUnder(option, legs, curve) : bondUnder(option);
-  if (policy.kind === "optimal" || !ignoresRates(policy.rule))
+  if (policy.kind !== "behavioural" || !ignoresRates(policy.rule))
     return { ...plain, option, underlying, cashSettled: legs && trade.settlement === "cash" };
 
   // A fixed speed prepays the same on every path.
@@ -93,6 +94,14 @@ export const eventTimes = ({ parts }: Position): number[] =>
       part.underlying?.whole.coupons.length ? [time, strikeTime] : time,
     ) ?? []),
   ]);
+
+/** How many of `times` need a table of a yearly allowance's values. */
+export const allowanceTables = ({ parts }: Position, times: readonly number[]): number =>
+  sumOf(
+    parts.map(({ option }) =>
+      option?.policy.kind === "partial" ? times.filter((time) => time < option.rights.at(-1)!.time).length : 0,
+    ),
+  );
 
 /** The time of its last payment, or 0. */
 export const lastPayment = ({ parts }: Position): number =>

@@ -21,15 +21,23 @@ const closable = (payoff: Payoff): Payoff => ({
   },
 });
 
-/** `times` ascend from 0. The plan has those that come before the last right. */
-export function planThrough(option: Option, times: readonly number[], curve: Curve, grid: Grid): Plan {
-  const dates: { right: number; time: number; closed: boolean }[] = [];
+/** The rights, and those of the ascending `times` that come before the last. A `closed` date names the next right. */
+export function datesThrough(
+  option: Option,
+  times: readonly number[],
+): { right: number; time: number; closed: boolean }[] {
+  const dates: ReturnType<typeof datesThrough> = [];
   let next = 0;
   option.rights.forEach(({ time }, right) => {
     for (; times[next] < time + SAME_TIME; next++)
       if (times[next] < time - SAME_TIME) dates.push({ right, time: times[next], closed: true });
     dates.push({ right, time, closed: false });
   });
+  return dates;
+}
+
+export function planThrough(option: Option, times: readonly number[], curve: Curve, grid: Grid): Plan {
+  const dates = datesThrough(option, times);
   // A closed date's regressor is the next right's flows, less its strike as if paid at once. A forward swap's own value
   // would not do: where rates are high it turns back towards 0.
   const paidAt = (right: Right, time: number): Right => ({

@@ -11,7 +11,7 @@ import { pricingOf } from "../../engine/simulator.js";
 import { InputError } from "../../errors.js";
 import { Grid } from "../../exposure/grid.js";
 import { blocksFor, netSets, type Netted, type NettingSet } from "../../exposure/netting.js";
-import { eventTimes, lastPayment, positionOf, type Position } from "../../exposure/position.js";
+import { allowanceTables, eventTimes, lastPayment, positionOf, type Position } from "../../exposure/position.js";
 import { lossWeights, SET_OPTIONS, spreadsProblem, type NettingSetTerms } from "../../exposure/terms.js";
 import { LIMITS } from "../../limits.js";
 import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
@@ -212,6 +212,18 @@ function warningsOn(options: Options, sets: readonly Counterparty[], results: re
   return cases.flatMap(([found, message]) => (found.length > 0 ? message(firstOf(found)) : []));
 }
 
+function allowanceTablesIn({ positions, times, calls }: Counterparty): number[] {
+  const valued = [...new Set([...times, ...calls])];
+  return positions.map((position) => allowanceTables(position, valued));
+}
+
+function expectAtMost(limit: number, count: number, what: string): void {
+  if (count <= limit) return;
+  throw new InputError(
+    `the book has ${fixed(count, 0)} ${what}, and exposure takes ${fixed(limit, 0)}: take a longer --step, or fewer netting sets at a time`,
+  );
+}
+
 /** Simulates one model for a whole book, and gives each netting set's exposure through time. */
 export async function exposure(given: ExposureOptions, platform: Platform): Promise<ExposureResult> {
   const options = checked(EXPOSURE_OPTIONS, given);
@@ -226,10 +238,8 @@ export async function exposure(given: ExposureOptions, platform: Platform): Prom
   const positions = new Map(portfolio.map((trade) => [trade, positionOf(trade, data, market, spec)]));
   const sets = counterpartiesOf(options, positions, timelineOf(data));
   const values = sumOf(sets.map(({ times, trades }) => times.length * trades.length));
-  if (values > LIMITS.exposureValues)
-    throw new InputError(
-      `the book has ${fixed(values, 0)} trade dates, and exposure takes ${fixed(LIMITS.exposureValues, 0)}: take a longer --step, or fewer netting sets at a time`,
-    );
+  expectAtMost(LIMITS.exposureValues, values, "trade dates");
+  expectAtMost(LIMITS.allowanceDates, sumOf(sets.flatMap(allowanceTablesIn)), "dates of loans with partial prepayment");
 
   const horizon = sets.reduce((last, { life }) => Math.max(last, life), 1 / 12);
   const fitted = modelOf(spec).fit({ option: coterminals(horizon, curve), market, curve, spec });

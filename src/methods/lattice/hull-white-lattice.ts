@@ -13,6 +13,11 @@ import { distinctTimes, type Lattice, type Step } from "./lattice.js";
 /** Beyond this standard deviation of a logarithm, the grid is too coarse for a bond. */
 const MAX_BOND_DEVIATION = 5;
 
+export interface HullWhiteLattice extends Lattice {
+  /** The state x at node i of date n. */
+  stateAt(n: number, i: number): number;
+}
+
 /** A lattice with a date at each of `decisions`, which values flows up to `horizon`. `density` refines its grid. */
 export function hullWhiteLattice(
   model: HullWhite,
@@ -20,7 +25,7 @@ export function hullWhiteLattice(
   decisions: readonly number[],
   horizon: number,
   density: number,
-): Lattice {
+): HullWhiteLattice {
   const kappa = model.meanReversion;
   const times = distinctTimes(decisions);
   const grids: (Grid & { mean: number; variance: number })[] = [{ ...ONE_NODE, mean: 0, variance: 0 }];
@@ -57,5 +62,6 @@ export function hullWhiteLattice(
     grids.push({ ...grid, mean, variance });
     return { ...branching, discounts: presentValue(n, { times: [time], amounts: [1] }) };
   });
-  return { times, steps, continuous: true, presentValue };
+  const stateAt = (n: number, i: number): number => grids[n].mean + (grids[n].lowest + i) * grids[n].spacing;
+  return { times, steps, continuous: true, presentValue, stateAt };
 }

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { exposure, readNettingSets, revalue, simulate } from "../../../src/index.js";
+import { cashflows, exposure, readNettingSets, revalue, simulate } from "../../../src/index.js";
 import { quantileIn } from "../../../src/math/statistics.js";
+import { sumOf } from "../../../src/math/sums.js";
 import { FLAT_CURVE_CSV } from "../../support/books.js";
 import { scratch } from "../../support/cli.js";
 import { noBackend } from "../../support/devices.js";
@@ -19,6 +20,7 @@ const trade = (type: string, terms: object = {}): any => ({
   ...terms,
 });
 const swap = trade("swap");
+const allowance = trade("mortgage", { side: undefined, frequency: "annual", prepayment: "partial:50" });
 const setOf = async (portfolio: any[], options: object = {}) =>
   (await exposure({ ...base, portfolio, ...options })).nettingSets[0];
 const valuesOf = async (portfolio: any[], options: object = {}) =>
@@ -106,7 +108,24 @@ describe("against a full revaluation on each path", async () => {
   const isLive = (p: number, k: number) => exercisedAt[p] < 0 || exercisedAt[p] > k;
   const optionOn = (path, k: number) => read(goingOn[k], stateOf(path, k));
 
+  // A loan of which half may be prepaid each year: the value of going on, by date and by the halves that are left.
+  const halves: number[][][] = [];
+  const gainAt = (k: number, left: number, x: number) =>
+    isRight(times[k]) && left > 0
+      ? (fixedLeg(times[k], x) - 1) / 2 + read(halves[k][left - 1], x) - read(halves[k][left], x)
+      : 0;
+  for (let k = 24, values = [0, 1, 2].map(() => grid.map(() => 0)); k >= 0; k--) {
+    halves[k] = values.map((own, left) => (k === 24 || left === 0 ? own : rollBack(own, times[k], times[k + 1])));
+    values = halves[k].map((own, left) => own.map((value, i) => value + Math.max(0, gainAt(k, left, grid[i]))));
+  }
+  function loanOn(path, k: number) {
+    let left = 2;
+    for (let j = 4; j <= k; j += 4) if (gainAt(j, left, stateOf(path, j)) > 0) left--;
+    return (left / 2) * fixedLeg(times[k], stateOf(path, k)) - read(halves[k][left], stateOf(path, k));
+  }
+
   test.each([
+    ["a loan with a yearly allowance", allowance, loanOn],
     ["a swap", swap, (path, k) => swapOn(path, k)],
     [
       "a Bermudan, before and after exercise",
@@ -161,7 +180,7 @@ describe("against a full revaluation on each path", async () => {
 });
 
 describe.each(MARKETS)("random real trades under $conventions", (market) => {
-  const portfolio = randomTrades(20, 3, market).filter(({ prepayment = "" }) => !prepayment.startsWith("partial"));
+  const portfolio = randomTrades(20, 3, market);
   const options = { market, step: "1Y", paths: 4096 };
 
   test("are each worth today what revalue gives, and their parts add up", async () => {
@@ -190,6 +209,22 @@ describe.each(MARKETS)("random real trades under $conventions", (market) => {
     for (const { epe, ene, epeError, eneError } of profile.filter(({ time }) => time > since && time < since + 0.4))
       expect(Math.abs(epe - ene - rest)).toBeLessThan(3 * (epeError + eneError));
   });
+});
+
+test.each([
+  { amortisation: "annuity", spread: 0.01, rate: 0.055 },
+  { amortisation: "linear", servicing: 0.004, penalty: 0.005, rate: 0.05 },
+  { prepayment: "partial:100" },
+])("a monthly loan with an allowance is worth its later cash flows on each date: %j", async (terms) => {
+  const portfolio = [{ ...allowance, frequency: "monthly", prepayment: "partial:15", ...terms }];
+  const { profile } = await setOf(portfolio, { step: "1Y" });
+  const { buckets } = await cashflows({ ...base, portfolio, by: "year" });
+  for (const { time, epe, epeError } of profile) {
+    const later = sumOf(buckets.filter(({ end }) => end > time + 0.5).map(({ presentValue }) => presentValue));
+    // A present value is discounted at the spread from today, and a profile only from its own date.
+    const found = epe * Math.exp(-(terms.spread ?? 0) * time);
+    expect(Math.abs(found - later), `${time}`).toBeLessThan(3 * epeError + 100);
+  }
 });
 
 test("a prepaid loan is gone: what is left is worth its later flows", async () => {
@@ -250,6 +285,7 @@ for (const backend of ["native", "webgpu", "reference"]) {
       swap,
       trade("bermudan", { start: "1Y", maturity: "3Y" }),
       trade("cap", { side: undefined, maturity: "2Y" }),
+      { ...allowance, notional: 1e5, maturity: "4Y" },
     ];
     const options = { step: "18M", paths: 1024, degree: 2, threshold: 1e4 };
     const [found, expected] = [await setOf(portfolio, { ...options, backend }), await setOf(portfolio, options)];
@@ -303,9 +339,10 @@ test("the command reads netting sets, cash settlement and each set's own terms",
 test.each([
   [{ model: "ho-lee" }, "--model: expected one of hull-white, cheyette, cir++, g2++"],
   [{ step: "1D", portfolio: [trade("swap", { maturity: "30Y" })] }, "take a longer one"],
+  [{ ...G2, portfolio: [allowance] }, "cannot simulate partial prepayment: use --model hull-white"],
   [
-    { portfolio: [trade("mortgage", { side: undefined, prepayment: "partial:10" })] },
-    "cannot simulate partial prepayment",
+    { step: "1W", portfolio: Array.from({ length: 100 }, (_, id) => ({ ...allowance, id: `${id}` })) },
+    "dates of loans with partial prepayment, and exposure takes 25,000",
   ],
   [{ marginPeriod: "soon" }, "--margin-period: expected a tenor"],
   [{ nettingSets: [{ name: "book", recovery: 40 }] }, "recovery: expected a number from 0 to 99"],
