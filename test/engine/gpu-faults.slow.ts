@@ -37,6 +37,11 @@ describe.skipIf(await noBackend("webgpu"))("with a GPU", () => {
     expect(seen.devices).toBe(2);
   });
 
+  test("a device that is lost every time ends in a message that names another back end", async () => {
+    const { platform } = withGpu(FAULTS["the device is lost again and again"]);
+    await expect(revalue(onGpu, platform)).rejects.toThrow(/lost.*3 times in a row: try --backend wasm/s);
+  });
+
   test("a refused allocation is tried again smaller", async () => {
     const options = { ...onGpu, portfolio: bermudans(24) };
     const { seen, platform } = withGpu(refusingAbove(2 ** 19));

@@ -1,30 +1,144 @@
-import { expect, it } from "vitest";
-import { revalue } from "../../src/index.js";
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { smileErrors } from "../../bench/smile-errors.js";
+import { bachelierPrice, bachelierVol, calibrate, revalue } from "../../src/index.js";
 import { noRealData } from "../support/needs.js";
-import { bermudan, realMarket, USD } from "../support/reference.js";
+import { bermudan, EUR, flatMarket, largest, mortgage, realMarket, USD } from "../support/reference.js";
 
-it.skipIf(noRealData())("Cheyette's deflated bonds are martingales under a real smile", async () => {
-  const portfolio = [10, 30].map(
-    (years) => ({ id: `${years}`, type: "bond", notional: 1, rate: 0, maturity: `${years}Y` }) as const,
+const OFFSETS = [-200, -100, -50, 0, 50, 100, 200];
+const cube = (volBp: (expiry: number, offsetBp: number) => number, offsets = OFFSETS) => ({
+  ...flatMarket(),
+  vols: [1, 2, 3, 4, 5].flatMap((expiry) =>
+    offsets.map((offsetBp) => ({
+      expiry: `${expiry}Y`,
+      tenor: "1Y",
+      offset: offsetBp / 1e4,
+      normalVol: volBp(expiry, offsetBp) / 1e4,
+    })),
+  ),
+});
+
+describe.each(["cheyette", "swap-stock"] as const)("%s", (model) => {
+  it.skipIf(noRealData()).each([10, 20, 30])(
+    "simulates the USD smiles to %i years within 1 bp at the money and 2 bp at ±200",
+    async (years) => {
+      const expiries = [1, 2, 5, years / 2 + 2, years - 1];
+      const cells = await smileErrors(await realMarket(USD), model, years, [-200, -100, 0, 100, 200], {
+        expiries,
+        paths: 32768,
+      });
+      expect(cells).toHaveLength(25);
+      for (const { offsetBp, errorBp } of cells) expect(Math.abs(errorBp)).toBeLessThan(offsetBp === 0 ? 1 : 2);
+    },
   );
-  const options = { market: await realMarket(USD), portfolio };
-  const exact = await revalue(options);
-  const { trades } = await revalue({
-    ...options,
-    model: "cheyette",
-    method: "mc",
-    controlVariates: false,
-    paths: 65536,
+
+  it.skipIf(noRealData()).each([3, 10])(
+    "simulates the EUR quotes to %i years, through negative rates",
+    async (years) => {
+      const cells = await smileErrors(await realMarket(EUR), model, years, [0]);
+      expect(cells).toHaveLength(years - 1);
+      expect(largest(cells.map(({ errorBp }) => errorBp))).toBeLessThan(0.3);
+    },
+  );
+
+  it("reports a butterfly and a calendar arbitrage, and gives back a surface with neither", async () => {
+    const market = cube((expiry, offsetBp) => (expiry === 2 && offsetBp === 50 ? 115 : expiry === 4 ? 70 : 100));
+    const { fit, repairs, warnings } = await calibrate({ market, model, maturity: "6Y" });
+    expect(repairs).toContainEqual(expect.objectContaining({ expiry: "2Y", offsetBp: 50, reason: "butterfly" }));
+    expect(repairs).toContainEqual(expect.objectContaining({ expiry: "4Y", offsetBp: 0, reason: "calendar" }));
+    expect(warnings).toHaveLength(1);
+    const calls = fit
+      .filter(({ expiry }) => expiry === "2Y")
+      .map(({ offsetBp, modelVolBp }) => bachelierPrice(0, offsetBp, modelVolBp, 2, true));
+    const slopes = calls.slice(1).map((price, i) => (price - calls[i]) / (OFFSETS[i + 1] - OFFSETS[i]));
+    expect(slopes).toEqual(slopes.toSorted((a, b) => a - b));
   });
-  trades.forEach(({ value, standardError }, i) => {
-    expect(Math.abs(value - exact.trades[i].value)).toBeLessThan(3.5 * standardError);
-    expect(standardError / value).toBeLessThan(0.002);
+
+  it("stays finite and bounded on noisy, sparse and at-the-money cubes", async () => {
+    const noise = fc.array(fc.integer({ min: 0, max: 250 }), { minLength: 35, maxLength: 35 });
+    const property = fc.asyncProperty(
+      noise,
+      fc.constantFrom([0], [-25, 0, 25], [0, 200], OFFSETS),
+      async (vols, offsets) => {
+        const market = cube((expiry, offsetBp) => vols[7 * (expiry - 1) + offsets.indexOf(offsetBp)], offsets);
+        const { parameters } = await calibrate({ market, model, maturity: "6Y" });
+        const local = (parameters.localVols as any[]).flatMap(({ volsBp }) => volsBp);
+        expect(local.every((vol) => vol >= 0 && vol < 1500)).toBe(true);
+        const { total } = await revalue({ market, model, portfolio: [bermudan({ maturity: "6Y" })], paths: 1024 });
+        expect(total.value).toBeGreaterThanOrEqual(0);
+        expect(total.value).toBeLessThan(0.25);
+      },
+    );
+    await fc.assert(property, { seed: 5, numRuns: 8 });
   });
 });
 
-it.skipIf(noRealData())("Cheyette's rule, regressed on both states, is within 1 bp of its dual bound", async () => {
-  const [trade] = (
-    await revalue({ market: await realMarket(USD), model: "cheyette", portfolio: [bermudan()], upperBound: true })
-  ).trades;
-  expect(trade.optionUpperBound! - trade.optionValue!).toBeLessThan(1e-4);
+describe("swap-stock", () => {
+  const model = "swap-stock";
+
+  it("recovers the local volatility of a shifted lognormal, whose smile has a closed form", async () => {
+    const { blackPrice } = await import("../../src/index.js");
+    const volBp = (expiry: number, bp: number) =>
+      1e4 * bachelierVol(blackPrice(0.05, 0.05 + bp / 1e4, 0.2, expiry, bp > 0), 0, bp / 1e4, expiry, bp > 0);
+    const { parameters } = await calibrate({ market: cube(volBp), model, maturity: "6Y" });
+    for (const { statesBp, volsBp } of (parameters.localVols as any[]).slice(1)) {
+      for (const j of [4, 6, 8]) expect(volsBp[j] / (0.2 * (500 + statesBp[j]))).toBeCloseTo(1, 1);
+    }
+  });
+
+  it("with one volatility on a flat curve is Bachelier's model", async () => {
+    const annuity = [6, 7, 8, 9, 10, 11].reduce((sum, t) => sum + Math.exp(-0.04 * t), 0);
+    const portfolio = [bermudan({ type: "swaption", start: "5Y", rate: 0.03 })];
+    for (const method of ["mc", "pde"] as const) {
+      const { total } = await revalue({ market: flatMarket(), model, sigma: 0.01, portfolio, method });
+      expect(Math.abs(total.value - annuity * bachelierPrice(Math.expm1(0.04), 0.03, 0.01, 5, false))).toBeLessThan(
+        0.2e-4,
+      );
+    }
+  });
+
+  it.skipIf(noRealData()).each([
+    [USD, 0.04],
+    [EUR, 0],
+  ])("agrees between Monte Carlo and Crank–Nicolson to 1 bp on %s", async (name, rate) => {
+    const portfolio = [
+      bermudan({ id: "a", rate }),
+      bermudan({ id: "b", rate, side: "payer", maturity: "3Y" }),
+      bermudan({ id: "c", rate, maturity: "30Y" }),
+      bermudan({ id: "d", rate, type: "swaption", maturity: "30Y" }),
+      mortgage({ rate: rate + 0.02, amortisation: "bullet", frequency: "semiannual", spread: 0.01, penalty: 0.01 }),
+    ];
+    const options = { market: await realMarket(name), model, portfolio, threads: 1 } as const;
+    const [mc, pde] = [await revalue(options), await revalue({ ...options, method: "pde" })];
+    expect(largest(mc.trades.map(({ value }, i) => value - pde.trades[i].value))).toBeLessThan(1e-4);
+  });
+
+  it("on a rising curve, a move of the swap rate grows as its forward does", async () => {
+    // Yearly forwards of 2% and 8%: the two-year swap rate rolls from F₀ to 8%, so Var S = σ² ∫ (0.08/F(t))² dt.
+    const [first, second] = [1 / 1.02, 1 / 1.02 / 1.08];
+    const curve = [first, second].map((discount, i) => ({
+      instrument: "zero" as const,
+      tenor: `${i + 1}Y`,
+      rate: -Math.log(discount) / (i + 1),
+    }));
+    const growth = Math.log(0.08 / ((1 - second) / (first + second)));
+    const vol = 0.01 * Math.sqrt(Math.expm1(2 * growth) / (2 * growth));
+    const portfolio = [bermudan({ type: "swaption", maturity: "2Y", rate: 0.08 })];
+    for (const method of ["mc", "pde"] as const) {
+      const { total } = await revalue({ market: { curve }, model, sigma: 0.01, portfolio, method });
+      expect(total.value / (second * bachelierPrice(0.08, 0.08, vol, 1, false))).toBeCloseTo(1, 2);
+    }
+  });
+
+  it("refuses every trade that one swap rate cannot describe, all at once", async () => {
+    const portfolio = [
+      mortgage(),
+      bermudan({ id: "cap", type: "cap", side: undefined }),
+      bermudan(),
+      mortgage({ id: "rule", prepayment: "step:20" }),
+    ];
+    await expect(revalue({ market: flatMarket(), model, sigma: 0.01, portfolio })).rejects.toThrow(
+      /amortising.*\n.*cap or a floor.*\n.*behavioural/,
+    );
+  });
 });

@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { TAPE_DATING } from "../../bench/loan-tape.js";
 import { noRealData } from "../support/needs.js";
-import { EUR, largest, mean, realMarket, rms, USD } from "../support/reference.js";
-import { besideFull, ON_TAPE, shareOf, tape } from "../support/tape.js";
+import { EUR, largest, mean, mortgage, realMarket, rms, USD } from "../support/reference.js";
+import { besideFull, ON_TAPE, seeded, shareOf, tape } from "../support/tape.js";
 
 describe.skipIf(noRealData())("a tape of full-length loans, at the default settings", () => {
   it.each([
@@ -17,6 +17,23 @@ describe.skipIf(noRealData())("a tape of full-length loans, at the default setti
     expect(Math.abs(mean(errors))).toBeLessThan(0.2);
     expect(Math.abs(Math.log(pooled.pool!.rmsErrorBp / rms(errors)))).toBeLessThan(Math.log(1.5));
   });
+});
+
+it.skipIf(noRealData())("long interest-only loans are pooled across the kinks of a real curve", async () => {
+  const random = seeded(31);
+  const portfolio = Array.from({ length: 400 }, (_, i) =>
+    mortgage({
+      id: `${i}`,
+      rate: 0.029 + 0.041 * random(),
+      maturity: `${137 + Math.floor(200 * random())}M`,
+      amortisation: "bullet",
+    }),
+  );
+  const options = { market: await realMarket(USD), portfolio, method: "pde", pool: "on", threads: 1 };
+  const { pooled, errors } = await besideFull(options, 10);
+  expect(pooled.pool!.representatives).toBeLessThan(200);
+  expect(rms(errors)).toBeLessThan(0.5);
+  expect(largest(errors)).toBeLessThan(1.5);
 });
 
 it("a varied tape's deltas and Basel shocks add up to the full ones", async () => {

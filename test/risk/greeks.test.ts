@@ -1,6 +1,7 @@
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { revalue } from "../../src/index.js";
-import { bermudan, flatMarket, mortgage } from "../support/reference.js";
+import { noRealData, referenceRows } from "../support/needs.js";
+import { bermudan, EUR, realMarket, referenceBook, referenceCases, USD } from "../support/reference.js";
 
 /** The reference's tolerances, for a notional of a million. */
 function expectMatch(name: string, found: number, text: string, what: string) {
@@ -9,38 +10,101 @@ function expectMatch(name: string, found: number, text: string, what: string) {
   expect(Math.abs(found - expected), `${name} of ${what}`).toBeLessThan(tolerance);
 }
 
-it("a zero-coupon bond's duration is its term, and its convexity the square", async () => {
-  const portfolio = [{ id: "zero", type: "bond", notional: -5, rate: 0, maturity: "12Y" } as const];
-  const [bond] = (await revalue({ market: flatMarket(), portfolio, greeks: ["delta", "gamma"] })).trades;
-  expect(bond.effectiveDuration).toBeCloseTo(12, 4);
-  expect(bond.effectiveConvexity).toBeCloseTo(144, 2);
-  expect(bond.gamma!.buckets["1Y"]).toBeCloseTo(bond.gamma!.parallel, 12);
-});
+async function expectGreeks(book: string, rows: any[], options: any) {
+  const greeks = (["delta", "gamma", "vega"] as const).filter((name) => name in rows[0]);
+  const portfolio = (await referenceBook(book)).filter(({ id }) => rows.some((row) => row.id === id));
+  const { trades } = await revalue({ ...options, portfolio, greeks, buckets: false });
+  expect(trades).toHaveLength(rows.length);
+  for (const trade of trades) {
+    for (const name of greeks)
+      expectMatch(name, trade[name]!.parallel, rows.find(({ id }) => id === trade.id)[name], trade.id);
+  }
+}
 
-it("asking for Greeks changes no value", async () => {
-  const options = { market: flatMarket(), sigma: 0.01, portfolio: [bermudan()] };
-  expect((await revalue({ ...options, greeks: ["gamma", "vega"] })).total.value).toBe(
-    (await revalue(options)).total.value,
-  );
-});
+const sum = (buckets: object) => Object.values(buckets).reduce((a, b) => a + b, 0);
 
-it("Ho–Lee's delta and gamma are those of Hull-White with no mean reversion, wherever the strike falls", async () => {
-  const portfolio = [0.035, 0.04, 0.0412].map((rate) => bermudan({ id: `${rate}`, rate, notional: 1e6 }));
-  portfolio.push(mortgage({ notional: 1e6 }));
-  const options = {
-    market: flatMarket(),
-    sigma: 0.01,
-    portfolio,
-    greeks: ["delta", "gamma"],
-    buckets: false,
-    threads: 1,
-  } as const;
-  const [lattice, exact] = [
-    await revalue({ ...options, model: "ho-lee" }),
-    await revalue({ ...options, meanReversion: 0, method: "pde" }),
-  ];
-  lattice.trades.forEach((trade, i) => {
-    for (const name of options.greeks)
-      expectMatch(name, trade[name]!.parallel, `${exact.trades[i][name]!.parallel}`, trade.id);
+describe("at the default settings", () => {
+  for (const [file, book] of [
+    ["hull-white.csv", "book.csv"],
+    ["behavioural.csv", "behavioural-book.csv"],
+  ]) {
+    for (const { name, rows, options } of referenceCases(file)) {
+      it(`every Greek of ${file} matches on ${name}`, async () => expectGreeks(book, rows, await options()));
+    }
+  }
+
+  it("the PDE's Greeks match too", async () => {
+    const [{ rows, options }] = referenceCases("hull-white.csv");
+    await expectGreeks("book.csv", rows, { ...(await options()), method: "pde" });
   });
+
+  it.skipIf(noRealData()).each([USD, EUR])("the Greeks of Bermudans recalibrated to %s match", async (name) => {
+    await expectGreeks(
+      "book.csv",
+      referenceRows("calibrated.csv").filter((row) => row.market === name),
+      { market: await realMarket(name) },
+    );
+  });
+
+  it.skipIf(noRealData())("each bucket of the ladder matches, and they add up to the parallel delta", async () => {
+    const rows = referenceRows("ladder.csv");
+    const portfolio = (await referenceBook()).filter(({ id }) => id in rows[0]);
+    const { curve } = await realMarket(USD);
+    const { trades, total } = await revalue({
+      market: { curve },
+      sigma: 0.01,
+      portfolio,
+      greeks: ["delta"],
+      threads: 1,
+    });
+    for (const { id, delta } of trades) {
+      for (const row of rows) expectMatch("delta", delta!.buckets[row.tenor], row[id], `${id} at ${row.tenor}`);
+      expect(Math.abs(sum(delta!.buckets) / delta!.parallel - 1)).toBeLessThan(0.003);
+      expect([delta!.buckets["2W"], delta!.bucketErrors["2W"], delta!.buckets["30Y"]]).toEqual([0, 0, 0]);
+      expect(delta!.standardError).toBeGreaterThan(0);
+    }
+    expect(total.delta!.buckets["10Y"]).toBeCloseTo(
+      trades[0].delta!.buckets["10Y"] + trades[1].delta!.buckets["10Y"],
+      6,
+    );
+  });
+
+  it.skipIf(noRealData()).each(["hull-white", "cheyette", "swap-stock"] as const)(
+    "%s's Greeks are those of moving the quotes by hand",
+    async (model) => {
+      const market = await realMarket(USD);
+      const options = {
+        market,
+        model,
+        portfolio: [bermudan({ notional: 1e6, maturity: "5Y" })],
+        paths: 16384,
+        threads: 1,
+      };
+      const { delta, vega } = (await revalue({ ...options, greeks: ["delta", "vega"] })).total;
+      const slope = async (move: (size: number) => object) => {
+        const at = async (size: number) =>
+          (await revalue({ ...options, market: { ...market, ...move(size) } })).total.value;
+        return String(((await at(2e-4)) - (await at(-2e-4))) / 4);
+      };
+      const vols = (chosen: (quote: any) => boolean) => (size: number) => ({
+        vols: market.vols.map((quote) => (chosen(quote) ? { ...quote, normalVol: quote.normalVol! + size } : quote)),
+      });
+      expectMatch(
+        "delta",
+        delta!.parallel,
+        await slope((size) => ({ curve: market.curve.map((q) => ({ ...q, rate: q.rate + size })) })),
+        model,
+      );
+      expectMatch("vega", vega!.parallel, await slope(vols(() => true)), model);
+      expectMatch(
+        "vega",
+        vega!.buckets["3Yx2Y"],
+        await slope(vols(({ expiry, tenor }) => expiry === "3Y" && tenor === "2Y")),
+        model,
+      );
+      expect(vega!.buckets["3Yx2Y"]).toBeGreaterThan(20);
+      expect(vega!.buckets["10Yx10Y"]).toBe(0);
+      expect(Math.abs(sum(vega!.buckets) / vega!.parallel - 1)).toBeLessThan(0.02);
+    },
+  );
 });
