@@ -1,10 +1,11 @@
 /** Terms that are easy to drop or to misread, each against the same trade said another way or a sum written out. */
 import { describe, expect, test } from "vitest";
 import { calibrate, curve, fairRate, revalue } from "../../src/index.js";
+import { onMarkets, REAL_USD, SMILE_MARKETS } from "../support/markets.js";
 import { noRealData } from "../support/needs.js";
 import { noQuantLib, quantLib } from "../support/quantlib.js";
 import { MARKETS } from "../support/random-trades.js";
-import { flatMarket, realMarket, USD } from "../support/reference.js";
+import { flatMarket } from "../support/reference.js";
 
 const SOFR = { date: "2024-03-19", conventions: "usd-sofr" } as const;
 const flat = { ...flatMarket(), ...SOFR };
@@ -69,7 +70,7 @@ describe("no term is dropped", () => {
   );
 
   test.skipIf(noRealData())("on the USD market, each has the value of the same trade said another way", async () => {
-    const { curve, vols } = await realMarket(USD);
+    const { curve } = REAL_USD.market;
     const on = { market: { curve, ...SOFR }, method: undefined };
     const misses = [
       (await valueOf({ ...CALLABLE, prepayment: "cpr:0" }, on)) - 1_055_292,
@@ -77,17 +78,22 @@ describe("no term is dropped", () => {
       (await valueOf(SHORT, { ...on, model: "ho-lee" })) - 4_139,
     ];
     for (const miss of misses) expect(Math.abs(miss)).toBeLessThan(200);
-    const cube = {
-      market: { curve, vols, ...SOFR },
-      sigma: undefined,
-      method: undefined,
-      greeks: ["vega"],
-      buckets: false,
-    };
-    const { vega } = await run(SHORT, cube);
-    for (const model of ["cheyette", "swap-stock"]) {
-      expect((await run(SHORT, { ...cube, model, paths: 16_384 })).vega!.parallel / vega!.parallel).toBeCloseTo(1, 1);
-    }
+  });
+
+  onMarkets(SMILE_MARKETS, ({ market }) => {
+    test("a swaption a week from expiry has one vega under every model of the smile", async () => {
+      const cube = {
+        market: { ...market, ...SOFR },
+        sigma: undefined,
+        method: undefined,
+        greeks: ["vega"],
+        buckets: false,
+      };
+      const { vega } = await run(SHORT, cube);
+      for (const model of ["cheyette", "swap-stock"]) {
+        expect((await run(SHORT, { ...cube, model, paths: 16_384 })).vega!.parallel / vega!.parallel).toBeCloseTo(1, 1);
+      }
+    });
   });
 });
 

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { calibrate, readCurve, readVols, revalue, simulate } from "../../src/index.js";
+import { calibrate, revalue, simulate } from "../../src/index.js";
 import { poissonGammaCdf } from "../../src/math/poisson-gamma.js";
 import { normalCdf } from "../../src/math/normal.js";
-import { noRealData, realData } from "../support/needs.js";
+import { ALL_MARKETS, NEGATIVE_MARKETS, onMarkets } from "../support/markets.js";
 
 const curveOf = (rates) => Object.entries(rates).map(([tenor, rate]) => ({ instrument: "zero", tenor, rate })) as any;
 const RISING = curveOf({ "1Y": 0.02, "10Y": 0.03, "30Y": 0.035 });
@@ -128,21 +128,9 @@ describe("constant parameters, on the quotes of Casamassima et al.'s Table 5", (
   });
 });
 
-describe.skipIf(noRealData())("calibrated to a real cube", () => {
-  const marketOf = async (folder) => ({
-    curve: await readCurve(realData(`${folder}/curve.csv`)),
-    vols: await readVols(realData(`${folder}/vols.csv`)),
-  });
-
-  test.each([
-    ["usd-sofr-2024-03-19", 0.04],
-    ["eur-2016-02-05", 0.005],
-  ])("on %s, a swaption has the value and the Greeks of any model that meets its quote", async (folder, rate) => {
-    const options = {
-      market: await marketOf(folder),
-      portfolio: [swaption("receiver", rate, "5Y", "15Y")],
-      threads: 1,
-    };
+onMarkets(ALL_MARKETS, ({ market, rate }) => {
+  test("a swaption has the value and the Greeks of any model that meets its quote", async () => {
+    const options = { market, portfolio: [swaption("receiver", rate, "5Y", "15Y")], threads: 1 };
     const greeks = ["delta", "gamma", "vega"] as const;
     const [cir, gaussian] = [
       await revalue({ ...options, greeks, model: "cir++" }),
@@ -151,9 +139,10 @@ describe.skipIf(noRealData())("calibrated to a real cube", () => {
     expect(cir.total.value).toBeCloseTo(gaussian.total.value, 3);
     for (const greek of greeks) expect(cir.total[greek].parallel / gaussian.total[greek].parallel).toBeCloseTo(1, 3);
   });
+});
 
+onMarkets(NEGATIVE_MARKETS, ({ market }) => {
   test("a Bermudan's fit moves smoothly with the curve", async () => {
-    const market = await marketOf("eur-2016-02-05");
     const sigmas: number[] = [];
     for (const bp of [-1, 0, 1, 2]) {
       const curve = market.curve.map((quote) => ({ ...quote, rate: quote.rate + bp / 1e4 }));

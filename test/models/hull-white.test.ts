@@ -3,8 +3,8 @@ import { describe, expect, it } from "vitest";
 import { bachelierPrice, calibrate, revalue } from "../../src/index.js";
 import { tenorYears } from "../../src/market/dates/tenor.js";
 import { hermiteMoments, hermiteSum, toPowers } from "../../src/models/gaussian-bonds.js";
-import { noRealData } from "../support/needs.js";
-import { bermudan, EUR, flatMarket, largest, mean, realMarket, USD } from "../support/reference.js";
+import { ALL_MARKETS, onMarkets } from "../support/markets.js";
+import { bermudan, flatMarket, largest, mean } from "../support/reference.js";
 
 it("a strip's series is the sum of its bonds", () => {
   const between = (min: number, max: number) => fc.double({ min, max, noNaN: true });
@@ -128,16 +128,17 @@ describe("calibration", () => {
     );
   });
 
-  it.skipIf(noRealData()).each([USD, EUR])("reprices the co-terminals of %s to 0.01 bp", async (name) => {
-    const market = await realMarket(name);
-    for (const terms of [
-      { maturity: "10Y" },
-      { maturity: "20Y", rate: 0.02, meanReversion: 0.1 },
-      { maturity: "12Y", meanReversion: -0.01, frequency: "semiannual" as const },
-    ]) {
-      const { fit } = await calibrate({ market, ...terms });
-      expect(fit.length).toBeGreaterThan(8);
-      expect(largest(fit.map(({ modelVolBp, marketVolBp }) => modelVolBp - marketVolBp))).toBeLessThan(0.01);
-    }
+  onMarkets(ALL_MARKETS, ({ market }) => {
+    it("reprices the co-terminals to 0.01 bp", async () => {
+      for (const terms of [
+        { maturity: "10Y" },
+        { maturity: "20Y", rate: 0.02, meanReversion: 0.1 },
+        { maturity: "12Y", meanReversion: -0.01, frequency: "semiannual" as const },
+      ]) {
+        const { fit } = await calibrate({ market, ...terms });
+        expect(fit.length).toBeGreaterThan(8);
+        expect(largest(fit.map(({ modelVolBp, marketVolBp }) => modelVolBp - marketVolBp))).toBeLessThan(0.01);
+      }
+    });
   });
 });

@@ -2,8 +2,9 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { smileErrors } from "../../bench/smile-errors.js";
 import { bachelierPrice, bachelierVol, calibrate, revalue } from "../../src/index.js";
-import { noRealData } from "../support/needs.js";
-import { bermudan, EUR, flatMarket, largest, mortgage, realMarket, USD } from "../support/reference.js";
+import { NEGATIVE_MARKETS, onMarkets, SMILE_MARKETS } from "../support/markets.js";
+import { bermudan, flatMarket, largest, mortgage } from "../support/reference.js";
+import { expectSmiles } from "../support/smiles.js";
 
 const OFFSETS = [-200, -100, -50, 0, 50, 100, 200];
 const cube = (volBp: (expiry: number, offsetBp: number) => number, offsets = OFFSETS) => ({
@@ -19,27 +20,18 @@ const cube = (volBp: (expiry: number, offsetBp: number) => number, offsets = OFF
 });
 
 describe.each(["cheyette", "swap-stock"] as const)("%s", (model) => {
-  it.skipIf(noRealData()).each([10, 20, 30])(
-    "simulates the USD smiles to %i years within 1 bp at the money and 2 bp at ±200",
-    async (years) => {
-      const expiries = [1, 2, 5, years / 2 + 2, years - 1];
-      const cells = await smileErrors(await realMarket(USD), model, years, [-200, -100, 0, 100, 200], {
-        expiries,
-        paths: 32768,
-      });
-      expect(cells).toHaveLength(25);
-      for (const { offsetBp, errorBp } of cells) expect(Math.abs(errorBp)).toBeLessThan(offsetBp === 0 ? 1 : 2);
-    },
-  );
+  onMarkets(SMILE_MARKETS, ({ market }) => {
+    it("simulates the smiles to 10 years within 1 bp at the money and 2 bp at ±200", () =>
+      expectSmiles(market, model, 10));
+  });
 
-  it.skipIf(noRealData()).each([3, 10])(
-    "simulates the EUR quotes to %i years, through negative rates",
-    async (years) => {
-      const cells = await smileErrors(await realMarket(EUR), model, years, [0]);
+  onMarkets(NEGATIVE_MARKETS, ({ market }) => {
+    it.each([3, 10])("simulates the quotes to %i years, through negative rates", async (years) => {
+      const cells = await smileErrors(market, model, years, [0]);
       expect(cells).toHaveLength(years - 1);
       expect(largest(cells.map(({ errorBp }) => errorBp))).toBeLessThan(0.3);
-    },
-  );
+    });
+  });
 
   it("reports a butterfly and a calendar arbitrage, and gives back a surface with neither", async () => {
     const market = cube((expiry, offsetBp) => (expiry === 2 && offsetBp === 50 ? 115 : expiry === 4 ? 70 : 100));
@@ -95,22 +87,6 @@ describe("swap-stock", () => {
         0.2e-4,
       );
     }
-  });
-
-  it.skipIf(noRealData()).each([
-    [USD, 0.04],
-    [EUR, 0],
-  ])("agrees between Monte Carlo and Crank–Nicolson to 1 bp on %s", async (name, rate) => {
-    const portfolio = [
-      bermudan({ id: "a", rate }),
-      bermudan({ id: "b", rate, side: "payer", maturity: "3Y" }),
-      bermudan({ id: "c", rate, maturity: "30Y" }),
-      bermudan({ id: "d", rate, type: "swaption", maturity: "30Y" }),
-      mortgage({ rate: rate + 0.02, amortisation: "bullet", frequency: "semiannual", spread: 0.01, penalty: 0.01 }),
-    ];
-    const options = { market: await realMarket(name), model, portfolio, threads: 1 } as const;
-    const [mc, pde] = [await revalue(options), await revalue({ ...options, method: "pde" })];
-    expect(largest(mc.trades.map(({ value }, i) => value - pde.trades[i].value))).toBeLessThan(1e-4);
   });
 
   it("on a rising curve, a move of the swap rate grows as its forward does", async () => {

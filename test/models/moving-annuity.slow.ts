@@ -3,8 +3,8 @@ import { smileErrors } from "../../bench/smile-errors.js";
 import { revalue } from "../../src/index.js";
 import { bermudans } from "../support/books.js";
 import { noBackend } from "../support/devices.js";
-import { noRealData } from "../support/needs.js";
-import { bermudan, flatMarket, largest, realMarket, USD } from "../support/reference.js";
+import { onMarkets, SMILE_MARKETS } from "../support/markets.js";
+import { bermudan, flatMarket, largest } from "../support/reference.js";
 
 it("on a flat curve and volatility, a moving annuity is within 1% of Cheyette on Bermudans of 10 to 30 years", async () => {
   const portfolio = ["10Y", "20Y", "30Y"].flatMap((maturity) =>
@@ -21,15 +21,17 @@ it("on a flat curve and volatility, a moving annuity is within 1% of Cheyette on
   }
 });
 
-it.skipIf(noRealData()).each([10, 30])(
-  "a moving annuity simulates the USD smiles to %i years within 1 bp at the money and 2 bp at ±200",
-  async (years) => {
-    const options = { expiries: [2, 5, years / 2 + 2, years - 1], paths: 32768, annuity: "moving" };
-    const cells = await smileErrors(await realMarket(USD), "swap-stock", years, [-200, 0, 200], options);
-    expect(cells).toHaveLength(12);
-    for (const { offsetBp, errorBp } of cells) expect(Math.abs(errorBp)).toBeLessThan(offsetBp === 0 ? 1 : 2);
-  },
-);
+onMarkets(SMILE_MARKETS, ({ market }) => {
+  it.each([10, 30])(
+    "a moving annuity simulates the smiles to %i years within 1 bp at the money and 2 bp at ±200",
+    async (years) => {
+      const options = { expiries: [2, 5, years / 2 + 2, years - 1], paths: 32768, annuity: "moving" };
+      const cells = await smileErrors(market, "swap-stock", years, [-200, 0, 200], options);
+      expect(cells).toHaveLength(12);
+      for (const { offsetBp, errorBp } of cells) expect(Math.abs(errorBp)).toBeLessThan(offsetBp === 0 ? 1 : 2);
+    },
+  );
+});
 
 it.skipIf(await noBackend("webgpu"))("a moving annuity gives wasm's value on WebGPU, to 0.2 bp", async () => {
   const market = {

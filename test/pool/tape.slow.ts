@@ -1,15 +1,12 @@
-import { describe, expect, it } from "vitest";
+import { expect, it } from "vitest";
 import { TAPE_DATING } from "../../bench/loan-tape.js";
-import { noRealData } from "../support/needs.js";
-import { EUR, largest, mean, mortgage, realMarket, rms, USD } from "../support/reference.js";
+import { ALL_MARKETS, onMarkets, SMILE_MARKETS } from "../support/markets.js";
+import { largest, mean, mortgage, rms } from "../support/reference.js";
 import { besideFull, ON_TAPE, seeded, shareOf, tape } from "../support/tape.js";
 
-describe.skipIf(noRealData())("a tape of full-length loans, at the default settings", () => {
-  it.each([
-    [USD, "usd-sofr"],
-    [EUR, "eur-euribor"],
-  ])("is within 1 bp on %s, and says how far it is off", async (name, conventions) => {
-    const market = { ...(await realMarket(name)), ...TAPE_DATING, conventions };
+onMarkets(ALL_MARKETS, ({ market: quotes, conventions }) => {
+  it("a tape of full-length loans is within 1 bp at the default settings, and says how far it is off", async () => {
+    const market = { ...quotes, ...TAPE_DATING, conventions };
     const { pooled, errors } = await besideFull({ market, portfolio: tape(12_000, 1, 2024) }, 40);
     expect(pooled.pool!.representatives).toBeLessThan(1200);
     expect(rms(errors)).toBeLessThan(1);
@@ -19,21 +16,23 @@ describe.skipIf(noRealData())("a tape of full-length loans, at the default setti
   });
 });
 
-it.skipIf(noRealData())("long interest-only loans are pooled across the kinks of a real curve", async () => {
-  const random = seeded(31);
-  const portfolio = Array.from({ length: 400 }, (_, i) =>
-    mortgage({
-      id: `${i}`,
-      rate: 0.029 + 0.041 * random(),
-      maturity: `${137 + Math.floor(200 * random())}M`,
-      amortisation: "bullet",
-    }),
-  );
-  const options = { market: await realMarket(USD), portfolio, method: "pde", pool: "on", threads: 1 };
-  const { pooled, errors } = await besideFull(options, 10);
-  expect(pooled.pool!.representatives).toBeLessThan(200);
-  expect(rms(errors)).toBeLessThan(0.5);
-  expect(largest(errors)).toBeLessThan(1.5);
+onMarkets(SMILE_MARKETS, ({ market }) => {
+  it("long interest-only loans are pooled across the kinks of the curve", async () => {
+    const random = seeded(31);
+    const portfolio = Array.from({ length: 400 }, (_, i) =>
+      mortgage({
+        id: `${i}`,
+        rate: 0.029 + 0.041 * random(),
+        maturity: `${137 + Math.floor(200 * random())}M`,
+        amortisation: "bullet",
+      }),
+    );
+    const options = { market, portfolio, method: "pde", pool: "on", threads: 1 };
+    const { pooled, errors } = await besideFull(options, 10);
+    expect(pooled.pool!.representatives).toBeLessThan(200);
+    expect(rms(errors)).toBeLessThan(0.5);
+    expect(largest(errors)).toBeLessThan(1.5);
+  });
 });
 
 it("a varied tape's deltas and Basel shocks add up to the full ones", async () => {

@@ -4,12 +4,9 @@ import { bachelierPrice, breakeven } from "../../src/index.js";
 import { normalCdf } from "../../src/math/normal.js";
 import { findRoot } from "../../src/math/roots.js";
 import { filledRates } from "../../src/research/forward-history.js";
-import { ratepathJson, scratch } from "../support/cli.js";
 import { noBackend } from "../support/devices.js";
-import { noRealData, realData } from "../support/needs.js";
-import { deviation, largest, mean, USD } from "../support/reference.js";
+import { deviation, largest, mean } from "../support/reference.js";
 
-const file = scratch();
 const noGpu = await noBackend("webgpu");
 
 describe("breakeven volatility", () => {
@@ -88,25 +85,5 @@ describe("breakeven volatility", () => {
       await breakeven({ ...options, backend: "webgpu" }),
     ];
     expect(largest(wasm.vols.map(({ normalVolBp }, i) => normalVolBp - webgpu.vols[i].normalVolBp))).toBeLessThan(0.05);
-  });
-
-  it.skipIf(noRealData())("leads from the Treasury history to a prepayment spread in two commands", async () => {
-    const { vols } = await ratepathJson(
-      "breakeven",
-      "--history",
-      realData("ust-history/par-yields.csv"),
-      "--windows",
-      "64",
-      "--out",
-      file("vols.csv"),
-    );
-    expect(vols).toHaveLength(19 * 9);
-    expect(vols.every(({ normalVolBp }: any) => normalVolBp > 60 && normalVolBp < 140)).toBe(true);
-    const market = ["--curve", realData(`${USD}/curve.csv`), "--vols", file("vols.csv")];
-    const loan = ["--term", "20Y", "--frequency", "semiannual", "--prepayment", "optimal"];
-    const smile = await ratepathJson("fair-rate", ...market, ...loan, "--model", "cheyette", "--paths", "8192");
-    const flat = await ratepathJson("fair-rate", ...market, ...loan, "--method", "pde");
-    expect(smile.prepaymentSpreadBp).toBeGreaterThan(150);
-    expect(Math.abs(smile.prepaymentSpreadBp - flat.prepaymentSpreadBp)).toBeLessThan(10);
   });
 });

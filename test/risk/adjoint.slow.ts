@@ -1,10 +1,10 @@
-/** Adjoints against bumps at the default accuracy, on the real markets. */
+/** Adjoints against bumps at the default accuracy. */
 import { describe, expect, test } from "vitest";
 import { revalue } from "../../src/index.js";
 import { expectSameGreeks } from "../support/greeks.js";
-import { noRealData } from "../support/needs.js";
+import { ALL_MARKETS, onMarkets, SMILE_MARKETS } from "../support/markets.js";
 import { MARKETS, randomTrades } from "../support/random-trades.js";
-import { EUR, realMarket, referenceBook, USD } from "../support/reference.js";
+import { referenceBook } from "../support/reference.js";
 
 async function compare(market, portfolio, options = {}) {
   const by = async (greeksBy) =>
@@ -12,23 +12,23 @@ async function compare(market, portfolio, options = {}) {
   expectSameGreeks(portfolio, await by("adjoint"), await by("bump"));
 }
 
-describe.skipIf(noRealData())("every bucket agrees", () => {
-  test.each([
-    ["book.csv", USD],
-    ["book.csv", EUR],
-    ["behavioural-book.csv", USD],
-  ])("for %s on %s", async (book, name) => compare(await realMarket(name), await referenceBook(book)));
+onMarkets(ALL_MARKETS, ({ market }) => {
+  test("every bucket agrees for book.csv", async () => compare(market, await referenceBook()));
+});
 
-  describe("on random real trades", async () => {
-    const market = async () => ({ ...MARKETS[0], ...(await realMarket(USD)) });
+onMarkets(SMILE_MARKETS, ({ market: quotes }) => {
+  test("every bucket agrees for behavioural-book.csv", async () =>
+    compare(quotes, await referenceBook("behavioural-book.csv")));
+
+  describe("every bucket agrees on random real trades", () => {
+    const base = { ...MARKETS[0], ...quotes };
     const trades = randomTrades(40, 1, MARKETS[0]);
-    // Within a basis point of the 8Y quote, this trade's fit starts to pool two caplets: a bump straddles that kink.
+    // Within a basis point of the real 8Y quote, this trade's fit starts to pool two caplets: a bump straddles that kink.
     const kinked = trades.splice(28, 1);
 
-    test.each([{ method: "pde" }, {}])("with %j", async (options) => compare(await market(), trades, options));
+    test.each([{ method: "pde" }, {}])("with %j", async (options) => compare(base, trades, options));
 
     test("and beside a kink the adjoint is the slope that far smaller bumps give", async () => {
-      const base = await market();
       const valued = async (market, greeks?) =>
         (await revalue({ market, portfolio: kinked, greeks, threads: 1 })).total;
       const { buckets } = (await valued(base, ["delta"])).delta!;

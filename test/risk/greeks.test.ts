@@ -1,7 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { revalue } from "../../src/index.js";
-import { noRealData, referenceRows } from "../support/needs.js";
-import { bermudan, EUR, realMarket, referenceBook, referenceCases, USD } from "../support/reference.js";
+import { onMarkets, REAL_EUR, REAL_USD, SMILE_MARKETS } from "../support/markets.js";
+import { referenceRows } from "../support/needs.js";
+import { bermudan, referenceBook, referenceCases } from "../support/reference.js";
 
 /** The reference's tolerances, for a notional of a million. */
 function expectMatch(name: string, found: number, text: string, what: string) {
@@ -21,6 +22,21 @@ async function expectGreeks(book: string, rows: any[], options: any) {
   }
 }
 
+/** In the form of ladder.csv, from the PDE's values with each quote moved by ±1 bp. */
+async function ladderByHand(quotes: readonly any[], portfolio: any[]) {
+  const rows: Record<string, string>[] = [];
+  for (const moved of quotes) {
+    const at = async (size: number) => {
+      const curve = quotes.map((quote) => (quote === moved ? { ...quote, rate: quote.rate + size } : quote));
+      return (await revalue({ market: { curve }, sigma: 0.01, portfolio, method: "pde", threads: 1 })).trades;
+    };
+    const [up, down] = [await at(1e-4), await at(-1e-4)];
+    const deltas = up.map(({ id, value }, i) => [id, String((value - down[i].value) / 2)]);
+    rows.push({ tenor: moved.tenor, ...Object.fromEntries(deltas) });
+  }
+  return rows;
+}
+
 const sum = (buckets: object) => Object.values(buckets).reduce((a, b) => a + b, 0);
 
 describe("at the default settings", () => {
@@ -38,73 +54,78 @@ describe("at the default settings", () => {
     await expectGreeks("book.csv", rows, { ...(await options()), method: "pde" });
   });
 
-  it.skipIf(noRealData()).each([USD, EUR])("the Greeks of Bermudans recalibrated to %s match", async (name) => {
-    await expectGreeks(
-      "book.csv",
-      referenceRows("calibrated.csv").filter((row) => row.market === name),
-      { market: await realMarket(name) },
-    );
-  });
-
-  it.skipIf(noRealData())("each bucket of the ladder matches, and they add up to the parallel delta", async () => {
-    const rows = referenceRows("ladder.csv");
-    const portfolio = (await referenceBook()).filter(({ id }) => id in rows[0]);
-    const { curve } = await realMarket(USD);
-    const { trades, total } = await revalue({
-      market: { curve },
-      sigma: 0.01,
-      portfolio,
-      greeks: ["delta"],
-      threads: 1,
+  onMarkets([REAL_USD, REAL_EUR], ({ name, market }) => {
+    it("the Greeks of recalibrated Bermudans match", async () => {
+      await expectGreeks(
+        "book.csv",
+        referenceRows("calibrated.csv").filter((row) => row.market === name),
+        { market },
+      );
     });
-    for (const { id, delta } of trades) {
-      for (const row of rows) expectMatch("delta", delta!.buckets[row.tenor], row[id], `${id} at ${row.tenor}`);
-      expect(Math.abs(sum(delta!.buckets) / delta!.parallel - 1)).toBeLessThan(0.003);
-      expect([delta!.buckets["2W"], delta!.bucketErrors["2W"], delta!.buckets["30Y"]]).toEqual([0, 0, 0]);
-      expect(delta!.standardError).toBeGreaterThan(0);
-    }
-    expect(total.delta!.buckets["10Y"]).toBeCloseTo(
-      trades[0].delta!.buckets["10Y"] + trades[1].delta!.buckets["10Y"],
-      6,
-    );
   });
 
-  it.skipIf(noRealData()).each(["hull-white", "cheyette", "swap-stock"] as const)(
-    "%s's Greeks are those of moving the quotes by hand",
-    async (model) => {
-      const market = await realMarket(USD);
-      const options = {
-        market,
-        model,
-        portfolio: [bermudan({ notional: 1e6, maturity: "5Y" })],
-        paths: 16384,
+  onMarkets(SMILE_MARKETS, (one) => {
+    it("each bucket of the ladder matches, and they add up to the parallel delta", async () => {
+      const { curve } = one.market;
+      const portfolio = (await referenceBook()).filter(({ id }) => ["berm-20nc1", "loan-15y-linear"].includes(id));
+      const rows = one === REAL_USD ? referenceRows("ladder.csv") : await ladderByHand(curve, portfolio);
+      expect(rows).toHaveLength(curve.length);
+      const { trades, total } = await revalue({
+        market: { curve },
+        sigma: 0.01,
+        portfolio,
+        greeks: ["delta"],
         threads: 1,
-      };
-      const { delta, vega } = (await revalue({ ...options, greeks: ["delta", "vega"] })).total;
-      const slope = async (move: (size: number) => object) => {
-        const at = async (size: number) =>
-          (await revalue({ ...options, market: { ...market, ...move(size) } })).total.value;
-        return String(((await at(2e-4)) - (await at(-2e-4))) / 4);
-      };
-      const vols = (chosen: (quote: any) => boolean) => (size: number) => ({
-        vols: market.vols.map((quote) => (chosen(quote) ? { ...quote, normalVol: quote.normalVol! + size } : quote)),
       });
-      expectMatch(
-        "delta",
-        delta!.parallel,
-        await slope((size) => ({ curve: market.curve.map((q) => ({ ...q, rate: q.rate + size })) })),
-        model,
+      for (const { id, delta } of trades) {
+        for (const row of rows) expectMatch("delta", delta!.buckets[row.tenor], row[id], `${id} at ${row.tenor}`);
+        expect(Math.abs(sum(delta!.buckets) / delta!.parallel - 1)).toBeLessThan(0.003);
+        expect([delta!.buckets["2W"], delta!.bucketErrors["2W"], delta!.buckets["30Y"]]).toEqual([0, 0, 0]);
+        expect(delta!.standardError).toBeGreaterThan(0);
+      }
+      expect(total.delta!.buckets["10Y"]).toBeCloseTo(
+        trades[0].delta!.buckets["10Y"] + trades[1].delta!.buckets["10Y"],
+        6,
       );
-      expectMatch("vega", vega!.parallel, await slope(vols(() => true)), model);
-      expectMatch(
-        "vega",
-        vega!.buckets["3Yx2Y"],
-        await slope(vols(({ expiry, tenor }) => expiry === "3Y" && tenor === "2Y")),
-        model,
-      );
-      expect(vega!.buckets["3Yx2Y"]).toBeGreaterThan(20);
-      expect(vega!.buckets["10Yx10Y"]).toBe(0);
-      expect(Math.abs(sum(vega!.buckets) / vega!.parallel - 1)).toBeLessThan(0.02);
-    },
-  );
+    });
+
+    it.each(["hull-white", "cheyette", "swap-stock"] as const)(
+      "%s's Greeks are those of moving the quotes by hand",
+      async (model) => {
+        const { market } = one;
+        const options = {
+          market,
+          model,
+          portfolio: [bermudan({ notional: 1e6, maturity: "5Y" })],
+          paths: 16384,
+          threads: 1,
+        };
+        const { delta, vega } = (await revalue({ ...options, greeks: ["delta", "vega"] })).total;
+        const slope = async (move: (size: number) => object) => {
+          const at = async (size: number) =>
+            (await revalue({ ...options, market: { ...market, ...move(size) } })).total.value;
+          return String(((await at(2e-4)) - (await at(-2e-4))) / 4);
+        };
+        const vols = (chosen: (quote: any) => boolean) => (size: number) => ({
+          vols: market.vols.map((quote) => (chosen(quote) ? { ...quote, normalVol: quote.normalVol! + size } : quote)),
+        });
+        expectMatch(
+          "delta",
+          delta!.parallel,
+          await slope((size) => ({ curve: market.curve.map((q) => ({ ...q, rate: q.rate + size })) })),
+          model,
+        );
+        expectMatch("vega", vega!.parallel, await slope(vols(() => true)), model);
+        expectMatch(
+          "vega",
+          vega!.buckets["3Yx2Y"],
+          await slope(vols(({ expiry, tenor }) => expiry === "3Y" && tenor === "2Y")),
+          model,
+        );
+        expect(vega!.buckets["3Yx2Y"]).toBeGreaterThan(20);
+        expect(vega!.buckets["10Yx10Y"]).toBe(0);
+        expect(Math.abs(sum(vega!.buckets) / vega!.parallel - 1)).toBeLessThan(0.02);
+      },
+    );
+  });
 });

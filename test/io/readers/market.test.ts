@@ -4,6 +4,7 @@ import { readHistory } from "../../../src/io/readers/history.js";
 import { readScenarios } from "../../../src/io/readers/scenarios.js";
 import { readVols } from "../../../src/io/readers/vols.js";
 import { scratchFiles, withoutSources } from "../../support/files.js";
+import { ALL_MARKETS, onMarkets } from "../../support/markets.js";
 import { noRealData, realData } from "../../support/needs.js";
 
 const save = scratchFiles();
@@ -71,9 +72,12 @@ describe.skipIf(noRealData())("real data", () => {
     expect(dates.length).toBeGreaterThan(8750);
     expect(rates[0].slice(0, 3)).toEqual([undefined, undefined, expect.closeTo(0.0783, 12)]);
   });
+});
 
-  test.each(["usd-sofr-2024-03-19", "eur-2016-02-05"])("the market %s raises no doubt", async (market) => {
-    expect(await warningsOf(readCurve, realData(`${market}/curve.csv`))).toBe("");
-    expect(await warningsOf(readVols, realData(`${market}/vols.csv`))).toBe("");
+onMarkets(ALL_MARKETS, ({ flags }) => {
+  test("the market's files raise no doubt", async () => {
+    const [, curveFile, , volsFile] = flags((name, text) => save(text, name));
+    expect(await warningsOf(readCurve, curveFile)).toBe("");
+    expect(await warningsOf(readVols, volsFile)).toBe("");
   });
 });

@@ -3,8 +3,7 @@ import { describe, expect, test } from "vitest";
 import { instrumentOf } from "../../../src/market/curves/quotes.js";
 import { buildMarket } from "../../../src/market/market.js";
 import { timelineOf } from "../../../src/market/dates/timeline.js";
-import { curveQuotes } from "../../support/lattices.js";
-import { noRealData, realData } from "../../support/needs.js";
+import { onMarkets, REAL_USD, SMILE_MARKETS } from "../../support/markets.js";
 
 const YEARS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
 
@@ -79,14 +78,14 @@ test("Nelson–Siegel on three maturities gets a message", () => {
   expect(() => buildMarket({ curve, fit: "nelson-siegel" })).toThrow(/four maturities or more; found 3/);
 });
 
-test.skipIf(noRealData())(
-  "a spline through 50 years of dated quotes is within 2 bp of the bootstrap from a year on",
-  () => {
-    const curve = curveQuotes(realData("usd-sofr-2024-03-19/curve.csv"));
-    const data = { curve, date: "2024-03-19", conventions: "usd-sofr" } as const;
+onMarkets(SMILE_MARKETS, (one) => {
+  // A spline smooths, so how closely it follows is a matter of the quotes.
+  const toleranceBp = one === REAL_USD ? 2 : 3;
+  test(`a spline through 50 years of dated quotes is within ${toleranceBp} bp of the bootstrap from a year on`, () => {
+    const data = { curve: one.market.curve, date: "2024-03-19", conventions: "usd-sofr" } as const;
     const [spline, exact] = [buildMarket({ ...data, fit: "spline" }).curve, buildMarket(data).curve];
     for (const t of [1, 5, 10, 30, 50]) {
-      expect(Math.abs(Math.log(spline.discount(t) / exact.discount(t))) / t).toBeLessThan(2e-4);
+      expect(Math.abs(Math.log(spline.discount(t) / exact.discount(t))) / t).toBeLessThan(toleranceBp / 1e4);
     }
-  },
-);
+  });
+});

@@ -1,7 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { revalue } from "../../../src/index.js";
+import { coTerminalVols } from "../../support/co-terminals.js";
+import { onMarkets, REAL_EUR, REAL_USD } from "../../support/markets.js";
 import { noRealData, referenceRows } from "../../support/needs.js";
-import { EUR, largest, realMarket, referenceBook, referenceCases, rms, USD } from "../../support/reference.js";
+import { largest, referenceBook, referenceCases, rms } from "../../support/reference.js";
 
 /** Every trade of the reference books has a notional of a million. */
 const errorsBp = (trades: any, rows: any[]) =>
@@ -57,15 +59,31 @@ describe("against the reference values", () => {
     }
   });
 
-  it.skipIf(noRealData()).each([USD, EUR])("Bermudans calibrated to %s match by both methods", async (name) => {
-    const rows = referenceRows("calibrated.csv").filter((row) => row.market === name);
-    const options = {
-      market: await realMarket(name),
-      portfolio: (await referenceBook()).filter(({ id }) => rows.some((row) => row.id === id)),
-    };
-    expect(largest(errorsBp((await revalue(options)).trades, rows))).toBeLessThan(1);
-    expect(largest(errorsBp((await revalue({ ...options, method: "pde" })).trades, rows))).toBeLessThan(0.03);
+  onMarkets([REAL_USD, REAL_EUR], ({ name, market }) => {
+    it("calibrated Bermudans match by both methods", async () => {
+      const rows = referenceRows("calibrated.csv").filter((row) => row.market === name);
+      const options = {
+        market,
+        portfolio: (await referenceBook()).filter(({ id }) => rows.some((row) => row.id === id)),
+      };
+      expect(largest(errorsBp((await revalue(options)).trades, rows))).toBeLessThan(1);
+      expect(largest(errorsBp((await revalue({ ...options, method: "pde" })).trades, rows))).toBeLessThan(0.03);
+    });
   });
+
+  it.each(["berm-11nc1", "berm-11nc1-payer", "berm-30nc1"])(
+    "%s, calibrated to the co-terminals that a constant volatility gives, has that volatility's value",
+    async (id) => {
+      const [{ rows, options }] = referenceCases("hull-white.csv");
+      const { market, meanReversion, sigma } = await options();
+      const portfolio = (await referenceBook()).filter((trade) => trade.id === id);
+      const vols = coTerminalVols(0.04, meanReversion, sigma, parseInt(portfolio[0].maturity), portfolio[0].rate);
+      const calibrated = { market: { ...market, vols }, meanReversion, portfolio };
+      const own = rows.filter((row) => row.id === id);
+      expect(largest(errorsBp((await revalue(calibrated)).trades, own))).toBeLessThan(1);
+      expect(largest(errorsBp((await revalue({ ...calibrated, method: "pde" })).trades, own))).toBeLessThan(0.03);
+    },
+  );
 
   it("the two bounds bracket each annual Bermudan, less than 3 bp apart", async () => {
     for (const { rows, options } of referenceCases("hull-white.csv").slice(1, 2)) {
