@@ -57,6 +57,13 @@ export interface Service {
   run(backend: BackendName, job: unknown, task: unknown): Promise<Outcome>;
 }
 
+export interface Served {
+  readonly name: string;
+  /** Resolves, with the reason, if it had to stop by itself. */
+  readonly stopped: Promise<Error>;
+  close(): Promise<void>;
+}
+
 /** What the commands need of the place where they run. A browser has no threads, cluster or checkpoint. */
 export interface Platform {
   /** @internal Left out of the published types, which must not need the optional packages' own. */
@@ -70,7 +77,7 @@ export interface Platform {
   processes?(count: number): Promise<Runner>;
   cluster?(request: ClusterRequest): Promise<Cluster>;
   /** Takes a cluster's tasks until it is closed, and finishes those in hand first. */
-  serve?(url: string, service: Service): Promise<{ readonly name: string; close(): Promise<void> }>;
+  serve?(url: string, service: Service): Promise<Served>;
   checkpoint?(directory: string, job: Job, notice: Notice): Promise<Checkpoint>;
   /** Whether a folder holds a checkpoint whose Greeks are bumped. */
   begunByBumping?(directory: string): Promise<boolean>;

@@ -1,6 +1,5 @@
 import { execFileSync } from "node:child_process";
 import { Queue } from "bullmq";
-import { Redis } from "ioredis";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { revalue, worker } from "../../src/index.js";
 import { parseAddress } from "../../src/node/cluster/connection.js";
@@ -9,7 +8,8 @@ import { digest } from "../../src/node/digest.js";
 import { VERSION } from "../../src/version.js";
 import { bermudans, bermudansCsv, FLAT_CURVE_CSV, FLAT_MARKET } from "../support/books.js";
 import { MAIN, node, ratepath, scratch } from "../support/cli.js";
-import { freePort, noRedis, printed, startRedis } from "../support/redis.js";
+import { client, expected, halfWay, long, small, workerHere, workerProcess } from "../support/cluster.js";
+import { freePort, noRedis, startRedis } from "../support/redis.js";
 import { worker as workerOn } from "../../src/commands/worker/worker.js";
 import { LocalRunner } from "../../src/engine/local-runner.js";
 import { NODE } from "../../src/node/platform.js";
@@ -19,37 +19,6 @@ import { withGpu } from "../support/gpu.js";
 
 const file = scratch();
 const noGpu = await noBackend("webgpu");
-const base = { market: FLAT_MARKET, sigma: 0.01, backend: "wasm" } as const;
-const small = { ...base, paths: 1024, portfolio: bermudans(2) };
-const long = { ...base, paths: 131_072, portfolio: bermudans(60) };
-let undisturbed;
-const expected = () => (undisturbed ??= revalue(long));
-
-async function workerProcess(url: string, env = {}) {
-  const running = node([MAIN, "worker", "--cluster", url, "--threads", "1"], { env: { ...process.env, ...env } });
-  onTestFinished(() => void running.child.kill("SIGKILL"));
-  await printed(running.child.stderr, "is ready");
-  return { child: running.child, done: running as Promise<any> };
-}
-
-async function workerHere(cluster: string, options = {}) {
-  const running = await worker({ cluster, threads: 1, ...options });
-  onTestFinished(async () => void (await running.close()));
-  return running;
-}
-
-function client(port: number) {
-  const redis = new Redis(port, "127.0.0.1").on("error", () => {});
-  onTestFinished(() => redis.disconnect());
-  return redis;
-}
-
-/** An `onProgress` that acts once, when the first results are in and others are not. */
-function halfWay(act: () => unknown) {
-  const acted = vi.fn(act);
-  const onProgress = (done, count) => done > 0 && done < count && acted.mock.calls.length === 0 && acted();
-  return { acted, onProgress };
-}
 
 test("a URL gives the host, port, database, user and decoded password", () => {
   expect(parseAddress("rediss://ann:p%40ss@[::1]:7000/3")).toMatchObject({

@@ -1,7 +1,9 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { missing } from "./needs.js";
 
@@ -28,13 +30,14 @@ export function printed(stream: any, text: string) {
 /** A Redis of the test's own, which keeps nothing on disk and stops when the test ends. */
 export async function startRedis(settings = (port: number) => ["--port", String(port)]) {
   const port = await freePort();
+  const folder = mkdtempSync(join(tmpdir(), "ratepath-redis-"));
   let server;
   const start = async () => {
-    server = spawn("redis-server", ["--bind", "127.0.0.1", "--save", "", "--dir", tmpdir(), ...settings(port)]);
+    server = spawn("redis-server", ["--bind", "127.0.0.1", "--save", "", "--dir", folder, ...settings(port)]);
     await printed(server.stdout, "Ready to accept connections");
   };
   const kill = async () => void (server.kill("SIGKILL") && (await once(server, "exit")));
-  onTestFinished(kill);
+  onTestFinished(() => kill().then(() => rmSync(folder, { recursive: true })));
   await start();
   return { port, url: `redis://127.0.0.1:${port}`, start, kill };
 }

@@ -13,7 +13,7 @@ function log(message: string): void {
 
 async function run(args: Args): Promise<Output<WorkerResult>> {
   const running = await worker({ ...args.options(WORKER_OPTIONS), onNotice: log }, NODE);
-  await new Promise<void>((resolve) => {
+  const signalled = new Promise<void>((resolve) => {
     const stop = (): void => {
       process.off("SIGINT", stop).off("SIGTERM", stop);
       resolve();
@@ -21,6 +21,11 @@ async function run(args: Args): Promise<Output<WorkerResult>> {
     process.on("SIGINT", stop).on("SIGTERM", stop);
     log(`worker ${running.name} is ready, and runs ${running.backends.join(", ")}`);
   });
+  const refusal = await Promise.race([signalled, running.stopped]);
+  if (refusal) {
+    await running.close();
+    throw refusal;
+  }
   log("finishing the tasks in hand: a second Ctrl-C stops at once");
   const result = await running.close();
   return {

@@ -20,6 +20,8 @@ export interface WorkerResult {
 }
 
 export interface RunningWorker extends Pick<WorkerResult, "name" | "backends"> {
+  /** Resolves, with the reason, if Redis takes away a right that it needs. It has then stopped taking tasks. */
+  readonly stopped: Promise<Error>;
   /** Finishes the tasks in hand, and lets go of Redis and the threads. */
   close(): Promise<WorkerResult>;
 }
@@ -79,6 +81,7 @@ export async function worker(given: WorkerOptions, platform: FullPlatform): Prom
     return {
       name,
       backends,
+      stopped: served.stopped,
       async close() {
         await served.close();
         await closeRunners();

@@ -11,7 +11,17 @@ import type { BackendName, Job, Outcome, Task } from "../../engine/job.js";
 import { VERSION } from "../../version.js";
 import { digest } from "../digest.js";
 import { unpackOutcome } from "../outcome-text.js";
-import { connect, explain, parseAddress, placeOf, within, type Address } from "./connection.js";
+import {
+  A_REPLICA,
+  connect,
+  explain,
+  parseAddress,
+  placeOf,
+  within,
+  WITHOUT_INFO,
+  type Address,
+  type Connection,
+} from "./connection.js";
 import { commonBackend, KEYS, LIFE_MS, offersOf, PREFIX, queueName, roll, whyNoWorker } from "./protocol.js";
 import type { Order, Presence, Reply } from "./protocol.js";
 import { digitsOf } from "../../engine/backends.js";
@@ -21,8 +31,8 @@ import { jobsOn } from "../../engine/runners.js";
 /** A task that vanishes this often is killing its workers. */
 const MAX_LOSSES = 5;
 const CLOSE_MS = 1000;
-/** Replies that mean that Redis is restarting or failing over. */
-const PASSING = /^(LOADING|READONLY|MASTERDOWN|BUSY|TRYAGAIN|UNBLOCKED)/;
+/** Replies that mean that Redis is busy for now. The connection itself waits out a restart or a failover. */
+const PASSING = /^(BUSY|TRYAGAIN)/;
 
 interface Pending {
   readonly job: Job;
@@ -37,12 +47,16 @@ interface Pending {
   losses: number;
 }
 
+const whyAway = ({ isReplica }: Connection, address: Address): string =>
+  `${placeOf(address)} ${isReplica() ? A_REPLICA : "does not answer"}`;
+
 class Coordinator implements Cluster {
   lanes = 2;
   private readonly id = randomUUID();
   readonly warnings: string[] = [];
   private queue: Queue<Order>;
   private jobOf: (job: Job) => Job;
+  private readonly redis: Redis;
   private readonly listener: Redis;
   private readonly pending = new Map<string, Pending>();
   private readonly digests = new WeakMap<Job, string>();
@@ -57,16 +71,15 @@ class Coordinator implements Cluster {
 
   constructor(
     public backend: BackendName,
-    private readonly redis: Redis,
+    private readonly connection: Connection,
     private readonly address: Address,
     private readonly request: ClusterRequest,
     workers: readonly Presence[],
   ) {
+    this.redis = connection.redis;
     this.queue = this.queueOf(backend);
     this.jobOf = jobsOn(backend);
-    this.listener = redis.duplicate();
-    // `watch` reports an outage once, in place of an error at each attempt to reconnect.
-    this.listener.on("error", () => {});
+    this.listener = this.redis.duplicate();
     this.count(workers);
     void this.listen();
   }
@@ -88,12 +101,12 @@ class Coordinator implements Cluster {
       CLOSE_MS,
       this.queue.close().catch(() => {}),
     );
-    this.listener.disconnect();
-    this.redis.disconnect();
+    this.connection.close();
   }
 
   private queueOf(backend: BackendName): Queue<Order> {
     return new Queue<Order>(queueName(backend), {
+      ...WITHOUT_INFO,
       connection: this.redis,
       prefix: PREFIX,
       defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
@@ -178,7 +191,7 @@ class Coordinator implements Cluster {
 
   /** Time is counted in looks, so that a run whose own thread was busy blames nobody for the silence. */
   private watch(): void {
-    if (this.checking || this.redis.status !== "ready") return this.suffer(`${placeOf(this.address)} does not answer`);
+    if (this.checking || this.redis.status !== "ready") return this.suffer(whyAway(this.connection, this.address));
     this.checking = true;
     this.check()
       .catch((error) => this.onError(error))
@@ -246,13 +259,13 @@ class Coordinator implements Cluster {
 
 /** Waits for a worker that can run the back end that is asked for. */
 async function muster(
-  redis: Redis,
+  connection: Connection,
   address: Address,
   { backend: asked, waitSeconds, notice }: ClusterRequest,
 ): Promise<{ backend: BackendName; workers: Presence[] }> {
   const deadline = performance.now() + 1000 * waitSeconds;
   for (let look = 0; ; look++) {
-    const workers = await within(2000, roll(redis)).catch((error) => explain(error, address));
+    const workers = await within(2000, roll(connection.redis)).catch((error) => explain(error, address));
     if (typeof workers === "string") throw new Error(`cannot use ${placeOf(address)}: ${workers}`);
     const backend = asked === "auto" ? commonBackend(workers ?? []) : asked;
     if (workers && backend && offersOf(workers, backend).length > 0) {
@@ -264,7 +277,7 @@ async function muster(
       }
       return { backend, workers };
     }
-    const reason = workers ? whyNoWorker(workers, asked) : `${placeOf(address)} does not answer`;
+    const reason = workers ? whyNoWorker(workers, asked) : whyAway(connection, address);
     if (performance.now() >= deadline) throw new Error(reason);
     if (look === 0) notice(`${reason}. Waiting up to ${waitSeconds} s`);
     await sleep(100);
@@ -273,12 +286,12 @@ async function muster(
 
 export async function openCluster(request: ClusterRequest): Promise<Cluster> {
   const address = parseAddress(request.url);
-  const redis = await connect(address);
+  const connection = await connect(address, "run");
   try {
-    const { backend, workers } = await muster(redis, address, request);
-    return new Coordinator(backend, redis, address, request, workers);
+    const { backend, workers } = await muster(connection, address, request);
+    return new Coordinator(backend, connection, address, request, workers);
   } catch (error) {
-    redis.disconnect();
+    connection.close();
     throw error;
   }
 }

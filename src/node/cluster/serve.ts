@@ -4,12 +4,13 @@ import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { BackendName } from "../../engine/job.js";
-import { BackendFailure, type Service } from "../../engine/platform.js";
+import { BackendFailure, type Served, type Service } from "../../engine/platform.js";
 import { VERSION } from "../../version.js";
 import { digest } from "../digest.js";
 import { packOutcome } from "../outcome-text.js";
-import { connect, explain, parseAddress, placeOf, within } from "./connection.js";
+import { A_REPLICA, connect, explain, parseAddress, placeOf, within, WITHOUT_INFO } from "./connection.js";
 import { announce, KEYS, LIFE_MS, PREFIX, queueName, withdraw, type Order, type Reply } from "./protocol.js";
+import { isRefusal } from "./rights.js";
 
 /** A dead worker's tasks go to another once their locks have run out and some worker has looked twice. */
 const STALLS = { lockDuration: 4000, lockRenewTime: 1000, stalledInterval: 1000, maxStalledCount: 2 };
@@ -18,11 +19,12 @@ const CLOSE_MS = 1000;
 /** How long a worker holds a task that it must avoid, so that it does not spin while the others are busy. */
 const AVOIDING_MS = 100;
 
-export async function serve(url: string, service: Service): Promise<{ name: string; close(): Promise<void> }> {
+export async function serve(url: string, service: Service): Promise<Served> {
   const { notice } = service;
   let { offers } = service;
   const address = parseAddress(url);
-  const redis = await connect(address);
+  const connection = await connect(address, "worker");
+  const { redis, isReplica } = connection;
   const name = `${hostname()}-${process.pid}-${randomBytes(2).toString("hex")}`;
   const jobs = new Map<string, unknown>();
 
@@ -75,52 +77,70 @@ export async function serve(url: string, service: Service): Promise<{ name: stri
   const greet = (): Promise<void> => announce(redis, name, { version: VERSION, offers });
   const refusal = await greet().catch((error) => explain(error, address));
   if (refusal) {
-    redis.disconnect();
+    connection.close();
     throw new Error(`cannot use ${placeOf(address)}: ${refusal}`);
   }
 
   let away = false;
-  let closing = false;
-  let lastComplaint = "";
+  let closing: Promise<void> | undefined;
+  const complaints = new Set<string>();
+  let giveUp: (reason: Error) => void;
+  const stopped = new Promise<Error>((resolve) => (giveUp = resolve));
   function complain(error: Error): void {
-    if (error.name !== "ReplyError" || error.message === lastComplaint) return;
-    lastComplaint = error.message;
-    notice(`${placeOf(address)}: ${explain(error, address)}`);
+    if (error.name !== "ReplyError") return;
+    const complaint = `${placeOf(address)}: ${explain(error, address)}`;
+    if (complaints.has(complaint)) return;
+    complaints.add(complaint);
+    notice(complaint);
+    // BullMQ would ask again at once, and for ever.
+    if (isRefusal(error)) void close().then(() => giveUp(new Error(`the worker has stopped, refused by ${complaint}`)));
   }
-  const heartbeat = setInterval(() => redis.status === "ready" && greet().catch(complain), LIFE_MS.renewal);
-  redis.on("error", complain);
+
+  /** Redis is back once it takes a write: a replica takes connections too. */
+  let greeting = false;
+  function beat(): void {
+    if (greeting || closing || redis.status !== "ready") return;
+    greeting = true;
+    greet()
+      .then(() => {
+        if (!away) return;
+        notice(`${placeOf(address)} is back`);
+        complaints.clear();
+        away = false;
+      }, complain)
+      .finally(() => (greeting = false));
+  }
+  const heartbeat = setInterval(beat, LIFE_MS.renewal);
+  redis.on("error", complain).on("ready", beat);
   redis.on("reconnecting", () => {
-    if (!away) notice(`${placeOf(address)} has gone: waiting for it to come back`);
+    if (!away) notice(`${placeOf(address)} ${isReplica() ? A_REPLICA : "has gone"}: waiting for it to come back`);
     away = true;
-  });
-  redis.on("ready", () => {
-    if (away) notice(`${placeOf(address)} is back`);
-    away = false;
-    if (!closing) greet().catch(complain);
   });
 
   const workers = offers.map(({ backend, lanes }) =>
     new Worker<Order>(queueName(backend), ({ id, data }) => take(backend, String(id), data), {
       ...STALLS,
+      ...WITHOUT_INFO,
       connection: redis,
       prefix: PREFIX,
       // One more than can run, so that no thread waits for the network.
       concurrency: lanes + 1,
       runRetryDelay: 500,
-    }).on("error", complain),
+    })
+      .on("error", complain)
+      .on("failed", (_, error) => complain(error)),
   );
 
-  return {
-    name,
-    async close() {
-      closing = true;
-      clearInterval(heartbeat);
-      // The tasks in hand are finished, unless Redis is not there to take their results.
-      const gone = new Promise<void>((resolve) => (away ? resolve() : redis.once("reconnecting", resolve)));
-      const finished = Promise.allSettled([withdraw(redis, name), ...workers.map((worker) => worker.close(away))]);
-      await Promise.race([finished, gone]);
-      await within(CLOSE_MS, finished);
-      redis.disconnect();
-    },
-  };
+  async function finish(): Promise<void> {
+    clearInterval(heartbeat);
+    // The tasks in hand are finished, unless Redis is not there to take their results.
+    const gone = new Promise<void>((resolve) => (away ? resolve() : redis.once("reconnecting", resolve)));
+    const finished = Promise.allSettled([withdraw(redis, name), ...workers.map((worker) => worker.close(away))]);
+    await Promise.race([finished, gone]);
+    await within(CLOSE_MS, finished);
+    connection.close();
+  }
+  const close = (): Promise<void> => (closing ??= finish());
+
+  return { name, stopped, close };
 }
