@@ -4,6 +4,7 @@ import { InputError } from "../errors.js";
 import type { Output } from "../flags/command.js";
 import { layoutOf } from "../flags/inputs.js";
 import type { Text } from "../io/writers/file.js";
+import { writeOutput } from "../io/writers/standard-output.js";
 import { clearProgress, printable, warn, warned } from "../present/terminal.js";
 import { VERSION } from "../version.js";
 import { checkOutputs, inputsOf, jsonOf, writeOut, writeReport } from "./out.js";
@@ -13,7 +14,7 @@ const unusedText = ({ result: { unused } }: Output): string =>
   unused ? `Not used in this run: ${unused.join(", ")}\n` : "";
 
 async function print(text: Text): Promise<void> {
-  for (const part of text) if (!process.stdout.write(part)) await once(process.stdout, "drain");
+  for (const part of text) if (!writeOutput(part)) await once(process.stdout, "drain");
 }
 
 /** Without a handler a signal ends the process at once, but says nothing and leaves a half-written draft behind. */

@@ -1,11 +1,12 @@
 /** A folder with a manifest of the run's inputs and a log of its finished tasks. docs/clusters.md gives the format. */
 import { createHash } from "node:crypto";
-import { accessSync, constants, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { accessSync, constants, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Trade } from "../contracts/trade.js";
 import type { BackendName, Job, Runner } from "../engine/job.js";
 import type { Checkpoint } from "../engine/platform.js";
 import { InputError } from "../errors.js";
+import { isOutOfRoom, writeFailure } from "../io/writers/write-failure.js";
 import { isPoolTask } from "../pool/protocol.js";
 import { VERSION } from "../version.js";
 import { digest } from "./digest.js";
@@ -56,11 +57,19 @@ function inputsOf({ market, model, settings, moves, measures, ...rest }: Job, po
 /** A run may go from a GPU that failed to the CPU, and back. All walk the same paths in float32. */
 const maySwitch = (...backends: unknown[]): boolean => backends.includes("wasm") && !backends.includes("reference");
 
+const notWritten = (path: string, cause: unknown): Error =>
+  writeFailure(path, cause, "move the folder and give --checkpoint its new name. The tasks that it holds are kept");
+
 function writeManifest(directory: string, manifest: Manifest): void {
   const path = join(directory, MANIFEST);
   const draft = `${path}.${process.pid}.part`;
-  writeFileSync(draft, `${JSON.stringify(manifest, undefined, 2)}\n`, { flush: true });
-  renameSync(draft, path);
+  try {
+    writeFileSync(draft, `${JSON.stringify(manifest, undefined, 2)}\n`, { flush: true });
+    renameSync(draft, path);
+  } catch (cause) {
+    rmSync(draft, { force: true });
+    throw notWritten(path, cause);
+  }
 }
 
 export function begunByBumping(directory: string): boolean {
@@ -129,7 +138,11 @@ function remembering(
       missed++;
       const outcome = await runner.run(job, task);
       onRun();
-      if (outcome.problems.length === 0) log.append(key, JSON.stringify(packOutcome(outcome)));
+      try {
+        if (outcome.problems.length === 0) log.append(key, JSON.stringify(packOutcome(outcome)));
+      } catch (cause) {
+        throw notWritten(log.path, cause);
+      }
       return outcome;
     },
     async close() {
@@ -143,7 +156,8 @@ export function openCheckpoint(directory: string, job: Job, notice: (message: st
   try {
     mkdirSync(directory, { recursive: true });
     accessSync(directory, constants.W_OK);
-  } catch {
+  } catch (cause) {
+    if (isOutOfRoom(cause)) throw writeFailure(directory, cause, "give --checkpoint another folder");
     throw new InputError(`--checkpoint: expected a folder that can be written to, found "${directory}"`);
   }
   const portfolio = createHash("sha256");
@@ -165,7 +179,9 @@ export function openCheckpoint(directory: string, job: Job, notice: (message: st
         writeManifest(directory, manifest);
         notice(`${directory} was begun on ${first} and goes on on ${current()}: their results differ only by rounding`);
       }
-      const log = await RecordLog.open(join(directory, LOG));
+      const log = await RecordLog.open(join(directory, LOG)).catch((cause) => {
+        throw notWritten(join(directory, LOG), cause);
+      });
       if (log.size > 0) notice(`resuming from ${directory}, which holds ${log.size} finished task(s)`);
       if (log.size > 0 && begun !== VERSION) {
         notice(`ratepath ${begun} began ${directory}, and its results stand: a new folder values all with ${VERSION}`);

@@ -1,13 +1,23 @@
 import { availableParallelism } from "node:os";
+import type { Runner } from "../engine/job.js";
+import { LocalRunner } from "../engine/local-runner.js";
 import type { FullPlatform } from "../engine/platform.js";
+import { threadsThatFit } from "./address-space.js";
 import { NODE_DRIVERS } from "./drivers.js";
+
+/** No digit depends on the threads, so under `ulimit -v` there are fewer, or this one does the work. */
+async function threadsWithinLimit(count: number): Promise<Runner> {
+  const fitting = Math.min(count, threadsThatFit());
+  if (fitting > 0) return (await import("./threads.js")).threadRunner(fitting);
+  return (await import("../pool/pooling-runner.js")).pooling(new LocalRunner(NODE_DRIVERS));
+}
 
 /** Each part loads only when it is used. */
 export const NODE: FullPlatform = {
   drivers: NODE_DRIVERS,
   cores: availableParallelism(),
   spool: async () => (await import("./trade-spool.js")).openTradeSpool(),
-  threads: async (count) => (await import("./threads.js")).threadRunner(count),
+  threads: threadsWithinLimit,
   processes: async (count) => (await import("./processes.js")).processRunner(count),
   cluster: async (request) => (await import("./cluster/coordinator.js")).openCluster(request),
   serve: async (url, service) => (await import("./cluster/serve.js")).serve(url, service),

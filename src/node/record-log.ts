@@ -12,7 +12,7 @@ export class RecordLog {
   private closed = false;
 
   private constructor(
-    private readonly path: string,
+    readonly path: string,
     private readonly descriptor: number,
   ) {}
 
@@ -46,12 +46,7 @@ export class RecordLog {
 
   /** `key` is a digest, and `text` has no newline. */
   append(key: string, text: string): void {
-    if (this.closed) return;
-    try {
-      appendFileSync(this.descriptor, `\n${key} ${digest(key + text)} ${text}`);
-    } catch (cause) {
-      throw new Error(`${this.path} could not be written: ${(cause as Error).message}`, { cause });
-    }
+    if (!this.closed) appendFileSync(this.descriptor, `\n${key} ${digest(key + text)} ${text}`);
   }
 
   close(): void {

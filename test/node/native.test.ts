@@ -1,7 +1,18 @@
 /** The compiler and the cache of kernels, through the command line. */
-import { appendFileSync, chmodSync, cpSync, existsSync, readdirSync, truncateSync } from "node:fs";
+import {
+  appendFileSync,
+  chmodSync,
+  cpSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  truncateSync,
+} from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { afterEach, describe, expect, test, vi } from "vitest";
+import { findCompiler } from "../../src/node/native/compiler.js";
+import { KernelCache } from "../../src/node/native/kernel-cache.js";
 import { bermudansCsv, FLAT_CURVE_CSV } from "../support/books.js";
 import { MAIN, node, ratepathJson, scratch } from "../support/cli.js";
 import { noBackend } from "../support/devices.js";
@@ -57,6 +68,32 @@ describe.skipIf(await noBackend("native"))("the cache", async () => {
   test("that cannot be written costs only the compiling", async () => {
     file("not-a-folder", "");
     expect(await compiles("not-a-folder")).toBe(true);
+  });
+});
+
+describe.skipIf(await noBackend("native"))("a disk that is mounted noexec", () => {
+  afterEach(() => void vi.unstubAllEnvs());
+  const SOURCE = "int run(void) { return 0; }";
+
+  /** Reads a library, and refuses those under `folder` in the loader's words. */
+  const refusing = (folder: string) => (path: string) => {
+    if (path.startsWith(folder)) throw new Error("failed to map segment from shared object");
+    return readFileSync(path);
+  };
+
+  test("under the cache costs a copy on each run, and one compiling in all", async () => {
+    vi.stubEnv("XDG_CACHE_HOME", file("noexec"));
+    const [compiler, open] = [findCompiler(), refusing(realpathSync(file("")))];
+    const library = await new KernelCache(compiler).load(SOURCE, open);
+    expect(library.includes("run")).toBe(true);
+    expect(await new KernelCache({ ...compiler, path: "false" }).load(SOURCE, open)).toEqual(library);
+  });
+
+  test("under the temporary folder too is named, with the settings that mend it", async () => {
+    vi.stubEnv("XDG_CACHE_HOME", file("all-noexec"));
+    await expect(new KernelCache(findCompiler()).load(SOURCE, refusing("/"))).rejects.toThrow(
+      /failed to map segment.*XDG_CACHE_HOME or TMPDIR.*noexec/,
+    );
   });
 });
 

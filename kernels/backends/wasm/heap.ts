@@ -1,13 +1,22 @@
 import type { DeviceBuffer } from "../../device.js";
 import { PAGE_BYTES } from "./encoding.js";
+import { explainNoRoom } from "./room.js";
 
 const CACHE_LINE = 64;
 /** Addresses stay positive as signed 32-bit integers. */
 const MAX_BYTES = 2 ** 31;
 
+function withRoom<T>(take: () => T): T {
+  try {
+    return take();
+  } catch (cause) {
+    explainNoRoom(cause);
+  }
+}
+
 /** First-fit allocation in one WebAssembly memory. */
 export class Heap {
-  readonly memory = new WebAssembly.Memory({ initial: 16 });
+  readonly memory = withRoom(() => new WebAssembly.Memory({ initial: 16, maximum: MAX_BYTES / PAGE_BYTES }));
   floats = new Float32Array(this.memory.buffer);
   ints = new Uint32Array(this.memory.buffer);
   /** In order of address. */
@@ -22,7 +31,7 @@ export class Heap {
     const end = start + bytes;
     if (end > MAX_BYTES) throw new Error("the work needs more than the 2 GiB that a CPU back end can address");
     if (end > this.memory.buffer.byteLength) {
-      this.memory.grow(Math.ceil((end - this.memory.buffer.byteLength) / PAGE_BYTES));
+      withRoom(() => this.memory.grow(Math.ceil((end - this.memory.buffer.byteLength) / PAGE_BYTES)));
       this.floats = new Float32Array(this.memory.buffer);
       this.ints = new Uint32Array(this.memory.buffer);
     }

@@ -1,3 +1,4 @@
+import { explainNoRoom } from "../../../kernels/backends/wasm/room.js";
 import { LIMITS } from "../../limits.js";
 import { allBytes, firstBytes, refuseFile } from "./bytes.js";
 import { delimitedSheets } from "./delimited.js";
@@ -22,7 +23,8 @@ export async function sheetsOf(file: string, options: ReadOptions): Promise<Shee
   const magic = bytes.toString("latin1", 0, 8);
   if (magic.startsWith("PK\x03\x04")) return (await import("./xlsx.js")).xlsxSheets(file, await allBytes(file));
   // Its first page or its footer follows, and starts with a control character. A header such as PAR1_ID does not.
-  if (/^PAR1([^ -~]|$)/.test(magic)) return (await import("./parquet.js")).parquetSheets(file, options);
+  if (/^PAR1([^ -~]|$)/.test(magic))
+    return (await import("./parquet.js").catch(explainNoRoom)).parquetSheets(file, options);
   for (const [start, what] of FOREIGN) if (magic.startsWith(start)) refuse(what);
 
   const head = new TextDecoder(utf16Of(bytes) ?? "utf-8").decode(bytes.subarray(0, 2 ** 16)).trimStart();

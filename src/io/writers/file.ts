@@ -3,6 +3,7 @@ import { rename } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { InputError } from "../../errors.js";
+import { writeFailure } from "./write-failure.js";
 
 /** A document, in parts. */
 export type Text = Iterable<string | Uint8Array>;
@@ -42,7 +43,7 @@ export async function writeWhole(path: string, text: Text | AsyncIterable<Uint8A
     await pipeline(text, createWriteStream(draft, { flush: true }));
     await rename(draft, target);
   } catch (cause) {
-    throw new Error(`${path} could not be written: ${(cause as Error).message}`, { cause });
+    throw writeFailure(path, cause);
   } finally {
     process.off("exit", discard);
     discard();

@@ -2,6 +2,7 @@ import { closeSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { unique } from "./file.js";
+import { temporaryFileFailure } from "./write-failure.js";
 
 const SPOOL_CHARACTERS = 1 << 22;
 
@@ -13,6 +14,14 @@ export class Spool {
   write(text: string): void {
     this.pending += text;
     if (this.pending.length < SPOOL_CHARACTERS) return;
+    try {
+      this.spill();
+    } catch (cause) {
+      throw temporaryFileFailure(cause);
+    }
+  }
+
+  private spill(): void {
     if (this.descriptor === undefined) {
       const path = join(tmpdir(), `ratepath-${unique()}`);
       this.descriptor = openSync(path, "wx+", 0o600);

@@ -7,6 +7,7 @@
  *     dual:    min Σ v + X Σ z        Σ v + Bᵢ Σ z ≥ λᵢ Eᵢ over the paths through node i,                  v, z ≥ 0
  */
 import type { Highs, ModelData } from "highs";
+import { explainNoRoom } from "../../../kernels/backends/wasm/room.js";
 import type { Policy } from "../../contracts/contract.js";
 import { InputError } from "../../errors.js";
 import { sumOf } from "../../math/sums.js";
@@ -83,7 +84,7 @@ export async function loadSolver(): Promise<Highs> {
   const { default: load } = (await import("highs")) as unknown as { default: () => Promise<Highs> };
   // package.json has bundlers for the browser leave it out.
   if (typeof load !== "function") throw new InputError("--method lp needs Node: use --method lattice");
-  return (solver ??= load());
+  return (solver ??= load().catch(explainNoRoom));
 }
 
 function optimum(highs: Highs, data: ModelData): number {

@@ -58,10 +58,28 @@ export function gpuRemedy(machine: Machine): string {
   return remedies.join(", and ");
 }
 
+/** What Dawn's binaries are linked against, by what a loader says when it is missing. */
+const DAWN_NEEDS: readonly (readonly [said: RegExp, remedy: string])[] = [
+  [
+    /GLIBC_\d|ld-linux/,
+    "its binary needs glibc 2.34 and GCC 12's libstdc++, as in Debian 12, Ubuntu 22.04 and RHEL 10: use such a system or container",
+  ],
+  [
+    /GLIBCXX_\d|CXXABI_\d|libstdc\+\+/,
+    "its binary needs GCC 12's libstdc++ (GLIBCXX_3.4.30) and glibc 2.34. RHEL 9 has only GCC 11's: put a later libstdc++.so.6, " +
+      "such as conda-forge's, on LD_LIBRARY_PATH, or use Debian 12, Ubuntu 22.04 or RHEL 10",
+  ],
+  [/newer than running OS|Symbol not found|Library not loaded/, "its binary is built for macOS 26 or later"],
+  [
+    /specified (module|procedure) could not be found/,
+    "its binary needs Microsoft's C++ runtime: install the latest Visual C++ Redistributable",
+  ],
+];
+
 /** What to do about a package that is installed and does not load, by what the loader said. */
 export function loadRemedy(name: string, said: string): string {
-  if (name === "webgpu" && /GLIBC(XX)?_\d|ld-linux/.test(said))
-    return `its binary needs glibc 2.34 or later, as in Debian 12, Ubuntu 22.04 and RHEL 9: use such a system or container`;
+  const need = name === "webgpu" && DAWN_NEEDS.find(([words]) => words.test(said));
+  if (need) return need[1];
   if (/libcud(art|nn)|libcublas/.test(said)) return "it needs CUDA 11.2 and cuDNN 8.1";
   return `run npm install ${name}`;
 }

@@ -1,6 +1,7 @@
 /** This machine's C compiler, and how it is called. */
 import { execFile } from "node:child_process";
 import { accessSync, constants, readFileSync, realpathSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { delimiter, isAbsolute, join } from "node:path";
 import type { Lanes } from "../../../kernels/backends/native/c-source.js";
 
@@ -67,8 +68,10 @@ export function compile({ path, flags }: Compiler, source: string, output: strin
     const child = execFile(path, args, { timeout: 1000 * COMPILE_SECONDS }, (error, _, said) => {
       if (!error) return resolve();
       const lines = said.trim().split("\n");
-      const reason = lines.find((line) => /error/i.test(line)) ?? lines[0];
-      reject(new Error(`${path} did not compile a kernel${reason ? ` (${reason})` : ""}: try --backend wasm`));
+      const noRoom = lines.find((line) => /No space left|quota exceeded|File (size limit|too large)/i.test(line));
+      const reason = noRoom ?? lines.find((line) => /error/i.test(line)) ?? lines[0];
+      const remedy = `${noRoom ? `make room in ${tmpdir()}, set TMPDIR to another folder, or ` : ""}try --backend wasm`;
+      reject(new Error(`${path} did not compile a kernel${reason ? ` (${reason})` : ""}: ${remedy}`));
     });
     // A compiler that ends early is reported above.
     child.stdin?.on("error", () => {}).end(source);

@@ -5,7 +5,8 @@
 import { createHash, randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { homedir, tmpdir } from "node:os";
-import { dirname, isAbsolute, join } from "node:path";
+import { basename, dirname, isAbsolute, join } from "node:path";
+import { temporaryFileFailure } from "../../io/writers/write-failure.js";
 import { compile, type Compiler } from "./compiler.js";
 
 const [STICKY, GROUP_WRITES, OTHERS_WRITE] = [0o1000, 0o020, 0o002];
@@ -46,6 +47,26 @@ function isWhole(path: string, name: string): boolean {
   }
 }
 
+async function inTemporaryFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
+  let own: string | undefined;
+  try {
+    own = fs.mkdtempSync(join(tmpdir(), "ratepath-"));
+    const folder = trusted(own);
+    if (!folder) throw new Error(`others can write in ${tmpdir()}: set XDG_CACHE_HOME to a folder of your own`);
+    return await work(folder);
+  } catch (cause) {
+    throw (cause as NodeJS.ErrnoException).syscall ? temporaryFileFailure(cause) : cause;
+  } finally {
+    if (own) fs.rmSync(own, { recursive: true, force: true });
+  }
+}
+
+function copyInto(folder: string, path: string): string {
+  const copy = join(folder, basename(path));
+  fs.copyFileSync(path, copy);
+  return copy;
+}
+
 export class KernelCache {
   private readonly folder: string;
 
@@ -58,21 +79,36 @@ export class KernelCache {
     return this.entries().length;
   }
 
-  /** Gives `open` the library of a source. Without a cache that can be trusted and written, it is compiled for this once. */
+  /**
+   * Gives `open` the library of a source. Without a cache that can be trusted and written, it is compiled for this once.
+   * From a cache on a disk that is mounted `noexec`, a copy is opened.
+   */
   async load<T>(source: string, open: (path: string) => T): Promise<T> {
     const key = shortDigest(source);
-    const kept = this.entries().find(([path, name]) => name.startsWith(key) && isWhole(path, name));
-    if (kept) return open(kept[0]);
-    return this.compileInto(this.writable(), key, source, open).catch(async () => {
-      const own = fs.mkdtempSync(join(tmpdir(), "ratepath-"));
+    const kept = await this.kept(key, source);
+    try {
+      if (kept) return open(kept);
+    } catch {
+      // If the copy does not load either, that is reported.
+    }
+    return inTemporaryFolder(async (folder) => {
+      const path = kept ? copyInto(folder, kept) : await this.compileInto(folder, key, source);
       try {
-        const folder = trusted(own);
-        if (!folder) throw new Error(`others can write in ${tmpdir()}: set XDG_CACHE_HOME to a folder of your own`);
-        return await this.compileInto(folder, key, source, open);
-      } finally {
-        fs.rmSync(own, { recursive: true, force: true });
+        return open(path);
+      } catch (cause) {
+        const reason = `a compiled kernel does not load from ${tmpdir()} (${(cause as Error).message})`;
+        const remedy = "set XDG_CACHE_HOME or TMPDIR to a folder that is not mounted noexec, or try --backend wasm";
+        throw new Error(`${reason}: ${remedy}`, { cause });
       }
     });
+  }
+
+  /** The entry's path, once it has been compiled. Undefined where the cache cannot hold it. */
+  private async kept(key: string, source: string): Promise<string | undefined> {
+    const found = this.entries().find(([path, name]) => name.startsWith(key) && isWhole(path, name));
+    if (found) return found[0];
+    const folder = this.writable();
+    return folder && this.compileInto(folder, key, source).catch(() => undefined);
   }
 
   private entries(): [path: string, name: string][] {
@@ -95,20 +131,14 @@ export class KernelCache {
     }
   }
 
-  private async compileInto<T>(
-    folder: string | undefined,
-    key: string,
-    source: string,
-    open: (path: string) => T,
-  ): Promise<T> {
-    if (!folder) throw new Error("the cache cannot be used");
+  private async compileInto(folder: string, key: string, source: string): Promise<string> {
     const draft = join(folder, `${randomUUID()}.part`);
     try {
       await compile(this.compiler, source, draft);
       const path = join(folder, `${key}-${shortDigest(fs.readFileSync(draft))}.so`);
       fs.chmodSync(draft, 0o700);
       fs.renameSync(draft, path);
-      return open(path);
+      return path;
     } finally {
       fs.rmSync(draft, { force: true });
     }
