@@ -4,9 +4,9 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { pathToFileURL } from "node:url";
+import { pack, ROOT } from "./packed.js";
 
-const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), "ratepath-install-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
@@ -76,8 +76,7 @@ function check(name, spec, ...flags) {
   return Object.fromEntries(backends.map((backend) => [backend.name, backend]));
 }
 
-const [{ filename }] = Object.values(JSON.parse(run(ROOT, "npm", "pack", "--json", "--pack-destination", scratch)));
-const tarball = join(scratch, filename);
+const tarball = pack(scratch);
 
 assert(check("npm-pack", tarball).tfjs.available);
 assert(check("git", `git+${pathToFileURL(ROOT).href}`).tfjs.available);

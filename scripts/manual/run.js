@@ -1,16 +1,16 @@
 // node scripts/manual/run.js [--update] [PAGE …]
 // Follows the manual as a new user would, from the packed package in an empty folder, and fails where it is untrue.
 // --update rewrites the output that is shown, and photographs the reports for docs/pictures.
-import { execFileSync, spawnSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import { chromium } from "playwright-core";
+import { installPacked, ROOT } from "../packed.js";
 import { blocksOf, isTrue, shownAgain } from "./blocks.js";
 
-const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const PAGES = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)];
 const RUNNERS = {
   sh: ["bash", "-e", "-c"],
@@ -22,13 +22,6 @@ const { values, positionals } = parseArgs({ allowPositionals: true, options: { u
 const project = mkdtempSync(join(tmpdir(), "ratepath-manual-"));
 process.on("exit", () => rmSync(project, { recursive: true, force: true }));
 const env = { ...process.env, PATH: join(project, "node_modules/.bin") + delimiter + process.env.PATH };
-
-function install() {
-  const npm = (cwd, ...args) => execFileSync("npm", args, { cwd, encoding: "utf8", stdio: "pipe" });
-  const [{ filename }] = Object.values(JSON.parse(npm(ROOT, "pack", "--json", "--pack-destination", project)));
-  writeFileSync(join(project, "package.json"), '{ "private": true }');
-  npm(project, "install", "--no-audit", "--prefer-offline", `./${filename}`);
-}
 
 /** Standard output and standard error, as a terminal would mix them. */
 function outputOf(language, body, cwd) {
@@ -72,7 +65,7 @@ async function follow(name) {
   return faults;
 }
 
-install();
+installPacked(project);
 const faults = [];
 for (const name of positionals.length > 0 ? positionals : PAGES)
   if (name.endsWith(".md")) faults.push(...(await follow(name)));

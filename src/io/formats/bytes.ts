@@ -27,7 +27,8 @@ async function* chunksOnDisk(file: string, limit: number): AsyncGenerator<Buffer
   try {
     let total = 0;
     const read = async (): Promise<Buffer> => {
-      const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(CHUNK_BYTES));
+      // Before Node 20.10, a read that is given only a buffer reads nothing.
+      const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(CHUNK_BYTES), 0, CHUNK_BYTES, null);
       return buffer.subarray(0, bytesRead);
     };
     let next: Promise<Buffer>;
