@@ -1,13 +1,8 @@
 import { expect, it } from "vitest";
 import { revalue } from "../../src/index.js";
+import { expectMatch, sumOfBuckets } from "../support/greeks.js";
+import { onMarkets, SMILE_MARKETS } from "../support/markets.js";
 import { bermudan, flatMarket, mortgage } from "../support/reference.js";
-
-/** The reference's tolerances, for a notional of a million. */
-function expectMatch(name: string, found: number, text: string, what: string) {
-  const expected = Number(text);
-  const tolerance = name === "gamma" ? 0.1 * Math.abs(expected) + 0.15 : 0.01 * Math.abs(expected) + 3;
-  expect(Math.abs(found - expected), `${name} of ${what}`).toBeLessThan(tolerance);
-}
 
 it("a zero-coupon bond's duration is its term, and its convexity the square", async () => {
   const portfolio = [{ id: "zero", type: "bond", notional: -5, rate: 0, maturity: "12Y" } as const];
@@ -43,4 +38,44 @@ it("Ho–Lee's delta and gamma are those of Hull-White with no mean reversion, w
     for (const name of options.greeks)
       expectMatch(name, trade[name]!.parallel, `${exact.trades[i][name]!.parallel}`, trade.id);
   });
+});
+
+onMarkets(SMILE_MARKETS, ({ market }) => {
+  it.each(["hull-white", "cheyette", "swap-stock"] as const)(
+    "%s's Greeks are those of moving the quotes by hand",
+    async (model) => {
+      const options = {
+        market,
+        model,
+        portfolio: [bermudan({ notional: 1e6, maturity: "5Y" })],
+        paths: 16384,
+        threads: 1,
+      };
+      const { delta, vega } = (await revalue({ ...options, greeks: ["delta", "vega"] })).total;
+      const slope = async (move: (size: number) => object) => {
+        const at = async (size: number) =>
+          (await revalue({ ...options, market: { ...market, ...move(size) } })).total.value;
+        return String(((await at(2e-4)) - (await at(-2e-4))) / 4);
+      };
+      const vols = (chosen: (quote: any) => boolean) => (size: number) => ({
+        vols: market.vols.map((quote) => (chosen(quote) ? { ...quote, normalVol: quote.normalVol! + size } : quote)),
+      });
+      expectMatch(
+        "delta",
+        delta!.parallel,
+        await slope((size) => ({ curve: market.curve.map((q) => ({ ...q, rate: q.rate + size })) })),
+        model,
+      );
+      expectMatch("vega", vega!.parallel, await slope(vols(() => true)), model);
+      expectMatch(
+        "vega",
+        vega!.buckets["3Yx2Y"],
+        await slope(vols(({ expiry, tenor }) => expiry === "3Y" && tenor === "2Y")),
+        model,
+      );
+      expect(vega!.buckets["3Yx2Y"]).toBeGreaterThan(20);
+      expect(vega!.buckets["10Yx10Y"]).toBe(0);
+      expect(Math.abs(sumOfBuckets(vega!.buckets) / vega!.parallel - 1)).toBeLessThan(0.02);
+    },
+  );
 });

@@ -1,15 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { revalue } from "../../src/index.js";
+import { expectMatch, sumOfBuckets } from "../support/greeks.js";
 import { onMarkets, REAL_EUR, REAL_USD, SMILE_MARKETS } from "../support/markets.js";
 import { referenceRows } from "../support/needs.js";
-import { bermudan, referenceBook, referenceCases } from "../support/reference.js";
-
-/** The reference's tolerances, for a notional of a million. */
-function expectMatch(name: string, found: number, text: string, what: string) {
-  const expected = Number(text);
-  const tolerance = name === "gamma" ? 0.1 * Math.abs(expected) + 0.15 : 0.01 * Math.abs(expected) + 3;
-  expect(Math.abs(found - expected), `${name} of ${what}`).toBeLessThan(tolerance);
-}
+import { referenceBook, referenceCases } from "../support/reference.js";
 
 async function expectGreeks(book: string, rows: any[], options: any) {
   const greeks = (["delta", "gamma", "vega"] as const).filter((name) => name in rows[0]);
@@ -36,8 +30,6 @@ async function ladderByHand(quotes: readonly any[], portfolio: any[]) {
   }
   return rows;
 }
-
-const sum = (buckets: object) => Object.values(buckets).reduce((a, b) => a + b, 0);
 
 describe("at the default settings", () => {
   for (const [file, book] of [
@@ -79,7 +71,7 @@ describe("at the default settings", () => {
       });
       for (const { id, delta } of trades) {
         for (const row of rows) expectMatch("delta", delta!.buckets[row.tenor], row[id], `${id} at ${row.tenor}`);
-        expect(Math.abs(sum(delta!.buckets) / delta!.parallel - 1)).toBeLessThan(0.003);
+        expect(Math.abs(sumOfBuckets(delta!.buckets) / delta!.parallel - 1)).toBeLessThan(0.003);
         expect([delta!.buckets["2W"], delta!.bucketErrors["2W"], delta!.buckets["30Y"]]).toEqual([0, 0, 0]);
         expect(delta!.standardError).toBeGreaterThan(0);
       }
@@ -88,44 +80,5 @@ describe("at the default settings", () => {
         6,
       );
     });
-
-    it.each(["hull-white", "cheyette", "swap-stock"] as const)(
-      "%s's Greeks are those of moving the quotes by hand",
-      async (model) => {
-        const { market } = one;
-        const options = {
-          market,
-          model,
-          portfolio: [bermudan({ notional: 1e6, maturity: "5Y" })],
-          paths: 16384,
-          threads: 1,
-        };
-        const { delta, vega } = (await revalue({ ...options, greeks: ["delta", "vega"] })).total;
-        const slope = async (move: (size: number) => object) => {
-          const at = async (size: number) =>
-            (await revalue({ ...options, market: { ...market, ...move(size) } })).total.value;
-          return String(((await at(2e-4)) - (await at(-2e-4))) / 4);
-        };
-        const vols = (chosen: (quote: any) => boolean) => (size: number) => ({
-          vols: market.vols.map((quote) => (chosen(quote) ? { ...quote, normalVol: quote.normalVol! + size } : quote)),
-        });
-        expectMatch(
-          "delta",
-          delta!.parallel,
-          await slope((size) => ({ curve: market.curve.map((q) => ({ ...q, rate: q.rate + size })) })),
-          model,
-        );
-        expectMatch("vega", vega!.parallel, await slope(vols(() => true)), model);
-        expectMatch(
-          "vega",
-          vega!.buckets["3Yx2Y"],
-          await slope(vols(({ expiry, tenor }) => expiry === "3Y" && tenor === "2Y")),
-          model,
-        );
-        expect(vega!.buckets["3Yx2Y"]).toBeGreaterThan(20);
-        expect(vega!.buckets["10Yx10Y"]).toBe(0);
-        expect(Math.abs(sum(vega!.buckets) / vega!.parallel - 1)).toBeLessThan(0.02);
-      },
-    );
   });
 });

@@ -22,3 +22,12 @@ export function expectSameGreeks(trades: readonly any[], found: readonly any[], 
   expect(apart).toEqual([]);
   expect(compared).toBeGreaterThan(trades.length);
 }
+
+/** The reference's tolerances, for a notional of a million. */
+export function expectMatch(name: string, found: number, text: string, what: string) {
+  const expected = Number(text);
+  const tolerance = name === "gamma" ? 0.1 * Math.abs(expected) + 0.15 : 0.01 * Math.abs(expected) + 3;
+  expect(Math.abs(found - expected), `${name} of ${what}`).toBeLessThan(tolerance);
+}
+
+export const sumOfBuckets = (buckets: object) => Object.values(buckets).reduce((a, b) => a + b, 0);
