@@ -1,7 +1,7 @@
 /** The scenarios that `revalue` is asked for, and what it reports of them. */
 import { InputError } from "../errors.js";
-import { oddSpacing, type History } from "../market/history.js";
-import type { ConventionsName, MarketShift } from "../market/types.js";
+import { historyUpTo, oddSpacing, type History } from "../market/history.js";
+import type { MarketData, MarketShift } from "../market/types.js";
 import { rounded } from "../math/rounding.js";
 import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js";
 import type { Checked, Declaration } from "../options/declare.js";
@@ -111,11 +111,12 @@ export const sizesInBp = ({ parallel, short, long }: ShockSizes): ShockSizes => 
 export function addScenarios(
   list: Moves,
   options: ScenarioOptions,
-  conventions: ConventionsName = "plain",
+  { conventions = "plain", date }: MarketData,
   warnings: string[],
   stresses?: ReadonlyMap<string, Stress>,
 ): { named: MeasureLayout["scenarios"]; report(total: Estimates): ScenarioResults } {
-  const { scenarios, history, confidence, horizonDays, window } = options;
+  const { scenarios, confidence, horizonDays, window } = options;
+  const history = options.history && historyUpTo(options.history, date, warnings);
   const sizes = scenarios === "irrbb" ? sizesOf(options, conventions, warnings) : undefined;
   const add = ({ name, shift }: Scenario): readonly [string, number] => {
     checkShift(name, shift);

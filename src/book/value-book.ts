@@ -104,7 +104,7 @@ async function valueStream(
 
   const list = new Moves();
   const greekMeasures = addGreeks(list, greeks, market, model, options.buckets);
-  const scenarios = addScenarios(list, options, market.conventions, warnings, wanted?.stresses);
+  const scenarios = addScenarios(list, options, market, warnings, wanted?.stresses);
   const flows = wanted && new (await import("./flows.js")).BookFlows(wanted, scenarios.named);
   const layout: MeasureLayout = {
     greeks: greekMeasures,

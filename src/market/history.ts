@@ -1,5 +1,8 @@
+import { InputError } from "../errors.js";
 import { medianOf } from "../math/statistics.js";
+import { checked } from "../options/declare.js";
 import { parseDate } from "./dates/dates.js";
+import { MARKET_OPTIONS } from "./options.js";
 
 /** Par rates by day, as decimals. */
 export interface History {
@@ -9,6 +12,19 @@ export interface History {
   readonly tenors: readonly string[];
   /** By date, then by tenor; undefined where there was no quote. */
   readonly rates: readonly (readonly (number | undefined)[])[];
+}
+
+/** A history as it was known on `date`, that day included. Without a date it is all known. */
+export function historyUpTo(history: History, date: string | undefined, warnings: string[]): History {
+  checked(MARKET_OPTIONS, { date });
+  const { dates, tenors, rates } = history;
+  const known = date === undefined ? -1 : dates.findIndex((day) => day > date);
+  if (known < 0) return history;
+  if (known === 0) throw new InputError(`--history begins on ${dates[0]}, after --date ${date}: give an earlier one`);
+  warnings.push(
+    `the history is cut at --date ${date}: it goes on to ${dates.at(-1)}, and ${dates.length - known} of its ${dates.length} days are left out`,
+  );
+  return { dates: dates.slice(0, known), tenors, rates: rates.slice(0, known) };
 }
 
 /** Daily rows are further apart than this only over a long weekend. */

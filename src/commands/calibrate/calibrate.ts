@@ -26,7 +26,7 @@ import { CALIBRATE_OPTIONS, partsOfSwaption, SWAPTION_OPTIONS } from "./options.
 import { tradeFits, type TradeFit } from "./trade-fits.js";
 import type { ShortRateProfile } from "../../methods/lattice/short-rate-profile.js";
 import { cubePoints } from "../../engine/moved-markets.js";
-import type { History } from "../../market/history.js";
+import { historyUpTo, type History } from "../../market/history.js";
 import { fitToHistory, unsettled, type Constants, type HistoryFit } from "../../models/g2/estimate.js";
 
 type Options = Checked<typeof CALIBRATE_OPTIONS>;
@@ -135,20 +135,16 @@ async function fromHistory(options: Options, history: History): Promise<Calibrat
   expectOption("model", model, model === "g2++", "g2++ beside --history");
   if (options.constant || options.swaptions)
     throw new InputError("--history and --constant each estimate every parameter: give one of them");
-  const { constants, fit: historyFit } = fitToHistory(history, given);
+  const warnings: string[] = [];
+  const { constants, fit: historyFit } = fitToHistory(historyUpTo(history, options.market.date, warnings), given);
+  warnings.push(...unsettled(constants, given));
   if (!options.maturity && !options.portfolio) {
-    const warnings = options.market.vols ? ["--vols is not used: give --maturity to fit one scale to it"] : [];
-    return {
-      model,
-      parameters: constants,
-      fit: [],
-      historyFit,
-      warnings: [...warnings, ...unsettled(constants, given)],
-    };
+    if (options.market.vols) warnings.unshift("--vols is not used: give --maturity to fit one scale to it");
+    return { model, parameters: constants, fit: [], historyFit, warnings };
   }
   const scaled = await calibrate({ ...given, ...constants, history: undefined });
-  const warnings = [...scaled.warnings, ...unsettled(constants, given)];
-  return { ...scaled, parameters: { ...constants, ...scaled.parameters }, historyFit, warnings };
+  const parameters = { ...constants, ...scaled.parameters };
+  return { ...scaled, parameters, historyFit, warnings: [...scaled.warnings, ...warnings] };
 }
 
 /**

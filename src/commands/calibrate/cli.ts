@@ -40,7 +40,8 @@ function calibrationText(result: CalibrateResult): string {
 }
 
 /** An estimate from a history needs no market of its own. */
-const lastCurveOf = ({ tenors, rates }: History): MarketData => ({
+const lastCurveOf = ({ tenors, rates }: History, date: string | undefined): MarketData => ({
+  date,
   curve: tenors.flatMap((tenor, j) => {
     const rate = rates.at(-1)?.[j];
     return rate === undefined ? [] : { instrument: "swap", tenor, rate };
@@ -49,7 +50,8 @@ const lastCurveOf = ({ tenors, rates }: History): MarketData => ({
 
 async function run(args: Args): Promise<Output<CalibrateResult>> {
   const history = await readFlag(args, "history", readHistory);
-  const market = history && !args.has("curve") && !args.has("vols") ? lastCurveOf(history) : await marketOf(args);
+  const market =
+    history && !args.has("curve") && !args.has("vols") ? lastCurveOf(history, args.text("date")) : await marketOf(args);
   const portfolio = args.has("portfolio") ? await tradesOf(args, market, []) : undefined;
   const result = await calibrate({ ...args.options(CALIBRATE_OPTIONS), market, portfolio, history });
   const rows = result.trades?.flatMap(({ id, fit }) => fit.map((row) => ({ id, ...row })));
