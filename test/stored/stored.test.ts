@@ -5,7 +5,7 @@
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
-import { report } from "../../src/index.js";
+import { readPortfolio, report } from "../../src/index.js";
 import { LocalRunner } from "../../src/engine/local-runner.js";
 import { scratch } from "../support/cli.js";
 import { inProcess } from "../support/in-process.js";
@@ -51,4 +51,12 @@ test("format-1-pooled: a checkpoint of a pool on a grid resumes, and its result 
   expect(Math.abs(result.total.value / stored.total.value - 1)).toBeLessThan(0.1e-4);
   expect(warnings).toMatch(/resuming from/);
   expect(await report({ command: "revalue", result: stored })).toContain("On 3 also valued in full");
+});
+
+test("format-1-history: a fit that did not record its spread gives its rule, and no spread is made up", async () => {
+  cpSync(new URL("format-1-history", import.meta.url), file("history"), { recursive: true });
+  const book = file("history/book.csv", "type,notional,rate_pct,maturity,prepayment\nmortgage,1,4,5Y,fit.json#step");
+  const [loan] = await readPortfolio(book);
+  expect(loan.prepayment).toBe(JSON.parse(readFileSync(file("history/fit.json"), "utf8")).models.step.rule);
+  expect(loan.mortgageSpread).toBeUndefined();
 });

@@ -10,14 +10,17 @@ import { NODE } from "../../node/platform.js";
 import { tableOf } from "../../present/table.js";
 import { engineText, paragraphs, textTable } from "../../present/terminal.js";
 import { fairRate, type FairRateCell, type FairRateResult } from "./fair-rate.js";
-import { FAIR_RATE_OPTIONS, LATTICE_LOAN_OPTIONS, LOAN_OPTIONS } from "./options.js";
+import { FAIR_RATE_OPTIONS, LATTICE_LOAN_OPTIONS, LOAN_OPTIONS, type FairRateOptions } from "./options.js";
 import { resetTable, sheetTable } from "./tables.js";
 
-function prepaymentOf(text: string | undefined): string | undefined {
-  if (text === undefined || !MODEL_REFERENCE.test(text)) return text;
-  const model = ruleInModelFile(text, "portfolio");
+type Behaviour = Pick<FairRateOptions, "prepayment" | "mortgageSpread">;
+
+/** The rule in the model file that `--prepayment` names, if it names one, with that fit's spread unless one is given. */
+function fittedBehaviour({ prepayment, mortgageSpread }: Behaviour): Behaviour {
+  if (prepayment === undefined || !MODEL_REFERENCE.test(prepayment)) return {};
+  const model = ruleInModelFile(prepayment, "portfolio");
   if ("problem" in model) throw new InputError(`--prepayment: ${model.problem}`);
-  return model.rule;
+  return { prepayment: model.rule, mortgageSpread: mortgageSpread ?? model.mortgageSpread };
 }
 
 function boundaryText({ boundary, term, spreadBp }: FairRateCell, named: boolean): string | undefined {
@@ -47,10 +50,7 @@ function sheetText(result: FairRateResult): string {
 
 async function run(args: Args): Promise<Output<FairRateResult>> {
   const options = args.options(FAIR_RATE_OPTIONS);
-  const result = await fairRate(
-    { ...options, prepayment: prepaymentOf(options.prepayment), market: await marketOf(args) },
-    NODE,
-  );
+  const result = await fairRate({ ...options, ...fittedBehaviour(options), market: await marketOf(args) }, NODE);
   return { result, table: () => recordTable("rates", result.sheet), text: () => sheetText(result) };
 }
 

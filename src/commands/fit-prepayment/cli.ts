@@ -13,7 +13,7 @@ import { tableOf } from "../../present/table.js";
 import { paragraphs } from "../../present/terminal.js";
 import { fitPrepayment } from "./fit-prepayment.js";
 import { FIT_PREPAYMENT_OPTIONS, MARKET_RATE_OPTIONS, RATE_OPTIONS } from "./options.js";
-import { ruleParameterTable, ruleTable, syntheticNote, type ShownFit } from "./tables.js";
+import { ruleParameterTable, ruleTable, spreadNote, syntheticNote, type ShownFit } from "./tables.js";
 
 function fitText(result: ShownFit): string {
   const { records, periods, bins } = result;
@@ -39,6 +39,7 @@ function fitText(result: ShownFit): string {
     ),
     ruleParameterTable(result),
     ruleTable(result),
+    spreadNote(result),
     records && `${fixed(records.read, 0)} records read, ${fixed(records.used - records.outsideRange, 0)} in the bins.`,
     syntheticNote(result),
   );

@@ -43,6 +43,8 @@ export interface FitPrepaymentResult {
   readonly periods?: readonly PeriodRate[];
   readonly bins: readonly Bin[];
   readonly models: Readonly<Record<RuleCurve["kind"], FittedRule>>;
+  /** Where the incentives were measured against a history: the spread over it, which the rules hold good for. */
+  readonly mortgageSpread?: number;
   readonly warnings: readonly string[];
 }
 
@@ -162,6 +164,7 @@ export async function fitPrepayment(given: FitPrepaymentOptions): Promise<FitPre
   return {
     ...rates,
     models: { constant, step, logistic },
+    ...(history && { mortgageSpread: options.mortgageSpread }),
     warnings: ["range", "slope"].every(settled) ? warnings : [...warnings, doubt],
   };
 }

@@ -6,7 +6,7 @@ import { lineChart, type Series } from "../../present/charts/line-chart.js";
 import { capitalised, grid, headlines, htmlTable, note, section, type Body } from "../../present/page/blocks.js";
 import type { Content } from "../../present/page/markup.js";
 import type { FitPrepaymentResult } from "./fit-prepayment.js";
-import { ruleParameterTable, ruleTable, syntheticNote, type ShownFit } from "./tables.js";
+import { ruleParameterTable, ruleTable, spreadNote, syntheticNote, type ShownFit } from "./tables.js";
 
 const y = { label: "Prepayment rate, CPR (% a year)", zero: true };
 const CURVE_POINTS = 400;
@@ -57,6 +57,7 @@ export function body(result: ShownFit): Body {
         ["R² of the logistic rule", fixed(models.logistic.inSample.rSquared, 3), "in sample"],
       ),
       synthetic && note(syntheticNote(result)),
+      result.mortgageSpread !== undefined && note(spreadNote(result)),
       section("The S-curve", grid(sCurve(result)), htmlTable(ruleTable(result)), htmlTable(ruleParameterTable(result))),
       periods && section("Over time", grid(overTime(periods))),
     ],

@@ -1,6 +1,7 @@
 import type { FitPrepaymentResult } from "./fit-prepayment.js";
 import { TEXT_SCALES } from "../../prepayment/fit-rules.js";
 import { fixed, percent } from "../../math/figure-text.js";
+import { rounded } from "../../math/rounding.js";
 import { tableOf, type Table } from "../../present/table.js";
 
 /** `synthetic` is the rule that made-up records follow. */
@@ -8,6 +9,11 @@ export type ShownFit = FitPrepaymentResult & { readonly synthetic?: string };
 
 export const syntheticNote = ({ synthetic }: ShownFit): string | undefined =>
   synthetic && `The records are synthetic: made-up borrowers who follow ${synthetic}.`;
+
+export const spreadNote = ({ mortgageSpread }: ShownFit): string | undefined =>
+  mortgageSpread === undefined
+    ? undefined
+    : `The rules hold for a mortgage_spread_bp of ${rounded(1e4 * mortgageSpread)}. A loan that names the model file takes that, unless it has its own.`;
 
 export const ruleTable = ({ models }: ShownFit): Table =>
   tableOf(Object.values(models), [

@@ -1,5 +1,8 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
+import { ignoresRates } from "../../contracts/contract.js";
+import { parsePrepayment } from "../../contracts/prepayment-text.js";
+import { found } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import { parseJson } from "../formats/json-text.js";
 
@@ -11,14 +14,26 @@ const VERSION = 1;
 interface ModelFile {
   readonly version?: unknown;
   readonly rule?: unknown;
+  readonly mortgageSpread?: unknown;
   readonly models?: Record<string, { readonly rule?: unknown } | undefined>;
+}
+
+export interface FittedRule {
+  readonly rule: string;
+  /** The spread that its incentives were measured with, if the file records one and the rule reacts to rates. */
+  readonly mortgageSpread?: number;
+}
+
+function reactsToRates(rule: string): boolean {
+  const prepayment = parsePrepayment(rule);
+  return typeof prepayment === "object" && prepayment.kind === "behavioural" && !ignoresRates(prepayment.rule);
 }
 
 /** Inputs that no flag names, which a report must record too. */
 export const modelFilesRead = new Set<string>();
 
 /** The rule in a file that `fit-prepayment` wrote. A relative path is sought beside the portfolio, then from here. */
-export function ruleInModelFile(reference: string, portfolio: string): { rule: string } | { problem: string } {
+export function ruleInModelFile(reference: string, portfolio: string): FittedRule | { problem: string } {
   const [, name, model] = MODEL_REFERENCE.exec(reference)!;
   const path = [resolve(dirname(portfolio), name), resolve(name)].find((candidate) => existsSync(candidate));
   if (!path) return { problem: `there is no model file ${name}, beside the portfolio or in the working folder` };
@@ -37,7 +52,11 @@ export function ruleInModelFile(reference: string, portfolio: string): { rule: s
   }
   modelFilesRead.add(relative(".", path));
   const rule = model ? content?.models?.[model]?.rule : (content?.rule ?? content?.models?.logistic?.rule);
-  return typeof rule === "string"
-    ? { rule }
-    : { problem: `${name} holds no ${model ?? "fitted"} rule: write it with fit-prepayment --out` };
+  if (typeof rule !== "string")
+    return { problem: `${name} holds no ${model ?? "fitted"} rule: write it with fit-prepayment --out` };
+  const mortgageSpread = content?.mortgageSpread;
+  if (mortgageSpread === undefined || !reactsToRates(rule)) return { rule };
+  return typeof mortgageSpread === "number"
+    ? { rule, mortgageSpread }
+    : { problem: `the model file ${name}: expected a decimal as its mortgageSpread, ${found(mortgageSpread)}` };
 }

@@ -47,8 +47,15 @@ export async function readNettingSets(file: string, options: ReadOptions = {}): 
       set = { ...set, [key]: value };
     }
     const spread = cells.number(row, columns.spread);
+    const given = cells.tenor(row, columns.tenor);
+    if (given !== undefined && spread === undefined)
+      problems.add({
+        row: row.number,
+        column: columns.spread?.title ?? "spread_bp",
+        message: `expected the spread of ${name} at ${given}, found nothing: give one, or leave the tenor out`,
+      });
     // One spread with no tenor is flat.
-    const tenor = cells.tenor(row, columns.tenor) ?? "5Y";
+    const tenor = given ?? "5Y";
     sets.set(name, spread === undefined ? set : { ...set, spreads: [...(set.spreads ?? []), { tenor, spread }] });
     lastRows.set(name, row.number);
   });

@@ -68,6 +68,10 @@ function mayHold(key: PortfolioKey | undefined, texts: readonly string[]): boole
   return key === "amortisation" ? !hasDigits : hasDigits || (key !== "cpr" && key !== "penalty");
 }
 
+/** The currency of the notional, and not one that it is only reported or secured in. */
+export const namesCurrency = (words: string): boolean =>
+  /^((trade|deal|notional|contract|loan|account|iso) )?(currency|ccy|curr)( (code|iso))?$/.test(words);
+
 export function suspectTerm(
   words: string,
   values: readonly Cell[],
@@ -78,9 +82,6 @@ export function suspectTerm(
   const texts = values.slice(0, LOOKED_AT).map(String);
   if (/^(rate|coupon|interest|interest rate) type$/.test(words))
     return texts.some((text) => FLOATING.test(text)) ? {} : undefined;
-  // One curve values one currency.
-  if (/^(currency|ccy|curr)$/.test(words))
-    return new Set(values.map((value) => String(value).toUpperCase())).size > 1 ? {} : undefined;
   // Without an end of its own, a loan's term may be partly over.
   if (!(["maturity", "remainingTerm", "age", "start", "issueDate", "firstPayment"] as const).some(has)) {
     if (/\b(made|paid)\b/.test(words) && /\b(payments|months|instal+ments)\b/.test(words)) return { key: "age" };

@@ -17,7 +17,7 @@ import { splitTitle } from "../table/titles.js";
 import { frequencyReader } from "../table/words.js";
 import { MODEL_REFERENCE, ruleInModelFile } from "./model-file.js";
 import { TRADE_COLUMNS } from "./portfolio-columns.js";
-import { suspectTerm } from "./portfolio-suspects.js";
+import { namesCurrency, suspectTerm } from "./portfolio-suspects.js";
 import { STEPS_AFTER, TERM_COLUMNS, type MutableTrade, type PortfolioKey, type Step } from "./portfolio-terms.js";
 import { withEvidentMonths } from "./portfolio-times.js";
 
@@ -42,6 +42,7 @@ const PORTFOLIO: TableSpec<PortfolioKey> = {
     ...((["maturity", "remainingTerm", "term", "originalTerm"] as const).some(has) ? [] : (["maturity"] as const)),
   ],
   suspect: suspectTerm,
+  namesCurrency,
 };
 
 /** Any column of the file, under its own title or, for a column of a trade, its documented name. */
@@ -115,10 +116,9 @@ function numbering({ columns }: Table<PortfolioKey>): Step {
  */
 export async function* streamPortfolio(file: string, options: PortfolioOptions = {}): AsyncGenerator<Trade[]> {
   const timeline = options.market && timelineOf(options.market);
-  // The column that is grouped by is read, whatever its name.
-  const group =
-    options.groupBy === undefined ? GROUP : { ...GROUP, names: splitTitle(options.groupBy).name || "group" };
-  const opened = await openTable(file, { ...PORTFOLIO, columns: { ...PORTFOLIO.columns, group } }, options);
+  const grouping = options.groupBy === undefined ? undefined : splitTitle(options.groupBy).name;
+  const isLabel = (title: string): boolean => splitTitle(title).name === grouping;
+  const opened = await openTable(file, { ...PORTFOLIO, isLabel }, options);
   const columns = { ...withEvidentMonths(opened) };
   if (options.groupBy !== undefined) columns.group = groupColumn(opened, options.groupBy);
   const table = { ...opened, columns };
@@ -158,8 +158,11 @@ export async function* streamPortfolio(file: string, options: PortfolioOptions =
     if (trade.prepayment && MODEL_REFERENCE.test(trade.prepayment)) {
       const model = models.get(trade.prepayment) ?? ruleInModelFile(trade.prepayment, file);
       models.set(trade.prepayment, model);
-      if ("rule" in model) trade.prepayment = model.rule;
-      else complain("prepayment", model.problem);
+      if ("problem" in model) complain("prepayment", model.problem);
+      else {
+        trade.prepayment = model.rule;
+        if (model.mortgageSpread !== undefined) trade.mortgageSpread ??= model.mortgageSpread;
+      }
     }
     const unreadable = problems.raised > before;
     // A cell that could not be read has been reported, and is not missing as well.

@@ -53,6 +53,10 @@ export interface TableSpec<Key extends string> {
   readonly corner?: NoInfer<Key>;
   /** Whether an unread column may bear on the value, by its title's words and its values. */
   suspect?(words: string, values: readonly Cell[], has: Has<NoInfer<Key>>): Suspicion<NoInfer<Key>> | undefined;
+  /** Whether a title's words name the rows' currency, of which a file may hold only one. */
+  namesCurrency?(words: string): boolean;
+  /** Whether a column is read as a mere label. That gives it no meaning, so it is suspected like any unread one. */
+  isLabel?(title: string): boolean;
   /** Whether sheets of these names are parts of one table. */
   areParts?(names: readonly string[]): boolean;
   /** Whether its dates lie in the past, which settles the century of 01/02/62. */

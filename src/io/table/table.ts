@@ -75,7 +75,8 @@ async function tableOf<Key extends string>(
     problems,
     sample.filter((row) => !isTotal(row)),
   );
-  const wanted = [...columns, ...unread.watched].map(({ index }) => index);
+  const labels = [...titles.keys()].filter((index) => spec.isLabel?.(String(titles[index])));
+  const wanted = [...new Set([...[...columns, ...unread.watched].map(({ index }) => index), ...labels])];
   let warnedShort = false;
 
   function holdsData(row: Row): boolean {

@@ -25,9 +25,19 @@ function contradicts(row: Row, column: Column, rival: Title): boolean {
   return a === undefined || a !== b;
 }
 
+type Place = Pick<Title, "index" | "title">;
+
+/** The columns that `--column` takes as mere text, such as a group, and that `--ignore-columns` does not set aside. */
+function mappedLabels({ columns, taken }: Header<string>): Place[] {
+  const aside = taken.filter(({ flag }) => flag === "ignore-columns").map(({ value }) => wordsOf(value));
+  return (Object.values(columns) as Column[]).filter(
+    ({ index, title, spec, given }) => given && index >= 0 && spec.kind === "text" && !aside.includes(wordsOf(title)),
+  );
+}
+
 export class UnreadColumns<Key extends string> {
   /** Each says whether a row shows its column to matter. A term may first be given far down a file. */
-  private watches: { readonly title: Title; readonly advice: string; matters(row: Row): boolean }[] = [];
+  private watches: { readonly title: Place; readonly advice: string; matters(row: Row): boolean }[] = [];
 
   constructor(
     private readonly header: Header<Key>,
@@ -39,13 +49,15 @@ export class UnreadColumns<Key extends string> {
       const key = header.rivals.find(({ rival }) => rival === title)?.key;
       if (!(key && this.watchRival(title, header.columns[key]!))) this.watchUnknown(title, sample);
     }
+    for (const title of [...header.unknown, ...mappedLabels(header)])
+      if (spec.namesCurrency?.(wordsOf(title.title))) this.watchCurrency(title);
     this.check(sample);
     problems.throwIfAny();
-    const titles = header.unknown.slice(0, 20).map(({ title }) => title);
+    const titles = header.unknown.flatMap(({ title }) => (spec.isLabel?.(title) ? [] : title)).slice(0, 20);
     if (titles.length > 0) problems.warn({ message: `columns left unread: ${JSON.stringify(titles).slice(1, -1)}` });
   }
 
-  get watched(): Title[] {
+  get watched(): Place[] {
     return this.watches.map(({ title }) => title);
   }
 
@@ -60,7 +72,7 @@ export class UnreadColumns<Key extends string> {
     this.watches = this.watches.filter((watch) => !raised.includes(watch));
   }
 
-  private refuse({ title }: Title, message: string): void {
+  private refuse({ title }: Place, message: string): void {
     this.problems.add({ row: this.header.row.number || undefined, column: title, message });
   }
 
@@ -81,6 +93,20 @@ export class UnreadColumns<Key extends string> {
         matters: (row) => contradicts(row, column, rival),
       });
     return true;
+  }
+
+  private watchCurrency(title: Place): void {
+    let first: string | undefined;
+    this.watches.push({
+      title,
+      advice: `it holds more than one currency, and a run has the curve of one: value each by itself, or set it aside with ${ignoreFlag(title.title)}`,
+      matters(row) {
+        const currency = textAt(row, title.index).toUpperCase();
+        if (NO_TERM.test(currency)) return false;
+        first ??= currency;
+        return currency !== first;
+      },
+    });
   }
 
   private watchUnknown(title: Title, sample: readonly Row[]): void {
