@@ -2,6 +2,7 @@
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
+import { strFromU8, unzipSync } from "fflate";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { InputError, readPortfolio, streamLoans } from "../../src/index.js";
 import { parquetOf } from "../../src/io/writers/parquet.js";
@@ -197,5 +198,30 @@ result = None`,
     await expect(readPortfolio(file("cut"))).rejects.toThrow("cut short");
     vi.spyOn(LIMITS, "rowGroupValues", "get").mockReturnValue(10 as never);
     await expect(readPortfolio(file("snappy"))).rejects.toThrow("smaller row groups");
+  });
+});
+
+describe("a workbook's sheets are named for what they hold, and none repeats its first", () => {
+  const sheetsOf = async (...line: string[]) => {
+    await quietly(...line, "--out", file("sheets.xlsx"));
+    const workbook = strFromU8(unzipSync(readFileSync(file("sheets.xlsx")))["xl/workbook.xml"]);
+    return [...workbook.matchAll(/<sheet [^>]*name="([^"]*)"/g)].map(([, name]) => name);
+  };
+
+  test("cashflows, whose buckets are no Greek's", async () => {
+    const flags = ["--portfolio", book, ...FLAT, "--group-by", "Desk", "--scenarios", "irrbb"];
+    expect(await sheetsOf("cashflows", ...flags)).toEqual(["buckets", "summary", "groups", "scenarios", "run"]);
+  });
+
+  test("calibrate, whose tables have long names", async () => {
+    const vols = file("smile.csv", "expiry,tenor,offset_bp,normal_vol_bp\n1Y,2Y,-100,95\n1Y,2Y,0,90\n1Y,2Y,100,98");
+    const bermudan = file("bermudan.csv", "type,side,notional,rate_pct,start,maturity\nbermudan,payer,1,4,1Y,3Y");
+    const flags = ["--portfolio", bermudan, ...FLAT.slice(0, 2), "--vols", vols, "--model", "cheyette"];
+    expect((await sheetsOf("calibrate", ...flags)).filter((name) => name.startsWith("trades"))).toEqual([
+      "trades",
+      "trades parameters local vols",
+      "trades local vols states bp",
+      "trades fit",
+    ]);
   });
 });

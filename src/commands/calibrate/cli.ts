@@ -3,7 +3,7 @@ import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
 import { FILES_HEADING, MODEL_HEADINGS } from "../../flags/flags.js";
 import { marketOf, readFlag, tradesOf } from "../../flags/inputs.js";
-import { recordTable } from "../../io/writers/table.js";
+import { recordTable, type ResultTable } from "../../io/writers/table.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { tableOf } from "../../present/table.js";
 import { parameterTable } from "../../present/tables.js";
@@ -39,6 +39,16 @@ function calibrationText(result: CalibrateResult): string {
   );
 }
 
+function mainTable({ trades, comparison, historyFit, fit }: CalibrateResult): ResultTable {
+  if (trades)
+    return recordTable(
+      "fit",
+      trades.flatMap(({ id, fit }) => fit.map((row) => ({ id, ...row }))),
+    );
+  if (comparison) return recordTable("comparison", comparison);
+  return historyFit && fit.length === 0 ? recordTable("history fit", historyFit) : recordTable("fit", fit);
+}
+
 /** An estimate from a history needs no market of its own. */
 const lastCurveOf = ({ tenors, rates }: History, date: string | undefined): MarketData => ({
   date,
@@ -54,13 +64,7 @@ async function run(args: Args): Promise<Output<CalibrateResult>> {
     history && !args.has("curve") && !args.has("vols") ? lastCurveOf(history, args.text("date")) : await marketOf(args);
   const portfolio = args.has("portfolio") ? await tradesOf(args, market, []) : undefined;
   const result = await calibrate({ ...args.options(CALIBRATE_OPTIONS), market, portfolio, history });
-  const rows = result.trades?.flatMap(({ id, fit }) => fit.map((row) => ({ id, ...row })));
-  return {
-    result,
-    table: () =>
-      recordTable(!rows && result.comparison ? "comparison" : "fit", rows ?? result.comparison ?? result.fit),
-    text: () => calibrationText(result),
-  };
+  return { result, table: () => mainTable(result), text: () => calibrationText(result) };
 }
 
 export const command: Command<CalibrateResult> = {

@@ -24,7 +24,11 @@ function flowTable({ buckets, groups = [], scenarios = [] }: CashflowsResult): R
     ),
     ...scenarios.flatMap(({ name, buckets }) => buckets.map((bucket) => ({ ...labels, scenario: name, ...bucket }))),
   ];
-  return { ...recordTable("buckets", rows), source: buckets };
+  return {
+    ...recordTable("buckets", rows),
+    source: buckets,
+    parts: [...groups, ...scenarios].map((part) => part.buckets),
+  };
 }
 
 const flowText = (result: CashflowsResult): string =>

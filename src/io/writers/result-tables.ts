@@ -19,7 +19,11 @@ function pathTo(path: string, key: string): string {
 class Gatherer {
   readonly lists = new Map<string, Fields[]>();
 
-  constructor(private readonly main: ResultTable) {}
+  private readonly inMain: ReadonlySet<object>;
+
+  constructor(private readonly main: ResultTable) {
+    this.inMain = new Set(main.parts);
+  }
 
   /** The single values in a tree, by their paths. Its lists go to tables named after `table`, each row led by `lead`. */
   fieldsOf(tree: Tree, table: string, lead: Fields, path = "", fields: Fields = new Map()): Fields {
@@ -34,7 +38,7 @@ class Gatherer {
       const name = pathTo(path, key);
       if (!isTree(value)) fields.set(name, (value as Cell) ?? undefined);
       else if (isNumbers(value) || key === "source" || key === "bucketErrors") continue;
-      else if (key === "buckets") this.addList(pathTo(table, path), ladderOf(tree), lead);
+      else if (key === "buckets" && !Array.isArray(value)) this.addList(pathTo(table, path), ladderOf(tree), lead);
       else if (!Array.isArray(value)) this.fieldsOf(value, table, lead, name, fields);
       else if (value.some(isTree)) this.addList(pathTo(table, name), value, lead);
       else if (value.length > 0) fields.set(name, value.join(", "));
@@ -43,7 +47,7 @@ class Gatherer {
   }
 
   private addList(name: string, items: readonly unknown[], lead: Fields): void {
-    if (items === this.main.source && this.main.whole) return;
+    if (this.inMain.has(items) || (items === this.main.source && this.main.whole)) return;
     const rows = this.lists.get(name) ?? [];
     if (items !== this.main.source) this.lists.set(name, rows);
     items.forEach((item, i) => {

@@ -19,6 +19,8 @@ export interface ResultTable {
   rows(): Iterable<readonly Cells[]>;
   /** The list in the result that it stands for. */
   readonly source?: object;
+  /** Other lists in the result whose rows it has too. */
+  readonly parts?: readonly object[];
   /** It holds all that is in that list, lists inside it too. */
   readonly whole?: true;
 }

@@ -91,16 +91,11 @@ function widthOf({ name }: ResultColumn, top: Cells): number {
   return Math.ceil(Math.min(WIDTHS.most, Math.max(WIDTHS.least, name.length, ...lengths))) + 2;
 }
 
-function sheetNames(tables: readonly ResultTable[]): string[] {
-  const names: string[] = [];
-  for (const table of tables) {
-    const name = table.name
-      .replace(/[\W_]+/g, " ")
-      .slice(0, NAME_CHARACTERS - 3)
-      .trim();
-    names.push(names.includes(name) ? `${name} ${names.length + 1}` : name);
-  }
-  return names;
+/** A name that is too long keeps its first word, which says whose table it is, and its last, which say what it holds. */
+function sheetName({ name }: ResultTable): string {
+  const words = name.split(/[\W_]+/);
+  while (words.join(" ").length > NAME_CHARACTERS) words.splice(1, 1);
+  return words.join(" ");
 }
 
 const STYLES = "xl/styles.xml";
@@ -114,13 +109,12 @@ async function emptyWorkbook(
   tables: readonly ResultTable[],
   tops: readonly Cells[][],
 ): Promise<Record<string, Uint8Array>> {
-  const names = sheetNames(tables);
-  const sheets = tables.map(({ columns }, i) => ({
-    sheet: names[i],
+  const sheets = tables.map((table, i) => ({
+    sheet: sheetName(table),
     stickyRowsCount: 1,
-    columns: columns.map((column, j) => ({ width: widthOf(column, tops[i][j]) })),
+    columns: table.columns.map((column, j) => ({ width: widthOf(column, tops[i][j]) })),
     data: [
-      columns.map(({ name }) => ({ value: name, fontWeight: "bold" as const })),
+      table.columns.map(({ name }) => ({ value: name, fontWeight: "bold" as const })),
       Object.values(FORMATS).map((format) => ({ value: 0, format })),
     ],
   }));
