@@ -1,19 +1,19 @@
 /** The library in a browser or a Web Worker: the functions of Node's that need no files, threads or sockets. */
 import type { GpuJsModule } from "../kernels/backends/gpujs.js";
 import type { TensorFlow } from "../kernels/backends/tfjs.js";
-import type { RevalueOptions } from "./book/options.js";
+import { VALUATION_OPTIONS, type RevalueOptions } from "./book/options.js";
 import type { RevalueResult } from "./book/value-book.js";
 import type { DevicesResult } from "./commands/devices/devices.js";
 import * as devicesCommand from "./commands/devices/devices.js";
-import type { DevicesOptions } from "./commands/devices/options.js";
+import { DEVICES_OPTIONS, type DevicesOptions } from "./commands/devices/options.js";
 import type { FairRateResult } from "./commands/fair-rate/fair-rate.js";
 import * as fairRateCommand from "./commands/fair-rate/fair-rate.js";
-import type { FairRateOptions } from "./commands/fair-rate/options.js";
+import { FAIR_RATE_OPTIONS, type FairRateOptions } from "./commands/fair-rate/options.js";
 import type { HedgeResult } from "./commands/hedge/hedge.js";
 import * as hedgeCommand from "./commands/hedge/hedge.js";
-import type { HedgeOptions } from "./commands/hedge/options.js";
+import { HEDGE_OPTIONS, type HedgeOptions } from "./commands/hedge/options.js";
 import * as revalueCommand from "./commands/revalue/revalue.js";
-import type { SimulateOptions } from "./commands/simulate/options.js";
+import { SIMULATE_OPTIONS, type SimulateOptions } from "./commands/simulate/options.js";
 import type { SimulateResult } from "./commands/simulate/simulate.js";
 import * as simulateCommand from "./commands/simulate/simulate.js";
 import type { Drivers } from "./engine/backends.js";
@@ -21,13 +21,21 @@ import { LastingRunner } from "./engine/local-runner.js";
 import type { Platform } from "./engine/platform.js";
 import type { ExposureResult } from "./commands/exposure/exposure.js";
 import * as exposureCommand from "./commands/exposure/exposure.js";
-import type { ExposureOptions } from "./commands/exposure/options.js";
+import { EXPOSURE_OPTIONS, type ExposureOptions } from "./commands/exposure/options.js";
 import type { CashflowsResult } from "./commands/cashflows/cashflows.js";
 import * as cashflowsCommand from "./commands/cashflows/cashflows.js";
-import type { CashflowsOptions } from "./commands/cashflows/options.js";
+import { CASHFLOWS_OPTIONS, type CashflowsOptions } from "./commands/cashflows/options.js";
 import type { IrrbbResult } from "./commands/irrbb/irrbb.js";
 import * as irrbbCommand from "./commands/irrbb/irrbb.js";
-import type { IrrbbOptions } from "./commands/irrbb/options.js";
+import { IRRBB_OPTIONS, type IrrbbOptions } from "./commands/irrbb/options.js";
+import * as calibrateCommand from "./commands/calibrate/calibrate.js";
+import type { CalibrateResult } from "./commands/calibrate/calibrate.js";
+import { CALIBRATE_OPTIONS, type CalibrateOptions } from "./commands/calibrate/options.js";
+import * as fitCommand from "./commands/fit-prepayment/fit-prepayment.js";
+import type { FitPrepaymentResult } from "./commands/fit-prepayment/fit-prepayment.js";
+import { FIT_PREPAYMENT_OPTIONS, type FitPrepaymentOptions } from "./commands/fit-prepayment/options.js";
+import type { Warned } from "./commands/input-warnings.js";
+import { callOn, type Work } from "./commands/library.js";
 
 export * from "./portable.js";
 
@@ -75,43 +83,58 @@ const drivers: Drivers = {
 /** A page values again and again, so its device and compiled kernels last as long as it does. */
 const BROWSER: Platform = { drivers, cores: 1, local: new LastingRunner(drivers) };
 
+const call = callOn(BROWSER);
+
 let queue: Promise<unknown> = Promise.resolve();
 
-/** Calls share one device, so they take turns. */
-function inTurn<T>(work: () => Promise<T>): Promise<T> {
-  const result = queue.then(work);
-  queue = result.catch(() => undefined);
-  return result;
+/** Calls share one device, so they take turns. One that is aborted while it waits is never begun. */
+function inTurn<Options, Result>(work: Work<Options, Result>): Work<Options, Result> {
+  return (options, platform) => {
+    const result = queue.then(() => {
+      platform.signal?.throwIfAborted();
+      return work(options, platform);
+    });
+    queue = result.catch(() => undefined);
+    return result;
+  };
 }
 
 /** Values a book, with a standard error on every simulated number. */
 export const revalue = (options: RevalueOptions): Promise<RevalueResult> =>
-  inTurn(() => revalueCommand.revalue(options, BROWSER));
+  call("revalue", VALUATION_OPTIONS, inTurn(revalueCommand.revalue), options);
 
 /** The contract rate at which a loan is worth par. */
 export const fairRate = (options: FairRateOptions): Promise<FairRateResult> =>
-  inTurn(() => fairRateCommand.fairRate(options, BROWSER));
+  call("fairRate", FAIR_RATE_OPTIONS, inTurn(fairRateCommand.fairRate), options);
 
 /** A book's expected flows by bucket of time. */
 export const cashflows = (options: CashflowsOptions): Promise<CashflowsResult> =>
-  inTurn(() => cashflowsCommand.cashflows(options, BROWSER));
+  call("cashflows", CASHFLOWS_OPTIONS, inTurn(cashflowsCommand.cashflows), options);
 
 /** Economic value and income under the supervisor's shocks, the outlier tests and the repricing gap. */
 export const irrbb = (options: IrrbbOptions): Promise<IrrbbResult> =>
-  inTurn(() => irrbbCommand.irrbb(options, BROWSER));
+  call("irrbb", IRRBB_OPTIONS, inTurn(irrbbCommand.irrbb), options);
 
 /** Each netting set's exposure through time, with its CVA and DVA. */
 export const exposure = (options: ExposureOptions): Promise<ExposureResult> =>
-  inTurn(() => exposureCommand.exposure(options, BROWSER));
+  call("exposure", EXPOSURE_OPTIONS, inTurn(exposureCommand.exposure), options);
 
 /** A static hedge of swaps and swaptions for prepayable loans, tested on fresh paths. */
 export const hedge = (options: HedgeOptions): Promise<HedgeResult> =>
-  inTurn(() => hedgeCommand.hedge(options, BROWSER));
+  call("hedge", HEDGE_OPTIONS, inTurn(hedgeCommand.hedge), options);
 
 /** Paths of a model's rate and deflator. */
 export const simulate = (options: SimulateOptions): Promise<SimulateResult> =>
-  simulateCommand.simulate(options, BROWSER);
+  call("simulate", SIMULATE_OPTIONS, simulateCommand.simulate, options);
 
 /** The back ends, and why any cannot run. */
-export const devices = (options: DevicesOptions = {}): Promise<DevicesResult> =>
-  devicesCommand.devices(options, BROWSER);
+export const devices = (options: DevicesOptions = {}): Promise<DevicesResult & Warned> =>
+  call("devices", DEVICES_OPTIONS, devicesCommand.devices, options);
+
+/** Fits a model to swaptions, and gives back each quote. */
+export const calibrate = (options: CalibrateOptions): Promise<CalibrateResult> =>
+  call("calibrate", CALIBRATE_OPTIONS, calibrateCommand.calibrate, options);
+
+/** Measures prepayment rates, and fits rules to them. */
+export const fitPrepayment = (options: FitPrepaymentOptions): Promise<FitPrepaymentResult> =>
+  call("fitPrepayment", FIT_PREPAYMENT_OPTIONS, fitCommand.fitPrepayment, options);

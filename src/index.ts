@@ -1,43 +1,55 @@
 /** The library in Node. Each command of the command line is a function here, with rates as decimals. */
-import type { RevalueOptions } from "./book/options.js";
+import { VALUATION_OPTIONS, type RevalueOptions } from "./book/options.js";
 import type { RevalueResult } from "./book/value-book.js";
 import type { BreakevenResult } from "./commands/breakeven/breakeven.js";
 import * as breakevenCommand from "./commands/breakeven/breakeven.js";
-import type { BreakevenOptions } from "./commands/breakeven/options.js";
+import { BREAKEVEN_OPTIONS, type BreakevenOptions } from "./commands/breakeven/options.js";
 import type { ConvergeResult } from "./commands/converge/converge.js";
 import * as convergeCommand from "./commands/converge/converge.js";
-import type { ConvergeOptions } from "./commands/converge/options.js";
+import { CONVERGE_OPTIONS, type ConvergeOptions } from "./commands/converge/options.js";
 import type { DeltaHedgeResult } from "./commands/delta-hedge/delta-hedge.js";
 import * as deltaHedgeCommand from "./commands/delta-hedge/delta-hedge.js";
-import type { DeltaHedgeOptions } from "./commands/delta-hedge/options.js";
+import { DELTA_HEDGE_OPTIONS, type DeltaHedgeOptions } from "./commands/delta-hedge/options.js";
 import type { DevicesResult } from "./commands/devices/devices.js";
 import * as devicesCommand from "./commands/devices/devices.js";
-import type { DevicesOptions } from "./commands/devices/options.js";
+import { DEVICES_OPTIONS, type DevicesOptions } from "./commands/devices/options.js";
 import type { ExposureResult } from "./commands/exposure/exposure.js";
 import * as exposureCommand from "./commands/exposure/exposure.js";
-import type { ExposureOptions } from "./commands/exposure/options.js";
+import { EXPOSURE_OPTIONS, type ExposureOptions } from "./commands/exposure/options.js";
 import type { FairRateResult } from "./commands/fair-rate/fair-rate.js";
 import * as fairRateCommand from "./commands/fair-rate/fair-rate.js";
-import type { FairRateOptions } from "./commands/fair-rate/options.js";
+import { FAIR_RATE_OPTIONS, type FairRateOptions } from "./commands/fair-rate/options.js";
 import type { HedgeResult } from "./commands/hedge/hedge.js";
 import * as hedgeCommand from "./commands/hedge/hedge.js";
-import type { HedgeOptions } from "./commands/hedge/options.js";
+import { HEDGE_OPTIONS, type HedgeOptions } from "./commands/hedge/options.js";
 import * as revalueCommand from "./commands/revalue/revalue.js";
-import type { SimulateOptions } from "./commands/simulate/options.js";
+import { SIMULATE_OPTIONS, type SimulateOptions } from "./commands/simulate/options.js";
 import type { SimulateResult } from "./commands/simulate/simulate.js";
 import * as simulateCommand from "./commands/simulate/simulate.js";
-import type { WorkerOptions } from "./commands/worker/options.js";
+import { WORKER_OPTIONS, type WorkerOptions } from "./commands/worker/options.js";
 import type { RunningWorker } from "./commands/worker/worker.js";
 import * as workerCommand from "./commands/worker/worker.js";
 import { NODE } from "./node/platform.js";
-import type { ExperimentOptions } from "./research/experiment.js";
+import { EXPERIMENT_OPTIONS, type ExperimentOptions } from "./research/experiment.js";
 import * as experimentCommand from "./research/experiment.js";
 import type { CashflowsResult } from "./commands/cashflows/cashflows.js";
 import * as cashflowsCommand from "./commands/cashflows/cashflows.js";
-import type { CashflowsOptions } from "./commands/cashflows/options.js";
+import { CASHFLOWS_OPTIONS, type CashflowsOptions } from "./commands/cashflows/options.js";
 import type { IrrbbResult } from "./commands/irrbb/irrbb.js";
 import * as irrbbCommand from "./commands/irrbb/irrbb.js";
-import type { IrrbbOptions } from "./commands/irrbb/options.js";
+import { IRRBB_OPTIONS, type IrrbbOptions } from "./commands/irrbb/options.js";
+import * as calibrateCommand from "./commands/calibrate/calibrate.js";
+import type { CalibrateResult } from "./commands/calibrate/calibrate.js";
+import { CALIBRATE_OPTIONS, type CalibrateOptions } from "./commands/calibrate/options.js";
+import * as fitCommand from "./commands/fit-prepayment/fit-prepayment.js";
+import type { FitPrepaymentResult } from "./commands/fit-prepayment/fit-prepayment.js";
+import { FIT_PREPAYMENT_OPTIONS, type FitPrepaymentOptions } from "./commands/fit-prepayment/options.js";
+import type { Warned } from "./commands/input-warnings.js";
+import { callOn } from "./commands/library.js";
+import { apart } from "./commands/apart.node.js";
+import * as initCommand from "./commands/init/init.node.js";
+import type { InitResult } from "./commands/init/init.node.js";
+import { INIT_OPTIONS, type InitOptions } from "./commands/init/options.js";
 
 export type { Float } from "../kernels/values.js";
 export type { BreakevenResult } from "./commands/breakeven/breakeven.js";
@@ -46,64 +58,93 @@ export type { ConvergeResult } from "./commands/converge/converge.js";
 export type { ConvergeOptions } from "./commands/converge/options.js";
 export type { DeltaHedgeResult } from "./commands/delta-hedge/delta-hedge.js";
 export type { DeltaHedgeOptions } from "./commands/delta-hedge/options.js";
-export { init, type InitResult } from "./commands/init/init.node.js";
+export type { InitResult } from "./commands/init/init.node.js";
 export { type InitOptions } from "./commands/init/options.js";
 export { report, type ReportOptions } from "./commands/report.js";
 export type { WorkerOptions } from "./commands/worker/options.js";
 export type { RunningWorker, WorkerResult } from "./commands/worker/worker.js";
 export type { LoanRecords } from "./contracts/loan-records.js";
 export type { ReadOptions } from "./io/read-options.js";
-export { readBins } from "./io/readers/bins.js";
-export { readCurve } from "./io/readers/curve.js";
-export { readFixings } from "./io/readers/fixings.js";
-export { readHistory } from "./io/readers/history.js";
-export { streamLoans } from "./io/readers/loans.js";
-export { readNettingSets } from "./io/readers/netting-sets.js";
-export { readPortfolio, streamPortfolio } from "./io/readers/portfolio.js";
-export { readScenarios } from "./io/readers/scenarios.js";
-export { readCapVols, readVols } from "./io/readers/vols.js";
+export {
+  readBins,
+  readCapVols,
+  readCurve,
+  readFixings,
+  readHistory,
+  readNettingSets,
+  readPortfolio,
+  readScenarios,
+  readVols,
+  streamLoans,
+  streamPortfolio,
+} from "./io/readers/library.js";
 export * from "./portable.js";
 export type { ExperimentOptions } from "./research/experiment.js";
 
+const call = callOn(NODE);
+
 /** Values a book, with a standard error on every simulated number. */
-export const revalue = (options: RevalueOptions): Promise<RevalueResult> => revalueCommand.revalue(options, NODE);
+export const revalue = (options: RevalueOptions): Promise<RevalueResult> =>
+  call("revalue", VALUATION_OPTIONS, revalueCommand.revalue, options);
 
 /** The contract rate at which a loan is worth par. */
-export const fairRate = (options: FairRateOptions): Promise<FairRateResult> => fairRateCommand.fairRate(options, NODE);
+export const fairRate = (options: FairRateOptions): Promise<FairRateResult> =>
+  call("fairRate", FAIR_RATE_OPTIONS, apart("fairRate", fairRateCommand.fairRate), options);
 
 /** A book's expected flows by bucket of time. */
 export const cashflows = (options: CashflowsOptions): Promise<CashflowsResult> =>
-  cashflowsCommand.cashflows(options, NODE);
+  call("cashflows", CASHFLOWS_OPTIONS, cashflowsCommand.cashflows, options);
 
 /** Economic value and income under the supervisor's shocks, the outlier tests and the repricing gap. */
-export const irrbb = (options: IrrbbOptions): Promise<IrrbbResult> => irrbbCommand.irrbb(options, NODE);
+export const irrbb = (options: IrrbbOptions): Promise<IrrbbResult> =>
+  call("irrbb", IRRBB_OPTIONS, irrbbCommand.irrbb, options);
 
 /** Each netting set's exposure through time, with its CVA and DVA. */
-export const exposure = (options: ExposureOptions): Promise<ExposureResult> => exposureCommand.exposure(options, NODE);
+export const exposure = (options: ExposureOptions): Promise<ExposureResult> =>
+  call("exposure", EXPOSURE_OPTIONS, apart("exposure", exposureCommand.exposure), options);
 
 /** A static hedge of swaps and swaptions for prepayable loans, tested on fresh paths. */
-export const hedge = (options: HedgeOptions): Promise<HedgeResult> => hedgeCommand.hedge(options, NODE);
+export const hedge = (options: HedgeOptions): Promise<HedgeResult> =>
+  call("hedge", HEDGE_OPTIONS, hedgeCommand.hedge, options);
 
 /** Paths of a model's rate and deflator. */
-export const simulate = (options: SimulateOptions): Promise<SimulateResult> => simulateCommand.simulate(options, NODE);
+export const simulate = (options: SimulateOptions): Promise<SimulateResult> =>
+  call("simulate", SIMULATE_OPTIONS, simulateCommand.simulate, options);
 
 /** Starts a worker for `revalue`'s `cluster`. It runs until it is closed. */
-export const worker = (options: WorkerOptions): Promise<RunningWorker> => workerCommand.worker(options, NODE);
+export const worker = (options: WorkerOptions): Promise<RunningWorker & Warned> =>
+  call("worker", WORKER_OPTIONS, workerCommand.worker, options);
 
 /** The back ends, and why any cannot run. */
-export const devices = (options: DevicesOptions = {}): Promise<DevicesResult> => devicesCommand.devices(options, NODE);
+export const devices = (options: DevicesOptions = {}): Promise<DevicesResult & Warned> =>
+  call("devices", DEVICES_OPTIONS, devicesCommand.devices, options);
 
 /** Co-terminal smiles implied from a history of curves. */
 export const breakeven = (options: BreakevenOptions): Promise<BreakevenResult> =>
-  breakevenCommand.breakeven(options, NODE);
+  call("breakeven", BREAKEVEN_OPTIONS, apart("breakeven", breakevenCommand.breakeven), options);
 
 /** The distribution of a delta hedge's profit. */
-export const deltaHedge = (options: DeltaHedgeOptions = {}): Promise<DeltaHedgeResult> =>
-  deltaHedgeCommand.deltaHedge(options, NODE);
+export const deltaHedge = (options: DeltaHedgeOptions = {}): Promise<DeltaHedgeResult & Warned> =>
+  call("deltaHedge", DELTA_HEDGE_OPTIONS, deltaHedgeCommand.deltaHedge, options);
 
 /** Error and time against paths, steps, basis, sampler, control variates and back end. */
-export const converge = (options: ConvergeOptions): Promise<ConvergeResult> => convergeCommand.converge(options, NODE);
+export const converge = (options: ConvergeOptions): Promise<ConvergeResult> =>
+  call("converge", CONVERGE_OPTIONS, convergeCommand.converge, options);
 
 /** Values one trade's rights with a payoff, a basis or a model step of your own. */
-export const experiment = (options: ExperimentOptions): ReturnType<typeof experimentCommand.experiment> =>
-  experimentCommand.experiment(options, NODE);
+export const experiment = (
+  options: ExperimentOptions,
+): Promise<Awaited<ReturnType<typeof experimentCommand.experiment>> & Warned> =>
+  call("experiment", EXPERIMENT_OPTIONS, experimentCommand.experiment, options);
+
+/** Fits a model to swaptions, and gives back each quote. */
+export const calibrate = (options: CalibrateOptions): Promise<CalibrateResult> =>
+  call("calibrate", CALIBRATE_OPTIONS, apart("calibrate", calibrateCommand.calibrate), options);
+
+/** Measures prepayment rates, and fits rules to them. */
+export const fitPrepayment = (options: FitPrepaymentOptions): Promise<FitPrepaymentResult> =>
+  call("fitPrepayment", FIT_PREPAYMENT_OPTIONS, fitCommand.fitPrepayment, options);
+
+/** Writes input files that run as they are. If any of them exists, it writes none. */
+export const init = (options: InitOptions = {}): Promise<InitResult & Warned> =>
+  call("init", INIT_OPTIONS, initCommand.init, options);

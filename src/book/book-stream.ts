@@ -1,4 +1,5 @@
 /** A book's trades, checked, as often as a run needs them. */
+import { yieldToEventLoop } from "../../kernels/event-loop.js";
 import { expectTrades } from "../contracts/checks/trades.js";
 import type { Trade } from "../contracts/trade.js";
 import type { Platform, TradeSpool } from "../engine/platform.js";
@@ -46,7 +47,13 @@ export class BookStream {
   }
 
   private async *read(): AsyncGenerator<readonly Trade[]> {
-    if (this.whole && this.spool) return yield* this.spool.read();
+    for await (const trades of this.whole && this.spool ? this.spool.read() : this.fromSource()) {
+      await yieldToEventLoop(this.platform.signal);
+      yield trades;
+    }
+  }
+
+  private async *fromSource(): AsyncGenerator<readonly Trade[]> {
     const waiting: (readonly Trade[])[] = [];
     let count = 0;
     for await (const trades of this.source()) {

@@ -6,6 +6,7 @@ import { rounded } from "../math/rounding.js";
 import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js";
 import type { Checked, Declaration } from "../options/declare.js";
 import { count, expected, file, listOf, number, word } from "../options/declare.js";
+import type { Stoppable } from "../options/signal.js";
 import type { Moves } from "../risk/moves.js";
 import type { Scenario, ShockSizes } from "../risk/scenarios.js";
 import { historicalScenarios, irrbbScenarios, SHOCK_SIZES, tailRisk } from "../risk/scenarios.js";
@@ -108,13 +109,13 @@ export const sizesInBp = ({ parallel, short, long }: ShockSizes): ShockSizes => 
 });
 
 /** Adds the scenarios to a job's moves. Each fits its own exercise rule. */
-export function addScenarios(
+export async function addScenarios(
   list: Moves,
-  options: ScenarioOptions,
+  options: ScenarioOptions & Stoppable,
   { conventions = "plain", date }: MarketData,
   warnings: string[],
   stresses?: ReadonlyMap<string, Stress>,
-): { named: MeasureLayout["scenarios"]; report(total: Estimates): ScenarioResults } {
+): Promise<{ named: MeasureLayout["scenarios"]; report(total: Estimates): ScenarioResults }> {
   const { scenarios, confidence, horizonDays, window } = options;
   const history = options.history && historyUpTo(options.history, date, warnings);
   const sizes = scenarios === "irrbb" ? sizesOf(options, conventions, warnings) : undefined;
@@ -129,7 +130,7 @@ export function addScenarios(
     ];
   };
   const named = (sizes ? irrbbScenarios(sizes) : ((scenarios ?? []) as Scenario[])).map(add);
-  const past = (history ? historicalScenarios(history, horizonDays, window) : []).map(add);
+  const past = (history ? await historicalScenarios(history, horizonDays, window, options.signal) : []).map(add);
   const spacing = history && oddSpacing(history, past.length + horizonDays);
   if (spacing) warnings.push(spacing.warning);
 

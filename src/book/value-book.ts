@@ -104,7 +104,7 @@ async function valueStream(
 
   const list = new Moves();
   const greekMeasures = addGreeks(list, greeks, market, model, options.buckets);
-  const scenarios = addScenarios(list, options, market, warnings, wanted?.stresses);
+  const scenarios = await addScenarios(list, options, market, warnings, wanted?.stresses);
   const flows = wanted && new (await import("./flows.js")).BookFlows(wanted, scenarios.named);
   const layout: MeasureLayout = {
     greeks: greekMeasures,
@@ -165,6 +165,7 @@ async function valueStream(
     onPhase("valuing trades", 0, count);
     const sketched = pool && job.flows && new (await import("../pool/flows.js")).FlowTally(job.flows);
     for await (const block of pool?.value(stream()) ?? inFull(runner, job, stream)) {
+      platform.signal?.throwIfAborted();
       const { trades, valuedAt, isSummed, sums } = block;
       sketched?.add(block.flows);
       const results = trades.map((trade, i) => {
@@ -220,9 +221,11 @@ async function valueStream(
   }
   const resumeOn = async (placed: PlacedRunner): Promise<RevalueResult> =>
     checkpoint
-      ? withRunner(await checkpoint.resume(placed), (runner) => valueOn(runner, placed))
+      ? withRunner(await checkpoint.resume(placed), (runner) => valueOn(runner, placed), platform.signal)
       : valueOn(placed, placed);
-  return cluster ? resumeOn(cluster) : withRunner(await openRunner(options, workload, platform, pooling), resumeOn);
+  return cluster
+    ? resumeOn(cluster)
+    : withRunner(await openRunner(options, workload, platform, pooling), resumeOn, platform.signal);
 }
 
 async function valuePortfolio(
@@ -252,5 +255,9 @@ export async function valueBook(
   }
   if (url === undefined) return valuePortfolio(options, platform, wanted);
   const cluster = await platform.cluster!({ url, backend, waitSeconds, notice: options.onNotice ?? ignore });
-  return withRunner(cluster, () => valuePortfolio({ ...options, backend: cluster.backend }, platform, wanted, cluster));
+  return withRunner(
+    cluster,
+    () => valuePortfolio({ ...options, backend: cluster.backend }, platform, wanted, cluster),
+    platform.signal,
+  );
 }

@@ -1,6 +1,8 @@
 import { InputError } from "../errors.js";
 import type { Command } from "../flags/command.js";
+import { plainKeys, UnknownKeys, type Shape } from "../options/unknown-keys.js";
 import type { RunRecord } from "../present/run-record.js";
+import type { Warned } from "./input-warnings.js";
 import type { CommandName } from "./table.js";
 import { COMMAND_NAMES, COMMANDS, isCommand } from "./table.js";
 
@@ -12,11 +14,21 @@ export type ReportOptions = {
   [Name in CommandName]: { readonly command: Name; readonly result: Reported<Name>; readonly run?: RunRecord };
 }[CommandName];
 
+const REPORT_SHAPE: Shape = {
+  what: "the options of report",
+  keys: plainKeys("command", "result", "run"),
+  inner: { run: { what: "the record of the run", keys: plainKeys("commandLine", "flags", "inputs") } },
+};
+
 /** A command's result as one self-contained HTML page. The plotting packages load at the first call. */
-export async function report({ command: name, result, run = {} }: ReportOptions): Promise<string> {
+export async function report(options: ReportOptions): Promise<string> {
+  const { command: name, result, run = {} } = options;
+  const unknown = new UnknownKeys();
+  unknown.note(REPORT_SHAPE, options);
+  const warnings = [...((result as Partial<Warned>)?.warnings ?? []), ...unknown.warnings()];
   if (!isCommand(name))
     throw new InputError(`a report's command: expected one of ${COMMAND_NAMES.join(", ")}, found "${name}"`);
   const { command }: { command: Command } = await COMMANDS[name]();
   const [{ body }, { page }] = await Promise.all([command.report(), import("../present/page/page.js")]);
-  return page(name, body(result as never), result, run);
+  return page(name, body(result as never), { ...result, warnings }, run);
 }

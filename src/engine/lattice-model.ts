@@ -14,7 +14,7 @@ import type { ModelOptions } from "./options.js";
 
 export interface LatticeModelOptions extends Pick<
   ModelOptions,
-  "latticeVol" | "sigma" | "factors" | "stepsPerYear" | "compounding"
+  "latticeVol" | "sigma" | "factors" | "stepsPerYear" | "compounding" | "signal"
 > {
   readonly model: WalkModel["name"];
 }
@@ -68,5 +68,10 @@ export async function latticeModel(
     );
   }
   const swaptions = quotedSwaptions(data, market, years);
-  return calibrateLattice({ ...lattice, form, factors: factors as 1 | 2 }, market.discountCurve, swaptions);
+  return calibrateLattice(
+    { ...lattice, form, factors: factors as 1 | 2 },
+    market.discountCurve,
+    swaptions,
+    options.signal,
+  );
 }

@@ -1,3 +1,4 @@
+import { checking } from "../../kernels/checked-device.js";
 import { DeviceLostError } from "../../kernels/device.js";
 import { PathSource } from "../methods/montecarlo/path-source.js";
 import { openBackend, type Drivers } from "./backends.js";
@@ -16,9 +17,13 @@ export class LocalRunner implements Runner {
   private current: { job: Job; valuer: Valuer } | undefined;
   /** Set once a device has refused memory. */
   private capacity = Infinity;
-  private queue: Promise<unknown> = Promise.resolve();
+  protected queue: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly drivers: Drivers) {}
+  /** A runner that outlasts a call is given each call's `signal` in turn. */
+  constructor(
+    private readonly drivers: Drivers,
+    public signal?: AbortSignal,
+  ) {}
 
   run(job: Job, task: Task): Promise<Outcome> {
     const outcome = this.queue.then(() => this.attempt(job, task));
@@ -28,10 +33,10 @@ export class LocalRunner implements Runner {
 
   async source(backend: BackendName): Promise<PathSource> {
     if (this.opened?.backend !== backend) this.closeDevice();
-    this.opened ??= {
-      backend,
-      source: new PathSource((await openBackend(backend, this.drivers, this.capacity)).device),
-    };
+    if (!this.opened) {
+      const { device } = await openBackend(backend, this.drivers, this.capacity);
+      this.opened = { backend, source: new PathSource(checking(device, this.check)) };
+    }
     return this.opened.source;
   }
 
@@ -58,11 +63,13 @@ export class LocalRunner implements Runner {
 
   private attempt(job: Job, task: Task): Promise<Outcome> {
     if (this.current?.job !== job && JSON.stringify(this.current?.job) !== JSON.stringify(job)) {
-      this.current = { job, valuer: new Valuer(job, () => this.source(job.settings.backend)) };
+      this.current = { job, valuer: new Valuer(job, () => this.source(job.settings.backend), this.check) };
     }
     const { valuer } = this.current!;
     return this.retrying(() => valueByParts(task, (parts) => valuer.run(parts)));
   }
+
+  private readonly check = (): void => this.signal?.throwIfAborted();
 
   private closeDevice(): void {
     this.opened?.source.close();
@@ -72,7 +79,9 @@ export class LocalRunner implements Runner {
 
 /** Keeps its device and the draws of its paths from one command to the next, until `end`. */
 export class LastingRunner extends LocalRunner {
-  override async close(): Promise<void> {}
+  override async close(): Promise<void> {
+    await this.queue;
+  }
 
   end(): Promise<void> {
     return super.close();

@@ -18,6 +18,7 @@ import {
   type Declaration,
   type Given,
 } from "../options/declare.js";
+import { STOP_OPTION } from "../options/signal.js";
 import type { ModelSpec, Settings } from "./job.js";
 import { BACKENDS, METHODS } from "./job.js";
 import type { ModelName } from "./models.js";
@@ -101,7 +102,7 @@ export const ENGINE_OPTIONS = {
 };
 
 /** A market and a model, and those with an engine too. */
-export const CALIBRATION_OPTIONS = { ...MARKET, ...MODEL_OPTIONS };
+export const CALIBRATION_OPTIONS = { ...STOP_OPTION, ...MARKET, ...MODEL_OPTIONS };
 export const PRICING_OPTIONS = { ...CALIBRATION_OPTIONS, ...ENGINE_OPTIONS };
 
 export type ModelOptions = Given<typeof CALIBRATION_OPTIONS>;

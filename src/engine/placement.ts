@@ -40,11 +40,17 @@ export class Placement {
   private constructor(
     public backend: BackendName,
     private readonly next?: () => Promise<BackendName>,
+    private readonly signal?: AbortSignal,
   ) {}
 
-  static async of(asked: BackendName | "auto" = "auto", steps: number, drivers: Drivers): Promise<Placement> {
+  static async of(
+    asked: BackendName | "auto" = "auto",
+    steps: number,
+    drivers: Drivers,
+    signal?: AbortSignal,
+  ): Promise<Placement> {
     if (asked !== "auto") return new Placement(asked);
-    return new Placement(await backendFor(steps, drivers), () => cpuBackendFor(steps, drivers));
+    return new Placement(await backendFor(steps, drivers), () => cpuBackendFor(steps, drivers), signal);
   }
 
   /** Does some work. Under `auto`, work that fails for no fault of its inputs starts again on the next back end. */
@@ -54,6 +60,7 @@ export class Placement {
       try {
         return await work(backend);
       } catch (error) {
+        this.signal?.throwIfAborted();
         if (!this.next || backend === "wasm" || error instanceof InputError) throw error;
         if (this.backend === backend && this.falling?.from !== backend)
           this.falling = { from: backend, done: this.fallBack(error as Error) };

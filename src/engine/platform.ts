@@ -72,6 +72,8 @@ export interface Platform {
   readonly cores: number;
   /** @internal A runner on this thread that outlasts each call, in place of a new one. */
   readonly local?: LocalRunner;
+  /** Of the call under way. Every runner and device that is opened on this platform stops once it is aborted. */
+  readonly signal?: AbortSignal;
   spool?(): Promise<TradeSpool>;
   threads?(count: number): Promise<Runner>;
   processes?(count: number): Promise<Runner>;
@@ -84,4 +86,4 @@ export interface Platform {
 }
 
 /** A platform with threads and sockets. */
-export type FullPlatform = Platform & Required<Omit<Platform, "local">>;
+export type FullPlatform = Platform & Required<Omit<Platform, "local" | "signal">>;

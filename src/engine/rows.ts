@@ -30,7 +30,11 @@ export const isSimulated = (row: Row): boolean => row.valuation.plans.length > 0
 export class RowMaker {
   readonly markets: MovedMarkets;
 
-  constructor(private readonly job: Job) {
+  /** `check` is called before each row, and stops the work by throwing. */
+  constructor(
+    private readonly job: Job,
+    private readonly check?: () => void,
+  ) {
     this.markets = new MovedMarkets(job);
   }
 
@@ -73,6 +77,7 @@ export class RowMaker {
 
   private async rowOf(request: PricingRequest, ruleOf?: Row, method = this.job.settings.method): Promise<Row> {
     await yieldToEventLoop();
+    this.check?.();
     const { paths } = this.job.settings;
     const valuation = await prepareValuation(request, method);
     return {

@@ -1,4 +1,5 @@
 /** Where a command's tasks run on this machine. */
+import { unlessAborted } from "../options/signal.js";
 import { isCpuBackend } from "./backends.js";
 import type { BackendName, Job, Runner } from "./job.js";
 import { LocalRunner } from "./local-runner.js";
@@ -28,14 +29,17 @@ async function runnerOn(
   extend: (local: Runner) => Runner,
 ): Promise<Runner> {
   const local = platform.local ?? new LocalRunner(platform.drivers);
+  local.signal = platform.signal;
   // Opened even if no trade needs it, so that a back end never seems to have run when it could not.
   if (backend !== "wasm" && backend !== "reference") await local.source(backend);
   const shared = backend === "webgpu" && options.threads !== undefined;
   const start = isCpuBackend(backend) ? platform.threads : shared && platform.processes;
   const count = threadCount(options, platform);
-  if (!start || count === 1 || workload.isSmall(backend)) return extend(local);
+  // One trade on a fine lattice may take minutes with no pause, and only a thread can be stopped in the middle of that.
+  const unbroken = platform.signal !== undefined && workload.isOnLattice;
+  if (!start || (!unbroken && (count === 1 || workload.isSmall(backend)))) return extend(local);
   await local.close();
-  return start(count);
+  return start(workload.isSmall(backend) ? 1 : count);
 }
 
 /** The same job for another back end. A runner knows a job by its identity, so each is made once. */
@@ -54,7 +58,7 @@ export async function openRunner(
   platform: Platform,
   extend = (local: Runner): Runner => local,
 ): Promise<PlacedRunner> {
-  const placement = await Placement.of(options.backend, workload.steps, platform.drivers);
+  const placement = await Placement.of(options.backend, workload.steps, platform.drivers, platform.signal);
   const opened = new Map<BackendName, { runner: Promise<Runner>; jobOf(job: Job): Job }>();
   let lanes = 1;
   async function on(backend: BackendName): Promise<[Runner, (job: Job) => Job]> {
@@ -87,10 +91,14 @@ export async function openRunner(
   };
 }
 
-/** Runs `work`, then closes the runner whatever happens. */
-export async function withRunner<R extends Runner, T>(runner: R, work: (runner: R) => Promise<T>): Promise<T> {
+/** Runs `work`, then closes the runner whatever happens: at once, with its threads' tasks, if `signal` is aborted. */
+export async function withRunner<R extends Runner, T>(
+  runner: R,
+  work: (runner: R) => Promise<T>,
+  signal?: AbortSignal,
+): Promise<T> {
   try {
-    return await work(runner);
+    return await unlessAborted(signal, () => work(runner));
   } finally {
     await runner.close();
   }

@@ -74,6 +74,10 @@ export class Workload {
     if (simulated) this.steps += work;
   }
 
+  get isOnLattice(): boolean {
+    return this.job.model.lattice !== undefined;
+  }
+
   /** Whether it is not worth starting threads for. */
   isSmall(backend: BackendName): boolean {
     return this.work < 4 * taskWork(backend);

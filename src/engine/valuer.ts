@@ -33,8 +33,9 @@ export class Valuer {
   constructor(
     private readonly job: Job,
     private readonly source: () => Promise<PathSource>,
+    check?: () => void,
   ) {
-    this.maker = new RowMaker(job);
+    this.maker = new RowMaker(job, check);
     this.simulator = new Simulator(job.settings, source);
   }
 

@@ -1,5 +1,6 @@
 import { expected, libraryOnly, listOf, oneOrMore, text, toggle, word } from "../options/declare.js";
 import type { Declaration, Given } from "../options/declare.js";
+import { STOP_OPTION } from "../options/signal.js";
 
 export const DATE_ORDERS = ["dmy", "mdy"] as const;
 export const DECIMAL_MARKS = ["point", "comma"] as const;
@@ -27,6 +28,7 @@ function assignments(help: string, example: string): Declaration<Assignments, "o
 
 /** Answers to what a file may leave open. A reader that needs one says so, and names its flag. */
 export const READ_OPTIONS = {
+  ...STOP_OPTION,
   column: assignments("Maps our column to a header or a position", "notional=Balance"),
   set: assignments("Gives every row a value that the file lacks", "type=mortgage"),
   ignoreColumns: listOf(text({ help: "Headers to set aside, with commas between them" })),

@@ -19,7 +19,7 @@ import { checked, count, expectOption, libraryOnly } from "../options/declare.js
 import type { BasisPlugIn, PayoffPlugIn, StepPlugIn } from "./plug-ins.js";
 import { withFunctions, withPayoff, withStep } from "./plug-ins.js";
 
-const EXPERIMENT_OPTIONS = {
+export const EXPERIMENT_OPTIONS = {
   ...PRICING_OPTIONS,
   /** Gives the dates, and what using the right on each would pay. */
   trade: libraryOnly<Trade, "needed">(),

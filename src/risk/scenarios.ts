@@ -1,3 +1,4 @@
+import { yieldToEventLoop } from "../../kernels/event-loop.js";
 import { InputError } from "../errors.js";
 import type { History } from "../market/history.js";
 import { interpolate } from "../math/interpolation.js";
@@ -59,9 +60,15 @@ export function irrbbScenarios({ parallel, short, long }: ShockSizes): Scenario[
  * The last `window` moves of the zero curve over `days` rows of a history, named by the day on which each ended. Both
  * curves of a move are built from the tenors that both days quote, so a tenor that comes or goes is no move.
  */
-export function historicalScenarios({ dates, tenors, rates }: History, days: number, window: number): Scenario[] {
+export async function historicalScenarios(
+  { dates, tenors, rates }: History,
+  days: number,
+  window: number,
+  signal?: AbortSignal,
+): Promise<Scenario[]> {
   const scenarios: Scenario[] = [];
   for (let end = dates.length - 1; end >= days && scenarios.length < window; end--) {
+    await yieldToEventLoop(signal);
     const common = [...tenors.keys()].filter((j) => rates[end][j] !== undefined && rates[end - days][j] !== undefined);
     if (common.length === 0) continue;
     const years = common.map((j) => tenorYears(tenors[j]));

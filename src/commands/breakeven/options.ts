@@ -4,6 +4,7 @@ import type { History } from "../../market/history.js";
 import { tenorProblem } from "../../market/options.js";
 import type { Given } from "../../options/declare.js";
 import { count, expected, file, text } from "../../options/declare.js";
+import { STOP_OPTION } from "../../options/signal.js";
 
 export const HISTORY_OPTIONS = {
   history: file<History>()({
@@ -28,6 +29,6 @@ export const HISTORY_OPTIONS = {
   }),
 };
 
-export const BREAKEVEN_OPTIONS = { ...HISTORY_OPTIONS, backend: ENGINE_OPTIONS.backend };
+export const BREAKEVEN_OPTIONS = { ...STOP_OPTION, ...HISTORY_OPTIONS, backend: ENGINE_OPTIONS.backend };
 
 export type BreakevenOptions = Given<typeof BREAKEVEN_OPTIONS>;

@@ -94,7 +94,7 @@ async function calibrateTrades(
     );
   if (!market.cube && !market.capletVol) throw new InputError(NEEDS_VOLS);
   const spec = await modelSpecOf(options, 0);
-  const trades = tradeFits(portfolio, options.ids, data, market, spec);
+  const trades = await tradeFits(portfolio, options.ids, data, market, spec, options.signal);
   const misses = new Misses();
   for (const trade of trades) misses.note(trade);
   const { id, parameters, fit, repairs } = trades.reduce((worst, trade) =>

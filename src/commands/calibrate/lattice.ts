@@ -64,7 +64,7 @@ export type LatticeComparison = Pick<LatticeCalibration, "model" | "latticeVol" 
 
 /** The fit of each distribution with each form of volatility, as in Kuijpers's Tables 3.1 and 3.5. */
 export async function compareLattices(
-  { factors, stepsPerYear, compounding }: Pick<LatticeModelOptions, "factors" | "stepsPerYear" | "compounding">,
+  { factors, stepsPerYear, compounding, signal }: Omit<LatticeModelOptions, "model">,
   models: readonly WalkModel["name"][],
   data: MarketData,
   market: Market,
@@ -73,7 +73,7 @@ export async function compareLattices(
   const rows = [];
   for (const model of models) {
     for (const form of Object.keys(VOLATILITY_FORMS) as VolatilityForm[]) {
-      const options = { model, latticeVol: form, factors, stepsPerYear, compounding };
+      const options = { model, latticeVol: form, factors, stepsPerYear, compounding, signal };
       const { latticeVol, meanPriceError } = await latticeCalibration(options, data, market, years);
       rows.push({ model, latticeVol, meanPriceError });
     }

@@ -1,4 +1,5 @@
 /** Each trade's own calibration, as `revalue` makes it. */
+import { yieldToEventLoop } from "../../../kernels/event-loop.js";
 import { missOn, type CalibrationMiss } from "../../book/diagnostics.js";
 import { expectTrades } from "../../contracts/checks/trades.js";
 import { partsOf } from "../../contracts/combinations.js";
@@ -25,13 +26,14 @@ export interface TradeFit extends Omit<Calibration, "fit">, CalibrationMiss {
 const MOST_TRADES = 5000;
 
 /** Of the trades that have these `ids`, or of all. One with no option has no fit, and a combination has one for each part. */
-export function tradeFits(
+export async function tradeFits(
   portfolio: readonly Trade[],
   ids: readonly string[] | undefined,
   data: MarketData,
   market: Market,
   spec: ModelSpec,
-): TradeFit[] {
+  signal: AbortSignal | undefined,
+): Promise<TradeFit[]> {
   expectTrades(portfolio, data);
   const chosen = ids?.map((id) => {
     const trade = portfolio.find((other) => other.id === id);
@@ -41,9 +43,11 @@ export function tradeFits(
   const trades = chosen ?? portfolio;
   if (trades.length > MOST_TRADES)
     throw new InputError(`calibrate lists the fits of up to ${MOST_TRADES} trades: choose some with --id`);
-  const fits = trades.flatMap(partsOf).flatMap(([trade, weight]): TradeFit[] => {
+  const fits: TradeFit[] = [];
+  for (const [trade, weight] of trades.flatMap(partsOf)) {
+    await yieldToEventLoop(signal);
     const context = contextOf({ contract: resolveTrade(trade, data, market), market, spec });
-    if (!context) return [];
+    if (!context) continue;
     const notional = weight * trade.notional;
     try {
       const { describe, miss } = modelOf(spec).fit(context);
@@ -52,11 +56,11 @@ export function tradeFits(
         ...fitRow(quote),
         miss: toDecimals(Math.abs(notional) * valueMiss(quote), 6),
       }));
-      return [{ id: trade.id, notional, ...rest, fit: rows, ...missOn(notional, miss) }];
+      fits.push({ id: trade.id, notional, ...rest, fit: rows, ...missOn(notional, miss) });
     } catch (error) {
       throw new InputError(blamed(trade, error));
     }
-  });
+  }
   if (fits.length > 0) return fits;
   throw new InputError(
     `${ids ? "no trade that --id names" : "no trade of the portfolio"} has an option to fit a model to`,

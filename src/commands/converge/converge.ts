@@ -123,7 +123,7 @@ export async function converge(given: ConvergeOptions, platform: Platform): Prom
     warnings.push("this model's step is exact at any length, so there is no study of steps");
   }
 
-  return withRunner(new LocalRunner(platform.drivers), async (runner) => {
+  return withRunner(new LocalRunner(platform.drivers, platform.signal), async (runner) => {
     const reference = await referenceOf(runner, job, trades);
     const bp = (money: number): number => (1e4 * money) / notional;
     const runs: ConvergenceRun[] = [];

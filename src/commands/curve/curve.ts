@@ -10,7 +10,9 @@ import { checked, type Given } from "../../options/declare.js";
 
 /** What futures without a convexity adjustment of their own need of the model. */
 export const CONVEXITY_OPTIONS = { sigma: MODEL_OPTIONS.sigma, meanReversion: MODEL_OPTIONS.meanReversion };
-const CURVE_OPTIONS = { ...MARKET, ...CONVEXITY_OPTIONS };
+export const CURVE_OPTIONS = { ...MARKET, ...CONVEXITY_OPTIONS };
+
+export type CurveOptions = Given<typeof CURVE_OPTIONS>;
 
 export interface CurvePoint {
   readonly tenor: string;
@@ -34,7 +36,7 @@ export interface CurveResult {
 }
 
 /** Builds the curve, and gives it at each quote in order of time. */
-export function curve(given: Given<typeof CURVE_OPTIONS>): CurveResult {
+export function curve(given: CurveOptions): CurveResult {
   const { market: data } = checked(CURVE_OPTIONS, given);
   const market = buildMarket(data);
   const pointsOf = (quotes: MarketData["curve"], timeline: Timeline, built: Curve): CurvePoint[] =>

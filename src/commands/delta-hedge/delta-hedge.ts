@@ -1,3 +1,4 @@
+import { yieldToEventLoop } from "../../../kernels/event-loop.js";
 import type { BackendName } from "../../engine/job.js";
 import { onDevice } from "../../engine/on-device.js";
 import { settingsOf } from "../../engine/options.js";
@@ -59,13 +60,12 @@ export async function deltaHedge(given: DeltaHedgeOptions, platform: Platform): 
   const run = await onDevice(options.backend, steps, platform, async (source) => {
     const samples: { rehedges: number; hedgeVol: number; sorted: number[] }[] = [];
     for (const count of rehedges) {
-      (await hedgeProfits(source, { expiry, offset, vol }, count, hedgeVols, { paths, seed })).forEach((profits, i) => {
-        samples.push({
-          rehedges: count,
-          hedgeVol: hedgeVols[i],
-          sorted: profits.map((profit) => 1e4 * profit).sort((a, b) => a - b),
-        });
-      });
+      const byVol = await hedgeProfits(source, { expiry, offset, vol }, count, hedgeVols, { paths, seed });
+      for (const [i, profits] of byVol.entries()) {
+        await yieldToEventLoop(options.signal);
+        const sorted = Array.from(new Float64Array(profits).sort(), (profit) => 1e4 * profit);
+        samples.push({ rehedges: count, hedgeVol: hedgeVols[i], sorted });
+      }
     }
     return samples;
   });

@@ -2,6 +2,7 @@ import { DEFAULT_PATHS, ENGINE_OPTIONS } from "../../engine/options.js";
 import { tenor } from "../../market/options.js";
 import type { Given } from "../../options/declare.js";
 import { count, listOf, number } from "../../options/declare.js";
+import { STOP_OPTION } from "../../options/signal.js";
 
 export const HEDGED_OPTIONS = {
   expiry: tenor({ help: "Of the swaption", default: "1Y" }),
@@ -33,6 +34,6 @@ export const HEDGE_PATH_OPTIONS = {
   paths: count({ help: "How many paths", from: 16, to: 2 ** 20, default: DEFAULT_PATHS }),
 };
 
-export const DELTA_HEDGE_OPTIONS = { ...HEDGED_OPTIONS, ...HEDGE_PATH_OPTIONS };
+export const DELTA_HEDGE_OPTIONS = { ...STOP_OPTION, ...HEDGED_OPTIONS, ...HEDGE_PATH_OPTIONS };
 
 export type DeltaHedgeOptions = Given<typeof DELTA_HEDGE_OPTIONS>;

@@ -64,7 +64,7 @@ const BOOK: readonly Trade[] = [
 
 /** Each model's values and standard errors, or why there are none. */
 function figuresOn(backend: BackendName, platform: Platform): Promise<(number[] | Error)[]> {
-  return withRunner(new LocalRunner(platform.drivers), async (runner) => {
+  return withRunner(new LocalRunner(platform.drivers, platform.signal), async (runner) => {
     const settings = settingsOf({ backend, method: "mc", paths: 1024, degree: 3 });
     const all = [];
     for (const name of SIMULATED_MODELS) {
@@ -89,6 +89,7 @@ export async function checkBackends(backends: readonly BackendName[], platform: 
   for (const backend of backends) {
     for (const [m, found] of (await figuresOn(backend, platform)).entries()) {
       const [model, wanted] = [SIMULATED_MODELS[m], expected[m]];
+      platform.signal?.throwIfAborted();
       if (wanted instanceof Error) throw wanted;
       if (found instanceof Error) checks.push({ backend, model, passed: false, error: found.message });
       else {

@@ -26,6 +26,7 @@ export async function devices(given: DevicesOptions, platform: Platform): Promis
   if (backend) await tryBackend(backend, drivers);
   const backends = [];
   for (const name of BACKENDS) {
+    platform.signal?.throwIfAborted();
     try {
       const { detail, hardware } = await tryBackend(name, drivers);
       const remedy = hardware === false && drivers.gpuRemedy?.();

@@ -2,6 +2,7 @@
  * The contract rate at which a loan is worth par, less any commission (Jabłecki, section 2.2). The prepayment option's
  * strike is the rate itself, so the rate is a fixed point. Every trial walks the same paths.
  */
+import { yieldToEventLoop } from "../../../kernels/event-loop.js";
 import { Misses, missOn } from "../../book/diagnostics.js";
 import { checkedFromFlags } from "../../book/flag-trade.js";
 import { engineUses, modelUses, unusedAmong, type UnusedOptions } from "../../book/unused.js";
@@ -178,6 +179,7 @@ async function solveOnLattice(loans: Loan[], job: Job, options: Options, market:
     spec.lattice ?? ((contract: Contract) => modelOf(spec).fit(contextOf({ contract, market, spec })!).lattice!);
   const cells: Solved[] = [];
   for (const { trade } of loans) {
+    await yieldToEventLoop(options.signal);
     cells.push({
       ...(await latticeFairRate({ ...options, trade, data: job.market, market, model, method })),
       standardErrorBp: 0,

@@ -1,3 +1,4 @@
+import { yieldToEventLoop } from "../../../kernels/event-loop.js";
 import type { RuleCurve } from "../../contracts/contract.js";
 import { InputError } from "../../errors.js";
 import { tenorYears } from "../../market/dates/tenor.js";
@@ -111,6 +112,7 @@ async function ratesOfLoans(options: Options): Promise<Rates> {
   const tally = new Tally({ from: range[0], to: range[1], count: binCount, weighting, holdOut });
   const incentivesOf = history && incentivesFrom({ history, years: tenorYears(tenor), mortgageSpread, lagMonths });
   for await (const records of loans) {
+    await yieldToEventLoop(options.signal);
     if (records.rateKind === "contract" && !incentivesOf)
       throw new InputError("the records hold contract rates: give --history FILE of market rates, or incentive_pct");
     if (records.rateKind === "incentive" && incentivesOf)

@@ -4,6 +4,7 @@ import { tenor } from "../../market/options.js";
 import { rounded } from "../../math/rounding.js";
 import type { Given } from "../../options/declare.js";
 import { count, expected, file, listOf, number, word } from "../../options/declare.js";
+import { STOP_OPTION } from "../../options/signal.js";
 import { WEIGHTINGS } from "../../prepayment/tally.js";
 
 /** One more than the logistic rule has parameters. */
@@ -58,6 +59,6 @@ export const MARKET_RATE_OPTIONS = {
   lagMonths: count({ help: "How long before a record its market rate is taken", from: 0, to: 24, default: 0 }),
 };
 
-export const FIT_PREPAYMENT_OPTIONS = { ...RATE_OPTIONS, ...MARKET_RATE_OPTIONS };
+export const FIT_PREPAYMENT_OPTIONS = { ...STOP_OPTION, ...RATE_OPTIONS, ...MARKET_RATE_OPTIONS };
 
 export type FitPrepaymentOptions = Given<typeof FIT_PREPAYMENT_OPTIONS>;

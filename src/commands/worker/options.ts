@@ -2,8 +2,10 @@ import { BACKENDS } from "../../engine/job.js";
 import { ENGINE_OPTIONS } from "../../engine/options.js";
 import type { Given } from "../../options/declare.js";
 import { libraryOnly, text, word } from "../../options/declare.js";
+import { STOP_OPTION } from "../../options/signal.js";
 
 export const WORKER_OPTIONS = {
+  ...STOP_OPTION,
   cluster: text({
     help: "redis://host:port, or rediss:// for TLS. RATEPATH_REDIS_PASSWORD may hold the password",
     needed: "where Redis is, such as redis://localhost:6379",

@@ -29,7 +29,7 @@ export interface RunningWorker extends Pick<WorkerResult, "name" | "backends"> {
 /** Starts taking tasks from the runs that name the same Redis. */
 export async function worker(given: WorkerOptions, platform: FullPlatform): Promise<RunningWorker> {
   const options = checked(WORKER_OPTIONS, given);
-  const { cluster, backend: asked, onNotice: notice = (): void => {} } = options;
+  const { cluster, backend: asked, signal, onNotice: notice = (): void => {} } = options;
   const { drivers } = platform;
   const wanted: BackendName[] =
     asked === "auto"
@@ -78,16 +78,19 @@ export async function worker(given: WorkerOptions, platform: FullPlatform): Prom
       },
     });
     const { name } = served;
-    return {
-      name,
-      backends,
-      stopped: served.stopped,
-      async close() {
-        await served.close();
-        await closeRunners();
-        return { name, backends, ...done };
-      },
-    };
+    let closed: Promise<WorkerResult> | undefined;
+    async function finish(): Promise<WorkerResult> {
+      signal?.removeEventListener("abort", abort);
+      await served.close();
+      await closeRunners();
+      return { name, backends, ...done };
+    }
+    const close = (): Promise<WorkerResult> => (closed ??= finish());
+    // Whoever asks for the result later is told of a failure.
+    const abort = (): void => void close().catch(() => undefined);
+    signal?.addEventListener("abort", abort);
+    if (signal?.aborted) abort();
+    return { name, backends, stopped: served.stopped, close };
   } catch (error) {
     await closeRunners();
     throw error;

@@ -11,7 +11,7 @@ import { formatDate } from "../../market/dates/dates.js";
 import { rounded } from "../../math/rounding.js";
 import { mebibytes, refuseFile } from "./bytes.js";
 import { SERIAL_OF_1970 } from "../table/date-text.js";
-import { inChunks, UNCOMPUTED, type Cell, type Row, type Sheet } from "./sheet.js";
+import { CHUNK_ROWS, inChunks, UNCOMPUTED, type Cell, type Row, type Sheet } from "./sheet.js";
 
 type Attributes = Record<string, string | undefined>;
 type Parts = ReadonlyMap<string, Uint8Array>;
@@ -21,11 +21,11 @@ const LAST_SERIAL = 2_958_465;
 const DAYS_FROM_1900_TO_1904 = 1462;
 const SLICE_BYTES = 2 ** 20;
 
-/** Calls `visit` as each element closes, with its own text and the name of the one that holds it. */
-function eachElement(
-  xml: Uint8Array | undefined,
-  visit: (name: string, attributes: Attributes, text: string, parent?: string) => void,
-): void {
+/** Is called as an element closes, with its own text and the name of the one that holds it. */
+type Visit = (name: string, attributes: Attributes, text: string, parent?: string) => void;
+
+/** Parses some more of the XML at each step. */
+function* slicesOf(xml: Uint8Array | undefined, visit: Visit): Generator<void> {
   const open: { name: string; attributes: Attributes; text: string }[] = [];
   const parser = new Parser(
     {
@@ -43,11 +43,15 @@ function eachElement(
   );
   let ended = false;
   const decoder = new TextDecoder();
-  for (let at = 0; xml && at < xml.length; at += SLICE_BYTES)
+  for (let at = 0; xml && at < xml.length; at += SLICE_BYTES) {
+    if (at > 0) yield;
     parser.write(decoder.decode(xml.subarray(at, at + SLICE_BYTES), { stream: true }));
+  }
   ended = true;
   parser.end();
 }
+
+const eachElement = (xml: Uint8Array | undefined, visit: Visit): void => void Array.from(slicesOf(xml, visit));
 
 /** ECMA-376's built-in formats 9 and 10 are percentages; the ranges below are dates, Asian ones included. */
 function lookOf(id: number, code: string | undefined): Look {
@@ -109,13 +113,14 @@ function cellOf(
     : value;
 }
 
-function rowsOf(xml: Uint8Array, workbook: Workbook): Row[] {
+function* rowsOf(xml: Uint8Array, workbook: Workbook): Generator<Row[]> {
   const rows: Row[] = [];
+  let number = 0;
   let cells: Cell[] = [];
   let column = 0;
   let value: string | undefined;
   let formula = false;
-  eachElement(xml, (name, attributes, text, parent) => {
+  const slices = slicesOf(xml, (name, attributes, text, parent) => {
     if (name === "v" || (name === "t" && parent !== "rPh")) value = (value ?? "") + text;
     if (name === "f") formula = true;
     if (name === "c") {
@@ -131,11 +136,13 @@ function rowsOf(xml: Uint8Array, workbook: Workbook): Row[] {
       [value, formula] = [undefined, false];
     }
     if (name === "row") {
-      rows.push({ number: Number(attributes.r) || (rows.at(-1)?.number ?? 0) + 1, cells });
+      number = Number(attributes.r) || number + 1;
+      rows.push({ number, cells });
       [cells, column] = [[], 0];
     }
   });
-  return rows;
+  while (!slices.next().done) if (rows.length >= CHUNK_ROWS) yield* inChunks(rows.splice(0));
+  yield* inChunks(rows);
 }
 
 /** The parts that one part refers to. Their names are the writer's choice, so only these tell which is which. */
@@ -162,12 +169,15 @@ const partName = (path: string, root: RegExp | string = /^\//): string =>
 
 /** The visible sheets of a workbook. */
 export function xlsxSheets(file: string, bytes: Uint8Array): Sheet[] {
+  function refuseDamaged(error: unknown): never {
+    if (error instanceof InputError) throw error;
+    return refuseFile(file, `the workbook is damaged (${(error as Error).message}): save it again`);
+  }
   function unlessDamaged<T>(read: () => T): T {
     try {
       return read();
     } catch (error) {
-      if (error instanceof InputError) throw error;
-      return refuseFile(file, `the workbook is damaged (${(error as Error).message}): save it again`);
+      return refuseDamaged(error);
     }
   }
   let unpacked = 0;
@@ -203,11 +213,16 @@ export function xlsxSheets(file: string, bytes: Uint8Array): Sheet[] {
       const id = Object.entries(attributes).find(([key]) => key.endsWith(":id"))?.[1];
       const xml = parts.get(related.find((other) => other.id === id)?.part ?? "");
       if (!xml) throw new Error(`the sheet ${attributes.name} is missing`);
-      let rows: Row[] | undefined;
       sheets.push({
         format: "xlsx",
         name: attributes.name,
-        rows: () => inChunks((rows ??= unlessDamaged(() => rowsOf(xml, workbook)))),
+        *rows() {
+          try {
+            yield* rowsOf(xml, workbook);
+          } catch (error) {
+            refuseDamaged(error);
+          }
+        },
       });
     });
     if (sheets.length === 0)

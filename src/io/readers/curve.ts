@@ -25,7 +25,7 @@ import {
   type CurveKey,
 } from "./curve-columns.js";
 
-interface CurveOptions extends ReadOptions {
+export interface CurveOptions extends ReadOptions {
   /** Given the market's date and conventions, a day count that is their own is left out, and a pillar goes by its date. */
   readonly market?: Dating;
 }

@@ -21,7 +21,7 @@ import { namesCurrency, suspectTerm } from "./portfolio-suspects.js";
 import { STEPS_AFTER, TERM_COLUMNS, type MutableTrade, type PortfolioKey, type Step } from "./portfolio-terms.js";
 import { withEvidentMonths } from "./portfolio-times.js";
 
-interface PortfolioOptions extends ReadOptions {
+export interface PortfolioOptions extends ReadOptions {
   /** The column whose text becomes each trade's `group`. */
   readonly groupBy?: string;
   /** Given the market's date and conventions, the reader also lists all that `checkTrades` would. */

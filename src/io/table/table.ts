@@ -1,4 +1,5 @@
 /** Opens a file of any format as a table with known columns. Every reader starts here. */
+import { yieldToEventLoop } from "../../../kernels/event-loop.js";
 import { LIMITS } from "../../limits.js";
 import { refuseFile } from "../formats/bytes.js";
 import type { Row, Sheet } from "../formats/sheet.js";
@@ -117,6 +118,7 @@ async function tableOf<Key extends string>(
 
   async function* rowsAfter(after: number): AsyncGenerator<Row[]> {
     for await (const rows of sheet.rows(wanted)) {
+      await yieldToEventLoop(options.signal);
       const kept = rows[0]?.number > after ? rows : rows.filter(({ number }) => number > after);
       if (kept.length > 0) yield kept;
     }

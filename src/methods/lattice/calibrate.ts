@@ -57,6 +57,7 @@ export async function calibrateLattice(
   { form, factors, ...lattice }: LatticeFamily,
   curve: Curve,
   swaptions: readonly PricedSwaption[],
+  signal?: AbortSignal,
 ): Promise<WalkModel> {
   const { levenbergMarquardt } = await import("ml-levenberg-marquardt");
   const withVolatility = (volatility: readonly VolatilityFunction[]): WalkModel => ({ ...lattice, volatility });
@@ -92,7 +93,7 @@ export async function calibrateLattice(
     let error = meanAt(first);
     let damping = 0.1;
     for (let round = 0, stalls = 0; round < ROUNDS && stalls < PATIENCE; round++) {
-      await yieldToEventLoop();
+      await yieldToEventLoop(signal);
       // Squares weighted by the inverse of the last round's errors add up to absolute errors.
       const weights = errorsAt(logs).map((miss) => 1 / Math.sqrt(Math.max(Math.abs(miss), CORNER * error, 1e-6)));
       const weighted = (trial: number[]): ((i: number) => number) => {
