@@ -12,6 +12,7 @@ const OPTIONS = {
     ratepath: "dist/src/cli/main.js",
     thread: "dist/src/node/thread.js",
     child: "dist/src/node/child.js",
+    watchdog: "dist/src/node/watchdog.js",
     "gpu-host": "dist/src/node/gpu-host.js",
   },
   outdir: FOLDER,

@@ -20,10 +20,10 @@ const isObject = (value: unknown): value is Flags =>
 const isPlain = (value: unknown): boolean => typeof value === "string" || typeof value === "number";
 const ASSIGNMENTS = ["column", "set"];
 
-async function documentIn(file: string): Promise<Flags> {
+async function documentIn(file: string, warnings: string[]): Promise<Flags> {
   let text = "";
   for await (const chunk of textChunks(file, {}, LIMITS.configBytes)) text += chunk;
-  const document = parseDocument(file, text);
+  const document = parseDocument(file, text, (warning) => warnings.push(warning));
   if (!isObject(document)) refuseFile(file, 'expected a JSON object of flags, such as {"curve": "curve.csv"}');
   const { version = CONFIG_FORMAT, ...flags } = document;
   if (version !== CONFIG_FORMAT)
@@ -70,9 +70,13 @@ interface Keys {
 }
 
 /** The flags in a file. A key is a flag's name, in kebab, camel or snake case. */
-export async function readConfig(file: string, { known, isOfAnyCommand, refusal }: Keys): Promise<Flags> {
+export async function readConfig(
+  file: string,
+  { known, isOfAnyCommand, refusal }: Keys,
+  warnings: string[],
+): Promise<Flags> {
   const flags = new Map<string, unknown>();
-  for (const [key, value] of Object.entries(await documentIn(file))) {
+  for (const [key, value] of Object.entries(await documentIn(file, warnings))) {
     const name = kebabCase(key.replace(/^--/, "")).replaceAll("_", "-");
     const negated = name.startsWith("no-") && known[name.slice(3)]?.syntax === "switch";
     const flag = negated ? name.slice(3) : name;

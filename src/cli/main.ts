@@ -2,32 +2,20 @@
 import { once } from "node:events";
 import { InputError } from "../errors.js";
 import type { Output } from "../flags/command.js";
-import { layoutOf } from "../flags/inputs.js";
 import type { Text } from "../io/writers/file.js";
 import { writeOutput } from "../io/writers/standard-output.js";
-import { clearProgress, printable, warn, warned } from "../present/terminal.js";
+import { clearProgress, printable } from "../present/terminal.js";
 import { VERSION } from "../version.js";
-import { checkOutputs, inputsOf, jsonOf, writeOut, writeReport } from "./out.js";
+import { jsonOf, writeOut, writeReport } from "./out.js";
 import { parse, type Request } from "./parse.js";
+import { runCommand } from "./run.js";
+import { watchForSignals } from "./signals.js";
 
 const unusedText = ({ result: { unused } }: Output): string =>
   unused ? `Not used in this run: ${unused.join(", ")}\n` : "";
 
 async function print(text: Text): Promise<void> {
   for (const part of text) if (!writeOutput(part)) await once(process.stdout, "drain");
-}
-
-/** Without a handler a signal ends the process at once, but says nothing and leaves a half-written draft behind. */
-function handleSignals(): void {
-  for (const signal of ["SIGINT", "SIGTERM"] as const) {
-    process.on(signal, () => {
-      // A command that listens too, such as the worker, ends in its own way.
-      if (process.listenerCount(signal) > 1) return;
-      clearProgress();
-      process.stderr.write("ratepath: interrupted: no result was written\n");
-      process.exit(signal === "SIGINT" ? 130 : 143);
-    });
-  }
 }
 
 async function explain(request: Request): Promise<void> {
@@ -42,19 +30,10 @@ async function main(): Promise<void> {
   const argv = process.argv.slice(2);
   const request = await parse(argv);
   if (request.kind !== "run") return explain(request);
-  const { command, args, idle } = request;
-  // A layout flag is refused here if the run has no file that could take it.
-  layoutOf(args);
-  for (const flag of idle) warn(`${command.name} does not use --${flag}`);
-  const inputs = inputsOf(command, args);
-  checkOutputs(args, inputs);
-
-  if (!command.blocking) handleSignals();
-  const output = await command.run(args);
-  if (command.blocking) handleSignals();
-  clearProgress();
-  output.result.warnings?.forEach(warn);
-  const run = { command, argv, args, inputs, output, warnings: [...warned] };
+  const { command, args } = request;
+  await watchForSignals(command, args);
+  const run = await runCommand(request, argv);
+  const { output } = run;
   await writeOut(run);
   try {
     await writeReport(run);

@@ -16,8 +16,6 @@ export interface Run {
   readonly args: Args;
   readonly inputs: readonly string[];
   readonly output: Output;
-  /** All that standard error was warned of, the readers' warnings too. */
-  readonly warnings: readonly string[];
 }
 
 export function* jsonOf({ result, trades }: Output): Generator<string | Uint8Array> {
@@ -47,7 +45,7 @@ export function checkOutputs(args: Args, inputs: readonly string[]): void {
 }
 
 const CONTENTS: Readonly<Record<OutFormat, (run: Run) => Promise<Parameters<typeof writeWhole>[1]>>> = {
-  json: async ({ output }) => output.jsonFile?.() ?? jsonOf(output),
+  json: async ({ output }) => output.jsonFile?.(output.result.warnings ?? []) ?? jsonOf(output),
   csv: async ({ output }) => output.csv?.() ?? csvOf(output.table()),
   parquet: async ({ output }) => (await import("../io/writers/parquet.js")).parquetOf(output.table()),
   xlsx: async (run) => (await import("./record.js")).workbookOf(run),

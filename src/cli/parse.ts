@@ -6,27 +6,15 @@ import { Args, byFlag, switchValue } from "../flags/args.js";
 import type { Command } from "../flags/command.js";
 import { COMMON_HEADINGS } from "../flags/flags.js";
 import type { Declarations } from "../options/declare.js";
+import { nearest } from "../options/spelling.js";
 
 export const flagsOf = (command: Command): Declarations =>
   byFlag(...Object.values(COMMON_HEADINGS), ...Object.values(command.options));
 
-function editDistance(a: string, b: string): number {
-  let row = Array.from({ length: b.length + 1 }, (_, j) => j);
-  for (let i = 1; i <= a.length; i++) {
-    const above = row;
-    row = [i];
-    for (let j = 1; j <= b.length; j++)
-      row[j] = Math.min(above[j] + 1, row[j - 1] + 1, above[j - 1] + Number(a[i - 1] !== b[j - 1]));
-  }
-  return row[b.length];
-}
-
 function suggestion(typed: string, known: readonly string[], prefix: string): string {
   const word = typed.slice(0, 40).toLowerCase();
-  const distance = (name: string): number =>
-    word.length > 2 && name.startsWith(word) ? 1.5 : editDistance(word, name);
-  const [best] = known.toSorted((a, b) => distance(a) - distance(b));
-  return distance(best) <= Math.max(2, word.length / 3) ? `. Did you mean ${prefix}${best}?` : ": --help lists them";
+  const meant = nearest(word, known, Math.max(2, word.length / 3));
+  return meant ? `. Did you mean ${prefix}${meant}?` : ": --help lists them";
 }
 
 /** The parser would take any value of a switch but `true` for off. */
@@ -68,11 +56,18 @@ async function isOfAnyCommand(flag: string): Promise<boolean> {
   return commands.some((command) => Object.hasOwn(flagsOf(command), flag));
 }
 
+export interface RunRequest {
+  readonly kind: "run";
+  readonly command: NamedCommand;
+  readonly args: Args;
+  /** The flags that the command has no use for. */
+  readonly idle: readonly string[];
+  /** Of the config file. */
+  readonly warnings: readonly string[];
+}
+
 export type Request =
-  /** `idle` are the flags that the command has no use for. */
-  | { readonly kind: "run"; readonly command: NamedCommand; readonly args: Args; readonly idle: readonly string[] }
-  | { readonly kind: "help"; readonly command?: NamedCommand }
-  | { readonly kind: "version" | "nothing" };
+  RunRequest | { readonly kind: "help"; readonly command?: NamedCommand } | { readonly kind: "version" | "nothing" };
 
 export async function parse(argv: readonly string[]): Promise<Request> {
   const name = split(argv, {})._.find((word) => word !== "help");
@@ -93,11 +88,12 @@ export async function parse(argv: readonly string[]): Promise<Request> {
     throw new InputError(`"${words[1]}" follows no flag: ratepath ${command.name} --help lists them`);
   const file = new Args(line).text("config");
   let given: Record<string, unknown> = line;
+  const warnings: string[] = [];
   if (file !== undefined) {
     const { overridden, readConfig } = await import("./config.js");
-    given = overridden(await readConfig(file, { known: accepted, isOfAnyCommand, refusal }), line);
+    given = overridden(await readConfig(file, { known: accepted, isOfAnyCommand, refusal }, warnings), line);
   }
   const idle = Object.keys(given).filter((flag) => !known.includes(flag));
   const args = new Args(Object.fromEntries(known.flatMap((flag) => (flag in given ? [[flag, given[flag]]] : []))));
-  return { kind: "run", command, args, idle };
+  return { kind: "run", command, args, idle, warnings };
 }

@@ -26,13 +26,14 @@ async function recordOf({ argv, args, inputs }: Run): Promise<Required<RunRecord
 }
 
 export async function reportOf(run: Run): Promise<string> {
-  const { command, output, warnings } = run;
-  const result = { ...output.result, ...output.reported, warnings };
+  const { command, output } = run;
+  const result = { ...output.result, ...output.reported };
   return report({ command: command.name, result, run: await recordOf(run) } as unknown as ReportOptions);
 }
 
 export async function* workbookOf(run: Run): AsyncGenerator<Uint8Array> {
-  const { output, warnings } = run;
+  const { output } = run;
+  const { warnings = [] } = output.result;
   const { commandLine, flags, inputs } = await recordOf(run);
   const record = [
     ["Command", commandWords(commandLine).join(" ")],

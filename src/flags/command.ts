@@ -6,8 +6,10 @@ import type { Args } from "./args.js";
 
 /** What a command gives back, in every form that can be asked for. */
 export interface Output<Result extends object = object> {
-  /** What `--json` prints. Its `warnings` also go to standard error. */
+  /** What `--json` prints. Its `warnings` go to standard error, and gain all else that was warned of there. */
   readonly result: Result & { readonly warnings?: readonly string[]; readonly unused?: readonly string[] };
+  /** Notices that are in its log on standard error already. They join the `warnings`. */
+  readonly logged?: readonly string[];
   /** For the terminal. */
   text(): string;
   /** The main table, which `--out` writes as CSV or Parquet, or as a workbook's first sheet. */
@@ -15,7 +17,7 @@ export interface Output<Result extends object = object> {
   /** That table as CSV, where it is already in that form. */
   csv?(): Text;
   /** What `--out FILE.json` holds, where that is not `result`. */
-  jsonFile?(): Text;
+  jsonFile?(warnings: readonly string[]): Text;
   /** The text of `result.trades`, without its brackets, where that list is too long to hold. */
   readonly trades?: Text;
   /** What a report shows beside `result`. */
@@ -33,8 +35,8 @@ export interface Command<Reported = never> {
   readonly options: Readonly<Record<string, Declarations>>;
   /** Shared options that change nothing here. They get a warning, so that one set of flags can serve a whole script. */
   readonly idle?: Declarations;
-  /** It may compute for long without a pause in which a handler could hear Ctrl-C. */
-  readonly blocking?: true;
+  /** It listens for SIGINT and SIGTERM itself, and ends in its own way. */
+  readonly listens?: true;
   run(args: Args): Promise<Output>;
   readonly report: () => Promise<{ readonly body: (result: Reported) => Body }>;
 }

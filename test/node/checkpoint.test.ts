@@ -29,8 +29,9 @@ test("a run that is killed half-way writes no output, and then resumes to the di
 
   const finished = finishedTasks();
   const resumed = await ratepath(...job, "--checkpoint", file("killed"), "--threads", "1", "--json");
-  expect(resumed.stderr).toMatch(/resuming .* finished task/);
-  expect(JSON.parse(resumed.stdout)).toEqual(await ratepathJson(...job));
+  const result = JSON.parse(resumed.stdout);
+  expect(result.warnings).toEqual([expect.stringMatching(/resuming .* finished task/)]);
+  expect({ ...result, warnings: [] }).toEqual(await ratepathJson(...job));
   const keys = finishedTasks();
   expect(keys.length).toBeGreaterThan(finished.length);
   expect(new Set(keys).size).toBe(keys.length);

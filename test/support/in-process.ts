@@ -1,6 +1,7 @@
 import { vi } from "vitest";
-import { checkOutputs, inputsOf, writeOut } from "../../src/cli/out.js";
+import { writeOut } from "../../src/cli/out.js";
 import { parse } from "../../src/cli/parse.js";
+import { runCommand } from "../../src/cli/run.js";
 import { warned } from "../../src/present/terminal.js";
 
 /** A command line that is meant to run. */
@@ -21,13 +22,10 @@ export async function quietly(...argv: string[]): Promise<any> {
   warned.clear();
   const stderr = vi.spyOn(process.stderr, "write").mockReturnValue(true);
   try {
-    const { command, args } = await parsed(...argv);
-    const inputs = inputsOf(command, args);
-    checkOutputs(args, inputs);
-    const output = await command.run(args);
-    const warnings = [...warned, ...(output.result.warnings ?? [])];
-    await writeOut({ command, argv, args, inputs, output, warnings });
-    return { ...output.result, said: warnings.join("\n") };
+    const run = await runCommand(await parsed(...argv), argv);
+    await writeOut(run);
+    const { result } = run.output;
+    return { ...result, said: result.warnings!.join("\n") };
   } finally {
     stderr.mockRestore();
   }

@@ -80,7 +80,6 @@ export const command: Command<CalibrateResult> = {
     ...MODEL_HEADINGS,
     ...FILES_HEADING,
   },
-  blocking: true,
   idle: ENGINE_OPTIONS,
   run,
   report: () => import("./report.js"),

@@ -61,7 +61,6 @@ export const command: Command<FairRateResult> = {
     ["--curve curve.csv --sigma 0.01 --term 10Y,20Y,30Y --spread-bp 0,100 --prepayment optimal", "A rate sheet"],
   ],
   options: { Loan: LOAN_OPTIONS, "Loan, on a lattice only": LATTICE_LOAN_OPTIONS, ...PRICING_HEADINGS },
-  blocking: true,
   run,
   report: () => import("./report.js"),
 };

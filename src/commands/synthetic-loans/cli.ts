@@ -17,7 +17,7 @@ async function run(args: Args): Promise<Output> {
   return {
     result: { synthetic: true, records, ...options, warnings: [] } as Output["result"],
     table: () => syntheticLoansTable(() => syntheticLoans(options)),
-    jsonFile: () => syntheticLoansJson(syntheticLoans(options)),
+    jsonFile: (warnings) => syntheticLoansJson(syntheticLoans(options), warnings),
     text: () => `Wrote ${fixed(records, 0)} synthetic records of borrowers who follow ${options.prepayment}.`,
   };
 }

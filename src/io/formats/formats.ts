@@ -35,5 +35,5 @@ export async function sheetsOf(file: string, options: ReadOptions): Promise<Shee
   if (!/^(\{|\[\s*[[\]{])/.test(head)) return delimitedSheets(file, head, options);
   let text = "";
   for await (const chunk of textChunks(file, options, LIMITS.wholeFileBytes)) text += chunk;
-  return jsonSheets(file, text);
+  return jsonSheets(file, text, options);
 }

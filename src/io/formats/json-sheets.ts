@@ -1,8 +1,11 @@
 /** JSON as rows: a list of objects or of lists, such lists under keys, an object of columns, or an object a line. */
 import { LIMITS } from "../../limits.js";
+import type { ReadOptions } from "../read-options.js";
 import { refuseFile } from "./bytes.js";
-import { parseJson, TooDeep } from "./json-text.js";
+import { parseJson, repeatedKeys, TooDeep } from "./json-text.js";
 import { inChunks, type Cell, type Row, type Sheet } from "./sheet.js";
+
+const REPEATS_TOLD = 20;
 
 const isObject = (value: unknown): value is Record<string, unknown> => typeof value === "object" && value !== null;
 
@@ -29,14 +32,14 @@ function rowsOf(file: string, items: unknown[]): Row[] {
   return [{ number: 0, cells: header }, ...rows];
 }
 
-export function parseDocument(file: string, text: string): unknown {
+function valueIn(file: string, text: string): unknown {
   try {
     return parseJson(text);
   } catch (error) {
     if (error instanceof TooDeep) refuseFile(file, error.message);
     const lines = text.split(/[\r\n]+/).filter((line) => line.trim() !== "");
     if (lines.length > 1 && lines.every((line) => /^\s*\{.*\}\s*$/.test(line)))
-      return lines.map((line) => parseDocument(file, line));
+      return lines.map((line) => valueIn(file, line));
     const reason = (error as Error).message.replace(/\s+/g, " ");
     const position = /position (\d+)/.exec(reason)?.[1];
     const line = position && !reason.includes("line") ? `, line ${text.slice(0, +position).split("\n").length}` : "";
@@ -44,8 +47,18 @@ export function parseDocument(file: string, text: string): unknown {
   }
 }
 
-export function jsonSheets(file: string, text: string): Sheet[] {
-  const document = parseDocument(file, text) as unknown[] | Record<string, unknown>;
+/** Of a key that an object gives twice JSON keeps the last, so `warn` is told of the first few. */
+export function parseDocument(file: string, text: string, warn: ReadOptions["warn"]): unknown {
+  const document = valueIn(file, text);
+  for (const [key, line] of [...repeatedKeys(text)].slice(0, REPEATS_TOLD))
+    warn?.(
+      `${file}, line ${line}: the key ${JSON.stringify(key.slice(0, 60))} is given twice, and only its last value is used`,
+    );
+  return document;
+}
+
+export function jsonSheets(file: string, text: string, { warn }: ReadOptions): Sheet[] {
+  const document = parseDocument(file, text, warn) as unknown[] | Record<string, unknown>;
   const sheet = (items: unknown[], name?: string): Sheet => ({
     format: "json",
     name,

@@ -1,3 +1,4 @@
+import { channel } from "node:diagnostics_channel";
 import { accessSync, constants, createWriteStream, realpathSync, rmSync, statSync } from "node:fs";
 import { rename } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
@@ -33,10 +34,14 @@ export function checkWritable(path: string, inputs: readonly string[]): void {
     refuse("is one of this run's inputs, and would be overwritten: give another name");
 }
 
+/** Is told the name of each draft before it is opened, for a thread that may have to remove it. */
+export const DRAFTS = channel("ratepath:draft");
+
 /** The file appears whole or not at all. */
 export async function writeWhole(path: string, text: Text | AsyncIterable<Uint8Array>): Promise<void> {
   const target = statSync(path, { throwIfNoEntry: false }) ? realpathSync(path) : path;
   const draft = join(dirname(target), `.${basename(target)}.${unique()}.part`);
+  DRAFTS.publish(draft);
   const discard = (): void => rmSync(draft, { force: true });
   process.once("exit", discard);
   try {

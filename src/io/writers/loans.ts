@@ -24,8 +24,8 @@ export const syntheticLoansTable = (chunks: () => Iterable<LoanRecords>): Result
   },
 });
 
-export function* syntheticLoansJson(chunks: Iterable<LoanRecords>): Generator<string> {
-  yield `{"version":${RESULT_FORMAT},"loans":[\n${JSON.stringify(COLUMNS)}`;
+export function* syntheticLoansJson(chunks: Iterable<LoanRecords>, warnings: readonly string[]): Generator<string> {
+  yield `{"version":${RESULT_FORMAT},"warnings":${JSON.stringify(warnings)},"loans":[\n${JSON.stringify(COLUMNS)}`;
   for (const chunk of chunks)
     yield rowsOf(chunk)
       .map((row) => `,\n${JSON.stringify(row)}`)

@@ -1,0 +1,20 @@
+import { layoutOf } from "../flags/inputs.js";
+import { clearProgress, warn, warned } from "../present/terminal.js";
+import { checkOutputs, inputsOf, type Run } from "./out.js";
+import type { RunRequest } from "./parse.js";
+
+/** Checks a command line's files, and runs its command. The result's `warnings` are all that the terminal was told. */
+export async function runCommand({ command, args, idle, warnings }: RunRequest, argv: readonly string[]): Promise<Run> {
+  // A layout flag is refused here if the run has no file that could take it.
+  layoutOf(args);
+  warnings.forEach(warn);
+  for (const flag of idle) warn(`${command.name} does not use --${flag}`);
+  const inputs = inputsOf(command, args);
+  checkOutputs(args, inputs);
+
+  const output = await command.run(args);
+  clearProgress();
+  output.result.warnings?.forEach(warn);
+  const result = { ...output.result, warnings: [...new Set([...warned, ...(output.logged ?? [])])] };
+  return { command, argv, args, inputs, output: { ...output, result } };
+}
