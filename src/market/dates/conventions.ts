@@ -1,7 +1,7 @@
+import type { ConventionsName } from "../types.js";
 import type { CalendarName } from "./calendars.js";
 import type { DayCount } from "./day-counts.js";
 import type { YieldConventions } from "./schedule.js";
-import type { ConventionsName } from "../types.js";
 
 /** The habits of one market. Lags are in business days. */
 export interface Conventions {
@@ -11,6 +11,8 @@ export interface Conventions {
   /** A term rate's periods a year. An overnight rate has none: it compounds over each fixed period. */
   readonly termRatePerYear?: number;
   readonly capletsPerYear: number;
+  /** How often most of its bonds pay. */
+  readonly bondCouponsPerYear: number;
   readonly yields: YieldConventions;
   /** `floating` serves deposits too. */
   readonly dayCounts: Readonly<Record<"floating" | "swap" | "bond" | "loan", DayCount>>;
@@ -22,6 +24,7 @@ export const DATED_CONVENTIONS: Readonly<Record<Exclude<ConventionsName, `plain$
     spotLag: 2,
     paymentLag: 2,
     capletsPerYear: 4,
+    bondCouponsPerYear: 2,
     yields: { poolYieldsPerYear: 2, simpleLastYield: true },
     dayCounts: { floating: "act/360", swap: "act/360", bond: "30/360", loan: "30/360" },
   },
@@ -30,6 +33,7 @@ export const DATED_CONVENTIONS: Readonly<Record<Exclude<ConventionsName, `plain$
     spotLag: 2,
     paymentLag: 1,
     capletsPerYear: 4,
+    bondCouponsPerYear: 1,
     yields: { poolYieldsPerYear: 1, simpleLastYield: false },
     dayCounts: { floating: "act/360", swap: "act/360", bond: "act/act-icma", loan: "30e/360" },
   },
@@ -39,6 +43,7 @@ export const DATED_CONVENTIONS: Readonly<Record<Exclude<ConventionsName, `plain$
     paymentLag: 0,
     termRatePerYear: 2,
     capletsPerYear: 2,
+    bondCouponsPerYear: 1,
     yields: { poolYieldsPerYear: 1, simpleLastYield: false },
     dayCounts: { floating: "act/360", swap: "30/360", bond: "act/act-icma", loan: "30e/360" },
   },
@@ -47,6 +52,7 @@ export const DATED_CONVENTIONS: Readonly<Record<Exclude<ConventionsName, `plain$
     spotLag: 0,
     paymentLag: 0,
     capletsPerYear: 4,
+    bondCouponsPerYear: 2,
     yields: { poolYieldsPerYear: 2, simpleLastYield: false },
     dayCounts: { floating: "act/365f", swap: "act/365f", bond: "act/act-icma", loan: "act/365f" },
   },

@@ -13,6 +13,12 @@ const NO_GRID: CouponGrid = { dates: [], perYear: 1 };
 const calendars = new Map(CALENDARS.map((name) => [name, new Calendar(name)]));
 const isDerivative = ({ kind }: Rules): boolean => kind === "swap" || kind === "floating";
 
+/** The days by which February's last day falls short of a coupon day, in a month of thirty. */
+function daysClipped(date: Day, couponDay: number): number {
+  const { month, day } = civil(date);
+  return month === 2 && date === monthEnd(date) ? Math.max(0, Math.min(30, couponDay) - day) : 0;
+}
+
 /**
  * Real dates, with time as Act/365F from today. A derivative counts its tenors from the spot date and accrues between
  * adjusted dates. A bond or loan counts from today and accrues between unadjusted ones.
@@ -45,6 +51,7 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
     today,
     calendar: conventions.calendar,
     termRatePerYear: conventions.termRatePerYear,
+    bondCouponsPerYear: conventions.bondCouponsPerYear,
     quoted: {
       year: YEAR,
       floatingAccrual: DAY_COUNTS[conventions.dayCounts.floating](today, today + 365, NO_GRID),
@@ -91,13 +98,6 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
         return { perYear, dates: [-2, -1, 0, 1, 2, 3].map((k) => place(regular(index + k))) };
       };
       const accrualDate = (day: Day): Day => (isDerivative(leg) ? adjust(day, leg) : day);
-      const fraction = (period: number, to: Day): number =>
-        DAY_COUNTS[dayCount](
-          accrualDates[period],
-          to,
-          dayCount === "act/act-icma" ? gridAround(period, accrualDate) : NO_GRID,
-        );
-
       const ends = dates.slice(1);
       const odd = countsForward(leg.stub) ? ends.length - 1 : 0;
       const lengthOf = (period: number): number =>
@@ -106,6 +106,21 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
           dates[period + 1],
           gridAround(period, (day) => day),
         );
+      const lengths = ends.map((_, i) => (i === odd && leg.perYear > 0 ? lengthOf(i) : 1));
+      const counted = (period: number, to: Day): number =>
+        DAY_COUNTS[dayCount](
+          accrualDates[period],
+          to,
+          dayCount === "act/act-icma" ? gridAround(period, accrualDate) : NO_GRID,
+        );
+      const couponDay = lastDays ? 30 : clipped ? farDay : civil(anchor).day;
+      /** Under thirty-day months a debt's regular coupons are level, so February's last day stands for the coupon day. */
+      function level(period: number, to: Day): number {
+        const days = counted(period, to) - (to > dates[period] ? daysClipped(dates[period], couponDay) / 360 : 0);
+        if (lengths[period] !== 1) return days;
+        return to === ends[period] ? 1 / perYear : Math.min(days, 1 / perYear);
+      }
+      const fraction = dayCount.startsWith("30") && !isDerivative(leg) && leg.perYear > 0 ? level : counted;
       const lag = leg.paymentLag ?? (isDerivative(leg) ? conventions.paymentLag : 0);
       const { paymentDelayDays } = leg;
       const paidOn = (end: Day, i: number): Day =>
@@ -114,7 +129,7 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
         bounds: adjusted.map(yearsTo),
         accruals: accrualDates.slice(1).map((to, i) => fraction(i, to)),
         payTimes: ends.map((end, i) => yearsTo(paidOn(end, i))),
-        lengths: ends.map((_, i) => (i === odd && leg.perYear > 0 ? lengthOf(i) : 1)),
+        lengths,
         accruedTo: (period, years) => Math.max(fraction(period, Math.min(dayAt(years), accrualDates[period + 1])), 0),
       };
     },

@@ -70,6 +70,8 @@ export interface Timeline {
   readonly calendar?: CalendarName;
   /** Where the floating rate is a term rate with its own frequency, its periods a year. */
   readonly termRatePerYear?: number;
+  /** How often most of the market's bonds pay, where it is a real one. */
+  readonly bondCouponsPerYear?: number;
   readonly quoted: QuotedTerms;
   readonly yields: YieldConventions;
   /** The notice that an option given by tenors has by default: the spot lag. */
