@@ -68,6 +68,8 @@ export interface Right {
   readonly endFlow: number;
   /** Includes any penalty or call premium. */
   readonly strike: number;
+  /** That penalty or premium, per unit of balance. */
+  readonly premium?: number;
   /**
    * When the strike is paid: after `time` where there is notice or a lag, and before it for a compounded caplet, whose
    * strike earns the floating rate in between.

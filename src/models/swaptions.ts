@@ -7,8 +7,7 @@ import type { Option, Period, Right } from "../contracts/contract.js";
 import { discounted, spreadCurve, stripValues, tailSums } from "../contracts/strips.js";
 import { compoundedExpiry } from "../market/dates/schedule.js";
 import type { Curve, Market } from "../market/types.js";
-import { toDecimals } from "../math/rounding.js";
-import { decayIntegral } from "./gaussian-bonds.js";
+import { matchingLengths } from "./matching-length.js";
 import { QuotedSwap, quotedSwapOf } from "./quoted-swap.js";
 
 /** An option in a market. `spread` is added to the curve that discounts it. */
@@ -16,6 +15,8 @@ export interface OptionInMarket {
   readonly option: Option;
   readonly market: Market;
   readonly spread?: number;
+  /** What the model is fitted to in place of the option's own swaptions. */
+  readonly swaptions?: readonly MatchingSwaption[];
 }
 
 export interface MatchingSwaption {
@@ -28,50 +29,12 @@ export interface MatchingSwaption {
   readonly swap: QuotedSwap;
   /** How much of it moves as the right does. */
   readonly notional: number;
+  /** What a miss on it counts for beside the others' misses; 1 if left out. */
+  readonly weight?: number;
 }
 
 /** No right has any time value this far from the money. */
 export const FURTHEST_OFFSET = 0.25;
-/** The rates that a tenor is matched at. */
-const [LOWEST_RATE, HIGHEST_RATE] = [0, 0.15];
-
-/** The mean time of a unit that is outstanding for `years`, weighted by e^{−rate·t}, and its derivative by `years`. */
-function meanTime(rate: number, years: number): { mean: number; slope: number } {
-  const z = rate * years;
-  if (Math.abs(z) < 1e-3) return { mean: years * (1 / 2 - z / 12), slope: 1 / 2 - z / 6 };
-  const q = 1 / Math.expm1(z);
-  return { mean: years * (1 / z - q), slope: q * (z * (1 + q) - 1) };
-}
-
-/**
- * For each right, the length of the bullet swap with the same convexity for its duration. That is taken where exercise
- * is decided, on a curve flat at the trade's own rate, so a move of the market leaves it alone.
- */
-function matchingLengths({ rate, periods, rights }: Option, spread: number): number[] {
-  const flat = Math.min(HIGHEST_RATE, Math.max(LOWEST_RATE, rate));
-  const own = flat + spread;
-  const weightOf = ({ start, end, balance }: Period): number =>
-    balance * Math.exp(-own * start) * decayIntegral(own, end - start);
-  const weights = periods.map(weightOf);
-  const durations = tailSums(weights);
-  const convexities = tailSums(
-    periods.map(({ start, end }, i) => weights[i] * (start + meanTime(own, end - start).mean)),
-  );
-  return rights.map(({ firstPeriod, endPeriod }) => {
-    const { start } = periods[firstPeriod];
-    const over = (tails: Float64Array): number => tails[firstPeriod] - tails[endPeriod];
-    const wanted = over(convexities) / over(durations) - start;
-    // A notional that grows can have a mean time that no bullet reaches.
-    const longest = 2 * (periods[endPeriod - 1].end - start);
-    let length = 2 * wanted;
-    for (let step = Infinity; step > 1e-7 && length < longest; length += step) {
-      const { mean, slope } = meanTime(flat, length);
-      step = (wanted - mean) / slope;
-    }
-    return toDecimals(Math.min(length, longest), 9);
-  });
-}
-
 /** Whether an option is fitted to cap volatilities, and not to the cube. */
 export const takesCapVols = ({ option, market }: OptionInMarket): boolean =>
   option.policy.kind === "strip" && market.capletVol !== undefined;
@@ -90,7 +53,8 @@ function quotedCaplet(market: Market, { start, end }: Period, { time }: Right): 
 }
 
 /** A right that is decided today, or has no exposure to rates, has none. */
-export function matchingSwaptions(priced: OptionInMarket): MatchingSwaption[] {
+export function matchingSwaptions(priced: OptionInMarket): readonly MatchingSwaption[] {
+  if (priced.swaptions) return priced.swaptions;
   const { option, market, spread = 0 } = priced;
   const { flows, periods, rights } = option;
   const curve = spreadCurve(market.discountCurve, spread);

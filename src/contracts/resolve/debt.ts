@@ -1,11 +1,11 @@
 /** Bonds and loans: fixed flows, and a right to have them repaid early. */
-import { knotBelow } from "../../math/interpolation.js";
 import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
+import { knotBelow } from "../../math/interpolation.js";
 import { MATURED, type Contract, type Flows, type Option, type Period, type Right } from "../contract.js";
-import { exerciseDatesOf, firstPaymentOf, type ExerciseDate } from "./exercise-dates.js";
 import { policyOf, prepaymentOf } from "../policy.js";
 import { balancesOf, firstDue, legOf } from "../terms.js";
 import type { Trade } from "../trade.js";
+import { exerciseDatesOf, firstPaymentOf, type ExerciseDate } from "./exercise-dates.js";
 
 /** What is left of a bond or loan, up to its next rate reset. Period i runs from `bounds[i]` to `bounds[i + 1]`. */
 export interface Instalments {
@@ -102,6 +102,20 @@ export function repaymentDatesOf(
     .filter(({ effective, period }) => effective > bounds[0] - SAME_TIME && balances[period] > 0);
 }
 
+/** The right to the rest of a debt, at par after each payment. */
+export function callOnEachPayment(trade: Trade, timeline: Timeline): Option | undefined {
+  const debt = debtOf(trade, timeline);
+  if (!debt || debt.periods.length < 2) return undefined;
+  const { periods } = debt;
+  const count = periods.length;
+  const rights = periods.slice(1).map(({ start, balance }, i) => ({
+    ...{ time: start, strike: balance, strikeTime: start },
+    ...{ firstFlow: i + 1, endFlow: count, firstPeriod: i + 1, endPeriod: count },
+  }));
+  const flows = flowsOf(debt, trade.rate, debt.bounds.slice(1));
+  return { policy: { kind: "optimal" }, position: 1, side: 1, rate: trade.rate, flows, periods, rights };
+}
+
 export function resolveDebt(trade: Trade, timeline: Timeline): Contract {
   const { rate, spread = 0, servicingFee = 0 } = trade;
   const debt = debtOf(trade, timeline);
@@ -132,6 +146,7 @@ export function resolveDebt(trade: Trade, timeline: Timeline): Contract {
       strike:
         periods[period].balance *
         (price + (accruedTo === undefined ? 0 : interest * debt.accruedTo(period, accruedTo))),
+      premium: price - 1,
       strikeTime: effective + delayOf(Math.max(0, period - 1)),
       firstPeriod: period,
       endPeriod: count,
