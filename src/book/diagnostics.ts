@@ -1,7 +1,11 @@
 /** What a run says of its trades: each thing once, with how many it concerns. */
-import { warnOfTerms } from "../contracts/checks/warnings.js";
+import { warnOfTerms, type RunFacts } from "../contracts/checks/warnings.js";
 import type { Trade } from "../contracts/trade.js";
+import type { Job } from "../engine/job.js";
+import { modelOf } from "../engine/models.js";
 import type { Timeline } from "../market/dates/schedule.js";
+import { timelineOf } from "../market/dates/timeline.js";
+import { normalVolQuotes } from "../market/market.js";
 import { fixed } from "../math/figure-text.js";
 import { NOTABLE } from "../models/misses.js";
 import type { PoolReport } from "../pool/pool.js";
@@ -31,6 +35,9 @@ export class Misses {
   private money = 0;
   private worst: Noted | undefined;
 
+  /** `noun` is what has a model of its own. */
+  constructor(private readonly noun = "trade") {}
+
   note(trade: Noted): void {
     const { calibrationMissBp, calibrationMiss = 0 } = trade;
     if (!calibrationMissBp) return;
@@ -47,7 +54,7 @@ export class Misses {
     // A trade on one unit stands for any amount.
     const cost = share && (Math.abs(notional) === 1 ? share : `${fixed(calibrationMiss)} in money, or ${share}`);
     return [
-      `the model cannot meet every quote for ${count === 1 ? "1 trade" : `${fixed(count, 0)} trades`}. ` +
+      `the model cannot meet every quote for ${count === 1 ? `1 ${this.noun}` : `${fixed(count, 0)} ${this.noun}s`}. ` +
         `${count === 1 ? "It" : "The worst"} is ${id}, whose closest fit misses by up to ${fixed(calibrationMissBp)} bp of volatility` +
         `${cost ? `, and a swaption's price by up to ${cost}` : ""}. ` +
         `${count > 1 && Math.abs(notional) !== 1 ? `Over all of them that comes to ${fixed(money)}. ` : ""}${remedy}`,
@@ -60,11 +67,17 @@ export class Diagnostics {
   private readonly termWarnings = new Map<string, { count: number; id: string }>();
   private matured: { count: number; id: string } | undefined;
 
-  constructor(private readonly timeline: Timeline) {}
+  private readonly timeline: Timeline;
+  private readonly run: RunFacts;
+
+  constructor(job: Job) {
+    this.timeline = timelineOf(job.market);
+    this.run = { calibrated: job.model.sigma === undefined, incomeHorizon: job.flows?.horizon };
+  }
 
   /** Before it is valued. */
   noteTerms(trade: Trade): void {
-    warnOfTerms(trade, this.timeline, (message) => {
+    warnOfTerms(trade, this.timeline, this.run, (message) => {
       const seen = this.termWarnings.get(message);
       if (seen) seen.count++;
       else this.termWarnings.set(message, { count: 1, id: trade.id });
@@ -109,4 +122,13 @@ export function poolWarnings(report: PoolReport | undefined, toleranceBp = Infin
   }
   if (report.rmsErrorBp <= toleranceBp) return [];
   return [`${off}, which the standard errors include and --tolerance does not bound: lower --pool-tolerance too`];
+}
+
+/** For a run that takes options' gamma. Under any other model the smile is smoothed by its fit. */
+export function kinkWarnings({ market, model }: Job): string[] {
+  const hasSmile = model.sigma === undefined && normalVolQuotes(market).some(({ offset }) => offset !== 0);
+  if (!hasSmile || modelOf(model).fitsSmile) return [];
+  return [
+    "the smile is linear between quoted strikes, so an option's gamma is too large within 5 bp of one, and too small between them",
+  ];
 }

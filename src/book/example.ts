@@ -145,7 +145,7 @@ export const EXAMPLE_BANK: readonly Trade[] = [
     coreShare: 0.6,
     depositCategory: "retail-savings",
   },
-  { id: "term-deposits", type: "term-deposit", notional: -18e6, rate: 0.037, maturity: "9M" },
+  { id: "term-deposits", type: "term-deposit", notional: -18e6, rate: 0.037, maturity: "9M", renewalMargin: -0.005 },
   {
     id: "notes-issued",
     type: "floating-note",

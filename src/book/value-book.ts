@@ -18,7 +18,7 @@ import { pooling } from "../pool/pooling-runner.js";
 import { addGreeks } from "../risk/greeks.js";
 import { Moves } from "../risk/moves.js";
 import { BookStream } from "./book-stream.js";
-import { Diagnostics, poolWarnings } from "./diagnostics.js";
+import { Diagnostics, kinkWarnings, poolWarnings } from "./diagnostics.js";
 import {
   figuresOf,
   Total,
@@ -28,14 +28,14 @@ import {
   type MeasureLayout,
   type TradeResult,
 } from "./figures.js";
+import type { FlowsWanted } from "./flows.js";
+import { greeksSetting } from "./greeks-by.js";
 import type { RevalueOptions, TradeStream } from "./options.js";
 import { VALUATION_OPTIONS } from "./options.js";
 import { OverviewTally, type Overview } from "./overview.js";
 import { addScenarios, type ScenarioResults } from "./scenarios.js";
 import { unusedAmong, type UnusedOptions } from "./unused.js";
 import { BookUsage, usesOf } from "./usage.js";
-import { greeksSetting } from "./greeks-by.js";
-import type { FlowsWanted } from "./flows.js";
 
 type Options = Checked<typeof VALUATION_OPTIONS>;
 
@@ -130,7 +130,7 @@ async function valueStream(
       ? undefined
       : await platform.checkpoint?.(options.checkpoint, job, options.onNotice ?? ignore);
   const census = poolMode === "off" ? undefined : new Census(poolMode, settings.method);
-  const diagnostics = new Diagnostics(timelineOf(market));
+  const diagnostics = new Diagnostics(job);
   const workload = new Workload(job);
   let count = 0;
   for await (const trades of stream()) {
@@ -140,6 +140,7 @@ async function valueStream(
       workload.add(trade);
       census?.add(trade);
       diagnostics.noteTerms(trade);
+      flows?.noteTerms(trade);
     }
     onPhase("reading trades", count);
   }
@@ -196,7 +197,8 @@ async function valueStream(
     }
     wanted?.onFlows(flows!);
     seen.pooled = report !== undefined;
-    warnings.push(...poolWarnings(report, toleranceBp));
+    warnings.push(...poolWarnings(report, toleranceBp), ...(flows?.warnings() ?? []));
+    if (greeks.includes("gamma") && seen.otherOptions) warnings.push(...kinkWarnings(job));
     const { unused, warnings: inVain } = unusedAmong(usesOf(options.given, seen));
     const firstOrder = greeks.some((name) => name !== "gamma");
     const grouped = [...groups.keys()].some((name) => name !== "");

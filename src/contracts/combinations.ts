@@ -1,6 +1,6 @@
 /** Trades that are sums of simpler ones. Each option among the parts is fitted to the smile at its own strike. */
+import { withFixing, type CouponOption, type DepositPart } from "./terms.js";
 import type { Trade, TradeType } from "./trade.js";
-import { withFixing, type CouponOption } from "./terms.js";
 
 export type Part = readonly [trade: Trade, weight: number];
 
@@ -28,10 +28,13 @@ const COMBINATIONS = {
           [capAt(trade, trade.upperRate!), -1],
         ]
       : [...digital(trade, trade.rate, rangeCoupon), ...digital(trade, trade.upperRate!, -rangeCoupon)],
-  "sight-deposit": ({ coreShare = 0, frequency = "monthly", amortisation = "linear", ...trade }) => [
-    [{ ...trade, type: "term-deposit", frequency, amortisation }, coreShare],
-    [{ ...trade, type: "term-deposit", ...OVERNIGHT }, 1 - coreShare],
-  ],
+  "sight-deposit": ({ coreShare = 0, frequency = "monthly", amortisation = "linear", couponFloor, ...trade }) => {
+    const part: DepositPart = { ...trade, type: "term-deposit", depositFloor: couponFloor ?? Math.min(0, trade.rate) };
+    return [
+      [{ ...part, frequency, amortisation }, coreShare],
+      [{ ...part, ...OVERNIGHT }, 1 - coreShare],
+    ];
+  },
 } satisfies Partial<Record<TradeType, (trade: Trade) => Part[]>>;
 
 export type Combination = keyof typeof COMBINATIONS;

@@ -1,6 +1,6 @@
 /** A trade's terms with their defaults filled in. */
-import { knotBelow } from "../math/interpolation.js";
 import { SAME_TIME, type Leg, type Schedule, type Timeline } from "../market/dates/schedule.js";
+import { knotBelow } from "../math/interpolation.js";
 import { loanBalances } from "./amortisation.js";
 import { PAYMENTS_PER_YEAR, type Frequency, type Trade, type TradeType } from "./trade.js";
 
@@ -44,6 +44,15 @@ export const withFixing = (trade: Trade): Trade => ({
 export interface CouponOption extends Trade {
   readonly annuityRate?: number;
 }
+
+/** The core of a sight deposit, or the rest of it. It is renewed at its own rate plus the market's move, down to a floor. */
+export interface DepositPart extends Trade {
+  readonly depositFloor?: number;
+}
+
+/** What a trade earns above the market's rate once it is renewed, if any of its terms says. */
+export const renewalMarginOf = (trade: Trade): number | undefined =>
+  trade.renewalMargin ?? trade.floatSpread ?? trade.mortgageSpread ?? trade.spread;
 
 /** Whether a running period's floating rate bears on the trade. */
 export const paysFloating = (type: TradeType): boolean => type.endsWith("swap") || LEG_KINDS[type] === "floating";

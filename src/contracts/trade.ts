@@ -53,7 +53,7 @@ export interface Trade extends DateRules {
   readonly upperRate?: number;
   /** What a corridor pays in each period that fixes between its strikes, in place of a spread of caps. */
   readonly rangeCoupon?: number;
-  /** The most and the least that a floating loan or note pays, its margin included. */
+  /** The most and the least that a floating loan or note pays, its margin included. A sight deposit has a floor too. */
   readonly couponCap?: number;
   readonly couponFloor?: number;
   /** The share of a sight deposit that stays, and runs off until its `maturity`. The rest leaves overnight. */
@@ -83,6 +83,8 @@ export interface Trade extends DateRules {
   readonly floatSpread?: number;
   /** The market mortgage rate less the swap rate. */
   readonly mortgageSpread?: number;
+  /** What replaces the trade earns above the market's rate, in an income. By default one of the three spreads above. */
+  readonly renewalMargin?: number;
   /** What a pass-through's servicer keeps of the loans' `rate`, a year. An amortising swap's fixed rate is less it too. */
   readonly servicingFee?: number;
   /** A seasoned loan's first principal. */

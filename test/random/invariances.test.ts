@@ -153,7 +153,7 @@ describe("every term that is given changes the result, or is refused, or is said
 
   test("the list here has every term", () => {
     const always = ["id", "type", "notional", "rate", "start", "maturity", "group"];
-    const ofNoValue = ["depositCategory", "settlement", "nettingSet"];
+    const ofNoValue = ["depositCategory", "settlement", "nettingSet", "renewalMargin"];
     expect([...Object.keys(TERMS), ...always, ...ofNoValue].sort()).toEqual(Object.keys(FIELDS).sort());
   });
 

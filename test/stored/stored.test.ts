@@ -30,7 +30,9 @@ test.each(["format-1"])(
     expect(run).not.toHaveBeenCalled();
     vi.restoreAllMocks();
 
-    expect({ version: 1, ...result }).toMatchObject(read("result.json"));
+    // A later release may warn of more.
+    const stored = read("result.json");
+    expect({ version: 1, ...result }).toMatchObject({ ...stored, warnings: expect.arrayContaining(stored.warnings) });
     expect(warnings).toContain("ratepath 0.0.1 began");
     expect(await report({ command: "revalue", result: read("result.json") })).toContain("601.24");
     expect(await report({ command: "fit-prepayment", result: read("fit.json") })).toContain("step:17.875:0.75");

@@ -36,7 +36,18 @@ export interface Paid {
 
 const NONE = { prepaid: 0, penalty: 0 };
 
-/** Each has its row, its payments, and the term and margin at which it is renewed. */
+/** What replaces a position: a bullet of so many `coupons`, each for `period` years. */
+interface Renewal {
+  coupons: number;
+  period: number;
+  margin: number;
+  floor?: number;
+}
+
+/** On a flat curve. */
+const parRate = (zero: number, period: number) => Math.expm1(zero * period) / period;
+
+/** Each has its row, its payments, and the terms on which it is renewed. */
 export const POSITIONS = {
   "a loan at a fixed speed": {
     trade: {
@@ -47,8 +58,9 @@ export const POSITIONS = {
       amortisation: "annuity",
       prepayment: "cpr:8",
       penalty: 0.01,
+      renewalMargin: 0.012,
     },
-    renewal: (zero: number) => [10, 0.03 - zero],
+    renewal: () => ({ coupons: 120, period: 1 / 12, margin: 0.012 }),
     payments({ speed }: Economy): Paid[] {
       let balance = 1e6;
       return Array.from({ length: 120 }, (_, month) => {
@@ -70,7 +82,7 @@ export const POSITIONS = {
       frequency: "quarterly",
       amortisation: "linear",
     },
-    renewal: () => [0, 0.015],
+    renewal: () => ({ coupons: 1, period: 1 / 4, margin: 0.015 }),
     payments: ({ discount }: Economy): Paid[] =>
       Array.from({ length: 20 }, (_, k) => {
         const interest = (2e6 - 1e5 * k) * (discount(k / 4) / discount((k + 1) / 4) - 1 + 0.015 / 4);
@@ -79,12 +91,12 @@ export const POSITIONS = {
   },
   "a term deposit": {
     trade: { type: "term-deposit", notional: -5e5, rate: 0.002, maturity: "9M" },
-    renewal: (zero: number) => [0.75, 0.002 - zero],
+    renewal: () => ({ coupons: 1, period: 0.75, margin: 0 }),
     payments: (): Paid[] => [{ time: 0.75, interest: -5e5 * 0.002 * 0.75, principal: -5e5, ...NONE }],
   },
   "the core of a sight deposit": {
     trade: { type: "sight-deposit", notional: -72e4, rate: 0.001, maturity: "6Y", coreShare: 1 },
-    renewal: (zero: number) => [6, 0.001 - zero],
+    renewal: (zero: number) => ({ coupons: 72, period: 1 / 12, margin: 0.001 - parRate(zero, 1 / 12), floor: 0 }),
     payments: (): Paid[] =>
       Array.from({ length: 72 }, (_, k) => ({
         time: (k + 1) / 12,
@@ -101,13 +113,18 @@ export const presentValue = (payments: Paid[], { discount }: Economy) =>
     0,
   );
 
-/** A year's interest, with what is repaid lent again at the forward rate for the term, and the margin. */
-export function income(payments: Paid[], { discount }: Economy, [term, margin]: number[]) {
+/** A year's interest, with what is repaid lent again at the forward par rate and the margin, as often as it takes. */
+export function income(payments: Paid[], { discount }: Economy, { coupons, period, margin, floor = -1 }: Renewal) {
+  const term = coupons * period;
   let sum = 0;
   for (const { time, interest, principal, prepaid } of payments.filter((one) => one.time <= 1)) {
-    const end = Math.max(time + term, 1);
-    const forward = time < 1 ? Math.log(discount(time) / discount(end)) / (end - time) : 0;
-    sum += interest + (principal + prepaid) * (forward + margin) * (1 - time);
+    sum += interest;
+    for (let from = time; from < 1; from += term) {
+      let annuity = 0;
+      for (let k = 1; k <= coupons; k++) annuity += period * discount(from + k * period);
+      const par = (discount(from) - discount(from + term)) / annuity;
+      sum += (principal + prepaid) * Math.max(floor, par + margin) * Math.min(term, 1 - from);
+    }
   }
   return sum;
 }

@@ -245,7 +245,7 @@ export async function fairRate(given: FairRateOptions, platform: Platform): Prom
   const misses = new Misses();
   const termWarnings = new Set<string>();
   loans.forEach(({ trade }, i) => {
-    warnOfTerms(trade, timelineOf(data), (message) => termWarnings.add(inFlags(message)));
+    warnOfTerms(trade, timelineOf(data), {}, (message) => termWarnings.add(inFlags(message)));
     const context = contextOf({
       contract: resolveTrade({ ...trade, rate: sheet[i].fairRate }, data, market),
       market,

@@ -21,12 +21,13 @@ const scaled = (value: number | undefined, scale: number): number | undefined =>
   value === undefined ? undefined : rounded(scale * value);
 
 function rowOf({ id, type, side, notional, rate, start, maturity, ...others }: Trade): object {
-  const { spread, mortgageSpread, floatSpread, couponFloor, coreShare, ...terms } = others;
+  const { spread, mortgageSpread, floatSpread, couponFloor, coreShare, renewalMargin, ...terms } = others;
   return {
     ...{ id, type, side, notional, ratePct: scaled(rate, 100), start, maturity },
     ...{ spreadBp: scaled(spread, 1e4), mortgageSpreadBp: scaled(mortgageSpread, 1e4) },
     ...(floatSpread !== undefined && { floatSpreadBp: scaled(floatSpread, 1e4), floorPct: scaled(couponFloor, 100) }),
     ...(coreShare !== undefined && { corePct: scaled(coreShare, 100) }),
+    ...(renewalMargin !== undefined && { renewalMarginBp: scaled(renewalMargin, 1e4) }),
     ...terms,
   };
 }

@@ -7,7 +7,6 @@ import { DAY_COUNTS } from "../../market/dates/day-counts.js";
 import { businessDaysIn, STUBS } from "../../market/dates/schedule.js";
 import { parseTenor, yearsOf } from "../../market/dates/tenor.js";
 import { rounded } from "../../math/rounding.js";
-import { checkTerms, type Complain, type Field } from "./terms.js";
 import { parsePrepayment } from "../prepayment-text.js";
 import {
   AMORTISATIONS,
@@ -19,6 +18,7 @@ import {
   TRADE_TYPES,
   type Trade,
 } from "../trade.js";
+import { checkTerms, type Complain, type Field } from "./terms.js";
 
 interface FieldRule {
   /** The field's column in a portfolio file. */
@@ -111,6 +111,7 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
   spread: within("spread_bp", -5000, 10_000, 1e4, " bp"),
   floatSpread: within("float_spread_bp", -5000, 10_000, 1e4, " bp"),
   mortgageSpread: within("mortgage_spread_bp", -5000, 10_000, 1e4, " bp"),
+  renewalMargin: within("renewal_margin_bp", -5000, 10_000, 1e4, " bp"),
   servicingFee: within("servicing_bp", 0, 1000, 1e4, " bp"),
   originalNotional: money("original_notional"),
   age: rule("age", "a tenor such as 18M", isLength),

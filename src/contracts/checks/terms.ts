@@ -37,7 +37,7 @@ function checkBankingTerms(trade: Trade, complain: Complain): void {
     fields.forEach((field) => trade[field] !== undefined && complain(field, message));
   if (!isFloater(type) && (couponCap !== undefined || couponFloor !== undefined))
     refuse(
-      ["couponCap", "couponFloor"],
+      type === "sight-deposit" ? ["couponCap"] : ["couponCap", "couponFloor"],
       `only a floating-loan or a floating-note has limits on its coupon, not a ${type}`,
     );
   if (isFloater(type) && trade.floatSpread === undefined)

@@ -1,20 +1,37 @@
 /** What a run must say of a valid trade: a default that may surprise, or a term that has no effect on it. */
-import type { Timeline } from "../../market/dates/schedule.js";
+import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
+import { sumOf } from "../../math/sums.js";
+import { partsOf } from "../combinations.js";
 import { ignoresRates } from "../contract.js";
 import { prepaymentOf } from "../policy.js";
 import type { Prepayment } from "../prepayment-text.js";
+import { instalmentsOf } from "../resolve/debt.js";
 import { listedSteps } from "../resolve/exercise-dates.js";
 import { runningPeriod } from "../resolve/swap-legs.js";
-import { isDebt, isFloater, LEG_KINDS, legOf, originalShare, stepPeriods } from "../terms.js";
+import {
+  hasPrincipal,
+  isDebt,
+  isFloater,
+  LEG_KINDS,
+  legOf,
+  originalShare,
+  renewalMarginOf,
+  stepPeriods,
+} from "../terms.js";
 import { DEPOSIT_CATEGORIES, type Trade } from "../trade.js";
 import { FIELDS } from "./fields.js";
 import type { Field } from "./terms.js";
-import { sumOf } from "../../math/sums.js";
-import { partsOf } from "../combinations.js";
-import { instalmentsOf } from "../resolve/debt.js";
+
+/** What of a run bears on its trades' warnings. */
+export interface RunFacts {
+  /** Whether its models are fitted to quoted volatilities. */
+  readonly calibrated?: boolean;
+  /** The years over which it takes an income, if it takes one. */
+  readonly incomeHorizon?: number;
+}
 
 interface TradeWarning {
-  applies(trade: Trade, prepayment: Prepayment, timeline: Timeline): unknown;
+  applies(trade: Trade, prepayment: Prepayment, timeline: Timeline, run: RunFacts): unknown;
   readonly message: string;
 }
 
@@ -50,7 +67,59 @@ function coreLife(trade: Trade, timeline: Timeline): number {
   return sumOf(bounds.slice(1).map((end, i) => balances[i] * (end - bounds[i])));
 }
 
+const reactsToRates = (prepayment: Prepayment): boolean =>
+  prepayment.kind === "behavioural" && !ignoresRates(prepayment.rule);
+
+/** Whether some of a debt may be repaid, or reset, before a time. */
+function runsOffBefore(horizon: number, trade: Trade, { kind }: Prepayment, timeline: Timeline): boolean {
+  const isBefore = (time = "0D"): boolean => timeline.time(time, legOf(trade)) < horizon - SAME_TIME;
+  return (
+    isBefore(trade.fixedPeriod ?? trade.maturity) ||
+    amortises(trade) ||
+    trade.notionalSchedule?.some(({ time }) => isBefore(time)) ||
+    (kind !== "none" && isBefore(trade.firstCall ?? listedSteps(trade)[0]?.time))
+  );
+}
+
+/** A notice of more years than this makes a midcurve option. */
+const LONG_NOTICE = 0.4;
+
 const DEFAULTS: readonly TradeWarning[] = [
+  {
+    applies: (trade, _, timeline) =>
+      hasPrincipal(trade.type) && trade.start !== undefined && timeline.time(trade.start, legOf(trade)) > SAME_TIME,
+    message:
+      "it starts later, and its payout is left out: its value and flows are those of its repayments alone. To count the payout, add a bond with the opposite notional and a rate of 0 that matures at its start",
+  },
+  {
+    applies: (trade, { kind }, { bondCouponsPerYear }) =>
+      bondCouponsPerYear === 2 &&
+      trade.type.endsWith("bond") &&
+      !trade.frequency &&
+      (trade.rate !== 0 || kind !== "none"),
+    message: "a bond with no frequency pays once a year, but most in this market pay twice: set frequency",
+  },
+  {
+    applies: ({ mortgageSpread }, prepayment) => reactsToRates(prepayment) && mortgageSpread === undefined,
+    message:
+      "with no mortgage_spread_bp, borrowers are taken to refinance at the swap rate itself, so they prepay too fast: set it to the market's mortgage rate less the swap rate",
+  },
+  {
+    applies: (trade, prepayment, timeline, { incomeHorizon }) =>
+      incomeHorizon &&
+      isDebt(trade.type) &&
+      trade.type !== "sight-deposit" &&
+      renewalMarginOf(trade) === undefined &&
+      runsOffBefore(incomeHorizon, trade, prepayment, timeline),
+    message:
+      "what runs off is renewed at the market's rate with a margin of 0: set renewal_margin_bp to what such business earns or pays above that rate today",
+  },
+  {
+    applies: ({ notice }, _, timeline, { calibrated }) =>
+      calibrated && notice !== undefined && -timeline.before(0, notice, {}) > LONG_NOTICE,
+    message:
+      "so long a notice makes a midcurve option, but the model is fitted to swaptions that start when they expire: its value is rough, and its vega lies in the wrong buckets",
+  },
   {
     applies: (_, prepayment) => topSpeed(prepayment) > 0 && topSpeed(prepayment) < 0.01,
     message:
@@ -78,7 +147,7 @@ const DEFAULTS: readonly TradeWarning[] = [
       "rate_pct is not used, since a floater pays it only in a period that began before today and has no current_fixing_pct: give its start",
   },
   {
-    applies: ({ type, notional }) => type === "sight-deposit" && notional > 0,
+    applies: ({ type, notional }) => type.endsWith("deposit") && notional > 0,
     message:
       "a deposit with a positive notional is valued as money that the bank has placed: a customer's deposit has a negative one",
   },
@@ -122,8 +191,8 @@ const DEFAULTS: readonly TradeWarning[] = [
 
 /** A field that is given, and not as 0, but is not `needed`. */
 const unused = (field: Field, reason: string, needed: TradeWarning["applies"]): TradeWarning => ({
-  applies: (trade, prepayment, timeline) =>
-    trade[field] !== undefined && trade[field] !== 0 && !needed(trade, prepayment, timeline),
+  applies: (trade, prepayment, timeline, run) =>
+    trade[field] !== undefined && trade[field] !== 0 && !needed(trade, prepayment, timeline, run),
   message: `${FIELDS[field].column} is not used, since ${reason}`,
 });
 
@@ -143,8 +212,20 @@ const UNUSED: readonly TradeWarning[] = [
   unused(
     "mortgageSpread",
     "only a prepayment rule that reacts to rates has an incentive",
-    (_, prepayment) => prepayment.kind === "behavioural" && !ignoresRates(prepayment.rule),
+    (trade, prepayment, _, { incomeHorizon }) =>
+      reactsToRates(prepayment) ||
+      (incomeHorizon && hasPrincipal(trade.type) && renewalMarginOf(trade) === trade.mortgageSpread),
   ),
+  unused(
+    "renewalMargin",
+    "a derivative is not renewed, and a sight-deposit is renewed at its own rate plus the market's move",
+    ({ type }) => hasPrincipal(type) && type !== "sight-deposit",
+  ),
+  {
+    applies: ({ type, couponFloor }, _, __, { incomeHorizon }) =>
+      type === "sight-deposit" && couponFloor !== undefined && !incomeHorizon,
+    message: "floor_pct is not used, since a sight-deposit's floor bears only on an income",
+  },
   unused("originalNotional", "only partial:N depends on it", (_, { kind }) => kind === "partial"),
   unused("age", "neither a rule's seasoning nor an allowance depends on it here", (trade, prepayment, { hasDate }) =>
     prepayment.kind === "behavioural"
@@ -185,7 +266,7 @@ const UNUSED: readonly TradeWarning[] = [
 const WARNINGS = [...DEFAULTS, ...UNUSED];
 
 /** Tells `say` of each. The messages are few and fixed, so that a book's can be counted. */
-export function warnOfTerms(trade: Trade, timeline: Timeline, say: (message: string) => void): void {
+export function warnOfTerms(trade: Trade, timeline: Timeline, run: RunFacts, say: (message: string) => void): void {
   const prepayment = prepaymentOf(trade);
-  for (const { applies, message } of WARNINGS) if (applies(trade, prepayment, timeline)) say(message);
+  for (const { applies, message } of WARNINGS) if (applies(trade, prepayment, timeline, run)) say(message);
 }

@@ -30,7 +30,7 @@ export class DebtWriter {
     curves: Curves,
   ) {
     this.coupon = trade.rate - (trade.servicingFee ?? 0);
-    this.renew = renewalOf(writer, trade, curves, [debt.start, debt.bounds.at(-1)!], this.coupon);
+    this.renew = renewalOf(writer, trade, curves, [debt.start, debt.bounds.at(-1)!]);
   }
 
   /** A period's payment, on the share that is `surviving` during it. `value` is what that is worth today. */

@@ -1,6 +1,8 @@
-/** A constant balance sheet: what runs off within the horizon is replaced by its like. */
-import { isFloater } from "../../contracts/terms.js";
-import type { Trade } from "../../contracts/trade.js";
+/** A constant balance sheet: what runs off within the horizon is replaced by its like, at the market's rate. */
+import { frequencyOf, isFloater, renewalMarginOf, type DepositPart } from "../../contracts/terms.js";
+import { PAYMENTS_PER_YEAR } from "../../contracts/trade.js";
+import { forwardParRate } from "../../market/curves/forward-rate.js";
+import { SAME_TIME } from "../../market/dates/schedule.js";
 import { tenorYears } from "../../market/dates/tenor.js";
 import type { Curve } from "../../market/types.js";
 import type { FlowWriter } from "./table.js";
@@ -11,29 +13,33 @@ export interface Curves {
   readonly today: Curve;
 }
 
-const forwardOf = (curve: Curve, from: number, to: number): number =>
-  Math.log(curve.discount(from) / curve.discount(to)) / (to - from);
+/** What is lent or borrowed for less than a month rolls over monthly. */
+const SHORTEST_TERM = 1 / 12;
 
 /**
- * The replacement has the trade's own original term, or rolls over until the horizon. It earns the forward rate for that
- * term, and a margin: a floater's own, or the trade's spread, or else what its rate is above today's for that term.
+ * The replacement has the trade's own frequency and original term, and is renewed in its turn. It earns the forward par
+ * rate for that term and today's margin. A sight deposit's margin is what keeps its rate today, and it stops at a floor.
  */
 export function renewalOf(
   writer: FlowWriter,
-  trade: Trade,
+  trade: DepositPart,
   curves: Curves,
   [start, end]: readonly number[],
-  coupon: number,
 ): (amount: number, time: number) => void {
   const { horizon = 0 } = writer.request;
-  const floats = isFloater(trade.type);
-  const term = floats ? 0 : end - (trade.age === undefined ? start : -tenorYears(trade.age));
-  let margin = floats ? trade.floatSpread : trade.spread;
+  const { depositFloor: floor } = trade;
+  const perYear = PAYMENTS_PER_YEAR[frequencyOf(trade)];
+  const original = isFloater(trade.type)
+    ? 1 / perYear
+    : end - (trade.age === undefined ? start : -tenorYears(trade.age));
+  const term = Math.max(SHORTEST_TERM, original);
+  const margin =
+    floor === undefined ? (renewalMarginOf(trade) ?? 0) : trade.rate - forwardParRate(curves.today, 0, term, perYear);
   return (amount, time) => {
-    if (!(time < horizon) || amount === 0) return;
-    const from = Math.max(0, time);
-    margin ??= coupon - forwardOf(curves.today, 0, term);
-    const rate = margin + forwardOf(curves.moved, from, Math.max(from + term, horizon));
-    writer.earn(amount * rate * (horizon - from), from, horizon);
+    if (amount === 0) return;
+    for (let from = Math.max(0, time); from < horizon - SAME_TIME; from += term) {
+      const rate = Math.max(floor ?? -Infinity, margin + forwardParRate(curves.moved, from, term, perYear));
+      writer.earn(amount * rate * term, from, from + term);
+    }
   };
 }

@@ -143,7 +143,7 @@ export class TradeFlows {
   private floater(): void {
     const { trade, exact } = this;
     const legs = floaterLegs(trade, this.timeline, this.request.market);
-    const renew = renewalOf(exact, trade, this.curves, [], 0);
+    const renew = renewalOf(exact, trade, this.curves, []);
     this.hold(legs.holdings(), -1);
     legs.repayments().forEach(({ time, amount }, i) => {
       const place = exact.placeOf(time);

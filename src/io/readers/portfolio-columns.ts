@@ -228,6 +228,7 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
   spread: rate("credit_spread discount_spread z_spread", 20),
   floatSpread: rate("floating_spread float_margin floating_margin", 20),
   mortgageSpread: rate("", 20),
+  renewalMargin: rate("", 20),
   servicingFee: rate("servicing_fee", 5),
   originalNotional: amount(
     "original_balance original_principal original_amount initial_notional original_upb orig_upb orig_balance original_face",

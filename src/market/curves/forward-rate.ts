@@ -5,3 +5,26 @@ export const INSTANT = 1e-5;
 /** The forward rate over the instant that starts at `years`. */
 export const forwardRate = (curve: Curve, years: number): number =>
   Math.log(curve.discount(years) / curve.discount(years + INSTANT)) / INSTANT;
+
+/** A tape's loans are renewed on a few hundred days, so each curve keeps the annuities from that many. */
+const MOST_STARTS = 4096;
+const annuities = new WeakMap<Curve, Map<number, number[]>>();
+
+/** Today's value of a year's unit, paid in `count` parts from `start` on, `perYear` times a year. */
+function annuityOf(curve: Curve, start: number, count: number, perYear: number): number {
+  if (!annuities.has(curve) || annuities.get(curve)!.size > MOST_STARTS) annuities.set(curve, new Map());
+  const known = annuities.get(curve)!;
+  // No start is a thousand years away.
+  const key = start + 1000 * perYear;
+  if (!known.has(key)) known.set(key, [0]);
+  const sums = known.get(key)!;
+  for (let i = sums.length; i <= count; i++) sums.push(sums[i - 1] + curve.discount(start + i / perYear) / perYear);
+  return sums[count];
+}
+
+/** The coupon at which a bullet that runs `term` years from `start` is worth par then. Any odd period comes last. */
+export function forwardParRate(curve: Curve, start: number, term: number, perYear: number): number {
+  const count = Math.floor(term * perYear);
+  const atEnd = curve.discount(start + term);
+  return (curve.discount(start) - atEnd) / (annuityOf(curve, start, count, perYear) + (term - count / perYear) * atEnd);
+}
