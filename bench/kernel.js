@@ -36,7 +36,7 @@ export async function run({ backend }) {
   const { device } = source;
   const market = buildMarket(FLAT);
   const { option } = resolveTrade(alike(1, 21)[0], FLAT, market);
-  const plan = makePlan(rightsClaim(option, market.curve, market.curve, 0), HullWhite.constant(0.03, 0.01));
+  const plan = makePlan(rightsClaim(option, market.curve, market.curve), HullWhite.constant(0.03, 0.01));
   const basis = polynomialBasis();
   const [strategy] = await fitStrategies(source, [plan], { paths: PATHS, sampler: "sobol", basis });
   const block = { firstGroup: 0, groups: 1, firstPoint: 0, points: PATHS };

@@ -44,7 +44,7 @@ export async function smileErrors(data, name, years, offsetsBp, { paths = 16384,
         annuity,
         offset,
         offsetBp,
-        plan: makePlan(rightsClaim(european, curve, curve, 0), model),
+        plan: makePlan(rightsClaim(european, curve, curve), model),
       };
     }),
   );

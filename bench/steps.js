@@ -78,7 +78,7 @@ export async function run({ backend }) {
   const deflated = await stepsPerSecond(makePlan(monthly, hullWhite), "deflator");
   const smile = await stepsPerSecond(makePlan(monthly, modelOf("cheyette")), "deflator");
   const logistic = await stepsPerSecond(
-    makePlan(rightsClaim(resolveTrade(loan, data, market).option, curve, curve, 1), hullWhite),
+    makePlan(rightsClaim(resolveTrade(loan, data, market).option, curve, curve), hullWhite),
     "cash",
   );
   device.close();

@@ -12,6 +12,13 @@ abstract class Traced {
     readonly node: Node,
   ) {}
 
+  /** JavaScript's operators and `Math` would otherwise make it NaN, and say nothing. */
+  [Symbol.toPrimitive](): never {
+    throw new TypeError(
+      "a tensor is not a number: use its methods, such as x.add(1), x.max(0) or x.lt(0.02).select(ifTrue, ifFalse)",
+    );
+  }
+
   protected apply(op: Op, type: ValueType, ...others: (Traced | number)[]): Node {
     const nodes = others.map((other) =>
       typeof other === "number" ? this.recorder.constant(this.node.type, other) : other.node,

@@ -2,7 +2,9 @@
  * Deltas and vegas by adjoint. A method gives a value's derivatives by what the model handed it, and a tape carries them
  * back through the calibration and the curves to each of the job's first-order measures.
  */
+import { yieldToEventLoop } from "../../kernels/event-loop.js";
 import { netOf, type Option } from "../contracts/contract.js";
+import { spreadCurve } from "../contracts/strips.js";
 import type { Trade } from "../contracts/trade.js";
 import { tenorYears } from "../market/dates/tenor.js";
 import { MarketTape, type Direction } from "../market/market-tape.js";
@@ -17,7 +19,7 @@ import { makePlan } from "../methods/montecarlo/plan.js";
 import { seedProblem } from "../methods/pde/hull-white-adjoint.js";
 import { HullWhiteProblem } from "../methods/pde/hull-white.js";
 import { smileOf, type PricingContext } from "../models/definition.js";
-import { tapeEuropeans, TapedHullWhite } from "../models/hull-white/adjoint.js";
+import { TapedHullWhite, tapeEuropeans } from "../models/hull-white/adjoint.js";
 import { impliedQuote } from "../models/hull-white/calibrate.js";
 import { tapeQuotes, tapeSquares } from "../models/hull-white/calibration-adjoint.js";
 import type { HullWhite } from "../models/hull-white/model.js";
@@ -28,10 +30,8 @@ import type { Job, Measure, Task } from "./job.js";
 import { claimOf, contextOf } from "./methods.js";
 import type { MovedMarkets } from "./moved-markets.js";
 import { movingTerms } from "./moving-terms.js";
-import { isSimulated, type Row } from "./rows.js";
+import { followsStep, isSimulated, slopePaths, type Row } from "./rows.js";
 import { pricingOf } from "./simulator.js";
-import { spreadCurve } from "../contracts/strips.js";
-import { yieldToEventLoop } from "../../kernels/event-loop.js";
 
 /** Half of a move that keeps an exercise rule, less half of its opposite. */
 const isFirstOrder = ({ moves }: Job, terms: Measure): boolean =>
@@ -79,7 +79,7 @@ export class Adjoints {
   ): Promise<void> {
     const simulated = rows.filter((row) => isSimulated(row) && row.valuation.fitted && this.covers(row));
     const found = new Map<Row, Differentiated[]>();
-    for (const [paths, alike] of groupsOf(simulated, (row) => row.paths))
+    for (const [paths, alike] of groupsOf(simulated, (row) => slopePaths(row)))
       (await this.differentiate(alike, paths, groups)).forEach((parts, i) => found.set(alike[i], parts));
 
     for (const [i, row] of rows.entries()) {
@@ -107,9 +107,10 @@ export class Adjoints {
   ): Promise<Differentiated[][]> {
     const source = await this.source();
     const pricing = { ...pricingOf(this.job.settings), paths, groups };
-    const parts = rows.map(({ request, valuation, strategies }) => {
+    const parts = rows.map((row) => {
+      const { request, valuation, strategies } = row;
       const { policy } = request.contract.option!;
-      if (policy.kind === "behavioural" && policy.rule.kind === "step")
+      if (followsStep(row))
         return [{ plan: makePlan(claimOf(contextOf(request)!, true), valuation.fitted!.paths!), kept: undefined }];
       return valuation.plans.map(({ plan }, i) => ({
         plan,

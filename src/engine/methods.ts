@@ -5,7 +5,7 @@ import { presentValue, spreadCurve } from "../contracts/strips.js";
 import { InputError } from "../errors.js";
 import type { Market } from "../market/types.js";
 import { sumOf } from "../math/sums.js";
-import { flowsClaim, rightsClaim, STEP_WIDTH, type Claim } from "../methods/montecarlo/payoffs.js";
+import { flowsClaim, rightsClaim, type Claim } from "../methods/montecarlo/payoffs.js";
 import { makePlan, type Plan } from "../methods/montecarlo/plan.js";
 import { solvePde } from "../methods/pde/solve.js";
 import type { CalibratedModel, PricingContext } from "../models/definition.js";
@@ -46,7 +46,7 @@ export function contextOf({ contract: { option, spread }, market, spec }: Pricin
 
 /** A context's rights as Monte Carlo sees them. `smooth` softens a step rule, for differences of values. */
 export const claimOf = ({ option, curve, market }: PricingContext, smooth = false): Claim =>
-  rightsClaim(option, curve, market.curve, STEP_WIDTH[smooth ? "smooth" : "sharp"]);
+  rightsClaim(option, curve, market.curve, smooth);
 
 /** The methods that can value an option under a fitted model, the default first. */
 function methodsFor({ option: { policy, rights } }: PricingContext, fitted: CalibratedModel): Method[] {

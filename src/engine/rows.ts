@@ -1,14 +1,15 @@
 /** The rows of a batch: each is one trade under one of a job's moves. */
 import { yieldToEventLoop } from "../../kernels/event-loop.js";
+import { withSpeed } from "../contracts/policy.js";
 import { resolveTrade } from "../contracts/resolve/resolve.js";
 import type { Trade } from "../contracts/trade.js";
+import { LIMITS } from "../limits.js";
 import type { Strategy } from "../methods/montecarlo/coefficients.js";
 import { exactly, type Estimate } from "../methods/montecarlo/estimate.js";
 import { fingerprint, sameFingerprint } from "./fingerprint.js";
 import type { Job } from "./job.js";
 import { prepareValuation, type PricingRequest, type Valuation } from "./methods.js";
 import { MovedMarkets } from "./moved-markets.js";
-import { withSpeed } from "../contracts/policy.js";
 
 export interface Row {
   readonly request: PricingRequest;
@@ -25,6 +26,16 @@ export interface Row {
 }
 
 export const isSimulated = (row: Row): boolean => row.valuation.plans.length > 0;
+
+/** A step rule's slope comes from the few paths near its threshold, so it takes this many times the paths. */
+const STEP_PATH_FACTOR = 4;
+
+export const followsStep = ({ request: { contract } }: Row): boolean =>
+  contract.option?.policy.kind === "behavioural" && contract.option.policy.rule.kind === "step";
+
+/** The paths for differences around a valued row: at least `factor` times its own. */
+export const slopePaths = (row: Row, factor = 1): number =>
+  Math.min(LIMITS.paths, row.paths * Math.max(factor, followsStep(row) ? STEP_PATH_FACTOR : 1));
 
 /** Makes rows. Those that need no paths have their value at once. */
 export class RowMaker {

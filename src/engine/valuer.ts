@@ -1,16 +1,16 @@
+import { renewalMarginOf } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError, type Problem } from "../errors.js";
-import { LIMITS } from "../limits.js";
 import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import type { PathSource } from "../methods/montecarlo/path-source.js";
 import { MissingVolatility } from "../models/definition.js";
 import { yieldsOf } from "../prepayment/yields.js";
+import type { Adjoints } from "./adjoints.js";
 import { averageLives } from "./average-life.js";
 import type { Job, Outcome, Task, Valued } from "./job.js";
 import { adjustedSpreads } from "./oas.js";
-import { isSimulated, RowMaker, type Row } from "./rows.js";
+import { isSimulated, RowMaker, slopePaths, type Row } from "./rows.js";
 import { Simulator } from "./simulator.js";
-import type { Adjoints } from "./adjoints.js";
 
 const TOO_LARGE = "its value is too large to compute: check the volatility, the mean reversion and the rates";
 
@@ -74,7 +74,9 @@ export class Valuer {
       this.adjoints ??= new (await import("./adjoints.js")).Adjoints(job, maker.markets, this.source);
     const { adjoints } = this;
     const atMarket = trades.map((trade, i) =>
-      spreads[i] ? { ...trade, spread: (trade.spread ?? 0) + spreads[i].value } : trade,
+      spreads[i]
+        ? { ...trade, spread: (trade.spread ?? 0) + spreads[i].value, renewalMargin: renewalMarginOf(trade) ?? 0 }
+        : trade,
     );
     const books = await each(async (_, i) => {
       const centre = spreads[i] ? { ...(await maker.unmoved(atMarket[i])), paths: bases[i].paths } : bases[i];
@@ -129,9 +131,9 @@ export class Valuer {
   /** A trade's rows other than the first, each once, and with its paths set from the first's. */
   private movedRows(rows: readonly Row[]): Row[] {
     const moved = new Set<Row>();
-    this.job.moves.forEach(({ pathFactor = 1 }, move) => {
+    this.job.moves.forEach(({ smooth, pathFactor }, move) => {
       if (rows[move] === rows[0]) return;
-      rows[move].paths = Math.min(LIMITS.paths, rows[0].paths * pathFactor);
+      rows[move].paths = smooth ? slopePaths(rows[0], pathFactor) : rows[0].paths;
       moved.add(rows[move]);
     });
     return [...moved];

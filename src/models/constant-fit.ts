@@ -91,7 +91,7 @@ export function fitConstants<Name extends string>(
   });
   return fitUnknowns(parameters, (values) => {
     const price = pricerOf(values);
-    return targets.map((target, i) => (price(target) - quotes[i].price) / quotes[i].vega);
+    return targets.map((target, i) => ((target.weight ?? 1) * (price(target) - quotes[i].price)) / quotes[i].vega);
   });
 }
 

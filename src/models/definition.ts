@@ -3,13 +3,13 @@ import type { Option } from "../contracts/contract.js";
 import { InputError } from "../errors.js";
 import type { Curve } from "../market/types.js";
 import type { Declarations } from "../options/declare.js";
+import type { FittedQuote } from "./hull-white/calibrate.js";
 import { HullWhite } from "./hull-white/model.js";
 import type { LocalVolDiffusion } from "./local-vol/surface.js";
 import type { Miss } from "./misses.js";
 import type { PathModel, QuoteFit, Repair } from "./model.js";
 import { smileFor, type OptionInMarket, type Smile } from "./swaptions.js";
 import type { WalkModel } from "./walk/model.js";
-import type { FittedQuote } from "./hull-white/calibrate.js";
 
 export interface ModelParameters {
   readonly name: string;
@@ -37,6 +37,8 @@ export interface ModelParameters {
 export interface PricingContext extends OptionInMarket {
   readonly curve: Curve;
   readonly spec: ModelParameters;
+  /** Every date that paths stop at, where that is more than the option's rights. */
+  readonly stops?: readonly number[];
 }
 
 export interface Calibration {
@@ -76,6 +78,8 @@ export interface ModelDefinition {
   readonly meanReverts?: boolean;
   /** It discounts on today's curve, and not along its paths. */
   readonly frozenDiscounts?: boolean;
+  /** It is fitted to whole smiles, and not to one strike of each. */
+  readonly fitsSmile?: boolean;
   /** Its deltas and vegas can come by adjoint. */
   readonly adjoint?: boolean;
   /** Once calibrated, it takes this many times the default paths. */

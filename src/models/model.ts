@@ -34,6 +34,17 @@ export interface Dynamics<Name extends string = string> {
   bond(state: readonly Float[], bondParameter: Float, series: Reader, terms: number): Float;
   /** A second regressor, of order 1, where the first state does not say everything. */
   secondary?(state: readonly Float[], bondParameter: Float): Float;
+  /** The lowest that the first state can be at a step's start, where it has such a bound. */
+  floor?(record: Record<string, Float>): Float;
+  /** Where there is a second state: how a grid spans it, given the first state's standard deviation. */
+  readonly span?: {
+    readonly nodes: number;
+    /** From a place between 0 and 1 to the state there, and back. */
+    state(place: Float, deviation: Float): Float;
+    place(state: Float, deviation: Float): Float;
+    /** The places of a typical state, and of one about a standard deviation above it. */
+    readonly typical: readonly number[];
+  };
 }
 
 /** Takes the names of a step's fields from its record. */

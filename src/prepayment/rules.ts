@@ -19,22 +19,23 @@ export type Behaviour = Extract<Policy, { kind: "behavioural" }>;
 export const RULE = recordOf("breakEven", "base", "range", "slope", "shift", "period", "burnout");
 export type RuleRecord = Fields<typeof RULE>;
 
+function curveOf(rule: Rule, stepWidth: number): Pick<RuleRecord, "base" | "range" | "slope" | "shift"> {
+  if (rule.kind === "logistic") return rule;
+  if (rule.kind === "constant") return { base: rule.cpr, range: 0, slope: 0, shift: 0 };
+  return { base: 0, range: rule.max, slope: 1 / stepWidth, shift: 0.5 - rule.threshold / stepWidth };
+}
+
 /**
- * A record for each of the option's rights. A step rises over `stepWidth` of incentive, so that bumps see a slope in
+ * A record for each of the option's rights. A step rises over `stepWidth` of incentive, so that bumps can see a slope in
  * place of a jump.
  */
 export function ruleRecords(
   { rate, periods, rights }: Option,
   { rule, mortgageSpread, age }: Behaviour,
-  stepWidth: number,
+  stepWidth: (right: number) => number = () => 1e-12,
 ): RuleRecord[] {
-  const [base, range, slope, shift] =
-    rule.kind === "constant"
-      ? [rule.cpr, 0, 0, 0]
-      : rule.kind === "step"
-        ? [0, rule.max, 1 / stepWidth, 0.5 - rule.threshold / stepWidth]
-        : [rule.base, rule.range, rule.slope, rule.shift];
-  return rights.map(({ strikeTime, firstPeriod }) => {
+  return rights.map(({ strikeTime, firstPeriod }, k) => {
+    const { base, range, slope, shift } = curveOf(rule, stepWidth(k));
     const seasoning = rule.seasoningYears ? Math.min(1, Math.max(0, age + strikeTime) / rule.seasoningYears) : 1;
     const [ended, next] = [periods[Math.max(0, firstPeriod - 1)], periods[firstPeriod]];
     const burnout = 100 * (rule.burnout ?? 0) * (next.end - next.start);
@@ -64,7 +65,7 @@ export function forwardShares(option: Option, behaviour: Behaviour, curve: Curve
   const legs = incentiveLegs(option);
   const [floating, annuity] = [legs.floating, legs.annuity].map((leg) => stripValues(...leg, curve));
   let burnt = 0;
-  return ruleRecords(option, behaviour, 1e-12).map((record, k) => {
+  return ruleRecords(option, behaviour).map((record, k) => {
     const swapRate = floating[k] / annuity[k];
     const damping = Math.exp(-burnt);
     const damped = { ...record, base: record.base * damping, range: record.range * damping };
@@ -75,7 +76,7 @@ export function forwardShares(option: Option, behaviour: Behaviour, curve: Curve
 
 /** Today's value of prepayments under a rule that ignores rates, given what each right is worth today. */
 export function constantRuleValue(option: Option, behaviour: Behaviour, values: readonly number[]): number {
-  return ruleRecords(option, behaviour, 1).reduceRight(
+  return ruleRecords(option, behaviour).reduceRight(
     (later, record, k) => later + shareInCell("constant", record) * (values[k] - later),
     0,
   );
@@ -118,8 +119,11 @@ export function survival(
   burnt?: Float,
 ): { keep: Float; burnt?: Float } {
   const incentive = breakEven.sub(swapRate);
-  const fresh = CURVES[kind](incentive.mul(slope).add(shift)).mul(range).add(base);
+  const height = CURVES[kind](incentive.mul(slope).add(shift));
+  const fresh = kind === "step" ? range : height.mul(range).add(base);
   const cpr = burnt ? fresh.mul(burnt.neg().exp()) : fresh;
-  const yearlySurvival = cpr.constant(1).sub(cpr).max(1e-30);
-  return { keep: yearlySurvival.log().mul(period).exp(), burnt: burnt?.add(incentive.max(0).mul(burnout)) };
+  const stays = cpr.constant(1).sub(cpr).max(1e-30).log().mul(period).exp();
+  // A softened step is a mix of its two sides. Softening the yearly rate instead would move the threshold.
+  const keep = kind === "step" ? stays.sub(1).mul(height).add(1) : stays;
+  return { keep, burnt: burnt?.add(incentive.max(0).mul(burnout)) };
 }

@@ -36,7 +36,7 @@ export type ExperimentOptions = Omit<Given<typeof EXPERIMENT_OPTIONS>, "method" 
 export async function experiment(
   given: ExperimentOptions,
   platform: Platform,
-): Promise<{ value: number; standardError: number }> {
+): Promise<{ value: number; standardError: number; warnings: readonly string[] }> {
   const options = checked(EXPERIMENT_OPTIONS, given);
   const { market: data, trade, payoff, step, stepsPerYear } = options;
   const market = buildMarket(data);
@@ -66,10 +66,11 @@ export async function experiment(
   // A plug-in is compiled anew for each call, which no other back end repays.
   const {
     result: [estimate],
+    warnings,
   } = await onDevice(options.backend, 0, platform, async (source) =>
     priceRows(source, plans, await fitStrategies(source, plans, pricing), pricing),
   );
   if (!estimate.every(Number.isFinite))
     throw new InputError("the experiment's value is not finite: check the plug-ins");
-  return summarise(estimate, Math.abs(trade.notional));
+  return { ...summarise(estimate, Math.abs(trade.notional)), warnings: [...market.warnings, ...warnings] };
 }

@@ -1,7 +1,8 @@
 /** A researcher's own payoff, basis or model step, written over traced tensors and run on any back end. */
 import { recordOf } from "../../kernels/record.js";
-import type { Float } from "../../kernels/values.js";
-import type { Claim } from "../methods/montecarlo/payoffs.js";
+import { Float } from "../../kernels/values.js";
+import { InputError } from "../errors.js";
+import { closable, type Claim } from "../methods/montecarlo/payoffs.js";
 import type { Basis } from "../methods/montecarlo/strategy.js";
 import { decayIntegral } from "../models/gaussian-bonds.js";
 import type { HullWhite } from "../models/hull-white/model.js";
@@ -41,23 +42,48 @@ let plugIns = 0;
 /** Kernels are cached by key, and no two plug-ins are known to be alike. */
 const newKey = (): string => `plug-in ${plugIns++}`;
 
+/** A plug-in's results, which may come from plain JavaScript. A number stands for a constant of the kernel `like`. */
+function tensorsIn<Name extends string>(
+  what: string,
+  result: Record<Name, unknown>,
+  names: readonly Name[],
+  like: Float,
+): Record<Name, Float> {
+  const tensorOf = (name: Name): Float => {
+    const value = result?.[name];
+    if (value instanceof Float) return value;
+    if (typeof value === "number" && Number.isFinite(value)) return like.constant(value);
+    throw new InputError(`${what} must return a tensor of floats, or a number, as its ${name}`);
+  };
+  return Object.fromEntries(names.map((name) => [name, tensorOf(name)])) as Record<Name, Float>;
+}
+
+/** Today is a date of every walk, and is closed unless the trade has a right then. */
 export function withPayoff(claim: Claim, payoff: PayoffPlugIn): Claim {
   return {
     ...claim,
-    payoff: {
+    payoff: closable({
       ...claim.payoff,
       key: newKey(),
       optimal: false,
       record: TIME,
       memory: 0,
-      settle: ({ strips: [exercise], record: { years } }) => ({ given: payoff({ exercise, years }) }),
-    },
-    dates: (simulation) => claim.dates(simulation).map((date, k) => ({ ...date, record: { years: claim.times[k] } })),
+      settle: ({ strips: [exercise], record: { years } }) => ({
+        given: tensorsIn("a payoff", payoff({ exercise, years }), ["cash", "keep"], exercise),
+      }),
+    }),
+    dates: (simulation) =>
+      claim.dates(simulation).map((date, k) => ({ ...date, record: { years: claim.times[k], open: 1 } })),
   };
 }
 
 export function withFunctions({ hedges }: Basis, { size, functions }: BasisPlugIn): Basis {
-  return { key: newKey(), size, functions, hedges: hedges.map((count) => Math.min(count, size)) };
+  function checked(t: Float): Float[] {
+    const all = functions(t);
+    if (all?.length !== size) throw new InputError(`a basis of size ${size} must return a list of as many functions`);
+    return all.map((value) => tensorsIn("a basis", { function: value }, ["function"], t).function);
+  }
+  return { key: newKey(), size, functions: checked, hedges: hedges.map((count) => Math.min(count, size)) };
 }
 
 /** `sigma` is the constant volatility that adds the model's variance over the step. */
@@ -73,7 +99,7 @@ export function withStep(model: HullWhite, step: StepPlugIn, stepsPerYear: numbe
           stepRecord: STEP,
           substeps: true,
           step([x], record, z) {
-            const next = step(x, z, record);
+            const next = tensorsIn("a step", step(x, z, record), ["x", "logDiscount"], x);
             return { state: [next.x], logDiscount: next.logDiscount };
           },
         }),

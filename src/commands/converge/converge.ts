@@ -12,7 +12,6 @@ import type { Platform } from "../../engine/platform.js";
 import { valueAll } from "../../engine/run-tasks.js";
 import { withRunner } from "../../engine/runners.js";
 import { InputError } from "../../errors.js";
-import { timelineOf } from "../../market/dates/timeline.js";
 import { buildMarket } from "../../market/market.js";
 import { fittedOrder, meanOf } from "../../math/statistics.js";
 import { addScaled, exactly, summarise } from "../../methods/montecarlo/estimate.js";
@@ -111,7 +110,7 @@ export async function converge(given: ConvergeOptions, platform: Platform): Prom
   const settings = { ...settingsOf(options), method: "mc" as const };
   const job: Job = { market, model: await modelSpecOf(options, 0), settings, moves: [{}], measures: [] };
   const trades = portfolio.map((trade) => ({ ...trade, price: undefined }));
-  const diagnostics = new Diagnostics(timelineOf(market));
+  const diagnostics = new Diagnostics(job);
   for (const trade of trades) diagnostics.noteTerms(trade);
   const planned = [...new Set(studies)].flatMap((study) =>
     variationsOf(study, settings, options).map((variation) => ({ study, variation })),

@@ -63,7 +63,7 @@ const ruleKernel = (shape: KernelShape, basis: Basis): Kernel => ({
       secondary,
     } = valuesAt(shape, g.floats("plans")(date.mul(dateWidth(shape))), [x, ...others]);
     const fit = g.floats("strategies")(date.mul(fitWidth(shape, basis)));
-    g.field("shares").store(date, new ExercisePolicy(basis, fit, exercise, secondary).exercised());
+    g.field("shares").store(date, new ExercisePolicy(shape, basis, fit, { exercise, secondary }).exercised());
     return [];
   },
 });

@@ -27,6 +27,19 @@ export interface Settlement {
   /** Left out where the holder chooses between the first strip and going on. */
   readonly given?: { readonly cash: Float; readonly keep: Float };
   readonly memory?: readonly Float[];
+  readonly regressors?: readonly Float[];
+}
+
+/** What the regression sees of a path beyond the first strip and the model's own second regressor. */
+export interface Regressors {
+  readonly key: string;
+  /** How many a settlement gives. Each is of order 1. */
+  readonly count: number;
+  /** The functions that they add to the value of going on, and how many of the first also join the hedge. */
+  readonly size: (hasSecondary: boolean) => number;
+  readonly hedging: number;
+  /** `t` and `inverseS` are the strategy's, and each function is multiplied by s. */
+  functions(own: readonly Float[], seen: { t: Float; inverseS: Float; secondary?: Float }): Float[];
 }
 
 /** A payoff's structure. Its first strip is also the regressor. */
@@ -37,6 +50,7 @@ export interface Payoff<Name extends string = string> {
   /** The numbers of its own that it needs at each date. */
   readonly record: RecordLayout<Name>;
   readonly memory: number;
+  readonly regressors?: Regressors;
   settle(view: DateView<Name>): Settlement;
 }
 
@@ -66,8 +80,8 @@ export interface Claim {
   dates(simulation: Simulation): PayoffDate[];
 }
 
-/** The incentive over which a step rule rises: for a value, and for differences of values. */
-export const STEP_WIDTH = { sharp: 1e-5, smooth: 30e-4 };
+/** The incentive over which a step rule rises: at least this, and for differences so many deviations of the swap rate. */
+const STEP_WIDTH = { least: 1e-5, deviations: 0.25 };
 
 const OPTIMAL: Payoff = { key: "optimal", optimal: true, strips: 1, record: recordOf(), memory: 0, settle: () => ({}) };
 
@@ -101,6 +115,22 @@ function behaviouralPayoff({ rule }: Behaviour): Payoff<keyof RuleRecord> {
   };
 }
 
+/** On a date that is not `open`, it pays nothing and keeps everything. Whatever chooses for a holder must heed that too. */
+export const closable = (payoff: Payoff): Payoff => ({
+  ...payoff,
+  key: `closable ${payoff.key}`,
+  record: payoff.record.extend("open"),
+  settle(view) {
+    const { given, memory, regressors } = payoff.settle(view);
+    const closed = view.record.open.lt(1);
+    return {
+      regressors,
+      given: given && { cash: closed.select(0, given.cash), keep: closed.select(1, given.keep) },
+      memory: memory?.map((now, i) => closed.select(view.memory[i], now)),
+    };
+  },
+});
+
 /** Known flows, each discounted along the path. */
 export function flowsClaim(flows: Flows, curve: Curve): Claim {
   const { times, amounts } = flows;
@@ -126,8 +156,8 @@ export function flowsClaim(flows: Flows, curve: Curve): Claim {
   };
 }
 
-/** An option's rights. `projection` gives a behavioural rule its swap rates, and `stepWidth` smooths a step rule. */
-export function rightsClaim(option: Option, curve: Curve, projection: Curve, stepWidth: number): Claim {
+/** An option's rights. `projection` gives a behavioural rule its swap rates, and `smooth` softens a step rule. */
+export function rightsClaim(option: Option, curve: Curve, projection: Curve, smooth = false): Claim {
   const { policy, rights, periods } = option;
   const times = rights.map(({ time }) => time);
   const base = {
@@ -162,7 +192,12 @@ export function rightsClaim(option: Option, curve: Curve, projection: Curve, ste
         dates(simulation) {
           const legs = incentiveLegs(option);
           const [floating, annuity] = [legs.floating, legs.annuity].map((leg) => simulation.series(...leg, projection));
-          const records = ruleRecords(option, policy, stepWidth);
+          const deviations = simulation.deviations.slice(-rights.length);
+          const records = ruleRecords(option, policy, (k) => {
+            const slope =
+              (floating[k].slope - (floating[k].mean / annuity[k].mean) * annuity[k].slope) / annuity[k].mean;
+            return Math.max(STEP_WIDTH.least, smooth ? STEP_WIDTH.deviations * Math.abs(slope) * deviations[k] : 0);
+          });
           return exercises(simulation).map((date, k) => ({
             ...date,
             strips: [...date.strips, floating[k], annuity[k]],

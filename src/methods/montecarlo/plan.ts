@@ -43,6 +43,8 @@ export interface Plan {
   readonly startAt: number;
   readonly lookupAt: number;
   readonly scales: readonly Scales[];
+  /** The first state's rough standard deviation at each date. */
+  readonly deviations: readonly number[];
   /** The strips of each of the claim's own dates. */
   readonly series: readonly (readonly Series[])[];
 }
@@ -135,6 +137,7 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
     startAt,
     lookupAt,
     scales,
+    deviations,
     series: dates.map(({ strips }) => strips),
   };
 }

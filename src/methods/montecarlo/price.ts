@@ -18,7 +18,7 @@ export function policyAt(g: Tracer, shape: KernelShape, basis: Basis, here: Path
   const { strategiesAt } = g.params(PRICING);
   const [exercise] = here.strips;
   const fit = g.floats("strategies")(here.date.mul(fitWidth(shape, basis)).add(strategiesAt));
-  return new ExercisePolicy(basis, fit, exercise, here.secondary, here.watch);
+  return new ExercisePolicy(shape, basis, fit, { ...here, exercise }, here.watch);
 }
 
 /** For a dispatch of one plan and its strategy, each in a table of its own. */

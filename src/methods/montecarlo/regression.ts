@@ -7,15 +7,29 @@
 import { RecordLayout, recordOf } from "../../../kernels/record.js";
 import type { Kernel, Reader } from "../../../kernels/trace.js";
 import type { Float } from "../../../kernels/values.js";
+import type { Payoff } from "./payoffs.js";
 import type { KernelShape, Plan } from "./plan.js";
-import { continuationSize, ExercisePolicy, FIT, fitWidth, hedgesOf, powers, type Basis } from "./strategy.js";
+import {
+  continuationSize,
+  ExercisePolicy,
+  FIT,
+  fitWidth,
+  hedgesOf,
+  placesFrom,
+  plainSize,
+  powers,
+  type Basis,
+} from "./strategy.js";
 import { walk, WALK } from "./walk.js";
+
+const regressorNames = ({ regressors }: Payoff): string[] =>
+  placesFrom(0, regressors?.count ?? 0).map((i) => `regressor${i}`);
 
 /** What is stored of each path at each date. */
 function storedRecord({ payoff, dynamics }: KernelShape): RecordLayout<string> {
   const given = payoff.optimal ? [] : ["cash", "keep"];
   const second = [...(dynamics.secondary ? ["secondary"] : []), ...(dynamics.twoFactors ? ["cross"] : [])];
-  return recordOf("exercise", "discount", "shock", ...given, ...second);
+  return recordOf("exercise", "discount", "shock", ...given, ...second, ...regressorNames(payoff));
 }
 
 /** A row's slots in the store: one for the value of going on, then a record for each date. */
@@ -31,9 +45,10 @@ export const storingKernel = (shape: KernelShape): Kernel => ({
     const dates = g.fieldRecords("store", storedRecord(shape), firstSlot.add(1));
     const zero = g.float(0);
     g.field("store").store(firstSlot, zero);
-    return walk(g, shape, [], ({ date, strips: [exercise], given, secondary = zero, onward }) => {
+    return walk(g, shape, [], ({ date, strips: [exercise], given, secondary = zero, regressors = [], onward }) => {
       const { discount = zero, shock = zero, cross = zero } = onward ?? {};
-      dates.store(date, { exercise, secondary, discount, shock, cross, ...given });
+      const own = Object.fromEntries(regressorNames(shape.payoff).map((name, i) => [name, regressors[i]]));
+      dates.store(date, { exercise, secondary, discount, shock, cross, ...given, ...own });
       return [];
     });
   },
@@ -48,7 +63,9 @@ function productsOf(shape: KernelShape, basis: Basis): { pairs: [number, number]
   for (let i = 0; i < size; i++) {
     for (let j = 0; j < size; j++) {
       const seconds = Number(i >= basis.size) + Number(j >= basis.size);
-      const name = basis.functions ? [i, j].sort().join() : `${(i % basis.size) + (j % basis.size)} ${seconds}`;
+      const anyOwn = Math.max(i, j) >= plainSize(shape, basis);
+      const name =
+        basis.functions || anyOwn ? [i, j].sort().join() : `${(i % basis.size) + (j % basis.size)} ${seconds}`;
       if (!known.has(name)) known.set(name, pairs.push([i, j]) - 1);
       entries.push(known.get(name) as number);
     }
@@ -64,7 +81,7 @@ export const REGRESSING = recordOf("firstSlot", "date", "fitsAt", "nextAt", "spa
 
 /** Settles the next date by its fit, discounts to this one, and sums the normal equations of what its fit misses. */
 export const regressionKernel = (shape: KernelShape, basis: Basis, spaced = false): Kernel => ({
-  key: `regress: ${storedRecord(shape).names.join(" ")}, ${basis.key}, ${spaced}`,
+  key: `regress: ${storedRecord(shape).names.join(" ")}, ${shape.payoff.regressors?.key}, ${basis.key}, ${spaced}`,
   trace(g) {
     const { firstSlot, date, fitsAt, nextAt, spacing } = g.params(REGRESSING);
     const store = g.field("store");
@@ -74,27 +91,35 @@ export const regressionKernel = (shape: KernelShape, basis: Basis, spaced = fals
       spaced ? (offset) => table(spacing.mul(offset).add(start))(0) : table(start),
     );
 
+    const policyOn = (fit: Reader, stored: Record<string, Float>): ExercisePolicy =>
+      new ExercisePolicy(shape, basis, fit, {
+        exercise: stored.exercise,
+        secondary: stored.secondary,
+        regressors: regressorNames(shape.payoff).map((name) => stored[name]),
+      });
+
     const next = dates.load(date.add(1));
-    const nextPolicy = new ExercisePolicy(basis, nextFit, next.exercise, next.secondary);
+    const nextPolicy = policyOn(nextFit, next);
     const { cash, keep } = nextPolicy.settle(shape.payoff.optimal ? undefined : { cash: next.cash, keep: next.keep });
     const goingOn = store.load(firstSlot).sub(nextPolicy.hedge({ shock: next.shock, cross: next.cross }));
-    const { exercise, secondary, discount, shock, cross } = dates.load(date);
+    const here = dates.load(date);
+    const { discount, shock, cross } = here;
     const value = goingOn.mul(keep).add(cash).mul(discount);
     store.store(firstSlot, value);
 
-    const policy = new ExercisePolicy(basis, fits, exercise, secondary);
+    const policy = policyOn(fits, here);
     const residual = value.sub(policy.continuation).sub(policy.hedge({ shock, cross }));
     const { functions } = policy;
     const targets = [
       residual.mul(policy.inverseS),
       ...policy.multipliers({ shock, cross }).map((he) => he.mul(residual)),
     ];
-    const sizes = [functions.length, ...hedgesOf(basis, shape.dynamics.twoFactors).map(({ size }) => size)];
+    const places = [placesFrom(0, functions.length), ...hedgesOf(shape, basis).map((hedge) => hedge.functions)];
     const high = powers(policy.t, 2 * basis.size);
     const product = ([i, j]: number[]): Float =>
       basis.functions || Math.max(i, j) >= basis.size ? functions[i].mul(functions[j]) : high[i + j];
     return [
-      ...targets.flatMap((target, n) => functions.slice(0, sizes[n]).map((f) => f.mul(target))),
+      ...targets.flatMap((target, n) => places[n].map((j) => functions[j].mul(target))),
       ...productsOf(shape, basis).pairs.map(product),
     ];
   },
@@ -131,9 +156,10 @@ export function equationsOf(shape: KernelShape, basis: Basis): { sumCount: numbe
     return (i + j) % 2 === 0 ? 1 / (i + j + 1) : 0;
   };
   let next = 0;
-  const parts = [{ size: all, order: 0, variance: 1 }, ...hedgesOf(basis, shape.dynamics.twoFactors)];
-  const systems = parts.map(({ size, order, variance }) => {
-    const cells = Array.from({ length: size * size }, (_, e) => [Math.floor(e / size), e % size]);
+  const parts = [{ functions: placesFrom(0, all), order: 0, variance: 1 }, ...hedgesOf(shape, basis)];
+  const systems = parts.map(({ functions, order, variance }) => {
+    const size = functions.length;
+    const cells = functions.flatMap((i) => functions.map((j) => [i, j]));
     const paths = order === 0 ? PRIOR_PATHS.continuation : PRIOR_PATHS.hedges(order);
     next += size;
     return {

@@ -46,7 +46,7 @@ function solve({ at, size, entries, prior }: NormalEquations, sum: (index: numbe
 
 /** Corrects a round's fit, and starts the next round's from it. The field `hedges` holds the latest hedge, for one unit. */
 const solvingKernel = (shape: KernelShape, basis: Basis): Kernel => ({
-  key: `solve: ${fitWidth(shape, basis)}, ${basis.key}`,
+  key: `solve: ${fitWidth(shape, basis)}, ${shape.payoff.regressors?.key}, ${basis.key}`,
   trace(g) {
     const { sumCount, systems } = equationsOf(shape, basis);
     const { round, rows } = g.params(SOLVING);

@@ -40,13 +40,16 @@ export const FIT = recordOf("centre", "inverseDeviation", "level", "inverseWidth
 /** h, in standard deviations. */
 const SOFTNESS = 1.5;
 
-/** A second regressor v adds the functions v and v · φ₁. */
-export const continuationSize = (shape: KernelShape, basis: Basis): number =>
+/** A second regressor v adds the functions v and v · φ₁. The payoff's own functions follow those. */
+export const plainSize = (shape: KernelShape, basis: Basis): number =>
   basis.size + (shape.dynamics.secondary ? Math.min(2, basis.size) : 0);
 
+export const continuationSize = (shape: KernelShape, basis: Basis): number =>
+  plainSize(shape, basis) + (shape.payoff.regressors?.size(shape.dynamics.secondary !== undefined) ?? 0);
+
 export const fitWidth = (shape: KernelShape, basis: Basis): number =>
-  hedgesOf(basis, shape.dynamics.twoFactors).reduce(
-    (sum, { size }) => sum + size,
+  hedgesOf(shape, basis).reduce(
+    (sum, { functions }) => sum + functions.length,
     FIT.width + continuationSize(shape, basis),
   );
 
@@ -63,25 +66,42 @@ function hermites(z: Float, count: number): Float[] {
   return all.slice(1, count + 1);
 }
 
-/** A part of the hedge: so many functions of t, times Heₙ(Z) of this `order`, or times a product of as many normals. */
+/** A part of the hedge: some of the functions, by their places, times Heₙ(Z) of this `order` or as many normals. */
 interface Hedge {
-  readonly size: number;
+  readonly functions: readonly number[];
   readonly order: number;
   readonly variance: number;
 }
 
+export const placesFrom = (first: number, count: number): number[] =>
+  Array.from({ length: count }, (_, j) => first + j);
+
 /** Two factors add the second shock Z₂, and Z times the second regressor and times Z₂. */
-export function hedgesOf({ hedges }: Basis, twoFactors = false): Hedge[] {
+export function hedgesOf(shape: KernelShape, basis: Basis): Hedge[] {
+  const { hedges } = basis;
+  const payoffs = placesFrom(plainSize(shape, basis), shape.payoff.regressors?.hedging ?? 0);
   let variance = 1;
   const own = hedges.map((size, n) => {
     variance *= n + 1;
-    return { size, order: n + 1, variance };
+    return { functions: [...placesFrom(0, size), ...(n < 2 ? payoffs : [])], order: n + 1, variance };
   });
-  if (!twoFactors || own.length === 0) return own;
-  return [...own, ...[1, 2, 2].map((order) => ({ size: Math.min(hedges[0], 5 - order), order, variance: 1 }))];
+  if (!shape.dynamics.twoFactors || own.length === 0) return own;
+  const crossed = [1, 2, 2].map((order) => ({
+    functions: placesFrom(0, Math.min(hedges[0], 5 - order)),
+    order,
+    variance: 1,
+  }));
+  return [...own, ...crossed];
 }
 
-/** One date's fit, applied to one path. `exercise` is what using the right would pay.  */
+/** What a strategy sees of a path. `exercise` is what using the right would pay. */
+export interface Seen {
+  readonly exercise: Float;
+  readonly secondary?: Float;
+  readonly regressors?: readonly Float[];
+}
+
+/** One date's fit, applied to one path. */
 export class ExercisePolicy {
   readonly t: Float;
   readonly inverseS: Float;
@@ -91,12 +111,13 @@ export class ExercisePolicy {
   private readonly indifferent: Float;
 
   constructor(
+    private readonly shape: KernelShape,
     private readonly basis: Basis,
     private readonly fit: Reader,
-    private readonly exercise: Float,
-    private readonly secondary?: Float,
+    private readonly seen: Seen,
     private readonly watch = UNWATCHED,
   ) {
+    const { exercise, secondary, regressors = [] } = seen;
     const { centre, inverseDeviation, level, inverseWidth, indifferent } = FIT.read((offset) =>
       watch(FIT.names[offset], fit(offset)),
     );
@@ -110,7 +131,11 @@ export class ExercisePolicy {
     this.inverseS = s.constant(1).div(s);
     this.t = u.div(s);
     const own = basis.functions?.(this.t) ?? powers(this.t, basis.size);
-    this.functions = secondary ? [...own, ...own.slice(0, 2).map((f) => f.mul(secondary))] : own;
+    this.functions = [
+      ...own,
+      ...(secondary ? own.slice(0, 2).map((f) => f.mul(secondary)) : []),
+      ...(shape.payoff.regressors?.functions(regressors, { t: this.t, inverseS: this.inverseS, secondary }) ?? []),
+    ];
     this.continuation = dot(this.functions, (j) => fit(FIT.width + j))
       .mul(s)
       .mul(watch("continuationScale", s.constant(1)))
@@ -120,17 +145,17 @@ export class ExercisePolicy {
   /** What each part of the hedge multiplies. All have mean zero, and no two are correlated. */
   multipliers({ shock, cross }: Shocks): Float[] {
     const own = hermites(shock, this.basis.hedges.length);
-    return cross && own.length > 0 ? [...own, cross, shock.mul(this.secondary!), shock.mul(cross)] : own;
+    return cross && own.length > 0 ? [...own, cross, shock.mul(this.seen.secondary!), shock.mul(cross)] : own;
   }
 
   hedge(shocks: Shocks): Float {
-    const { shock, cross } = shocks;
-    const parts = hedgesOf(this.basis, cross !== undefined);
+    const { shock } = shocks;
+    const parts = hedgesOf(this.shape, this.basis);
     let at = FIT.width + this.functions.length;
     const hedge = this.multipliers(shocks).reduce((sum, he, n) => {
-      const [first, size] = [at, parts[n].size];
-      at += size;
-      const term = dot(this.functions.slice(0, size), (j) => this.fit(first + j)).mul(he);
+      const [first, functions] = [at, parts[n].functions.map((j) => this.functions[j])];
+      at += functions.length;
+      const term = dot(functions, (j) => this.fit(first + j)).mul(he);
       return n === 0 ? term : sum.add(term);
     }, shock.constant(0));
     return hedge.mul(this.watch("hedgeScale", shock.constant(1)));
@@ -141,7 +166,7 @@ export class ExercisePolicy {
    * stays a lower bound, and rounding or a bump then moves the value smoothly.
    */
   exercised(): Float {
-    const gain = this.exercise.sub(this.continuation.max(0));
+    const gain = this.seen.exercise.sub(this.continuation.max(0));
     return smoothStep(gain.mul(this.inverseWidth).add(this.indifferent));
   }
 
@@ -149,6 +174,6 @@ export class ExercisePolicy {
   settle(given?: { cash: Float; keep: Float }): { cash: Float; keep: Float } {
     if (given) return given;
     const share = this.exercised();
-    return { cash: share.mul(this.exercise), keep: share.constant(1).sub(share) };
+    return { cash: share.mul(this.seen.exercise), keep: share.constant(1).sub(share) };
   }
 }

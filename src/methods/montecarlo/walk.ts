@@ -3,7 +3,7 @@ import { RecordLayout, recordOf } from "../../../kernels/record.js";
 import type { Reader } from "../../../kernels/trace.js";
 import { firstOf, Tracer } from "../../../kernels/trace.js";
 import { Float, Int } from "../../../kernels/values.js";
-import type { Settlement } from "./payoffs.js";
+import type { DateView, Settlement } from "./payoffs.js";
 import type { KernelShape, Plan } from "./plan.js";
 import { DATE, dateWidth, payoffAt, stepRecordOf, stripAt } from "./plan.js";
 
@@ -43,7 +43,7 @@ export interface Shocks {
 }
 
 /** One path at one date. */
-export interface PathState extends Pick<Settlement, "given"> {
+export interface PathState extends Pick<Settlement, "given" | "regressors"> {
   /** Counted from today, and from the start of the walk. */
   readonly date: Int;
   readonly index: Int;
@@ -72,6 +72,20 @@ export function valuesAt(
   return { strips, bondParameter, secondary: dynamics.secondary?.(state, bondParameter) };
 }
 
+/** The same, with what the payoff makes of them. */
+export function settleAt(
+  shape: KernelShape,
+  date: Reader,
+  state: readonly Float[],
+  memory: readonly Float[],
+  watch = UNWATCHED,
+): ReturnType<typeof valuesAt> & Settlement & Pick<DateView, "record"> {
+  const { payoff } = shape;
+  const values = valuesAt(shape, date, state, watch);
+  const record = payoff.record.read((offset) => date(payoffAt(shape) + offset));
+  return { ...values, record, ...payoff.settle({ strips: values.strips, record, memory }) };
+}
+
 /**
  * Takes a path through a row's dates, and folds `visit` over them. It reads the table `plans` and the field `normals`.
  */
@@ -91,21 +105,9 @@ export function walk(
   const stepsBefore = DATE.read(dateRecord(g.int(0))).firstStep.toInt();
 
   function arrive(index: Int, state: Float[], memory: Float[]): PathState & Pick<Settlement, "memory"> {
-    const reader = dateRecord(index);
     const date = index.add(firstDate);
     const watch = watchAt(date);
-    const { strips, secondary, bondParameter } = valuesAt(shape, reader, state, watch);
-    const record = payoff.record.read((offset) => reader(payoffAt(shape) + offset));
-    return {
-      date,
-      watch,
-      index,
-      state,
-      strips,
-      secondary,
-      bondParameter,
-      ...payoff.settle({ strips, record, memory }),
-    };
+    return { date, watch, index, state, ...settleAt(shape, dateRecord(index), state, memory, watch) };
   }
 
   /** Two factors take a pair's sum and its difference. A Brownian bridge then gives its best dimensions to the first. */

@@ -131,7 +131,7 @@ export class HullWhiteProblem {
     if (policy.kind === "behavioural") {
       const { floating, annuity } = incentiveLegs(option);
       this.series = [...this.series, series(...floating, projection), series(...annuity, projection)];
-      const records = ruleRecords(option, policy, 1e-12);
+      const records = ruleRecords(option, policy);
       this.shareAt = (k, rate, width) => shareInCell(policy.rule.kind, records[k], rate, width);
     }
     const fewest = RESOLUTIONS[policy.kind === "behavioural" ? "behavioural" : fine ? "difference" : "value"];

@@ -47,6 +47,13 @@ const DYNAMICS = dynamicsOf({
     return dot(hermites, series);
   },
   secondary: ([, y], inverseDeviation) => y.mul(inverseDeviation).mul(inverseDeviation).sub(1).clamp(-1, 2),
+  // From a third of x's variance to eighteen times it, evenly in the logarithm.
+  span: {
+    nodes: 10,
+    state: (place, deviation) => place.mul(4).sub(1.1).exp().mul(deviation.mul(deviation)),
+    place: (y, deviation) => y.div(deviation.mul(deviation)).max(1e-9).log().add(1.1).div(4),
+    typical: [1.1 / 4, 1.6 / 4],
+  },
 });
 
 const processOf =
@@ -59,10 +66,16 @@ const processOf =
 
 const unitOf = (deviation: number): number => Math.max(deviation, 1e-6);
 
-export function cheyette(meanReversion: number, slices: readonly Slice[], stepFactor = 1): PathModel {
+/** A step ends at each of `stops`, so that simulations on different dates are of one process. */
+export function cheyette(
+  meanReversion: number,
+  slices: readonly Slice[],
+  stepFactor = 1,
+  stops: readonly number[] = [],
+): PathModel {
   return {
     simulation(dates, horizon) {
-      const laid = layOut(processOf(meanReversion), slices, dates, stepFactor);
+      const laid = layOut(processOf(meanReversion), slices, dates, stepFactor, stops);
       const allowance = slices[0].expiry === Infinity ? 1 : TAIL_ALLOWANCE;
       const terms = termsFor(allowance * reachOf(meanReversion, dates, laid.deviations, horizon), SERIES_TOLERANCE);
       const units = new Map(dates.map((date, k) => [date, unitOf(laid.deviations[k])]));

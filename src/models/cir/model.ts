@@ -50,6 +50,7 @@ const DYNAMICS = dynamicsOf({
       .mul(m);
     return { logDiscount: u.mul(B).add(convexity).neg(), state: [next.sub(meanAfter)] };
   },
+  floor: ({ meanBefore }) => meanBefore.neg(),
   // See `stripSeries`.
   bond: ([u], minusBeta, series, terms) => polynomial(u.mul(minusBeta).exp().sub(1), firstOf(series, terms)),
 });

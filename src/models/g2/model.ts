@@ -96,6 +96,12 @@ const dynamicsFor = (lengths: readonly number[]): Dynamics =>
       );
     },
     secondary: ([, v]) => v,
+    span: {
+      nodes: 6,
+      state: (place) => place.mul(9).sub(4.5),
+      place: (v) => v.add(4.5).div(9),
+      typical: [4.5 / 9, 5.5 / 9],
+    },
   });
 
 /** The bonds whose reach sizes a series: these shares of the way to the horizon. */

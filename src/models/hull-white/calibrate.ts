@@ -44,7 +44,7 @@ export const distanceOf = ({ expiry, offset }: MatchingSwaption, vol: number): n
 
 /** A swaption's vega, as a share of that of one at the money with a year or more to run. */
 export const importance = (swaption: MatchingSwaption, vol: number): number =>
-  Math.exp(-(distanceOf(swaption, vol) ** 2) / 2) * Math.min(1, swaption.tenor);
+  Math.exp(-(distanceOf(swaption, vol) ** 2) / 2) * Math.min(1, swaption.tenor) * (swaption.weight ?? 1);
 
 /** `curve` is the market's discount curve. */
 export function impliedQuote(

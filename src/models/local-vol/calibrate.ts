@@ -8,9 +8,8 @@
  */
 import { formatTenor } from "../../market/dates/tenor.js";
 import { toDecimals } from "../../math/rounding.js";
-import { dot } from "../../math/sums.js";
 import type { QuoteFit, Repair } from "../model.js";
-import { boundedFit, CAP, sensitivities, type Step } from "./correction.js";
+import { CAP, corrected, searched, sensitivities, type Step } from "./correction.js";
 import { AT_THE_START, stepForward, type Density } from "./density.js";
 import { modelSmile, type StateSwap } from "./model-smile.js";
 import { hasButterfly, smoothSmile, type SmileQuote } from "./quotes.js";
@@ -29,6 +28,8 @@ export interface LocalVolFit {
 /** A quote that is moved by more than this is reported. */
 const REPAIR = 0.5e-4;
 const GRID_REACH = 7.5;
+/** In years. Over a longer slice of a steep smile, steps by the rough Jacobian do not settle. */
+const LONG_SLICE = 8.5;
 
 /** The model at one expiry. */
 interface StateAtExpiry {
@@ -89,7 +90,7 @@ function fitSlice(
   );
   // Where this slice adds only a little to the variance, Dupire's formula is nearly exact, and few steps are needed.
   const fresh = 1 - earlier / deviation ** 2;
-  for (let corrections = fresh > 0.6 ? 5 : 2; ; corrections--) {
+  function modelOf(knots: readonly number[]): Omit<SliceFit, "floored" | "variance"> & { states: number[] } {
     const slice = { expiry, deviation, variances: knots.map((knot) => knot * scale) };
     const rolls: Roll[] = [];
     let { density } = before;
@@ -102,21 +103,28 @@ function fitSlice(
       }
       density = stepForward(density, step, slice, grids[i].spacing, grids[i].half);
     });
-    const { vols, states } = modelSmile(density, swap, quote);
-    if (corrections === 0) {
-      const met = (vols[points.findIndex(({ offset }) => offset === 0)] / quote.vol) ** 2;
-      const floored = states.map((state) => localVariance(slice, state) < 0.1 * scale);
-      return { slice, rolls, density, vols, floored, variance: (d) => wanted(d) * met };
-    }
+    return { slice, rolls, density, ...modelSmile(density, swap, quote) };
+  }
+  const missesOf = (vols: readonly number[]): number[] => points.map(({ vol }, p) => weights[p] * (vols[p] - vol));
+
+  // The variance also moves the drift, which the rough Jacobian leaves out. So a longer slice takes more steps.
+  const years = expiry - times[0];
+  const isLong = steps[0].B > 0 && years > LONG_SLICE;
+  const corrections = isLong ? 0 : (fresh > 0.6 ? 5 : 2) + Math.min(3, Math.floor(years / 2.2));
+  for (let round = 0; round < corrections; round++) {
+    const { slice, vols, states } = modelOf(knots);
     const rows = points.map(({ offset, vol }, p) => {
       const perVariance = (swap.slope ** 2 * scale * smile.dupire(offset) ** (1 - fresh / 2)) / (2 * vol * expiry);
       return sensitivities(steps, slice, earlier, states[p]).map((size) => weights[p] * size * perVariance);
     });
-    knots = boundedFit(
-      rows,
-      points.map(({ vol }, p) => dot(rows[p], knots) + weights[p] * (vol - vols[p])),
-    );
+    knots = corrected(knots, rows, missesOf(vols));
   }
+  if (isLong) knots = searched(knots, (tried) => missesOf(modelOf(tried).vols));
+
+  const { slice, rolls, density, vols, states } = modelOf(knots);
+  const met = (vols[points.findIndex(({ offset }) => offset === 0)] / quote.vol) ** 2;
+  const floored = states.map((state) => localVariance(slice, state) < 0.1 * scale);
+  return { slice, rolls, density, vols, floored, variance: (d) => wanted(d) * met };
 }
 
 function repairsOf(quote: SmileQuote, { vols, floored }: SliceFit): Repair[] {

@@ -1,6 +1,7 @@
 /**
  * The forward equation of a local-volatility model, for the very steps that its paths take. Each node of a grid in x
- * carries its Arrow–Debreu price, over today's discount factor, and the mean and variance of y given x.
+ * carries its Arrow–Debreu price, over today's discount factor, and three moments of y given x, as two points with their
+ * chances. y is far from normal: a few paths meet a high volatility, and their drift carries them away.
  */
 import { Stencil } from "../../math/gaussian-stencil.js";
 import { localVariance, type Slice, type StepCoefficients } from "./surface.js";
@@ -11,7 +12,9 @@ export interface Density {
   readonly centre: number;
   readonly masses: Float64Array;
   readonly meanY: Float64Array;
-  readonly deviationY: Float64Array;
+  /** y lies this far above its mean, or that far below, with the chances that keep the mean. */
+  readonly aboveY: Float64Array;
+  readonly belowY: Float64Array;
 }
 
 export const AT_THE_START: Density = {
@@ -19,11 +22,15 @@ export const AT_THE_START: Density = {
   centre: 0,
   masses: Float64Array.of(1),
   meanY: Float64Array.of(0),
-  deviationY: Float64Array.of(0),
+  aboveY: Float64Array.of(0),
+  belowY: Float64Array.of(0),
 };
 
 const NEGLIGIBLE = 1e-13;
 const stencil = new Stencil();
+
+/** The chance of the higher y at a node. */
+export const chanceAbove = ({ aboveY, belowY }: Density, i: number): number => belowY[i] / (aboveY[i] + belowY[i]) || 0;
 
 /** One step on, onto a grid of `half` nodes on each side of 0. Its end nodes gather what would fall beyond them. */
 export function stepForward(
@@ -34,37 +41,44 @@ export function stepForward(
   half: number,
 ): Density {
   const last = 2 * half;
-  const [masses, meanY, deviationY] = [0, 1, 2].map(() => new Float64Array(last + 1));
+  // Until the nodes are settled, the last three hold the sums of y, y² and y³.
+  const [masses, meanY, aboveY, belowY] = [0, 1, 2, 3].map(() => new Float64Array(last + 1));
   let most = 0;
+  function spread(x: number, y: number, added: number, before: number): void {
+    const mass = before * Math.exp(-B * (x + (B * y) / 2));
+    stencil.place((decay * (x + B * y)) / spacing + half, Math.sqrt(added) / spacing);
+    const { first, count, weights } = stencil;
+    const nextY = decay * decay * y + added;
+    most = Math.max(most, nextY);
+    for (let j = 0; j < count; j++) {
+      const node = Math.min(last, Math.max(0, first + j));
+      const weight = mass * weights[j];
+      masses[node] += weight;
+      meanY[node] += weight * nextY;
+      aboveY[node] += weight * nextY * nextY;
+      belowY[node] += weight * nextY * nextY * nextY;
+    }
+  }
   for (let i = 0; i < from.masses.length; i++) {
     if (Math.abs(from.masses[i]) < NEGLIGIBLE) continue;
     const x = (i - from.centre) * from.spacing;
     const added = unit * localVariance(slice, x);
-    const y = from.meanY[i];
-    const spreadY = from.deviationY[i] ** 2;
-    const mass = from.masses[i] * Math.exp(-B * (x + (B * y) / 2));
-    // Paths at one x differ in y, and so in their drift: to first order that adds variance, and ties y′ to x′.
-    const variance = added + (decay * B) ** 2 * spreadY;
-    const mean = (decay * (x + B * y)) / spacing + half;
-    stencil.place(mean, Math.sqrt(variance) / spacing);
-    const { first, count, weights } = stencil;
-    const slope = (decay ** 3 * B * spreadY * spacing) / variance;
-    const rest = decay ** 4 * spreadY * (added / variance);
-    const nextY = decay * decay * y + added;
-    most = Math.max(most, nextY);
-    for (let j = 0, atNode = nextY + slope * (first - mean); j < count; j++, atNode += slope) {
-      const node = Math.min(last, Math.max(0, first + j));
-      const weight = mass * weights[j];
-      masses[node] += weight;
-      meanY[node] += weight * atNode;
-      deviationY[node] += weight * (atNode * atNode + rest);
-    }
+    // Where y does not move x, only its mean is read.
+    const chance = B > 0 ? chanceAbove(from, i) : 0;
+    if (chance > 0) spread(x, from.meanY[i] + from.aboveY[i], added, chance * from.masses[i]);
+    spread(x, from.meanY[i] - (chance > 0 ? from.belowY[i] : 0), added, (1 - chance) * from.masses[i]);
   }
   for (let i = 0; i <= last; i++) {
     const known = masses[i] > NEGLIGIBLE;
     // Where a stencil's weights nearly cancel, a ratio of sums could be anything.
-    meanY[i] = known ? Math.min(2 * most, Math.max(0, meanY[i] / masses[i])) : most / 2;
-    deviationY[i] = known ? Math.min(meanY[i], Math.sqrt(Math.max(0, deviationY[i] / masses[i] - meanY[i] ** 2))) : 0;
+    const mean = known ? Math.min(2 * most, Math.max(0, meanY[i] / masses[i])) : most / 2;
+    const variance = known ? aboveY[i] / masses[i] - mean ** 2 : 0;
+    const lean = (belowY[i] / masses[i] - mean ** 3 - 3 * mean * variance) / (2 * variance);
+    const gap = Math.sqrt(variance + lean ** 2);
+    const varies = variance > (1e-4 * mean) ** 2;
+    meanY[i] = mean;
+    aboveY[i] = varies ? Math.min(2 * most, gap + lean) : 0;
+    belowY[i] = varies ? Math.min(mean, gap - lean) : 0;
   }
-  return { spacing, centre: half, masses, meanY, deviationY };
+  return { spacing, centre: half, masses, meanY, aboveY, belowY };
 }

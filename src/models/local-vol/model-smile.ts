@@ -1,7 +1,7 @@
 import { bachelierVol } from "../../market/vols/option-formulas.js";
 import { addPositivePart } from "../../math/positive-part.js";
 import { dot } from "../../math/sums.js";
-import type { Density } from "./density.js";
+import { chanceAbove, type Density } from "./density.js";
 import type { SmileQuote } from "./quotes.js";
 
 /** A quote's swap at its expiry, as a function of the state. */
@@ -13,31 +13,30 @@ export interface StateSwap {
 }
 
 /** The model's volatility at each point, and the x at which its swap is at the money. */
-export function modelSmile(
-  { spacing, centre, masses, meanY, deviationY }: Density,
-  swap: StateSwap,
-  quote: SmileQuote,
-): { vols: number[]; states: number[] } {
+export function modelSmile(density: Density, swap: StateSwap, quote: SmileQuote): { vols: number[]; states: number[] } {
+  const { spacing, centre, masses, meanY, aboveY, belowY } = density;
   const count = masses.length;
-  const sides = [-1, 1].map((side) =>
-    Array.from(masses, (_, i) => swap.at((i - centre) * spacing, meanY[i] + side * deviationY[i])),
-  );
+  const sides = [true, false].map((above) => ({
+    swaps: Array.from(meanY, (mean, i) => swap.at((i - centre) * spacing, mean + (above ? aboveY[i] : -belowY[i]))),
+    masses: masses.map((mass, i) => mass * (above ? chanceAbove(density, i) : 1 - chanceAbove(density, i))),
+  }));
   const payoffs = new Float64Array(count);
   const gains = new Float64Array(count);
   const states: number[] = [];
   const vols = quote.points.map(({ offset }) => {
     const sign = offset > 0 ? 1 : -1;
-    payoffs.fill(0);
-    for (const side of sides) {
-      for (let i = 0; i < count; i++) gains[i] = sign * (side[i][1] - offset * side[i][0]);
-      addPositivePart(payoffs, gains);
+    let price = 0;
+    for (const { swaps, masses } of sides) {
+      for (let i = 0; i < count; i++) gains[i] = sign * (swaps[i][1] - offset * swaps[i][0]);
+      addPositivePart(payoffs.fill(0), gains);
+      price += dot(payoffs, masses);
     }
     // Outwards from the middle, since a far node's few paths say little about y.
     let node = centre;
     const direction = sign * gains[node] > 0 ? -1 : 1;
     while (node > 1 && node < count - 2 && direction * sign * gains[node + direction] < 0) node += direction;
     states.push((node - centre + (direction * gains[node]) / (gains[node] - gains[node + direction])) * spacing || 0);
-    const price = dot(payoffs, masses) / 2;
+
     return bachelierVol(price, 0, offset, quote.expiry, offset > 0);
   });
   return { vols, states };

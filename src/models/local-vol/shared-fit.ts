@@ -26,12 +26,12 @@ export const smilesToFit = (context: PricingContext): SmileQuote[] =>
 
 /** A fit depends on the swaptions and not on the strike or side, so trades on one schedule share it. */
 export function sharedFit(
-  { option, market, spec, spread = 0 }: PricingContext,
+  { option, market, spec, spread = 0, stops }: PricingContext,
   quotes: readonly SmileQuote[],
-  calibrate: (dates: number[]) => LocalVolFit,
+  calibrate: (dates: readonly number[]) => LocalVolFit,
 ): LocalVolFit {
   if (quotes.length === 0) return { slices: [constantSlice(spec.sigma ?? 0)], rolls: [], fit: [], repairs: [] };
-  const dates = option.rights.map(({ time }) => time);
+  const dates = stops ?? option.rights.map(({ time }) => time);
   const schedule = option.periods.flatMap(({ start, end, accrual }) => [start, end, accrual]);
   const key = [
     spec.name,

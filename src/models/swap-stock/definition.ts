@@ -14,6 +14,7 @@ export const SWAP_STOCK = {
   },
   parametersOf: ({ annuity }) => (annuity === "moving" ? { annuity } : {}),
   pathFactor: 4,
+  fitsSmile: true,
   meanReverts: false,
   frozenDiscounts: true,
   takesSteps: ({ sigma, method }) => sigma === undefined || method === "pde",

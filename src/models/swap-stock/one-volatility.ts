@@ -15,7 +15,8 @@ const normalDensity = (variance: number, y: number): Density => ({
   centre: CENTRE,
   masses: BELL,
   meanY: BELL.map(() => y),
-  deviationY: BELL.map(() => 0),
+  aboveY: BELL.map(() => 0),
+  belowY: BELL.map(() => 0),
 });
 
 const varianceOf = ({ spacing, centre, masses }: Density): number =>

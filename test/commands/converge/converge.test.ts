@@ -42,6 +42,24 @@ it("two plug-ins never share a kernel", async () => {
   expect([await paying(1), await paying(2)]).toEqual([1, 2]);
 });
 
+it("a plugged-in payoff is paid at the trade's rights, and not today", async () => {
+  const payoff = ({ exercise }: any) => ({ cash: exercise.constant(1), keep: exercise.constant(1) });
+  const { value } = await experiment({ ...BASE, trade: bermudan({ maturity: "6Y" }), payoff });
+  const discounts = [1, 2, 3, 4, 5].map((years) => Math.exp(-0.04 * years));
+  expect(value).toBeCloseTo(
+    discounts.reduce((a, b) => a + b),
+    3,
+  );
+});
+
+it.each([
+  [({ exercise }: any) => ({ cash: exercise > 0.02 ? exercise : 0, keep: 1 }), /tensor/],
+  [({ exercise }: any) => ({ cash: Math.max(exercise, 0), keep: 1 }), /tensor/],
+  [({ exercise }: any) => ({ cash: exercise }), /as its keep/],
+])("a plug-in that takes a tensor for a number, or leaves a result out, throws", async (payoff: any, message) => {
+  await expect(experiment({ ...BASE, trade: bermudan(), payoff })).rejects.toThrow(message);
+});
+
 it("a plugged-in payoff that takes every right is the sum of the Europeans", async () => {
   const { value } = await experiment({
     ...BASE,

@@ -17,7 +17,7 @@ import { bermudan, flatMarket } from "../../support/reference.js";
 const market = buildMarket(flatMarket());
 const option = resolveTrade(bermudan(), flatMarket(), market).option!;
 const model = HullWhite.constant(0.03, 0.01);
-const plan = makePlan(rightsClaim(option, market.curve, market.curve, 1), model);
+const plan = makePlan(rightsClaim(option, market.curve, market.curve), model);
 const SETTINGS = { paths: 8192, seed: 0, sampler: "sobol", basis: polynomialBasis() } as const;
 
 it.each([0, 1])("under seed %i, no path that fits the rule is also priced", async (seed) => {
