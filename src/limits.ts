@@ -32,6 +32,8 @@ export const LIMITS = {
   notional: 1e18,
   paths: 2 ** 30,
   threads: 1024,
+  /** Of all the groups of `cashflows` together. */
+  flowBuckets: 400_000,
   /** Of an exposure profile, and of all the trades together. */
   exposureDates: 4_000,
   exposureValues: 4_000_000,

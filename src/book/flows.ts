@@ -1,4 +1,5 @@
 /** A book's cash flows, gathered while it is valued. */
+import type { Trade } from "../contracts/trade.js";
 import {
   addFlows,
   FlowBook,
@@ -10,6 +11,7 @@ import {
   type Side,
 } from "../engine/flows/table.js";
 import type { Job, Stress } from "../engine/job.js";
+import { fixed, plusMinus } from "../math/figure-text.js";
 import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js";
 import type { Estimates, MeasureLayout } from "./figures.js";
 
@@ -18,12 +20,19 @@ export interface FlowsWanted extends Omit<FlowRequest, "moves"> {
   /** The scenarios that flows are wanted under, by name, after today's market. */
   readonly under: readonly string[];
   readonly stresses?: ReadonlyMap<string, Stress>;
+  /** Is shown each trade before any is valued, and may refuse the book. */
+  onTerms?(trade: Trade): void;
   onFlows(flows: BookFlows): void;
 }
+
+/** A shortfall is warned of beyond so many standard errors, and this share of the notional. */
+const NOTABLE_SHORTFALL = { errors: 5, share: 1e-4 };
 
 export class BookFlows {
   readonly book: FlowBook;
   private readonly measures: readonly number[];
+  /** By group, whatever their signs. */
+  private readonly notionals = new Map<string, number>();
   /** Of a pooled book's groups, which their flows are made to add up to. */
   private values: ReadonlyMap<string, Estimates> | undefined;
 
@@ -40,6 +49,12 @@ export class BookFlows {
     return { ends, horizon, ranges, moves: [0, ...this.measures.map((m) => measures[m][0][0])] };
   }
 
+  noteTerms(trade: Trade): void {
+    const { group = "", notional } = trade;
+    this.notionals.set(group, (this.notionals.get(group) ?? 0) + Math.abs(notional));
+    this.wanted.onTerms?.(trade);
+  }
+
   pooledTo(values: ReadonlyMap<string, Estimates>): void {
     this.values = values;
   }
@@ -47,8 +62,8 @@ export class BookFlows {
   /** `market` is 0 for today's, and then counts the scenarios. Without a `group`, it is of them all. */
   bySide(market: number, group?: string): Record<Side, FlowSum> {
     const sides = Object.fromEntries(SIDES.map((side) => [side, noFlows()])) as Record<Side, FlowSum>;
-    for (const entry of this.book.entries)
-      if ((group ?? entry.group) === entry.group) addFlows(sides[entry.side], entry.sums[market]);
+    for (const { side, sums } of group === undefined ? this.book.entries : this.book.sidesOf(group))
+      addFlows(sides[side], sums[market]);
     return sides;
   }
 
@@ -62,5 +77,24 @@ export class BookFlows {
     const change = own.measures[measures[market - 1]] ?? exactly(0);
     reconcile(sum, addScaled(own.value.slice(), change, 1), (value) => Math.abs(summarise(value).value));
     return sum;
+  }
+
+  /** Of the group and market whose flows are furthest from their value, if noise cannot explain that. */
+  warnings(): string[] {
+    const names = ["today's market", ...this.wanted.under];
+    const notable = [...this.notionals].flatMap(([group, notional]) =>
+      names.flatMap((name, market) => {
+        const { value, standardError } = summarise(this.total(market, group).shortfall ?? exactly(0));
+        const explained = NOTABLE_SHORTFALL.errors * standardError + NOTABLE_SHORTFALL.share * notional;
+        return Math.abs(value) > explained ? { group, name, value, standardError, notional } : [];
+      }),
+    );
+    if (notable.length === 0) return [];
+    const { group, name, value, standardError, notional } = notable.reduce((worst, one) =>
+      Math.abs(one.value) > Math.abs(worst.value) ? one : worst,
+    );
+    return [
+      `under ${name}, the flows${group && ` of ${group}`} are worth ${plusMinus(Math.abs(value), standardError)} ${value > 0 ? "less" : "more"} than the trades, or ${fixed((1e4 * Math.abs(value)) / notional)} bp of notional, which is beyond their error: the flows are rough, and their present values are made to add up`,
+    ];
   }
 }

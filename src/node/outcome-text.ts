@@ -29,7 +29,10 @@ type Code = (numbers: Float64Array) => unknown;
 const recodedFlows = (flows: readonly GroupFlows[] | undefined, code: Code): GroupFlows[] | undefined =>
   flows?.map((one) => ({
     ...one,
-    sums: one.sums.map(({ exact, byGroup }) => ({ exact: code(exact), byGroup: byGroup.map(code) }) as FlowSum),
+    sums: one.sums.map(
+      ({ exact, byGroup, shortfall }) =>
+        ({ exact: code(exact), byGroup: byGroup.map(code), shortfall: shortfall && code(shortfall) }) as FlowSum,
+    ),
   }));
 
 const recoded = ({ rows, sums, flows }: PoolOutcome, code: Code): object => ({

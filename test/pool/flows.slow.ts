@@ -20,7 +20,12 @@ test("a pooled tape has the flows of its loans in full, and they add up", async 
     expect(miss(column) / notional, column).toBeLessThan(5e-4);
   for (const column of ["balanceLow", "balanceHigh"]) expect(miss(column) / notional, column).toBeLessThan(0.01);
   expect(miss("prepaymentRate")).toBeLessThan(0.005);
-  pooled.groups!.forEach(({ buckets, value }) => expect(sum(buckets, "presentValue") / value).toBeCloseTo(1, 9));
+  for (const { buckets, value, shortfall } of pooled.groups!) {
+    expect(sum(buckets, "presentValue") / value).toBeCloseTo(1, 9);
+    // They add up before they are made to.
+    expect(Math.abs(shortfall / value)).toBeLessThan(1e-4);
+  }
+  expect(pooled.warnings.join()).not.toMatch(/made to add up/);
 });
 
 test("and the supervisor's figures", async () => {

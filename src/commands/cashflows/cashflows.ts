@@ -1,14 +1,20 @@
+import { yieldToEventLoop } from "../../../kernels/event-loop.js";
 import { CHECKED } from "../../book/book-stream.js";
 import { bucketsBy, type Bucket, type BUCKETINGS } from "../../book/buckets.js";
 import type { BookFlows } from "../../book/flows.js";
 import type { TradeStream } from "../../book/options.js";
 import type { ScenarioResult } from "../../book/scenarios.js";
 import { valueBook, type RevalueResult } from "../../book/value-book.js";
+import { legOf } from "../../contracts/terms.js";
 import type { Trade } from "../../contracts/trade.js";
 import { bucketCount, estimateOf, type FlowColumn } from "../../engine/flows/table.js";
 import { expectPaths } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
+import { InputError } from "../../errors.js";
+import { LIMITS } from "../../limits.js";
+import type { Timeline } from "../../market/dates/schedule.js";
 import { timelineOf } from "../../market/dates/timeline.js";
+import { fixed } from "../../math/figure-text.js";
 import {
   addScaled,
   exactly,
@@ -32,11 +38,15 @@ export interface FlowBucket extends Bucket, WithErrors<(typeof PAID)[number] | "
   readonly prepaymentRate: number;
 }
 
-interface Flows {
+/** `shortfall` is what the buckets' present values lacked of `value`, before they were made to add up to it. */
+interface Flows extends WithErrors<"shortfall"> {
   readonly value: number;
   readonly standardError: number;
   readonly buckets: readonly FlowBucket[];
 }
+
+type Group = Flows & { readonly name: string; readonly count: number };
+type Bucketed = Omit<Flows, "value" | "standardError">;
 
 export interface CashflowsResult
   extends
@@ -45,49 +55,78 @@ export interface CashflowsResult
   readonly by: (typeof BUCKETINGS)[number];
   /** In words, what the amounts are expected under. */
   readonly measure: string;
-  readonly groups?: readonly (Flows & { readonly name: string; readonly count: number })[];
-  readonly scenarios?: readonly (ScenarioResult & Pick<Flows, "buckets">)[];
+  readonly groups?: readonly Group[];
+  readonly scenarios?: readonly (ScenarioResult & Bucketed)[];
 }
 
 const MEASURE =
   "Prepayments and calls are expected under the pricing measure, which rolls a bond from each of a trade's rights to the next. Floating coupons and options' payoffs are stated at their forward values.";
 
 /** `every` keeps the buckets that follow the last flow. */
-function flowBuckets(
+function bucketed(
   flows: BookFlows,
   market: number,
   group: string | undefined,
   buckets: readonly Bucket[],
   every: boolean,
-): FlowBucket[] {
+): Bucketed {
   const total = flows.total(market, group);
   const { assets, liabilities } = flows.bySide(market, group);
-  const isUsed = (k: number): boolean =>
-    PAID.some((column) => estimateOf(total, k, column).some((amount) => amount !== 0));
+  const [estimate, later] = [exactly(0), exactly(0)];
+  const read = (k: number, column: FlowColumn, sum = total): Estimate => estimateOf(sum, k, column, estimate);
+  const isUsed = (k: number): boolean => PAID.some((column) => read(k, column).some((amount) => amount !== 0));
   const count = every ? buckets.length : buckets.slice(0, bucketCount(total)).findLastIndex((_, k) => isUsed(k)) + 1;
-  const later = exactly(0);
-  const backwards = buckets.slice(0, count).map((_, back) => {
+  const backwards = buckets.slice(0, count).map((_, back): FlowBucket => {
     const k = count - 1 - back;
-    const meanOf = (column: FlowColumn, sum = total): number => summarise(estimateOf(sum, k, column)).value;
-    const paid = Object.fromEntries(PAID.map((column) => [column, estimateOf(total, k, column)])) as Record<
-      (typeof PAID)[number],
-      Estimate
-    >;
-    const figures = withErrors({ ...paid, balance: later });
-    addScaled(addScaled(later, paid.principal, 1), paid.prepaid, 1);
-    const ends = [meanOf("lowRates"), meanOf("highRates")].map((gap) => figures.balance + gap);
+    const meanOf = (column: FlowColumn, sum = total): number => summarise(read(k, column, sum)).value;
+    const [interest, principal, prepaid, penalty, present] = PAID.map((column) => summarise(read(k, column)));
+    const balance = summarise(later);
+    for (const column of ["principal", "prepaid"] as const) addScaled(later, read(k, column), 1);
+    const ends = [meanOf("lowRates"), meanOf("highRates")].map((gap) => balance.value + gap);
     const [prepaying, exposed] = (["prepaying", "exposed"] as const).map(
       (column) => meanOf(column, assets) - meanOf(column, liabilities),
     );
+    // Written out, since an object that is built up from others takes several times the memory.
     return {
-      ...buckets[k],
-      ...figures,
+      name: buckets[k].name,
+      start: buckets[k].start,
+      end: buckets[k].end,
+      interest: interest.value,
+      interestError: interest.standardError,
+      principal: principal.value,
+      principalError: principal.standardError,
+      prepaid: prepaid.value,
+      prepaidError: prepaid.standardError,
+      penalty: penalty.value,
+      penaltyError: penalty.standardError,
+      presentValue: present.value,
+      presentValueError: present.standardError,
+      balance: balance.value,
+      balanceError: balance.standardError,
       balanceLow: Math.min(...ends),
       balanceHigh: Math.max(...ends),
       prepaymentRate: exposed > 0 ? Math.min(1, Math.max(0, prepaying / exposed)) : 0,
     };
   });
-  return backwards.reverse();
+  return { ...withErrors({ shortfall: total.shortfall ?? exactly(0) }), buckets: backwards.reverse() };
+}
+
+/** The result is held whole, so a book is refused as soon as its groups are seen to have too many buckets. */
+function bucketCounter(ends: readonly number[], timeline: Timeline, every: boolean): (trade: Trade) => void {
+  const counts = new Map<string | undefined, number>();
+  let all = 0;
+  return (trade) => {
+    const last = every ? Infinity : timeline.time(trade.fixedPeriod ?? trade.maturity, legOf(trade));
+    const before = counts.get(trade.group) ?? 0;
+    let count = before;
+    while (count < ends.length && (ends[count - 1] ?? 0) < last) count++;
+    counts.set(trade.group, count);
+    all += count - before;
+    if (all > LIMITS.flowBuckets)
+      throw new InputError(
+        `the groups have more than ${fixed(LIMITS.flowBuckets, 0)} buckets in all, which is the limit: take longer buckets with --by, fewer groups, or a part of the book at a time`,
+      );
+  };
 }
 
 /** The same trades without their prices. `onPriced` is told of each that had one. */
@@ -109,7 +148,10 @@ function unpriced(portfolio: CashflowsOptions["portfolio"], onPriced: () => void
 export async function cashflows(given: CashflowsOptions, platform: Platform): Promise<CashflowsResult> {
   const { by, market, model, portfolio, scenarios = [] } = checked(CASHFLOWS_OPTIONS, given);
   expectPaths(model, "cash flows");
-  const buckets = bucketsBy(by, timelineOf(market));
+  const timeline = timelineOf(market);
+  const buckets = bucketsBy(by, timeline);
+  const ends = buckets.map(({ end }) => end);
+  const every = by === "basel";
   const under = scenarios === "irrbb" ? SHOCK_NAMES : scenarios.map(({ name }) => name);
   let priced = false;
   let flows: BookFlows;
@@ -117,32 +159,29 @@ export async function cashflows(given: CashflowsOptions, platform: Platform): Pr
     { ...given, portfolio: unpriced(portfolio, () => (priced = true)), onTrades: () => {} },
     platform,
     {
-      ends: buckets.map(({ end }) => end),
+      ends,
       ranges: true,
       under,
+      onTerms: bucketCounter(ends, timeline, every),
       onFlows: (found) => (flows = found),
     },
   );
 
-  const bucketsOf = (place: number, group?: string): FlowBucket[] =>
-    flowBuckets(flows, place, group, buckets, by === "basel");
-  const { backend, paths, seed, count, total, groups, pool, unused, warnings } = valued;
+  const bucketsOf = (place: number, group?: string): Bucketed => bucketed(flows, place, group, buckets, every);
+  const groups: Group[] = [];
+  for (const { name, count, value, standardError } of valued.groups ?? []) {
+    await yieldToEventLoop(platform.signal);
+    groups.push({ name, count, value, standardError, ...bucketsOf(0, name) });
+  }
+  const { backend, paths, seed, count, total, pool, unused, warnings } = valued;
   return {
     ...{ model: valued.model, backend, paths, seed, count, by, measure: MEASURE },
     value: total.value,
     standardError: total.standardError,
-    buckets: bucketsOf(0),
-    ...(groups && {
-      groups: groups.map(({ name, count, value, standardError }) => ({
-        name,
-        count,
-        value,
-        standardError,
-        buckets: bucketsOf(0, name),
-      })),
-    }),
+    ...bucketsOf(0),
+    ...(valued.groups && { groups }),
     ...(valued.scenarios && {
-      scenarios: valued.scenarios.map((scenario, i) => ({ ...scenario, buckets: bucketsOf(i + 1) })),
+      scenarios: valued.scenarios.map((scenario, i) => ({ ...scenario, ...bucketsOf(i + 1) })),
     }),
     ...(pool && { pool }),
     ...(unused && { unused }),

@@ -17,15 +17,21 @@ import { bucketTable, summaryTable } from "./tables.js";
 /** With groups or scenarios, their buckets follow the whole book's, and a column names each. */
 function flowTable({ buckets, groups = [], scenarios = [] }: CashflowsResult): ResultTable {
   const labels = { ...(groups.length > 0 && { group: "" }), ...(scenarios.length > 0 && { scenario: "" }) };
-  const rows = [
-    ...buckets.map((bucket) => ({ ...labels, ...bucket })),
-    ...groups.flatMap(({ name, buckets }) =>
-      buckets.map((bucket) => ({ ...labels, group: name || "(none)", ...bucket })),
-    ),
-    ...scenarios.flatMap(({ name, buckets }) => buckets.map((bucket) => ({ ...labels, scenario: name, ...bucket }))),
+  const parts = [
+    { labels, buckets },
+    ...groups.map(({ name, buckets }) => ({ labels: { ...labels, group: name || "(none)" }, buckets })),
+    ...scenarios.map(({ name, buckets }) => ({ labels: { ...labels, scenario: name }, buckets })),
   ];
+  const tableOf = (part: (typeof parts)[number]): ResultTable =>
+    recordTable(
+      "buckets",
+      part.buckets.map((bucket) => ({ ...part.labels, ...bucket })),
+    );
   return {
-    ...recordTable("buckets", rows),
+    ...tableOf(parts.find((part) => part.buckets.length > 0) ?? parts[0]),
+    *rows() {
+      for (const part of parts) yield* tableOf(part).rows();
+    },
     source: buckets,
     parts: [...groups, ...scenarios].map((part) => part.buckets),
   };

@@ -131,9 +131,11 @@ export class SwapLegs {
       });
       for (const { begins, stop, paid, grown, margin, known } of this.floatingPeriods(i, Math.max(from, start))) {
         const earned = [begins, stop] as const;
-        payments.push({ time: paid, amount: balance * (1 - margin - (known ? grown : 0)), earned });
         const time = Math.max(begins, 0);
-        const worth = (grown * discounting.discount(paid)) / discounting.discount(time);
+        // A coupon earns until it is paid. After a lag that is too long, so only a share of it floats.
+        const floating = known ? 0 : (grown * (stop - time)) / (paid - time);
+        payments.push({ time: paid, amount: balance * (1 - margin - (grown - floating)), earned });
+        const worth = (floating * discounting.discount(paid)) / discounting.discount(time);
         if (!known) coupons.push({ time, paid, amount: -balance * worth, earned });
       }
     });

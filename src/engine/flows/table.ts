@@ -3,6 +3,7 @@ import { recordOf } from "../../../kernels/record.js";
 import { hasPrincipal } from "../../contracts/terms.js";
 import type { Trade } from "../../contracts/trade.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
+import { sumOf } from "../../math/sums.js";
 import { addScaled, exactly, type Estimate } from "../../methods/montecarlo/estimate.js";
 import { GROUPS } from "../../methods/montecarlo/path-source.js";
 
@@ -32,6 +33,8 @@ export type FlowColumn = (typeof BUCKET.names)[number];
 export interface FlowSum {
   exact: Float64Array;
   readonly byGroup: Float64Array[];
+  /** What the present values lacked of the value, before they were made to add up to it. */
+  shortfall?: Estimate;
 }
 
 export const SIDES = ["assets", "liabilities", "derivatives"] as const;
@@ -65,7 +68,8 @@ export function addTable(table: Float64Array | undefined, term: Float64Array, we
   return sum;
 }
 
-export function addFlows(sum: FlowSum, { exact, byGroup }: FlowSum, weight = 1): FlowSum {
+export function addFlows(sum: FlowSum, { exact, byGroup, shortfall }: FlowSum, weight = 1): FlowSum {
+  if (shortfall) sum.shortfall = addTable(sum.shortfall, shortfall, weight);
   sum.exact = addTable(sum.exact, exact, weight);
   byGroup.forEach((table, group) => (sum.byGroup[group] = addTable(sum.byGroup[group], table, weight)));
   return sum;
@@ -74,9 +78,15 @@ export function addFlows(sum: FlowSum, { exact, byGroup }: FlowSum, weight = 1):
 export const bucketCount = ({ exact, byGroup }: FlowSum): number =>
   Math.max(exact.length, ...byGroup.map(({ length }) => length)) / BUCKET.width;
 
-export function estimateOf({ exact, byGroup }: FlowSum, bucket: number, column: FlowColumn): Estimate {
+/** It is written into `estimate`, where one is given. */
+export function estimateOf(
+  { exact, byGroup }: FlowSum,
+  bucket: number,
+  column: FlowColumn,
+  estimate = exactly(0),
+): Estimate {
   const at = bucket * BUCKET.width + BUCKET.offsets[column];
-  const estimate = exactly(exact[at] ?? 0);
+  estimate.fill(exact[at] ?? 0);
   for (let group = 0; group < byGroup.length; group++) estimate[group] += byGroup[group][at] ?? 0;
   return estimate;
 }
@@ -85,8 +95,9 @@ export function estimateOf({ exact, byGroup }: FlowSum, bucket: number, column: 
 export function reconcile(sum: FlowSum, value: Estimate, shareOf: (presentValue: Estimate) => number): void {
   const present = Array.from({ length: bucketCount(sum) }, (_, bucket) => estimateOf(sum, bucket, "presentValue"));
   const missing = present.reduce((left, one) => addScaled(left, one, -1), value.slice());
+  sum.shortfall = addTable(sum.shortfall, missing, 1);
   const shares = present.map(shareOf);
-  const whole = shares.reduce((a, b) => a + b, 0);
+  const whole = sumOf(shares);
   for (let group = 0; whole > 0 && group < GROUPS; group++) {
     const table = lengthened(sum.byGroup[group], present.length * BUCKET.width);
     shares.forEach(
@@ -96,6 +107,8 @@ export function reconcile(sum: FlowSum, value: Estimate, shareOf: (presentValue:
     sum.byGroup[group] = table;
   }
 }
+
+const keyOf = (group: string, side: Side): string => `${side} ${group}`;
 
 /** Sums by group and side, in order of first appearance. */
 export class FlowBook {
@@ -107,8 +120,13 @@ export class FlowBook {
     return [...this.byKey.values()];
   }
 
+  /** Those of its sides that have trades. */
+  sidesOf(group: string): GroupFlows[] {
+    return SIDES.flatMap((side) => this.byKey.get(keyOf(group, side)) ?? []);
+  }
+
   of(group: string, side: Side): GroupFlows {
-    const key = `${side} ${group}`;
+    const key = keyOf(group, side);
     if (!this.byKey.has(key))
       this.byKey.set(key, { group, side, sums: Array.from({ length: this.moveCount }, noFlows) });
     return this.byKey.get(key)!;

@@ -5,7 +5,7 @@ import { presentValue } from "../../contracts/strips.js";
 import { isDebt } from "../../contracts/terms.js";
 import type { Trade } from "../../contracts/trade.js";
 import { timelineOf } from "../../market/dates/timeline.js";
-import { summarise } from "../../methods/montecarlo/estimate.js";
+import { summarise, type Estimate } from "../../methods/montecarlo/estimate.js";
 import type { PathSource } from "../../methods/montecarlo/path-source.js";
 import { simulatedRunOff } from "../../methods/montecarlo/run-off.js";
 import { smileOf, type PricingContext } from "../../models/definition.js";
@@ -30,6 +30,10 @@ function certainRunOff({ option, market, curve }: PricingContext, policy: Behavi
     used: (k, flows) => [((alive[k - 1] ?? 1) - alive[k]) * presentValue(flows, curve)],
   };
 }
+
+/** How the buckets share what their present values lack. A closed form's should lack nothing, and are left alone. */
+const bySize = (presentValue: Estimate): number => Math.abs(presentValue[0]);
+const byNoise = (presentValue: Estimate): number => summarise(presentValue).standardError + 1e-9 * bySize(presentValue);
 
 export class TaskFlows {
   constructor(
@@ -66,9 +70,7 @@ export class TaskFlows {
     const request = { ...row.request, market: maker.markets.at(move).market };
     new TradeFlows(trade, request, timelineOf(job.market), maker.markets.base.curve, exact, writers).write(rights);
     const sum = { exact: exact.table, byGroup: writers.length > 1 ? writers.map(({ table }) => table) : [] };
-    if (writers.length > 1)
-      reconcile(sum, row.value, (value) => summarise(value).standardError + 1e-9 * Math.abs(value[0]));
-    else if (row.valuation.method !== "analytic") reconcile(sum, row.value, (value) => Math.abs(value[0]));
+    reconcile(sum, row.value, writers.length > 1 ? byNoise : row.valuation.method === "analytic" ? () => 0 : bySize);
     return sum;
   }
 

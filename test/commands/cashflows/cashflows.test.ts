@@ -134,13 +134,17 @@ describe.each(MARKETS)("random real trades under $conventions", (market) => {
   test("have present values that add up to revalue's, and principal that adds up to the notional", async () => {
     const portfolio = randomTrades(20, 11, market).map((trade) => ({ ...trade, group: trade.id }));
     const options = { market, portfolio, sigma: 0.01, paths: 2048, threads: 1 };
-    const [{ groups, buckets }, { trades, total }] = [
+    const [{ groups, buckets, warnings }, { trades, total }] = [
       await cashflows({ ...options, by: "quarter" }),
       await revalue(options),
     ];
     expect(sum(buckets, "presentValue")).toBeCloseTo(total.value, 4);
-    groups!.forEach(({ buckets: own }, i) => {
-      const { id, type } = portfolio[i];
+    groups!.forEach(({ buckets: own, shortfall, shortfallError }, i) => {
+      const { id, type, prepayment, servicingFee } = portfolio[i];
+      // They add up before they are made to. Only where a servicer's borrower is about to choose may they not.
+      const onTheBrink = prepayment === "optimal" && servicingFee && warnings.join().includes(`the flows of ${id} are`);
+      expect(Math.abs(shortfall), id).toBeLessThan(4 * shortfallError + (onTheBrink ? 5 : 0.01));
+      expect(shortfallError, id).toBeLessThan(10);
       expect(sum(own, "presentValue"), id).toBeCloseTo(trades[i].value, 4);
       const lent = /bond|mortgage|pass/.test(type) && !trades[i].matured;
       expect(sum(own, "principal") + sum(own, "prepaid"), id).toBeCloseTo(lent ? 1e4 : 0, 2);
@@ -153,11 +157,35 @@ test("the flows of a Bermudan are worth its value before they are made to add up
     bermudan({ notional: 1e4, frequency: "quarterly", exerciseDates: ["1Y", "29M", "5Y"], notice: "1M" }),
   ];
   for (const model of [{}, { model: "g2++" }, { model: "cheyette" }] as const) {
-    const { buckets, value } = await cashflows({ ...base, ...model, portfolio, by: "quarter" });
+    const { buckets, value, shortfall } = await cashflows({ ...base, ...model, portfolio, by: "quarter" });
     // Interest is a present value over its discount factor, as the paths gave it.
     const raw = buckets.reduce((total, { interest, end }) => total + interest * Math.exp(-ZERO * end), 0);
     expect(Math.abs(raw - value)).toBeLessThan(3);
+    expect(shortfall).toBeCloseTo(value - raw, 6);
   }
+});
+
+test("flows that lie further from the value than their error are warned of", async () => {
+  // The PDE gives the value, and a regression on a constant gives the flows a poor rule.
+  const portfolio = [bermudan({ notional: 1e4, maturity: "30Y", group: "desk" })];
+  const run = (degree?: number) =>
+    cashflows({ ...base, portfolio, method: "pde", degree, controlVariates: false, paths: 2 ** 17 });
+  const [poor, usual] = [await run(1), await run()];
+  expect(poor.shortfall).toBeGreaterThan(5 * poor.shortfallError + 1);
+  expect(poor.warnings).toEqual([expect.stringMatching(/the flows of desk are worth .* less than the trades/)]);
+  expect(usual.warnings).toEqual([]);
+});
+
+test("groups with too many buckets in all are refused before any is valued", async () => {
+  const portfolio = Array.from({ length: 1200 }, (_, i) =>
+    mortgage({ id: `${i}`, group: `${i}`, maturity: "30Y", prepayment: "cpr:6" }),
+  );
+  const phases = new Set();
+  await expect(cashflows({ ...base, portfolio, by: "month", onPhase: (name) => phases.add(name) })).rejects.toThrow(
+    /more than 400,000 buckets in all.*--by/,
+  );
+  expect(phases).not.toContain("valuing trades");
+  expect((await cashflows({ ...base, portfolio, by: "year" })).groups).toHaveLength(1200);
 });
 
 test("under each scenario the present values add up to its value, and lower rates bring prepayments forward", async () => {
@@ -169,7 +197,10 @@ test("under each scenario the present values add up to its value, and lower rate
     currency: "USD",
     paths: 2048,
   });
-  for (const { value, buckets: own } of scenarios!) expect(sum(own, "presentValue")).toBeCloseTo(value, 4);
+  for (const { value, buckets: own, shortfall, shortfallError } of scenarios!) {
+    expect(sum(own, "presentValue")).toBeCloseTo(value, 4);
+    expect(Math.abs(shortfall)).toBeLessThan(Math.min(100, 4 * shortfallError + 1));
+  }
   const [up, down] = scenarios!.map((one) => one.buckets[0].prepaid);
   expect(up).toBeLessThan(buckets[0].prepaid / 2);
   expect(down).toBeGreaterThan(buckets[0].prepaid);
