@@ -42,7 +42,18 @@ export async function run({ backend, trades: count }) {
     "exposure.csv",
     tradesOf(terms).map((trade, i) => (i < count ? { ...trade, type: "swap" } : trade)),
   );
-  const command = ["exposure", "--threads", "1", "--backend", backend, "--paths", String(PATHS), "--json"];
+  const command = [
+    "exposure",
+    "--step",
+    "3M",
+    "--threads",
+    "1",
+    "--backend",
+    backend,
+    "--paths",
+    String(PATHS),
+    "--json",
+  ];
   const timed = (...flags) => wholeProcess([...command, ...flags], { rounds: 2, memory: true });
   const speed = (years, seconds) => `${figure((4 * years * PATHS) / seconds / 1e6)} M values/s`;
   const years = terms.reduce((sum, { maturity }) => sum + maturity, 0);

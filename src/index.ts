@@ -132,9 +132,7 @@ export const converge = (options: ConvergeOptions): Promise<ConvergeResult> =>
   call("converge", CONVERGE_OPTIONS, convergeCommand.converge, options);
 
 /** Values one trade's rights with a payoff, a basis or a model step of your own. */
-export const experiment = (
-  options: ExperimentOptions,
-): Promise<Awaited<ReturnType<typeof experimentCommand.experiment>> & Warned> =>
+export const experiment = (options: ExperimentOptions): ReturnType<typeof experimentCommand.experiment> =>
   call("experiment", EXPERIMENT_OPTIONS, experimentCommand.experiment, options);
 
 /** Fits a model to swaptions, and gives back each quote. */

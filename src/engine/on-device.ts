@@ -19,13 +19,13 @@ export interface OnDevice<T> {
 export async function onDevice<T>(
   asked: BackendName | "auto" | undefined,
   steps: number,
-  { drivers, signal }: Platform,
-  work: (source: PathSource) => Promise<T>,
+{ drivers, signal }: Platform,
+  work: (source: PathSource, backend: BackendName) => Promise<T>,
 ): Promise<OnDevice<T>> {
   const placement = await Placement.of(asked, steps, drivers, signal);
   const result = await placement.attempt((backend) =>
-    withRunner(new LocalRunner(drivers, signal), (runner) =>
-      runner.retrying(async () => work(await runner.source(backend))),
+withRunner(new LocalRunner(drivers, signal), (runner) =>
+      runner.retrying(async () => work(await runner.source(backend), backend)),
     ),
   );
   return { result, backend: placement.backend, warnings: placement.warnings };

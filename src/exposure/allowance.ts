@@ -16,7 +16,7 @@ import type { HullWhite } from "../models/hull-white/model.js";
 import { INTERVALS, STATES, TABLE_SIZE, type ALLOWANCE_DATE } from "./allowance-kernel.js";
 import type { Grid } from "./grid.js";
 import type { Part } from "./position.js";
-import { datesThrough } from "./regressed.js";
+import { datesThrough } from "./through-dates.js";
 
 /** One date of a loan, as `allowanceKernel` reads it. Only a date on which the loan is valued has `values`. */
 export interface AllowanceDate extends Omit<Fields<typeof ALLOWANCE_DATE>, "table"> {

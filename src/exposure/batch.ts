@@ -4,6 +4,7 @@ import type { Plan } from "../methods/montecarlo/plan.js";
 import type { Series } from "../models/model.js";
 import type { AllowanceDate } from "./allowance.js";
 import type { GaussianTerm } from "./closed-form.js";
+import type { DecidedOption } from "./decisions.js";
 import type { Grid } from "./grid.js";
 import { DECIDED, FIXING, GAUSSIAN, LINEAR, ONE, ZERO, type CELL } from "./kernels.js";
 
@@ -26,7 +27,9 @@ export class Batch {
   readonly gaussian: number[] = [];
   /** By the set's date. `trade` counts within the set. */
   readonly cells: (Fields<typeof CELL> & { readonly trade: number })[][];
-  readonly options: { readonly plan: Plan; readonly firstSlot: number }[] = [];
+  readonly options: DecidedOption[] = [];
+  /** The one that is being written, counted within the set. */
+  trade = 0;
   readonly allowances: { readonly dates: readonly AllowanceDate[]; readonly firstSlot: number }[] = [];
   private readonly shared = new Map<string, number>();
 
@@ -61,8 +64,8 @@ export class Batch {
   }
 
   /** Gives an option its slots, by its plan's date. */
-  decide(plan: Plan): (date: number) => Fields<typeof DECIDED> {
-    this.options.push({ plan, firstSlot: this.slots });
+  decide(plan: Plan, spread: number, weight: number): (date: number) => Fields<typeof DECIDED> {
+    this.options.push({ plan, firstSlot: this.slots, trade: this.trade, spread, weight });
     return this.decidedSlots(plan.times.length);
   }
 
@@ -78,7 +81,8 @@ export class Batch {
     return (date) => DECIDED.read((offset) => firstSlot + date * DECIDED.width + offset);
   }
 
-  add(trade: number, notional: number, cells: readonly Cell[]): void {
+  add(notional: number, cells: readonly Cell[]): void {
+    const { trade } = this;
     const { simulation } = this.grid;
     cells.forEach(({ linear, gaussian }, k) => {
       if (linear.length + gaussian.length === 0) return;

@@ -6,6 +6,7 @@
 import type { Flows, Option } from "../contracts/contract.js";
 import { envelopeOf } from "../contracts/envelope.js";
 import { flowsOf, type FloatingCoupon, type Holdings } from "../contracts/holdings.js";
+import type { Underlying } from "../contracts/resolve/underlying.js";
 import { exerciseStrips } from "../contracts/strips.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
 import { knotBelow } from "../math/interpolation.js";
@@ -17,8 +18,7 @@ import type { Batch, Cell, LinearTerm } from "./batch.js";
 import { European } from "./closed-form.js";
 import { ONE } from "./kernels.js";
 import type { Part } from "./position.js";
-import type { Underlying } from "../contracts/resolve/underlying.js";
-import { planThrough } from "./regressed.js";
+import { planThrough } from "./through-dates.js";
 
 /** The share of something that is held on a date, by its slots. Undefined where none is. */
 type ShareAt = (time: number) => Pick<LinearTerm, "from" | "less"> | undefined;
@@ -51,9 +51,9 @@ export class CellWriter {
     if (closedForm)
       for (const right of option.rights) this.european(new European(gaussian, option, right, this.part.curve));
     if (underlying)
-      this.exercised(option, underlying, this.regressed(option, closedForm ? [0] : this.times, !closedForm));
+      this.exercised(option, underlying, this.decided(option, closedForm ? [0] : this.times, !closedForm));
     else {
-      if (!closedForm) this.regressed(option, this.times, true);
+      if (!closedForm) this.decided(option, this.times, true);
       this.fixedCaplets(option);
     }
   }
@@ -157,11 +157,11 @@ export class CellWriter {
   }
 
   /** Runs an option through `times`, and adds its value if it is `valued` so. Gives the slot of the share alive after a time. */
-  private regressed(option: Option, times: readonly number[], valued: boolean): (time: number) => number {
+  private decided(option: Option, times: readonly number[], valued: boolean): (time: number) => number {
     const { batch, part } = this;
     const parts = envelopeOf(option, part.curve, true).map(([own, weight]) => {
       const plan = planThrough(own, times, part.curve, batch.grid);
-      return { plan, slotsAt: batch.decide(plan), weight };
+      return { plan, slotsAt: batch.decide(plan, part.spread, part.weight * weight), weight };
     });
     const [{ plan, slotsAt: first }] = parts;
     this.times.forEach((time, k) => {

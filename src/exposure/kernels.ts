@@ -2,13 +2,13 @@
  * A trade's value on one date is a cell: a sum of terms in the model's state, each weighted by what the path has fixed or
  * decided so far. Those numbers lie in the field `store`, and the paths in the field `record`.
  */
+import { normalCdf } from "../../kernels/normal-cdf.js";
 import { recordOf } from "../../kernels/record.js";
 import type { Kernel, Reader, Tracer } from "../../kernels/trace.js";
-import { dot, polynomial, type Float, type Int } from "../../kernels/values.js";
-import { dateWidth, payoffAt, type KernelShape } from "../methods/montecarlo/plan.js";
+import { dot, type Float, type Int } from "../../kernels/values.js";
+import { type KernelShape } from "../methods/montecarlo/plan.js";
 import { POINT } from "../methods/montecarlo/record-paths.js";
-import { ExercisePolicy, fitWidth, type Basis } from "../methods/montecarlo/strategy.js";
-import { stateNames, valuesAt, withStates } from "../methods/montecarlo/walk.js";
+import { stateNames, withStates } from "../methods/montecarlo/walk.js";
 
 /** The store's first slots. */
 export const [ZERO, ONE] = [0, 1];
@@ -64,46 +64,6 @@ export const fixingKernel = (shape: KernelShape): Kernel => ({
 
 /** What an option leaves in the store at each of its dates: the share that lives on, and the value of going on. */
 export const DECIDED = recordOf("alive", "continuation");
-/** Where a row's plan, strategy, dates on the grid and slots start. */
-export const DECIDING = recordOf("datesAt", "strategyAt", "placesAt", "firstSlot", "count");
-
-/** Takes an option through its own dates, on the book's paths. */
-export const decidingKernel = (shape: KernelShape, basis: Basis): Kernel => ({
-  key: `decisions: ${shape.key}, ${basis.key}`,
-  trace(g) {
-    const { payoff } = shape;
-    const { datesAt, strategyAt, placesAt, firstSlot, count } = g.params(DECIDING);
-    const blank = Array.from({ length: payoff.memory }, () => g.float(0));
-    g.scan(count, [g.float(1), ...blank], (k, [before, ...memory]) => {
-      const { state } = pointAt(g, shape, g.array("places")(placesAt.add(k)).toInt());
-      const reader = g.floats("plans")(k.mul(dateWidth(shape)).add(datesAt));
-      const { strips, secondary } = valuesAt(shape, reader, state);
-      const settled = payoff.settle({ strips, record: payoff.record.read(after(reader, payoffAt(shape))), memory });
-      const fit = g.floats("strategies")(k.mul(fitWidth(shape, basis)).add(strategyAt));
-      const policy = new ExercisePolicy(basis, fit, strips[0], secondary);
-      const alive = before.mul(policy.settle(settled.given).keep);
-      const continuation = payoff.optimal ? policy.continuation.max(0) : policy.continuation;
-      g.fieldRecords("store", DECIDED, firstSlot).store(k, { alive, continuation });
-      return [alive, ...(settled.memory ?? [])];
-    });
-    return [];
-  },
-});
-
-/** Abramowitz and Stegun, 26.2.17: within 10⁻⁷. */
-function normalCdf(x: Float): Float {
-  const size = x.abs().min(12);
-  const t = x.constant(1).div(size.mul(0.2316419).add(1));
-  const series = polynomial(t, [0, 0.31938153, -0.356563782, 1.781477937, -1.821255978, 1.330274429]);
-  const tail = size
-    .mul(size)
-    .mul(-0.5)
-    .exp()
-    .mul(series)
-    .div(Math.sqrt(2 * Math.PI));
-  return x.lt(0).select(tail, tail.neg().add(1));
-}
-
 /** In money. */
 function cellValue(g: Tracer, shape: KernelShape, { deflator, state }: ReturnType<typeof pointAt>, index: Int): Float {
   const { dynamics, terms } = shape;
@@ -144,16 +104,17 @@ function cellValue(g: Tracer, shape: KernelShape, { deflator, state }: ReturnTyp
   return all.mul(cell.notional);
 }
 
-/** A row is one date's cells. `adds` is 0 for the first batch of a netting set. */
-export const NETTING = recordOf("slot", "date", "firstCell", "cellCount", "adds");
+/** A row is one date's cells. */
+export const NETTING = recordOf("slot", "date", "firstCell", "cellCount");
 
-export const nettingKernel = (shape: KernelShape): Kernel => ({
-  key: `netting: ${shape.key}`,
+/** Each batch of a netting set but the first `adds` to the net value. */
+export const nettingKernel = (shape: KernelShape, adds: boolean): Kernel => ({
+  key: `netting: ${shape.key}, ${adds}`,
   trace(g) {
-    const { slot, date, firstCell, cellCount, adds } = g.params(NETTING);
+    const { slot, date, firstCell, cellCount } = g.params(NETTING);
     const point = pointAt(g, shape, date);
     const net = g.field("net");
-    const before = adds.lt(1).select(g.float(0), net.load(slot));
+    const before = adds ? net.load(slot) : g.float(0);
     const [total] = g.scan(cellCount, [before], (i, [sum]) => [sum.add(cellValue(g, shape, point, firstCell.add(i)))]);
     net.store(slot, total);
     return [];

@@ -1,16 +1,12 @@
 /** A batch on a device, with its options' strategies fitted. */
 import type { DeviceBuffer } from "../../kernels/device.js";
-import type { Kernel } from "../../kernels/trace.js";
-import { groupsOf } from "../math/groups.js";
 import { sumOf } from "../math/sums.js";
 import { slices } from "../methods/montecarlo/batches.js";
-import { fitStrategies } from "../methods/montecarlo/fit.js";
-import type { PathSource } from "../methods/montecarlo/path-source.js";
 import { pack } from "../methods/montecarlo/plan.js";
-import type { Pricing } from "../methods/montecarlo/price.js";
 import { ALLOWANCE_DATE, allowanceKernel, ALLOWING } from "./allowance-kernel.js";
 import type { Batch } from "./batch.js";
-import { BY_INDEX, CELL, DECIDING, decidingKernel, FIXING, fixingKernel, NETTING, nettingKernel } from "./kernels.js";
+import { addDrifts, decisionsOf, type Deciding, type DriftCheck, type Fitting, type PathShare } from "./decisions.js";
+import { BY_INDEX, CELL, FIXING, fixingKernel, NETTING, nettingKernel } from "./kernels.js";
 
 interface Fields {
   readonly paths: number;
@@ -26,18 +22,11 @@ export interface LoadedBatch {
   readonly terms: Readonly<Record<"cells" | "linear" | "gaussian", DeviceBuffer>>;
   /** By the place of a date among the set's. */
   cellsOn(place: number): { trade: number; cell: number }[];
-  /** Fills the store with what the paths fix and decide. */
-  settle(fields: Fields): Promise<void>;
+  readonly checks: readonly DriftCheck[];
+  /** Fills the store with what the paths fix and decide. With a `share`, the paths also count in the checks. */
+  settle(fields: Fields, share?: PathShare): Promise<void>;
   /** Sets each date's net value to the sum of its cells, or `adds` that to it. */
   net(fields: Fields, adds: boolean): Promise<void>;
-}
-
-/** A kernel that fills the store with what some options decide. */
-interface Deciding {
-  readonly kernel: Kernel;
-  readonly rows: number;
-  readonly params: Uint32Array;
-  readonly tables: Readonly<Record<string, DeviceBuffer>>;
 }
 
 function allowing({ allowances, grid }: Batch, upload: (numbers: ArrayLike<number>) => DeviceBuffer): Deciding {
@@ -63,11 +52,10 @@ function allowing({ allowances, grid }: Batch, upload: (numbers: ArrayLike<numbe
 
 export async function loadBatch(
   batch: Batch,
-  source: PathSource,
-  pricing: Pricing,
+  fitting: Fitting,
   keep: (buffer: DeviceBuffer) => DeviceBuffer,
 ): Promise<LoadedBatch> {
-  const { device } = source;
+  const { device } = fitting.source;
   const { grid, slots } = batch;
   const { shape } = grid.plan;
   // A device has no empty tables.
@@ -78,34 +66,7 @@ export async function loadBatch(
   const fixed = Array.from({ length: batch.fixings.length / (FIXING.width + 2 * shape.terms) }, (_, index) => ({
     index,
   }));
-  // Here a regression gives values and not only a rule, so it takes as many paths as a price does.
-  const fitting = { ...pricing, paths: 4 * pricing.paths };
-  const fitted = await fitStrategies(
-    source,
-    batch.options.map(({ plan }) => plan),
-    fitting,
-  );
-  const options = batch.options.map((option, i) => ({ ...option, strategy: fitted[i] }));
-  const deciding = [...groupsOf(options, ({ plan }) => plan.shape.key).values()].map((alike): Deciding => {
-    const [plans, strategies, places] = [
-      alike.map(({ plan }) => plan.table),
-      alike.map(({ strategy }) => strategy),
-      alike.map(({ plan }) => Float64Array.from(plan.times, (time) => grid.dateOf(time))),
-    ].map(pack);
-    const rows = alike.map(({ plan, firstSlot }, i) => ({
-      datesAt: plans.starts[i],
-      strategyAt: strategies.starts[i],
-      placesAt: places.starts[i],
-      firstSlot,
-      count: plan.times.length,
-    }));
-    return {
-      kernel: decidingKernel(alike[0].plan.shape, pricing.basis),
-      rows: rows.length,
-      params: DECIDING.params(rows),
-      tables: { plans: upload(plans.data), strategies: upload(strategies.data), places: upload(places.data) },
-    };
-  });
+  const deciding = await decisionsOf(batch.options, grid, fitting, upload);
   if (batch.allowances.length > 0) deciding.push(allowing(batch, upload));
 
   const terms = {
@@ -130,16 +91,19 @@ export async function loadBatch(
     longestCell: lengths.flat().reduce((a, b) => Math.max(a, b), 1),
     terms,
     cellsOn: (place) => Array.from(trades[place], (trade, i) => ({ trade, cell: dates[place].firstCell + i })),
-    async settle({ paths, record, store }) {
+    checks: deciding.flatMap(({ checks = [] }) => checks),
+    async settle({ paths, record, store }, share) {
       const params = BY_INDEX.params(fixed);
       await device.run(fixingKernel(shape), { rows: fixed.length, paths, params, buffers: { fixings, record, store } });
-      for (const { kernel, tables, ...rows } of deciding)
-        await device.run(kernel, { ...rows, paths, buffers: { ...tables, record, store } });
+      for (const { kernel, tables, checks, ...rows } of deciding) {
+        const sums = await device.run(kernel, { ...rows, paths, buffers: { ...tables, record, store } });
+        if (share && checks) addDrifts(checks, sums, share);
+      }
     },
     async net({ paths, record, store, net }, adds) {
       for (const slice of slices(dates, device.stepBudget / (paths * longestDate))) {
-        const params = NETTING.params(slice.map((date) => ({ ...date, adds: Number(adds) })));
-        await device.run(nettingKernel(shape), {
+        const params = NETTING.params(slice);
+        await device.run(nettingKernel(shape, adds), {
           rows: slice.length,
           paths,
           params,

@@ -1,14 +1,15 @@
 /** Simulates a book a block of paths at a time, and nets each set on the device. Only net exposures come back. */
 import { withBuffers, type Device, type DeviceBuffer } from "../../kernels/device.js";
+import { groupsOf } from "../math/groups.js";
 import { quantileIn } from "../math/statistics.js";
 import { sharedSteps, slices } from "../methods/montecarlo/batches.js";
 import { exactly, type Estimate } from "../methods/montecarlo/estimate.js";
-import { GROUPS, STREAMS, type PathSource } from "../methods/montecarlo/path-source.js";
-import type { Pricing } from "../methods/montecarlo/price.js";
+import { GROUPS, STREAMS } from "../methods/montecarlo/path-source.js";
 import { POINT, recordingKernel } from "../methods/montecarlo/record-paths.js";
 import { WALK, walkParams, withStates } from "../methods/montecarlo/walk.js";
 import { Batch } from "./batch.js";
 import { CellWriter } from "./cells.js";
+import type { Fitting } from "./decisions.js";
 import type { Grid } from "./grid.js";
 import {
   BY_COUNT,
@@ -24,6 +25,7 @@ import type { Position } from "./position.js";
 
 export interface NettingSet {
   readonly positions: readonly Position[];
+  readonly grid: Grid;
   /** Its profile's times from 0, and the last margin call before each. */
   readonly times: readonly number[];
   readonly calls: readonly number[];
@@ -39,8 +41,8 @@ export interface Netted {
   readonly epe: Estimate[];
   readonly ene: Estimate[];
   readonly pfe: Estimate[];
-  /** Each one's value today, and its part of each shared sum. */
-  readonly trades: { value: number; readonly parts: Estimate[] }[];
+  /** Each one's value today, its part of each shared sum, and the `drifts` of each of its options, per unit. */
+  readonly trades: { value: number; readonly parts: Estimate[]; readonly drifts: Estimate[][] }[];
 }
 
 /** The paths of a block, each of which gives its own quantile: so many, or no fewer than the least. */
@@ -62,8 +64,9 @@ function* batchesOf(positions: readonly Position[], grid: Grid, times: readonly 
       batch = new Batch(grid, times);
     }
     const cells = times.map(() => ({ linear: [], gaussian: [] }));
+    batch.trade = trade;
     for (const part of parts) new CellWriter(batch, cells, part).write();
-    batch.add(trade, notional, cells);
+    batch.add(notional, cells);
   }
   yield batch;
 }
@@ -86,14 +89,17 @@ class LoadedSet {
   private readonly places: readonly number[];
   readonly batches: LoadedBatch[] = [];
   private readonly margining: DeviceBuffer;
+  private readonly plans: DeviceBuffer;
+  readonly grid: Grid;
 
   constructor(
     private readonly set: NettingSet,
-    private readonly grid: Grid,
     private readonly device: Device,
     private readonly keep: (buffer: DeviceBuffer) => DeviceBuffer,
   ) {
-    const { times, calls, positions, shared, minimumTransfer } = set;
+    const { grid, times, calls, positions, shared, minimumTransfer } = set;
+    this.grid = grid;
+    this.plans = keep(device.table(grid.plan.table));
     this.dates = [...new Set([...times, ...calls].map((time) => grid.dateOf(time)))].sort((a, b) => a - b);
     const placeOf = (time: number): number => this.dates.indexOf(grid.dateOf(time));
     this.places = times.map(placeOf);
@@ -107,22 +113,33 @@ class LoadedSet {
     }));
     this.margining = keep(device.table(MARGINING.table(records)));
     const zeros = (list: readonly unknown[]): Estimate[] => list.map(() => exactly(0));
-    const trades = positions.map(() => ({ value: 0, parts: zeros(shared) }));
+    const trades = positions.map(() => ({ value: 0, parts: zeros(shared), drifts: [] }));
     this.result = { epe: zeros(times), ene: zeros(times), pfe: zeros(times), trades };
   }
 
-  async load(source: PathSource, pricing: Pricing): Promise<void> {
+  async load(fitting: Fitting): Promise<void> {
     const times = this.dates.map((date) => this.grid.times[date]);
-    for (const batch of batchesOf(this.set.positions, this.grid, times))
-      this.batches.push(await loadBatch(batch, source, pricing, this.keep));
+    for (const batch of batchesOf(this.set.positions, this.grid, times)) {
+      const loaded = await loadBatch(batch, fitting, this.keep);
+      for (const { trade, drifts } of loaded.checks) this.result.trades[trade].drifts.push(drifts);
+      this.batches.push(loaded);
+    }
   }
 
-  async run(block: Block, quantile: number): Promise<void> {
+  async run(block: Block, normals: DeviceBuffer, quantile: number): Promise<void> {
     const { device, batches, result } = this;
     const { group, paths, weight, record, net } = block;
     const count = this.places.length;
+    const { plan } = this.grid;
+    const params = WALK.params([walkParams(plan, 0)]);
+    await device.run(recordingKernel(plan.shape), {
+      rows: 1,
+      paths,
+      params,
+      buffers: { plans: this.plans, normals, record },
+    });
     for (const [i, batch] of batches.entries()) {
-      await batch.settle(block);
+      await batch.settle(block, block);
       await batch.net(block, i > 0);
     }
     await withBuffers(async (hold) => {
@@ -177,20 +194,14 @@ class LoadedSet {
 }
 
 /** PFE is the `quantile`, taken in each block of paths and then averaged. */
-export function netSets(
-  source: PathSource,
-  grid: Grid,
-  sets: readonly NettingSet[],
-  pricing: Pricing,
-  quantile: number,
-): Promise<Netted[]> {
+export function netSets(sets: readonly NettingSet[], fitting: Fitting, quantile: number): Promise<Netted[]> {
+  const { source, pricing } = fitting;
   const { device } = source;
-  const { plan } = grid;
   const { seed, sampler } = pricing;
   const { points: paths, blocks } = blocksFor(pricing.paths);
   return withBuffers(async (keep) => {
-    const loaded = sets.map((set) => new LoadedSet(set, grid, device, keep));
-    for (const set of loaded) await set.load(source, pricing);
+    const loaded = sets.map((set) => new LoadedSet(set, device, keep));
+    for (const set of loaded) await set.load(fitting);
     const fieldOf = (sizes: readonly number[]): DeviceBuffer =>
       keep(
         device.field(
@@ -198,18 +209,19 @@ export function netSets(
           paths,
         ),
       );
-    const record = fieldOf([withStates(POINT, plan.shape).width * plan.times.length]);
+    const record = fieldOf(sets.map(({ grid: { plan } }) => withStates(POINT, plan.shape).width * plan.times.length));
     const store = fieldOf(loaded.flatMap(({ batches }) => batches.map(({ slots }) => slots)));
     const net = fieldOf(loaded.map(({ dates }) => dates.length));
-    const plans = keep(device.table(plan.table));
-    const draw = { sampler, seed, steps: sharedSteps(plan.steps), stream: STREAMS.pricing, groups: 1, points: paths };
+    const bySteps = groupsOf(loaded, ({ grid }) => sharedSteps(grid.plan.steps));
+    const draw = { sampler, seed, stream: STREAMS.pricing, groups: 1, points: paths };
+
     for (let group = 0; group < GROUPS; group++) {
       for (let block = 0; block < blocks; block++) {
-        const normals = await source.normals({ ...draw, firstGroup: group, firstPoint: block * paths }, false);
-        const params = WALK.params([walkParams(plan, 0)]);
-        await device.run(recordingKernel(plan.shape), { rows: 1, paths, params, buffers: { plans, normals, record } });
-        for (const set of loaded)
-          await set.run({ group, paths, weight: 1 / (blocks * paths), record, store, net }, quantile);
+        for (const [steps, alike] of bySteps) {
+          const normals = await source.normals({ ...draw, steps, firstGroup: group, firstPoint: block * paths }, false);
+          for (const set of alike)
+            await set.run({ group, paths, weight: 1 / (blocks * paths), record, store, net }, normals, quantile);
+        }
       }
     }
     return loaded.map(({ result }) => result);

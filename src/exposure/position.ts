@@ -2,11 +2,14 @@
 import { partsOf } from "../contracts/combinations.js";
 import { ignoresRates, type Option } from "../contracts/contract.js";
 import { combined, paymentsIn, type Holdings } from "../contracts/holdings.js";
-import { netRate } from "../contracts/resolve/derivatives.js";
+import { callOnEachPayment } from "../contracts/resolve/debt.js";
+import { netRate, resetRights } from "../contracts/resolve/derivatives.js";
+import { floaterLegs } from "../contracts/resolve/floater.js";
 import { resolveTrade } from "../contracts/resolve/resolve.js";
 import { SwapLegs } from "../contracts/resolve/swap-legs.js";
+import { bondUnder, swapUnder, type Underlying } from "../contracts/resolve/underlying.js";
 import { spreadCurve } from "../contracts/strips.js";
-import { isFloater, LEG_KINDS, signOf } from "../contracts/terms.js";
+import { isDebt, isFloater, LEG_KINDS, signOf } from "../contracts/terms.js";
 import type { Trade } from "../contracts/trade.js";
 import type { ModelSpec } from "../engine/job.js";
 import { contextOf } from "../engine/methods.js";
@@ -15,8 +18,6 @@ import { timelineOf } from "../market/dates/timeline.js";
 import type { Curve, Market, MarketData } from "../market/types.js";
 import { sumOf } from "../math/sums.js";
 import { forwardShares } from "../prepayment/rules.js";
-import { floaterLegs } from "../contracts/resolve/floater.js";
-import { bondUnder, swapUnder, type Underlying } from "../contracts/resolve/underlying.js";
 
 /** One option of a trade, or all of a trade that has at most one. */
 export interface Part {
@@ -29,6 +30,8 @@ export interface Part {
   /** Left out for a cap or a floor. */
   readonly underlying?: Underlying;
   readonly cashSettled?: boolean;
+  /** The rights on the rest of the swap or bond that it is, or may become, at each reset. */
+  readonly resets?: Option;
 }
 
 export interface Position {
@@ -46,7 +49,14 @@ function partOf(trade: Trade, weight: number, data: MarketData, market: Market, 
   const held = isSwap
     ? combined([[legs.holdings(), signOf(trade)]])
     : { payments: paymentsIn(contract.flows), coupons: [] };
-  const plain = { weight, spread, curve, held };
+  const resets = legs
+    ? trade.settlement === "cash"
+      ? undefined
+      : resetRights(legs, netRate(trade))
+    : isDebt(trade.type)
+      ? callOnEachPayment(trade, timelineOf(data))
+      : undefined;
+  const plain = { weight, spread, curve, held, resets };
   if (isFloater(trade.type)) {
     const floating = floaterLegs(trade, timelineOf(data), market);
     return {

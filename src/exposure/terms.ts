@@ -66,6 +66,10 @@ export function lossWeights(credit: Credit, times: readonly number[]): number[] 
   return times.map((time, k) => loss * (survival(times[k - 1] ?? 0) - survival(time)));
 }
 
+/** The highest yearly rate of default, on average up to any tenor. */
+export const highestHazard = ({ hazard = 0, recovery = USUAL_RECOVERY, spreads }: Credit): number =>
+  spreads ? Math.max(...spreads.map(({ spread }) => spread / (1 - recovery))) : hazard;
+
 /** What is wrong with a set's spreads, if anything. */
 export function spreadsProblem({ spreads, hazard }: NettingSetTerms): string | undefined {
   if (spreads === undefined) return undefined;
@@ -74,6 +78,7 @@ export function spreadsProblem({ spreads, hazard }: NettingSetTerms): string | u
   for (const { tenor, spread } of spreads) {
     const problem =
       tenorProblem(tenor) ??
+      (Number.isFinite(spread) ? undefined : expected(`a spread at ${tenor}`, spread)) ??
       (spread >= 0 && spread <= 1 ? undefined : expected("a spread of 0 to 10,000 bp", 1e4 * spread));
     if (problem) return problem;
   }

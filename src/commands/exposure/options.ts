@@ -16,7 +16,9 @@ export const PROFILE_OPTIONS = {
     help: "The trades. A column netting_set groups them",
     needed: PORTFOLIO_NEEDED,
   }),
-  step: tenor({ help: "The time between the profile's dates", default: "3M" }),
+  step: tenor({
+    help: "The time between the profile's dates. By default they are at most 3M apart, and closer where a CVA needs it",
+  }),
   quantile: number({ help: "Of the potential future exposure", unit: "pct", from: 50, to: 99.9, default: 0.95 }),
   nettingSets: file<readonly NettingSetTerms[]>()({
     help: "Each set's own credit spreads and collateral: netting_set, tenor, spread_bp and more",

@@ -1,6 +1,7 @@
 /** From a set's estimates to the figures that are reported. */
 import type { Netted } from "../../exposure/netting.js";
 import type { Curve } from "../../market/types.js";
+import { sumOf } from "../../math/sums.js";
 import { addScaled, exactly, summarise, type Estimate, type WithErrors } from "../../methods/montecarlo/estimate.js";
 
 /** `epe` and `ene` are discounted to today, and `pfe` is not. */
@@ -11,11 +12,13 @@ export interface ExposurePoint extends WithErrors<"epe" | "ene" | "pfe"> {
 /** `cva` and `meanEpe` are the trade's parts of its set's: its value on the paths where the set is exposed. */
 export interface TradeExposure extends WithErrors<"cva" | "meanEpe"> {
   readonly id: string;
-  /** Today, under the book's one model. */
+  /** Today, under its set's one model. */
   readonly value: number;
   /** What `revalue` gives it, and `value` less that. */
   readonly revalued: number;
   readonly difference: number;
+  /** How far its options' later values are out in the mean, on the worst date. Left out where noise could explain it. */
+  readonly regressionError?: number;
 }
 
 /** `meanEpe` is the mean of `epe` over the set's life. */
@@ -45,3 +48,18 @@ export function effectiveEpe({ epe }: Netted, times: readonly number[], life: nu
   });
   return weighted(peaks, timeWeights(times, Math.min(1, life)));
 }
+
+/** The worst of many dates is a few standard errors out by chance. Less than half a basis point is not worth a word. */
+const NOTABLE_DRIFT = { errors: 5, least: 0.5e-4 };
+
+/** The sum of each option's largest drift that noise cannot explain. */
+export const notableDrift = (byOption: readonly (readonly Estimate[])[]): number =>
+  sumOf(
+    byOption.map((drifts) =>
+      drifts.reduce((worst, drift) => {
+        const { value, standardError } = summarise(drift);
+        const notable = Math.abs(value) > Math.max(NOTABLE_DRIFT.errors * standardError, NOTABLE_DRIFT.least);
+        return notable ? Math.max(worst, Math.abs(value)) : worst;
+      }, 0),
+    ),
+  );

@@ -3,12 +3,12 @@ import { compoundedExpiry, SAME_TIME, type Timeline } from "../../market/dates/s
 import type { Market } from "../../market/types.js";
 import { knotBelow } from "../../math/interpolation.js";
 import { MATURED, NO_FLOWS, type Contract, type Option, type Period, type Right } from "../contract.js";
+import { flowsOf } from "../holdings.js";
 import { policyOf, prepaymentOf } from "../policy.js";
 import { signOf } from "../terms.js";
 import type { Trade } from "../trade.js";
 import { exerciseDatesOf, firstPaymentOf, type ExerciseDate } from "./exercise-dates.js";
 import { SwapLegs, type Exchange } from "./swap-legs.js";
-import { flowsOf } from "../holdings.js";
 
 const boundsOf = (periods: readonly Period[]): number[] => [
   ...periods.map(({ start }) => start),
@@ -42,7 +42,8 @@ function entering(legs: SwapLegs, dates: readonly ExerciseDate[], side: 1 | -1):
     const first = knotBelow(starts, effective + SAME_TIME);
     if (first > lastOwed) return [];
     const right = rightOn(exchanges[first], first, exchanges.length, time);
-    return [{ ...right, strike: right.strike + side * (price - 1) * exchanges[first].balance }];
+    const premium = side * (price - 1);
+    return [{ ...right, strike: right.strike + premium * exchanges[first].balance, premium }];
   });
   if (rights.length === 0) return undefined;
 
@@ -60,6 +61,13 @@ function entering(legs: SwapLegs, dates: readonly ExerciseDate[], side: 1 | -1):
     periods: pieces.map(({ period }) => period),
     rights,
   };
+}
+
+/** The right to receive the rest of a swap, at the start of each of its periods that is to come. */
+export function resetRights(legs: SwapLegs, rate: number): Option | undefined {
+  const dates = legs.periods.flatMap(({ start }) => (start > 0 ? { time: start, effective: start, price: 1 } : []));
+  const underlying = entering(legs, dates, 1);
+  return underlying && { policy: { kind: "optimal" }, position: 1, side: 1, rate, ...underlying };
 }
 
 export function resolveSwap(trade: Trade, timeline: Timeline, market: Market): Contract {

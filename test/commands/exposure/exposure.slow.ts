@@ -143,7 +143,7 @@ describe("against a full revaluation on each path", async () => {
       (path, k, p) => (isLive(p, k) ? fixedLeg(times[k], stateOf(path, k)) - optionOn(path, k) : 0),
     ],
   ])("%s is within a hundredth of its peak", async (_, one, valueOn) => {
-    const set = await setOf([one], { paths: 65536 });
+    const set = await setOf([one], { paths: 65536, step: "3M" });
     const values = times.map((_, k) => paths.map((path, p) => 1e6 * valueOn(path, k, p)));
     const expectedOf = (sign: number) =>
       values.map((row, k) => mean(row.map((value, p) => Math.max(0, sign * value) * paths[p].deflators[k])));
@@ -172,7 +172,7 @@ describe("against a full revaluation on each path", async () => {
       });
     });
     const expected = times.map((_, k) => mean(exposures.map((path) => path[k])));
-    const set = await setOf([swap], terms);
+    const set = await setOf([swap], { ...terms, step: "3M" });
     expect(largest(column(set, "epe").map((epe, k) => epe - expected[k]))).toBeLessThan(0.02 * largest(expected));
     expect(set.trades[0].meanEpe + set.collateral!.meanEpe).toBeCloseTo(set.meanEpe, 6);
     expect(set.collateral!.meanEpe).toBeLessThan(0);
