@@ -19,12 +19,12 @@ export interface OnDevice<T> {
 export async function onDevice<T>(
   asked: BackendName | "auto" | undefined,
   steps: number,
-{ drivers, signal }: Platform,
+  { drivers, signal }: Platform,
   work: (source: PathSource, backend: BackendName) => Promise<T>,
 ): Promise<OnDevice<T>> {
   const placement = await Placement.of(asked, steps, drivers, signal);
   const result = await placement.attempt((backend) =>
-withRunner(new LocalRunner(drivers, signal), (runner) =>
+    withRunner(new LocalRunner(drivers, signal), (runner) =>
       runner.retrying(async () => work(await runner.source(backend), backend)),
     ),
   );

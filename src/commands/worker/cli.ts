@@ -17,7 +17,6 @@ const GRACE_MS = 1500;
 const NOTICES_KEPT = 100;
 
 async function run(args: Args): Promise<Output<WorkerResult>> {
-
   const notices = new Set<string>();
   function onNotice(message: string): void {
     if (notices.size < NOTICES_KEPT) notices.add(message);
@@ -26,7 +25,6 @@ async function run(args: Args): Promise<Output<WorkerResult>> {
   const running = await worker({ ...args.options(WORKER_OPTIONS), onNotice }, NODE);
   const signalled = new Promise<NodeJS.Signals>((resolve) => {
     const stop = (heard: NodeJS.Signals): void => {
-
       process.off("SIGINT", stop).off("SIGTERM", stop);
       resolve(heard);
     };
