@@ -78,9 +78,16 @@ const LIBRARY_BARS = [
 
 const restrict = (files, patterns) => ({ files, rules: { "no-restricted-imports": ["error", { patterns }] } });
 
+const NO_TRADES = {
+  regex: "/contracts/(trade|trade-terms)\\.js$|/contracts/(resolve|checks)/",
+  message: "Methods, flows and exposure read a Contract, never a Trade.",
+};
+
 const importRules = [
   ...LAYERS.map((layer) => restrict([`${layer}/**/*.ts`], layerBars(layer))),
-  ...apart("src/methods").map(({ folder, bars }) => restrict([`${folder}/*.ts`], bars)),
+  ...apart("src/methods").map(({ folder, bars }) => restrict([`${folder}/*.ts`], [...bars, NO_TRADES])),
+  restrict(["src/exposure/*.ts"], [...layerBars("src/exposure"), NO_TRADES]),
+  restrict(["src/engine/flows/*.ts"], [...layerBars("src/engine"), NO_TRADES]),
   ...apart("src/commands").flatMap(({ folder, bars }) => [
     restrict([`${folder}/*.ts`], [...bars, ...LIBRARY_BARS]),
     restrict(

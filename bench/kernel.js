@@ -1,5 +1,5 @@
 // The pricing kernel alone, beside the same graph tuned by hand, on the same tables and normals.
-import { resolveTrade } from "../dist/src/contracts/resolve/resolve.js";
+import { resolveTrade } from "../dist/src/contracts/trade.js";
 import { openBackend } from "../dist/src/engine/backends.js";
 import { buildMarket } from "../dist/src/market/market.js";
 import { fitStrategies } from "../dist/src/methods/montecarlo/fit.js";

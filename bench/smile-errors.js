@@ -1,9 +1,9 @@
 // Simulates each co-terminal European under the model that a Bermudan on them is given, and reads off its volatility.
 import { openWasm } from "../dist/kernels/backends/wasm/device.js";
-import { resolveTrade } from "../dist/src/contracts/resolve/resolve.js";
+import { resolveTrade } from "../dist/src/contracts/trade.js";
+import { MODELS } from "../dist/src/engine/models.js";
 import { buildMarket } from "../dist/src/market/market.js";
 import { bachelierVol } from "../dist/src/market/vols/option-formulas.js";
-import { atTheMoney, ownRates } from "../dist/src/models/swaptions.js";
 import { summarise } from "../dist/src/methods/montecarlo/estimate.js";
 import { fitStrategies } from "../dist/src/methods/montecarlo/fit.js";
 import { PathSource } from "../dist/src/methods/montecarlo/path-source.js";
@@ -11,7 +11,7 @@ import { rightsClaim } from "../dist/src/methods/montecarlo/payoffs.js";
 import { makePlan } from "../dist/src/methods/montecarlo/plan.js";
 import { priceRows } from "../dist/src/methods/montecarlo/price.js";
 import { polynomialBasis } from "../dist/src/methods/montecarlo/strategy.js";
-import { MODELS } from "../dist/src/engine/models.js";
+import { atTheMoney, ownRates } from "../dist/src/models/swaptions.js";
 
 /** For each expiry and offset, the simulated normal volatility less the cube's, and its standard error, in bp. */
 export async function smileErrors(data, name, years, offsetsBp, { paths = 16384, expiries, annuity } = {}) {

@@ -1,14 +1,14 @@
 // The cost of one step of one path, draws included, on one thread.
 import { drawNormals } from "../dist/kernels/random/normals.js";
-import { resolveTrade } from "../dist/src/contracts/resolve/resolve.js";
+import { resolveTrade } from "../dist/src/contracts/trade.js";
+import { openBackend } from "../dist/src/engine/backends.js";
+import { MODELS } from "../dist/src/engine/models.js";
 import { buildMarket } from "../dist/src/market/market.js";
-import { coterminals } from "../dist/src/models/swaptions.js";
 import { flowsClaim, rightsClaim } from "../dist/src/methods/montecarlo/payoffs.js";
 import { makePlan } from "../dist/src/methods/montecarlo/plan.js";
 import { walk, WALK, walkParams } from "../dist/src/methods/montecarlo/walk.js";
+import { coterminals } from "../dist/src/models/swaptions.js";
 import { NODE_DRIVERS } from "../dist/src/node/drivers.js";
-import { openBackend } from "../dist/src/engine/backends.js";
-import { MODELS } from "../dist/src/engine/models.js";
 import { ABSENT, compiled, fastest, figure, times, usdMarket } from "./measure.js";
 
 /** What a path keeps track of: nothing but its state, its deflator too, or a payoff's deflated cash as well. */

@@ -2,7 +2,7 @@
 import type { Node, Op, ValueType } from "./graph.js";
 import { Float, Int, type Recorder } from "./values.js";
 
-const OPS: Partial<Record<Op, (a: number, b: number, c: number) => number>> = {
+export const HOST_OPS: Partial<Record<Op, (a: number, b: number, c: number) => number>> = {
   add: (a, b) => a + b,
   sub: (a, b) => a - b,
   mul: (a, b) => a * b,
@@ -10,14 +10,18 @@ const OPS: Partial<Record<Op, (a: number, b: number, c: number) => number>> = {
   min: (a, b) => Math.min(a, b),
   max: (a, b) => Math.max(a, b),
   neg: (a) => -a,
-  abs: Math.abs,
-  sqrt: Math.sqrt,
-  exp: Math.exp,
-  log: Math.log,
+  abs: (a) => Math.abs(a),
+  sqrt: (a) => Math.sqrt(a),
+  exp: (a) => Math.exp(a),
+  log: (a) => Math.log(a),
   lt: (a, b) => Number(a < b),
+  ilt: (a, b) => Number(a < b),
   select: (mask, a, b) => (mask ? a : b),
-  toInt: Math.floor,
+  iadd: (a, b) => (a + b) >>> 0,
+  isub: (a, b) => (a - b) >>> 0,
+  imul: (a, b) => Math.imul(a, b) >>> 0,
   toFloat: (a) => a,
+  toInt: (a) => a >>> 0,
 };
 
 const valueOf = (node?: Node): number => (node?.kind === "constant" ? node.value : NaN);
@@ -25,10 +29,15 @@ const valueOf = (node?: Node): number => (node?.kind === "constant" ? node.value
 const HOST: Recorder = {
   constant: (type: ValueType, value: number) => ({ kind: "constant", value, id: 0, type, varying: false, depth: 0 }),
   apply(op, type, [a, b, c]) {
-    if (!OPS[op]) throw new Error(`the host has no op ${op}`);
-    return this.constant(type, OPS[op](valueOf(a), valueOf(b), valueOf(c)));
+    if (!HOST_OPS[op]) throw new Error(`the host has no op ${op}`);
+    return this.constant(type, HOST_OPS[op](valueOf(a), valueOf(b), valueOf(c)));
   },
 };
 
 export const hostFloat = (value: number): Float => new Float(HOST, HOST.constant("f32", value));
+export const hostFloats = <Name extends string>(record: Readonly<Record<Name, number>>): Record<Name, Float> =>
+  Object.fromEntries(Object.entries<number>(record).map(([name, value]) => [name, hostFloat(value)])) as Record<
+    Name,
+    Float
+  >;
 export const numberIn = ({ node }: Float | Int): number => valueOf(node);

@@ -1,6 +1,5 @@
 /** The exercise boundary and probabilities of optimally exercised trades. */
-import { resolveTrade } from "../contracts/resolve/resolve.js";
-import type { Trade } from "../contracts/trade.js";
+import { resolveTrade, type Trade } from "../contracts/trade.js";
 import type { Job } from "../engine/job.js";
 import { claimOf, contextOf } from "../engine/methods.js";
 import { modelOf } from "../engine/models.js";
@@ -42,7 +41,7 @@ export async function exerciseProfiles(
 ): Promise<ExerciseProfile[]> {
   const market = buildMarket(data);
   const cases = trades.flatMap((trade) => {
-    const context = contextOf({ contract: resolveTrade(trade, data, market), market, spec });
+    const context = contextOf({ linear: resolveTrade(trade, data, market), market, spec });
     const model = context?.option.policy.kind === "optimal" && modelOf(spec).fit(context).paths;
     if (!model) return [];
     const claim = claimOf(context);

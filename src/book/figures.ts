@@ -1,6 +1,5 @@
 /** Turns estimates per unit of notional into the money figures that `revalue` reports. */
-import { hasPrincipal } from "../contracts/terms.js";
-import type { Trade } from "../contracts/trade.js";
+import { hasPrincipal, type Trade } from "../contracts/trade.js";
 import type { Method, Valued } from "../engine/job.js";
 import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import type { Exposure, PooledSum } from "../pool/results.js";

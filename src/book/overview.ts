@@ -1,6 +1,5 @@
 /** What a report shows of a book. It is gathered as the results stream, in memory that does not grow with the book. */
-import { prepaymentOf } from "../contracts/policy.js";
-import type { Trade } from "../contracts/trade.js";
+import { prepaymentOf, type Trade } from "../contracts/trade.js";
 import type { ExerciseProfile } from "./exercise-profiles.js";
 import type { TradeResult } from "./figures.js";
 

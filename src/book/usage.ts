@@ -1,10 +1,8 @@
 /** Which of `revalue`'s options its book had a use for. */
-import { isFloater, LEG_KINDS } from "../contracts/terms.js";
-import type { Trade } from "../contracts/trade.js";
+import { hasParts, isFloater, legKind, type Trade } from "../contracts/trade.js";
 import type { Valued } from "../engine/job.js";
 import type { RevalueOptions } from "./options.js";
 import { engineUses, modelUses, type Use } from "./unused.js";
-import { hasParts } from "../contracts/combinations.js";
 
 /** What kinds of trade a run has met. */
 export class BookUsage {
@@ -19,7 +17,7 @@ export class BookUsage {
 
   note(trade: Trade, { method, position, gap, life, bumped }: Valued): void {
     const { type } = trade;
-    const cap = isFloater(type) ? hasParts(trade) : LEG_KINDS[type] === "floating";
+    const cap = isFloater(type) ? hasParts(trade) : legKind(type) === "floating";
     this.simulated ||= method === "mc";
     this.caps ||= cap;
     this.otherOptions ||= !cap && (position !== 0 || type === "straddle" || method === "mc");

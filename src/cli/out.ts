@@ -9,14 +9,7 @@ import { csvOf } from "../io/writers/csv.js";
 import { checkWritable, isSameFile, writeWhole } from "../io/writers/file.js";
 import { RESULT_FORMAT } from "../version.js";
 import { flagsOf, type NamedCommand } from "./parse.js";
-
-export interface Run {
-  readonly command: NamedCommand;
-  readonly argv: readonly string[];
-  readonly args: Args;
-  readonly inputs: readonly string[];
-  readonly output: Output;
-}
+import type { Run } from "./record.js";
 
 export function* jsonOf({ result, trades }: Output): Generator<string | Uint8Array> {
   const document = JSON.stringify({ version: RESULT_FORMAT, ...result, ...(trades && { trades: undefined }) });

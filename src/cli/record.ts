@@ -1,13 +1,15 @@
 /** The files that record their run: a report and a workbook. It is loaded only when one is asked for. */
 import { createHash } from "node:crypto";
 import { report, type ReportOptions } from "../commands/report.js";
+import { Args } from "../flags/args.js";
+import type { Output } from "../flags/command.js";
 import { byteChunks } from "../io/formats/bytes.js";
 import { modelFilesRead } from "../io/readers/model-file.js";
 import { resultTables } from "../io/writers/result-tables.js";
 import { rowTable } from "../io/writers/table.js";
 import { LIMITS } from "../limits.js";
 import { commandWords, runSettings, type InputFile, type RunRecord } from "../present/run-record.js";
-import type { Run } from "./out.js";
+import type { NamedCommand } from "./parse.js";
 
 async function describeFile(name: string): Promise<InputFile> {
   const hash = createHash("sha256");
@@ -43,4 +45,12 @@ export async function* workbookOf(run: Run): AsyncGenerator<Uint8Array> {
   ];
   const { xlsxOf } = await import("../io/writers/xlsx.js");
   yield* xlsxOf([...resultTables(output.result, output.table()), rowTable("run", ["setting", "value"], record)]);
+}
+
+export interface Run {
+  readonly command: NamedCommand;
+  readonly argv: readonly string[];
+  readonly args: Args;
+  readonly inputs: readonly string[];
+  readonly output: Output;
 }

@@ -1,7 +1,8 @@
 import { layoutOf } from "../flags/inputs.js";
 import { clearProgress, warn, warned } from "../present/terminal.js";
-import { checkOutputs, inputsOf, type Run } from "./out.js";
+import { checkOutputs, inputsOf } from "./out.js";
 import type { RunRequest } from "./parse.js";
+import type { Run } from "./record.js";
 
 /** Checks a command line's files, and runs its command. The result's `warnings` are all that the terminal was told. */
 export async function runCommand({ command, args, idle, warnings }: RunRequest, argv: readonly string[]): Promise<Run> {

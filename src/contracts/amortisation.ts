@@ -1,4 +1,4 @@
-import type { Amortisation } from "./trade.js";
+import type { Amortisation } from "./trade-terms.js";
 
 /**
  * The scheduled balance during each period from `first` on, from 1, and then the 0 that is left after the last. A stub

@@ -1,84 +1,92 @@
+import type { Schedule } from "../market/dates/schedule.js";
+
 /**
- * The one form that every trade reduces to, per unit of its notional, with time in years from today.
- * Pricing methods see nothing else.
+ * The one form that every trade resolves to: a schedule of periods, what each pays, and the rights to end or enter them.
+ * It is per unit of the trade's notional, with time in years from today. It knows no curve and no convention.
  */
 export interface Contract {
-  /** What the holder receives if no right is ever used. A floating coupon stands as the flows that replicate it. */
-  readonly flows: Flows;
-  /** Added to the continuously compounded zero curve that discounts every flow, the option's too. */
+  /**
+   * What a period pays on its balance. `debt` pays its fixed rate, a `floater` the floating rate, and both their
+   * principal. A `swap` pays the fixed rate less the floating one, and a `cap` pays that where it is above 0.
+   */
+  readonly kind: "debt" | "floater" | "swap" | "cap";
+  /** +1 for whoever receives that, −1 for the other side, and 0 where only the rights are held. */
+  readonly held: 1 | -1 | 0;
+  /** How much of it the trade holds, where a trade is several contracts. */
+  readonly weight: number;
+  readonly periods: Periods;
+  /** Each period's fixed rate or strike, as simple interest. */
+  readonly rates: readonly number[];
+  /** What a servicer keeps of that rate. */
+  readonly fee: number;
+  readonly floating?: FloatingLeg;
+  readonly rights?: Rights;
+  /** Added to the continuously compounded zero curve that discounts every flow. */
   readonly spread: number;
-  readonly option?: Option;
-  /** Interest earned so far in the running period. It is part of the flows: a value less this is a clean value. */
-  readonly accrued?: number;
-  /** When a price is paid, if that is later than today. */
-  readonly settlement?: number;
-  /** The trade has made its last payment, or its last right has lapsed. It has no flows and no option. */
-  readonly matured?: true;
+  readonly renewal?: Renewal;
 }
 
-/** Known amounts at ascending times. */
-export interface Flows {
-  readonly times: readonly number[];
-  readonly amounts: readonly number[];
+/** The periods that are still to be paid, as columns. Period i runs from `bounds[i]` to `bounds[i + 1]`. */
+export interface Periods {
+  readonly bounds: readonly number[];
+  readonly accruals: readonly number[];
+  /** During each period, and then 0. */
+  readonly balances: readonly number[];
+  /** When each period's payment reaches the holder. */
+  readonly payTimes: readonly number[];
+  /** When the trade began, and when its first payment was or is due. */
+  readonly start: number;
+  readonly firstPayment: number;
+  /** The year fraction from the start of one of the periods to a time. */
+  accruedTo(period: number, years: number): number;
 }
 
-/**
- * Rights on a coupon bond. Using right k at its time t pays
- *
- *     E = side · (Σ amounts[j] P(t, times[j]) − strike · P(t, strikeTime)),   firstFlow ≤ j < endFlow
- *
- * and the contract is worth its flows plus `position` times the value of the rights.
- */
-export interface Option {
+export interface FloatingLeg {
+  /** It may have several periods to each of the contract's. */
+  readonly schedule: Schedule;
+  readonly margin: number;
+  /** The running period's rate; for an overnight rate, what it has compounded to so far. */
+  readonly fixing: number;
+}
+
+/** On each date, the rest of the periods can be had at a price: repaid, cancelled or entered. */
+export interface Rights {
+  readonly dates: readonly ExerciseDate[];
   readonly policy: Policy;
   /** +1 where the holder owns the rights, −1 where the other party does (a callable bond, a mortgage). */
   readonly position: 1 | -1;
-  /** +1 for a call on the bond (a receiver swaption, a floor, a prepayment), −1 for a put. */
+  /** +1 for the right to receive the fixed rate (a receiver swaption, a prepayment), −1 to pay it. */
   readonly side: 1 | -1;
-  /** The fixed or contract rate. */
+  /** The rate that stands for them in a rule's incentive and in a model's fit. */
   readonly rate: number;
-  readonly flows: Flows;
-  /** The coupon periods of the bond, which say what swap each right enters. */
-  readonly periods: readonly Period[];
-  /** At least one, at strictly ascending times from 0 on. */
-  readonly rights: readonly Right[];
-  /**
-   * The same rights on the flows that reach the holder, where a servicer takes a fee or passes them on late. The
-   * borrower decides on `flows` and `rights`, and these say what the decision does to the contract's value.
-   */
-  readonly net?: Pick<Option, "flows" | "rights">;
+  /** Of a swap: whether using one pays its value and no more, and whether that follows a loan's prepayment. */
+  readonly cashSettled?: boolean;
+  readonly prepays?: boolean;
 }
 
-/** The option as it bears on the holder. */
-export const netOf = (option: Option): Option => (option.net ? { ...option, ...option.net, net: undefined } : option);
-
-export interface Period {
-  readonly start: number;
-  readonly end: number;
-  /** The year fraction that the rate is paid on. */
-  readonly accrual: number;
-  /** The scheduled amount outstanding during the period. */
-  readonly balance: number;
-}
-
-export interface Right {
-  /** When the decision is made. */
+export interface ExerciseDate {
+  /** When the decision is due. */
   readonly time: number;
-  readonly firstFlow: number;
-  readonly endFlow: number;
-  /** Includes any penalty or call premium. */
-  readonly strike: number;
-  /** That penalty or premium, per unit of balance. */
-  readonly premium?: number;
-  /**
-   * When the strike is paid: after `time` where there is notice or a lag, and before it for a compounded caplet, whose
-   * strike earns the floating rate in between.
-   */
-  readonly strikeTime: number;
-  /** The periods entered are firstPeriod ≤ i < endPeriod. */
-  readonly firstPeriod: number;
-  readonly endPeriod: number;
+  /** When it takes effect, on a business day, and the period that this falls in. */
+  readonly effective: number;
+  readonly period: number;
+  /** The day up to which interest is owed. Left out on a coupon date, where none is. */
+  readonly accruedTo?: number;
+  /** Clean, as a share of the balance. */
+  readonly price: number;
 }
+
+/** What replaces repaid principal in an income: a bullet of `years`, at the market's rate plus a margin. */
+export interface Renewal {
+  readonly years: number;
+  readonly perYear: number;
+  readonly margin: number;
+  /** A sight deposit keeps its `rate` while the market stands still, in place of a margin, and stops at a floor. */
+  readonly deposit?: { readonly rate: number; readonly floor: number };
+}
+
+/** Whether its balance is lent, and not only a notional. */
+export const isLent = ({ kind }: Contract): boolean => kind === "debt" || kind === "floater";
 
 export type Policy =
   /** One right is used, in full, at the best time. With a single right, a European option. */
@@ -112,10 +120,3 @@ export type RuleCurve =
 
 /** Whether a rule prepays the same share on every path. */
 export const ignoresRates = ({ kind, burnout }: Rule): boolean => kind === "constant" && !burnout;
-
-/** The time of the last flow; 0 if there is none. */
-export const lastTime = ({ times }: Flows): number => times.at(-1) ?? 0;
-
-export const NO_FLOWS: Flows = { times: [], amounts: [] };
-
-export const MATURED: Contract = { flows: NO_FLOWS, spread: 0, matured: true };

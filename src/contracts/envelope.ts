@@ -8,7 +8,7 @@
  */
 import type { Curve } from "../market/types.js";
 import { sumOf } from "../math/sums.js";
-import type { Option } from "./contract.js";
+import type { Option } from "./linear/form.js";
 
 /** The central difference moves the coupon by about this much. A simulation needs more, to keep its noise down. */
 const COUPON_STEP = { exact: 1e-4, simulated: 5e-4 };

@@ -1,4 +1,4 @@
-import type { Flows } from "./contract.js";
+import type { Flows } from "./linear/form.js";
 
 /**
  * How an option's rights are used, as a method finds it. Each figure comes once for each independent estimate of it: one

@@ -1,6 +1,5 @@
 import type { Curve } from "../market/types.js";
-import type { Flows, Option, Right } from "./contract.js";
-import { netOf } from "./contract.js";
+import { netOf, type Flows, type Option, type Right } from "./linear/form.js";
 
 /** The curve with `spread` added to its continuously compounded zero rates. */
 export function spreadCurve(curve: Curve, spread: number): Curve {

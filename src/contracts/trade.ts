@@ -1,118 +1,128 @@
-import type { Source } from "../errors.js";
-import type { DateRules } from "../market/dates/schedule.js";
+/** The types of trade. All that depends on a trade's type is in its line of this table. */
+import { InputError } from "../errors.js";
+import type { Leg, Timeline } from "../market/dates/schedule.js";
+import { timelineOf } from "../market/dates/timeline.js";
+import type { Market, MarketData } from "../market/types.js";
+import type { Contract } from "./contract.js";
+import type { LinearForm } from "./linear/form.js";
+import { linearForm } from "./linear/linearise.js";
+import { parsePrepayment, type Prepayment } from "./prepayment-text.js";
+import { cap, collar, corridor, floor } from "./resolve/caps.js";
+import { debt, floater, sightDeposit } from "./resolve/debt.js";
+import { amortisingSwap, bermudan, cancellableSwap, straddle, swap, swaption } from "./resolve/derivatives.js";
+import { neverPrepays } from "./resolve/policy.js";
+import type { DatedTerms, Resolver } from "./resolve/terms.js";
+import { PAYMENTS_PER_YEAR, type Frequency, type TradeTerms } from "./trade-terms.js";
 
-export const TRADE_TYPES = [
-  "swap",
-  "swaption",
-  "bermudan",
-  "cap",
-  "floor",
-  "bond",
-  "callable-bond",
-  "mortgage",
-  "amortising-swap",
-  "pass-through",
-  "straddle",
-  "collar",
-  "corridor",
-  "puttable-bond",
-  "cancellable-swap",
-  "floating-loan",
-  "floating-note",
-  "term-deposit",
-  "sight-deposit",
-] as const;
-export const SIDES = ["payer", "receiver"] as const;
-export const PAYMENTS_PER_YEAR = { annual: 1, semiannual: 2, quarterly: 4, monthly: 12 } as const;
-export const AMORTISATIONS = ["bullet", "annuity", "linear", "savings"] as const;
-export const DEPOSIT_CATEGORIES = ["retail-transactional", "retail-savings", "wholesale"] as const;
-export const SETTLEMENTS = ["physical", "cash"] as const;
-export const CALL_STYLES = ["dates", "coupons", "american"] as const;
-
-export type TradeType = (typeof TRADE_TYPES)[number];
-export type Frequency = keyof typeof PAYMENTS_PER_YEAR;
-export type Amortisation = (typeof AMORTISATIONS)[number];
-
-/** A clean price, as a share of the balance, from a time on. */
-export interface PriceStep {
-  readonly time: string;
-  readonly price: number;
+interface TypeRow {
+  /** The kind of leg that it pays its rate on. */
+  readonly leg: Leg["kind"];
+  readonly resolve: Resolver;
+  /** The terms of a right that it can have. */
+  readonly terms?: readonly RightField[];
+  /** It has a right whatever its `prepayment` says; or its only right is a borrower's to prepay. */
+  readonly right?: "own" | "prepayment";
+  /** It is always several contracts. */
+  readonly parts?: true;
 }
 
+const EARLY_END = ["firstCall", "lastExercise", "exerciseDates", "penalty"] as const;
+const CALLS = [...EARLY_END, "prepayment", "callSchedule", "callStyle"] as const;
+const PUTS = ["putSchedule", "callStyle", "lastExercise"] as const;
+export const RIGHT_FIELDS = [...CALLS, "putSchedule"] as const;
+export type RightField = (typeof RIGHT_FIELDS)[number];
+
+const TYPES = {
+  swap: { leg: "swap", resolve: swap },
+  swaption: { leg: "swap", resolve: swaption, right: "own" },
+  bermudan: { leg: "swap", resolve: bermudan, right: "own", terms: ["lastExercise", "exerciseDates"] },
+  cap: { leg: "floating", resolve: cap, right: "own" },
+  floor: { leg: "floating", resolve: floor, right: "own" },
+  bond: { leg: "bond", resolve: debt },
+  "callable-bond": { leg: "bond", resolve: debt, right: "own", terms: CALLS },
+  mortgage: { leg: "loan", resolve: debt, right: "prepayment", terms: CALLS },
+  "amortising-swap": { leg: "swap", resolve: amortisingSwap, right: "prepayment", terms: ["prepayment"] },
+  "pass-through": { leg: "loan", resolve: debt, right: "prepayment", terms: CALLS },
+  straddle: { leg: "swap", resolve: straddle, right: "own", parts: true },
+  collar: { leg: "floating", resolve: collar, right: "own", parts: true },
+  corridor: { leg: "floating", resolve: corridor, right: "own", parts: true },
+  "puttable-bond": { leg: "bond", resolve: debt, right: "own", terms: PUTS },
+  "cancellable-swap": { leg: "swap", resolve: cancellableSwap, right: "own", terms: EARLY_END },
+  "floating-loan": { leg: "floating", resolve: floater },
+  "floating-note": { leg: "floating", resolve: floater },
+  "term-deposit": { leg: "bond", resolve: debt },
+  "sight-deposit": { leg: "bond", resolve: sightDeposit, parts: true },
+} as const satisfies Record<string, TypeRow>;
+
+export type TradeType = keyof typeof TYPES;
+export const TRADE_TYPES = Object.keys(TYPES) as readonly TradeType[];
+
 /** One row of a portfolio. Rates are decimals. A time is a tenor from today (`10Y`) or a date (`2031-03-21`). */
-export interface Trade extends DateRules {
-  readonly id: string;
+export interface Trade extends TradeTerms {
   readonly type: TradeType;
-  /** Of the fixed rate. */
-  readonly side?: (typeof SIDES)[number];
-  /** Today's outstanding amount; negative for a short position. A mortgage is valued for the lender. */
-  readonly notional: number;
-  /** The fixed rate or the strike. Of a floating loan or note: the whole rate of its running period. */
-  readonly rate: number;
-  /** The higher strike of a collar or a corridor, whose `rate` is the lower. */
-  readonly upperRate?: number;
-  /** What a corridor pays in each period that fixes between its strikes, in place of a spread of caps. */
-  readonly rangeCoupon?: number;
-  /** The most and the least that a floating loan or note pays, its margin included. A sight deposit has a floor too. */
-  readonly couponCap?: number;
-  readonly couponFloor?: number;
-  /** The share of a sight deposit that stays, and runs off until its `maturity`. The rest leaves overnight. */
-  readonly coreShare?: number;
-  /** Which of the supervisor's caps apply to a sight deposit. */
-  readonly depositCategory?: (typeof DEPOSIT_CATEGORIES)[number];
-  /** Today if left out. For an option, the first exercise. */
-  readonly start?: string;
-  readonly maturity: string;
-  /** When a loan's rate resets, and it is worth par. */
-  readonly fixedPeriod?: string;
-  readonly frequency?: Frequency;
-  readonly amortisation?: Amortisation;
-  /** `none`, `optimal`, `partial:20`, `cpr:6`, `psa:150`, `step:20` or `logistic:3:17:-2.5:2`, in percent. */
-  readonly prepayment?: string;
-  /** The first time at which a bond can be called, a loan prepaid or a swap cancelled; by default its first payment. */
-  readonly firstCall?: string;
-  /** The last time at which a right can be used. */
-  readonly lastExercise?: string;
-  /** The only times at which a right can be used. A swap that is entered inside a period accrues from that day. */
-  readonly exerciseDates?: readonly string[];
-  /** Paid on the amount called or prepaid. */
-  readonly penalty?: number;
-  /** Added to the continuously compounded zero curve that discounts this trade. */
-  readonly spread?: number;
-  /** The margin over the floating rate. */
-  readonly floatSpread?: number;
-  /** The market mortgage rate less the swap rate. */
-  readonly mortgageSpread?: number;
-  /** What replaces the trade earns above the market's rate, in an income. By default one of the three spreads above. */
-  readonly renewalMargin?: number;
-  /** What a pass-through's servicer keeps of the loans' `rate`, a year. An amortising swap's fixed rate is less it too. */
-  readonly servicingFee?: number;
-  /** A seasoned loan's first principal. */
-  readonly originalNotional?: number;
-  /** A seasoned loan's age, as a tenor. */
-  readonly age?: string;
-  /** Clean, as a share of notional. It asks for the option-adjusted spread, at which risk is then taken. */
-  readonly price?: number;
-  /** The floating rate of the running period; for an overnight rate, what it has compounded to so far, a year. */
-  readonly currentFixing?: number;
-  /** How long before an exercise it must be announced: a tenor, or business days such as `5BD`. */
-  readonly notice?: string;
-  /** The times at which a bond or loan can be called, each with its price. */
-  readonly callSchedule?: readonly PriceStep[];
-  /** Likewise, at which the holder of a puttable bond can have it repaid. */
-  readonly putSchedule?: readonly PriceStep[];
-  /**
-   * When a schedule's right can be used: on its `dates` alone (the default), on all `coupons` from its first date too,
-   * or on any day from then (`american`), each at the latest price that it lists.
-   */
-  readonly callStyle?: (typeof CALL_STYLES)[number];
-  /** The amount outstanding in the periods that start at or after each time, in place of an amortisation. */
-  readonly notionalSchedule?: readonly { readonly time: string; readonly notional: number }[];
-  /** What exercising a swaption gives: its swap (the default), or that swap's value in `cash`. It bears only on exposure. */
-  readonly settlement?: (typeof SETTLEMENTS)[number];
-  /** Trades with the same name net against each other in a default. */
-  readonly nettingSet?: string;
-  /** The trade's label for totals by group. */
-  readonly group?: string;
-  readonly source?: Source;
+}
+
+/** A reader may ask about a type that it has not yet checked. */
+export const typeRow = (type: TradeType): Partial<TypeRow> => TYPES[type] ?? {};
+export const legKind = (type: TradeType): Leg["kind"] => typeRow(type).leg!;
+export const isDebt = (type: TradeType): boolean => legKind(type) === "bond" || legKind(type) === "loan";
+export const isFloater = (type: TradeType): boolean => typeRow(type).resolve === floater;
+
+/** Whether its notional is lent or borrowed, at a fixed rate or a floating one. */
+export const hasPrincipal = (type: TradeType): boolean => isDebt(type) || isFloater(type);
+
+/** Whether a running period's floating rate bears on the trade. */
+export const paysFloating = (type: TradeType): boolean => type.endsWith("swap") || legKind(type) === "floating";
+
+/** Whether any option in it is one that a counterparty prices, and not a borrower's right to prepay. */
+export const hasExplicitOption = (type: TradeType): boolean => typeRow(type).right !== "prepayment";
+
+export const hasParts = ({ type, couponCap, couponFloor }: Trade): boolean =>
+  typeRow(type).parts ?? (couponCap ?? couponFloor) !== undefined;
+
+export const frequencyOf = ({ frequency, type }: Trade): Frequency =>
+  frequency ?? (legKind(type) === "loan" ? "monthly" : "annual");
+
+export function legOf(trade: Trade): Leg {
+  const { start, maturity, dayCount, calendar, businessDay, endOfMonth, stub, paymentLag, paymentDelayDays } = trade;
+  const [kind, perYear] = [legKind(trade.type), PAYMENTS_PER_YEAR[frequencyOf(trade)]];
+  return {
+    kind,
+    start,
+    maturity,
+    perYear,
+    dayCount,
+    calendar,
+    businessDay,
+    endOfMonth,
+    stub,
+    paymentLag,
+    paymentDelayDays,
+  };
+}
+
+/** How a checked trade can be repaid early. A callable bond stays callable under `none`, the default, or `cpr:0`. */
+export function prepaymentOf({ type, prepayment = "none", callSchedule }: Trade): Prepayment {
+  const parsed = parsePrepayment(prepayment) as Prepayment;
+  const isCallable = (isDebt(type) && typeRow(type).right === "own") || callSchedule !== undefined;
+  if (isCallable && neverPrepays(parsed)) return { kind: "optimal" };
+  return parsed.kind === "partial" && parsed.share === 0 ? { kind: "none" } : parsed;
+}
+
+export const datedTerms = (trade: Trade, timeline: Timeline): DatedTerms => ({
+  trade,
+  timeline,
+  leg: legOf(trade),
+  prepayment: prepaymentOf(trade),
+});
+
+/** Of a trade that `checkTrades` has passed. */
+export const contractsOf = (trade: Trade, timeline: Timeline): Contract[] =>
+  TYPES[trade.type].resolve(datedTerms(trade, timeline));
+
+/** The linear form of a trade that is one contract. */
+export function resolveTrade(trade: Trade, data: MarketData, market: Market): LinearForm {
+  if (hasParts(trade))
+    throw new InputError(`this ${trade.type} is several trades in one: give each as a trade of its own`);
+  return linearForm(contractsOf(trade, timelineOf(data))[0], market);
 }

@@ -3,9 +3,8 @@
  * back through the calibration and the curves to each of the job's first-order measures.
  */
 import { yieldToEventLoop } from "../../kernels/event-loop.js";
-import { netOf, type Option } from "../contracts/contract.js";
+import { netOf, type Option } from "../contracts/linear/form.js";
 import { spreadCurve } from "../contracts/strips.js";
-import type { Trade } from "../contracts/trade.js";
 import { tenorYears } from "../market/dates/tenor.js";
 import { MarketTape, type Direction } from "../market/market-tape.js";
 import { groupsOf } from "../math/groups.js";
@@ -25,7 +24,7 @@ import { tapeQuotes, tapeSquares } from "../models/hull-white/calibration-adjoin
 import type { HullWhite } from "../models/hull-white/model.js";
 import { matchingSwaptions } from "../models/swaptions.js";
 import { mapMoving, tailChanges, tapeStrips, type Moving, type TapedStrips } from "../models/taped-strips.js";
-import { forwardShares } from "../prepayment/rules.js";
+import { certainShares } from "../prepayment/rules.js";
 import type { Job, Measure, Task } from "./job.js";
 import { claimOf, contextOf } from "./methods.js";
 import type { MovedMarkets } from "./moved-markets.js";
@@ -71,12 +70,7 @@ export class Adjoints {
   }
 
   /** Sets the first-order measures of each trade that it covers, around the trade's valued row. */
-  async fill(
-    measures: (Estimate | null)[][],
-    trades: readonly Trade[],
-    rows: readonly Row[],
-    groups: Task["groups"],
-  ): Promise<void> {
+  async fill(measures: (Estimate | null)[][], rows: readonly Row[], groups: Task["groups"]): Promise<void> {
     const simulated = rows.filter((row) => isSimulated(row) && row.valuation.fitted && this.covers(row));
     const found = new Map<Row, Differentiated[]>();
     for (const [paths, alike] of groupsOf(simulated, (row) => slopePaths(row)))
@@ -87,7 +81,7 @@ export class Adjoints {
       await yieldToEventLoop();
       const lanes = found.has(row) ? GROUPS : 1;
       this.tape.restart(lanes);
-      this.record(trades[i], row, found.get(row));
+      this.record(row, found.get(row));
       const adjoints = this.tape.sweep();
       this.measures.forEach((m, direction) => {
         let touched = false;
@@ -109,7 +103,7 @@ export class Adjoints {
     const pricing = { ...pricingOf(this.job.settings), paths, groups };
     const parts = rows.map((row) => {
       const { request, valuation, strategies } = row;
-      const { policy } = request.contract.option!;
+      const { policy } = request.linear.option!;
       if (followsStep(row))
         return [{ plan: makePlan(claimOf(contextOf(request)!, true), valuation.fitted!.paths!), kept: undefined }];
       return valuation.plans.map(({ plan }, i) => ({
@@ -145,14 +139,17 @@ export class Adjoints {
     );
   }
 
-  private record(trade: Trade, { request, valuation }: Row, plans: readonly Differentiated[] | undefined): void {
+  private record({ request, valuation }: Row, plans: readonly Differentiated[] | undefined): void {
     const { tape } = this;
-    const { contract, market } = request;
-    const terms = movingTerms(trade, this.job, tape, plans !== undefined);
+    const {
+      linear: { contract },
+      market,
+    } = request;
+    const terms = movingTerms(contract, this.job, tape, plans !== undefined);
     const curve = spreadCurve(market.discountCurve, contract.spread);
     const flows = tapeStrips(
       tape,
-      mapMoving(terms, (one) => [one.contract.flows, []] as const),
+      mapMoving(terms, (one) => [one.flows, []] as const),
       curve,
     );
     for (const amount of flows.amounts) tape.seed(amount, 1);
@@ -188,14 +185,13 @@ export class Adjoints {
   private modelFree(context: PricingContext, own: TapedStrips): Change {
     const { tape } = this;
     const { option, market, spec } = context;
-    if (option.policy.kind === "behavioural") {
+    const shares = certainShares(option, market.curve);
+    if (shares) {
       const tails = tailChanges(tape, own.amounts);
       const total = tape.node();
-      let left = 1;
-      forwardShares(option, option.policy, market.curve).forEach((share, k) => {
+      shares.forEach((share, k) => {
         const { firstFlow, endFlow } = own.strips[k];
-        tape.add(total, tape.add(tape.sum(tails[firstFlow], 1, tails[endFlow], -1), own.strikes[k], -1), left * share);
-        left *= 1 - share;
+        tape.add(total, tape.add(tape.sum(tails[firstFlow], 1, tails[endFlow], -1), own.strikes[k], -1), share);
       });
       return total;
     }

@@ -1,33 +1,9 @@
 /** The table of back ends. Each loads its packages only when it is opened. */
-import type { TensorLibrary } from "../../kernels/backends/eager/tensors.js";
-import type { TensorFlow } from "../../kernels/backends/tfjs.js";
 import { PATH_QUANTUM, withBuffers, type Device } from "../../kernels/device.js";
 import type { Kernel } from "../../kernels/trace.js";
+import type { Drivers } from "./drivers.js";
 import type { BackendName } from "./job.js";
-import type { Toolchain } from "../../kernels/backends/native/device.js";
-import { leaseGpu, type GpuHost } from "./shared-gpu.js";
-
-export interface NativeDriver {
-  readonly detail: string;
-  /** How many kernels earlier runs have left compiled. */
-  readonly cached: number;
-  open(): Promise<Toolchain>;
-}
-
-/** How a platform reaches the optional packages. Each rejects with a message that says what to install. */
-export interface Drivers {
-  /** False where there is surely no GPU, which spares `auto` the time of loading a driver. */
-  mayHaveGpu(): boolean;
-  /** What keeps WebGPU from a real GPU, where it finds only a software adapter. */
-  gpuRemedy?(): string;
-  /** A new adapter, which gives one device. */
-  adapter(): Promise<GPUAdapter>;
-  /** Where the GPU must not be opened on this thread. */
-  gpuHost?(): Promise<GpuHost | undefined>;
-  native(): Promise<NativeDriver>;
-  tensorFlow(): Promise<{ tf: TensorFlow; detail: string }>;
-  gpuJs(): Promise<{ tensors: TensorLibrary<unknown>; detail: string }>;
-}
+import { leaseGpu } from "./shared-gpu.js";
 
 interface Opened {
   readonly device: Device;

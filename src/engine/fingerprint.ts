@@ -1,4 +1,4 @@
-import { lastTime, type Flows } from "../contracts/contract.js";
+import { lastTime, type Flows } from "../contracts/linear/form.js";
 import type { Method } from "./job.js";
 import { contextOf, type PricingRequest } from "./methods.js";
 import { modelFreeValue } from "./model-free.js";
@@ -6,7 +6,7 @@ import { modelOf } from "./models.js";
 
 /** Every market number that a contract's value depends on. Where a move changes none of them, it is skipped. */
 export function fingerprint(request: PricingRequest, method: Method | undefined): number[] {
-  const { contract, market, spec } = request;
+  const { linear, market, spec } = request;
   const numbers: number[] = [];
   const addTime = (time: number): void => {
     numbers.push(market.discountCurve.discount(time));
@@ -18,7 +18,7 @@ export function fingerprint(request: PricingRequest, method: Method | undefined)
   };
 
   const context = contextOf(request);
-  if (contract.flows !== context?.option.flows) addFlows(contract.flows);
+  if (linear.flows !== context?.option.flows) addFlows(linear.flows);
   if (!context) return numbers;
   addFlows(context.option.flows);
   for (const { time, strike, strikeTime } of context.option.rights) {

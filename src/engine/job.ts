@@ -87,8 +87,6 @@ export interface Task {
   readonly trades: readonly Trade[];
   /** Where one trade is shared out, the groups of paths to run: from, and up to. */
   readonly groups?: readonly [number, number];
-  /** Where the trades are parts of others: what each counts for in the flows. */
-  readonly weights?: readonly number[];
 }
 
 /** One trade's results, per unit of notional. */

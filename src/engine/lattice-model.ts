@@ -2,7 +2,6 @@
 import { InputError } from "../errors.js";
 import type { Market, MarketData } from "../market/types.js";
 import { calibrateLattice } from "../methods/lattice/calibrate.js";
-import { quotedSwaptions } from "../methods/lattice/quoted-swaptions.js";
 import {
   constantNormalVolatility,
   DEFAULT_STEPS_PER_YEAR,
@@ -11,6 +10,7 @@ import {
 } from "../models/walk/model.js";
 import { isVolatilityForm, parseVolatility } from "../models/walk/volatility.js";
 import type { ModelOptions } from "./options.js";
+import { quotedSwaptions } from "./quoted-swaptions.js";
 
 export interface LatticeModelOptions extends Pick<
   ModelOptions,

@@ -1,9 +1,9 @@
 import { checking } from "../../kernels/checked-device.js";
 import { DeviceLostError } from "../../kernels/device.js";
 import { PathSource } from "../methods/montecarlo/path-source.js";
-import { openBackend, type Drivers } from "./backends.js";
+import { openBackend } from "./backends.js";
+import type { Drivers } from "./drivers.js";
 import type { BackendName, Job, Outcome, Runner, Task } from "./job.js";
-import { valueByParts } from "./value-parts.js";
 import { Valuer } from "./valuer.js";
 
 const DEVICE_RETRIES = 2;
@@ -66,7 +66,7 @@ export class LocalRunner implements Runner {
       this.current = { job, valuer: new Valuer(job, () => this.source(job.settings.backend), this.check) };
     }
     const { valuer } = this.current!;
-    return this.retrying(() => valueByParts(task, (parts) => valuer.run(parts)));
+    return this.retrying(() => valuer.run(task));
   }
 
   private readonly check = (): void => this.signal?.throwIfAborted();

@@ -1,6 +1,6 @@
 /** Chooses a method for one contract, and either values it or lays it out for Monte Carlo. */
-import { lastTime, type Contract } from "../contracts/contract.js";
 import { envelopeOf } from "../contracts/envelope.js";
+import { lastTime, type LinearForm } from "../contracts/linear/form.js";
 import { presentValue, spreadCurve } from "../contracts/strips.js";
 import { InputError } from "../errors.js";
 import type { Market } from "../market/types.js";
@@ -18,7 +18,7 @@ import { modelOf } from "./models.js";
 
 /** A contract in a market. */
 export interface PricingRequest {
-  readonly contract: Contract;
+  readonly linear: LinearForm;
   readonly market: Market;
   readonly spec: ModelSpec;
   readonly smooth?: boolean;
@@ -38,7 +38,11 @@ export interface Valuation {
   readonly fitted?: CalibratedModel;
 }
 
-export function contextOf({ contract: { option, spread }, market, spec }: PricingRequest): PricingContext | undefined {
+export function contextOf({ linear, market, spec }: PricingRequest): PricingContext | undefined {
+  const {
+    option,
+    contract: { spread },
+  } = linear;
   if (!option) return undefined;
   const curve = spreadCurve(market.discountCurve, spread);
   return { option: withCompounding(option, spec.lattice ? 0 : spec.meanReversion), market, spec, spread, curve };
@@ -63,8 +67,8 @@ function methodsFor({ option: { policy, rights } }: PricingContext, fitted: Cali
 }
 
 export async function prepareValuation(request: PricingRequest, asked: Method | undefined): Promise<Valuation> {
-  const { contract, market, spec, smooth } = request;
-  const { flows } = contract;
+  const { linear, market, spec, smooth } = request;
+  const { contract, flows } = linear;
   const curve = spreadCurve(market.discountCurve, contract.spread);
   const scheduled = presentValue(flows, curve);
   const context = contextOf(request);

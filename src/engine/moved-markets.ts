@@ -1,13 +1,12 @@
+import { hasExplicitOption, type TradeType } from "../contracts/trade.js";
 import { tenorYears } from "../market/dates/tenor.js";
 import { buildMarket, normalVolQuotes, shifted, withScaledVols } from "../market/market.js";
 import type { Cube, CurveQuote, Market, MarketData } from "../market/types.js";
 import { buildCube } from "../market/vols/cube.js";
 import { meanOf } from "../math/statistics.js";
-import { refitter } from "../methods/lattice/refit.js";
 import { constantNormalVolatility } from "../models/walk/model.js";
 import type { Job, ModelSpec, Move } from "./job.js";
-import { hasExplicitOption } from "../contracts/policy.js";
-import type { TradeType } from "../contracts/trade.js";
+import { refitter } from "./lattice-refit.js";
 
 interface Moved {
   readonly market: Market;

@@ -1,9 +1,9 @@
 /** A contract's amounts where a curve enters them, as a floating leg's do, under each direction that reaches them. */
-import type { Contract, Option } from "../contracts/contract.js";
+import type { Contract } from "../contracts/contract.js";
 import { envelopeOf } from "../contracts/envelope.js";
-import { resolveTrade } from "../contracts/resolve/resolve.js";
+import type { Flows, Option } from "../contracts/linear/form.js";
+import { linearForm } from "../contracts/linear/linearise.js";
 import { spreadCurve } from "../contracts/strips.js";
-import type { Trade } from "../contracts/trade.js";
 import type { MarketTape } from "../market/market-tape.js";
 import type { Curve, Market } from "../market/types.js";
 import type { Moving } from "../models/taped-strips.js";
@@ -11,17 +11,17 @@ import type { Job } from "./job.js";
 import { contextOf } from "./methods.js";
 
 export interface Terms {
-  readonly contract: Contract;
+  readonly flows: Flows;
   /** The options whose weighted values add up to the contract's. The first is as its owner sees it. */
   readonly parts: readonly (readonly [Option, weight: number])[];
 }
 
-export function movingTerms(trade: Trade, job: Job, tape: MarketTape, simulated: boolean): Moving<Terms> {
+export function movingTerms(contract: Contract, job: Job, tape: MarketTape, simulated: boolean): Moving<Terms> {
   function termsIn(market: Market): Terms {
-    const contract = resolveTrade(trade, job.market, market);
-    const option = contextOf({ contract, market, spec: job.model })?.option;
+    const linear = linearForm(contract, market);
+    const option = contextOf({ linear, market, spec: job.model })?.option;
     const curve = spreadCurve(market.discountCurve, contract.spread);
-    return { contract, parts: option ? envelopeOf(option, curve, simulated) : [] };
+    return { flows: linear.flows, parts: option ? envelopeOf(option, curve, simulated) : [] };
   }
 
   let [first, last] = [Infinity, -Infinity];

@@ -1,11 +1,11 @@
 /** Option-adjusted spreads. Every trial walks the same paths, so a value is a smooth function of the spread. */
-import { lastTime } from "../contracts/contract.js";
+import { lastTime } from "../contracts/linear/form.js";
 import { spreadCurve } from "../contracts/strips.js";
 import type { Trade } from "../contracts/trade.js";
 import { InputError } from "../errors.js";
 import { exactly } from "../methods/montecarlo/estimate.js";
 import type { Valued } from "./job.js";
-import type { Row, RowMaker } from "./rows.js";
+import { atSpread, type Row, type RowMaker, type TradePart } from "./rows.js";
 import type { Simulator } from "./simulator.js";
 import { solveAll } from "./solve-all.js";
 
@@ -13,14 +13,14 @@ export const OAS_RANGE = { lowest: -0.5, highest: 2 };
 
 /** For each trade that has a price, which is clean and is paid when it settles. `bases` are the trades' valued rows. */
 export async function adjustedSpreads(
-  trades: readonly Trade[],
+  parts: readonly TradePart[],
   bases: readonly Row[],
   maker: RowMaker,
   simulator: Simulator,
   blame: (trade: Trade, error: unknown) => void,
 ): Promise<Valued["oas"][]> {
-  const priced = trades.flatMap((trade, place) => {
-    const { flows, accrued = 0, settlement = 0, matured } = bases[place].request.contract;
+  const priced = parts.flatMap(({ trade }, place) => {
+    const { flows, accrued = 0, settlement = 0, matured } = bases[place].request.linear;
     if (trade.price === undefined || matured) return [];
     const years = Math.max(0.1, lastTime(flows) - settlement);
     return [{ trade, place, dirty: trade.price + accrued, start: 0, slope: -years / 2, ...OAS_RANGE }];
@@ -29,22 +29,20 @@ export async function adjustedSpreads(
     const rows: (Row | void)[] = [];
     for (const { index, x } of trials) {
       const { trade, place } = priced[index];
-      const row = await maker
-        .unmoved({ ...trade, spread: (trade.spread ?? 0) + x })
-        .catch((error) => blame(trade, error));
+      const row = await maker.unmoved(atSpread(parts[place], x)).catch((error) => blame(trade, error));
       rows.push(row && { ...row, paths: bases[place].paths });
     }
     await simulator.value(rows.filter((row) => row !== undefined));
     return rows.map((row, i) => {
       // A trade that was blamed has no value, and a miss of nothing ends its search.
       if (!row) return exactly(0);
-      const { contract, market } = row.request;
-      const atSettlement = spreadCurve(market.discountCurve, contract.spread).discount(contract.settlement ?? 0);
+      const { linear, market } = row.request;
+      const atSettlement = spreadCurve(market.discountCurve, linear.contract.spread).discount(linear.settlement ?? 0);
       return row.value.map((value) => value / atSettlement - priced[trials[i].index].dirty);
     });
   });
 
-  const spreads = new Array<Valued["oas"]>(trades.length);
+  const spreads = new Array<Valued["oas"]>(parts.length);
   priced.forEach(({ trade, place }, i) => {
     spreads[place] = roots[i];
     if (roots[i]) return;

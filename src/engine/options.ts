@@ -1,11 +1,9 @@
 /** The options that the commands share. */
 import { SAMPLERS } from "../../kernels/random/normals.js";
 import { LIMITS } from "../limits.js";
-import { buildMarket } from "../market/market.js";
 import { MARKET } from "../market/complete.js";
 import { DEFAULT_DEGREE } from "../methods/montecarlo/strategy.js";
 import { DEFAULT_STEPS_PER_YEAR } from "../models/walk/model.js";
-import type { Declarations } from "../options/declare.js";
 import {
   checked,
   count,
@@ -16,13 +14,12 @@ import {
   word,
   type Checked,
   type Declaration,
+  type Declarations,
   type Given,
 } from "../options/declare.js";
 import { STOP_OPTION } from "../options/signal.js";
-import type { ModelSpec, Settings } from "./job.js";
-import { BACKENDS, METHODS } from "./job.js";
-import type { ModelName } from "./models.js";
-import { constantSigma, isLattice, MODEL_NAMES, modelOf, MODELS } from "./models.js";
+import { BACKENDS, METHODS, type Settings } from "./job.js";
+import { isLattice, MODEL_NAMES, modelOf, MODELS, type ModelName } from "./models.js";
 
 const SHARED_MODEL_OPTIONS = {
   model: word(MODEL_NAMES, { help: "The model", default: "hull-white" }),
@@ -110,24 +107,6 @@ export type EngineOptions = Given<typeof ENGINE_OPTIONS>;
 
 /** For a command that always simulates. */
 export const SIMULATED = word(["mc"], { help: "This command always simulates" });
-
-/** `years` is the last maturity to be valued, up to which a lattice is calibrated. */
-export async function modelSpecOf(options: Checked<typeof CALIBRATION_OPTIONS>, years: number): Promise<ModelSpec> {
-  const { market, model: name, meanReversion, sigma, given } = options;
-  // A checkpoint knows a job by what it holds, so a default that was left out stays out.
-  if (!isLattice(name))
-    return {
-      name,
-      meanReversion,
-      sigma: constantSigma(options),
-      ...modelOf({ name }).parametersOf?.(given),
-      stepFactor: given.stepFactor,
-    };
-  const { calibrationYears, isCalibrated, latticeModel } = await import("./lattice-model.js");
-  const lattice = await latticeModel({ ...options, model: name }, market, buildMarket(market), calibrationYears(years));
-  const latticeYears = isCalibrated(options) ? calibrationYears(years) : undefined;
-  return { name, meanReversion, sigma, lattice, latticeYears };
-}
 
 type Engine = Partial<Omit<Checked<typeof ENGINE_OPTIONS>, "given">>;
 

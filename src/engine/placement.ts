@@ -1,6 +1,7 @@
 /** Which back end a run's paths go to: the one that was named, or the one that `auto` finds best for the job. */
 import { InputError } from "../errors.js";
-import { isCpuBackend, tryBackend, type Drivers } from "./backends.js";
+import { isCpuBackend, tryBackend } from "./backends.js";
+import type { Drivers } from "./drivers.js";
 import type { BackendName } from "./job.js";
 import { hasGpu } from "./shared-gpu.js";
 

@@ -1,5 +1,5 @@
 import type { Trade } from "../contracts/trade.js";
-import type { Drivers } from "./backends.js";
+import type { Drivers } from "./drivers.js";
 import type { BackendName, Job, Outcome, Runner } from "./job.js";
 import type { LocalRunner } from "./local-runner.js";
 

@@ -1,7 +1,8 @@
 /** The rows of a batch: each is one trade under one of a job's moves. */
 import { yieldToEventLoop } from "../../kernels/event-loop.js";
-import { withSpeed } from "../contracts/policy.js";
-import { resolveTrade } from "../contracts/resolve/resolve.js";
+import type { Contract } from "../contracts/contract.js";
+import { linearForm } from "../contracts/linear/linearise.js";
+import { withSpeed } from "../contracts/resolve/policy.js";
 import type { Trade } from "../contracts/trade.js";
 import { LIMITS } from "../limits.js";
 import type { Strategy } from "../methods/montecarlo/coefficients.js";
@@ -10,6 +11,17 @@ import { fingerprint, sameFingerprint } from "./fingerprint.js";
 import type { Job } from "./job.js";
 import { prepareValuation, type PricingRequest, type Valuation } from "./methods.js";
 import { MovedMarkets } from "./moved-markets.js";
+
+/** One contract of a trade. */
+export interface TradePart {
+  readonly trade: Trade;
+  readonly contract: Contract;
+}
+
+export const atSpread = ({ trade, contract }: TradePart, added: number): TradePart => ({
+  trade,
+  contract: { ...contract, spread: contract.spread + added },
+});
 
 export interface Row {
   readonly request: PricingRequest;
@@ -30,8 +42,10 @@ export const isSimulated = (row: Row): boolean => row.valuation.plans.length > 0
 /** A step rule's slope comes from the few paths near its threshold, so it takes this many times the paths. */
 const STEP_PATH_FACTOR = 4;
 
-export const followsStep = ({ request: { contract } }: Row): boolean =>
-  contract.option?.policy.kind === "behavioural" && contract.option.policy.rule.kind === "step";
+export function followsStep({ request }: Row): boolean {
+  const policy = request.linear.contract.rights?.policy;
+  return policy?.kind === "behavioural" && policy.rule.kind === "step";
+}
 
 /** The paths for differences around a valued row: at least `factor` times its own. */
 export const slopePaths = (row: Row, factor = 1): number =>
@@ -49,15 +63,15 @@ export class RowMaker {
     this.markets = new MovedMarkets(job);
   }
 
-  unmoved(trade: Trade): Promise<Row> {
-    return this.rowOf(this.requestOf(trade, 0));
+  unmoved(part: TradePart): Promise<Row> {
+    return this.rowOf(this.requestOf(part, 0));
   }
 
   /**
    * A row for each move, of which `unmoved` is the first. A move that cannot touch the trade shares the row of the one
    * that it starts from, and one that is not `wanted` shares the first. Those come in order.
    */
-  async underEachMove(trade: Trade, unmoved: Row, wanted?: readonly number[]): Promise<Row[]> {
+  async underEachMove(part: TradePart, unmoved: Row, wanted?: readonly number[]): Promise<Row[]> {
     const { moves, settings } = this.job;
     const rows = new Array<Row>(moves.length).fill(unmoved);
     const prints = new Map<Row, number[]>();
@@ -67,7 +81,7 @@ export class RowMaker {
       const origin = from === undefined ? undefined : rows[from];
       // Only a curve enters a contract's terms.
       const request =
-        origin && !quotes && !shift ? { ...origin.request, ...this.markets.at(index) } : this.requestOf(trade, index);
+        origin && !quotes && !shift ? { ...origin.request, ...this.markets.at(index) } : this.requestOf(part, index);
       if (origin && !prints.has(origin)) prints.set(origin, fingerprint(origin.request, settings.method));
       const untouched = origin && sameFingerprint(prints.get(origin)!, fingerprint(request, settings.method));
       rows[index] = untouched ? origin : await this.rowOf(request, ruleOf === undefined ? undefined : rows[ruleOf]);
@@ -75,10 +89,10 @@ export class RowMaker {
     return rows;
   }
 
-  private requestOf(trade: Trade, move: number): PricingRequest {
+  private requestOf({ trade, contract }: TradePart, move: number): PricingRequest {
     const { market, spec } = this.markets.facing(move, trade.type);
     const { smooth, stress } = this.job.moves[move];
-    return { contract: withSpeed(resolveTrade(trade, this.job.market, market), stress?.speed), market, spec, smooth };
+    return { linear: linearForm(withSpeed(contract, stress?.speed), market), market, spec, smooth };
   }
 
   /** The same row by Monte Carlo. */

@@ -1,18 +1,7 @@
 /** One WebGPU device for each platform, which keeps its compiled kernels from call to call. An idle one lets Node exit. */
 import { describeAdapter, type AdapterInfo } from "../../kernels/backends/webgpu/adapter.js";
-import type { GpuDevice } from "../../kernels/backends/webgpu/device.js";
 import type { Device } from "../../kernels/device.js";
-import type { Drivers } from "./backends.js";
-
-export interface Gpu extends AdapterInfo {
-  readonly device: GpuDevice;
-}
-
-/** Where a GPU is reached: in this process, or through another. */
-export interface GpuHost {
-  describe(): Promise<AdapterInfo>;
-  open(capacity?: number): Promise<Gpu>;
-}
+import type { Drivers, Gpu, GpuHost } from "./drivers.js";
 
 export const gpuHere = (drivers: Drivers): GpuHost => ({
   describe: async () => describeAdapter(await drivers.adapter()),

@@ -1,9 +1,7 @@
 /** Cuts a book into tasks of about equal work. */
-import { isFloater, legOf } from "../contracts/terms.js";
-import type { Trade } from "../contracts/trade.js";
+import { hasParts, isFloater, legOf, typeRow, type Trade } from "../contracts/trade.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import type { BackendName, Job } from "./job.js";
-import { hasParts } from "../contracts/combinations.js";
 
 /** A task's work in path steps: about a tenth of a second on one core, and far more where a GPU takes it. */
 const TASK_WORK = { cpu: 2 ** 25, gpu: 2 ** 30 };
@@ -17,9 +15,7 @@ const ADJOINT_WORK = 3;
 function isOptional(trade: Trade): boolean {
   const { type, prepayment = "none" } = trade;
   if (isFloater(type)) return hasParts(trade);
-  return (
-    prepayment.toLowerCase() !== "none" || !["swap", "bond", "mortgage", "term-deposit", "sight-deposit"].includes(type)
-  );
+  return prepayment.toLowerCase() !== "none" || typeRow(type).right === "own";
 }
 
 const isPartial = ({ prepayment = "" }: Trade): boolean => prepayment.toLowerCase().startsWith("partial");

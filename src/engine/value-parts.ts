@@ -1,14 +1,14 @@
-/** Values straddles, capped floaters and the like part by part, on the same paths, and adds the parts up group by group. */
-import { hasParts, partsOf, type Part } from "../contracts/combinations.js";
+/** A straddle, a capped floater and the like are valued contract by contract on the same paths, and added group by group. */
 import { describeProblem } from "../errors.js";
 import { addScaled, exactly, type Estimate } from "../methods/montecarlo/estimate.js";
-import type { Outcome, Task, Valued } from "./job.js";
+import type { Outcome, Valued } from "./job.js";
+import type { TradePart } from "./rows.js";
 
-function sumOf(parts: readonly Part[], valued: readonly Valued[]): Valued {
+function sumOf(parts: readonly TradePart[], valued: readonly Valued[]): Valued {
   const sum = (pick: (part: Valued) => Estimate | null): Estimate | null =>
     valued.reduce<Estimate | null>((total, part, i) => {
       const term = pick(part);
-      return term ? addScaled(total ?? exactly(0), term, parts[i][1]) : total;
+      return term ? addScaled(total ?? exactly(0), term, parts[i].contract.weight) : total;
     }, null);
   return {
     value: sum(({ value }) => value)!,
@@ -16,9 +16,10 @@ function sumOf(parts: readonly Part[], valued: readonly Valued[]): Valued {
     method: (valued.find(({ method }) => method !== "analytic") ?? valued[0]).method,
     bumped: valued.find(({ bumped }) => bumped)?.bumped,
     paths: Math.max(...valued.map(({ paths }) => paths)),
-    scheduled: valued.reduce((total, { scheduled }, i) => total + parts[i][1] * scheduled, 0),
+    scheduled: valued.reduce((total, { scheduled }, i) => total + parts[i].contract.weight * scheduled, 0),
     position: 0,
-    accrued: valued[0].accrued && valued.reduce((total, { accrued = 0 }, i) => total + parts[i][1] * accrued, 0),
+    accrued:
+      valued[0].accrued && valued.reduce((total, { accrued = 0 }, i) => total + parts[i].contract.weight * accrued, 0),
     flows: valued.some(({ flows }) => flows) ? valued.flatMap(({ flows = [] }) => flows) : undefined,
     matured: valued[0].matured,
     miss: Math.max(...valued.map(({ miss = 0 }) => miss)),
@@ -26,11 +27,8 @@ function sumOf(parts: readonly Part[], valued: readonly Valued[]): Valued {
   };
 }
 
-export async function valueByParts(task: Task, run: (task: Task) => Promise<Outcome>): Promise<Outcome> {
-  if (!task.trades.some(hasParts)) return run(task);
-  const split = task.trades.map(partsOf);
-  const trades = split.flat().map(([trade]) => trade);
-  const { valued, problems } = await run({ ...task, trades, weights: split.flat().map(([, weight]) => weight) });
+/** `split` holds each trade's parts, and the outcome is of all of them in turn. */
+export function byTrade(split: readonly (readonly TradePart[])[], { valued, problems }: Outcome): Outcome {
   if (problems.length > 0)
     return { valued, problems: [...new Map(problems.map((problem) => [describeProblem(problem), problem])).values()] };
   let next = 0;

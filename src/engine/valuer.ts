@@ -1,6 +1,6 @@
-import { renewalMarginOf } from "../contracts/terms.js";
-import type { Trade } from "../contracts/trade.js";
+import { contractsOf, type Trade } from "../contracts/trade.js";
 import { InputError, type Problem } from "../errors.js";
+import { timelineOf } from "../market/dates/timeline.js";
 import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import type { PathSource } from "../methods/montecarlo/path-source.js";
 import { MissingVolatility } from "../models/definition.js";
@@ -9,8 +9,9 @@ import type { Adjoints } from "./adjoints.js";
 import { averageLives } from "./average-life.js";
 import type { Job, Outcome, Task, Valued } from "./job.js";
 import { adjustedSpreads } from "./oas.js";
-import { isSimulated, RowMaker, slopePaths, type Row } from "./rows.js";
+import { atSpread, isSimulated, RowMaker, slopePaths, type Row, type TradePart } from "./rows.js";
 import { Simulator } from "./simulator.js";
+import { byTrade } from "./value-parts.js";
 
 const TOO_LARGE = "its value is too large to compute: check the volatility, the mean reversion and the rates";
 
@@ -39,16 +40,23 @@ export class Valuer {
     this.simulator = new Simulator(job.settings, source);
   }
 
-  async run({ trades, groups, weights }: Task): Promise<Outcome> {
+  async run({ trades, groups }: Task): Promise<Outcome> {
+    const timeline = timelineOf(this.job.market);
+    const split = trades.map((trade) => contractsOf(trade, timeline).map((contract) => ({ trade, contract })));
+    return byTrade(split, await this.value(split.flat(), groups));
+  }
+
+  private async value(parts: readonly TradePart[], groups: Task["groups"]): Promise<Outcome> {
     const { job, maker, simulator } = this;
+    const trades = parts.map(({ trade }) => trade);
     const problems: Problem[] = [];
     const blame = (trade: Trade, error: unknown): void => void problems.push(...blamed(trade, error));
     const failed = { valued: [], problems };
 
-    const each = async <T>(make: (trade: Trade, i: number) => Promise<T>): Promise<T[]> => {
+    const each = async <T>(make: (i: number) => Promise<T>): Promise<T[]> => {
       const made: T[] = [];
       for (const [i, trade] of trades.entries()) {
-        await make(trade, i).then(
+        await make(i).then(
           (one) => made.push(one),
           (error) => blame(trade, error),
         );
@@ -56,7 +64,7 @@ export class Valuer {
       return made;
     };
 
-    const bases = await each((trade) => maker.unmoved(trade));
+    const bases = await each((i) => maker.unmoved(parts[i]));
     if (problems.length > 0) return failed;
     // A tolerance sets the paths of a trade's other rows, and a price their spread. Otherwise all go together.
     const basesFirst = job.tolerance !== undefined || trades.some(({ price }) => price !== undefined);
@@ -67,18 +75,14 @@ export class Valuer {
       });
     checkFinite((i) => [bases[i].value]);
     if (problems.length > 0) return failed;
-    const spreads = await adjustedSpreads(trades, bases, maker, simulator, blame);
+    const spreads = await adjustedSpreads(parts, bases, maker, simulator, blame);
     if (problems.length > 0) return failed;
 
     if (job.settings.greeksBy)
       this.adjoints ??= new (await import("./adjoints.js")).Adjoints(job, maker.markets, this.source);
     const { adjoints } = this;
-    const atMarket = trades.map((trade, i) =>
-      spreads[i]
-        ? { ...trade, spread: (trade.spread ?? 0) + spreads[i].value, renewalMargin: renewalMarginOf(trade) ?? 0 }
-        : trade,
-    );
-    const books = await each(async (_, i) => {
+    const atMarket = parts.map((part, i) => (spreads[i] ? atSpread(part, spreads[i].value) : part));
+    const books = await each(async (i) => {
       const centre = spreads[i] ? { ...(await maker.unmoved(atMarket[i])), paths: bases[i].paths } : bases[i];
       return maker.underEachMove(atMarket[i], centre, adjoints?.covers(centre) ? adjoints.otherMoves : undefined);
     });
@@ -87,7 +91,7 @@ export class Valuer {
     const unvalued = basesFirst ? centres.filter((centre, i) => centre !== bases[i]) : centres;
     await simulator.value([...unvalued, ...books.flatMap((rows) => this.movedRows(rows))], groups);
     const measures = books.map((rows) => this.measuresOf(rows));
-    await adjoints?.fill(measures, atMarket, centres, groups);
+    await adjoints?.fill(measures, centres, groups);
     checkFinite((i) => [bases[i].value, ...measures[i]]);
     if (problems.length > 0) return failed;
 
@@ -95,14 +99,12 @@ export class Valuer {
     const flows =
       job.flows &&
       (await new (await import("./flows/task-flows.js")).TaskFlows(job, maker, simulator, this.source).of(
-        atMarket,
-        books,
-        weights,
+        trades.map(({ group = "", notional }, i) => ({ group, notional, rows: books[i] })),
       ));
     const valued: Valued[] = [];
     for (const [i, base] of bases.entries()) {
       const { valuation, value, paths } = base;
-      const { option, accrued, matured } = base.request.contract;
+      const { option, accrued, matured } = base.request.linear;
       const bounded = job.upperBound && (option?.policy.kind === "optimal" || option?.policy.kind === "partial");
       valued.push({
         value,
@@ -122,7 +124,7 @@ export class Valuer {
         flows: i === 0 ? flows : undefined,
         oas: spreads[i],
         atMarket: spreads[i] && summarise(centres[i].value).value,
-        yields: spreads[i] && yieldsOf(trades[i], job.market, base.request.market),
+        yields: spreads[i] && yieldsOf(trades[i], base.request.linear, job.market, base.request.market),
       });
     }
     return { valued, problems };

@@ -3,8 +3,8 @@
  * the rates cannot see. So the lattice solves it, and each path reads its decisions and values from the lattice's tables.
  */
 import type { Fields } from "../../kernels/record.js";
-import type { Option } from "../contracts/contract.js";
 import { envelopeOf } from "../contracts/envelope.js";
+import type { Option } from "../contracts/linear/form.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
 import { interpolate } from "../math/interpolation.js";
 import { exercises, type Exercise } from "../methods/lattice/exercise.js";

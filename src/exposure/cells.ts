@@ -3,10 +3,10 @@
  *
  *     value = what it holds + position · (the share alive · the value of going on + side · Σ Δₖ · what right k gave)
  */
-import type { Flows, Option } from "../contracts/contract.js";
 import { envelopeOf } from "../contracts/envelope.js";
-import { flowsOf, type FloatingCoupon, type Holdings } from "../contracts/holdings.js";
-import type { Underlying } from "../contracts/resolve/underlying.js";
+import type { Flows, Option } from "../contracts/linear/form.js";
+import { flowsOf, type FloatingCoupon, type Holdings } from "../contracts/linear/holdings.js";
+import type { Underlying } from "../contracts/linear/underlying.js";
 import { exerciseStrips } from "../contracts/strips.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
 import { knotBelow } from "../math/interpolation.js";

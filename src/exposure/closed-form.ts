@@ -5,7 +5,7 @@
  *
  *     value = side · Σⱼ amountⱼ P(t,Tⱼ) Φ(side · (c − ℓ·m + ℓ·V Bⱼ) / √(ℓ·Vℓ)),      Bⱼ = B(Tⱼ − T)
  */
-import type { Option, Right } from "../contracts/contract.js";
+import type { Option, Right } from "../contracts/linear/form.js";
 import { discounted } from "../contracts/strips.js";
 import type { Curve } from "../market/types.js";
 import { inner, quadratic, rowTimes, times, type Vector } from "../math/small-matrix.js";

@@ -5,7 +5,7 @@ export function gridTimes(wanted: Iterable<number>): number[] {
 }
 
 /** The one simulation that a netting set's trades share. */
-import { NO_FLOWS } from "../contracts/contract.js";
+import { NO_FLOWS } from "../contracts/linear/form.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
 import type { Market } from "../market/types.js";
 import { knotBelow } from "../math/interpolation.js";

@@ -1,23 +1,16 @@
 /** A trade as exposure needs it: what it holds, its rights, and what each of those turns into. */
-import { partsOf } from "../contracts/combinations.js";
-import { ignoresRates, type Option } from "../contracts/contract.js";
-import { combined, paymentsIn, type Holdings } from "../contracts/holdings.js";
-import { callOnEachPayment } from "../contracts/resolve/debt.js";
-import { netRate, resetRights } from "../contracts/resolve/derivatives.js";
-import { floaterLegs } from "../contracts/resolve/floater.js";
-import { resolveTrade } from "../contracts/resolve/resolve.js";
-import { SwapLegs } from "../contracts/resolve/swap-legs.js";
-import { bondUnder, swapUnder, type Underlying } from "../contracts/resolve/underlying.js";
+import type { Contract } from "../contracts/contract.js";
+import type { Option } from "../contracts/linear/form.js";
+import { combined, type Holdings } from "../contracts/linear/holdings.js";
+import { linearForm, optionOnEachPeriod } from "../contracts/linear/linearise.js";
+import { heldIn, underlyingOf, type Underlying } from "../contracts/linear/underlying.js";
 import { spreadCurve } from "../contracts/strips.js";
-import { isDebt, isFloater, LEG_KINDS, signOf } from "../contracts/terms.js";
-import type { Trade } from "../contracts/trade.js";
 import type { ModelSpec } from "../engine/job.js";
 import { contextOf } from "../engine/methods.js";
 import { InputError } from "../errors.js";
-import { timelineOf } from "../market/dates/timeline.js";
-import type { Curve, Market, MarketData } from "../market/types.js";
+import type { Curve, Market } from "../market/types.js";
 import { sumOf } from "../math/sums.js";
-import { forwardShares } from "../prepayment/rules.js";
+import { certainShares } from "../prepayment/rules.js";
 
 /** One option of a trade, or all of a trade that has at most one. */
 export interface Part {
@@ -39,59 +32,38 @@ export interface Position {
   readonly parts: readonly Part[];
 }
 
-function partOf(trade: Trade, weight: number, data: MarketData, market: Market, spec: ModelSpec): Part {
-  const contract = resolveTrade(trade, data, market);
-  const { spread } = contract;
-  const curve = spreadCurve(market.discountCurve, spread);
-  const legs =
-    LEG_KINDS[trade.type] === "swap" ? new SwapLegs(trade, netRate(trade), timelineOf(data), market) : undefined;
-  const isSwap = legs && contract.flows.times.length > 0;
-  const held = isSwap
-    ? combined([[legs.holdings(), signOf(trade)]])
-    : { payments: paymentsIn(contract.flows), coupons: [] };
-  const resets = legs
-    ? trade.settlement === "cash"
-      ? undefined
-      : resetRights(legs, netRate(trade))
-    : isDebt(trade.type)
-      ? callOnEachPayment(trade, timelineOf(data))
-      : undefined;
-  const plain = { weight, spread, curve, held, resets };
-  if (isFloater(trade.type)) {
-    const floating = floaterLegs(trade, timelineOf(data), market);
-    return {
-      ...plain,
-      held: combined([
-        [floating.holdings(), -1],
-        [{ payments: floating.repayments(), coupons: [] }, 1],
-      ]),
-    };
-  }
-  const option = contextOf({ contract, market, spec })?.option;
+function partOf(contract: Contract, market: Market, spec: ModelSpec): Part {
+  const { weight, spread, rights } = contract;
+  const linear = linearForm(contract, market);
+  const cashSettled = rights?.cashSettled;
+  const resets = cashSettled ? undefined : optionOnEachPeriod(linear, market);
+  const plain = {
+    weight,
+    spread,
+    curve: spreadCurve(market.discountCurve, spread),
+    held: heldIn(linear, market),
+    resets,
+  };
+  const option = contextOf({ linear, market, spec })?.option;
   if (!option || option.policy.kind === "strip") return { ...plain, option };
+  if (option.policy.kind === "partial" && spec.name !== "hull-white")
+    throw new InputError(`--model ${spec.name} cannot simulate partial prepayment: use --model hull-white`);
 
-  const { policy, position, side } = option;
-  if (policy.kind === "partial" && spec.name !== "hull-white") {
-    const message = `${trade.id}: --model ${spec.name} cannot simulate partial prepayment: use --model hull-white`;
-    throw new InputError([{ ...trade.source, message }]);
-  }
-  const underlying = legs ? swapUnder(option, legs, curve) : bondUnder(option);
-  if (policy.kind !== "behavioural" || !ignoresRates(policy.rule))
-    return { ...plain, option, underlying, cashSettled: legs && trade.settlement === "cash" };
-
-  // A fixed speed prepays the same on every path.
-  let left = 1;
-  const prepaid = forwardShares(option, policy, market.curve).map((share, k) => {
-    const now = left * share;
-    left -= now;
-    return [underlying.entered(k), position * side * now] as const;
-  });
-  return { ...plain, held: combined([[held, 1], ...prepaid]) };
+  const underlying = underlyingOf(contract, option, market);
+  const shares = certainShares(option, market.curve);
+  if (!shares) return { ...plain, option, underlying, cashSettled };
+  const prepaid = shares.map((share, k) => [underlying.entered(k), option.position * option.side * share] as const);
+  return { ...plain, held: combined([[plain.held, 1], ...prepaid]) };
 }
 
-export const positionOf = (trade: Trade, data: MarketData, market: Market, spec: ModelSpec): Position => ({
-  notional: trade.notional,
-  parts: partsOf(trade).map(([part, weight]) => partOf(part, weight, data, market, spec)),
+export const positionOf = (
+  contracts: readonly Contract[],
+  notional: number,
+  market: Market,
+  spec: ModelSpec,
+): Position => ({
+  notional,
+  parts: contracts.map((contract) => partOf(contract, market, spec)),
 });
 
 const holdingsIn = ({ held, underlying }: Part): Holdings[] => (underlying ? [held, underlying.whole] : [held]);

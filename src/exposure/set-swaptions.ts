@@ -2,7 +2,7 @@
  * The swaptions that a netting set's model is fitted to. Each trade has its own: those of its rights, and the strip on
  * what is left of it. On each of a few expiries the set takes their mean tenor and strike, weighted by size.
  */
-import type { Option } from "../contracts/contract.js";
+import type { Option } from "../contracts/linear/form.js";
 import { tailSums } from "../contracts/strips.js";
 import type { Market } from "../market/types.js";
 import { interpolate } from "../math/interpolation.js";

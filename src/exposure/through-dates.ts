@@ -1,5 +1,5 @@
 /** An option whose value is wanted between its rights too. Those dates join its backward pass, closed to exercise. */
-import type { Option, Right } from "../contracts/contract.js";
+import type { Option, Right } from "../contracts/linear/form.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
 import type { Curve } from "../market/types.js";
 import { closable, rightsClaim, type Payoff } from "../methods/montecarlo/payoffs.js";

@@ -1,11 +1,11 @@
 /** What the table of models asks of each. */
-import type { Option } from "../contracts/contract.js";
+import type { Option } from "../contracts/linear/form.js";
 import { InputError } from "../errors.js";
 import type { Curve } from "../market/types.js";
 import type { Declarations } from "../options/declare.js";
 import type { FittedQuote } from "./hull-white/calibrate.js";
 import { HullWhite } from "./hull-white/model.js";
-import type { LocalVolDiffusion } from "./local-vol/surface.js";
+import type { LocalVolDiffusion } from "./local-vol/calibrate.js";
 import type { Miss } from "./misses.js";
 import type { PathModel, QuoteFit, Repair } from "./model.js";
 import { smileFor, type OptionInMarket, type Smile } from "./swaptions.js";

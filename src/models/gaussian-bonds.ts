@@ -7,7 +7,7 @@
  * worth Σ mₙ Hₙ(x, y), with mₙ = Σⱼ amountⱼ P(0,Tⱼ)/P(0,t) (−Bⱼ)ⁿ/n!: a few terms per path in place of an exponential
  * per flow. The terms left out have mean zero under the forward measure.
  */
-import type { Flows } from "../contracts/contract.js";
+import type { Flows } from "../contracts/linear/form.js";
 import type { Strip } from "../contracts/strips.js";
 import { InputError } from "../errors.js";
 import type { Curve } from "../market/types.js";

@@ -2,7 +2,7 @@
  * The length of the bullet swap that is most like what a right enters: the one with the same convexity for its duration.
  * It is taken where exercise is decided, on a curve flat at the right's own yield, so a move of the market leaves it alone.
  */
-import type { Option, Period, Right } from "../contracts/contract.js";
+import type { Option, Period, Right } from "../contracts/linear/form.js";
 import { tailSums } from "../contracts/strips.js";
 import { decayIntegral } from "../math/decay.js";
 import { toDecimals } from "../math/rounding.js";

@@ -1,7 +1,7 @@
 import { RecordLayout } from "../../kernels/record.js";
 import type { Reader } from "../../kernels/trace.js";
 import type { Float, Int } from "../../kernels/values.js";
-import type { Flows } from "../contracts/contract.js";
+import type { Flows } from "../contracts/linear/form.js";
 import type { Strip } from "../contracts/strips.js";
 import { forwardRate } from "../market/curves/forward-rate.js";
 import type { Curve } from "../market/types.js";

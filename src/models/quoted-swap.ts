@@ -1,4 +1,4 @@
-import type { Flows } from "../contracts/contract.js";
+import type { Flows } from "../contracts/linear/form.js";
 import type { Strip } from "../contracts/strips.js";
 import type { Market } from "../market/types.js";
 

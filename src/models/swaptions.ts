@@ -3,7 +3,7 @@
  * other rate. So each right is given the quoted swaption that is most like it: the one whose underlying has the same
  * value, and the same first two derivatives by the level of rates, in proportion. The model then prices the right.
  */
-import type { Option, Period, Right } from "../contracts/contract.js";
+import type { Option, Period, Right } from "../contracts/linear/form.js";
 import { discounted, spreadCurve, stripValues, tailSums } from "../contracts/strips.js";
 import { compoundedExpiry } from "../market/dates/schedule.js";
 import type { Curve, Market } from "../market/types.js";

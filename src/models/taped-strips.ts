@@ -1,5 +1,5 @@
 /** Flows and strikes as worth today, with how the market moves each. */
-import type { Flows } from "../contracts/contract.js";
+import type { Flows } from "../contracts/linear/form.js";
 import type { Strip } from "../contracts/strips.js";
 import type { CurveName, MarketTape } from "../market/market-tape.js";
 import type { Curve } from "../market/types.js";

@@ -2,9 +2,9 @@ import util from "node:util";
 import { isMainThread } from "node:worker_threads";
 import type { GpuJsModule } from "../../kernels/backends/gpujs.js";
 import type { TensorFlow } from "../../kernels/backends/tfjs.js";
-import type { Drivers } from "../engine/backends.js";
-import { optional } from "./optional.js";
+import type { Drivers } from "../engine/drivers.js";
 import { gpuRemedy, showsGpu, thisMachine } from "./gpu/diagnosis.js";
+import { optional } from "./optional.js";
 
 /**
  * Dawn's one instance, which is never let go. Once it is collected, an event still due to one of its devices reads freed

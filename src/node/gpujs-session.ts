@@ -1,7 +1,7 @@
 /** gpu.js in Node: its `webgpu` mode on Dawn, or else its `headlessgl` mode. Never its CPU modes. */
 import { gpuJsTensors, webGlSession, type GpuJsModule } from "../../kernels/backends/gpujs.js";
 import { describeAdapter, watchFailures } from "../../kernels/backends/webgpu/adapter.js";
-import type { Drivers } from "../engine/backends.js";
+import type { Drivers } from "../engine/drivers.js";
 
 interface SharedDevice {
   readonly description: string;

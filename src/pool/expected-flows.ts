@@ -1,8 +1,8 @@
 /** When a sketch expects a loan's money back. Whatever is linear in a loan's flows starts from here. */
+import { fasterRule } from "../contracts/resolve/policy.js";
 import type { CoarseTree } from "./coarse-tree.js";
 import type { Loan } from "./loan.js";
 import type { Stages } from "./stages.js";
-import { fasterRule } from "../contracts/policy.js";
 
 /** Of one loan at a time, per unit of its notional. Only the first `loan.periods` entries count. */
 export class ExpectedFlows {

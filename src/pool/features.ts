@@ -1,5 +1,5 @@
 /** The numbers by which a loan is like or unlike others. One that no loan of a family varies costs nothing. */
-import { legOf } from "../contracts/terms.js";
+import { legOf } from "../contracts/trade.js";
 import type { Loan } from "./loan.js";
 import type { Stages } from "./stages.js";
 

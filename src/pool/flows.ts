@@ -32,11 +32,12 @@ const FLOWS = { representatives: 120, pathShare: 1 / 4, fewestPaths: 1024 };
 /** Adds the loan that was last read, times `scale`, under each of the request's moves. */
 function writeSketch(sketch: Sketch, request: FlowRequest, sums: readonly FlowSum[], scale: number): void {
   const { loan, flows } = sketch;
-  const { trade, debt, periods, rows, spreadFactors, amounts, periodOf, rights } = loan;
+  const { contract } = loan;
+  const { debt, periods, rows, spreadFactors, amounts, periodOf, rights } = loan;
   request.moves.forEach((move, m) => {
     const { market, discounts } = sketch.expectUnder(move);
     const table = new FlowWriter(request, sums[m].exact, scale);
-    const writer = new DebtWriter(table, trade, debt, { moved: market.curve, today: sketch.today.curve });
+    const writer = new DebtWriter(table, contract, { moved: market.curve, today: sketch.today.curve });
     const { surviving } = flows;
     // A right in the running period travels with that period's own payment.
     const firstShare = 1 - surviving[0];
@@ -84,7 +85,7 @@ export class FlowTally {
   /** The loan that a sketch has read, with its `kernels` unless the sketch is exact. */
   addLoan(sketch: Sketch, family: number, kernels?: Float64Array): void {
     const { trade } = sketch.loan;
-    const [group, side] = [trade.group ?? "", sideOf(trade)];
+    const [group, side] = [trade.group ?? "", sideOf(true, trade.notional)];
     if (kernels)
       this.addWeights(
         { group, side, family, weights: kernels.subarray(0, FLOWS.representatives) },

@@ -1,18 +1,26 @@
 /** The work that a pooled run does for every loan. It runs as tasks, wherever the others do. */
-import { accruedToday } from "../contracts/resolve/debt.js";
-import type { Trade } from "../contracts/trade.js";
+import { accruedToday } from "../contracts/linear/debt.js";
+import { resolveTrade, type Trade } from "../contracts/trade.js";
 import { wantsLife } from "../engine/average-life.js";
 import { buildMarket } from "../market/market.js";
 import type { Market } from "../market/types.js";
 import { addScaled } from "../methods/montecarlo/estimate.js";
 import { yieldsOf } from "../prepayment/yields.js";
+import { FlowTally } from "./flows.js";
 import { Predictor } from "./predictor.js";
-import { EXACT, IN_FULL, RISK_OUTPUTS, ROW, VALUE_OUTPUTS } from "./protocol.js";
-import type { PoolJob, PoolOutcome, WeightSum } from "./protocol.js";
+import {
+  EXACT,
+  IN_FULL,
+  RISK_OUTPUTS,
+  ROW,
+  VALUE_OUTPUTS,
+  type PoolJob,
+  type PoolOutcome,
+  type WeightSum,
+} from "./protocol.js";
 import { Sketch } from "./sketch.js";
 import { moveToPrice } from "./spread-search.js";
 import { familyOf } from "./survey.js";
-import { FlowTally } from "./flows.js";
 
 type OpenSum = { -readonly [Key in keyof WeightSum]: WeightSum[Key] };
 
@@ -68,7 +76,7 @@ export class LoanValuer {
     row[ROW.scale] = predictor ? sketch.scale : 0;
     row[ROW.scheduled] = sketch.scheduled;
     row[ROW.position] = loan.rights > 0 ? sketch.position : 0;
-    row[ROW.accrued] = accruedToday(loan.debt, loan.coupon) ?? NaN;
+    row[ROW.accrued] = accruedToday(loan.debt, () => loan.coupon) ?? NaN;
     if (predictor && job.upperBound) {
       predictor.correctRisks(this.corrections);
       row[ROW.gap] = Math.max(0, this.corrections[RISK_OUTPUTS.gap]);
@@ -104,7 +112,7 @@ export class LoanValuer {
     row[ROW.oas] = sketch.loan.spread - (trade.spread ?? 0);
     row[ROW.oasPerValue] = -1 / slope;
     this.market ??= buildMarket({ ...job.market, vols: undefined, capVols: undefined });
-    const yields = yieldsOf(trade, job.market, this.market);
+    const yields = yieldsOf(trade, resolveTrade(trade, job.market, this.market), job.market, this.market);
     row[ROW.yield] = yields?.yield ?? NaN;
     row[ROW.modifiedDuration] = yields?.modifiedDuration ?? NaN;
     row[ROW.zSpread] = yields?.zSpread ?? NaN;

@@ -1,10 +1,12 @@
-/** A bond or loan in flat arrays: what `resolveDebt` gives, without an object for each period and right. */
-import { ignoresRates, type Rule } from "../contracts/contract.js";
-import { ageOf, prepaymentOf } from "../contracts/policy.js";
+/** A bond or loan in flat arrays: what `debtForm` gives, without an object for each period and right. */
+import { ignoresRates, type Contract, type Periods, type Rule } from "../contracts/contract.js";
+import { paymentOf } from "../contracts/linear/debt.js";
 import type { Prepayment } from "../contracts/prepayment-text.js";
-import { instalmentsOf, paymentOf, repaymentDatesOf, type Instalments } from "../contracts/resolve/debt.js";
+import { debtOn, repaymentDatesOf } from "../contracts/resolve/debt.js";
 import { earliestUse, hasDefaultDates } from "../contracts/resolve/exercise-dates.js";
-import type { Trade } from "../contracts/trade.js";
+import { periodsOf } from "../contracts/resolve/periods.js";
+import { ageOf, type DatedTerms } from "../contracts/resolve/terms.js";
+import { datedTerms, type Trade } from "../contracts/trade.js";
 import type { Timeline } from "../market/dates/schedule.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import type { MarketData } from "../market/types.js";
@@ -22,7 +24,8 @@ const nearOne = (x: number): number =>
 /** One loan at a time. Its arrays are reused, and only their first `periods` or `rights` entries count. */
 export class Loan {
   trade!: Trade;
-  debt!: Instalments;
+  terms!: DatedTerms;
+  debt!: Periods;
   prepayment!: Prepayment;
   rule: Rule | undefined;
   age = 0;
@@ -56,11 +59,18 @@ export class Loan {
     this.remaining = sharingSchedules(market);
   }
 
+  /** It is built anew each time, and has no rights: the arrays hold those. */
+  get contract(): Contract {
+    return debtOn(this.terms, this.debt);
+  }
+
   /** False for a trade that has matured. */
   read(trade: Trade): boolean {
-    const debt = instalmentsOf(trade, this.remaining);
-    if (!debt) return false;
-    const prepayment = prepaymentOf(trade);
+    const terms = datedTerms(trade, this.remaining);
+    const debt = periodsOf(terms);
+    if (debt.accruals.length === 0) return false;
+    const { prepayment } = terms;
+    this.terms = { ...terms, timeline: this.timeline };
     this.trade = trade;
     this.debt = debt;
     this.prepayment = prepayment;
@@ -112,7 +122,7 @@ export class Loan {
       }
       return;
     }
-    for (const date of repaymentDatesOf(trade, this.timeline, debt, onPayments)) {
+    for (const date of repaymentDatesOf(this.terms, debt)) {
       const { time, effective, accruedTo, price, period } = date;
       const interest = accruedTo === undefined ? 0 : this.coupon * debt.accruedTo(period, accruedTo);
       const elapsed = (effective - bounds[period]) / (bounds[period + 1] - bounds[period]);

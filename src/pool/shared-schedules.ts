@@ -2,7 +2,7 @@
  * A tape has thousands of schedules, but loans that pay on the same day of the month differ only in when they began and
  * when they end. So what is left of each is kept as the first so many periods of a longer one.
  */
-import { firstDue } from "../contracts/terms.js";
+import { firstOpen } from "../contracts/resolve/periods.js";
 import type { Leg, Schedule, Timeline } from "../market/dates/schedule.js";
 import { legKey, newTimeline } from "../market/dates/timeline.js";
 import type { MarketData } from "../market/types.js";
@@ -44,7 +44,7 @@ export function sharingSchedules({ date, conventions }: MarketData): Timeline {
   let periods = 0;
 
   function sharedRun(leg: Leg, schedule: Schedule): Run {
-    const from = Math.max(0, firstDue(schedule) - PAST);
+    const from = Math.max(0, firstOpen(leg, schedule) - PAST);
     const own = { schedule, from, count: schedule.accruals.length - from };
     const key = legKey({
       ...leg,

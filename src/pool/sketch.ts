@@ -2,8 +2,9 @@
  * All that is known of a loan before any model values it: its scheduled flows exactly, its option roughly, and the
  * numbers by which it is like or unlike other loans. The pool learns only what the sketch misses.
  */
-import type { Trade } from "../contracts/trade.js";
+import { hasExplicitOption, type Trade } from "../contracts/trade.js";
 import type { Job } from "../engine/job.js";
+import type { Market } from "../market/types.js";
 import { CoarseTree } from "./coarse-tree.js";
 import { DatedCurves, type CurveView } from "./dated-curves.js";
 import { ExpectedFlows } from "./expected-flows.js";
@@ -12,8 +13,6 @@ import { isCertain, Loan } from "./loan.js";
 import { FEATURES } from "./protocol.js";
 import { SketchRisk } from "./sketch-risk.js";
 import { Stages } from "./stages.js";
-import { hasExplicitOption } from "../contracts/policy.js";
-import type { Market } from "../market/types.js";
 
 /** Sketches one loan at a time. Each figure is of the loan that was last read, per unit of its notional. */
 export class Sketch {

@@ -1,5 +1,5 @@
+import { accruedToday } from "../contracts/linear/debt.js";
 import { OAS_RANGE } from "../engine/oas.js";
-import { accruedToday } from "../contracts/resolve/debt.js";
 import type { Sketch } from "./sketch.js";
 
 const TOLERANCE = 1e-7;
@@ -13,7 +13,7 @@ const MAX_ROUNDS = 30;
 export function moveToPrice(sketch: Sketch, valueOf: () => number): number | undefined {
   const { loan } = sketch;
   const { trade, debt } = loan;
-  const dirty = trade.price! + (accruedToday(debt, loan.coupon) ?? 0);
+  const dirty = trade.price! + (accruedToday(debt, () => loan.coupon) ?? 0);
   const missOf = (): number => valueOf() / sketch.settlementDiscount() - dirty;
   let slope = -Math.max(0.1, debt.bounds[loan.periods] - Math.max(0, debt.start)) / 2;
   for (let round = 0, miss = missOf(); round < MAX_ROUNDS; round++) {

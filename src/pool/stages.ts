@@ -1,6 +1,6 @@
 /** A loan's hundreds of rights, gathered into a few stages for a coarse tree. */
-import { allowanceYear } from "../contracts/policy.js";
-import { originalShare } from "../contracts/terms.js";
+import { originalShare } from "../contracts/resolve/periods.js";
+import { allowanceYear } from "../contracts/resolve/policy.js";
 import { LIMITS } from "../limits.js";
 import { decayIntegral } from "../models/gaussian-bonds.js";
 import type { CurveView } from "./dated-curves.js";
@@ -127,8 +127,8 @@ export class Stages {
   }
 
   private placeYears(share: number): void {
-    const { trade, timeline, debt, rights, periodOf, age } = this.loan;
-    const allowance = share * originalShare(trade, timeline);
+    const { timeline, debt, rights, periodOf, age } = this.loan;
+    const allowance = share * originalShare(this.loan.terms);
     const yearOf = (right: number): number => allowanceYear(timeline, age, debt.bounds[periodOf[right]]);
     let count = 0;
     const add = (right: number, own: boolean): void => {

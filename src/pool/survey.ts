@@ -1,10 +1,7 @@
 /** The first reading of a tape: how many loans each family has, and a sample of each that no order of rows can bias. */
-import { prepaymentOf } from "../contracts/policy.js";
-import { isDebt } from "../contracts/terms.js";
-import type { Trade } from "../contracts/trade.js";
+import { hasParts, isDebt, prepaymentOf, type Trade } from "../contracts/trade.js";
 import type { Method } from "../engine/job.js";
 import { isCertain } from "./loan.js";
-import { hasParts } from "../contracts/combinations.js";
 
 /** The loans whose prepayments are known today. They need no representatives. */
 export const CERTAIN = "certain";

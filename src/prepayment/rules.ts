@@ -3,10 +3,11 @@
  * just ended and the yearly rate CPR depends on the incentive ε: the contract rate, less the mortgage spread, less the
  * par rate of a swap over the remaining term.
  */
-import type { Fields } from "../../kernels/record.js";
-import { recordOf } from "../../kernels/record.js";
+import { hostFloat, hostFloats, numberIn } from "../../kernels/on-host.js";
+import { recordOf, type Fields } from "../../kernels/record.js";
 import { smoothStep, type Float } from "../../kernels/values.js";
-import type { Flows, Option, Policy, Rule } from "../contracts/contract.js";
+import { ignoresRates, type Policy, type Rule } from "../contracts/contract.js";
+import type { Flows, Option } from "../contracts/linear/form.js";
 import { stripValues, type Strip } from "../contracts/strips.js";
 import type { Curve } from "../market/types.js";
 
@@ -60,27 +61,30 @@ export function shareInCell(kind: Rule["kind"], record: RuleRecord, swapRate = 0
   return share(1) * Math.min(1, Math.max(0, 0.5 + (argument - 0.5) / (slope * width + 1)));
 }
 
-/** The share that is prepaid at each right if swap rates follow today's forwards on `curve`. */
+/** The share of today's contract that is prepaid at each right, if swap rates follow today's forwards on `curve`. */
 export function forwardShares(option: Option, behaviour: Behaviour, curve: Curve): number[] {
-  const legs = incentiveLegs(option);
-  const [floating, annuity] = [legs.floating, legs.annuity].map((leg) => stripValues(...leg, curve));
-  let burnt = 0;
+  const { rule } = behaviour;
+  const legs = ignoresRates(rule) ? undefined : incentiveLegs(option);
+  const [floating, annuity] = legs ? [legs.floating, legs.annuity].map((leg) => stripValues(...leg, curve)) : [];
+  let [alive, burnt] = [1, hostFloat(0)];
+  function shareAt(record: RuleRecord, k: number): number {
+    if (!legs) return shareInCell("constant", record);
+    const next = survival(rule.kind, hostFloats(record), hostFloat(floating[k] / annuity[k]), burnt);
+    burnt = next.burnt!;
+    return 1 - numberIn(next.keep);
+  }
   return ruleRecords(option, behaviour).map((record, k) => {
-    const swapRate = floating[k] / annuity[k];
-    const damping = Math.exp(-burnt);
-    const damped = { ...record, base: record.base * damping, range: record.range * damping };
-    burnt += record.burnout * Math.max(0, record.breakEven - swapRate);
-    return shareInCell(behaviour.rule.kind, damped, swapRate);
+    const share = alive * shareAt(record, k);
+    alive -= share;
+    return share;
   });
 }
 
-/** Today's value of prepayments under a rule that ignores rates, given what each right is worth today. */
-export function constantRuleValue(option: Option, behaviour: Behaviour, values: readonly number[]): number {
-  return ruleRecords(option, behaviour).reduceRight(
-    (later, record, k) => later + shareInCell("constant", record) * (values[k] - later),
-    0,
-  );
-}
+/** The same, for an option whose rule prepays alike on every path. */
+export const certainShares = (option: Option, curve: Curve): number[] | undefined =>
+  option.policy.kind === "behavioural" && ignoresRates(option.policy.rule)
+    ? forwardShares(option, option.policy, curve)
+    : undefined;
 
 /** The two legs of the swap over each right's remaining term: its par rate is floating over annuity. */
 export function incentiveLegs({ periods, rights }: Option): Record<"floating" | "annuity", [Flows, Strip[]]> {

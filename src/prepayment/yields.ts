@@ -2,11 +2,10 @@
  * The static measures of a bond or pool at its price. They take one stream of flows: the scheduled ones, to maturity,
  * or under a behavioural rule those that the rule gives along today's forward rates.
  */
-import { netOf, type Contract, type Flows } from "../contracts/contract.js";
+import type { Periods } from "../contracts/contract.js";
+import { netOf, type Flows, type LinearForm } from "../contracts/linear/form.js";
 import { discounted } from "../contracts/strips.js";
-import { debtOf, resolveDebt, type Debt } from "../contracts/resolve/debt.js";
-import { isDebt, legOf } from "../contracts/terms.js";
-import type { Trade } from "../contracts/trade.js";
+import { legOf, type Trade } from "../contracts/trade.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import type { Market, MarketData } from "../market/types.js";
 import { findRoot } from "../math/roots.js";
@@ -22,7 +21,7 @@ export interface Yields {
 }
 
 /** The holder's flows, one for each period: a prepayment comes with the payment before it. */
-function staticFlows({ flows, option }: Contract, market: Market): Flows {
+function staticFlows({ flows, option }: LinearForm, market: Market): Flows {
   if (option?.policy.kind !== "behavioural") return flows;
   const { rights } = netOf(option);
   const shares = forwardShares(option, option.policy, market.curve);
@@ -30,8 +29,8 @@ function staticFlows({ flows, option }: Contract, market: Market): Flows {
   const amounts = flows.amounts.map((scheduled, j) => {
     let amount = surviving * scheduled;
     for (; k < rights.length && rights[k].firstFlow <= j + 1; k++) {
-      amount += surviving * shares[k] * rights[k].strike;
-      surviving *= 1 - shares[k];
+      amount += shares[k] * rights[k].strike;
+      surviving -= shares[k];
     }
     return amount;
   });
@@ -39,9 +38,9 @@ function staticFlows({ flows, option }: Contract, market: Market): Flows {
 }
 
 /** The years from settlement to each payment, by the trade's own day count, between unadjusted dates. */
-function clockOf({ periods, accruedTo }: Debt, delayDays: number): number[] {
+function clockOf({ accruals, accruedTo }: Periods, delayDays: number): number[] {
   let years = delayDays / 360;
-  return periods.map(({ accrual }, i) => (years += accrual - accruedTo(i, 0)));
+  return accruals.map((accrual, i) => (years += accrual - accruedTo(i, 0)));
 }
 
 /** The continuously compounded rate at which flows are worth a price. Their logarithm is nearly linear in it. */
@@ -55,18 +54,15 @@ function flatRate({ times, amounts }: Flows, price: number, lowest: number, high
 }
 
 /** Undefined for any other type of trade, and where no rate gives the price. */
-export function yieldsOf(trade: Trade, data: MarketData, market: Market): Yields | undefined {
-  const timeline = timelineOf(data);
-  const debt = isDebt(trade.type) ? debtOf(trade, timeline) : undefined;
-  if (!debt || trade.price === undefined) return undefined;
-  const contract = resolveDebt(trade, timeline);
-  const { accrued = 0, settlement = 0 } = contract;
+export function yieldsOf(trade: Trade, linear: LinearForm, data: MarketData, market: Market): Yields | undefined {
+  const { contract, accrued = 0, settlement = 0 } = linear;
+  if (contract.kind !== "debt" || trade.price === undefined) return undefined;
   const dirty = trade.price + accrued;
-  const flows = staticFlows(contract, market);
+  const flows = staticFlows(linear, market);
 
   const { kind, perYear } = legOf(trade);
-  const { poolYieldsPerYear, simpleLastYield } = timeline.yields;
-  const clock = clockOf(debt, trade.paymentDelayDays ?? 0);
+  const { poolYieldsPerYear, simpleLastYield } = timelineOf(data).yields;
+  const clock = clockOf(contract.periods, trade.paymentDelayDays ?? 0);
   const simple = kind === "bond" && simpleLastYield && clock.length === 1 && clock[0] > 0;
   const period = simple ? clock[0] : 1 / (kind === "loan" ? poolYieldsPerYear : perYear);
   const [lowest, highest] = [-0.9 / Math.max(1, period), 100].map((rate) => Math.log1p(rate * period) / period);

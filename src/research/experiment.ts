@@ -1,10 +1,10 @@
 import { expectTrades } from "../contracts/checks/trades.js";
-import { resolveTrade } from "../contracts/resolve/resolve.js";
-import type { Trade } from "../contracts/trade.js";
+import { resolveTrade, type Trade } from "../contracts/trade.js";
 import { claimOf, contextOf } from "../engine/methods.js";
+import { modelSpecOf } from "../engine/model-spec.js";
 import { modelOf } from "../engine/models.js";
 import { onDevice } from "../engine/on-device.js";
-import { modelSpecOf, PRICING_OPTIONS, settingsOf } from "../engine/options.js";
+import { PRICING_OPTIONS, settingsOf } from "../engine/options.js";
 import type { Platform } from "../engine/platform.js";
 import { pricingOf } from "../engine/simulator.js";
 import { InputError } from "../errors.js";
@@ -14,10 +14,15 @@ import { fitStrategies } from "../methods/montecarlo/fit.js";
 import { makePlan } from "../methods/montecarlo/plan.js";
 import { priceRows } from "../methods/montecarlo/price.js";
 import { HullWhite } from "../models/hull-white/model.js";
-import type { Given } from "../options/declare.js";
-import { checked, count, expectOption, libraryOnly } from "../options/declare.js";
-import type { BasisPlugIn, PayoffPlugIn, StepPlugIn } from "./plug-ins.js";
-import { withFunctions, withPayoff, withStep } from "./plug-ins.js";
+import { checked, count, expectOption, libraryOnly, type Given } from "../options/declare.js";
+import {
+  withFunctions,
+  withPayoff,
+  withStep,
+  type BasisPlugIn,
+  type PayoffPlugIn,
+  type StepPlugIn,
+} from "./plug-ins.js";
 
 export const EXPERIMENT_OPTIONS = {
   ...PRICING_OPTIONS,
@@ -45,7 +50,7 @@ export async function experiment(
   expectOption("basis size", size, Number.isInteger(size) && size! >= 1 && size! <= 16, "a whole number from 1 to 16");
   const settings = settingsOf(options);
   const context = contextOf({
-    contract: resolveTrade(trade, data, market),
+    linear: resolveTrade(trade, data, market),
     market,
     spec: await modelSpecOf(options, 0),
   });

@@ -1,10 +1,9 @@
 /** The swap and the swaptions that may hedge one loan, as trades of their own. */
-import { ignoresRates, type Option } from "../contracts/contract.js";
-import { prepaymentOf } from "../contracts/policy.js";
-import { resolveTrade } from "../contracts/resolve/resolve.js";
-import { frequencyOf, legOf } from "../contracts/terms.js";
-import type { Trade, TradeType } from "../contracts/trade.js";
-import type { PricingRequest } from "../engine/methods.js";
+import { ignoresRates } from "../contracts/contract.js";
+import type { LinearForm, Option } from "../contracts/linear/form.js";
+import { linearForm } from "../contracts/linear/linearise.js";
+import type { Prepayment } from "../contracts/prepayment-text.js";
+import { datedTerms, frequencyOf, legOf, typeRow, type Trade, type TradeType } from "../contracts/trade.js";
 import { formatDate, parseDate } from "../market/dates/dates.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
 import { formatTenor } from "../market/dates/tenor.js";
@@ -24,36 +23,39 @@ export interface Candidate {
 }
 
 const LOANS: readonly TradeType[] = ["mortgage", "pass-through", "amortising-swap", "bond", "callable-bond"];
+const NEVER: Prepayment = { kind: "behavioural", rule: { kind: "constant", cpr: 0 } };
 /** The triangle's swaps end on no more dates than this. */
 const MOST_ENDS = 10;
 /** 0, 1, −1, 2, …: the plain conventions' years drift from the calendar's by leap days and months' lengths. */
 const NEARBY_DAYS = Array.from({ length: 61 }, (_, i) => (i % 2 === 1 ? (i + 1) / 2 : -i / 2));
 
 /** A trade whose notional runs off by a rule, by optimal exercise or on schedule, with a right before each period. */
-export class Loan {
+export class HedgedLoan {
   readonly option: Option;
   /** The fixed rate of its hedges: the swap rate at which its borrowers break even. */
   readonly rate: number;
 
   private constructor(
     readonly trade: Trade,
-    readonly contract: PricingRequest["contract"],
+    readonly linear: LinearForm,
     readonly data: MarketData,
     readonly market: Market,
   ) {
-    this.option = contract.option!;
+    this.option = linear.option!;
     const { policy } = this.option;
     const margin = (policy.kind === "behavioural" ? trade.mortgageSpread : undefined) ?? trade.spread ?? 0;
     this.rate = toDecimals(trade.rate - margin, 12);
   }
 
   /** Undefined for a trade that has no such notional. */
-  static of(trade: Trade, data: MarketData, market: Market): Loan | undefined {
+  static of(trade: Trade, data: MarketData, market: Market): HedgedLoan | undefined {
     const irregular = trade.callSchedule ?? trade.exerciseDates ?? trade.lastExercise ?? trade.callStyle === "american";
     if (!LOANS.includes(trade.type) || irregular) return undefined;
-    const { kind } = prepaymentOf(trade);
-    const contract = resolveTrade(kind === "none" ? { ...trade, prepayment: "cpr:0" } : trade, data, market);
-    return kind !== "partial" && contract.option ? new Loan(trade, contract, data, market) : undefined;
+    const terms = datedTerms(trade, timelineOf(data));
+    const { kind } = terms.prepayment;
+    const [contract] = typeRow(trade.type).resolve!(kind === "none" ? { ...terms, prepayment: NEVER } : terms);
+    const linear = linearForm(contract, market);
+    return kind !== "partial" && linear.option ? new HedgedLoan(trade, linear, data, market) : undefined;
   }
 
   /** Swaptions expire a year apart, counted back from the end, or more often on a loan of under four years. */

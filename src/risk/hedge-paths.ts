@@ -6,9 +6,10 @@
 import { withBuffers } from "../../kernels/device.js";
 import { recordOf } from "../../kernels/record.js";
 import type { Kernel } from "../../kernels/trace.js";
-import type { Flows, Period } from "../contracts/contract.js";
-import { resolveTrade } from "../contracts/resolve/resolve.js";
+import type { Flows, Period } from "../contracts/linear/form.js";
+import { optionOnEachPeriod } from "../contracts/linear/linearise.js";
 import type { Strip } from "../contracts/strips.js";
+import { resolveTrade } from "../contracts/trade.js";
 import type { ModelSpec } from "../engine/job.js";
 import { claimOf, contextOf } from "../engine/methods.js";
 import { modelOf } from "../engine/models.js";
@@ -19,13 +20,12 @@ import type { Estimate } from "../methods/montecarlo/estimate.js";
 import { fitStrategies } from "../methods/montecarlo/fit.js";
 import { GROUPS, type PathSource } from "../methods/montecarlo/path-source.js";
 import { makePlan, type KernelShape, type Plan } from "../methods/montecarlo/plan.js";
-import type { Pricing } from "../methods/montecarlo/price.js";
-import { lonePricing, PRICING } from "../methods/montecarlo/price.js";
+import { lonePricing, PRICING, type Pricing } from "../methods/montecarlo/price.js";
 import type { Basis } from "../methods/montecarlo/strategy.js";
 import { keptAt, meansOverPaths } from "../methods/montecarlo/survival.js";
 import { walk } from "../methods/montecarlo/walk.js";
 import { NO_SERIES, type Series } from "../models/model.js";
-import type { Candidate, Loan } from "./hedge-instruments.js";
+import type { Candidate, HedgedLoan } from "./hedge-instruments.js";
 
 /** u = constant + Σ weight · slot, and a slot to multiply it by. */
 export interface Combination {
@@ -80,7 +80,7 @@ const COMBINING: Kernel = {
 };
 
 /** One period of the hedges' receiver swap, on one unit. A period that has begun counts from today. */
-export function swapletOf({ rate, market }: Loan, period: Period, time: number): [Flows, Strip[]] {
+export function swapletOf({ rate, market }: HedgedLoan, period: Period, time: number): [Flows, Strip[]] {
   const { end } = period;
   const start = Math.max(0, period.start);
   const accrual = (period.accrual * (end - start)) / (end - period.start);
@@ -99,14 +99,14 @@ export class HedgePaths {
   private strategy: Strategy | undefined;
 
   constructor(
-    readonly loan: Loan,
+    readonly loan: HedgedLoan,
     readonly candidates: readonly Candidate[],
     spec: ModelSpec,
     private readonly source: PathSource,
     readonly pricing: Pricing,
   ) {
-    const { contract, option, market, data } = loan;
-    const context = contextOf({ contract, market, spec })!;
+    const { linear, option, market, data } = loan;
+    const context = contextOf({ linear, market, spec })!;
     const model = modelOf(spec).fit(context).paths!;
     const claim = claimOf(context);
     this.expiring = option.rights.map((_, k) => candidates.filter(({ right }) => right === k));
@@ -121,7 +121,7 @@ export class HedgePaths {
           claim.dates(simulation).map((date, k) => {
             const { time, firstPeriod } = option.rights[k];
             const swaps = this.expiring[k].map(({ trade }): [Flows, Strip[]] => {
-              const { flows, rights } = resolveTrade({ ...trade, notice: undefined }, data, market).option!;
+              const { flows, rights } = optionOnEachPeriod(resolveTrade(trade, data, market), market)!;
               return [flows, [{ ...rights[0], time }]];
             });
             const own = [swapletOf(loan, option.periods[firstPeriod], time), ...swaps].map(

@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { checkTrades } from "../../src/contracts/checks/trades.js";
-import { resolveTrade } from "../../src/contracts/resolve/resolve.js";
+import { resolveTrade } from "../../src/contracts/trade.js";
 import { curve as curveAtQuotes } from "../../src/index.js";
 import { buildMarket } from "../../src/market/market.js";
-import { noRealData, realData, referenceFile, referenceRows, rowsOf } from "../support/needs.js";
 import { flowValue } from "../support/flow-value.js";
+import { noRealData, realData, referenceFile, referenceRows, rowsOf } from "../support/needs.js";
 
 const quotes = (file) => rowsOf(file).map((row): any => ({ ...row, rate: +row.rate_pct / 100 }));
 const tradeOf = (row): any => ({

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loanBalances } from "../../src/contracts/amortisation.js";
 import { checkTrades } from "../../src/contracts/checks/trades.js";
-import { resolveTrade } from "../../src/contracts/resolve/resolve.js";
+import { resolveTrade } from "../../src/contracts/trade.js";
 import { buildMarket } from "../../src/market/market.js";
 import { flowValue } from "../support/flow-value.js";
 
@@ -20,7 +20,7 @@ function resolved(terms, data: any = PLAIN) {
 }
 
 /** Today's value of using a right whatever happens. */
-function forwardValue({ option, spread }, right, data) {
+function forwardValue({ option, contract: { spread } }, right, data) {
   const { discountCurve } = buildMarket(data);
   const discount = (t) => discountCurve.discount(t) * Math.exp(-spread * t);
   let bond = 0;
@@ -252,7 +252,11 @@ describe("today and the past", () => {
     { type: "floor", maturity: "2023-01-01" },
     { type: "swap", side: "payer", maturity: "0D" },
   ])("%j has matured", (terms) => {
-    expect(resolved(terms, SOFR)).toEqual({ flows: { times: [], amounts: [] }, spread: 0, matured: true });
+    expect(resolved(terms, SOFR)).toEqual({
+      contract: expect.anything(),
+      flows: { times: [], amounts: [] },
+      matured: true,
+    });
   });
 });
 

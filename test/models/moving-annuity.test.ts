@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { smileErrors } from "../../bench/smile-errors.js";
-import { modelSpecOf, CALIBRATION_OPTIONS } from "../../src/engine/options.js";
+import { modelSpecOf } from "../../src/engine/model-spec.js";
+import { CALIBRATION_OPTIONS } from "../../src/engine/options.js";
 import { bachelierPrice, revalue, simulate } from "../../src/index.js";
 import { checked } from "../../src/options/declare.js";
 import { bermudan, flatMarket, largest, mortgage } from "../support/reference.js";

@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { instalmentsOf } from "../../src/contracts/resolve/debt.js";
-import { resolveTrade } from "../../src/contracts/resolve/resolve.js";
+import { periodsOf } from "../../src/contracts/resolve/periods.js";
+import { datedTerms } from "../../src/contracts/trade.js";
 import { presentValue, spreadCurve } from "../../src/contracts/strips.js";
+import { resolveTrade } from "../../src/contracts/trade.js";
 import { timelineOf } from "../../src/market/dates/timeline.js";
 import { buildMarket } from "../../src/market/market.js";
 import { solveFactored } from "../../src/math/cholesky.js";
@@ -30,7 +31,10 @@ it("a sketch's scheduled flows are the contract's, and it expects all the princi
   fc.assert(
     fc.property(loans, (trade) => {
       fc.pre(sketch.read(trade));
-      const { flows, spread } = resolveTrade(trade, market, built);
+      const {
+        flows,
+        contract: { spread },
+      } = resolveTrade(trade, market, built);
       expect(sketch.scheduled).toBeCloseTo(presentValue(flows, spreadCurve(built.discountCurve, spread)), 12);
       // With no interest and no penalty, what is paid is principal.
       fc.pre(sketch.read({ ...trade, servicingFee: trade.rate, penalty: 0 }));
@@ -60,7 +64,7 @@ it.each(["usd-sofr", "plain"] as const)(
       paymentDelayDays: fc.constantFrom(undefined, 14),
     });
     const seen = (trade: any, timeline: any) => {
-      const { accruedTo, firstPayment, ...debt } = instalmentsOf(trade, timeline)!;
+      const { accruedTo, firstPayment, ...debt } = periodsOf(datedTerms(trade, timeline));
       return { ...debt, accrued: accruedTo(0, 0), opens: firstPayment < 0 ? "past" : firstPayment };
     };
     fc.assert(

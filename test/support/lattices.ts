@@ -1,10 +1,10 @@
 import { latticeFairRate } from "../../src/commands/fair-rate/lattice.js";
 import { presentValue, spreadCurve } from "../../src/contracts/strips.js";
-import { resolveTrade } from "../../src/contracts/resolve/resolve.js";
-import { rightsOnLattice } from "../../src/methods/lattice/value.js";
-import { parseVolatility } from "../../src/models/walk/volatility.js";
+import { resolveTrade } from "../../src/contracts/trade.js";
 import { buildMarket } from "../../src/market/market.js";
+import { rightsOnLattice } from "../../src/methods/lattice/value.js";
 import { HullWhite } from "../../src/models/hull-white/model.js";
+import { parseVolatility } from "../../src/models/walk/volatility.js";
 import { referenceFile, referenceRows, rowsOf } from "./needs.js";
 
 export const marketOf = (data: any) => ({ data, market: buildMarket(data) });
@@ -56,7 +56,12 @@ export function instalment(amortisation: string, balance: number, rate: number, 
 }
 
 /** A contract's value per unit of notional. */
-export async function valueOnLattice({ flows, spread, option }: any, market: any, model: any, method?: any) {
+export async function valueOnLattice(
+  { flows, contract: { spread }, option }: any,
+  market: any,
+  model: any,
+  method?: any,
+) {
   const scheduled = presentValue(flows, spreadCurve(market.discountCurve, spread));
   return option
     ? scheduled + option.position * (await rightsOnLattice({ option, market, spread }, model, method))

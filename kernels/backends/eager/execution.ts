@@ -1,29 +1,7 @@
 import type { Dispatch } from "../../device.js";
 import type { Node, Op, Program, Scan, Statement } from "../../graph.js";
+import { HOST_OPS } from "../../on-host.js";
 import { EagerField, Held, type EagerTable, type TensorLibrary } from "./tensors.js";
-
-/** What all the paths of a row share is worked out on the host, one number per row. */
-const HOST_OPS: Partial<Record<Op, (a: number, b: number, c: number) => number>> = {
-  add: (a, b) => a + b,
-  sub: (a, b) => a - b,
-  mul: (a, b) => a * b,
-  div: (a, b) => a / b,
-  min: (a, b) => Math.min(a, b),
-  max: (a, b) => Math.max(a, b),
-  neg: (a) => -a,
-  abs: (a) => Math.abs(a),
-  sqrt: (a) => Math.sqrt(a),
-  exp: (a) => Math.exp(a),
-  log: (a) => Math.log(a),
-  lt: (a, b) => Number(a < b),
-  ilt: (a, b) => Number(a < b),
-  select: (mask, a, b) => (mask ? a : b),
-  iadd: (a, b) => (a + b) >>> 0,
-  isub: (a, b) => (a - b) >>> 0,
-  imul: (a, b) => Math.imul(a, b) >>> 0,
-  toFloat: (a) => a,
-  toInt: (a) => a >>> 0,
-};
 
 /** A term, and the place that each of some rows adds it to. */
 export interface Tallied<T> {

@@ -1,17 +1,24 @@
 /** Hull-White, CIR++ or G2++ with constant parameters, fitted to a chosen set of swaptions (Casamassima et al., Table 5). */
-import type { Option } from "../../contracts/contract.js";
+import type { Option } from "../../contracts/linear/form.js";
+import type { ModelName } from "../../engine/models.js";
+import type { ModelOptions } from "../../engine/options.js";
 import { InputError } from "../../errors.js";
 import type { Curve, Market } from "../../market/types.js";
 import { calibrateCir, cirPricer, describeCir } from "../../models/cir/calibrate.js";
-import { fitConstants, FREE_MEAN_REVERSION, quoteFits, targetsOf, typicalVol } from "../../models/constant-fit.js";
-import type { Pricer, Target } from "../../models/constant-fit.js";
+import {
+  fitConstants,
+  FREE_MEAN_REVERSION,
+  quoteFits,
+  targetsOf,
+  typicalVol,
+  type Pricer,
+  type Target,
+} from "../../models/constant-fit.js";
+import type { Calibration } from "../../models/definition.js";
+import { fitToSwaptions, twoFactorPricer } from "../../models/g2/estimate.js";
 import { BondOption } from "../../models/hull-white/closed-form.js";
 import { HullWhite } from "../../models/hull-white/model.js";
 import { matchingSwaptions } from "../../models/swaptions.js";
-import type { Calibration } from "../../models/definition.js";
-import type { ModelOptions } from "../../engine/options.js";
-import type { ModelName } from "../../engine/models.js";
-import { fitToSwaptions, twoFactorPricer } from "../../models/g2/estimate.js";
 
 function fitHullWhite(targets: readonly Target[], curve: Curve, given: ModelOptions): Calibration {
   const pricerOf = ({ meanReversion, sigma }: Record<"meanReversion" | "sigma", number>): Pricer => {

@@ -1,8 +1,8 @@
-import { lastTime } from "../../contracts/contract.js";
+import { lastTime } from "../../contracts/linear/form.js";
 import { latticeModel, type LatticeModelOptions } from "../../engine/lattice-model.js";
+import { quotedSwaptions } from "../../engine/quoted-swaptions.js";
 import type { Market, MarketData } from "../../market/types.js";
 import { meanAbsolute, swaptionPrices } from "../../methods/lattice/calibrate.js";
-import { quotedSwaptions } from "../../methods/lattice/quoted-swaptions.js";
 import { shortRateProfile, type ShortRateProfile } from "../../methods/lattice/short-rate-profile.js";
 import { DEFAULT_STEPS_PER_YEAR, type WalkModel } from "../../models/walk/model.js";
 import { formatVolatility, VOLATILITY_FORMS, type VolatilityForm } from "../../models/walk/volatility.js";

@@ -2,14 +2,14 @@
 import { yieldToEventLoop } from "../../../kernels/event-loop.js";
 import { missOn, type CalibrationMiss } from "../../book/diagnostics.js";
 import { expectTrades } from "../../contracts/checks/trades.js";
-import { partsOf } from "../../contracts/combinations.js";
-import { resolveTrade } from "../../contracts/resolve/resolve.js";
-import type { Trade } from "../../contracts/trade.js";
+import { linearForm } from "../../contracts/linear/linearise.js";
+import { contractsOf, type Trade } from "../../contracts/trade.js";
 import type { ModelSpec } from "../../engine/job.js";
 import { contextOf } from "../../engine/methods.js";
 import { modelOf } from "../../engine/models.js";
 import { blamed } from "../../engine/valuer.js";
 import { InputError } from "../../errors.js";
+import { timelineOf } from "../../market/dates/timeline.js";
 import type { Market, MarketData } from "../../market/types.js";
 import { toDecimals } from "../../math/rounding.js";
 import type { Calibration } from "../../models/definition.js";
@@ -44,11 +44,14 @@ export async function tradeFits(
   if (trades.length > MOST_TRADES)
     throw new InputError(`calibrate lists the fits of up to ${MOST_TRADES} trades: choose some with --id`);
   const fits: TradeFit[] = [];
-  for (const [trade, weight] of trades.flatMap(partsOf)) {
+  const parts = trades.flatMap((trade) =>
+    contractsOf(trade, timelineOf(data)).map((contract) => ({ trade, contract })),
+  );
+  for (const { trade, contract } of parts) {
     await yieldToEventLoop(signal);
-    const context = contextOf({ contract: resolveTrade(trade, data, market), market, spec });
+    const context = contextOf({ linear: linearForm(contract, market), market, spec });
     if (!context) continue;
-    const notional = weight * trade.notional;
+    const notional = contract.weight * trade.notional;
     try {
       const { describe, miss } = modelOf(spec).fit(context);
       const { fit, ...rest } = describe();

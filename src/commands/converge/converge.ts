@@ -4,10 +4,11 @@ import { Diagnostics, missOn } from "../../book/diagnostics.js";
 import { modelUses, unusedAmong } from "../../book/unused.js";
 import { expectTrades } from "../../contracts/checks/trades.js";
 import type { Trade } from "../../contracts/trade.js";
-import { type Job, type Method, type Runner, type Settings } from "../../engine/job.js";
+import type { Job, Method, Runner, Settings } from "../../engine/job.js";
 import { LocalRunner } from "../../engine/local-runner.js";
+import { modelSpecOf } from "../../engine/model-spec.js";
 import { isLattice, modelOf, type ModelName } from "../../engine/models.js";
-import { modelSpecOf, settingsOf } from "../../engine/options.js";
+import { settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { valueAll } from "../../engine/run-tasks.js";
 import { withRunner } from "../../engine/runners.js";
@@ -15,10 +16,8 @@ import { InputError } from "../../errors.js";
 import { buildMarket } from "../../market/market.js";
 import { fittedOrder, meanOf } from "../../math/statistics.js";
 import { addScaled, exactly, summarise } from "../../methods/montecarlo/estimate.js";
-import type { Checked } from "../../options/declare.js";
-import { checked } from "../../options/declare.js";
-import type { ConvergeOptions, Study } from "./options.js";
-import { CONVERGE_OPTIONS, STUDIES } from "./options.js";
+import { checked, type Checked } from "../../options/declare.js";
+import { CONVERGE_OPTIONS, STUDIES, type ConvergeOptions, type Study } from "./options.js";
 
 type Variation = Partial<Pick<Settings, "paths" | "sampler" | "degree" | "controlVariates" | "backend">> & {
   readonly stepFactor?: number;

@@ -1,9 +1,10 @@
 /** Holds back ends against `reference`. All walk the same paths, so they differ only by rounding, at any number of paths. */
 import type { Trade } from "../../contracts/trade.js";
-import { type BackendName } from "../../engine/job.js";
+import type { BackendName } from "../../engine/job.js";
 import { LocalRunner } from "../../engine/local-runner.js";
+import { modelSpecOf } from "../../engine/model-spec.js";
 import { isLattice, MODEL_NAMES, type ModelName } from "../../engine/models.js";
-import { CALIBRATION_OPTIONS, modelSpecOf, settingsOf } from "../../engine/options.js";
+import { CALIBRATION_OPTIONS, settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { valueAll } from "../../engine/run-tasks.js";
 import { withRunner } from "../../engine/runners.js";

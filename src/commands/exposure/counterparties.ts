@@ -1,15 +1,16 @@
 /** From a book and its terms to netting sets, each with its dates and its own model. */
 import { yieldToEventLoop } from "../../../kernels/event-loop.js";
-import type { Trade } from "../../contracts/trade.js";
+import { contractsOf, type Trade } from "../../contracts/trade.js";
 import type { ModelSpec } from "../../engine/job.js";
 import { modelOf } from "../../engine/models.js";
+import { blamed } from "../../engine/valuer.js";
 import { InputError } from "../../errors.js";
 import { Grid, gridTimes } from "../../exposure/grid.js";
 import type { NettingSet } from "../../exposure/netting.js";
 import { allowanceTables, eventTimes, lastPayment, positionOf, type Position } from "../../exposure/position.js";
-import { USUAL_STEP, defaultDates, evenDates } from "../../exposure/profile-dates.js";
+import { defaultDates, evenDates, USUAL_STEP } from "../../exposure/profile-dates.js";
 import { setSwaptions } from "../../exposure/set-swaptions.js";
-import { SET_OPTIONS, highestHazard, lossWeights, spreadsProblem, type NettingSetTerms } from "../../exposure/terms.js";
+import { highestHazard, lossWeights, SET_OPTIONS, spreadsProblem, type NettingSetTerms } from "../../exposure/terms.js";
 import { LIMITS } from "../../limits.js";
 import type { Timeline } from "../../market/dates/schedule.js";
 import { timelineOf } from "../../market/dates/timeline.js";
@@ -67,7 +68,13 @@ function membersOf(options: Options, market: Market, spec: ModelSpec): Members[]
   return [...groupsOf(portfolio, nameOf)].map(([name, trades]) => {
     const given = Object.entries(byName.get(name) ?? {}).filter(([, value]) => value !== undefined);
     const terms = { name, hazard, recovery, threshold, minimumTransfer, marginPeriod, ...Object.fromEntries(given) };
-    const positions = trades.map((trade) => positionOf(trade, options.market, market, spec));
+    const positions = trades.map((trade) => {
+      try {
+        return positionOf(contractsOf(trade, timelineOf(options.market)), trade.notional, market, spec);
+      } catch (error) {
+        throw new InputError(blamed(trade, error));
+      }
+    });
     return { terms, trades, positions, life: positions.reduce((last, one) => Math.max(last, lastPayment(one)), 0) };
   });
 }

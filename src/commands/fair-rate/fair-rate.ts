@@ -7,17 +7,15 @@ import { Misses, missOn } from "../../book/diagnostics.js";
 import { checkedFromFlags } from "../../book/flag-trade.js";
 import { engineUses, modelUses, unusedAmong, type UnusedOptions } from "../../book/unused.js";
 import { warnOfTerms } from "../../contracts/checks/warnings.js";
-import type { Contract } from "../../contracts/contract.js";
-import { prepaymentOf } from "../../contracts/policy.js";
-import { resolveTrade } from "../../contracts/resolve/resolve.js";
+import { periodList, type LinearForm } from "../../contracts/linear/form.js";
 import { presentValue, spreadCurve } from "../../contracts/strips.js";
-import type { Trade } from "../../contracts/trade.js";
+import { prepaymentOf, resolveTrade, type Trade } from "../../contracts/trade.js";
 import type { BackendName, Job, Method } from "../../engine/job.js";
 import { contextOf } from "../../engine/methods.js";
 import { modelFreeValue } from "../../engine/model-free.js";
-import type { ModelName } from "../../engine/models.js";
-import { modelOf } from "../../engine/models.js";
-import { modelSpecOf, settingsOf } from "../../engine/options.js";
+import { modelSpecOf } from "../../engine/model-spec.js";
+import { modelOf, type ModelName } from "../../engine/models.js";
+import { settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { valueAll } from "../../engine/run-tasks.js";
 import { openRunner, withRunner, type PlacedRunner } from "../../engine/runners.js";
@@ -29,12 +27,11 @@ import { timelineOf } from "../../market/dates/timeline.js";
 import { buildMarket } from "../../market/market.js";
 import type { Market, MarketData } from "../../market/types.js";
 import { rounded, toDecimals } from "../../math/rounding.js";
+import { sumOf } from "../../math/sums.js";
 import { FIRST_GUESS, parRate } from "../../methods/lattice/par-rate.js";
-import type { Checked } from "../../options/declare.js";
-import { checked, expectOption, givenFlags } from "../../options/declare.js";
+import { checked, expectOption, givenFlags, type Checked } from "../../options/declare.js";
 import type { LatticeFairRate } from "./lattice.js";
-import type { FairRateOptions } from "./options.js";
-import { FAIR_RATE_OPTIONS, LATTICE_LOAN_OPTIONS } from "./options.js";
+import { FAIR_RATE_OPTIONS, LATTICE_LOAN_OPTIONS, type FairRateOptions } from "./options.js";
 
 type Options = Checked<typeof FAIR_RATE_OPTIONS>;
 
@@ -73,7 +70,7 @@ const inFlags = (message: string): string =>
   message.replace(/\b(\w+_\w+|(?<=set )prepayment)\b/g, (column) => `--${column.replaceAll("_", "-")}`);
 
 /** One loan of the sheet, at any rate. */
-class Loan {
+class SheetLoan {
   constructor(
     readonly trade: Trade,
     /** A spread that the rate must earn on the scheduled balances. */
@@ -85,9 +82,9 @@ class Loan {
 
   /** Today's value of one unit of rate on the scheduled balances. */
   annuity(rate: number): number {
-    const { option, spread } = this.contract({ rate, prepayment: "optimal", firstCall: "0D" });
+    const { periods, spread } = this.linearAt(rate).contract;
     const curve = spreadCurve(this.market.discountCurve, spread);
-    return option!.periods.reduce((sum, { end, accrual, balance }) => sum + balance * accrual * curve.discount(end), 0);
+    return sumOf(periodList(periods).map(({ end, accrual, balance }) => balance * accrual * curve.discount(end)));
   }
 
   /** What the loan must be worth. */
@@ -97,18 +94,18 @@ class Loan {
 
   nonCallableRate(): number {
     const excess = (rate: number): number => {
-      const { flows, spread } = this.contract({ rate, prepayment: "none" });
-      return presentValue(flows, spreadCurve(this.market.discountCurve, spread)) - this.target(rate);
+      const { flows, contract } = this.linearAt(rate);
+      return presentValue(flows, spreadCurve(this.market.discountCurve, contract.spread)) - this.target(rate);
     };
     return parRate((rate) => 1 + excess(rate), 1, FIRST_GUESS);
   }
 
   swapRate(): number {
-    return new Loan({ ...this.trade, spread: 0 }, 0, 0, this.data, this.market).nonCallableRate();
+    return new SheetLoan({ ...this.trade, spread: 0 }, 0, 0, this.data, this.market).nonCallableRate();
   }
 
-  private contract(terms: Partial<Trade>): Contract {
-    return resolveTrade({ ...this.trade, ...terms }, this.data, this.market);
+  linearAt(rate: number): LinearForm {
+    return resolveTrade({ ...this.trade, rate }, this.data, this.market);
   }
 }
 
@@ -124,7 +121,7 @@ interface Solution {
 /** The values that a search for a rate takes. */
 const USUAL_TRIALS = 4;
 
-async function solveByIteration(loans: Loan[], job: Job, options: Options, platform: Platform): Promise<Solution> {
+async function solveByIteration(loans: SheetLoan[], job: Job, options: Options, platform: Platform): Promise<Solution> {
   const starts = loans.map((loan) => loan.nonCallableRate());
   const workload = new Workload(job, USUAL_TRIALS);
   for (const { trade } of loans) workload.add(trade);
@@ -163,7 +160,7 @@ async function solveByIteration(loans: Loan[], job: Job, options: Options, platf
   return { method, cells, placed };
 }
 
-async function solveOnLattice(loans: Loan[], job: Job, options: Options, market: Market): Promise<Solution> {
+async function solveOnLattice(loans: SheetLoan[], job: Job, options: Options, market: Market): Promise<Solution> {
   const {
     model: spec,
     settings: { method = "lattice" },
@@ -176,7 +173,7 @@ async function solveOnLattice(loans: Loan[], job: Job, options: Options, market:
   expectOption("spread-in", options.spreadIn, options.spreadIn === "discounting", "discounting on a lattice");
   const { latticeFairRate } = await import("./lattice.js");
   const model =
-    spec.lattice ?? ((contract: Contract) => modelOf(spec).fit(contextOf({ contract, market, spec })!).lattice!);
+    spec.lattice ?? ((linear: LinearForm) => modelOf(spec).fit(contextOf({ linear, market, spec })!).lattice!);
   const cells: Solved[] = [];
   for (const { trade } of loans) {
     await yieldToEventLoop(options.signal);
@@ -211,7 +208,7 @@ export async function fairRate(given: FairRateOptions, platform: Platform): Prom
     } as const;
     const trade = checkedFromFlags(asked, data, { maturity: "term" });
     const inStrike = spreadIn === "strike";
-    return new Loan(inStrike ? { ...trade, spread: 0 } : trade, inStrike ? spread : 0, commission, data, market);
+    return new SheetLoan(inStrike ? { ...trade, spread: 0 } : trade, inStrike ? spread : 0, commission, data, market);
   });
 
   const settings = settingsOf(options);
@@ -246,11 +243,7 @@ export async function fairRate(given: FairRateOptions, platform: Platform): Prom
   const termWarnings = new Set<string>();
   loans.forEach(({ trade }, i) => {
     warnOfTerms(trade, timelineOf(data), {}, (message) => termWarnings.add(inFlags(message)));
-    const context = contextOf({
-      contract: resolveTrade({ ...trade, rate: sheet[i].fairRate }, data, market),
-      market,
-      spec: model,
-    });
+    const context = contextOf({ linear: loans[i].linearAt(sheet[i].fairRate), market, spec: model });
     const miss = context && modelFreeValue(context) === undefined ? modelOf(model).fit(context).miss : undefined;
     misses.note({ ...trade, ...missOn(1, miss) });
   });

@@ -1,16 +1,14 @@
-import { prepaymentOf } from "../../contracts/policy.js";
-import type { Trade } from "../../contracts/trade.js";
+import { prepaymentOf, type Trade } from "../../contracts/trade.js";
 import { InputError } from "../../errors.js";
 import { formatTenor, parseTenor, tenorYears } from "../../market/dates/tenor.js";
-import type { Loan } from "../../methods/lattice/loan.js";
 import { givenFlags } from "../../options/declare.js";
-import type { LatticeLoanOptions } from "./options.js";
-import { LATTICE_LOAN_OPTIONS } from "./options.js";
+import type { LatticeLoan } from "./lattice-terms.js";
+import { LATTICE_LOAN_OPTIONS, type LatticeLoanOptions } from "./options.js";
 
 type Name = keyof LatticeLoanOptions;
 
 /** A term that cannot be honoured beside another is refused, since ignoring it would price another loan. */
-function combinationProblems(loan: Loan, options: LatticeLoanOptions, method: string): string[] {
+function combinationProblems(loan: LatticeLoan, options: LatticeLoanOptions, method: string): string[] {
   const problems: string[] = [];
   const refuse = (names: Name[], when: boolean, reason: string): void => {
     if (when) problems.push(...givenFlags(LATTICE_LOAN_OPTIONS, options, names).map((flag) => `${flag} ${reason}`));
@@ -42,7 +40,7 @@ function combinationProblems(loan: Loan, options: LatticeLoanOptions, method: st
 }
 
 /** A checked trade and these options as one loan. */
-export function loanOf(trade: Omit<Trade, "rate">, options: LatticeLoanOptions, method: string): Loan {
+export function loanOf(trade: Omit<Trade, "rate">, options: LatticeLoanOptions, method: string): LatticeLoan {
   const { reconsideration, lastCall, fixedPenalty, tax } = options;
   const prepayment = trade.prepayment ?? (reconsideration === undefined ? undefined : "optimal");
   const loan = { ...trade, prepayment, lastCall, fixedPenalty, tax };

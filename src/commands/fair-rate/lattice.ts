@@ -1,7 +1,6 @@
-import { lastTime, type Contract } from "../../contracts/contract.js";
-import { prepaymentOf } from "../../contracts/policy.js";
+import { lastTime, type Flows, type LinearForm, type Option } from "../../contracts/linear/form.js";
 import { presentValue, spreadCurve } from "../../contracts/strips.js";
-import type { Trade } from "../../contracts/trade.js";
+import { prepaymentOf, type Trade } from "../../contracts/trade.js";
 import { InputError } from "../../errors.js";
 import type { Timeline } from "../../market/dates/schedule.js";
 import { timelineOf } from "../../market/dates/timeline.js";
@@ -13,7 +12,6 @@ import type { Outcome } from "../../methods/lattice/distribution.js";
 import { exercises } from "../../methods/lattice/exercise.js";
 import type { Lattice } from "../../methods/lattice/lattice.js";
 import { loadSolver, solveProgram } from "../../methods/lattice/linear-program.js";
-import { fixedRateContract, paymentsInFixedPeriod, variableLoan, type Loan } from "../../methods/lattice/loan.js";
 import { buildLattice, latticeFor, type LatticeModel } from "../../methods/lattice/model.js";
 import { FIRST_GUESS, parRate } from "../../methods/lattice/par-rate.js";
 import { boundaryHeuristicValue, type PartialGrid } from "../../methods/lattice/partial-amortising.js";
@@ -21,7 +19,8 @@ import { fairRateDeviation } from "../../methods/lattice/rate-volatility.js";
 import { resetRates } from "../../methods/lattice/reset-rates.js";
 import { defaultGrid, refuseBehavioural, rightsValues } from "../../methods/lattice/value.js";
 import { loanOf } from "./lattice-loan.js";
-import { type LatticeLoanOptions } from "./options.js";
+import { fixedRateContract, paymentsInFixedPeriod, variableLoan, type LatticeLoan } from "./lattice-terms.js";
+import type { LatticeLoanOptions } from "./options.js";
 
 interface LatticeFairRateRequest extends LatticeLoanOptions {
   /** A checked new mortgage. */
@@ -29,7 +28,7 @@ interface LatticeFairRateRequest extends LatticeLoanOptions {
   readonly data: MarketData;
   readonly market: Market;
   /** A function where the model is calibrated to the loan at each rate that is tried. */
-  readonly model: LatticeModel | ((contract: Contract) => LatticeModel);
+  readonly model: LatticeModel | ((contract: LinearForm) => LatticeModel);
   readonly method?: "lattice" | "lp";
   /** The share of the principal that the lender receives at the start. */
   readonly commission?: number;
@@ -52,7 +51,7 @@ export interface LatticeFairRate {
 }
 
 type Rates = Omit<LatticeFairRate, "prepaymentSpreadBp">;
-type Callable = Contract & Required<Pick<Contract, "option">>;
+type Callable = { readonly flows: Flows; readonly spread: number; readonly option: Option };
 type RightsValue = (lattice: Lattice, contract: Callable) => number;
 
 /** What the pricing of one loan's variants shares. */
@@ -60,7 +59,7 @@ class Pricer {
   readonly timeline: Timeline;
   readonly curve: Curve;
   readonly price: number;
-  private readonly lattices = new Map<Loan, Lattice>();
+  private readonly lattices = new Map<LatticeLoan, Lattice>();
 
   constructor(readonly request: LatticeFairRateRequest) {
     this.timeline = timelineOf(request.data);
@@ -69,7 +68,7 @@ class Pricer {
   }
 
   /** The model for a loan at a rate. One that is calibrated takes the swaptions of the fully callable loan. */
-  model(loan: Loan, rate: number): LatticeModel {
+  model(loan: LatticeLoan, rate: number): LatticeModel {
     const { model } = this.request;
     if (typeof model !== "function") return model;
     const contract = fixedRateContract(loan, rate, this.timeline);
@@ -78,7 +77,7 @@ class Pricer {
     );
   }
 
-  lattice(loan: Loan, { option }: Callable): Lattice {
+  lattice(loan: LatticeLoan, { option }: Callable): Lattice {
     const known = typeof this.request.model === "function" ? undefined : this.lattices.get(loan);
     const nodes = this.request.method === "lp" ? "tree" : undefined;
     const lattice = known ?? latticeFor(this.model(loan, option.rate), this.curve, [option], nodes);
@@ -92,7 +91,7 @@ class Pricer {
   }
 
   /** The fair rate of a fixed-rate loan, whose rights are valued by backward induction unless `rights` does it. */
-  fairRate(loan: Loan, guess: number, rights?: RightsValue): number {
+  fairRate(loan: LatticeLoan, guess: number, rights?: RightsValue): number {
     const value = (rate: number): number => {
       const { flows, spread, option } = fixedRateContract(loan, rate, this.timeline);
       const scheduled = presentValue(flows, spreadCurve(this.curve, spread));
@@ -105,7 +104,7 @@ class Pricer {
   }
 }
 
-async function programRates(pricer: Pricer, loan: Loan, guess: number): Promise<Omit<Rates, "nonCallableRate">> {
+async function programRates(pricer: Pricer, loan: LatticeLoan, guess: number): Promise<Omit<Rates, "nonCallableRate">> {
   const highs = await loadSolver();
   const by = (form: "primal" | "dual"): RightsValue => {
     return (lattice, { option, spread }) =>
@@ -116,7 +115,7 @@ async function programRates(pricer: Pricer, loan: Loan, guess: number): Promise<
   return { fairRate: primal, lowerBound: primal, upperBound: Math.max(primal, dual) };
 }
 
-function partialBounds(pricer: Pricer, loan: Loan, fairRate: number): Partial<Rates> {
+function partialBounds(pricer: Pricer, loan: LatticeLoan, fairRate: number): Partial<Rates> {
   const heuristic: RightsValue = (lattice, { option, spread }) =>
     option.policy.kind === "partial"
       ? boundaryHeuristicValue(
@@ -134,9 +133,9 @@ function partialBounds(pricer: Pricer, loan: Loan, fairRate: number): Partial<Ra
   };
 }
 
-function rateVolatility(pricer: Pricer, loan: Loan, fairRate: number): number {
+function rateVolatility(pricer: Pricer, loan: LatticeLoan, fairRate: number): number {
   const { timeline, curve, price } = pricer;
-  const contractAt = (rate: number): Contract => fixedRateContract(loan, rate, timeline);
+  const contractAt = (rate: number): LinearForm => fixedRateContract(loan, rate, timeline);
   const { flows, option } = contractAt(fairRate);
   if (flows.times.length < 2) throw new InputError("--rate-volatility needs two payments or more in the fixed period");
   const decisions = [flows.times[0], ...(option?.rights ?? []).map(({ time }) => time)];
@@ -146,7 +145,7 @@ function rateVolatility(pricer: Pricer, loan: Loan, fairRate: number): number {
   return fairRateDeviation(lattice, { contractAt, balanceAt, price }, fairRate, pricer.grid(lattice));
 }
 
-function boundary(pricer: Pricer, loan: Loan, fairRate: number): BoundaryPoint[] {
+function boundary(pricer: Pricer, loan: LatticeLoan, fairRate: number): BoundaryPoint[] {
   const model = pricer.model(loan, fairRate);
   if (model.name !== "hull-white" && model.volatility.length > 1) {
     throw new InputError("--boundary needs one factor: with two, the short rate alone does not decide a prepayment");
@@ -155,13 +154,13 @@ function boundary(pricer: Pricer, loan: Loan, fairRate: number): BoundaryPoint[]
   return option ? prepaymentBoundary(pricer.lattice(loan, { flows, spread, option }), option, spread) : [];
 }
 
-function paymentsBetweenResets(loan: Loan, timeline: Timeline): number {
+function paymentsBetweenResets(loan: LatticeLoan, timeline: Timeline): number {
   const every = paymentsInFixedPeriod(loan, timeline);
   if (every !== undefined) return every;
   throw new InputError(`--fixed-period: expected a whole number of payments, found ${loan.fixedPeriod}`);
 }
 
-function nextRates(pricer: Pricer, loan: Loan, guess: number): Outcome[] {
+function nextRates(pricer: Pricer, loan: LatticeLoan, guess: number): Outcome[] {
   const { timeline, curve } = pricer;
   const every = paymentsBetweenResets(loan, timeline);
   const terms = variableLoan(loan, timeline, false, 2 * every);
@@ -171,7 +170,7 @@ function nextRates(pricer: Pricer, loan: Loan, guess: number): Outcome[] {
   return resetRates(buildLattice(model, curve, times, times.at(-1)!), terms, every, guess);
 }
 
-async function fixedRates(pricer: Pricer, loan: Loan): Promise<Rates> {
+async function fixedRates(pricer: Pricer, loan: LatticeLoan): Promise<Rates> {
   const { request } = pricer;
   const nonCallableRate = pricer.fairRate({ ...loan, prepayment: "none" }, FIRST_GUESS);
   const solved =
@@ -189,7 +188,7 @@ async function fixedRates(pricer: Pricer, loan: Loan): Promise<Rates> {
   };
 }
 
-function variableRates(pricer: Pricer, loan: Loan): Rates {
+function variableRates(pricer: Pricer, loan: LatticeLoan): Rates {
   const { timeline, curve, price, request } = pricer;
   const { bandwidth, bandwidthSides, resetCap = Infinity, resetFloor = Infinity } = request;
   const every = paymentsBetweenResets(loan, timeline);

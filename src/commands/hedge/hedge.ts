@@ -1,24 +1,24 @@
 import type { Figures, TradeResult } from "../../book/figures.js";
 import { valueBook, type RevalueResult } from "../../book/value-book.js";
 import { expectTrades } from "../../contracts/checks/trades.js";
-import { signOf } from "../../contracts/terms.js";
+import { signOf } from "../../contracts/resolve/terms.js";
 import type { Trade } from "../../contracts/trade.js";
 import type { BackendName } from "../../engine/job.js";
+import { modelSpecOf } from "../../engine/model-spec.js";
 import type { ModelName } from "../../engine/models.js";
 import { onDevice } from "../../engine/on-device.js";
-import { expectPaths, modelSpecOf, settingsOf } from "../../engine/options.js";
+import { expectPaths, settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { pricingOf } from "../../engine/simulator.js";
 import { InputError } from "../../errors.js";
 import { buildMarket } from "../../market/market.js";
 import type { MarketData } from "../../market/types.js";
 import { checked } from "../../options/declare.js";
-import { type GreekName } from "../../risk/greeks.js";
+import type { GreekName } from "../../risk/greeks.js";
 import { gammaWeights, replicate, swapLevels, testHedge, type Replication } from "../../risk/hedge-fit.js";
-import { Loan } from "../../risk/hedge-instruments.js";
+import { HedgedLoan } from "../../risk/hedge-instruments.js";
 import { HedgePaths } from "../../risk/hedge-paths.js";
-import type { HedgeOptions } from "./options.js";
-import { HEDGE_OPTIONS, HEDGES } from "./options.js";
+import { HEDGE_OPTIONS, HEDGES, type HedgeOptions } from "./options.js";
 import { hedgeQuality, type HedgeQuality, type TestedLoan } from "./quality.js";
 
 export interface HedgeResult extends HedgeQuality {
@@ -112,12 +112,12 @@ async function atMarketSpreads(trades: readonly Trade[], value: Value): Promise<
   );
 }
 
-function loansOf(portfolio: readonly Trade[], data: MarketData): { loans: Loan[]; warnings: string[] } {
+function loansOf(portfolio: readonly Trade[], data: MarketData): { loans: HedgedLoan[]; warnings: string[] } {
   const market = buildMarket(data);
-  const loans: Loan[] = [];
+  const loans: HedgedLoan[] = [];
   const others: string[] = [];
   for (const trade of merged(portfolio).filter(({ notional }) => notional !== 0)) {
-    const loan = Loan.of(trade, data, market);
+    const loan = HedgedLoan.of(trade, data, market);
     if (loan) loans.push(loan);
     else others.push(trade.id);
     if (loans.length > MOST_LOANS)

@@ -1,10 +1,10 @@
 import { Misses, missOn } from "../../book/diagnostics.js";
 import { modelUses, unusedAmong, type UnusedOptions } from "../../book/unused.js";
 import type { BackendName } from "../../engine/job.js";
-import type { ModelName } from "../../engine/models.js";
-import { modelOf } from "../../engine/models.js";
+import { modelSpecOf } from "../../engine/model-spec.js";
+import { modelOf, type ModelName } from "../../engine/models.js";
 import { onDevice } from "../../engine/on-device.js";
-import { modelSpecOf, settingsOf } from "../../engine/options.js";
+import { settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { InputError } from "../../errors.js";
 import { formatTenor, tenorYears } from "../../market/dates/tenor.js";
@@ -15,8 +15,7 @@ import { recordPaths } from "../../methods/montecarlo/record-paths.js";
 import { rateOffset, stateRateOf } from "../../models/model.js";
 import { coterminals } from "../../models/swaptions.js";
 import { checked, expectOption } from "../../options/declare.js";
-import type { SimulateOptions } from "./options.js";
-import { MAX_POINTS, SIMULATE_OPTIONS } from "./options.js";
+import { MAX_POINTS, SIMULATE_OPTIONS, type SimulateOptions } from "./options.js";
 
 export interface SimulateResult extends UnusedOptions {
   readonly model: ModelName;

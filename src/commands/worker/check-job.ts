@@ -125,5 +125,5 @@ export function checkTask(data: unknown, job: Job): Task {
   // One by one, since a pool's representatives need no ids of their own.
   const problems = trades.flatMap((trade) => checkTrades([trade], market));
   if (problems.length > 0) throw new InputError(problems.slice(0, 3));
-  return { ...task, weights: undefined };
+  return task;
 }

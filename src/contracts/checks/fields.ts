@@ -15,9 +15,8 @@ import {
   PAYMENTS_PER_YEAR,
   SETTLEMENTS,
   SIDES,
-  TRADE_TYPES,
-  type Trade,
-} from "../trade.js";
+} from "../trade-terms.js";
+import { TRADE_TYPES, type Trade } from "../trade.js";
 import { checkTerms, type Complain, type Field } from "./terms.js";
 
 interface FieldRule {

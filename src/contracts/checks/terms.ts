@@ -1,7 +1,17 @@
 /** Terms that a trade of its type cannot honour. Each is refused, since ignoring it would value another trade. */
-import { hasParts, isCombination } from "../combinations.js";
-import { hasPrincipal, isDebt, isFloater, LEG_KINDS } from "../terms.js";
-import { TRADE_TYPES, type Trade, type TradeType } from "../trade.js";
+import {
+  hasParts,
+  hasPrincipal,
+  isDebt,
+  isFloater,
+  legKind,
+  RIGHT_FIELDS,
+  TRADE_TYPES,
+  typeRow,
+  type RightField,
+  type Trade,
+  type TradeType,
+} from "../trade.js";
 
 export type Field = Exclude<keyof Trade, "source">;
 export type Complain = (field: Field, message: string) => void;
@@ -21,7 +31,7 @@ function checkStrikes(trade: Trade, complain: Complain): void {
     complain("rangeCoupon", `only a corridor has a range coupon, not a ${type}`);
   if (twoStrikes && trade.amortisation === "annuity")
     complain("amortisation", `a ${type} has no one rate for an annuity to follow: give a notional_schedule`);
-  if (isCombination(type) && !hasPrincipal(type) && trade.side !== undefined)
+  if (typeRow(type).parts && !hasPrincipal(type) && trade.side !== undefined)
     complain("side", `a ${type} has no side: a negative notional sells it`);
   if (hasParts(trade) && trade.price !== undefined)
     complain(
@@ -57,31 +67,15 @@ function checkBankingTerms(trade: Trade, complain: Complain): void {
 const prepays = ({ prepayment }: Trade): boolean =>
   prepayment !== undefined && String(prepayment).toLowerCase() !== "none";
 
-const EARLY_END = ["firstCall", "lastExercise", "exerciseDates", "penalty"] as const;
-const CALLS = [...EARLY_END, "prepayment", "callSchedule", "callStyle"] as const;
-const RIGHT_FIELDS = [...CALLS, "putSchedule"] as const;
-type RightField = (typeof RIGHT_FIELDS)[number];
-
-/** The terms of a right that each type of trade can have. */
-const RIGHTS: Partial<Record<TradeType, readonly RightField[]>> = {
-  bermudan: ["lastExercise", "exerciseDates"],
-  "callable-bond": CALLS,
-  mortgage: CALLS,
-  "pass-through": CALLS,
-  "puttable-bond": ["putSchedule", "callStyle", "lastExercise"],
-  "cancellable-swap": EARLY_END,
-  "amortising-swap": ["prepayment"],
-};
-
 const RIGHTS_LACKED = new Map(
-  TRADE_TYPES.map((type) => [type, RIGHT_FIELDS.filter((field) => !RIGHTS[type]?.includes(field))]),
+  TRADE_TYPES.map((type) => [type, RIGHT_FIELDS.filter((field) => !typeRow(type).terms?.includes(field))]),
 );
 
 function remedyFor(type: TradeType, field: RightField): string {
   if (field === "putSchedule") return type === "bond" ? ": use the type puttable-bond" : "";
   if (type === "bond") return ": use the type callable-bond";
   if (type === "swap") return `: use the type ${field === "prepayment" ? "amortising-swap" : "cancellable-swap"}`;
-  if (type === "swaption" && RIGHTS.bermudan!.includes(field)) return ": use the type bermudan";
+  if (type === "swaption" && typeRow("bermudan").terms!.includes(field)) return ": use the type bermudan";
   if (type === "puttable-bond") return ": its dates and prices are its put_schedule";
   return type === "bermudan" ? ": its first exercise is its start" : "";
 }
@@ -100,7 +94,7 @@ function checkRights(trade: Trade, complain: Complain): void {
     const given = field === "prepayment" ? prepays(trade) : trade[field] && trade[field] !== "dates";
     if (given) complain(field, `a ${type} ${REFUSALS[field] ?? "cannot be called"}${remedyFor(type, field)}`);
   }
-  if (trade.settlement === "cash" && !["swaption", "bermudan", "straddle"].includes(type) && LEG_KINDS[type] === "swap")
+  if (trade.settlement === "cash" && !["swaption", "bermudan", "straddle"].includes(type) && legKind(type) === "swap")
     complain("settlement", `only a swaption, a bermudan or a straddle settles in cash, not a ${type}`);
   if (type === "puttable-bond" && !trade.putSchedule)
     complain("putSchedule", "a puttable-bond needs its dates and prices, such as 5Y:100|7Y:100");
@@ -121,7 +115,7 @@ function checkRights(trade: Trade, complain: Complain): void {
 
 function checkLegs(trade: Trade, complain: Complain): void {
   const { type, side, notionalSchedule } = trade;
-  const kind = LEG_KINDS[type];
+  const kind = legKind(type);
   const debt = isDebt(type);
   if (kind === "swap" && side === undefined && type !== "straddle")
     complain("side", `a ${type} needs a side: payer or receiver of the fixed rate`);

@@ -4,11 +4,11 @@ import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
 import { parseTenor } from "../../market/dates/tenor.js";
 import { timelineOf } from "../../market/dates/timeline.js";
 import type { MarketData } from "../../market/types.js";
+import { firstOpen, periodFrom } from "../resolve/periods.js";
+import { runningPeriod } from "../resolve/terms.js";
+import { datedTerms, isFloater, legOf, paysFloating, type Trade } from "../trade.js";
 import { checkFields, FIELDS } from "./fields.js";
 import type { Complain, Field } from "./terms.js";
-import { runningPeriod } from "../resolve/swap-legs.js";
-import { firstOpen, isFloater, legOf, stepPeriods } from "../terms.js";
-import type { Trade } from "../trade.js";
 
 export const repeatedId = (id: string, row: number | undefined): string =>
   `the id ${JSON.stringify(id)} is already used${row === undefined ? "" : ` in row ${row}`}: each trade needs its own`;
@@ -42,10 +42,11 @@ export function expectTrades(trades: readonly Trade[], data: Pick<MarketData, "d
 
 /** The step of a notional schedule that is in force must be today's notional, to within a file's rounding. */
 function checkCurrentStep(trade: Trade, timeline: Timeline, complain: Complain): void {
-  const schedule = timeline.schedule(legOf(trade));
-  const first = firstOpen(trade, schedule);
+  const terms = datedTerms(trade, timeline);
+  const schedule = timeline.schedule(terms.leg);
+  const first = firstOpen(terms.leg, schedule);
   if (first === schedule.accruals.length || schedule.bounds[first] > SAME_TIME) return;
-  const step = trade.notionalSchedule![stepPeriods(trade, timeline, schedule).findLastIndex((from) => from <= first)];
+  const step = trade.notionalSchedule!.findLast(({ time }) => periodFrom(terms, schedule, time) <= first);
   if (!step || Math.abs(Math.abs(step.notional / trade.notional) - 1) < 1e-5) return;
   complain(
     "notionalSchedule",
@@ -117,7 +118,8 @@ export function checkTimes(trade: Trade, timeline: Timeline, complain: Complain)
     start < 0 &&
     trade.currentFixing === undefined &&
     !isFloater(trade.type) &&
-    runningPeriod(trade, timeline);
+    paysFloating(trade.type) &&
+    runningPeriod(datedTerms(trade, timeline));
   if (!running) return;
   const rate = timeline.quoted.overnight
     ? "the overnight rate compounded since then"

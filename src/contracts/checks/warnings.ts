@@ -1,24 +1,24 @@
 /** What a run must say of a valid trade: a default that may surprise, or a term that has no effect on it. */
 import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
 import { sumOf } from "../../math/sums.js";
-import { partsOf } from "../combinations.js";
 import { ignoresRates } from "../contract.js";
-import { prepaymentOf } from "../policy.js";
 import type { Prepayment } from "../prepayment-text.js";
-import { instalmentsOf } from "../resolve/debt.js";
 import { listedSteps } from "../resolve/exercise-dates.js";
-import { runningPeriod } from "../resolve/swap-legs.js";
+import { originalShare, periodFrom } from "../resolve/periods.js";
+import { renewalMarginOf, runningPeriod } from "../resolve/terms.js";
+import { DEPOSIT_CATEGORIES } from "../trade-terms.js";
 import {
+  contractsOf,
+  datedTerms,
   hasPrincipal,
   isDebt,
   isFloater,
-  LEG_KINDS,
+  legKind,
   legOf,
-  originalShare,
-  renewalMarginOf,
-  stepPeriods,
-} from "../terms.js";
-import { DEPOSIT_CATEGORIES, type Trade } from "../trade.js";
+  paysFloating,
+  prepaymentOf,
+  type Trade,
+} from "../trade.js";
 import { FIELDS } from "./fields.js";
 import type { Field } from "./terms.js";
 
@@ -62,8 +62,7 @@ const DEPOSIT_CAPS = [
 
 /** The mean time at which a sight deposit's core leaves. */
 function coreLife(trade: Trade, timeline: Timeline): number {
-  const [[core]] = partsOf(trade);
-  const { balances = [], bounds = [] } = instalmentsOf(core, timeline) ?? {};
+  const { balances, bounds } = contractsOf(trade, timeline)[0].periods;
   return sumOf(bounds.slice(1).map((end, i) => balances[i] * (end - bounds[i])));
 }
 
@@ -142,7 +141,7 @@ const DEFAULTS: readonly TradeWarning[] = [
       isFloater(trade.type) &&
       trade.rate !== 0 &&
       trade.amortisation !== "annuity" &&
-      (trade.currentFixing !== undefined || !runningPeriod(trade, timeline)),
+      (trade.currentFixing !== undefined || !runningPeriod(datedTerms(trade, timeline))),
     message:
       "rate_pct is not used, since a floater pays it only in a period that began before today and has no current_fixing_pct: give its start",
   },
@@ -159,19 +158,21 @@ const DEFAULTS: readonly TradeWarning[] = [
     message: `the core is beyond the supervisor's caps for ${category} deposits, which are ${100 * core}% of the balance and a mean maturity of ${years} years: it is valued as given`,
   })),
   {
-    applies: ({ type, frequency }) => LEG_KINDS[type] === "floating" && !isFloater(type) && !frequency,
+    applies: ({ type, frequency }) => legKind(type) === "floating" && !isFloater(type) && !frequency,
     message:
       "a cap or floor with no frequency is valued with annual periods: set frequency, which is mostly quarterly or semiannual",
   },
   {
     applies: ({ type, dayCount }, _, timeline) =>
-      dayCount === "act/act" && LEG_KINDS[type] === "bond" && !isPlain(timeline),
+      dayCount === "act/act" && legKind(type) === "bond" && !isPlain(timeline),
     message:
       "act/act is the ISDA rule, but in a bond's terms it mostly means ICMA: for that, set day_count to act/act-icma",
   },
   {
     applies: (trade, { kind }, timeline) =>
-      kind === "partial" && trade.originalNotional === undefined && originalShare(trade, timeline) > 1 + 1e-9,
+      kind === "partial" &&
+      trade.originalNotional === undefined &&
+      originalShare(datedTerms(trade, timeline)) > 1 + 1e-9,
     message:
       "the allowance is a share of the first principal, which is taken from the schedule as if nothing had been prepaid: set original_notional",
   },
@@ -181,7 +182,7 @@ const DEFAULTS: readonly TradeWarning[] = [
   },
   {
     applies: ({ type, firstCall, lastExercise, exerciseDates, callStyle, penalty, notice }, { kind }) =>
-      LEG_KINDS[type] === "loan" &&
+      legKind(type) === "loan" &&
       kind === "none" &&
       (firstCall || penalty || lastExercise || exerciseDates || notice || (callStyle && callStyle !== "dates")),
     message:
@@ -207,7 +208,7 @@ const UNUSED: readonly TradeWarning[] = [
   unused(
     "side",
     "a cap or floor is bought, or with a negative notional sold",
-    ({ type }) => LEG_KINDS[type] !== "floating" || isFloater(type),
+    ({ type }) => legKind(type) !== "floating" || isFloater(type),
   ),
   unused(
     "mortgageSpread",
@@ -232,13 +233,15 @@ const UNUSED: readonly TradeWarning[] = [
       ? prepayment.rule.seasoningYears
       : prepayment.kind === "partial" && (!hasDate || (trade.originalNotional === undefined && amortises(trade))),
   ),
-  unused("currentFixing", "no floating period of the trade has begun", (trade, _, timeline) =>
-    runningPeriod(trade, timeline),
+  unused(
+    "currentFixing",
+    "no floating period of the trade has begun",
+    (trade, _, timeline) => paysFloating(trade.type) && runningPeriod(datedTerms(trade, timeline)),
   ),
   unused(
     "notice",
     "the trade has no right that must be announced",
-    ({ type }) => type !== "swap" && type !== "bond" && !type.endsWith("deposit") && LEG_KINDS[type] !== "floating",
+    ({ type }) => type !== "swap" && type !== "bond" && !type.endsWith("deposit") && legKind(type) !== "floating",
   ),
   unused(
     "callStyle",
@@ -251,7 +254,9 @@ const UNUSED: readonly TradeWarning[] = [
       const schedule = trade.notionalSchedule && timeline.schedule(legOf(trade));
       const last = trade.notionalSchedule?.at(-1);
       return (
-        schedule && last!.notional !== 0 && stepPeriods(trade, timeline, schedule).at(-1) === schedule.accruals.length
+        schedule &&
+        last!.notional !== 0 &&
+        periodFrom(datedTerms(trade, timeline), schedule, last!.time) === schedule.accruals.length
       );
     },
     message: "the last step of the notional_schedule is not used, since no period starts at or after it",

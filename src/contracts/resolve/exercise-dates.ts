@@ -1,46 +1,33 @@
 /** When a trade's right can be used, and at what price. */
-import { knotBelow } from "../../math/interpolation.js";
-import { SAME_TIME, type Schedule, type Timeline } from "../../market/dates/schedule.js";
+import { SAME_TIME } from "../../market/dates/schedule.js";
 import { parseTenor } from "../../market/dates/tenor.js";
-import { isDebt, legOf } from "../terms.js";
-import type { PriceStep, Trade } from "../trade.js";
+import { knotBelow } from "../../math/interpolation.js";
+import type { ExerciseDate } from "../contract.js";
+import type { PriceStep, TradeTerms } from "../trade-terms.js";
+import type { DatedTerms } from "./terms.js";
 
-export interface ExerciseDate {
-  /** When the decision is due. */
-  readonly time: number;
-  /** When it takes effect, on a business day. */
-  readonly effective: number;
-  /** The day up to which interest is owed. Left out on a coupon date, where none is. */
-  readonly accruedTo?: number;
-  /** Clean, as a share of the balance. */
-  readonly price: number;
-}
-
-type Undecided = Omit<ExerciseDate, "time"> & { readonly notice?: string };
+type Undecided = Omit<ExerciseDate, "time" | "period"> & { readonly notice?: string };
 
 const DAY = 1 / 365;
 /** An American right is looked at this many days apart at most, which costs it under 0.5 bp. */
 const AMERICAN_DAYS = 7;
 
-/** A first period of no more days than this is an accident of the calendar. */
-const TINY_STUB_DAYS = 7;
-
-/** When a right opens by default: at the first payment, unless that only ends a stub of a few days. */
-export function firstPaymentOf({ bounds }: Schedule): number {
-  return bounds.length > 2 && bounds[1] - bounds[0] < (TINY_STUB_DAYS + 0.5) * DAY ? bounds[2] : bounds[1];
-}
-
 /** The dates and prices that a trade lists, if it lists any. */
-export function listedSteps({ callSchedule, putSchedule, exerciseDates, penalty = 0 }: Trade): readonly PriceStep[] {
+export function listedSteps({
+  callSchedule,
+  putSchedule,
+  exerciseDates,
+  penalty = 0,
+}: TradeTerms): readonly PriceStep[] {
   return callSchedule ?? putSchedule ?? exerciseDates?.map((time) => ({ time, price: 1 + penalty })) ?? [];
 }
 
 /** A derivative's right that is given by a tenor is used the spot lag before it, unless the trade says otherwise. */
-const noticeOf = (trade: Trade, timeline: Timeline, text: string): string | undefined =>
-  trade.notice ?? (!isDebt(trade.type) && parseTenor(text) ? timeline.spotNotice : undefined);
+const noticeOf = ({ trade, timeline, leg }: DatedTerms, text: string): string | undefined =>
+  trade.notice ?? (leg.kind === "swap" && parseTenor(text) ? timeline.spotNotice : undefined);
 
 /** Whether a right is the default one: after each payment, at one price, and with no notice. */
-export const hasDefaultDates = (trade: Trade): boolean =>
+export const hasDefaultDates = (trade: TradeTerms): boolean =>
   (trade.firstCall ?? trade.lastExercise ?? trade.notice) === undefined &&
   (trade.callSchedule ?? trade.putSchedule ?? trade.exerciseDates) === undefined &&
   trade.callStyle !== "american";
@@ -64,14 +51,14 @@ function americanDays(from: number, marks: readonly number[]): number[] {
  * the trade names no date. A rule or an allowance acts `onPayments` alone, and has already acted on today's.
  */
 export function exerciseDatesOf(
-  trade: Trade,
-  timeline: Timeline,
+  terms: DatedTerms,
   bounds: readonly number[],
   opens: number,
   onPayments = false,
 ): ExerciseDate[] {
+  const { trade, timeline, leg } = terms;
   const { firstCall, lastExercise, penalty = 0 } = trade;
-  const leg = legOf(trade);
+  if (bounds.length < 2) return [];
   const listed = listedSteps(trade);
   const style = listed.length > 0 || trade.callStyle === "american" ? (trade.callStyle ?? "dates") : "coupons";
   const named = firstCall === undefined ? listed : [{ time: firstCall, price: 1 + penalty }];
@@ -79,11 +66,11 @@ export function exerciseDatesOf(
     effective: timeline.time(time, leg),
     accruedTo: timeline.time(time, { ...leg, businessDay: "unadjusted" }),
     price,
-    notice: noticeOf(trade, timeline, time),
+    notice: noticeOf(terms, time),
   }));
   const knots = steps.map(({ effective }) => effective);
   const from = knots[0] ?? opens;
-  const notice = noticeOf(trade, timeline, named[0]?.time ?? trade.start ?? "0D");
+  const notice = noticeOf(terms, named[0]?.time ?? trade.start ?? "0D");
   const priceAt = (years: number): number => steps[knotBelow(knots, years + SAME_TIME)]?.price ?? 1 + penalty;
   const decisionFor = (effective: number, given: string | undefined): number =>
     given === undefined ? effective : timeline.before(effective, given, leg);
@@ -115,7 +102,7 @@ export function exerciseDatesOf(
     // Two dates whose notice falls on one business day leave one decision: the earlier date.
     const repeated = dates.length > 0 && time < dates[dates.length - 1].time + SAME_TIME;
     if (time >= 0 && effective < end - SAME_TIME && !late && !repeated)
-      dates.push({ time, effective, accruedTo, price });
+      dates.push({ time, effective, period: knotBelow(bounds, effective + SAME_TIME), accruedTo, price });
   }
   return dates;
 }

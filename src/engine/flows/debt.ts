@@ -1,6 +1,5 @@
 /** The flows of a fixed-rate bond, loan or deposit, given how much of it is left when. The pool writes its loans here too. */
-import type { Instalments } from "../../contracts/resolve/debt.js";
-import type { Trade } from "../../contracts/trade.js";
+import type { Contract } from "../../contracts/contract.js";
 import { renewalOf, type Curves } from "./renewal.js";
 import { BUCKET, type FlowWriter } from "./table.js";
 
@@ -20,24 +19,22 @@ export interface Repayment {
 }
 
 export class DebtWriter {
-  private readonly coupon: number;
   private readonly renew: (amount: number, time: number) => void;
 
   constructor(
     private readonly writer: FlowWriter,
-    trade: Trade,
-    private readonly debt: Instalments,
+    private readonly debt: Pick<Contract, "periods" | "rates" | "fee" | "renewal">,
     curves: Curves,
   ) {
-    this.coupon = trade.rate - (trade.servicingFee ?? 0);
-    this.renew = renewalOf(writer, trade, curves, [debt.start, debt.bounds.at(-1)!]);
+    this.renew = renewalOf(writer, debt.renewal!, curves);
   }
 
   /** A period's payment, on the share that is `surviving` during it. `value` is what that is worth today. */
   period(j: number, surviving: number, value: number): void {
     const { writer } = this;
-    const { balances, accruals, bounds, payTimes } = this.debt;
-    const earned = surviving * balances[j] * this.coupon * accruals[j];
+    const { periods, rates, fee } = this.debt;
+    const { balances, accruals, bounds, payTimes } = periods;
+    const earned = surviving * balances[j] * (rates[j] - fee) * accruals[j];
     const repaid = surviving * (balances[j] - balances[j + 1]);
     const place = writer.placeOf(payTimes[j]);
     writer.add(place, interest, earned);
@@ -49,22 +46,23 @@ export class DebtWriter {
   }
 
   repayment({ period, share, price, accrued, effective, paid, value }: Repayment): void {
-    const { writer, debt } = this;
-    const amount = share * debt.balances[period];
+    const { writer } = this;
+    const { balances, bounds } = this.debt.periods;
+    const amount = share * balances[period];
     const place = writer.placeOf(paid);
     writer.add(place, prepaid, amount);
     writer.add(place, repricing, amount);
     writer.add(place, penalty, amount * (price - 1));
     writer.add(place, interest, amount * accrued);
     writer.add(place, presentValue, value);
-    writer.earn(amount * accrued, debt.bounds[period], effective);
+    writer.earn(amount * accrued, bounds[period], effective);
     this.renew(amount, effective);
   }
 
   /** The yearly rates at which the mean shares in `surviving` fall, over the periods that have rights. */
   speeds(surviving: ArrayLike<number>, first: number, last: number): void {
     const { writer } = this;
-    const { balances, bounds, payTimes } = this.debt;
+    const { balances, bounds, payTimes } = this.debt.periods;
     for (let j = first; j <= last; j++) {
       const ended = Math.max(0, j - 1);
       const before = j > 0 ? surviving[ended] : 1;

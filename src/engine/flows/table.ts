@@ -1,7 +1,5 @@
 /** Cash flows by bucket of time, in money. Every column is linear in the trades, so tables simply add. */
 import { recordOf } from "../../../kernels/record.js";
-import { hasPrincipal } from "../../contracts/terms.js";
-import type { Trade } from "../../contracts/trade.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
 import { sumOf } from "../../math/sums.js";
 import { addScaled, exactly, type Estimate } from "../../methods/montecarlo/estimate.js";
@@ -40,8 +38,8 @@ export interface FlowSum {
 export const SIDES = ["assets", "liabilities", "derivatives"] as const;
 export type Side = (typeof SIDES)[number];
 
-export const sideOf = ({ type, notional }: Trade): Side =>
-  !hasPrincipal(type) ? "derivatives" : notional < 0 ? "liabilities" : "assets";
+export const sideOf = (lent: boolean, notional: number): Side =>
+  !lent ? "derivatives" : notional < 0 ? "liabilities" : "assets";
 
 /** The trades of one group and side, under each of the request's moves. */
 export interface GroupFlows {

@@ -1,4 +1,4 @@
-import { PAYMENTS_PER_YEAR, type Frequency } from "../../contracts/trade.js";
+import { PAYMENTS_PER_YEAR, type Frequency } from "../../contracts/trade-terms.js";
 import { checkCurve } from "../../market/check-market.js";
 import { DATED_CONVENTIONS, type Conventions } from "../../market/dates/conventions.js";
 import { addTenor, formatDate, parseDate } from "../../market/dates/dates.js";

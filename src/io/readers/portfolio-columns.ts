@@ -1,7 +1,8 @@
 /** The columns of a portfolio: their names, and how each cell becomes a field of a trade. */
 import { FIELDS } from "../../contracts/checks/fields.js";
 import type { Field } from "../../contracts/checks/terms.js";
-import { AMORTISATIONS, CALL_STYLES, DEPOSIT_CATEGORIES, SETTLEMENTS, TRADE_TYPES } from "../../contracts/trade.js";
+import { AMORTISATIONS, CALL_STYLES, DEPOSIT_CATEGORIES, SETTLEMENTS } from "../../contracts/trade-terms.js";
+import { TRADE_TYPES } from "../../contracts/trade.js";
 import { found } from "../../errors.js";
 import { BUSINESS_DAY_RULES, CALENDARS } from "../../market/dates/calendars.js";
 import { STUBS } from "../../market/dates/schedule.js";
@@ -13,7 +14,7 @@ import type { Cells } from "../table/cells.js";
 import { rawCell, type Column, type ColumnSpec } from "../table/columns.js";
 import { Vocabulary } from "../table/vocabulary.js";
 import { DAY_COUNT_NAMES, DAY_COUNT_WORDS, FREQUENCY_NAMES, YES_NO } from "../table/words.js";
-import { isDirection } from "./portfolio-terms.js";
+import { isDirection } from "./portfolio-steps.js";
 
 interface TradeColumn extends ColumnSpec {
   /** Left out where a cell cannot be read without others. */

@@ -2,7 +2,7 @@
 import type { Cell } from "../formats/sheet.js";
 import type { Has, Suspicion } from "../table/columns.js";
 import { parseWrittenDate, parseWrittenMonth } from "../table/date-text.js";
-import type { PortfolioKey } from "./portfolio-terms.js";
+import type { PortfolioKey } from "./portfolio-steps.js";
 
 /** Headers that describe a trade, or hold a result, although they have a term's word or a date in them. */
 const DESCRIPTIVE = new RegExp(

@@ -1,6 +1,6 @@
 /** A trade's start and maturity, from the dates and lengths that a desk's file has in their place. */
-import { frequencyOf, isDebt, LEG_KINDS } from "../../contracts/terms.js";
-import { PAYMENTS_PER_YEAR, type Trade } from "../../contracts/trade.js";
+import { PAYMENTS_PER_YEAR } from "../../contracts/trade-terms.js";
+import { frequencyOf, isDebt, legKind, type Trade } from "../../contracts/trade.js";
 import { addMonths, addTenor, formatDate, parseDate } from "../../market/dates/dates.js";
 import { formatTenor, parseTenor, tenorYears } from "../../market/dates/tenor.js";
 import type { Row } from "../formats/sheet.js";
@@ -8,12 +8,12 @@ import { columnFlag, ignoreFlag } from "../table/advice.js";
 import { rawCell, type Column } from "../table/columns.js";
 import type { Table } from "../table/table.js";
 import { frequencyReader } from "../table/words.js";
-import type { MutableTrade, PortfolioKey, StepMaker } from "./portfolio-terms.js";
+import type { MutableTrade, PortfolioKey, StepMaker } from "./portfolio-steps.js";
 
 export const isOption = (type: Trade["type"]): boolean =>
   type === "swaption" || type === "bermudan" || type === "straddle";
 export const isCallable = (type: Trade["type"]): boolean =>
-  type === "callable-bond" || type === "cancellable-swap" || LEG_KINDS[type] === "loan";
+  type === "callable-bond" || type === "cancellable-swap" || legKind(type) === "loan";
 
 /** The most years by which a swap starts after its option expires, through the spot lag alone. */
 const SPOT_YEARS = 7.5 / 365;
@@ -72,7 +72,7 @@ export const firstPayment: StepMaker = ({ cells, columns: { firstPayment: column
   const frequencyIn = frequency && frequencyReader(cells, frequency, sample);
   return (trade, row) => {
     // A loan's payments are dated from its first, and not from the day that it was made.
-    const settled = LEG_KINDS[trade.type] === "loan" ? cells.cell(row, start) : trade.start;
+    const settled = legKind(trade.type) === "loan" ? cells.cell(row, start) : trade.start;
     const first = settled === undefined ? cells.date(row, column) : undefined;
     if (first === undefined) return;
     const perYear = PAYMENTS_PER_YEAR[frequencyIn?.(row) ?? frequencyOf(trade)];

@@ -1,8 +1,7 @@
 import { checkFields, FIELDS } from "../../contracts/checks/fields.js";
 import type { Complain, Field } from "../../contracts/checks/terms.js";
 import { checkTimes, repeatedId } from "../../contracts/checks/trades.js";
-import { isDebt } from "../../contracts/terms.js";
-import type { Trade } from "../../contracts/trade.js";
+import { isDebt, type Trade } from "../../contracts/trade.js";
 import { timelineOf } from "../../market/dates/timeline.js";
 import { HUGE_RATE, percent, TINY_RATE } from "../../market/sizes.js";
 import type { MarketData } from "../../market/types.js";
@@ -17,8 +16,9 @@ import { splitTitle } from "../table/titles.js";
 import { frequencyReader } from "../table/words.js";
 import { MODEL_REFERENCE, ruleInModelFile } from "./model-file.js";
 import { TRADE_COLUMNS } from "./portfolio-columns.js";
+import { TERM_COLUMNS, type MutableTrade, type PortfolioKey, type Step } from "./portfolio-steps.js";
 import { namesCurrency, suspectTerm } from "./portfolio-suspects.js";
-import { STEPS_AFTER, TERM_COLUMNS, type MutableTrade, type PortfolioKey, type Step } from "./portfolio-terms.js";
+import { STEPS_AFTER } from "./portfolio-terms.js";
 import { withEvidentMonths } from "./portfolio-times.js";
 
 export interface PortfolioOptions extends ReadOptions {

@@ -1,5 +1,5 @@
 /** Words that both trades and curve quotes use. */
-import { PAYMENTS_PER_YEAR, type Frequency } from "../../contracts/trade.js";
+import { PAYMENTS_PER_YEAR, type Frequency } from "../../contracts/trade-terms.js";
 import { DAY_COUNTS, type DayCount } from "../../market/dates/day-counts.js";
 import type { Row } from "../formats/sheet.js";
 import { columnFlag } from "./advice.js";

@@ -125,3 +125,9 @@ export function periodBounds(
   points.push(far);
   return direction > 0 ? points : points.reverse();
 }
+
+/** The first period whose payment is still to come; today's payments are taken as made. */
+export function firstUnpaid({ payTimes }: Schedule): number {
+  const index = payTimes.findIndex((time) => time > SAME_TIME);
+  return index < 0 ? payTimes.length : index;
+}

@@ -1,4 +1,4 @@
-import type { Option } from "../../contracts/contract.js";
+import type { Option } from "../../contracts/linear/form.js";
 import { exercises } from "./exercise.js";
 import { optimalValues } from "./full-exercise.js";
 import type { Lattice } from "./lattice.js";

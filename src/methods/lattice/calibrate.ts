@@ -1,9 +1,9 @@
 import { yieldToEventLoop } from "../../../kernels/event-loop.js";
-import type { Option } from "../../contracts/contract.js";
+import type { Option } from "../../contracts/linear/form.js";
 import { InputError } from "../../errors.js";
 import type { Curve } from "../../market/types.js";
 import { meanOf, medianOf } from "../../math/statistics.js";
-import { type WalkModel } from "../../models/walk/model.js";
+import type { WalkModel } from "../../models/walk/model.js";
 import { VOLATILITY_FORMS, type VolatilityForm, type VolatilityFunction } from "../../models/walk/volatility.js";
 import { latticeFor } from "./model.js";
 import { rightsValues } from "./value.js";

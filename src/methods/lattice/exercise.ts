@@ -1,4 +1,4 @@
-import type { Flows, Option } from "../../contracts/contract.js";
+import type { Flows, Option } from "../../contracts/linear/form.js";
 import { addPositivePart } from "../../math/positive-part.js";
 import { dateAt, rollBack, type Lattice } from "./lattice.js";
 

@@ -2,7 +2,7 @@
  * Hull-White as a lattice with one date per decision. The state is x = mean + z, where the mean takes the drift of the
  * model's step and z its noise. That step is exact.
  */
-import type { Flows } from "../../contracts/contract.js";
+import type { Flows } from "../../contracts/linear/form.js";
 import { InputError } from "../../errors.js";
 import type { Curve } from "../../market/types.js";
 import { decayIntegral } from "../../models/gaussian-bonds.js";

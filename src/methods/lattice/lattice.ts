@@ -1,4 +1,4 @@
-import type { Flows } from "../../contracts/contract.js";
+import type { Flows } from "../../contracts/linear/form.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
 import { knotBelow } from "../../math/interpolation.js";
 

@@ -1,7 +1,7 @@
-import type { Option } from "../../contracts/contract.js";
+import type { Option } from "../../contracts/linear/form.js";
 import type { Curve } from "../../market/types.js";
 import type { HullWhite } from "../../models/hull-white/model.js";
-import { type WalkModel } from "../../models/walk/model.js";
+import type { WalkModel } from "../../models/walk/model.js";
 import { hullWhiteLattice } from "./hull-white-lattice.js";
 import type { Lattice } from "./lattice.js";
 import { distanceFromSteps, walkLattice } from "./walk-lattice.js";

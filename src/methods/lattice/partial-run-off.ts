@@ -1,5 +1,5 @@
 /** A yearly allowance, followed forwards through the lattice by the decisions that value it. */
-import type { Flows } from "../../contracts/contract.js";
+import type { Flows } from "../../contracts/linear/form.js";
 import { TAIL, type RunOff } from "../../contracts/run-off.js";
 import { presentValue, spreadCurve } from "../../contracts/strips.js";
 import { dot, sumOf } from "../../math/sums.js";

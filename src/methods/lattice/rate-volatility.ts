@@ -1,4 +1,4 @@
-import type { Contract, Option } from "../../contracts/contract.js";
+import type { LinearForm, Option } from "../../contracts/linear/form.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
 import { deviationOf, outcomesAt } from "./distribution.js";
 import { withSpread } from "./exercise.js";
@@ -21,14 +21,18 @@ function rightsAfter(option: Option, time: number): Option | undefined {
  */
 export function fairRateDeviation(
   lattice: Lattice,
-  loan: { contractAt(rate: number): Contract; balanceAt(rate: number): number; readonly price: number },
+  loan: { contractAt(rate: number): LinearForm; balanceAt(rate: number): number; readonly price: number },
   guess: number,
   grid?: PartialGrid,
 ): number {
   const [time] = loan.contractAt(guess).flows.times;
   const date = dateAt(lattice, time);
   const valueAt = (node: number, rate: number): number => {
-    const { flows, spread, option } = loan.contractAt(rate);
+    const {
+      flows,
+      option,
+      contract: { spread },
+    } = loan.contractAt(rate);
     const rest = withSpread({ times: flows.times.slice(1), amounts: flows.amounts.slice(1) }, spread);
     const later = option && rightsAfter(option, time);
     const rights = later ? rightsValues(lattice, later, spread, grid, date)[node] : 0;

@@ -1,8 +1,8 @@
-import type { Option } from "../../contracts/contract.js";
+import type { Option } from "../../contracts/linear/form.js";
 import { InputError } from "../../errors.js";
 import type { OptionInMarket } from "../../models/swaptions.js";
 import { exercises } from "./exercise.js";
-import { optimalValues, everyRightValues } from "./full-exercise.js";
+import { everyRightValues, optimalValues } from "./full-exercise.js";
 import type { Lattice } from "./lattice.js";
 import { loadSolver, solveProgram } from "./linear-program.js";
 import { latticeFor, type LatticeModel } from "./model.js";

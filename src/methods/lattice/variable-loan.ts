@@ -1,4 +1,4 @@
-/** A loan whose rate changes with the market, which the form `Contract` cannot describe. All is per unit of balance. */
+/** A loan whose rate changes with the market, as Kuijpers's fair rates need it. All is per unit of balance. */
 export interface VariableLoan {
   /** Its start and then each payment. At the last, what is left is worth par. */
   readonly times: readonly number[];

@@ -5,13 +5,12 @@
  *
  * where S_f are random walks of n steps, and a(t) fits the curve by forward induction.
  */
-import type { Flows } from "../../contracts/contract.js";
+import type { Flows } from "../../contracts/linear/form.js";
 import { InputError } from "../../errors.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
 import type { Curve } from "../../market/types.js";
 import { dot } from "../../math/sums.js";
-import type { WalkModel } from "../../models/walk/model.js";
-import { DEFAULT_STEPS_PER_YEAR } from "../../models/walk/model.js";
+import { DEFAULT_STEPS_PER_YEAR, type WalkModel } from "../../models/walk/model.js";
 import { factorDeviation } from "../../models/walk/volatility.js";
 import { dateBefore, distinctTimes, stepBack, stepForward, type Lattice, type Step } from "./lattice.js";
 import { brownianWalk, ONE_FACTOR, TWO_FACTORS } from "./random-walk.js";

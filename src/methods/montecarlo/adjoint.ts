@@ -5,7 +5,7 @@
  */
 import { adjointOf } from "../../../kernels/adjoint.js";
 import { RecordLayout } from "../../../kernels/record.js";
-import type { Option } from "../../contracts/contract.js";
+import type { Option } from "../../contracts/linear/form.js";
 import type { Curve } from "../../market/types.js";
 import { NO_CHANGE, type Change } from "../../math/tape.js";
 import { MOVING_STEP, type TapedHullWhite } from "../../models/hull-white/adjoint.js";

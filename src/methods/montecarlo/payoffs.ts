@@ -7,12 +7,11 @@
  */
 import { RecordLayout, recordOf } from "../../../kernels/record.js";
 import type { Float } from "../../../kernels/values.js";
-import { lastTime, type Flows, type Option } from "../../contracts/contract.js";
+import { lastTime, type Flows, type Option } from "../../contracts/linear/form.js";
 import { exerciseStrips, tailSums } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import type { Series, Simulation } from "../../models/model.js";
-import type { RuleRecord } from "../../prepayment/rules.js";
-import { incentiveLegs, RULE, ruleRecords, survival, type Behaviour } from "../../prepayment/rules.js";
+import { incentiveLegs, RULE, ruleRecords, survival, type Behaviour, type RuleRecord } from "../../prepayment/rules.js";
 
 /** What a payoff's kernel sees at one date. */
 export interface DateView<Name extends string = string> {

@@ -5,7 +5,7 @@
 import { withBuffers } from "../../../kernels/device.js";
 import { recordOf } from "../../../kernels/record.js";
 import type { Kernel } from "../../../kernels/trace.js";
-import type { Flows } from "../../contracts/contract.js";
+import type { Flows } from "../../contracts/linear/form.js";
 import { TAIL, type RunOff } from "../../contracts/run-off.js";
 import { presentValue } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";

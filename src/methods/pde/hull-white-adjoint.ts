@@ -2,7 +2,7 @@
  * The adjoint of the Hull-White solver: one sweep forwards in time, on the same grids, which carries today's value of one
  * unit at each node and gathers the derivatives by every step and series.
  */
-import type { Option } from "../../contracts/contract.js";
+import type { Option } from "../../contracts/linear/form.js";
 import { Stencil } from "../../math/gaussian-stencil.js";
 import { positivePartSlopes } from "../../math/positive-part.js";
 import { MOVING_STEP, type MovingStep, type TapedHullWhite } from "../../models/hull-white/adjoint.js";

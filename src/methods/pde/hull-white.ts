@@ -5,7 +5,7 @@
  * period with no error in time. On an even grid that sum converges faster than any power of the spacing, and the kink
  * at the exercise boundary is corrected to fourth order.
  */
-import { lastTime, type Option } from "../../contracts/contract.js";
+import { lastTime, type Option } from "../../contracts/linear/form.js";
 import { exerciseStrips } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import { MIN_SAMPLED, Stencil } from "../../math/gaussian-stencil.js";

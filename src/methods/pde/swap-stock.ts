@@ -6,8 +6,9 @@
 import { Stencil } from "../../math/gaussian-stencil.js";
 import { addPositivePart } from "../../math/positive-part.js";
 import type { PricingContext } from "../../models/definition.js";
+import type { LocalVolDiffusion } from "../../models/local-vol/calibrate.js";
 import { atTime, rollWeight, type Roll } from "../../models/local-vol/roll.js";
-import { layOut, localVariance, sliceBefore, type LocalVolDiffusion } from "../../models/local-vol/surface.js";
+import { layOut, localVariance, sliceBefore } from "../../models/local-vol/surface.js";
 import { enteredRates } from "../../models/swap-stock/entered-rates.js";
 
 /** On each side of the money. */

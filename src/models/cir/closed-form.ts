@@ -5,7 +5,7 @@
  *
  * where valueⱼ is flow j as worth today, and Qⱼ is the forward measure of its date: a non-central chi-square law.
  */
-import type { Flows, Option } from "../../contracts/contract.js";
+import type { Flows, Option } from "../../contracts/linear/form.js";
 import { discounted, type Strip } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import { findRoot } from "../../math/roots.js";

@@ -3,12 +3,11 @@ import { normalCdf } from "../../../kernels/normal-cdf.js";
 import { recordOf } from "../../../kernels/record.js";
 import { firstOf } from "../../../kernels/trace.js";
 import { polynomial } from "../../../kernels/values.js";
-import type { Flows } from "../../contracts/contract.js";
+import type { Flows } from "../../contracts/linear/form.js";
 import { discounted, type Strip } from "../../contracts/strips.js";
 import { InputError } from "../../errors.js";
 import type { Curve } from "../../market/types.js";
-import type { PathModel, Series, Transition } from "../model.js";
-import { dynamicsOf } from "../model.js";
+import { dynamicsOf, type PathModel, type Series, type Transition } from "../model.js";
 import type { CirLaw } from "./law.js";
 
 const STEPS_PER_YEAR = 8;

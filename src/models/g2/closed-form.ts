@@ -2,7 +2,7 @@
  * Options on coupon bonds under two factors (Brigo and Mercurio, theorem 4.2.3). Given v, Jamshidian's argument holds in
  * u, and the price is a mean over v. With u the mix that moves the bond itself, that is so smooth that five points do.
  */
-import type { Flows, Option } from "../../contracts/contract.js";
+import type { Flows, Option } from "../../contracts/linear/form.js";
 import { discounted, type Strip } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import { inner, rowTimes, type Matrix } from "../../math/small-matrix.js";

@@ -2,7 +2,7 @@
  * How the market moves what Hull-White hands to a method: its steps, its series and its closed forms. It does so only
  * through discount factors and the variance y.
  */
-import type { Option } from "../../contracts/contract.js";
+import type { Option } from "../../contracts/linear/form.js";
 import { discounted, exerciseStrips } from "../../contracts/strips.js";
 import type { MarketTape } from "../../market/market-tape.js";
 import type { Curve } from "../../market/types.js";

@@ -4,7 +4,7 @@
  *
  *     call = Σ valueⱼ Φ(u* + bⱼ)          put = −Σ valueⱼ Φ(−u* − bⱼ)
  */
-import type { Flows, Option } from "../../contracts/contract.js";
+import type { Flows, Option } from "../../contracts/linear/form.js";
 import { discounted, type Strip } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import { normalCdf, normalPdf } from "../../math/normal.js";

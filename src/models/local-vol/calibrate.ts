@@ -181,3 +181,11 @@ export function calibrateLocalVol(
   });
   return { slices, rolls, fit, repairs };
 }
+
+/** A model whose one state follows this process, for a PDE. */
+export interface LocalVolDiffusion {
+  readonly name: "local-vol";
+  readonly process: Process;
+  readonly slices: readonly Slice[];
+  readonly rolls: readonly Roll[];
+}

@@ -3,15 +3,13 @@
  * d/(h + |d|), where d is x in standard deviations. So knots crowd near the money, and beyond the last it is flat:
  * no path can meet an exploding volatility.
  */
-import type { Fields } from "../../../kernels/record.js";
-import { recordOf } from "../../../kernels/record.js";
+import { recordOf, type Fields } from "../../../kernels/record.js";
 import type { Reader } from "../../../kernels/trace.js";
 import type { Float, Int } from "../../../kernels/values.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
 import { normalPdf } from "../../math/normal.js";
 import { dot, sumOf } from "../../math/sums.js";
 import type { Transition } from "../model.js";
-import type { Roll } from "./roll.js";
 
 export const KNOTS = 13;
 const MIDDLE = (KNOTS - 1) / 2;
@@ -42,14 +40,6 @@ export interface StepCoefficients {
 }
 
 export type Process = (from: number, to: number) => StepCoefficients;
-
-/** A model whose one state follows this process, for a PDE. */
-export interface LocalVolDiffusion {
-  readonly name: "local-vol";
-  readonly process: Process;
-  readonly slices: readonly Slice[];
-  readonly rolls: readonly Roll[];
-}
 
 /** Where x lies among the knots, from 0 to KNOTS − 1. */
 export function knotPosition(x: number, deviation: number): number {

@@ -1,4 +1,4 @@
-import type { Option } from "../../contracts/contract.js";
+import type { Option } from "../../contracts/linear/form.js";
 import type { Curve } from "../../market/types.js";
 import { ownRates, type OwnRate } from "../swaptions.js";
 

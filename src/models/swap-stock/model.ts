@@ -17,12 +17,11 @@ import type { Reader } from "../../../kernels/trace.js";
 import type { Float, Int } from "../../../kernels/values.js";
 import { stripValues } from "../../contracts/strips.js";
 import type { PricingContext } from "../definition.js";
-import { calibrateLocalVol, type LocalVolFit } from "../local-vol/calibrate.js";
+import { calibrateLocalVol, type LocalVolDiffusion, type LocalVolFit } from "../local-vol/calibrate.js";
 import type { SmileQuote } from "../local-vol/quotes.js";
-import { NO_ROLL, ROLL, atTime } from "../local-vol/roll.js";
-import { layOut, SLICE, tracedVariance, type LocalVolDiffusion } from "../local-vol/surface.js";
-import type { PathModel, Transition } from "../model.js";
-import { dynamicsOf } from "../model.js";
+import { atTime, NO_ROLL, ROLL } from "../local-vol/roll.js";
+import { layOut, SLICE, tracedVariance } from "../local-vol/surface.js";
+import { dynamicsOf, type PathModel, type Transition } from "../model.js";
 import { enteredRates } from "./entered-rates.js";
 import type { RollingSwap } from "./rolling-swap.js";
 

@@ -1,9 +1,10 @@
 /** The model under `--sigma`, where the state is normal and a roll leaves it so. */
 import { normalPdf } from "../../math/normal.js";
 import { dot } from "../../math/sums.js";
+import type { LocalVolDiffusion } from "../local-vol/calibrate.js";
 import type { Density } from "../local-vol/density.js";
 import { rollOver, type Roll } from "../local-vol/roll.js";
-import { constantSlice, type LocalVolDiffusion, type Slice } from "../local-vol/surface.js";
+import { constantSlice, type Slice } from "../local-vol/surface.js";
 import type { RollingSwap } from "./rolling-swap.js";
 
 /** Nodes half a standard deviation apart, out to eight. */

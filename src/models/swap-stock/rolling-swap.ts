@@ -1,5 +1,5 @@
 /** What today's curve says of the co-terminal swap rate: its forward, its drift, and how its annuity runs off. */
-import type { Option, Period } from "../../contracts/contract.js";
+import type { Option, Period } from "../../contracts/linear/form.js";
 import { spreadCurve, tailSums } from "../../contracts/strips.js";
 import { InputError } from "../../errors.js";
 import type { Curve } from "../../market/types.js";

@@ -1,6 +1,6 @@
 /** gpu.js for a worker thread, through a child process. */
 import type { TensorLibrary } from "../../../kernels/backends/eager/tensors.js";
-import type { Drivers } from "../../engine/backends.js";
+import type { Drivers } from "../../engine/drivers.js";
 import { Child } from "./child.js";
 import type { TensorOp } from "./messages.js";
 

@@ -2,7 +2,7 @@
 import type { AdapterInfo } from "../../../kernels/backends/webgpu/adapter.js";
 import type { Device, DeviceBuffer, Dispatch } from "../../../kernels/device.js";
 import { Tracer, type Kernel } from "../../../kernels/trace.js";
-import type { GpuHost } from "../../engine/shared-gpu.js";
+import type { GpuHost } from "../../engine/drivers.js";
 import { Child } from "./child.js";
 import type { Launch, Order } from "./messages.js";
 

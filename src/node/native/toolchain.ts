@@ -1,6 +1,6 @@
 /** The compiler, the cache and `koffi`, as the native back end needs them. */
 import { basename } from "node:path";
-import type { NativeDriver } from "../../engine/backends.js";
+import type { NativeDriver } from "../../engine/drivers.js";
 import { optional, type Koffi } from "../optional.js";
 import { findCompiler } from "./compiler.js";
 import { KernelCache } from "./kernel-cache.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { resolveTrade } from "../../../src/contracts/resolve/resolve.js";
+import { resolveTrade } from "../../../src/contracts/trade.js";
 import { buildMarket } from "../../../src/market/market.js";
 import { bachelierPrice, blackPrice } from "../../../src/market/vols/option-formulas.js";
 

@@ -1,8 +1,7 @@
 import { expect, it, vi } from "vitest";
 import { openWasm } from "../../../kernels/backends/wasm/device.js";
-import { resolveTrade } from "../../../src/contracts/resolve/resolve.js";
+import { resolveTrade } from "../../../src/contracts/trade.js";
 import { buildMarket } from "../../../src/market/market.js";
-import { HullWhite } from "../../../src/models/hull-white/model.js";
 import { addScaled, summarise } from "../../../src/methods/montecarlo/estimate.js";
 import { fitStrategies } from "../../../src/methods/montecarlo/fit.js";
 import { PathSource } from "../../../src/methods/montecarlo/path-source.js";
@@ -12,6 +11,7 @@ import { priceRows } from "../../../src/methods/montecarlo/price.js";
 import { FIT, fitWidth, polynomialBasis } from "../../../src/methods/montecarlo/strategy.js";
 import { dualityGap } from "../../../src/methods/montecarlo/upper-bound.js";
 import { HullWhiteProblem } from "../../../src/methods/pde/hull-white.js";
+import { HullWhite } from "../../../src/models/hull-white/model.js";
 import { bermudan, flatMarket } from "../../support/reference.js";
 
 const market = buildMarket(flatMarket());

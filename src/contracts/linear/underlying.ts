@@ -1,8 +1,9 @@
-import type { Curve } from "../../market/types.js";
-import { netOf, type Option } from "../contract.js";
-import { holdingsValue, paymentsIn, type Holdings } from "../holdings.js";
-import { stripValues } from "../strips.js";
-import type { SwapLegs } from "./swap-legs.js";
+import type { Market } from "../../market/types.js";
+import type { Contract } from "../contract.js";
+import { spreadCurve, stripValues } from "../strips.js";
+import { netOf, type LinearForm, type Option } from "./form.js";
+import { combined, holdingsValue, paymentsIn, repaymentsOf, type Holdings } from "./holdings.js";
+import { SwapLegs } from "./swap-legs.js";
 
 /** The bond or the receiver swap that rights are on. */
 export interface Underlying {
@@ -13,7 +14,19 @@ export interface Underlying {
   merges(right: number): number;
 }
 
-export function bondUnder(option: Option): Underlying {
+/** What a contract holds whether or not a right is used. */
+export function heldIn({ contract, flows }: LinearForm, market: Market): Holdings {
+  const { kind, held, periods } = contract;
+  if (kind === "debt" || kind === "cap" || held === 0) return { payments: paymentsIn(flows), coupons: [] };
+  const legs = new SwapLegs(contract, market).holdings();
+  if (kind === "swap") return combined([[legs, held]]);
+  return combined([
+    [legs, -1],
+    [{ payments: repaymentsOf(periods), coupons: [] }, 1],
+  ]);
+}
+
+function bondUnder(option: Option): Underlying {
   const { flows, rights } = netOf(option);
   const payments = paymentsIn(flows);
   return {
@@ -26,7 +39,10 @@ export function bondUnder(option: Option): Underlying {
   };
 }
 
-export function swapUnder(option: Option, legs: SwapLegs, curve: Curve): Underlying {
+export function underlyingOf(contract: Contract, option: Option, market: Market): Underlying {
+  if (contract.kind === "debt") return bondUnder(option);
+  const legs = new SwapLegs(contract, market);
+  const curve = spreadCurve(market.discountCurve, contract.spread);
   const { flows, rights } = netOf(option);
   const values = stripValues(flows, rights, curve);
   return {

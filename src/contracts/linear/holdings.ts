@@ -1,7 +1,8 @@
 /** What a trade consists of through time, where a contract says only what it is worth today. */
-import type { Curve } from "../market/types.js";
-import type { Flows } from "./contract.js";
-import { presentValue } from "./strips.js";
+import type { Curve } from "../../market/types.js";
+import type { Periods } from "../contract.js";
+import { presentValue } from "../strips.js";
+import type { Flows } from "./form.js";
 
 export interface Payment {
   readonly time: number;
@@ -48,3 +49,7 @@ export function combined(parts: readonly (readonly [Holdings, weight: number])[]
   }
   return { payments: paymentsIn(flowsOf(payments)), coupons: [...coupons.values()] };
 }
+
+/** Each fall in the balance, on its period's payment date. */
+export const repaymentsOf = ({ balances, payTimes }: Periods): Payment[] =>
+  payTimes.map((time, i) => ({ time, amount: balances[i] - balances[i + 1] }));

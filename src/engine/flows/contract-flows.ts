@@ -1,20 +1,15 @@
 /**
- * One trade's flows under one market. Prepayments are expected under the pricing measure. A floating coupon or an option's
+ * One contract's flows under one market. Prepayments are expected under the pricing measure. A floating coupon or an option's
  * payoff is stated at its forward value: what it is worth today, over the discount factor of its date.
  */
-import { netOf, type Flows, type Option } from "../../contracts/contract.js";
-import { flowsOf, type Holdings, type Payment } from "../../contracts/holdings.js";
-import { prepaymentOf } from "../../contracts/policy.js";
-import { instalmentsOf, repaymentDatesOf } from "../../contracts/resolve/debt.js";
-import { netRate } from "../../contracts/resolve/derivatives.js";
-import { floaterLegs } from "../../contracts/resolve/floater.js";
-import { SwapLegs } from "../../contracts/resolve/swap-legs.js";
-import { swapUnder } from "../../contracts/resolve/underlying.js";
+import type { Contract } from "../../contracts/contract.js";
+import { netOf, type Flows, type Option } from "../../contracts/linear/form.js";
+import { flowsOf, repaymentsOf, type Holdings, type Payment } from "../../contracts/linear/holdings.js";
+import { SwapLegs } from "../../contracts/linear/swap-legs.js";
+import { underlyingOf } from "../../contracts/linear/underlying.js";
 import type { RunOff } from "../../contracts/run-off.js";
 import { presentValue, spreadCurve } from "../../contracts/strips.js";
-import { isDebt, isFloater, LEG_KINDS, signOf } from "../../contracts/terms.js";
-import type { Trade } from "../../contracts/trade.js";
-import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
+import { SAME_TIME } from "../../market/dates/schedule.js";
 import type { Curve } from "../../market/types.js";
 import { groupsOf } from "../../math/groups.js";
 import { meanOf } from "../../math/statistics.js";
@@ -44,32 +39,33 @@ function itemsOf({ payments, coupons }: Holdings): Item[] {
 const single = (time: number, amount: number): Flows => ({ times: [time], amounts: [amount] });
 
 /** How a trade's rights are used: their run-off, or for a cap each caplet's value, by estimate. */
-export type Rights = RunOff | { readonly estimates: number; readonly caplets: readonly ArrayLike<number>[] };
+export type RightsUsed = RunOff | { readonly estimates: number; readonly caplets: readonly ArrayLike<number>[] };
 
-export class TradeFlows {
+export class ContractFlows {
+  private readonly contract: Contract;
   private readonly curve: Curve;
   private readonly curves: Curves;
 
   /** `exact` takes what every estimate shares, and `writers` has one for each estimate. */
   constructor(
-    private readonly trade: Trade,
     private readonly request: PricingRequest,
-    private readonly timeline: Timeline,
+
     today: Curve,
     private readonly exact: FlowWriter,
     private readonly writers: readonly FlowWriter[],
   ) {
-    this.curve = spreadCurve(request.market.discountCurve, request.contract.spread);
+    this.contract = request.linear.contract;
+    this.curve = spreadCurve(request.market.discountCurve, this.contract.spread);
     this.curves = { moved: request.market.curve, today };
   }
 
-  write(rights: Rights | undefined): void {
-    const { type } = this.trade;
+  write(rights: RightsUsed | undefined): void {
+    const { kind } = this.contract;
     const runOff = rights && "alive" in rights ? rights : undefined;
-    if (this.request.contract.matured) return;
-    if (isDebt(type)) this.debt(runOff);
-    else if (isFloater(type)) this.floater();
-    else if (LEG_KINDS[type] === "swap") this.swap(runOff);
+    if (this.request.linear.matured) return;
+    if (kind === "debt") this.debt(runOff);
+    else if (kind === "floater") this.floater();
+    else if (kind === "swap") this.swap(runOff);
     else this.cap(rights && "caplets" in rights ? rights.caplets : []);
   }
 
@@ -91,11 +87,11 @@ export class TradeFlows {
   }
 
   private debt(runOff: RunOff | undefined): void {
-    const { trade, timeline, curve, curves } = this;
-    const { flows, option } = this.request.contract;
-    const debt = instalmentsOf(trade, timeline)!;
+    const { contract, curve, curves } = this;
+    const { flows, option } = this.request.linear;
+    const { balances, payTimes } = contract.periods;
     const rights = option ? netOf(option).rights : [];
-    const writers = this.writers.map((writer) => new DebtWriter(writer, trade, debt, curves));
+    const writers = this.writers.map((writer) => new DebtWriter(writer, contract, curves));
     const aliveAfter = (k: number, i: number): number => (k < 0 ? 1 : runOff!.alive[k][i]);
     const means: number[] = [];
     for (let j = 0, k = -1; j < flows.times.length; j++) {
@@ -107,19 +103,17 @@ export class TradeFlows {
     }
     if (!option || !runOff) return;
 
-    repaymentDatesOf(trade, timeline, debt, prepaymentOf(trade).kind !== "optimal").forEach(
-      ({ period, price, effective }, k) => {
-        const { strike, strikeTime: paid } = rights[k];
-        const accrued = strike / debt.balances[period] - price;
-        const values = runOff.used(k, single(paid, strike));
-        writers.forEach((writer, i) => {
-          const share = aliveAfter(k - 1, i) - aliveAfter(k, i);
-          writer.repayment({ period, share, price, accrued, effective, paid, value: values[i] });
-        });
-      },
-    );
-    new DebtWriter(this.exact, trade, debt, curves).speeds(means, rights[0].firstFlow, rights.at(-1)!.firstFlow);
-    if (runOff.range && this.exact.request.ranges) this.ranges(option, runOff, debt.payTimes, debt.balances);
+    contract.rights!.dates.forEach(({ period, price, effective }, k) => {
+      const { strike, strikeTime: paid } = rights[k];
+      const accrued = strike / balances[period] - price;
+      const values = runOff.used(k, single(paid, strike));
+      writers.forEach((writer, i) => {
+        const share = aliveAfter(k - 1, i) - aliveAfter(k, i);
+        writer.repayment({ period, share, price, accrued, effective, paid, value: values[i] });
+      });
+    });
+    new DebtWriter(this.exact, contract, curves).speeds(means, rights[0].firstFlow, rights.at(-1)!.firstFlow);
+    if (runOff.range && this.exact.request.ranges) this.ranges(option, runOff, payTimes, balances);
   }
 
   /** A call leaves least where rates are low, and a put where they are high. */
@@ -141,11 +135,11 @@ export class TradeFlows {
   }
 
   private floater(): void {
-    const { trade, exact } = this;
-    const legs = floaterLegs(trade, this.timeline, this.request.market);
-    const renew = renewalOf(exact, trade, this.curves, []);
+    const { contract, exact } = this;
+    const legs = new SwapLegs(contract, this.request.market);
+    const renew = renewalOf(exact, contract.renewal!, this.curves);
     this.hold(legs.holdings(), -1);
-    legs.repayments().forEach(({ time, amount }, i) => {
+    repaymentsOf(contract.periods).forEach(({ time, amount }, i) => {
       const place = exact.placeOf(time);
       exact.add(place, offsets.principal, amount);
       exact.add(place, offsets.presentValue, amount * this.curve.discount(time));
@@ -155,21 +149,25 @@ export class TradeFlows {
   }
 
   private swap(runOff: RunOff | undefined): void {
-    const { trade, curve } = this;
-    const { flows, option } = this.request.contract;
-    const legs = new SwapLegs(trade, netRate(trade), this.timeline, this.request.market);
-    if (flows.times.length > 0) {
-      this.hold(legs.holdings(), signOf(trade));
-      this.swapRepricing(legs, trade.type === "amortising-swap" ? runOff : undefined);
+    const { contract } = this;
+    const {
+      linear: { option },
+      market,
+    } = this.request;
+    const cashSettled = contract.rights?.cashSettled;
+    if (contract.held !== 0) {
+      const legs = new SwapLegs(contract, market);
+      this.hold(legs.holdings(), contract.held);
+      this.swapRepricing(legs, contract.rights?.prepays ? runOff : undefined);
     }
     if (!option || !runOff) return;
 
     const sign = option.position * option.side;
-    const underlying = swapUnder(option, legs, curve);
+    const underlying = underlyingOf(contract, option, market);
     const merges = option.rights.map((_, k) => underlying.merges(k));
     option.rights.forEach(({ strikeTime }, k) => {
       const entered = underlying.entered(k);
-      if (trade.settlement === "cash") {
+      if (cashSettled) {
         const all = flowsOf([...entered.payments, ...entered.coupons]);
         return this.payEach(
           { paid: strikeTime, earned: [strikeTime - SAME_TIME, strikeTime] },
@@ -183,7 +181,7 @@ export class TradeFlows {
       };
       for (const item of itemsOf(early)) this.payEach(item, runOff.used(k, item.flows), sign);
     });
-    for (const item of trade.settlement === "cash" ? [] : itemsOf(underlying.whole)) {
+    for (const item of cashSettled ? [] : itemsOf(underlying.whole)) {
       const k = merges.findLastIndex((time) => time + SAME_TIME <= item.paid);
       if (k >= 0) this.payEach(item, runOff.gone(k, item.flows), sign);
     }
@@ -192,8 +190,8 @@ export class TradeFlows {
   /** A receiver has lent at the fixed rate, and borrowed until the next reset. Only prepayments shorten that. */
   private swapRepricing(legs: SwapLegs, runOff: RunOff | undefined): void {
     const { exact } = this;
-    const sign = signOf(this.trade);
-    const rights = this.request.contract.option?.rights ?? [];
+    const sign = this.contract.held;
+    const rights = this.request.linear.option?.rights ?? [];
     const notionals = legs.periods.map(({ start, balance }) => {
       const k = runOff ? rights.findLastIndex(({ strikeTime }) => strikeTime < start + SAME_TIME) : -1;
       return balance * (k < 0 ? 1 : meanOf(Array.from(runOff!.alive[k])));
@@ -205,18 +203,12 @@ export class TradeFlows {
   }
 
   private cap(caplets: readonly ArrayLike<number>[]): void {
-    const { flows, option } = this.request.contract;
-    const legs = new SwapLegs(this.trade, this.trade.rate, this.timeline, this.request.market);
-    const payTimes = legs.repayments().map(({ time }) => time);
-    const itemOf = (i: number): Omit<Item, "flows"> => ({
-      paid: payTimes[i],
-      earned: [legs.periods[i].start, legs.periods[i].end],
-    });
+    const { flows, option } = this.request.linear;
+    const { bounds, payTimes } = this.contract.periods;
+    const itemOf = (i: number): Omit<Item, "flows"> => ({ paid: payTimes[i], earned: [bounds[i], bounds[i + 1]] });
     flows.times.forEach((time, j) =>
       this.pay(this.exact, itemOf(payTimes.indexOf(time)), flows.amounts[j] * this.curve.discount(time)),
     );
-    caplets.forEach((values, k) =>
-      this.payEach(itemOf(legs.periods.findIndex(({ end }) => end === option!.periods[k].end)), values, 1),
-    );
+    caplets.forEach((values, k) => this.payEach(itemOf(bounds.indexOf(option!.periods[k].end) - 1), values, 1));
   }
 }

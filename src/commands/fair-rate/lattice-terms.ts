@@ -1,13 +1,12 @@
 /** The terms of Kuijpers's loans that a row of a portfolio does not have, and the forms that they reduce to. */
-import type { Contract } from "../../contracts/contract.js";
-import { resolveDebt } from "../../contracts/resolve/debt.js";
-import { legOf } from "../../contracts/terms.js";
-import type { Trade } from "../../contracts/trade.js";
+import { debtForm } from "../../contracts/linear/debt.js";
+import type { LinearForm } from "../../contracts/linear/form.js";
+import { contractsOf, legOf, type Trade } from "../../contracts/trade.js";
 import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
-import type { VariableLoan } from "./variable-loan.js";
+import type { VariableLoan } from "../../methods/lattice/variable-loan.js";
 
 /** A new mortgage whose rate is yet to be found. */
-export interface Loan extends Omit<Trade, "rate"> {
+export interface LatticeLoan extends Omit<Trade, "rate"> {
   /** The last time at which it can be prepaid. */
   readonly lastCall?: string;
   /** Paid on prepaying in full, whatever the balance, as a share of the first principal. */
@@ -16,26 +15,25 @@ export interface Loan extends Omit<Trade, "rate"> {
   readonly tax?: number;
 }
 
-const timeOf = (loan: Loan, timeline: Timeline, text: string | undefined, otherwise: number): number =>
+const timeOf = (loan: LatticeLoan, timeline: Timeline, text: string | undefined, otherwise: number): number =>
   text === undefined ? otherwise : timeline.time(text, legOf({ ...loan, rate: 0 }));
 
 /** The loan at a fixed rate, with its flows and penalties after tax. */
-export function fixedRateContract(loan: Loan, rate: number, timeline: Timeline): Contract {
+export function fixedRateContract(
+  loan: LatticeLoan,
+  rate: number,
+  timeline: Timeline,
+): LinearForm & { spread: number } {
   const { fixedPenalty = 0, tax = 0 } = loan;
-  const contract = resolveDebt({ ...loan, rate }, timeline);
-  let { flows } = contract;
-  if (tax > 0) {
-    // Only a loan with a right lists its periods, and one that is callable today always has a right.
-    const { periods } = resolveDebt({ ...loan, rate, prepayment: "optimal", firstCall: "0D" }, timeline).option!;
-    const deducted = periods.map(({ accrual, balance }) => tax * rate * accrual * balance);
-    flows = { times: flows.times, amounts: flows.amounts.map((amount, i) => amount - deducted[i]) };
-  }
-  const plain = { flows, spread: contract.spread };
-  if (!contract.option) return plain;
+  const { contract, option, flows: paid } = debtForm(contractsOf({ ...loan, rate }, timeline)[0]);
+  const { balances, accruals } = contract.periods;
+  const flows = { ...paid, amounts: paid.amounts.map((amount, i) => amount - tax * rate * accruals[i] * balances[i]) };
+  const plain = { contract, flows, spread: contract.spread };
+  if (!option) return plain;
 
-  const { periods, policy } = contract.option;
+  const { periods, policy } = option;
   const last = timeOf(loan, timeline, loan.lastCall, Infinity);
-  const rights = contract.option.rights
+  const rights = option.rights
     .filter(({ time }) => time < last + SAME_TIME)
     .map((right) => {
       const { balance } = periods[right.firstPeriod];
@@ -43,11 +41,11 @@ export function fixedRateContract(loan: Loan, rate: number, timeline: Timeline):
     });
   if (rights.length === 0) return plain;
   const kept = policy.kind === "partial" ? { ...policy, years: policy.years.slice(0, rights.length) } : policy;
-  return { ...plain, option: { ...contract.option, policy: kept, flows, rights } };
+  return { ...plain, option: { ...option, policy: kept, flows, rights } };
 }
 
 /** How many payments fall in the fixed period; undefined if it ends between two. */
-export function paymentsInFixedPeriod(loan: Loan, timeline: Timeline): number | undefined {
+export function paymentsInFixedPeriod(loan: LatticeLoan, timeline: Timeline): number | undefined {
   const { bounds } = timeline.schedule(legOf({ ...loan, rate: 0 }));
   const end = timeOf(loan, timeline, loan.fixedPeriod, bounds[bounds.length - 1]);
   const count = bounds.findIndex((time) => Math.abs(time - end) < SAME_TIME);
@@ -55,7 +53,12 @@ export function paymentsInFixedPeriod(loan: Loan, timeline: Timeline): number | 
 }
 
 /** The loan's first `payments` periods, or all of them, for a rate that changes. It is re-amortised at each change. */
-export function variableLoan(loan: Loan, timeline: Timeline, callable: boolean, payments = Infinity): VariableLoan {
+export function variableLoan(
+  loan: LatticeLoan,
+  timeline: Timeline,
+  callable: boolean,
+  payments = Infinity,
+): VariableLoan {
   const { amortisation, penalty = 0, spread = 0, tax = 0 } = loan;
   const leg = legOf({ ...loan, rate: 0 });
   const { bounds, accruals, lengths } = timeline.schedule(leg);

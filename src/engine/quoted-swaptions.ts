@@ -1,13 +1,13 @@
-import { presentValue } from "../../contracts/strips.js";
-import { resolveTrade } from "../../contracts/resolve/resolve.js";
-import { InputError } from "../../errors.js";
-import { quotedSwap } from "../../market/curves/instruments.js";
-import { bachelierPrice } from "../../market/vols/option-formulas.js";
-import { SAME_TIME } from "../../market/dates/schedule.js";
-import { formatTenor, tenorYears } from "../../market/dates/tenor.js";
-import { timelineOf } from "../../market/dates/timeline.js";
-import type { Market, MarketData } from "../../market/types.js";
-import type { PricedSwaption } from "./calibrate.js";
+import { presentValue } from "../contracts/strips.js";
+import { resolveTrade } from "../contracts/trade.js";
+import { InputError } from "../errors.js";
+import { quotedSwap } from "../market/curves/instruments.js";
+import { SAME_TIME } from "../market/dates/schedule.js";
+import { formatTenor, tenorYears } from "../market/dates/tenor.js";
+import { timelineOf } from "../market/dates/timeline.js";
+import type { Market, MarketData } from "../market/types.js";
+import { bachelierPrice } from "../market/vols/option-formulas.js";
+import type { PricedSwaption } from "../methods/lattice/calibrate.js";
 
 interface QuotedSwaption extends PricedSwaption {
   readonly expiry: string;
@@ -27,11 +27,13 @@ export function quotedSwaptions(data: MarketData, market: Market, years: number)
     const maturity = formatTenor(end);
     const rate = quotedSwap(timeline, expiry, maturity)(market.curve, market.discountCurve);
     const terms = { id: "swaption", side: "receiver", notional: 1, start: expiry, maturity } as const;
-    const { option } = resolveTrade({ ...terms, type: "swaption", rate }, data, market);
-    const swapValue = (fixed: number): number =>
-      presentValue(resolveTrade({ ...terms, type: "swap", rate: fixed }, data, market).flows, market.discountCurve);
+    const { option, contract } = resolveTrade({ ...terms, type: "swaption", rate }, data, market);
+    const annuity = presentValue(
+      { times: contract.periods.payTimes, amounts: contract.periods.accruals },
+      market.discountCurve,
+    );
     const vol = market.cube!.normalVol(tenorYears(expiry), tenorYears(tenor), 0);
-    const price = (swapValue(1) - swapValue(0)) * bachelierPrice(rate, rate, vol, option?.rights[0].time ?? 0, false);
+    const price = annuity * bachelierPrice(rate, rate, vol, option?.rights[0].time ?? 0, false);
     return option && price > 0 ? [{ option, price, expiry, tenor, vol }] : [];
   });
   if (swaptions.length > 0) return swaptions;

@@ -3,14 +3,14 @@
  * absolute error, and drown a bump of one basis point. So the move is fitted instead: by least squares, each swaption's
  * model price changes in the same proportion as its market price. The result is smooth in the move.
  */
-import { InputError } from "../../errors.js";
-import { tenorYears } from "../../market/dates/tenor.js";
-import type { Market, MarketData } from "../../market/types.js";
-import { factorise, solveFactored } from "../../math/cholesky.js";
-import { dot } from "../../math/sums.js";
-import type { WalkModel } from "../../models/walk/model.js";
-import { VOLATILITY_FORMS } from "../../models/walk/volatility.js";
-import { swaptionPrices } from "./calibrate.js";
+import { InputError } from "../errors.js";
+import { tenorYears } from "../market/dates/tenor.js";
+import type { Market, MarketData } from "../market/types.js";
+import { factorise, solveFactored } from "../math/cholesky.js";
+import { dot } from "../math/sums.js";
+import type { WalkModel } from "../models/walk/model.js";
+import { VOLATILITY_FORMS } from "../models/walk/volatility.js";
+import { swaptionPrices } from "../methods/lattice/calibrate.js";
 import { quotedSwaptions } from "./quoted-swaptions.js";
 
 /** Holds still those parameters of shape that the swaptions barely see. It weighs a squared logarithm, per swaption. */

@@ -4,15 +4,14 @@
  * spread, and the discount over a payment lag are taken from today's market and held fixed, so today's value of every
  * swap is exact.
  */
-import { floatingLeg, growth } from "../../market/curves/instruments.js";
-import { SAME_TIME, type Schedule, type Timeline } from "../../market/dates/schedule.js";
+import { growth } from "../../market/curves/instruments.js";
+import { firstUnpaid, SAME_TIME, type Schedule } from "../../market/dates/schedule.js";
 import type { Curve, Market } from "../../market/types.js";
 import { knotBelow } from "../../math/interpolation.js";
-import type { Period } from "../contract.js";
+import type { Contract, Periods } from "../contract.js";
 import { spreadCurve } from "../strips.js";
-import { balancesOf, firstUnpaid, legOf, paysFloating } from "../terms.js";
-import type { Trade } from "../trade.js";
-import type { FloatingCoupon, Holdings, Payment } from "../holdings.js";
+import { periodList, type Period } from "./form.js";
+import type { FloatingCoupon, Holdings, Payment } from "./holdings.js";
 
 /** A period, or the rest of one, as its receiver sees it: `paid` at its start for `received` at its end. */
 export interface Exchange extends Period {
@@ -30,57 +29,29 @@ interface FloatingPeriod {
   readonly known: boolean;
 }
 
-function floatingScheduleOf(trade: Trade, timeline: Timeline): Schedule {
-  const leg = legOf(trade);
-  return timeline.schedule(leg.kind === "floating" ? leg : floatingLeg(leg, timeline));
-}
-
-/** The floating period that has begun and is not yet paid, if the trade pays or receives its rate. */
-export function runningPeriod(trade: Trade, timeline: Timeline): { readonly ended: boolean } | undefined {
-  if (!paysFloating(trade.type) || trade.start === undefined) return undefined;
-  const schedule = floatingScheduleOf(trade, timeline);
-  const period = firstUnpaid(schedule);
-  const begun = period < schedule.accruals.length && schedule.bounds[period] < 0;
-  return begun ? { ended: schedule.bounds[period + 1] <= 0 } : undefined;
-}
-
-/** The periods of a swap that are still to be paid, numbered from 0. */
+/** The periods of a contract that has a floating leg, in one market. The fixed rate is net of its fee. */
 export class SwapLegs {
   readonly periods: readonly Period[];
-  readonly fixed: Schedule;
+  private readonly fixed: Periods;
   private readonly floating: Schedule;
-  /** The first unpaid period of each schedule. */
-  private readonly first: number;
   private readonly firstFloating: number;
   private readonly discounting: Curve;
 
-  /** `rate` is what the fixed leg pays. */
   constructor(
-    private readonly trade: Trade,
-    private readonly rate: number,
-    timeline: Timeline,
+    private readonly contract: Contract,
     private readonly market: Market,
   ) {
-    this.fixed = timeline.schedule(legOf(trade));
-    this.first = firstUnpaid(this.fixed);
-    const { first } = this;
-    const { bounds, accruals } = this.fixed;
-    this.floating = floatingScheduleOf(trade, timeline);
+    this.fixed = contract.periods;
+    this.periods = periodList(contract.periods);
+    this.floating = contract.floating!.schedule;
     this.firstFloating = firstUnpaid(this.floating);
-    this.discounting = spreadCurve(market.discountCurve, trade.spread ?? 0);
-    const balances = balancesOf(trade, timeline, this.fixed, first);
-    this.periods = accruals.slice(first).map((accrual, i) => ({
-      start: bounds[first + i],
-      end: bounds[first + i + 1],
-      accrual,
-      balance: balances[i],
-    }));
+    this.discounting = spreadCurve(market.discountCurve, contract.spread);
   }
 
   /** Period i, entered at `from`: interest runs from then. */
   exchange(i: number, from = this.periods[i].start): Exchange {
     const { start, end, balance } = this.periods[i];
-    const accrual = this.periods[i].accrual - (from > start ? this.fixed.accruedTo(this.first + i, from) : 0);
+    const accrual = this.periods[i].accrual - (from > start ? this.fixed.accruedTo(i, from) : 0);
     const { paid, received } = this.amounts(i, from, accrual);
     return { start: from, end, accrual, balance, paid: balance * paid, received: balance * received };
   }
@@ -89,28 +60,31 @@ export class SwapLegs {
   runningExchange(i: number): Exchange {
     const { start, end, accrual, balance } = this.periods[i];
     const { paid, received } = this.amounts(i, start, accrual);
-    const left = accrual - this.fixed.accruedTo(this.first + i, 0);
+    const left = accrual - this.fixed.accruedTo(i, 0);
     return { start: 0, end, accrual: left, balance, paid: balance * paid, received: balance * received };
   }
 
   /** What the receiver nets from a period that has begun, on its payment date. */
   runningPayment(i: number): { time: number; amount: number } {
     const { start, accrual, balance } = this.periods[i];
-    const time = this.fixed.payTimes[this.first + i];
+    const time = this.fixed.payTimes[i];
     const { interest, margin } = this.floatingValues(i, start);
-    return { time, amount: balance * (this.rate * accrual - (interest + margin) / this.discounting.discount(time)) };
+    return {
+      time,
+      amount: balance * (this.rateOf(i) * accrual - (interest + margin) / this.discounting.discount(time)),
+    };
   }
 
   /** The interest that the receiver has earned so far, less what it owes. */
   get accrued(): number {
-    const { floating, fixed, first, firstFloating, periods } = this;
-    const { currentFixing = 0, floatSpread = 0 } = this.trade;
+    const { floating, fixed, firstFloating, periods } = this;
+    const { fixing, margin } = this.contract.floating!;
     let sum = 0;
     for (let i = 0, j = firstFloating; i < periods.length && periods[i].start < 0; i++) {
       const { end, balance } = periods[i];
-      sum += balance * this.rate * fixed.accruedTo(first + i, 0);
+      sum += balance * this.rateOf(i) * fixed.accruedTo(i, 0);
       for (; floating.bounds[j + 1] < end + SAME_TIME; j++) {
-        sum -= balance * (currentFixing + floatSpread) * floating.accruedTo(j, 0);
+        sum -= balance * (fixing + margin) * floating.accruedTo(j, 0);
       }
     }
     return sum;
@@ -118,15 +92,15 @@ export class SwapLegs {
 
   /** What the receiver holds, who enters at `from`. By default that is all of it. */
   holdings(from = -Infinity): Holdings {
-    const { fixed, first, discounting } = this;
+    const { fixed, discounting } = this;
     const payments: Payment[] = [];
     const coupons: FloatingCoupon[] = [];
     this.periods.forEach(({ start, end, accrual, balance }, i) => {
       if (end < from + SAME_TIME) return;
-      const left = accrual - (from > start ? fixed.accruedTo(first + i, from) : 0);
+      const left = accrual - (from > start ? fixed.accruedTo(i, from) : 0);
       payments.push({
-        time: fixed.payTimes[first + i],
-        amount: balance * this.rate * left,
+        time: fixed.payTimes[i],
+        amount: balance * this.rateOf(i) * left,
         earned: [Math.max(from, start), end],
       });
       for (const { begins, stop, paid, grown, margin, known } of this.floatingPeriods(i, Math.max(from, start))) {
@@ -142,14 +116,6 @@ export class SwapLegs {
     return { payments, coupons };
   }
 
-  /** Each fall in the balance, on its period's payment date. */
-  repayments(): Payment[] {
-    return this.periods.map(({ balance }, i) => ({
-      time: this.fixed.payTimes[this.first + i],
-      amount: balance - (this.periods[i + 1]?.balance ?? 0),
-    }));
-  }
-
   /** When the floating rate next moves. An overnight rate does so at once. */
   nextReset(): number {
     const start = this.periods[0].start;
@@ -160,17 +126,22 @@ export class SwapLegs {
   /** When the last period that begins before `from` is paid. */
   paidBefore(from: number): number {
     const i = this.periods.findLastIndex(({ start }) => start < from - SAME_TIME);
-    return i < 0 ? -Infinity : this.fixed.payTimes[this.first + i];
+    return i < 0 ? -Infinity : this.fixed.payTimes[i];
+  }
+
+  private rateOf(period: number): number {
+    return this.contract.rates[period] - this.contract.fee;
   }
 
   /** On one unit of balance, with the floating rate running from `from`, and paid for then or today. */
   private amounts(i: number, from: number, accrual: number): Pick<Exchange, "paid" | "received"> {
     const { curve, discountCurve } = this.market;
-    const { spread = 0, floatSpread = 0 } = this.trade;
+    const { spread, floating } = this.contract;
     const { end } = this.periods[i];
-    const payTime = this.fixed.payTimes[this.first + i];
-    const repaid = 1 + this.rate * accrual;
-    const telescopes = from >= 0 && curve === discountCurve && spread === 0 && floatSpread === 0 && payTime === end;
+    const payTime = this.fixed.payTimes[i];
+    const repaid = 1 + this.rateOf(i) * accrual;
+    const telescopes =
+      from >= 0 && curve === discountCurve && spread === 0 && floating!.margin === 0 && payTime === end;
     if (telescopes) return { paid: 1, received: repaid };
 
     const { interest, margin, early } = this.floatingValues(i, from);
@@ -201,7 +172,7 @@ export class SwapLegs {
   /** The floating periods of period i, from `from` on. */
   private floatingPeriods(i: number, from: number): FloatingPeriod[] {
     const { floating, market } = this;
-    const { currentFixing = 0, floatSpread = 0 } = this.trade;
+    const { fixing, margin: floatSpread } = this.contract.floating!;
     const { end } = this.periods[i];
     const found: FloatingPeriod[] = [];
     const first = Math.max(this.firstFloating, knotBelow(floating.bounds, from + SAME_TIME));
@@ -211,8 +182,8 @@ export class SwapLegs {
       const known = begins < 0 && (!market.quoted.overnight || stop <= 0);
       let grown: number;
       if (begins >= 0) grown = growth(market.curve, begins, stop);
-      else if (known) grown = 1 + currentFixing * floating.accruals[j];
-      else grown = (1 + currentFixing * floating.accruedTo(j, 0)) * growth(market.curve, 0, stop);
+      else if (known) grown = 1 + fixing * floating.accruals[j];
+      else grown = (1 + fixing * floating.accruedTo(j, 0)) * growth(market.curve, 0, stop);
       const margin = floatSpread && floatSpread * (floating.accruals[j] - floating.accruedTo(j, begins));
       found.push({ begins, stop, paid: floating.payTimes[j], grown, margin, known });
     }

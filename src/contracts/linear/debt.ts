@@ -1,0 +1,64 @@
+/** A bond or loan as fixed flows, and rights to have them repaid early. */
+import { SAME_TIME } from "../../market/dates/schedule.js";
+import type { Contract, Periods, Rights } from "../contract.js";
+import { periodList, type Flows, type LinearForm, type Option, type Right } from "./form.js";
+
+/** A period's interest at `rate`, and its principal. */
+export const paymentOf = ({ balances, accruals }: Periods, rate: number, period: number): number =>
+  balances[period] * (1 + rate * accruals[period]) - balances[period + 1];
+
+/**
+ * Undefined where no period has begun. Interest runs from a coupon's own date, so while a weekend delays that coupon,
+ * two periods have earned some.
+ */
+export function accruedToday(periods: Periods, rateOf: (period: number) => number): number | undefined {
+  const { bounds, balances, accruals, accruedTo } = periods;
+  let accrued = 0;
+  for (let i = 0; i < Math.min(2, accruals.length); i++) accrued += balances[i] * rateOf(i) * accruedTo(i, 0);
+  return bounds[0] < 0 || accrued !== 0 ? accrued : undefined;
+}
+
+/** As the holder gets them, or with no `fee` and at the periods' ends, as the borrower pays them. */
+const flowsAt = ({ periods, rates }: Contract, fee: number, times: readonly number[]): Flows => ({
+  times,
+  amounts: times.map((_, period) => paymentOf(periods, rates[period] - fee, period)),
+});
+
+/** `flows` are the holder's. */
+export function debtOption(contract: Contract, rights: Rights, flows: Flows): Option {
+  const { periods, rates, fee } = contract;
+  const { balances, payTimes } = periods;
+  const { dates, policy, position, side, rate } = rights;
+  const ends = periods.bounds.slice(1);
+  /** A prepayment travels with the payment before it. */
+  const rightsLess = (kept: number, delayOf: (period: number) => number): Right[] =>
+    dates.map(({ time, effective, accruedTo, price, period }) => ({
+      time,
+      firstFlow: period,
+      endFlow: ends.length,
+      strike:
+        balances[period] *
+        (price + (accruedTo === undefined ? 0 : (rates[period] - kept) * periods.accruedTo(period, accruedTo))),
+      premium: price - 1,
+      strikeTime: effective + delayOf(Math.max(0, period - 1)),
+      firstPeriod: period,
+      endPeriod: ends.length,
+    }));
+  const option = { policy, position, side, rate, flows, periods: periodList(periods), rights: rightsLess(0, () => 0) };
+  if (fee === 0 && payTimes.every((time, i) => time === ends[i])) return option;
+  const net = { flows, rights: rightsLess(fee, (period) => payTimes[period] - ends[period]) };
+  return { ...option, flows: flowsAt(contract, 0, ends), net };
+}
+
+/** It needs no market. */
+export function debtForm(contract: Contract): LinearForm {
+  const { periods, rates, fee, rights } = contract;
+  const flows = flowsAt(contract, fee, periods.payTimes);
+  return {
+    contract,
+    flows,
+    option: rights && debtOption(contract, rights, flows),
+    accrued: accruedToday(periods, (period) => rates[period] - fee),
+    settlement: periods.start > SAME_TIME ? periods.start : undefined,
+  };
+}

@@ -1,0 +1,95 @@
+import type { Source } from "../errors.js";
+import type { DateRules } from "../market/dates/schedule.js";
+
+export const SIDES = ["payer", "receiver"] as const;
+export const PAYMENTS_PER_YEAR = { annual: 1, semiannual: 2, quarterly: 4, monthly: 12 } as const;
+export const AMORTISATIONS = ["bullet", "annuity", "linear", "savings"] as const;
+export const DEPOSIT_CATEGORIES = ["retail-transactional", "retail-savings", "wholesale"] as const;
+export const SETTLEMENTS = ["physical", "cash"] as const;
+export const CALL_STYLES = ["dates", "coupons", "american"] as const;
+
+export type Frequency = keyof typeof PAYMENTS_PER_YEAR;
+export type Amortisation = (typeof AMORTISATIONS)[number];
+
+/** A clean price, as a share of the balance, from a time on. */
+export interface PriceStep {
+  readonly time: string;
+  readonly price: number;
+}
+
+/** All of a trade but its type. Rates are decimals. A time is a tenor from today (`10Y`) or a date (`2031-03-21`). */
+export interface TradeTerms extends DateRules {
+  readonly id: string;
+  /** Of the fixed rate. */
+  readonly side?: (typeof SIDES)[number];
+  /** Today's outstanding amount; negative for a short position. A mortgage is valued for the lender. */
+  readonly notional: number;
+  /** The fixed rate or the strike. Of a floating loan or note: the whole rate of its running period. */
+  readonly rate: number;
+  /** The higher strike of a collar or a corridor, whose `rate` is the lower. */
+  readonly upperRate?: number;
+  /** What a corridor pays in each period that fixes between its strikes, in place of a spread of caps. */
+  readonly rangeCoupon?: number;
+  /** The most and the least that a floating loan or note pays, its margin included. A sight deposit has a floor too. */
+  readonly couponCap?: number;
+  readonly couponFloor?: number;
+  /** The share of a sight deposit that stays, and runs off until its `maturity`. The rest leaves overnight. */
+  readonly coreShare?: number;
+  /** Which of the supervisor's caps apply to a sight deposit. */
+  readonly depositCategory?: (typeof DEPOSIT_CATEGORIES)[number];
+  /** Today if left out. For an option, the first exercise. */
+  readonly start?: string;
+  readonly maturity: string;
+  /** When a loan's rate resets, and it is worth par. */
+  readonly fixedPeriod?: string;
+  readonly frequency?: Frequency;
+  readonly amortisation?: Amortisation;
+  /** `none`, `optimal`, `partial:20`, `cpr:6`, `psa:150`, `step:20` or `logistic:3:17:-2.5:2`, in percent. */
+  readonly prepayment?: string;
+  /** The first time at which a bond can be called, a loan prepaid or a swap cancelled; by default its first payment. */
+  readonly firstCall?: string;
+  /** The last time at which a right can be used. */
+  readonly lastExercise?: string;
+  /** The only times at which a right can be used. A swap that is entered inside a period accrues from that day. */
+  readonly exerciseDates?: readonly string[];
+  /** Paid on the amount called or prepaid. */
+  readonly penalty?: number;
+  /** Added to the continuously compounded zero curve that discounts this trade. */
+  readonly spread?: number;
+  /** The margin over the floating rate. */
+  readonly floatSpread?: number;
+  /** The market mortgage rate less the swap rate. */
+  readonly mortgageSpread?: number;
+  /** What replaces the trade earns above the market's rate, in an income. By default one of the three spreads above. */
+  readonly renewalMargin?: number;
+  /** What a pass-through's servicer keeps of the loans' `rate`, a year. An amortising swap's fixed rate is less it too. */
+  readonly servicingFee?: number;
+  /** A seasoned loan's first principal. */
+  readonly originalNotional?: number;
+  /** A seasoned loan's age, as a tenor. */
+  readonly age?: string;
+  /** Clean, as a share of notional. It asks for the option-adjusted spread, at which risk is then taken. */
+  readonly price?: number;
+  /** The floating rate of the running period; for an overnight rate, what it has compounded to so far, a year. */
+  readonly currentFixing?: number;
+  /** How long before an exercise it must be announced: a tenor, or business days such as `5BD`. */
+  readonly notice?: string;
+  /** The times at which a bond or loan can be called, each with its price. */
+  readonly callSchedule?: readonly PriceStep[];
+  /** Likewise, at which the holder of a puttable bond can have it repaid. */
+  readonly putSchedule?: readonly PriceStep[];
+  /**
+   * When a schedule's right can be used: on its `dates` alone (the default), on all `coupons` from its first date too,
+   * or on any day from then (`american`), each at the latest price that it lists.
+   */
+  readonly callStyle?: (typeof CALL_STYLES)[number];
+  /** The amount outstanding in the periods that start at or after each time, in place of an amortisation. */
+  readonly notionalSchedule?: readonly { readonly time: string; readonly notional: number }[];
+  /** What exercising a swaption gives: its swap (the default), or that swap's value in `cash`. It bears only on exposure. */
+  readonly settlement?: (typeof SETTLEMENTS)[number];
+  /** Trades with the same name net against each other in a default. */
+  readonly nettingSet?: string;
+  /** The trade's label for totals by group. */
+  readonly group?: string;
+  readonly source?: Source;
+}
