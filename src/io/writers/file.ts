@@ -35,7 +35,8 @@ export function checkWritable(path: string, inputs: readonly string[]): void {
 }
 
 /** Is told the name of each draft before it is opened, for a thread that may have to remove it. */
-export const DRAFTS = channel("ratepath:draft");
+export const DRAFTS: { publish(draft: string): void; subscribe(listener: (draft: unknown) => void): void } =
+  channel("ratepath:draft");
 
 /** The file appears whole or not at all. */
 export async function writeWhole(path: string, text: Text | AsyncIterable<Uint8Array>): Promise<void> {
