@@ -41,7 +41,8 @@ export async function exerciseProfiles(
 ): Promise<ExerciseProfile[]> {
   const market = buildMarket(data);
   const cases = trades.flatMap((trade) => {
-    const context = contextOf({ linear: resolveTrade(trade, data, market), market, spec });
+    const linear = resolveTrade(trade, data, market);
+    const context = linear.option && contextOf({ linear, market, spec });
     const model = context?.option.policy.kind === "optimal" && modelOf(spec).fit(context).paths;
     if (!model) return [];
     const claim = claimOf(context);

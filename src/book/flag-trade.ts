@@ -33,6 +33,6 @@ export function tradeTerm<Term extends keyof Trade>(
 }
 
 export const SCHEDULE_OPTIONS = {
-  frequency: tradeTerm("frequency", "word", "annual, semiannual, quarterly or monthly"),
+  frequency: tradeTerm("frequency", "word", "annual, semiannual, quarterly, monthly, fortnightly or weekly"),
   amortisation: tradeTerm("amortisation", "word", "bullet (default), annuity, linear or savings"),
 };

@@ -1,5 +1,5 @@
 /** Which of `revalue`'s options its book had a use for. */
-import { hasParts, isFloater, legKind, type Trade } from "../contracts/trade.js";
+import { hasParts, isAdjustable, isFloater, legKind, type Trade } from "../contracts/trade.js";
 import type { Valued } from "../engine/job.js";
 import type { RevalueOptions } from "./options.js";
 import { engineUses, modelUses, type Use } from "./unused.js";
@@ -19,8 +19,8 @@ export class BookUsage {
     const { type } = trade;
     const cap = isFloater(type) ? hasParts(trade) : legKind(type) === "floating";
     this.simulated ||= method === "mc";
-    this.caps ||= cap;
-    this.otherOptions ||= !cap && (position !== 0 || type === "straddle" || method === "mc");
+    this.caps ||= cap || (isFloater(type) && isAdjustable(trade));
+    this.otherOptions ||= !cap && (position !== 0 || isAdjustable(trade) || type === "straddle" || method === "mc");
     this.adjoints ||= !bumped;
     this.bounds ||= gap !== undefined;
     this.lives ||= type === "mortgage" && life !== undefined;

@@ -1,4 +1,4 @@
-import { legOf } from "../contracts/trade.js";
+import { endOf, legOf } from "../contracts/trade.js";
 import type { BackendName, Job, Runner } from "../engine/job.js";
 import { modelSpecOf } from "../engine/model-spec.js";
 import { isLattice, type ModelName } from "../engine/models.js";
@@ -61,7 +61,7 @@ async function lastMaturity(options: Options, stream: TradeStream): Promise<numb
   if (!isLattice(options.model)) return last;
   const timeline = timelineOf(options.market);
   for await (const trades of stream()) {
-    for (const trade of trades) last = Math.max(last, timeline.time(trade.fixedPeriod ?? trade.maturity, legOf(trade)));
+    for (const trade of trades) last = Math.max(last, timeline.time(endOf(trade), legOf(trade)));
   }
   return last;
 }

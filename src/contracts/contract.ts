@@ -7,19 +7,25 @@ import type { Schedule } from "../market/dates/schedule.js";
 export interface Contract {
   /**
    * What a period pays on its balance. `debt` pays its fixed rate, a `floater` the floating rate, and both their
-   * principal. A `swap` pays the fixed rate less the floating one, and a `cap` pays that where it is above 0.
+   * principal. A `swap` pays the fixed rate less the floating one, and a `cap` pays that where it is above 0. An
+   * `adjustable` loan floats too, but its value is not linear in bond prices.
    */
-  readonly kind: "debt" | "floater" | "swap" | "cap";
+  readonly kind: "debt" | "floater" | "adjustable" | "swap" | "cap";
   /** +1 for whoever receives that, −1 for the other side, and 0 where only the rights are held. */
   readonly held: 1 | -1 | 0;
   /** How much of it the trade holds, where a trade is several contracts. */
   readonly weight: number;
   readonly periods: Periods;
-  /** Each period's fixed rate or strike, as simple interest. */
+  /** Each period's fixed rate or strike, as simple interest. An adjustable loan's are as quoted, and hold until a reset. */
   readonly rates: readonly number[];
   /** What a servicer keeps of that rate. */
   readonly fee: number;
   readonly floating?: FloatingLeg;
+  readonly adjustment?: Adjustment;
+  /** What comes back of the last period's balance, if that is not par. */
+  readonly redemption?: number;
+  /** The running period's coupon goes to an earlier holder. */
+  readonly exDividend?: boolean;
   readonly rights?: Rights;
   /** Added to the continuously compounded zero curve that discounts every flow. */
   readonly spread: number;
@@ -49,6 +55,31 @@ export interface FloatingLeg {
   readonly fixing: number;
 }
 
+/** How an adjustable loan's rate moves. */
+export interface Adjustment {
+  readonly resets: readonly Reset[];
+  readonly margin: number;
+  readonly lowest: number;
+  readonly highest: number;
+  readonly perYear: number;
+  /** How often a year its rate compounds, if not at each payment. */
+  readonly compounding?: number;
+  /** For an annuity that is recast: the instalments left at each period's start, or 0 where there is nothing to recast. */
+  readonly instalments?: readonly number[];
+  /** Whether it follows an overnight rate. */
+  readonly overnight: boolean;
+}
+
+/** At a period's start the rate becomes the index plus the margin, moving by at most `limit`. */
+export interface Reset {
+  readonly period: number;
+  readonly limit: number;
+  /** The index is the simple rate until this time, over `accrual`. One that is running has `grown` by a factor so far. */
+  readonly until: number;
+  readonly accrual: number;
+  readonly grown: number;
+}
+
 /** On each date, the rest of the periods can be had at a price: repaid, cancelled or entered. */
 export interface Rights {
   readonly dates: readonly ExerciseDate[];
@@ -74,6 +105,8 @@ export interface ExerciseDate {
   readonly accruedTo?: number;
   /** Clean, as a share of the balance. */
   readonly price: number;
+  /** Under a schedule of rates, that of the period before it. */
+  readonly rate?: number;
 }
 
 /** What replaces repaid principal in an income: a bullet of `years`, at the market's rate plus a margin. */
@@ -86,7 +119,7 @@ export interface Renewal {
 }
 
 /** Whether its balance is lent, and not only a notional. */
-export const isLent = ({ kind }: Contract): boolean => kind === "debt" || kind === "floater";
+export const isLent = ({ kind }: Contract): boolean => kind !== "swap" && kind !== "cap";
 
 export type Policy =
   /** One right is used, in full, at the best time. With a single right, a European option. */

@@ -8,6 +8,7 @@
  */
 import type { Curve } from "../market/types.js";
 import { sumOf } from "../math/sums.js";
+import type { Contract } from "./contract.js";
 import type { Option } from "./linear/form.js";
 
 /** The central difference moves the coupon by about this much. A simulation needs more, to keep its noise down. */
@@ -43,11 +44,26 @@ function blended({ net, ...gross }: Option, share: number, curve: Curve): Option
   };
 }
 
+/** The shares ε to take W at, each with its weight. The first is the borrower's own. */
+export function envelopeShares(fee: number, simulated: boolean): (readonly [share: number, weight: number])[] {
+  const step = COUPON_STEP[simulated ? "simulated" : "exact"] / Math.max(LEAST_FEE, fee);
+  return [[0, 1], ...[step, -step].map((share) => [share, 1 / (2 * share)] as const)];
+}
+
+/** The same for an adjustable loan. Where the borrower weighs nothing, the holder's own flows will do. */
+export function loanShares({ periods, fee, rights }: Contract, simulated: boolean): ReturnType<typeof envelopeShares> {
+  if (rights?.policy.kind !== "optimal") return [[1, 1]];
+  const isPassedOn = fee !== 0 || periods.payTimes.some((time, i) => time !== periods.bounds[i + 1]);
+  return (isPassedOn ? envelopeShares(fee, simulated) : [[0, 1]]).map(([share, weight]) => [share, -weight]);
+}
+
 /** Options whose weighted values add up to what this one is to the holder. The first is the borrower's own. */
 export function envelopeOf(option: Option, curve: Curve, simulated: boolean): (readonly [Option, weight: number])[] {
   const { net, flows, periods, policy } = option;
   if (!net || policy.kind === "behavioural") return [[option, 1]];
   const fee = (sumOf(flows.amounts) - sumOf(net.flows.amounts)) / sumOf(periods.map((p) => p.balance * p.accrual));
-  const step = COUPON_STEP[simulated ? "simulated" : "exact"] / Math.max(LEAST_FEE, fee);
-  return [[option, 1], ...[step, -step].map((share) => [blended(option, share, curve), 1 / (2 * share)] as const)];
+  return envelopeShares(fee, simulated).map(([share, weight]) => [
+    share === 0 ? option : blended(option, share, curve),
+    weight,
+  ]);
 }

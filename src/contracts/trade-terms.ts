@@ -2,7 +2,14 @@ import type { Source } from "../errors.js";
 import type { DateRules } from "../market/dates/schedule.js";
 
 export const SIDES = ["payer", "receiver"] as const;
-export const PAYMENTS_PER_YEAR = { annual: 1, semiannual: 2, quarterly: 4, monthly: 12 } as const;
+export const PAYMENTS_PER_YEAR = {
+  annual: 1,
+  semiannual: 2,
+  quarterly: 4,
+  monthly: 12,
+  fortnightly: 26,
+  weekly: 52,
+} as const;
 export const AMORTISATIONS = ["bullet", "annuity", "linear", "savings"] as const;
 export const DEPOSIT_CATEGORIES = ["retail-transactional", "retail-savings", "wholesale"] as const;
 export const SETTLEMENTS = ["physical", "cash"] as const;
@@ -26,11 +33,20 @@ export interface TradeTerms extends DateRules {
   readonly notional: number;
   /** The fixed rate or the strike. Of a floating loan or note: the whole rate of its running period. */
   readonly rate: number;
+  /** The rate in the periods that start at or after each time. */
+  readonly rateSchedule?: readonly { readonly time: string; readonly rate: number }[];
+  /** How often the rate compounds, where that is not at each payment: `semiannual` for a Canadian mortgage. */
+  readonly rateCompounding?: Frequency;
   /** The higher strike of a collar or a corridor, whose `rate` is the lower. */
   readonly upperRate?: number;
   /** What a corridor pays in each period that fixes between its strikes, in place of a spread of caps. */
   readonly rangeCoupon?: number;
-  /** The most and the least that a floating loan or note pays, its margin included. A sight deposit has a floor too. */
+  /** How often a floating rate resets, where that is not at each payment. */
+  readonly resetFrequency?: Frequency;
+  /** How far a floating rate may move, up or down, at its first reset and at each later one. */
+  readonly firstCap?: number;
+  readonly periodicCap?: number;
+  /** The most and the least that a floating rate can be, its margin included. A sight deposit has a floor too. */
   readonly couponCap?: number;
   readonly couponFloor?: number;
   /** The share of a sight deposit that stays, and runs off until its `maturity`. The rest leaves overnight. */
@@ -40,10 +56,20 @@ export interface TradeTerms extends DateRules {
   /** Today if left out. For an option, the first exercise. */
   readonly start?: string;
   readonly maturity: string;
-  /** When a loan's rate resets, and it is worth par. */
+  /** When the first period ends, where that one is odd. */
+  readonly firstPayment?: string;
+  /** When a loan's rate resets. It then floats at its `floatSpread`, or without one is worth par. */
   readonly fixedPeriod?: string;
   readonly frequency?: Frequency;
   readonly amortisation?: Amortisation;
+  /** The time until which no principal is repaid. */
+  readonly interestOnly?: string;
+  /** When the instalments would have repaid the loan. The rest is a balloon at `maturity`. */
+  readonly amortisationEnd?: string;
+  /** What comes back at maturity, as a share of the balance. */
+  readonly redemption?: number;
+  /** For how many business days before a coupon a bond trades without it. */
+  readonly exDividendDays?: number;
   /** `none`, `optimal`, `partial:20`, `cpr:6`, `psa:150`, `step:20` or `logistic:3:17:-2.5:2`, in percent. */
   readonly prepayment?: string;
   /** The first time at which a bond can be called, a loan prepaid or a swap cancelled; by default its first payment. */
@@ -54,6 +80,8 @@ export interface TradeTerms extends DateRules {
   readonly exerciseDates?: readonly string[];
   /** Paid on the amount called or prepaid. */
   readonly penalty?: number;
+  /** The penalty from each time on. */
+  readonly penaltySchedule?: readonly { readonly time: string; readonly penalty: number }[];
   /** Added to the continuously compounded zero curve that discounts this trade. */
   readonly spread?: number;
   /** The margin over the floating rate. */

@@ -8,10 +8,11 @@ import type { LinearForm } from "./linear/form.js";
 import { linearForm } from "./linear/linearise.js";
 import { parsePrepayment, type Prepayment } from "./prepayment-text.js";
 import { cap, collar, corridor, floor } from "./resolve/caps.js";
+import type { DatedTerms, Resolver } from "./resolve/dated-terms.js";
 import { debt, floater, sightDeposit } from "./resolve/debt.js";
 import { amortisingSwap, bermudan, cancellableSwap, straddle, swap, swaption } from "./resolve/derivatives.js";
 import { neverPrepays } from "./resolve/policy.js";
-import type { DatedTerms, Resolver } from "./resolve/terms.js";
+import { floaterAdjusts, loanAdjusts } from "./resolve/terms.js";
 import { PAYMENTS_PER_YEAR, type Frequency, type TradeTerms } from "./trade-terms.js";
 
 interface TypeRow {
@@ -20,13 +21,13 @@ interface TypeRow {
   readonly resolve: Resolver;
   /** The terms of a right that it can have. */
   readonly terms?: readonly RightField[];
-  /** It has a right whatever its `prepayment` says; or its only right is a borrower's to prepay. */
-  readonly right?: "own" | "prepayment";
+  /** It has a right of its `own`; or one where a term `dates` it; or only a borrower's `prepayment`. */
+  readonly right?: "own" | "dated" | "prepayment";
   /** It is always several contracts. */
   readonly parts?: true;
 }
 
-const EARLY_END = ["firstCall", "lastExercise", "exerciseDates", "penalty"] as const;
+const EARLY_END = ["firstCall", "lastExercise", "exerciseDates", "penalty", "penaltySchedule"] as const;
 const CALLS = [...EARLY_END, "prepayment", "callSchedule", "callStyle"] as const;
 const PUTS = ["putSchedule", "callStyle", "lastExercise"] as const;
 export const RIGHT_FIELDS = [...CALLS, "putSchedule"] as const;
@@ -48,8 +49,8 @@ const TYPES = {
   corridor: { leg: "floating", resolve: corridor, right: "own", parts: true },
   "puttable-bond": { leg: "bond", resolve: debt, right: "own", terms: PUTS },
   "cancellable-swap": { leg: "swap", resolve: cancellableSwap, right: "own", terms: EARLY_END },
-  "floating-loan": { leg: "floating", resolve: floater },
-  "floating-note": { leg: "floating", resolve: floater },
+  "floating-loan": { leg: "floating", resolve: floater, terms: CALLS },
+  "floating-note": { leg: "floating", resolve: floater, right: "dated", terms: CALLS },
   "term-deposit": { leg: "bond", resolve: debt },
   "sight-deposit": { leg: "bond", resolve: sightDeposit, parts: true },
 } as const satisfies Record<string, TypeRow>;
@@ -77,8 +78,19 @@ export const paysFloating = (type: TradeType): boolean => type.endsWith("swap") 
 /** Whether any option in it is one that a counterparty prices, and not a borrower's right to prepay. */
 export const hasExplicitOption = (type: TradeType): boolean => typeRow(type).right !== "prepayment";
 
-export const hasParts = ({ type, couponCap, couponFloor }: Trade): boolean =>
-  typeRow(type).parts ?? (couponCap ?? couponFloor) !== undefined;
+/** Whether it resolves to an adjustable loan. */
+export const isAdjustable = (trade: Trade): boolean =>
+  isFloater(trade.type)
+    ? floaterAdjusts(trade, legOf(trade), prepaymentOf(trade))
+    : legKind(trade.type) === "loan" && loanAdjusts(trade);
+
+export const hasParts = (trade: Trade): boolean =>
+  typeRow(trade.type).parts ??
+  ((trade.couponCap ?? trade.couponFloor) !== undefined && isFloater(trade.type) && !isAdjustable(trade));
+
+/** When its last flow is due. */
+export const endOf = (trade: Trade): string =>
+  trade.fixedPeriod === undefined || isAdjustable(trade) ? trade.maturity : trade.fixedPeriod;
 
 export const frequencyOf = ({ frequency, type }: Trade): Frequency =>
   frequency ?? (legKind(type) === "loan" ? "monthly" : "annual");
@@ -89,6 +101,7 @@ export function legOf(trade: Trade): Leg {
   return {
     kind,
     start,
+    firstPayment: trade.firstPayment,
     maturity,
     perYear,
     dayCount,
@@ -102,9 +115,12 @@ export function legOf(trade: Trade): Leg {
 }
 
 /** How a checked trade can be repaid early. A callable bond stays callable under `none`, the default, or `cpr:0`. */
-export function prepaymentOf({ type, prepayment = "none", callSchedule }: Trade): Prepayment {
+export function prepaymentOf(trade: Trade): Prepayment {
+  const { type, prepayment = "none", callSchedule } = trade;
   const parsed = parsePrepayment(prepayment) as Prepayment;
-  const isCallable = (isDebt(type) && typeRow(type).right === "own") || callSchedule !== undefined;
+  const { right } = typeRow(type);
+  const isDated = right === "dated" && (trade.firstCall ?? trade.exerciseDates) !== undefined;
+  const isCallable = isDated || (isDebt(type) && right === "own") || callSchedule !== undefined;
   if (isCallable && neverPrepays(parsed)) return { kind: "optimal" };
   return parsed.kind === "partial" && parsed.share === 0 ? { kind: "none" } : parsed;
 }

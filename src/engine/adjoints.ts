@@ -13,6 +13,7 @@ import { derivativesOf, seedPlan, type Differentiated } from "../methods/monteca
 import { BAND } from "../methods/montecarlo/coefficients.js";
 import { exactly, type Estimate } from "../methods/montecarlo/estimate.js";
 import { fitStrategies } from "../methods/montecarlo/fit.js";
+import { loanClaim } from "../methods/montecarlo/loan-claim.js";
 import { GROUPS, type PathSource } from "../methods/montecarlo/path-source.js";
 import { makePlan } from "../methods/montecarlo/plan.js";
 import { seedProblem } from "../methods/pde/hull-white-adjoint.js";
@@ -24,6 +25,7 @@ import { tapeQuotes, tapeSquares } from "../models/hull-white/calibration-adjoin
 import type { HullWhite } from "../models/hull-white/model.js";
 import { matchingSwaptions } from "../models/swaptions.js";
 import { mapMoving, tailChanges, tapeStrips, type Moving, type TapedStrips } from "../models/taped-strips.js";
+import { LoanSchedule, loanSchedules } from "../prepayment/loan-dates.js";
 import { certainShares } from "../prepayment/rules.js";
 import type { Job, Measure, Task } from "./job.js";
 import { claimOf, contextOf } from "./methods.js";
@@ -63,9 +65,10 @@ export class Adjoints {
     );
   }
 
-  /** A lattice has no adjoint. Nor has a volatility of 0, where a value has a kink. */
-  covers({ valuation: { method, fitted } }: Row): boolean {
-    if (method === "lattice" || method === "lp") return false;
+  /** A lattice has no adjoint, nor an adjustable loan's PDE. Nor has a volatility of 0, where a value has a kink. */
+  covers({ request, valuation: { method, fitted } }: Row): boolean {
+    if (method === "lattice" || method === "lp" || (method === "pde" && request.linear.contract.adjustment))
+      return false;
     return !(this.job.model.sigma === 0 || fitted?.quotes?.some(({ deviation }) => !(deviation > 0)));
   }
 
@@ -103,12 +106,17 @@ export class Adjoints {
     const pricing = { ...pricingOf(this.job.settings), paths, groups };
     const parts = rows.map((row) => {
       const { request, valuation, strategies } = row;
-      const { policy } = request.linear.option!;
-      if (followsStep(row))
-        return [{ plan: makePlan(claimOf(contextOf(request)!, true), valuation.fitted!.paths!), kept: undefined }];
+      const { contract, option } = request.linear;
+      const policy = (option ?? contract.rights)?.policy;
+      if (followsStep(row)) {
+        const claim = option
+          ? claimOf(contextOf(request)!, true)
+          : loanClaim(new LoanSchedule(contract), request.market, true);
+        return [{ plan: makePlan(claim, valuation.fitted!.paths!), kept: undefined }];
+      }
       return valuation.plans.map(({ plan }, i) => ({
         plan,
-        kept: policy.kind === "optimal" ? undefined : strategies[i],
+        kept: policy?.kind === "optimal" ? undefined : strategies[i],
       }));
     });
     const all = parts.flat();
@@ -152,7 +160,7 @@ export class Adjoints {
       mapMoving(terms, (one) => [one.flows, []] as const),
       curve,
     );
-    for (const amount of flows.amounts) tape.seed(amount, 1);
+    if (!contract.adjustment) for (const amount of flows.amounts) tape.seed(amount, 1);
     const context = contextOf(request);
     if (!context) return;
 
@@ -169,9 +177,21 @@ export class Adjoints {
 
     const model = fitted.pde as HullWhite;
     const taped = new TapedHullWhite(tape, model, tapeSquares(tape, context, stripsOf(partOf(0)), fitted.quotes));
+    const seriesOf = (i: number) => (strip: number, date: number) => plans![i].plan.series[date][strip];
+    if (contract.adjustment)
+      return loanSchedules(contract, true).forEach(([schedule, weight], i) =>
+        seedPlan(taped, taped.observed(schedule.observed(), curve, seriesOf(i)), false, plans![i], weight),
+      );
     terms.now.parts.forEach(([part, share], i) => {
       const weight = position * share;
-      if (plans) return seedPlan(taped, partOf(i), curve, plans[i], weight);
+      if (plans)
+        return seedPlan(
+          taped,
+          taped.strips(partOf(i), curve, seriesOf(i)),
+          part.policy.kind === "strip",
+          plans[i],
+          weight,
+        );
       if (method === "pde")
         return seedProblem(taped, partOf(i), new HullWhiteProblem(model, part, curve, market.curve, true), weight);
       const deviations = part.rights.map(

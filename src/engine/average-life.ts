@@ -4,7 +4,8 @@ import { flowsOf, repaymentsOf } from "../contracts/linear/holdings.js";
 import { tailSums } from "../contracts/strips.js";
 import type { Trade } from "../contracts/trade.js";
 import { dot } from "../math/sums.js";
-import { summarise } from "../methods/montecarlo/estimate.js";
+import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js";
+import { LoanSchedule } from "../prepayment/loan-dates.js";
 import { certainShares } from "../prepayment/rules.js";
 import type { Job, Valued } from "./job.js";
 import { isSimulated, type Row } from "./rows.js";
@@ -28,6 +29,17 @@ function lifeOf({ request: { linear, market } }: Row): { years: number; saved?: 
   return shares ? { years: moments[0] - dot(shares, saved) } : { years: moments[0], saved };
 }
 
+async function adjustableLife(row: Row, simulator: Simulator): Promise<Valued["life"]> {
+  const schedule = new LoanSchedule(row.request.linear.contract);
+  const { dates } = await simulator.ledger(row);
+  const years = exactly(0);
+  schedule.dates.forEach(({ period, right }, k) => {
+    addScaled(years, dates[k].principal, schedule.paidAt(period));
+    if (right) addScaled(years, dates[k].prepaid, schedule.repaidAt(right));
+  });
+  return summarise(years);
+}
+
 /** Undefined where it is not asked for, and where prepayment depends on rates but the trade's row has no paths. */
 export async function averageLives(
   trades: readonly Trade[],
@@ -35,12 +47,17 @@ export async function averageLives(
   job: Job,
   simulator: Simulator,
 ): Promise<Valued["life"][]> {
-  const lives = trades.map((trade, i) => (wantsLife(trade, job) ? lifeOf(rows[i]) : undefined));
+  const wanted = trades.map((trade) => wantsLife(trade, job));
+  const adjustable = new Map<number, Valued["life"]>();
+  for (const [i, row] of rows.entries())
+    if (wanted[i] && row.request.linear.contract.adjustment)
+      adjustable.set(i, isSimulated(row) ? await adjustableLife(row, simulator) : undefined);
+  const lives = rows.map((row, i) => (wanted[i] && !adjustable.has(i) ? lifeOf(row) : undefined));
   const weights = new Map<Row, number[]>();
   rows.forEach((row, i) => isSimulated(row) && lives[i]?.saved && weights.set(row, lives[i].saved));
   const means = await simulator.prepaid(weights);
   return lives.map((life, i) => {
-    if (!life?.saved) return life && { value: life.years, standardError: 0 };
+    if (!life?.saved) return life ? { value: life.years, standardError: 0 } : adjustable.get(i);
     const saved = means.get(rows[i]);
     return saved && summarise(saved.map((years) => life.years - years));
   });

@@ -29,7 +29,8 @@ export function fingerprint(request: PricingRequest, method: Method | undefined)
   // A lattice of equal steps is fitted to the curve between the contract's dates too.
   const horizon = lastTime(context.option.flows);
   if (spec.lattice) for (let month = 1; month < 12 * horizon; month++) addTime(month / 12);
-  const free = (method ?? "analytic") === "analytic" ? modelFreeValue(context) : undefined;
+  linear.contract.adjustment?.resets.forEach(({ until }) => addTime(until));
+  const free = (method ?? "analytic") === "analytic" && linear.option ? modelFreeValue(context) : undefined;
   return numbers.concat(free ?? modelOf(spec).inputs(context));
 }
 

@@ -5,13 +5,17 @@ import { presentValue, spreadCurve } from "../contracts/strips.js";
 import { InputError } from "../errors.js";
 import type { Market } from "../market/types.js";
 import { sumOf } from "../math/sums.js";
+import { loanClaim } from "../methods/montecarlo/loan-claim.js";
 import { flowsClaim, rightsClaim, type Claim } from "../methods/montecarlo/payoffs.js";
 import { makePlan, type Plan } from "../methods/montecarlo/plan.js";
+import { solveLoan } from "../methods/pde/adjustable.js";
 import { solvePde } from "../methods/pde/solve.js";
 import type { CalibratedModel, PricingContext } from "../models/definition.js";
 import { withCompounding } from "../models/hull-white/caplets.js";
 import type { Miss } from "../models/misses.js";
+import { standInFor } from "../models/stand-in.js";
 import { coterminals } from "../models/swaptions.js";
+import { expectShortNotice, hasMemory, loanDates, loanSchedules } from "../prepayment/loan-dates.js";
 import type { Method, ModelSpec } from "./job.js";
 import { modelFreeValue } from "./model-free.js";
 import { modelOf } from "./models.js";
@@ -38,11 +42,11 @@ export interface Valuation {
   readonly fitted?: CalibratedModel;
 }
 
+/** What a model is fitted to, if the contract needs one. For an adjustable loan, the option only stands in for it. */
 export function contextOf({ linear, market, spec }: PricingRequest): PricingContext | undefined {
-  const {
-    option,
-    contract: { spread },
-  } = linear;
+  const { contract, matured } = linear;
+  const { spread } = contract;
+  const option = contract.adjustment && !matured ? standInFor(contract, market) : linear.option;
   if (!option) return undefined;
   const curve = spreadCurve(market.discountCurve, spread);
   return { option: withCompounding(option, spec.lattice ? 0 : spec.meanReversion), market, spec, spread, curve };
@@ -64,6 +68,47 @@ function methodsFor({ option: { policy, rights } }: PricingContext, fitted: Cali
     lp: fitted.lattice && !behavioural && policy.kind !== "strip",
   };
   return (Object.keys(able) as Method[]).filter((method) => able[method]);
+}
+
+function methodAmong(methods: readonly Method[], asked: Method | undefined, spec: ModelSpec): Method {
+  const method = asked ?? methods[0];
+  if (methods.includes(method)) return method;
+  // Only a model with a tree of its own can pose a linear program.
+  const usable = methods.filter((other) => other !== "lp" || spec.lattice);
+  const remedy = usable.length > 0 ? `use --method ${usable.join(" or ")}` : "use --model hull-white";
+  throw new InputError(
+    `${asked ? `--method ${asked}` : "no method"} ${asked ? "cannot" : "can"} value this trade under --model ${spec.name}: ${remedy}`,
+  );
+}
+
+function loanValuation(
+  request: PricingRequest,
+  context: PricingContext,
+  asked: Method | undefined,
+): Omit<Valuation, "scheduled"> {
+  const { linear, market, spec, smooth } = request;
+  expectShortNotice(linear.contract);
+  const definition = modelOf(spec);
+  const stops = [...new Set(loanDates(linear.contract).map(({ time }) => time))];
+  // A model of one swap rate, or a tree, has no index to reset to.
+  const fitted = definition.lattice || definition.frozenDiscounts ? undefined : definition.fit({ ...context, stops });
+  const pde = fitted?.pde?.name === "hull-white" && !hasMemory(linear.contract) ? fitted.pde : undefined;
+  const method = methodAmong(
+    [...(fitted?.paths ? ["mc" as const] : []), ...(pde ? ["pde" as const] : [])],
+    asked,
+    spec,
+  );
+  const parts = loanSchedules(linear.contract, method === "mc");
+  const valuation = { method, miss: fitted!.miss, fitted };
+  if (method === "mc") {
+    const plans = parts.map(([own, weight]) => ({
+      plan: makePlan(loanClaim(own, market, smooth), fitted!.paths!),
+      weight,
+    }));
+    return { ...valuation, known: 0, plans };
+  }
+  const values = parts.map(([own]) => solveLoan(pde!, own, market));
+  return { ...valuation, known: sumOf(parts.map(([, weight], i) => weight * values[i])), plans: [], owned: values[0] };
 }
 
 export async function prepareValuation(request: PricingRequest, asked: Method | undefined): Promise<Valuation> {
@@ -93,22 +138,15 @@ export async function prepareValuation(request: PricingRequest, asked: Method | 
     };
   }
 
+  if (contract.adjustment) return { ...loanValuation(request, context, asked), scheduled };
+
   const { option } = context;
   const { position } = option;
   const free = (asked ?? "analytic") === "analytic" ? modelFreeValue(context) : undefined;
   if (free !== undefined) return { method: "analytic", scheduled, known: scheduled + position * free, plans: [] };
 
   const fitted = modelOf(spec).fit(context);
-  const methods = methodsFor(context, fitted);
-  const method = asked ?? methods[0];
-  if (!methods.includes(method)) {
-    // Only a model with a tree of its own can pose a linear program.
-    const usable = methods.filter((other) => other !== "lp" || spec.lattice);
-    const remedy = usable.length > 0 ? `use --method ${usable.join(" or ")}` : "use --model hull-white";
-    throw new InputError(
-      `${asked ? `--method ${asked}` : "no method"} ${asked ? "cannot" : "can"} value this trade under --model ${spec.name}: ${remedy}`,
-    );
-  }
+  const method = methodAmong(methodsFor(context, fitted), asked, spec);
   const valuation = { method, scheduled, miss: fitted.miss, fitted };
   const parts = envelopeOf(option, curve, method === "mc");
   if (method === "mc") {

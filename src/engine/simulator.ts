@@ -3,6 +3,7 @@ import { groupsOf } from "../math/groups.js";
 import { BAND, heldFixed } from "../methods/montecarlo/coefficients.js";
 import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import { fitStrategies } from "../methods/montecarlo/fit.js";
+import { ledgerOf, type LoanLedger } from "../methods/montecarlo/ledger.js";
 import type { PathSource } from "../methods/montecarlo/path-source.js";
 import type { Plan } from "../methods/montecarlo/plan.js";
 import { priceRows, type Pricing } from "../methods/montecarlo/price.js";
@@ -96,6 +97,11 @@ export class Simulator {
       rows.forEach((row, i) => means.set(row, found[i]));
     }
     return means;
+  }
+
+  /** Of an adjustable loan's valued row. */
+  async ledger({ valuation, strategies, paths }: Row, ranges = false): Promise<LoanLedger> {
+    return ledgerOf(await this.source(), valuation.plans[0].plan, strategies[0], { ...this.pricing, paths }, ranges);
   }
 
   /** The most by which optimal exercise can beat a valued row's rule. */

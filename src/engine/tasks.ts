@@ -1,5 +1,5 @@
 /** Cuts a book into tasks of about equal work. */
-import { hasParts, isFloater, legOf, typeRow, type Trade } from "../contracts/trade.js";
+import { endOf, hasParts, isAdjustable, isFloater, legKind, legOf, typeRow, type Trade } from "../contracts/trade.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import type { BackendName, Job } from "./job.js";
 
@@ -14,6 +14,7 @@ const ADJOINT_WORK = 3;
 
 function isOptional(trade: Trade): boolean {
   const { type, prepayment = "none" } = trade;
+  if (isAdjustable(trade)) return true;
   if (isFloater(type)) return hasParts(trade);
   return prepayment.toLowerCase() !== "none" || typeRow(type).right === "own";
 }
@@ -24,18 +25,19 @@ const maySimulate = ({ settings: { method }, model }: Job, trade: Trade): boolea
   !isPartial(trade) && (method === "mc" || (isOptional(trade) && method === undefined && !model.lattice));
 
 /** Whether a trade has a closed form under Hull-White, which is taken unless a method is named. */
-const hasClosedForm = ({ settings, model }: Job, { type, prepayment = "" }: Trade): boolean =>
+const hasClosedForm = ({ settings, model }: Job, trade: Trade): boolean =>
   settings.method === undefined &&
   model.name === "hull-white" &&
-  (["swaption", "straddle", "cap", "floor", "collar", "corridor"].includes(type) ||
-    isFloater(type) ||
-    /^(cpr|psa):/i.test(prepayment));
+  !isAdjustable(trade) &&
+  (["swaption", "straddle"].includes(trade.type) ||
+    legKind(trade.type) === "floating" ||
+    /^(cpr|psa):/i.test(trade.prepayment ?? ""));
 
 /** Roughly what valuing a trade costs, in path steps. It decides only how work is cut, never a digit. */
 export function workOf(job: Job, trade: Trade): number {
   const { market, settings, model, moves } = job;
   const leg = legOf(trade);
-  const years = Math.max(0, timelineOf(market).time(trade.fixedPeriod ?? trade.maturity, leg));
+  const years = Math.max(0, timelineOf(market).time(endOf(trade), leg));
   const dates = 1 + years * Math.max(leg.perYear, model.name === "hull-white" ? 1 : 6);
   const perDate = isPartial(trade)
     ? DATE_WORK.partial

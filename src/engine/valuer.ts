@@ -1,3 +1,4 @@
+import type { Policy } from "../contracts/contract.js";
 import { contractsOf, type Trade } from "../contracts/trade.js";
 import { InputError, type Problem } from "../errors.js";
 import { timelineOf } from "../market/dates/timeline.js";
@@ -104,8 +105,9 @@ export class Valuer {
     const valued: Valued[] = [];
     for (const [i, base] of bases.entries()) {
       const { valuation, value, paths } = base;
-      const { option, accrued, matured } = base.request.linear;
-      const bounded = job.upperBound && (option?.policy.kind === "optimal" || option?.policy.kind === "partial");
+      const { contract, option, accrued, matured } = base.request.linear;
+      const rights = contract.adjustment ? contract.rights : option;
+      const bounded = job.upperBound && (rights?.policy.kind === "optimal" || rights?.policy.kind === "partial");
       valued.push({
         value,
         measures: measures[i],
@@ -113,13 +115,17 @@ export class Valuer {
         bumped: adjoints && !adjoints.covers(centres[i]) ? true : undefined,
         paths: isSimulated(base) ? paths : 0,
         scheduled: valuation.scheduled,
-        position: option?.position ?? 0,
+        position: rights?.position ?? 0,
         accrued,
         matured,
         miss: valuation.miss?.vol,
         missValue: valuation.miss?.value,
         gap: bounded ? await simulator.gap(base) : undefined,
-        owned: bounded && option.net ? base.owned : undefined,
+        owned: !bounded
+          ? undefined
+          : contract.adjustment
+            ? await this.rightInLoan(trades[i], base, groups)
+            : option!.net && base.owned,
         life: lives[i],
         flows: i === 0 ? flows : undefined,
         oas: spreads[i],
@@ -128,6 +134,20 @@ export class Valuer {
       });
     }
     return { valued, problems };
+  }
+
+  /** What an adjustable loan's right is worth to its borrower: what the loan would cost without it, less what it costs. */
+  private async rightInLoan(trade: Trade, { request, owned, paths }: Row, groups: Task["groups"]): Promise<Estimate> {
+    const { contract } = request.linear;
+    const { rights, periods } = contract;
+    const never: Policy = { kind: "behavioural", rule: { kind: "constant", cpr: 0 }, mortgageSpread: 0, age: 0 };
+    const asPaid = { ...contract, fee: 0, periods: { ...periods, payTimes: periods.bounds.slice(1) } };
+    const row = {
+      ...(await this.maker.unmoved({ trade, contract: { ...asPaid, rights: { ...rights!, policy: never } } })),
+      paths,
+    };
+    await this.simulator.value([row], groups);
+    return addScaled(row.value, owned, 1);
   }
 
   /** A trade's rows other than the first, each once, and with its paths set from the first's. */

@@ -3,6 +3,7 @@
  *
  *     value = what it holds + position · (the share alive · the value of going on + side · Σ Δₖ · what right k gave)
  */
+import type { Contract } from "../contracts/contract.js";
 import { envelopeOf } from "../contracts/envelope.js";
 import type { Flows, Option } from "../contracts/linear/form.js";
 import { flowsOf, type FloatingCoupon, type Holdings } from "../contracts/linear/holdings.js";
@@ -11,8 +12,10 @@ import { exerciseStrips } from "../contracts/strips.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
 import { knotBelow } from "../math/interpolation.js";
 import type { Allowance } from "../methods/lattice/partial-interest-only.js";
-import type { Plan } from "../methods/montecarlo/plan.js";
+import { loanClaim } from "../methods/montecarlo/loan-claim.js";
+import { makePlan, type Plan } from "../methods/montecarlo/plan.js";
 import type { Series } from "../models/model.js";
+import { loanSchedules } from "../prepayment/loan-dates.js";
 import { allowanceDates } from "./allowance.js";
 import type { Batch, Cell, LinearTerm } from "./batch.js";
 import { European } from "./closed-form.js";
@@ -40,7 +43,8 @@ export class CellWriter {
   }
 
   write(): void {
-    const { held, weight, option, underlying } = this.part;
+    const { held, weight, option, underlying, loan } = this.part;
+    if (loan) return this.adjustable(loan);
     this.hold(held, weight, () => ({}));
     if (!option) return;
     if (option.policy.kind === "partial")
@@ -173,6 +177,21 @@ export class CellWriter {
       }
     });
     return (time) => first(dateIn(plan, time)).alive;
+  }
+
+  /** Its rule is run through the set's dates, and leaves all that the loan is worth on each. */
+  private adjustable(loan: Contract): void {
+    const { batch, part } = this;
+    const { market, model, horizon } = batch.grid;
+    for (const [schedule, weight] of loanSchedules(loan, true, this.times)) {
+      const claim = loanClaim(schedule, market);
+      const plan = makePlan({ ...claim, horizon }, model);
+      const slotsAt = batch.decide(plan, part.spread, part.weight * weight);
+      for (const k of this.datesBetween(0, loan.periods.bounds.at(-1)!)) {
+        const { continuation } = slotsAt(dateIn(plan, this.times[k]));
+        this.cells[k].linear.push({ times: continuation, constant: 1, scale: part.weight * weight });
+      }
+    }
   }
 
   /** Likewise for a yearly allowance, whose value of going on is that of the whole loan. */

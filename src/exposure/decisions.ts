@@ -6,11 +6,11 @@ import type { Device, DeviceBuffer } from "../../kernels/device.js";
 import { recordOf } from "../../kernels/record.js";
 import type { Kernel, Reader } from "../../kernels/trace.js";
 import { Float, Int } from "../../kernels/values.js";
+import type { Settlement } from "../contracts/rule.js";
 import { groupsOf } from "../math/groups.js";
 import { exactly, type Estimate } from "../methods/montecarlo/estimate.js";
 import { fitStrategies } from "../methods/montecarlo/fit.js";
 import { PathSource } from "../methods/montecarlo/path-source.js";
-import type { Settlement } from "../methods/montecarlo/payoffs.js";
 import { dateWidth, pack, type KernelShape, type Plan } from "../methods/montecarlo/plan.js";
 import type { Pricing } from "../methods/montecarlo/price.js";
 import { ExercisePolicy, fitWidth, type Basis } from "../methods/montecarlo/strategy.js";
@@ -72,13 +72,19 @@ const decidingKernel = (shape: KernelShape, basis: Basis): Kernel => ({
       k: Int,
       state: Float[],
       memory: Float[],
-    ): Record<"cash" | "keep" | "goingOn", Float> & Pick<Settlement, "memory"> {
+    ): Record<"cash" | "keep" | "goingOn", Float> & Pick<Settlement, "memory" | "ledger"> & { carries?: Float } {
       const date = g.floats("plans")(k.mul(dateWidth(shape)).add(datesAt));
       if (isRegressed(shape)) {
         const settled = settleAt(shape, date, state, memory);
         const fit = solutions(k.mul(fitWidth(shape, basis)).add(solutionAt));
         const policy = new ExercisePolicy(shape, basis, fit, { ...settled, exercise: settled.strips[0] });
-        return { ...policy.settle(settled.given), goingOn: policy.continuation, memory: settled.memory };
+        return {
+          ...policy.settle(settled.given),
+          goingOn: policy.continuation,
+          memory: settled.memory,
+          ledger: settled.ledger,
+          carries: settled.record.carries,
+        };
       }
       const at = k.mul(inducedWidth(shape)).add(solutionAt);
       const values = (index: Int): Reader => solutions(at.add(STATE_GRID.width).add(index));
@@ -87,17 +93,20 @@ const decidingKernel = (shape: KernelShape, basis: Basis): Kernel => ({
     }
 
     const blank = Array.from({ length: shape.payoff.memory }, () => g.float(0));
-    g.scan(count, [g.float(1), g.float(0), ...blank], (k, [before, paid, ...remembered]) => {
+    g.scan(count, [g.float(1), g.float(0), g.float(0), ...blank], (k, [before, paid, owed, ...remembered]) => {
       const place = PLACE.read(g.floats("places")(k.mul(PLACE.width).add(placesAt)));
       const { state, deflator } = pointAt(g, shape, place.date.toInt());
-      const { cash, keep, goingOn, memory = [] } = decide(k, state, remembered);
+      const { cash, keep, goingOn, memory = [], ledger, carries } = decide(k, state, remembered);
       const alive = before.mul(keep);
       const continuation = shape.payoff.optimal ? goingOn.max(0) : goingOn;
-      g.fieldRecords("store", DECIDED, firstSlot).store(k, { alive, continuation });
+      // A loan's rule counts its cash ahead of time. Its slot takes all that is still to come, on every share of it.
+      const stillOwed = ledger ? owed.mul(carries!).add(before.sub(alive).mul(ledger.leaving)) : owed;
+      const stored = ledger ? continuation.add(ledger.staying).mul(alive).add(stillOwed) : continuation;
+      g.fieldRecords("store", DECIDED, firstSlot).store(k, { alive, continuation: stored });
       const discount = deflator.mul(place.discount);
       const paidSoFar = paid.add(before.mul(cash).mul(discount));
       g.tally(k, paidSoFar.add(alive.mul(continuation).mul(discount)));
-      return [alive, paidSoFar, ...memory];
+      return [alive, paidSoFar, stillOwed, ...memory];
     });
     return [];
   },

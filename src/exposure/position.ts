@@ -10,6 +10,8 @@ import { contextOf } from "../engine/methods.js";
 import { InputError } from "../errors.js";
 import type { Curve, Market } from "../market/types.js";
 import { sumOf } from "../math/sums.js";
+import { standInFor } from "../models/stand-in.js";
+import { expectShortNotice, loanDates } from "../prepayment/loan-dates.js";
 import { certainShares } from "../prepayment/rules.js";
 
 /** One option of a trade, or all of a trade that has at most one. */
@@ -25,6 +27,8 @@ export interface Part {
   readonly cashSettled?: boolean;
   /** The rights on the rest of the swap or bond that it is, or may become, at each reset. */
   readonly resets?: Option;
+  /** An adjustable loan, which holds nothing but what its rule says. */
+  readonly loan?: Contract;
 }
 
 export interface Position {
@@ -35,12 +39,24 @@ export interface Position {
 function partOf(contract: Contract, market: Market, spec: ModelSpec): Part {
   const { weight, spread, rights } = contract;
   const linear = linearForm(contract, market);
+  const curve = spreadCurve(market.discountCurve, spread);
+  if (contract.adjustment && !linear.matured) {
+    expectShortNotice(contract);
+    return {
+      weight,
+      spread,
+      curve,
+      held: { payments: [], coupons: [] },
+      resets: standInFor(contract, market),
+      loan: contract,
+    };
+  }
   const cashSettled = rights?.cashSettled;
   const resets = cashSettled ? undefined : optionOnEachPeriod(linear, market);
   const plain = {
     weight,
     spread,
-    curve: spreadCurve(market.discountCurve, spread),
+    curve,
     held: heldIn(linear, market),
     resets,
   };
@@ -71,6 +87,7 @@ const holdingsIn = ({ held, underlying }: Part): Holdings[] => (underlying ? [he
 /** The times at which something is fixed or decided on a path. */
 export const eventTimes = ({ parts }: Position): number[] =>
   parts.flatMap((part) => [
+    ...(part.loan ? loanDates(part.loan).map(({ time }) => time) : []),
     ...holdingsIn(part).flatMap(({ coupons }) => coupons.map(({ time }) => time)),
     ...(part.option?.rights.flatMap(({ time, strikeTime }) =>
       part.underlying?.whole.coupons.length ? [time, strikeTime] : time,
@@ -90,6 +107,6 @@ export const lastPayment = ({ parts }: Position): number =>
   parts
     .flatMap((part) => [
       ...holdingsIn(part).flatMap(({ payments }) => payments.map(({ time }) => time)),
-      ...(part.option?.flows.times ?? []),
+      ...(part.option?.flows.times ?? part.loan?.periods.payTimes ?? []),
     ])
     .reduce((last, time) => Math.max(last, time), 0);

@@ -2,6 +2,7 @@
  * The dates of a netting set's profile. A CVA takes each step's exposure at the step's end. That is too high while
  * exposure grows, and too low where a payment ends it, so the default dates follow the set's own life and payments.
  */
+import { paymentOf } from "../contracts/linear/debt.js";
 import { InputError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { SAME_TIME, type Timeline } from "../market/dates/schedule.js";
@@ -57,8 +58,9 @@ function jumpsOf(positions: readonly Position[]): Jump[] {
     jump.moving += moving;
   }
   for (const { notional, parts } of positions) {
-    for (const { weight, held, option, cashSettled } of parts) {
+    for (const { weight, held, option, cashSettled, loan } of parts) {
       const scale = notional * weight;
+      loan?.periods.payTimes.forEach((time, j) => add(time, scale * paymentOf(loan.periods, loan.rates[j], j), 0));
       for (const { time, amount } of held.payments) add(time, scale * amount, 0);
       for (const { time, paid, amount } of held.coupons)
         add(paid, scale * amount, scale * amount * RATE_MOVE * (paid - time));

@@ -76,7 +76,7 @@ function stripsOf(position: Position, market: Market): Strip[] {
     .flatMap((part) => {
       const { option, resets, held, weight } = part;
       const scale = Math.abs(position.notional * weight);
-      const isHeld = held.payments.length > 0;
+      const isHeld = held.payments.length > 0 || !!part.loan;
       const rights = option ? likenessesOf(option, scale, part, market) : [];
       const strip = resets ? likenessesOf(resets, isHeld ? scale : EXERCISED_SHARE * scale, part, market) : [];
       // With no reset to come, it is like a short swap at the money.

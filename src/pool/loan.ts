@@ -2,10 +2,11 @@
 import { ignoresRates, type Contract, type Periods, type Rule } from "../contracts/contract.js";
 import { paymentOf } from "../contracts/linear/debt.js";
 import type { Prepayment } from "../contracts/prepayment-text.js";
-import { debtOn, repaymentDatesOf } from "../contracts/resolve/debt.js";
+import { ageOf, type DatedTerms } from "../contracts/resolve/dated-terms.js";
+import { debtOn } from "../contracts/resolve/debt.js";
 import { earliestUse, hasDefaultDates } from "../contracts/resolve/exercise-dates.js";
 import { periodsOf } from "../contracts/resolve/periods.js";
-import { ageOf, type DatedTerms } from "../contracts/resolve/terms.js";
+import { repaymentDatesOf } from "../contracts/resolve/repayment.js";
 import { datedTerms, type Trade } from "../contracts/trade.js";
 import type { Timeline } from "../market/dates/schedule.js";
 import { timelineOf } from "../market/dates/timeline.js";

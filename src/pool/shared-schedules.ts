@@ -48,6 +48,7 @@ export function sharingSchedules({ date, conventions }: MarketData): Timeline {
     const own = { schedule, from, count: schedule.accruals.length - from };
     const key = legKey({
       ...leg,
+      firstPayment: undefined,
       start: `${schedule.bounds[from]}`,
       maturity: `${schedule.bounds.slice(from + 1, from + 13)}`,
     });

@@ -1,5 +1,5 @@
 /** The first reading of a tape: how many loans each family has, and a sample of each that no order of rows can bias. */
-import { hasParts, isDebt, prepaymentOf, type Trade } from "../contracts/trade.js";
+import { hasParts, isAdjustable, isDebt, legOf, prepaymentOf, type Trade } from "../contracts/trade.js";
 import type { Method } from "../engine/job.js";
 import { isCertain } from "./loan.js";
 
@@ -7,12 +7,24 @@ import { isCertain } from "./loan.js";
 export const CERTAIN = "certain";
 const SAMPLE = 2048;
 
+/** Whether it has a term that a sketch cannot state. */
+const isBeyondSketch = (trade: Trade): boolean =>
+  (trade.rateSchedule ??
+    trade.rateCompounding ??
+    trade.interestOnly ??
+    trade.amortisationEnd ??
+    trade.penaltySchedule) !== undefined ||
+  (trade.redemption ?? 1) !== 1 ||
+  !!trade.exDividendDays ||
+  legOf(trade).perYear > 12 ||
+  (trade.callSchedule !== undefined && prepaymentOf(trade).kind !== "optimal");
+
 /**
  * Loans of one type, prepaid in one kind of way. Within a family every other term is a number that may vary. Undefined
  * for a trade that the pool never takes.
  */
 export function familyOf(trade: Trade, method: Method | undefined): string | undefined {
-  if (!isDebt(trade.type) || hasParts(trade)) return undefined;
+  if (!isDebt(trade.type) || hasParts(trade) || isAdjustable(trade) || isBeyondSketch(trade)) return undefined;
   const prepayment = prepaymentOf(trade);
   if (isCertain(prepayment)) return (method ?? "analytic") === "analytic" ? CERTAIN : undefined;
   if (prepayment.kind !== "behavioural") return `${trade.type} ${prepayment.kind}`;

@@ -31,17 +31,17 @@ function curveOf(rule: Rule, stepWidth: number): Pick<RuleRecord, "base" | "rang
  * place of a jump.
  */
 export function ruleRecords(
-  { rate, periods, rights }: Option,
+  { rate, periods, rights }: Pick<Option, "rate" | "periods" | "rights">,
   { rule, mortgageSpread, age }: Behaviour,
   stepWidth: (right: number) => number = () => 1e-12,
 ): RuleRecord[] {
-  return rights.map(({ strikeTime, firstPeriod }, k) => {
+  return rights.map(({ strikeTime, firstPeriod, rate: own = rate }, k) => {
     const { base, range, slope, shift } = curveOf(rule, stepWidth(k));
     const seasoning = rule.seasoningYears ? Math.min(1, Math.max(0, age + strikeTime) / rule.seasoningYears) : 1;
     const [ended, next] = [periods[Math.max(0, firstPeriod - 1)], periods[firstPeriod]];
     const burnout = 100 * (rule.burnout ?? 0) * (next.end - next.start);
     return {
-      breakEven: rate - mortgageSpread,
+      breakEven: own - mortgageSpread,
       base: base * seasoning,
       range: range * seasoning,
       slope,
@@ -87,7 +87,10 @@ export const certainShares = (option: Option, curve: Curve): number[] | undefine
     : undefined;
 
 /** The two legs of the swap over each right's remaining term: its par rate is floating over annuity. */
-export function incentiveLegs({ periods, rights }: Option): Record<"floating" | "annuity", [Flows, Strip[]]> {
+export function incentiveLegs({
+  periods,
+  rights,
+}: Pick<Option, "periods" | "rights">): Record<"floating" | "annuity", [Flows, Strip[]]> {
   const times = periods.map(({ end }) => end);
   const last = times.length - 1;
   return {

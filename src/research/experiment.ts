@@ -49,13 +49,13 @@ export async function experiment(
   const size = options.basis?.size;
   expectOption("basis size", size, Number.isInteger(size) && size! >= 1 && size! <= 16, "a whole number from 1 to 16");
   const settings = settingsOf(options);
-  const context = contextOf({
-    linear: resolveTrade(trade, data, market),
-    market,
-    spec: await modelSpecOf(options, 0),
-  });
+  const linear = resolveTrade(trade, data, market);
+  const context = linear.option && contextOf({ linear, market, spec: await modelSpecOf(options, 0) });
   const model = context && context.option.policy.kind !== "partial" && modelOf(context.spec).fit(context).paths;
-  if (!model) throw new InputError("an experiment needs a trade with rights, and a model, that Monte Carlo can value");
+  if (!model)
+    throw new InputError(
+      "an experiment needs a trade with rights on fixed coupons, and a model, that Monte Carlo can value",
+    );
   if (step && !(model instanceof HullWhite))
     throw new InputError("a step of your own replaces that of the hull-white model");
 

@@ -50,7 +50,7 @@ export class HedgedLoan {
   /** Undefined for a trade that has no such notional. */
   static of(trade: Trade, data: MarketData, market: Market): HedgedLoan | undefined {
     const irregular = trade.callSchedule ?? trade.exerciseDates ?? trade.lastExercise ?? trade.callStyle === "american";
-    if (!LOANS.includes(trade.type) || irregular) return undefined;
+    if (!LOANS.includes(trade.type) || irregular || trade.rateSchedule) return undefined;
     const terms = datedTerms(trade, timelineOf(data));
     const { kind } = terms.prepayment;
     const [contract] = typeRow(trade.type).resolve!(kind === "none" ? { ...terms, prepayment: NEVER } : terms);

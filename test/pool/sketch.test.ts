@@ -62,6 +62,7 @@ it.each(["usd-sofr", "plain"] as const)(
       dayCount: fc.constantFrom(undefined, "act/act-icma"),
       stub: fc.constantFrom(undefined, undefined, "short-back"),
       paymentDelayDays: fc.constantFrom(undefined, 14),
+      firstPayment: fc.constantFrom(undefined, undefined, "2024-02-01", "2024-06-15"),
     });
     const seen = (trade: any, timeline: any) => {
       const { accruedTo, firstPayment, ...debt } = periodsOf(datedTerms(trade, timeline));

@@ -149,11 +149,21 @@ describe("every term that is given changes the result, or is refused, or is said
     couponCap: 0.045,
     couponFloor: 0.04,
     coreShare: 0.5,
+    rateSchedule: [{ time: day(15), rate: 0.05 }],
+    rateCompounding: "annual",
+    resetFrequency: "annual",
+    firstCap: 0.001,
+    periodicCap: 0.001,
+    firstPayment: "2024-10-02",
+    interestOnly: day(15),
+    amortisationEnd: day(100),
+    redemption: 1.02,
+    penaltySchedule: [{ time: day(15), penalty: 0.02 }],
   };
 
   test("the list here has every term", () => {
     const always = ["id", "type", "notional", "rate", "start", "maturity", "group"];
-    const ofNoValue = ["depositCategory", "settlement", "nettingSet", "renewalMargin"];
+    const ofNoValue = ["depositCategory", "settlement", "nettingSet", "renewalMargin", "exDividendDays"];
     expect([...Object.keys(TERMS), ...always, ...ofNoValue].sort()).toEqual(Object.keys(FIELDS).sort());
   });
 

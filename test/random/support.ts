@@ -3,8 +3,8 @@ import { revalue } from "../../src/index.js";
 import { MARKETS, randomTrades } from "../support/random-trades.js";
 
 /** `npm test` draws a few trades, and `RANDOM_TRADES=500` the full set. `RANDOM_SEED` gives others. */
-const COUNT = Number(process.env.RANDOM_TRADES ?? 60);
-const SEED = Number(process.env.RANDOM_SEED ?? 1);
+export const COUNT = Number(process.env.RANDOM_TRADES ?? 60);
+export const SEED = Number(process.env.RANDOM_SEED ?? 1);
 
 export const MODEL = { sigma: 0.01, meanReversion: 0.03 };
 

@@ -177,3 +177,110 @@ export async function ownCube(market: any, model: { sigma: number; meanReversion
     return { expiry: `${expiry}M`, tenor: `${tenor}M`, offset, normalVol };
   });
 }
+
+/** Random trades with a loan's further terms: steps, balloons and odd periods, and floating rates with caps and rights. */
+export function randomTermTrades(count: number, seed: number, market: any): any[] {
+  const { uniform, whole, pick, maybe } = generator(seed + 7919);
+  const { date: today, curve } = market;
+  const bp = (low: number, high: number) => whole(low, high) / 1e4;
+  const types = [
+    "mortgage",
+    "adjustable",
+    "callable-bond",
+    "floating-note",
+    "bermudan",
+    "adjustable",
+    "floating-loan",
+    "bond",
+    "cap",
+    "adjustable",
+  ];
+
+  return Array.from({ length: count }, (_, i) => {
+    const kind = types[i % types.length];
+    const type = kind === "adjustable" ? pick("mortgage", "mortgage", "pass-through") : kind;
+    const loan = type === "mortgage" || type === "pass-through";
+    const debt = loan || type.endsWith("bond");
+    const years = whole(4, 12);
+    const frequency = loan
+      ? pick("monthly", "quarterly", "quarterly", years < 6 ? pick("fortnightly", "weekly") : "monthly")
+      : pick("annual", "semiannual", "quarterly");
+    const start = addDays(today, type === "bermudan" || type === "cap" ? whole(30, 400) : -whole(0, 700));
+    const maturity = addMonths(start, 12 * years);
+    /** An anniversary of the start, which may be past. */
+    const anniversary = (low = 1, high = years - 1) => addMonths(start, 12 * whole(low, high));
+    const ascending = (key: string, size: () => number) =>
+      [...new Set([anniversary(), anniversary()])].sort().map((time) => ({ time, [key]: size() }));
+    const spread = type === "bermudan" || type === "cap" ? 0 : bp(0, 200);
+    const level = curve[3].rate + spread;
+    const rule = () =>
+      pick(
+        "optimal",
+        "optimal",
+        "none",
+        "cpr:12",
+        "logistic:3:25:-2.5:2",
+        "step:20:0.5",
+        "logistic:3:40:-3:2+burnout:0.2",
+      );
+    const penalties = () => maybe(0.4, () => ({ penaltySchedule: ascending("penalty", () => bp(0, 150)) }));
+    const bounds = () => ({
+      ...maybe(0.6, () => ({ couponCap: level + bp(50, 300) })),
+      ...maybe(0.5, () => ({ couponFloor: level - bp(50, 250) })),
+    });
+    const limits = () => maybe(0.5, () => ({ firstCap: bp(100, 300), periodicCap: bp(50, 200) }));
+    const fixedTerms = () => ({
+      ...maybe(0.5, () => ({ rateSchedule: ascending("rate", () => level + bp(-100, 150)) })),
+      ...maybe(debt ? 0.3 : 0, () => ({ rateCompounding: pick("semiannual", "annual") })),
+    });
+    const instalments = () => ({
+      amortisation: pick("annuity", "annuity", "linear"),
+      ...maybe(0.4, () => ({ interestOnly: anniversary() })),
+      ...maybe(0.4, () => ({ amortisationEnd: anniversary(years + 1, 30) })),
+    });
+    const floating = () => ({ floatSpread: spread + bp(10, 80), ...bounds(), ...limits() });
+
+    const own = {
+      mortgage: () => ({
+        ...fixedTerms(),
+        ...instalments(),
+        ...penalties(),
+        prepayment: rule().replace(/\+.*/, ""),
+        mortgageSpread: spread,
+      }),
+      adjustable: () => ({
+        ...maybe(0.3, fixedTerms),
+        ...instalments(),
+        ...floating(),
+        ...penalties(),
+        ...maybe(0.6, () => ({ resetFrequency: pick("annual", "semiannual") })),
+        ...(type === "pass-through" && { servicingFee: bp(25, 50), paymentDelayDays: 24 }),
+        fixedPeriod: anniversary(),
+        prepayment: rule(),
+        mortgageSpread: spread,
+      }),
+      "callable-bond": () => ({ ...fixedTerms(), ...penalties(), ...maybe(0.3, () => ({ redemption: 1.02 })) }),
+      bond: () => ({ ...fixedTerms(), redemption: 1 + bp(0, 400), exDividendDays: 7 }),
+      bermudan: () => ({ ...fixedTerms(), side: pick("payer", "receiver") }),
+      cap: fixedTerms,
+      "floating-note": () => ({
+        ...floating(),
+        firstCall: anniversary(2),
+        ...maybe(0.4, () => ({ notice: "5BD" })),
+        ...penalties(),
+      }),
+      "floating-loan": () => ({ ...floating(), ...instalments(), prepayment: rule(), mortgageSpread: spread }),
+    }[kind]!;
+    const isOdd = uniform() < 0.25 && frequency in MONTHS;
+    const trade = { id: `${kind} ${i}`, type, notional: 1e4, rate: level + bp(-100, 100), start, maturity, frequency };
+    return {
+      ...trade,
+      ...(spread > 0 && { spread }),
+      ...(isOdd && { firstPayment: addDays(start, whole(12, 150)) }),
+      ...own(),
+    };
+  });
+}
+
+/** Whether a trade of `randomTermTrades` has a floating rate. */
+export const floats = ({ type, floatSpread }: any) => floatSpread !== undefined && /mortgage|pass|floating/.test(type);

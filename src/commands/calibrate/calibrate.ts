@@ -174,7 +174,7 @@ export async function calibrate(given: CalibrateOptions): Promise<CalibrateResul
   // A constant fit takes what is held from the flags themselves.
   const spec = await modelSpecOf(constant ? { ...options, given: { market: data } } : options, 0);
   if (!market.cube) throw new InputError(NEEDS_VOLS);
-  const first = start ?? `${12 / (PAYMENTS_PER_YEAR[frequency] ?? 1)}M`;
+  const first = start ?? formatTenor(1 / (PAYMENTS_PER_YEAR[frequency] ?? 1));
   const chosen = (swaptions?.map(datesOf) ?? [{ type: "bermudan", start: first, maturity: maturity! }]).map((dates) =>
     optionOf(dates, options, market),
   );

@@ -5,7 +5,7 @@ import type { BookFlows } from "../../book/flows.js";
 import type { TradeStream } from "../../book/options.js";
 import type { ScenarioResult } from "../../book/scenarios.js";
 import { valueBook, type RevalueResult } from "../../book/value-book.js";
-import { legOf, type Trade } from "../../contracts/trade.js";
+import { endOf, legOf, type Trade } from "../../contracts/trade.js";
 import { bucketCount, estimateOf, type FlowColumn } from "../../engine/flows/table.js";
 import { expectPaths } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
@@ -115,7 +115,7 @@ function bucketCounter(ends: readonly number[], timeline: Timeline, every: boole
   const counts = new Map<string | undefined, number>();
   let all = 0;
   return (trade) => {
-    const last = every ? Infinity : timeline.time(trade.fixedPeriod ?? trade.maturity, legOf(trade));
+    const last = every ? Infinity : timeline.time(endOf(trade), legOf(trade));
     const before = counts.get(trade.group) ?? 0;
     let count = before;
     while (count < ends.length && (ends[count - 1] ?? 0) < last) count++;

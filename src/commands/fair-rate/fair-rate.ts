@@ -9,7 +9,7 @@ import { engineUses, modelUses, unusedAmong, type UnusedOptions } from "../../bo
 import { warnOfTerms } from "../../contracts/checks/warnings.js";
 import { periodList, type LinearForm } from "../../contracts/linear/form.js";
 import { presentValue, spreadCurve } from "../../contracts/strips.js";
-import { prepaymentOf, resolveTrade, type Trade } from "../../contracts/trade.js";
+import { isAdjustable, prepaymentOf, resolveTrade, type Trade } from "../../contracts/trade.js";
 import type { BackendName, Job, Method } from "../../engine/job.js";
 import { contextOf } from "../../engine/methods.js";
 import { modelFreeValue } from "../../engine/model-free.js";
@@ -31,7 +31,7 @@ import { sumOf } from "../../math/sums.js";
 import { FIRST_GUESS, parRate } from "../../methods/lattice/par-rate.js";
 import { checked, expectOption, givenFlags, type Checked } from "../../options/declare.js";
 import type { LatticeFairRate } from "./lattice.js";
-import { FAIR_RATE_OPTIONS, LATTICE_LOAN_OPTIONS, type FairRateOptions } from "./options.js";
+import { FAIR_RATE_OPTIONS, LATTICE_LOAN_OPTIONS, TERM_OPTIONS, type FairRateOptions } from "./options.js";
 
 type Options = Checked<typeof FAIR_RATE_OPTIONS>;
 
@@ -69,6 +69,31 @@ const SEE_FIT =
 const inFlags = (message: string): string =>
   message.replace(/\b(\w+_\w+|(?<=set )prepayment)\b/g, (column) => `--${column.replaceAll("_", "-")}`);
 
+/** A number that is not there stays undefined, for the trade's check to refuse. */
+function stepsIn<Key extends string>(
+  given: string | readonly Step<Key>[] | undefined,
+  key: Key,
+): readonly Step<Key>[] | undefined {
+  if (typeof given !== "string") return given;
+  return given.split("|").map((step) => {
+    const [time, percent, more] = step.split(":").map((part) => part.trim());
+    return { time, [key]: percent && more === undefined ? Number(percent) / 100 : undefined } as Step<Key>;
+  });
+}
+type Step<Key extends string> = { readonly time: string } & Readonly<Record<Key, number>>;
+
+/** The loan's terms among the options. */
+function termsIn(options: Options): Partial<Trade> {
+  const { fixedPeriod, amortisation, prepayment, frequency, firstCall, penalty, mortgageSpread } = options;
+  const keys = Object.keys(TERM_OPTIONS) as (keyof typeof TERM_OPTIONS)[];
+  return {
+    ...{ fixedPeriod, amortisation, prepayment, frequency, firstCall, penalty, mortgageSpread },
+    ...Object.fromEntries(keys.map((key) => [key, options[key]])),
+    rateSchedule: stepsIn(options.rateSchedule, "rate"),
+    penaltySchedule: stepsIn(options.penaltySchedule, "penalty"),
+  };
+}
+
 /** One loan of the sheet, at any rate. */
 class SheetLoan {
   constructor(
@@ -92,6 +117,7 @@ class SheetLoan {
     return 1 - this.commission + (this.earned === 0 ? 0 : this.earned * this.annuity(rate));
   }
 
+  /** An adjustable loan's is only that along today's forward rates. */
   nonCallableRate(): number {
     const excess = (rate: number): number => {
       const { flows, contract } = this.linearAt(rate);
@@ -100,8 +126,15 @@ class SheetLoan {
     return parRate((rate) => 1 + excess(rate), 1, FIRST_GUESS);
   }
 
+  /** Of its fixed period. */
   swapRate(): number {
-    return new SheetLoan({ ...this.trade, spread: 0 }, 0, 0, this.data, this.market).nonCallableRate();
+    const fixed = isAdjustable(this.trade) ? { fixedPeriod: this.trade.fixedPeriod, floatSpread: undefined } : {};
+    const plain = { ...this.trade, ...fixed, spread: 0, rateSchedule: undefined, redemption: undefined };
+    return new SheetLoan(plain, 0, 0, this.data, this.market).nonCallableRate();
+  }
+
+  withoutPrepayment(): SheetLoan {
+    return new SheetLoan({ ...this.trade, prepayment: "none" }, this.earned, this.commission, this.data, this.market);
   }
 
   linearAt(rate: number): LinearForm {
@@ -121,7 +154,9 @@ interface Solution {
 /** The values that a search for a rate takes. */
 const USUAL_TRIALS = 4;
 
-async function solveByIteration(loans: SheetLoan[], job: Job, options: Options, platform: Platform): Promise<Solution> {
+async function solveByIteration(asked: SheetLoan[], job: Job, options: Options, platform: Platform): Promise<Solution> {
+  // The caps on a floating rate need a model, even without prepayment.
+  const loans = isAdjustable(asked[0].trade) ? [...asked, ...asked.map((loan) => loan.withoutPrepayment())] : asked;
   const starts = loans.map((loan) => loan.nonCallableRate());
   const workload = new Workload(job, USUAL_TRIALS);
   for (const { trade } of loans) workload.add(trade);
@@ -140,16 +175,18 @@ async function solveByIteration(loans: SheetLoan[], job: Job, options: Options, 
         job,
         trials.map(({ index, x }) => ({ ...loans[index].trade, rate: x })),
       );
-      method = valued[0].method;
+      if (trials[0].index < asked.length) method = valued[0].method;
       return trials.map(({ index, x }, i) => {
         const target = loans[index].target(x);
         return valued[i].value.map((value) => value - target);
       });
     });
   });
-  const cells = roots.map((root, i) => {
-    if (!root) throw new InputError(`no contract rate up to 100% prices the ${loans[i].trade.maturity} loan at par`);
-    const [fairRate, nonCallableRate] = [root.value, starts[i]];
+  const unsolved = loans.find((_, i) => !roots[i]);
+  if (unsolved) throw new InputError(`no contract rate up to 100% prices the ${unsolved.trade.maturity} loan at par`);
+  const cells = asked.map((_, i) => {
+    const root = roots[i]!;
+    const [fairRate, nonCallableRate] = [root.value, roots[asked.length + i]?.value ?? starts[i]];
     return {
       fairRate,
       nonCallableRate,
@@ -171,6 +208,8 @@ async function solveOnLattice(loans: SheetLoan[], job: Job, options: Options, ma
   if (!spec.lattice && spec.name !== "hull-white")
     throw new InputError(`a lattice needs --model hull-white, bdt or ho-lee, not ${spec.name}`);
   expectOption("spread-in", options.spreadIn, options.spreadIn === "discounting", "discounting on a lattice");
+  if (isAdjustable(loans[0].trade))
+    throw new InputError(`--float-spread-bp does not go with ${only} on a lattice: use --method mc`);
   const { latticeFairRate } = await import("./lattice.js");
   const model =
     spec.lattice ?? ((linear: LinearForm) => modelOf(spec).fit(contextOf({ linear, market, spec })!).lattice!);
@@ -187,8 +226,7 @@ async function solveOnLattice(loans: SheetLoan[], job: Job, options: Options, ma
 
 export async function fairRate(given: FairRateOptions, platform: Platform): Promise<FairRateResult> {
   const options = checked(FAIR_RATE_OPTIONS, given);
-  const { market: data, spreadIn, commission, observedRate } = options;
-  const { fixedPeriod, amortisation, prepayment, frequency, firstCall, penalty, mortgageSpread } = options;
+  const { market: data, spreadIn, commission, observedRate, fixedPeriod } = options;
   const market = buildMarket(data);
   const terms = [options.term].flat();
   const spreads = [options.spread ?? 0].flat();
@@ -197,16 +235,18 @@ export async function fairRate(given: FairRateOptions, platform: Platform): Prom
   const years = terms.map(tenorYears);
   const grid = terms.flatMap((term) => spreads.map((spread) => ({ term, spread })));
   const loans = grid.map(({ term, spread }) => {
-    const loanTerms = { fixedPeriod, amortisation, prepayment, frequency, firstCall, penalty, mortgageSpread, spread };
     const asked = {
       id: `the ${term} loan`,
       type: "mortgage",
       notional: 1,
       rate: FIRST_GUESS,
       maturity: term,
-      ...loanTerms,
+      ...termsIn(options),
+      spread,
     } as const;
     const trade = checkedFromFlags(asked, data, { maturity: "term" });
+    if (isAdjustable(trade) && fixedPeriod === undefined)
+      throw new InputError("--float-spread-bp needs --fixed-period: the fair rate is that of the fixed period");
     const inStrike = spreadIn === "strike";
     return new SheetLoan(inStrike ? { ...trade, spread: 0 } : trade, inStrike ? spread : 0, commission, data, market);
   });
@@ -244,7 +284,10 @@ export async function fairRate(given: FairRateOptions, platform: Platform): Prom
   loans.forEach(({ trade }, i) => {
     warnOfTerms(trade, timelineOf(data), {}, (message) => termWarnings.add(inFlags(message)));
     const context = contextOf({ linear: loans[i].linearAt(sheet[i].fairRate), market, spec: model });
-    const miss = context && modelFreeValue(context) === undefined ? modelOf(model).fit(context).miss : undefined;
+    const miss =
+      context && (isAdjustable(trade) || modelFreeValue(context) === undefined)
+        ? modelOf(model).fit(context).miss
+        : undefined;
     misses.note({ ...trade, ...missOn(1, miss) });
   });
   const { unused, warnings: inVain } = unusedAmong([...modelUses(given), ...engineUses(given, method === "mc")]);

@@ -3,7 +3,7 @@ import { InputError } from "../../errors.js";
 import { formatTenor, parseTenor, tenorYears } from "../../market/dates/tenor.js";
 import { givenFlags } from "../../options/declare.js";
 import type { LatticeLoan } from "./lattice-terms.js";
-import { LATTICE_LOAN_OPTIONS, type LatticeLoanOptions } from "./options.js";
+import { LATTICE_LOAN_OPTIONS, TERM_OPTIONS, type LatticeLoanOptions } from "./options.js";
 
 type Name = keyof LatticeLoanOptions;
 
@@ -32,6 +32,12 @@ function combinationProblems(loan: LatticeLoan, options: LatticeLoanOptions, met
   refuse(["fixedPenalty", "boundary", "rateVolatility", "resetRates"], variable, "is for fixed-rate loans only");
   refuse(variableTerms, kind === "partial", "needs --prepayment none or optimal");
   refuse(variableTerms, method === "lp", "needs --method lattice");
+  const other = (Object.keys(TERM_OPTIONS) as (keyof typeof TERM_OPTIONS)[]).find((key) => loan[key] !== undefined);
+  refuse(
+    [...variableTerms, "resetRates", "rateVolatility"],
+    other !== undefined,
+    `does not go with --${other && TERM_OPTIONS[other].flag}`,
+  );
   const { firstCall } = loan;
   if (problems.length === 0 && firstCall && parseTenor(firstCall) && options.lastCall) {
     refuse(["lastCall"], tenorYears(options.lastCall) < tenorYears(firstCall), "is before --first-call");

@@ -27,7 +27,10 @@ export function fixedRateContract(
   const { fixedPenalty = 0, tax = 0 } = loan;
   const { contract, option, flows: paid } = debtForm(contractsOf({ ...loan, rate }, timeline)[0]);
   const { balances, accruals } = contract.periods;
-  const flows = { ...paid, amounts: paid.amounts.map((amount, i) => amount - tax * rate * accruals[i] * balances[i]) };
+  const flows = {
+    ...paid,
+    amounts: paid.amounts.map((amount, i) => amount - tax * contract.rates[i] * accruals[i] * balances[i]),
+  };
   const plain = { contract, flows, spread: contract.spread };
   if (!option) return plain;
 

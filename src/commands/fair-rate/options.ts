@@ -1,8 +1,35 @@
 import { SCHEDULE_OPTIONS, tradeTerm } from "../../book/flag-trade.js";
+import type { Trade } from "../../contracts/trade.js";
 import { PRICING_OPTIONS } from "../../engine/options.js";
 import { tenor } from "../../market/options.js";
-import type { Given } from "../../options/declare.js";
-import { count, number, oneOrMore, toggle, word } from "../../options/declare.js";
+import { count, number, oneOrMore, toggle, word, type Declaration, type Given } from "../../options/declare.js";
+
+/** Steps such as `3Y:5|6Y:6`, in percent. The library takes that text, or a trade's own list. */
+const steps = <Term extends "rateSchedule" | "penaltySchedule">(
+  term: Term,
+  help: string,
+): Declaration<NonNullable<Trade[Term]> | string, "optional"> => tradeTerm(term, "text", help);
+
+/** Terms that are those of a portfolio's columns, and that Kuijpers's variable loans lack. */
+export const TERM_OPTIONS = {
+  rateSchedule: steps("rateSchedule", "Later rates, such as 3Y:5|6Y:6. The fair rate is the one before them"),
+  penaltySchedule: steps("penaltySchedule", "The penalty from each time on, such as 0D:3|1Y:2|2Y:0"),
+  interestOnly: tradeTerm("interestOnly", "text", "The time until which no principal is repaid"),
+  amortisationEnd: tradeTerm(
+    "amortisationEnd",
+    "text",
+    "When the instalments would have repaid it; the rest is a balloon",
+  ),
+  redemption: tradeTerm("redemption", "number", "What comes back at maturity"),
+  rateCompounding: tradeTerm("rateCompounding", "word", "How often the rate compounds, such as semiannual"),
+  firstPayment: tradeTerm("firstPayment", "text", "When an odd first period ends"),
+  floatSpread: tradeTerm("floatSpread", "number", "The margin at which it floats after its fixed period"),
+  resetFrequency: tradeTerm("resetFrequency", "word", "How often the floating rate resets; by default at each payment"),
+  firstCap: tradeTerm("firstCap", "number", "How far the rate may move at its first reset"),
+  periodicCap: tradeTerm("periodicCap", "number", "How far it may move at each later one"),
+  couponCap: tradeTerm("couponCap", "number", "The most that the floating rate can be"),
+  couponFloor: tradeTerm("couponFloor", "number", "The least that it can be"),
+};
 
 export const LOAN_OPTIONS = {
   term: oneOrMore(
@@ -10,6 +37,7 @@ export const LOAN_OPTIONS = {
   ),
   fixedPeriod: tenor({ help: "When the rate resets; by default the term" }),
   ...SCHEDULE_OPTIONS,
+  ...TERM_OPTIONS,
   prepayment: tradeTerm(
     "prepayment",
     "text",

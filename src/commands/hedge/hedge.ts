@@ -1,7 +1,7 @@
 import type { Figures, TradeResult } from "../../book/figures.js";
 import { valueBook, type RevalueResult } from "../../book/value-book.js";
 import { expectTrades } from "../../contracts/checks/trades.js";
-import { signOf } from "../../contracts/resolve/terms.js";
+import { signOf } from "../../contracts/resolve/dated-terms.js";
 import type { Trade } from "../../contracts/trade.js";
 import type { BackendName } from "../../engine/job.js";
 import { modelSpecOf } from "../../engine/model-spec.js";
@@ -124,7 +124,7 @@ function loansOf(portfolio: readonly Trade[], data: MarketData): { loans: Hedged
       throw new InputError(`a hedge takes up to ${MOST_LOANS} loans on different terms: merge like loans into one row`);
   }
   const hedged =
-    "loans, bonds and amortising swaps with two or more payments left, and no partial prepayment, list of exercise dates or last exercise";
+    "loans, bonds and amortising swaps at one fixed rate, with two or more payments left, and no partial prepayment, list of exercise dates or last exercise";
   if (loans.length === 0) throw new InputError(`the portfolio has nothing to hedge: hedges are for ${hedged}`);
   const left = `${others[0]}${others.length > 1 ? ` and ${others.length - 1} more` : ""}`;
   return { loans, warnings: others.length > 0 ? [`no hedge for ${left}, only Greeks: hedges are for ${hedged}`] : [] };

@@ -1,5 +1,8 @@
 /** Terms that a trade of its type cannot honour. Each is refused, since ignoring it would value another trade. */
+import { loanAdjusts } from "../resolve/terms.js";
+import { PAYMENTS_PER_YEAR } from "../trade-terms.js";
 import {
+  frequencyOf,
   hasParts,
   hasPrincipal,
   isDebt,
@@ -33,7 +36,7 @@ function checkStrikes(trade: Trade, complain: Complain): void {
     complain("amortisation", `a ${type} has no one rate for an annuity to follow: give a notional_schedule`);
   if (typeRow(type).parts && !hasPrincipal(type) && trade.side !== undefined)
     complain("side", `a ${type} has no side: a negative notional sells it`);
-  if (hasParts(trade) && trade.price !== undefined)
+  if (trade.price !== undefined && hasParts(trade))
     complain(
       "price",
       `a ${type}${isFloater(type) ? " with a cap or a floor" : ""} has no option-adjusted spread: leave the price out`,
@@ -45,11 +48,30 @@ function checkBankingTerms(trade: Trade, complain: Complain): void {
   const { type, couponCap, couponFloor, coreShare, depositCategory } = trade;
   const refuse = (fields: readonly Field[], message: string): void =>
     fields.forEach((field) => trade[field] !== undefined && complain(field, message));
-  if (!isFloater(type) && (couponCap !== undefined || couponFloor !== undefined))
+  const floats = isFloater(type) || (legKind(type) === "loan" && trade.floatSpread !== undefined);
+  if (
+    !floats &&
+    (couponCap ?? couponFloor ?? trade.firstCap ?? trade.periodicCap ?? trade.resetFrequency) !== undefined
+  )
     refuse(
-      type === "sight-deposit" ? ["couponCap"] : ["couponCap", "couponFloor"],
-      `only a floating-loan or a floating-note has limits on its coupon, not a ${type}`,
+      [
+        "couponCap",
+        "firstCap",
+        "periodicCap",
+        "resetFrequency",
+        ...(type === "sight-deposit" ? [] : (["couponFloor"] as const)),
+      ],
+      legKind(type) === "loan"
+        ? `a ${type} floats only if it has a margin, even of 0: give float_spread_bp`
+        : `only a floating-loan, a floating-note or an adjustable mortgage has limits on its coupon, or resets it, not a ${type}`,
     );
+  if (floats && trade.resetFrequency && PAYMENTS_PER_YEAR[trade.resetFrequency] > PAYMENTS_PER_YEAR[frequencyOf(trade)])
+    complain(
+      "resetFrequency",
+      `expected a rate that resets no more often than it is paid, which is ${frequencyOf(trade)}`,
+    );
+  if (floats && /^partial/i.test(String(trade.prepayment)) && (isFloater(type) || loanAdjusts(trade)))
+    complain("prepayment", "a yearly allowance needs a fixed rate: a floating loan takes optimal or a rule");
   if (isFloater(type) && trade.floatSpread === undefined)
     complain(
       "floatSpread",
@@ -59,7 +81,10 @@ function checkBankingTerms(trade: Trade, complain: Complain): void {
   if (type === "sight-deposit") {
     if (coreShare === undefined)
       complain("coreShare", "a sight-deposit needs the share that stays and runs off until its maturity");
-    refuse(["start", "fixedPeriod", "notionalSchedule"], "a sight-deposit runs off from today, by its amortisation");
+    refuse(
+      ["start", "firstPayment", "fixedPeriod", "notionalSchedule"],
+      "a sight-deposit runs off from today, by its amortisation",
+    );
   } else if (coreShare !== undefined || depositCategory !== undefined)
     refuse(["coreShare", "depositCategory"], `only a sight-deposit has a core, not a ${type}`);
 }
@@ -105,10 +130,12 @@ function checkRights(trade: Trade, complain: Complain): void {
       "callSchedule",
       `a call schedule sets the dates and prices: leave ${exerciseDates ? "exercise_dates, " : ""}first_call and penalty_pct out`,
     );
+  if (callSchedule && trade.penaltySchedule)
+    complain("callSchedule", "a call schedule sets the prices: leave penalty_schedule out");
   if (exerciseDates && trade.firstCall !== undefined)
     complain("exerciseDates", "exercise_dates lists every date: leave first_call out");
   if (!prepays(trade) || String(prepayment).toLowerCase() === "optimal") return;
-  if (callSchedule) complain("callSchedule", "a call schedule goes with optimal prepayment");
+
   if (exerciseDates) complain("exerciseDates", "a list of exercise dates goes with optimal prepayment");
   if (trade.callStyle === "american") complain("callStyle", "an American right goes with optimal prepayment");
 }
@@ -124,7 +151,7 @@ function checkLegs(trade: Trade, complain: Complain): void {
       "side",
       `a ${type} is valued for the lender: leave the side out, and give a negative notional for the borrower`,
     );
-  if (debt && trade.floatSpread) complain("floatSpread", `a ${type} has no floating leg`);
+  if (kind === "bond" && trade.floatSpread) complain("floatSpread", `a ${type} has no floating leg`);
   if (!debt && trade.fixedPeriod !== undefined)
     complain("fixedPeriod", `only a loan or a bond has a fixed period, not a ${type}`);
   if (!debt && trade.paymentDelayDays)
@@ -134,6 +161,9 @@ function checkLegs(trade: Trade, complain: Complain): void {
       "servicingFee",
       `only a pass-through, a mortgage or an amortising-swap has a servicing fee, not a ${type}`,
     );
+  const { amortisation = type === "sight-deposit" ? "linear" : "bullet" } = trade;
+  if (trade.amortisationEnd !== undefined && amortisation !== "annuity" && amortisation !== "linear")
+    complain("amortisationEnd", "only instalments have an end: give an amortisation of annuity or linear");
   if (notionalSchedule) {
     if ((trade.amortisation ?? "bullet") !== "bullet")
       complain("notionalSchedule", "expected an amortisation or a notional schedule, found both");

@@ -6,7 +6,7 @@ import { timelineOf } from "../../market/dates/timeline.js";
 import type { MarketData } from "../../market/types.js";
 import { firstOpen, periodFrom } from "../resolve/periods.js";
 import { runningPeriod } from "../resolve/terms.js";
-import { datedTerms, isFloater, legOf, paysFloating, type Trade } from "../trade.js";
+import { datedTerms, isAdjustable, isFloater, legOf, paysFloating, type Trade } from "../trade.js";
 import { checkFields, FIELDS } from "./fields.js";
 import type { Complain, Field } from "./terms.js";
 
@@ -80,12 +80,26 @@ export function checkTimes(trade: Trade, timeline: Timeline, complain: Complain)
     const hint = parseTenor(trade.maturity) ? " (a maturity counts from today, not from the start)" : "";
     complain("maturity", `expected a maturity after the start, ${trade.start}, found ${trade.maturity}${hint}`);
   }
-  if (reset > maturity + SAME_TIME || reset < start + SAME_TIME || (reset < SAME_TIME && maturity > SAME_TIME)) {
+  const isSpent = reset < SAME_TIME && maturity > SAME_TIME && !isAdjustable(trade);
+  if (reset > maturity + SAME_TIME || reset < start + SAME_TIME || isSpent) {
     complain(
       "fixedPeriod",
       `expected the next rate reset, after today and the start and no later than the maturity, found ${trade.fixedPeriod}`,
     );
   }
+  const firstPayment = timeOf("firstPayment", trade.firstPayment);
+  if (firstPayment < (start || 0) + SAME_TIME || firstPayment > maturity + SAME_TIME)
+    complain(
+      "firstPayment",
+      `expected a time after the start and no later than the maturity, found ${trade.firstPayment}`,
+    );
+  const interestOnly = timeOf("interestOnly", trade.interestOnly);
+  const amortisationEnd = timeOf("amortisationEnd", trade.amortisationEnd);
+  if (amortisationEnd > SAME_TIME && amortisationEnd < interestOnly + SAME_TIME)
+    complain(
+      "amortisationEnd",
+      `expected a time after interest_only, ${trade.interestOnly}, found ${trade.amortisationEnd}`,
+    );
   if (firstCall > maturity + SAME_TIME)
     complain(
       "firstCall",
@@ -108,6 +122,8 @@ export function checkTimes(trade: Trade, timeline: Timeline, complain: Complain)
       previous = years;
     }
   };
+  if (trade.rateSchedule) checkAscending("rateSchedule", trade.rateSchedule);
+  if (trade.penaltySchedule) checkAscending("penaltySchedule", trade.penaltySchedule);
   if (trade.callSchedule) checkAscending("callSchedule", trade.callSchedule);
   if (trade.putSchedule) checkAscending("putSchedule", trade.putSchedule);
   if (trade.exerciseDates) checkAscending("exerciseDates", trade.exerciseDates);

@@ -3,14 +3,17 @@ import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
 import { sumOf } from "../../math/sums.js";
 import { ignoresRates } from "../contract.js";
 import type { Prepayment } from "../prepayment-text.js";
+import { renewalMarginOf } from "../resolve/dated-terms.js";
 import { listedSteps } from "../resolve/exercise-dates.js";
 import { originalShare, periodFrom } from "../resolve/periods.js";
-import { renewalMarginOf, runningPeriod } from "../resolve/terms.js";
+import { runningPeriod } from "../resolve/terms.js";
 import { DEPOSIT_CATEGORIES } from "../trade-terms.js";
 import {
   contractsOf,
   datedTerms,
+  endOf,
   hasPrincipal,
+  isAdjustable,
   isDebt,
   isFloater,
   legKind,
@@ -40,8 +43,11 @@ const amortises = ({ amortisation }: Trade): boolean => amortisation === "annuit
 const hasPassed = (trade: Trade, timeline: Timeline, time: string): boolean => timeline.time(time, legOf(trade)) < 0;
 
 const pastSchedule = (field: "callSchedule" | "putSchedule"): TradeWarning => ({
-  applies: (trade, _, timeline) =>
-    trade[field] && (trade.callStyle ?? "dates") === "dates" && hasPassed(trade, timeline, trade[field].at(-1)!.time),
+  applies: (trade, { kind }, timeline) =>
+    trade[field] &&
+    kind === "optimal" &&
+    (trade.callStyle ?? "dates") === "dates" &&
+    hasPassed(trade, timeline, trade[field].at(-1)!.time),
   message: `every date of the ${FIELDS[field].column} has passed, so no right is left: if its last price still holds, set call_style to coupons or american`,
 });
 
@@ -84,6 +90,32 @@ function runsOffBefore(horizon: number, trade: Trade, { kind }: Prepayment, time
 const LONG_NOTICE = 0.4;
 
 const DEFAULTS: readonly TradeWarning[] = [
+  {
+    applies: (trade) =>
+      legKind(trade.type) === "loan" && trade.floatSpread === 0 && trade.fixedPeriod && !isAdjustable(trade),
+    message:
+      "a float_spread_bp of 0 alone does not make a loan float, so it is taken at par at its reset: to have it float, set reset_frequency",
+  },
+  {
+    applies: (trade, _, timeline) =>
+      trade.periodicCap !== undefined &&
+      trade.firstCap === undefined &&
+      trade.fixedPeriod &&
+      !hasPassed(trade, timeline, trade.fixedPeriod),
+    message: "periodic_cap_pct limits only the resets after the first: to limit that one too, set first_cap_pct",
+  },
+  {
+    applies(trade, _, timeline) {
+      const step = trade.rateSchedule?.findLast(({ time }) => hasPassed(trade, timeline, time));
+      return step && step.rate !== trade.rate;
+    },
+    message: "a step of its rate_schedule has passed, and that step's rate holds in place of rate_pct",
+  },
+  {
+    applies: (trade, _, timeline) => trade.exDividendDays && contractsOf(trade, timeline)[0].exDividend,
+    message:
+      "it is ex-dividend, so its next coupon is left out, and its accrued interest is negative: whoever held it before still gets that coupon",
+  },
   {
     applies: (trade, _, timeline) =>
       hasPrincipal(trade.type) && trade.start !== undefined && timeline.time(trade.start, legOf(trade)) > SAME_TIME,
@@ -181,12 +213,21 @@ const DEFAULTS: readonly TradeWarning[] = [
     message: "the prepayment rule takes the place of the issuer's optimal call: for the call, leave prepayment empty",
   },
   {
-    applies: ({ type, firstCall, lastExercise, exerciseDates, callStyle, penalty, notice }, { kind }) =>
-      legKind(type) === "loan" &&
+    applies: (
+      { type, firstCall, lastExercise, exerciseDates, callStyle, penalty, penaltySchedule, notice },
+      { kind },
+    ) =>
+      (legKind(type) === "loan" || isFloater(type)) &&
       kind === "none" &&
-      (firstCall || penalty || lastExercise || exerciseDates || notice || (callStyle && callStyle !== "dates")),
+      (firstCall ||
+        penalty ||
+        penaltySchedule ||
+        lastExercise ||
+        exerciseDates ||
+        (notice && !isFloater(type)) ||
+        (callStyle && callStyle !== "dates")),
     message:
-      "with no prepayment the loan runs to its end, so any first_call, penalty_pct, notice, call_style, exercise_dates or last_exercise is not used: set prepayment, such as optimal",
+      "with no prepayment the loan runs to its end, so any first_call, penalty_pct, penalty_schedule, notice, call_style, exercise_dates or last_exercise is not used: set prepayment, such as optimal",
   },
 ];
 
@@ -205,6 +246,37 @@ const dateRule = (field: Field, ...plain: unknown[]): TradeWarning =>
   );
 
 const UNUSED: readonly TradeWarning[] = [
+  unused("rateSchedule", "a floater has no fixed rate", ({ type }) => !isFloater(type)),
+  {
+    applies: (trade, _, timeline) =>
+      trade.rateSchedule &&
+      legKind(trade.type) === "loan" &&
+      isAdjustable(trade) &&
+      timeline.time(trade.rateSchedule.at(-1)!.time, legOf(trade)) >
+        timeline.time(trade.fixedPeriod ?? "0D", legOf(trade)) - SAME_TIME,
+    message: "the last step of the rate_schedule is not used, since the rate floats by then",
+  },
+  unused("rateCompounding", "only a fixed rate compounds", ({ type }) => legKind(type) !== "floating"),
+  unused(
+    "interestOnly",
+    "no instalments are due in any case: set amortisation",
+    (trade) => amortises(trade) || trade.type === "sight-deposit",
+  ),
+  unused(
+    "amortisationEnd",
+    "it has passed",
+    (trade, _, timeline) => !hasPassed(trade, timeline, trade.amortisationEnd!),
+  ),
+  unused(
+    "redemption",
+    "the trade repays no principal at its maturity, or is taken at par at its reset",
+    (trade) => trade.redemption === 1 || (hasPrincipal(trade.type) && endOf(trade) === trade.maturity),
+  ),
+  unused(
+    "exDividendDays",
+    "only fixed-rate debt goes ex-dividend",
+    (trade) => isDebt(trade.type) && !isAdjustable(trade),
+  ),
   unused(
     "side",
     "a cap or floor is bought, or with a negative notional sold",
@@ -241,13 +313,17 @@ const UNUSED: readonly TradeWarning[] = [
   unused(
     "notice",
     "the trade has no right that must be announced",
-    ({ type }) => type !== "swap" && type !== "bond" && !type.endsWith("deposit") && legKind(type) !== "floating",
+    ({ type }, { kind }) =>
+      type !== "swap" &&
+      type !== "bond" &&
+      !type.endsWith("deposit") &&
+      (legKind(type) !== "floating" || (isFloater(type) && kind !== "none")),
   ),
   unused(
     "callStyle",
     "there is no schedule to list the dates",
     (trade, { kind }) =>
-      trade.callStyle !== "dates" || !isDebt(trade.type) || kind === "none" || listedSteps(trade).length > 0,
+      trade.callStyle !== "dates" || !hasPrincipal(trade.type) || kind === "none" || listedSteps(trade).length > 0,
   ),
   {
     applies(trade, _, timeline) {

@@ -2,6 +2,7 @@
 import { SAME_TIME } from "../../market/dates/schedule.js";
 import type { Contract, Periods, Rights } from "../contract.js";
 import { periodList, type Flows, type LinearForm, type Option, type Right } from "./form.js";
+import { premiumOf } from "./holdings.js";
 
 /** A period's interest at `rate`, and its principal. */
 export const paymentOf = ({ balances, accruals }: Periods, rate: number, period: number): number =>
@@ -19,10 +20,14 @@ export function accruedToday(periods: Periods, rateOf: (period: number) => numbe
 }
 
 /** As the holder gets them, or with no `fee` and at the periods' ends, as the borrower pays them. */
-const flowsAt = ({ periods, rates }: Contract, fee: number, times: readonly number[]): Flows => ({
-  times,
-  amounts: times.map((_, period) => paymentOf(periods, rates[period] - fee, period)),
-});
+function flowsAt(contract: Contract, fee: number, times: readonly number[]): Flows {
+  const { periods, rates, exDividend } = contract;
+  const amounts = times.map((_, period) =>
+    paymentOf(periods, exDividend && period === 0 ? 0 : rates[period] - fee, period),
+  );
+  amounts[times.length - 1] += premiumOf(contract);
+  return { times, amounts };
+}
 
 /** `flows` are the holder's. */
 export function debtOption(contract: Contract, rights: Rights, flows: Flows): Option {
@@ -32,8 +37,9 @@ export function debtOption(contract: Contract, rights: Rights, flows: Flows): Op
   const ends = periods.bounds.slice(1);
   /** A prepayment travels with the payment before it. */
   const rightsLess = (kept: number, delayOf: (period: number) => number): Right[] =>
-    dates.map(({ time, effective, accruedTo, price, period }) => ({
+    dates.map(({ time, effective, accruedTo, price, period, rate }) => ({
       time,
+      rate,
       firstFlow: period,
       endFlow: ends.length,
       strike:
@@ -52,13 +58,14 @@ export function debtOption(contract: Contract, rights: Rights, flows: Flows): Op
 
 /** It needs no market. */
 export function debtForm(contract: Contract): LinearForm {
-  const { periods, rates, fee, rights } = contract;
+  const { periods, rates, fee, rights, exDividend } = contract;
+  const accrued = accruedToday(periods, (period) => rates[period] - fee);
   const flows = flowsAt(contract, fee, periods.payTimes);
   return {
     contract,
     flows,
     option: rights && debtOption(contract, rights, flows),
-    accrued: accruedToday(periods, (period) => rates[period] - fee),
+    accrued: exDividend ? (accrued ?? 0) - (rates[0] - fee) * periods.accruals[0] : accrued,
     settlement: periods.start > SAME_TIME ? periods.start : undefined,
   };
 }

@@ -6,7 +6,10 @@ import type { Contract, Periods, Policy } from "../contract.js";
  */
 export interface LinearForm {
   readonly contract: Contract;
-  /** What the holder receives if no right is ever used. A floating coupon stands as the flows that replicate it. */
+  /**
+   * What the holder receives if no right is ever used. A floating coupon stands as the flows that replicate it.
+   * An adjustable loan has no linear form: its flows are only those along today's forward rates, and it has no `option`.
+   */
   readonly flows: Flows;
   readonly option?: Option;
   /** Interest earned so far in the running period. It is part of the flows: a value less this is a clean value. */
@@ -71,6 +74,8 @@ export interface Right {
   readonly strike: number;
   /** That penalty or premium, per unit of balance. */
   readonly premium?: number;
+  /** The rate in a rule's incentive, where that is not the option's. */
+  readonly rate?: number;
   /**
    * When the strike is paid: after `time` where there is notice or a lag, and before it for a compounded caplet, whose
    * strike earns the floating rate in between.

@@ -1,6 +1,6 @@
 /** What a trade consists of through time, where a contract says only what it is worth today. */
 import type { Curve } from "../../market/types.js";
-import type { Periods } from "../contract.js";
+import type { Contract, Periods } from "../contract.js";
 import { presentValue } from "../strips.js";
 import type { Flows } from "./form.js";
 
@@ -49,6 +49,15 @@ export function combined(parts: readonly (readonly [Holdings, weight: number])[]
   }
   return { payments: paymentsIn(flowsOf(payments)), coupons: [...coupons.values()] };
 }
+
+/** What comes with the last payment, above par. */
+export const premiumOf = ({ periods, redemption = 1 }: Contract): number => (redemption - 1) * periods.balances.at(-2)!;
+
+/** A loan's principal, with any premium. */
+export const principalOf = (contract: Contract): Payment[] => [
+  ...repaymentsOf(contract.periods),
+  { time: contract.periods.payTimes.at(-1)!, amount: premiumOf(contract) },
+];
 
 /** Each fall in the balance, on its period's payment date. */
 export const repaymentsOf = ({ balances, payTimes }: Periods): Payment[] =>

@@ -1,10 +1,24 @@
 import type { Market } from "../../market/types.js";
+import { alongForwards } from "../adjustment.js";
 import type { Contract, Rights } from "../contract.js";
-import { debtForm, debtOption } from "./debt.js";
+import { accruedToday, debtForm, debtOption } from "./debt.js";
 import { NO_FLOWS, type LinearForm, type Option } from "./form.js";
 import { capForm, floaterForm, swapForm, swapOption } from "./swaps.js";
 
-const FORMS = { debt: debtForm, floater: floaterForm, swap: swapForm, cap: capForm };
+function adjustableForm(contract: Contract, market: Market): LinearForm {
+  const { fixed } = alongForwards(contract, market.curve);
+  const { flows, settlement } = debtForm(fixed);
+  // What an overnight rate has earned so far is known.
+  const rates = contract.adjustment!.overnight ? contract.rates : fixed.rates;
+  return {
+    contract,
+    flows,
+    settlement,
+    accrued: accruedToday(fixed.periods, (period) => rates[period] - contract.fee),
+  };
+}
+
+const FORMS = { debt: debtForm, floater: floaterForm, adjustable: adjustableForm, swap: swapForm, cap: capForm };
 
 export const linearForm = (contract: Contract, market: Market): LinearForm =>
   contract.periods.accruals.length === 0

@@ -4,7 +4,7 @@ import type { Market } from "../../market/types.js";
 import { knotBelow } from "../../math/interpolation.js";
 import type { Contract, ExerciseDate, Rights } from "../contract.js";
 import { NO_FLOWS, type LinearForm, type Option, type Right } from "./form.js";
-import { flowsOf, repaymentsOf, type Payment } from "./holdings.js";
+import { flowsOf, principalOf, type Payment } from "./holdings.js";
 import { SwapLegs, type Exchange } from "./swap-legs.js";
 
 type Entered = Pick<Option, "flows" | "periods" | "rights">;
@@ -27,13 +27,13 @@ function entering(legs: SwapLegs, dates: readonly ExerciseDate[], side: 1 | -1):
   });
   const starts = exchanges.map(({ start }) => start);
   const lastOwed = exchanges.findLastIndex(({ balance }) => balance > 0);
-  const rights = dates.flatMap(({ time, effective, price }) => {
+  const rights = dates.flatMap(({ time, effective, price, rate }) => {
     // A date before the swap's start enters all of it.
     const first = knotBelow(starts, effective + SAME_TIME);
     if (first > lastOwed) return [];
     const right = rightOn(exchanges[first], first, exchanges.length, time);
     const premium = side * (price - 1);
-    return [{ ...right, strike: right.strike + premium * exchanges[first].balance, premium }];
+    return [{ ...right, strike: right.strike + premium * exchanges[first].balance, premium, rate }];
   });
   if (rights.length === 0) return undefined;
 
@@ -89,7 +89,7 @@ export function floaterForm(contract: Contract, market: Market): LinearForm {
   const [{ start }] = legs.periods;
   const { payments, coupons } = legs.holdings();
   const interest = [...payments, ...coupons].map(({ time, amount }) => ({ time, amount: -amount }));
-  const flows = flowsOf([...interest, ...repaymentsOf(contract.periods)]);
+  const flows = flowsOf([...interest, ...principalOf(contract)]);
   return { contract, flows, accrued: start < 0 ? -legs.accrued : undefined, settlement: start > 0 ? start : undefined };
 }
 

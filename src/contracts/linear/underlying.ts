@@ -2,7 +2,7 @@ import type { Market } from "../../market/types.js";
 import type { Contract } from "../contract.js";
 import { spreadCurve, stripValues } from "../strips.js";
 import { netOf, type LinearForm, type Option } from "./form.js";
-import { combined, holdingsValue, paymentsIn, repaymentsOf, type Holdings } from "./holdings.js";
+import { combined, holdingsValue, paymentsIn, principalOf, type Holdings } from "./holdings.js";
 import { SwapLegs } from "./swap-legs.js";
 
 /** The bond or the receiver swap that rights are on. */
@@ -16,13 +16,14 @@ export interface Underlying {
 
 /** What a contract holds whether or not a right is used. */
 export function heldIn({ contract, flows }: LinearForm, market: Market): Holdings {
-  const { kind, held, periods } = contract;
-  if (kind === "debt" || kind === "cap" || held === 0) return { payments: paymentsIn(flows), coupons: [] };
+  const { kind, held } = contract;
+  if (kind === "debt" || kind === "cap" || flows.times.length === 0 || held === 0)
+    return { payments: paymentsIn(flows), coupons: [] };
   const legs = new SwapLegs(contract, market).holdings();
   if (kind === "swap") return combined([[legs, held]]);
   return combined([
     [legs, -1],
-    [{ payments: repaymentsOf(periods), coupons: [] }, 1],
+    [{ payments: principalOf(contract), coupons: [] }, 1],
   ]);
 }
 

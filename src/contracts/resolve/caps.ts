@@ -1,23 +1,22 @@
 /** Caps, floors and their combinations. Each cap is a contract, and is fitted to the smile at its own strike. */
 import type { Contract } from "../contract.js";
+import type { DatedTerms, Resolver } from "./dated-terms.js";
 import { periodsOf } from "./periods.js";
-import { floatingLegOf, plainContract, type DatedTerms, type Resolver } from "./terms.js";
+import { floatingLegOf, plainContract } from "./terms.js";
 
 /** A range's edge is a spread of caps, struck this far to either side of it. */
 const EDGE = 5e-4;
 
-/** On the periods and the floating leg of another contract. */
-export const floorOn = (on: Contract, strike: number, weight: number): Contract => ({
+/** On the periods and the floating leg of another contract. A `strike` is one for all periods, or one for each. */
+export const floorOn = (on: Contract, strike: number | readonly number[], weight: number): Contract => ({
   ...on,
   kind: "cap",
   held: 1,
   weight,
-  rates: on.rates.map(() => strike),
+  rates: typeof strike === "number" ? on.rates.map(() => strike) : strike,
+  redemption: undefined,
 });
-export const capOn = (on: Contract, strike: number, weight: number): Contract => ({
-  ...floorOn(on, strike, weight),
-  held: -1,
-});
+export const capOn: typeof floorOn = (on, strike, weight) => ({ ...floorOn(on, strike, weight), held: -1 });
 
 const floorOf = (terms: DatedTerms): Contract => ({
   ...plainContract(terms, "cap", periodsOf(terms)),
@@ -33,11 +32,18 @@ export const collar: Resolver = (terms) => {
 };
 
 export const corridor: Resolver = (terms) => {
-  const { rate, upperRate, rangeCoupon } = terms.trade;
+  const { upperRate, rangeCoupon } = terms.trade;
   const on = floorOf(terms);
-  if (rangeCoupon === undefined) return [capOn(on, rate, 1), capOn(on, upperRate!, -1)];
-  /** Pays `coupon` in each period that fixes above `strike`. */
-  const digital = (strike: number, coupon: number): Contract[] =>
-    [-EDGE, EDGE].map((shift) => capOn(on, strike + shift, -coupon / (2 * shift)));
-  return [...digital(rate, rangeCoupon), ...digital(upperRate!, -rangeCoupon)];
+  const upper = on.rates.map(() => upperRate!);
+  if (rangeCoupon === undefined) return [capOn(on, on.rates, 1), capOn(on, upper, -1)];
+  /** Pays `coupon` in each period that fixes above its strike. */
+  const digital = (strikes: readonly number[], coupon: number): Contract[] =>
+    [-EDGE, EDGE].map((shift) =>
+      capOn(
+        on,
+        strikes.map((strike) => strike + shift),
+        -coupon / (2 * shift),
+      ),
+    );
+  return [...digital(on.rates, rangeCoupon), ...digital(upper, -rangeCoupon)];
 };

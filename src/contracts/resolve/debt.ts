@@ -1,32 +1,13 @@
 /** Bonds, loans and deposits. */
 import { SAME_TIME, type Leg } from "../../market/dates/schedule.js";
-import type { Contract, ExerciseDate, Periods, Renewal, Rights } from "../contract.js";
+import type { Contract, Periods } from "../contract.js";
 import { PAYMENTS_PER_YEAR } from "../trade-terms.js";
+import { adjustableLoan } from "./adjustable.js";
 import { capOn, floorOn } from "./caps.js";
-import { exerciseDatesOf } from "./exercise-dates.js";
+import { ageOf, type DatedTerms, type Resolver } from "./dated-terms.js";
 import { periodsOf } from "./periods.js";
-import { policyOf } from "./policy.js";
-import { ageOf, floatingLegOf, plainContract, renewalMarginOf, type DatedTerms, type Resolver } from "./terms.js";
-
-/** When a debt can be repaid early. A rule or an allowance acts on its payments alone. */
-export const repaymentDatesOf = (terms: DatedTerms, { bounds, balances, firstPayment }: Periods): ExerciseDate[] =>
-  exerciseDatesOf(terms, bounds, firstPayment, terms.prepayment.kind !== "optimal").filter(
-    ({ effective, period }) => effective > bounds[0] - SAME_TIME && balances[period] > 0,
-  );
-
-function repaymentRights(terms: DatedTerms, periods: Periods): Rights | undefined {
-  const { trade, prepayment } = terms;
-  const dates = prepayment.kind === "none" ? [] : repaymentDatesOf(terms, periods);
-  if (dates.length === 0) return undefined;
-  const sides = trade.putSchedule ? ({ position: 1, side: -1 } as const) : ({ position: -1, side: 1 } as const);
-  return { dates, policy: policyOf(terms, periods, dates), rate: trade.rate, ...sides };
-}
-
-const renewalFor = ({ trade, leg }: DatedTerms, years: number): Renewal => ({
-  years,
-  perYear: leg.perYear,
-  margin: renewalMarginOf(trade) ?? 0,
-});
+import { renewalFor, repaymentRights } from "./repayment.js";
+import { floaterAdjusts, floatingLegOf, loanAdjusts, plainContract } from "./terms.js";
 
 /** Without its rights. */
 export const debtOn = (terms: DatedTerms, periods: Periods): Contract => ({
@@ -34,13 +15,23 @@ export const debtOn = (terms: DatedTerms, periods: Periods): Contract => ({
   renewal: renewalFor(terms, periods.bounds.at(-1)! + ageOf(terms.trade, periods.start)),
 });
 
+/** Whether the running period's coupon goes to an earlier holder. */
+export function isExDividend({ trade, timeline, leg }: DatedTerms, { bounds }: Periods): boolean {
+  const days = trade.exDividendDays;
+  return !!days && bounds.length > 1 && bounds[0] <= 0 && timeline.before(bounds[1], `${days}BD`, leg) < SAME_TIME;
+}
+
 export const debt: Resolver = (terms) => {
+  if (terms.leg.kind === "loan" && loanAdjusts(terms.trade)) return [adjustableLoan(terms)];
   const periods = periodsOf(terms);
-  return [{ ...debtOn(terms, periods), rights: repaymentRights(terms, periods) }];
+  return [
+    { ...debtOn(terms, periods), exDividend: isExDividend(terms, periods), rights: repaymentRights(terms, periods) },
+  ];
 };
 
 /** Its running period pays its `rate`, unless a fixing is given. The lender has sold its cap, and owns its floor. */
 export const floater: Resolver = (terms) => {
+  if (floaterAdjusts(terms.trade, terms.leg, terms.prepayment)) return [adjustableLoan(terms)];
   const { rate, floatSpread = 0, couponCap, couponFloor } = terms.trade;
   const note = {
     ...plainContract(terms, "floater", periodsOf(terms)),

@@ -1,10 +1,11 @@
 /** Swaps, and options on them. */
-import type { Contract, Rights } from "../contract.js";
-import { repaymentDatesOf } from "./debt.js";
+import type { Contract, Periods, Rights } from "../contract.js";
+import { signOf, type DatedTerms, type Resolver } from "./dated-terms.js";
 import { exerciseDatesOf } from "./exercise-dates.js";
 import { periodsOf } from "./periods.js";
 import { OPTIMAL_POLICY, policyOf } from "./policy.js";
-import { floatingLegOf, plainContract, signOf, type DatedTerms, type Resolver } from "./terms.js";
+import { meanRate, repaymentDatesOf } from "./repayment.js";
+import { floatingLegOf, plainContract } from "./terms.js";
 
 const swapOf = (terms: DatedTerms): Contract => ({
   ...plainContract(terms, "swap", periodsOf(terms)),
@@ -16,7 +17,7 @@ export const swap: Resolver = (terms) => [swapOf(terms)];
 
 /** Its notional is prepaid like a loan's: after each payment, the payer of the fixed rate cancels part of it. */
 export const amortisingSwap: Resolver = (terms) => {
-  const { trade, prepayment } = terms;
+  const { prepayment } = terms;
   const contract = swapOf(terms);
   const { periods, held } = contract;
   if (prepayment.kind === "none" || periods.accruals.length === 0) return [contract];
@@ -25,20 +26,23 @@ export const amortisingSwap: Resolver = (terms) => {
   const dates = repaymentDatesOf(unannounced, periods);
   const policy = policyOf(terms, periods, dates);
   return [
-    { ...contract, rights: { dates, policy, position: held === 1 ? -1 : 1, side: 1, rate: trade.rate, prepays: true } },
+    {
+      ...contract,
+      rights: { dates, policy, position: held === 1 ? -1 : 1, side: 1, rate: meanRate(terms, periods), prepays: true },
+    },
   ];
 };
 
 /** The holder's rights to enter a `side` of the swap, on any of `bounds` but the last that the trade allows. */
-function entering(terms: DatedTerms, side: 1 | -1, bounds: readonly number[], opens: number): Rights {
-  const { rate, floatSpread = 0, settlement } = terms.trade;
+function entering(terms: DatedTerms, periods: Periods, side: 1 | -1, bounds: readonly number[], opens: number): Rights {
+  const { floatSpread = 0, settlement } = terms.trade;
   const dates = exerciseDatesOf(terms, bounds, opens);
   return {
     dates,
     policy: OPTIMAL_POLICY,
     position: 1,
     side,
-    rate: rate - floatSpread,
+    rate: meanRate(terms, periods) - floatSpread,
     cashSettled: settlement === "cash",
   };
 }
@@ -47,7 +51,7 @@ function swaptionOf(terms: DatedTerms, side: 1 | -1, european: boolean): Contrac
   const contract = swapOf(terms);
   const { bounds, start } = contract.periods;
   const open = european ? bounds.slice(0, bounds[0] === start ? 2 : 1) : bounds;
-  return { ...contract, held: 0, rights: entering(terms, side, open, start) };
+  return { ...contract, held: 0, rights: entering(terms, contract.periods, side, open, start) };
 }
 
 export const swaption: Resolver = (terms) => [swaptionOf(terms, signOf(terms.trade), true)];
@@ -58,5 +62,7 @@ export const straddle: Resolver = (terms) => [swaptionOf(terms, -1, true), swapt
 export const cancellableSwap: Resolver = (terms) => {
   const contract = swapOf(terms);
   const { bounds, firstPayment } = contract.periods;
-  return [{ ...contract, rights: entering(terms, contract.held === 1 ? -1 : 1, bounds, firstPayment) }];
+  return [
+    { ...contract, rights: entering(terms, contract.periods, contract.held === 1 ? -1 : 1, bounds, firstPayment) },
+  ];
 };

@@ -4,7 +4,7 @@ import { parseTenor } from "../../market/dates/tenor.js";
 import { knotBelow } from "../../math/interpolation.js";
 import type { ExerciseDate } from "../contract.js";
 import type { PriceStep, TradeTerms } from "../trade-terms.js";
-import type { DatedTerms } from "./terms.js";
+import type { DatedTerms } from "./dated-terms.js";
 
 type Undecided = Omit<ExerciseDate, "time" | "period"> & { readonly notice?: string };
 
@@ -60,7 +60,8 @@ export function exerciseDatesOf(
   const { firstCall, lastExercise, penalty = 0 } = trade;
   if (bounds.length < 2) return [];
   const listed = listedSteps(trade);
-  const style = listed.length > 0 || trade.callStyle === "american" ? (trade.callStyle ?? "dates") : "coupons";
+  const style =
+    !onPayments && (listed.length > 0 || trade.callStyle === "american") ? (trade.callStyle ?? "dates") : "coupons";
   const named = firstCall === undefined ? listed : [{ time: firstCall, price: 1 + penalty }];
   const steps = named.map(({ time, price }): Undecided => ({
     effective: timeline.time(time, leg),
@@ -95,6 +96,9 @@ export function exerciseDatesOf(
   const last = lastExercise === undefined ? Infinity : timeline.time(lastExercise, leg);
   // The last exercise may be named by the day of its notice.
   const byNotice = !candidates.some(({ effective }) => Math.abs(effective - last) < SAME_TIME);
+  const penalties = trade.penaltySchedule?.map((step) => ({ ...step, from: timeline.time(step.time, leg) }));
+  const scheduledPrice = (years: number): number | undefined =>
+    penalties && 1 + (penalties.findLast((step) => step.from < years + SAME_TIME)?.penalty ?? penalty);
   const dates: ExerciseDate[] = [];
   for (const { effective, accruedTo, price, notice: given } of candidates) {
     const time = decisionFor(effective, given);
@@ -102,7 +106,13 @@ export function exerciseDatesOf(
     // Two dates whose notice falls on one business day leave one decision: the earlier date.
     const repeated = dates.length > 0 && time < dates[dates.length - 1].time + SAME_TIME;
     if (time >= 0 && effective < end - SAME_TIME && !late && !repeated)
-      dates.push({ time, effective, period: knotBelow(bounds, effective + SAME_TIME), accruedTo, price });
+      dates.push({
+        time,
+        effective,
+        period: knotBelow(bounds, effective + SAME_TIME),
+        accruedTo,
+        price: scheduledPrice(effective) ?? price,
+      });
   }
   return dates;
 }

@@ -1,9 +1,13 @@
 /** A trade's periods and their balances. */
+import { hostFloat, numberIn } from "../../../kernels/on-host.js";
 import { firstUnpaid, SAME_TIME, type Leg, type Schedule } from "../../market/dates/schedule.js";
 import { knotBelow } from "../../math/interpolation.js";
+import { sumOf } from "../../math/sums.js";
+import { simpleRate } from "../adjustment.js";
 import { loanBalances } from "../amortisation.js";
 import type { Periods } from "../contract.js";
-import type { DatedTerms } from "./terms.js";
+import { PAYMENTS_PER_YEAR } from "../trade-terms.js";
+import type { DatedTerms } from "./dated-terms.js";
 
 /** A first period of no more days than this is an accident of the calendar. */
 const TINY_STUB_DAYS = 7;
@@ -25,10 +29,58 @@ export function periodFrom({ timeline, leg }: DatedTerms, { bounds }: Pick<Sched
   return from < 0 ? bounds.length - 1 : from;
 }
 
+/** Each period's rate as the trade quotes it. */
+export function quotedRates(terms: DatedTerms, schedule: Pick<Schedule, "bounds" | "accruals">): number[] {
+  const { rate, rateSchedule = [] } = terms.trade;
+  const rates = schedule.accruals.map(() => rate);
+  for (const step of rateSchedule) rates.fill(step.rate, periodFrom(terms, schedule, step.time));
+  return rates;
+}
+
+/** The same, as simple interest. Only a fixed rate compounds. */
+export function simpleRates(terms: DatedTerms, schedule: Pick<Schedule, "bounds" | "accruals">): number[] {
+  const { trade, leg } = terms;
+  const rates = quotedRates(terms, schedule);
+  if (!trade.rateCompounding || leg.kind === "floating") return rates;
+  const compounding = PAYMENTS_PER_YEAR[trade.rateCompounding];
+  return rates.map((rate) => numberIn(simpleRate(hostFloat(rate), leg.perYear, compounding)));
+}
+
+/** How many instalments would follow the maturity: fewer than none, if they repay the loan before it. */
+export function periodsAfterMaturity({ trade, timeline, leg }: DatedTerms): number {
+  const end = trade.amortisationEnd === undefined ? 0 : timeline.time(trade.amortisationEnd, leg);
+  const years = (end - timeline.time(trade.maturity, leg)) / timeline.quoted.year;
+  return end > SAME_TIME ? Math.round(years * leg.perYear) : 0;
+}
+
+/** Instalments begin after any interest-only time, and an annuity is recast wherever its rate steps. */
+function amortised(terms: DatedTerms, schedule: Schedule, first: number): number[] {
+  const { rate, amortisation = "bullet", interestOnly, amortisationEnd, rateSchedule, rateCompounding } = terms.trade;
+  const isLevel = amortisation === "bullet" || amortisation === "savings";
+  if (isLevel || (interestOnly ?? amortisationEnd ?? rateSchedule ?? rateCompounding) === undefined)
+    return loanBalances(rate, amortisation, schedule.accruals, schedule.lengths, first);
+
+  const count = schedule.accruals.length;
+  const from = Math.max(first, interestOnly === undefined ? 0 : periodFrom(terms, schedule, interestOnly));
+  const length = Math.max(from + 1, count + periodsAfterMaturity(terms));
+  const regular = sumOf(schedule.accruals) / sumOf(schedule.lengths);
+  const accruals = Array.from({ length }, (_, i) => schedule.accruals[i] ?? regular);
+  const lengths = Array.from({ length }, (_, i) => schedule.lengths[i] ?? 1);
+  const rates = simpleRates(terms, schedule);
+  const balances = new Array<number>(count + 1).fill(1);
+  for (let i = from; i < Math.min(count, length); i++) {
+    if (i > from && rates[i] === rates[i - 1]) continue;
+    const [opening, shares] = [balances[i], loanBalances(rates[i], amortisation, accruals, lengths, i)];
+    for (let j = i; j < count; j++) balances[j] = opening * (shares[j - i] ?? 0);
+  }
+  balances[count] = 0;
+  return balances.slice(first);
+}
+
 /** The balance during each period from `first` on, per unit of today's notional, and then 0. */
 function balancesOf(terms: DatedTerms, schedule: Schedule, first: number): number[] {
-  const { rate, amortisation = "bullet", notionalSchedule = [], notional } = terms.trade;
-  const balances = loanBalances(rate, amortisation, schedule.accruals, schedule.lengths, first);
+  const { notionalSchedule = [], notional } = terms.trade;
+  const balances = amortised(terms, schedule, first);
   for (const step of notionalSchedule) {
     const from = periodFrom(terms, schedule, step.time);
     // Steps that have taken effect are in today's notional already.
@@ -38,12 +90,12 @@ function balancesOf(terms: DatedTerms, schedule: Schedule, first: number): numbe
   return balances;
 }
 
-/** Up to the end of any fixed period, where a loan is worth par. A trade that has matured has none. */
-export function periodsOf(terms: DatedTerms): Periods {
+/** Up to a time at which a loan is worth par: by default the end of any fixed period. A trade that has matured has none. */
+export function periodsOf(terms: DatedTerms, until?: number): Periods {
   const { trade, timeline, leg } = terms;
   const schedule = timeline.schedule(leg);
   const first = firstOpen(leg, schedule);
-  const reset = trade.fixedPeriod === undefined ? Infinity : timeline.time(trade.fixedPeriod, leg);
+  const reset = until ?? (trade.fixedPeriod === undefined ? Infinity : timeline.time(trade.fixedPeriod, leg));
   const end =
     reset < SAME_TIME ? first : Math.min(schedule.accruals.length, knotBelow(schedule.bounds, reset - SAME_TIME) + 1);
   const count = end - first;
@@ -79,6 +131,6 @@ export function originalShare(terms: DatedTerms): number {
     const past = trade.notionalSchedule.filter(({ time }) => timeline.time(time, leg) < 0);
     return Math.max(1, ...past.map((step) => Math.abs(step.notional / notional)));
   }
-  const schedule = timeline.schedule(age === undefined ? leg : { ...leg, start: `-${age}` });
+  const schedule = timeline.schedule(age === undefined ? leg : { ...leg, start: `-${age}`, firstPayment: undefined });
   return 1 / balancesOf(terms, schedule, 0)[firstOpen(leg, schedule)];
 }

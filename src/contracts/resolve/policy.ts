@@ -2,8 +2,8 @@
 import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
 import { ignoresRates, type Contract, type ExerciseDate, type Periods, type Policy, type Rule } from "../contract.js";
 import type { Prepayment } from "../prepayment-text.js";
+import { ageOf, type DatedTerms } from "./dated-terms.js";
 import { originalShare } from "./periods.js";
-import { ageOf, type DatedTerms } from "./terms.js";
 
 export const OPTIMAL_POLICY: Policy = { kind: "optimal" };
 

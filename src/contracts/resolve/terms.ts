@@ -1,35 +1,36 @@
 import { floatingLeg } from "../../market/curves/instruments.js";
-import { firstUnpaid, type Leg, type Schedule, type Timeline } from "../../market/dates/schedule.js";
-import { tenorYears } from "../../market/dates/tenor.js";
+import { firstUnpaid, SAME_TIME, type Leg, type Schedule } from "../../market/dates/schedule.js";
 import type { Contract, FloatingLeg, Periods } from "../contract.js";
 import type { Prepayment } from "../prepayment-text.js";
-import type { TradeTerms } from "../trade-terms.js";
+import { PAYMENTS_PER_YEAR, type TradeTerms } from "../trade-terms.js";
+import type { DatedTerms } from "./dated-terms.js";
+import { simpleRates } from "./periods.js";
+import { neverPrepays } from "./policy.js";
 
-/** A trade's terms on one market's calendar, which is all that a resolver is given. */
-export interface DatedTerms {
-  readonly trade: TradeTerms;
-  readonly timeline: Timeline;
-  readonly leg: Leg;
-  readonly prepayment: Prepayment;
-}
-
-export type Resolver = (terms: DatedTerms) => Contract[];
-
-/** +1 for whoever receives the fixed rate, as a lender does. */
-export const signOf = ({ side }: TradeTerms): 1 | -1 => (side === "payer" ? -1 : 1);
-
-/** What a trade earns above the market's rate once it is renewed, if any of its terms says. */
-export const renewalMarginOf = (trade: TradeTerms): number | undefined =>
-  trade.renewalMargin ?? trade.floatSpread ?? trade.mortgageSpread ?? trade.spread;
-
-/** In years, today. `start` is when the trade's first period begins. */
-export const ageOf = ({ age }: TradeTerms, start: number): number => (age === undefined ? 0 - start : tenorYears(age));
-
-/** What every kind of contract takes from its trade: the whole of it held, at one rate in each period. */
+/** What every kind of contract takes from its trade. All of it is held. */
 export function plainContract(terms: DatedTerms, kind: Contract["kind"], periods: Periods): Contract {
-  const { rate, servicingFee: fee = 0, spread = 0 } = terms.trade;
-  return { kind, held: 1, weight: 1, periods, rates: periods.accruals.map(() => rate), fee, spread };
+  const { servicingFee: fee = 0, spread = 0, redemption, fixedPeriod, maturity } = terms.trade;
+  const { timeline, leg } = terms;
+  // A loan that is taken at par at its reset has no maturity to be redeemed at.
+  const isCut = (): boolean =>
+    fixedPeriod !== undefined && periods.bounds.at(-1)! < timeline.time(maturity, leg) - SAME_TIME;
+  const isRedeemed = redemption !== undefined && kind !== "swap" && kind !== "cap" && !isCut();
+  const rates = simpleRates(terms, periods);
+  return { kind, held: 1, weight: 1, periods, rates, fee, spread, redemption: isRedeemed ? redemption : undefined };
 }
+
+/** Whether a mortgage floats after its fixed period. A margin of 0 alone is only a column that was filled in. */
+export const loanAdjusts = (trade: TradeTerms): boolean =>
+  !!trade.floatSpread ||
+  (trade.floatSpread === 0 &&
+    (trade.resetFrequency ?? trade.firstCap ?? trade.periodicCap ?? trade.couponCap ?? trade.couponFloor) !==
+      undefined);
+
+/** Whether a floater is more than a floating leg with a cap and a floor. */
+export const floaterAdjusts = (trade: TradeTerms, leg: Leg, prepayment: Prepayment): boolean =>
+  !neverPrepays(prepayment) ||
+  (trade.firstCap ?? trade.periodicCap) !== undefined ||
+  (trade.resetFrequency !== undefined && PAYMENTS_PER_YEAR[trade.resetFrequency] !== leg.perYear);
 
 const floatingSchedule = ({ leg, timeline }: DatedTerms): Schedule =>
   timeline.schedule(leg.kind === "floating" ? leg : floatingLeg(leg, timeline));

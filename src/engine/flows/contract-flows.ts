@@ -4,7 +4,7 @@
  */
 import type { Contract } from "../../contracts/contract.js";
 import { netOf, type Flows, type Option } from "../../contracts/linear/form.js";
-import { flowsOf, repaymentsOf, type Holdings, type Payment } from "../../contracts/linear/holdings.js";
+import { flowsOf, premiumOf, repaymentsOf, type Holdings, type Payment } from "../../contracts/linear/holdings.js";
 import { SwapLegs } from "../../contracts/linear/swap-legs.js";
 import { underlyingOf } from "../../contracts/linear/underlying.js";
 import type { RunOff } from "../../contracts/run-off.js";
@@ -145,6 +145,8 @@ export class ContractFlows {
       exact.add(place, offsets.presentValue, amount * this.curve.discount(time));
       renew(amount, legs.periods[i].end);
     });
+    const paid = contract.periods.payTimes.at(-1)!;
+    this.pay(exact, { paid }, premiumOf(contract) * this.curve.discount(paid));
     exact.add(exact.placeOf(legs.nextReset()), offsets.repricing, 1);
   }
 

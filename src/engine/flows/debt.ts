@@ -1,5 +1,6 @@
 /** The flows of a fixed-rate bond, loan or deposit, given how much of it is left when. The pool writes its loans here too. */
-import type { Contract } from "../../contracts/contract.js";
+import type { Contract, Periods } from "../../contracts/contract.js";
+import { premiumOf } from "../../contracts/linear/holdings.js";
 import { renewalOf, type Curves } from "./renewal.js";
 import { BUCKET, type FlowWriter } from "./table.js";
 
@@ -18,12 +19,27 @@ export interface Repayment {
   readonly value: number;
 }
 
+/** Notes that a share `kept` of a `balance` stayed at the start of a period, as a yearly rate over the period before. */
+export function writeSpeed(
+  writer: FlowWriter,
+  { bounds, payTimes }: Periods,
+  period: number,
+  balance: number,
+  kept: number,
+): void {
+  const ended = Math.max(0, period - 1);
+  const years = bounds[ended + 1] - bounds[ended];
+  const place = writer.placeOf(payTimes[ended]);
+  writer.add(place, exposed, balance * years);
+  writer.add(place, prepaying, balance * years * (1 - Math.max(0, kept) ** (1 / years)));
+}
+
 export class DebtWriter {
   private readonly renew: (amount: number, time: number) => void;
 
   constructor(
     private readonly writer: FlowWriter,
-    private readonly debt: Pick<Contract, "periods" | "rates" | "fee" | "renewal">,
+    private readonly debt: Contract,
     curves: Curves,
   ) {
     this.renew = renewalOf(writer, debt.renewal!, curves);
@@ -32,12 +48,13 @@ export class DebtWriter {
   /** A period's payment, on the share that is `surviving` during it. `value` is what that is worth today. */
   period(j: number, surviving: number, value: number): void {
     const { writer } = this;
-    const { periods, rates, fee } = this.debt;
+    const { periods, rates, fee, exDividend } = this.debt;
     const { balances, accruals, bounds, payTimes } = periods;
     const earned = surviving * balances[j] * (rates[j] - fee) * accruals[j];
     const repaid = surviving * (balances[j] - balances[j + 1]);
     const place = writer.placeOf(payTimes[j]);
-    writer.add(place, interest, earned);
+    writer.add(place, interest, exDividend && j === 0 ? 0 : earned);
+    if (j === accruals.length - 1) writer.add(place, penalty, surviving * premiumOf(this.debt));
     writer.add(place, principal, repaid);
     writer.add(place, repricing, repaid);
     writer.add(place, presentValue, value);
@@ -61,17 +78,10 @@ export class DebtWriter {
 
   /** The yearly rates at which the mean shares in `surviving` fall, over the periods that have rights. */
   speeds(surviving: ArrayLike<number>, first: number, last: number): void {
-    const { writer } = this;
-    const { balances, bounds, payTimes } = this.debt.periods;
+    const { periods } = this.debt;
     for (let j = first; j <= last; j++) {
-      const ended = Math.max(0, j - 1);
-      const before = j > 0 ? surviving[ended] : 1;
-      if (!(before > 1e-9)) continue;
-      const years = bounds[ended + 1] - bounds[ended];
-      const atRisk = before * balances[j] * years;
-      const place = writer.placeOf(payTimes[ended]);
-      writer.add(place, exposed, atRisk);
-      writer.add(place, prepaying, atRisk * (1 - Math.max(0, surviving[j] / before) ** (1 / years)));
+      const before = j > 0 ? surviving[j - 1] : 1;
+      if (before > 1e-9) writeSpeed(this.writer, periods, j, before * periods.balances[j], surviving[j] / before);
     }
   }
 }

@@ -1,19 +1,21 @@
 /** The flows of a task's valued rows, summed by group. */
 import { isLent } from "../../contracts/contract.js";
 import type { RunOff } from "../../contracts/run-off.js";
-import { presentValue } from "../../contracts/strips.js";
+import { presentValue, spreadCurve } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import { summarise, type Estimate } from "../../methods/montecarlo/estimate.js";
-import type { PathSource } from "../../methods/montecarlo/path-source.js";
+import { GROUPS, type PathSource } from "../../methods/montecarlo/path-source.js";
 import { simulatedRunOff } from "../../methods/montecarlo/run-off.js";
 import { smileOf } from "../../models/definition.js";
 import { capletValues } from "../../models/hull-white/caplets.js";
+import { loanSchedules } from "../../prepayment/loan-dates.js";
 import { certainShares } from "../../prepayment/rules.js";
 import type { Job } from "../job.js";
 import { contextOf } from "../methods.js";
 import { modelOf } from "../models.js";
 import { isSimulated, type Row, type RowMaker } from "../rows.js";
 import { pricingOf, type Simulator } from "../simulator.js";
+import { writeLoan } from "./adjustable.js";
 import { ContractFlows, type RightsUsed } from "./contract-flows.js";
 import { addFlows, FlowBook, FlowWriter, reconcile, sideOf, type FlowSum, type GroupFlows } from "./table.js";
 
@@ -56,16 +58,36 @@ export class TaskFlows {
 
   private async perUnit(row: Row, move: number): Promise<FlowSum> {
     const { job, maker } = this;
-    const rights = await this.rightsOf(row);
+    const { contract, matured } = row.request.linear;
+    const ledger =
+      contract.adjustment && !matured && (await this.simulator.ledger(await this.simulated(row), job.flows!.ranges));
+    const rights = ledger ? undefined : await this.rightsOf(row);
+    const estimates = ledger ? GROUPS : (rights?.estimates ?? 1);
     const newWriter = (): FlowWriter => new FlowWriter(job.flows!, new Float64Array(0), 1);
     const exact = newWriter();
-    const writers = rights && rights.estimates > 1 ? Array.from({ length: rights.estimates }, newWriter) : [exact];
+    const writers = estimates > 1 ? Array.from({ length: estimates }, newWriter) : [exact];
     // A move that leaves a trade's value alone may still move the rate that it is renewed at.
     const request = { ...row.request, market: maker.markets.at(move).market };
-    new ContractFlows(request, maker.markets.base.curve, exact, writers).write(rights);
+    const today = maker.markets.base.curve;
+    if (ledger) {
+      const curve = spreadCurve(request.market.discountCurve, contract.spread);
+      const [[schedule]] = loanSchedules(contract, true);
+      writeLoan(schedule, ledger, exact, writers, curve, {
+        moved: request.market.curve,
+        today,
+      });
+    } else new ContractFlows(request, today, exact, writers).write(rights);
     const sum = { exact: exact.table, byGroup: writers.length > 1 ? writers.map(({ table }) => table) : [] };
     reconcile(sum, row.value, writers.length > 1 ? byNoise : row.valuation.method === "analytic" ? () => 0 : bySize);
     return sum;
+  }
+
+  /** A valued row, by Monte Carlo. */
+  private async simulated(row: Row): Promise<Row> {
+    if (isSimulated(row)) return row;
+    const simulated = await this.maker.simulated(row);
+    await this.simulator.value([simulated]);
+    return simulated;
   }
 
   private async rightsOf(row: Row): Promise<RightsUsed | undefined> {
@@ -86,8 +108,7 @@ export class TaskFlows {
       if (values) return { estimates: 1, caplets: values.map((value) => [value]) };
     }
 
-    const simulated = isSimulated(row) ? row : await this.maker.simulated(row);
-    if (simulated !== row) await this.simulator.value([simulated]);
+    const simulated = await this.simulated(row);
     const own = {
       plan: simulated.valuation.plans[0].plan,
       strategy: simulated.strategies[0],

@@ -1,4 +1,4 @@
-import { PAYMENTS_PER_YEAR, type Frequency } from "../../contracts/trade-terms.js";
+import { PAYMENTS_PER_YEAR } from "../../contracts/trade-terms.js";
 import { checkCurve } from "../../market/check-market.js";
 import { DATED_CONVENTIONS, type Conventions } from "../../market/dates/conventions.js";
 import { addTenor, formatDate, parseDate } from "../../market/dates/dates.js";
@@ -14,7 +14,7 @@ import { documentedName, rawCell, requiring, type Column } from "../table/column
 import { parseNumber } from "../table/number-text.js";
 import { mapRows, openTable, type Table } from "../table/table.js";
 import { splitTitle } from "../table/titles.js";
-import { DAY_COUNT_WORDS, frequencyReader } from "../table/words.js";
+import { DAY_COUNT_WORDS, quotedFrequencyReader } from "../table/words.js";
 import {
   COMPOUNDING_WORDS,
   CURVE,
@@ -46,7 +46,7 @@ const NIGHTS: Readonly<Record<string, string | undefined>> = {
 };
 
 class QuoteReader {
-  private readonly frequencyOf: ((row: Row) => Frequency | undefined) | undefined;
+  private readonly frequencyOf: ReturnType<typeof quotedFrequencyReader> | undefined;
   private earliestStart: number | undefined;
   /** What the title of the zero rates says of them. */
   private readonly titled: ReturnType<typeof termsInTitle>;
@@ -57,7 +57,7 @@ class QuoteReader {
   ) {
     const { cells, columns, sample } = table;
     this.titled = termsInTitle((columns.zero ?? columns.rate)?.title ?? "");
-    this.frequencyOf = columns.frequency && frequencyReader(cells, columns.frequency, sample);
+    this.frequencyOf = columns.frequency && quotedFrequencyReader(cells, columns.frequency, sample);
   }
 
   read(row: Row): CurveQuote | undefined {

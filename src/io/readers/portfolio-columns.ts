@@ -8,13 +8,25 @@ import { BUSINESS_DAY_RULES, CALENDARS } from "../../market/dates/calendars.js";
 import { STUBS } from "../../market/dates/schedule.js";
 import { memoised } from "../../math/memoised.js";
 import { parseJson } from "../formats/json-text.js";
-import type { Row } from "../formats/sheet.js";
+import type { Cell, Row } from "../formats/sheet.js";
 import { columnFlag } from "../table/advice.js";
 import type { Cells } from "../table/cells.js";
 import { rawCell, type Column, type ColumnSpec } from "../table/columns.js";
+import { parseNumber } from "../table/number-text.js";
+import { NO_TERM } from "../table/unread.js";
 import { Vocabulary } from "../table/vocabulary.js";
-import { DAY_COUNT_NAMES, DAY_COUNT_WORDS, FREQUENCY_NAMES, YES_NO } from "../table/words.js";
+import {
+  DAY_COUNT_NAMES,
+  DAY_COUNT_WORDS,
+  FREQUENCIES,
+  FREQUENCY_NAMES,
+  FREQUENCY_SPELLINGS,
+  FREQUENCY_WORDS,
+  YES_NO,
+} from "../table/words.js";
+
 import { isDirection } from "./portfolio-steps.js";
+import { isTimeText } from "./portfolio-times.js";
 
 interface TradeColumn extends ColumnSpec {
   /** Left out where a cell cannot be read without others. */
@@ -96,17 +108,28 @@ const times = (names: string): ColumnReader =>
   );
 
 /** `kind` is that of each step's number. */
-const steps = (names: string, key: string, kind: "rate" | "number"): ColumnReader =>
-  list(
-    names,
-    `steps such as ${kind === "rate" ? "5Y:103|6Y:101.5" : "2Y:800000|4Y:500000"}`,
-    (text, cells, row, column) => {
-      const [when, size, more] = text.split(/[:=@]/).map((part) => part.trim());
-      if (size === undefined || more !== undefined) return undefined;
-      const numbers: Column = { ...column, unit: kind === "rate" ? "pct" : column.unit, spec: { names, kind } };
-      return { time: cells.time(row, column, when), [key]: cells.number(row, numbers, size) };
-    },
-  );
+const steps = (names: string, key: string, kind: "rate" | "number", example: string): ColumnReader =>
+  list(names, `steps such as ${example}`, (text, cells, row, column) => {
+    const [when, size, more] = text.split(/[:=@]/).map((part) => part.trim());
+    if (size === undefined || more !== undefined) return undefined;
+    const numbers: Column = { ...column, unit: kind === "rate" ? "pct" : column.unit, spec: { names, kind } };
+    return { time: cells.time(row, column, when), [key]: cells.number(row, numbers, size) };
+  });
+
+/** A column that files may have had for another use. It is ours only if all of its first cells can be read. */
+function newer(reader: ColumnReader, fits: (text: string) => unknown): ColumnReader {
+  const isEmpty = (cell: Cell): boolean => NO_TERM.test(String(cell).trim());
+  return {
+    ...reader,
+    takes: (cell) => isEmpty(cell) || !!fits(String(cell).trim()),
+
+    read: (cells, row, column) => (isEmpty(rawCell(row, column)) ? undefined : reader.read!(cells, row, column)),
+  };
+}
+
+const isTimeOrCount = (text: string): boolean => isTimeText(text) || /^\d{1,3}$/.test(text);
+const isSteps = (text: string): boolean => /^\[|[:=@]/.test(text);
+const frequencyWord = newer(word("", FREQUENCIES, FREQUENCY_SPELLINGS), (text) => FREQUENCY_WORDS.meaning(text));
 
 const PREPAYMENT_WORDS = new Vocabulary(["none", "optimal"], {
   none: "no non-callable",
@@ -184,6 +207,11 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
     ),
     hint: /rate|cpn|\bint\b/,
   },
+  rateSchedule: newer(steps("", "rate", "rate", "3Y:5|6Y:6"), isSteps),
+  rateCompounding: frequencyWord,
+  resetFrequency: frequencyWord,
+  firstCap: rate(""),
+  periodicCap: rate(""),
   upperRate: rate("upper_strike cap_strike cap_rate"),
   rangeCoupon: rate(""),
   couponCap: rate("coupon_cap lifetime_cap max_rate"),
@@ -199,6 +227,15 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
     largest: true,
     hint: /mat|\bend\b|due/,
   },
+  firstPayment: { names: "first_payment_date first_pay_date", kind: "time" },
+  interestOnly: newer(time(""), isTimeOrCount),
+  amortisationEnd: newer(time("amortization_end"), isTimeOrCount),
+  redemption: newer({ ...rate(""), unit: "pct", ofPar: true }, (text) => {
+    const price = parseNumber(text)?.point;
+    return price !== undefined && price >= 10 && price <= 1000;
+  }),
+  exDividendDays: newer(amount(""), (text) => /^\d+$/.test(text) && Number(text) <= 30),
+  penaltySchedule: newer(steps("", "penalty", "rate", "0D:3|1Y:2|2Y:0"), isSteps),
   fixedPeriod: time("fixed_rate_period reset_date next_reset fixed_until"),
   frequency: { names: FREQUENCY_NAMES, kind: "word" },
   amortisation: word(
@@ -250,14 +287,14 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
       return businessDays ? `${businessDays[1]}BD` : cells.tenor(row, column);
     },
   },
-  callSchedule: steps("call_prices", "price", "rate"),
-  putSchedule: steps("put_prices", "price", "rate"),
+  callSchedule: steps("call_prices", "price", "rate", "5Y:103|6Y:101.5"),
+  putSchedule: steps("put_prices", "price", "rate", "5Y:103|6Y:101.5"),
   callStyle: word("exercise_style call_type", CALL_STYLES, {
     dates: "european discrete",
     coupons: "coupon coupon-dates",
     american: "continuous any-day anytime",
   }),
-  notionalSchedule: steps("amortisation_schedule amortization_schedule", "notional", "number"),
+  notionalSchedule: steps("amortisation_schedule amortization_schedule", "notional", "number", "2Y:800000|4Y:500000"),
   dayCount: {
     names: DAY_COUNT_NAMES,
     kind: "word",

@@ -33,7 +33,7 @@ export const TERM_COLUMNS = {
   issueDate: time(
     "issue_date dated_date origination_date orig_date funding_date accrual_start_date accrual_start accrual_date issued origination originated origination_month",
   ),
-  firstPayment: time("first_payment first_payment_date first_pay_date"),
+
   remainingTerm: time(
     "remaining_term remaining_maturity remaining wam warm months_remaining months_to_maturity remaining_months_to_maturity remaining_months_to_legal_maturity years_to_maturity time_to_maturity rem_term",
   ),

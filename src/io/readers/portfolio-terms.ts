@@ -16,6 +16,7 @@ import {
   isOption,
   issueDate,
   maturity,
+  oddFirstPeriod,
   spentAge,
 } from "./portfolio-times.js";
 
@@ -188,6 +189,7 @@ export const STEPS_AFTER: Partial<Record<Field, readonly StepMaker[]>> = {
   notional: [factored, signs],
   start: [firstExercise, issueDate, firstPayment],
   maturity: [maturity],
+  frequency: [oddFirstPeriod],
   amortisation: [bulletLoans],
   prepayment: [speeds],
   firstCall: [calls],

@@ -6,6 +6,7 @@ import { formatTenor, parseTenor, tenorYears } from "../../market/dates/tenor.js
 import type { Row } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
 import { rawCell, type Column } from "../table/columns.js";
+import { parseWrittenDate, parseWrittenMonth, parseWrittenTenor } from "../table/date-text.js";
 import type { Table } from "../table/table.js";
 import { frequencyReader } from "../table/words.js";
 import type { MutableTrade, PortfolioKey, StepMaker } from "./portfolio-steps.js";
@@ -17,6 +18,10 @@ export const isCallable = (type: Trade["type"]): boolean =>
 
 /** The most years by which a swap starts after its option expires, through the spot lag alone. */
 const SPOT_YEARS = 7.5 / 365;
+
+/** Whether a cell could be a time, in a column that says its unit or not. */
+export const isTimeText = (text: string): boolean =>
+  !!(parseWrittenTenor(text) ?? parseWrittenDate(text, 2099) ?? parseWrittenMonth(text, 2099));
 
 /** Near enough to put two times in order. NaN for a date and a tenor without today's date. */
 function yearsBetween(from: string, to: string, today: string | undefined): number {
@@ -76,9 +81,31 @@ export const firstPayment: StepMaker = ({ cells, columns: { firstPayment: column
     const first = settled === undefined ? cells.date(row, column) : undefined;
     if (first === undefined) return;
     const perYear = PAYMENTS_PER_YEAR[frequencyIn?.(row) ?? frequencyOf(trade)];
-    trade.start = formatDate(addMonths(parseDate(first)!, -12 / perYear));
+    const day = parseDate(first)!;
+    trade.start = formatDate(perYear > 12 ? day - 364 / perYear : addMonths(day, -12 / perYear));
   };
 };
+
+/** Beside a start, it ends the first period. A cell that cannot do so stays unread. */
+export const oddFirstPeriod: StepMaker = ({ cells, columns: { firstPayment: column, start } }, today) =>
+  column &&
+  ((trade, row) => {
+    const cell = cells.cell(row, column);
+    if (cell === undefined || trade.start === undefined || trade.maturity === undefined) return;
+    if (legKind(trade.type) === "loan" && cells.cell(row, start) === undefined) return;
+    const first = isTimeText(String(cell)) ? cells.time(row, column) : undefined;
+    const fits =
+      first && yearsBetween(trade.start, first, today) > 0 && yearsBetween(first, trade.maturity, today) >= 0;
+    if (!fits) cells.note(row, column, "it stays unread where it is no time between the start and the maturity");
+    else if (cells.cell(row, start) !== undefined || !isRegular(trade, first)) trade.firstPayment = first;
+  });
+
+/** Whether the first period is a whole one, as it is where the start was taken from its end. */
+function isRegular(trade: MutableTrade, first: string): boolean {
+  const [start, end] = [parseDate(trade.start!), parseDate(first)];
+  const perYear = PAYMENTS_PER_YEAR[frequencyOf(trade)];
+  return end !== undefined && start === (perYear > 12 ? end - 364 / perYear : addMonths(end, -12 / perYear));
+}
 
 /** No loan runs for more years than this, so a column of lengths that goes beyond it counts months. */
 const MOST_YEARS = 60;

@@ -18,6 +18,8 @@ export interface ColumnSpec {
   readonly ofPar?: true;
   /** For synonyms that have other meanings too: whether a column's first value shows it to be this one. */
   readonly fits?: (cell: Cell, name: string) => boolean;
+  /** For a name that files have had for other uses: whether a cell can be read. A column with one that cannot stays unread. */
+  readonly takes?: (cell: Cell) => boolean;
   /** The words of an unknown header that may mean it. */
   readonly hint?: RegExp;
   /** Of the columns of its kind it mostly holds the largest value, as a balance and a maturity do. */

@@ -145,6 +145,9 @@ function headerAt<Key extends string>(search: Search<Key>, at: number, positiona
     const spec = table.columns[key];
     const fits = ({ unit, index, name }: Title): boolean => {
       if (spec.kind === "number" && (unit === "pct" || unit === "bp")) return false;
+      const { takes } = spec;
+      const cells = takes ? rows.slice(firstData).map((row) => row.cells[index] ?? "") : [];
+      if (!cells.every((cell) => takes!(cell) || cell === row.cells[index])) return false;
       const value = spec.fits && firstValue(index);
       return value === undefined || spec.fits!(value, name);
     };

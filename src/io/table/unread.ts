@@ -9,7 +9,7 @@ import type { Problems } from "./problems.js";
 import { isMisspelt, splitTitle, wordsOf } from "./titles.js";
 
 /** What an export writes where a trade has no such term. */
-const NO_TERM = /^(|[-–—]|n\/?a|null|nan|none|no?|false|0+([.,]0*)? ?(%|bps?)?)$/i;
+export const NO_TERM = /^(|[-–—]|n\/?a|null|nan|none|no?|false|0+([.,]0*)? ?(%|bps?)?)$/i;
 
 const textAt = ({ cells }: Row, index: number): string => String(cells[index] ?? "").trim();
 
@@ -113,7 +113,19 @@ export class UnreadColumns<Key extends string> {
     const { header, spec } = this;
     const aside = `set it aside with ${ignoreFlag(title.title)}`;
     const absent = Object.entries<ColumnSpec>(spec.columns).filter(([key]) => !header.columns[key as Key]);
-    const meant = absent.map(([, column]) => documentedName(column)).find((name) => isMisspelt(title.title, name));
+    const namesake = absent.find(
+      ([, column]) => column.takes && splitTitle(documentedName(column)).name === title.name,
+    );
+    const misfit = namesake && sample.find((row) => !namesake[1].takes!(textAt(row, title.index)));
+    if (misfit)
+      this.problems.warn({
+        row: misfit.number,
+        column: title.title,
+        message: `${JSON.stringify(textAt(misfit, title.index))} cannot be read as ${documentedName(namesake[1])}, so the whole column stays unread`,
+      });
+    const meant = absent
+      .flatMap(([, column]) => (column.takes ? [] : documentedName(column)))
+      .find((name) => isMisspelt(title.title, name));
     if (meant)
       return this.refuse(
         title,

@@ -29,9 +29,11 @@ export const FREQUENCY_SPELLINGS = {
   semiannual: "semiannually semi half-yearly s sa 6m",
   quarterly: "quarter q 3m qtr",
   monthly: "month m 1m",
+  fortnightly: "fortnight biweekly bi-weekly 2w 14d",
+  weekly: "week w 1w 7d",
 };
-const FREQUENCIES = Object.keys(PAYMENTS_PER_YEAR) as Frequency[];
-const FREQUENCY_WORDS = new Vocabulary(FREQUENCIES, FREQUENCY_SPELLINGS);
+export const FREQUENCIES = Object.keys(PAYMENTS_PER_YEAR) as Frequency[];
+export const FREQUENCY_WORDS = new Vocabulary(FREQUENCIES, FREQUENCY_SPELLINGS);
 
 /** What a column's bare numbers count. Only months can be 3 or 6, and only payments a year 2 or 4. */
 function countedIn(column: Column, sample: readonly Row[]): "months" | "years" | "a year" | undefined {
@@ -44,6 +46,20 @@ function countedIn(column: Column, sample: readonly Row[]): "months" | "years" |
   const numbers = new Set(sample.map((row) => Number(rawCell(row, column))));
   const [months, payments] = [numbers.has(3) || numbers.has(6), numbers.has(2) || numbers.has(4)];
   return months === payments ? undefined : months ? "months" : "a year";
+}
+
+/** Reads any frequency but those that go by weeks, which no quote has. */
+export function quotedFrequencyReader(
+  cells: Cells,
+  column: Column,
+  sample: readonly Row[],
+): (row: Row) => Exclude<Frequency, "weekly" | "fortnightly"> | undefined {
+  const read = frequencyReader(cells, column, sample);
+  return (row) => {
+    const frequency = read(row);
+    if (frequency !== "weekly" && frequency !== "fortnightly") return frequency;
+    return cells.complain(row, column, `expected one of annual, semiannual, quarterly, monthly, found ${frequency}`);
+  };
 }
 
 export function frequencyReader(
@@ -59,7 +75,7 @@ export function frequencyReader(
     const number = Number(String(cell).replace(",", "."));
     if (!(number > 0)) return cells.word(row, column, FREQUENCY_WORDS);
     const unit =
-      counted ?? (number === 2 || number === 4 ? "a year" : number === 3 || number === 6 ? "months" : undefined);
+      counted ?? ([2, 4, 26, 52].includes(number) ? "a year" : number === 3 || number === 6 ? "months" : undefined);
     if (!unit && (number === 1 || number === 12)) {
       const [months, payments] = ["frequency_months", "payments_per_year"].map((name) =>
         columnFlag(name, column.title),

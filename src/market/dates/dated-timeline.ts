@@ -80,7 +80,9 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
       const clipped = anchor === monthEnd(anchor) && far !== monthEnd(far) && farDay >= civil(anchor).day;
       const lastDays = anchor === monthEnd(anchor) && (leg.endOfMonth ?? !clipped);
       const perYear = leg.perYear || 1;
+      const isWeekly = perYear > 12;
       const regular = (periods: number): Day => {
+        if (isWeekly) return anchor + (periods * 364) / perYear;
         const day = addMonths(anchor, (periods * 12) / perYear);
         if (lastDays) return monthEnd(day);
         return clipped ? Math.min(day + farDay - civil(day).day, monthEnd(day)) : day;
@@ -120,7 +122,11 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
         if (lengths[period] !== 1) return days;
         return to === ends[period] ? 1 / perYear : Math.min(days, 1 / perYear);
       }
-      const fraction = dayCount.startsWith("30") && !isDerivative(leg) && leg.perYear > 0 ? level : counted;
+      /** A loan that pays by the week pays its rate over 26 or 52, unless it names a day count. */
+      const byWeeks = (period: number, to: Day): number => (to - dates[period]) / 364;
+      const byMonths =
+        dayCount.startsWith("30") && !isDerivative(leg) && leg.perYear > 0 && !isWeekly ? level : counted;
+      const fraction = isWeekly && !isDerivative(leg) && !leg.dayCount ? byWeeks : byMonths;
       const lag = leg.paymentLag ?? (isDerivative(leg) ? conventions.paymentLag : 0);
       const { paymentDelayDays } = leg;
       const paidOn = (end: Day, i: number): Day =>

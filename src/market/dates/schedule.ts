@@ -25,6 +25,8 @@ export interface Leg extends DateRules {
   /** Chooses the default day count. `swap` is a swap's fixed leg. */
   readonly kind: "floating" | "swap" | "bond" | "loan";
   readonly start?: string;
+  /** Where the first period ends, if that is given. */
+  readonly firstPayment?: string;
   readonly maturity: string;
   /** 0 for a single period. */
   readonly perYear: number;

@@ -5,6 +5,7 @@ import type { MarketData } from "../types.js";
 import { DATED_CONVENTIONS } from "./conventions.js";
 import { datedTimeline } from "./dated-timeline.js";
 import { parseDate } from "./dates.js";
+import { withFirstPayment } from "./first-payment.js";
 import { plainTimeline } from "./plain-timeline.js";
 import type { Leg, Schedule, Timeline } from "./schedule.js";
 
@@ -36,6 +37,11 @@ export const discountTimelineOf = (dating: Dating): Timeline => timelineOf(disco
 
 /** One that remembers no schedule. */
 export function newTimeline(dating: Dating): Timeline {
+  const timeline = regularTimeline(dating);
+  return { ...timeline, schedule: (leg) => withFirstPayment(timeline.schedule, leg) };
+}
+
+function regularTimeline(dating: Dating): Timeline {
   const { date, conventions } = checked(MARKET_OPTIONS, dating);
   const today = date === undefined ? undefined : parseDate(date);
   if (conventions === "plain" || conventions === "plain-act360") return plainTimeline(today, conventions !== "plain");
@@ -47,7 +53,8 @@ export function newTimeline(dating: Dating): Timeline {
 /** Legs of one key have one schedule. */
 export function legKey(leg: Leg): string {
   const { dayCount, calendar, businessDay, endOfMonth, stub, paymentLag, paymentDelayDays } = leg;
-  const rules = dayCount ?? calendar ?? businessDay ?? endOfMonth ?? stub ?? paymentLag ?? paymentDelayDays;
+  const rules =
+    dayCount ?? calendar ?? businessDay ?? endOfMonth ?? stub ?? paymentLag ?? paymentDelayDays ?? leg.firstPayment;
   return rules === undefined ? `${leg.kind}${leg.perYear} ${leg.start} ${leg.maturity}` : JSON.stringify(leg);
 }
 

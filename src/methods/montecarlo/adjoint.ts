@@ -5,11 +5,9 @@
  */
 import { adjointOf } from "../../../kernels/adjoint.js";
 import { RecordLayout } from "../../../kernels/record.js";
-import type { Option } from "../../contracts/linear/form.js";
-import type { Curve } from "../../market/types.js";
 import { NO_CHANGE, type Change } from "../../math/tape.js";
-import { MOVING_STEP, type TapedHullWhite } from "../../models/hull-white/adjoint.js";
-import { tailChanges, type Moving } from "../../models/taped-strips.js";
+import { MOVING_STEP, type TapedHullWhite, type TapedSeries } from "../../models/hull-white/adjoint.js";
+import { tailChanges } from "../../models/taped-strips.js";
 import { centreOf, NEGLIGIBLE, type Strategy } from "./coefficients.js";
 import type { PathSource } from "./path-source.js";
 import type { KernelShape, Plan } from "./plan.js";
@@ -67,11 +65,14 @@ export interface Differentiated {
   readonly derivatives: Float64Array;
 }
 
-/** Seeds the tape, with a lane for each group, by `weight` times the value of an option's plan. */
+/**
+ * Seeds the tape, with a lane for each group, by `weight` times the value of a plan. `strips` holds the changes in each
+ * of its strips by date, and `everyRight` says that all of its rights may be used, as a cap's are.
+ */
 export function seedPlan(
   taped: TapedHullWhite,
-  option: Moving<Option>,
-  curve: Curve,
+  strips: readonly (readonly TapedSeries[])[],
+  everyRight: boolean,
   { plan, strategy, basis, derivatives }: Differentiated,
   weight: number,
 ): void {
@@ -80,12 +81,11 @@ export function seedPlan(
   const { width, offsets } = watchedIn(shape);
   const widthOfFit = fitWidth(shape, basis);
   const idle = times.length - series.length;
-  const strips = taped.strips(option, curve, (strip, right) => series[right][strip]);
 
   // How the size of what remains moves: that of the right in hand, or under a cap that of all the later ones too.
   const slopes = series.map(([{ slope }]) => slope);
   const sizes = strips[0].map(({ slope }, k) => tape.node(slope, Math.sign(slopes[k])));
-  const exposures = option.now.policy.kind === "strip" ? tailChanges(tape, sizes) : sizes;
+  const exposures = everyRight ? tailChanges(tape, sizes) : sizes;
 
   const seed = (date: number, offset: number, change: Change, partial = 1): void =>
     tape.seed(change, weight * partial, derivatives, 1 + date * width + offset, 1 + times.length * width);

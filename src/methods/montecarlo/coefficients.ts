@@ -36,7 +36,7 @@ function place(strategy: Strategy, at: number, scale: Scales, optimal: boolean, 
   FIT.write(strategy, at, {
     centre,
     inverseDeviation: deviation > NEGLIGIBLE ? 1 / deviation : 0,
-    level: optimal ? Math.max(centre, 0) : focus,
+    level: optimal ? Math.max(centre, 0) : (scale.level ?? focus),
     inverseWidth: closed ? 0 : 1 / Math.max(band * carry * widening, NEGLIGIBLE),
     indifferent: closed ? 0 : 0.5,
   });
@@ -114,8 +114,8 @@ export function heldFixed(strategy: Strategy, fitted: Plan, moved: Plan, basis: 
   const held = strategy.slice();
   moved.scales.forEach((scale, date) => {
     const at = date * width;
-    const { unit, stepUnit } = fitted.scales[date];
-    if (date < moved.scales.length - 1) place(held, at, scale, moved.shape.payoff.optimal, BAND.smooth);
+    const { unit, stepUnit, level } = fitted.scales[date];
+    if (date < moved.scales.length - 1) place(held, at, { ...scale, level }, moved.shape.payoff.optimal, BAND.smooth);
     rescale(held, at + FIT.width, at + hedgesAt, 0, ratio(scale.unit, unit) || 1);
     rescale(held, at + hedgesAt, at + width, 0, ratio(scale.stepUnit, stepUnit));
   });

@@ -1,33 +1,12 @@
-/**
- * What happens at a contract's dates. Every payoff is one recursion,
- *
- *     valueₖ = cashₖ + keepₖ · discountₖ · valueₖ₊₁
- *
- * where `keep` is the share of the contract that lives on. Under optimal exercise the fitted strategy sets both.
- */
-import { RecordLayout, recordOf } from "../../../kernels/record.js";
+/** The rules of contracts that have a linear form, and what a regression needs beside a rule. */
+import { recordOf } from "../../../kernels/record.js";
 import type { Float } from "../../../kernels/values.js";
 import { lastTime, type Flows, type Option } from "../../contracts/linear/form.js";
+import type { DateRule } from "../../contracts/rule.js";
 import { exerciseStrips, tailSums } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import type { Series, Simulation } from "../../models/model.js";
 import { incentiveLegs, RULE, ruleRecords, survival, type Behaviour, type RuleRecord } from "../../prepayment/rules.js";
-
-/** What a payoff's kernel sees at one date. */
-export interface DateView<Name extends string = string> {
-  readonly record: Record<Name, Float>;
-  /** The values of the date's strips. */
-  readonly strips: readonly Float[];
-  /** What the payoff remembers of the path: 0 at first. */
-  readonly memory: readonly Float[];
-}
-
-export interface Settlement {
-  /** Left out where the holder chooses between the first strip and going on. */
-  readonly given?: { readonly cash: Float; readonly keep: Float };
-  readonly memory?: readonly Float[];
-  readonly regressors?: readonly Float[];
-}
 
 /** What the regression sees of a path beyond the first strip and the model's own second regressor. */
 export interface Regressors {
@@ -41,16 +20,11 @@ export interface Regressors {
   functions(own: readonly Float[], seen: { t: Float; inverseS: Float; secondary?: Float }): Float[];
 }
 
-/** A payoff's structure. Its first strip is also the regressor. */
-export interface Payoff<Name extends string = string> {
-  readonly key: string;
+/** A rule as Monte Carlo runs it. Its first strip is also the regressor. */
+export interface Payoff<Name extends string = string> extends DateRule<Name> {
+  /** Whether the holder chooses between that strip and going on. */
   readonly optimal: boolean;
-  readonly strips: number;
-  /** The numbers of its own that it needs at each date. */
-  readonly record: RecordLayout<Name>;
-  readonly memory: number;
   readonly regressors?: Regressors;
-  settle(view: DateView<Name>): Settlement;
 }
 
 /** A payoff's numbers for one date. */
@@ -59,6 +33,8 @@ export interface PayoffDate {
   readonly record: Readonly<Record<string, number>>;
   /** The first strip's value around which the regression should be sharpest. */
   readonly focus: number;
+  /** Roughly the value of going on, where that is not like the first strip's. */
+  readonly level?: number;
   /** Roughly how the value of all that remains moves with the model's first state. */
   readonly exposure: number;
   /** The balance times the time to the next date: what one unit of rate earns by waiting. */
@@ -81,6 +57,14 @@ export interface Claim {
 
 /** The incentive over which a step rule rises: at least this, and for differences so many deviations of the swap rate. */
 const STEP_WIDTH = { least: 1e-5, deviations: 0.25 };
+
+/** By date, from the series of the swap rate's legs and the state's deviations. */
+export const stepWidths =
+  (floating: readonly Series[], annuity: readonly Series[], deviations: readonly number[], smooth: boolean) =>
+  (k: number): number => {
+    const slope = (floating[k].slope - (floating[k].mean / annuity[k].mean) * annuity[k].slope) / annuity[k].mean;
+    return Math.max(STEP_WIDTH.least, smooth ? STEP_WIDTH.deviations * Math.abs(slope) * deviations[k] : 0);
+  };
 
 const OPTIMAL: Payoff = { key: "optimal", optimal: true, strips: 1, record: recordOf(), memory: 0, settle: () => ({}) };
 
@@ -192,11 +176,7 @@ export function rightsClaim(option: Option, curve: Curve, projection: Curve, smo
           const legs = incentiveLegs(option);
           const [floating, annuity] = [legs.floating, legs.annuity].map((leg) => simulation.series(...leg, projection));
           const deviations = simulation.deviations.slice(-rights.length);
-          const records = ruleRecords(option, policy, (k) => {
-            const slope =
-              (floating[k].slope - (floating[k].mean / annuity[k].mean) * annuity[k].slope) / annuity[k].mean;
-            return Math.max(STEP_WIDTH.least, smooth ? STEP_WIDTH.deviations * Math.abs(slope) * deviations[k] : 0);
-          });
+          const records = ruleRecords(option, policy, stepWidths(floating, annuity, deviations, smooth));
           return exercises(simulation).map((date, k) => ({
             ...date,
             strips: [...date.strips, floating[k], annuity[k]],

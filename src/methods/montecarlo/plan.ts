@@ -24,11 +24,12 @@ export interface Scales {
   /** The years to the next date, or 0. */
   readonly wait: number;
   readonly closed?: boolean;
+  readonly level?: number;
 }
 
 /**
  * A claim under a model, as one row of a batch. The table holds a record for each date, then one for each step, then
- * the first state, then the model's lookup table.
+ * the first state and memory, then the model's lookup table.
  */
 export interface Plan {
   readonly shape: KernelShape;
@@ -77,7 +78,7 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
   const stepsAt = times.length * width;
   const stepRecord = stepRecordOf(shape);
   const startAt = stepsAt + steps * stepRecord.width;
-  const lookupAt = startAt + dynamics.states;
+  const lookupAt = startAt + dynamics.states + payoff.memory;
   const table = new Float64Array(lookupAt + simulation.lookup.length);
   table.set(simulation.start, startAt);
   table.set(simulation.lookup, lookupAt);
@@ -111,7 +112,7 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
       table[at + stripAt(shape, 0)] = mean;
       return { mean, deviation: 0, focus: 0, unit: 0, stepUnit, carry: 0, wait };
     }
-    const { strips, record, focus, exposure, carry = 0, closed } = dates[k - idle];
+    const { strips, record, focus, exposure, carry = 0, closed, level } = dates[k - idle];
     strips.forEach(({ coefficients }, i) => table.set(coefficients, at + stripAt(shape, i)));
     payoff.record.write(table, at + payoffAt(shape), record);
     const { mean, slope } = strips[0];
@@ -125,6 +126,7 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
       carry: carry * spread,
       wait,
       closed,
+      level,
     };
   });
   return {

@@ -27,7 +27,7 @@ const regressorNames = ({ regressors }: Payoff): string[] =>
 
 /** What is stored of each path at each date. */
 function storedRecord({ payoff, dynamics }: KernelShape): RecordLayout<string> {
-  const given = payoff.optimal ? [] : ["cash", "keep"];
+  const given = payoff.optimal ? [] : ["cash", payoff.chooses ? "gain" : "keep"];
   const second = [...(dynamics.secondary ? ["secondary"] : []), ...(dynamics.twoFactors ? ["cross"] : [])];
   return recordOf("exercise", "discount", "shock", ...given, ...second, ...regressorNames(payoff));
 }
@@ -45,12 +45,17 @@ export const storingKernel = (shape: KernelShape): Kernel => ({
     const dates = g.fieldRecords("store", storedRecord(shape), firstSlot.add(1));
     const zero = g.float(0);
     g.field("store").store(firstSlot, zero);
-    return walk(g, shape, [], ({ date, strips: [exercise], given, secondary = zero, regressors = [], onward }) => {
-      const { discount = zero, shock = zero, cross = zero } = onward ?? {};
-      const own = Object.fromEntries(regressorNames(shape.payoff).map((name, i) => [name, regressors[i]]));
-      dates.store(date, { exercise, secondary, discount, shock, cross, ...given, ...own });
-      return [];
-    });
+    return walk(
+      g,
+      shape,
+      [],
+      ({ date, strips: [exercise], given, choice, secondary = zero, regressors = [], onward }) => {
+        const { discount = zero, shock = zero, cross = zero } = onward ?? {};
+        const own = Object.fromEntries(regressorNames(shape.payoff).map((name, i) => [name, regressors[i]]));
+        dates.store(date, { exercise, secondary, discount, shock, cross, ...given, ...choice, ...own });
+        return [];
+      },
+    );
   },
 });
 
@@ -95,12 +100,13 @@ export const regressionKernel = (shape: KernelShape, basis: Basis, spaced = fals
       new ExercisePolicy(shape, basis, fit, {
         exercise: stored.exercise,
         secondary: stored.secondary,
+        choice: stored.gain && { cash: stored.cash, gain: stored.gain },
         regressors: regressorNames(shape.payoff).map((name) => stored[name]),
       });
 
     const next = dates.load(date.add(1));
     const nextPolicy = policyOn(nextFit, next);
-    const { cash, keep } = nextPolicy.settle(shape.payoff.optimal ? undefined : { cash: next.cash, keep: next.keep });
+    const { cash, keep } = nextPolicy.settle(next.keep && { cash: next.cash, keep: next.keep });
     const goingOn = store.load(firstSlot).sub(nextPolicy.hedge({ shock: next.shock, cross: next.cross }));
     const here = dates.load(date);
     const { discount, shock, cross } = here;

@@ -49,19 +49,19 @@ const survivalKernel = (shape: KernelShape, basis: Basis): Kernel => ({
   trace(g) {
     walk(g, shape, [g.float(1)], (here, [before]) => {
       const after = before.mul(keptAt(g, shape, basis, here));
-      g.field("alive").store(here.date, after);
+      g.field("alive").store(here.date, here.ledger ? after.mul(here.ledger.balance) : after);
       return [after];
     });
     return [];
   },
 });
 
-/** By date, and then by path. */
-async function survivalsOf(
+/** By the plan's date: the 5th and 95th percentiles of the share that is left, or with a ledger of the balance. */
+export async function rangesOf(
   source: PathSource,
-  { plan, strategy }: Exercised,
+  { plan, strategy }: Pick<Exercised, "plan" | "strategy">,
   { basis, seed, sampler }: Pricing,
-): Promise<Float64Array> {
+): Promise<(date: number) => readonly [low: number, high: number]> {
   const { device } = source;
   const block = { firstGroup: 0, groups: 1, firstPoint: 0, points: RANGE_PATHS };
   const normals = await source.normals({
@@ -79,11 +79,15 @@ async function survivalsOf(
       params: PRICING.params([lonePricing(plan)]),
       buffers: { plans: keep(device.table(plan.table)), strategies: keep(device.table(strategy)), normals, alive },
     });
-    return device.read(alive);
+    const all = await device.read(alive);
+    return (date) => {
+      const shares = all.subarray(date * RANGE_PATHS, (date + 1) * RANGE_PATHS);
+      return [quantileIn(shares, TAIL), quantileIn(shares, 1 - TAIL)];
+    };
   });
 }
 
-function runOffOf({ plan, curve, staying }: Exercised, means: Float64Array, survivals?: Float64Array): SimulatedRunOff {
+function runOffOf({ plan, curve, staying }: Exercised, means: Float64Array, range?: RunOff["range"]): SimulatedRunOff {
   const { shape, times, seriesOf, series } = plan;
   const idle = times.length - series.length;
   const stride = means.length / GROUPS;
@@ -108,12 +112,7 @@ function runOffOf({ plan, curve, staying }: Exercised, means: Float64Array, surv
       return staying ? summed.map((stays) => whole - stays) : summed;
     },
     used: (right, flows) => worth(right, flows, TALLIES.width + shape.terms),
-    range:
-      survivals &&
-      ((right) => {
-        const shares = survivals.subarray((right + idle) * RANGE_PATHS, (right + idle + 1) * RANGE_PATHS);
-        return [quantileIn(shares, TAIL), quantileIn(shares, 1 - TAIL)];
-      }),
+    range: range && ((right) => range(right + idle)),
   };
 }
 
@@ -148,5 +147,5 @@ export async function simulatedRunOff(
       return g.float(0);
     },
   });
-  return runOffOf(own, means, ranges ? await survivalsOf(source, own, pricing) : undefined);
+  return runOffOf(own, means, ranges ? await rangesOf(source, own, pricing) : undefined);
 }

@@ -12,6 +12,7 @@
 import { recordOf } from "../../../kernels/record.js";
 import type { Reader } from "../../../kernels/trace.js";
 import { dot, smoothStep, type Float } from "../../../kernels/values.js";
+import type { Settlement } from "../../contracts/rule.js";
 import type { KernelShape } from "./plan.js";
 import { UNWATCHED, type Shocks } from "./walk.js";
 
@@ -99,6 +100,7 @@ export interface Seen {
   readonly exercise: Float;
   readonly secondary?: Float;
   readonly regressors?: readonly Float[];
+  readonly choice?: Settlement["choice"];
 }
 
 /** One date's fit, applied to one path. */
@@ -166,7 +168,8 @@ export class ExercisePolicy {
    * stays a lower bound, and rounding or a bump then moves the value smoothly.
    */
   exercised(): Float {
-    const gain = this.seen.exercise.sub(this.continuation.max(0));
+    const { exercise, choice } = this.seen;
+    const gain = choice ? choice.gain.sub(this.continuation) : exercise.sub(this.continuation.max(0));
     return smoothStep(gain.mul(this.inverseWidth).add(this.indifferent));
   }
 
@@ -174,6 +177,10 @@ export class ExercisePolicy {
   settle(given?: { cash: Float; keep: Float }): { cash: Float; keep: Float } {
     if (given) return given;
     const share = this.exercised();
-    return { cash: share.mul(this.seen.exercise), keep: share.constant(1).sub(share) };
+    const { exercise, choice } = this.seen;
+    return {
+      cash: choice ? share.mul(choice.gain).add(choice.cash) : share.mul(exercise),
+      keep: share.constant(1).sub(share),
+    };
   }
 }

@@ -9,8 +9,7 @@
  * Noise in Q only raises that, so the bound holds however few the inner paths.
  */
 import { withBuffers } from "../../../kernels/device.js";
-import type { Fields } from "../../../kernels/record.js";
-import { recordOf } from "../../../kernels/record.js";
+import { RecordLayout, recordOf, type Fields } from "../../../kernels/record.js";
 import type { Kernel } from "../../../kernels/trace.js";
 import { sharedSteps, slices } from "./batches.js";
 import type { Strategy } from "./coefficients.js";
@@ -18,11 +17,14 @@ import type { Estimate } from "./estimate.js";
 import { GROUPS, STREAMS, type PathSource } from "./path-source.js";
 import type { KernelShape, Plan } from "./plan.js";
 import { lonePricing, pathValue, policyAt, PRICING, type Pricing } from "./price.js";
-import type { Basis } from "./strategy.js";
+import { placesFrom, type Basis } from "./strategy.js";
 import { stateFields, walk, withStates } from "./walk.js";
 
-/** An outer path at one date. The model's states follow. */
+/** An outer path at one date. The model's states follow, and then what the rule remembered on arrival. */
 const OUTER = recordOf("exercise", "share", "deflator");
+const memoryNames = ({ payoff }: KernelShape): string[] => placesFrom(0, payoff.memory).map((i) => `memory${i}`);
+const outerRecord = (shape: KernelShape): RecordLayout<string> =>
+  withStates(OUTER, shape).extend(...memoryNames(shape));
 /** The inner path steps that a bound at the default accuracy may take, about a second of one core. */
 const STEP_BUDGET = 2 ** 28;
 const OUTER_POINTS = 64;
@@ -31,10 +33,12 @@ const outerKernel = (shape: KernelShape, basis: Basis): Kernel => ({
   key: `outer: ${shape.key}, ${basis.key}`,
   trace(g) {
     walk(g, shape, [g.float(1)], (here, [deflator]) => {
-      const [exercise] = here.strips;
+      // Cash that is paid either way moves both sides of the bound alike.
+      const exercise = here.choice?.gain ?? here.strips[0];
+      const memory = Object.fromEntries(memoryNames(shape).map((name, i) => [name, here.remembered[i]]));
       const share = policyAt(g, shape, basis, here).exercised();
-      const outer = g.fieldRecords("outer", withStates(OUTER, shape));
-      outer.store(here.date, { exercise, share, deflator, ...stateFields(here.state) });
+      const outer = g.fieldRecords("outer", outerRecord(shape));
+      outer.store(here.date, { exercise, share, deflator, ...stateFields(here.state), ...memory });
       return [here.onward ? deflator.mul(here.onward.discount) : deflator];
     });
     return [];
@@ -56,7 +60,7 @@ export async function dualityGap(
   const { device } = source;
   const { shape, times } = plan;
   const steps = sharedSteps(plan.steps);
-  const { width } = withStates(OUTER, shape);
+  const { width } = outerRecord(shape);
   // Long schedules spend the budget on fewer outer paths first, since inner noise widens the bound and outer does not.
   const affordable = (STEP_BUDGET * (paths / 2 ** 14)) / (GROUPS * times.length * Math.max(1, plan.steps) * 0.25);
   const innerPaths = 2 ** Math.round(Math.log2(Math.min(1024, Math.max(256, affordable / 32))));
@@ -96,7 +100,8 @@ export async function dualityGap(
       for (let path = group * OUTER_POINTS; path < group * OUTER_POINTS + outerPoints; path++) {
         for (let date = 0; date < times.length; date++) {
           const { exercise, share } = OUTER.read((slot) => read(path, date, slot));
-          if (exercise <= 0 && share === 0 && date < times.length - 1) continue;
+          const isIdle = plan.scales[date].closed || (shape.payoff.optimal && exercise <= 0 && share === 0);
+          if (isIdle && date < times.length - 1) continue;
           const params = lonePricing(plan, { date, startAt: plan.table.length + states.length });
           for (let slot = OUTER.width; slot < width; slot++) states.push(read(path, date, slot));
           stops.push({ path, date, params, waiting: 0 });
@@ -130,7 +135,8 @@ export async function dualityGap(
         const { exercise, share, deflator } = OUTER.read((slot) => read(path, date, slot));
         const last = date === times.length - 1;
         const held = share * exercise + (1 - share) * waiting;
-        worst = Math.max(worst, deflator * ((last ? Math.max(exercise, 0) : exercise) - held) - spent);
+        const best = plan.scales[date].closed ? 0 : last ? Math.max(exercise, 0) : exercise;
+        worst = Math.max(worst, deflator * (best - held) - spent);
         spent += deflator * (held - waiting);
         if (!last) continue;
         gaps[group] += Math.max(worst, 0) / outerPoints;

@@ -1,16 +1,13 @@
-import type { Fields } from "../../../kernels/record.js";
-import { RecordLayout, recordOf } from "../../../kernels/record.js";
-import type { Reader } from "../../../kernels/trace.js";
-import { firstOf, Tracer } from "../../../kernels/trace.js";
+import { RecordLayout, recordOf, type Fields } from "../../../kernels/record.js";
+import { firstOf, Tracer, type Reader } from "../../../kernels/trace.js";
 import { Float, Int } from "../../../kernels/values.js";
-import type { DateView, Settlement } from "./payoffs.js";
-import type { KernelShape, Plan } from "./plan.js";
-import { DATE, dateWidth, payoffAt, stepRecordOf, stripAt } from "./plan.js";
+import type { DateView, Settlement } from "../../contracts/rule.js";
+import { DATE, dateWidth, payoffAt, stepRecordOf, stripAt, type KernelShape, type Plan } from "./plan.js";
 
 /** Where in the table `plans` a row's dates, steps, first state and lookup table lie, and which dates it walks. */
 export const WALK = recordOf("datesAt", "firstDate", "transitions", "stepsAt", "startAt", "lookupAt");
 
-/** A walk that starts later than today, from a state that lies at `startAt` in the batch's table. */
+/** A walk that starts later than today, from a state and memory that lie at `startAt` in the batch's table. */
 export interface Resumption {
   readonly date: number;
   readonly startAt: number;
@@ -43,11 +40,13 @@ export interface Shocks {
 }
 
 /** One path at one date. */
-export interface PathState extends Pick<Settlement, "given" | "regressors"> {
+export interface PathState extends Omit<Settlement, "memory">, Pick<DateView, "record"> {
   /** Counted from today, and from the start of the walk. */
   readonly date: Int;
   readonly index: Int;
   readonly state: readonly Float[];
+  /** What the rule remembered on arrival. */
+  readonly remembered: readonly Float[];
   readonly watch: Watch;
   /** The values of the date's strips. The first is the regressor, and under optimal exercise what exercise pays. */
   readonly strips: readonly Float[];
@@ -107,7 +106,14 @@ export function walk(
   function arrive(index: Int, state: Float[], memory: Float[]): PathState & Pick<Settlement, "memory"> {
     const date = index.add(firstDate);
     const watch = watchAt(date);
-    return { date, watch, index, state, ...settleAt(shape, dateRecord(index), state, memory, watch) };
+    return {
+      date,
+      watch,
+      index,
+      state,
+      remembered: memory,
+      ...settleAt(shape, dateRecord(index), state, memory, watch),
+    };
   }
 
   /** Two factors take a pair's sum and its difference. A Brownian bridge then gives its best dimensions to the first. */
@@ -142,9 +148,8 @@ export function walk(
     const end = dynamics.states + payoff.memory;
     return [all.slice(0, dynamics.states), all.slice(dynamics.states, end), all.slice(end)];
   };
-  const start = firstOf(table(startAt), dynamics.states);
-  const blank = Array.from({ length: payoff.memory }, () => g.float(0));
-  const last = g.scan(transitions, [...start, ...blank, ...initial], (index, all) => {
+  const start = firstOf(table(startAt), dynamics.states + payoff.memory);
+  const last = g.scan(transitions, [...start, ...initial], (index, all) => {
     const [state, memory, carried] = split(all);
     const here = arrive(index, state, memory);
     const [log, shock, ...next] = transition(here);

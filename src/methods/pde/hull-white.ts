@@ -13,7 +13,7 @@ import { addPositivePart } from "../../math/positive-part.js";
 import { Workspace } from "../../math/workspace.js";
 import { decayIntegral } from "../../models/gaussian-bonds.js";
 import type { HullWhite } from "../../models/hull-white/model.js";
-import type { Series } from "../../models/model.js";
+import type { Series, Simulation } from "../../models/model.js";
 import { incentiveLegs, ruleRecords, shareInCell } from "../../prepayment/rules.js";
 
 /** Half the grid's width, in standard deviations of x. */
@@ -104,52 +104,33 @@ function stepBack(step: GridStep, later: Float64Array, workspace: Workspace): Fl
 export const cellWidth = (rates: Float64Array, i: number): number =>
   Math.abs(rates[Math.min(i + 1, rates.length - 1)] - rates[Math.max(i - 1, 0)]) / 2;
 
-/** An option's rights, under any policy without memory, laid on a grid at each. */
-export class HullWhiteProblem {
-  readonly times: readonly number[];
+/** A grid at each of some times, and the steps between them. */
+export class GridSteps {
   readonly grids: readonly Grid[];
+  readonly seriesOf: Simulation["series"];
   private readonly steps: readonly Step[];
-  /** By right: what exercise pays, and under a rule the floating leg and the annuity of its swap rate. */
-  readonly series: readonly (readonly Series[])[];
-  /** Under a rule, the share that is prepaid at a right, in a cell of swap rates. */
-  readonly shareAt?: (right: number, rate: number, width: number) => number;
 
-  /** `projection` gives a rule its swap rates. `fine` asks for the accuracy that differences of values need. */
   constructor(
     model: HullWhite,
-    readonly option: Option,
+    readonly times: readonly number[],
+    horizon: number,
     readonly curve: Curve,
-    projection: Curve,
-    fine = false,
+    resolution: keyof typeof RESOLUTIONS,
   ) {
-    const { policy, rights, flows } = option;
-    const times = rights.map(({ time }) => time);
-    const horizon = lastTime(flows);
-    const { series } = model.simulation(times, horizon, SERIES_TOLERANCE);
-    this.times = times;
-    this.series = [series(...exerciseStrips(option), curve)];
-    if (policy.kind === "behavioural") {
-      const { floating, annuity } = incentiveLegs(option);
-      this.series = [...this.series, series(...floating, projection), series(...annuity, projection)];
-      const records = ruleRecords(option, policy);
-      this.shareAt = (k, rate, width) => shareInCell(policy.rule.kind, records[k], rate, width);
-    }
-    const fewest = RESOLUTIONS[policy.kind === "behavioural" ? "behavioural" : fine ? "difference" : "value"];
+    this.seriesOf = model.simulation(times, horizon, SERIES_TOLERANCE).series;
     this.steps = times.map((time, k) => model.step(k > 0 ? times[k - 1] : 0, time));
-    this.grids = times.map((time, k) => gridAt(model, this.steps[k], time, horizon, fewest));
+    this.grids = times.map((time, k) => gridAt(model, this.steps[k], time, horizon, RESOLUTIONS[resolution]));
   }
 
-  /** Today's value. `keep` is shown, at each right, the values of going on and those just before it. */
-  solve(keep?: (right: number, goingOn: Float64Array, settled: Float64Array) => void): number {
+  /** Today's values. `settle` turns the values of going on at each time into those just before it. */
+  backwards(settle: (values: Float64Array, k: number) => void): Float64Array {
     const last = this.times.length - 1;
     let values: Float64Array = new Float64Array(this.grids[last].count);
     for (let k = last; k >= 0; k--) {
-      const goingOn = keep && values.slice();
-      this.settle(values, k);
-      keep?.(k, goingOn!, values.slice());
+      settle(values, k);
       values = stepBack(this.stepTo(k), values, WORKSPACES.values[k % 2]);
     }
-    return this.shareAt ? values[0] : Math.max(values[0], 0);
+    return values;
   }
 
   stepTo(right: number): GridStep {
@@ -167,6 +148,51 @@ export class HullWhiteProblem {
       discount: (curve.discount(times[right]) / curve.discount(from)) * Math.exp(-B * lowest - convexity),
       ratio: Math.exp(-B * grid.spacing),
     };
+  }
+}
+
+/** An option's rights, under any policy without memory, laid on a grid at each. */
+export class HullWhiteProblem extends GridSteps {
+  /** By right: what exercise pays, and under a rule the floating leg and the annuity of its swap rate. */
+  readonly series: readonly (readonly Series[])[];
+  /** Under a rule, the share that is prepaid at a right, in a cell of swap rates. */
+  readonly shareAt?: (right: number, rate: number, width: number) => number;
+
+  /** `projection` gives a rule its swap rates. `fine` asks for the accuracy that differences of values need. */
+  constructor(
+    model: HullWhite,
+    readonly option: Option,
+    curve: Curve,
+    projection: Curve,
+    fine = false,
+  ) {
+    const { policy, rights, flows } = option;
+    const times = rights.map(({ time }) => time);
+    super(
+      model,
+      times,
+      lastTime(flows),
+      curve,
+      policy.kind === "behavioural" ? "behavioural" : fine ? "difference" : "value",
+    );
+    const series = this.seriesOf;
+    this.series = [series(...exerciseStrips(option), curve)];
+    if (policy.kind === "behavioural") {
+      const { floating, annuity } = incentiveLegs(option);
+      this.series = [...this.series, series(...floating, projection), series(...annuity, projection)];
+      const records = ruleRecords(option, policy);
+      this.shareAt = (k, rate, width) => shareInCell(policy.rule.kind, records[k], rate, width);
+    }
+  }
+
+  /** Today's value. `keep` is shown, at each right, the values of going on and those just before it. */
+  solve(keep?: (right: number, goingOn: Float64Array, settled: Float64Array) => void): number {
+    const [value] = this.backwards((values, k) => {
+      const goingOn = keep && values.slice();
+      this.settle(values, k);
+      keep?.(k, goingOn!, values.slice());
+    });
+    return this.shareAt ? value : Math.max(value, 0);
   }
 
   /** Turns the values of going on at the k-th right into the values just before it. */

@@ -3,6 +3,7 @@
  * through discount factors and the variance y.
  */
 import type { Option } from "../../contracts/linear/form.js";
+import type { Observed } from "../../contracts/rule.js";
 import { discounted, exerciseStrips } from "../../contracts/strips.js";
 import type { MarketTape } from "../../market/market-tape.js";
 import type { Curve } from "../../market/types.js";
@@ -85,6 +86,16 @@ export class TapedHullWhite {
       for (const now of [floating, annuity]) all.push(tapeStrips(tape, { now, moved: [] }, tape.market.curve, "curve"));
     }
     return all.map((strips, i) => this.series(strips, (right) => seriesOf(i, right)));
+  }
+
+  /** The same for the strips that a rule observes. `curve` is the one that discounts it. */
+  observed(all: readonly Observed[], curve: Curve, seriesOf: (strip: number, date: number) => Series): TapedSeries[][] {
+    return all.map(({ flows, strips, curve: name }, i) => {
+      const own = name === "curve" ? this.tape.market.curve : curve;
+      return this.series(tapeStrips(this.tape, { now: [flows, strips], moved: [] }, own, name), (date) =>
+        seriesOf(i, date),
+      );
+    });
   }
 
   /** The sweep of `hermiteMoments`, and then `toPowers`. Both are linear in the flows. */

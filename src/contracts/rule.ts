@@ -1,0 +1,68 @@
+/**
+ * What happens to a contract on one date, as a traced function. Every value is one recursion over it,
+ *
+ *     valueₖ = cashₖ + keepₖ · discountₖ · valueₖ₊₁
+ *
+ * where `keep` is the share that lives on. A kernel runs the rule on each path, and the host on a single one.
+ */
+import { RecordLayout } from "../../kernels/record.js";
+import { Float } from "../../kernels/values.js";
+import type { Flows } from "./linear/form.js";
+import type { Strip } from "./strips.js";
+
+/** What a rule sees at one date. */
+export interface DateView<Name extends string = string> {
+  readonly record: Record<Name, Float>;
+  /** The values of the strips that it asked to observe. */
+  readonly strips: readonly Float[];
+  /** What it remembers of the path: 0 at first. */
+  readonly memory: readonly Float[];
+}
+
+/** With neither `given` nor `choice`, the holder chooses between the first strip and going on. */
+export interface Settlement {
+  readonly given?: { readonly cash: Float; readonly keep: Float };
+  /**
+   * Both cash and a right: `cash` is paid either way, and using the right adds `gain` and ends the contract. What that
+   * gives up is regressed, and may be worth less than nothing.
+   */
+  readonly choice?: { readonly cash: Float; readonly gain: Float };
+  readonly memory?: readonly Float[];
+  /** What a regression should see of the memory. Each is of order 1. */
+  readonly regressors?: readonly Float[];
+  readonly ledger?: Ledger;
+}
+
+/** A loan's cash by name, per unit of what is alive on arrival. */
+export interface Ledger {
+  /** The running period's payment, and what one unit paid with it is worth. */
+  readonly interest: Float;
+  readonly principal: Float;
+  readonly paid: Float;
+  /** The balance that the date's right repays, the interest that comes with it, and what one unit of those is worth. */
+  readonly balance: Float;
+  readonly accrued: Float;
+  readonly repaid: Float;
+  /** What is still to come of the cash counted so far: on the share that stays, and on the share that leaves now. */
+  readonly staying: Float;
+  readonly leaving: Float;
+}
+
+export interface DateRule<Name extends string = string> {
+  /** Names its structure. */
+  readonly key: string;
+  readonly strips: number;
+  /** The numbers of its own that it needs at each date. */
+  readonly record: RecordLayout<Name>;
+  readonly memory: number;
+  /** Whether its settlements have a `choice`. */
+  readonly chooses?: boolean;
+  settle(view: DateView<Name>): Settlement;
+}
+
+/** One strip for each date, and which of the market's curves values them. */
+export interface Observed {
+  readonly flows: Flows;
+  readonly strips: readonly Strip[];
+  readonly curve: "discountCurve" | "curve";
+}

@@ -1,0 +1,75 @@
+/** A floating loan's cash by name: the means over the pricing paths of what its rule says on each date. */
+import { recordOf, type Fields } from "../../../kernels/record.js";
+import type { Strategy } from "./coefficients.js";
+import { exactly, type Estimate } from "./estimate.js";
+import { GROUPS, PathSource } from "./path-source.js";
+import type { Plan } from "./plan.js";
+import { PRICING, type Pricing } from "./price.js";
+import { rowMeans } from "./row-means.js";
+import { rangesOf } from "./run-off.js";
+import { keptAt } from "./survival.js";
+import { walk } from "./walk.js";
+
+/**
+ * A period counts on the date that starts it, for the share that stays, and is taken back for a share that ends it early.
+ * Names that end in `Value` are worth today, and the others are amounts. `atRisk` is the balance that could be prepaid.
+ */
+const TALLIES = recordOf(
+  "interestValue",
+  "principal",
+  "principalValue",
+  "atRisk",
+  "prepaid",
+  "prepaidValue",
+  "accruedValue",
+);
+
+export interface LoanLedger {
+  /** By the plan's date, and then by group of paths. */
+  readonly dates: readonly Fields<typeof TALLIES, Estimate>[];
+  /** The 5th and 95th percentiles of the balance after a date that starts a period. */
+  range?(date: number): readonly [low: number, high: number];
+}
+
+export async function ledgerOf(
+  source: PathSource,
+  plan: Plan,
+  strategy: Strategy,
+  pricing: Pricing,
+  ranges: boolean,
+): Promise<LoanLedger> {
+  const { basis } = pricing;
+  const [means] = await rowMeans(source, [plan], { strategies: [strategy] }, pricing, {
+    key: `ledger, ${basis.key}`,
+    params: PRICING,
+    talliesOf: () => TALLIES.width,
+    trace(g, shape, counted) {
+      walk(g, shape, [counted, g.float(1)], (here, [before, deflator]) => {
+        const { interest, principal, paid, balance, accrued, repaid } = here.ledger!;
+        const { starts, within } = here.record;
+        const after = before.mul(keptAt(g, shape, basis, here));
+        const leaving = before.sub(after);
+        const paying = after.mul(starts).sub(leaving.mul(within));
+        const [ofPayment, ofRepayment] = [paying.mul(paid).mul(deflator), leaving.mul(repaid).mul(deflator)];
+        const tallies = {
+          interestValue: interest.mul(ofPayment),
+          principal: principal.mul(paying),
+          principalValue: principal.mul(ofPayment),
+          atRisk: balance.mul(before),
+          prepaid: balance.mul(leaving),
+          prepaidValue: balance.mul(ofRepayment),
+          accruedValue: accrued.mul(ofRepayment),
+        };
+        for (const name of TALLIES.names)
+          g.tally(here.date.mul(TALLIES.width).add(TALLIES.offsets[name]), tallies[name]);
+        return [after, here.onward ? deflator.mul(here.onward.discount) : deflator];
+      });
+      return g.float(0);
+    },
+  });
+  const stride = means.length / GROUPS;
+  const dates = plan.times.map((_, date) =>
+    TALLIES.read((offset) => exactly(0).map((_, group) => means[group * stride + 1 + date * TALLIES.width + offset])),
+  );
+  return { dates, range: ranges ? await rangesOf(source, { plan, strategy }, pricing) : undefined };
+}

@@ -1,0 +1,38 @@
+import { hostFloat, hostFloats, numberIn } from "../../../kernels/on-host.js";
+import { alongForwards } from "../../contracts/adjustment.js";
+import { spreadCurve } from "../../contracts/strips.js";
+import type { Market } from "../../market/types.js";
+import { addPositivePart } from "../../math/positive-part.js";
+import { HullWhite } from "../../models/hull-white/model.js";
+import { LoanSchedule } from "../../prepayment/loan-dates.js";
+import { evaluate, GridSteps } from "./hull-white.js";
+
+/** A floating loan that has no memory, under Hull-White: its own rule runs at each node. The value is of that rule's cash. */
+export function solveLoan(model: HullWhite, schedule: LoanSchedule, market: Market): number {
+  const { contract, dates, times, rule, horizon } = schedule;
+  const { quoted } = alongForwards(contract, market.curve);
+  const curve = spreadCurve(market.discountCurve, contract.spread);
+  const steps = new GridSteps(model, times, horizon, curve, "behavioural");
+  const series = schedule
+    .observed()
+    .map((one) => steps.seriesOf(one.flows, one.strips, one.curve === "curve" ? market.curve : curve));
+  const records = schedule.records();
+  const { balances } = contract.periods;
+
+  const [value] = steps.backwards((values, k) => {
+    // Whatever of its memory bears on a value is the same on every path.
+    const last = dates[k].period - Number(dates[k].starts);
+    const begun = dates[k].starts || times[k] > contract.periods.bounds[0];
+    const memory = (begun && last >= 0 ? [quoted[last], balances[last], balances[last + 1]] : [0, 0, 0]).map(hostFloat);
+    const record = hostFloats(records[k]);
+    const strips = series.map((all) => evaluate(all[k], steps.grids[k]));
+    const gains = new Float64Array(values.length);
+    for (let i = 0; i < values.length; i++) {
+      const { given, choice } = rule.settle({ record, memory, strips: strips.map((all) => hostFloat(all[i])) });
+      if (choice) gains[i] = numberIn(choice.gain) - values[i];
+      values[i] = given ? numberIn(given.cash) + numberIn(given.keep) * values[i] : numberIn(choice!.cash) + values[i];
+    }
+    if (rule.chooses && dates[k].right) addPositivePart(values, gains);
+  });
+  return value;
+}

@@ -1,0 +1,202 @@
+/** The dates of a loan whose rate floats, with what its rule reads and observes on each. */
+import { periodRecords } from "../contracts/adjustment.js";
+import { ignoresRates, type Contract, type ExerciseDate } from "../contracts/contract.js";
+import { loanShares } from "../contracts/envelope.js";
+import { debtForm } from "../contracts/linear/debt.js";
+import { NO_FLOWS, periodList, type Option } from "../contracts/linear/form.js";
+import type { DateRule, Observed } from "../contracts/rule.js";
+import { InputError } from "../errors.js";
+import { SAME_TIME } from "../market/dates/schedule.js";
+import { knotBelow } from "../math/interpolation.js";
+import { loanRule, type LoanField } from "./loan-rule.js";
+import { incentiveLegs, RULE, ruleRecords } from "./rules.js";
+
+/** Several may fall at one time. */
+export interface LoanDate {
+  readonly time: number;
+  /** The period that is running after it. */
+  readonly period: number;
+  readonly starts: boolean;
+  readonly right?: ExerciseDate;
+}
+
+/** Today, the start of each period, each right's decision, and those of `others` that come before the last payment. */
+export function loanDates({ periods: { bounds }, rights }: Contract, others: readonly number[] = []): LoanDate[] {
+  const atOnce = ({ time, period }: ExerciseDate): boolean => Math.abs(time - bounds[period]) < SAME_TIME;
+  const onStarts = new Map(rights?.dates.filter(atOnce).map((right) => [right.period, right]));
+  const starts = bounds.slice(0, -1).map((start) => Math.max(0, start));
+  const within = (time: number): number => knotBelow(starts, time + SAME_TIME);
+  const own: LoanDate[] = [
+    ...starts.map((time, period) => ({ time, period, starts: true, right: onStarts.get(period) })),
+    ...(rights?.dates ?? [])
+      .filter((right) => !atOnce(right))
+      .map((right) => ({
+        time: Math.max(right.time, starts[0] > right.time ? 0 : starts[within(right.time)]),
+        period: within(right.time),
+        starts: false,
+        right,
+      })),
+  ].sort((a, b) => a.time - b.time);
+  const times = own.map(({ time }) => time);
+  const isNew = (time: number): boolean => Math.abs(times[knotBelow(times, time + SAME_TIME)] - time) > SAME_TIME;
+  const between = [...new Set([0, ...others])].filter((time) => time < bounds.at(-1)! - SAME_TIME && isNew(time));
+  return [...own, ...between.map((time) => ({ time, period: within(time), starts: false }))].sort(
+    (a, b) => a.time - b.time,
+  );
+}
+
+/** Whether a right repays the running period's own balance, and so ends that period early. */
+export const endsPeriod = ({ starts, period, right }: LoanDate): boolean => !starts && right?.period === period;
+
+/** Each right must be decided in the period that it ends, since the rule looks no further ahead. */
+export function expectShortNotice(contract: Contract): void {
+  const { bounds } = contract.periods;
+  const isLong = ({ time, period, right }: LoanDate): boolean =>
+    !!right && (time < bounds[period] - SAME_TIME || right.effective > bounds[period + 1] + SAME_TIME);
+  if (loanDates(contract).some(isLong))
+    throw new InputError(
+      "notice: a floating loan's right must be decided in the period that it ends: give a shorter notice",
+    );
+}
+
+/** Whether a path's value depends on more than where it stands. */
+export function hasMemory(contract: Contract): boolean {
+  const { periods, rights, adjustment } = contract;
+  const { resets, instalments } = adjustment!;
+  const reacts = rights?.policy.kind === "behavioural" && !ignoresRates(rights.policy.rule);
+  const resetsEachPeriod = resets.length === periods.accruals.length - (resets[0]?.period ?? periods.accruals.length);
+  const isLimited = resets.some(({ limit }, i) => limit < Infinity && periods.bounds[resets[i - 1]?.period] > 0);
+  return reacts || !!instalments || !resetsEachPeriod || isLimited || loanDates(contract).some(endsPeriod);
+}
+
+export class LoanSchedule {
+  readonly dates: readonly LoanDate[];
+  readonly times: readonly number[];
+  readonly rule: DateRule<LoanField>;
+  readonly horizon: number;
+
+  /** Each date as a right on the rest of the periods, which is how a prepayment rule sees it. */
+  private readonly asRights: Pick<Option, "rate" | "periods" | "rights">;
+
+  /** `passedOn` is the share of the servicer's fee and delay that is counted: 0 gives what the borrower pays. */
+  constructor(
+    readonly contract: Contract,
+
+    private readonly passedOn = 1,
+    others: readonly number[] = [],
+  ) {
+    const { periods } = contract;
+    this.dates = loanDates(contract, others);
+    this.times = this.dates.map(({ time }) => time);
+    this.rule = loanRule(contract);
+    this.horizon = periods.payTimes.at(-1)!;
+
+    const end = periods.accruals.length;
+    const rights = this.dates.map(({ time, period, right }) => {
+      const first = right?.period ?? period;
+      return {
+        time,
+        strike: 0,
+        strikeTime: right?.effective ?? time,
+        firstFlow: first,
+        endFlow: end,
+        firstPeriod: first,
+        endPeriod: end,
+      };
+    });
+    const list = periodList(periods).map((period) => ({ ...period, end: Math.max(0, period.end) }));
+    this.asRights = { rate: 0, periods: list, rights };
+  }
+
+  /** When the payment of a period is counted as made. With all of the delay `passedOn`, that is when the holder has it. */
+  paidAt(period: number, passedOn = this.passedOn): number {
+    const { bounds, payTimes } = this.contract.periods;
+    return Math.max(0, bounds[period + 1] + passedOn * (payTimes[period] - bounds[period + 1]));
+  }
+
+  /** A prepayment travels with the payment before it. */
+  repaidAt({ effective, period }: ExerciseDate, passedOn = this.passedOn): number {
+    const { bounds, payTimes } = this.contract.periods;
+    const before = Math.max(0, period - 1);
+    return effective + passedOn * (payTimes[before] - bounds[before + 1]);
+  }
+
+  /** In the order of `LOAN_STRIPS`. */
+  observed(): Observed[] {
+    const { periods, adjustment } = this.contract;
+    const untils = new Map(adjustment!.resets.map(({ period, until }) => [period, until]));
+    const bond = (curve: Observed["curve"], maturity: (date: LoanDate) => number): Observed => ({
+      flows: NO_FLOWS,
+      strips: this.dates.map((date) => ({
+        time: date.time,
+        firstFlow: 0,
+        endFlow: 0,
+        strike: -1,
+        strikeTime: maturity(date),
+      })),
+      curve,
+    });
+    const { floating, annuity } = incentiveLegs(this.asRights);
+    const all = [
+      this.regressor(),
+      bond("discountCurve", ({ period }) => Math.max(0, periods.bounds[period + 1])),
+      bond("discountCurve", ({ period }) => this.paidAt(period)),
+      bond("discountCurve", ({ time, right }) => (right ? this.repaidAt(right) : time)),
+      bond("curve", ({ time, period, starts }) => (starts && untils.get(period)) || time),
+      ...[floating, annuity].map(([flows, strips]): Observed => ({ flows, strips, curve: "curve" })),
+    ];
+    return all.slice(0, this.rule.strips);
+  }
+
+  /** A step rule rises over `stepWidth` of incentive. */
+  records(stepWidth?: (date: number) => number): Record<LoanField, number>[] {
+    const { contract, dates, passedOn } = this;
+    const { periods, rights, fee, redemption = 1 } = contract;
+    const byPeriod = periodRecords(contract);
+    const byRule = rights?.policy.kind === "behavioural" ? ruleRecords(this.asRights, rights.policy, stepWidth) : [];
+    let owedUntil = -1;
+    return dates.map((date, k) => {
+      const { time, period, starts, right } = date;
+      // Today's value is the trade's whole value, with what is repaid today.
+      const isOwed = (until: number): number => Number(time === 0 ? until >= 0 : until > time + SAME_TIME);
+      const carries = isOwed(owedUntil);
+      if (right) owedUntil = right.effective;
+      return {
+        ...byPeriod[period],
+        ...(byRule[k] ?? RULE.read(() => 0)),
+        starts: Number(starts),
+        funded: Number(period > 0),
+        opening: periods.balances[0],
+        fee: passedOn * fee,
+        uncountedFee: (1 - passedOn) * fee,
+        premium: period === periods.accruals.length - 1 ? redemption - 1 : 0,
+
+        open: Number(!!right),
+        price: right?.price ?? 1,
+        within: Number(endsPeriod(date)),
+        accruedTo: endsPeriod(date) ? periods.accruedTo(period, right!.accruedTo ?? right!.effective) : 0,
+        lingers: right ? isOwed(right.effective) : 0,
+        carries,
+      };
+    });
+  }
+
+  /** The rest of the loan as if its rate stayed fixed, less its balance. */
+  private regressor(): Observed {
+    const { flows } = debtForm({ ...this.contract, rights: undefined });
+    const { balances } = this.contract.periods;
+    const strips = this.dates.map(({ time, period }) => ({
+      ...{ time, firstFlow: period, endFlow: flows.times.length },
+      ...{ strike: balances[period], strikeTime: time },
+    }));
+    return { flows, strips, curve: "discountCurve" };
+  }
+}
+
+/** An adjustable loan's schedules, whose weighted values add up to it. */
+export const loanSchedules = (
+  contract: Contract,
+  simulated: boolean,
+  others?: readonly number[],
+): (readonly [LoanSchedule, weight: number])[] =>
+  loanShares(contract, simulated).map(([share, weight]) => [new LoanSchedule(contract, share, others), weight]);
