@@ -49,8 +49,11 @@ export function effectiveEpe({ epe }: Netted, times: readonly number[], life: nu
   return weighted(peaks, timeWeights(times, Math.min(1, life)));
 }
 
-/** The worst of many dates is a few standard errors out by chance. Less than half a basis point is not worth a word. */
-const NOTABLE_DRIFT = { errors: 5, least: 0.5e-4 };
+/**
+ * An error from 16 groups has heavy tails, and a book has thousands of dates: at five standard errors, one trade in some
+ * hundreds was out by chance. Less than half a basis point is not worth a word.
+ */
+const NOTABLE_DRIFT = { errors: 7, least: 0.5e-4 };
 
 /** The sum of each option's largest drift that noise cannot explain. */
 export const notableDrift = (byOption: readonly (readonly Estimate[])[]): number =>
