@@ -26,7 +26,7 @@ export class RecordLayout<Name extends string> {
     return this.fill(new Float64Array(records.length * this.width), records);
   }
 
-  /** Likewise, as the params of a dispatch's rows. */
+  /** Records one after another, as the params of a dispatch's rows. */
   params(rows: readonly Readonly<Record<Name, number>>[]): Uint32Array {
     return this.fill(new Uint32Array(rows.length * this.width), rows);
   }

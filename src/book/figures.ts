@@ -2,7 +2,7 @@
 import { hasPrincipal, type Trade } from "../contracts/trade.js";
 import type { Method, Valued } from "../engine/job.js";
 import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
-import type { Exposure, PooledSum } from "../pool/results.js";
+import type { FamilyWeight, PooledSum } from "../pool/results.js";
 import { greekOf, type Greek, type GreekMeasures } from "../risk/greeks.js";
 import { missOn, type CalibrationMiss } from "./diagnostics.js";
 
@@ -113,12 +113,12 @@ export class Total {
   readonly measures: (Estimate | null)[] = [];
 
   /** How much it depends on each family of a pool. */
-  readonly exposures: Exposure[] = [];
+  readonly exposures: FamilyWeight[] = [];
 
   addPooled(sum: PooledSum): void {
     const { family, grossNotional, exposure, squares } = sum.exposure;
     const place = this.exposures.findIndex((known) => known.family === family);
-    const known: Exposure | undefined = this.exposures[place];
+    const known: FamilyWeight | undefined = this.exposures[place];
     this.add(sum, 1, sum.count);
     this.exposures[known ? place : this.exposures.length] = {
       family,

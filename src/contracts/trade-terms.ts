@@ -104,7 +104,7 @@ export interface TradeTerms extends DateRules {
   readonly notice?: string;
   /** The times at which a bond or loan can be called, each with its price. */
   readonly callSchedule?: readonly PriceStep[];
-  /** Likewise, at which the holder of a puttable bond can have it repaid. */
+  /** The times at which the holder of a puttable bond can have it repaid, each with its price. */
   readonly putSchedule?: readonly PriceStep[];
   /**
    * When a schedule's right can be used: on its `dates` alone (the default), on all `coupons` from its first date too,

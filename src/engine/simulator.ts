@@ -69,7 +69,7 @@ export class Simulator {
     }
   }
 
-  /** Likewise, and adds paths to each row until its standard error is within the tolerance. */
+  /** Values the rows, and adds paths to each until its standard error is within the tolerance. */
   async valueWithin(tolerance: number, all: readonly Row[], groups?: Task["groups"]): Promise<void> {
     for (let rows = all; rows.length > 0;) {
       await this.value(rows, groups);

@@ -14,7 +14,7 @@ import { amortisingValues, type Table } from "../methods/lattice/partial-amortis
 import type { Allowance } from "../methods/lattice/partial-interest-only.js";
 import type { HullWhite } from "../models/hull-white/model.js";
 import { INTERVALS, STATES, TABLE_SIZE, type ALLOWANCE_DATE } from "./allowance-kernel.js";
-import type { Grid } from "./grid.js";
+import type { PathGrid } from "./grid.js";
 import type { Part } from "./position.js";
 import { datesThrough } from "./through-dates.js";
 
@@ -65,7 +65,7 @@ export function allowanceDates(
   policy: Allowance,
   { curve, spread }: Part,
   times: readonly number[],
-  grid: Grid,
+  grid: PathGrid,
 ): AllowanceDate[] {
   const model = grid.model as HullWhite;
   const through = datesThrough(option, times);

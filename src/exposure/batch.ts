@@ -5,7 +5,7 @@ import type { Series } from "../models/model.js";
 import type { AllowanceDate } from "./allowance.js";
 import type { GaussianTerm } from "./closed-form.js";
 import type { DecidedOption } from "./decisions.js";
-import type { Grid } from "./grid.js";
+import type { PathGrid } from "./grid.js";
 import { DECIDED, FIXING, GAUSSIAN, LINEAR, ONE, ZERO, type CELL } from "./kernels.js";
 
 /** What is left out of a term is 0, or for a slot the one that changes nothing. */
@@ -35,7 +35,7 @@ export class Batch {
 
   /** `times` are those on which the set is valued: dates of the grid, ascending from 0. */
   constructor(
-    readonly grid: Grid,
+    readonly grid: PathGrid,
     readonly times: readonly number[],
   ) {
     this.cells = times.map(() => []);
@@ -69,7 +69,7 @@ export class Batch {
     return this.decidedSlots(plan.times.length);
   }
 
-  /** Likewise for a yearly allowance. */
+  /** Gives a yearly allowance its slots, by its date. */
   allow(dates: readonly AllowanceDate[]): (date: number) => Fields<typeof DECIDED> {
     this.allowances.push({ dates, firstSlot: this.slots });
     return this.decidedSlots(dates.length);

@@ -194,7 +194,7 @@ export class CellWriter {
     }
   }
 
-  /** Likewise for a yearly allowance, whose value of going on is that of the whole loan. */
+  /** Adds a yearly allowance's value, which is that of the whole loan. Gives the slot of the share alive after a time. */
   private allowed(option: Option, policy: Allowance): (time: number) => number {
     const { batch, part } = this;
     const dates = allowanceDates(option, policy, part, this.times, batch.grid);

@@ -15,7 +15,7 @@ import { dateWidth, pack, type KernelShape, type Plan } from "../methods/monteca
 import type { Pricing } from "../methods/montecarlo/price.js";
 import { ExercisePolicy, fitWidth, type Basis } from "../methods/montecarlo/strategy.js";
 import { settleAt } from "../methods/montecarlo/walk.js";
-import { Grid } from "./grid.js";
+import { PathGrid } from "./grid.js";
 import { induce, settleWith } from "./induction.js";
 import { DECIDED, pointAt } from "./kernels.js";
 import { nodesOf, STATE_GRID, valueIn } from "./state-grid.js";
@@ -114,7 +114,7 @@ const decidingKernel = (shape: KernelShape, basis: Basis): Kernel => ({
 
 async function solutionsOf(
   plans: readonly Plan[],
-  grid: Grid,
+  grid: PathGrid,
   { source, cpu, pricing }: Fitting,
 ): Promise<Float64Array[]> {
   // Here a regression gives values and not only a rule, so it takes as many paths as a price does.
@@ -130,7 +130,7 @@ async function solutionsOf(
 /** A dispatch for each kind of option. */
 export async function decisionsOf(
   options: readonly DecidedOption[],
-  grid: Grid,
+  grid: PathGrid,
   fitting: Fitting,
   upload: (numbers: ArrayLike<number>) => DeviceBuffer,
 ): Promise<Deciding[]> {

@@ -13,7 +13,7 @@ import { flowsClaim } from "../methods/montecarlo/payoffs.js";
 import { makePlan, type Plan } from "../methods/montecarlo/plan.js";
 import { NO_SERIES, type PathModel, type Simulation } from "../models/model.js";
 
-export class Grid {
+export class PathGrid {
   readonly plan: Plan;
   readonly simulation: Simulation;
 
@@ -25,7 +25,7 @@ export class Grid {
     readonly times: readonly number[],
   ) {
     this.simulation = model.simulation(times, horizon);
-    const dates = times.map(() => ({ strips: [NO_SERIES], record: { amount: 0 }, focus: 0, exposure: 0 }));
+    const dates = times.map(() => ({ strips: [NO_SERIES], record: { amount: 0 }, focus: 0, sensitivity: 0 }));
     const claim = { ...flowsClaim(NO_FLOWS, market.discountCurve), times, horizon, dates: () => dates };
     this.plan = makePlan(claim, { simulation: () => this.simulation });
   }

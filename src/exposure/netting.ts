@@ -10,7 +10,7 @@ import { WALK, walkParams, withStates } from "../methods/montecarlo/walk.js";
 import { Batch } from "./batch.js";
 import { CellWriter } from "./cells.js";
 import type { Fitting } from "./decisions.js";
-import type { Grid } from "./grid.js";
+import type { PathGrid } from "./grid.js";
 import {
   BY_COUNT,
   collateralKernel,
@@ -25,7 +25,7 @@ import type { Position } from "./position.js";
 
 export interface NettingSet {
   readonly positions: readonly Position[];
-  readonly grid: Grid;
+  readonly grid: PathGrid;
   /** Its profile's times from 0, and the last margin call before each. */
   readonly times: readonly number[];
   readonly calls: readonly number[];
@@ -56,7 +56,7 @@ export function blocksFor(paths: number): { points: number; blocks: number } {
   return { points, blocks: Math.ceil(paths / (GROUPS * points)) };
 }
 
-function* batchesOf(positions: readonly Position[], grid: Grid, times: readonly number[]): Generator<Batch> {
+function* batchesOf(positions: readonly Position[], grid: PathGrid, times: readonly number[]): Generator<Batch> {
   let batch = new Batch(grid, times);
   for (const [trade, { notional, parts }] of positions.entries()) {
     if (batch.full) {
@@ -90,7 +90,7 @@ class LoadedSet {
   readonly batches: LoadedBatch[] = [];
   private readonly margining: DeviceBuffer;
   private readonly plans: DeviceBuffer;
-  readonly grid: Grid;
+  readonly grid: PathGrid;
 
   constructor(
     private readonly set: NettingSet,

@@ -5,7 +5,7 @@ import type { Curve } from "../market/types.js";
 import { closable, rightsClaim, type Payoff } from "../methods/montecarlo/payoffs.js";
 import { makePlan, type Plan } from "../methods/montecarlo/plan.js";
 import { powers } from "../methods/montecarlo/strategy.js";
-import type { Grid } from "./grid.js";
+import type { PathGrid } from "./grid.js";
 
 /** The rights, and those of the ascending `times` that come before the last. A `closed` date names the next right. */
 export function datesThrough(
@@ -41,7 +41,7 @@ function seeingMemory(payoff: Payoff): Payoff {
   };
 }
 
-export function planThrough(option: Option, times: readonly number[], curve: Curve, grid: Grid): Plan {
+export function planThrough(option: Option, times: readonly number[], curve: Curve, grid: PathGrid): Plan {
   const dates = datesThrough(option, times);
   const regressed = option.policy.kind === "behavioural" && !!option.policy.rule.burnout;
   // A closed date's strip is the next right's. A regression takes its strike as if paid at once: where rates are high, a

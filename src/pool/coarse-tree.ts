@@ -97,7 +97,7 @@ export class CoarseTree {
   private readonly arrivals = byNode(MOST_STAGES);
   private readonly shares = byNode(MOST_STAGES);
   private readonly rates = byNode(MOST_STAGES);
-  /** Likewise: the rate's derivative by the swap rate, and the damping as it arrives and as the stage adds to it. */
+  /** By stage and node: the rate's derivative by the swap rate, and the damping as it arrives and as the stage adds to it. */
   private readonly slopes = byNode(MOST_STAGES);
   private readonly dampings = byNode(MOST_STAGES);
   private readonly burns = byNode(MOST_STAGES);

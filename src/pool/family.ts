@@ -8,7 +8,7 @@ import { solveFactored } from "../math/cholesky.js";
 import { deviationOf, quantileOf } from "../math/statistics.js";
 import { sumOf, sumOfSquares } from "../math/sums.js";
 import { summarise } from "../methods/montecarlo/estimate.js";
-import { squaredDistance } from "./kernel.js";
+import { squaredDistance } from "./matern.js";
 import { FEATURES, type FamilyFit } from "./protocol.js";
 import {
   covarianceFactor,
@@ -18,8 +18,9 @@ import {
   likeliestShape,
   pick,
   weighted,
+  type Points,
+  type Shape,
 } from "./regression.js";
-import type { Points, Shape } from "./regression.js";
 import type { Sketch } from "./sketch.js";
 import { moveToPrice } from "./spread-search.js";
 

@@ -16,7 +16,7 @@ import {
   type PoolOutcome,
   type PoolTask,
 } from "./protocol.js";
-import { Results, type Exposure, type PooledSum } from "./results.js";
+import { Results, type FamilyWeight, type PooledSum } from "./results.js";
 import { CERTAIN, familyOf } from "./survey.js";
 import { train, type PhaseListener, type Trained } from "./train.js";
 import type { GroupFlows } from "../engine/flows/table.js";
@@ -113,7 +113,7 @@ export class Pool {
   }
 
   /** Once the book is valued. Undefined if no option was learnt, unless pooling was asked for. */
-  report(exposures: readonly Exposure[]): PoolReport | undefined {
+  report(exposures: readonly FamilyWeight[]): PoolReport | undefined {
     const { families, counts, census } = this;
     // Each loan of a family that is too small to learn from is its own representative.
     const own = census.mode === "on" ? census.countOutside(this.names) : 0;
@@ -150,13 +150,14 @@ export class Pool {
     const { rows, sums } = outcome;
     const inFull: Trade[] = [];
     let next = 0;
-    // A row's start, or for a trade that is valued in full the complement of its place among those.
+
     const places = trades.map((trade, i) => {
       const at = taken[i] ? width * next++ : -1;
       const family = at < 0 ? IN_FULL : rows[at + ROW.family];
       if (family >= 0) this.counts[family]++;
-      if (family !== IN_FULL) return at;
-      return ~(inFull.push(trade) - 1);
+      if (family !== IN_FULL) return { isPooled: true, at };
+      inFull.push(trade);
+      return { isPooled: false, at: inFull.length - 1 };
     });
     const valued = await valueAll(runner, job, inFull);
     valued.forEach(({ matured }, i) => {
@@ -165,8 +166,8 @@ export class Pool {
     });
     return {
       trades,
-      valuedAt: (i) => (places[i] < 0 ? valued[~places[i]] : results.loan(rows, places[i])),
-      isSummed: (i) => places[i] >= 0,
+      valuedAt: (i) => (places[i].isPooled ? results.loan(rows, places[i].at) : valued[places[i].at]),
+      isSummed: (i) => places[i].isPooled,
       sums: sums.map((sum) => results.sum(sum)),
       flows: outcome.flows,
     };

@@ -1,5 +1,5 @@
 import { isWithin } from "./family.js";
-import { matern, squaredDistance } from "./kernel.js";
+import { matern, squaredDistance } from "./matern.js";
 import { VALUE_OUTPUTS, type FamilyFit } from "./protocol.js";
 import { covarianceFactor, varianceLeft } from "./regression.js";
 import type { Sketch } from "./sketch.js";

@@ -1,7 +1,7 @@
 /** Gaussian-process regression: the lengths that make some observations likeliest, and where to observe next. */
 import { factorise, solveFactored } from "../math/cholesky.js";
 import { sumOfSquares } from "../math/sums.js";
-import { matern, maternSlope, squaredDistance } from "./kernel.js";
+import { matern, maternSlope, squaredDistance } from "./matern.js";
 
 /** Points of `size` numbers each, laid end to end. */
 export interface Points {

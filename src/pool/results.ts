@@ -22,11 +22,11 @@ export interface Lesson {
 export interface PooledSum extends Pick<Valued, "value" | "measures"> {
   readonly group: string;
   readonly count: number;
-  readonly exposure: Exposure;
+  readonly exposure: FamilyWeight;
 }
 
 /** How much a sum depends on one family's fit. */
-export type Exposure = Pick<WeightSum, "family" | "grossNotional" | "exposure" | "squares">;
+export type FamilyWeight = Pick<WeightSum, "family" | "grossNotional" | "exposure" | "squares">;
 
 /** Groups that lie this far to either side of their mean have a standard error of 1. */
 const SWING = Math.sqrt(GROUPS - 1);
@@ -141,7 +141,7 @@ export class Results {
   }
 
   /** The pool's error of a total, in money: of its value, or of one of its measures. */
-  errorOf(exposures: Iterable<Exposure>, measure?: number): number {
+  errorOf(exposures: Iterable<FamilyWeight>, measure?: number): number {
     let variance = 0;
     for (const { family, exposure, squares } of exposures) {
       if (family === EXACT) continue;
@@ -156,7 +156,7 @@ export class Results {
   /** A total whose standard errors include the pool's. */
   withErrors(
     { value, measures }: Pick<Valued, "value" | "measures">,
-    exposures: readonly Exposure[],
+    exposures: readonly FamilyWeight[],
   ): Pick<Valued, "value" | "measures"> {
     return {
       value: widened(value, this.errorOf(exposures)),

@@ -86,7 +86,7 @@ export class Sketch {
     return this.curves.today.market;
   }
 
-  /** Likewise under one of the moves that the job wants flows for. It leaves the stages in that market. */
+  /** Expects the loan's flows under one of the moves that the job wants flows for. It leaves the stages in that market. */
   expectUnder(move: number): CurveView {
     const view = this.curves.views.get(move)!;
     this.valueIn(view);

@@ -6,7 +6,10 @@ import { decayIntegral } from "../models/gaussian-bonds.js";
 import type { CurveView } from "./dated-curves.js";
 import type { Loan } from "./loan.js";
 
-/** A rule's stage is a mean, a choice is only a sample, and listed rights differ too much for one to stand for many. */
+/**
+ * The most stages in a loan's tree. A rule's stage averages all of its rights, so few will do. An optimal borrower may
+ * choose only once in each, which takes more. Listed rights differ so much that nearly each needs its own.
+ */
 const STAGES = { rule: 12, choice: 20, listed: 48 };
 /** An allowance has a stage for each year. The first year has this many, and each later one has one fewer. */
 const EARLY_TURNS = 3;
@@ -44,7 +47,7 @@ export class Stages {
   readonly seasonings = byStage();
   /** The most that can be repaid, as a share of the scheduled balance. */
   readonly limits = byStage();
-  /** Likewise, of an allowance that is still open from the stage before. */
+  /** The most that can be repaid under an allowance that is still open from the stage before. */
   readonly lateLimits = byStage();
 
   /** Where each stage stands among the rights. */

@@ -88,7 +88,7 @@ export function phases(first: string, last: string): (phase: string, done: numbe
   };
 }
 
-/** Likewise, for work that has one phase. */
+/** Shows the progress of work that has one phase. */
 export function progress(what: string): (done: number, count: number) => void {
   const tell = phases(what, what);
   return (done, count) => tell(what, done, count);

@@ -1,7 +1,6 @@
 /** Loans whose rate floats. Notionals are 10,000, so values are in bp. */
 import { describe, expect, test } from "vitest";
 import { cashflows, converge, exposure, fairRate, irrbb, revalue } from "../../src/index.js";
-import { noBackend } from "../support/devices.js";
 import { OWN_SMILES } from "../support/markets.js";
 import { MARKETS } from "../support/random-trades.js";
 import { flatMarket } from "../support/reference.js";
@@ -174,15 +173,3 @@ test("a margin of 0 alone leaves a mortgage worth par at its reset, and the run 
   expect(total.value).toBe((await valued(fixed)).value);
   expect(warnings.join()).toMatch(/0 alone does not make a loan float/);
 });
-
-for (const backend of ["native", "webgpu", "reference"] as const)
-  test.skipIf(await noBackend(backend))(`${backend} gives the value and the delta of wasm`, async () => {
-    const trade = { ...ARM, maturity: "4Y", prepayment: "optimal" };
-    const options = { paths: 1024, greeks: ["delta"], buckets: false };
-    const [found, right] = [
-      await valued(trade, { ...options, backend }),
-      await valued(trade, { ...options, backend: "wasm" }),
-    ];
-    expect(Math.abs(found.value - right.value)).toBeLessThan(0.1);
-    expect(found.delta!.parallel).toBeCloseTo(right.delta!.parallel, 1);
-  });

@@ -1,14 +1,13 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { periodsOf } from "../../src/contracts/resolve/periods.js";
-import { datedTerms } from "../../src/contracts/trade.js";
 import { presentValue, spreadCurve } from "../../src/contracts/strips.js";
-import { resolveTrade } from "../../src/contracts/trade.js";
+import { datedTerms, resolveTrade } from "../../src/contracts/trade.js";
 import { timelineOf } from "../../src/market/dates/timeline.js";
 import { buildMarket } from "../../src/market/market.js";
 import { solveFactored } from "../../src/math/cholesky.js";
 import { dot } from "../../src/math/sums.js";
-import { matern } from "../../src/pool/kernel.js";
+import { matern } from "../../src/pool/matern.js";
 import { covarianceFactor, heldOutVariances } from "../../src/pool/regression.js";
 import { sharingSchedules } from "../../src/pool/shared-schedules.js";
 import { Sketch } from "../../src/pool/sketch.js";

@@ -18,7 +18,7 @@ export const SWAPTION_OPTIONS = {
   }),
   swaptions: listOf(
     text({
-      help: "Likewise, to these in place of the co-terminals: 1Yx10Y,3Yx7Y,5Yx5Y",
+      help: "Fit to these swaptions in place of the co-terminals: 1Yx10Y,3Yx7Y,5Yx5Y",
       problem(name) {
         const parts = partsOfSwaption(String(name));
         return parts.length === 2

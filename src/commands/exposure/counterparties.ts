@@ -5,7 +5,7 @@ import type { ModelSpec } from "../../engine/job.js";
 import { modelOf } from "../../engine/models.js";
 import { blamed } from "../../engine/valuer.js";
 import { InputError } from "../../errors.js";
-import { Grid, gridTimes } from "../../exposure/grid.js";
+import { PathGrid, gridTimes } from "../../exposure/grid.js";
 import type { NettingSet } from "../../exposure/netting.js";
 import { allowanceTables, eventTimes, lastPayment, positionOf, type Position } from "../../exposure/position.js";
 import { defaultDates, evenDates, USUAL_STEP } from "../../exposure/profile-dates.js";
@@ -126,7 +126,7 @@ function modelled(set: Dated, market: Market, spec: ModelSpec): Counterparty {
   const secured = (terms.threshold ?? terms.minimumTransfer ?? terms.marginPeriod) !== undefined;
   return {
     ...set,
-    grid: new Grid(paths!, market, horizon, stops),
+    grid: new PathGrid(paths!, market, horizon, stops),
     miss: swaptions && miss,
     threshold: secured ? (terms.threshold ?? 0) : Infinity,
     minimumTransfer: terms.minimumTransfer ?? 0,

@@ -71,16 +71,16 @@ const inFlags = (message: string): string =>
 
 /** A number that is not there stays undefined, for the trade's check to refuse. */
 function stepsIn<Key extends string>(
-  given: string | readonly Step<Key>[] | undefined,
+  given: string | readonly TimedStep<Key>[] | undefined,
   key: Key,
-): readonly Step<Key>[] | undefined {
+): readonly TimedStep<Key>[] | undefined {
   if (typeof given !== "string") return given;
   return given.split("|").map((step) => {
     const [time, percent, more] = step.split(":").map((part) => part.trim());
-    return { time, [key]: percent && more === undefined ? Number(percent) / 100 : undefined } as Step<Key>;
+    return { time, [key]: percent && more === undefined ? Number(percent) / 100 : undefined } as TimedStep<Key>;
   });
 }
-type Step<Key extends string> = { readonly time: string } & Readonly<Record<Key, number>>;
+type TimedStep<Key extends string> = { readonly time: string } & Readonly<Record<Key, number>>;
 
 /** The loan's terms among the options. */
 function termsIn(options: Options): Partial<Trade> {

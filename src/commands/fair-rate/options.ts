@@ -68,7 +68,7 @@ export const LATTICE_LOAN_OPTIONS = {
   fixedPenalty: number({ help: "Paid on prepaying in full, as a share of the first principal", ...SHARE }),
   tax: number({ help: "The rate at which the borrower deducts interest and penalties", ...SHARE, to: 90 }),
   resetCap: number({ help: "The rate resets after every fixed period, and rises by at most this", ...SHARE }),
-  resetFloor: number({ help: "Likewise, and falls by at most this", ...SHARE }),
+  resetFloor: number({ help: "The rate resets after every fixed period, and falls by at most this", ...SHARE }),
   bandwidth: number({ help: "The rate follows the market once the two are this far apart", ...SHARE, to: 25 }),
   bandwidthSides: count({ help: "2 (default), or 1: every fall is passed on", from: 1, to: 2 }),
   bounds: toggle({ help: "Give the bounds on a partially callable loan's rate" }),

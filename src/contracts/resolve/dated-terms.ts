@@ -1,3 +1,4 @@
+/** What a resolver is given and what it gives, and the terms that several of them read. */
 import type { Leg, Timeline } from "../../market/dates/schedule.js";
 import { tenorYears } from "../../market/dates/tenor.js";
 import type { Contract } from "../contract.js";

@@ -1,3 +1,4 @@
+/** The parts of a contract that several resolvers share. */
 import { floatingLeg } from "../../market/curves/instruments.js";
 import { firstUnpaid, SAME_TIME, type Leg, type Schedule } from "../../market/dates/schedule.js";
 import type { Contract, FloatingLeg, Periods } from "../contract.js";

@@ -63,7 +63,7 @@ export const TERM_COLUMNS = {
 export type PortfolioKey = Field | keyof typeof TERM_COLUMNS;
 
 /** Changes a trade by what its row says. */
-export type Step = (trade: MutableTrade, row: Row) => void;
+export type RowStep = (trade: MutableTrade, row: Row) => void;
 
 /** A step for a file, if the file has the columns that it reads. */
-export type StepMaker = (table: Table<PortfolioKey>, today: string | undefined) => Step | undefined;
+export type StepMaker = (table: Table<PortfolioKey>, today: string | undefined) => RowStep | undefined;

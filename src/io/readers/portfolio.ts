@@ -16,7 +16,7 @@ import { splitTitle } from "../table/titles.js";
 import { frequencyReader } from "../table/words.js";
 import { MODEL_REFERENCE, ruleInModelFile } from "./model-file.js";
 import { TRADE_COLUMNS } from "./portfolio-columns.js";
-import { TERM_COLUMNS, type MutableTrade, type PortfolioKey, type Step } from "./portfolio-steps.js";
+import { TERM_COLUMNS, type MutableTrade, type PortfolioKey, type RowStep } from "./portfolio-steps.js";
 import { namesCurrency, suspectTerm } from "./portfolio-suspects.js";
 import { STEPS_AFTER } from "./portfolio-terms.js";
 import { withEvidentMonths } from "./portfolio-times.js";
@@ -90,7 +90,7 @@ function rateWatcher({ problems, columns }: Table<PortfolioKey>): {
 }
 
 /** The step that reads one field from its own column. */
-function fieldStep({ cells, columns, sample }: Table<PortfolioKey>, field: Field): Step | undefined {
+function fieldStep({ cells, columns, sample }: Table<PortfolioKey>, field: Field): RowStep | undefined {
   const column = columns[field];
   const { read } = TRADE_COLUMNS[field];
   if (!column || !(read || field === "frequency")) return undefined;
@@ -103,7 +103,7 @@ function fieldStep({ cells, columns, sample }: Table<PortfolioKey>, field: Field
 }
 
 /** A file without ids has its trades numbered from 1. Among other ids, a trade without one is named for its row. */
-function numbering({ columns }: Table<PortfolioKey>): Step {
+function numbering({ columns }: Table<PortfolioKey>): RowStep {
   let count = 0;
   return (trade, row) => {
     trade.id ??= columns.id ? `row ${row.number}` : String(++count);

@@ -33,7 +33,7 @@ function around(knots: readonly number[], x: number): [index: number, weight: nu
 }
 
 /** Smiles on a grid where each expiry has its own tenors. Linear in each direction, and flat outside. */
-class Grid {
+class QuoteGrid {
   private readonly rows: Smile[][];
   private readonly expiries: number[];
   private readonly tenors: number[][];
@@ -91,9 +91,9 @@ export function buildCube(points: readonly CubePoint[], accrualRate: AccrualRate
       if (node.length > 1) spreads.push({ expiry, tenor, offsets, values: vols.map((vol) => vol - level) });
     }
   }
-  const atTheMoney = new Grid(levels);
-  const smiles = spreads.length > 0 ? new Grid(spreads) : undefined;
-  let accruals: Grid | undefined;
+  const atTheMoney = new QuoteGrid(levels);
+  const smiles = spreads.length > 0 ? new QuoteGrid(spreads) : undefined;
+  let accruals: QuoteGrid | undefined;
   const normalVol = (expiry: number, tenor: number, offset: number): number =>
     Math.max(atTheMoney.at(expiry, tenor, 0) + (smiles && offset !== 0 ? smiles.at(expiry, tenor, offset) : 0), 0);
   return {
@@ -101,7 +101,7 @@ export function buildCube(points: readonly CubePoint[], accrualRate: AccrualRate
     normalVol,
     unmovedVol: normalVol,
     accrualRate(expiry, tenor) {
-      accruals ??= new Grid(levels.map((node) => ({ ...node, values: [accrualRate(node.expiry, node.tenor)] })));
+      accruals ??= new QuoteGrid(levels.map((node) => ({ ...node, values: [accrualRate(node.expiry, node.tenor)] })));
       return accruals.at(expiry, tenor, 0);
     },
     offsets: (expiry, tenor) => smiles?.offsets(expiry, tenor) ?? [0],
@@ -113,6 +113,6 @@ export function pointWeights<Point extends { readonly expiry: number; readonly t
   points: readonly Point[],
 ): (expiry: number, tenor: number) => [Point, number][] {
   const smiles = points.map((point, i) => ({ expiry: point.expiry, tenor: point.tenor, offsets: [0], values: [i] }));
-  const grid = new Grid(smiles.sort((a, b) => a.tenor - b.tenor));
+  const grid = new QuoteGrid(smiles.sort((a, b) => a.tenor - b.tenor));
   return (expiry, tenor) => grid.weights(expiry, tenor).map(([{ values }, weight]) => [points[values[0]], weight]);
 }

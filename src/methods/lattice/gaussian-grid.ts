@@ -10,13 +10,13 @@ const STEP_SPACING = 0.8;
 const SMALL_STEP = 1 / 40;
 
 /** The nodes z = (lowest + i) · spacing, for 0 ≤ i < nodes. */
-export interface Grid {
+export interface GaussianGrid {
   readonly spacing: number;
   readonly lowest: number;
   readonly nodes: number;
 }
 
-export const ONE_NODE: Grid = { spacing: 0, lowest: 0, nodes: 1 };
+export const ONE_NODE: GaussianGrid = { spacing: 0, lowest: 0, nodes: 1 };
 
 /** z′ = decay · z + move · Z, after which z has the standard deviation `deviation`. */
 interface GaussianMove {
@@ -48,7 +48,7 @@ const trinomial =
     odds.set([spread ** 2 / 2, 1 - spread ** 2, spread ** 2 / 2], at);
 
 /** Branches from each node to those around its mean. */
-function branch(from: Grid, to: Grid, decay: number, reach: number, weigh: Weigh): Branching {
+function branch(from: GaussianGrid, to: GaussianGrid, decay: number, reach: number, weigh: Weigh): Branching {
   const branches = 2 * reach + 1;
   const targets = new Int32Array(from.nodes * branches);
   const probabilities = new Float64Array(targets.length);
@@ -68,10 +68,10 @@ function branch(from: Grid, to: Grid, decay: number, reach: number, weigh: Weigh
 
 /** The grid after a step, and the branches that lead to it. `density` refines it, and below 1 makes it sparse. */
 export function nextGrid(
-  from: Grid,
+  from: GaussianGrid,
   { decay, move, deviation, tilt }: GaussianMove,
   density: number,
-): { grid: Grid; branching: Branching } {
+): { grid: GaussianGrid; branching: Branching } {
   const reach = REACH[density < 1 ? "sparse" : "usual"];
   const small = move <= SMALL_STEP * deviation && move <= 0.8 * decay * from.spacing;
   const spacing = small ? decay * from.spacing : Math.min(STEP_SPACING * move, STATE_SPACING * deviation) / density;

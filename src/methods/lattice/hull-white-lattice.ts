@@ -7,8 +7,8 @@ import { InputError } from "../../errors.js";
 import type { Curve } from "../../market/types.js";
 import { decayIntegral } from "../../models/gaussian-bonds.js";
 import type { HullWhite } from "../../models/hull-white/model.js";
-import { nextGrid, ONE_NODE, type Grid } from "./gaussian-grid.js";
-import { distinctTimes, type Lattice, type Step } from "./lattice.js";
+import { nextGrid, ONE_NODE, type GaussianGrid } from "./gaussian-grid.js";
+import { distinctTimes, type Lattice, type LatticeStep } from "./lattice.js";
 
 /** Beyond this standard deviation of a logarithm, the grid is too coarse for a bond. */
 const MAX_BOND_DEVIATION = 5;
@@ -28,7 +28,7 @@ export function hullWhiteLattice(
 ): HullWhiteLattice {
   const kappa = model.meanReversion;
   const times = distinctTimes(decisions);
-  const grids: (Grid & { mean: number; variance: number })[] = [{ ...ONE_NODE, mean: 0, variance: 0 }];
+  const grids: (GaussianGrid & { mean: number; variance: number })[] = [{ ...ONE_NODE, mean: 0, variance: 0 }];
 
   /** P(t,T) = P(0,T)/P(0,t) · exp(−B x − ½ B² y) */
   function presentValue(n: number, flows: Flows): Float64Array {
@@ -44,7 +44,7 @@ export function hullWhiteLattice(
     return values;
   }
 
-  const steps = times.slice(1).map((time, n): Step => {
+  const steps = times.slice(1).map((time, n): LatticeStep => {
     const from = grids[n];
     const { decay, drift, deviation: move } = model.step(times[n], time);
     const mean = decay * from.mean + drift;

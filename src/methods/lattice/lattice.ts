@@ -12,7 +12,7 @@ export interface Branching {
   readonly nextNodes: number;
 }
 
-export interface Step extends Branching {
+export interface LatticeStep extends Branching {
   /** Each node's price of one unit paid at the next date. */
   readonly discounts: Float64Array;
 }
@@ -21,7 +21,7 @@ export interface Step extends Branching {
 export interface Lattice {
   /** Ascending from 0, where there is one node. */
   readonly times: readonly number[];
-  readonly steps: readonly Step[];
+  readonly steps: readonly LatticeStep[];
   /** Whether the nodes are an even grid that samples a continuous state, so that a kink can lie between two. */
   readonly continuous: boolean;
   /** The value at each node of date n of flows paid then or later. */
@@ -48,7 +48,7 @@ export function distinctTimes(times: readonly number[]): number[] {
 }
 
 /** Four layers share each read of a branch. */
-function stepFourBack(step: Step, values: Float64Array, result: Float64Array, layer: number): void {
+function stepFourBack(step: LatticeStep, values: Float64Array, result: Float64Array, layer: number): void {
   const { branches, targets, probabilities, nextNodes, discounts } = step;
   const nodes = discounts.length;
   const shared = probabilities.length === branches;
@@ -79,7 +79,7 @@ function stepFourBack(step: Step, values: Float64Array, result: Float64Array, la
 }
 
 /** Discounted expectations, one step back. `values` holds any number of layers, each with one entry per node. */
-export function stepBack(step: Step, values: Float64Array): Float64Array {
+export function stepBack(step: LatticeStep, values: Float64Array): Float64Array {
   const { branches, targets, probabilities, nextNodes, discounts } = step;
   const nodes = discounts.length;
   const layers = values.length / nextNodes;
@@ -135,7 +135,7 @@ export interface Reached {
 }
 
 /** Where each branch of a node leads. */
-export function successors({ branches, targets, probabilities, discounts }: Step, node: number): Reached[] {
+export function successors({ branches, targets, probabilities, discounts }: LatticeStep, node: number): Reached[] {
   const row = probabilities.length === branches ? 0 : node * branches;
   return Array.from({ length: branches }, (_, b) => ({
     node: targets[node * branches + b],

@@ -5,7 +5,7 @@ import { presentValue, spreadCurve } from "../../contracts/strips.js";
 import { dot, sumOf } from "../../math/sums.js";
 import type { OptionInMarket } from "../../models/swaptions.js";
 import { addTo, exercises, withSpread } from "./exercise.js";
-import { stepForward, type Step } from "./lattice.js";
+import { stepForward, type LatticeStep } from "./lattice.js";
 import { latticeFor, type LatticeModel } from "./model.js";
 import { spendingRegions } from "./partial-amortising.js";
 import type { Allowance } from "./partial-interest-only.js";
@@ -24,7 +24,7 @@ class Masses {
     this.open[INTERVALS] = Float64Array.of(1);
   }
 
-  advance(step: Step): void {
+  advance(step: LatticeStep): void {
     const carry = (layer?: Float64Array): Float64Array | undefined =>
       layer && stepForward(step, this.deflated ? layer.map((mass, i) => mass * step.discounts[i]) : layer);
     [this.open, this.spent] = [this.open.map(carry), this.spent.map(carry)];

@@ -12,7 +12,7 @@ import type { Curve } from "../../market/types.js";
 import { dot } from "../../math/sums.js";
 import { DEFAULT_STEPS_PER_YEAR, type WalkModel } from "../../models/walk/model.js";
 import { factorDeviation } from "../../models/walk/volatility.js";
-import { dateBefore, distinctTimes, stepBack, stepForward, type Lattice, type Step } from "./lattice.js";
+import { dateBefore, distinctTimes, stepBack, stepForward, type Lattice, type LatticeStep } from "./lattice.js";
 import { brownianWalk, ONE_FACTOR, TWO_FACTORS } from "./random-walk.js";
 import { stepDiscounts } from "./step-discounts.js";
 
@@ -91,7 +91,7 @@ export function walkLattice(
 
   if (walk === tree) checkLastDecision(times, decisions, stepsPerYear);
 
-  const steps: Step[] = [];
+  const steps: LatticeStep[] = [];
   const statePrices: Float64Array[] = [Float64Array.of(1)];
   for (let n = 0; n + 1 < times.length; n++) {
     const years = times[n + 1] - times[n];

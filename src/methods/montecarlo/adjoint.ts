@@ -85,7 +85,7 @@ export function seedPlan(
   // How the size of what remains moves: that of the right in hand, or under a cap that of all the later ones too.
   const slopes = series.map(([{ slope }]) => slope);
   const sizes = strips[0].map(({ slope }, k) => tape.node(slope, Math.sign(slopes[k])));
-  const exposures = everyRight ? tailChanges(tape, sizes) : sizes;
+  const sensitivities = everyRight ? tailChanges(tape, sizes) : sizes;
 
   const seed = (date: number, offset: number, change: Change, partial = 1): void =>
     tape.seed(change, weight * partial, derivatives, 1 + date * width + offset, 1 + times.length * width);
@@ -102,7 +102,11 @@ export function seedPlan(
       for (const name of MOVING_STEP) seed(date, offsets[name], step[name]);
       if (scale.stepUnit > NEGLIGIBLE) {
         const shock = model.step(time, times[date + 1]).deviation;
-        seed(date, offsets.hedgeScale, tape.sum(step.deviation, 1 / shock, exposures[k + 1], shock / scale.stepUnit));
+        seed(
+          date,
+          offsets.hedgeScale,
+          tape.sum(step.deviation, 1 / shock, sensitivities[k + 1], shock / scale.stepUnit),
+        );
       }
     }
     if (k < 0) continue;

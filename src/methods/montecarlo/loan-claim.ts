@@ -88,7 +88,7 @@ export function loanClaim(schedule: LoanSchedule, market: Market, smooth = false
         ...seen[k],
         level: levels[k],
         focus: 0,
-        exposure: Math.abs(series[0][k].slope),
+        sensitivity: Math.abs(series[0][k].slope),
         carry: balances[period] * (bounds[period + 1] - bounds[period]) * (period < floatsFrom ? 1 : FLOATING_CARRY),
         closed: !right,
       }));

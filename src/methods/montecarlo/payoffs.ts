@@ -36,7 +36,7 @@ export interface PayoffDate {
   /** Roughly the value of going on, where that is not like the first strip's. */
   readonly level?: number;
   /** Roughly how the value of all that remains moves with the model's first state. */
-  readonly exposure: number;
+  readonly sensitivity: number;
   /** The balance times the time to the next date: what one unit of rate earns by waiting. */
   readonly carry?: number;
   /** Nothing can be exercised: the date is there only for its regression. */
@@ -134,7 +134,7 @@ export function flowsClaim(flows: Flows, curve: Curve): Claim {
         strips: [rest],
         record: { amount: amounts[k] },
         focus: rest.mean,
-        exposure: Math.abs(rest.slope),
+        sensitivity: Math.abs(rest.slope),
       })),
   };
 }
@@ -152,7 +152,7 @@ export function rightsClaim(option: Option, curve: Curve, projection: Curve, smo
     simulation.series(...exerciseStrips(option), curve).map((series, k) => {
       const { balance, end } = periods[rights[k].firstPeriod];
       const carry = balance * ((times[k + 1] ?? end) - times[k]);
-      return { strips: [series], record: {}, focus: 0, exposure: Math.abs(series.slope), carry };
+      return { strips: [series], record: {}, focus: 0, sensitivity: Math.abs(series.slope), carry };
     });
 
   switch (policy.kind) {
@@ -164,8 +164,8 @@ export function rightsClaim(option: Option, curve: Curve, projection: Curve, smo
         payoff: STRIP,
         dates(simulation) {
           const dates = exercises(simulation);
-          const exposures = tailSums(dates.map(({ exposure }) => exposure));
-          return dates.map((date, k) => ({ ...date, exposure: exposures[k] }));
+          const sensitivities = tailSums(dates.map(({ sensitivity }) => sensitivity));
+          return dates.map((date, k) => ({ ...date, sensitivity: sensitivities[k] }));
         },
       };
     case "behavioural":

@@ -104,7 +104,7 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
     });
     firstStep += records.length;
     discountSoFar = next;
-    const stepUnit = k < transitions.length ? shock * dates[k + 1 - idle].exposure : 0;
+    const stepUnit = k < transitions.length ? shock * dates[k + 1 - idle].sensitivity : 0;
     const wait = (times[k + 1] ?? times[k]) - times[k];
     // A record of zeros pays nothing and keeps everything, except that an option must be out of the money.
     if (k < idle) {
@@ -112,7 +112,7 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
       table[at + stripAt(shape, 0)] = mean;
       return { mean, deviation: 0, focus: 0, unit: 0, stepUnit, carry: 0, wait };
     }
-    const { strips, record, focus, exposure, carry = 0, closed, level } = dates[k - idle];
+    const { strips, record, focus, sensitivity, carry = 0, closed, level } = dates[k - idle];
     strips.forEach(({ coefficients }, i) => table.set(coefficients, at + stripAt(shape, i)));
     payoff.record.write(table, at + payoffAt(shape), record);
     const { mean, slope } = strips[0];
@@ -121,7 +121,7 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
       mean,
       deviation: Math.abs(slope) * spread,
       focus,
-      unit: exposure * spread,
+      unit: sensitivity * spread,
       stepUnit,
       carry: carry * spread,
       wait,

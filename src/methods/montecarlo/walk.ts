@@ -133,7 +133,7 @@ export function walk(
     return [next.logDiscount, dynamics.substeps ? z.mul(shockWeight) : z, ...next.state, ...(cross ? [cross] : [])];
   }
 
-  /** Likewise, over all the steps to the next date. */
+  /** What `step` gives, over all the steps to the next date. */
   function transition({ index, state, watch }: PathState): Float[] {
     if (!dynamics.substeps) return step(index.add(stepsBefore), state, watch);
     const { firstStep, stepCount } = DATE.read(dateRecord(index));

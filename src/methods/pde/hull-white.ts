@@ -29,18 +29,24 @@ const MOST = 60;
 const SERIES_TOLERANCE = 1e-7;
 
 /** The nodes x = (lowest + i) · spacing. */
-export interface Grid {
+export interface PdeGrid {
   readonly lowest: number;
   readonly count: number;
   readonly spacing: number;
 }
 
-export const TODAY: Grid = { lowest: 0, count: 1, spacing: 1 };
+export const TODAY: PdeGrid = { lowest: 0, count: 1, spacing: 1 };
 
-type Step = ReturnType<HullWhite["step"]>;
+type ExactStep = ReturnType<HullWhite["step"]>;
 
 /** The grid at `time`, where `step` arrives. */
-function gridAt(model: HullWhite, step: Step, time: number, horizon: number, fewest: typeof RESOLUTIONS.value): Grid {
+function gridAt(
+  model: HullWhite,
+  step: ExactStep,
+  time: number,
+  horizon: number,
+  fewest: typeof RESOLUTIONS.value,
+): PdeGrid {
   const y = model.variance(time);
   if (y < 1e-24) return TODAY;
   const deviation = Math.sqrt(y);
@@ -53,7 +59,7 @@ function gridAt(model: HullWhite, step: Step, time: number, horizon: number, few
 
 export function evaluate(
   { coefficients }: Series,
-  { lowest, count, spacing }: Grid,
+  { lowest, count, spacing }: PdeGrid,
   values: Float64Array = new Float64Array(count),
 ): Float64Array {
   for (let i = 0; i < count; i++) {
@@ -106,9 +112,9 @@ export const cellWidth = (rates: Float64Array, i: number): number =>
 
 /** A grid at each of some times, and the steps between them. */
 export class GridSteps {
-  readonly grids: readonly Grid[];
+  readonly grids: readonly PdeGrid[];
   readonly seriesOf: Simulation["series"];
-  private readonly steps: readonly Step[];
+  private readonly steps: readonly ExactStep[];
 
   constructor(
     model: HullWhite,

@@ -9,7 +9,7 @@
 import { formatTenor } from "../../market/dates/tenor.js";
 import { toDecimals } from "../../math/rounding.js";
 import type { QuoteFit, Repair } from "../model.js";
-import { CAP, corrected, searched, sensitivities, type Step } from "./correction.js";
+import { CAP, corrected, searched, sensitivities, type SliceStep } from "./correction.js";
 import { AT_THE_START, stepForward, type Density } from "./density.js";
 import { modelSmile, type StateSwap } from "./model-smile.js";
 import { hasButterfly, smoothSmile, type SmileQuote } from "./quotes.js";
@@ -56,7 +56,7 @@ function fitSlice(
   runOffs: readonly RunOff[],
 ): SliceFit {
   const { expiry, points } = quote;
-  const steps: Step[] = [];
+  const steps: SliceStep[] = [];
   let carried = 1;
   for (let i = times.length - 1; i > 0; i--) {
     steps.unshift({ ...process(times[i - 1], times[i]), carried });

@@ -12,7 +12,7 @@ const withinBounds = (knot: number): number => Math.min(CAP, Math.max(FLOOR, kno
 
 /** What a bend, and a slope, of one mean variance from knot to knot cost, as a miss of volatility. */
 const [BEND_COST, SLOPE_COST] = [0.25e-4, 0.05e-4];
-export interface Step extends StepCoefficients {
+export interface SliceStep extends StepCoefficients {
   /** What is left at the expiry of a unit of x after this step. */
   readonly carried: number;
 }
@@ -21,7 +21,7 @@ export interface Step extends StepCoefficients {
  * How the variance of x at the expiry, on paths that end at `state`, moves with each knot. Such paths are nearly a
  * Brownian bridge, so it is the time that the bridge spends near the knot.
  */
-export function sensitivities(steps: readonly Step[], slice: Slice, earlier: number, state: number): number[] {
+export function sensitivities(steps: readonly SliceStep[], slice: Slice, earlier: number, state: number): number[] {
   const row = new Array<number>(KNOTS).fill(0);
   const typical = meanVariance(slice);
   const total = steps.reduce((sum, { unit, carried }) => sum + unit * carried ** 2 * typical, earlier);
