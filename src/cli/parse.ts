@@ -13,7 +13,8 @@ export const flagsOf = (command: Command): Declarations =>
 
 function suggestion(typed: string, known: readonly string[], prefix: string): string {
   const word = typed.slice(0, 40).toLowerCase();
-  const meant = nearest(word, known, Math.max(2, word.length / 3));
+  const withUnit = known.find((flag) => flag === `${word}-pct` || flag === `${word}-bp`);
+  const meant = withUnit ?? nearest(word, known, Math.max(2, word.length / 3));
   return meant ? `. Did you mean ${prefix}${meant}?` : ": --help lists them";
 }
 
