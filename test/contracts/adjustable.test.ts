@@ -71,6 +71,15 @@ describe("with no volatility", () => {
     );
   });
 
+  test.each(["annual", "quarterly"])(
+    "a fixed period that ends with a short stub keeps its first cap, under %s resets",
+    async (resetFrequency) => {
+      const terms = { amortisation: "bullet", maturity: "25M", fixedPeriod: "1M", resetFrequency };
+      const { buckets } = await cashflows({ ...still, portfolio: [{ ...ARM, ...terms } as any], by: "month" });
+      expect(buckets[3].interest).toBeCloseTo(350 / 4, 2);
+    },
+  );
+
   test("all of it reprices at its first reset, and it earns its new rate after that", async () => {
     const portfolio: any = [{ ...ARM, amortisation: "bullet", fixedPeriod: "6M" }];
     const { gap, income } = await irrbb({ ...still, portfolio, rules: "basel", currency: "EUR" });

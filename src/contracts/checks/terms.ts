@@ -63,7 +63,7 @@ function checkBankingTerms(trade: Trade, complain: Complain): void {
       ],
       legKind(type) === "loan"
         ? `a ${type} floats only if it has a margin, even of 0: give float_spread_bp`
-        : `only a floating-loan, a floating-note or an adjustable mortgage has limits on its coupon, or resets it, not a ${type}`,
+        : `only a floating-loan or a floating-note, or a mortgage with a margin, has limits on its coupon, or resets it, not a ${type}`,
     );
   if (floats && trade.resetFrequency && PAYMENTS_PER_YEAR[trade.resetFrequency] > PAYMENTS_PER_YEAR[frequencyOf(trade)])
     complain(

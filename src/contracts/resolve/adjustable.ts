@@ -1,4 +1,5 @@
 /** Loans whose floating rate must be followed path by path: an adjustable mortgage, or a floater that can end early. */
+import { SAME_TIME } from "../../market/dates/schedule.js";
 import { sumOf } from "../../math/sums.js";
 import type { Contract, Periods, Reset } from "../contract.js";
 import { PAYMENTS_PER_YEAR } from "../trade-terms.js";
@@ -26,7 +27,9 @@ function resetPeriods(terms: DatedTerms, periods: Periods): { period: number; li
   }
   /** How many resets have come by the start of a period, less one. */
   const countAt = (period: number): number =>
-    Math.floor(((bounds[period] - first) / year + SLACK / leg.perYear) * perYear);
+    bounds[period + 1] < first + SAME_TIME
+      ? -1
+      : Math.floor(((bounds[period] - first) / year + SLACK / leg.perYear) * perYear);
 
   const resets: { period: number; limit: number }[] = [];
   for (let period = 0; period < periods.accruals.length; period++) {
