@@ -148,12 +148,13 @@ describe.each(
     "under %s, exposure starts at the value, and does not drift",
     async (model) => {
       const { nettingSets } = await exposure({ market, ...MODEL, model, portfolio: grouped, step: "1Y", paths: 4096 });
+      const alone = await simulated(market, trades, { model, paths: 4096 });
       const parts = nettingSets.map(({ trades: [one] }) => one);
       expectClose(
         `${name}, exposure today`,
         trades,
         parts.map(({ difference }) => difference),
-        () => 5,
+        (i) => 2 + 4 * alone[i].standardError,
       );
       expectClose(
         `${name}, drift`,
