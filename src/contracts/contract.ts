@@ -118,6 +118,10 @@ export interface Renewal {
   readonly deposit?: { readonly rate: number; readonly floor: number };
 }
 
+/** Whether the holder gets less than the borrower pays, or gets it later. */
+export const isPassedOn = ({ fee, periods: { payTimes, bounds } }: Contract): boolean =>
+  fee !== 0 || payTimes.some((time, i) => time !== bounds[i + 1]);
+
 /** Whether its balance is lent, and not only a notional. */
 export const isLent = ({ kind }: Contract): boolean => kind !== "swap" && kind !== "cap";
 
@@ -150,6 +154,10 @@ export type RuleCurve =
       readonly slope: number;
       readonly shift: number;
     };
+
+/** Whether a policy, or a trade's prepayment, is a rule whose share differs from path to path. */
+export const reactsToRates = (policy?: { readonly kind: string; readonly rule?: Rule }): boolean =>
+  policy?.rule !== undefined && !ignoresRates(policy.rule);
 
 /** Whether a rule prepays the same share on every path. */
 export const ignoresRates = ({ kind, burnout }: Rule): boolean => kind === "constant" && !burnout;

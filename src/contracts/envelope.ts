@@ -8,7 +8,7 @@
  */
 import type { Curve } from "../market/types.js";
 import { sumOf } from "../math/sums.js";
-import type { Contract } from "./contract.js";
+import { isPassedOn, type Contract } from "./contract.js";
 import type { Option } from "./linear/form.js";
 
 /** The central difference moves the coupon by about this much. A simulation needs more, to keep its noise down. */
@@ -51,10 +51,10 @@ export function envelopeShares(fee: number, simulated: boolean): (readonly [shar
 }
 
 /** The same for an adjustable loan. Where the borrower weighs nothing, the holder's own flows will do. */
-export function loanShares({ periods, fee, rights }: Contract, simulated: boolean): ReturnType<typeof envelopeShares> {
+export function loanShares(contract: Contract, simulated: boolean): ReturnType<typeof envelopeShares> {
+  const { fee, rights } = contract;
   if (rights?.policy.kind !== "optimal") return [[1, 1]];
-  const isPassedOn = fee !== 0 || periods.payTimes.some((time, i) => time !== periods.bounds[i + 1]);
-  return (isPassedOn ? envelopeShares(fee, simulated) : [[0, 1]]).map(([share, weight]) => [share, -weight]);
+  return (isPassedOn(contract) ? envelopeShares(fee, simulated) : [[0, 1]]).map(([share, weight]) => [share, -weight]);
 }
 
 /** Options whose weighted values add up to what this one is to the holder. The first is the borrower's own. */

@@ -1,4 +1,4 @@
-import { ignoresRates, type Contract } from "../contracts/contract.js";
+import { reactsToRates, type Contract } from "../contracts/contract.js";
 import { paymentOf } from "../contracts/linear/debt.js";
 import { periodList, type Option, type Right } from "../contracts/linear/form.js";
 import { spreadCurve } from "../contracts/strips.js";
@@ -31,8 +31,7 @@ export function standInFor(contract: Contract, market: Market): Option {
     rightOn(time, period, fixedCount, price * balances[period], effective),
   );
 
-  const reacts = rights?.policy.kind === "behavioural" && !ignoresRates(rights.policy.rule);
-  const atTheMoney = reacts || resets.some(({ limit }) => limit < Infinity);
+  const atTheMoney = reactsToRates(rights?.policy) || resets.some(({ limit }) => limit < Infinity);
   const bound = atTheMoney ? undefined : [highest, lowest].find(Number.isFinite);
   for (const { period, until, accrual } of ahead) {
     const [start, balance] = [bounds[period], balances[period]];

@@ -1,6 +1,6 @@
 /** The dates of a loan whose rate floats, with what its rule reads and observes on each. */
 import { periodRecords } from "../contracts/adjustment.js";
-import { ignoresRates, type Contract, type ExerciseDate } from "../contracts/contract.js";
+import { reactsToRates, type Contract, type ExerciseDate } from "../contracts/contract.js";
 import { loanShares } from "../contracts/envelope.js";
 import { debtForm } from "../contracts/linear/debt.js";
 import { NO_FLOWS, periodList, type Option } from "../contracts/linear/form.js";
@@ -63,7 +63,7 @@ export function expectShortNotice(contract: Contract): void {
 export function hasMemory(contract: Contract): boolean {
   const { periods, rights, adjustment } = contract;
   const { resets, instalments } = adjustment!;
-  const reacts = rights?.policy.kind === "behavioural" && !ignoresRates(rights.policy.rule);
+  const reacts = reactsToRates(rights?.policy);
   const resetsEachPeriod = resets.length === periods.accruals.length - (resets[0]?.period ?? periods.accruals.length);
   const isLimited = resets.some(({ limit }, i) => limit < Infinity && periods.bounds[resets[i - 1]?.period] > 0);
   return reacts || !!instalments || !resetsEachPeriod || isLimited || loanDates(contract).some(endsPeriod);

@@ -9,7 +9,7 @@
  */
 import { recordOf } from "../../kernels/record.js";
 import { interestRate, PERIOD, rateAfterReset, shareLeft, structureOf, when } from "../contracts/adjustment.js";
-import { ignoresRates, type Contract } from "../contracts/contract.js";
+import { reactsToRates, type Contract } from "../contracts/contract.js";
 import type { DateRule, DateView, Settlement } from "../contracts/rule.js";
 import { RULE, survival } from "./rules.js";
 
@@ -37,7 +37,7 @@ export function loanRule({ adjustment, rights }: Contract): DateRule<LoanField> 
   const policy = rights?.policy;
   const rule = policy?.kind === "behavioural" ? policy.rule : undefined;
   const chooses = policy?.kind === "optimal";
-  const reacts = rule !== undefined && !ignoresRates(rule);
+  const reacts = reactsToRates(policy);
   const sign = chooses ? -1 : 1;
 
   function settle({ record, strips, memory }: DateView<LoanField>): Settlement {

@@ -1,7 +1,7 @@
 /** What a run must say of a valid trade: a default that may surprise, or a term that has no effect on it. */
 import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
 import { sumOf } from "../../math/sums.js";
-import { ignoresRates } from "../contract.js";
+import { reactsToRates } from "../contract.js";
 import type { Prepayment } from "../prepayment-text.js";
 import { renewalMarginOf } from "../resolve/dated-terms.js";
 import { listedSteps } from "../resolve/exercise-dates.js";
@@ -71,9 +71,6 @@ function coreLife(trade: Trade, timeline: Timeline): number {
   const { balances, bounds } = contractsOf(trade, timeline)[0].periods;
   return sumOf(bounds.slice(1).map((end, i) => balances[i] * (end - bounds[i])));
 }
-
-const reactsToRates = (prepayment: Prepayment): boolean =>
-  prepayment.kind === "behavioural" && !ignoresRates(prepayment.rule);
 
 /** Whether some of a debt may be repaid, or reset, before a time. */
 function runsOffBefore(horizon: number, trade: Trade, { kind }: Prepayment, timeline: Timeline): boolean {

@@ -1,6 +1,6 @@
 /** A bond or loan as fixed flows, and rights to have them repaid early. */
 import { SAME_TIME } from "../../market/dates/schedule.js";
-import type { Contract, Periods, Rights } from "../contract.js";
+import { isPassedOn, type Contract, type Periods, type Rights } from "../contract.js";
 import { periodList, type Flows, type LinearForm, type Option, type Right } from "./form.js";
 import { premiumOf } from "./holdings.js";
 
@@ -51,7 +51,7 @@ export function debtOption(contract: Contract, rights: Rights, flows: Flows): Op
       endPeriod: ends.length,
     }));
   const option = { policy, position, side, rate, flows, periods: periodList(periods), rights: rightsLess(0, () => 0) };
-  if (fee === 0 && payTimes.every((time, i) => time === ends[i])) return option;
+  if (!isPassedOn(contract)) return option;
   const net = { flows, rights: rightsLess(fee, (period) => payTimes[period] - ends[period]) };
   return { ...option, flows: flowsAt(contract, 0, ends), net };
 }

@@ -6,7 +6,7 @@ import { PAYMENTS_PER_YEAR } from "../trade-terms.js";
 import { ageOf, type DatedTerms } from "./dated-terms.js";
 import { periodFrom, periodsAfterMaturity, periodsOf, quotedRates } from "./periods.js";
 import { renewalFor, repaymentRights } from "./repayment.js";
-import { plainContract } from "./terms.js";
+import { plainContract, resetsPerYear } from "./terms.js";
 
 /** A reset falls on the period that starts nearest to it: no more than this share of a period before it. */
 const SLACK = 0.4;
@@ -14,10 +14,10 @@ const SLACK = 0.4;
 /** The periods that open with a reset, each with the most by which the rate may move. */
 function resetPeriods(terms: DatedTerms, periods: Periods): { period: number; limit: number }[] {
   const { trade, timeline, leg } = terms;
-  const { fixedPeriod, resetFrequency, firstCap = Infinity, periodicCap = Infinity } = trade;
+  const { fixedPeriod, firstCap = Infinity, periodicCap = Infinity } = trade;
   const { bounds, start } = periods;
   const { year, overnight } = timeline.quoted;
-  const perYear = resetFrequency ? PAYMENTS_PER_YEAR[resetFrequency] : leg.perYear;
+  const perYear = resetsPerYear(trade, leg);
   const everyPeriod = perYear === leg.perYear;
 
   let first = everyPeriod ? periods.firstPayment : start + year / perYear;
@@ -77,12 +77,12 @@ export function adjustableLoan(terms: DatedTerms): Contract {
   const running = Math.min(couponCap, Math.max(couponFloor, fixing + margin));
   const fixedYears = (periods.bounds[resets[0]?.period] ?? periods.bounds.at(-1)!) + ageOf(trade, periods.start);
   const isFixed = trade.fixedPeriod !== undefined && terms.timeline.time(trade.fixedPeriod, leg) > 0;
-  const resetsPerYear = trade.resetFrequency ? PAYMENTS_PER_YEAR[trade.resetFrequency] : leg.perYear;
+  const resetting = resetsPerYear(trade, leg);
   return {
     ...plainContract(terms, "adjustable", periods),
     rates: isFloater ? periods.accruals.map(() => running) : quotedRates(terms, periods),
     rights: repaymentRights(terms, periods),
-    renewal: renewalFor(terms, isFixed ? fixedYears : 1 / resetsPerYear),
+    renewal: renewalFor(terms, isFixed ? fixedYears : 1 / resetting),
     adjustment: {
       resets,
       margin,
@@ -91,7 +91,7 @@ export function adjustableLoan(terms: DatedTerms): Contract {
       perYear: leg.perYear,
       compounding: isFloater ? undefined : trade.rateCompounding && PAYMENTS_PER_YEAR[trade.rateCompounding],
       instalments: instalmentsLeft(terms, periods),
-      overnight: isFloater && terms.timeline.quoted.overnight && resetsPerYear === leg.perYear,
+      overnight: isFloater && terms.timeline.quoted.overnight && resetting === leg.perYear,
     },
   };
 }

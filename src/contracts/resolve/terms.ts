@@ -27,11 +27,14 @@ export const loanAdjusts = (trade: TradeTerms): boolean =>
     (trade.resetFrequency ?? trade.firstCap ?? trade.periodicCap ?? trade.couponCap ?? trade.couponFloor) !==
       undefined);
 
+export const resetsPerYear = ({ resetFrequency }: TradeTerms, { perYear }: Leg): number =>
+  resetFrequency === undefined ? perYear : PAYMENTS_PER_YEAR[resetFrequency];
+
 /** Whether a floater is more than a floating leg with a cap and a floor. */
 export const floaterAdjusts = (trade: TradeTerms, leg: Leg, prepayment: Prepayment): boolean =>
   !neverPrepays(prepayment) ||
   (trade.firstCap ?? trade.periodicCap) !== undefined ||
-  (trade.resetFrequency !== undefined && PAYMENTS_PER_YEAR[trade.resetFrequency] !== leg.perYear);
+  resetsPerYear(trade, leg) !== leg.perYear;
 
 const floatingSchedule = ({ leg, timeline }: DatedTerms): Schedule =>
   timeline.schedule(leg.kind === "floating" ? leg : floatingLeg(leg, timeline));

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
-import { ignoresRates } from "../../contracts/contract.js";
+import { reactsToRates } from "../../contracts/contract.js";
 import { parsePrepayment } from "../../contracts/prepayment-text.js";
 import { found } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
@@ -24,9 +24,9 @@ export interface FittedRule {
   readonly mortgageSpread?: number;
 }
 
-function reactsToRates(rule: string): boolean {
+function namesReactingRule(rule: string): boolean {
   const prepayment = parsePrepayment(rule);
-  return typeof prepayment === "object" && prepayment.kind === "behavioural" && !ignoresRates(prepayment.rule);
+  return typeof prepayment === "object" && reactsToRates(prepayment);
 }
 
 /** Inputs that no flag names, which a report must record too. */
@@ -55,7 +55,7 @@ export function ruleInModelFile(reference: string, portfolio: string): FittedRul
   if (typeof rule !== "string")
     return { problem: `${name} holds no ${model ?? "fitted"} rule: write it with fit-prepayment --out` };
   const mortgageSpread = content?.mortgageSpread;
-  if (mortgageSpread === undefined || !reactsToRates(rule)) return { rule };
+  if (mortgageSpread === undefined || !namesReactingRule(rule)) return { rule };
   return typeof mortgageSpread === "number"
     ? { rule, mortgageSpread }
     : { problem: `the model file ${name}: expected a decimal as its mortgageSpread, ${found(mortgageSpread)}` };

@@ -1,7 +1,7 @@
 /** A trade's start and maturity, from the dates and lengths that a desk's file has in their place. */
 import { PAYMENTS_PER_YEAR } from "../../contracts/trade-terms.js";
 import { frequencyOf, isDebt, legKind, type Trade } from "../../contracts/trade.js";
-import { addMonths, addTenor, formatDate, parseDate } from "../../market/dates/dates.js";
+import { addMonths, addTenor, formatDate, parseDate, type Day } from "../../market/dates/dates.js";
 import { formatTenor, parseTenor, tenorYears } from "../../market/dates/tenor.js";
 import type { Row } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
@@ -71,6 +71,9 @@ export const issueDate: StepMaker = ({ cells, columns: { issueDate: column } }) 
     if (issued !== undefined) trade.start = issued;
   });
 
+const periodBefore = (day: Day, perYear: number): Day =>
+  perYear > 12 ? day - 364 / perYear : addMonths(day, -12 / perYear);
+
 /** Interest runs from one period before the first payment. */
 export const firstPayment: StepMaker = ({ cells, columns: { firstPayment: column, start, frequency }, sample }) => {
   if (!column) return undefined;
@@ -81,8 +84,7 @@ export const firstPayment: StepMaker = ({ cells, columns: { firstPayment: column
     const first = settled === undefined ? cells.date(row, column) : undefined;
     if (first === undefined) return;
     const perYear = PAYMENTS_PER_YEAR[frequencyIn?.(row) ?? frequencyOf(trade)];
-    const day = parseDate(first)!;
-    trade.start = formatDate(perYear > 12 ? day - 364 / perYear : addMonths(day, -12 / perYear));
+    trade.start = formatDate(periodBefore(parseDate(first)!, perYear));
   };
 };
 
@@ -104,7 +106,7 @@ export const oddFirstPeriod: StepMaker = ({ cells, columns: { firstPayment: colu
 function isRegular(trade: MutableTrade, first: string): boolean {
   const [start, end] = [parseDate(trade.start!), parseDate(first)];
   const perYear = PAYMENTS_PER_YEAR[frequencyOf(trade)];
-  return end !== undefined && start === (perYear > 12 ? end - 364 / perYear : addMonths(end, -12 / perYear));
+  return end !== undefined && start === periodBefore(end, perYear);
 }
 
 /** No loan runs for more years than this, so a column of lengths that goes beyond it counts months. */
