@@ -135,6 +135,8 @@ export type Policy =
   /** At each right, the rule prepays a share of what is left. `age` is the loan's age today, in years. */
   | { readonly kind: "behavioural"; readonly rule: Rule; readonly mortgageSpread: number; readonly age: number };
 
+export type Behaviour = Extract<Policy, { kind: "behavioural" }>;
+
 /** A yearly prepayment rate as a function of the incentive ε. Rates and ε are decimals. */
 export type Rule = RuleCurve & {
   /** The rate rises linearly from 0 over this many years of the loan's age. */

@@ -1,9 +1,12 @@
 import type { Curve } from "../market/types.js";
 import { netOf, type Flows, type Option, type Right } from "./linear/form.js";
 
-/** The curve with `spread` added to its continuously compounded zero rates. */
+/** What a continuously compounded spread takes off a payment in so many years. */
+export const spreadDiscount = (spread: number, years: number): number => Math.exp(-spread * years);
+
+/** The curve with `spread` added to its zero rates. */
 export function spreadCurve(curve: Curve, spread: number): Curve {
-  return spread === 0 ? curve : { discount: (years) => curve.discount(years) * Math.exp(-spread * years) };
+  return spread === 0 ? curve : { discount: (years) => curve.discount(years) * spreadDiscount(spread, years) };
 }
 
 export function presentValue({ times, amounts }: Flows, curve: Curve): number {

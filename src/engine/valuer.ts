@@ -1,4 +1,4 @@
-import type { Policy } from "../contracts/contract.js";
+import { NEVER } from "../contracts/resolve/policy.js";
 import { contractsOf, type Trade } from "../contracts/trade.js";
 import { InputError, type Problem } from "../errors.js";
 import { timelineOf } from "../market/dates/timeline.js";
@@ -140,10 +140,10 @@ export class Valuer {
   private async rightInLoan(trade: Trade, { request, owned, paths }: Row, groups: Task["groups"]): Promise<Estimate> {
     const { contract } = request.linear;
     const { rights, periods } = contract;
-    const never: Policy = { kind: "behavioural", rule: { kind: "constant", cpr: 0 }, mortgageSpread: 0, age: 0 };
+
     const asPaid = { ...contract, fee: 0, periods: { ...periods, payTimes: periods.bounds.slice(1) } };
     const row = {
-      ...(await this.maker.unmoved({ trade, contract: { ...asPaid, rights: { ...rights!, policy: never } } })),
+      ...(await this.maker.unmoved({ trade, contract: { ...asPaid, rights: { ...rights!, policy: NEVER } } })),
       paths,
     };
     await this.simulator.value([row], groups);

@@ -2,8 +2,8 @@
  * A tape's cash flows. Each loan's sketch gives its own. What sketches miss is linear in the representatives, so a group
  * needs only its summed kernels, and the representatives' flows are taken once the tape has gone by.
  */
-import type { Trade } from "../contracts/trade.js";
-import { DebtWriter } from "../engine/flows/debt.js";
+import { contractsOf, type Trade } from "../contracts/trade.js";
+import { fixedFlows, writeDebt, writeSpeeds } from "../engine/flows/debt.js";
 import {
   addFlows,
   addTable,
@@ -32,39 +32,19 @@ const FLOWS = { representatives: 120, pathShare: 1 / 4, fewestPaths: 1024 };
 /** Adds the loan that was last read, times `scale`, under each of the request's moves. */
 function writeSketch(sketch: Sketch, request: FlowRequest, sums: readonly FlowSum[], scale: number): void {
   const { loan, flows } = sketch;
-  const { contract } = loan;
-  const { debt, periods, rows, spreadFactors, amounts, periodOf, rights } = loan;
+  const [contract] = contractsOf(loan.trade, loan.timeline);
+  const { periods, rows, spreadFactors, amounts, periodOf, prices } = loan;
   request.moves.forEach((move, m) => {
     const { market, discounts } = sketch.expectUnder(move);
     const table = new FlowWriter(request, sums[m].exact, scale);
-    const writer = new DebtWriter(table, contract, { moved: market.curve, today: sketch.today.curve });
-    const { surviving } = flows;
-    // A right in the running period travels with that period's own payment.
-    const firstShare = 1 - surviving[0];
-    for (let j = 0; j < periods; j++) {
-      const discount = discounts[rows[j]] * spreadFactors[j];
-      const scheduled = surviving[j] * amounts[j];
-      writer.period(j, surviving[j], scheduled * discount);
-      let repaid = flows.amounts[j] - scheduled;
-      const terms = { accrued: 0, effective: debt.bounds[j + 1], paid: debt.payTimes[j] };
-      if (j === 0 && firstShare !== 0) {
-        writer.repayment({ period: 0, share: firstShare, price: 1, value: firstShare * discount, ...terms });
-        repaid -= firstShare;
-      }
-      const share = j + 1 < periods ? surviving[j] - surviving[j + 1] : 0;
-      const { accrued, effective, paid } = terms;
-      if (Math.abs(share) > 1e-12)
-        writer.repayment({
-          period: j + 1,
-          share,
-          price: repaid / (share * debt.balances[j + 1]),
-          accrued,
-          effective,
-          paid,
-          value: repaid * discount,
-        });
-    }
-    if (rights > 0 && request.ranges) writer.speeds(surviving, periodOf[0], periodOf[rights - 1]);
+    const discountAt = (j: number): number => discounts[rows[j]] * spreadFactors[j];
+    const own = fixedFlows(contract, (k) => flows.surviving[periodOf[k]]);
+    for (let j = 0; j < periods; j++) own.values[j] = flows.surviving[j] * amounts[j] * discountAt(j);
+    own.prepaid.forEach(
+      (amount, k) => (own.prepaidValues[k] = amount * prices[k] * discountAt(Math.max(0, periodOf[k] - 1))),
+    );
+    writeDebt(table, contract, own, { moved: market.curve, today: sketch.today.curve });
+    if (request.ranges) writeSpeeds(table, contract, own);
     sums[m].exact = table.table;
   });
 }

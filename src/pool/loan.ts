@@ -1,9 +1,8 @@
 /** A bond or loan in flat arrays: what `debtForm` gives, without an object for each period and right. */
-import { ignoresRates, type Contract, type Periods, type Rule } from "../contracts/contract.js";
+import { ignoresRates, type Periods, type Rule } from "../contracts/contract.js";
 import { paymentOf } from "../contracts/linear/debt.js";
 import type { Prepayment } from "../contracts/prepayment-text.js";
 import { ageOf, type DatedTerms } from "../contracts/resolve/dated-terms.js";
-import { debtOn } from "../contracts/resolve/debt.js";
 import { earliestUse, hasDefaultDates } from "../contracts/resolve/exercise-dates.js";
 import { periodsOf } from "../contracts/resolve/periods.js";
 import { repaymentDatesOf } from "../contracts/resolve/repayment.js";
@@ -58,11 +57,6 @@ export class Loan {
   ) {
     this.timeline = timelineOf(market);
     this.remaining = sharingSchedules(market);
-  }
-
-  /** It is built anew each time, and has no rights: the arrays hold those. */
-  get contract(): Contract {
-    return debtOn(this.terms, this.debt);
   }
 
   /** False for a trade that has matured. */

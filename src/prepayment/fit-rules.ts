@@ -4,17 +4,11 @@ import { jacobian, minimiseSquares } from "../math/gauss-newton.js";
 import { leastSquares } from "../math/least-squares.js";
 import { toDecimals } from "../math/rounding.js";
 import { sumOfSquares } from "../math/sums.js";
+import { cprAt } from "./rules.js";
 import type { RatePoint } from "./tally.js";
 
 type Kind = RuleCurve["kind"];
 type Points = readonly RatePoint[];
-
-/** The yearly rate that a rule gives (Casamassima et al., eq. 3.4). */
-export function cprAt(rule: RuleCurve, incentive: number): number {
-  if (rule.kind === "constant") return rule.cpr;
-  if (rule.kind === "step") return incentive > rule.threshold ? rule.max : 0;
-  return rule.base + rule.range / (1 + Math.exp(rule.slope * incentive + rule.shift));
-}
 
 /** Σ weight · term */
 export const weightedSum = (points: Points, term: (point: RatePoint) => number): number =>

@@ -2,7 +2,7 @@
 import { periodRecords } from "../contracts/adjustment.js";
 import { reactsToRates, type Contract, type ExerciseDate } from "../contracts/contract.js";
 import { loanShares } from "../contracts/envelope.js";
-import { debtForm } from "../contracts/linear/debt.js";
+import { debtForm, repaidAt } from "../contracts/linear/debt.js";
 import { NO_FLOWS, periodList, type Option } from "../contracts/linear/form.js";
 import type { DateRule, Observed } from "../contracts/rule.js";
 import { InputError } from "../errors.js";
@@ -114,11 +114,8 @@ export class LoanSchedule {
     return Math.max(0, bounds[period + 1] + passedOn * (payTimes[period] - bounds[period + 1]));
   }
 
-  /** A prepayment travels with the payment before it. */
-  repaidAt({ effective, period }: ExerciseDate, passedOn = this.passedOn): number {
-    const { bounds, payTimes } = this.contract.periods;
-    const before = Math.max(0, period - 1);
-    return effective + passedOn * (payTimes[before] - bounds[before + 1]);
+  repaidAt(right: ExerciseDate): number {
+    return repaidAt(this.contract.periods, right, this.passedOn);
   }
 
   /** In the order of `LOAN_STRIPS`. */

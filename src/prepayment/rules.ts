@@ -6,12 +6,10 @@
 import { hostFloat, hostFloats, numberIn } from "../../kernels/on-host.js";
 import { recordOf, type Fields } from "../../kernels/record.js";
 import { smoothStep, type Float } from "../../kernels/values.js";
-import { ignoresRates, type Policy, type Rule } from "../contracts/contract.js";
+import { ignoresRates, type Behaviour, type Rule, type RuleCurve } from "../contracts/contract.js";
 import type { Flows, Option } from "../contracts/linear/form.js";
 import { stripValues, type Strip } from "../contracts/strips.js";
 import type { Curve } from "../market/types.js";
-
-export type Behaviour = Extract<Policy, { kind: "behavioural" }>;
 
 /**
  * A rule at one date: with ε = breakEven − swap rate, CPR = base + range · curve(slope · ε + shift) over `period` years.
@@ -20,11 +18,21 @@ export type Behaviour = Extract<Policy, { kind: "behavioural" }>;
 export const RULE = recordOf("breakEven", "base", "range", "slope", "shift", "period", "burnout");
 export type RuleRecord = Fields<typeof RULE>;
 
-function curveOf(rule: Rule, stepWidth: number): Pick<RuleRecord, "base" | "range" | "slope" | "shift"> {
+type Curving = Pick<RuleRecord, "base" | "range" | "slope" | "shift">;
+
+/** Once it is seasoned. A step rises over `stepWidth` of incentive. */
+export function curveOf(rule: Rule, stepWidth: number): Curving {
   if (rule.kind === "logistic") return rule;
   if (rule.kind === "constant") return { base: rule.cpr, range: 0, slope: 0, shift: 0 };
   return { base: 0, range: rule.max, slope: 1 / stepWidth, shift: 0.5 - rule.threshold / stepWidth };
 }
+
+/** How far a rule has risen towards its full rate at a time. */
+export const seasoningAt = ({ rule: { seasoningYears }, age }: Behaviour, time: number): number =>
+  seasoningYears ? Math.min(1, Math.max(0, age + time) / seasoningYears) : 1;
+
+/** What a year of one unit of incentive adds to the exponent that damps later dates. */
+export const yearlyBurnout = ({ burnout = 0 }: Rule): number => 100 * burnout;
 
 /**
  * A record for each of the option's rights. A step rises over `stepWidth` of incentive, so that bumps can see a slope in
@@ -32,14 +40,15 @@ function curveOf(rule: Rule, stepWidth: number): Pick<RuleRecord, "base" | "rang
  */
 export function ruleRecords(
   { rate, periods, rights }: Pick<Option, "rate" | "periods" | "rights">,
-  { rule, mortgageSpread, age }: Behaviour,
+  behaviour: Behaviour,
   stepWidth: (right: number) => number = () => 1e-12,
 ): RuleRecord[] {
+  const { rule, mortgageSpread } = behaviour;
   return rights.map(({ strikeTime, firstPeriod, rate: own = rate }, k) => {
     const { base, range, slope, shift } = curveOf(rule, stepWidth(k));
-    const seasoning = rule.seasoningYears ? Math.min(1, Math.max(0, age + strikeTime) / rule.seasoningYears) : 1;
+    const seasoning = seasoningAt(behaviour, strikeTime);
     const [ended, next] = [periods[Math.max(0, firstPeriod - 1)], periods[firstPeriod]];
-    const burnout = 100 * (rule.burnout ?? 0) * (next.end - next.start);
+    const burnout = yearlyBurnout(rule) * (next.end - next.start);
     return {
       breakEven: own - mortgageSpread,
       base: base * seasoning,
@@ -52,13 +61,24 @@ export function ruleRecords(
   });
 }
 
+const logisticRate = ({ base, range, slope, shift }: Curving, incentive: number): number =>
+  base + range / (1 + Math.exp(slope * incentive + shift));
+
+/** On the host: the yearly rate that a rule gives (Casamassima et al., eq. 3.4). */
+export function cprAt(rule: RuleCurve, incentive: number): number {
+  if (rule.kind === "step") return incentive > rule.threshold ? rule.max : 0;
+  return rule.kind === "constant" ? rule.cpr : logisticRate(rule, incentive);
+}
+
+/** The share that a yearly rate prepays in so many years. */
+export const prepaidOver = (years: number, cpr: number): number => 1 - (1 - cpr) ** years;
+
 /** On the host: the mean share prepaid where the swap rate lies within `width` around `swapRate`, without burnout. */
 export function shareInCell(kind: Rule["kind"], record: RuleRecord, swapRate = 0, width = 0): number {
-  const { breakEven, base, range, slope, shift, period } = record;
-  const share = (height: number): number => 1 - (1 - base - range * height) ** period;
+  const { breakEven, range, slope, shift, period } = record;
+  if (kind !== "step") return prepaidOver(period, logisticRate(record, breakEven - swapRate));
   const argument = slope * (breakEven - swapRate) + shift;
-  if (kind !== "step") return share(1 / (1 + Math.exp(argument)));
-  return share(1) * Math.min(1, Math.max(0, 0.5 + (argument - 0.5) / (slope * width + 1)));
+  return prepaidOver(period, range) * Math.min(1, Math.max(0, 0.5 + (argument - 0.5) / (slope * width + 1)));
 }
 
 /** The share of today's contract that is prepaid at each right, if swap rates follow today's forwards on `curve`. */

@@ -3,7 +3,7 @@ import type { RuleCurve } from "../contracts/contract.js";
 import type { LoanRecords } from "../contracts/loan-records.js";
 import { parsePrepayment } from "../contracts/prepayment-text.js";
 import { InputError } from "../errors.js";
-import { cprAt } from "./fit-rules.js";
+import { cprAt } from "./rules.js";
 import { smmOf } from "./tally.js";
 
 interface Population {

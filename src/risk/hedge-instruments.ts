@@ -2,7 +2,7 @@
 import { ignoresRates } from "../contracts/contract.js";
 import type { LinearForm, Option } from "../contracts/linear/form.js";
 import { linearForm } from "../contracts/linear/linearise.js";
-import type { Prepayment } from "../contracts/prepayment-text.js";
+import { NEVER } from "../contracts/resolve/policy.js";
 import { datedTerms, frequencyOf, legOf, typeRow, type Trade, type TradeType } from "../contracts/trade.js";
 import { formatDate, parseDate } from "../market/dates/dates.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
@@ -23,7 +23,7 @@ export interface Candidate {
 }
 
 const LOANS: readonly TradeType[] = ["mortgage", "pass-through", "amortising-swap", "bond", "callable-bond"];
-const NEVER: Prepayment = { kind: "behavioural", rule: { kind: "constant", cpr: 0 } };
+
 /** The triangle's swaps end on no more dates than this. */
 const MOST_ENDS = 10;
 /** 0, 1, −1, 2, …: the plain conventions' years drift from the calendar's by leap days and months' lengths. */

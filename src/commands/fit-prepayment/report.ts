@@ -1,6 +1,6 @@
 import type { RuleCurve } from "../../contracts/contract.js";
 import { fixed } from "../../math/figure-text.js";
-import { cprAt } from "../../prepayment/fit-rules.js";
+import { cprAt } from "../../prepayment/rules.js";
 import type { PeriodRate } from "../../prepayment/tally.js";
 import { lineChart, type Series } from "../../present/charts/line-chart.js";
 import { capitalised, grid, headlines, htmlTable, note, section, type Body } from "../../present/page/blocks.js";

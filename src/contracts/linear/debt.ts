@@ -1,6 +1,6 @@
 /** A bond or loan as fixed flows, and rights to have them repaid early. */
 import { SAME_TIME } from "../../market/dates/schedule.js";
-import { isPassedOn, type Contract, type Periods, type Rights } from "../contract.js";
+import { isPassedOn, type Contract, type ExerciseDate, type Periods, type Rights } from "../contract.js";
 import { periodList, type Flows, type LinearForm, type Option, type Right } from "./form.js";
 import { premiumOf } from "./holdings.js";
 
@@ -19,6 +19,19 @@ export function accruedToday(periods: Periods, rateOf: (period: number) => numbe
   return bounds[0] < 0 || accrued !== 0 ? accrued : undefined;
 }
 
+/** When the holder gets what a right repays: it travels with the payment before it. `passedOn` is the share of that delay. */
+export function repaidAt({ bounds, payTimes }: Periods, { effective, period }: ExerciseDate, passedOn = 1): number {
+  const before = Math.max(0, period - 1);
+  return effective + passedOn * (payTimes[before] - bounds[before + 1]);
+}
+
+/** With the interest that is owed then, less a `fee`, per unit of balance. */
+export const dirtyPrice = (
+  { periods, rates }: Contract,
+  { price, period, accruedTo }: ExerciseDate,
+  fee: number,
+): number => price + (accruedTo === undefined ? 0 : (rates[period] - fee) * periods.accruedTo(period, accruedTo));
+
 /** As the holder gets them, or with no `fee` and at the periods' ends, as the borrower pays them. */
 function flowsAt(contract: Contract, fee: number, times: readonly number[]): Flows {
   const { periods, rates, exDividend } = contract;
@@ -31,28 +44,24 @@ function flowsAt(contract: Contract, fee: number, times: readonly number[]): Flo
 
 /** `flows` are the holder's. */
 export function debtOption(contract: Contract, rights: Rights, flows: Flows): Option {
-  const { periods, rates, fee } = contract;
-  const { balances, payTimes } = periods;
+  const { periods, fee } = contract;
   const { dates, policy, position, side, rate } = rights;
   const ends = periods.bounds.slice(1);
-  /** A prepayment travels with the payment before it. */
-  const rightsLess = (kept: number, delayOf: (period: number) => number): Right[] =>
-    dates.map(({ time, effective, accruedTo, price, period, rate }) => ({
-      time,
-      rate,
-      firstFlow: period,
+  const rightsWith = (passedOn: 0 | 1): Right[] =>
+    dates.map((date) => ({
+      time: date.time,
+      rate: date.rate,
+      firstFlow: date.period,
       endFlow: ends.length,
-      strike:
-        balances[period] *
-        (price + (accruedTo === undefined ? 0 : (rates[period] - kept) * periods.accruedTo(period, accruedTo))),
-      premium: price - 1,
-      strikeTime: effective + delayOf(Math.max(0, period - 1)),
-      firstPeriod: period,
+      strike: periods.balances[date.period] * dirtyPrice(contract, date, passedOn * fee),
+      premium: date.price - 1,
+      strikeTime: repaidAt(periods, date, passedOn),
+      firstPeriod: date.period,
       endPeriod: ends.length,
     }));
-  const option = { policy, position, side, rate, flows, periods: periodList(periods), rights: rightsLess(0, () => 0) };
+  const option = { policy, position, side, rate, flows, periods: periodList(periods), rights: rightsWith(0) };
   if (!isPassedOn(contract)) return option;
-  const net = { flows, rights: rightsLess(fee, (period) => payTimes[period] - ends[period]) };
+  const net = { flows, rights: rightsWith(1) };
   return { ...option, flows: flowsAt(contract, 0, ends), net };
 }
 

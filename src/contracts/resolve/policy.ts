@@ -1,11 +1,22 @@
 /** From a trade's `prepayment` to the policy by which its rights are used. */
 import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
-import { ignoresRates, type Contract, type ExerciseDate, type Periods, type Policy, type Rule } from "../contract.js";
+import {
+  ignoresRates,
+  type Behaviour,
+  type Contract,
+  type ExerciseDate,
+  type Periods,
+  type Policy,
+  type Rule,
+} from "../contract.js";
 import type { Prepayment } from "../prepayment-text.js";
 import { ageOf, type DatedTerms } from "./dated-terms.js";
 import { originalShare } from "./periods.js";
 
 export const OPTIMAL_POLICY: Policy = { kind: "optimal" };
+
+/** It keeps a loan's rights, and uses none. */
+export const NEVER: Behaviour = { kind: "behavioural", rule: { kind: "constant", cpr: 0 }, mortgageSpread: 0, age: 0 };
 
 /** Whether a rule or an allowance is one under which nothing is ever prepaid. */
 export function neverPrepays(prepayment: Prepayment): boolean {

@@ -3,7 +3,7 @@
  * payoff is stated at its forward value: what it is worth today, over the discount factor of its date.
  */
 import type { Contract } from "../../contracts/contract.js";
-import { netOf, type Flows, type Option } from "../../contracts/linear/form.js";
+import { netOf, type Flows } from "../../contracts/linear/form.js";
 import { flowsOf, premiumOf, repaymentsOf, type Holdings, type Payment } from "../../contracts/linear/holdings.js";
 import { SwapLegs } from "../../contracts/linear/swap-legs.js";
 import { underlyingOf } from "../../contracts/linear/underlying.js";
@@ -14,7 +14,7 @@ import type { Curve } from "../../market/types.js";
 import { groupsOf } from "../../math/groups.js";
 import { meanOf } from "../../math/statistics.js";
 import type { PricingRequest } from "../methods.js";
-import { DebtWriter } from "./debt.js";
+import { fixedFlows, writeDebt, writeRanges, writeSpeeds } from "./debt.js";
 import { renewalOf, type Curves } from "./renewal.js";
 import { BUCKET, type FlowWriter } from "./table.js";
 
@@ -87,51 +87,33 @@ export class ContractFlows {
   }
 
   private debt(runOff: RunOff | undefined): void {
-    const { contract, curve, curves } = this;
+    const { contract, curve, exact } = this;
     const { flows, option } = this.request.linear;
-    const { balances, payTimes } = contract.periods;
     const rights = option ? netOf(option).rights : [];
-    const writers = this.writers.map((writer) => new DebtWriter(writer, contract, curves));
-    const aliveAfter = (k: number, i: number): number => (k < 0 ? 1 : runOff!.alive[k][i]);
-    const means: number[] = [];
+    const all = this.writers.map((_, i) => fixedFlows(contract, (k) => runOff!.alive[k][i]));
     for (let j = 0, k = -1; j < flows.times.length; j++) {
       while (rights[k + 1]?.firstFlow <= j) k++;
       const whole = flows.amounts[j] * curve.discount(flows.times[j]);
       const gone = k < 0 ? undefined : runOff!.gone(k, single(flows.times[j], flows.amounts[j]));
-      writers.forEach((writer, i) => writer.period(j, aliveAfter(k, i), whole - (gone?.[i] ?? 0)));
-      means.push(meanOf(writers.map((_, i) => aliveAfter(k, i))));
+      all.forEach(({ values }, i) => (values[j] = whole - (gone?.[i] ?? 0)));
     }
-    if (!option || !runOff) return;
-
-    contract.rights!.dates.forEach(({ period, price, effective }, k) => {
-      const { strike, strikeTime: paid } = rights[k];
-      const accrued = strike / balances[period] - price;
-      const values = runOff.used(k, single(paid, strike));
-      writers.forEach((writer, i) => {
-        const share = aliveAfter(k - 1, i) - aliveAfter(k, i);
-        writer.repayment({ period, share, price, accrued, effective, paid, value: values[i] });
-      });
+    rights.forEach(({ strike, strikeTime }, k) => {
+      const values = runOff!.used(k, single(strikeTime, strike));
+      all.forEach(({ prepaidValues }, i) => (prepaidValues[k] = values[i]));
     });
-    new DebtWriter(this.exact, contract, curves).speeds(means, rights[0].firstFlow, rights.at(-1)!.firstFlow);
-    if (runOff.range && this.exact.request.ranges) this.ranges(option, runOff, payTimes, balances);
-  }
+    all.forEach((own, i) => writeDebt(this.writers[i], contract, own, this.curves));
+    if (!runOff) return;
 
-  /** A call leaves least where rates are low, and a put where they are high. */
-  private ranges(option: Option, runOff: RunOff, payTimes: readonly number[], balances: readonly number[]): void {
-    const { exact } = this;
-    const { rights } = netOf(option);
-    let [k, j] = [-1, 0];
-    for (const end of exact.request.ends) {
-      while (rights[k + 1]?.strikeTime < end + SAME_TIME) k++;
-      while (payTimes[j] < end + SAME_TIME) j++;
-      if (j === payTimes.length) return;
-      if (k < 0) continue;
-      const mean = meanOf(Array.from(runOff.alive[k]));
-      const gaps = runOff.range!(k).map((share) => balances[j] * (share - mean));
-      const place = exact.placeOf(end);
-      exact.add(place, offsets.lowRates, gaps[option.side === 1 ? 0 : 1]);
-      exact.add(place, offsets.highRates, gaps[option.side === 1 ? 1 : 0]);
-    }
+    const means = runOff.alive.map((shares) => meanOf(Array.from(shares)));
+    writeSpeeds(
+      exact,
+      contract,
+      fixedFlows(contract, (k) => means[k]),
+    );
+    if (runOff.range && exact.request.ranges)
+      writeRanges(exact, contract, (k, j) =>
+        k < 0 ? [0, 0] : runOff.range!(k).map((share) => contract.periods.balances[j] * (share - means[k])),
+      );
   }
 
   private floater(): void {

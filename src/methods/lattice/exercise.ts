@@ -1,4 +1,5 @@
 import type { Flows, Option } from "../../contracts/linear/form.js";
+import { discounted, spreadDiscount } from "../../contracts/strips.js";
 import { addPositivePart } from "../../math/positive-part.js";
 import { dateAt, rollBack, type Lattice } from "./lattice.js";
 
@@ -15,9 +16,8 @@ export interface Exercise {
  * A spread s is the same as a factor e^{−st} on every amount. So the lattice is fitted without it, and all values at
  * time t carry that factor.
  */
-export function withSpread({ times, amounts }: Flows, spread: number): Flows {
-  return { times, amounts: amounts.map((amount, j) => amount * Math.exp(-spread * times[j])) };
-}
+export const withSpread = (flows: Flows, spread: number): Flows =>
+  discounted(flows, { discount: (years) => spreadDiscount(spread, years) });
 
 /** Adds `factor` times as many of `values`, from `offset` on, to `sums`. */
 export function addTo(sums: Float64Array, factor: number, values: Float64Array, offset = 0): Float64Array {

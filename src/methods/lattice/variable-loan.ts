@@ -9,8 +9,3 @@ export interface VariableLoan {
   /** Added to the continuously compounded rates that discount it. */
   readonly spread: number;
 }
-
-/** The factor by which the spread discounts period k. */
-export function spreadDiscount({ times, spread }: VariableLoan, k: number): number {
-  return Math.exp(-spread * (times[k + 1] - times[k]));
-}

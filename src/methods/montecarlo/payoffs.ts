@@ -1,12 +1,13 @@
 /** The rules of contracts that have a linear form, and what a regression needs beside a rule. */
 import { recordOf } from "../../../kernels/record.js";
 import type { Float } from "../../../kernels/values.js";
+import type { Behaviour } from "../../contracts/contract.js";
 import { lastTime, type Flows, type Option } from "../../contracts/linear/form.js";
 import type { DateRule } from "../../contracts/rule.js";
 import { exerciseStrips, tailSums } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import type { Series, Simulation } from "../../models/model.js";
-import { incentiveLegs, RULE, ruleRecords, survival, type Behaviour, type RuleRecord } from "../../prepayment/rules.js";
+import { incentiveLegs, RULE, ruleRecords, survival, type RuleRecord } from "../../prepayment/rules.js";
 
 /** What the regression sees of a path beyond the first strip and the model's own second regressor. */
 export interface Regressors {
