@@ -1,4 +1,4 @@
-/** Some trades of one netting set, as the tables that the kernels read. */
+/** Some trades of netting sets that are simulated together, as the tables that the kernels read. */
 import type { Fields } from "../../kernels/record.js";
 import type { Plan } from "../methods/montecarlo/plan.js";
 import type { Series } from "../models/model.js";
@@ -17,29 +17,44 @@ export interface Cell {
   readonly gaussian: GaussianTerm[];
 }
 
+/** A netting set, and where it lies in the fields that it shares with others. */
+export interface PlacedSet {
+  readonly grid: PathGrid;
+  /** Those on which it is valued: dates of the grid, ascending from 0. */
+  readonly times: readonly number[];
+  /** The place of its grid's first date in the field `record`, and of its first time in the field `net`. */
+  readonly firstDate: number;
+  readonly firstNet: number;
+}
+
+/** The place of one of a set's times in the field `record`. */
+export const recordedDate = ({ grid, firstDate }: PlacedSet, time: number): number => firstDate + grid.dateOf(time);
+
 /** A batch is closed once it has this many slots, or numbers in its tables. */
-const FULL = { slots: 2 ** 12, numbers: 2 ** 22 };
+export const FULL = { slots: 2 ** 12, numbers: 2 ** 22 };
 
 export class Batch {
   slots = 0;
   readonly fixings: number[] = [];
   readonly linear: number[] = [];
   readonly gaussian: number[] = [];
-  /** By the set's date. `trade` counts within the set. */
+  /** By the slot of the field `net` that they add to. `trade` counts through all the sets. */
   readonly cells: (Fields<typeof CELL> & { readonly trade: number })[][];
   readonly options: DecidedOption[] = [];
-  /** The one that is being written, counted within the set. */
+  /** The one that is being written, and its set. */
+  set: PlacedSet;
   trade = 0;
   readonly allowances: { readonly dates: readonly AllowanceDate[]; readonly firstSlot: number }[] = [];
   private readonly shared = new Map<string, number>();
 
-  /** `times` are those on which the set is valued: dates of the grid, ascending from 0. */
-  constructor(
-    readonly grid: PathGrid,
-    readonly times: readonly number[],
-  ) {
-    this.cells = times.map(() => []);
+  constructor(readonly sets: readonly PlacedSet[]) {
+    this.set = sets[0];
+    this.cells = sets.flatMap(({ times }) => times.map(() => []));
     for (const above of [ZERO, ONE]) this.fix(0, { above });
+  }
+
+  get grid(): PathGrid {
+    return this.set.grid;
   }
 
   get full(): boolean {
@@ -49,29 +64,32 @@ export class Batch {
   /** A new slot, as `FIXING` describes it. Without a `bottom`, nothing divides it. */
   fix(time: number, own: { above?: number; deflated?: number; top?: Series; bottom?: Series }): number {
     const { above = 0, deflated = 0, top, bottom } = own;
-    const date = this.grid.dateOf(time);
-    const bondParameter = this.grid.simulation.bondParameters[date];
+    const date = recordedDate(this.set, time);
+    const bondParameter = this.grid.simulation.bondParameters[this.grid.dateOf(time)];
     const record = { slot: this.slots, date, bondParameter, above, below: bottom ? 0 : 1, deflated };
     this.fixings.push(...FIXING.names.map((name) => record[name]));
     for (const series of [top, bottom]) this.append(this.fixings, series, 1);
     return this.slots++;
   }
 
-  /** The slot that `make` gives, once for each key. */
-  once(key: string, make: () => number): number {
+  /** The slot that `make` gives, once for each name in each set. */
+  once(name: string, make: () => number): number {
+    const key = `${this.set.firstDate} ${name}`;
     if (!this.shared.has(key)) this.shared.set(key, make());
     return this.shared.get(key)!;
   }
 
   /** Gives an option its slots, by its plan's date. */
   decide(plan: Plan, spread: number, weight: number): (date: number) => Fields<typeof DECIDED> {
-    this.options.push({ plan, firstSlot: this.slots, trade: this.trade, spread, weight });
+    const dates = plan.times.map((time) => recordedDate(this.set, time));
+    this.options.push({ plan, dates, firstSlot: this.slots, trade: this.trade, spread, weight });
     return this.decidedSlots(plan.times.length);
   }
 
   /** Gives a yearly allowance its slots, by its date. */
   allow(dates: readonly AllowanceDate[]): (date: number) => Fields<typeof DECIDED> {
-    this.allowances.push({ dates, firstSlot: this.slots });
+    const recorded = dates.map((own) => ({ ...own, date: this.set.firstDate + own.date }));
+    this.allowances.push({ dates: recorded, firstSlot: this.slots });
     return this.decidedSlots(dates.length);
   }
 
@@ -82,14 +100,14 @@ export class Batch {
   }
 
   add(notional: number, cells: readonly Cell[]): void {
-    const { trade } = this;
+    const { trade, set } = this;
     const { simulation } = this.grid;
     cells.forEach(({ linear, gaussian }, k) => {
       if (linear.length + gaussian.length === 0) return;
-      this.cells[k].push({
+      this.cells[set.firstNet + k].push({
         trade,
         notional,
-        bondParameter: simulation.bondParameters[this.grid.dateOf(this.times[k])],
+        bondParameter: simulation.bondParameters[this.grid.dateOf(set.times[k])],
         firstLinear: this.linear.length / (LINEAR.width + simulation.terms),
         linearCount: linear.length,
         firstGaussian: this.gaussian.length / (GAUSSIAN.width + 2 * simulation.dynamics.states),

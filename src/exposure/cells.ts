@@ -39,7 +39,7 @@ export class CellWriter {
     private readonly cells: readonly Cell[],
     private readonly part: Part,
   ) {
-    this.times = batch.times;
+    this.times = batch.set.times;
   }
 
   write(): void {

@@ -15,7 +15,6 @@ import { dateWidth, pack, type KernelShape, type Plan } from "../methods/monteca
 import type { Pricing } from "../methods/montecarlo/price.js";
 import { ExercisePolicy, fitWidth, type Basis } from "../methods/montecarlo/strategy.js";
 import { settleAt } from "../methods/montecarlo/walk.js";
-import { PathGrid } from "./grid.js";
 import { induce, settleWith } from "./induction.js";
 import { DECIDED, pointAt } from "./kernels.js";
 import { nodesOf, STATE_GRID, valueIn } from "./state-grid.js";
@@ -27,9 +26,11 @@ export interface Fitting {
   readonly pricing: Pricing;
 }
 
-/** `trade` counts within the set, which holds `weight` of the option for each unit of that trade. */
+/** A set holds `weight` of the option for each unit of its `trade`. */
 export interface DecidedOption {
   readonly plan: Plan;
+  /** The places of the plan's dates in the field `record`. */
+  readonly dates: readonly number[];
   readonly firstSlot: number;
   readonly trade: number;
   readonly spread: number;
@@ -51,7 +52,7 @@ export interface Deciding {
   readonly checks?: readonly DriftCheck[];
 }
 
-/** An option's date among the set's, and what its spread discounts by until then. */
+/** An option's date in the field `record`, and what its spread discounts by until then. */
 const PLACE = recordOf("date", "discount");
 
 /** Where a row's plan, solution, places and slots start. */
@@ -114,14 +115,14 @@ const decidingKernel = (shape: KernelShape, basis: Basis): Kernel => ({
 
 async function solutionsOf(
   plans: readonly Plan[],
-  grid: PathGrid,
+  gaussian: boolean,
   { source, cpu, pricing }: Fitting,
 ): Promise<Float64Array[]> {
   // Here a regression gives values and not only a rule, so it takes as many paths as a price does.
   if (isRegressed(plans[0].shape)) return fitStrategies(source, plans, { ...pricing, paths: 4 * pricing.paths });
   const solutions: Float64Array[] = [];
   for (const plan of plans) {
-    const layers = await induce(cpu, plan, grid.model.gaussian !== undefined);
+    const layers = await induce(cpu, plan, gaussian);
     solutions.push(pack(layers.flatMap((layer) => [STATE_GRID.table([layer.grid]), layer.values])).data);
   }
   return solutions;
@@ -130,7 +131,7 @@ async function solutionsOf(
 /** A dispatch for each kind of option. */
 export async function decisionsOf(
   options: readonly DecidedOption[],
-  grid: PathGrid,
+  gaussian: boolean,
   fitting: Fitting,
   upload: (numbers: ArrayLike<number>) => DeviceBuffer,
 ): Promise<Deciding[]> {
@@ -139,9 +140,9 @@ export async function decisionsOf(
     const own = alike.map(({ plan }) => plan);
     const [plans, solutions, places] = [
       own.map(({ table }) => table),
-      await solutionsOf(own, grid, fitting),
-      alike.map(({ plan, spread }) =>
-        PLACE.table(plan.times.map((time) => ({ date: grid.dateOf(time), discount: Math.exp(-spread * time) }))),
+      await solutionsOf(own, gaussian, fitting),
+      alike.map(({ plan, dates, spread }) =>
+        PLACE.table(plan.times.map((time, k) => ({ date: dates[k], discount: Math.exp(-spread * time) }))),
       ),
     ].map(pack);
     const rows = alike.map(({ plan, firstSlot }, i) => ({
@@ -163,18 +164,21 @@ export async function decisionsOf(
   return all;
 }
 
-/** What a block's paths count for: each has `weight` in the estimate of its `group`. */
+/** What a block's paths count for: they run group by group, and each has `weight` in its group's estimate. */
 export interface PathShare {
-  readonly group: number;
+  readonly firstGroup: number;
+  readonly groups: number;
   readonly weight: number;
 }
 
 /** Adds one dispatch's tallies. */
-export function addDrifts(checks: readonly DriftCheck[], sums: Float64Array, { group, weight }: PathShare): void {
-  const width = sums.length / checks.length;
-  checks.forEach((check, row) =>
-    check.drifts.forEach(
-      (drift, k) => (drift[group] += check.weight * weight * (sums[row * width + k] - sums[row * width])),
-    ),
-  );
+export function addDrifts(checks: readonly DriftCheck[], sums: Float64Array, share: PathShare): void {
+  const { firstGroup, groups, weight } = share;
+  const width = sums.length / (checks.length * groups);
+  checks.forEach((check, row) => {
+    for (let i = 0; i < groups; i++) {
+      const at = (row * groups + i) * width;
+      check.drifts.forEach((drift, k) => (drift[firstGroup + i] += check.weight * weight * (sums[at + k] - sums[at])));
+    }
+  });
 }

@@ -107,7 +107,7 @@ function cellValue(g: Tracer, shape: KernelShape, { deflator, state }: ReturnTyp
 /** A row is one date's cells. */
 export const NETTING = recordOf("slot", "date", "firstCell", "cellCount");
 
-/** Each batch of a netting set but the first `adds` to the net value. */
+/** Each batch but the first `adds` to the net values. */
 export const nettingKernel = (shape: KernelShape, adds: boolean): Kernel => ({
   key: `netting: ${shape.key}, ${adds}`,
   trace(g) {
@@ -121,9 +121,10 @@ export const nettingKernel = (shape: KernelShape, adds: boolean): Kernel => ({
   },
 });
 
-/** One date of a profile: its place on the grid, and the slots of the net value then and at the last margin call. */
+/** One date of a profile: its place in the field `record`, and the slots of the net value then and at the last margin call. */
 export const MARGINING = recordOf("date", "now", "called", "threshold", "minimumTransfer");
-export const BY_COUNT = recordOf("count");
+/** A row is one set: its dates in the table `margining`, which are its slots in the field `exposure` too. */
+export const PROFILE = recordOf("first", "count");
 /** What is tallied at each date. */
 export const EXPECTED = recordOf("positive", "negative");
 
@@ -131,13 +132,15 @@ export const EXPECTED = recordOf("positive", "negative");
 export const collateralKernel = (shape: KernelShape): Kernel => ({
   key: `collateral: ${shape.dynamics.states}`,
   trace(g) {
-    g.scan(g.params(BY_COUNT).count, [g.float(0)], (k, [held]) => {
-      const { date, now, called, threshold, minimumTransfer } = g.records("margining", MARGINING)(k);
+    const { first, count } = g.params(PROFILE);
+    g.scan(count, [g.float(0)], (k, [held]) => {
+      const slot = first.add(k);
+      const { date, now, called, threshold, minimumTransfer } = g.records("margining", MARGINING)(slot);
       const [value, then] = [now, called].map((slot) => g.field("net").load(slot.toInt()));
       const due = then.sub(then.min(threshold).max(threshold.neg()));
       const collateral = due.sub(held).abs().lt(minimumTransfer).select(held, due);
       const exposure = value.sub(collateral);
-      g.field("exposure").store(k, exposure);
+      g.field("exposure").store(slot, exposure);
       const deflated = exposure.mul(pointAt(g, shape, date.toInt()).deflator);
       g.tally(k.mul(EXPECTED.width).add(EXPECTED.offsets.positive), deflated.max(0));
       g.tally(k.mul(EXPECTED.width).add(EXPECTED.offsets.negative), deflated.neg().max(0));

@@ -4,11 +4,12 @@ import { sumOf } from "../math/sums.js";
 import { slices } from "../methods/montecarlo/batches.js";
 import { pack } from "../methods/montecarlo/plan.js";
 import { ALLOWANCE_DATE, allowanceKernel, ALLOWING } from "./allowance-kernel.js";
-import type { Batch } from "./batch.js";
+import { recordedDate, type Batch } from "./batch.js";
 import { addDrifts, decisionsOf, type Deciding, type DriftCheck, type Fitting, type PathShare } from "./decisions.js";
 import { BY_INDEX, CELL, FIXING, fixingKernel, NETTING, nettingKernel } from "./kernels.js";
 
-interface Fields {
+/** The fields that all sets use in turn. */
+export interface BlockFields {
   readonly paths: number;
   readonly record: DeviceBuffer;
   readonly store: DeviceBuffer;
@@ -17,16 +18,14 @@ interface Fields {
 
 export interface LoadedBatch {
   readonly slots: number;
-  /** The most terms in a cell. */
-  readonly longestCell: number;
   readonly terms: Readonly<Record<"cells" | "linear" | "gaussian", DeviceBuffer>>;
-  /** By the place of a date among the set's. */
-  cellsOn(place: number): { trade: number; cell: number }[];
+  /** Those that add to a slot of the field `net`. */
+  cellsOn(slot: number): { trade: number; cell: number; termCount: number }[];
   readonly checks: readonly DriftCheck[];
   /** Fills the store with what the paths fix and decide. With a `share`, the paths also count in the checks. */
-  settle(fields: Fields, share?: PathShare): Promise<void>;
+  settle(fields: BlockFields, share?: PathShare): Promise<void>;
   /** Sets each date's net value to the sum of its cells, or `adds` that to it. */
-  net(fields: Fields, adds: boolean): Promise<void>;
+  net(fields: BlockFields, adds: boolean): Promise<void>;
 }
 
 function allowing({ allowances, grid }: Batch, upload: (numbers: ArrayLike<number>) => DeviceBuffer): Deciding {
@@ -66,7 +65,7 @@ export async function loadBatch(
   const fixed = Array.from({ length: batch.fixings.length / (FIXING.width + 2 * shape.terms) }, (_, index) => ({
     index,
   }));
-  const deciding = await decisionsOf(batch.options, grid, fitting, upload);
+  const deciding = await decisionsOf(batch.options, grid.model.gaussian !== undefined, fitting, upload);
   if (batch.allowances.length > 0) deciding.push(allowing(batch, upload));
 
   const terms = {
@@ -76,27 +75,33 @@ export async function loadBatch(
   };
   const trades = batch.cells.map((cells) => Uint32Array.from(cells, ({ trade }) => trade));
   const lengths = batch.cells.map((cells) =>
-    cells.map(({ linearCount, gaussianCount }) => linearCount + gaussianCount),
+    Uint32Array.from(cells, ({ linearCount, gaussianCount }) => linearCount + gaussianCount),
   );
-  const longestDate = Math.max(1, ...lengths.map(sumOf));
+  const longestDate = lengths.reduce((most, own) => Math.max(most, sumOf([...own])), 1);
   let firstCell = 0;
-  const dates = batch.times.map((time, slot) => {
+  const recorded = batch.sets.flatMap((set) => set.times.map((time) => recordedDate(set, time)));
+  const dates = recorded.map((date, slot) => {
     const cellCount = trades[slot].length;
     firstCell += cellCount;
-    return { slot, date: grid.dateOf(time), firstCell: firstCell - cellCount, cellCount };
+    return { slot, date, firstCell: firstCell - cellCount, cellCount };
   });
 
   return {
     slots,
-    longestCell: lengths.flat().reduce((a, b) => Math.max(a, b), 1),
     terms,
-    cellsOn: (place) => Array.from(trades[place], (trade, i) => ({ trade, cell: dates[place].firstCell + i })),
+    cellsOn: (slot) =>
+      Array.from(trades[slot], (trade, i) => ({ trade, cell: dates[slot].firstCell + i, termCount: lengths[slot][i] })),
     checks: deciding.flatMap(({ checks = [] }) => checks),
     async settle({ paths, record, store }, share) {
       const params = BY_INDEX.params(fixed);
       await device.run(fixingKernel(shape), { rows: fixed.length, paths, params, buffers: { fixings, record, store } });
       for (const { kernel, tables, checks, ...rows } of deciding) {
-        const sums = await device.run(kernel, { ...rows, paths, buffers: { ...tables, record, store } });
+        const sums = await device.run(kernel, {
+          ...rows,
+          paths,
+          groups: share?.groups,
+          buffers: { ...tables, record, store },
+        });
         if (share && checks) addDrifts(checks, sums, share);
       }
     },

@@ -6,7 +6,7 @@ import { modelOf } from "../../engine/models.js";
 import { blamed } from "../../engine/valuer.js";
 import { InputError } from "../../errors.js";
 import { PathGrid, gridTimes } from "../../exposure/grid.js";
-import type { NettingSet } from "../../exposure/netting.js";
+import type { NettingSet } from "../../exposure/loaded-sets.js";
 import { allowanceTables, eventTimes, lastPayment, positionOf, type Position } from "../../exposure/position.js";
 import { defaultDates, evenDates, USUAL_STEP } from "../../exposure/profile-dates.js";
 import { setSwaptions } from "../../exposure/set-swaptions.js";

@@ -1,5 +1,5 @@
 /** From a set's estimates to the figures that are reported. */
-import type { Netted } from "../../exposure/netting.js";
+import type { Netted } from "../../exposure/loaded-sets.js";
 import type { Curve } from "../../market/types.js";
 import { sumOf } from "../../math/sums.js";
 import { addScaled, exactly, summarise, type Estimate, type WithErrors } from "../../methods/montecarlo/estimate.js";

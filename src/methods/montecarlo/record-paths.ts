@@ -15,12 +15,15 @@ export interface RecordedPath {
 /** The model's states follow. */
 export const POINT = recordOf("deflator");
 
-/** Stores each date's `POINT` in the field `record`. */
+export const RECORDING = WALK.extend("firstSlot");
+
+/** Stores each date's `POINT` in the field `record`, from the row's `firstSlot` on. */
 export const recordingKernel = (shape: KernelShape): Kernel => ({
   key: `record: ${shape.key}`,
   trace(g) {
+    const points = g.fieldRecords("record", withStates(POINT, shape), g.params(RECORDING).firstSlot);
     walk(g, shape, [g.float(1)], ({ date, state, onward }, [deflator]) => {
-      g.fieldRecords("record", withStates(POINT, shape)).store(date, { deflator, ...stateFields(state) });
+      points.store(date, { deflator, ...stateFields(state) });
       return [onward ? deflator.mul(onward.discount) : deflator];
     });
     return [];
@@ -47,7 +50,7 @@ export async function recordPaths(
       await device.run(recordingKernel(plan.shape), {
         rows: 1,
         paths: points,
-        params: WALK.params([walkParams(plan, 0)]),
+        params: RECORDING.params([{ ...walkParams(plan, 0), firstSlot: 0 }]),
         buffers,
       });
       return device.read(record);
