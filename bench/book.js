@@ -30,6 +30,26 @@ export const tradesOf = (terms) =>
 export const alike = (count, years) =>
   tradesOf(randomTerms(count).map((terms) => ({ ...terms, start: 1, maturity: years, months: 12 })));
 
+/** Ten swaps to each Bermudan, dealt in turn to so many netting sets. */
+export const nettedBook = (count, sets) =>
+  tradesOf(randomTerms(count)).map((trade, i) => ({
+    ...trade,
+    type: i < (count * 10) / 11 ? "swap" : "bermudan",
+    nettingSet: `set ${i % sets}`,
+  }));
+
+/** `count` annual loans of 20 years that prepay by a rule, each at a rate of its own. */
+export const ruleLoans = (count) =>
+  Array.from({ length: count }, (_, i) => ({
+    id: `loan ${i}`,
+    type: "mortgage",
+    notional: 1,
+    rate: 0.03 + (0.02 * i) / count,
+    maturity: "20Y",
+    frequency: "annual",
+    prepayment: "logistic:3:17:-2.5:2",
+  }));
+
 export function bookFile(name, trades) {
   const rows = trades.map(
     (t) => `${t.id},${t.type},${t.side},1,${(100 * t.rate).toFixed(2)},${t.start},${t.maturity},${t.frequency}\n`,

@@ -1,12 +1,19 @@
 import { LIMITS } from "../limits.js";
+import type { Curve } from "../market/types.js";
 import { groupsOf } from "../math/groups.js";
 import { BAND, heldFixed } from "../methods/montecarlo/coefficients.js";
 import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import { fitStrategies } from "../methods/montecarlo/fit.js";
-import { ledgerOf, type LoanLedger } from "../methods/montecarlo/ledger.js";
+import { ledgersOf, type LoanLedger } from "../methods/montecarlo/ledger.js";
 import type { PathSource } from "../methods/montecarlo/path-source.js";
 import type { Plan } from "../methods/montecarlo/plan.js";
 import { priceRows, type Pricing } from "../methods/montecarlo/price.js";
+import {
+  simulatedRunOffs,
+  type Exercised,
+  type RunOffOptions,
+  type SimulatedRunOff,
+} from "../methods/montecarlo/run-off.js";
 import { polynomialBasis } from "../methods/montecarlo/strategy.js";
 import { meansPrepaid } from "../methods/montecarlo/survival.js";
 import { dualityGap } from "../methods/montecarlo/upper-bound.js";
@@ -25,6 +32,11 @@ export const pricingOf = ({ paths, seed, sampler, degree, controlVariates }: Set
 
 const plansOf = (rows: readonly Row[]): Plan[] =>
   rows.flatMap(({ valuation }) => valuation.plans.map(({ plan }) => plan));
+
+const exercised = ({ valuation, strategies }: Row): Exercised => ({
+  plan: valuation.plans[0].plan,
+  strategy: strategies[0],
+});
 
 /** Runs rows on one device, as many together as it can. The device is opened only if some row needs it. */
 export class Simulator {
@@ -84,24 +96,37 @@ export class Simulator {
   }
 
   /** For each valued row, the mean of Σ weightₖ · (the share prepaid at right k). */
-  async prepaid(weights: ReadonlyMap<Row, readonly number[]>): Promise<Map<Row, Estimate>> {
-    const means = new Map<Row, Estimate>();
-    for (const [paths, rows] of groupsOf([...weights.keys()], (row) => row.paths)) {
-      const found = await meansPrepaid(
-        await this.source(),
+  prepaid(weights: ReadonlyMap<Row, readonly number[]>): Promise<Map<Row, Estimate>> {
+    return this.together(weights.keys(), (source, rows, pricing) =>
+      meansPrepaid(
+        source,
         rows.map(({ valuation }) => valuation.plans[0].plan),
         rows.map(({ strategies }) => strategies[0]),
         rows.map((row) => weights.get(row)!),
-        { ...this.pricing, paths: Math.max(FEWEST_LIFE_PATHS, Math.ceil(paths / 4)) },
-      );
-      rows.forEach((row, i) => means.set(row, found[i]));
-    }
-    return means;
+        { ...pricing, paths: Math.max(FEWEST_LIFE_PATHS, Math.ceil(pricing.paths / 4)) },
+      ),
+    );
   }
 
-  /** Of an adjustable loan's valued row. */
-  async ledger({ valuation, strategies, paths }: Row, ranges = false): Promise<LoanLedger> {
-    return ledgerOf(await this.source(), valuation.plans[0].plan, strategies[0], { ...this.pricing, paths }, ranges);
+  /** Of adjustable loans' valued rows. */
+  ledgers(all: Iterable<Row>, ranges = false): Promise<Map<Row, LoanLedger>> {
+    return this.together(all, (source, rows, pricing) => ledgersOf(source, rows.map(exercised), pricing, ranges));
+  }
+
+  async ledger(row: Row): Promise<LoanLedger> {
+    return (await this.ledgers([row])).get(row)!;
+  }
+
+  /** Of valued rows, each with the curve that discounts it. */
+  runOffs(curves: ReadonlyMap<Row, Curve>, options: RunOffOptions): Promise<Map<Row, SimulatedRunOff>> {
+    return this.together(curves.keys(), (source, rows, pricing) =>
+      simulatedRunOffs(
+        source,
+        rows.map((row) => ({ ...exercised(row), curve: curves.get(row)! })),
+        pricing,
+        options,
+      ),
+    );
   }
 
   /** The most by which optimal exercise can beat a valued row's rule. */
@@ -111,5 +136,18 @@ export class Simulator {
       ...this.pricing,
       paths: row.paths,
     });
+  }
+
+  /** What `find` gives for each row. It takes all the rows that have one number of paths at once. */
+  private async together<T>(
+    all: Iterable<Row>,
+    find: (source: PathSource, rows: readonly Row[], pricing: Pricing) => Promise<T[]>,
+  ): Promise<Map<Row, T>> {
+    const results = new Map<Row, T>();
+    for (const [paths, rows] of groupsOf([...all], (row) => row.paths)) {
+      const found = await find(await this.source(), rows, { ...this.pricing, paths });
+      rows.forEach((row, i) => results.set(row, found[i]));
+    }
+    return results;
   }
 }

@@ -99,7 +99,7 @@ export class Valuer {
     const lives = await averageLives(trades, centres, job, simulator);
     const flows =
       job.flows &&
-      (await new (await import("./flows/task-flows.js")).TaskFlows(job, maker, simulator, this.source).of(
+      (await new (await import("./flows/task-flows.js")).TaskFlows(job, maker, simulator).of(
         trades.map(({ group = "", notional }, i) => ({ group, notional, rows: books[i] })),
       ));
     const valued: Valued[] = [];

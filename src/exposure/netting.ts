@@ -21,9 +21,9 @@ export function blocksFor(paths: number): { points: number; blocks: number } {
 /** A set has no more dates than this, and takes about as many steps. */
 const lengthOf = ({ plan }: { readonly plan: Plan }): number => plan.steps + 1;
 
-/** The groups of paths that a dispatch takes, and the dates of all its sets. A date takes up to four slots of a field. */
+/** The groups of paths that a dispatch takes, and the dates of all its sets. A date takes up to eight slots of the fields. */
 function roomOn({ capacity }: Device, points: number, longest: number): { groups: number; dates: number } {
-  const pathDates = Math.min(MOST_READ, capacity / 4);
+  const pathDates = Math.min(MOST_READ, capacity / 8);
   const paths = Math.min(pathDates / longest, capacity / (2 * FULL.slots));
   const groups = Math.min(GROUPS, Math.max(1, 2 ** Math.floor(Math.log2(paths / points))));
   return { groups, dates: pathDates / (groups * points) };

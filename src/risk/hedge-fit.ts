@@ -9,9 +9,9 @@
 import { stripValues, tailSums } from "../contracts/strips.js";
 import { leastSquares } from "../math/least-squares.js";
 import { exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
-import { STREAMS } from "../methods/montecarlo/path-source.js";
+import type { Combination, Moments, Query } from "./hedge-batch.js";
 import type { Candidate } from "./hedge-instruments.js";
-import { swapletOf, type Combination, type HedgePaths } from "./hedge-paths.js";
+import { swapletOf, type HedgePaths } from "./hedge-paths.js";
 
 /** Per unit of the loan's notional. */
 export interface Replication {
@@ -47,11 +47,18 @@ function rightsBefore({ loan: { option } }: HedgePaths): number[] {
   return option.periods.map((_, period) => option.rights.findLastIndex(({ firstPeriod }) => firstPeriod <= period));
 }
 
-export async function replicate(paths: HedgePaths): Promise<Replication> {
-  const { candidates, loan, pricing } = paths;
+const lengthsOf = ({ loan: { option } }: HedgePaths): number[] => option.periods.map(({ start, end }) => end - start);
+
+/** Each swaption with itself and with those before it. */
+const pairsOf = (candidates: readonly Candidate[]): number[][] =>
+  candidates.flatMap((_, i) => candidates.slice(0, i + 1).map((__, j) => [i, j]));
+
+/** The hedge that fits `pathCount` paths best. */
+export function replicating(paths: HedgePaths, pathCount: number): Query<Promise<Replication>> {
+  const { candidates, loan } = paths;
   const { periods, rights } = loan.option;
   const before = rightsBefore(paths);
-  const lengths = periods.map(({ start, end }) => end - start);
+  const lengths = lengthsOf(paths);
   const single = (slot: number, times = slot): Combination => ({ terms: [[slot, 1]], times });
   const areas = candidates.map((candidate, j) => ({
     terms: periods.flatMap(({ balance }, k) =>
@@ -59,24 +66,29 @@ export async function replicate(paths: HedgePaths): Promise<Replication> {
     ),
     times: paths.exerciseSlot(j),
   }));
-  const pairs = candidates.flatMap((_, i) => candidates.slice(0, i + 1).map((__, j) => [i, j]));
-  const moments = await paths.moments(
-    [
+  return {
+    combinations: [
       ...rights.map((_, k) => single(paths.survivalSlot(k))),
       ...areas,
-      ...pairs.map(([i, j]) => single(paths.exerciseSlot(i), paths.exerciseSlot(j))),
+      ...pairsOf(candidates).map(([i, j]) => single(paths.exerciseSlot(i), paths.exerciseSlot(j))),
     ],
-    STREAMS.pricing,
-  );
+    resultOf: (moments) => replicationOf(paths, moments, pathCount),
+  };
+}
+
+async function replicationOf(paths: HedgePaths, moments: Moments[], pathCount: number): Promise<Replication> {
+  const { candidates, loan } = paths;
+  const { periods, rights } = loan.option;
+  const [before, pairs] = [rightsBefore(paths), pairsOf(candidates)];
   const take = (count: number): { mean: number; product: number }[] =>
     moments
       .splice(0, count)
       .map(({ mean, product }) => ({ mean: summarise(mean).value, product: summarise(product).value }));
-  const [survivals, areaSums, pairSums] = [rights.length, areas.length, pairs.length].map(take);
+  const [survivals, areaSums, pairSums] = [rights.length, candidates.length, pairs.length].map(take);
 
   const size = candidates.length;
   const chances = candidates.map((_, i) => pairSums[(i * (i + 3)) / 2].mean);
-  const remaining = tailSums(lengths);
+  const remaining = tailSums(lengthsOf(paths));
   // Loaded here, so that other commands start without it.
   const { CholeskyDecomposition, Matrix, solve } = await import("ml-matrix");
   const matrix = Matrix.zeros(size, size);
@@ -87,7 +99,7 @@ export async function replicate(paths: HedgePaths): Promise<Replication> {
       remaining[from] - remaining[Math.min(candidates[i].endPeriod, candidates[j].endPeriod)],
     );
     // One path's worth of ridge keeps a swaption that is hardly ever exercised from taking a wild notional.
-    const entry = overlap * (pairSums[p].product - chances[i] * chances[j] + (i === j ? 1 / pricing.paths : 0));
+    const entry = overlap * (pairSums[p].product - chances[i] * chances[j] + (i === j ? 1 / pathCount : 0));
     matrix.set(i, j, entry).set(j, i, entry);
   });
   const targets = Matrix.columnVector(areaSums.map(({ mean, product }, j) => mean * chances[j] - product));
@@ -125,8 +137,8 @@ export function gammaWeights(
   return leastSquares(rows, [...open.map((gamma) => -gamma), ...weights.map((weight) => restraint * weight)]);
 }
 
-/** Walks paths that the fit has not seen. */
-export async function testHedge(paths: HedgePaths, replication: Replication): Promise<PeriodTest[]> {
+/** To be asked of paths that the fit has not seen. */
+export function testing(paths: HedgePaths, replication: Replication): Query<PeriodTest[]> {
   const { candidates, loan } = paths;
   const { periods } = loan.option;
   const before = rightsBefore(paths);
@@ -144,18 +156,19 @@ export async function testHedge(paths: HedgePaths, replication: Replication): Pr
       { constant: -levels[k], terms: [own, ...swaptions], times },
     ];
   });
-  const moments = await paths.moments(combinations, STREAMS.fresh);
-  return periods.map((period, k) => {
-    const place = { start: Math.max(0, period.start), end: period.end, swapNotional: levels[k] };
-    if (before[k] >= 0) {
-      const own = moments.splice(0, 3);
-      const [unhedged, linear, hedged] = own.map(({ square, product }) => ({ square, value: product }));
-      return { ...place, mean: own[0].mean, unhedged, linear, hedged };
-    }
-    const { balance } = period;
-    const [value] = stripValues(...swapletOf(loan, period, 0), loan.market.discountCurve);
-    const none = { square: exactly(0), value: exactly(0) };
-    const unhedged = { square: exactly(balance * balance), value: exactly(balance * value) };
-    return { ...place, mean: exactly(balance), unhedged, linear: none, hedged: none };
-  });
+  const resultOf = (moments: Moments[]): PeriodTest[] =>
+    periods.map((period, k) => {
+      const place = { start: Math.max(0, period.start), end: period.end, swapNotional: levels[k] };
+      if (before[k] >= 0) {
+        const own = moments.splice(0, 3);
+        const [unhedged, linear, hedged] = own.map(({ square, product }) => ({ square, value: product }));
+        return { ...place, mean: own[0].mean, unhedged, linear, hedged };
+      }
+      const { balance } = period;
+      const [value] = stripValues(...swapletOf(loan, period, 0), loan.market.discountCurve);
+      const none = { square: exactly(0), value: exactly(0) };
+      const unhedged = { square: exactly(balance * balance), value: exactly(balance * value) };
+      return { ...place, mean: exactly(balance), unhedged, linear: none, hedged: none };
+    });
+  return { combinations, resultOf };
 }

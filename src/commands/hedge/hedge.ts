@@ -13,9 +13,11 @@ import { pricingOf } from "../../engine/simulator.js";
 import { InputError } from "../../errors.js";
 import { buildMarket } from "../../market/market.js";
 import type { MarketData } from "../../market/types.js";
+import { STREAMS } from "../../methods/montecarlo/path-source.js";
 import { checked } from "../../options/declare.js";
 import type { GreekName } from "../../risk/greeks.js";
-import { gammaWeights, replicate, swapLevels, testHedge, type Replication } from "../../risk/hedge-fit.js";
+import { HedgeBatch } from "../../risk/hedge-batch.js";
+import { gammaWeights, replicating, swapLevels, testing, type Replication } from "../../risk/hedge-fit.js";
 import { HedgedLoan } from "../../risk/hedge-instruments.js";
 import { HedgePaths } from "../../risk/hedge-paths.js";
 import { HEDGE_OPTIONS, HEDGES, type HedgeOptions } from "./options.js";
@@ -65,18 +67,42 @@ function merged(trades: readonly Trade[]): Trade[] {
 /** The notional on which the holder receives the fixed rate. */
 const scaleOf = (trade: Trade): number => signOf(trade) * trade.notional;
 
-async function towardsGamma(paths: HedgePaths, fit: Replication, share: number, value: Value): Promise<Replication> {
-  const { loan, candidates } = paths;
+/** In pairs: the loan and its swap, and then each swaption and its share of the swap. */
+function gammaTrades({ loan, candidates }: HedgePaths, fit: Replication): Trade[] {
   const offers = candidates.flatMap(({ trade }, j): Trade[] => [
     trade,
     { ...trade, type: "swap", side: "payer", notice: undefined, notional: fit.chances[j] },
   ]);
-  const scale = scaleOf(loan.trade);
-  const { trades } = await value([loan.trade, loan.amortisingSwap(fit.means, scale), ...offers], ["gamma"]);
+  return offers.length > 0 ? [loan.trade, loan.amortisingSwap(fit.means, scaleOf(loan.trade)), ...offers] : [];
+}
+
+/** Moves each fit's weights by `share` of the way to those at which the gammas cancel. */
+async function towardsGamma(
+  loans: readonly HedgePaths[],
+  fits: readonly Replication[],
+  share: number,
+  value: Value,
+): Promise<readonly Replication[]> {
+  const books = loans.map((paths, i) => gammaTrades(paths, fits[i]));
+  if (books.flat().length === 0) return fits;
+  const { trades } = await value(renamed(books.flat(), []), ["gamma"]);
   const gammas = trades.map(({ gamma }) => [gamma!.parallel, ...Object.values(gamma!.buckets)]);
+  return fits.map((fit, i) => {
+    const own = gammas.splice(0, books[i].length);
+    return own.length > 0 ? blended(loans[i], fit, own, share) : fit;
+  });
+}
+
+/** `gammas` are those of the loan's `gammaTrades`. */
+function blended(
+  { loan, candidates }: HedgePaths,
+  fit: Replication,
+  gammas: readonly number[][],
+  share: number,
+): Replication {
   const pair = (i: number): number[] => gammas[2 * i].map((gamma, bucket) => gamma + gammas[2 * i + 1][bucket]);
   const matched = gammaWeights(
-    pair(0).map((gamma) => gamma / scale),
+    pair(0).map((gamma) => gamma / scaleOf(loan.trade)),
     candidates.map((_, j) => pair(j + 1)),
     fit.weights,
   );
@@ -149,25 +175,34 @@ export async function hedge(given: HedgeOptions, platform: Platform): Promise<He
   const pricing = pricingOf(settings);
   const steps = HEDGE_STEPS * settings.paths * loans.length;
   const run = await onDevice(backend, steps, platform, async (source) => {
-    const chosen: Trade[] = [];
-    const tested: TestedLoan[] = [];
-    for (const loan of loans) {
-      const paths = new HedgePaths(loan, loan.candidates(set), spec, source, pricing);
-      let replication = await replicate(paths);
-      if (gammaShare > 0 && paths.candidates.length > 0)
-        replication = await towardsGamma(paths, replication, gammaShare, (trades, names) =>
-          value(renamed(trades, []), names),
-        );
-      chosen.push(...instrumentsOf(paths, replication));
-      tested.push({ scale: scaleOf(loan.trade), periods: await testHedge(paths, replication) });
+    const all = loans.map((loan) => new HedgePaths(loan, loan.candidates(set), spec));
+    const hedged = new Map<HedgePaths, TestedLoan & { readonly chosen: Trade[] }>();
+    for await (const batch of HedgeBatch.of(all, source, pricing)) {
+      const fitting = batch.loans.map((paths) => replicating(paths, pricing.paths));
+      const closest = await Promise.all(await batch.answer(fitting, STREAMS.pricing));
+      const fits = gammaShare > 0 ? await towardsGamma(batch.loans, closest, gammaShare, value) : closest;
+      const tests = await batch.answer(
+        batch.loans.map((paths, i) => testing(paths, fits[i])),
+        STREAMS.fresh,
+      );
+      batch.loans.forEach((paths, i) =>
+        hedged.set(paths, {
+          scale: scaleOf(paths.loan.trade),
+          periods: tests[i],
+          chosen: instrumentsOf(paths, fits[i]),
+        }),
+      );
     }
-    return { chosen, tested };
+    return all.map((paths) => hedged.get(paths)!);
   });
-  const { chosen, tested } = run.result;
+  const tested = run.result;
   // A GPU that has failed is not tried again.
   if (run.warnings.length > 0) backend = run.backend;
 
-  const instruments = renamed(chosen, portfolio);
+  const instruments = renamed(
+    tested.flatMap(({ chosen }) => chosen),
+    portfolio,
+  );
   const alone = await value(
     instruments.map((trade) => ({ ...trade, group: trade.type })),
     [],

@@ -3,10 +3,13 @@ import { isLent } from "../../contracts/contract.js";
 import type { RunOff } from "../../contracts/run-off.js";
 import { presentValue, spreadCurve } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
+import { groupsOf } from "../../math/groups.js";
+import { batchesWithin } from "../../methods/montecarlo/batches.js";
 import { summarise, type Estimate } from "../../methods/montecarlo/estimate.js";
-import { GROUPS, type PathSource } from "../../methods/montecarlo/path-source.js";
-import { simulatedRunOff } from "../../methods/montecarlo/run-off.js";
-import { smileOf } from "../../models/definition.js";
+import type { LoanLedger } from "../../methods/montecarlo/ledger.js";
+import { GROUPS } from "../../methods/montecarlo/path-source.js";
+import type { SimulatedRunOff } from "../../methods/montecarlo/run-off.js";
+import { smileOf, type PricingContext } from "../../models/definition.js";
 import { capletValues } from "../../models/hull-white/caplets.js";
 import { loanSchedules } from "../../prepayment/loan-dates.js";
 import { certainShares } from "../../prepayment/rules.js";
@@ -14,7 +17,7 @@ import type { Job } from "../job.js";
 import { contextOf } from "../methods.js";
 import { modelOf } from "../models.js";
 import { isSimulated, type Row, type RowMaker } from "../rows.js";
-import { pricingOf, type Simulator } from "../simulator.js";
+import type { Simulator } from "../simulator.js";
 import { writeLoan } from "./adjustable.js";
 import { ContractFlows, type RightsUsed } from "./contract-flows.js";
 import { addFlows, FlowBook, FlowWriter, reconcile, sideOf, type FlowSum, type GroupFlows } from "./table.js";
@@ -35,33 +38,70 @@ function certainRunOff(shares: readonly number[], curve: Curve): RunOff {
 const bySize = (presentValue: Estimate): number => Math.abs(presentValue[0]);
 const byNoise = (presentValue: Estimate): number => summarise(presentValue).standardError + 1e-9 * bySize(presentValue);
 
+/** The dates of the rows whose means are held at once. A date's take about 4 kB. */
+const MOST_DATES = 2 ** 13;
+const datesOf = ({ request: { linear }, valuation }: Row): number =>
+  valuation.plans[0]?.plan.times.length ?? linear.option?.rights.length ?? linear.contract.periods.bounds.length;
+
+/** What is known of one row's rights: an adjustable loan has a ledger. */
+interface Outcome {
+  readonly ledger?: LoanLedger;
+  readonly rights?: RightsUsed;
+}
+
+/** Undefined where it takes paths. */
+function exactRights(context: PricingContext, { fitted }: Row["valuation"]): RightsUsed | undefined {
+  const { option, market, spec, curve } = context;
+  const shares = certainShares(option, market.curve);
+  if (shares) return certainRunOff(shares, curve);
+  if (option.policy.kind !== "strip") return undefined;
+  const quoted = !fitted && market.capletVol && capletValues(context, smileOf(context), spec.meanReversion);
+  const values = quoted || (fitted ?? modelOf(spec).fit(context)).europeans?.(option);
+  return values && { estimates: 1, caplets: values.map((value) => [value]) };
+}
+
+function rightsOnPaths({ request }: Row, runOff: SimulatedRunOff): RightsUsed {
+  const { policy, rights } = request.linear.option!;
+  return policy.kind === "strip"
+    ? { estimates: runOff.estimates, caplets: rights.map((_, k) => runOff.cash(k)) }
+    : runOff;
+}
+
+/** A yearly allowance's run-off holds a whole lattice, so it is made only when it is written. */
+async function allowanceUsed({ request, valuation }: Row): Promise<RightsUsed | undefined> {
+  const context = contextOf(request);
+  if (context?.option.policy.kind !== "partial") return undefined;
+  const { partialRunOff } = await import("../../methods/lattice/partial-run-off.js");
+  return partialRunOff(context, valuation.fitted!.lattice!, context.option.policy);
+}
+
 export class TaskFlows {
   constructor(
     private readonly job: Job,
     private readonly maker: RowMaker,
     private readonly simulator: Simulator,
-    private readonly source: () => Promise<PathSource>,
   ) {}
 
   /** Each contract comes with its rows, by move. A floater's cap or floor counts with the derivatives. */
   async of(contracts: readonly { group: string; notional: number; rows: readonly Row[] }[]): Promise<GroupFlows[]> {
     const { moves } = this.job.flows!;
     const book = new FlowBook(moves.length);
-    for (const { group, notional, rows } of contracts) {
+    const terms = contracts.flatMap(({ group, notional, rows }) => {
       const { contract } = rows[0].request.linear;
       const { sums } = book.of(group, sideOf(isLent(contract), notional));
-      for (const [m, move] of moves.entries())
-        addFlows(sums[m], await this.perUnit(rows[move], move), notional * contract.weight);
+      return moves.map((move, m) => ({ sum: sums[m], row: rows[move], move, scale: notional * contract.weight }));
+    });
+    for (const batch of batchesWithin(terms, ({ row }) => datesOf(row), MOST_DATES)) {
+      const outcomes = await this.outcomesOf(new Set(batch.map(({ row }) => row)));
+      for (const { sum, row, move, scale } of batch)
+        addFlows(sum, this.perUnit(row, move, outcomes.get(row) ?? { rights: await allowanceUsed(row) }), scale);
     }
     return book.entries;
   }
 
-  private async perUnit(row: Row, move: number): Promise<FlowSum> {
+  private perUnit(row: Row, move: number, { ledger, rights }: Outcome): FlowSum {
     const { job, maker } = this;
-    const { contract, matured } = row.request.linear;
-    const ledger =
-      contract.adjustment && !matured && (await this.simulator.ledger(await this.simulated(row), job.flows!.ranges));
-    const rights = ledger ? undefined : await this.rightsOf(row);
+    const { contract } = row.request.linear;
     const estimates = ledger ? GROUPS : (rights?.estimates ?? 1);
     const newWriter = (): FlowWriter => new FlowWriter(job.flows!, new Float64Array(0), 1);
     const exact = newWriter();
@@ -82,43 +122,42 @@ export class TaskFlows {
     return sum;
   }
 
-  /** A valued row, by Monte Carlo. */
-  private async simulated(row: Row): Promise<Row> {
-    if (isSimulated(row)) return row;
-    const simulated = await this.maker.simulated(row);
-    await this.simulator.value([simulated]);
-    return simulated;
+  /** Each row by Monte Carlo. One that was valued otherwise is valued again. */
+  private async simulated(rows: readonly Row[]): Promise<Map<Row, Row>> {
+    const again = new Map<Row, Row>();
+    for (const row of rows) if (!isSimulated(row)) again.set(row, await this.maker.simulated(row));
+    await this.simulator.value([...again.values()]);
+    return new Map(rows.map((row) => [row, again.get(row) ?? row]));
   }
 
-  private async rightsOf(row: Row): Promise<RightsUsed | undefined> {
-    const context = contextOf(row.request);
-    if (!context) return undefined;
-    const { option, market, spec, curve } = context;
-    const { policy } = option;
-    const { fitted } = row.valuation;
-    const shares = certainShares(option, market.curve);
-    if (shares) return certainRunOff(shares, curve);
-    if (policy.kind === "partial") {
-      const { partialRunOff } = await import("../../methods/lattice/partial-run-off.js");
-      return partialRunOff(context, fitted!.lattice!, policy);
-    }
-    if (policy.kind === "strip") {
-      const quoted = !fitted && market.capletVol && capletValues(context, smileOf(context), spec.meanReversion);
-      const values = quoted || (fitted ?? modelOf(spec).fit(context)).europeans?.(option);
-      if (values) return { estimates: 1, caplets: values.map((value) => [value]) };
+  /** Of the rows that have rights, but for yearly allowances. Those that take paths share their dispatches. */
+  private async outcomesOf(rows: Iterable<Row>): Promise<Map<Row, Outcome>> {
+    const { ranges = false } = this.job.flows!;
+    const outcomes = new Map<Row, Outcome>();
+    const loans: Row[] = [];
+    const options: { row: Row; curve: Curve }[] = [];
+    for (const row of rows) {
+      const { contract, matured } = row.request.linear;
+      if (contract.adjustment && !matured) {
+        loans.push(row);
+        continue;
+      }
+      const context = contextOf(row.request);
+      if (!context || context.option.policy.kind === "partial") continue;
+      const rights = exactRights(context, row.valuation);
+      if (rights) outcomes.set(row, { rights });
+      else options.push({ row, curve: context.curve });
     }
 
-    const simulated = await this.simulated(row);
-    const own = {
-      plan: simulated.valuation.plans[0].plan,
-      strategy: simulated.strategies[0],
-      curve,
-      staying: isLent(row.request.linear.contract),
-    };
-    const pricing = { ...pricingOf(this.job.settings), paths: simulated.paths };
-    const runOff = await simulatedRunOff(await this.source(), own, pricing, own.staying && !!this.job.flows!.ranges);
-    return policy.kind === "strip"
-      ? { estimates: runOff.estimates, caplets: option.rights.map((_, k) => runOff.cash(k)) }
-      : runOff;
+    const simulated = await this.simulated([...loans, ...options.map(({ row }) => row)]);
+    const onPaths = (row: Row): Row => simulated.get(row)!;
+    const ledgers = await this.simulator.ledgers(loans.map(onPaths), ranges);
+    for (const row of loans) outcomes.set(row, { ledger: ledgers.get(onPaths(row)) });
+    for (const [staying, alike] of groupsOf(options, ({ row }) => isLent(row.request.linear.contract))) {
+      const curves = new Map(alike.map(({ row, curve }) => [onPaths(row), curve]));
+      const runOffs = await this.simulator.runOffs(curves, { staying, ranges: staying && ranges });
+      for (const { row } of alike) outcomes.set(row, { rights: rightsOnPaths(row, runOffs.get(onPaths(row))!) });
+    }
+    return outcomes;
   }
 }

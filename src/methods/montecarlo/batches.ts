@@ -16,6 +16,17 @@ export const batchesByKernel = <Row extends { readonly plan: Plan }>(rows: reado
   ...groupsOf(rows, ({ plan }) => `${plan.shape.key}, ${sharedSteps(plan.steps)}`).values(),
 ];
 
+/** Where each of some lengths starts when they are laid end to end. */
+export function endToEnd(lengths: readonly number[]): { starts: number[]; end: number } {
+  const starts: number[] = [];
+  let end = 0;
+  for (const length of lengths) {
+    starts.push(end);
+    end += length;
+  }
+  return { starts, end };
+}
+
 /** Runs of at most `size` items, and of at least one. */
 export function* slices<T>(items: readonly T[], size: number): Generator<T[]> {
   const length = Math.max(1, Math.min(Math.floor(size), MAX_ROWS));

@@ -1,12 +1,10 @@
 /** A floating loan's cash by name: the means over the pricing paths of what its rule says on each date. */
 import { recordOf, type Fields } from "../../../kernels/record.js";
-import type { Strategy } from "./coefficients.js";
 import { exactly, type Estimate } from "./estimate.js";
 import { GROUPS, PathSource } from "./path-source.js";
-import type { Plan } from "./plan.js";
 import { PRICING, type Pricing } from "./price.js";
 import { rowMeans } from "./row-means.js";
-import { rangesOf } from "./run-off.js";
+import { rangesOf, type Exercised, type Range } from "./run-off.js";
 import { keptAt } from "./survival.js";
 import { walk } from "./walk.js";
 
@@ -28,18 +26,18 @@ export interface LoanLedger {
   /** By the plan's date, and then by group of paths. */
   readonly dates: readonly Fields<typeof TALLIES, Estimate>[];
   /** The 5th and 95th percentiles of the balance after a date that starts a period. */
-  range?(date: number): readonly [low: number, high: number];
+  range?(date: number): Range;
 }
 
-export async function ledgerOf(
+export async function ledgersOf(
   source: PathSource,
-  plan: Plan,
-  strategy: Strategy,
+  rows: readonly Exercised[],
   pricing: Pricing,
   ranges: boolean,
-): Promise<LoanLedger> {
+): Promise<LoanLedger[]> {
   const { basis } = pricing;
-  const [means] = await rowMeans(source, [plan], { strategies: [strategy] }, pricing, {
+  const [plans, strategies] = [rows.map(({ plan }) => plan), rows.map(({ strategy }) => strategy)];
+  const all = await rowMeans(source, plans, { strategies }, pricing, {
     key: `ledger, ${basis.key}`,
     params: PRICING,
     talliesOf: () => TALLIES.width,
@@ -67,9 +65,12 @@ export async function ledgerOf(
       return g.float(0);
     },
   });
-  const stride = means.length / GROUPS;
-  const dates = plan.times.map((_, date) =>
-    TALLIES.read((offset) => exactly(0).map((_, group) => means[group * stride + 1 + date * TALLIES.width + offset])),
-  );
-  return { dates, range: ranges ? await rangesOf(source, { plan, strategy }, pricing) : undefined };
+  const found = ranges ? await rangesOf(source, rows, pricing) : undefined;
+  return all.map((means, i) => {
+    const stride = means.length / GROUPS;
+    const dates = plans[i].times.map((_, date) =>
+      TALLIES.read((offset) => exactly(0).map((_, group) => means[group * stride + 1 + date * TALLIES.width + offset])),
+    );
+    return { dates, range: found && ((date) => found[i][date]) };
+  });
 }

@@ -2,7 +2,7 @@
  * What the pricing paths say of a right's use. A strip is linear in its series, so the deflated means of the series' own
  * functions, weighted by a share of the contract, give the value of any flows on that share.
  */
-import { withBuffers } from "../../../kernels/device.js";
+import { withBuffers, type Device, type DeviceBuffer } from "../../../kernels/device.js";
 import { recordOf } from "../../../kernels/record.js";
 import type { Kernel } from "../../../kernels/trace.js";
 import type { Flows } from "../../contracts/linear/form.js";
@@ -10,16 +10,16 @@ import { TAIL, type RunOff } from "../../contracts/run-off.js";
 import { presentValue } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import { quantileIn } from "../../math/statistics.js";
-import { sharedSteps } from "./batches.js";
+import { batchesByKernel, endToEnd, sharedSteps, slices } from "./batches.js";
 import type { Strategy } from "./coefficients.js";
 import { exactly, type Estimate } from "./estimate.js";
 import { GROUPS, STREAMS, type PathSource } from "./path-source.js";
-import type { KernelShape, Plan } from "./plan.js";
-import { lonePricing, policyAt, PRICING, type Pricing } from "./price.js";
+import { pack, type KernelShape, type Plan } from "./plan.js";
+import { policyAt, PRICING, type Pricing } from "./price.js";
 import { rowMeans } from "./row-means.js";
 import type { Basis } from "./strategy.js";
 import { keptAt } from "./survival.js";
-import { walk } from "./walk.js";
+import { walk, walkParams } from "./walk.js";
 
 /** The tallies of one date. The means for the share that stays or has gone follow, and then those for the share used. */
 const TALLIES = recordOf("alive", "cash");
@@ -31,63 +31,111 @@ const RANGE_PATHS = 1024;
 export interface Exercised {
   readonly plan: Plan;
   readonly strategy: Strategy;
-  readonly curve: Curve;
+}
+
+export interface RunOffOptions {
   /**
    * Whether to sum the share that stays, and not the share that has gone. A loan's flows are quieter that way, and an
    * option's the other.
    */
   readonly staying: boolean;
+  /** Whether to take the percentiles too. */
+  readonly ranges: boolean;
 }
+
+/** The 5th and 95th percentiles. */
+export type Range = readonly [low: number, high: number];
 
 export interface SimulatedRunOff extends RunOff {
   /** What a right pays by itself, as a caplet does. */
   cash(right: number): Estimate;
 }
 
+const SURVIVING = PRICING.extend("firstSlot");
+
 const survivalKernel = (shape: KernelShape, basis: Basis): Kernel => ({
   key: `survival: ${shape.key}, ${basis.key}`,
   trace(g) {
     walk(g, shape, [g.float(1)], (here, [before]) => {
       const after = before.mul(keptAt(g, shape, basis, here));
-      g.field("alive").store(here.date, here.ledger ? after.mul(here.ledger.balance) : after);
+      g.field("alive").store(
+        here.date.add(g.params(SURVIVING).firstSlot),
+        here.ledger ? after.mul(here.ledger.balance) : after,
+      );
       return [after];
     });
     return [];
   },
 });
 
-/** By the plan's date: the 5th and 95th percentiles of the share that is left, or with a ledger of the balance. */
-export async function rangesOf(
-  source: PathSource,
-  { plan, strategy }: Pick<Exercised, "plan" | "strategy">,
-  { basis, seed, sampler }: Pricing,
-): Promise<(date: number) => readonly [low: number, high: number]> {
-  const { device } = source;
-  const block = { firstGroup: 0, groups: 1, firstPoint: 0, points: RANGE_PATHS };
-  const normals = await source.normals({
-    ...block,
-    seed,
-    sampler,
-    steps: sharedSteps(plan.steps),
-    stream: STREAMS.pricing,
-  });
+/** The ranges of rows that walk in one dispatch. */
+function rangesTogether(
+  device: Device,
+  rows: readonly Exercised[],
+  basis: Basis,
+  normals: DeviceBuffer,
+): Promise<Range[][]> {
+  const plans = pack(rows.map(({ plan }) => plan.table));
+  const strategies = pack(rows.map(({ strategy }) => strategy));
+  const { starts, end } = endToEnd(rows.map(({ plan }) => plan.times.length));
+  const params = SURVIVING.params(
+    rows.map(({ plan }, i) => ({
+      ...walkParams(plan, plans.starts[i]),
+      strategiesAt: strategies.starts[i],
+      firstSlot: starts[i],
+    })),
+  );
   return withBuffers(async (keep) => {
-    const alive = keep(device.field(plan.times.length, RANGE_PATHS));
-    await device.run(survivalKernel(plan.shape, basis), {
-      rows: 1,
+    const alive = keep(device.field(end, RANGE_PATHS));
+    await device.run(survivalKernel(rows[0].plan.shape, basis), {
+      rows: rows.length,
       paths: RANGE_PATHS,
-      params: PRICING.params([lonePricing(plan)]),
-      buffers: { plans: keep(device.table(plan.table)), strategies: keep(device.table(strategy)), normals, alive },
+      params,
+      buffers: {
+        plans: keep(device.table(plans.data)),
+        strategies: keep(device.table(strategies.data)),
+        normals,
+        alive,
+      },
     });
     const all = await device.read(alive);
-    return (date) => {
-      const shares = all.subarray(date * RANGE_PATHS, (date + 1) * RANGE_PATHS);
-      return [quantileIn(shares, TAIL), quantileIn(shares, 1 - TAIL)];
-    };
+    return rows.map(({ plan }, i) =>
+      plan.times.map((_, date): Range => {
+        const from = (starts[i] + date) * RANGE_PATHS;
+        const shares = all.subarray(from, from + RANGE_PATHS);
+        return [quantileIn(shares, TAIL), quantileIn(shares, 1 - TAIL)];
+      }),
+    );
   });
 }
 
-function runOffOf({ plan, curve, staying }: Exercised, means: Float64Array, range?: RunOff["range"]): SimulatedRunOff {
+/** By row and then by its plan's date: the range of the share that is left, or with a ledger of the balance. */
+export async function rangesOf(
+  source: PathSource,
+  rows: readonly Exercised[],
+  { basis, seed, sampler }: Pricing,
+): Promise<Range[][]> {
+  const { device } = source;
+  const draw = { firstGroup: 0, groups: 1, firstPoint: 0, points: RANGE_PATHS, seed, sampler, stream: STREAMS.pricing };
+  const found = new Map<Exercised, Range[]>();
+  for (const alike of batchesByKernel(rows)) {
+    const steps = sharedSteps(alike[0].plan.steps);
+    const normals = await source.normals({ ...draw, steps });
+    for (const batch of slices(alike, device.capacity / (steps * RANGE_PATHS))) {
+      const ranges = await rangesTogether(device, batch, basis, normals);
+      batch.forEach((row, i) => found.set(row, ranges[i]));
+    }
+  }
+  return rows.map((row) => found.get(row)!);
+}
+
+function runOffOf(
+  plan: Plan,
+  curve: Curve,
+  staying: boolean,
+  means: Float64Array,
+  ranges?: readonly Range[],
+): SimulatedRunOff {
   const { shape, times, seriesOf, series } = plan;
   const idle = times.length - series.length;
   const stride = means.length / GROUPS;
@@ -112,20 +160,21 @@ function runOffOf({ plan, curve, staying }: Exercised, means: Float64Array, rang
       return staying ? summed.map((stays) => whole - stays) : summed;
     },
     used: (right, flows) => worth(right, flows, TALLIES.width + shape.terms),
-    range: range && ((right) => range(right + idle)),
+    range: ranges && ((right) => ranges[right + idle]),
   };
 }
 
-/** One at a time, since each is large. With `ranges`, each has its percentiles. */
-export async function simulatedRunOff(
+/** Each is large, so ask for a bounded number of dates at a time. `curve` discounts a row's flows. */
+export async function simulatedRunOffs(
   source: PathSource,
-  own: Exercised,
+  rows: readonly (Exercised & { readonly curve: Curve })[],
   pricing: Pricing,
-  ranges: boolean,
-): Promise<SimulatedRunOff> {
+  { staying, ranges }: RunOffOptions,
+): Promise<SimulatedRunOff[]> {
   const { basis } = pricing;
-  const [means] = await rowMeans(source, [own.plan], { strategies: [own.strategy] }, pricing, {
-    key: `run-off ${own.staying}, ${basis.key}`,
+  const [plans, strategies] = [rows.map(({ plan }) => plan), rows.map(({ strategy }) => strategy)];
+  const means = await rowMeans(source, plans, { strategies }, pricing, {
+    key: `run-off ${staying}, ${basis.key}`,
     params: PRICING,
     talliesOf: widthOf,
     trace(g, shape, counted) {
@@ -136,7 +185,7 @@ export async function simulatedRunOff(
         const at = here.date.mul(widthOf(shape));
         g.tally(at.add(TALLIES.offsets.alive), after.mul(counted));
         g.tally(at.add(TALLIES.offsets.cash), cash.mul(before).mul(deflator));
-        [own.staying ? after : after.neg().add(1), before.sub(after)].forEach((share, i) => {
+        [staying ? after : after.neg().add(1), before.sub(after)].forEach((share, i) => {
           for (let n = 0; n < terms; n++) {
             const term = dynamics.bond(here.state, here.bondParameter, (m) => g.float(Number(m === n)), terms);
             g.tally(at.add(TALLIES.width + i * terms + n), share.mul(deflator).mul(term));
@@ -147,5 +196,6 @@ export async function simulatedRunOff(
       return g.float(0);
     },
   });
-  return runOffOf(own, means, ranges ? await rangesOf(source, own, pricing) : undefined);
+  const found = ranges ? await rangesOf(source, rows, pricing) : [];
+  return rows.map(({ plan, curve }, i) => runOffOf(plan, curve, staying, means[i], found[i]));
 }
