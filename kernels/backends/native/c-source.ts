@@ -12,7 +12,7 @@ import { LANES as QUARTET, WAYS } from "../wasm/compile.js";
 import { CHUNK_PATHS } from "../wasm/device.js";
 
 /** The floats in one of the processor's vectors. */
-export type Lanes = 4 | 8;
+export type Lanes = 4 | 8 | 16;
 
 /** The path that lies at a place in a field's slot. */
 export function pathAt(place: number, lanes: Lanes): number {
@@ -65,9 +65,25 @@ const WHOLE_OPS: readonly Op[] = ["iadd", "isub", "imul", "and", "or", "xor", "s
 
 const each = <T>(count: number, make: (i: number) => T): T[] => Array.from({ length: count }, (_, i) => make(i));
 
+type Builtin = (op: "min" | "max" | "sqrt", args: string) => string;
+const builtin =
+  (suffix: string, more = ""): Builtin =>
+  (op, args) =>
+    `__builtin_ia32_${op}ps${suffix}(${args}${more})`;
+
+/**
+ * The macro that says x86 has vectors so wide, and each compiler's names for their instructions. AVX-512's take a
+ * rounding mode, where 4 is the current one, and under gcc a mask of the lanes to compute.
+ */
+const X86: Record<Lanes, { feature: string; clang: Builtin; gcc: Builtin }> = {
+  4: { feature: "__x86_64__", clang: builtin(""), gcc: builtin("") },
+  8: { feature: "__AVX__", clang: builtin("256"), gcc: builtin("256") },
+  16: { feature: "__AVX512F__", clang: builtin("512", ", 4"), gcc: builtin("512_mask", ", FLOATS(0), 0xffff, 4") },
+};
+
 function prelude(lanes: Lanes): string {
   const all = (make: (lane: number) => string): string => each(lanes, make).join(", ");
-  const x86 = lanes === 8 ? "256" : "";
+  const { feature, clang, gcc } = X86[lanes];
   const quartets = each(lanes / QUARTET, (q) => `(Q){${each(QUARTET, (i) => `t[${QUARTET * q + i}]`).join(", ")}}`);
   return `
 typedef unsigned u32;
@@ -80,15 +96,18 @@ typedef float Q __attribute__((vector_size(16), aligned(4), may_alias));
 INLINE F FLOATS(float x) { return (F){${all(() => "x")}}; }
 INLINE U WORDS(u32 x) { return (U){${all(() => "x")}}; }
 INLINE F SELECT(U mask, F a, F b) { return (F)((mask & (U)a) | (~mask & (U)b)); }
-#if defined(__x86_64__)
-#define MIN(a, b) __builtin_ia32_minps${x86}(b, a)
-#define MAX(a, b) __builtin_ia32_maxps${x86}(b, a)
+#if defined(${feature}) && defined(__clang__)
+#define MIN(a, b) ${clang("min", "b, a")}
+#define MAX(a, b) ${clang("max", "b, a")}
+#elif defined(${feature})
+#define MIN(a, b) ${gcc("min", "b, a")}
+#define MAX(a, b) ${gcc("max", "b, a")}
 #else
 #define MIN(a, b) SELECT((U)(b < a), b, a)
 #define MAX(a, b) SELECT((U)(a < b), b, a)
 #endif
-#if defined(__x86_64__) && !defined(__clang__)
-#define SQRT(x) __builtin_ia32_sqrtps${x86}(x)
+#if defined(${feature}) && !defined(__clang__)
+#define SQRT(x) ${gcc("sqrt", "x")}
 #else
 INLINE F SQRT(F x) { return (F){${all((lane) => `__builtin_sqrtf(x[${lane}])`)}}; }
 #endif

@@ -39,6 +39,13 @@ function processor(): string {
   }
 }
 
+/** The floats in the widest vectors of a processor that has these features. */
+export function lanesOf(features: string): Lanes {
+  if (process.arch !== "x64") return 4;
+  if (/\bavx512f\b/.test(features)) return 16;
+  return /\bavx2\b/.test(features) ? 8 : 4;
+}
+
 /** The one that `CC` names, or else the first on the path. It is not run. */
 export function findCompiler(): Compiler {
   if (process.platform === "win32") throw new Error("it needs gcc or clang on Linux or macOS, such as under WSL");
@@ -49,16 +56,16 @@ export function findCompiler(): Compiler {
       named ? `CC names ${named}, which is no program` : "no C compiler is on the path: install gcc or clang",
     );
   const features = processor();
-  const wide = process.arch === "x64" && /\bavx2\b/.test(features);
+  const lanes = lanesOf(features);
   const flags = [
     ...own,
     ...["-O2", "-ffp-contract=off", "-fno-math-errno", "-fno-tree-ter", "-shared", "-fPIC", "-w"],
-    ...(wide ? ["-march=native"] : []),
+    ...(lanes > 4 ? ["-march=native"] : []),
     ...(process.platform === "linux" ? ["-nostdlib"] : []),
   ];
   const { size, mtimeMs } = statSync(path);
   const identity = JSON.stringify([realpathSync(path), size, mtimeMs, flags, process.arch, features]);
-  return { path, flags, lanes: wide ? 8 : 4, identity };
+  return { path, flags, lanes, identity };
 }
 
 /** Writes a shared library. */
