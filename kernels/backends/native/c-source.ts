@@ -7,6 +7,7 @@
  * vectors. A field keeps a block of paths in that order, which `pathAt` gives.
  */
 import type { Node, Op, Program, Scan, Statement } from "../../graph.js";
+import { delayShared } from "./delay-shared.js";
 import { call, infix } from "../render.js";
 import { LANES as QUARTET, WAYS } from "../wasm/compile.js";
 import { CHUNK_PATHS } from "../wasm/device.js";
@@ -131,7 +132,8 @@ class Emitter {
 
   /** One block of paths. Each term joins its sum as soon as it exists, which keeps few values alive. */
   block(): string {
-    const { body, sums } = this.program;
+    const { sums } = this.program;
+    const body = delayShared(this.program.body, sums);
     const pending = new Set(sums.keys());
     const add = (i: number): string => {
       pending.delete(i);
