@@ -14,20 +14,27 @@ function withRoom<T>(take: () => T): T {
   }
 }
 
+/** Bytes in use, and the next such run by address. */
+interface Run {
+  readonly start: number;
+  readonly end: number;
+  next?: Run;
+}
+
 /** First-fit allocation in one WebAssembly memory. */
 export class Heap {
   readonly memory = withRoom(() => new WebAssembly.Memory({ initial: 16, maximum: MAX_BYTES / PAGE_BYTES }));
   floats = new Float32Array(this.memory.buffer);
   ints = new Uint32Array(this.memory.buffer);
-  /** In order of address. */
-  private readonly used: { start: number; end: number }[] = [];
+  /** An empty run, before all the others. */
+  private readonly head: Run = { start: 0, end: 0, next: undefined };
 
   /** The byte address of room for `words` 32-bit numbers. Growth replaces `floats` and `ints`. */
   allocate(words: number): number {
     const bytes = Math.ceil((4 * words + 1) / CACHE_LINE) * CACHE_LINE;
-    let start = 0;
-    let index = 0;
-    while (index < this.used.length && this.used[index].start < start + bytes) start = this.used[index++].end;
+    let before = this.head;
+    while (before.next && before.next.start < before.end + bytes) before = before.next;
+    const start = before.end;
     const end = start + bytes;
     if (end > MAX_BYTES) throw new Error("the work needs more than the 2 GiB that a CPU back end can address");
     if (end > this.memory.buffer.byteLength) {
@@ -35,7 +42,7 @@ export class Heap {
       this.floats = new Float32Array(this.memory.buffer);
       this.ints = new Uint32Array(this.memory.buffer);
     }
-    this.used.splice(index, 0, { start, end });
+    before.next = { start, end, next: before.next };
     return start;
   }
 
@@ -46,8 +53,9 @@ export class Heap {
   }
 
   free(address: number): void {
-    const index = this.used.findIndex(({ start }) => start === address);
-    if (index >= 0) this.used.splice(index, 1);
+    let before = this.head;
+    while (before.next && before.next.start !== address) before = before.next;
+    before.next = before.next?.next;
   }
 }
 

@@ -99,9 +99,9 @@ export class BackwardPass {
     return true;
   }
 
-  /** The fits of `count` dates, from the one in hand. */
-  fits(count: number): Float64Array {
-    return this.strategy.subarray(this.date * this.width, (this.date + count) * this.width);
+  /** Where the fit in hand lies in the strategy. */
+  get fitAt(): number {
+    return this.date * this.width;
   }
 }
 

@@ -4,11 +4,11 @@
  */
 import { withBuffers, type DeviceBuffer } from "../../../kernels/device.js";
 import { groupsOf } from "../../math/groups.js";
-import { batchesByKernel, batchesWithin, sharedSteps, slices } from "./batches.js";
+import { batchesByKernel, batchesWithin, endToEnd, sharedSteps, slices } from "./batches.js";
 import { BAND, BackwardPass, type Strategy } from "./coefficients.js";
 import { STREAMS, type PathSource, type Sampling } from "./path-source.js";
 import { pack, type Plan } from "./plan.js";
-import { STORING, regressionKernel, slotsOf, storingKernel } from "./regression.js";
+import { equationsOf, STORING, regressionKernel, slotsOf, storingKernel } from "./regression.js";
 import { type Basis } from "./strategy.js";
 import { walkParams } from "./walk.js";
 import { solveOnHost, type Stored } from "./solve-on-host.js";
@@ -74,18 +74,14 @@ export async function fitStrategies(
     `${regressionKernel(plan.shape, fitting.basis).key}, ${fittingPaths(fitting.paths, plan)}`;
   for (const alike of groupsOf(byLength, kindOf).values()) {
     const own = { ...fitting, paths: fittingPaths(fitting.paths, alike[0].plan) };
+    const equations = equationsOf(alike[0].plan.shape, own.basis);
     for (const batch of batchesWithin(alike, ({ plan }) => slotsOf(plan), device.capacity / own.paths)) {
-      let slots = 0;
-      const rows = batch.map((pass) => {
-        const { plan } = pass;
-        const firstSlot = slots;
-        slots += slotsOf(plan);
-        return { plan, pass, firstSlot };
-      });
+      const { starts, end: slots } = endToEnd(batch.map(({ plan }) => slotsOf(plan)));
+      const rows = batch.map((pass, i) => ({ plan: pass.plan, pass, firstSlot: starts[i] }));
       await withBuffers(async (keep) => {
         const store = keep(device.field(slots, own.paths));
         await storePaths(source, rows, store, own);
-        await solve(device, rows, store, own.paths, own.basis);
+        await solve(device, rows, store, own.paths, own.basis, equations);
       });
     }
   }

@@ -153,7 +153,12 @@ export interface NormalEquations {
 }
 
 /** The continuation's equations and each hedge's, and how many sums the kernel takes. */
-export function equationsOf(shape: KernelShape, basis: Basis): { sumCount: number; systems: NormalEquations[] } {
+export interface Equations {
+  readonly sumCount: number;
+  readonly systems: readonly NormalEquations[];
+}
+
+export function equationsOf(shape: KernelShape, basis: Basis): Equations {
   const all = continuationSize(shape, basis);
   const { pairs, entries } = productsOf(shape, basis);
   const targetCount = fitWidth(shape, basis) - FIT.width;

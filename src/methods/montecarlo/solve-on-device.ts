@@ -8,7 +8,14 @@ import type { Kernel } from "../../../kernels/trace.js";
 import type { Float } from "../../../kernels/values.js";
 import { ratio } from "./coefficients.js";
 import type { KernelShape } from "./plan.js";
-import { equationsOf, REGRESSING, regressionKernel, RIDGE, type NormalEquations } from "./regression.js";
+import {
+  equationsOf,
+  REGRESSING,
+  regressionKernel,
+  RIDGE,
+  type Equations,
+  type NormalEquations,
+} from "./regression.js";
 import type { Stored } from "./solve-on-host.js";
 import { FIT, fitWidth, type Basis } from "./strategy.js";
 
@@ -80,6 +87,7 @@ export async function solveOnDevice(
   store: DeviceBuffer,
   paths: number,
   basis: Basis,
+  { sumCount }: Equations,
 ): Promise<void> {
   const { shape } = rows[0].pass.plan;
   const width = fitWidth(shape, basis);
@@ -111,7 +119,7 @@ export async function solveOnDevice(
       fits: keep(device.table(start)),
       rounds: keep(device.table(rounds)),
       hedges: zeros(width),
-      sums: zeros(equationsOf(shape, basis).sumCount),
+      sums: zeros(sumCount),
     };
     const [regression, solving] = [regressionKernel(shape, basis, true), solvingKernel(shape, basis)];
     for (let round = 1; round < dates; round++) {

@@ -2,7 +2,7 @@
 import { withBuffers, type Device, type DeviceBuffer } from "../../../kernels/device.js";
 import { factorise, solveFactored } from "../../math/cholesky.js";
 import type { BackwardPass } from "./coefficients.js";
-import { equationsOf, REGRESSING, regressionKernel, RIDGE, type NormalEquations } from "./regression.js";
+import { REGRESSING, regressionKernel, RIDGE, type Equations, type NormalEquations } from "./regression.js";
 import { FIT, fitWidth, type Basis } from "./strategy.js";
 
 /** A row of a batch, and where its paths start in the batch's store. */
@@ -11,18 +11,22 @@ export interface Stored {
   readonly firstSlot: number;
 }
 
-/** By size. */
-const matrices: Float64Array[] = [];
+/** By size. A view or a new array for each system would cost more than solving it. */
+const workspaces: { matrix: Float64Array; x: Float64Array }[] = [];
 
-/** Adds the least-squares correction to a fit, given the kernel's sums. */
-function correct(fit: Float64Array, sums: Float64Array, { at, size, variance, entries, prior }: NormalEquations): void {
-  const matrix = (matrices[size] ??= new Float64Array(size * size));
-  for (let e = 0; e < matrix.length; e++) matrix[e] = sums[entries[e]] + prior[e];
-  for (let i = 0; i < size; i++) matrix[i * size + i] *= 1 + RIDGE;
+/** Adds the least-squares correction to the fit in hand, given the kernel's sums from `from` on. */
+function correct(pass: BackwardPass, sums: Float64Array, from: number, system: NormalEquations): void {
+  const { at, size, variance, entries, prior } = system;
+  const { matrix, x } = (workspaces[size] ??= { matrix: new Float64Array(size * size), x: new Float64Array(size) });
+  for (let i = 0; i < size; i++) {
+    for (let e = i * size; e <= i * size + i; e++) matrix[e] = sums[from + entries[e]] + prior[e];
+    matrix[i * size + i] *= 1 + RIDGE;
+    x[i] = sums[from + at + i];
+  }
   factorise(matrix, size);
-  const x = sums.subarray(at, at + size);
   solveFactored(matrix, size, x);
-  for (let j = 0; j < size; j++) fit[FIT.width + at + j] += x[j] / variance;
+  const first = pass.fitAt + FIT.width + at;
+  for (let j = 0; j < size; j++) pass.strategy[first + j] += x[j] / variance;
 }
 
 /** Takes every row one date back in each round trip, whatever its length, until the longest has reached today. */
@@ -32,30 +36,27 @@ export async function solveOnHost(
   store: DeviceBuffer,
   paths: number,
   basis: Basis,
+  { sumCount, systems }: Equations,
 ): Promise<void> {
   const { shape } = rows[0].pass.plan;
   const kernel = regressionKernel(shape, basis);
-  const { sumCount, systems } = equationsOf(shape, basis);
   const width = fitWidth(shape, basis);
+  // Each row's fit in hand, and the next date's.
+  const fits = new Float64Array(2 * width * rows.length);
   let active = rows.filter(({ pass }) => pass.stepBack());
   while (active.length > 0) {
-    const fits = new Float64Array(2 * width * active.length);
-    active.forEach(({ pass }, i) => fits.set(pass.fits(2), 2 * width * i));
     const params = REGRESSING.params(
-      active.map(({ pass, firstSlot }, i) => ({
-        firstSlot,
-        date: pass.date,
-        fitsAt: 2 * i * width,
-        nextAt: (2 * i + 1) * width,
-        spacing: 1,
-      })),
+      active.map(({ pass: { strategy, fitAt, date }, firstSlot }, i) => {
+        const fitsAt = 2 * i * width;
+        for (let j = 0; j < 2 * width; j++) fits[fitsAt + j] = strategy[fitAt + j];
+        return { firstSlot, date, fitsAt, nextAt: fitsAt + width, spacing: 1 };
+      }),
     );
     const sums = await withBuffers((keep) =>
       device.run(kernel, { rows: active.length, paths, params, buffers: { store, fits: keep(device.table(fits)) } }),
     );
     active.forEach(({ pass }, i) => {
-      const [fit, own] = [pass.fits(1), sums.subarray(i * sumCount, (i + 1) * sumCount)];
-      for (const system of systems) if (pass.hedging || !system.hedge) correct(fit, own, system);
+      for (const system of systems) if (pass.hedging || !system.hedge) correct(pass, sums, i * sumCount, system);
     });
     active = active.filter(({ pass }) => pass.stepBack());
   }
