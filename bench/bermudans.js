@@ -2,7 +2,7 @@
 import { revalue } from "../dist/src/index.js";
 import { bookFile, randomTerms, tradesOf } from "./book.js";
 import { ABSENT, errors, figure, FLAT, flatCurveFile, rms } from "./measure.js";
-import { inTurns, python, time, times, usdMarket, wholeProcess } from "./measure.js";
+import { inTurns, mainIn, python, time, times, usdMarket, wholeProcess } from "./measure.js";
 import { quantLib, sampleOf } from "./quantlib.js";
 import { warm } from "./warm.js";
 
@@ -75,6 +75,24 @@ async function allRisk({ command }, usd) {
   };
 }
 
+/** The two take turns. Each has its best time, so neither pays for compiling its kernels. */
+async function besideRelease(args, release, exact) {
+  const found = [];
+  const timings = [undefined, mainIn(release)].map((main, i) => async () => {
+    const { seconds, json } = await wholeProcess(args, { main });
+    found[i] = errors(valuesOf(json), exact);
+    return seconds;
+  });
+  const [ours, theirs] = await inTurns(7, timings);
+  return {
+    work: "The same",
+    ours: `${time(ours)}; ${found[0]}`,
+    peer: `the release: ${time(theirs)}; ${found[1]}`,
+    ratio: times(theirs / ours),
+    note: "target 1.5×; the best of 7, in turns",
+  };
+}
+
 /** QuantLib's first size that is within 1 bp in root mean square on the sample, or else its last. */
 function coarsest(terms, sample, exact, engine, sizes) {
   let found;
@@ -87,7 +105,7 @@ function coarsest(terms, sample, exact, engine, sizes) {
   return found;
 }
 
-export async function* run({ backend, full, trades: count }) {
+export async function* run({ backend, full, release, trades: count }) {
   const usd = await usdMarket();
   const terms = randomTerms(count);
   const trades = tradesOf(terms);
@@ -115,6 +133,8 @@ export async function* run({ backend, full, trades: count }) {
     ...beside("QuantLib 50×50", grid, sample, mc),
     note: `target 70×; QuantLib timed on ${sample.length} trades; errors are against our PDE`,
   };
+
+  if (release) yield besideRelease([...command, ...flat], release, exact);
 
   const error = rms(sample.map((i) => valuesOf(mc.json)[i] - exact[i]));
   const request = { trades: pick(terms, sample), exact: pick(exact, sample), error };

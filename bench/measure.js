@@ -11,7 +11,9 @@ import { readCurve, readVols } from "../dist/src/index.js";
 delete process.env.NODE_EXTRA_CA_CERTS;
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
-const MAIN = here(`../${JSON.parse(readFileSync(here("../package.json"), "utf8")).bin.ratepath}`);
+/** The command line of a built checkout or package. */
+export const mainIn = (root) => join(root, JSON.parse(readFileSync(join(root, "package.json"), "utf8")).bin.ratepath);
+const MAIN = mainIn(here(".."));
 const folder = mkdtempSync(join(tmpdir(), "ratepath-bench-"));
 process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
 
@@ -51,8 +53,8 @@ export async function inTurns(rounds, timings) {
 const REPORT_MEMORY = `data:text/javascript,process.on("exit",()=>process.stderr.write("\\npeak "+process.resourceUsage().maxRSS))`;
 
 /** Times the command line as a whole process. With `memory`, also gives its peak in MiB. */
-export async function wholeProcess(args, { rounds = 1, memory = false } = {}) {
-  const argv = [...(memory ? ["--import", REPORT_MEMORY] : []), MAIN, ...args];
+export async function wholeProcess(args, { rounds = 1, memory = false, main = MAIN } = {}) {
+  const argv = [...(memory ? ["--import", REPORT_MEMORY] : []), main, ...args];
   const { seconds, result } = await fastest(rounds, () =>
     spawnSync(process.execPath, argv, { encoding: "utf8", maxBuffer: 2 ** 29 }),
   );

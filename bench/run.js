@@ -1,10 +1,12 @@
-// npm run bench -- [names] [--backend webgpu] [--trades N] [--loans N] [--full]. Prints a Markdown table, a row at a time.
+// npm run bench -- [names] [--backend webgpu] [--trades N] [--loans N] [--full] [--release FOLDER].
+// Prints a Markdown table, a row at a time.
+import { existsSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { NODE_DRIVERS } from "../dist/src/node/drivers.js";
 import { isCpuBackend, openBackend } from "../dist/src/engine/backends.js";
 import { BACKENDS } from "../dist/src/engine/job.js";
-import { ABSENT } from "./measure.js";
+import { ABSENT, mainIn } from "./measure.js";
 import { cpuBackendFor } from "../dist/src/engine/placement.js";
 
 const ANY_BACKEND = [
@@ -25,6 +27,7 @@ const FLAGS = {
   backend: { type: "string" },
   trades: { type: "string", default: "1000" },
   loans: { type: "string", default: "1000000" },
+  release: { type: "string" },
   full: { type: "boolean", default: false },
 };
 
@@ -39,7 +42,9 @@ async function request() {
   if (unknown) throw new Error(`there is no benchmark ${unknown}: choose among ${NAMES.join(", ")}`);
   values.backend ??= await cpuBackendFor(Infinity, NODE_DRIVERS);
   const options = { ...values, trades: whole("trades", values.trades), loans: whole("loans", values.loans) };
-  const { backend } = options;
+  const { backend, release } = options;
+  if (release && !(existsSync(`${release}/package.json`) && existsSync(mainIn(release))))
+    throw new Error(`--release is "${release}": expected the folder of a built ratepath`);
   if (!BACKENDS.includes(backend)) throw new Error(`--backend is "${backend}": expected one of ${BACKENDS.join(", ")}`);
   const { device, detail } = await openBackend(backend, NODE_DRIVERS);
   device.close();
