@@ -29,6 +29,7 @@ import * as simulateCommand from "./commands/simulate/simulate.js";
 import { WORKER_OPTIONS, type WorkerOptions } from "./commands/worker/options.js";
 import type { RunningWorker } from "./commands/worker/worker.js";
 import * as workerCommand from "./commands/worker/worker.js";
+import type { Timed } from "./engine/timing.js";
 import { NODE } from "./node/platform.js";
 import { EXPERIMENT_OPTIONS, type ExperimentOptions } from "./research/experiment.js";
 import * as experimentCommand from "./research/experiment.js";
@@ -132,7 +133,9 @@ export const converge = (options: ConvergeOptions): Promise<ConvergeResult> =>
   call("converge", CONVERGE_OPTIONS, convergeCommand.converge, options);
 
 /** Values one trade's rights with a payoff, a basis or a model step of your own. */
-export const experiment = (options: ExperimentOptions): ReturnType<typeof experimentCommand.experiment> =>
+export const experiment = (
+  options: ExperimentOptions,
+): Promise<Awaited<ReturnType<typeof experimentCommand.experiment>> & Timed> =>
   call("experiment", EXPERIMENT_OPTIONS, experimentCommand.experiment, options);
 
 /** Fits a model to swaptions, and gives back each quote. */

@@ -7,6 +7,7 @@ import type { Platform } from "../engine/platform.js";
 import { runTasks } from "../engine/run-tasks.js";
 import { openRunner, withRunner, type PlacedRunner } from "../engine/runners.js";
 import { Workload } from "../engine/tasks.js";
+import type { Timed } from "../engine/timing.js";
 import { InputError } from "../errors.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import { buildMarket } from "../market/market.js";
@@ -37,7 +38,7 @@ import { BookUsage, usesOf } from "./usage.js";
 
 type Options = Checked<typeof VALUATION_OPTIONS>;
 
-export interface RevalueResult extends ScenarioResults, UnusedOptions {
+export interface RevalueResult extends ScenarioResults, UnusedOptions, Timed {
   readonly model: ModelName;
   readonly backend: BackendName;
   /** How deltas and vegas were found. A trade that was bumped among adjoints says so itself. */

@@ -1,18 +1,27 @@
 #!/usr/bin/env node
 import { once } from "node:events";
+import { startStopwatch, type Stopwatch, type Timing } from "../engine/timing.js";
 import { InputError } from "../errors.js";
 import type { Output } from "../flags/command.js";
 import type { Text } from "../io/writers/file.js";
 import { writeOutput } from "../io/writers/standard-output.js";
+import { processorSeconds } from "../node/processor-time.js";
 import { clearProgress, printable } from "../present/terminal.js";
 import { VERSION } from "../version.js";
-import { jsonOf, writeOut, writeReport } from "./out.js";
+import { holdsWholeResult, jsonOf, writeOut, writeReport } from "./out.js";
 import { parse, type Request } from "./parse.js";
+import type { Run } from "./record.js";
 import { runCommand } from "./run.js";
 import { watchForSignals } from "./signals.js";
 
 const unusedText = ({ result: { unused } }: Output): string =>
   unused ? `Not used in this run: ${unused.join(", ")}\n` : "";
+
+const timingText = ({ kernelSeconds, hostSeconds }: Timing): string =>
+  `kernels ${kernelSeconds.toFixed(1)} s, host ${hostSeconds.toFixed(1)} s\n`;
+
+const withTiming = (run: Run, stopwatch: Stopwatch | undefined): Run =>
+  stopwatch ? { ...run, output: { ...run.output, result: { ...run.output.result, timing: stopwatch.read() } } } : run;
 
 async function print(text: Text): Promise<void> {
   for (const part of text) if (!writeOutput(part)) await once(process.stdout, "drain");
@@ -32,9 +41,13 @@ async function main(): Promise<void> {
   if (request.kind !== "run") return explain(request);
   const { command, args } = request;
   await watchForSignals(command, args);
-  const run = await runCommand(request, argv);
-  const { output } = run;
+  const stopwatch = args.switch("timing") ? startStopwatch({ processorSeconds }, true) : undefined;
+  let run = withTiming(await runCommand(request, argv), stopwatch);
   await writeOut(run);
+  // A run has one timing, so the writing of a file that holds it is left out.
+  if (!holdsWholeResult(args)) run = withTiming(run, stopwatch);
+  const { output } = run;
+  if (output.result.timing) process.stderr.write(timingText(output.result.timing));
   try {
     await writeReport(run);
   } finally {

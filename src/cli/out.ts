@@ -44,6 +44,9 @@ const CONTENTS: Readonly<Record<OutFormat, (run: Run) => Promise<Parameters<type
   xlsx: async (run) => (await import("./record.js")).workbookOf(run),
 };
 
+/** Whether `--out` is given more than the main table. */
+export const holdsWholeResult = (args: Args): boolean => outFormat(args) === "json" || outFormat(args) === "xlsx";
+
 export async function writeOut(run: Run): Promise<void> {
   const out = run.args.text("out");
   if (out === undefined) return;

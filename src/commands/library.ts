@@ -2,7 +2,9 @@
  * Where a caller's options enter the library. Commands hand options to each other below this, so only what the caller
  * gave is warned of.
  */
+import { TIMING_OPTION } from "../engine/options.js";
 import type { Platform } from "../engine/platform.js";
+import { timed } from "../engine/timing.js";
 import { checked, type Declarations } from "../options/declare.js";
 import { STOP_OPTION, unlessAborted, type Stoppable } from "../options/signal.js";
 import { InputWarnings, type Warned } from "./input-warnings.js";
@@ -22,8 +24,11 @@ export const callOn =
   async (name, declarations, work, given) => {
     const { signal } = checked(STOP_OPTION, given as Stoppable);
     const inputs = new InputWarnings(name, declarations, given);
+    const isTimed = "timing" in declarations && checked(TIMING_OPTION, given).timing;
+    const run = (): ReturnType<typeof work> =>
+      unlessAborted(signal, () => work(inputs.options, { ...platform, signal }));
     try {
-      return inputs.addedTo(await unlessAborted(signal, () => work(inputs.options, { ...platform, signal })));
+      return inputs.addedTo(await (isTimed ? timed(platform, run) : run()));
     } catch (error) {
       signal?.throwIfAborted();
       throw inputs.explained(error);

@@ -1,5 +1,7 @@
 /** The table of back ends. Each loads its packages only when it is opened. */
+import { clocked } from "../../kernels/checked-device.js";
 import { PATH_QUANTUM, withBuffers, type Device } from "../../kernels/device.js";
+import { beginComputing, beginWaiting } from "../../kernels/kernel-clock.js";
 import type { Kernel } from "../../kernels/trace.js";
 import type { Drivers } from "./drivers.js";
 import type { BackendName } from "./job.js";
@@ -12,10 +14,11 @@ interface Opened {
   readonly hardware?: boolean;
 }
 
+/** `native` and `wasm` time their kernels themselves, which leaves compiling them to the host. */
 export const OPENERS: Record<BackendName, (drivers: Drivers, capacity?: number) => Promise<Opened>> = {
   async webgpu(drivers, capacity) {
     const { device, description, software } = await leaseGpu(drivers, capacity);
-    return { device, detail: description, hardware: !software };
+    return { device: clocked(device, beginWaiting), detail: description, hardware: !software };
   },
   async native(drivers) {
     const [{ openNative }, { open, detail }] = await Promise.all([
@@ -33,16 +36,17 @@ export const OPENERS: Record<BackendName, (drivers: Drivers, capacity?: number) 
       import("../../kernels/backends/tfjs.js"),
       drivers.tensorFlow(),
     ]);
-    return { device: openTfjs(tf), detail };
+    return { device: clocked(openTfjs(tf), beginWaiting), detail };
   },
   async gpujs(drivers) {
     const { openGpuJs } = await import("../../kernels/backends/gpujs.js");
     const { tensors, detail } = await drivers.gpuJs();
-    return { device: openGpuJs(tensors), detail };
+    return { device: clocked(openGpuJs(tensors), beginWaiting), detail };
   },
   async reference() {
     const { openReference } = await import("../../kernels/backends/reference.js");
-    return { device: openReference(), detail: "plain float64 JavaScript: the yardstick, and slow" };
+    const device = clocked(openReference(), beginComputing);
+    return { device, detail: "plain float64 JavaScript: the yardstick, and slow" };
   },
 };
 

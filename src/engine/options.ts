@@ -76,6 +76,8 @@ export const MODEL_OPTIONS = withModelsOwn(SHARED_MODEL_OPTIONS) as typeof SHARE
 /** Powers of two suit Sobol points best. */
 export const DEFAULT_PATHS = 16_384;
 
+export const TIMING_OPTION = { timing: toggle({ help: "Say how long the kernels took, and how long the host" }) };
+
 export const ENGINE_OPTIONS = {
   method: word(METHODS, { help: "By default a closed form if there is one, else Monte Carlo" }),
   backend: word(["auto", ...BACKENDS], { help: "Where paths run", default: "auto" }),
@@ -96,6 +98,7 @@ export const ENGINE_OPTIONS = {
     help: "On by default; --no-control-variates prices without the fitted hedge",
     default: true,
   }),
+  ...TIMING_OPTION,
 };
 
 /** A market and a model, and those with an engine too. */

@@ -74,6 +74,8 @@ export interface Platform {
   readonly local?: LocalRunner;
   /** Of the call under way. Every runner and device that is opened on this platform stops once it is aborted. */
   readonly signal?: AbortSignal;
+  /** That all its threads have had so far. */
+  processorSeconds?(): number;
   spool?(): Promise<TradeSpool>;
   threads?(count: number): Promise<Runner>;
   processes?(count: number): Promise<Runner>;

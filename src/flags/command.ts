@@ -1,3 +1,4 @@
+import type { Timed } from "../engine/timing.js";
 import type { Text } from "../io/writers/file.js";
 import type { ResultTable } from "../io/writers/table.js";
 import type { Declarations } from "../options/declare.js";
@@ -7,7 +8,7 @@ import type { Args } from "./args.js";
 /** What a command gives back, in every form that can be asked for. */
 export interface Output<Result extends object = object> {
   /** What `--json` prints. Its `warnings` go to standard error, and gain all else that was warned of there. */
-  readonly result: Result & { readonly warnings?: readonly string[]; readonly unused?: readonly string[] };
+  readonly result: Result & { readonly warnings?: readonly string[]; readonly unused?: readonly string[] } & Timed;
   /** Notices that are in its log on standard error already. They join the `warnings`. */
   readonly logged?: readonly string[];
   /** For the terminal. */

@@ -4,6 +4,7 @@ import { LocalRunner } from "../engine/local-runner.js";
 import type { FullPlatform } from "../engine/platform.js";
 import { threadsThatFit } from "./address-space.js";
 import { NODE_DRIVERS } from "./drivers.js";
+import { processorSeconds } from "./processor-time.js";
 
 /** No digit depends on the threads, so under `ulimit -v` there are fewer, or this one does the work. */
 async function threadsWithinLimit(count: number): Promise<Runner> {
@@ -16,6 +17,7 @@ async function threadsWithinLimit(count: number): Promise<Runner> {
 export const NODE: FullPlatform = {
   drivers: NODE_DRIVERS,
   cores: availableParallelism(),
+  processorSeconds,
   spool: async () => (await import("./trade-spool.js")).openTradeSpool(),
   threads: threadsWithinLimit,
   processes: async (count) => (await import("./processes.js")).processRunner(count),

@@ -3,13 +3,15 @@ import { fork, type ChildProcess } from "node:child_process";
 import type { Outcome, Runner } from "../engine/job.js";
 import type { Answer } from "./child.js";
 import { builtModule, poolRunner, type Message } from "./pool-runner.js";
+import { addChildTime } from "./processor-time.js";
 
 function ask(child: ChildProcess, message: Message): Promise<Outcome> {
   return new Promise((resolve, reject) => {
     function settle(answer: Answer): void {
       child.off("message", settle).off("exit", ended);
-      if ("error" in answer) reject(new Error(answer.error));
-      else resolve(answer.outcome);
+      if ("error" in answer) return reject(new Error(answer.error));
+      addChildTime(answer.timing);
+      resolve(answer.outcome);
     }
     const ended = (status: number | null, signal: string | null): void =>
       settle({ error: `it ended with ${signal ?? `status ${status}`}` });

@@ -6,6 +6,7 @@ import { pooling } from "../pool/pooling-runner.js";
 import { NODE_DRIVERS } from "./drivers.js";
 import { unpackTrades } from "./packed-trades.js";
 import type { Message } from "./pool-runner.js";
+import "./processor-time.js";
 
 const runner = pooling(new LocalRunner(NODE_DRIVERS));
 let last: { text: string; job: Job } | undefined;

@@ -1,5 +1,6 @@
 import { byKernel, type Device, type DeviceBuffer } from "../../device.js";
 import { yieldToEventLoop } from "../../event-loop.js";
+import { beginComputing } from "../../kernel-clock.js";
 import { Tracer, type Kernel } from "../../trace.js";
 import { LANES as QUARTET, WAYS } from "../wasm/compile.js";
 import { CPU_LIMITS, strideOf } from "../wasm/device.js";
@@ -69,7 +70,9 @@ export function openNative(toolchain: Toolchain): Device {
       };
       const all = [...CALL.map((name) => header[name]), ...bound.map(({ address }) => base + address)];
       all.forEach((word, i) => (words[call.address / 8 + i] = BigInt(word)));
+      const endComputing = beginComputing();
       run(base + call.address);
+      endComputing();
       for (const buffer of scratch) buffer.dispose();
       return new Float64Array(memory, sums.address, rows * groups * count).slice();
     },

@@ -1,6 +1,7 @@
 import { byKernel, type Device } from "../../device.js";
 import { yieldToEventLoop } from "../../event-loop.js";
 import type { Program } from "../../graph.js";
+import { beginComputing } from "../../kernel-clock.js";
 import { Tracer, type Kernel } from "../../trace.js";
 import { compile, LANES, WAYS } from "./compile.js";
 import { ELEMENTARY } from "./elementary.js";
@@ -60,6 +61,7 @@ export function openWasm(): Device {
           sums[i] += floats[at] + floats[at + 1] + floats[at + 2] + floats[at + 3];
       };
       const size = paths / groups;
+      const endComputing = beginComputing();
       // Rows take turns on a chunk of paths, so that what they share is still in the cache.
       for (let group = 0; group < groups; group++) {
         const end = (group + 1) * size;
@@ -75,6 +77,7 @@ export function openWasm(): Device {
           }
         }
       }
+      endComputing();
       const tapes = bound.filter((_, i) => program.buffers[i].kind === "tape");
       for (const buffer of [rowParams, tallied, ...tapes]) buffer.dispose();
       return sums;

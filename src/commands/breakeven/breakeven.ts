@@ -1,6 +1,7 @@
 import type { BackendName } from "../../engine/job.js";
 import { onDevice } from "../../engine/on-device.js";
 import type { Platform } from "../../engine/platform.js";
+import type { Timed } from "../../engine/timing.js";
 import { InputError } from "../../errors.js";
 import { tenorYears } from "../../market/dates/tenor.js";
 import { deviationOf, quantileOf } from "../../math/statistics.js";
@@ -27,7 +28,7 @@ export interface BreakevenVol {
   readonly independentWindows: number;
 }
 
-export interface BreakevenResult {
+export interface BreakevenResult extends Timed {
   readonly backend: BackendName;
   readonly from: string;
   readonly to: string;

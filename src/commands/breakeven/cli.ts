@@ -9,7 +9,7 @@ import { fixed } from "../../math/figure-text.js";
 import { NODE } from "../../node/platform.js";
 import { paragraphs } from "../../present/terminal.js";
 import { breakeven, type BreakevenResult } from "./breakeven.js";
-import { BREAKEVEN_OPTIONS, HISTORY_OPTIONS } from "./options.js";
+import { BREAKEVEN_OPTIONS, HISTORY_OPTIONS, WINDOW_ENGINE_OPTIONS } from "./options.js";
 import { surfaceTable } from "./tables.js";
 
 function surfaceText({ vols, from, to, days, backend }: BreakevenResult): string {
@@ -34,7 +34,7 @@ async function run(args: Args): Promise<Output<BreakevenResult>> {
 export const command: Command<BreakevenResult> = {
   summary: "Imply co-terminal smiles from a history of curves",
   examples: [["--history history.csv --maturity 20Y --out vols.csv", "A vols file for a market with no quotes"]],
-  options: { History: HISTORY_OPTIONS, Engine: { backend: ENGINE_OPTIONS.backend }, ...FILES_HEADING },
+  options: { History: HISTORY_OPTIONS, Engine: WINDOW_ENGINE_OPTIONS, ...FILES_HEADING },
   idle: ENGINE_OPTIONS,
   run,
   report: () => import("./report.js"),

@@ -29,6 +29,8 @@ export const HISTORY_OPTIONS = {
   }),
 };
 
-export const BREAKEVEN_OPTIONS = { ...STOP_OPTION, ...HISTORY_OPTIONS, backend: ENGINE_OPTIONS.backend };
+export const WINDOW_ENGINE_OPTIONS = { backend: ENGINE_OPTIONS.backend, timing: ENGINE_OPTIONS.timing };
+
+export const BREAKEVEN_OPTIONS = { ...STOP_OPTION, ...HISTORY_OPTIONS, ...WINDOW_ENGINE_OPTIONS };
 
 export type BreakevenOptions = Given<typeof BREAKEVEN_OPTIONS>;

@@ -50,7 +50,7 @@ type Bucketed = Omit<Flows, "value" | "standardError">;
 export interface CashflowsResult
   extends
     Flows,
-    Pick<RevalueResult, "model" | "backend" | "paths" | "seed" | "count" | "pool" | "unused" | "warnings"> {
+    Pick<RevalueResult, "model" | "backend" | "paths" | "seed" | "count" | "pool" | "unused" | "timing" | "warnings"> {
   readonly by: (typeof BUCKETINGS)[number];
   /** In words, what the amounts are expected under. */
   readonly measure: string;

@@ -12,6 +12,7 @@ import { settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { valueAll } from "../../engine/run-tasks.js";
 import { withRunner } from "../../engine/runners.js";
+import type { Timed } from "../../engine/timing.js";
 import { InputError } from "../../errors.js";
 import { buildMarket } from "../../market/market.js";
 import { fittedOrder, meanOf } from "../../math/statistics.js";
@@ -39,7 +40,7 @@ export interface ConvergenceRun extends Required<Variation> {
   readonly seconds: number;
 }
 
-export interface ConvergeResult {
+export interface ConvergeResult extends Timed {
   readonly model: ModelName;
   readonly seed: number;
   readonly repeats: number;

@@ -28,6 +28,7 @@ export const STUDY_ENGINE_OPTIONS = {
     from: 1024,
     to: 2 ** 24,
   }),
+  timing: ENGINE_OPTIONS.timing,
 };
 
 export const CONVERGE_OPTIONS = { ...STUDY_OPTIONS, ...CALIBRATION_OPTIONS, ...STUDY_ENGINE_OPTIONS };

@@ -3,6 +3,7 @@ import type { BackendName } from "../../engine/job.js";
 import { onDevice } from "../../engine/on-device.js";
 import { settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
+import type { Timed } from "../../engine/timing.js";
 import { tenorYears } from "../../market/dates/tenor.js";
 import { bachelierPrice } from "../../market/vols/option-formulas.js";
 import { rounded } from "../../math/rounding.js";
@@ -27,7 +28,7 @@ interface DeltaHedgeRun {
   readonly shares: readonly number[];
 }
 
-export interface DeltaHedgeResult {
+export interface DeltaHedgeResult extends Timed {
   readonly backend: BackendName;
   readonly paths: number;
   readonly seed: number;

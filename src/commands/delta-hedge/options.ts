@@ -32,6 +32,7 @@ export const HEDGE_PATH_OPTIONS = {
   backend: ENGINE_OPTIONS.backend,
   seed: ENGINE_OPTIONS.seed,
   paths: count({ help: "How many paths", from: 16, to: 2 ** 20, default: DEFAULT_PATHS }),
+  timing: ENGINE_OPTIONS.timing,
 };
 
 export const DELTA_HEDGE_OPTIONS = { ...STOP_OPTION, ...HEDGED_OPTIONS, ...HEDGE_PATH_OPTIONS };

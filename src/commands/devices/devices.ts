@@ -1,13 +1,14 @@
 import { tryBackend } from "../../engine/backends.js";
 import { BACKENDS, type BackendName } from "../../engine/job.js";
 import type { Platform } from "../../engine/platform.js";
+import type { Timed } from "../../engine/timing.js";
 import { checked, expectOption } from "../../options/declare.js";
 import type { DeviceCheck } from "./check.js";
 import type { DevicesOptions } from "./options.js";
 import { DEVICES_OPTIONS } from "./options.js";
 import { backendFor } from "../../engine/placement.js";
 
-export interface DevicesResult {
+export interface DevicesResult extends Timed {
   /** What `auto` picks here for a large simulation. */
   readonly auto: BackendName;
   readonly backends: readonly { readonly name: BackendName; readonly available: boolean; readonly detail: string }[];

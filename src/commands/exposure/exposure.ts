@@ -11,6 +11,7 @@ import { onDevice } from "../../engine/on-device.js";
 import { expectPaths, settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { pricingOf } from "../../engine/simulator.js";
+import type { Timed } from "../../engine/timing.js";
 import { InputError } from "../../errors.js";
 import type { Netted } from "../../exposure/loaded-sets.js";
 import { blocksFor, netSets } from "../../exposure/netting.js";
@@ -26,7 +27,7 @@ import { counterpartiesOf, tradeDates, WHOLE_BOOK, type Counterparty } from "./c
 import { EXPOSURE_OPTIONS, type ExposureOptions } from "./options.js";
 import { effectiveEpe, notableDrift, weighted, type NettingSetExposure } from "./results.js";
 
-export interface ExposureResult {
+export interface ExposureResult extends Timed {
   readonly model: ModelName;
   readonly backend: BackendName;
   /** Rounded up to whole blocks. */

@@ -21,6 +21,7 @@ import { valueAll } from "../../engine/run-tasks.js";
 import { openRunner, withRunner, type PlacedRunner } from "../../engine/runners.js";
 import { solveAll } from "../../engine/solve-all.js";
 import { Workload } from "../../engine/tasks.js";
+import type { Timed } from "../../engine/timing.js";
 import { InputError } from "../../errors.js";
 import { tenorYears } from "../../market/dates/tenor.js";
 import { timelineOf } from "../../market/dates/timeline.js";
@@ -48,7 +49,7 @@ export interface FairRateCell extends LatticeFairRate {
 }
 
 /** The first cell's figures also stand at the top. */
-export interface FairRateResult extends FairRateCell, UnusedOptions {
+export interface FairRateResult extends FairRateCell, UnusedOptions, Timed {
   readonly model: ModelName;
   readonly method: Method;
   readonly backend: BackendName;

@@ -10,6 +10,7 @@ import { onDevice } from "../../engine/on-device.js";
 import { expectPaths, settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { pricingOf } from "../../engine/simulator.js";
+import type { Timed } from "../../engine/timing.js";
 import { InputError } from "../../errors.js";
 import { buildMarket } from "../../market/market.js";
 import type { MarketData } from "../../market/types.js";
@@ -23,7 +24,7 @@ import { HedgePaths } from "../../risk/hedge-paths.js";
 import { HEDGE_OPTIONS, HEDGES, type HedgeOptions } from "./options.js";
 import { hedgeQuality, type HedgeQuality, type TestedLoan } from "./quality.js";
 
-export interface HedgeResult extends HedgeQuality {
+export interface HedgeResult extends HedgeQuality, Timed {
   readonly with: keyof typeof HEDGES;
   readonly model: ModelName;
   readonly backend: BackendName;

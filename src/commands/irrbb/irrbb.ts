@@ -40,7 +40,7 @@ export interface OutlierTest {
 
 export interface IrrbbResult extends Pick<
   RevalueResult,
-  "model" | "backend" | "paths" | "seed" | "count" | "pool" | "unused" | "warnings"
+  "model" | "backend" | "paths" | "seed" | "count" | "pool" | "unused" | "timing" | "warnings"
 > {
   readonly rules: keyof typeof RULES;
   readonly sizesBp: ShockSizes;

@@ -13,8 +13,8 @@ export const PATH_OPTIONS = {
   stepsPerYear: count({ help: "Of the paths", from: 1, to: 365, default: 12 }),
 };
 
-const { backend, seed, sampler, threads } = ENGINE_OPTIONS;
-export const PATH_ENGINE_OPTIONS = { method: SIMULATED, backend, seed, sampler, threads };
+const { backend, seed, sampler, threads, timing } = ENGINE_OPTIONS;
+export const PATH_ENGINE_OPTIONS = { method: SIMULATED, backend, seed, sampler, threads, timing };
 
 export const SIMULATE_OPTIONS = { ...CALIBRATION_OPTIONS, ...PATH_OPTIONS, ...PATH_ENGINE_OPTIONS };
 

@@ -6,6 +6,7 @@ import { modelOf, type ModelName } from "../../engine/models.js";
 import { onDevice } from "../../engine/on-device.js";
 import { settingsOf } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
+import type { Timed } from "../../engine/timing.js";
 import { InputError } from "../../errors.js";
 import { formatTenor, tenorYears } from "../../market/dates/tenor.js";
 import { buildMarket } from "../../market/market.js";
@@ -17,7 +18,7 @@ import { coterminals } from "../../models/swaptions.js";
 import { checked, expectOption } from "../../options/declare.js";
 import { MAX_POINTS, SIMULATE_OPTIONS, type SimulateOptions } from "./options.js";
 
-export interface SimulateResult extends UnusedOptions {
+export interface SimulateResult extends UnusedOptions, Timed {
   readonly model: ModelName;
   readonly backend: BackendName;
   readonly seed: number;
