@@ -11,6 +11,7 @@ const OPTIONS = {
   entryPoints: {
     ratepath: "dist/src/cli/main.js",
     thread: "dist/src/node/thread.js",
+    "reader-thread": "dist/src/node/reader-thread.js",
     child: "dist/src/node/child.js",
     watchdog: "dist/src/node/watchdog.js",
     "gpu-host": "dist/src/node/gpu-host.js",

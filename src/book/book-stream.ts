@@ -18,6 +18,7 @@ function checkedStream({ portfolio, market }: RevalueOptions): TradeStream {
   return async function* () {
     for await (const trades of typeof portfolio === "function" ? portfolio() : [portfolio]) {
       expectTrades(trades, market);
+      // These are copies, since the stream's owner may fill the same list again.
       for (let start = 0; start < trades.length; start += CHUNK) yield trades.slice(start, start + CHUNK);
     }
   };
@@ -58,8 +59,7 @@ export class BookStream {
     let count = 0;
     for await (const trades of this.source()) {
       count += trades.length;
-      // The stream's owner may fill the same list again.
-      if (this.spoolable) waiting.push([...trades]);
+      if (this.spoolable) waiting.push(trades);
       if (this.spoolable && count > LONG) await this.keep(waiting.splice(0));
       yield trades;
     }

@@ -103,13 +103,12 @@ export class Diagnostics {
 }
 
 /** A fitted model's miss, for a trade of this notional. */
-export const missOn = (
-  notional: number,
-  miss?: { readonly vol?: number; readonly value?: number },
-): CalibrationMiss => ({
-  ...(miss?.vol && miss.vol > NOTABLE.vol && { calibrationMissBp: 1e4 * miss.vol }),
-  ...(miss?.value && { calibrationMiss: miss.value * Math.abs(notional) }),
-});
+export function missOn(notional: number, miss?: { readonly vol?: number; readonly value?: number }): CalibrationMiss {
+  const found: { calibrationMissBp?: number; calibrationMiss?: number } = {};
+  if (miss?.vol && miss.vol > NOTABLE.vol) found.calibrationMissBp = 1e4 * miss.vol;
+  if (miss?.value) found.calibrationMiss = miss.value * Math.abs(notional);
+  return found;
+}
 
 /** `toleranceBp` is the one that was asked of each standard error. */
 export function poolWarnings(report: PoolReport | undefined, toleranceBp = Infinity): string[] {

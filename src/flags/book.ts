@@ -3,9 +3,12 @@ import { CHECKED } from "../book/book-stream.js";
 import { PORTFOLIO_NEEDED, type RevalueOptions, type TradeStream } from "../book/options.js";
 import { SHOCK_OPTIONS } from "../book/scenarios.js";
 import type { Trade } from "../contracts/trade.js";
+import { ENGINE_OPTIONS } from "../engine/options.js";
+import { threadCount } from "../engine/runners.js";
 import { readScenarios } from "../io/readers/scenarios.js";
-import { streamPortfolio } from "../io/readers/portfolio.js";
 import type { MarketData } from "../market/types.js";
+import { NODE } from "../node/platform.js";
+import { readersFor, streamOnThreads } from "../node/reader-threads.js";
 import { expectOption, text } from "../options/declare.js";
 import type { Args } from "./args.js";
 import { readFlag, readOptionsOf } from "./inputs.js";
@@ -28,12 +31,14 @@ export function portfolioOf(
     return example.map((trade) => (groupBy ? { ...trade, group: trade.type } : trade));
   }
   const file = args.required("portfolio", PORTFOLIO_NEEDED);
-  let held: Trade[][] | undefined;
+  let held: (readonly Trade[])[] | undefined;
   const stream: TradeStream = async function* () {
     if (held) return yield* held;
-    let parts: Trade[][] | undefined = [];
+    let parts: (readonly Trade[])[] | undefined = [];
     let count = 0;
-    for await (const trades of streamPortfolio(file, { ...readOptionsOf(args, "portfolio"), groupBy, market })) {
+    const options = { ...readOptionsOf(args, "portfolio"), groupBy, market };
+    const threads = threadCount(args.options({ threads: ENGINE_OPTIONS.threads }), NODE);
+    for await (const trades of streamOnThreads(file, options, readersFor(file, threads))) {
       count += trades.length;
       onRead?.(trades, count);
       if (count > HELD) parts = undefined;

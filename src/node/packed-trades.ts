@@ -2,68 +2,125 @@
  * Trades as a few flat arrays, which cross to a thread or a file several times faster than objects do. They come back
  * the same, down to the order of their keys, which a checkpoint knows them by.
  */
-import type { Source } from "../errors.js";
+import { deserialize, serialize } from "node:v8";
+import { compileFunction } from "node:vm";
 import type { Trade } from "../contracts/trade.js";
+import type { Source } from "../errors.js";
+import { memoised } from "../math/memoised.js";
 
 export interface PackedTrades {
-  readonly keys: readonly string[];
-  /** For each field of each trade, its key's place times `KINDS` plus its kind; and `END` after each trade. */
-  readonly codes: Int32Array;
-  /** For each code: a number, or a place in `others`. */
+  /** Each list of keys that some trade has, as the source of an object that takes its values from the lists below. */
+  readonly shapes: readonly { readonly literal: string; readonly width: number }[];
+  /** For each trade, its shape's place and then its `width` values: each a number, or a place in `others`. */
   readonly values: Float64Array;
   readonly others: readonly unknown[];
 }
 
-/** A `ROW` is a trade's source: its row, in the file that the latest `FILE` named. */
-const [NUMBER, OTHER, ROW, FILE, KINDS] = [0, 1, 2, 3, 4];
-const END = -1;
+/** A `row` is a trade's source, which takes two values. */
+type Kind = "number" | "other" | "row";
+
+const READS: Readonly<Record<Kind, string>> = {
+  number: "values[at++]",
+  other: "others[values[at++]]",
+  row: "{ file: others[values[at++]], row: values[at++] }",
+};
+
+/** A trade's keys so far: a node in the tree of all that have been seen. */
+class Shape {
+  /** Among the packed ones, once a trade has ended here. */
+  place = -1;
+  private readonly longer: Shape[] = [];
+
+  constructor(
+    readonly fields = "",
+    private readonly key = "",
+    private readonly kind?: Kind,
+  ) {}
+
+  with(key: string, kind: Kind): Shape {
+    for (const shape of this.longer) if (shape.key === key && shape.kind === kind) return shape;
+    const shape = new Shape(`${this.fields}${JSON.stringify(key)}: ${READS[kind]}, `, key, kind);
+    this.longer.push(shape);
+    return shape;
+  }
+}
 
 const isRow = (source: Source | undefined): source is Required<Source> =>
   typeof source?.file === "string" && typeof source.row === "number" && Object.keys(source).length === 2;
 
-export function packTrades(trades: readonly Trade[]): PackedTrades {
-  const keys = new Map<string, number>();
-  const texts = new Map<string, number>();
-  const others: unknown[] = [];
-  const codes: number[] = [];
-  const values: number[] = [];
-  const add = (code: number, value: number): void => {
-    codes.push(code);
-    values.push(value);
-  };
-  let file: string | undefined;
-  for (const trade of trades) {
-    for (const key in trade) {
-      const value = trade[key as keyof Trade];
-      const code = KINDS * (keys.get(key) ?? keys.set(key, keys.size).size - 1);
-      if (typeof value === "number") add(code + NUMBER, value);
-      else if (typeof value === "string" && key !== "id") {
-        add(code + OTHER, texts.get(value) ?? texts.set(value, others.push(value) - 1).get(value)!);
-      } else if (key === "source" && isRow(trade.source)) {
-        if (trade.source.file !== file) add(code + FILE, others.push(trade.source.file) - 1);
-        file = trade.source.file;
-        add(code + ROW, trade.source.row);
-      } else add(code + OTHER, others.push(value) - 1);
-    }
-    add(END, 0);
+/** Where the values are gathered. It grows to the most that were ever packed at once. */
+let room = new Float64Array(1024);
+
+function put(at: number, value: number): void {
+  if (at === room.length) {
+    const full = room;
+    room = new Float64Array(2 * full.length);
+    room.set(full);
   }
-  return { keys: [...keys.keys()], codes: new Int32Array(codes), values: new Float64Array(values), others };
+  room[at] = value;
 }
 
-export function unpackTrades({ keys, codes, values, others }: PackedTrades): Trade[] {
-  const trades: Trade[] = [];
-  let trade: Record<string, unknown> = {};
-  let file: unknown;
-  for (let i = 0; i < codes.length; i++) {
-    const kind = codes[i] % KINDS;
-    const value = values[i];
-    if (codes[i] === END) {
-      trades.push(trade as unknown as Trade);
-      trade = {};
-    } else if (kind === FILE) file = others[value];
-    else
-      trade[keys[(codes[i] - kind) / KINDS]] =
-        kind === NUMBER ? value : kind === ROW ? { file, row: value } : others[value];
+export function packTrades(trades: Iterable<Trade>): PackedTrades {
+  const empty = new Shape();
+  const shapes: { literal: string; width: number }[] = [];
+  const others: unknown[] = [];
+  const texts = new Map<string, number>();
+  const placeOfOther = (value: unknown): number => others.push(value) - 1;
+  function placeOfText(text: string): number {
+    let place = texts.get(text);
+    if (place === undefined) {
+      place = placeOfOther(text);
+      texts.set(text, place);
+    }
+    return place;
   }
+
+  let at = 0;
+  for (const trade of trades) {
+    const head = at;
+    put(at++, 0);
+    let shape = empty;
+    for (const key in trade) {
+      const value = trade[key as keyof Trade];
+      if (typeof value === "number") {
+        shape = shape.with(key, "number");
+        put(at++, value);
+      } else if (key === "source" && isRow(trade.source)) {
+        shape = shape.with(key, "row");
+        put(at++, placeOfText(trade.source.file));
+        put(at++, trade.source.row);
+      } else {
+        shape = shape.with(key, "other");
+        put(at++, typeof value === "string" && key !== "id" ? placeOfText(value) : placeOfOther(value));
+      }
+    }
+    if (shape.place < 0) shape.place = shapes.push({ literal: `{ ${shape.fields}}`, width: at - head - 1 }) - 1;
+    room[head] = shape.place;
+  }
+  return { shapes, values: room.slice(0, at), others };
+}
+
+type Maker = (values: Float64Array, at: number, others: readonly unknown[]) => Trade;
+
+/** A literal is made far faster than an object that gains its keys one by one, and past 19 keys it is read faster too. */
+const makerOf = memoised((literal) => compileFunction(`return ${literal};`, ["values", "at", "others"]) as Maker);
+
+export function unpackTrades({ shapes, values, others }: PackedTrades): Trade[] {
+  const makers = shapes.map(({ literal }) => makerOf(literal));
+  const trades: Trade[] = [];
+  for (let at = 0; at < values.length; at += 1 + shapes[values[at]].width)
+    trades.push(makers[values[at]](values, at + 1, others));
+  return trades;
+}
+
+/** The bytes that some lists came from, so that one on its way from a thread to the spool is packed only once. */
+const origins = new WeakMap<readonly Trade[], Uint8Array>();
+
+export const bytesOfTrades = (trades: readonly Trade[]): Uint8Array =>
+  origins.get(trades) ?? serialize(packTrades(trades));
+
+export function tradesOfBytes(bytes: Uint8Array): readonly Trade[] {
+  const trades = unpackTrades(deserialize(bytes) as PackedTrades);
+  origins.set(trades, bytes);
   return trades;
 }

@@ -3,9 +3,8 @@ import { randomUUID } from "node:crypto";
 import { closeSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { deserialize, serialize } from "node:v8";
 import type { TradeSpool } from "../engine/platform.js";
-import { packTrades, unpackTrades, type PackedTrades } from "./packed-trades.js";
+import { bytesOfTrades, tradesOfBytes } from "./packed-trades.js";
 
 export function openTradeSpool(folder = tmpdir()): TradeSpool {
   const path = join(folder, `ratepath-${randomUUID()}`);
@@ -14,7 +13,7 @@ export function openTradeSpool(folder = tmpdir()): TradeSpool {
   const lengths: number[] = [];
   return {
     write(trades) {
-      const bytes = serialize(packTrades(trades));
+      const bytes = bytesOfTrades(trades);
       writeFileSync(descriptor, bytes);
       lengths.push(bytes.length);
     },
@@ -23,7 +22,7 @@ export function openTradeSpool(folder = tmpdir()): TradeSpool {
       for (const length of lengths) {
         const bytes = Buffer.allocUnsafeSlow(length);
         position += readSync(descriptor, bytes, 0, length, position);
-        yield unpackTrades(deserialize(bytes) as PackedTrades);
+        yield tradesOfBytes(bytes);
       }
     },
     close: () => closeSync(descriptor),

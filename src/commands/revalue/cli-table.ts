@@ -1,7 +1,7 @@
 import type { TradeResult } from "../../book/figures.js";
 import type { Trade } from "../../contracts/trade.js";
 import { Spool } from "../../io/writers/spool.js";
-import { csvLine, csvOf } from "../../io/writers/csv.js";
+import { csvLines, csvOf } from "../../io/writers/csv.js";
 import type { Text } from "../../io/writers/file.js";
 import { snakeCase, type Cell, type ColumnKind, type ResultTable } from "../../io/writers/table.js";
 import { GREEKS } from "../../risk/greeks.js";
@@ -44,7 +44,7 @@ export class TradeTable {
   add(trades: readonly TradeResult[]): void {
     const columns = (this.columns ??= this.columnsFor(trades[0]));
     const rows = trades.map((trade) => columns.map(([, cell]) => cell(trade)));
-    this.rows.write(this.asCsv ? rows.map(csvLine).join("") : `${JSON.stringify(rows)}\n`);
+    this.rows.write(this.asCsv ? csvLines(rows) : `${JSON.stringify(rows)}\n`);
   }
 
   *csv(): Text {

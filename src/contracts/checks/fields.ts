@@ -50,7 +50,7 @@ function isTenor(value: unknown, earliest: number): boolean {
 }
 
 const isTime = (value: unknown): boolean =>
-  isTenor(value, -LIMITS.termYears) || (typeof value === "string" && parseDate(value) !== undefined);
+  (typeof value === "string" && parseDate(value) !== undefined) || isTenor(value, -LIMITS.termYears);
 const isLength = (value: unknown): boolean => isTenor(value, 0) && !(value as string).startsWith("-");
 const time = (column: string): FieldRule =>
   rule(column, `a tenor of at most ${LIMITS.termYears}Y, such as 6M or 10Y, or a date such as 2031-03-21`, isTime);

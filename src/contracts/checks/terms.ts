@@ -89,8 +89,7 @@ function checkBankingTerms(trade: Trade, complain: Complain): void {
     refuse(["coreShare", "depositCategory"], `only a sight-deposit has a core, not a ${type}`);
 }
 
-const prepays = ({ prepayment }: Trade): boolean =>
-  prepayment !== undefined && String(prepayment).toLowerCase() !== "none";
+const prepays = ({ prepayment }: Trade): boolean => prepayment !== undefined && !/^none$/i.test(String(prepayment));
 
 const RIGHTS_LACKED = new Map(
   TRADE_TYPES.map((type) => [type, RIGHT_FIELDS.filter((field) => !typeRow(type).terms?.includes(field))]),
@@ -134,7 +133,7 @@ function checkRights(trade: Trade, complain: Complain): void {
     complain("callSchedule", "a call schedule sets the prices: leave penalty_schedule out");
   if (exerciseDates && trade.firstCall !== undefined)
     complain("exerciseDates", "exercise_dates lists every date: leave first_call out");
-  if (!prepays(trade) || String(prepayment).toLowerCase() === "optimal") return;
+  if (!prepays(trade) || /^optimal$/i.test(String(prepayment))) return;
 
   if (exerciseDates) complain("exerciseDates", "a list of exercise dates goes with optimal prepayment");
   if (trade.callStyle === "american") complain("callStyle", "an American right goes with optimal prepayment");

@@ -21,6 +21,8 @@ import {
   paysFloating,
   prepaymentOf,
   type Trade,
+  TRADE_TYPES,
+  type TradeType,
 } from "../trade.js";
 import { FIELDS } from "./fields.js";
 import type { Field } from "./terms.js";
@@ -34,6 +36,9 @@ export interface RunFacts {
 }
 
 interface TradeWarning {
+  /** It is tried only on the trades that have this `field`, or else on those of these `types`. */
+  readonly field?: Field;
+  types?(type: TradeType): boolean;
   applies(trade: Trade, prepayment: Prepayment, timeline: Timeline, run: RunFacts): unknown;
   readonly message: string;
 }
@@ -43,6 +48,7 @@ const amortises = ({ amortisation }: Trade): boolean => amortisation === "annuit
 const hasPassed = (trade: Trade, timeline: Timeline, time: string): boolean => timeline.time(time, legOf(trade)) < 0;
 
 const pastSchedule = (field: "callSchedule" | "putSchedule"): TradeWarning => ({
+  field,
   applies: (trade, { kind }, timeline) =>
     trade[field] &&
     kind === "optimal" &&
@@ -88,12 +94,14 @@ const LONG_NOTICE = 0.4;
 
 const DEFAULTS: readonly TradeWarning[] = [
   {
+    field: "floatSpread",
     applies: (trade) =>
       legKind(trade.type) === "loan" && trade.floatSpread === 0 && trade.fixedPeriod && !isAdjustable(trade),
     message:
       "a float_spread_bp of 0 alone does not make a loan float, so it is taken at par at its reset: to have it float, set reset_frequency",
   },
   {
+    field: "periodicCap",
     applies: (trade, _, timeline) =>
       trade.periodicCap !== undefined &&
       trade.firstCap === undefined &&
@@ -102,6 +110,7 @@ const DEFAULTS: readonly TradeWarning[] = [
     message: "periodic_cap_pct limits only the resets after the first: to limit that one too, set first_cap_pct",
   },
   {
+    field: "rateSchedule",
     applies(trade, _, timeline) {
       const step = trade.rateSchedule?.findLast(({ time }) => hasPassed(trade, timeline, time));
       return step && step.rate !== trade.rate;
@@ -109,22 +118,21 @@ const DEFAULTS: readonly TradeWarning[] = [
     message: "a step of its rate_schedule has passed, and that step's rate holds in place of rate_pct",
   },
   {
+    field: "exDividendDays",
     applies: (trade, _, timeline) => trade.exDividendDays && contractsOf(trade, timeline)[0].exDividend,
     message:
       "it is ex-dividend, so its next coupon is left out, and its accrued interest is negative: whoever held it before still gets that coupon",
   },
   {
-    applies: (trade, _, timeline) =>
-      hasPrincipal(trade.type) && trade.start !== undefined && timeline.time(trade.start, legOf(trade)) > SAME_TIME,
+    types: hasPrincipal,
+    applies: (trade, _, timeline) => trade.start !== undefined && timeline.time(trade.start, legOf(trade)) > SAME_TIME,
     message:
       "it starts later, and its payout is left out: its value and flows are those of its repayments alone. To count the payout, add a bond with the opposite notional and a rate of 0 that matures at its start",
   },
   {
+    types: (type) => type.endsWith("bond"),
     applies: (trade, { kind }, { bondCouponsPerYear }) =>
-      bondCouponsPerYear === 2 &&
-      trade.type.endsWith("bond") &&
-      !trade.frequency &&
-      (trade.rate !== 0 || kind !== "none"),
+      bondCouponsPerYear === 2 && !trade.frequency && (trade.rate !== 0 || kind !== "none"),
     message: "a bond with no frequency pays once a year, but most in this market pay twice: set frequency",
   },
   {
@@ -133,16 +141,16 @@ const DEFAULTS: readonly TradeWarning[] = [
       "with no mortgage_spread_bp, borrowers are taken to refinance at the swap rate itself, so they prepay too fast: set it to the market's mortgage rate less the swap rate",
   },
   {
+    types: (type) => isDebt(type) && type !== "sight-deposit",
     applies: (trade, prepayment, timeline, { incomeHorizon }) =>
       incomeHorizon &&
-      isDebt(trade.type) &&
-      trade.type !== "sight-deposit" &&
       renewalMarginOf(trade) === undefined &&
       runsOffBefore(incomeHorizon, trade, prepayment, timeline),
     message:
       "what runs off is renewed at the market's rate with a margin of 0: set renewal_margin_bp to what such business earns or pays above that rate today",
   },
   {
+    field: "notice",
     applies: ({ notice }, _, timeline, { calibrated }) =>
       calibrated && notice !== undefined && -timeline.before(0, notice, {}) > LONG_NOTICE,
     message:
@@ -156,18 +164,19 @@ const DEFAULTS: readonly TradeWarning[] = [
   pastSchedule("callSchedule"),
   pastSchedule("putSchedule"),
   {
-    applies: ({ type, amortisation, notionalSchedule }) =>
-      type === "pass-through" && !amortisation && !notionalSchedule,
+    types: (type) => type === "pass-through",
+    applies: ({ amortisation, notionalSchedule }) => !amortisation && !notionalSchedule,
     message:
       "a pass-through with no amortisation is valued as a bullet: set amortisation, which is annuity for most pools",
   },
   {
-    applies: ({ type, frequency }) => isFloater(type) && !frequency,
+    types: isFloater,
+    applies: ({ frequency }) => !frequency,
     message: "a floating loan or note with no frequency resets once a year: set frequency, which is mostly quarterly",
   },
   {
+    types: isFloater,
     applies: (trade, _, timeline) =>
-      isFloater(trade.type) &&
       trade.rate !== 0 &&
       trade.amortisation !== "annuity" &&
       (trade.currentFixing !== undefined || !runningPeriod(datedTerms(trade, timeline))),
@@ -175,23 +184,26 @@ const DEFAULTS: readonly TradeWarning[] = [
       "rate_pct is not used, since a floater pays it only in a period that began before today and has no current_fixing_pct: give its start",
   },
   {
-    applies: ({ type, notional }) => type.endsWith("deposit") && notional > 0,
+    types: (type) => type.endsWith("deposit"),
+    applies: ({ notional }) => notional > 0,
     message:
       "a deposit with a positive notional is valued as money that the bank has placed: a customer's deposit has a negative one",
   },
   ...DEPOSIT_CAPS.map(({ category, core, years }): TradeWarning => ({
+    types: (type) => type === "sight-deposit",
     applies: (trade, _, timeline) =>
-      trade.type === "sight-deposit" &&
       (trade.depositCategory ?? DEPOSIT_CATEGORIES[0]) === category &&
       (trade.coreShare! > core + 1e-9 || coreLife(trade, timeline) > years + 0.01),
     message: `the core is beyond the supervisor's caps for ${category} deposits, which are ${100 * core}% of the balance and a mean maturity of ${years} years: it is valued as given`,
   })),
   {
-    applies: ({ type, frequency }) => legKind(type) === "floating" && !isFloater(type) && !frequency,
+    types: (type) => legKind(type) === "floating" && !isFloater(type),
+    applies: ({ frequency }) => !frequency,
     message:
       "a cap or floor with no frequency is valued with annual periods: set frequency, which is mostly quarterly or semiannual",
   },
   {
+    field: "dayCount",
     applies: ({ type, dayCount }, _, timeline) =>
       dayCount === "act/act" && legKind(type) === "bond" && !isPlain(timeline),
     message:
@@ -206,15 +218,16 @@ const DEFAULTS: readonly TradeWarning[] = [
       "the allowance is a share of the first principal, which is taken from the schedule as if nothing had been prepaid: set original_notional",
   },
   {
-    applies: ({ type }, { kind }) => type === "callable-bond" && kind !== "optimal",
+    types: (type) => type === "callable-bond",
+    applies: (_, { kind }) => kind !== "optimal",
     message: "the prepayment rule takes the place of the issuer's optimal call: for the call, leave prepayment empty",
   },
   {
+    types: (type) => legKind(type) === "loan" || isFloater(type),
     applies: (
       { type, firstCall, lastExercise, exerciseDates, callStyle, penalty, penaltySchedule, notice },
       { kind },
     ) =>
-      (legKind(type) === "loan" || isFloater(type)) &&
       kind === "none" &&
       (firstCall ||
         penalty ||
@@ -230,6 +243,7 @@ const DEFAULTS: readonly TradeWarning[] = [
 
 /** A field that is given, and not as 0, but is not `needed`. */
 const unused = (field: Field, reason: string, needed: TradeWarning["applies"]): TradeWarning => ({
+  field,
   applies: (trade, prepayment, timeline, run) =>
     trade[field] !== undefined && trade[field] !== 0 && !needed(trade, prepayment, timeline, run),
   message: `${FIELDS[field].column} is not used, since ${reason}`,
@@ -245,6 +259,7 @@ const dateRule = (field: Field, ...plain: unknown[]): TradeWarning =>
 const UNUSED: readonly TradeWarning[] = [
   unused("rateSchedule", "a floater has no fixed rate", ({ type }) => !isFloater(type)),
   {
+    field: "rateSchedule",
     applies: (trade, _, timeline) =>
       trade.rateSchedule &&
       legKind(trade.type) === "loan" &&
@@ -292,8 +307,8 @@ const UNUSED: readonly TradeWarning[] = [
     ({ type }) => hasPrincipal(type) && type !== "sight-deposit",
   ),
   {
-    applies: ({ type, couponFloor }, _, __, { incomeHorizon }) =>
-      type === "sight-deposit" && couponFloor !== undefined && !incomeHorizon,
+    types: (type) => type === "sight-deposit",
+    applies: ({ couponFloor }, _, __, { incomeHorizon }) => couponFloor !== undefined && !incomeHorizon,
     message: "floor_pct is not used, since a sight-deposit's floor bears only on an income",
   },
   unused("originalNotional", "only partial:N depends on it", (_, { kind }) => kind === "partial"),
@@ -323,6 +338,7 @@ const UNUSED: readonly TradeWarning[] = [
       trade.callStyle !== "dates" || !hasPrincipal(trade.type) || kind === "none" || listedSteps(trade).length > 0,
   ),
   {
+    field: "notionalSchedule",
     applies(trade, _, timeline) {
       const schedule = trade.notionalSchedule && timeline.schedule(legOf(trade));
       const last = trade.notionalSchedule?.at(-1);
@@ -343,8 +359,24 @@ const UNUSED: readonly TradeWarning[] = [
 
 const WARNINGS = [...DEFAULTS, ...UNUSED];
 
+/** Every trade of a large book passes through here, and few of the warnings can concern it. */
+const BY_TYPE = new Map(
+  TRADE_TYPES.map((type) => [type, WARNINGS.filter(({ field, types }) => !field && (types?.(type) ?? true))]),
+);
+const BY_FIELD = new Map<string | undefined, TradeWarning[]>(
+  WARNINGS.map(({ field }) => [field, WARNINGS.filter((other) => other.field === field)]),
+);
+
 /** Tells `say` of each. The messages are few and fixed, so that a book's can be counted. */
 export function warnOfTerms(trade: Trade, timeline: Timeline, run: RunFacts, say: (message: string) => void): void {
   const prepayment = prepaymentOf(trade);
-  for (const { applies, message } of WARNINGS) if (applies(trade, prepayment, timeline, run)) say(message);
+  const due: TradeWarning[] = [];
+  function tryEach(warnings: readonly TradeWarning[] | undefined): void {
+    if (!warnings) return;
+    for (const warning of warnings) if (warning.applies(trade, prepayment, timeline, run)) due.push(warning);
+  }
+  tryEach(BY_TYPE.get(trade.type));
+  for (const key in trade) tryEach(BY_FIELD.get(key));
+  if (due.length > 1) due.sort((a, b) => WARNINGS.indexOf(a) - WARNINGS.indexOf(b));
+  for (const { message } of due) say(message);
 }

@@ -2,7 +2,7 @@
 import { LIMITS } from "../../limits.js";
 import { refuseFile } from "./bytes.js";
 import type { ReadOptions } from "../read-options.js";
-import type { Row, Sheet } from "./sheet.js";
+import type { Lines, Row, Sheet } from "./sheet.js";
 import { textChunks } from "./text.js";
 
 const SEPARATORS = [",", ";", "\t", "|"];
@@ -65,30 +65,56 @@ function cellsOf(line: string, separator: string): string[] {
   return cells;
 }
 
-async function* delimitedRows(file: string, separator: string, options: ReadOptions): AsyncGenerator<Row[]> {
-  let number = 0;
+function rowOf(file: string, separator: string, line: string, number: number): Row {
+  if (line.length > LIMITS.lineCharacters) refuseLongLine(file, number);
+  return { number, cells: cellsOf(line, separator) };
+}
+
+/** The rows of some lines, so many at a time. */
+export function* rowsIn(file: string, separator: string, { text, before }: Lines, size = Infinity): Generator<Row[]> {
+  const lines = text.split(text.includes("\r") ? LINE_END : "\n");
+  lines.pop();
+  for (let at = 0; at < lines.length; at += size)
+    yield lines.slice(at, at + size).map((line, i) => rowOf(file, separator, line, before + at + i + 1));
+}
+
+function countLineEnds(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
+  for (let at = text.indexOf("\r"); at >= 0; at = text.indexOf("\r", at + 1)) if (text[at + 1] !== "\n") count++;
+  return count;
+}
+
+/** The file a chunk at a time: as lines that are still to be split, or as rows from the first quote on, and for a last line with no end. */
+export async function* delimitedParts(
+  file: string,
+  separator: string,
+  options: ReadOptions,
+): AsyncGenerator<Lines | Row[]> {
+  let before = 0;
   let rest = "";
   let parse: Parse | undefined;
-  const rowOf = (line: string): Row => {
-    if (line.length > LIMITS.lineCharacters) refuseLongLine(file, number + 1);
-    return { number: ++number, cells: cellsOf(line, separator) };
-  };
   for await (const chunk of textChunks(file, options)) {
     const text = rest + chunk;
     rest = "";
-    if (!parse && text.includes('"')) parse = await quotedParser(file, separator, number);
+    if (!parse && text.includes('"')) parse = await quotedParser(file, separator, before);
     if (parse) {
       yield await parse(text);
       continue;
     }
+    let end = text.length;
     // A carriage return at the very end may be half of a line end.
-    const held = text.endsWith("\r") ? "\r" : "";
-    const lines = text.slice(0, text.length - held.length).split(text.includes("\r") ? LINE_END : "\n");
-    rest = lines.pop() + held;
-    yield lines.map(rowOf);
-    if (rest.length > LIMITS.lineCharacters) refuseLongLine(file, number + 1);
+    if (text.endsWith("\r")) end--;
+    while (end > 0 && text[end - 1] !== "\n" && text[end - 1] !== "\r") end--;
+    const whole = text.slice(0, end);
+    const count = countLineEnds(whole);
+    rest = text.slice(end);
+    yield { text: whole, before, count };
+    before += count;
+    if (rest.length > LIMITS.lineCharacters) refuseLongLine(file, before + 1);
   }
-  yield parse ? await parse() : [rowOf(rest.trimEnd())];
+  if (parse) yield await parse();
+  else if (rest !== "") yield [rowOf(file, separator, rest.trimEnd(), before + 1)];
 }
 
 /** The file under each separator that its first lines hold, likeliest first. The header tells which is right. */
@@ -100,6 +126,11 @@ export function delimitedSheets(file: string, head: string, options: ReadOptions
   return separators.map((separator) => ({
     format: "delimited",
     separator,
-    rows: () => delimitedRows(file, separator, options),
+    async *rows(_, after = 0) {
+      for await (const part of delimitedParts(file, separator, options)) {
+        if (Array.isArray(part)) yield part;
+        else if (part.before + part.count > after) yield* rowsIn(file, separator, part);
+      }
+    },
   }));
 }

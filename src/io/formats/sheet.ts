@@ -7,14 +7,25 @@ export interface Row {
   readonly cells: readonly Cell[];
 }
 
+/** Whole lines of a text file, each with its end, that hold no quote. Each is a row. */
+export interface Lines {
+  readonly text: string;
+  /** How many rows lie above them. */
+  readonly before: number;
+  readonly count: number;
+}
+
 /** Rows of cells, from a file of any format. */
 export interface Sheet {
   readonly format: "delimited" | "json" | "xlsx" | "parquet";
   /** A workbook's sheet, or the key of a list in JSON. */
   readonly name?: string;
   readonly separator?: string;
-  /** Reads from the top each time it is called. Given some columns' places, it may leave the others empty. */
-  rows(only?: readonly number[]): AsyncIterable<Row[]> | Iterable<Row[]>;
+  /**
+   * Reads from the top each time it is called. Given some columns' places, it may leave the others empty, and it may
+   * leave out the rows up to the one numbered `after`.
+   */
+  rows(only?: readonly number[], after?: number): AsyncIterable<Row[]> | Iterable<Row[]>;
 }
 
 /** Stands for the cell of a formula that no spreadsheet has worked out. */

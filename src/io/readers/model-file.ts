@@ -4,10 +4,13 @@ import { reactsToRates } from "../../contracts/contract.js";
 import { parsePrepayment } from "../../contracts/prepayment-text.js";
 import { found } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
+import { memoised } from "../../math/memoised.js";
 import { parseJson } from "../formats/json-text.js";
 
 /** `fit.json`, or `fit.json#step` for one of its models. */
 export const MODEL_REFERENCE = /^(.+\.json)(?:#(\w+))?$/i;
+
+export const namesModelFile = memoised((text) => MODEL_REFERENCE.test(text));
 
 const VERSION = 1;
 

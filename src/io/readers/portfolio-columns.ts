@@ -48,10 +48,11 @@ const time = (names: string): ColumnReader => ({
   kind: "time",
   read: (cells, row, column) => cells.time(row, column),
 });
+export const readNumber: Read = (cells, row, column) => cells.number(row, column);
 const amount = (names: string): ColumnReader => ({
   names,
   kind: "number",
-  read: (cells, row, column) => cells.number(row, column),
+  read: readNumber,
 });
 const rate = (names: string, evidentAbove?: number): ColumnReader => ({ ...amount(names), kind: "rate", evidentAbove });
 

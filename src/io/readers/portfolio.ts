@@ -13,9 +13,9 @@ import { rawCell, type Column, type TableSpec } from "../table/columns.js";
 import { IdSet } from "../table/id-set.js";
 import { openTable, type Table } from "../table/table.js";
 import { splitTitle } from "../table/titles.js";
-import { frequencyReader } from "../table/words.js";
-import { MODEL_REFERENCE, ruleInModelFile } from "./model-file.js";
+import { namesModelFile, ruleInModelFile } from "./model-file.js";
 import { TRADE_COLUMNS } from "./portfolio-columns.js";
+import { fieldStep } from "./portfolio-fields.js";
 import { TERM_COLUMNS, type MutableTrade, type PortfolioKey, type RowStep } from "./portfolio-steps.js";
 import { namesCurrency, suspectTerm } from "./portfolio-suspects.js";
 import { STEPS_AFTER } from "./portfolio-terms.js";
@@ -89,32 +89,24 @@ function rateWatcher({ problems, columns }: Table<PortfolioKey>): {
   };
 }
 
-/** The step that reads one field from its own column. */
-function fieldStep({ cells, columns, sample }: Table<PortfolioKey>, field: Field): RowStep | undefined {
-  const column = columns[field];
-  const { read } = TRADE_COLUMNS[field];
-  if (!column || !(read || field === "frequency")) return undefined;
-  const valueOf = read ? (row: Row) => read(cells, row, column) : frequencyReader(cells, column, sample);
-  const { required } = column.spec;
-  return (trade, row) => {
-    const value = !required && rawCell(row, column) === "" ? undefined : valueOf(row);
-    if (value !== undefined) (trade as Record<Field, unknown>)[field] = value;
-  };
+/** Makes a plain `{}` with more room: V8 turns a literal that is given 20 keys into a slow hash table. */
+const BlankTrade = function () {} as unknown as new () => MutableTrade;
+BlankTrade.prototype = Object.prototype;
+
+/** An open portfolio. A row is first read by itself, which any thread can do, and then admitted beside those above it. */
+export interface PortfolioReader {
+  readonly table: Table<PortfolioKey>;
+  /** The trades of some rows, not yet admitted. `before` of the file's trades come first. */
+  tradesIn(rows: readonly Row[], before: number): Trade[];
+  /** Call it on every trade in turn. */
+  admit(trade: Trade): void;
+  /** Reads and admits the trades below a row, with `before` above them. After a bad row it yields no more. */
+  tradesAfter(row: number, before: number): AsyncGenerator<Trade[]>;
+  /** Throws the file's problems, or gives its last warnings. */
+  end(): void;
 }
 
-/** A file without ids has its trades numbered from 1. Among other ids, a trade without one is named for its row. */
-function numbering({ columns }: Table<PortfolioKey>): RowStep {
-  let count = 0;
-  return (trade, row) => {
-    trade.id ??= columns.id ? `row ${row.number}` : String(++count);
-  };
-}
-
-/**
- * The trades of a file, some thousands at a time. After a bad row it yields no more, reads on to list the others, and
- * then throws: keep nothing from a stream that did not end.
- */
-export async function* streamPortfolio(file: string, options: PortfolioOptions = {}): AsyncGenerator<Trade[]> {
+export async function openPortfolio(file: string, options: PortfolioOptions): Promise<PortfolioReader> {
   const timeline = options.market && timelineOf(options.market);
   const grouping = options.groupBy === undefined ? undefined : splitTitle(options.groupBy).name;
   const isLabel = (title: string): boolean => splitTitle(title).name === grouping;
@@ -124,10 +116,15 @@ export async function* streamPortfolio(file: string, options: PortfolioOptions =
   const table = { ...opened, columns };
   const { problems } = table;
   const fields = Object.keys(TRADE_COLUMNS) as Field[];
+  let count = 0;
+  // A file without ids has its trades numbered from 1. Among other ids, a trade without one is named for its row.
+  const numbering: RowStep = (trade, row) => {
+    trade.id ??= columns.id ? `row ${row.number}` : String(++count);
+  };
   const steps = fields
     .flatMap((field) => [
       fieldStep(table, field),
-      field === "id" ? numbering(table) : undefined,
+      field === "id" ? numbering : undefined,
       ...(STEPS_AFTER[field] ?? []).map((make) => make(table, options.market?.date)),
     ])
     .filter((step) => step !== undefined);
@@ -141,12 +138,13 @@ export async function* streamPortfolio(file: string, options: PortfolioOptions =
   const otherIds = otherId ? `. Another column may name the trades: give ${columnFlag("id", otherId)}` : "";
   const models = new Map<string, ReturnType<typeof ruleInModelFile>>();
   const rates = rateWatcher(table);
+  const refuse = (row: number, field: Field, message: string): void =>
+    problems.add({ row, column: columns[field]?.title ?? FIELDS[field].column, message });
 
   function tradeOf(row: Row): Trade {
-    const trade = {} as MutableTrade;
+    const trade = new BlankTrade();
     const before = problems.raised;
-    const complain: Complain = (field, message) =>
-      problems.add({ row: row.number, column: columns[field]?.title ?? FIELDS[field].column, message });
+    const complain: Complain = (field, message) => refuse(row.number, field, message);
     for (const step of steps) step(trade, row);
     if (groupField && trade[groupField] !== undefined) trade.group = String(trade[groupField]);
     // On a derivative, a payment delay is its lag.
@@ -155,7 +153,7 @@ export async function* streamPortfolio(file: string, options: PortfolioOptions =
       delete trade.paymentDelayDays;
     }
     trade.source = { file, row: row.number };
-    if (trade.prepayment && MODEL_REFERENCE.test(trade.prepayment)) {
+    if (trade.prepayment && namesModelFile(trade.prepayment)) {
       const model = models.get(trade.prepayment) ?? ruleInModelFile(trade.prepayment, file);
       models.set(trade.prepayment, model);
       if ("problem" in model) complain("prepayment", model.problem);
@@ -172,18 +170,49 @@ export async function* streamPortfolio(file: string, options: PortfolioOptions =
       (!columns[field] ? field === "maturity" : String(rawCell(row, columns[field])).trim() !== "");
     checkFields(trade, (field, message) => isUnread(field) || complain(field, message));
     if (timeline && problems.raised === before) checkTimes(trade, timeline, complain);
-    const earlier = trade.id ? ids.add(trade.id, row.number) : undefined;
-    if (earlier) complain("id", repeatedId(trade.id, earlier) + otherIds);
-    rates.see(trade.rate, row.number);
     return trade;
   }
 
-  for await (const rows of table.rows()) {
-    const trades = rows.map(tradeOf);
-    if (problems.raised === 0) yield trades;
+  function admit({ id, rate, source }: Trade): void {
+    const row = source!.row!;
+    const earlier = id ? ids.add(id, row) : undefined;
+    if (earlier) refuse(row, "id", repeatedId(id, earlier) + otherIds);
+    rates.see(rate, row);
   }
-  problems.throwIfAny();
-  rates.report();
+
+  return {
+    table,
+    tradesIn(rows, before) {
+      count = before;
+      return rows.map(tradeOf);
+    },
+    admit,
+    async *tradesAfter(after, before) {
+      count = before;
+      for await (const rows of table.rows(after)) {
+        const trades = rows.map((row) => {
+          const trade = tradeOf(row);
+          admit(trade);
+          return trade;
+        });
+        if (problems.raised === 0) yield trades;
+      }
+    },
+    end() {
+      problems.throwIfAny();
+      rates.report();
+    },
+  };
+}
+
+/**
+ * The trades of a file, some thousands at a time. After a bad row it yields no more, reads on to list the others, and
+ * then throws: keep nothing from a stream that did not end.
+ */
+export async function* streamPortfolio(file: string, options: PortfolioOptions = {}): AsyncGenerator<Trade[]> {
+  const reader = await openPortfolio(file, options);
+  yield* reader.tradesAfter(reader.table.header.lastRow, 0);
+  reader.end();
 }
 
 export async function readPortfolio(file: string, options: PortfolioOptions = {}): Promise<Trade[]> {

@@ -1,6 +1,7 @@
 /** Reads the cells of one table as values. A cell that is wrong is reported, and reads as undefined. */
 import { found } from "../../errors.js";
 import { formatDate } from "../../market/dates/dates.js";
+import { TextMap } from "../../math/text-map.js";
 import { columnFlag, ignoreFlag } from "./advice.js";
 import { documentedName, rawCell, stemOf, type Column } from "./columns.js";
 import { parseWrittenDate, parseWrittenMonth, parseWrittenTenor } from "./date-text.js";
@@ -37,7 +38,7 @@ const NEVER_COMPUTED = `it is ${UNCOMPUTED}, or with only a 0 in a workbook that
 const MAX_REMEMBERED_TIMES = 100_000;
 
 export class Cells {
-  private readonly times = new Map<string, string>();
+  private readonly times = new TextMap<string>();
   private readonly noted = new Set<string>();
 
   constructor(
@@ -156,6 +157,19 @@ export class Cells {
     );
   }
 
+  /** A short cut for `number`, from a cell's text. It gives undefined for all but the numbers that programs write. */
+  plainNumbers(column: Column): ((text: string) => number | undefined) | undefined {
+    if (this.style.decimalMark !== "point") return undefined;
+    if (column.spec.kind !== "rate") return MULTIPLES[column.unit ?? ""] ? undefined : plainNumber;
+    const unit = this.style.unitOf(column);
+    const perUnit = unit && PER_UNIT[unit];
+    if (!perUnit) return undefined;
+    return (text) => {
+      const value = plainNumber(text);
+      return value ? value / perUnit : undefined;
+    };
+  }
+
   private tenorIn(cell: Cell, column: Column): string | undefined {
     const letter = TENOR_LETTERS[column.unit ?? ""];
     // Under "Maturity month", 203103 is that month and no count of them.
@@ -224,7 +238,9 @@ export class Cells {
       time =
         this.tenorIn(cell, column) ??
         this.date(row, column, cell, "a tenor such as 6M or 10Y, or a date such as 2031-03-21");
-      if (time !== undefined && this.times.size < MAX_REMEMBERED_TIMES) this.times.set(key, time);
+      // A month is noted only when it is new, which must not depend on how many times this thread has read.
+      const isKept = this.times.size < MAX_REMEMBERED_TIMES || parseWrittenMonth(String(cell), this.style.lastYear);
+      if (time !== undefined && isKept) this.times.set(key, time);
     }
     return time;
   }

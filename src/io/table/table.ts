@@ -29,6 +29,10 @@ export interface Table<Key extends string> {
   readonly problems: Problems;
   /** Whether a row below the header holds data. It reports one whose cells do not line up with the header. */
   holdsData(row: Row): boolean;
+  /** Those of some rows that do, with their unread columns checked. */
+  dataIn(rows: readonly Row[]): Row[];
+  /** Whether its top rows have settled all that the others are checked against. */
+  readonly isSettled: boolean;
   /** The rows that hold data, after the row numbered `after`. */
   rows(after?: number): AsyncGenerator<Row[]>;
 }
@@ -116,8 +120,14 @@ async function tableOf<Key extends string>(
     return true;
   }
 
+  function dataIn(rows: readonly Row[]): Row[] {
+    const kept = rows.filter(holdsData);
+    unread.check(kept);
+    return kept;
+  }
+
   async function* rowsAfter(after: number): AsyncGenerator<Row[]> {
-    for await (const rows of sheet.rows(wanted)) {
+    for await (const rows of sheet.rows(wanted, after)) {
       await yieldToEventLoop(options.signal);
       const kept = rows[0]?.number > after ? rows : rows.filter(({ number }) => number > after);
       if (kept.length > 0) yield kept;
@@ -152,12 +162,13 @@ async function tableOf<Key extends string>(
     cells,
     problems,
     holdsData,
+    dataIn,
+    isSettled: unread.isSettled,
     async *rows(after = header.lastRow) {
       let count = 0;
       const { maxRows = LIMITS.tableRows } = spec;
       for await (const rows of rowsAfter(after)) {
-        const kept = rows.filter(holdsData);
-        unread.check(kept);
+        const kept = dataIn(rows);
         count += kept.length;
         if (count > maxRows)
           refuseFile(file, `it has more than ${maxRows.toLocaleString("en")} rows, the limit for ${spec.what}`);

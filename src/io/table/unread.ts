@@ -38,6 +38,8 @@ function mappedLabels({ columns, taken }: Header<string>): Place[] {
 export class UnreadColumns<Key extends string> {
   /** Each says whether a row shows its column to matter. A term may first be given far down a file. */
   private watches: { readonly title: Place; readonly advice: string; matters(row: Row): boolean }[] = [];
+  /** The columns of currencies in which no row has named one yet. */
+  private blankCurrencies = 0;
 
   constructor(
     private readonly header: Header<Key>,
@@ -59,6 +61,10 @@ export class UnreadColumns<Key extends string> {
 
   get watched(): Place[] {
     return this.watches.map(({ title }) => title);
+  }
+
+  get isSettled(): boolean {
+    return this.blankCurrencies === 0;
   }
 
   check(rows: readonly Row[]): void {
@@ -97,12 +103,14 @@ export class UnreadColumns<Key extends string> {
 
   private watchCurrency(title: Place): void {
     let first: string | undefined;
+    this.blankCurrencies++;
     this.watches.push({
       title,
       advice: `it holds more than one currency, and a run has the curve of one: value each by itself, or set it aside with ${ignoreFlag(title.title)}`,
-      matters(row) {
+      matters: (row) => {
         const currency = textAt(row, title.index).toUpperCase();
         if (NO_TERM.test(currency)) return false;
+        if (first === undefined) this.blankCurrencies--;
         first ??= currency;
         return currency !== first;
       },

@@ -13,7 +13,7 @@ export class Spool {
 
   write(text: string): void {
     this.pending += text;
-    if (this.pending.length < SPOOL_CHARACTERS) return;
+    if (this.descriptor === undefined && this.pending.length < SPOOL_CHARACTERS) return;
     try {
       this.spill();
     } catch (cause) {
