@@ -9,7 +9,7 @@ function slotOf(date: string): number {
   return (372 * year + 31 * month + day) & (SLOTS - 1);
 }
 
-const mayBeDate = (text: string): boolean => typeof text === "string" && text.length === 10 && text[4] === "-";
+export const mayBeDate = (text: string): boolean => typeof text === "string" && text.length === 10 && text[4] === "-";
 
 /** A map that finds the text last asked for, and most dates, without hashing them. */
 export class TextMap<T> {

@@ -7,6 +7,7 @@ import { compileFunction } from "node:vm";
 import type { Trade } from "../contracts/trade.js";
 import type { Source } from "../errors.js";
 import { memoised } from "../math/memoised.js";
+import { mayBeDate } from "../math/text-map.js";
 
 export interface PackedTrades {
   /** Each list of keys that some trade has, as the source of an object that takes its values from the lists below. */
@@ -29,6 +30,9 @@ const READS: Readonly<Record<Kind, string>> = {
 class Shape {
   /** Among the packed ones, once a trade has ended here. */
   place = -1;
+  /** The text that its last key had most recently, which mostly comes again, and its place in `others`. */
+  lastText: string | undefined;
+  lastPlace = 0;
   private readonly longer: Shape[] = [];
 
   constructor(
@@ -66,13 +70,13 @@ export function packTrades(trades: Iterable<Trade>): PackedTrades {
   const others: unknown[] = [];
   const texts = new Map<string, number>();
   const placeOfOther = (value: unknown): number => others.push(value) - 1;
-  function placeOfText(text: string): number {
-    let place = texts.get(text);
-    if (place === undefined) {
-      place = placeOfOther(text);
-      texts.set(text, place);
+  function placeOfText(text: string, shape: Shape): number {
+    if (text !== shape.lastText) {
+      if (!texts.has(text)) texts.set(text, placeOfOther(text));
+      shape.lastText = text;
+      shape.lastPlace = texts.get(text)!;
     }
-    return place;
+    return shape.lastPlace;
   }
 
   let at = 0;
@@ -87,11 +91,12 @@ export function packTrades(trades: Iterable<Trade>): PackedTrades {
         put(at++, value);
       } else if (key === "source" && isRow(trade.source)) {
         shape = shape.with(key, "row");
-        put(at++, placeOfText(trade.source.file));
+        put(at++, placeOfText(trade.source.file, shape));
         put(at++, trade.source.row);
       } else {
         shape = shape.with(key, "other");
-        put(at++, typeof value === "string" && key !== "id" ? placeOfText(value) : placeOfOther(value));
+        const repeats = typeof value === "string" && key !== "id" && !mayBeDate(value);
+        put(at++, repeats ? placeOfText(value, shape) : placeOfOther(value));
       }
     }
     if (shape.place < 0) shape.place = shapes.push({ literal: `{ ${shape.fields}}`, width: at - head - 1 }) - 1;
@@ -113,14 +118,13 @@ export function unpackTrades({ shapes, values, others }: PackedTrades): Trade[] 
   return trades;
 }
 
-/** The bytes that some lists came from, so that one on its way from a thread to the spool is packed only once. */
-const origins = new WeakMap<readonly Trade[], Uint8Array>();
+/** The last list that came from bytes, so that one on its way from a thread to the spool is packed only once. */
+let latest: { trades: readonly Trade[]; bytes: Uint8Array } | undefined;
 
 export const bytesOfTrades = (trades: readonly Trade[]): Uint8Array =>
-  origins.get(trades) ?? serialize(packTrades(trades));
+  latest?.trades === trades ? latest.bytes : serialize(packTrades(trades));
 
 export function tradesOfBytes(bytes: Uint8Array): readonly Trade[] {
-  const trades = unpackTrades(deserialize(bytes) as PackedTrades);
-  origins.set(trades, bytes);
-  return trades;
+  latest = { trades: unpackTrades(deserialize(bytes) as PackedTrades), bytes };
+  return latest.trades;
 }

@@ -29,6 +29,11 @@ test("trades come back from packing the same, down to the order of their keys", 
   );
 });
 
+test("a key stays text, though trades are made by code that holds their keys", () => {
+  const trades: any[] = [{ 'a": 1, "b': 2, "\u2028}); throw 1; //\\": "x", 7: null }];
+  expect(unpackTrades(packTrades(trades))).toStrictEqual(trades);
+});
+
 test("a spool gives its parts back as often as it is read", () => {
   const parts = fc.sample(fc.array(trade), { seed: 2, numRuns: 5 }) as any[][];
   const spool = openTradeSpool();
