@@ -28,7 +28,7 @@ export function startStopwatch(platform: Pick<Platform, "processorSeconds">, sin
     stop: watchKernels(),
     read() {
       const kernels = kernelTime();
-      const computing = kernels.computing - kernelsBefore.computing;
+      const computing = Math.max(0, kernels.computing - kernelsBefore.computing);
       return {
         kernelSeconds: computing + (kernels.waiting - kernelsBefore.waiting),
         hostSeconds: Math.max(0, busySeconds() - busyBefore - computing),

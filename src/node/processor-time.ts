@@ -38,9 +38,22 @@ function threadClock(): () => number {
   return linuxThreadClock() ?? (threadCpuUsage ? () => secondsOf(threadCpuUsage()) : wallSeconds);
 }
 
+const READ_EVERY_SECONDS = 0.001;
+
+/** A reading takes microseconds, and so do some kernels. Soon after one, the thread is taken to have kept running. */
+function seldomRead(clock: () => number): () => number {
+  let [reading, readAt] = [0, -Infinity];
+  return () => {
+    const since = wallSeconds() - readAt;
+    if (since < READ_EVERY_SECONDS) return reading + since;
+    [reading, readAt] = [clock(), wallSeconds()];
+    return reading;
+  };
+}
+
 const KEY = "ratepath:kernel-clock";
 const memory = (getEnvironmentData(KEY) as SharedArrayBuffer | undefined) ?? new SharedArrayBuffer(COUNTER_BYTES);
 setEnvironmentData(KEY, memory);
 
 let ownClock: (() => number) | undefined;
-shareKernelClock(memory, () => (ownClock ??= threadClock())());
+shareKernelClock(memory, () => (ownClock ??= seldomRead(threadClock()))());
