@@ -57,6 +57,48 @@ export function* variedLoans(count, random, shrink = 1) {
   }
 }
 
+/** The same dates and sizes as a pool of agency loans: all follow the S-curve with burnout, and a quarter have adjustable rates. */
+export function* agencyLoans(count, random, shrink = 1) {
+  const { pick, between } = drawsFrom(random);
+  for (const { id, type, notional, rate, start, maturity, spread } of variedLoans(count, random, shrink)) {
+    const mortgageSpread = spread + between(0, 70, 1e4);
+    const terms = {
+      frequency: "monthly",
+      amortisation: "annuity",
+      prepayment: `${S_CURVE}+burnout:0.1`,
+      mortgageSpread,
+    };
+    const loan = {
+      id,
+      type,
+      notional,
+      rate,
+      start,
+      maturity,
+      spread,
+      ...terms,
+      servicingFee: pick(25, 37.5, 50) / 1e4,
+    };
+    if (random() >= 0.25) {
+      yield { ...loan, group: "fixed" };
+      continue;
+    }
+    const reset = new Date(start);
+    reset.setUTCMonth(reset.getUTCMonth() + Math.round(pick(60, 84, 120) / shrink));
+    const [fixedPeriod, floatSpread] = [reset.toISOString().slice(0, 10), pick(225, 250, 275) / 1e4];
+    yield {
+      ...{ ...loan, group: "adjustable", fixedPeriod, floatSpread, resetFrequency: pick("semiannual", "annual") },
+      ...{
+        firstCap: pick(0.02, 0.05),
+        periodicCap: pick(0.01, 0.02),
+        couponCap: rate + 0.05,
+        couponFloor: floatSpread,
+      },
+      ...(fixedPeriod > TAPE_DATING.date && random() < 0.3 && { interestOnly: fixedPeriod }),
+    };
+  }
+}
+
 /** New monthly loans of 2 to 8%, for 1 to 30 years, with three amortisations and penalties of 0 to 3%. */
 export function* tidyLoans(count, random) {
   const { pick, between } = drawsFrom(random);
@@ -94,9 +136,20 @@ const COLUMNS = {
   servicing_bp: ["servicingFee", 1e4],
 };
 
+const ADJUSTABLE_COLUMNS = {
+  float_spread_bp: ["floatSpread", 1e4],
+  reset_frequency: ["resetFrequency"],
+  first_cap_pct: ["firstCap", 100],
+  periodic_cap_pct: ["periodicCap", 100],
+  cap_pct: ["couponCap", 100],
+  floor_pct: ["couponFloor", 100],
+  interest_only: ["interestOnly"],
+};
+
 const cellOf = (value, unit) => (unit && value !== undefined ? Number((unit * value).toFixed(6)) : value);
 
-export function* tapeLines(loans) {
-  yield `${Object.keys(COLUMNS)}\n`;
-  for (const loan of loans) yield `${Object.values(COLUMNS).map(([key, unit]) => cellOf(loan[key], unit))}\n`;
+export function* tapeLines(loans, adjustable = false) {
+  const columns = adjustable ? { ...COLUMNS, ...ADJUSTABLE_COLUMNS } : COLUMNS;
+  yield `${Object.keys(columns)}\n`;
+  for (const loan of loans) yield `${Object.values(columns).map(([key, unit]) => cellOf(loan[key], unit))}\n`;
 }

@@ -175,6 +175,8 @@ export class Tracer implements Recorder {
   apply(op: Op, type: ValueType, args: readonly Node[]): Node {
     const lowering = this.lowerings[op];
     if (lowering) return lowering(new Float(this, args[0])).node;
+    const folded = this.folded(op, args);
+    if (folded) return folded;
     if (op === "mul" || op === "imul") {
       const unit = args.findIndex((arg) => arg.kind === "constant" && arg.value === 1);
       if (unit >= 0) return args[1 - unit];
@@ -185,6 +187,21 @@ export class Tracer implements Recorder {
     }
     if ((op === "shl" || op === "shr") && args[1].varying) throw new Error("a shift must be the same on every path");
     return this.pure({ kind: "op", op, args }, type, `${op} ${args.map(identity).join(" ")}`);
+  }
+
+  /** What needs no op because an operand is a constant. Only what float32 gives exactly is worked out here. */
+  private folded(op: Op, args: readonly Node[]): Node | undefined {
+    const valuesOf = (nodes: readonly Node[]): number[] =>
+      nodes.map((node) => (node.kind === "constant" && Math.fround(node.value) === node.value ? node.value : NaN));
+    const [first] = args;
+    if (op === "select" && first.kind === "op" && first.op === "lt") {
+      const [a, b] = valuesOf(first.args);
+      return a < b ? args[1] : a >= b ? args[2] : undefined;
+    }
+    const [a, b] = valuesOf(args);
+    if ((op === "sub" && b === 0) || (op === "div" && b === 1)) return first;
+    const value = op === "add" ? a + b : op === "sub" ? a - b : op === "neg" ? 0 - a : NaN;
+    return Math.fround(value) === value ? this.constant("f32", value) : undefined;
   }
 
   private access(buffer: number): FieldAccess {

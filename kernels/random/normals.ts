@@ -1,8 +1,8 @@
 import { withBuffers, type Device, type DeviceBuffer } from "../device.js";
-import type { Fields } from "../record.js";
-import { recordOf } from "../record.js";
+import { recordOf, type Fields } from "../record.js";
 import type { Kernel, Tracer } from "../trace.js";
 import type { Int } from "../values.js";
+import { COMPONENTS, directionsOf, ORDERING, ORDERING_KERNEL, type Ordering } from "./components.js";
 import { normalOf } from "./inverse-normal.js";
 import { scramble, SOBOL_BITS, SOBOL_DIMENSIONS, sobolDirections } from "./sobol.js";
 import { threefry } from "./threefry.js";
@@ -26,6 +26,8 @@ export interface Draw extends PathBlock {
   /** Independent families under one seed. */
   readonly stream: number;
   readonly steps: number;
+  /** Orders Sobol points by principal components, in place of a Brownian bridge. */
+  readonly ordering?: Ordering;
 }
 
 /** A generator's params. The seed's two halves and the stream make its key. */
@@ -127,7 +129,9 @@ function bridgeSplits(steps: number): Float64Array {
 
 /** A field of independent standard normals, by step and path; paths run group by group. The caller disposes of it. */
 export function drawNormals(device: Device, draw: Draw): Promise<DeviceBuffer> {
-  const { sampler, seed, stream, steps } = draw;
+  const { sampler, seed, stream } = draw;
+  const ordering = sampler === "sobol" ? draw.ordering : undefined;
+  const steps = ordering ? COMPONENTS + Math.max(draw.steps, ordering.steps) : draw.steps;
   const paths = draw.groups * draw.points;
   if (device.borrow) return device.borrow(paths, (lender) => drawNormals(lender, draw));
   const indexBits = 32 - Math.clz32(draw.firstPoint + draw.points - 1);
@@ -165,6 +169,12 @@ export function drawNormals(device: Device, draw: Draw): Promise<DeviceBuffer> {
     if (sampler !== "sobol" || steps < 3) return normals;
 
     const increments = device.field(steps, paths);
+    if (ordering) {
+      const params = ORDERING.params([{ ordered: ordering.steps, later: steps - COMPONENTS - ordering.steps }]);
+      const buffers = { normals: keep(normals), increments, components: keep(device.table(directionsOf(ordering))) };
+      await device.run(ORDERING_KERNEL, { rows: 1, paths, params, buffers });
+      return increments;
+    }
     const buffers = { normals: keep(normals), increments, splits: keep(device.table(bridgeSplits(steps))) };
     await device.run(BRIDGE_KERNEL, { rows: 1, paths, params: BRIDGE.params([{ splits: steps - 2 }]), buffers });
     return increments;

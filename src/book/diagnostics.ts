@@ -1,11 +1,13 @@
 /** What a run says of its trades: each thing once, with how many it concerns. */
 import { warnOfTerms, type RunFacts } from "../contracts/checks/warnings.js";
 import type { Trade } from "../contracts/trade.js";
-import type { Job } from "../engine/job.js";
+import type { Job, ModelSpec } from "../engine/job.js";
+import { marketModel } from "../engine/market-model.js";
 import { modelOf } from "../engine/models.js";
 import type { Timeline } from "../market/dates/schedule.js";
 import { timelineOf } from "../market/dates/timeline.js";
-import { normalVolQuotes } from "../market/market.js";
+import { buildMarket, normalVolQuotes } from "../market/market.js";
+import type { MarketData } from "../market/types.js";
 import { fixed } from "../math/figure-text.js";
 import { NOTABLE } from "../models/misses.js";
 import type { PoolReport } from "../pool/pool.js";
@@ -121,6 +123,16 @@ export function poolWarnings(report: PoolReport | undefined, toleranceBp = Infin
   }
   if (report.rmsErrorBp <= toleranceBp) return [];
   return [`${off}, which the standard errors include and --tolerance does not bound: lower --pool-tolerance too`];
+}
+
+/** One model for the whole book misses the same quotes for every trade, so that is said once. */
+export function marketFitWarnings(data: MarketData, spec: ModelSpec): string[] {
+  const market = buildMarket(data);
+  const miss = spec.sigma === undefined && market.cube && marketModel({ market, spec }).miss;
+  if (!miss) return [];
+  return [
+    `the one model cannot meet every swaption on ${spec.calibrationTenor}: it misses by up to ${fixed(1e4 * miss.vol)} bp of volatility. ratepath calibrate --calibration market shows its fit`,
+  ];
 }
 
 /** For a run that takes options' gamma. Under any other model the smile is smoothed by its fit. */

@@ -2,7 +2,6 @@
 import { hasPrincipal, type Trade } from "../contracts/trade.js";
 import type { Method, Valued } from "../engine/job.js";
 import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
-import type { FamilyWeight, PooledSum } from "../pool/results.js";
 import { greekOf, type Greek, type GreekMeasures } from "../risk/greeks.js";
 import { missOn, type CalibrationMiss } from "./diagnostics.js";
 
@@ -17,6 +16,7 @@ export interface Figures {
   readonly vega?: Greek;
   /** The change in value under each named scenario. */
   readonly changes?: Readonly<Record<string, number>>;
+  readonly changeErrors?: Readonly<Record<string, number>>;
 }
 
 export interface TradeResult extends Figures, CalibrationMiss {
@@ -58,6 +58,8 @@ export interface MeasureLayout {
 
 export type Estimates = Pick<Valued, "value" | "measures">;
 
+const NO_CHANGE = exactly(0);
+
 export function figuresOf(
   { greeks, scenarios }: MeasureLayout,
   { value, measures }: Estimates,
@@ -66,8 +68,10 @@ export function figuresOf(
   const figures: { -readonly [Key in keyof Figures]: Figures[Key] } = summarise(value, scale);
   for (const greek of greeks) figures[greek.name] = greekOf(greek, measures, scale);
   if (scenarios.length === 0) return figures;
-  const changes = scenarios.map(([name, m]) => [name, measures[m] ? summarise(measures[m], scale).value : 0] as const);
-  return { ...figures, changes: Object.fromEntries(changes) };
+  const changes = scenarios.map(([, m]) => summarise(measures[m] ?? NO_CHANGE, scale));
+  figures.changes = Object.fromEntries(scenarios.map(([name], i) => [name, changes[i].value]));
+  figures.changeErrors = Object.fromEntries(scenarios.map(([name], i) => [name, changes[i].standardError]));
+  return figures;
 }
 
 function bounds({ value, scheduled, position, owned }: Valued, gap: Estimate, size: number): Partial<TradeResult> {
@@ -112,24 +116,7 @@ export class Total {
   readonly value = exactly(0);
   readonly measures: (Estimate | null)[] = [];
 
-  /** How much it depends on each family of a pool. */
-  readonly exposures: FamilyWeight[] = [];
-
-  addPooled(sum: PooledSum): void {
-    const { family, grossNotional, exposure, squares } = sum.exposure;
-    const place = this.exposures.findIndex((known) => known.family === family);
-    const known: FamilyWeight | undefined = this.exposures[place];
-    this.add(sum, 1, sum.count);
-    this.exposures[known ? place : this.exposures.length] = {
-      family,
-      grossNotional: grossNotional + (known?.grossNotional ?? 0),
-      exposure: exposure + (known?.exposure ?? 0),
-      squares: squares + (known?.squares ?? 0),
-    };
-  }
-
-  add({ value, measures }: Estimates, notional: number, count = 1): void {
-    this.count += count;
+  add({ value, measures }: Estimates, notional: number): void {
     addScaled(this.value, value, notional);
     measures.forEach((measure, m) => measure && addScaled((this.measures[m] ??= exactly(0)), measure, notional));
   }

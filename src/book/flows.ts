@@ -1,4 +1,5 @@
 /** A book's cash flows, gathered while it is valued. */
+import { PATH_QUANTUM } from "../../kernels/device.js";
 import type { Trade } from "../contracts/trade.js";
 import {
   addFlows,
@@ -28,7 +29,12 @@ export interface FlowsWanted extends Omit<FlowRequest, "moves"> {
 /** A shortfall is warned of beyond so many standard errors, and this share of the notional. */
 const NOTABLE_SHORTFALL = { errors: 5, share: 1e-4 };
 
+/** Half of a loan's paths give percentiles, within these limits. A group has about so many buckets at most. */
+const RANGE_PATHS = { usual: 128, most: 1024, numbers: 2 ** 25, buckets: 400 };
+
 export class BookFlows {
+  /** The paths in each sum's `byPath`. */
+  paths: number | undefined;
   readonly book: FlowBook;
   private readonly measures: readonly number[];
   /** By group, whatever their signs. */
@@ -42,6 +48,15 @@ export class BookFlows {
   ) {
     this.measures = wanted.under.map((name) => scenarios.find(([own]) => own === name)![1]);
     this.book = new FlowBook(1 + this.measures.length);
+  }
+
+  /** The paths that give the percentiles of loans with so many each. Every bucket of every group keeps a number for each. */
+  rangePaths(loanPaths: number): number | undefined {
+    const buckets =
+      this.notionals.size * (1 + this.measures.length) * Math.min(RANGE_PATHS.buckets, this.wanted.ends.length);
+    const room = 2 ** Math.floor(Math.log2(RANGE_PATHS.numbers / buckets));
+    const wanted = Math.min(RANGE_PATHS.most, Math.max(RANGE_PATHS.usual, loanPaths / 2));
+    return this.wanted.ranges ? Math.max(PATH_QUANTUM, Math.min(wanted, room)) : undefined;
   }
 
   request({ measures }: Pick<Job, "measures">): FlowRequest {

@@ -18,18 +18,11 @@ import { pooling } from "../pool/pooling-runner.js";
 import { addGreeks } from "../risk/greeks.js";
 import { Moves } from "../risk/moves.js";
 import { BookStream } from "./book-stream.js";
-import { Diagnostics, kinkWarnings, poolWarnings } from "./diagnostics.js";
-import {
-  figuresOf,
-  Total,
-  tradeResult,
-  type Estimates,
-  type Figures,
-  type MeasureLayout,
-  type TradeResult,
-} from "./figures.js";
+import { Diagnostics, kinkWarnings, marketFitWarnings, poolWarnings } from "./diagnostics.js";
+import { figuresOf, Total, tradeResult, type Figures, type MeasureLayout, type TradeResult } from "./figures.js";
 import type { FlowsWanted } from "./flows.js";
 import { greeksSetting } from "./greeks-by.js";
+import { shortcutsFor, watchingPace } from "./long-run.js";
 import { VALUATION_OPTIONS, type RevalueOptions, type TradeStream } from "./options.js";
 import { OverviewTally, type Overview } from "./overview.js";
 import { addScenarios, type ScenarioResults } from "./scenarios.js";
@@ -78,7 +71,7 @@ function checkVolatilityMoves({ model: { lattice, latticeYears, sigma }, moves }
 
 async function* inFull(runner: Runner, job: Job, stream: TradeStream): AsyncGenerator<Block> {
   for await (const { trades, valued } of runTasks(runner, job, stream())) {
-    yield { trades, valuedAt: (i) => valued[i], isSummed: () => false, sums: [] };
+    yield { trades, valuedAt: (i) => valued[i], isSummed: () => false };
   }
 }
 
@@ -96,6 +89,7 @@ async function valueStream(
   const { onPhase = ignore } = options;
   const warnings = [...buildMarket(market).warnings];
   const model = await modelSpecOf(options, await lastMaturity(options, stream));
+  if (model.calibrationTenor) warnings.push(...marketFitWarnings(market, model));
   const settings = { ...settingsOf(options), ...(await greeksSetting(options, model, platform)) };
   if (model.lattice && model.lattice.volatility.length > 1 && greeks.includes("gamma")) {
     warnings.push(`gamma on a ${model.name} lattice with two factors is rough: with one it is steady`);
@@ -111,7 +105,7 @@ async function valueStream(
     showPaths: toleranceBp !== undefined,
   };
   const tolerance = toleranceBp && toleranceBp / 1e4;
-  const job: Job = {
+  const draft: Job = {
     market,
     model,
     settings,
@@ -122,27 +116,38 @@ async function valueStream(
     averageLife: options.averageLife,
     flows: flows?.request(list),
   };
-  checkVolatilityMoves(job, options);
+  checkVolatilityMoves(draft, options);
 
   const checkpoint =
     options.checkpoint === undefined
       ? undefined
-      : await platform.checkpoint?.(options.checkpoint, job, options.onNotice ?? ignore);
-  const census = poolMode === "off" ? undefined : new Census(poolMode, settings.method);
-  const diagnostics = new Diagnostics(job);
-  const workload = new Workload(job);
+      : await platform.checkpoint?.(options.checkpoint, draft, options.onNotice ?? ignore);
+  const census = new Census(poolMode, draft, options.paths);
+  const diagnostics = new Diagnostics(draft);
+  const workload = new Workload(draft);
   let count = 0;
   for await (const trades of stream()) {
     count += trades.length;
     checkpoint?.note(trades);
     for (const trade of trades) {
       workload.add(trade);
-      census?.add(trade);
+      census.add(trade);
       diagnostics.noteTerms(trade);
       flows?.noteTerms(trade);
     }
     onPhase("reading trades", count);
   }
+  const { loanPaths } = census;
+  if (flows) flows.paths = loanPaths && flows.rangePaths(loanPaths);
+  const job: Job = loanPaths
+    ? {
+        ...draft,
+        settings: { ...settings, loanPaths },
+        flows: draft.flows && { ...draft.flows, rangePaths: flows!.paths },
+      }
+    : draft;
+
+  const tell = watchingPace(onPhase, options.onNotice ?? ignore, shortcutsFor(options, job, census));
 
   async function overviewOf(tally: OverviewTally, backend: BackendName): Promise<Overview> {
     const { exerciseProfiles } = await import("./exercise-profiles.js");
@@ -158,19 +163,21 @@ async function valueStream(
     const seen = new BookUsage();
     const tally = options.overview ? new OverviewTally() : undefined;
     onProgress?.(0, count);
-    const pool = census?.active
-      ? await (await import("../pool/pool.js")).Pool.open(runner, job, census, options.poolToleranceBp, onPhase)
-      : undefined;
+    const pool =
+      census.takesCertain || census.families.length > 0
+        ? await (await import("../pool/pool.js")).Pool.open(runner, job, census, options.poolToleranceBp, tell)
+        : undefined;
     const groupOf = (name = ""): Total => groups.get(name) ?? groups.set(name, new Total()).get(name)!;
-    onPhase("valuing trades", 0, count);
-    const sketched = pool && job.flows && new (await import("../pool/flows.js")).FlowTally(job.flows);
+    tell("valuing trades", 0, count);
+
     for await (const block of pool?.value(stream()) ?? inFull(runner, job, stream)) {
       platform.signal?.throwIfAborted();
-      const { trades, valuedAt, isSummed, sums } = block;
-      sketched?.add(block.flows);
+      const { trades, valuedAt, isSummed } = block;
       const results = trades.map((trade, i) => {
         const valued = valuedAt(i);
         const group = groupOf(trade.group);
+        total.count++;
+        group.count++;
         if (!isSummed(i)) for (const sum of [total, group]) sum.add(valued, trade.notional);
         flows?.book.add(valued.flows);
         const result = tradeResult(layout, trade, valued);
@@ -179,20 +186,21 @@ async function valueStream(
         tally?.add(result, trade);
         return result;
       });
-      for (const pooled of sums) for (const sum of [total, groupOf(pooled.group)]) sum.addPooled(pooled);
+
       if (onTrades) await onTrades(results);
       else for (const result of results) kept.push(result);
       onProgress?.(total.count, count);
-      onPhase("valuing trades", total.count, count);
+      tell("valuing trades", total.count, count);
     }
     if (total.count !== count)
       throw new InputError(`the portfolio changed during the run, from ${count} trades to ${total.count}`);
 
-    const report = pool?.report(total.exposures);
-    const whole = (sum: Total): Estimates => pool?.results.withErrors(sum, sum.exposures) ?? sum;
-    if (pool && sketched) {
-      flows!.book.add(await pool.flows(sketched, onPhase));
-      flows!.pooledTo(new Map([...groups].map(([name, sum]) => [name, whole(sum)])));
+    const report = pool?.report();
+    const whole = pool?.total(total) ?? total;
+    const byGroup = new Map([...groups].map(([name, sum]) => [name, pool?.total(sum, name) ?? sum]));
+    if (pool && flows) {
+      flows.book.add(pool.flows());
+      flows.pooledTo(byGroup);
     }
     wanted?.onFlows(flows!);
     seen.pooled = report !== undefined;
@@ -205,14 +213,18 @@ async function valueStream(
       model: model.name,
       backend: placed.backend,
       ...(firstOrder && { greeksBy: settings.greeksBy && seen.adjoints ? "adjoint" : "bump" }),
-      paths: settings.paths,
+      paths: loanPaths ?? settings.paths,
       seed: settings.seed,
       count,
-      total: figuresOf(layout, whole(total), 1),
+      total: figuresOf(layout, whole, 1),
       ...(grouped && {
-        groups: [...groups].map(([name, sum]) => ({ name, count: sum.count, ...figuresOf(layout, whole(sum), 1) })),
+        groups: [...groups].map(([name, sum]) => ({
+          name,
+          count: sum.count,
+          ...figuresOf(layout, byGroup.get(name)!, 1),
+        })),
       }),
-      ...scenarios.report(whole(total)),
+      ...scenarios.report(whole),
       ...(report && { pool: report }),
       ...(tally && { overview: await overviewOf(tally, placed.backend) }),
       ...(unused && { unused }),

@@ -3,7 +3,7 @@ import { hostFloat, hostFloats, numberIn } from "../../kernels/on-host.js";
 import { recordOf, type Fields } from "../../kernels/record.js";
 import { Float } from "../../kernels/values.js";
 import type { Curve } from "../market/types.js";
-import type { Adjustment, Contract } from "./contract.js";
+import type { Adjustment, Contract, Reset } from "./contract.js";
 
 /**
  * The rate before any reset is `fixedRate` if that is `known`, and otherwise the last period's. The scheduled balance
@@ -11,7 +11,7 @@ import type { Adjustment, Contract } from "./contract.js";
  */
 export const PERIOD = recordOf(
   ...(["known", "fixedRate", "resets", "limit", "margin", "lowest", "highest", "grown", "indexAccrual"] as const),
-  ...(["accrual", "perYear", "compounding", "left", "instalments", "scheduledShare"] as const),
+  ...(["accrual", "perYear", "compounding", "left", "instalments"] as const),
 );
 type PeriodRecord = Fields<typeof PERIOD, Float>;
 
@@ -43,39 +43,60 @@ function annuityShare(i: Float, count: Float): Float {
 }
 
 /** What decides the structure of a loan's formulas. */
-export const structureOf = ({ compounding, instalments }: Adjustment): string =>
+export type Formulas = Pick<Adjustment, "compounding" | "instalments">;
+export const structureOf = ({ compounding, instalments }: Formulas): string =>
   `${compounding ? "compounded" : "simple"}, ${instalments ? "recast" : "scheduled"}`;
 
-export const interestRate = ({ compounding }: Adjustment, record: PeriodRecord, rate: Float): Float =>
+export const interestRate = ({ compounding }: Formulas, record: PeriodRecord, rate: Float): Float =>
   compounding ? simpleRate(rate, record.perYear, record.compounding) : rate;
 
 /** The share of the balance that a period leaves, at a simple rate. */
-export function shareLeft({ instalments }: Adjustment, record: PeriodRecord, rate: Float): Float {
-  if (!instalments) return record.left;
-  const recast = record.scheduledShare.sub(annuityShare(rate.div(record.perYear), record.instalments.max(1)));
+export function shareLeft(structure: Formulas, record: PeriodRecord, rate: Float): Float {
+  if (!structure.instalments) return record.left;
+  const shareAt = (simple: Float): Float => annuityShare(simple.div(record.perYear), record.instalments.max(1));
+  const recast = shareAt(interestRate(structure, record, record.fixedRate)).sub(shareAt(rate));
   return record.left.add(when(record.instalments, recast, 0));
 }
 
-export function periodRecords({ periods, rates, adjustment }: Contract): Fields<typeof PERIOD>[] {
-  const { resets, margin, perYear, compounding, instalments } = adjustment!;
-  const [lowest, highest] = [Math.max(adjustment!.lowest, -UNBOUNDED), Math.min(adjustment!.highest, UNBOUNDED)];
-  const byPeriod = new Map(resets.map((reset) => [reset.period, reset]));
-  return periods.accruals.map((accrual, period) => {
-    const { limit = 0, grown = 1, accrual: indexAccrual = 1 } = byPeriod.get(period) ?? {};
-    const count = instalments?.[period] ?? 0;
-    const quoted = hostFloat(rates[period]);
-    const each = (compounding ? simpleRate(quoted, perYear, compounding) : quoted).div(perYear);
-    return {
-      ...{ margin, lowest, highest, grown, indexAccrual, accrual, perYear, compounding: compounding ?? perYear },
-      known: Number(period === 0 || period < (resets[0]?.period ?? Infinity)),
-      fixedRate: rates[period],
-      resets: Number(byPeriod.has(period)),
-      limit: Math.min(limit, UNBOUNDED),
-      left: periods.balances[period + 1] / periods.balances[period] || 0,
-      instalments: count,
-      scheduledShare: count && numberIn(annuityShare(each, hostFloat(count))),
-    };
-  });
+/** A number for each period, or one for them all. */
+export type Column = number | readonly number[];
+
+export const valueIn = (column: Column, period: number): number =>
+  typeof column === "number" ? column : column[period];
+
+/** A fixed-rate loan is one that never resets. */
+export function periodColumns({ periods, rates, adjustment }: Contract): Fields<typeof PERIOD, Column> {
+  const { accruals, balances } = periods;
+  const { resets = [], margin = 0, perYear = 1, compounding = perYear, instalments = 0 } = adjustment ?? {};
+  function byReset(otherwise: number, valueOf: (reset: Reset) => number): Column {
+    if (resets.every((reset) => valueOf(reset) === otherwise)) return otherwise;
+    const column = new Array<number>(accruals.length).fill(otherwise);
+    for (const reset of resets) column[reset.period] = valueOf(reset);
+    return column;
+  }
+  const left = accruals.slice();
+  for (let period = 0; period < left.length; period++) left[period] = balances[period + 1] / balances[period] || 0;
+  return {
+    known: resets.length > 0 ? accruals.slice().fill(1).fill(0, Math.max(1, resets[0].period)) : 1,
+    fixedRate: rates,
+    resets: byReset(0, () => 1),
+    limit: byReset(0, ({ limit }) => Math.min(limit, UNBOUNDED)),
+    margin,
+    lowest: Math.max(adjustment?.lowest ?? -Infinity, -UNBOUNDED),
+    highest: Math.min(adjustment?.highest ?? Infinity, UNBOUNDED),
+    grown: byReset(1, ({ grown }) => grown),
+    indexAccrual: byReset(1, ({ accrual }) => accrual),
+    accrual: accruals,
+    perYear,
+    compounding,
+    left,
+    instalments,
+  };
+}
+
+export function periodRecords(contract: Contract): Fields<typeof PERIOD>[] {
+  const columns = periodColumns(contract);
+  return contract.rates.map((_, period) => PERIOD.read((offset) => valueIn(columns[PERIOD.names[offset]], period)));
 }
 
 /** The loan along today's forward rates: each period's quoted rate, and the same loan as fixed debt. */

@@ -13,16 +13,16 @@ export function loanBalances(
   first = 0,
 ): number[] {
   const count = accruals.length - first;
-  const balances = new Array<number>(count + 1);
+  // A copy of an array of fractions is made several times faster than a new one is filled.
+  const balances = first > 0 ? accruals.slice(first - 1) : [...accruals, 0];
   balances[count] = 0;
-  const [annuity, linear] = [amortisation === "annuity", amortisation === "linear"];
-  for (let i = count - 1; i >= 0; i--) {
-    const due = balances[i + 1] + (lengths ? lengths[first + i] : 1);
-    // An annuity's balance is what its remaining level payments are worth at its own rate.
-    if (annuity) balances[i] = due / (1 + rate * accruals[first + i]);
-    else balances[i] = linear ? due : 1;
+  if (amortisation !== "annuity" && amortisation !== "linear") return balances.fill(1, 0, count);
+  // An annuity's balance is what its remaining level payments are worth at its own rate.
+  const interest = amortisation === "annuity" ? rate : 0;
+  for (let i = count - 1, balance = 0; i >= 0; i--) {
+    balance = (balance + (lengths ? lengths[first + i] : 1)) * (1 / (1 + interest * accruals[first + i]));
+    balances[i] = balance;
   }
-  const opening = balances[0];
-  if (opening !== 1) for (let i = 0; i < count; i++) balances[i] /= opening;
+  for (let i = 0, opening = balances[0]; i < count; i++) balances[i] /= opening;
   return balances;
 }

@@ -118,9 +118,13 @@ export interface Renewal {
   readonly deposit?: { readonly rate: number; readonly floor: number };
 }
 
+export function isDelayed({ payTimes, bounds }: Periods): boolean {
+  for (let i = 0; i < payTimes.length; i++) if (payTimes[i] !== bounds[i + 1]) return true;
+  return false;
+}
+
 /** Whether the holder gets less than the borrower pays, or gets it later. */
-export const isPassedOn = ({ fee, periods: { payTimes, bounds } }: Contract): boolean =>
-  fee !== 0 || payTimes.some((time, i) => time !== bounds[i + 1]);
+export const isPassedOn = ({ fee, periods }: Contract): boolean => fee !== 0 || isDelayed(periods);
 
 /** Whether its balance is lent, and not only a notional. */
 export const isLent = ({ kind }: Contract): boolean => kind !== "swap" && kind !== "cap";

@@ -2,7 +2,11 @@ import type { Curve } from "../market/types.js";
 import { netOf, type Flows, type Option, type Right } from "./linear/form.js";
 
 /** What a continuously compounded spread takes off a payment in so many years. */
-export const spreadDiscount = (spread: number, years: number): number => Math.exp(-spread * years);
+export function spreadDiscount(spread: number, years: number): number {
+  const x = -spread * years;
+  // Over a month or so the series is as exact, and far quicker.
+  return Math.abs(x) < 0.005 ? 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120))))) : Math.exp(x);
+}
 
 /** The curve with `spread` added to its zero rates. */
 export function spreadCurve(curve: Curve, spread: number): Curve {

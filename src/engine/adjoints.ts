@@ -27,16 +27,12 @@ import { matchingSwaptions } from "../models/swaptions.js";
 import { mapMoving, tailChanges, tapeStrips, type Moving, type TapedStrips } from "../models/taped-strips.js";
 import { LoanSchedule, loanSchedules } from "../prepayment/loan-dates.js";
 import { certainShares } from "../prepayment/rules.js";
-import type { Job, Measure, Task } from "./job.js";
+import { isFirstOrder, type Job, type Measure, type Task } from "./job.js";
 import { claimOf, contextOf } from "./methods.js";
 import type { MovedMarkets } from "./moved-markets.js";
 import { movingTerms } from "./moving-terms.js";
 import { followsStep, isSimulated, slopePaths, type Row } from "./rows.js";
 import { pricingOf } from "./simulator.js";
-
-/** Half of a move that keeps an exercise rule, less half of its opposite. */
-const isFirstOrder = ({ moves }: Job, terms: Measure): boolean =>
-  terms.length === 2 && terms.every(([move], i) => moves[move].ruleOf !== undefined && terms[i][1] === 0.5 - i);
 
 function directionOf({ moves }: Job, markets: MovedMarkets, [[up], [down]]: Measure): Direction {
   const { vol, shift } = moves[up];

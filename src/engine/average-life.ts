@@ -5,6 +5,7 @@ import { tailSums } from "../contracts/strips.js";
 import type { Trade } from "../contracts/trade.js";
 import { dot } from "../math/sums.js";
 import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js";
+import type { LoanLedger } from "../methods/montecarlo/ledger.js";
 import { LoanSchedule } from "../prepayment/loan-dates.js";
 import { certainShares } from "../prepayment/rules.js";
 import type { Job, Valued } from "./job.js";
@@ -29,9 +30,9 @@ function lifeOf({ request: { linear, market } }: Row): { years: number; saved?: 
   return shares ? { years: moments[0] - dot(shares, saved) } : { years: moments[0], saved };
 }
 
-async function adjustableLife(row: Row, simulator: Simulator): Promise<Valued["life"]> {
+function adjustableLife(row: Row, { dates }: LoanLedger): Valued["life"] {
   const schedule = new LoanSchedule(row.request.linear.contract);
-  const { dates } = await simulator.ledger(row);
+
   const years = exactly(0);
   schedule.dates.forEach(({ period, right }, k) => {
     addScaled(years, dates[k].principal, schedule.paidAt(period));
@@ -48,16 +49,15 @@ export async function averageLives(
   simulator: Simulator,
 ): Promise<Valued["life"][]> {
   const wanted = trades.map((trade) => wantsLife(trade, job));
-  const adjustable = new Map<number, Valued["life"]>();
-  for (const [i, row] of rows.entries())
-    if (wanted[i] && row.request.linear.contract.adjustment)
-      adjustable.set(i, isSimulated(row) ? await adjustableLife(row, simulator) : undefined);
-  const lives = rows.map((row, i) => (wanted[i] && !adjustable.has(i) ? lifeOf(row) : undefined));
+  const isAdjustable = (row: Row): boolean => !!row.request.linear.contract.adjustment;
+  const ledgers = await simulator.ledgers(rows.filter((row, i) => wanted[i] && isAdjustable(row) && isSimulated(row)));
+  const lives = rows.map((row, i) => (wanted[i] && !isAdjustable(row) ? lifeOf(row) : undefined));
   const weights = new Map<Row, number[]>();
   rows.forEach((row, i) => isSimulated(row) && lives[i]?.saved && weights.set(row, lives[i].saved));
   const means = await simulator.prepaid(weights);
   return lives.map((life, i) => {
-    if (!life?.saved) return life ? { value: life.years, standardError: 0 } : adjustable.get(i);
+    if (ledgers.has(rows[i])) return adjustableLife(rows[i], ledgers.get(rows[i])!);
+    if (!life?.saved) return life && { value: life.years, standardError: 0 };
     const saved = means.get(rows[i]);
     return saved && summarise(saved.map((years) => life.years - years));
   });

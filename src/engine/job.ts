@@ -24,6 +24,8 @@ export interface Settings {
   readonly method?: Method;
   readonly backend: BackendName;
   readonly paths: number;
+  /** Those of a loan on shared paths, where they are not the same. */
+  readonly loanPaths?: number;
   readonly seed: number;
   readonly sampler: Sampler;
   readonly degree: number;
@@ -66,6 +68,10 @@ export interface Move {
 
 /** A figure to report: Σ weight · (value under a move). */
 export type Measure = readonly (readonly [move: number, weight: number])[];
+
+/** Half of a move that keeps an exercise rule, less half of its opposite. */
+export const isFirstOrder = ({ moves }: Pick<Job, "moves">, terms: Measure): boolean =>
+  terms.length === 2 && terms.every(([move], i) => moves[move].ruleOf !== undefined && terms[i][1] === 0.5 - i);
 
 export interface Job {
   readonly market: MarketData;

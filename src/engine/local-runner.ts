@@ -26,7 +26,12 @@ export class LocalRunner implements Runner {
   ) {}
 
   run(job: Job, task: Task): Promise<Outcome> {
-    const outcome = this.queue.then(() => this.attempt(job, task));
+    return this.inTurn(() => this.valuerOf(job).run(task));
+  }
+
+  /** Does some work on the device once all earlier work has ended, and again if the device is lost. */
+  inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const outcome = this.queue.then(() => this.retrying(work));
     this.queue = outcome.catch(() => undefined);
     return outcome;
   }
@@ -61,12 +66,11 @@ export class LocalRunner implements Runner {
     }
   }
 
-  private attempt(job: Job, task: Task): Promise<Outcome> {
+  private valuerOf(job: Job): Valuer {
     if (this.current?.job !== job && JSON.stringify(this.current?.job) !== JSON.stringify(job)) {
       this.current = { job, valuer: new Valuer(job, () => this.source(job.settings.backend), this.check) };
     }
-    const { valuer } = this.current!;
-    return this.retrying(() => valuer.run(task));
+    return this.current!.valuer;
   }
 
   private readonly check = (): void => this.signal?.throwIfAborted();

@@ -7,9 +7,15 @@ import { exactly } from "../methods/montecarlo/estimate.js";
 import type { Valued } from "./job.js";
 import { atSpread, type Row, type RowMaker, type TradePart } from "./rows.js";
 import type { Simulator } from "./simulator.js";
-import { solveAll } from "./solve-all.js";
+import { solveAll, type Equation } from "./solve-all.js";
 
-export const OAS_RANGE = { lowest: -0.5, highest: 2 };
+/** The search for the spread of a trade that runs so many years from its settlement. */
+export const spreadEquation = (years: number): Equation => ({
+  start: 0,
+  slope: -Math.max(0.1, years) / 2,
+  lowest: -0.5,
+  highest: 2,
+});
 
 /** For each trade that has a price, which is clean and is paid when it settles. `bases` are the trades' valued rows. */
 export async function adjustedSpreads(
@@ -22,8 +28,7 @@ export async function adjustedSpreads(
   const priced = parts.flatMap(({ trade }, place) => {
     const { flows, accrued = 0, settlement = 0, matured } = bases[place].request.linear;
     if (trade.price === undefined || matured) return [];
-    const years = Math.max(0.1, lastTime(flows) - settlement);
-    return [{ trade, place, dirty: trade.price + accrued, start: 0, slope: -years / 2, ...OAS_RANGE }];
+    return [{ trade, place, dirty: trade.price + accrued, ...spreadEquation(lastTime(flows) - settlement) }];
   });
   const roots = await solveAll(priced, async (trials) => {
     const rows: (Row | void)[] = [];

@@ -2,6 +2,7 @@
 import { SAMPLERS } from "../../kernels/random/normals.js";
 import { LIMITS } from "../limits.js";
 import { MARKET } from "../market/complete.js";
+import { tenor } from "../market/options.js";
 import { DEFAULT_DEGREE } from "../methods/montecarlo/strategy.js";
 import { DEFAULT_STEPS_PER_YEAR } from "../models/walk/model.js";
 import {
@@ -30,6 +31,11 @@ const SHARED_MODEL_OPTIONS = {
     to: 0.1,
     note: ", as a decimal (100 bp is 0.01)",
   }),
+  calibration: word(["trade", "market"] as const, {
+    help: "Fit a model to each trade's own swaptions, or one for all trades to the market",
+    default: "trade",
+  }),
+  calibrationTenor: tenor({ help: "Under --calibration market: the swaptions' tenor", default: "10Y" }),
   stepFactor: number({
     help: "Multiplies the time steps of a model whose step is not exact, and the mesh of swap-stock's PDE",
     from: 0.01,

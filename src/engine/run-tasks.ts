@@ -5,6 +5,7 @@ import { LIMITS } from "../limits.js";
 import type { Estimate } from "../methods/montecarlo/estimate.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";
 import type { Job, Outcome, Runner, Valued } from "./job.js";
+import { followsPaths, sharesPaths } from "./loans/eligible.js";
 import { tasksOf } from "./tasks.js";
 
 /** With this many paths, a trade is shared out by groups of paths. */
@@ -53,7 +54,8 @@ export async function* runTasks(
   }
 
   for await (const trades of tasksOf(job, book, runner.backend)) {
-    const shared = shareable && trades.every(({ price }) => price === undefined);
+    const shared =
+      shareable && trades.every((trade) => trade.price === undefined && !(sharesPaths(job) && followsPaths(trade)));
     const outcome = shared ? shareOut(runner, job, trades) : runner.run(job, { trades });
     // A failure is met when its turn comes, and must not count as unhandled before.
     outcome.catch(() => undefined);

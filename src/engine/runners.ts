@@ -26,7 +26,7 @@ async function runnerOn(
   options: EngineOptions,
   workload: Workload,
   platform: Platform,
-  extend: (local: Runner) => Runner,
+  extend: (local: LocalRunner) => Runner,
 ): Promise<Runner> {
   const local = platform.local ?? new LocalRunner(platform.drivers);
   local.signal = platform.signal;
@@ -56,7 +56,7 @@ export async function openRunner(
   options: EngineOptions,
   workload: Workload,
   platform: Platform,
-  extend = (local: Runner): Runner => local,
+  extend = (local: LocalRunner): Runner => local,
 ): Promise<PlacedRunner> {
   const placement = await Placement.of(options.backend, workload.steps, platform.drivers, platform.signal);
   const opened = new Map<BackendName, { runner: Promise<Runner>; jobOf(job: Job): Job }>();

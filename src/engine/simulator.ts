@@ -113,10 +113,6 @@ export class Simulator {
     return this.together(all, (source, rows, pricing) => ledgersOf(source, rows.map(exercised), pricing, ranges));
   }
 
-  async ledger(row: Row): Promise<LoanLedger> {
-    return (await this.ledgers([row])).get(row)!;
-  }
-
   /** Of valued rows, each with the curve that discounts it. */
   runOffs(curves: ReadonlyMap<Row, Curve>, options: RunOffOptions): Promise<Map<Row, SimulatedRunOff>> {
     return this.together(curves.keys(), (source, rows, pricing) =>

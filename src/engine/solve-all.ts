@@ -1,7 +1,7 @@
 import { summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 
 /** A monotone equation in a rate. `slope` guesses its derivative, and must have the right sign. */
-interface Equation {
+export interface Equation {
   readonly start: number;
   readonly slope: number;
   readonly lowest: number;
@@ -11,6 +11,8 @@ interface Equation {
 export interface Root {
   readonly value: number;
   readonly standardError: number;
+  /** The equation's derivative there. */
+  readonly slope: number;
 }
 
 /** A thousandth of a basis point. */
@@ -48,7 +50,7 @@ export async function solveAll(
       state[step > 0 ? "low" : "high"] = x;
       if (Math.abs(step) < TOLERANCE || state.high - state.low < TOLERANCE) {
         const value = Math.max(state.low, Math.min(state.high, x + step));
-        roots[state.index] = { value, standardError: standardError / Math.abs(state.slope) };
+        roots[state.index] = { value, standardError: standardError / Math.abs(state.slope), slope: state.slope };
         return false;
       }
       const next = x + step > state.low && x + step < state.high ? x + step : (state.low + state.high) / 2;

@@ -2,6 +2,7 @@
 import { endOf, hasParts, isAdjustable, isFloater, legKind, legOf, typeRow, type Trade } from "../contracts/trade.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import type { BackendName, Job } from "./job.js";
+import { followsPaths, sharesPaths } from "./loans/eligible.js";
 
 /** A task's work in path steps: about a tenth of a second on one core, and far more where a GPU takes it. */
 const TASK_WORK = { cpu: 2 ** 25, gpu: 2 ** 30 };
@@ -39,6 +40,9 @@ export function workOf(job: Job, trade: Trade): number {
   const leg = legOf(trade);
   const years = Math.max(0, timelineOf(market).time(endOf(trade), leg));
   const dates = 1 + years * Math.max(leg.perYear, model.name === "hull-white" ? 1 : 6);
+  // On shared paths a step is cheap, and a task needs several loans to repay its rates.
+  if (sharesPaths(job) && followsPaths(trade))
+    return (dates * (settings.loanPaths ?? settings.paths) * Math.min(moves.length, 4)) / 8;
   const perDate = isPartial(trade)
     ? DATE_WORK.partial
     : maySimulate(job, trade)

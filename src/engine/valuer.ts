@@ -9,6 +9,8 @@ import { yieldsOf } from "../prepayment/yields.js";
 import type { Adjoints } from "./adjoints.js";
 import { averageLives } from "./average-life.js";
 import type { Job, Outcome, Task, Valued } from "./job.js";
+import { sharesPaths } from "./loans/eligible.js";
+import { AllNets } from "./loans/on-all-nets.js";
 import { adjustedSpreads } from "./oas.js";
 import { atSpread, isSimulated, RowMaker, slopePaths, type Row, type TradePart } from "./rows.js";
 import { Simulator } from "./simulator.js";
@@ -31,6 +33,7 @@ export class Valuer {
   private readonly maker: RowMaker;
   private readonly simulator: Simulator;
   private adjoints: Adjoints | undefined;
+  private nets: AllNets | undefined;
 
   constructor(
     private readonly job: Job,
@@ -41,7 +44,16 @@ export class Valuer {
     this.simulator = new Simulator(job.settings, source);
   }
 
-  async run({ trades, groups }: Task): Promise<Outcome> {
+  async run(task: Task): Promise<Outcome> {
+    if (!sharesPaths(this.job)) return this.onOwnPaths(task);
+    this.nets ??= new (await import("./loans/on-all-nets.js")).AllNets(this.job, this.source);
+    const shared = await this.nets.value(task.trades);
+    const { valued, problems } = await this.onOwnPaths({ ...task, trades: task.trades.filter((_, i) => !shared[i]) });
+    const others = valued.values();
+    return { valued: problems.length > 0 ? [] : shared.map((own) => own ?? others.next().value!), problems };
+  }
+
+  private async onOwnPaths({ trades, groups }: Task): Promise<Outcome> {
     const timeline = timelineOf(this.job.market);
     const split = trades.map((trade) => contractsOf(trade, timeline).map((contract) => ({ trade, contract })));
     return byTrade(split, await this.value(split.flat(), groups));
@@ -106,6 +118,7 @@ export class Valuer {
     for (const [i, base] of bases.entries()) {
       const { valuation, value, paths } = base;
       const { contract, option, accrued, matured } = base.request.linear;
+      const miss = job.model.calibrationTenor ? undefined : valuation.miss;
       const rights = contract.adjustment ? contract.rights : option;
       const bounded = job.upperBound && (rights?.policy.kind === "optimal" || rights?.policy.kind === "partial");
       valued.push({
@@ -118,8 +131,8 @@ export class Valuer {
         position: rights?.position ?? 0,
         accrued,
         matured,
-        miss: valuation.miss?.vol,
-        missValue: valuation.miss?.value,
+        miss: miss?.vol,
+        missValue: miss?.value,
         gap: bounded ? await simulator.gap(base) : undefined,
         owned: !bounded
           ? undefined

@@ -144,7 +144,7 @@ export async function decisionsOf(
       alike.map(({ plan, dates, spread }) =>
         PLACE.table(plan.times.map((time, k) => ({ date: dates[k], discount: Math.exp(-spread * time) }))),
       ),
-    ].map(pack);
+    ].map((parts) => pack(parts));
     const rows = alike.map(({ plan, firstSlot }, i) => ({
       datesAt: plans.starts[i],
       solutionAt: solutions.starts[i],

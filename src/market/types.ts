@@ -92,7 +92,8 @@ export interface Curve {
 
 /** Normal volatilities by expiry and tenor, in years, and by strike less forward. */
 export interface Cube {
-  /** Every tenor that is quoted. */
+  /** Every expiry that is quoted, ascending, and every tenor. */
+  readonly expiries: readonly number[];
   readonly tenors: readonly number[];
   normalVol(expiry: number, tenor: number, offset: number): number;
   /** The same before any move of the market. A choice that rests on it does not jump under a bump. */

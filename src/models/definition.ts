@@ -8,10 +8,10 @@ import { HullWhite } from "./hull-white/model.js";
 import type { LocalVolDiffusion } from "./local-vol/calibrate.js";
 import type { Miss } from "./misses.js";
 import type { PathModel, QuoteFit, Repair } from "./model.js";
-import { smileFor, type OptionInMarket, type Smile } from "./swaptions.js";
+import { smileFor, type MarketCalibration, type OptionInMarket, type Smile } from "./swaptions.js";
 import type { WalkModel } from "./walk/model.js";
 
-export interface ModelParameters {
+export interface ModelParameters extends MarketCalibration {
   readonly name: string;
   readonly meanReversion: number;
   /** A constant normal volatility, in place of a calibration. */

@@ -6,9 +6,15 @@
 import type { Option, Period, Right } from "../contracts/linear/form.js";
 import { discounted, spreadCurve, stripValues, tailSums } from "../contracts/strips.js";
 import { compoundedExpiry } from "../market/dates/schedule.js";
+import { tenorYears } from "../market/dates/tenor.js";
 import type { Curve, Market } from "../market/types.js";
 import { matchingLengths } from "./matching-length.js";
 import { QuotedSwap, quotedSwapOf } from "./quoted-swap.js";
+
+export interface MarketCalibration {
+  /** Set where one model serves every trade. It is fitted to the swaptions on this tenor, at each quoted expiry. */
+  readonly calibrationTenor?: string;
+}
 
 /** An option in a market. `spread` is added to the curve that discounts it. */
 export interface OptionInMarket {
@@ -17,6 +23,7 @@ export interface OptionInMarket {
   readonly spread?: number;
   /** What the model is fitted to in place of the option's own swaptions. */
   readonly swaptions?: readonly MatchingSwaption[];
+  readonly spec?: MarketCalibration;
 }
 
 export interface MatchingSwaption {
@@ -36,8 +43,18 @@ export interface MatchingSwaption {
 /** No right has any time value this far from the money. */
 export const FURTHEST_OFFSET = 0.25;
 /** Whether an option is fitted to cap volatilities, and not to the cube. */
-export const takesCapVols = ({ option, market }: OptionInMarket): boolean =>
-  option.policy.kind === "strip" && market.capletVol !== undefined;
+export const takesCapVols = ({ option, market, spec }: OptionInMarket): boolean =>
+  option.policy.kind === "strip" && market.capletVol !== undefined && !spec?.calibrationTenor;
+
+/** At the money, on one unit. */
+export function marketSwaptions(market: Market, calibrationTenor: string): MatchingSwaption[] {
+  const tenor = tenorYears(calibrationTenor);
+  const expiries = market.cube?.expiries.filter((expiry) => expiry > 0) ?? [];
+  return expiries.map((expiry, right) => {
+    const swap = quotedSwapOf(market, expiry, expiry, tenor);
+    return { right, expiry, tenor, offset: 0, swap, notional: 1 };
+  });
+}
 
 /** The quoted caplet that fixes when a trade's own does: its own period, if that is about as long as a quoted one. */
 function quotedCaplet(market: Market, { start, end }: Period, { time }: Right): { swap: QuotedSwap; expiry: number } {
@@ -54,6 +71,7 @@ function quotedCaplet(market: Market, { start, end }: Period, { time }: Right): 
 
 /** A right that is decided today, or has no exposure to rates, has none. */
 export function matchingSwaptions(priced: OptionInMarket): readonly MatchingSwaption[] {
+  if (priced.spec?.calibrationTenor) return marketSwaptions(priced.market, priced.spec.calibrationTenor);
   if (priced.swaptions) return priced.swaptions;
   const { option, market, spread = 0 } = priced;
   const { flows, periods, rights } = option;

@@ -126,10 +126,14 @@ function remembering(
       return runner.lanes;
     },
     async run(job, task) {
-      // A pooled loan is valued again about as quickly as it could be looked up.
-      if (isPoolTask(task)) return runner.run(job, task);
+      // A sketch is drawn again about as quickly as it could be looked up.
+      if (isPoolTask(task) && !job.settings.loanPaths) return runner.run(job, task);
       if (!digests.has(job)) digests.set(job, digestOf({ ...job, settings: { ...job.settings, backend: begun } }));
-      const key = digest([digests.get(job), task.groups, ...task.trades.map(tradeText)].join("\n"));
+      const key = digest(
+        [digests.get(job), isPoolTask(task) ? `pooled ${task.raw}` : task.groups, ...task.trades.map(tradeText)].join(
+          "\n",
+        ),
+      );
       const stored = log.read(key);
       if (stored !== undefined) {
         found++;

@@ -1,10 +1,11 @@
 /** An outcome as JSON, for a checkpoint or a cluster. JSON gives every finite double back exactly. */
+import type { FlowSum, GroupFlows } from "../engine/flows/table.js";
+import type { Job, Outcome, Task, Valued } from "../engine/job.js";
+import { RESULT } from "../engine/loans/row.js";
 import type { Problem } from "../errors.js";
 import { exactly, type Estimate } from "../methods/montecarlo/estimate.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";
-import type { Job, Outcome, Task, Valued } from "../engine/job.js";
-import { isPoolOutcome, isPoolTask, ROW, type PoolOutcome } from "../pool/protocol.js";
-import type { FlowSum, GroupFlows } from "../engine/flows/table.js";
+import { isPoolOutcome, isPoolTask, type PoolOutcome } from "../pool/protocol.js";
 
 /** An exact number is written once. */
 const pack = (estimate: Estimate): number | number[] =>
@@ -30,25 +31,21 @@ const recodedFlows = (flows: readonly GroupFlows[] | undefined, code: Code): Gro
   flows?.map((one) => ({
     ...one,
     sums: one.sums.map(
-      ({ exact, byGroup, shortfall }) =>
-        ({ exact: code(exact), byGroup: byGroup.map(code), shortfall: shortfall && code(shortfall) }) as FlowSum,
+      ({ exact, byGroup, shortfall, byPath }) =>
+        ({
+          exact: code(exact),
+          byGroup: byGroup.map(code),
+          shortfall: shortfall && code(shortfall),
+          byPath: byPath && code(byPath),
+        }) as FlowSum,
     ),
   }));
 
-const recoded = ({ rows, sums, flows }: PoolOutcome, code: Code): object => ({
-  flows: flows && {
-    sketched: recodedFlows(flows.sketched, code),
-    weights: flows.weights.map((one) => ({ ...one, weights: code(one.weights) })),
-  },
+const recoded = ({ rows, flows }: PoolOutcome, code: Code): object => ({
   valued: [],
   problems: [],
   rows: code(rows),
-  sums: sums.map((sum) => ({
-    ...sum,
-    means: code(sum.means),
-    valueWeights: code(sum.valueWeights),
-    riskWeights: code(sum.riskWeights),
-  })),
+  flows: recodedFlows(flows, code),
 });
 
 export function packOutcome(outcome: Outcome): object {
@@ -73,7 +70,7 @@ export function unpackOutcome(packed: unknown, job: Job, task: Task): Outcome {
   if (problems.length > 0) return { valued: [], problems };
   if (isPoolTask(task)) {
     const outcome = recoded(packed as PoolOutcome, unpackBytes) as PoolOutcome;
-    if (outcome.rows.length === task.trades.length * (ROW.measures + job.measures.length)) return outcome;
+    if (outcome.rows.length === task.trades.length * (RESULT.measures + job.measures.length)) return outcome;
   }
   if (valued.length !== task.trades.length || valued.some(({ measures }) => measures.length !== job.measures.length)) {
     throw new Error("a result does not match its task");

@@ -1,49 +1,100 @@
 /** Whether a book is pooled, and which of its families are. */
 import type { Trade } from "../contracts/trade.js";
-import type { Method } from "../engine/job.js";
+import type { Job } from "../engine/job.js";
+import { followsPaths, netPaths, sharesPaths } from "../engine/loans/eligible.js";
+import { DEFAULT_PATHS } from "../engine/options.js";
 import { sumOf } from "../math/sums.js";
 import { CERTAIN, familyOf, Survey } from "./survey.js";
 
 export const POOL_MODES = ["auto", "on", "off"] as const;
 export type PoolMode = (typeof POOL_MODES)[number];
 
-/** `auto` pools a tape of more loans than this. */
-const AUTO_LOANS = 10_000;
+/** `auto` pools a tape of more loans than this. Loans that need no model give their flows sooner from far fewer. */
+const AUTO_LOANS = { all: 10_000, certainFlows: 200 };
 /** A smaller family is valued in full, which costs little more than its representatives would. */
 const SMALLEST_FAMILY = { auto: 500, on: 100 };
 
+/** A loan is valued in full if it is so many times the mean, and this share of all: its error would show in the total's. */
+const LARGE = { means: 4, share: 1 / 300 };
+
+/** With fewer paths than this a loan takes one net of them, and a sample on all the nets gives its error. */
+const FEWEST_ON_ALL_NETS = 4096;
+
 export class Census {
-  /** The bonds and loans that the pool could take. */
-  count = 0;
+  private certain = 0;
   private readonly surveys = new Map<string, Survey>();
 
+  /** Under one model for the book, `paths` that were asked for promise values that depend on no other trade. */
   constructor(
-    readonly mode: Exclude<PoolMode, "off">,
-    private readonly method: Method | undefined,
+    readonly mode: PoolMode,
+    private readonly job: Job,
+    private readonly paths: number | undefined,
   ) {}
 
   add(trade: Trade): void {
-    const name = familyOf(trade, this.method);
+    const name = familyOf(trade, this.job);
     if (name === undefined) return;
-    this.count++;
-    if (name === CERTAIN) return;
-    if (!this.surveys.has(name)) this.surveys.set(name, new Survey());
+    if (name === CERTAIN) return void this.certain++;
+    if (!this.surveys.has(name)) this.surveys.set(name, new Survey(followsPaths(trade)));
     this.surveys.get(name)!.add(trade);
   }
 
-  get active(): boolean {
-    return this.count > (this.mode === "on" ? 0 : AUTO_LOANS);
+  isShared = (survey: Survey): boolean => survey.followsPaths && sharesPaths(this.job);
+
+  /** Of a loan on shared paths, if there is one. By default they halve each time that the tape is four times as long. */
+  get loanPaths(): number | undefined {
+    const count = this.countOf(this.isShared);
+    if (count === 0) return undefined;
+    return netPaths(
+      this.paths ?? Math.min(DEFAULT_PATHS, Math.max(256, 2 ** 18 / 2 ** Math.ceil(Math.log2(count) / 2))),
+    );
   }
 
-  /** The loans with an option that lie outside these families. */
-  countOutside(names: ReadonlySet<string | undefined>): number {
-    return sumOf([...this.surveys].map(([name, { count }]) => (names.has(name) ? 0 : count)));
+  /** The loans that follow paths, and those that `--pool on` would learn. */
+  get followers(): number {
+    return this.countOf((survey) => survey.followsPaths);
   }
 
-  /** Those that are worth pooling, by name. */
+  get unpooled(): number {
+    return this.countOf((survey) => !this.isShared(survey) && survey.count >= SMALLEST_FAMILY.auto);
+  }
+
+  private get pools(): boolean {
+    const { mode, job } = this;
+    const count = this.certain + this.countOf((survey) => !this.isShared(survey));
+    const isPromised = job.model.calibrationTenor !== undefined && this.paths !== undefined;
+    return mode === "on" ? count > 0 : mode === "auto" && count > AUTO_LOANS.all && !isPromised;
+  }
+
+  /** Whether the loans that need no model go through the pool's tasks. */
+  get takesCertain(): boolean {
+    return (
+      this.pools || (this.mode === "auto" && this.certain > (this.job.flows ? AUTO_LOANS.certainFlows : AUTO_LOANS.all))
+    );
+  }
+
+  /** Those that take representatives, by name. */
   get families(): [name: string, survey: Survey][] {
-    return [...this.surveys]
-      .filter(([, { count }]) => count >= SMALLEST_FAMILY[this.mode])
-      .sort(([a], [b]) => (a < b ? -1 : 1));
+    const { pools, loanPaths } = this;
+    const isTaken = (survey: Survey): boolean =>
+      this.isShared(survey)
+        ? loanPaths! < FEWEST_ON_ALL_NETS
+        : pools && survey.count >= SMALLEST_FAMILY[this.mode === "on" ? "on" : "auto"];
+    return [...this.surveys].filter(([, survey]) => isTaken(survey)).sort(([a], [b]) => (a < b ? -1 : 1));
+  }
+
+  /** The most that a pooled loan may have outstanding. */
+  get largest(): number {
+    const notional = sumOf([...this.surveys.values()].map((survey) => (this.isShared(survey) ? 0 : survey.notional)));
+    return notional * Math.max(LARGE.share, LARGE.means / this.countOf((survey) => !this.isShared(survey))) || Infinity;
+  }
+
+  /** The loans that could be pooled, outside these families. */
+  countOutside(names: ReadonlySet<string | undefined>): number {
+    return this.countOf((survey, name) => !names.has(name) && !this.isShared(survey));
+  }
+
+  private countOf(chosen: (survey: Survey, name: string) => boolean): number {
+    return sumOf([...this.surveys].map(([name, survey]) => (chosen(survey, name) ? survey.count : 0)));
   }
 }

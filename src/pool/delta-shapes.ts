@@ -2,33 +2,63 @@
  * What a sketch misses of a loan's deltas lies where that loan ends, and so in other buckets than its neighbour's. So it
  * is first learnt as a few extra flows, whose shapes stretch with the loan. Only the rest is learnt bucket by bucket.
  */
+import { isFirstOrder } from "../engine/job.js";
+import { paidDiscounts } from "../engine/loans/certain.js";
+import { LoanMarkets } from "../engine/loans/markets.js";
+import type { Loan } from "../engine/loans/method.js";
 import { factorise, solveFactored } from "../math/cholesky.js";
 import { dot } from "../math/sums.js";
-import type { Loan } from "./loan.js";
 import { SHAPES } from "./protocol.js";
 
 /** A short loan has too few buckets to tell the shapes apart. This share of its own size holds each one near 0. */
 const RIDGE = 0.003;
 
-/** Adds the shapes, each times its size, to amounts by period: one last payment, and two streams that rise towards it. */
-export function addShapes(amounts: number[], { periods, debt }: Loan, sizes: ArrayLike<number>, from = 0): void {
-  const { accruals, bounds } = debt;
-  const perYear = 1 / bounds[periods];
-  amounts[periods - 1] += sizes[from];
-  for (let j = 0; j < periods; j++) {
+/** The job's deltas, if there are enough of them to show a shape. */
+export function deltasIn({ linear, job }: LoanMarkets): number[] {
+  const deltas = linear.filter((m) => isFirstOrder(job, job.measures[m]));
+  return deltas.length > 2 * SHAPES ? deltas : [];
+}
+
+/** Adds the shapes, each times its size, to values by period: one last payment, and two streams that rise towards it. */
+export function addShapes(
+  values: number[],
+  { contract }: Loan,
+  discounts: readonly number[],
+  sizes: ArrayLike<number>,
+): void {
+  const { accruals, bounds } = contract.periods;
+  const perYear = 1 / bounds[values.length];
+  values[values.length - 1] += sizes[0] * discounts[values.length - 1];
+  for (let j = 0; j < values.length; j++) {
     const gone = bounds[j + 1] * perYear;
-    amounts[j] += accruals[j] * perYear * gone * (sizes[from + 1] + sizes[from + 2] * gone * gone);
+    values[j] += discounts[j] * accruals[j] * perYear * gone * (sizes[1] + sizes[2] * gone * gone);
   }
 }
 
-/** The sizes of the shapes that come closest to `missed`, given each shape's own deltas. */
-export function closestSizes(shapes: readonly (readonly number[])[], missed: readonly number[]): Float64Array {
-  const matrix = new Float64Array(SHAPES * SHAPES);
-  for (let i = 0; i < SHAPES; i++) {
-    for (let j = 0; j <= i; j++) matrix[i * SHAPES + j] = dot(shapes[i], shapes[j]) * (i === j ? 1 + RIDGE : 1);
-  }
-  const sizes = Float64Array.from(shapes, (shape) => dot(shape, missed));
+/** The sizes of the shapes that come closest to what is `missed` of the job's measures, and each shape's own measures. */
+export function closestShapes(
+  loan: Loan,
+  markets: LoanMarkets,
+  missed: readonly number[],
+): { sizes: Float64Array; shapes: Float64Array[] } {
+  const deltas = deltasIn(markets);
+  const discounts = paidDiscounts(loan, markets.today);
+  const shapes = Array.from({ length: SHAPES }, (_, shape) => {
+    const [paid, measures] = [discounts.map(() => 0), new Float64Array(missed.length)];
+    addShapes(paid, loan, discounts, new Float64Array(SHAPES).with(shape, 1));
+    markets.measure(loan, { paid }, measures);
+    return measures;
+  });
+  const own = shapes.map((measures) => deltas.map((m) => measures[m]));
+  const sizes = Float64Array.from(own, (shape) =>
+    dot(
+      shape,
+      deltas.map((m) => missed[m]),
+    ),
+  );
+  if (deltas.length === 0) return { sizes, shapes };
+  const matrix = Float64Array.from(own.flatMap((a, i) => own.map((b, j) => dot(a, b) * (i === j ? 1 + RIDGE : 1))));
   factorise(matrix, SHAPES);
   solveFactored(matrix, SHAPES, sizes);
-  return sizes;
+  return { sizes, shapes };
 }

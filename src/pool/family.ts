@@ -4,12 +4,14 @@
  */
 import type { Trade } from "../contracts/trade.js";
 import type { Valued } from "../engine/job.js";
+import { RESULT } from "../engine/loans/row.js";
 import { solveFactored } from "../math/cholesky.js";
 import { deviationOf, quantileOf } from "../math/statistics.js";
 import { sumOf, sumOfSquares } from "../math/sums.js";
 import { summarise } from "../methods/montecarlo/estimate.js";
+import { FEATURE } from "./features.js";
 import { squaredDistance } from "./matern.js";
-import { FEATURES, type FamilyFit } from "./protocol.js";
+import type { FamilyFit } from "./protocol.js";
 import {
   covarianceFactor,
   firstShape,
@@ -21,26 +23,26 @@ import {
   type Points,
   type Shape,
 } from "./regression.js";
-import type { Sketch } from "./sketch.js";
-import { moveToPrice } from "./spread-search.js";
 
 /** A loan of the sample, without its price, and its sketch. */
 export interface Candidate {
   readonly trade: Trade;
   readonly features: Float64Array;
   readonly scale: number;
-  readonly sketched: number;
+  readonly row: Float64Array;
 }
 
 export interface Family {
-  readonly geometry: Omit<FamilyFit, "value" | "risk">;
-  /** Those drawn at random come first, so that any first few are a fair sample. */
+  readonly geometry: Omit<FamilyFit, "value" | "risk" | "flows" | "ranges">;
+  /** Some that were drawn at random come first, and then each is the least known so far: any first few span the family. */
   readonly representatives: readonly Candidate[];
   readonly valued: readonly Valued[];
-  /** Of their covariance. */
-  readonly factor: Float64Array;
+  /** Of their covariance, where they correct the other loans. */
+  readonly factor?: Float64Array;
   /** The pool's errors on those drawn at random, each held out in turn, per unit of notional. */
   readonly errors: readonly number[];
+  /** Which of the representatives those are. */
+  readonly tried: readonly number[];
   /** Whether they met the aim. */
   readonly met: boolean;
 }
@@ -53,39 +55,22 @@ const TUNED = { first: 160, most: 320 };
  * times its root mean square, so the aim lies well inside the tolerance.
  */
 const AIM = { rms: 0.6, worst: 2.5, added: 1, unlike: 2.5 };
-/** A fit has stalled if its error is above this share of what it was so many rounds before. */
-const STALL = { share: 0.9, rounds: 2 };
+/**
+ * A fit has stalled if its error is above this share of what it was so many rounds before. A family that is a minority of
+ * the tape may then stay a little over the tolerance, which is for the whole.
+ */
+const STALL = { share: 0.9, rounds: 2, minority: 0.35, allowed: 1.25 };
+
+/** How many are `drawn` at random, the family's `share` of the pooled loans, and its loans' mean size. */
+export type Aim = Readonly<Record<"drawn" | "tolerance" | "share" | "meanNotional", number>>;
 /** A feature's range leaves out this share of the sample at each end, and then widens by `margin` of itself. */
 const RANGE = { trimmed: 0.001, margin: 0.25, rounding: 1e-9 };
 
-/** A price that lies further from a loan's own spread is too rare, and too odd, to learn from. */
-const FURTHEST_SPREAD = 0.05;
-
 const rmsOf = (values: readonly number[]): number => Math.sqrt(sumOfSquares(values) / values.length);
-
-/**
- * A loan with a price is valued at its own spread, and has its risk taken at its price. So every other one stands there.
- * One that stood in both places could not be held out.
- */
-export function candidatesOf(sample: readonly Trade[], sketch: Sketch): Candidate[] {
-  return sample.flatMap((priced, i) => {
-    if (!sketch.read(priced) || sketch.exact) return [];
-    const note = (terms: Partial<Trade>): Candidate => ({
-      trade: { ...priced, price: undefined, ...terms },
-      features: sketch.features.slice(),
-      scale: sketch.scale,
-      sketched: sketch.value,
-    });
-    const own = note({});
-    if (priced.price === undefined || i % 2 === 0 || moveToPrice(sketch, () => sketch.value) === undefined) return own;
-    const { spread } = sketch.loan;
-    return Math.abs(spread - (priced.spread ?? 0)) <= FURTHEST_SPREAD ? note({ spread }) : own;
-  });
-}
 
 function rangesOf(candidates: readonly Candidate[]): Pick<FamilyFit, "lowest" | "highest"> {
   const trimmed = Math.floor(RANGE.trimmed * candidates.length);
-  const ranges = Array.from({ length: FEATURES }, (_, d) => {
+  const ranges = Array.from({ length: FEATURE.width }, (_, d) => {
     const sorted = Float64Array.from(candidates, ({ features }) => features[d]).sort();
     const [low, high] = [sorted[trimmed], sorted[sorted.length - 1 - trimmed]];
     const margin = RANGE.margin * (high - low) + RANGE.rounding;
@@ -95,13 +80,13 @@ function rangesOf(candidates: readonly Candidate[]): Pick<FamilyFit, "lowest" | 
 }
 
 export function isWithin(features: Float64Array, { lowest, highest }: Pick<FamilyFit, "lowest" | "highest">): boolean {
-  for (let d = 0; d < FEATURES; d++) if (!(features[d] >= lowest[d] && features[d] <= highest[d])) return false;
+  for (let d = 0; d < FEATURE.width; d++) if (!(features[d] >= lowest[d] && features[d] <= highest[d])) return false;
   return true;
 }
 
 /** The features that vary, each over its spread. One that is rarely different counts by its range. */
 function standardised(candidates: readonly Candidate[]): { features: number[]; spreads: number[]; points: Points } {
-  const all = Array.from({ length: FEATURES }, (_, d) => {
+  const all = Array.from({ length: FEATURE.width }, (_, d) => {
     const values = candidates.map(({ features }) => features[d]);
     return Math.max(deviationOf(values), (Math.max(...values) - Math.min(...values)) / 6);
   });
@@ -114,8 +99,8 @@ function standardised(candidates: readonly Candidate[]): { features: number[]; s
 }
 
 /** What the sketch misses of a loan's value, over its scale. */
-const residualOf = ({ sketched, scale }: Candidate, { value }: Valued): number =>
-  (summarise(value).value - sketched) / scale;
+const residualOf = ({ row, scale }: Candidate, { value }: Valued): number =>
+  (summarise(value).value - row[RESULT.value]) / scale;
 
 /** Each point as the others predict it: the miss, its variance, and the nearest's squared distance. */
 function heldOutInTurn(
@@ -142,7 +127,7 @@ function heldOutInTurn(
 function meets(
   trials: readonly (readonly number[])[],
   added: readonly number[],
-  tolerance: number,
+  { tolerance, share }: Aim,
   noise: number,
 ): boolean {
   const aim = Math.max(tolerance, (1.5 * noise) / AIM.rms);
@@ -151,24 +136,61 @@ function meets(
   const tame = errors.every((error) => Math.abs(error) <= AIM.worst * aim) && rmsOf(added) <= AIM.added * aim;
   if (rms <= AIM.rms * aim && tame) return true;
   const earlier = trials.at(-1 - STALL.rounds);
-  return rms <= aim && earlier !== undefined && rms > STALL.share * rmsOf(earlier);
+  return (
+    rms <= aim * (share < STALL.minority ? STALL.allowed : 1) &&
+    earlier !== undefined &&
+    rms > STALL.share * rmsOf(earlier)
+  );
 }
 
-/** `sample` is in random order. Undefined where it has too few loans to try a fit on. */
+/** Loans on shared paths are not corrected. A few of them on all the nets show how large one net's errors are. */
+export async function sampleOf(
+  name: string,
+  representatives: readonly Candidate[],
+  valueInFull: (trades: readonly Trade[]) => Promise<Valued[]>,
+): Promise<Family | undefined> {
+  if (representatives.length === 0) return undefined;
+  const { features, spreads, points } = standardised(representatives);
+  const weights = spreads.map((spread) => 1 / spread);
+  const geometry = {
+    name,
+    ...rangesOf(representatives),
+    features,
+    weights,
+    points: Array.from(points.values),
+    nugget: 0,
+    near: 0,
+    mostVariance: 0,
+  };
+  return {
+    geometry,
+    representatives,
+    valued: await valueInFull(representatives.map(({ trade }) => trade)),
+    errors: [],
+    tried: [],
+    met: true,
+  };
+}
+
+/** `sample` starts in random order. Undefined where it has too few loans to try a fit on. */
 export async function chooseRepresentatives(
   name: string,
   sample: readonly Candidate[],
-  { drawn, tolerance }: { readonly drawn: number; readonly tolerance: number },
+  aim: Aim,
   valueInFull: (trades: readonly Trade[]) => Promise<Valued[]>,
 ): Promise<Family | undefined> {
   if (sample.length === 0) return undefined;
+  const { drawn, tolerance, meanNotional } = aim;
   const ranges = rangesOf(sample);
   const candidates = sample.filter(({ features }) => isWithin(features, ranges));
   const tried = Math.min(drawn, candidates.length >> 2);
   if (tried < REPRESENTATIVES.fewestDrawn) return undefined;
   const { features, spreads, points } = standardised(candidates);
   const scales = candidates.slice(0, tried).map(({ scale }) => scale);
-  const importance = candidates.map(({ scale }) => scale * scale);
+  // Every loan must keep the tolerance, and the large ones make the total.
+  const importance = candidates.map(
+    ({ scale, trade }) => scale * scale * (1 + (Math.abs(trade.notional) / meanNotional || 0)),
+  );
   const most = Math.min(REPRESENTATIVES.most, candidates.length);
 
   const valued: Valued[] = [];
@@ -192,7 +214,7 @@ export async function chooseRepresentatives(
     const [held, errors] = [all.slice(0, tried), misses.slice(0, tried)];
     trials.push(errors);
     const noise = rmsOf(valued.slice(0, tried).map(({ value }) => summarise(value).standardError));
-    const met = meets(trials, misses.slice(tried), tolerance, noise);
+    const met = meets(trials, misses.slice(tried), aim, noise);
     if (!met && count < most) {
       count = Math.min(most, Math.ceil(count * REPRESENTATIVES.growth));
       continue;
@@ -202,16 +224,33 @@ export async function chooseRepresentatives(
     const variances = held.map(({ variance }, i) => scales[i] * scales[i] * variance);
     const allowed = (AIM.unlike * Math.max(tolerance, rmsOf(errors))) ** 2;
     const distances = held.map(({ nearest }) => nearest).sort((a, b) => a - b);
+    const first = [...scales.keys()].slice(0, REPRESENTATIVES.fewestDrawn);
+    const order = leastKnown(
+      known,
+      chosen.map((i) => importance[i]),
+      shape.nugget,
+      first,
+      count,
+    );
+    const spanning = pick(known, order);
     const geometry = {
       name,
       ...ranges,
       features,
       weights: shape.weights.map((weight, k) => weight / spreads[k]),
-      points: Array.from(known.values),
+      points: Array.from(spanning.values),
       nugget: shape.nugget,
       near: quantileOf(distances, 0.95),
       mostVariance: (allowed * sumOf(variances)) / Math.max(sumOfSquares(errors), 1e-6 * allowed),
     };
-    return { geometry, representatives, valued, factor, errors, met };
+    return {
+      geometry,
+      representatives: order.map((i) => representatives[i]),
+      valued: order.map((i) => valued[i]),
+      factor: covarianceFactor(spanning, shape.nugget),
+      errors,
+      tried: order.flatMap((i, place) => (i < tried ? place : [])),
+      met,
+    };
   }
 }

@@ -1,60 +1,85 @@
 /** The numbers by which a loan is like or unlike others. One that no loan of a family varies costs nothing. */
 import { recordOf } from "../../kernels/record.js";
+import type { Periods } from "../contracts/contract.js";
+import { NEVER } from "../contracts/resolve/policy.js";
+import { resetsPerYear } from "../contracts/resolve/terms.js";
 import { legOf } from "../contracts/trade.js";
-import type { Loan } from "./loan.js";
-import type { Stages } from "./stages.js";
+import type { Loan } from "../engine/loans/method.js";
+import { meanOf } from "../math/statistics.js";
+import { curveOf, seasoningAt } from "../prepayment/rules.js";
+import { isListed, stagedDates, type Staged } from "./stages.js";
 
-const FEATURE = recordOf(
+export const FEATURE = recordOf(
   ...(["moneyness", "horizon", "option", "lag", "spread", "firstRight", "lastRight", "period"] as const),
-  ...([
-    "firstPenalty",
-    "laterPenalty",
-    "rightsPerYear",
-    "servicingFee",
-    "dayCount",
-    "delay",
-    "notice",
-    "runOff",
-  ] as const),
-  ...(["allowance", "incentive", "seasoned", "seasoningYears", "burnout", "base", "range", "slope", "shift"] as const),
+  ...(["firstPenalty", "laterPenalty", "rightsPerYear", "servicingFee", "dayCount", "delay", "notice"] as const),
+  ...(["runOff", "laterRate", "allowance", "incentive", "seasoned", "seasoningYears", "burnout"] as const),
+  ...(["base", "range", "slope", "shift", "reset", "index", "margin", "firstCap", "laterCap", "cap", "floor"] as const),
 );
 
-/** About how large a sketch's errors are, up to a factor: a duration times the root of a time. */
-export const scaleOf = ({ debt, periods }: Loan, { annuities }: Stages): number =>
-  (annuities[0] + 0.25) * Math.sqrt(debt.bounds[periods]);
+/** About what a unit of rate on all its balances is worth, by Simpson's rule at a rate of 5%. */
+function roughAnnuity({ bounds, balances, accruals: { length: count } }: Periods): number {
+  const [years, middle] = [bounds[count], (balances[(count - 1) >> 1] + balances[count >> 1]) / 2];
+  const discount = 1 / (1 + 0.03 * years);
+  return (years / 6) * (balances[0] + discount * (4 * middle + discount * balances[count - 1]));
+}
 
-/** Writes a loan's `FEATURES`. `option` is what the sketch adds to its scheduled flows, over its scale. */
-export function describe(features: Float64Array, loan: Loan, stages: Stages, option: number): void {
-  const { trade, rule, prepayment, times, prices, rights, listed, debt } = loan;
-  const horizon = debt.bounds[loan.periods];
-  const annuity = stages.annuities[0];
-  const offset = stages.exercises[0] / annuity;
-  const middle = stages.count >> 1;
+/** About how large a loan's errors are, up to a factor: a duration times the root of a time. */
+export const scaleOf = ({ contract: { periods } }: Loan): number =>
+  (roughAnnuity(periods) + 0.25) * Math.sqrt(periods.bounds[periods.accruals.length]);
+
+/** A bound on a rate, by how far off it is. One that is absent is far. */
+const nearness = (distance: number): number => 1 / (1 + Math.exp(distance / 0.03));
+
+/** `value` is its sketch's. A loan on a net has no stages, and needs only roughly to be placed. */
+export function describeLoan(features: Float64Array, loan: Loan, own: Staged | undefined, value: number): Float64Array {
+  const { trade, contract } = loan;
+  const { periods, rates, rights, adjustment, spread, fee } = contract;
+  const dates = own?.dates ?? stagedDates(contract);
+  const fixed = adjustment ? undefined : own;
+  const stage = fixed?.stages[0];
+  const [first, middle, last] = [dates[0], dates[dates.length >> 1], dates.at(-1)!];
+  const horizon = periods.bounds.at(-1)!;
+  const policy = rights?.policy;
+  const behaviour = policy?.kind === "behavioural" ? policy : NEVER;
+  const { rule } = behaviour;
+  const { base, range, slope, shift } = curveOf(rule, 1);
+  const reset = adjustment?.resets.findIndex(({ period }) => period > 0) ?? -1;
+  const [next, later] = [adjustment?.resets[reset], adjustment?.resets[reset + 1]];
+  const isShaped = (trade.notionalSchedule ?? trade.interestOnly ?? trade.amortisationEnd) !== undefined;
   FEATURE.write(features, 0, {
-    moneyness: Math.asinh(offset / 0.02),
+    moneyness: Math.asinh((stage ? stage.exercise / stage.annuity : rates[0] - spread) / 0.02),
     horizon: Math.sqrt(horizon),
-    option: option,
-    lag: stages.lags[0] / (horizon - stages.times[0]),
-    spread: loan.spread,
-    firstRight: Math.sqrt(times[0] / horizon),
-    lastRight: Math.sqrt((horizon - times[rights - 1]) / horizon),
+    option: (value - (fixed?.scheduled ?? 1)) / scaleOf(loan),
+    lag: stage ? stage.lag / (horizon - stage.time) : roughAnnuity(periods) / horizon,
+    spread,
+    firstRight: Math.sqrt(first.time / horizon),
+    lastRight: Math.sqrt((horizon - last.time) / horizon),
     period: 1 / Math.sqrt(legOf(trade).perYear),
-    firstPenalty: trade.penalty ?? (listed ? prices[0] - 1 : 0),
-    laterPenalty: listed ? (prices[rights >> 1] + prices[rights - 1]) / 2 - 1 : 0,
-    rightsPerYear: listed || trade.callStyle === "american" ? Math.log(rights / horizon) : 0,
-    servicingFee: trade.servicingFee ?? 0,
+    firstPenalty: first.price - 1,
+    laterPenalty: (middle.price + last.price) / 2 - first.price,
+    rightsPerYear: isListed(trade) || trade.callStyle === "american" ? Math.log(dates.length / horizon) : 0,
+    servicingFee: fee,
     dayCount: trade.dayCount === undefined ? 0 : trade.dayCount === "act/360" ? 1 : -1,
     delay: (trade.paymentDelayDays ?? 0) + (trade.paymentLag ?? 0),
-    notice: trade.notice === undefined ? 0 : debt.bounds[loan.periodOf[rights - 1]] - times[rights - 1],
-    runOff: trade.notionalSchedule ? stages.annuities[middle] / annuity : 0,
-    allowance: prepayment.kind === "partial" ? Math.log(stages.limits[0]) : 0,
-    incentive: rule ? trade.rate - (trade.mortgageSpread ?? 0) - stages.swapRates[0] - offset : 0,
-    seasoned: rule ? loan.seasoningAt(0) : 0,
-    seasoningYears: rule?.seasoningYears ?? 0,
-    burnout: rule?.burnout ?? 0,
-    base: rule?.kind === "logistic" ? rule.base : rule?.kind === "constant" ? rule.cpr : 0,
-    range: rule?.kind === "logistic" ? rule.range : rule?.kind === "step" ? rule.max : 0,
-    slope: rule?.kind === "logistic" ? rule.slope : 0,
-    shift: rule?.kind === "logistic" ? rule.shift : rule?.kind === "step" ? rule.threshold : 0,
+    notice: trade.notice === undefined ? 0 : last.effective - last.time,
+    runOff: isShaped ? 1 + periods.balances[middle.period] : 0,
+    laterRate: trade.rateSchedule ? meanOf(rates) - rates[0] : 0,
+    allowance: policy?.kind === "partial" ? Math.log(stage!.placed.limit) : 0,
+    incentive: behaviour === NEVER ? 0 : spread + fee - behaviour.mortgageSpread,
+    seasoned: seasoningAt(behaviour, 0),
+    seasoningYears: rule.seasoningYears ?? 0,
+    burnout: rule.burnout ?? 0,
+    base,
+    range,
+    slope,
+    shift,
+    reset: adjustment ? Math.sqrt((next ? periods.bounds[next.period] : horizon) / horizon) : 0,
+    index: adjustment ? 1 / resetsPerYear(trade, legOf(trade)) : 0,
+    margin: adjustment ? adjustment.margin - spread : 0,
+    firstCap: nearness(next?.limit ?? Infinity),
+    laterCap: nearness(later?.limit ?? Infinity),
+    cap: adjustment ? nearness(adjustment.highest - adjustment.margin) : 0,
+    floor: adjustment ? nearness(adjustment.margin - adjustment.lowest) : 0,
   });
+  return features;
 }

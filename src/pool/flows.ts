@@ -1,168 +1,217 @@
-/**
- * A tape's cash flows. Each loan's sketch gives its own. What sketches miss is linear in the representatives, so a group
- * needs only its summed kernels, and the representatives' flows are taken once the tape has gone by.
- */
-import { contractsOf, type Trade } from "../contracts/trade.js";
-import { fixedFlows, writeDebt, writeSpeeds } from "../engine/flows/debt.js";
-import {
-  addFlows,
-  addTable,
-  FlowBook,
-  FlowWriter,
-  noFlows,
-  sideOf,
-  type FlowRequest,
-  type FlowSum,
-  type GroupFlows,
-  type Side,
-} from "../engine/flows/table.js";
+/** What the representatives' flows teach: how to correct a sketch's run-off, and how large a group's errors are. */
+import { repaidAt } from "../contracts/linear/debt.js";
+import { tailSums } from "../contracts/strips.js";
+import { addTable, BUCKET, FlowWriter, type FlowRequest, type FlowSum } from "../engine/flows/table.js";
 import type { Job, Runner } from "../engine/job.js";
+import type { Loan } from "../engine/loans/method.js";
 import { runTasks } from "../engine/run-tasks.js";
+import { LIMITS } from "../limits.js";
+import { SAME_TIME } from "../market/dates/schedule.js";
 import { solveFactored } from "../math/cholesky.js";
-import { addScaled } from "../methods/montecarlo/estimate.js";
+import { exactly } from "../methods/montecarlo/estimate.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";
-import type { FlowWeights, PoolFlows } from "./protocol.js";
+import type { Family } from "./family.js";
+import { coefficientsOf, neighboursAmong } from "./learn.js";
+import { MARKS, type FamilyFit } from "./protocol.js";
+import { sketchRaw } from "./raw.js";
 import { covarianceFactor } from "./regression.js";
-import { Sketch } from "./sketch.js";
-import type { PhaseListener, Trained } from "./train.js";
+import { PooledSum } from "./results.js";
+import { markedRights } from "./run-off.js";
+import { netFor } from "./survey.js";
 
-/** A total needs far fewer representatives than one loan does, and fewer paths. */
-const FLOWS = { representatives: 120, pathShare: 1 / 4, fewestPaths: 1024 };
+/** A total needs fewer paths than one loan's value does. Their noise is not to be learnt. */
+const FLOWS = { pathShare: 1 / 4, fewestPaths: 1024, nugget: 1e-3 };
 
-/** Adds the loan that was last read, times `scale`, under each of the request's moves. */
-function writeSketch(sketch: Sketch, request: FlowRequest, sums: readonly FlowSum[], scale: number): void {
-  const { loan, flows } = sketch;
-  const [contract] = contractsOf(loan.trade, loan.timeline);
-  const { periods, rows, spreadFactors, amounts, periodOf, prices } = loan;
-  request.moves.forEach((move, m) => {
-    const { market, discounts } = sketch.expectUnder(move);
-    const table = new FlowWriter(request, sums[m].exact, scale);
-    const discountAt = (j: number): number => discounts[rows[j]] * spreadFactors[j];
-    const own = fixedFlows(contract, (k) => flows.surviving[periodOf[k]]);
-    for (let j = 0; j < periods; j++) own.values[j] = flows.surviving[j] * amounts[j] * discountAt(j);
-    own.prepaid.forEach(
-      (amount, k) => (own.prepaidValues[k] = amount * prices[k] * discountAt(Math.max(0, periodOf[k] - 1))),
-    );
-    writeDebt(table, contract, own, { moved: market.curve, today: sketch.today.curve });
-    if (request.ranges) writeSpeeds(table, contract, own);
-    sums[m].exact = table.table;
-  });
+export interface FlowLesson extends Pick<FamilyFit, "flows" | "ranges"> {
+  /** By representative and move, in the request's buckets and per unit of notional: its flows less its sketch's. */
+  readonly misses: readonly (readonly Float64Array[])[];
+  /** By column: the sum of those misses' sizes, over that of the flows'. */
+  readonly missedShares: readonly number[];
+  readonly nets: readonly number[];
+  readonly neighbours: readonly (readonly number[])[];
 }
 
-/** Sums of the sketches' flows and kernels: those of one task, or of a whole run. */
-export class FlowTally {
-  private readonly book: FlowBook;
-  private readonly weights = new Map<string, FlowWeights>();
-
-  constructor(private readonly request: FlowRequest) {
-    this.book = new FlowBook(request.moves.length);
-  }
-
-  get flows(): PoolFlows {
-    return { sketched: this.book.entries, weights: [...this.weights.values()] };
-  }
-
-  /** The loan that a sketch has read, with its `kernels` unless the sketch is exact. */
-  addLoan(sketch: Sketch, family: number, kernels?: Float64Array): void {
-    const { trade } = sketch.loan;
-    const [group, side] = [trade.group ?? "", sideOf(true, trade.notional)];
-    if (kernels)
-      this.addWeights(
-        { group, side, family, weights: kernels.subarray(0, FLOWS.representatives) },
-        trade.notional * sketch.scale,
-      );
-    writeSketch(sketch, this.request, this.book.of(group, side).sums, trade.notional);
-  }
-
-  add(flows: PoolFlows | undefined): void {
-    this.book.add(flows?.sketched);
-    for (const weights of flows?.weights ?? []) this.addWeights(weights, 1);
-  }
-
-  /** The sketches' flows, with what the representatives show them to miss. */
-  async corrected(runner: Runner, job: Job, families: readonly Trained[], tell: PhaseListener): Promise<GroupFlows[]> {
-    const own = flowJobOf(job);
-    const sketch = new Sketch(own);
-    const count = families.reduce((sum, { trades }) => sum + Math.min(FLOWS.representatives, trades.length), 0);
-    let done = 0;
-    for (const [family, { fit, trades }] of families.entries()) {
-      const chosen = trades
-        .slice(0, FLOWS.representatives)
-        .map((trade, i): Trade => ({ ...trade, notional: Math.abs(trade.notional) || 1, group: String(i) }));
-      const size = fit.features.length;
-      const factor = covarianceFactor(
-        { size, values: Float64Array.from(fit.points.slice(0, size * chosen.length)) },
-        fit.nugget,
-      );
-      const shares = [...this.weights.values()].flatMap(({ weights, ...key }) => {
-        const solved = weights.slice();
-        if (key.family === family) solveFactored(factor, chosen.length, solved);
-        return key.family === family ? { ...key, solved } : [];
-      });
-      for await (const { valued } of runTasks(runner, own, [chosen])) {
-        for (const { group, sums } of valued.flatMap(({ flows = [] }) => flows)) {
-          const i = Number(group);
-          const missed = sums.map((sum) => addFlows(noFlows(), sum, 1 / chosen[i].notional));
-          sketch.read(chosen[i]);
-          const { scale } = sketch;
-          writeSketch(sketch, own.flows!, missed, -1);
-          for (const share of shares) this.addMissed(share.group, share.side, missed, share.solved[i] / scale, i);
-        }
-        done += valued.length;
-        tell("taking representatives' flows", done, count);
-      }
-    }
-    return this.book.entries;
-  }
-
-  /**
-   * A correction counts as uncertain by its whole size, independently for each representative: the groups of paths take
-   * it with signs that cancel, and so carry the pool's error as well as their own.
-   */
-  private addMissed(
-    group: string,
-    side: Side,
-    missed: readonly FlowSum[],
-    weight: number,
-    representative: number,
-  ): void {
-    const pattern = 1 + (representative % (GROUPS - 1));
-    this.book.of(group, side).sums.forEach((sum, m) => {
-      const mean = missed[m].byGroup.reduce(
-        (total, table) => addTable(total, table, 1 / GROUPS),
-        missed[m].exact.slice(),
-      );
-      addFlows(sum, missed[m], weight);
-      for (let lane = 0; lane < GROUPS; lane++)
-        sum.byGroup[lane] = addTable(
-          sum.byGroup[lane],
-          mean,
-          walshSign(pattern, lane) * Math.sqrt(GROUPS - 1) * weight,
-        );
-    });
-  }
-
-  private addWeights({ weights, ...key }: FlowWeights, scale: number): void {
-    const name = `${key.family} ${key.side} ${key.group}`;
-    if (!this.weights.has(name)) this.weights.set(name, { ...key, weights: new Float64Array(weights.length) });
-    addScaled(this.weights.get(name)!.weights, weights, scale);
-  }
-}
-
-/** ±1. Different patterns are uncorrelated over the lanes, and each sums to 0. */
-const walshSign = (pattern: number, lane: number): number =>
-  (-1) ** (pattern & lane).toString(2).replaceAll("0", "").length;
-
-/** With only the moves that flows are wanted under. */
+/** With only the moves that flows are wanted under, and with monthly buckets too. */
 function flowJobOf({ market, model, settings, moves, flows }: Job): Job {
   const paths = Math.min(settings.paths, Math.max(FLOWS.fewestPaths, Math.ceil(FLOWS.pathShare * settings.paths)));
-  const wanted = flows!.moves;
+  const { moves: wanted, ends } = flows!;
+  const months = Array.from({ length: 12 * LIMITS.termYears }, (_, month) => (month + 1) / 12);
+  const isMonthly = ends.length > months.length / 2;
   return {
     market,
     model,
     settings: { ...settings, paths, greeksBy: undefined },
     moves: wanted.map((move) => moves[move]),
     measures: [],
-    flows: { ...flows!, moves: [...wanted.keys()] },
+    flows: {
+      ...flows!,
+      ends: isMonthly ? ends : [...new Set([...ends, ...months])].sort((a, b) => a - b),
+      moves: [...wanted.keys()],
+      rangePaths: undefined,
+    },
   };
+}
+
+const meanTable = ({ exact, byGroup }: FlowSum): Float64Array =>
+  byGroup.reduce((total, table) => addTable(total, table, 1 / GROUPS), exact.slice());
+
+const { offsets, width } = BUCKET;
+
+/** At each mark: the share that the sketch misses, and how far the percentiles lie towards nothing and towards all. */
+function atMarks({ contract }: Loan, request: FlowRequest, full: Float64Array, missed: Float64Array): number[][] {
+  const { periods, rights } = contract;
+  const writer = new FlowWriter(request, full, 1);
+  const balancesIn = (table: Float64Array): Float64Array =>
+    tailSums(
+      Array.from(
+        { length: table.length / width },
+        (_, b) => table[b * width + offsets.principal] + table[b * width + offsets.prepaid],
+      ),
+    );
+  const [balances, added] = [full, missed].map(balancesIn);
+  const share = (part: number, whole: number): number => (whole > 1e-6 ? Math.min(1, Math.max(0, part / whole)) : 0);
+  const marks = (rights ? markedRights(rights.dates.length) : []).map((k) => {
+    const bucket = writer.bucketOf(repaidAt(periods, rights!.dates[k]));
+    const scheduled =
+      periods.balances[periods.payTimes.findIndex((time) => time > request.ends[bucket] + SAME_TIME)] ?? 0;
+    const gaps = [offsets.lowRates, offsets.highRates].map((column) => full[bucket * width + column] ?? 0);
+    const [low, high] = rights!.side === 1 ? gaps : gaps.reverse();
+    const mean = balances[bucket + 1] ?? 0;
+    return [
+      scheduled > 0 ? (added[bucket + 1] ?? 0) / scheduled : NaN,
+      share(-low, mean),
+      share(high, scheduled - mean),
+    ];
+  });
+  // The last mark may share its bucket with the loan's end.
+  for (const [i, [missed]] of marks.entries()) if (Number.isNaN(missed)) marks[i] = marks[i - 1] ?? [0, 0, 0];
+  return [0, 1, 2].map((column) => Array.from({ length: MARKS }, (_, i) => marks[i]?.[column] ?? 0));
+}
+
+/** `job` is the one that its representatives are valued in full by, and `sketching` the one that they are sketched by. */
+export async function learnFlows(
+  runner: Runner,
+  [job, sketching]: readonly Job[],
+  family: Family,
+  chosen: readonly Loan[],
+  onDone: (count: number) => void,
+): Promise<FlowLesson> {
+  const [own, wanted] = [flowJobOf(job), job.flows!];
+
+  const trades = chosen.map(({ trade }, i) => ({
+    ...trade,
+    notional: Math.abs(trade.notional) || 1,
+    group: String(i),
+  }));
+  const { flows: sketched = [] } = await sketchRaw(runner, flowJobOf(sketching), trades);
+  const sketches = new Map(sketched.map(({ group, sums }) => [group, sums]));
+  const bucketOf = own.flows!.ends.map((end) => new FlowWriter(wanted, new Float64Array(0), 1).bucketOf(end));
+  function coarse(table: Float64Array): Float64Array {
+    const sums = new Float64Array(width * (bucketOf[table.length / width - 1] + 1));
+    table.forEach((amount, at) => (sums[width * bucketOf[Math.floor(at / width)] + (at % width)] += amount));
+    return sums;
+  }
+
+  const [marks, misses]: [number[][][][], Float64Array[][]] = [[], []];
+  const [missedSizes, sizes] = [0, 0].map(() => new Array<number>(width).fill(0));
+  for await (const { valued } of runTasks(runner, own, [trades])) {
+    for (const { group, sums } of valued.flatMap(({ flows = [] }) => flows)) {
+      const i = Number(group);
+      const full = sums.map((sum) => meanTable(sum).map((amount) => amount / trades[i].notional));
+      const missed = full.map((table, m) =>
+        addTable(table.slice(), sketches.get(group)![m].exact, -1 / trades[i].notional),
+      );
+      marks[i] = full.map((table, m) => atMarks(chosen[i], own.flows!, table, missed[m]));
+      misses[i] = missed.map(coarse);
+      misses[i][0].forEach((amount, at) => (missedSizes[at % width] += Math.abs(amount)));
+      coarse(full[0]).forEach((amount, at) => (sizes[at % width] += Math.abs(amount)));
+    }
+    onDone(valued.length);
+  }
+
+  const { points, features, nugget } = family.geometry;
+  const count = family.factor ? chosen.length : 0;
+  const factor = covarianceFactor(
+    { size: features.length, values: Float64Array.from(points.slice(0, features.length * count)) },
+    nugget + FLOWS.nugget,
+  );
+  const outputs = Array.from({ length: MARKS * wanted.moves.length }, (_, output) => {
+    const coefficients = Float64Array.from(
+      marks.slice(0, count),
+      (byMove) => byMove[Math.floor(output / MARKS)][0][output % MARKS],
+    );
+    solveFactored(factor, count, coefficients);
+    return { coefficients };
+  });
+  return {
+    flows: coefficientsOf(outputs),
+    ranges: marks
+      .slice(0, count)
+      .flatMap((byMove) => [1, 2].flatMap((tail) => byMove.flatMap((columns) => columns[tail]))),
+    misses,
+    missedShares: missedSizes.map((size, column) => size / sizes[column] || 0),
+    nets: trades.map(({ id }) => netFor(id)),
+    neighbours: neighboursAmong(family, chosen.length),
+  };
+}
+
+/** ±1. Different patterns are uncorrelated over the groups of paths, and each sums to 0. */
+const walshSign = (pattern: number, group: number): number =>
+  (-1) ** (pattern & group).toString(2).replaceAll("0", "").length;
+const SIGNS = Array.from({ length: GROUPS - 1 }, (_, pattern) =>
+  exactly(0).map((__, group) => walshSign(pattern + 1, group)),
+);
+
+/** These follow the run-off and are not learnt themselves, so half of what all representatives miss of them may stay. */
+const UNLEARNT = [offsets.presentValue, offsets.principal];
+
+/**
+ * Gives a group's flows the pool's errors. A representative's miss counts as uncertain by its whole size, on the loans that
+ * lie near it, and the groups of paths take it with signs that cancel. So does a share of each flow from the first
+ * prepayment on, since a loan's own dates need not be any representative's. Where no loan has a flow there is no error.
+ */
+export function addFlowErrors(
+  sums: readonly FlowSum[],
+  pooled: PooledSum,
+  lessons: readonly (FlowLesson | undefined)[],
+): void {
+  const weights = new Map<FlowLesson, { sums: Float64Array; squares: Float64Array }>();
+  const variances = new Float64Array(width);
+  for (const { family, nearest, notional, squares } of pooled.clusters.values()) {
+    const lesson = lessons[family]!;
+    if (!weights.has(lesson))
+      weights.set(lesson, {
+        sums: new Float64Array(lesson.nets.length),
+        squares: new Float64Array(lesson.nets.length),
+      });
+    for (const j of lesson.neighbours[nearest]) {
+      weights.get(lesson)!.sums[j] += notional / lesson.neighbours[nearest].length;
+      weights.get(lesson)!.squares[j] += squares / lesson.neighbours[nearest].length;
+    }
+    lesson.missedShares.forEach(
+      (share, column) => (variances[column] += (squares * share * share) / pooled.grossNotional ** 2),
+    );
+  }
+
+  sums.forEach((sum, m) => {
+    const { exact } = sum;
+    const byPattern = SIGNS.map(() => new Float64Array(exact.length));
+    for (const [{ misses, nets }, own] of weights) {
+      misses.forEach((missed, j) => {
+        const [table, weight] = [byPattern[nets[j] % SIGNS.length], Math.sqrt(own.sums[j] ** 2 + own.squares[j])];
+        for (let at = 0; weight > 0 && at < missed[m].length; at++) {
+          if (!exact[at]) continue;
+          table[at] += weight * missed[m][at];
+          if (UNLEARNT.includes(at % width)) byPattern[0][at] += (own.sums[j] * missed[m][at]) / 2;
+        }
+      });
+    }
+    const first = exact.findIndex((amount, at) => amount !== 0 && at % width === offsets.prepaid);
+    for (let at = Math.max(0, first - offsets.prepaid); at < exact.length; at++)
+      byPattern[Math.floor(at / width) % SIGNS.length][at] += Math.sqrt(variances[at % width]) * exact[at];
+    byPattern.forEach((table, pattern) => {
+      for (let group = 0; group < GROUPS; group++)
+        sum.byGroup[group] = addTable(sum.byGroup[group], table, SIGNS[pattern][group] * Math.sqrt(GROUPS - 1));
+    });
+  });
 }

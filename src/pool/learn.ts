@@ -1,89 +1,128 @@
-/** From what a family's representatives are worth to the coefficients that give its other loans' results. */
+/** From what a family's representatives are worth to the coefficients that give its other loans' results, and their errors. */
 import type { Valued } from "../engine/job.js";
+import { LoanMarkets } from "../engine/loans/markets.js";
+import type { Loan } from "../engine/loans/method.js";
+import { RESULT } from "../engine/loans/row.js";
 import { solveFactored } from "../math/cholesky.js";
+import { meanOf } from "../math/statistics.js";
 import { sumOf, sumOfSquares } from "../math/sums.js";
-import { exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
+import { exactly, summarise, swinging, type Estimate } from "../methods/montecarlo/estimate.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";
+import { closestShapes } from "./delta-shapes.js";
 import type { Family } from "./family.js";
+import { squaredDistance } from "./matern.js";
 import { RISK_OUTPUTS, VALUE_OUTPUTS, type Coefficients } from "./protocol.js";
 import { heldOutVariances } from "./regression.js";
-import type { Sketch } from "./sketch.js";
 
-/** One output. Its errors are per unit of a loan's scale. */
+/** One output, by representative and per unit of a loan's scale. A loan has the errors of its nearest. */
 export interface Learnt {
-  /** By representative: its coefficient, and then by group of paths how far that group's lies from it. */
+  /** None where the sketches are not corrected. */
   readonly coefficients: Float64Array;
+  /** The error that is the pool's, or one net's. */
+  readonly errors: Float64Array;
+  /** The simulation's error, and then by group of paths how far that group lies from the mean. */
+  readonly noise: Float64Array;
   readonly deviations: Float64Array;
-  /** The simulation's error. */
-  readonly noise: number;
-  /** The pool's error on one loan, and the part of it that does not average out over many. */
-  readonly error: number;
-  readonly bias: number;
 }
 
-type Residuals = readonly (readonly Estimate[])[];
+/** An error is a mean over this many representatives. */
+const NEIGHBOURS = 8;
+
+/** For each representative, the nearest among the first `count`. */
+export function neighboursAmong({ geometry: { points, features } }: Family, count: number): number[][] {
+  const [values, size] = [Float64Array.from(points), features.length];
+  return Array.from({ length: values.length / size }, (_, i) =>
+    Array.from({ length: count }, (__, j) => [j, squaredDistance(values, i * size, values, j * size, size)])
+      .sort((a, b) => a[1] - b[1])
+      .slice(0, NEIGHBOURS)
+      .map(([j]) => j),
+  );
+}
 
 /** `residuals` are by representative, for the family's first few, and then by output. */
-function regress({ factor, representatives, errors }: Family, residuals: Residuals, width: number): Learnt[] {
+function regress(family: Family, residuals: readonly (readonly Estimate[])[], width: number): Learnt[] {
+  const { factor, representatives, tried } = family;
   const count = residuals.length;
-  const variances = heldOutVariances(factor, representatives.length, count);
+  const variances = factor && heldOutVariances(factor, representatives.length, count);
+  const neighbours = neighboursAmong(family, count);
   const scales = representatives.slice(0, count).map(({ scale }) => scale);
+  const around = (sizes: ArrayLike<number>): Float64Array =>
+    Float64Array.from(neighbours, (near) => Math.sqrt(meanOf(near.map((j) => sizes[j] ** 2))) || 0);
   // Only those that were drawn at random are like the family as a whole.
-  const tried = Math.min(count, errors.length);
-  const sizeOf = (values: readonly number[]): number => Math.sqrt(sumOfSquares(values.slice(0, tried)));
-  const perScale = (sizes: readonly number[]): number => sizeOf(sizes) / sizeOf(scales) || 0;
-  const solved = (targets: readonly number[]): Float64Array => {
-    const x = Float64Array.from(targets, (target, i) => target / scales[i]);
-    if (x.some((value) => value !== 0)) solveFactored(factor, representatives.length, x);
-    return x;
-  };
+  const overTried = (sizes: ArrayLike<number>): number =>
+    sumOfSquares(tried.map((i) => (i < count ? scales[i] * sizes[i] : 0)));
+  // One that lies further from the first few than they lie from each other has larger errors.
+  const remoteness = neighbours.map((near, i) => {
+    if (!factor || i < count) return 1;
+    const left = 1 - sumOfSquares(factor.subarray(i * representatives.length).subarray(0, count));
+    return Math.sqrt(Math.max(1, left / meanOf(near.map((j) => variances![j])) || 1));
+  });
+
   return Array.from({ length: width }, (_, output) => {
-    const figures = residuals.map((row) => summarise(row[output]));
-    const coefficients = solved(figures.map(({ value }) => value));
-    const deviations = new Float64Array(count * GROUPS);
-    for (let group = 0; group < GROUPS; group++) {
-      const own = solved(residuals.map((row, i) => row[output][group] - figures[i].value));
-      own.forEach((value, i) => (deviations[i * GROUPS + group] = value));
-    }
-    const error = perScale(scales.map((scale, i) => scale * coefficients[i] * variances[i]));
-    const noise = perScale(figures.map(({ standardError }) => standardError));
-    return { coefficients, deviations, noise, error, bias: error / Math.sqrt(tried || 1) };
+    const figures = residuals.map((row, i) => summarise(row[output], 1 / scales[i]));
+    const deviations = new Float64Array(neighbours.length * GROUPS);
+    neighbours.forEach(([j], i) => {
+      for (let g = 0; j !== undefined && g < GROUPS; g++)
+        deviations[i * GROUPS + g] = residuals[j][output][g] / scales[j] - figures[j].value;
+    });
+    const noise = around(figures.map(({ standardError }) => standardError));
+    if (!factor)
+      return {
+        coefficients: new Float64Array(0),
+        errors: noise.map((size) => size * Math.sqrt(GROUPS - 1)),
+        noise,
+        deviations,
+      };
+
+    const coefficients = Float64Array.from(figures, ({ value }) => value);
+    if (coefficients.some((value) => value !== 0)) solveFactored(factor, representatives.length, coefficients);
+    const heldOut = coefficients.map((coefficient, i) => coefficient * variances![i]);
+    // The nearest counts for as much as all the others, since an odd loan's neighbours are not like it.
+    const errors = around(heldOut).map(
+      (error, i) => remoteness[i] * Math.sqrt((error ** 2 + (heldOut[neighbours[i][0]] ?? 0) ** 2) / 2),
+    );
+    const size = (count === representatives.length && Math.sqrt(overTried(heldOut) / overTried(errors))) || 1;
+    return { coefficients, errors: errors.map((error) => size * error), noise, deviations };
   });
 }
 
 const less = (estimate: Estimate | null | undefined, sketched: number): Estimate =>
-  (estimate ?? exactly(0)).map((value) => value - sketched);
+  (estimate ?? exactly(0)).map((value) => value - (sketched || 0));
 
-/** The outputs of `VALUE_OUTPUTS`, and of `RISK_OUTPUTS` and the measures. `risks` are of the first representatives. */
-export function learn(family: Family, risks: readonly Valued[], sketch: Sketch): { value: Learnt[]; risk: Learnt[] } {
+export function learnValues(family: Family): Learnt[] {
   const { representatives, valued } = family;
-  const valueRows: Estimate[][] = [];
-  const riskRows: Estimate[][] = [];
-  representatives.forEach(({ trade }, i) => {
+  const rows = representatives.map(({ row }, i) => {
     const { value, life } = valued[i];
-    sketch.read(trade);
-    sketch.expect();
-    valueRows.push([less(value, sketch.value), exactly(life ? life.value - sketch.flows.life() : 0)]);
-    if (i >= risks.length) return;
-    const { gap, owned, measures, position, scheduled } = risks[i];
-    const beyondValue = owned?.map((worth, group) => worth - position * (risks[i].value[group] - scheduled));
-    const shapes = sketch.shapesFor(measures.map((one) => (one ? summarise(one).value : 0)));
-    sketch.measure(shapes);
-    const missed = measures.map((one, m) => less(one, sketch.measures[m]));
-    riskRows.push([less(gap, 0), less(beyondValue, 0), ...Array.from(shapes, exactly), ...missed]);
+    return [
+      less(value, row[RESULT.value]),
+      life ? swinging(life.value - row[RESULT.life], life.standardError) : exactly(0),
+    ];
   });
-  const [value, life] = regress(family, valueRows, VALUE_OUTPUTS.width);
-  const lifeNoise =
-    sumOf(valued.map((one) => one.life?.standardError ?? 0)) / sumOf(representatives.map((one) => one.scale));
-  return {
-    value: [value, { ...life, noise: lifeNoise }],
-    risk: regress(family, riskRows, RISK_OUTPUTS.measures + sketch.measures.length),
-  };
+  return regress(family, rows, VALUE_OUTPUTS.width);
+}
+
+/** `risks` are of the first representatives, in full, and `rows` of their sketches. */
+export function learnRisks(
+  family: Family,
+  loans: readonly Loan[],
+  risks: readonly Valued[],
+  rows: readonly Float64Array[],
+  markets: LoanMarkets,
+): Learnt[] {
+  const residuals = risks.map(({ value, gap, owned, measures, position, scheduled }, i) => {
+    const beyondValue = owned?.map((worth, group) => worth - position * (value[group] - scheduled));
+    const missed = measures.map((one, m) => less(one, rows[i][RESULT.measures + m]));
+    const means = missed.map((one) => (family.factor ? summarise(one).value : 0));
+    const { sizes, shapes } = closestShapes(loans[i], markets, means);
+    const rest = missed.map((one, m) => less(one, sumOf(shapes.map((shape, k) => sizes[k] * shape[m]))));
+    return [less(gap, 0), less(beyondValue, 0), ...Array.from(sizes, exactly), ...rest];
+  });
+  return regress(family, residuals, RISK_OUTPUTS.measures + markets.job.measures.length);
 }
 
 /** What a worker needs of them. */
-export function coefficientsOf(outputs: readonly Learnt[]): Coefficients {
-  const count = outputs[0].coefficients.length;
+export function coefficientsOf(outputs: readonly Pick<Learnt, "coefficients">[]): Coefficients {
+  const count = outputs[0]?.coefficients.length ?? 0;
   const values = Array.from({ length: count }, (_, i) => outputs.map(({ coefficients }) => coefficients[i])).flat();
   return { count, width: outputs.length, values };
 }

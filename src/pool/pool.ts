@@ -1,32 +1,24 @@
 /** Values a tape as a stream: each loan from its sketch and a few representatives, and the rest of the book in full. */
 import type { Trade } from "../contracts/trade.js";
+import { FlowBook, sideOf, type GroupFlows } from "../engine/flows/table.js";
 import type { Job, Runner, Valued } from "../engine/job.js";
+import { RESULT } from "../engine/loans/row.js";
 import { valueAll } from "../engine/run-tasks.js";
 import { TASK_TRADES } from "../engine/tasks.js";
-import { InputError } from "../errors.js";
 import { sumOf, sumOfSquares } from "../math/sums.js";
 import type { Census } from "./census.js";
-import {
-  EXACT,
-  IN_FULL,
-  isPoolOutcome,
-  ROW,
-  type PoolFlows,
-  type PoolJob,
-  type PoolOutcome,
-  type PoolTask,
-} from "./protocol.js";
-import { Results, type FamilyWeight, type PooledSum } from "./results.js";
+import { addFlowErrors } from "./flows.js";
+import type { PoolJob, PoolTask } from "./protocol.js";
+import { runPooled } from "./raw.js";
+import { Results, PooledSum } from "./results.js";
 import { CERTAIN, familyOf } from "./survey.js";
 import { train, type PhaseListener, type Trained } from "./train.js";
-import type { GroupFlows } from "../engine/flows/table.js";
-import type { FlowTally } from "./flows.js";
 
 export interface PoolReport {
   /** The loans whose options were learnt, and how many they were learnt from. */
   readonly loans: number;
   readonly representatives: number;
-  /** The loans that were unlike their families, and so were valued in full. */
+  /** The loans that were unlike their families, or far larger than the rest, and so were valued in full. */
   readonly unlike: number;
   readonly toleranceBp: number;
   /** The loans that no fit saw and that were valued in full, and the pool's errors on them, in bp of notional. */
@@ -44,19 +36,15 @@ export interface Block {
   readonly trades: readonly Trade[];
   /** Use a result before asking for the next. */
   valuedAt(index: number): Valued;
-  /** Whether a trade is in `sums`, and so must not be added to a total by itself. */
+  /** Whether the pool keeps a trade's part of the totals, so that it must not be added to one by itself. */
   isSummed(index: number): boolean;
-  readonly sums: readonly PooledSum[];
-  readonly flows?: PoolFlows;
 }
 
-const NO_LOANS: PoolOutcome = { valued: [], problems: [], rows: new Float64Array(0), sums: [] };
-
-async function* blocksOf(book: AsyncIterable<readonly Trade[]>): AsyncGenerator<Trade[]> {
+async function* blocksOf(book: AsyncIterable<readonly Trade[]>, size: number): AsyncGenerator<Trade[]> {
   let block: Trade[] = [];
   for await (const trades of book) {
     for (const trade of trades) {
-      if (block.push(trade) < TASK_TRADES) continue;
+      if (block.push(trade) < size) continue;
       yield block;
       block = [];
     }
@@ -65,12 +53,17 @@ async function* blocksOf(book: AsyncIterable<readonly Trade[]>): AsyncGenerator<
 }
 
 export class Pool {
-  readonly results: Results;
+  private readonly results: Results;
   private readonly job: PoolJob;
-  private readonly names: Set<string | undefined>;
+  /** The most that a loan of each family may have outstanding. */
+  private readonly largest: ReadonlyMap<string | undefined, number>;
+  private readonly all: PooledSum;
+  private readonly byGroup = new Map<string, PooledSum>();
+  private readonly sketched: FlowBook | undefined;
   /** By family, the loans that it has valued. */
   private readonly counts: number[];
   private unlike = 0;
+  private grossNotional = 0;
 
   private constructor(
     private readonly runner: Runner,
@@ -80,50 +73,64 @@ export class Pool {
     private readonly toleranceBp: number,
   ) {
     this.job = { ...job, pool: families.map(({ fit }) => fit) };
-    this.names = new Set([CERTAIN, ...families.map(({ fit }) => fit.name)]);
+    this.largest = new Map([
+      ...(census.takesCertain ? [[CERTAIN, Infinity] as const] : []),
+      ...families.map(({ fit, netPaths }) => [fit.name, netPaths ? Infinity : census.largest] as const),
+    ]);
     this.counts = families.map(() => 0);
     this.results = new Results(families, job.measures.length);
+    this.all = new PooledSum(job.measures.length);
+    this.sketched = job.flows && new FlowBook(job.flows.moves.length);
   }
 
   static async open(runner: Runner, job: Job, census: Census, toleranceBp: number, tell: PhaseListener): Promise<Pool> {
-    return new Pool(
-      runner,
-      job,
-      await train(runner, { ...job, flows: undefined }, census, toleranceBp / 1e4, tell),
-      census,
-      toleranceBp,
-    );
+    return new Pool(runner, job, await train(runner, job, census, toleranceBp / 1e4, tell), census, toleranceBp);
   }
 
   async *value(book: AsyncIterable<readonly Trade[]>): AsyncGenerator<Block> {
-    const pending: Promise<Block>[] = [];
-    for await (const trades of blocksOf(book)) {
+    const pending: Promise<() => Block>[] = [];
+    const paths = Math.max(512, ...this.families.map(({ netPaths = 0 }) => netPaths));
+    for await (const trades of blocksOf(book, (512 * TASK_TRADES) / paths)) {
       const block = this.valueBlock(trades);
       // A failure is met when its turn comes, and must not count as unhandled before.
       block.catch(() => undefined);
       pending.push(block);
-      while (pending.length > 3 * this.runner.lanes) yield await pending.shift()!;
+      while (pending.length > 3 * this.runner.lanes) yield (await pending.shift()!)();
     }
-    while (pending.length > 0) yield await pending.shift()!;
+    while (pending.length > 0) yield (await pending.shift()!)();
   }
 
-  /** Once the book is valued: the flows of its pooled loans, from what its blocks gave. */
-  flows(tally: FlowTally, tell: PhaseListener): Promise<GroupFlows[]> {
-    return tally.corrected(this.runner, this.job, this.families, tell);
+  /** Once the book is valued: a sum of the trades that were valued in full, with the pooled loans of its group or of all. */
+  total(inFull: Pick<Valued, "value" | "measures">, group?: string): Pick<Valued, "value" | "measures"> {
+    const pooled = group === undefined ? this.all : this.byGroup.get(group);
+    return pooled ? this.results.total(inFull, pooled) : inFull;
+  }
+
+  /** Once the book is valued: the flows of its pooled loans. A group's errors go with its larger side. */
+  flows(): GroupFlows[] {
+    const lessons = this.families.map(({ flows }) => flows);
+    for (const [group, pooled] of this.byGroup) {
+      const notional = sumOf([...pooled.clusters.values()].map((cluster) => cluster.notional));
+      if (pooled.clusters.size > 0)
+        addFlowErrors(this.sketched!.of(group, sideOf(true, notional)).sums, pooled, lessons);
+    }
+    return this.sketched!.entries;
   }
 
   /** Once the book is valued. Undefined if no option was learnt, unless pooling was asked for. */
-  report(exposures: readonly FamilyWeight[]): PoolReport | undefined {
-    const { families, counts, census } = this;
+  report(): PoolReport | undefined {
+    const { census, grossNotional } = this;
+    const families = this.families.filter(({ netPaths }) => !netPaths);
+    const counts = this.counts.filter((_, f) => !this.families[f].netPaths);
     // Each loan of a family that is too small to learn from is its own representative.
-    const own = census.mode === "on" ? census.countOutside(this.names) : 0;
+    const own = census.mode === "on" ? census.countOutside(new Set(this.largest.keys())) : 0;
     const learnt = sumOf(counts);
     if (learnt + own === 0) return undefined;
+
     const trials = families.map(({ errors }) => errors);
     const meanOver = (sum: (errors: readonly number[]) => number): number =>
       sumOf(trials.map((errors, f) => (counts[f] * sum(errors)) / errors.length)) / (learnt + own);
-    const notional = sumOf(exposures.map((one) => (one.family === EXACT ? 0 : one.grossNotional)));
-    const totalError = this.results.errorOf(exposures);
+    const totalError = this.results.errorOf(this.all, undefined, ({ netPaths }) => !netPaths);
     return {
       loans: learnt + own,
       representatives: own + sumOf(families.map(({ valued }) => valued.length)),
@@ -134,42 +141,54 @@ export class Pool {
       maxErrorBp: 1e4 * Math.max(0, ...trials.flat().map(Math.abs)),
       meanErrorBp: 1e4 * meanOver(sumOf),
       totalError,
-      totalErrorBp: notional > 0 ? (1e4 * totalError) / notional : 0,
+      totalErrorBp: grossNotional > 0 ? (1e4 * totalError) / grossNotional : 0,
     };
   }
 
-  private async valueBlock(trades: readonly Trade[]): Promise<Block> {
+  /** What it gives adds the block to the totals. Blocks end in any order, and must be added in the book's. */
+  private async valueBlock(trades: readonly Trade[]): Promise<() => Block> {
     const { runner, job, results } = this;
-    const width = ROW.measures + job.measures.length;
-    const nameOf = (trade: Trade): string | undefined => familyOf(trade, job.settings.method);
-    const taken = trades.map((trade) => this.names.has(nameOf(trade)));
+    const width = RESULT.measures + job.measures.length;
+    const names = trades.map((trade) => familyOf(trade, job));
+    const taken = trades.map(({ notional }, i) => Math.abs(notional) <= (this.largest.get(names[i]) ?? -1));
     const task: PoolTask = { trades: trades.filter((_, i) => taken[i]), pooled: true };
-    const outcome = task.trades.length > 0 ? await runner.run(job, task) : NO_LOANS;
-    if (!isPoolOutcome(outcome)) throw new InputError(outcome.problems);
-
-    const { rows, sums } = outcome;
-    const inFull: Trade[] = [];
-    let next = 0;
-
-    const places = trades.map((trade, i) => {
-      const at = taken[i] ? width * next++ : -1;
-      const family = at < 0 ? IN_FULL : rows[at + ROW.family];
-      if (family >= 0) this.counts[family]++;
-      if (family !== IN_FULL) return { isPooled: true, at };
-      inFull.push(trade);
-      return { isPooled: false, at: inFull.length - 1 };
+    const outcome = task.trades.length > 0 ? await runPooled(runner, job, task) : undefined;
+    let at = 0;
+    const rows = taken.map((isTaken) => {
+      if (!isTaken) return undefined;
+      const row = outcome!.rows.subarray(at, at + width);
+      at += width;
+      return Number.isNaN(row[RESULT.value]) ? undefined : row;
     });
-    const valued = await valueAll(runner, job, inFull);
-    valued.forEach(({ matured }, i) => {
-      const name = nameOf(inFull[i]);
-      if (!matured && name !== CERTAIN && this.names.has(name)) this.unlike++;
-    });
-    return {
-      trades,
-      valuedAt: (i) => (places[i].isPooled ? results.loan(rows, places[i].at) : valued[places[i].at]),
-      isSummed: (i) => places[i].isPooled,
-      sums: sums.map((sum) => results.sum(sum)),
-      flows: outcome.flows,
+    const places = [...trades.keys()].filter((i) => !rows[i]);
+    const valued = await valueAll(
+      runner,
+      job,
+      places.map((i) => trades[i]),
+    );
+    const inFull = new Map(places.map((i, k) => [i, valued[k]]));
+
+    return () => {
+      this.sketched?.add(outcome?.flows);
+      trades.forEach((trade, i) => {
+        if (rows[i]) this.add(trade, rows[i]);
+        else if (!inFull.get(i)!.matured && names[i] !== CERTAIN && this.largest.has(names[i])) this.unlike++;
+      });
+      return {
+        trades,
+        valuedAt: (i) => (rows[i] ? results.loan(rows[i]) : inFull.get(i)!),
+        isSummed: (i) => !!rows[i],
+      };
     };
+  }
+
+  private add({ group = "", notional }: Trade, row: Float64Array): void {
+    if (!this.byGroup.has(group)) this.byGroup.set(group, new PooledSum(this.job.measures.length));
+    this.byGroup.get(group)!.add(row, notional);
+    this.all.add(row, notional);
+    const family = row[RESULT.family];
+    if (Number.isNaN(family)) return;
+    this.counts[family]++;
+    if (!this.families[family].netPaths) this.grossNotional += Math.abs(notional);
   }
 }

@@ -1,74 +1,176 @@
+/** Corrects sketches by their families' fits. */
+import { openingBalances } from "../engine/flows/debt.js";
+import { paidDiscounts } from "../engine/loans/certain.js";
+import { followsPaths } from "../engine/loans/eligible.js";
+import { LoanMarkets } from "../engine/loans/markets.js";
+import type { Expected, Loan, Slopes } from "../engine/loans/method.js";
+import { RESULT } from "../engine/loans/row.js";
+import type { Correction } from "../engine/loans/valuer.js";
+import { addShapes, deltasIn } from "./delta-shapes.js";
 import { isWithin } from "./family.js";
+import { describeLoan, FEATURE, scaleOf } from "./features.js";
 import { matern, squaredDistance } from "./matern.js";
-import { VALUE_OUTPUTS, type FamilyFit } from "./protocol.js";
+import { MARKS, RISK_OUTPUTS, VALUE_OUTPUTS, type Coefficients, type PoolJob } from "./protocol.js";
 import { covarianceFactor, varianceLeft } from "./regression.js";
-import type { Sketch } from "./sketch.js";
+import { atEachRight, correctRunOff, makeWorth } from "./run-off.js";
+import { staged, type Staged } from "./stages.js";
+import { familyOf } from "./survey.js";
 
-/** Corrects one sketch at a time by a family's fit. */
-export class Predictor {
-  /** Of the sketch that was last located: its kernel with each representative, and which of those is nearest. */
-  readonly kernels: Float64Array;
-  nearest = 0;
-  private nearestDistance = 0;
-  private readonly point: Float64Array;
-  private readonly points: Float64Array;
-  private readonly values: Float64Array;
-  private readonly risks: Float64Array;
-  private factor: Float64Array | undefined;
+/** A loan among its family's representatives. */
+interface Located {
+  readonly family: number;
+  readonly scale: number;
+  /** Its kernel with each, and which is nearest: of them all, and of those that have flows. */
+  readonly kernels: number[];
+  readonly nearest: number;
+  readonly nearestFlows: number;
+  /** What its sketch misses of its value, and once they are needed of `RISK_OUTPUTS` and the measures. */
+  readonly missed: number;
+  risks?: Float64Array;
+}
+
+/** Each output's Σ coefficient · kernel, times `scale`. */
+function predicted({ count, width, values }: Coefficients, kernels: readonly number[], scale: number): Float64Array {
+  const sums = new Float64Array(width);
+  for (let i = 0; i < count; i++) {
+    const weight = scale * kernels[i];
+    for (let output = 0; output < width; output++) sums[output] += weight * values[i * width + output];
+  }
+  return sums;
+}
+
+function predictedOne({ count, width, values }: Coefficients, kernels: readonly number[], output: number): number {
+  let sum = 0;
+  for (let i = 0; i < count; i++) sum += kernels[i] * values[i * width + output];
+  return sum;
+}
+
+export class Predictor implements Correction {
+  private readonly stagings = new Map<Loan, Staged>();
+  private readonly located = new Map<Loan, Located>();
+  private readonly points: Float64Array[];
+  private readonly factors: Float64Array[] = [];
+  private readonly features = new Float64Array(FEATURE.width);
+  private readonly point = new Float64Array(FEATURE.width);
+  private readonly hasShapes: boolean;
 
   constructor(
-    readonly fit: FamilyFit,
-    private readonly sketch: Sketch,
+    private readonly job: PoolJob,
+    private readonly markets: LoanMarkets,
   ) {
-    this.kernels = new Float64Array(fit.value.count);
-    this.point = new Float64Array(fit.features.length);
-    this.points = Float64Array.from(fit.points);
-    this.values = Float64Array.from(fit.value.values);
-    this.risks = Float64Array.from(fit.risk.values);
+    this.points = job.pool.map(({ points }) => Float64Array.from(points));
+    this.hasShapes = deltasIn(markets).length > 0;
   }
 
-  /** Places the sketch among the representatives, and returns the loan's value. */
-  locate(): number {
-    const { fit, sketch, point, points, kernels } = this;
-    const size = point.length;
-    for (let k = 0; k < size; k++) point[k] = sketch.features[fit.features[k]] * fit.weights[k];
-    let least = Infinity;
-    for (let i = 0; i < kernels.length; i++) {
+  /** The loans of the last batch. */
+  forget(): void {
+    this.stagings.clear();
+    this.located.clear();
+  }
+
+  stagedToday(loan: Loan): Staged {
+    if (!this.stagings.has(loan)) this.stagings.set(loan, staged(loan, this.markets.today));
+    return this.stagings.get(loan)!;
+  }
+
+  value(loan: Loan, sketched: number): number {
+    const name = familyOf(loan.trade, this.job);
+    const family = this.job.pool.findIndex((fit) => fit.name === name);
+    const [fit, points] = [this.job.pool[family], this.points[family]];
+    if (!fit) return NaN;
+    const { features, point } = this;
+    const own = fit.value.count > 0 ? this.stagedToday(loan) : undefined;
+    const scale = scaleOf(loan);
+    describeLoan(features, loan, own, sketched);
+    const size = fit.features.length;
+    for (let k = 0; k < size; k++) point[k] = features[fit.features[k]] * fit.weights[k];
+
+    const kernels = fit.value.values.slice(0, fit.value.count);
+    let [least, nearest, nearestFlows] = [Infinity, 0, 0];
+    for (let i = 0; i < points.length / size; i++) {
       const distance = squaredDistance(point, 0, points, i * size, size);
-      kernels[i] = matern(distance);
-      if (distance >= least) continue;
+      if (i < fit.value.count) kernels[i] = matern(distance);
+      if (!(distance < least)) continue;
       least = distance;
-      this.nearest = i;
+      nearest = i;
+      if (i < fit.flows.count) nearestFlows = i;
     }
-    this.nearestDistance = least;
-    return sketch.value + this.correction(VALUE_OUTPUTS.value);
-  }
+    const missed = scale * predictedOne(fit.value, kernels, VALUE_OUTPUTS.value);
+    this.located.set(loan, { family, scale, kernels, nearest, nearestFlows, missed });
+    if (!own) return sketched;
 
-  /** Whether the representatives say enough of the loan that was last located. */
-  isAlike(): boolean {
-    const { fit, sketch } = this;
-    if (!isWithin(sketch.features, fit)) return false;
-    if (this.nearestDistance <= fit.near) return true;
-    this.factor ??= covarianceFactor({ size: this.point.length, values: this.points }, fit.nugget);
-    return sketch.scale * sketch.scale * varianceLeft(this.factor, this.kernels) <= fit.mostVariance;
-  }
-
-  /** What the sketch misses of one of `VALUE_OUTPUTS`. */
-  correction(output: number): number {
-    const { kernels, values } = this;
-    let sum = 0;
-    for (let i = 0; i < kernels.length; i++) sum += kernels[i] * values[i * VALUE_OUTPUTS.width + output];
-    return this.sketch.scale * sum;
-  }
-
-  /** Writes what it misses of `RISK_OUTPUTS` and of the measures. */
-  correctRisks(corrections: Float64Array): void {
-    const { kernels, risks } = this;
-    const { count, width } = this.fit.risk;
-    corrections.fill(0);
-    for (let i = 0; i < count; i++) {
-      const weight = this.sketch.scale * kernels[i];
-      for (let output = 0; output < width; output++) corrections[output] += weight * risks[i * width + output];
+    if (!isWithin(features, fit)) return NaN;
+    if (least > fit.near) {
+      this.factors[family] ??= covarianceFactor({ size, values: points }, fit.nugget);
+      if (scale * scale * varianceLeft(this.factors[family], Float64Array.from(kernels)) > fit.mostVariance) return NaN;
     }
+    // No right is worth less than nothing to an owner who chooses, and a correction may not make it so.
+    const { rights, fee } = loan.contract;
+    const chooses = !followsPaths(loan.trade) && fee === 0;
+    return chooses && rights!.position * (sketched + missed - own.scheduled) < 0 ? own.scheduled : sketched + missed;
+  }
+
+  slopes(loan: Loan, { paid }: Slopes): void {
+    if (this.hasShapes)
+      addShapes(paid, loan, this.stagedToday(loan).discounts, this.risksOf(loan).subarray(RISK_OUTPUTS.shapes));
+  }
+
+  row(loan: Loan, atPrice: Loan, row: Float64Array): void {
+    const { job } = this;
+    const { family, nearest, scale } = this.located.get(loan)!;
+    const scheduled = this.stagings.get(loan)?.scheduled ?? 0;
+    const centre = this.located.get(atPrice)!;
+    row[RESULT.family] = family;
+    row[RESULT.nearest] = nearest;
+    row[RESULT.scale] = scale;
+    row[RESULT.scheduled] = scheduled;
+    if (!Number.isNaN(row[RESULT.life]))
+      row[RESULT.life] += centre.scale * predictedOne(job.pool[family].value, centre.kernels, VALUE_OUTPUTS.life);
+    if (job.pool[family].value.count === 0) return;
+    if (job.upperBound) {
+      row[RESULT.gap] = Math.max(0, this.risksOf(loan)[RISK_OUTPUTS.gap]);
+      row[RESULT.owned] =
+        row[RESULT.position] * (row[RESULT.value] - scheduled) + this.risksOf(loan)[RISK_OUTPUTS.owned];
+    }
+    for (let m = 0; m < job.measures.length; m++)
+      row[RESULT.measures + m] += this.risksOf(atPrice)[RISK_OUTPUTS.measures + m];
+  }
+
+  flows(
+    loan: Loan,
+    place: number,
+    { value, flows }: Required<Pick<Expected, "value" | "flows">>,
+  ): ReturnType<Correction["flows"]> {
+    const { job, markets } = this;
+    const { contract } = loan;
+    const { family, kernels, nearestFlows, missed } = this.located.get(loan)!;
+    const fit = job.pool[family];
+    if (fit.flows.count === 0) return undefined;
+    const move = job.flows!.moves[place];
+    const rights = contract.rights?.dates.length ?? 0;
+    const atMarks = Array.from({ length: MARKS }, (_, i) => predictedOne(fit.flows, kernels, place * MARKS + i));
+    const discounts = move === 0 ? this.stagedToday(loan).discounts : paidDiscounts(loan, markets.at(move));
+    const alive = rights > 0 ? correctRunOff(contract, flows, atEachRight(rights, atMarks, 0), discounts) : [];
+    const measure = job.measures.findIndex(([[own]]) => own === move);
+    makeWorth(contract, flows, value + missed + (move === 0 ? 0 : this.risksOf(loan)[RISK_OUTPUTS.measures + measure]));
+    if (!job.flows!.ranges || rights === 0) return undefined;
+
+    // The percentiles lie as far towards nothing, and towards the scheduled balance, as the nearest representative's do.
+    const [low, high] = [0, 1].map((tail) =>
+      atEachRight(rights, fit.ranges, (2 * nearestFlows + tail) * fit.flows.width + place * MARKS),
+    );
+    const opening = openingBalances(contract, flows);
+    return (k, period) => {
+      if (k < 0) return [0, 0];
+      const mean = contract.adjustment
+        ? opening[period + 1] + flows.principal[period]
+        : alive[k] * contract.periods.balances[period];
+      return [-low[k] * mean, high[k] * (1 - alive[k]) * contract.periods.balances[period]];
+    };
+  }
+
+  private risksOf(loan: Loan): Float64Array {
+    const located = this.located.get(loan)!;
+    return (located.risks ??= predicted(this.job.pool[located.family].risk, located.kernels, located.scale));
   }
 }

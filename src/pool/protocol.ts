@@ -1,10 +1,7 @@
 /** What a pooled run adds to jobs, tasks and outcomes. All of it is plain data. */
+import type { GroupFlows } from "../engine/flows/table.js";
 import type { Job, Outcome, Task } from "../engine/job.js";
 import { InputError } from "../errors.js";
-import type { GroupFlows } from "../engine/flows/table.js";
-
-/** How many numbers describe a loan. */
-export const FEATURES = 25;
 
 /** What is learnt of some outputs: for each of a family's first `count` representatives, a row of coefficients. */
 export interface Coefficients {
@@ -13,7 +10,10 @@ export interface Coefficients {
   readonly values: readonly number[];
 }
 
-/** A loan's output is its sketch's, plus its scale times Σ coefficient · kernel(loan, representative). */
+/**
+ * A loan's output is its sketch's, plus its scale times Σ coefficient · kernel(loan, representative). Loans on shared paths
+ * have no coefficients: their representatives only say how large their errors are.
+ */
 export interface FamilyFit {
   readonly name: string;
   /** By feature: the range outside which a loan is unlike the family. */
@@ -31,78 +31,33 @@ export interface FamilyFit {
   /** Of `VALUE_OUTPUTS`, and of `RISK_OUTPUTS` and then the job's measures. */
   readonly value: Coefficients;
   readonly risk: Coefficients;
+  /** Of the share that lives on, with no scale: by each move that flows are wanted under, and then by mark. */
+  readonly flows: Coefficients;
+  /** By those representatives, by the low and the high percentile, and then as a row of `flows`: how far out it lies. */
+  readonly ranges: readonly number[];
 }
 
 export const VALUE_OUTPUTS = { value: 0, life: 1, width: 2 } as const;
 /** How many shapes of flows stand for what a sketch misses of a loan's deltas. */
 export const SHAPES = 3;
 export const RISK_OUTPUTS = { gap: 0, owned: 1, shapes: 2, measures: 2 + SHAPES } as const;
+/** At how many of a loan's rights its run-off is learnt. */
+export const MARKS = 10;
 
 export interface PoolJob extends Job {
   readonly pool: readonly FamilyFit[];
 }
 
-/** Its trades are to be valued from their sketches and the job's fits. */
+/** Its trades are to be sketched, and unless it is `raw`, corrected by the job's fits. */
 export interface PoolTask extends Task {
   readonly pooled: true;
+  readonly raw?: true;
 }
 
-/** A loan's row of results, per unit of notional. The job's measures follow. What it lacks is NaN. */
-export const ROW = {
-  /** Its family's place in the job, or `EXACT` or `IN_FULL`. */
-  family: 0,
-  nearest: 1,
-  scale: 2,
-  value: 3,
-  scheduled: 4,
-  position: 5,
-  accrued: 6,
-  life: 7,
-  gap: 8,
-  owned: 9,
-  oas: 10,
-  /** The size of the spread's derivative by the value. */
-  oasPerValue: 11,
-  atMarket: 12,
-  yield: 13,
-  modifiedDuration: 14,
-  zSpread: 15,
-  measures: 16,
-} as const;
-export const [EXACT, IN_FULL] = [-1, -2];
-
-/** The sums over a task's loans of one group and family, each loan times its notional. */
-export interface WeightSum {
-  readonly group: string;
-  readonly family: number;
-  readonly count: number;
-  /** The sum of the notionals' sizes. */
-  readonly grossNotional: number;
-  /** Of the scales, and of their squares. */
-  readonly exposure: number;
-  readonly squares: number;
-  /** Of the value and then each measure. */
-  readonly means: Float64Array;
-  /** Of scale · kernel, by representative: where the loans are valued, and where their risk is taken. */
-  readonly valueWeights: Float64Array;
-  readonly riskWeights: Float64Array;
-}
-
-/** Of scale · kernel · notional, by representative, over the loans of one group, side and family. */
-export interface FlowWeights extends Pick<GroupFlows, "group" | "side"> {
-  readonly family: number;
-  readonly weights: Float64Array;
-}
-
-export interface PoolFlows {
-  readonly sketched: readonly GroupFlows[];
-  readonly weights: readonly FlowWeights[];
-}
-
+/** A row of `RESULT`s for each trade. One without a value must be valued in full, and one without a family is exact. */
 export interface PoolOutcome extends Outcome {
-  readonly flows?: PoolFlows;
   readonly rows: Float64Array;
-  readonly sums: readonly WeightSum[];
+  readonly flows?: readonly GroupFlows[];
 }
 
 export const isPoolTask = (task: Task): task is PoolTask => "pooled" in task;
@@ -110,22 +65,25 @@ export const isPoolOutcome = (outcome: Outcome): outcome is PoolOutcome => "rows
 
 /** A worker's check of fits that came over the network. It trusts no type. */
 export function checkFits(job: Job): void {
-  const { pool } = job as PoolJob;
+  const { pool, measures, flows } = job as PoolJob;
   const holds = (list: unknown, length: number): boolean =>
     Array.isArray(list) && list.length === length && list.every(Number.isFinite);
   const isSound = (fit: FamilyFit): boolean =>
     Array.isArray(fit?.features) &&
-    fit.features.every((feature) => Number.isInteger(feature) && feature >= 0 && feature < FEATURES) &&
+    Array.isArray(fit.lowest) &&
+    fit.features.every((feature) => Number.isInteger(feature) && feature >= 0 && feature < fit.lowest.length) &&
     holds([fit.nugget, fit.near, fit.mostVariance], 3) &&
-    [fit.lowest, fit.highest].every((range) => holds(range, FEATURES)) &&
+    [fit.lowest, fit.highest].every((range) => holds(range, fit.lowest.length)) &&
     holds(fit.weights, fit.features.length) &&
     fit.value?.width === VALUE_OUTPUTS.width &&
-    fit.risk?.width === RISK_OUTPUTS.measures + job.measures.length &&
-    fit.risk.count <= fit.value.count &&
-    [fit.value, fit.risk].every(
-      ({ count, width, values }) => Number.isInteger(count) && holds(values, count * width),
+    fit.risk?.width === RISK_OUTPUTS.measures + measures.length &&
+    fit.flows?.width === MARKS * (flows?.moves.length ?? 0) &&
+    [fit.value, fit.risk, fit.flows].every(
+      ({ count, width, values }) => Number.isInteger(count) && count <= fit.value.count && holds(values, count * width),
     ) &&
-    holds(fit.points, fit.value.count * fit.features.length);
+    holds(fit.ranges, 2 * fit.flows.values.length) &&
+    holds(fit.points, fit.value.count * fit.features.length || fit.points?.length) &&
+    Number.isInteger(fit.points.length / fit.features.length);
   if (!Array.isArray(pool) || !pool.every(isSound))
     throw new InputError("expected a pool's fits, with a row of numbers for each representative");
 }

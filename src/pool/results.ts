@@ -1,10 +1,11 @@
-/** From the rows and sums that the pool's tasks return to loans' results and totals, each with its error. */
+/** From the rows that the pool's tasks return to loans' results and totals, each with its error. */
 import type { Valued } from "../engine/job.js";
+import { knownIn, RESULT, unlessNaN } from "../engine/loans/row.js";
 import { groupsOf } from "../math/groups.js";
-import { exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
+import { addScaled, exactly, summarise, swinging, type Estimate } from "../methods/montecarlo/estimate.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";
 import type { Learnt } from "./learn.js";
-import { EXACT, RISK_OUTPUTS, ROW, VALUE_OUTPUTS, type WeightSum } from "./protocol.js";
+import { RISK_OUTPUTS, VALUE_OUTPUTS } from "./protocol.js";
 
 /** What the run keeps of a family. */
 export interface Lesson {
@@ -12,42 +13,63 @@ export interface Lesson {
   readonly risk: readonly Learnt[];
   /** Its representatives' own results. */
   readonly valued: readonly Valued[];
+  /** Where its loans are valued in full, each on one net: that net's paths. */
+  readonly netPaths?: number;
   /** Whether its rights were bracketed. */
   readonly bounded: boolean;
   /** Set where their Greeks were bumped, for want of an adjoint. */
   readonly bumped?: true;
 }
 
-/** Some pooled loans' sum, in money. Its estimates hold the simulation's error, and not yet the pool's. */
-export interface PooledSum extends Pick<Valued, "value" | "measures"> {
-  readonly group: string;
-  readonly count: number;
-  readonly exposure: FamilyWeight;
+/** The loans of a sum that have one nearest representative: Σ notional and Σ notional², and the same times their scales. */
+interface Cluster {
+  readonly family: number;
+  readonly nearest: number;
+  notional: number;
+  squares: number;
+  scaled: number;
+  scaledSquares: number;
 }
 
-/** How much a sum depends on one family's fit. */
-export type FamilyWeight = Pick<WeightSum, "family" | "grossNotional" | "exposure" | "squares">;
+/** A sum of pooled loans, in money. */
+export class PooledSum {
+  /** Of the value, and then of each measure. */
+  readonly means: Float64Array;
+  readonly clusters = new Map<number, Cluster>();
+  /** Of the loans in `clusters`. */
+  grossNotional = 0;
 
-/** Groups that lie this far to either side of their mean have a standard error of 1. */
-const SWING = Math.sqrt(GROUPS - 1);
-
-function write(estimate: Estimate, mean: number, error: number): Estimate {
-  for (let group = 0; group < GROUPS; group += 2) {
-    estimate[group] = mean + SWING * error;
-    estimate[group + 1] = mean - SWING * error;
+  constructor(measures: number) {
+    this.means = new Float64Array(1 + measures);
   }
-  return estimate;
+
+  add(row: Float64Array, notional: number): void {
+    const { means, clusters } = this;
+    means[0] += notional * row[RESULT.value];
+    for (let m = 1; m < means.length; m++) means[m] += notional * (row[RESULT.measures + m - 1] || 0);
+    const [family, nearest, scaled] = [row[RESULT.family], row[RESULT.nearest], notional * row[RESULT.scale]];
+    if (Number.isNaN(family)) return;
+    const key = (family << 16) + nearest;
+    if (!clusters.has(key))
+      clusters.set(key, { family, nearest, notional: 0, squares: 0, scaled: 0, scaledSquares: 0 });
+    const cluster = clusters.get(key)!;
+    this.grossNotional += Math.abs(notional);
+    cluster.notional += notional;
+    cluster.squares += notional * notional;
+    cluster.scaled += scaled;
+    cluster.scaledSquares += scaled * scaled;
+  }
 }
 
 /** The same mean, with a further, independent error. */
 function widened(estimate: Estimate, further: number): Estimate {
   const { value, standardError } = summarise(estimate);
   if (further === 0) return estimate;
-  if (standardError < 1e-3 * further) return write(exactly(0), value, further);
+  if (standardError < 1e-3 * further) return swinging(value, further);
   return estimate.map((group) => value + (group - value) * Math.hypot(1, further / standardError));
 }
 
-const given = (value: number): number | undefined => (Number.isNaN(value) ? undefined : value);
+type Estimates = Pick<Valued, "value" | "measures">;
 
 export class Results {
   private readonly value = exactly(0);
@@ -55,9 +77,6 @@ export class Results {
   private readonly owned = exactly(0);
   private readonly estimates: Estimate[];
   private readonly measures: (Estimate | null)[];
-  /** By family, a loan's whole errors per unit of its scale. */
-  private readonly errors: { value: number[]; risk: number[] }[];
-
   /** By family, a representative that was valued as most were. */
   private readonly typical: Valued[];
 
@@ -71,96 +90,72 @@ export class Results {
       const byMethod = [...groupsOf(valued, ({ method }) => method).values()];
       return byMethod.sort((a, b) => b.length - a.length)[0][0];
     });
-    const whole = ({ noise, error }: Learnt): number => Math.hypot(noise, error);
-    this.errors = lessons.map(({ value, risk }) => ({ value: value.map(whole), risk: risk.map(whole) }));
   }
 
-  /** The loan whose row starts at `at`. Its estimates give its errors, cannot be added up, and last until the next call. */
-  loan(rows: Float64Array, at: number): Valued {
-    const family = rows[at + ROW.family];
-    const scale = rows[at + ROW.scale];
-    const lesson = family === EXACT ? undefined : this.lessons[family];
-    const errors = lesson && this.errors[family];
-    const typical = lesson && this.typical[family];
-    const nearest = lesson?.valued[rows[at + ROW.nearest]];
-    const error = scale * (errors?.value[VALUE_OUTPUTS.value] ?? 0);
+  /** Its estimates give its errors, cannot be added up, and last until the next call. */
+  loan(row: Float64Array): Valued {
+    const [family, place, scale] = [row[RESULT.family], row[RESULT.nearest], row[RESULT.scale]];
+    const [lesson, typical] = Number.isNaN(family) ? [] : [this.lessons[family], this.typical[family]];
+    const nearest = lesson?.valued[place];
+    const errorOf = (learnt?: Learnt): number =>
+      learnt ? scale * Math.sqrt(learnt.errors[place] ** 2 + learnt.noise[place] ** 2) : 0;
+    const error = errorOf(lesson?.value[VALUE_OUTPUTS.value]);
     for (let m = 0; m < this.measures.length; m++) {
-      const mean = rows[at + ROW.measures + m];
-      const size = scale * (errors?.risk[RISK_OUTPUTS.measures + m] ?? 0);
-      this.measures[m] = Number.isNaN(mean) ? null : write(this.estimates[m], mean, size);
+      const mean = row[RESULT.measures + m];
+      this.measures[m] = Number.isNaN(mean)
+        ? null
+        : swinging(mean, errorOf(lesson?.risk[RISK_OUTPUTS.measures + m]), this.estimates[m]);
     }
-    const life = typical && !typical.life ? undefined : given(rows[at + ROW.life]);
-    const oas = given(rows[at + ROW.oas]);
-    const rate = given(rows[at + ROW.yield]);
-    const bounded = lesson?.bounded;
+    const life = typical && !typical.life ? undefined : unlessNaN(row[RESULT.life]);
+    const oas = unlessNaN(row[RESULT.oas]);
+    const { scheduled, position, accrued, atMarket, yields } = knownIn(row);
     return {
-      value: write(this.value, rows[at + ROW.value], error),
+      value: swinging(row[RESULT.value], error, this.value),
       measures: this.measures,
       method: typical?.method ?? "analytic",
       bumped: lesson?.bumped,
-      paths: nearest?.paths || (typical?.paths ?? 0),
-      scheduled: rows[at + ROW.scheduled],
-      position: rows[at + ROW.position],
-      accrued: given(rows[at + ROW.accrued]),
+      paths: lesson?.netPaths ?? (nearest?.paths || (typical?.paths ?? 0)),
+      scheduled,
+      position,
+      accrued,
       miss: nearest?.miss,
       missValue: nearest?.missValue,
-      gap: bounded ? this.gap.fill(rows[at + ROW.gap]) : undefined,
-      owned: bounded ? write(this.owned, rows[at + ROW.owned], error) : undefined,
-      life:
-        life === undefined
-          ? undefined
-          : { value: life, standardError: scale * (errors?.value[VALUE_OUTPUTS.life] ?? 0) },
-      oas: oas === undefined ? undefined : { value: oas, standardError: error * rows[at + ROW.oasPerValue] },
-      atMarket: given(rows[at + ROW.atMarket]),
-      yields:
-        rate === undefined
-          ? undefined
-          : { yield: rate, modifiedDuration: rows[at + ROW.modifiedDuration], zSpread: rows[at + ROW.zSpread] },
+      gap: lesson?.bounded ? this.gap.fill(row[RESULT.gap]) : undefined,
+      owned: lesson?.bounded ? swinging(row[RESULT.owned], error, this.owned) : undefined,
+      life: life === undefined ? undefined : { value: life, standardError: errorOf(lesson?.value[VALUE_OUTPUTS.life]) },
+      oas: oas === undefined ? undefined : { value: oas, standardError: error / Math.abs(row[RESULT.slope]) },
+      atMarket,
+      yields,
     };
   }
 
-  /** A sum is linear in the representatives, so its summed weights give it under each group of paths. */
-  sum({ group, count, means, valueWeights, riskWeights, ...exposure }: WeightSum): PooledSum {
-    const lesson = exposure.family === EXACT ? undefined : this.lessons[exposure.family];
-    const byGroup = (mean: number, weights: Float64Array, learnt: Learnt | undefined): Estimate => {
-      const estimate = exactly(mean);
-      for (let i = 0; learnt && learnt.noise > 0 && i < weights.length; i++) {
-        for (let g = 0; g < GROUPS; g++) estimate[g] += weights[i] * learnt.deviations[i * GROUPS + g];
-      }
-      return estimate;
-    };
-    return {
-      group,
-      count,
-      value: byGroup(means[0], valueWeights, lesson?.value[VALUE_OUTPUTS.value]),
-      measures: this.measures.map((_, m) =>
-        byGroup(means[1 + m], riskWeights, lesson?.risk[RISK_OUTPUTS.measures + m]),
-      ),
-      exposure,
-    };
-  }
-
-  /** The pool's error of a total, in money: of its value, or of one of its measures. */
-  errorOf(exposures: Iterable<FamilyWeight>, measure?: number): number {
+  /**
+   * The pool's error of a sum, in money: of its value, or of one of its measures. Loans near one representative are
+   * corrected alike, and so err alike. Loans on nets err each by itself, beyond what the representatives' groups show.
+   */
+  errorOf({ clusters }: PooledSum, measure?: number, counts: (lesson: Lesson) => boolean = () => true): number {
     let variance = 0;
-    for (const { family, exposure, squares } of exposures) {
-      if (family === EXACT) continue;
-      const { value, risk } = this.lessons[family];
-      const { error, bias } =
-        measure === undefined ? value[VALUE_OUTPUTS.value] : risk[RISK_OUTPUTS.measures + measure];
-      variance += (exposure * bias) ** 2 + squares * error ** 2;
+    for (const { family, nearest, scaled, scaledSquares } of clusters.values()) {
+      const lesson = this.lessons[family];
+      const weight = lesson.netPaths ? scaledSquares : Math.max(scaled * scaled, scaledSquares);
+      if (counts(lesson)) variance += weight * this.learntOf(family, measure).errors[nearest] ** 2;
     }
     return Math.sqrt(variance);
   }
 
-  /** A total whose standard errors include the pool's. */
-  withErrors(
-    { value, measures }: Pick<Valued, "value" | "measures">,
-    exposures: readonly FamilyWeight[],
-  ): Pick<Valued, "value" | "measures"> {
-    return {
-      value: widened(value, this.errorOf(exposures)),
-      measures: measures.map((measure, m) => measure && widened(measure, this.errorOf(exposures, m))),
+  /** The sum of some trades that were valued in full and some pooled loans, with all of its errors. */
+  total(inFull: Estimates, pooled: PooledSum): Estimates {
+    const sumWith = (own: Estimate | null | undefined, measure?: number): Estimate => {
+      const estimate = (own ?? exactly(0)).map((sum) => sum + pooled.means[1 + (measure ?? -1)]);
+      for (const { family, nearest, scaled } of pooled.clusters.values())
+        addScaled(estimate, this.learntOf(family, measure).deviations.subarray(nearest * GROUPS), scaled);
+      return widened(estimate, this.errorOf(pooled, measure));
     };
+    return { value: sumWith(inFull.value), measures: this.measures.map((_, m) => sumWith(inFull.measures[m], m)) };
+  }
+
+  private learntOf(family: number, measure?: number): Learnt {
+    const { value, risk } = this.lessons[family];
+    return measure === undefined ? value[VALUE_OUTPUTS.value] : risk[RISK_OUTPUTS.measures + measure];
   }
 }

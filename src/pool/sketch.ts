@@ -1,158 +1,134 @@
-/**
- * All that is known of a loan before any model values it: its scheduled flows exactly, its option roughly, and the
- * numbers by which it is like or unlike other loans. The pool learns only what the sketch misses.
- */
-import { hasExplicitOption, type Trade } from "../contracts/trade.js";
-import type { Job } from "../engine/job.js";
-import type { Market } from "../market/types.js";
-import { CoarseTree } from "./coarse-tree.js";
-import { DatedCurves, type CurveView } from "./dated-curves.js";
-import { ExpectedFlows } from "./expected-flows.js";
-import { describe, scaleOf } from "./features.js";
-import { isCertain, Loan } from "./loan.js";
-import { FEATURES } from "./protocol.js";
-import { SketchRisk } from "./sketch-risk.js";
-import { Stages } from "./stages.js";
+/** The work that a pooled run does for every loan: its sketch, and what the representatives add. It runs as tasks. */
+import { FlowBook } from "../engine/flows/table.js";
+import type { Job, Move } from "../engine/job.js";
+import { certainLoans } from "../engine/loans/certain.js";
+import { followsPaths, netPaths, sharesPaths } from "../engine/loans/eligible.js";
+import { LoanMarkets } from "../engine/loans/markets.js";
+import type { Loan, LoanMethod } from "../engine/loans/method.js";
+import { noteMeanRepaid } from "../engine/loans/on-all-nets.js";
+import { RESULT } from "../engine/loans/row.js";
+import { SharedPaths } from "../engine/loans/shared.js";
+import { LoanReader, LoanValuer, type Valuing } from "../engine/loans/valuer.js";
+import { TASK_TRADES } from "../engine/tasks.js";
+import { groupsOf } from "../math/groups.js";
+import { slices } from "../methods/montecarlo/batches.js";
+import { fitsRow } from "../methods/montecarlo/loans/terms.js";
+import { PathSource } from "../methods/montecarlo/path-source.js";
+import { sketchOnPaths } from "./path-sketch.js";
+import { Predictor } from "./predictor.js";
+import type { PoolJob, PoolOutcome, PoolTask } from "./protocol.js";
+import { staged } from "./stages.js";
+import { CERTAIN, familyOf, netFor } from "./survey.js";
+import { sketchOnTrees } from "./tree-sketch.js";
 
-/** Sketches one loan at a time. Each figure is of the loan that was last read, per unit of its notional. */
-export class Sketch {
-  readonly loan: Loan;
-  /** Whether its prepayments are known today, so that the sketch is exact. */
-  exact = false;
-  /** The sign with which the option adds to the scheduled flows. */
-  position = -1;
-  scheduled = 0;
-  value = 0;
-  scale = 0;
-  readonly features = new Float64Array(FEATURES);
-  /** Once `expect` has run. */
-  readonly flows: ExpectedFlows;
-  /** By the job's measures, once `measure` has run: the sketch's own, and whether the loan can feel it at all. */
-  readonly measures: Float64Array;
-  readonly touched: Uint8Array;
+/** The loans that are resolved and valued together: what stays in a cache, or else a whole task. */
+const BATCH = { cpu: 64, gpu: TASK_TRADES };
 
-  /** What an exact sketch's flows have their speed multiplied by. */
-  private speed = 1;
-  private readonly curves: DatedCurves;
-  private readonly stages: Stages;
-  private readonly tree: CoarseTree;
-  private readonly risk: SketchRisk;
+/** Under a shift of rates beyond this, or of volatilities, a sketch is drawn again. Otherwise its slopes serve. */
+const SMALL_SHIFT = 25e-4;
 
-  constructor(private readonly job: Job) {
-    this.curves = new DatedCurves(job);
-    this.loan = new Loan(job.market, this.curves);
-    this.stages = new Stages(this.loan, job.model.lattice ? 0 : job.model.meanReversion);
-    this.tree = new CoarseTree(this.loan, this.stages);
-    this.flows = new ExpectedFlows(this.loan);
-    this.risk = new SketchRisk(this.loan, this.curves);
-    this.measures = new Float64Array(job.measures.length);
-    this.touched = new Uint8Array(job.measures.length).fill(1);
+const isLarge = ({ shift, stress }: Move): boolean =>
+  shift !== undefined &&
+  (!!stress || shift.rates.some((size) => Math.abs(size) > SMALL_SHIFT) || !!shift.vols?.some((size) => size !== 0));
+
+export const sketchMarkets = (job: Job): LoanMarkets =>
+  new LoanMarkets(job, (terms) => !terms.some(([move]) => isLarge(job.moves[move])));
+
+/** Whether a loan of a family can take its kind of sketch. */
+export function canSketch({ trade, contract }: Loan, name: string): boolean {
+  const { rights, exDividend, rates } = contract;
+  // A prepayment before the first payment has no payment to travel with.
+  if (name === CERTAIN) return rights?.dates[0].period !== 0;
+  return followsPaths(trade) ? fitsRow(contract) && rates.length > 1 : !!rights && !exDividend;
+}
+
+export class Sketcher {
+  private readonly reader: LoanReader;
+  private readonly markets: LoanMarkets;
+  private readonly shared: SharedPaths | undefined;
+  private readonly predictor: Predictor;
+
+  constructor(
+    readonly job: PoolJob,
+    private readonly source: () => Promise<PathSource>,
+  ) {
+    this.reader = new LoanReader(job.market);
+    this.markets = sketchMarkets(job);
+    this.shared = sharesPaths(job) ? new SharedPaths(job, source) : undefined;
+    this.predictor = new Predictor(job, this.markets);
   }
 
-  /** False for a loan that cannot be sketched, such as one that has matured. */
-  read(trade: Trade): boolean {
-    const { loan } = this;
-    if (!loan.read(trade)) return false;
-    this.position = trade.type === "puttable-bond" ? 1 : -1;
-    this.exact = loan.rights === 0 || isCertain(loan.prepayment);
-    // A prepayment before the first payment has no payment to travel with.
-    if (this.exact && loan.rights > 0 && loan.periodOf[0] === 0) return false;
-    this.speed = 1;
-    if (this.exact) this.flows.fromSchedule();
-    else this.stages.place();
-    return this.draw();
-  }
+  async run({ trades, raw }: PoolTask): Promise<PoolOutcome> {
+    const { job, shared, predictor } = this;
+    const width = RESULT.measures + job.measures.length;
+    const table = new Float64Array(trades.length * width).fill(NaN);
+    const book = job.flows && new FlowBook(job.flows.moves.length);
+    const onNets = job.flows && new FlowBook(job.flows.moves.length);
+    const names = trades.map((trade) => familyOf(trade, job)!);
+    const kindOf = (i: number): string | number =>
+      shared && names[i] !== CERTAIN && followsPaths(trades[i]) ? netFor(trades[i].id) : names[i];
+    const size = BATCH[job.settings.backend === "native" || job.settings.backend === "wasm" ? "cpu" : "gpu"];
 
-  /** Sketches the same loan at another spread. */
-  atSpread(spread: number): boolean {
-    this.loan.setSpread(spread);
-    return this.draw();
-  }
-
-  /** What a unit that is paid when the loan settles is worth today, at its present spread. */
-  settlementDiscount(): number {
-    const time = Math.max(0, this.loan.debt.start);
-    return this.curves.today.market.discountCurve.discount(time) * Math.exp(-this.loan.spread * time);
-  }
-
-  /** Finds the flows that the sketch expects. An exact sketch has them already. */
-  expect(): void {
-    if (this.exact) return;
-    this.tree.trace();
-    this.flows.fromTree(this.stages, this.tree, -this.position);
-  }
-
-  get today(): Market {
-    return this.curves.today.market;
-  }
-
-  /** Expects the loan's flows under one of the moves that the job wants flows for. It leaves the stages in that market. */
-  expectUnder(move: number): CurveView {
-    const view = this.curves.views.get(move)!;
-    this.valueIn(view);
-    this.expect();
-    return view;
-  }
-
-  /** The sizes of the shapes that would best turn its deltas into these `full` ones. Call `expect` first. */
-  shapesFor(full: readonly number[]): Float64Array {
-    this.differentiate();
-    return this.risk.sizesFor(full.map((size, m) => size - this.measures[m]));
-  }
-
-  /**
-   * Fills `measures` and `touched`, with the shapes whose sizes start at `from`. Call `expect` first, and this last: it
-   * leaves the stages in a moved market.
-   */
-  measure(shapes?: ArrayLike<number>, from = 0): void {
-    const { curves, stages, tree, risk, measures, position } = this;
-    this.differentiate(shapes, from);
-    if (this.exact) for (const { measure } of curves.vegas) measures[measure] = 0;
-    else risk.writeVegas(stages, tree, position, measures);
-    for (const m of curves.redrawn) {
-      measures[m] = 0;
-      for (const [move, weight] of this.job.measures[m]) {
-        measures[m] += weight * (move === 0 ? this.value : this.valueIn(curves.views.get(move)!));
+    // Loans that end on one day of the month mostly share their payment days.
+    const order = [...groupsOf([...trades.keys()], (i) => trades[i].maturity.slice(-2)).values()].flat();
+    for (const [kind, all] of groupsOf(order, kindOf)) {
+      for (const places of slices(all, typeof kind === "number" ? 3 * size : size)) {
+        const [loans, rows]: [Loan[], Float64Array[]] = [[], []];
+        predictor.forget();
+        for (const i of places) {
+          const loan = this.reader.read(trades[i]);
+          if (!loan || !canSketch(loan, loan.contract.rights || loan.contract.adjustment ? names[i] : CERTAIN))
+            continue;
+          loans.push(loan);
+          rows.push(table.subarray(i * width, (i + 1) * width));
+        }
+        if (typeof kind !== "number")
+          await this.sketch(loans, rows, kind, { correction: raw ? undefined : predictor, book });
+        else await this.onNet(loans, rows, kind, { correction: raw ? undefined : predictor, book: onNets });
       }
     }
-  }
-
-  private differentiate(shapes?: ArrayLike<number>, from = 0): void {
-    const { risk } = this;
-    if (this.curves.linear.length === 0) return;
-    risk.start(this.flows);
-    if (!this.exact) risk.addTree(this.stages, this.tree, this.position);
-    if (shapes) risk.correct(shapes, from);
-    risk.write(this.measures, this.touched);
-  }
-
-  private draw(): boolean {
-    const { loan, stages, features } = this;
-    const { today } = this.curves;
-    this.value = this.valueIn(today);
-    this.scheduled = this.exact ? this.presentValue(loan.amounts, today) : stages.scheduled;
-    if (this.exact) return Number.isFinite(this.value);
-    this.scale = scaleOf(loan, stages);
-    describe(features, loan, stages, (this.value - this.scheduled) / this.scale);
-    let sum = this.value;
-    for (let d = 0; d < FEATURES; d++) sum += features[d];
-    return Number.isFinite(sum) && this.scale > 0;
-  }
-
-  private valueIn(view: CurveView): number {
-    if (this.exact && this.loan.rule && view.speed !== this.speed) {
-      this.speed = view.speed;
-      this.flows.fromSchedule(view.speed);
+    if (book) {
+      noteMeanRepaid(onNets!, job.flows!);
+      book.add(onNets!.entries);
     }
-    if (this.exact) return this.presentValue(this.flows.amounts, view);
-    this.stages.measure((hasExplicitOption(this.loan.trade.type) && view.explicit) || view);
-    return this.stages.scheduled + this.position * this.tree.value(-this.position);
+    return { valued: [], problems: [], rows: table, flows: book?.entries };
   }
 
-  private presentValue(amounts: readonly number[], { discounts }: CurveView): number {
-    const { periods, rows, spreadFactors } = this.loan;
-    let sum = 0;
-    for (let j = 0; j < periods; j++) sum += amounts[j] * (discounts[rows[j]] * spreadFactors[j]);
-    return sum;
+  private async onNet(
+    loans: readonly Loan[],
+    rows: readonly Float64Array[],
+    group: number,
+    valuing: Omit<Valuing, "method">,
+  ): Promise<void> {
+    const shared = this.shared!;
+    const method = shared.method({ group, paths: netPaths(this.job.settings.loanPaths!) });
+    await new LoanValuer(shared.markets).fill(loans, rows, { ...valuing, method, idle: shared.idle });
+    const valued = loans.filter((_, i) => !Number.isNaN(rows[i][RESULT.value]));
+    if (valuing.book) await shared.addRepaid(valued, valuing.book);
   }
+
+  /** A loan whose rights have all lapsed is as certain as one that never had any. */
+  private async sketch(
+    loans: readonly Loan[],
+    rows: readonly Float64Array[],
+    name: string,
+    valuing: Omit<Valuing, "method">,
+  ): Promise<void> {
+    const isCertain = ({ contract }: Loan): boolean => name === CERTAIN || !(contract.rights ?? contract.adjustment);
+    for (const [certain, places] of groupsOf([...loans.keys()], (i) => isCertain(loans[i]))) {
+      const [own, ownRows] = [places.map((i) => loans[i]), places.map((i) => rows[i])];
+      if (certain && (this.job.settings.method ?? "analytic") === "mc") continue;
+      const how = certain ? { method: certainLoans, book: valuing.book } : { ...valuing, method: this.sketched };
+      await new LoanValuer(this.markets).fill(own, ownRows, how);
+    }
+  }
+
+  private readonly sketched: LoanMethod = async (loans, view, wanted) => {
+    const { today } = this.markets;
+    const all = loans.map((loan) => (view === today ? this.predictor.stagedToday(loan) : staged(loan, view)));
+    const { device } = await this.source();
+    return followsPaths(loans[0].trade)
+      ? sketchOnPaths(device, loans, all, [view, today], wanted)
+      : sketchOnTrees(device, loans, all, view, wanted);
+  };
 }

@@ -1,265 +1,246 @@
-/** A loan's hundreds of rights, gathered into a few stages for a coarse tree. */
-import { originalShare } from "../contracts/resolve/periods.js";
-import { allowanceYear } from "../contracts/resolve/policy.js";
-import { LIMITS } from "../limits.js";
-import { decayIntegral } from "../models/gaussian-bonds.js";
-import type { CurveView } from "./dated-curves.js";
-import type { Loan } from "./loan.js";
+/** A loan's hundreds of rights, gathered into a few stages, each with about the volatility that its own model has there. */
+import type { Contract, ExerciseDate } from "../contracts/contract.js";
+import { dirtyPrice, paymentOf } from "../contracts/linear/debt.js";
+import { premiumOf } from "../contracts/linear/holdings.js";
+import { resetsPerYear } from "../contracts/resolve/terms.js";
+import { spreadCurve } from "../contracts/strips.js";
+import { legOf, type Trade } from "../contracts/trade.js";
+import type { ModelSpec } from "../engine/job.js";
+import { paidDiscounts } from "../engine/loans/certain.js";
+import type { Loan, Slopes } from "../engine/loans/method.js";
+import { View } from "../engine/loans/view.js";
 
 /**
- * The most stages in a loan's tree. A rule's stage averages all of its rights, so few will do. An optimal borrower may
- * choose only once in each, which takes more. Listed rights differ so much that nearly each needs its own.
+ * The most stages. A rule needs them only for its volatility. An optimal borrower may choose only once in each, which
+ * takes more, and rights between coupons or at several prices differ so much that nearly each needs its own.
  */
-const STAGES = { rule: 12, choice: 20, listed: 48 };
+const STAGES = { rule: 8, choice: 20, listed: 48 };
 /** An allowance has a stage for each year. The first year has this many, and each later one has one fewer. */
 const EARLY_TURNS = 3;
-/** The first so many rights say where evenly spaced ones would lie. */
-const EVEN_RIGHTS = 24;
-export const MOST_STAGES = Math.max(STAGES.listed, LIMITS.termYears + 8);
+/** A smile's slope is taken over this much to either side, since a stage stands for rights at many offsets. */
+const SMILE_STEP = 10e-4;
 
-const byStage = (): Float64Array => new Float64Array(MOST_STAGES + 1);
+/** Where a stage lies among the rights, which may be between two. It stands for those from `from` up to `to`. */
+interface Placed {
+  readonly place: number;
+  readonly from: number;
+  readonly to: number;
+  /** The most that can be repaid, as a share of the scheduled balance, and whether a year's allowance opens here. */
+  readonly limit: number;
+  readonly opens: boolean;
+}
 
-/** The stages of one loan at a time, in one market. Values are today's, per unit of notional. */
-export class Stages {
-  /** The value of the scheduled flows. */
-  scheduled = 0;
-  count = 0;
-  /** A stage stands for the rights from its edge up to the next one's. Edges may fall between rights. */
-  readonly edges = byStage();
-  readonly times = byStage();
+/** Values are today's, per unit of notional. */
+export interface Stage {
+  readonly placed: Placed;
+  readonly time: number;
   /** What using the right in full is worth, and what a unit of rate on the later balances is. */
-  readonly exercises = byStage();
-  readonly annuities = byStage();
-  /** How long after the stage that annuity is paid, on average. */
-  readonly lags = byStage();
-  /** The standard deviation of the swap rate, and of the driftless state that moves it. */
-  readonly deviations = byStage();
-  readonly stateDeviations = byStage();
-  /** The standard deviation of the logarithm of the annuity, as deflated. */
-  readonly tilts = byStage();
-  /** Under a rule: the forward swap rate over the remaining term, that swap's annuity, and the years that it acts. */
-  readonly swapRates = byStage();
-  readonly swapAnnuities = byStage();
-  readonly years = byStage();
-  /** The years over which it burns out. A right prepays for the period that has ended, and burns for the next. */
-  readonly burnYears = byStage();
-  /** How far it has risen towards its full rate. */
-  readonly seasonings = byStage();
-  /** The most that can be repaid, as a share of the scheduled balance. */
-  readonly limits = byStage();
-  /** The most that can be repaid under an allowance that is still open from the stage before. */
-  readonly lateLimits = byStage();
+  readonly exercise: number;
+  readonly annuity: number;
+  /** How long after the stage that annuity is paid, on average. The bullet swap that is like it runs twice as long. */
+  readonly lag: number;
+  /** The standard deviation of that swap's rate, and of the driftless state that would move it so. */
+  readonly deviation: number;
+  readonly state: number;
+}
 
-  /** Where each stage stands among the rights. */
-  private readonly places = byStage();
-  /** By period: its discount factor, and sums from it to the end. */
-  private readonly discounts: number[] = [];
-  private valueTails = new Float64Array(0);
-  private annuityTails = new Float64Array(0);
-  private momentTails = new Float64Array(0);
-  private swapTails = new Float64Array(0);
+export interface Staged {
+  readonly stages: readonly Stage[];
+  readonly dates: readonly ExerciseDate[];
+  /** By period: the value of one unit with its payment, and of that payment as scheduled, up to any reset. */
+  readonly discounts: readonly number[];
+  readonly payments: readonly number[];
+  readonly scheduled: number;
+}
 
-  constructor(
-    private readonly loan: Loan,
-    private readonly meanReversion: number,
-  ) {}
+/** They lie closer together at first, when rates spread fastest. */
+function spreadOver(rights: number, most: number, first = 0): Placed[] {
+  const count = Math.min(most, rights);
+  const placeOf = (k: number): number => k && k + ((rights - count) * k * k) / (count - 1) ** 2;
+  const edgeOf = (k: number): number => (k === count ? rights : k && (placeOf(k - 1) + placeOf(k) + 1) / 2);
+  const placed: Placed[] = [];
+  for (let k = 0; k < count; k++)
+    placed.push({
+      place: first + placeOf(k),
+      from: first + edgeOf(k),
+      to: first + edgeOf(k + 1),
+      limit: 1,
+      opens: false,
+    });
+  return placed;
+}
 
-  /** Chooses the stages, which depend on no market. They lie closer together at first, when rates spread fastest. */
-  place(): void {
-    const { loan, places, edges } = this;
-    const { rights, prepayment } = loan;
-    if (prepayment.kind === "partial") return this.placeYears(prepayment.share);
-    const count = Math.min(STAGES[loan.rule ? "rule" : loan.listed ? "listed" : "choice"], rights);
-    const marks = loan.rule ? edges : places;
-    const intervals = loan.rule ? count : count - 1;
-    const spare = rights - count;
-    for (let k = 0; k <= intervals; k++) marks[k] = k && k + (spare * k * k) / (intervals * intervals);
-    for (let k = 0; k < count; k++) {
-      if (loan.rule) places[k] = (edges[k] + edges[k + 1] - 1) / 2;
-      else edges[k] = k && (places[k - 1] + places[k] + 1) / 2;
+/** An allowance that is not used as its year opens stays open for later turns, and for the year's last right. */
+function yearByYear(
+  { periods, rights }: Contract,
+  { allowance, years }: { allowance: number; years: readonly number[] },
+): Placed[] {
+  const turns: Placed[] = [];
+  const add = (place: number, opens: boolean): void => {
+    const limit = Math.min(1, allowance / periods.balances[rights!.dates[place].period]);
+    turns.push({ place, from: place, to: place + 1, limit, opens });
+  };
+  for (let first = 0, early = EARLY_TURNS; first < years.length; early--) {
+    let end = first + 1;
+    while (years[end] === years[first]) end++;
+    add(first, true);
+    for (let turn = 1; turn < early; turn++) {
+      const inside = first + Math.floor((turn * (end - first)) / early);
+      if (inside > turns.at(-1)!.place) add(inside, false);
     }
-    edges[count] = rights;
-    this.limits.fill(1, 0, count);
-    this.lateLimits.fill(0, 0, count);
-    this.count = count;
-    if (loan.rule) this.timeRule();
+    if (turns.at(-1)!.place < end - 1) add(end - 1, false);
+    first = end;
   }
+  return turns;
+}
 
-  /** Reads the market at each stage. */
-  measure(view: CurveView): void {
-    const { meanReversion } = this;
-    this.discount(view);
-    let [numeraire, stateDeviation] = [0, 0];
-    for (let k = 0; k < this.count; k++) {
-      this.interpolate(k, view);
-      const [time, lag] = [this.times[k], this.lags[k]];
-      const deviation = this.deviationAt(k, view, 0);
-      // Under Hull-White a forward rate moves by e^{−κT} times a state whose variance never falls.
-      const decay = Math.exp(-meanReversion * (time + lag));
-      const loading = decayIntegral(meanReversion, time + lag);
-      if (k === 0) numeraire = loading;
-      stateDeviation = Math.max(stateDeviation, deviation / decay);
-      this.deviations[k] = deviation;
-      this.stateDeviations[k] = stateDeviation;
-      this.tilts[k] = Math.min(2, (loading - numeraire) * stateDeviation);
-    }
+/** Whether its rights are other than one at the start of each period, at one price. */
+export const isListed = ({ callSchedule, putSchedule, exerciseDates, penaltySchedule }: Trade): boolean =>
+  (callSchedule ?? putSchedule ?? exerciseDates ?? penaltySchedule) !== undefined;
+
+/** A loan's rights, or without any the starts of its later periods. */
+export const stagedDates = ({ rights, periods }: Contract): readonly ExerciseDate[] =>
+  rights?.dates ?? periods.bounds.slice(1, -1).map((time, j) => ({ time, effective: time, period: j + 1, price: 1 }));
+
+export const sketchReversion = ({ lattice, meanReversion }: ModelSpec): number => (lattice ? 0 : meanReversion);
+
+/** The periods whose rate is known today. */
+const fixedCountOf = ({ adjustment, rates }: Contract): number =>
+  adjustment?.resets.find(({ period }) => period > 0)?.period ?? rates.length;
+
+/** Room for three sums by period, which last for one loan. */
+let tails = [0, 1, 2].map(() => new Float64Array(0));
+
+/**
+ * Fills `tails` with the value, the annuity and its moment in time, from each period up to `end`, and returns each
+ * payment's value. A quoted rate moves the loan by the same, whatever day count the loan has.
+ */
+function sumTails(contract: Contract, end: number, discounts: readonly number[]): number[] {
+  const { periods, rates, fee } = contract;
+  const { bounds, balances, accruals } = periods;
+  if (tails[0].length <= rates.length) tails = tails.map(() => new Float64Array(2 * rates.length + 1));
+  const [values, annuities, moments] = tails;
+  const payments = accruals.slice().fill(0, end);
+  for (const tail of tails) tail.fill(0, end, rates.length + 1);
+  const last = end < rates.length ? balances[end] : premiumOf(contract);
+  for (let j = end - 1; j >= 0; j--) {
+    const annuity = balances[j] * (bounds[j + 1] - bounds[j]) * discounts[j];
+    payments[j] = (paymentOf(periods, rates[j] - fee, j) + (j === end - 1 ? last : 0)) * discounts[j];
+    values[j] = values[j + 1] + payments[j];
+    annuities[j] = annuities[j + 1] + annuity;
+    moments[j] = moments[j + 1] + annuity * (bounds[j] + bounds[j + 1]) * 0.5;
   }
+  return payments;
+}
 
-  /** The years of the bullet swap that is about like a stage's own. */
-  tenorAt(stage: number): number {
-    return 2 * this.lags[stage];
-  }
+/** An optimal borrower loses some of the choice between stages. This much more volatility about makes up for that. */
+const FOR_LOST_CHOICE = 1.025;
 
-  /** The standard deviation of that swap's rate, by the smile at the stage's offset plus `shift`. */
-  deviationAt(stage: number, view: CurveView, shift: number): number {
-    const time = this.times[stage];
-    const offset = this.exercises[stage] / this.annuities[stage];
-    return view.normalVol(time, this.tenorAt(stage), offset + shift) * Math.sqrt(time);
-  }
+/** An adjustable loan's stages are on what is left of its fixed period, and then on its index, at the money. */
+export function staged(loan: Loan, view: View): Staged {
+  const { trade, contract } = loan;
+  const { periods, fee, rights, adjustment } = contract;
+  const { bounds, balances } = periods;
+  const dates = stagedDates(contract);
+  const fixedCount = fixedCountOf(contract);
+  const discounts = paidDiscounts(loan, view);
 
-  /** Spreads each stage evenly over the rights that it stands for. An allowance's stands for its own alone. */
-  eachRight(visit: (right: number, stage: number, part: number) => void): void {
-    const { edges } = this;
-    for (let k = 0; k < this.count; k++) {
-      const from = edges[k];
-      const to = this.loan.prepayment.kind === "partial" ? from + 1 : edges[k + 1];
-      for (let right = Math.floor(from); right < to; right++) {
-        visit(right, k, (Math.min(to, right + 1) - Math.max(from, right)) / (to - from));
-      }
-    }
-  }
+  const payments = sumTails(contract, fixedCount, discounts);
+  const [values, annuities, moments] = tails;
 
-  private placeYears(share: number): void {
-    const { timeline, debt, rights, periodOf, age } = this.loan;
-    const allowance = share * originalShare(this.loan.terms);
-    const yearOf = (right: number): number => allowanceYear(timeline, age, debt.bounds[periodOf[right]]);
-    let count = 0;
-    const add = (right: number, own: boolean): void => {
-      const limit = Math.min(1, allowance / debt.balances[periodOf[right]]);
-      this.edges[count] = right;
-      this.places[count] = right;
-      this.limits[count] = own ? limit : 0;
-      this.lateLimits[count] =
-        count > 0 && (!own || this.limits[count - 1] === 0 || right - this.places[count - 1] > 1) ? limit : 0;
-      count++;
-    };
-    for (let right = 0, turns = EARLY_TURNS; right < rights; turns--) {
-      const first = right;
-      const year = yearOf(first);
-      right = Math.min(rights, first + 13);
-      while (yearOf(right - 1) !== year) right--;
-      add(first, true);
-      for (let turn = 1; turn < turns; turn++) {
-        const inside = first + Math.floor((turn * (right - first)) / turns);
-        if (inside > this.places[count - 1]) add(inside, false);
-      }
-    }
-    if (this.places[count - 1] < rights - 1) add(rights - 1, false);
-    this.edges[count] = rights;
-    this.count = count;
-  }
-
-  private discount({ discounts: factors, projections }: CurveView): void {
-    const { periods, amounts, rows, spreadFactors, debt } = this.loan;
-    const { balances, accruals, bounds } = debt;
-    if (this.valueTails.length <= periods) {
-      [this.valueTails, this.annuityTails, this.momentTails, this.swapTails] = [0, 1, 2, 3].map(
-        () => new Float64Array(2 * periods + 1),
-      );
-    }
-    const { discounts, valueTails, annuityTails, momentTails, swapTails } = this;
-    for (let j = 0; j < periods; j++) discounts[j] = factors[rows[j]] * spreadFactors[j];
-    for (const tails of [valueTails, annuityTails, momentTails, swapTails]) tails[periods] = 0;
-    for (let j = periods - 1; j >= 0; j--) {
-      // A quoted rate moves the loan by the same, whatever day count the loan has.
-      const annuity = balances[j] * (bounds[j + 1] - bounds[j]) * discounts[j];
-      valueTails[j] = valueTails[j + 1] + amounts[j] * discounts[j];
-      annuityTails[j] = annuityTails[j + 1] + annuity;
-      momentTails[j] = momentTails[j + 1] + (annuity * (bounds[j] + bounds[j + 1])) / 2;
-      swapTails[j] = swapTails[j + 1] + accruals[j] * projections[rows[j]];
-    }
-    this.scheduled = valueTails[0];
-  }
-
-  /** A stage between two rights is a mix of them. */
-  private interpolate(k: number, view: CurveView): void {
-    const { loan, discounts } = this;
-    const { rows, periods, debt } = loan;
-    const below = Math.floor(this.places[k]);
+  const policy = rights?.policy;
+  const most = STAGES[policy?.kind !== "optimal" || adjustment ? "rule" : isListed(trade) ? "listed" : "choice"];
+  const fixedRights = adjustment ? dates.findLastIndex(({ period }) => period < fixedCount) + 1 : dates.length;
+  const places =
+    policy?.kind === "partial"
+      ? yearByYear(contract, policy)
+      : [...spreadOver(fixedRights, most), ...spreadOver(dates.length - fixedRights, STAGES.rule, fixedRights)];
+  const reversion = sketchReversion(view.spec);
+  const index = adjustment ? 1 / resetsPerYear(trade, legOf(trade)) : 0;
+  const allowing = policy?.kind === "optimal" ? FOR_LOST_CHOICE : 1;
+  const stages = places.map((placed): Stage => {
     let time = 0;
     let exercise = 0;
     let annuity = 0;
     let moment = 0;
-    let floating = 0;
-    let swapAnnuity = 0;
-    for (let right = below; right <= below + 1 && right < loan.rights; right++) {
-      const weight = 1 - Math.abs(this.places[k] - right);
-      const j = loan.periodOf[right];
-      const elapsed = loan.elapsed[right];
-      let discount = j > 0 ? discounts[j - 1] : this.openingDiscount(view);
+    // A stage between two rights is a mix of them.
+    for (let right = Math.floor(placed.place); right < placed.place + 1; right++) {
+      const date = dates[right];
+      const weight = 1 - Math.abs(placed.place - right);
+      const j = date.period;
+      const elapsed = (date.effective - bounds[j]) / (bounds[j + 1] - bounds[j]);
+      let discount =
+        j > 0 ? discounts[j - 1] : spreadCurve(view.market.discountCurve, contract.spread).discount(bounds[0]);
       if (elapsed > 0) discount *= (discounts[j] / discount) ** elapsed;
-      const gone = elapsed * (this.annuityTails[j] - this.annuityTails[j + 1]);
-      time += weight * loan.times[right];
-      exercise += weight * (this.valueTails[j] - debt.balances[j] * loan.prices[right] * discount);
-      annuity += weight * (this.annuityTails[j] - gone);
-      moment += weight * (this.momentTails[j] - gone * debt.bounds[j]);
-      const opening = j > 0 ? view.projections[rows[j - 1]] : view.market.curve.discount(Math.max(0, debt.bounds[0]));
-      floating += weight * (opening - view.projections[rows[periods - 1]]);
-      swapAnnuity += weight * this.swapTails[j];
+      const gone = elapsed * (annuities[j] - annuities[j + 1]);
+      const own = j < fixedCount ? annuities[j] - gone : balances[j] * index * discount;
+      time += weight * date.time;
+      annuity += weight * own;
+      moment += weight * (j < fixedCount ? moments[j] - gone * bounds[j] : own * (date.time + index / 2));
+      if (j < fixedCount) exercise += weight * (values[j] - balances[j] * dirtyPrice(contract, date, fee) * discount);
     }
-    this.times[k] = time;
-    this.exercises[k] = loan.rule ? this.meanExercise(k, view) : exercise;
-    this.annuities[k] = annuity;
-    this.lags[k] = Math.max(0, moment / annuity - time);
-    this.swapRates[k] = floating / swapAnnuity;
-    this.swapAnnuities[k] = swapAnnuity;
-  }
+    const lag = Math.max(0, moment / annuity - time);
+    const deviation = allowing * view.normalVol(trade, time, 2 * lag, exercise / annuity + fee) * Math.sqrt(time);
+    // Under Hull-White a forward rate moves by e^{−κT} times the state.
+    return { placed, time, exercise, annuity, lag, deviation, state: deviation * Math.exp(reversion * (time + lag)) };
+  });
+  return { stages, dates, discounts, payments, scheduled: values[0] };
+}
 
-  /** At the start of the running period, which may be past. */
-  private openingDiscount({ market }: CurveView): number {
-    const [start] = this.loan.debt.bounds;
-    return market.discountCurve.discount(start) * Math.exp(-this.loan.spread * start);
-  }
+/** Spreads each stage evenly over the rights that it stands for. */
+export function eachRight(stages: readonly Stage[], visit: (right: number, stage: number, part: number) => void): void {
+  stages.forEach(({ placed: { from, to } }, k) => {
+    for (let right = Math.floor(from); right < to; right++)
+      visit(right, k, (Math.min(to, right + 1) - Math.max(from, right)) / (to - from));
+  });
+}
 
-  /** Over all the rights of a rule's stage, since a weekend moves each one's by some basis points. */
-  private meanExercise(stage: number, view: CurveView): number {
-    const { discounts, valueTails } = this;
-    const { periodOf, prices, debt } = this.loan;
-    const from = this.edges[stage];
-    const to = this.edges[stage + 1];
-    let sum = 0;
-    for (let right = Math.floor(from); right < to; right++) {
-      const j = periodOf[right];
-      const exercise =
-        valueTails[j] - debt.balances[j] * prices[right] * (j > 0 ? discounts[j - 1] : this.openingDiscount(view));
-      sum += exercise * (right < from || right + 1 > to ? Math.min(to, right + 1) - Math.max(from, right) : 1);
-    }
-    return sum / (to - from);
-  }
+/** A value's derivatives by one stage's terms. */
+export type ByStage = Partial<Record<"exercise" | "annuity", number>> & { deviation: number };
 
-  /**
-   * A payment that a weekend delays lengthens one period and shortens the next, which cancels. An edge would keep that
-   * noise, so where a stage has several rights, all but the first are taken as evenly spaced.
-   */
-  private timeRule(): void {
-    const { loan, edges, count } = this;
-    const { periodOf, rights, debt } = loan;
-    const { bounds } = debt;
-    const first = periodOf[0];
-    const length = rights > count ? (bounds[periodOf[rights - 1]] - bounds[first]) / (rights - 1) : 0;
-    const near = Math.min(rights, EVEN_RIGHTS);
-    let origin = 0;
-    for (let right = 0; right < near; right++) origin += (bounds[periodOf[right]] - right * length) / near;
-    const timeOf = (place: number): number =>
-      length > 0 ? origin + place * length : bounds[place < rights ? periodOf[place] : periodOf[rights - 1] + 1];
-    let paid = first > 0 ? bounds[first - 1] : 2 * bounds[0] - bounds[1];
-    let burnt = bounds[first];
-    for (let k = 0; k < count; k++) {
-      this.years[k] = timeOf(edges[k + 1] - 1) - paid;
-      this.burnYears[k] = timeOf(edges[k + 1]) - burnt;
-      this.seasonings[k] = loan.meanSeasoning(timeOf(this.places[k]), length * (edges[k + 1] - edges[k]));
-      paid += this.years[k];
-      burnt += this.burnYears[k];
-    }
+/** Adds to `slopes` what a curve does through the stages, their places on the smile included, and gives their vegas. */
+export function throughStages(
+  { trade, contract }: Loan,
+  view: View,
+  own: Staged,
+  by: readonly ByStage[],
+  slopes: Slopes,
+): Slopes {
+  const { stages, dates, discounts, payments } = own;
+  const { balances, bounds } = contract.periods;
+  const { paid } = slopes;
+  const byOffset = stages.map(({ time, lag, exercise, annuity }, k) => {
+    const volAt = (shift: number): number =>
+      view.normalVol(trade, time, 2 * lag, exercise / annuity + contract.fee + shift);
+    return (
+      exercise && (by[k].deviation * Math.sqrt(time) * (volAt(SMILE_STEP) - volAt(-SMILE_STEP))) / (2 * SMILE_STEP)
+    );
+  });
+  sumTails(contract, fixedCountOf(contract), discounts);
+  const [tailValues, tailAnnuities] = tails;
+  // By period: the weights of the exercise values and the annuities that start with it.
+  const [exercises, annuities] = [0, 0].map(() => paid.slice().fill(0));
+  eachRight(stages, (right, k, part) => {
+    const j = dates[right].period;
+    const before = Math.max(0, j - 1);
+    if (tailAnnuities[j] === 0) return;
+    const strike = balances[j] * dirtyPrice(contract, dates[right], contract.fee) * discounts[before];
+    // The offset on the smile is an exercise value over an annuity, and the last rights' annuities are tiny.
+    const bySmile = byOffset[k] / tailAnnuities[j];
+    const weight = part * ((by[k].exercise ?? 0) + bySmile);
+    exercises[j] += weight;
+    paid[before] -= weight * strike;
+    annuities[j] += part * ((by[k].annuity ?? 0) - (bySmile * (tailValues[j] - strike)) / tailAnnuities[j]);
+  });
+  for (let j = 0, exercise = 0, annuity = 0; j < paid.length && !(payments[j] === 0 && contract.adjustment); j++) {
+    exercise += exercises[j];
+    annuity += annuities[j];
+    paid[j] += exercise * payments[j] + annuity * balances[j] * (bounds[j + 1] - bounds[j]) * discounts[j];
   }
+  const vols = stages.map(({ time, lag }, k) => ({
+    expiry: time,
+    tenor: 2 * lag,
+    slope: by[k].deviation * Math.sqrt(time),
+  }));
+  return { ...slopes, vols };
 }

@@ -1,34 +1,36 @@
 /** The first reading of a tape: how many loans each family has, and a sample of each that no order of rows can bias. */
-import { hasParts, isAdjustable, isDebt, legOf, prepaymentOf, type Trade } from "../contracts/trade.js";
-import type { Method } from "../engine/job.js";
-import { isCertain } from "./loan.js";
+import { endOf, hasParts, isAdjustable, isDebt, prepaymentOf, type Trade } from "../contracts/trade.js";
+import type { Job } from "../engine/job.js";
+import { followsPaths } from "../engine/loans/eligible.js";
+import { timelineOf } from "../market/dates/timeline.js";
+import { GROUPS } from "../methods/montecarlo/path-source.js";
 
 /** The loans whose prepayments are known today. They need no representatives. */
 export const CERTAIN = "certain";
-const SAMPLE = 2048;
 
-/** Whether it has a term that a sketch cannot state. */
-const isBeyondSketch = (trade: Trade): boolean =>
-  (trade.rateSchedule ??
-    trade.rateCompounding ??
-    trade.interestOnly ??
-    trade.amortisationEnd ??
-    trade.penaltySchedule) !== undefined ||
-  (trade.redemption ?? 1) !== 1 ||
-  !!trade.exDividendDays ||
-  legOf(trade).perYear > 12 ||
-  (trade.callSchedule !== undefined && prepaymentOf(trade).kind !== "optimal");
+/** The loans that are kept of a family: by lot, and the largest. */
+const SAMPLE = { drawn: 2048, largest: 512 };
+
+/** A loan that runs longer than this has families of its own. Its numbers would stretch those of any other. */
+const LONG_YEARS = 45;
 
 /**
  * Loans of one type, prepaid in one kind of way. Within a family every other term is a number that may vary. Undefined
  * for a trade that the pool never takes.
  */
-export function familyOf(trade: Trade, method: Method | undefined): string | undefined {
-  if (!isDebt(trade.type) || hasParts(trade) || isAdjustable(trade) || isBeyondSketch(trade)) return undefined;
+export function familyOf(
+  trade: Trade,
+  { market, settings: { method } }: Pick<Job, "market" | "settings">,
+): string | undefined {
+  const adjustable = isAdjustable(trade);
+  if (!(adjustable || isDebt(trade.type)) || hasParts(trade)) return undefined;
   const prepayment = prepaymentOf(trade);
-  if (isCertain(prepayment)) return (method ?? "analytic") === "analytic" ? CERTAIN : undefined;
-  if (prepayment.kind !== "behavioural") return `${trade.type} ${prepayment.kind}`;
-  return `${trade.type} ${prepayment.rule.kind}${prepayment.rule.burnout ? "+burnout" : ""}`;
+  const chooses = prepayment.kind === "optimal" || prepayment.kind === "partial";
+  if (adjustable && chooses) return undefined;
+  if (!chooses && !followsPaths(trade)) return (method ?? "analytic") === "analytic" ? CERTAIN : undefined;
+  const rule = prepayment.kind === "behavioural" ? prepayment.rule : undefined;
+  const isLong = timelineOf(market).time(endOf(trade), { kind: "loan" }) > LONG_YEARS;
+  return `${isLong ? "long " : ""}${adjustable ? "adjustable " : ""}${trade.type} ${rule?.kind ?? prepayment.kind}${rule?.burnout ? "+burnout" : ""}`;
 }
 
 /** FNV-1a, and then MurmurHash3's last step, so that ids in sequence scatter. */
@@ -40,29 +42,49 @@ function lotOf(id: string): number {
   return (hash ^ (hash >>> 16)) >>> 0;
 }
 
-/** Counts a family, and keeps the loans whose ids draw the lowest lots. */
-export class Survey {
-  count = 0;
-  private kept: { lot: number; trade: Trade }[] = [];
+/** The net of shared paths that a loan takes. Loans on one net share its error, so a total's falls with their number. */
+export const netFor = (id: string): number => lotOf(id) % GROUPS;
+
+/** Keeps the trades that have the lowest keys, in their order. */
+class Lowest {
+  private kept: { key: number; trade: Trade }[] = [];
   private bar = Infinity;
 
-  add(trade: Trade): void {
-    this.count++;
-    const lot = lotOf(trade.id);
-    if (lot > this.bar) return;
+  constructor(private readonly size: number) {}
+
+  add(key: number, trade: Trade): void {
+    if (key > this.bar) return;
     // A trade's texts are slices of a piece of its file, and would keep all of that piece in memory.
-    this.kept.push({ lot, trade: structuredClone(trade) });
-    if (this.kept.length === 2 * SAMPLE) this.trim();
+    this.kept.push({ key, trade: structuredClone(trade) });
+    if (this.kept.length === 2 * this.size) this.trim();
   }
 
-  /** In the order of their lots, so that any first few are a fair sample too. */
-  get sample(): Trade[] {
+  get trades(): Trade[] {
     this.trim();
     return this.kept.map(({ trade }) => trade);
   }
 
   private trim(): void {
-    this.kept = this.kept.sort((a, b) => a.lot - b.lot || (a.trade.id < b.trade.id ? -1 : 1)).slice(0, SAMPLE);
-    if (this.kept.length === SAMPLE) this.bar = this.kept[SAMPLE - 1].lot;
+    this.kept = this.kept.sort((a, b) => a.key - b.key || (a.trade.id < b.trade.id ? -1 : 1)).slice(0, this.size);
+    if (this.kept.length === this.size) this.bar = this.kept[this.size - 1].key;
+  }
+}
+
+export class Survey {
+  count = 0;
+  /** In whole units of currency, so that the order of the rows cannot round it. */
+  notional = 0;
+  /** Any first few of `drawn` are a fair sample too. A loan's chance of being among the `heavy` goes with its size. */
+  readonly drawn = new Lowest(SAMPLE.drawn);
+  readonly heavy = new Lowest(SAMPLE.largest);
+
+  constructor(readonly followsPaths: boolean) {}
+
+  add(trade: Trade): void {
+    const [lot, size] = [lotOf(trade.id), Math.abs(trade.notional)];
+    this.count++;
+    this.notional += Math.ceil(size);
+    this.drawn.add(lot, trade);
+    this.heavy.add(lot / (size || 1e-9), trade);
   }
 }

@@ -1,27 +1,38 @@
 /** Values a tape's representatives, and learns from them. */
 import type { Trade } from "../contracts/trade.js";
 import type { Job, Runner, Valued } from "../engine/job.js";
+import { RESULT } from "../engine/loans/row.js";
+import { LoanReader } from "../engine/loans/valuer.js";
+import { View } from "../engine/loans/view.js";
 import { runTasks } from "../engine/run-tasks.js";
 import { workOf } from "../engine/tasks.js";
+import { meanOf } from "../math/statistics.js";
 import { sumOf } from "../math/sums.js";
+import { GROUPS } from "../methods/montecarlo/path-source.js";
 import type { Census } from "./census.js";
-import { candidatesOf, chooseRepresentatives, type Family } from "./family.js";
-import { coefficientsOf, learn } from "./learn.js";
+import { chooseRepresentatives, sampleOf, type Candidate, type Family } from "./family.js";
+import { describeLoan, FEATURE, scaleOf } from "./features.js";
+import { learnFlows, type FlowLesson } from "./flows.js";
+import { coefficientsOf, learnRisks, learnValues } from "./learn.js";
 import type { FamilyFit } from "./protocol.js";
+import { sketchRaw } from "./raw.js";
 import type { Lesson } from "./results.js";
-import { Sketch } from "./sketch.js";
+import { sketchMarkets } from "./sketch.js";
+import { staged } from "./stages.js";
+import { Survey } from "./survey.js";
 
 /** Is told what a run is doing, and how far that has got. `count` is left out while it is unknown, and may grow. */
 export type PhaseListener = (phase: string, done: number, count?: number) => void;
 
 export interface Trained extends Lesson, Pick<Family, "errors"> {
   readonly fit: FamilyFit;
-  /** Its representatives. */
-  readonly trades: readonly Trade[];
+  readonly flows?: FlowLesson;
 }
 
-/** The representatives that are drawn at random: in all, shared by the families' sizes, and in any one family at least. */
-const DRAWN = { all: 300, least: 40 };
+/** The representatives that are drawn at random: in all, shared by the families' sizes, and in any one family at least. Loans on nets need a few for their errors. */
+const DRAWN = { all: 300, least: 40, onNets: 48 };
+/** A total's flows need far fewer than one loan's value does. */
+const FLOW_REPRESENTATIVES = 120;
 /**
  * The sketch has most of a loan's risk, and a difference of two values on the same paths has little noise. So moves take
  * a share of the paths. They may cost `budget` times what the representatives' values did: where they would cost more,
@@ -65,6 +76,34 @@ function valuing(
   };
 }
 
+/** A price that lies further from a loan's own spread is too rare, and too odd, to learn from. */
+const FURTHEST_SPREAD = 0.05;
+
+/**
+ * A loan with a price is valued at its own spread, and has its risk taken at its price. So every other one stands there.
+ * One that stood in both places could not be held out.
+ */
+async function candidatesOf(runner: Runner, job: Job, sample: readonly Trade[], today?: View): Promise<Candidate[]> {
+  const priced = sample.filter(({ price }, i) => price !== undefined && i % 2 === 1);
+  const spreads = new Map((await sketchRaw(runner, job, priced)).rows.map((row, i) => [priced[i], row[RESULT.oas]]));
+  const trades = sample.map((trade): Trade => {
+    const added = spreads.get(trade) ?? NaN;
+    return {
+      ...trade,
+      price: undefined,
+      ...(Math.abs(added) <= FURTHEST_SPREAD && { spread: (trade.spread ?? 0) + added }),
+    };
+  });
+  const reader = new LoanReader(job.market);
+  return (await sketchRaw(runner, job, trades)).rows.flatMap((row, i) => {
+    const loan = Number.isNaN(row[RESULT.value]) ? undefined : reader.read(trades[i]);
+    if (!loan || !(loan.contract.rights ?? loan.contract.adjustment)) return [];
+    const own = today && staged(loan, today);
+    const features = describeLoan(new Float64Array(FEATURE.width), loan, own, row[RESULT.value]);
+    return features.every(Number.isFinite) ? { trade: trades[i], row, features, scale: scaleOf(loan) } : [];
+  });
+}
+
 /** The families that could be pooled. A small one that needs all its loans as representatives could not. */
 export async function train(
   runner: Runner,
@@ -73,42 +112,83 @@ export async function train(
   tolerance: number,
   tell: PhaseListener,
 ): Promise<Trained[]> {
-  const sketch = new Sketch(job);
+  const { loanPaths } = job.settings;
+  const markets = sketchMarkets(job);
+  const reader = new LoanReader(job.market);
+  const onAllNets = (own: Job): Job =>
+    loanPaths ? { ...own, settings: { ...own.settings, loanPaths: GROUPS * loanPaths } } : own;
   const settings = { ...job.settings, greeksBy: undefined };
-  const plain = { ...job, settings, moves: [{}], measures: [], upperBound: false };
-  const valueInFull = valuing(runner, plain, "valuing representatives", tell);
-  const loans = sumOf(census.families.map(([, { count }]) => count));
+  const plain = { ...job, settings, moves: [{}], measures: [], upperBound: false, flows: undefined };
+  const valueInFull = valuing(runner, onAllNets(plain), "valuing representatives", tell);
+  const { families: surveys, largest } = census;
+  const pooled = surveys.filter(([, survey]) => !census.isShared(survey));
+  const [loans, notional] = [sumOf(pooled.map(([, { count }]) => count)), sumOf(pooled.map(([, own]) => own.notional))];
+
+  async function familyFrom(name: string, survey: Survey): Promise<Family | undefined> {
+    if (census.isShared(survey))
+      return sampleOf(name, await candidatesOf(runner, plain, survey.drawn.trades.slice(0, DRAWN.onNets)), valueInFull);
+    const sample = new Map([...survey.drawn.trades, ...survey.heavy.trades].map((trade) => [trade.id, trade]));
+    const trades = [...sample.values()].filter((trade) => Math.abs(trade.notional) <= largest);
+    const drawn = Math.max(
+      DRAWN.least,
+      Math.round(DRAWN.all * meanOf([survey.count / loans, survey.notional / notional || 0])),
+    );
+    const aim = { drawn, tolerance, share: survey.count / loans, meanNotional: survey.notional / survey.count };
+    const family = await chooseRepresentatives(
+      name,
+      await candidatesOf(runner, plain, trades, markets.today),
+      aim,
+      valueInFull,
+    );
+    return family && (family.met || family.valued.length < survey.count / 2) ? family : undefined;
+  }
+
+  const risky = riskJobOf({ ...job, flows: undefined });
+  const valueRisks = valuing(runner, onAllNets(risky), "taking representatives' risk", tell);
+  const flowsDone = { done: 0, count: 0 };
+  async function learnt(family: Family): Promise<Trained> {
+    const chosen = family.representatives.map(({ trade }) => trade);
+    const count = family.factor || job.measures.length === 0 ? riskCount(plain, risky, family) : chosen.length;
+    const moved = chosen.slice(0, count);
+    const [risks, { rows }] = await Promise.all([count > 0 ? valueRisks(moved) : [], sketchRaw(runner, risky, moved)]);
+    const value = learnValues(family);
+    const risk = learnRisks(
+      family,
+      moved.map((trade) => reader.read(trade)!),
+      risks,
+      rows,
+      markets,
+    );
+    const ofFlows = job.flows ? chosen.slice(0, FLOW_REPRESENTATIVES).map((trade) => reader.read(trade)!) : [];
+    flowsDone.count += ofFlows.length;
+    const onDone = (more: number): void => {
+      flowsDone.done += more;
+      tell("taking representatives' flows", flowsDone.done, flowsDone.count);
+    };
+    const flows = job.flows && (await learnFlows(runner, [onAllNets(job), job], family, ofFlows, onDone));
+    const fit = {
+      ...family.geometry,
+      ...{ value: coefficientsOf(value), risk: coefficientsOf(risk) },
+      ...{ flows: flows?.flows ?? coefficientsOf([]), ranges: flows?.ranges ?? [] },
+    };
+    const { valued, errors, factor } = family;
+    const own = {
+      netPaths: factor ? undefined : loanPaths,
+      bounded: risks.some(({ gap }) => gap),
+      bumped: risks[0]?.bumped,
+    };
+    return { fit, value, risk, flows, valued, errors, ...own };
+  }
+
   // The families go side by side, so that some always have tasks while another is being fitted.
-  const outcomes = await Promise.allSettled(
-    census.families.map(async ([name, { sample, count }]) => {
-      const drawn = Math.max(DRAWN.least, Math.round((DRAWN.all * count) / loans));
-      const family = await chooseRepresentatives(name, candidatesOf(sample, sketch), { drawn, tolerance }, valueInFull);
-      return family && (family.met || family.valued.length < count / 2) ? [family] : [];
-    }),
-  );
-  const families = outcomes.flatMap((outcome) => {
+  const families = await allOf(surveys.map(([name, survey]) => familyFrom(name, survey)));
+  return allOf(families.filter((family) => family !== undefined).map(learnt));
+}
+
+/** It fails only once all have ended, and then as the first did. */
+async function allOf<T>(work: readonly Promise<T>[]): Promise<T[]> {
+  return (await Promise.allSettled(work)).map((outcome) => {
     if (outcome.status === "rejected") throw outcome.reason;
     return outcome.value;
-  });
-
-  const risky = riskJobOf(job);
-  const counts = families.map((family) => riskCount(plain, risky, family));
-  const moved = families.flatMap(({ representatives }, f) => representatives.slice(0, counts[f]));
-  const valueRisks = valuing(runner, risky, "taking representatives' risk", tell);
-  const risks = moved.length > 0 ? await valueRisks(moved.map(({ trade }) => trade)) : [];
-  return families.map((family, f) => {
-    const own = risks.splice(0, counts[f]);
-    const { value, risk } = learn(family, own, sketch);
-    const fit = { ...family.geometry, value: coefficientsOf(value), risk: coefficientsOf(risk) };
-    return {
-      fit,
-      value,
-      risk,
-      valued: family.valued,
-      trades: family.representatives.map(({ trade }) => trade),
-      errors: family.errors,
-      bounded: own.some(({ gap }) => gap),
-      bumped: own[0]?.bumped,
-    };
   });
 }

@@ -1,5 +1,5 @@
 /**
- * The rule of a loan whose rate floats. A period's payment is known when the period starts, so it counts then, at the
+ * The rule of a loan, whose rate may float. A period's payment is known when the period starts, so it counts then, at the
  * bond price of its date. What counts is its excess over the balance that it takes to fund:
  *
  *     cash = payment · P(t, paid) + the balance that is left · P(t, end) − the balance
@@ -33,7 +33,8 @@ export const LOAN_STRIPS = ["regressor", "end", "paid", "repaid", "index", "floa
 const RATE_UNIT = 0.03;
 
 /** Under optimal prepayment its cash is the borrower's, who chooses. Otherwise it is the lender's. */
-export function loanRule({ adjustment, rights }: Contract): DateRule<LoanField> {
+export function loanRule({ adjustment, rights }: Pick<Contract, "adjustment" | "rights">): DateRule<LoanField> {
+  const structure = adjustment ?? {};
   const policy = rights?.policy;
   const rule = policy?.kind === "behavioural" ? policy.rule : undefined;
   const chooses = policy?.kind === "optimal";
@@ -46,9 +47,9 @@ export function loanRule({ adjustment, rights }: Contract): DateRule<LoanField> 
     const { starts, funded, open, within } = record;
 
     const rate = when(starts, rateAfterReset(record, lastRate, index), lastRate);
-    const simple = interestRate(adjustment!, record, rate);
+    const simple = interestRate(structure, record, rate);
     const balance = when(starts, when(funded, lastLeft, record.opening), lastBalance);
-    const left = when(starts, balance.mul(shareLeft(adjustment!, record, simple)), lastLeft);
+    const left = when(starts, balance.mul(shareLeft(structure, record, simple)), lastLeft);
     const earning = balance.mul(simple.sub(record.fee));
     const [interest, principal] = [earning.mul(record.accrual), balance.sub(left)];
     const held = interest
@@ -91,7 +92,7 @@ export function loanRule({ adjustment, rights }: Contract): DateRule<LoanField> 
   }
 
   return {
-    key: `adjustable: ${structureOf(adjustment!)}, ${rule ? `${rule.kind} ${!!rule.burnout}` : policy?.kind}`,
+    key: `${adjustment ? "adjustable" : "fixed"}: ${structureOf(structure)}, ${rule ? `${rule.kind} ${!!rule.burnout}` : policy?.kind}`,
     strips: LOAN_STRIPS.length - (reacts ? 0 : 2),
     record: LOAN_DATE,
     memory: rule?.burnout ? 4 : 3,

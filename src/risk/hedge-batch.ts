@@ -139,7 +139,7 @@ export class HedgeBatch {
       loans.map(({ plan }) => plan.table),
       this.strategies,
       loans.map((loan) => loan.swaptionSlots()),
-    ].map(pack);
+    ].map((parts) => pack(parts));
     const walks = STORING.params(
       loans.map(({ plan }, i) => ({
         ...walkParams(plan, plans.starts[i]),

@@ -131,3 +131,37 @@ describe("normals", () => {
     },
   );
 });
+
+it("normals that are ordered by principal components stay independent, and their sum is far more even", async () => {
+  const [steps, points] = [70, 1024];
+  const device = wasm;
+  const draw = {
+    sampler: "sobol",
+    seed: 3,
+    stream: 0,
+    firstGroup: 0,
+    groups: 1,
+    firstPoint: 0,
+    points,
+    steps,
+  } as const;
+  const all = await device.read(await drawNormals(device, { ...draw, ordering: { steps: 60, decay: 1e3 } }));
+  const moment = (of: (path: number) => number) =>
+    Array.from({ length: points }, (_, path) => of(path)).reduce((a, b) => a + b) / points;
+  for (const [i, j] of [
+    [0, 0],
+    [0, 1],
+    [30, 30],
+    [30, 31],
+    [59, 59],
+    [59, 60],
+    [69, 69],
+  ])
+    expect(Math.abs(moment((path) => all[i * points + path] * all[j * points + path]) - Number(i === j))).toBeLessThan(
+      0.1,
+    );
+  // E max(W, 0) is its deviation over √(2π). Plain draws would be about 5% off.
+  const walk = (path: number) =>
+    Array.from({ length: 40 }, (_, step) => all[step * points + path]).reduce((a, b) => a + b);
+  expect(moment((path) => Math.max(0, walk(path))) / Math.sqrt(40 / (2 * Math.PI))).toBeCloseTo(1, 2);
+});

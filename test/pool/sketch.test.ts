@@ -1,48 +1,86 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { periodsOf } from "../../src/contracts/resolve/periods.js";
-import { presentValue, spreadCurve } from "../../src/contracts/strips.js";
-import { datedTerms, resolveTrade } from "../../src/contracts/trade.js";
+import { datedTerms } from "../../src/contracts/trade.js";
+import { sharingSchedules } from "../../src/market/dates/shared-schedules.js";
 import { timelineOf } from "../../src/market/dates/timeline.js";
-import { buildMarket } from "../../src/market/market.js";
+
 import { solveFactored } from "../../src/math/cholesky.js";
 import { dot } from "../../src/math/sums.js";
 import { matern } from "../../src/pool/matern.js";
+import { BUCKET } from "../../src/engine/flows/table.js";
+import { RESULT } from "../../src/engine/loans/row.js";
+import { LocalRunner } from "../../src/engine/local-runner.js";
+import { revalue } from "../../src/index.js";
+import { NODE_DRIVERS } from "../../src/node/drivers.js";
+import { pooling } from "../../src/pool/pooling-runner.js";
+import { sketchRaw } from "../../src/pool/raw.js";
 import { covarianceFactor, heldOutVariances } from "../../src/pool/regression.js";
-import { sharingSchedules } from "../../src/pool/shared-schedules.js";
-import { Sketch } from "../../src/pool/sketch.js";
-import { mortgage } from "../support/reference.js";
-import { ON_TAPE, seeded, tape } from "../support/tape.js";
+import { largest, mortgage } from "../support/reference.js";
+import { agencyTape, ON_TAPE, seeded, tape } from "../support/tape.js";
 
 const { market } = ON_TAPE;
-const jobWith = (moves: object[], measures: number[][][]): any => ({
-  market,
-  model: { name: "hull-white", meanReversion: 0.03 },
-  moves: [{}, ...moves],
-  measures,
-});
-const loans = fc.constantFrom(...tape(200, 1));
-const SEEDED = { seed: 1, numRuns: 60 };
-
-it("a sketch's scheduled flows are the contract's, and it expects all the principal back", () => {
-  const sketch = new Sketch(jobWith([], []));
-  const built = buildMarket(market);
-  fc.assert(
-    fc.property(loans, (trade) => {
-      fc.pre(sketch.read(trade));
-      const {
-        flows,
-        contract: { spread },
-      } = resolveTrade(trade, market, built);
-      expect(sketch.scheduled).toBeCloseTo(presentValue(flows, spreadCurve(built.discountCurve, spread)), 12);
-      // With no interest and no penalty, what is paid is principal.
-      fc.pre(sketch.read({ ...trade, servicingFee: trade.rate, penalty: 0 }));
-      sketch.expect();
-      const paid = sketch.flows.amounts.slice(0, sketch.loan.periods);
-      expect(paid.reduce((sum, amount) => sum + amount)).toBeCloseTo(1, 10);
-    }),
-    SEEDED,
+const runner = pooling(new LocalRunner(NODE_DRIVERS));
+const sketches = (trades: any[], more: object = {}) =>
+  sketchRaw(
+    runner,
+    {
+      market,
+      model: { name: "hull-white", meanReversion: 0.03 },
+      settings: { backend: "wasm" },
+      moves: [{}],
+      measures: [],
+      ...more,
+    } as any,
+    trades,
   );
+const loans = [...tape(120, 1), ...agencyTape(40, 1).map((loan) => ({ ...loan, id: `agency ${loan.id}` }))].filter(
+  ({ fixedPeriod = "9", floatSpread }) => floatSpread || fixedPeriod > "2024-06",
+);
+
+it("a sketch of a right that is never worth using is the loan without it", async () => {
+  const dear = loans
+    .filter(({ prepayment }) => !prepayment.startsWith("logistic"))
+    .map((loan) => ({ ...loan, rate: -0.15 }));
+  const idle = loans.filter(({ prepayment, floatSpread }) => prepayment.startsWith("logistic") && !floatSpread);
+  const trades = [...dear, ...idle.map((loan) => ({ ...loan, prepayment: "logistic:0:0:-3:2" }))];
+  const { rows } = await sketches(trades, { model: { name: "hull-white", meanReversion: 0.03, sigma: 1e-4 } });
+  const plain = await revalue({ market, portfolio: trades.map((trade) => ({ ...trade, prepayment: "none" })) });
+  expect(
+    largest(plain.trades.map(({ value, notional }, i) => 1e4 * (rows[i][RESULT.value] - value / notional))),
+  ).toBeLessThan(0.05);
+});
+
+it("a sketch expects all the principal back, and its flows are about worth its value", async () => {
+  const trades = loans.map((loan, i) => ({ ...loan, notional: 1, group: String(i) }));
+  const { rows, flows } = await sketches(trades, { flows: { ends: [100], moves: [0] } });
+  expect(flows).toHaveLength(trades.length);
+  for (const { group, sums } of flows!) {
+    const { principal, prepaid, presentValue } = BUCKET.read((offset) => sums[0].exact[offset]);
+    const onTree = !trades[Number(group)].prepayment.startsWith("logistic");
+    expect(principal + prepaid).toBeCloseTo(1, 5);
+    expect(1e4 * Math.abs(presentValue - rows[Number(group)][RESULT.value]), group).toBeLessThan(onTree ? 100 : 0.05);
+  }
+});
+
+it("no sketch depends on the loans beside it", async () => {
+  const { rows } = await sketches(loans);
+  await fc.assert(
+    fc.asyncProperty(fc.shuffledSubarray([...loans.keys()], { minLength: 1, maxLength: 70 }), async (places) => {
+      expect((await sketches(places.map((i) => loans[i]))).rows).toEqual(places.map((i) => rows[i]));
+    }),
+    { seed: 1, numRuns: 8 },
+  );
+});
+
+it("a loan accrues from its own date, though another's is moved to the same business day", () => {
+  const shared = sharingSchedules(market);
+  const accrued = (day: string) =>
+    periodsOf(
+      datedTerms(mortgage({ start: `2022-07-${day}`, maturity: `2024-07-${day}`, frequency: "annual" }), shared),
+    ).accruedTo(0, 0);
+  // Under 30/360, from July 2023 to 19 March.
+  expect([accrued("05"), accrued("04")]).toEqual([254 / 360, 255 / 360].map((years) => expect.closeTo(years, 12)));
 });
 
 it.each(["usd-sofr", "plain"] as const)(
@@ -76,21 +114,19 @@ it.each(["usd-sofr", "plain"] as const)(
   },
 );
 
-it("a sketch's derivative by the level of rates is that of drawing it again", () => {
+it("a sketch's derivative by the level of rates is that of drawing it again", async () => {
   // The larger shift is beyond those that derivatives serve.
   const sizes = [1e-4, -1e-4, 26e-4, -26e-4];
   const moves = sizes.map((size) => ({ shift: { years: [0], rates: [size] } }));
   const slopes = [0, 2].map((i) => [1, 2].map((move) => [i + move, 0.5 / sizes[i + move - 1]]));
-  const sketch = new Sketch(jobWith(moves, slopes));
-  fc.assert(
-    fc.property(loans, (trade) => {
-      fc.pre(sketch.read(trade) && trade.group !== "commercial");
-      sketch.expect();
-      sketch.measure();
-      expect(Math.abs(sketch.measures[0] / sketch.measures[1] - 1)).toBeLessThan(0.03);
-    }),
-    SEEDED,
+  const { rows } = await sketches(
+    loans.filter(({ group }) => group !== "commercial"),
+    { moves: [{}, ...moves], measures: slopes },
   );
+  for (const row of rows) {
+    const [slope, redrawn] = row.subarray(RESULT.measures);
+    expect(Math.abs(slope - redrawn)).toBeLessThan(0.03 * Math.max(1, Math.abs(redrawn)));
+  }
 });
 
 it("the miss on a point that is held out is that of a fit without it", () => {

@@ -1,4 +1,4 @@
-import { TAPE_DATING, variedLoans } from "../../bench/loan-tape.js";
+import { agencyLoans, TAPE_DATING, variedLoans } from "../../bench/loan-tape.js";
 import { EXAMPLE_MARKET } from "../../src/book/example.js";
 import { revalue } from "../../src/index.js";
 
@@ -7,6 +7,10 @@ export const seeded = (seed: number) => () => (seed = (seed * 48271) % 214748364
 
 /** The benchmark's varied tape, with terms of 2 to 6 years unless `shrink` says otherwise. */
 export const tape = (count: number, shrink = 5, seed = 12345): any[] => [...variedLoans(count, seeded(seed), shrink)];
+
+export const agencyTape = (count: number, shrink = 5, seed = 54321): any[] => [
+  ...agencyLoans(count, seeded(seed), shrink),
+];
 
 /** Few paths, since these loans are short. */
 export const ON_TAPE = {

@@ -79,11 +79,10 @@ export function openNative(toolchain: Toolchain): Device {
     async read(field: DeviceBuffer) {
       const { address, slots, paths } = field as HeapBuffer;
       const values = new Float64Array(slots * paths);
-      for (let place = 0; place < paths; place++) {
-        const path = pathAt(place, lanes);
-        for (let slot = 0; slot < slots; slot++)
-          values[slot * paths + path] = heap.floats[address / 4 + slot * strideOf(paths) + place];
-      }
+      const order = Uint32Array.from({ length: paths }, (_, place) => pathAt(place, lanes));
+      const { floats } = heap;
+      for (let slot = 0, from = address / 4; slot < slots; slot++, from += strideOf(paths))
+        for (let place = 0; place < paths; place++) values[slot * paths + order[place]] = floats[from + place];
       return values;
     },
     close() {},

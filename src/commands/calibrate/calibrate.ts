@@ -7,6 +7,7 @@ import { resolveTrade, type Trade } from "../../contracts/trade.js";
 import { modelSpecOf } from "../../engine/model-spec.js";
 import { isLattice, modelOf, type ModelName } from "../../engine/models.js";
 import { cubePoints } from "../../engine/moved-markets.js";
+import { expectPaths } from "../../engine/options.js";
 import { InputError } from "../../errors.js";
 import { formatTenor, tenorYears } from "../../market/dates/tenor.js";
 import { historyUpTo, type History } from "../../market/history.js";
@@ -151,7 +152,18 @@ async function fromHistory(options: Options, history: History): Promise<Calibrat
 export async function calibrate(given: CalibrateOptions): Promise<CalibrateResult> {
   const options = checked(CALIBRATE_OPTIONS, given);
   if (options.history) return fromHistory(options, options.history);
-  const { market: data, model, maturity, start, frequency = "annual" } = options;
+  const { market: data, model, start, frequency = "annual" } = options;
+  const isShared = options.calibration === "market";
+  if (
+    isShared &&
+    (options.maturity ?? start ?? options.rate ?? options.swaptions ?? (options.constant || undefined)) !== undefined
+  )
+    throw new InputError(
+      "--calibration market chooses the swaptions: leave --maturity, --start, --rate, --swaptions and --constant out",
+    );
+  if (isShared) expectPaths(model, "--calibration market");
+  // One model for all is the same beside any option.
+  const maturity = isShared ? "2Y" : options.maturity;
   const market = buildMarket(data);
   if (options.portfolio) return calibrateTrades(options, options.portfolio, market);
   if (options.ids) throw new InputError("--id names a trade of --portfolio: give that too");

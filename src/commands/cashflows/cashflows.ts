@@ -6,7 +6,7 @@ import type { TradeStream } from "../../book/options.js";
 import type { ScenarioResult } from "../../book/scenarios.js";
 import { valueBook, type RevalueResult } from "../../book/value-book.js";
 import { endOf, legOf, type Trade } from "../../contracts/trade.js";
-import { bucketCount, estimateOf, type FlowColumn } from "../../engine/flows/table.js";
+import { bucketCount, estimateOf, gapsOnPaths, type FlowColumn } from "../../engine/flows/table.js";
 import { expectPaths } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { InputError } from "../../errors.js";
@@ -75,13 +75,16 @@ function bucketed(
   const read = (k: number, column: FlowColumn, sum = total): Estimate => estimateOf(sum, k, column, estimate);
   const isUsed = (k: number): boolean => PAID.some((column) => read(k, column).some((amount) => amount !== 0));
   const count = every ? buckets.length : buckets.slice(0, bucketCount(total)).findLastIndex((_, k) => isUsed(k)) + 1;
+  const onPaths = gapsOnPaths(total, flows.paths);
   const backwards = buckets.slice(0, count).map((_, back): FlowBucket => {
     const k = count - 1 - back;
     const meanOf = (column: FlowColumn, sum = total): number => summarise(read(k, column, sum)).value;
     const [interest, principal, prepaid, penalty, present] = PAID.map((column) => summarise(read(k, column)));
     const balance = summarise(later);
     for (const column of ["principal", "prepaid"] as const) addScaled(later, read(k, column), 1);
-    const ends = [meanOf("lowRates"), meanOf("highRates")].map((gap) => balance.value + gap);
+    const ends = (["lowRates", "highRates"] as const).map(
+      (column, i) => balance.value + meanOf(column) + (onPaths[k]?.[i] ?? 0),
+    );
     const [prepaying, exposed] = (["prepaying", "exposed"] as const).map(
       (column) => meanOf(column, assets) - meanOf(column, liabilities),
     );

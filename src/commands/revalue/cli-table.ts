@@ -99,6 +99,10 @@ export class TradeTable {
       // These come last, so that the columns before them keep their places.
       ...(this.priced ? plain("yield", "modifiedDuration", "zSpreadBp") : []),
       ...plain("calibrationMiss"),
+      ...Object.keys(first.changes ?? {}).map((name): Column => [
+        `change_${name}_standard_error`,
+        (trade) => trade.changeErrors?.[name],
+      ]),
     ];
   }
 }

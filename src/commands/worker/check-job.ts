@@ -1,4 +1,5 @@
 /** A worker's checks of what reaches it over the network. They trust no type, and hold the command line's limits. */
+import { PATH_QUANTUM } from "../../../kernels/device.js";
 import { checkShift } from "../../book/scenarios.js";
 import { checkTrades } from "../../contracts/checks/trades.js";
 import type { BackendName, Job, ModelSpec, Move, Task } from "../../engine/job.js";
@@ -10,9 +11,9 @@ import { LIMITS } from "../../limits.js";
 import { parseTenor } from "../../market/dates/tenor.js";
 import { buildMarket } from "../../market/market.js";
 import { GROUPS } from "../../methods/montecarlo/path-source.js";
+import { MOST_RATIO } from "../../models/g2/definition.js";
 import { formatVolatility, parseVolatility } from "../../models/walk/volatility.js";
 import { checked } from "../../options/declare.js";
-import { MOST_RATIO } from "../../models/g2/definition.js";
 import { checkFits, isPoolTask } from "../../pool/protocol.js";
 
 function expect(valid: unknown, what: string): asserts valid {
@@ -84,8 +85,9 @@ export function checkJob(data: unknown, backend: BackendName): Job {
   const { paths, seed, sampler, degree, controlVariates } = settings;
   expect(![paths, seed, sampler, degree].includes(undefined!), "paths, a seed, a sampler and a degree");
   expect(typeof controlVariates === "boolean", "control variates to be on or off");
-  const { greeksBy, ...engine } = settings;
+  const { greeksBy, loanPaths, ...engine } = settings;
   checked(ENGINE_OPTIONS, engine);
+  expect(loanPaths === undefined || isIndex(loanPaths - 1, 2 * LIMITS.paths), "a loan's paths");
   expect(
     greeksBy === undefined || (greeksBy === "adjoint" && modelOf(model).adjoint),
     "adjoints of a model that has them",
@@ -99,10 +101,11 @@ export function checkJob(data: unknown, backend: BackendName): Job {
     isListOf(measures, (terms) => isListOf(terms, isTerm) && terms.length > 0),
     "measures that weigh the job's moves",
   );
-  const { ends, moves: moved, horizon = 0 } = job.flows ?? { ends: [1], moves: [] };
+  const { ends, moves: moved, horizon = 0, rangePaths = PATH_QUANTUM } = job.flows ?? { ends: [1], moves: [] };
   expect(
     isListOf(ends, Number.isFinite) &&
-      isIndex(ends.length - 1, 12 * LIMITS.termYears + 12) &&
+      isIndex(ends.length - 1, 24 * LIMITS.termYears) &&
+      isIndex(Math.log2(rangePaths / PATH_QUANTUM), 8) &&
       isListOf(moved, (move) => isIndex(move, moves.length)) &&
       Number.isFinite(horizon),
     "flows by bucket, under the job's moves",

@@ -12,10 +12,11 @@ export const paymentOf = ({ balances, accruals }: Periods, rate: number, period:
  * Undefined where no period has begun. Interest runs from a coupon's own date, so while a weekend delays that coupon,
  * two periods have earned some.
  */
-export function accruedToday(periods: Periods, rateOf: (period: number) => number): number | undefined {
+export function accruedAt({ periods, fee, exDividend }: Contract, rates: readonly number[]): number | undefined {
   const { bounds, balances, accruals, accruedTo } = periods;
   let accrued = 0;
-  for (let i = 0; i < Math.min(2, accruals.length); i++) accrued += balances[i] * rateOf(i) * accruedTo(i, 0);
+  for (let i = 0; i < Math.min(2, accruals.length); i++) accrued += balances[i] * (rates[i] - fee) * accruedTo(i, 0);
+  if (exDividend) return accrued - (rates[0] - fee) * accruals[0];
   return bounds[0] < 0 || accrued !== 0 ? accrued : undefined;
 }
 
@@ -67,14 +68,13 @@ export function debtOption(contract: Contract, rights: Rights, flows: Flows): Op
 
 /** It needs no market. */
 export function debtForm(contract: Contract): LinearForm {
-  const { periods, rates, fee, rights, exDividend } = contract;
-  const accrued = accruedToday(periods, (period) => rates[period] - fee);
+  const { periods, rates, fee, rights } = contract;
   const flows = flowsAt(contract, fee, periods.payTimes);
   return {
     contract,
     flows,
     option: rights && debtOption(contract, rights, flows),
-    accrued: exDividend ? (accrued ?? 0) - (rates[0] - fee) * periods.accruals[0] : accrued,
+    accrued: accruedAt(contract, rates),
     settlement: periods.start > SAME_TIME ? periods.start : undefined,
   };
 }

@@ -1,21 +1,23 @@
 import type { Market } from "../../market/types.js";
 import { alongForwards } from "../adjustment.js";
 import type { Contract, Rights } from "../contract.js";
-import { accruedToday, debtForm, debtOption } from "./debt.js";
+import { accruedAt, debtForm, debtOption } from "./debt.js";
 import { NO_FLOWS, type LinearForm, type Option } from "./form.js";
 import { capForm, floaterForm, swapForm, swapOption } from "./swaps.js";
 
-function adjustableForm(contract: Contract, market: Market): LinearForm {
-  const { fixed } = alongForwards(contract, market.curve);
-  const { flows, settlement } = debtForm(fixed);
+/** Of a debt or an adjustable loan. Only its first two periods can have earned any. */
+export function accruedOf(contract: Contract, market: Market): number | undefined {
+  const { adjustment } = contract;
+  let { rates } = contract;
   // What an overnight rate has earned so far is known.
-  const rates = contract.adjustment!.overnight ? contract.rates : fixed.rates;
-  return {
-    contract,
-    flows,
-    settlement,
-    accrued: accruedToday(fixed.periods, (period) => rates[period] - contract.fee),
-  };
+  if (adjustment && !adjustment.overnight && (adjustment.compounding || adjustment.resets[0]?.period < 2))
+    rates = alongForwards({ ...contract, rates: rates.slice(0, 2) }, market.curve).fixed.rates;
+  return accruedAt(contract, rates);
+}
+
+function adjustableForm(contract: Contract, market: Market): LinearForm {
+  const { flows, settlement } = debtForm(alongForwards(contract, market.curve).fixed);
+  return { contract, flows, settlement, accrued: accruedOf(contract, market) };
 }
 
 const FORMS = { debt: debtForm, floater: floaterForm, adjustable: adjustableForm, swap: swapForm, cap: capForm };

@@ -27,13 +27,32 @@ const noticeOf = ({ trade, timeline, leg }: DatedTerms, text: string): string | 
   trade.notice ?? (leg.kind === "swap" && parseTenor(text) ? timeline.spotNotice : undefined);
 
 /** Whether a right is the default one: after each payment, at one price, and with no notice. */
-export const hasDefaultDates = (trade: TradeTerms): boolean =>
-  (trade.firstCall ?? trade.lastExercise ?? trade.notice) === undefined &&
+const hasDefaultDates = (trade: TradeTerms): boolean =>
+  (trade.firstCall ?? trade.lastExercise ?? trade.notice ?? trade.penaltySchedule) === undefined &&
   (trade.callSchedule ?? trade.putSchedule ?? trade.exerciseDates) === undefined &&
   trade.callStyle !== "american";
 
+/** A tape's loans pay on few runs of days, so they share their dates. These are by period, for each run and price. */
+const sharedDates = new Map<number, ExerciseDate[]>();
+const MOST_RUNS = 4096;
+
+/** The start of each period from `earliest` on. */
+function onEachStart(bounds: readonly number[], earliest: number, price: number): ExerciseDate[] {
+  const key = bounds[0] + Math.PI * bounds[1] + Math.E * price;
+  if (sharedDates.size > MOST_RUNS) sharedDates.clear();
+  const known = sharedDates.get(key) ?? sharedDates.set(key, []).get(key)!;
+  let first = 0;
+  for (let period = 0; period < bounds.length - 1; period++) {
+    const time = bounds[period];
+    if (time < earliest) first++;
+    if (period === known.length || known[period].time !== time || known[period].price !== price)
+      known[period] = { time, effective: time, period, accruedTo: undefined, price };
+  }
+  return known.slice(first, bounds.length - 1);
+}
+
 /** No period that starts before this can open with a right that begins at `from`. */
-export const earliestUse = (from: number, onPayments: boolean): number =>
+const earliestUse = (from: number, onPayments: boolean): number =>
   Math.max(from - SAME_TIME, onPayments ? SAME_TIME : 0);
 
 /** Days from `from` on, evenly spread over the gaps between the ascending `marks`. */
@@ -59,6 +78,8 @@ export function exerciseDatesOf(
   const { trade, timeline, leg } = terms;
   const { firstCall, lastExercise, penalty = 0 } = trade;
   if (bounds.length < 2) return [];
+  if (leg.kind !== "swap" && hasDefaultDates(trade))
+    return onEachStart(bounds, earliestUse(opens, onPayments), 1 + penalty);
   const listed = listedSteps(trade);
   const style =
     !onPayments && (listed.length > 0 || trade.callStyle === "american") ? (trade.callStyle ?? "dates") : "coupons";

@@ -32,7 +32,7 @@ export function periodFrom({ timeline, leg }: DatedTerms, { bounds }: Pick<Sched
 /** Each period's rate as the trade quotes it. */
 export function quotedRates(terms: DatedTerms, schedule: Pick<Schedule, "bounds" | "accruals">): number[] {
   const { rate, rateSchedule = [] } = terms.trade;
-  const rates = schedule.accruals.map(() => rate);
+  const rates = schedule.accruals.slice().fill(rate);
   for (const step of rateSchedule) rates.fill(step.rate, periodFrom(terms, schedule, step.time));
   return rates;
 }
@@ -63,7 +63,7 @@ function amortised(terms: DatedTerms, schedule: Schedule, first: number): number
   const count = schedule.accruals.length;
   const from = Math.max(first, interestOnly === undefined ? 0 : periodFrom(terms, schedule, interestOnly));
   const length = Math.max(from + 1, count + periodsAfterMaturity(terms));
-  const regular = sumOf(schedule.accruals) / sumOf(schedule.lengths);
+  const regular = sumOf(schedule.accruals.slice(first)) / sumOf(schedule.lengths.slice(first));
   const accruals = Array.from({ length }, (_, i) => schedule.accruals[i] ?? regular);
   const lengths = Array.from({ length }, (_, i) => schedule.lengths[i] ?? 1);
   const rates = simpleRates(terms, schedule);
@@ -93,16 +93,27 @@ function balancesOf(terms: DatedTerms, schedule: Schedule, first: number): numbe
 /** Up to a time at which a loan is worth par: by default the end of any fixed period. A trade that has matured has none. */
 export function periodsOf(terms: DatedTerms, until?: number): Periods {
   const { trade, timeline, leg } = terms;
-  const schedule = timeline.schedule(leg);
+  const schedule = (timeline.remaining ?? timeline.schedule)(leg);
   const first = firstOpen(leg, schedule);
   const reset = until ?? (trade.fixedPeriod === undefined ? Infinity : timeline.time(trade.fixedPeriod, leg));
   const end =
     reset < SAME_TIME ? first : Math.min(schedule.accruals.length, knotBelow(schedule.bounds, reset - SAME_TIME) + 1);
   const count = end - first;
-  const bounds = schedule.bounds.slice(first, end + 1);
-  const accruals = schedule.accruals.slice(first, end);
-  const payTimes = schedule.payTimes.slice(first, end);
   const balances = balancesOf(terms, schedule, first);
+  const [start, firstPayment] = [schedule.bounds[0], firstPaymentOf(schedule)];
+  // A remaining schedule is this trade's own, and is cut where it lies.
+  function open(column: readonly number[], length: number): number[] {
+    if (!timeline.remaining) return column.slice(first, first + length);
+    const own = column as number[];
+    for (let past = 0; past < first; past++) own.shift();
+    own.length = length;
+    return own;
+  }
+  const [bounds, accruals, payTimes] = [
+    open(schedule.bounds, count + 1),
+    open(schedule.accruals, count),
+    open(schedule.payTimes, count),
+  ];
   balances.length = count + 1;
   balances[count] = 0;
   if (count > 0 && bounds[count] > reset + SAME_TIME) {
@@ -116,8 +127,8 @@ export function periodsOf(terms: DatedTerms, until?: number): Periods {
     accruals,
     balances,
     payTimes,
-    start: schedule.bounds[0],
-    firstPayment: firstPaymentOf(schedule),
+    start,
+    firstPayment,
     accruedTo,
   };
 }

@@ -10,9 +10,10 @@ import { policyOf } from "./policy.js";
 /** When a debt can be repaid early. A rule or an allowance acts on its payments alone. */
 export function repaymentDatesOf(terms: DatedTerms, periods: Periods): ExerciseDate[] {
   const { bounds, balances, firstPayment } = periods;
-  const dates = exerciseDatesOf(terms, bounds, firstPayment, terms.prepayment.kind !== "optimal").filter(
-    ({ effective, period }) => effective > bounds[0] - SAME_TIME && balances[period] > 0,
-  );
+  const all = exerciseDatesOf(terms, bounds, firstPayment, terms.prepayment.kind !== "optimal");
+  const isOwed = ({ effective, period }: ExerciseDate): boolean =>
+    effective > bounds[0] - SAME_TIME && balances[period] > 0;
+  const dates = all.every(isOwed) ? all : all.filter(isOwed);
   if (!terms.trade.rateSchedule) return dates;
   const rates = quotedRates(terms, periods);
   return dates.map((date) => ({ ...date, rate: rates[Math.max(0, date.period - 1)] }));

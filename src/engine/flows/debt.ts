@@ -23,7 +23,7 @@ export interface DebtFlows {
 }
 
 export function noDebtFlows({ periods, rights }: Contract): DebtFlows {
-  const byPeriod = (): number[] => new Array<number>(periods.accruals.length).fill(0);
+  const byPeriod = (): number[] => periods.accruals.slice().fill(0);
   const byRight = (): number[] => new Array<number>(rights?.dates.length ?? 0).fill(0);
   return {
     ...{ interest: byPeriod(), principal: byPeriod(), values: byPeriod() },

@@ -1,6 +1,8 @@
 /** Cash flows by bucket of time, in money. Every column is linear in the trades, so tables simply add. */
 import { recordOf } from "../../../kernels/record.js";
+import { TAIL } from "../../contracts/run-off.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
+import { quantileIn } from "../../math/statistics.js";
 import { sumOf } from "../../math/sums.js";
 import { addScaled, exactly, type Estimate } from "../../methods/montecarlo/estimate.js";
 import { GROUPS } from "../../methods/montecarlo/path-source.js";
@@ -14,6 +16,8 @@ export interface FlowRequest {
   readonly horizon?: number;
   /** Whether the balance's percentiles are. */
   readonly ranges?: boolean;
+  /** The paths on which loans that share theirs give those. */
+  readonly rangePaths?: number;
 }
 
 /**
@@ -33,6 +37,8 @@ export interface FlowSum {
   readonly byGroup: Float64Array[];
   /** What the present values lacked of the value, before they were made to add up to it. */
   shortfall?: Estimate;
+  /** Of loans on shared paths, by bucket: the principal that they repay on each of the `rangePaths`, and then in the mean. */
+  byPath?: Float64Array;
 }
 
 export const SIDES = ["assets", "liabilities", "derivatives"] as const;
@@ -66,7 +72,8 @@ export function addTable(table: Float64Array | undefined, term: Float64Array, we
   return sum;
 }
 
-export function addFlows(sum: FlowSum, { exact, byGroup, shortfall }: FlowSum, weight = 1): FlowSum {
+export function addFlows(sum: FlowSum, { exact, byGroup, shortfall, byPath }: FlowSum, weight = 1): FlowSum {
+  if (byPath) sum.byPath = addTable(sum.byPath, byPath, weight);
   if (shortfall) sum.shortfall = addTable(sum.shortfall, shortfall, weight);
   sum.exact = addTable(sum.exact, exact, weight);
   byGroup.forEach((table, group) => (sum.byGroup[group] = addTable(sum.byGroup[group], table, weight)));
@@ -104,6 +111,18 @@ export function reconcile(sum: FlowSum, value: Estimate, shareOf: (presentValue:
     );
     sum.byGroup[group] = table;
   }
+}
+
+/** By bucket: what a sum's loans on shared paths add to its `lowRates` and `highRates`. Low rates leave less of a balance. */
+export function gapsOnPaths({ byPath }: FlowSum, paths = 0): [lowRates: number, highRates: number][] {
+  const left = new Float64Array(paths + 1);
+  const gaps: [number, number][] = [];
+  for (let at = (byPath?.length ?? 0) - left.length; at >= 0; at -= left.length) {
+    const [low, high] = [TAIL, 1 - TAIL].map((share) => quantileIn(left.slice(0, paths), share) - left[paths]);
+    gaps.push(left[paths] < 0 ? [high, low] : [low, high]);
+    addScaled(left, byPath!.subarray(at), 1);
+  }
+  return gaps.reverse();
 }
 
 const keyOf = (group: string, side: Side): string => `${side} ${group}`;
@@ -146,13 +165,19 @@ export class FlowWriter {
     private readonly scale: number,
   ) {}
 
-  /** Where a time's bucket starts in the table. */
-  placeOf(time: number): number {
+  bucketOf(time: number): number {
     const { ends } = this.request;
     let { bucket } = this;
     while (bucket < ends.length - 1 && ends[bucket] + SAME_TIME < time) bucket++;
     while (bucket > 0 && ends[bucket - 1] + SAME_TIME >= time) bucket--;
     this.bucket = bucket;
+    return bucket;
+  }
+
+  /** Where a time's bucket starts in the table. */
+  placeOf(time: number): number {
+    const { ends } = this.request;
+    const bucket = this.bucketOf(time);
     const place = bucket * BUCKET.width;
     if (place >= this.table.length)
       this.table = lengthened(this.table, BUCKET.width * Math.min(ends.length, 2 * bucket + 1));

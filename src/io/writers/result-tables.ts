@@ -5,7 +5,7 @@ type Tree = Readonly<Record<string, unknown>>;
 type Fields = Map<string, Cell>;
 
 /** The keys under these are names of scenarios or quotes, and keep their spelling. */
-const NAMED_KEYS = /(^|_)(changes|buckets|bucket_errors)$/;
+const NAMED_KEYS = /(^|_)(changes|change_errors|buckets|bucket_errors)$/;
 
 const isTree = (value: unknown): value is Tree => typeof value === "object" && value !== null;
 const isNumbers = (value: unknown): value is number[] =>

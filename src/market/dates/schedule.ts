@@ -86,6 +86,8 @@ export interface Timeline {
   overnight(from: number, dayCount?: DayCount): Schedule;
   /** It has no periods if the leg ends on or before its start. */
   schedule(leg: Leg): Schedule;
+  /** A quicker one, where there is one, in which the periods that are long past are one whose terms mean nothing. */
+  remaining?(leg: Leg): Schedule;
   /** The time that lies a notice period (`30D`, `1M`, or `5BD` in business days) before another. */
   before(years: number, notice: string, rules: DateRules): number;
   calendarYear(years: number): number;

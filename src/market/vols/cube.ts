@@ -97,6 +97,7 @@ export function buildCube(points: readonly CubePoint[], accrualRate: AccrualRate
   const normalVol = (expiry: number, tenor: number, offset: number): number =>
     Math.max(atTheMoney.at(expiry, tenor, 0) + (smiles && offset !== 0 ? smiles.at(expiry, tenor, offset) : 0), 0);
   return {
+    expiries: [...new Set(levels.map(({ expiry }) => expiry))],
     tenors: [...new Set(levels.map(({ tenor }) => tenor))],
     normalVol,
     unmovedVol: normalVol,

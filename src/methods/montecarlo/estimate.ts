@@ -5,6 +5,18 @@ export type Estimate = Float64Array;
 
 export const exactly = (value: number): Estimate => new Float64Array(GROUPS).fill(value);
 
+/** Groups that lie this far to either side of their mean have a standard error of 1. */
+const SWING = Math.sqrt(GROUPS - 1);
+
+/** An estimate that only carries a mean and an error. It must not be added to another. */
+export function swinging(mean: number, error: number, estimate = exactly(0)): Estimate {
+  for (let group = 0; group < GROUPS; group += 2) {
+    estimate[group] = mean + SWING * error;
+    estimate[group + 1] = mean - SWING * error;
+  }
+  return estimate;
+}
+
 /** sum += weight · term */
 export function addScaled(sum: Float64Array, term: Float64Array, weight: number): Float64Array {
   for (let i = 0; i < sum.length; i++) sum[i] += weight * term[i];

@@ -34,7 +34,7 @@ export class PathSource {
 
   /** Valid until the next call. */
   async normals(draw: Draw, reused = true): Promise<DeviceBuffer> {
-    const key = JSON.stringify(draw, Object.keys(draw).sort());
+    const key = JSON.stringify(draw, Object.keys({ ...draw, ...draw.ordering }).sort());
     let entry = this.cache.get(key);
     this.cache.delete(key);
     if (!entry) {

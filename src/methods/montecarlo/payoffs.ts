@@ -59,12 +59,16 @@ export interface Claim {
 /** The incentive over which a step rule rises: at least this, and for differences so many deviations of the swap rate. */
 const STEP_WIDTH = { least: 1e-5, deviations: 0.25 };
 
+/** Where the swap rate has this standard deviation. */
+export const stepWidthAt = (deviation: number, smooth: boolean): number =>
+  Math.max(STEP_WIDTH.least, smooth ? STEP_WIDTH.deviations * deviation : 0);
+
 /** By date, from the series of the swap rate's legs and the state's deviations. */
 export const stepWidths =
   (floating: readonly Series[], annuity: readonly Series[], deviations: readonly number[], smooth: boolean) =>
   (k: number): number => {
     const slope = (floating[k].slope - (floating[k].mean / annuity[k].mean) * annuity[k].slope) / annuity[k].mean;
-    return Math.max(STEP_WIDTH.least, smooth ? STEP_WIDTH.deviations * Math.abs(slope) * deviations[k] : 0);
+    return stepWidthAt(Math.abs(slope) * deviations[k], smooth);
   };
 
 const OPTIMAL: Payoff = { key: "optimal", optimal: true, strips: 1, record: recordOf(), memory: 0, settle: () => ({}) };

@@ -1,4 +1,5 @@
 import { RecordLayout, recordOf } from "../../../kernels/record.js";
+import { Workspace } from "../../math/workspace.js";
 import type { Dynamics, PathModel, Series, Simulation } from "../../models/model.js";
 import type { Claim, Payoff } from "./payoffs.js";
 
@@ -145,15 +146,15 @@ export function makePlan(claim: Claim, model: PathModel): Plan {
 }
 
 /** Arrays laid end to end, with where each starts. One that appears twice is laid once. */
-export function pack(arrays: readonly Float64Array[]): { data: Float64Array; starts: number[] } {
-  const places = new Map<Float64Array, number>();
+export function pack(arrays: readonly ArrayLike<number>[], room?: Workspace): { data: Float64Array; starts: number[] } {
+  const places = new Map<ArrayLike<number>, number>();
   let length = 0;
   for (const array of arrays) {
     if (places.has(array)) continue;
     places.set(array, length);
     length += array.length;
   }
-  const data = new Float64Array(length);
+  const data = room?.take(length) ?? new Float64Array(length);
   for (const [array, start] of places) data.set(array, start);
   return { data, starts: arrays.map((array) => places.get(array) as number) };
 }

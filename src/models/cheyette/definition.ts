@@ -11,8 +11,8 @@ const MOST_SPLITS = 4;
  * The fit takes the steps' error out of each European, but not out of the choice between dates. That error grows with
  * the smile's steepness. It is read from the unmoved cube, so that a bump keeps the same steps.
  */
-function splitsFor({ option, market: { cube } }: PricingContext, quotes: readonly SmileQuote[]): number {
-  if (!cube || quotes.length < 2 || option.policy.kind === "strip") return 1;
+function splitsFor({ option, market: { cube }, spec }: PricingContext, quotes: readonly SmileQuote[]): number {
+  if (!cube || quotes.length < 2 || (option.policy.kind === "strip" && !spec.calibrationTenor)) return 1;
   const rises = quotes.map(({ expiry, tenor }) => {
     const volAt = (offset: number): number => cube.unmovedVol(expiry, tenor, offset);
     const reach = 2 * volAt(0) * Math.sqrt(expiry);

@@ -60,7 +60,7 @@ export function tapeQuotes(
 
   /** The match keeps offset · annuity = ratio · (the swap's duration), where the ratio is the right's value over its duration. */
   function offsetOf({ right, offset, swap, notional }: MatchingSwaption, sum: SwapSum, forward: Change): Change {
-    if (Math.abs(offset) === FURTHEST_OFFSET) return NO_CHANGE;
+    if (Math.abs(offset) === FURTHEST_OFFSET || context.spec.calibrationTenor) return NO_CHANGE;
     const { firstFlow, endFlow, strikeTime } = own.strips[right];
     const { atTheMoney, perOffset } = swap.durations();
     const duration = atTheMoney + offset * perOffset;

@@ -28,12 +28,17 @@ const FARTHEST = 3.2;
 const SMALL_MOVE = 0.1;
 const LEAST_VOL = 1e-6;
 
-/** The smiles of some of an option's swaptions. `cube` says at which strikes they are quoted. */
-export function smileQuotes(swaptions: readonly MatchingSwaption[], smile: Smile, cube?: Cube): SmileQuote[] {
+/** The smiles of some of an option's swaptions, or of `every` one. `cube` says at which strikes they are quoted. */
+export function smileQuotes(
+  swaptions: readonly MatchingSwaption[],
+  smile: Smile,
+  cube?: Cube,
+  every = false,
+): SmileQuote[] {
   let mark = 0;
   return swaptions.flatMap((swaption, k) => {
     const { expiry, tenor } = swaption;
-    if (expiry < mark - SLACK && k < swaptions.length - 1) return [];
+    if (!every && expiry < mark - SLACK && k < swaptions.length - 1) return [];
     mark = EARLY_MARKS.find((early) => early > expiry + SLACK) ?? Math.floor(expiry + SLACK) + 1;
     const volAt = (offset: number): number => Math.max(LEAST_VOL, smile(swaption, offset));
     const vol = volAt(0);

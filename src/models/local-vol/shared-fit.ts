@@ -21,7 +21,7 @@ const [TOLERANCE, REACH] = [2e-4, 2];
 
 export const smilesToFit = (context: PricingContext): SmileQuote[] =>
   context.spec.sigma === undefined
-    ? smileQuotes(matchingSwaptions(context), smileOf(context), context.market.cube)
+    ? smileQuotes(matchingSwaptions(context), smileOf(context), context.market.cube, !!context.spec.calibrationTenor)
     : [];
 
 /** A fit depends on the swaptions and not on the strike or side, so trades on one schedule share it. */
@@ -31,8 +31,9 @@ export function sharedFit(
   calibrate: (dates: readonly number[]) => LocalVolFit,
 ): LocalVolFit {
   if (quotes.length === 0) return { slices: [constantSlice(spec.sigma ?? 0)], rolls: [], fit: [], repairs: [] };
-  const dates = stops ?? option.rights.map(({ time }) => time);
-  const schedule = option.periods.flatMap(({ start, end, accrual }) => [start, end, accrual]);
+  const isOwn = !spec.calibrationTenor;
+  const dates = isOwn ? (stops ?? option.rights.map(({ time }) => time)) : quotes.map(({ expiry }) => expiry);
+  const schedule = isOwn ? option.periods.flatMap(({ start, end, accrual }) => [start, end, accrual]) : [];
   const key = [
     spec.name,
     spec.meanReversion,

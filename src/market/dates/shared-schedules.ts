@@ -2,10 +2,9 @@
  * A tape has thousands of schedules, but loans that pay on the same day of the month differ only in when they began and
  * when they end. So what is left of each is kept as the first so many periods of a longer one.
  */
-import { firstOpen } from "../contracts/resolve/periods.js";
-import type { Leg, Schedule, Timeline } from "../market/dates/schedule.js";
-import { legKey, newTimeline } from "../market/dates/timeline.js";
-import type { MarketData } from "../market/types.js";
+import type { MarketData } from "../types.js";
+import { firstUnpaid, type Leg, type Schedule, type Timeline } from "./schedule.js";
+import { legKey, newTimeline, timelineOf } from "./timeline.js";
 
 /** The periods of a schedule from `from` on. */
 interface Run {
@@ -25,6 +24,11 @@ function startsWith(longer: Run, { schedule, from, count }: Run): boolean {
     for (let i = 0; i < length; i++) if (ours[from + i] !== theirs[longer.from + i]) return false;
     return true;
   };
+  // Two dates may be moved to one business day, and interest still runs from each. A year of periods shows that.
+  for (let i = 0; i < Math.min(count, 12 + PAST); i++) {
+    const middle = (schedule.bounds[from + i] + schedule.bounds[from + i + 1]) / 2;
+    if (schedule.accruedTo(from + i, middle) !== longer.schedule.accruedTo(longer.from + i, middle)) return false;
+  }
   return (
     same(({ bounds }) => bounds, count + 1) &&
     same(({ accruals }) => accruals, count) &&
@@ -33,10 +37,7 @@ function startsWith(longer: Run, { schedule, from, count }: Run): boolean {
   );
 }
 
-/**
- * A timeline for what is left of loans: in its schedules, the periods that are long past are one, whose terms mean
- * nothing.
- */
+/** A timeline that knows what is `remaining` of loans. */
 export function sharingSchedules({ date, conventions }: MarketData): Timeline {
   const timeline = newTimeline({ date, conventions });
   const entries = new Map<string, Run & { readonly start: number }>();
@@ -44,7 +45,7 @@ export function sharingSchedules({ date, conventions }: MarketData): Timeline {
   let periods = 0;
 
   function sharedRun(leg: Leg, schedule: Schedule): Run {
-    const from = Math.max(0, firstOpen(leg, schedule) - PAST);
+    const from = Math.max(0, firstUnpaid(schedule) - PAST);
     const own = { schedule, from, count: schedule.accruals.length - from };
     const key = legKey({
       ...leg,
@@ -84,5 +85,5 @@ export function sharingSchedules({ date, conventions }: MarketData): Timeline {
       accruedTo: (period, years) => shared.accruedTo(from + period, years),
     };
   }
-  return { ...timeline, schedule };
+  return { ...timelineOf({ date, conventions }), remaining: schedule };
 }

@@ -1,0 +1,75 @@
+/** From what the loans' kernels tally to flows and slopes. */
+import { withSpeed } from "../../contracts/resolve/policy.js";
+import { DAY } from "../../methods/montecarlo/loans/calendar.js";
+import { PERIOD_FLOWS, type LoanMeans } from "../../methods/montecarlo/loans/dispatch.js";
+import { WATCHED } from "../../methods/montecarlo/loans/roll.js";
+import type { StepWidth } from "../../methods/montecarlo/loans/terms.js";
+import { stepWidthAt } from "../../methods/montecarlo/payoffs.js";
+import { noDebtFlows, type DebtFlows } from "../flows/debt.js";
+import { paidDiscounts } from "./certain.js";
+import type { Loan, Slopes } from "./method.js";
+import type { View } from "./view.js";
+
+/** `smooth` softens a step rule, for differences of values. The width is today's, so that a bump leaves it alone. */
+export const stepWidthIn =
+  (today: View, smooth: boolean): StepWidth =>
+  (time) =>
+    stepWidthAt(today.normalVol({ type: "mortgage" }, time, 10, 0) * Math.sqrt(time), smooth);
+
+/** A stress may change a fixed speed. */
+export const stressed = (loans: readonly Loan[], { move: { stress } }: View): readonly Loan[] =>
+  stress?.speed === undefined
+    ? loans
+    : loans.map((loan) => ({ ...loan, contract: withSpeed(loan.contract, stress.speed) }));
+
+/** An adjustable loan's interest is stated at its forward value. */
+export function flowsIn({ contract, days }: Loan, { tallies, width }: LoanMeans, view: View): DebtFlows {
+  const { interest, principal, paymentValue, prepaid, prepaidValue } = PERIOD_FLOWS.offsets;
+  const flows = noDebtFlows(contract);
+  const discounts = contract.adjustment && paidDiscounts({ contract, days }, view);
+  for (let j = 0, at = 0; j < flows.values.length; j++, at += width) {
+    flows.interest[j] = discounts ? tallies[at + interest] / discounts[j] : tallies[at + interest];
+    flows.principal[j] = tallies[at + principal];
+    flows.values[j] = tallies[at + paymentValue];
+  }
+  contract.rights?.dates.forEach(({ period }, k) => {
+    flows.prepaid[k] = tallies[period * width + prepaid];
+    flows.prepaidValues[k] = tallies[period * width + prepaidValue];
+  });
+  return flows;
+}
+
+/** Each bond is a ratio of two discount factors, and a swap rate is (P(start) − P(end)) over its annuity. */
+export function slopesIn({ contract, days }: Loan, { value, tallies, width }: LoanMeans, view: View): Slopes {
+  const { offsets } = WATCHED;
+  const { accruals } = contract.periods;
+  const count = accruals.length;
+  const table = view.tableOf(days);
+  const projectionAt = (j: number): number => table[j * DAY.width + DAY.offsets.projection];
+  const annuityTo = (j: number): number => table[j * DAY.width + DAY.offsets.annuity];
+  const [paid, bounds, projected] = [
+    accruals.slice().fill(0),
+    ...[0, 0].map(() => contract.periods.bounds.slice().fill(0)),
+  ];
+  bounds[0] = value;
+  for (let j = 0, at = 0, fixedLegs = 0; j < count; j++, at += width) {
+    const late = width > offsets.paid ? tallies[at + offsets.paid] : 0;
+    const repaid = width > offsets.repaid && j > 0 ? tallies[at + offsets.repaid] : 0;
+    bounds[j + 1] += tallies[at + offsets.end];
+    bounds[j] -= tallies[at + offsets.end] + late + repaid;
+    paid[j] += late;
+    if (j > 0) paid[j - 1] += repaid;
+
+    const annuity = annuityTo(count) - annuityTo(j);
+    const floating = tallies[at + offsets.swapRate] / annuity || 0;
+    projected[j] += floating * projectionAt(j);
+    projected[count] -= floating * projectionAt(count);
+    fixedLegs += (floating * (projectionAt(j) - projectionAt(count))) / annuity || 0;
+    projected[j + 1] -= fixedLegs * accruals[j] * projectionAt(j + 1);
+  }
+  contract.adjustment?.resets.forEach(({ period }, i, all) => {
+    projected[all[i + 1]?.period ?? count] += tallies[period * width + offsets.index];
+    projected[period] -= tallies[period * width + offsets.index];
+  });
+  return { paid, bounds, projected };
+}

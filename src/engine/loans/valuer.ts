@@ -1,0 +1,203 @@
+/** Values a batch of loans by one method: their prices' spreads, their measures, their lives and their flows. */
+import type { Contract } from "../../contracts/contract.js";
+import { debtForm, repaidAt } from "../../contracts/linear/debt.js";
+import { accruedOf } from "../../contracts/linear/linearise.js";
+import { spreadCurve } from "../../contracts/strips.js";
+import { contractsOf, type Trade } from "../../contracts/trade.js";
+import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
+import { sharingSchedules } from "../../market/dates/shared-schedules.js";
+import type { MarketData } from "../../market/types.js";
+import { dot } from "../../math/sums.js";
+import { exactly } from "../../methods/montecarlo/estimate.js";
+import { SharedDays } from "../../methods/montecarlo/loans/calendar.js";
+import { yieldsOf } from "../../prepayment/yields.js";
+import { wantsLife } from "../average-life.js";
+import { writeDebt, writeRanges, writeSpeeds, type DebtFlows } from "../flows/debt.js";
+import { FlowBook, FlowWriter, sideOf, type FlowSum } from "../flows/table.js";
+import type { Job } from "../job.js";
+import { spreadEquation } from "../oas.js";
+import { solveAll } from "../solve-all.js";
+import { LoanMarkets } from "./markets.js";
+import type { Expected, Loan, LoanMethod, Slopes } from "./method.js";
+import { RESULT } from "./row.js";
+
+/** What a pool adds to its sketches. Each call is of a loan that `value` has seen. */
+export interface Correction {
+  /** NaN for a loan that it cannot speak for. */
+  value(loan: Loan, value: number): number;
+  slopes(loan: Loan, slopes: Slopes): void;
+  /** `loan` is at its own spread, and `atPrice` at that of any price. */
+  row(loan: Loan, atPrice: Loan, row: Float64Array): void;
+  /** Under the request's `place`-th move. It returns how far the balance's percentiles lie from its mean. */
+  flows(
+    loan: Loan,
+    place: number,
+    sketched: { value: number; flows: DebtFlows },
+  ): Parameters<typeof writeRanges>[2] | undefined;
+}
+
+export interface Valuing {
+  readonly method: LoanMethod;
+  readonly correction?: Correction;
+  /** Measures that cannot reach these loans. */
+  readonly idle?: ReadonlySet<number>;
+  /** Takes the flows, where the job wants them. */
+  readonly book?: FlowBook;
+}
+
+export const sumsOf = (book: FlowBook, { group = "", notional }: Trade): readonly FlowSum[] =>
+  book.of(group, sideOf(true, notional)).sums;
+
+const atSpread = (loan: Loan, added: number): Loan => ({
+  ...loan,
+  contract: { ...loan.contract, spread: loan.contract.spread + added },
+});
+
+function averageLife({ periods, rights }: Contract, { principal, prepaid }: DebtFlows): number {
+  let years = dot(principal, periods.payTimes);
+  rights?.dates.forEach((date, k) => (years += prepaid[k] * repaidAt(periods, date)));
+  return years;
+}
+
+/** Turns trades into loans. */
+export class LoanReader {
+  private readonly timeline: Timeline;
+  private readonly days = new SharedDays();
+
+  constructor(market: MarketData) {
+    this.timeline = sharingSchedules(market);
+  }
+
+  /** Undefined for one that has matured. */
+  read(trade: Trade): Loan | undefined {
+    const [contract] = contractsOf(trade, this.timeline);
+    return contract.rates.length > 0 ? { trade, contract, days: this.days.of(contract.periods) } : undefined;
+  }
+}
+
+export class LoanValuer {
+  private readonly job: Job;
+
+  constructor(private readonly markets: LoanMarkets) {
+    this.job = markets.job;
+  }
+
+  /** Fills each loan's row. One whose value is left NaN must be valued another way, and its flows are left out. */
+  async fill(loans: readonly Loan[], rows: readonly Float64Array[], valuing: Valuing): Promise<void> {
+    const { job, markets } = this;
+    const { method, correction } = valuing;
+    if (loans.length === 0) return;
+    const wanted = {
+      flows: !!job.flows || loans.some(({ trade }) => wantsLife(trade, job)),
+      slopes: markets.linear.length + markets.vegas.length > 0,
+    };
+    const corrected = (loan: Loan, { value }: Expected): number => correction?.value(loan, value) ?? value;
+    const isPriced = loans.some(({ trade }) => trade.price !== undefined);
+    let expected = await method(loans, markets.today, isPriced ? {} : wanted);
+    loans.forEach((loan, i) => {
+      const value = corrected(loan, expected[i]);
+      rows[i][RESULT.value] = Number.isFinite(value) ? value : NaN;
+      rows[i][RESULT.position] = loan.contract.rights?.position ?? 0;
+      rows[i][RESULT.accrued] = accruedOf(loan.contract, markets.today.market) ?? NaN;
+    });
+
+    const atPrice = isPriced ? await this.atPrices(loans, rows, valuing) : loans;
+    if (isPriced) expected = await method(atPrice, markets.today, wanted);
+    atPrice.forEach((loan, i) => {
+      const [row, { flows, slopes }] = [rows[i], expected[i]];
+      if (loan !== loans[i]) row[RESULT.atMarket] = corrected(loan, expected[i]);
+      if (loan !== loans[i] && Number.isNaN(row[RESULT.atMarket])) row[RESULT.value] = NaN;
+      if (Number.isNaN(row[RESULT.value])) return;
+      if (wantsLife(loan.trade, job)) row[RESULT.life] = averageLife(loan.contract, flows!);
+      if (!slopes) return;
+      correction?.slopes(loan, slopes);
+      markets.measure(loan, slopes, row.subarray(RESULT.measures));
+    });
+
+    const values = new Map([[0, expected.map(({ value }) => value)]]);
+    for (const [place, move] of (valuing.book ? job.flows!.moves : []).entries()) {
+      const moved = move === 0 ? expected : await method(atPrice, markets.at(move), { flows: true });
+      values.set(
+        move,
+        moved.map(({ value }) => value),
+      );
+      atPrice.forEach((loan, i) => Number.isNaN(rows[i][RESULT.value]) || this.write(loan, moved[i], place, valuing));
+    }
+    for (const m of markets.revalued) {
+      if (valuing.idle?.has(m)) continue;
+      for (const [move] of job.measures[m]) {
+        if (!values.has(move))
+          values.set(
+            move,
+            (await method(atPrice, markets.at(move), {})).map(({ value }) => value),
+          );
+      }
+      const terms = job.measures[m].map(([move, weight]) => ({ under: values.get(move)!, weight }));
+      rows.forEach((row, i) => {
+        if (terms.every(({ under }) => under[i] === terms[0].under[i]) && !correction) return;
+        row[RESULT.measures + m] = terms.reduce((sum, { under, weight }) => sum + weight * under[i], 0);
+      });
+    }
+    loans.forEach((loan, i) => Number.isNaN(rows[i][RESULT.value]) || correction?.row(loan, atPrice[i], rows[i]));
+  }
+
+  /** Each loan at the spread that makes it worth its price. Where none is found, its value becomes NaN. */
+  private async atPrices(
+    loans: readonly Loan[],
+    rows: readonly Float64Array[],
+    { method, correction }: Valuing,
+  ): Promise<Loan[]> {
+    const { job, markets } = this;
+    const { market } = markets.today;
+    const priced = loans.flatMap((loan, place) => {
+      if (loan.trade.price === undefined || Number.isNaN(rows[place][RESULT.value])) return [];
+      const { start, payTimes } = loan.contract.periods;
+      const settlement = start > SAME_TIME ? start : 0;
+      const dirty = loan.trade.price + (rows[place][RESULT.accrued] || 0);
+      return { loan, place, settlement, dirty, ...spreadEquation(payTimes.at(-1)! - settlement) };
+    });
+    const roots = await solveAll(priced, async (trials) => {
+      const moved = trials.map(({ index, x }) => atSpread(priced[index].loan, x));
+      return (await method(moved, markets.today, {})).map(({ value }, i) => {
+        const { settlement, dirty } = priced[trials[i].index];
+        const atSettlement = spreadCurve(market.discountCurve, moved[i].contract.spread).discount(settlement);
+        // On the way to its price a loan may pass where the correction cannot follow.
+        return exactly((correction?.value(moved[i], value) || value) / atSettlement - dirty);
+      });
+    });
+
+    const atPrice = [...loans];
+    priced.forEach(({ loan, place }, i) => {
+      const [row, root] = [rows[place], roots[i]];
+      if (!root) {
+        row[RESULT.value] = NaN;
+        return;
+      }
+      const yields = loan.contract.adjustment
+        ? undefined
+        : yieldsOf(loan.trade, debtForm(loan.contract), job.market, market);
+      atPrice[place] = atSpread(loan, root.value);
+      row[RESULT.oas] = root.value;
+      row[RESULT.slope] = root.slope;
+      for (const name of ["yield", "modifiedDuration", "zSpread"] as const) row[RESULT[name]] = yields?.[name] ?? NaN;
+    });
+    return atPrice;
+  }
+
+  private write(loan: Loan, expected: Expected, place: number, { book, correction }: Valuing): void {
+    const { markets } = this;
+    const { trade, contract } = loan;
+    const request = this.job.flows!;
+    const flows = expected.flows!;
+    const gaps = correction?.flows(loan, place, { value: expected.value, flows });
+    const sum = sumsOf(book!, trade)[place];
+    const writer = new FlowWriter(request, sum.exact, trade.notional);
+    writeDebt(writer, contract, flows, {
+      moved: markets.at(request.moves[place]).market.curve,
+      today: markets.today.market.curve,
+    });
+    if (request.ranges) writeSpeeds(writer, contract, flows);
+    if (request.ranges && gaps) writeRanges(writer, contract, gaps);
+    sum.exact = writer.table;
+  }
+}

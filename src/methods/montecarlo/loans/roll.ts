@@ -1,0 +1,169 @@
+/**
+ * Rolls a row's balance along a path, by the contract's own rule. All that is known today comes from the loan's own
+ * dates, and the path only says how far rates have strayed from their forwards.
+ */
+import { recordOf, type Fields } from "../../../../kernels/record.js";
+import type { Reader, Tracer } from "../../../../kernels/trace.js";
+import type { Float, Int } from "../../../../kernels/values.js";
+import { isDelayed, type Contract } from "../../../contracts/contract.js";
+import type { DateRule, Ledger } from "../../../contracts/rule.js";
+import { loanRule, type LoanField } from "../../../prepayment/loan-rule.js";
+import { DAY } from "./calendar.js";
+import { termsAt, type Terms } from "./terms.js";
+
+/** All that decides a kernel's structure, beside its rates. */
+export interface LoanShape {
+  readonly key: string;
+  readonly rule: DateRule<LoanField>;
+  readonly adjustable: boolean;
+  /** Whether payments reach the holder late. */
+  readonly delayed: boolean;
+}
+
+export function loanShapeOf(contract: Contract): LoanShape {
+  const rule = loanRule(contract);
+  const delayed = isDelayed(contract.periods);
+  return { key: delayed ? `${rule.key}, delayed` : rule.key, rule, adjustable: !!contract.adjustment, delayed };
+}
+
+/** What an adjoint tallies in each period: the derivatives by three bonds' logarithms, the index's and the swap rate, and by one number of the path's own. */
+export const WATCHED = recordOf("end", "swapRate", "own", "paid", "repaid", "index");
+export type WatchedName = (typeof WATCHED.names)[number];
+
+/** A period's times, in years from today. */
+export type PeriodTimes = Record<"start" | "end" | "paid" | "repaid" | "indexEnd" | "maturity", Float>;
+
+/** What a path does to one period's forward bonds, as factors, and what it adds to its forward rates. */
+export interface Strayed extends Record<"end" | "paid" | "repaid" | "swapRate" | "indexRate", Float> {
+  readonly state: readonly Float[];
+}
+
+/** The half of a source of rates that runs in kernels. `own` reads a loan's own numbers, from a place among them. */
+export interface PathRates {
+  readonly key: string;
+  trace(
+    g: Tracer,
+    own: (index: Int) => Reader,
+    watch: (value: Float, period: Int) => Float,
+  ): {
+    /** The factor on the forward bond to the first period's start, and the state there. */
+    start(time: Float): { factor: Float; state: readonly Float[] };
+    /** The swap rate is that of one that pays monthly, and the index is a simple rate. */
+    during(period: Int, times: PeriodTimes, state: readonly Float[]): Strayed;
+  };
+}
+
+/** Where a loan's terms and its rates' numbers lie in the table `terms`, its first day in `days`, and its periods. These lie in the table `places`. */
+export const PLACES = recordOf("termsAt", "firstDay", "ratesAt", "count");
+
+/** One path at the start of one period. */
+export interface Rolled extends Pick<Terms<Float>, "premium" | "price"> {
+  readonly period: Int;
+  /** Its place in the table `days`. */
+  readonly day: Int;
+  readonly ledger: Ledger;
+  readonly cash: Float;
+  readonly keep: Float;
+  /** Today's value of one unit now, on what has not been prepaid before. */
+  readonly weight: Float;
+}
+
+/** Where an adjoint tallies a number of a period. */
+export const watchedWidth = ({ adjustable, delayed }: LoanShape): number =>
+  WATCHED.offsets.paid + (adjustable ? 3 : delayed ? 2 : 0);
+
+/** Folds `visit` over the periods of the loan at a place. With `watching`, the kernel can have an adjoint. */
+export function rollLoan(
+  g: Tracer,
+  { shape, rates, watching }: { shape: LoanShape; rates: PathRates; watching?: boolean },
+  loan: Int,
+  initial: readonly Float[],
+  visit: (here: Rolled, carried: readonly Float[]) => readonly Float[],
+): readonly Float[] {
+  const { rule, adjustable, delayed } = shape;
+  const {
+    termsAt: start,
+    firstDay,
+    ratesAt,
+    count,
+  } = PLACES.read((offset) => g.ints("places")(loan.mul(PLACES.width).add(offset)));
+  const termsIn = termsAt(g, start);
+  const dayOf = (period: Int): Fields<typeof DAY, Float> => g.records("days", DAY)(period.add(firstDay));
+  const watch = (name: WatchedName, value: Float, period: Int): Float =>
+    watching ? g.watch(value, period.mul(watchedWidth(shape)).add(WATCHED.offsets[name])) : value;
+  const path = rates.trace(
+    g,
+    (index) => g.floats("terms")(index.add(ratesAt)),
+    (value, period) => watch("own", value, period),
+  );
+
+  const [zero, one] = [g.float(0), g.float(1)];
+  const [first, last] = [dayOf(g.int(0)), dayOf(count)];
+  const { spread } = termsIn(g.int(0));
+  const atSpread = (years: Float): Float => years.mul(spread.neg()).exp();
+  const opening = path.start(first.time);
+  const memory = new Array<Float>(rule.memory).fill(zero);
+  const ownStart = 1 + memory.length + opening.state.length;
+  const starts = [
+    opening.factor.mul(first.discount.mul(atSpread(first.time))),
+    ...memory,
+    ...opening.state,
+    ...initial,
+  ];
+
+  const ends = g.scan(count, starts, (period, [weight, ...carried]) => {
+    const terms = termsIn(period);
+    const [day, next] = [dayOf(period), dayOf(period.add(1))];
+    const indexEnd = adjustable ? dayOf(period.add(terms.indexPeriods.toInt())) : day;
+    const times = {
+      start: day.time,
+      end: next.time,
+      paid: day.paid,
+      repaid: day.repaid,
+      indexEnd: indexEnd.time,
+      maturity: last.time,
+    };
+    const strayed = path.during(period, times, carried.slice(memory.length, ownStart - 1));
+
+    const bond = (name: "end" | "paid" | "repaid", discount: Float): Float =>
+      strayed[name].mul(
+        watch(name, one, period).mul(discount.div(day.discount).mul(atSpread(times[name].sub(day.time)))),
+      );
+    const end = bond("end", next.discount);
+    const [paid, repaid] = delayed ? [bond("paid", day.paidDiscount), bond("repaid", day.repaidDiscount)] : [end, one];
+    const growth = day.projection.div(indexEnd.projection).div(adjustable ? watch("index", one, period) : 1);
+    const index = one.div(strayed.indexRate.mul(indexEnd.time.sub(day.time)).add(growth));
+
+    // A swap that pays less often than monthly moves by more, as its rate compounds less.
+    const forward = watch("swapRate", day.projection.sub(last.projection).div(last.annuity.sub(day.annuity)), period);
+    const longer = terms.length.sub(1 / 12).mul(terms.basis);
+    const stretch = strayed.swapRate.mul(longer.mul(0.5)).add(forward.mul(longer).add(terms.basis));
+    const swapRate = strayed.swapRate.mul(stretch).add(forward);
+
+    const funded = period.toFloat().min(1);
+    const record = {
+      ...terms,
+      ...(!adjustable && { known: one, resets: zero }),
+      ...{
+        accrual: day.accrual,
+        period: day.ended,
+        burnout: terms.burnout.mul(next.ended),
+        funded,
+        open: terms.open.mul(funded),
+      },
+      ...{ starts: one, within: zero, accruedTo: zero, uncountedFee: zero, lingers: zero, carries: zero },
+    };
+    const strips = [zero, end, paid, repaid, index, swapRate, one];
+    const settled = rule.settle({ record, strips, memory: carried.slice(0, memory.length) });
+    const { cash, keep } = settled.given!;
+    const { premium, price } = terms;
+    const here = { period, day: period.add(firstDay), ledger: settled.ledger!, cash, keep, weight, premium, price };
+    return [
+      weight.mul(keep.mul(end)),
+      ...settled.memory!,
+      ...strayed.state,
+      ...visit(here, carried.slice(ownStart - 1)),
+    ];
+  });
+  return ends.slice(ownStart);
+}
