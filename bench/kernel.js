@@ -11,7 +11,7 @@ import { polynomialBasis } from "../dist/src/methods/montecarlo/strategy.js";
 import { HullWhite } from "../dist/src/models/hull-white/model.js";
 import { NODE_DRIVERS } from "../dist/src/node/drivers.js";
 import { alike } from "./book.js";
-import { ABSENT, compiled, fastest, figure, file, FLAT } from "./measure.js";
+import { besideTuned, fastest, FLAT } from "./measure.js";
 
 const PATHS = 16_384;
 /** Rows in a dispatch, so that its own cost does not count. */
@@ -49,27 +49,9 @@ export async function run({ backend }) {
     buffers: { plans: device.table(plan.table), strategies: device.table(strategy), normals },
   };
   const { seconds, result } = await fastest(100, () => device.run(kernel, dispatch));
-  const ours = (ROWS * PATHS * plan.steps) / seconds;
+  const ours = { stepsPerSecond: (ROWS * PATHS * plan.steps) / seconds, value: result[0] / PATHS };
   const floats = [plan.times.length, PATHS, ...recordsOf(plan, strategy), ...(await device.read(normals))];
-  const input = file("kernel.bin", Float32Array.from(floats));
   source.close();
-
-  const flags = ["-mavx2", "-ffp-contract=off", `-DTERMS=${plan.shape.terms}`];
-  const peers = ["gcc", "clang"].flatMap((compiler) =>
-    [1, 2, 4, 8].flatMap((ways) => compiled(compiler, "pricing_kernel.c", [...flags, `-DWAYS=${ways}`], [input]) ?? []),
-  );
-  if (peers.some(({ value }) => !(Math.abs(value - result[0] / PATHS) < 1e-6)))
-    throw new Error("the kernel that was tuned by hand gives another value");
-  const peer = Math.max(...peers.map(({ stepsPerSecond }) => stepsPerSecond));
-  const rate = (steps) => `${figure(steps / 1e6)} M steps/s`;
-  return [
-    {
-      work: "The pricing kernel of a 21nc1",
-      ours: rate(ours),
-      ...(peers.length > 0
-        ? { peer: `tuned by hand: ${rate(peer)}`, ratio: `${figure((100 * ours) / peer)}%` }
-        : ABSENT),
-      note: `target 85%; the best of ${peers.length} builds, which all give our value`,
-    },
-  ];
+  const flags = [`-DTERMS=${plan.shape.terms}`];
+  return [{ work: "The pricing kernel of a 21nc1", ...besideTuned("pricing_kernel.c", flags, floats, ours) }];
 }

@@ -64,6 +64,7 @@ export async function wholeProcess(args, { rounds = 1, memory = false, main = MA
     seconds,
     mebibytes: Math.max(...peaks),
     text: result.stdout,
+    said: result.stderr,
     json: args.includes("--json") && JSON.parse(result.stdout),
   };
 }
@@ -139,3 +140,22 @@ export function errors(values, exact) {
 }
 
 export const ABSENT = { peer: "not installed" };
+
+/** A kernel's speed, beside the best build of a peer in C that reads `floats`. Every build must give our value. */
+export function besideTuned(source, flags, floats, ours) {
+  const input = file("kernel.bin", Float32Array.from(floats));
+  const build = (compiler, ways) =>
+    compiled(compiler, source, ["-mavx2", "-ffp-contract=off", `-DWAYS=${ways}`, ...flags], [input]) ?? [];
+  const peers = ["gcc", "clang"].flatMap((compiler) => [1, 2, 4, 8].flatMap((ways) => build(compiler, ways)));
+  const other = peers.find(({ value }) => !(Math.abs(value - ours.value) < 3e-6));
+  if (other) throw new Error(`${source} gives ${other.value}, and our kernel ${ours.value}`);
+  const best = Math.max(...peers.map(({ stepsPerSecond }) => stepsPerSecond));
+  const rate = (steps) => `${figure(steps / 1e6)} M steps/s`;
+  if (peers.length === 0) return { ours: rate(ours.stepsPerSecond), ...ABSENT };
+  return {
+    ours: rate(ours.stepsPerSecond),
+    peer: `tuned by hand: ${rate(best)}`,
+    ratio: `${figure((100 * ours.stepsPerSecond) / best)}%`,
+    note: `target 85%; the best of ${peers.length} builds, which all give our value`,
+  };
+}

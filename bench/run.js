@@ -12,6 +12,7 @@ import { cpuBackendFor } from "../dist/src/engine/placement.js";
 const ANY_BACKEND = [
   "steps",
   "kernel",
+  "loan-kernel",
   "bermudans",
   "mortgage",
   "start",

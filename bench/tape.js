@@ -6,13 +6,14 @@ import { finished, pipeline } from "node:stream/promises";
 import { parse } from "csv-parse";
 import { revalue } from "../dist/src/index.js";
 import { alike, bookFile } from "./book.js";
-import { TAPE_DATING, tapeLines, tidyLoans, variedLoans } from "./loan-tape.js";
+import { agencyLoans, TAPE_DATING, tapeLines, tidyLoans, variedLoans } from "./loan-tape.js";
 import {
   errors,
   fastest,
   figure,
   file,
   flatCurveFile,
+  inTurns,
   largest,
   secondsOf,
   time,
@@ -50,12 +51,14 @@ async function firstResults(count) {
 }
 
 /** Writes a tape. Its loans are in random order, so its first few are a fair sample. */
-async function tapeOf(loansOf, count, dating, { curve, vols, data }, backend) {
+async function tapeOf({ loansOf, given }, count, { curve, vols, data }, backend) {
   const path = file("tape.csv");
-  await pipeline(Readable.from(tapeLines(loansOf(count, uniforms(7)))), createWriteStream(path));
+  const lines = tapeLines(loansOf(count, uniforms(7)), loansOf === agencyLoans);
+  await pipeline(Readable.from(lines), createWriteStream(path));
+  const { date, conventions, calibration } = given;
   const flags = ["--portfolio", path, "--curve", curve, "--vols", vols, "--backend", backend];
-  flags.push(...Object.entries(dating).flatMap(([flag, value]) => [`--${flag}`, value]), "--out", file("values.csv"));
-  const run = (...command) => wholeProcess([...command, ...flags], { memory: true });
+  flags.push(...Object.entries(given).flatMap(([flag, value]) => [`--${flag}`, value]), "--out", file("values.csv"));
+  const run = (...command) => wholeProcess([...command, ...flags, "--timing"], { memory: true });
   return {
     split: () => secondsOf(() => finished(createReadStream(path).pipe(parse()).resume())),
     run,
@@ -63,9 +66,9 @@ async function tapeOf(loansOf, count, dating, { curve, vols, data }, backend) {
     /** The latest results of the first loans, beside their full ones. */
     async beside(size, options = {}) {
       const portfolio = [...loansOf(Math.min(size, count), uniforms(7))];
-      const market = { ...data, ...dating };
+      const market = { ...data, date, conventions };
       const { seconds, result } = await fastest(1, () =>
-        revalue({ market, portfolio, backend, pool: "off", ...options }),
+        revalue({ market, portfolio, backend, calibration, pool: "off", ...options }),
       );
       return {
         pooled: await firstResults(portfolio.length),
@@ -96,61 +99,99 @@ function scenarioErrors({ pooled, full: { scenarios } }) {
   return `worst ${percent(largest(misses) / largest(scenarios.map(({ change }) => change)))} of the largest`;
 }
 
-export async function* run({ backend, loans: count }) {
-  yield manyPaths(backend);
+/** Its targets are in splits of its file, for the whole run and for the host. */
+const TAPES = {
+  varied: { name: "varied mortgages", loansOf: variedLoans, given: TAPE_DATING, targets: "6× in all, 6× on the host" },
+  shared: {
+    name: "agency loans on shared paths",
+    loansOf: agencyLoans,
+    given: { ...TAPE_DATING, calibration: "market" },
+    targets: "3.5× on the host",
+  },
+  agency: { name: "agency loans, pooled", loansOf: agencyLoans, given: TAPE_DATING },
+  tidy: { name: "new callable mortgages", loansOf: tidyLoans, given: {} },
+};
 
-  const usd = await usdMarket();
-  const fewer = Math.round(count / 10);
-  const tenth = await (await tapeOf(variedLoans, fewer, TAPE_DATING, usd, backend)).value();
-  const tape = await tapeOf(variedLoans, count, TAPE_DATING, usd, backend);
-  const split = await tape.split();
-  const { seconds, mebibytes, text } = await tape.value();
-  const sample = await tape.beside(SAMPLE.values);
-  const reported = /the error is (\S+ bp)/.exec(text)?.[1] ?? "none";
-  yield {
-    work: `${whole(count)} varied mortgages, calibrated to the ${usd.name} cube`,
-    ours: `${time(seconds)}, ${figure(mebibytes)} MiB; ${valueErrors(sample)}; reported ${reported}`,
+function costOf({ seconds, mebibytes, said }) {
+  const [timing, host] = /kernels \S+ s, host (\S+) s/.exec(said);
+  return { text: `${time(seconds)}, ${figure(mebibytes)} MiB, ${timing}`, host: Number(host.replaceAll(",", "")) };
+}
+
+async function valuesRow({ name, targets }, tape, count, value) {
+  const [split, sample] = [await tape.split(), await tape.beside(SAMPLE.values)];
+  const reported = /the error is (\S+ bp)/.exec(value.text)?.[1];
+  const { text, host } = costOf(value);
+  return {
+    work: `${whole(count)} ${name}`,
+    ours: `${text}; ${valueErrors(sample)}${reported ? `; reported ${reported}` : ""}`,
     peer: `csv-parse splits the file: ${time(split)}; loan by loan: ${time(sample.singly)}`,
-    ratio: `costs ${times(seconds / split)}`,
-    note: "targets, for a million: at most 20×, 2 GiB, 1 bp rms, 5 at worst and 0.2 on average; all cores",
+    ratio: `costs ${times(value.seconds / split)}, and ${times(host / split)} on the host`,
+    note: targets && `targets, for a million: ${targets}, and 2 GiB; all cores`,
   };
+}
+
+async function* tapeRows(kind, count, market, backend) {
+  const fewer = Math.round(count / 10);
+  const tenth = await (await tapeOf(kind, fewer, market, backend)).value();
+  const tape = await tapeOf(kind, count, market, backend);
+  const value = await tape.value();
+  yield valuesRow(kind, tape, count, value);
   yield {
     work: "The same",
-    peer: `${whole(fewer)} loans: ${time(tenth.seconds)}, ${figure(tenth.mebibytes)} MiB`,
-    ratio: `costs ${times(seconds / tenth.seconds)}, and ${times(mebibytes / tenth.mebibytes)} the memory`,
+    peer: `${whole(fewer)} loans: ${costOf(tenth).text}`,
+    ratio: `costs ${times(value.seconds / tenth.seconds)}, and ${times(value.mebibytes / tenth.mebibytes)} the memory`,
     note: "targets: at most 10× and 2×",
   };
+}
+
+async function* riskRows(kind, count, market, backend) {
+  const tape = await tapeOf(kind, count, market, backend);
+  const value = await tape.value();
+  const row = (work, ours, target, error = "") => ({
+    work: `${work} of ${whole(count)} ${kind.name}`,
+    ours: `${costOf(ours).text}${error}`,
+    peer: `their value: ${time(value.seconds)}`,
+    ratio: `costs ${times(ours.seconds / value.seconds)}`,
+    note: `targets: at most ${target}, and 2 GiB`,
+  });
   for (const [work, flags, options, describe, target] of [
-    ["Their bucketed deltas", ["--greeks", "delta"], { greeks: ["delta"] }, deltaErrors, "4×, and 1%"],
+    ["The bucketed deltas", ["--greeks", "delta"], { greeks: ["delta"] }, deltaErrors, "2.5×"],
     ["Basel's six shocks", ["--scenarios", "irrbb"], { scenarios: "irrbb" }, scenarioErrors, "7×"],
   ]) {
-    const risk = await tape.value(...flags);
-    yield {
-      work,
-      ours: `${time(risk.seconds)}, ${figure(risk.mebibytes)} MiB; ${describe(await tape.beside(SAMPLE.risk, options))}`,
-      peer: `their value: ${time(seconds)}`,
-      ratio: `costs ${times(risk.seconds / seconds)}`,
-      note: `target: at most ${target}`,
-    };
+    const ours = await tape.value(...flags);
+    yield row(work, ours, target, `; ${describe(await tape.beside(SAMPLE.risk, options))}`);
   }
-  for (const [work, command, target] of [
-    ["Their monthly cash flows", ["cashflows", "--by", "month", "--group-by", "book"], "3×"],
-    ["The supervisor's test", ["irrbb", "--rules", "eu"], "10×"],
-  ]) {
-    const ours = await tape.run(...command);
-    yield {
-      work,
-      ours: `${time(ours.seconds)}, ${figure(ours.mebibytes)} MiB`,
-      peer: `their value: ${time(seconds)}`,
-      ratio: `costs ${times(ours.seconds / seconds)}`,
-      note: `targets: at most ${target}, and 2 GiB`,
-    };
-  }
+  yield row("The monthly cash flows", await tape.run("cashflows", "--by", "month", "--group-by", "book"), "1.5×");
+  yield row("The supervisor's test", await tape.run("irrbb", "--rules", "eu"), "5×");
+}
 
-  const tidy = await tapeOf(tidyLoans, count, {}, usd, backend);
-  const plain = await tidy.value();
-  yield {
-    work: `${whole(count)} new callable mortgages`,
-    ours: `${time(plain.seconds)}, ${figure(plain.mebibytes)} MiB; ${valueErrors(await tidy.beside(SAMPLE.values))}`,
+/** A book that is too small to pool unasked, of loans that need no path. */
+async function certainLoans(market, backend) {
+  function* loansOf(count, random) {
+    for (const { id, type, notional, rate, start, maturity } of variedLoans(count, random))
+      yield { id, type, notional, rate, start, maturity, amortisation: "annuity", prepayment: "cpr:8" };
+  }
+  const tape = await tapeOf({ loansOf, given: TAPE_DATING }, 1000, market, backend);
+  const timing = (flags) => async () => (await tape.run("irrbb", "--rules", "eu", ...flags)).seconds;
+  const [ours, pooled] = await inTurns(3, [[], ["--pool", "on"]].map(timing));
+  return {
+    work: "The supervisor's test of 1,000 loans at a fixed speed",
+    ours: time(ours),
+    peer: `--pool on: ${time(pooled)}`,
+    ratio: `costs ${times(ours / pooled)}`,
+    note: "target: 1×",
   };
+}
+
+export async function* run({ backend, loans: count, full }) {
+  yield manyPaths(backend);
+  const market = await usdMarket();
+  yield certainLoans(market, backend);
+  const fifth = Math.round(count / 5);
+  for (const kind of [TAPES.varied, TAPES.shared]) yield* tapeRows(kind, count, market, backend);
+  for (const kind of [TAPES.agency, TAPES.tidy]) {
+    const tape = await tapeOf(kind, full ? count : fifth, market, backend);
+    yield valuesRow(kind, tape, full ? count : fifth, await tape.value());
+  }
+  for (const kind of [TAPES.varied, TAPES.shared]) yield* riskRows(kind, full ? count : fifth, market, backend);
 }

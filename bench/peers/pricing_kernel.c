@@ -1,39 +1,12 @@
-// The pricing kernel of a Bermudan under Hull-White, tuned by hand for AVX2 with no fused multiply-add.
+// The pricing kernel of a Bermudan under Hull-White, tuned by hand.
 // It reads float32s from the file that it is given: the dates, the paths, each date's record, then the normals by date.
-// TERMS is the length of the series, and WAYS the vectors that it keeps in flight.
-#include <immintrin.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <time.h>
-
-typedef __m256 V;
-#define ALL _mm256_set1_ps
-#define INLINE static inline __attribute__((always_inline))
-#define EACH _Pragma("GCC unroll 8") for (int w = 0; w < WAYS; w++)
+// TERMS is the length of the series.
+#include "vectors.h"
 
 typedef struct {
   float discount, B, convexity, decay, drift, deviation, series[TERMS];
   float centre, inverseDeviation, level, inverseWidth, indifferent, continuation[8], first[5], second[5], third[4];
 } Date;
-
-INLINE void horner(V *sum, const V *x, const float *coefficients, int count) {
-  EACH sum[w] = ALL(coefficients[count - 1]);
-  _Pragma("GCC unroll 16") for (int n = count - 2; n >= 0; n--) EACH sum[w] = sum[w] * x[w] + coefficients[n];
-}
-
-INLINE V clamp(V x, float low, float high) { return _mm256_min_ps(_mm256_max_ps(x, ALL(low)), ALL(high)); }
-
-INLINE void exponential(V *x) {
-  static const float series[] = {1, 0.693146973f, 0.240222932f, 0.0555079441f, 0.00966907767f, 0.00132368246f};
-  V rounded[WAYS], fraction[WAYS];
-  EACH {
-    V power = clamp(x[w] * 1.44269504f, -100, 126);
-    rounded[w] = power + 12583039.f;
-    fraction[w] = power - (rounded[w] - 12583039.f);
-  }
-  horner(x, fraction, series, 6);
-  EACH x[w] *= (V)_mm256_slli_epi32((__m256i)rounded[w], 23);
-}
 
 static double mean(const Date *dates, int count, const float *normals, int paths) {
   double sum = 0;
@@ -88,15 +61,5 @@ int main(int argc, char **argv) {
   for (int k = 0; k < count - 1; k++)
     for (int p = 0; p < paths; p++) normals[((size_t)(p / block) * (count - 1) + k) * block + p % block] = byDate[(size_t)k * paths + p];
 
-  double best = 1e9, value;
-  for (int round = 0; round < 200; round++) {
-    struct timespec from, to;
-    clock_gettime(CLOCK_MONOTONIC, &from);
-    value = mean(dates, count, normals, paths);
-    __asm__ volatile("" : "+m"(value) : : "memory");
-    clock_gettime(CLOCK_MONOTONIC, &to);
-    double seconds = to.tv_sec - from.tv_sec + 1e-9 * (to.tv_nsec - from.tv_nsec);
-    if (seconds < best) best = seconds;
-  }
-  printf("{\"stepsPerSecond\": %f, \"value\": %.9f}\n", floats / best, value);
+  REPORT(floats, mean(dates, count, normals, paths));
 }

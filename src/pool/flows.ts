@@ -8,6 +8,7 @@ import { runTasks } from "../engine/run-tasks.js";
 import { LIMITS } from "../limits.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
 import { solveFactored } from "../math/cholesky.js";
+import { sumOf } from "../math/sums.js";
 import { exactly } from "../methods/montecarlo/estimate.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";
 import type { Family } from "./family.js";
@@ -57,17 +58,20 @@ const meanTable = ({ exact, byGroup }: FlowSum): Float64Array =>
 
 const { offsets, width } = BUCKET;
 
+/** At the start of each bucket. */
+const balancesIn = (table: Float64Array): Float64Array =>
+  tailSums(
+    Array.from(
+      { length: table.length / width },
+      (_, b) => table[b * width + offsets.principal] + table[b * width + offsets.prepaid],
+    ),
+  );
+
 /** At each mark: the share that the sketch misses, and how far the percentiles lie towards nothing and towards all. */
 function atMarks({ contract }: Loan, request: FlowRequest, full: Float64Array, missed: Float64Array): number[][] {
   const { periods, rights } = contract;
   const writer = new FlowWriter(request, full, 1);
-  const balancesIn = (table: Float64Array): Float64Array =>
-    tailSums(
-      Array.from(
-        { length: table.length / width },
-        (_, b) => table[b * width + offsets.principal] + table[b * width + offsets.prepaid],
-      ),
-    );
+
   const [balances, added] = [full, missed].map(balancesIn);
   const share = (part: number, whole: number): number => (whole > 1e-6 ? Math.min(1, Math.max(0, part / whole)) : 0);
   const marks = (rights ? markedRights(rights.dates.length) : []).map((k) => {
@@ -166,9 +170,30 @@ const SIGNS = Array.from({ length: GROUPS - 1 }, (_, pattern) =>
 const UNLEARNT = [offsets.presentValue, offsets.principal];
 
 /**
+ * A loan's own dates need not be any representative's, so a share of each flow is uncertain from the first prepayment
+ * on. `variances` are those shares' squares, by column, in a group that is worth so many equal `loans`.
+ */
+function addOwnErrors(byPattern: Float64Array[], exact: Float64Array, variances: Float64Array, loans: number): void {
+  const balances = balancesIn(exact);
+  const prepaid = exact.filter((_, at) => at % width === offsets.prepaid);
+  const speed = sumOf(prepaid) / sumOf(balances);
+  for (let bucket = Math.max(0, prepaid.findIndex(Boolean)); bucket < prepaid.length; bucket++) {
+    // A late bucket is left to a few loans, whose errors cancel less. One where little is prepaid may miss the usual.
+    const thinning = Math.min(loans, Math.abs(balances[0] / balances[bucket])) || 1;
+    const usual = prepaid[bucket] && Math.sqrt(variances[offsets.prepaid]) * speed * balances[bucket];
+    const table = byPattern[bucket % byPattern.length];
+    variances.forEach((variance, column) => {
+      const at = bucket * width + column;
+      const least = column === offsets.prepaid || column === offsets.presentValue ? Math.abs(usual) || 0 : 0;
+      const error = Math.sqrt(thinning) * Math.max(least, Math.sqrt(variance) * Math.abs(exact[at]));
+      table[at] = (Math.sign(table[at]) || 1) * Math.hypot(table[at], error);
+    });
+  }
+}
+
+/**
  * Gives a group's flows the pool's errors. A representative's miss counts as uncertain by its whole size, on the loans that
- * lie near it, and the groups of paths take it with signs that cancel. So does a share of each flow from the first
- * prepayment on, since a loan's own dates need not be any representative's. Where no loan has a flow there is no error.
+ * lie near it, and the groups of paths take it with signs that cancel. Where no loan has a flow there is no error.
  */
 export function addFlowErrors(
   sums: readonly FlowSum[],
@@ -177,6 +202,7 @@ export function addFlowErrors(
 ): void {
   const weights = new Map<FlowLesson, { sums: Float64Array; squares: Float64Array }>();
   const variances = new Float64Array(width);
+  const loans = pooled.grossNotional ** 2 / sumOf([...pooled.clusters.values()].map(({ squares }) => squares));
   for (const { family, nearest, notional, squares } of pooled.clusters.values()) {
     const lesson = lessons[family]!;
     if (!weights.has(lesson))
@@ -206,9 +232,7 @@ export function addFlowErrors(
         }
       });
     }
-    const first = exact.findIndex((amount, at) => amount !== 0 && at % width === offsets.prepaid);
-    for (let at = Math.max(0, first - offsets.prepaid); at < exact.length; at++)
-      byPattern[Math.floor(at / width) % SIGNS.length][at] += Math.sqrt(variances[at % width]) * exact[at];
+    addOwnErrors(byPattern, exact, variances, loans);
     byPattern.forEach((table, pattern) => {
       for (let group = 0; group < GROUPS; group++)
         sum.byGroup[group] = addTable(sum.byGroup[group], table, SIGNS[pattern][group] * Math.sqrt(GROUPS - 1));

@@ -179,7 +179,7 @@ test("a fair rate under these terms prices the loan at par", async () => {
   );
 });
 
-test("the pool leaves loans with these terms to be valued in full", async () => {
+test("at a fixed speed, the pool gives loans with these terms their full values", async () => {
   const terms = [
     { interestOnly: "2Y" },
     { redemption: 1.03 },
@@ -190,5 +190,5 @@ test("the pool leaves loans with these terms to be valued in full", async () => 
   const [pooled, full] = await Promise.all(
     (["on", "off"] as const).map((pool) => revalue({ ...base, method: undefined, portfolio, pool })),
   );
-  expect(pooled.trades).toEqual(full.trades);
+  expect(pooled.trades).toEqual(full.trades.map((trade) => ({ ...trade, value: expect.closeTo(trade.value, 8) })));
 });

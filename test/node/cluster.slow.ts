@@ -16,6 +16,7 @@ import { NODE } from "../../src/node/platform.js";
 import { noBackend } from "../support/devices.js";
 import { rewritingShaders } from "../support/gpu-faults.js";
 import { withGpu } from "../support/gpu.js";
+import { agencyTape, ON_TAPE } from "../support/tape.js";
 
 const file = scratch();
 const noGpu = await noBackend("webgpu");
@@ -80,6 +81,14 @@ describe.skipIf(noRedis())("on Redis", () => {
         portfolio: loans.map((loan) => ({ ...loan, maturity: "2Y", prepayment: "optimal" })),
       },
       { ...small, model: "ho-lee", greeks: ["vega"] },
+      {
+        ...ON_TAPE,
+        backend: "wasm",
+        calibration: "market",
+        paths: 256,
+        scenarios: "irrbb",
+        portfolio: agencyTape(300),
+      },
     ] as any[]) {
       expect(await revalue({ ...options, cluster })).toEqual(await revalue(options));
     }

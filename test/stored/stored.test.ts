@@ -39,12 +39,15 @@ test.each(["format-1"])(
   },
 );
 
-test("format-1-pooled: a checkpoint of a pool on a grid resumes, and its result opens", async () => {
-  cpSync(new URL("format-1-pooled", import.meta.url), file("pooled"), { recursive: true });
-  const path = (entry: string) => join(file("pooled"), entry);
+test.each([
+  ["format-1-pooled", ["--method", "pde"], "On 3 also valued in full"],
+  ["format-1-learnt", [], "On 30 that were held out"],
+])("%s: the checkpoint of an earlier pool resumes, and its result opens", async (name, more, reported) => {
+  cpSync(new URL(name, import.meta.url), file(name), { recursive: true });
+  const path = (entry: string) => join(file(name), entry);
   const said = vi.spyOn(process.stderr, "write").mockReturnValue(true);
   const inputs = ["portfolio", "curve"].flatMap((input) => [`--${input}`, path(`${input}.csv`)]);
-  const flags = "--sigma 0.01 --method pde --pool on --backend wasm --threads 1".split(" ");
+  const flags = [..."--sigma 0.01 --pool on --backend wasm --threads 1".split(" "), ...more];
   const { result } = await inProcess("revalue", ...inputs, ...flags, "--checkpoint", path("checkpoint"));
   const warnings = said.mock.calls.join();
   vi.restoreAllMocks();
@@ -52,7 +55,7 @@ test("format-1-pooled: a checkpoint of a pool on a grid resumes, and its result 
   const stored = JSON.parse(readFileSync(path("result.json"), "utf8"));
   expect(Math.abs(result.total.value / stored.total.value - 1)).toBeLessThan(0.1e-4);
   expect(warnings).toMatch(/resuming from/);
-  expect(await report({ command: "revalue", result: stored })).toContain("On 3 also valued in full");
+  expect(await report({ command: "revalue", result: stored })).toContain(reported);
 });
 
 test("format-1-history: a fit that did not record its spread gives its rule, and no spread is made up", async () => {
