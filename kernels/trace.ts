@@ -198,6 +198,8 @@ export class Tracer implements Recorder {
       const [a, b] = valuesOf(first.args);
       return a < b ? args[1] : a >= b ? args[2] : undefined;
     }
+    if (op === "max" && first.kind === "constant" && args[1].kind === "constant")
+      return first.value < args[1].value ? args[1] : first;
     const [a, b] = valuesOf(args);
     if ((op === "sub" && b === 0) || (op === "div" && b === 1)) return first;
     const value = op === "add" ? a + b : op === "sub" ? a - b : op === "neg" ? 0 - a : NaN;

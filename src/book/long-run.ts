@@ -4,8 +4,8 @@ import type { PhaseListener } from "../pool/train.js";
 import type { Job } from "../engine/job.js";
 import type { RevalueOptions } from "./options.js";
 
-/** A phase's pace is trusted after so many seconds, and the run is long if that leaves so many more. */
-const SECONDS = { watched: 5, long: 120 };
+/** A phase starts slowly, while code compiles. Its pace is then watched, and the run is long if that leaves so many more. */
+const SECONDS = { warming: 5, watched: 5, long: 120 };
 
 /** The most telling come first. */
 export function shortcutsFor(options: RevalueOptions, job: Job, census: Census): string[] {
@@ -39,12 +39,15 @@ export function watchingPace(
   seconds = (): number => performance.now() / 1000,
 ): PhaseListener {
   const starts = new Map<string, number>();
+  const warmed = new Map<string, { at: number; done: number }>();
   let said = shortcuts.length === 0;
   return (phase, done, count) => {
     tell(phase, done, count);
     if (!starts.has(phase)) starts.set(phase, seconds());
-    const taken = seconds() - starts.get(phase)!;
-    const left = done > 0 && count !== undefined ? (taken * (count - done)) / done : 0;
+    if (seconds() - starts.get(phase)! < SECONDS.warming) return;
+    if (!warmed.has(phase)) warmed.set(phase, { at: seconds(), done });
+    const [taken, gained] = [seconds() - warmed.get(phase)!.at, done - warmed.get(phase)!.done];
+    const left = gained > 0 && count !== undefined ? (taken * (count - done)) / gained : 0;
     if (said || taken < SECONDS.watched || left < SECONDS.long) return;
     said = true;
     notice(`this run will take about ${Math.round(left / 60)} more minutes. To shorten it: ${shortcuts.join("; ")}`);

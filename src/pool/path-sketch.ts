@@ -32,24 +32,28 @@ const LAYING: Kernel = {
   },
 };
 
-/** A loan's numbers are κ, and then the variance of x e^{κt} at the start of each period. */
+/** About eᵘ, for the small exponents of a sketch. */
+const nearExp = (u: Float): Float => u.mul(0.5).add(1).mul(u).add(1);
+
+/** A loan's numbers are κ, and then the variance of x at the start of each period. */
 const OWN_VOLATILITY: PathRates = {
   key: "own volatility",
   trace(g, own, watch) {
     const reversion = own(g.int(0))(0);
-    const decayOver = (years: Float): Float => years.mul(reversion.neg()).exp();
+    const square = (value: Float): Float => value.mul(value);
+    const decayOver = (years: Float): Float => square(square(nearExp(years.mul(reversion.mul(-0.25)))));
     /** B, which is close to this over a few years. */
     const loading = (years: Float): Float => decayOver(years.mul(0.5)).mul(years);
     return {
       start: () => ({ factor: g.float(1), state: [g.float(0)] }),
       during(period, { start, end, paid, repaid, indexEnd, maturity }, [mean]) {
-        const y = watch(own(period)(1), period).mul(decayOver(start.mul(2)));
+        const y = watch(own(period)(1), period);
         const x = betweenMonths(start.min((SKETCH_MONTHS - 0.5) / 12), g.field("walks").load)
           .mul(y.sqrt())
           .add(mean);
         const bond = (time: Float): Float => {
           const B = loading(time.sub(start));
-          return y.mul(B.mul(0.5)).add(x).mul(B.neg()).exp();
+          return nearExp(y.mul(B.mul(0.5)).add(x).mul(B.neg()));
         };
         /** A swap's rate moves about as the forward rate does at its annuity's mean time. */
         const forward = (lag: Float, state = x): Float => y.mul(loading(lag)).add(state).mul(decayOver(lag));
@@ -84,25 +88,30 @@ function eachWeight(
   visit(stages.length - 1, to, bounds.length - 1, 0, 1 / stages.at(-1)!.time);
 }
 
+/** The variance of x. */
+const varianceAt = ({ state, time }: Stage, reversion: number): number => (state * Math.exp(-reversion * time)) ** 2;
+
 function numbersOf(loan: Loan, stages: readonly Stage[], reversion: number): number[] {
   const numbers = loan.contract.periods.bounds.slice().fill(1e-20);
   const { bounds } = loan.contract.periods;
   numbers[0] = reversion;
   eachWeight(loan, stages, (k, from, to, level, slope) => {
-    const variance = stages[k].state ** 2;
+    const variance = varianceAt(stages[k], reversion);
     for (let j = from; j < to; j++) numbers[1 + j] += variance * (level + slope * bounds[j]);
   });
   return numbers;
 }
 
-function byStage(loan: Loan, stages: readonly Stage[], { tallies, width }: LoanMeans): ByStage[] {
+function byStage(loan: Loan, stages: readonly Stage[], reversion: number, { tallies, width }: LoanMeans): ByStage[] {
   const { bounds } = loan.contract.periods;
   const byVariance = stages.map(() => 0);
   eachWeight(loan, stages, (k, from, to, level, slope) => {
     for (let j = from; j < to; j++)
       byVariance[k] += (level + slope * bounds[j]) * tallies[j * width + WATCHED.offsets.own];
   });
-  return stages.map(({ state, deviation }, k) => ({ deviation: (2 * state * state * byVariance[k]) / deviation || 0 }));
+  return stages.map((stage, k) => ({
+    deviation: (2 * varianceAt(stage, reversion) * byVariance[k]) / stage.deviation || 0,
+  }));
 }
 
 export async function sketchOnPaths(
@@ -113,7 +122,8 @@ export async function sketchOnPaths(
   wanted: Wanted,
 ): Promise<Expected[]> {
   const loans = stressed(given, view);
-  const numbers = new Map(loans.map((loan, i) => [loan, numbersOf(loan, all[i].stages, sketchReversion(view.spec))]));
+  const reversion = sketchReversion(view.spec);
+  const numbers = new Map(loans.map((loan, i) => [loan, numbersOf(loan, all[i].stages, reversion)]));
   const paths = PATHS[loans[0].contract.adjustment ? "adjustable" : "fixed"];
   const on: LoanPaths<Loan> = {
     device,
@@ -141,6 +151,12 @@ export async function sketchOnPaths(
     flows: wanted.flows ? flowsIn(loan, means[i], view) : undefined,
     slopes:
       slopes &&
-      throughStages(loan, view, all[i], byStage(loan, all[i].stages, slopes[i]), slopesIn(loan, slopes[i], view)),
+      throughStages(
+        loan,
+        view,
+        all[i],
+        byStage(loan, all[i].stages, reversion, slopes[i]),
+        slopesIn(loan, slopes[i], view),
+      ),
   }));
 }

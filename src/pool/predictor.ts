@@ -46,8 +46,8 @@ function predictedOne({ count, width, values }: Coefficients, kernels: readonly 
 }
 
 export class Predictor implements Correction {
-  private readonly stagings = new Map<Loan, Staged>();
-  private readonly located = new Map<Loan, Located>();
+  private stagings = new Map<Loan, Staged>();
+  private located = new Map<Loan, Located>();
   private readonly points: Float64Array[];
   private readonly factors: Float64Array[] = [];
   private readonly features = new Float64Array(FEATURE.width);
@@ -62,10 +62,10 @@ export class Predictor implements Correction {
     this.hasShapes = deltasIn(markets).length > 0;
   }
 
-  /** The loans of the last batch. */
+  /** The loans of the last batch. A map that was only cleared would keep them from being collected while young. */
   forget(): void {
-    this.stagings.clear();
-    this.located.clear();
+    this.stagings = new Map();
+    this.located = new Map();
   }
 
   stagedToday(loan: Loan): Staged {

@@ -118,9 +118,9 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
       const couponDay = lastDays ? 30 : clipped ? farDay : civil(anchor).day;
       /** Under thirty-day months a debt's regular coupons are level, so February's last day stands for the coupon day. */
       function level(period: number, to: Day): number {
+        if (lengths[period] === 1 && to === ends[period]) return 1 / perYear;
         const days = counted(period, to) - (to > dates[period] ? daysClipped(dates[period], couponDay) / 360 : 0);
-        if (lengths[period] !== 1) return days;
-        return to === ends[period] ? 1 / perYear : Math.min(days, 1 / perYear);
+        return lengths[period] === 1 ? Math.min(days, 1 / perYear) : days;
       }
       /** A loan that pays by the week pays its rate over 26 or 52, unless it names a day count. */
       const byWeeks = (period: number, to: Day): number => (to - dates[period]) / 364;

@@ -37,8 +37,16 @@ function startsWith(longer: Run, { schedule, from, count }: Run): boolean {
   );
 }
 
-/** A timeline that knows what is `remaining` of loans. */
-export function sharingSchedules({ date, conventions }: MarketData): Timeline {
+const sharing = new WeakMap<Timeline, Timeline>();
+
+/** A timeline that knows what is `remaining` of loans. It lasts as long as the market's own, since a run has many jobs. */
+export function sharingSchedules(market: MarketData): Timeline {
+  const own = timelineOf(market);
+  if (!sharing.has(own)) sharing.set(own, { ...own, remaining: remainingOn(market) });
+  return sharing.get(own)!;
+}
+
+function remainingOn({ date, conventions }: MarketData): Timeline["schedule"] {
   const timeline = newTimeline({ date, conventions });
   const entries = new Map<string, Run & { readonly start: number }>();
   const longest = new Map<string, Run>();
@@ -85,5 +93,5 @@ export function sharingSchedules({ date, conventions }: MarketData): Timeline {
       accruedTo: (period, years) => shared.accruedTo(from + period, years),
     };
   }
-  return { ...timelineOf({ date, conventions }), remaining: schedule };
+  return schedule;
 }
