@@ -21,6 +21,7 @@ const ANY_BACKEND = [
   "exposure",
   "traffic",
   "tape",
+  "tape-risk",
 ];
 const NAMES = [...ANY_BACKEND, "scaling", "prepayment"];
 const COLUMNS = { work: "work", ours: "ratepath", warm: "warm", peer: "beside", ratio: "ratio", note: "note" };

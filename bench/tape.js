@@ -193,5 +193,12 @@ export async function* run({ backend, loans: count, full }) {
     const tape = await tapeOf(kind, full ? count : fifth, market, backend);
     yield valuesRow(kind, tape, full ? count : fifth, await tape.value());
   }
-  for (const kind of [TAPES.varied, TAPES.shared]) yield* riskRows(kind, full ? count : fifth, market, backend);
+}
+
+/** On a fifth of the loans, unless it is `full`. Shared paths are as many as a million would take. */
+export async function* runRisk({ backend, loans, full }) {
+  const shared = { ...TAPES.shared, given: { ...TAPES.shared.given, paths: "256" } };
+  const market = await usdMarket();
+  for (const kind of [TAPES.varied, shared])
+    yield* riskRows(kind, full ? loans : Math.round(loans / 5), market, backend);
 }

@@ -74,11 +74,18 @@ export async function withBuffers<T>(work: (keep: (buffer: DeviceBuffer) => Devi
 const MOST_KERNELS = 256;
 
 /** Compiles each kernel once. */
-export function byKernel<T>(compile: (kernel: Kernel) => T): (kernel: Kernel) => T {
+export function byKernel<T>(
+  compile: (kernel: Kernel) => T,
+  onForgotten?: (compiled: T) => void,
+): (kernel: Kernel) => T {
   const cache = new Map<string, T>();
   return (kernel) => {
     if (!cache.has(kernel.key)) {
-      if (cache.size === MOST_KERNELS) cache.delete(cache.keys().next().value!);
+      if (cache.size === MOST_KERNELS) {
+        const [[key, oldest]] = cache;
+        cache.delete(key);
+        onForgotten?.(oldest);
+      }
       cache.set(kernel.key, compile(kernel));
     }
     return cache.get(kernel.key) as T;

@@ -17,8 +17,8 @@ export class RecordLayout<Name extends string> {
     return Object.fromEntries(this.names.map((name, offset) => [name, at(offset)])) as Record<Name, T>;
   }
 
-  write(target: Float64Array | Uint32Array, start: number, values: Readonly<Record<Name, number>>): void {
-    for (let offset = 0; offset < this.width; offset++) target[start + offset] = values[this.names[offset]];
+  write(target: Float64Array | Uint32Array, start: number, values: Readonly<Record<Name, number>>, apart = 1): void {
+    for (let offset = 0; offset < this.width; offset++) target[start + apart * offset] = values[this.names[offset]];
   }
 
   /** Records one after another, as a table of floats. */

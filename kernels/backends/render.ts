@@ -74,7 +74,19 @@ export const call =
   (...args: string[]): string =>
     `${name}(${args.join(", ")})`;
 
-/** The ops that JavaScript and WGSL spell alike. */
+/** Where an unsigned type wraps around. */
+export const INTEGER_OPS: Dialect["ops"] = {
+  iadd: infix("+"),
+  isub: infix("-"),
+  imul: infix("*"),
+  and: infix("&"),
+  or: infix("|"),
+  xor: infix("^"),
+  shl: infix("<<"),
+  shr: infix(">>"),
+};
+
+/** The ops that JavaScript, WGSL and C spell alike. */
 export const COMMON_OPS: Dialect["ops"] = {
   add: infix("+"),
   sub: infix("-"),

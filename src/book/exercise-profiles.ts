@@ -60,7 +60,7 @@ export async function exerciseProfiles(
   if (cases.length === 0) return [];
 
   const pricing = pricingOf(settings);
-  const { result } = await onDevice(settings.backend, 0, platform, async (source) => {
+  const { result } = await onDevice(settings, 0, platform, async (source) => {
     const profiles: ExerciseProfile[] = [];
     for (const { id, option, plan, offset, rate } of cases) {
       const [strategy] = await fitStrategies(source, [plan], pricing);

@@ -151,8 +151,11 @@ async function valueStream(
 
   async function overviewOf(tally: OverviewTally, backend: BackendName): Promise<Overview> {
     const { exerciseProfiles } = await import("./exercise-profiles.js");
-    // This machine may lack the workers' back end.
-    const here: Job = { ...job, settings: { ...settings, backend: cluster ? "wasm" : backend } };
+    // This machine may lack the workers' back end, and its first card may not be ours to use.
+    const here: Job = {
+      ...job,
+      settings: { ...settings, backend: cluster || options.gpus !== undefined ? "wasm" : backend },
+    };
     return tally.overview(await exerciseProfiles(tally.exercisable, here, platform));
   }
 

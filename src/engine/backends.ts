@@ -4,7 +4,7 @@ import { PATH_QUANTUM, withBuffers, type Device } from "../../kernels/device.js"
 import { beginComputing, beginWaiting } from "../../kernels/kernel-clock.js";
 import type { Kernel } from "../../kernels/trace.js";
 import type { Drivers } from "./drivers.js";
-import type { BackendName } from "./job.js";
+import type { BackendName, GpuBackend } from "./job.js";
 import { leaseGpu } from "./shared-gpu.js";
 
 interface Opened {
@@ -14,12 +14,19 @@ interface Opened {
   readonly hardware?: boolean;
 }
 
-/** `native` and `wasm` time their kernels themselves, which leaves compiling them to the host. */
-export const OPENERS: Record<BackendName, (drivers: Drivers, capacity?: number) => Promise<Opened>> = {
-  async webgpu(drivers, capacity) {
-    const { device, description, software } = await leaseGpu(drivers, capacity);
+type Opener = (drivers: Drivers, capacity?: number) => Promise<Opened>;
+
+const leasing =
+  (backend: GpuBackend): Opener =>
+  async (drivers, capacity) => {
+    const { device, description, software } = await leaseGpu(backend, drivers, capacity);
     return { device: clocked(device, beginWaiting), detail: description, hardware: !software };
-  },
+  };
+
+/** `native` and `wasm` time their kernels themselves, which leaves compiling them to the host. */
+export const OPENERS: Record<BackendName, Opener> = {
+  cuda: leasing("cuda"),
+  webgpu: leasing("webgpu"),
   async native(drivers) {
     const [{ openNative }, { open, detail }] = await Promise.all([
       import("../../kernels/backends/native/device.js"),
@@ -50,7 +57,7 @@ export const OPENERS: Record<BackendName, (drivers: Drivers, capacity?: number) 
   },
 };
 
-const cannotRun = (name: BackendName, cause: unknown): Error =>
+export const cannotRun = (name: BackendName, cause: unknown): Error =>
   new Error(`the ${name} back end cannot run: ${cause instanceof Error ? cause.message : String(cause)}`, { cause });
 
 /** `capacity` is for a GPU that has refused memory. */

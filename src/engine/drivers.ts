@@ -2,8 +2,8 @@
 import type { TensorLibrary } from "../../kernels/backends/eager/tensors.js";
 import type { Toolchain } from "../../kernels/backends/native/device.js";
 import type { TensorFlow } from "../../kernels/backends/tfjs.js";
-import type { AdapterInfo } from "../../kernels/backends/webgpu/adapter.js";
-import type { GpuDevice } from "../../kernels/backends/webgpu/device.js";
+import type { GpuDevice, GpuInfo } from "../../kernels/backends/gpu.js";
+import type { GpuBackend } from "./job.js";
 
 export interface NativeDriver {
   readonly detail: string;
@@ -12,12 +12,25 @@ export interface NativeDriver {
   open(): Promise<Toolchain>;
 }
 
+export interface ListedCard {
+  readonly name: string;
+  readonly software: boolean;
+}
+
 /** How a platform reaches the optional packages. Each rejects with a message that says what to install. */
 export interface Drivers {
   /** False where there is surely no GPU, which spares `auto` the time of loading a driver. */
   mayHaveGpu(): boolean;
   /** What keeps WebGPU from a real GPU, where it finds only a software adapter. */
   gpuRemedy?(): string;
+  /** The card to use, by its place among a back end's `cards`. By default the back end chooses. */
+  readonly card?: number;
+  cards?(backend: GpuBackend): Promise<ListedCard[]>;
+  /** Whether an NVIDIA card shows, whatever else is missing. */
+  showsNvidia?(): boolean;
+  cuda?(): Promise<GpuHost>;
+  /** The cards and drivers that have been seen to give the CPU's values, in this run or an earlier one. */
+  proven?(): Promise<{ has(identity: string): boolean; add(identity: string): unknown }>;
   /** A new adapter, which gives one device. */
   adapter(): Promise<GPUAdapter>;
   /** Where the GPU must not be opened on this thread. */
@@ -29,10 +42,10 @@ export interface Drivers {
 
 /** Where a GPU is reached: in this process, or through another. */
 export interface GpuHost {
-  describe(): Promise<AdapterInfo>;
+  describe(): Promise<GpuInfo>;
   open(capacity?: number): Promise<Gpu>;
 }
 
-export interface Gpu extends AdapterInfo {
+export interface Gpu extends GpuInfo {
   readonly device: GpuDevice;
 }

@@ -10,7 +10,12 @@ import type { ModelName } from "./models.js";
 import type { FlowRequest, GroupFlows } from "./flows/table.js";
 
 export const METHODS = ["mc", "pde", "lattice", "lp", "analytic"] as const;
-export const BACKENDS = ["webgpu", "native", "wasm", "tfjs", "gpujs", "reference"] as const;
+/** Those that fuse a kernel for a GPU, in the order in which `auto` tries them. */
+export const GPU_BACKENDS = ["cuda", "webgpu"] as const;
+export type GpuBackend = (typeof GPU_BACKENDS)[number];
+export const isGpuBackend = (backend: string): backend is GpuBackend => GPU_BACKENDS.includes(backend as GpuBackend);
+
+export const BACKENDS = ["webgpu", "native", "wasm", "tfjs", "gpujs", "reference", "cuda"] as const;
 
 export type Method = (typeof METHODS)[number];
 export type BackendName = (typeof BACKENDS)[number];

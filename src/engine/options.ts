@@ -19,6 +19,7 @@ import {
   type Given,
 } from "../options/declare.js";
 import { STOP_OPTION } from "../options/signal.js";
+import { GPUS } from "./cards.js";
 import { BACKENDS, METHODS, type Settings } from "./job.js";
 import { isLattice, MODEL_NAMES, modelOf, MODELS, type ModelName } from "./models.js";
 
@@ -87,6 +88,7 @@ export const TIMING_OPTION = { timing: toggle({ help: "Say how long the kernels 
 export const ENGINE_OPTIONS = {
   method: word(METHODS, { help: "By default a closed form if there is one, else Monte Carlo" }),
   backend: word(["auto", ...BACKENDS], { help: "Where paths run", default: "auto" }),
+  gpus: GPUS,
   paths: count({
     help: `${DEFAULT_PATHS} by default, and more under a smile; powers of two work best`,
     from: 16,
@@ -94,7 +96,7 @@ export const ENGINE_OPTIONS = {
   }),
   seed: count({ help: "Of the random numbers", from: 0, to: Number.MAX_SAFE_INTEGER, default: 1 }),
   threads: count({
-    help: "All the cores by default, and 1 under webgpu; changes no digit",
+    help: "All the cores by default, and on GPUs one for each card; changes no digit",
     from: 1,
     to: LIMITS.threads,
   }),

@@ -78,7 +78,10 @@ export interface Platform {
   processorSeconds?(): number;
   spool?(): Promise<TradeSpool>;
   threads?(count: number): Promise<Runner>;
-  processes?(count: number): Promise<Runner>;
+  /** They take the cards in turn. */
+  processes?(count: number, cards?: readonly (number | undefined)[]): Promise<Runner>;
+  /** Texts by their names, into a folder that it makes if need be. */
+  writeFiles?(folder: string, files: ReadonlyMap<string, string>): Promise<void>;
   cluster?(request: ClusterRequest): Promise<Cluster>;
   /** Takes a cluster's tasks until it is closed, and finishes those in hand first. */
   serve?(url: string, service: Service): Promise<Served>;

@@ -1,11 +1,13 @@
 /** Where a command's tasks run on this machine. */
 import { unlessAborted } from "../options/signal.js";
 import { isCpuBackend } from "./backends.js";
-import type { BackendName, Job, Runner } from "./job.js";
+import { onCard } from "./cards.js";
+import { isGpuBackend, type BackendName, type Job, type Runner } from "./job.js";
 import { LocalRunner } from "./local-runner.js";
 import type { EngineOptions } from "./options.js";
 import { Placement } from "./placement.js";
 import type { Platform } from "./platform.js";
+import { closeIdleCards } from "./shared-gpu.js";
 import type { Workload } from "./tasks.js";
 
 export const threadCount = ({ threads }: EngineOptions, { cores }: Platform): number =>
@@ -18,28 +20,34 @@ export interface PlacedRunner extends Runner {
 }
 
 /**
- * Threads where there is enough work, and otherwise this thread. Under `webgpu` they are processes that share the
- * host's work. Each holds memory on the GPU, so there are several only if they are asked for.
+ * Threads where there is enough work, and otherwise this thread. On GPUs they are processes: one for each card,
+ * and more to share the host's work. Each holds memory on its card, so there are more only if they are asked for.
  */
 async function runnerOn(
-  backend: BackendName,
+  { backend, cards }: Pick<Placement, "backend" | "cards">,
   options: EngineOptions,
   workload: Workload,
   platform: Platform,
   extend: (local: LocalRunner) => Runner,
 ): Promise<Runner> {
-  const local = platform.local ?? new LocalRunner(platform.drivers);
+  const local = platform.local ?? new LocalRunner(onCard(platform.drivers, cards[0]));
   local.signal = platform.signal;
   // Opened even if no trade needs it, so that a back end never seems to have run when it could not.
   if (backend !== "wasm" && backend !== "reference") await local.source(backend);
-  const shared = backend === "webgpu" && options.threads !== undefined;
-  const start = isCpuBackend(backend) ? platform.threads : shared && platform.processes;
-  const count = threadCount(options, platform);
+  const onGpus = isGpuBackend(backend);
+  const count = onGpus
+    ? Math.max(cards.length, options.threads === undefined ? 1 : threadCount(options, platform))
+    : threadCount(options, platform);
+  const shared = onGpus && (count > 1 || options.threads !== undefined);
+  const start: Platform["processes"] | false = isCpuBackend(backend) ? platform.threads : shared && platform.processes;
   // One trade on a fine lattice may take minutes with no pause, and only a thread can be stopped in the middle of that.
   const unbroken = platform.signal !== undefined && workload.isOnLattice;
-  if (!start || (!unbroken && (count === 1 || workload.isSmall(backend)))) return extend(local);
+  // A process starts only when there is a task for it, so cards that were asked for are always offered.
+  const isSmall = workload.isSmall(backend) && !(onGpus && cards.length > 1);
+  if (!start || (!unbroken && (count === 1 || isSmall))) return extend(local);
   await local.close();
-  return start(workload.isSmall(backend) ? 1 : count);
+  if (backend === "cuda") await closeIdleCards(platform.drivers, cards);
+  return start(isSmall ? 1 : count, cards);
 }
 
 /** The same job for another back end. A runner knows a job by its identity, so each is made once. */
@@ -58,12 +66,15 @@ export async function openRunner(
   platform: Platform,
   extend = (local: LocalRunner): Runner => local,
 ): Promise<PlacedRunner> {
-  const placement = await Placement.of(options.backend, workload.steps, platform.drivers, platform.signal);
+  const placement = await Placement.of(options, workload.steps, platform);
   const opened = new Map<BackendName, { runner: Promise<Runner>; jobOf(job: Job): Job }>();
   let lanes = 1;
   async function on(backend: BackendName): Promise<[Runner, (job: Job) => Job]> {
     if (!opened.has(backend))
-      opened.set(backend, { runner: runnerOn(backend, options, workload, platform, extend), jobOf: jobsOn(backend) });
+      opened.set(backend, {
+        runner: runnerOn({ backend, cards: placement.cards }, options, workload, platform, extend),
+        jobOf: jobsOn(backend),
+      });
     const { runner, jobOf } = opened.get(backend)!;
     lanes = (await runner).lanes;
     return [await runner, jobOf];

@@ -1,7 +1,10 @@
-/** One WebGPU device for each platform, which keeps its compiled kernels from call to call. An idle one lets Node exit. */
-import { describeAdapter, type AdapterInfo } from "../../kernels/backends/webgpu/adapter.js";
+/** One device for each platform, card and back end, which keeps its compiled kernels from call to call. An idle one lets Node exit. */
+import type { GpuInfo } from "../../kernels/backends/gpu.js";
+import { describeAdapter } from "../../kernels/backends/webgpu/adapter.js";
 import type { Device } from "../../kernels/device.js";
+import { onCard } from "./cards.js";
 import type { Drivers, Gpu, GpuHost } from "./drivers.js";
+import type { GpuBackend } from "./job.js";
 
 export const gpuHere = (drivers: Drivers): GpuHost => ({
   describe: async () => describeAdapter(await drivers.adapter()),
@@ -12,7 +15,10 @@ export const gpuHere = (drivers: Drivers): GpuHost => ({
   },
 });
 
-const hostOf = async (drivers: Drivers): Promise<GpuHost> => (await drivers.gpuHost?.()) ?? gpuHere(drivers);
+const HOSTS: Record<GpuBackend, (drivers: Drivers) => Promise<GpuHost>> = {
+  cuda: (drivers) => drivers.cuda?.() ?? Promise.reject(new Error("it needs Node and an NVIDIA card")),
+  webgpu: async (drivers) => (await drivers.gpuHost?.()) ?? gpuHere(drivers),
+};
 
 interface Shared {
   readonly opening: Promise<Gpu>;
@@ -20,25 +26,41 @@ interface Shared {
   used?: boolean;
 }
 
-const shared = new WeakMap<Drivers, Shared>();
-const found = new WeakMap<Drivers, Promise<boolean>>();
+const perBackend = <T>(): Record<GpuBackend, WeakMap<Drivers, T>> => ({ cuda: new WeakMap(), webgpu: new WeakMap() });
+const sharedBy = perBackend<Shared>();
+const foundBy = perBackend<Promise<GpuInfo | Error>>();
 
-/** Whether the adapter is real hardware. It is looked for once, and no device is opened. */
-export function hasGpu(drivers: Drivers): Promise<boolean> {
-  const look = async (): Promise<boolean> =>
-    drivers.mayHaveGpu() && !(await (await hostOf(drivers)).describe()).software;
+/** What a back end would run on, or why it cannot. It is looked for once, and no device is opened. */
+export function findGpu(backend: GpuBackend, drivers: Drivers): Promise<GpuInfo | Error> {
+  const found = foundBy[backend];
+  const look = async (): Promise<GpuInfo> => (await HOSTS[backend](drivers)).describe();
   if (!found.has(drivers))
     found.set(
       drivers,
-      look().catch(() => false),
+      look().catch((error: Error) => error),
     );
   return found.get(drivers)!;
 }
 
+/** Before other processes take these cards. One that is set to serve a single process would refuse them. */
+export async function closeIdleCards(drivers: Drivers, cards: readonly (number | undefined)[]): Promise<void> {
+  for (const own of cards.map((card) => onCard(drivers, card))) {
+    const idle = sharedBy.cuda.get(own);
+    if (idle?.users !== 0) continue;
+    sharedBy.cuda.delete(own);
+    (await idle.opening).device.close();
+  }
+}
+
 /** Closing what this returns leaves the device open, unless it has failed. `capacity` is for a new one. */
-export async function leaseGpu(drivers: Drivers, capacity?: number): Promise<AdapterInfo & { device: Device }> {
+export async function leaseGpu(
+  backend: GpuBackend,
+  drivers: Drivers,
+  capacity?: number,
+): Promise<GpuInfo & { device: Device }> {
+  const shared = sharedBy[backend];
   if (!shared.has(drivers))
-    shared.set(drivers, { opening: hostOf(drivers).then((host) => host.open(capacity)), users: 0 });
+    shared.set(drivers, { opening: HOSTS[backend](drivers).then((host) => host.open(capacity)), users: 0 });
   const own = shared.get(drivers)!;
   function forget(): void {
     if (shared.get(drivers) === own) shared.delete(drivers);
@@ -57,7 +79,7 @@ export async function leaseGpu(drivers: Drivers, capacity?: number): Promise<Ada
   // It failed while nobody was using it, or under another caller.
   if (device.failed && own.used) {
     close();
-    return leaseGpu(drivers, capacity);
+    return leaseGpu(backend, drivers, capacity);
   }
   own.used = true;
   return {

@@ -1,7 +1,7 @@
 /** Cuts a book into tasks of about equal work. */
 import { endOf, hasParts, isAdjustable, isFloater, legKind, legOf, typeRow, type Trade } from "../contracts/trade.js";
 import { timelineOf } from "../market/dates/timeline.js";
-import type { BackendName, Job } from "./job.js";
+import { isGpuBackend, type BackendName, type Job } from "./job.js";
 import { followsPaths, sharesPaths } from "./loans/eligible.js";
 
 /** A task's work in path steps: about a tenth of a second on one core, and far more where a GPU takes it. */
@@ -54,7 +54,7 @@ export function workOf(job: Job, trade: Trade): number {
   return dates * perDate * Math.min(rows, 10 + rows / 8);
 }
 
-const taskWork = (backend: BackendName): number => TASK_WORK[backend === "webgpu" ? "gpu" : "cpu"];
+const taskWork = (backend: BackendName): number => TASK_WORK[isGpuBackend(backend) ? "gpu" : "cpu"];
 
 /** The size of a book, counted as far as it bears on where the book runs. */
 export class Workload {

@@ -1,12 +1,15 @@
 /** What each child process runs: a thread's work, with its messages passed on. */
+import { onCard } from "../engine/cards.js";
 import type { Outcome } from "../engine/job.js";
 import { timed, type Timing } from "../engine/timing.js";
-import type { Message } from "./pool-runner.js";
+import { NODE_DRIVERS } from "./drivers.js";
+import { cardOfProcess, type Message } from "./pool-runner.js";
 import { processorSeconds } from "./processor-time.js";
-import run from "./thread.js";
+import { taskTaker } from "./task-taker.js";
 
 export type Answer = { readonly outcome: Outcome; readonly timing: Timing } | { readonly error: string };
 
+const run = taskTaker(onCard(NODE_DRIVERS, cardOfProcess()));
 const answer = (reply: Answer): void => void process.send?.(reply, () => {});
 
 process.on("message", (message: Message) =>

@@ -3,14 +3,8 @@ import { isMainThread } from "node:worker_threads";
 import type { GpuJsModule } from "../../kernels/backends/gpujs.js";
 import type { TensorFlow } from "../../kernels/backends/tfjs.js";
 import type { Drivers } from "../engine/drivers.js";
-import { gpuRemedy, showsGpu, thisMachine } from "./gpu/diagnosis.js";
+import { gpuRemedy, hasNvidia, showsGpu, thisMachine } from "./gpu/diagnosis.js";
 import { optional } from "./optional.js";
-
-/**
- * Dawn's one instance, which is never let go. Once it is collected, an event still due to one of its devices reads freed
- * memory, and the process crashes or hangs. It does not keep Node from exiting.
- */
-let instance: GPU | undefined;
 
 /** TensorFlow's Node binding 4.22 calls two functions that Node 23 removed. */
 function restoreForTensorFlow(): void {
@@ -26,15 +20,23 @@ export const NODE_DRIVERS: Drivers = {
 
   gpuRemedy: () => gpuRemedy(thisMachine()),
 
-  gpuHost: async () => (isMainThread ? undefined : (await import("./gpu/remote.js")).REMOTE_GPU),
+  showsNvidia: () => hasNvidia(thisMachine()),
+
+  cards: async (backend) =>
+    backend === "cuda" ? (await import("./cuda/host.js")).cudaCards() : (await import("./gpu/dawn.js")).dawnAdapters(),
+
+  async cuda() {
+    return (await import("./cuda/host.js")).cudaHost(this.card);
+  },
+
+  proven: async () => (await import("./gpu/proven.js")).PROVEN,
+
+  async gpuHost() {
+    return isMainThread ? undefined : (await import("./gpu/remote.js")).remoteGpu(this.card);
+  },
 
   async adapter() {
-    const dawn = await optional<{ create(options: string[]): GPU }>("webgpu");
-    const { withoutChatter } = await import("./gpu/chatter.js");
-    const gpu = await withoutChatter(() => (instance ??= dawn.create([])));
-    const adapter = await withoutChatter(() => gpu.requestAdapter({ powerPreference: "high-performance" }));
-    if (!adapter) throw new Error(`no WebGPU adapter was found: ${gpuRemedy(thisMachine())}`);
-    return adapter;
+    return (await import("./gpu/dawn.js")).dawnAdapter(this.card);
   },
 
   native: async () => (await import("./native/toolchain.js")).nativeDriver(),

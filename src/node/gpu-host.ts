@@ -1,11 +1,13 @@
 /** What the process runs that holds a worker thread's GPU. */
 import type { TensorLibrary } from "../../kernels/backends/eager/tensors.js";
-import type { GpuDevice } from "../../kernels/backends/webgpu/device.js";
+import type { GpuDevice } from "../../kernels/backends/gpu.js";
 import { DeviceLostError, type DeviceBuffer, type Dispatch } from "../../kernels/device.js";
 import type { Program } from "../../kernels/graph.js";
 import type { Kernel } from "../../kernels/trace.js";
+import { onCard } from "../engine/cards.js";
 import { gpuHere } from "../engine/shared-gpu.js";
 import { NODE_DRIVERS } from "./drivers.js";
+import { cardOfProcess } from "./pool-runner.js";
 import type { Answer, Launch, Order, Question, TensorOp } from "./gpu/messages.js";
 
 const QUESTIONS: readonly string[] = [
@@ -17,7 +19,7 @@ const QUESTIONS: readonly string[] = [
   "sum",
 ] satisfies Question["kind"][];
 
-const host = gpuHere(NODE_DRIVERS);
+const host = gpuHere(onCard(NODE_DRIVERS, cardOfProcess()));
 const buffers = new Map<number, DeviceBuffer>();
 const programs = new Map<string, Program>();
 const tensors = new Map<number, unknown>();

@@ -11,9 +11,3 @@ export async function optional<T>(name: string): Promise<T> {
     throw new Error(`the package ${name} ${reason}: ${loadRemedy(name, said)}`, { cause });
   }
 }
-
-/** What is used of `koffi`, whose own types may not be installed. */
-export interface Koffi {
-  load(path: string): { func(name: string, result: string, args: string[]): (...args: number[]) => number };
-  address(memory: ArrayBuffer): bigint;
-}

@@ -20,6 +20,10 @@ const RETRIES = 2;
 export const builtModule = (name: string): URL =>
   new URL(import.meta.url.endsWith(".ts") ? `../../dist/src/node/${name}.js` : `./${name}.js`, import.meta.url);
 
+/** How a child process is told its card, and how it reads that. */
+export const cardArguments = (card: number | undefined): string[] => (card === undefined ? [] : [String(card)]);
+export const cardOfProcess = (): number | undefined => (process.argv[2] ? Number(process.argv[2]) : undefined);
+
 /** `member` names one of the pool's in a message. */
 export function poolRunner(pool: Pool, lanes: number, member: string): Runner {
   const texts = new WeakMap<Job, string>();

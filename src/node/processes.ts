@@ -1,8 +1,11 @@
-/** Child processes that share a GPU. Threads will not do: Dawn aborts the process if one is stopped while it works. */
+/**
+ * Child processes that share some GPUs. Threads will not do: Dawn aborts the process if one is stopped while it works, and
+ * after some faults CUDA serves only a new process.
+ */
 import { fork, type ChildProcess } from "node:child_process";
 import type { Outcome, Runner } from "../engine/job.js";
 import type { Answer } from "./child.js";
-import { builtModule, poolRunner, type Message } from "./pool-runner.js";
+import { builtModule, cardArguments, poolRunner, type Message } from "./pool-runner.js";
 import { addChildTime } from "./processor-time.js";
 
 function ask(child: ChildProcess, message: Message): Promise<Outcome> {
@@ -20,16 +23,25 @@ function ask(child: ChildProcess, message: Message): Promise<Outcome> {
   });
 }
 
-/** Runs tasks on up to `count` child processes. One that fails a task is replaced. */
-export function processRunner(count: number, module = builtModule("child")): Runner {
+interface Seat {
+  readonly card: number | undefined;
+  child?: ChildProcess;
+}
+
+/** Runs tasks on up to `count` child processes, which take the cards in turn. One that fails a task is replaced. */
+export function processRunner(
+  count: number,
+  module = builtModule("child"),
+  cards: readonly (number | undefined)[] = [undefined],
+): Runner {
   const children = new Set<ChildProcess>();
-  /** The places that are free, each with its child if it has one. */
-  const free: (ChildProcess | undefined)[] = new Array<undefined>(count).fill(undefined);
+  /** The last is taken first. */
+  const free = Array.from({ length: count }, (_, i): Seat => ({ card: cards[i % cards.length] })).reverse();
   const waiting: (() => void)[] = [];
   let closed = false;
 
-  function start(): ChildProcess {
-    const child = fork(module, {
+  function start({ card }: Seat): ChildProcess {
+    const child = fork(module, cardArguments(card), {
       serialization: "advanced",
       execArgv: [],
       stdio: ["ignore", "ignore", "inherit", "ipc"],
@@ -42,16 +54,18 @@ export function processRunner(count: number, module = builtModule("child")): Run
 
   async function run(message: Message): Promise<Outcome> {
     while (free.length === 0) await new Promise<void>((resume) => waiting.push(resume));
-    let child = free.pop();
+    const seat = free.pop()!;
     try {
       if (closed) throw new Error("the run has ended");
-      return await ask((child ??= start()), message);
+      const outcome = await ask((seat.child ??= start(seat)), message);
+      free.push(seat);
+      return outcome;
     } catch (error) {
-      child?.kill("SIGKILL");
-      child = undefined;
+      seat.child?.kill("SIGKILL");
+      // Another card, if one is free, has the second try.
+      free.unshift({ card: seat.card });
       throw error;
     } finally {
-      free.push(child);
       waiting.shift()?.();
     }
   }

@@ -7,6 +7,7 @@
  * There is a layer of nodes for each level of the balance with this year's allowance open, and another with it spent.
  * A right in full is an allowance of everything that never opens again.
  */
+import { PATH_QUANTUM } from "../../kernels/device.js";
 import { recordOf, type Fields } from "../../kernels/record.js";
 import { firstOf, type Kernel, type Tracer } from "../../kernels/trace.js";
 import { dot, type Float, type Int } from "../../kernels/values.js";
@@ -21,8 +22,8 @@ export const LEVELS = 11;
 /** A loan's turns follow its levels. `matrix` is where the odds of the step to a turn lie in the table `odds`. */
 export const TURN = recordOf("matrix", "tilt", "exercise", "rise", "limit", "opens");
 
-/** A row's loans lie `stride` apart in the table `turns`. Its results start at a slot of the field `results`. */
-export const TREES = recordOf("turnsAt", "stride", "turns", "levels", "resultsAt");
+/** In the table `turns`, each number of a row's loans lies side by side. Its results start at a slot of the field `results`. */
+export const TREES = recordOf("turnsAt", "turns", "levels", "resultsAt");
 
 /** After the value, for each turn: the deflated share that is repaid, and its sum of z + tilt. */
 export const USED = recordOf("share", "rise");
@@ -68,13 +69,16 @@ function positivePart(gains: readonly Float[]): Float[] {
 }
 
 function traceTrees(g: Tracer, following: boolean): void {
-  const { turnsAt, stride, turns, levels, resultsAt } = g.params(TREES);
+  const { turnsAt, turns, levels, resultsAt } = g.params(TREES);
   const [tape, kept, results] = [
     g.tape("layers", NODES),
     following ? g.tape("gains", NODES) : undefined,
     g.field("results"),
   ];
-  const loan = g.path.mul(stride).add(turnsAt);
+  const numbersFrom =
+    (place: Int) =>
+    (offset: number): Float =>
+      g.floats("turns")(place.mul(PATH_QUANTUM).add(turnsAt).add(g.path))(offset * PATH_QUANTUM);
   const zeros = firstOf(() => g.float(0), NODES);
   const repeat = (count: Int, work: (index: Int) => void): void => {
     g.scan(count, [], (index) => {
@@ -90,14 +94,7 @@ function traceTrees(g: Tracer, following: boolean): void {
   const clear = (): unknown => repeat(levels.mul(2), (layer) => store(open(layer), zeros));
 
   function turnAt(turn: Int): Fields<typeof TURN, Float> & { deflators: Float[]; shifts: Float[] } {
-    const record = TURN.read(
-      g.floats("turns")(
-        turn
-          .mul(TURN.width)
-          .add(LEVELS + 1)
-          .add(loan),
-      ),
-    );
+    const record = TURN.read(numbersFrom(turn.mul(TURN.width).add(LEVELS + 1)));
     const { tilt } = record;
     const [deflators, ratio] = [[tilt.mul(tilt.mul(-0.5).add(MIDDLE * SPACING)).exp()], tilt.mul(-SPACING).exp()];
     for (let i = 1; i < NODES; i++) deflators.push(deflators[i - 1].mul(ratio));
@@ -131,7 +128,7 @@ function traceTrees(g: Tracer, following: boolean): void {
       })
       .slice(1);
 
-  repeat(g.int(LEVELS + 1), (level) => tape.store(level.add(NODES * NODES), g.array("turns")(level.add(loan))));
+  repeat(g.int(LEVELS + 1), (level) => tape.store(level.add(NODES * NODES), numbersFrom(level)(0)));
   clear();
   repeat(turns, (back) => {
     const turn = turns.sub(1).sub(back);

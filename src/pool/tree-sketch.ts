@@ -53,15 +53,13 @@ async function solveTrees(
   let [length, slots] = [0, 0];
   const rows = [...slices([...trees.keys()], PATH_QUANTUM)].map((own) => {
     const turns = Math.max(...own.map((i) => trees[i].stages.length));
-    const stride = LEVELS + 1 + TURN.width * turns;
     const row = {
       turnsAt: length,
-      stride,
       turns,
       levels: Math.max(...own.map((i) => levels[i].length)),
       resultsAt: slots,
     };
-    length += stride * PATH_QUANTUM;
+    length += (LEVELS + 1 + TURN.width * turns) * PATH_QUANTUM;
     slots += 1 + (following ? USED.width * turns : 0);
     return row;
   });
@@ -69,10 +67,9 @@ async function solveTrees(
   const table = new Float64Array(length);
   const odds = new Map([[oddsFor(1), 0]]);
   trees.forEach(({ stages, side }, i) => {
-    const { turnsAt, stride } = rows[Math.floor(i / PATH_QUANTUM)];
-    const at = turnsAt + stride * (i % PATH_QUANTUM);
+    const at = rows[Math.floor(i / PATH_QUANTUM)].turnsAt + (i % PATH_QUANTUM);
     const loadingOf = ({ time, lag }: Stage): number => decayIntegral(reversion, time + lag);
-    table.set(levels[i], at);
+    levels[i].forEach((level, k) => (table[at + k * PATH_QUANTUM] = level));
     // The state's variance never falls.
     let state = 0;
     stages.forEach((stage, k) => {
@@ -80,14 +77,15 @@ async function solveTrees(
       state = Math.max(state, stage.state);
       const matrix = oddsFor(state > 0 ? before / state : 0);
       if (!odds.has(matrix)) odds.set(matrix, odds.size * matrix.length);
-      TURN.write(table, at + LEVELS + 1 + k * TURN.width, {
+      const turn = {
         matrix: odds.get(matrix)!,
         tilt: Math.min(2, (loadingOf(stage) - loadingOf(stages[0])) * state),
         exercise: side * stage.exercise,
         rise: side * stage.annuity * stage.deviation,
         limit: stage.placed.limit,
         opens: Number(stage.placed.opens),
-      });
+      };
+      TURN.write(table, at + (LEVELS + 1 + k * TURN.width) * PATH_QUANTUM, turn, PATH_QUANTUM);
     });
   });
 

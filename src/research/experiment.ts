@@ -72,7 +72,7 @@ export async function experiment(
   const {
     result: [estimate],
     warnings,
-  } = await onDevice(options.backend, 0, platform, async (source) =>
+  } = await onDevice(options, 0, platform, async (source) =>
     priceRows(source, plans, await fitStrategies(source, plans, pricing), pricing),
   );
   if (!estimate.every(Number.isFinite))

@@ -7,7 +7,7 @@ import { NODE } from "../../src/node/platform.js";
 import { MAIN, node } from "../support/cli.js";
 import { noBackend } from "../support/devices.js";
 import { rewritingShaders } from "../support/gpu-faults.js";
-import { withGpu } from "../support/gpu.js";
+import { built, withGpu } from "../support/gpu.js";
 import { expectSameGreeks } from "../support/greeks.js";
 import { missing } from "../support/needs.js";
 import { bermudan, flatMarket, largest, referenceBook, referenceCases } from "../support/reference.js";
@@ -45,7 +45,7 @@ describe.skipIf(await noBackend("webgpu"))("on WebGPU", () => {
     const { platform } = withGpu(rewritingShaders(atTheEdge(lean)));
 
     test("every model agrees with reference", async () => {
-      expect(await checkBackends(["webgpu"], platform)).toEqual(passing);
+      expect(await checkBackends([{ backend: "webgpu" }], platform)).toEqual(passing);
     });
 
     test("a long monthly trade keeps its value and its Greeks", async () => {
@@ -101,5 +101,23 @@ test.skipIf(missing("RATEPATH_SECOND_DRIVER, the Vulkan manifest of Mesa's lavap
     const { backends, checks } = JSON.parse(stdout);
     expect(backends.find(({ name }) => name === "webgpu").detail).toMatch(/llvmpipe/);
     expect([stderr, checks]).toEqual(["", passing]);
+  },
+);
+
+test.skipIf(missing("two Vulkan drivers", !!driver && !!process.env.VK_ICD_FILENAMES))(
+  "--gpus chooses among adapters",
+  async () => {
+    const env = { ...process.env, VK_ICD_FILENAMES: `${driver}:${process.env.VK_ICD_FILENAMES}` };
+    const script = `
+    import { onCard } from ${built("engine/cards")};
+    import { tryBackend } from ${built("engine/backends")};
+    import { NODE_DRIVERS } from ${built("node/drivers")};
+    for (const [card, { name }] of (await NODE_DRIVERS.cards("webgpu")).entries())
+      console.log(name, "gives", (await tryBackend("webgpu", onCard(NODE_DRIVERS, card))).detail);`;
+    const { stdout } = await node(["--input-type=module", "-e", script], { env });
+    expect(stdout.trim().split("\n").sort()).toEqual([
+      expect.stringMatching(/^SwiftShader.* gives SwiftShader/),
+      expect.stringMatching(/^llvmpipe.* gives .*llvmpipe/),
+    ]);
   },
 );

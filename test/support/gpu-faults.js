@@ -30,7 +30,16 @@ export function passingForHardware(drivers, alter = () => {}) {
     }
     return { info: HARDWARE, limits: adapter.limits, requestDevice };
   }
-  return { seen, drivers: { ...drivers, mayHaveGpu: () => true, adapter } };
+  return {
+    seen,
+    drivers: {
+      ...drivers,
+      mayHaveGpu: () => true,
+      adapter,
+      cuda: undefined,
+      proven: async () => ({ has: () => true }),
+    },
+  };
 }
 
 export const rewritingShaders = (rewrite) => (device) =>

@@ -8,7 +8,7 @@
  */
 import type { Node, Op, Program, Scan, Statement } from "../../graph.js";
 import { delayShared } from "./delay-shared.js";
-import { call, infix } from "../render.js";
+import { call, infix, INTEGER_OPS } from "../render.js";
 import { LANES as QUARTET, WAYS } from "../wasm/compile.js";
 import { CHUNK_PATHS } from "../wasm/device.js";
 
@@ -48,14 +48,7 @@ const VECTOR_OPS: Partial<Record<Op, (...args: string[]) => string>> = {
   lt: (a, b) => `(U)(${a} < ${b})`,
   ilt: (a, b) => `(U)((I)${a} < (I)${b})`,
   select: call("SELECT"),
-  iadd: infix("+"),
-  isub: infix("-"),
-  imul: infix("*"),
-  and: infix("&"),
-  or: infix("|"),
-  xor: infix("^"),
-  shl: infix("<<"),
-  shr: infix(">>"),
+  ...INTEGER_OPS,
   toFloat: (x) => `__builtin_convertvector((I)${x}, F)`,
   toInt: call("TO_INT"),
   asFloat: (x) => `(F)${x}`,

@@ -1,19 +1,16 @@
 /** What a WebGPU adapter is, and whether its device can still be trusted. */
+import type { GpuInfo } from "../gpu.js";
 
-export interface AdapterInfo {
-  readonly description: string;
-  /** Emulated on the CPU: right, but slower than the wasm back end. */
-  readonly software: boolean;
-}
+export const isSoftware = (name: string): boolean => /swiftshader|llvmpipe|lavapipe|basic render/i.test(name);
 
-export function describeAdapter(adapter: GPUAdapter): AdapterInfo {
+export function describeAdapter(adapter: GPUAdapter): GpuInfo {
   // Older browsers have no `info`, or keep the flag on the adapter itself.
   const info: Partial<GPUAdapterInfo> = adapter.info ?? {};
   const fallback = info.isFallbackAdapter ?? (adapter as { isFallbackAdapter?: boolean }).isFallbackAdapter;
   const name = info.description || [info.vendor, info.architecture, info.device].filter(Boolean).join(" ") || "WebGPU";
-  const software =
-    fallback || /swiftshader|llvmpipe|lavapipe|basic render/i.test(`${info.architecture} ${info.device} ${name}`);
-  return { description: software ? `${name} (a software adapter, not a GPU)` : name, software };
+  const identity = `${info.architecture} ${info.device} ${name}`;
+  const software = fallback || isSoftware(identity);
+  return { description: software ? `${name} (a software adapter, not a GPU)` : name, software, identity };
 }
 
 /** A buffer that could not be made is reported as such, or else only as invalid where it is used. */

@@ -1,13 +1,9 @@
-import { byKernel, type Device, type DeviceBuffer, type Dispatch } from "../../device.js";
+import { byKernel, type DeviceBuffer, type Dispatch } from "../../device.js";
 import type { Program } from "../../graph.js";
 import { Tracer, type Kernel } from "../../trace.js";
+import { limitsFor, takingTurns, windowsOf, type GpuDevice } from "../gpu.js";
 import { GpuQueue, type Pass } from "./queue.js";
 import { HEADER, kernelSource, MAX_RUN, TOTALS_SOURCE, WORKGROUP } from "./wgsl.js";
-
-/** A batch's field takes up to 512 MiB, and up to half of the largest buffer that the adapter allows. */
-const MAX_CAPACITY = 1 << 27;
-/** Well under a second on integrated graphics, whose drivers reset a dispatch that takes two. */
-const STEP_BUDGET = 1 << 27;
 
 class StorageBuffer implements DeviceBuffer {
   constructor(readonly buffer: GPUBuffer) {}
@@ -18,20 +14,12 @@ class StorageBuffer implements DeviceBuffer {
 
 const gpuBuffer = (buffer: DeviceBuffer): GPUBuffer => (buffer as StorageBuffer).buffer;
 
-/** A device that several callers may share, and that may outlast them. Their calls take turns. */
-export interface GpuDevice extends Device {
-  readonly failed: boolean;
-  queue: NonNullable<Device["queue"]>;
-  /** Gives back the memory that it keeps between dispatches, and keeps its compiled kernels. */
-  trim(): void;
-}
-
 /** Runs each kernel as one fused WGSL compute shader. */
 class WebGpuDevice implements GpuDevice {
   readonly capacity: number;
   readonly stepBudget: number;
   private readonly gpu: GpuQueue;
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly inTurn = takingTurns();
   private totals: Promise<GPUComputePipeline> | undefined;
   private readonly compiled = byKernel(
     async (kernel: Kernel): Promise<{ program: Program; pipeline: GPUComputePipeline }> => {
@@ -42,9 +30,8 @@ class WebGpuDevice implements GpuDevice {
 
   constructor(device: GPUDevice, capacity: number) {
     this.gpu = new GpuQueue(device);
-    this.capacity = Math.min(capacity, MAX_CAPACITY, this.gpu.maxBytes / 8);
-    // A dispatch's partial sums take a small share of a float for each step.
-    this.stepBudget = Math.min(STEP_BUDGET, 8 * this.capacity);
+    // Up to half of the largest buffer that the adapter allows.
+    ({ capacity: this.capacity, stepBudget: this.stepBudget } = limitsFor(Math.min(capacity, this.gpu.maxBytes / 8)));
   }
 
   get failed(): boolean {
@@ -97,20 +84,15 @@ class WebGpuDevice implements GpuDevice {
     this.gpu.close();
   }
 
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.turn.then(work);
-    this.turn = result.catch(() => undefined);
-    return result;
-  }
-
   /** Leaves `count` sums for each run of `runLength` workgroups in `totals`. */
   private async submit(
     kernel: Kernel,
-    { rows, paths, tallies = 0, tapeLength = 0, params, buffers }: Dispatch,
+    dispatch: Dispatch,
     runLength: number,
     into?: GPUBuffer,
   ): Promise<{ totals: GPUBuffer; count: number }> {
     const { gpu } = this;
+    const { rows, paths, tallies = 0, tapeLength = 0, params, buffers } = dispatch;
     const { program, pipeline } = await this.compiled(kernel);
     const count = program.sums.length + tallies;
     const adding = count > 0 ? await (this.totals ??= gpu.pipeline(TOTALS_SOURCE)) : undefined;
@@ -119,36 +101,28 @@ class WebGpuDevice implements GpuDevice {
     if (Math.max(rows, columns, (runs * count) / WORKGROUP) > gpu.device.limits.maxComputeWorkgroupsPerDimension)
       throw new Error(`a dispatch of ${rows} rows and ${paths} paths is more than this GPU allows`);
 
-    // A window of workgroups is some whole rows, or a part of one.
-    const tapeOf = (spec: Program["buffers"][number]): number =>
-      spec.kind === "tape" ? spec.width * tapeLength * WORKGROUP : 0;
-    const room = Math.max(1, Math.floor(this.capacity / 2 / Math.max(0, ...program.buffers.map(tapeOf))));
-    const [width, height] = [Math.min(columns, room), Math.max(1, Math.min(rows, Math.floor(room / columns)))];
-
+    const { windows, tapeFloats } = windowsOf(program, dispatch, this.capacity);
     const words = new Uint32Array(HEADER.width + params.length);
     words.set(params, HEADER.width);
     const head = [gpu.reused("params", words.length), gpu.reused("partials", rows * columns * count)];
     const totals = into ?? gpu.reused("totals", rows * runs * count);
     const own = program.buffers.map((spec) =>
-      spec.kind === "tape" ? gpu.reused(spec.name, width * height * tapeOf(spec)) : gpuBuffer(buffers[spec.name]),
+      spec.kind === "tape" ? gpu.reused(spec.name, tapeFloats(spec)) : gpuBuffer(buffers[spec.name]),
     );
     const header = { paths, paramCount: params.length / rows, runs, runLength, sumCount: count, tapeLength };
-    for (let firstRow = 0; firstRow < rows; firstRow += height) {
-      for (let firstColumn = 0; firstColumn < columns; firstColumn += width) {
-        HEADER.write(words, 0, { ...header, firstRow, firstColumn });
-        gpu.write(head[0], words);
-        const grid = [Math.min(width, columns - firstColumn), Math.min(height, rows - firstRow)] as const;
-        const passes: Pass[] = [{ pipeline, bound: [...head, ...own], grid }];
-        if (adding && firstRow + height >= rows && firstColumn + width >= columns)
-          passes.push({
-            pipeline: adding,
-            bound: [...head, totals],
-            grid: [Math.ceil((runs * count) / WORKGROUP), rows],
-          });
-        // A row that is shorter than others leaves some of its tallies alone.
-        gpu.submit(passes, tallies > 0 && firstRow + firstColumn === 0 ? head[1] : undefined);
-      }
-    }
+    windows.forEach(({ firstRow, firstColumn, grid }, i) => {
+      HEADER.write(words, 0, { ...header, firstRow, firstColumn });
+      gpu.write(head[0], words);
+      const passes: Pass[] = [{ pipeline, bound: [...head, ...own], grid }];
+      if (adding && i === windows.length - 1)
+        passes.push({
+          pipeline: adding,
+          bound: [...head, totals],
+          grid: [Math.ceil((runs * count) / WORKGROUP), rows],
+        });
+      // A row that is shorter than others leaves some of its tallies alone.
+      gpu.submit(passes, tallies > 0 && i === 0 ? head[1] : undefined);
+    });
     return { totals, count };
   }
 }

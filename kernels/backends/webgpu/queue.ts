@@ -1,5 +1,6 @@
 /** A WebGPU device's buffers, pipelines and queue. Nothing waits for the GPU but a read, and a read tells of any failure. */
 import { DeviceLostError } from "../../device.js";
+import { capacityBelow } from "../gpu.js";
 import { isRefusal, watchFailures } from "./adapter.js";
 
 /** The specification's flags, as numbers: Node has no globals for them. */
@@ -140,7 +141,7 @@ export class GpuQueue {
   }
 
   private fail(reason: string, refused: boolean): DeviceLostError {
-    const smaller = refused ? 2 ** Math.floor(Math.log2(this.largest) - 1) : undefined;
+    const smaller = refused ? capacityBelow(this.largest) : undefined;
     return (this.failure ??= new DeviceLostError(reason.split("\n")[0], smaller));
   }
 }

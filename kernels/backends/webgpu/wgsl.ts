@@ -1,6 +1,6 @@
 import { PATH_QUANTUM } from "../../device.js";
 import type { Node, Program, Statement } from "../../graph.js";
-import { call, COMMON_OPS, infix, nameOf, render, type Dialect } from "../render.js";
+import { call, COMMON_OPS, INTEGER_OPS, nameOf, render, type Dialect } from "../render.js";
 import { recordOf } from "../../record.js";
 
 /** One invocation per path, so neighbours read neighbouring floats of a field. */
@@ -33,20 +33,13 @@ const WGSL: Omit<Dialect, "cell" | "tallies"> = {
   gather: (buffer, index) => `b${buffer}[${index}]`,
   ops: {
     ...COMMON_OPS,
+    ...INTEGER_OPS,
     min: call("min"),
     max: call("max"),
     abs: call("abs"),
     sqrt: call("sqrt"),
     exp: call("exp"),
     log: call("log"),
-    iadd: infix("+"),
-    isub: infix("-"),
-    imul: infix("*"),
-    and: infix("&"),
-    or: infix("|"),
-    xor: infix("^"),
-    shl: infix("<<"),
-    shr: infix(">>"),
     select: (mask, a, b) => `select(${b}, ${a}, ${mask})`,
     toFloat: call("f32"),
     toInt: call("u32"),

@@ -50,7 +50,7 @@ export async function breakeven(given: BreakevenOptions, platform: Platform): Pr
   const { dates, times } = curves;
   const span = times[times.length - 1];
 
-  const run = await onDevice(options.backend, 0, platform, async ({ device }) => {
+  const run = await onDevice(options, 0, platform, async ({ device }) => {
     const vols: BreakevenVol[] = [];
     const warnings: string[] = [];
     const skipped: number[] = [];

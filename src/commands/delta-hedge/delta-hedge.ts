@@ -58,7 +58,7 @@ export async function deltaHedge(given: DeltaHedgeOptions, platform: Platform): 
   const { paths, seed } = settingsOf(options);
 
   const steps = paths * sumOf(rehedges) * hedgeVols.length;
-  const run = await onDevice(options.backend, steps, platform, async (source) => {
+  const run = await onDevice(options, steps, platform, async (source) => {
     const samples: { rehedges: number; hedgeVol: number; sorted: number[] }[] = [];
     for (const count of rehedges) {
       const byVol = await hedgeProfits(source, { expiry, offset, vol }, count, hedgeVols, { paths, seed });

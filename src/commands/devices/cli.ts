@@ -5,16 +5,24 @@ import { NODE } from "../../node/platform.js";
 import { paragraphs } from "../../present/terminal.js";
 import { devices, type DevicesResult } from "./devices.js";
 import { DEVICES_OPTIONS } from "./options.js";
-import { backendTable, checkTable } from "./tables.js";
+import { backendTable, cardTable, checkTable, speedTable } from "./tables.js";
 
 async function run(args: Args): Promise<Output<DevicesResult>> {
-  const result = await devices(args.options(DEVICES_OPTIONS), NODE);
+  const options = args.options(DEVICES_OPTIONS);
+  const result = await devices(options, NODE);
   return {
     result,
     failed: result.passed === false,
     table: () => recordTable(result.checks ? "checks" : "backends", result.checks ?? result.backends),
     text: () =>
-      paragraphs(backendTable(result), `auto picks ${result.auto} for a large simulation.`, checkTable(result)),
+      paragraphs(
+        backendTable(result),
+        cardTable(result),
+        `auto picks ${result.auto} for a large simulation.`,
+        result.kernels && `Wrote ${result.kernels.length} kernels to ${options.writeKernels}.`,
+        checkTable(result),
+        speedTable(result),
+      ),
   };
 }
 
@@ -23,6 +31,7 @@ export const command: Command<DevicesResult> = {
   examples: [
     ["", "See what this machine has"],
     ["--check", "Prove that each back end gives the reference's values"],
+    ["--backend cuda --write-kernels kernels", "Write the CUDA C that --check would run"],
   ],
   options: { Check: DEVICES_OPTIONS },
   run,

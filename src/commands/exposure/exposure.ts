@@ -150,11 +150,11 @@ export async function exposure(given: ExposureOptions, platform: Platform): Prom
   const warnings: string[] = [];
   const sets = await counterpartiesOf(options, market, spec, warnings);
   const steps = 2 * settings.paths * (tradeDates(sets) + sumOf(sets.map(({ grid }) => grid.times.length)));
-  const run = await onDevice(options.backend, steps, platform, async (source, backend) => {
+  const run = await onDevice(options, steps, platform, async (source, backend) => {
     const net = (cpu: Device): Promise<Netted[]> =>
       netSets(sets, { source, cpu, pricing: pricingOf(settings) }, quantile);
     if (isCpuBackend(backend)) return net(source.device);
-    return (await onDevice("wasm", steps, platform, ({ device }) => net(device))).result;
+    return (await onDevice({ backend: "wasm" }, steps, platform, ({ device }) => net(device))).result;
   });
   const backend = run.warnings.length > 0 ? run.backend : options.backend;
   const alone = await valueBook({ ...given, backend, method: undefined, pool: "off" }, platform);

@@ -175,7 +175,7 @@ export async function hedge(given: HedgeOptions, platform: Platform): Promise<He
   const [set, gammaShare] = HEDGES[kind];
   const pricing = pricingOf(settings);
   const steps = HEDGE_STEPS * settings.paths * loans.length;
-  const run = await onDevice(backend, steps, platform, async (source) => {
+  const run = await onDevice(options, steps, platform, async (source) => {
     const all = loans.map((loan) => new HedgePaths(loan, loan.candidates(set), spec));
     const hedged = new Map<HedgePaths, TestedLoan & { readonly chosen: Trade[] }>();
     for await (const batch of HedgeBatch.of(all, source, pricing)) {

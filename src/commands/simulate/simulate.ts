@@ -54,9 +54,7 @@ export async function simulate(given: SimulateOptions, platform: Platform): Prom
 
   const times = Array.from({ length: steps + 1 }, (_, i) => (horizon * i) / steps);
   const plan = makePlan(flowsClaim({ times, amounts: times.map(() => 0) }, curve), model);
-  const run = await onDevice(options.backend, paths * plan.steps, platform, (source) =>
-    recordPaths(source, plan, settings),
-  );
+  const run = await onDevice(options, paths * plan.steps, platform, (source) => recordPaths(source, plan, settings));
   const rate = stateRateOf(model, curve);
   const levels = times.map((time) => rate.level(time));
   const misses = new Misses();

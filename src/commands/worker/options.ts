@@ -11,9 +11,10 @@ export const WORKER_OPTIONS = {
     needed: "where Redis is, such as redis://localhost:6379",
   }),
   backend: word(["auto", ...BACKENDS], {
-    help: "The only back end to run; auto is the CPU's, and webgpu on a real GPU",
+    help: "The only back end to run; auto is the CPU's, and cuda or webgpu on a real GPU",
     default: "auto",
   }),
+  gpus: { ...ENGINE_OPTIONS.gpus, help: "The cards that it takes, such as 0,2, or all" },
   threads: { ...ENGINE_OPTIONS.threads, help: "For the CPU's back ends; all the cores by default" },
   /** Is told when Redis goes or comes back, and of a task that could not be valued. */
   onNotice: libraryOnly<(message: string) => void>(),

@@ -1,14 +1,16 @@
 import { isCpuBackend, tryBackend } from "../../engine/backends.js";
+import { onCard } from "../../engine/cards.js";
 import { type BackendName, type Job, type Outcome, type Runner, type Task } from "../../engine/job.js";
 import { LocalRunner } from "../../engine/local-runner.js";
 import { BackendFailure, type FullPlatform, type Offer } from "../../engine/platform.js";
 import { jobsOn, threadCount } from "../../engine/runners.js";
+import { closeIdleCards } from "../../engine/shared-gpu.js";
 import { checked } from "../../options/declare.js";
 import { pooling } from "../../pool/pooling-runner.js";
 import { checkJob, checkTask } from "./check-job.js";
 import type { WorkerOptions } from "./options.js";
 import { WORKER_OPTIONS } from "./options.js";
-import { backendFor, cpuBackendFor } from "../../engine/placement.js";
+import { choose, cpuBackendFor } from "../../engine/placement.js";
 import { InputError } from "../../errors.js";
 
 export interface WorkerResult {
@@ -31,10 +33,11 @@ export async function worker(given: WorkerOptions, platform: FullPlatform): Prom
   const options = checked(WORKER_OPTIONS, given);
   const { cluster, backend: asked, signal, onNotice: notice = (): void => {} } = options;
   const { drivers } = platform;
+  const { backend: first, cards, warnings } = await choose(options, Infinity, { drivers, signal });
+  for (const warning of warnings) notice(warning);
   const wanted: BackendName[] =
-    asked === "auto"
-      ? [await backendFor(Infinity, drivers), await cpuBackendFor(Infinity, drivers), "wasm", "reference"]
-      : [asked];
+    asked === "auto" ? [first, await cpuBackendFor(Infinity, drivers), "wasm", "reference"] : [first];
+  const onFirstCard = onCard(drivers, cards[0]);
   // Compiled kernels give the digits of wasm, so they take its tasks too.
   let compiles = wanted.includes("native");
   const backends = [...new Set<BackendName>(compiles ? [...wanted, "wasm"] : wanted)];
@@ -42,12 +45,17 @@ export async function worker(given: WorkerOptions, platform: FullPlatform): Prom
   const threads = threadCount(options, platform);
   const offers: Offer[] = [];
   for (const backend of backends) {
-    const { detail, hardware } = await tryBackend(backend, drivers);
-    offers.push({ backend, detail, hardware, lanes: isCpuBackend(backend) ? threads : 1 });
+    const { detail, hardware } = await tryBackend(backend, onFirstCard);
+    offers.push({ backend, detail, hardware, lanes: isCpuBackend(backend) ? threads : cards.length });
   }
 
+  await closeIdleCards(drivers, cards);
+  // CUDA blocks while it compiles, and after some faults serves only a new process.
+  const onGpu =
+    first === "cuda" || cards.length > 1
+      ? await platform.processes(cards.length, cards)
+      : pooling(new LocalRunner(onFirstCard));
   // Even one CPU lane gets a thread, which leaves this one free to tell Redis that its tasks are alive.
-  const onGpu = pooling(new LocalRunner(drivers));
   const onCpu: Runner = backends.some(isCpuBackend) ? await platform.threads(threads) : onGpu;
   const closeRunners = (): Promise<unknown> => Promise.all([onCpu.close(), onGpu.close()]);
   async function valued(backend: BackendName, job: Job, task: Task): Promise<Outcome> {

@@ -1,6 +1,6 @@
 /** What a run and its workers keep in Redis. docs/clusters.md describes it. */
 import type { Redis } from "ioredis";
-import { BACKENDS, type BackendName, type Task } from "../../engine/job.js";
+import { BACKENDS, GPU_BACKENDS, type BackendName, type Task } from "../../engine/job.js";
 import type { Offer } from "../../engine/platform.js";
 import { VERSION } from "../../version.js";
 
@@ -70,9 +70,12 @@ export const offersOf = (workers: readonly Presence[], backend: BackendName): Of
  * included, is taken only where the workers were told to run nothing else.
  */
 export function commonBackend(workers: readonly Presence[]): BackendName | undefined {
-  const gpus = offersOf(workers, "webgpu");
   const cpus = offersOf(workers, "wasm");
-  if (gpus.length >= Math.max(1, cpus.length) && gpus.every(({ hardware }) => hardware)) return "webgpu";
+  const onGpus = GPU_BACKENDS.find((backend) => {
+    const gpus = offersOf(workers, backend);
+    return gpus.length >= Math.max(1, cpus.length) && gpus.every(({ hardware }) => hardware);
+  });
+  if (onGpus) return onGpus;
   return cpus.length > 0 ? "wasm" : BACKENDS.find((backend) => offersOf(workers, backend).length > 0);
 }
 

@@ -1,7 +1,7 @@
 /** Dawn and the Vulkan drivers write warnings straight to standard error while they look for adapters. */
 import { closeSync, openSync } from "node:fs";
 import { devNull } from "node:os";
-import { optional, type Koffi } from "../optional.js";
+import { loadKoffi } from "../koffi.js";
 
 const STDERR = 2;
 const C_LIBRARIES: Partial<Record<NodeJS.Platform, string>> = { linux: "libc.so.6", darwin: "libSystem.B.dylib" };
@@ -10,8 +10,8 @@ async function descriptorCalls(): Promise<Record<"dup" | "dup2", (...descriptors
   const name = C_LIBRARIES[process.platform];
   if (!name || process.env.RATEPATH_DEBUG) return undefined;
   try {
-    const library = (await optional<{ default: Koffi }>("koffi")).default.load(name);
-    return { dup: library.func("dup", "int", ["int"]), dup2: library.func("dup2", "int", ["int", "int"]) };
+    const library = (await loadKoffi()).load(name);
+    return { dup: library.func("int dup(int)"), dup2: library.func("int dup2(int, int)") };
   } catch {
     return undefined;
   }

@@ -2,22 +2,23 @@
  * A worker thread's GPU, in a child process. Dawn aborts the process in which a thread is stopped while it works, and a
  * caller may stop a thread at any time.
  */
-import { fork } from "node:child_process";
+import { fork, type ChildProcess } from "node:child_process";
 import { DeviceLostError } from "../../../kernels/device.js";
-import { builtModule } from "../pool-runner.js";
+import { builtModule, cardArguments } from "../pool-runner.js";
 import type { Answer, Order, Question } from "./messages.js";
 
 /** A child that keeps this thread alive only while it owes an answer. */
 export class Child {
   failure: Error | undefined;
   private readonly waiting: ((answer: Answer) => void)[] = [];
-  private readonly process = fork(builtModule("gpu-host"), {
-    serialization: "advanced",
-    execArgv: [],
-    stdio: ["ignore", "ignore", "ignore", "ipc"],
-  });
+  private readonly process: ChildProcess;
 
-  constructor() {
+  constructor(card?: number) {
+    this.process = fork(builtModule("gpu-host"), cardArguments(card), {
+      serialization: "advanced",
+      execArgv: [],
+      stdio: ["ignore", "ignore", "ignore", "ipc"],
+    });
     const ended = (reason: unknown): void => {
       const message = `the GPU's process ended (${String(reason)})`;
       this.failure ??= new DeviceLostError(message);

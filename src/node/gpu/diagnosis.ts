@@ -35,7 +35,7 @@ export function thisMachine(): Machine {
 }
 
 /** A container that is given one GPU of several sees it under its own number. */
-const hasNvidia = ({ devices }: Machine): boolean => devices.some((name) => /^nvidia\d+$/.test(name));
+export const hasNvidia = ({ devices }: Machine): boolean => devices.some((name) => /^nvidia\d+$/.test(name));
 
 /** Linux shows a GPU through the kernel's own drivers, NVIDIA's, or WSL's. */
 export const showsGpu = (machine: Machine): boolean =>

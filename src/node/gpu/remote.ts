@@ -1,22 +1,23 @@
 /** WebGPU for a worker thread, through a child process. */
-import type { AdapterInfo } from "../../../kernels/backends/webgpu/adapter.js";
+import type { GpuInfo } from "../../../kernels/backends/gpu.js";
 import type { Device, DeviceBuffer, Dispatch } from "../../../kernels/device.js";
 import { Tracer, type Kernel } from "../../../kernels/trace.js";
 import type { GpuHost } from "../../engine/drivers.js";
 import { Child } from "./child.js";
 import type { Launch, Order } from "./messages.js";
 
-export const REMOTE_GPU: GpuHost = {
+export const remoteGpu = (card?: number): GpuHost => ({
   describe() {
-    const child = new Child();
-    return child.ask<AdapterInfo>({ kind: "describe" }).finally(() => child.close());
+    const child = new Child(card);
+    return child.ask<GpuInfo>({ kind: "describe" }).finally(() => child.close());
   },
 
   async open(most) {
-    const child = new Child();
-    const { capacity, stepBudget, ...adapter } = await child.open<
-      AdapterInfo & Pick<Device, "capacity" | "stepBudget">
-    >({ kind: "open", capacity: most });
+    const child = new Child(card);
+    const { capacity, stepBudget, ...adapter } = await child.open<GpuInfo & Pick<Device, "capacity" | "stepBudget">>({
+      kind: "open",
+      capacity: most,
+    });
     let made = 0;
     const sent = new Set<string>();
     const idOf = (buffer: DeviceBuffer): number => (buffer as DeviceBuffer & { id: number }).id;
@@ -50,4 +51,4 @@ export const REMOTE_GPU: GpuHost = {
       },
     };
   },
-};
+});

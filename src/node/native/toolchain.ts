@@ -1,7 +1,7 @@
 /** The compiler, the cache and `koffi`, as the native back end needs them. */
 import { basename } from "node:path";
 import type { NativeDriver } from "../../engine/drivers.js";
-import { optional, type Koffi } from "../optional.js";
+import { loadKoffi } from "../koffi.js";
 import { findCompiler } from "./compiler.js";
 import { KernelCache } from "./kernel-cache.js";
 
@@ -16,14 +16,14 @@ export function nativeDriver(): NativeDriver {
     detail: `C on the CPU, ${compiler.lanes} paths to a vector, compiled by ${basename(compiler.path)}`,
     cached: cache.size,
     async open() {
-      const koffi = (await optional<{ default: Koffi }>("koffi")).default;
+      const koffi = await loadKoffi();
       return {
         lanes: compiler.lanes,
         addressOf: (memory) => Number(koffi.address(memory)),
         async load(source) {
           const key = compiler.identity + source;
           if (!loaded.has(key))
-            loaded.set(key, await cache.load(source, (path) => koffi.load(path).func("run", "void", ["uint64_t"])));
+            loaded.set(key, await cache.load(source, (path) => koffi.load(path).func("void run(uint64_t call)")));
           return loaded.get(key)!;
         },
       };

@@ -22,12 +22,13 @@ function countingBuffers() {
   return { count, platform };
 }
 
-for (const backend of BACKENDS.filter((name) => name !== "reference")) {
+// test/cuda holds cuda to the same, through its stand-in.
+for (const backend of BACKENDS.filter((name) => name !== "reference" && name !== "cuda")) {
   test.skipIf(await noBackend(backend))(
     `${backend} agrees with reference on every model, and leaks nothing`,
     async () => {
       const { count, platform } = countingBuffers();
-      const checks = await checkBackends([backend], platform);
+      const checks = await checkBackends([{ backend }], platform);
       expect(checks).toEqual(
         SIMULATED_MODELS.map((model) => ({ backend, model, passed: true, differenceBp: expect.any(Number) })),
       );

@@ -1,11 +1,12 @@
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { AGREEMENT_BP, checkBackends, SIMULATED_MODELS } from "../../../src/commands/devices/check.js";
+import { checkBackends, SIMULATED_MODELS } from "../../../src/commands/devices/check.js";
 import { devices } from "../../../src/commands/devices/devices.js";
 import { revalue } from "../../../src/commands/revalue/revalue.js";
 import { NODE } from "../../../src/node/platform.js";
 import { OPENERS } from "../../../src/engine/backends.js";
 import { BACKENDS } from "../../../src/engine/job.js";
 import { MODEL_NAMES } from "../../../src/engine/models.js";
+import { AGREEMENT_BP } from "../../../src/engine/trial.js";
 import { bermudans, FLAT_MARKET } from "../../support/books.js";
 import { noBackend } from "../../support/devices.js";
 import { lose } from "../../support/gpu-faults.js";
@@ -19,7 +20,7 @@ test("the suite holds Hull-White and both smile models, and the agreement that i
 });
 
 test("wasm agrees with reference on every model", async () => {
-  expect(await checkBackends(["wasm"], NODE)).toEqual(
+  expect(await checkBackends([{ backend: "wasm" }], NODE)).toEqual(
     SIMULATED_MODELS.map((model) => ({ backend: "wasm", model, passed: true, differenceBp: expect.any(Number) })),
   );
 });
@@ -39,7 +40,14 @@ test("a device whose numbers are 1% off fails the check", async () => {
 
 test("a back end that cannot run is listed with the reason, and no other stands in for it", async () => {
   const absent = () => Promise.reject(new Error("run npm install it"));
-  const drivers = { mayHaveGpu: () => true, adapter: absent, native: absent, tensorFlow: absent, gpuJs: absent };
+  const drivers = {
+    mayHaveGpu: () => true,
+    adapter: absent,
+    cuda: absent,
+    native: absent,
+    tensorFlow: absent,
+    gpuJs: absent,
+  };
   const platform = { ...NODE, drivers };
   const { auto, backends } = await devices({}, platform);
   expect(auto).toBe("wasm");
