@@ -85,6 +85,7 @@ const bare = check("npm-pack-without-gpu-packages", tarball, "--omit=optional");
 for (const [backend, name] of Object.entries({
   webgpu: "webgpu",
   native: "koffi",
+  cuda: "koffi",
   tfjs: "@tensorflow/tfjs",
   gpujs: "gpu.js",
 })) {

@@ -16,12 +16,18 @@ export function factorise(matrix: Float64Array, size: number): void {
   }
 }
 
+/** Divides `x` by a factor, in place. It is 0 before `first`. */
+export function solveLower(factor: Float64Array, size: number, x: Float64Array, first = 0): void {
+  for (let i = first; i < x.length; i++) {
+    let sum = x[i];
+    for (let k = first; k < i; k++) sum -= factor[i * size + k] * x[k];
+    x[i] = sum / factor[i * size + i];
+  }
+}
+
 /** Solves, in place, for the first `x.length` unknowns alone: a leading block of a factor is its block's factor. */
 export function solveFactored(factor: Float64Array, size: number, x: Float64Array): void {
-  for (let i = 0; i < x.length; i++) {
-    for (let k = 0; k < i; k++) x[i] -= factor[i * size + k] * x[k];
-    x[i] /= factor[i * size + i];
-  }
+  solveLower(factor, size, x);
   for (let i = x.length - 1; i >= 0; i--) {
     for (let k = i + 1; k < x.length; k++) x[i] -= factor[k * size + i] * x[k];
     x[i] /= factor[i * size + i];

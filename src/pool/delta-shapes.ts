@@ -50,12 +50,8 @@ export function closestShapes(
     return measures;
   });
   const own = shapes.map((measures) => deltas.map((m) => measures[m]));
-  const sizes = Float64Array.from(own, (shape) =>
-    dot(
-      shape,
-      deltas.map((m) => missed[m]),
-    ),
-  );
+  const wanted = deltas.map((m) => missed[m]);
+  const sizes = Float64Array.from(own, (shape) => dot(shape, wanted));
   if (deltas.length === 0) return { sizes, shapes };
   const matrix = Float64Array.from(own.flatMap((a, i) => own.map((b, j) => dot(a, b) * (i === j ? 1 + RIDGE : 1))));
   factorise(matrix, SHAPES);

@@ -225,13 +225,8 @@ export async function chooseRepresentatives(
     const allowed = (AIM.unlike * Math.max(tolerance, rmsOf(errors))) ** 2;
     const distances = held.map(({ nearest }) => nearest).sort((a, b) => a - b);
     const first = [...scales.keys()].slice(0, REPRESENTATIVES.fewestDrawn);
-    const order = leastKnown(
-      known,
-      chosen.map((i) => importance[i]),
-      shape.nugget,
-      first,
-      count,
-    );
+    const weights = chosen.map((i) => importance[i]);
+    const order = leastKnown(known, weights, shape.nugget, first, count);
     const spanning = pick(known, order);
     const geometry = {
       name,

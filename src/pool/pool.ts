@@ -161,11 +161,8 @@ export class Pool {
       return Number.isNaN(row[RESULT.value]) ? undefined : row;
     });
     const places = [...trades.keys()].filter((i) => !rows[i]);
-    const valued = await valueAll(
-      runner,
-      job,
-      places.map((i) => trades[i]),
-    );
+    const others = places.map((i) => trades[i]);
+    const valued = await valueAll(runner, job, others);
     const inFull = new Map(places.map((i, k) => [i, valued[k]]));
 
     return () => {

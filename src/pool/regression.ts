@@ -1,6 +1,6 @@
 /** Gaussian-process regression: the lengths that make some observations likeliest, and where to observe next. */
-import { factorise, solveFactored } from "../math/cholesky.js";
-import { sumOfSquares } from "../math/sums.js";
+import { factorise, solveFactored, solveLower } from "../math/cholesky.js";
+import { dot, sumOfSquares } from "../math/sums.js";
 import { matern, maternSlope, squaredDistance } from "./matern.js";
 
 /** Points of `size` numbers each, laid end to end. */
@@ -55,11 +55,8 @@ export function covarianceFactor(points: Points, nugget: number): Float64Array {
 function inverseColumns(factor: Float64Array, stride: number, count: number): Float64Array {
   const columns = new Float64Array(count * count);
   for (let j = 0; j < count; j++) {
-    for (let i = j; i < count; i++) {
-      let sum = i === j ? 1 : 0;
-      for (let k = j; k < i; k++) sum -= factor[i * stride + k] * columns[j * count + k];
-      columns[j * count + i] = sum / factor[i * stride + i];
-    }
+    columns[j * count + j] = 1;
+    solveLower(factor, stride, columns.subarray(j * count, (j + 1) * count), j);
   }
   return columns;
 }
@@ -73,32 +70,11 @@ export function heldOutVariances(factor: Float64Array, stride: number, count = s
   return Array.from({ length: count }, (_, i) => 1 / sumOfSquares(columns.subarray(i * count + i, (i + 1) * count)));
 }
 
-/** The lower triangle of a covariance's inverse. */
-function inverseOf(factor: Float64Array, count: number): Float64Array {
-  const columns = inverseColumns(factor, count, count);
-  const inverse = new Float64Array(count * count);
-  for (let i = 0; i < count; i++) {
-    for (let j = 0; j <= i; j++) {
-      let sum = 0;
-      for (let k = i; k < count; k++) sum += columns[i * count + k] * columns[j * count + k];
-      inverse[i * count + j] = sum;
-    }
-  }
-  return inverse;
-}
-
 /** The variance that is left at a point, as a share of the kernel's, from its covariances with the observations. */
 export function varianceLeft(factor: Float64Array, covariances: Float64Array): number {
-  const count = covariances.length;
   const solved = covariances.slice();
-  let left = 1;
-  for (let i = 0; i < count; i++) {
-    let sum = solved[i];
-    for (let k = 0; k < i; k++) sum -= factor[i * count + k] * solved[k];
-    solved[i] = sum / factor[i * count + i];
-    left -= solved[i] * solved[i];
-  }
-  return Math.max(0, left);
+  solveLower(factor, solved.length, solved);
+  return Math.max(0, 1 - sumOfSquares(solved));
 }
 
 /** The derivatives of the log likelihood, at its best amplitude, by the logarithms of the weights and of the nugget. */
@@ -109,12 +85,14 @@ function likelihoodSlopes(given: Points, observed: Float64Array, shape: Shape): 
   const factor = covarianceFactor(points, shape.nugget);
   const solved = observed.slice();
   solveFactored(factor, count, solved);
-  const amplitude = observed.reduce((sum, value, i) => sum + value * solved[i], 0) / count || 1;
-  const inverse = inverseOf(factor, count);
+  const amplitude = dot(observed, solved) / count || 1;
+  const columns = inverseColumns(factor, count, count);
   const slopes = new Float64Array(size + 1);
   for (let i = 0; i < count; i++) {
     for (let j = 0; j <= i; j++) {
-      const excess = (solved[i] * solved[j]) / amplitude - inverse[i * count + j];
+      let inverse = 0;
+      for (let k = i; k < count; k++) inverse += columns[i * count + k] * columns[j * count + k];
+      const excess = (solved[i] * solved[j]) / amplitude - inverse;
       if (j === i) slopes[size] += (excess * shape.nugget) / 2;
       const pull = 2 * excess * maternSlope(squaredDistance(values, i * size, values, j * size, size));
       for (let d = 0; d < size; d++) {

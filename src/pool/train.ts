@@ -1,6 +1,7 @@
 /** Values a tape's representatives, and learns from them. */
 import type { Trade } from "../contracts/trade.js";
 import type { Job, Runner, Valued } from "../engine/job.js";
+import type { Loan } from "../engine/loans/method.js";
 import { RESULT } from "../engine/loans/row.js";
 import { LoanReader } from "../engine/loans/valuer.js";
 import { View } from "../engine/loans/view.js";
@@ -134,12 +135,8 @@ export async function train(
       Math.round(DRAWN.all * meanOf([survey.count / loans, survey.notional / notional || 0])),
     );
     const aim = { drawn, tolerance, share: survey.count / loans, meanNotional: survey.notional / survey.count };
-    const family = await chooseRepresentatives(
-      name,
-      await candidatesOf(runner, plain, trades, markets.today),
-      aim,
-      valueInFull,
-    );
+    const candidates = await candidatesOf(runner, plain, trades, markets.today);
+    const family = await chooseRepresentatives(name, candidates, aim, valueInFull);
     return family && (family.met || family.valued.length < survey.count / 2) ? family : undefined;
   }
 
@@ -152,14 +149,9 @@ export async function train(
     const moved = chosen.slice(0, count);
     const [risks, { rows }] = await Promise.all([count > 0 ? valueRisks(moved) : [], sketchRaw(runner, risky, moved)]);
     const value = learnValues(family);
-    const risk = learnRisks(
-      family,
-      moved.map((trade) => reader.read(trade)!),
-      risks,
-      rows,
-      markets,
-    );
-    const ofFlows = job.flows ? chosen.slice(0, FLOW_REPRESENTATIVES).map((trade) => reader.read(trade)!) : [];
+    const loansOf = (trades: readonly Trade[]): Loan[] => trades.map((trade) => reader.read(trade)!);
+    const risk = learnRisks(family, loansOf(moved), risks, rows, markets);
+    const ofFlows = job.flows ? loansOf(chosen.slice(0, FLOW_REPRESENTATIVES)) : [];
     flowsDone.count += ofFlows.length;
     const onDone = (more: number): void => {
       flowsDone.done += more;
