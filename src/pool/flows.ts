@@ -26,6 +26,8 @@ const FLOWS = { pathShare: 1 / 4, fewestPaths: 1024, nugget: 1e-3 };
 export interface FlowLesson extends Pick<FamilyFit, "flows" | "ranges"> {
   /** By representative and move, in the request's buckets and per unit of notional: its flows less its sketch's. */
   readonly misses: readonly (readonly Float64Array[])[];
+  /** Of loans that take one net each. By representative, move and net: its flows on that net, less their mean. */
+  readonly deviations?: readonly (readonly (readonly Float64Array[])[])[];
   /** By column: the sum of those misses' sizes, over that of the flows'. */
   readonly missedShares: readonly number[];
   readonly nets: readonly number[];
@@ -55,6 +57,13 @@ function flowJobOf({ market, model, settings, moves, flows }: Job): Job {
 
 const meanTable = ({ exact, byGroup }: FlowSum): Float64Array =>
   byGroup.reduce((total, table) => addTable(total, table, 1 / GROUPS), exact.slice());
+
+function deviationsOf(sum: FlowSum, notional: number): Float64Array[] {
+  const mean = meanTable(sum);
+  return sum.byGroup.map((table) =>
+    addTable(addTable(sum.exact.slice(), table, 1), mean, -1).map((amount) => amount / notional),
+  );
+}
 
 const { offsets, width } = BUCKET;
 
@@ -117,6 +126,7 @@ export async function learnFlows(
   }
 
   const [marks, misses]: [number[][][][], Float64Array[][]] = [[], []];
+  const deviations: Float64Array[][][] = [];
   const [missedSizes, sizes] = [0, 0].map(() => new Array<number>(width).fill(0));
   for await (const { valued } of runTasks(runner, own, [trades])) {
     for (const { group, sums } of valued.flatMap(({ flows = [] }) => flows)) {
@@ -127,6 +137,7 @@ export async function learnFlows(
       );
       marks[i] = full.map((table, m) => atMarks(chosen[i], own.flows!, table, missed[m]));
       misses[i] = missed.map(coarse);
+      if (!family.factor) deviations[i] = sums.map((sum) => deviationsOf(sum, trades[i].notional).map(coarse));
       misses[i][0].forEach((amount, at) => (missedSizes[at % width] += Math.abs(amount)));
       coarse(full[0]).forEach((amount, at) => (sizes[at % width] += Math.abs(amount)));
     }
@@ -153,6 +164,7 @@ export async function learnFlows(
       .slice(0, count)
       .flatMap((byMove) => [1, 2].flatMap((tail) => byMove.flatMap((columns) => columns[tail]))),
     misses,
+    deviations: family.factor ? undefined : deviations,
     missedShares: missedSizes.map((size, column) => size / sizes[column] || 0),
     nets: trades.map(({ id }) => netFor(id)),
     neighbours: neighboursAmong(family, chosen.length),
@@ -191,6 +203,21 @@ function addOwnErrors(byPattern: Float64Array[], exact: Float64Array, variances:
   }
 }
 
+/** Loans on one net share its error, as the representatives near them show it. `weights` are those loans' notionals. */
+function addSharedErrors(sum: FlowSum, deviations: readonly (readonly Float64Array[])[], weights: Float64Array): void {
+  for (let net = 0; net < GROUPS; net++) {
+    const error = deviations.reduce<Float64Array>(
+      (total, byNet, j) => addTable(total, byNet[net], weights[j]),
+      new Float64Array(0),
+    );
+    sum.byGroup[net] = addTable(
+      sum.byGroup[net],
+      sum.exact.map((amount, at) => amount && (error[at] ?? 0)),
+      1,
+    );
+  }
+}
+
 /**
  * Gives a group's flows the pool's errors. A representative's miss counts as uncertain by its whole size, on the loans that
  * lie near it, and the groups of paths take it with signs that cancel. Where no loan has a flow there is no error.
@@ -222,7 +249,15 @@ export function addFlowErrors(
   sums.forEach((sum, m) => {
     const { exact } = sum;
     const byPattern = SIGNS.map(() => new Float64Array(exact.length));
-    for (const [{ misses, nets }, own] of weights) {
+    for (const [{ misses, deviations, nets }, own] of weights) {
+      if (deviations) {
+        addSharedErrors(
+          sum,
+          deviations.map((byMove) => byMove[m]),
+          own.sums,
+        );
+        continue;
+      }
       misses.forEach((missed, j) => {
         const [table, weight] = [byPattern[nets[j] % SIGNS.length], Math.sqrt(own.sums[j] ** 2 + own.squares[j])];
         for (let at = 0; weight > 0 && at < missed[m].length; at++) {

@@ -83,22 +83,27 @@ test.each(["hull-white", "g2++", "cheyette", "cir++"])(
 
 test("flows on one net lie within their errors of those on all, and no percentile is impossible", async () => {
   const options = { ...SHARED, portfolio: loans.slice(0, 300), by: "year" };
-  const [found, right] = [await cashflows(options), await cashflows({ ...options, paths: 8192 })];
-  found.groups!.forEach(({ buckets, count, shortfall }, g) => {
-    const scores = buckets.flatMap((bucket, k) =>
-      ["interest", "prepaid", "presentValue", "balance"].map((column) => {
+  const right = await cashflows({ ...options, paths: 8192 });
+  // One run's buckets err together, so it takes a few runs to see the errors' size.
+  const scores: number[] = [];
+  for (const seed of [undefined, 2, 3, 4]) {
+    const found = await cashflows({ ...options, seed });
+    found.groups!.forEach(({ buckets, count, shortfall }, g) => {
+      expect(Math.abs(shortfall) / count).toBeLessThan(0.05);
+      buckets.forEach((bucket, k) => {
         const other = right.groups![g].buckets[k];
-        return (bucket[column] - other[column]) / Math.hypot(bucket[`${column}Error`], other[`${column}Error`]) || 0;
-      }),
-    );
-    expect(rms(scores)).toSatisfy((score) => isWithin(score, 2.5));
-    expect(Math.abs(shortfall) / count).toBeLessThan(0.05);
-    buckets.forEach(({ balanceLow, balanceHigh }, k) => {
-      expect(balanceLow).toBeGreaterThan(-1e-6);
-      expect(balanceHigh).toBeLessThanOrEqual(buckets[k - 1]?.balanceHigh ?? 1e4 * count);
-      expect(Math.abs(balanceLow - right.groups![g].buckets[k].balanceLow) / count).toBeLessThan(150);
+        for (const column of ["interest", "prepaid", "presentValue", "balance"]) {
+          const error = Math.hypot(bucket[`${column}Error`], other[`${column}Error`]);
+          if (error > 0) scores.push((bucket[column] - other[column]) / error);
+        }
+        expect(bucket.balanceLow).toBeGreaterThan(-1e-6);
+        expect(bucket.balanceHigh).toBeLessThanOrEqual(buckets[k - 1]?.balanceHigh ?? 1e4 * count);
+        // Under one seed, the percentiles of both runs come from the same first paths.
+        if (!seed) expect(Math.abs(bucket.balanceLow - other.balanceLow) / count).toBeLessThan(150);
+      });
     });
-  });
+  }
+  expect(rms(scores)).toSatisfy((score) => isWithin(score, 1.7));
 });
 
 test("threads and a checkpoint change no digit, and a resumed run rolls no loan again", async () => {
