@@ -20,7 +20,7 @@ export const GPUS: Declaration<Gpus, "optional"> = {
 
 const copies = new WeakMap<Drivers, Map<number, Drivers>>();
 
-/** The same drivers for one card. Each is made once, since a device is kept with its drivers. */
+/** @internal The same drivers for one card. Each is made once, since a device is kept with its drivers. */
 export function onCard(drivers: Drivers, card: number | undefined): Drivers {
   if (card === undefined) return drivers;
   const made = copies.get(drivers) ?? copies.set(drivers, new Map()).get(drivers)!;
@@ -38,6 +38,7 @@ export interface ChosenCards {
 const isReachable = (backend: GpuBackend, all: readonly ListedCard[], card: number): boolean =>
   backend === "cuda" || all.findIndex(({ name }) => name.includes(all[card].name)) === card;
 
+/** @internal */
 export async function cardsFor(backend: GpuBackend, gpus: Gpus | undefined, drivers: Drivers): Promise<ChosenCards> {
   if (gpus === undefined) return { cards: [undefined], warnings: [] };
   if (!drivers.cards) throw new InputError("--gpus: a browser chooses its own adapter");

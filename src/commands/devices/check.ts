@@ -62,7 +62,7 @@ async function deltaFigures(runner: LocalRunner, job: Job): Promise<number[]> {
   return valued.map(({ measures: [delta] }) => 100 * summarise(delta!).value);
 }
 
-/** Each model's figures, or why there are none. */
+/** @internal Each model's figures, or why there are none. */
 export function figuresOn(backend: BackendName, runner: LocalRunner): Promise<(number[] | Error)[]> {
   async function figuresUnder(name: ModelName): Promise<number[]> {
     const job = await trialJob(backend, name);
@@ -93,6 +93,7 @@ export interface Place {
   readonly card?: number;
 }
 
+/** @internal */
 export async function checkBackends(places: readonly Place[], { drivers, signal }: Platform): Promise<DeviceCheck[]> {
   const expected = await figuresOn("reference", new LocalRunner(drivers, signal));
   const checks: DeviceCheck[] = [];
