@@ -51,6 +51,9 @@ import { apart } from "./commands/apart.node.js";
 import * as initCommand from "./commands/init/init.node.js";
 import type { InitResult } from "./commands/init/init.node.js";
 import { INIT_OPTIONS, type InitOptions } from "./commands/init/options.js";
+import * as inspectCommand from "./commands/inspect/inspect.node.js";
+import type { InspectResult } from "./commands/inspect/inspect.node.js";
+import { INSPECT_OPTIONS, type InspectOptions } from "./commands/inspect/options.node.js";
 
 export type { Float } from "../kernels/values.js";
 export type { BreakevenResult } from "./commands/breakeven/breakeven.js";
@@ -61,11 +64,14 @@ export type { DeltaHedgeResult } from "./commands/delta-hedge/delta-hedge.js";
 export type { DeltaHedgeOptions } from "./commands/delta-hedge/options.js";
 export type { InitResult } from "./commands/init/init.node.js";
 export { type InitOptions } from "./commands/init/options.js";
+export type { InspectResult } from "./commands/inspect/inspect.node.js";
+export type { InspectOptions } from "./commands/inspect/options.node.js";
 export { report, type ReportOptions } from "./commands/report.js";
 export type { WorkerOptions } from "./commands/worker/options.js";
 export type { RunningWorker, WorkerResult } from "./commands/worker/worker.js";
 export type { LoanRecords } from "./contracts/loan-records.js";
 export type { ReadOptions } from "./io/read-options.js";
+export type { PortfolioFile } from "./io/readers/book.js";
 export {
   readBins,
   readCapVols,
@@ -145,6 +151,10 @@ export const calibrate = (options: CalibrateOptions): Promise<CalibrateResult> =
 /** Measures prepayment rates, and fits rules to them. */
 export const fitPrepayment = (options: FitPrepaymentOptions): Promise<FitPrepaymentResult> =>
   call("fitPrepayment", FIT_PREPAYMENT_OPTIONS, fitCommand.fitPrepayment, options);
+
+/** How a file would be read: its columns, the rows left out, its totals, and a config and look-up tables to fill in. */
+export const inspect = (options: InspectOptions): Promise<InspectResult> =>
+  call("inspect", INSPECT_OPTIONS, inspectCommand.inspect, options);
 
 /** Writes input files that run as they are. If any of them exists, it writes none. */
 export const init = (options: InitOptions = {}): Promise<InitResult & Warned> =>

@@ -1,16 +1,17 @@
 /** `--config`: flags from a JSON file, as if they had been typed. */
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { InputError } from "../errors.js";
-import { switchValue } from "../flags/args.js";
+import { byFlag, switchValue } from "../flags/args.js";
 import { namesFile } from "../flags/inputs.js";
 import { refuseFile } from "../io/formats/bytes.js";
 import { parseDocument } from "../io/formats/json-sheets.js";
 import { textChunks } from "../io/formats/text.js";
+import { READ_OPTIONS } from "../io/read-options.js";
 import { MODEL_REFERENCE } from "../io/readers/model-file.js";
 import { splitPrefix } from "../io/table/layout.js";
 import { splitTitle } from "../io/table/titles.js";
 import { LIMITS } from "../limits.js";
-import { kebabCase, type Declaration, type Declarations } from "../options/declare.js";
+import { file as fileOption, kebabCase, type Declaration, type Declarations } from "../options/declare.js";
 import { CONFIG_FORMAT } from "../version.js";
 
 type Flags = Record<string, unknown>;
@@ -61,6 +62,31 @@ function typed(file: string, flag: string, { syntax, list, path }: Declaration, 
   return texts.length > 1 ? texts : texts[0];
 }
 
+const flagNamed = (key: string): string => kebabCase(key.replace(/^--/, "")).replaceAll("_", "-");
+
+const FILE = fileOption()({ help: "" });
+const OWN_FLAGS: Declarations = { file: FILE, ...byFlag(READ_OPTIONS) };
+
+/** One file or a list. Each is a name, or an object with its `file` and the flags that are for it alone. */
+function portfolios(file: string, value: unknown): unknown {
+  const entries = [value].flat().map((entry) => {
+    if (!isObject(entry)) return typed(file, "portfolio", FILE, entry);
+    const own = Object.entries(entry).flatMap(([key, given]) => {
+      const flag = flagNamed(key);
+      if (!Object.hasOwn(OWN_FLAGS, flag))
+        refuseFile(
+          file,
+          `portfolio: unknown key ${JSON.stringify(key.slice(0, 60))}: expected ${Object.keys(OWN_FLAGS).join(", ")}`,
+        );
+      return given === null ? [] : [[flag, typed(file, flag, OWN_FLAGS[flag], given)] as const];
+    });
+    if (!own.some(([flag]) => flag === "file"))
+      refuseFile(file, 'portfolio: expected each object to have a file, such as {"file": "loans.csv"}');
+    return Object.fromEntries(own.filter(([, given]) => given !== undefined));
+  });
+  return entries.length > 1 ? entries : entries[0];
+}
+
 interface Keys {
   /** The flags of the command that runs. */
   readonly known: Declarations;
@@ -77,7 +103,7 @@ export async function readConfig(
 ): Promise<Flags> {
   const flags = new Map<string, unknown>();
   for (const [key, value] of Object.entries(await documentIn(file, warnings))) {
-    const name = kebabCase(key.replace(/^--/, "")).replaceAll("_", "-");
+    const name = flagNamed(key);
     const negated = name.startsWith("no-") && known[name.slice(3)]?.syntax === "switch";
     const flag = negated ? name.slice(3) : name;
     const isOwn = Object.hasOwn(known, flag);
@@ -88,7 +114,14 @@ export async function readConfig(
       });
     if (flag === "config") refuseFile(file, "a config file cannot name another");
     if (flags.has(flag)) refuseFile(file, `it gives ${flag} twice: keep one`);
-    const given = value === null ? undefined : isOwn ? typed(file, flag, known[flag], value) : value;
+    const given =
+      value === null
+        ? undefined
+        : !isOwn
+          ? value
+          : flag === "portfolio"
+            ? portfolios(file, value)
+            : typed(file, flag, known[flag], value);
     flags.set(flag, negated && given !== undefined ? !given : given);
   }
   return Object.fromEntries([...flags].filter(([, value]) => value !== undefined));
@@ -97,15 +130,15 @@ export async function readConfig(
 /** What one use of a layout flag settles. Another use for the same thing overrides it. */
 function subjectOf(flag: string, typedText: string): string {
   const { input, text } = splitPrefix(typedText);
-  return `${input} ${flag === "sheet" ? "" : splitTitle(text.split("=")[0]).name}`;
+  return `${input} ${flag === "sheet" ? "" : splitTitle(text.split(/[=!<>]/)[0]).name}`;
 }
 
-/** The command line overrides the file. A file's layout is overridden a column or a sheet at a time. */
+/** The command line overrides the file. A file's layout is overridden a column, a condition or a sheet at a time. */
 export function overridden(config: Flags, line: Flags): Flags {
   const texts = (flags: Flags, flag: string): string[] => [flags[flag] ?? []].flat().map(String);
   const merged = { ...config, ...line };
-  for (const flag of [...ASSIGNMENTS, "sheet", "ignore-columns"].filter((name) => name in config)) {
-    const rivals = ASSIGNMENTS.includes(flag) ? ASSIGNMENTS : flag === "sheet" ? [flag] : [];
+  for (const flag of [...ASSIGNMENTS, "sheet", "where", "ignore-columns"].filter((name) => name in config)) {
+    const rivals = ASSIGNMENTS.includes(flag) ? ASSIGNMENTS : flag === "ignore-columns" ? [] : [flag];
     const settled = rivals.flatMap((rival) => texts(line, rival)).map((text) => subjectOf(flag, text));
     merged[flag] = [
       ...texts(line, flag),

@@ -2,7 +2,7 @@
 import { InputError } from "../errors.js";
 import type { Args } from "../flags/args.js";
 import type { Output } from "../flags/command.js";
-import { namesFile } from "../flags/inputs.js";
+import { namesFile, portfolioFiles } from "../flags/inputs.js";
 import { outFormat, type OutFormat } from "../flags/out.js";
 import { modelFilesRead } from "../io/readers/model-file.js";
 import { csvOf } from "../io/writers/csv.js";
@@ -21,7 +21,9 @@ export function* jsonOf({ result, trades }: Output): Generator<string | Uint8Arr
 
 /** The files that a run's flags name for reading. */
 export const inputsOf = (command: NamedCommand, args: Args): string[] =>
-  Object.entries(flagsOf(command)).flatMap(([flag, { syntax }]) => {
+  Object.entries(flagsOf(command)).flatMap(([flag, { syntax, list }]) => {
+    if (flag === "portfolio") return portfolioFiles(args).flatMap(({ file, lookup = [] }) => [file, lookup].flat());
+    if (syntax === "file" && list) return args.texts(flag);
     const value = syntax === "file" && args.text(flag);
     return namesFile(flag, value) ? value : [];
   });

@@ -85,6 +85,8 @@ export async function parse(argv: readonly string[]): Promise<Request> {
   const refusal = (flag: string): string => `${command.name} has no flag --${flag}${suggestion(flag, known, "--")}`;
   const unknown = Object.keys(line).find((flag) => !Object.hasOwn(accepted, flag));
   if (unknown !== undefined) throw new InputError(refusal(unknown));
+  const { operand } = command;
+  if (operand && words.length > 1 && !(operand in line)) line[operand] = String(words.splice(1, 1)[0]);
   if (words.length > 1)
     throw new InputError(`"${words[1]}" follows no flag: ratepath ${command.name} --help lists them`);
   const file = new Args(line).text("config");

@@ -7,9 +7,12 @@ import type { Run } from "./record.js";
 /** Checks a command line's files, and runs its command. The result's `warnings` are all that the terminal was told. */
 export async function runCommand({ command, args, idle, warnings }: RunRequest, argv: readonly string[]): Promise<Run> {
   // A layout flag is refused here if the run has no file that could take it.
-  layoutOf(args);
+  const { files } = layoutOf(args);
   warnings.forEach(warn);
   for (const flag of idle) warn(`${command.name} does not use --${flag}`);
+  if (args.has("lookup") && !files.portfolio) warn("--lookup is not used, since this run reads no --portfolio");
+  if (args.has("layout") && !files.portfolio && !files.loans)
+    warn("--layout is not used, since this run reads no --portfolio or --loans");
   const inputs = inputsOf(command, args);
   checkOutputs(args, inputs);
 

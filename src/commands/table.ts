@@ -14,6 +14,7 @@ export const COMMANDS = {
   converge: () => import("./converge/cli.js"),
   curve: () => import("./curve/cli.js"),
   simulate: () => import("./simulate/cli.js"),
+  inspect: () => import("./inspect/cli.js"),
   init: () => import("./init/cli.js"),
   worker: () => import("./worker/cli.js"),
   devices: () => import("./devices/cli.js"),

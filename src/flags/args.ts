@@ -51,6 +51,11 @@ export class Args {
     return value as string | undefined;
   }
 
+  /** Of a flag that may be repeated. */
+  texts(flag: string): string[] {
+    return this.has(flag) ? this.items(flag, "repeated") : [];
+  }
+
   required(flag: string, what: string): string {
     const value = this.text(flag);
     if (value === undefined) throw new InputError(`--${flag} is needed: ${what}`);

@@ -1,17 +1,19 @@
 /** From the flags of a command that values a whole book to the library's options. */
 import { CHECKED } from "../book/book-stream.js";
-import { PORTFOLIO_NEEDED, type RevalueOptions, type TradeStream } from "../book/options.js";
+import type { RevalueOptions, TradeStream } from "../book/options.js";
 import { SHOCK_OPTIONS } from "../book/scenarios.js";
 import type { Trade } from "../contracts/trade.js";
 import { ENGINE_OPTIONS } from "../engine/options.js";
 import { threadCount } from "../engine/runners.js";
+import { partsOf } from "../io/readers/book.js";
 import { readScenarios } from "../io/readers/scenarios.js";
+import { BookIds } from "../io/table/id-set.js";
 import type { MarketData } from "../market/types.js";
 import { NODE } from "../node/platform.js";
 import { readersFor, streamOnThreads } from "../node/reader-threads.js";
 import { expectOption, text } from "../options/declare.js";
 import type { Args } from "./args.js";
-import { readFlag, readOptionsOf } from "./inputs.js";
+import { bookFiles, readFlag, readOptionsOf } from "./inputs.js";
 
 export const GROUP_FLAG = { groupBy: text({ help: "Give totals by this column of the portfolio" }) };
 
@@ -30,20 +32,23 @@ export function portfolioOf(
     expectOption("group-by", groupBy, groupBy === "type", "type, for the example book");
     return example.map((trade) => (groupBy ? { ...trade, group: trade.type } : trade));
   }
-  const file = args.required("portfolio", PORTFOLIO_NEEDED);
+  const files = bookFiles(args);
   let held: (readonly Trade[])[] | undefined;
   const stream: TradeStream = async function* () {
     if (held) return yield* held;
     let parts: (readonly Trade[])[] | undefined = [];
     let count = 0;
-    const options = { ...readOptionsOf(args, "portfolio"), groupBy, market };
+    const shared = { ...readOptionsOf(args, "portfolio"), groupBy, market };
     const threads = threadCount(args.options({ threads: ENGINE_OPTIONS.threads }), NODE);
-    for await (const trades of streamOnThreads(file, options, readersFor(file, threads))) {
-      count += trades.length;
-      onRead?.(trades, count);
-      if (count > HELD) parts = undefined;
-      parts?.push(trades);
-      yield trades;
+    const ids = new BookIds();
+    for (const { file, options } of partsOf(files, shared)) {
+      for await (const trades of streamOnThreads(file, options, readersFor(file, threads), ids)) {
+        count += trades.length;
+        onRead?.(trades, count);
+        if (count > HELD) parts = undefined;
+        parts?.push(trades);
+        yield trades;
+      }
     }
     held = parts;
   };

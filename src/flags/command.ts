@@ -34,6 +34,8 @@ export interface Command<Reported = never> {
   readonly examples: readonly (readonly [string, string])[];
   /** By the heading that `--help` lists them under. */
   readonly options: Readonly<Record<string, Declarations>>;
+  /** The flag whose value may follow the command's name alone. */
+  readonly operand?: string;
   /** Shared options that change nothing here. They get a warning, so that one set of flags can serve a whole script. */
   readonly idle?: Declarations;
   /** It listens for SIGINT and SIGTERM itself, and ends in its own way. */

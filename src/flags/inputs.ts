@@ -3,9 +3,9 @@ import { EXAMPLE_MARKET } from "../book/example.js";
 import { PORTFOLIO_NEEDED } from "../book/options.js";
 import type { Trade } from "../contracts/trade.js";
 import { READ_OPTIONS, type ReadOptions } from "../io/read-options.js";
+import { readPortfolio, type PortfolioFile } from "../io/readers/book.js";
 import { readCurve } from "../io/readers/curve.js";
 import { readFixings } from "../io/readers/fixings.js";
-import { readPortfolio } from "../io/readers/portfolio.js";
 import { readCapVols, readVols } from "../io/readers/vols.js";
 import { INPUTS, Layout, type Input, type RunReadOptions } from "../io/table/layout.js";
 import { discountDating, type Dating } from "../market/dates/timeline.js";
@@ -13,29 +13,52 @@ import { MARKET_OPTIONS } from "../market/options.js";
 import type { CurveQuote, MarketData } from "../market/types.js";
 import { checked } from "../options/declare.js";
 import { warn } from "../present/terminal.js";
-import type { Args } from "./args.js";
+import { Args } from "./args.js";
 
 /** Whether a flag's value is a file, and not a word that stands in for one. */
 export const namesFile = (flag: string, value: unknown): value is string =>
   typeof value === "string" && !(flag === "scenarios" && value.toLowerCase() === "irrbb");
+
+/** The flags that say how to read a file. */
+export const layoutFlags = (args: Args): ReadOptions => ({
+  ...args.options(READ_OPTIONS),
+  ...(args.has("lookup") && { lookup: args.texts("lookup") }),
+});
+
+/** Each `--portfolio`. A config may give one as an object of flags, with its `file`. */
+export function portfolioFiles(args: Args): PortfolioFile[] {
+  return [args.given.portfolio ?? []].flat().map((entry) => {
+    if (typeof entry !== "object") return { file: new Args({ portfolio: entry }).text("portfolio")! };
+    const own = new Args(entry as Args["given"]);
+    return { ...checked(READ_OPTIONS, layoutFlags(own)).given, file: own.text("file")! };
+  });
+}
 
 const layouts = new WeakMap<Args, Layout>();
 
 /** The one record of which input took which of a run's layout flags. */
 export function layoutOf(args: Args): Layout {
   if (!layouts.has(args)) {
-    const files = INPUTS.flatMap((input) => (namesFile(input, args.given[input]) ? [[input, args.given[input]]] : []));
-    layouts.set(args, new Layout(args.options(READ_OPTIONS), Object.fromEntries(files)));
+    const parts = portfolioFiles(args);
+    const given: Args["given"] = { ...args.given, portfolio: args.given.file ?? parts[0]?.file };
+    const files = INPUTS.flatMap((input) => (namesFile(input, given[input]) ? [[input, given[input]]] : []));
+    layouts.set(args, new Layout(layoutFlags(args), Object.fromEntries(files), args.has("file"), parts));
   }
   return layouts.get(args)!;
 }
 
 export const readOptionsOf = (args: Args, input: Input): RunReadOptions => ({
-  ...checked(READ_OPTIONS, args.options(READ_OPTIONS)),
+  ...checked(READ_OPTIONS, layoutFlags(args)),
   warn,
   input,
-  layout: layoutOf(args),
+  runLayout: layoutOf(args),
 });
+
+/** The files of `--portfolio`, which must be given. */
+export function bookFiles(args: Args): PortfolioFile[] {
+  if (!args.has("portfolio")) args.required("portfolio", PORTFOLIO_NEEDED);
+  return portfolioFiles(args);
+}
 
 /** Reads the file that a flag names, if it is given. */
 export async function readFlag<T>(
@@ -71,5 +94,5 @@ export async function marketOf(args: Args): Promise<MarketData> {
 /** The whole of `--portfolio`, or with `--example` alone the trades of `example`. */
 export async function tradesOf(args: Args, market: MarketData, example: readonly Trade[]): Promise<readonly Trade[]> {
   if (args.switch("example") && !args.has("portfolio")) return example;
-  return readPortfolio(args.required("portfolio", PORTFOLIO_NEEDED), { ...readOptionsOf(args, "portfolio"), market });
+  return readPortfolio(bookFiles(args), { ...readOptionsOf(args, "portfolio"), market });
 }

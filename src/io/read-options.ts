@@ -26,18 +26,43 @@ function assignments(help: string, example: string): Declaration<Assignments, "o
   return { syntax: "text", list: "repeated", help: `${help}, as in ${example}; it may be repeated`, problem };
 }
 
+export const AGENCIES = ["freddie", "fannie"] as const;
+export type Agency = (typeof AGENCIES)[number];
+
+/** A header, a relation and a value. */
+export const CONDITION = /^\s*([^=!<>\s].*?)\s*(!=|<=|>=|==?|<|>)\s*(.*?)\s*$/s;
+
+const repeated = (item: Declaration<string>): Declaration<string | readonly string[], "optional"> => ({
+  ...oneOrMore(item),
+  list: "repeated",
+  presence: undefined,
+});
+
 /** Answers to what a file may leave open. A reader that needs one says so, and names its flag. */
 export const READ_OPTIONS = {
   ...STOP_OPTION,
   column: assignments("Maps our column to a header or a position", "notional=Balance"),
   set: assignments("Gives every row a value that the file lacks", "type=mortgage"),
   ignoreColumns: listOf(text({ help: "Headers to set aside, with commas between them" })),
-  sheet: {
-    ...oneOrMore(
-      text({ help: "Which sheet of a workbook to read. Here and above, a prefix such as curve. names the input" }),
+  where: repeated(
+    text({
+      help: "Reads only the rows that meet it, as in Status!=repaid, Curve=OIS or Balance>0; it may be repeated",
+      problem: (given) =>
+        CONDITION.test(String(given))
+          ? undefined
+          : expected("a header, = or != and a value, such as Status!=repaid", given),
+    }),
+  ),
+  sheet: repeated(
+    text({ help: "Which sheet of a workbook to read. Here and above, a prefix such as curve. names the input" }),
+  ),
+  lookup: {
+    ...repeated(
+      text({ help: "A table that gives each row of the portfolio our columns, by its own words; it may be repeated" }),
     ),
-    list: "repeated" as const,
+    syntax: "file" as const,
   },
+  layout: word(AGENCIES, { help: "The portfolio or the loan records are that agency's own file" }),
   dateOrder: word(DATE_ORDERS, { help: "How to read 01/02/2024" }),
   decimalMark: word(DECIMAL_MARKS, { help: "How to read 1,234" }),
   rateUnit: word(RATE_UNITS, { help: "Of rates whose header gives no unit" }),

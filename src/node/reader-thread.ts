@@ -5,16 +5,16 @@ import type { Trade } from "../contracts/trade.js";
 import { rowsIn } from "../io/formats/delimited.js";
 import type { Lines } from "../io/formats/sheet.js";
 import { modelFilesRead } from "../io/readers/model-file.js";
-import { openPortfolio, type PortfolioOptions } from "../io/readers/portfolio.js";
+import { openPortfolio, type PartOptions } from "../io/readers/portfolio.js";
 import { Layout } from "../io/table/layout.js";
 import { packTrades } from "./packed-trades.js";
 
 export interface Opening {
   readonly file: string;
   /** Only those that are plain data. */
-  readonly options: PortfolioOptions;
-  /** The run's inputs, where the options' layout flags may be for another. */
-  readonly files?: Layout["files"];
+  readonly options: PartOptions;
+  /** What makes the run's layout again. */
+  readonly layout?: ConstructorParameters<typeof Layout>;
 }
 
 export interface ReadLines {
@@ -23,9 +23,9 @@ export interface ReadLines {
   readonly modelFiles: readonly string[];
 }
 
-const { file, options, files } = workerData as Opening;
+const { file, options, layout } = workerData as Opening;
 let warnings = 0;
-const given = { ...options, layout: files && new Layout(options, files), warn: () => warnings++ };
+const given = { ...options, runLayout: layout && new Layout(...layout), warn: () => warnings++ };
 const reader = await openPortfolio(file, given);
 const { table } = reader;
 const warningsOfTop = warnings;

@@ -10,15 +10,13 @@ import { InputError } from "../errors.js";
 import { delimitedParts } from "../io/formats/delimited.js";
 import type { Lines } from "../io/formats/sheet.js";
 import { modelFilesRead } from "../io/readers/model-file.js";
-import { openPortfolio, type PortfolioOptions } from "../io/readers/portfolio.js";
-import type { RunReadOptions } from "../io/table/layout.js";
+import { openPortfolio, type PartOptions } from "../io/readers/portfolio.js";
+import type { BookIds } from "../io/table/id-set.js";
 import type { Table } from "../io/table/table.js";
 import { threadsThatFit } from "./address-space.js";
 import { tradesOfBytes } from "./packed-trades.js";
 import { builtModule } from "./pool-runner.js";
 import type { Opening, ReadLines } from "./reader-thread.js";
-
-type Options = PortfolioOptions & RunReadOptions;
 
 /** A thread takes about as long to start and warm up as to read this much. */
 const BYTES_PER_READER = 2 ** 23;
@@ -70,7 +68,7 @@ class ReaderThread {
 /** The file's chunks. One that is not plain lines, or of whose decoding there is something to say, ends them as null. */
 async function* plainLines(
   { file, sheet, sample }: Table<string>,
-  { encoding }: Options,
+  { encoding }: PartOptions,
 ): AsyncGenerator<Lines | null> {
   let warned = false;
   try {
@@ -86,10 +84,11 @@ async function* plainLines(
   }
 }
 
-async function* answersOf(table: Table<string>, options: Options, count: number): AsyncGenerator<ReadLines | null> {
-  const { market, layout } = options;
+async function* answersOf(table: Table<string>, options: PartOptions, count: number): AsyncGenerator<ReadLines | null> {
+  const { market, runLayout: own } = options;
+  const layout: Opening["layout"] = own && [own.options, own.files, own.alone, own.parts];
   const dating = market && { date: market.date, conventions: market.conventions };
-  const plain = { ...options, market: dating, layout: undefined, warn: undefined, signal: undefined };
+  const plain = { ...options, market: dating, runLayout: undefined, warn: undefined, signal: undefined };
   const threads: ReaderThread[] = [];
   const pending: Promise<ReadLines | null>[] = [];
   let sent = 0;
@@ -97,7 +96,7 @@ async function* answersOf(table: Table<string>, options: Options, count: number)
     for await (const lines of plainLines(table, options)) {
       if (!lines) return yield* [...pending, null];
       const turn = sent++ % count;
-      threads[turn] ??= new ReaderThread({ file: table.file, options: plain, files: layout?.files });
+      threads[turn] ??= new ReaderThread({ file: table.file, options: plain, layout });
       pending.push(threads[turn].read(lines));
       if (pending.length > AHEAD * count) yield pending.shift()!;
     }
@@ -107,13 +106,14 @@ async function* answersOf(table: Table<string>, options: Options, count: number)
   }
 }
 
-/** As `streamPortfolio`, with up to `count` threads. */
+/** As `streamPortfolio` for one file, with up to `count` threads. */
 export async function* streamOnThreads(
   file: string,
-  options: Options,
+  options: PartOptions,
   count: number,
+  ids?: BookIds,
 ): AsyncGenerator<readonly Trade[]> {
-  const reader = await openPortfolio(file, options);
+  const reader = await openPortfolio(file, options, ids);
   const { table } = reader;
   const isShared = count > 0 && table.sheet.format === "delimited" && table.isSettled && table.sample.length > 0;
   let isWhole = isShared;

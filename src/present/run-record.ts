@@ -29,6 +29,8 @@ const SETTINGS = { model: "Model", method: "Method", backend: "Back end", paths:
 export const commandWords = (commandLine: readonly string[]): string[] =>
   commandLine.map((word) => quoted(withoutPassword(word)));
 
+const textOf = (value: unknown): string => (typeof value === "object" ? JSON.stringify(value) : String(value));
+
 /** The version, what the result says of its engine, and each flag that was given. */
 export function runSettings(result: object, flags: RunRecord["flags"] = {}): string[][] {
   const settings = Object.entries(SETTINGS).flatMap(([key, title]) => {
@@ -37,7 +39,7 @@ export function runSettings(result: object, flags: RunRecord["flags"] = {}): str
   });
   const given = Object.entries(flags).map(([flag, value]) => [
     `--${flag}`,
-    typeof value === "boolean" ? (value ? "on" : "off") : withoutPassword([value].flat().join(",")),
+    typeof value === "boolean" ? (value ? "on" : "off") : withoutPassword([value].flat().map(textOf).join(",")),
   ]);
   return [["Version", `ratepath ${VERSION}`], ...settings, ...given];
 }

@@ -163,7 +163,7 @@ describe("the usual layouts are read", () => {
 
   test("a tape with no header is read by positions", async () => {
     await expect(revalue("tape-no-header.txt")).rejects.toThrow(
-      /no header.*notional=4 --column rate=5 --column maturity=3/,
+      /for notional one of 2, 3, 4, 5, 6.*no header.*notional=POSITION/,
     );
     const column = { id: 1, first_payment: 2, maturity: 3, notional: 4, rate_pct: 5, term: 6 };
     const [loan] = await readPortfolio(desk("tape-no-header.txt"), { column, set: { type: "mortgage" } });

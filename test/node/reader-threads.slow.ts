@@ -3,7 +3,7 @@ import workerThreads from "node:worker_threads";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { modelFilesRead } from "../../src/io/readers/model-file.js";
-import { streamPortfolio } from "../../src/io/readers/portfolio.js";
+import { streamPortfolio } from "../../src/io/readers/book.js";
 import { bytesOfTrades } from "../../src/node/packed-trades.js";
 import { readersFor, streamOnThreads } from "../../src/node/reader-threads.js";
 import { ratepath, scratch } from "../support/cli.js";

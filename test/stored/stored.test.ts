@@ -4,6 +4,7 @@
  */
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { expect, test, vi } from "vitest";
 import { readPortfolio, report } from "../../src/index.js";
 import { LocalRunner } from "../../src/engine/local-runner.js";
@@ -64,4 +65,12 @@ test("format-1-history: a fit that did not record its spread gives its rule, and
   const [loan] = await readPortfolio(book);
   expect(loan.prepayment).toBe(JSON.parse(readFileSync(file("history/fit.json"), "utf8")).models.step.rule);
   expect(loan.mortgageSpread).toBeUndefined();
+});
+
+test("a released config gives the result that it gave", async () => {
+  const path = (entry: string) => fileURLToPath(new URL(`format-1-config/${entry}`, import.meta.url));
+  const { result } = await inProcess("revalue", "--config", path("ratepath.json"), "--method", "pde");
+  const stored = JSON.parse(readFileSync(path("result.json"), "utf8"));
+  expect(result.total.value / stored.total.value).toBeCloseTo(1, 6);
+  expect(result.scenarios.map(({ name }) => name)).toEqual(stored.scenarios.map(({ name }) => name));
 });

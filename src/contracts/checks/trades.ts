@@ -10,8 +10,8 @@ import { datedTerms, isAdjustable, isFloater, legOf, paysFloating, type Trade } 
 import { checkFields, FIELDS } from "./fields.js";
 import type { Complain, Field } from "./terms.js";
 
-export const repeatedId = (id: string, row: number | undefined): string =>
-  `the id ${JSON.stringify(id)} is already used${row === undefined ? "" : ` in row ${row}`}: each trade needs its own`;
+export const repeatedId = (id: string, row: number | undefined, file?: string): string =>
+  `the id ${JSON.stringify(id)} is already used${row === undefined ? "" : ` in row ${row}`}${file ? ` of ${file}` : ""}: each trade needs its own`;
 
 /** Everything that stops these trades from being valued. It trusts no type. */
 export function checkTrades(trades: readonly Trade[], data: Pick<MarketData, "date" | "conventions">): Problem[] {

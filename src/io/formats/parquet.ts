@@ -1,4 +1,5 @@
 /** Parquet as rows, a row group at a time. */
+import { isUtf8 } from "node:buffer";
 import { stat } from "node:fs/promises";
 import { asyncBufferFromFile, parquetMetadataAsync, parquetRead, parquetSchema } from "hyparquet";
 import type { AsyncBuffer, Compressors, FileMetaData, RowGroup, SchemaElement } from "hyparquet";
@@ -73,31 +74,50 @@ function fromSingle(value: number): number {
   return value;
 }
 
-/** A long decimal with no fraction is mostly an id. The library would round it, so it is read as the integer that it is. */
-function keepDigits(element: SchemaElement): boolean {
-  const { converted_type: kind, scale, precision = 0, type } = element;
-  if (kind !== "DECIMAL" || scale || precision <= 15 || type === "BYTE_ARRAY") return false;
-  delete element.converted_type;
-  delete element.logical_type;
-  return true;
-}
-
 const integerOf = (bytes: Uint8Array): bigint =>
   BigInt.asIntN(8 * bytes.length, BigInt(`0x${Buffer.from(bytes).toString("hex")}`));
 
+const wholeCell = (value: bigint): Cell => (Number.isSafeInteger(Number(value)) ? Number(value) : String(value));
+
+/** Months, days and milliseconds. */
+function intervalText(bytes: Uint8Array): string {
+  const [months, days] = [0, 4].map((at) => Buffer.from(bytes).readUInt32LE(at));
+  return `${months > 0 ? `${months}M` : ""}${days > 0 || months === 0 ? `${days}D` : ""}`;
+}
+
+/** The library would round a long decimal, which is mostly an id, and refuse an interval. Those are read as they are stored. */
+function ownReader(element: SchemaElement): ((stored: unknown) => Cell) | undefined {
+  const { converted_type: kind, scale = 0, precision = 0, type } = element;
+  if (kind !== "INTERVAL" && (kind !== "DECIMAL" || precision <= 15 || type === "BYTE_ARRAY")) return undefined;
+  delete element.converted_type;
+  delete element.logical_type;
+  if (kind === "INTERVAL") return (stored) => intervalText(stored as Uint8Array);
+  const one = 10n ** BigInt(scale);
+  return (stored) => {
+    const digits = stored instanceof Uint8Array ? integerOf(stored) : BigInt(stored as bigint);
+    return digits % one === 0n ? wholeCell(digits / one) : Number(`${digits}e-${scale}`);
+  };
+}
+
+const bytesText = (bytes: Uint8Array): string =>
+  isUtf8(bytes) ? Buffer.from(bytes).toString().replace(/\0+$/, "") : Buffer.from(bytes).toString("hex");
+
 /** `onTime` is told of an instant that is not midnight in UTC, whose date depends on a zone. */
 function cellMaker(element: SchemaElement, onTime: () => void): (value: unknown) => Cell {
-  const isWhole = keepDigits(element);
+  const read = ownReader(element);
   const { type, logical_type: logical } = element;
-  const zoned = logical?.type === "TIMESTAMP" && logical.isAdjustedToUTC;
+  const zoned = type === "INT96" || (logical?.type === "TIMESTAMP" && logical.isAdjustedToUTC);
   const dates = new Map<number, string>();
-  return (stored) => {
-    const value = isWhole && stored instanceof Uint8Array ? integerOf(stored) : stored;
+  return (value) => {
+    if (value === null || value === undefined) return "";
+    if (read) return read(value);
     if (typeof value === "string") return value;
     if (typeof value === "number") return Number.isNaN(value) ? "" : type === "FLOAT" ? fromSingle(value) : value;
-    if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
-    if (value === null || value === undefined) return "";
+    if (typeof value === "bigint") return wholeCell(value);
+    if (value instanceof Uint8Array) return bytesText(value);
     if (!(value instanceof Date)) return JSON.stringify(value, plainValue);
+    // A database's infinity is the largest count that the type holds.
+    if (!(Math.abs(value.getUTCFullYear()) <= 9999)) return "infinity";
     if (zoned && value.getTime() % DAY_MS !== 0) onTime();
     const day = Math.floor(value.getTime() / DAY_MS);
     if (!dates.has(day)) dates.set(day, value.toISOString().slice(0, 10));

@@ -5,6 +5,8 @@ export interface Row {
   /** From 1, as a spreadsheet shows it; in a JSON list, the item's place. */
   readonly number: number;
   readonly cells: readonly Cell[];
+  /** The cells of earlier rows that are merged down into this one. */
+  readonly merged?: readonly { readonly index: number; readonly cell: Cell; readonly from: number }[];
 }
 
 /** Whole lines of a text file, each with its end, that hold no quote. Each is a row. */
@@ -17,10 +19,14 @@ export interface Lines {
 
 /** Rows of cells, from a file of any format. */
 export interface Sheet {
-  readonly format: "delimited" | "json" | "xlsx" | "parquet";
+  readonly format: "delimited" | "json" | "xlsx" | "parquet" | "agency";
   /** A workbook's sheet, or the key of a list in JSON. */
   readonly name?: string;
   readonly separator?: string;
+  /** What to add to a count of days, where the workbook does not count them from 1900. */
+  readonly laterEpoch?: number;
+  /** What its last whole reading left out, or had to assume. */
+  notes?(): readonly string[];
   /**
    * Reads from the top each time it is called. Given some columns' places, it may leave the others empty, and it may
    * leave out the rows up to the one numbered `after`.

@@ -8,6 +8,7 @@ import { Parser } from "htmlparser2";
 import { InputError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import { formatDate } from "../../market/dates/dates.js";
+import { groupsOf } from "../../math/groups.js";
 import { rounded } from "../../math/rounding.js";
 import { mebibytes, refuseFile } from "./bytes.js";
 import { SERIAL_OF_1970 } from "../table/date-text.js";
@@ -15,7 +16,8 @@ import { CHUNK_ROWS, inChunks, UNCOMPUTED, type Cell, type Row, type Sheet } fro
 
 type Attributes = Record<string, string | undefined>;
 type Parts = ReadonlyMap<string, Uint8Array>;
-type Look = "percent" | "date" | "number";
+/** A count is of the digits that a format such as 000000 pads an id to. */
+type Look = "percent" | "date" | "number" | number;
 
 const LAST_SERIAL = 2_958_465;
 const DAYS_FROM_1900_TO_1904 = 1462;
@@ -59,6 +61,7 @@ function lookOf(id: number, code: string | undefined): Look {
     const date = (id >= 14 && id <= 17) || id === 22 || (id >= 27 && id <= 36) || (id >= 50 && id <= 58);
     return date ? "date" : id === 9 || id === 10 ? "percent" : "number";
   }
+  if (/^0{2,}$/.test(code)) return code.length;
   const symbols = code.replace(/"[^"]*"|[\\_*].|\[[^\]]*\]/g, "");
   return symbols.includes("%") ? "percent" : /[dy]|mmm/i.test(symbols) ? "date" : "number";
 }
@@ -107,13 +110,35 @@ function cellOf(
   const value = Number(text);
   if (type !== "n" || !Number.isFinite(value)) return unescaped(text);
   if (/^\d{16,}$/.test(text) && !Number.isSafeInteger(value)) return text;
-  if (looks[+style] === "percent") return `${rounded(100 * value, 15)}%`;
-  return looks[+style] === "date" && value >= 0 && value <= LAST_SERIAL
-    ? formatDate(Math.floor(value) - serialOf1970)
-    : value;
+  const look = looks[+style];
+  if (typeof look === "number" && /^\d+$/.test(text) && text.length < look) return text.padStart(look, "0");
+  if (look === "percent") return `${rounded(100 * value, 15)}%`;
+  return look === "date" && value >= 0 && value <= LAST_SERIAL ? formatDate(Math.floor(value) - serialOf1970) : value;
+}
+
+const columnOf = (letters: string): number =>
+  [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0);
+
+/** Call it on every row in turn. It gives each the cells that are merged down into it, which are listed after all the rows. */
+function merger(xml: Uint8Array): (row: Row) => Row {
+  const bytes = Buffer.from(xml.buffer, xml.byteOffset, xml.length);
+  const tail = bytes.toString("latin1", Math.max(0, bytes.lastIndexOf("sheetData")));
+  const ranges = [...tail.matchAll(/mergeCell\s+ref=["']([A-Z]{1,3})(\d+):[A-Z]+(\d+)/g)]
+    .map(([, letters, from, to]) => ({ index: columnOf(letters) - 1, from: +from, to: +to }))
+    .filter(({ from, to }) => to > from);
+  const starting = groupsOf(ranges, ({ from }) => from);
+  let open: { index: number; cell: Cell; from: number; to: number }[] = [];
+  return (row) => {
+    if (ranges.length === 0) return row;
+    const merged = open.filter(({ to }) => to >= row.number);
+    const begun = starting.get(row.number)?.map((range) => ({ ...range, cell: row.cells[range.index] ?? "" })) ?? [];
+    open = [...merged, ...begun.filter(({ cell }) => cell !== "")];
+    return merged.length > 0 ? { ...row, merged } : row;
+  };
 }
 
 function* rowsOf(xml: Uint8Array, workbook: Workbook): Generator<Row[]> {
+  const withMerged = merger(xml);
   const rows: Row[] = [];
   let number = 0;
   let cells: Cell[] = [];
@@ -125,7 +150,7 @@ function* rowsOf(xml: Uint8Array, workbook: Workbook): Generator<Row[]> {
     if (name === "f") formula = true;
     if (name === "c") {
       const letters = /^[A-Z]+/.exec(attributes.r ?? "")?.[0];
-      column = letters ? [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0) : column + 1;
+      column = letters ? columnOf(letters) : column + 1;
       if (column > LIMITS.sheetColumns) throw new Error("a cell lies beyond the last column");
       const unsaved = formula && (value ? workbook.stale && value === "0" : attributes.t !== "str");
       const cell = unsaved ? UNCOMPUTED : cellOf(attributes, value ?? "", workbook);
@@ -137,7 +162,7 @@ function* rowsOf(xml: Uint8Array, workbook: Workbook): Generator<Row[]> {
     }
     if (name === "row") {
       number = Number(attributes.r) || number + 1;
-      rows.push({ number, cells });
+      rows.push(withMerged({ number, cells }));
       [cells, column] = [[], 0];
     }
   });
@@ -216,6 +241,7 @@ export function xlsxSheets(file: string, bytes: Uint8Array): Sheet[] {
       sheets.push({
         format: "xlsx",
         name: attributes.name,
+        laterEpoch: SERIAL_OF_1970 - workbook.serialOf1970,
         *rows() {
           try {
             yield* rowsOf(xml, workbook);

@@ -7,6 +7,7 @@ import type { CurveQuote } from "../../market/types.js";
 import type { ColumnSpec, TableSpec } from "../table/columns.js";
 import { parseWrittenMonth } from "../table/date-text.js";
 import { parseNumber } from "../table/number-text.js";
+import { namedTenorsAcross } from "../table/series-names.js";
 import { wordsOf } from "../table/titles.js";
 import { Vocabulary } from "../table/vocabulary.js";
 import { DAY_COUNT_NAMES, DAY_COUNT_WORDS, FREQUENCY_NAMES, FREQUENCY_SPELLINGS } from "../table/words.js";
@@ -154,15 +155,17 @@ const TERMS: readonly (readonly [RegExp, CurveKey])[] = [
 export const CURVE: TableSpec<CurveKey> = {
   what: "a curve file",
   input: "curve",
-  maxRows: LIMITS.curveQuotes,
+  maxRows: 366 * LIMITS.termYears,
+  across: (titles, has) =>
+    has("tenor") || has("code") || has("rate") || has("start") ? [] : namedTenorsAcross(titles),
   columns: COLUMNS,
-  lacks(has) {
+  lacks(has, across) {
     const selfEvident = has("discount") || has("zero") || has("code");
     const quoted = has("rate") || has("price") || has("discount") || has("zero") || (has("bid") && has("ask"));
     const found = {
       instrument: has("instrument") || selfEvident,
-      tenor: has("tenor") || has("end") || has("code"),
-      rate: quoted,
+      tenor: has("tenor") || has("end") || has("code") || across > 0,
+      rate: quoted || across > 0,
     };
     return (["instrument", "tenor", "rate"] as const).filter((key) => !found[key]);
   },

@@ -5,13 +5,17 @@ import { addTenor, formatDate, parseDate } from "../../market/dates/dates.js";
 import { formatTenor, parseTenor, tenorYears } from "../../market/dates/tenor.js";
 import type { Dating } from "../../market/dates/timeline.js";
 import { curveDoubts } from "../../market/sizes.js";
-import type { CurveQuote } from "../../market/types.js";
+import type { CurveQuote, MarketData } from "../../market/types.js";
 import { rounded } from "../../math/rounding.js";
 import type { Row } from "../formats/sheet.js";
 import type { ReadOptions } from "../read-options.js";
+import { columnsAcross } from "../table/across.js";
 import { columnFlag } from "../table/advice.js";
 import { documentedName, rawCell, requiring, type Column } from "../table/columns.js";
+import { isTimeText } from "../table/date-text.js";
+import type { RunReadOptions } from "../table/layout.js";
 import { parseNumber } from "../table/number-text.js";
+import { seriesTenor } from "../table/series-names.js";
 import { mapRows, openTable, type Table } from "../table/table.js";
 import { splitTitle } from "../table/titles.js";
 import { DAY_COUNT_WORDS, quotedFrequencyReader } from "../table/words.js";
@@ -24,10 +28,12 @@ import {
   termsInTitle,
   type CurveKey,
 } from "./curve-columns.js";
+import { choiceAmong, doubtSeveral, thinned, withoutToday } from "./curve-rows.js";
+import { NO_QUOTE } from "./history.js";
 
 export interface CurveOptions extends ReadOptions {
   /** Given the market's date and conventions, a day count that is their own is left out, and a pillar goes by its date. */
-  readonly market?: Dating;
+  readonly market?: Dating & Pick<MarketData, "fit">;
 }
 
 type Kind = CurveQuote["instrument"];
@@ -146,7 +152,9 @@ class QuoteReader {
     const byDate = instrument === "discount" && this.market?.date !== undefined && this.endsDiffer();
     const useEnd = this.has(row, "end") && (byDate || !this.has(row, "tenor") || (instrument === "fra" && dated));
     const column = requiring((useEnd ? columns.end : (columns.tenor ?? columns.end ?? columns.code))!);
-    const tenor = cells.time(row, column)!;
+    // The ECB's IF_ series are instantaneous forwards, which are no quotes.
+    const series = useEnd || /^IF_/i.test(text) || isTimeText(text) ? undefined : seriesTenor(text);
+    const tenor = series ?? cells.time(row, column)!;
     const start = instrument === "zero" || instrument === "discount" ? undefined : cells.time(row, columns.start);
     if (tenor === undefined || start === undefined) return { tenor };
     const forward = instrument === "fra" || instrument === "future";
@@ -306,12 +314,39 @@ function asFactor(row: Row, column: Column): number | undefined {
   return number?.lone && !number.unit ? number[number.lone] : undefined;
 }
 
+/** Of a file with a row for each day: the only one, or today's. */
+async function quotesAcross(table: Table<CurveKey>, market: Dating | undefined): Promise<CurveQuote[]> {
+  const { cells, columns, problems } = table;
+  const days = await mapRows(table, (row) => row);
+  const dated =
+    days.length > 1 && market?.date ? days.filter((row) => cells.date(row, columns.end) === market.date) : [];
+  const [row, other] = dated.length > 0 ? dated : days;
+  if (other)
+    problems.add({
+      row: other.number,
+      message: `each row is a curve, and a run takes one: ${choiceAmong(table, days)}`,
+    });
+  problems.throwIfAny();
+  return columnsAcross(table, CURVE.columns.tenor, CURVE.columns.rate).flatMap(({ tenor, value }) => {
+    if (cells.cell(row, value) === undefined || NO_QUOTE.test(String(rawCell(row, value)))) return [];
+    const own = { ...columns, end: undefined, tenor, rate: value };
+    return new QuoteReader({ ...table, columns: own }, market).read(row) ?? [];
+  });
+}
+
 export async function readCurve(file: string, options: CurveOptions = {}): Promise<CurveQuote[]> {
   const table = await openTable(file, CURVE, options);
   const { problems } = table;
-  const reader = new QuoteReader(table, options.market);
-  const quotes = await mapRows(table, (row) => reader.read(row)!);
-  if (quotes.length > 0) for (const problem of checkCurve(quotes)) problems.add(problem);
+  const { market, runLayout } = options as CurveOptions & RunReadOptions;
+  const reader = new QuoteReader(table, market);
+  const all = await (table.header.across.length > 0
+    ? quotesAcross(table, market)
+    : mapRows(table, (row) => reader.read(row)!));
+  // A fit may be meant to blend them, and a program may choose one later.
+  const isBootstrapped = !!runLayout && (market?.fit ?? "bootstrap") === "bootstrap";
+  if (problems.raised === 0) doubtSeveral(table, all, isBootstrapped);
+  const quotes = thinned(table, withoutToday(table, all, market?.date), market?.date);
+  if (quotes.length > 0 || problems.raised === 0) for (const problem of checkCurve(quotes)) problems.add(problem);
   if (problems.raised === 0) problems.doubt(curveDoubts(quotes));
   problems.throwIfAny();
   return quotes;

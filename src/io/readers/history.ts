@@ -10,7 +10,7 @@ import { ignoreFlag } from "../table/advice.js";
 import { rawCell, requiring, type Column, type ColumnSpec, type TableSpec } from "../table/columns.js";
 import { mapRows, openTable, type Table } from "../table/table.js";
 import { isRateUnit } from "../table/titles.js";
-import { plainTenor, seriesTenor, yearsTenor } from "./series-names.js";
+import { plainTenor, seriesTenor, tenorsAcross, yearsTenor } from "../table/series-names.js";
 
 type Key = "date" | "tenor" | "rate";
 
@@ -25,26 +25,7 @@ export const DAY_COLUMN: ColumnSpec = {
 /** How publishers and spreadsheets mark a day without a quote. */
 export const NO_QUOTE = /^\s*(\.|nd|nan|#n\/a( n\/a)?)\s*$/i;
 
-/** Titles that are tenors and no more; or else the names of series; or else ascending counts of years or months. */
-function tenorsAcross(titles: readonly string[]): (string | undefined)[] {
-  // The Fed's fitted curves give par yields beside zero rates.
-  const par = titles.some((title) => /^SVENPY/i.test(title));
-  const numbers = titles.map(Number).filter((number) => number > 0);
-  // Nobody quotes 12 years without 5 or 10.
-  const inMonths =
-    numbers.every(Number.isInteger) && numbers.includes(12) && !numbers.includes(5) && !numbers.includes(10);
-  const years = titles.map((title) => yearsTenor(inMonths ? String(Number(title) / 12) : title));
-  const counts = years.flatMap((tenor) => (tenor ? tenorYears(tenor) : []));
-  const ascending = counts.every((count, i) => i === 0 || count > counts[i - 1]);
-  const readings = [
-    titles.map(plainTenor),
-    titles.map((title) => (par && /^SVENY/i.test(title) ? undefined : seriesTenor(title))),
-    ascending ? years : [],
-  ];
-  return readings.find((tenors) => tenors.some(Boolean)) ?? [];
-}
-
-const HISTORY: TableSpec<Key> = {
+export const HISTORY: TableSpec<Key> = {
   what: "a history of rates",
   input: "history",
   otherwise: " (or a column for each tenor, which --column 10Y=HEADER can name)",

@@ -5,16 +5,16 @@ import { STOP_OPTION, unlessAborted } from "../../options/signal.js";
 import { optionKeys, plainKeys, UnknownKeys } from "../../options/unknown-keys.js";
 import { READ_OPTIONS, type ReadOptions } from "../read-options.js";
 import * as bins from "./bins.js";
+import * as book from "./book.js";
 import * as curve from "./curve.js";
 import * as fixings from "./fixings.js";
 import * as history from "./history.js";
 import * as loans from "./loans.js";
 import * as nettingSets from "./netting-sets.js";
-import * as portfolio from "./portfolio.js";
 import * as scenarios from "./scenarios.js";
 import * as vols from "./vols.js";
 
-type Reader<Options, Returned> = (file: string, options?: Options) => Returned;
+type Reader<File, Options, Returned> = (file: File, options?: Options) => Returned;
 
 /** The options with a `warn` that keeps what it is told. `ownKeys` are those that only this reader takes. */
 function listening<Options extends ReadOptions>(
@@ -36,22 +36,22 @@ function listening<Options extends ReadOptions>(
 }
 
 const whole =
-  <Options extends ReadOptions, Data extends object>(
+  <File, Options extends ReadOptions, Data extends object>(
     name: string,
-    read: Reader<Options, Promise<Data>>,
+    read: Reader<File, Options, Promise<Data>>,
     ...ownKeys: (keyof NoInfer<Options> & string)[]
-  ): Reader<Options, Promise<WithWarnings<Data>>> =>
+  ): Reader<File, Options, Promise<WithWarnings<Data>>> =>
   async (file, given) => {
     const { options, warnings } = listening(name, ownKeys, given);
     return carrying(await unlessAborted(options.signal, () => read(file, options)), warnings);
   };
 
 /** Every part carries the one list, which is complete once the stream has ended. */
-const inParts = <Options extends ReadOptions, Part extends object>(
+const inParts = <File, Options extends ReadOptions, Part extends object>(
   name: string,
-  stream: Reader<Options, AsyncGenerator<Part>>,
+  stream: Reader<File, Options, AsyncGenerator<Part>>,
   ...ownKeys: (keyof NoInfer<Options> & string)[]
-): Reader<Options, AsyncGenerator<WithWarnings<Part>>> =>
+): Reader<File, Options, AsyncGenerator<WithWarnings<Part>>> =>
   async function* (file, given) {
     const { options, warnings } = listening(name, ownKeys, given);
     for await (const part of stream(file, options)) {
@@ -66,8 +66,8 @@ export const readCurve = whole("readCurve", curve.readCurve, "market");
 export const readFixings = whole("readFixings", fixings.readFixings);
 export const readHistory = whole("readHistory", history.readHistory);
 export const readNettingSets = whole("readNettingSets", nettingSets.readNettingSets);
-export const readPortfolio = whole("readPortfolio", portfolio.readPortfolio, "market", "groupBy");
+export const readPortfolio = whole("readPortfolio", book.readPortfolio, "market", "groupBy");
 export const readScenarios = whole("readScenarios", scenarios.readScenarios);
 export const readVols = whole("readVols", vols.readVols);
 export const streamLoans = inParts("streamLoans", loans.streamLoans);
-export const streamPortfolio = inParts("streamPortfolio", portfolio.streamPortfolio, "market", "groupBy");
+export const streamPortfolio = inParts("streamPortfolio", book.streamPortfolio, "market", "groupBy");

@@ -3,20 +3,23 @@ import type { LoanRecords } from "../../contracts/loan-records.js";
 import { LIMITS } from "../../limits.js";
 import { HUGE_RATE, percent, TINY_RATE } from "../../market/sizes.js";
 import { medianOf } from "../../math/statistics.js";
+import { checked } from "../../options/declare.js";
 import { byteChunks, firstBytes } from "../formats/bytes.js";
 import { LoanBuffer, LoanScanner, Role } from "../formats/loan-bytes.js";
-import type { Cell, Row } from "../formats/sheet.js";
+import type { Row, Sheet } from "../formats/sheet.js";
 import { utf16Of } from "../formats/text.js";
-import type { ReadOptions } from "../read-options.js";
+import { READ_OPTIONS, type ReadOptions } from "../read-options.js";
 import { Cells, MULTIPLES, PER_UNIT } from "../table/cells.js";
 import { parseWrittenMonth } from "../table/date-text.js";
 import { rawCell, requiring, type Column, type TableSpec } from "../table/columns.js";
 import { HASH_START, hashEnd, hashStep } from "../table/id-set.js";
 import { Problems } from "../table/problems.js";
 import { openTable, type Table } from "../table/table.js";
+import { agencyHistory } from "./agency-sheets.js";
 import { INCENTIVE } from "./bins.js";
+import { historyOf, markOf, type LoanHistory, type LoanKey } from "./loan-history.js";
 
-type Key = "loan" | "period" | "balance" | "prepaid" | "incentive" | "contract";
+type Key = LoanKey;
 
 const LOANS: TableSpec<Key> = {
   what: "a file of loan records",
@@ -24,7 +27,9 @@ const LOANS: TableSpec<Key> = {
   past: true,
   maxRows: Infinity,
   lacks: (has) => [
-    ...(["loan", "period", "balance", "prepaid"] as const).filter((key) => !has(key)),
+    ...(["loan", "period"] as const).filter((key) => !has(key)),
+    ...(has("balance") || has("ending") ? [] : (["balance"] as const)),
+    ...(has("prepaid") || has("code") || has("ending") ? [] : (["prepaid"] as const)),
     ...(has("incentive") || has("contract") ? [] : (["contract"] as const)),
   ],
   columns: {
@@ -42,6 +47,9 @@ const LOANS: TableSpec<Key> = {
     },
     balance: {
       names: "starting_balance start_balance beginning_balance opening_balance balance",
+      hint: /\b(bal|balance|upb)\b/,
+      best: /\b(start\w*|begin\w*|open\w*|prior|previous)\b/,
+      never: /\b(orig\w*|issu\w*|end\w*|clos\w*|zero|deferred|escrow)\b/,
       kind: "number",
       required: true,
     },
@@ -52,8 +60,22 @@ const LOANS: TableSpec<Key> = {
       kind: "number",
       required: true,
     },
+    ending: {
+      names: "ending_balance end_balance closing_balance current_upb current_actual_upb current_balance",
+      kind: "number",
+      descriptive: true,
+    },
+    code: { names: "zero_balance_code zero_bal_code zb_code", kind: "text", descriptive: true },
+    remaining: {
+      names: "remaining_months remaining_months_to_legal_maturity remaining_months_to_maturity months_remaining",
+      kind: "number",
+      descriptive: true,
+    },
     incentive: INCENTIVE,
-    contract: { names: "rate_pct contract_rate note_rate interest_rate coupon", kind: "rate" },
+    contract: {
+      names: "rate_pct contract_rate note_rate interest_rate coupon current_interest_rate current_rate",
+      kind: "rate",
+    },
   },
 };
 
@@ -70,12 +92,6 @@ function periodOf(cells: Cells, row: Row, column: Column): number | undefined {
   return date === undefined ? undefined : Number(date.slice(0, 4) + date.slice(5, 7));
 }
 
-/** A prepayment that is left out, or given as a word. */
-function markOf(cell: Cell): number | undefined {
-  if (typeof cell === "number") return undefined;
-  return /^\s*(-?|no?|false)\s*$/i.test(cell) ? 0 : /^\s*(y|yes|true)\s*$/i.test(cell) ? 1 : undefined;
-}
-
 /** Gathers records from bytes or from rows, and hands them over in chunks. */
 class Gatherer {
   private buffer = new LoanBuffer(CHUNK_RECORDS);
@@ -84,10 +100,17 @@ class Gatherer {
   private checked = false;
   /** Whether the column of prepayments only marks them with a 1. The first chunk with any shows that. */
   private marks: boolean | undefined;
+  readonly history: LoanHistory | undefined;
 
   constructor(private readonly table: Table<Key>) {
-    const { balance, prepaid, incentive, contract } = table.columns;
-    this.numbers = [requiring(balance!, false), prepaid!, requiring((incentive ?? contract)!)];
+    const { balance, ending, prepaid, code, incentive, contract } = table.columns;
+    this.numbers = [
+      requiring((balance ?? ending)!, false),
+      (prepaid ?? code ?? ending)!,
+      requiring((incentive ?? contract)!),
+    ];
+    this.history = historyOf(table);
+    if (this.history) this.marks = false;
     this.rateKind = incentive ? "incentive" : "contract";
   }
 
@@ -148,16 +171,24 @@ class Gatherer {
   addRow(row: Row): void {
     const { cells, columns } = this.table;
     const { buffer } = this;
-    const at = buffer.count++;
     const id = cells.text(row, columns.loan) ?? "";
+    const period = periodOf(cells, row, columns.period!) ?? 0;
+    const [balance, prepaid, rate] = this.numbers;
+    const month = this.history
+      ? this.history.monthOf(row, id, period)
+      : {
+          balance: cells.number(row, balance) ?? NaN,
+          prepaid: markOf(rawCell(row, prepaid)) ?? cells.number(row, prepaid) ?? NaN,
+        };
+    if (!month) return;
+    const at = buffer.count++;
     let hash = HASH_START;
     for (let i = 0; i < id.length; i++) hash = hashStep(hash, id.charCodeAt(i));
     buffer.loan[at] = hash;
-    buffer.period[at] = periodOf(cells, row, columns.period!) ?? 0;
-    this.numbers.forEach((column, role) => {
-      const mark = role === Role.Prepaid ? markOf(rawCell(row, column)) : undefined;
-      buffer.numbers[role][at] = mark ?? cells.number(row, column) ?? NaN;
-    });
+    buffer.period[at] = period;
+    buffer.numbers[Role.Balance][at] = month.balance;
+    buffer.numbers[Role.Prepaid][at] = month.prepaid;
+    buffer.numbers[Role.Rate][at] = ("rate" in month ? month.rate : undefined) ?? cells.number(row, rate) ?? NaN;
   }
 
   /** Returns the number of the last row that it read, if the rest is for the general reader. */
@@ -169,6 +200,7 @@ class Gatherer {
     // A constant and a column with two uses both need whole rows.
     const plain = new Set([-1, ...read.map(({ index }) => index)]).size > read.length;
     const { separator } = sheet;
+    if (this.history || !this.table.isSettled) return header.lastRow;
     if (!separator || !/^[,;|\t]$/.test(separator) || !unit || scaled || !plain || utf16Of(await firstBytes(file)))
       return header.lastRow;
 
@@ -231,12 +263,18 @@ function divide(values: Float64Array, from: number, to: number, divisor: number)
   for (let i = from; i < to; i++) values[i] /= divisor;
 }
 
+export function openLoans(file: string, options: ReadOptions): Promise<Table<Key>> {
+  const { layout: agency } = checked(READ_OPTIONS, { layout: options.layout });
+  const fromAgency = agency && ((sheet: Sheet) => agencyHistory(file, sheet, agency));
+  return openTable(file, { ...LOANS, fromAgency }, options);
+}
+
 /**
  * Loan-by-month records, in chunks that the caller may keep. Whether a record makes sense, such as more prepaid than
  * owed, is for the fit to count. After a bad row it yields no more, reads on to list the others, and then throws.
  */
 export async function* streamLoans(file: string, options: ReadOptions = {}): AsyncGenerator<LoanRecords> {
-  const table = await openTable(file, LOANS, options);
+  const table = await openLoans(file, options);
   const gatherer = new Gatherer(table);
   const after = yield* gatherer.fromBytes();
   for await (const rows of after === undefined ? [] : table.rows(after)) {
@@ -247,4 +285,5 @@ export async function* streamLoans(file: string, options: ReadOptions = {}): Asy
   }
   yield* gatherer.take();
   table.problems.throwIfAny();
+  gatherer.history?.report();
 }

@@ -8,12 +8,13 @@ import { BUSINESS_DAY_RULES, CALENDARS } from "../../market/dates/calendars.js";
 import { STUBS } from "../../market/dates/schedule.js";
 import { memoised } from "../../math/memoised.js";
 import { parseJson } from "../formats/json-text.js";
-import type { Cell, Row } from "../formats/sheet.js";
+import type { Row } from "../formats/sheet.js";
 import { columnFlag } from "../table/advice.js";
 import type { Cells } from "../table/cells.js";
 import { rawCell, type Column, type ColumnSpec } from "../table/columns.js";
+import { isTimeText } from "../table/date-text.js";
 import { parseNumber } from "../table/number-text.js";
-import { NO_TERM } from "../table/unread.js";
+import { isEmpty } from "../table/unread.js";
 import { Vocabulary } from "../table/vocabulary.js";
 import {
   DAY_COUNT_NAMES,
@@ -26,7 +27,6 @@ import {
 } from "../table/words.js";
 
 import { isDirection } from "./portfolio-steps.js";
-import { isTimeText } from "./portfolio-times.js";
 
 interface TradeColumn extends ColumnSpec {
   /** Left out where a cell cannot be read without others. */
@@ -119,18 +119,15 @@ const steps = (names: string, key: string, kind: "rate" | "number", example: str
 
 /** A column that files may have had for another use. It is ours only if all of its first cells can be read. */
 function newer(reader: ColumnReader, fits: (text: string) => unknown): ColumnReader {
-  const isEmpty = (cell: Cell): boolean => NO_TERM.test(String(cell).trim());
   return {
     ...reader,
     takes: (cell) => isEmpty(cell) || !!fits(String(cell).trim()),
-
     read: (cells, row, column) => (isEmpty(rawCell(row, column)) ? undefined : reader.read!(cells, row, column)),
   };
 }
 
 const isTimeOrCount = (text: string): boolean => isTimeText(text) || /^\d{1,3}$/.test(text);
 const isSteps = (text: string): boolean => /^\[|[:=@]/.test(text);
-const frequencyWord = newer(word("", FREQUENCIES, FREQUENCY_SPELLINGS), (text) => FREQUENCY_WORDS.meaning(text));
 
 const PREPAYMENT_WORDS = new Vocabulary(["none", "optimal"], {
   none: "no non-callable",
@@ -176,6 +173,18 @@ const TYPE_HINTS = [
 
 const likelyType = (words: string): string => TYPE_HINTS.find(([hint]) => hint.test(words))?.[1] ?? "mortgage";
 
+/** The limits of a floating rate, as a loan tape names them. It fills them in for its fixed loans too. */
+export const EXPORTED_LIMITS = {
+  firstCap:
+    "initial_cap initial_rate_cap initial_periodic_cap initial_adjustment_cap first_adjustment_cap initial_interest_rate_cap_up",
+  periodicCap:
+    "periodic_rate_cap periodic_adjustment_cap subsequent_cap subsequent_rate_cap periodic_interest_rate_cap_up",
+  couponCap:
+    "ceiling rate_ceiling ceiling_rate interest_rate_ceiling lifetime_ceiling life_ceiling life_ceiling_interest_rate lifetime_ceiling_interest_rate maximum_rate",
+  couponFloor:
+    "rate_floor interest_rate_floor life_floor life_floor_interest_rate lifetime_floor_interest_rate minimum_rate",
+};
+
 /** `names` holds the synonyms; the documented name comes from the field's own rule. */
 const READERS: Readonly<Record<Field, ColumnReader>> = {
   id: text(
@@ -199,24 +208,46 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
     ...amount(
       "notional_amount current_notional nominal outstanding current_balance outstanding_balance balance upb principal face_value face amount current_upb current_actual_upb unpaid_principal_balance outstanding_principal principal_balance current_face par_amount par_value face_amount par",
     ),
-    largest: true,
-    hint: /bal|amt|size|\bpar\b/,
+    isMoney: true,
+    hint: /\b(bal|balance|upb|amt|amount|size|par|face|principal|nominal|notional|outstanding|holding)\b/,
+    best: /\b(curr|current|outstanding|unpaid|remaining|ending|closing)\b/,
+    never:
+      /\b(orig\w*|issu\w*|initial|(loan|funded|note|sanctioned|disbursed|approved) (amount|amt|amnt|size)|escrow|payments?|instal+ments?|interest|accrued|market|book|fees?|limit|arrears|deferred|prior|previous|property|collateral|apprais\w*|paid|undrawn|commit\w*)\b/,
   },
   rate: {
     ...rate(
       "fixed_rate strike strike_rate coupon coupon_rate contract_rate interest_rate note_rate current_interest_rate current_rate annual_rate int_rate cpn wac gross_wac",
     ),
-    hint: /rate|cpn|\bint\b/,
+    hint: /rate|cpn|coupon|\bint\b/,
+    best: /\b(curr|current)\b/,
+    never:
+      /\b(orig\w*|issu\w*|fx|exchange|tax|discount|index|cap|ceiling|floor|max\w*|min\w*|margin|fees?|servicing|default|prepay\w*|recovery|type|date)\b/,
   },
-  rateSchedule: newer(steps("", "rate", "rate", "3Y:5|6Y:6"), isSteps),
-  rateCompounding: frequencyWord,
-  resetFrequency: frequencyWord,
-  firstCap: rate(""),
-  periodicCap: rate(""),
+  rateSchedule: newer(
+    steps(
+      "coupon_schedule coupon_steps rate_steps step_schedule step_up_schedule step_up step_ups",
+      "rate",
+      "rate",
+      "3Y:5|6Y:6",
+    ),
+    isSteps,
+  ),
+  rateCompounding: newer(
+    word("compounding compounding_frequency compounding_period interest_compounding", FREQUENCIES, FREQUENCY_SPELLINGS),
+    (text) => FREQUENCY_WORDS.meaning(text),
+  ),
+  resetFrequency: {
+    names:
+      "reset_freq rate_reset_frequency reset_period reset_interval adjustment_frequency rate_adjustment_frequency interest_rate_adjustment_frequency",
+    kind: "word",
+    takes: (cell) => isEmpty(cell) || !!FREQUENCY_WORDS.meaning(String(cell)) || /^\d\d?$/.test(String(cell).trim()),
+  },
+  firstCap: rate(EXPORTED_LIMITS.firstCap),
+  periodicCap: rate(EXPORTED_LIMITS.periodicCap),
   upperRate: rate("upper_strike cap_strike cap_rate"),
   rangeCoupon: rate(""),
-  couponCap: rate("coupon_cap lifetime_cap max_rate"),
-  couponFloor: rate("coupon_floor lifetime_floor min_rate floor_rate"),
+  couponCap: rate(`coupon_cap lifetime_cap max_rate ${EXPORTED_LIMITS.couponCap}`),
+  couponFloor: rate(`coupon_floor lifetime_floor min_rate floor_rate ${EXPORTED_LIMITS.couponFloor}`),
   coreShare: rate("core_share", 1),
   depositCategory: word("nmd_category", DEPOSIT_CATEGORIES, {
     "retail-transactional": "transactional",
@@ -225,18 +256,43 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
   start: time("start_date effective_date effective"),
   maturity: {
     ...time("maturity_date end_date end termination_date final_maturity mat_date"),
-    largest: true,
-    hint: /mat|\bend\b|due/,
+    hint: /\bmat|\bend\b|\bdue\b|\bfinal\b/,
+    never: /\b(next|first|past|orig\w*|io|interest|fixed|month end)\b/,
   },
   firstPayment: { names: "first_payment_date first_pay_date", kind: "time" },
-  interestOnly: newer(time(""), isTimeOrCount),
-  amortisationEnd: newer(time("amortization_end"), isTimeOrCount),
-  redemption: newer({ ...rate(""), unit: "pct", ofPar: true }, (text) => {
-    const price = parseNumber(text)?.point;
-    return price !== undefined && price >= 10 && price <= 1000;
-  }),
-  exDividendDays: newer(amount(""), (text) => /^\d+$/.test(text) && Number(text) <= 30),
-  penaltySchedule: newer(steps("", "penalty", "rate", "0D:3|1Y:2|2Y:0"), isSteps),
+  interestOnly: newer(
+    time(
+      "interest_only_until interest_only_end interest_only_end_date io_until io_end io_end_date io_expiry_date remaining_io_period remaining_io_term",
+    ),
+    isTimeOrCount,
+  ),
+  amortisationEnd: newer(
+    time(
+      "amortization_end amortisation_end_date amortization_end_date remaining_amortisation_term remaining_amortization_term",
+    ),
+    isTimeOrCount,
+  ),
+  redemption: newer(
+    {
+      ...rate("redemption_price redemption_value"),
+      unit: "pct",
+      ofPar: true,
+      // Beside a call, a redemption price may be that call's.
+      fits: (_, name, all) => name === "redemption" || !all.some((other) => /call|redemptiondate/.test(other)),
+    },
+    (text) => {
+      const price = parseNumber(text)?.point;
+      return price !== undefined && price >= 10 && price <= 1000;
+    },
+  ),
+  exDividendDays: newer(
+    amount("ex_div_days ex_dividend_period ex_coupon_days"),
+    (text) => /^\d+$/.test(text) && Number(text) <= 30,
+  ),
+  penaltySchedule: newer(
+    steps("prepayment_penalty_schedule prepay_penalty_schedule penalty_steps", "penalty", "rate", "0D:3|1Y:2|2Y:0"),
+    isSteps,
+  ),
   fixedPeriod: time("fixed_rate_period reset_date next_reset fixed_until"),
   frequency: { names: FREQUENCY_NAMES, kind: "word" },
   amortisation: word(
@@ -265,7 +321,15 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
   exerciseDates: times("exercise_schedule call_dates"),
   penalty: rate("prepayment_penalty prepay_penalty call_premium"),
   spread: rate("credit_spread discount_spread z_spread", 20),
-  floatSpread: rate("floating_spread float_margin floating_margin", 20),
+  floatSpread: {
+    ...rate(
+      "floating_spread float_margin floating_margin arm_margin index_margin gross_margin mortgage_margin margin",
+      20,
+    ),
+    // A plain margin may be a commercial one, unless the file has an ARM's other terms.
+    fits: (_, name, all) =>
+      !/^(gross|mortgage)?margin$/.test(name) || all.some((other) => /periodic|ceiling|initialfixed/.test(other)),
+  },
   mortgageSpread: rate("", 20),
   renewalMargin: rate("", 20),
   servicingFee: rate("servicing_fee", 5),

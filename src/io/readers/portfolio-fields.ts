@@ -3,6 +3,7 @@ import type { Field } from "../../contracts/checks/terms.js";
 import type { Cell, Row } from "../formats/sheet.js";
 import { rawCell } from "../table/columns.js";
 import type { Table } from "../table/table.js";
+import { isEmpty } from "../table/unread.js";
 import { frequencyReader } from "../table/words.js";
 import { readNumber, TRADE_COLUMNS } from "./portfolio-columns.js";
 import type { PortfolioKey, RowStep } from "./portfolio-steps.js";
@@ -25,7 +26,7 @@ function rememberingWords(read: ReadCell): ReadCell {
 export function fieldStep({ cells, columns, sample }: Table<PortfolioKey>, field: Field): RowStep | undefined {
   const column = columns[field];
   const { read } = TRADE_COLUMNS[field];
-  if (!column || !(read || field === "frequency")) return undefined;
+  if (!column || !(read || field === "frequency" || field === "resetFrequency")) return undefined;
   const { required, kind } = column.spec;
   const inFull = read ? (row: Row) => read(cells, row, column) : frequencyReader(cells, column, sample);
   const shortCut = read === readNumber && cells.plainNumbers(column);
@@ -33,7 +34,8 @@ export function fieldStep({ cells, columns, sample }: Table<PortfolioKey>, field
   if (shortCut) valueIn = (row, cell) => (typeof cell === "string" ? shortCut(cell) : undefined) ?? inFull(row);
   return (trade, row) => {
     const cell = rawCell(row, column);
-    const value = !required && cell === "" ? undefined : valueIn(row, cell);
+    const isBlank = cell === "" || (field === "resetFrequency" && isEmpty(cell));
+    const value = !required && isBlank ? undefined : valueIn(row, cell);
     if (value !== undefined) (trade as Record<Field, unknown>)[field] = value;
   };
 }

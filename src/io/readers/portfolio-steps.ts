@@ -2,7 +2,7 @@
 import type { Field } from "../../contracts/checks/terms.js";
 import type { Trade } from "../../contracts/trade.js";
 import type { Row } from "../formats/sheet.js";
-import type { ColumnSpec } from "../table/columns.js";
+import { NOTHING, type ColumnSpec } from "../table/columns.js";
 import type { Table } from "../table/table.js";
 import { Vocabulary } from "../table/vocabulary.js";
 import { YES_NO } from "../table/words.js";
@@ -12,20 +12,46 @@ export type MutableTrade = { -readonly [Key in keyof Trade]: Trade[Key] };
 export const DIRECTIONS = new Vocabulary(["payer", "receiver", "long", "short"], {
   payer: "pay p pay-fixed paying fixed-payer pay-fix receive-float receive-floating rec-float",
   receiver: "receive rec r receive-fixed rec-fixed receiving rcv fixed-receiver rec-fix pay-float pay-floating",
-  long: "buy b l bought buyer purchase purchased holder asset",
-  short: "sell s sold seller sale written write writer liability issued",
+  long: "buy b l bought buyer purchase purchased holder asset assets",
+  short: "sell s sold seller sale written write writer liability liabilities liab issued",
 });
 
 export const isDirection = (cell: string | number): boolean => DIRECTIONS.meaning(String(cell)) !== undefined;
 
 const time = (names: string): ColumnSpec => ({ names, kind: "time" });
+const lengthFromStart = (names: string): ColumnSpec => ({
+  ...time(names),
+  fits: (cell) => /\d/.test(String(cell)) || NOTHING.test(String(cell).trim()),
+});
+
+/** A column of one leg of a swap. It is that only beside the other leg's rate. */
+function ofLeg(leg: "pay" | "receive", names: string, kind: ColumnSpec["kind"], evidentAbove?: number): ColumnSpec {
+  const prefixes = leg === "pay" ? ["pay", "pay_leg"] : ["receive", "receive_leg", "rec", "rcv"];
+  const otherRate =
+    leg === "pay" ? /^(rec|receive|rcv)(leg)?(fixed)?(rate|coupon)$/ : /^pay(leg)?(fixed)?(rate|coupon)$/;
+  return {
+    names: names
+      .split(" ")
+      .flatMap((name) => prefixes.map((prefix) => `${prefix}_${name}`))
+      .join(" "),
+    kind,
+    evidentAbove,
+    fits: (_, __, all) => all.some((name) => otherRate.test(name)),
+  };
+}
+
+const LEG_NAMES = {
+  rate: "rate_pct fixed_rate coupon",
+  type: "rate_type type fixed_or_floating fixed_float",
+  spread: "spread_bp margin float_spread",
+};
 
 export const TERM_COLUMNS = {
   position: {
     names:
       "position buy_sell long_short bought_sold buy_or_sell long_or_short b_s l_s position_type asset_liability direction side pay_receive pay_rec payer_receiver",
     kind: "word",
-    fits: isDirection,
+    fits: (cell, name) => isDirection(cell) || (name === "assetliability" && /^\s*a\s*$/i.test(String(cell))),
   },
   firstExercise: time(
     "first_exercise expiry expiry_date exercise_date first_exercise_date option_expiry option_expiry_date expiration expiration_date 1st_exercise 1st_exercise_date next_exercise next_exercise_date",
@@ -41,6 +67,30 @@ export const TERM_COLUMNS = {
   originalTerm: time(
     "original_term orig_term original_loan_term orig_loan_term original_maturity swap_tenor underlying_tenor",
   ),
+  interestOnlyTerm: lengthFromStart(
+    "interest_only_term interest_only_period io_period io_term original_interest_only_term original_io_term",
+  ),
+  amortisationTerm: lengthFromStart(
+    "amortisation_term amortization_term amortisation_period amortization_period amort_term original_amortization_term original_amortisation_term",
+  ),
+  initialFixedTerm: lengthFromStart("initial_fixed_period initial_fixed_rate_period initial_fixed_term"),
+  netRate: {
+    names:
+      "net_rate_pct net_coupon net_interest_rate current_net_interest_rate current_net_rate net_note_rate net_wac pass_through_rate",
+    kind: "rate",
+    fits: (cell, _, all) =>
+      /\d/.test(String(cell)) && all.some((name) => /^(?!.*(net|through)).*(rate|coupon|cpn|wac)$/.test(name)),
+  },
+  payRate: ofLeg("pay", LEG_NAMES.rate, "rate"),
+  receiveRate: ofLeg("receive", LEG_NAMES.rate, "rate"),
+  payType: ofLeg("pay", LEG_NAMES.type, "word"),
+  receiveType: ofLeg("receive", LEG_NAMES.type, "word"),
+  paySpread: ofLeg("pay", LEG_NAMES.spread, "rate", 20),
+  receiveSpread: ofLeg("receive", LEG_NAMES.spread, "rate", 20),
+  payDayCount: ofLeg("pay", "day_count", "word"),
+  receiveDayCount: ofLeg("receive", "day_count", "word"),
+  /** The paying leg's is one of the names of `frequency`. */
+  receiveFrequency: ofLeg("receive", "frequency freq", "word"),
   cpr: { names: "cpr_pct prepayment_rate annual_cpr cpr_assumption assumed_cpr", kind: "rate" },
   smm: { names: "smm_pct", kind: "rate" },
   psa: { names: "psa psa_speed", kind: "rate", unit: "pct", ofPar: true },

@@ -2,6 +2,7 @@
 import type { Cell } from "../formats/sheet.js";
 import type { Has, Suspicion } from "../table/columns.js";
 import { parseWrittenDate, parseWrittenMonth } from "../table/date-text.js";
+import { whatItSays } from "./portfolio-judged.js";
 import type { PortfolioKey } from "./portfolio-steps.js";
 
 /** Headers that describe a trade, or hold a result, although they have a term's word or a date in them. */
@@ -41,7 +42,9 @@ const HEADERS: readonly (readonly [RegExp, PortfolioKey?])[] = [
   [/\bservicing (fee|rate)|\bg ?fee\b/, "servicingFee"],
   [/\b(delay|lag)\b/, "paymentLag"],
   [/\bnotice\b/, "notice"],
-  [/\b(floor|cap|strike|step ?up|factor|multiplier|leverage|gearing|quantity|qty)\b/],
+  [
+    /\b(floor|cap|strike|step ?(up|down)|(coupon|rate) (schedule|steps?)|factor|multiplier|leverage|gearing|quantity|qty)\b/,
+  ],
 ];
 
 const CELLS: readonly (readonly [(text: string) => unknown, PortfolioKey?])[] = [
@@ -57,9 +60,7 @@ const CELLS: readonly (readonly [(text: string) => unknown, PortfolioKey?])[] = 
   [(text) => !/^[\d.]+$/.test(text.replace(/^\d\d?\.\d\d?\./, "date")) && parseWrittenDate(text, 2099)],
 ];
 
-/** Loans whose rate floats are no fixed-rate ones, whatever the header says. */
-const FLOATING = /^(arm|floating|float|floater|variable|adjustable|frn)$/i;
-const isMonth = (text: string): unknown => /^(19|20)\d\d-?\d\d$/.test(text) && parseWrittenMonth(text, 2099);
+const isMonth = (text: string): unknown => !/^\d{1,5}$/.test(text) && parseWrittenMonth(text, 2099);
 const LOOKED_AT = 50;
 
 /** A header may have a column's word above cells that it cannot hold: months of amortisation, or a prepayment clause. */
@@ -72,22 +73,26 @@ function mayHold(key: PortfolioKey | undefined, texts: readonly string[]): boole
 export const namesCurrency = (words: string): boolean =>
   /^((trade|deal|notional|contract|loan|account|iso) )?(currency|ccy|curr)( (code|iso))?$/.test(words);
 
+export const isDescriptive = (words: string): boolean =>
+  DESCRIPTIVE.test(words) && !/\b(call|put|buy|sell|direction|prepay\w*)\b.*\b(code|id|number)$/.test(words);
+
 export function suspectTerm(
   words: string,
   values: readonly Cell[],
   has: Has<PortfolioKey>,
 ): Suspicion<PortfolioKey> | undefined {
-  if (DESCRIPTIVE.test(words) && !/\b(call|put|buy|sell|direction|prepay\w*)\b.*\b(code|id|number)$/.test(words))
-    return undefined;
   const texts = values.slice(0, LOOKED_AT).map(String);
-  if (/^(rate|coupon|interest|interest rate) type$/.test(words))
-    return texts.some((text) => FLOATING.test(text)) ? {} : undefined;
+  const hasEnd = (["maturity", "remainingTerm", "age", "start", "issueDate", "firstPayment"] as const).some(has);
+  const says = whatItSays(words, texts);
+  if (says && (says !== "start" || hasEnd)) return { says };
+  if (isDescriptive(words)) return undefined;
   // Without an end of its own, a loan's term may be partly over.
-  if (!(["maturity", "remainingTerm", "age", "start", "issueDate", "firstPayment"] as const).some(has)) {
+  if (!hasEnd) {
     if (/\b(made|paid)\b/.test(words) && /\b(payments|months|instal+ments)\b/.test(words)) return { key: "age" };
-    if (/\b(vintage|originat(ed|ion))\b/.test(words) || (texts.length > 0 && texts.every(isMonth)))
+    if (says || /\b(vintage|originat(ed|ion))\b/.test(words) || (texts.length > 0 && texts.every(isMonth)))
       return { key: "issueDate" };
   }
+  if (/\bnet\b.*\b(rate|coupon|cpn|wac)\b/.test(words)) return has("netRate") ? undefined : { key: "netRate" };
   const shown = CELLS.find(([test]) => texts.length > 0 && texts.filter(test).length > texts.length / 2);
   const match = HEADERS.find(([pattern]) => pattern.test(words)) ?? shown;
   if (match && !mayHold(match[1], texts)) return {};

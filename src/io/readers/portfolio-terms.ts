@@ -1,13 +1,17 @@
 /** Columns that give a term of a trade in a desk's own way: a direction, a speed, a call price, a term with an age. */
 import type { Field } from "../../contracts/checks/terms.js";
-import { isDebt, type Trade } from "../../contracts/trade.js";
+import { isDebt, isFloater, legKind, type Trade } from "../../contracts/trade.js";
 import { rounded } from "../../math/rounding.js";
 import type { Cell, Row } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
 import { rawCell, requiring, type Column } from "../table/columns.js";
+import type { Table } from "../table/table.js";
 import { splitTitle, wordsOf } from "../table/titles.js";
 import { YES_NO } from "../table/words.js";
-import { DIRECTIONS, TERM_COLUMNS, type StepMaker } from "./portfolio-steps.js";
+import { EXPORTED_LIMITS } from "./portfolio-columns.js";
+import { BALANCE_SHEET, isCurrentBalance, judgeUnread } from "./portfolio-judged.js";
+import { swapLegs } from "./portfolio-legs.js";
+import { DIRECTIONS, TERM_COLUMNS, type PortfolioKey, type StepMaker } from "./portfolio-steps.js";
 import {
   exerciseCalls,
   firstExercise,
@@ -15,8 +19,10 @@ import {
   isCallable,
   isOption,
   issueDate,
+  lengthsFromStart,
   maturity,
   oddFirstPeriod,
+  remainingAgrees,
   spentAge,
 } from "./portfolio-times.js";
 
@@ -25,25 +31,37 @@ const MOST_FACTOR = 10;
 
 const isSwap = (type: Trade["type"]): boolean => type?.endsWith("swap");
 
-/** 1 and −1 could as well be a side or a quantity, unless a flag says that they are the position. */
-function directionIn(row: Row, column: Column): Cell {
-  const cell = rawCell(row, column);
-  const isSign = column.given && column.spec === TERM_COLUMNS.position && Math.abs(Number(cell)) === 1;
-  return isSign ? (Number(cell) > 0 ? "long" : "short") : cell;
+/** The columns that give a side or a position, each with a reader of its cell as a word of ours. */
+function directionColumns({ columns, sample }: Table<PortfolioKey>): { column: Column; cellIn(row: Row): Cell }[] {
+  return [columns.side, columns.position].flatMap((column) => {
+    if (!column) return [];
+    // 1 and −1 could as well be a side or a quantity, unless a flag says that they are the position.
+    const takesSigns = column.given && column.spec === TERM_COLUMNS.position;
+    // An L is long, but on a balance sheet a liability.
+    const letterOf = (row: Row): string => String(rawCell(row, column)).trim().toUpperCase();
+    const isOfSheet = BALANCE_SHEET.test(wordsOf(column.title)) || sample.some((row) => letterOf(row) === "A");
+    function cellIn(row: Row): Cell {
+      const cell = rawCell(row, column!);
+      if (takesSigns && Math.abs(Number(cell)) === 1) return Number(cell) > 0 ? "long" : "short";
+      return (isOfSheet && { A: "asset", L: "liability" }[letterOf(row)]) || cell;
+    }
+    return { column, cellIn };
+  });
 }
 
 /** Either column may hold either kind of word, as under "Direction". */
-const directions: StepMaker = ({ cells, columns }) => {
-  const present = [columns.side, columns.position].filter((column) => column !== undefined);
+const directions: StepMaker = (table) => {
+  const { cells } = table;
+  const present = directionColumns(table);
   if (present.length === 0) return undefined;
   return (trade, row) => {
     let position: string | undefined;
-    for (const column of present) {
-      const word = cells.word(row, column, DIRECTIONS, cells.cell(row, column) && directionIn(row, column));
+    for (const { column, cellIn } of present) {
+      const word = cells.word(row, column, DIRECTIONS, cells.cell(row, column) && cellIn(row));
       if (word === undefined) continue;
       const isSide = word === "payer" || word === "receiver";
       if (word !== ((isSide ? trade.side : position) ?? word))
-        cells.complain(row, column, `it contradicts the column ${present[0].title}`);
+        cells.complain(row, column, `it contradicts the column ${present[0].column.title}`);
       else if (isSide) trade.side = word;
       else position = word;
     }
@@ -52,7 +70,7 @@ const directions: StepMaker = ({ cells, columns }) => {
 
 /** A pool's factor scales its original face. A balance that is called current has had it already. */
 const factored: StepMaker = ({ cells, columns: { factor, notional, originalNotional } }) => {
-  const isCurrent = notional && /curr|outstanding|unpaid|upb|balance/.test(wordsOf(notional.title));
+  const isCurrent = notional && isCurrentBalance(notional.title);
   if (!factor || (notional && !factor.given && (isCurrent || originalNotional))) return undefined;
   return (trade, row) => {
     const share = cells.number(row, factor) ?? 1;
@@ -66,12 +84,13 @@ const factored: StepMaker = ({ cells, columns: { factor, notional, originalNotio
   };
 };
 
-const signs: StepMaker = ({ cells, columns }) => {
-  const present = [columns.side, columns.position].filter((column) => column !== undefined);
+const signs: StepMaker = (table) => {
+  const { cells } = table;
+  const present = directionColumns(table);
   if (present.length === 0) return undefined;
   return (trade, row) => {
-    for (const column of present) {
-      const word = DIRECTIONS.meaning(String(directionIn(row, column)));
+    for (const { column, cellIn } of present) {
+      const word = DIRECTIONS.meaning(String(cellIn(row)));
       if (word === "long" && trade.notional < 0)
         cells.complain(row, column, "a long position has a negative notional: make the two agree");
       if (word !== "short" || !(trade.notional > 0)) continue;
@@ -110,7 +129,7 @@ const speeds: StepMaker = ({ cells, columns }) => {
 /** A list of bonds seldom has a type for the callable ones: their call dates show which they are. */
 const calls: StepMaker = ({ cells, columns }) => {
   const { nextCall, callPrice, callable, firstExercise, firstCall, callSchedule, type } = columns;
-  const typedByFlag = type!.constant !== undefined && (nextCall ?? firstCall ?? callSchedule);
+  const typedByFlag = (type?.constant !== undefined || type?.lookedUp) && (nextCall ?? firstCall ?? callSchedule);
   const exercises = exerciseCalls(columns);
   if (exercises.length === 0 && !callPrice && !callable && !firstExercise && !typedByFlag) return undefined;
   return (trade, row) => {
@@ -174,8 +193,18 @@ const bareSpread: StepMaker = ({ cells, columns: { spread: column, floatSpread }
 };
 
 /** A tape that has no column of types is seldom one of bullets, which is our default. */
-const bulletLoans: StepMaker = ({ problems, columns: { type, amortisation, notionalSchedule } }) => {
-  if (!amortisation && !notionalSchedule && /mortgage|loan/i.test(String(type!.constant)))
+const bulletLoans: StepMaker = ({ cells, problems, columns: { type, amortisation, notionalSchedule } }) => {
+  if (notionalSchedule || (amortisation && !amortisation.lookedUp)) return undefined;
+  if (type?.lookedUp)
+    return (trade, row) => {
+      if (legKind(trade.type) === "loan" && !trade.amortisation)
+        cells.note(
+          row,
+          type,
+          "a loan with no amortisation is valued as a bullet: for level payments, give its line the amortisation annuity",
+        );
+    };
+  if (!amortisation && /mortgage|loan/i.test(String(type?.constant)))
     problems.warn({
       message:
         "its loans have no amortisation, and are valued as bullets: for level payments, give --set amortisation=annuity",
@@ -183,16 +212,67 @@ const bulletLoans: StepMaker = ({ problems, columns: { type, amortisation, notio
   return undefined;
 };
 
+/** What the holder does not get of the borrowers' rate is the servicer's and the guarantor's. */
+const netRate: StepMaker = ({ cells, columns: { netRate: column } }) =>
+  column &&
+  ((trade, row) => {
+    const net = cells.number(row, column);
+    const fee = net ? rounded(trade.rate - net, 10) : NaN;
+    if (Number.isNaN(fee) || Math.abs(fee - (trade.servicingFee ?? 0)) < 1e-6) return;
+    const aside = ignoreFlag(column.title);
+    if (fee < 0 || legKind(trade.type) !== "loan")
+      cells.ask(
+        row,
+        column,
+        "net rate",
+        `only a loan has a net rate, which is below its rate: set it aside with ${aside}`,
+      );
+    else if (trade.servicingFee)
+      cells.ask(
+        row,
+        column,
+        "net rate",
+        `it is not the rate less the servicing fee: set the fee aside, or give ${aside}`,
+      );
+    else trade.servicingFee = fee;
+  });
+
+/** A tape fills in an ARM's columns for its fixed loans too, mostly with 0. */
+const idleLimits: StepMaker = ({ cells, columns }) => {
+  const fields = [...(Object.keys(EXPORTED_LIMITS) as (keyof typeof EXPORTED_LIMITS)[]), "resetFrequency" as const];
+  const exported = fields.filter((field) => {
+    const column = columns[field];
+    const names =
+      field === "resetFrequency" ? column?.spec.names.split(" ").slice(1) : EXPORTED_LIMITS[field].split(" ");
+    return column && !column.given && names!.some((name) => splitTitle(name).name === splitTitle(column.title).name);
+  });
+  if (exported.length === 0) return undefined;
+  return (trade, row) => {
+    const floats = isFloater(trade.type) || !!trade.floatSpread;
+    for (const field of exported) {
+      const applies = floats || (field === "couponFloor" && trade.type === "sight-deposit");
+      if (trade[field] && !applies)
+        cells.note(
+          row,
+          columns[field]!,
+          "it stays unread on a trade with no floating margin, which is valued at its fixed rate",
+        );
+      if (!applies || (trade[field] === 0 && field !== "couponFloor")) delete trade[field];
+    }
+  };
+};
+
 /** The steps that follow each field's own column. A checkpoint knows a trade by its fields in order. */
 export const STEPS_AFTER: Partial<Record<Field, readonly StepMaker[]>> = {
   side: [directions],
   notional: [factored, signs],
   start: [firstExercise, issueDate, firstPayment],
-  maturity: [maturity],
+  maturity: [maturity, remainingAgrees],
   frequency: [oddFirstPeriod],
   amortisation: [bulletLoans],
   prepayment: [speeds],
   firstCall: [calls],
   spread: [bareSpread],
   age: [spentAge],
+  group: [swapLegs, netRate, lengthsFromStart, idleLimits, judgeUnread],
 };

@@ -1,13 +1,16 @@
 /** A trade's start and maturity, from the dates and lengths that a desk's file has in their place. */
+import { FIELDS } from "../../contracts/checks/fields.js";
 import { PAYMENTS_PER_YEAR } from "../../contracts/trade-terms.js";
 import { frequencyOf, isDebt, legKind, type Trade } from "../../contracts/trade.js";
 import { addMonths, addTenor, formatDate, parseDate, type Day } from "../../market/dates/dates.js";
 import { formatTenor, parseTenor, tenorYears } from "../../market/dates/tenor.js";
+import { memoised } from "../../math/memoised.js";
 import type { Row } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
 import { rawCell, type Column } from "../table/columns.js";
-import { parseWrittenDate, parseWrittenMonth, parseWrittenTenor } from "../table/date-text.js";
+import { isTimeText, parseWrittenTenor } from "../table/date-text.js";
 import type { Table } from "../table/table.js";
+import { isEmpty } from "../table/unread.js";
 import { frequencyReader } from "../table/words.js";
 import type { MutableTrade, PortfolioKey, StepMaker } from "./portfolio-steps.js";
 
@@ -18,10 +21,6 @@ export const isCallable = (type: Trade["type"]): boolean =>
 
 /** The most years by which a swap starts after its option expires, through the spot lag alone. */
 const SPOT_YEARS = 7.5 / 365;
-
-/** Whether a cell could be a time, in a column that says its unit or not. */
-export const isTimeText = (text: string): boolean =>
-  !!(parseWrittenTenor(text) ?? parseWrittenDate(text, 2099) ?? parseWrittenMonth(text, 2099));
 
 /** Near enough to put two times in order. NaN for a date and a tenor without today's date. */
 function yearsBetween(from: string, to: string, today: string | undefined): number {
@@ -114,17 +113,26 @@ const MOST_YEARS = 60;
 
 /** A loan tape's lengths and ages, with the unit that their size shows. */
 export function withEvidentMonths({ columns, sample, problems }: Table<PortfolioKey>): Table<PortfolioKey>["columns"] {
-  const keys = (["remainingTerm", "term", "originalTerm", "age"] as const).filter(
+  const keys = (["remainingTerm", "term", "originalTerm", "age", ...FROM_START.map(([key]) => key)] as const).filter(
     (key) => columns[key] && !columns[key].unit,
   );
   const sizes = sample.flatMap((row) => keys.map((key) => Number(rawCell(row, columns[key]!))));
   const longest = Math.max(...sizes.filter(Number.isFinite));
-  if (!(longest > MOST_YEARS && longest <= 12 * MOST_YEARS) || (columns.maturity && !keys.includes("age")))
+  if (
+    !(longest > MOST_YEARS && longest <= 12 * MOST_YEARS) ||
+    (columns.maturity && keys.every((key) => /^(remaining|original)?term$/i.test(key)))
+  )
     return columns;
   problems.warn({
     message: `${keys.map((key) => columns[key]!.title).join(", ")}: numbers of up to ${longest} are taken as months`,
   });
   return { ...columns, ...Object.fromEntries(keys.map((key) => [key, { ...columns[key], unit: "months" }])) };
+}
+
+function timeAfter(start: string, length: string): string {
+  const day = parseDate(start);
+  if (day === undefined) return formatTenor(tenorYears(start) + tenorYears(length));
+  return formatDate(addTenor(day, parseTenor(length)!));
 }
 
 /** Without a maturity: what remains, or the original term less the age, or that term from the start. */
@@ -157,8 +165,7 @@ export const maturity: StepMaker = ({ cells, columns }) => {
         `this could count from today or from the start: give ${fromToday} or ${fromStart}`,
       );
     }
-    const day = parseDate(start);
-    return day === undefined ? formatTenor(tenorYears(start) + tenorYears(length!)) : formatDate(addTenor(day, tenor));
+    return timeAfter(start, length!);
   }
   return (trade, row) => {
     if (trade.maturity !== undefined || cells.cell(row, columns.maturity) !== undefined) return;
@@ -167,6 +174,83 @@ export const maturity: StepMaker = ({ cells, columns }) => {
     const left = column === remainingTerm ? column : column === originalTerm && !age && !trade.start ? term : undefined;
     const end = cells.time(row, left) ?? (column && fromTerm(trade, row, column));
     if (end !== undefined) trade.maturity = end;
+  };
+};
+
+/** A tape's count of months is as of its own day, and may leave out the running one. */
+const SLACK_YEARS = 2.5 / 12;
+const YEARS_IN = { years: 1, months: 1 / 12, days: 1 / 365 };
+
+/** A loan that is ahead of its schedule ends before its legal maturity. Which of the two is meant is the user's to say. */
+export const remainingAgrees: StepMaker = ({ cells, columns: { maturity, remainingTerm: column } }, today) => {
+  if (!maturity || !column) return undefined;
+  const unit = YEARS_IN[column.unit as keyof typeof YEARS_IN] as number | undefined;
+  const yearsTo = memoised((time) => yearsBetween("0D", time, today));
+  return (trade, row) => {
+    const text = String(rawCell(row, column)).trim();
+    const years = trade.maturity === undefined ? NaN : yearsTo(trade.maturity);
+    const count = /^\d{1,5}([.,]\d+)?$/.test(text) ? Number(text.replace(",", ".")) : undefined;
+    if (!(years > 0) || count === 0 || cells.cell(row, maturity) === undefined) return;
+    const tenor = count === undefined ? parseWrittenTenor(text) : undefined;
+    if (count === undefined && !tenor) return;
+    const agrees = (size: number): boolean =>
+      Math.abs(count! * size - years) < Math.max(SLACK_YEARS, Number.isInteger(count) ? size : 0);
+    if (
+      tenor
+        ? Math.abs(yearsTo(tenor) - years) < (/^\d+Y$/.test(tenor) ? 1 : SLACK_YEARS)
+        : (unit ? [unit] : Object.values(YEARS_IN)).some(agrees)
+    )
+      return;
+    cells.ask(
+      row,
+      column,
+      "remaining",
+      `${text} disagrees with ${maturity.title}, which is ${Math.round(12 * years)} months away: give ${ignoreFlag(maturity.title)} to go by this, or ${ignoreFlag(column.title)}`,
+    );
+  };
+};
+
+const FROM_START = [
+  ["interestOnlyTerm", "interestOnly"],
+  ["amortisationTerm", "amortisationEnd"],
+  ["initialFixedTerm", "fixedPeriod"],
+] as const;
+
+/** A tape counts these from the day that the loan was made, and ours are times. */
+export const lengthsFromStart: StepMaker = ({ cells, columns }, today) => {
+  const present = FROM_START.filter(([key]) => columns[key]);
+  if (present.length === 0) return undefined;
+  /** As a time: undefined where the row does not show it. */
+  function madeAt(trade: MutableTrade, row: Row): string | undefined {
+    const age = cells.tenor(row, columns.age);
+    if (age !== undefined || trade.start !== undefined) return age === undefined ? trade.start : `-${age}`;
+    const whole = cells.tenor(row, columns.originalTerm);
+    if (whole !== undefined) return timeAfter(trade.maturity, `-${whole}`);
+    return parseTenor(trade.maturity) && cells.cell(row, columns.remainingTerm) === undefined ? "0D" : undefined;
+  }
+  return (trade, row) => {
+    for (const [key, field] of present) {
+      const column = columns[key]!;
+      const length = isEmpty(rawCell(row, column)) ? undefined : cells.tenor(row, column);
+      if (length === undefined || trade.maturity === undefined) continue;
+      const made = madeAt(trade, row);
+      if (made === undefined && trade[field] === undefined) {
+        const fromToday = columnFlag(FIELDS[field].column + (column.unit ? `_${column.unit}` : ""), column.title);
+        const message = `it counts from the start, so the file needs a start, an age or an original term. If it counts from today, give ${fromToday}`;
+        cells.ask(row, column, key, message);
+      }
+      if (made === undefined) continue;
+      const end = timeAfter(made, length);
+      // The next reset of a loan that floats already is not its first.
+      if (
+        field === "fixedPeriod" &&
+        trade.fixedPeriod &&
+        trade.firstCap !== undefined &&
+        yearsBetween("0D", end, today) <= 0
+      )
+        trade.firstCap = trade.periodicCap;
+      trade[field] ??= end;
+    }
   };
 };
 

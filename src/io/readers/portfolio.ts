@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { checkFields, FIELDS } from "../../contracts/checks/fields.js";
 import type { Complain, Field } from "../../contracts/checks/terms.js";
 import { checkTimes, repeatedId } from "../../contracts/checks/trades.js";
@@ -5,14 +6,21 @@ import { isDebt, type Trade } from "../../contracts/trade.js";
 import { timelineOf } from "../../market/dates/timeline.js";
 import { HUGE_RATE, percent, TINY_RATE } from "../../market/sizes.js";
 import type { MarketData } from "../../market/types.js";
+import { fixed } from "../../math/figure-text.js";
+import { checked } from "../../options/declare.js";
 import { refuseFile } from "../formats/bytes.js";
-import type { Row } from "../formats/sheet.js";
-import type { ReadOptions } from "../read-options.js";
-import { columnFlag } from "../table/advice.js";
-import { rawCell, type Column, type TableSpec } from "../table/columns.js";
-import { IdSet } from "../table/id-set.js";
+import type { Row, Sheet } from "../formats/sheet.js";
+import { READ_OPTIONS, type ReadOptions } from "../read-options.js";
+import { columnFlag, ignoreFlag } from "../table/advice.js";
+import { Cells } from "../table/cells.js";
+import { NOTHING, rawCell, requiring, type Column, type Lookup, type TableSpec } from "../table/columns.js";
+import { BookIds } from "../table/id-set.js";
+import { Layout, shellWord, type RunReadOptions } from "../table/layout.js";
+import { Problems } from "../table/problems.js";
 import { openTable, type Table } from "../table/table.js";
 import { splitTitle } from "../table/titles.js";
+import { agencyPortfolio } from "./agency-sheets.js";
+import { readLookup } from "./lookup.js";
 import { namesModelFile, ruleInModelFile } from "./model-file.js";
 import { TRADE_COLUMNS } from "./portfolio-columns.js";
 import { fieldStep } from "./portfolio-fields.js";
@@ -28,17 +36,27 @@ export interface PortfolioOptions extends ReadOptions {
   readonly market?: Pick<MarketData, "date" | "conventions">;
 }
 
+/** How one of a book's files is opened. */
+export interface PartOptions extends PortfolioOptions, RunReadOptions {
+  /** Among several: the name that `source` groups it under, and that its trades without ids take. */
+  readonly name?: string;
+}
+
 const { group: GROUP, ...FIELD_COLUMNS } = TRADE_COLUMNS;
 
-const PORTFOLIO: TableSpec<PortfolioKey> = {
+/** The columns that together give what one that is required would. */
+const STAND_INS: Partial<Record<PortfolioKey, readonly PortfolioKey[]>> = {
+  notional: ["originalNotional", "factor"],
+  rate: ["payRate", "receiveRate"],
+};
+
+export const PORTFOLIO: TableSpec<PortfolioKey> = {
   what: "a portfolio",
   input: "portfolio",
   maxRows: Infinity,
   columns: { ...FIELD_COLUMNS, ...TERM_COLUMNS, group: GROUP },
   lacks: (has) => [
-    ...(["type", "notional", "rate"] as const).filter(
-      (key) => !has(key) && !(key === "notional" && has("originalNotional") && has("factor")),
-    ),
+    ...(["type", "notional", "rate"] as const).filter((key) => !has(key) && !STAND_INS[key]?.every(has)),
     ...((["maturity", "remainingTerm", "term", "originalTerm"] as const).some(has) ? [] : (["maturity"] as const)),
   ],
   suspect: suspectTerm,
@@ -46,16 +64,18 @@ const PORTFOLIO: TableSpec<PortfolioKey> = {
 };
 
 /** Any column of the file, under its own title or, for a column of a trade, its documented name. */
-function groupColumn({ file, header, columns }: Table<PortfolioKey>, groupBy: string): Column {
+function groupColumn({ file, header, columns }: Table<PortfolioKey>, groupBy: string, source: string): Column {
   const { name } = splitTitle(groupBy);
   const titles = header.row.cells.map((cell) => String(cell).trim());
   const field = (Object.keys(FIELDS) as Field[]).find((key) => splitTitle(FIELDS[key].column).name === name);
-  if (field && columns[field]?.constant !== undefined) return { ...columns[field], spec: GROUP };
+  if (field && (columns[field]?.constant !== undefined || columns[field]?.lookedUp))
+    return { ...columns[field], spec: GROUP };
   const index = [
     titles.indexOf(groupBy),
     titles.findIndex((title) => splitTitle(title).name === name),
     (field && columns[field]?.index) ?? -1,
   ].find((i) => i >= 0);
+  if (index === undefined && name === "source") return { index: -1, title: name, spec: GROUP, constant: source };
   if (index === undefined)
     refuseFile(
       file,
@@ -81,7 +101,7 @@ function rateWatcher({ problems, columns }: Table<PortfolioKey>): {
         const others = count > 1 ? `, like those of ${count - 1} more row${count > 2 ? "s" : ""},` : "";
         problems.warn({
           row,
-          column: columns.rate!.title,
+          column: (columns.rate ?? columns.payRate)?.title,
           message: `a rate of ${percent(rate)}${others} may be a hundred times too ${size}: 4.25% is written 4.25 under rate_pct, and 0.0425 under rate_decimal`,
         });
       }
@@ -106,20 +126,46 @@ export interface PortfolioReader {
   end(): void;
 }
 
-export async function openPortfolio(file: string, options: PortfolioOptions): Promise<PortfolioReader> {
-  const timeline = options.market && timelineOf(options.market);
-  const grouping = options.groupBy === undefined ? undefined : splitTitle(options.groupBy).name;
+/** The table, under its look-ups or its agency's layout. */
+async function openTrades(file: string, given: PartOptions): Promise<Table<PortfolioKey>> {
+  const { runLayout = new Layout(given, { portfolio: file }, true), layout: agency, groupBy, market } = given;
+  const options = { ...given, runLayout };
+  checked(READ_OPTIONS, { layout: agency });
+  const lookups: Lookup[] = [];
+  for (const { flag, value } of runLayout.flagsFor("portfolio", options.part))
+    if (flag === "lookup") lookups.push(await readLookup(value, options));
+  const grouping = groupBy === undefined ? undefined : splitTitle(groupBy).name;
   const isLabel = (title: string): boolean => splitTitle(title).name === grouping;
-  const opened = await openTable(file, { ...PORTFOLIO, isLabel }, options);
+  const fromAgency = agency && ((sheet: Sheet) => agencyPortfolio(file, sheet, agency, market?.date));
+  const opened = await openTable(file, { ...PORTFOLIO, isLabel, lookups, fromAgency }, options);
   const columns = { ...withEvidentMonths(opened) };
-  if (options.groupBy !== undefined) columns.group = groupColumn(opened, options.groupBy);
-  const table = { ...opened, columns };
+  if (groupBy !== undefined) columns.group = groupColumn(opened, groupBy, options.name ?? basename(file));
+  if (columns.rate && columns.payRate) columns.rate = requiring(columns.rate, false);
+  return { ...opened, columns };
+}
+
+/** The run says how much notional `--where` leaves out. A cell that is no amount counts for none. */
+function sumLeftOut({ preparer, columns: { notional }, cells, file }: Table<PortfolioKey>): void {
+  if (!notional) return;
+  const quiet = new Cells(cells.style, new Problems(file, { tolerant: true }));
+  let sum = 0;
+  preparer.onLeftOut = (row) => (sum += Math.abs(quiet.number(row, notional) ?? 0));
+  preparer.alsoLeft = () => `, with a notional of ${fixed(sum, 2)}`;
+}
+
+/** `ids` are those of the book's earlier files. */
+export async function openPortfolio(file: string, options: PartOptions, ids = new BookIds()): Promise<PortfolioReader> {
+  const timeline = options.market && timelineOf(options.market);
+  const table = await openTrades(file, options);
+  sumLeftOut(table);
+  const { columns } = table;
+  const prefix = options.name === undefined ? "" : `${options.name} `;
   const { problems } = table;
   const fields = Object.keys(TRADE_COLUMNS) as Field[];
   let count = 0;
   // A file without ids has its trades numbered from 1. Among other ids, a trade without one is named for its row.
   const numbering: RowStep = (trade, row) => {
-    trade.id ??= columns.id ? `row ${row.number}` : String(++count);
+    trade.id ??= prefix + (columns.id ? `row ${row.number}` : ++count);
   };
   const steps = fields
     .flatMap((field) => [
@@ -133,13 +179,21 @@ export async function openPortfolio(file: string, options: PortfolioOptions): Pr
     (field) =>
       field !== "group" && columns[field]?.title === columns.group?.title && columns[field]?.spec.kind === "word",
   );
-  const ids = new IdSet();
+  ids.open(file);
   const otherId = table.header.rivals.findLast(({ key }) => key === "id")?.rival.title;
   const otherIds = otherId ? `. Another column may name the trades: give ${columnFlag("id", otherId)}` : "";
   const models = new Map<string, ReturnType<typeof ruleInModelFile>>();
   const rates = rateWatcher(table);
   const refuse = (row: number, field: Field, message: string): void =>
     problems.add({ row, column: columns[field]?.title ?? FIELDS[field].column, message });
+
+  /** A list of holdings has rows for cash, with no maturity. */
+  function wayOut(field: Field, row: Row): string {
+    const column = field === "maturity" ? columns.maturity : undefined;
+    const text = column && !column.lookedUp && column.index >= 0 ? String(rawCell(row, column)).trim() : undefined;
+    if (text === undefined || !(text === "" || NOTHING.test(text))) return "";
+    return `. If such rows are no trades, leave them out with --where ${shellWord(`${column!.title}!=${text}`)}`;
+  }
 
   function tradeOf(row: Row): Trade {
     const trade = new BlankTrade();
@@ -168,7 +222,7 @@ export async function openPortfolio(file: string, options: PortfolioOptions): Pr
       unreadable &&
       trade[field] === undefined &&
       (!columns[field] ? field === "maturity" : String(rawCell(row, columns[field])).trim() !== "");
-    checkFields(trade, (field, message) => isUnread(field) || complain(field, message));
+    checkFields(trade, (field, message) => isUnread(field) || complain(field, message + wayOut(field, row)));
     if (timeline && problems.raised === before) checkTimes(trade, timeline, complain);
     return trade;
   }
@@ -176,7 +230,14 @@ export async function openPortfolio(file: string, options: PortfolioOptions): Pr
   function admit({ id, rate, source }: Trade): void {
     const row = source!.row!;
     const earlier = id ? ids.add(id, row) : undefined;
-    if (earlier) refuse(row, "id", repeatedId(id, earlier) + otherIds);
+    if (earlier?.isHere) refuse(row, "id", repeatedId(id, earlier.row) + otherIds);
+    else if (earlier) {
+      const remedy = `If they are other trades, give ${ignoreFlag(columns.id?.title ?? "id")} to number them by file`;
+      problems.add(
+        { row, column: columns.id?.title, message: `${repeatedId(id, earlier.row, earlier.file)}. ${remedy}` },
+        "ids",
+      );
+    }
     rates.see(rate, row);
   }
 
@@ -195,7 +256,7 @@ export async function openPortfolio(file: string, options: PortfolioOptions): Pr
           admit(trade);
           return trade;
         });
-        if (problems.raised === 0) yield trades;
+        if (problems.raised === 0 || options.tolerant) yield trades;
       }
     },
     end() {
@@ -203,20 +264,4 @@ export async function openPortfolio(file: string, options: PortfolioOptions): Pr
       rates.report();
     },
   };
-}
-
-/**
- * The trades of a file, some thousands at a time. After a bad row it yields no more, reads on to list the others, and
- * then throws: keep nothing from a stream that did not end.
- */
-export async function* streamPortfolio(file: string, options: PortfolioOptions = {}): AsyncGenerator<Trade[]> {
-  const reader = await openPortfolio(file, options);
-  yield* reader.tradesAfter(reader.table.header.lastRow, 0);
-  reader.end();
-}
-
-export async function readPortfolio(file: string, options: PortfolioOptions = {}): Promise<Trade[]> {
-  const chunks: Trade[][] = [];
-  for await (const trades of streamPortfolio(file, options)) chunks.push(trades);
-  return chunks.flat();
 }

@@ -2,12 +2,19 @@ import { tenorYears } from "../../market/dates/tenor.js";
 import type { MarketShift } from "../../market/types.js";
 import { interpolate } from "../../math/interpolation.js";
 import type { ReadOptions } from "../read-options.js";
+import { columnsAcross } from "../table/across.js";
 import type { TableSpec } from "../table/columns.js";
+import { namedTenorsAcross } from "../table/series-names.js";
 import { mapRows, openTable } from "../table/table.js";
 
-const SCENARIOS: TableSpec<"name" | "tenor" | "rate" | "vol"> = {
+export const SCENARIOS: TableSpec<"name" | "tenor" | "rate" | "vol"> = {
   what: "a scenario file",
   input: "scenarios",
+  otherwise: " (or a column for each tenor)",
+  across: (titles, has) => (has("tenor") ? [] : namedTenorsAcross(titles)),
+  corner: "name",
+  lacks: (has, across) =>
+    (["name", "tenor", "rate"] as const).filter((key) => !has(key) && (key === "name" || across === 0)),
   columns: {
     name: { names: "scenario scenario_name scenario_id name id", kind: "text", required: true, descriptive: true },
     tenor: { names: "tenor term maturity pillar bucket", kind: "time", required: true },
@@ -50,17 +57,24 @@ export async function readScenarios(
 ): Promise<{ name: string; shift: MarketShift }[]> {
   const table = await openTable(file, SCENARIOS, options);
   const { cells, columns, problems } = table;
-  const rows = await mapRows(table, (row) => ({
-    row: row.number,
-    name: cells.text(row, columns.name)!,
-    years: tenorYears(cells.tenor(row, columns.tenor) ?? "0D"),
-    rate: cells.number(row, columns.rate)!,
-    vol: cells.number(row, columns.vol),
-  }));
+  const across = columnsAcross(table, SCENARIOS.columns.tenor, SCENARIOS.columns.rate);
+  const places = across.length > 0 ? across : [{ tenor: columns.tenor!, value: columns.rate! }];
+  const rows = await mapRows(table, (row) => {
+    const given = places.filter(({ value }) => across.length === 0 || cells.cell(row, value) !== undefined);
+    if (given.length === 0) cells.complain(row, places[0].value, "expected a shift at one tenor or more");
+    return given.map(({ tenor, value }) => ({
+      row: row.number,
+      name: cells.text(row, columns.name)!,
+      years: tenorYears(cells.tenor(row, tenor) ?? "0D"),
+      rate: cells.number(row, value)!,
+      vol: cells.number(row, columns.vol),
+      titles: { tenor: tenor.title, rate: value.title, vol: columns.vol?.title },
+    }));
+  });
   const scenarios = new Map<string, Map<number, Point>>();
   // "Up", "UP" and "up." are one scenario, under its first spelling.
   const spellings = new Map<string, string>();
-  for (const point of rows) {
+  for (const point of rows.flat()) {
     const { row, years } = point;
     const key = point.name.normalize("NFKC").toLowerCase().replace(/\.$/, "");
     const name = spellings.get(key) ?? point.name;
@@ -70,7 +84,7 @@ export async function readScenarios(
     if (earlier || years < 0) {
       problems.add({
         row,
-        column: columns.tenor!.title,
+        column: point.titles.tenor,
         message: earlier
           ? `this scenario already shifts this tenor in row ${earlier}: keep one`
           : "expected a tenor of 0 or more",
@@ -82,7 +96,7 @@ export async function readScenarios(
         problems.doubt([
           {
             row,
-            column: columns[key]!.title,
+            column: point.titles[key],
             strong: true,
             message: `a shift of ${Math.round(1e4 * size)} bp looks a hundred times too large`,
           },

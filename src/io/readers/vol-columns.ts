@@ -6,7 +6,7 @@ import type { Has, TableSpec } from "../table/columns.js";
 import { parseNumber } from "../table/number-text.js";
 import { isRateUnit } from "../table/titles.js";
 import { Vocabulary } from "../table/vocabulary.js";
-import { plainTenor } from "./series-names.js";
+import { plainTenor } from "../table/series-names.js";
 
 export const VOL_TYPES = new Vocabulary(["normal", "black"], {
   normal: "n bachelier nvol rate-nvol normal-vol",

@@ -3,7 +3,7 @@ import { found } from "../../errors.js";
 import { formatDate } from "../../market/dates/dates.js";
 import { TextMap } from "../../math/text-map.js";
 import { columnFlag, ignoreFlag } from "./advice.js";
-import { documentedName, rawCell, stemOf, type Column } from "./columns.js";
+import { documentedName, NOTHING, rawCell, stemOf, type Column } from "./columns.js";
 import { parseWrittenDate, parseWrittenMonth, parseWrittenTenor } from "./date-text.js";
 import { parseNumber, parseThirtySeconds } from "./number-text.js";
 import { plainNumber } from "./plain-number.js";
@@ -21,6 +21,10 @@ interface Style {
   readonly lastYear: number;
   /** Its dates lie in the past, where a month is a usual way to date a row. */
   readonly past?: boolean;
+  /** Of a workbook. */
+  readonly laterEpoch?: number;
+  /** A look-up table could say what its words mean. */
+  readonly takesLookups?: boolean;
   unitOf(column: Column): RateUnit | undefined;
 }
 
@@ -33,7 +37,6 @@ const TENOR_LETTERS: Readonly<Record<string, string | undefined>> = {
   millions: "M",
   days: "D",
 };
-const NOTHING = /^(-|–|—|n\/?a|null)$/i;
 const NEVER_COMPUTED = `it is ${UNCOMPUTED}, or with only a 0 in a workbook that asks to be recalculated on load (fullCalcOnLoad): open the workbook in a spreadsheet, and save it`;
 const MAX_REMEMBERED_TIMES = 100_000;
 
@@ -47,7 +50,9 @@ export class Cells {
   ) {}
 
   complain(row: Row, column: Column, message: string): undefined {
-    if (column.constant === undefined) this.problems.add({ row: row.number, column: column.title, message });
+    // A look-up's line serves many rows, and is wrong in each.
+    const key = column.lookedUp && `${column.title} ${message}`;
+    if (column.constant === undefined) this.problems.add({ row: row.number, column: column.title, message }, key);
     else this.problems.add({ message: `${column.title}: ${message}` }, column.title);
     return undefined;
   }
@@ -102,12 +107,24 @@ export class Cells {
     if (cell === undefined) return undefined;
     const meaning = vocabulary.meaning(String(cell));
     if (meaning !== undefined) return meaning;
-    const { spec, title, constant } = column!;
-    const replace = spec.example && constant === undefined;
-    const hint = replace
-      ? `. If all rows are alike, give ${ignoreFlag(title)} --set ${documentedName(spec)}=${spec.example!(String(cell).toLowerCase())}`
+    const hint = this.hintFor(column!, cell);
+    const message = `expected one of ${vocabulary.words.join(", ")}, ${found(cell)}${hint}`;
+    // A bank's own word fills thousands of rows, and one line of a look-up mends them all.
+    if (this.style.takesLookups && column!.constant === undefined)
+      return this.ask(row, column!, `${column!.index} ${cell}`, message);
+    return this.complain(row, column!, message);
+  }
+
+  /** How to say what a column's own words mean. It is said once. */
+  private hintFor({ spec, title, constant, lookedUp, index }: Column, cell: Cell): string {
+    if (constant !== undefined || lookedUp || this.noted.has(`${index} words`)) return "";
+    this.noted.add(`${index} words`);
+    const name = documentedName(spec);
+    if (this.style.takesLookups)
+      return `. To say what the file's own words mean, give --lookup a table with the columns ${JSON.stringify(title)} and ${name}: ratepath inspect writes one`;
+    return spec.example
+      ? `. If all rows are alike, give ${ignoreFlag(title)} --set ${name}=${spec.example(String(cell).toLowerCase())}`
       : "";
-    return this.complain(row, column!, `expected one of ${vocabulary.words.join(", ")}, ${found(cell)}${hint}`);
   }
 
   /** An amount, or in a column of rates a decimal. `cell` stands in for the column's own. */
@@ -144,6 +161,13 @@ export class Cells {
     if (value === 0) return 0;
     if (unit) return value / PER_UNIT[unit as RateUnit];
     const name = column.title.replace(/\W+$/, "");
+    if ("heading" in column)
+      return this.ask(
+        row,
+        column,
+        "unit",
+        `${cell} could be in percent, in basis points or a decimal: end the headings in their unit, as in "${name} pct", "${name} bp" or "${name} decimal"`,
+      );
     const inPercent = splitTitle(documentedName(column.spec)).unit === "pct";
     const mapped = (inPercent ? ["decimal", "pct"] : ["bp", "pct"]).map((unit) =>
       columnFlag(`${stemOf(column.spec)}_${unit}`, column.title),
@@ -205,7 +229,8 @@ export class Cells {
     what = "a date such as 2024-03-19",
   ): string | undefined {
     if (cell === undefined || !column) return undefined;
-    const date = parseWrittenDate(String(cell), this.style.lastYear);
+    const isSerial = typeof cell === "number" && cell >= 1e4 && cell < 1e5;
+    const date = parseWrittenDate(String(isSerial ? cell + (this.style.laterEpoch ?? 0) : cell), this.style.lastYear);
     if (!date) return this.firstOfMonth(row, column, cell) ?? this.notATime(row, column, what, cell);
     // Nobody writes the month first with dots.
     const order =

@@ -3,17 +3,18 @@ import { InputError } from "../../errors.js";
 import { refuseFile } from "../formats/bytes.js";
 import { sheetsOf } from "../formats/formats.js";
 import { SAMPLE_ROWS, type Row, type Sheet } from "../formats/sheet.js";
-import type { ReadOptions } from "../read-options.js";
 import { lackText, titlesText } from "./advice.js";
 import { isFilled, type TableSpec } from "./columns.js";
 import { findHeader, keyOf, type Header } from "./header.js";
-import type { Input, Layout, LayoutFlag } from "./layout.js";
+import type { Input, Layout, LayoutFlag, RunReadOptions } from "./layout.js";
 import { wordsOf } from "./titles.js";
 
 export interface Candidate<Key extends string> {
   readonly sheet: Sheet;
   readonly top: Row[];
   readonly header: Header<Key>;
+  /** What it lacks, where it is read all the same. */
+  readonly lack?: string;
 }
 
 interface Request<Key extends string> {
@@ -21,7 +22,7 @@ interface Request<Key extends string> {
   readonly spec: TableSpec<Key>;
   readonly input: Input;
   readonly layout: Layout;
-  readonly options: ReadOptions;
+  readonly options: RunReadOptions;
 }
 
 async function topRows(sheet: Sheet): Promise<Row[]> {
@@ -38,7 +39,7 @@ const namesOf = (sheets: readonly Sheet[]): string[] => sheets.flatMap(({ name }
 /** The complete candidates among some sheets. If there are none, it says what the nearest lacks. */
 async function completeAmong<Key extends string>(
   sheets: readonly Sheet[],
-  { file, spec }: Request<Key>,
+  { file, spec, options }: Request<Key>,
   flags: readonly LayoutFlag[],
 ): Promise<Candidate<Key>[] | InputError> {
   const candidates: Candidate<Key>[] = [];
@@ -59,11 +60,10 @@ async function completeAmong<Key extends string>(
   if (failure || !nearest) return failure ?? new InputError({ file, message: "it holds no rows" });
   const { sheet, top, header } = nearest;
   const place = sheet.format === "xlsx" ? `in the sheet ${sheet.name}, ` : "";
-  return new InputError({
-    file,
-    row: header.row.number || undefined,
-    message: place + lackText(header, spec, top, flags),
-  });
+  const message = place + lackText(header, spec, top, flags);
+  return options.tolerant
+    ? [{ ...nearest, lack: message }]
+    : new InputError({ file, row: header.row.number || undefined, message });
 }
 
 /** The sheet that `--sheet` names, unless that is for another input. */
@@ -105,16 +105,19 @@ function settleFlags<Key extends string>(
     const key = keyOf(spec, flag);
     const column = key && header.columns[key];
     if (chosen.some(({ header }) => header.taken.includes(flag))) layout.take(flag, input);
-    else if (column?.given) layout.decline(flag, `another flag already gives ${file} that column`);
+    else if (flag.flag === "lookup") {
+      const { key: title } = spec.lookups!.find((lookup) => lookup.file === flag.value)!;
+      layout.decline(flag, `its first column is ${JSON.stringify(title)}, and ${file} has only ${titlesText(header)}`);
+    } else if (column?.given) layout.decline(flag, `another flag already gives ${file} that column`);
     else if (flag.flag === "set" && column)
       layout.decline(
         flag,
         `${file} has that column, as ${column.title}: to replace it, also give it to --ignore-columns`,
       );
-    else if (key || flag.flag === "ignore-columns")
+    else if (key || flag.flag === "ignore-columns" || flag.flag === "where")
       layout.decline(flag, `${file} has no such header, only ${titlesText(header)}`);
   }
-  layout.opened(input);
+  layout.opened(input, request.options);
 }
 
 /** One sheet, or all the parts of a table that has several. */
@@ -122,11 +125,14 @@ export async function chooseSheets<Key extends string>(
   request: Request<Key>,
 ): Promise<{ chosen: Candidate<Key>[]; inParts: boolean }> {
   const { file, spec, input, layout, options } = request;
-  const flags = layout.flagsFor(input).filter((flag) => {
+  const flags = layout.flagsFor(input, options.part).filter((flag) => {
     const key = flag.flag === "set" && !flag.input && layout.files.portfolio ? keyOf(spec, flag) : undefined;
     return !(key && spec.columns[key].portfolioFirst);
   });
-  const sheets = await sheetsOf(file, options);
+  const plain = await sheetsOf(file, options);
+  const sheets = spec.fromAgency
+    ? [await spec.fromAgency(plain.find(({ separator }) => separator === "|") ?? plain[0])]
+    : plain;
   const asked = await askedFor(sheets, request, flags);
   const complete = asked ? [asked] : await completeAmong(sheets, request, flags);
   if (complete instanceof InputError) throw complete;

@@ -1,5 +1,5 @@
 /** How a reader describes its table, and a column as it was found. */
-import type { Cell, Row } from "../formats/sheet.js";
+import type { Cell, Row, Sheet } from "../formats/sheet.js";
 import type { RateUnit } from "../read-options.js";
 import type { Input } from "./layout.js";
 import type { Unit } from "./titles.js";
@@ -16,14 +16,16 @@ export interface ColumnSpec {
   readonly unit?: RateUnit;
   /** A price or a speed, in percent of par or of a standard: no rate, so `--rate-unit` does not apply. */
   readonly ofPar?: true;
-  /** For synonyms that have other meanings too: whether a column's first value shows it to be this one. */
-  readonly fits?: (cell: Cell, name: string) => boolean;
+  /** For synonyms that have other meanings too: whether a column's first value, and `all` the names, show it to be this one. */
+  readonly fits?: (cell: Cell, name: string, all: readonly string[]) => boolean;
   /** For a name that files have had for other uses: whether a cell can be read. A column with one that cannot stays unread. */
   readonly takes?: (cell: Cell) => boolean;
-  /** The words of an unknown header that may mean it. */
+  /** The words of an unknown header that may mean it, that show it to be the best of several, and that rule it out. */
   readonly hint?: RegExp;
-  /** Of the columns of its kind it mostly holds the largest value, as a balance and a maturity do. */
-  readonly largest?: true;
+  readonly best?: RegExp;
+  readonly never?: RegExp;
+  /** An amount that rows may share, or each have whole. */
+  readonly isMoney?: true;
   /** A value to show with `--set`, for a column that many files lack, given the words of the file's header. */
   readonly example?: (words: string) => string;
   /** It only names or describes a row, so several columns may have a claim to it. */
@@ -38,6 +40,19 @@ export type Has<Key extends string> = (key: Key) => boolean;
 export interface Suspicion<Key extends string> {
   readonly key?: Key;
   readonly otherKey?: Key;
+  /** Why it has no place here, whatever it holds. */
+  readonly stray?: string;
+  /** What it may say of a row. Whether that matters is for the reader to judge, beside the row's other cells. */
+  readonly says?: string;
+}
+
+/** A table of what a file's own words mean. */
+export interface Lookup {
+  readonly file: string;
+  /** The header that it matches, and the keys of the columns that it gives. */
+  readonly key: string;
+  readonly columns: readonly string[];
+  lineFor(cell: Cell): readonly (readonly [key: string, cell: Cell])[] | undefined;
 }
 
 export interface TableSpec<Key extends string> {
@@ -53,6 +68,11 @@ export interface TableSpec<Key extends string> {
   across?(titles: readonly string[], has: Has<NoInfer<Key>>): readonly (string | undefined)[];
   /** The column that the one before those is, whatever its name. */
   readonly corner?: NoInfer<Key>;
+  /** The column that the first one is, whatever its name. */
+  readonly firstColumn?: NoInfer<Key>;
+  readonly lookups?: readonly Lookup[];
+  /** The sheet of an agency's own file, under a header. */
+  fromAgency?(sheet: Sheet): Promise<Sheet>;
   /** Whether an unread column may bear on the value, by its title's words and its values. */
   suspect?(words: string, values: readonly Cell[], has: Has<NoInfer<Key>>): Suspicion<NoInfer<Key>> | undefined;
   /** Whether a title's words name the rows' currency, of which a file may hold only one. */
@@ -77,7 +97,12 @@ export interface Column {
   readonly given?: string;
   /** The value that `--set` gives every row. */
   readonly constant?: Cell;
+  /** The file lacks it, and look-ups fill it in. Where they do not, `--set` gives `otherwise`. */
+  readonly lookedUp?: true;
+  readonly otherwise?: Cell;
 }
+
+export const NOTHING = /^(-|–|—|n\/?a|null)$/i;
 
 export const documentedName = (spec: ColumnSpec): string => spec.names.split(" ")[0];
 

@@ -95,3 +95,7 @@ export const parseWrittenTenor = memoised((written): string | undefined => {
   if (text === "0" || text === "TODAY") return "0D";
   return parseTenor(text) && text;
 });
+
+/** Whether a cell could be a time, in a column that says its unit or not. */
+export const isTimeText = (text: string): boolean =>
+  !!(parseWrittenTenor(text) ?? parseWrittenDate(text, 2099) ?? parseWrittenMonth(text, 2099));

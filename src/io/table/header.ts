@@ -1,10 +1,11 @@
 /** Finds the row of column names, and which column is which. */
 import type { Cell, Row } from "../formats/sheet.js";
-import { documentedName, isFilled, type Column, type ColumnSpec, type TableSpec } from "./columns.js";
+import { documentedName, isFilled, type Column, type ColumnSpec, type Lookup, type TableSpec } from "./columns.js";
 import { parseWrittenDate, parseWrittenTenor } from "./date-text.js";
 import { isPosition, type LayoutFlag } from "./layout.js";
 import { parseNumber } from "./number-text.js";
 import { isRateUnit, splitTitle, wordsOf, type Unit } from "./titles.js";
+import type { Filter } from "./where.js";
 
 export interface Title {
   readonly index: number;
@@ -26,6 +27,9 @@ export interface Header<Key extends string> {
   /** Unread columns with a name of one that is read. */
   readonly rivals: readonly { readonly key: Key; readonly rival: Title }[];
   readonly unknown: readonly Title[];
+  /** The columns that `--where` looks at, and those that look-up tables match. */
+  readonly filters: readonly Filter[];
+  readonly lookups: readonly { readonly lookup: Lookup; readonly index: number }[];
   /** The flags that found their column here. */
   readonly taken: readonly LayoutFlag[];
   /** The text of the rows above it. */
@@ -39,7 +43,7 @@ const ACROSS: ColumnSpec = { names: "rate_pct", kind: "rate", unit: "pct" };
 
 const synonymLists = new WeakMap<object, [string, string[]][]>();
 
-function synonymsOf<Key extends string>({ columns }: TableSpec<Key>): [Key, string[]][] {
+export function synonymsOf<Key extends string>({ columns }: TableSpec<Key>): [Key, string[]][] {
   if (!synonymLists.has(columns)) {
     const specs = Object.entries<ColumnSpec>(columns);
     synonymLists.set(
@@ -52,6 +56,7 @@ function synonymsOf<Key extends string>({ columns }: TableSpec<Key>): [Key, stri
 
 /** The column of ours that a flag names. `--set` has no header to show which file is meant, so it takes no synonym. */
 export function keyOf<Key extends string>(table: TableSpec<Key>, flag: LayoutFlag): Key | undefined {
+  if (flag.flag === "where" || flag.flag === "lookup") return undefined;
   const { name } = splitTitle(flag.name.replace(/amortiz/i, "amortis"));
   const synonyms = synonymsOf(table);
   const loose = flag.flag === "column" || flag.input !== undefined;
@@ -65,7 +70,7 @@ const isValue = (cell: Cell): boolean => {
 };
 
 /** By its exact title, by its words, or by its position. */
-function titlesNamed(titles: readonly Title[], flag: LayoutFlag, byPosition: boolean): Title[] {
+function titlesNamed(titles: readonly Title[], flag: Pick<LayoutFlag, "flag" | "value">, byPosition: boolean): Title[] {
   const words = wordsOf(flag.value);
   const tests = [
     ({ title }: Title) => title === flag.value,
@@ -103,6 +108,45 @@ interface Search<Key extends string> {
   readonly byPosition: boolean;
 }
 
+/** Adds the columns that only look-ups or `--set` give, and returns the flags that it took. They follow the file's `width`. */
+function addLacking<Key extends string>(
+  columns: Partial<Record<Key, Column>>,
+  { table, flags, lookups }: Search<Key> & Pick<Header<Key>, "lookups">,
+  width: number,
+): LayoutFlag[] {
+  let index = width;
+  for (const { lookup } of lookups) {
+    for (const key of lookup.columns as Key[]) {
+      const spec = table.columns[key];
+      const given = documentedName(spec);
+      columns[key] ??= { index: index++, title: `${given} of ${lookup.file}`, spec, given, lookedUp: true };
+    }
+  }
+  return flags.filter((flag) => {
+    const key = flag.flag === "set" ? keyOf(table, flag) : undefined;
+    const column = key && columns[key];
+    if (!key || (column && !(column.lookedUp && column.otherwise === undefined))) return false;
+    const set = constantColumn(table.columns[key], flag);
+    columns[key] = column ? { ...column, unit: set.unit, otherwise: set.constant } : set;
+    return true;
+  });
+}
+
+/** A look-up's key is only a key. But where it is plainly a column of ours, and nothing else gives that, it is not lost. */
+function keepKey<Key extends string>(
+  columns: Partial<Record<Key, Column>>,
+  table: TableSpec<Key>,
+  lookup: Lookup,
+  title: Title,
+): void {
+  const claimants = synonymsOf(table).flatMap(([key, names]) => (names.includes(title.name) ? [key] : []));
+  if (claimants.some((key) => lookup.columns.includes(key))) return;
+  for (const key of claimants) {
+    const spec = table.columns[key];
+    if (spec.descriptive || title.title.toLowerCase() === documentedName(spec)) columns[key] ??= { ...title, spec };
+  }
+}
+
 /** The header if it is the row `at`, or if the file has none and its data start there. */
 function headerAt<Key extends string>(search: Search<Key>, at: number, positional = false): Header<Key> {
   const { rows, table, flags } = search;
@@ -125,6 +169,22 @@ function headerAt<Key extends string>(search: Search<Key>, at: number, positiona
   const has = (key: Key): boolean => columns[key] !== undefined;
   const free = (): Title[] => titles.filter(({ index }) => !used.has(index));
 
+  const firstTitle = table.firstColumn && titles.find(({ title }) => title !== "");
+  if (firstTitle) columns[table.firstColumn!] = { ...firstTitle, spec: table.columns[table.firstColumn!] };
+  const filters = flags.flatMap((flag) => {
+    const [title] = flag.flag === "where" ? titlesNamed(titles, flag, positional) : [];
+    return title ? { flag, index: title.index } : [];
+  });
+  const lookups = (table.lookups ?? []).flatMap((lookup) => {
+    const [title] = titlesNamed(titles, { flag: "column", value: lookup.key }, positional);
+    return title ? { lookup, index: title.index } : [];
+  });
+  taken.push(...filters.map(({ flag }) => flag));
+  taken.push(
+    ...flags.filter(({ flag, value }) => flag === "lookup" && lookups.some(({ lookup }) => lookup.file === value)),
+  );
+  for (const { index } of firstTitle ? [firstTitle] : lookups) used.add(index);
+
   for (const flag of flags) {
     if (flag.flag !== "column" && flag.flag !== "ignore-columns") continue;
     const named = titlesNamed(titles, flag, search.byPosition || flag.input !== undefined);
@@ -141,6 +201,7 @@ function headerAt<Key extends string>(search: Search<Key>, at: number, positiona
   }
 
   const claims: [Key, Title[]][] = [];
+  const allNames = titles.map(({ name }) => name);
   for (const [key, names] of synonymsOf(table)) {
     const spec = table.columns[key];
     const fits = ({ unit, index, name }: Title): boolean => {
@@ -149,7 +210,7 @@ function headerAt<Key extends string>(search: Search<Key>, at: number, positiona
       const cells = takes ? rows.slice(firstData).map((row) => row.cells[index] ?? "") : [];
       if (!cells.every((cell) => takes!(cell) || cell === row.cells[index])) return false;
       const value = spec.fits && firstValue(index);
-      return value === undefined || spec.fits!(value, name);
+      return value === undefined || spec.fits!(value, name, allNames);
     };
     const left = free();
     const matches = names.flatMap((name) => left.filter((title) => title.name === name && fits(title)));
@@ -185,12 +246,8 @@ function headerAt<Key extends string>(search: Search<Key>, at: number, positiona
     used.add(corner.index);
   }
 
-  for (const flag of flags) {
-    const key = flag.flag === "set" ? keyOf(table, flag) : undefined;
-    if (!key || has(key)) continue;
-    columns[key] = constantColumn(table.columns[key], flag);
-    taken.push(flag);
-  }
+  taken.push(...addLacking(columns, { ...search, lookups }, titles.length));
+  for (const { lookup, index } of lookups) keepKey(columns, table, lookup, titles[index]);
 
   const unknown = free().filter(({ title }) => title !== "");
   const required = (): Key[] =>
@@ -199,6 +256,7 @@ function headerAt<Key extends string>(search: Search<Key>, at: number, positiona
   const isData =
     !positional &&
     named === 0 &&
+    lookups.length === 0 &&
     (unknown.some(({ title }) => isValue(title)) ||
       across.some(({ index }) => parseWrittenTenor(String(firstValue(index)))?.match(/[1-9]/)) ||
       (across.length > 0 && across.every(({ title }) => isValue(title)) && !!corner && /\d/.test(corner.title)));
@@ -218,6 +276,8 @@ function headerAt<Key extends string>(search: Search<Key>, at: number, positiona
       matches.filter(({ index }) => has(key) && !used.has(index)).map((rival) => ({ key, rival })),
     ),
     unknown,
+    filters,
+    lookups,
     taken,
     above: rows
       .slice(0, at)

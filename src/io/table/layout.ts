@@ -1,7 +1,7 @@
 /** The flags that describe a file's layout. One set serves all of a run's inputs, and each flag must find its own. */
 import { InputError } from "../../errors.js";
 import { checked } from "../../options/declare.js";
-import { assignmentTexts, READ_OPTIONS, type ReadOptions } from "../read-options.js";
+import { assignmentTexts, CONDITION, READ_OPTIONS, type ReadOptions } from "../read-options.js";
 
 /** The flags that name a table. Each is also a prefix. */
 export const INPUTS = [
@@ -22,24 +22,33 @@ export type Input = (typeof INPUTS)[number];
 /** Inputs that take one flag together without any doubt. */
 const FAMILIES: Partial<Record<Input, Input>> = { "discount-curve": "curve", "cap-vols": "vols" };
 
-/** One use of `--column`, `--set`, `--ignore-columns` or `--sheet`. */
+/** One use of `--column`, `--set`, `--ignore-columns`, `--where`, `--sheet` or `--lookup`. */
 export interface LayoutFlag {
-  readonly flag: "column" | "set" | "ignore-columns" | "sheet";
+  readonly flag: "column" | "set" | "ignore-columns" | "where" | "sheet" | "lookup";
   /** As it was typed, without a prefix. */
   readonly text: string;
   /** The input that its prefix names. */
   readonly input?: Input;
-  /** Our column, for the first two. */
+  /** Of several portfolios, the one that it is for. */
+  readonly part?: number;
+  /** Our column, for the first two. For `--where`, the text that cells stand in a `relation` to. */
   readonly name: string;
-  /** A header, a position, a value or a sheet. */
+  readonly relation?: string;
+  /** A header, a position, a value, a sheet or a file. */
   readonly value: string;
 }
 
 /** What the command line adds to a reader's options. */
 export interface RunReadOptions extends ReadOptions {
   readonly input?: Input;
-  readonly layout?: Layout;
+  readonly runLayout?: Layout;
+  /** Which of several portfolios it is. */
+  readonly part?: number;
+  /** It reads what it can of a file that would be refused, and keeps the problems. */
+  readonly tolerant?: boolean;
 }
+
+type Flagged = Pick<ReadOptions, "column" | "set" | "ignoreColumns" | "where" | "sheet" | "lookup">;
 
 /** As a POSIX shell would need it. */
 export const shellWord = (word: string): string =>
@@ -53,37 +62,60 @@ export function splitPrefix(typed: string): { input?: Input; text: string } {
 
 function layoutFlag(flag: LayoutFlag["flag"], typed: string): LayoutFlag {
   const { input, text } = splitPrefix(typed);
+  if (flag === "where") {
+    const [, header, relation, wanted] = CONDITION.exec(text) ?? CONDITION.exec(typed)!;
+    return { flag, text, input, name: wanted, relation: relation.replace("==", "="), value: header };
+  }
   const at = flag === "column" || flag === "set" ? text.indexOf("=") : -1;
   return { flag, text, input, name: text.slice(0, Math.max(at, 0)).trim(), value: text.slice(at + 1).trim() };
 }
 
-export const flagText = ({ flag, text, input }: LayoutFlag, prefix = input): string =>
-  `--${flag} ${shellWord(prefix ? `${prefix}.${text}` : text)}`;
+export const flagText = (
+  { flag, text, input, part }: LayoutFlag,
+  prefix = part === undefined ? input : undefined,
+): string => `--${flag} ${shellWord(prefix && flag !== "lookup" ? `${prefix}.${text}` : text)}`;
 
-export const isPosition = ({ flag, value }: LayoutFlag): boolean => flag !== "set" && /^[1-9]\d{0,3}$/.test(value);
+export const isPosition = ({ flag, value }: Pick<LayoutFlag, "flag" | "value">): boolean =>
+  flag !== "set" && /^[1-9]\d{0,3}$/.test(value);
+
+function flagsIn({ column, set, ignoreColumns = [], where = [], sheet = [], lookup = [] }: Flagged): LayoutFlag[] {
+  checked(READ_OPTIONS, { column, set, ignoreColumns, where, sheet, lookup });
+  const flags = [
+    ...assignmentTexts(column).map((text) => layoutFlag("column", text)),
+    ...assignmentTexts(set).map((text) => layoutFlag("set", text)),
+    ...ignoreColumns.map((text) => layoutFlag("ignore-columns", text)),
+    ...[where].flat().map((text) => layoutFlag("where", text)),
+    ...[sheet].flat().map((text) => layoutFlag("sheet", text)),
+    ...[lookup].flat().map((text): LayoutFlag => ({ flag: "lookup", text, input: "portfolio", name: "", value: text })),
+  ];
+  return [...new Map(flags.map((flag) => [flagText(flag), flag])).values()];
+}
 
 export class Layout {
   private readonly flags: readonly LayoutFlag[];
   private readonly unopened: Set<string>;
+  private readonly unopenedParts: Set<number | undefined>;
   private readonly takers = new Map<LayoutFlag, Input>();
   private readonly refusals = new Map<LayoutFlag, Set<string>>();
 
-  /** `files` are all the run's inputs. A reader that the library calls is `alone`, and cannot see the others. */
+  /**
+   * `files` are all the run's inputs. A reader that the library calls is `alone`, and cannot see the others. `parts` are
+   * the flags that each of its portfolios has to itself.
+   */
   constructor(
-    options: ReadOptions,
+    readonly options: Flagged,
     readonly files: Readonly<Partial<Record<Input, string>>>,
     readonly alone = false,
+    readonly parts: readonly Flagged[] = [],
   ) {
-    const { column, set, ignoreColumns = [], sheet = [] } = options;
-    checked(READ_OPTIONS, { column, set, ignoreColumns, sheet });
-    const flags = [
-      ...assignmentTexts(column).map((text) => layoutFlag("column", text)),
-      ...assignmentTexts(set).map((text) => layoutFlag("set", text)),
-      ...ignoreColumns.map((text) => layoutFlag("ignore-columns", text)),
-      ...[sheet].flat().map((text) => layoutFlag("sheet", text)),
+    const own = parts.flatMap((given, part) =>
+      flagsIn(given).map((flag) => ({ ...flag, input: "portfolio" as const, part })),
+    );
+    this.flags = [
+      ...own,
+      ...flagsIn(options).filter(({ flag, input }) => !((alone || flag === "lookup") && input && !files[input])),
     ];
-    const distinct = [...new Map(flags.map((flag) => [flagText(flag), flag])).values()];
-    this.flags = distinct.filter(({ input }) => !(alone && input && !files[input]));
+    this.unopenedParts = new Set(parts.keys());
     this.unopened = new Set(Object.keys(files));
     const stray = this.flags.find(({ input }) => (input ? !files[input] : this.unopened.size === 0));
     if (stray)
@@ -91,8 +123,9 @@ export class Layout {
   }
 
   /** The flags that may be for an input: first those that name it. */
-  flagsFor(input: Input): LayoutFlag[] {
-    return [input, undefined].flatMap((prefix) => this.flags.filter((flag) => flag.input === prefix));
+  flagsFor(input: Input, part?: number): LayoutFlag[] {
+    const flags = this.flags.filter((flag) => (flag.part ?? part) === part);
+    return [input, undefined].flatMap((prefix) => flags.filter((flag) => flag.input === prefix));
   }
 
   /** A header tells which file is meant. A value or a position does not, so only one kind of input may take it. */
@@ -112,15 +145,21 @@ export class Layout {
   }
 
   /** Refuses the flags that no input is left to take. */
-  opened(input: Input): void {
-    this.unopened.delete(input);
-    const idle = this.flags.filter(
-      (flag) => !this.takers.has(flag) && (flag.input ? flag.input === input : this.unopened.size === 0),
-    );
+  opened(input: Input, { part, tolerant, warn }: RunReadOptions): void {
+    this.unopenedParts.delete(part);
+    if (input !== "portfolio" || this.unopenedParts.size === 0) this.unopened.delete(input);
+    const isLast = (flag: LayoutFlag): boolean =>
+      flag.part !== undefined
+        ? flag.part === part
+        : flag.input
+          ? !this.unopened.has(flag.input)
+          : this.unopened.size === 0;
+    const idle = this.flags.filter((flag) => !this.takers.has(flag) && isLast(flag));
     const problems = idle.map((flag) => {
       const reasons = [...(this.refusals.get(flag) ?? [`no input of this run has a column ${flag.name} of ours`])];
       return { message: `${flagText(flag)}: ${reasons.join("; ")}` };
     });
-    if (problems.length > 0) throw new InputError(problems);
+    if (tolerant) problems.forEach(({ message }) => warn?.(message));
+    else if (problems.length > 0) throw new InputError(problems);
   }
 }

@@ -1,27 +1,29 @@
 import { describeProblem, InputError, type Problem } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import type { TradeWarning } from "../../market/sizes.js";
-import type { ReadOptions } from "../read-options.js";
+import type { RunReadOptions } from "./layout.js";
 
 /** What is wrong with one file, gathered so that it can all be told at once. */
 export class Problems {
   /** Counts those that repeat an earlier one too. */
   raised = 0;
+  /** What has been said of rows that are not read. */
+  readonly leftOut: Problem[] = [];
   private readonly list: Problem[] = [];
   private readonly said = new Set<string>();
 
   constructor(
     private readonly file: string,
-    private readonly options: ReadOptions,
+    private readonly options: RunReadOptions,
   ) {}
 
   /** One problem a cell: whatever follows from the first is left out. */
   add(problem: Problem, key = problem.column && `${problem.row} ${problem.column}`): void {
     this.raised++;
-    if (key && this.said.has(key)) return;
+    if ((key && this.said.has(key)) || this.list.length >= LIMITS.problems) return;
     if (key) this.said.add(key);
     this.list.push({ ...problem, file: this.file });
-    if (this.list.length >= LIMITS.problems) {
+    if (this.list.length >= LIMITS.problems && !this.options.tolerant) {
       throw new InputError([
         ...this.sorted(),
         { file: this.file, message: `stopped after ${LIMITS.problems} problems` },
@@ -33,6 +35,11 @@ export class Problems {
     this.options.warn?.(describeProblem({ ...problem, file: this.file }));
   }
 
+  leaveOut(problem: Problem): void {
+    this.warn(problem);
+    this.leftOut.push(problem);
+  }
+
   doubt(doubts: readonly TradeWarning[]): void {
     for (const { strong, ...problem } of doubts) {
       if (strong && !this.options.trustUnits)
@@ -42,10 +49,10 @@ export class Problems {
   }
 
   throwIfAny(): void {
-    if (this.list.length > 0) throw new InputError(this.sorted());
+    if (this.list.length > 0 && !this.options.tolerant) throw new InputError(this.sorted());
   }
 
-  private sorted(): Problem[] {
+  sorted(): Problem[] {
     return this.list.toSorted((a, b) => (a.row ?? 0) - (b.row ?? 0));
   }
 }

@@ -4,17 +4,25 @@ import { LIMITS } from "../../limits.js";
 import { refuseFile } from "../formats/bytes.js";
 import type { Row, Sheet } from "../formats/sheet.js";
 import type { RateUnit, ReadOptions } from "../read-options.js";
+import { listed } from "./advice.js";
 import { Cells } from "./cells.js";
 import { chooseSheets, type Candidate } from "./choose-sheet.js";
 import { isFilled, rawCell, type Column, type TableSpec } from "./columns.js";
 import type { Header } from "./header.js";
 import { Layout, type RunReadOptions } from "./layout.js";
+import { Preparer } from "./prepare.js";
 import { Problems } from "./problems.js";
 import { dateOrderOf, decimalMarkOf, rateUnitOf } from "./style.js";
 import { UnreadColumns } from "./unread.js";
 
+const counted = (count: number): string => count.toLocaleString("en");
+
 const TOTAL = /^((grand |sub-?)?totals?|sum|summe|gesamt|totaal):?$/i;
 const REMARK = /^(#|```|\/\/|sep=)/;
+
+/** A sentence, such as the small print below a list of holdings. A row that was split at the wrong character is none. */
+const isProse = (text: string): boolean =>
+  text.length > 25 && /(\p{L}{2,},? ){4}/u.test(text) && !/[;|\t,]\S*\d/.test(text);
 
 export interface Table<Key extends string> {
   readonly file: string;
@@ -31,7 +39,10 @@ export interface Table<Key extends string> {
   holdsData(row: Row): boolean;
   /** Those of some rows that do, with their unread columns checked. */
   dataIn(rows: readonly Row[]): Row[];
-  /** Whether its top rows have settled all that the others are checked against. */
+  readonly preparer: Preparer;
+  /** The unread columns that may say something of a row. */
+  readonly judged: UnreadColumns<Key>["judged"];
+  /** Whether its top rows have settled all that the others are checked against, and no row is chosen or filled in. */
   readonly isSettled: boolean;
   /** The rows that hold data, after the row numbered `after`. */
   rows(after?: number): AsyncGenerator<Row[]>;
@@ -49,7 +60,7 @@ export async function openParts<Key extends string>(
     ...given,
     warn: (message: string) => void (warned.has(message) || (warned.add(message) && given.warn?.(message))),
   };
-  const { input = spec.input, layout = new Layout(given, { [input]: file }, true) } = given;
+  const { input = spec.input, runLayout: layout = new Layout(given, { [input]: file }, true) } = given;
   const { chosen, inParts } = await chooseSheets({ file, spec, input, layout, options });
   return Promise.all(chosen.map((candidate) => tableOf(file, spec, options, candidate, inParts)));
 }
@@ -63,25 +74,33 @@ export const openTable = async <Key extends string>(
 async function tableOf<Key extends string>(
   file: string,
   spec: TableSpec<Key>,
-  options: ReadOptions,
-  { sheet, top, header }: Candidate<Key>,
+  options: RunReadOptions,
+  { sheet, top, header, lack }: Candidate<Key>,
   isPart: boolean,
 ): Promise<Table<Key>> {
   const problems = new Problems(file, options);
+  if (lack) problems.add({ row: header.row.number || undefined, message: lack });
   const columns = [...(Object.values(header.columns) as Column[]), ...header.across].filter(({ index }) => index >= 0);
   const titles = header.row.cells;
   const width = titles.findLastIndex(isFilled) + 1;
   const isHeader = ({ cells }: Row): boolean => titles.every((title, i) => (cells[i] ?? "") === title);
-  const sample = top.filter((row) => row.number > header.lastRow && !isHeader(row));
+  const below = top.filter((row) => row.number > header.lastRow && !isHeader(row));
+  const decimalMark = options.decimalMark ?? decimalMarkOf(sheet, below, columns);
+  const preparer = new Preparer(header, { decimalMark, dateOrder: options.dateOrder }, problems);
+  const chosen = preparer.prepared(below, true);
+  // Rows that are left out still show how the file writes its numbers.
+  const sample = chosen.length > 0 ? chosen : below;
   const isTotal = ({ cells }: Row): boolean => TOTAL.test(String(cells.find(isFilled)).trim());
   const unread = new UnreadColumns(
     header,
     spec,
     problems,
-    sample.filter((row) => !isTotal(row)),
+    chosen.filter((row) => !isTotal(row)),
+    below,
   );
   const labels = [...titles.keys()].filter((index) => spec.isLabel?.(String(titles[index])));
-  const wanted = [...new Set([...[...columns, ...unread.watched].map(({ index }) => index), ...labels])];
+  const looked = [...columns, ...unread.watched, ...header.filters, ...header.lookups].map(({ index }) => index);
+  const wanted = [...new Set([...looked, ...labels])].filter((index) => index < titles.length);
   let warnedShort = false;
 
   function holdsData(row: Row): boolean {
@@ -92,17 +111,20 @@ async function tableOf<Key extends string>(
     if (cells[first] === titles[first] && isHeader(row)) return false;
     if (TOTAL.test(label) || REMARK.test(label)) {
       const named = columns.some(({ index, spec }) => index === first && spec.kind === "text");
-      const filled = (key: string): boolean =>
-        key in header.columns && isFilled(rawCell(row, header.columns[key as Key]!));
+      const isThere = (column: Column): boolean => !!column.lookedUp || isFilled(rawCell(row, column));
+      const filled = (key: string): boolean => key in header.columns && isThere(header.columns[key as Key]!);
       const gaps =
-        columns.some((column) => column.spec.required && !isFilled(rawCell(row, column))) ||
-        !!spec.lacks?.(filled, 1).length;
+        columns.some((column) => column.spec.required && !isThere(column)) || !!spec.lacks?.(filled, 1).length;
       // A spreadsheet's error, such as #REF!, is no remark.
       const skipped = TOTAL.test(label)
         ? !named || gaps
         : !/^#[A-Z/0]+[!?]?$/.test(label) && cells.filter(isFilled).length === 1;
-      if (skipped && TOTAL.test(label)) problems.warn({ row: number, message: "this row of totals was left out" });
+      if (skipped && TOTAL.test(label)) problems.leaveOut({ row: number, message: "this row of totals was left out" });
       if (skipped) return false;
+    }
+    if (width > 2 && isProse(label) && cells.filter(isFilled).length === 1) {
+      problems.leaveOut({ row: number, message: "this row holds only text, and was left out" });
+      return false;
     }
     if (sheet.format !== "delimited") return true;
     if (cells.length > width && cells.findLastIndex(isFilled) >= Math.max(width, titles.length)) {
@@ -121,7 +143,7 @@ async function tableOf<Key extends string>(
   }
 
   function dataIn(rows: readonly Row[]): Row[] {
-    const kept = rows.filter(holdsData);
+    const kept = preparer.prepared(rows.filter(holdsData));
     unread.check(kept);
     return kept;
   }
@@ -142,7 +164,9 @@ async function tableOf<Key extends string>(
   );
   const cells = new Cells(
     {
-      decimalMark: options.decimalMark ?? decimalMarkOf(sheet, sample, columns),
+      decimalMark,
+      laterEpoch: sheet.laterEpoch,
+      takesLookups: spec.lookups !== undefined,
       dateOrder: options.dateOrder ?? (dated ? await dateOrderOf(rowsAfter(header.lastRow), columns) : undefined),
       lastYear: spec.past ? 2049 : 2079,
       past: spec.past,
@@ -163,19 +187,33 @@ async function tableOf<Key extends string>(
     problems,
     holdsData,
     dataIn,
-    isSettled: unread.isSettled,
+    isSettled: unread.isSettled && preparer.isIdle,
+    preparer,
+    judged: unread.judged,
     async *rows(after = header.lastRow) {
       let count = 0;
       const { maxRows = LIMITS.tableRows } = spec;
       for await (const rows of rowsAfter(after)) {
         const kept = dataIn(rows);
         count += kept.length;
-        if (count > maxRows)
-          refuseFile(file, `it has more than ${maxRows.toLocaleString("en")} rows, the limit for ${spec.what}`);
+        if (count > maxRows) refuseFile(file, `it has more than ${counted(maxRows)} rows, the limit for ${spec.what}`);
         if (kept.length > 0) yield kept;
+      }
+      preparer.end();
+      for (const message of sheet.notes?.() ?? []) problems.leaveOut({ message });
+      const { leftOut, flagsText } = preparer;
+      if (count + problems.raised === 0 && leftOut > 0) {
+        const values = header.filters.flatMap(({ index }) =>
+          below.map(({ cells }) => String(cells[index] ?? "").trim()),
+        );
+        refuseFile(file, `${flagsText} leaves out all its rows, which hold ${listed([...new Set(values)])}`);
       }
       if (count + problems.raised === 0 && after === header.lastRow)
         refuseFile(file, "it has a header, but no rows below it");
+      if (header.filters.length > 0)
+        problems.leaveOut({
+          message: `${flagsText} left out ${counted(leftOut)} of ${counted(leftOut + count)} rows${preparer.alsoLeft?.() ?? ""}`,
+        });
     },
   };
 }

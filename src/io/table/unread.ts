@@ -1,6 +1,6 @@
 /** The columns that are not read. One that may bear on the value stops the run; the others get a warning. */
 import type { Cell, Row } from "../formats/sheet.js";
-import { columnFlag, ignoreFlag } from "./advice.js";
+import { columnFlag, ignoreFlag, listed } from "./advice.js";
 import { documentedName, type Column, type ColumnSpec, type TableSpec } from "./columns.js";
 import { parseWrittenTenor } from "./date-text.js";
 import type { Header, Title } from "./header.js";
@@ -10,6 +10,8 @@ import { isMisspelt, splitTitle, wordsOf } from "./titles.js";
 
 /** What an export writes where a trade has no such term. */
 export const NO_TERM = /^(|[-–—]|n\/?a|null|nan|none|no?|false|0+([.,]0*)? ?(%|bps?)?)$/i;
+
+export const isEmpty = (cell: Cell): boolean => NO_TERM.test(String(cell).trim());
 
 const textAt = ({ cells }: Row, index: number): string => String(cells[index] ?? "").trim();
 
@@ -31,7 +33,8 @@ type Place = Pick<Title, "index" | "title">;
 function mappedLabels({ columns, taken }: Header<string>): Place[] {
   const aside = taken.filter(({ flag }) => flag === "ignore-columns").map(({ value }) => wordsOf(value));
   return (Object.values(columns) as Column[]).filter(
-    ({ index, title, spec, given }) => given && index >= 0 && spec.kind === "text" && !aside.includes(wordsOf(title)),
+    ({ index, title, spec, given, lookedUp }) =>
+      given && !lookedUp && index >= 0 && spec.kind === "text" && !aside.includes(wordsOf(title)),
   );
 }
 
@@ -40,27 +43,34 @@ export class UnreadColumns<Key extends string> {
   private watches: { readonly title: Place; readonly advice: string; matters(row: Row): boolean }[] = [];
   /** The columns of currencies in which no row has named one yet. */
   private blankCurrencies = 0;
+  readonly judged: (Place & { readonly says: string })[] = [];
 
+  /** `sample` are the top rows that are read, and `top` all of them. */
   constructor(
     private readonly header: Header<Key>,
     private readonly spec: TableSpec<Key>,
     private readonly problems: Problems,
     sample: readonly Row[],
+    top: readonly Row[],
   ) {
     for (const title of header.unknown) {
       const key = header.rivals.find(({ rival }) => rival === title)?.key;
-      if (!(key && this.watchRival(title, header.columns[key]!))) this.watchUnknown(title, sample);
+      if (!(key && this.watchRival(title, header.columns[key]!)))
+        this.watchUnknown(title, sample.length > 0 ? sample : top);
     }
     for (const title of [...header.unknown, ...mappedLabels(header)])
       if (spec.namesCurrency?.(wordsOf(title.title))) this.watchCurrency(title);
     this.check(sample);
     problems.throwIfAny();
-    const titles = header.unknown.flatMap(({ title }) => (spec.isLabel?.(title) ? [] : title)).slice(0, 20);
-    if (titles.length > 0) problems.warn({ message: `columns left unread: ${JSON.stringify(titles).slice(1, -1)}` });
+    const isFiltered = ({ index }: Title): boolean => header.filters.some((filter) => filter.index === index);
+    const unread = header.unknown.filter((title) => !spec.isLabel?.(title.title) && !isFiltered(title));
+    const isTerm = (title: Title): number => Number(this.watched.some(({ index }) => index === title.index));
+    const titles = unread.sort((a, b) => isTerm(b) - isTerm(a)).map(({ title }) => title);
+    if (titles.length > 0) problems.warn({ message: `columns left unread: ${listed(titles, 20, ",")}` });
   }
 
   get watched(): Place[] {
-    return this.watches.map(({ title }) => title);
+    return [...this.watches.map(({ title }) => title), ...this.judged];
   }
 
   get isSettled(): boolean {
@@ -141,7 +151,10 @@ export class UnreadColumns<Key extends string> {
       );
     // Whoever chose between two columns by a flag has seen both.
     const passedOver = Object.values<Column | undefined>(header.columns).some(
-      (column) => column?.given && column.spec.names.split(" ").some((name) => splitTitle(name).name === title.name),
+      (column) =>
+        column?.given &&
+        !column.lookedUp &&
+        column.spec.names.split(" ").some((name) => splitTitle(name).name === title.name),
     );
     if (!spec.suspect || passedOver) return;
     const matters = (row: Row): boolean => !NO_TERM.test(textAt(row, title.index));
@@ -152,6 +165,8 @@ export class UnreadColumns<Key extends string> {
       (key) => key in header.columns,
     );
     if (!suspicion) return;
+    if (suspicion.says) return void this.judged.push({ ...title, says: suspicion.says });
+    if (suspicion.stray) return this.refuse(title, `${suspicion.stray}: rename it, or take it out`);
     const keys = [suspicion.key, suspicion.otherKey].filter((key) => key !== undefined);
     const mapped =
       keys.length > 0

@@ -4,7 +4,7 @@ import { DAY_COUNTS, type DayCount } from "../../market/dates/day-counts.js";
 import type { Row } from "../formats/sheet.js";
 import { columnFlag } from "./advice.js";
 import type { Cells } from "./cells.js";
-import { rawCell, type Column } from "./columns.js";
+import { rawCell, stemOf, type Column } from "./columns.js";
 import { wordsOf } from "./titles.js";
 import { Vocabulary } from "./vocabulary.js";
 
@@ -77,10 +77,13 @@ export function frequencyReader(
     const unit =
       counted ?? ([2, 4, 26, 52].includes(number) ? "a year" : number === 3 || number === 6 ? "months" : undefined);
     if (!unit && (number === 1 || number === 12)) {
-      const [months, payments] = ["frequency_months", "payments_per_year"].map((name) =>
+      const [months, payments] = [`${stemOf(column.spec)}_months`, "payments_per_year"].map((name) =>
         columnFlag(name, column.title),
       );
-      const remedy = column.constant === undefined ? `give ${months} or ${payments}` : "write annual or monthly";
+      const words = "write annual or monthly";
+      const flags =
+        stemOf(column.spec) === "frequency" ? `give ${months} or ${payments}` : `give ${months}, or ${words}`;
+      const remedy = column.constant === undefined ? flags : words;
       return cells.ask(row, column, "frequency", `${cell} could be months or payments a year: ${remedy}`);
     }
     const perYear = unit === "months" ? 12 / number : unit === "years" ? 1 / number : number;

@@ -143,8 +143,12 @@ test("a cap and a floor may list one quote, but not two", async () => {
 test.each([
   [readCurve, "Maturity,QLZeroCouponRate\n1Y,2.7", "--set instrument=zero"],
   [readCurve, "Maturity,QLDiscountFactor\n1Y,0.97", "--set instrument=discount --column rate=QLDiscountFactor"],
-  [readCurve, "contract,price\nfront,95.7", "--set instrument=future --column tenor=contract"],
-  [readPortfolio, "kind,par,rate_pct,maturity\nUST,100,4,5Y", "--ignore-columns kind --set type=bond"],
+  [
+    readCurve,
+    "contract,price\nfront,95.7",
+    "No column's cells could be tenor: add that to the file. Try --set instrument=future",
+  ],
+  [readPortfolio, "kind,par,rate_pct,maturity\nUST,100,4,5Y", '--lookup a table with the columns "kind" and type'],
   [readPortfolio, "notional,strike_pct,maturity,exercise_dates\n100,4,5Y,1Y", "--set type=bermudan"],
   [readPortfolio, "type,upb,rate_pct,maturity,io_months\nloan,100,4,5Y,24", "--column OUR_COLUMN=io_months"],
   [readPortfolio, "type,upb,rate_pct,maturity,prepay_clause\nloan,100,4,5Y,Open", "--column OUR_COLUMN=prepay_clause"],

@@ -1,6 +1,6 @@
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
-import { readPortfolio, streamPortfolio } from "../../../src/io/readers/portfolio.js";
+import { readPortfolio, streamPortfolio } from "../../../src/io/readers/book.js";
 import { scratchFiles, withoutSources } from "../../support/files.js";
 
 const save = scratchFiles();

@@ -7,7 +7,7 @@ import { readBins } from "../../../src/io/readers/bins.js";
 import { readCurve } from "../../../src/io/readers/curve.js";
 import { readHistory } from "../../../src/io/readers/history.js";
 import { streamLoans } from "../../../src/io/readers/loans.js";
-import { readPortfolio } from "../../../src/io/readers/portfolio.js";
+import { readPortfolio } from "../../../src/io/readers/book.js";
 import { readScenarios } from "../../../src/io/readers/scenarios.js";
 import { readCapVols, readVols } from "../../../src/io/readers/vols.js";
 import { scratchFiles, withoutSources, workbook } from "../../support/files.js";
@@ -207,7 +207,7 @@ test.each([
   ['instrument,tenor,rate_pct\nswap,1Y,4\nswap,"2Y,4', /row 3: a quote is opened and never closed/],
   ['instrument,tenor,rate_pct,note\nswap,1Y,4,"a\nswap,2Y,4,b\nswap,3Y,4,c"', /row 2: a quote.*later row/],
   [`instrument,tenor,rate_pct\n${"x".repeat(2 ** 21)}`, /row 2: the line is longer than/],
-  [`instrument,tenor,rate_pct\n${"swap,1Y,4\n".repeat(2001)}`, /more than 2,000 rows/],
+  [`instrument,tenor,rate_pct\n${"swap,1Y,4\n".repeat(2001)}`, /expected 1 to 2000 quotes/],
   ['[{"instrument": "swap",\n}]', /not valid JSON/],
   [Buffer.from("d0cf11e0a1b11ae1", "hex"), /old .xls workbook/],
   [

@@ -37,7 +37,7 @@ test("a second currency is found however far down it is, and one in two spelling
 
 test.each([
   ["Step Up", "0.25", "may bear on the value"],
-  ["Rate Type", "floating", "may bear on the value"],
+  ["Rate Type", "floating", "says that the rate floats"],
   ["Balance", "2", "could both be notional"],
   ["frequncy", "annual", "expected frequency"],
 ])("grouping by %s lifts no guard", async (title, cell, message) => {

@@ -1,6 +1,7 @@
 /** The tenor in the name of a series of rates. */
-import { parseWrittenTenor } from "../table/date-text.js";
-import { parseNumber } from "../table/number-text.js";
+import { tenorYears } from "../../market/dates/tenor.js";
+import { parseWrittenTenor } from "./date-text.js";
+import { parseNumber } from "./number-text.js";
 
 /** Publishers' and vendors' names. A bare number in one counts years. */
 const SERIES = [
@@ -42,4 +43,29 @@ export function yearsTenor(title: string): string | undefined {
   if (!(years > 0 && years <= 100)) return undefined;
   const months = Math.round(12 * years);
   return months % 12 !== 0 && Math.abs(years - months / 12) < 0.005 ? `${months}M` : `${years}Y`;
+}
+
+/** Titles that are tenors and no more; or else the names of series; or else ascending counts of years or months. */
+export function tenorsAcross(titles: readonly string[]): (string | undefined)[] {
+  // The Fed's fitted curves give par yields beside zero rates.
+  const par = titles.some((title) => /^SVENPY/i.test(title));
+  const numbers = titles.map(Number).filter((number) => number > 0);
+  // Nobody quotes 12 years without 5 or 10.
+  const inMonths =
+    numbers.every(Number.isInteger) && numbers.includes(12) && !numbers.includes(5) && !numbers.includes(10);
+  const years = titles.map((title) => yearsTenor(inMonths ? String(Number(title) / 12) : title));
+  const counts = years.flatMap((tenor) => (tenor ? tenorYears(tenor) : []));
+  const ascending = counts.every((count, i) => i === 0 || count > counts[i - 1]);
+  const readings = [
+    titles.map(plainTenor),
+    titles.map((title) => (par && /^SVENY/i.test(title) ? undefined : seriesTenor(title))),
+    ascending ? years : [],
+  ];
+  return readings.find((tenors) => tenors.some(Boolean)) ?? [];
+}
+
+/** For a table that may have a column of tenors instead. A single title, or a bare number, shows too little there. */
+export function namedTenorsAcross(titles: readonly string[]): (string | undefined)[] {
+  const tenors = tenorsAcross(titles.map((title) => (parseNumber(title) ? "" : title)));
+  return tenors.filter(Boolean).length > 1 ? tenors : [];
 }

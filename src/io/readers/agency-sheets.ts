@@ -1,0 +1,167 @@
+/** An agency's own file, as a sheet with our columns. Its rows keep their numbers, and the header is row 0. */
+import { loanBalances } from "../../contracts/amortisation.js";
+import { addMonths, civil, formatDate, parseDate } from "../../market/dates/dates.js";
+import { agencyOf, monthDate, type AgencyField, type AgencyFile } from "../formats/agencies.js";
+import { refuseFile } from "../formats/bytes.js";
+import type { Cell, Row, Sheet } from "../formats/sheet.js";
+import type { Agency } from "../read-options.js";
+import { isFilled } from "../table/columns.js";
+
+const NAMES = { freddie: "Freddie Mac", fannie: "Fannie Mae" };
+/** A copy may have been given a header. */
+const MOST_TITLE_ROWS = 5;
+
+interface Opened {
+  readonly layout: AgencyFile;
+  field(row: Row, name: AgencyField): string;
+  labelsOf(row: Row): Cell[];
+  rows(): AsyncGenerator<Row[]>;
+}
+
+async function open(file: string, sheet: Sheet, agency: Agency, unwanted: AgencyFile["holds"]): Promise<Opened> {
+  let top: Row[] = [];
+  for await (const rows of sheet.rows()) {
+    top = [...top, ...rows.filter(({ cells }) => cells.some(isFilled)).slice(0, MOST_TITLE_ROWS)];
+    if (top.length >= MOST_TITLE_ROWS) break;
+  }
+  const first = top.find(({ cells }) => agencyOf(cells));
+  const layout = first && agencyOf(first.cells);
+  if (!layout)
+    refuseFile(
+      file,
+      `expected one of ${NAMES[agency]}'s loan-level files, as it is published: read any other without --layout`,
+    );
+  if (layout.agency !== agency)
+    refuseFile(file, `it is a file of ${NAMES[layout.agency]}: give --layout ${layout.agency}`);
+  if (layout.holds === unwanted)
+    refuseFile(
+      file,
+      unwanted === "months"
+        ? "it is a file of monthly performance, which is for fit-prepayment --loans: a portfolio is the origination file"
+        : "it is an origination file, which is for --portfolio: loan records are the monthly performance file",
+    );
+  const needed = Math.max(layout.fields.code ?? 0, layout.fields.term ?? 0, layout.fields.rate ?? 0, layout.fields.id!);
+  const at = ({ cells }: Row, position = 0): string => String(cells[position - 1] ?? "").trim();
+  return {
+    layout,
+    field: (row, name) => at(row, layout.fields[name]),
+    labelsOf: (row) => Object.values(layout.labels).map((position) => at(row, position)),
+    async *rows() {
+      for await (const all of sheet.rows()) {
+        const rows = all.filter(({ number, cells }) => number >= first.number && cells.some(isFilled));
+        const short = sheet.format === "delimited" && rows.find(({ cells }) => cells.length < needed);
+        if (short)
+          refuseFile(file, `expected ${first.cells.length} cells, as above, found ${short.cells.length}`, short.number);
+        yield rows;
+      }
+    },
+  };
+}
+
+/** They always have a point for their decimals. */
+const figure = (text: string): Cell => (/^-?\d*\.?\d+$/.test(text) ? Number(text) : text);
+
+const sheetOf = (titles: readonly string[], rows: () => AsyncGenerator<Row[]>): Sheet => ({
+  format: "agency",
+  async *rows() {
+    yield [{ number: 0, cells: titles }];
+    yield* rows();
+  },
+});
+
+export async function agencyHistory(file: string, sheet: Sheet, agency: Agency): Promise<Sheet> {
+  const { layout, field, labelsOf, rows } = await open(file, sheet, agency, "originations");
+  const titles = [
+    "loan_id",
+    "period",
+    "ending_balance",
+    "rate_pct",
+    "age_months",
+    "remaining_months",
+    "zero_balance_code",
+  ];
+  const recordOf = (row: Row): Row => ({
+    number: row.number,
+    cells: [
+      ...[field(row, "id"), monthDate(field(row, "period"))],
+      ...(["balance", "rate", "age", "remaining"] as const).map((name) => figure(field(row, name))),
+      ...[field(row, "code"), ...labelsOf(row)],
+    ],
+  });
+  return sheetOf([...titles, ...Object.keys(layout.labels)], async function* () {
+    for await (const some of rows()) yield some.map(recordOf);
+  });
+}
+
+/** Each loan's last row. A loan's rows follow one another. */
+async function* lastRows({ field, rows }: Opened): AsyncGenerator<Row[]> {
+  let held: Row | undefined;
+  for await (const some of rows()) {
+    const last: Row[] = [];
+    for (const row of some) {
+      if (held && field(held, "id") !== field(row, "id")) last.push(held);
+      held = row;
+    }
+    yield last;
+  }
+  if (held) yield [held];
+}
+
+/** How many monthly payments fall on or before a day. */
+function paymentsBy(day: number, first: number): number {
+  const [from, to] = [civil(first), civil(day)];
+  return Math.max(0, 12 * (to.year - from.year) + to.month - from.month + 1);
+}
+
+export async function agencyPortfolio(
+  file: string,
+  sheet: Sheet,
+  agency: Agency,
+  today: string | undefined,
+): Promise<Sheet> {
+  const opened = await open(file, sheet, agency, "months");
+  const { layout, field, labelsOf } = opened;
+  const titles = [
+    ...["id", "type", "amortisation", "notional", "original_notional", "rate_pct", "first_payment", "maturity"],
+    ...["rate_type", "io_flag", "penalty_flag", ...Object.keys(layout.labels)],
+  ];
+  const day = parseDate(today ?? "");
+
+  let counts = { ended: 0, scheduled: 0 };
+  const notes = (): string[] => [
+    ...(counts.ended > 0 ? [`${counts.ended.toLocaleString("en")} loans have ended, and were left out`] : []),
+    ...(counts.scheduled > 0
+      ? [
+          `it has no current balance for ${counts.scheduled.toLocaleString("en")} loans, so each is taken at what its schedule leaves on ${today}: what was prepaid before then is not known`,
+        ]
+      : []),
+  ];
+
+  const loans = sheetOf(titles, async function* () {
+    counts = { ended: 0, scheduled: 0 };
+    function loanOf(row: Row): Row[] {
+      const [original, term] = [figure(field(row, "originalBalance")), Number(field(row, "term"))];
+      const rate = figure(field(row, "rate") || field(row, "originalRate"));
+      const firstPayment = monthDate(field(row, "firstPayment"));
+      const first = parseDate(firstPayment);
+      const isTerm = first !== undefined && Number.isInteger(term) && term > 0 && term <= 1200;
+      const paid = isTerm && day !== undefined ? paymentsBy(day, first) : 0;
+      if (field(row, "code") !== "" || (isTerm && paid >= term)) {
+        counts.ended++;
+        return [];
+      }
+      // Fannie Mae hides a balance in its first months.
+      let notional = figure(field(row, "balance")) || original;
+      if (!figure(field(row, "balance")) && paid > 0 && typeof original === "number" && typeof rate === "number") {
+        notional = original * loanBalances(rate / 100, "annuity", new Array<number>(term).fill(1 / 12))[paid];
+        counts.scheduled++;
+      }
+      const maturity = isTerm ? formatDate(addMonths(first, term - 1)) : "";
+      const flags = (["product", "interestOnly", "penalty"] as const).map((name) => field(row, name));
+      const terms = [field(row, "id"), "mortgage", "annuity", notional, original, rate, firstPayment, maturity];
+      return [{ number: row.number, cells: [...terms, ...flags, ...labelsOf(row)] }];
+    }
+    for await (const rows of layout.holds === "both" ? lastRows(opened) : opened.rows()) yield rows.flatMap(loanOf);
+  });
+  return { ...loans, notes };
+}

@@ -1,0 +1,113 @@
+/** Which rows of a curve file make the curve. */
+import { LIMITS } from "../../limits.js";
+import { parseDate } from "../../market/dates/dates.js";
+import { parseTenor, tenorYears } from "../../market/dates/tenor.js";
+import type { CurveQuote } from "../../market/types.js";
+import { fixed } from "../../math/figure-text.js";
+import { groupsOf } from "../../math/groups.js";
+import { interpolate } from "../../math/interpolation.js";
+import type { Row } from "../formats/sheet.js";
+import { listed } from "../table/advice.js";
+import { shellWord } from "../table/layout.js";
+import type { Table } from "../table/table.js";
+import { wordsOf } from "../table/titles.js";
+import type { CurveKey } from "./curve-columns.js";
+
+type Place = { readonly index: number; readonly title: string };
+
+const textAt = ({ cells }: Row, { index }: Place): string => String(cells[index] ?? "").trim();
+
+/** The columns that could tell one curve from another. A date does so where it is not the pillar. */
+const labelsOf = ({ header, columns: { end, tenor } }: Table<CurveKey>): Place[] => [
+  ...header.unknown,
+  ...(end && (tenor || header.across.length > 0) ? [end] : []),
+];
+
+function choiceBy(label: Place, rows: readonly Row[]): string {
+  const values = [...new Set(rows.map((row) => textAt(row, label)))];
+  return `choose among ${listed(values, 5)}, as with --where ${shellWord(`${label.title}=${values[0]}`)}`;
+}
+
+/** How to choose one of some rows that are each a curve. */
+export function choiceAmong(table: Table<CurveKey>, rows: readonly Row[]): string {
+  const counted = labelsOf(table).map((label) => ({
+    label,
+    count: new Set(rows.map((row) => textAt(row, label))).size,
+  }));
+  const [most] = counted.sort((a, b) => b.count - a.count);
+  return most?.count > 1 ? choiceBy(most.label, rows) : "keep one";
+}
+
+/** A column that parts the rows into sets with the same pillars names several curves. */
+export function doubtSeveral(table: Table<CurveKey>, quotes: readonly CurveQuote[], refuses: boolean): void {
+  if (table.header.across.length > 0) return;
+  const pillars = new Map(
+    quotes.map(({ instrument, start, tenor, source }) => [source!.row, `${instrument} ${start} ${tenor}`]),
+  );
+  const rows = table.sample.filter(({ number }) => pillars.has(number));
+  const repeatsIn = (some: readonly Row[]): number =>
+    some.length - new Set(some.map(({ number }) => pillars.get(number))).size;
+  const repeats = repeatsIn(rows);
+  for (const label of labelsOf(table)) {
+    const sets = [...groupsOf(rows, (row) => textAt(row, label)).values()];
+    if (sets.length < 2 || sets.length > rows.length / 2) continue;
+    const parts = repeats > 0 && sets.reduce((sum, set) => sum + repeatsIn(set), 0) <= repeats / 2;
+    if (!parts && !/^(curve|currency|ccy)( (name|id|code))?$/.test(wordsOf(label.title))) continue;
+    const problem = {
+      column: label.title,
+      message: `it names several curves, and a run takes one: ${choiceBy(label, rows)}`,
+    };
+    return parts && refuses ? table.problems.add(problem) : table.problems.warn(problem);
+  }
+}
+
+/** A rate for no time at all discounts nothing. */
+export function withoutToday(
+  { problems }: Table<CurveKey>,
+  quotes: readonly CurveQuote[],
+  today?: string,
+): CurveQuote[] {
+  return quotes.filter(({ instrument, tenor, start, source }) => {
+    const isToday = tenor === today || (!!parseTenor(tenor) && tenorYears(tenor) === 0);
+    if (!isToday || instrument === "discount" || start !== undefined || quotes.length === 1) return true;
+    problems.leaveOut({
+      row: source!.row,
+      message: "this row is for today, so it says nothing of the curve, and was left out",
+    });
+    return false;
+  });
+}
+
+/** A point that is kept lies this share further out than the one before it. Over 150 years that keeps some 730. */
+const SPACING = 0.01;
+
+/** A curve that is listed day by day has far more points than it has shape. */
+export function thinned({ problems }: Table<CurveKey>, quotes: CurveQuote[], today?: string): CurveQuote[] {
+  const isPoint = ({ instrument }: CurveQuote): boolean => instrument === "zero" || instrument === "discount";
+  if (quotes.length <= LIMITS.curveQuotes || !quotes.every(isPoint)) return quotes;
+  const origin = parseDate(today ?? quotes[0].tenor) ?? 0;
+  const points = quotes
+    .map((quote) => {
+      const years = parseTenor(quote.tenor) ? tenorYears(quote.tenor) : (parseDate(quote.tenor)! - origin) / 365;
+      return { quote, years, logDiscount: quote.discount ? Math.log(quote.discount) : -quote.rate * years };
+    })
+    .sort((a, b) => a.years - b.years);
+  const twice = points.find(({ years }, i) => years === points[i - 1]?.years)?.quote;
+  if (twice)
+    problems.add({
+      row: twice.source!.row,
+      message: `${twice.tenor} is listed twice: choose one curve's rows with --where`,
+    });
+  const kept = points.slice(0, 1);
+  for (const point of points.slice(1))
+    if (point.years >= kept.at(-1)!.years * (1 + SPACING) || point === points.at(-1)) kept.push(point);
+  const [times, logs] = [kept.map(({ years }) => years), kept.map(({ logDiscount }) => logDiscount)];
+  const miss = points.reduce(
+    (most, one) => Math.max(most, Math.abs(interpolate(times, logs, one.years) - one.logDiscount)),
+    0,
+  );
+  problems.warn({
+    message: `${fixed(kept.length, 0)} of its ${fixed(quotes.length, 0)} rows are used: between them, the others' discount factors are met to ${fixed(1e4 * miss, 3)} bp`,
+  });
+  return kept.map(({ quote }) => quote);
+}

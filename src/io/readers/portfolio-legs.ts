@@ -1,0 +1,70 @@
+/** A swap that is given by its two legs: what is paid, and what is received. */
+import type { Field } from "../../contracts/checks/terms.js";
+import type { Row } from "../formats/sheet.js";
+import { rawCell, requiring, type Column } from "../table/columns.js";
+import type { Table } from "../table/table.js";
+import { isEmpty } from "../table/unread.js";
+import { fieldStep } from "./portfolio-fields.js";
+import { FIXED, FLOATING } from "./portfolio-judged.js";
+import type { PortfolioKey, RowStep, StepMaker } from "./portfolio-steps.js";
+
+interface Leg {
+  readonly rate: Column;
+  readonly type?: Column;
+  /** What it gives a trade as the fixed leg, and as the floating one. */
+  readonly fixed: readonly RowStep[];
+  readonly floating: readonly RowStep[];
+}
+
+function legOf(table: Table<PortfolioKey>, leg: "pay" | "receive"): Leg {
+  const { columns } = table;
+  const [rate, type, spread, dayCount] = (["Rate", "Type", "Spread", "DayCount"] as const).map(
+    (term) => columns[`${leg}${term}`],
+  );
+  const reading = (field: Field, column: Column | undefined): RowStep[] =>
+    column ? [fieldStep({ ...table, columns: { [field]: column } }, field)!] : [];
+  // A floating leg's rate holds its margin, and a fixing does not.
+  const running: RowStep = (trade, row) => {
+    if (trade.currentFixing !== undefined || isEmpty(rawCell(row, rate!))) return;
+    const fixing = table.cells.number(row, rate);
+    if (fixing !== undefined) trade.currentFixing = fixing - (trade.floatSpread ?? 0);
+    table.cells.note(row, rate!, "a floating leg's rate is taken as that of its running period, with its margin");
+  };
+  return {
+    rate: rate!,
+    type,
+    fixed: [
+      ...reading("rate", requiring(rate!)),
+      ...reading("dayCount", dayCount),
+      ...reading("frequency", leg === "receive" ? columns.receiveFrequency : undefined),
+    ],
+    floating: [...reading("floatSpread", spread), running],
+  };
+}
+
+export const swapLegs: StepMaker = (table) => {
+  const { cells, columns } = table;
+  if (!columns.payRate || !columns.receiveRate) return undefined;
+  const legs = [legOf(table, "pay"), legOf(table, "receive")];
+  /** By its type, or else by whether it has a rate. Undefined for a leg of which the row says nothing. */
+  function isFixed({ type, rate }: Leg, row: Row): boolean | undefined {
+    const word = cells.text(row, type);
+    if (word === undefined) return isEmpty(rawCell(row, rate)) ? undefined : true;
+    if (FIXED.test(word) || FLOATING.test(word)) return FIXED.test(word);
+    return cells.complain(row, type!, `expected fixed or floating, found ${JSON.stringify(word)}`);
+  }
+  return (trade, row) => {
+    const [pays, receives] = legs.map((leg) => isFixed(leg, row));
+    if (pays === undefined && receives === undefined) return;
+    if (!pays === !receives) {
+      const message = `expected one fixed leg and one floating, found two ${pays ? "with a fixed rate" : "floating"}`;
+      return cells.complain(row, legs[0].type ?? legs[0].rate, message);
+    }
+    const [fixed, floating] = pays ? legs : legs.toReversed();
+    const side = pays ? "payer" : "receiver";
+    if ((trade.side ?? side) !== side)
+      cells.complain(row, fixed.rate, `its legs make it a ${side}, and its side does not`);
+    trade.side = side;
+    for (const step of [...fixed.fixed, ...floating.floating]) step(trade, row);
+  };
+};

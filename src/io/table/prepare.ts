@@ -1,0 +1,111 @@
+/** What happens to a row of data before it is read: merged cells reach it, `--where` keeps it, and look-ups fill it in. */
+import type { Cell, Row } from "../formats/sheet.js";
+import { listed } from "./advice.js";
+import { isFilled, NOTHING, type Column, type Lookup } from "./columns.js";
+import type { Header } from "./header.js";
+import type { Problems } from "./problems.js";
+import { filtersText, rowChooser } from "./where.js";
+
+const isGiven = (cell: Cell | undefined): boolean =>
+  cell !== undefined && isFilled(cell) && !NOTHING.test(String(cell).trim());
+
+export class Preparer {
+  /** The rows that `--where` has left out. */
+  leftOut = 0;
+  /** A reader may be shown each, and say more of them in the end. */
+  onLeftOut: ((row: Row) => void) | undefined;
+  alsoLeft: (() => string) | undefined;
+  private readonly isChosen: ReturnType<typeof rowChooser>;
+  private readonly columns: readonly Column[];
+  /** By table: the values that it has no line for, each with its first row. */
+  private readonly unmatched = new Map<Lookup, Map<string, number>>();
+
+  constructor(
+    private readonly header: Header<string>,
+    style: Parameters<typeof rowChooser>[1],
+    private readonly problems: Problems,
+  ) {
+    this.isChosen = rowChooser(header.filters, style);
+    this.columns = Object.values(header.columns) as Column[];
+  }
+
+  /** Whether each row is read as it stands in a text file. */
+  get isIdle(): boolean {
+    return this.header.filters.length + this.header.lookups.length === 0;
+  }
+
+  /** Of a sample, `quietly`: those rows will come again. */
+  prepared(rows: Row[], quietly = false): Row[] {
+    if (this.isIdle && !rows.some(({ merged }) => merged)) return rows;
+    return rows.flatMap((given) => {
+      const row = given.merged ? this.withMerged(given, quietly) : given;
+      if (this.isChosen(row, quietly ? undefined : ({ index }) => this.refuseOrder(row, index)))
+        return this.header.lookups.length > 0 ? (this.lookedUp(row, quietly) ?? []) : row;
+      if (quietly) return [];
+      this.leftOut++;
+      this.onLeftOut?.(row);
+      return [];
+    });
+  }
+
+  /** Once the last row has been read. */
+  end(): void {
+    for (const [{ file, key }, values] of this.unmatched) {
+      const message = `${file} has no line for ${listed([...values.keys()], 100)}: give each one, or leave its rows out with --where`;
+      this.problems.add({ row: [...values.values()][0], column: key, message }, file);
+    }
+  }
+
+  get flagsText(): string {
+    return filtersText(this.header.filters);
+  }
+
+  private refuseOrder(row: Row, index: number): void {
+    const column = String(this.header.row.cells[index]);
+    const message = `--where cannot put ${JSON.stringify(row.cells[index] ?? "")} in order: expected a number or a date, as the flag has`;
+    this.problems.add({ row: row.number, column, message });
+  }
+
+  private withMerged(row: Row, quietly: boolean): Row {
+    const cells = [...row.cells];
+    for (const { index, cell, from } of row.merged!.filter((one) => one.from > this.header.lastRow)) {
+      while (cells.length < index) cells.push("");
+      cells[index] = cell;
+      const amount = this.columns.find((column) => column.index === index && column.spec.isMoney);
+      const message = `it is merged with row ${from}, so the amount could be each row's or their sum: give each row its own`;
+      if (amount && !quietly) this.problems.add({ row: row.number, column: amount.title, message });
+    }
+    return { number: row.number, cells };
+  }
+
+  /** Undefined for a row that some table has no line for. */
+  private lookedUp(row: Row, quietly: boolean): Row | undefined {
+    const { lookups, columns, row: titles } = this.header;
+    const cells = row.cells.slice(0, titles.cells.length);
+    const sources = new Map<number, Lookup>();
+    let isWhole = true;
+    for (const { lookup, index } of lookups) {
+      const line = lookup.lineFor(row.cells[index] ?? "");
+      isWhole &&= !!line;
+      if (!line && !quietly) this.noteUnmatched(lookup, String(row.cells[index] ?? "").trim(), row.number);
+      for (const [key, cell] of line ?? []) {
+        const { index: place, title, constant } = columns[key]!;
+        if (sources.has(place) && cells[place] !== cell && !quietly) {
+          const message = `${sources.get(place)!.file} and ${lookup.file} give it different values: leave one empty`;
+          this.problems.add({ row: row.number, column: title, message }, `${place} twice`);
+        }
+        if (constant !== undefined || isGiven(cells[place])) continue;
+        cells[place] = cell;
+        sources.set(place, lookup);
+      }
+    }
+    for (const { index, otherwise } of this.columns) if (otherwise !== undefined) cells[index] ??= otherwise;
+    return isWhole ? { number: row.number, cells } : undefined;
+  }
+
+  private noteUnmatched(lookup: Lookup, value: string, row: number): void {
+    const values = this.unmatched.get(lookup) ?? new Map<string, number>();
+    if (!values.has(value)) this.unmatched.set(lookup, values.set(value, row));
+    this.problems.raised++;
+  }
+}
