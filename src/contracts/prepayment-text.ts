@@ -2,12 +2,21 @@
 import { memoised } from "../math/memoised.js";
 import type { Rule } from "./contract.js";
 
-export type Prepayment =
+export type Prepayment = (
   | { readonly kind: "none" }
   | { readonly kind: "optimal" }
   /** `share` is of the original principal, each year. */
   | { readonly kind: "partial"; readonly share: number }
-  | { readonly kind: "behavioural"; readonly rule: Rule };
+  | { readonly kind: "behavioural"; readonly rule: Rule }
+) & { readonly moving?: Moving };
+
+/** A yearly share turnover · season · exp(−lockin · max(−ε, 0)) moves house, with the incentive ε in percent. */
+export interface Moving {
+  readonly turnover: number;
+  readonly lockin: number;
+  /** From January on. */
+  readonly season?: readonly number[];
+}
 
 const FORMS = "none, optimal, partial:20, cpr:6, psa:150, step:MAX, step:MAX:THRESHOLD or logistic:A1:A2:A3:A4";
 /** 100% PSA rises to a CPR of 6% over 30 months. */
@@ -33,34 +42,70 @@ const RULES: Record<string, (numbers: number[]) => Rule | string> = {
       : "logistic:A1:A2:A3:A4, with A1 and A1 + A2 from 0 to 100",
 };
 
-function parsePart(part: string): { name: string; numbers: number[] } {
+interface Part {
+  readonly name: string;
+  readonly numbers: number[];
+}
+
+function parsePart(part: string): Part {
   const [name, ...texts] = part.split(":");
   const numbers = texts.map((text) => (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d\d?)?%?$/.test(text) ? parseFloat(text) : NaN));
   return { name: numbers.some(Number.isNaN) ? "" : name, numbers };
 }
 
-/**
- * What the text means, or else what was expected. A behavioural rule may be followed by `+seasoning:MONTHS` and
- * `+burnout:X`; `;` and `|` serve as well as `+`.
- */
-export const parsePrepayment = memoised((text): Prepayment | string => {
-  const [{ name, numbers }, ...options] = text
-    .toLowerCase()
-    .replace(/\s/g, "")
-    .split(/[+;|](?=[a-z])/)
-    .map(parsePart);
-  if ((name === "none" || name === "optimal") && numbers.length + options.length === 0) return { kind: name };
-  if (name === "partial") {
-    const valid = numbers.length === 1 && options.length === 0 && isShare(numbers[0]);
-    return valid ? { kind: "partial", share: numbers[0] / 100 } : "partial:PERCENT, from 0 to 100";
-  }
+function refinancingOf({ name, numbers }: Part, options: readonly Part[]): Prepayment | string {
+  const isPlain = name === "none" || name === "optimal" || name === "partial";
+  if (isPlain && options.length > 0) return `+turnover:RATE, +lockin:X or +season: after ${name}`;
+  if (name === "partial")
+    return numbers.length === 1 && isShare(numbers[0])
+      ? { kind: name, share: numbers[0] / 100 }
+      : "partial:PERCENT, from 0 to 100";
+  if ((name === "none" || name === "optimal") && numbers.length === 0) return { kind: name };
   let rule = Object.hasOwn(RULES, name) ? RULES[name](numbers) : FORMS;
   if (typeof rule === "string") return rule;
   for (const option of options) {
     const size = option.numbers.length === 1 ? option.numbers[0] : NaN;
     if (option.name === "seasoning" && size >= 0) rule = { ...rule, seasoningYears: size / 12 || undefined };
     else if (option.name === "burnout" && size >= 0) rule = { ...rule, burnout: size };
-    else return "+seasoning:MONTHS or +burnout:X after the rule, each 0 or more";
+    else
+      return "+seasoning:MONTHS or +burnout:X after the rule, each 0 or more, or +turnover:RATE, +lockin:X or +season:";
   }
   return { kind: "behavioural", rule };
+}
+
+const MOVING = ["turnover", "lockin", "season"];
+
+function movingOf(parts: readonly Part[]): Moving | string {
+  const [turnover = [], lockin = [0], season] = MOVING.map(
+    (name) => parts.findLast((part) => part.name === name)?.numbers,
+  );
+  if (turnover.length !== 1 || !isShare(turnover[0]))
+    return "+turnover:RATE, from 0 to 100, which +lockin and +season need too";
+  if (lockin.length !== 1 || !(lockin[0] >= 0 && lockin[0] <= 5))
+    return "+lockin:X, from 0 to 5: 0.18 slows moving by about 18% for each point of rate";
+  if (
+    season &&
+    !(season.length === 12 && season.every((factor) => factor >= 0 && factor <= 12 && isShare(factor * turnover[0])))
+  )
+    return "+season: and twelve factors such as 0.66, with : between them, none of which takes the turnover above 100";
+  return { turnover: turnover[0] / 100, lockin: lockin[0], ...(season && { season }) };
+}
+
+/**
+ * What the text means, or else what was expected. A behavioural rule may be followed by `+seasoning:MONTHS` and
+ * `+burnout:X`, and any by the terms of moving house. `;` and `|` serve as well as `+`.
+ */
+export const parsePrepayment = memoised((text): Prepayment | string => {
+  const parts = text
+    .toLowerCase()
+    .replace(/\s/g, "")
+    .split(/[+;|](?=[a-z])/)
+    .map(parsePart);
+  const ofMoving = parts.filter(({ name }) => MOVING.includes(name));
+  const [first = parsePart("none"), ...options] = parts.filter((part) => !ofMoving.includes(part));
+  const refinancing = refinancingOf(first, options);
+  if (typeof refinancing === "string" || ofMoving.length === 0) return refinancing;
+  const moving = movingOf(ofMoving);
+  if (typeof moving === "string") return moving;
+  return moving.turnover > 0 ? { ...refinancing, moving } : refinancing;
 });
