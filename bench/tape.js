@@ -183,6 +183,25 @@ async function certainLoans(market, backend) {
   };
 }
 
+/** The agency tape with movers and defaults, beside the plain one. */
+export async function* runBorrowers({ backend, loans, full }) {
+  const [market, count] = [await usdMarket(), full ? loans : Math.round(loans / 10)];
+  for (const kind of [TAPES.shared, TAPES.agency]) {
+    const plain = await (await tapeOf(kind, count, market, backend)).value();
+    const prepayment = `${[...agencyLoans(1, uniforms(7))][0].prepayment}+turnover:6`;
+    const set = Object.entries({ prepayment, default: "sda:100", severity_pct: 30, recovery_lag_months: 12 });
+    const flags = ["--ignore-columns", "prepayment", ...set.flatMap((pair) => ["--set", pair.join("=")])];
+    const ours = await (await tapeOf(kind, count, market, backend)).value(...flags);
+    yield {
+      work: `${whole(count)} ${kind.name}, with turnover and defaults`,
+      ours: costOf(ours).text,
+      peer: `without: ${costOf(plain).text}`,
+      ratio: `costs ${times(ours.seconds / plain.seconds)}`,
+      note: "target: at most 1.5×",
+    };
+  }
+}
+
 export async function* run({ backend, loans: count, full }) {
   yield manyPaths(backend);
   const market = await usdMarket();

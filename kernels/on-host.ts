@@ -35,9 +35,9 @@ const HOST: Recorder = {
 };
 
 export const hostFloat = (value: number): Float => new Float(HOST, HOST.constant("f32", value));
-export const hostFloats = <Name extends string>(record: Readonly<Record<Name, number>>): Record<Name, Float> =>
-  Object.fromEntries(Object.entries<number>(record).map(([name, value]) => [name, hostFloat(value)])) as Record<
-    Name,
-    Float
-  >;
+export function hostFloats<Name extends string>(record: Readonly<Record<Name, number>>): Record<Name, Float> {
+  const floats: Record<string, unknown> = { ...record };
+  for (const name in record) floats[name] = hostFloat(record[name]);
+  return floats as Record<Name, Float>;
+}
 export const numberIn = ({ node }: Float | Int): number => valueOf(node);

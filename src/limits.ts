@@ -30,6 +30,8 @@ export const LIMITS = {
   firstYear: 1900,
   lastYear: 2250,
   notional: 1e18,
+  /** Of a scenario's speeds and defaults. */
+  multiplier: 20,
   paths: 2 ** 30,
   threads: 1024,
   /** Of all the groups of `cashflows` together. */

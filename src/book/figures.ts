@@ -14,6 +14,12 @@ export interface Figures {
   readonly gamma?: Greek;
   /** Per +1 bp of normal volatility. */
   readonly vega?: Greek;
+  /** Per +1 bp of each trade's spread, and of its mortgage spread. */
+  readonly spread?: Greek;
+  readonly mortgageSpread?: Greek;
+  /** For a speed that is 10% higher: a rule's, and the movers'. */
+  readonly refinancing?: Greek;
+  readonly turnover?: Greek;
   /** The change in value under each named scenario. */
   readonly changes?: Readonly<Record<string, number>>;
   readonly changeErrors?: Readonly<Record<string, number>>;

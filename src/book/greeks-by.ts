@@ -3,6 +3,7 @@ import type { ModelSpec, Settings } from "../engine/job.js";
 import { modelOf } from "../engine/models.js";
 import type { Platform } from "../engine/platform.js";
 import { InputError } from "../errors.js";
+import { isSlope } from "../risk/greeks.js";
 import type { RevalueOptions } from "./options.js";
 
 /** By default they do wherever the model has one, unless the checkpoint was begun by bumping. */
@@ -11,7 +12,7 @@ export async function greeksSetting(
   model: ModelSpec,
   platform: Platform,
 ): Promise<Pick<Settings, "greeksBy">> {
-  if (greeksBy === "bump" || greeks.every((name) => name === "gamma")) return {};
+  if (greeksBy === "bump" || !greeks.some(isSlope)) return {};
   const lacking = !modelOf(model).adjoint
     ? `--model ${model.name}`
     : (method === "lattice" || method === "lp") && `--method ${method}`;

@@ -5,7 +5,7 @@ import type { Given } from "../options/declare.js";
 import { file, libraryOnly, listOf, number, path, text, toggle, word } from "../options/declare.js";
 import { POOL_MODES } from "../pool/census.js";
 import type { PhaseListener } from "../pool/train.js";
-import { GREEKS } from "../risk/greeks.js";
+import { GREEK_WORDS } from "../risk/greeks.js";
 import type { TradeResult } from "./figures.js";
 import { SCENARIO_OPTIONS } from "./scenarios.js";
 
@@ -66,7 +66,7 @@ export const BOOK_OPTIONS = {
 };
 
 export const RISK_OPTIONS = {
-  greeks: listOf(word(GREEKS, { help: "Any of these, with commas between them" })),
+  greeks: listOf(word(GREEK_WORDS, { help: "Any of these, with commas between them" })),
   greeksBy: word(["adjoint", "bump"], { help: "How deltas and vegas are found: by adjoint wherever there is one" }),
   buckets: toggle({ help: "On by default; --no-buckets gives the parallel Greeks alone, far sooner", default: true }),
   ...SCENARIO_OPTIONS,

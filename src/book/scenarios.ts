@@ -1,5 +1,6 @@
 /** The scenarios that `revalue` is asked for, and what it reports of them. */
 import { InputError } from "../errors.js";
+import { LIMITS } from "../limits.js";
 import { historyUpTo, oddSpacing, type History } from "../market/history.js";
 import type { MarketData, MarketShift } from "../market/types.js";
 import { rounded } from "../math/rounding.js";
@@ -80,6 +81,18 @@ export interface ScenarioResults {
 const PLAIN_SHOCKS =
   "These shocks have no floor, no multiplier on prepayments and no rise in volatility: ratepath irrbb applies those.";
 
+function checkedMultipliers(
+  name: string,
+  { refinancing, turnover, defaults }: NonNullable<Scenario["multipliers"]>,
+): Stress {
+  for (const factor of [refinancing, turnover, defaults])
+    if (factor !== undefined && !(typeof factor === "number" && factor >= 0 && factor <= LIMITS.multiplier))
+      throw new InputError(
+        `the scenario ${JSON.stringify(name)}: ${expected(`a multiplier from 0 to ${LIMITS.multiplier}`, factor)}`,
+      );
+  return { refinancing, turnover, defaults };
+}
+
 export function checkShift(name: string, shift: MarketShift | undefined): void {
   const { years = [], rates, vols = years } = shift ?? {};
   const fits = (list: unknown): boolean =>
@@ -119,15 +132,10 @@ export async function addScenarios(
   const { scenarios, confidence, horizonDays, window } = options;
   const history = options.history && historyUpTo(options.history, date, warnings);
   const sizes = scenarios === "irrbb" ? sizesOf(options, conventions, warnings) : undefined;
-  const add = ({ name, shift }: Scenario): readonly [string, number] => {
+  const add = ({ name, shift, multipliers }: Scenario): readonly [string, number] => {
     checkShift(name, shift);
-    return [
-      name,
-      list.measure(
-        [list.move({ shift, from: 0, ...(stresses?.has(name) && { stress: stresses.get(name) }) }), 1],
-        [0, -1],
-      ),
-    ];
+    const stress = multipliers ? checkedMultipliers(name, multipliers) : stresses?.get(name);
+    return [name, list.measure([list.move({ shift, from: 0, ...(stress && { stress }) }), 1], [0, -1])];
   };
   const named = (sizes ? irrbbScenarios(sizes) : ((scenarios ?? []) as Scenario[])).map(add);
   const past = (history ? await historicalScenarios(history, horizonDays, window, options.signal) : []).map(add);

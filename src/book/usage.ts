@@ -1,7 +1,8 @@
 /** Which of `revalue`'s options its book had a use for. */
-import { hasParts, isAdjustable, isFloater, legKind, type Trade } from "../contracts/trade.js";
+import { hasParts, isRuled, isFloater, legKind, type Trade } from "../contracts/trade.js";
 import type { Valued } from "../engine/job.js";
 import type { RevalueOptions } from "./options.js";
+import { isSlope } from "../risk/greeks.js";
 import { engineUses, modelUses, type Use } from "./unused.js";
 
 /** What kinds of trade a run has met. */
@@ -19,8 +20,8 @@ export class BookUsage {
     const { type } = trade;
     const cap = isFloater(type) ? hasParts(trade) : legKind(type) === "floating";
     this.simulated ||= method === "mc";
-    this.caps ||= cap || (isFloater(type) && isAdjustable(trade));
-    this.otherOptions ||= !cap && (position !== 0 || isAdjustable(trade) || type === "straddle" || method === "mc");
+    this.caps ||= cap || (isFloater(type) && isRuled(trade));
+    this.otherOptions ||= !cap && (position !== 0 || isRuled(trade) || type === "straddle" || method === "mc");
     this.adjoints ||= !bumped;
     this.bounds ||= gap !== undefined;
     this.lives ||= type === "mortgage" && life !== undefined;
@@ -47,7 +48,7 @@ export function usesOf(options: RevalueOptions, seen: BookUsage): Use[] {
     ["pool-tolerance", options.poolToleranceBp, options.pool !== "off", "--pool is off"],
     ["pool-tolerance", options.poolToleranceBp, seen.pooled],
     ["buckets", options.buckets?.toString(), greeks?.length],
-    ["greeks-by", options.greeksBy, greeks?.some((name) => name !== "gamma"), "--greeks has no delta or vega"],
+    ["greeks-by", options.greeksBy, greeks?.some(isSlope), "--greeks has no delta or vega"],
     ["currency", options.currency, irrbb, noShocks],
     ["currency", options.currency, !options.shockSizes, "--shock-bp is given"],
     ["shock-bp", options.shockSizes, irrbb, noShocks],

@@ -15,7 +15,7 @@ import { checked, type Checked } from "../options/declare.js";
 import { Census } from "../pool/census.js";
 import type { Block, PoolReport } from "../pool/pool.js";
 import { pooling } from "../pool/pooling-runner.js";
-import { addGreeks } from "../risk/greeks.js";
+import { addGreeks, isSlope } from "../risk/greeks.js";
 import { Moves } from "../risk/moves.js";
 import { BookStream } from "./book-stream.js";
 import { Diagnostics, kinkWarnings, marketFitWarnings, poolWarnings } from "./diagnostics.js";
@@ -210,7 +210,7 @@ async function valueStream(
     warnings.push(...poolWarnings(report, toleranceBp), ...(flows?.warnings() ?? []));
     if (greeks.includes("gamma") && seen.otherOptions) warnings.push(...kinkWarnings(job));
     const { unused, warnings: inVain } = unusedAmong(usesOf(options.given, seen));
-    const firstOrder = greeks.some((name) => name !== "gamma");
+    const firstOrder = greeks.some(isSlope);
     const grouped = [...groups.keys()].some((name) => name !== "");
     return {
       model: model.name,

@@ -14,8 +14,11 @@ const SHAPES: Readonly<Record<string, Shape>> = {
   trade: TRADE_SHAPE,
   scenarios: {
     what: "a scenario",
-    keys: plainKeys("name", "shift"),
-    inner: { shift: { what: "a scenario's shift", keys: plainKeys("years", "rates", "vols") } },
+    keys: plainKeys("name", "shift", "multipliers"),
+    inner: {
+      shift: { what: "a scenario's shift", keys: plainKeys("years", "rates", "vols") },
+      multipliers: { what: "a scenario's multipliers", keys: plainKeys("refinancing", "turnover", "defaults") },
+    },
   },
   nettingSets: {
     what: "a netting set",

@@ -102,6 +102,8 @@ export function periodRecords(contract: Contract): Fields<typeof PERIOD>[] {
 /** The loan along today's forward rates: each period's quoted rate, and the same loan as fixed debt. */
 export function alongForwards(contract: Contract, curve: Curve): { quoted: number[]; fixed: Contract } {
   const { periods, adjustment } = contract;
+  if (adjustment!.resets.length === 0 && !adjustment!.compounding)
+    return { quoted: [...contract.rates], fixed: { ...contract, kind: "debt", rights: undefined } };
   const untils = new Map(adjustment!.resets.map(({ period, until }) => [period, until]));
   const [quoted, rates, balances]: number[][] = [[], [], [periods.balances[0]]];
   periodRecords(contract).forEach((numbers, period) => {

@@ -8,7 +8,7 @@ export interface Contract {
   /**
    * What a period pays on its balance. `debt` pays its fixed rate, a `floater` the floating rate, and both their
    * principal. A `swap` pays the fixed rate less the floating one, and a `cap` pays that where it is above 0. An
-   * `adjustable` loan floats too, but its value is not linear in bond prices.
+   * `adjustable` loan's value is not linear in bond prices: its rate resets, or its borrowers' ways of leaving need its rule.
    */
   readonly kind: "debt" | "floater" | "adjustable" | "swap" | "cap";
   /** +1 for whoever receives that, −1 for the other side, and 0 where only the rights are held. */
@@ -27,6 +27,14 @@ export interface Contract {
   /** The running period's coupon goes to an earlier holder. */
   readonly exDividend?: boolean;
   readonly rights?: Rights;
+  /** The ways of leaving that are no right. Each takes a share of the balance. */
+  readonly movers?: Movers;
+  readonly defaults?: Defaults;
+  /** The part of its cash that is held, if that is not all. */
+  readonly strip?: StripKind;
+  /** Its rights cost at least what the rest of the fixed period is worth, on the curve plus this spread. */
+  readonly makeWhole?: { readonly spread: number };
+  readonly watched?: WatchedRate;
   /** Added to the continuously compounded zero curve that discounts every flow. */
   readonly spread: number;
   readonly renewal?: Renewal;
@@ -45,6 +53,34 @@ export interface Periods {
   readonly firstPayment: number;
   /** The year fraction from the start of one of the periods to a time. */
   accruedTo(period: number, years: number): number;
+}
+
+/** After each payment, some borrowers move house, and repay at par. */
+export interface Movers {
+  /** By period: the yearly share that leaves at its end, before any lock-in. */
+  readonly turnover: readonly number[];
+  readonly lockin: number;
+  readonly mortgageSpread: number;
+  /** Where the contract's balances are net of the movers: those of a borrower who stays. */
+  readonly scheduled?: readonly number[];
+}
+
+export interface Defaults {
+  /** By period: the yearly share that defaults at its end, before the payment. */
+  readonly rates: readonly number[];
+  /** The share that comes back, so many years later. */
+  readonly recovery: number;
+  readonly lag: number;
+  /** The holder gets the period's interest all the same. */
+  readonly guaranteed: boolean;
+}
+
+export type StripKind = "interest" | "principal" | "servicing";
+
+/** The market's rate in an incentive is that of a swap of so many `periods`, or else to maturity, `lag` periods ago. */
+export interface WatchedRate {
+  readonly periods?: number;
+  readonly lag: number;
 }
 
 export interface FloatingLeg {
@@ -124,7 +160,7 @@ export function isDelayed({ payTimes, bounds }: Periods): boolean {
 }
 
 /** Whether the holder gets less than the borrower pays, or gets it later. */
-export const isPassedOn = ({ fee, periods }: Contract): boolean => fee !== 0 || isDelayed(periods);
+export const isPassedOn = ({ fee, periods, strip }: Contract): boolean => fee !== 0 || !!strip || isDelayed(periods);
 
 /** Whether its balance is lent, and not only a notional. */
 export const isLent = ({ kind }: Contract): boolean => kind !== "swap" && kind !== "cap";
@@ -164,6 +200,10 @@ export type RuleCurve =
 /** Whether a policy, or a trade's prepayment, is a rule whose share differs from path to path. */
 export const reactsToRates = (policy?: { readonly kind: string; readonly rule?: Rule }): boolean =>
   policy?.rule !== undefined && !ignoresRates(policy.rule);
+
+/** Whether any of a contract's borrowers go by the market's rate. */
+export const watchesRates = ({ rights, movers }: Pick<Contract, "rights" | "movers">): boolean =>
+  reactsToRates(rights?.policy) || !!movers?.lockin;
 
 /** Whether a rule prepays the same share on every path. */
 export const ignoresRates = ({ kind, burnout }: Rule): boolean => kind === "constant" && !burnout;

@@ -52,7 +52,9 @@ export function envelopeShares(fee: number, simulated: boolean): (readonly [shar
 
 /** The same for an adjustable loan. Where the borrower weighs nothing, the holder's own flows will do. */
 export function loanShares(contract: Contract, simulated: boolean): ReturnType<typeof envelopeShares> {
-  const { fee, rights } = contract;
+  const { rights, strip, rates } = contract;
+  // A strip differs from the loan by about all of its rate.
+  const fee = strip ? Math.abs(rates[0]) + 0.01 : contract.fee;
   if (rights?.policy.kind !== "optimal") return [[1, 1]];
   return (isPassedOn(contract) ? envelopeShares(fee, simulated) : [[0, 1]]).map(([share, weight]) => [share, -weight]);
 }

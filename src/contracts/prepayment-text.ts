@@ -1,4 +1,4 @@
-/** The text of the `prepayment` column. */
+/** The texts of the `prepayment` and `default` columns. */
 import { memoised } from "../math/memoised.js";
 import type { Rule } from "./contract.js";
 
@@ -108,4 +108,18 @@ export const parsePrepayment = memoised((text): Prepayment | string => {
   const moving = movingOf(ofMoving);
   if (typeof moving === "string") return moving;
   return moving.turnover > 0 ? { ...refinancing, moving } : refinancing;
+});
+
+/** A yearly rate of default: the same at every age, or a multiple of the Standard Default Assumption. */
+export type DefaultRule = { readonly kind: "cdr" | "sda"; readonly size: number };
+
+/** The SDA's yearly rate at its peak. */
+export const SDA_PEAK = 0.006;
+
+/** Undefined for any other text. */
+export const parseDefault = memoised((text): DefaultRule | undefined => {
+  const { name, numbers } = parsePart(text.toLowerCase().replace(/\s/g, ""));
+  if (name === "none" && numbers.length === 0) return { kind: "cdr", size: 0 };
+  const isValid = numbers.length === 1 && isShare(name === "sda" ? SDA_PEAK * numbers[0] : numbers[0]);
+  return isValid && (name === "cdr" || name === "sda") ? { kind: name, size: numbers[0] / 100 } : undefined;
 });

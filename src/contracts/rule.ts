@@ -33,16 +33,22 @@ export interface Settlement {
   readonly ledger?: Ledger;
 }
 
-/** A loan's cash by name, per unit of what is alive on arrival. */
+/** A loan's cash by name, per unit of what is alive on arrival. The interest is the holder's, and the rest the whole loan's. */
 export interface Ledger {
   /** The running period's payment, and what one unit paid with it is worth. */
   readonly interest: Float;
   readonly principal: Float;
   readonly paid: Float;
+  /** What defaults at that period's end, and what its recovery is worth. */
+  readonly defaulted?: Float;
+  readonly recoveredValue?: Float;
+  /** What movers repay on this date, before its right. It is paid as that is. */
+  readonly moved?: Float;
   /** The balance that the date's right repays, the interest that comes with it, and what one unit of those is worth. */
   readonly balance: Float;
   readonly accrued: Float;
   readonly repaid: Float;
+  readonly price: Float;
   /** What is still to come of the cash counted so far: on the share that stays, and on the share that leaves now. */
   readonly staying: Float;
   readonly leaving: Float;

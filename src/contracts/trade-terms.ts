@@ -13,6 +13,8 @@ export const PAYMENTS_PER_YEAR = {
 export const AMORTISATIONS = ["bullet", "annuity", "linear", "savings"] as const;
 export const DEPOSIT_CATEGORIES = ["retail-transactional", "retail-savings", "wholesale"] as const;
 export const SETTLEMENTS = ["physical", "cash"] as const;
+export const STRIPS = ["interest", "principal", "servicing"] as const;
+export const PENALTY_RULES = ["fixed", "make-whole"] as const;
 export const CALL_STYLES = ["dates", "coupons", "american"] as const;
 
 export type Frequency = keyof typeof PAYMENTS_PER_YEAR;
@@ -82,6 +84,22 @@ export interface TradeTerms extends DateRules {
   readonly penalty?: number;
   /** The penalty from each time on. */
   readonly penaltySchedule?: readonly { readonly time: string; readonly penalty: number }[];
+  /** Under `make-whole` the penalty is at least the lender's loss. */
+  readonly penaltyRule?: (typeof PENALTY_RULES)[number];
+  /** `cdr:2` or `sda:100`, in percent. */
+  readonly default?: string;
+  /** The share of a default that is lost. The rest comes back after the lag. */
+  readonly severity?: number;
+  readonly recoveryLagMonths?: number;
+  /** It has defaulted already, and is worth its recovery. */
+  readonly defaulted?: boolean;
+  /** The share of an offer that is taken up. With it, a loan that starts later counts its payout. */
+  readonly pullThrough?: number;
+  /** The one part of its cash that is held. */
+  readonly strip?: (typeof STRIPS)[number];
+  /** The swap whose rate borrowers watch, by default the one to maturity, and how late they see it. */
+  readonly mortgageRateTenor?: string;
+  readonly mortgageRateLagMonths?: number;
   /** Added to the continuously compounded zero curve that discounts this trade. */
   readonly spread?: number;
   /** The margin over the floating rate. */

@@ -7,11 +7,12 @@ import type { Contract } from "./contract.js";
 import type { LinearForm } from "./linear/form.js";
 import { linearForm } from "./linear/linearise.js";
 import { parsePrepayment, type Prepayment } from "./prepayment-text.js";
+import { needsRule } from "./resolve/borrowers.js";
 import { cap, collar, corridor, floor } from "./resolve/caps.js";
 import type { DatedTerms, Resolver } from "./resolve/dated-terms.js";
-import { debt, floater, sightDeposit } from "./resolve/debt.js";
+import { debt, defaultedLoan, floater, offerOf, sightDeposit } from "./resolve/debt.js";
 import { amortisingSwap, bermudan, cancellableSwap, straddle, swap, swaption } from "./resolve/derivatives.js";
-import { neverPrepays } from "./resolve/policy.js";
+import { NEVER, neverRefinances } from "./resolve/policy.js";
 import { floaterAdjusts, loanAdjusts } from "./resolve/terms.js";
 import { PAYMENTS_PER_YEAR, type Frequency, type TradeTerms } from "./trade-terms.js";
 
@@ -78,15 +79,26 @@ export const paysFloating = (type: TradeType): boolean => type.endsWith("swap") 
 /** Whether any option in it is one that a counterparty prices, and not a borrower's right to prepay. */
 export const hasExplicitOption = (type: TradeType): boolean => typeRow(type).right !== "prepayment";
 
-/** Whether it resolves to an adjustable loan. */
+const isGuaranteed = ({ type }: Trade): boolean => type === "pass-through";
+
+/** Whether it is only a recovery. Without a severity, that is not known. */
+export const hasDefaulted = (trade: Trade): boolean =>
+  !!trade.defaulted && (trade.severity !== undefined || isGuaranteed(trade));
+
+/** Whether its rate must be followed path by path. */
 export const isAdjustable = (trade: Trade): boolean =>
   isFloater(trade.type)
     ? floaterAdjusts(trade, legOf(trade), prepaymentOf(trade))
     : legKind(trade.type) === "loan" && loanAdjusts(trade);
 
+/** Whether it has no linear form, so that only its rule can value it. */
+export const isRuled = (trade: Trade): boolean =>
+  !hasDefaulted(trade) && (isAdjustable(trade) || (isDebt(trade.type) && needsRule(trade, prepaymentOf(trade))));
+
 export const hasParts = (trade: Trade): boolean =>
   typeRow(trade.type).parts ??
-  ((trade.couponCap ?? trade.couponFloor) !== undefined && isFloater(trade.type) && !isAdjustable(trade));
+  (trade.pullThrough !== undefined ||
+    ((trade.couponCap ?? trade.couponFloor) !== undefined && isFloater(trade.type) && !isAdjustable(trade)));
 
 /** When its last flow is due. */
 export const endOf = (trade: Trade): string =>
@@ -117,12 +129,16 @@ export function legOf(trade: Trade): Leg {
 /** How a checked trade can be repaid early. A callable bond stays callable under `none`, the default, or `cpr:0`. */
 export function prepaymentOf(trade: Trade): Prepayment {
   const { type, prepayment = "none", callSchedule } = trade;
+  if (hasDefaulted(trade)) return { kind: "none" };
   const parsed = parsePrepayment(prepayment) as Prepayment;
+  const { moving } = parsed;
   const { right } = typeRow(type);
   const isDated = right === "dated" && (trade.firstCall ?? trade.exerciseDates) !== undefined;
   const isCallable = isDated || (isDebt(type) && right === "own") || callSchedule !== undefined;
-  if (isCallable && neverPrepays(parsed)) return { kind: "optimal" };
-  return parsed.kind === "partial" && parsed.share === 0 ? { kind: "none" } : parsed;
+  if (isCallable && neverRefinances(parsed)) return { kind: "optimal", ...(moving && { moving }) };
+  if (parsed.kind !== "none" && !(parsed.kind === "partial" && parsed.share === 0)) return parsed;
+  // Movers are counted on the dates of a rule.
+  return moving ? { kind: "behavioural", rule: NEVER.rule, moving } : { kind: "none" };
 }
 
 export const datedTerms = (trade: Trade, timeline: Timeline): DatedTerms => ({
@@ -130,11 +146,16 @@ export const datedTerms = (trade: Trade, timeline: Timeline): DatedTerms => ({
   timeline,
   leg: legOf(trade),
   prepayment: prepaymentOf(trade),
+  guaranteed: isGuaranteed(trade),
 });
 
 /** Of a trade that `checkTrades` has passed. */
-export const contractsOf = (trade: Trade, timeline: Timeline): Contract[] =>
-  TYPES[trade.type].resolve(datedTerms(trade, timeline));
+export function contractsOf(trade: Trade, timeline: Timeline): Contract[] {
+  const terms = datedTerms(trade, timeline);
+  if (hasDefaulted(trade)) return defaultedLoan(terms);
+  const contracts = TYPES[trade.type].resolve(terms);
+  return trade.pullThrough === undefined ? contracts : offerOf(terms, contracts);
+}
 
 /** The linear form of a trade that is one contract. */
 export function resolveTrade(trade: Trade, data: MarketData, market: Market): LinearForm {

@@ -1,4 +1,5 @@
 /** A loan's average life: the mean time from today at which its principal comes back, with no discounting. */
+import { hasOwnRunOff } from "../contracts/decrements.js";
 import { netOf } from "../contracts/linear/form.js";
 import { flowsOf, repaymentsOf } from "../contracts/linear/holdings.js";
 import { tailSums } from "../contracts/strips.js";
@@ -8,6 +9,7 @@ import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js
 import type { LoanLedger } from "../methods/montecarlo/ledger.js";
 import { LoanSchedule } from "../prepayment/loan-dates.js";
 import { certainShares } from "../prepayment/rules.js";
+import { certainFlowsOn, lifeIn } from "./flows/debt.js";
 import type { Job, Valued } from "./job.js";
 import { isSimulated, type Row } from "./rows.js";
 import type { Simulator } from "./simulator.js";
@@ -19,6 +21,7 @@ export const wantsLife = ({ type }: Trade, { averageLife = false }: Job): boolea
 function lifeOf({ request: { linear, market } }: Row): { years: number; saved?: number[] } | undefined {
   const { contract, option, matured } = linear;
   if (matured) return undefined;
+  if (hasOwnRunOff(contract)) return { years: lifeIn(contract, certainFlowsOn(contract, market.discountCurve)) };
   const flows = flowsOf(repaymentsOf(contract.periods));
   const principal = tailSums(flows.amounts);
   const moments = tailSums(flows.amounts.map((amount, j) => amount * flows.times[j]));
@@ -36,6 +39,8 @@ function adjustableLife(row: Row, { dates }: LoanLedger): Valued["life"] {
   const years = exactly(0);
   schedule.dates.forEach(({ period, right }, k) => {
     addScaled(years, dates[k].principal, schedule.paidAt(period));
+    addScaled(years, dates[k].defaulted, schedule.paidAt(period));
+    if (period > 0) addScaled(years, dates[k].moved, schedule.paidAt(period - 1));
     if (right) addScaled(years, dates[k].prepaid, schedule.repaidAt(right));
   });
   return summarise(years);

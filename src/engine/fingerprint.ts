@@ -1,4 +1,5 @@
-import { lastTime, type Flows } from "../contracts/linear/form.js";
+import { lastTime, periodList, type Flows } from "../contracts/linear/form.js";
+import { watchedUntil } from "../prepayment/rules.js";
 import type { Method } from "./job.js";
 import { contextOf, type PricingRequest } from "./methods.js";
 import { modelFreeValue } from "./model-free.js";
@@ -30,6 +31,11 @@ export function fingerprint(request: PricingRequest, method: Method | undefined)
   const horizon = lastTime(context.option.flows);
   if (spec.lattice) for (let month = 1; month < 12 * horizon; month++) addTime(month / 12);
   linear.contract.adjustment?.resets.forEach(({ until }) => addTime(until));
+  const { periods, watched, defaults } = linear.contract;
+  const watchedEnd = watchedUntil({ periods: watched ? periodList(periods) : [], watched });
+  for (let years = Math.ceil(horizon); years < watchedEnd + 1 && watchedEnd > 0; years++)
+    addTime(Math.min(years, watchedEnd));
+  if (defaults) addTime(periods.payTimes.at(-1)! + defaults.lag);
   const free = (method ?? "analytic") === "analytic" && linear.option ? modelFreeValue(context) : undefined;
   return numbers.concat(free ?? modelOf(spec).inputs(context));
 }

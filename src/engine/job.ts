@@ -1,5 +1,6 @@
 /** What a worker is asked and what it answers. All of it is plain data, so that it can cross threads and machines. */
 import type { Sampler } from "../../kernels/random/normals.js";
+import type { Assumptions } from "../contracts/assumptions.js";
 import type { Trade } from "../contracts/trade.js";
 import type { Problem } from "../errors.js";
 import type { MarketData, MarketShift, RateFloor } from "../market/types.js";
@@ -39,11 +40,9 @@ export interface Settings {
   readonly greeksBy?: "adjoint";
 }
 
-/** What a supervisor adds to a move's `shift`. */
-export interface Stress {
+/** What a move changes beside the market. */
+export interface Stress extends Assumptions {
   readonly floor?: RateFloor;
-  /** Multiplies each fixed speed of prepayment. */
-  readonly speed?: number;
   /** Multiplies the volatility under explicit options: all but a borrower's prepayment. */
   readonly volatility?: number;
 }

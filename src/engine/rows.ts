@@ -1,8 +1,8 @@
 /** The rows of a batch: each is one trade under one of a job's moves. */
 import { yieldToEventLoop } from "../../kernels/event-loop.js";
+import { underAssumptions } from "../contracts/assumptions.js";
 import type { Contract } from "../contracts/contract.js";
 import { linearForm } from "../contracts/linear/linearise.js";
-import { withSpeed } from "../contracts/resolve/policy.js";
 import type { Trade } from "../contracts/trade.js";
 import { LIMITS } from "../limits.js";
 import type { Strategy } from "../methods/montecarlo/coefficients.js";
@@ -77,13 +77,17 @@ export class RowMaker {
     const prints = new Map<Row, number[]>();
     for (const index of wanted ?? moves.keys()) {
       if (index === 0) continue;
-      const { from, ruleOf, quotes, shift } = moves[index];
+      const { from, ruleOf, quotes, shift, stress } = moves[index];
+      const isAssumed = underAssumptions(part.contract, stress) !== part.contract;
       const origin = from === undefined ? undefined : rows[from];
       // Only a curve enters a contract's terms.
       const request =
-        origin && !quotes && !shift ? { ...origin.request, ...this.markets.at(index) } : this.requestOf(part, index);
+        origin && !quotes && !shift && !isAssumed
+          ? { ...origin.request, ...this.markets.at(index) }
+          : this.requestOf(part, index);
       if (origin && !prints.has(origin)) prints.set(origin, fingerprint(origin.request, settings.method));
-      const untouched = origin && sameFingerprint(prints.get(origin)!, fingerprint(request, settings.method));
+      const untouched =
+        origin && !isAssumed && sameFingerprint(prints.get(origin)!, fingerprint(request, settings.method));
       rows[index] = untouched ? origin : await this.rowOf(request, ruleOf === undefined ? undefined : rows[ruleOf]);
     }
     return rows;
@@ -92,7 +96,7 @@ export class RowMaker {
   private requestOf({ trade, contract }: TradePart, move: number): PricingRequest {
     const { market, spec } = this.markets.facing(move, trade.type);
     const { smooth, stress } = this.job.moves[move];
-    return { linear: linearForm(withSpeed(contract, stress?.speed), market), market, spec, smooth };
+    return { linear: linearForm(underAssumptions(contract, stress), market), market, spec, smooth };
   }
 
   /** The same row by Monte Carlo. */

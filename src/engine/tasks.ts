@@ -1,8 +1,8 @@
 /** Cuts a book into tasks of about equal work. */
-import { endOf, hasParts, isAdjustable, isFloater, legKind, legOf, typeRow, type Trade } from "../contracts/trade.js";
+import { endOf, hasParts, isRuled, isFloater, legKind, legOf, typeRow, type Trade } from "../contracts/trade.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import { isGpuBackend, type BackendName, type Job } from "./job.js";
-import { followsPaths, sharesPaths } from "./loans/eligible.js";
+import { takesSharedPaths, sharesPaths } from "./loans/eligible.js";
 
 /** A task's work in path steps: about a tenth of a second on one core, and far more where a GPU takes it. */
 const TASK_WORK = { cpu: 2 ** 25, gpu: 2 ** 30 };
@@ -15,7 +15,7 @@ const ADJOINT_WORK = 3;
 
 function isOptional(trade: Trade): boolean {
   const { type, prepayment = "none" } = trade;
-  if (isAdjustable(trade)) return true;
+  if (isRuled(trade)) return true;
   if (isFloater(type)) return hasParts(trade);
   return prepayment.toLowerCase() !== "none" || typeRow(type).right === "own";
 }
@@ -29,7 +29,7 @@ const maySimulate = ({ settings: { method }, model }: Job, trade: Trade): boolea
 const hasClosedForm = ({ settings, model }: Job, trade: Trade): boolean =>
   settings.method === undefined &&
   model.name === "hull-white" &&
-  !isAdjustable(trade) &&
+  !isRuled(trade) &&
   (["swaption", "straddle"].includes(trade.type) ||
     legKind(trade.type) === "floating" ||
     /^(cpr|psa):/i.test(trade.prepayment ?? ""));
@@ -41,7 +41,7 @@ export function workOf(job: Job, trade: Trade): number {
   const years = Math.max(0, timelineOf(market).time(endOf(trade), leg));
   const dates = 1 + years * Math.max(leg.perYear, model.name === "hull-white" ? 1 : 6);
   // On shared paths a step is cheap, and a task needs several loans to repay its rates.
-  if (sharesPaths(job) && followsPaths(trade))
+  if (sharesPaths(job) && takesSharedPaths(trade))
     return (dates * (settings.loanPaths ?? settings.paths) * Math.min(moves.length, 4)) / 8;
   const perDate = isPartial(trade)
     ? DATE_WORK.partial

@@ -4,7 +4,7 @@
  */
 import type { Fields } from "../../kernels/record.js";
 import { envelopeOf } from "../contracts/envelope.js";
-import type { Option } from "../contracts/linear/form.js";
+import { ownBalanceAt, type Option } from "../contracts/linear/form.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
 import { interpolate } from "../math/interpolation.js";
 import { exercises, type Exercise } from "../methods/lattice/exercise.js";
@@ -78,7 +78,7 @@ export function allowanceDates(
     return {
       date: grid.dateOf(time),
       opensYear: Number(years[k] !== years[k - 1]),
-      share: policy.allowance / option.periods[option.rights[right].firstPeriod].balance,
+      share: policy.allowance / ownBalanceAt(option, right),
       lowest: -reach,
       // Today there is one state, and any spacing will do.
       spacing: (2 * reach) / (STATES - 1) || 1,

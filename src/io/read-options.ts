@@ -30,7 +30,7 @@ export const AGENCIES = ["freddie", "fannie"] as const;
 export type Agency = (typeof AGENCIES)[number];
 
 /** A header, a relation and a value. */
-export const CONDITION = /^\s*([^=!<>\s].*?)\s*(!=|<=|>=|==?|<|>)\s*(.*?)\s*$/s;
+export const CONDITION = /^\s*([^=!<>\s].*?)\s*(!=|<>|<=|>=|==?|<|>)\s*(.*?)\s*$/s;
 
 const repeated = (item: Declaration<string>): Declaration<string | readonly string[], "optional"> => ({
   ...oneOrMore(item),

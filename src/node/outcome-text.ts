@@ -1,5 +1,5 @@
 /** An outcome as JSON, for a checkpoint or a cluster. JSON gives every finite double back exactly. */
-import type { FlowSum, GroupFlows } from "../engine/flows/table.js";
+import { BUCKET, type FlowSum, type GroupFlows } from "../engine/flows/table.js";
 import type { Job, Outcome, Task, Valued } from "../engine/job.js";
 import { RESULT } from "../engine/loans/row.js";
 import type { Problem } from "../errors.js";
@@ -27,32 +27,47 @@ const unpackBytes = (text: unknown): Float64Array =>
 
 type Code = (numbers: Float64Array) => unknown;
 
-const recodedFlows = (flows: readonly GroupFlows[] | undefined, code: Code): GroupFlows[] | undefined =>
+/** A table that does not say how many columns it has is from before those of defaults. */
+const FIRST_COLUMNS = BUCKET.offsets.defaulted;
+
+function widened(table: Float64Array, columns: number): Float64Array {
+  if (columns === BUCKET.width) return table;
+  const wider = new Float64Array((table.length / columns) * BUCKET.width);
+  table.forEach((amount, at) => (wider[Math.floor(at / columns) * BUCKET.width + (at % columns)] = amount));
+  return wider;
+}
+
+const recodedFlows = (
+  flows: readonly GroupFlows[] | undefined,
+  code: Code,
+  tableCode = code,
+): GroupFlows[] | undefined =>
   flows?.map((one) => ({
     ...one,
     sums: one.sums.map(
       ({ exact, byGroup, shortfall, byPath }) =>
         ({
-          exact: code(exact),
-          byGroup: byGroup.map(code),
+          exact: tableCode(exact),
+          byGroup: byGroup.map(tableCode),
           shortfall: shortfall && code(shortfall),
           byPath: byPath && code(byPath),
         }) as FlowSum,
     ),
   }));
 
-const recoded = ({ rows, flows }: PoolOutcome, code: Code): object => ({
+const recoded = ({ rows, flows }: PoolOutcome, code: Code, tableCode = code): object => ({
   valued: [],
   problems: [],
   rows: code(rows),
-  flows: recodedFlows(flows, code),
+  flows: recodedFlows(flows, code, tableCode),
 });
 
 export function packOutcome(outcome: Outcome): object {
-  if (isPoolOutcome(outcome)) return recoded(outcome, packBytes);
+  if (isPoolOutcome(outcome)) return { ...recoded(outcome, packBytes), columns: BUCKET.width };
   const { valued, problems } = outcome;
   return {
     problems,
+    columns: BUCKET.width,
     valued: valued.map((trade) => ({
       ...trade,
       value: pack(trade.value),
@@ -66,10 +81,15 @@ export function packOutcome(outcome: Outcome): object {
 
 /** Throws unless it answers every trade of the task and every measure of the job. */
 export function unpackOutcome(packed: unknown, job: Job, task: Task): Outcome {
-  const { valued, problems } = packed as { valued: Valued[]; problems: Problem[] };
+  const {
+    valued,
+    problems,
+    columns = FIRST_COLUMNS,
+  } = packed as { valued: Valued[]; problems: Problem[]; columns?: number };
+  const unpackTable = (text: unknown): Float64Array => widened(unpackBytes(text), columns);
   if (problems.length > 0) return { valued: [], problems };
   if (isPoolTask(task)) {
-    const outcome = recoded(packed as PoolOutcome, unpackBytes) as PoolOutcome;
+    const outcome = recoded(packed as PoolOutcome, unpackBytes, unpackTable) as PoolOutcome;
     if (outcome.rows.length === task.trades.length * (RESULT.measures + job.measures.length)) return outcome;
   }
   if (valued.length !== task.trades.length || valued.some(({ measures }) => measures.length !== job.measures.length)) {
@@ -83,7 +103,7 @@ export function unpackOutcome(packed: unknown, job: Job, task: Task): Outcome {
       measures: trade.measures.map((measure) => (measure === null ? null : unpack(measure))),
       gap: trade.gap === undefined ? undefined : unpack(trade.gap),
       owned: trade.owned === undefined ? undefined : unpack(trade.owned),
-      flows: recodedFlows(trade.flows, unpackBytes),
+      flows: recodedFlows(trade.flows, unpackBytes, unpackTable),
     })),
   };
 }

@@ -1,7 +1,7 @@
 /** Whether a book is pooled, and which of its families are. */
 import type { Trade } from "../contracts/trade.js";
 import type { Job } from "../engine/job.js";
-import { followsPaths, netPaths, sharesPaths } from "../engine/loans/eligible.js";
+import { netPaths, sharesPaths, takesSharedPaths } from "../engine/loans/eligible.js";
 import { DEFAULT_PATHS } from "../engine/options.js";
 import { sumOf } from "../math/sums.js";
 import { CERTAIN, familyOf, Survey } from "./survey.js";
@@ -35,11 +35,11 @@ export class Census {
     const name = familyOf(trade, this.job);
     if (name === undefined) return;
     if (name === CERTAIN) return void this.certain++;
-    if (!this.surveys.has(name)) this.surveys.set(name, new Survey(followsPaths(trade)));
+    if (!this.surveys.has(name)) this.surveys.set(name, new Survey(takesSharedPaths(trade)));
     this.surveys.get(name)!.add(trade);
   }
 
-  isShared = (survey: Survey): boolean => survey.followsPaths && sharesPaths(this.job);
+  isShared = (survey: Survey): boolean => survey.takesSharedPaths && sharesPaths(this.job);
 
   /** Of a loan on shared paths, if there is one. By default they halve each time that the tape is four times as long. */
   get loanPaths(): number | undefined {
@@ -52,7 +52,7 @@ export class Census {
 
   /** The loans that follow paths, and those that `--pool on` would learn. */
   get followers(): number {
-    return this.countOf((survey) => survey.followsPaths);
+    return this.countOf((survey) => survey.takesSharedPaths);
   }
 
   get unpooled(): number {

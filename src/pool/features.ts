@@ -1,12 +1,13 @@
 /** The numbers by which a loan is like or unlike others. One that no loan of a family varies costs nothing. */
 import { recordOf } from "../../kernels/record.js";
 import type { Periods } from "../contracts/contract.js";
+import { seasoningAt } from "../contracts/linear/certain.js";
 import { NEVER } from "../contracts/resolve/policy.js";
 import { resetsPerYear } from "../contracts/resolve/terms.js";
-import { legOf } from "../contracts/trade.js";
+import { isAdjustable, legOf, prepaymentOf } from "../contracts/trade.js";
 import type { Loan } from "../engine/loans/method.js";
 import { meanOf } from "../math/statistics.js";
-import { curveOf, seasoningAt } from "../prepayment/rules.js";
+import { curveOf } from "../prepayment/rules.js";
 import { isListed, stagedDates, type Staged } from "./stages.js";
 
 export const FEATURE = recordOf(
@@ -14,6 +15,7 @@ export const FEATURE = recordOf(
   ...(["firstPenalty", "laterPenalty", "rightsPerYear", "servicingFee", "dayCount", "delay", "notice"] as const),
   ...(["runOff", "laterRate", "allowance", "incentive", "seasoned", "seasoningYears", "burnout"] as const),
   ...(["base", "range", "slope", "shift", "reset", "index", "margin", "firstCap", "laterCap", "cap", "floor"] as const),
+  ...(["turnover", "lockin", "defaults", "losses", "watched", "watchedLag"] as const),
 );
 
 /** About what a unit of rate on all its balances is worth, by Simpson's rule at a rate of 5%. */
@@ -33,9 +35,11 @@ const nearness = (distance: number): number => 1 / (1 + Math.exp(distance / 0.03
 /** `value` is its sketch's. A loan on a net has no stages, and needs only roughly to be placed. */
 export function describeLoan(features: Float64Array, loan: Loan, own: Staged | undefined, value: number): Float64Array {
   const { trade, contract } = loan;
-  const { periods, rates, rights, adjustment, spread, fee } = contract;
+  const { periods, rates, rights, spread, fee, movers, defaults, watched } = contract;
+  const adjustment = isAdjustable(trade) ? contract.adjustment : undefined;
+  const defaulting = defaults?.rates[Math.min(30, rates.length >> 1)] ?? 0;
   const dates = own?.dates ?? stagedDates(contract);
-  const fixed = adjustment ? undefined : own;
+  const fixed = contract.adjustment ? undefined : own;
   const stage = fixed?.stages[0];
   const [first, middle, last] = [dates[0], dates[dates.length >> 1], dates.at(-1)!];
   const horizon = periods.bounds.at(-1)!;
@@ -79,6 +83,12 @@ export function describeLoan(features: Float64Array, loan: Loan, own: Staged | u
     firstCap: nearness(next?.limit ?? Infinity),
     laterCap: nearness(later?.limit ?? Infinity),
     cap: adjustment ? nearness(adjustment.highest - adjustment.margin) : 0,
+    turnover: movers ? (prepaymentOf(trade).moving?.turnover ?? 0) : 0,
+    lockin: movers?.lockin ?? 0,
+    defaults: defaulting,
+    losses: defaulting * (1 - (defaults?.recovery ?? 1)),
+    watched: Math.sqrt((watched?.periods ?? 0) / legOf(trade).perYear),
+    watchedLag: watched?.lag ?? 0,
     floor: adjustment ? nearness(adjustment.margin - adjustment.lowest) : 0,
   });
   return features;

@@ -1,7 +1,7 @@
 /** What the representatives' flows teach: how to correct a sketch's run-off, and how large a group's errors are. */
 import { repaidAt } from "../contracts/linear/debt.js";
 import { tailSums } from "../contracts/strips.js";
-import { addTable, BUCKET, FlowWriter, type FlowRequest, type FlowSum } from "../engine/flows/table.js";
+import { addTable, BUCKET, FlowWriter, RUN_OFF, type FlowRequest, type FlowSum } from "../engine/flows/table.js";
 import type { Job, Runner } from "../engine/job.js";
 import type { Loan } from "../engine/loans/method.js";
 import { runTasks } from "../engine/run-tasks.js";
@@ -70,9 +70,8 @@ const { offsets, width } = BUCKET;
 /** At the start of each bucket. */
 const balancesIn = (table: Float64Array): Float64Array =>
   tailSums(
-    Array.from(
-      { length: table.length / width },
-      (_, b) => table[b * width + offsets.principal] + table[b * width + offsets.prepaid],
+    Array.from({ length: table.length / width }, (_, b) =>
+      sumOf(RUN_OFF.map((column) => table[b * width + offsets[column]])),
     ),
   );
 
@@ -179,7 +178,14 @@ const SIGNS = Array.from({ length: GROUPS - 1 }, (_, pattern) =>
 );
 
 /** These follow the run-off and are not learnt themselves, so half of what all representatives miss of them may stay. */
-const UNLEARNT = [offsets.presentValue, offsets.principal];
+const UNLEARNT = [
+  offsets.presentValue,
+  offsets.principal,
+  offsets.penalty,
+  offsets.defaulted,
+  offsets.recovered,
+  offsets.lost,
+];
 
 /**
  * A loan's own dates need not be any representative's, so a share of each flow is uncertain from the first prepayment

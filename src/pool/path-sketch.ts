@@ -6,8 +6,9 @@ import { withBuffers, type Device } from "../../kernels/device.js";
 import { recordOf } from "../../kernels/record.js";
 import type { Kernel } from "../../kernels/trace.js";
 import type { Float } from "../../kernels/values.js";
+import { isAdjustable } from "../contracts/trade.js";
 import type { Expected, Loan, Wanted } from "../engine/loans/method.js";
-import { flowsIn, slopesIn, stepWidthIn, stressed } from "../engine/loans/on-paths.js";
+import { flowsIn, slopesIn, stepWidthIn } from "../engine/loans/on-paths.js";
 import { View } from "../engine/loans/view.js";
 import { loanMeans, type LoanMeans, type LoanPaths } from "../methods/montecarlo/loans/dispatch.js";
 import { WATCHED, type PathRates } from "../methods/montecarlo/loans/roll.js";
@@ -46,7 +47,7 @@ const OWN_VOLATILITY: PathRates = {
     const loading = (years: Float): Float => decayOver(years.mul(0.5)).mul(years);
     return {
       start: () => ({ factor: g.float(1), state: [g.float(0)] }),
-      during(period, { start, end, paid, repaid, indexEnd, maturity }, [mean]) {
+      during(period, { start, end, paid, repaid, recovered, indexEnd, maturity }, [mean]) {
         const y = watch(own(period)(1), period);
         const x = betweenMonths(start.min((SKETCH_MONTHS - 0.5) / 12), g.field("walks").load)
           .mul(y.sqrt())
@@ -59,7 +60,7 @@ const OWN_VOLATILITY: PathRates = {
         const forward = (lag: Float, state = x): Float => y.mul(loading(lag)).add(state).mul(decayOver(lag));
         const term = maturity.sub(start);
         return {
-          ...{ end: bond(end), paid: bond(paid), repaid: bond(repaid) },
+          ...{ end: bond(end), paid: bond(paid), repaid: bond(repaid), recovered: bond(recovered) },
           swapRate: forward(term.div(term.mul(0.017).add(2))),
           indexRate: forward(indexEnd.sub(start).mul(0.5)),
           state: [forward(end.sub(start), mean)],
@@ -116,15 +117,14 @@ function byStage(loan: Loan, stages: readonly Stage[], reversion: number, { tall
 
 export async function sketchOnPaths(
   device: Device,
-  given: readonly Loan[],
+  loans: readonly Loan[],
   all: readonly Staged[],
   [view, today]: readonly View[],
   wanted: Wanted,
 ): Promise<Expected[]> {
-  const loans = stressed(given, view);
   const reversion = sketchReversion(view.spec);
   const numbers = new Map(loans.map((loan, i) => [loan, numbersOf(loan, all[i].stages, reversion)]));
-  const paths = PATHS[loans[0].contract.adjustment ? "adjustable" : "fixed"];
+  const paths = PATHS[isAdjustable(loans[0].trade) ? "adjustable" : "fixed"];
   const on: LoanPaths<Loan> = {
     device,
     rates: OWN_VOLATILITY,

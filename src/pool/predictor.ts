@@ -140,9 +140,9 @@ export class Predictor implements Correction {
     loan: Loan,
     place: number,
     { value, flows }: Required<Pick<Expected, "value" | "flows">>,
+    { contract }: Loan,
   ): ReturnType<Correction["flows"]> {
     const { job, markets } = this;
-    const { contract } = loan;
     const { family, kernels, nearestFlows, missed } = this.located.get(loan)!;
     const fit = job.pool[family];
     if (fit.flows.count === 0) return undefined;

@@ -3,6 +3,7 @@
  * That share only falls, and only at a right, so every flow that follows from it is one that the loan could have.
  */
 import type { Contract } from "../contracts/contract.js";
+import { heldOf, heldPrice } from "../contracts/decrements.js";
 import { dirtyPrice } from "../contracts/linear/debt.js";
 import { fixedFlows, openingBalances, type DebtFlows } from "../engine/flows/debt.js";
 import { dot, sumOf } from "../math/sums.js";
@@ -44,11 +45,12 @@ export function correctRunOff(
       sketched = Math.max(0, sketched - prepaid[k] / each) || 0;
       balance -= prepaid[k];
       const repaid = each * (alive - Math.min(alive, Math.max(0, sketched + added[k])));
-      const price = dirtyPrice(contract, dates[k], contract.fee);
+      const dirty = dirtyPrice(contract, dates[k], contract.fee);
+      const price = heldPrice(contract, flows.prices?.[k] ?? dirty);
       prepaidValues[k] =
         repaid > 0 ? Math.max(0, prepaidValues[k] + (repaid - prepaid[k]) * price * discounts[Math.max(0, j - 1)]) : 0;
       prepaid[k] = repaid;
-      accrued[k] = repaid * (price - dates[k].price);
+      accrued[k] = repaid * (dirty - dates[k].price);
       alive -= repaid / each || 0;
       shares.push(alive);
     }
@@ -59,7 +61,7 @@ export function correctRunOff(
     } else {
       interest[j] = alive * scheduled.interest[j];
       principal[j] = alive * scheduled.principal[j];
-      values[j] = (interest[j] + principal[j]) * discounts[j];
+      values[j] = (interest[j] + heldOf(contract).ofPrincipal * principal[j]) * discounts[j];
     }
   }
   return shares;

@@ -2,7 +2,7 @@
 import { FlowBook } from "../engine/flows/table.js";
 import type { Job, Move } from "../engine/job.js";
 import { certainLoans } from "../engine/loans/certain.js";
-import { followsPaths, netPaths, sharesPaths } from "../engine/loans/eligible.js";
+import { followsPaths, netPaths, sharesPaths, takesSharedPaths } from "../engine/loans/eligible.js";
 import { LoanMarkets } from "../engine/loans/markets.js";
 import type { Loan, LoanMethod } from "../engine/loans/method.js";
 import { noteMeanRepaid } from "../engine/loans/on-all-nets.js";
@@ -28,8 +28,9 @@ const BATCH = { cpu: 64, gpu: TASK_TRADES };
 const SMALL_SHIFT = 25e-4;
 
 const isLarge = ({ shift, stress }: Move): boolean =>
-  shift !== undefined &&
-  (!!stress || shift.rates.some((size) => Math.abs(size) > SMALL_SHIFT) || !!shift.vols?.some((size) => size !== 0));
+  !!stress ||
+  (shift !== undefined &&
+    (shift.rates.some((size) => Math.abs(size) > SMALL_SHIFT) || !!shift.vols?.some((size) => size !== 0)));
 
 export const sketchMarkets = (job: Job): LoanMarkets =>
   new LoanMarkets(job, (terms) => !terms.some(([move]) => isLarge(job.moves[move])));
@@ -66,7 +67,7 @@ export class Sketcher {
     const onNets = job.flows && new FlowBook(job.flows.moves.length);
     const names = trades.map((trade) => familyOf(trade, job)!);
     const kindOf = (i: number): string | number =>
-      shared && names[i] !== CERTAIN && followsPaths(trades[i]) ? netFor(trades[i].id) : names[i];
+      shared && names[i] !== CERTAIN && takesSharedPaths(trades[i]) ? netFor(trades[i].id) : names[i];
     const size = BATCH[job.settings.backend === "native" || job.settings.backend === "wasm" ? "cpu" : "gpu"];
 
     // Loans that end on one day of the month mostly share their payment days.

@@ -1,5 +1,7 @@
 /** The first reading of a tape: how many loans each family has, and a sample of each that no order of rows can bias. */
-import { endOf, hasParts, isAdjustable, isDebt, prepaymentOf, type Trade } from "../contracts/trade.js";
+import type { Prepayment } from "../contracts/prepayment-text.js";
+import { mayDefault } from "../contracts/resolve/borrowers.js";
+import { endOf, hasParts, isAdjustable, isDebt, isRuled, prepaymentOf, type Trade } from "../contracts/trade.js";
 import type { Job } from "../engine/job.js";
 import { followsPaths } from "../engine/loans/eligible.js";
 import { timelineOf } from "../market/dates/timeline.js";
@@ -14,6 +16,19 @@ const SAMPLE = { drawn: 2048, largest: 512 };
 /** A loan that runs longer than this has families of its own. Its numbers would stretch those of any other. */
 const LONG_YEARS = 45;
 
+/** The terms that change a loan's value in kind. */
+function borrowersOf(trade: Trade, { moving }: Prepayment): string {
+  const { strip, penaltyRule, mortgageRateTenor } = trade;
+  const leaving =
+    (moving ? (moving.lockin ? "+lockin" : "+turnover") : "") + (mayDefault(trade) ? " with defaults" : "");
+  return (
+    leaving +
+    (strip ? `, ${strip} strip` : "") +
+    (penaltyRule === "make-whole" ? ", make-whole" : "") +
+    (mortgageRateTenor ? ", on one tenor" : "")
+  );
+}
+
 /**
  * Loans of one type, prepaid in one kind of way. Within a family every other term is a number that may vary. Undefined
  * for a trade that the pool never takes.
@@ -22,15 +37,16 @@ export function familyOf(
   trade: Trade,
   { market, settings: { method } }: Pick<Job, "market" | "settings">,
 ): string | undefined {
-  const adjustable = isAdjustable(trade);
-  if (!(adjustable || isDebt(trade.type)) || hasParts(trade)) return undefined;
+  const ruled = isRuled(trade);
+  const adjustable = ruled && isAdjustable(trade);
+  if (!(ruled || isDebt(trade.type)) || hasParts(trade)) return undefined;
   const prepayment = prepaymentOf(trade);
   const chooses = prepayment.kind === "optimal" || prepayment.kind === "partial";
-  if (adjustable && chooses) return undefined;
+  if (ruled && chooses) return undefined;
   if (!chooses && !followsPaths(trade)) return (method ?? "analytic") === "analytic" ? CERTAIN : undefined;
   const rule = prepayment.kind === "behavioural" ? prepayment.rule : undefined;
   const isLong = timelineOf(market).time(endOf(trade), { kind: "loan" }) > LONG_YEARS;
-  return `${isLong ? "long " : ""}${adjustable ? "adjustable " : ""}${trade.type} ${rule?.kind ?? prepayment.kind}${rule?.burnout ? "+burnout" : ""}`;
+  return `${isLong ? "long " : ""}${adjustable ? "adjustable " : ""}${trade.type} ${rule?.kind ?? prepayment.kind}${rule?.burnout ? "+burnout" : ""}${borrowersOf(trade, prepayment)}`;
 }
 
 /** FNV-1a, and then MurmurHash3's last step, so that ids in sequence scatter. */
@@ -78,7 +94,7 @@ export class Survey {
   readonly drawn = new Lowest(SAMPLE.drawn);
   readonly heavy = new Lowest(SAMPLE.largest);
 
-  constructor(readonly followsPaths: boolean) {}
+  constructor(readonly takesSharedPaths: boolean) {}
 
   add(trade: Trade): void {
     const [lot, size] = [lotOf(trade.id), Math.abs(trade.notional)];

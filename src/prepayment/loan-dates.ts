@@ -1,15 +1,20 @@
 /** The dates of a loan whose rate floats, with what its rule reads and observes on each. */
-import { periodRecords } from "../contracts/adjustment.js";
-import { reactsToRates, type Contract, type ExerciseDate } from "../contracts/contract.js";
+import { alongForwards, periodRecords } from "../contracts/adjustment.js";
+import { watchesRates, type Contract, type ExerciseDate } from "../contracts/contract.js";
+import { heldOf, sharesOver } from "../contracts/decrements.js";
 import { loanShares } from "../contracts/envelope.js";
-import { debtForm, repaidAt } from "../contracts/linear/debt.js";
+import { recoveredAt } from "../contracts/linear/certain.js";
+import { debtForm, paymentOf, repaidAt } from "../contracts/linear/debt.js";
 import { NO_FLOWS, periodList, type Option } from "../contracts/linear/form.js";
-import type { DateRule, Observed } from "../contracts/rule.js";
+import { premiumOf } from "../contracts/linear/holdings.js";
+import { NEVER } from "../contracts/resolve/policy.js";
+import type { Observed } from "../contracts/rule.js";
+import { spreadDiscount } from "../contracts/strips.js";
 import { InputError } from "../errors.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
 import { knotBelow } from "../math/interpolation.js";
-import { loanRule, type LoanField } from "./loan-rule.js";
-import { incentiveLegs, RULE, ruleRecords } from "./rules.js";
+import { loanRule, type LoanField, type LoanRule, type LoanStrip } from "./loan-rule.js";
+import { incentiveLegs, RULE, ruleRecords, watchedUntil } from "./rules.js";
 
 /** Several may fall at one time. */
 export interface LoanDate {
@@ -54,29 +59,35 @@ export function expectShortNotice(contract: Contract): void {
   const isLong = ({ time, period, right }: LoanDate): boolean =>
     !!right && (time < bounds[period] - SAME_TIME || right.effective > bounds[period + 1] + SAME_TIME);
   if (loanDates(contract).some(isLong))
-    throw new InputError(
-      "notice: a floating loan's right must be decided in the period that it ends: give a shorter notice",
-    );
+    throw new InputError("notice: this loan's right must be decided in the period that it ends: give a shorter notice");
 }
 
-/** Whether a path's value depends on more than where it stands. */
+/** Whether a path's value depends on more than where it stands, and on its balance in proportion. */
 export function hasMemory(contract: Contract): boolean {
-  const { periods, rights, adjustment } = contract;
+  const { periods, adjustment } = contract;
   const { resets, instalments } = adjustment!;
-  const reacts = reactsToRates(rights?.policy);
-  const resetsEachPeriod = resets.length === periods.accruals.length - (resets[0]?.period ?? periods.accruals.length);
+  const { remembers, memory } = loanRule(contract);
+  const policy = contract.rights?.policy;
+  const isLagged = memory > 3 + remembers;
+  if (isLagged || (policy?.kind === "behavioural" && policy.rule.burnout)) return true;
+  if (resets.length === 0) return false;
+  const resetsEachPeriod = resets.length === periods.accruals.length - resets[0].period;
   const isLimited = resets.some(({ limit }, i) => limit < Infinity && periods.bounds[resets[i - 1]?.period] > 0);
-  return reacts || !!instalments || !resetsEachPeriod || isLimited || loanDates(contract).some(endsPeriod);
+  return (
+    watchesRates(contract) || !!instalments || !resetsEachPeriod || isLimited || loanDates(contract).some(endsPeriod)
+  );
 }
+
+const NO_RULE = RULE.read(() => 0);
 
 export class LoanSchedule {
   readonly dates: readonly LoanDate[];
   readonly times: readonly number[];
-  readonly rule: DateRule<LoanField>;
+  readonly rule: LoanRule;
   readonly horizon: number;
 
   /** Each date as a right on the rest of the periods, which is how a prepayment rule sees it. */
-  private readonly asRights: Pick<Option, "rate" | "periods" | "rights">;
+  private readonly asRights: Pick<Option, "rate" | "periods" | "rights" | "watched">;
 
   /** `passedOn` is the share of the servicer's fee and delay that is counted: 0 gives what the borrower pays. */
   constructor(
@@ -89,7 +100,6 @@ export class LoanSchedule {
     this.dates = loanDates(contract, others);
     this.times = this.dates.map(({ time }) => time);
     this.rule = loanRule(contract);
-    this.horizon = periods.payTimes.at(-1)!;
 
     const end = periods.accruals.length;
     const rights = this.dates.map(({ time, period, right }) => {
@@ -105,7 +115,8 @@ export class LoanSchedule {
       };
     });
     const list = periodList(periods).map((period) => ({ ...period, end: Math.max(0, period.end) }));
-    this.asRights = { rate: 0, periods: list, rights };
+    this.asRights = { rate: 0, periods: list, rights, watched: contract.watched };
+    this.horizon = Math.max(recoveredAt(contract, end - 1), watchedUntil(this.asRights));
   }
 
   /** When the payment of a period is counted as made. With all of the delay `passedOn`, that is when the holder has it. */
@@ -118,7 +129,7 @@ export class LoanSchedule {
     return repaidAt(this.contract.periods, right, this.passedOn);
   }
 
-  /** In the order of `LOAN_STRIPS`. */
+  /** In the order that the rule asks for them. */
   observed(): Observed[] {
     const { periods, adjustment } = this.contract;
     const untils = new Map(adjustment!.resets.map(({ period, until }) => [period, until]));
@@ -133,24 +144,42 @@ export class LoanSchedule {
       })),
       curve,
     });
-    const { floating, annuity } = incentiveLegs(this.asRights);
-    const all = [
-      this.regressor(),
-      bond("discountCurve", ({ period }) => Math.max(0, periods.bounds[period + 1])),
-      bond("discountCurve", ({ period }) => this.paidAt(period)),
-      bond("discountCurve", ({ time, right }) => (right ? this.repaidAt(right) : time)),
-      bond("curve", ({ time, period, starts }) => (starts && untils.get(period)) || time),
-      ...[floating, annuity].map(([flows, strips]): Observed => ({ flows, strips, curve: "curve" })),
-    ];
-    return all.slice(0, this.rule.strips);
+    const leg = (name: "floating" | "annuity"): Observed => {
+      const [flows, strips] = incentiveLegs(this.asRights)[name];
+      return { flows, strips, curve: "curve" };
+    };
+    const all: Record<LoanStrip, () => Observed> = {
+      regressor: () => this.regressor(),
+      end: () => bond("discountCurve", ({ period }) => Math.max(0, periods.bounds[period + 1])),
+      paid: () => bond("discountCurve", ({ period }) => this.paidAt(period)),
+      repaid: () => bond("discountCurve", (date) => (date.right ? this.repaidAt(date.right) : this.movedAt(date))),
+      index: () => bond("curve", ({ time, period, starts }) => (starts && untils.get(period)) || time),
+      floating: () => leg("floating"),
+      annuity: () => leg("annuity"),
+      recovered: () => bond("discountCurve", ({ period }) => this.paidAt(period) + this.contract.defaults!.lag),
+      whole: () => this.restOfFixedPeriod(),
+    };
+    return this.rule.observes.map((name) => all[name]());
+  }
+
+  /** When the holder gets what movers repay on a date. */
+  private movedAt({ time, period, starts }: LoanDate): number {
+    return starts && period > 0 && this.contract.movers ? this.paidAt(period - 1) : time;
   }
 
   /** A step rule rises over `stepWidth` of incentive. */
   records(stepWidth?: (date: number) => number): Record<LoanField, number>[] {
     const { contract, dates, passedOn } = this;
-    const { periods, rights, fee, redemption = 1 } = contract;
+    const { periods, rights, fee, movers, defaults, makeWhole, redemption = 1 } = contract;
     const byPeriod = periodRecords(contract);
-    const byRule = rights?.policy.kind === "behavioural" ? ruleRecords(this.asRights, rights.policy, stepWidth) : [];
+    const moving = movers && { ...NEVER, mortgageSpread: movers.mortgageSpread };
+    const behaviour =
+      rights?.policy.kind === "behavioural"
+        ? { ...rights.policy, ...(movers?.lockin && { mortgageSpread: movers.mortgageSpread }) }
+        : moving;
+    const byRule = behaviour ? ruleRecords(this.asRights, behaviour, stepWidth) : [];
+    const defaulting = defaults ? sharesOver(periods, defaults.rates) : [];
+    const { ofRate, ofFee, ofPrincipal } = heldOf(contract);
     let owedUntil = -1;
     return dates.map((date, k) => {
       const { time, period, starts, right } = date;
@@ -158,14 +187,37 @@ export class LoanSchedule {
       const isOwed = (until: number): number => Number(time === 0 ? until >= 0 : until > time + SAME_TIME);
       const carries = isOwed(owedUntil);
       if (right) owedUntil = right.effective;
+      const [own, ruled] = [byPeriod[period], byRule[k] ?? NO_RULE];
+      // Written out, since a spread of so many fields takes ten times as long.
       return {
-        ...byPeriod[period],
-        ...(byRule[k] ?? RULE.read(() => 0)),
+        known: own.known,
+        fixedRate: own.fixedRate,
+        resets: own.resets,
+        limit: own.limit,
+        margin: own.margin,
+        lowest: own.lowest,
+        highest: own.highest,
+        grown: own.grown,
+        indexAccrual: own.indexAccrual,
+        accrual: own.accrual,
+        perYear: own.perYear,
+        compounding: own.compounding,
+        left: own.left,
+        instalments: own.instalments,
+
+        breakEven: ruled.breakEven,
+        base: ruled.base,
+        range: ruled.range,
+        slope: ruled.slope,
+        shift: ruled.shift,
+        period: ruled.period,
+        burnout: ruled.burnout,
+
         starts: Number(starts),
         funded: Number(period > 0),
         opening: periods.balances[0],
-        fee: passedOn * fee,
-        uncountedFee: (1 - passedOn) * fee,
+        fee: passedOn * -ofFee * fee,
+        uncountedFee: (1 - passedOn) * -ofFee * fee,
         premium: period === periods.accruals.length - 1 ? redemption - 1 : 0,
 
         open: Number(!!right),
@@ -174,8 +226,36 @@ export class LoanSchedule {
         accruedTo: endsPeriod(date) ? periods.accruedTo(period, right!.accruedTo ?? right!.effective) : 0,
         lingers: right ? isOwed(right.effective) : 0,
         carries,
+
+        turnover: (starts && movers?.turnover[period - 1]) || 0,
+        lockin: movers?.lockin ?? 0,
+        defaulting: defaulting[period] ?? 0,
+        performed: 1 - (defaulting[(right?.period ?? period) - 1] ?? 0),
+        recovery: defaults?.recovery ?? 0,
+        wholeScale: makeWhole && right ? Math.exp(makeWhole.spread * time) / periods.balances[right.period] : 0,
+        ofRate: 1 + passedOn * (ofRate - 1),
+        ofPrincipal: 1 + passedOn * (ofPrincipal - 1),
+        heldRate: ofRate,
       };
     });
+  }
+
+  /** What the borrower would still pay until the rate floats, with the balance then. Each amount bears the penalty's spread. */
+  private restOfFixedPeriod(): Observed {
+    const { contract } = this;
+    const { periods, adjustment, makeWhole } = contract;
+    const count = adjustment!.resets[0]?.period ?? periods.accruals.length;
+    const { rates } = alongForwards(contract, { discount: () => 1 }).fixed;
+    const times = periods.bounds.slice(1, count + 1);
+    const amounts = times.map((time, j) => {
+      const last = j < count - 1 ? 0 : count < rates.length ? periods.balances[count] : premiumOf(contract);
+      return (paymentOf(periods, rates[j], j) + last) * spreadDiscount(makeWhole!.spread, time);
+    });
+    const strips = this.dates.map(({ time, period, right }) => ({
+      ...{ time, firstFlow: Math.min(count, right?.period ?? period), endFlow: count },
+      ...{ strike: 0, strikeTime: time },
+    }));
+    return { flows: { times, amounts }, strips, curve: "curve" };
   }
 
   /** The rest of the loan as if its rate stayed fixed, less its balance. */

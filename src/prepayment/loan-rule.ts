@@ -6,10 +6,14 @@
  *
  * The first period is not funded, so these add up to the loan. They are small, and so is their noise. The value of going
  * on is then the loan's value over par, which is what a borrower weighs against a penalty.
+ *
+ * Movers and defaults leave the balance that the rule remembers. The share that it keeps is only what its rights leave.
  */
 import { recordOf } from "../../kernels/record.js";
+import type { Float } from "../../kernels/values.js";
 import { interestRate, PERIOD, rateAfterReset, shareLeft, structureOf, when } from "../contracts/adjustment.js";
-import { reactsToRates, type Contract } from "../contracts/contract.js";
+import { isDelayed, watchesRates, type Contract, type ExerciseDate } from "../contracts/contract.js";
+import { leftOver, movingRate } from "../contracts/decrements.js";
 import type { DateRule, DateView, Settlement } from "../contracts/rule.js";
 import { RULE, survival } from "./rules.js";
 
@@ -18,84 +22,191 @@ import { RULE, survival } from "./rules.js";
  * end, or `within` it, after `accruedTo` years of interest. `lingers` says that its price is still to be paid after this
  * date, and `carries` that an earlier right's is. `premium` comes with the period's principal. The ledger is the holder's, so it is net of any `uncountedFee` too.
  */
-const LOAN_DATE = recordOf(
-  ...PERIOD.names,
-  ...RULE.names,
+const OWN = [
   ...(["starts", "funded", "opening", "fee", "uncountedFee", "premium"] as const),
   ...(["open", "price", "within", "accruedTo", "lingers", "carries"] as const),
-);
-export type LoanField = (typeof LOAN_DATE.names)[number];
+];
 
-/** The first is the regressor. The last two are the legs of the swap rate, which only a rule that reacts observes. */
-export const LOAN_STRIPS = ["regressor", "end", "paid", "repaid", "index", "floating", "annuity"] as const;
+/**
+ * A record has these only where the loan has the term. `turnover` is the yearly share that moves as the period starts.
+ * `defaulting` is the share that defaults at its end, and `performed` what the last one's left. `wholeScale` turns the strip
+ * `whole` into a price. A strip counts so much `ofRate` and `ofPrincipal`, and its holder has `heldRate` of the rate.
+ */
+const BY_TERM = {
+  movers: ["turnover", "lockin"],
+  defaults: ["defaulting", "performed", "recovery"],
+  makeWhole: ["wholeScale"],
+  strip: ["ofRate", "ofPrincipal", "heldRate"],
+} as const;
+type Term = keyof typeof BY_TERM;
+
+export type LoanField = (typeof PERIOD.names | typeof RULE.names | typeof OWN | (typeof BY_TERM)[Term])[number];
+
+/** The first is the regressor. `floating` and `annuity` are the legs of the swap rate. */
+const STRIPS = ["regressor", "end", "paid", "repaid", "index", "floating", "annuity", "recovered", "whole"] as const;
+export type LoanStrip = (typeof STRIPS)[number];
+
+export interface LoanRule extends DateRule<LoanField> {
+  /** The strips that it asks for, in order. */
+  readonly observes: readonly LoanStrip[];
+  /** How many regressors a settlement gives after the rate. */
+  readonly remembers: number;
+}
+
+/** Whether a loan's ledger has movers, defaults, or a price that is not known today. */
+export const hasDecrements = ({ record: { names } }: DateRule): boolean =>
+  (["movers", "defaults", "makeWhole"] as const).some((term) => names.includes(BY_TERM[term][0]));
 
 /** The regression sees a rate in units of this, from the fixed one. */
 const RATE_UNIT = 0.03;
 
-/** Under optimal prepayment its cash is the borrower's, who chooses. Otherwise it is the lender's. */
-export function loanRule({ adjustment, rights }: Pick<Contract, "adjustment" | "rights">): DateRule<LoanField> {
-  const structure = adjustment ?? {};
+type Structure = Pick<Contract, "periods" | "adjustment" | "rights" | "watched" | Term>;
+
+/** Whether all is paid as a period ends, so that the rule needs one bond for it and not three. */
+function isPrompt({ periods, adjustment, rights }: Structure): boolean {
+  const isAtOnce = ({ time, effective }: ExerciseDate): boolean => time === effective;
+  return !!adjustment && !isDelayed(periods) && (rights?.dates.every(isAtOnce) ?? true);
+}
+
+function keyOf(contract: Structure): string {
+  const { adjustment, rights, watched, movers, defaults, makeWhole, strip } = contract;
   const policy = rights?.policy;
+  const refinancing = policy?.kind === "behavioural" ? `${policy.rule.kind} ${!!policy.rule.burnout}` : policy?.kind;
+  let key = `${adjustment?.resets.length ? "adjustable" : "fixed"}: ${structureOf(adjustment ?? {})}, ${refinancing}`;
+  if (movers && !movers.scheduled) key += movers.lockin ? ", locked-in movers" : ", movers";
+  if (defaults) key += defaults.guaranteed ? ", guaranteed" : ", defaults";
+  if (isPrompt(contract)) key += ", prompt";
+  if (watched?.lag) key += `, lag ${watched.lag}`;
+  return key + (makeWhole ? ", make-whole" : "") + (strip ? ", strip" : "");
+}
+
+const RULES = new Map<string, LoanRule>();
+
+/** Under optimal prepayment its cash is the borrower's, who chooses. Otherwise it is the lender's. */
+export function loanRule(contract: Structure): LoanRule {
+  const key = keyOf(contract);
+  if (!RULES.has(key)) RULES.set(key, ruleFor(key, contract));
+  return RULES.get(key)!;
+}
+
+function ruleFor(key: string, contract: Structure): LoanRule {
+  const { compounding, instalments } = contract.adjustment ?? {};
+  const structure = { compounding, instalments };
+  const policy = contract.rights?.policy;
   const rule = policy?.kind === "behavioural" ? policy.rule : undefined;
   const chooses = policy?.kind === "optimal";
-  const reacts = reactsToRates(policy);
   const sign = chooses ? -1 : 1;
+  const moves = !!contract.movers && !contract.movers.scheduled;
+  const has = {
+    movers: moves,
+    defaults: !!contract.defaults,
+    makeWhole: !!contract.makeWhole,
+    strip: !!contract.strip,
+  };
+  const [locksIn, guaranteed] = [moves && !!contract.movers!.lockin, !!contract.defaults?.guaranteed];
+  const watches = watchesRates({ rights: contract.rights, movers: moves ? contract.movers : undefined });
+  const lag = watches ? (contract.watched?.lag ?? 0) : 0;
+  const [resets, isLate] = [!!contract.adjustment?.resets.length, !isPrompt(contract)];
+  const wanted: Partial<Record<LoanStrip, boolean>> = {
+    ...{ paid: isLate, repaid: isLate, index: resets, floating: watches, annuity: watches },
+    ...{ recovered: has.defaults && !guaranteed, whole: has.makeWhole },
+  };
+  const observes = STRIPS.filter((name) => wanted[name] ?? true);
 
   function settle({ record, strips, memory }: DateView<LoanField>): Settlement {
-    const [, end, paid, repaid, index, floating, annuity] = strips;
-    const [lastRate, lastBalance, lastLeft, lastBurnt] = memory;
+    const seen = {} as Record<LoanStrip, Float>;
+    observes.forEach((name, i) => (seen[name] = strips[i]));
+    const { end, paid = end, repaid = end.constant(1) } = seen;
+    const [lastRate, lastBalance, lastLeft, ...others] = memory;
+    const lastBurnt = rule?.burnout ? others.shift() : undefined;
+    const lastStaying = locksIn ? others.shift() : undefined;
     const { starts, funded, open, within } = record;
+    const ofPrincipal = (amount: Float): Float => (has.strip ? amount.mul(record.ofPrincipal) : amount);
 
-    const rate = when(starts, rateAfterReset(record, lastRate, index), lastRate);
+    // Before today, the market's rate is taken to have been today's.
+    const now = watches ? seen.floating.div(seen.annuity.max(1e-6)) : lastRate;
+    const queue = [now, ...others.map((earlier) => when(funded, earlier, now))];
+    const swapRate = queue[lag];
+    const breakEven = record.breakEven.add(lastRate);
+    /** A speed is of the balance before the defaults. */
+    const afterDefaults = (stays: Float): Float =>
+      has.defaults ? stays.sub(1).div(record.performed.max(1e-6)).add(1).max(0) : stays;
+
+    const turnover = locksIn ? movingRate(record.turnover, record.lockin, breakEven.sub(swapRate)) : record.turnover;
+    const stays = moves ? afterDefaults(leftOver(record.period, turnover)) : undefined;
+    const stayed = stays ? lastLeft.mul(stays) : lastLeft;
+    const moved = stays && lastLeft.sub(stayed);
+
+    const rate = when(starts, resets ? rateAfterReset(record, lastRate, seen.index) : record.fixedRate, lastRate);
     const simple = interestRate(structure, record, rate);
-    const balance = when(starts, when(funded, lastLeft, record.opening), lastBalance);
-    const left = when(starts, balance.mul(shareLeft(structure, record, simple)), lastLeft);
-    const earning = balance.mul(simple.sub(record.fee));
-    const [interest, principal] = [earning.mul(record.accrual), balance.sub(left)];
-    const held = interest
-      .add(principal.mul(record.premium.add(1)))
-      .mul(paid)
-      .add(left.mul(end));
-    const counted = when(starts, balance.mul(funded), held);
-    const cash = held.sub(counted);
+    const balance = when(starts, when(funded, stayed, record.opening), lastBalance);
+    const defaulted = has.defaults ? balance.mul(record.defaulting) : undefined;
+    const performing = defaulted ? balance.sub(defaulted) : balance;
+    const left = when(starts, performing.mul(shareLeft(structure, record, simple)), lastLeft);
+    const earningAt = (share: Float, fee: Float): Float => (has.strip ? simple.mul(share) : simple).sub(fee);
+    const paying = guaranteed ? balance : performing;
+    const earning = earningAt(record.ofRate, record.fee);
+    const principal = performing.sub(left);
+    const recoveredValue = defaulted && defaulted.mul(guaranteed ? paid : seen.recovered.mul(record.recovery));
+    const payment = paying
+      .mul(earning)
+      .mul(record.accrual)
+      .add(ofPrincipal(principal.mul(record.premium.add(1))))
+      .mul(paid);
+    const onward = ofPrincipal(left.mul(end));
+    const held = (recoveredValue ? payment.add(ofPrincipal(recoveredValue)) : payment).add(onward);
+    const counted = when(starts, ofPrincipal(balance.mul(funded)), held);
+    // Movers repay at par, so all that they change is the delay.
+    const cash = moved && isLate ? held.sub(counted).add(ofPrincipal(moved.mul(repaid.sub(1)))) : held.sub(counted);
 
     const keepsPeriod = starts.add(within).neg().add(1);
     const repayable = when(keepsPeriod, left, balance);
-    const accrued = earning.mul(record.accruedTo);
+    const whole = has.makeWhole && seen.whole.mul(record.wholeScale).sub(simple.mul(record.accruedTo));
+    const price = whole ? record.price.max(whole) : record.price;
     const proceeds = repayable
-      .mul(record.price)
-      .add(accrued)
+      .mul(has.strip ? price.sub(1).mul(record.ofRate).add(record.ofPrincipal) : price)
+      .add(balance.mul(earning).mul(record.accruedTo))
       .mul(repaid)
-      .add(keepsPeriod.mul(held.sub(left.mul(end))));
+      .add(keepsPeriod.mul(held.sub(onward)));
     const gain = proceeds.sub(held);
 
-    const swapRate = reacts ? floating.div(annuity.max(1e-6)) : lastRate;
-    const prepaid =
-      rule && survival(rule.kind, { ...record, breakEven: record.breakEven.add(lastRate) }, swapRate, lastBurnt);
-    const keep = prepaid ? when(open, prepaid.keep, 1) : open.constant(1);
-    const burnt = prepaid?.burnt ? [when(open, prepaid.burnt, lastBurnt)] : [];
-    const seen = [rate.sub(record.fixedRate).div(RATE_UNIT).clamp(-3, 3), ...burnt.map((sum) => sum.div(sum.add(1)))];
-    const holders = earning.sub(balance.mul(record.uncountedFee));
-    const [staying, leaving] = [held.mul(sign), proceeds.mul(record.lingers).mul(sign)];
+    const { base, range, slope, shift, period, burnout } = record;
+    const curve = { breakEven, base, range, slope, shift, period, burnout };
+    const prepaid = rule && survival(rule.kind, curve, swapRate, lastBurnt);
+    const keep = prepaid ? when(open, afterDefaults(prepaid.keep), 1) : open.constant(1);
+    const burnt = prepaid?.burnt ? [when(open, prepaid.burnt, lastBurnt!)] : [];
+    // How many more have stayed than would have without lock-in, as a logarithm.
+    const staying = lastStaying ? [lastStaying.add(record.turnover.sub(turnover).mul(record.period))] : [];
+    const holders = earningAt(record.heldRate, record.fee.add(record.uncountedFee));
     return {
       ...(chooses
         ? { choice: { cash: cash.neg(), gain: gain.neg() } }
         : { given: { cash: cash.add(gain.sub(gain.mul(keep))), keep } }),
-      memory: [rate, balance, left, ...burnt],
-      regressors: seen,
+      memory: [rate, balance, left, ...burnt, ...staying, ...others.map((last, i) => when(starts, queue[i], last))],
+      regressors: [
+        rate.sub(record.fixedRate).div(RATE_UNIT).clamp(-3, 3),
+        ...[...burnt, ...staying].map((sum) => sum.div(sum.add(1))),
+      ],
       ledger: {
-        ...{ principal, paid, balance: repayable, repaid, staying, leaving },
-        interest: holders.mul(record.accrual),
-        accrued: holders.mul(record.accruedTo),
+        ...{ principal, paid, balance: repayable, repaid, moved, defaulted, recoveredValue },
+        interest: paying.mul(holders).mul(record.accrual),
+        accrued: balance.mul(holders).mul(record.accruedTo),
+        price,
+        staying: held.mul(sign),
+        leaving: proceeds.mul(record.lingers).mul(sign),
       },
     };
   }
 
+  const terms = (Object.keys(BY_TERM) as Term[]).flatMap((term) => (has[term] ? BY_TERM[term] : []));
+  const remembers = Number(!!rule?.burnout) + Number(locksIn);
   return {
-    key: `${adjustment ? "adjustable" : "fixed"}: ${structureOf(structure)}, ${rule ? `${rule.kind} ${!!rule.burnout}` : policy?.kind}`,
-    strips: LOAN_STRIPS.length - (reacts ? 0 : 2),
-    record: LOAN_DATE,
-    memory: rule?.burnout ? 4 : 3,
+    key,
+    observes,
+    strips: observes.length,
+    record: recordOf<LoanField>(...PERIOD.names, ...RULE.names, ...OWN, ...terms),
+    memory: 3 + remembers + lag,
+    remembers,
     chooses,
     settle,
   };

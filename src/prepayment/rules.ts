@@ -7,6 +7,8 @@ import { hostFloat, hostFloats, numberIn } from "../../kernels/on-host.js";
 import { recordOf, type Fields } from "../../kernels/record.js";
 import { smoothStep, type Float } from "../../kernels/values.js";
 import { ignoresRates, type Behaviour, type Rule, type RuleCurve } from "../contracts/contract.js";
+import { leftOver, prepaidOver } from "../contracts/decrements.js";
+import { seasoningAt } from "../contracts/linear/certain.js";
 import type { Flows, Option } from "../contracts/linear/form.js";
 import { stripValues, type Strip } from "../contracts/strips.js";
 import type { Curve } from "../market/types.js";
@@ -26,10 +28,6 @@ export function curveOf(rule: Rule, stepWidth: number): Curving {
   if (rule.kind === "constant") return { base: rule.cpr, range: 0, slope: 0, shift: 0 };
   return { base: 0, range: rule.max, slope: 1 / stepWidth, shift: 0.5 - rule.threshold / stepWidth };
 }
-
-/** How far a rule has risen towards its full rate at a time. */
-export const seasoningAt = ({ rule: { seasoningYears }, age }: Behaviour, time: number): number =>
-  seasoningYears ? Math.min(1, Math.max(0, age + time) / seasoningYears) : 1;
 
 /** What a year of one unit of incentive adds to the exponent that damps later dates. */
 export const yearlyBurnout = ({ burnout = 0 }: Rule): number => 100 * burnout;
@@ -70,9 +68,6 @@ export function cprAt(rule: RuleCurve, incentive: number): number {
   return rule.kind === "constant" ? rule.cpr : logisticRate(rule, incentive);
 }
 
-/** The share that a yearly rate prepays in so many years. */
-export const prepaidOver = (years: number, cpr: number): number => 1 - (1 - cpr) ** years;
-
 /** On the host: the mean share prepaid where the swap rate lies within `width` around `swapRate`, without burnout. */
 export function shareInCell(kind: Rule["kind"], record: RuleRecord, swapRate = 0, width = 0): number {
   const { breakEven, range, slope, shift, period } = record;
@@ -106,30 +101,49 @@ export const certainShares = (option: Option, curve: Curve): number[] | undefine
     ? forwardShares(option, option.policy, curve)
     : undefined;
 
-/** The two legs of the swap over each right's remaining term: its par rate is floating over annuity. */
-export function incentiveLegs({
-  periods,
-  rights,
-}: Pick<Option, "periods" | "rights">): Record<"floating" | "annuity", [Flows, Strip[]]> {
+/** The periods, and so many more like them. */
+function extended(periods: Option["periods"], more: number): Option["periods"] {
+  // An odd period may come first or last.
+  const { start, end, accrual } = periods[periods.length >> 1];
+  const from = periods.at(-1)!.end;
+  const added = Array.from({ length: more }, (_, i) => from + i * (end - start));
+  return [...periods, ...added.map((time) => ({ start: time, end: time + end - start, accrual, balance: 0 }))];
+}
+
+/** The two legs of the swap that borrowers watch at each right: its par rate is floating over annuity. */
+export function incentiveLegs(
+  option: Pick<Option, "periods" | "rights" | "watched">,
+): Record<"floating" | "annuity", [Flows, Strip[]]> {
+  const { rights } = option;
+  const length = option.watched?.periods;
+  const periods = length ? extended(option.periods, length) : option.periods;
   const times = periods.map(({ end }) => end);
-  const last = times.length - 1;
+  const ends = length ? times : times.slice(-1);
+  const endOf = (firstPeriod: number): number => (length ? firstPeriod + length : times.length);
   return {
     floating: [
-      { times: [times[last]], amounts: [-1] },
-      rights.map(({ time, strikeTime }) => ({ time, firstFlow: 0, endFlow: 1, strike: -1, strikeTime })),
+      { times: ends, amounts: ends.map(() => -1) },
+      rights.map(({ time, strikeTime, firstPeriod }) => {
+        const endFlow = length ? endOf(firstPeriod) : 1;
+        return { time, firstFlow: endFlow - 1, endFlow, strike: -1, strikeTime };
+      }),
     ],
     annuity: [
       { times, amounts: periods.map(({ accrual }) => accrual) },
       rights.map(({ time, firstPeriod }) => ({
         time,
         firstFlow: firstPeriod,
-        endFlow: last + 1,
+        endFlow: endOf(firstPeriod),
         strike: 0,
         strikeTime: time,
       })),
     ],
   };
 }
+
+/** When the last swap that borrowers watch ends, if that is after their own loan. */
+export const watchedUntil = ({ periods, watched }: Pick<Option, "periods" | "watched">): number =>
+  watched?.periods ? extended(periods, watched.periods).at(-1)!.end : 0;
 
 /** How far up its range each kind of rule stands, given slope · ε + shift. */
 const CURVES: Record<Rule["kind"], (argument: Float) => Float> = {
@@ -149,7 +163,7 @@ export function survival(
   const height = CURVES[kind](incentive.mul(slope).add(shift));
   const fresh = kind === "step" ? range : height.mul(range).add(base);
   const cpr = burnt ? fresh.mul(burnt.neg().exp()) : fresh;
-  const stays = cpr.constant(1).sub(cpr).max(1e-30).log().mul(period).exp();
+  const stays = leftOver(period, cpr);
   // A softened step is a mix of its two sides. Softening the yearly rate instead would move the threshold.
   const keep = kind === "step" ? stays.sub(1).mul(height).add(1) : stays;
   return { keep, burnt: burnt?.add(incentive.max(0).mul(burnout)) };

@@ -8,6 +8,7 @@ import { discounted } from "../contracts/strips.js";
 import { legOf, type Trade } from "../contracts/trade.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import type { Market, MarketData } from "../market/types.js";
+import { interpolate } from "../math/interpolation.js";
 import { findRoot } from "../math/roots.js";
 import { sumOf } from "../math/sums.js";
 import { forwardShares } from "./rules.js";
@@ -43,6 +44,12 @@ function clockOf({ accruals, accruedTo }: Periods, delayDays: number): number[] 
   return accruals.map((accrual, i) => (years += accrual - accruedTo(i, 0)));
 }
 
+/** That clock at the flows' times. A recovery may come between two payments, or after the last. */
+function clockAt(times: readonly number[], { payTimes }: Periods, clock: readonly number[]): readonly number[] {
+  if (times.length === payTimes.length) return clock;
+  return times.map((time) => interpolate(payTimes, clock, time) + Math.max(0, time - payTimes.at(-1)!));
+}
+
 /** The continuously compounded rate at which flows are worth a price. Their logarithm is nearly linear in it. */
 function flatRate({ times, amounts }: Flows, price: number, lowest: number, highest: number): number | undefined {
   const miss = (rate: number): number => {
@@ -62,7 +69,7 @@ export function yieldsOf(trade: Trade, linear: LinearForm, data: MarketData, mar
 
   const { kind, perYear } = legOf(trade);
   const { poolYieldsPerYear, simpleLastYield } = timelineOf(data).yields;
-  const clock = clockOf(contract.periods, trade.paymentDelayDays ?? 0);
+  const clock = clockAt(flows.times, contract.periods, clockOf(contract.periods, trade.paymentDelayDays ?? 0));
   const simple = kind === "bond" && simpleLastYield && clock.length === 1 && clock[0] > 0;
   const period = simple ? clock[0] : 1 / (kind === "loan" ? poolYieldsPerYear : perYear);
   const [lowest, highest] = [-0.9 / Math.max(1, period), 100].map((rate) => Math.log1p(rate * period) / period);

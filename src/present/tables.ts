@@ -25,11 +25,13 @@ export const smilesOf = <T extends { readonly expiry: string; readonly tenor: st
 
 export const decimalsOf = (name: GreekName): number => (name === "gamma" ? 4 : 2);
 
+export const titleOf = (name: GreekName): string => (name === "mortgageSpread" ? "mortgage spread" : name);
+
 export const FIGURES: readonly Column<Figures>[] = [
   ["value", ({ value }) => fixed(value)],
   ["std error", ({ standardError }) => fixed(standardError)],
   ...GREEKS.flatMap((name): Column<Figures>[] => [
-    [name, (figures) => fixed(figures[name]?.parallel, decimalsOf(name))],
+    [titleOf(name), (figures) => fixed(figures[name]?.parallel, decimalsOf(name))],
     ["±", (figures) => fixed(figures[name]?.standardError, decimalsOf(name))],
   ]),
 ];

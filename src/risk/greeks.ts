@@ -1,12 +1,33 @@
 /** Greeks as central differences of market moves. A bump is one more row in the batch, unless an adjoint stands for it. */
+import type { Assumptions } from "../contracts/assumptions.js";
 import type { MarketData } from "../market/types.js";
 import { summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import type { ModelSpec, Move } from "../engine/job.js";
 import { cubePoints } from "../engine/moved-markets.js";
 import type { Moves } from "./moves.js";
 
-export const GREEKS = ["delta", "gamma", "vega"] as const;
+const BP = 1e-4;
+
+export const MARKET_GREEKS = ["delta", "gamma", "vega"] as const;
+
+/** A step up or down in each assumption: a basis point, or a tenth of a speed. */
+const ASSUMED = {
+  spread: (sign) => ({ spread: sign * BP }),
+  mortgageSpread: (sign) => ({ mortgageSpread: sign * BP }),
+  refinancing: (sign) => ({ refinancing: 1 + sign / 10 }),
+  turnover: (sign) => ({ turnover: 1 + sign / 10 }),
+} satisfies Record<string, (sign: number) => Assumptions>;
+
+/** As results name them. */
+export const GREEKS = [...MARKET_GREEKS, ...(Object.keys(ASSUMED) as (keyof typeof ASSUMED)[])];
 export type GreekName = (typeof GREEKS)[number];
+
+/** As `--greeks` does. */
+export const GREEK_WORDS = [...MARKET_GREEKS, "spread", "mortgage-spread", "refinancing", "turnover"] as const;
+export type GreekWord = (typeof GREEK_WORDS)[number];
+
+/** Whether an adjoint could give it. */
+export const isSlope = (word: GreekWord): boolean => word === "delta" || word === "vega";
 
 export interface Greek {
   /** From a bump of all the quotes together, not from the sum of the buckets. */
@@ -25,7 +46,6 @@ export interface GreekMeasures {
   readonly zeros: Readonly<Record<string, number>>;
 }
 
-const BP = 1e-4;
 const GAMMA_BP = 5;
 /** A second difference is that much noisier. */
 const GAMMA_PATH_FACTOR = 4;
@@ -60,16 +80,23 @@ function volBumps(market: MarketData, { sigma }: ModelSpec): Bumps {
 /** First-order bumps keep the unbumped exercise rule, which is optimal to first order. Gamma's fit their own. */
 export function addGreeks(
   list: Moves,
-  names: readonly GreekName[],
+  words: readonly GreekWord[],
   market: MarketData,
   model: ModelSpec,
   bucketed: boolean,
 ): GreekMeasures[] {
   const centres = new Map<number, number>();
-  return GREEKS.filter((name) => names.includes(name)).map((name) => {
+  return GREEKS.filter((_, i) => words.includes(GREEK_WORDS[i])).map((name) => {
     const pathFactor = name === "gamma" ? GAMMA_PATH_FACTOR : 1;
     const centre = centres.get(pathFactor) ?? list.move({ smooth: true, pathFactor });
     centres.set(pathFactor, centre);
+    if (name !== "delta" && name !== "gamma" && name !== "vega") {
+      const [up, down] = [1, -1].map((sign) =>
+        list.move({ stress: ASSUMED[name](sign), smooth: true, pathFactor, from: centre, ruleOf: centre }),
+      );
+      // The centre is named so that it is valued, for its exercise rule.
+      return { name, parallel: list.measure([up, 0.5], [down, -0.5], [centre, 0]), buckets: [], zeros: {} };
+    }
     const measure = (bump: Bump): number => {
       const at = (bp: number, ruleOf?: number): number =>
         list.move({ ...bump(bp * BP), smooth: true, pathFactor, from: centre, ruleOf });

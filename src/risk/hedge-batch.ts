@@ -44,13 +44,15 @@ const storingKernel = (shape: KernelShape, basis: Basis, width: number): Kernel 
     const { firstSlot, slotsAt } = g.params(STORING);
     walk(g, shape, [g.float(1), g.float(1)], (here, [before, deflator]) => {
       const [swaplet, ...swaps] = here.strips.slice(-1 - width);
-      const surviving = before.mul(keptAt(g, shape, basis, here));
+      const kept = before.mul(keptAt(g, shape, basis, here));
+      // A rule's movers and defaults have left its balance.
+      const surviving = here.ledger ? kept.mul(here.ledger.balance).div(here.record.scheduled) : kept;
       g.fieldRecords("store", AT_RIGHT, firstSlot).store(here.date, { surviving, swaplet: swaplet.mul(deflator) });
       swaps.forEach((swap, i) => {
         const slot = g.array("slots")(here.date.mul(width).add(i).add(slotsAt)).toInt().add(firstSlot);
         g.field("store").store(slot, swap.neg().lt(0).select(1, 0));
       });
-      return [surviving, here.onward ? deflator.mul(here.onward.discount) : deflator];
+      return [kept, here.onward ? deflator.mul(here.onward.discount) : deflator];
     });
     return [];
   },
@@ -103,7 +105,7 @@ const MOST_STORED = 2 ** 25;
 export class HedgeBatch {
   /** Every loan in some batch, with its strategy fitted. */
   static async *of(all: readonly HedgePaths[], source: PathSource, pricing: Pricing): AsyncGenerator<HedgeBatch> {
-    const optimal = all.map(({ plan }) => plan).filter(({ shape }) => shape.payoff.optimal);
+    const optimal = all.map(({ plan }) => plan).filter(({ shape: { payoff } }) => payoff.optimal || payoff.chooses);
     const fitted = await fitStrategies(source, optimal, pricing);
     const strategyOf = ({ plan }: HedgePaths): Strategy => fitted[optimal.indexOf(plan)] ?? new Float64Array(1);
     const room = Math.min(MOST_STORED, source.device.capacity) / pricing.paths;

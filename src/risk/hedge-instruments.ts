@@ -1,9 +1,21 @@
 /** The swap and the swaptions that may hedge one loan, as trades of their own. */
-import { ignoresRates } from "../contracts/contract.js";
+import { watchesRates, type Contract } from "../contracts/contract.js";
+import { hasOwnRunOff } from "../contracts/decrements.js";
 import type { LinearForm, Option } from "../contracts/linear/form.js";
 import { linearForm } from "../contracts/linear/linearise.js";
+import { neverResetting } from "../contracts/resolve/adjustable.js";
+import { debtOn } from "../contracts/resolve/debt.js";
 import { NEVER } from "../contracts/resolve/policy.js";
-import { datedTerms, frequencyOf, legOf, typeRow, type Trade, type TradeType } from "../contracts/trade.js";
+import {
+  datedTerms,
+  frequencyOf,
+  hasDefaulted,
+  isAdjustable,
+  legOf,
+  typeRow,
+  type Trade,
+  type TradeType,
+} from "../contracts/trade.js";
 import { formatDate, parseDate } from "../market/dates/dates.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
 import { formatTenor } from "../market/dates/tenor.js";
@@ -40,6 +52,8 @@ export class HedgedLoan {
     readonly linear: LinearForm,
     readonly data: MarketData,
     readonly market: Market,
+    /** Where it has no linear form of its own. `linear` is then only its schedule and its dates. */
+    readonly ruled?: Contract,
   ) {
     this.option = linear.option!;
     const { policy } = this.option;
@@ -48,20 +62,29 @@ export class HedgedLoan {
   }
 
   /** Undefined for a trade that has no such notional. */
-  static of(trade: Trade, data: MarketData, market: Market): HedgedLoan | undefined {
+  static of({ pullThrough = 1, ...given }: Trade, data: MarketData, market: Market): HedgedLoan | undefined {
+    const timeline = timelineOf(data);
+    const isOffer = given.start !== undefined && timeline.time(given.start, legOf(given)) > SAME_TIME;
+    const trade = isOffer ? { ...given, notional: pullThrough * given.notional } : given;
     const irregular = trade.callSchedule ?? trade.exerciseDates ?? trade.lastExercise ?? trade.callStyle === "american";
-    if (!LOANS.includes(trade.type) || irregular || trade.rateSchedule) return undefined;
-    const terms = datedTerms(trade, timelineOf(data));
+    const isWhole = !trade.strip && !hasDefaulted(trade) && trade.notional !== 0;
+    if (!LOANS.includes(trade.type) || irregular || trade.rateSchedule || !isWhole || isAdjustable(trade))
+      return undefined;
+    const terms = datedTerms(trade, timeline);
     const { kind } = terms.prepayment;
     const [contract] = typeRow(trade.type).resolve!(kind === "none" ? { ...terms, prepayment: NEVER } : terms);
-    const linear = linearForm(contract, market);
-    return kind !== "partial" && linear.option ? new HedgedLoan(trade, linear, data, market) : undefined;
+    const ruled = contract.adjustment ? contract : hasOwnRunOff(contract) ? neverResetting(terms, contract) : undefined;
+    const plain = ruled ? { ...debtOn(terms, contract.periods), rights: contract.rights } : contract;
+    const linear = linearForm(plain, market);
+    if (kind === "partial" || !linear.option || (ruled && trade.notice)) return undefined;
+    return new HedgedLoan(trade, linear, data, market, ruled);
   }
 
   /** Swaptions expire a year apart, counted back from the end, or more often on a loan of under four years. */
   candidates(set: SwaptionSet): Candidate[] {
     const { policy, rights, periods } = this.option;
-    if (set === "none" || (policy.kind === "behavioural" && ignoresRates(policy.rule))) return [];
+    if (set === "none" || (policy.kind === "behavioural" && !watchesRates(this.ruled ?? this.linear.contract)))
+      return [];
     const end = periods.length;
     const stride = Math.max(1, Math.min(legOf(this.trade).perYear, Math.floor(end / 4)));
     const expiries = rights.flatMap(({ time, firstPeriod }, right) =>

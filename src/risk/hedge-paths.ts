@@ -11,8 +11,10 @@ import type { ModelSpec } from "../engine/job.js";
 import { claimOf, contextOf } from "../engine/methods.js";
 import { modelOf } from "../engine/models.js";
 import { growth } from "../market/curves/instruments.js";
+import { loanClaim } from "../methods/montecarlo/loan-claim.js";
 import { makePlan, type Plan } from "../methods/montecarlo/plan.js";
 import { NO_SERIES, type Series } from "../models/model.js";
+import { loanSchedules } from "../prepayment/loan-dates.js";
 import type { Candidate, HedgedLoan } from "./hedge-instruments.js";
 
 /** A loan at one right: the share of it that survives, and the deflated value of the next period of the swap. */
@@ -32,6 +34,8 @@ export function swapletOf({ rate, market }: HedgedLoan, period: Period, time: nu
 
 export class HedgePaths {
   readonly plan: Plan;
+  /** The plan's date of each right. */
+  private readonly dates: readonly number[];
   /** The swaptions that expire at each right. */
   private readonly expiring: Candidate[][];
   /** The most of them at any right. */
@@ -42,40 +46,53 @@ export class HedgePaths {
     readonly candidates: readonly Candidate[],
     spec: ModelSpec,
   ) {
-    const { linear, option, market, data } = loan;
+    const { linear, option, market, data, ruled } = loan;
     const context = contextOf({ linear, market, spec })!;
-    const model = modelOf(spec).fit(context).paths!;
-    const claim = claimOf(context);
+    const schedule = ruled && loanSchedules(ruled, true)[0][0];
+    const model = modelOf(spec).fit({ ...context, stops: schedule && [...new Set(schedule.times)] }).paths!;
+    const claim = schedule ? loanClaim(schedule, market) : claimOf(context);
+    const dates = schedule ? schedule.dates.flatMap(({ right }, k) => (right ? k : [])) : [...option.rights.keys()];
     this.expiring = option.rights.map((_, k) => candidates.filter(({ right }) => right === k));
     const width = Math.max(...this.expiring.map(({ length }) => length));
     this.width = width;
-    const { key, strips } = claim.payoff;
+    const { key, strips, record } = claim.payoff;
+    /** The swaplet and the swaptions of a right. */
+    const swapsAt = (k: number): [Flows, Strip[]][] => {
+      const { time, firstPeriod } = option.rights[k];
+      const swaps = this.expiring[k].map(({ trade }): [Flows, Strip[]] => {
+        const { flows, rights } = optionOnEachPeriod(resolveTrade(trade, data, market), market)!;
+        return [flows, [{ ...rights[0], time }]];
+      });
+      return [swapletOf(loan, option.periods[firstPeriod], time), ...swaps];
+    };
     this.plan = makePlan(
       {
         ...claim,
-        payoff: { ...claim.payoff, key: `${key} with ${width} swaptions`, strips: strips + 1 + width },
+        payoff: {
+          ...claim.payoff,
+          key: `${key} with ${width} swaptions`,
+          strips: strips + 1 + width,
+          record: schedule ? record.extend("scheduled") : record,
+        },
         dates: (simulation) =>
-          claim.dates(simulation).map((date, k) => {
-            const { time, firstPeriod } = option.rights[k];
-            const swaps = this.expiring[k].map(({ trade }): [Flows, Strip[]] => {
-              const { flows, rights } = optionOnEachPeriod(resolveTrade(trade, data, market), market)!;
-              return [flows, [{ ...rights[0], time }]];
-            });
-            const own = [swapletOf(loan, option.periods[firstPeriod], time), ...swaps].map(
-              (swap) => simulation.series(...swap, market.discountCurve)[0],
-            );
+          claim.dates(simulation).map((date, at) => {
+            const swaps = dates.includes(at) ? swapsAt(dates.indexOf(at)) : [];
+            const own = swaps.map((swap) => simulation.series(...swap, market.discountCurve)[0]);
+            const scheduled = schedule && (option.periods[schedule.dates[at].period].balance || 1);
             return {
               ...date,
-              strips: [...date.strips, ...own, ...new Array<Series>(width - swaps.length).fill(NO_SERIES)],
+              record: scheduled ? { ...date.record, scheduled } : date.record,
+              strips: [...date.strips, ...own, ...new Array<Series>(1 + width - own.length).fill(NO_SERIES)],
             };
           }),
       },
       model,
     );
+    this.dates = dates.map((at) => at + this.plan.times.length - claim.times.length);
   }
 
   private dateOf(right: number): number {
-    return right + this.plan.times.length - this.expiring.length;
+    return this.dates[right];
   }
 
   survivalSlot(right: number): number {

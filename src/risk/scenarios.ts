@@ -1,4 +1,5 @@
 import { yieldToEventLoop } from "../../kernels/event-loop.js";
+import type { Assumptions } from "../contracts/assumptions.js";
 import { InputError } from "../errors.js";
 import type { History } from "../market/history.js";
 import { interpolate } from "../math/interpolation.js";
@@ -9,6 +10,8 @@ import type { MarketShift } from "../market/types.js";
 export interface Scenario {
   readonly name: string;
   readonly shift: MarketShift;
+  /** Each multiplies a yearly rate of every loan: its rule's, its movers' and its defaults'. */
+  readonly multipliers?: Pick<Assumptions, "refinancing" | "turnover" | "defaults">;
 }
 
 /** The sizes of Basel's shocks, as decimals. */

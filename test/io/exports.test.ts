@@ -147,6 +147,13 @@ describe("markets", () => {
     expect(discountsOf(await quietly(...days, "--date", "2025-01-14"))[1]).toBeCloseTo(Math.exp(-0.05), 8);
   });
 
+  test("a curve of another day, and two that do not share a tenor, are spoken of", async () => {
+    const stale = curveOf("Date,0.5,1,2\n2024-06-28,4,4,4", "--set", "instrument=zero", "--date", "2025-01-15");
+    expect((await quietly(...stale)).said).toContain("this curve is of 2024-06-28");
+    const two = curveOf("Curve,tenor,zero_rate_pct\nOIS,1Y,4\nOIS,5Y,4\nTerm,2Y,5\nTerm,10Y,5");
+    expect(discountsOf(await advised(two))).toEqual(factors(Math.exp(-0.04), Math.exp(-0.2)));
+  });
+
   test("a daily curve is thinned, and says how closely it is met", async () => {
     const logDiscount = (years: number) => -0.04 * years - 0.01 * Math.max(0, years - 2.5);
     const rows = Array.from({ length: 2190 }, (_, day) => `${day + 1}D,${Math.exp(logDiscount((day + 1) / 365))}`);
@@ -169,6 +176,7 @@ describe("markets", () => {
   test("scenarios with their tenors across, whose small shifts need a unit", async () => {
     expect((await quietly(...run("scenarios-tenors-across"))).scenarios[0].change).toBeCloseTo(-39_929.97, 1);
     const under = (text: string) => run("scenarios-tenors-across").with(-1, file("shifts.csv", text));
+    expect(await refusalOf(...under("Tenor,up,down\n1Y,100,-100"))).toContain("transpose it");
     expect(await refusalOf(...under("name,1Y,5Y\nup,1,1"))).toContain('"1Y pct"');
     expect((await quietly(...under("name,1Y pct,5Y pct\nup,1,1"))).scenarios[0].change).toBeCloseTo(-39_929.97, 1);
   });

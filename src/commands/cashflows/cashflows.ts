@@ -6,7 +6,7 @@ import type { TradeStream } from "../../book/options.js";
 import type { ScenarioResult } from "../../book/scenarios.js";
 import { valueBook, type RevalueResult } from "../../book/value-book.js";
 import { endOf, legOf, type Trade } from "../../contracts/trade.js";
-import { bucketCount, estimateOf, gapsOnPaths, type FlowColumn } from "../../engine/flows/table.js";
+import { bucketCount, estimateOf, gapsOnPaths, RUN_OFF, type FlowColumn } from "../../engine/flows/table.js";
 import { expectPaths } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { InputError } from "../../errors.js";
@@ -26,9 +26,12 @@ import { checked } from "../../options/declare.js";
 import { SHOCK_NAMES } from "../../risk/scenarios.js";
 import { CASHFLOWS_OPTIONS, type CashflowsOptions } from "./options.js";
 
-const PAID = ["interest", "principal", "prepaid", "penalty", "presentValue"] as const;
+const PAID = ["interest", "principal", "prepaid", "penalty", "presentValue", "defaulted", "recovered", "lost"] as const;
 
-/** `principal` is as scheduled, on what has not been prepaid. `balance` is what is left at the bucket's end. */
+/**
+ * `principal` is as scheduled, on what has not been prepaid. `balance` is what is left at the bucket's end. What has
+ * `defaulted` leaves it at once, and is `recovered` or `lost` after the lag.
+ */
 export interface FlowBucket extends Bucket, WithErrors<(typeof PAID)[number] | "balance"> {
   /** The balance's 5th and 95th percentiles. */
   readonly balanceLow: number;
@@ -79,9 +82,11 @@ function bucketed(
   const backwards = buckets.slice(0, count).map((_, back): FlowBucket => {
     const k = count - 1 - back;
     const meanOf = (column: FlowColumn, sum = total): number => summarise(read(k, column, sum)).value;
-    const [interest, principal, prepaid, penalty, present] = PAID.map((column) => summarise(read(k, column)));
+    const [interest, principal, prepaid, penalty, present, defaulted, recovered, lost] = PAID.map((column) =>
+      summarise(read(k, column)),
+    );
     const balance = summarise(later);
-    for (const column of ["principal", "prepaid"] as const) addScaled(later, read(k, column), 1);
+    for (const column of RUN_OFF) addScaled(later, read(k, column), 1);
     const ends = (["lowRates", "highRates"] as const).map(
       (column, i) => balance.value + meanOf(column) + (onPaths[k]?.[i] ?? 0),
     );
@@ -108,6 +113,12 @@ function bucketed(
       balanceLow: Math.min(...ends),
       balanceHigh: Math.max(...ends),
       prepaymentRate: exposed > 0 ? Math.min(1, Math.max(0, prepaying / exposed)) : 0,
+      defaulted: defaulted.value,
+      defaultedError: defaulted.standardError,
+      recovered: recovered.value,
+      recoveredError: recovered.standardError,
+      lost: lost.value,
+      lostError: lost.standardError,
     };
   });
   return { ...withErrors({ shortfall: total.shortfall ?? exactly(0) }), buckets: backwards.reverse() };

@@ -23,9 +23,10 @@ const FLOWS = {
   prepaid: "Prepaid or called",
   interest: "Interest",
   penalty: "Penalties",
+  recovered: "Recovered",
 } as const;
 
-const sumOf = (buckets: readonly FlowBucket[], column: keyof typeof FLOWS): number =>
+const sumOf = (buckets: readonly FlowBucket[], column: keyof typeof FLOWS | "defaulted"): number =>
   buckets.reduce((sum, bucket) => sum + bucket[column], 0);
 
 export function body(result: CashflowsResult): Body {
@@ -36,7 +37,7 @@ export function body(result: CashflowsResult): Body {
   const x: Axis = even ? { label: "Time (years)" } : { label: "Bucket", ticks: spread(places, 10) };
   const endOf = ({ end }: FlowBucket, k: number): number => (even ? end : k + 1);
   const runOff = (own: readonly FlowBucket[]): Series["points"] => [
-    { x: 0, y: sumOf(own, "principal") + sumOf(own, "prepaid") },
+    { x: 0, y: sumOf(own, "principal") + sumOf(own, "prepaid") + sumOf(own, "defaulted") },
     ...own.map((bucket, k) => ({ x: endOf(bucket, k), y: bucket.balance })),
   ];
   const [{ y: opening }] = runOff(buckets);

@@ -1,5 +1,5 @@
 import { fixed, percent } from "../../math/figure-text.js";
-import { tableOf, type Table } from "../../present/table.js";
+import { tableOf, type Column, type Table } from "../../present/table.js";
 import { money } from "../../present/tables.js";
 import type { CashflowsResult, FlowBucket } from "./cashflows.js";
 
@@ -9,7 +9,10 @@ export const bucketTable = (buckets: readonly FlowBucket[]): Table =>
     ["interest", ({ interest }) => fixed(interest, 0)],
     ["principal", ({ principal }) => fixed(principal, 0)],
     ...money("prepaid", "prepaid"),
-    ["penalty", ({ penalty }) => (Math.abs(penalty) < 0.5 ? "" : fixed(penalty, 0))],
+    ...(["penalty", "defaulted", "recovered", "lost"] as const).map((name): Column<FlowBucket> => [
+      name,
+      (bucket) => (Math.abs(bucket[name]) < 0.5 ? "" : fixed(bucket[name], 0)),
+    ]),
     ...money("present value", "presentValue"),
     ["balance", ({ balance }) => fixed(balance, 0)],
     ["5th", ({ balanceLow }) => fixed(balanceLow, 0)],

@@ -16,7 +16,7 @@ import { buildMarket } from "../../market/market.js";
 import type { MarketData } from "../../market/types.js";
 import { STREAMS } from "../../methods/montecarlo/path-source.js";
 import { checked } from "../../options/declare.js";
-import type { GreekName } from "../../risk/greeks.js";
+import type { GreekWord } from "../../risk/greeks.js";
 import { HedgeBatch } from "../../risk/hedge-batch.js";
 import { gammaWeights, replicating, swapLevels, testing, type Replication } from "../../risk/hedge-fit.js";
 import { HedgedLoan } from "../../risk/hedge-instruments.js";
@@ -45,7 +45,7 @@ export interface HedgeResult extends HedgeQuality, Timed {
   readonly warnings: readonly string[];
 }
 
-type Value = (portfolio: readonly Trade[], greeks: readonly GreekName[]) => Promise<RevalueResult>;
+type Value = (portfolio: readonly Trade[], greeks: readonly GreekWord[]) => Promise<RevalueResult>;
 
 /** Each takes a simulation and a set of swaptions of its own. */
 const MOST_LOANS = 200;
@@ -151,7 +151,7 @@ function loansOf(portfolio: readonly Trade[], data: MarketData): { loans: Hedged
       throw new InputError(`a hedge takes up to ${MOST_LOANS} loans on different terms: merge like loans into one row`);
   }
   const hedged =
-    "loans, bonds and amortising swaps at one fixed rate, with two or more payments left, and no partial prepayment, list of exercise dates or last exercise";
+    "loans, bonds and amortising swaps at one fixed rate, with two or more payments left, and no strip, partial prepayment, list of exercise dates or last exercise";
   if (loans.length === 0) throw new InputError(`the portfolio has nothing to hedge: hedges are for ${hedged}`);
   const left = `${others[0]}${others.length > 1 ? ` and ${others.length - 1} more` : ""}`;
   return { loans, warnings: others.length > 0 ? [`no hedge for ${left}, only Greeks: hedges are for ${hedged}`] : [] };

@@ -3,7 +3,7 @@ import type { Trade } from "../../contracts/trade.js";
 import { PRICING_OPTIONS } from "../../engine/options.js";
 import type { Given } from "../../options/declare.js";
 import { file, listOf, word } from "../../options/declare.js";
-import { GREEKS } from "../../risk/greeks.js";
+import { MARKET_GREEKS } from "../../risk/greeks.js";
 import type { SwaptionSet } from "../../risk/hedge-instruments.js";
 
 /** The swaptions that each hedge holds, and how far their notionals lie from the regression's towards the gammas'. */
@@ -22,7 +22,7 @@ export const HEDGE_TERMS = {
     needed: PORTFOLIO_NEEDED,
   }),
   with: word(Object.keys(HEDGES) as (keyof typeof HEDGES)[], { help: "The hedge", default: "diagonal" }),
-  greeks: listOf(word(GREEKS, { help: "Before and after: none, or any of these" }), { default: GREEKS }),
+  greeks: listOf(word(MARKET_GREEKS, { help: "Before and after: none, or any of these" }), { default: MARKET_GREEKS }),
 };
 
 export const HEDGE_OPTIONS = { ...HEDGE_TERMS, ...PRICING_OPTIONS };

@@ -7,9 +7,10 @@ import { HISTORY } from "../../io/readers/history.js";
 import { openLoans } from "../../io/readers/loans.js";
 import { openPortfolio, PORTFOLIO, type PortfolioReader } from "../../io/readers/portfolio.js";
 import { SCENARIOS } from "../../io/readers/scenarios.js";
-import { remediesFor, type Remedy } from "../../io/table/advice.js";
+import { columnFlag, remediesFor, type Remedy } from "../../io/table/advice.js";
 import { rawCell } from "../../io/table/columns.js";
 import { isTimeText } from "../../io/table/date-text.js";
+import { parseNumber } from "../../io/table/number-text.js";
 import { openTable, type Table } from "../../io/table/table.js";
 import { parseDate } from "../../market/dates/dates.js";
 import { checked, flagOf } from "../../options/declare.js";
@@ -113,8 +114,15 @@ const withColumns = (given: InspectOptions, remedies: readonly Remedy[]): Inspec
   column: [...assignmentTexts(given.column), ...remedies.map(({ name, header = "HEADER" }) => `${name}=${header}`)],
 });
 
+/** Whether its liabilities have their sign already. */
+const hasNegatives = ({ columns: { notional }, sample }: Table<string>): boolean =>
+  !!notional && sample.some((row) => Number(parseNumber(String(rawCell(row, notional)).trim())?.point) < 0);
+
 async function asPortfolio(given: InspectOptions): Promise<Found> {
-  const { file, date, conventions } = given;
+  const { file, conventions } = given;
+  const today = given.date ?? new Date().toISOString().slice(0, 10);
+  // An agency's balances follow from the date.
+  const date = given.layout ? today : given.date;
   const open = (options: InspectOptions): Promise<PortfolioReader> =>
     openPortfolio(file, { ...options, market: date === undefined ? undefined : { date, conventions }, tolerant: true });
   const { table: first } = await open({ ...given, warn: undefined });
@@ -122,16 +130,18 @@ async function asPortfolio(given: InspectOptions): Promise<Found> {
   const agency = header.missing.length > 0 && !given.layout ? agencyOf(header.row.cells) : undefined;
   if (agency) {
     const found = await asAnyInput({ ...given, layout: agency.agency });
-    return { ...found, problems: [...findingsOf(first).problems, ...found.problems] };
+    return { ...found, problems: [`${file}: it needs --layout ${agency.agency}`, ...found.problems] };
   }
   const remedies = remediesFor(header, PORTFOLIO, sample);
   const lacksAmounts = remedies.some((remedy) => remedy.name === "notional" && !remedy.header);
   const other = lacksAmounts || header.missing.includes("maturity") ? await asAnotherInput(given) : undefined;
   if (other) return other;
 
+  const side = first.judged.find(({ says }) => says === "side");
+  if (side && !first.columns.position && !hasNegatives(first))
+    remedies.push({ name: "position", header: side.title, candidates: [] });
   const named = remedies.filter((remedy) => remedy.header !== undefined);
   const reader = await open(withColumns(given, named));
-  const today = date ?? new Date().toISOString().slice(0, 10);
   const totals = await totalsOf(reader, today);
   const { leftOut, problems } = findingsOf(reader.table);
   const lookups = await draftLookups(reader.table);
@@ -149,7 +159,10 @@ async function asPortfolio(given: InspectOptions): Promise<Found> {
     date: today,
     ...totals,
     // Each row lacks what the header lacks.
-    problems: header.missing.length > 0 ? findingsOf(first).problems : problems,
+    problems:
+      header.missing.length > 0
+        ? findingsOf(first).problems
+        : [...named.map((one) => `${file}: it needs ${columnFlag(one.name, one.header!)}`), ...problems],
     config: configOf("portfolio", {
       ...withColumns(
         given,

@@ -84,8 +84,8 @@ export class TradeTable {
       ...(this.priced ? plain("oasBp", "oasStandardErrorBp") : []),
       ...(this.lives ? plain("averageLife", "averageLifeError") : []),
       ...greeks.flatMap((name): Column[] => [
-        [name, (trade) => trade[name]?.parallel],
-        [`${name}_standard_error`, (trade) => trade[name]?.standardError],
+        [snakeCase(name), (trade) => trade[name]?.parallel],
+        [`${snakeCase(name)}_standard_error`, (trade) => trade[name]?.standardError],
       ]),
       ...(first.delta ? plain("effectiveDuration") : []),
       ...(first.gamma ? plain("effectiveConvexity") : []),

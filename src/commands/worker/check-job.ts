@@ -69,9 +69,11 @@ function checkMove(move: Move, index: number, { market }: Job): void {
     );
   }
   if (shift !== undefined) checkShift(String(index), shift);
-  const { floor = { start: 0, perYear: 0 }, speed = 1, volatility = 1 } = move.stress ?? {};
+  const { floor = { start: 0, perYear: 0 }, spread = 0, mortgageSpread = 0, ...multipliers } = move.stress ?? {};
+  const factors = Object.values(multipliers).map((factor) => (factor === undefined ? 1 : factor));
   expect(
-    [floor?.start, floor?.perYear, speed, volatility].every(Number.isFinite) && speed >= 0 && volatility >= 0,
+    [floor?.start, floor?.perYear, spread, mortgageSpread, ...factors].every(Number.isFinite) &&
+      factors.every((factor) => factor >= 0),
     `move ${index} to be stressed by numbers`,
   );
 }

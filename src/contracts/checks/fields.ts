@@ -7,14 +7,16 @@ import { DAY_COUNTS } from "../../market/dates/day-counts.js";
 import { businessDaysIn, STUBS } from "../../market/dates/schedule.js";
 import { parseTenor, yearsOf } from "../../market/dates/tenor.js";
 import { rounded } from "../../math/rounding.js";
-import { parsePrepayment } from "../prepayment-text.js";
+import { parseDefault, parsePrepayment } from "../prepayment-text.js";
 import {
   AMORTISATIONS,
   CALL_STYLES,
   DEPOSIT_CATEGORIES,
   PAYMENTS_PER_YEAR,
+  PENALTY_RULES,
   SETTLEMENTS,
   SIDES,
+  STRIPS,
 } from "../trade-terms.js";
 import { TRADE_TYPES, type Trade } from "../trade.js";
 import { checkTerms, type Complain, type Field } from "./terms.js";
@@ -118,6 +120,23 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
       Array.isArray(value) && value.length > 0 ? value.map(time("").check).find(Boolean) : "expected a list of times",
   },
   penalty: within("penalty_pct", 0, 1000, 100, "%"),
+  penaltyRule: oneOf("penalty_rule", PENALTY_RULES),
+  default: rule(
+    "default",
+    "none, cdr:RATE from 0 to 100, or sda:SPEED from 0 to 16666",
+    (value) => typeof value === "string" && !!parseDefault(value),
+  ),
+  severity: within("severity_pct", 0, 100, 100, "%"),
+  recoveryLagMonths: days("recovery_lag_months", 120, "months"),
+  defaulted: oneOf("defaulted", [true, false]),
+  pullThrough: within("pull_through_pct", 0, 100, 100, "%"),
+  strip: oneOf("strip", STRIPS),
+  mortgageRateTenor: rule(
+    "mortgage_rate_tenor",
+    "a tenor from 1M to 50Y",
+    (value) => isTenor(value, 1 / 12) && !isTenor(value, 50.1),
+  ),
+  mortgageRateLagMonths: days("mortgage_rate_lag_months", 24, "months"),
   spread: within("spread_bp", -5000, 10_000, 1e4, " bp"),
   floatSpread: within("float_spread_bp", -5000, 10_000, 1e4, " bp"),
   mortgageSpread: within("mortgage_spread_bp", -5000, 10_000, 1e4, " bp"),

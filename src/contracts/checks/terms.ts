@@ -15,6 +15,7 @@ import {
   type Trade,
   type TradeType,
 } from "../trade.js";
+import { checkBorrowers } from "./borrowers.js";
 
 export type Field = Exclude<keyof Trade, "source">;
 export type Complain = (field: Field, message: string) => void;
@@ -133,7 +134,7 @@ function checkRights(trade: Trade, complain: Complain): void {
     complain("callSchedule", "a call schedule sets the prices: leave penalty_schedule out");
   if (exerciseDates && trade.firstCall !== undefined)
     complain("exerciseDates", "exercise_dates lists every date: leave first_call out");
-  if (!prepays(trade) || /^optimal$/i.test(String(prepayment))) return;
+  if (!prepays(trade) || /^optimal\b/i.test(String(prepayment))) return;
 
   if (exerciseDates) complain("exerciseDates", "a list of exercise dates goes with optimal prepayment");
   if (trade.callStyle === "american") complain("callStyle", "an American right goes with optimal prepayment");
@@ -175,6 +176,7 @@ function checkLegs(trade: Trade, complain: Complain): void {
 export function checkTerms(trade: Trade, complain: Complain): void {
   checkLegs(trade, complain);
   checkRights(trade, complain);
+  checkBorrowers(trade, complain);
   checkStrikes(trade, complain);
   checkBankingTerms(trade, complain);
 }

@@ -1,8 +1,8 @@
 /** What a run must say of a valid trade: a default that may surprise, or a term that has no effect on it. */
 import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
 import { sumOf } from "../../math/sums.js";
-import { reactsToRates } from "../contract.js";
 import type { Prepayment } from "../prepayment-text.js";
+import { makesWhole, mayDefault, seesRates } from "../resolve/borrowers.js";
 import { renewalMarginOf } from "../resolve/dated-terms.js";
 import { listedSteps } from "../resolve/exercise-dates.js";
 import { originalShare, periodFrom } from "../resolve/periods.js";
@@ -13,6 +13,7 @@ import {
   datedTerms,
   endOf,
   hasPrincipal,
+  hasDefaulted,
   isAdjustable,
   isDebt,
   isFloater,
@@ -92,13 +93,38 @@ function runsOffBefore(horizon: number, trade: Trade, { kind }: Prepayment, time
 /** A notice of more years than this makes a midcurve option. */
 const LONG_NOTICE = 0.4;
 
+const startsLater = (trade: Trade, timeline: Timeline): boolean =>
+  trade.start !== undefined && timeline.time(trade.start, legOf(trade)) > SAME_TIME;
+
 const DEFAULTS: readonly TradeWarning[] = [
+  {
+    field: "defaulted",
+    applies: (trade) => trade.defaulted && !hasDefaulted(trade),
+    message: "it has defaulted, but is valued as if it paid, since its recovery is not known: set severity_pct",
+  },
+  {
+    field: "prepayment",
+    applies: (_, { moving }, { hasDate }) => moving?.season && !hasDate,
+    message: "without --date no month is known, so each takes the mean of the season's factors",
+  },
+  {
+    field: "prepayment",
+    applies: (_, { kind, moving }) => kind === "partial" && moving?.lockin,
+    message:
+      "under a yearly allowance, lock-in follows today's forward rates and not each path's, so its convexity is left out",
+  },
   {
     field: "floatSpread",
     applies: (trade) =>
       legKind(trade.type) === "loan" && trade.floatSpread === 0 && trade.fixedPeriod && !isAdjustable(trade),
     message:
       "a float_spread_bp of 0 alone does not make a loan float, so it is taken at par at its reset: to have it float, set reset_frequency",
+  },
+  {
+    field: "couponCap",
+    applies: ({ couponCap, firstCap, rate, fixedPeriod }) => fixedPeriod && couponCap! < rate + (firstCap ?? 0) - 1e-9,
+    message:
+      "cap_pct is the highest rate itself, and lies below what the first reset could reach: for a lifetime cap as in 2/2/5, add the first rate to it",
   },
   {
     field: "periodicCap",
@@ -125,9 +151,9 @@ const DEFAULTS: readonly TradeWarning[] = [
   },
   {
     types: hasPrincipal,
-    applies: (trade, _, timeline) => trade.start !== undefined && timeline.time(trade.start, legOf(trade)) > SAME_TIME,
+    applies: (trade, _, timeline) => trade.pullThrough === undefined && startsLater(trade, timeline),
     message:
-      "it starts later, and its payout is left out: its value and flows are those of its repayments alone. To count the payout, add a bond with the opposite notional and a rate of 0 that matures at its start",
+      "it starts later, and its payout is left out: its value and flows are those of its repayments alone. To count the payout, set pull_through_pct",
   },
   {
     types: (type) => type.endsWith("bond"),
@@ -136,7 +162,7 @@ const DEFAULTS: readonly TradeWarning[] = [
     message: "a bond with no frequency pays once a year, but most in this market pay twice: set frequency",
   },
   {
-    applies: ({ mortgageSpread }, prepayment) => reactsToRates(prepayment) && mortgageSpread === undefined,
+    applies: ({ mortgageSpread }, prepayment) => seesRates(prepayment) && mortgageSpread === undefined,
     message:
       "with no mortgage_spread_bp, borrowers are taken to refinance at the swap rate itself, so they prepay too fast: set it to the market's mortgage rate less the swap rate",
   },
@@ -298,7 +324,8 @@ const UNUSED: readonly TradeWarning[] = [
     "mortgageSpread",
     "only a prepayment rule that reacts to rates has an incentive",
     (trade, prepayment, _, { incomeHorizon }) =>
-      reactsToRates(prepayment) ||
+      seesRates(prepayment) ||
+      makesWhole(trade, prepayment) ||
       (incomeHorizon && hasPrincipal(trade.type) && renewalMarginOf(trade) === trade.mortgageSpread),
   ),
   unused(
@@ -312,10 +339,31 @@ const UNUSED: readonly TradeWarning[] = [
     message: "floor_pct is not used, since a sight-deposit's floor bears only on an income",
   },
   unused("originalNotional", "only partial:N depends on it", (_, { kind }) => kind === "partial"),
-  unused("age", "neither a rule's seasoning nor an allowance depends on it here", (trade, prepayment, { hasDate }) =>
-    prepayment.kind === "behavioural"
-      ? prepayment.rule.seasoningYears
-      : prepayment.kind === "partial" && (!hasDate || (trade.originalNotional === undefined && amortises(trade))),
+  unused(
+    "age",
+    "neither a rule's seasoning nor an allowance depends on it here",
+    (trade, prepayment, { hasDate }) =>
+      /^\s*sda/i.test(trade.default ?? "") ||
+      (prepayment.kind === "behavioural"
+        ? prepayment.rule.seasoningYears
+        : prepayment.kind === "partial" && (!hasDate || (trade.originalNotional === undefined && amortises(trade)))),
+  ),
+  ...(["mortgageRateTenor", "mortgageRateLagMonths"] as const).map((field) =>
+    unused(field, "only a prepayment rule that reacts to rates has an incentive", (_, prepayment) =>
+      seesRates(prepayment),
+    ),
+  ),
+  unused(
+    "severity",
+    "the trade has no defaults, or its holder is guaranteed",
+    (trade) => trade.type !== "pass-through" && (mayDefault(trade) || trade.defaulted),
+  ),
+  unused("recoveryLagMonths", "the trade has no defaults", (trade) => mayDefault(trade) || trade.defaulted),
+  unused("pullThrough", "the loan has started", (trade, _, timeline) => startsLater(trade, timeline)),
+  unused(
+    "penaltyRule",
+    "nothing is prepaid at a penalty: an allowance is free, and nothing is prepaid beyond it",
+    (trade, prepayment) => trade.penaltyRule === "fixed" || makesWhole(trade, prepayment),
   ),
   unused(
     "currentFixing",

@@ -1,6 +1,8 @@
 /** A bond or loan as fixed flows, and rights to have them repaid early. */
 import { SAME_TIME } from "../../market/dates/schedule.js";
 import { isPassedOn, type Contract, type ExerciseDate, type Periods, type Rights } from "../contract.js";
+import { hasOwnRunOff, heldRate } from "../decrements.js";
+import { certainFlows } from "./certain.js";
 import { periodList, type Flows, type LinearForm, type Option, type Right } from "./form.js";
 import { premiumOf } from "./holdings.js";
 
@@ -12,11 +14,13 @@ export const paymentOf = ({ balances, accruals }: Periods, rate: number, period:
  * Undefined where no period has begun. Interest runs from a coupon's own date, so while a weekend delays that coupon,
  * two periods have earned some.
  */
-export function accruedAt({ periods, fee, exDividend }: Contract, rates: readonly number[]): number | undefined {
+export function accruedAt(contract: Contract, rates: readonly number[]): number | undefined {
+  const { periods, exDividend } = contract;
   const { bounds, balances, accruals, accruedTo } = periods;
   let accrued = 0;
-  for (let i = 0; i < Math.min(2, accruals.length); i++) accrued += balances[i] * (rates[i] - fee) * accruedTo(i, 0);
-  if (exDividend) return accrued - (rates[0] - fee) * accruals[0];
+  for (let i = 0; i < Math.min(2, accruals.length); i++)
+    accrued += balances[i] * heldRate(contract, rates[i]) * accruedTo(i, 0);
+  if (exDividend) return accrued - heldRate(contract, rates[0]) * accruals[0];
   return bounds[0] < 0 || accrued !== 0 ? accrued : undefined;
 }
 
@@ -45,7 +49,7 @@ function flowsAt(contract: Contract, fee: number, times: readonly number[]): Flo
 
 /** `flows` are the holder's. */
 export function debtOption(contract: Contract, rights: Rights, flows: Flows): Option {
-  const { periods, fee } = contract;
+  const { periods, fee, movers, watched } = contract;
   const { dates, policy, position, side, rate } = rights;
   const ends = periods.bounds.slice(1);
   const rightsWith = (passedOn: 0 | 1): Right[] =>
@@ -56,11 +60,12 @@ export function debtOption(contract: Contract, rights: Rights, flows: Flows): Op
       endFlow: ends.length,
       strike: periods.balances[date.period] * dirtyPrice(contract, date, passedOn * fee),
       premium: date.price - 1,
+      ownBalance: movers?.scheduled?.[date.period],
       strikeTime: repaidAt(periods, date, passedOn),
       firstPeriod: date.period,
       endPeriod: ends.length,
     }));
-  const option = { policy, position, side, rate, flows, periods: periodList(periods), rights: rightsWith(0) };
+  const option = { policy, position, side, rate, flows, periods: periodList(periods), rights: rightsWith(0), watched };
   if (!isPassedOn(contract)) return option;
   const net = { flows, rights: rightsWith(1) };
   return { ...option, flows: flowsAt(contract, 0, ends), net };
@@ -69,11 +74,12 @@ export function debtOption(contract: Contract, rights: Rights, flows: Flows): Op
 /** It needs no market. */
 export function debtForm(contract: Contract): LinearForm {
   const { periods, rates, fee, rights } = contract;
-  const flows = flowsAt(contract, fee, periods.payTimes);
+  const isCertain = hasOwnRunOff(contract);
+  const flows = isCertain ? certainFlows(contract) : flowsAt(contract, fee, periods.payTimes);
   return {
     contract,
     flows,
-    option: rights && debtOption(contract, rights, flows),
+    option: rights && !isCertain ? debtOption(contract, rights, flows) : undefined,
     accrued: accruedAt(contract, rates),
     settlement: periods.start > SAME_TIME ? periods.start : undefined,
   };

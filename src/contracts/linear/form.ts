@@ -1,4 +1,4 @@
-import type { Contract, Periods, Policy } from "../contract.js";
+import type { Contract, Periods, Policy, WatchedRate } from "../contract.js";
 
 /**
  * A contract in one market, as known flows and rights on a coupon bond. Closed forms, the PDE, the lattices and the
@@ -44,6 +44,7 @@ export interface Option {
   readonly flows: Flows;
   /** The coupon periods of the bond, which say what swap each right enters. */
   readonly periods: readonly Period[];
+  readonly watched?: WatchedRate;
   /** At least one, at strictly ascending times from 0 on. */
   readonly rights: readonly Right[];
   /**
@@ -74,6 +75,8 @@ export interface Right {
   readonly strike: number;
   /** That penalty or premium, per unit of balance. */
   readonly premium?: number;
+  /** What one borrower owes then, where the periods' balances are net of movers. */
+  readonly ownBalance?: number;
   /** The rate in a rule's incentive, where that is not the option's. */
   readonly rate?: number;
   /**
@@ -85,6 +88,10 @@ export interface Right {
   readonly firstPeriod: number;
   readonly endPeriod: number;
 }
+
+/** The balance that a yearly allowance is a part of. */
+export const ownBalanceAt = ({ rights, periods }: Pick<Option, "rights" | "periods">, right: number): number =>
+  rights[right].ownBalance ?? periods[rights[right].firstPeriod].balance;
 
 /** The time of the last flow; 0 if there is none. */
 export const lastTime = ({ times }: Flows): number => times.at(-1) ?? 0;

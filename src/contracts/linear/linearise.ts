@@ -1,6 +1,9 @@
+import { hostFloat, numberIn } from "../../../kernels/on-host.js";
 import type { Market } from "../../market/types.js";
 import { alongForwards } from "../adjustment.js";
 import type { Contract, Rights } from "../contract.js";
+import { hasOwnRunOff, movingRate, netOfMovers } from "../decrements.js";
+import { tailSums } from "../strips.js";
 import { accruedAt, debtForm, debtOption } from "./debt.js";
 import { NO_FLOWS, type LinearForm, type Option } from "./form.js";
 import { capForm, floaterForm, swapForm, swapOption } from "./swaps.js";
@@ -20,7 +23,22 @@ function adjustableForm(contract: Contract, market: Market): LinearForm {
   return { contract, flows, settlement, accrued: accruedOf(contract, market) };
 }
 
-const FORMS = { debt: debtForm, floater: floaterForm, adjustable: adjustableForm, swap: swapForm, cap: capForm };
+/** An allowance's lattice cannot follow lock-in from node to node, so there it follows today's forward rates. */
+function lockedInForm(contract: Contract, market: Market): LinearForm {
+  const { movers, periods, rates } = contract;
+  if (!movers?.lockin || !movers.scheduled) return debtForm(contract);
+  const discounts = periods.bounds.map((time) => market.curve.discount(Math.max(0, time)));
+  const annuities = tailSums(periods.accruals.map((accrual, j) => accrual * discounts[j + 1]));
+  const turnover = movers.turnover.map((own, j) => {
+    const end = Math.min(rates.length, j + 1 + (contract.watched?.periods ?? Infinity));
+    const swapRate = (discounts[j + 1] - discounts[end]) / (annuities[j + 1] - annuities[end]) || 0;
+    const [lockin, incentive] = [movers.lockin, rates[j] - movers.mortgageSpread - swapRate].map(hostFloat);
+    return numberIn(movingRate(hostFloat(own), lockin, incentive));
+  });
+  return debtForm(netOfMovers(contract, movers, turnover));
+}
+
+const FORMS = { debt: lockedInForm, floater: floaterForm, adjustable: adjustableForm, swap: swapForm, cap: capForm };
 
 export const linearForm = (contract: Contract, market: Market): LinearForm =>
   contract.periods.accruals.length === 0
@@ -38,5 +56,7 @@ export function optionOnEachPeriod({ contract, flows }: LinearForm, market: Mark
   const rights: Rights = { dates, policy: { kind: "optimal" }, position: 1, side: 1, rate: rates[0] };
   const net = { ...contract, rates: rates.map((rate) => rate - fee), fee: 0 };
   if (kind === "swap") return swapOption(net, { ...rights, rate: net.rates[0] }, market);
-  return kind === "debt" && dates.length > 0 ? debtOption(contract, rights, flows) : undefined;
+  if (kind !== "debt" || dates.length === 0) return undefined;
+  if (!hasOwnRunOff(contract)) return debtOption(contract, rights, flows);
+  return debtForm({ ...contract, rights, defaults: undefined, strip: undefined, movers: undefined }).option;
 }

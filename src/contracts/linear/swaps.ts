@@ -63,7 +63,26 @@ export function swapOption(
     entering(new SwapLegs({ ...contract, fee }, market), dates, side);
   const gross = enteredLess(0);
   const net = contract.fee === 0 ? undefined : enteredLess(contract.fee);
-  return gross && { policy, position, side, rate, ...gross, net: net && { flows: net.flows, rights: net.rights } };
+  const { movers, watched } = contract;
+  const scheduled = movers?.scheduled;
+  const rights =
+    scheduled &&
+    gross?.rights.map((right) => ({
+      ...right,
+      ownBalance: scheduled[dates.find(({ time }) => time === right.time)!.period],
+    }));
+  return (
+    gross && {
+      policy,
+      position,
+      side,
+      rate,
+      watched,
+      ...gross,
+      ...(rights && { rights }),
+      net: net && { flows: net.flows, rights: net.rights },
+    }
+  );
 }
 
 export function swapForm(contract: Contract, market: Market): LinearForm {

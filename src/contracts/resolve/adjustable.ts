@@ -3,6 +3,7 @@ import { SAME_TIME } from "../../market/dates/schedule.js";
 import { sumOf } from "../../math/sums.js";
 import type { Contract, Periods, Reset } from "../contract.js";
 import { PAYMENTS_PER_YEAR } from "../trade-terms.js";
+import { withBorrowers } from "./borrowers.js";
 import { ageOf, type DatedTerms } from "./dated-terms.js";
 import { periodFrom, periodsAfterMaturity, periodsOf, quotedRates } from "./periods.js";
 import { renewalFor, repaymentRights } from "./repayment.js";
@@ -67,6 +68,9 @@ function instalmentsLeft(terms: DatedTerms, periods: Periods): number[] | undefi
   return periods.accruals.map((_, period) => (period < from || period >= Math.min(count, end) - 1 ? 0 : end - period));
 }
 
+const compoundingOf = ({ trade }: DatedTerms): number | undefined =>
+  trade.rateCompounding && PAYMENTS_PER_YEAR[trade.rateCompounding];
+
 export function adjustableLoan(terms: DatedTerms): Contract {
   const { trade, leg } = terms;
   const { rate, floatSpread: margin = 0, currentFixing, couponCap = Infinity, couponFloor = -Infinity } = trade;
@@ -78,7 +82,7 @@ export function adjustableLoan(terms: DatedTerms): Contract {
   const fixedYears = (periods.bounds[resets[0]?.period] ?? periods.bounds.at(-1)!) + ageOf(trade, periods.start);
   const isFixed = trade.fixedPeriod !== undefined && terms.timeline.time(trade.fixedPeriod, leg) > 0;
   const resetting = resetsPerYear(trade, leg);
-  return {
+  return withBorrowers(terms, {
     ...plainContract(terms, "adjustable", periods),
     rates: isFloater ? periods.accruals.map(() => running) : quotedRates(terms, periods),
     rights: repaymentRights(terms, periods),
@@ -89,9 +93,21 @@ export function adjustableLoan(terms: DatedTerms): Contract {
       lowest: couponFloor,
       highest: couponCap,
       perYear: leg.perYear,
-      compounding: isFloater ? undefined : trade.rateCompounding && PAYMENTS_PER_YEAR[trade.rateCompounding],
+      compounding: isFloater ? undefined : compoundingOf(terms),
       instalments: instalmentsLeft(terms, periods),
       overnight: isFloater && terms.timeline.quoted.overnight && resetting === leg.perYear,
     },
+  });
+}
+
+/** A fixed-rate loan as one that never resets, for its rule to value. */
+export function neverResetting(terms: DatedTerms, debt: Contract): Contract {
+  const { perYear } = terms.leg;
+  const bounds = { lowest: -Infinity, highest: Infinity };
+  return {
+    ...debt,
+    kind: "adjustable",
+    rates: quotedRates(terms, debt.periods),
+    adjustment: { resets: [], margin: 0, ...bounds, perYear, compounding: compoundingOf(terms), overnight: false },
   };
 }

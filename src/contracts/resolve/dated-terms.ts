@@ -11,6 +11,8 @@ export interface DatedTerms {
   readonly timeline: Timeline;
   readonly leg: Leg;
   readonly prepayment: Prepayment;
+  /** Whether its holder gets a default as par. */
+  readonly guaranteed: boolean;
 }
 
 export type Resolver = (terms: DatedTerms) => Contract[];

@@ -1,8 +1,10 @@
 /** Bonds, loans and deposits. */
 import { SAME_TIME, type Leg } from "../../market/dates/schedule.js";
 import type { Contract, Periods } from "../contract.js";
+import { netOfMovers } from "../decrements.js";
 import { PAYMENTS_PER_YEAR } from "../trade-terms.js";
-import { adjustableLoan } from "./adjustable.js";
+import { adjustableLoan, neverResetting } from "./adjustable.js";
+import { needsRule, recoveryOf, withBorrowers } from "./borrowers.js";
 import { capOn, floorOn } from "./caps.js";
 import { ageOf, type DatedTerms, type Resolver } from "./dated-terms.js";
 import { periodsOf } from "./periods.js";
@@ -22,12 +24,54 @@ export function isExDividend({ trade, timeline, leg }: DatedTerms, { bounds }: P
 }
 
 export const debt: Resolver = (terms) => {
-  if (terms.leg.kind === "loan" && loanAdjusts(terms.trade)) return [adjustableLoan(terms)];
+  const { trade, leg, prepayment } = terms;
+  if (leg.kind === "loan" && loanAdjusts(trade)) return [adjustableLoan(terms)];
   const periods = periodsOf(terms);
-  return [
-    { ...debtOn(terms, periods), exDividend: isExDividend(terms, periods), rights: repaymentRights(terms, periods) },
-  ];
+  const rights = repaymentRights(terms, periods);
+  const contract = withBorrowers(terms, {
+    ...debtOn(terms, periods),
+    exDividend: isExDividend(terms, periods),
+    rights,
+  });
+  const { movers, defaults, strip } = contract;
+  if (periods.accruals.length > 1 && needsRule(trade, prepayment)) return [neverResetting(terms, contract)];
+  return [movers && !defaults && !strip ? netOfMovers(contract, movers) : contract];
 };
+
+/** One payment of the whole notional, with no interest. */
+function onePayment({ trade, leg }: DatedTerms, years: number): Contract {
+  const periods = {
+    bounds: [0, years],
+    accruals: [years],
+    balances: [1, 0],
+    payTimes: [years],
+    start: 0,
+    firstPayment: years,
+    accruedTo: () => 0,
+  };
+  const renewal = { years: 1, perYear: leg.perYear, margin: 0 };
+  return { kind: "debt", held: 1, weight: 1, periods, rates: [0], fee: 0, spread: trade.spread ?? 0, renewal };
+}
+
+/** All that is left of a loan that has defaulted is its recovery. */
+export const defaultedLoan: Resolver = (terms) => {
+  const { lag, ...recovery } = recoveryOf(terms.trade, terms.guaranteed);
+  const defaults = { rates: [1], lag: 0, ...recovery };
+  return [{ ...onePayment(terms, Math.max(lag, 1 / 365)), defaults, strip: terms.trade.strip }];
+};
+
+/** The share of an offer that is taken up, less what is paid out for it. What funds that runs as long as the loan. */
+export function offerOf(terms: DatedTerms, contracts: readonly Contract[]): Contract[] {
+  const { pullThrough = 1 } = terms.trade;
+  const [{ periods, renewal }] = contracts;
+  if (!(periods.start > SAME_TIME)) return [...contracts];
+  const payout = {
+    ...onePayment(terms, periods.start),
+    weight: -periods.balances[0],
+    renewal: { ...renewal!, margin: 0 },
+  };
+  return [...contracts, payout].map((contract) => ({ ...contract, weight: pullThrough * contract.weight }));
+}
 
 /** Its running period pays its `rate`, unless a fixing is given. The lender has sold its cap, and owns its floor. */
 export const floater: Resolver = (terms) => {

@@ -1,4 +1,6 @@
 /** Swaps, and options on them. */
+import { netOfMovers } from "../decrements.js";
+import { moversOf, watchedRateOf } from "./borrowers.js";
 import type { Contract, Periods, Rights } from "../contract.js";
 import { signOf, type DatedTerms, type Resolver } from "./dated-terms.js";
 import { exerciseDatesOf } from "./exercise-dates.js";
@@ -18,7 +20,9 @@ export const swap: Resolver = (terms) => [swapOf(terms)];
 /** Its notional is prepaid like a loan's: after each payment, the payer of the fixed rate cancels part of it. */
 export const amortisingSwap: Resolver = (terms) => {
   const { prepayment } = terms;
-  const contract = swapOf(terms);
+  const whole = swapOf(terms);
+  const movers = moversOf(terms, whole.periods);
+  const contract = { ...(movers ? netOfMovers(whole, movers) : whole), watched: watchedRateOf(terms) };
   const { periods, held } = contract;
   if (prepayment.kind === "none" || periods.accruals.length === 0) return [contract];
   // Borrowers give no notice to a swap's counterparty.

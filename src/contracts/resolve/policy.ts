@@ -1,14 +1,6 @@
 /** From a trade's `prepayment` to the policy by which its rights are used. */
 import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
-import {
-  ignoresRates,
-  type Behaviour,
-  type Contract,
-  type ExerciseDate,
-  type Periods,
-  type Policy,
-  type Rule,
-} from "../contract.js";
+import type { Behaviour, ExerciseDate, Periods, Policy } from "../contract.js";
 import type { Prepayment } from "../prepayment-text.js";
 import { ageOf, type DatedTerms } from "./dated-terms.js";
 import { originalShare } from "./periods.js";
@@ -19,10 +11,12 @@ export const OPTIMAL_POLICY: Policy = { kind: "optimal" };
 export const NEVER: Behaviour = { kind: "behavioural", rule: { kind: "constant", cpr: 0 }, mortgageSpread: 0, age: 0 };
 
 /** Whether a rule or an allowance is one under which nothing is ever prepaid. */
-export function neverPrepays(prepayment: Prepayment): boolean {
+export function neverRefinances(prepayment: Prepayment): boolean {
   if (prepayment.kind === "behavioural") return prepayment.rule.kind === "constant" && prepayment.rule.cpr === 0;
   return prepayment.kind === "none" || (prepayment.kind === "partial" && prepayment.share === 0);
 }
+
+export const neverPrepays = (prepayment: Prepayment): boolean => !prepayment.moving && neverRefinances(prepayment);
 
 /** The year whose allowance a prepayment at `time` draws on: the calendar's, or without a date the loan's own. */
 export const allowanceYear = (timeline: Timeline, age: number, time: number): number =>
@@ -36,17 +30,4 @@ export function policyOf(terms: DatedTerms, { start }: Periods, dates: readonly 
   if (prepayment.kind !== "partial") return OPTIMAL_POLICY;
   const years = dates.map(({ effective }) => allowanceYear(timeline, age, effective));
   return { kind: "partial", allowance: prepayment.share * originalShare(terms), years };
-}
-
-/** A fixed speed, multiplied, up to 100% a year. A rule that reacts to rates stays as it is. */
-export const fasterRule = (rule: Rule, speed: number): Rule =>
-  rule.kind === "constant" && ignoresRates(rule) ? { ...rule, cpr: Math.min(1, speed * rule.cpr) } : rule;
-
-export function withSpeed(contract: Contract, speed: number | undefined): Contract {
-  const { rights } = contract;
-  if (speed === undefined || rights?.policy.kind !== "behavioural") return contract;
-  return {
-    ...contract,
-    rights: { ...rights, policy: { ...rights.policy, rule: fasterRule(rights.policy.rule, speed) } },
-  };
 }

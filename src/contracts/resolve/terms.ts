@@ -4,6 +4,7 @@ import { firstUnpaid, SAME_TIME, type Leg, type Schedule } from "../../market/da
 import type { Contract, FloatingLeg, Periods } from "../contract.js";
 import type { Prepayment } from "../prepayment-text.js";
 import { PAYMENTS_PER_YEAR, type TradeTerms } from "../trade-terms.js";
+import { mayDefault } from "./borrowers.js";
 import type { DatedTerms } from "./dated-terms.js";
 import { simpleRates } from "./periods.js";
 import { neverPrepays } from "./policy.js";
@@ -33,6 +34,8 @@ export const resetsPerYear = ({ resetFrequency }: TradeTerms, { perYear }: Leg):
 /** Whether a floater is more than a floating leg with a cap and a floor. */
 export const floaterAdjusts = (trade: TradeTerms, leg: Leg, prepayment: Prepayment): boolean =>
   !neverPrepays(prepayment) ||
+  trade.strip !== undefined ||
+  mayDefault(trade) ||
   (trade.firstCap ?? trade.periodicCap) !== undefined ||
   resetsPerYear(trade, leg) !== leg.perYear;
 

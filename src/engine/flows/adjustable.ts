@@ -1,10 +1,11 @@
-/** The flows of a loan whose rate floats, from its ledger. Interest is stated at its forward value. */
+/** The flows of a loan that its rule values, from its ledger. Floating interest is stated at its forward value. */
+import { heldOf, heldPrice } from "../../contracts/decrements.js";
 import { repaidAt } from "../../contracts/linear/debt.js";
 import type { Curve } from "../../market/types.js";
 import { summarise, type Estimate } from "../../methods/montecarlo/estimate.js";
 import type { LoanLedger } from "../../methods/montecarlo/ledger.js";
 import { LoanSchedule } from "../../prepayment/loan-dates.js";
-import { noDebtFlows, writeDebt, writeRanges, writeSpeeds, type DebtFlows } from "./debt.js";
+import { addDecrements, noDebtFlows, writeDebt, writeRanges, writeSpeeds, type DebtFlows } from "./debt.js";
 import type { Curves } from "./renewal.js";
 import { FlowWriter } from "./table.js";
 
@@ -18,23 +19,40 @@ function flowsIn(
   const { contract, dates } = schedule;
   const { periods, redemption = 1 } = contract;
   const flows = noDebtFlows(contract);
+  const { ofRate, ofPrincipal } = heldOf(contract);
+  const floats = contract.adjustment!.resets.length > 0;
+  const others = periods.accruals.map(() => ({ moved: 0, movedValue: 0, defaulted: 0, recoveredValue: 0 }));
+  const delayOf = (period: number): number =>
+    curve.discount(schedule.paidAt(period, 1)) / curve.discount(schedule.paidAt(period));
   let k = 0;
-  dates.forEach(({ period, right }, date) => {
-    const { interestValue, principal, principalValue, prepaid, prepaidValue, accruedValue } = ledger.dates[date];
+  dates.forEach(({ period, right, starts }, date) => {
+    const own = ledger.dates[date];
+    const { interestValue, principal, principalValue, prepaid, prepaidValue, accruedValue } = own;
     // The ledger may leave out a delay, which the holder bears.
     const paid = curve.discount(schedule.paidAt(period));
-    const delay = curve.discount(schedule.paidAt(period, 1)) / paid;
-    const price = period === periods.accruals.length - 1 ? redemption : 1;
-    flows.interest[period] += pick(interestValue) / paid;
+    const delay = delayOf(period);
+    const price = ofPrincipal * (period === periods.accruals.length - 1 ? redemption : 1);
+    flows.interest[period] += floats ? pick(interestValue) / paid : pick(own.interest);
     flows.principal[period] += pick(principal);
     flows.values[period] += delay * (pick(interestValue) + price * pick(principalValue));
+    others[period].defaulted += pick(own.defaulted);
+    others[period].recoveredValue += delay * pick(own.recoveredValue);
+    if (starts && period > 0) {
+      others[period - 1].moved = pick(own.moved);
+      others[period - 1].movedValue = delayOf(period - 1) * pick(own.movedValue);
+    }
     if (!right) return;
     const repaid = curve.discount(schedule.repaidAt(right));
     const itsDelay = curve.discount(repaidAt(periods, right)) / repaid;
     flows.prepaid[k] = pick(prepaid);
     flows.accrued[k] = pick(accruedValue) / repaid;
-    flows.prepaidValues[k++] = itsDelay * (pick(accruedValue) + right.price * pick(prepaidValue));
+    if (contract.makeWhole) (flows.prices ??= [])[k] = 1 + (pick(own.penalty) / pick(prepaid) || 0);
+    const repayment = contract.makeWhole
+      ? ofPrincipal * pick(prepaidValue) + ofRate * pick(own.penaltyValue)
+      : heldPrice(contract, right.price) * pick(prepaidValue);
+    flows.prepaidValues[k++] = itsDelay * (pick(accruedValue) + repayment);
   });
+  if (contract.movers ?? contract.defaults) addDecrements(contract, flows, (period) => others[period]);
   return flows;
 }
 

@@ -3,6 +3,7 @@
  * payoff is stated at its forward value: what it is worth today, over the discount factor of its date.
  */
 import type { Contract } from "../../contracts/contract.js";
+import { hasOwnRunOff } from "../../contracts/decrements.js";
 import { netOf, type Flows } from "../../contracts/linear/form.js";
 import { flowsOf, premiumOf, repaymentsOf, type Holdings, type Payment } from "../../contracts/linear/holdings.js";
 import { SwapLegs } from "../../contracts/linear/swap-legs.js";
@@ -14,7 +15,7 @@ import type { Curve } from "../../market/types.js";
 import { groupsOf } from "../../math/groups.js";
 import { meanOf } from "../../math/statistics.js";
 import type { PricingRequest } from "../methods.js";
-import { fixedFlows, writeDebt, writeRanges, writeSpeeds } from "./debt.js";
+import { certainFlowsOn, fixedFlows, writeDebt, writeRanges, writeSpeeds } from "./debt.js";
 import { renewalOf, type Curves } from "./renewal.js";
 import { BUCKET, type FlowWriter } from "./table.js";
 
@@ -63,7 +64,8 @@ export class ContractFlows {
     const { kind } = this.contract;
     const runOff = rights && "alive" in rights ? rights : undefined;
     if (this.request.linear.matured) return;
-    if (kind === "debt") this.debt(runOff);
+    if (hasOwnRunOff(this.contract)) this.certainDebt();
+    else if (kind === "debt") this.debt(runOff);
     else if (kind === "floater") this.floater();
     else if (kind === "swap") this.swap(runOff);
     else this.cap(rights && "caplets" in rights ? rights.caplets : []);
@@ -86,6 +88,13 @@ export class ContractFlows {
     for (const item of itemsOf(holdings)) this.pay(this.exact, item, sign * presentValue(item.flows, this.curve));
   }
 
+  private certainDebt(): void {
+    const { contract, exact } = this;
+    const flows = certainFlowsOn(contract, this.curve);
+    writeDebt(exact, contract, flows, this.curves);
+    writeSpeeds(exact, contract, flows);
+  }
+
   private debt(runOff: RunOff | undefined): void {
     const { contract, curve, exact } = this;
     const { flows, option } = this.request.linear;
@@ -102,15 +111,15 @@ export class ContractFlows {
       all.forEach(({ prepaidValues }, i) => (prepaidValues[k] = values[i]));
     });
     all.forEach((own, i) => writeDebt(this.writers[i], contract, own, this.curves));
-    if (!runOff) return;
+    if (!runOff && !contract.movers) return;
 
-    const means = runOff.alive.map((shares) => meanOf(Array.from(shares)));
+    const means = (runOff?.alive ?? []).map((shares) => meanOf(Array.from(shares)));
     writeSpeeds(
       exact,
       contract,
       fixedFlows(contract, (k) => means[k]),
     );
-    if (runOff.range && exact.request.ranges)
+    if (runOff?.range && exact.request.ranges)
       writeRanges(exact, contract, (k, j) =>
         k < 0 ? [0, 0] : runOff.range!(k).map((share) => contract.periods.balances[j] * (share - means[k])),
       );

@@ -1,18 +1,22 @@
 /** Writes the flows of a bond, a loan or a deposit, however they were found. */
 import type { Contract } from "../../contracts/contract.js";
+import { heldOf, heldPrice, heldRate, movedShares, prepaidOver } from "../../contracts/decrements.js";
+import { certainRunOff, recoveredAt } from "../../contracts/linear/certain.js";
 import { repaidAt } from "../../contracts/linear/debt.js";
 import { tailSums } from "../../contracts/strips.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
-import { prepaidOver } from "../../prepayment/rules.js";
+import type { Curve } from "../../market/types.js";
+import { dot } from "../../math/sums.js";
 import { renewalOf, type Curves } from "./renewal.js";
 import { BUCKET, type FlowWriter } from "./table.js";
 
 const { interest, principal, prepaid, penalty, presentValue, repricing, prepaying, exposed, lowRates, highRates } =
   BUCKET.offsets;
+const { defaulted, recovered, lost } = BUCKET.offsets;
 
 /** What a debt is expected to pay, per unit of its notional. A value is what an amount is worth today. */
 export interface DebtFlows {
-  /** By period. Its value is that of the whole payment. */
+  /** By period. `principal` is all that leaves at its end, and its value is that of all that the holder gets for the period. */
   readonly interest: number[];
   readonly principal: number[];
   readonly values: number[];
@@ -20,6 +24,66 @@ export interface DebtFlows {
   readonly prepaid: number[];
   readonly accrued: number[];
   readonly prepaidValues: number[];
+  /** By period: the shares of its principal that move and that default, and the recovery's share of its value. */
+  parts?: Record<"moved" | "defaulted" | "recovered", number[]>;
+  /** By right: the mean price, where that depends on rates. */
+  prices?: number[];
+}
+
+/** Adds to each period what leaves it beside its instalment. The two values are the whole loan's. */
+export function addDecrements(
+  contract: Contract,
+  flows: DebtFlows,
+  of: (period: number) => Record<"moved" | "movedValue" | "defaulted" | "recoveredValue", number>,
+): void {
+  const { ofPrincipal } = heldOf(contract);
+  const { principal, values } = flows;
+  const parts = { moved: values.slice(), defaulted: values.slice(), recovered: values.slice() };
+  for (let j = 0; j < values.length; j++) {
+    const { moved, movedValue, defaulted, recoveredValue } = of(j);
+    principal[j] += moved + defaulted;
+    values[j] += ofPrincipal * (movedValue + recoveredValue);
+    parts.moved[j] = principal[j] && moved / principal[j];
+    parts.defaulted[j] = principal[j] && defaulted / principal[j];
+    parts.recovered[j] = values[j] && (ofPrincipal * recoveredValue) / values[j];
+  }
+  flows.parts = parts;
+}
+
+/** Of a debt that has its own run-off, on the curve that discounts it. */
+export function certainFlowsOn(contract: Contract, curve: Curve): DebtFlows {
+  const { periods, rights, defaults, redemption = 1 } = contract;
+  const discounts = periods.payTimes.map((time) => curve.discount(time));
+  const { interest, scheduled, moved, defaulted, prepaid } = certainRunOff(contract);
+  const { ofPrincipal } = heldOf(contract);
+  const last = interest.length - 1;
+  const flows = {
+    interest,
+    principal: scheduled,
+    values: discounts.map(
+      (discount, j) => discount * (interest[j] + ofPrincipal * scheduled[j] * (j === last ? redemption : 1)),
+    ),
+    prepaid,
+    accrued: prepaid.map(() => 0),
+    prepaidValues: prepaid.map((amount, k) => {
+      const { price, period } = rights!.dates[k];
+      return amount * heldPrice(contract, price) * discounts[Math.max(0, period - 1)];
+    }),
+  };
+  addDecrements(contract, flows, (j) => ({
+    moved: moved[j],
+    movedValue: moved[j] * discounts[j],
+    defaulted: defaulted[j],
+    recoveredValue: defaulted[j] && defaulted[j] * defaults!.recovery * curve.discount(recoveredAt(contract, j)),
+  }));
+  return flows;
+}
+
+/** The mean time at which the principal leaves. */
+export function lifeIn({ periods, rights }: Contract, { principal, prepaid }: DebtFlows): number {
+  let years = dot(principal, periods.payTimes);
+  rights?.dates.forEach((date, k) => (years += prepaid[k] * repaidAt(periods, date)));
+  return years;
 }
 
 export function noDebtFlows({ periods, rights }: Contract): DebtFlows {
@@ -33,7 +97,7 @@ export function noDebtFlows({ periods, rights }: Contract): DebtFlows {
 
 /** The amounts of a fixed-rate debt, from the share of it that is left after each right. Their values are left at 0. */
 export function fixedFlows(contract: Contract, aliveAfter: (right: number) => number): DebtFlows {
-  const { periods, rates, fee, rights } = contract;
+  const { periods, rates, rights } = contract;
   const { balances, accruals } = periods;
   const dates = rights?.dates ?? [];
   const flows = noDebtFlows(contract);
@@ -42,10 +106,10 @@ export function fixedFlows(contract: Contract, aliveAfter: (right: number) => nu
       const { accruedTo } = dates[k];
       flows.prepaid[k] = (alive - aliveAfter(k)) * balances[j];
       if (accruedTo !== undefined)
-        flows.accrued[k] = flows.prepaid[k] * (rates[j] - fee) * periods.accruedTo(j, accruedTo);
+        flows.accrued[k] = flows.prepaid[k] * heldRate(contract, rates[j]) * periods.accruedTo(j, accruedTo);
       alive = aliveAfter(k);
     }
-    flows.interest[j] = alive * balances[j] * (rates[j] - fee) * accruals[j];
+    flows.interest[j] = alive * balances[j] * heldRate(contract, rates[j]) * accruals[j];
     flows.principal[j] = alive * (balances[j] - balances[j + 1]);
   }
   return flows;
@@ -53,7 +117,7 @@ export function fixedFlows(contract: Contract, aliveAfter: (right: number) => nu
 
 /** When the balance that is left takes a new rate. An overnight rate does so at once. */
 function nextReset({ periods: { bounds }, adjustment }: Contract): number {
-  if (!adjustment) return Infinity;
+  if (!adjustment || adjustment.resets.length === 0) return Infinity;
   if (adjustment.overnight) return Math.max(0, bounds[0]);
   return bounds[adjustment.resets.find(({ period }) => bounds[period] > SAME_TIME)?.period ?? bounds.length - 1];
 }
@@ -66,29 +130,52 @@ export function writeDebt(writer: FlowWriter, contract: Contract, flows: DebtFlo
   const reset = nextReset(contract);
   let atReset = 0;
 
+  const { ofRate, ofPrincipal } = heldOf(contract);
+  const moved = flows.parts?.moved ?? movedShares(contract);
+
   function repay(column: number, amount: number, premium: number, value: number, paid: number): number {
     const place = writer.placeOf(paid);
     writer.add(place, column, amount);
-    writer.add(place, penalty, amount * premium);
+    writer.add(place, penalty, premium);
     writer.add(place, presentValue, value);
     if (paid < reset) writer.add(place, repricing, amount);
     else atReset += amount;
     return place;
   }
 
+  /** Only what comes back can be lent again. */
+  function writeDefault(period: number, amount: number, value: number): void {
+    const [time, back] = [recoveredAt(contract, period), amount * contract.defaults!.recovery];
+    writer.add(writer.placeOf(payTimes[period]), defaulted, amount);
+    writer.add(repay(recovered, back, 0, value, time), lost, amount - back);
+    renew(back, bounds[period + 1] + contract.defaults!.lag);
+  }
+
   for (let j = 0, k = 0; j < payTimes.length; j++) {
     for (; k < dates.length && dates[k].period === j; k++) {
-      const { price, effective } = dates[k];
-      const place = repay(prepaid, flows.prepaid[k], price - 1, flows.prepaidValues[k], repaidAt(periods, dates[k]));
+      const { effective } = dates[k];
+      const [amount, premium] = [
+        ofPrincipal * flows.prepaid[k],
+        ofRate * flows.prepaid[k] * ((flows.prices?.[k] ?? dates[k].price) - 1),
+      ];
+      const place = repay(prepaid, amount, premium, flows.prepaidValues[k], repaidAt(periods, dates[k]));
       writer.add(place, interest, flows.accrued[k]);
       writer.earn(flows.accrued[k], bounds[j], effective);
-      renew(flows.prepaid[k], effective);
+      renew(amount, effective);
     }
-    const premium = j === payTimes.length - 1 ? redemption - 1 : 0;
-    const place = repay(principal, flows.principal[j], premium, flows.values[j], payTimes[j]);
+    const leaving = ofPrincipal * flows.principal[j];
+    const [unpaid, recovery] = flows.parts
+      ? [leaving * flows.parts.defaulted[j], flows.values[j] * flows.parts.recovered[j]]
+      : [0, 0];
+    const early = moved ? leaving * moved[j] : 0;
+    const due = leaving - unpaid - early;
+    const premium = j === payTimes.length - 1 ? due * (redemption - 1) : 0;
+    const place = repay(principal, due, premium, flows.values[j] - recovery, payTimes[j]);
+    if (early !== 0) repay(prepaid, early, 0, 0, payTimes[j]);
     writer.add(place, interest, exDividend && j === 0 ? 0 : flows.interest[j]);
     writer.earn(flows.interest[j], bounds[j], bounds[j + 1]);
-    renew(flows.principal[j], bounds[j + 1]);
+    renew(leaving - unpaid, bounds[j + 1]);
+    if (unpaid !== 0) writeDefault(j, unpaid, recovery);
   }
   if (atReset !== 0) writer.add(writer.placeOf(reset), repricing, atReset);
 }
@@ -100,20 +187,26 @@ export function openingBalances({ rights }: Contract, flows: DebtFlows): Float64
   return tailSums(repaid);
 }
 
-/** The yearly rate of prepayment over each period that ends in a right, or lies between two. */
+/** The yearly rate of prepayment over each period that ends in a right, or lies between two. Movers leave after any. */
 export function writeSpeeds(writer: FlowWriter, contract: Contract, flows: DebtFlows): void {
   const { bounds, payTimes } = contract.periods;
   const dates = contract.rights?.dates ?? [];
   const balances = openingBalances(contract, flows);
-  for (let k = 0, j = dates[0]?.period; k < dates.length; j++) {
-    let gone = 0;
+  const moved = contract.movers && (flows.parts?.moved ?? movedShares(contract));
+  const [first, last] = moved
+    ? [Math.min(1, dates[0]?.period ?? 1), payTimes.length - 1]
+    : [dates[0]?.period, dates.at(-1)?.period ?? -1];
+  for (let k = 0, j = first; j <= last; j++) {
+    const early = moved && j > 0 ? moved[j - 1] * flows.principal[j - 1] : 0;
+    const balance = balances[j] + early;
+    let gone = early;
     for (; k < dates.length && dates[k].period === j; k++) gone += flows.prepaid[k];
-    if (!(balances[j] > 1e-9)) continue;
+    if (!(balance > 1e-9)) continue;
     const ended = Math.max(0, j - 1);
     const years = bounds[ended + 1] - bounds[ended];
     const place = writer.placeOf(payTimes[ended]);
-    writer.add(place, exposed, balances[j] * years);
-    writer.add(place, prepaying, balances[j] * years * prepaidOver(1 / years, Math.min(1, gone / balances[j])));
+    writer.add(place, exposed, balance * years);
+    writer.add(place, prepaying, balance * years * prepaidOver(1 / years, Math.min(1, gone / balance)));
   }
 }
 
@@ -123,9 +216,11 @@ export function writeSpeeds(writer: FlowWriter, contract: Contract, flows: DebtF
  */
 export function writeRanges(
   writer: FlowWriter,
-  { periods, rights }: Contract,
+  contract: Contract,
   gapsAfter: (right: number, period: number) => readonly number[],
 ): void {
+  if (heldOf(contract).ofPrincipal === 0) return;
+  const { periods, rights } = contract;
   const dates = rights?.dates ?? [];
   let [k, j] = [-1, 0];
   for (const end of writer.request.ends) {

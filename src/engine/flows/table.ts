@@ -28,8 +28,12 @@ export interface FlowRequest {
 export const BUCKET = recordOf(
   ...(["interest", "principal", "prepaid", "penalty", "presentValue"] as const),
   ...(["repricing", "income", "lowRates", "highRates", "prepaying", "exposed"] as const),
+  ...(["defaulted", "recovered", "lost"] as const),
 );
 export type FlowColumn = (typeof BUCKET.names)[number];
+
+/** The ways in which a balance goes. */
+export const RUN_OFF = ["principal", "prepaid", "defaulted"] as const;
 
 /** Each is by bucket, then by column, and as long as it needs to be. A group of paths has `exact` plus its own. */
 export interface FlowSum {

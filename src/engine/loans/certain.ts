@@ -1,12 +1,14 @@
 /** Fixed-rate loans whose prepayments are known today. They need no model and no path. */
 import type { Contract } from "../../contracts/contract.js";
+import { hasOwnRunOff, prepaidOver } from "../../contracts/decrements.js";
+import { recoveredAt, seasoningAt } from "../../contracts/linear/certain.js";
 import { dirtyPrice } from "../../contracts/linear/debt.js";
-import { withSpeed } from "../../contracts/resolve/policy.js";
-import { spreadDiscount } from "../../contracts/strips.js";
+import { spreadCurve, spreadDiscount } from "../../contracts/strips.js";
+import { knotBelow } from "../../math/interpolation.js";
 import { sumOf } from "../../math/sums.js";
 import { DAY, type DatedLoan } from "../../methods/montecarlo/loans/calendar.js";
-import { cprAt, prepaidOver, seasoningAt } from "../../prepayment/rules.js";
-import { fixedFlows, type DebtFlows } from "../flows/debt.js";
+import { cprAt } from "../../prepayment/rules.js";
+import { certainFlowsOn, fixedFlows, type DebtFlows } from "../flows/debt.js";
 import type { LoanMethod, Slopes } from "./method.js";
 import type { View } from "./view.js";
 
@@ -39,8 +41,19 @@ export function discountFlows(contract: Contract, flows: DebtFlows, discounts: r
 }
 
 /** With the flows held as they are. */
-export function slopesOfFlows({ rights }: Contract, { values, prepaidValues }: DebtFlows): Slopes {
+export function slopesOfFlows(contract: Contract, { values, prepaidValues, parts }: DebtFlows): Slopes {
+  const { rights, periods } = contract;
   const paid = values.slice();
+  // A recovery lies between two payments, or after the last.
+  parts?.recovered.forEach((share, j) => {
+    const time = recoveredAt(contract, j);
+    const before = Math.min(paid.length - 2, knotBelow(periods.payTimes, time));
+    if (share === 0 || before < 0) return;
+    const later = (time - periods.payTimes[before]) / (periods.payTimes[before + 1] - periods.payTimes[before]);
+    paid[j] -= share * values[j];
+    paid[before] += (1 - later) * share * values[j];
+    paid[before + 1] += later * share * values[j];
+  });
   rights?.dates.forEach(({ period }, k) => (paid[Math.max(0, period - 1)] += prepaidValues[k]));
   return { paid };
 }
@@ -56,12 +69,19 @@ function sharesLeft({ rights, periods: { bounds } }: Contract): number[] {
   });
 }
 
+function certainFlows(loan: DatedLoan, view: View): DebtFlows {
+  const { contract } = loan;
+  if (hasOwnRunOff(contract)) return certainFlowsOn(contract, spreadCurve(view.market.discountCurve, contract.spread));
+  const shares = sharesLeft(contract);
+  const flows = fixedFlows(contract, (k) => shares[k]);
+  discountFlows(contract, flows, paidDiscounts(loan, view));
+  return flows;
+}
+
 export const certainLoans: LoanMethod = async (loans, view, wanted) =>
   loans.map((loan) => {
-    const contract = withSpeed(loan.contract, view.move.stress?.speed);
-    const shares = sharesLeft(contract);
-    const flows = fixedFlows(contract, (k) => shares[k]);
-    discountFlows(contract, flows, paidDiscounts(loan, view));
+    const { contract } = loan;
+    const flows = certainFlows(loan, view);
     const value = sumOf(flows.values) + sumOf(flows.prepaidValues);
     return { value, flows, slopes: wanted.slopes ? slopesOfFlows(contract, flows) : undefined };
   });

@@ -1,7 +1,7 @@
 /** Which jobs value loans on shared paths, and which trades they value there. */
 import { PATH_QUANTUM } from "../../../kernels/device.js";
 import { reactsToRates } from "../../contracts/contract.js";
-import { hasParts, hasPrincipal, isAdjustable, prepaymentOf, type Trade } from "../../contracts/trade.js";
+import { hasParts, hasPrincipal, isRuled, prepaymentOf, type Trade } from "../../contracts/trade.js";
 import type { Job } from "../job.js";
 
 /** Whether a trade's value can come from shared paths. Its contract must fit a row too. */
@@ -9,8 +9,12 @@ export function followsPaths(trade: Trade): boolean {
   if (!hasPrincipal(trade.type) || hasParts(trade)) return false;
   const prepayment = prepaymentOf(trade);
   if (prepayment.kind === "optimal" || prepayment.kind === "partial") return false;
-  return reactsToRates(prepayment) || isAdjustable(trade);
+  return reactsToRates(prepayment) || isRuled(trade);
 }
+
+/** Whether shared paths hold all that such a trade reads. */
+export const takesSharedPaths = (trade: Trade): boolean =>
+  followsPaths(trade) && trade.penaltyRule !== "make-whole" && trade.mortgageRateTenor === undefined;
 
 /** Whether a job values such trades on them. */
 export const sharesPaths = ({ model, settings, tolerance }: Job): boolean =>

@@ -4,9 +4,9 @@ import { sumOf } from "../../math/sums.js";
 import { summarise, type Estimate } from "../../methods/montecarlo/estimate.js";
 import { fitsRow } from "../../methods/montecarlo/loans/terms.js";
 import { GROUPS, PathSource } from "../../methods/montecarlo/path-source.js";
-import { estimateOf, FlowBook, type FlowRequest } from "../flows/table.js";
+import { estimateOf, FlowBook, RUN_OFF, type FlowRequest } from "../flows/table.js";
 import type { Job, Valued } from "../job.js";
-import { followsPaths, netPaths } from "./eligible.js";
+import { takesSharedPaths, netPaths } from "./eligible.js";
 import type { Loan } from "./method.js";
 import { knownIn, RESULT } from "./row.js";
 import { SharedPaths } from "./shared.js";
@@ -16,9 +16,7 @@ import { LoanReader, LoanValuer } from "./valuer.js";
 export function noteMeanRepaid({ entries }: FlowBook, { rangePaths: paths }: FlowRequest): void {
   for (const sum of entries.flatMap(({ sums }) => sums)) {
     for (let bucket = 0; sum.byPath && bucket < sum.byPath.length / (paths! + 1); bucket++) {
-      const repaid = (["principal", "prepaid"] as const).map(
-        (column) => summarise(estimateOf(sum, bucket, column)).value,
-      );
+      const repaid = RUN_OFF.map((column) => summarise(estimateOf(sum, bucket, column)).value);
       sum.byPath[bucket * (paths! + 1) + paths!] = sumOf(repaid);
     }
   }
@@ -57,7 +55,7 @@ export class AllNets {
 
   /** Undefined for each trade that must be valued on paths of its own. The first of the others carries their flows. */
   async value(trades: readonly Trade[]): Promise<(Valued | undefined)[]> {
-    const read = trades.map((trade) => (followsPaths(trade) ? this.reader.read(trade) : undefined));
+    const read = trades.map((trade) => (takesSharedPaths(trade) ? this.reader.read(trade) : undefined));
     let loans = read.filter((loan): loan is Loan => !!loan && fitsRow(loan.contract));
     for (;;) {
       const found = await this.onEachNet(loans);

@@ -1,11 +1,10 @@
 /** From what the loans' kernels tally to flows and slopes. */
-import { withSpeed } from "../../contracts/resolve/policy.js";
 import { DAY } from "../../methods/montecarlo/loans/calendar.js";
 import { PERIOD_FLOWS, type LoanMeans } from "../../methods/montecarlo/loans/dispatch.js";
 import { WATCHED } from "../../methods/montecarlo/loans/roll.js";
-import type { StepWidth } from "../../methods/montecarlo/loans/terms.js";
+import { lagPeriodsOf, type StepWidth } from "../../methods/montecarlo/loans/terms.js";
 import { stepWidthAt } from "../../methods/montecarlo/payoffs.js";
-import { noDebtFlows, type DebtFlows } from "../flows/debt.js";
+import { addDecrements, noDebtFlows, type DebtFlows } from "../flows/debt.js";
 import { paidDiscounts } from "./certain.js";
 import type { Loan, Slopes } from "./method.js";
 import type { View } from "./view.js";
@@ -16,17 +15,12 @@ export const stepWidthIn =
   (time) =>
     stepWidthAt(today.normalVol({ type: "mortgage" }, time, 10, 0) * Math.sqrt(time), smooth);
 
-/** A stress may change a fixed speed. */
-export const stressed = (loans: readonly Loan[], { move: { stress } }: View): readonly Loan[] =>
-  stress?.speed === undefined
-    ? loans
-    : loans.map((loan) => ({ ...loan, contract: withSpeed(loan.contract, stress.speed) }));
-
 /** An adjustable loan's interest is stated at its forward value. */
 export function flowsIn({ contract, days }: Loan, { tallies, width }: LoanMeans, view: View): DebtFlows {
   const { interest, principal, paymentValue, prepaid, prepaidValue } = PERIOD_FLOWS.offsets;
+  const { moved, movedValue, defaulted, recoveredValue, penalty } = PERIOD_FLOWS.offsets;
   const flows = noDebtFlows(contract);
-  const discounts = contract.adjustment && paidDiscounts({ contract, days }, view);
+  const discounts = contract.adjustment?.resets.length ? paidDiscounts({ contract, days }, view) : undefined;
   for (let j = 0, at = 0; j < flows.values.length; j++, at += width) {
     flows.interest[j] = discounts ? tallies[at + interest] / discounts[j] : tallies[at + interest];
     flows.principal[j] = tallies[at + principal];
@@ -35,7 +29,16 @@ export function flowsIn({ contract, days }: Loan, { tallies, width }: LoanMeans,
   contract.rights?.dates.forEach(({ period }, k) => {
     flows.prepaid[k] = tallies[period * width + prepaid];
     flows.prepaidValues[k] = tallies[period * width + prepaidValue];
+    if (contract.makeWhole) (flows.prices ??= [])[k] = 1 + (tallies[period * width + penalty] / flows.prepaid[k] || 0);
   });
+  if (width <= moved) return flows;
+  // Movers are tallied as the next period starts.
+  addDecrements(contract, flows, (j) => ({
+    moved: tallies[(j + 1) * width + moved] ?? 0,
+    movedValue: tallies[(j + 1) * width + movedValue] ?? 0,
+    defaulted: tallies[j * width + defaulted],
+    recoveredValue: tallies[j * width + recoveredValue],
+  }));
   return flows;
 }
 
@@ -47,9 +50,10 @@ export function slopesIn({ contract, days }: Loan, { value, tallies, width }: Lo
   const table = view.tableOf(days);
   const projectionAt = (j: number): number => table[j * DAY.width + DAY.offsets.projection];
   const annuityTo = (j: number): number => table[j * DAY.width + DAY.offsets.annuity];
-  const [paid, bounds, projected] = [
+  const lagPeriods = lagPeriodsOf(contract);
+  const [paid, bounds, projected, ending] = [
     accruals.slice().fill(0),
-    ...[0, 0].map(() => contract.periods.bounds.slice().fill(0)),
+    ...[0, 0, 0].map(() => contract.periods.bounds.slice().fill(0)),
   ];
   bounds[0] = value;
   for (let j = 0, at = 0, fixedLegs = 0; j < count; j++, at += width) {
@@ -60,11 +64,19 @@ export function slopesIn({ contract, days }: Loan, { value, tallies, width }: Lo
     paid[j] += late;
     if (j > 0) paid[j - 1] += repaid;
 
-    const annuity = annuityTo(count) - annuityTo(j);
+    if (width > offsets.recovered) {
+      bounds[Math.min(count, j + 1 + lagPeriods)] += tallies[at + offsets.recovered];
+      bounds[j] -= tallies[at + offsets.recovered];
+    }
+
+    const end = Math.min(count, j + (contract.watched?.periods ?? count));
+    const annuity = annuityTo(end) - annuityTo(j);
     const floating = tallies[at + offsets.swapRate] / annuity || 0;
     projected[j] += floating * projectionAt(j);
-    projected[count] -= floating * projectionAt(count);
-    fixedLegs += (floating * (projectionAt(j) - projectionAt(count))) / annuity || 0;
+    projected[end] -= floating * projectionAt(end);
+    const fixedLeg = (floating * (projectionAt(j) - projectionAt(end))) / annuity || 0;
+    ending[end] += fixedLeg;
+    fixedLegs += fixedLeg - ending[j];
     projected[j + 1] -= fixedLegs * accruals[j] * projectionAt(j + 1);
   }
   contract.adjustment?.resets.forEach(({ period }, i, all) => {

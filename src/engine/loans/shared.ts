@@ -1,5 +1,6 @@
 /** Under one model for the whole book, loans that follow a rule are each valued in full, on paths that they share. */
 import { withBuffers } from "../../../kernels/device.js";
+import { heldOf } from "../../contracts/decrements.js";
 import { groupsOf } from "../../math/groups.js";
 import { addScaled } from "../../methods/montecarlo/estimate.js";
 import { loanMeans, type LoanMeans, type LoanPaths } from "../../methods/montecarlo/loans/dispatch.js";
@@ -14,7 +15,7 @@ import { contextIn, marketModel } from "../market-model.js";
 import { modelOf } from "../models.js";
 import { LoanMarkets } from "./markets.js";
 import type { Expected, Loan, LoanMethod } from "./method.js";
-import { flowsIn, slopesIn, stepWidthIn, stressed } from "./on-paths.js";
+import { flowsIn, slopesIn, stepWidthIn } from "./on-paths.js";
 import { sumsOf } from "./valuer.js";
 import { View } from "./view.js";
 
@@ -57,10 +58,7 @@ export class SharedPaths {
     return async (all, view, wanted) => {
       const found = new Array<Expected>(all.length);
       for (const [horizon, places] of groupsOf([...all.keys()], (i) => horizonOf(all[i].contract))) {
-        const loans = stressed(
-          places.map((i) => all[i]),
-          view,
-        );
+        const loans = places.map((i) => all[i]);
         const meansOf = async (figure: "value" | "flows" | "slopes"): Promise<LoanMeans[]> =>
           loanMeans(await this.pathsFor(loans, horizon, view, net, figure === "slopes"), loans, figure);
         const slopes = wanted.slopes ? await meansOf("slopes") : undefined;
@@ -87,11 +85,14 @@ export class SharedPaths {
     for (const [m, move] of moves.entries()) {
       const view = this.markets.at(move);
       for (const [horizon, own] of groupsOf(all, ({ contract }) => horizonOf(contract))) {
-        const loans = stressed(own, view);
+        const loans = view.loans(own);
         await repaidByPath(
           await this.pathsFor(loans, horizon, view, { group: 0, paths }, false),
           loans,
-          loans.map(({ trade }) => ({ sum: sumsOf(book, trade)[m], notional: trade.notional })),
+          loans.map(({ trade, contract }) => ({
+            sum: sumsOf(book, trade)[m],
+            notional: trade.notional * heldOf(contract).ofPrincipal,
+          })),
           (time) => writer.bucketOf(time),
           (sum, bucket, firstPath, amounts) => {
             sum.byPath = lengthened(sum.byPath, (bucket + 1) * (paths + 1));

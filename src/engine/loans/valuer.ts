@@ -1,18 +1,16 @@
 /** Values a batch of loans by one method: their prices' spreads, their measures, their lives and their flows. */
-import type { Contract } from "../../contracts/contract.js";
-import { debtForm, repaidAt } from "../../contracts/linear/debt.js";
+import { debtForm } from "../../contracts/linear/debt.js";
 import { accruedOf } from "../../contracts/linear/linearise.js";
 import { spreadCurve } from "../../contracts/strips.js";
 import { contractsOf, type Trade } from "../../contracts/trade.js";
 import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
 import { sharingSchedules } from "../../market/dates/shared-schedules.js";
 import type { MarketData } from "../../market/types.js";
-import { dot } from "../../math/sums.js";
 import { exactly } from "../../methods/montecarlo/estimate.js";
 import { SharedDays } from "../../methods/montecarlo/loans/calendar.js";
 import { yieldsOf } from "../../prepayment/yields.js";
 import { wantsLife } from "../average-life.js";
-import { writeDebt, writeRanges, writeSpeeds, type DebtFlows } from "../flows/debt.js";
+import { lifeIn, writeDebt, writeRanges, writeSpeeds, type DebtFlows } from "../flows/debt.js";
 import { FlowBook, FlowWriter, sideOf, type FlowSum } from "../flows/table.js";
 import type { Job } from "../job.js";
 import { spreadEquation } from "../oas.js";
@@ -28,11 +26,12 @@ export interface Correction {
   slopes(loan: Loan, slopes: Slopes): void;
   /** `loan` is at its own spread, and `atPrice` at that of any price. */
   row(loan: Loan, atPrice: Loan, row: Float64Array): void;
-  /** Under the request's `place`-th move. It returns how far the balance's percentiles lie from its mean. */
+  /** Under the request's `place`-th move, which leaves it `stressed`. It returns how far the balance's percentiles lie from its mean. */
   flows(
     loan: Loan,
     place: number,
     sketched: { value: number; flows: DebtFlows },
+    stressed: Loan,
   ): Parameters<typeof writeRanges>[2] | undefined;
 }
 
@@ -52,12 +51,6 @@ const atSpread = (loan: Loan, added: number): Loan => ({
   ...loan,
   contract: { ...loan.contract, spread: loan.contract.spread + added },
 });
-
-function averageLife({ periods, rights }: Contract, { principal, prepaid }: DebtFlows): number {
-  let years = dot(principal, periods.payTimes);
-  rights?.dates.forEach((date, k) => (years += prepaid[k] * repaidAt(periods, date)));
-  return years;
-}
 
 /** Turns trades into loans. */
 export class LoanReader {
@@ -108,7 +101,7 @@ export class LoanValuer {
       if (loan !== loans[i]) row[RESULT.atMarket] = corrected(loan, expected[i]);
       if (loan !== loans[i] && Number.isNaN(row[RESULT.atMarket])) row[RESULT.value] = NaN;
       if (Number.isNaN(row[RESULT.value])) return;
-      if (wantsLife(loan.trade, job)) row[RESULT.life] = averageLife(loan.contract, flows!);
+      if (wantsLife(loan.trade, job)) row[RESULT.life] = lifeIn(loan.contract, flows!);
       if (!slopes) return;
       correction?.slopes(loan, slopes);
       markets.measure(loan, slopes, row.subarray(RESULT.measures));
@@ -116,12 +109,15 @@ export class LoanValuer {
 
     const values = new Map([[0, expected.map(({ value }) => value)]]);
     for (const [place, move] of (valuing.book ? job.flows!.moves : []).entries()) {
-      const moved = move === 0 ? expected : await method(atPrice, markets.at(move), { flows: true });
+      const stressed = markets.at(move).loans(atPrice);
+      const moved = move === 0 ? expected : await method(stressed, markets.at(move), { flows: true });
       values.set(
         move,
         moved.map(({ value }) => value),
       );
-      atPrice.forEach((loan, i) => Number.isNaN(rows[i][RESULT.value]) || this.write(loan, moved[i], place, valuing));
+      atPrice.forEach(
+        (loan, i) => Number.isNaN(rows[i][RESULT.value]) || this.write(loan, stressed[i], moved[i], place, valuing),
+      );
     }
     for (const m of markets.revalued) {
       if (valuing.idle?.has(m)) continue;
@@ -129,7 +125,7 @@ export class LoanValuer {
         if (!values.has(move))
           values.set(
             move,
-            (await method(atPrice, markets.at(move), {})).map(({ value }) => value),
+            (await method(markets.at(move).loans(atPrice), markets.at(move), {})).map(({ value }) => value),
           );
       }
       const terms = job.measures[m].map(([move, weight]) => ({ under: values.get(move)!, weight }));
@@ -184,12 +180,12 @@ export class LoanValuer {
     return atPrice;
   }
 
-  private write(loan: Loan, expected: Expected, place: number, { book, correction }: Valuing): void {
+  private write(loan: Loan, stressed: Loan, expected: Expected, place: number, { book, correction }: Valuing): void {
     const { markets } = this;
-    const { trade, contract } = loan;
+    const { trade, contract } = stressed;
     const request = this.job.flows!;
     const flows = expected.flows!;
-    const gaps = correction?.flows(loan, place, { value: expected.value, flows });
+    const gaps = correction?.flows(loan, place, { value: expected.value, flows }, stressed);
     const sum = sumsOf(book!, trade)[place];
     const writer = new FlowWriter(request, sum.exact, trade.notional);
     writeDebt(writer, contract, flows, {

@@ -1,8 +1,9 @@
+import { underAssumptions } from "../../contracts/assumptions.js";
 import { hasExplicitOption, type Trade } from "../../contracts/trade.js";
 import { tenorYears } from "../../market/dates/tenor.js";
 import type { Market } from "../../market/types.js";
 import { decayIntegral } from "../../math/decay.js";
-import { dayTable, type PaymentDays } from "../../methods/montecarlo/loans/calendar.js";
+import { dayTable, type DatedLoan, type PaymentDays } from "../../methods/montecarlo/loans/calendar.js";
 import type { ModelSpec, Move } from "../job.js";
 
 /** Stands in for a model that states no normal volatility. */
@@ -22,6 +23,12 @@ export class View {
     if (!this.tables.has(days)) this.tables.set(days, dayTable(days, this.market));
     return this.tables.get(days)!;
   };
+
+  /** Under the move's assumptions. */
+  loans<Loan extends DatedLoan>(loans: readonly Loan[]): readonly Loan[] {
+    const { stress } = this.move;
+    return stress ? loans.map((loan) => ({ ...loan, contract: underAssumptions(loan.contract, stress) })) : loans;
+  }
 
   /** About the volatility that a trade's model gives a swap's continuously compounded rate. */
   normalVol({ type }: Pick<Trade, "type">, expiry: number, tenor: number, offset: number): number {

@@ -14,7 +14,17 @@ export interface AgencyFile {
 }
 
 export type AgencyField =
-  | ("id" | "originalRate" | "originalBalance" | "term" | "firstPayment" | "product" | "interestOnly" | "penalty")
+  | (
+      | "id"
+      | "originalRate"
+      | "originalBalance"
+      | "term"
+      | "firstPayment"
+      | "maturity"
+      | "product"
+      | "interestOnly"
+      | "penalty"
+    )
   | ("period" | "rate" | "balance" | "age" | "remaining" | "code");
 
 const YEAR_FIRST = /^(19|20)\d\d(0[1-9]|1[0-2])$/;
@@ -26,6 +36,7 @@ const FILES: readonly AgencyFile[] = [
     holds: "originations",
     fields: {
       firstPayment: 2,
+      maturity: 4,
       originalBalance: 11,
       originalRate: 13,
       penalty: 15,
@@ -59,7 +70,7 @@ const FILES: readonly AgencyFile[] = [
     holds: "both",
     fields: {
       ...{ id: 2, period: 3, originalRate: 8, rate: 9, originalBalance: 10, balance: 12, term: 13, firstPayment: 15 },
-      ...{ age: 16, remaining: 17, product: 35, penalty: 36, interestOnly: 37, code: 44 },
+      ...{ age: 16, remaining: 17, maturity: 19, product: 35, penalty: 36, interestOnly: 37, code: 44 },
     },
     labels: {
       channel: 4,

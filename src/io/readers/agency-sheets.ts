@@ -6,6 +6,7 @@ import { refuseFile } from "../formats/bytes.js";
 import type { Cell, Row, Sheet } from "../formats/sheet.js";
 import type { Agency } from "../read-options.js";
 import { isFilled } from "../table/columns.js";
+import { IdSet } from "../table/id-set.js";
 
 const NAMES = { freddie: "Freddie Mac", fannie: "Fannie Mae" };
 /** A copy may have been given a header. */
@@ -93,18 +94,34 @@ export async function agencyHistory(file: string, sheet: Sheet, agency: Agency):
   });
 }
 
-/** Each loan's last row. A loan's rows follow one another. */
-async function* lastRows({ field, rows }: Opened): AsyncGenerator<Row[]> {
-  let held: Row | undefined;
-  for await (const some of rows()) {
-    const last: Row[] = [];
-    for (const row of some) {
-      if (held && field(held, "id") !== field(row, "id")) last.push(held);
-      held = row;
-    }
-    yield last;
+/** Each loan's latest month up to today. A loan's rows follow one another. `onLater` hears of one that has none. */
+async function* latestRows(
+  file: string,
+  { field, rows }: Opened,
+  today: string | undefined,
+  onLater: () => void,
+): AsyncGenerator<Row[]> {
+  const ids = new IdSet();
+  let held: { id: string; month: string; row?: Row } | undefined;
+  function released(): Row[] {
+    if (held && !held.row) onLater();
+    return held?.row ? [held.row] : [];
   }
-  if (held) yield [held];
+  for await (const some of rows()) {
+    const latest: Row[] = [];
+    for (const row of some) {
+      const [id, month] = [field(row, "id"), monthDate(field(row, "period"))];
+      if (id !== held?.id) {
+        if (ids.add(id, row.number))
+          refuseFile(file, "expected each loan's rows together: sort the file by loan", row.number);
+        latest.push(...released());
+        held = { id, month: "" };
+      }
+      if (month > held.month && !(today && month > today)) held = { id, month, row };
+    }
+    yield latest;
+  }
+  yield released();
 }
 
 /** How many monthly payments fall on or before a day. */
@@ -123,13 +140,21 @@ export async function agencyPortfolio(
   const { layout, field, labelsOf } = opened;
   const titles = [
     ...["id", "type", "amortisation", "notional", "original_notional", "rate_pct", "first_payment", "maturity"],
-    ...["rate_type", "io_flag", "penalty_flag", ...Object.keys(layout.labels)],
+    ...["rate_type", "io_flag", "ppm", ...Object.keys(layout.labels)],
   ];
   const day = parseDate(today ?? "");
 
-  let counts = { ended: 0, scheduled: 0 };
+  let counts = { ended: 0, scheduled: 0, later: 0, penalised: 0 };
   const notes = (): string[] => [
     ...(counts.ended > 0 ? [`${counts.ended.toLocaleString("en")} loans have ended, and were left out`] : []),
+    ...(counts.later > 0
+      ? [`${counts.later.toLocaleString("en")} loans have no month up to ${today}, and were left out`]
+      : []),
+    ...(counts.penalised > 0
+      ? [
+          `${counts.penalised.toLocaleString("en")} loans have a prepayment penalty, whose size it does not give: a look-up by ppm can`,
+        ]
+      : []),
     ...(counts.scheduled > 0
       ? [
           `it has no current balance for ${counts.scheduled.toLocaleString("en")} loans, so each is taken at what its schedule leaves on ${today}: what was prepaid before then is not known`,
@@ -138,7 +163,7 @@ export async function agencyPortfolio(
   ];
 
   const loans = sheetOf(titles, async function* () {
-    counts = { ended: 0, scheduled: 0 };
+    counts = { ended: 0, scheduled: 0, later: 0, penalised: 0 };
     function loanOf(row: Row): Row[] {
       const [original, term] = [figure(field(row, "originalBalance")), Number(field(row, "term"))];
       const rate = figure(field(row, "rate") || field(row, "originalRate"));
@@ -146,22 +171,30 @@ export async function agencyPortfolio(
       const first = parseDate(firstPayment);
       const isTerm = first !== undefined && Number.isInteger(term) && term > 0 && term <= 1200;
       const paid = isTerm && day !== undefined ? paymentsBy(day, first) : 0;
-      if (field(row, "code") !== "" || (isTerm && paid >= term)) {
+      // A modified loan no longer ends with its original term.
+      const published = monthDate(field(row, "maturity"));
+      const maturity =
+        parseDate(published) !== undefined ? published : isTerm ? formatDate(addMonths(first, term - 1)) : "";
+      if (field(row, "code") !== "" || (today !== undefined && maturity !== "" && maturity <= today)) {
         counts.ended++;
         return [];
       }
       // Fannie Mae hides a balance in its first months.
       let notional = figure(field(row, "balance")) || original;
       if (!figure(field(row, "balance")) && paid > 0 && typeof original === "number" && typeof rate === "number") {
-        notional = original * loanBalances(rate / 100, "annuity", new Array<number>(term).fill(1 / 12))[paid];
+        notional =
+          original * loanBalances(rate / 100, "annuity", new Array<number>(term).fill(1 / 12))[Math.min(paid, term)];
         counts.scheduled++;
       }
-      const maturity = isTerm ? formatDate(addMonths(first, term - 1)) : "";
+      if (field(row, "penalty") === "Y") counts.penalised++;
       const flags = (["product", "interestOnly", "penalty"] as const).map((name) => field(row, name));
       const terms = [field(row, "id"), "mortgage", "annuity", notional, original, rate, firstPayment, maturity];
       return [{ number: row.number, cells: [...terms, ...flags, ...labelsOf(row)] }];
     }
-    for await (const rows of layout.holds === "both" ? lastRows(opened) : opened.rows()) yield rows.flatMap(loanOf);
+    for await (const rows of layout.holds === "both"
+      ? latestRows(file, opened, today, () => counts.later++)
+      : opened.rows())
+      yield rows.flatMap(loanOf);
   });
   return { ...loans, notes };
 }

@@ -7,7 +7,7 @@ import type { CurveQuote } from "../../market/types.js";
 import type { ColumnSpec, TableSpec } from "../table/columns.js";
 import { parseWrittenMonth } from "../table/date-text.js";
 import { parseNumber } from "../table/number-text.js";
-import { namedTenorsAcross } from "../table/series-names.js";
+import { namedTenorsAcross, tenorsAcross } from "../table/series-names.js";
 import { wordsOf } from "../table/titles.js";
 import { Vocabulary } from "../table/vocabulary.js";
 import { DAY_COUNT_NAMES, DAY_COUNT_WORDS, FREQUENCY_NAMES, FREQUENCY_SPELLINGS } from "../table/words.js";
@@ -157,7 +157,11 @@ export const CURVE: TableSpec<CurveKey> = {
   input: "curve",
   maxRows: 366 * LIMITS.termYears,
   across: (titles, has) =>
-    has("tenor") || has("code") || has("rate") || has("start") ? [] : namedTenorsAcross(titles),
+    has("tenor") || has("code") || has("rate") || has("start")
+      ? []
+      : has("end") && titles.length > 2
+        ? tenorsAcross(titles)
+        : namedTenorsAcross(titles),
   columns: COLUMNS,
   lacks(has, across) {
     const selfEvident = has("discount") || has("zero") || has("code");

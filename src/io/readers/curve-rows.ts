@@ -8,6 +8,7 @@ import { groupsOf } from "../../math/groups.js";
 import { interpolate } from "../../math/interpolation.js";
 import type { Row } from "../formats/sheet.js";
 import { listed } from "../table/advice.js";
+import { parseWrittenDate } from "../table/date-text.js";
 import { shellWord } from "../table/layout.js";
 import type { Table } from "../table/table.js";
 import { wordsOf } from "../table/titles.js";
@@ -23,9 +24,10 @@ const labelsOf = ({ header, columns: { end, tenor } }: Table<CurveKey>): Place[]
   ...(end && (tenor || header.across.length > 0) ? [end] : []),
 ];
 
-function choiceBy(label: Place, rows: readonly Row[]): string {
+function choiceBy(label: Place, rows: readonly Row[], today?: string): string {
   const values = [...new Set(rows.map((row) => textAt(row, label)))];
-  return `choose among ${listed(values, 5)}, as with --where ${shellWord(`${label.title}=${values[0]}`)}`;
+  const likeliest = values.find((text) => today && parseWrittenDate(text, 2079)?.dmy === parseDate(today)) ?? values[0];
+  return `choose among ${listed(values, 5)}, as with --where ${shellWord(`${label.title}=${likeliest}`)}`;
 }
 
 /** How to choose one of some rows that are each a curve. */
@@ -39,7 +41,12 @@ export function choiceAmong(table: Table<CurveKey>, rows: readonly Row[]): strin
 }
 
 /** A column that parts the rows into sets with the same pillars names several curves. */
-export function doubtSeveral(table: Table<CurveKey>, quotes: readonly CurveQuote[], refuses: boolean): void {
+export function doubtSeveral(
+  table: Table<CurveKey>,
+  quotes: readonly CurveQuote[],
+  refuses: boolean,
+  today?: string,
+): void {
   if (table.header.across.length > 0) return;
   const pillars = new Map(
     quotes.map(({ instrument, start, tenor, source }) => [source!.row, `${instrument} ${start} ${tenor}`]),
@@ -55,9 +62,12 @@ export function doubtSeveral(table: Table<CurveKey>, quotes: readonly CurveQuote
     if (!parts && !/^(curve|currency|ccy)( (name|id|code))?$/.test(wordsOf(label.title))) continue;
     const problem = {
       column: label.title,
-      message: `it names several curves, and a run takes one: ${choiceBy(label, rows)}`,
+      message: `it names several curves, and a run takes one: ${choiceBy(label, rows, today)}`,
     };
-    return parts && refuses ? table.problems.add(problem) : table.problems.warn(problem);
+    // The names may instead be those of a curve's segments, each with its own instrument.
+    const kinds = sets.flatMap((set) => [...new Set(set.map(({ number }) => pillars.get(number)!.split(" ")[0]))]);
+    if (!parts && new Set(kinds).size === kinds.length) continue;
+    return refuses ? table.problems.add(problem) : table.problems.warn(problem);
   }
 }
 

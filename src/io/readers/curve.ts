@@ -327,6 +327,10 @@ async function quotesAcross(table: Table<CurveKey>, market: Dating | undefined):
       message: `each row is a curve, and a run takes one: ${choiceAmong(table, days)}`,
     });
   problems.throwIfAny();
+  const day =
+    market?.date && columns.end && isTimeText(String(rawCell(row, columns.end))) && cells.date(row, columns.end);
+  if (day && day !== market.date)
+    cells.note(row, columns.end!, `this curve is of ${day}, and is used as that of ${market.date}`);
   return columnsAcross(table, CURVE.columns.tenor, CURVE.columns.rate).flatMap(({ tenor, value }) => {
     if (cells.cell(row, value) === undefined || NO_QUOTE.test(String(rawCell(row, value)))) return [];
     const own = { ...columns, end: undefined, tenor, rate: value };
@@ -344,7 +348,7 @@ export async function readCurve(file: string, options: CurveOptions = {}): Promi
     : mapRows(table, (row) => reader.read(row)!));
   // A fit may be meant to blend them, and a program may choose one later.
   const isBootstrapped = !!runLayout && (market?.fit ?? "bootstrap") === "bootstrap";
-  if (problems.raised === 0) doubtSeveral(table, all, isBootstrapped);
+  if (problems.raised === 0) doubtSeveral(table, all, isBootstrapped, market?.date);
   const quotes = thinned(table, withoutToday(table, all, market?.date), market?.date);
   if (quotes.length > 0 || problems.raised === 0) for (const problem of checkCurve(quotes)) problems.add(problem);
   if (problems.raised === 0) problems.doubt(curveDoubts(quotes));

@@ -1,19 +1,26 @@
 /** The columns of a portfolio: their names, and how each cell becomes a field of a trade. */
 import { FIELDS } from "../../contracts/checks/fields.js";
 import type { Field } from "../../contracts/checks/terms.js";
-import { AMORTISATIONS, CALL_STYLES, DEPOSIT_CATEGORIES, SETTLEMENTS } from "../../contracts/trade-terms.js";
+import {
+  AMORTISATIONS,
+  CALL_STYLES,
+  DEPOSIT_CATEGORIES,
+  PENALTY_RULES,
+  SETTLEMENTS,
+  STRIPS,
+} from "../../contracts/trade-terms.js";
 import { TRADE_TYPES } from "../../contracts/trade.js";
 import { found } from "../../errors.js";
 import { BUSINESS_DAY_RULES, CALENDARS } from "../../market/dates/calendars.js";
 import { STUBS } from "../../market/dates/schedule.js";
 import { memoised } from "../../math/memoised.js";
 import { parseJson } from "../formats/json-text.js";
-import type { Row } from "../formats/sheet.js";
+import type { Cell, Row } from "../formats/sheet.js";
 import { columnFlag } from "../table/advice.js";
 import type { Cells } from "../table/cells.js";
 import { rawCell, type Column, type ColumnSpec } from "../table/columns.js";
 import { isTimeText } from "../table/date-text.js";
-import { parseNumber } from "../table/number-text.js";
+import { CURRENCIES, parseNumber } from "../table/number-text.js";
 import { isEmpty } from "../table/unread.js";
 import { Vocabulary } from "../table/vocabulary.js";
 import {
@@ -129,19 +136,40 @@ function newer(reader: ColumnReader, fits: (text: string) => unknown): ColumnRea
 const isTimeOrCount = (text: string): boolean => isTimeText(text) || /^\d{1,3}$/.test(text);
 const isSteps = (text: string): boolean => /^\[|[:=@]/.test(text);
 
+const isEmptyOrNumber = (cell: Cell): boolean => isEmpty(cell) || !!parseNumber(String(cell).trim());
+
+const isMonths = (text: string): boolean => /^\d{1,3}([.,]0+)?( ?m(onths?)?)?$/i.test(text);
+const readMonths: Read = (cells, row, column) => {
+  const text = String(rawCell(row, column)).trim();
+  return isMonths(text) ? parseInt(text) : cells.number(row, column);
+};
+
+const readYesNo: Read = (cells, row, column) => {
+  const answer = cells.word(row, column, YES_NO);
+  return answer && answer === "yes";
+};
+
+const PENALTY_SPELLINGS = { "make-whole": "yield-maintenance" };
+const PENALTY_WORDS = new Vocabulary(PENALTY_RULES, PENALTY_SPELLINGS);
+const STRIP_SPELLINGS = { interest: "io interest-only", principal: "po principal-only", servicing: "msr" };
+const STRIP_WORDS = new Vocabulary(STRIPS, STRIP_SPELLINGS);
+
+/** Our spelling of a speed, also from `150 PSA`, `6% CPR` or `SDA 100`. */
+const speedSpelt = (written: string): string =>
+  written
+    .replace(
+      /^([\d.,]+)\s?%?\s?(psa|cpr|cdr|sda)$|^(psa|cpr|cdr|sda)[\s=]?([\d.,]+)\s?%?$/i,
+      (_, size, name, nameFirst, sizeLast) => `${name ?? nameFirst}:${size ?? sizeLast}`.toLowerCase(),
+    )
+    .replace(/(?<=:-?\d+),(?=\d)/g, ".");
+const defaultRule = memoised(speedSpelt);
+
 const PREPAYMENT_WORDS = new Vocabulary(["none", "optimal"], {
   none: "no non-callable",
   optimal: "rational full callable",
 });
 
-/** Our spelling of a rule, also from `150 PSA`, `6% CPR` or `PSA 150`. */
-const prepaymentRule = memoised((written) => {
-  const rule = written.replace(
-    /^([\d.,]+)\s?%?\s?(psa|cpr)$|^(psa|cpr)[\s=]?([\d.,]+)\s?%?$/i,
-    (_, size, name, nameFirst, sizeLast) => `${name ?? nameFirst}:${size ?? sizeLast}`.toLowerCase(),
-  );
-  return PREPAYMENT_WORDS.meaning(written) ?? rule.replace(/(?<=:-?\d+),(?=\d)/g, ".");
-});
+const prepaymentRule = memoised((written) => PREPAYMENT_WORDS.meaning(written) ?? speedSpelt(written));
 
 const TYPE_WORDS = new Vocabulary(TRADE_TYPES, {
   swap: "irs ois interest-rate-swap vanilla-swap",
@@ -209,10 +237,12 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
       "notional_amount current_notional nominal outstanding current_balance outstanding_balance balance upb principal face_value face amount current_upb current_actual_upb unpaid_principal_balance outstanding_principal principal_balance current_face par_amount par_value face_amount par",
     ),
     isMoney: true,
+    words: new RegExp(
+      `^(cur|curr|current|outstanding|unpaid|remaining|ending|closing|eom|actual|investor|loan|mortgage|deal|trade|account|pool|security|bond|position|contract|total|principal|prin|bal|balance|upb|amt|amount|size|par|face|value|nominal|notional|holding|held|local|lcy|ccy|in|k|mm?|000s?|${CURRENCIES})$`,
+    ),
     hint: /\b(bal|balance|upb|amt|amount|size|par|face|principal|nominal|notional|outstanding|holding)\b/,
-    best: /\b(curr|current|outstanding|unpaid|remaining|ending|closing)\b/,
-    never:
-      /\b(orig\w*|issu\w*|initial|(loan|funded|note|sanctioned|disbursed|approved) (amount|amt|amnt|size)|escrow|payments?|instal+ments?|interest|accrued|market|book|fees?|limit|arrears|deferred|prior|previous|property|collateral|apprais\w*|paid|undrawn|commit\w*)\b/,
+    best: /\b(cur|curr|current|outstanding|unpaid|remaining|ending|closing|eom)\b/,
+    never: /^(?!.*\b(cur|outstanding|unpaid|remaining)).*\b(loan|mortgage|contract) (amount|amt|size)\b/,
   },
   rate: {
     ...rate(
@@ -220,8 +250,8 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
     ),
     hint: /rate|cpn|coupon|\bint\b/,
     best: /\b(curr|current)\b/,
-    never:
-      /\b(orig\w*|issu\w*|fx|exchange|tax|discount|index|cap|ceiling|floor|max\w*|min\w*|margin|fees?|servicing|default|prepay\w*|recovery|type|date)\b/,
+    words:
+      /^(cur|curr|current|annual|nominal|note|loan|mortgage|deposit|customer|client|contract|deal|swap|fixed|gross|net|interest|int|coupon|cpn|strike|rate|all|in|pct|bps?|decimal|p|a)$/,
   },
   rateSchedule: newer(
     steps(
@@ -320,6 +350,25 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
   lastExercise: time("last_exercise_date last_call last_call_date"),
   exerciseDates: times("exercise_schedule call_dates"),
   penalty: rate("prepayment_penalty prepay_penalty call_premium"),
+  penaltyRule: newer(word("", PENALTY_RULES, PENALTY_SPELLINGS), (text) => PENALTY_WORDS.meaning(text)),
+  default: newer(
+    {
+      names: "default_rule default_assumption",
+      kind: "word",
+      read: (cells, row, column) => defaultRule(cells.text(row, column) ?? "none"),
+    },
+    (text) => /cdr|sda/i.test(text),
+  ),
+  severity: { ...rate("loss_severity"), takes: isEmptyOrNumber },
+  recoveryLagMonths: newer({ names: "", kind: "number", read: readMonths }, isMonths),
+  defaulted: newer({ names: "", kind: "word", read: readYesNo }, (text) => YES_NO.meaning(text)),
+  pullThrough: { ...rate(""), takes: isEmptyOrNumber },
+  strip: newer(word("", STRIPS, STRIP_SPELLINGS), (text) => STRIP_WORDS.meaning(text)),
+  mortgageRateTenor: newer(
+    { names: "", kind: "time", read: (cells, row, column) => cells.tenor(row, column) },
+    isTimeOrCount,
+  ),
+  mortgageRateLagMonths: newer({ names: "", kind: "number", read: readMonths }, isMonths),
   spread: rate("credit_spread discount_spread z_spread", 20),
   floatSpread: {
     ...rate(
@@ -377,14 +426,7 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
     preceding: "p",
     unadjusted: "none",
   }),
-  endOfMonth: {
-    names: "eom",
-    kind: "word",
-    read(cells, row, column) {
-      const answer = cells.word(row, column, YES_NO);
-      return answer && answer === "yes";
-    },
-  },
+  endOfMonth: { names: "eom", kind: "word", read: readYesNo },
   stub: word("stub_type", STUBS, {
     "short-front": "short-initial short-first",
     "long-front": "long-initial long-first",

@@ -3,6 +3,7 @@ import type { Field } from "../../contracts/checks/terms.js";
 import type { Row } from "../formats/sheet.js";
 import { rawCell, requiring, type Column } from "../table/columns.js";
 import type { Table } from "../table/table.js";
+import { wordsOf } from "../table/titles.js";
 import { isEmpty } from "../table/unread.js";
 import { fieldStep } from "./portfolio-fields.js";
 import { FIXED, FLOATING } from "./portfolio-judged.js";
@@ -11,21 +12,26 @@ import type { PortfolioKey, RowStep, StepMaker } from "./portfolio-steps.js";
 interface Leg {
   readonly rate: Column;
   readonly type?: Column;
+  readonly index?: Column;
   /** What it gives a trade as the fixed leg, and as the floating one. */
   readonly fixed: readonly RowStep[];
   readonly floating: readonly RowStep[];
 }
 
+/** A floating leg's cell may name its index instead. */
+const isFigure = (row: Row, column: Column): boolean =>
+  !isEmpty(rawCell(row, column)) && !/^\s*\d* ?[a-z€]/i.test(String(rawCell(row, column)).replace(/bps?$/i, ""));
+
 function legOf(table: Table<PortfolioKey>, leg: "pay" | "receive"): Leg {
   const { columns } = table;
-  const [rate, type, spread, dayCount] = (["Rate", "Type", "Spread", "DayCount"] as const).map(
+  const [rate, type, index, spread, dayCount] = (["Rate", "Type", "Index", "Spread", "DayCount"] as const).map(
     (term) => columns[`${leg}${term}`],
   );
   const reading = (field: Field, column: Column | undefined): RowStep[] =>
     column ? [fieldStep({ ...table, columns: { [field]: column } }, field)!] : [];
   // A floating leg's rate holds its margin, and a fixing does not.
   const running: RowStep = (trade, row) => {
-    if (trade.currentFixing !== undefined || isEmpty(rawCell(row, rate!))) return;
+    if (trade.currentFixing !== undefined || !isFigure(row, rate!)) return;
     const fixing = table.cells.number(row, rate);
     if (fixing !== undefined) trade.currentFixing = fixing - (trade.floatSpread ?? 0);
     table.cells.note(row, rate!, "a floating leg's rate is taken as that of its running period, with its margin");
@@ -33,7 +39,14 @@ function legOf(table: Table<PortfolioKey>, leg: "pay" | "receive"): Leg {
   return {
     rate: rate!,
     type,
+    index,
     fixed: [
+      (trade, row) => {
+        if (table.cells.number(row, spread))
+          table.cells.complain(row, spread!, "a fixed leg has no spread: add it to its rate");
+        // The column of frequencies may be the paying leg's.
+        if (leg === "receive" && /^pay\b/.test(wordsOf(columns.frequency?.title ?? ""))) delete trade.frequency;
+      },
       ...reading("rate", requiring(rate!)),
       ...reading("dayCount", dayCount),
       ...reading("frequency", leg === "receive" ? columns.receiveFrequency : undefined),
@@ -47,9 +60,11 @@ export const swapLegs: StepMaker = (table) => {
   if (!columns.payRate || !columns.receiveRate) return undefined;
   const legs = [legOf(table, "pay"), legOf(table, "receive")];
   /** By its type, or else by whether it has a rate. Undefined for a leg of which the row says nothing. */
-  function isFixed({ type, rate }: Leg, row: Row): boolean | undefined {
+  function isFixed({ type, index, rate }: Leg, row: Row): boolean | undefined {
     const word = cells.text(row, type);
-    if (word === undefined) return isEmpty(rawCell(row, rate)) ? undefined : true;
+    const named = index && !isEmpty(rawCell(row, index)) ? cells.text(row, index) : undefined;
+    if (word === undefined && named !== undefined) return FIXED.test(named);
+    if (word === undefined) return isEmpty(rawCell(row, rate)) ? undefined : isFigure(row, rate);
     if (FIXED.test(word) || FLOATING.test(word)) return FIXED.test(word);
     return cells.complain(row, type!, `expected fixed or floating, found ${JSON.stringify(word)}`);
   }

@@ -60,10 +60,13 @@ export const TERM_COLUMNS = {
     "issue_date dated_date origination_date orig_date funding_date accrual_start_date accrual_start accrual_date issued origination originated origination_month",
   ),
 
-  remainingTerm: time(
-    "remaining_term remaining_maturity remaining wam warm months_remaining months_to_maturity remaining_months_to_maturity remaining_months_to_legal_maturity years_to_maturity time_to_maturity rem_term",
-  ),
-  term: { ...time("term tenor loan_term"), descriptive: true },
+  remainingTerm: {
+    ...time(
+      "remaining_term remaining_maturity remaining wam warm months_remaining months_to_maturity remaining_months_to_maturity remaining_months_to_legal_maturity years_to_maturity time_to_maturity rem_term stated_remaining_term months_left residual_maturity residual_term remaining_payments payments_remaining",
+    ),
+    standsFor: "maturity",
+  },
+  term: { ...time("term tenor loan_term"), descriptive: true, standsFor: "maturity" },
   originalTerm: time(
     "original_term orig_term original_loan_term orig_loan_term original_maturity swap_tenor underlying_tenor",
   ),
@@ -76,10 +79,14 @@ export const TERM_COLUMNS = {
   initialFixedTerm: lengthFromStart("initial_fixed_period initial_fixed_rate_period initial_fixed_term"),
   netRate: {
     names:
-      "net_rate_pct net_coupon net_interest_rate current_net_interest_rate current_net_rate net_note_rate net_wac pass_through_rate",
+      "net_rate_pct net_coupon net_interest_rate current_net_interest_rate current_net_rate net_note_rate net_wac pass_through_rate pass_thru_rate pt_rate investor_rate remittance_rate security_coupon",
+    standsFor: "servicingFee",
     kind: "rate",
     fits: (cell, _, all) =>
-      /\d/.test(String(cell)) && all.some((name) => /^(?!.*(net|through)).*(rate|coupon|cpn|wac)$/.test(name)),
+      /\d/.test(String(cell)) &&
+      all.some((name) =>
+        /^(?!.*(net|through|thru|^pt|investor|remittance|security)).*(rate|coupon|cpn|wac)$/.test(name),
+      ),
   },
   payRate: ofLeg("pay", LEG_NAMES.rate, "rate"),
   receiveRate: ofLeg("receive", LEG_NAMES.rate, "rate"),
@@ -87,13 +94,19 @@ export const TERM_COLUMNS = {
   receiveType: ofLeg("receive", LEG_NAMES.type, "word"),
   paySpread: ofLeg("pay", LEG_NAMES.spread, "rate", 20),
   receiveSpread: ofLeg("receive", LEG_NAMES.spread, "rate", 20),
+  payIndex: ofLeg("pay", "index", "text"),
+  receiveIndex: ofLeg("receive", "index", "text"),
   payDayCount: ofLeg("pay", "day_count", "word"),
   receiveDayCount: ofLeg("receive", "day_count", "word"),
   /** The paying leg's is one of the names of `frequency`. */
   receiveFrequency: ofLeg("receive", "frequency freq", "word"),
-  cpr: { names: "cpr_pct prepayment_rate annual_cpr cpr_assumption assumed_cpr", kind: "rate" },
-  smm: { names: "smm_pct", kind: "rate" },
-  psa: { names: "psa psa_speed", kind: "rate", unit: "pct", ofPar: true },
+  cpr: {
+    names: "cpr_pct prepayment_rate annual_cpr cpr_assumption assumed_cpr",
+    kind: "rate",
+    standsFor: "prepayment",
+  },
+  smm: { names: "smm_pct", kind: "rate", standsFor: "prepayment" },
+  psa: { names: "psa psa_speed", kind: "rate", unit: "pct", ofPar: true, standsFor: "prepayment" },
   factor: { names: "factor pool_factor current_factor", kind: "number" },
   nextCall: time("next_call next_call_date nxt_call_date"),
   callPrice: {

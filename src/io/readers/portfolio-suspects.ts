@@ -71,7 +71,9 @@ function mayHold(key: PortfolioKey | undefined, texts: readonly string[]): boole
 
 /** The currency of the notional, and not one that it is only reported or secured in. */
 export const namesCurrency = (words: string): boolean =>
-  /^((trade|deal|notional|contract|loan|account|iso) )?(currency|ccy|curr)( (code|iso))?$/.test(words);
+  /^((trade|deal|notional|contract|loan|account|iso|(pay|rec|receive|rcv)( leg)?) )?(currency|ccy|curr)( (code|iso))?$/.test(
+    words,
+  );
 
 export const isDescriptive = (words: string): boolean =>
   DESCRIPTIVE.test(words) && !/\b(call|put|buy|sell|direction|prepay\w*)\b.*\b(code|id|number)$/.test(words);
@@ -83,7 +85,8 @@ export function suspectTerm(
 ): Suspicion<PortfolioKey> | undefined {
   const texts = values.slice(0, LOOKED_AT).map(String);
   const hasEnd = (["maturity", "remainingTerm", "age", "start", "issueDate", "firstPayment"] as const).some(has);
-  const says = whatItSays(words, texts);
+  const shown = CELLS.find(([test]) => texts.length > 0 && texts.filter(test).length > texts.length / 2);
+  const says = shown?.[1] === "dayCount" || shown?.[1] === "frequency" ? undefined : whatItSays(words, texts);
   if (says && (says !== "start" || hasEnd)) return { says };
   if (isDescriptive(words)) return undefined;
   // Without an end of its own, a loan's term may be partly over.
@@ -93,7 +96,6 @@ export function suspectTerm(
       return { key: "issueDate" };
   }
   if (/\bnet\b.*\b(rate|coupon|cpn|wac)\b/.test(words)) return has("netRate") ? undefined : { key: "netRate" };
-  const shown = CELLS.find(([test]) => texts.length > 0 && texts.filter(test).length > texts.length / 2);
   const match = HEADERS.find(([pattern]) => pattern.test(words)) ?? shown;
   if (match && !mayHold(match[1], texts)) return {};
   if (match) return { key: match[1], otherKey: match[1] === "spread" ? "floatSpread" : undefined };

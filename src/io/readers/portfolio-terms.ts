@@ -9,7 +9,7 @@ import type { Table } from "../table/table.js";
 import { splitTitle, wordsOf } from "../table/titles.js";
 import { YES_NO } from "../table/words.js";
 import { EXPORTED_LIMITS } from "./portfolio-columns.js";
-import { BALANCE_SHEET, isCurrentBalance, judgeUnread } from "./portfolio-judged.js";
+import { BALANCE_SHEET, isCurrentBalance, judgeUnread, LIABILITY_FLAG } from "./portfolio-judged.js";
 import { swapLegs } from "./portfolio-legs.js";
 import { DIRECTIONS, TERM_COLUMNS, type PortfolioKey, type StepMaker } from "./portfolio-steps.js";
 import {
@@ -40,10 +40,12 @@ function directionColumns({ columns, sample }: Table<PortfolioKey>): { column: C
     // An L is long, but on a balance sheet a liability.
     const letterOf = (row: Row): string => String(rawCell(row, column)).trim().toUpperCase();
     const isOfSheet = BALANCE_SHEET.test(wordsOf(column.title)) || sample.some((row) => letterOf(row) === "A");
+    const isFlag = LIABILITY_FLAG.test(wordsOf(column.title));
     function cellIn(row: Row): Cell {
       const cell = rawCell(row, column!);
       if (takesSigns && Math.abs(Number(cell)) === 1) return Number(cell) > 0 ? "long" : "short";
-      return (isOfSheet && { A: "asset", L: "liability" }[letterOf(row)]) || cell;
+      if (isFlag) return { yes: "liability", no: "asset", "": cell }[YES_NO.meaning(String(cell)) ?? ""];
+      return (isOfSheet && { A: "asset", L: "liability", P: "liability" }[letterOf(row)]) || cell;
     }
     return { column, cellIn };
   });
@@ -57,7 +59,7 @@ const directions: StepMaker = (table) => {
   return (trade, row) => {
     let position: string | undefined;
     for (const { column, cellIn } of present) {
-      const word = cells.word(row, column, DIRECTIONS, cells.cell(row, column) && cellIn(row));
+      const word = cells.word(row, column, DIRECTIONS, cells.cell(row, column) === undefined ? undefined : cellIn(row));
       if (word === undefined) continue;
       const isSide = word === "payer" || word === "receiver";
       if (word !== ((isSide ? trade.side : position) ?? word))
@@ -220,13 +222,9 @@ const netRate: StepMaker = ({ cells, columns: { netRate: column } }) =>
     const fee = net ? rounded(trade.rate - net, 10) : NaN;
     if (Number.isNaN(fee) || Math.abs(fee - (trade.servicingFee ?? 0)) < 1e-6) return;
     const aside = ignoreFlag(column.title);
-    if (fee < 0 || legKind(trade.type) !== "loan")
-      cells.ask(
-        row,
-        column,
-        "net rate",
-        `only a loan has a net rate, which is below its rate: set it aside with ${aside}`,
-      );
+    if (legKind(trade.type) !== "loan") cells.note(row, column, "it stays unread on a trade that is no loan");
+    else if (fee < 0)
+      cells.ask(row, column, "net rate", `expected a rate below the loan's own: set it aside with ${aside}`);
     else if (trade.servicingFee)
       cells.ask(
         row,

@@ -257,5 +257,6 @@ export const lengthsFromStart: StepMaker = ({ cells, columns }, today) => {
 /** An age that only served to find the maturity is not an idle term. */
 export const spentAge: StepMaker = ({ columns }) =>
   columns.age && !columns.maturity && !columns.remainingTerm
-    ? (trade) => void (/psa|seasoning|partial|\.json/i.test(trade.prepayment ?? "") || delete trade.age)
+    ? (trade) =>
+        void (/psa|seasoning|partial|\.json|sda/i.test(`${trade.prepayment} ${trade.default}`) || delete trade.age)
     : undefined;

@@ -127,7 +127,7 @@ export interface PortfolioReader {
 }
 
 /** The table, under its look-ups or its agency's layout. */
-async function openTrades(file: string, given: PartOptions): Promise<Table<PortfolioKey>> {
+async function openTrades(file: string, given: PartOptions, book: BookIds): Promise<Table<PortfolioKey>> {
   const { runLayout = new Layout(given, { portfolio: file }, true), layout: agency, groupBy, market } = given;
   const options = { ...given, runLayout };
   checked(READ_OPTIONS, { layout: agency });
@@ -137,7 +137,7 @@ async function openTrades(file: string, given: PartOptions): Promise<Table<Portf
   const grouping = groupBy === undefined ? undefined : splitTitle(groupBy).name;
   const isLabel = (title: string): boolean => splitTitle(title).name === grouping;
   const fromAgency = agency && ((sheet: Sheet) => agencyPortfolio(file, sheet, agency, market?.date));
-  const opened = await openTable(file, { ...PORTFOLIO, isLabel, lookups, fromAgency }, options);
+  const opened = await openTable(file, { ...PORTFOLIO, isLabel, lookups, fromAgency, book }, options);
   const columns = { ...withEvidentMonths(opened) };
   if (groupBy !== undefined) columns.group = groupColumn(opened, groupBy, options.name ?? basename(file));
   if (columns.rate && columns.payRate) columns.rate = requiring(columns.rate, false);
@@ -156,7 +156,7 @@ function sumLeftOut({ preparer, columns: { notional }, cells, file }: Table<Port
 /** `ids` are those of the book's earlier files. */
 export async function openPortfolio(file: string, options: PartOptions, ids = new BookIds()): Promise<PortfolioReader> {
   const timeline = options.market && timelineOf(options.market);
-  const table = await openTrades(file, options);
+  const table = await openTrades(file, options, ids);
   sumLeftOut(table);
   const { columns } = table;
   const prefix = options.name === undefined ? "" : `${options.name} `;

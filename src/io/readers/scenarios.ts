@@ -1,20 +1,41 @@
+import { LIMITS } from "../../limits.js";
 import { tenorYears } from "../../market/dates/tenor.js";
 import type { MarketShift } from "../../market/types.js";
 import { interpolate } from "../../math/interpolation.js";
+import type { Scenario } from "../../risk/scenarios.js";
 import type { ReadOptions } from "../read-options.js";
 import { columnsAcross } from "../table/across.js";
-import type { TableSpec } from "../table/columns.js";
+import type { Column, ColumnSpec, TableSpec } from "../table/columns.js";
 import { namedTenorsAcross } from "../table/series-names.js";
-import { mapRows, openTable } from "../table/table.js";
+import { mapRows, openTable, type Table } from "../table/table.js";
 
-export const SCENARIOS: TableSpec<"name" | "tenor" | "rate" | "vol"> = {
+/** `speed` stands for the next two together. */
+const MULTIPLIERS = ["speed", "refinancing", "turnover", "defaults"] as const;
+
+const multiplier = (stem: string, ...others: string[]): ColumnSpec => ({
+  names: [stem, ...others]
+    .flatMap((name) => ["multiplier", "factor", "scale"].map((word) => `${name}_${word}`))
+    .join(" "),
+  kind: "number",
+});
+
+export const SCENARIOS: TableSpec<"name" | "tenor" | "rate" | "vol" | (typeof MULTIPLIERS)[number]> = {
   what: "a scenario file",
   input: "scenarios",
   otherwise: " (or a column for each tenor)",
   across: (titles, has) => (has("tenor") ? [] : namedTenorsAcross(titles)),
   corner: "name",
+  misshapen: (has, unknown) =>
+    has("tenor") &&
+    !has("name") &&
+    !has("rate") &&
+    unknown > 1 &&
+    "It seems to have a column for each scenario: transpose it",
   lacks: (has, across) =>
-    (["name", "tenor", "rate"] as const).filter((key) => !has(key) && (key === "name" || across === 0)),
+    (["name", "tenor", "rate"] as const).filter(
+      (key) =>
+        !has(key) && (key === "name" || (across === 0 && (has("tenor") || has("rate") || !MULTIPLIERS.some(has)))),
+    ),
   columns: {
     name: { names: "scenario scenario_name scenario_id name id", kind: "text", required: true, descriptive: true },
     tenor: { names: "tenor term maturity pillar bucket", kind: "time", required: true },
@@ -25,8 +46,16 @@ export const SCENARIOS: TableSpec<"name" | "tenor" | "rate" | "vol"> = {
       evidentAbove: 20,
     },
     vol: { names: "vol_shift_bp volatility_shift vol_shock vol_bump", kind: "rate", evidentAbove: 5 },
+    speed: multiplier("speed", "prepayment", "cpr"),
+    refinancing: multiplier("refinancing"),
+    turnover: multiplier("turnover"),
+    defaults: multiplier("default", "defaults", "cdr"),
   },
 };
+
+/** What stands for the shifts in a file of multipliers alone. */
+const TODAY: Column = { index: -1, title: "scenario", spec: SCENARIOS.columns.tenor, constant: "0D" };
+const NO_SHIFT: Column = { index: -1, title: "shift_bp", spec: SCENARIOS.columns.rate, constant: 0 };
 
 /** 5,000 bp. */
 const HUGE_SHIFT = 0.5;
@@ -36,6 +65,8 @@ interface Point {
   readonly years: number;
   readonly rate: number;
   readonly vol?: number;
+  /** As `MULTIPLIERS` lists them. */
+  readonly factors: readonly (number | undefined)[];
 }
 
 /** A volatility shift that is left out at some tenors is interpolated from the others. */
@@ -50,15 +81,29 @@ function shiftOf(points: Point[]): MarketShift {
   return { years, rates, vols: years.map((time) => interpolate(knots, vols, time)) };
 }
 
+/** Any of a scenario's rows may give each. */
+function multipliersOf({ columns, problems }: Table<string>, points: readonly Point[]): Pick<Scenario, "multipliers"> {
+  const [speed = 1, refinancing = 1, turnover = 1, defaults = 1] = MULTIPLIERS.map((key, i) => {
+    const given = points.filter(({ factors }) => factors[i] !== undefined);
+    for (const { row, factors } of given) {
+      const complain = (message: string): void => problems.add({ row, column: columns[key]!.title, message });
+      if (!(factors[i]! >= 0 && factors[i]! <= LIMITS.multiplier))
+        complain(`expected a multiplier from 0 to ${LIMITS.multiplier}, such as 1.5, found ${factors[i]}`);
+      else if (factors[i] !== given[0].factors[i])
+        complain(`row ${given[0].row} gives this scenario another: keep one`);
+    }
+    return given[0]?.factors[i];
+  });
+  const multipliers = { refinancing: speed * refinancing, turnover: speed * turnover, defaults };
+  return Object.values(multipliers).every((factor) => factor === 1) ? {} : { multipliers };
+}
+
 /** The scenarios in the order of their first rows. */
-export async function readScenarios(
-  file: string,
-  options: ReadOptions = {},
-): Promise<{ name: string; shift: MarketShift }[]> {
+export async function readScenarios(file: string, options: ReadOptions = {}): Promise<Scenario[]> {
   const table = await openTable(file, SCENARIOS, options);
   const { cells, columns, problems } = table;
   const across = columnsAcross(table, SCENARIOS.columns.tenor, SCENARIOS.columns.rate);
-  const places = across.length > 0 ? across : [{ tenor: columns.tenor!, value: columns.rate! }];
+  const places = across.length > 0 ? across : [{ tenor: columns.tenor ?? TODAY, value: columns.rate ?? NO_SHIFT }];
   const rows = await mapRows(table, (row) => {
     const given = places.filter(({ value }) => across.length === 0 || cells.cell(row, value) !== undefined);
     if (given.length === 0) cells.complain(row, places[0].value, "expected a shift at one tenor or more");
@@ -68,6 +113,7 @@ export async function readScenarios(
       years: tenorYears(cells.tenor(row, tenor) ?? "0D"),
       rate: cells.number(row, value)!,
       vol: cells.number(row, columns.vol),
+      factors: MULTIPLIERS.map((key) => cells.number(row, columns[key])),
       titles: { tenor: tenor.title, rate: value.title, vol: columns.vol?.title },
     }));
   });
@@ -104,6 +150,11 @@ export async function readScenarios(
     }
     scenarios.set(name, points.set(years, point));
   }
+  const all = [...scenarios].map(([name, points]) => ({
+    name,
+    shift: shiftOf([...points.values()]),
+    ...multipliersOf(table, [...points.values()]),
+  }));
   problems.throwIfAny();
-  return [...scenarios].map(([name, points]) => ({ name, shift: shiftOf([...points.values()]) }));
+  return all;
 }

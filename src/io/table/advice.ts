@@ -64,6 +64,7 @@ function namedAmong(spec: ColumnSpec, candidates: readonly Title[]): Title | und
     return (
       name &&
       !spec.never?.test(words) &&
+      words.split(" ").every((word) => spec.words?.test(word) ?? true) &&
       (spec.hint?.test(words) || names.some((own) => own.length > 3 && name.includes(own)))
     );
   });
@@ -167,6 +168,7 @@ export function lackText<Key extends string>(
   const agency = table.input === "portfolio" || table.input === "loans" ? agencyOf(top[0].cells)?.agency : undefined;
   const remedy =
     shapeFault(table, top) ??
+    (table.misshapen?.((key) => key in header.columns, header.unknown.length) || undefined) ??
     (agency ? `It looks like an agency's own file: try --layout ${agency}` : undefined) ??
     (table.firstColumn ? [] : remedyText(remediesFor(header, table, top), hasNoHeader(header)));
   return [

@@ -197,7 +197,7 @@ export class Cells {
   private tenorIn(cell: Cell, column: Column): string | undefined {
     const letter = TENOR_LETTERS[column.unit ?? ""];
     // Under "Maturity month", 203103 is that month and no count of them.
-    const counts = letter && !/^\d{6}/.test(String(cell));
+    const counts = letter && !/^\d{6}/.test(String(cell)) && !/^(\d{4}[-/]\d|\d\d?[-/]\d{4})/.test(String(cell));
     return parseWrittenTenor(String(cell)) ?? (counts ? parseWrittenTenor(cell + letter) : undefined);
   }
 

@@ -24,6 +24,10 @@ export interface ColumnSpec {
   readonly hint?: RegExp;
   readonly best?: RegExp;
   readonly never?: RegExp;
+  /** A header is advised only if all its words are among these. */
+  readonly words?: RegExp;
+  /** The column of ours that it is another way to give. */
+  readonly standsFor?: string;
   /** An amount that rows may share, or each have whole. */
   readonly isMoney?: true;
   /** A value to show with `--set`, for a column that many files lack, given the words of the file's header. */
@@ -77,6 +81,10 @@ export interface TableSpec<Key extends string> {
   suspect?(words: string, values: readonly Cell[], has: Has<NoInfer<Key>>): Suspicion<NoInfer<Key>> | undefined;
   /** Whether a title's words name the rows' currency, of which a file may hold only one. */
   namesCurrency?(words: string): boolean;
+  /** The currency that the book's earlier files have shown. */
+  readonly book?: { currency?: string };
+  /** Why no flag could give a header the columns that it lacks. */
+  misshapen?(has: Has<NoInfer<Key>>, unknown: number): string | false;
   /** Whether a column is read as a mere label. That gives it no meaning, so it is suspected like any unread one. */
   isLabel?(title: string): boolean;
   /** Whether sheets of these names are parts of one table. */

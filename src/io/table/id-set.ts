@@ -50,6 +50,8 @@ export class IdSet {
 
 /** The ids of a book's files, which are read in turn. */
 export class BookIds {
+  /** They must all be in the first that any of them names. */
+  currency: string | undefined;
   private readonly ids = new IdSet();
   /** Each file's rows are numbered on from those `before` it. */
   private readonly files: { readonly file: string; readonly before: number }[] = [];

@@ -64,7 +64,14 @@ function layoutFlag(flag: LayoutFlag["flag"], typed: string): LayoutFlag {
   const { input, text } = splitPrefix(typed);
   if (flag === "where") {
     const [, header, relation, wanted] = CONDITION.exec(text) ?? CONDITION.exec(typed)!;
-    return { flag, text, input, name: wanted, relation: relation.replace("==", "="), value: header };
+    return {
+      flag,
+      text,
+      input,
+      name: wanted,
+      relation: relation.replace("==", "=").replace("<>", "!="),
+      value: header,
+    };
   }
   const at = flag === "column" || flag === "set" ? text.indexOf("=") : -1;
   return { flag, text, input, name: text.slice(0, Math.max(at, 0)).trim(), value: text.slice(at + 1).trim() };

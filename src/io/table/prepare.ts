@@ -1,6 +1,7 @@
 /** What happens to a row of data before it is read: merged cells reach it, `--where` keeps it, and look-ups fill it in. */
 import type { Cell, Row } from "../formats/sheet.js";
 import { listed } from "./advice.js";
+import { MULTIPLES } from "./cells.js";
 import { isFilled, NOTHING, type Column, type Lookup } from "./columns.js";
 import type { Header } from "./header.js";
 import type { Problems } from "./problems.js";
@@ -17,6 +18,8 @@ export class Preparer {
   alsoLeft: (() => string) | undefined;
   private readonly isChosen: ReturnType<typeof rowChooser>;
   private readonly columns: readonly Column[];
+  /** By our column: the file's own that say the same thing. */
+  private readonly namesakes: Map<string, number[]>;
   /** By table: the values that it has no line for, each with its first row. */
   private readonly unmatched = new Map<Lookup, Map<string, number>>();
 
@@ -27,6 +30,12 @@ export class Preparer {
   ) {
     this.isChosen = rowChooser(header.filters, style);
     this.columns = Object.values(header.columns) as Column[];
+    const all = Object.entries(header.columns) as [string, Column][];
+    const termOf = ([key, { spec }]: [string, Column]): string => spec.standsFor ?? key;
+    const own = all.filter(([, { lookedUp, index }]) => !lookedUp && index >= 0);
+    this.namesakes = new Map(
+      all.map((one) => [one[0], own.filter((other) => termOf(other) === termOf(one)).map(([, { index }]) => index)]),
+    );
   }
 
   /** Whether each row is read as it stands in a text file. */
@@ -88,13 +97,20 @@ export class Preparer {
       const line = lookup.lineFor(row.cells[index] ?? "");
       isWhole &&= !!line;
       if (!line && !quietly) this.noteUnmatched(lookup, String(row.cells[index] ?? "").trim(), row.number);
-      for (const [key, cell] of line ?? []) {
-        const { index: place, title, constant } = columns[key]!;
+      for (const [key, given] of line ?? []) {
+        const { index: place, title, constant, unit, spec } = columns[key]!;
+        // The file's header may count in thousands.
+        const cell = typeof given === "number" && spec.kind === "number" ? given / (MULTIPLES[unit ?? ""] ?? 1) : given;
         if (sources.has(place) && cells[place] !== cell && !quietly) {
           const message = `${sources.get(place)!.file} and ${lookup.file} give it different values: leave one empty`;
           this.problems.add({ row: row.number, column: title, message }, `${place} twice`);
         }
-        if (constant !== undefined || isGiven(cells[place])) continue;
+        if (
+          constant !== undefined ||
+          sources.has(place) ||
+          this.namesakes.get(key)!.some((own) => isGiven(row.cells[own]))
+        )
+          continue;
         cells[place] = cell;
         sources.set(place, lookup);
       }

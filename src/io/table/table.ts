@@ -210,7 +210,7 @@ async function tableOf<Key extends string>(
       }
       if (count + problems.raised === 0 && after === header.lastRow)
         refuseFile(file, "it has a header, but no rows below it");
-      if (header.filters.length > 0)
+      if (header.filters.length > 0 && (problems.raised === 0 || options.tolerant))
         problems.leaveOut({
           message: `${flagsText} left out ${counted(leftOut)} of ${counted(leftOut + count)} rows${preparer.alsoLeft?.() ?? ""}`,
         });

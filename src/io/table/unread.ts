@@ -29,13 +29,14 @@ function contradicts(row: Row, column: Column, rival: Title): boolean {
 
 type Place = Pick<Title, "index" | "title">;
 
-/** The columns that `--column` takes as mere text, such as a group, and that `--ignore-columns` does not set aside. */
-function mappedLabels({ columns, taken }: Header<string>): Place[] {
+/** The columns that are taken as mere text, such as a group or a look-up's key, and that `--ignore-columns` does not set aside. */
+function mappedLabels({ columns, taken, lookups, row }: Header<string>): Place[] {
   const aside = taken.filter(({ flag }) => flag === "ignore-columns").map(({ value }) => wordsOf(value));
-  return (Object.values(columns) as Column[]).filter(
-    ({ index, title, spec, given, lookedUp }) =>
-      given && !lookedUp && index >= 0 && spec.kind === "text" && !aside.includes(wordsOf(title)),
+  const mapped = (Object.values(columns) as Column[]).filter(
+    ({ index, spec, given, lookedUp }) => given && !lookedUp && index >= 0 && spec.kind === "text",
   );
+  const keys = lookups.map(({ index }) => ({ index, title: String(row.cells[index]) }));
+  return [...mapped, ...keys].filter(({ title }) => !aside.includes(wordsOf(title)));
 }
 
 export class UnreadColumns<Key extends string> {
@@ -58,8 +59,14 @@ export class UnreadColumns<Key extends string> {
       if (!(key && this.watchRival(title, header.columns[key]!)))
         this.watchUnknown(title, sample.length > 0 ? sample : top);
     }
-    for (const title of [...header.unknown, ...mappedLabels(header)])
-      if (spec.namesCurrency?.(wordsOf(title.title))) this.watchCurrency(title);
+    const currencies = [...header.unknown, ...mappedLabels(header)].filter(({ title }) =>
+      spec.namesCurrency?.(wordsOf(title)),
+    );
+    // A swap's two legs share the book's currency. Any other second column is held only to itself.
+    const book = spec.book ?? {};
+    currencies.forEach((title, i) =>
+      this.watchCurrency(title, i === 0 || /^(pay|rec|rcv)/i.test(title.title) ? book : {}),
+    );
     this.check(sample);
     problems.throwIfAny();
     const isFiltered = ({ index }: Title): boolean => header.filters.some((filter) => filter.index === index);
@@ -111,18 +118,18 @@ export class UnreadColumns<Key extends string> {
     return true;
   }
 
-  private watchCurrency(title: Place): void {
-    let first: string | undefined;
+  private watchCurrency(title: Place, book: { currency?: string }): void {
+    let isBlank = true;
     this.blankCurrencies++;
     this.watches.push({
       title,
-      advice: `it holds more than one currency, and a run has the curve of one: value each by itself, or set it aside with ${ignoreFlag(title.title)}`,
+      advice: `it gives the book more than one currency, and a run has the curve of one: value each by itself, or set it aside with ${ignoreFlag(title.title)}`,
       matters: (row) => {
         const currency = textAt(row, title.index).toUpperCase();
         if (NO_TERM.test(currency)) return false;
-        if (first === undefined) this.blankCurrencies--;
-        first ??= currency;
-        return currency !== first;
+        if (isBlank) this.blankCurrencies--;
+        isBlank = false;
+        return currency !== (book.currency ??= currency);
       },
     });
   }

@@ -41,7 +41,7 @@ const REMEMBERED = 10_000;
 
 /** Undefined for a cell that cannot be put in order. */
 function testOf({ flag: { relation, name: wanted } }: Filter, style: Style): (cell: Cell) => boolean | undefined {
-  const [text, size] = [plainText(wanted), sizeOf(wanted, { dateOrder: style.dateOrder })];
+  const [text, size] = [plainText(wanted), sizeOf(wanted, style)];
   function test(cell: Cell): boolean | undefined {
     const gap = Number.isNaN(size) ? NaN : sizeOf(cell, style) - size;
     if (relation! in ORDERS) return Number.isNaN(gap) ? undefined : ORDERS[relation!](gap);

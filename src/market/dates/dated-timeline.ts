@@ -146,6 +146,7 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
       return day === dayAt(years) ? years : yearsTo(calendarOf(rules).adjust(day, "preceding"));
     },
     calendarYear: (years) => civil(dayAt(years)).year,
+    calendarMonth: (years) => civil(dayAt(years)).month,
   };
   return timeline;
 }

@@ -53,6 +53,7 @@ export function plainTimeline(today: Day | undefined, act360: boolean): Timeline
     },
     calendarYear: (years) =>
       now.year + Math.floor(years + yearsOf({ months: now.month - 1, days: now.day - 1 }) + SAME_TIME),
+    calendarMonth: (years) => 1 + (Math.floor(12 * (years + SAME_TIME) + now.month - 1 + (now.day - 1) / 31) % 12),
   };
 }
 

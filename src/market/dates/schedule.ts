@@ -91,6 +91,8 @@ export interface Timeline {
   /** The time that lies a notice period (`30D`, `1M`, or `5BD` in business days) before another. */
   before(years: number, notice: string, rules: DateRules): number;
   calendarYear(years: number): number;
+  /** From 1 to 12. */
+  calendarMonth(years: number): number;
 }
 
 /** Two times closer than this, a third of a second, differ only by rounding. */

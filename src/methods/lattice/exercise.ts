@@ -1,4 +1,4 @@
-import type { Flows, Option } from "../../contracts/linear/form.js";
+import { ownBalanceAt, type Flows, type Option } from "../../contracts/linear/form.js";
 import { discounted, spreadDiscount } from "../../contracts/strips.js";
 import { addPositivePart } from "../../math/positive-part.js";
 import { dateAt, rollBack, type Lattice } from "./lattice.js";
@@ -25,11 +25,13 @@ export function addTo(sums: Float64Array, factor: number, values: Float64Array, 
   return sums;
 }
 
-export function exercises(lattice: Lattice, { flows, rights, periods, side }: Option, spread: number): Exercise[] {
+export function exercises(lattice: Lattice, option: Option, spread: number): Exercise[] {
+  const { flows, rights, side } = option;
   const { times, amounts } = withSpread(flows, spread);
   const result: Exercise[] = [];
   let later: { date: number; firstFlow: number; endFlow: number; bond: Float64Array } | undefined;
-  for (const { time, firstFlow, endFlow, strike, strikeTime, firstPeriod } of rights.toReversed()) {
+  for (let k = rights.length - 1; k >= 0; k--) {
+    const { time, firstFlow, endFlow, strike, strikeTime } = rights[k];
     const date = dateAt(lattice, time);
     // Where the next right's bond is the tail of this one's, only the flows before it are new.
     const tail = later?.endFlow === endFlow && later.firstFlow >= firstFlow ? later : undefined;
@@ -39,7 +41,7 @@ export function exercises(lattice: Lattice, { flows, rights, periods, side }: Op
     if (tail) addTo(bond, 1, rollBack(lattice, tail.bond, tail.date, date));
     const paid = withSpread({ times: [strikeTime], amounts: [-side * strike] }, spread);
     const payoffs = addTo(lattice.presentValue(date, paid), side, bond);
-    result.push({ date, payoffs, balance: periods[firstPeriod].balance });
+    result.push({ date, payoffs, balance: ownBalanceAt(option, k) });
     later = { date, firstFlow, endFlow, bond };
   }
   return result.reverse();

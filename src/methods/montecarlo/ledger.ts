@@ -1,7 +1,9 @@
 /** A floating loan's cash by name: the means over the pricing paths of what its rule says on each date. */
 import { recordOf, type Fields } from "../../../kernels/record.js";
+import { hasDecrements } from "../../prepayment/loan-rule.js";
 import { exactly, type Estimate } from "./estimate.js";
 import { GROUPS, PathSource } from "./path-source.js";
+import type { KernelShape } from "./plan.js";
 import { PRICING, type Pricing } from "./price.js";
 import { rowMeans } from "./row-means.js";
 import { rangesOf, type Exercised, type Range } from "./run-off.js";
@@ -12,7 +14,8 @@ import { walk } from "./walk.js";
  * A period counts on the date that starts it, for the share that stays, and is taken back for a share that ends it early.
  * Names that end in `Value` are worth today, and the others are amounts. `atRisk` is the balance that could be prepaid.
  */
-const TALLIES = recordOf(
+const PLAIN = [
+  "interest",
   "interestValue",
   "principal",
   "principalValue",
@@ -20,7 +23,9 @@ const TALLIES = recordOf(
   "prepaid",
   "prepaidValue",
   "accruedValue",
-);
+] as const;
+/** `penalty` is the part of a price above par. */
+const TALLIES = recordOf(...PLAIN, "penalty", "penaltyValue", "moved", "movedValue", "defaulted", "recoveredValue");
 
 export interface LoanLedger {
   /** By the plan's date, and then by group of paths. */
@@ -28,6 +33,9 @@ export interface LoanLedger {
   /** The 5th and 95th percentiles of the balance after a date that starts a period. */
   range?(date: number): Range;
 }
+
+/** Most loans have no use for the later tallies. */
+const widthOf = ({ payoff }: KernelShape): number => (hasDecrements(payoff) ? TALLIES.width : PLAIN.length);
 
 export async function ledgersOf(
   source: PathSource,
@@ -40,16 +48,19 @@ export async function ledgersOf(
   const all = await rowMeans(source, plans, { strategies }, pricing, {
     key: `ledger, ${basis.key}`,
     params: PRICING,
-    talliesOf: () => TALLIES.width,
+    talliesOf: widthOf,
     trace(g, shape, counted) {
       walk(g, shape, [counted, g.float(1)], (here, [before, deflator]) => {
-        const { interest, principal, paid, balance, accrued, repaid } = here.ledger!;
+        const zero = g.float(0);
+        const { interest, principal, paid, balance, accrued, repaid, price } = here.ledger!;
+        const { moved = zero, defaulted = zero, recoveredValue = zero } = here.ledger!;
         const { starts, within } = here.record;
         const after = before.mul(keptAt(g, shape, basis, here));
         const leaving = before.sub(after);
         const paying = after.mul(starts).sub(leaving.mul(within));
         const [ofPayment, ofRepayment] = [paying.mul(paid).mul(deflator), leaving.mul(repaid).mul(deflator)];
         const tallies = {
+          interest: interest.mul(paying),
           interestValue: interest.mul(ofPayment),
           principal: principal.mul(paying),
           principalValue: principal.mul(ofPayment),
@@ -57,9 +68,15 @@ export async function ledgersOf(
           prepaid: balance.mul(leaving),
           prepaidValue: balance.mul(ofRepayment),
           accruedValue: accrued.mul(ofRepayment),
+          penalty: balance.mul(leaving).mul(price.sub(1)),
+          penaltyValue: balance.mul(ofRepayment).mul(price.sub(1)),
+          moved: moved.mul(before),
+          movedValue: moved.mul(before).mul(repaid).mul(deflator),
+          defaulted: defaulted.mul(paying),
+          recoveredValue: recoveredValue.mul(paying).mul(deflator),
         };
-        for (const name of TALLIES.names)
-          g.tally(here.date.mul(TALLIES.width).add(TALLIES.offsets[name]), tallies[name]);
+        for (const name of TALLIES.names.slice(0, widthOf(shape)))
+          g.tally(here.date.mul(widthOf(shape)).add(TALLIES.offsets[name]), tallies[name]);
         return [after, here.onward ? deflator.mul(here.onward.discount) : deflator];
       });
       return g.float(0);
@@ -67,9 +84,11 @@ export async function ledgersOf(
   });
   const found = ranges ? await rangesOf(source, rows, pricing) : undefined;
   return all.map((means, i) => {
-    const stride = means.length / GROUPS;
+    const [stride, width] = [means.length / GROUPS, widthOf(plans[i].shape)];
     const dates = plans[i].times.map((_, date) =>
-      TALLIES.read((offset) => exactly(0).map((_, group) => means[group * stride + 1 + date * TALLIES.width + offset])),
+      TALLIES.read((offset) =>
+        exactly(0).map((_, group) => (offset < width ? means[group * stride + 1 + date * width + offset] : 0)),
+      ),
     );
     return { dates, range: found && ((date) => found[i][date]) };
   });

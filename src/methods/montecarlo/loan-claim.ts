@@ -4,17 +4,16 @@ import { Float } from "../../../kernels/values.js";
 import { spreadCurve } from "../../contracts/strips.js";
 import type { Curve, Market } from "../../market/types.js";
 import { LoanSchedule } from "../../prepayment/loan-dates.js";
-import { LOAN_STRIPS } from "../../prepayment/loan-rule.js";
 import { stepWidths, type Claim, type PayoffDate, type Regressors } from "./payoffs.js";
 import { powers } from "./strategy.js";
 
-/** The value of going on is linear in the rate until the next reset, and bends where a cap binds. Burnout is seen too. */
-const regressorsOf = (burnout: boolean): Regressors => ({
-  key: `a loan's rate${burnout ? " and burnout" : ""}`,
-  count: burnout ? 2 : 1,
-  size: (hasSecondary) => 9 + Number(hasSecondary) + 3 * Number(burnout),
+/** The value of going on is linear in the rate until the next reset, and bends where a cap binds. What else it `remembers` is seen too. */
+const regressorsOf = (remembers: number): Regressors => ({
+  key: `a loan's rate and ${remembers} more`,
+  count: 1 + remembers,
+  size: (hasSecondary) => 9 + Number(hasSecondary) + 3 * remembers,
   hedging: 3,
-  functions([rate, burnt], { t, inverseS, secondary }) {
+  functions([rate, ...others], { t, inverseS, secondary }) {
     const square = rate.mul(rate);
     const plain = [
       rate,
@@ -28,7 +27,7 @@ const regressorsOf = (burnout: boolean): Regressors => ({
       ...[rate, rate.mul(t), square],
       inverseS,
       ...plain.map((own) => own.mul(inverseS)),
-      ...(burnt ? powers(t, 3).map((power) => power.mul(burnt)) : []),
+      ...others.flatMap((other) => powers(t, 3).map((power) => power.mul(other))),
     ];
   },
 });
@@ -72,7 +71,7 @@ export function loanClaim(schedule: LoanSchedule, market: Market, smooth = false
   const floatsFrom = (contract.adjustment!.resets[0]?.period ?? Infinity) - 1;
   const observed = schedule.observed();
   return {
-    payoff: { ...rule, optimal: false, regressors: regressorsOf(rule.memory > 3) },
+    payoff: { ...rule, optimal: false, regressors: regressorsOf(rule.remembers) },
     times,
     horizon,
     curve,
@@ -80,7 +79,7 @@ export function loanClaim(schedule: LoanSchedule, market: Market, smooth = false
       const series = observed.map((one) =>
         simulation.series(one.flows, one.strips, one.curve === "curve" ? market.curve : curve),
       );
-      const [floating, annuity] = series.slice(LOAN_STRIPS.indexOf("floating"));
+      const [floating, annuity] = (["floating", "annuity"] as const).map((name) => series[rule.observes.indexOf(name)]);
       const records = schedule.records(floating && stepWidths(floating, annuity, simulation.deviations, smooth));
       const seen = records.map((record, k) => ({ record, strips: series.map((all) => all[k]) }));
       const levels = levelsOf(schedule, seen, curve);

@@ -7,7 +7,7 @@ import type { DateRule } from "../../contracts/rule.js";
 import { exerciseStrips, tailSums } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import type { Series, Simulation } from "../../models/model.js";
-import { incentiveLegs, RULE, ruleRecords, survival, type RuleRecord } from "../../prepayment/rules.js";
+import { incentiveLegs, RULE, ruleRecords, survival, watchedUntil, type RuleRecord } from "../../prepayment/rules.js";
 
 /** What the regression sees of a path beyond the first strip and the model's own second regressor. */
 export interface Regressors {
@@ -151,7 +151,7 @@ export function rightsClaim(option: Option, curve: Curve, projection: Curve, smo
   const base = {
     times,
     curve,
-    horizon: Math.max(lastTime(option.flows), rights[rights.length - 1].strikeTime),
+    horizon: Math.max(lastTime(option.flows), rights[rights.length - 1].strikeTime, watchedUntil(option)),
   };
   const exercises = (simulation: Simulation): PayoffDate[] =>
     simulation.series(...exerciseStrips(option), curve).map((series, k) => {

@@ -7,7 +7,10 @@ import { HullWhite } from "../../models/hull-white/model.js";
 import { LoanSchedule } from "../../prepayment/loan-dates.js";
 import { evaluate, GridSteps } from "./hull-white.js";
 
-/** A floating loan that has no memory, under Hull-White: its own rule runs at each node. The value is of that rule's cash. */
+/**
+ * A loan that has no memory, under Hull-White: its own rule runs at each node. The value is of that rule's cash. It is
+ * held for the scheduled balance, and shrinks with what movers and defaults take of that.
+ */
 export function solveLoan(model: HullWhite, schedule: LoanSchedule, market: Market): number {
   const { contract, dates, times, rule, horizon } = schedule;
   const { quoted } = alongForwards(contract, market.curve);
@@ -16,19 +19,31 @@ export function solveLoan(model: HullWhite, schedule: LoanSchedule, market: Mark
   const series = schedule
     .observed()
     .map((one) => steps.seriesOf(one.flows, one.strips, one.curve === "curve" ? market.curve : curve));
-  const records = schedule.records();
+  const [floating, annuity] = (["floating", "annuity"] as const).map((name) => series[rule.observes.indexOf(name)]);
+  /** A step rule rises over the space between two nodes. */
+  function stepWidth(k: number): number {
+    const [top, bottom] = [floating, annuity].map((leg) => evaluate(leg[k], steps.grids[k]));
+    const i = top.length >> 1;
+    return Math.max(1e-12, Math.abs(top[i] / bottom[i] - top[i - 1] / bottom[i - 1]) || 0);
+  }
+  const records = schedule.records(floating && stepWidth);
+  const thins = !!(contract.movers ?? contract.defaults);
   const { balances } = contract.periods;
 
   const [value] = steps.backwards((values, k) => {
     // Whatever of its memory bears on a value is the same on every path.
     const last = dates[k].period - Number(dates[k].starts);
     const begun = dates[k].starts || times[k] > contract.periods.bounds[0];
-    const memory = (begun && last >= 0 ? [quoted[last], balances[last], balances[last + 1]] : [0, 0, 0]).map(hostFloat);
+    const performed = dates[k].starts ? 1 : 1 - records[k].defaulting;
+    const known = begun && last >= 0 ? [quoted[last], balances[last] / performed, balances[last + 1]] : [0, 0, 0];
+    const memory = [...known, 0].slice(0, rule.memory).map(hostFloat);
     const record = hostFloats(records[k]);
     const strips = series.map((all) => evaluate(all[k], steps.grids[k]));
     const gains = new Float64Array(values.length);
     for (let i = 0; i < values.length; i++) {
-      const { given, choice } = rule.settle({ record, memory, strips: strips.map((all) => hostFloat(all[i])) });
+      const settled = rule.settle({ record, memory, strips: strips.map((all) => hostFloat(all[i])) });
+      const { given, choice } = settled;
+      if (thins && dates[k].starts) values[i] *= numberIn(settled.memory![2]) / balances[dates[k].period + 1] || 0;
       if (choice) gains[i] = numberIn(choice.gain) - values[i];
       values[i] = given ? numberIn(given.cash) + numberIn(given.keep) * values[i] : numberIn(choice!.cash) + values[i];
     }

@@ -14,7 +14,7 @@ import { Workspace } from "../../math/workspace.js";
 import { decayIntegral } from "../../models/gaussian-bonds.js";
 import type { HullWhite } from "../../models/hull-white/model.js";
 import type { Series, Simulation } from "../../models/model.js";
-import { incentiveLegs, ruleRecords, shareInCell } from "../../prepayment/rules.js";
+import { incentiveLegs, ruleRecords, shareInCell, watchedUntil } from "../../prepayment/rules.js";
 
 /** Half the grid's width, in standard deviations of x. */
 const REACH = 5.5;
@@ -177,7 +177,7 @@ export class HullWhiteProblem extends GridSteps {
     super(
       model,
       times,
-      lastTime(flows),
+      Math.max(lastTime(flows), watchedUntil(option)),
       curve,
       policy.kind === "behavioural" ? "behavioural" : fine ? "difference" : "value",
     );

@@ -4,13 +4,17 @@ import { fixed, plusMinus } from "../../math/figure-text.js";
 import { GREEKS } from "../../risk/greeks.js";
 import { capitalised, largestOf, withError, type Headline } from "../page/blocks.js";
 import type { Content } from "../page/markup.js";
-import { decimalsOf } from "../tables.js";
+import { decimalsOf, titleOf } from "../tables.js";
 import { barChart, type Bar } from "./bar-chart.js";
 
 const UNITS = {
   delta: { per: "per +1 bp", by: "curve quote" },
   gamma: { per: "per bp²", by: "curve quote" },
   vega: { per: "per +1 bp of volatility", by: "swaption" },
+  spread: { per: "per +1 bp", by: "" },
+  mortgageSpread: { per: "per +1 bp", by: "" },
+  refinancing: { per: "per +10% of speed", by: "" },
+  turnover: { per: "per +10% of speed", by: "" },
 };
 const MOST_BUCKETS = 40;
 
@@ -28,7 +32,7 @@ export const greekHeadlines = (figures: Figures): (Headline | undefined)[] =>
     const decimals = decimalsOf(name);
     return (
       greek && [
-        `${capitalised(name)}, ${per}`,
+        `${capitalised(titleOf(name))}, ${per}`,
         fixed(greek.parallel, decimals),
         withError(greek.standardError, decimals),
       ]

@@ -59,6 +59,7 @@ const fannie = file(
       15: "022024",
       16: 11 + k,
       17: code ? "" : 349 - k,
+      19: "022060",
       35: "FRM",
       36: "N",
       37: "N",
@@ -100,9 +101,13 @@ describe("a portfolio", () => {
     expect(total.value / value).toBeCloseTo(1, 3);
   });
 
-  test("of Fannie Mae's one file is each living loan's last month", async () => {
-    const trades = await readPortfolio(fannie, { layout: "fannie", market });
-    expect(trades.map(({ id, notional }) => [id, notional])).toEqual([["10000004", +owed(13).toFixed(2)]]);
+  test("of Fannie Mae's one file is each living loan's latest month, to its published maturity", async () => {
+    const trades = await readPortfolio(fannie, { layout: "fannie", market: { date: "2025-03-31" } });
+    expect(trades.map(({ id, notional }) => [id, notional])).toEqual([
+      ["10000001", +(owed(14) - 5000).toFixed(2)],
+      ["10000004", +owed(13).toFixed(2)],
+    ]);
+    expect(trades[0].maturity).toBe("2060-02-01");
   });
 
   test.each([

@@ -25,6 +25,7 @@ async function advised(text: string) {
 
 test.each([
   ["Net Coupon", "5.5", { servicingFee: 0.005 }],
+  ["Pass Thru Rate", "5.5", { servicingFee: 0.005 }],
   ["Coupon Schedule", "2Y:7", { rateSchedule: [{ time: "2Y", rate: 0.07 }] }],
   ["Compounding Frequency", "Semi-Annual", { rateCompounding: "semiannual" }],
   ["Redemption Price", "101", { redemption: 1.01 }],
@@ -62,6 +63,9 @@ describe("a column that decides the value", () => {
     ["Balance Sheet Side", "Liability"],
     ["ALM Code", "LIABILITIES"],
     ["A/L", "L"],
+    ["BS_Category", "L"],
+    ["Balance Sheet Side Code", "P"],
+    ["Is Liability", "Y"],
   ])("%s of %s stops the run, until it is the position", async (title, cell) => {
     expect((await advised(loan(title, cell)))[0].notional).toBe(-100);
   });
@@ -75,6 +79,10 @@ describe("a column that decides the value", () => {
     ["Interest Type", "Variable"],
     ["Rentesoort", "floating"],
     ["ARM Flag", "Y"],
+    ["Fixed Rate Flag", "N"],
+    ["Rate Type", "5/1 ARM"],
+    ["Rate Type", "Prime + 1.5%"],
+    ["Rate Code", "V"],
     ["Index Name", "1Y CMT"],
     ["Reference Rate", "EURIBOR 3M"],
   ])("%s of %s stops a fixed loan, and not one that floats", async (title, cell) => {
@@ -87,6 +95,9 @@ describe("a column that decides the value", () => {
     ["Interest Type", "Fixed"],
     ["Benchmark", "UST 10Y"],
     ["index", "0"],
+    ["Index", "Bloomberg US Agg"],
+    ["Benchmark", "UST 5Y CMT"],
+    ["Current Market Balance", "99"],
     ["Issue Month", "Mar-2018"],
     ["Months to Maturity", "239"],
     ["Years to Maturity", "20"],
@@ -99,6 +110,22 @@ describe("a column that decides the value", () => {
     expect(aged).toMatchObject({ start: "2018-03-01", maturity: "2028-03-01" });
     expect((await advised(loan("prepayment,Issue Month", "psa:100,Mar-2024")))[0].start).toBe("2024-03-01");
   });
+
+  test.each([
+    ["Rate Basis", "ACT/360", { dayCount: "act/360" }],
+    ["Coupon Basis", "Semi-Annual", { frequency: "semiannual" }],
+    ["prepayment,Loan Origination Month", "psa:300,2020-01", { start: "2020-01-01" }],
+    ["prepayment,Issue Month", "psa:300,01/2020", { start: "2020-01-01" }],
+  ])("%s of %s is read by the advice", async (titles, cells, terms) => {
+    expect((await advised(loan(titles, cells)))[0]).toMatchObject(terms);
+  });
+
+  test.each([
+    ["Stated Remaining Term", "120", /disagrees with maturity/],
+    ["Coupon Type", "STEP CPN", /no plain fixed rate/],
+  ])("%s of %s stops the run", async (title, cell, message) =>
+    expect(await refusalOf(loan(title, cell))).toMatch(message),
+  );
 
   test("a current balance stops a principal that differs from it", async () => {
     const text = "type,Principal,Current Loan Balance,rate_pct,maturity\nbond,100,60,4,5Y";
@@ -117,6 +144,8 @@ describe("advice on an amount", () => {
       /notional one of "Original Loan Amount", "Monthly Payment Amount".*notional=HEADER/,
     ],
     ["Senior Amount,Junior Amount", "300,200", /notional=HEADER/],
+    ["Amount Financed,out_prncp", "300,180", /notional=HEADER/],
+    ["Current Amount Due,Exposure", "300,180", /notional=HEADER/],
     ["Zip,Units", "90210,300", /notional=HEADER/],
     ["Balance Class", "large", /No column's cells could be notional/],
   ])("names none of %s", async (titles, cells, message) => expect(await adviceFor(titles, cells)).toMatch(message));
@@ -142,6 +171,24 @@ describe("a swap by its legs", () => {
       dayCount: "30/360",
       currentFixing: 0.04,
     });
+  });
+
+  test.each([
+    ["Pay Rate (%),Pay Index,Receive Rate (%),Receive Index", "4.3,SOFR,,Fed Funds", /found two floating/],
+    ["Pay Rate (%),Receive Rate (%),pay_spread_bp", "3,,50", /a fixed leg has no spread/],
+    ["Pay Rate (%),Receive Rate (%),Pay Currency,Receive Currency", "3,,EUR,USD", /more than one currency/],
+    ["Pay Rate (%),Receive Rate (%),Receive Notional", "3,,200", /a swap has one notional/],
+    ["side,rate_pct,Rate Type", "receiver,0,Floating", /a swap's floating leg/],
+  ])("refuses %s", async (titles, cells, message) => expect(await refusalOf(legs(titles, cells))).toMatch(message));
+
+  test("may name its index for a rate, and keeps a floating leg's frequency from the fixed one", async () => {
+    const [swap] = await read(legs("Pay Rate (%),Receive Rate (%),Pay Frequency", "SOFR,3,quarterly"));
+    expect([swap.side, swap.rate, swap.frequency, swap.currentFixing]).toEqual([
+      "receiver",
+      0.03,
+      undefined,
+      undefined,
+    ]);
   });
 
   test("needs one that is fixed and one that floats", async () => {

@@ -34,6 +34,12 @@ c,term-deposit,-500,2,1Y,bullet,,`),
     );
   });
 
+  test("gives an amount as it is, whatever the file's unit, and yields to a term in another column", async () => {
+    const lookup = file("terms.csv", "Product,type,notional,prepayment,maturity\nM,mortgage,1000000,cpr:6,5Y");
+    const [loan] = await read("Product,Balance (k),Rate (%),Remaining Term (months),CPR\nM,,4,24,12", { lookup });
+    expect(loan).toMatchObject({ notional: 1e6, prepayment: "cpr:12", maturity: "24M" });
+  });
+
   test("lists each value that has no line", async () => {
     const refusal = read(`${EXPORT}\ne;Nieuw;Lineair;open;1;1;1Y;`, { lookup: products });
     await expect(refusal).rejects.toThrow(/row 5, column Product: .*no line for "Oud", "Nieuw"/);
@@ -88,10 +94,16 @@ describe("--where", () => {
     [["desk=NORTH"], "a"],
     [["Desk=North", "Desk=South"], "a,b"],
     [["Desk!=North", "Desk!=South"], "c"],
-    [["Desk!="], "a,b"],
+    [["Desk<>"], "a,b"],
     [["notional>0", "Booked>=2024-01-01"], "a"],
     [["notional=10.0"], "a"],
   ])("%j keeps %s", async (where, ids) => expect(idsOf(await read(BOOK, { where }))).toBe(ids));
+
+  test("reads its number as the file writes them", async () => {
+    const book = "id;type;notional;rate_pct;maturity\na;bond;1.000.000,00;4,5;5Y\nb;bond;50.000,00;3,5;5Y";
+    for (const where of ["notional>100.000", "rate_pct>3,750", "rate_pct>3.75"])
+      expect(idsOf(await read(book, { where }))).toBe("a");
+  });
 
   test("says how many rows and how much notional it leaves out", async () => {
     const { warnings } = await readPortfolio(file("book.csv", BOOK), { where: "Desk=North" });
@@ -164,6 +176,14 @@ describe("several files", () => {
     expect(idsOf(await readPortfolio([bonds, own]))).toBe("bonds.csv 1,deposits.txt 1");
     await expect(readPortfolio([{ file: bonds, where: "Kind=TD" }, own])).rejects.toThrow(
       /bonds.csv has no such header/,
+    );
+  });
+
+  test("are in one currency", async () => {
+    const inCurrency = (name: string) =>
+      file(`${name}.csv`, `type,notional,rate_pct,maturity,ccy\nbond,1,4,5Y,${name}`);
+    await expect(readPortfolio([inCurrency("USD"), inCurrency("JPY")])).rejects.toThrow(
+      /JPY.csv.*more than one currency/,
     );
   });
 

@@ -5,6 +5,7 @@ import { recordOf } from "../../../../kernels/record.js";
 import type { Kernel } from "../../../../kernels/trace.js";
 import { groupsOf } from "../../../math/groups.js";
 import { Workspace } from "../../../math/workspace.js";
+import { hasDecrements } from "../../../prepayment/loan-rule.js";
 import { slices } from "../batches.js";
 import { addScaled } from "../estimate.js";
 import { pack } from "../plan.js";
@@ -81,7 +82,14 @@ export function loadLoans<Loan extends DatedLoan>(
 const ROW = recordOf("loan");
 
 /** A period's flows. An adjustable loan's `interest` is its value, and names that end in `Value` are worth today. */
-export const PERIOD_FLOWS = recordOf("interest", "principal", "paymentValue", "prepaid", "prepaidValue");
+export const PERIOD_FLOWS = recordOf(
+  ...(["interest", "principal", "paymentValue", "prepaid", "prepaidValue"] as const),
+  ...(["moved", "movedValue", "defaulted", "recoveredValue", "penalty"] as const),
+);
+
+/** Most loans have no use for the later tallies. */
+const flowsWidth = ({ rule }: LoanShape): number =>
+  hasDecrements(rule) ? PERIOD_FLOWS.width : PERIOD_FLOWS.offsets.moved;
 
 const valueKernel = (shape: LoanShape, rates: PathRates, watching = false): Kernel => ({
   key: `loan value ${watching}: ${shape.key}, ${rates.key}`,
@@ -95,18 +103,29 @@ const flowsKernel = (shape: LoanShape, rates: PathRates): Kernel => ({
   key: `loan flows: ${shape.key}, ${rates.key}`,
   trace: (g) =>
     rollLoan(g, { shape, rates }, g.params(ROW).loan, [g.float(0), g.float(1)], (here, [sum, before]) => {
-      const { period, ledger, cash, keep, weight, premium, price } = here;
+      const { period, ledger, cash, keep, weight, premium, ofRate, ofPrincipal } = here;
+      const zero = g.float(0);
+      const { price, moved = zero, defaulted = zero, recoveredValue = zero } = ledger;
+      const isStrip = shape.rule.record.names.includes("ofRate");
+      const [ofPar, heldPrice] = isStrip
+        ? [premium.add(1).mul(ofPrincipal), price.sub(1).mul(ofRate).add(ofPrincipal)]
+        : [premium.add(1), price];
       const [after, staying] = [before.mul(keep), weight.mul(keep)];
       const ofPayment = staying.mul(ledger.paid);
       const tallies = {
         interest: ledger.interest.mul(shape.adjustable ? ofPayment : after),
         principal: ledger.principal.mul(after),
-        paymentValue: ledger.principal.mul(premium.add(1)).add(ledger.interest).mul(ofPayment),
+        paymentValue: ledger.principal.mul(ofPar).add(ledger.interest).mul(ofPayment),
         prepaid: ledger.balance.mul(before.sub(after)),
-        prepaidValue: ledger.balance.mul(price).mul(ledger.repaid).mul(weight.sub(staying)),
+        prepaidValue: ledger.balance.mul(heldPrice).mul(ledger.repaid).mul(weight.sub(staying)),
+        moved: moved.mul(before),
+        movedValue: moved.mul(ledger.repaid).mul(weight),
+        defaulted: defaulted.mul(after),
+        recoveredValue: recoveredValue.mul(staying),
+        penalty: ledger.balance.mul(before.sub(after)).mul(price.sub(1)),
       };
-      for (const name of PERIOD_FLOWS.names)
-        g.tally(period.mul(PERIOD_FLOWS.width).add(PERIOD_FLOWS.offsets[name]), tallies[name]);
+      for (const name of PERIOD_FLOWS.names.slice(0, flowsWidth(shape)))
+        g.tally(period.mul(flowsWidth(shape)).add(PERIOD_FLOWS.offsets[name]), tallies[name]);
       return [sum.add(cash.mul(weight)), after];
     }).slice(0, 1),
 });
@@ -114,7 +133,7 @@ const flowsKernel = (shape: LoanShape, rates: PathRates): Kernel => ({
 /** Each figure's kernel, and what it tallies in a period. */
 const FIGURES = {
   value: (shape: LoanShape, rates: PathRates) => ({ kernel: valueKernel(shape, rates), width: 0 }),
-  flows: (shape: LoanShape, rates: PathRates) => ({ kernel: flowsKernel(shape, rates), width: PERIOD_FLOWS.width }),
+  flows: (shape: LoanShape, rates: PathRates) => ({ kernel: flowsKernel(shape, rates), width: flowsWidth(shape) }),
   slopes: (shape: LoanShape, rates: PathRates) => ({
     kernel: adjointOf(valueKernel(shape, rates, true)),
     width: watchedWidth(shape),

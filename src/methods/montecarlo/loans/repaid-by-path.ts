@@ -33,8 +33,10 @@ const repaidKernel = (shape: LoanShape, rates: PathRates): Kernel => ({
       rollLoan(g, { shape, rates }, loan.toInt(), [notional], ({ day, ledger, keep }, [before]) => {
         const slots = g.records("lists", BUCKETS)(day);
         const after = before.mul(keep);
-        add(slots.repaid.toInt().add(firstSlot), ledger.balance.mul(before.sub(after)));
-        add(slots.paid.toInt().add(firstSlot), ledger.principal.mul(after));
+        const { balance, moved, principal, defaulted } = ledger;
+        const prepaid = balance.mul(before.sub(after));
+        add(slots.repaid.toInt().add(firstSlot), moved ? prepaid.add(moved.mul(before)) : prepaid);
+        add(slots.paid.toInt().add(firstSlot), (defaulted ? principal.add(defaulted) : principal).mul(after));
         return [after];
       });
       return [];

@@ -6,16 +6,18 @@ import { recordOf, type Fields } from "../../../../kernels/record.js";
 import type { Reader, Tracer } from "../../../../kernels/trace.js";
 import type { Float, Int } from "../../../../kernels/values.js";
 import { isDelayed, type Contract } from "../../../contracts/contract.js";
-import type { DateRule, Ledger } from "../../../contracts/rule.js";
-import { loanRule, type LoanField } from "../../../prepayment/loan-rule.js";
+import type { Ledger } from "../../../contracts/rule.js";
+import { loanRule, type LoanRule } from "../../../prepayment/loan-rule.js";
 import { DAY } from "./calendar.js";
 import { termsAt, type Terms } from "./terms.js";
 
 /** All that decides a kernel's structure, beside its rates. */
 export interface LoanShape {
   readonly key: string;
-  readonly rule: DateRule<LoanField>;
+  readonly rule: LoanRule;
+  /** Whether its rate resets, and whether its borrowers watch a swap of one tenor. */
   readonly adjustable: boolean;
+  readonly watchesTenor: boolean;
   /** Whether payments reach the holder late. */
   readonly delayed: boolean;
 }
@@ -23,18 +25,20 @@ export interface LoanShape {
 export function loanShapeOf(contract: Contract): LoanShape {
   const rule = loanRule(contract);
   const delayed = isDelayed(contract.periods);
-  return { key: delayed ? `${rule.key}, delayed` : rule.key, rule, adjustable: !!contract.adjustment, delayed };
+  const [adjustable, watchesTenor] = [!!contract.adjustment?.resets.length, !!contract.watched?.periods];
+  const key = rule.key + (delayed ? ", delayed" : "") + (watchesTenor ? ", one tenor" : "");
+  return { key, rule, adjustable, delayed, watchesTenor };
 }
 
-/** What an adjoint tallies in each period: the derivatives by three bonds' logarithms, the index's and the swap rate, and by one number of the path's own. */
-export const WATCHED = recordOf("end", "swapRate", "own", "paid", "repaid", "index");
+/** What an adjoint tallies in each period: the derivatives by four bonds' logarithms, the index's and the swap rate, and by one number of the path's own. */
+export const WATCHED = recordOf("end", "swapRate", "own", "paid", "repaid", "index", "recovered");
 export type WatchedName = (typeof WATCHED.names)[number];
 
 /** A period's times, in years from today. */
-export type PeriodTimes = Record<"start" | "end" | "paid" | "repaid" | "indexEnd" | "maturity", Float>;
+export type PeriodTimes = Record<"start" | "end" | "paid" | "repaid" | "recovered" | "indexEnd" | "maturity", Float>;
 
 /** What a path does to one period's forward bonds, as factors, and what it adds to its forward rates. */
-export interface Strayed extends Record<"end" | "paid" | "repaid" | "swapRate" | "indexRate", Float> {
+export interface Strayed extends Record<"end" | "paid" | "repaid" | "recovered" | "swapRate" | "indexRate", Float> {
   readonly state: readonly Float[];
 }
 
@@ -57,7 +61,7 @@ export interface PathRates {
 export const PLACES = recordOf("termsAt", "firstDay", "ratesAt", "count");
 
 /** One path at the start of one period. */
-export interface Rolled extends Pick<Terms<Float>, "premium" | "price"> {
+export interface Rolled extends Pick<Terms<Float>, "premium" | "ofRate" | "ofPrincipal"> {
   readonly period: Int;
   /** Its place in the table `days`. */
   readonly day: Int;
@@ -69,8 +73,8 @@ export interface Rolled extends Pick<Terms<Float>, "premium" | "price"> {
 }
 
 /** Where an adjoint tallies a number of a period. */
-export const watchedWidth = ({ adjustable, delayed }: LoanShape): number =>
-  WATCHED.offsets.paid + (adjustable ? 3 : delayed ? 2 : 0);
+export const watchedWidth = ({ rule, adjustable, delayed }: LoanShape): number =>
+  rule.observes.includes("recovered") ? WATCHED.width : WATCHED.offsets.paid + (adjustable ? 3 : delayed ? 2 : 0);
 
 /** Folds `visit` over the periods of the loan at a place. With `watching`, the kernel can have an adjoint. */
 export function rollLoan(
@@ -80,7 +84,7 @@ export function rollLoan(
   initial: readonly Float[],
   visit: (here: Rolled, carried: readonly Float[]) => readonly Float[],
 ): readonly Float[] {
-  const { rule, adjustable, delayed } = shape;
+  const { rule, adjustable, delayed, watchesTenor } = shape;
   const {
     termsAt: start,
     firstDay,
@@ -98,7 +102,9 @@ export function rollLoan(
   );
 
   const [zero, one] = [g.float(0), g.float(1)];
-  const [first, last] = [dayOf(g.int(0)), dayOf(count)];
+  const [first, final] = [dayOf(g.int(0)), dayOf(count)];
+  const dayAfter = (period: Int, periods: Float): Fields<typeof DAY, Float> =>
+    dayOf(period.toFloat().add(periods).min(count.toFloat()).toInt());
   const { spread } = termsIn(g.int(0));
   const atSpread = (years: Float): Float => years.mul(spread.neg()).exp();
   const opening = path.start(first.time);
@@ -115,7 +121,10 @@ export function rollLoan(
     const terms = termsIn(period);
     const [day, next] = [dayOf(period), dayOf(period.add(1))];
     const indexEnd = adjustable ? dayOf(period.add(terms.indexPeriods.toInt())) : day;
+    const last = watchesTenor ? dayAfter(period, terms.watchedPeriods) : final;
+    const lagged = dayAfter(period.add(1), terms.lagPeriods);
     const times = {
+      recovered: lagged.time,
       start: day.time,
       end: next.time,
       paid: day.paid,
@@ -125,12 +134,17 @@ export function rollLoan(
     };
     const strayed = path.during(period, times, carried.slice(memory.length, ownStart - 1));
 
-    const bond = (name: "end" | "paid" | "repaid", discount: Float): Float =>
+    const bond = (name: "end" | "paid" | "repaid" | "recovered", discount: Float): Float =>
       strayed[name].mul(
         watch(name, one, period).mul(discount.div(day.discount).mul(atSpread(times[name].sub(day.time)))),
       );
     const end = bond("end", next.discount);
     const [paid, repaid] = delayed ? [bond("paid", day.paidDiscount), bond("repaid", day.repaidDiscount)] : [end, one];
+    /** The rate over the days that the lag spans serves for the lag itself. */
+    const recovered = (): Float => {
+      const share = terms.lag.div(lagged.time.sub(next.time).max(1e-3));
+      return bond("recovered", lagged.discount).div(end).log().mul(share).exp().mul(paid);
+    };
     const growth = day.projection.div(indexEnd.projection).div(adjustable ? watch("index", one, period) : 1);
     const index = one.div(strayed.indexRate.mul(indexEnd.time.sub(day.time)).add(growth));
 
@@ -141,9 +155,15 @@ export function rollLoan(
     const swapRate = strayed.swapRate.mul(stretch).add(forward);
 
     const funded = period.toFloat().min(1);
+    const before = termsIn(period.toFloat().sub(funded).toInt());
     const record = {
       ...terms,
-      ...(!adjustable && { known: one, resets: zero }),
+      ...{
+        turnover: before.turnover.mul(funded),
+        performed: one.sub(before.defaulting),
+        heldRate: terms.ofRate,
+        wholeScale: one,
+      },
       ...{
         accrual: day.accrual,
         period: day.ended,
@@ -153,11 +173,28 @@ export function rollLoan(
       },
       ...{ starts: one, within: zero, accruedTo: zero, uncountedFee: zero, lingers: zero, carries: zero },
     };
-    const strips = [zero, end, paid, repaid, index, swapRate, one];
+    const whole = (): Float => {
+      const excess = terms.fixedRate.add(terms.breakEven).sub(swapRate).mul(terms.wholeAnnuity);
+      return excess.mul(0.7).add(1).mul(excess.max(0)).add(1);
+    };
+    const plain = { regressor: zero, end, paid, repaid, index, floating: swapRate, annuity: one };
+    const strips = rule.observes.map((name) =>
+      name === "recovered" ? recovered() : name === "whole" ? whole() : plain[name],
+    );
     const settled = rule.settle({ record, strips, memory: carried.slice(0, memory.length) });
     const { cash, keep } = settled.given!;
-    const { premium, price } = terms;
-    const here = { period, day: period.add(firstDay), ledger: settled.ledger!, cash, keep, weight, premium, price };
+    const { premium, ofRate, ofPrincipal } = terms;
+    const here = {
+      period,
+      day: period.add(firstDay),
+      ledger: settled.ledger!,
+      cash,
+      keep,
+      weight,
+      premium,
+      ofRate,
+      ofPrincipal,
+    };
     return [
       weight.mul(keep.mul(end)),
       ...settled.memory!,

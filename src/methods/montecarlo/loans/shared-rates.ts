@@ -85,7 +85,7 @@ export const sharedRates = (refitted: boolean): PathRates => ({
         const factor = deflatorAt(time);
         return { factor, state: [factor] };
       },
-      during(_, { start, end, paid, repaid, maturity }, [deflator]) {
+      during(_, { start, end, paid, repaid, recovered, maturity }, [deflator]) {
         const inverse = g.float(1).div(deflator);
         const [next, near, far] = [deflatorAt(end), read(earlier, "rate", start), read(later, "rate", start)];
         // A swap that has ended stands for the short rate.
@@ -95,6 +95,7 @@ export const sharedRates = (refitted: boolean): PathRates => ({
           end: next.mul(inverse),
           paid: deflatorAt(paid).mul(inverse),
           repaid: deflatorAt(repaid).mul(inverse),
+          recovered: deflatorAt(recovered).mul(inverse),
           swapRate: far.sub(near).mul(share).add(near),
           indexRate: read(index, "rate", start),
           state: [next],

@@ -3,23 +3,27 @@ import { recordOf, type Fields } from "../../../../kernels/record.js";
 import type { Tracer } from "../../../../kernels/trace.js";
 import type { Float, Int } from "../../../../kernels/values.js";
 import { periodColumns, type Column } from "../../../contracts/adjustment.js";
-import type { Contract, ExerciseDate } from "../../../contracts/contract.js";
+import { reactsToRates, type Contract, type ExerciseDate } from "../../../contracts/contract.js";
+import { heldOf, sharesOver } from "../../../contracts/decrements.js";
+import { seasoningAt } from "../../../contracts/linear/certain.js";
 import { NEVER } from "../../../contracts/resolve/policy.js";
 import { SAME_TIME } from "../../../market/dates/schedule.js";
 import { sumOf } from "../../../math/sums.js";
 import { Workspace } from "../../../math/workspace.js";
-import { curveOf, seasoningAt, yearlyBurnout } from "../../../prepayment/rules.js";
+import { curveOf, yearlyBurnout } from "../../../prepayment/rules.js";
 
-/** `length` is a regular period's years, and `basis` those over its accrual. `burnout` is for a year. */
+/** `length` is a regular period's years, and `basis` those over its accrual. `burnout` is for a year. A recovery's `lag` ends within `lagPeriods`. */
 const FIXED = recordOf(
   ...(["spread", "fee", "opening", "length", "basis", "burnout"] as const),
   ...(["margin", "lowest", "highest", "perYear", "compounding"] as const),
+  ...(["lockin", "recovery", "lag", "lagPeriods", "ofRate", "ofPrincipal", "watchedPeriods"] as const),
 );
 
-/** A reset's index runs for `indexPeriods` periods. */
+/** A reset's index runs for `indexPeriods` periods. `wholeAnnuity` is about what a make-whole penalty is for each unit of incentive. */
 const VARYING = recordOf(
   ...(["fixedRate", "left", "premium", "open", "price", "breakEven", "base", "range", "slope", "shift"] as const),
   ...(["known", "resets", "limit", "grown", "indexAccrual", "indexPeriods", "instalments"] as const),
+  ...(["turnover", "defaulting", "wholeAnnuity"] as const),
 );
 
 /** Where a varying term starts, from the row's own start, and 1 if it is a column or else 0. */
@@ -35,6 +39,20 @@ export function fitsRow({ periods: { bounds }, rights, exDividend }: Contract): 
   return !exDividend && (!rights || (rights.policy.kind === "behavioural" && rights.dates.every(opensPeriod)));
 }
 
+/** The periods that a recovery's lag spans. */
+export const lagPeriodsOf = ({ periods: { bounds }, rates, defaults }: Contract): number =>
+  defaults?.lag ? Math.max(1, Math.round((rates.length * defaults.lag) / (bounds[rates.length] - bounds[0]))) : 0;
+
+/** What a unit of rate on the rest of the fixed period is worth at each period's start, at the loan's own rate. */
+function annuitiesOf({ periods: { accruals, balances }, rates, adjustment }: Contract): number[] {
+  const annuities = accruals.slice().fill(0);
+  for (let j = (adjustment?.resets[0]?.period ?? accruals.length) - 1, sum = 0; j >= 0; j--) {
+    sum = (sum + balances[j] * accruals[j]) / (1 + rates[j] * accruals[j]);
+    annuities[j] = sum / balances[j] || 0;
+  }
+  return annuities;
+}
+
 /** The width of incentive over which a step rule rises, at a time. */
 export type StepWidth = (time: number) => number;
 
@@ -44,12 +62,18 @@ function isLevel(column: readonly number[]): boolean {
 }
 
 function termsOf(contract: Contract, stepWidth: StepWidth): Fields<typeof FIXED> & Fields<typeof VARYING, Column> {
-  const { periods, rates, rights, adjustment, spread, fee, redemption = 1 } = contract;
+  const { periods, rates, rights, adjustment, spread, fee, movers, defaults, makeWhole, redemption = 1 } = contract;
+  const { ofRate, ofFee, ofPrincipal } = heldOf(contract);
   const { bounds, accruals, balances } = periods;
   const count = accruals.length;
   const dates = rights?.dates ?? [];
   const behaviour = rights?.policy.kind === "behavioural" ? rights.policy : NEVER;
-  const { rule, mortgageSpread } = behaviour;
+  const { rule } = behaviour;
+  const mortgageSpread = movers?.lockin
+    ? movers.mortgageSpread
+    : reactsToRates(behaviour)
+      ? behaviour.mortgageSpread
+      : (makeWhole?.spread ?? 0);
   const zeros = (): number[] => accruals.slice().fill(0);
   function byRight(valueOf: (date: ExerciseDate) => number): number[] {
     const column = zeros();
@@ -77,7 +101,7 @@ function termsOf(contract: Contract, stepWidth: StepWidth): Fields<typeof FIXED>
   const own = periodColumns(contract);
   return {
     spread,
-    fee,
+    fee: -ofFee * fee,
     opening: balances[0],
     length: (bounds[count] - bounds[0]) / count,
     basis: (bounds[count] - bounds[0]) / accrued || 1,
@@ -87,6 +111,13 @@ function termsOf(contract: Contract, stepWidth: StepWidth): Fields<typeof FIXED>
     highest: own.highest as number,
     perYear: own.perYear as number,
     compounding: own.compounding as number,
+    lockin: movers?.lockin ?? 0,
+    recovery: defaults?.recovery ?? 0,
+    lag: defaults?.lag ?? 0,
+    lagPeriods: lagPeriodsOf(contract),
+    ofRate,
+    ofPrincipal,
+    watchedPeriods: contract.watched?.periods ?? count,
     fixedRate: isLevel(rates) ? rates[0] : rates,
     left: own.left,
     premium: redemption === 1 ? 0 : zeros().fill(redemption - 1, -1),
@@ -105,6 +136,9 @@ function termsOf(contract: Contract, stepWidth: StepWidth): Fields<typeof FIXED>
     indexAccrual: own.indexAccrual,
     indexPeriods,
     instalments: own.instalments,
+    turnover: !movers || movers.scheduled ? 0 : isLevel(movers.turnover) ? movers.turnover[0] : movers.turnover,
+    defaulting: defaults ? sharesOver(periods, defaults.rates) : 0,
+    wholeAnnuity: makeWhole ? annuitiesOf(contract) : 0,
   };
 }
 

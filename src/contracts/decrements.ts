@@ -1,0 +1,77 @@
+/** Moving house and defaulting, and what a strip holds (the 1999 Standard Formulas, without advances). */
+import type { Float } from "../../kernels/values.js";
+import type { Contract, Movers, Periods, StripKind } from "./contract.js";
+
+/** The share that a yearly rate takes in so many years. */
+export const prepaidOver = (years: number, cpr: number): number => 1 - (1 - cpr) ** years;
+
+/** In a kernel: the share that it leaves. */
+export const leftOver = (years: Float, cpr: Float): Float => cpr.constant(1).sub(cpr).max(1e-30).log().mul(years).exp();
+
+/** Those who would give up a low rate move less. */
+export const movingRate = (turnover: Float, lockin: Float, incentive: Float): Float =>
+  incentive.min(0).mul(lockin.mul(100)).exp().mul(turnover);
+
+/** Of each period's yearly rate. A tape's loans mostly have one rate for a long time, and periods of a few lengths. */
+export function sharesOver({ bounds }: Periods, rates: readonly number[]): number[] {
+  let [rate, force] = [0, 0];
+  return rates.map((own, j) => {
+    if (own !== rate) [rate, force] = [own, Math.log1p(-own)];
+    return own === 0 ? 0 : 1 - Math.exp(force * (bounds[j + 1] - bounds[j]));
+  });
+}
+
+/**
+ * The same contract with its movers taken out of its balances. Where they move alike on every path, that is all there is to
+ * them, and any method can value it. `turnover` stands in for theirs.
+ */
+export function netOfMovers(contract: Contract, movers: Movers, turnover = movers.turnover): Contract {
+  const { periods } = contract;
+  const { scheduled = periods.balances } = movers;
+  const shares = sharesOver(periods, turnover);
+  const balances = scheduled.slice();
+  for (let j = 0, staying = 1; j < shares.length; j++) balances[j + 1] *= staying *= 1 - shares[j];
+  return { ...contract, periods: { ...periods, balances }, movers: { ...movers, scheduled } };
+}
+
+/** Of such a contract, by period: the share of its principal that is the movers'. */
+export function movedShares({ periods: { balances }, movers }: Contract): number[] | undefined {
+  const scheduled = movers?.scheduled;
+  if (!scheduled) return undefined;
+  return movers.turnover.map((_, j) => {
+    const [due, all] = [balances[j] * (1 - scheduled[j + 1] / scheduled[j] || 0), balances[j] - balances[j + 1]];
+    return all === 0 ? 0 : 1 - due / all;
+  });
+}
+
+/** What the holder has of the borrowers' rate with their penalties, of the servicer's fee, and of the principal. */
+export interface Held {
+  readonly ofRate: number;
+  readonly ofFee: number;
+  readonly ofPrincipal: number;
+}
+
+const HELD: Readonly<Record<StripKind | "whole", Held>> = {
+  whole: { ofRate: 1, ofFee: -1, ofPrincipal: 1 },
+  interest: { ofRate: 1, ofFee: -1, ofPrincipal: 0 },
+  principal: { ofRate: 0, ofFee: 0, ofPrincipal: 1 },
+  servicing: { ofRate: 0, ofFee: 1, ofPrincipal: 0 },
+};
+
+export const heldOf = ({ strip }: Pick<Contract, "strip">): Held => HELD[strip ?? "whole"];
+
+/** What the holder gets of a rate that the borrowers pay. */
+export function heldRate(contract: Contract, rate: number): number {
+  const { ofRate, ofFee } = heldOf(contract);
+  return ofRate * rate + ofFee * contract.fee;
+}
+
+/** What the holder gets of a price that a right is used at. */
+export function heldPrice(contract: Contract, price: number): number {
+  const { ofRate, ofPrincipal } = heldOf(contract);
+  return contract.strip ? ofPrincipal + ofRate * (price - 1) : price;
+}
+
+/** Whether a debt's flows are known today, but are not simply its schedule's less its rights'. */
+export const hasOwnRunOff = ({ kind, defaults, strip, movers }: Contract): boolean =>
+  kind === "debt" && !!(defaults ?? strip ?? (movers && !movers.scheduled ? movers : undefined));
