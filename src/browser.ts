@@ -13,7 +13,7 @@ import type { ExposureResult } from "./commands/exposure/exposure.js";
 import { EXPOSURE_OPTIONS, type ExposureOptions } from "./commands/exposure/options.js";
 import type { FairRateResult } from "./commands/fair-rate/fair-rate.js";
 import { FAIR_RATE_OPTIONS, type FairRateOptions } from "./commands/fair-rate/options.js";
-import type { FitPrepaymentResult } from "./commands/fit-prepayment/fit-prepayment.js";
+import type { FitPrepayment } from "./commands/fit-prepayment/fit-prepayment.js";
 import { FIT_PREPAYMENT_OPTIONS, type FitPrepaymentOptions } from "./commands/fit-prepayment/options.js";
 import type { HedgeResult } from "./commands/hedge/hedge.js";
 import { HEDGE_OPTIONS, type HedgeOptions } from "./commands/hedge/options.js";
@@ -135,6 +135,6 @@ export const devices = (options: DevicesOptions = {}): Promise<DevicesResult & W
 export const calibrate = (options: CalibrateOptions): Promise<CalibrateResult> =>
   call("calibrate", CALIBRATE_OPTIONS, calibrateCommand.calibrate, options);
 
-/** Measures prepayment rates, and fits rules to them. */
-export const fitPrepayment = (options: FitPrepaymentOptions): Promise<FitPrepaymentResult> =>
-  call("fitPrepayment", FIT_PREPAYMENT_OPTIONS, fitCommand.fitPrepayment, options);
+/** Measures prepayment rates, and fits rules to them or tests one on them. */
+export const fitPrepayment = ((options: FitPrepaymentOptions) =>
+  call("fitPrepayment", FIT_PREPAYMENT_OPTIONS, fitCommand.fitPrepayment, options)) as FitPrepayment;

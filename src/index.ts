@@ -42,8 +42,8 @@ import { IRRBB_OPTIONS, type IrrbbOptions } from "./commands/irrbb/options.js";
 import * as calibrateCommand from "./commands/calibrate/calibrate.js";
 import type { CalibrateResult } from "./commands/calibrate/calibrate.js";
 import { CALIBRATE_OPTIONS, type CalibrateOptions } from "./commands/calibrate/options.js";
-import * as fitCommand from "./commands/fit-prepayment/fit-prepayment.js";
-import type { FitPrepaymentResult } from "./commands/fit-prepayment/fit-prepayment.js";
+import * as fitCommand from "./commands/fit-prepayment/fit-prepayment.node.js";
+import type { FitPrepayment } from "./commands/fit-prepayment/fit-prepayment.js";
 import { FIT_PREPAYMENT_OPTIONS, type FitPrepaymentOptions } from "./commands/fit-prepayment/options.js";
 import type { Warned } from "./commands/input-warnings.js";
 import { callOn } from "./commands/library.js";
@@ -148,9 +148,9 @@ export const experiment = (
 export const calibrate = (options: CalibrateOptions): Promise<CalibrateResult> =>
   call("calibrate", CALIBRATE_OPTIONS, apart("calibrate", calibrateCommand.calibrate), options);
 
-/** Measures prepayment rates, and fits rules to them. */
-export const fitPrepayment = (options: FitPrepaymentOptions): Promise<FitPrepaymentResult> =>
-  call("fitPrepayment", FIT_PREPAYMENT_OPTIONS, fitCommand.fitPrepayment, options);
+/** Measures prepayment rates, and fits rules to them or tests one on them. */
+export const fitPrepayment = ((options: FitPrepaymentOptions) =>
+  call("fitPrepayment", FIT_PREPAYMENT_OPTIONS, fitCommand.fitPrepayment, options)) as FitPrepayment;
 
 /** How a file would be read: its columns, the rows left out, its totals, and a config and look-up tables to fill in. */
 export const inspect = (options: InspectOptions): Promise<InspectResult> =>

@@ -17,7 +17,7 @@ export type { DevicesResult } from "./commands/devices/devices.js";
 export type { DevicesOptions } from "./commands/devices/options.js";
 export type { FairRateResult } from "./commands/fair-rate/fair-rate.js";
 export type { FairRateOptions } from "./commands/fair-rate/options.js";
-export type { FitPrepaymentResult } from "./commands/fit-prepayment/fit-prepayment.js";
+export type { FitPrepaymentResult, RuleTestResult } from "./commands/fit-prepayment/result.js";
 export { type FitPrepaymentOptions } from "./commands/fit-prepayment/options.js";
 export type { HedgeResult } from "./commands/hedge/hedge.js";
 export type { HedgeOptions } from "./commands/hedge/options.js";

@@ -56,7 +56,9 @@ function typed(file: string, flag: string, { syntax, list, path }: Declaration, 
         MODEL_REFERENCE.test(rule) ? resolve(beside(rule)) : rule,
       );
     const isPath =
-      path || (syntax === "file" && namesFile(flag, text)) || (flag === "prepayment" && MODEL_REFERENCE.test(text));
+      path ||
+      (syntax === "file" && namesFile(flag, text)) ||
+      (["prepayment", "rule"].includes(flag) && MODEL_REFERENCE.test(text));
     return isPath ? beside(text) : text;
   });
   return texts.length > 1 ? texts : texts[0];

@@ -12,4 +12,13 @@ export interface LoanRecords {
   readonly rate: Float64Array;
   /** Whether `rate` holds the incentive, or the contract rate that a market rate must still be taken from. */
   readonly rateKind: "incentive" | "contract";
+  /** The loan's age in the record's month. NaN where it is not known. */
+  readonly ageMonths?: Float64Array;
+  /** Each record's place in `names`. Later chunks may add names, and never reorder them. */
+  readonly group?: { readonly index: Uint16Array; readonly names: readonly string[] };
+  /** Where the records say why loans ended: how many of these defaulted, and on what balance. */
+  readonly defaults?: { readonly count: number; readonly balance: number };
 }
+
+/** The most groups that records may fall into. */
+export const MAX_GROUPS = 1000;

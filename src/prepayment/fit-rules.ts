@@ -10,6 +10,9 @@ import type { RatePoint } from "./tally.js";
 type Kind = RuleCurve["kind"];
 type Points = readonly RatePoint[];
 
+/** One more than the logistic rule has parameters. */
+export const FEWEST_POINTS = 5;
+
 /** Σ weight · term */
 export const weightedSum = (points: Points, term: (point: RatePoint) => number): number =>
   points.reduce((sum, point) => sum + point.weight * term(point), 0);
@@ -138,7 +141,8 @@ export function standardErrorsOf(rule: RuleCurve, points: Points): Record<string
 }
 
 /** What each parameter is multiplied by in the text of a rule, which is in percent. */
-export const TEXT_SCALES: Readonly<Record<string, number>> = {
+export const textScale = (name: string): number => TEXT_SCALES[name] ?? 1;
+const TEXT_SCALES: Readonly<Record<string, number>> = {
   cpr: 100,
   max: 100,
   threshold: 100,
@@ -146,6 +150,7 @@ export const TEXT_SCALES: Readonly<Record<string, number>> = {
   range: 100,
   slope: 0.01,
   shift: 1,
+  turnover: 100,
 };
 
 /** For the `prepayment` column. */

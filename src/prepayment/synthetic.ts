@@ -1,13 +1,9 @@
 /** Synthetic loan records: made-up borrowers who follow a known rule. They describe no real loans. */
-import type { RuleCurve } from "../contracts/contract.js";
 import type { LoanRecords } from "../contracts/loan-records.js";
-import { parsePrepayment } from "../contracts/prepayment-text.js";
-import { InputError } from "../errors.js";
-import { cprAt } from "./rules.js";
-import { smmOf } from "./tally.js";
+import { borrowersOf, burntInMonth, monthlyShare, type Borrowers } from "./monthly-share.js";
 
 interface Population {
-  readonly rule: RuleCurve;
+  readonly borrowers: Borrowers;
   /** The loans in each month: one that is repaid in full gives way to a new one. */
   readonly loans: number;
   readonly months: number;
@@ -15,6 +11,8 @@ interface Population {
 }
 
 const FIRST_YEAR = 2015;
+/** The loans of the first month are up to this old. Later ones are new. */
+const OLDEST_AT_START = 60;
 const CHUNK_RECORDS = 2 ** 14;
 /** A partial prepayment's share of the balance. Half of all that is prepaid comes this way. */
 const CURTAILMENT = 0.2;
@@ -31,8 +29,8 @@ const marketRate = (progress: number): number => 0.038 - 0.018 * progress + 0.00
 
 const toCents = (amount: number): number => Math.round(100 * amount) / 100;
 
-/** In each record, the expected share prepaid is exactly the rule's monthly rate at the record's incentive. */
-export function* syntheticRecords({ rule, loans, months, seed }: Population): Generator<LoanRecords> {
+/** In each record, the expected share prepaid is exactly the rule's monthly rate for that record. */
+export function* syntheticRecords({ borrowers, loans, months, seed }: Population): Generator<LoanRecords> {
   const key = scramble(scramble(seed / 2 ** 32) ^ seed);
   let [draws, issued] = [0, 0];
   const uniform = (): number => scramble(scramble(draws++) ^ key) / 2 ** 32;
@@ -41,16 +39,20 @@ export function* syntheticRecords({ rule, loans, months, seed }: Population): Ge
     const size = months * Math.min(perChunk, loans - first);
     const loan = new Uint32Array(size);
     const period = new Int32Array(size);
-    const [balance, prepaid, rate] = [0, 1, 2].map(() => new Float64Array(size));
-    for (let i = 0, id = 0, owed = 0, contractRate = 0; i < size; i++) {
+    const [balance, prepaid, rate, ageMonths] = [0, 1, 2, 3].map(() => new Float64Array(size));
+    for (let i = 0, id = 0, owed = 0, contractRate = 0, age = 0, burnt = 0; i < size; i++) {
       const month = i % months;
       if (month === 0 || owed < 1000) {
         id = scramble(++issued);
         owed = toCents(80_000 + 320_000 * uniform());
         contractRate = 0.02 + 0.042 * uniform();
+        age = month === 0 ? id % OLDEST_AT_START : 0;
+        burnt = 0;
       }
       const incentive = Math.round(1e5 * (contractRate - marketRate(month / months))) / 1e5;
-      const smm = smmOf(cprAt(rule, incentive));
+      ageMonths[i] = ++age;
+      const smm = monthlyShare(borrowers, { incentive, ageMonths: age, burnt, month: month % 12 });
+      burnt += burntInMonth(incentive);
       const [full, partial] = smm < CURTAILMENT ? [smm / 2, smm / 2 / CURTAILMENT] : [smm, 0];
       const draw = uniform();
       loan[i] = id;
@@ -60,7 +62,7 @@ export function* syntheticRecords({ rule, loans, months, seed }: Population): Ge
       rate[i] = incentive;
       owed = toCents(0.998 * (owed - prepaid[i]));
     }
-    yield { loan, period, balance, prepaid, rate, rateKind: "incentive" };
+    yield { loan, period, balance, prepaid, rate, rateKind: "incentive", ageMonths };
   }
 }
 
@@ -79,12 +81,6 @@ export function syntheticTape({
   months: number;
   seed: number;
 }): Iterable<LoanRecords> {
-  const parsed = parsePrepayment(prepayment);
-  const rule = typeof parsed !== "string" && parsed.kind === "behavioural" ? parsed.rule : undefined;
-  if (!rule || rule.seasoningYears || rule.burnout) {
-    throw new InputError(
-      `--prepayment: expected cpr:RATE, step:MAX:THRESHOLD or logistic:A1:A2:A3:A4, with no seasoning or burnout, found "${prepayment}"`,
-    );
-  }
-  return { [Symbol.iterator]: () => syntheticRecords({ rule, loans: count, months, seed }) };
+  const borrowers = borrowersOf(prepayment, "--prepayment");
+  return { [Symbol.iterator]: () => syntheticRecords({ borrowers, loans: count, months, seed }) };
 }

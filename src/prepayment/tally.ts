@@ -17,6 +17,8 @@ export interface Binning {
   readonly weighting: (typeof WEIGHTINGS)[number];
   /** The share of the loans that is held out. */
   readonly holdOut: number;
+  /** Records from this period on are kept out of the bins, for a back-test. */
+  readonly testFrom?: number;
 }
 
 /** A yearly prepayment rate at one incentive. Only rates from records know their standard error. */
@@ -66,6 +68,16 @@ export const isMonth = (period: number): boolean => period >= 10_000;
 export const periodText = (period: number): string =>
   isMonth(period) ? `${Math.floor(period / 100)}-${String(period % 100).padStart(2, "0")}` : String(period);
 
+/** The way back, which takes 202403 and any day of that month too. */
+export function periodOfText(text: string | number): number | undefined {
+  if (/^\d{1,4}$/.test(String(text))) return Number(text);
+  const [, year, month] = /^(\d{4})-?(0[1-9]|1[0-2])(?:-\d\d)?$/.exec(String(text)) ?? [];
+  return year ? Number(year + month) : undefined;
+}
+
+export const isUsable = (balance: number, prepaid: number): boolean =>
+  balance > 0 && prepaid >= 0 && prepaid <= balance;
+
 export class Tally {
   readonly counts = { read: 0, used: 0, noBalance: 0, prepaidAboveBalance: 0, negativePrepaid: 0, outsideRange: 0 };
   /** The bins of the loans that are kept, then of those held out. */
@@ -78,7 +90,7 @@ export class Tally {
 
   add({ loan, period, balance, prepaid }: LoanRecords, incentives: ArrayLike<number>): void {
     const { binSums, periodSums, counts } = this;
-    const { from, to, count, weighting, holdOut } = this.binning;
+    const { from, to, count, weighting, holdOut, testFrom = PERIODS } = this.binning;
     const perBin = count / (to - from);
     const heldBelow = holdOut * 2 ** 32;
     const byBalance = weighting === "balance";
@@ -86,7 +98,7 @@ export class Tally {
     for (let i = 0; i < loan.length; i++) {
       const owed = balance[i];
       const paid = prepaid[i];
-      if (!(owed > 0 && paid >= 0 && paid <= owed)) {
+      if (!isUsable(owed, paid)) {
         counts[!(owed > 0) ? "noBalance" : paid > owed ? "prepaidAboveBalance" : "negativePrepaid"]++;
         continue;
       }
@@ -95,6 +107,7 @@ export class Tally {
       periodSums[slot]++;
       periodSums[slot + 1] += owed;
       periodSums[slot + 2] += paid;
+      if (period[i] >= testFrom) continue;
 
       const incentive = incentives[i];
       // An incentive on an edge belongs to the bin above it, however it was rounded.

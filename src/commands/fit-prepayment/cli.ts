@@ -11,9 +11,22 @@ import { fixed, percent } from "../../math/figure-text.js";
 import { SYNTHETIC_DEFAULTS, syntheticTape } from "../../prepayment/synthetic.js";
 import { tableOf } from "../../present/table.js";
 import { paragraphs } from "../../present/terminal.js";
-import { fitPrepayment } from "./fit-prepayment.js";
-import { FIT_PREPAYMENT_OPTIONS, MARKET_RATE_OPTIONS, RATE_OPTIONS } from "./options.js";
-import { ruleParameterTable, ruleTable, spreadNote, syntheticNote, type ShownFit } from "./tables.js";
+import { fitPrepayment } from "./fit-prepayment.node.js";
+import { BACK_TEST_OPTIONS, FIT_PREPAYMENT_OPTIONS, MARKET_RATE_OPTIONS, RATE_OPTIONS } from "./options.js";
+import {
+  backTestTables,
+  binnedRecords,
+  defaultsNote,
+  fullRuleNote,
+  groupTable,
+  termTable,
+  testedNote,
+  ruleParameterTable,
+  ruleTable,
+  spreadNote,
+  syntheticNote,
+  type ShownFit,
+} from "./tables.js";
 
 function fitText(result: ShownFit): string {
   const { records, periods, bins } = result;
@@ -37,10 +50,14 @@ function fitText(result: ShownFit): string {
       ],
       0,
     ),
-    ruleParameterTable(result),
-    ruleTable(result),
+    ...("models" in result
+      ? [ruleParameterTable(result), ruleTable(result), termTable(result), fullRuleNote(result), groupTable(result)]
+      : []),
+    testedNote(result),
+    ...backTestTables(result),
+    defaultsNote(result),
     spreadNote(result),
-    records && `${fixed(records.read, 0)} records read, ${fixed(records.used - records.outsideRange, 0)} in the bins.`,
+    records && `${fixed(records.read, 0)} records read, ${fixed(binnedRecords(records), 0)} in the bins.`,
     syntheticNote(result),
   );
 }
@@ -54,7 +71,7 @@ async function run(args: Args): Promise<Output<ShownFit>> {
       ? syntheticTape(SYNTHETIC_DEFAULTS)
       : file === undefined
         ? undefined
-        : streamLoans(file, readOptionsOf(args, "loans")),
+        : streamLoans(file, { ...readOptionsOf(args, "loans"), groupBy: args.text("group-by") }),
     bins: await readFlag(args, "bins", readBins),
     history: await readFlag(args, "history", readHistory),
   });
@@ -70,9 +87,11 @@ export const command: Command<ShownFit> = {
   examples: [
     ["--example", "Fit synthetic records"],
     ["--loans loans.csv --out fit.json", "Write a model that a portfolio's prepayment column can name"],
+    ["--loans loans.csv --test-from 2023-01", "Fit on the earlier months, and predict the later ones"],
   ],
   options: {
     Rates: { ...RATE_OPTIONS, ...exampleFlag("synthetic records") },
+    "Back-test": BACK_TEST_OPTIONS,
     "Records with rate_pct": MARKET_RATE_OPTIONS,
     ...FILES_HEADING,
   },

@@ -2,14 +2,30 @@ import type { RuleCurve } from "../../contracts/contract.js";
 import { fixed } from "../../math/figure-text.js";
 import { cprAt } from "../../prepayment/rules.js";
 import type { PeriodRate } from "../../prepayment/tally.js";
+import type { BackTestRates } from "../../prepayment/full-fit/back-test.js";
+import type { Axis } from "../../present/charts/figure.js";
 import { lineChart, type Series } from "../../present/charts/line-chart.js";
 import { capitalised, grid, headlines, htmlTable, note, section, type Body } from "../../present/page/blocks.js";
 import type { Content } from "../../present/page/markup.js";
-import type { FitPrepaymentResult } from "./fit-prepayment.js";
-import { ruleParameterTable, ruleTable, spreadNote, syntheticNote, type ShownFit } from "./tables.js";
+import type { FitPrepaymentResult } from "./result.js";
+import {
+  backTestTables,
+  binnedRecords,
+  defaultsNote,
+  fullRuleNote,
+  groupTable,
+  termTable,
+  testedNote,
+  ruleParameterTable,
+  ruleTable,
+  spreadNote,
+  syntheticNote,
+  type ShownFit,
+} from "./tables.js";
 
 const y = { label: "Prepayment rate, CPR (% a year)", zero: true };
 const CURVE_POINTS = 400;
+const GROUPS_DRAWN = 10;
 
 function sCurve({ bins, models }: FitPrepaymentResult): Content {
   const [first, last] = [Math.min, Math.max].map((pick) => pick(...bins.map(({ incentive }) => incentive)));
@@ -31,34 +47,98 @@ function sCurve({ bins, models }: FitPrepaymentResult): Content {
   });
 }
 
-function overTime(periods: readonly PeriodRate[]): Content {
+function periodAxis(periods: readonly { readonly period: string }[]): Axis {
   const stride = periods.length > 14 ? 6 * Math.ceil(periods.length / 78) : 1;
+  return {
+    label: "Period",
+    ticks: periods.flatMap(({ period }, i) => (i % stride === 0 ? [[i, period] as const] : [])),
+  };
+}
+
+function overTime(periods: readonly PeriodRate[]): Content {
   return lineChart({
     title: "Prepayment of all the loans",
     size: "wide",
-    x: { label: "Period", ticks: periods.flatMap(({ period }, i) => (i % stride === 0 ? [[i, period] as const] : [])) },
+    x: periodAxis(periods),
     y,
     series: [{ style: "dotted line", points: periods.map(({ cpr }, x) => ({ x, y: 100 * cpr })) }],
   });
 }
 
+function predictedAndActual<Row extends BackTestRates>(
+  frame: { title: string; x: Axis; size?: "wide" },
+  rows: readonly Row[],
+  place: (row: Row, i: number) => number,
+  style: Series["style"] = "dotted line",
+): Content {
+  if (rows.length === 0) return undefined;
+  const pointsOf = (key: "predictedCpr" | "actualCpr"): Series["points"] =>
+    rows.map((row, i) => ({ x: place(row, i), y: 100 * row[key] }));
+  const series: Series[] = [
+    { name: "Predicted", style, points: pointsOf("predictedCpr") },
+    { name: "Actual", style, points: pointsOf("actualCpr") },
+  ];
+  return lineChart({ ...frame, y, series });
+}
+
+function backTestSection(result: ShownFit): Content {
+  const { backTest, backTestByAge = [], backTestByIncentive = [], backTestByGroup = [] } = result;
+  if (!backTest) return undefined;
+  const groups = backTestByGroup.toSorted((a, b) => b.balance - a.balance).slice(0, GROUPS_DRAWN);
+  const groupAxis = {
+    label: "Group, from the largest",
+    ticks: groups.map(({ name }, i) => [i, name.slice(0, 12)] as const),
+  };
+  return section(
+    "Back-test",
+    note(testedNote(result)),
+    grid(
+      predictedAndActual(
+        { title: "Predicted and actual prepayment", size: "wide", x: periodAxis(backTest) },
+        backTest,
+        (_, i) => i,
+      ),
+      predictedAndActual(
+        { title: "By age", x: { label: "Age at the start of the band (months)" } },
+        backTestByAge,
+        ({ fromMonths }) => fromMonths,
+      ),
+      predictedAndActual(
+        { title: "By incentive", x: { label: "Incentive (%)" } },
+        backTestByIncentive,
+        ({ from, to }) => 50 * (from + to),
+      ),
+      predictedAndActual({ title: "By group", size: "wide", x: groupAxis }, groups, (_, i) => i, "dots"),
+    ),
+    backTestTables(result).map((table) => htmlTable(table)),
+  );
+}
+
+function fitSections(fit: FitPrepaymentResult): Content {
+  const [terms, groups] = [termTable(fit), groupTable(fit)];
+  return [
+    section("The S-curve", grid(sCurve(fit)), htmlTable(ruleTable(fit)), htmlTable(ruleParameterTable(fit))),
+    terms && section("The full rule", note(fullRuleNote(fit)), htmlTable(terms)),
+    groups && section("Groups", htmlTable(groups)),
+  ];
+}
+
 export function body(result: ShownFit): Body {
-  const { records, periods, bins, models, synthetic } = result;
+  const { records, periods, bins, synthetic, defaults } = result;
+  const fit = "models" in result ? result : undefined;
   return {
     title: "Prepayment rules",
     content: [
       headlines(
-        records && [
-          "Records read",
-          fixed(records.read, 0),
-          `${fixed(records.used - records.outsideRange, 0)} in the bins`,
-        ],
+        records && ["Records read", fixed(records.read, 0), `${fixed(binnedRecords(records), 0)} in the bins`],
         ["Bins with a rate", fixed(bins.filter(({ cpr }) => cpr !== undefined).length, 0)],
-        ["R² of the logistic rule", fixed(models.logistic.inSample.rSquared, 3), "in sample"],
+        fit && ["R² of the logistic rule", fixed(fit.models.logistic.inSample.rSquared, 3), "in sample"],
       ),
       synthetic && note(syntheticNote(result)),
       result.mortgageSpread !== undefined && note(spreadNote(result)),
-      section("The S-curve", grid(sCurve(result)), htmlTable(ruleTable(result)), htmlTable(ruleParameterTable(result))),
+      defaults && note(defaultsNote(result)),
+      fit && fitSections(fit),
+      backTestSection(result),
       periods && section("Over time", grid(overTime(periods))),
     ],
   };

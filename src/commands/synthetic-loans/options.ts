@@ -5,7 +5,7 @@ import { SYNTHETIC_DEFAULTS } from "../../prepayment/synthetic.js";
 
 export const SYNTHETIC_OPTIONS = {
   prepayment: text({
-    help: "cpr:6, step:MAX:THRESHOLD or logistic:A1:A2:A3:A4",
+    help: "A rule such as cpr:6 or logistic:0:30:-2.5:2+seasoning:30+turnover:6",
     default: SYNTHETIC_DEFAULTS.prepayment,
   }),
   count: count({ help: "The loans in each month", from: 1, to: 1e9, default: SYNTHETIC_DEFAULTS.count }),

@@ -5,13 +5,15 @@
 import { HASH_START, hashStep } from "../table/id-set.js";
 import { MAX_DIGITS, POWERS_OF_TEN } from "../table/plain-number.js";
 
-/** What a column holds. The three numbers come first, and index `LoanBuffer.numbers`. */
+/** What a column holds. The four numbers come first, and index `LoanBuffer.numbers`. */
 export enum Role {
   Balance,
   Prepaid,
   Rate,
+  Age,
   Loan,
   Period,
+  Group,
   Unread,
 }
 
@@ -26,6 +28,7 @@ const TILDE = 126;
 const PERIOD_BASE = 14;
 const MAX_PERIOD_CHARACTERS = 13;
 const PERIOD_SLOTS = 4096;
+const GROUP_SLOTS = 2 ** 14;
 
 export interface MeasureLayout {
   readonly roles: Uint8Array;
@@ -34,6 +37,8 @@ export interface MeasureLayout {
   readonly decimalMark: number;
   /** The period that a text means, or undefined. */
   periodOf(text: string): number | undefined;
+  /** The number of the group with that name, or undefined. */
+  groupOf(name: string): number | undefined;
 }
 
 /** Records as they are written, before units are applied. */
@@ -41,18 +46,22 @@ export class LoanBuffer {
   count = 0;
   readonly loan: Uint32Array;
   readonly period: Int32Array;
+  readonly group: Uint16Array;
   readonly numbers: readonly Float64Array[];
 
   constructor(readonly capacity: number) {
     this.loan = new Uint32Array(capacity);
     this.period = new Int32Array(capacity);
-    this.numbers = [0, 1, 2].map(() => new Float64Array(capacity));
+    this.group = new Uint16Array(capacity);
+    this.numbers = [0, 1, 2, 3].map(() => new Float64Array(capacity));
   }
 }
 
 export class LoanScanner {
   private readonly periodKeys = new Float64Array(PERIOD_SLOTS);
   private readonly periods = new Int32Array(PERIOD_SLOTS);
+  /** By a hash of the name. */
+  private readonly groups = new Array<{ readonly name: Uint8Array; readonly group: number } | undefined>(GROUP_SLOTS);
 
   constructor(private readonly layout: MeasureLayout) {}
 
@@ -64,7 +73,7 @@ export class LoanScanner {
     const { roles, separator, decimalMark } = this.layout;
     const { loan, period, numbers, capacity } = out;
     // Locals are much quicker in the loop than imports and enum members.
-    const { Rate, Loan, Period } = Role;
+    const { Age, Loan, Period, Group } = Role;
     const [hashStart, hashNext] = [HASH_START, hashStep];
     const last = roles.length - 1;
     let line = from;
@@ -76,7 +85,7 @@ export class LoanScanner {
         const quoted = bytes[at] === QUOTE;
         const start = quoted ? ++at : at;
         let byte = bytes[at];
-        if (role <= Rate) {
+        if (role <= Age) {
           const negative = byte === MINUS;
           if (negative) byte = bytes[++at];
           const first = at;
@@ -92,14 +101,26 @@ export class LoanScanner {
                 ? value / POWERS_OF_TEN[at - mark - 1]
                 : Number(bytes.toString("latin1", first, at).replace(",", "."));
           } else if (digits > MAX_DIGITS) break lines;
-          if (digits === 0 || digits > 2 * MAX_DIGITS) break lines;
+          if (at === start && role === Age) value = NaN;
+          else if (digits === 0 || digits > 2 * MAX_DIGITS) break lines;
           numbers[role][count] = negative ? -value : value;
-        } else if (role === Loan) {
+        } else if (role === Loan || role === Group) {
           let hash = hashStart;
           for (; byte >= SPACE && byte <= TILDE && byte !== separator && byte !== QUOTE; byte = bytes[++at])
             hash = hashNext(hash, byte);
-          if (at === start || bytes[start] === SPACE || bytes[at - 1] === SPACE) break lines;
-          loan[count] = hash;
+          if (bytes[start] === SPACE || bytes[at - 1] === SPACE) break lines;
+          if (role === Loan) {
+            if (at === start) break lines;
+            loan[count] = hash;
+          } else {
+            // A name that stops at any other byte is not whole.
+            const isWhole = quoted
+              ? byte === QUOTE && bytes[at + 1] !== QUOTE
+              : byte === separator || byte === LINE_FEED || byte === RETURN;
+            const group = isWhole ? this.groupAt(bytes, start, at, hash) : undefined;
+            if (group === undefined) break lines;
+            out.group[count] = group;
+          }
         } else if (role === Period) {
           let key = 0;
           let slot = 0;
@@ -129,5 +150,18 @@ export class LoanScanner {
     }
     out.count = count;
     return line;
+  }
+
+  private groupAt(bytes: Buffer, start: number, end: number, hash: number): number | undefined {
+    const slot = hash & (GROUP_SLOTS - 1);
+    const known = this.groups[slot];
+    if (known?.name.length === end - start) {
+      let at = start;
+      while (at < end && bytes[at] === known.name[at - start]) at++;
+      if (at === end) return known.group;
+    }
+    const group = this.layout.groupOf(bytes.toString("latin1", start, end));
+    if (group !== undefined) this.groups[slot] = { name: Uint8Array.from(bytes.subarray(start, end)), group };
+    return group;
   }
 }

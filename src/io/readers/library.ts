@@ -69,5 +69,5 @@ export const readNettingSets = whole("readNettingSets", nettingSets.readNettingS
 export const readPortfolio = whole("readPortfolio", book.readPortfolio, "market", "groupBy");
 export const readScenarios = whole("readScenarios", scenarios.readScenarios);
 export const readVols = whole("readVols", vols.readVols);
-export const streamLoans = inParts("streamLoans", loans.streamLoans);
+export const streamLoans = inParts("streamLoans", loans.streamLoans, "groupBy");
 export const streamPortfolio = inParts("streamPortfolio", book.streamPortfolio, "market", "groupBy");

@@ -1,5 +1,6 @@
 /** A servicer's history gives each month's last balance, and a code for why a loan ended. What was prepaid follows. */
 import { loanBalances } from "../../contracts/amortisation.js";
+import type { LoanRecords } from "../../contracts/loan-records.js";
 import { LIMITS } from "../../limits.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { memoised } from "../../math/memoised.js";
@@ -11,7 +12,7 @@ import type { Table } from "../table/table.js";
 import { wordsOf } from "../table/titles.js";
 
 export type LoanKey =
-  "loan" | "period" | "balance" | "prepaid" | "ending" | "code" | "remaining" | "incentive" | "contract";
+  "loan" | "period" | "balance" | "prepaid" | "ending" | "code" | "remaining" | "incentive" | "contract" | "age";
 
 type Ending = "payoff" | "default" | "removal";
 
@@ -69,6 +70,7 @@ export class LoanHistory {
   private readonly states = new Map<string, State>();
   private readonly counts = { payoff: 0, default: 0, removal: 0, curtailment: 0, unopened: 0 };
   private readonly sums = { balance: 0, defaulted: 0 };
+  private taken = { count: 0, balance: 0 };
 
   constructor(
     private readonly table: Table<LoanKey>,
@@ -119,6 +121,14 @@ export class LoanHistory {
     const isPaidOff = this.prepaid ? amountIn(row, this.prepaid) > 0 : balance === 0;
     const curtailed = ending || balance === 0 ? 0 : curtailment(before, balance);
     return { ...this.counted(before, curtailed, ending ?? (isPaidOff ? "payoff" : undefined)), rate };
+  }
+
+  /** The defaults since it was last asked, if codes tell them. */
+  takeDefaults(): LoanRecords["defaults"] {
+    if (!this.code || (this.prepaid && !this.marks)) return undefined;
+    const before = this.taken;
+    this.taken = { count: this.counts.default, balance: this.sums.defaulted };
+    return { count: this.taken.count - before.count, balance: this.taken.balance - before.balance };
   }
 
   /** Says what was derived. */

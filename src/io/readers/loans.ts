@@ -17,9 +17,15 @@ import { Problems } from "../table/problems.js";
 import { openTable, type Table } from "../table/table.js";
 import { agencyHistory } from "./agency-sheets.js";
 import { INCENTIVE } from "./bins.js";
+import { AGE, LoanAges, LoanGroups, namesGroup } from "./loan-labels.js";
 import { historyOf, markOf, type LoanHistory, type LoanKey } from "./loan-history.js";
 
 type Key = LoanKey;
+
+export interface LoanReadOptions extends ReadOptions {
+  /** The column whose text puts each record in a group. */
+  readonly groupBy?: string;
+}
 
 const LOANS: TableSpec<Key> = {
   what: "a file of loan records",
@@ -76,6 +82,7 @@ const LOANS: TableSpec<Key> = {
       names: "rate_pct contract_rate note_rate interest_rate coupon current_interest_rate current_rate",
       kind: "rate",
     },
+    age: AGE,
   },
 };
 
@@ -101,8 +108,15 @@ class Gatherer {
   /** Whether the column of prepayments only marks them with a 1. The first chunk with any shows that. */
   private marks: boolean | undefined;
   readonly history: LoanHistory | undefined;
+  private readonly ages: LoanAges | undefined;
+  private readonly groups: LoanGroups | undefined;
 
-  constructor(private readonly table: Table<Key>) {
+  constructor(
+    private readonly table: Table<Key>,
+    groupBy: string | undefined,
+  ) {
+    this.ages = LoanAges.of(table);
+    this.groups = groupBy === undefined ? undefined : new LoanGroups(table, groupBy);
     const { balance, ending, prepaid, code, incentive, contract } = table.columns;
     this.numbers = [
       requiring((balance ?? ending)!, false),
@@ -120,15 +134,16 @@ class Gatherer {
 
   /** Whatever has been gathered, unless there has been a problem. */
   *take(): Generator<LoanRecords> {
-    const { count, capacity, loan, period, numbers } = this.buffer;
+    const { count, capacity, loan, period, group, numbers } = this.buffer;
     if (count === 0) return;
     this.buffer = new LoanBuffer(capacity);
-    const [balance, prepaid, rate] = numbers.map((values) => values.subarray(0, count));
+    const [balance, prepaid, rate, age] = numbers.map((values) => values.subarray(0, count));
     if (!this.checked && this.table.problems.raised === 0) this.checkSize(rate);
     this.checked = true;
     if (this.marks !== false) this.repayMarked(balance, prepaid);
     for (let i = 0; i < count; i++) loan[i] = hashEnd(loan[i]);
     if (this.table.problems.raised > 0) return;
+    const defaults = this.history?.takeDefaults();
     yield {
       loan: loan.subarray(0, count),
       period: period.subarray(0, count),
@@ -136,6 +151,9 @@ class Gatherer {
       prepaid,
       rate,
       rateKind: this.rateKind,
+      ...(this.ages && { ageMonths: this.ages.inMonths(age) }),
+      ...(this.groups && { group: { index: group.subarray(0, count), names: [...this.groups.names] } }),
+      ...(defaults && { defaults }),
     };
   }
 
@@ -189,6 +207,8 @@ class Gatherer {
     buffer.numbers[Role.Balance][at] = month.balance;
     buffer.numbers[Role.Prepaid][at] = month.prepaid;
     buffer.numbers[Role.Rate][at] = ("rate" in month ? month.rate : undefined) ?? cells.number(row, rate) ?? NaN;
+    if (this.ages) buffer.numbers[Role.Age][at] = this.ages.in(row);
+    if (this.groups) buffer.group[at] = this.groups.in(row);
   }
 
   /** Returns the number of the last row that it read, if the rest is for the general reader. */
@@ -196,7 +216,8 @@ class Gatherer {
     const { file, sheet, header, columns, cells, holdsData } = this.table;
     const unit = cells.style.unitOf(this.numbers[Role.Rate]);
     const scaled = this.numbers.some((column) => MULTIPLES[column.unit ?? ""]);
-    const read = [...this.numbers, columns.loan!, columns.period!];
+    const byRole = [...this.numbers, this.ages?.column, columns.loan, columns.period, this.groups?.column];
+    const read = byRole.filter((column) => column !== undefined);
     // A constant and a column with two uses both need whole rows.
     const plain = new Set([-1, ...read.map(({ index }) => index)]).size > read.length;
     const { separator } = sheet;
@@ -205,7 +226,7 @@ class Gatherer {
       return header.lastRow;
 
     const roles = new Uint8Array(header.row.cells.length).fill(Role.Unread);
-    read.forEach(({ index }, role) => (roles[index] = role));
+    byRole.forEach((column, role) => column && (roles[column.index] = role));
     const mark = { point: ".", comma: ",", unknown: separator }[cells.style.decimalMark ?? "unknown"];
     const scanner = new LoanScanner({
       roles,
@@ -217,6 +238,7 @@ class Gatherer {
           { number: 0, cells: [text] },
           { ...columns.period!, index: 0 },
         ),
+      groupOf: (name) => this.groups?.numberOf(name),
     });
     const perUnit = PER_UNIT[unit];
     let number = 0;
@@ -263,19 +285,20 @@ function divide(values: Float64Array, from: number, to: number, divisor: number)
   for (let i = from; i < to; i++) values[i] /= divisor;
 }
 
-export function openLoans(file: string, options: ReadOptions): Promise<Table<Key>> {
+export function openLoans(file: string, options: LoanReadOptions): Promise<Table<Key>> {
   const { layout: agency } = checked(READ_OPTIONS, { layout: options.layout });
   const fromAgency = agency && ((sheet: Sheet) => agencyHistory(file, sheet, agency));
-  return openTable(file, { ...LOANS, fromAgency }, options);
+  const isLabel = (title: string): boolean => options.groupBy !== undefined && namesGroup(title, options.groupBy);
+  return openTable(file, { ...LOANS, fromAgency, isLabel }, options);
 }
 
 /**
  * Loan-by-month records, in chunks that the caller may keep. Whether a record makes sense, such as more prepaid than
  * owed, is for the fit to count. After a bad row it yields no more, reads on to list the others, and then throws.
  */
-export async function* streamLoans(file: string, options: ReadOptions = {}): AsyncGenerator<LoanRecords> {
+export async function* streamLoans(file: string, options: LoanReadOptions = {}): AsyncGenerator<LoanRecords> {
   const table = await openLoans(file, options);
-  const gatherer = new Gatherer(table);
+  const gatherer = new Gatherer(table, options.groupBy);
   const after = yield* gatherer.fromBytes();
   for await (const rows of after === undefined ? [] : table.rows(after)) {
     for (const row of rows) {

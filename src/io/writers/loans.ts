@@ -4,15 +4,16 @@ import { periodText } from "../../prepayment/tally.js";
 import { RESULT_FORMAT } from "../../version.js";
 import type { ResultTable } from "./table.js";
 
-const COLUMNS = ["loan_id", "period", "starting_balance", "prepaid_amount", "incentive_pct"];
+const COLUMNS = ["loan_id", "period", "starting_balance", "prepaid_amount", "incentive_pct", "age_months"];
 
-const rowsOf = ({ loan, period, balance, prepaid, rate }: LoanRecords): (string | number)[][] =>
+const rowsOf = ({ loan, period, balance, prepaid, rate, ageMonths }: LoanRecords): (string | number)[][] =>
   Array.from(loan, (id, i) => [
     `synthetic-${id.toString(36)}`,
     periodText(period[i]),
     balance[i],
     prepaid[i],
     Math.round(1e5 * rate[i]) / 1000,
+    ageMonths![i],
   ]);
 
 /** `chunks` starts the records again at each call. */

@@ -1,0 +1,129 @@
+/** Fits every term that the records could show, and then drops in turn each one that they do not. */
+import { fixed } from "../../math/figure-text.js";
+import type { CellTable } from "./cell-table.js";
+import { AT, MONTHS, TERMS, UNKNOWNS, UNKNOWNS_OF, type Term } from "./likelihood.js";
+import { Likelihood, payoffsResolved, type Maximum, type Model } from "./maximum.js";
+import { cprOf } from "../tally.js";
+
+export interface Verdict {
+  readonly kept: boolean;
+  readonly reason: string;
+}
+
+export interface Choice {
+  readonly likelihood: Likelihood;
+  readonly maximum: Maximum;
+  readonly verdicts: Readonly<Record<Term, Verdict>>;
+}
+
+/** Why a term cannot be fitted at all. */
+export type Obstacles = Partial<Record<Term, string>>;
+
+/**
+ * The likelihood-ratio χ² that chance exceeds one time in a thousand, with one unknown and with the season's eleven. A
+ * flat curve leaves its slope and shift free to chase noise, so the incentive has the figure for five.
+ */
+const NEEDED: Readonly<Record<Term, number>> = {
+  incentive: 20.52,
+  seasoning: 10.83,
+  burnout: 10.83,
+  turnover: 10.83,
+  lockin: 10.83,
+  season: 31.26,
+};
+/** Turnover comes last, since lock-in and the season need it. */
+const ORDER_OF_TESTS: readonly Term[] = ["incentive", "season", "lockin", "burnout", "seasoning", "turnover"];
+/** The cells on which the right valley is sought. */
+const ROUGH_LEVEL = 2;
+/** Per percent. A steeper curve loses more in a cell, by the square of its slope. */
+const USUAL_SLOPE = -2.5;
+
+export const unit = (k: number): number[] => new Array<number>(UNKNOWNS).fill(0).with(k, 1);
+
+/** The mean turnover of the months, as weights on the unknowns. */
+export const turnoverWeights = ({ terms }: Model): number[] =>
+  terms.has("season") ? unit(0).map((_, k) => (k < AT.turnover ? 0 : 1 / MONTHS)) : unit(AT.turnover);
+
+export const turnoverOf = (model: Model): number =>
+  turnoverWeights(model).reduce((sum, weight, k) => sum + weight * model.x[k], 0);
+
+/** The best of a few starts, which differ in where the curve rises and in how long seasoning takes. */
+function roughMaximum(rough: Likelihood, terms: ReadonlySet<Term>): Maximum {
+  const { table, ages, prepaid } = rough;
+  const cpr = Math.min(0.4, cprOf(prepaid / table.total("weight")));
+  const middle = (100 * table.total("incentive")) / table.total("weight");
+  const starts = [
+    { midpoint: 1, seasoned: 24 },
+    { midpoint: middle, seasoned: 6 },
+    { midpoint: middle + 1.5, seasoned: 48 },
+  ];
+  const maxima = starts.map(({ midpoint, seasoned }) => {
+    const seasoning = terms.has("seasoning") ? ages.from + Math.min(seasoned, 0.7 * (ages.to - ages.from)) : 1;
+    const curve = [cpr / 4, 2 * cpr, USUAL_SLOPE, -USUAL_SLOPE * midpoint];
+    return rough.maximise({ terms, x: [...curve, seasoning, 0.05, 0.1, ...new Array<number>(MONTHS).fill(cpr / 4)] });
+  });
+  return maxima.reduce((best, other) => (other.logLikelihood > best.logLikelihood ? other : best));
+}
+
+/** The widest cells whose loss is far below the records' noise. */
+function levelNeeded(rough: Likelihood, { dispersion, x }: Maximum): number {
+  const payoffs = (rough.prepaid / dispersion) * Math.max(1, x[AT.slope] / USUAL_SLOPE) ** 4;
+  return [ROUGH_LEVEL, 1].find((level) => 4 * payoffs < payoffsResolved(level)) ?? 0;
+}
+
+/** A start for the search without a term. */
+function without(term: Term, model: Model): Model {
+  const terms = new Set([...model.terms].filter((other) => other !== term));
+  const x = [...model.x];
+  if (term === "season") x[AT.turnover] = turnoverOf(model);
+  if (term === "incentive") x[AT.base] = (x[AT.base] + x[AT.top]) / 2;
+  if (term === "turnover") for (const k of [AT.base, AT.top]) x[k] += x[AT.turnover] * (1 - x[k]);
+  return { terms, x };
+}
+
+/** Twice the log likelihood that is lost, scaled by how much noisier than whole payoffs those unknowns are. */
+function chiSquare(likelihood: Likelihood, larger: Maximum, smaller: Maximum, unknowns: readonly number[]): number {
+  const varianceOf = likelihood.variancesAt(larger);
+  const ratios = unknowns.flatMap((k) => varianceOf(unit(k)) ?? []).map(({ variance, naive }) => variance / naive);
+  const mean = ratios.reduce((sum, ratio) => sum + ratio, 0) / ratios.length;
+  // An unknown that rests on a few records may show no scatter by chance.
+  const scale = Math.max(mean || 0, likelihood.dispersionAt(larger));
+  return Math.max(0, (2 * (larger.logLikelihood - smaller.logLikelihood)) / scale);
+}
+
+/** The base and turnover both prepay at any incentive. Where only their sum is known, turnover takes it all. */
+function withBaseSettled(likelihood: Likelihood, maximum: Maximum): Maximum {
+  if (!maximum.terms.has("turnover")) return maximum;
+  const { variance = Infinity } = likelihood.variancesAt(maximum)(turnoverWeights(maximum)) ?? {};
+  if (3 * Math.sqrt(variance) < turnoverOf(maximum)) return maximum;
+  const base = maximum.x[AT.base];
+  const x = maximum.x.map((value, k) => (k >= AT.turnover ? value + base : k <= AT.top ? value - base : value));
+  const baseless = likelihood.maximise({ terms: maximum.terms, x, baseless: true });
+  return chiSquare(likelihood, maximum, baseless, [AT.base]) < NEEDED.turnover ? baseless : maximum;
+}
+
+export function chooseTerms(table: CellTable, obstacles: Obstacles): Choice {
+  const rough = new Likelihood(table.widened(ROUGH_LEVEL));
+  const start = roughMaximum(rough, new Set(TERMS.filter((term) => !obstacles[term])));
+  const likelihood = new Likelihood(table.widened(levelNeeded(rough, start)));
+  let maximum = likelihood.maximise(start);
+
+  function verdictOn(term: Term): Verdict {
+    const { terms } = maximum;
+    const obstacle = obstacles[term];
+    if (obstacle) return { kept: false, reason: obstacle };
+    if (term === "turnover" && (terms.has("lockin") || terms.has("season")))
+      return { kept: true, reason: `${terms.has("lockin") ? "lock-in" : "the season"} shows it` };
+    const smaller = likelihood.maximise(without(term, maximum), maximum);
+    const found = chiSquare(likelihood, maximum, smaller, UNKNOWNS_OF[term]);
+    const kept = found > NEEDED[term];
+    if (!kept) maximum = likelihood.maximise(smaller);
+    const test = `χ² is ${fixed(found, found < 100 ? 1 : 0)}, and ${fixed(NEEDED[term], 1)} is needed`;
+    if (kept || term !== "turnover")
+      return { kept, reason: `the records ${kept ? "show" : "do not show"} it: ${test}` };
+    return { kept, reason: `the records do not tell it from the curve's base, which holds both: ${test}` };
+  }
+  const found = new Map(ORDER_OF_TESTS.map((term) => [term, verdictOn(term)]));
+  const verdicts = Object.fromEntries(TERMS.map((term) => [term, found.get(term)])) as Record<Term, Verdict>;
+  return { likelihood, maximum: withBaseSettled(likelihood, maximum), verdicts };
+}
