@@ -8,12 +8,24 @@ import { finished, pipeline } from "node:stream/promises";
 import { fileURLToPath } from "node:url";
 import { parse } from "csv-parse";
 import { fitPrepayment, streamLoans, streamPortfolio } from "../dist/src/index.js";
+import { FITTERS } from "../dist/src/prepayment/fit-rules.js";
+import { Tally } from "../dist/src/prepayment/tally.js";
 import { wholeProcess } from "./measure.js";
 
 const SCRIPT = fileURLToPath(import.meta.url);
 const MONTHS = 75;
 /** The records that are fitted, for each of `--loans`. */
 const RECORDS_PER_LOAN = 30;
+const EVERY_TERM =
+  "logistic:1:35:-2.5:2.5+seasoning:30+burnout:0.2+turnover:6+lockin:0.2+season:0.7:0.7:1:1:1.2:1.2:1.2:1.2:1:1:0.9:0.9";
+
+/** The paper's bins and three rules, without the full fit. */
+async function fitBins(file) {
+  const tally = new Tally({ from: -0.015, to: 0.04, count: 56, weighting: "count", holdOut: 0.2 });
+  for await (const records of streamLoans(file, { ignoreColumns: ["age_months"] })) tally.add(records, records.rate);
+  const points = tally.bins("all").filter(({ records }) => records > 0);
+  return Object.values(FITTERS).map((fit) => fit(points));
+}
 
 async function total(chunks, sizeOf) {
   let sum = 0;
@@ -23,6 +35,7 @@ async function total(chunks, sizeOf) {
 
 const WORK = {
   fit: (file) => fitPrepayment({ loans: streamLoans(file) }),
+  bins: fitBins,
   records: (file) => total(streamLoans(file), ({ period }) => period.length),
   lines: (file) => new Promise((done) => createInterface({ input: createReadStream(file) }).on("close", done)),
   bytes: (file) => total(createReadStream(file), (bytes) => bytes.length),
@@ -55,11 +68,13 @@ export async function run({ loans: trades }) {
   try {
     const [loans, book] = [join(folder, "loans.csv"), join(folder, "book.csv")];
     const count = Math.ceil((RECORDS_PER_LOAN * trades) / MONTHS);
-    await wholeProcess(["synthetic-loans", "--count", `${count}`, "--months", `${MONTHS}`, "--out", loans]);
+    const size = ["--count", `${count}`, "--months", `${MONTHS}`];
+    await wholeProcess(["synthetic-loans", "--prepayment", EVERY_TERM, ...size, "--out", loans]);
     await pipeline(portfolioCsv(trades), createWriteStream(book));
     const fit = measure("fit", loans);
     const work = `Fit ${(count * MONTHS).toLocaleString("en")} synthetic loan records`;
     return [
+      row(work, fit, measure("bins", loans), "the paper's bins and three rules alone, with the ages unread"),
       row(work, fit, measure("records", loans), "reading: streamLoans parses the file into numbers, and drops them"),
       row(work, fit, measure("lines", loans), "reading: node:readline splits the file into lines, and parses nothing"),
       row(work, fit, measure("bytes", loans), "reading: a stream copies the bytes of the file just written, unparsed"),

@@ -14,23 +14,28 @@ export interface Choice {
   readonly likelihood: Likelihood;
   readonly maximum: Maximum;
   readonly verdicts: Readonly<Record<Term, Verdict>>;
+  /** How far the unknowns moved at each dropping of a term that the records hint at. Their errors must allow for it. */
+  readonly shifts: readonly (readonly number[])[];
 }
 
 /** Why a term cannot be fitted at all. */
 export type Obstacles = Partial<Record<Term, string>>;
 
 /**
- * The likelihood-ratio χ² that chance exceeds one time in a thousand, with one unknown and with the season's eleven. A
- * flat curve leaves its slope and shift free to chase noise, so the incentive has the figure for five.
+ * The likelihood-ratio χ² that chance exceeds one time in a thousand, for one unknown that cannot be negative, and for
+ * the season's eleven. Where a term is absent, the end of seasoning and the curve's slope and shift are free to chase
+ * noise, so those two have higher figures.
  */
 const NEEDED: Readonly<Record<Term, number>> = {
   incentive: 20.52,
   seasoning: 10.83,
-  burnout: 10.83,
-  turnover: 10.83,
-  lockin: 10.83,
+  burnout: 9.55,
+  turnover: 9.55,
+  lockin: 9.55,
   season: 31.26,
 };
+/** The same for one time in twenty. */
+const HINTED = 2.71;
 /** Turnover comes last, since lock-in and the season need it. */
 const ORDER_OF_TESTS: readonly Term[] = ["incentive", "season", "lockin", "burnout", "seasoning", "turnover"];
 /** The cells on which the right valley is sought. */
@@ -107,6 +112,7 @@ export function chooseTerms(table: CellTable, obstacles: Obstacles): Choice {
   const start = roughMaximum(rough, new Set(TERMS.filter((term) => !obstacles[term])));
   const likelihood = new Likelihood(table.widened(levelNeeded(rough, start)));
   let maximum = likelihood.maximise(start);
+  const shifts: number[][] = [];
 
   function verdictOn(term: Term): Verdict {
     const { terms } = maximum;
@@ -117,13 +123,15 @@ export function chooseTerms(table: CellTable, obstacles: Obstacles): Choice {
     const smaller = likelihood.maximise(without(term, maximum), maximum);
     const found = chiSquare(likelihood, maximum, smaller, UNKNOWNS_OF[term]);
     const kept = found > NEEDED[term];
+    const isHinted = !kept && found > HINTED && UNKNOWNS_OF[term].length === 1;
+    if (isHinted) shifts.push(maximum.x.map((value, k) => value - smaller.x[k]));
     if (!kept) maximum = likelihood.maximise(smaller);
-    const test = `χ² is ${fixed(found, found < 100 ? 1 : 0)}, and ${fixed(NEEDED[term], 1)} is needed`;
+    const test = `χ² is ${fixed(found, found < 100 ? 1 : 0)}, and ${fixed(NEEDED[term], 1)} is needed${isHinted ? ". The others' errors allow for it" : ""}`;
     if (kept || term !== "turnover")
       return { kept, reason: `the records ${kept ? "show" : "do not show"} it: ${test}` };
     return { kept, reason: `the records do not tell it from the curve's base, which holds both: ${test}` };
   }
   const found = new Map(ORDER_OF_TESTS.map((term) => [term, verdictOn(term)]));
   const verdicts = Object.fromEntries(TERMS.map((term) => [term, found.get(term)])) as Record<Term, Verdict>;
-  return { likelihood, maximum: withBaseSettled(likelihood, maximum), verdicts };
+  return { likelihood, maximum: withBaseSettled(likelihood, maximum), verdicts, shifts };
 }

@@ -1,6 +1,7 @@
 /** The fullest rule that the records bear out, as a result gives it. */
 import type { RuleCurve } from "../../contracts/contract.js";
 import { toDecimals } from "../../math/rounding.js";
+import { dot } from "../../math/sums.js";
 import { FEWEST_POINTS, ruleText, textScale } from "../fit-rules.js";
 import { cprOf, type RatePoint } from "../tally.js";
 import { hasAge, INCENTIVE_CELLS_PER_UNIT, type CellTable } from "./cell-table.js";
@@ -139,7 +140,8 @@ export function fitFullModel(table: CellTable, obstacles: Obstacles): FullModel 
   const standardErrors = Object.fromEntries(
     fitted.flatMap(({ name, gradient }) => {
       const found = varianceOf(gradient);
-      return found ? [[name, Math.sqrt(found.variance)] as const] : [];
+      const moves = choice.shifts.map((shift) => dot(gradient, shift));
+      return found ? [[name, Math.hypot(Math.sqrt(found.variance), ...moves)] as const] : [];
     }),
   );
   return {
