@@ -3,7 +3,7 @@ import { yieldToEventLoop } from "../../../kernels/event-loop.js";
 import { MAX_GROUPS } from "../../contracts/loan-records.js";
 import { FEWEST_POINTS } from "../../prepayment/fit-rules.js";
 import { BackTest, byName, type BackTests } from "../../prepayment/full-fit/back-test.js";
-import { CellTable } from "../../prepayment/full-fit/cell-table.js";
+import { CellQueue, type CellTable } from "../../prepayment/full-fit/cell-table.js";
 import type { Obstacles } from "../../prepayment/full-fit/choose-terms.js";
 import {
   FEWEST_PREPAYMENTS,
@@ -86,19 +86,19 @@ function backTestOf(
 }
 
 export async function fitRecords(options: CheckedFitOptions): Promise<FitPrepaymentResult> {
-  const [earlier, earlierByGroup, later] = [new CellTable(), new CellTable(), new CellTable()];
+  const [fitted, grouped, tested] = [new CellQueue(), new CellQueue(), new CellQueue()];
   const byBalance = options.weighting === "balance";
   const read = await readRecords(options, (record, isEarlier, names) => {
-    const { period, month, group, balance } = record;
-    const share = record.prepaid / balance;
-    if (!isEarlier) return later.add(MAX_GROUPS * period + group, record, balance, share);
-    earlier.add(month, record, byBalance ? balance : 1, share);
-    if (names.length > 0) earlierByGroup.add(MONTHS * group + month, record, byBalance ? balance : 1, share);
+    const { period, month, group } = record;
+    if (!isEarlier) return tested.add(MAX_GROUPS * period + group, record, true);
+    fitted.add(month, record, byBalance);
+    if (names.length > 0) grouped.add(MONTHS * group + month, record, byBalance);
   });
   const { measured, walk, groupNames } = read;
+  const [earlier, later] = [fitted.table(), tested.table()];
   const full = fitFullModel(earlier, obstaclesOf(walk));
   const { models, warnings } = papersRules(read, full && earlier);
-  const groups = await fitGroups(earlierByGroup, read, options.signal);
+  const groups = await fitGroups(grouped.table(), read, options.signal);
   const isTested = later.size > 0;
   const lack = `with fewer than about ${FEWEST_PREPAYMENTS} prepayments there is no full rule, so the logistic rule is tested`;
   return {

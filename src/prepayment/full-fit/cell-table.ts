@@ -6,7 +6,7 @@ import type { Circumstances } from "../monthly-share.js";
 
 /** Where a cell's numbers lie, with w a record's weight and s its share prepaid. */
 export const CELL = {
-  key: 0,
+  segment: 0,
   records: 1,
   weight: 2,
   /** Each times w. */
@@ -27,9 +27,11 @@ export const NO_AGE = 1e6;
 export const OLDEST_MONTHS = 132;
 export const INCENTIVE_CELLS_PER_UNIT = 1200;
 
-const MOST_CELLS = 2 ** 20;
+const BATCH = 1024;
+const MOST_CELLS = 2 ** 20 - BATCH;
+const STARTS = new Int32Array(BATCH);
 const COARSEST = 4;
-const PLACES = 2 ** 24;
+const SLOT = 3;
 /** A number on an edge belongs to the cell above it, however it was rounded. */
 const NUDGE = 1e-6;
 
@@ -58,35 +60,45 @@ export interface Cell extends Omit<Circumstances, "month"> {
   readonly prepaid: number;
 }
 
-export const segmentOfKey = (key: number): number => Math.floor(key / PLACES);
-
 /** Records of different segments never share a cell. A table that grows too large widens its cells. */
 export class CellTable {
   size = 0;
   sums = new Float64Array(CELL.length * 64);
-  /** Open addressing. A slot holds a cell's number from 1. */
-  private slots = new Int32Array(128);
+  /** Open addressing, at most half full. A slot holds a cell's number from 1, its segment and its place. */
+  private slots = new Int32Array(SLOT * 128);
+  private mask = 127;
 
   constructor(public level = 0) {}
 
-  add(segment: number, { incentive, ageMonths, burnt }: Circumstances, weight: number, share: number): void {
-    const at = this.find(segment, placeOf(incentive, ageMonths, burnt, this.level));
+  /**
+   * Each of the first `count` rows is one record, laid out as a cell but not yet weighted. The cells lie far apart in
+   * memory, and in short loops of their own the loads overlap.
+   */
+  add(rows: Float64Array, count: number): void {
+    const starts = STARTS;
+    for (let i = 0, row = 0; i < count; i++, row += CELL.length)
+      starts[i] = placeOf(rows[row + CELL.incentive], rows[row + CELL.age], rows[row + CELL.burnt], this.level);
+    for (let i = 0; i < count; i++) starts[i] = this.find(rows[CELL.length * i + CELL.segment] | 0, starts[i]);
     const { sums } = this;
-    sums[at + CELL.records]++;
-    sums[at + CELL.weight] += weight;
-    sums[at + CELL.incentive] += weight * incentive;
-    sums[at + CELL.age] += weight * ageMonths;
-    sums[at + CELL.burnt] += weight * burnt;
-    sums[at + CELL.w2] += weight * weight;
-    if (share > 0) {
-      sums[at + CELL.share] += weight * share;
-      sums[at + CELL.w2s] += weight * weight * share;
-      sums[at + CELL.w2s2] += (weight * share) ** 2;
+    for (let i = 0, row = 0; i < count; i++, row += CELL.length) {
+      const at = starts[i];
+      const weight = rows[row + CELL.weight];
+      const prepaid = weight * rows[row + CELL.share];
+      sums[at + CELL.records]++;
+      sums[at + CELL.weight] += weight;
+      sums[at + CELL.incentive] += weight * rows[row + CELL.incentive];
+      sums[at + CELL.age] += weight * rows[row + CELL.age];
+      sums[at + CELL.burnt] += weight * rows[row + CELL.burnt];
+      sums[at + CELL.w2] += weight * weight;
+      if (prepaid === 0) continue;
+      sums[at + CELL.share] += prepaid;
+      sums[at + CELL.w2s] += weight * prepaid;
+      sums[at + CELL.w2s2] += prepaid * prepaid;
     }
-    if (this.size === MOST_CELLS && this.level < COARSEST) Object.assign(this, this.widened(this.level + 1));
+    if (this.size > MOST_CELLS && this.level < COARSEST) Object.assign(this, this.widened(this.level + 1));
   }
 
-  total(sum: Exclude<keyof typeof CELL, "key" | "length">): number {
+  total(sum: Exclude<keyof typeof CELL, "segment" | "length">): number {
     let total = 0;
     for (let cell = 0; cell < this.size; cell++) total += this.sums[CELL.length * cell + CELL[sum]];
     return total;
@@ -119,7 +131,7 @@ export class CellTable {
     const at = CELL.length * cell;
     const weight = sums[at + CELL.weight];
     return {
-      segment: segmentOfKey(sums[at + CELL.key]),
+      segment: sums[at + CELL.segment],
       records: sums[at + CELL.records],
       weight,
       prepaid: sums[at + CELL.share],
@@ -137,36 +149,63 @@ export class CellTable {
 
   /** Where a cell's sums start. A new cell is made. */
   private find(segment: number, place: number): number {
-    let slot = this.slotOf(segment, place);
-    if (this.slots[slot] === 0) {
-      if (2 * this.size === this.slots.length) {
-        this.grow();
-        slot = this.slotOf(segment, place);
-      }
-      this.sums[CELL.length * this.size + CELL.key] = PLACES * segment + place;
-      this.slots[slot] = ++this.size;
+    if (CELL.length * this.size === this.sums.length) this.grow();
+    const { slots } = this;
+    const at = this.slotOf(segment, place);
+    if (slots[at] === 0) {
+      this.sums[CELL.length * this.size + CELL.segment] = segment;
+      slots[at] = ++this.size;
+      slots[at + 1] = segment;
+      slots[at + 2] = place;
     }
-    return CELL.length * (this.slots[slot] - 1);
+    return CELL.length * (slots[at] - 1);
   }
 
   private slotOf(segment: number, place: number): number {
-    const { slots, sums } = this;
-    const key = PLACES * segment + place;
+    const { slots, mask } = this;
     const mixed = Math.imul(place ^ Math.imul(segment, 0x85ebca6b), 0x9e3779b1);
-    const mask = slots.length - 1;
-    let slot = (mixed ^ (mixed >>> 15)) & mask;
-    while (slots[slot] !== 0 && sums[CELL.length * (slots[slot] - 1) + CELL.key] !== key) slot = (slot + 1) & mask;
-    return slot;
+    for (let slot = (mixed ^ (mixed >>> 15)) & mask; ; slot = (slot + 1) & mask) {
+      const at = SLOT * slot;
+      if (slots[at] === 0 || (slots[at + 2] === place && slots[at + 1] === segment)) return at;
+    }
   }
 
   private grow(): void {
-    const old = this.sums;
-    this.sums = new Float64Array(2 * old.length);
-    this.sums.set(old);
-    this.slots = new Int32Array(2 * this.slots.length);
-    for (let cell = 0; cell < this.size; cell++) {
-      const key = old[CELL.length * cell + CELL.key];
-      this.slots[this.slotOf(segmentOfKey(key), key % PLACES)] = cell + 1;
+    const { sums, slots } = this;
+    this.sums = new Float64Array(2 * sums.length);
+    this.sums.set(sums);
+    this.slots = new Int32Array(2 * slots.length);
+    this.mask = 2 * this.mask + 1;
+    for (let from = 0; from < slots.length; from += SLOT) {
+      if (slots[from] === 0) continue;
+      const to = this.slotOf(slots[from + 1], slots[from + 2]);
+      for (let k = 0; k < SLOT; k++) this.slots[to + k] = slots[from + k];
     }
+  }
+}
+
+/** Takes records one at a time, and hands them to a table in batches. */
+export class CellQueue {
+  private readonly cells = new CellTable();
+  private readonly rows = new Float64Array(CELL.length * BATCH);
+  private count = 0;
+
+  add(segment: number, record: Circumstances & { balance: number; prepaid: number }, byBalance: boolean): void {
+    const { rows } = this;
+    const row = CELL.length * this.count++;
+    rows[row + CELL.segment] = segment;
+    rows[row + CELL.weight] = byBalance ? record.balance : 1;
+    rows[row + CELL.incentive] = record.incentive;
+    rows[row + CELL.age] = record.ageMonths;
+    rows[row + CELL.burnt] = record.burnt;
+    rows[row + CELL.share] = record.prepaid / record.balance;
+    if (this.count === BATCH) this.table();
+  }
+
+  /** With every record so far. */
+  table(): CellTable {
+    this.cells.add(this.rows, this.count);
+    this.count = 0;
+    return this.cells;
   }
 }

@@ -3,7 +3,7 @@
  * s·ln μ + (1 − s)·ln(1 − μ). For whole payoffs that is exact. For fractions it is a quasi-likelihood: its maximum is
  * still right if μ is, and the scatter of the records about μ gives its errors.
  */
-import { CELL, segmentOfKey, type CellTable } from "./cell-table.js";
+import { CELL, type CellTable } from "./cell-table.js";
 
 export const TERMS = ["incentive", "seasoning", "burnout", "turnover", "lockin", "season"] as const;
 export type Term = (typeof TERMS)[number];
@@ -53,7 +53,7 @@ export function evaluate(table: CellTable, { terms, x }: Guess, wanted: "informa
     const incentive = (100 * sums[at + CELL.incentive]) / weight;
     const age = sums[at + CELL.age] / weight;
     const burnt = sums[at + CELL.burnt] / weight;
-    const month = varies ? segmentOfKey(sums[at + CELL.key]) : 0;
+    const month = varies ? sums[at + CELL.segment] | 0 : 0;
 
     const height = curves ? 1 / (1 + Math.exp(slope * incentive + shift)) : 0;
     const isYoung = seasons && age < seasoning;

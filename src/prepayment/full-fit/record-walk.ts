@@ -7,9 +7,13 @@ import { NO_AGE } from "./cell-table.js";
 
 /** A loan's hash, its last period from 1, and what it has burnt, in 32 bits each. */
 const SLOT = 3;
-const MOST_LOANS = 12_000_000;
+const MOST_LOANS = 8_000_000;
 /** Two loans may share a hash, so a few records seem out of order in any large file. */
 const MOST_OUT_OF_ORDER = 0.01;
+
+const FETCHED_AHEAD = 64;
+
+const firstSlot = (loan: number, shift: number): number => Math.imul(loan, 0x9e3779b1) >>> shift;
 
 /** One object serves every record in turn. */
 export class WalkedRecord implements Circumstances {
@@ -27,9 +31,13 @@ export const monthOfYear = (period: number): number => (isMonth(period) ? (perio
 
 export class RecordWalk {
   readonly counts = { records: 0, withoutAge: 0, withoutMonth: 0, outOfOrder: 0 };
-  private words = new Uint32Array(SLOT * 1024);
+  /** There are 2^(32 − shift) slots. */
+  private shift = 22;
+  private words = new Int32Array(SLOT * 2 ** (32 - this.shift));
   private floats = new Float32Array(this.words.buffer);
   private loans = 0;
+  /** Only so that the loads of `fetch` are not optimised away. */
+  private fetched = 0;
 
   /** Why the records' `burnt` cannot be relied on, if so. */
   get burnoutProblem(): string | undefined {
@@ -45,6 +53,7 @@ export class RecordWalk {
     const { counts } = this;
     const record = new WalkedRecord();
     for (let i = 0; i < loan.length; i++) {
+      if (i % FETCHED_AHEAD === 0) this.fetch(loan, i);
       if (!isUsable(balance[i], prepaid[i]) || !Number.isFinite(incentives[i])) continue;
       const age = ageMonths ? ageMonths[i] : NaN;
       const isAge = Math.abs(age) <= 12 * LIMITS.termYears;
@@ -54,9 +63,9 @@ export class RecordWalk {
       record.incentive = incentives[i];
       // The agencies count from the first payment, so a new loan's age may be −1.
       record.ageMonths = isAge ? Math.max(0, age) : NO_AGE;
-      record.burnt = this.burn(loan[i], period[i], incentives[i]);
-      record.month = monthOfYear(period[i]);
       record.period = period[i];
+      this.burn(loan[i] | 0, record);
+      record.month = monthOfYear(period[i]);
       record.group = group ? group.index[i] : 0;
       record.balance = balance[i];
       record.prepaid = prepaid[i];
@@ -64,36 +73,47 @@ export class RecordWalk {
     }
   }
 
-  /** Returns what the loan had burnt before this record. One that goes back in time starts afresh. */
-  private burn(loan: number, period: number, incentive: number): number {
-    if (4 * SLOT * this.loans > 3 * this.words.length) this.grow();
+  /** Tells a record what its loan had burnt before it. One that goes back in time starts afresh. */
+  private burn(loan: number, record: WalkedRecord): void {
+    const { period, incentive } = record;
+    record.burnt = 0;
+    if (2 * SLOT * this.loans > this.words.length) this.grow();
     const { words, floats } = this;
     const at = this.slotOf(loan);
     if (words[at + 1] === 0) {
-      if (this.loans === MOST_LOANS) return 0;
+      if (this.loans === MOST_LOANS) return;
       this.loans++;
       words[at] = loan;
     } else if (words[at + 1] > period) {
       this.counts.outOfOrder++;
       floats[at + 2] = 0;
     }
-    const before = floats[at + 2];
+    record.burnt = floats[at + 2];
     words[at + 1] = period + 1;
-    floats[at + 2] = before + burntInMonth(incentive);
-    return before;
+    floats[at + 2] = record.burnt + burntInMonth(incentive);
+  }
+
+  /** In a file sorted by month, each record's loan is far away in memory. Loads that are issued together overlap. */
+  private fetch(loans: Uint32Array, from: number): void {
+    const { words, shift } = this;
+    const end = Math.min(loans.length, from + FETCHED_AHEAD);
+    let sum = 0;
+    for (let i = from; i < end; i++) sum ^= words[SLOT * firstSlot(loans[i], shift) + 1];
+    this.fetched ^= sum;
   }
 
   private slotOf(loan: number): number {
-    const { words } = this;
-    const mask = (words.length / SLOT - 1) | 0;
-    let slot = (Math.imul(loan, 0x9e3779b1) >>> Math.clz32(mask)) & mask;
+    const { words, shift } = this;
+    const mask = -1 >>> shift;
+    let slot = firstSlot(loan, shift);
     while (words[SLOT * slot + 1] !== 0 && words[SLOT * slot] !== loan) slot = (slot + 1) & mask;
     return SLOT * slot;
   }
 
   private grow(): void {
     const old = this.words;
-    this.words = new Uint32Array(2 * old.length);
+    this.shift--;
+    this.words = new Int32Array(2 * old.length);
     this.floats = new Float32Array(this.words.buffer);
     for (let from = 0; from < old.length; from += SLOT) {
       if (old[from + 1] === 0) continue;
