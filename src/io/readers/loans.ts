@@ -226,7 +226,7 @@ class Gatherer {
       return header.lastRow;
 
     const roles = new Uint8Array(header.row.cells.length).fill(Role.Unread);
-    byRole.forEach((column, role) => column && (roles[column.index] = role));
+    for (const [role, column] of byRole.entries()) if (column) roles[column.index] = role;
     const mark = { point: ".", comma: ",", unknown: separator }[cells.style.decimalMark ?? "unknown"];
     const scanner = new LoanScanner({
       roles,

@@ -37,7 +37,10 @@ class Breakdown {
 
   add(key: number, { balance, prepaid }: Tested, records: number, share: number): void {
     let sum = this.sums.get(key);
-    if (!sum) this.sums.set(key, (sum = { records: 0, balance: 0, prepaid: 0, predicted: 0 }));
+    if (!sum) {
+      sum = { records: 0, balance: 0, prepaid: 0, predicted: 0 };
+      this.sums.set(key, sum);
+    }
     sum.records += records;
     sum.balance += balance;
     sum.prepaid += prepaid;

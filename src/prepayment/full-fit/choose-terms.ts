@@ -34,7 +34,13 @@ const NEEDED: Readonly<Record<Term, number>> = {
   lockin: 9.55,
   season: 31.26,
 };
-/** The same for one time in twenty. */
+/**
+ * Without turnover these two have no meaning, and chance passes their own tests too often. So they must pass again
+ * with it, at one time in ten thousand.
+ */
+const NEED_TURNOVER = ["season", "lockin"] as const;
+const NEEDED_WITH_TURNOVER = { season: 39.13, lockin: 18.42 };
+/** What chance exceeds one time in twenty, for one unknown. */
 const HINTED = 2.71;
 /** Turnover comes last, since lock-in and the season need it. */
 const ORDER_OF_TESTS: readonly Term[] = ["incentive", "season", "lockin", "burnout", "seasoning", "turnover"];
@@ -118,20 +124,25 @@ export function chooseTerms(table: CellTable, obstacles: Obstacles): Choice {
     const { terms } = maximum;
     const obstacle = obstacles[term];
     if (obstacle) return { kept: false, reason: obstacle };
-    if (term === "turnover" && (terms.has("lockin") || terms.has("season")))
-      return { kept: true, reason: `${terms.has("lockin") ? "lock-in" : "the season"} shows it` };
-    const smaller = likelihood.maximise(without(term, maximum), maximum);
+    const dependants = term === "turnover" ? NEED_TURNOVER.filter((other) => terms.has(other)) : [];
+    const needed = dependants.length > 0 ? NEEDED_WITH_TURNOVER[dependants[0]] : NEEDED[term];
+    const reduced = [...dependants, term].reduce((model: Model, gone) => without(gone, model), maximum);
+    const smaller = likelihood.maximise(reduced, maximum);
     const found = chiSquare(likelihood, maximum, smaller, UNKNOWNS_OF[term]);
-    const kept = found > NEEDED[term];
-    const isHinted = !kept && found > HINTED && UNKNOWNS_OF[term].length === 1;
+    const kept = found > needed;
+    const isHinted = !kept && found > HINTED && UNKNOWNS_OF[term].length === 1 && dependants.length === 0;
     if (isHinted) shifts.push(maximum.x.map((value, k) => value - smaller.x[k]));
     if (!kept) maximum = likelihood.maximise(smaller);
-    const test = `χ² is ${fixed(found, found < 100 ? 1 : 0)}, and ${fixed(NEEDED[term], 1)} is needed${isHinted ? ". The others' errors allow for it" : ""}`;
+    const test = `χ² is ${fixed(found, found < 100 ? 1 : 0)}, and ${fixed(needed, 1)} is needed${isHinted ? ". The others' errors allow for it" : ""}`;
     if (kept || term !== "turnover")
       return { kept, reason: `the records ${kept ? "show" : "do not show"} it: ${test}` };
     return { kept, reason: `the records do not tell it from the curve's base, which holds both: ${test}` };
   }
   const found = new Map(ORDER_OF_TESTS.map((term) => [term, verdictOn(term)]));
+  for (const term of NEED_TURNOVER) {
+    if (found.get(term)!.kept && !maximum.terms.has(term))
+      found.set(term, { kept: false, reason: "it acts on turnover, which the records do not show" });
+  }
   const verdicts = Object.fromEntries(TERMS.map((term) => [term, found.get(term)])) as Record<Term, Verdict>;
   return { likelihood, maximum: withBaseSettled(likelihood, maximum), verdicts, shifts };
 }

@@ -38,6 +38,8 @@ const LEAST_HAZARD = 1e-10;
 /** The cells' segments are their months. */
 export function evaluate(table: CellTable, { terms, x }: Guess, wanted: "information" | "scatter"): Evaluation {
   const { sums, size } = table;
+  // A local is much quicker in the loop than an import.
+  const cell = CELL;
   const [base, top, slope, shift, seasoning, burnout, lockin] = x;
   const [curves, seasons, burns, moves, locks, varies] = TERMS.map((term) => terms.has(term));
   const turnovers = Float64Array.from(x.slice(AT.turnover));
@@ -47,13 +49,13 @@ export function evaluate(table: CellTable, { terms, x }: Guess, wanted: "informa
   let logLikelihood = 0;
   let squares = 0;
   let variances = 0;
-  for (let at = 0; at < CELL.length * size; at += CELL.length) {
-    const weight = sums[at + CELL.weight];
-    const prepaid = sums[at + CELL.share];
-    const incentive = (100 * sums[at + CELL.incentive]) / weight;
-    const age = sums[at + CELL.age] / weight;
-    const burnt = sums[at + CELL.burnt] / weight;
-    const month = varies ? sums[at + CELL.segment] | 0 : 0;
+  for (let at = 0; at < cell.length * size; at += cell.length) {
+    const weight = sums[at + cell.weight];
+    const prepaid = sums[at + cell.share];
+    const incentive = (100 * sums[at + cell.incentive]) / weight;
+    const age = sums[at + cell.age] / weight;
+    const burnt = sums[at + cell.burnt] / weight;
+    const month = varies ? sums[at + cell.segment] | 0 : 0;
 
     const height = curves ? 1 / (1 + Math.exp(slope * incentive + shift)) : 0;
     const isYoung = seasons && age < seasoning;
@@ -76,7 +78,7 @@ export function evaluate(table: CellTable, { terms, x }: Guess, wanted: "informa
     slopes[AT.lockin] = byMoving * moving * loss;
     slopes[AT.turnover] = byMoving * free;
 
-    const missed = Math.max(0, sums[at + CELL.w2s2] - share * (2 * sums[at + CELL.w2s] - share * sums[at + CELL.w2]));
+    const missed = Math.max(0, sums[at + cell.w2s2] - share * (2 * sums[at + cell.w2s] - share * sums[at + cell.w2]));
     logLikelihood += (prepaid > 0 ? prepaid * Math.log(share) : 0) - (weight - prepaid) * hazard;
     squares += missed;
     variances += weight * share * (1 - share);

@@ -52,11 +52,12 @@ export class RecordWalk {
     const { loan, period, balance, prepaid, ageMonths, group } = records;
     const { counts } = this;
     const record = new WalkedRecord();
+    const oldest = 12 * LIMITS.termYears;
     for (let i = 0; i < loan.length; i++) {
       if (i % FETCHED_AHEAD === 0) this.fetch(loan, i);
       if (!isUsable(balance[i], prepaid[i]) || !Number.isFinite(incentives[i])) continue;
       const age = ageMonths ? ageMonths[i] : NaN;
-      const isAge = Math.abs(age) <= 12 * LIMITS.termYears;
+      const isAge = Math.abs(age) <= oldest;
       counts.records++;
       if (!isAge) counts.withoutAge++;
       if (!isMonth(period[i])) counts.withoutMonth++;

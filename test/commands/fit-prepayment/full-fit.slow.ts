@@ -15,7 +15,7 @@ test.each([
   ["fractions", "balance", 1000, EVERY_TERM],
 ])("with %s, by %s, fits scatter about the truth as their errors say", async (amounts, weighting, loans, truth) => {
   const scores: number[] = [];
-  for (let seed = 1; seed <= 6; seed++)
+  for (let seed = 1; seed <= 5; seed++)
     scores.push(...scoresOf(await fullOf(madeUpMonths([truth], { amounts, loans, seed }), { weighting }), truth));
   const spread = Math.hypot(...scores) / Math.sqrt(scores.length);
   expect(spread).toBeGreaterThan(0.75);

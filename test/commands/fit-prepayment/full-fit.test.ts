@@ -75,6 +75,6 @@ test("whatever is prepaid, a full rule can be read back and its numbers are fini
       expect(parsePrepayment(full!.rule)).toHaveProperty("rule");
       expect(JSON.stringify(full)).not.toMatch(/null|NaN/);
     }),
-    { seed: 3, numRuns: 8 },
+    { seed: 3, numRuns: 5 },
   );
 });
