@@ -130,7 +130,7 @@ export function chooseTerms(table: CellTable, obstacles: Obstacles): Choice {
     const smaller = likelihood.maximise(reduced, maximum);
     const found = chiSquare(likelihood, maximum, smaller, UNKNOWNS_OF[term]);
     const kept = found > needed;
-    const isHinted = !kept && found > HINTED && UNKNOWNS_OF[term].length === 1 && dependants.length === 0;
+    const isHinted = !kept && found > HINTED && UNKNOWNS_OF[term].length === 1;
     if (isHinted) shifts.push(maximum.x.map((value, k) => value - smaller.x[k]));
     if (!kept) maximum = likelihood.maximise(smaller);
     const test = `χ² is ${fixed(found, found < 100 ? 1 : 0)}, and ${fixed(needed, 1)} is needed${isHinted ? ". The others' errors allow for it" : ""}`;
