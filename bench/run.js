@@ -22,6 +22,7 @@ const ANY_BACKEND = [
   "traffic",
   "tape",
   "tape-risk",
+  "borrowers",
 ];
 const NAMES = [...ANY_BACKEND, "scaling", "prepayment"];
 const COLUMNS = { work: "work", ours: "ratepath", warm: "warm", peer: "beside", ratio: "ratio", note: "note" };

@@ -88,6 +88,7 @@ const REPORTS = {
     ["against paths", "against time", "Bias", "Noise"],
   "curve --curve CURVE": ["Rates", "Discount factors"],
   [`simulate ${MARKET} --horizon 2Y --paths 16 --backend wasm`]: ["Fan of paths", "Mean deflator"],
+  "inspect BOOK": [],
   "init --dir NEW": [],
   devices: [],
   worker: [],

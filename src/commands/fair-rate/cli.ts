@@ -3,24 +3,22 @@ import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
 import { PRICING_HEADINGS } from "../../flags/flags.js";
 import { marketOf } from "../../flags/inputs.js";
-import { MODEL_REFERENCE, ruleInModelFile } from "../../io/readers/model-file.js";
+import { MODEL_REFERENCE, ruleInModelFile, takenBy, type FittedRule } from "../../io/readers/model-file.js";
 import { recordTable } from "../../io/writers/table.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { NODE } from "../../node/platform.js";
 import { tableOf } from "../../present/table.js";
 import { engineText, paragraphs, textTable } from "../../present/terminal.js";
 import { fairRate, type FairRateCell, type FairRateResult } from "./fair-rate.js";
-import { FAIR_RATE_OPTIONS, LATTICE_LOAN_OPTIONS, LOAN_OPTIONS, type FairRateOptions } from "./options.js";
+import { FAIR_RATE_OPTIONS, LATTICE_LOAN_OPTIONS, LOAN_OPTIONS } from "./options.js";
 import { resetTable, sheetTable } from "./tables.js";
 
-type Behaviour = Pick<FairRateOptions, "prepayment" | "mortgageSpread">;
-
-/** The rule in the model file that `--prepayment` names, if it names one, with that fit's spread unless one is given. */
-function fittedBehaviour({ prepayment, mortgageSpread }: Behaviour): Behaviour {
-  if (prepayment === undefined || !MODEL_REFERENCE.test(prepayment)) return {};
-  const model = ruleInModelFile(prepayment, "portfolio");
+/** What the loan takes from the model file that `--prepayment` names, if it names one. */
+function fittedBehaviour(loan: FittedRule): FittedRule {
+  if (loan.prepayment === undefined || !MODEL_REFERENCE.test(loan.prepayment)) return {};
+  const model = ruleInModelFile(loan.prepayment, "portfolio");
   if ("problem" in model) throw new InputError(`--prepayment: ${model.problem}`);
-  return { prepayment: model.rule, mortgageSpread: mortgageSpread ?? model.mortgageSpread };
+  return takenBy(loan, model);
 }
 
 function boundaryText({ boundary, term, spreadBp }: FairRateCell, named: boolean): string | undefined {

@@ -22,6 +22,7 @@ import { openRunner, withRunner, type PlacedRunner } from "../../engine/runners.
 import { solveAll } from "../../engine/solve-all.js";
 import { Workload } from "../../engine/tasks.js";
 import type { Timed } from "../../engine/timing.js";
+import { mayDefault, needsRule } from "../../contracts/resolve/borrowers.js";
 import { InputError } from "../../errors.js";
 import { tenorYears } from "../../market/dates/tenor.js";
 import { timelineOf } from "../../market/dates/timeline.js";
@@ -121,7 +122,7 @@ class SheetLoan {
   /** An adjustable loan's is only that along today's forward rates. */
   nonCallableRate(): number {
     const excess = (rate: number): number => {
-      const { flows, contract } = this.linearAt(rate);
+      const { flows, contract } = this.withoutPrepayment().linearAt(rate);
       return presentValue(flows, spreadCurve(this.market.discountCurve, contract.spread)) - this.target(rate);
     };
     return parRate((rate) => 1 + excess(rate), 1, FIRST_GUESS);
@@ -130,7 +131,14 @@ class SheetLoan {
   /** Of its fixed period. */
   swapRate(): number {
     const fixed = isAdjustable(this.trade) ? { fixedPeriod: this.trade.fixedPeriod, floatSpread: undefined } : {};
-    const plain = { ...this.trade, ...fixed, spread: 0, rateSchedule: undefined, redemption: undefined };
+    const plain = {
+      ...this.trade,
+      ...fixed,
+      spread: 0,
+      rateSchedule: undefined,
+      redemption: undefined,
+      default: undefined,
+    };
     return new SheetLoan(plain, 0, 0, this.data, this.market).nonCallableRate();
   }
 
@@ -203,14 +211,19 @@ async function solveOnLattice(loans: SheetLoan[], job: Job, options: Options, ma
     model: spec,
     settings: { method = "lattice" },
   } = job;
+  const isPartial = prepaymentOf(loans[0].trade).kind === "partial";
   const only =
-    givenFlags(LATTICE_LOAN_OPTIONS, options)[0] ?? (spec.lattice ? `--model ${spec.name}` : "partial prepayment");
+    givenFlags(LATTICE_LOAN_OPTIONS, options)[0] ??
+    (spec.lattice ? `--model ${spec.name}` : isPartial ? "partial prepayment" : `--method ${method}`);
   if (method !== "lattice" && method !== "lp") throw new InputError(`${only} needs --method lattice or lp`);
   if (!spec.lattice && spec.name !== "hull-white")
     throw new InputError(`a lattice needs --model hull-white, bdt or ho-lee, not ${spec.name}`);
   expectOption("spread-in", options.spreadIn, options.spreadIn === "discounting", "discounting on a lattice");
   if (isAdjustable(loans[0].trade))
     throw new InputError(`--float-spread-bp does not go with ${only} on a lattice: use --method mc`);
+  const { trade: first } = loans[0];
+  if (mayDefault(first) || needsRule(first, prepaymentOf(first)))
+    throw new InputError(`defaults, lock-in, a lag and make-whole are not valued on a lattice, which ${only} needs`);
   const { latticeFairRate } = await import("./lattice.js");
   const model =
     spec.lattice ?? ((linear: LinearForm) => modelOf(spec).fit(contextOf({ linear, market, spec })!).lattice!);

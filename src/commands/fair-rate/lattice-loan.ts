@@ -13,7 +13,7 @@ function combinationProblems(loan: LatticeLoan, options: LatticeLoanOptions, met
   const refuse = (names: Name[], when: boolean, reason: string): void => {
     if (when) problems.push(...givenFlags(LATTICE_LOAN_OPTIONS, options, names).map((flag) => `${flag} ${reason}`));
   };
-  const { kind } = prepaymentOf({ ...loan, rate: 0 });
+  const { kind, moving } = prepaymentOf({ ...loan, rate: 0 });
   const adjustable = options.resetCap !== undefined || options.resetFloor !== undefined;
   const variable = adjustable || options.bandwidth !== undefined;
   const variableTerms: Name[] = ["resetCap", "resetFloor", "bandwidth"];
@@ -32,6 +32,7 @@ function combinationProblems(loan: LatticeLoan, options: LatticeLoanOptions, met
   refuse(["fixedPenalty", "boundary", "rateVolatility", "resetRates"], variable, "is for fixed-rate loans only");
   refuse(variableTerms, kind === "partial", "needs --prepayment none or optimal");
   refuse(variableTerms, method === "lp", "needs --method lattice");
+  refuse([...variableTerms, "resetRates", "rateVolatility", "tax"], !!moving, "does not go with +turnover");
   const other = (Object.keys(TERM_OPTIONS) as (keyof typeof TERM_OPTIONS)[]).find((key) => loan[key] !== undefined);
   refuse(
     [...variableTerms, "resetRates", "rateVolatility"],

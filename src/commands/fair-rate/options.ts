@@ -29,6 +29,12 @@ export const TERM_OPTIONS = {
   periodicCap: tradeTerm("periodicCap", "number", "How far it may move at each later one"),
   couponCap: tradeTerm("couponCap", "number", "The most that the floating rate can be"),
   couponFloor: tradeTerm("couponFloor", "number", "The least that it can be"),
+  penaltyRule: tradeTerm("penaltyRule", "word", "make-whole: the penalty is at least the lender's loss"),
+  default: tradeTerm("default", "text", "How fast borrowers default: cdr:2 or sda:100"),
+  severity: tradeTerm("severity", "number", "The share of a default that is lost"),
+  recoveryLagMonths: tradeTerm("recoveryLagMonths", "number", "When the rest comes back"),
+  mortgageRateTenor: tradeTerm("mortgageRateTenor", "text", "The swap whose rate borrowers watch, such as 10Y"),
+  mortgageRateLagMonths: tradeTerm("mortgageRateLagMonths", "number", "How late they see it"),
 };
 
 export const LOAN_OPTIONS = {

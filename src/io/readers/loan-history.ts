@@ -149,7 +149,8 @@ export class LoanHistory {
         : "no curtailments, which need ending_balance, rate_pct and remaining_months",
     ];
     const defaults = `${counted(counts.default, "default")} (${percent(cprOf(sums.defaulted / sums.balance || 0), 2)} a year)`;
-    const others = this.code ? `; ${defaults} and ${counted(counts.removal, "removal")} are not prepayments` : "";
+    const unsorted = this.prepaid ? "" : "; without a zero_balance_code, a default counts as a payoff";
+    const others = this.code ? `; ${defaults} and ${counted(counts.removal, "removal")} are not prepayments` : unsorted;
     problems.warn({
       column: (this.code ?? this.balance).title,
       message: `from it come ${found.join(" and ")}${others}`,

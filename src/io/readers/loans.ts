@@ -27,6 +27,8 @@ export interface LoanReadOptions extends ReadOptions {
   readonly groupBy?: string;
 }
 
+const SAYS_WHY = /\bzero bal|^(loan )?status$|\b(reason|terminat\w*|disposition|liquidat\w*|foreclos\w*|default\w*)\b/;
+
 const LOANS: TableSpec<Key> = {
   what: "a file of loan records",
   input: "loans",
@@ -38,6 +40,8 @@ const LOANS: TableSpec<Key> = {
     ...(has("prepaid") || has("code") || has("ending") ? [] : (["prepaid"] as const)),
     ...(has("incentive") || has("contract") ? [] : (["contract"] as const)),
   ],
+  // Where a balance of 0 is all that marks a payoff, such a column may show some of them to be defaults.
+  suspect: (words, _, has) => (!has("prepaid") && !has("code") && SAYS_WHY.test(words) ? { key: "code" } : undefined),
   columns: {
     loan: {
       names: "loan_id loan_number loan_sequence_number loan id",
@@ -71,7 +75,7 @@ const LOANS: TableSpec<Key> = {
       kind: "number",
       descriptive: true,
     },
-    code: { names: "zero_balance_code zero_bal_code zb_code", kind: "text", descriptive: true },
+    code: { names: "zero_balance_code zero_bal_code zb_code cd_zero_bal", kind: "text", descriptive: true },
     remaining: {
       names: "remaining_months remaining_months_to_legal_maturity remaining_months_to_maturity months_remaining",
       kind: "number",

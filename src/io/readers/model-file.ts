@@ -2,6 +2,7 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
 import { reactsToRates } from "../../contracts/contract.js";
 import { parsePrepayment } from "../../contracts/prepayment-text.js";
+import type { Trade } from "../../contracts/trade.js";
 import { LIMITS } from "../../limits.js";
 import { memoised } from "../../math/memoised.js";
 import { savedRuleIn, type SavedFit, type SavedRule } from "../../prepayment/saved-rule.js";
@@ -14,7 +15,8 @@ export const namesModelFile = memoised((text) => MODEL_REFERENCE.test(text));
 
 const VERSION = 1;
 
-export type FittedRule = Omit<SavedRule, "groups">;
+/** The terms that a model file gives a loan. */
+export type FittedRule = Pick<Trade, "prepayment" | "mortgageSpread" | "mortgageRateTenor" | "mortgageRateLagMonths">;
 
 function dependsOnIncentive(rule: string): boolean {
   const prepayment = parsePrepayment(rule);
@@ -53,11 +55,13 @@ export function ruleInModelFile(reference: string, portfolio: string): FittedRul
   const saved = readModelFile(reference, portfolio);
   if ("problem" in saved) return saved;
   const { rule, mortgageSpread, mortgageRateTenor, lagMonths } = saved;
-  if (!dependsOnIncentive(rule)) return { rule };
-  return {
-    rule,
-    ...(mortgageSpread !== undefined && { mortgageSpread }),
-    ...(mortgageRateTenor !== undefined && { mortgageRateTenor }),
-    ...(lagMonths !== undefined && { lagMonths }),
-  };
+  if (!dependsOnIncentive(rule)) return { prepayment: rule };
+  return { prepayment: rule, mortgageSpread, mortgageRateTenor, mortgageRateLagMonths: lagMonths || undefined };
+}
+
+/** The fitted terms that a loan takes: the rule, and those that it has none of its own for. */
+export function takenBy(loan: FittedRule, fitted: FittedRule): FittedRule {
+  const isTaken = ([term, value]: [string, unknown]): boolean =>
+    term === "prepayment" || (value !== undefined && loan[term as keyof FittedRule] === undefined);
+  return Object.fromEntries(Object.entries(fitted).filter(isTaken));
 }

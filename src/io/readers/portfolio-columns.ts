@@ -139,9 +139,15 @@ const isSteps = (text: string): boolean => /^\[|[:=@]/.test(text);
 const isEmptyOrNumber = (cell: Cell): boolean => isEmpty(cell) || !!parseNumber(String(cell).trim());
 
 const isMonths = (text: string): boolean => /^\d{1,3}([.,]0+)?( ?m(onths?)?)?$/i.test(text);
-const readMonths: Read = (cells, row, column) => {
-  const text = String(rawCell(row, column)).trim();
-  return isMonths(text) ? parseInt(text) : cells.number(row, column);
+/** A 0 is kept, since it overrides a model file's lag. */
+const MONTHS: ColumnReader = {
+  names: "",
+  kind: "number",
+  takes: (cell) => isEmpty(cell) || isMonths(String(cell).trim()),
+  read(cells, row, column) {
+    const text = String(rawCell(row, column)).trim();
+    return isMonths(text) ? parseInt(text) : isEmpty(text) ? undefined : cells.number(row, column);
+  },
 };
 
 const readYesNo: Read = (cells, row, column) => {
@@ -360,7 +366,7 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
     (text) => /cdr|sda/i.test(text),
   ),
   severity: { ...rate("loss_severity"), takes: isEmptyOrNumber },
-  recoveryLagMonths: newer({ names: "", kind: "number", read: readMonths }, isMonths),
+  recoveryLagMonths: MONTHS,
   defaulted: newer({ names: "", kind: "word", read: readYesNo }, (text) => YES_NO.meaning(text)),
   pullThrough: { ...rate(""), takes: isEmptyOrNumber },
   strip: newer(word("", STRIPS, STRIP_SPELLINGS), (text) => STRIP_WORDS.meaning(text)),
@@ -368,7 +374,7 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
     { names: "", kind: "time", read: (cells, row, column) => cells.tenor(row, column) },
     isTimeOrCount,
   ),
-  mortgageRateLagMonths: newer({ names: "", kind: "number", read: readMonths }, isMonths),
+  mortgageRateLagMonths: MONTHS,
   spread: rate("credit_spread discount_spread z_spread", 20),
   floatSpread: {
     ...rate(

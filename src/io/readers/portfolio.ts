@@ -21,7 +21,7 @@ import { openTable, type Table } from "../table/table.js";
 import { splitTitle } from "../table/titles.js";
 import { agencyPortfolio } from "./agency-sheets.js";
 import { readLookup } from "./lookup.js";
-import { namesModelFile, ruleInModelFile } from "./model-file.js";
+import { namesModelFile, ruleInModelFile, takenBy } from "./model-file.js";
 import { TRADE_COLUMNS } from "./portfolio-columns.js";
 import { fieldStep } from "./portfolio-fields.js";
 import { TERM_COLUMNS, type MutableTrade, type PortfolioKey, type RowStep } from "./portfolio-steps.js";
@@ -211,10 +211,7 @@ export async function openPortfolio(file: string, options: PartOptions, ids = ne
       const model = models.get(trade.prepayment) ?? ruleInModelFile(trade.prepayment, file);
       models.set(trade.prepayment, model);
       if ("problem" in model) complain("prepayment", model.problem);
-      else {
-        trade.prepayment = model.rule;
-        if (model.mortgageSpread !== undefined) trade.mortgageSpread ??= model.mortgageSpread;
-      }
+      else Object.assign(trade, takenBy(trade, model));
     }
     const unreadable = problems.raised > before;
     // A cell that could not be read has been reported, and is not missing as well.

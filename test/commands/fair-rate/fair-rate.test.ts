@@ -61,3 +61,29 @@ it("a rate sheet holds each loan's own rate, and longer terms pay more for the r
 it("with no volatility on a flat curve, the right to prepay is free", async () => {
   expect(Math.abs((await fairRate({ market: flatMarket(), sigma: 0, ...LOAN })).prepaymentSpreadBp)).toBeLessThan(0.01);
 });
+
+describe("borrowers who move and default", () => {
+  const market = flatMarket(0.03);
+  const annual = { market, sigma: 0.01, term: "10Y", frequency: "annual" } as const;
+
+  it("pay for a total loss of 2% a year what leaves the lender the swap rate", async () => {
+    const { fairRate: rate, swapRate } = await fairRate({ ...annual, default: "cdr:2", severity: 1 });
+    expect(0.98 * (1 + rate)).toBeCloseTo(1 + swapRate, 8);
+  });
+
+  it.each(["pde", "lattice"] as const)("count as prepayment, and not as credit, by %s", async (method) => {
+    const loan = { ...annual, market: EXAMPLE_MARKET, method };
+    const moving = await fairRate({ ...loan, prepayment: "optimal+turnover:6" });
+    expect(moving.swapRate).toBeCloseTo(0.0393, 9);
+    expect(moving.creditSpreadBp).toBeCloseTo(0, 2);
+  });
+
+  it.each([
+    [{ default: "cdr:2", severity: 0.3 }, "not valued on a lattice"],
+    [{ penaltyRule: "make-whole" }, "not valued on a lattice"],
+    [{ prepayment: "optimal+turnover:6+lockin:0.18" }, "not valued on a lattice"],
+    [{ prepayment: "optimal+turnover:6", bandwidth: 0.01 }, "does not go with +turnover"],
+  ] as const)("are refused by a lattice that would drop %j", async (terms, message) => {
+    await expect(fairRate({ ...annual, method: "lattice", prepayment: "optimal", ...terms })).rejects.toThrow(message);
+  });
+});

@@ -73,3 +73,10 @@ test("a history's defaults are in the result", async () => {
   );
   expect((await fitPrepayment({ loans })).defaults).toEqual({ count: 1, cdr: expect.closeTo(1 - 0.8 ** 12, 12) });
 });
+
+test("a history whose only sign of a default is an unread column stops, and names it", async () => {
+  const text = "loan_id,period,ending_balance,incentive_pct,Loan Status\n1,2024-01,100,1,\n1,2024-02,0,1,Foreclosed";
+  await expect(fitPrepayment({ loans: streamLoans(file("status.csv", text)) })).rejects.toThrow(
+    /Loan Status.*zero_balance_code/,
+  );
+});

@@ -36,8 +36,18 @@ test("so does fair-rate's loan, unless it is given a spread", async () => {
   const rateOf = async (...rule: string[]) => (await quietly("fair-rate", ...flags, ...rule)).fairRate;
   const { rule } = JSON.parse(readFileSync(file("fit.json"), "utf8")).models.step;
   const fitted = await rateOf(file("fit.json#step"));
-  expect(fitted).toBe(await rateOf(rule, "--mortgage-spread-bp", "200"));
+  expect(fitted).toBe(await rateOf(rule, "--mortgage-spread-bp", "200", "--mortgage-rate-tenor", "10Y"));
   expect(fitted).toBeLessThan((await rateOf(file("fit.json#step"), "--mortgage-spread-bp", "0")) - 1e-4);
+});
+
+test("a loan watches the rate that its rule was fitted to, unless it names another", async () => {
+  file("lagged.json", '{"version":1,"rule":"step:20","mortgageRateTenor":"7Y","lagMonths":2}');
+  const rows = [",", "5Y,0"].map((own) => `mortgage,100,4.5,10Y,lagged.json,${own}`);
+  const header = "type,notional,rate_pct,maturity,prepayment,mortgage_rate_tenor,mortgage_rate_lag_months";
+  expect(await readPortfolio(file("watching.csv", [header, ...rows].join("\n")))).toMatchObject([
+    { mortgageRateTenor: "7Y", mortgageRateLagMonths: 2 },
+    { mortgageRateTenor: "5Y", mortgageRateLagMonths: 0 },
+  ]);
 });
 
 test("a constant rule has no use for the spread, and a file that records none gives none", async () => {
