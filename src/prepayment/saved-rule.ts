@@ -18,6 +18,7 @@ export interface MarketRateTerms {
 export interface SavedFit extends MarketRateTerms {
   readonly rule?: string;
   readonly models?: Readonly<Partial<Record<string, { readonly rule: string }>>>;
+  readonly full?: { readonly rule: string };
   readonly groups?: readonly { readonly name: string; readonly rule?: string }[];
 }
 
@@ -37,7 +38,7 @@ function termsProblem({ mortgageSpread, mortgageRateTenor, lagMonths = 0 }: Mark
   return undefined;
 }
 
-/** `model` is a key of `models`, or `group=NAME`. A problem's text follows the name of whatever holds the fit. */
+/** `model` is a key of `models`, `full` or `group=NAME`. A problem's text follows the name of whatever holds the fit. */
 export function savedRuleIn(fit: SavedFit, model?: string): SavedRule | { problem: string } {
   const listed: NonNullable<SavedFit["groups"]> = Array.isArray(fit.groups) ? fit.groups : [];
   const groups = listed.flatMap((one) => (typeof one?.rule === "string" ? { name: one.name, rule: one.rule } : []));
@@ -45,7 +46,7 @@ export function savedRuleIn(fit: SavedFit, model?: string): SavedRule | { proble
   const rule = name
     ? groups.find((group) => group.name === name)?.rule
     : model
-      ? fit.models?.[model]?.rule
+      ? (model === "full" ? fit.full : fit.models?.[model])?.rule
       : (fit.rule ?? fit.models?.logistic?.rule);
   if (typeof rule !== "string") {
     if (!name) return { problem: `holds no ${model ?? "fitted"} rule: write it with fit-prepayment --out` };

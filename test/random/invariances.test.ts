@@ -159,6 +159,15 @@ describe("every term that is given changes the result, or is refused, or is said
     amortisationEnd: day(100),
     redemption: 1.02,
     penaltySchedule: [{ time: day(15), penalty: 0.02 }],
+    penaltyRule: "make-whole",
+    default: "cdr:3",
+    severity: 0.4,
+    recoveryLagMonths: 6,
+    defaulted: true,
+    pullThrough: 0.7,
+    strip: "interest",
+    mortgageRateTenor: "10Y",
+    mortgageRateLagMonths: 6,
   };
 
   test("the list here has every term", () => {

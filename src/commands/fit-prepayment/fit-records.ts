@@ -104,7 +104,8 @@ export async function fitRecords(options: CheckedFitOptions): Promise<FitPrepaym
   return {
     ...(full && goesBeyondCurve(full) && { rule: full.rule }),
     ...measured,
-    models: { ...models, ...(full && { full }) },
+    models,
+    ...(full && { full }),
     ...(groups.length > 0 && { groups }),
     ...(isTested && backTestOf(later, (full ?? models.logistic).rule, groups, groupNames)),
     warnings: [...warnings, ...fullFitWarnings(full, groups, walk), ...(isTested && !full ? [lack] : [])],

@@ -41,8 +41,10 @@ export interface Measured extends MarketRateTerms {
 export interface FitPrepaymentResult extends Measured, Partial<BackTests> {
   /** The full model's, where it kept a term beyond the curve. The name of the model file alone then means this. */
   readonly rule?: string;
-  /** `full` needs loan records, with enough prepayments among them. */
-  readonly models: Readonly<Record<RuleCurve["kind"], FittedRule>> & { readonly full?: FullModel };
+  /** The paper's three, fitted to the bins. */
+  readonly models: Readonly<Record<RuleCurve["kind"], FittedRule>>;
+  /** It needs loan records, with enough prepayments among them. */
+  readonly full?: FullModel;
   readonly groups?: readonly GroupModel[];
 }
 

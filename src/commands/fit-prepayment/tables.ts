@@ -50,11 +50,11 @@ export const binnedRecords = ({ used, outsideRange, tested = 0 }: NonNullable<Me
 export const defaultsNote = ({ defaults }: ShownFit): string | undefined =>
   defaults && `Defaults: ${fixed(defaults.count, 0)}, or ${percent(defaults.cdr, 2)} of the balance a year.`;
 
-export const fullRuleNote = ({ models: { full }, rule }: FitPrepaymentResult): string | undefined =>
+export const fullRuleNote = ({ full, rule }: FitPrepaymentResult): string | undefined =>
   full &&
   `The full rule, from ${fixed(full.records, 0)} records, is ${full.rule}. A model file's name alone means the ${rule ? "full" : "logistic"} rule.`;
 
-export const termTable = ({ models: { full } }: FitPrepaymentResult): Table | undefined =>
+export const termTable = ({ full }: FitPrepaymentResult): Table | undefined =>
   full &&
   tableOf(
     Object.entries(full.terms),
@@ -82,7 +82,7 @@ export function testedNote(result: ShownFit): string | undefined {
   if (!result.backTest) return undefined;
   const from = result.backTest[0].period;
   if (!("models" in result)) return `Back-test from ${from} of the rule ${result.rule}.`;
-  return `Back-test from ${from} of the ${result.models.full ? "full" : "logistic"} rule, which is fitted on the periods before.`;
+  return `Back-test from ${from} of the ${result.full ? "full" : "logistic"} rule, which is fitted on the periods before.`;
 }
 
 const RATES: readonly Column<BackTestRates>[] = [

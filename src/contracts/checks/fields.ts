@@ -19,6 +19,7 @@ import {
   STRIPS,
 } from "../trade-terms.js";
 import { TRADE_TYPES, type Trade } from "../trade.js";
+import { checkBorrowers } from "./borrowers.js";
 import { checkTerms, type Complain, type Field } from "./terms.js";
 
 interface FieldRule {
@@ -180,5 +181,7 @@ export function checkFields(trade: Trade, complain: Complain): void {
     const message = value !== undefined && RULES.get(field)?.check(value);
     if (message) complain(field, message);
   }
-  if (TRADE_TYPES.includes(trade.type)) checkTerms(trade, complain);
+  if (!TRADE_TYPES.includes(trade.type)) return;
+  checkTerms(trade, complain);
+  checkBorrowers(trade, complain);
 }

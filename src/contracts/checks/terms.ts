@@ -15,7 +15,6 @@ import {
   type Trade,
   type TradeType,
 } from "../trade.js";
-import { checkBorrowers } from "./borrowers.js";
 
 export type Field = Exclude<keyof Trade, "source">;
 export type Complain = (field: Field, message: string) => void;
@@ -176,7 +175,6 @@ function checkLegs(trade: Trade, complain: Complain): void {
 export function checkTerms(trade: Trade, complain: Complain): void {
   checkLegs(trade, complain);
   checkRights(trade, complain);
-  checkBorrowers(trade, complain);
   checkStrikes(trade, complain);
   checkBankingTerms(trade, complain);
 }

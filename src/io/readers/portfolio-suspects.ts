@@ -43,7 +43,7 @@ const HEADERS: readonly (readonly [RegExp, PortfolioKey?])[] = [
   [/\b(delay|lag)\b/, "paymentLag"],
   [/\bnotice\b/, "notice"],
   [
-    /\b(floor|cap|strike|step ?(up|down)|(coupon|rate) (schedule|steps?)|factor|multiplier|leverage|gearing|quantity|qty)\b/,
+    /\b(floor|cap|strike|step ?(up|down)|(?!^rate schedule$)(coupon|rate) (schedule|steps?)|factor|multiplier|leverage|gearing|quantity|qty)\b/,
   ],
 ];
 

@@ -69,7 +69,7 @@ test("a portfolio names the full rule, another model or a group", async () => {
   const trades = await readPortfolio(book("fit.json#logistic", "fit.json#group=pool 2"));
   expect(trades.map(({ prepayment }) => prepayment)).toEqual([fit.models.logistic.rule, fit.groups[1].rule]);
   for (const name of ["fit.json", "fit.json#full"])
-    expect(ruleInModelFile(name, book())).toEqual({ rule: fit.models.full.rule });
+    expect(ruleInModelFile(name, book())).toEqual({ prepayment: fit.full.rule });
   await expect(readPortfolio(book("fit.json#group=x"))).rejects.toThrow('the group "x": it has pool 1, pool 2');
 });
 
@@ -83,7 +83,7 @@ test("a frozen rule measures incentives as its fit did, unless told otherwise", 
   expect(ruleInModelFile("market.json", loans)).toMatchObject({
     mortgageSpread: 0.015,
     mortgageRateTenor: "5Y",
-    lagMonths: 1,
+    mortgageRateLagMonths: 1,
   });
   const lowest = async (...more) =>
     (await quietly("fit-prepayment", ...flags, "--rule", file("market.json"), ...more)).backTestByIncentive[0].from;

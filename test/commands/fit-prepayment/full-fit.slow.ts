@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { fitPrepayment, syntheticLoans } from "../../../src/index.js";
 import { CURVE, EVERY_TERM, keptIn, madeUpMonths, scoresOf, SEASON } from "../../support/loan-records.js";
 
-const fullOf = async (loans, options = {}) => (await fitPrepayment({ loans, ...options })).models.full!;
+const fullOf = async (loans, options = {}) => (await fitPrepayment({ loans, ...options })).full!;
 const worst = (scores: number[]) => Math.max(...scores.map(Math.abs));
 
 test("synthetic records with every effect give back each parameter within three standard errors", async () => {
@@ -39,8 +39,8 @@ test.each([
 test("where only a season shows turnover, the base is held at 0, and the run says so", async () => {
   const months = Object.fromEntries(SEASON.map((factor, month) => [`season${month + 1}`, factor]));
   const loans = madeUpMonths([{ ...CURVE, base: 0, turnover: 0.08, ...months }], { loans: 10_000 });
-  const { models, warnings } = await fitPrepayment({ loans });
-  expect(models.full!.parameters.base).toBe(0);
-  expect(worst(scoresOf(models.full!, { turnover: 0.08, ...months }))).toBeLessThan(3);
+  const { full, warnings } = await fitPrepayment({ loans });
+  expect(full!.parameters.base).toBe(0);
+  expect(worst(scoresOf(full!, { turnover: 0.08, ...months }))).toBeLessThan(3);
   expect(warnings.join()).toContain("turnover stands for both");
 });

@@ -9,7 +9,7 @@ const changed = (chunks, change) => [...chunks].map((chunk, i) => ({ ...chunk, .
 
 test("records without noise give back every term, in a text that parses to the same rule", async () => {
   const fit = await fitPrepayment({ loans: madeUpMonths([EVERY_TERM], EXACT) });
-  const full = fit.models.full!;
+  const full = fit.full!;
   for (const name in EVERY_TERM) expect(full.parameters[name] / EVERY_TERM[name], name).toBeCloseTo(1, 2);
   expect(Math.max(...scoresOf(full, EVERY_TERM).map(Math.abs))).toBeLessThan(3);
   expect(fit.rule).toBe(full.rule);
@@ -22,7 +22,7 @@ test("records without noise give back every term, in a text that parses to the s
 
 test("turnover that only adds to the curve's floor is left in the base, and the file still means the logistic rule", async () => {
   const fit = await fitPrepayment({ loans: madeUpMonths([{ ...CURVE, turnover: 0.05 }], EXACT) });
-  const full = fit.models.full!;
+  const full = fit.full!;
   expect(keptIn(full)).toEqual(["incentive"]);
   expect(full.parameters.base).toBeCloseTo(1 - 0.98 * 0.95, 3);
   expect(full.terms.turnover.reason).toContain("from the curve's base");
@@ -34,8 +34,8 @@ test("a term that the records cannot show is dropped with its cause", async () =
     ageMonths: undefined,
     period: period.map(() => 36 - i),
   }));
-  const { models, warnings } = await fitPrepayment({ loans: bare });
-  expect(models.full!.terms).toMatchObject({
+  const { full, warnings } = await fitPrepayment({ loans: bare });
+  expect(full!.terms).toMatchObject({
     seasoning: { kept: false, reason: "the records have no age_months" },
     season: { kept: false, reason: "the periods are not calendar months" },
     burnout: { kept: false, reason: expect.stringContaining("sort the file by period") },
@@ -45,10 +45,10 @@ test("a term that the records cannot show is dropped with its cause", async () =
 
 test("a book that lies below every bin is fitted on all its records", async () => {
   const truth = { cpr: 0.02, seasoning: 20, turnover: 0.08, lockin: 0.2 };
-  const { models, records, warnings } = await fitPrepayment({ loans: madeUpMonths([truth], { ...EXACT, lowest: -8 }) });
-  expect([records!.outsideRange, models.full!.records]).toEqual([10_800, 10_800]);
-  expect(models.full!.parameters.lockin).toBeCloseTo(0.2, 2);
-  expect(keptIn(models.full)).toEqual(["seasoning", "turnover", "lockin"]);
+  const { full, records, warnings } = await fitPrepayment({ loans: madeUpMonths([truth], { ...EXACT, lowest: -8 }) });
+  expect([records!.outsideRange, full!.records]).toEqual([10_800, 10_800]);
+  expect(full!.parameters.lockin).toBeCloseTo(0.2, 2);
+  expect(keptIn(full)).toEqual(["seasoning", "turnover", "lockin"]);
   expect(warnings.join()).toContain("only 0 bins have records");
 });
 
@@ -70,7 +70,7 @@ test("whatever is prepaid, a full rule can be read back and its numbers are fini
       const loans = changed(madeUpMonths([CURVE], { loans: 20, months: 13 }), ({ balance }, month) => ({
         prepaid: balance.map((owed, i) => owed * pattern[(i + month) % pattern.length]),
       }));
-      const { full } = (await fitPrepayment({ loans })).models;
+      const { full } = await fitPrepayment({ loans });
       fc.pre(full !== undefined);
       expect(parsePrepayment(full!.rule)).toHaveProperty("rule");
       expect(JSON.stringify(full)).not.toMatch(/null|NaN/);
