@@ -30,7 +30,10 @@ export function netOfMovers(contract: Contract, movers: Movers, turnover = mover
   const { scheduled = periods.balances } = movers;
   const shares = sharesOver(periods, turnover);
   const balances = scheduled.slice();
-  for (let j = 0, staying = 1; j < shares.length; j++) balances[j + 1] *= staying *= 1 - shares[j];
+  for (let j = 0, staying = 1; j < shares.length; j++) {
+    staying *= 1 - shares[j];
+    balances[j + 1] *= staying;
+  }
   return { ...contract, periods: { ...periods, balances }, movers: { ...movers, scheduled } };
 }
 

@@ -24,7 +24,14 @@ async function totalsOf(terms: object, options = {}) {
 }
 
 /** The loan month by month, as the Standard Formulas have it. */
-function bySums({ cpr = 0, penalty = 0, turnover = (_month: number): number => 0, cdr = 0, severity = 0, lag = 0 }) {
+function bySums({
+  cpr = 0,
+  penalty = 0,
+  turnover = (() => 0) as (month: number) => number,
+  cdr = 0,
+  severity = 0,
+  lag = 0,
+}) {
   let [balance, value] = [1e6, 0];
   for (let month = 1; month <= 120; month++) {
     const k = (1 - 1.005 ** (month - 120)) / (1 - 1.005 ** (month - 121));

@@ -143,7 +143,9 @@ export function rollLoan(
     /** The rate over the days that the lag spans serves for the lag itself. */
     const recovered = (): Float => {
       const share = terms.lag.div(lagged.time.sub(next.time).max(1e-3));
-      return bond("recovered", lagged.discount).div(end).log().mul(share).exp().mul(paid);
+      // The share is near 1 or the discount small, so two terms of the binomial series do for the power.
+      const discount = bond("recovered", lagged.discount).div(end).sub(1);
+      return share.sub(1).mul(0.5).mul(discount).add(1).mul(share).mul(discount).add(1).mul(paid);
     };
     const growth = day.projection.div(indexEnd.projection).div(adjustable ? watch("index", one, period) : 1);
     const index = one.div(strayed.indexRate.mul(indexEnd.time.sub(day.time)).add(growth));
