@@ -15,7 +15,6 @@ import type { FairRateResult } from "./commands/fair-rate/fair-rate.js";
 import { FAIR_RATE_OPTIONS, type FairRateOptions } from "./commands/fair-rate/options.js";
 import type { FitPrepayment } from "./commands/fit-prepayment/fit-prepayment.js";
 import { FIT_PREPAYMENT_OPTIONS, type FitPrepaymentOptions } from "./commands/fit-prepayment/options.js";
-import type { HedgeResult } from "./commands/hedge/hedge.js";
 import { HEDGE_OPTIONS, type HedgeOptions } from "./commands/hedge/options.js";
 import type { Warned } from "./commands/input-warnings.js";
 import type { IrrbbResult } from "./commands/irrbb/irrbb.js";
@@ -33,6 +32,11 @@ import * as revalueCommand from "./commands/revalue/revalue.js";
 import * as simulateCommand from "./commands/simulate/simulate.js";
 import * as exposureCommand from "./commands/exposure/exposure.js";
 import * as cashflowsCommand from "./commands/cashflows/cashflows.js";
+import { led, type MarketsOr } from "./book/currencies.js";
+import * as explainCommand from "./commands/explain/explain.js";
+import { EXPLAIN_OPTIONS, type ExplainOptions } from "./commands/explain/options.js";
+import * as incomeCommand from "./commands/income/income.js";
+import { INCOME_OPTIONS, type IncomeOptions } from "./commands/income/options.js";
 import * as irrbbCommand from "./commands/irrbb/irrbb.js";
 import * as calibrateCommand from "./commands/calibrate/calibrate.js";
 import * as fitCommand from "./commands/fit-prepayment/fit-prepayment.js";
@@ -100,28 +104,36 @@ function inTurn<Options, Result>(work: Work<Options, Result>): Work<Options, Res
 }
 
 /** Values a book, with a standard error on every simulated number. */
-export const revalue = (options: RevalueOptions): Promise<RevalueResult> =>
-  call("revalue", VALUATION_OPTIONS, inTurn(revalueCommand.revalue), options);
+export const revalue = (options: MarketsOr<RevalueOptions>): Promise<RevalueResult> =>
+  call("revalue", VALUATION_OPTIONS, inTurn(revalueCommand.revalue), led<RevalueOptions>(options));
 
 /** The contract rate at which a loan is worth par. */
 export const fairRate = (options: FairRateOptions): Promise<FairRateResult> =>
   call("fairRate", FAIR_RATE_OPTIONS, inTurn(fairRateCommand.fairRate), options);
 
 /** A book's expected flows by bucket of time. */
-export const cashflows = (options: CashflowsOptions): Promise<CashflowsResult> =>
-  call("cashflows", CASHFLOWS_OPTIONS, inTurn(cashflowsCommand.cashflows), options);
+export const cashflows = (options: MarketsOr<CashflowsOptions>): Promise<CashflowsResult> =>
+  call("cashflows", CASHFLOWS_OPTIONS, inTurn(cashflowsCommand.cashflows), led<CashflowsOptions>(options));
 
 /** Economic value and income under the supervisor's shocks, the outlier tests and the repricing gap. */
-export const irrbb = (options: IrrbbOptions): Promise<IrrbbResult> =>
-  call("irrbb", IRRBB_OPTIONS, inTurn(irrbbCommand.irrbb), options);
+export const irrbb = (options: MarketsOr<IrrbbOptions>): Promise<IrrbbResult> =>
+  call("irrbb", IRRBB_OPTIONS, inTurn(irrbbCommand.irrbb), led<IrrbbOptions>(options));
 
 /** Each netting set's exposure through time, with its CVA and DVA. */
-export const exposure = (options: ExposureOptions): Promise<ExposureResult> =>
-  call("exposure", EXPOSURE_OPTIONS, inTurn(exposureCommand.exposure), options);
+export const exposure = (options: MarketsOr<ExposureOptions>): Promise<ExposureResult> =>
+  call("exposure", EXPOSURE_OPTIONS, inTurn(exposureCommand.exposure), led<ExposureOptions>(options));
 
-/** A static hedge of swaps and swaptions for prepayable loans, tested on fresh paths. */
-export const hedge = (options: HedgeOptions): Promise<HedgeResult> =>
-  call("hedge", HEDGE_OPTIONS, inTurn(hedgeCommand.hedge), options);
+/** Net interest income by bucket of time, with earnings at risk. */
+export const income = (options: MarketsOr<IncomeOptions>): Promise<incomeCommand.IncomeResult> =>
+  call("income", INCOME_OPTIONS, inTurn(incomeCommand.income), led<IncomeOptions>(options));
+
+/** Why a book's value changed between two closes. */
+export const explain = (options: ExplainOptions): Promise<explainCommand.ExplainResult> =>
+  call("explain", EXPLAIN_OPTIONS, inTurn(explainCommand.explain), options);
+
+/** A hedge of the whole book in lots of the instruments of `using`, or else a static hedge of each prepayable loan. */
+export const hedge = ((options: HedgeOptions) =>
+  call("hedge", HEDGE_OPTIONS, inTurn(hedgeCommand.hedge), led(options))) as hedgeCommand.Hedge;
 
 /** Paths of a model's rate and deflator. */
 export const simulate = (options: SimulateOptions): Promise<SimulateResult> =>

@@ -13,7 +13,7 @@ const LONG = 20_000;
 /** A stream that need not be checked, because its reader lists every bad row itself. */
 export const CHECKED = new WeakSet<TradeStream>();
 
-function checkedStream({ portfolio, market }: RevalueOptions): TradeStream {
+export function checkedStream({ portfolio, market }: Pick<RevalueOptions, "portfolio" | "market">): TradeStream {
   if (typeof portfolio === "function" && CHECKED.has(portfolio)) return portfolio;
   return async function* () {
     for await (const trades of typeof portfolio === "function" ? portfolio() : [portfolio]) {
@@ -24,6 +24,32 @@ function checkedStream({ portfolio, market }: RevalueOptions): TradeStream {
   };
 }
 
+type Portfolio = RevalueOptions["portfolio"];
+
+/** The same book with each part of it changed. Whatever is no list is left for the checks to refuse. */
+export function withTrades(portfolio: Portfolio, change: (trades: readonly Trade[]) => readonly Trade[]): Portfolio {
+  const changed = (trades: readonly Trade[]): readonly Trade[] => (Array.isArray(trades) ? change(trades) : trades);
+  if (typeof portfolio !== "function") return changed(portfolio);
+  return async function* () {
+    for await (const trades of portfolio()) {
+      const part = changed(trades);
+      if (part?.length !== 0) yield part;
+    }
+  };
+}
+
+/** The same, where each trade is checked first, and what it is changed into needs no check. */
+export function restated(
+  book: Pick<RevalueOptions, "portfolio" | "market">,
+  change: (trade: Trade) => Trade | undefined,
+): TradeStream {
+  const stream = withTrades(checkedStream(book), (trades) =>
+    trades.flatMap((trade) => change(trade) ?? []),
+  ) as TradeStream;
+  CHECKED.add(stream);
+  return stream;
+}
+
 /** Reading is much of a pooled run's time. So a long stream is read once, and then comes from a spool if there is room. */
 export class BookStream {
   private readonly source: TradeStream;
@@ -32,7 +58,7 @@ export class BookStream {
   private spoolable: boolean;
 
   constructor(
-    options: RevalueOptions,
+    options: Pick<RevalueOptions, "portfolio" | "market">,
     private readonly platform: Platform,
   ) {
     this.source = checkedStream(options);

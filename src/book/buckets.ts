@@ -1,5 +1,5 @@
 /** The buckets of time that cash flows are reported in. */
-import { OVERNIGHT } from "../contracts/resolve/debt.js";
+import { OVERNIGHT } from "../contracts/resolve/deposits.js";
 import { LIMITS } from "../limits.js";
 import { addMonths, formatDate } from "../market/dates/dates.js";
 import type { Timeline } from "../market/dates/schedule.js";

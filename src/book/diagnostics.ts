@@ -1,4 +1,5 @@
 /** What a run says of its trades: each thing once, with how many it concerns. */
+import { InputError } from "../errors.js";
 import { warnOfTerms, type RunFacts } from "../contracts/checks/warnings.js";
 import type { Trade } from "../contracts/trade.js";
 import type { Job, ModelSpec } from "../engine/job.js";
@@ -65,6 +66,8 @@ export class Misses {
 }
 
 export class Diagnostics {
+  /** The one that its trades name. */
+  currency: string | undefined;
   private readonly misses = new Misses();
   private readonly termWarnings = new Map<string, { count: number; id: string }>();
   private matured: { count: number; id: string } | undefined;
@@ -74,11 +77,21 @@ export class Diagnostics {
 
   constructor(job: Job) {
     this.timeline = timelineOf(job.market);
-    this.run = { calibrated: job.model.sigma === undefined, incomeHorizon: job.flows?.horizon };
+    this.run = {
+      calibrated: job.model.sigma === undefined,
+      incomeHorizon: job.flows?.horizon,
+      runOff: job.flows?.runOff,
+    };
   }
 
   /** Before it is valued. */
   noteTerms(trade: Trade): void {
+    this.currency ??= trade.currency;
+    if (trade.currency && trade.currency !== this.currency)
+      throw new InputError({
+        ...trade.source,
+        message: `${trade.id} is in ${trade.currency} and others in ${this.currency}, but this run has the curve of one currency: give each its own under markets`,
+      });
     warnOfTerms(trade, this.timeline, this.run, (message) => {
       const seen = this.termWarnings.get(message);
       if (seen) seen.count++;

@@ -32,6 +32,8 @@ export interface TradeResult extends Figures, CalibrationMiss {
   /** Where the book's deltas and vegas come by adjoint, and this trade has none. */
   readonly greeksBy?: "bump";
   readonly group?: string;
+  /** In a run with `markets`: the one that its figures are in. */
+  readonly currency?: string;
   /** Under a tolerance, the paths that this trade took. */
   readonly paths?: number;
   /** The part of the value that is interest earned so far. */
@@ -119,6 +121,7 @@ export function tradeResult(layout: MeasureLayout, { id, type, notional, group }
 /** A sum of trades, in money, kept group of paths by group of paths so that its standard error is honest. */
 export class Total {
   count = 0;
+  balance = 0;
   readonly value = exactly(0);
   readonly measures: (Estimate | null)[] = [];
 

@@ -11,19 +11,16 @@ import {
   type FlowSum,
   type Side,
 } from "../engine/flows/table.js";
-import type { Job, Stress } from "../engine/job.js";
+import type { Job } from "../engine/job.js";
 import { fixed, plusMinus } from "../math/figure-text.js";
 import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js";
 import type { Estimates, MeasureLayout } from "./figures.js";
 
-/** What a command asks of a valuation beyond `revalue`'s own results. */
 export interface FlowsWanted extends Omit<FlowRequest, "moves"> {
   /** The scenarios that flows are wanted under, by name, after today's market. */
   readonly under: readonly string[];
-  readonly stresses?: ReadonlyMap<string, Stress>;
   /** Is shown each trade before any is valued, and may refuse the book. */
   onTerms?(trade: Trade): void;
-  onFlows(flows: BookFlows): void;
 }
 
 /** A shortfall is warned of beyond so many standard errors, and this share of the notional. */
@@ -60,8 +57,8 @@ export class BookFlows {
   }
 
   request({ measures }: Pick<Job, "measures">): FlowRequest {
-    const { ends, horizon, ranges } = this.wanted;
-    return { ends, horizon, ranges, moves: [0, ...this.measures.map((m) => measures[m][0][0])] };
+    const { ends, horizon, runOff, ranges } = this.wanted;
+    return { ends, horizon, runOff, ranges, moves: [0, ...this.measures.map((m) => measures[m][0][0])] };
   }
 
   noteTerms(trade: Trade): void {

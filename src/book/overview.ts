@@ -59,3 +59,19 @@ export class OverviewTally {
     return { grossNotional: this.grossNotional, largest: this.positions.items, distribution, exercise };
   }
 }
+
+/** Of several currencies, each at its `fx`. The positions stay in their own. */
+export function joinedOverview(parts: readonly (Overview & { currency?: string; fx: number })[]): Overview {
+  const positions = parts.flatMap(({ largest, currency, fx }) =>
+    largest.map((trade) => ({ trade: { ...trade, currency }, size: fx * Math.abs(trade.value) })),
+  );
+  return {
+    grossNotional: parts.reduce((sum, { grossNotional, fx }) => sum + fx * grossNotional, 0),
+    largest: positions
+      .sort((a, b) => b.size - a.size)
+      .slice(0, KEPT.positions)
+      .map(({ trade }) => trade),
+    distribution: parts.flatMap(({ distribution }) => distribution).sort(([a], [b]) => a - b),
+    exercise: parts.flatMap(({ exercise }) => exercise),
+  };
+}

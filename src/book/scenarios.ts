@@ -1,12 +1,15 @@
 /** The scenarios that `revalue` is asked for, and what it reports of them. */
+import { CURRENCY_OPTIONS } from "./currencies.js";
+import { tenorYears } from "../market/dates/tenor.js";
+import { tenorProblem } from "../market/options.js";
 import { InputError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { historyUpTo, oddSpacing, type History } from "../market/history.js";
 import type { MarketData, MarketShift } from "../market/types.js";
 import { rounded } from "../math/rounding.js";
-import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js";
+import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import type { Checked, Declaration } from "../options/declare.js";
-import { count, expected, file, listOf, number, word } from "../options/declare.js";
+import { count, expected, file, listOf, number } from "../options/declare.js";
 import type { Stoppable } from "../options/signal.js";
 import type { Moves } from "../risk/moves.js";
 import type { Scenario, ShockSizes } from "../risk/scenarios.js";
@@ -23,9 +26,7 @@ const SHOCK = number({
 });
 
 export const SHOCK_OPTIONS = {
-  currency: word(Object.keys(SHOCK_SIZES) as (keyof typeof SHOCK_SIZES)[], {
-    help: "Whose sizes the irrbb shocks have, by default those of the conventions",
-  }),
+  ...CURRENCY_OPTIONS,
   shockSizes: {
     ...listOf(SHOCK),
     problem: (sizes: ShockSizes) => listOf(SHOCK).problem([sizes?.parallel, sizes?.short, sizes?.long], {}),
@@ -78,6 +79,19 @@ export interface ScenarioResults {
   };
 }
 
+export function scenarioResult(name: string, today: Estimate, change: Estimate): ScenarioResult {
+  const { value, standardError } = summarise(change);
+  return { name, value: summarise(addScaled(today.slice(), change, 1)).value, change: value, standardError };
+}
+
+export const worstOf = (scenarios: readonly ScenarioResult[]): ScenarioResult =>
+  scenarios.reduce((worst, one) => (one.change < worst.change ? one : worst));
+
+export function worstLossOf(scenarios: readonly ScenarioResult[]): { worstScenario: string; worstLoss: number } {
+  const { name, change } = worstOf(scenarios);
+  return { worstScenario: name, worstLoss: Math.max(0, -change) };
+}
+
 const PLAIN_SHOCKS =
   "These shocks have no floor, no multiplier on prepayments and no rise in volatility: ratepath irrbb applies those.";
 
@@ -93,13 +107,26 @@ function checkedMultipliers(
   return { refinancing, turnover, defaults };
 }
 
-export function checkShift(name: string, shift: MarketShift | undefined): void {
-  const { years = [], rates, vols = years } = shift ?? {};
+function isSeries(years: readonly number[], ...columns: unknown[]): boolean {
   const fits = (list: unknown): boolean =>
     Array.isArray(list) && list.length === years.length && list.every(Number.isFinite);
-  if (years.length > 0 && [years, rates, vols].every(fits) && years.every((t, i) => i === 0 || t > years[i - 1]))
-    return;
-  throw new InputError(`scenario ${name}: expected ascending years, with a rate shift for each`);
+  return years?.length > 0 && [years, ...columns].every(fits) && years.every((t, i) => i === 0 || t > years[i - 1]);
+}
+
+export function checkShift(name: string, shift: MarketShift | undefined): void {
+  const { years = [], rates, vols = years, phase } = shift ?? {};
+  if (!isSeries(years, rates, vols))
+    throw new InputError(`scenario ${name}: expected ascending years, with a rate shift for each`);
+  if (phase !== undefined && !(isSeries(phase?.years, phase?.shares) && phase.years.at(-1)! <= LIMITS.termYears))
+    throw new InputError(`scenario ${name}: expected a phase of ascending years, with a share for each`);
+}
+
+function shiftOf({ name, shift, ramp }: Scenario): MarketShift {
+  checkShift(name, shift);
+  if (ramp === undefined) return shift;
+  const problem = tenorProblem(ramp);
+  if (problem) throw new InputError(`the ramp of scenario ${name}: ${problem}`);
+  return { ...shift, phase: { years: [0, tenorYears(ramp)], shares: [0, 1] } };
 }
 
 /** `table` holds each currency's. */
@@ -111,6 +138,10 @@ export function sizesOf(
 ): ShockSizes {
   if (shockSizes) return shockSizes;
   const chosen = table[currency ?? conventions.slice(0, 3).toUpperCase()];
+  if (!chosen && currency)
+    throw new InputError(
+      `--currency: the shocks' sizes are known for ${Object.keys(table).join(", ")}: give those of ${currency} with --shock-bp`,
+    );
   if (!chosen) warnings.push("the shocks have the sizes for USD: --currency or --shock-bp gives others");
   return chosen ?? table.USD;
 }
@@ -132,8 +163,9 @@ export async function addScenarios(
   const { scenarios, confidence, horizonDays, window } = options;
   const history = options.history && historyUpTo(options.history, date, warnings);
   const sizes = scenarios === "irrbb" ? sizesOf(options, conventions, warnings) : undefined;
-  const add = ({ name, shift, multipliers }: Scenario): readonly [string, number] => {
-    checkShift(name, shift);
+  const add = (scenario: Scenario): readonly [string, number] => {
+    const { name, multipliers } = scenario;
+    const shift = shiftOf(scenario);
     const stress = multipliers ? checkedMultipliers(name, multipliers) : stresses?.get(name);
     return [name, list.measure([list.move({ shift, from: 0, ...(stress && { stress }) }), 1], [0, -1])];
   };
@@ -144,18 +176,10 @@ export async function addScenarios(
 
   function report(total: Estimates): ScenarioResults {
     const changeOf = (measure: number): Float64Array => total.measures[measure] ?? exactly(0);
-    const resultOf = ([name, measure]: readonly [string, number]): ScenarioResult => {
-      const { value: change, standardError } = summarise(changeOf(measure));
-      return {
-        name,
-        value: summarise(addScaled(total.value.slice(), changeOf(measure), 1)).value,
-        change,
-        standardError,
-      };
-    };
+    const resultOf = ([name, measure]: readonly [string, number]): ScenarioResult =>
+      scenarioResult(name, total.value, changeOf(measure));
     const results = named.map(resultOf);
     const moves = past.map(resultOf);
-    const worst = results.toSorted((a, b) => a.change - b.change)[0];
     const errorOf = (figure: keyof ReturnType<typeof tailRisk>): number =>
       summarise(
         exactly(0).map(
@@ -172,8 +196,7 @@ export async function addScenarios(
         irrbb: {
           sizesBp: sizesInBp(sizes),
           note: PLAIN_SHOCKS,
-          worstScenario: worst.name,
-          worstLoss: Math.max(0, -worst.change),
+          ...worstLossOf(results),
         },
       }),
       ...(history && {

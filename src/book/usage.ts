@@ -18,7 +18,9 @@ export class BookUsage {
 
   note(trade: Trade, { method, position, gap, life, bumped }: Valued): void {
     const { type } = trade;
-    const cap = isFloater(type) ? hasParts(trade) : legKind(type) === "floating";
+    const cap = isFloater(type)
+      ? hasParts(trade)
+      : legKind(type) === "floating" || !!(trade.passThrough || trade.passThroughDown);
     this.simulated ||= method === "mc";
     this.caps ||= cap || (isFloater(type) && isRuled(trade));
     this.otherOptions ||= !cap && (position !== 0 || isRuled(trade) || type === "straddle" || method === "mc");
@@ -49,8 +51,6 @@ export function usesOf(options: RevalueOptions, seen: BookUsage): Use[] {
     ["pool-tolerance", options.poolToleranceBp, seen.pooled],
     ["buckets", options.buckets?.toString(), greeks?.length],
     ["greeks-by", options.greeksBy, greeks?.some(isSlope), "--greeks has no delta or vega"],
-    ["currency", options.currency, irrbb, noShocks],
-    ["currency", options.currency, !options.shockSizes, "--shock-bp is given"],
     ["shock-bp", options.shockSizes, irrbb, noShocks],
     ["confidence", options.confidence, history, noHistory],
     ["horizon-days", options.horizonDays, history, noHistory],

@@ -1,279 +1,130 @@
-import { endOf, legOf } from "../contracts/trade.js";
-import type { BackendName, Job, Runner } from "../engine/job.js";
-import { modelSpecOf } from "../engine/model-spec.js";
-import { isLattice, type ModelName } from "../engine/models.js";
-import { settingsOf } from "../engine/options.js";
+/** Values a book, in one currency or in several. */
+import { groupsOf } from "../math/groups.js";
 import type { Platform } from "../engine/platform.js";
-import { runTasks } from "../engine/run-tasks.js";
-import { openRunner, withRunner, type PlacedRunner } from "../engine/runners.js";
-import { Workload } from "../engine/tasks.js";
-import type { Timed } from "../engine/timing.js";
 import { InputError } from "../errors.js";
-import { timelineOf } from "../market/dates/timeline.js";
-import { buildMarket } from "../market/market.js";
-import { checked, type Checked } from "../options/declare.js";
-import { Census } from "../pool/census.js";
-import type { Block, PoolReport } from "../pool/pool.js";
-import { pooling } from "../pool/pooling-runner.js";
-import { addGreeks, isSlope } from "../risk/greeks.js";
-import { Moves } from "../risk/moves.js";
-import { BookStream } from "./book-stream.js";
-import { Diagnostics, kinkWarnings, marketFitWarnings, poolWarnings } from "./diagnostics.js";
-import { figuresOf, Total, tradeResult, type Figures, type MeasureLayout, type TradeResult } from "./figures.js";
-import type { FlowsWanted } from "./flows.js";
-import { greeksSetting } from "./greeks-by.js";
-import { shortcutsFor, watchingPace } from "./long-run.js";
-import { VALUATION_OPTIONS, type RevalueOptions, type TradeStream } from "./options.js";
-import { OverviewTally, type Overview } from "./overview.js";
-import { addScenarios, type ScenarioResults } from "./scenarios.js";
-import { unusedAmong, type UnusedOptions } from "./unused.js";
-import { BookUsage, usesOf } from "./usage.js";
+import { summarise } from "../methods/montecarlo/estimate.js";
+import { sumOf } from "../math/sums.js";
+import { withTrades } from "./book-stream.js";
+import { currencyOf, reportingCurrency, runsOf } from "./currencies.js";
+import type { Figures, TradeResult } from "./figures.js";
+import type { RevalueOptions } from "./options.js";
+import { joinedOverview } from "./overview.js";
+import { scenarioResult, worstLossOf } from "./scenarios.js";
+import { BookSums, changeIn, valueIn, type CurrencyValuation } from "./sums.js";
+import { valueInOneMarket, type RevalueResult, type Wanted } from "./value-stream.js";
 
-type Options = Checked<typeof VALUATION_OPTIONS>;
+export type { RevalueResult } from "./value-stream.js";
 
-export interface RevalueResult extends ScenarioResults, UnusedOptions, Timed {
-  readonly model: ModelName;
-  readonly backend: BackendName;
-  /** How deltas and vegas were found. A trade that was bumped among adjoints says so itself. */
-  readonly greeksBy?: "adjoint" | "bump";
-  readonly paths: number;
-  readonly seed: number;
-  readonly count: number;
-  readonly total: Figures;
-  /** In the portfolio's order. */
-  readonly trades: readonly TradeResult[];
-  /** Totals by the trades' `group`, in order of first appearance. */
-  readonly groups?: readonly (Figures & { readonly name: string; readonly count: number })[];
-  readonly pool?: PoolReport;
-  readonly overview?: Overview;
-  readonly warnings: readonly string[];
-}
+const inCurrency = (trades: readonly TradeResult[], currency?: string): TradeResult[] =>
+  trades.map((trade) => ({ ...trade, currency }));
 
-/** Only a lattice needs to know how far the book reaches. */
-async function lastMaturity(options: Options, stream: TradeStream): Promise<number> {
-  let last = 0;
-  if (!isLattice(options.model)) return last;
-  const timeline = timelineOf(options.market);
-  for await (const trades of stream()) {
-    for (const trade of trades) last = Math.max(last, timeline.time(endOf(trade), legOf(trade)));
-  }
-  return last;
-}
-
-/** A lattice given by its numbers has no volatility in basis points to move, and would show no change. */
-function checkVolatilityMoves({ model: { lattice, latticeYears, sigma }, moves }: Job, { greeks }: Options): void {
-  if (!lattice || sigma !== undefined || latticeYears !== undefined) return;
-  if (!moves.some(({ shift }) => shift?.vols?.some((size) => size !== 0))) return;
-  throw new InputError(
-    `${greeks?.includes("vega") ? "--greeks vega" : "a scenario's vol_shift_bp"} moves --vols or --sigma, and a lattice given by the numbers of --lattice-vol follows neither: give --vols and the form alone, such as --lattice-vol ${lattice.volatility[0].form}`,
-  );
-}
-
-async function* inFull(runner: Runner, job: Job, stream: TradeStream): AsyncGenerator<Block> {
-  for await (const { trades, valued } of runTasks(runner, job, stream())) {
-    yield { trades, valuedAt: (i) => valued[i], isSummed: () => false };
-  }
-}
-
-const ignore = (): void => {};
-
-/** The book is gone through twice: once to check all of it and size the work, and once to value it. */
-async function valueStream(
-  options: Options,
-  stream: TradeStream,
-  platform: Platform,
-  wanted: FlowsWanted | undefined,
-  cluster?: PlacedRunner,
-): Promise<RevalueResult> {
-  const { market, greeks = [], upperBound, toleranceBp, pool: poolMode, onTrades, onProgress } = options;
-  const { onPhase = ignore } = options;
-  const warnings = [...buildMarket(market).warnings];
-  const model = await modelSpecOf(options, await lastMaturity(options, stream));
-  if (model.calibrationTenor) warnings.push(...marketFitWarnings(market, model));
-  const settings = { ...settingsOf(options), ...(await greeksSetting(options, model, platform)) };
-  if (model.lattice && model.lattice.volatility.length > 1 && greeks.includes("gamma")) {
-    warnings.push(`gamma on a ${model.name} lattice with two factors is rough: with one it is steady`);
-  }
-
-  const list = new Moves();
-  const greekMeasures = addGreeks(list, greeks, market, model, options.buckets);
-  const scenarios = await addScenarios(list, options, market, warnings, wanted?.stresses);
-  const flows = wanted && new (await import("./flows.js")).BookFlows(wanted, scenarios.named);
-  const layout: MeasureLayout = {
-    greeks: greekMeasures,
-    scenarios: scenarios.named,
-    showPaths: toleranceBp !== undefined,
-  };
-  const tolerance = toleranceBp && toleranceBp / 1e4;
-  const draft: Job = {
-    market,
-    model,
-    settings,
-    moves: list.moves,
-    measures: list.measures,
-    upperBound,
-    tolerance,
-    averageLife: options.averageLife,
-    flows: flows?.request(list),
-  };
-  checkVolatilityMoves(draft, options);
-
-  const checkpoint =
-    options.checkpoint === undefined
-      ? undefined
-      : await platform.checkpoint?.(options.checkpoint, draft, options.onNotice ?? ignore);
-  const census = new Census(poolMode, draft, options.paths);
-  const diagnostics = new Diagnostics(draft);
-  const workload = new Workload(draft);
-  let count = 0;
-  for await (const trades of stream()) {
-    count += trades.length;
-    checkpoint?.note(trades);
-    for (const trade of trades) {
-      workload.add(trade);
-      census.add(trade);
-      diagnostics.noteTerms(trade);
-      flows?.noteTerms(trade);
-    }
-    onPhase("reading trades", count);
-  }
-  const { loanPaths } = census;
-  if (flows) flows.paths = loanPaths && flows.rangePaths(loanPaths);
-  const job: Job = loanPaths
-    ? {
-        ...draft,
-        settings: { ...settings, loanPaths },
-        flows: draft.flows && { ...draft.flows, rangePaths: flows!.paths },
-      }
-    : draft;
-
-  const tell = watchingPace(onPhase, options.onNotice ?? ignore, shortcutsFor(options, job, census));
-
-  async function overviewOf(tally: OverviewTally, backend: BackendName): Promise<Overview> {
-    const { exerciseProfiles } = await import("./exercise-profiles.js");
-    // This machine may lack the workers' back end, and its first card may not be ours to use.
-    const here: Job = {
-      ...job,
-      settings: { ...settings, backend: cluster || options.gpus !== undefined ? "wasm" : backend },
-    };
-    return tally.overview(await exerciseProfiles(tally.exercisable, here, platform));
-  }
-
-  async function valueOn(runner: Runner, placed: PlacedRunner): Promise<RevalueResult> {
-    const total = new Total();
-    const groups = new Map<string, Total>();
-    const kept: TradeResult[] = [];
-    const seen = new BookUsage();
-    const tally = options.overview ? new OverviewTally() : undefined;
-    onProgress?.(0, count);
-    const pool =
-      census.takesCertain || census.families.length > 0
-        ? await (await import("../pool/pool.js")).Pool.open(runner, job, census, options.poolToleranceBp, tell)
-        : undefined;
-    const groupOf = (name = ""): Total => groups.get(name) ?? groups.set(name, new Total()).get(name)!;
-    tell("valuing trades", 0, count);
-
-    for await (const block of pool?.value(stream()) ?? inFull(runner, job, stream)) {
-      platform.signal?.throwIfAborted();
-      const { trades, valuedAt, isSummed } = block;
-      const results = trades.map((trade, i) => {
-        const valued = valuedAt(i);
-        const group = groupOf(trade.group);
-        total.count++;
-        group.count++;
-        if (!isSummed(i)) for (const sum of [total, group]) sum.add(valued, trade.notional);
-        flows?.book.add(valued.flows);
-        const result = tradeResult(layout, trade, valued);
-        diagnostics.noteResult(result);
-        seen.note(trade, valued);
-        tally?.add(result, trade);
-        return result;
-      });
-
-      if (onTrades) await onTrades(results);
-      else for (const result of results) kept.push(result);
-      onProgress?.(total.count, count);
-      tell("valuing trades", total.count, count);
-    }
-    if (total.count !== count)
-      throw new InputError(`the portfolio changed during the run, from ${count} trades to ${total.count}`);
-
-    const report = pool?.report();
-    const whole = pool?.total(total) ?? total;
-    const byGroup = new Map([...groups].map(([name, sum]) => [name, pool?.total(sum, name) ?? sum]));
-    if (pool && flows) {
-      flows.book.add(pool.flows());
-      flows.pooledTo(byGroup);
-    }
-    wanted?.onFlows(flows!);
-    seen.pooled = report !== undefined;
-    warnings.push(...poolWarnings(report, toleranceBp), ...(flows?.warnings() ?? []));
-    if (greeks.includes("gamma") && seen.otherOptions) warnings.push(...kinkWarnings(job));
-    const { unused, warnings: inVain } = unusedAmong(usesOf(options.given, seen));
-    const firstOrder = greeks.some(isSlope);
-    const grouped = [...groups.keys()].some((name) => name !== "");
+/** Totals are converted, and Greeks stay with their currency. */
+function joined(sums: BookSums, currency: string | undefined, warnings: readonly string[]): RevalueResult {
+  const { parts } = sums;
+  const { model, backend, date, greeksBy, paths, seed, scenarios, irrbb, overview, unused = [] } = parts[0].result;
+  const resultsOf = (group?: string): RevalueResult["scenarios"] =>
+    scenarios?.map(({ name }) =>
+      scenarioResult(
+        name,
+        sums.added((part) => valueIn(part, group)),
+        sums.added((part) => changeIn(part, name, group)),
+      ),
+    );
+  function figuresOf(group?: string): Figures {
+    const results = resultsOf(group);
     return {
-      model: model.name,
-      backend: placed.backend,
-      ...(firstOrder && { greeksBy: settings.greeksBy && seen.adjoints ? "adjoint" : "bump" }),
-      paths: loanPaths ?? settings.paths,
-      seed: settings.seed,
-      count,
-      total: figuresOf(layout, whole, 1),
-      ...(grouped && {
-        groups: [...groups].map(([name, sum]) => ({
-          name,
-          count: sum.count,
-          ...figuresOf(layout, byGroup.get(name)!, 1),
-        })),
+      ...summarise(sums.added((part) => valueIn(part, group))),
+      ...(results && {
+        changes: Object.fromEntries(results.map(({ name, change }) => [name, change])),
+        changeErrors: Object.fromEntries(results.map(({ name, standardError }) => [name, standardError])),
       }),
-      ...scenarios.report(whole),
-      ...(report && { pool: report }),
-      ...(tally && { overview: await overviewOf(tally, placed.backend) }),
-      ...(unused && { unused }),
-      warnings: [...warnings, ...(placed.warnings ?? []), ...inVain, ...diagnostics.warnings(seen.pooled)],
-      trades: kept,
     };
   }
-  const resumeOn = async (placed: PlacedRunner): Promise<RevalueResult> =>
-    checkpoint
-      ? withRunner(await checkpoint.resume(placed), (runner) => valueOn(runner, placed), platform.signal)
-      : valueOn(placed, placed);
-  return cluster
-    ? resumeOn(cluster)
-    : withRunner(await openRunner(options, workload, platform, pooling), resumeOn, platform.signal);
+  const names = [...new Set(parts.flatMap(({ groups }) => [...groups.keys()]))];
+  const members = parts.flatMap(({ fx, result }) => (result.groups ?? []).map((group) => ({ ...group, fx })));
+  const groups = [...groupsOf(members, ({ name }) => name)].map(([name, own]) => ({
+    name,
+    count: sumOf(own.map(({ count }) => count)),
+    balance: sumOf(own.map(({ balance = 0, fx }) => fx * balance)),
+    ...figuresOf(name),
+  }));
+  const idle = unused.filter((flag) => parts.every(({ result }) => result.unused?.includes(flag)));
+  return {
+    ...{ model, backend, ...(date && { date }), currency, ...(greeksBy && { greeksBy }), paths, seed },
+    count: sumOf(parts.map(({ result }) => result.count)),
+    total: figuresOf(),
+    currencies: parts.map(({ currency, fx, result: { count, total, groups, irrbb, pool } }) => ({
+      ...{ currency: currency!, fx, count, total },
+      ...(groups && { groups }),
+      ...(irrbb && { irrbb }),
+      ...(pool && { pool }),
+    })),
+    ...(names.some(Boolean) && { groups }),
+    ...(scenarios && { scenarios: resultsOf() }),
+    ...(irrbb && { irrbb: { ...irrbb, ...worstLossOf(resultsOf()!) } }),
+    ...(overview && {
+      overview: joinedOverview(parts.map(({ currency, fx, result }) => ({ ...result.overview!, currency, fx }))),
+    }),
+    ...(idle.length > 0 && { unused: idle }),
+    warnings: [
+      ...warnings,
+      ...parts.flatMap(({ currency, result }) => result.warnings.map((text) => `${currency}: ${text}`)),
+    ],
+    trades: parts.flatMap(({ currency, result }) => inCurrency(result.trades, currency)),
+  };
 }
 
-async function valuePortfolio(
-  options: Options,
-  platform: Platform,
-  wanted?: FlowsWanted,
-  cluster?: PlacedRunner,
-): Promise<RevalueResult> {
-  const book = new BookStream(options, platform);
-  try {
-    return await valueStream(options, book.trades, platform, wanted, cluster);
-  } finally {
-    book.close();
-  }
-}
-
-/** Values a book. On a cluster, the workers and not this machine decide what `auto` means. */
-export async function valueBook(
+/** A book's result, and the sums that other commands take theirs from. */
+export async function sumBook(
   given: RevalueOptions,
   platform: Platform,
-  wanted?: FlowsWanted,
-): Promise<RevalueResult> {
-  const options = checked(VALUATION_OPTIONS, given);
-  const { cluster: url, backend, clusterWait: waitSeconds } = options;
-  for (const place of ["checkpoint", "cluster"] as const) {
-    if (options[place] !== undefined && !platform[place]) throw new InputError(`--${place} needs Node`);
+  wanted?: Wanted,
+): Promise<{ result: RevalueResult; sums: BookSums }> {
+  if (given.markets === undefined) {
+    const valuation = await valueInOneMarket(given, platform, wanted);
+    return { result: valuation.result, sums: new BookSums([{ ...valuation, fx: 1 }]) };
   }
-  if (url === undefined) return valuePortfolio(options, platform, wanted);
-  const cluster = await platform.cluster!({ url, backend, waitSeconds, notice: options.onNotice ?? ignore });
-  return withRunner(
-    cluster,
-    () => valuePortfolio({ ...options, backend: cluster.backend }, platform, wanted, cluster),
-    platform.signal,
-  );
+  if (given.history) throw new InputError("--history holds one currency's rates, so it does not go with markets");
+  const { portfolio, checkpoint, onTrades } = given;
+  const warnings = new Set<string>();
+  const parts: CurrencyValuation[] = [];
+  for (const { currency, fx, options } of runsOf(given)) {
+    const own = {
+      ...options,
+      portfolio: withTrades(portfolio, (trades) =>
+        trades.filter((trade) => currencyOf(trade, given, (text) => warnings.add(text)) === currency),
+      ),
+      checkpoint: checkpoint && `${checkpoint}/${currency}`,
+      onTrades: onTrades && ((trades: readonly TradeResult[]) => onTrades(inCurrency(trades, currency))),
+    };
+    parts.push({ ...(await valueInOneMarket(own, platform, wanted)), currency, fx });
+  }
+  const held = parts.filter(({ result }) => result.count > 0);
+  const sums = new BookSums(held.length > 0 ? held : parts.slice(0, 1));
+  return { result: joined(sums, reportingCurrency(given), [...warnings]), sums };
+}
+
+export const valueBook = async (given: RevalueOptions, platform: Platform): Promise<RevalueResult> =>
+  (await sumBook(given, platform)).result;
+
+/** What every command that values a whole book says of its run. */
+export type RunFigures = Pick<
+  RevalueResult,
+  "model" | "backend" | "date" | "currency" | "paths" | "seed" | "count" | "pool" | "unused" | "timing" | "warnings"
+>;
+
+export function runFiguresOf({
+  model,
+  backend,
+  date,
+  currency,
+  paths,
+  seed,
+  count,
+  pool,
+  unused,
+  warnings,
+}: RevalueResult): RunFigures {
+  const known = Object.entries({ date, currency, pool, unused }).filter(([, value]) => value !== undefined);
+  return { model, backend, paths, seed, count, ...Object.fromEntries(known), warnings };
 }

@@ -1,4 +1,7 @@
 /** `--config`: flags from a JSON file, as if they had been typed. */
+import { SHOCK_OPTIONS } from "../book/scenarios.js";
+import { OWN_OPTIONS } from "../flags/flags.js";
+import { MARKET_OPTIONS } from "../market/options.js";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { InputError } from "../errors.js";
 import { byFlag, switchValue } from "../flags/args.js";
@@ -69,22 +72,47 @@ const flagNamed = (key: string): string => kebabCase(key.replace(/^--/, "")).rep
 const FILE = fileOption()({ help: "" });
 const OWN_FLAGS: Declarations = { file: FILE, ...byFlag(READ_OPTIONS) };
 
+const MARKET_FLAGS = byFlag(MARKET_OPTIONS, OWN_OPTIONS, READ_OPTIONS, { shockSizes: SHOCK_OPTIONS.shockSizes });
+
+/** An object of flags inside the config, under the key `within`. */
+function innerFlags(file: string, within: string, entry: Flags, known: Declarations): Flags {
+  const own = Object.entries(entry).flatMap(([key, given]) => {
+    const flag = flagNamed(key);
+    if (!Object.hasOwn(known, flag))
+      refuseFile(
+        file,
+        `${within}: unknown key ${JSON.stringify(key.slice(0, 60))}: expected ${Object.keys(known).join(", ")}`,
+      );
+    return given === null ? [] : [[flag, typed(file, flag, known[flag], given)] as const];
+  });
+  return Object.fromEntries(own.filter(([, given]) => given !== undefined));
+}
+
+function markets(file: string, value: unknown): Flags {
+  const entries = isObject(value) ? Object.entries(value) : [];
+  if (entries.length === 0 || !entries.every(([currency, own]) => /^[a-z]{3}$/i.test(currency) && isObject(own)))
+    refuseFile(
+      file,
+      'markets: expected an object of flags for each currency, such as {"USD": {"curve": "sofr.csv", "fx": 0.92}}',
+    );
+  const all = Object.fromEntries(
+    entries.map(([currency, own]) => [
+      currency.toUpperCase(),
+      innerFlags(file, `markets.${currency}`, own as Flags, MARKET_FLAGS),
+    ]),
+  );
+  if (Object.keys(all).length < entries.length) refuseFile(file, "markets: it gives a currency twice: keep one");
+  return all;
+}
+
 /** One file or a list. Each is a name, or an object with its `file` and the flags that are for it alone. */
 function portfolios(file: string, value: unknown): unknown {
   const entries = [value].flat().map((entry) => {
     if (!isObject(entry)) return typed(file, "portfolio", FILE, entry);
-    const own = Object.entries(entry).flatMap(([key, given]) => {
-      const flag = flagNamed(key);
-      if (!Object.hasOwn(OWN_FLAGS, flag))
-        refuseFile(
-          file,
-          `portfolio: unknown key ${JSON.stringify(key.slice(0, 60))}: expected ${Object.keys(OWN_FLAGS).join(", ")}`,
-        );
-      return given === null ? [] : [[flag, typed(file, flag, OWN_FLAGS[flag], given)] as const];
-    });
-    if (!own.some(([flag]) => flag === "file"))
+    const own = innerFlags(file, "portfolio", entry, OWN_FLAGS);
+    if (!("file" in own))
       refuseFile(file, 'portfolio: expected each object to have a file, such as {"file": "loans.csv"}');
-    return Object.fromEntries(own.filter(([, given]) => given !== undefined));
+    return own;
   });
   return entries.length > 1 ? entries : entries[0];
 }
@@ -123,7 +151,9 @@ export async function readConfig(
           ? value
           : flag === "portfolio"
             ? portfolios(file, value)
-            : typed(file, flag, known[flag], value);
+            : flag === "markets"
+              ? markets(file, value)
+              : typed(file, flag, known[flag], value);
     flags.set(flag, negated && given !== undefined ? !given : given);
   }
   return Object.fromEntries([...flags].filter(([, value]) => value !== undefined));

@@ -1,8 +1,8 @@
 /** `--out` and `--report`: the checks before the work, and the writing after it. */
 import { InputError } from "../errors.js";
-import type { Args } from "../flags/args.js";
+import { Args } from "../flags/args.js";
 import type { Output } from "../flags/command.js";
-import { namesFile, portfolioFiles } from "../flags/inputs.js";
+import { marketFlags, namesFile, portfolioFiles } from "../flags/inputs.js";
 import { outFormat, type OutFormat } from "../flags/out.js";
 import { modelFilesRead } from "../io/readers/model-file.js";
 import { csvOf } from "../io/writers/csv.js";
@@ -21,6 +21,11 @@ export function* jsonOf({ result, trades }: Output): Generator<string | Uint8Arr
 
 /** The files that a run's flags name for reading. */
 export const inputsOf = (command: NamedCommand, args: Args): string[] =>
+  [args, ...Object.values(args.configs)]
+    .flatMap((own) => [own, ...marketFlags(own).map(([, given]) => new Args(given))])
+    .flatMap((own) => filesIn(command, own));
+
+const filesIn = (command: NamedCommand, args: Args): string[] =>
   Object.entries(flagsOf(command)).flatMap(([flag, { syntax, list }]) => {
     if (flag === "portfolio") return portfolioFiles(args).flatMap(({ file, lookup = [] }) => [file, lookup].flat());
     if (syntax === "file" && list) return args.texts(flag);

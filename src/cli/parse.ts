@@ -89,14 +89,21 @@ export async function parse(argv: readonly string[]): Promise<Request> {
   if (operand && words.length > 1 && !(operand in line)) line[operand] = String(words.splice(1, 1)[0]);
   if (words.length > 1)
     throw new InputError(`"${words[1]}" follows no flag: ratepath ${command.name} --help lists them`);
-  const file = new Args(line).text("config");
-  let given: Record<string, unknown> = line;
   const warnings: string[] = [];
-  if (file !== undefined) {
-    const { overridden, readConfig } = await import("./config.js");
-    given = overridden(await readConfig(file, { known: accepted, isOfAnyCommand, refusal }, warnings), line);
+  const idle = new Set<string>();
+  /** The known flags of a config, if there is one, under some others. */
+  async function under(flags: Args["given"], file: string | undefined): Promise<Args["given"]> {
+    let given = flags;
+    if (file !== undefined) {
+      const { overridden, readConfig } = await import("./config.js");
+      given = overridden(await readConfig(file, { known: accepted, isOfAnyCommand, refusal }, warnings), flags);
+    }
+    for (const flag of Object.keys(given)) if (!known.includes(flag)) idle.add(flag);
+    return Object.fromEntries(known.flatMap((flag) => (flag in given ? [[flag, given[flag]]] : [])));
   }
-  const idle = Object.keys(given).filter((flag) => !known.includes(flag));
-  const args = new Args(Object.fromEntries(known.flatMap((flag) => (flag in given ? [[flag, given[flag]]] : []))));
-  return { kind: "run", command, args, idle, warnings };
+  const given = await under(line, new Args(line).text("config"));
+  const configs: Record<string, Args> = {};
+  for (const flag of command.configs ?? [])
+    configs[flag] = new Args(await under(given, new Args(given).required(flag, "a config file")));
+  return { kind: "run", command, args: new Args(given, configs), idle: [...idle], warnings };
 }

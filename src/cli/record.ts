@@ -30,7 +30,12 @@ async function recordOf({ argv, args, inputs }: Run): Promise<Required<RunRecord
 export async function reportOf(run: Run): Promise<string> {
   const { command, output } = run;
   const result = { ...output.result, ...output.reported };
-  return report({ command: command.name, result, run: await recordOf(run) } as unknown as ReportOptions);
+  return report({
+    command: command.name,
+    result,
+    run: await recordOf(run),
+    title: run.args.text("title"),
+  } as unknown as ReportOptions);
 }
 
 export async function* workbookOf(run: Run): AsyncGenerator<Uint8Array> {

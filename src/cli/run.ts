@@ -1,3 +1,4 @@
+import type { Layout } from "../io/table/layout.js";
 import { layoutOf } from "../flags/inputs.js";
 import { clearProgress, warn, warned } from "../present/terminal.js";
 import { checkOutputs, inputsOf } from "./out.js";
@@ -7,7 +8,8 @@ import type { Run } from "./record.js";
 /** Checks a command line's files, and runs its command. The result's `warnings` are all that the terminal was told. */
 export async function runCommand({ command, args, idle, warnings }: RunRequest, argv: readonly string[]): Promise<Run> {
   // A layout flag is refused here if the run has no file that could take it.
-  const { files } = layoutOf(args);
+  const reading = command.configs ? Object.values(args.configs) : [args];
+  const files = Object.assign({}, ...reading.map((own) => layoutOf(own).files)) as Layout["files"];
   warnings.forEach(warn);
   for (const flag of idle) warn(`${command.name} does not use --${flag}`);
   if (args.has("lookup") && !files.portfolio) warn("--lookup is not used, since this run reads no --portfolio");

@@ -12,11 +12,12 @@ const SHAPES: Readonly<Record<string, Shape>> = {
   market: MARKET_SHAPE,
   portfolio: TRADE_SHAPE,
   trade: TRADE_SHAPE,
+  using: TRADE_SHAPE,
   scenarios: {
     what: "a scenario",
-    keys: plainKeys("name", "shift", "multipliers"),
+    keys: plainKeys("name", "shift", "ramp", "multipliers"),
     inner: {
-      shift: { what: "a scenario's shift", keys: plainKeys("years", "rates", "vols") },
+      shift: { what: "a scenario's shift", keys: plainKeys("years", "rates", "vols", "phase") },
       multipliers: { what: "a scenario's multipliers", keys: plainKeys("refinancing", "turnover", "defaults") },
     },
   },

@@ -11,14 +11,26 @@ type Reported<Name extends CommandName> =
 
 /** A command's name with its result, and what the page should record of the run. */
 export type ReportOptions = {
-  [Name in CommandName]: { readonly command: Name; readonly result: Reported<Name>; readonly run?: RunRecord };
+  [Name in CommandName]: {
+    readonly command: Name;
+    readonly result: Reported<Name>;
+    readonly run?: RunRecord;
+    readonly title?: string;
+  };
 }[CommandName];
 
 const REPORT_SHAPE: Shape = {
   what: "the options of report",
-  keys: plainKeys("command", "result", "run"),
+  keys: plainKeys("command", "result", "run", "title"),
   inner: { run: { what: "the record of the run", keys: plainKeys("commandLine", "flags", "inputs") } },
 };
+
+/** As the result has them, or else the flags. Real conventions are those of one currency. */
+function headingOf(result: object, { flags = {} }: RunRecord): { date?: string; currency?: string } {
+  const { date, currency } = { ...flags, ...result } as Record<string, unknown>;
+  const named = currency ?? /^(?!plain)\w{3}(?=-)/i.exec(String(flags.conventions))?.[0];
+  return { date: typeof date === "string" ? date : undefined, currency: named?.toString().toUpperCase() };
+}
 
 /** A command's result as one self-contained HTML page. The plotting packages load at the first call. */
 export async function report(options: ReportOptions): Promise<string> {
@@ -30,5 +42,11 @@ export async function report(options: ReportOptions): Promise<string> {
     throw new InputError(`a report's command: expected one of ${COMMAND_NAMES.join(", ")}, found "${name}"`);
   const { command }: { command: Command } = await COMMANDS[name]();
   const [{ body }, { page }] = await Promise.all([command.report(), import("../present/page/page.js")]);
-  return page(name, body(result as never), { ...result, warnings }, run);
+  const { date, currency } = headingOf(result, run);
+  const { title, content } = body({ ...result, currency } as never);
+  const heading = {
+    title: options.title ?? title,
+    details: [options.title && title, date, currency && `in ${currency}`],
+  };
+  return page(name, heading, content, { ...result, warnings }, run);
 }

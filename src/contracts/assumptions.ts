@@ -1,6 +1,6 @@
 /** A contract under other assumptions than its trade's. */
 import { ignoresRates, type Contract, type Policy, type Rule } from "./contract.js";
-import { netOfMovers } from "./decrements.js";
+import { netOfMovers, withdrawn } from "./decrements.js";
 
 export interface Assumptions {
   /** Multiplies each speed that does not react to rates, as a supervisor does. */
@@ -9,6 +9,8 @@ export interface Assumptions {
   readonly refinancing?: number;
   readonly turnover?: number;
   readonly defaults?: number;
+  /** Multiplies the share of a term deposit that is withdrawn. */
+  readonly withdrawal?: number;
   /** Each is added to the trade's own. */
   readonly spread?: number;
   readonly mortgageSpread?: number;
@@ -37,6 +39,8 @@ export function underAssumptions(given: Contract, assumed: Assumptions | undefin
   const { rights, movers, defaults, makeWhole } = given;
   const { speed = 1, turnover = 1, mortgageSpread = 0 } = assumed;
   let contract = assumed.spread ? { ...given, spread: given.spread + assumed.spread } : given;
+  if (given.withdrawal && (assumed.withdrawal ?? 1) !== 1)
+    contract = withdrawn(contract, { ...given.withdrawal, share: times(assumed.withdrawal!, given.withdrawal.share) });
   const policy = rights && policyUnder(rights.policy, assumed);
   if (policy !== rights?.policy) contract = { ...contract, rights: { ...rights!, policy: policy! } };
   if (makeWhole && mortgageSpread) contract = { ...contract, makeWhole: { spread: makeWhole.spread + mortgageSpread } };

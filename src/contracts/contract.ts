@@ -18,6 +18,8 @@ export interface Contract {
   readonly periods: Periods;
   /** Each period's fixed rate or strike, as simple interest. An adjustable loan's are as quoted, and hold until a reset. */
   readonly rates: readonly number[];
+  /** Those are over today's one-month rate, as in the options that a deposit's rate is made of. */
+  readonly overMonthRate?: true;
   /** What a servicer keeps of that rate. */
   readonly fee: number;
   readonly floating?: FloatingLeg;
@@ -30,6 +32,8 @@ export interface Contract {
   /** The ways of leaving that are no right. Each takes a share of the balance. */
   readonly movers?: Movers;
   readonly defaults?: Defaults;
+  /** Of a term deposit's two parts: the `share` that is withdrawn, whether this is that part, and the whole's balances. */
+  readonly withdrawal?: { readonly share: number; readonly leaves: boolean; readonly balances: readonly number[] };
   /** The part of its cash that is held, if that is not all. */
   readonly strip?: StripKind;
   /** Its rights cost at least what the rest of the fixed period is worth, on the curve plus this spread. */
@@ -151,7 +155,14 @@ export interface Renewal {
   readonly perYear: number;
   readonly margin: number;
   /** A sight deposit keeps its `rate` while the market stands still, in place of a margin, and stops at a floor. */
-  readonly deposit?: { readonly rate: number; readonly floor: number };
+  readonly deposit?: { readonly rate: number; readonly floor: number; readonly passThrough?: PassThrough };
+}
+
+/** The shares of a rise and of a fall in the one-month rate that a deposit's rate follows, so many months later. */
+export interface PassThrough {
+  readonly up: number;
+  readonly down: number;
+  readonly lagMonths: number;
 }
 
 export function isDelayed({ payTimes, bounds }: Periods): boolean {

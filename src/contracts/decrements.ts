@@ -78,3 +78,10 @@ export function heldPrice(contract: Contract, price: number): number {
 /** Whether a debt's flows are known today, but are not simply its schedule's less its rights'. */
 export const hasOwnRunOff = ({ kind, defaults, strip, movers }: Contract): boolean =>
   kind === "debt" && !!(defaults ?? strip ?? (movers && !movers.scheduled ? movers : undefined));
+
+/** One of a term deposit's two parts: what is withdrawn, or what stays. */
+export function withdrawn(contract: Contract, withdrawal: NonNullable<Contract["withdrawal"]>): Contract {
+  const part = withdrawal.leaves ? withdrawal.share : 1 - withdrawal.share;
+  const balances = withdrawal.balances.map((balance) => part * balance);
+  return { ...contract, withdrawal, periods: { ...contract.periods, balances } };
+}

@@ -53,6 +53,13 @@ export interface TradeTerms extends DateRules {
   readonly couponFloor?: number;
   /** The share of a sight deposit that stays, and runs off until its `maturity`. The rest leaves overnight. */
   readonly coreShare?: number;
+  /** The share of a rise in the one-month rate that a sight deposit's rate follows, and of a fall, if that differs. */
+  readonly passThrough?: number;
+  readonly passThroughDown?: number;
+  /** How late it follows, as a tenor. */
+  readonly passThroughLag?: string;
+  /** The share of a term deposit that is redeemed early, and leaves overnight. */
+  readonly withdrawal?: number;
   /** Which of the supervisor's caps apply to a sight deposit. */
   readonly depositCategory?: (typeof DEPOSIT_CATEGORIES)[number];
   /** Today if left out. For an option, the first exercise. */
@@ -135,6 +142,8 @@ export interface TradeTerms extends DateRules {
   readonly settlement?: (typeof SETTLEMENTS)[number];
   /** Trades with the same name net against each other in a default. */
   readonly nettingSet?: string;
+  /** Three capitals, such as `EUR`. It chooses among a run's `markets`. */
+  readonly currency?: string;
   /** The trade's label for totals by group. */
   readonly group?: string;
   readonly source?: Source;

@@ -10,7 +10,8 @@ import { parsePrepayment, type Prepayment } from "./prepayment-text.js";
 import { needsRule } from "./resolve/borrowers.js";
 import { cap, collar, corridor, floor } from "./resolve/caps.js";
 import type { DatedTerms, Resolver } from "./resolve/dated-terms.js";
-import { debt, defaultedLoan, floater, offerOf, sightDeposit } from "./resolve/debt.js";
+import { debt, defaultedLoan, floater, offerOf } from "./resolve/debt.js";
+import { sightDeposit, termDeposit } from "./resolve/deposits.js";
 import { amortisingSwap, bermudan, cancellableSwap, straddle, swap, swaption } from "./resolve/derivatives.js";
 import { NEVER, neverRefinances } from "./resolve/policy.js";
 import { floaterAdjusts, loanAdjusts } from "./resolve/terms.js";
@@ -52,7 +53,7 @@ const TYPES = {
   "cancellable-swap": { leg: "swap", resolve: cancellableSwap, right: "own", terms: EARLY_END },
   "floating-loan": { leg: "floating", resolve: floater, terms: CALLS },
   "floating-note": { leg: "floating", resolve: floater, right: "dated", terms: CALLS },
-  "term-deposit": { leg: "bond", resolve: debt },
+  "term-deposit": { leg: "bond", resolve: termDeposit },
   "sight-deposit": { leg: "bond", resolve: sightDeposit, parts: true },
 } as const satisfies Record<string, TypeRow>;
 
@@ -98,6 +99,7 @@ export const isRuled = (trade: Trade): boolean =>
 export const hasParts = (trade: Trade): boolean =>
   typeRow(trade.type).parts ??
   (trade.pullThrough !== undefined ||
+    !!trade.withdrawal ||
     ((trade.couponCap ?? trade.couponFloor) !== undefined && isFloater(trade.type) && !isAdjustable(trade)));
 
 /** When its last flow is due. */

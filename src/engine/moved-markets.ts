@@ -47,7 +47,7 @@ export class MovedMarkets {
   private build({ quotes, vol, shift, stress }: Move): Moved {
     let market = this.base;
     let spec = this.job.model;
-    if (quotes) market = { ...buildMarket(this.bumped(quotes)), cube: market.cube };
+    if (quotes) market = { ...buildMarket(this.bumped(quotes)), cube: market.cube, monthRate: market.monthRate };
     if (vol && market.cube) market = { ...market, cube: this.bumpedCube(market.cube, vol) };
     if (shift) market = shifted(market, shift, stress?.floor);
     if (shift?.vols && spec.sigma !== undefined) {

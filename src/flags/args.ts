@@ -34,7 +34,11 @@ function valueOf(flag: string, declaration: Declaration, text: string): unknown 
 
 /** The flags that were given. Every value arrives as text, so that each mistake gets a message naming its flag. */
 export class Args {
-  constructor(readonly given: Readonly<Record<string, unknown>>) {}
+  /** `configs` are the flags of each config that a command compares, by the flag that names it. */
+  constructor(
+    readonly given: Readonly<Record<string, unknown>>,
+    readonly configs: Readonly<Record<string, Args>> = {},
+  ) {}
 
   has(flag: string): boolean {
     return this.given[flag] !== undefined;

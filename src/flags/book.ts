@@ -1,4 +1,6 @@
 /** From the flags of a command that values a whole book to the library's options. */
+import { led, type CurrencyMarket } from "../book/currencies.js";
+import { InputError } from "../errors.js";
 import { CHECKED } from "../book/book-stream.js";
 import type { RevalueOptions, TradeStream } from "../book/options.js";
 import { SHOCK_OPTIONS } from "../book/scenarios.js";
@@ -13,7 +15,8 @@ import { NODE } from "../node/platform.js";
 import { readersFor, streamOnThreads } from "../node/reader-threads.js";
 import { expectOption, text } from "../options/declare.js";
 import type { Args } from "./args.js";
-import { bookFiles, readFlag, readOptionsOf } from "./inputs.js";
+import { OWN_OPTIONS } from "./flags.js";
+import { bookFiles, currencyArgs, marketOf, readFlag, readOptionsOf } from "./inputs.js";
 
 export const GROUP_FLAG = { groupBy: text({ help: "Give totals by this column of the portfolio" }) };
 
@@ -21,7 +24,7 @@ export const GROUP_FLAG = { groupBy: text({ help: "Give totals by this column of
 const HELD = 20_000;
 
 /** `onRead` is shown the trades of a file before any is valued. */
-export function portfolioOf(
+function portfolioOf(
   args: Args,
   market: MarketData,
   example: readonly Trade[],
@@ -38,7 +41,7 @@ export function portfolioOf(
     if (held) return yield* held;
     let parts: (readonly Trade[])[] | undefined = [];
     let count = 0;
-    const shared = { ...readOptionsOf(args, "portfolio"), groupBy, market };
+    const shared = { ...readOptionsOf(args, "portfolio"), groupBy, market, severalCurrencies: args.has("markets") };
     const threads = threadCount(args.options({ threads: ENGINE_OPTIONS.threads }), NODE);
     const ids = new BookIds();
     for (const { file, options } of partsOf(files, shared)) {
@@ -54,6 +57,32 @@ export function portfolioOf(
   };
   CHECKED.add(stream);
   return stream;
+}
+
+/** The run's market, or each currency's. */
+export async function marketsOf(args: Args): Promise<Pick<RevalueOptions, "market" | "markets">> {
+  if (!args.has("markets")) return { market: await marketOf(args) };
+  const markets: Record<string, CurrencyMarket> = {};
+  for (const [currency, own] of currencyArgs(args)) {
+    if (!own.has("curve")) throw new InputError(`markets: ${currency} needs a curve`);
+    const { fx, ...options } = own.options(OWN_OPTIONS);
+    markets[currency] = { ...options, fx, shockSizes: shockSizesOf(own), market: await marketOf(own) };
+  }
+  const { market } = led<Pick<RevalueOptions, "market" | "markets" | "currency">>({
+    markets,
+    currency: args.text("currency")?.toUpperCase(),
+  });
+  return { market, markets };
+}
+
+/** The markets and the portfolio. */
+export async function bookOf(
+  args: Args,
+  example: readonly Trade[],
+  onRead?: Parameters<typeof portfolioOf>[3],
+): Promise<Pick<RevalueOptions, "market" | "markets" | "portfolio">> {
+  const { market, markets } = await marketsOf(args);
+  return { market, markets, portfolio: portfolioOf(args, market, example, onRead) };
 }
 
 export function shockSizesOf(args: Args): RevalueOptions["shockSizes"] {

@@ -36,6 +36,8 @@ export interface Command<Reported = never> {
   readonly options: Readonly<Record<string, Declarations>>;
   /** The flag whose value may follow the command's name alone. */
   readonly operand?: string;
+  /** The flags that each name a config of their own. The other flags override those files. */
+  readonly configs?: readonly string[];
   /** Shared options that change nothing here. They get a warning, so that one set of flags can serve a whole script. */
   readonly idle?: Declarations;
   /** It listens for SIGINT and SIGTERM itself, and ends in its own way. */

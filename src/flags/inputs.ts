@@ -1,4 +1,5 @@
 /** From the flags that name files to the library's options. */
+import { InputError } from "../errors.js";
 import { EXAMPLE_MARKET } from "../book/example.js";
 import { PORTFOLIO_NEEDED } from "../book/options.js";
 import type { Trade } from "../contracts/trade.js";
@@ -36,11 +37,29 @@ export function portfolioFiles(args: Args): PortfolioFile[] {
 
 const layouts = new WeakMap<Args, Layout>();
 
+/** A config's `markets`: each currency's own flags. */
+export function marketFlags({ given: { markets = {} } }: Args): [currency: string, own: Args["given"]][] {
+  if (typeof markets !== "object")
+    throw new InputError("--markets: give it in a config, as an object with a key for each currency");
+  return Object.entries(markets!);
+}
+
+/** Each currency's flags over the run's. One that has layout flags of its own is read by those alone. */
+export function currencyArgs(args: Args): [currency: string, own: Args][] {
+  return marketFlags(args).map(([currency, given]) => {
+    const all = new Args({ ...args.given, ...given });
+    const own = new Args(given);
+    layouts.set(all, layoutOf(Object.keys(layoutFlags(own)).length > 0 ? own : args));
+    return [currency, all];
+  });
+}
+
 /** The one record of which input took which of a run's layout flags. */
 export function layoutOf(args: Args): Layout {
   if (!layouts.has(args)) {
     const parts = portfolioFiles(args);
-    const given: Args["given"] = { ...args.given, portfolio: args.given.file ?? parts[0]?.file };
+    const inMarkets = Object.assign({}, ...marketFlags(args).map(([, own]) => own)) as Args["given"];
+    const given: Args["given"] = { ...inMarkets, ...args.given, portfolio: args.given.file ?? parts[0]?.file };
     const files = INPUTS.flatMap((input) => (namesFile(input, given[input]) ? [[input, given[input]]] : []));
     layouts.set(args, new Layout(layoutFlags(args), Object.fromEntries(files), args.has("file"), parts));
   }
@@ -94,5 +113,9 @@ export async function marketOf(args: Args): Promise<MarketData> {
 /** The whole of `--portfolio`, or with `--example` alone the trades of `example`. */
 export async function tradesOf(args: Args, market: MarketData, example: readonly Trade[]): Promise<readonly Trade[]> {
   if (args.switch("example") && !args.has("portfolio")) return example;
-  return readPortfolio(bookFiles(args), { ...readOptionsOf(args, "portfolio"), market });
+  return readPortfolio(bookFiles(args), {
+    ...readOptionsOf(args, "portfolio"),
+    market,
+    severalCurrencies: args.has("markets"),
+  });
 }

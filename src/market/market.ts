@@ -1,3 +1,4 @@
+import { monthRateAt } from "./curves/forward-rate.js";
 import { InputError, type Problem } from "../errors.js";
 import { interpolate } from "../math/interpolation.js";
 import { checked } from "../options/declare.js";
@@ -80,20 +81,36 @@ function accrualRate(timeline: Timeline, expiry: number, tenor: number): number 
   return accruals[0] / (bounds[1] - bounds[0]) || 1;
 }
 
-export function shifted(market: Market, { years, rates, vols }: MarketShift, floor?: RateFloor): Market {
+/** The integral of a shift of forward rates, where each month takes only the share that is in force at its start. */
+function phasedIn(whole: (t: number) => number, shareAt: (t: number) => number, until: number): (t: number) => number {
+  const months = Math.ceil(12 * until);
+  const since = (month: number, t: number): number => shareAt(month / 12) * (whole(t) - whole(month / 12));
+  const sums = [0];
+  for (let month = 0; month < months; month++) sums.push(sums[month] + since(month, (month + 1) / 12));
+  return (t) => {
+    const month = Math.max(0, Math.min(months, Math.floor(12 * t)));
+    return sums[month] + since(month, t);
+  };
+}
+
+export function shifted(market: Market, { years, rates, vols, phase }: MarketShift, floor?: RateFloor): Market {
   function shiftAt(t: number): number {
     const shift = interpolate(years, rates, t);
     if (!floor || !(t > 0)) return shift;
     const today = -Math.log(market.discountCurve.discount(t)) / t;
     return Math.max(shift, Math.min(0, Math.min(0, floor.start + floor.perYear * t) - today));
   }
-  const move = (base: Curve): Curve => ({ discount: (t) => base.discount(t) * Math.exp(-t * shiftAt(t)) });
+  const whole = (t: number): number => t * shiftAt(t);
+  const shareAt = (t: number): number => interpolate(phase!.years, phase!.shares, t);
+  const exponent = phase ? phasedIn(whole, shareAt, phase.years.at(-1)!) : whole;
+  const move = (base: Curve, by = exponent): Curve => ({ discount: (t) => base.discount(t) * Math.exp(-by(t)) });
   const moveVol = (vol: number, expiry: number): number =>
     vols ? Math.max(vol + interpolate(years, vols, expiry), 0) : vol;
   const { cube, capletVol } = market;
   const curve = move(market.curve);
   return {
     ...market,
+    ...(phase && { phased: { unmoved: market.curve, whole: move(market.curve, whole), shareAt } }),
     curve,
     discountCurve: market.discountCurve === market.curve ? curve : move(market.discountCurve),
     cube: cube && {
@@ -130,6 +147,7 @@ export function buildMarket(data: MarketData, shift?: MarketShift): Market {
   const market: Market = {
     ...curves,
     quoted: timelineOf(data).quoted,
+    monthRate: monthRateAt(curves.curve, 0, timelineOf(data).quoted),
     cube:
       points.length > 0
         ? buildCube(points, (expiry, tenor) => accrualRate(timelineOf(data), expiry, tenor))

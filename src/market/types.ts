@@ -111,6 +111,10 @@ export interface Market {
   /** The same object as `curve` unless a discount curve was given. */
   readonly discountCurve: Curve;
   readonly quoted: QuotedTerms;
+  /** The one-month rate before any move of the market, which deposits' rates were set at. */
+  readonly monthRate: number;
+  /** Under a shift that is phased in: `curve` under none and under the `whole` of it, and the share in force at each time. */
+  readonly phased?: { readonly unmoved: Curve; readonly whole: Curve; shareAt(years: number): number };
   readonly cube?: Cube;
   /** The normal volatility of a caplet, where flat cap volatilities were given. */
   readonly capletVol?: (expiry: number, strike: number) => number;
@@ -124,6 +128,8 @@ export interface MarketShift {
   readonly rates: readonly number[];
   /** Added to normal volatilities, by expiry. */
   readonly vols?: readonly number[];
+  /** The share of the rates' shift that is in force at each time, where it does not all come at once. */
+  readonly phase?: { readonly years: readonly number[]; readonly shares: readonly number[] };
 }
 
 /** A shifted zero rate stays above min(0, `start` + `perYear` · years), or above today's where that is lower. */

@@ -32,12 +32,15 @@ const withSortedKeys = (value: unknown): unknown =>
     ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
     : value;
 
+/** Neither tells one job from another: a stress's `withdrawal` follows from its shock and its `speed`. */
+const UNKEYED = ["source", "withdrawal"];
+
 /** Where an input was read from changes no digit, and nor does the order of its keys. */
 const digestOf = (value: unknown): string =>
-  digest(JSON.stringify(value, (key, inner: unknown) => (key === "source" ? undefined : withSortedKeys(inner))));
+  digest(JSON.stringify(value, (key, inner: unknown) => (UNKEYED.includes(key) ? undefined : withSortedKeys(inner))));
 
 /** Several times faster than a replacer, which counts on a million trades. */
-const tradeText = (trade: Trade): string => JSON.stringify({ ...trade, source: undefined });
+const tradeText = (trade: Trade): string => JSON.stringify({ ...trade, source: undefined, currency: undefined });
 
 function inputsOf({ market, model, settings, moves, measures, ...rest }: Job, portfolio: string): Manifest["inputs"] {
   const flags = Object.entries(settings).map(([name, value]) => [

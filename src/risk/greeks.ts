@@ -69,12 +69,18 @@ function curveBumps({ curve, discountCurve = [] }: MarketData): Bumps {
   };
 }
 
-function volBumps(market: MarketData, { sigma }: ModelSpec): Bumps {
+function volBumps(market: MarketData, { sigma }: Pick<ModelSpec, "sigma">): Bumps {
   const points = sigma === undefined ? cubePoints(market) : [];
   return {
     parallel: (size) => ({ shift: { years: [0], rates: [0], vols: [size] } }),
     buckets: points.map((point) => [`${point.expiry}x${point.tenor}`, (size) => ({ vol: { size, ...point } })]),
   };
+}
+
+export function bucketsOf(name: GreekName, market: MarketData, model: Pick<ModelSpec, "sigma">): string[] {
+  const bumps =
+    name === "vega" ? volBumps(market, model) : name === "delta" || name === "gamma" ? curveBumps(market) : undefined;
+  return bumps?.buckets.map(([bucket]) => bucket) ?? [];
 }
 
 /** First-order bumps keep the unbumped exercise rule, which is optimal to first order. Gamma's fit their own. */

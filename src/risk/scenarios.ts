@@ -10,6 +10,8 @@ import type { MarketShift } from "../market/types.js";
 export interface Scenario {
   readonly name: string;
   readonly shift: MarketShift;
+  /** The tenor over which the rates' shift builds up evenly, if it does not come at once. */
+  readonly ramp?: string;
   /** Each multiplies a yearly rate of every loan: its rule's, its movers' and its defaults'. */
   readonly multipliers?: Pick<Assumptions, "refinancing" | "turnover" | "defaults">;
 }

@@ -4,9 +4,10 @@ import { describe, expect, test } from "vitest";
 import { COMMAND_NAMES } from "../../src/commands/table.js";
 import { helpOf } from "../../src/cli/help.js";
 import { flagsOf, loadCommand, parse } from "../../src/cli/parse.js";
-import { ratepath } from "../support/cli.js";
+import { ratepath, scratch } from "../support/cli.js";
 import { parsed } from "../support/in-process.js";
 
+const file = scratch();
 const COMMANDS = await Promise.all(COMMAND_NAMES.map(loadCommand));
 
 /** Help wraps its lines where it likes. */
@@ -45,8 +46,14 @@ describe.each(COMMANDS.map((command) => [command.name, command] as const))("%s",
   });
 
   test("its examples use only flags that it has", async () => {
-    for (const [example] of command.examples)
-      expect((await parsed(name, ...example.split(" ").filter(Boolean))).command.name).toBe(name);
+    for (const [example] of command.examples) {
+      // A config is read as the line is parsed.
+      const words = example
+        .split(" ")
+        .filter(Boolean)
+        .map((word) => (command.configs && word.endsWith(".json") ? file(word, "{}") : word));
+      expect((await parsed(name, ...words)).command.name).toBe(name);
+    }
   });
 });
 

@@ -32,6 +32,8 @@ const CALLS = {
   revalue: { ...MODEL, portfolio: [bond()] },
   cashflows: { ...MODEL, portfolio: [bond()], by: "year" },
   irrbb: { ...MODEL, portfolio: [bond()], currency: "EUR", tier1: 1 },
+  income: { ...MODEL, portfolio: [bond()] },
+  explain: { from: { ...MODEL, portfolio: [bond()] }, to: { ...MODEL, portfolio: [bond({ rate: 0.05 })] } },
   exposure: { ...SMALL, portfolio: [bond()], hazard: 0.01, step: "1Y" },
   hedge: { ...SMALL, portfolio: [mortgage({ maturity: "6M", prepayment: "cpr:5" })], with: "swaps", greeks: [] },
   fairRate: { ...MODEL, term: "2Y" },

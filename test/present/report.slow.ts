@@ -30,6 +30,9 @@ const FILES = {
       ...history.dates.map((date, i) => `${date},${history.rates[i].map((rate) => (100 * rate).toFixed(4))}`),
     ].join("\n"),
   ),
+  SWAPS: file("swaps.csv", "id,type,side,notional,maturity\ns,swap,payer,1e4,3Y\n"),
+  BEFORE: file("before.json", '{"portfolio": "loan.csv", "curve": "curve.csv", "sigma": 0.01}'),
+  AFTER: file("after.json", '{"portfolio": "loan.csv", "curve": "curve.csv", "sigma": 0.012}'),
   RECORDS: file("records.csv"),
   NEW: file("new"),
 };
@@ -79,6 +82,17 @@ const REPORTS = {
     "Economic value",
     "Net interest",
     "reprices",
+  ],
+  [`income --portfolio LOAN ${MARKET} ${ENGINE} --group-by type --scenarios irrbb --earnings-at-risk`]: [
+    "Income",
+    "by group",
+  ],
+  [`explain --from BEFORE --to AFTER ${ENGINE} --group-by type`]: ["From start to end"],
+  [`hedge --portfolio LOAN ${MARKET} ${ENGINE} --using SWAPS --loss-limit 1e4 --target greeks`]: [
+    ", unhedged",
+    ", hedged",
+    "Shocks, unhedged",
+    "Shocks, hedged",
   ],
   "synthetic-loans --count 2000 --months 6 --out RECORDS": [],
   "fit-prepayment --loans RECORDS --bin-count 12": ["against the incentive", "all the loans"],

@@ -168,11 +168,15 @@ describe("every term that is given changes the result, or is refused, or is said
     strip: "interest",
     mortgageRateTenor: "10Y",
     mortgageRateLagMonths: 6,
+    passThrough: 0.5,
+    passThroughDown: 0.5,
+    passThroughLag: "3M",
+    withdrawal: 0.1,
   };
 
   test("the list here has every term", () => {
     const always = ["id", "type", "notional", "rate", "start", "maturity", "group"];
-    const ofNoValue = ["depositCategory", "settlement", "nettingSet", "renewalMargin", "exDividendDays"];
+    const ofNoValue = ["depositCategory", "settlement", "nettingSet", "renewalMargin", "exDividendDays", "currency"];
     expect([...Object.keys(TERMS), ...always, ...ofNoValue].sort()).toEqual(Object.keys(FIELDS).sort());
   });
 
@@ -263,8 +267,8 @@ describe("every term that is given changes the result, or is refused, or is said
     const silent: string[] = [];
     for (const [flag, more] of Object.entries(OPTIONS)) {
       const after = await run(more);
-      if (!after.unused?.includes(flag) && JSON.stringify(after.trades) === JSON.stringify(before.trades))
-        silent.push(flag);
+      const [was, is] = [before, after].map(({ trades, currency }) => JSON.stringify([trades, currency]));
+      if (!after.unused?.includes(flag) && was === is) silent.push(flag);
     }
     expect(silent).toEqual([]);
   });

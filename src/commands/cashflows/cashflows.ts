@@ -1,12 +1,14 @@
 import { yieldToEventLoop } from "../../../kernels/event-loop.js";
-import { CHECKED } from "../../book/book-stream.js";
+import { restated } from "../../book/book-stream.js";
+import { currencyOf, expectOneClock, runsOf } from "../../book/currencies.js";
+import { pastItsReset } from "../../contracts/restated.js";
+import { buildMarket } from "../../market/market.js";
 import { bucketsBy, type Bucket, type BUCKETINGS } from "../../book/buckets.js";
-import type { BookFlows } from "../../book/flows.js";
-import type { TradeStream } from "../../book/options.js";
+import type { BookSums } from "../../book/sums.js";
 import type { ScenarioResult } from "../../book/scenarios.js";
-import { valueBook, type RevalueResult } from "../../book/value-book.js";
+import { runFiguresOf, sumBook, type RunFigures } from "../../book/value-book.js";
 import { endOf, legOf, type Trade } from "../../contracts/trade.js";
-import { bucketCount, estimateOf, gapsOnPaths, RUN_OFF, type FlowColumn } from "../../engine/flows/table.js";
+import { bucketCount, estimateOf, RUN_OFF, type FlowColumn } from "../../engine/flows/table.js";
 import { expectPaths } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { InputError } from "../../errors.js";
@@ -50,10 +52,8 @@ interface Flows extends WithErrors<"shortfall"> {
 type Group = Flows & { readonly name: string; readonly count: number };
 type Bucketed = Omit<Flows, "value" | "standardError">;
 
-export interface CashflowsResult
-  extends
-    Flows,
-    Pick<RevalueResult, "model" | "backend" | "paths" | "seed" | "count" | "pool" | "unused" | "timing" | "warnings"> {
+export interface CashflowsResult extends Flows, RunFigures {
+  readonly view?: NonNullable<CashflowsOptions["view"]>;
   readonly by: (typeof BUCKETINGS)[number];
   /** In words, what the amounts are expected under. */
   readonly measure: string;
@@ -64,21 +64,23 @@ export interface CashflowsResult
 const MEASURE =
   "Prepayments and calls are expected under the pricing measure, which rolls a bond from each of a trade's rights to the next. Floating coupons and options' payoffs are stated at their forward values.";
 
+const LIQUIDITY =
+  "A loan runs past its reset to its maturity, at the market's rate and its renewal margin, so the value is not quite revalue's.";
+
 /** `every` keeps the buckets that follow the last flow. */
 function bucketed(
-  flows: BookFlows,
+  sums: BookSums,
   market: number,
   group: string | undefined,
   buckets: readonly Bucket[],
   every: boolean,
 ): Bucketed {
-  const total = flows.total(market, group);
-  const { assets, liabilities } = flows.bySide(market, group);
+  const total = sums.flows(market, group);
+  const { assets, liabilities } = sums.flowsBySide(market, group);
   const [estimate, later] = [exactly(0), exactly(0)];
   const read = (k: number, column: FlowColumn, sum = total): Estimate => estimateOf(sum, k, column, estimate);
   const isUsed = (k: number): boolean => PAID.some((column) => read(k, column).some((amount) => amount !== 0));
   const count = every ? buckets.length : buckets.slice(0, bucketCount(total)).findLastIndex((_, k) => isUsed(k)) + 1;
-  const onPaths = gapsOnPaths(total, flows.paths);
   const backwards = buckets.slice(0, count).map((_, back): FlowBucket => {
     const k = count - 1 - back;
     const meanOf = (column: FlowColumn, sum = total): number => summarise(read(k, column, sum)).value;
@@ -87,9 +89,7 @@ function bucketed(
     );
     const balance = summarise(later);
     for (const column of RUN_OFF) addScaled(later, read(k, column), 1);
-    const ends = (["lowRates", "highRates"] as const).map(
-      (column, i) => balance.value + meanOf(column) + (onPaths[k]?.[i] ?? 0),
-    );
+    const ends = (["lowRates", "highRates"] as const).map((column) => balance.value + meanOf(column));
     const [prepaying, exposed] = (["prepaying", "exposed"] as const).map(
       (column) => meanOf(column, assets) - meanOf(column, liabilities),
     );
@@ -142,24 +142,17 @@ function bucketCounter(ends: readonly number[], timeline: Timeline, every: boole
   };
 }
 
-/** The same trades without their prices. `onPriced` is told of each that had one. */
-function unpriced(portfolio: CashflowsOptions["portfolio"], onPriced: () => void): CashflowsOptions["portfolio"] {
-  function strip(trades: readonly Trade[]): readonly Trade[] {
-    if (!Array.isArray(trades) || trades.every((trade) => trade?.price === undefined)) return trades;
-    onPriced();
-    return trades.map((trade) => trade && { ...trade, price: undefined });
-  }
-  if (typeof portfolio !== "function") return strip(portfolio);
-  const stream: TradeStream = async function* () {
-    for await (const trades of portfolio()) yield strip(trades);
-  };
-  if (CHECKED.has(portfolio)) CHECKED.add(stream);
-  return stream;
+/** Follows each trade past its reset, in its own currency's market. */
+function liquidityView(given: CashflowsOptions): (trade: Trade) => Trade {
+  const curves = new Map(runsOf(given).map(({ currency, options }) => [currency, buildMarket(options.market).curve]));
+  const timeline = timelineOf(given.market);
+  return (trade) => pastItsReset(trade, timeline, curves.get(given.markets && currencyOf(trade, given))!);
 }
 
 /** A book's expected flows by bucket of time, from the paths and exercise rules that value it. */
 export async function cashflows(given: CashflowsOptions, platform: Platform): Promise<CashflowsResult> {
-  const { by, market, model, portfolio, scenarios = [] } = checked(CASHFLOWS_OPTIONS, given);
+  const { by, view, market, model, scenarios = [] } = checked(CASHFLOWS_OPTIONS, given);
+  expectOneClock(given);
   expectPaths(model, "cash flows");
   const timeline = timelineOf(market);
   const buckets = bucketsBy(by, timeline);
@@ -167,28 +160,26 @@ export async function cashflows(given: CashflowsOptions, platform: Platform): Pr
   const every = by === "basel";
   const under = scenarios === "irrbb" ? SHOCK_NAMES : scenarios.map(({ name }) => name);
   let priced = false;
-  let flows: BookFlows;
-  const valued = await valueBook(
-    { ...given, portfolio: unpriced(portfolio, () => (priced = true)), onTrades: () => {} },
-    platform,
-    {
-      ends,
-      ranges: true,
-      under,
-      onTerms: bucketCounter(ends, timeline, every),
-      onFlows: (found) => (flows = found),
-    },
-  );
+  const viewed = view === "liquidity" ? liquidityView(given) : undefined;
+  const portfolio = restated(given, (trade) => {
+    priced ||= trade.price !== undefined;
+    const unpriced = trade.price === undefined ? trade : { ...trade, price: undefined };
+    return viewed?.(unpriced) ?? unpriced;
+  });
+  const { result: valued, sums } = await sumBook({ ...given, portfolio, onTrades: () => {} }, platform, {
+    flows: { ends, ranges: true, under, onTerms: bucketCounter(ends, timeline, every) },
+  });
 
-  const bucketsOf = (place: number, group?: string): Bucketed => bucketed(flows, place, group, buckets, every);
+  const bucketsOf = (place: number, group?: string): Bucketed => bucketed(sums, place, group, buckets, every);
   const groups: Group[] = [];
   for (const { name, count, value, standardError } of valued.groups ?? []) {
     await yieldToEventLoop(platform.signal);
     groups.push({ name, count, value, standardError, ...bucketsOf(0, name) });
   }
-  const { backend, paths, seed, count, total, pool, unused, warnings } = valued;
+  const { total, warnings } = valued;
   return {
-    ...{ model: valued.model, backend, paths, seed, count, by, measure: MEASURE },
+    ...runFiguresOf(valued),
+    ...{ by, view, measure: viewed ? `${MEASURE} ${LIQUIDITY}` : MEASURE },
     value: total.value,
     standardError: total.standardError,
     ...bucketsOf(0),
@@ -196,8 +187,6 @@ export async function cashflows(given: CashflowsOptions, platform: Platform): Pr
     ...(valued.scenarios && {
       scenarios: valued.scenarios.map((scenario, i) => ({ ...scenario, ...bucketsOf(i + 1) })),
     }),
-    ...(pool && { pool }),
-    ...(unused && { unused }),
     warnings: [
       ...warnings,
       ...(priced ? ["cash flows are taken at each trade's spread_bp, so price is not used"] : []),

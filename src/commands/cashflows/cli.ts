@@ -1,10 +1,9 @@
 import { EXAMPLE_BANK } from "../../book/example.js";
 import { RUN_OPTIONS } from "../../book/options.js";
 import type { Args } from "../../flags/args.js";
-import { GROUP_FLAG, portfolioOf, scenariosOf } from "../../flags/book.js";
+import { bookOf, GROUP_FLAG, scenariosOf } from "../../flags/book.js";
 import type { Command, Output } from "../../flags/command.js";
 import { exampleFlag, PRICING_HEADINGS } from "../../flags/flags.js";
-import { marketOf } from "../../flags/inputs.js";
 import { recordTable, type ResultTable } from "../../io/writers/table.js";
 import { plusMinus } from "../../math/figure-text.js";
 import { NODE } from "../../node/platform.js";
@@ -47,13 +46,11 @@ const flowText = (result: CashflowsResult): string =>
   );
 
 async function run(args: Args): Promise<Output<CashflowsResult>> {
-  const market = await marketOf(args);
   const result = await cashflows(
     {
       ...args.options(CASHFLOWS_OPTIONS),
+      ...(await bookOf(args, EXAMPLE_BANK)),
       ...(await scenariosOf(args)),
-      market,
-      portfolio: portfolioOf(args, market, EXAMPLE_BANK),
       onPhase: phases("reading trades", "valuing trades"),
       onNotice: warn,
     },

@@ -7,6 +7,10 @@ import { word, type Given } from "../../options/declare.js";
 export const FLOW_OPTIONS = {
   portfolio: BOOK_OPTIONS.portfolio,
   by: word(BUCKETINGS, { help: "The buckets", default: "year" }),
+  view: word(["repricing", "liquidity"], {
+    help: "Whether a loan ends at its reset, or runs to its maturity",
+    default: "repricing",
+  }),
   scenarios: SCENARIO_OPTIONS.scenarios,
   ...SHOCK_OPTIONS,
 };

@@ -30,7 +30,7 @@ const sumOf = (buckets: readonly FlowBucket[], column: keyof typeof FLOWS | "def
   buckets.reduce((sum, bucket) => sum + bucket[column], 0);
 
 export function body(result: CashflowsResult): Body {
-  const { buckets, by, groups = [], scenarios = [] } = result;
+  const { buckets, by, groups = [], scenarios = [], currency = "currency" } = result;
   // The supervisor's buckets are uneven, so they stand side by side under their names.
   const even = by !== "basel";
   const places = buckets.map(({ name }, k) => [k + 1, name] as const);
@@ -41,7 +41,7 @@ export function body(result: CashflowsResult): Body {
     ...own.map((bucket, k) => ({ x: endOf(bucket, k), y: bucket.balance })),
   ];
   const [{ y: opening }] = runOff(buckets);
-  const y = { label: "Balance (currency)", zero: true };
+  const y = { label: `Balance (${currency})`, zero: true };
   const lines = (
     title: string,
     named: readonly { name: string; value: number; buckets: readonly FlowBucket[] }[],
@@ -117,7 +117,7 @@ export function body(result: CashflowsResult): Body {
             title: "Flows in each bucket",
             size: "wide",
             x,
-            y: { label: "Received, less paid (currency)", zero: true },
+            y: { label: `Received, less paid (${currency})`, zero: true },
             series: stacked(flows),
           }),
           lines("Run-off by group", groups),

@@ -1,12 +1,13 @@
+import { marketsOf } from "../../flags/book.js";
 import { EXAMPLE_BOOK } from "../../book/example.js";
 import { COLLATERAL_OPTIONS } from "../../exposure/terms.js";
 import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
 import { exampleFlag, PRICING_HEADINGS } from "../../flags/flags.js";
-import { marketOf, readFlag, tradesOf } from "../../flags/inputs.js";
+import { readFlag, tradesOf } from "../../flags/inputs.js";
 import { readNettingSets } from "../../io/readers/netting-sets.js";
 import { recordTable } from "../../io/writers/table.js";
-import { percent } from "../../math/figure-text.js";
+import { fixed, percent } from "../../math/figure-text.js";
 import { NODE } from "../../node/platform.js";
 import { largestOf } from "../../present/page/blocks.js";
 import { engineText, paragraphs } from "../../present/terminal.js";
@@ -18,12 +19,13 @@ import { profileTable, setTable, tradeTable } from "./tables.js";
 const SHOWN = { dates: 16, trades: 12 };
 
 function exposureText(result: ExposureResult): string {
-  const { nettingSets, quantile } = result;
+  const { nettingSets, quantile, total } = result;
   const [{ profile }] = nettingSets;
   const stride = Math.ceil(profile.length / SHOWN.dates);
   const trades = nettingSets.flatMap((set) => set.trades);
   return paragraphs(
     setTable(result),
+    total && `In all, in ${result.currency}: a CVA of ${fixed(total.cva, 0)}, and a DVA of ${fixed(total.dva, 0)}.`,
     nettingSets.length === 1 && profileTable(profile.filter((_, k) => k % stride === 0)),
     tradeTable(largestOf(trades, SHOWN.trades, ({ meanEpe }) => meanEpe)),
     `EPE and ENE are discounted, and PFE is the ${percent(quantile, 1)} quantile. --out, --json or --report gives every date and trade.`,
@@ -33,12 +35,12 @@ function exposureText(result: ExposureResult): string {
 
 async function run(args: Args): Promise<Output<ExposureResult>> {
   const options = args.options(EXPOSURE_OPTIONS);
-  const market = await marketOf(args);
+  const { market, markets } = await marketsOf(args);
   const portfolio = await tradesOf(args, market, EXAMPLE_BOOK);
   const nettingSets = await readFlag(args, "netting-sets", readNettingSets);
-  const result = await exposure({ ...options, market, portfolio, nettingSets }, NODE);
-  const rows = result.nettingSets.flatMap(({ name, profile }) =>
-    profile.map((point) => ({ nettingSet: name, ...point })),
+  const result = await exposure({ ...options, market, markets, portfolio, nettingSets }, NODE);
+  const rows = result.nettingSets.flatMap(({ name, currency, profile }) =>
+    profile.map((point) => ({ nettingSet: name, ...point, ...(currency && { currency }) })),
   );
   return { result, table: () => recordTable("profile", rows), text: () => exposureText(result) };
 }

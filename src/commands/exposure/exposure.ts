@@ -1,3 +1,5 @@
+import { currencyOf, reportingCurrency, runsOf } from "../../book/currencies.js";
+import { groupsOf } from "../../math/groups.js";
 import type { Device } from "../../../kernels/device.js";
 import { Misses, missOn } from "../../book/diagnostics.js";
 import { valueBook } from "../../book/value-book.js";
@@ -30,6 +32,9 @@ import { effectiveEpe, notableDrift, weighted, type NettingSetExposure } from ".
 export interface ExposureResult extends Timed {
   readonly model: ModelName;
   readonly backend: BackendName;
+  readonly currency?: string;
+  /** Under `markets`: the sets' figures, converted and added. */
+  readonly total?: Pick<NettingSetExposure, "value" | "cva" | "dva">;
   /** Rounded up to whole blocks. */
   readonly paths: number;
   readonly seed: number;
@@ -136,8 +141,7 @@ function warningsOn(options: Options, sets: readonly Counterparty[], results: re
   return cases.flatMap(([found, message]) => (found.length > 0 ? message(firstOf(found)) : []));
 }
 
-/** Simulates a model for each netting set, and gives its exposure through time. */
-export async function exposure(given: ExposureOptions, platform: Platform): Promise<ExposureResult> {
+async function exposureInOneMarket(given: ExposureOptions, platform: Platform): Promise<ExposureResult> {
   const options = checked(EXPOSURE_OPTIONS, given);
   const { portfolio, market: data, quantile } = options;
   expectPaths(options.model, "exposure");
@@ -170,6 +174,7 @@ export async function exposure(given: ExposureOptions, platform: Platform): Prom
   return {
     model: spec.name,
     backend: run.backend,
+    ...(alone.currency && { currency: alone.currency }),
     paths: GROUPS * blocks * points,
     seed: settings.seed,
     quantile,
@@ -181,5 +186,41 @@ export async function exposure(given: ExposureOptions, platform: Platform): Prom
       ...misses.warnings("Each set's model is fitted to the mean of its trades' swaptions"),
       ...warningsOn(options, sets, nettingSets),
     ],
+  };
+}
+
+/** Simulates a model for each netting set, and gives its exposure through time. A set stays in one currency. */
+export async function exposure(given: ExposureOptions, platform: Platform): Promise<ExposureResult> {
+  if (given.markets === undefined || !given.portfolio?.length) return exposureInOneMarket(given, platform);
+  const runs = runsOf(given);
+  const warnings = new Set<string>();
+  const homes = new Map<string | undefined, string>();
+  const books = groupsOf(given.portfolio, (trade) => {
+    const { nettingSet, source } = trade ?? {};
+    const currency = currencyOf(trade, given, (text) => warnings.add(text));
+    const home = homes.get(nettingSet) ?? currency;
+    homes.set(nettingSet, home);
+    if (nettingSet === undefined || home === currency) return currency;
+    throw new InputError({
+      ...source,
+      column: "netting_set",
+      message: `${nettingSet} has trades in ${home} and in ${currency}, and a netting set stays in one currency: split it`,
+    });
+  });
+  const results: (ExposureResult & { fx: number })[] = [];
+  for (const { currency, fx, options } of runs.filter(({ currency }) => books.has(currency!))) {
+    const nettingSets = given.nettingSets?.filter(({ name }) => (homes.get(name) ?? currency) === currency);
+    const own = await exposureInOneMarket({ ...options, nettingSets, portfolio: books.get(currency!)! }, platform);
+    own.warnings.forEach((text) => warnings.add(`${currency}: ${text}`));
+    results.push({ ...own, fx, nettingSets: own.nettingSets.map((set) => ({ ...set, currency })) });
+  }
+  const added = (figure: "value" | "cva" | "dva"): number =>
+    sumOf(results.flatMap(({ fx, nettingSets }) => nettingSets.map((set) => fx * set[figure])));
+  const { model, backend, paths, seed, quantile } = results[0];
+  return {
+    ...{ model, backend, currency: reportingCurrency(given), paths, seed, quantile },
+    total: { value: added("value"), cva: added("cva"), dva: added("dva") },
+    nettingSets: results.flatMap(({ nettingSets }) => nettingSets),
+    warnings: [...warnings],
   };
 }

@@ -1,3 +1,4 @@
+import { CURRENCY_OPTIONS } from "../../book/currencies.js";
 import { PORTFOLIO_NEEDED } from "../../book/options.js";
 import type { Trade } from "../../contracts/trade.js";
 import { PRICING_OPTIONS, SIMULATED } from "../../engine/options.js";
@@ -16,6 +17,7 @@ export const PROFILE_OPTIONS = {
     help: "The trades. A column netting_set groups them",
     needed: PORTFOLIO_NEEDED,
   }),
+  ...CURRENCY_OPTIONS,
   step: tenor({
     help: "The time between the profile's dates. By default they are at most 3M apart, and closer where a CVA needs it",
   }),

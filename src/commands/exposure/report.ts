@@ -20,21 +20,21 @@ import { peakOf, profileTable, setTable, tradeTable } from "./tables.js";
 /** Those that get a section, and those that get a bar. */
 const MOST = { sets: 12, trades: 15 };
 
-function setSection(set: NettingSetExposure, quantile: number, alone: boolean): Content {
-  const { profile, collateral } = set;
+function setSection(set: NettingSetExposure, quantile: number, alone: boolean, reported: string): Content {
+  const { profile, collateral, currency = reported } = set;
   const line = (name: string, figure: "epe" | "ene" | "pfe", look: number): Series => ({
     name,
     look,
     points: profile.map((point) => ({ x: point.time, y: point[figure], error: point[`${figure}Error`] })),
   });
   const x = { label: "Time (years)" };
-  const y = { label: "Exposure (currency)", zero: true };
+  const y = { label: `Exposure (${currency})`, zero: true };
   const trades = largestOf(set.trades, MOST.trades, ({ meanEpe }) => meanEpe);
   const parts = [...trades, ...(collateral ? [{ id: "Collateral", ...collateral }] : [])];
   const bars = (title: string, figure: "meanEpe" | "cva"): Content =>
     barChart({
       title,
-      label: "Contribution (currency)",
+      label: `Contribution (${currency})`,
       bars: parts.map((part) => ({
         name: part.id,
         value: part[figure],
@@ -75,13 +75,13 @@ function setSection(set: NettingSetExposure, quantile: number, alone: boolean): 
 }
 
 export function body(result: ExposureResult): Body {
-  const { nettingSets, quantile } = result;
+  const { nettingSets, quantile, currency = "currency" } = result;
   const shown = largestOf(nettingSets, MOST.sets, ({ meanEpe }) => meanEpe);
   return {
     title: "Exposure through time",
     content: [
       [htmlTable(setTable(result)), note(ERROR_NOTE)],
-      ...shown.map((set) => setSection(set, quantile, nettingSets.length === 1)),
+      ...shown.map((set) => setSection(set, quantile, nettingSets.length === 1, currency)),
       shown.length < nettingSets.length && note(`Only the ${MOST.sets} sets with the largest mean EPE are drawn.`),
     ],
   };

@@ -24,6 +24,8 @@ export interface TradeExposure extends WithErrors<"cva" | "meanEpe"> {
 /** `meanEpe` is the mean of `epe` over the set's life. */
 export interface NettingSetExposure extends WithErrors<"cva" | "dva" | "effectiveEpe" | "meanEpe"> {
   readonly name: string;
+  /** Under `markets`: the one that its figures are in. */
+  readonly currency?: string;
   readonly value: number;
   readonly profile: readonly ExposurePoint[];
   readonly trades: readonly TradeExposure[];

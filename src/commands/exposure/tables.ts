@@ -10,6 +10,7 @@ export const peakOf = ({ profile }: NettingSetExposure): ExposurePoint =>
 export const setTable = ({ nettingSets }: ExposureResult): Table =>
   tableOf<NettingSetExposure>(nettingSets, [
     ["netting set", ({ name }) => name],
+    ["currency", ({ currency }) => currency ?? ""],
     ["value", ({ value }) => fixed(value, 0)],
     ...money("CVA", "cva"),
     ...money("DVA", "dva"),

@@ -1,17 +1,23 @@
+import { EXAMPLE_BANK } from "../../book/example.js";
+import { RUN_OPTIONS } from "../../book/options.js";
+import { STRESS_OPTIONS } from "../../book/supervisor.js";
+import { bookOf, marketsOf, shockSizesOf } from "../../flags/book.js";
+import { poolText } from "../../present/tables.js";
 import type { Trade } from "../../contracts/trade.js";
 import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
 import { exampleFlag, PRICING_HEADINGS } from "../../flags/flags.js";
-import { marketOf, tradesOf } from "../../flags/inputs.js";
-import { rowTable, type ResultTable } from "../../io/writers/table.js";
+import { tradesOf } from "../../flags/inputs.js";
+import { readPortfolio } from "../../io/readers/book.js";
+import type { PartOptions } from "../../io/readers/portfolio.js";
+import { portfolioTable } from "../../io/writers/portfolio.js";
 import { fixed, plusMinus } from "../../math/figure-text.js";
-import { rounded } from "../../math/rounding.js";
 import { NODE } from "../../node/platform.js";
 import { tableOf, type Column } from "../../present/table.js";
-import { engineText, paragraphs, textTable } from "../../present/terminal.js";
-import { hedge, type HedgeResult } from "./hedge.js";
-import { HEDGE_OPTIONS, HEDGE_TERMS } from "./options.js";
-import { instrumentTable, riskTable } from "./tables.js";
+import { engineText, paragraphs, phases, textTable, warn } from "../../present/terminal.js";
+import { hedge, type BookHedgeResult, type HedgeResult } from "./hedge.js";
+import { HEDGE_OPTIONS, HEDGE_TERMS, USING_TERMS, type BookHedgeOptions } from "./options.js";
+import { instrumentTable, ladderTable, removedLines, riskTable } from "./tables.js";
 
 /** Our own illustration. */
 const EXAMPLE_LOAN: Trade = {
@@ -26,15 +32,32 @@ const EXAMPLE_LOAN: Trade = {
 /** The dates that a table shows; the JSON has them all. */
 const SHOWN = 32;
 
-function hedgePortfolio({ instruments }: HedgeResult): ResultTable {
-  const rows = instruments.map((trade) => [
-    ...[trade.id, trade.type, trade.side, trade.notional, rounded(100 * trade.rate, 14)],
-    ...[trade.start, trade.maturity, trade.frequency, trade.dayCount, trade.notice],
-    trade.notionalSchedule?.map(({ time, notional }) => `${time}:${notional}`).join("|"),
-  ]);
-  const header = "id,type,side,notional,rate_pct,start,maturity,frequency,day_count,notice,notional_schedule";
-  return { ...rowTable("portfolio", header.split(","), rows), source: instruments, whole: true };
-}
+const COLUMNS = [
+  "id",
+  "type",
+  "side",
+  "notional",
+  "rate",
+  "start",
+  "maturity",
+  "frequency",
+  "dayCount",
+  "notice",
+  "notionalSchedule",
+] as const;
+
+const bookHedgeText = (result: BookHedgeResult): string =>
+  paragraphs(
+    instrumentTable(result),
+    ...(result.currencies ?? [result]).flatMap((own) => [riskTable(own), ladderTable(own)]),
+    `Taken off: ${
+      removedLines(result)
+        .map((line) => line.join(" "))
+        .join(", ") || "nothing"
+    }.\n` + `The trades are worth ${fixed(result.cost)}, and dealing costs about ${fixed(result.dealingCost)}.`,
+    result.pool && poolText(result.pool),
+    `${result.model}, ${engineText(result)}`,
+  );
 
 function hedgeText(result: HedgeResult): string {
   const { profile, valueErrors } = result;
@@ -70,23 +93,45 @@ function hedgeText(result: HedgeResult): string {
   );
 }
 
-async function run(args: Args): Promise<Output<HedgeResult>> {
-  const options = args.options(HEDGE_OPTIONS);
-  const market = await marketOf(args);
-  const portfolio = await tradesOf(args, market, [EXAMPLE_LOAN]);
-  const greeks = options.greeks?.filter((name: string) => name !== "none");
-  const result = await hedge({ ...options, market, portfolio, greeks }, NODE);
-  return { result, table: () => hedgePortfolio(result), text: () => hedgeText(result) };
+async function inputsOf(args: Args): Promise<Partial<BookHedgeOptions>> {
+  const file = args.text("using");
+  if (file === undefined) {
+    const { market, markets } = await marketsOf(args);
+    return { market, markets, portfolio: await tradesOf(args, market, [EXAMPLE_LOAN]) };
+  }
+  const book = await bookOf(args, EXAMPLE_BANK);
+  const reading: PartOptions = { market: book.market, warn, mayLackRate: true, severalCurrencies: !!book.markets };
+  const using = await readPortfolio(file, reading);
+  return {
+    ...book,
+    using,
+    shockSizes: shockSizesOf(args),
+    onPhase: phases("reading trades", "valuing trades"),
+    onNotice: warn,
+  };
 }
 
-export const command: Command<HedgeResult> = {
-  summary: "Build a static hedge of swaps and swaptions for prepayable loans",
+async function run(args: Args): Promise<Output<HedgeResult | BookHedgeResult>> {
+  const options = args.options(HEDGE_OPTIONS);
+  const greeks = options.greeks?.filter((name: string) => name !== "none");
+  const result = await hedge({ ...options, ...(await inputsOf(args)), greeks } as BookHedgeOptions, NODE);
+  return {
+    result,
+    table: () => portfolioTable(result.instruments, COLUMNS),
+    text: () => ("target" in result ? bookHedgeText(result) : hedgeText(result)),
+  };
+}
+
+export const command: Command<HedgeResult | BookHedgeResult> = {
+  summary: "Hedge a whole book with given instruments, or each prepayable loan by itself",
   examples: [
     ["--example --with diagonal", "Hedge a ten-year bullet mortgage"],
     ["--portfolio loans.csv --curve curve.csv --vols vols.csv --out hedge.csv", "Write the hedge as a portfolio"],
+    ["--portfolio bank.csv --curve curve.csv --vols vols.csv --using swaps.csv", "Hedge the whole book in lots"],
   ],
   options: {
     Hedge: { ...HEDGE_TERMS, ...exampleFlag("a built-in illustrative loan and market") },
+    "The whole book": { ...USING_TERMS, ...STRESS_OPTIONS, ...RUN_OPTIONS },
     ...PRICING_HEADINGS,
   },
   run,

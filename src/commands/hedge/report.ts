@@ -1,9 +1,20 @@
+import { barChart } from "../../present/charts/bar-chart.js";
+import type { Content } from "../../present/page/markup.js";
 import { fixed } from "../../math/figure-text.js";
-import { ERROR_NOTE, ladders } from "../../present/charts/ladders.js";
+import { ERROR_NOTE, ladders, moneyBar } from "../../present/charts/ladders.js";
 import { lineChart, type Series } from "../../present/charts/line-chart.js";
-import { grid, headlines, htmlTable, note, section, withError, type Body } from "../../present/page/blocks.js";
-import type { HedgeResult } from "./hedge.js";
-import { instrumentTable, riskTable } from "./tables.js";
+import {
+  capitalised,
+  grid,
+  headlines,
+  htmlTable,
+  note,
+  section,
+  withError,
+  type Body,
+} from "../../present/page/blocks.js";
+import type { BookHedgeResult, HedgeResult } from "./hedge.js";
+import { instrumentTable, removedLines, riskTable } from "./tables.js";
 
 const x = { label: "Time (years)" };
 
@@ -20,9 +31,47 @@ const line = <Key extends string>(
   points: points.map((point) => ({ x: point.time, y: point[figure], error: error && point[error] })),
 });
 
-export function body(result: HedgeResult): Body {
-  const { profile, valueErrors, before, after } = result;
-  const hedged = ladders(after, ", hedged", before);
+function bookBody(result: BookHedgeResult): Body {
+  const { currency = "currency", currencies } = result;
+  return {
+    title: "Hedge of the whole book",
+    content: [
+      headlines(
+        ["Trades", fixed(result.instruments.length, 0), `dealing costs about ${fixed(result.dealingCost, 0)}`],
+        ...removedLines(result).map(([risk, share]) => [capitalised(risk), share, "taken off"] as const),
+      ),
+      section("Trades to enter", htmlTable(instrumentTable(result))),
+      ...(currencies ?? [{ ...result, currency }]).map((own) => {
+        const { before, after } = own;
+        const shocks = (figures: typeof before, title: string): Content =>
+          barChart({
+            title,
+            label: `Change in value (${own.currency})`,
+            reach: [before, after].flatMap(({ changes = {} }) => Object.values(changes)),
+            bars: Object.entries(figures.changes ?? {}).map(([name, change]) =>
+              moneyBar(name, change, figures.changeErrors![name]),
+            ),
+          });
+        const hedged = ladders(after, own.currency, ", hedged", before);
+        return section(
+          `Risk before and after${currencies ? `, ${own.currency}` : ""}`,
+          htmlTable(riskTable(own)),
+          grid(
+            ladders(before, own.currency, ", unhedged", after).map((chart, i) => [chart, hedged[i]]),
+            shocks(before, "Shocks, unhedged"),
+            shocks(after, "Shocks, hedged"),
+          ),
+          note(ERROR_NOTE),
+        );
+      }),
+    ],
+  };
+}
+
+export function body(result: HedgeResult | BookHedgeResult): Body {
+  if ("target" in result) return bookBody(result);
+  const { profile, valueErrors, before, after, currency = "currency" } = result;
+  const hedged = ladders(after, currency, ", hedged", before);
   return {
     title: `Static hedge: ${result.with}`,
     content: [
@@ -39,7 +88,7 @@ export function body(result: HedgeResult): Body {
           lineChart({
             title: "Outstanding notional",
             x,
-            y: { label: "Notional (currency)", zero: true },
+            y: { label: `Notional (${currency})`, zero: true },
             series: [
               line("The book's mean", 1, profile, "meanNotional", "standardError"),
               line("The hedge's swap", 0, profile, "swapNotional"),
@@ -48,7 +97,7 @@ export function body(result: HedgeResult): Body {
           lineChart({
             title: "Notional left open",
             x,
-            y: { label: "Root mean square (currency)", zero: true },
+            y: { label: `Root mean square (${currency})`, zero: true },
             series: [
               line("Linear hedge", 2, profile, "linearResidual", "linearResidualError"),
               line("This hedge", 0, profile, "residual", "residualError"),
@@ -58,7 +107,7 @@ export function body(result: HedgeResult): Body {
             title: "Value of the later payments on the open notional",
             size: "wide",
             x,
-            y: { label: "Mean value (currency)", zero: true },
+            y: { label: `Mean value (${currency})`, zero: true },
             series: [
               line("Unhedged", 1, valueErrors, "unhedged", "unhedgedError"),
               line("Linear hedge", 2, valueErrors, "linear", "linearError"),
@@ -70,7 +119,7 @@ export function body(result: HedgeResult): Body {
       section(
         "Risk before and after",
         htmlTable(riskTable(result)),
-        grid(ladders(before, ", unhedged", after).map((chart, i) => [chart, hedged[i]])),
+        grid(ladders(before, currency, ", unhedged", after).map((chart, i) => [chart, hedged[i]])),
       ),
       section("Trades to enter", htmlTable(instrumentTable(result))),
     ],

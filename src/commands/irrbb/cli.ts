@@ -1,18 +1,18 @@
+import { STRESS_OPTIONS } from "../../book/supervisor.js";
 import { EXAMPLE_BANK } from "../../book/example.js";
 import { RUN_OPTIONS } from "../../book/options.js";
 import type { Args } from "../../flags/args.js";
-import { portfolioOf, shockSizesOf } from "../../flags/book.js";
+import { bookOf, GROUP_FLAG, scenariosOf } from "../../flags/book.js";
 import type { Command, Output } from "../../flags/command.js";
 import { exampleFlag, PRICING_HEADINGS } from "../../flags/flags.js";
-import { marketOf } from "../../flags/inputs.js";
 import { recordTable } from "../../io/writers/table.js";
 import { plusMinus } from "../../math/figure-text.js";
 import { NODE } from "../../node/platform.js";
 import { poolText } from "../../present/tables.js";
 import { engineText, paragraphs, phases, warn } from "../../present/terminal.js";
 import { irrbb, type IrrbbResult } from "./irrbb.js";
-import { IRRBB_OPTIONS, STRESS_OPTIONS, TEST_OPTIONS } from "./options.js";
-import { appliedText, changeTable, gapTable, testTable } from "./tables.js";
+import { IRRBB_OPTIONS, TEST_OPTIONS } from "./options.js";
+import { appliedText, changeTable, gapTable, partsOf, splitTables, testTable } from "./tables.js";
 
 function irrbbText(result: IrrbbResult): string {
   const { income, tier1, pool } = result;
@@ -22,6 +22,7 @@ function irrbbText(result: IrrbbResult): string {
     changeTable("economic value", result.scenarios, tier1),
     `Net interest income over ${income.horizon}, on a constant balance sheet: ${plusMinus(income.value, income.standardError, 0)}`,
     changeTable("income", income.scenarios, tier1),
+    ...partsOf(result).flatMap(([kind, parts]) => splitTables(kind, parts)),
     gapTable(result),
     appliedText(result),
     pool && poolText(pool),
@@ -30,13 +31,11 @@ function irrbbText(result: IrrbbResult): string {
 }
 
 async function run(args: Args): Promise<Output<IrrbbResult>> {
-  const market = await marketOf(args);
   const result = await irrbb(
     {
       ...args.options(IRRBB_OPTIONS),
-      shockSizes: shockSizesOf(args),
-      market,
-      portfolio: portfolioOf(args, market, EXAMPLE_BANK),
+      ...(await bookOf(args, EXAMPLE_BANK)),
+      ...(await scenariosOf(args)),
       onPhase: phases("reading trades", "valuing trades"),
       onNotice: warn,
     },
@@ -52,7 +51,7 @@ export const command: Command<IrrbbResult> = {
     ["--portfolio bank.csv --curve curve.csv --vols vols.csv --rules eu --currency EUR --out irrbb.xlsx", "A workbook"],
   ],
   options: {
-    Test: { ...TEST_OPTIONS, ...exampleFlag("a built-in illustrative bank and market") },
+    Test: { ...TEST_OPTIONS, ...exampleFlag("a built-in illustrative bank and market"), ...GROUP_FLAG },
     Stresses: STRESS_OPTIONS,
     "Large books": RUN_OPTIONS,
     ...PRICING_HEADINGS,

@@ -1,10 +1,15 @@
+import { restated } from "../../book/book-stream.js";
 import { bucketsBy, type Bucket } from "../../book/buckets.js";
-import type { BookFlows } from "../../book/flows.js";
-import { sizesInBp, sizesOf, type ScenarioResult } from "../../book/scenarios.js";
+import { expectOneClock, inEachMarket } from "../../book/currencies.js";
+import { horizonIn, incomeIn } from "../../book/income.js";
+import type { RevalueOptions } from "../../book/options.js";
+import { sizesInBp, sizesOf, worstOf, type ScenarioResult } from "../../book/scenarios.js";
+import { changeIn, valueIn, type BookSums, type CurrencyValuation } from "../../book/sums.js";
+import { floorOf, INCOME_SHOCKS, RULES, stressesOf, TESTS } from "../../book/supervisor.js";
 import { unusedAmong } from "../../book/unused.js";
-import { valueBook, type RevalueResult } from "../../book/value-book.js";
-import { estimateOf, SIDES, type Side } from "../../engine/flows/table.js";
-import type { Stress } from "../../engine/job.js";
+import { runFiguresOf, sumBook, type RunFigures } from "../../book/value-book.js";
+import { withoutMargin } from "../../contracts/restated.js";
+import { estimateOf, SIDES, type FlowSum, type Side } from "../../engine/flows/table.js";
 import { expectPaths } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { timelineOf } from "../../market/dates/timeline.js";
@@ -17,9 +22,8 @@ import {
   type WithErrors,
 } from "../../methods/montecarlo/estimate.js";
 import { checked } from "../../options/declare.js";
-import { irrbbScenarios, SHOCK_NAMES, type ShockSizes } from "../../risk/scenarios.js";
+import { irrbbScenarios, SHOCK_NAMES, type Scenario, type ShockSizes } from "../../risk/scenarios.js";
 import { IRRBB_OPTIONS, type IrrbbOptions } from "./options.js";
-import { INCOME_SHOCKS, RULES, SPEED_MULTIPLIERS, TESTS, VOLATILITY_MULTIPLIER } from "./rules.js";
 
 /** The notional that reprices in a bucket. Liabilities are negative. */
 export interface GapBucket extends Bucket, Readonly<Record<Side, number>>, WithErrors<"gap" | "cumulative"> {}
@@ -38,45 +42,82 @@ export interface OutlierTest {
   readonly outlier: boolean;
 }
 
-export interface IrrbbResult extends Pick<
-  RevalueResult,
-  "model" | "backend" | "paths" | "seed" | "count" | "pool" | "unused" | "timing" | "warnings"
-> {
-  readonly rules: keyof typeof RULES;
-  readonly sizesBp: ShockSizes;
-  readonly applied: { readonly floor: boolean; readonly multipliers: boolean; readonly volStress: boolean };
-  /** The economic value today, and under each shock. */
+/** Over several currencies, a `change` is the rules' weighted sum, and `value` the plain one. */
+interface Shocked {
   readonly value: number;
   readonly standardError: number;
   readonly scenarios: readonly ScenarioResult[];
-  /** Net interest income over the `horizon`, today and under the parallel shocks. */
-  readonly income: {
-    readonly horizon: string;
-    readonly value: number;
-    readonly standardError: number;
-    readonly scenarios: readonly ScenarioResult[];
-  };
-  readonly tier1?: number;
-  readonly outlierTests?: readonly OutlierTest[];
+}
+
+/** The economic value, today and under each scenario, of a book or a part of it. */
+export interface IrrbbFigures extends Shocked {
+  /** Net interest income over the `horizon`: today, under the parallel shocks and under the bank's own scenarios. */
+  readonly income: Shocked & { readonly horizon: string };
   readonly gap: readonly GapBucket[];
 }
 
-export const worstOf = (scenarios: readonly ScenarioResult[]): ScenarioResult =>
-  scenarios.reduce((worst, one) => (one.change < worst.change ? one : worst));
-
-function incomeOf(flows: BookFlows): Omit<IrrbbResult["income"], "horizon"> {
-  const under = (market: number): Estimate => estimateOf(flows.total(market), 0, "income");
-  const today = under(0);
-  const scenarios = INCOME_SHOCKS.map((name, i) => {
-    const shocked = under(i + 1);
-    const { value: change, standardError } = summarise(addScaled(shocked.slice(), today, -1));
-    return { name, value: summarise(shocked).value, change, standardError };
-  });
-  return { ...summarise(today), scenarios };
+export interface IrrbbResult extends IrrbbFigures, RunFigures {
+  readonly rules: keyof typeof RULES;
+  /** Under `markets`, those of the reporting currency or else the first. */
+  readonly sizesBp: ShockSizes;
+  readonly applied: { readonly floor: boolean; readonly multipliers: boolean; readonly volStress: boolean };
+  /** Whether the economic value has the commercial margins in it. */
+  readonly margins?: boolean;
+  readonly tier1?: number;
+  readonly outlierTests?: readonly OutlierTest[];
+  /** They add up to the book. */
+  readonly groups?: readonly (IrrbbFigures & { readonly name: string; readonly count: number })[];
+  /** Each in its own money, and unweighted. */
+  readonly currencies?: readonly (IrrbbFigures & {
+    readonly currency: string;
+    readonly fx: number;
+    readonly sizesBp: ShockSizes;
+  })[];
 }
 
-function gapOf(flows: BookFlows, buckets: readonly Bucket[]): GapBucket[] {
-  const sums = flows.bySide(0);
+/** A figure of one currency, in its own money: today, and its change under a scenario. */
+interface Figure {
+  today(part: CurrencyValuation, group?: string): Estimate;
+  change(part: CurrencyValuation, scenario: string, group?: string): Estimate;
+}
+
+const ECONOMIC_VALUE: Figure = { today: valueIn, change: changeIn };
+
+/** `under` are the scenarios that the flows were taken under. */
+function incomeUnder(under: readonly string[]): Figure {
+  const incomeOf = ({ flows }: CurrencyValuation, market: number, group?: string): Estimate =>
+    incomeIn(flows!.total(market, group));
+  return {
+    today: (part, group) => incomeOf(part, 0, group),
+    change: (part, name, group) =>
+      addScaled(incomeOf(part, 1 + under.indexOf(name), group), incomeOf(part, 0, group), -1),
+  };
+}
+
+/** Among several currencies, one that gains as a whole counts only for `gainShare`, in each of its groups alike. */
+function shockedOf(
+  sums: BookSums,
+  figure: Figure,
+  names: readonly string[],
+  gainShare: number,
+): (group?: string) => Shocked {
+  const gains = (part: CurrencyValuation, name: string): boolean =>
+    sums.parts.length > 1 && summarise(figure.change(part, name)).value > 0;
+  const gainers = names.map((name) => sums.parts.filter((part) => gains(part, name)));
+  return (group) => {
+    const today = sums.added((part) => figure.today(part, group));
+    const scenarios = names.map((name, i) => {
+      const changeOf = (part: CurrencyValuation): Estimate => figure.change(part, name, group);
+      const { value: change, standardError } = summarise(
+        sums.added(changeOf, (part) => (gainers[i].includes(part) ? gainShare : 1)),
+      );
+      return { name, value: summarise(addScaled(sums.added(changeOf), today, 1)).value, change, standardError };
+    });
+    return { ...summarise(today), scenarios };
+  };
+}
+
+function gapOf(sums: Readonly<Record<Side, FlowSum>>, buckets: readonly Bucket[]): GapBucket[] {
   const cumulative = exactly(0);
   return buckets.map((bucket, k) => {
     const sides = SIDES.map((side) => estimateOf(sums[side], k, "repricing"));
@@ -104,65 +145,85 @@ function outlierTest(
   return { name, scenario, loss, standardError, share: loss / tier1, limit, headroom, outlier: headroom < 0 };
 }
 
+/** A shared config may name the six as its scenarios, and one of the bank's own may bear the name of one. */
+function ownScenarios({ scenarios = [] }: IrrbbOptions): readonly Scenario[] {
+  const own = scenarios === "irrbb" ? [] : scenarios;
+  const isTaken = (scenario: Scenario): boolean => SHOCK_NAMES.some((name) => name === scenario.name);
+  return own.map((scenario) => (isTaken(scenario) ? { ...scenario, name: `own ${scenario.name}` } : scenario));
+}
+
 /** Interest-rate risk in the banking book: economic value and income under the supervisor's shocks, and the repricing gap. */
 export async function irrbb(given: IrrbbOptions, platform: Platform): Promise<IrrbbResult> {
   const options = checked(IRRBB_OPTIONS, given);
-  const { market, tier1, floorRate, multipliers, volStress } = options;
+  const { tier1, floorRate, multipliers, volStress, margins } = options;
   expectPaths(options.model, "irrbb");
+  expectOneClock(given);
   const rules = RULES[options.rules];
   const warnings: string[] = [];
-  const sizes = sizesOf(options, market.conventions ?? "plain", warnings, rules.sizes);
-  const floor = !options.floor ? undefined : floorRate === undefined ? rules.floor : { start: floorRate, perYear: 0 };
-  const stressOf = (name: keyof typeof SPEED_MULTIPLIERS): Stress => ({
-    floor,
-    speed: multipliers ? SPEED_MULTIPLIERS[name] : undefined,
-    volatility: volStress ? VOLATILITY_MULTIPLIER : undefined,
-  });
-  const timeline = timelineOf(market);
+  const own = ownScenarios(given);
+  const [names, under] = [SHOCK_NAMES, INCOME_SHOCKS].map((shocks) => [...shocks, ...own.map(({ name }) => name)]);
+  const sizes = new Map<string | undefined, ShockSizes>();
+  const shockedBy = (wanted: readonly string[]): RevalueOptions =>
+    inEachMarket<RevalueOptions>({ ...given, onTrades: () => {} }, (one) => {
+      const key = given.markets && one.currency;
+      if (!sizes.has(key)) sizes.set(key, sizesOf(one, one.market.conventions ?? "plain", warnings, rules.sizes));
+      const scenarios = [...irrbbScenarios(sizes.get(key)!), ...own].filter(({ name }) => wanted.includes(name));
+      return { shockSizes: undefined, scenarios };
+    });
+  const timeline = timelineOf(options.market);
   const buckets = bucketsBy("basel", timeline);
-  const horizon = timeline.time(options.horizon, { kind: "bond", businessDay: "unadjusted" });
-  let flows: BookFlows | undefined;
-  const shocked = {
-    ...given,
-    currency: undefined,
-    shockSizes: undefined,
-    scenarios: irrbbScenarios(sizes),
-    onTrades: (): void => {},
+  const horizon = horizonIn(timeline, options.horizon);
+  const stresses = stressesOf(options);
+  const flows = { ends: buckets.map(({ end }) => end), horizon, under };
+  const earning = await sumBook(shockedBy(margins ? names : under), platform, { flows, stresses });
+  const bare = {
+    portfolio: restated(given, withoutMargin),
+    checkpoint: given.checkpoint && `${given.checkpoint}/no-margins`,
   };
-  const valued = await valueBook(shocked, platform, {
-    ends: buckets.map(({ end }) => end),
-    horizon,
-    under: INCOME_SHOCKS,
-    stresses: new Map(SHOCK_NAMES.map((name) => [name, stressOf(name)])),
-    onFlows: (found) => (flows = found),
-  });
+  const valued = margins ? earning : await sumBook({ ...shockedBy(names), ...bare }, platform, { stresses });
 
-  const { model, backend, paths, seed, count, total, scenarios = [], pool } = valued;
-  const income = { horizon: options.horizon, ...incomeOf(flows!) };
-  const tested = { "economic value": scenarios, "net interest income": income.scenarios };
-  const inVain = unusedAmong([
-    ["currency", given.currency, !given.shockSizes, "--shock-bp is given"],
-    ["floor-bp", floorRate, options.floor, "--no-floor is given"],
-  ]);
+  function figuresOf(values: BookSums, incomes: BookSums): (group?: string) => IrrbbFigures {
+    const valueOf = shockedOf(values, ECONOMIC_VALUE, names, rules.gainShare);
+    const incomeOf = shockedOf(incomes, incomeUnder(under), under, rules.gainShare);
+    return (group) => ({
+      ...valueOf(group),
+      income: { horizon: options.horizon, ...incomeOf(group) },
+      gap: gapOf(incomes.flowsBySide(0, group), buckets),
+    });
+  }
+  const ofGroup = figuresOf(valued.sums, earning.sums);
+  const whole = ofGroup();
+  const tested = {
+    "economic value": whole.scenarios.slice(0, SHOCK_NAMES.length),
+    "net interest income": whole.income.scenarios.slice(0, INCOME_SHOCKS.length),
+  };
+  const run = runFiguresOf(earning.result);
+  const inVain = unusedAmong([["floor-bp", floorRate, options.floor, "--no-floor is given"]]);
   if (tier1 && rules.limits["net interest income"] && Math.abs(horizon - 1) > 0.01)
     warnings.push(`the outlier test's limit is for one year's income, and the horizon is ${options.horizon}`);
-  const unused = [...(valued.unused ?? []), ...(inVain.unused ?? [])];
+  const unused = [...(run.unused ?? []), ...(inVain.unused ?? [])];
+  const { groups } = earning.result;
   return {
-    ...{ model, backend, paths, seed, count, rules: options.rules, sizesBp: sizesInBp(sizes) },
-    applied: { floor: floor !== undefined, multipliers, volStress },
-    value: total.value,
-    standardError: total.standardError,
-    scenarios,
-    income,
+    ...run,
+    rules: options.rules,
+    sizesBp: sizesInBp(sizes.get(run.currency) ?? [...sizes.values()][0]),
+    applied: { floor: floorOf(options) !== undefined, multipliers, volStress },
+    margins,
+    ...whole,
     ...(tier1 && {
       tier1,
       outlierTests: TESTS.flatMap((name) =>
         rules.limits[name] ? outlierTest(name, tested[name], rules.limits[name], tier1) : [],
       ),
     }),
-    gap: gapOf(flows!, buckets),
-    ...(pool && { pool }),
+    ...(groups && { groups: groups.map(({ name, count }) => ({ name, count, ...ofGroup(name) })) }),
+    ...(given.markets && {
+      currencies: valued.sums.parts.map(({ currency, fx }, i) => ({
+        ...{ currency: currency!, fx, sizesBp: sizesInBp(sizes.get(currency)!) },
+        ...figuresOf(valued.sums.unconverted(i), earning.sums.unconverted(i))(),
+      })),
+    }),
     ...(unused.length > 0 && { unused }),
-    warnings: [...warnings, ...inVain.warnings, ...valued.warnings],
+    warnings: [...warnings, ...inVain.warnings, ...run.warnings],
   };
 }

@@ -1,32 +1,19 @@
 import { BOOK_OPTIONS, RUN_OPTIONS } from "../../book/options.js";
-import { SHOCK_OPTIONS } from "../../book/scenarios.js";
+import { SCENARIO_OPTIONS, SHOCK_OPTIONS } from "../../book/scenarios.js";
+import { RULES_OPTION, STRESS_OPTIONS } from "../../book/supervisor.js";
 import { PRICING_OPTIONS } from "../../engine/options.js";
 import { tenor } from "../../market/options.js";
-import { number, toggle, word, type Given } from "../../options/declare.js";
+import { number, toggle, type Given } from "../../options/declare.js";
 
 export const TEST_OPTIONS = {
   portfolio: BOOK_OPTIONS.portfolio,
-  rules: word(["basel", "eu"], { help: "Whose shocks, floor and outlier tests", default: "basel" }),
+  ...RULES_OPTION,
   ...SHOCK_OPTIONS,
   horizon: tenor({ help: "Of the net interest income", default: "1Y" }),
-  tier1: number({ help: "Tier 1 capital, in the notionals' currency, for the outlier tests", from: 1e-6, to: 1e18 }),
-};
-
-export const STRESS_OPTIONS = {
-  floor: toggle({ help: "On by default; --no-floor lets shocked rates fall freely", default: true }),
-  floorRate: number({
-    help: "A supervisor's own floor, the same at every tenor, in place of the rules'",
-    flag: "floor-bp",
-    unit: "bp",
-    from: -1000,
-    to: 0,
-  }),
-  multipliers: toggle({
-    help: "On by default; --no-multipliers leaves fixed speeds of prepayment as they are",
-    default: true,
-  }),
-  volStress: toggle({
-    help: "On by default; --no-vol-stress leaves explicit options' volatility as it is",
+  tier1: number({ help: "Tier 1 capital, in the reporting currency, for the outlier tests", from: 1e-6, to: 1e18 }),
+  scenarios: { ...SCENARIO_OPTIONS.scenarios, help: "The bank's own, after the six and outside the outlier tests" },
+  margins: toggle({
+    help: "On by default; --no-margins leaves commercial margins out of the economic value",
     default: true,
   }),
 };

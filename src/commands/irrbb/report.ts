@@ -1,4 +1,6 @@
-import type { ScenarioResult } from "../../book/scenarios.js";
+import { INCOME_SHOCKS } from "../../book/supervisor.js";
+import { SHOCK_NAMES } from "../../risk/scenarios.js";
+import { worstOf, type ScenarioResult } from "../../book/scenarios.js";
 import { SIDES } from "../../engine/flows/table.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { barChart } from "../../present/charts/bar-chart.js";
@@ -9,6 +11,7 @@ import {
   grid,
   headlines,
   htmlTable,
+  largestOf,
   note,
   section,
   type Body,
@@ -16,18 +19,21 @@ import {
 } from "../../present/page/blocks.js";
 import type { Content } from "../../present/page/markup.js";
 import { spread } from "../../present/table.js";
-import { worstOf, type IrrbbResult } from "./irrbb.js";
-import { appliedText, changeTable, gapTable, testTable } from "./tables.js";
+import type { IrrbbResult } from "./irrbb.js";
+import { appliedText, changeTable, gapSplitTable, gapTable, partsOf, splitTables, testTable } from "./tables.js";
 
-const changes = (title: string, scenarios: readonly ScenarioResult[]): Content =>
+const MOST = { bars: 20, gaps: 8 };
+
+const changes = (title: string, scenarios: readonly ScenarioResult[], currency: string): Content =>
   barChart({
     title,
-    label: "Change (currency)",
+    label: `Change (${currency})`,
     bars: scenarios.map(({ name, change, standardError }) => moneyBar(name, change, standardError)),
   });
 
 export function body(result: IrrbbResult): Body {
-  const { scenarios, income, gap, tier1, outlierTests = [] } = result;
+  const { scenarios, income, gap, tier1, outlierTests = [], currency = "currency" } = result;
+  const worstShock = worstOf(scenarios.slice(0, SHOCK_NAMES.length)).name;
   function worst(what: string, among: readonly ScenarioResult[]): Headline {
     const { name, change } = worstOf(among);
     return [
@@ -59,16 +65,16 @@ export function body(result: IrrbbResult): Body {
           failed.length > 0 ? "Yes" : "No",
           failed.length > 0 ? `on ${failed.join(" and ")}` : `on Tier 1 capital of ${fixed(tier1, 0)}`,
         ],
-        worst("economic value", scenarios),
-        worst("income", income.scenarios),
+        worst("economic value", scenarios.slice(0, SHOCK_NAMES.length)),
+        worst("income", income.scenarios.slice(0, INCOME_SHOCKS.length)),
         ["Economic value", fixed(result.value, 0), `income over ${income.horizon}: ${fixed(income.value, 0)}`],
       ),
       [htmlTable(testTable(result)), note(appliedText(result))],
       section(
         "Under the shocks",
         grid(
-          changes("Economic value", scenarios),
-          changes(`Net interest income over ${income.horizon}`, income.scenarios),
+          changes("Economic value", scenarios, currency),
+          changes(`Net interest income over ${income.horizon}`, income.scenarios, currency),
         ),
         htmlTable(changeTable("economic value", scenarios, tier1)),
         htmlTable(changeTable("income", income.scenarios, tier1)),
@@ -76,13 +82,32 @@ export function body(result: IrrbbResult): Body {
           "Income is taken on a constant balance sheet: what runs off is replaced by its like, at the shocked forward rates.",
         ),
       ),
+      ...partsOf(result).map(([kind, parts]) => {
+        const changed = parts.map((part) => ({
+          ...part.scenarios.find(({ name }) => name === worstShock)!,
+          name: part.name,
+        }));
+        return section(
+          `By ${kind}`,
+          kind === "group" &&
+            grid(
+              changes(
+                `Economic value under ${worstShock}`,
+                largestOf(changed, MOST.bars, ({ change }) => change),
+                currency,
+              ),
+            ),
+          splitTables(kind, parts).map(htmlTable),
+          parts.length <= MOST.gaps && htmlTable(gapSplitTable(parts)),
+        );
+      }),
       section(
         "Repricing gap",
         lineChart({
           title: "Notional that reprices in each bucket",
           size: "wide",
           x,
-          y: { label: "Notional (currency)", zero: true },
+          y: { label: `Notional (${currency})`, zero: true },
           series: [
             ...stacked(sides),
             {

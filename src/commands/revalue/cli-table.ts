@@ -4,7 +4,7 @@ import { Spool } from "../../io/writers/spool.js";
 import { csvLines, csvOf } from "../../io/writers/csv.js";
 import type { Text } from "../../io/writers/file.js";
 import { snakeCase, type Cell, type ColumnKind, type ResultTable } from "../../io/writers/table.js";
-import { GREEKS } from "../../risk/greeks.js";
+import { GREEKS, type GreekName } from "../../risk/greeks.js";
 
 type Column = readonly [title: string, cell: (trade: TradeResult) => Cell];
 type PlainKey = { [Key in keyof TradeResult]-?: TradeResult[Key] extends Cell ? Key : never }[keyof TradeResult];
@@ -12,7 +12,14 @@ type PlainKey = { [Key in keyof TradeResult]-?: TradeResult[Key] extends Cell ? 
 const plain = (...keys: PlainKey[]): Column[] => keys.map((key) => [snakeCase(key), (trade) => trade[key]]);
 
 const KINDS = new Map<string, ColumnKind>(
-  Object.entries({ id: "text", method: "text", group: "text", matured: "flag", paths: "count" } as const),
+  Object.entries({
+    id: "text",
+    method: "text",
+    currency: "text",
+    group: "text",
+    matured: "flag",
+    paths: "count",
+  } as const),
 );
 
 /** The trades' results, set down as they come. The first trade shows which Greeks and scenarios there are. */
@@ -28,6 +35,8 @@ export class TradeTable {
     private readonly asCsv: boolean,
     private readonly bounded: boolean,
     private lives: boolean,
+    /** Under several markets: each Greek's buckets in any of them. */
+    private readonly buckets?: (name: GreekName) => string[],
   ) {}
 
   /** Makes room for what only some trades have. Call it before the first results. */
@@ -91,7 +100,7 @@ export class TradeTable {
       ...(first.gamma ? plain("effectiveConvexity") : []),
       ...Object.keys(first.changes ?? {}).map((name): Column => [`change_${name}`, (trade) => trade.changes?.[name]]),
       ...greeks.flatMap((name) =>
-        Object.keys(first[name]?.buckets ?? {}).map((bucket): Column => [
+        (this.buckets?.(name) ?? Object.keys(first[name]?.buckets ?? {})).map((bucket): Column => [
           `${name}_${bucket}`,
           (trade) => trade[name]?.buckets[bucket],
         ]),
@@ -103,6 +112,7 @@ export class TradeTable {
         `change_${name}_standard_error`,
         (trade) => trade.changeErrors?.[name],
       ]),
+      ...(first.currency ? plain("currency") : []),
     ];
   }
 }

@@ -5,11 +5,21 @@ import { tableOf, type Column, type Table } from "../../present/table.js";
 import { poolText, decimalsOf, FIGURES } from "../../present/tables.js";
 import { engineText, paragraphs, textTable } from "../../present/terminal.js";
 import type { GreekName } from "../../risk/greeks.js";
-import { confidenceText, DURATIONS, EXTRAS, groupTable, METHOD, scenarioTable, type Line } from "./tables.js";
+import {
+  confidenceText,
+  currencyTable,
+  DURATIONS,
+  EXTRAS,
+  groupTable,
+  METHOD,
+  scenarioTable,
+  type Line,
+} from "./tables.js";
 
-function tradeTable({ trades, total, count }: RevalueResult): string {
+function tradeTable({ trades, total, count, currency, currencies }: RevalueResult): string {
   const columns: Column<Line>[] = [
     ["trade", ({ id }) => id],
+    ["currency", (line) => line.currency ?? ""],
     ...FIGURES,
     ...DURATIONS,
     ...EXTRAS,
@@ -19,7 +29,10 @@ function tradeTable({ trades, total, count }: RevalueResult): string {
   ];
   const more =
     count > trades.length ? `… and ${fixed(count - trades.length, 0)} more: --out writes them all` : undefined;
-  return textTable(tableOf<Line>(trades, columns, 1, { id: "total", ...total }), more);
+  return textTable(
+    tableOf<Line>(trades, columns, 2, { id: "total", ...total, currency: currencies && currency }),
+    more,
+  );
 }
 
 /** The buckets that some trade touches. */
@@ -41,8 +54,11 @@ export function revalueText(result: RevalueResult, seconds: number): string {
   return paragraphs(
     tradeTable(result),
     groupTable(groups),
-    ladder("quote", total, ["delta", "gamma"]),
-    ladder("swaption", total, ["vega"]),
+    currencyTable(result),
+    ...(result.currencies ?? [{ total, currency: "" }]).flatMap((own) => [
+      ladder(`${own.currency} quote`.trim(), own.total, ["delta", "gamma"]),
+      ladder(`${own.currency} swaption`.trim(), own.total, ["vega"]),
+    ]),
     scenarioTable(result),
     irrbb &&
       `Largest fall in economic value: ${fixed(irrbb.worstLoss)} (${irrbb.worstScenario}), for shocks of ${Object.values(irrbb.sizesBp).join("/")} bp.\n${irrbb.note}`,
@@ -50,6 +66,7 @@ export function revalueText(result: RevalueResult, seconds: number): string {
       `Over ${past.moves.length} moves of ${past.calendarDays ?? past.horizonDays} day(s), ${past.moves[0].name} to ${past.moves.at(-1)?.name}, at ${confidenceText(past.confidence)}:\n` +
         `value at risk ${fixed(past.valueAtRisk)} ± ${fixed(past.valueAtRiskError)}, expected shortfall ${fixed(past.expectedShortfall)} ± ${fixed(past.expectedShortfallError)}`,
     pool && poolText(pool),
+    ...(result.currencies ?? []).map((own) => own.pool && `${own.currency}: ${poolText(own.pool)}`),
     `${result.model}, ${unsimulated ? "no paths simulated" : engineText(result)}, ${fixed(seconds)} s`,
   );
 }

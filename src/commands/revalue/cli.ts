@@ -1,12 +1,13 @@
+import { bucketsOf } from "../../risk/greeks.js";
 import { EXAMPLE_BOOK } from "../../book/example.js";
 import type { TradeResult } from "../../book/figures.js";
 import { BOOK_OPTIONS, RISK_OPTIONS, VALUATION_OPTIONS } from "../../book/options.js";
 import type { RevalueResult } from "../../book/value-book.js";
-import { GROUP_FLAG, portfolioOf, scenariosOf } from "../../flags/book.js";
+import { bookOf, GROUP_FLAG, scenariosOf } from "../../flags/book.js";
 import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
 import { exampleFlag, PRICING_HEADINGS } from "../../flags/flags.js";
-import { marketOf, readFlag } from "../../flags/inputs.js";
+import { readFlag } from "../../flags/inputs.js";
 import { expectRoom, outFormat } from "../../flags/out.js";
 import { readHistory } from "../../io/readers/history.js";
 import { Spool } from "../../io/writers/spool.js";
@@ -21,13 +22,18 @@ const SHOWN = 1000;
 
 /** `result.trades` holds the first thousand; the files and the JSON get them all. */
 async function run(args: Args): Promise<Output<RevalueResult>> {
-  const market = await marketOf(args);
+  const book = await bookOf(args, EXAMPLE_BOOK, (trades, count) => {
+    table.expect(trades, count);
+    expectRoom(args, count);
+  });
+  const bucketed = args.switch("buckets") === false ? [] : Object.values(book.markets ?? {});
   const out = outFormat(args);
   const json = args.switch("json") || out === "json" ? new Spool() : undefined;
-  const table = new TradeTable(
+  const table: TradeTable = new TradeTable(
     out === "csv",
     args.switch("upper-bound") ?? false,
     args.switch("average-life") ?? false,
+    book.markets && ((name) => [...new Set(bucketed.flatMap((own) => bucketsOf(name, own.market, own)))]),
   );
   const shown: TradeResult[] = [];
   const started = performance.now();
@@ -36,11 +42,7 @@ async function run(args: Args): Promise<Output<RevalueResult>> {
       ...args.options(VALUATION_OPTIONS),
       ...(await scenariosOf(args)),
       history: await readFlag(args, "history", readHistory),
-      market,
-      portfolio: portfolioOf(args, market, EXAMPLE_BOOK, (trades, count) => {
-        table.expect(trades, count);
-        expectRoom(args, count);
-      }),
+      ...book,
       overview: args.has("report"),
       onPhase: phases("reading trades", "valuing trades"),
       onNotice: warn,

@@ -8,7 +8,7 @@ import { moneyBar } from "../../present/charts/ladders.js";
 
 const MOST_BARS = 20;
 
-export function scenarioChart({ scenarios = [], irrbb }: ScenarioResults): Content {
+export function scenarioChart({ scenarios = [], irrbb }: ScenarioResults, currency: string): Content {
   const shown = largestOf(scenarios, MOST_BARS, ({ change }) => change);
   return barChart({
     title:
@@ -16,17 +16,15 @@ export function scenarioChart({ scenarios = [], irrbb }: ScenarioResults): Conte
     note:
       irrbb &&
       `Basel's six shocks: ${irrbb.sizesBp.parallel} bp parallel, ${irrbb.sizesBp.short} bp short and ${irrbb.sizesBp.long} bp long. ${irrbb.note ?? ""}`,
-    label: "Change in value (currency)",
+    label: `Change in value (${currency})`,
     bars: shown.map(({ name, change, standardError }) => moneyBar(name, change, standardError)),
   });
 }
 
-export function historySection({
-  moves,
-  horizonDays,
-  calendarDays: days = horizonDays,
-  valueAtRisk,
-}: NonNullable<ScenarioResults["historical"]>): Content {
+export function historySection(
+  { moves, horizonDays, calendarDays: days = horizonDays, valueAtRisk }: NonNullable<ScenarioResults["historical"]>,
+  currency: string,
+): Content {
   const stride = Math.ceil(moves.length / 4);
   const columns = histogram(moves.map(({ change }) => [change, 1]));
   const top = Math.max(...columns.points.map(({ y = 0 }) => y));
@@ -40,7 +38,7 @@ export function historySection({
           label: "Date of the move",
           ticks: moves.flatMap((move, i) => (i % stride === 0 ? [[i, move.name] as const] : [])),
         },
-        y: { label: "Change in value (currency)", zero: true },
+        y: { label: `Change in value (${currency})`, zero: true },
         series: [
           {
             style: "columns",
@@ -52,7 +50,7 @@ export function historySection({
       }),
       lineChart({
         title: "Their distribution",
-        x: { label: "Change in value (currency)" },
+        x: { label: `Change in value (${currency})` },
         y: { label: "Number of moves", whole: true, zero: true },
         series: [columns, { name, points: [0, top].map((y) => ({ x: -valueAtRisk, y })) }],
       }),

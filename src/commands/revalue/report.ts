@@ -3,7 +3,7 @@ import { OverviewTally, type Overview } from "../../book/overview.js";
 import type { RevalueResult } from "../../book/value-book.js";
 import { fixed } from "../../math/figure-text.js";
 import { barChart } from "../../present/charts/bar-chart.js";
-import { ERROR_NOTE, greekHeadlines, ladders, moneyBar } from "../../present/charts/ladders.js";
+import { ERROR_NOTE, greekHeadlines, ladders, moneyBar, netLadder } from "../../present/charts/ladders.js";
 import { histogram, lineChart } from "../../present/charts/line-chart.js";
 import {
   grid,
@@ -22,6 +22,7 @@ import { exerciseSection } from "./report-exercise.js";
 import { historySection, scenarioChart } from "./report-scenarios.js";
 import {
   confidenceText,
+  currencyTable,
   DURATIONS,
   EXTRAS,
   groupName,
@@ -43,13 +44,17 @@ function overviewOf(trades: readonly TradeResult[]): Overview {
   return tally.overview();
 }
 
-function tradeSection({ trades, count, total, pool }: RevalueResult, { largest, distribution }: Overview): Content {
+function tradeSection(
+  { trades, count, total, pool, currency, currencies }: RevalueResult,
+  { largest, distribution }: Overview,
+): Content {
   const whole = count <= LISTED && trades.length === count;
   const listed = whole ? trades : largest;
   const withExtras = listed.filter((line) => EXTRAS.some(([, text]) => text(line) !== ""));
   const columns: Column<Line>[] = [
     TRADE,
     ["group", ({ group }) => group ?? ""],
+    ["currency", ({ currency }) => currency ?? ""],
     METHOD,
     ["notional", ({ notional }) => fixed(notional, 0)],
     ...FIGURES,
@@ -69,14 +74,20 @@ function tradeSection({ trades, count, total, pool }: RevalueResult, { largest, 
           series: [histogram(values, 0.01)],
         }),
       ),
-    htmlTable(tableOf<Line>(listed, columns, 3, { id: whole ? "Total" : "Whole book", ...total })),
+    htmlTable(
+      tableOf<Line>(listed, columns, 4, {
+        id: whole ? "Total" : "Whole book",
+        ...total,
+        currency: currencies && currency,
+      }),
+    ),
     htmlTable(tableOf<Line>(withExtras, [TRADE, ...EXTRAS])),
     !whole && note("By the size of their value. --out writes every trade."),
     pool && note(poolText(pool)),
   );
 }
 
-function groupSection(groups: NonNullable<RevalueResult["groups"]>): Content {
+function groupSection(groups: NonNullable<RevalueResult["groups"]>, currency: string): Content {
   const named = groups.map((group) => ({ ...group, name: groupName(group) }));
   const shown = largestOf(named, MOST.groups, ({ value }) => value);
   const bars = largestOf(named, MOST.bars, ({ value }) => value).map(({ name, value, standardError }) =>
@@ -87,9 +98,15 @@ function groupSection(groups: NonNullable<RevalueResult["groups"]>): Content {
     grid(
       barChart({
         title: bars.length < groups.length ? "The largest values" : "Value by group",
-        size: "wide",
-        label: "Value (currency)",
+        label: `Value (${currency})`,
         bars,
+      }),
+      barChart({
+        title: bars.length < groups.length ? "The largest balances" : "Balance by group",
+        label: `Balance (${currency})`,
+        bars: largestOf(named, MOST.bars, ({ balance = 0 }) => balance).flatMap(({ name, balance }) =>
+          balance ? { name, value: balance, text: fixed(balance, 0) } : [],
+        ),
       }),
     ),
     htmlTable(groupTable(shown)),
@@ -98,7 +115,11 @@ function groupSection(groups: NonNullable<RevalueResult["groups"]>): Content {
 
 export function body(result: RevalueResult): Body {
   const { total, count, groups, scenarios, irrbb, historical: past, overview = overviewOf(result.trades) } = result;
-  const charts = ladders(total);
+  const { currency = "currency", currencies } = result;
+  const charts = (currencies ?? [{ total, currency }]).flatMap((own) => {
+    const suffix = currencies ? `, ${own.currency}` : "";
+    return [...netLadder(own.total, own.currency, suffix), ...ladders(own.total, own.currency, suffix)];
+  });
   const worst = scenarios?.find(({ name }) => name === irrbb?.worstScenario);
   const level = past && confidenceText(past.confidence);
   return {
@@ -117,9 +138,10 @@ export function body(result: RevalueResult): Body {
         past && [`Expected shortfall, ${level}`, fixed(past.expectedShortfall), withError(past.expectedShortfallError)],
       ),
       note(ERROR_NOTE),
-      (charts.length > 0 || scenarios) && section("Risk", grid(charts, scenarioChart(result))),
-      past && historySection(past),
-      groups && groupSection(groups),
+      (charts.length > 0 || scenarios) && section("Risk", grid(charts, scenarioChart(result, currency))),
+      past && historySection(past, currency),
+      currencies && section("Currencies", htmlTable(currencyTable(result))),
+      groups && groupSection(groups, currency),
       tradeSection(result, overview),
       exerciseSection(overview.exercise),
       scenarios && section("The book under each scenario", htmlTable(scenarioTable(result))),

@@ -34,7 +34,25 @@ export const EXTRAS: readonly Column<Line>[] = [
 export const groupName = ({ name }: { readonly name: string }): string => name || "(none)";
 
 export const groupTable = (groups: RevalueResult["groups"] = []): Table =>
-  tableOf(groups, [["group", groupName], ["trades", ({ count }) => fixed(count, 0)], ...FIGURES]);
+  tableOf(groups, [
+    ["group", groupName],
+    ["trades", ({ count }) => fixed(count, 0)],
+    ["balance", ({ balance }) => fixed(balance || undefined, 0)],
+    ...FIGURES,
+  ]);
+
+/** Each in its own money, and then converted. */
+export const currencyTable = ({ currencies = [], currency }: RevalueResult): Table =>
+  tableOf(
+    currencies.map((own) => ({ ...own, ...own.total })),
+    [
+      ["currency", (own) => own.currency],
+      ["trades", ({ count }) => fixed(count, 0)],
+      ...FIGURES,
+      ["fx", ({ fx }) => String(fx)],
+      [`in ${currency}`, ({ fx, value }) => fixed(fx * value)],
+    ],
+  );
 
 export const scenarioTable = ({ scenarios = [] }: ScenarioResults): Table =>
   tableOf(scenarios, [

@@ -75,6 +75,8 @@ const days = (column: string, most: number, unit: string): FieldRule =>
     (value) => Number.isInteger(value) && Number(value) >= 0 && Number(value) <= most,
   );
 
+export const isCurrency = (value: unknown): boolean => typeof value === "string" && /^[A-Z]{3}$/.test(value);
+
 const money = (column: string): FieldRule => within(column, -LIMITS.notional, LIMITS.notional);
 const price = within("price", 0.01, 1000, 100, "%");
 
@@ -94,6 +96,10 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
   couponCap: within("cap_pct", -50, 100, 100, "%"),
   couponFloor: within("floor_pct", -50, 100, 100, "%"),
   coreShare: within("core_pct", 0, 100, 100, "%"),
+  passThrough: within("pass_through_pct", 0, 200, 100, "%"),
+  passThroughDown: within("pass_through_down_pct", 0, 200, 100, "%"),
+  passThroughLag: rule("pass_through_lag", "a tenor such as 3M", isLength),
+  withdrawal: within("withdrawal_pct", 0, 100, 100, "%"),
   depositCategory: oneOf("deposit_category", DEPOSIT_CATEGORIES),
   start: time("start"),
   maturity: time("maturity"),
@@ -165,6 +171,7 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
   paymentDelayDays: days("payment_delay_days", 120, "days"),
   settlement: oneOf("settlement_type", SETTLEMENTS),
   nettingSet: rule("netting_set", "a name", (value) => typeof value === "string" && value !== ""),
+  currency: rule("currency", "three capitals, such as EUR", isCurrency),
   group: rule("group", "text", (value) => typeof value === "string"),
 };
 

@@ -1,4 +1,5 @@
 /** What a run must say of a valid trade: a default that may surprise, or a term that has no effect on it. */
+import { passThroughOf } from "../resolve/deposits.js";
 import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
 import { sumOf } from "../../math/sums.js";
 import type { Prepayment } from "../prepayment-text.js";
@@ -34,6 +35,8 @@ export interface RunFacts {
   readonly calibrated?: boolean;
   /** The years over which it takes an income, if it takes one. */
   readonly incomeHorizon?: number;
+  /** Whether that renews nothing. */
+  readonly runOff?: boolean;
 }
 
 interface TradeWarning {
@@ -168,8 +171,9 @@ const DEFAULTS: readonly TradeWarning[] = [
   },
   {
     types: (type) => isDebt(type) && type !== "sight-deposit",
-    applies: (trade, prepayment, timeline, { incomeHorizon }) =>
+    applies: (trade, prepayment, timeline, { incomeHorizon, runOff }) =>
       incomeHorizon &&
+      !runOff &&
       renewalMarginOf(trade) === undefined &&
       runsOffBefore(incomeHorizon, trade, prepayment, timeline),
     message:
@@ -335,9 +339,16 @@ const UNUSED: readonly TradeWarning[] = [
   ),
   {
     types: (type) => type === "sight-deposit",
-    applies: ({ couponFloor }, _, __, { incomeHorizon }) => couponFloor !== undefined && !incomeHorizon,
-    message: "floor_pct is not used, since a sight-deposit's floor bears only on an income",
+    applies: (trade, _, __, { incomeHorizon }) =>
+      trade.couponFloor !== undefined && !incomeHorizon && !passThroughOf(trade),
+    message:
+      "floor_pct is not used, since a sight-deposit's floor bears only on an income, unless it has a pass_through_pct",
   },
+  unused(
+    "passThroughLag",
+    "no sight-deposit's rate follows the market: set pass_through_pct",
+    (trade) => trade.type === "sight-deposit" && passThroughOf(trade),
+  ),
   unused("originalNotional", "only partial:N depends on it", (_, { kind }) => kind === "partial"),
   unused(
     "age",

@@ -4,6 +4,7 @@
  * spread, and the discount over a payment lag are taken from today's market and held fixed, so today's value of every
  * swap is exact.
  */
+import { rateSetAt } from "../../market/curves/forward-rate.js";
 import { growth } from "../../market/curves/instruments.js";
 import { firstUnpaid, SAME_TIME, type Schedule } from "../../market/dates/schedule.js";
 import type { Curve, Market } from "../../market/types.js";
@@ -28,6 +29,9 @@ interface FloatingPeriod {
   readonly margin: number;
   readonly known: boolean;
 }
+
+export const strikeOf = ({ rates, overMonthRate }: Contract, period: number, market: Market): number =>
+  overMonthRate ? rates[period] + market.monthRate : rates[period];
 
 /** The periods of a contract that has a floating leg, in one market. The fixed rate is net of its fee. */
 export class SwapLegs {
@@ -130,18 +134,18 @@ export class SwapLegs {
   }
 
   private rateOf(period: number): number {
-    return this.contract.rates[period] - this.contract.fee;
+    return strikeOf(this.contract, period, this.market) - this.contract.fee;
   }
 
   /** On one unit of balance, with the floating rate running from `from`, and paid for then or today. */
   private amounts(i: number, from: number, accrual: number): Pick<Exchange, "paid" | "received"> {
-    const { curve, discountCurve } = this.market;
+    const { curve, discountCurve, phased } = this.market;
     const { spread, floating } = this.contract;
     const { end } = this.periods[i];
     const payTime = this.fixed.payTimes[i];
     const repaid = 1 + this.rateOf(i) * accrual;
     const telescopes =
-      from >= 0 && curve === discountCurve && spread === 0 && floating!.margin === 0 && payTime === end;
+      from >= 0 && curve === discountCurve && spread === 0 && floating!.margin === 0 && payTime === end && !phased;
     if (telescopes) return { paid: 1, received: repaid };
 
     const { interest, margin, early } = this.floatingValues(i, from);
@@ -181,7 +185,9 @@ export class SwapLegs {
       const stop = floating.bounds[j + 1];
       const known = begins < 0 && (!market.quoted.overnight || stop <= 0);
       let grown: number;
-      if (begins >= 0) grown = growth(market.curve, begins, stop);
+      const isPhased = market.phased && !market.quoted.overnight;
+      if (begins >= 0 && isPhased) grown = rateSetAt(begins, market, (curve) => growth(curve, begins, stop));
+      else if (begins >= 0) grown = growth(market.curve, begins, stop);
       else if (known) grown = 1 + fixing * floating.accruals[j];
       else grown = (1 + fixing * floating.accruedTo(j, 0)) * growth(market.curve, 0, stop);
       const margin = floatSpread && floatSpread * (floating.accruals[j] - floating.accruedTo(j, begins));

@@ -5,7 +5,7 @@ import { knotBelow } from "../../math/interpolation.js";
 import type { Contract, ExerciseDate, Rights } from "../contract.js";
 import { NO_FLOWS, type LinearForm, type Option, type Right } from "./form.js";
 import { flowsOf, principalOf, type Payment } from "./holdings.js";
-import { SwapLegs, type Exchange } from "./swap-legs.js";
+import { strikeOf, SwapLegs, type Exchange } from "./swap-legs.js";
 
 type Entered = Pick<Option, "flows" | "periods" | "rights">;
 
@@ -129,7 +129,7 @@ export function capForm(contract: Contract, market: Market): LinearForm {
     policy: { kind: "strip", ...(compounded && { compounded }) },
     position: 1,
     side,
-    rate: contract.rates[0],
+    rate: strikeOf(contract, 0, market),
     flows: { times: caplets.map(({ end }) => end), amounts: caplets.map(({ received }) => received) },
     periods: caplets.map(({ start, end, accrual, balance }) => ({ start, end, accrual, balance })),
     rights: caplets.map((caplet, i) =>

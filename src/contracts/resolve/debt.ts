@@ -1,8 +1,7 @@
-/** Bonds, loans and deposits. */
-import { SAME_TIME, type Leg } from "../../market/dates/schedule.js";
+/** Bonds and loans. */
+import { SAME_TIME } from "../../market/dates/schedule.js";
 import type { Contract, Periods } from "../contract.js";
 import { netOfMovers } from "../decrements.js";
-import { PAYMENTS_PER_YEAR } from "../trade-terms.js";
 import { adjustableLoan, neverResetting } from "./adjustable.js";
 import { needsRule, recoveryOf, withBorrowers } from "./borrowers.js";
 import { capOn, floorOn } from "./caps.js";
@@ -85,22 +84,5 @@ export const floater: Resolver = (terms) => {
     { ...note, rates: note.rates.map(() => 0), renewal: renewalFor(terms, 1 / terms.leg.perYear) },
     ...(couponCap === undefined ? [] : [capOn(note, couponCap, -1)]),
     ...(couponFloor === undefined ? [] : [floorOn(note, couponFloor, 1)]),
-  ];
-};
-
-export const OVERNIGHT = { maturity: "1D", businessDay: "unadjusted" } as const;
-
-/** Its core, which runs off, and the rest, which leaves overnight. */
-export const sightDeposit: Resolver = (terms) => {
-  const { trade, leg } = terms;
-  const { rate, coreShare = 0, frequency = "monthly", amortisation = "linear", couponFloor } = trade;
-  const deposit = { rate, floor: couponFloor ?? Math.min(0, rate) };
-  const partOn = (own: Leg, weight: number): Contract => {
-    const [part] = debt({ ...terms, trade: { ...trade, amortisation }, leg: own });
-    return { ...part, weight, renewal: { ...part.renewal!, deposit } };
-  };
-  return [
-    partOn({ ...leg, perYear: PAYMENTS_PER_YEAR[frequency] }, coreShare),
-    partOn({ ...leg, ...OVERNIGHT, perYear: 1 }, 1 - coreShare),
   ];
 };

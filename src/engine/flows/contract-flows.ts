@@ -57,7 +57,7 @@ export class ContractFlows {
   ) {
     this.contract = request.linear.contract;
     this.curve = spreadCurve(request.market.discountCurve, this.contract.spread);
-    this.curves = { moved: request.market.curve, today };
+    this.curves = { moved: request.market, today };
   }
 
   write(rights: RightsUsed | undefined): void {
@@ -77,7 +77,8 @@ export class ContractFlows {
     const place = writer.placeOf(paid);
     writer.add(place, earned ? offsets.interest : offsets.penalty, amount);
     writer.add(place, offsets.presentValue, value);
-    if (earned) writer.earn(amount, ...earned);
+    // A deposit earns by its own formula, on all of its balance.
+    if (earned && !this.contract.overMonthRate) writer.earn(amount, ...earned);
   }
 
   private payEach(item: Omit<Item, "flows">, values: ArrayLike<number>, sign: number): void {

@@ -7,7 +7,7 @@ import { tailSums } from "../../contracts/strips.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
 import type { Curve } from "../../market/types.js";
 import { dot } from "../../math/sums.js";
-import { renewalOf, type Curves } from "./renewal.js";
+import { earnPassedOn, renewalOf, type Curves } from "./renewal.js";
 import { BUCKET, type FlowWriter } from "./table.js";
 
 const { interest, principal, prepaid, penalty, presentValue, repricing, prepaying, exposed, lowRates, highRates } =
@@ -127,6 +127,7 @@ export function writeDebt(writer: FlowWriter, contract: Contract, flows: DebtFlo
   const { bounds, payTimes } = periods;
   const dates = rights?.dates ?? [];
   const renew = renewalOf(writer, contract.renewal!, curves);
+  const { deposit } = contract.renewal!;
   const reset = nextReset(contract);
   let atReset = 0;
 
@@ -174,6 +175,10 @@ export function writeDebt(writer: FlowWriter, contract: Contract, flows: DebtFlo
     if (early !== 0) repay(prepaid, early, 0, 0, payTimes[j]);
     writer.add(place, interest, exDividend && j === 0 ? 0 : flows.interest[j]);
     writer.earn(flows.interest[j], bounds[j], bounds[j + 1]);
+    if (deposit?.passThrough) {
+      const period = { balance: periods.balances[j], from: bounds[j], to: bounds[j + 1], counted: contract.rates[j] };
+      earnPassedOn(writer, deposit, curves, period);
+    }
     renew(leaving - unpaid, bounds[j + 1]);
     if (unpaid !== 0) writeDefault(j, unpaid, recovery);
   }

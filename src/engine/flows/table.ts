@@ -14,6 +14,8 @@ export interface FlowRequest {
   readonly moves: readonly number[];
   /** The years over which income is wanted. */
   readonly horizon?: number;
+  /** Whether that income leaves what runs off unrenewed. */
+  readonly runOff?: boolean;
   /** Whether the balance's percentiles are. */
   readonly ranges?: boolean;
   /** The paths on which loans that share theirs give those. */
@@ -21,7 +23,7 @@ export interface FlowRequest {
 }
 
 /**
- * `repricing` is the notional whose rate is set anew. `income` lies in the first bucket. `lowRates` and `highRates` are
+ * `repricing` is the notional whose rate is set anew. `income` is what accrues, up to the horizon. `lowRates` and `highRates` are
  * how far the balance at the bucket's end lies from its mean, at the percentile that goes with such rates. `prepaying` is
  * the yearly rate of prepayment, times `exposed`: the balance that could be prepaid, times the years for which it could.
  */
@@ -129,6 +131,17 @@ export function gapsOnPaths({ byPath }: FlowSum, paths = 0): [lowRates: number, 
   return gaps.reverse();
 }
 
+/** The same flows with those gaps among their columns, so that they can be added to flows on other paths. */
+export function offPaths(sum: FlowSum, paths: number | undefined): FlowSum {
+  const gaps = gapsOnPaths(sum, paths);
+  const exact = lengthened(sum.exact.slice(), gaps.length * BUCKET.width);
+  gaps.forEach(([low, high], bucket) => {
+    exact[bucket * BUCKET.width + BUCKET.offsets.lowRates] += low;
+    exact[bucket * BUCKET.width + BUCKET.offsets.highRates] += high;
+  });
+  return { ...sum, exact, byPath: undefined };
+}
+
 const keyOf = (group: string, side: Side): string => `${side} ${group}`;
 
 /** Sums by group and side, in order of first appearance. */
@@ -195,10 +208,15 @@ export class FlowWriter {
 
   /** Interest that is earned evenly between two times. */
   earn(amount: number, from: number, to: number): void {
-    const { horizon = 0 } = this.request;
-    const within = Math.min(to, horizon) - Math.max(from, 0);
-    if (!(within > 0)) return;
-    this.table = lengthened(this.table, BUCKET.width);
-    this.add(0, BUCKET.offsets.income, (amount * within) / (to - from));
+    const { horizon = 0, ends } = this.request;
+    const first = Math.max(from, 0);
+    let until = Math.min(to, horizon);
+    if (!(until > first)) return;
+    const rate = (this.scale * amount) / (to - from);
+    for (let bucket = this.placeOf(until) / BUCKET.width; until > first; bucket--) {
+      const start = bucket > 0 ? Math.max(first, ends[bucket - 1]) : first;
+      this.table[bucket * BUCKET.width + BUCKET.offsets.income] += rate * (until - start);
+      until = start;
+    }
   }
 }

@@ -113,7 +113,7 @@ export class TaskFlows {
       const curve = spreadCurve(request.market.discountCurve, contract.spread);
       const [[schedule]] = loanSchedules(contract, true);
       writeLoan(schedule, ledger, exact, writers, curve, {
-        moved: request.market.curve,
+        moved: request.market,
         today,
       });
     } else new ContractFlows(request, today, exact, writers).write(rights);

@@ -189,7 +189,7 @@ export class LoanValuer {
     const sum = sumsOf(book!, trade)[place];
     const writer = new FlowWriter(request, sum.exact, trade.notional);
     writeDebt(writer, contract, flows, {
-      moved: markets.at(request.moves[place]).market.curve,
+      moved: markets.at(request.moves[place]).market,
       today: markets.today.market.curve,
     });
     if (request.ranges) writeSpeeds(writer, contract, flows);

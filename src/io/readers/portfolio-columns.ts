@@ -285,6 +285,13 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
   couponCap: rate(`coupon_cap lifetime_cap max_rate ${EXPORTED_LIMITS.couponCap}`),
   couponFloor: rate(`coupon_floor lifetime_floor min_rate floor_rate ${EXPORTED_LIMITS.couponFloor}`),
   coreShare: rate("core_share", 1),
+  passThrough: { ...rate("deposit_beta", 2), takes: isEmptyOrNumber },
+  passThroughDown: { ...rate("", 2), takes: isEmptyOrNumber },
+  passThroughLag: newer(
+    { names: "", kind: "time", read: (cells, row, column) => cells.tenor(row, column) },
+    isTimeOrCount,
+  ),
+  withdrawal: { ...rate("tdrr", 1), takes: isEmptyOrNumber },
   depositCategory: word("nmd_category", DEPOSIT_CATEGORIES, {
     "retail-transactional": "transactional",
     "retail-savings": "retail-non-transactional non-transactional savings",
@@ -450,6 +457,14 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
     fits: (cell, name) => name !== "settlement" || !/\d/.test(String(cell)),
   },
   nettingSet: text("netting_set_id netting_group netting_agreement"),
+  currency: newer(
+    {
+      names: "ccy currency_code trade_currency trade_ccy deal_currency deal_ccy notional_currency account_currency",
+      kind: "word",
+      read: (cells, row, column) => cells.text(row, column)?.toUpperCase(),
+    },
+    (cell) => /^[a-z]{3}$/i.test(cell),
+  ),
   group: text(""),
 };
 

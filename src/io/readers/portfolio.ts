@@ -34,12 +34,16 @@ export interface PortfolioOptions extends ReadOptions {
   readonly groupBy?: string;
   /** Given the market's date and conventions, the reader also lists all that `checkTrades` would. */
   readonly market?: Pick<MarketData, "date" | "conventions">;
+  /** Whether the `currency` column may hold several, as it may in a run with `markets`. */
+  readonly severalCurrencies?: boolean;
 }
 
 /** How one of a book's files is opened. */
 export interface PartOptions extends PortfolioOptions, RunReadOptions {
   /** Among several: the name that `source` groups it under, and that its trades without ids take. */
   readonly name?: string;
+  /** A trade may leave out its rate, as a hedge that is to be struck at the money does. */
+  readonly mayLackRate?: boolean;
 }
 
 const { group: GROUP, ...FIELD_COLUMNS } = TRADE_COLUMNS;
@@ -137,10 +141,13 @@ async function openTrades(file: string, given: PartOptions, book: BookIds): Prom
   const grouping = groupBy === undefined ? undefined : splitTitle(groupBy).name;
   const isLabel = (title: string): boolean => splitTitle(title).name === grouping;
   const fromAgency = agency && ((sheet: Sheet) => agencyPortfolio(file, sheet, agency, market?.date));
-  const opened = await openTable(file, { ...PORTFOLIO, isLabel, lookups, fromAgency, book }, options);
+  const oneCurrency = given.severalCurrencies ? undefined : "currency";
+  const spec: TableSpec<PortfolioKey> = { ...PORTFOLIO, isLabel, lookups, fromAgency, book, oneCurrency };
+  const lacks: typeof spec.lacks = (has, across) => spec.lacks!(has, across).filter((key) => key !== "rate");
+  const opened = await openTable(file, given.mayLackRate ? { ...spec, lacks } : spec, options);
   const columns = { ...withEvidentMonths(opened) };
   if (groupBy !== undefined) columns.group = groupColumn(opened, groupBy, options.name ?? basename(file));
-  if (columns.rate && columns.payRate) columns.rate = requiring(columns.rate, false);
+  if (columns.rate && (columns.payRate || given.mayLackRate)) columns.rate = requiring(columns.rate, false);
   return { ...opened, columns };
 }
 
@@ -214,6 +221,8 @@ export async function openPortfolio(file: string, options: PartOptions, ids = ne
       else Object.assign(trade, takenBy(trade, model));
     }
     const unreadable = problems.raised > before;
+    const lacksRate = options.mayLackRate && trade.rate === undefined;
+    if (lacksRate) trade.rate = 0;
     // A cell that could not be read has been reported, and is not missing as well.
     const isUnread = (field: Field): boolean =>
       unreadable &&
@@ -221,7 +230,7 @@ export async function openPortfolio(file: string, options: PartOptions, ids = ne
       (!columns[field] ? field === "maturity" : String(rawCell(row, columns[field])).trim() !== "");
     checkFields(trade, (field, message) => isUnread(field) || complain(field, message + wayOut(field, row)));
     if (timeline && problems.raised === before) checkTimes(trade, timeline, complain);
-    return trade;
+    return lacksRate ? { ...trade, rate: undefined! } : trade;
   }
 
   function admit({ id, rate, source }: Trade): void {

@@ -5,9 +5,11 @@ import { interpolate } from "../../math/interpolation.js";
 import type { Scenario } from "../../risk/scenarios.js";
 import type { ReadOptions } from "../read-options.js";
 import { columnsAcross } from "../table/across.js";
-import type { Column, ColumnSpec, TableSpec } from "../table/columns.js";
+import { rawCell, type Column, type ColumnSpec, type TableSpec } from "../table/columns.js";
+import { parseWrittenTenor } from "../table/date-text.js";
 import { namedTenorsAcross } from "../table/series-names.js";
 import { mapRows, openTable, type Table } from "../table/table.js";
+import { isEmpty } from "../table/unread.js";
 
 /** `speed` stands for the next two together. */
 const MULTIPLIERS = ["speed", "refinancing", "turnover", "defaults"] as const;
@@ -19,7 +21,7 @@ const multiplier = (stem: string, ...others: string[]): ColumnSpec => ({
   kind: "number",
 });
 
-export const SCENARIOS: TableSpec<"name" | "tenor" | "rate" | "vol" | (typeof MULTIPLIERS)[number]> = {
+export const SCENARIOS: TableSpec<"name" | "tenor" | "rate" | "vol" | "ramp" | (typeof MULTIPLIERS)[number]> = {
   what: "a scenario file",
   input: "scenarios",
   otherwise: " (or a column for each tenor)",
@@ -46,6 +48,7 @@ export const SCENARIOS: TableSpec<"name" | "tenor" | "rate" | "vol" | (typeof MU
       evidentAbove: 20,
     },
     vol: { names: "vol_shift_bp volatility_shift vol_shock vol_bump", kind: "rate", evidentAbove: 5 },
+    ramp: { names: "ramp", kind: "time", takes: (cell) => isEmpty(cell) || !!parseWrittenTenor(String(cell).trim()) },
     speed: multiplier("speed", "prepayment", "cpr"),
     refinancing: multiplier("refinancing"),
     turnover: multiplier("turnover"),
@@ -65,6 +68,7 @@ interface Point {
   readonly years: number;
   readonly rate: number;
   readonly vol?: number;
+  readonly ramp?: string;
   /** As `MULTIPLIERS` lists them. */
   readonly factors: readonly (number | undefined)[];
 }
@@ -98,6 +102,17 @@ function multipliersOf({ columns, problems }: Table<string>, points: readonly Po
   return Object.values(multipliers).every((factor) => factor === 1) ? {} : { multipliers };
 }
 
+function rampOf({ columns, problems }: Table<string>, points: readonly Point[]): Pick<Scenario, "ramp"> {
+  const [first, ...others] = points.filter(({ ramp }) => ramp !== undefined);
+  for (const { row } of others.filter(({ ramp }) => ramp !== first.ramp))
+    problems.add({
+      row,
+      column: columns.ramp!.title,
+      message: `row ${first.row} gives this scenario another: keep one`,
+    });
+  return first ? { ramp: first.ramp } : {};
+}
+
 /** The scenarios in the order of their first rows. */
 export async function readScenarios(file: string, options: ReadOptions = {}): Promise<Scenario[]> {
   const table = await openTable(file, SCENARIOS, options);
@@ -113,6 +128,7 @@ export async function readScenarios(file: string, options: ReadOptions = {}): Pr
       years: tenorYears(cells.tenor(row, tenor) ?? "0D"),
       rate: cells.number(row, value)!,
       vol: cells.number(row, columns.vol),
+      ramp: columns.ramp && !isEmpty(rawCell(row, columns.ramp)) ? cells.tenor(row, columns.ramp) : undefined,
       factors: MULTIPLIERS.map((key) => cells.number(row, columns[key])),
       titles: { tenor: tenor.title, rate: value.title, vol: columns.vol?.title },
     }));
@@ -154,6 +170,7 @@ export async function readScenarios(file: string, options: ReadOptions = {}): Pr
     name,
     shift: shiftOf([...points.values()]),
     ...multipliersOf(table, [...points.values()]),
+    ...rampOf(table, [...points.values()]),
   }));
   problems.throwIfAny();
   return all;

@@ -81,6 +81,8 @@ export interface TableSpec<Key extends string> {
   suspect?(words: string, values: readonly Cell[], has: Has<NoInfer<Key>>): Suspicion<NoInfer<Key>> | undefined;
   /** Whether a title's words name the rows' currency, of which a file may hold only one. */
   namesCurrency?(words: string): boolean;
+  /** The column that is read as that currency, and held to the same. */
+  readonly oneCurrency?: NoInfer<Key>;
   /** The currency that the book's earlier files have shown. */
   readonly book?: { currency?: string };
   /** Why no flag could give a header the columns that it lacks. */

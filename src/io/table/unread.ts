@@ -59,9 +59,11 @@ export class UnreadColumns<Key extends string> {
       if (!(key && this.watchRival(title, header.columns[key]!)))
         this.watchUnknown(title, sample.length > 0 ? sample : top);
     }
-    const currencies = [...header.unknown, ...mappedLabels(header)].filter(({ title }) =>
-      spec.namesCurrency?.(wordsOf(title)),
-    );
+    const read = spec.oneCurrency && header.columns[spec.oneCurrency];
+    const currencies = [
+      ...(read && read.index >= 0 ? [read] : []),
+      ...[...header.unknown, ...mappedLabels(header)].filter(({ title }) => spec.namesCurrency?.(wordsOf(title))),
+    ];
     // A swap's two legs share the book's currency. Any other second column is held only to itself.
     const book = spec.book ?? {};
     currencies.forEach((title, i) =>
@@ -123,7 +125,7 @@ export class UnreadColumns<Key extends string> {
     this.blankCurrencies++;
     this.watches.push({
       title,
-      advice: `it gives the book more than one currency, and a run has the curve of one: value each by itself, or set it aside with ${ignoreFlag(title.title)}`,
+      advice: `it gives the book more than one currency, and this run has the curve of one: give each its own under markets in a config, value each by itself, or set it aside with ${ignoreFlag(title.title)}`,
       matters: (row) => {
         const currency = textAt(row, title.index).toUpperCase();
         if (NO_TERM.test(currency)) return false;

@@ -1,10 +1,22 @@
-import type { Curve } from "../types.js";
+import type { QuotedTerms } from "../dates/schedule.js";
+import type { Curve, Market } from "../types.js";
 
 export const INSTANT = 1e-5;
 
 /** The forward rate over the instant that starts at `years`. */
 export const forwardRate = (curve: Curve, years: number): number =>
   Math.log(curve.discount(years) / curve.discount(years + INSTANT)) / INSTANT;
+
+/** The simple forward rate for the month that starts at `years`. */
+export const monthRateAt = (curve: Curve, years: number, { year, floatingAccrual }: QuotedTerms): number =>
+  ((curve.discount(years) / curve.discount(years + year / 12) - 1) * 12) / (year * floatingAccrual);
+
+/** A rate that is set at a time. It sees as much of a phased shift as is in force by then. */
+export function rateSetAt(time: number, { curve, phased }: Market, rateOn: (curve: Curve) => number): number {
+  if (!phased) return rateOn(curve);
+  const unmoved = rateOn(phased.unmoved);
+  return unmoved + phased.shareAt(time) * (rateOn(phased.whole) - unmoved);
+}
 
 /** A tape's loans are renewed on a few hundred days, so each curve keeps the annuities from that many. */
 const MOST_STARTS = 4096;

@@ -65,6 +65,7 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
     quoteAccrual: 1,
     time: (text, rules) =>
       isDerivative(rules) || rules.calendar || rules.businessDay ? timeOf(text, rules) : debtTime(text),
+    dateOf: unadjusted,
     overnight(from, dayCount) {
       const calendar = calendarOf({});
       const first = calendar.adjust(today, "following");

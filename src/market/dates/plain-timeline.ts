@@ -1,7 +1,7 @@
-import { civil, parseDate, type Day } from "./dates.js";
+import { addTenor, civil, parseDate, type Day } from "./dates.js";
 import type { Leg, Schedule, Timeline } from "./schedule.js";
 import { businessDaysIn, countsForward, periodBounds, SAME_TIME } from "./schedule.js";
-import { tenorYears, yearsOf } from "./tenor.js";
+import { parseTenor, tenorYears, yearsOf } from "./tenor.js";
 
 const ACT_360 = 365.25 / 360;
 const BUSINESS_DAYS_A_YEAR = 260;
@@ -42,6 +42,7 @@ export function plainTimeline(today: Day | undefined, act360: boolean): Timeline
     yields: { poolYieldsPerYear: 2, simpleLastYield: false },
     quoteAccrual: act360 ? ACT_360 : 1,
     time,
+    dateOf: (text) => parseDate(text) ?? addTenor(today!, parseTenor(text)!),
     overnight: (from, dayCount) =>
       schedule({ kind: "floating", start: `${from}D`, maturity: `${from + 1}D`, perYear: 0, dayCount }),
     schedule,

@@ -82,6 +82,8 @@ export interface Timeline {
   readonly quoteAccrual: number;
   /** A valid tenor or date, moved to a business day as that leg's dates are. */
   time(text: string, leg: Pick<Leg, "kind" | keyof DateRules>): number;
+  /** The date that a valid tenor or date stands for on that leg, before any such move. It needs today's. */
+  dateOf(text: string, leg: Pick<Leg, "kind" | keyof DateRules>): Day;
   /** From one business day to the next: `from` is 0 overnight, and 1 from tomorrow. */
   overnight(from: number, dayCount?: DayCount): Schedule;
   /** It has no periods if the leg ends on or before its start. */

@@ -7,9 +7,9 @@
  *     dual:    min Σ v + X Σ z        Σ v + Bᵢ Σ z ≥ λᵢ Eᵢ over the paths through node i,                  v, z ≥ 0
  */
 import type { Highs, ModelData } from "highs";
-import { explainNoRoom } from "../../../kernels/backends/wasm/room.js";
 import type { Policy } from "../../contracts/contract.js";
 import { InputError } from "../../errors.js";
+import { loadHighs } from "../../math/highs.js";
 import { sumOf } from "../../math/sums.js";
 import type { Exercise } from "./exercise.js";
 import { successors, type Lattice } from "./lattice.js";
@@ -76,16 +76,7 @@ function formulate(lattice: Lattice, rights: readonly Exercise[], policy: Policy
   return program;
 }
 
-let solver: Promise<Highs> | undefined;
-
-/** HiGHS is large, so it loads when it is first needed. */
-export async function loadSolver(): Promise<Highs> {
-  // The package types its ES module as CommonJS, which puts the loader one `default` too deep.
-  const { default: load } = (await import("highs")) as unknown as { default: () => Promise<Highs> };
-  // package.json has bundlers for the browser leave it out.
-  if (typeof load !== "function") throw new InputError("--method lp needs Node: use --method lattice");
-  return (solver ??= load().catch(explainNoRoom));
-}
+export const loadSolver = (): Promise<Highs> => loadHighs("--method lp needs Node: use --method lattice");
 
 function optimum(highs: Highs, data: ModelData): number {
   return highs.withModel(data, (model) => {

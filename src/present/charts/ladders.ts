@@ -1,4 +1,7 @@
 /** The money figures and risk ladders that `revalue` and `hedge` both show. */
+import { parseTenor, tenorYears } from "../../market/dates/tenor.js";
+import { groupsOf } from "../../math/groups.js";
+import { sumOf } from "../../math/sums.js";
 import type { Figures } from "../../book/figures.js";
 import { fixed, plusMinus } from "../../math/figure-text.js";
 import { GREEKS } from "../../risk/greeks.js";
@@ -40,7 +43,7 @@ export const greekHeadlines = (figures: Figures): (Headline | undefined)[] =>
   });
 
 /** A chart for each Greek that has buckets, of those that some trade touches. It shares its scale with `beside`. */
-export const ladders = (figures: Figures, suffix = "", beside?: Figures): Content[] =>
+export const ladders = (figures: Figures, currency: string, suffix = "", beside?: Figures): Content[] =>
   GREEKS.flatMap((name) => {
     const { buckets = {}, bucketErrors = {} } = figures[name] ?? {};
     const { per, by } = UNITS[name];
@@ -49,7 +52,7 @@ export const ladders = (figures: Figures, suffix = "", beside?: Figures): Conten
     const chart = barChart({
       title: `${capitalised(name)} by ${by}${suffix}`,
       note: largest.size < touched.length ? `The largest ${largest.size} of ${touched.length} buckets.` : undefined,
-      label: `Change in value (currency ${per})`,
+      label: `Change in value (${currency} ${per})`,
       reach: Object.values(beside?.[name]?.buckets ?? {}),
       bars: touched
         .filter((entry) => largest.has(entry))
@@ -63,5 +66,17 @@ export const ladders = (figures: Figures, suffix = "", beside?: Figures): Conten
     return chart ? [chart] : [];
   });
 
-export const ERROR_NOTE =
-  "Money is in the notionals' currency. ± is one standard error; error bars and bands reach two.";
+/** Where one curve projects and another discounts: the delta of both at each tenor. An error is the most that it can be. */
+export function netLadder({ delta, ...figures }: Figures, currency: string, suffix = ""): Content[] {
+  const names = Object.keys(delta?.buckets ?? {});
+  if (!names.some((name) => name.startsWith("discount "))) return [];
+  const byTenor = [...groupsOf(names, (name) => name.replace(/^discount /, ""))];
+  const yearsOf = ([tenor]: (typeof byTenor)[number]): number => (parseTenor(tenor) ? tenorYears(tenor) : NaN);
+  if (!byTenor.map(yearsOf).includes(NaN)) byTenor.sort((a, b) => yearsOf(a) - yearsOf(b));
+  const netted = (ladder: Readonly<Record<string, number>>): Record<string, number> =>
+    Object.fromEntries(byTenor.map(([tenor, own]) => [tenor, sumOf(own.map((name) => ladder[name]))]));
+  const net = { ...delta!, buckets: netted(delta!.buckets), bucketErrors: netted(delta!.bucketErrors) };
+  return ladders({ value: figures.value, standardError: 0, delta: net }, currency, `${suffix}, both curves netted`);
+}
+
+export const ERROR_NOTE = "± is one standard error; error bars and bands reach two.";

@@ -10,8 +10,15 @@ import { STYLE } from "./style.js";
 /** Nothing may load or run, and only the page's own style sheet applies. */
 const POLICY = `default-src 'none'; style-src 'sha256-${createHash("sha256").update(STYLE).digest("base64")}'; base-uri 'none'; form-action 'none'`;
 
-export function page(command: string, { title, content }: Body, result: object, run: RunRecord): string {
+export function page(
+  command: string,
+  { title, details }: { title: string; details: readonly (string | undefined)[] },
+  content: Body["content"],
+  result: object,
+  run: RunRecord,
+): string {
   const { warnings = [] } = result as { warnings?: readonly string[] };
+  const said = details.filter(Boolean).join(" · ");
   const [first, ...rest] = content;
   return markup`<!doctype html>
 <html lang="en">
@@ -24,7 +31,7 @@ export function page(command: string, { title, content }: Body, result: object, 
 <style>${new Markup(STYLE)}</style>
 </head>
 <body>
-<header><p>ratepath ${command}</p><h1>${title}</h1></header>
+<header><p>ratepath ${command}</p><h1>${title}</h1>${said && markup`<p>${said}</p>`}</header>
 <main>
 ${first}
 ${warnings.length > 0 && markup`<ul class="warnings">${warnings.map((text) => markup`<li>Warning: ${text}</li>`)}</ul>`}

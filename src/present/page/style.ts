@@ -3,6 +3,7 @@ export const STYLE = `
 body { font: 14px/1.45 system-ui, "Segoe UI", Helvetica, Arial, sans-serif; color: #1c2430; background: #fff;
   max-width: 1080px; margin: 0 auto; padding: 28px 24px 48px; }
 header p { margin: 0; color: #566070; }
+header h1 + p { margin: -0.8rem 0 1rem; }
 h1 { font-size: 26px; margin: 0 0 14px; }
 h2 { font-size: 17px; margin: 28px 0 10px; padding-bottom: 4px; border-bottom: 1px solid #c9cfd8; break-after: avoid; }
 .note { color: #566070; font-size: 12.5px; margin: 4px 0 10px; overflow-wrap: anywhere; }

@@ -1,0 +1,66 @@
+/** Shares each trade's change in value among the parts. */
+import type { Fates } from "./fates.js";
+import type { BookIndex } from "./match.js";
+import { Accounts } from "./parts.js";
+
+export interface Counts {
+  matched: number;
+  newTrades: number;
+  endedTrades: number;
+  changedTerms: number;
+  /** Of the changed ones, those whose times count from each day. */
+  undated: number;
+}
+
+/**
+ * By trade. `start` is of the earlier book, and the next three are of the rolled one after each step. The last two are
+ * of the later book: under the earlier assumptions, and under its own.
+ */
+type Values = Readonly<Record<"start" | "carry" | "curve" | "volatility" | "asAssumed" | "end", readonly number[]>>;
+
+export function accountsOf(
+  fates: Fates,
+  index: BookIndex,
+  settingsMoved: boolean,
+  values: Values,
+): { groups: Accounts; counts: Counts } {
+  const { start, carry, curve, volatility, asAssumed, end } = values;
+  const groups = new Accounts();
+  const counts = { matched: 0, newTrades: 0, endedTrades: 0, changedTerms: fates.changed.size, undated: fates.undated };
+  fates.groups.forEach((group, place) => {
+    const account = groups.of(group);
+    const { parts } = account;
+    const [own, at, opening] = [fates.rolledAt[place], fates.laterAt[place], start[place]];
+    const [carried, onCurve, onVols] = [carry, curve, volatility].map((step) =>
+      fates.expired.has(place) ? opening : (step[own] ?? 0),
+    );
+    const prepaid = own < 0 ? onVols : onVols * fates.kept[place];
+    account.start += opening;
+    parts.cash -= fates.cash[place];
+    parts.carry += carried - opening + fates.cash[place];
+    parts.curve += onCurve - carried;
+    parts.volatility += onVols - onCurve;
+    parts.prepayment += prepaid - onVols;
+    if (at < 0 || fates.expired.has(place)) parts.endedTrades -= prepaid;
+    counts[at < 0 ? "endedTrades" : "matched"]++;
+    if (at < 0) return;
+    const before = fates.expired.has(place) ? 0 : prepaid;
+    const onTerms = fates.changed.has(place) ? asAssumed[at] : before;
+    // One that has moved to another group takes its value there.
+    parts.changedTerms -= before;
+    const now = groups.of(index.groups[at]).parts;
+    now.changedTerms += onTerms;
+    if (settingsMoved || fates.reassumed.has(place)) now.assumptions += end[at] - onTerms;
+  });
+  const matched = new Set(fates.laterAt);
+  index.groups.forEach((group, at) => {
+    const account = groups.of(group);
+    account.end += end[at];
+    if (matched.has(at)) return;
+    counts.newTrades++;
+    account.parts.newTrades += asAssumed[at];
+    account.parts.assumptions += end[at] - asAssumed[at];
+  });
+
+  return { groups, counts };
+}

@@ -1,0 +1,92 @@
+import { isFloater, legKind, type Trade } from "../../contracts/trade.js";
+import { assumptionsHash, assumptionsOf, termsHash, type BookIndex } from "./match.js";
+import type { Rolled } from "./roll.js";
+
+/** What became of the earlier book's trades, by their place in it. */
+export class Fates {
+  readonly groups: string[] = [];
+  readonly cash: number[] = [];
+  /** Each one's place in the rolled book and in the later one, or −1. */
+  readonly rolledAt: number[] = [];
+  readonly laterAt: number[] = [];
+  /** Its actual balance over its expected one, as far as prepayment can explain that. */
+  readonly kept: number[] = [];
+  readonly expired = new Set<number>();
+  readonly changed = new Set<number>();
+  readonly reassumed = new Set<number>();
+  /** By place in the later book: the earlier assumptions of a trade whose terms changed too. */
+  readonly assumed = new Map<number, Partial<Trade>>();
+  /** The rolled trades whose rates were fixed on the way. */
+  readonly refixed = new Set<string>();
+  undated = 0;
+  private count = 0;
+
+  constructor(
+    private readonly later: BookIndex,
+    private readonly moved: { readonly date: boolean; readonly curve: boolean },
+  ) {}
+
+  note(trade: Trade, roll: Rolled): void {
+    const { later, moved } = this;
+    const [place, at = -1] = [this.groups.length, later.places.get(trade.id)];
+    this.groups.push(trade.group ?? "");
+    this.cash.push(roll.cash);
+    this.rolledAt.push(roll.trade ? this.count++ : -1);
+    this.laterAt.push(at);
+    if (roll.expired) this.expired.add(place);
+    const { kept, isRunOff } = runOffOf(trade, roll, later.notionals[at], moved.date);
+    this.kept.push(at < 0 ? 1 : kept);
+    if (at < 0) return;
+
+    const isRefixed =
+      (roll.refixed && !roll.undated) || (moved.curve && !!(trade.passThrough || trade.passThroughDown));
+    if (isRefixed) this.refixed.add(trade.id);
+    const hasOwnRate = !(isRefixed && ratesFollow(trade));
+    const isChanged =
+      !roll.trade ||
+      roll.undated ||
+      later.terms[at] !== termsHash(trade) ||
+      !isRunOff ||
+      (hasOwnRate && later.rates[at] !== trade.rate) ||
+      (!moved.date && (later.ages[at] !== trade.age || !Object.is(later.fixings[at], trade.currentFixing ?? NaN)));
+    const isReassumed = later.assumptions[at] !== assumptionsHash(trade);
+    if (isChanged) this.changed.add(place);
+    if (roll.undated) this.undated++;
+    if (isReassumed) this.reassumed.add(place);
+    if (isChanged && isReassumed) this.assumed.set(at, assumptionsOf(trade));
+  }
+
+  /** A rolled trade with the rates that were really fixed. */
+  asFixed(trade: Trade): Trade {
+    if (!this.refixed.has(trade.id)) return trade;
+    const at = this.later.places.get(trade.id)!;
+    const [rate, fixing] = [this.later.rates[at], this.later.fixings[at]];
+    const currentFixing = Number.isNaN(fixing) ? undefined : fixing;
+    return ratesFollow(trade)
+      ? { ...trade, rate, currentFixing }
+      : { ...trade, currentFixing: currentFixing ?? trade.currentFixing };
+  }
+}
+
+/** A balance that has been rolled may differ from the ledger's by so much, in money or as a share. */
+const ROUNDING = { money: 1, share: 1e-5 };
+
+/** Whether a later balance can have come of repayments, and its ratio to the expected one as far as prepayment goes. */
+function runOffOf(trade: Trade, roll: Rolled, actual: number, isLater: boolean): { kept: number; isRunOff: boolean } {
+  const expected = roll.trade?.notional ?? 0;
+  const rounding =
+    isLater && roll.scheduled !== trade.notional ? ROUNDING.share + ROUNDING.money / Math.abs(roll.scheduled) : 0;
+  const share = actual === roll.scheduled ? 1 : actual / roll.scheduled;
+  const prepays =
+    legKind(trade.type) === "loan" ||
+    trade.type === "floating-loan" ||
+    trade.type === "amortising-swap" ||
+    !!trade.withdrawal;
+  if (!prepays) return { kept: 1, isRunOff: Math.abs(share - 1) <= rounding };
+  const isRunOff = share >= 0 && share <= 1 + rounding;
+  return { kept: (isRunOff ? actual : roll.scheduled) / expected || 0, isRunOff };
+}
+
+/** Whether its `rate` is one that the market sets. */
+const ratesFollow = ({ type }: Trade): boolean =>
+  legKind(type) === "loan" || isFloater(type) || type === "sight-deposit";

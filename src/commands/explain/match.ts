@@ -1,0 +1,76 @@
+/** What is kept of the later book to match the earlier one against: a few numbers for each trade. */
+import type { TradeStream } from "../../book/options.js";
+import { FIELDS } from "../../contracts/checks/fields.js";
+import type { Field } from "../../contracts/checks/terms.js";
+import type { Trade } from "../../contracts/trade.js";
+
+/** What a bank assumes of a trade, and has not agreed with anyone. */
+const ASSUMED = [
+  ...([
+    "prepayment",
+    "spread",
+    "mortgageSpread",
+    "mortgageRateTenor",
+    "mortgageRateLagMonths",
+    "renewalMargin",
+  ] as const),
+  ...(["default", "severity", "recoveryLagMonths", "pullThrough", "coreShare", "withdrawal"] as const),
+  ...(["passThrough", "passThroughDown", "passThroughLag"] as const),
+];
+
+/** These have no bearing on a value, or are compared one by one. */
+const APART: readonly Field[] = [
+  ...(["id", "group", "currency", "price", "nettingSet", "settlement", "depositCategory"] as const),
+  ...(["notional", "rate", "currentFixing", "age"] as const),
+];
+const AGREED = (Object.keys(FIELDS) as Field[]).filter((field) => ![...ASSUMED, ...APART].includes(field));
+
+export const assumptionsOf = (trade: Trade): Partial<Trade> =>
+  Object.fromEntries(ASSUMED.map((field) => [field, trade[field]]));
+
+/** 53 bits of two FNV hashes. */
+function hashOf(trade: Trade, fields: readonly Field[]): number {
+  let [low, high] = [0x811c9dc5, 0x9e3779b9];
+  for (const field of fields) {
+    const value = trade[field];
+    if (value === undefined) continue;
+    const text = `${field}=${typeof value === "object" ? JSON.stringify(value) : value};`;
+    for (let i = 0; i < text.length; i++) {
+      low = Math.imul(low ^ text.charCodeAt(i), 0x01000193);
+      high = Math.imul(high ^ text.charCodeAt(i), 0x5bd1e995) ^ (high >>> 15);
+    }
+  }
+  return (high >>> 11) * 2 ** 32 + (low >>> 0);
+}
+
+export const termsHash = (trade: Trade): number => hashOf(trade, AGREED);
+export const assumptionsHash = (trade: Trade): number => hashOf(trade, ASSUMED);
+
+/** A book's trades, by their place in it. A number that a trade lacks is NaN. */
+export class BookIndex {
+  readonly places = new Map<string, number>();
+  readonly groups: string[] = [];
+  readonly notionals: number[] = [];
+  readonly rates: number[] = [];
+  readonly fixings: number[] = [];
+  readonly ages: (string | undefined)[] = [];
+  readonly terms: number[] = [];
+  readonly assumptions: number[] = [];
+
+  static async of(book: TradeStream): Promise<BookIndex> {
+    const index = new BookIndex();
+    for await (const trades of book()) for (const trade of trades) index.add(trade);
+    return index;
+  }
+
+  private add(trade: Trade): void {
+    this.places.set(trade.id, this.groups.length);
+    this.groups.push(trade.group ?? "");
+    this.notionals.push(trade.notional);
+    this.rates.push(trade.rate);
+    this.fixings.push(trade.currentFixing ?? NaN);
+    this.ages.push(trade.age);
+    this.terms.push(termsHash(trade));
+    this.assumptions.push(assumptionsHash(trade));
+  }
+}

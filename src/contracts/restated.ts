@@ -1,0 +1,48 @@
+/** A trade as a treasury's other views of it have it. */
+import { forwardParRate } from "../market/curves/forward-rate.js";
+import { SAME_TIME, type Timeline } from "../market/dates/schedule.js";
+import type { Curve } from "../market/types.js";
+import { renewalMarginOf } from "./resolve/dated-terms.js";
+import { frequencyOf, hasPrincipal, isAdjustable, legKind, legOf, prepaymentOf, type Trade } from "./trade.js";
+
+/** Without the margin that it would be renewed at, and discounted at no spread. Its borrowers do as they did. */
+export function withoutMargin(trade: Trade): Trade {
+  if (!hasPrincipal(trade.type)) return trade;
+  const bare = { ...trade, spread: undefined, price: undefined };
+  const margin = trade.type === "sight-deposit" ? trade.spread : renewalMarginOf(trade);
+  if (!margin) return bare;
+  const { kind } = prepaymentOf(trade);
+  const isLoan = legKind(trade.type) === "loan";
+  // A fee leaves the instalments and a rule's incentive alone. A borrower who chooses must see the lower rate, as it is discounted lower too.
+  if (isLoan && margin > 0 && kind !== "optimal" && kind !== "partial")
+    return { ...bare, servicingFee: (trade.servicingFee ?? 0) + margin };
+  const less = (rate: number | undefined): number | undefined => (rate === undefined ? undefined : rate - margin);
+  return {
+    ...bare,
+    rate: trade.rate - margin,
+    rateSchedule: trade.rateSchedule?.map(({ time, rate }) => ({ time, rate: rate - margin })),
+    floatSpread: isLoan && !isAdjustable(trade) ? undefined : less(trade.floatSpread),
+    mortgageSpread: (trade.mortgageSpread ?? 0) - margin,
+    couponCap: less(trade.couponCap),
+    couponFloor: less(trade.couponFloor),
+    ...(isAdjustable(trade) && { resetFrequency: trade.resetFrequency ?? frequencyOf(trade) }),
+  };
+}
+
+/**
+ * One that is taken at par at its reset, as it runs on to its maturity at its renewal margin. A loan floats from then.
+ * What cannot, such as a bond or a loan with an allowance, takes today's forward rate for the rest of its term.
+ */
+export function pastItsReset(trade: Trade, timeline: Timeline, curve: Curve): Trade {
+  const { fixedPeriod } = trade;
+  if (fixedPeriod === undefined || isAdjustable(trade)) return trade;
+  const leg = legOf(trade);
+  const [reset, maturity] = [fixedPeriod, trade.maturity].map((time) => timeline.time(time, leg));
+  if (reset > maturity - SAME_TIME) return trade;
+  const margin = renewalMarginOf(trade) ?? 0;
+  const earlier = trade.rateSchedule?.filter(({ time }) => timeline.time(time, leg) < reset - SAME_TIME) ?? [];
+  if (leg.kind === "loan" && prepaymentOf(trade).kind !== "partial")
+    return { ...trade, floatSpread: margin, resetFrequency: frequencyOf(trade), rateSchedule: earlier[0] && earlier };
+  const rate = margin + forwardParRate(curve, reset, maturity - reset, leg.perYear);
+  return { ...trade, fixedPeriod: undefined, rateSchedule: [...earlier, { time: fixedPeriod, rate }] };
+}
