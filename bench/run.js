@@ -23,6 +23,7 @@ const ANY_BACKEND = [
   "tape",
   "tape-risk",
   "borrowers",
+  "month-end",
 ];
 const NAMES = [...ANY_BACKEND, "scaling", "prepayment"];
 const COLUMNS = { work: "work", ours: "ratepath", warm: "warm", peer: "beside", ratio: "ratio", note: "note" };

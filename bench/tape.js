@@ -1,5 +1,5 @@
 // Memory and time at scale: ten million paths, and a million loans.
-import { createReadStream, createWriteStream } from "node:fs";
+import { createReadStream, createWriteStream, writeFileSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
 import { finished, pipeline } from "node:stream/promises";
@@ -51,8 +51,8 @@ async function firstResults(count) {
 }
 
 /** Writes a tape. Its loans are in random order, so its first few are a fair sample. */
-async function tapeOf({ loansOf, given }, count, { curve, vols, data }, backend) {
-  const path = file("tape.csv");
+async function tapeOf({ loansOf, given }, count, { curve, vols, data }, backend, name = "tape") {
+  const path = file(`${name}.csv`);
   const lines = tapeLines(loansOf(count, uniforms(7)), loansOf === agencyLoans);
   await pipeline(Readable.from(lines), createWriteStream(path));
   const { date, conventions, calibration } = given;
@@ -62,6 +62,10 @@ async function tapeOf({ loansOf, given }, count, { curve, vols, data }, backend)
   return {
     split: () => secondsOf(() => finished(createReadStream(path).pipe(parse()).resume())),
     run,
+    config() {
+      writeFileSync(file(`${name}.json`), JSON.stringify({ portfolio: path, curve, vols, backend, ...given }));
+      return file(`${name}.json`);
+    },
     value: (...more) => run("revalue", "--group-by", "book", ...more),
     /** The latest results of the first loans, beside their full ones. */
     async beside(size, options = {}) {
@@ -220,4 +224,41 @@ export async function* runRisk({ backend, loans, full }) {
   const market = await usdMarket();
   for (const kind of [TAPES.varied, shared])
     yield* riskRows(kind, full ? loans : Math.round(loans / 5), market, backend);
+}
+
+/** The same tape a month on: one loan in a hundred has gone, and the others have repaid a little. */
+function* monthLater(count, random) {
+  let row = 0;
+  for (const loan of variedLoans(count, random))
+    if (++row % 100 !== 0) yield { ...loan, notional: Math.round(0.99 * loan.notional) };
+}
+
+/** A month-end's commands on a tenth of the loans, unless it is `full`, beside their values. */
+export async function* runMonthEnd({ backend, loans, full }) {
+  const [market, count] = [await usdMarket(), full ? loans : Math.round(loans / 10)];
+  const quotes = market.data.curve.map(
+    ({ instrument, tenor, rate }, i) => `${instrument},${tenor},${100 * rate + 0.1 + 0.005 * i}`,
+  );
+  const moved = { ...market, curve: file("later-curve.csv") };
+  writeFileSync(moved.curve, ["instrument,tenor,rate_pct", ...quotes].join("\n"));
+  const date = new Date(Date.parse(TAPE_DATING.date) + 31 * 864e5).toISOString().slice(0, 10);
+  const later = { loansOf: monthLater, given: { ...TAPE_DATING, date } };
+  const after = (await tapeOf(later, count, moved, backend, "later")).config();
+  const tape = await tapeOf(TAPES.varied, count, market, backend);
+  const value = await tape.value();
+  const row = (work, ours, target, more = "") => ({
+    work: `${work} of ${whole(count)} ${TAPES.varied.name}`,
+    ours: `${costOf(ours).text}${more}`,
+    peer: `their value: ${time(value.seconds)}`,
+    ratio: `costs ${times(ours.seconds / value.seconds)}`,
+    note: `targets: at most ${target}, and 2 GiB`,
+  });
+  yield row("A year's monthly income", await tape.run("income"), "2×");
+  const swaps = [1, 2, 3, 5, 7, 10, 15, 20, 30].map((years) => `${years}Y,swap,payer,1000000,${years}Y`);
+  writeFileSync(file("swaps.csv"), ["id,type,side,notional,maturity", ...swaps].join("\n"));
+  const hedged = await tape.run("hedge", "--using", file("swaps.csv"));
+  yield row("A hedge in nine swaps", hedged, "4×", `; ${/Taken off: (.*)\./.exec(hedged.text)[1]}`);
+  const configs = ["--from", tape.config(), "--to", after];
+  const explained = await wholeProcess(["explain", ...configs, "--timing"], { memory: true });
+  yield row("A month's change", explained, "12×", `; ${/residual +\S+/.exec(explained.text)[0].replace(/ +/, " ")}`);
 }
