@@ -1,5 +1,5 @@
 /** Which of `revalue`'s options its book had a use for. */
-import { hasParts, isRuled, isFloater, legKind, type Trade } from "../contracts/trade.js";
+import { hasParts, isRuled, isFloater, legKind, passesRatesOn, type Trade } from "../contracts/trade.js";
 import type { Valued } from "../engine/job.js";
 import type { RevalueOptions } from "./options.js";
 import { isSlope } from "../risk/greeks.js";
@@ -18,9 +18,7 @@ export class BookUsage {
 
   note(trade: Trade, { method, position, gap, life, bumped }: Valued): void {
     const { type } = trade;
-    const cap = isFloater(type)
-      ? hasParts(trade)
-      : legKind(type) === "floating" || !!(trade.passThrough || trade.passThroughDown);
+    const cap = isFloater(type) ? hasParts(trade) : legKind(type) === "floating" || passesRatesOn(trade);
     this.simulated ||= method === "mc";
     this.caps ||= cap || (isFloater(type) && isRuled(trade));
     this.otherOptions ||= !cap && (position !== 0 || isRuled(trade) || type === "straddle" || method === "mc");

@@ -96,10 +96,15 @@ export const isAdjustable = (trade: Trade): boolean =>
 export const isRuled = (trade: Trade): boolean =>
   !hasDefaulted(trade) && (isAdjustable(trade) || (isDebt(trade.type) && needsRule(trade, prepaymentOf(trade))));
 
+export const isWithdrawn = ({ type, withdrawal }: Trade): boolean => type === "term-deposit" && !!withdrawal;
+
+export const passesRatesOn = ({ type, passThrough, passThroughDown }: Trade): boolean =>
+  type === "sight-deposit" && !!(passThrough || passThroughDown);
+
 export const hasParts = (trade: Trade): boolean =>
   typeRow(trade.type).parts ??
   (trade.pullThrough !== undefined ||
-    !!trade.withdrawal ||
+    isWithdrawn(trade) ||
     ((trade.couponCap ?? trade.couponFloor) !== undefined && isFloater(trade.type) && !isAdjustable(trade)));
 
 /** When its last flow is due. */

@@ -1,9 +1,11 @@
 /** Deposits that behave, against plain loops. The curve is flat at 3%. */
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { income, irrbb, revalue } from "../../src/index.js";
+import { income, irrbb, readPortfolio, revalue } from "../../src/index.js";
+import { scratch } from "../support/cli.js";
 import { flatMarket } from "../support/reference.js";
 
+const file = scratch();
 const STILL = { sigma: 1e-7, threads: 1 };
 const market = flatMarket(0.03);
 const monthRate = (zero: number) => 12 * Math.expm1(zero / 12);
@@ -121,9 +123,11 @@ test("a term deposit's withdrawals leave overnight, a fifth more or fewer under 
   );
 });
 
-test.each([
-  [{ type: "bond", coreShare: undefined, passThrough: 0.5 }, /pass_through_pct.*only a sight-deposit/],
-  [{ withdrawal: 0.1 }, /withdrawal_pct.*only a term-deposit/],
-])("%j is refused", (terms, message) =>
-  expect(revalue({ market, portfolio: [sight(terms)] })).rejects.toThrow(message),
-);
+test("on another type these terms are said not to be used, and a column of amounts stays unread", async () => {
+  const bond = sight({ type: "bond", coreShare: undefined, passThrough: 0.5, withdrawal: 0.1 });
+  expect((await revalue({ market, portfolio: [bond] })).warnings.join()).toMatch(
+    /pass_through_pct is not used.*withdrawal_pct is not used/,
+  );
+  const book = file("book.csv", "type,notional,rate_pct,maturity,Withdrawal\nterm-deposit,-100000,2,1Y,5000");
+  expect((await readPortfolio(book))[0].withdrawal).toBeUndefined();
+});

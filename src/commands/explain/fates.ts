@@ -1,4 +1,4 @@
-import { isFloater, legKind, type Trade } from "../../contracts/trade.js";
+import { isFloater, isWithdrawn, legKind, passesRatesOn, type Trade } from "../../contracts/trade.js";
 import { assumptionsHash, assumptionsOf, termsHash, type BookIndex } from "./match.js";
 import type { Rolled } from "./roll.js";
 
@@ -38,8 +38,7 @@ export class Fates {
     this.kept.push(at < 0 ? 1 : kept);
     if (at < 0) return;
 
-    const isRefixed =
-      (roll.refixed && !roll.undated) || (moved.curve && !!(trade.passThrough || trade.passThroughDown));
+    const isRefixed = (roll.refixed && !roll.undated) || (moved.curve && passesRatesOn(trade));
     if (isRefixed) this.refixed.add(trade.id);
     const hasOwnRate = !(isRefixed && ratesFollow(trade));
     const isChanged =
@@ -81,7 +80,7 @@ function runOffOf(trade: Trade, roll: Rolled, actual: number, isLater: boolean):
     legKind(trade.type) === "loan" ||
     trade.type === "floating-loan" ||
     trade.type === "amortising-swap" ||
-    !!trade.withdrawal;
+    isWithdrawn(trade);
   if (!prepays) return { kept: 1, isRunOff: Math.abs(share - 1) <= rounding };
   const isRunOff = share >= 0 && share <= 1 + rounding;
   return { kept: (isRunOff ? actual : roll.scheduled) / expected || 0, isRunOff };

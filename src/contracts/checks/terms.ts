@@ -87,14 +87,6 @@ function checkBankingTerms(trade: Trade, complain: Complain): void {
     );
   } else if (coreShare !== undefined || depositCategory !== undefined)
     refuse(["coreShare", "depositCategory"], `only a sight-deposit has a core, not a ${type}`);
-  // A file may fill these with 0 on every row.
-  if (type !== "sight-deposit" && (trade.passThrough || trade.passThroughDown))
-    refuse(
-      ["passThrough", "passThroughDown"],
-      `only a sight-deposit's rate follows the market in part, not a ${type}'s`,
-    );
-  if (type !== "term-deposit" && trade.withdrawal)
-    complain("withdrawal", `only a term-deposit is withdrawn early, not a ${type}`);
 }
 
 const prepays = ({ prepayment }: Trade): boolean => prepayment !== undefined && !/^none$/i.test(String(prepayment));

@@ -349,6 +349,10 @@ const UNUSED: readonly TradeWarning[] = [
     "no sight-deposit's rate follows the market: set pass_through_pct",
     (trade) => trade.type === "sight-deposit" && passThroughOf(trade),
   ),
+  ...(["passThrough", "passThroughDown"] as const).map((field) =>
+    unused(field, "only a sight-deposit's rate follows the market in part", ({ type }) => type === "sight-deposit"),
+  ),
+  unused("withdrawal", "only a term-deposit is withdrawn early", ({ type }) => type === "term-deposit"),
   unused("originalNotional", "only partial:N depends on it", (_, { kind }) => kind === "partial"),
   unused(
     "age",

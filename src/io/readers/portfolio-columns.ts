@@ -138,6 +138,13 @@ const isSteps = (text: string): boolean => /^\[|[:=@]/.test(text);
 
 const isEmptyOrNumber = (cell: Cell): boolean => isEmpty(cell) || !!parseNumber(String(cell).trim());
 
+const isEmptyOrUpTo =
+  (most: number) =>
+  (cell: Cell): boolean => {
+    const size = parseNumber(String(cell).trim());
+    return isEmpty(cell) || (!!size && Math.min(size.point ?? Infinity, size.comma ?? Infinity) <= most);
+  };
+
 const isMonths = (text: string): boolean => /^\d{1,3}([.,]0+)?( ?m(onths?)?)?$/i.test(text);
 /** A 0 is kept, since it overrides a model file's lag. */
 const MONTHS: ColumnReader = {
@@ -285,13 +292,13 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
   couponCap: rate(`coupon_cap lifetime_cap max_rate ${EXPORTED_LIMITS.couponCap}`),
   couponFloor: rate(`coupon_floor lifetime_floor min_rate floor_rate ${EXPORTED_LIMITS.couponFloor}`),
   coreShare: rate("core_share", 1),
-  passThrough: { ...rate("deposit_beta", 2), takes: isEmptyOrNumber },
-  passThroughDown: { ...rate("", 2), takes: isEmptyOrNumber },
+  passThrough: { ...rate("deposit_beta", 2), takes: isEmptyOrUpTo(200) },
+  passThroughDown: { ...rate("", 2), takes: isEmptyOrUpTo(200) },
   passThroughLag: newer(
     { names: "", kind: "time", read: (cells, row, column) => cells.tenor(row, column) },
     isTimeOrCount,
   ),
-  withdrawal: { ...rate("tdrr", 1), takes: isEmptyOrNumber },
+  withdrawal: { ...rate("tdrr", 1), takes: isEmptyOrUpTo(100) },
   depositCategory: word("nmd_category", DEPOSIT_CATEGORIES, {
     "retail-transactional": "transactional",
     "retail-savings": "retail-non-transactional non-transactional savings",
