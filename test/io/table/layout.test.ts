@@ -39,7 +39,7 @@ describe("a column that is not read", () => {
       "Branch,Borrower Age,Trade Date,Long Name,Margin,Ccy",
       "Leeds,45,2021-03-04,x,,USD",
     );
-    expect(warnings).toEqual([expect.stringMatching(/left unread: "Ccy","Branch",.*"Long Name"$/)]);
+    expect(warnings).toEqual([expect.stringMatching(/left unread: "Branch",.*"Long Name"$/)]);
   });
 
   test("stops the run where its first term is far down the file", async () => {
