@@ -46,6 +46,7 @@ function bookBody(result: BookHedgeResult): Body {
         const shocks = (figures: typeof before, title: string): Content =>
           barChart({
             title,
+            size: "wide",
             label: `Change in value (${own.currency})`,
             reach: [before, after].flatMap(({ changes = {} }) => Object.values(changes)),
             bars: Object.entries(figures.changes ?? {}).map(([name, change]) =>
