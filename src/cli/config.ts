@@ -8,7 +8,7 @@ import { byFlag, switchValue } from "../flags/args.js";
 import { namesFile } from "../flags/inputs.js";
 import { refuseFile } from "../io/formats/bytes.js";
 import { parseDocument } from "../io/formats/json-sheets.js";
-import { textChunks } from "../io/formats/text.js";
+import { wholeText } from "../io/formats/text.js";
 import { READ_OPTIONS } from "../io/read-options.js";
 import { MODEL_REFERENCE } from "../io/readers/model-file.js";
 import { splitPrefix } from "../io/table/layout.js";
@@ -25,8 +25,7 @@ const isPlain = (value: unknown): boolean => typeof value === "string" || typeof
 const ASSIGNMENTS = ["column", "set"];
 
 async function documentIn(file: string, warnings: string[]): Promise<Flags> {
-  let text = "";
-  for await (const chunk of textChunks(file, {}, LIMITS.configBytes)) text += chunk;
+  const text = await wholeText(file, {}, LIMITS.configBytes);
   const document = parseDocument(file, text, (warning) => warnings.push(warning));
   if (!isObject(document)) refuseFile(file, 'expected a JSON object of flags, such as {"curve": "curve.csv"}');
   const { version = CONFIG_FORMAT, ...flags } = document;
@@ -117,6 +116,11 @@ function portfolios(file: string, value: unknown): unknown {
   return entries.length > 1 ? entries : entries[0];
 }
 
+function flagValue(file: string, flag: string, declaration: Declaration, value: unknown): unknown {
+  if (flag === "portfolio") return portfolios(file, value);
+  return flag === "markets" ? markets(file, value) : typed(file, flag, declaration, value);
+}
+
 interface Keys {
   /** The flags of the command that runs. */
   readonly known: Declarations;
@@ -144,16 +148,7 @@ export async function readConfig(
       });
     if (flag === "config") refuseFile(file, "a config file cannot name another");
     if (flags.has(flag)) refuseFile(file, `it gives ${flag} twice: keep one`);
-    const given =
-      value === null
-        ? undefined
-        : !isOwn
-          ? value
-          : flag === "portfolio"
-            ? portfolios(file, value)
-            : flag === "markets"
-              ? markets(file, value)
-              : typed(file, flag, known[flag], value);
+    const given = value === null ? undefined : isOwn ? flagValue(file, flag, known[flag], value) : value;
     flags.set(flag, negated && given !== undefined ? !given : given);
   }
   return Object.fromEntries([...flags].filter(([, value]) => value !== undefined));

@@ -13,6 +13,7 @@ import { parse, type Request } from "./parse.js";
 import type { Run } from "./record.js";
 import { runCommand } from "./run.js";
 import { watchForSignals } from "./signals.js";
+import { withoutPassword } from "../present/run-record.js";
 
 const unusedText = ({ result: { unused } }: Output): string =>
   unused ? `Not used in this run: ${unused.join(", ")}\n` : "";
@@ -27,7 +28,7 @@ async function print(text: Text): Promise<void> {
   for (const part of text) if (!writeOutput(part)) await once(process.stdout, "drain");
 }
 
-async function explain(request: Request): Promise<void> {
+async function printHelp(request: Request): Promise<void> {
   if (request.kind === "version") return print([`${VERSION}\n`]);
   const { helpOf, usageOf } = await import("./help.js");
   if (request.kind === "help") return print([`${await helpOf(request.command)}\n`]);
@@ -38,7 +39,7 @@ async function explain(request: Request): Promise<void> {
 async function main(): Promise<void> {
   const argv = process.argv.slice(2);
   const request = await parse(argv);
-  if (request.kind !== "run") return explain(request);
+  if (request.kind !== "run") return printHelp(request);
   const { command, args } = request;
   await watchForSignals(command, args);
   const stopwatch = args.switch("timing") ? startStopwatch({ processorSeconds }, true) : undefined;
@@ -61,7 +62,7 @@ function fail(error: unknown): void {
   clearProgress();
   const message = error instanceof Error ? (process.env.RATEPATH_DEBUG && error.stack) || error.message : String(error);
   // A mistyped command line may be quoted back, and a URL in it may hold a password.
-  const lines = printable(message.replace(/(rediss?:\/\/)\S*@/gi, "$1***@"))
+  const lines = printable(message.replace(/rediss?:\/\/\S*/gi, withoutPassword))
     .split("\n")
     .map((line) => `ratepath: ${line}\n`);
   // Threads and connections may still be open, so the process is ended once the message is out.

@@ -16,8 +16,10 @@ import { NODE } from "../node/platform.js";
 import { readersFor, streamOnThreads } from "../node/reader-threads.js";
 import { expectOption, text } from "../options/declare.js";
 import type { Args } from "./args.js";
-import { OWN_OPTIONS } from "./flags.js";
-import { bookFiles, currencyArgs, marketOf, readFlag, readOptionsOf } from "./inputs.js";
+import { exampleFlag, OWN_OPTIONS } from "./flags.js";
+import { bookFiles, currencyArgs, marketOf, namesFile, readFlag, readOptionsOf } from "./inputs.js";
+import { EXAMPLE_BANK } from "../book/example.js";
+import { phases, warn } from "../present/terminal.js";
 
 export const GROUP_FLAG = { groupBy: text({ help: "Give totals by this column of the portfolio" }) };
 
@@ -86,6 +88,12 @@ export async function bookOf(
   return { market, markets, portfolio: portfolioOf(args, market, example, onRead) };
 }
 
+/** How a run on a whole book shows its progress and its notices in the terminal. */
+export const bookProgress = (): Pick<RevalueOptions, "onPhase" | "onNotice"> => ({
+  onPhase: phases("reading trades", "valuing trades"),
+  onNotice: warn,
+});
+
 export function shockSizesOf(args: Args): RevalueOptions["shockSizes"] {
   const sizes = args.options(SHOCK_OPTIONS).shockSizes as number[] | undefined;
   expectOption(
@@ -99,6 +107,19 @@ export function shockSizesOf(args: Args): RevalueOptions["shockSizes"] {
 
 export async function scenariosOf(args: Args): Promise<Pick<RevalueOptions, "scenarios" | "shockSizes">> {
   const shockSizes = shockSizesOf(args);
-  const irrbb = args.text("scenarios")?.toLowerCase() === "irrbb";
+  const irrbb = args.has("scenarios") && !namesFile("scenarios", args.text("scenarios"));
   return { scenarios: irrbb ? "irrbb" : await readFlag(args, "scenarios", readScenarios), shockSizes };
 }
+
+/** All that the commands for a banking book take from files, with the example bank standing in under `--example`. */
+export const bankOf = async (
+  args: Args,
+): Promise<
+  Pick<RevalueOptions, "market" | "markets" | "portfolio" | "scenarios" | "shockSizes" | "onPhase" | "onNotice">
+> => ({
+  ...(await bookOf(args, EXAMPLE_BANK)),
+  ...(await scenariosOf(args)),
+  ...bookProgress(),
+});
+
+export const BANK_FLAGS = { ...exampleFlag("a built-in illustrative bank and market"), ...GROUP_FLAG };

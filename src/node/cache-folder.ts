@@ -2,14 +2,13 @@
  * Compiled kernels, in the user's cache folder. An entry's name holds the digests of its source and of its own bytes, and
  * it arrives by one rename: so it is whole or absent, runs may race, and damage shows before anything is loaded.
  */
-import { createHash, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { homedir } from "node:os";
 import { dirname, isAbsolute, join } from "node:path";
+import { digest } from "./digest.js";
 
 const [STICKY, GROUP_WRITES, OTHERS_WRITE] = [0o1000, 0o020, 0o002];
-
-const shortDigest = (data: string | Buffer): string => createHash("sha256").update(data).digest("hex").slice(0, 32);
 
 function cacheHome(): string {
   const { XDG_CACHE_HOME: given } = process.env;
@@ -45,7 +44,7 @@ export class CacheFolder {
     identity: string,
     private readonly extension: string,
   ) {
-    this.folder = join(cacheHome(), "ratepath", "kernels", shortDigest(identity));
+    this.folder = join(cacheHome(), "ratepath", "kernels", digest(identity));
   }
 
   get size(): number {
@@ -81,11 +80,11 @@ export class CacheFolder {
   }
 
   private nameOf(source: string, bytes: Buffer): string {
-    return `${shortDigest(source)}-${shortDigest(bytes)}.${this.extension}`;
+    return `${digest(source)}-${digest(bytes)}.${this.extension}`;
   }
 
   private whole(source: string): { path: string; bytes: Buffer } | undefined {
-    const key = shortDigest(source);
+    const key = digest(source);
     for (const [path, name] of this.entries().filter(([, own]) => own.startsWith(key))) {
       try {
         const stats = fs.lstatSync(path);

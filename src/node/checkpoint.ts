@@ -14,6 +14,7 @@ import { packOutcome, unpackOutcome } from "./outcome-text.js";
 import { RecordLog } from "./record-log.js";
 import { digitsOf } from "../engine/backends.js";
 import { isExposureTask } from "../exposure/protocol.js";
+import { kebabCase } from "../options/declare.js";
 
 const FORMAT = 1;
 const MANIFEST = "checkpoint.json";
@@ -48,10 +49,7 @@ const kindOf = (task: Task): unknown =>
   isPoolTask(task) ? `pooled ${task.raw}` : isExposureTask(task) ? digestOf([task.sets, task.moves]) : task.groups;
 
 function inputsOf({ market, model, settings, moves, measures, ...rest }: Job, portfolio: string): Manifest["inputs"] {
-  const flags = Object.entries(settings).map(([name, value]) => [
-    `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`,
-    value ?? "not given",
-  ]);
+  const flags = Object.entries(settings).map(([name, value]) => [`--${kebabCase(name)}`, value ?? "not given"]);
   return {
     "the portfolio": portfolio,
     "the market": digestOf(market),

@@ -1,4 +1,5 @@
 /** What is needed to repeat a run, for a report or a workbook. */
+import { shellWord } from "../io/table/layout.js";
 import { VERSION } from "../version.js";
 
 export interface InputFile {
@@ -16,18 +17,15 @@ export interface RunRecord {
 }
 
 /** A Redis URL may hold a password before its host, or in its query. */
-const withoutPassword = (word: string): string =>
+export const withoutPassword = (word: string): string =>
   word.replace(/(rediss?:\/\/)(.*)/is, (_, scheme: string, rest: string) =>
     /[?#].*@/s.test(rest) ? `${scheme}***` : scheme + rest.replace(/^.*@/s, "***@").replace(/[?#].*/s, "?***"),
   );
 
-/** As a POSIX shell would need it. */
-const quoted = (word: string): string => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
-
 const SETTINGS = { model: "Model", method: "Method", backend: "Back end", paths: "Paths", seed: "Seed" };
 
 export const commandWords = (commandLine: readonly string[]): string[] =>
-  commandLine.map((word) => quoted(withoutPassword(word)));
+  commandLine.map((word) => shellWord(withoutPassword(word)));
 
 const textOf = (value: unknown): string => (typeof value === "object" ? JSON.stringify(value) : String(value));
 

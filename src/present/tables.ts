@@ -9,6 +9,7 @@ import type { Column, Table } from "./table.js";
 import { tableOf } from "./table.js";
 import type { WithErrors } from "../methods/montecarlo/estimate.js";
 import type { PoolReport } from "../pool/pool.js";
+import type { ShockSizes } from "../risk/scenarios.js";
 
 /** The parameters that are plain numbers. */
 export function parameterTable(parameters: Readonly<Record<string, unknown>>): Table {
@@ -25,7 +26,8 @@ export const smilesOf = <T extends { readonly expiry: string; readonly tenor: st
 
 export const decimalsOf = (name: GreekName): number => (name === "gamma" ? 4 : 2);
 
-export const titleOf = (name: GreekName): string => name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+/** A key in camel case, as words. */
+export const titleOf = (key: string): string => key.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
 
 export const FIGURES: readonly Column<Figures>[] = [
   ["value", ({ value }) => fixed(value)],
@@ -55,3 +57,18 @@ export function poolText(report: PoolReport): string {
     "The standard errors include both."
   );
 }
+
+/** The trades whose cell is empty in the column that they are grouped by make a group too. */
+export const groupName = ({ name }: { readonly name: string }): string => name || "(none)";
+
+/** The groups, each under the name that it is shown with. */
+export const namedGroups = <Group extends { readonly name: string }>(groups: readonly Group[] = []): Group[] =>
+  groups.map((group) => ({ ...group, name: groupName(group) }));
+
+/** The currencies' own figures, each under a name that says that they are not in the reporting currency. */
+export const namedCurrencies = <Own extends { readonly currency: string }>(
+  currencies: readonly Own[] = [],
+): (Own & { name: string })[] => currencies.map((own) => ({ ...own, name: `${own.currency}, unconverted` }));
+
+export const shockSizesText = ({ parallel, short, long }: ShockSizes): string =>
+  `${parallel} bp parallel, ${short} bp short and ${long} bp long`;

@@ -35,6 +35,10 @@ export const paragraphs = (...parts: (string | Table | false | undefined)[]): st
 export const engineText = ({ backend, paths, seed }: { backend: string; paths: number; seed: number }): string =>
   `back end ${backend}, ${fixed(paths, 0)} paths, seed ${seed}`;
 
+/** The last line of a simulation's text. */
+export const modelAndEngine = (run: Parameters<typeof engineText>[0] & { model: string }): string =>
+  `${run.model}, ${engineText(run)}`;
+
 let progressShown = false;
 
 export function clearProgress(): void {

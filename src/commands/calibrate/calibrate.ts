@@ -57,6 +57,10 @@ export interface CalibrateResult extends Omit<Calibration, "fit"> {
   readonly warnings: readonly string[];
 }
 
+/** `--start`, or else one period from today. */
+const firstExpiry = ({ start, frequency = "annual" }: Options): string =>
+  start ?? formatTenor(1 / (PAYMENTS_PER_YEAR[frequency] ?? 1));
+
 const NEEDS_VOLS = "calibrate needs --vols: the swaption volatilities to fit";
 
 /** The result is that of the best fit, with all of them under `comparison`. */
@@ -159,7 +163,7 @@ async function fromPrice(options: Options, market: Market): Promise<CalibrateRes
   if (given.meanReversion !== undefined || options.constant)
     throw new InputError("--price finds the mean reversion: leave --mean-reversion and --constant out");
   if (!market.cube) throw new InputError(NEEDS_VOLS);
-  const start = options.start ?? formatTenor(1 / (PAYMENTS_PER_YEAR[frequency] ?? 1));
+  const start = firstExpiry(options);
   const terms = { side, rate, start, maturity, frequency, amortisation, price };
   const trade = checkedFromFlags({ id: "calibrate", type: "bermudan", notional: 1, ...terms }, data);
   const meanReversion = impliedReversion(
@@ -174,6 +178,36 @@ async function fromPrice(options: Options, market: Market): Promise<CalibrateRes
   };
 }
 
+/** Fits a simulated model to the swaptions on some dates: all its `constant` parameters, or else as `revalue` would. */
+async function fitSwaptions(
+  options: Options,
+  market: Market,
+  dates: readonly Dates[],
+  constant: boolean,
+): Promise<CalibrateResult> {
+  const { market: data, model, given } = options;
+  // A constant fit takes what is held from the flags themselves.
+  const spec = await modelSpecOf(constant ? { ...options, given: { market: data } } : options, 0);
+  if (!market.cube) throw new InputError(NEEDS_VOLS);
+  const chosen = dates.map((own) => optionOf(own, options, market));
+  const { fit, ...rest } = constant
+    ? constantCalibration(chosen, market, given)
+    : modelOf(spec).fit({ option: chosen[0], market, curve: market.discountCurve, spec }).describe();
+
+  const tolerance = rest.repairs && 1e-4;
+  const missed = fit.filter((quote) => isMissed(quote, tolerance));
+  const worst = worstMiss(missed, tolerance);
+  const uses = modelUses(options.given).filter(([flag]) => !(constant && flag === "sigma"));
+  const warnings = [...market.warnings, ...unusedAmong(uses).warnings];
+  if (constant && model === "g2++") warnings.push(...unsettled(rest.parameters as Constants, given));
+  if (worst && spec.sigma === undefined) {
+    warnings.push(
+      `${missed.length} of ${fit.length} quotes cannot be met: the closest fit misses by up to ${fixed(1e4 * worst.vol)} bp of volatility, and a price by up to ${fixed(1e4 * worst.value)} bp of notional`,
+    );
+  }
+  return { model: spec.name, ...rest, fit: fit.map(fitRow), warnings };
+}
+
 /**
  * Fits a model to co-terminal swaptions, as `revalue` would for a Bermudan on them, or its constant parameters to any
  * swaptions. It gives back each quote.
@@ -185,7 +219,7 @@ export async function calibrate(given: CalibrateOptions): Promise<CalibrateResul
   if (options.price !== undefined && (options.history ?? options.compare))
     throw new InputError("--price finds Hull-White's mean reversion: leave --history and --compare out");
   if (options.history) return fromHistory(options, options.history);
-  const { market: data, model, start, frequency = "annual" } = options;
+  const { market: data, model, start } = options;
   const isShared = options.calibration === "market";
   if (
     isShared &&
@@ -217,27 +251,10 @@ export async function calibrate(given: CalibrateOptions): Promise<CalibrateResul
     const fitted = await latticeCalibration({ ...options, model }, data, market, yearsTo(maturity));
     return { ...fitted, warnings: market.warnings };
   }
-  // A constant fit takes what is held from the flags themselves.
-  const spec = await modelSpecOf(constant ? { ...options, given: { market: data } } : options, 0);
-  if (!market.cube) throw new InputError(NEEDS_VOLS);
-  const first = start ?? formatTenor(1 / (PAYMENTS_PER_YEAR[frequency] ?? 1));
-  const chosen = (swaptions?.map(datesOf) ?? [{ type: "bermudan", start: first, maturity: maturity! }]).map((dates) =>
-    optionOf(dates, options, market),
+  return fitSwaptions(
+    options,
+    market,
+    swaptions?.map(datesOf) ?? [{ type: "bermudan", start: firstExpiry(options), maturity: maturity! }],
+    constant,
   );
-  const { fit, ...rest } = constant
-    ? constantCalibration(chosen, market, given)
-    : modelOf(spec).fit({ option: chosen[0], market, curve: market.discountCurve, spec }).describe();
-
-  const tolerance = rest.repairs && 1e-4;
-  const missed = fit.filter((quote) => isMissed(quote, tolerance));
-  const worst = worstMiss(missed, tolerance);
-  const uses = modelUses(options.given).filter(([flag]) => !(constant && flag === "sigma"));
-  const warnings = [...market.warnings, ...unusedAmong(uses).warnings];
-  if (constant && model === "g2++") warnings.push(...unsettled(rest.parameters as Constants, given));
-  if (worst && spec.sigma === undefined) {
-    warnings.push(
-      `${missed.length} of ${fit.length} quotes cannot be met: the closest fit misses by up to ${fixed(1e4 * worst.vol)} bp of volatility, and a price by up to ${fixed(1e4 * worst.value)} bp of notional`,
-    );
-  }
-  return { model: spec.name, ...rest, fit: fit.map(fitRow), warnings };
 }

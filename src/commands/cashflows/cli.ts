@@ -1,14 +1,13 @@
-import { EXAMPLE_BANK } from "../../book/example.js";
 import { RUN_OPTIONS } from "../../book/options.js";
 import type { Args } from "../../flags/args.js";
-import { bookOf, GROUP_FLAG, scenariosOf } from "../../flags/book.js";
+import { BANK_FLAGS, bankOf } from "../../flags/book.js";
 import type { Command, Output } from "../../flags/command.js";
-import { exampleFlag, PRICING_HEADINGS } from "../../flags/flags.js";
+import { PRICING_HEADINGS } from "../../flags/flags.js";
 import { recordTable, type ResultTable } from "../../io/writers/table.js";
 import { plusMinus } from "../../math/figure-text.js";
 import { NODE } from "../../node/platform.js";
-import { poolText } from "../../present/tables.js";
-import { engineText, paragraphs, phases, warn } from "../../present/terminal.js";
+import { namedGroups, poolText } from "../../present/tables.js";
+import { modelAndEngine, paragraphs } from "../../present/terminal.js";
 import { cashflows, type CashflowsResult } from "./cashflows.js";
 import { CASHFLOWS_OPTIONS, FLOW_OPTIONS } from "./options.js";
 import { bucketTable, summaryTable } from "./tables.js";
@@ -18,7 +17,7 @@ function flowTable({ buckets, groups = [], scenarios = [] }: CashflowsResult): R
   const labels = { ...(groups.length > 0 && { group: "" }), ...(scenarios.length > 0 && { scenario: "" }) };
   const parts = [
     { labels, buckets },
-    ...groups.map(({ name, buckets }) => ({ labels: { ...labels, group: name || "(none)" }, buckets })),
+    ...namedGroups(groups).map(({ name, buckets }) => ({ labels: { ...labels, group: name }, buckets })),
     ...scenarios.map(({ name, buckets }) => ({ labels: { ...labels, scenario: name }, buckets })),
   ];
   const tableOf = (part: (typeof parts)[number]): ResultTable =>
@@ -42,20 +41,11 @@ const flowText = (result: CashflowsResult): string =>
     summaryTable(result),
     `The present values add up to ${plusMinus(result.value, result.standardError)}.\n${result.measure}`,
     result.pool && poolText(result.pool),
-    `${result.model}, ${engineText(result)}`,
+    modelAndEngine(result),
   );
 
 async function run(args: Args): Promise<Output<CashflowsResult>> {
-  const result = await cashflows(
-    {
-      ...args.options(CASHFLOWS_OPTIONS),
-      ...(await bookOf(args, EXAMPLE_BANK)),
-      ...(await scenariosOf(args)),
-      onPhase: phases("reading trades", "valuing trades"),
-      onNotice: warn,
-    },
-    NODE,
-  );
+  const result = await cashflows({ ...args.options(CASHFLOWS_OPTIONS), ...(await bankOf(args)) }, NODE);
   return { result, table: () => flowTable(result), text: () => flowText(result) };
 }
 
@@ -69,7 +59,7 @@ export const command: Command<CashflowsResult> = {
     ],
   ],
   options: {
-    Flows: { ...FLOW_OPTIONS, ...exampleFlag("a built-in illustrative bank and market"), ...GROUP_FLAG },
+    Flows: { ...FLOW_OPTIONS, ...BANK_FLAGS },
     "Large books": RUN_OPTIONS,
     ...PRICING_HEADINGS,
   },

@@ -14,7 +14,7 @@ import {
 import type { Content } from "../../present/page/markup.js";
 import { spread } from "../../present/table.js";
 import type { CashflowsResult, FlowBucket } from "./cashflows.js";
-import { bucketTable, summaryTable } from "./tables.js";
+import { bucketTable, summaryTable, totalOver } from "./tables.js";
 
 /** The groups or scenarios that get a line. */
 const MOST_LINES = 6;
@@ -26,9 +26,6 @@ const FLOWS = {
   recovered: "Recovered",
 } as const;
 
-const sumOf = (buckets: readonly FlowBucket[], column: keyof typeof FLOWS | "defaulted"): number =>
-  buckets.reduce((sum, bucket) => sum + bucket[column], 0);
-
 export function body(result: CashflowsResult): Body {
   const { buckets, by, groups = [], scenarios = [], currency = "currency" } = result;
   // The supervisor's buckets are uneven, so they stand side by side under their names.
@@ -37,7 +34,7 @@ export function body(result: CashflowsResult): Body {
   const x: Axis = even ? { label: "Time (years)" } : { label: "Bucket", ticks: spread(places, 10) };
   const endOf = ({ end }: FlowBucket, k: number): number => (even ? end : k + 1);
   const runOff = (own: readonly FlowBucket[]): Series["points"] => [
-    { x: 0, y: sumOf(own, "principal") + sumOf(own, "prepaid") + sumOf(own, "defaulted") },
+    { x: 0, y: totalOver(own, "principal") + totalOver(own, "prepaid") + totalOver(own, "defaulted") },
     ...own.map((bucket, k) => ({ x: endOf(bucket, k), y: bucket.balance })),
   ];
   const [{ y: opening }] = runOff(buckets);
@@ -72,8 +69,8 @@ export function body(result: CashflowsResult): Body {
       headlines(
         ["Value", fixed(result.value, 0), withError(result.standardError, 0)],
         ["Balance today", fixed(opening, 0), "assets less liabilities"],
-        ["Prepaid or called", fixed(sumOf(buckets, "prepaid"), 0), "over the book's life"],
-        ["Net interest", fixed(sumOf(buckets, "interest"), 0), "over the book's life"],
+        ["Prepaid or called", fixed(totalOver(buckets, "prepaid"), 0), "over the book's life"],
+        ["Net interest", fixed(totalOver(buckets, "interest"), 0), "over the book's life"],
       ),
       note(result.measure),
       section(

@@ -1,7 +1,13 @@
 import { fixed, percent } from "../../math/figure-text.js";
+import { sumOf } from "../../math/sums.js";
 import { tableOf, type Column, type Table } from "../../present/table.js";
 import { money } from "../../present/tables.js";
 import type { CashflowsResult, FlowBucket } from "./cashflows.js";
+
+export const totalOver = (
+  buckets: readonly FlowBucket[],
+  column: "interest" | "principal" | "prepaid" | "defaulted",
+): number => sumOf(buckets.map((bucket) => bucket[column]));
 
 export const bucketTable = (buckets: readonly FlowBucket[]): Table =>
   tableOf<FlowBucket>(buckets, [
@@ -29,10 +35,7 @@ export function summaryTable({ groups = [], scenarios = [] }: CashflowsResult): 
   const sum =
     (column: "interest" | "principal" | "prepaid") =>
     ({ buckets }: (typeof rows)[number]): string =>
-      fixed(
-        buckets.reduce((total, bucket) => total + bucket[column], 0),
-        0,
-      );
+      fixed(totalOver(buckets, column), 0);
   return tableOf(
     rows,
     [

@@ -108,6 +108,37 @@ function expectSimulated(portfolio: readonly Trade[]): void {
   if (problems.length > 0) throw new InputError(problems);
 }
 
+/** The book's total under one seed, and the time that it took. */
+type Repeat = Readonly<Record<"value" | "standardError" | "seconds", number>>;
+
+/** The bias, the noise and the error of one setting's repeats, in basis points of `notional`. */
+function errorsOf(
+  repeats: readonly Repeat[],
+  reference: ConvergeResult["reference"],
+  notional: number,
+): Omit<ConvergenceRun, "study" | keyof Variation> {
+  const bp = (money: number): number => (1e4 * money) / notional;
+  const value = meanOf(repeats.map((repeat) => repeat.value));
+  const noise = Math.sqrt(meanOf(repeats.map(({ standardError }) => standardError ** 2)));
+  return {
+    value,
+    biasBp: bp(value - reference.value),
+    biasErrorBp: bp(Math.hypot(noise / Math.sqrt(repeats.length), reference.standardError)),
+    noiseBp: bp(noise),
+    errorBp: bp(Math.sqrt(meanOf(repeats.map((repeat) => (repeat.value - reference.value) ** 2)))),
+    seconds: Math.min(...repeats.map(({ seconds }) => seconds)),
+  };
+}
+
+/** By sampler, where its runs of the study of paths give one. */
+function ordersOf(runs: readonly ConvergenceRun[]): ConvergeResult["order"] {
+  const orders = SAMPLERS.map((sampler) => {
+    const own = runs.filter((run) => run.study === "paths" && run.sampler === sampler);
+    return [sampler, fittedOrder(own.map((run) => [run.paths, run.noiseBp]))];
+  });
+  return Object.fromEntries(orders.filter(([, power]) => power !== undefined));
+}
+
 export async function converge(given: ConvergeOptions, platform: Platform): Promise<ConvergeResult> {
   const options = checked(CONVERGE_OPTIONS, given);
   const { market, portfolio, studies = STUDIES, repeats, onProgress } = options;
@@ -136,14 +167,13 @@ export async function converge(given: ConvergeOptions, platform: Platform): Prom
 
   return withRunner(new LocalRunner(platform.drivers, platform.signal), async (runner) => {
     const reference = await referenceOf(runner, job, trades);
-    const bp = (money: number): number => (1e4 * money) / notional;
     const runs: ConvergenceRun[] = [];
     for (const {
       study,
       variation: { stepFactor = job.model.stepFactor ?? 1, ...changes },
     } of planned) {
       onProgress?.(runs.length, planned.length);
-      const results = [];
+      const results: Repeat[] = [];
       for (let repeat = 0; repeat < repeats; repeat++) {
         // Each run has seeds of its own, so that none finds its normals drawn already.
         const seed = settings.seed + (study === "backend" ? 0 : (1 + runs.length) * repeats) + repeat;
@@ -166,27 +196,12 @@ export async function converge(given: ConvergeOptions, platform: Platform): Prom
         results.push({ ...summarise(total), seconds: (performance.now() - started) / 1000 });
       }
       const { paths, sampler, degree, controlVariates, backend } = { ...settings, ...changes };
-      const value = meanOf(results.map((result) => result.value));
-      const noise = Math.sqrt(meanOf(results.map(({ standardError }) => standardError ** 2)));
-      runs.push({
-        study,
-        ...{ paths, sampler, stepFactor, degree, controlVariates, backend },
-        value,
-        biasBp: bp(value - reference.value),
-        biasErrorBp: bp(Math.hypot(noise / Math.sqrt(repeats), reference.standardError)),
-        noiseBp: bp(noise),
-        errorBp: bp(Math.sqrt(meanOf(results.map((result) => (result.value - reference.value) ** 2)))),
-        seconds: Math.min(...results.map(({ seconds }) => seconds)),
-      });
+      const setting = { study, paths, sampler, stepFactor, degree, controlVariates, backend };
+      runs.push({ ...setting, ...errorsOf(results, reference, notional) });
     }
     onProgress?.(runs.length, runs.length);
-    const orderOf = (sampler: Sampler): number | undefined =>
-      fittedOrder(
-        runs.filter((run) => run.study === "paths" && run.sampler === sampler).map((run) => [run.paths, run.noiseBp]),
-      );
-    const order = Object.fromEntries(
-      SAMPLERS.map((sampler) => [sampler, orderOf(sampler)]).filter(([, power]) => power !== undefined),
-    );
+
+    const order = ordersOf(runs);
     warnings.push(...unusedAmong(modelUses(given)).warnings, ...diagnostics.warnings());
     return { model: job.model.name, seed: settings.seed, repeats, notional, reference, runs, order, warnings };
   });

@@ -4,15 +4,15 @@ import type { Command, Output } from "../../flags/command.js";
 import { PRICING_HEADINGS } from "../../flags/flags.js";
 import { rowTable, snakeCase, type ResultTable } from "../../io/writers/table.js";
 import { NODE } from "../../node/platform.js";
-import { engineText, paragraphs, phases, warn } from "../../present/terminal.js";
+import { namedGroups } from "../../present/tables.js";
+import { modelAndEngine, paragraphs, phases, warn } from "../../present/terminal.js";
 import { explain, type ExplainResult } from "./explain.js";
 import { CLOSE_OPTIONS, CLOSE_TERMS, EXPLAIN_TERMS, POOL_OPTIONS, type Close } from "./options.js";
 import { amountOf, LINES, ORDER_NOTE, partTable, splitTables } from "./tables.js";
 
 /** The whole book's row comes first. */
 function explainedTable(result: ExplainResult): ResultTable {
-  const groups = (result.groups ?? []).map((group) => ({ ...group, name: group.name || "(none)" }));
-  const rows = [{ ...result, name: "" }, ...groups].map((own) => [
+  const rows = [{ ...result, name: "" }, ...namedGroups(result.groups)].map((own) => [
     own.name,
     ...LINES.map((line) => amountOf(own, line)),
   ]);
@@ -27,8 +27,7 @@ async function run({ configs }: Args): Promise<Output<ExplainResult>> {
   return {
     result,
     table: () => explainedTable(result),
-    text: () =>
-      paragraphs(partTable(result), ...splitTables(result), ORDER_NOTE, `${result.model}, ${engineText(result)}`),
+    text: () => paragraphs(partTable(result), ...splitTables(result), ORDER_NOTE, modelAndEngine(result)),
   };
 }
 

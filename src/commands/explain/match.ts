@@ -3,7 +3,7 @@ import type { TradeStream } from "../../book/options.js";
 import { FIELDS } from "../../contracts/checks/fields.js";
 import type { Field } from "../../contracts/checks/terms.js";
 import type { Trade } from "../../contracts/trade.js";
-import { IdSet } from "../../math/id-set.js";
+import { HASH_START, hashStep, IdSet } from "../../math/id-set.js";
 import { LabelList, NumberList } from "../../math/number-list.js";
 
 /** What a bank assumes of a trade, and has not agreed with anyone. */
@@ -32,13 +32,13 @@ export const assumptionsOf = (trade: Trade): Partial<Trade> =>
 
 /** 53 bits of two FNV hashes. */
 function hashOf(trade: Trade, fields: readonly Field[]): number {
-  let [low, high] = [0x811c9dc5, 0x9e3779b9];
+  let [low, high] = [HASH_START, 0x9e3779b9];
   for (const field of fields) {
     const value = trade[field];
     if (value === undefined) continue;
     const text = `${field}=${typeof value === "object" ? JSON.stringify(value) : value};`;
     for (let i = 0; i < text.length; i++) {
-      low = Math.imul(low ^ text.charCodeAt(i), 0x01000193);
+      low = hashStep(low, text.charCodeAt(i));
       high = Math.imul(high ^ text.charCodeAt(i), 0x5bd1e995) ^ (high >>> 15);
     }
   }

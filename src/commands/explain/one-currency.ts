@@ -63,9 +63,10 @@ export async function explainOneCurrency(
   const streams: BookStream[] = [];
   /** It is gone through once, and then comes from a spool. */
   function kept(portfolio: TradeStream, close: Close): TradeStream {
-    const { trades } = streams[streams.push(new BookStream({ ...close, portfolio }, platform)) - 1];
-    CHECKED.add(trades);
-    return trades;
+    const stream = new BookStream({ ...close, portfolio }, platform);
+    streams.push(stream);
+    CHECKED.add(stream.trades);
+    return stream.trades;
   }
   async function value(close: Close, portfolio: TradeStream, more: Partial<RevalueOptions> = {}): Promise<Valued> {
     const values = new NumberList();

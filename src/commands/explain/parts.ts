@@ -39,6 +39,7 @@ export class Account {
 
 export class Accounts extends Map<string, Account> {
   of(group = ""): Account {
-    return this.get(group) ?? this.set(group, new Account()).get(group)!;
+    if (!this.has(group)) this.set(group, new Account());
+    return this.get(group)!;
   }
 }

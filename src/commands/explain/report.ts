@@ -10,9 +10,10 @@ import {
   withError,
   type Body,
 } from "../../present/page/blocks.js";
+import { titleOf } from "../../present/tables.js";
 import type { ExplainResult } from "./explain.js";
 import { PARTS } from "./parts.js";
-import { ORDER_NOTE, partTable, splitTables, titleOf } from "./tables.js";
+import { ORDER_NOTE, partTable, splitTables } from "./tables.js";
 
 /** Each part starts where the last one ended. The opening value would dwarf them, so the axis counts from it. */
 function waterfall({ parts, start, end }: ExplainResult): Bar[] {

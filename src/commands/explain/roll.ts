@@ -159,8 +159,9 @@ function floatingStep(contract: Contract, elapsed: number, market: Market): Step
   const curve = spreadCurve(market.discountCurve, contract.spread);
   const { payments, coupons } = new SwapLegs(contract, market).holdings();
   const byDate = new Map<number, number>();
-  const pay = (time: number, amount: number): unknown =>
-    time < elapsed + SAME_TIME && byDate.set(time, (byDate.get(time) ?? 0) + amount);
+  function pay(time: number, amount: number): void {
+    if (time < elapsed + SAME_TIME) byDate.set(time, (byDate.get(time) ?? 0) + amount);
+  }
   for (const { time, amount } of payments) pay(time, amount);
   for (const { time, paid, amount } of coupons) pay(paid, (amount * curve.discount(time)) / curve.discount(paid));
   const received = [...byDate.values()].map((amount) =>

@@ -1,9 +1,8 @@
 import { fixed } from "../../math/figure-text.js";
 import { tableOf, type Column, type Table } from "../../present/table.js";
+import { titleOf, groupName, namedCurrencies } from "../../present/tables.js";
 import type { ExplainResult } from "./explain.js";
 import { PARTS, type Explained } from "./parts.js";
-
-export const titleOf = (name: string): string => name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
 
 export const LINES = ["start", ...PARTS, "end"] as const;
 export const amountOf = (own: Explained, line: (typeof LINES)[number]): number =>
@@ -24,17 +23,14 @@ export const partTable = (result: ExplainResult): Table =>
 function splitTable(kind: string, rows: readonly (Explained & { readonly name: string })[]): Table {
   const lines = LINES.filter((line) => rows.some((row) => Math.abs(amountOf(row, line)) >= 0.5));
   return tableOf(rows, [
-    [kind, ({ name }) => name || "(none)"],
+    [kind, groupName],
     ...lines.map((line): Column<Explained> => [titleOf(line), (row) => fixed(amountOf(row, line), 0)]),
   ]);
 }
 
 export const splitTables = ({ groups = [], currencies = [] }: ExplainResult): Table[] => [
   splitTable("group", groups),
-  splitTable(
-    "currency",
-    currencies.map((own) => ({ ...own, name: `${own.currency}, unconverted` })),
-  ),
+  splitTable("currency", namedCurrencies(currencies)),
 ];
 
 export const ORDER_NOTE =

@@ -10,7 +10,7 @@ import { recordTable } from "../../io/writers/table.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { NODE } from "../../node/platform.js";
 import { largestOf } from "../../present/page/blocks.js";
-import { engineText, paragraphs, warn } from "../../present/terminal.js";
+import { modelAndEngine, paragraphs, warn } from "../../present/terminal.js";
 import { exposure, type ExposureResult } from "./exposure.js";
 import { BOTH_CREDITS, CVA_RISK_OPTIONS, EXPOSURE_OPTIONS, PROFILE_OPTIONS } from "./options.js";
 import { profileTable, riskTable, scenarioTable, setTable, tradeTable } from "./tables.js";
@@ -32,7 +32,7 @@ function exposureText(result: ExposureResult): string {
     nettingSets.length === 1 && profileTable(profile.filter((_, k) => k % stride === 0)),
     tradeTable(largestOf(trades, SHOWN.trades, ({ meanEpe }) => meanEpe)),
     `EPE and ENE are discounted, and PFE is the ${percent(quantile, 1)} quantile. --out, --json or --report gives every date and trade.`,
-    `${result.model}, ${engineText(result)}`,
+    modelAndEngine(result),
   );
 }
 

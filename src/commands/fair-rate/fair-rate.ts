@@ -33,7 +33,7 @@ import { sumOf } from "../../math/sums.js";
 import { FIRST_GUESS, parRate } from "../../methods/lattice/par-rate.js";
 import { checked, expectOption, givenFlags, type Checked } from "../../options/declare.js";
 import type { LatticeFairRate } from "./lattice.js";
-import { FAIR_RATE_OPTIONS, LATTICE_LOAN_OPTIONS, TERM_OPTIONS, type FairRateOptions } from "./options.js";
+import { FAIR_RATE_OPTIONS, LATTICE_LOAN_OPTIONS, TERM_KEYS, type FairRateOptions } from "./options.js";
 
 type Options = Checked<typeof FAIR_RATE_OPTIONS>;
 
@@ -87,10 +87,10 @@ type TimedStep<Key extends string> = { readonly time: string } & Readonly<Record
 /** The loan's terms among the options. */
 function termsIn(options: Options): Partial<Trade> {
   const { fixedPeriod, amortisation, prepayment, frequency, firstCall, penalty, mortgageSpread } = options;
-  const keys = Object.keys(TERM_OPTIONS) as (keyof typeof TERM_OPTIONS)[];
+
   return {
     ...{ fixedPeriod, amortisation, prepayment, frequency, firstCall, penalty, mortgageSpread },
-    ...Object.fromEntries(keys.map((key) => [key, options[key]])),
+    ...Object.fromEntries(TERM_KEYS.map((key) => [key, options[key]])),
     rateSchedule: stepsIn(options.rateSchedule, "rate"),
     penaltySchedule: stepsIn(options.penaltySchedule, "penalty"),
   };

@@ -3,9 +3,13 @@ import { InputError } from "../../errors.js";
 import { formatTenor, parseTenor, tenorYears } from "../../market/dates/tenor.js";
 import { givenFlags } from "../../options/declare.js";
 import type { LatticeLoan } from "./lattice-terms.js";
-import { LATTICE_LOAN_OPTIONS, TERM_OPTIONS, type LatticeLoanOptions } from "./options.js";
+import { LATTICE_LOAN_OPTIONS, TERM_KEYS, TERM_OPTIONS, type LatticeLoanOptions } from "./options.js";
 
 type Name = keyof LatticeLoanOptions;
+
+/** Whether the rate follows the market: beyond a bandwidth, or at each reset within a cap or a floor. */
+export const hasVariableRate = ({ bandwidth, resetCap, resetFloor }: LatticeLoanOptions): boolean =>
+  (bandwidth ?? resetCap ?? resetFloor) !== undefined;
 
 /** A term that cannot be honoured beside another is refused, since ignoring it would price another loan. */
 function combinationProblems(loan: LatticeLoan, options: LatticeLoanOptions, method: string): string[] {
@@ -15,7 +19,7 @@ function combinationProblems(loan: LatticeLoan, options: LatticeLoanOptions, met
   };
   const { kind, moving } = prepaymentOf({ ...loan, rate: 0 });
   const adjustable = options.resetCap !== undefined || options.resetFloor !== undefined;
-  const variable = adjustable || options.bandwidth !== undefined;
+
   const variableTerms: Name[] = ["resetCap", "resetFloor", "bandwidth"];
   refuse(["reconsideration", "fixedPenalty"], kind !== "optimal", "needs --prepayment optimal");
   refuse(["lastCall", "boundary"], kind === "none", "needs a loan that can be prepaid: give --prepayment");
@@ -29,11 +33,15 @@ function combinationProblems(loan: LatticeLoan, options: LatticeLoanOptions, met
   );
   refuse(["bandwidth", "reconsideration"], adjustable, "does not go with a cap or floor on resets");
   refuse(["bandwidthSides"], options.bandwidth === undefined, "needs --bandwidth-pct");
-  refuse(["fixedPenalty", "boundary", "rateVolatility", "resetRates"], variable, "is for fixed-rate loans only");
+  refuse(
+    ["fixedPenalty", "boundary", "rateVolatility", "resetRates"],
+    hasVariableRate(options),
+    "is for fixed-rate loans only",
+  );
   refuse(variableTerms, kind === "partial", "needs --prepayment none or optimal");
   refuse(variableTerms, method === "lp", "needs --method lattice");
   refuse([...variableTerms, "resetRates", "rateVolatility", "tax"], !!moving, "does not go with +turnover");
-  const other = (Object.keys(TERM_OPTIONS) as (keyof typeof TERM_OPTIONS)[]).find((key) => loan[key] !== undefined);
+  const other = TERM_KEYS.find((key) => loan[key] !== undefined);
   refuse(
     [...variableTerms, "resetRates", "rateVolatility"],
     other !== undefined,

@@ -3,7 +3,7 @@ import { linearForm } from "../../contracts/linear/linearise.js";
 import type { Market } from "../../market/types.js";
 import type { Flows, LinearForm } from "../../contracts/linear/form.js";
 import { contractsOf, legOf, type Trade } from "../../contracts/trade.js";
-import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
+import { SAME_TIME, type Leg, type Timeline } from "../../market/dates/schedule.js";
 import type { VariableLoan } from "../../methods/lattice/variable-loan.js";
 
 /** A new mortgage whose rate is yet to be found. */
@@ -16,8 +16,11 @@ export interface LatticeLoan extends Omit<Trade, "rate"> {
   readonly tax?: number;
 }
 
+/** A schedule does not depend on the rate, so any will do. */
+const legOfLoan = (loan: LatticeLoan): Leg => legOf({ ...loan, rate: 0 });
+
 const timeOf = (loan: LatticeLoan, timeline: Timeline, text: string | undefined, otherwise: number): number =>
-  text === undefined ? otherwise : timeline.time(text, legOf({ ...loan, rate: 0 }));
+  text === undefined ? otherwise : timeline.time(text, legOfLoan(loan));
 
 /** The loan at a fixed rate, with its flows and penalties after tax. */
 export function fixedRateContract(
@@ -52,7 +55,7 @@ export function fixedRateContract(
 
 /** How many payments fall in the fixed period; undefined if it ends between two. */
 export function paymentsInFixedPeriod(loan: LatticeLoan, timeline: Timeline): number | undefined {
-  const { bounds } = timeline.schedule(legOf({ ...loan, rate: 0 }));
+  const { bounds } = timeline.schedule(legOfLoan(loan));
   const end = timeOf(loan, timeline, loan.fixedPeriod, bounds[bounds.length - 1]);
   const count = bounds.findIndex((time) => Math.abs(time - end) < SAME_TIME);
   return count > 0 ? count : undefined;
@@ -66,7 +69,7 @@ export function variableLoan(
   payments = Infinity,
 ): VariableLoan {
   const { amortisation, penalty = 0, spread = 0, tax = 0 } = loan;
-  const leg = legOf({ ...loan, rate: 0 });
+  const leg = legOfLoan(loan);
   const { bounds, accruals, lengths } = timeline.schedule(leg);
   const first = timeOf(loan, timeline, loan.firstCall, 0) - SAME_TIME;
   const last = timeOf(loan, timeline, loan.lastCall, Infinity) + SAME_TIME;

@@ -18,7 +18,7 @@ import { boundaryHeuristicValue, type PartialGrid } from "../../methods/lattice/
 import { fairRateDeviation } from "../../methods/lattice/rate-volatility.js";
 import { resetRates } from "../../methods/lattice/reset-rates.js";
 import { defaultGrid, refuseBehavioural, rightsValues } from "../../methods/lattice/value.js";
-import { loanOf } from "./lattice-loan.js";
+import { hasVariableRate, loanOf } from "./lattice-loan.js";
 import { fixedRateContract, paymentsInFixedPeriod, variableLoan, type LatticeLoan } from "./lattice-terms.js";
 import type { LatticeLoanOptions } from "./options.js";
 
@@ -223,8 +223,7 @@ export async function latticeFairRate(request: LatticeFairRateRequest): Promise<
   const pricer = new Pricer(request);
   const { option } = fixedRateContract({ ...loan, fixedPeriod: undefined }, FIRST_GUESS, pricer);
   if (option) refuseBehavioural(option);
-  const variable = (request.bandwidth ?? request.resetCap ?? request.resetFloor) !== undefined;
-  const { fairRate, nonCallableRate, ...rest } = variable
+  const { fairRate, nonCallableRate, ...rest } = hasVariableRate(request)
     ? variableRates(pricer, loan)
     : await fixedRates(pricer, loan);
   return { fairRate, nonCallableRate, prepaymentSpreadBp: 1e4 * (fairRate - nonCallableRate), ...rest };

@@ -37,6 +37,8 @@ export const TERM_OPTIONS = {
   mortgageRateLagMonths: tradeTerm("mortgageRateLagMonths", "number", "How late they see it"),
 };
 
+export const TERM_KEYS = Object.keys(TERM_OPTIONS) as (keyof typeof TERM_OPTIONS)[];
+
 export const LOAN_OPTIONS = {
   term: oneOrMore(
     tenor({ help: "The loan's term; several, with commas, make a rate sheet", needed: "the loan's term, such as 30Y" }),

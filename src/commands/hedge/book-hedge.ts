@@ -189,7 +189,10 @@ export async function hedgeBook(given: BookHedgeOptions, platform: Platform): Pr
   function hedged(part: CurrencyValuation): Estimates {
     const total = new Total();
     total.add(part.total, 1);
-    counts!.forEach((count, j) => lotIn(part, j) && total.add(lotIn(part, j)!, count));
+    for (const [j, count] of counts!.entries()) {
+      const lot = lotIn(part, j);
+      if (lot) total.add(lot, count);
+    }
     return total;
   }
   const currencies = parts.map((part) => ({

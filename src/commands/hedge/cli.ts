@@ -1,7 +1,7 @@
 import { EXAMPLE_BANK } from "../../book/example.js";
 import { RUN_OPTIONS } from "../../book/options.js";
 import { STRESS_OPTIONS } from "../../book/supervisor.js";
-import { bookOf, marketsOf, shockSizesOf } from "../../flags/book.js";
+import { bookOf, bookProgress, marketsOf, shockSizesOf } from "../../flags/book.js";
 import { poolText } from "../../present/tables.js";
 import type { Trade } from "../../contracts/trade.js";
 import type { Args } from "../../flags/args.js";
@@ -14,7 +14,7 @@ import { portfolioTable } from "../../io/writers/portfolio.js";
 import { fixed, plusMinus } from "../../math/figure-text.js";
 import { NODE } from "../../node/platform.js";
 import { tableOf, type Column } from "../../present/table.js";
-import { engineText, paragraphs, phases, textTable, warn } from "../../present/terminal.js";
+import { modelAndEngine, paragraphs, textTable, warn } from "../../present/terminal.js";
 import { hedge, type BookHedgeResult, type HedgeResult } from "./hedge.js";
 import { HEDGE_OPTIONS, HEDGE_TERMS, USING_TERMS, type BookHedgeOptions } from "./options.js";
 import { instrumentTable, ladderTable, removedLines, riskTable } from "./tables.js";
@@ -56,7 +56,7 @@ const bookHedgeText = (result: BookHedgeResult): string =>
         .join(", ") || "nothing"
     }.\n` + `The trades are worth ${fixed(result.cost)}, and dealing costs about ${fixed(result.dealingCost)}.`,
     result.pool && poolText(result.pool),
-    `${result.model}, ${engineText(result)}`,
+    modelAndEngine(result),
   );
 
 function hedgeText(result: HedgeResult): string {
@@ -64,23 +64,23 @@ function hedgeText(result: HedgeResult): string {
   const stride = profile.length <= SHOWN ? 1 : 12 * Math.ceil(profile.length / SHOWN / 12);
   const dates = profile.map((point, i) => ({ ...point, ...valueErrors[i] })).filter((_, i) => i % stride === 0);
   type Line = (typeof dates)[number];
-  const money = (title: string, figure: keyof Line, error: keyof Line): Column<Line>[] => [
+  const figureAndError = (title: string, figure: keyof Line, error: keyof Line): Column<Line>[] => [
     [title, (line) => fixed(line[figure], 0)],
     ["±", (line) => fixed(line[error], 0)],
   ];
   const year: Column<Line> = ["year", ({ time }) => fixed(time)];
   const notionals: Column<Line>[] = [
     year,
-    ...money("mean", "meanNotional", "standardError"),
+    ...figureAndError("mean", "meanNotional", "standardError"),
     ["swap", ({ swapNotional }) => fixed(swapNotional, 0)],
-    ...money("linear residual", "linearResidual", "linearResidualError"),
-    ...money("residual", "residual", "residualError"),
+    ...figureAndError("linear residual", "linearResidual", "linearResidualError"),
+    ...figureAndError("residual", "residual", "residualError"),
   ];
   const errors = [
     year,
-    ...money("unhedged", "unhedged", "unhedgedError"),
-    ...money("linear hedge", "linear", "linearError"),
-    ...money("this hedge", "hedged", "hedgedError"),
+    ...figureAndError("unhedged", "unhedged", "unhedgedError"),
+    ...figureAndError("linear hedge", "linear", "linearError"),
+    ...figureAndError("this hedge", "hedged", "hedgedError"),
   ];
   return paragraphs(
     instrumentTable(result),
@@ -89,7 +89,7 @@ function hedgeText(result: HedgeResult): string {
     riskTable(result),
     `Cost ${plusMinus(result.cost, result.costError)}, of which swaptions ${plusMinus(result.swaptionCost, result.swaptionCostError)}.\n` +
       `Residual notional ${plusMinus(result.residual, result.residualError)}, against ${plusMinus(result.linearResidual, result.linearResidualError)} under the linear hedge.`,
-    `${result.with} hedge, ${result.model}, ${engineText(result)}`,
+    `${result.with} hedge, ${modelAndEngine(result)}`,
   );
 }
 
@@ -106,8 +106,7 @@ async function inputsOf(args: Args): Promise<Partial<BookHedgeOptions>> {
     ...book,
     using,
     shockSizes: shockSizesOf(args),
-    onPhase: phases("reading trades", "valuing trades"),
-    onNotice: warn,
+    ...bookProgress(),
   };
 }
 

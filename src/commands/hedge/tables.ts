@@ -1,6 +1,6 @@
 import { fixed, percent } from "../../math/figure-text.js";
 import { tableOf, type Table } from "../../present/table.js";
-import { FIGURES } from "../../present/tables.js";
+import { FIGURES, titleOf } from "../../present/tables.js";
 import type { BookHedgeResult, HedgeResult } from "./hedge.js";
 
 export const instrumentTable = ({ instruments, values }: HedgeResult | BookHedgeResult): Table =>
@@ -41,7 +41,4 @@ export function ladderTable({ before, after, currency }: Pick<HedgeResult, "befo
 }
 
 export const removedLines = ({ removed }: BookHedgeResult): [risk: string, share: string][] =>
-  Object.entries(removed).map(([name, share]) => [
-    name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`),
-    percent(share, 1),
-  ]);
+  Object.entries(removed).map(([name, share]) => [titleOf(name), percent(share, 1)]);

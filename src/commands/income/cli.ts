@@ -1,13 +1,12 @@
-import { EXAMPLE_BANK } from "../../book/example.js";
 import { RUN_OPTIONS } from "../../book/options.js";
 import type { Args } from "../../flags/args.js";
-import { bookOf, GROUP_FLAG, scenariosOf } from "../../flags/book.js";
+import { BANK_FLAGS, bankOf } from "../../flags/book.js";
 import type { Command, Output } from "../../flags/command.js";
-import { exampleFlag, PRICING_HEADINGS } from "../../flags/flags.js";
+import { PRICING_HEADINGS } from "../../flags/flags.js";
 import { recordTable, type ResultTable } from "../../io/writers/table.js";
 import { NODE } from "../../node/platform.js";
-import { poolText } from "../../present/tables.js";
-import { engineText, paragraphs, phases, warn } from "../../present/terminal.js";
+import { namedGroups, poolText } from "../../present/tables.js";
+import { modelAndEngine, paragraphs } from "../../present/terminal.js";
 import { income, type IncomeResult } from "./income.js";
 import { INCOME_OPTIONS, INCOME_TERMS } from "./options.js";
 import { atRiskText, bucketTable, groupTable, sheetText } from "./tables.js";
@@ -15,10 +14,7 @@ import { atRiskText, bucketTable, groupTable, sheetText } from "./tables.js";
 /** The whole book's buckets come first. With groups or scenarios, a column names each. */
 function incomeTable(result: IncomeResult): ResultTable {
   const { groups, scenarios } = result;
-  const owners = [
-    { ...result, name: "" },
-    ...(groups ?? []).map((group) => ({ ...group, name: group.name || "(none)" })),
-  ];
+  const owners = [{ ...result, name: "" }, ...namedGroups(groups)];
   const parts = owners.flatMap((owner) =>
     [{ name: "", buckets: owner.buckets }, ...(owner.scenarios ?? [])].map(({ name, buckets }) => ({
       labels: { ...(groups && { group: owner.name }), ...(scenarios && { scenario: name }) },
@@ -40,20 +36,11 @@ const incomeText = (result: IncomeResult): string =>
     sheetText(result),
     atRiskText(result),
     result.pool && poolText(result.pool),
-    `${result.model}, ${engineText(result)}`,
+    modelAndEngine(result),
   );
 
 async function run(args: Args): Promise<Output<IncomeResult>> {
-  const result = await income(
-    {
-      ...args.options(INCOME_OPTIONS),
-      ...(await bookOf(args, EXAMPLE_BANK)),
-      ...(await scenariosOf(args)),
-      onPhase: phases("reading trades", "valuing trades"),
-      onNotice: warn,
-    },
-    NODE,
-  );
+  const result = await income({ ...args.options(INCOME_OPTIONS), ...(await bankOf(args)) }, NODE);
   return { result, table: () => incomeTable(result), text: () => incomeText(result) };
 }
 
@@ -64,7 +51,7 @@ export const command: Command<IncomeResult> = {
     ["--portfolio bank.csv --curve curve.csv --vols vols.csv --scenarios irrbb --ramp 1Y", "Shocks that take a year"],
   ],
   options: {
-    Income: { ...INCOME_TERMS, ...exampleFlag("a built-in illustrative bank and market"), ...GROUP_FLAG },
+    Income: { ...INCOME_TERMS, ...BANK_FLAGS },
     "Large books": RUN_OPTIONS,
     ...PRICING_HEADINGS,
   },

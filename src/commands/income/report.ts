@@ -12,6 +12,7 @@ import {
   type Body,
 } from "../../present/page/blocks.js";
 import { spread } from "../../present/table.js";
+import { namedGroups } from "../../present/tables.js";
 import type { IncomeBucket, IncomeResult } from "./income.js";
 import { atRiskText, bucketTable, groupTable, sheetText } from "./tables.js";
 
@@ -33,7 +34,7 @@ export function body(result: IncomeResult): Body {
   const y = { label: `Income in each ${result.by} (${currency})`, zero: true };
   const worst = scenarios.length > 0 ? worstOf(scenarios) : undefined;
   const shown = largestOf(groups, groups.length > MOST ? MOST - 1 : MOST, ({ value }) => value);
-  const byGroup = shown.map(({ name, buckets }) => ({ name: name || "(none)", points: pointsOf(buckets) }));
+  const byGroup = namedGroups(shown).map(({ name, buckets }) => ({ name, points: pointsOf(buckets) }));
   const rest = buckets.map(({ income }, k) => ({
     x: k,
     y: shown.reduce((left, own) => left - own.buckets[k].income, income),

@@ -1,5 +1,6 @@
 import { fixed, percent, plusMinus } from "../../math/figure-text.js";
 import { tableOf, type Column, type Table } from "../../present/table.js";
+import { groupName } from "../../present/tables.js";
 import type { IncomeResult } from "./income.js";
 
 /** A column for each scenario. Its last line is the whole horizon's. */
@@ -23,7 +24,7 @@ export function groupTable(result: IncomeResult): Table {
   const { groups = [], scenarios = [] } = result;
   const whole = { ...result, name: "whole book" };
   const columns: Column<(typeof groups)[number]>[] = [
-    ["group", ({ name }) => name || "(none)"],
+    ["group", groupName],
     ["income", ({ value }) => fixed(value, 0)],
     ...scenarios.map(({ name }, i): Column<(typeof groups)[number]> => [
       `change: ${name}`,

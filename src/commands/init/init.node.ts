@@ -11,7 +11,7 @@ import { checked } from "../../options/declare.js";
 import { CONFIG_FORMAT } from "../../version.js";
 import type { InitOptions } from "./options.js";
 import { INIT_OPTIONS } from "./options.js";
-import type { Trade } from "../../contracts/trade.js";
+import { portfolioTable } from "../../io/writers/portfolio.js";
 
 export interface InitResult {
   readonly files: readonly string[];
@@ -20,21 +20,21 @@ export interface InitResult {
 const scaled = (value: number | undefined, scale: number): number | undefined =>
   value === undefined ? undefined : rounded(scale * value);
 
-function rowOf({ id, type, side, notional, rate, start, maturity, ...others }: Trade): object {
-  const { spread, mortgageSpread, floatSpread, couponFloor, coreShare, renewalMargin, ...terms } = others;
-  return {
-    ...{ id, type, side, notional, ratePct: scaled(rate, 100), start, maturity },
-    ...{ spreadBp: scaled(spread, 1e4), mortgageSpreadBp: scaled(mortgageSpread, 1e4) },
-    ...(floatSpread !== undefined && { floatSpreadBp: scaled(floatSpread, 1e4), floorPct: scaled(couponFloor, 100) }),
-    ...(coreShare !== undefined && { corePct: scaled(coreShare, 100) }),
-    ...(renewalMargin !== undefined && { renewalMarginBp: scaled(renewalMargin, 1e4) }),
-    ...terms,
-  };
-}
+/** The order of the books' first columns. The terms that only some trades have follow them. */
+const FIRST_FIELDS = [
+  "id",
+  "type",
+  "side",
+  "notional",
+  "rate",
+  "start",
+  "maturity",
+  "spread",
+  "mortgageSpread",
+] as const;
+const BOOKS = { "portfolio.csv": EXAMPLE_BOOK, "bank.csv": EXAMPLE_BANK };
 
 const TEMPLATES: Readonly<Record<string, readonly object[]>> = {
-  "portfolio.csv": EXAMPLE_BOOK.map(rowOf),
-  "bank.csv": EXAMPLE_BANK.map(rowOf),
   "curve.csv": EXAMPLE_MARKET.curve.map(({ instrument, tenor, rate }) => ({
     instrument,
     tenor,
@@ -75,6 +75,9 @@ export async function init(given: InitOptions = {}): Promise<InitResult> {
     throw new InputError(`--dir: expected a folder that can be written to, found "${dir}"`);
   }
   const texts = {
+    ...Object.fromEntries(
+      Object.entries(BOOKS).map(([name, trades]) => [name, csvOf(portfolioTable(trades, FIRST_FIELDS))]),
+    ),
     ...Object.fromEntries(Object.entries(TEMPLATES).map(([name, rows]) => [name, csvOf(recordTable(name, rows))])),
     [CONFIG_FILE]: [`${JSON.stringify(CONFIG, undefined, 2)}\n`],
   };

@@ -2,9 +2,7 @@
 import { speller } from "../../io/readers/lookup.js";
 import type { PortfolioKey } from "../../io/readers/portfolio-steps.js";
 import { PORTFOLIO } from "../../io/readers/portfolio.js";
-import { Cells } from "../../io/table/cells.js";
 import { documentedName, isFilled, type Column } from "../../io/table/columns.js";
-import { Problems } from "../../io/table/problems.js";
 import type { Table } from "../../io/table/table.js";
 import { wordsOf } from "../../io/table/titles.js";
 import { plainText } from "../../io/table/where.js";
@@ -61,7 +59,7 @@ function sourcesIn({ columns, header, sample }: Table<PortfolioKey>): Source[] {
 }
 
 export async function draftLookups(table: Table<PortfolioKey>): Promise<LookupDraft[]> {
-  const { sheet, header, columns, preparer, file } = table;
+  const { sheet, header, columns, preparer } = table;
   const sources = sourcesIn(table);
   for await (const all of sources.length > 0 ? sheet.rows() : []) {
     const rows = all.filter((row) => row.number > header.lastRow && table.holdsData(row));
@@ -72,7 +70,7 @@ export async function draftLookups(table: Table<PortfolioKey>): Promise<LookupDr
       }
     }
   }
-  const cells = new Cells(table.cells.style, new Problems(file, { tolerant: true }));
+  const cells = table.cells.quiet();
   const nameOf = (key: PortfolioKey): string => documentedName(PORTFOLIO.columns[key]);
   return sources.flatMap(({ key, column, words }) => {
     const own = { index: 0, title: column.title, spec: PORTFOLIO.columns[key] };

@@ -10,7 +10,7 @@ import { SCENARIOS } from "../../io/readers/scenarios.js";
 import { columnFlag, remediesFor, type Remedy } from "../../io/table/advice.js";
 import { rawCell } from "../../io/table/columns.js";
 import { isTimeText } from "../../io/table/date-text.js";
-import { parseNumber } from "../../io/table/number-text.js";
+import { numberIn } from "../../io/table/number-text.js";
 import { openTable, type Table } from "../../io/table/table.js";
 import { parseDate } from "../../market/dates/dates.js";
 import { checked, flagOf } from "../../options/declare.js";
@@ -116,7 +116,7 @@ const withColumns = (given: InspectOptions, remedies: readonly Remedy[]): Inspec
 
 /** Whether its liabilities have their sign already. */
 const hasNegatives = ({ columns: { notional }, sample }: Table<string>): boolean =>
-  !!notional && sample.some((row) => Number(parseNumber(String(rawCell(row, notional)).trim())?.point) < 0);
+  !!notional && sample.some((row) => Number(numberIn(rawCell(row, notional))?.point) < 0);
 
 async function asPortfolio(given: InspectOptions): Promise<Found> {
   const { file, conventions } = given;
@@ -186,7 +186,10 @@ const asAnyInput = (given: InspectOptions): Promise<Found> =>
 export async function inspect(given: InspectOptions): Promise<InspectResult> {
   const { file } = checked(INSPECT_OPTIONS, given);
   const warnings = new Set<string>();
-  const options = { ...given, warn: (message: string) => void (warnings.add(message) && given.warn?.(message)) };
-  const found = await asAnyInput(options);
+  function warn(message: string): void {
+    warnings.add(message);
+    given.warn?.(message);
+  }
+  const found = await asAnyInput({ ...given, warn });
   return { file, ...found, warnings: [...warnings].filter((warning) => !found.leftOut.includes(warning)) };
 }

@@ -1,15 +1,14 @@
 import { STRESS_OPTIONS } from "../../book/supervisor.js";
-import { EXAMPLE_BANK } from "../../book/example.js";
 import { RUN_OPTIONS } from "../../book/options.js";
 import type { Args } from "../../flags/args.js";
-import { bookOf, GROUP_FLAG, scenariosOf } from "../../flags/book.js";
+import { BANK_FLAGS, bankOf } from "../../flags/book.js";
 import type { Command, Output } from "../../flags/command.js";
-import { exampleFlag, PRICING_HEADINGS } from "../../flags/flags.js";
+import { PRICING_HEADINGS } from "../../flags/flags.js";
 import { recordTable } from "../../io/writers/table.js";
 import { plusMinus } from "../../math/figure-text.js";
 import { NODE } from "../../node/platform.js";
 import { poolText } from "../../present/tables.js";
-import { engineText, paragraphs, phases, warn } from "../../present/terminal.js";
+import { modelAndEngine, paragraphs } from "../../present/terminal.js";
 import { irrbb, type IrrbbResult } from "./irrbb.js";
 import { IRRBB_OPTIONS, TEST_OPTIONS } from "./options.js";
 import { appliedText, changeTable, gapTable, partsOf, splitTables, testTable } from "./tables.js";
@@ -26,21 +25,12 @@ function irrbbText(result: IrrbbResult): string {
     gapTable(result),
     appliedText(result),
     pool && poolText(pool),
-    `${result.model}, ${engineText(result)}`,
+    modelAndEngine(result),
   );
 }
 
 async function run(args: Args): Promise<Output<IrrbbResult>> {
-  const result = await irrbb(
-    {
-      ...args.options(IRRBB_OPTIONS),
-      ...(await bookOf(args, EXAMPLE_BANK)),
-      ...(await scenariosOf(args)),
-      onPhase: phases("reading trades", "valuing trades"),
-      onNotice: warn,
-    },
-    NODE,
-  );
+  const result = await irrbb({ ...args.options(IRRBB_OPTIONS), ...(await bankOf(args)) }, NODE);
   return { result, table: () => recordTable("economic value", result.scenarios), text: () => irrbbText(result) };
 }
 
@@ -51,7 +41,7 @@ export const command: Command<IrrbbResult> = {
     ["--portfolio bank.csv --curve curve.csv --vols vols.csv --rules eu --currency EUR --out irrbb.xlsx", "A workbook"],
   ],
   options: {
-    Test: { ...TEST_OPTIONS, ...exampleFlag("a built-in illustrative bank and market"), ...GROUP_FLAG },
+    Test: { ...TEST_OPTIONS, ...BANK_FLAGS },
     Stresses: STRESS_OPTIONS,
     "Large books": RUN_OPTIONS,
     ...PRICING_HEADINGS,

@@ -2,7 +2,7 @@ import { RULES } from "../../book/supervisor.js";
 import type { ScenarioResult } from "../../book/scenarios.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { tableOf, type Column, type Table } from "../../present/table.js";
-import { money } from "../../present/tables.js";
+import { money, namedCurrencies, namedGroups, shockSizesText } from "../../present/tables.js";
 import type { GapBucket, IrrbbFigures, IrrbbResult } from "./irrbb.js";
 
 export const changeTable = (title: string, scenarios: readonly ScenarioResult[], tier1: number | undefined): Table =>
@@ -42,11 +42,10 @@ export const gapTable = ({ gap }: IrrbbResult): Table =>
 type Part = IrrbbFigures & { readonly name: string };
 
 /** Each group, and each currency in its own money. */
-export const partsOf = ({ groups = [], currencies = [] }: IrrbbResult): [kind: string, parts: Part[]][] =>
-  [
-    ["group", groups.map((group) => ({ ...group, name: group.name || "(none)" }))] as [string, Part[]],
-    ["currency", currencies.map((own) => ({ ...own, name: `${own.currency}, unconverted` }))] as [string, Part[]],
-  ].filter(([, parts]) => parts.length > 0);
+export const partsOf = ({ groups, currencies }: IrrbbResult): [kind: string, parts: Part[]][] =>
+  Object.entries({ group: namedGroups(groups), currency: namedCurrencies(currencies) }).filter(
+    ([, parts]) => parts.length > 0,
+  );
 
 /** A figure today and its change under each scenario, with a row for each part. */
 const splitTable = (kind: string, title: string, parts: readonly Pick<Part, "name" | "value" | "scenarios">[]): Table =>
@@ -78,7 +77,7 @@ export const gapSplitTable = (parts: readonly Part[]): Table =>
   );
 
 function sizesText({ sizesBp, currencies }: IrrbbResult): string {
-  if (!currencies) return `${sizesBp.parallel} bp parallel, ${sizesBp.short} bp short and ${sizesBp.long} bp long`;
+  if (!currencies) return shockSizesText(sizesBp);
   return currencies.map((own) => `${Object.values(own.sizesBp).join("/")} bp in ${own.currency}`).join(", ");
 }
 

@@ -3,7 +3,7 @@ import { EXAMPLE_BOOK } from "../../book/example.js";
 import type { TradeResult } from "../../book/figures.js";
 import { BOOK_OPTIONS, RISK_OPTIONS, VALUATION_OPTIONS } from "../../book/options.js";
 import type { RevalueResult } from "../../book/value-book.js";
-import { bookOf, GROUP_FLAG, scenariosOf } from "../../flags/book.js";
+import { bookOf, bookProgress, GROUP_FLAG, scenariosOf } from "../../flags/book.js";
 import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
 import { exampleFlag, PRICING_HEADINGS } from "../../flags/flags.js";
@@ -12,7 +12,7 @@ import { expectRoom, outFormat } from "../../flags/out.js";
 import { readHistory } from "../../io/readers/history.js";
 import { Spool } from "../../io/writers/spool.js";
 import { NODE } from "../../node/platform.js";
-import { phases, warn } from "../../present/terminal.js";
+import { warn } from "../../present/terminal.js";
 import { TradeTable } from "./cli-table.js";
 import { revalueText } from "./cli-text.js";
 import { revalue } from "./revalue.js";
@@ -44,8 +44,7 @@ async function run(args: Args): Promise<Output<RevalueResult>> {
       history: await readFlag(args, "history", readHistory),
       ...book,
       overview: args.has("report"),
-      onPhase: phases("reading trades", "valuing trades"),
-      onNotice: warn,
+      ...bookProgress(),
       onTrades(trades) {
         json?.write(`${shown.length > 0 ? "," : ""}${JSON.stringify(trades).slice(1, -1)}`);
         if (out && out !== "json") table.add(trades);

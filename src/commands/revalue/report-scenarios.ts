@@ -5,6 +5,7 @@ import { grid, largestOf, section } from "../../present/page/blocks.js";
 import { histogram, lineChart } from "../../present/charts/line-chart.js";
 import type { Content } from "../../present/page/markup.js";
 import { moneyBar } from "../../present/charts/ladders.js";
+import { shockSizesText } from "../../present/tables.js";
 
 const MOST_BARS = 20;
 
@@ -13,9 +14,7 @@ export function scenarioChart({ scenarios = [], irrbb }: ScenarioResults, curren
   return barChart({
     title:
       shown.length < scenarios.length ? `The ${shown.length} largest scenarios of ${scenarios.length}` : "Scenarios",
-    note:
-      irrbb &&
-      `Basel's six shocks: ${irrbb.sizesBp.parallel} bp parallel, ${irrbb.sizesBp.short} bp short and ${irrbb.sizesBp.long} bp long. ${irrbb.note ?? ""}`,
+    note: irrbb && `Basel's six shocks: ${shockSizesText(irrbb.sizesBp)}. ${irrbb.note ?? ""}`,
     label: `Change in value (${currency})`,
     bars: shown.map(({ name, change, standardError }) => moneyBar(name, change, standardError)),
   });

@@ -17,7 +17,7 @@ import {
 } from "../../present/page/blocks.js";
 import type { Content } from "../../present/page/markup.js";
 import { tableOf, type Column } from "../../present/table.js";
-import { poolText, FIGURES } from "../../present/tables.js";
+import { poolText, FIGURES, namedGroups } from "../../present/tables.js";
 import { exerciseSection } from "./report-exercise.js";
 import { historySection, scenarioChart } from "./report-scenarios.js";
 import {
@@ -25,7 +25,6 @@ import {
   currencyTable,
   DURATIONS,
   EXTRAS,
-  groupName,
   groupTable,
   METHOD,
   scenarioTable,
@@ -88,7 +87,7 @@ function tradeSection(
 }
 
 function groupSection(groups: NonNullable<RevalueResult["groups"]>, currency: string): Content {
-  const named = groups.map((group) => ({ ...group, name: groupName(group) }));
+  const named = namedGroups(groups);
   const shown = largestOf(named, MOST.groups, ({ value }) => value);
   const bars = largestOf(named, MOST.bars, ({ value }) => value).map(({ name, value, standardError }) =>
     moneyBar(name, value, standardError),

@@ -4,7 +4,7 @@ import type { RevalueResult } from "../../book/value-book.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { toDecimals } from "../../math/rounding.js";
 import { tableOf, type Column, type Table } from "../../present/table.js";
-import { FIGURES } from "../../present/tables.js";
+import { FIGURES, groupName } from "../../present/tables.js";
 
 /** A trade, or a total. */
 export type Line = Figures & Partial<TradeResult> & { readonly id: string };
@@ -30,8 +30,6 @@ export const EXTRAS: readonly Column<Line>[] = [
   ["average life", (line) => fixed(line.averageLife)],
   ["±", (line) => fixed(line.averageLifeError, 3)],
 ];
-
-export const groupName = ({ name }: { readonly name: string }): string => name || "(none)";
 
 export const groupTable = (groups: RevalueResult["groups"] = []): Table =>
   tableOf(groups, [

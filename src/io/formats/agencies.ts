@@ -14,18 +14,21 @@ export interface AgencyFile {
 }
 
 export type AgencyField =
-  | (
-      | "id"
-      | "originalRate"
-      | "originalBalance"
-      | "term"
-      | "firstPayment"
-      | "maturity"
-      | "product"
-      | "interestOnly"
-      | "penalty"
-    )
-  | ("period" | "rate" | "balance" | "age" | "remaining" | "code");
+  | "id"
+  | "originalRate"
+  | "originalBalance"
+  | "term"
+  | "firstPayment"
+  | "maturity"
+  | "product"
+  | "interestOnly"
+  | "penalty"
+  | "period"
+  | "rate"
+  | "balance"
+  | "age"
+  | "remaining"
+  | "code";
 
 const YEAR_FIRST = /^(19|20)\d\d(0[1-9]|1[0-2])$/;
 const MONTH_FIRST = /^(0?[1-9]|1[0-2])(\/01\/|\/)?(19|20)\d\d$/;

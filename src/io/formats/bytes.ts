@@ -2,6 +2,7 @@
 import { open, stat } from "node:fs/promises";
 import { InputError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
+import { fixed } from "../../math/figure-text.js";
 
 const CHUNK_BYTES = 2 ** 18;
 
@@ -20,7 +21,7 @@ export function refuseFile(file: string, message: string, row?: number): never {
   throw new InputError({ file, row, message });
 }
 
-export const mebibytes = (bytes: number): string => `${Math.ceil(bytes / 2 ** 20).toLocaleString("en")} MiB`;
+export const mebibytes = (bytes: number): string => `${fixed(Math.ceil(bytes / 2 ** 20), 0)} MiB`;
 
 async function* chunksOnDisk(file: string, limit: number): AsyncGenerator<Buffer> {
   const handle = await open(file);

@@ -4,6 +4,7 @@ import { refuseFile } from "./bytes.js";
 import type { ReadOptions } from "../read-options.js";
 import type { Lines, Row, Sheet } from "./sheet.js";
 import { textChunks } from "./text.js";
+import { fixed } from "../../math/figure-text.js";
 
 const SEPARATORS = [",", ";", "\t", "|"];
 const LINE_END = /\r\n|\n|\r/;
@@ -11,7 +12,7 @@ const LINE_END = /\r\n|\n|\r/;
 const refuseLongLine = (file: string, row: number): never =>
   refuseFile(
     file,
-    `the line is longer than the limit of ${LIMITS.lineCharacters.toLocaleString("en")} characters, or a quote in it is never closed`,
+    `the line is longer than the limit of ${fixed(LIMITS.lineCharacters, 0)} characters, or a quote in it is never closed`,
     row,
   );
 

@@ -5,7 +5,7 @@ import { delimitedSheets } from "./delimited.js";
 import { jsonSheets } from "./json-sheets.js";
 import type { ReadOptions } from "../read-options.js";
 import type { Sheet } from "./sheet.js";
-import { textChunks, utf16Of } from "./text.js";
+import { utf16Of, wholeText } from "./text.js";
 
 /** How files that cannot be read begin. */
 const FOREIGN: readonly (readonly [string, string])[] = [
@@ -33,7 +33,5 @@ export async function sheetsOf(file: string, options: ReadOptions): Promise<Shee
   if (/^((\/\/|```).*\s+|\/\*[^]*?\*\/\s*)[[{]/.test(head))
     refuseFile(file, "JSON allows no comment or code fence: remove it", 1);
   if (!/^(\{|\[\s*[[\]{])/.test(head)) return delimitedSheets(file, head, options);
-  let text = "";
-  for await (const chunk of textChunks(file, options, LIMITS.wholeFileBytes)) text += chunk;
-  return jsonSheets(file, text, options);
+  return jsonSheets(file, await wholeText(file, options, LIMITS.wholeFileBytes), options);
 }

@@ -10,9 +10,9 @@ import { allBytes, mebibytes, refuseFile } from "./bytes.js";
 import type { ReadOptions } from "../read-options.js";
 import { withTimeLimit } from "./time-limit.js";
 import { CHUNK_ROWS, SAMPLE_ROWS, type Cell, type Row, type Sheet } from "./sheet.js";
+import { fixed } from "../../math/figure-text.js";
 
 const DAY_MS = 86_400_000;
-const counted = (count: number): string => count.toLocaleString("en");
 
 async function bufferOf(file: string): Promise<AsyncBuffer> {
   if ((await stat(file)).isFile()) return asyncBufferFromFile(file);
@@ -61,7 +61,7 @@ function checkGroup(file: string, group: RowGroup, names: readonly string[]): vo
   if (values > LIMITS.rowGroupValues || bytes > LIMITS.unpackedBytes)
     refuseFile(
       file,
-      `a row group has ${counted(values)} values in ${mebibytes(bytes)}, and the limits are ${counted(LIMITS.rowGroupValues)} and ${mebibytes(LIMITS.unpackedBytes)}: write it with smaller row groups`,
+      `a row group has ${fixed(values, 0)} values in ${mebibytes(bytes)}, and the limits are ${fixed(LIMITS.rowGroupValues, 0)} and ${mebibytes(LIMITS.unpackedBytes)}: write it with smaller row groups`,
     );
 }
 
@@ -142,7 +142,7 @@ export async function parquetSheets(file: string, { warn }: ReadOptions): Promis
   const metadata = await unlessDamaged(() => metadataOf(file, buffer));
   const elements = await unlessDamaged(async () => parquetSchema(metadata).children.map(({ element }) => element));
   if (elements.length > LIMITS.columns)
-    refuseFile(file, `it has more than ${counted(LIMITS.columns)} columns, the limit`);
+    refuseFile(file, `it has more than ${fixed(LIMITS.columns, 0)} columns, the limit`);
   const names = elements.map(({ name }) => name);
   const repeated = names.find((name, i) => names.indexOf(name) < i);
   if (repeated !== undefined) refuseFile(file, `it has two columns named ${JSON.stringify(repeated)}: keep one`);

@@ -79,3 +79,10 @@ export async function* textChunks(
   for await (const bytes of byteChunks(file, limit)) yield await next(bytes);
   yield await next();
 }
+
+/** All of a file's text. A file of more than `limit` bytes is refused. */
+export async function wholeText(file: string, options: ReadOptions, limit: number): Promise<string> {
+  let text = "";
+  for await (const chunk of textChunks(file, options, limit)) text += chunk;
+  return text;
+}

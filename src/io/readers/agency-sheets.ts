@@ -5,8 +5,9 @@ import { agencyOf, monthDate, type AgencyField, type AgencyFile } from "../forma
 import { refuseFile } from "../formats/bytes.js";
 import type { Cell, Row, Sheet } from "../formats/sheet.js";
 import type { Agency } from "../read-options.js";
-import { isFilled } from "../table/columns.js";
+import { isFilled, textAt } from "../table/columns.js";
 import { IdSet } from "../../math/id-set.js";
+import { fixed } from "../../math/figure-text.js";
 
 const NAMES = { freddie: "Freddie Mac", fannie: "Fannie Mae" };
 /** A copy may have been given a header. */
@@ -42,7 +43,7 @@ async function open(file: string, sheet: Sheet, agency: Agency, unwanted: Agency
         : "it is an origination file, which is for --portfolio: loan records are the monthly performance file",
     );
   const needed = Math.max(layout.fields.code ?? 0, layout.fields.term ?? 0, layout.fields.rate ?? 0, layout.fields.id!);
-  const at = ({ cells }: Row, position = 0): string => String(cells[position - 1] ?? "").trim();
+  const at = (row: Row, position = 0): string => textAt(row, position - 1);
   return {
     layout,
     field: (row, name) => at(row, layout.fields[name]),
@@ -144,26 +145,31 @@ export async function agencyPortfolio(
   ];
   const day = parseDate(today ?? "");
 
-  let counts = { ended: 0, scheduled: 0, later: 0, penalised: 0 };
+  const noCounts = (): Record<"ended" | "later" | "penalised" | "scheduled", number> => ({
+    ended: 0,
+    later: 0,
+    penalised: 0,
+    scheduled: 0,
+  });
+  let counts = noCounts();
+  const note = (count: number, text: (loans: string) => string): string[] =>
+    count > 0 ? [text(`${fixed(count, 0)} loans`)] : [];
   const notes = (): string[] => [
-    ...(counts.ended > 0 ? [`${counts.ended.toLocaleString("en")} loans have ended, and were left out`] : []),
-    ...(counts.later > 0
-      ? [`${counts.later.toLocaleString("en")} loans have no month up to ${today}, and were left out`]
-      : []),
-    ...(counts.penalised > 0
-      ? [
-          `${counts.penalised.toLocaleString("en")} loans have a prepayment penalty, whose size it does not give: a look-up by ppm can`,
-        ]
-      : []),
-    ...(counts.scheduled > 0
-      ? [
-          `it has no current balance for ${counts.scheduled.toLocaleString("en")} loans, so each is taken at what its schedule leaves on ${today}: what was prepaid before then is not known`,
-        ]
-      : []),
+    ...note(counts.ended, (loans) => `${loans} have ended, and were left out`),
+    ...note(counts.later, (loans) => `${loans} have no month up to ${today}, and were left out`),
+    ...note(
+      counts.penalised,
+      (loans) => `${loans} have a prepayment penalty, whose size it does not give: a look-up by ppm can`,
+    ),
+    ...note(
+      counts.scheduled,
+      (loans) =>
+        `it has no current balance for ${loans}, so each is taken at what its schedule leaves on ${today}: what was prepaid before then is not known`,
+    ),
   ];
 
   const loans = sheetOf(titles, async function* () {
-    counts = { ended: 0, scheduled: 0, later: 0, penalised: 0 };
+    counts = noCounts();
     function loanOf(row: Row): Row[] {
       const [original, term] = [figure(field(row, "originalBalance")), Number(field(row, "term"))];
       const rate = figure(field(row, "rate") || field(row, "originalRate"));

@@ -6,7 +6,7 @@ import { COMPOUNDINGS } from "../../market/curves/quotes.js";
 import type { CurveQuote } from "../../market/types.js";
 import type { ColumnSpec, TableSpec } from "../table/columns.js";
 import { parseWrittenMonth } from "../table/date-text.js";
-import { parseNumber } from "../table/number-text.js";
+import { numberIn } from "../table/number-text.js";
 import { namedTenorsAcross, tenorsAcross } from "../table/series-names.js";
 import { wordsOf } from "../table/titles.js";
 import { Vocabulary } from "../table/vocabulary.js";
@@ -23,7 +23,7 @@ export function futureCode(written: string, root = ""): string | undefined {
     .replace(LINE_NUMBER, "");
   const [, prefix = "", month, length] =
     /^(?:(\w{1,4})[ _-])?(\p{L}{3,9}[ -]?\d{2,4}|\d{4}-?\d\d)(?:[+-]([13]))?$/u.exec(text) ?? [];
-  const period = month && parseWrittenMonth(month, 2079);
+  const period = month && parseWrittenMonth(month);
   const code = period
     ? `${length === "1" ? "SR1" : prefix}${MONTH_LETTERS[(period % 100) - 1]}${String(period).slice(2, 4)}`
     : text.replace(/[ _-]/g, "");
@@ -75,7 +75,7 @@ export function termsInTitle(title: string): Pick<CurveQuote, "compounding" | "d
   };
 }
 
-const isNumber: ColumnSpec["fits"] = (cell) => parseNumber(String(cell).trim()) !== undefined;
+const isNumber: ColumnSpec["fits"] = (cell) => numberIn(cell) !== undefined;
 
 const INSTRUMENT_HINTS = [
   [/zero|\bspot\b/, "zero"],

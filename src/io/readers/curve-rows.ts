@@ -8,15 +8,14 @@ import { groupsOf } from "../../math/groups.js";
 import { interpolate } from "../../math/interpolation.js";
 import type { Row } from "../formats/sheet.js";
 import { listed } from "../table/advice.js";
-import { parseWrittenDate } from "../table/date-text.js";
+import { textAt } from "../table/columns.js";
+import { parseWrittenDate, roughYears } from "../table/date-text.js";
 import { shellWord } from "../table/layout.js";
 import type { Table } from "../table/table.js";
 import { wordsOf } from "../table/titles.js";
 import type { CurveKey } from "./curve-columns.js";
 
 type Place = { readonly index: number; readonly title: string };
-
-const textAt = ({ cells }: Row, { index }: Place): string => String(cells[index] ?? "").trim();
 
 /** The columns that could tell one curve from another. A date does so where it is not the pillar. */
 const labelsOf = ({ header, columns: { end, tenor } }: Table<CurveKey>): Place[] => [
@@ -25,8 +24,8 @@ const labelsOf = ({ header, columns: { end, tenor } }: Table<CurveKey>): Place[]
 ];
 
 function choiceBy(label: Place, rows: readonly Row[], today?: string): string {
-  const values = [...new Set(rows.map((row) => textAt(row, label)))];
-  const likeliest = values.find((text) => today && parseWrittenDate(text, 2079)?.dmy === parseDate(today)) ?? values[0];
+  const values = [...new Set(rows.map((row) => textAt(row, label.index)))];
+  const likeliest = values.find((text) => today && parseWrittenDate(text)?.dmy === parseDate(today)) ?? values[0];
   return `choose among ${listed(values, 5)}, as with --where ${shellWord(`${label.title}=${likeliest}`)}`;
 }
 
@@ -34,7 +33,7 @@ function choiceBy(label: Place, rows: readonly Row[], today?: string): string {
 export function choiceAmong(table: Table<CurveKey>, rows: readonly Row[]): string {
   const counted = labelsOf(table).map((label) => ({
     label,
-    count: new Set(rows.map((row) => textAt(row, label))).size,
+    count: new Set(rows.map((row) => textAt(row, label.index))).size,
   }));
   const [most] = counted.sort((a, b) => b.count - a.count);
   return most?.count > 1 ? choiceBy(most.label, rows) : "keep one";
@@ -56,7 +55,7 @@ export function doubtSeveral(
     some.length - new Set(some.map(({ number }) => pillars.get(number))).size;
   const repeats = repeatsIn(rows);
   for (const label of labelsOf(table)) {
-    const sets = [...groupsOf(rows, (row) => textAt(row, label)).values()];
+    const sets = [...groupsOf(rows, (row) => textAt(row, label.index)).values()];
     if (sets.length < 2 || sets.length > rows.length / 2) continue;
     const parts = repeats > 0 && sets.reduce((sum, set) => sum + repeatsIn(set), 0) <= repeats / 2;
     if (!parts && !/^(curve|currency|ccy)( (name|id|code))?$/.test(wordsOf(label.title))) continue;
@@ -98,7 +97,7 @@ export function thinned({ problems }: Table<CurveKey>, quotes: CurveQuote[], tod
   const origin = parseDate(today ?? quotes[0].tenor) ?? 0;
   const points = quotes
     .map((quote) => {
-      const years = parseTenor(quote.tenor) ? tenorYears(quote.tenor) : (parseDate(quote.tenor)! - origin) / 365;
+      const years = roughYears(quote.tenor, origin);
       return { quote, years, logDiscount: quote.discount ? Math.log(quote.discount) : -quote.rate * years };
     })
     .sort((a, b) => a.years - b.years);

@@ -11,10 +11,11 @@ import type { Row } from "../formats/sheet.js";
 import type { ReadOptions } from "../read-options.js";
 import { columnsAcross } from "../table/across.js";
 import { columnFlag } from "../table/advice.js";
-import { documentedName, rawCell, requiring, type Column } from "../table/columns.js";
+import { NO_QUOTE } from "../table/blanks.js";
+import { documentedName, rawCell, requiring, textIn, type Column } from "../table/columns.js";
 import { isTimeText } from "../table/date-text.js";
 import type { RunReadOptions } from "../table/layout.js";
-import { parseNumber } from "../table/number-text.js";
+import { numberIn } from "../table/number-text.js";
 import { seriesTenor } from "../table/series-names.js";
 import { mapRows, openTable, type Table } from "../table/table.js";
 import { splitTitle } from "../table/titles.js";
@@ -29,7 +30,6 @@ import {
   type CurveKey,
 } from "./curve-columns.js";
 import { choiceAmong, doubtSeveral, thinned, withoutToday } from "./curve-rows.js";
-import { NO_QUOTE } from "./history.js";
 
 export interface CurveOptions extends ReadOptions {
   /** Given the market's date and conventions, a day count that is their own is left out, and a pillar goes by its date. */
@@ -90,7 +90,7 @@ class QuoteReader {
   /** The first code in a row that `parse` knows. */
   private codeIn(row: Row, parse: (text: string) => string | undefined): string | undefined {
     const { code, tenor } = this.table.columns;
-    return [code, tenor].map((column) => column && parse(String(rawCell(row, column)).trim())).find(Boolean);
+    return [code, tenor].map((column) => column && parse(textIn(row, column))).find(Boolean);
   }
 
   private evidentKind(row: Row): Kind | undefined {
@@ -144,7 +144,7 @@ class QuoteReader {
     }
     const fra = instrument === "fra" && this.codeIn(row, fraCode);
     if (fra) return { tenor: fra };
-    const text = columns.tenor ? String(rawCell(row, columns.tenor)).trim() : "";
+    const text = columns.tenor ? textIn(row, columns.tenor) : "";
     const night = instrument === "deposit" && NIGHTS[text.toUpperCase().replace(/[^A-Z]/g, "")];
     if (night) return { tenor: night };
 
@@ -233,7 +233,7 @@ class QuoteReader {
       return cells.complain(row, columns.price!, `expected a future's price, such as 95.745, found ${price}`);
     }
     return this.quoteOf(row, (column) => {
-      const isPrice = Number(parseNumber(String(rawCell(row, column)).trim())?.point) > LEAST_PRICE;
+      const isPrice = Number(numberIn(rawCell(row, column))?.point) > LEAST_PRICE;
       const value = rate(isPrice ? { ...column, unit: "pct" } : column);
       return isPrice && value !== undefined && value > LEAST_PRICE / 100 ? fromPrice(100 * value) : value;
     });
@@ -269,7 +269,7 @@ class QuoteReader {
     const { convexity: column, addedConvexity } = columns;
     const added = cells.number(row, addedConvexity);
     if (added !== undefined) return 0 - added;
-    const isBelowZero = (one: Row): boolean => Number(parseNumber(String(rawCell(one, column!)).trim())?.point) < 0;
+    const isBelowZero = (one: Row): boolean => Number(numberIn(rawCell(one, column!))?.point) < 0;
     if (!column || !sample.some(isBelowZero)) return cells.number(row, column);
     const [off, on] = ["convexity", "added_convexity"].map((name) =>
       columnFlag(`${name}_${column.unit ?? "bp"}`, column.title),
@@ -310,7 +310,7 @@ class QuoteReader {
 
 /** No discount factor runs into thousands, so the one mark in 1,002 is a decimal one. */
 function asFactor(row: Row, column: Column): number | undefined {
-  const number = parseNumber(String(rawCell(row, column)).trim());
+  const number = numberIn(rawCell(row, column));
   return number?.lone && !number.unit ? number[number.lone] : undefined;
 }
 

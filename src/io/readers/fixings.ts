@@ -1,9 +1,9 @@
 import { levelDoubt } from "../../market/sizes.js";
 import type { Fixing } from "../../market/types.js";
 import type { ReadOptions } from "../read-options.js";
-import { rawCell, type TableSpec } from "../table/columns.js";
+import { type TableSpec } from "../table/columns.js";
 import { mapRows, openTable } from "../table/table.js";
-import { DAY_COLUMN, NO_QUOTE } from "./history.js";
+import { DAY_COLUMN, rateIn } from "./history.js";
 
 const FIXINGS: TableSpec<"date" | "rate"> = {
   what: "a file of overnight fixings",
@@ -23,7 +23,7 @@ export async function readFixings(file: string, options: ReadOptions = {}): Prom
   const seen = new Map<string, number>();
   await mapRows(table, (row) => {
     const date = cells.date(row, columns.date);
-    const rate = NO_QUOTE.test(String(rawCell(row, columns.rate!))) ? undefined : cells.number(row, columns.rate);
+    const rate = rateIn(table, row, columns.rate!);
     if (date === undefined || rate === undefined) return;
     if ((seen.get(date) ?? rate) !== rate)
       cells.complain(row, columns.date!, `${date} has another rate above: keep one series`);

@@ -11,6 +11,8 @@ import { rawCell, requiring, type Column, type ColumnSpec, type TableSpec } from
 import { mapRows, openTable, type Table } from "../table/table.js";
 import { isRateUnit } from "../table/titles.js";
 import { plainTenor, seriesTenor, tenorsAcross, yearsTenor } from "../table/series-names.js";
+import { NO_QUOTE } from "../table/blanks.js";
+import { rowOfHeader } from "../table/header.js";
 
 type Key = "date" | "tenor" | "rate";
 
@@ -21,9 +23,6 @@ export const DAY_COLUMN: ColumnSpec = {
   required: true,
   descriptive: true,
 };
-
-/** How publishers and spreadsheets mark a day without a quote. */
-export const NO_QUOTE = /^\s*(\.|nd|nan|#n\/a( n\/a)?)\s*$/i;
 
 export const HISTORY: TableSpec<Key> = {
   what: "a history of rates",
@@ -67,7 +66,7 @@ const inOneUnit = (column: Column, { rateUnit }: ReadOptions): Column => ({
   unit: isRateUnit(column.unit) ? column.unit : (rateUnit ?? "pct"),
 });
 
-const rateIn = ({ cells }: Table<Key>, row: Row, column: Column): number | undefined =>
+export const rateIn = ({ cells }: Table<string>, row: Row, column: Column): number | undefined =>
   NO_QUOTE.test(String(rawCell(row, column))) ? undefined : cells.number(row, column);
 
 const byLength = (a: { tenor: string }, b: { tenor: string }): number => tenorYears(a.tenor) - tenorYears(b.tenor);
@@ -75,7 +74,7 @@ const byLength = (a: { tenor: string }, b: { tenor: string }): number => tenorYe
 /** A column for each tenor. */
 async function wideSeries(table: Table<Key>, options: ReadOptions): Promise<Series> {
   const { cells, columns, header, problems } = table;
-  const row = header.row.number || undefined;
+  const row = rowOfHeader(header);
   const tenors = header.across
     .map((column) => ({ ...inOneUnit(column, options), tenor: column.heading }))
     .sort(byLength);

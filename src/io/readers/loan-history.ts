@@ -7,7 +7,7 @@ import { memoised } from "../../math/memoised.js";
 import { cprOf, isMonth, periodText } from "../../prepayment/tally.js";
 import type { Cell, Row } from "../formats/sheet.js";
 import { rawCell, requiring, type Column } from "../table/columns.js";
-import { parseNumber } from "../table/number-text.js";
+import { numberIn } from "../table/number-text.js";
 import type { Table } from "../table/table.js";
 import { wordsOf } from "../table/titles.js";
 
@@ -177,7 +177,7 @@ export class LoanHistory {
 
 function amountIn(row: Row, column: Column): number {
   const cell = rawCell(row, column);
-  return markOf(cell) ?? parseNumber(String(cell).trim())?.point ?? 0;
+  return markOf(cell) ?? numberIn(cell)?.point ?? 0;
 }
 
 /** Undefined for records that give each month's first balance and what was prepaid of it. */

@@ -1,9 +1,9 @@
 /** The columns of loan records that only the full fit reads: the loan's age, and its group. */
 import { MAX_GROUPS } from "../../contracts/loan-records.js";
-import { refuseFile } from "../formats/bytes.js";
 import type { Cell, Row } from "../formats/sheet.js";
 import { columnFlag } from "../table/advice.js";
 import { rawCell, type Column, type ColumnSpec } from "../table/columns.js";
+import { groupColumnAt, groupIndex } from "../table/group-column.js";
 import { parseNumber } from "../table/number-text.js";
 import type { Table } from "../table/table.js";
 import { splitTitle } from "../table/titles.js";
@@ -61,9 +61,6 @@ export class LoanAges {
   }
 }
 
-export const namesGroup = (title: string, groupBy: string): boolean =>
-  splitTitle(title).name === splitTitle(groupBy).name;
-
 const NO_NAME = "(none)";
 
 export class LoanGroups {
@@ -75,16 +72,7 @@ export class LoanGroups {
     private readonly table: Table<LoanKey>,
     groupBy: string,
   ) {
-    const titles = table.header.row.cells.map((cell) => String(cell).trim());
-    const index = titles.includes(groupBy)
-      ? titles.indexOf(groupBy)
-      : titles.findIndex((title) => namesGroup(title, groupBy));
-    if (index < 0)
-      refuseFile(
-        table.file,
-        `there is no column ${JSON.stringify(groupBy)} to group by: it has ${titles.filter(Boolean).join(", ")}`,
-      );
-    this.column = { index, title: titles[index], spec: { names: "group", kind: "text" } };
+    this.column = groupColumnAt(table, groupIndex(table.header, groupBy), groupBy, { names: "group", kind: "text" });
   }
 
   /** Undefined for a name too many. */

@@ -13,12 +13,12 @@ import { Cells, MULTIPLES, PER_UNIT } from "../table/cells.js";
 import { parseWrittenMonth } from "../table/date-text.js";
 import { rawCell, requiring, type Column, type TableSpec } from "../table/columns.js";
 import { HASH_START, hashEnd, hashStep } from "../../math/id-set.js";
-import { Problems } from "../table/problems.js";
 import { openTable, type Table } from "../table/table.js";
 import { agencyHistory } from "./agency-sheets.js";
 import { INCENTIVE } from "./bins.js";
-import { AGE, LoanAges, LoanGroups, namesGroup } from "./loan-labels.js";
+import { AGE, LoanAges, LoanGroups } from "./loan-labels.js";
 import { historyOf, markOf, type LoanHistory, type LoanKey } from "./loan-history.js";
+import { isSameName } from "../table/titles.js";
 
 type Key = LoanKey;
 
@@ -236,12 +236,7 @@ class Gatherer {
       roles,
       separator: separator.charCodeAt(0),
       decimalMark: mark === separator ? -1 : mark.charCodeAt(0),
-      periodOf: (text) =>
-        periodOf(
-          new Cells(cells.style, new Problems(file, {})),
-          { number: 0, cells: [text] },
-          { ...columns.period!, index: 0 },
-        ),
+      periodOf: (text) => periodOf(cells.quiet(), { number: 0, cells: [text] }, { ...columns.period!, index: 0 }),
       groupOf: (name) => this.groups?.numberOf(name),
     });
     const perUnit = PER_UNIT[unit];
@@ -292,7 +287,7 @@ function divide(values: Float64Array, from: number, to: number, divisor: number)
 export function openLoans(file: string, options: LoanReadOptions): Promise<Table<Key>> {
   const { layout: agency } = checked(READ_OPTIONS, { layout: options.layout });
   const fromAgency = agency && ((sheet: Sheet) => agencyHistory(file, sheet, agency));
-  const isLabel = (title: string): boolean => options.groupBy !== undefined && namesGroup(title, options.groupBy);
+  const isLabel = (title: string): boolean => options.groupBy !== undefined && isSameName(title, options.groupBy);
   return openTable(file, { ...LOANS, fromAgency, isLabel }, options);
 }
 

@@ -17,11 +17,11 @@ import { memoised } from "../../math/memoised.js";
 import { parseJson } from "../formats/json-text.js";
 import type { Cell, Row } from "../formats/sheet.js";
 import { columnFlag } from "../table/advice.js";
+import { saysNoTerm } from "../table/blanks.js";
 import type { Cells } from "../table/cells.js";
-import { rawCell, type Column, type ColumnSpec } from "../table/columns.js";
+import { rawCell, textIn, type Column, type ColumnSpec } from "../table/columns.js";
 import { isTimeText } from "../table/date-text.js";
-import { CURRENCIES, parseNumber } from "../table/number-text.js";
-import { isEmpty } from "../table/unread.js";
+import { CURRENCIES, numberIn, parseNumber } from "../table/number-text.js";
 import { Vocabulary } from "../table/vocabulary.js";
 import {
   DAY_COUNT_NAMES,
@@ -128,21 +128,21 @@ const steps = (names: string, key: string, kind: "rate" | "number", example: str
 function newer(reader: ColumnReader, fits: (text: string) => unknown): ColumnReader {
   return {
     ...reader,
-    takes: (cell) => isEmpty(cell) || !!fits(String(cell).trim()),
-    read: (cells, row, column) => (isEmpty(rawCell(row, column)) ? undefined : reader.read!(cells, row, column)),
+    takes: (cell) => saysNoTerm(cell) || !!fits(String(cell).trim()),
+    read: (cells, row, column) => (saysNoTerm(rawCell(row, column)) ? undefined : reader.read!(cells, row, column)),
   };
 }
 
 const isTimeOrCount = (text: string): boolean => isTimeText(text) || /^\d{1,3}$/.test(text);
 const isSteps = (text: string): boolean => /^\[|[:=@]/.test(text);
 
-const isEmptyOrNumber = (cell: Cell): boolean => isEmpty(cell) || !!parseNumber(String(cell).trim());
+const isNoTermOrNumber = (cell: Cell): boolean => saysNoTerm(cell) || !!numberIn(cell);
 
-const isEmptyOrUpTo =
+const isNoTermOrUpTo =
   (most: number) =>
   (cell: Cell): boolean => {
-    const size = parseNumber(String(cell).trim());
-    return isEmpty(cell) || (!!size && Math.min(size.point ?? Infinity, size.comma ?? Infinity) <= most);
+    const size = numberIn(cell);
+    return saysNoTerm(cell) || (!!size && Math.min(size.point ?? Infinity, size.comma ?? Infinity) <= most);
   };
 
 const isMonths = (text: string): boolean => /^\d{1,3}([.,]0+)?( ?m(onths?)?)?$/i.test(text);
@@ -150,10 +150,10 @@ const isMonths = (text: string): boolean => /^\d{1,3}([.,]0+)?( ?m(onths?)?)?$/i
 const MONTHS: ColumnReader = {
   names: "",
   kind: "number",
-  takes: (cell) => isEmpty(cell) || isMonths(String(cell).trim()),
+  takes: (cell) => saysNoTerm(cell) || isMonths(String(cell).trim()),
   read(cells, row, column) {
-    const text = String(rawCell(row, column)).trim();
-    return isMonths(text) ? parseInt(text) : isEmpty(text) ? undefined : cells.number(row, column);
+    const text = textIn(row, column);
+    return isMonths(text) ? parseInt(text) : saysNoTerm(text) ? undefined : cells.number(row, column);
   },
 };
 
@@ -283,7 +283,7 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
     names:
       "reset_freq rate_reset_frequency reset_period reset_interval adjustment_frequency rate_adjustment_frequency interest_rate_adjustment_frequency",
     kind: "word",
-    takes: (cell) => isEmpty(cell) || !!FREQUENCY_WORDS.meaning(String(cell)) || /^\d\d?$/.test(String(cell).trim()),
+    takes: (cell) => saysNoTerm(cell) || !!FREQUENCY_WORDS.meaning(String(cell)) || /^\d\d?$/.test(String(cell).trim()),
   },
   firstCap: rate(EXPORTED_LIMITS.firstCap),
   periodicCap: rate(EXPORTED_LIMITS.periodicCap),
@@ -292,13 +292,13 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
   couponCap: rate(`coupon_cap lifetime_cap max_rate ${EXPORTED_LIMITS.couponCap}`),
   couponFloor: rate(`coupon_floor lifetime_floor min_rate floor_rate ${EXPORTED_LIMITS.couponFloor}`),
   coreShare: rate("core_share", 1),
-  passThrough: { ...rate("deposit_beta", 2), takes: isEmptyOrUpTo(200) },
-  passThroughDown: { ...rate("", 2), takes: isEmptyOrUpTo(200) },
+  passThrough: { ...rate("deposit_beta", 2), takes: isNoTermOrUpTo(200) },
+  passThroughDown: { ...rate("", 2), takes: isNoTermOrUpTo(200) },
   passThroughLag: newer(
     { names: "", kind: "time", read: (cells, row, column) => cells.tenor(row, column) },
     isTimeOrCount,
   ),
-  withdrawal: { ...rate("tdrr", 1), takes: isEmptyOrUpTo(100) },
+  withdrawal: { ...rate("tdrr", 1), takes: isNoTermOrUpTo(100) },
   depositCategory: word("nmd_category", DEPOSIT_CATEGORIES, {
     "retail-transactional": "transactional",
     "retail-savings": "retail-non-transactional non-transactional savings",
@@ -380,16 +380,16 @@ const READERS: Readonly<Record<Field, ColumnReader>> = {
     (text) => /cdr|sda/i.test(text),
   ),
   couponFormula: newer({ ...text(""), descriptive: undefined }, () => true),
-  target: { ...rate(""), takes: isEmptyOrNumber },
-  paid: { ...rate("coupons_paid paid_coupons"), takes: isEmptyOrNumber },
+  target: { ...rate(""), takes: isNoTermOrNumber },
+  paid: { ...rate("coupons_paid paid_coupons"), takes: isNoTermOrNumber },
   meanReversion: {
     ...amount("mean_rev"),
-    takes: isEmptyOrUpTo(2),
+    takes: isNoTermOrUpTo(2),
   },
-  severity: { ...rate("loss_severity"), takes: isEmptyOrNumber },
+  severity: { ...rate("loss_severity"), takes: isNoTermOrNumber },
   recoveryLagMonths: MONTHS,
   defaulted: newer({ names: "", kind: "word", read: readYesNo }, (text) => YES_NO.meaning(text)),
-  pullThrough: { ...rate(""), takes: isEmptyOrNumber },
+  pullThrough: { ...rate(""), takes: isNoTermOrNumber },
   strip: newer(word("", STRIPS, STRIP_SPELLINGS), (text) => STRIP_WORDS.meaning(text)),
   mortgageRateTenor: newer(
     { names: "", kind: "time", read: (cells, row, column) => cells.tenor(row, column) },

@@ -1,9 +1,9 @@
 /** The step that reads one field of a trade from its own column. */
 import type { Field } from "../../contracts/checks/terms.js";
 import type { Cell, Row } from "../formats/sheet.js";
+import { saysNoTerm } from "../table/blanks.js";
 import { rawCell } from "../table/columns.js";
 import type { Table } from "../table/table.js";
-import { isEmpty } from "../table/unread.js";
 import { frequencyReader } from "../table/words.js";
 import { readNumber, TRADE_COLUMNS } from "./portfolio-columns.js";
 import type { PortfolioKey, RowStep } from "./portfolio-steps.js";
@@ -34,7 +34,7 @@ export function fieldStep({ cells, columns, sample }: Table<PortfolioKey>, field
   if (shortCut) valueIn = (row, cell) => (typeof cell === "string" ? shortCut(cell) : undefined) ?? inFull(row);
   return (trade, row) => {
     const cell = rawCell(row, column);
-    const isBlank = cell === "" || (field === "resetFrequency" && isEmpty(cell));
+    const isBlank = cell === "" || (field === "resetFrequency" && saysNoTerm(cell));
     const value = !required && isBlank ? undefined : valueIn(row, cell);
     if (value !== undefined) (trade as Record<Field, unknown>)[field] = value;
   };

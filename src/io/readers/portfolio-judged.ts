@@ -2,12 +2,12 @@
 import { hasPrincipal, isDebt, isFloater, type Trade } from "../../contracts/trade.js";
 import type { Row } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
-import { rawCell } from "../table/columns.js";
+import { saysNoTerm } from "../table/blanks.js";
+import { rawCell, textAt } from "../table/columns.js";
 import { parseWrittenMonth } from "../table/date-text.js";
-import { parseNumber } from "../table/number-text.js";
+import { numberIn } from "../table/number-text.js";
 import type { Table } from "../table/table.js";
 import { wordsOf } from "../table/titles.js";
-import { isEmpty } from "../table/unread.js";
 import { YES_NO } from "../table/words.js";
 import type { PortfolioKey, StepMaker } from "./portfolio-steps.js";
 
@@ -40,7 +40,7 @@ export function whatItSays(words: string, texts: readonly string[]): Topic | und
   if (RATE_KIND.test(words) || isWorded) return "rate";
   if (FLOATS.test(words) || IS_FIXED.test(words)) return "flag";
   if (INDEX.test(words) && !/\b(spread|margin|floor|cap|ratio|factor|lag|date)\b/.test(words)) return "index";
-  const hasMonths = texts.length > 0 && texts.every((text) => parseWrittenMonth(text, 2099));
+  const hasMonths = texts.length > 0 && texts.every((text) => parseWrittenMonth(text));
   if (/\b(issue|issued|issuance|origination|orig|funding|funded|closing|vintage)\b/.test(words) && hasMonths)
     return "start";
   if (/^(pay|rec|receive|rcv)( leg)? (notional|nominal|amount)$/.test(words)) return "leg";
@@ -69,7 +69,7 @@ function judgeOf(
   const words = wordsOf(title);
   const isYes = (text: string): boolean => YES_NO.meaning(text) === "yes";
   function differs(text: string, row: Row): boolean {
-    const [own, other] = [notional ? rawCell(row, notional) : "", text].map((cell) => parseNumber(String(cell).trim()));
+    const [own, other] = [notional ? rawCell(row, notional) : "", text].map((cell) => numberIn(cell));
     const mark = cells.style.decimalMark ?? "point";
     return !!own && !!other && Math.abs(own[mark]) !== Math.abs(other[mark]);
   }
@@ -123,8 +123,8 @@ export const judgeUnread: StepMaker = (table) => {
   if (judges.length === 0) return undefined;
   return (trade, row) => {
     for (const { index, title, says, judge } of judges) {
-      const text = String(row.cells[index] ?? "").trim();
-      const fault = (says === "flag" || !isEmpty(text)) && judge(trade, text, row);
+      const text = textAt(row, index);
+      const fault = (says === "flag" || !saysNoTerm(text)) && judge(trade, text, row);
       if (fault)
         table.problems.add(
           {

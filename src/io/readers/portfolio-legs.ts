@@ -1,10 +1,10 @@
 /** A swap that is given by its two legs: what is paid, and what is received. */
 import type { Field } from "../../contracts/checks/terms.js";
 import type { Row } from "../formats/sheet.js";
+import { saysNoTerm } from "../table/blanks.js";
 import { rawCell, requiring, type Column } from "../table/columns.js";
 import type { Table } from "../table/table.js";
 import { wordsOf } from "../table/titles.js";
-import { isEmpty } from "../table/unread.js";
 import { fieldStep } from "./portfolio-fields.js";
 import { FIXED, FLOATING } from "./portfolio-judged.js";
 import type { PortfolioKey, RowStep, StepMaker } from "./portfolio-steps.js";
@@ -20,7 +20,7 @@ interface Leg {
 
 /** A floating leg's cell may name its index instead. */
 const isFigure = (row: Row, column: Column): boolean =>
-  !isEmpty(rawCell(row, column)) && !/^\s*\d* ?[a-z€]/i.test(String(rawCell(row, column)).replace(/bps?$/i, ""));
+  !saysNoTerm(rawCell(row, column)) && !/^\s*\d* ?[a-z€]/i.test(String(rawCell(row, column)).replace(/bps?$/i, ""));
 
 function legOf(table: Table<PortfolioKey>, leg: "pay" | "receive"): Leg {
   const { columns } = table;
@@ -62,9 +62,9 @@ export const swapLegs: StepMaker = (table) => {
   /** By its type, or else by whether it has a rate. Undefined for a leg of which the row says nothing. */
   function isFixed({ type, index, rate }: Leg, row: Row): boolean | undefined {
     const word = cells.text(row, type);
-    const named = index && !isEmpty(rawCell(row, index)) ? cells.text(row, index) : undefined;
+    const named = index && !saysNoTerm(rawCell(row, index)) ? cells.text(row, index) : undefined;
     if (word === undefined && named !== undefined) return FIXED.test(named);
-    if (word === undefined) return isEmpty(rawCell(row, rate)) ? undefined : isFigure(row, rate);
+    if (word === undefined) return saysNoTerm(rawCell(row, rate)) ? undefined : isFigure(row, rate);
     if (FIXED.test(word) || FLOATING.test(word)) return FIXED.test(word);
     return cells.complain(row, type!, `expected fixed or floating, found ${JSON.stringify(word)}`);
   }

@@ -2,7 +2,8 @@
 import type { Field } from "../../contracts/checks/terms.js";
 import type { Trade } from "../../contracts/trade.js";
 import type { Row } from "../formats/sheet.js";
-import { NOTHING, type ColumnSpec } from "../table/columns.js";
+import { NO_VALUE } from "../table/blanks.js";
+import { type ColumnSpec } from "../table/columns.js";
 import type { Table } from "../table/table.js";
 import { Vocabulary } from "../table/vocabulary.js";
 import { YES_NO } from "../table/words.js";
@@ -21,7 +22,7 @@ export const isDirection = (cell: string | number): boolean => DIRECTIONS.meanin
 const time = (names: string): ColumnSpec => ({ names, kind: "time" });
 const lengthFromStart = (names: string): ColumnSpec => ({
   ...time(names),
-  fits: (cell) => /\d/.test(String(cell)) || NOTHING.test(String(cell).trim()),
+  fits: (cell) => /\d/.test(String(cell)) || NO_VALUE.test(String(cell).trim()),
 });
 
 /** A column of one leg of a swap. It is that only beside the other leg's rate. */

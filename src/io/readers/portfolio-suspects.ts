@@ -57,10 +57,10 @@ const CELLS: readonly (readonly [(text: string) => unknown, PortfolioKey?])[] = 
   [(text) => /^(annuity|bullet|amorti[sz]ing|interest.only|level.pay\w*)$/i.test(text), "amortisation"],
   [(text) => /^(act(ual)?|30e?) ?\/ ?(act|36[05])/i.test(text), "dayCount"],
   // A number of five or eight digits is more often an id or an amount than a date.
-  [(text) => !/^[\d.]+$/.test(text.replace(/^\d\d?\.\d\d?\./, "date")) && parseWrittenDate(text, 2099)],
+  [(text) => !/^[\d.]+$/.test(text.replace(/^\d\d?\.\d\d?\./, "date")) && parseWrittenDate(text)],
 ];
 
-const isMonth = (text: string): unknown => !/^\d{1,5}$/.test(text) && parseWrittenMonth(text, 2099);
+const isMonth = (text: string): unknown => !/^\d{1,5}$/.test(text) && parseWrittenMonth(text);
 const LOOKED_AT = 50;
 
 /** A header may have a column's word above cells that it cannot hold: months of amortisation, or a prepayment clause. */

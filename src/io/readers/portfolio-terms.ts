@@ -4,9 +4,9 @@ import { isDebt, isFloater, legKind, typeRow, type Trade } from "../../contracts
 import { rounded } from "../../math/rounding.js";
 import type { Cell, Row } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
-import { rawCell, requiring, type Column } from "../table/columns.js";
+import { rawCell, requiring, textIn, type Column } from "../table/columns.js";
 import type { Table } from "../table/table.js";
-import { splitTitle, wordsOf } from "../table/titles.js";
+import { isSameName, splitTitle, wordsOf } from "../table/titles.js";
 import { YES_NO } from "../table/words.js";
 import { EXPORTED_LIMITS } from "./portfolio-columns.js";
 import { BALANCE_SHEET, isCurrentBalance, judgeUnread, LIABILITY_FLAG } from "./portfolio-judged.js";
@@ -27,6 +27,7 @@ import {
 } from "./portfolio-times.js";
 import { NOTE_TYPES } from "../../contracts/checks/notes.js";
 import { parseFormula } from "../../contracts/formula/parse.js";
+import { cprOf } from "../../prepayment/tally.js";
 
 /** Above 1 for a bond that accretes. */
 const MOST_FACTOR = 10;
@@ -40,7 +41,7 @@ function directionColumns({ columns, sample }: Table<PortfolioKey>): { column: C
     // 1 and −1 could as well be a side or a quantity, unless a flag says that they are the position.
     const takesSigns = column.given && column.spec === TERM_COLUMNS.position;
     // An L is long, but on a balance sheet a liability.
-    const letterOf = (row: Row): string => String(rawCell(row, column)).trim().toUpperCase();
+    const letterOf = (row: Row): string => textIn(row, column).toUpperCase();
     const isOfSheet = BALANCE_SHEET.test(wordsOf(column.title)) || sample.some((row) => letterOf(row) === "A");
     const isFlag = LIABILITY_FLAG.test(wordsOf(column.title));
     function cellIn(row: Row): Cell {
@@ -118,7 +119,7 @@ const speeds: StepMaker = ({ cells, columns }) => {
         typeof cell === "string" ? cell.replace(new RegExp(` ?${key} ?`, "i"), "") : cell,
       );
       if (!speed) continue;
-      const rule = key === "smm" ? `cpr:${rounded(100 * (1 - (1 - speed) ** 12))}` : `${key}:${rounded(100 * speed)}`;
+      const rule = key === "smm" ? `cpr:${rounded(100 * cprOf(speed))}` : `${key}:${rounded(100 * speed)}`;
       if ([rule, key, "none", undefined].includes(trade.prepayment?.toLowerCase())) trade.prepayment = rule;
       else
         cells.complain(
@@ -244,7 +245,7 @@ const idleLimits: StepMaker = ({ cells, columns }) => {
     const column = columns[field];
     const names =
       field === "resetFrequency" ? column?.spec.names.split(" ").slice(1) : EXPORTED_LIMITS[field].split(" ");
-    return column && !column.given && names!.some((name) => splitTitle(name).name === splitTitle(column.title).name);
+    return column && !column.given && names!.some((name) => isSameName(name, column.title));
   });
   if (exported.length === 0) return undefined;
   return (trade, row) => {

@@ -7,10 +7,10 @@ import { formatTenor, parseTenor, tenorYears } from "../../market/dates/tenor.js
 import { memoised } from "../../math/memoised.js";
 import type { Row } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
-import { rawCell, type Column } from "../table/columns.js";
-import { isTimeText, parseWrittenTenor } from "../table/date-text.js";
+import { saysNoTerm } from "../table/blanks.js";
+import { rawCell, textIn, type Column } from "../table/columns.js";
+import { isTimeText, parseWrittenTenor, roughYears } from "../table/date-text.js";
 import type { Table } from "../table/table.js";
-import { isEmpty } from "../table/unread.js";
 import { frequencyReader } from "../table/words.js";
 import type { MutableTrade, PortfolioKey, StepMaker } from "./portfolio-steps.js";
 
@@ -25,8 +25,7 @@ const SPOT_YEARS = 7.5 / 365;
 /** Near enough to put two times in order. NaN for a date and a tenor without today's date. */
 function yearsBetween(from: string, to: string, today: string | undefined): number {
   const origin = parseDate(parseDate(from) && parseDate(to) ? from : (today ?? "")) ?? NaN;
-  const years = (text: string): number => (parseTenor(text) ? tenorYears(text) : (parseDate(text)! - origin) / 365);
-  return years(to) - years(from);
+  return roughYears(to, origin) - roughYears(from, origin);
 }
 
 /** Desks call a Bermudan's exercises calls. Our own first_call is never that. */
@@ -187,7 +186,7 @@ export const remainingAgrees: StepMaker = ({ cells, columns: { maturity, remaini
   const unit = YEARS_IN[column.unit as keyof typeof YEARS_IN] as number | undefined;
   const yearsTo = memoised((time) => yearsBetween("0D", time, today));
   return (trade, row) => {
-    const text = String(rawCell(row, column)).trim();
+    const text = textIn(row, column);
     const years = trade.maturity === undefined ? NaN : yearsTo(trade.maturity);
     const count = /^\d{1,5}([.,]\d+)?$/.test(text) ? Number(text.replace(",", ".")) : undefined;
     if (!(years > 0) || count === 0 || cells.cell(row, maturity) === undefined) return;
@@ -231,7 +230,7 @@ export const lengthsFromStart: StepMaker = ({ cells, columns }, today) => {
   return (trade, row) => {
     for (const [key, field] of present) {
       const column = columns[key]!;
-      const length = isEmpty(rawCell(row, column)) ? undefined : cells.tenor(row, column);
+      const length = saysNoTerm(rawCell(row, column)) ? undefined : cells.tenor(row, column);
       if (length === undefined || trade.maturity === undefined) continue;
       const made = madeAt(trade, row);
       if (made === undefined && trade[field] === undefined) {
@@ -257,6 +256,7 @@ export const lengthsFromStart: StepMaker = ({ cells, columns }, today) => {
 /** An age that only served to find the maturity is not an idle term. */
 export const spentAge: StepMaker = ({ columns }) =>
   columns.age && !columns.maturity && !columns.remainingTerm
-    ? (trade) =>
-        void (/psa|seasoning|partial|\.json|sda/i.test(`${trade.prepayment} ${trade.default}`) || delete trade.age)
+    ? (trade) => {
+        if (!/psa|seasoning|partial|\.json|sda/i.test(`${trade.prepayment} ${trade.default}`)) delete trade.age;
+      }
     : undefined;

@@ -8,17 +8,14 @@ import { HUGE_RATE, percent, TINY_RATE } from "../../market/sizes.js";
 import type { MarketData } from "../../market/types.js";
 import { fixed } from "../../math/figure-text.js";
 import { checked } from "../../options/declare.js";
-import { refuseFile } from "../formats/bytes.js";
 import type { Row, Sheet } from "../formats/sheet.js";
 import { READ_OPTIONS, type ReadOptions } from "../read-options.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
-import { Cells } from "../table/cells.js";
-import { NOTHING, rawCell, requiring, type Column, type Lookup, type TableSpec } from "../table/columns.js";
+import { rawCell, requiring, textIn, type Column, type Lookup, type TableSpec } from "../table/columns.js";
 import { BookIds } from "../table/book-ids.js";
 import { Layout, shellWord, type RunReadOptions } from "../table/layout.js";
-import { Problems } from "../table/problems.js";
 import { openTable, type Table } from "../table/table.js";
-import { splitTitle } from "../table/titles.js";
+import { isSameName } from "../table/titles.js";
 import { agencyPortfolio } from "./agency-sheets.js";
 import { readLookup } from "./lookup.js";
 import { namesModelFile, ruleInModelFile, takenBy } from "./model-file.js";
@@ -28,6 +25,8 @@ import { TERM_COLUMNS, type MutableTrade, type PortfolioKey, type RowStep } from
 import { namesCurrency, suspectTerm } from "./portfolio-suspects.js";
 import { STEPS_AFTER } from "./portfolio-terms.js";
 import { withEvidentMonths } from "./portfolio-times.js";
+import { NO_VALUE } from "../table/blanks.js";
+import { groupIndex, groupColumnAt } from "../table/group-column.js";
 
 export interface PortfolioOptions extends ReadOptions {
   /** The column whose text becomes each trade's `group`. */
@@ -70,24 +69,14 @@ export const PORTFOLIO: TableSpec<PortfolioKey> = {
 };
 
 /** Any column of the file, under its own title or, for a column of a trade, its documented name. */
-function groupColumn({ file, header, columns }: Table<PortfolioKey>, groupBy: string, source: string): Column {
-  const { name } = splitTitle(groupBy);
-  const titles = header.row.cells.map((cell) => String(cell).trim());
-  const field = (Object.keys(FIELDS) as Field[]).find((key) => splitTitle(FIELDS[key].column).name === name);
-  if (field && (columns[field]?.constant !== undefined || columns[field]?.lookedUp))
-    return { ...columns[field], spec: GROUP };
-  const index = [
-    titles.indexOf(groupBy),
-    titles.findIndex((title) => splitTitle(title).name === name),
-    (field && columns[field]?.index) ?? -1,
-  ].find((i) => i >= 0);
-  if (index === undefined && name === "source") return { index: -1, title: name, spec: GROUP, constant: source };
-  if (index === undefined)
-    refuseFile(
-      file,
-      `there is no column ${JSON.stringify(groupBy)} to group by: it has ${titles.filter(Boolean).join(", ")}`,
-    );
-  return { index, title: titles[index], spec: GROUP };
+function groupColumn(table: Table<PortfolioKey>, groupBy: string, source: string): Column {
+  const field = (Object.keys(FIELDS) as Field[]).find((key) => isSameName(FIELDS[key].column, groupBy));
+  const ofField = field && table.columns[field];
+  if (ofField && (ofField.constant !== undefined || ofField.lookedUp)) return { ...ofField, spec: GROUP };
+  const titled = groupIndex(table.header, groupBy);
+  const index = titled >= 0 ? titled : (ofField?.index ?? -1);
+  if (index < 0 && isSameName(groupBy, "source")) return { index, title: "source", spec: GROUP, constant: source };
+  return groupColumnAt(table, index, groupBy, GROUP);
 }
 
 /** A trade's rate may be whatever was agreed, so an odd size is only a warning, once for each kind. */
@@ -140,8 +129,7 @@ async function openTrades(file: string, given: PartOptions, book: BookIds): Prom
   const lookups: Lookup[] = [];
   for (const { flag, value } of runLayout.flagsFor("portfolio", options.part))
     if (flag === "lookup") lookups.push(await readLookup(value, options));
-  const grouping = groupBy === undefined ? undefined : splitTitle(groupBy).name;
-  const isLabel = (title: string): boolean => splitTitle(title).name === grouping;
+  const isLabel = (title: string): boolean => groupBy !== undefined && isSameName(title, groupBy);
   const fromAgency = agency && ((sheet: Sheet) => agencyPortfolio(file, sheet, agency, market?.date));
   const oneCurrency = given.severalCurrencies ? undefined : "currency";
   const spec: TableSpec<PortfolioKey> = { ...PORTFOLIO, isLabel, lookups, fromAgency, book, oneCurrency };
@@ -155,9 +143,9 @@ async function openTrades(file: string, given: PartOptions, book: BookIds): Prom
 }
 
 /** The run says how much notional `--where` leaves out. A cell that is no amount counts for none. */
-function sumLeftOut({ preparer, columns: { notional }, cells, file }: Table<PortfolioKey>): void {
+function sumLeftOut({ preparer, columns: { notional }, cells }: Table<PortfolioKey>): void {
   if (!notional) return;
-  const quiet = new Cells(cells.style, new Problems(file, { tolerant: true }));
+  const quiet = cells.quiet();
   let sum = 0;
   preparer.onLeftOut = (row) => (sum += Math.abs(quiet.number(row, notional) ?? 0));
   preparer.alsoLeft = () => `, with a notional of ${fixed(sum, 2)}`;
@@ -200,8 +188,8 @@ export async function openPortfolio(file: string, options: PartOptions, ids = ne
   /** A list of holdings has rows for cash, with no maturity. */
   function wayOut(field: Field, row: Row): string {
     const column = field === "maturity" ? columns.maturity : undefined;
-    const text = column && !column.lookedUp && column.index >= 0 ? String(rawCell(row, column)).trim() : undefined;
-    if (text === undefined || !(text === "" || NOTHING.test(text))) return "";
+    const text = column && !column.lookedUp && column.index >= 0 ? textIn(row, column) : undefined;
+    if (text === undefined || !(text === "" || NO_VALUE.test(text))) return "";
     return `. If such rows are no trades, leave them out with --where ${shellWord(`${column!.title}!=${text}`)}`;
   }
 

@@ -9,8 +9,8 @@ import { rawCell, requiring, type Column, type ColumnSpec, type TableSpec } from
 import { parseWrittenTenor } from "../table/date-text.js";
 import { namedTenorsAcross } from "../table/series-names.js";
 import { mapRows, openTable, type Table } from "../table/table.js";
-import { isEmpty } from "../table/unread.js";
 import type { Cell, Row } from "../formats/sheet.js";
+import { saysNoTerm } from "../table/blanks.js";
 
 /** `speed` stands for the next two together. */
 const MULTIPLIERS = ["speed", "refinancing", "turnover", "defaults"] as const;
@@ -22,7 +22,7 @@ const multiplier = (stem: string, ...others: string[]): ColumnSpec => ({
   kind: "number",
 });
 
-const isEmptyOrTenor = (cell: Cell): boolean => isEmpty(cell) || !!parseWrittenTenor(String(cell).trim());
+const isNoTermOrTenor = (cell: Cell): boolean => saysNoTerm(cell) || !!parseWrittenTenor(String(cell).trim());
 
 export const SCENARIOS: TableSpec<
   "name" | "tenor" | "rate" | "vol" | "expiry" | "offset" | "ramp" | (typeof MULTIPLIERS)[number]
@@ -57,9 +57,9 @@ export const SCENARIOS: TableSpec<
       evidentAbove: 20,
     },
     vol: { names: "vol_shift_bp volatility_shift vol_shock vol_bump", kind: "rate", evidentAbove: 5 },
-    expiry: { names: "expiry option_expiry", kind: "time", takes: isEmptyOrTenor },
+    expiry: { names: "expiry option_expiry", kind: "time", takes: isNoTermOrTenor },
     offset: { names: "offset_bp strike_offset", kind: "rate", evidentAbove: 20 },
-    ramp: { names: "ramp", kind: "time", takes: isEmptyOrTenor },
+    ramp: { names: "ramp", kind: "time", takes: isNoTermOrTenor },
     speed: multiplier("speed", "prepayment", "cpr"),
     refinancing: multiplier("refinancing"),
     turnover: multiplier("turnover"),
@@ -165,7 +165,7 @@ export async function readScenarios(file: string, options: ReadOptions = {}): Pr
       years: onCube ? 0 : tenorYears(cells.tenor(row, tenor) ?? "0D"),
       rate: onCube ? 0 : cells.number(row, value)!,
       vol: cells.number(row, columns.vol),
-      ramp: columns.ramp && !isEmpty(rawCell(row, columns.ramp)) ? cells.tenor(row, columns.ramp) : undefined,
+      ramp: columns.ramp && !saysNoTerm(rawCell(row, columns.ramp)) ? cells.tenor(row, columns.ramp) : undefined,
       factors: MULTIPLIERS.map((key) => cells.number(row, columns[key])),
       titles: { tenor: tenor.title, rate: value.title, vol: columns.vol?.title },
     }));

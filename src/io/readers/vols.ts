@@ -9,8 +9,9 @@ import { refuseFile } from "../formats/bytes.js";
 import type { Row } from "../formats/sheet.js";
 import type { RateUnit, ReadOptions } from "../read-options.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
-import { rawCell, requiring, type Column } from "../table/columns.js";
-import { parseNumber } from "../table/number-text.js";
+import { rawCell, requiring, textIn, type Column } from "../table/columns.js";
+import { rowOfHeader } from "../table/header.js";
+import { numberIn } from "../table/number-text.js";
 import { mapRows, openParts, openTable, type Table } from "../table/table.js";
 import { wordsOf } from "../table/titles.js";
 import {
@@ -36,16 +37,14 @@ type VolTable = Omit<Table<string>, "columns"> & Pick<Table<VolKey>, "columns">;
 type Volatility = Pick<VolQuote, "normalVol" | "blackVol" | "shift">;
 
 const refuseHeader = ({ file, header }: Table<string>, message: string): never =>
-  refuseFile(file, message, header.row.number || undefined);
+  refuseFile(file, message, rowOfHeader(header));
 
 /** The sizes that are usual for normal volatilities in bp, and not for Black ones in percent. */
 const NORMAL_SIZES = { from: 55, to: 300 };
 
 /** A screen of smiles has no place for a unit, so there a size that leaves little doubt is taken, with a warning. */
 function looksNormal({ header, sample, problems }: VolTable): boolean {
-  const numbers = sample.flatMap((row) =>
-    header.across.map((column) => parseNumber(String(rawCell(row, column)).trim())),
-  );
+  const numbers = sample.flatMap((row) => header.across.map((column) => numberIn(rawCell(row, column))));
   const sizes = numbers.flatMap((number) => (number && !number.unit ? Math.min(number.point, number.comma) : []));
   const typical = sizes.length > 0 ? medianOf(sizes) : NaN;
   if (!(typical > NORMAL_SIZES.from && typical < NORMAL_SIZES.to)) return false;
@@ -205,9 +204,7 @@ async function smiles(table: Table<SwaptionKey>, options: ReadOptions): Promise<
   const { cells, columns, file } = table;
   const volsOf = matrixReader(table, options, "strike");
   const rows = await mapRows(table, (row) => {
-    const pair = /^(\d+ ?[a-z]+?) ?(?:[x×/_ -]|into)? ?(\d+ ?[a-z]+)$/i.exec(
-      String(rawCell(row, columns.expiry!)).trim(),
-    );
+    const pair = /^(\d+ ?[a-z]+?) ?(?:[x×/_ -]|into)? ?(\d+ ?[a-z]+)$/i.exec(textIn(row, columns.expiry!));
     if (!columns.tenor && !pair)
       refuseHeader(
         table,

@@ -1,4 +1,5 @@
 /** The refusal of a file that lacks columns, with the flags that would probably do. */
+import { fixed } from "../../math/figure-text.js";
 import { agencyOf } from "../formats/agencies.js";
 import type { Cell, Row } from "../formats/sheet.js";
 import { documentedName, isFilled, stemOf, type ColumnSpec, type TableSpec } from "./columns.js";
@@ -6,7 +7,7 @@ import { parseWrittenDate, parseWrittenMonth, parseWrittenTenor } from "./date-t
 import { hasNoHeader, type Header } from "./header.js";
 import { flagText, shellWord, type LayoutFlag } from "./layout.js";
 import { keyOf, synonymsOf, type Title } from "./match-columns.js";
-import { parseNumber } from "./number-text.js";
+import { numberIn, parseNumber } from "./number-text.js";
 import { seriesTenor } from "./series-names.js";
 import { splitTitle, wordsOf } from "./titles.js";
 
@@ -21,7 +22,7 @@ export const ignoreFlag = (...titles: string[]): string =>
 /** Each in quotes, and a count of those that there is no room for. */
 export function listed(texts: readonly string[], most = 20, between = ", "): string {
   const shown = texts.slice(0, most).map((text) => JSON.stringify(text.slice(0, 200)));
-  return shown.join(between) + (texts.length > most ? ` and ${(texts.length - most).toLocaleString("en")} more` : "");
+  return shown.join(between) + (texts.length > most ? ` and ${fixed(texts.length - most, 0)} more` : "");
 }
 
 export function titlesText({ row }: Header<string>): string {
@@ -33,7 +34,7 @@ export function titlesText({ row }: Header<string>): string {
 
 function kindOf(cell: Cell): ColumnSpec["kind"] {
   const text = String(cell).trim();
-  const isDate = !/^\d{5}$/.test(text) && (parseWrittenDate(text, 2099) ?? parseWrittenMonth(text, 2099));
+  const isDate = !/^\d{5}$/.test(text) && (parseWrittenDate(text) ?? parseWrittenMonth(text));
   if (isDate || (text !== "0" && parseWrittenTenor(text))) return "time";
   const number = parseNumber(text);
   return !number ? "text" : Math.abs(number.point) < 100 ? "rate" : "number";
@@ -48,11 +49,8 @@ function cellsFit({ kind, isMoney }: ColumnSpec, cells: readonly Cell[]): boolea
     if (kind === "time")
       return own === "time" || /^(\d{1,3}([.,]\d+)?|\d{5})$/.test(String(cell).trim()) || !!seriesTenor(String(cell));
     // 202503 may be an amount too.
-    if (kind === "number")
-      return parseNumber(String(cell).trim()) !== undefined && !(isMoney && String(cell).includes("%"));
-    return kind === "rate"
-      ? parseNumber(String(cell).trim()) !== undefined && (own === "rate" || Math.abs(Number(cell)) < 2000)
-      : true;
+    if (kind === "number") return numberIn(cell) !== undefined && !(isMoney && String(cell).includes("%"));
+    return kind === "rate" ? numberIn(cell) !== undefined && (own === "rate" || Math.abs(Number(cell)) < 2000) : true;
   };
   return cells.length > 0 && cells.filter(fits).length >= 0.8 * cells.length;
 }

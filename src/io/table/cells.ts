@@ -3,16 +3,17 @@ import { found } from "../../errors.js";
 import { formatDate } from "../../market/dates/dates.js";
 import { TextMap } from "../../math/text-map.js";
 import { columnFlag, ignoreFlag } from "./advice.js";
-import { documentedName, NOTHING, rawCell, stemOf, type Column } from "./columns.js";
-import { parseWrittenDate, parseWrittenMonth, parseWrittenTenor } from "./date-text.js";
+import { documentedName, rawCell, stemOf, type Column } from "./columns.js";
+import { isBareCount, orderOf, parseWrittenDate, parseWrittenMonth, parseWrittenTenor } from "./date-text.js";
 import { parseNumber, parseThirtySeconds } from "./number-text.js";
 import { plainNumber } from "./plain-number.js";
 import { splitTitle } from "./titles.js";
-import type { Problems } from "./problems.js";
+import { Problems } from "./problems.js";
 import type { DateOrder, DecimalMark, RateUnit } from "../read-options.js";
 import { UNCOMPUTED, type Cell, type Row } from "../formats/sheet.js";
 import { neverThousands } from "./style.js";
 import type { Vocabulary } from "./vocabulary.js";
+import { NO_VALUE } from "./blanks.js";
 
 interface Style {
   readonly decimalMark?: DecimalMark;
@@ -49,6 +50,11 @@ export class Cells {
     private readonly problems: Problems,
   ) {}
 
+  /** A reader in the same style that reports nothing: for cells that are only looked at, or are read again later. */
+  quiet(): Cells {
+    return new Cells(this.style, new Problems("", { tolerant: true }));
+  }
+
   complain(row: Row, column: Column, message: string): undefined {
     // A look-up's line serves many rows, and is wrong in each.
     const key = column.lookedUp && `${column.title} ${message}`;
@@ -83,7 +89,7 @@ export class Cells {
     const text = raw.trim();
     const { required, kind } = column.spec;
     if (required) return text === "" ? this.expected(row, column, "a value", text) : text;
-    return text === "" || (text.length < 5 && kind !== "text" && NOTHING.test(text)) ? undefined : text;
+    return text === "" || (text.length < 5 && kind !== "text" && NO_VALUE.test(text)) ? undefined : text;
   }
 
   text(row: Row, column: Column | undefined): string | undefined {
@@ -202,7 +208,7 @@ export class Cells {
   }
 
   private notATime(row: Row, column: Column, what: string, cell: Cell): undefined {
-    if (!/^\d{1,3}([.,]\d+)?$/.test(String(cell))) return this.expected(row, column, what, cell);
+    if (!isBareCount(String(cell))) return this.expected(row, column, what, cell);
     const [years, months] = ["years", "months"].map((unit) =>
       columnFlag(`${stemOf(column.spec)}_${unit}`, column.title),
     );
@@ -232,11 +238,8 @@ export class Cells {
     const isSerial = typeof cell === "number" && cell >= 1e4 && cell < 1e5;
     const date = parseWrittenDate(String(isSerial ? cell + (this.style.laterEpoch ?? 0) : cell), this.style.lastYear);
     if (!date) return this.firstOfMonth(row, column, cell) ?? this.notATime(row, column, what, cell);
-    // Nobody writes the month first with dots.
-    const order =
-      this.style.dateOrder ??
-      (date.ordered === "dots" || date.mdy === undefined ? "dmy" : date.dmy === undefined ? "mdy" : undefined);
-    if (!order && date.dmy !== date.mdy) {
+    const order = orderOf(date, this.style.dateOrder);
+    if (!order) {
       return this.ask(
         row,
         column,
@@ -244,7 +247,7 @@ export class Cells {
         `${cell} could be ${formatDate(date.dmy!)} or ${formatDate(date.mdy!)}: give --date-order dmy or --date-order mdy`,
       );
     }
-    const day = date[order ?? "dmy"];
+    const day = date[order];
     if (day !== undefined) return formatDate(day);
     return this.expected(
       row,

@@ -5,7 +5,7 @@ import { sheetsOf } from "../formats/formats.js";
 import { SAMPLE_ROWS, type Row, type Sheet } from "../formats/sheet.js";
 import { lackText, titlesText } from "./advice.js";
 import { isFilled, type TableSpec } from "./columns.js";
-import { findHeader, type Header } from "./header.js";
+import { findHeader, rowOfHeader, type Header } from "./header.js";
 import type { Input, Layout, LayoutFlag, RunReadOptions } from "./layout.js";
 import { keyOf } from "./match-columns.js";
 import { wordsOf } from "./titles.js";
@@ -29,7 +29,10 @@ interface Request<Key extends string> {
 async function topRows(sheet: Sheet): Promise<Row[]> {
   const top: Row[] = [];
   for await (const rows of sheet.rows()) {
-    for (const row of rows) if (row.cells.some(isFilled) && top.push(row) === SAMPLE_ROWS) return top;
+    for (const row of rows) {
+      if (row.cells.some(isFilled)) top.push(row);
+      if (top.length === SAMPLE_ROWS) return top;
+    }
   }
   return top;
 }
@@ -64,7 +67,7 @@ async function completeAmong<Key extends string>(
   const message = place + lackText(header, spec, top, flags);
   return options.tolerant
     ? [{ ...nearest, lack: message }]
-    : new InputError({ file, row: header.row.number || undefined, message });
+    : new InputError({ file, row: rowOfHeader(header), message });
 }
 
 /** The sheet that `--sheet` names, unless that is for another input. */

@@ -112,14 +112,17 @@ export interface Column {
   readonly otherwise?: Cell;
 }
 
-export const NOTHING = /^(-|–|—|n\/?a|null)$/i;
-
 export const documentedName = (spec: ColumnSpec): string => spec.names.split(" ")[0];
 
 /** The documented name without its unit. */
 export const stemOf = (spec: ColumnSpec): string => documentedName(spec).replace(/_(pct|bp)$/, "");
 
 export const rawCell = ({ cells }: Row, column: Column): Cell => column.constant ?? cells[column.index] ?? "";
+
+export const textIn = (row: Row, column: Column): string => String(rawCell(row, column)).trim();
+
+/** The text at a place in a row, where that need not be a column that is read. */
+export const textAt = ({ cells }: Row, index: number): string => String(cells[index] ?? "").trim();
 
 export const isFilled = (cell: Cell): boolean => typeof cell === "number" || cell.trim() !== "";
 

@@ -1,6 +1,6 @@
 /** Dates and tenors as people write them. */
-import { civil, validDay, type Day } from "../../market/dates/dates.js";
-import { parseTenor } from "../../market/dates/tenor.js";
+import { civil, parseDate, validDay, type Day } from "../../market/dates/dates.js";
+import { parseTenor, tenorYears } from "../../market/dates/tenor.js";
 import { memoised } from "../../math/memoised.js";
 import type { DateOrder } from "../read-options.js";
 
@@ -29,8 +29,11 @@ type WrittenDate = Readonly<Record<DateOrder, Day | undefined>> & {
   readonly ordered?: "slashes" | "dots";
 };
 
+/** The last year that two digits can mean: in a file of past dates 62 is 1962, and in any other 2062. */
+export const LAST_YEAR = { past: 2049, any: 2079 };
+
 /** A year of two digits is taken as the last such year up to `lastYear`. */
-export function parseWrittenDate(written: string, lastYear: number): WrittenDate | undefined {
+export function parseWrittenDate(written: string, lastYear = LAST_YEAR.any): WrittenDate | undefined {
   if (written.length > 60) return undefined;
   const text = written
     .normalize("NFKC")
@@ -67,8 +70,18 @@ export function parseWrittenDate(written: string, lastYear: number): WrittenDate
     : { dmy, mdy, ordered: match[2] === "." ? "dots" : "slashes" };
 }
 
+/**
+ * The order to read a date in: the file's, or else the only one that it can have. Undefined where it could be either of
+ * two days. Nobody writes the month first with dots.
+ */
+export function orderOf(date: WrittenDate, ofFile: DateOrder | undefined): DateOrder | undefined {
+  if (ofFile) return ofFile;
+  if (date.ordered === "dots" || date.mdy === undefined || date.dmy === date.mdy) return "dmy";
+  return date.dmy === undefined ? "mdy" : undefined;
+}
+
 /** `202403`, `2024-03`, `03/2024`, `032024`, `2024M03` or `Mar-24` as the number YYYYMM. */
-export function parseWrittenMonth(written: string, lastYear: number): number | undefined {
+export function parseWrittenMonth(written: string, lastYear = LAST_YEAR.any): number | undefined {
   const yearFirst = /^(\d{4})(?:[-/m](\d\d?)|(\d\d)(?:\.0+)?)$/i.exec(written);
   const monthFirst = /^(\d\d?)[-/.](\d{4})$/.exec(written) ?? /^(0\d|1[0-2])(\d{4})$/.exec(written);
   const named = /^\p{L}{3,9}[-/. ]*(\d\d|\d{4})$/u.test(written)
@@ -98,4 +111,11 @@ export const parseWrittenTenor = memoised((written): string | undefined => {
 
 /** Whether a cell could be a time, in a column that says its unit or not. */
 export const isTimeText = (text: string): boolean =>
-  !!(parseWrittenTenor(text) ?? parseWrittenDate(text, 2099) ?? parseWrittenMonth(text, 2099));
+  !!(parseWrittenTenor(text) ?? parseWrittenDate(text) ?? parseWrittenMonth(text));
+
+/** A small number with no unit, which as a time could count years or months. */
+export const isBareCount = (text: string): boolean => /^\d{1,3}([.,]\d+)?$/.test(text);
+
+/** The years from the day `origin` to a tenor or a date, with no calendar: near enough to put times in order. */
+export const roughYears = (time: string, origin: Day): number =>
+  parseTenor(time) ? tenorYears(time) : (parseDate(time)! - origin) / 365;

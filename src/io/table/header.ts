@@ -29,12 +29,15 @@ export interface Header<Key extends string> extends Matched<Key> {
   readonly score: number;
 }
 
+/** The row that a message about a header points to. JSON, Parquet and a file without a header have none. */
+export const rowOfHeader = ({ row }: Header<string>): number | undefined => row.number || undefined;
+
 const TITLE_ROWS = 50;
 const COMPLETE = 100_000;
 
 const isValue = (cell: Cell): boolean => {
   const text = String(cell).trim();
-  return /\d/.test(text) && !!(parseNumber(text) ?? parseWrittenDate(text, 2099));
+  return /\d/.test(text) && !!(parseNumber(text) ?? parseWrittenDate(text));
 };
 
 function candidateAt(

@@ -1,6 +1,8 @@
 /** Numbers as people write them. */
 import type { DecimalMark, RateUnit } from "../read-options.js";
 
+import type { Cell } from "../formats/sheet.js";
+
 export const CURRENCIES = "usd|eur|gbp|chf|jpy|dkk|sek|nok|pln|cad|aud";
 
 interface WrittenNumber {
@@ -64,3 +66,6 @@ export function parseNumber(written: string): WrittenNumber | undefined {
   if (Number.isFinite(point)) return { point, comma: point, unit, shows: "point" };
   return Number.isFinite(comma) ? { point: comma, comma, unit, shows: "comma" } : undefined;
 }
+
+/** The number that a cell holds, in any of the spellings that `parseNumber` takes. */
+export const numberIn = (cell: Cell): WrittenNumber | undefined => parseNumber(String(cell).trim());

@@ -1,14 +1,15 @@
 /** What happens to a row of data before it is read: merged cells reach it, `--where` keeps it, and look-ups fill it in. */
 import type { Cell, Row } from "../formats/sheet.js";
 import { listed } from "./advice.js";
+import { NO_VALUE } from "./blanks.js";
 import { MULTIPLES } from "./cells.js";
-import { isFilled, NOTHING, type Column, type Lookup } from "./columns.js";
+import { isFilled, textAt, type Column, type Lookup } from "./columns.js";
 import type { Header } from "./header.js";
 import type { Problems } from "./problems.js";
 import { filtersText, rowChooser } from "./where.js";
 
 const isGiven = (cell: Cell | undefined): boolean =>
-  cell !== undefined && isFilled(cell) && !NOTHING.test(String(cell).trim());
+  cell !== undefined && isFilled(cell) && !NO_VALUE.test(String(cell).trim());
 
 export class Preparer {
   /** The rows that `--where` has left out. */
@@ -96,7 +97,7 @@ export class Preparer {
     for (const { lookup, index } of lookups) {
       const line = lookup.lineFor(row.cells[index] ?? "");
       isWhole &&= !!line;
-      if (!line && !quietly) this.noteUnmatched(lookup, String(row.cells[index] ?? "").trim(), row.number);
+      if (!line && !quietly) this.noteUnmatched(lookup, textAt(row, index), row.number);
       for (const [key, given] of line ?? []) {
         const { index: place, title, constant, unit, spec } = columns[key]!;
         // The file's header may count in thousands.

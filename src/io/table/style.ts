@@ -2,7 +2,7 @@
 import { parseWrittenDate } from "./date-text.js";
 import { documentedName, rawCell, type Column } from "./columns.js";
 import { isRateUnit, splitTitle } from "./titles.js";
-import { parseNumber } from "./number-text.js";
+import { numberIn, parseNumber } from "./number-text.js";
 import type { DateOrder, DecimalMark, RateUnit, ReadOptions } from "../read-options.js";
 import type { Row, Sheet } from "../formats/sheet.js";
 
@@ -50,7 +50,7 @@ export async function dateOrderOf(
     for (const { cells } of chunk) {
       for (const { index } of timed) {
         for (const [text] of String(cells[index]).matchAll(/(?<![\d./-])\d\d?([-/.])\d\d?\1\d{2,4}/g)) {
-          const date = seen.has(text) ? undefined : parseWrittenDate(text, 2099);
+          const date = seen.has(text) ? undefined : parseWrittenDate(text);
           if (!date) continue;
           if (date.dmy === undefined) return "mdy";
           if (date.mdy === undefined) return "dmy";
@@ -78,7 +78,7 @@ export function rateUnitOf(
   if (isRateUnit(unit) && !(onlyNamed && flagged)) return unit;
   if (flagged) return flagged;
   const sizeOf = (row: Row): number => {
-    const number = parseNumber(String(rawCell(row, column)).trim());
+    const number = numberIn(rawCell(row, column));
     return number && !number.unit ? Math.min(Math.abs(number.point), Math.abs(number.comma)) : 0;
   };
   if (sample.some((row) => sizeOf(row) > (spec.evidentAbove ?? 1))) return usual;

@@ -1,28 +1,22 @@
 /** Opens a file of any format as a table with known columns. Every reader starts here. */
 import { yieldToEventLoop } from "../../../kernels/event-loop.js";
 import { LIMITS } from "../../limits.js";
+import { fixed } from "../../math/figure-text.js";
 import { refuseFile } from "../formats/bytes.js";
 import type { Row, Sheet } from "../formats/sheet.js";
 import type { RateUnit, ReadOptions } from "../read-options.js";
 import { listed } from "./advice.js";
 import { Cells } from "./cells.js";
 import { chooseSheets, type Candidate } from "./choose-sheet.js";
-import { isFilled, rawCell, type Column, type TableSpec } from "./columns.js";
-import type { Header } from "./header.js";
+import { textAt, type Column, type TableSpec } from "./columns.js";
+import { repeatsHeader, isTotal, dataRowTest } from "./data-rows.js";
+import { LAST_YEAR } from "./date-text.js";
+import { rowOfHeader, type Header } from "./header.js";
 import { Layout, type RunReadOptions } from "./layout.js";
 import { Preparer } from "./prepare.js";
 import { Problems } from "./problems.js";
 import { dateOrderOf, decimalMarkOf, rateUnitOf } from "./style.js";
 import { UnreadColumns } from "./unread.js";
-
-const counted = (count: number): string => count.toLocaleString("en");
-
-const TOTAL = /^((grand |sub-?)?totals?|sum|summe|gesamt|totaal):?$/i;
-const REMARK = /^(#|```|\/\/|sep=)/;
-
-/** A sentence, such as the small print below a list of holdings. A row that was split at the wrong character is none. */
-const isProse = (text: string): boolean =>
-  text.length > 25 && /(\p{L}{2,},? ){4}/u.test(text) && !/[;|\t,]\S*\d/.test(text);
 
 export interface Table<Key extends string> {
   readonly file: string;
@@ -58,7 +52,10 @@ export async function openParts<Key extends string>(
   const warned = new Set<string>();
   const options = {
     ...given,
-    warn: (message: string) => void (warned.has(message) || (warned.add(message) && given.warn?.(message))),
+    warn(message: string) {
+      if (!warned.has(message)) given.warn?.(message);
+      warned.add(message);
+    },
   };
   const { input = spec.input, runLayout: layout = new Layout(given, { [input]: file }, true) } = given;
   const { chosen, inParts } = await chooseSheets({ file, spec, input, layout, options });
@@ -79,18 +76,17 @@ async function tableOf<Key extends string>(
   isPart: boolean,
 ): Promise<Table<Key>> {
   const problems = new Problems(file, options);
-  if (lack) problems.add({ row: header.row.number || undefined, message: lack });
+  if (lack) problems.add({ row: rowOfHeader(header), message: lack });
   const columns = [...(Object.values(header.columns) as Column[]), ...header.across].filter(({ index }) => index >= 0);
   const titles = header.row.cells;
-  const width = titles.findLastIndex(isFilled) + 1;
-  const isHeader = ({ cells }: Row): boolean => titles.every((title, i) => (cells[i] ?? "") === title);
-  const below = top.filter((row) => row.number > header.lastRow && !isHeader(row));
+
+  const below = top.filter((row) => row.number > header.lastRow && !repeatsHeader(row, header));
   const decimalMark = options.decimalMark ?? decimalMarkOf(sheet, below, columns);
   const preparer = new Preparer(header, { decimalMark, dateOrder: options.dateOrder }, problems);
   const chosen = preparer.prepared(below, true);
   // Rows that are left out still show how the file writes its numbers.
   const sample = chosen.length > 0 ? chosen : below;
-  const isTotal = ({ cells }: Row): boolean => TOTAL.test(String(cells.find(isFilled)).trim());
+
   const unread = new UnreadColumns(
     header,
     spec,
@@ -101,46 +97,7 @@ async function tableOf<Key extends string>(
   const labels = [...titles.keys()].filter((index) => spec.isLabel?.(String(titles[index])));
   const looked = [...columns, ...unread.watched, ...header.filters, ...header.lookups].map(({ index }) => index);
   const wanted = [...new Set([...looked, ...labels])].filter((index) => index < titles.length);
-  let warnedShort = false;
-
-  function holdsData(row: Row): boolean {
-    const { number, cells } = row;
-    const first = cells.findIndex(isFilled);
-    if (first < 0) return false;
-    const label = String(cells[first]).trim();
-    if (cells[first] === titles[first] && isHeader(row)) return false;
-    if (TOTAL.test(label) || REMARK.test(label)) {
-      const named = columns.some(({ index, spec }) => index === first && spec.kind === "text");
-      const isThere = (column: Column): boolean => !!column.lookedUp || isFilled(rawCell(row, column));
-      const filled = (key: string): boolean => key in header.columns && isThere(header.columns[key as Key]!);
-      const gaps =
-        columns.some((column) => column.spec.required && !isThere(column)) || !!spec.lacks?.(filled, 1).length;
-      // A spreadsheet's error, such as #REF!, is no remark.
-      const skipped = TOTAL.test(label)
-        ? !named || gaps
-        : !/^#[A-Z/0]+[!?]?$/.test(label) && cells.filter(isFilled).length === 1;
-      if (skipped && TOTAL.test(label)) problems.leaveOut({ row: number, message: "this row of totals was left out" });
-      if (skipped) return false;
-    }
-    if (width > 2 && isProse(label) && cells.filter(isFilled).length === 1) {
-      problems.leaveOut({ row: number, message: "this row holds only text, and was left out" });
-      return false;
-    }
-    if (sheet.format !== "delimited") return true;
-    if (cells.length > width && cells.findLastIndex(isFilled) >= Math.max(width, titles.length)) {
-      const hint = sheet.separator === "," ? ": put quotes around a number or a name that holds a comma" : "";
-      problems.add({ row: number, message: `expected ${width} cells, as in the header, found ${cells.length}${hint}` });
-      return false;
-    }
-    if (cells.length < width && !warnedShort) {
-      problems.warn({
-        row: number,
-        message: `it has ${cells.length} of the header's ${width} cells; here and below, the rest are taken as empty`,
-      });
-      warnedShort = true;
-    }
-    return true;
-  }
+  const holdsData = dataRowTest({ sheet, header, spec, columns, problems });
 
   function dataIn(rows: readonly Row[]): Row[] {
     const kept = preparer.prepared(rows.filter(holdsData));
@@ -168,10 +125,12 @@ async function tableOf<Key extends string>(
       laterEpoch: sheet.laterEpoch,
       takesLookups: spec.lookups !== undefined,
       dateOrder: options.dateOrder ?? (dated ? await dateOrderOf(rowsAfter(header.lastRow), columns) : undefined),
-      lastYear: spec.past ? 2049 : 2079,
+      lastYear: spec.past ? LAST_YEAR.past : LAST_YEAR.any,
       past: spec.past,
-      unitOf: (column) =>
-        (units.has(column) ? units : units.set(column, rateUnitOf(column, sheet, sample, options))).get(column),
+      unitOf(column) {
+        if (!units.has(column)) units.set(column, rateUnitOf(column, sheet, sample, options));
+        return units.get(column);
+      },
     },
     problems,
   );
@@ -196,23 +155,21 @@ async function tableOf<Key extends string>(
       for await (const rows of rowsAfter(after)) {
         const kept = dataIn(rows);
         count += kept.length;
-        if (count > maxRows) refuseFile(file, `it has more than ${counted(maxRows)} rows, the limit for ${spec.what}`);
+        if (count > maxRows) refuseFile(file, `it has more than ${fixed(maxRows, 0)} rows, the limit for ${spec.what}`);
         if (kept.length > 0) yield kept;
       }
       preparer.end();
       for (const message of sheet.notes?.() ?? []) problems.leaveOut({ message });
       const { leftOut, flagsText } = preparer;
       if (count + problems.raised === 0 && leftOut > 0) {
-        const values = header.filters.flatMap(({ index }) =>
-          below.map(({ cells }) => String(cells[index] ?? "").trim()),
-        );
+        const values = header.filters.flatMap(({ index }) => below.map((row) => textAt(row, index)));
         refuseFile(file, `${flagsText} leaves out all its rows, which hold ${listed([...new Set(values)])}`);
       }
       if (count + problems.raised === 0 && after === header.lastRow)
         refuseFile(file, "it has a header, but no rows below it");
       if (header.filters.length > 0 && (problems.raised === 0 || options.tolerant))
         problems.leaveOut({
-          message: `${flagsText} left out ${counted(leftOut)} of ${counted(leftOut + count)} rows${preparer.alsoLeft?.() ?? ""}`,
+          message: `${flagsText} left out ${fixed(leftOut, 0)} of ${fixed(leftOut + count, 0)} rows${preparer.alsoLeft?.() ?? ""}`,
         });
     },
   };

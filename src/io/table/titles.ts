@@ -63,3 +63,6 @@ export function isMisspelt(title: string, name: string): boolean {
   while (a !== "" && a.at(-1) === b.at(-1)) [a, b] = [a.slice(0, -1), b.slice(0, -1)];
   return Math.max(a.length, b.length) === 1 || (a.length === 2 && b === a[1] + a[0]);
 }
+
+/** Whether two titles differ only in their spelling or their unit. */
+export const isSameName = (a: Cell, b: Cell): boolean => splitTitle(a).name === splitTitle(b).name;

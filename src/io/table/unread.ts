@@ -1,28 +1,22 @@
 /** The columns that are not read. One that may bear on the value stops the run; the others get a warning. */
 import type { Cell, Row } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag, listed } from "./advice.js";
-import { documentedName, type Column, type ColumnSpec, type TableSpec } from "./columns.js";
-import { parseWrittenTenor } from "./date-text.js";
-import type { Header } from "./header.js";
+import { saysNoTerm } from "./blanks.js";
+import { documentedName, textAt, type Column, type ColumnSpec, type TableSpec } from "./columns.js";
+import { isBareCount, parseWrittenTenor } from "./date-text.js";
+import { rowOfHeader, type Header } from "./header.js";
 import type { Title } from "./match-columns.js";
 import { parseNumber } from "./number-text.js";
 import type { Problems } from "./problems.js";
 import { isMisspelt, splitTitle, wordsOf } from "./titles.js";
 
-/** What an export writes where a trade has no such term. */
-export const NO_TERM = /^(|[-–—]|n\/?a|null|nan|none|no?|false|0+([.,]0*)? ?(%|bps?)?)$/i;
-
-export const isEmpty = (cell: Cell): boolean => NO_TERM.test(String(cell).trim());
-
-const textAt = ({ cells }: Row, index: number): string => String(cells[index] ?? "").trim();
-
 /** Whether a second column with a claim to some meaning says something else than the one that is read. */
 function contradicts(row: Row, column: Column, rival: Title): boolean {
   const [own, other] = [textAt(row, column.index), textAt(row, rival.index)];
-  if (NO_TERM.test(other) || own.toLowerCase() === other.toLowerCase()) return false;
+  if (saysNoTerm(other) || own.toLowerCase() === other.toLowerCase()) return false;
   if (own === "") return true;
   // A date beside a tenor is the same time in other words.
-  const isLength = (text: string): boolean => !!parseWrittenTenor(text) || /^\d{1,3}([.,]\d+)?$/.test(text);
+  const isLength = (text: string): boolean => !!parseWrittenTenor(text) || isBareCount(text);
   if (column.spec.kind === "time") return isLength(own) === isLength(other) && column.unit === rival.unit;
   const [a, b] = [own, other].map((text) => parseNumber(text)?.point);
   return a === undefined || a !== b;
@@ -92,14 +86,14 @@ export class UnreadColumns<Key extends string> {
     for (const { title, advice } of raised) this.refuse(title, advice);
     if (raised.length > 1)
       this.problems.add({
-        row: this.header.row.number || undefined,
+        row: rowOfHeader(this.header),
         message: `to set them all aside, give ${ignoreFlag(...raised.map(({ title }) => title.title))}`,
       });
     this.watches = this.watches.filter((watch) => !raised.includes(watch));
   }
 
   private refuse({ title }: Place, message: string): void {
-    this.problems.add({ row: this.header.row.number || undefined, column: title, message });
+    this.problems.add({ row: rowOfHeader(this.header), column: title, message });
   }
 
   /** Returns whether the two columns' claims are all that there is to settle. */
@@ -129,7 +123,7 @@ export class UnreadColumns<Key extends string> {
       advice: `it gives the book more than one currency, and this run has the curve of one: give each its own under markets in a config, value each by itself, or set it aside with ${ignoreFlag(title.title)}`,
       matters: (row) => {
         const currency = textAt(row, title.index).toUpperCase();
-        if (NO_TERM.test(currency)) return false;
+        if (saysNoTerm(currency)) return false;
         if (isBlank) this.blankCurrencies--;
         isBlank = false;
         return currency !== (book.currency ??= currency);
@@ -167,7 +161,7 @@ export class UnreadColumns<Key extends string> {
         column.spec.names.split(" ").some((name) => splitTitle(name).name === title.name),
     );
     if (!spec.suspect || passedOver) return;
-    const matters = (row: Row): boolean => !NO_TERM.test(textAt(row, title.index));
+    const matters = (row: Row): boolean => !saysNoTerm(textAt(row, title.index));
     const values: Cell[] = sample.filter(matters).map((row) => textAt(row, title.index));
     const suspicion = spec.suspect(
       header.positional ? "" : wordsOf(title.title),

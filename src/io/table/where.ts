@@ -1,6 +1,6 @@
 /** `--where`: which rows of a file are read. */
 import type { Cell, Row } from "../formats/sheet.js";
-import { parseWrittenDate } from "./date-text.js";
+import { orderOf, parseWrittenDate } from "./date-text.js";
 import { flagText, type LayoutFlag } from "./layout.js";
 import { parseNumber } from "./number-text.js";
 import type { DateOrder, DecimalMark } from "../read-options.js";
@@ -24,10 +24,10 @@ export const plainText = (cell: Cell): string =>
 function sizeOf(cell: Cell, { decimalMark = "point", dateOrder }: Style): number {
   if (typeof cell === "number") return cell;
   const text = cell.trim();
-  const date = /^\d{5}(\.0+)?$/.test(text) ? undefined : parseWrittenDate(text, 2079);
+  const date = /^\d{5}(\.0+)?$/.test(text) ? undefined : parseWrittenDate(text);
   if (!date) return parseNumber(text)?.[decimalMark] ?? NaN;
-  const order = dateOrder ?? (date.ordered === "dots" || date.mdy === undefined ? "dmy" : undefined);
-  return (order ? date[order] : date.dmy === undefined || date.dmy === date.mdy ? date.mdy : NaN) ?? NaN;
+  const order = orderOf(date, dateOrder);
+  return (order && date[order]) ?? NaN;
 }
 
 const ORDERS: Readonly<Record<string, (gap: number) => boolean>> = {
@@ -51,8 +51,9 @@ function testOf({ flag: { relation, name: wanted } }: Filter, style: Style): (ce
   const answers = new Map<Cell, boolean | undefined>();
   return (cell) => {
     if (answers.has(cell)) return answers.get(cell);
-    if (answers.size < REMEMBERED) answers.set(cell, test(cell));
-    return test(cell);
+    const answer = test(cell);
+    if (answers.size < REMEMBERED) answers.set(cell, answer);
+    return answer;
   };
 }
 

@@ -24,7 +24,8 @@ function* groupsOf(table: ResultTable): Generator<Cells[]> {
   let group: Cells[] = [];
   for (const rows of table.rows()) {
     for (const row of rows) {
-      if (group.push(row) * row.length < GROUP_CELLS) continue;
+      group.push(row);
+      if (group.length * row.length < GROUP_CELLS) continue;
       yield group;
       group = [];
     }

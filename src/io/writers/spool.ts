@@ -6,6 +6,14 @@ import { temporaryFileFailure } from "./write-failure.js";
 
 const SPOOL_CHARACTERS = 1 << 22;
 
+/** Opens a temporary file and removes its name, so that the system takes it back however the process ends. */
+export function openNamelessFile(folder = tmpdir()): number {
+  const path = join(folder, `ratepath-${unique()}`);
+  const descriptor = openSync(path, "wx+", 0o600);
+  rmSync(path);
+  return descriptor;
+}
+
 /** Text that is written now and read back later. Past a few megabytes it waits in a temporary file that has no name. */
 export class Spool {
   private pending = "";
@@ -23,9 +31,7 @@ export class Spool {
 
   private spill(): void {
     if (this.descriptor === undefined) {
-      const path = join(tmpdir(), `ratepath-${unique()}`);
-      this.descriptor = openSync(path, "wx+", 0o600);
-      rmSync(path);
+      this.descriptor = openNamelessFile();
       process.once("exit", () => closeSync(this.descriptor as number));
     }
     writeFileSync(this.descriptor, this.pending);
