@@ -154,7 +154,10 @@ export async function readConfig(
   return Object.fromEntries([...flags].filter(([, value]) => value !== undefined));
 }
 
-/** What one use of a layout flag settles. Another use for the same thing overrides it. */
+/**
+ * The input and the column that one use of a layout flag is about. A use on the command line overrides a config's that
+ * has the same subject.
+ */
 function subjectOf(flag: string, typedText: string): string {
   const { input, text } = splitPrefix(typedText);
   return `${input} ${flag === "sheet" ? "" : splitTitle(text.split(/[=!<>]/)[0]).name}`;

@@ -32,7 +32,9 @@ export async function usageOf(command?: NamedCommand): Promise<string> {
   return parser.getHelp();
 }
 
-/** yargs would wrap these in a column, where they could not be copied. */
+/**
+ * The examples, which are written here since yargs would wrap them in a column, from where they could not be copied.
+ */
 function examplesOf(command?: NamedCommand): string {
   if (!command) return "Start with ratepath revalue --example, or ratepath init. Each command has a --help of its own.";
   const lines = command.examples.map(([text, purpose]) =>

@@ -45,7 +45,7 @@ async function main(): Promise<void> {
   const stopwatch = args.switch("timing") ? startStopwatch({ processorSeconds }, true) : undefined;
   let run = withTiming(await runCommand(request, argv), stopwatch);
   await writeOut(run);
-  // A run has one timing, so the writing of a file that holds it is left out.
+  // The timing is read again to include the writing, unless the file that was written holds the first reading.
   if (!holdsWholeResult(args)) run = withTiming(run, stopwatch);
   const { output } = run;
   if (output.result.timing) process.stderr.write(timingText(output.result.timing));
@@ -62,7 +62,7 @@ function fail(error: unknown): void {
   clearProgress();
   const message = error instanceof Error ? (process.env.RATEPATH_DEBUG && error.stack) || error.message : String(error);
   // A mistyped command line may be quoted back, and a URL in it may hold a password.
-  const lines = printable(message.replace(/rediss?:\/\/\S*/gi, withoutPassword))
+  const lines = printable(message.replace(/rediss?:\/\/\S*?(?="?(\s|$))/gi, withoutPassword))
     .split("\n")
     .map((line) => `ratepath: ${line}\n`);
   // Threads and connections may still be open, so the process is ended once the message is out.

@@ -51,7 +51,7 @@ const CONTENTS: Readonly<Record<OutFormat, (run: Run) => Promise<Parameters<type
   xlsx: async (run) => (await import("./record.js")).workbookOf(run),
 };
 
-/** Whether `--out` is given more than the main table. */
+/** Whether the file of `--out` holds the whole result, and not only its main table. */
 export const holdsWholeResult = (args: Args): boolean => outFormat(args) === "json" || outFormat(args) === "xlsx";
 
 export async function writeOut(run: Run): Promise<void> {

@@ -18,7 +18,7 @@ function suggestion(typed: string, known: readonly string[], prefix: string): st
   return meant ? `. Did you mean ${prefix}${meant}?` : ": --help lists them";
 }
 
-/** The parser would take any value of a switch but `true` for off. */
+/** Spells `--flag=yes` and its like as true or false, since the parser would take any value but `true` for off. */
 function plainSwitch(word: string, switches: readonly string[]): string {
   const [, not, flag, value] = /^--(no-)?([^=]+)=(.*)$/s.exec(word) ?? [];
   if (!switches.includes(flag)) return word;
@@ -63,7 +63,7 @@ export interface RunRequest {
   readonly args: Args;
   /** The flags that the command has no use for. */
   readonly idle: readonly string[];
-  /** Of the config file. */
+  /** The warnings from reading the config files. */
   readonly warnings: readonly string[];
 }
 
@@ -91,7 +91,10 @@ export async function parse(argv: readonly string[]): Promise<Request> {
     throw new InputError(`"${words[1]}" follows no flag: ratepath ${command.name} --help lists them`);
   const warnings: string[] = [];
   const idle = new Set<string>();
-  /** The known flags of a config, if there is one, under some others. */
+  /**
+   * Merges `flags` over those of the config `file`, if there is one. It returns the flags that the command uses, and
+   * adds the others to `idle`.
+   */
   async function under(flags: Args["given"], file: string | undefined): Promise<Args["given"]> {
     let given = flags;
     if (file !== undefined) {

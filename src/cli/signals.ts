@@ -7,7 +7,7 @@ import { Worker } from "node:worker_threads";
 import type { Args } from "../flags/args.js";
 import { DRAFTS } from "../io/writers/file.js";
 import { builtModule } from "../node/pool-runner.js";
-import type { Heard, Watch } from "../node/watchdog.js";
+import type { Heard, WatchdogData } from "../node/watchdog.js";
 import { clearProgress } from "../present/terminal.js";
 import { inputsOf } from "./out.js";
 import { flagsOf, type NamedCommand } from "./parse.js";
@@ -16,19 +16,19 @@ const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 const INTERRUPTED = "ratepath: interrupted: no result was written\n";
 /** A run that is over sooner, and writes no file, is spared the start of a thread. */
 const SHORT_RUN_MS = 300;
-/** Longer than the watchdog waits. */
+/** How long this thread stands still for the watchdog to end the process. It is longer than the watchdog's patience. */
 const HALT_MS = 2000;
-/** It holds next to nothing, and should not count against a limit on the process's memory. */
+/** The watchdog's heap is kept small, so that it takes little of a limit on the process's memory. */
 const WATCHDOG_MEMORY = { codeRangeSizeMb: 4, maxYoungGenerationSizeMb: 3, maxOldGenerationSizeMb: 32 };
 
-/** Drafts are removed on the way out. */
+/** Ends the process. Its `exit` handlers remove the files that were partly written. */
 function interrupt(signal: NodeJS.Signals): never {
   clearProgress();
   process.stderr.write(INTERRUPTED);
   process.exit(signal === "SIGINT" ? 130 : 143);
 }
 
-/** A command that listens too ends in its own way. */
+/** Hears signals on this thread. If the command has a listener of its own, that one ends the run. */
 function listenHere(): void {
   for (const signal of SIGNALS) process.on(signal, () => process.listenerCount(signal) > 1 || interrupt(signal));
 }
@@ -42,7 +42,10 @@ function haltIfReadingPipe(inputs: readonly string[]): void {
 
 function startWatchdog(inputs: readonly string[]): Promise<void> {
   return new Promise((listening, failed) => {
-    const workerData: Watch = { signals: SIGNALS, message: (process.stderr.isTTY ? "\r\x1b[K" : "") + INTERRUPTED };
+    const workerData: WatchdogData = {
+      signals: SIGNALS,
+      message: (process.stderr.isTTY ? "\r\x1b[K" : "") + INTERRUPTED,
+    };
     const watchdog = new Worker(builtModule("watchdog"), {
       workerData,
       execArgv: ["--expose-internals"],

@@ -9,7 +9,10 @@ import type { Stoppable } from "../options/signal.js";
 import type { Answer, APART, Question } from "./apart-thread.node.js";
 import type { Work } from "./library.js";
 
-/** `work` is the same function, for this thread. */
+/**
+ * Runs the function `name` on a thread if there is a signal to stop it. Otherwise it runs `work`, the same function,
+ * here.
+ */
 export const apart =
   <Options extends Stoppable, Result>(name: keyof typeof APART, work: Work<Options, Result>): Work<Options, Result> =>
   async (options, platform) => {
@@ -31,7 +34,9 @@ export const apart =
     }
   };
 
-/** None for options that cannot be copied, such as trades with methods. */
+/**
+ * The thread that answers a question. Undefined for options that cannot be copied to one, such as trades with methods.
+ */
 function threadFor(question: Question): Worker | undefined {
   try {
     return new Worker(builtModule("../commands/apart-thread.node"), { workerData: question, execArgv: [] });

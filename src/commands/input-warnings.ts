@@ -7,7 +7,7 @@ import { carriedBy } from "../options/carried-warnings.js";
 import type { Declarations } from "../options/declare.js";
 import { optionKeys, plainKeys, UnknownKeys, type Shape } from "../options/unknown-keys.js";
 
-/** By the option that takes them. */
+/** The keys that each kind of data may have, by the option that takes it. */
 const SHAPES: Readonly<Record<string, Shape>> = {
   market: MARKET_SHAPE,
   portfolio: TRADE_SHAPE,
@@ -26,7 +26,7 @@ const SHAPES: Readonly<Record<string, Shape>> = {
     keys: { ...optionKeys(SET_OPTIONS), name: "netting_set", spreads: "" },
     inner: { spreads: { what: "a netting set's spread", keys: plainKeys("tenor", "spread") } },
   },
-  // A fit's own bins may be fitted again.
+  // The other keys are those of a fit's own bins, which may be given to another fit.
   bins: {
     what: "a bin",
     keys: plainKeys("incentive", "cpr", "weight", "from", "to", "records", "smm", "standardError"),
@@ -42,7 +42,7 @@ export interface Warned {
 type Parts = AsyncIterable<unknown> | Iterable<unknown>;
 
 export class InputWarnings<Options extends object> {
-  /** The caller's, with each stream watched as it passes. */
+  /** The caller's options, with each stream wrapped so that its parts' warnings and keys are noted as they pass. */
   readonly options: Options;
   private readonly unknown = new UnknownKeys();
   private readonly carried = new Set<readonly string[] | undefined>();

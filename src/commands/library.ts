@@ -35,7 +35,7 @@ export const callOn =
     }
   };
 
-/** The same for a function that answers at once. */
+/** As `callOn`'s call, for a function that is not asynchronous and needs no platform. */
 export function callNow<Options extends object, Result extends object>(
   name: string,
   declarations: Declarations,

@@ -25,7 +25,10 @@ const REPORT_SHAPE: Shape = {
   inner: { run: { what: "the record of the run", keys: plainKeys("commandLine", "flags", "inputs") } },
 };
 
-/** As the result has them, or else the flags. Real conventions are those of one currency. */
+/**
+ * The date and the currency for a page's heading, from the result or else from the flags. Conventions such as usd-sofr
+ * name their currency.
+ */
 function headingOf(result: object, { flags = {} }: RunRecord): { date?: string; currency?: string } {
   const { date, currency } = { ...flags, ...result } as Record<string, unknown>;
   const named = currency ?? /^(?!plain)\w{3}(?=-)/i.exec(String(flags.conventions))?.[0];

@@ -8,7 +8,7 @@ import { SHOCK_OPTIONS } from "../book/scenarios.js";
 import type { Trade } from "../contracts/trade.js";
 import { ENGINE_OPTIONS } from "../engine/options.js";
 import { threadCount } from "../engine/runners.js";
-import { partsOf } from "../io/readers/book.js";
+import { bookFilesOf } from "../io/readers/book.js";
 import { readScenarios } from "../io/readers/scenarios.js";
 import { BookIds } from "../io/table/book-ids.js";
 import type { MarketData } from "../market/types.js";
@@ -23,7 +23,7 @@ import { phases, warn } from "../present/terminal.js";
 
 export const GROUP_FLAG = { groupBy: text({ help: "Give totals by this column of the portfolio" }) };
 
-/** A book this small is read only once, which also lets it come from a pipe. */
+/** A book of up to this many trades is kept in memory after its first reading, and not read again. */
 const HELD = 20_000;
 
 /** `onRead` is shown the trades of a file before any is valued. */
@@ -47,7 +47,7 @@ function portfolioOf(
     const shared = { ...readOptionsOf(args, "portfolio"), groupBy, market, severalCurrencies: args.has("markets") };
     const threads = threadCount(args.options({ threads: ENGINE_OPTIONS.threads }), NODE);
     const ids = new BookIds();
-    for (const { file, options } of partsOf(files, shared)) {
+    for (const { file, options } of bookFilesOf(files, shared)) {
       for await (const trades of streamOnThreads(file, options, readersFor(file, threads), ids)) {
         count += trades.length;
         onRead?.(trades, count);

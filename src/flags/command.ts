@@ -15,7 +15,7 @@ export interface Output<Result extends object = object> {
   text(): string;
   /** The main table, which `--out` writes as CSV or Parquet, or as a workbook's first sheet. */
   table(): ResultTable;
-  /** That table as CSV, where it is already in that form. */
+  /** The main table as CSV, from a command that already has it in that form. */
   csv?(): Text;
   /** What `--out FILE.json` holds, where that is not `result`. */
   jsonFile?(warnings: readonly string[]): Text;

@@ -44,7 +44,10 @@ export function marketFlags({ given: { markets = {} } }: Args): [currency: strin
   return Object.entries(markets!);
 }
 
-/** Each currency's flags over the run's. One that has layout flags of its own is read by those alone. */
+/**
+ * Each currency's arguments: the run's flags, overridden by its own. If it has layout flags of its own, its files are
+ * read by those alone.
+ */
 export function currencyArgs(args: Args): [currency: string, own: Args][] {
   return marketFlags(args).map(([currency, given]) => {
     const all = new Args({ ...args.given, ...given });

@@ -11,7 +11,10 @@ export type DateOrder = (typeof DATE_ORDERS)[number];
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 export type RateUnit = (typeof RATE_UNITS)[number];
 
-/** Values by the name of our column: `{ notional: "Balance" }`, or as the flags are written, `["notional=Balance"]`. */
+/**
+ * What `--column` or `--set` gives each of our columns: `{ notional: "Balance" }`, or as in the flags,
+ * `["notional=Balance"]`.
+ */
 export type Assignments = Readonly<Record<string, string | number>> | readonly string[];
 
 export const assignmentTexts = (given: Assignments = []): string[] =>
@@ -29,7 +32,7 @@ function assignments(help: string, example: string): Declaration<Assignments, "o
 export const AGENCIES = ["freddie", "fannie"] as const;
 export type Agency = (typeof AGENCIES)[number];
 
-/** A header, a relation and a value. */
+/** A condition of `--where`, whose three groups are the header, the relation and the value. */
 export const CONDITION = /^\s*([^=!<>\s].*?)\s*(!=|<>|<=|>=|==?|<|>)\s*(.*?)\s*$/s;
 
 const repeated = (item: Declaration<string>): Declaration<string | readonly string[], "optional"> => ({

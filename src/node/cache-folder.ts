@@ -16,7 +16,10 @@ function cacheHome(): string {
   return join(homedir(), process.platform === "darwin" ? "Library/Caches" : ".cache");
 }
 
-/** Whether only this user and root can change it. Above a folder of ours, a sticky one such as /tmp will do. */
+/**
+ * Whether only this user and root can change a file or folder. One that lies `above` ours may be open to all if it is
+ * sticky, as /tmp is.
+ */
 function isGuarded(stats: fs.Stats, above = false): boolean {
   if (stats.uid !== process.geteuid?.() && stats.uid !== 0) return false;
   return (stats.mode & (GROUP_WRITES | OTHERS_WRITE)) === 0 || (above && (stats.mode & STICKY) !== 0);

@@ -34,14 +34,17 @@ const withSortedKeys = (value: unknown): unknown =>
     ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
     : value;
 
-/** Neither tells one job from another: a stress's `withdrawal` follows from its shock and its `speed`. */
+/**
+ * The keys that a digest leaves out. `source` is only a file and a row, and a stress's `withdrawal` follows from its
+ * shock and its `speed`.
+ */
 const UNKEYED = ["source", "withdrawal"];
 
 /** Where an input was read from changes no digit, and nor does the order of its keys. */
 const digestOf = (value: unknown): string =>
   digest(JSON.stringify(value, (key, inner: unknown) => (UNKEYED.includes(key) ? undefined : withSortedKeys(inner))));
 
-/** Several times faster than a replacer, which counts on a million trades. */
+/** A trade as it is digested. Spreading is several times faster than a replacer, which matters on a million trades. */
 const tradeText = (trade: Trade): string => JSON.stringify({ ...trade, source: undefined, currency: undefined });
 
 /** What tells a task from another of the same trades. */
@@ -60,7 +63,10 @@ function inputsOf({ market, model, settings, moves, measures, ...rest }: Job, po
   };
 }
 
-/** A run may go from a GPU that failed to the CPU, and back. All walk the same paths in float32. */
+/**
+ * Whether a checkpoint may go on under another back end. It may between a GPU and the CPU, which walk the same paths in
+ * float32.
+ */
 const maySwitch = (...backends: unknown[]): boolean => backends.includes("wasm") && !backends.includes("reference");
 
 const notWritten = (path: string, cause: unknown): Error =>
@@ -113,9 +119,10 @@ function claim(directory: string, wanted: Manifest): Manifest {
 }
 
 /**
- * A record's key covers the whole job and task, so that no other run's result can answer for it. Both are as on the back
- * end that the checkpoint was `begun` on. `onRun` is told of each task that is run anew, and `onWaste` if the log had
- * tasks and the run asked for none of them.
+ * A runner that answers from the log where it can, and logs each task that it runs. A record's key covers the whole job
+ * and task, so no other run's result can answer for it. The key names the back end that the checkpoint was `begun` on,
+ * whichever runs now. `onRun` is called after each task that is run anew, and `onWaste` at the end if the log had tasks
+ * and none was used.
  */
 function remembering(
   runner: Runner,

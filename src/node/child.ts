@@ -7,10 +7,10 @@ import { cardOfProcess, type Message } from "./pool-runner.js";
 import { processorSeconds } from "./processor-time.js";
 import { taskTaker } from "./task-taker.js";
 
-export type Answer = { readonly outcome: Outcome; readonly timing: Timing } | { readonly error: string };
+export type TaskAnswer = { readonly outcome: Outcome; readonly timing: Timing } | { readonly error: string };
 
 const run = taskTaker(onCard(NODE_DRIVERS, cardOfProcess()));
-const answer = (reply: Answer): void => void process.send?.(reply, () => {});
+const answer = (reply: TaskAnswer): void => void process.send?.(reply, () => {});
 
 process.on("message", (message: Message) =>
   timed({ processorSeconds }, async () => ({ outcome: await run(message) })).then(answer, (error: Error) =>

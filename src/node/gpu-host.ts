@@ -8,7 +8,7 @@ import { onCard } from "../engine/cards.js";
 import { gpuHere } from "../engine/shared-gpu.js";
 import { NODE_DRIVERS } from "./drivers.js";
 import { cardOfProcess } from "./pool-runner.js";
-import type { Answer, Launch, Order, Question, TensorOp } from "./gpu/messages.js";
+import type { GpuAnswer, Launch, GpuOrder, GpuQuestion, TensorOp } from "./gpu/messages.js";
 
 const QUESTIONS: readonly string[] = [
   "describe",
@@ -17,7 +17,7 @@ const QUESTIONS: readonly string[] = [
   "read",
   "open gpu.js",
   "sum",
-] satisfies Question["kind"][];
+] satisfies GpuQuestion["kind"][];
 
 const host = gpuHere(onCard(NODE_DRIVERS, cardOfProcess()));
 const buffers = new Map<number, DeviceBuffer>();
@@ -55,7 +55,7 @@ function tensorOf(op: TensorOp): unknown {
   }
 }
 
-async function obey(message: Question | Order): Promise<unknown> {
+async function obey(message: GpuQuestion | GpuOrder): Promise<unknown> {
   switch (message.kind) {
     case "describe":
       return host.describe();
@@ -94,17 +94,17 @@ async function obey(message: Question | Order): Promise<unknown> {
   }
 }
 
-async function take(message: Question | Order): Promise<void> {
+async function take(message: GpuQuestion | GpuOrder): Promise<void> {
   const result = failure ?? (await obey(message).catch((error: Error) => (failure = error)));
   if (!QUESTIONS.includes(message.kind)) return;
   const lost = failure instanceof DeviceLostError ? failure : undefined;
-  const answer: Answer = failure
+  const answer: GpuAnswer = failure
     ? { error: { message: failure.message, lost: lost !== undefined, capacity: lost?.capacity } }
     : { result };
   process.send?.(answer, () => {});
 }
 
 let turn = Promise.resolve();
-process.on("message", (message: Question | Order) => (turn = turn.then(() => take(message))));
+process.on("message", (message: GpuQuestion | GpuOrder) => (turn = turn.then(() => take(message))));
 // Dawn may abort a process that exits while it works.
 process.on("disconnect", () => process.kill(process.pid, "SIGKILL"));

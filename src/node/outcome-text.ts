@@ -28,7 +28,10 @@ const unpackBytes = (text: unknown): Float64Array =>
 
 type Code = (numbers: Float64Array) => unknown;
 
-/** A table that does not say how many columns it has is from before those of defaults. */
+/**
+ * The width of a table of flows in a stored outcome that gives no `columns`. Such a table ends before the columns of
+ * defaults.
+ */
 const FIRST_COLUMNS = BUCKET.offsets.defaulted;
 
 function widened(table: Float64Array, columns: number): Float64Array {

@@ -17,7 +17,7 @@ export interface PackedTrades {
   readonly others: readonly unknown[];
 }
 
-/** A `row` is a trade's source, which takes two values. */
+/** How a field is packed. A `row` is the trade's `source`, which takes two values: its file and its row. */
 type Kind = "number" | "other" | "row";
 
 const READS: Readonly<Record<Kind, string>> = {
@@ -28,7 +28,7 @@ const READS: Readonly<Record<Kind, string>> = {
 
 /** A trade's keys so far: a node in the tree of all that have been seen. */
 class Shape {
-  /** Among the packed ones, once a trade has ended here. */
+  /** Its place in the packed `shapes`, or −1 until some trade has exactly these keys. */
   place = -1;
   /** The text that its last key had most recently, which mostly comes again, and its place in `others`. */
   lastText: string | undefined;

@@ -24,7 +24,7 @@ export const builtModule = (name: string): URL =>
 export const cardArguments = (card: number | undefined): string[] => (card === undefined ? [] : [String(card)]);
 export const cardOfProcess = (): number | undefined => (process.argv[2] ? Number(process.argv[2]) : undefined);
 
-/** `member` names one of the pool's in a message. */
+/** A runner on a pool, which tries a failed task again. `member` is what a message calls one thread or process. */
 export function poolRunner(pool: Pool, lanes: number, member: string): Runner {
   const texts = new WeakMap<Job, string>();
   let closed = false;

@@ -4,13 +4,13 @@
  */
 import { fork, type ChildProcess } from "node:child_process";
 import type { Outcome, Runner } from "../engine/job.js";
-import type { Answer } from "./child.js";
+import type { TaskAnswer } from "./child.js";
 import { builtModule, cardArguments, poolRunner, type Message } from "./pool-runner.js";
 import { addChildTime } from "./processor-time.js";
 
 function ask(child: ChildProcess, message: Message): Promise<Outcome> {
   return new Promise((resolve, reject) => {
-    function settle(answer: Answer): void {
+    function settle(answer: TaskAnswer): void {
       child.off("message", settle).off("exit", ended);
       if ("error" in answer) return reject(new Error(answer.error));
       addChildTime(answer.timing);
@@ -35,7 +35,7 @@ export function processRunner(
   cards: readonly (number | undefined)[] = [undefined],
 ): Runner {
   const children = new Set<ChildProcess>();
-  /** The last is taken first. */
+  /** The seats without a task. The last one in the list is taken first. */
   const free = Array.from({ length: count }, (_, i): Seat => ({ card: cards[i % cards.length] })).reverse();
   const waiting: (() => void)[] = [];
   let closed = false;

@@ -32,7 +32,10 @@ function linuxThreadClock(): (() => number) | undefined {
   }
 }
 
-/** Node has one from 22.19. The last resort is the clock on the wall, which is as good while each thread has a core. */
+/**
+ * A clock of this thread's processor time: Linux's, or Node's from 22.19. The last resort is the wall clock, which is
+ * as good while each thread has a core.
+ */
 function threadClock(): () => number {
   const { threadCpuUsage } = process as { threadCpuUsage?: () => NodeJS.CpuUsage };
   return linuxThreadClock() ?? (threadCpuUsage ? () => secondsOf(threadCpuUsage()) : wallSeconds);
@@ -40,7 +43,10 @@ function threadClock(): () => number {
 
 const READ_EVERY_SECONDS = 0.001;
 
-/** A reading takes microseconds, and so do some kernels. Soon after one, the thread is taken to have kept running. */
+/**
+ * Reads a clock at most once a millisecond, since a reading takes as long as some kernels do. In between, the thread is
+ * taken to have kept running.
+ */
 function seldomRead(clock: () => number): () => number {
   let [reading, readAt] = [0, -Infinity];
   return () => {

@@ -11,9 +11,9 @@ import { packTrades } from "./packed-trades.js";
 
 export interface Opening {
   readonly file: string;
-  /** Only those that are plain data. */
+  /** The reader's options, less those that cannot be copied to a thread. */
   readonly options: PartOptions;
-  /** What makes the run's layout again. */
+  /** The arguments from which the thread builds its own copy of the run's `Layout`. */
   readonly layout?: ConstructorParameters<typeof Layout>;
 }
 
@@ -33,7 +33,10 @@ const warningsOfTop = warnings;
 /** Rows that are packed soon after they are split cost the garbage collector nothing. */
 const ROWS_AT_ONCE = 64;
 
-/** Null unless nothing is to be said of these lines, or of any that this thread has read. */
+/**
+ * The trades of some lines. Null once this thread has met any problem or warning, so that the serial reader takes over
+ * and reports it.
+ */
 function read(lines: Lines): ReadLines | null {
   const { lastRow: headerRow } = table.header;
   let [kept, dropped] = [0, 0];

@@ -12,7 +12,7 @@ import type { Lines } from "../io/formats/sheet.js";
 import { modelFilesRead } from "../io/readers/model-file.js";
 import { openPortfolio, type PartOptions } from "../io/readers/portfolio.js";
 import type { BookIds } from "../io/table/book-ids.js";
-import type { Table } from "../io/table/table.js";
+import type { InputTable } from "../io/table/table.js";
 import { threadsThatFit } from "./address-space.js";
 import { tradesOfBytes } from "./packed-trades.js";
 import { builtModule } from "./pool-runner.js";
@@ -37,7 +37,7 @@ export function readersFor(file: string, threads: number): number {
   return worth >= 2 ? Math.max(0, Math.min(worth, threadsThatFit())) : 0;
 }
 
-/** It answers in turn, and once it has failed, with null. */
+/** A thread that answers in the order that it is asked. Once it has failed, every answer is null. */
 class ReaderThread {
   private readonly worker: Worker;
   private readonly waiting: ((answer: ReadLines | null) => void)[] = [];
@@ -67,13 +67,14 @@ class ReaderThread {
 
 /** The file's chunks. One that is not plain lines, or of whose decoding there is something to say, ends them as null. */
 async function* plainLines(
-  { file, sheet, sample }: Table<string>,
+  { file, sheet, sample }: InputTable<string>,
   { encoding }: PartOptions,
 ): AsyncGenerator<Lines | null> {
   let warned = false;
   try {
     for await (const part of delimitedParts(file, sheet.separator!, { encoding, warn: () => (warned = true) })) {
-      // What the top rows' encoding is has been said already.
+      // A warning about the top rows' encoding was given when the file was opened. Only a later one ends the threads'
+      // work.
       if (Array.isArray(part) || (warned && part.before >= sample.at(-1)!.number)) return yield null;
       warned = false;
       yield part;
@@ -84,7 +85,11 @@ async function* plainLines(
   }
 }
 
-async function* answersOf(table: Table<string>, options: PartOptions, count: number): AsyncGenerator<ReadLines | null> {
+async function* answersOf(
+  table: InputTable<string>,
+  options: PartOptions,
+  count: number,
+): AsyncGenerator<ReadLines | null> {
   const { market, runLayout: own } = options;
   const layout: Opening["layout"] = own && [own.options, own.files, own.alone, own.parts];
   const dating = market && { date: market.date, conventions: market.conventions };

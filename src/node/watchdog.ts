@@ -6,7 +6,7 @@ import { rmSync, writeSync } from "node:fs";
 import { createRequire } from "node:module";
 import { parentPort, workerData } from "node:worker_threads";
 
-export interface Watch {
+export interface WatchdogData {
   readonly signals: readonly NodeJS.Signals[];
   /** For standard error, as the process is ended. */
   readonly message: string;
@@ -22,7 +22,7 @@ const { startListeningIfSignal, stopListeningIfSignal } = createRequire(import.m
   "internal/process/signal",
 ) as Record<string, (event: string) => void>;
 
-const { signals, message } = workerData as Watch;
+const { signals, message } = workerData as WatchdogData;
 const drafts: string[] = [];
 const tell = (heard: Heard): void => parentPort!.postMessage(heard);
 

@@ -26,7 +26,7 @@ export function tableOf<Row>(rows: readonly Row[], columns: readonly Column<Row>
 }
 
 /** At most `count` of the items, evenly spread, with the first and the last. */
-export const spread = <T>(items: readonly T[], count: number): readonly T[] =>
+export const evenSample = <T>(items: readonly T[], count: number): readonly T[] =>
   items.length <= count
     ? items
     : Array.from({ length: count }, (_, i) => items[Math.round((i * (items.length - 1)) / (count - 1))]);

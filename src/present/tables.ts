@@ -49,7 +49,7 @@ export function poolText(report: PoolReport): string {
   const pooled = `Pooled ${fixed(loans, 0)} loans on ${fixed(representatives, 0)} representatives`;
   if (loans === representatives && maxErrorBp === 0) return `${pooled}: they are so few that each is its own.`;
   const error = `the error is ${fixed(rmsErrorBp)} bp in root mean square and ${fixed(maxErrorBp)} bp at worst`;
-  // A stored result may be of a pool that measured no more than this.
+  // A stored result from an earlier release has no error for the total.
   if (totalError === undefined) return `${pooled}. On ${fixed(sampled, 0)} also valued in full, ${error}.`;
   return (
     `${pooled}${unlike > 0 ? `, and valued in full ${fixed(unlike, 0)} that ${unlike > 1 ? "are" : "is"} unlike the rest` : ""}. ` +

@@ -48,7 +48,7 @@ export function clearProgress(): void {
 
 export const warned = new Set<string>();
 
-/** Once each, since a streamed file is read twice. */
+/** Writes a warning to standard error. A repeat is dropped, since a streamed file is read twice. */
 export function warn(message: string): void {
   if (warned.has(message)) return;
   warned.add(message);

@@ -49,3 +49,13 @@ test("a key given twice is warned of in a config's inner object, and in a table"
   const book = file("book.json", '[{"type": "bond", "notional": 1, "rate_pct": 3, "maturity": "1Y", "rate_pct": 4}]');
   expect((await readPortfolio(book)).warnings).toEqual([expect.stringContaining('"rate_pct" is given twice')]);
 });
+
+test.each(["redis://me:hunter2@host:1", "redis://host:1?password=hunter2"])(
+  "a mistyped command line does not echo the password in %s",
+  async (url) => {
+    const { status, stderr } = await ratepath("revalue", "--example", url);
+    expect(status).toBe(2);
+    expect(stderr).toMatch(/"redis:\/\/.*\*\*\*.*" follows no flag/);
+    expect(stderr).not.toContain("hunter2");
+  },
+);

@@ -3,7 +3,7 @@ import { Queue } from "bullmq";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { exposure, revalue, worker } from "../../src/index.js";
 import { parseAddress } from "../../src/node/cluster/connection.js";
-import { announce, commonBackend, KEYS, PREFIX, queueName, roll } from "../../src/node/cluster/protocol.js";
+import { announce, commonBackend, KEYS, PREFIX, queueName, liveWorkers } from "../../src/node/cluster/protocol.js";
 import { digest } from "../../src/node/digest.js";
 import { VERSION } from "../../src/version.js";
 import { bermudans, bermudansCsv, FLAT_CURVE_CSV, FLAT_MARKET } from "../support/books.js";
@@ -128,7 +128,7 @@ describe.skipIf(noRedis())("on Redis", () => {
       ...(await revalue(small)),
       warnings: [expect.stringContaining("the GPU failed")],
     });
-    const [{ offers }] = await roll(client(port));
+    const [{ offers }] = await liveWorkers(client(port));
     expect(running.backends).toContain("webgpu");
     expect(offers.map(({ backend }) => backend)).toEqual(running.backends.filter((name) => name !== "webgpu"));
   });

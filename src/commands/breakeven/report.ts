@@ -3,7 +3,7 @@ import { fixed } from "../../math/figure-text.js";
 import { STRIKE_AXIS, VOL_AXIS } from "../../present/charts/axes.js";
 import { lineChart, type Series } from "../../present/charts/line-chart.js";
 import { grid, headlines, htmlTable, note, section, type Body } from "../../present/page/blocks.js";
-import { spread } from "../../present/table.js";
+import { evenSample } from "../../present/table.js";
 import { smilesOf } from "../../present/tables.js";
 import type { BreakevenResult, BreakevenVol } from "./breakeven.js";
 import { surfaceTable } from "./tables.js";
@@ -21,7 +21,7 @@ const withSpread = (vols: readonly BreakevenVol[], x: (vol: BreakevenVol) => num
 
 export function body({ vols, from, to, days }: BreakevenResult): Body {
   const smiles = smilesOf(vols);
-  const shown = spread(smiles, 6);
+  const shown = evenSample(smiles, 6);
   const reach = shown.flatMap(([, smile]) => smile.flatMap(({ lowBp, highBp, latestBp }) => [lowBp, highBp, latestBp]));
   return {
     title: "Breakeven volatility",

@@ -30,7 +30,7 @@ import { impliedReversion } from "./implied-reversion.js";
 
 type Options = Checked<typeof CALIBRATE_OPTIONS>;
 
-/** A lattice is fitted to the quotes that end within a tenor, where other models also take a date. */
+/** `--maturity` in years, for a lattice. It must be a tenor there, while other models also take a date. */
 const yearsTo = (maturity: string | undefined): number =>
   tenorYears(
     checked(
@@ -137,7 +137,10 @@ function optionOf(dates: Dates, { market: data, frequency, amortisation, rate }:
   return rate === undefined ? atTheMoney(option, market.discountCurve) : option;
 }
 
-/** G2++'s five parameters. Where swaptions are chosen too, it goes on to fit one scale to those. */
+/**
+ * Estimates G2++'s five parameters from a history. If swaptions are chosen too, it then scales its volatility to fit
+ * them.
+ */
 async function fromHistory(options: Options, history: History): Promise<CalibrateResult> {
   const { model, given } = options;
   expectOption("model", model, model === "g2++", "g2++ beside --history");
@@ -186,7 +189,7 @@ async function fitSwaptions(
   constant: boolean,
 ): Promise<CalibrateResult> {
   const { market: data, model, given } = options;
-  // A constant fit takes what is held from the flags themselves.
+  // A constant fit reads the parameters that it must hold from `given` itself, so the spec is made without them.
   const spec = await modelSpecOf(constant ? { ...options, given: { market: data } } : options, 0);
   if (!market.cube) throw new InputError(NEEDS_VOLS);
   const chosen = dates.map((own) => optionOf(own, options, market));
@@ -229,7 +232,7 @@ export async function calibrate(given: CalibrateOptions): Promise<CalibrateResul
       "--calibration market chooses the swaptions: leave --maturity, --start, --rate, --swaptions and --constant out",
     );
   if (isShared) expectPaths(model, "--calibration market");
-  // One model for all is the same beside any option.
+  // Under `--calibration market` the fit does not depend on the option, so any maturity will do.
   const maturity = isShared ? "2Y" : options.maturity;
   const market = buildMarket(data);
   if (options.portfolio) return calibrateTrades(options, options.portfolio, market);

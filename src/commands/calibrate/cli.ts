@@ -51,7 +51,7 @@ function mainTable({ trades, comparison, historyFit, fit }: CalibrateResult): Re
   return historyFit && fit.length === 0 ? recordTable("history fit", historyFit) : recordTable("fit", fit);
 }
 
-/** An estimate from a history needs no market of its own. */
+/** A market from the history's last day, so that an estimate from a history needs no `--curve`. */
 const lastCurveOf = ({ tenors, rates }: History, date: string | undefined): MarketData => ({
   date,
   curve: tenors.flatMap((tenor, j) => {

@@ -1,4 +1,7 @@
-/** The mean reversion that gives a Bermudan its price. The co-terminals keep theirs, so it only moves the choice among them. */
+/**
+ * The mean reversion that gives a Bermudan its price. The model is fitted to the co-terminal swaptions again at each
+ * trial, so only the value of choosing among them moves.
+ */
 import type { LinearForm } from "../../contracts/linear/form.js";
 import type { ModelSpec } from "../../engine/job.js";
 import { contextOf } from "../../engine/methods.js";

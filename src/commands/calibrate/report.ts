@@ -6,7 +6,7 @@ import { barChart } from "../../present/charts/bar-chart.js";
 import { lineChart, type Series } from "../../present/charts/line-chart.js";
 import { grid, headlines, htmlTable, note, section, type Body } from "../../present/page/blocks.js";
 import type { Content } from "../../present/page/markup.js";
-import { spread } from "../../present/table.js";
+import { evenSample } from "../../present/table.js";
 import { parameterTable, smilesOf } from "../../present/tables.js";
 import type { CalibrateResult } from "./calibrate.js";
 import { comparisonTable, missOf, quoteTable, tradeFitTable, type Quote, type Volatilities } from "./tables.js";
@@ -24,7 +24,7 @@ const marketAndModel = (quotes: readonly Quote[], x: (quote: Quote) => number): 
 function fitCharts(fit: readonly Quote[]): Content {
   const smiles = smilesOf(fit);
   if (smiles.length < fit.length) {
-    const shown = spread(smiles, 9);
+    const shown = evenSample(smiles, 9);
     const reach = shown.flatMap(([, quotes]) => quotes.flatMap((quote) => [quote.marketVolBp, quote.modelVolBp]));
     return shown.map(([title, quotes]) =>
       lineChart({
@@ -56,7 +56,7 @@ function volatilityChart({ parameters, fit }: CalibrateResult): Content {
       size: "wide",
       x: { label: "The model's rate less its forward (bp)" },
       y: { ...VOL_AXIS, label: "Local volatility (bp a year)" },
-      series: spread(localVols, 5).map(({ toYears, statesBp, volsBp }) => ({
+      series: evenSample(localVols, 5).map(({ toYears, statesBp, volsBp }) => ({
         name: `Up to year ${toDecimals(toYears, 2)}`,
         points: statesBp.map((x, i) => ({ x, y: volsBp[i] })),
       })),

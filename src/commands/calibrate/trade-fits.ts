@@ -27,7 +27,10 @@ export interface TradeFit extends Omit<Calibration, "fit">, CalibrationMiss {
 /** The most trades whose fits are listed: a monthly loan has hundreds of quotes. */
 const MOST_TRADES = 5000;
 
-/** Of the trades that have these `ids`, or of all. One with no option has no fit, and a combination has one for each part. */
+/**
+ * The fits of the trades with these `ids`, or of all. A trade with no option has none, and a combination has one for
+ * each part.
+ */
 export async function tradeFits(
   portfolio: readonly Trade[],
   ids: readonly string[] | undefined,

@@ -38,7 +38,7 @@ export interface FlowBucket extends Bucket, WithErrors<(typeof PAID)[number] | "
   /** The balance's 5th and 95th percentiles. */
   readonly balanceLow: number;
   readonly balanceHigh: number;
-  /** The yearly rate at which the loans and bonds that can be prepaid in the bucket are. */
+  /** The yearly rate of prepayment in the bucket, as a share of the balance that can be prepaid or called. */
   readonly prepaymentRate: number;
 }
 
@@ -67,7 +67,10 @@ const MEASURE =
 const LIQUIDITY =
   "A loan runs past its reset to its maturity, at the market's rate and its renewal margin, so the value is not quite revalue's.";
 
-/** `every` keeps the buckets that follow the last flow. */
+/**
+ * The flows of a group or the whole book under one market, by bucket. The buckets after the last flow are dropped,
+ * unless `every`.
+ */
 function bucketed(
   sums: BookSums,
   market: number,

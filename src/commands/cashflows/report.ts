@@ -12,7 +12,7 @@ import {
   type Body,
 } from "../../present/page/blocks.js";
 import type { Content } from "../../present/page/markup.js";
-import { spread } from "../../present/table.js";
+import { evenSample } from "../../present/table.js";
 import type { CashflowsResult, FlowBucket } from "./cashflows.js";
 import { bucketTable, summaryTable, totalOver } from "./tables.js";
 
@@ -31,7 +31,7 @@ export function body(result: CashflowsResult): Body {
   // The supervisor's buckets are uneven, so they stand side by side under their names.
   const even = by !== "basel";
   const places = buckets.map(({ name }, k) => [k + 1, name] as const);
-  const x: Axis = even ? { label: "Time (years)" } : { label: "Bucket", ticks: spread(places, 10) };
+  const x: Axis = even ? { label: "Time (years)" } : { label: "Bucket", ticks: evenSample(places, 10) };
   const endOf = ({ end }: FlowBucket, k: number): number => (even ? end : k + 1);
   const runOff = (own: readonly FlowBucket[]): Series["points"] => [
     { x: 0, y: totalOver(own, "principal") + totalOver(own, "prepaid") + totalOver(own, "defaulted") },

@@ -61,7 +61,8 @@ function variationsOf(
   for (let count = 1024; count <= Math.max(4096, 4 * paths); count *= 2) counts.push(count);
   const exactSteps = !modelOf({ name: model }).takesSteps({ sigma });
   return {
-    // The hedge improves with the paths that fit it, which would blur the sampler's own order.
+    // Control variates are off here: they improve with the paths that fit them, which would blur the sampler's own
+    // order.
     paths: SAMPLERS.flatMap((sampler) => counts.map((count) => ({ sampler, paths: count, controlVariates: false }))),
     steps: exactSteps ? [] : [0.125, 0.25, 0.5, 1, 2].map((stepFactor) => ({ stepFactor })),
     degree: [1, 2, 3, 5, 7, 9].map((degree) => ({ degree })),
@@ -149,7 +150,7 @@ export async function converge(given: ConvergeOptions, platform: Platform): Prom
   expectSimulated(portfolio);
   const notional = portfolio.reduce((sum, trade) => sum + Math.abs(trade.notional), 0);
   if (!(notional > 0)) throw new InputError("the portfolio has no notional to measure errors against");
-  // A study times one back end, which must not change on the way. Its runs are small.
+  // A study times one back end, so it runs on a local runner, which never falls back to another.
   const settings = { ...settingsOf(options), method: "mc" as const };
   const job: Job = { market, model: await modelSpecOf(options, 0), settings, moves: [{}], measures: [] };
   const trades = portfolio.map((trade) => ({ ...trade, price: undefined }));

@@ -1,4 +1,7 @@
-/** Holds back ends against `reference`. All walk the same paths, so they differ only by rounding, at any number of paths. */
+/**
+ * Compares back ends with `reference`. All walk the same paths, so they differ only by rounding, at any number of
+ * paths.
+ */
 import { PATH_QUANTUM } from "../../../kernels/device.js";
 import type { Trade } from "../../contracts/trade.js";
 import { onCard } from "../../engine/cards.js";
@@ -27,7 +30,9 @@ export interface DeviceCheck extends Place {
 
 export const SIMULATED_MODELS = MODEL_NAMES.filter((name) => !isLattice(name));
 
-/** For a tape's kernels: a rule, an adjustable rate, and two borrowers who choose. */
+/**
+ * Loans that run each of a tape's kernels: a behavioural rule, an adjustable rate, and optimal and partial prepayment.
+ */
 const TAPE: readonly Trade[] = [
   TRIAL_BOOK[2],
   { ...TRIAL_BOOK[2], id: "d", fixedPeriod: "1M", floatSpread: 0.02, periodicCap: 0.002, paymentDelayDays: 14 },
@@ -41,7 +46,10 @@ function withDelta(job: Job): Job {
   return { ...job, ...list, settings: { ...job.settings, greeksBy: "adjoint" } };
 }
 
-/** Values, flows, and the change for 1% of rates by adjoint: on one net of shared paths, and under one model as sketches. */
+/**
+ * A tape's values, flows and adjoint deltas for 1% of rates. Every model runs it on shared paths, and the first also as
+ * a pool's sketches.
+ */
 async function tapeFigures(runner: LocalRunner, job: Job): Promise<number[]> {
   const flows = { ends: [0.2, 2], moves: [0], ranges: true, rangePaths: PATH_QUANTUM };
   const sketching: Job = { ...withDelta(job), flows };
@@ -66,7 +74,7 @@ async function deltaFigures(runner: LocalRunner, job: Job): Promise<number[]> {
 export function figuresOn(backend: BackendName, runner: LocalRunner): Promise<(number[] | Error)[]> {
   async function figuresUnder(name: ModelName): Promise<number[]> {
     const job = await trialJob(backend, name);
-    // One swap rate cannot describe behaviour.
+    // This model has one swap rate, which is too little for a prepayment rule.
     if (name === "swap-stock")
       return trialFigures(
         runner,

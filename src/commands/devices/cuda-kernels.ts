@@ -27,7 +27,7 @@ export function recording(drivers: Drivers, onKernel: (source: CudaSource) => vo
   return { ...drivers, cuda: async () => host };
 }
 
-/** Those that `--check` runs, by their files' names. */
+/** The CUDA C of each kernel that `--check` runs, by the name of its file. */
 export async function checkedKernels({ drivers, signal }: Platform): Promise<Map<string, string>> {
   const names = new Map<string, string>();
   const recorder = recording(drivers, ({ name, text }) => names.set(text, name));

@@ -17,7 +17,7 @@ export interface DevicesResult extends Timed {
   /** What `gpus` can name. */
   readonly cards: readonly { readonly backend: BackendName; readonly card: number; readonly name: string }[];
   readonly checks?: readonly DeviceCheck[];
-  /** Whether every check did. */
+  /** Whether every check passed. */
   readonly passed?: boolean;
   readonly speeds?: readonly DeviceSpeed[];
   /** The files that `writeKernels` wrote. */

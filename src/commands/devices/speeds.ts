@@ -1,4 +1,7 @@
-/** Times two books of our own on a back end. A book grows until it takes long enough, so a slow device ends as soon. */
+/**
+ * Times two books of our own on a back end. Each grows until it takes about a second, so a slow device takes no longer
+ * than a fast one.
+ */
 import { valueBook } from "../../book/value-book.js";
 import type { Trade } from "../../contracts/trade.js";
 import type { Platform } from "../../engine/platform.js";

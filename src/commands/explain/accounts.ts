@@ -8,13 +8,14 @@ export interface Counts {
   newTrades: number;
   endedTrades: number;
   changedTerms: number;
-  /** Of the changed ones, those whose times count from each day. */
+  /** Of the changed trades, those whose times count from the day of each close, since they have tenors or no start. */
   undated: number;
 }
 
 /**
- * By trade. `start` is of the earlier book, and the next three are of the rolled one after each step. The last two are
- * of the later book: under the earlier assumptions, and under its own.
+ * Each trade's value at each step. `start` is of the earlier book. `carry`, `curve` and `volatility` are of that book
+ * rolled to the later day, after each change of market. `asAssumed` and `end` are of the later book, under the earlier
+ * assumptions and under its own.
  */
 type Values = Readonly<Record<"start" | "carry" | "curve" | "volatility" | "asAssumed" | "end", Float64Array>>;
 
@@ -46,7 +47,7 @@ export function accountsOf(
     if (at < 0) return;
     const before = fates.expired.has(place) ? 0 : prepaid;
     const onTerms = fates.changed.has(place) ? asAssumed[at] : before;
-    // One that has moved to another group takes its value there.
+    // A trade that has changed its group takes its value out of the old one and into the new.
     parts.changedTerms -= before;
     const now = groups.of(index.groups.at(at) ?? "").parts;
     now.changedTerms += onTerms;

@@ -30,7 +30,7 @@ export interface ExplainResult
 /** The share of the parts' sizes beyond which a residual is warned of. */
 const NOTABLE_RESIDUAL = 0.01;
 
-/** By currency, each with its own trades. */
+/** A close's run for each currency, each with only its own trades. */
 function runsIn(close: Close, warn: (warning: string) => void): Map<string | undefined, CurrencyRun<Close>> {
   const runs = runsOf(close).map(({ currency, fx, options }) => {
     const portfolio = currency ? tradesIn(currency, close, warn) : close.portfolio;

@@ -1,6 +1,6 @@
 import { isFloater, isWithdrawn, legKind, passesRatesOn, type Trade } from "../../contracts/trade.js";
 import { assumptionsHash, assumptionsOf, termsHash, type BookIndex } from "./match.js";
-import type { Rolled } from "./roll.js";
+import type { RolledTrade } from "./roll.js";
 import { LabelList, NumberList } from "../../math/number-list.js";
 
 /** What became of the earlier book's trades, by their place in it. */
@@ -27,7 +27,7 @@ export class Fates {
     private readonly moved: { readonly date: boolean; readonly curve: boolean },
   ) {}
 
-  note(trade: Trade, roll: Rolled): void {
+  note(trade: Trade, roll: RolledTrade): void {
     const { later, moved } = this;
     const [place, at] = [this.groups.length, later.placeOf(trade.id)];
     this.groups.push(trade.group);
@@ -82,8 +82,16 @@ export class Fates {
 /** A balance that has been rolled may differ from the ledger's by so much, in money or as a share. */
 const ROUNDING = { money: 1, share: 1e-5 };
 
-/** Whether a later balance can have come of repayments, and its ratio to the expected one as far as prepayment goes. */
-function runOffOf(trade: Trade, roll: Rolled, actual: number, isLater: boolean): { kept: number; isRunOff: boolean } {
+/**
+ * `isRunOff` says whether repayments alone can explain the `actual` later balance. `kept` is that balance over the
+ * expected one, leaving out any change that they cannot explain.
+ */
+function runOffOf(
+  trade: Trade,
+  roll: RolledTrade,
+  actual: number,
+  isLater: boolean,
+): { kept: number; isRunOff: boolean } {
   const expected = roll.trade?.notional ?? 0;
   const rounding =
     isLater && roll.scheduled !== trade.notional ? ROUNDING.share + ROUNDING.money / Math.abs(roll.scheduled) : 0;

@@ -6,7 +6,7 @@ import type { Curve, CurveQuote, MarketData } from "../../market/types.js";
 import { sumOf } from "../../math/sums.js";
 import type { Close } from "./options.js";
 
-/** Where a quote came from is no part of it. */
+/** Whether two pieces of a market or of settings are equal, whatever file and row they came from. */
 export const isSame = (a: unknown, b: unknown): boolean => textOf(a) === textOf(b);
 const textOf = (data: unknown): string =>
   JSON.stringify(data, (key, value: unknown) => (key === "source" ? undefined : value));
@@ -35,7 +35,10 @@ const quotesOf = ({ curve, discountCurve = [] }: MarketData): [bucket: string, q
   ...discountCurve.map((quote): [string, CurveQuote] => [`discount ${quote.tenor}`, quote]),
 ];
 
-/** The earlier quotes on the later day. A curve whose quotes have dates keeps its zero rates by tenor. */
+/**
+ * `market` is the earlier quotes on the later day. A curve whose quotes have dates cannot be carried, so it keeps its
+ * zero rates by tenor instead. `quotedAlike` is the later market in the same quotes, to take the moves from.
+ */
 export function carried(from: MarketData, to: MarketData): { market: MarketData; quotedAlike: MarketData } {
   const isKept = from.date === to.date || quotesOf(from).every(([, quote]) => isByTenor(quote));
   return {

@@ -20,7 +20,7 @@ const ASSUMED = [
   ...(["passThrough", "passThroughDown", "passThroughLag", "meanReversion"] as const),
 ];
 
-/** These have no bearing on a value, or are compared one by one. */
+/** The fields that are in neither hash. They have no bearing on a value, or else `Fates` compares them one by one. */
 const APART: readonly Field[] = [
   ...(["id", "group", "currency", "price", "nettingSet", "depositCategory"] as const),
   ...(["notional", "rate", "currentFixing", "age", "paid"] as const),

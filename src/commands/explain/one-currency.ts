@@ -50,7 +50,7 @@ const SETTINGS = [
   "poolToleranceBp",
 ];
 const VOLATILITIES = ["sigma", "sigma2"];
-const some = (close: Close, keys: readonly string[]): Partial<Close> =>
+const picked = (close: Close, keys: readonly string[]): Partial<Close> =>
   Object.fromEntries(keys.map((key) => [key, close[key as keyof Close]]));
 
 /** `shared` go to every valuation. */
@@ -61,7 +61,7 @@ export async function explainOneCurrency(
   platform: Platform,
 ): Promise<CurrencyExplained> {
   const streams: BookStream[] = [];
-  /** It is gone through once, and then comes from a spool. */
+  /** The same trades, read once and from then on taken from a spool. */
   function kept(portfolio: TradeStream, close: Close): TradeStream {
     const stream = new BookStream({ ...close, portfolio }, platform);
     streams.push(stream);
@@ -100,16 +100,16 @@ async function stepByStep({ from, to, earlier, later, kept, value }: Books): Pro
   const stages = {
     carry: { ...from, market: held },
     curve: { ...from, market: { ...closing, vols, capVols } },
-    volatility: { ...from, ...some(to, VOLATILITIES), market: closing },
+    volatility: { ...from, ...picked(to, VOLATILITIES), market: closing },
   };
   const moved = {
     date: opening.date !== closing.date,
     curve: !isSame(curvesOf(held), curvesOf(closing)),
     volatility: !isSame(
-      [vols, capVols, some(from, VOLATILITIES)],
-      [closing.vols, closing.capVols, some(to, VOLATILITIES)],
+      [vols, capVols, picked(from, VOLATILITIES)],
+      [closing.vols, closing.capVols, picked(to, VOLATILITIES)],
     ),
-    settings: !isSame(some(stages.volatility, SETTINGS), some(to, SETTINGS)),
+    settings: !isSame(picked(stages.volatility, SETTINGS), picked(to, SETTINGS)),
   };
 
   const index = await BookIndex.of(later);

@@ -21,7 +21,10 @@ export class Account {
   end = 0;
   readonly parts = Object.fromEntries(PARTS.map((name) => [name, 0])) as Parts;
 
-  /** Adds one in another currency, whose price moves from `before` to `after` last of all. */
+  /**
+   * Adds another account. If it is in another currency, the exchange rate moves from `before` to `after` as the last
+   * step.
+   */
   add({ start, end, parts }: Explained, before = 1, after = before): void {
     this.start += before * start;
     this.end += after * end;

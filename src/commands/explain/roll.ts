@@ -17,7 +17,7 @@ import { dot, sumOf } from "../../math/sums.js";
 import { cprAt } from "../../prepayment/rules.js";
 import { alongForwardRates } from "../../contracts/formula/forwards.js";
 
-export interface Rolled {
+export interface RolledTrade {
   /** Undefined for one of which nothing is left. */
   readonly trade?: Trade;
   /** What its holder was paid. */
@@ -31,7 +31,7 @@ export interface Rolled {
   readonly undated?: boolean;
 }
 
-/** One contract's share of that, per unit. */
+/** What one of a trade's contracts has paid and has left on the later day, per unit of notional. */
 interface Step extends Pick<Trade, "currentFixing"> {
   readonly cash: number;
   readonly left: number;
@@ -84,7 +84,10 @@ function countBy(times: readonly number[], elapsed: number, from = 0): number {
   return count;
 }
 
-/** Its first periods and one more, with borrowers who keep to the speeds that today's rates give them. */
+/**
+ * The first `count` periods of `fixed` and one more, with borrowers who keep to the speeds that today's rates give
+ * them.
+ */
 function atTodaysSpeeds(
   contract: Contract,
   fixed: Contract,
@@ -117,7 +120,7 @@ function atTodaysSpeeds(
   };
 }
 
-/** A default's recovery counts as cash at once, since the loan leaves the book then. */
+/** Rolls a bond or a loan forward. A default's recovery counts as cash at once, since the loan leaves the book then. */
 function debtStep(contract: Contract, elapsed: number, perYear: number, market: Market): Step {
   const { periods, adjustment, movers } = contract;
   const count = countBy(periods.bounds, elapsed, 1);
@@ -191,13 +194,13 @@ function couponsBy(
 }
 
 /** `elapsed` is the years to the later day, on the earlier day's `timeline` and `market`. */
-export function rolled(trade: Trade, elapsed: number, timeline: Timeline, market: Market): Rolled {
+export function rolled(trade: Trade, elapsed: number, timeline: Timeline, market: Market): RolledTrade {
   const { notional, age } = trade;
   if (elapsed === 0 || hasDefaulted(trade)) return { trade, cash: 0, scheduled: notional };
-  // Its core runs off from whichever day it is.
+  // A sight deposit only earns its interest: its core runs off from the day of each close, so it does not age.
   if (trade.type === "sight-deposit")
     return { trade, cash: (notional * trade.rate * elapsed) / timeline.quoted.year, scheduled: notional };
-  // A term deposit's withdrawal is likewise always still to come.
+  // A term deposit's early withdrawal is modelled as still to come on every day, so none of it happens on the way.
   const contracts = contractsOf(trade.withdrawal ? { ...trade, withdrawal: 0 } : trade, timeline).filter(
     ({ rates }) => rates.length > 0,
   );

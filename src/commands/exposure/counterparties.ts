@@ -65,7 +65,7 @@ function membersOf(options: Options, market: Market, spec: ModelSpec): Members[]
   });
 }
 
-/** Without a `step`, on its default dates. */
+/** A netting set with its profile's dates: `step` apart, or without a step as close as its CVA needs. */
 function dated(set: Members, step: string | undefined, { ownHazard = 0 }: Options, timeline: Timeline): Counterparty {
   const { positions, life, terms } = set;
   const { marginPeriod } = terms;

@@ -16,7 +16,10 @@ const BP = 1e-4;
 /** The buckets of a set that has one rate of default. */
 const USUAL_TENORS = ["1Y", "2Y", "3Y", "5Y", "7Y", "10Y", "20Y", "30Y"];
 
-/** The exposure does not turn on the spreads, so only the weights on its dates move. */
+/**
+ * The CVA's slope in the credit spreads. The exposure does not depend on them, so only the weights on its dates are
+ * bumped.
+ */
 function creditOf(
   terms: NettingSetTerms,
   times: readonly number[],

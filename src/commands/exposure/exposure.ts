@@ -28,7 +28,7 @@ import { counterpartiesOf, tradeDates, WHOLE_BOOK, type Counterparty } from "./c
 import { CvaRisk } from "./cva-risk.js";
 import { EXPOSURE_OPTIONS, type ExposureOptions } from "./options.js";
 import { effectiveEpe, type NettingSetExposure } from "./results.js";
-import { runSets, type SetResults } from "./run-sets.js";
+import { gatherSets, type SetResults } from "./run-sets.js";
 
 export interface ExposureResult extends Timed {
   readonly model: ModelName;
@@ -46,7 +46,10 @@ export interface ExposureResult extends Timed {
 
 type Options = Checked<typeof EXPOSURE_OPTIONS>;
 
-/** Most moves touch no set, or take fewer paths. About so many cost as much as a profile. */
+/**
+ * For the estimate of a run's size: about this many moves cost as much as one profile, since most touch no set or take
+ * fewer paths.
+ */
 const MOVES_PER_PROFILE = 4;
 
 /** A trade whose two values lie further apart than this share of its notional is warned of. */
@@ -177,7 +180,7 @@ async function exposureOn(options: Options, platform: Platform, cluster?: Cluste
   const checkpoint = folder === undefined ? undefined : await platform.checkpoint!(folder, job, onNotice);
   checkpoint?.note(portfolio);
   const run = await withTasks(options, { workload, checkpoint, cluster }, platform, async (runner, placed) => ({
-    results: await runSets(runner, job, sets, risk.wanted),
+    results: await gatherSets(runner, job, sets, risk.wanted),
     backend: placed.backend,
     warnings: placed.warnings ?? [],
   }));

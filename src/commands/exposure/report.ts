@@ -17,7 +17,7 @@ import type { ExposureResult } from "./exposure.js";
 import type { NettingSetExposure } from "./results.js";
 import { peakOf, profileTable, riskTable, scenarioTable, setTable, tradeTable } from "./tables.js";
 
-/** Those that get a section, and those that get a bar. */
+/** The most netting sets that get a section, and the most trades in each that get a bar. */
 const MOST = { sets: 12, trades: 15 };
 
 function setSection(set: NettingSetExposure, quantile: number, alone: boolean, reported: string): Content {

@@ -15,16 +15,16 @@ import type { Counterparty } from "./counterparties.js";
 
 /** The trade dates in a task, unless one set has more. Sets in one task share their dispatches, which a GPU needs. */
 const TASK_DATES = { cpu: 2 ** 13, gpu: 2 ** 18 };
-/** A task fits its sets before it moves them, so it takes this many moves. */
+/** The most moves in a task. Each task fits its sets' models first, and that cost is shared among its moves. */
 const TASK_MOVES = 24;
 
 export interface SetResults {
   readonly profile: Profile;
-  /** By each move that could touch it. */
+  /** The set's CVA under each move that can change it. */
   readonly cvas: Map<number, Estimate>;
 }
 
-export async function runSets(
+export async function gatherSets(
   runner: Runner,
   job: ExposureJob,
   sets: readonly Counterparty[],

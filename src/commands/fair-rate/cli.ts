@@ -3,7 +3,7 @@ import type { Args } from "../../flags/args.js";
 import type { Command, Output } from "../../flags/command.js";
 import { PRICING_HEADINGS } from "../../flags/flags.js";
 import { marketOf } from "../../flags/inputs.js";
-import { MODEL_REFERENCE, ruleInModelFile, takenBy, type FittedRule } from "../../io/readers/model-file.js";
+import { MODEL_REFERENCE, ruleInModelFile, takenBy, type FittedTerms } from "../../io/readers/model-file.js";
 import { recordTable } from "../../io/writers/table.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { NODE } from "../../node/platform.js";
@@ -14,7 +14,7 @@ import { FAIR_RATE_OPTIONS, LATTICE_LOAN_OPTIONS, LOAN_OPTIONS } from "./options
 import { resetTable, sheetTable } from "./tables.js";
 
 /** What the loan takes from the model file that `--prepayment` names, if it names one. */
-function fittedBehaviour(loan: FittedRule): FittedRule {
+function fittedBehaviour(loan: FittedTerms): FittedTerms {
   if (loan.prepayment === undefined || !MODEL_REFERENCE.test(loan.prepayment)) return {};
   const model = ruleInModelFile(loan.prepayment, "portfolio");
   if ("problem" in model) throw new InputError(`--prepayment: ${model.problem}`);

@@ -71,7 +71,7 @@ const SEE_FIT =
 const inFlags = (message: string): string =>
   message.replace(/\b(\w+_\w+|(?<=set )prepayment)\b/g, (column) => `--${column.replaceAll("_", "-")}`);
 
-/** A number that is not there stays undefined, for the trade's check to refuse. */
+/** Parses steps such as `3Y:5|6Y:6`, in percent. A missing number stays undefined, for the trade's check to refuse. */
 function stepsIn<Key extends string>(
   given: string | readonly TimedStep<Key>[] | undefined,
   key: Key,
@@ -119,7 +119,10 @@ class SheetLoan {
     return 1 - this.commission + (this.earned === 0 ? 0 : this.earned * this.annuity(rate));
   }
 
-  /** An adjustable loan's is only that along today's forward rates. */
+  /**
+   * The fair rate without prepayment. For an adjustable loan it is only a first guess, taken along today's forward
+   * rates.
+   */
   nonCallableRate(): number {
     const excess = (rate: number): number => {
       const { flows, contract } = this.withoutPrepayment().linearAt(rate);
@@ -128,7 +131,7 @@ class SheetLoan {
     return parRate((rate) => 1 + excess(rate), 1, FIRST_GUESS);
   }
 
-  /** Of its fixed period. */
+  /** The fair rate of the fixed period with no spread, commission, defaults or prepayment. */
   swapRate(): number {
     const fixed = isAdjustable(this.trade) ? { fixedPeriod: this.trade.fixedPeriod, floatSpread: undefined } : {};
     const plain = {
@@ -160,7 +163,7 @@ interface Solution {
   readonly placed?: PlacedRunner;
 }
 
-/** The values that a search for a rate takes. */
+/** How many valuations a search for a rate usually takes, for the estimate of the run's size. */
 const USUAL_TRIALS = 4;
 
 async function solveByIteration(asked: SheetLoan[], job: Job, options: Options, platform: Platform): Promise<Solution> {

@@ -4,7 +4,7 @@ import { barChart } from "../../present/charts/bar-chart.js";
 import { lineChart } from "../../present/charts/line-chart.js";
 import { grid, groupedBy, headlines, htmlTable, section, withError, type Body } from "../../present/page/blocks.js";
 import type { Content } from "../../present/page/markup.js";
-import { spread } from "../../present/table.js";
+import { evenSample } from "../../present/table.js";
 import type { FairRateCell, FairRateResult } from "./fair-rate.js";
 import { resetTable, sheetTable } from "./tables.js";
 
@@ -47,7 +47,7 @@ function sheetCharts(sheet: readonly FairRateCell[]): Content {
       title,
       x: { label: byTerm ? "Term (years)" : "Credit spread (bp)" },
       y: { label, span: 1 / unitBp },
-      series: spread(lines, 6).map(([name, cells]) => ({
+      series: evenSample(lines, 6).map(([name, cells]) => ({
         name,
         style: "dotted line",
         points: cells
@@ -76,7 +76,7 @@ const boundaryChart = (sheet: readonly FairRateCell[]): Content =>
     note: "A fully callable loan is prepaid below its line.",
     x: { label: "Time (years)" },
     y: { label: "Short rate (%)", span: 0.2 },
-    series: spread(sheet, 6).map((cell) => ({
+    series: evenSample(sheet, 6).map((cell) => ({
       name: loanName(cell),
       style: (cell.boundary?.length ?? 0) > 40 ? "line" : "dotted line",
       points: (cell.boundary ?? []).map(({ time, shortRate }) => ({ x: time, y: 100 * shortRate })),

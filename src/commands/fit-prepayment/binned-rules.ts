@@ -55,7 +55,10 @@ function fitRule(kind: RuleCurve["kind"], points: readonly RatePoint[], trials: 
   };
 }
 
-/** `warnings` may say why there are too few points. It gives them back, with its own. */
+/**
+ * Fits the three rules. `warnings` come back with any of its own added, and are quoted in a refusal, since they may say
+ * why there are too few points.
+ */
 export function binnedRules(
   points: readonly RatePoint[],
   trials: readonly Trial[],

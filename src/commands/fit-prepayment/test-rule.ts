@@ -8,7 +8,7 @@ import type { CheckedFitOptions } from "./options.js";
 import { readRecords } from "./read-records.js";
 import type { RuleTestResult } from "./result.js";
 
-/** A term of the rule is never dropped for want of a column. */
+/** Refuses records that lack a column that the rule needs, so that no term of it is dropped silently. */
 function expectTermsMet({ rule, moving }: Borrowers, { counts, burnoutProblem }: RecordWalk): void {
   if (rule.seasoningYears && counts.withoutAge === counts.records)
     throw new InputError("--rule: its seasoning needs records with age_months");

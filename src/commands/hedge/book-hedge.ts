@@ -20,7 +20,7 @@ import { checked, type Checked } from "../../options/declare.js";
 import { irrbbScenarios } from "../../risk/scenarios.js";
 import { leastCost, smallestRisk } from "../../risk/lots.js";
 import { limitsOf, risksIn, sharesRemoved, weighed, type Risk } from "./book-risks.js";
-import { HEDGE_OPTIONS, type BookHedgeOptions, type Instrument } from "./options.js";
+import { HEDGE_OPTIONS, type BookHedgeOptions, type HedgeInstrument } from "./options.js";
 import { renamed } from "./renamed.js";
 
 interface BeforeAndAfter {
@@ -51,10 +51,13 @@ export interface BookHedgeResult extends BeforeAndAfter, RunFigures {
 
 type Options = Checked<typeof HEDGE_OPTIONS>;
 
-/** The choice among them takes a time that grows as the fourth power. */
+/** The most instruments. The time to choose among them grows as the fourth power of their number. */
 const MOST_INSTRUMENTS = 100;
 
-/** One lot of each, in a group of its own. */
+/**
+ * One lot of each instrument, struck at the money if it has no rate. Each is a group of its own, so that a valuation
+ * gives its risks apart.
+ */
 function lotsOf(given: BookHedgeOptions): Trade[] {
   const { using } = given;
   if (!Array.isArray(using) || using.length === 0 || using.length > MOST_INSTRUMENTS)
@@ -62,7 +65,7 @@ function lotsOf(given: BookHedgeOptions): Trade[] {
   const markets = new Map(
     runsOf(given).map(({ currency, options }) => [currency, checked(PRICING_OPTIONS, options).market]),
   );
-  return using.map((instrument: Instrument, j) => {
+  return using.map((instrument: HedgeInstrument, j) => {
     const data = markets.get(given.markets && currencyOf(instrument as Trade, given))!;
     const trade = { ...instrument, rate: instrument?.rate ?? 0, group: String(j), price: undefined };
     expectTrades([trade], data);

@@ -10,7 +10,10 @@ import { staticHedge, type HedgeResult } from "./static-hedge.js";
 
 export type { BookHedgeResult, HedgeResult };
 
-/** A config that several commands share may give these. */
+/**
+ * Options that only `--using` reads. A config that several commands share may give them, so they get a warning and are
+ * not refused.
+ */
 const IDLE = [
   "rules",
   "shockSizes",

@@ -28,12 +28,12 @@ export const HEDGE_TERMS = {
 };
 
 /** A trade whose notional is its lot. With no rate, it is struck at the money. */
-export type Instrument = Omit<Trade, "rate"> & { readonly rate?: number };
+export type HedgeInstrument = Omit<Trade, "rate"> & { readonly rate?: number };
 
 const LIMIT = { from: 0, to: 1e18 };
 
 export const USING_TERMS = {
-  using: file<readonly Instrument[]>()({
+  using: file<readonly HedgeInstrument[]>()({
     help: "Hedge the whole book with these trades, each of whose notionals is a lot",
   }),
   target: word(["greeks", "shocks"], {
@@ -64,4 +64,4 @@ export const HEDGE_OPTIONS = {
 };
 
 export type HedgeOptions = Given<typeof STATIC_HEDGE_OPTIONS>;
-export type BookHedgeOptions = Given<typeof HEDGE_OPTIONS> & { readonly using: readonly Instrument[] };
+export type BookHedgeOptions = Given<typeof HEDGE_OPTIONS> & { readonly using: readonly HedgeInstrument[] };

@@ -49,7 +49,7 @@ export interface HedgeResult extends HedgeQuality, Timed {
 
 type Value = (portfolio: readonly Trade[], greeks: readonly GreekWord[]) => Promise<RevalueResult>;
 
-/** Each takes a simulation and a set of swaptions of its own. */
+/** The most loans, since each takes a simulation and a set of swaptions of its own. */
 const MOST_LOANS = 200;
 /** A notional below this share of the loan's is rounding. */
 const NEGLIGIBLE = 1e-6;
@@ -70,7 +70,10 @@ function merged(trades: readonly Trade[]): Trade[] {
 /** The notional on which the holder receives the fixed rate. */
 const scaleOf = (trade: Trade): number => signOf(trade) * trade.notional;
 
-/** In pairs: the loan and its swap, and then each swaption and its share of the swap. */
+/**
+ * The trades whose gammas the hedge is matched by, in pairs that are added up: the loan with its swap, and then each
+ * swaption with a swap on its chance of exercise.
+ */
 function gammaTrades({ loan, candidates }: HedgePaths, fit: Replication): Trade[] {
   const offers = candidates.flatMap(({ trade }, j): Trade[] => [
     trade,

@@ -22,7 +22,7 @@ export const instrumentTable = ({ instruments, values }: HedgeResult | BookHedge
 export const riskTable = ({ before, after }: Pick<HedgeResult, "before" | "after">): Table =>
   tableOf([before, after], [["book", (figures) => (figures === before ? "unhedged" : "hedged")], ...FIGURES]);
 
-/** Each bucket that either has, and each shock. */
+/** Each bucket of delta and vega, and each shock, before and after the hedge. */
 export function ladderTable({ before, after, currency }: Pick<HedgeResult, "before" | "after" | "currency">): Table {
   const risksOf = ({ delta, vega, changes = {} }: typeof before): [string, number][] => [
     ...Object.entries(delta?.buckets ?? {}).map(([name, size]): [string, number] => [`delta ${name}`, size]),

@@ -41,7 +41,7 @@ export interface IncomeResult extends Income, RunFigures {
 
 type Options = Checked<typeof INCOME_OPTIONS>;
 
-/** The last is cut short at the horizon. */
+/** The buckets up to the horizon, at which the last one is cut short. */
 function bucketsTo({ by, horizon }: Options, timeline: Timeline): Bucket[] {
   const last = horizonIn(timeline, horizon);
   const name = timeline.hasDate ? formatDate(timeline.dateOf(horizon, { kind: "bond" })) : horizon;

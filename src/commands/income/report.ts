@@ -11,7 +11,7 @@ import {
   withError,
   type Body,
 } from "../../present/page/blocks.js";
-import { spread } from "../../present/table.js";
+import { evenSample } from "../../present/table.js";
 import { namedGroups } from "../../present/tables.js";
 import type { IncomeBucket, IncomeResult } from "./income.js";
 import { atRiskText, bucketTable, groupTable, sheetText } from "./tables.js";
@@ -26,7 +26,7 @@ export function body(result: IncomeResult): Body {
   const { buckets, groups = [], scenarios = [], earningsAtRisk: risk, currency = "currency" } = result;
   const x = {
     label: "Up to",
-    ticks: spread(
+    ticks: evenSample(
       buckets.map(({ name }, k) => [k, name] as const),
       6,
     ),
@@ -61,7 +61,7 @@ export function body(result: IncomeResult): Body {
             series: [
               {
                 name: "Today's market",
-                // It leaves room for the outer dates.
+                // A line has no width of its own. This pads the axis, so that the first and last dates' labels fit.
                 width: 0.8,
                 style: "dotted line",
                 look: scenarios.length > 0 ? "reference" : 0,

@@ -31,6 +31,9 @@ const FIRST_FIELDS = [
   "maturity",
   "spread",
   "mortgageSpread",
+  "frequency",
+  "amortisation",
+  "prepayment",
 ] as const;
 const BOOKS = { "portfolio.csv": EXAMPLE_BOOK, "bank.csv": EXAMPLE_BANK };
 

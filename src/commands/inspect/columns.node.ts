@@ -1,11 +1,11 @@
 /** What each column of a table is read as. */
-import { documentedName, isFilled, type Column } from "../../io/table/columns.js";
-import type { Table } from "../../io/table/table.js";
+import { documentedName, isFilled, type InputColumn } from "../../io/table/columns.js";
+import type { InputTable } from "../../io/table/table.js";
 
 export interface InspectedColumn {
   /** As the file spells it, or else where it comes from. */
   readonly header: string;
-  /** A few of them, each once. */
+  /** A few of its values, each once. */
   readonly values: readonly string[];
   /** A `proposed` one is read only under the flags that `config` adds. */
   readonly status: "read" | "proposed" | "chooses rows" | "look-up key" | "set aside" | "unread";
@@ -17,10 +17,10 @@ const SHOWN = { values: 3, characters: 40 };
 
 /** `proposed` are the headers that no flag of the user's maps. */
 export function columnsOf(
-  { header, columns, sample }: Table<string>,
+  { header, columns, sample }: InputTable<string>,
   proposed: readonly string[] = [],
 ): InspectedColumn[] {
-  const ours = Object.values(columns) as Column[];
+  const ours = Object.values(columns) as InputColumn[];
   function valuesAt(index: number): string[] {
     const values = new Set(sample.map(({ cells }) => cells[index] ?? "").filter(isFilled));
     return [...values]

@@ -2,8 +2,8 @@
 import { speller } from "../../io/readers/lookup.js";
 import type { PortfolioKey } from "../../io/readers/portfolio-steps.js";
 import { PORTFOLIO } from "../../io/readers/portfolio.js";
-import { documentedName, isFilled, type Column } from "../../io/table/columns.js";
-import type { Table } from "../../io/table/table.js";
+import { documentedName, isFilled, type InputColumn } from "../../io/table/columns.js";
+import type { InputTable } from "../../io/table/table.js";
 import { wordsOf } from "../../io/table/titles.js";
 import { plainText } from "../../io/table/where.js";
 
@@ -42,12 +42,12 @@ const MOST_WORDS = 1000;
 
 interface Source {
   readonly key: PortfolioKey;
-  readonly column: Pick<Column, "index" | "title">;
-  /** By their plain texts. */
+  readonly column: Pick<InputColumn, "index" | "title">;
+  /** Each word in the column as it was first spelt, by its `plainText`. */
   readonly words: Map<string, string>;
 }
 
-function sourcesIn({ columns, header, sample }: Table<PortfolioKey>): Source[] {
+function sourcesIn({ columns, header, sample }: InputTable<PortfolioKey>): Source[] {
   const isWorded = (index: number): boolean => sample.some(({ cells }) => /\p{L}/u.test(String(cells[index] ?? "")));
   const named = header.unknown.filter(({ title }) => PRODUCT.test(wordsOf(title)));
   const product = named.find(({ title }) => /produ/i.test(title)) ?? named.find(({ index }) => isWorded(index));
@@ -58,7 +58,7 @@ function sourcesIn({ columns, header, sample }: Table<PortfolioKey>): Source[] {
   });
 }
 
-export async function draftLookups(table: Table<PortfolioKey>): Promise<LookupDraft[]> {
+export async function draftLookups(table: InputTable<PortfolioKey>): Promise<LookupDraft[]> {
   const { sheet, header, columns, preparer } = table;
   const sources = sourcesIn(table);
   for await (const all of sources.length > 0 ? sheet.rows() : []) {

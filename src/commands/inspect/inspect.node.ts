@@ -11,16 +11,16 @@ import { columnFlag, remediesFor, type Remedy } from "../../io/table/advice.js";
 import { rawCell } from "../../io/table/columns.js";
 import { isTimeText } from "../../io/table/date-text.js";
 import { numberIn } from "../../io/table/number-text.js";
-import { openTable, type Table } from "../../io/table/table.js";
+import { openTable, type InputTable } from "../../io/table/table.js";
 import { parseDate } from "../../market/dates/dates.js";
 import { checked, flagOf } from "../../options/declare.js";
 import { CONFIG_FORMAT } from "../../version.js";
 import { columnsOf, type InspectedColumn } from "./columns.node.js";
 import { draftLookups, type LookupDraft } from "./drafts.node.js";
 import { INSPECT_OPTIONS, type InspectOptions } from "./options.node.js";
-import { Ledger, type LedgerTotals } from "./totals.js";
+import { LedgerTally, type LedgerTotals } from "./totals.js";
 
-type Opener = (file: string, options: ReadOptions) => Promise<Table<string>>;
+type Opener = (file: string, options: ReadOptions) => Promise<InputTable<string>>;
 
 /** What a file that is no portfolio is tried as. */
 const OTHERS = {
@@ -42,7 +42,7 @@ export interface InspectResult extends LedgerTotals {
   readonly types?: readonly (LedgerTotals & { readonly type: string })[];
   /** What would stop a run under the flags that were given. */
   readonly problems: readonly string[];
-  /** Those flags and the ones that the file still needs, as a config file holds them. */
+  /** The flags that were given and those that the file still needs, as a config file holds them. */
   readonly config: Readonly<Record<string, unknown>>;
   readonly lookups: readonly LookupDraft[];
   readonly warnings: readonly string[];
@@ -63,7 +63,7 @@ function configOf(input: string, given: InspectOptions): InspectResult["config"]
   return { version: CONFIG_FORMAT, [input]: given.file, ...Object.fromEntries(flags), column, set };
 }
 
-const findingsOf = ({ problems, file }: Table<string>): Pick<Found, "leftOut" | "problems"> => ({
+const findingsOf = ({ problems, file }: InputTable<string>): Pick<Found, "leftOut" | "problems"> => ({
   leftOut: [...new Set(problems.leftOut.map((problem) => describeProblem({ ...problem, file })))],
   problems: problems.sorted().map(describeProblem),
 });
@@ -96,11 +96,11 @@ async function asAnotherInput(given: InspectOptions): Promise<Found | undefined>
 
 async function totalsOf(reader: PortfolioReader, date: string): Promise<LedgerTotals & Pick<Found, "types">> {
   const today = parseDate(date)!;
-  const [all, byType] = [new Ledger(today), new Map<string, Ledger>()];
+  const [all, byType] = [new LedgerTally(today), new Map<string, LedgerTally>()];
   for await (const trades of reader.tradesAfter(reader.table.header.lastRow, 0)) {
     for (const trade of trades) {
       const type = trade.type ?? "unknown";
-      if (!byType.has(type)) byType.set(type, new Ledger(today));
+      if (!byType.has(type)) byType.set(type, new LedgerTally(today));
       byType.get(type)!.add(trade);
       all.add(trade);
     }
@@ -115,7 +115,7 @@ const withColumns = (given: InspectOptions, remedies: readonly Remedy[]): Inspec
 });
 
 /** Whether its liabilities have their sign already. */
-const hasNegatives = ({ columns: { notional }, sample }: Table<string>): boolean =>
+const hasNegatives = ({ columns: { notional }, sample }: InputTable<string>): boolean =>
   !!notional && sample.some((row) => Number(numberIn(rawCell(row, notional))?.point) < 0);
 
 async function asPortfolio(given: InspectOptions): Promise<Found> {
@@ -158,7 +158,7 @@ async function asPortfolio(given: InspectOptions): Promise<Found> {
     leftOut,
     date: today,
     ...totals,
-    // Each row lacks what the header lacks.
+    // A missing column would be reported again in every row, so only the header's problems are listed.
     problems:
       header.missing.length > 0
         ? findingsOf(first).problems
@@ -174,7 +174,9 @@ async function asPortfolio(given: InspectOptions): Promise<Found> {
   };
 }
 
-/** An agency's monthly file is refused as a portfolio. */
+/**
+ * Reads the file as a portfolio. An agency's monthly file is refused as that, and is then tried as the other inputs.
+ */
 const asAnyInput = (given: InspectOptions): Promise<Found> =>
   asPortfolio(given).catch(async (error) => {
     const other = error instanceof InputError && given.layout ? await asAnotherInput(given) : undefined;

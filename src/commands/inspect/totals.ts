@@ -29,7 +29,7 @@ class WeightedMean {
 }
 
 /** It takes whatever could be read of each row. */
-export class Ledger {
+export class LedgerTally {
   private count = 0;
   private balance: number | undefined;
   private readonly rate = new WeightedMean();

@@ -11,7 +11,7 @@ import { poolText } from "../../present/tables.js";
 import { modelAndEngine, paragraphs } from "../../present/terminal.js";
 import { irrbb, type IrrbbResult } from "./irrbb.js";
 import { IRRBB_OPTIONS, TEST_OPTIONS } from "./options.js";
-import { appliedText, changeTable, gapTable, partsOf, splitTables, testTable } from "./tables.js";
+import { appliedText, changeTable, gapTable, breakdownsOf, splitTables, testTable } from "./tables.js";
 
 function irrbbText(result: IrrbbResult): string {
   const { income, tier1, pool } = result;
@@ -21,7 +21,7 @@ function irrbbText(result: IrrbbResult): string {
     changeTable("economic value", result.scenarios, tier1),
     `Net interest income over ${income.horizon}, on a constant balance sheet: ${plusMinus(income.value, income.standardError, 0)}`,
     changeTable("income", income.scenarios, tier1),
-    ...partsOf(result).flatMap(([kind, parts]) => splitTables(kind, parts)),
+    ...breakdownsOf(result).flatMap(([kind, parts]) => splitTables(kind, parts)),
     gapTable(result),
     appliedText(result),
     pool && poolText(pool),

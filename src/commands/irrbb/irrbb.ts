@@ -30,7 +30,7 @@ export interface GapBucket extends Bucket, Readonly<Record<Side, number>>, WithE
 
 export interface OutlierTest {
   readonly name: (typeof TESTS)[number];
-  /** The worst, and what it loses, or 0 if none does. */
+  /** The worst scenario, and what it loses. The loss is 0 if none loses. */
   readonly scenario: string;
   readonly loss: number;
   readonly standardError: number;
@@ -58,7 +58,7 @@ export interface IrrbbFigures extends Shocked {
 
 export interface IrrbbResult extends IrrbbFigures, RunFigures {
   readonly rules: keyof typeof RULES;
-  /** Under `markets`, those of the reporting currency or else the first. */
+  /** The shocks' sizes. Under `markets` they are the reporting currency's, or else the first market's. */
   readonly sizesBp: ShockSizes;
   readonly applied: { readonly floor: boolean; readonly multipliers: boolean; readonly volStress: boolean };
   /** Whether the economic value has the commercial margins in it. */
@@ -145,7 +145,10 @@ function outlierTest(
   return { name, scenario, loss, standardError, share: loss / tier1, limit, headroom, outlier: headroom < 0 };
 }
 
-/** A shared config may name the six as its scenarios, and one of the bank's own may bear the name of one. */
+/**
+ * The bank's own scenarios. "irrbb" from a shared config adds none, and one that has a supervisory shock's name gets
+ * "own" before it.
+ */
 function ownScenarios({ scenarios = [] }: IrrbbOptions): readonly Scenario[] {
   const own = scenarios === "irrbb" ? [] : scenarios;
   const isTaken = (scenario: Scenario): boolean => SHOCK_NAMES.some((name) => name === scenario.name);

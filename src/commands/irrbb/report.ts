@@ -18,9 +18,9 @@ import {
   type Headline,
 } from "../../present/page/blocks.js";
 import type { Content } from "../../present/page/markup.js";
-import { spread } from "../../present/table.js";
+import { evenSample } from "../../present/table.js";
 import type { IrrbbResult } from "./irrbb.js";
-import { appliedText, changeTable, gapSplitTable, gapTable, partsOf, splitTables, testTable } from "./tables.js";
+import { appliedText, changeTable, gapSplitTable, gapTable, breakdownsOf, splitTables, testTable } from "./tables.js";
 
 const MOST = { bars: 20, gaps: 8 };
 
@@ -45,7 +45,7 @@ export function body(result: IrrbbResult): Body {
   const failed = outlierTests.filter(({ outlier }) => outlier).map(({ name }) => name);
   const x = {
     label: "Reprices by",
-    ticks: spread(
+    ticks: evenSample(
       gap.map(({ name }, k) => [k, name] as const),
       10,
     ),
@@ -82,7 +82,7 @@ export function body(result: IrrbbResult): Body {
           "Income is taken on a constant balance sheet: what runs off is replaced by its like, at the shocked forward rates.",
         ),
       ),
-      ...partsOf(result).map(([kind, parts]) => {
+      ...breakdownsOf(result).map(([kind, parts]) => {
         const changed = parts.map((part) => ({
           ...part.scenarios.find(({ name }) => name === worstShock)!,
           name: part.name,

@@ -42,7 +42,7 @@ export const gapTable = ({ gap }: IrrbbResult): Table =>
 type Part = IrrbbFigures & { readonly name: string };
 
 /** Each group, and each currency in its own money. */
-export const partsOf = ({ groups, currencies }: IrrbbResult): [kind: string, parts: Part[]][] =>
+export const breakdownsOf = ({ groups, currencies }: IrrbbResult): [kind: string, parts: Part[]][] =>
   Object.entries({ group: namedGroups(groups), currency: namedCurrencies(currencies) }).filter(
     ([, parts]) => parts.length > 0,
   );

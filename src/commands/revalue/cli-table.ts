@@ -3,11 +3,11 @@ import type { Trade } from "../../contracts/trade.js";
 import { Spool } from "../../io/writers/spool.js";
 import { csvLines, csvOf } from "../../io/writers/csv.js";
 import type { Text } from "../../io/writers/file.js";
-import { snakeCase, type Cell, type ColumnKind, type ResultTable } from "../../io/writers/table.js";
+import { snakeCase, type ResultCell, type ColumnKind, type ResultTable } from "../../io/writers/table.js";
 import { GREEKS, type GreekName } from "../../risk/greeks.js";
 
-type Column = readonly [title: string, cell: (trade: TradeResult) => Cell];
-type PlainKey = { [Key in keyof TradeResult]-?: TradeResult[Key] extends Cell ? Key : never }[keyof TradeResult];
+type Column = readonly [title: string, cell: (trade: TradeResult) => ResultCell];
+type PlainKey = { [Key in keyof TradeResult]-?: TradeResult[Key] extends ResultCell ? Key : never }[keyof TradeResult];
 
 const plain = (...keys: PlainKey[]): Column[] => keys.map((key) => [snakeCase(key), (trade) => trade[key]]);
 
@@ -39,7 +39,9 @@ export class TradeTable {
     private readonly buckets?: (name: GreekName) => string[],
   ) {}
 
-  /** Makes room for what only some trades have. Call it before the first results. */
+  /**
+   * Is shown the trades as they are read, before any result, so that it has the columns that only some of them need.
+   */
   expect(trades: readonly Trade[], countSoFar: number): void {
     this.expected = Math.max(this.expected, countSoFar);
     this.priced ||= trades.some(({ price }) => price !== undefined);
@@ -69,7 +71,7 @@ export class TradeTable {
       columns: (this.columns ?? this.columnsFor({})).map(([name]) => ({ name, kind: KINDS.get(name) ?? "number" })),
       *rows() {
         for (const line of spool.lines())
-          yield (JSON.parse(line) as (Cell | null)[][]).map((row) => row.map((cell) => cell ?? undefined));
+          yield (JSON.parse(line) as (ResultCell | null)[][]).map((row) => row.map((cell) => cell ?? undefined));
       },
     };
   }

@@ -39,7 +39,7 @@ export const groupTable = (groups: RevalueResult["groups"] = []): Table =>
     ...FIGURES,
   ]);
 
-/** Each in its own money, and then converted. */
+/** Each currency's figures in its own money, and its value in the reporting currency. */
 export const currencyTable = ({ currencies = [], currency }: RevalueResult): Table =>
   tableOf(
     currencies.map((own) => ({ ...own, ...own.total })),

@@ -1,7 +1,7 @@
 import type { SimulateResult } from "./simulate.js";
 import { deviationOf, meanOf, quantileOf } from "../../math/statistics.js";
 import { fixed, percent } from "../../math/figure-text.js";
-import { spread, tableOf, type Table } from "../../present/table.js";
+import { evenSample, tableOf, type Table } from "../../present/table.js";
 
 /** The paths at one date. The error treats them as independent, which overstates it for Sobol points. */
 interface CrossSection {
@@ -17,7 +17,7 @@ const ROWS = 11;
 
 /** At no more than `count` dates. */
 export const crossSections = ({ times, paths }: SimulateResult, count: number): CrossSection[] =>
-  spread([...times.keys()], count).map((i) => {
+  evenSample([...times.keys()], count).map((i) => {
     const sorted = paths.map(({ rates }) => rates[i]).sort((a, b) => a - b);
     const deflators = paths.map((path) => path.deflators[i]);
     const error = paths.length > 1 ? deviationOf(deflators) / Math.sqrt(paths.length) : undefined;

@@ -132,7 +132,7 @@ export function checkTask(data: unknown, job: Job): Task {
     groups === undefined || (Array.isArray(groups) && isIndex(groups[1], GROUPS + 1) && isIndex(groups[0], groups[1])),
     `a run of the ${GROUPS} groups of paths`,
   );
-  // One by one, since a pool's representatives need no ids of their own.
+  // The trades are checked one by one, since a pool's representatives may share an id.
   const problems = trades.flatMap((trade) => checkTrades([trade], market));
   if (problems.length > 0) throw new InputError(problems.slice(0, 3));
   return task;

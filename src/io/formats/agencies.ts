@@ -8,7 +8,7 @@ export interface AgencyFile {
   readonly holds: "originations" | "months" | "both";
   /** The fields that are read, by their positions from 1. */
   readonly fields: Readonly<Partial<Record<AgencyField, number>>>;
-  /** Those that describe a loan, for `--group-by`, `--where` and `--lookup`. */
+  /** The fields that only describe a loan, by position. `--group-by`, `--where` and `--lookup` can name them. */
   readonly labels: Readonly<Record<string, number>>;
   fits(cells: readonly string[]): boolean;
 }
@@ -90,7 +90,7 @@ const FILES: readonly AgencyFile[] = [
     },
     fits: (cells) => cells.length >= 44 && MONTH_FIRST.test(cells[2]),
   },
-  // Until October 2020 Fannie Mae kept these two apart.
+  // Until October 2020 Fannie Mae published originations and monthly performance as the two files below.
   {
     agency: "fannie",
     holds: "originations",
@@ -116,11 +116,11 @@ const FILES: readonly AgencyFile[] = [
   },
 ];
 
-/** By one row's shape. */
+/** The agency's layout that a row has the shape of, if any. */
 export const agencyOf = (cells: readonly Cell[]): AgencyFile | undefined =>
   FILES.find(({ fits }) => fits(cells.map((cell) => String(cell).trim())));
 
-/** As YYYY-MM-01, or else as it is written. */
+/** An agency's month as YYYY-MM-01. Text that is no month comes back unchanged, for the reader to refuse. */
 export function monthDate(text: string): string {
   if (YEAR_FIRST.test(text)) return `${text.slice(0, 4)}-${text.slice(4)}-01`;
   return MONTH_FIRST.test(text) ? `${text.slice(-4)}-${MONTH_FIRST.exec(text)![1].padStart(2, "0")}-01` : text;

@@ -16,7 +16,7 @@ const refuseLongLine = (file: string, row: number): never =>
     row,
   );
 
-/** Takes each piece of text in turn, and then nothing. */
+/** Call it with each piece of text in turn, and then with none, to get the last row. */
 type Parse = (text?: string) => Promise<Row[]>;
 
 async function quotedParser(file: string, separator: string, rowsBefore: number): Promise<Parse> {
@@ -32,7 +32,7 @@ async function quotedParser(file: string, separator: string, rowsBefore: number)
     max_record_size: LIMITS.lineCharacters,
     on_record: (cells: string[]) => void rows.push({ number: ++number, cells }),
   });
-  // Each error also reaches the callback below.
+  // The callback of `write` or `end` reports each error. Without a listener, the stream would throw it too.
   parser.on("error", () => {});
   return async (text) => {
     const error = await new Promise<unknown>((done) =>
@@ -71,7 +71,7 @@ function rowOf(file: string, separator: string, line: string, number: number): R
   return { number, cells: cellsOf(line, separator) };
 }
 
-/** The rows of some lines, so many at a time. */
+/** Splits lines into rows of cells, and yields `size` rows at a time. */
 export function* rowsIn(file: string, separator: string, { text, before }: Lines, size = Infinity): Generator<Row[]> {
   const lines = text.split(text.includes("\r") ? LINE_END : "\n");
   lines.pop();
@@ -86,7 +86,10 @@ function countLineEnds(text: string): number {
   return count;
 }
 
-/** The file a chunk at a time: as lines that are still to be split, or as rows from the first quote on, and for a last line with no end. */
+/**
+ * The file, a chunk at a time. Text without quotes comes as whole lines, which any thread can split. From the first
+ * quote on it comes as rows, and so does a last line that has no line end.
+ */
 export async function* delimitedParts(
   file: string,
   separator: string,
@@ -118,7 +121,10 @@ export async function* delimitedParts(
   else if (rest !== "") yield [rowOf(file, separator, rest.trimEnd(), before + 1)];
 }
 
-/** The file under each separator that its first lines hold, likeliest first. The header tells which is right. */
+/**
+ * One sheet for each separator that the first lines hold, likeliest first. The caller keeps the one whose header it
+ * recognises.
+ */
 export function delimitedSheets(file: string, head: string, options: ReadOptions): Sheet[] {
   const declared = /^"?sep=(.)"?\s*$/im.exec(head.slice(0, 10))?.[1];
   const counts = SEPARATORS.map((separator) => ({ separator, count: head.slice(0, 8192).split(separator).length - 1 }));

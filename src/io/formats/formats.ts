@@ -7,7 +7,7 @@ import type { ReadOptions } from "../read-options.js";
 import type { Sheet } from "./sheet.js";
 import { utf16Of, wholeText } from "./text.js";
 
-/** How files that cannot be read begin. */
+/** The first bytes of the formats that are refused, each with its name for the message. */
 const FOREIGN: readonly (readonly [string, string])[] = [
   ["\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password"],
   ["%PDF", "a PDF"],
@@ -22,7 +22,7 @@ export async function sheetsOf(file: string, options: ReadOptions): Promise<Shee
   const bytes = await firstBytes(file);
   const magic = bytes.toString("latin1", 0, 8);
   if (magic.startsWith("PK\x03\x04")) return (await import("./xlsx.js")).xlsxSheets(file, await allBytes(file));
-  // Its first page or its footer follows, and starts with a control character. A header such as PAR1_ID does not.
+  // In Parquet a control character follows PAR1, which tells it from a CSV whose first title is PAR1_ID.
   if (/^PAR1([^ -~]|$)/.test(magic))
     return (await import("./parquet.js").catch(explainNoRoom)).parquetSheets(file, options);
   for (const [start, what] of FOREIGN) if (magic.startsWith(start)) refuse(what);

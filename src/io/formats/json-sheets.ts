@@ -47,7 +47,10 @@ function valueIn(file: string, text: string): unknown {
   }
 }
 
-/** Of a key that an object gives twice JSON keeps the last, so `warn` is told of the first few. */
+/**
+ * Parses JSON. Where an object gives a key twice only the last value is kept, so `warn` is told of the first few such
+ * keys.
+ */
 export function parseDocument(file: string, text: string, warn: ReadOptions["warn"]): unknown {
   const document = valueIn(file, text);
   for (const [key, line] of [...repeatedKeys(text)].slice(0, REPEATS_TOLD))

@@ -6,7 +6,7 @@ import { HASH_START, hashStep } from "../../math/id-set.js";
 import { MAX_DIGITS, POWERS_OF_TEN } from "../table/plain-number.js";
 
 /** What a column holds. The four numbers come first, and index `LoanBuffer.numbers`. */
-export enum Role {
+export enum ColumnRole {
   Balance,
   Prepaid,
   Rate,
@@ -24,16 +24,19 @@ const QUOTE = 34;
 const MINUS = 45;
 const ZERO = 48;
 const TILDE = 126;
-/** A period is spelt in the 13 characters from `-` to `9`, so 13 of them make an exact key. */
+/**
+ * A period is spelt with the 13 characters from `-` to `9`. Read as a number in base 14, a text of up to 13 of them is
+ * exact in a double, and so serves as its own key.
+ */
 const PERIOD_BASE = 14;
 const MAX_PERIOD_CHARACTERS = 13;
 const PERIOD_SLOTS = 4096;
 const GROUP_SLOTS = 2 ** 14;
 
-export interface MeasureLayout {
+export interface ScanLayout {
   readonly roles: Uint8Array;
   readonly separator: number;
-  /** A byte that no line holds, where the decimal mark is not known. */
+  /** The decimal mark's byte. It is −1, which matches no byte, where the mark is not known. */
   readonly decimalMark: number;
   /** The period that a text means, or undefined. */
   periodOf(text: string): number | undefined;
@@ -60,10 +63,10 @@ export class LoanBuffer {
 export class LoanScanner {
   private readonly periodKeys = new Float64Array(PERIOD_SLOTS);
   private readonly periods = new Int32Array(PERIOD_SLOTS);
-  /** By a hash of the name. */
+  /** The groups that have been seen, each in the slot of its name's hash. */
   private readonly groups = new Array<{ readonly name: Uint8Array; readonly group: number } | undefined>(GROUP_SLOTS);
 
-  constructor(private readonly layout: MeasureLayout) {}
+  constructor(private readonly layout: ScanLayout) {}
 
   /**
    * Adds the plain lines from `from` on to `out`, and returns where the first line that it did not add starts.
@@ -73,7 +76,7 @@ export class LoanScanner {
     const { roles, separator, decimalMark } = this.layout;
     const { loan, period, numbers, capacity } = out;
     // Locals are much quicker in the loop than imports and enum members.
-    const { Age, Loan, Period, Group } = Role;
+    const { Age, Loan, Period, Group } = ColumnRole;
     const [hashStart, hashNext] = [HASH_START, hashStep];
     const last = roles.length - 1;
     let line = from;
@@ -81,7 +84,7 @@ export class LoanScanner {
     lines: for (; line < end && count < capacity; count++) {
       let at = line;
       for (let column = 0; column <= last; column++, at++) {
-        const role: Role = roles[column];
+        const role: ColumnRole = roles[column];
         const quoted = bytes[at] === QUOTE;
         const start = quoted ? ++at : at;
         let byte = bytes[at];
@@ -113,7 +116,7 @@ export class LoanScanner {
             if (at === start) break lines;
             loan[count] = hash;
           } else {
-            // A name that stops at any other byte is not whole.
+            // The scan may have stopped inside the name, at an accented letter or an escaped quote.
             const isWhole = quoted
               ? byte === QUOTE && bytes[at + 1] !== QUOTE
               : byte === separator || byte === LINE_FEED || byte === RETURN;

@@ -55,7 +55,7 @@ function sizeOf({ columns, num_rows }: RowGroup, names: readonly string[]): { va
   return { values, bytes };
 }
 
-/** What is read of a row group is held whole. */
+/** Refuses a row group whose wanted columns are too large to hold in memory at once. */
 function checkGroup(file: string, group: RowGroup, names: readonly string[]): void {
   const { values, bytes } = sizeOf(group, names);
   if (values > LIMITS.rowGroupValues || bytes > LIMITS.unpackedBytes)
@@ -79,13 +79,16 @@ const integerOf = (bytes: Uint8Array): bigint =>
 
 const wholeCell = (value: bigint): Cell => (Number.isSafeInteger(Number(value)) ? Number(value) : String(value));
 
-/** Months, days and milliseconds. */
+/** A Parquet interval as a tenor. It is stored as months, days and milliseconds, and the last are dropped. */
 function intervalText(bytes: Uint8Array): string {
   const [months, days] = [0, 4].map((at) => Buffer.from(bytes).readUInt32LE(at));
   return `${months > 0 ? `${months}M` : ""}${days > 0 || months === 0 ? `${days}D` : ""}`;
 }
 
-/** The library would round a long decimal, which is mostly an id, and refuse an interval. Those are read as they are stored. */
+/**
+ * Our own reader for the two types that `hyparquet` mishandles: it rounds a long decimal, which is mostly an id, and
+ * refuses an interval. Their type is taken off `element`, so that it hands over the stored bytes.
+ */
 function ownReader(element: SchemaElement): ((stored: unknown) => Cell) | undefined {
   const { converted_type: kind, scale = 0, precision = 0, type } = element;
   if (kind !== "INTERVAL" && (kind !== "DECIMAL" || precision <= 15 || type === "BYTE_ARRAY")) return undefined;
@@ -102,7 +105,10 @@ function ownReader(element: SchemaElement): ((stored: unknown) => Cell) | undefi
 const bytesText = (bytes: Uint8Array): string =>
   isUtf8(bytes) ? Buffer.from(bytes).toString().replace(/\0+$/, "") : Buffer.from(bytes).toString("hex");
 
-/** `onTime` is told of an instant that is not midnight in UTC, whose date depends on a zone. */
+/**
+ * Turns a column's values into cells. `onTime` is called for a timestamp that is not midnight in UTC, since its date
+ * then depends on the time zone.
+ */
 function cellMaker(element: SchemaElement, onTime: () => void): (value: unknown) => Cell {
   const read = ownReader(element);
   const { type, logical_type: logical } = element;
@@ -125,7 +131,9 @@ function cellMaker(element: SchemaElement, onTime: () => void): (value: unknown)
   };
 }
 
-/** Inside a list, such as a schedule. */
+/**
+ * For `JSON.stringify` of a nested value, such as a schedule: a big integer becomes a number, and a midnight a date.
+ */
 const plainValue = (_: string, value: unknown): unknown =>
   typeof value === "bigint" ? Number(value) : typeof value === "string" ? value.replace(/T00:00:00\.000Z$/, "") : value;
 
@@ -189,7 +197,7 @@ export async function parquetSheets(file: string, { warn }: ReadOptions): Promis
         ),
       );
       for (let from = 0; from < end;) {
-        // Whoever asks for every column may only want to see the top.
+        // A caller that asks for every column may only be looking for the header, so the top rows are decoded first.
         const to = !only && number < SAMPLE_ROWS ? Math.min(end, from + SAMPLE_ROWS) : end;
         const columns: Cell[][] = [];
         for (const index of wanted) columns.push(await unlessDamaged(() => cellsOf(group, index, from, to)));

@@ -12,7 +12,7 @@ export interface Row {
 /** Whole lines of a text file, each with its end, that hold no quote. Each is a row. */
 export interface Lines {
   readonly text: string;
-  /** How many rows lie above them. */
+  /** How many of the file's rows come before these lines. */
   readonly before: number;
   readonly count: number;
 }
@@ -25,7 +25,7 @@ export interface Sheet {
   readonly separator?: string;
   /** What to add to a count of days, where the workbook does not count them from 1900. */
   readonly laterEpoch?: number;
-  /** What its last whole reading left out, or had to assume. */
+  /** What the last complete pass of `rows` left out or had to assume, as messages for the user. */
   notes?(): readonly string[];
   /**
    * Reads from the top each time it is called. Given some columns' places, it may leave the others empty, and it may

@@ -3,10 +3,10 @@ import { isAscii } from "node:buffer";
 import { byteChunks, refuseFile } from "./bytes.js";
 import type { ReadOptions } from "../read-options.js";
 
-/** Takes each chunk in turn, and then nothing. */
+/** Call it with each chunk in turn, and then with none, to flush a character that is still open. */
 type Decode = (bytes?: Buffer) => string;
 
-/** By its byte-order mark, or by the zero half of each Latin letter. */
+/** Tells UTF-16 by its byte-order mark, or else by the zero byte that it has in each Latin letter. */
 export function utf16Of(head: Buffer): "utf-16le" | "utf-16be" | undefined {
   if (head[0] === 0xff && head[1] === 0xfe) return "utf-16le";
   if (head[0] === 0xfe && head[1] === 0xff) return "utf-16be";
@@ -31,7 +31,10 @@ function mostlyUtf8(bytes: Buffer): boolean {
   return text.startsWith("\ufeff") || text.replace(/[^\u00a0-\ufffc]/g, "").length > invalid;
 }
 
-/** Western text has its accented letters one or two at a time; other scripts come in runs. */
+/**
+ * Guesses a code page. Western text has its accented letters one or two at a time, so only a longer run of high bytes
+ * is worth asking `chardet` about.
+ */
 async function likelyCodePage(bytes: Buffer): Promise<string> {
   const runs = bytes.toString("latin1").match(/[\x80-\xff]+(?:[ -~][\x80-\xff]+)*/g) ?? [];
   if (!runs.some((run) => /[\x80-\xff]{4}/.test(run))) return "windows-1252";

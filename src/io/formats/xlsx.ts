@@ -16,17 +16,17 @@ import { CHUNK_ROWS, inChunks, UNCOMPUTED, type Cell, type Row, type Sheet } fro
 
 type Attributes = Record<string, string | undefined>;
 type Parts = ReadonlyMap<string, Uint8Array>;
-/** A count is of the digits that a format such as 000000 pads an id to. */
+/** How a cell's format shows a number. A number here is the width that a format such as 000000 pads an id to. */
 type Look = "percent" | "date" | "number" | number;
 
 const LAST_SERIAL = 2_958_465;
 const DAYS_FROM_1900_TO_1904 = 1462;
 const SLICE_BYTES = 2 ** 20;
 
-/** Is called as an element closes, with its own text and the name of the one that holds it. */
+/** Is called as each element closes, with its own text and its parent's name. */
 type Visit = (name: string, attributes: Attributes, text: string, parent?: string) => void;
 
-/** Parses some more of the XML at each step. */
+/** Parses the XML, and pauses after each slice so that the caller can hand on the rows that it has. */
 function* slicesOf(xml: Uint8Array | undefined, visit: Visit): Generator<void> {
   const open: { name: string; attributes: Attributes; text: string }[] = [];
   const parser = new Parser(
@@ -95,7 +95,9 @@ interface Workbook {
   readonly strings: readonly string[];
   readonly looks: readonly Look[];
   readonly serialOf1970: number;
-  /** It asks to be recalculated on load, as the libraries do that write a formula with 0 for its value. */
+  /**
+   * Whether the workbook asks to be recalculated on load. Libraries that write a formula with 0 for its value do that.
+   */
   readonly stale: boolean;
 }
 
@@ -119,7 +121,10 @@ function cellOf(
 const columnOf = (letters: string): number =>
   [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0);
 
-/** Call it on every row in turn. It gives each the cells that are merged down into it, which are listed after all the rows. */
+/**
+ * Returns a function to call on each row in order, which adds the cells that are merged down into that row. A sheet
+ * lists its merged ranges after its rows, so they are read first, from the tail of the XML.
+ */
 function merger(xml: Uint8Array): (row: Row) => Row {
   const bytes = Buffer.from(xml.buffer, xml.byteOffset, xml.length);
   const tail = bytes.toString("latin1", Math.max(0, bytes.lastIndexOf("sheetData")));
@@ -170,7 +175,10 @@ function* rowsOf(xml: Uint8Array, workbook: Workbook): Generator<Row[]> {
   yield* inChunks(rows);
 }
 
-/** The parts that one part refers to. Their names are the writer's choice, so only these tell which is which. */
+/**
+ * The parts of the zip that one part refers to. A writer may name its parts freely, so only these links tell which is
+ * which.
+ */
 function relationshipsOf(parts: Parts, name: string): { id?: string; type: string; part: string }[] {
   const folder = posix.dirname(name);
   const found: ReturnType<typeof relationshipsOf> = [];

@@ -1,4 +1,7 @@
-/** An agency's own file, as a sheet with our columns. Its rows keep their numbers, and the header is row 0. */
+/**
+ * An agency's own file, as a sheet with our columns. The header that it is given is row 0, so the other rows keep their
+ * numbers.
+ */
 import { loanBalances } from "../../contracts/amortisation.js";
 import { addMonths, civil, formatDate, parseDate } from "../../market/dates/dates.js";
 import { agencyOf, monthDate, type AgencyField, type AgencyFile } from "../formats/agencies.js";
@@ -10,7 +13,7 @@ import { IdSet } from "../../math/id-set.js";
 import { fixed } from "../../math/figure-text.js";
 
 const NAMES = { freddie: "Freddie Mac", fannie: "Fannie Mae" };
-/** A copy may have been given a header. */
+/** The agencies publish no header, but a user's copy may have one. So many rows are searched for the first record. */
 const MOST_TITLE_ROWS = 5;
 
 interface Opened {
@@ -60,7 +63,7 @@ async function open(file: string, sheet: Sheet, agency: Agency, unwanted: Agency
   };
 }
 
-/** They always have a point for their decimals. */
+/** An agency's number, whose decimal mark is always a point. Other text stays as it is. */
 const figure = (text: string): Cell => (/^-?\d*\.?\d+$/.test(text) ? Number(text) : text);
 
 const sheetOf = (titles: readonly string[], rows: () => AsyncGenerator<Row[]>): Sheet => ({
@@ -95,7 +98,10 @@ export async function agencyHistory(file: string, sheet: Sheet, agency: Agency):
   });
 }
 
-/** Each loan's latest month up to today. A loan's rows follow one another. `onLater` hears of one that has none. */
+/**
+ * Each loan's row for its latest month up to today. A loan's rows must follow one another. `onLater` is called for a
+ * loan whose months are all later.
+ */
 async function* latestRows(
   file: string,
   { field, rows }: Opened,
@@ -185,7 +191,7 @@ export async function agencyPortfolio(
         counts.ended++;
         return [];
       }
-      // Fannie Mae hides a balance in its first months.
+      // Fannie Mae leaves out a loan's current balance in its first months, so the scheduled one stands in.
       let notional = figure(field(row, "balance")) || original;
       if (!figure(field(row, "balance")) && paid > 0 && typeof original === "number" && typeof rate === "number") {
         notional =

@@ -14,12 +14,12 @@ export interface PortfolioFile extends Omit<ReadOptions, "signal" | "warn"> {
 
 export type PortfolioFiles = string | readonly (string | PortfolioFile)[];
 
-export interface Part {
+export interface BookFile {
   readonly file: string;
   readonly options: PartOptions;
 }
 
-export function partsOf(given: PortfolioFiles, shared: PartOptions): Part[] {
+export function bookFilesOf(given: PortfolioFiles, shared: PartOptions): BookFile[] {
   const files = [given].flat().map((one) => (typeof one === "string" ? { file: one } : one));
   if (files.length === 0 || !files.every((one) => typeof one?.file === "string"))
     throw new InputError("expected a portfolio's file, or a list of files or of objects that each have a file");
@@ -43,7 +43,7 @@ export function partsOf(given: PortfolioFiles, shared: PartOptions): Part[] {
  */
 export async function* streamPortfolio(files: PortfolioFiles, shared: PortfolioOptions = {}): AsyncGenerator<Trade[]> {
   const ids = new BookIds();
-  for (const { file, options } of partsOf(files, shared)) {
+  for (const { file, options } of bookFilesOf(files, shared)) {
     const reader = await openPortfolio(file, options, ids);
     yield* reader.tradesAfter(reader.table.header.lastRow, 0);
     reader.end();

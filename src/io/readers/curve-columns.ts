@@ -12,7 +12,10 @@ import { wordsOf } from "../table/titles.js";
 import { Vocabulary } from "../table/vocabulary.js";
 import { DAY_COUNT_NAMES, DAY_COUNT_WORDS, FREQUENCY_NAMES, FREQUENCY_SPELLINGS } from "../table/words.js";
 
-/** A screen's label may begin with its line's number: `5) MAR 25+3`. The months at its end tell that from a day. */
+/**
+ * The line number that a terminal's screen puts before a future, as in `5) MAR 25+3`. The +1 or +3 at the end shows
+ * that the number is no day of a month.
+ */
 const LINE_NUMBER = /^\d{1,2}\)? ?(?=\p{L}{3} ?\d\d[+-][13]$)/u;
 
 /** A future's code in our spelling: from `SR3H5`, `sfrh25 Comdty`, `SR3 Mar25`, or `MAR 25+1` for one month. */
@@ -37,7 +40,7 @@ export function fraCode(written: string): string | undefined {
   return match ? `${+match[1]}x${+match[2]}` : undefined;
 }
 
-/** The last three are futures whose word says which. */
+/** The words for an instrument. SR1, SR3 and ER are futures, for words that also name the contract. */
 export const INSTRUMENT_WORDS = new Vocabulary([...INSTRUMENTS, "SR1", "SR3", "ER"], {
   zero: "zero-rate zero-coupon zc zeros spot spot-rate",
   deposit: "depo dep d m cash money-market mm deposits cash-rate overnight on tn tom-next",
@@ -50,7 +53,7 @@ export const INSTRUMENT_WORDS = new Vocabulary([...INSTRUMENTS, "SR1", "SR3", "E
   ER: "euribor-future euribor-futures euribor-3m-future 3m-euribor-future",
 });
 
-/** `compounded` leaves how often to a column of frequencies. */
+/** The words for a zero rate's compounding. Under `compounded`, the column of frequencies says how often. */
 export const COMPOUNDING_WORDS = new Vocabulary([...COMPOUNDINGS, "compounded"], {
   annual: `${FREQUENCY_SPELLINGS.annual} annually-compounded 1`,
   semiannual: `${FREQUENCY_SPELLINGS.semiannual} semiannually-compounded 2`,

@@ -11,14 +11,14 @@ import { listed } from "../table/advice.js";
 import { textAt } from "../table/columns.js";
 import { parseWrittenDate, roughYears } from "../table/date-text.js";
 import { shellWord } from "../table/layout.js";
-import type { Table } from "../table/table.js";
+import type { InputTable } from "../table/table.js";
 import { wordsOf } from "../table/titles.js";
 import type { CurveKey } from "./curve-columns.js";
 
 type Place = { readonly index: number; readonly title: string };
 
 /** The columns that could tell one curve from another. A date does so where it is not the pillar. */
-const labelsOf = ({ header, columns: { end, tenor } }: Table<CurveKey>): Place[] => [
+const labelsOf = ({ header, columns: { end, tenor } }: InputTable<CurveKey>): Place[] => [
   ...header.unknown,
   ...(end && (tenor || header.across.length > 0) ? [end] : []),
 ];
@@ -30,7 +30,7 @@ function choiceBy(label: Place, rows: readonly Row[], today?: string): string {
 }
 
 /** How to choose one of some rows that are each a curve. */
-export function choiceAmong(table: Table<CurveKey>, rows: readonly Row[]): string {
+export function choiceAmong(table: InputTable<CurveKey>, rows: readonly Row[]): string {
   const counted = labelsOf(table).map((label) => ({
     label,
     count: new Set(rows.map((row) => textAt(row, label.index))).size,
@@ -39,9 +39,12 @@ export function choiceAmong(table: Table<CurveKey>, rows: readonly Row[]): strin
   return most?.count > 1 ? choiceBy(most.label, rows) : "keep one";
 }
 
-/** A column that parts the rows into sets with the same pillars names several curves. */
+/**
+ * Finds a column that shows the file to hold several curves: one that splits the rows into sets with the same pillars,
+ * or that is titled as a curve's name or currency. That is a problem if `refuses`, and otherwise a warning.
+ */
 export function doubtSeveral(
-  table: Table<CurveKey>,
+  table: InputTable<CurveKey>,
   quotes: readonly CurveQuote[],
   refuses: boolean,
   today?: string,
@@ -70,9 +73,9 @@ export function doubtSeveral(
   }
 }
 
-/** A rate for no time at all discounts nothing. */
+/** Leaves out, with a warning, a quote that ends today. A rate over no time says nothing of the curve. */
 export function withoutToday(
-  { problems }: Table<CurveKey>,
+  { problems }: InputTable<CurveKey>,
   quotes: readonly CurveQuote[],
   today?: string,
 ): CurveQuote[] {
@@ -87,11 +90,16 @@ export function withoutToday(
   });
 }
 
-/** A point that is kept lies this share further out than the one before it. Over 150 years that keeps some 730. */
+/**
+ * Each point that is kept is at least 1% further from today than the one before. Over 150 years that keeps some 730.
+ */
 const SPACING = 0.01;
 
-/** A curve that is listed day by day has far more points than it has shape. */
-export function thinned({ problems }: Table<CurveKey>, quotes: CurveQuote[], today?: string): CurveQuote[] {
+/**
+ * Thins a curve that is listed day by day to the points that hold its shape, and warns of how far the others are then
+ * missed.
+ */
+export function thinnedCurve({ problems }: InputTable<CurveKey>, quotes: CurveQuote[], today?: string): CurveQuote[] {
   const isPoint = ({ instrument }: CurveQuote): boolean => instrument === "zero" || instrument === "discount";
   if (quotes.length <= LIMITS.curveQuotes || !quotes.every(isPoint)) return quotes;
   const origin = parseDate(today ?? quotes[0].tenor) ?? 0;

@@ -12,12 +12,12 @@ import type { ReadOptions } from "../read-options.js";
 import { columnsAcross } from "../table/across.js";
 import { columnFlag } from "../table/advice.js";
 import { NO_QUOTE } from "../table/blanks.js";
-import { documentedName, rawCell, requiring, textIn, type Column } from "../table/columns.js";
+import { documentedName, rawCell, requiring, textIn, type InputColumn } from "../table/columns.js";
 import { isTimeText } from "../table/date-text.js";
 import type { RunReadOptions } from "../table/layout.js";
 import { numberIn } from "../table/number-text.js";
 import { seriesTenor } from "../table/series-names.js";
-import { mapRows, openTable, type Table } from "../table/table.js";
+import { mapRows, openTable, type InputTable } from "../table/table.js";
 import { splitTitle } from "../table/titles.js";
 import { DAY_COUNT_WORDS, quotedFrequencyReader } from "../table/words.js";
 import {
@@ -29,9 +29,9 @@ import {
   termsInTitle,
   type CurveKey,
 } from "./curve-columns.js";
-import { choiceAmong, doubtSeveral, thinned, withoutToday } from "./curve-rows.js";
+import { choiceAmong, doubtSeveral, thinnedCurve, withoutToday } from "./curve-rows.js";
 
-export interface CurveOptions extends ReadOptions {
+export interface CurveReadOptions extends ReadOptions {
   /** Given the market's date and conventions, a day count that is their own is left out, and a pillar goes by its date. */
   readonly market?: Dating & Pick<MarketData, "fit">;
 }
@@ -41,7 +41,7 @@ type Period = Pick<CurveQuote, "tenor" | "start">;
 
 /** A future's quote above 50 is its price. */
 const LEAST_PRICE = 50;
-/** A start this many days after the earliest is no spot date. */
+/** A quote that starts within this many days of the curve's date starts at spot. A later one is a forward. */
 const SPOT_DAYS = 10;
 const NIGHTS: Readonly<Record<string, string | undefined>> = {
   TN: "TN",
@@ -58,7 +58,7 @@ class QuoteReader {
   private readonly titled: ReturnType<typeof termsInTitle>;
 
   constructor(
-    private readonly table: Table<CurveKey>,
+    private readonly table: InputTable<CurveKey>,
     private readonly market: Dating | undefined,
   ) {
     const { cells, columns, sample } = table;
@@ -87,7 +87,7 @@ class QuoteReader {
     return this.table.cells.cell(row, this.table.columns[key]) !== undefined;
   }
 
-  /** The first code in a row that `parse` knows. */
+  /** The first of a row's code and tenor cells that `parse` recognises, as it parses it. */
   private codeIn(row: Row, parse: (text: string) => string | undefined): string | undefined {
     const { code, tenor } = this.table.columns;
     return [code, tenor].map((column) => column && parse(textIn(row, column))).find(Boolean);
@@ -100,7 +100,10 @@ class QuoteReader {
     return this.codeIn(row, futureCode) ? "future" : undefined;
   }
 
-  /** A table of results may name the instrument that each discount factor or zero rate came from. */
+  /**
+   * What a row is read as. That may differ from the instrument that it names: a table of discount factors or zero rates
+   * may name the instrument that each came from.
+   */
   private kindOf(row: Row, named: Kind | undefined): Kind | undefined {
     const { cells, columns } = this.table;
     const quoted = columns.rate ?? columns.bid ?? columns.price;
@@ -167,7 +170,10 @@ class QuoteReader {
     return instrument === "fra" && months.every(Number.isInteger) ? { tenor: months.join("x") } : period;
   }
 
-  /** A column of one date is the day of the curve. */
+  /**
+   * Whether the column of dates holds the pillars. If every row has the same date, that is the day of the curve
+   * instead.
+   */
   private endsDiffer(): boolean {
     const { columns, sample } = this.table;
     return !!columns.end && sample.some((row) => rawCell(row, columns.end!) !== rawCell(sample[0], columns.end!));
@@ -182,8 +188,11 @@ class QuoteReader {
     return day < this.earliestStart + SPOT_DAYS;
   }
 
-  /** A tenor beside a start is a length, unless it could as well be the end. */
-  private fromStart(row: Row, column: Column, start: string, tenor: string): Period {
+  /**
+   * A quote's period, from a start and a tenor. The tenor is taken as its length, and is refused where it could as well
+   * count from today.
+   */
+  private fromStart(row: Row, column: InputColumn, start: string, tenor: string): Period {
     const day = parseDate(start);
     if (day !== undefined) return { start, tenor: formatDate(addTenor(day, parseTenor(tenor)!)) };
     if (splitTitle(column.given ?? column.title).name === "maturity") return { start, tenor };
@@ -197,7 +206,7 @@ class QuoteReader {
   }
 
   /** The quote, or the middle of the bid and the ask. */
-  private quoteOf(row: Row, read: (column: Column) => number | undefined): number | undefined {
+  private quoteOf(row: Row, read: (column: InputColumn) => number | undefined): number | undefined {
     const { cells, columns } = this.table;
     const { rate, bid, ask, zero, price, discount } = columns;
     if (!this.has(row, "rate") && bid && ask) {
@@ -214,7 +223,7 @@ class QuoteReader {
 
   private rateOf(row: Row, instrument: Kind): number | undefined {
     const { cells, columns } = this.table;
-    const rate = (column: Column): number | undefined => cells.number(row, column);
+    const rate = (column: InputColumn): number | undefined => cells.number(row, column);
     if (
       instrument === "zero" &&
       this.has(row, "zero") &&
@@ -239,11 +248,14 @@ class QuoteReader {
     });
   }
 
-  /** Only what departs from the defaults. A column that is filled in for every instrument counts where it applies. */
+  /**
+   * The terms in which a quote differs from the defaults. A file may fill a column in for every row, so each is read
+   * only for the instruments that have that term.
+   */
   private termsOf(row: Row, instrument: Kind, tenor: string | undefined): Partial<CurveQuote> {
     const { cells, columns } = this.table;
     if (instrument === "discount") {
-      const factor = (column: Column): number | undefined =>
+      const factor = (column: InputColumn): number | undefined =>
         cells.number(row, { ...column, spec: { ...column.spec, kind: "number" } }, asFactor(row, column));
       return {
         discount: columns.discount
@@ -308,14 +320,17 @@ class QuoteReader {
   }
 }
 
-/** No discount factor runs into thousands, so the one mark in 1,002 is a decimal one. */
-function asFactor(row: Row, column: Column): number | undefined {
+/** A discount factor with one mark, such as 1,002. None runs into thousands, so that mark is the decimal one. */
+function asFactor(row: Row, column: InputColumn): number | undefined {
   const number = numberIn(rawCell(row, column));
   return number?.lone && !number.unit ? number[number.lone] : undefined;
 }
 
-/** Of a file with a row for each day: the only one, or today's. */
-async function quotesAcross(table: Table<CurveKey>, market: Dating | undefined): Promise<CurveQuote[]> {
+/**
+ * The quotes of a file with tenors across the top and a row for each day: those of its only row, or of the market's
+ * date.
+ */
+async function quotesAcross(table: InputTable<CurveKey>, market: Dating | undefined): Promise<CurveQuote[]> {
   const { cells, columns, problems } = table;
   const days = await mapRows(table, (row) => row);
   const dated =
@@ -338,18 +353,19 @@ async function quotesAcross(table: Table<CurveKey>, market: Dating | undefined):
   });
 }
 
-export async function readCurve(file: string, options: CurveOptions = {}): Promise<CurveQuote[]> {
+export async function readCurve(file: string, options: CurveReadOptions = {}): Promise<CurveQuote[]> {
   const table = await openTable(file, CURVE, options);
   const { problems } = table;
-  const { market, runLayout } = options as CurveOptions & RunReadOptions;
+  const { market, runLayout } = options as CurveReadOptions & RunReadOptions;
   const reader = new QuoteReader(table, market);
   const all = await (table.header.across.length > 0
     ? quotesAcross(table, market)
     : mapRows(table, (row) => reader.read(row)!));
-  // A fit may be meant to blend them, and a program may choose one later.
+  // Several curves are refused only where the command line would bootstrap them. A fitted curve may be meant to blend
+  // them, and a program may choose among them later.
   const isBootstrapped = !!runLayout && (market?.fit ?? "bootstrap") === "bootstrap";
   if (problems.raised === 0) doubtSeveral(table, all, isBootstrapped, market?.date);
-  const quotes = thinned(table, withoutToday(table, all, market?.date), market?.date);
+  const quotes = thinnedCurve(table, withoutToday(table, all, market?.date), market?.date);
   if (quotes.length > 0 || problems.raised === 0) for (const problem of checkCurve(quotes)) problems.add(problem);
   if (problems.raised === 0) problems.doubt(curveDoubts(quotes));
   problems.throwIfAny();

@@ -7,8 +7,8 @@ import { refuseFile } from "../formats/bytes.js";
 import type { Row } from "../formats/sheet.js";
 import type { ReadOptions } from "../read-options.js";
 import { ignoreFlag } from "../table/advice.js";
-import { rawCell, requiring, type Column, type ColumnSpec, type TableSpec } from "../table/columns.js";
-import { mapRows, openTable, type Table } from "../table/table.js";
+import { rawCell, requiring, type InputColumn, type ColumnSpec, type TableSpec } from "../table/columns.js";
+import { mapRows, openTable, type InputTable } from "../table/table.js";
 import { isRateUnit } from "../table/titles.js";
 import { plainTenor, seriesTenor, tenorsAcross, yearsTenor } from "../table/series-names.js";
 import { NO_QUOTE } from "../table/blanks.js";
@@ -61,18 +61,18 @@ interface Series {
 }
 
 /** One unit serves every tenor: the short end of a history in percent may lie below 1 for years. */
-const inOneUnit = (column: Column, { rateUnit }: ReadOptions): Column => ({
+const inOneUnit = (column: InputColumn, { rateUnit }: ReadOptions): InputColumn => ({
   ...column,
   unit: isRateUnit(column.unit) ? column.unit : (rateUnit ?? "pct"),
 });
 
-export const rateIn = ({ cells }: Table<string>, row: Row, column: Column): number | undefined =>
+export const rateIn = ({ cells }: InputTable<string>, row: Row, column: InputColumn): number | undefined =>
   NO_QUOTE.test(String(rawCell(row, column))) ? undefined : cells.number(row, column);
 
 const byLength = (a: { tenor: string }, b: { tenor: string }): number => tenorYears(a.tenor) - tenorYears(b.tenor);
 
 /** A column for each tenor. */
-async function wideSeries(table: Table<Key>, options: ReadOptions): Promise<Series> {
+async function wideSeries(table: InputTable<Key>, options: ReadOptions): Promise<Series> {
   const { cells, columns, header, problems } = table;
   const row = rowOfHeader(header);
   const tenors = header.across
@@ -104,7 +104,7 @@ async function wideSeries(table: Table<Key>, options: ReadOptions): Promise<Seri
 }
 
 /** A row for each date and tenor. */
-async function longSeries(table: Table<Key>, options: ReadOptions): Promise<Series> {
+async function longSeries(table: InputTable<Key>, options: ReadOptions): Promise<Series> {
   const { cells, columns, problems } = table;
   const [names, values] = [requiring(columns.tenor!), inOneUnit(columns.rate!, options)];
   const tenorOf = memoised(
@@ -135,11 +135,14 @@ async function longSeries(table: Table<Key>, options: ReadOptions): Promise<Seri
   return { tenors, days: [...days.values()] };
 }
 
-/** A 0 is taken for a gap between rates above this, or above the second if the whole day is 0. */
+/**
+ * A 0 is a gap if the rates around it are further from 0 than `alone`, or than `wholeDay` where all its day's rates are
+ * 0.
+ */
 const FAR_FROM_ZERO = { alone: 0.005, wholeDay: 0.001 };
 
 /** Many systems write 0 on a holiday. No rate falls to exactly 0 from far away, and comes straight back. */
-function clearFalseZeros({ problems }: Table<Key>, { tenors, days }: Series): void {
+function clearFalseZeros({ problems }: InputTable<Key>, { tenors, days }: Series): void {
   const wholeDay = days.map(({ rates }) => rates.filter((rate) => rate === 0).length > 1 && !rates.some(Boolean));
   const cleared = new Set<Day>();
   tenors.forEach((_, j) => {
@@ -171,7 +174,7 @@ function clearFalseZeros({ problems }: Table<Key>, { tenors, days }: Series): vo
 }
 
 /** The days that have a rate, each once. */
-function distinctDays({ problems, columns }: Table<Key>, all: readonly Day[]): Day[] {
+function distinctDays({ problems, columns }: InputTable<Key>, all: readonly Day[]): Day[] {
   const days: Day[] = [];
   for (const day of all.filter(({ rates }) => rates.some((rate) => rate !== undefined))) {
     const last = days.at(-1);
@@ -186,7 +189,7 @@ function distinctDays({ problems, columns }: Table<Key>, all: readonly Day[]): D
   return days;
 }
 
-function checkSizes({ problems }: Table<Key>, { tenors, days }: Series): void {
+function checkSizes({ problems }: InputTable<Key>, { tenors, days }: Series): void {
   days.forEach(({ row, rates }, i) =>
     rates.forEach((rate, j) => {
       const [a, b] = [days[i - 1] ?? days[i + 1], days[i === 0 ? 2 : i + 1] ?? days[i - 2]].map(

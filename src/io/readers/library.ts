@@ -46,7 +46,10 @@ const whole =
     return carrying(await unlessAborted(options.signal, () => read(file, options)), warnings);
   };
 
-/** Every part carries the one list, which is complete once the stream has ended. */
+/**
+ * Wraps a reader that streams. All its parts carry the same list of warnings, which is complete once the stream has
+ * ended.
+ */
 const inParts = <File, Options extends ReadOptions, Part extends object>(
   name: string,
   stream: Reader<File, Options, AsyncGenerator<Part>>,

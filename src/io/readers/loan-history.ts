@@ -6,9 +6,9 @@ import { fixed, percent } from "../../math/figure-text.js";
 import { memoised } from "../../math/memoised.js";
 import { cprOf, isMonth, periodText } from "../../prepayment/tally.js";
 import type { Cell, Row } from "../formats/sheet.js";
-import { rawCell, requiring, type Column } from "../table/columns.js";
+import { rawCell, requiring, type InputColumn } from "../table/columns.js";
 import { numberIn } from "../table/number-text.js";
-import type { Table } from "../table/table.js";
+import type { InputTable } from "../table/table.js";
 import { wordsOf } from "../table/titles.js";
 
 export type LoanKey =
@@ -22,17 +22,17 @@ const ENDINGS: Readonly<Record<number, Ending | undefined>> = {
   ...{ 6: "removal", 16: "removal", 96: "removal" },
 };
 
-/** A prepayment that is left out, or given as a word. */
+/** 0 for a cell of prepayments that is empty or says no, 1 for one that says yes, and undefined for any other. */
 export function markOf(cell: Cell): number | undefined {
   if (typeof cell === "number") return undefined;
   return /^\s*(-?|no?|false)\s*$/i.test(cell) ? 0 : /^\s*(y|yes|true)\s*$/i.test(cell) ? 1 : undefined;
 }
 
 export interface Month {
-  /** At its start. */
+  /** The balance at the start of the month. */
   readonly balance: number;
   readonly prepaid: number;
-  /** Where its own row leaves the rate out. */
+  /** The month before's contract rate, where the month's own row has none. */
   readonly rate?: number;
 }
 
@@ -73,12 +73,12 @@ export class LoanHistory {
   private taken = { count: 0, balance: 0 };
 
   constructor(
-    private readonly table: Table<LoanKey>,
-    private readonly balance: Column,
-    /** Whether that is the month's last, or its first. */
+    private readonly table: InputTable<LoanKey>,
+    private readonly balance: InputColumn,
+    /** Whether `balance` holds a month's last balance, and not its first. */
     private readonly isEnding: boolean,
-    private readonly code: Column | undefined,
-    private readonly prepaid: Column | undefined,
+    private readonly code: InputColumn | undefined,
+    private readonly prepaid: InputColumn | undefined,
     /** Whether `prepaid` only marks a payoff. */
     private readonly marks: boolean,
   ) {}
@@ -123,7 +123,7 @@ export class LoanHistory {
     return { ...this.counted(before, curtailed, ending ?? (isPaidOff ? "payoff" : undefined)), rate };
   }
 
-  /** The defaults since it was last asked, if codes tell them. */
+  /** The defaults since the last call. Undefined where the file has no codes that tell them. */
   takeDefaults(): LoanRecords["defaults"] {
     if (!this.code || (this.prepaid && !this.marks)) return undefined;
     const before = this.taken;
@@ -131,7 +131,9 @@ export class LoanHistory {
     return { count: this.taken.count - before.count, balance: this.taken.balance - before.balance };
   }
 
-  /** Says what was derived. */
+  /**
+   * Warns of how the balances were taken, and of the payoffs, curtailments and defaults that were derived from them.
+   */
   report(): void {
     const { counts, sums, table } = this;
     const { columns, problems } = table;
@@ -175,17 +177,21 @@ export class LoanHistory {
   }
 }
 
-function amountIn(row: Row, column: Column): number {
+function amountIn(row: Row, column: InputColumn): number {
   const cell = rawCell(row, column);
   return markOf(cell) ?? numberIn(cell)?.point ?? 0;
 }
 
-/** Undefined for records that give each month's first balance and what was prepaid of it. */
-export function historyOf(table: Table<LoanKey>): LoanHistory | undefined {
+/**
+ * The history that derives prepayments from a file's balances or codes. Undefined for a file that needs none, since it
+ * gives each month's first balance and the amount prepaid.
+ */
+export function historyOf(table: InputTable<LoanKey>): LoanHistory | undefined {
   const { columns, sample } = table;
   const given = columns.prepaid && sample.map((row) => amountIn(row, columns.prepaid!)).filter(Boolean);
   const balance = requiring((columns.balance ?? columns.ending)!, false);
-  // Nobody prepays 1 unit of money on a real loan, and otherwise only 3 or 9.
+  // A column of prepayments holds zero-balance codes if its only amounts are such as 1, 3 and 9, on balances of real
+  // size.
   const looksCoded = (amounts: readonly number[]): boolean =>
     amounts.every((code) => ENDINGS[code]) &&
     amounts.includes(1) &&

@@ -2,10 +2,10 @@
 import { MAX_GROUPS } from "../../contracts/loan-records.js";
 import type { Cell, Row } from "../formats/sheet.js";
 import { columnFlag } from "../table/advice.js";
-import { rawCell, type Column, type ColumnSpec } from "../table/columns.js";
+import { rawCell, type InputColumn, type ColumnSpec } from "../table/columns.js";
 import { groupColumnAt, groupIndex } from "../table/group-column.js";
 import { parseNumber } from "../table/number-text.js";
-import type { Table } from "../table/table.js";
+import type { InputTable } from "../table/table.js";
 import { splitTitle } from "../table/titles.js";
 import type { LoanKey } from "./loan-history.js";
 
@@ -29,12 +29,12 @@ export class LoanAges {
   private hasWarned = false;
 
   private constructor(
-    private readonly table: Table<LoanKey>,
-    readonly column: Column,
+    private readonly table: InputTable<LoanKey>,
+    readonly column: InputColumn,
   ) {}
 
   /** A loan's age is in months by custom, but a bare "age" may be in years, or the borrower's. */
-  static of(table: Table<LoanKey>): LoanAges | undefined {
+  static of(table: InputTable<LoanKey>): LoanAges | undefined {
     const column = table.columns.age;
     if (!column) return undefined;
     const { unit, title } = column;
@@ -45,7 +45,7 @@ export class LoanAges {
     return undefined;
   }
 
-  /** In the column's unit. */
+  /** A record's age, in the column's own unit. NaN where it has none. */
   in(row: Row): number {
     const cell = rawCell(row, this.column);
     const age = ageIn(cell, this.table.cells.style.decimalMark);
@@ -64,18 +64,18 @@ export class LoanAges {
 const NO_NAME = "(none)";
 
 export class LoanGroups {
-  readonly column: Column;
+  readonly column: InputColumn;
   readonly names: string[] = [];
   private readonly numbers = new Map<string, number>();
 
   constructor(
-    private readonly table: Table<LoanKey>,
+    private readonly table: InputTable<LoanKey>,
     groupBy: string,
   ) {
     this.column = groupColumnAt(table, groupIndex(table.header, groupBy), groupBy, { names: "group", kind: "text" });
   }
 
-  /** Undefined for a name too many. */
+  /** A group's number, in order of first appearance. Undefined for a new name once there are `MAX_GROUPS`. */
   numberOf(text: string): number | undefined {
     const name = text || NO_NAME;
     if (!this.numbers.has(name) && this.names.length < MAX_GROUPS) {

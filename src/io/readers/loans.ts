@@ -5,15 +5,15 @@ import { HUGE_RATE, percent, TINY_RATE } from "../../market/sizes.js";
 import { medianOf } from "../../math/statistics.js";
 import { checked } from "../../options/declare.js";
 import { byteChunks, firstBytes } from "../formats/bytes.js";
-import { LoanBuffer, LoanScanner, Role } from "../formats/loan-bytes.js";
+import { LoanBuffer, LoanScanner, ColumnRole } from "../formats/loan-bytes.js";
 import type { Row, Sheet } from "../formats/sheet.js";
 import { utf16Of } from "../formats/text.js";
 import { READ_OPTIONS, type ReadOptions } from "../read-options.js";
-import { Cells, MULTIPLES, PER_UNIT } from "../table/cells.js";
+import { Cells, MULTIPLES, PER_RATE_UNIT } from "../table/cells.js";
 import { parseWrittenMonth } from "../table/date-text.js";
-import { rawCell, requiring, type Column, type TableSpec } from "../table/columns.js";
+import { rawCell, requiring, type InputColumn, type TableSpec } from "../table/columns.js";
 import { HASH_START, hashEnd, hashStep } from "../../math/id-set.js";
-import { openTable, type Table } from "../table/table.js";
+import { openTable, type InputTable } from "../table/table.js";
 import { agencyHistory } from "./agency-sheets.js";
 import { INCENTIVE } from "./bins.js";
 import { AGE, LoanAges, LoanGroups } from "./loan-labels.js";
@@ -40,7 +40,8 @@ const LOANS: TableSpec<Key> = {
     ...(has("prepaid") || has("code") || has("ending") ? [] : (["prepaid"] as const)),
     ...(has("incentive") || has("contract") ? [] : (["contract"] as const)),
   ],
-  // Where a balance of 0 is all that marks a payoff, such a column may show some of them to be defaults.
+  // Without codes, a balance of 0 is taken as a payoff. A column that says why loans ended may show some to be
+  // defaults.
   suspect: (words, _, has) => (!has("prepaid") && !has("code") && SAYS_WHY.test(words) ? { key: "code" } : undefined),
   columns: {
     loan: {
@@ -93,7 +94,7 @@ const LOANS: TableSpec<Key> = {
 const CHUNK_RECORDS = 2 ** 15;
 const LINE_FEED = 10;
 
-function periodOf(cells: Cells, row: Row, column: Column): number | undefined {
+function periodOf(cells: Cells, row: Row, column: InputColumn): number | undefined {
   const cell = cells.cell(row, column);
   if (cell === undefined) return undefined;
   if (/^\d{1,4}(\.0+)?$/.test(String(cell))) return Number(cell);
@@ -104,9 +105,9 @@ function periodOf(cells: Cells, row: Row, column: Column): number | undefined {
 }
 
 /** Gathers records from bytes or from rows, and hands them over in chunks. */
-class Gatherer {
+class RecordGatherer {
   private buffer = new LoanBuffer(CHUNK_RECORDS);
-  private readonly numbers: readonly Column[];
+  private readonly numbers: readonly InputColumn[];
   private readonly rateKind: LoanRecords["rateKind"];
   private checked = false;
   /** Whether the column of prepayments only marks them with a 1. The first chunk with any shows that. */
@@ -116,7 +117,7 @@ class Gatherer {
   private readonly groups: LoanGroups | undefined;
 
   constructor(
-    private readonly table: Table<Key>,
+    private readonly table: InputTable<Key>,
     groupBy: string | undefined,
   ) {
     this.ages = LoanAges.of(table);
@@ -164,7 +165,7 @@ class Gatherer {
   /** Nobody prepays exactly one unit of money every time: such a column marks the loans that were repaid in full. */
   private repayMarked(balance: Float64Array, prepaid: Float64Array): void {
     const { problems } = this.table;
-    const column = this.numbers[Role.Prepaid].title;
+    const column = this.numbers[ColumnRole.Prepaid].title;
     const amount = prepaid.find((value) => value !== 0 && value !== 1);
     if (amount !== undefined) {
       if (this.marks)
@@ -187,7 +188,7 @@ class Gatherer {
     const small = typical > 0 && sizes.every((size) => size < TINY_RATE);
     if (!small && typical <= HUGE_RATE) return;
     const message = `a typical size of ${percent(typical)} looks a hundred times too ${small ? "small" : "large"}: end the column's name in its unit, _pct, _bp or _decimal`;
-    this.table.problems.doubt([{ column: this.numbers[Role.Rate].title, strong: !small, message }]);
+    this.table.problems.doubt([{ column: this.numbers[ColumnRole.Rate].title, strong: !small, message }]);
   }
 
   addRow(row: Row): void {
@@ -208,28 +209,32 @@ class Gatherer {
     for (let i = 0; i < id.length; i++) hash = hashStep(hash, id.charCodeAt(i));
     buffer.loan[at] = hash;
     buffer.period[at] = period;
-    buffer.numbers[Role.Balance][at] = month.balance;
-    buffer.numbers[Role.Prepaid][at] = month.prepaid;
-    buffer.numbers[Role.Rate][at] = ("rate" in month ? month.rate : undefined) ?? cells.number(row, rate) ?? NaN;
-    if (this.ages) buffer.numbers[Role.Age][at] = this.ages.in(row);
+    buffer.numbers[ColumnRole.Balance][at] = month.balance;
+    buffer.numbers[ColumnRole.Prepaid][at] = month.prepaid;
+    buffer.numbers[ColumnRole.Rate][at] = ("rate" in month ? month.rate : undefined) ?? cells.number(row, rate) ?? NaN;
+    if (this.ages) buffer.numbers[ColumnRole.Age][at] = this.ages.in(row);
     if (this.groups) buffer.group[at] = this.groups.in(row);
   }
 
-  /** Returns the number of the last row that it read, if the rest is for the general reader. */
+  /**
+   * Reads the records straight from the file's bytes, for as long as its lines are plain. If it must stop early, it
+   * returns the number of the last row that it read, and the general reader goes on from there.
+   */
   async *fromBytes(): AsyncGenerator<LoanRecords, number | undefined> {
     const { file, sheet, header, columns, cells, holdsData } = this.table;
-    const unit = cells.style.unitOf(this.numbers[Role.Rate]);
+    const unit = cells.style.unitOf(this.numbers[ColumnRole.Rate]);
     const scaled = this.numbers.some((column) => MULTIPLES[column.unit ?? ""]);
     const byRole = [...this.numbers, this.ages?.column, columns.loan, columns.period, this.groups?.column];
     const read = byRole.filter((column) => column !== undefined);
-    // A constant and a column with two uses both need whole rows.
+    // The scanner gives each of the file's columns one role. It cannot read a column from `--set`, or one with two
+    // uses.
     const plain = new Set([-1, ...read.map(({ index }) => index)]).size > read.length;
     const { separator } = sheet;
     if (this.history || !this.table.isSettled) return header.lastRow;
     if (!separator || !/^[,;|\t]$/.test(separator) || !unit || scaled || !plain || utf16Of(await firstBytes(file)))
       return header.lastRow;
 
-    const roles = new Uint8Array(header.row.cells.length).fill(Role.Unread);
+    const roles = new Uint8Array(header.row.cells.length).fill(ColumnRole.Unread);
     for (const [role, column] of byRole.entries()) if (column) roles[column.index] = role;
     const mark = { point: ".", comma: ",", unknown: separator }[cells.style.decimalMark ?? "unknown"];
     const scanner = new LoanScanner({
@@ -239,7 +244,7 @@ class Gatherer {
       periodOf: (text) => periodOf(cells.quiet(), { number: 0, cells: [text] }, { ...columns.period!, index: 0 }),
       groupOf: (name) => this.groups?.numberOf(name),
     });
-    const perUnit = PER_UNIT[unit];
+    const perUnit = PER_RATE_UNIT[unit];
     let number = 0;
     let rest: Buffer = Buffer.alloc(0);
     for await (const chunk of byteChunks(file)) {
@@ -250,7 +255,7 @@ class Gatherer {
         const { buffer } = this;
         const before = buffer.count;
         if (number >= header.lastRow) at = scanner.scan(bytes, at, end, buffer);
-        divide(buffer.numbers[Role.Rate], before, buffer.count, perUnit);
+        divide(buffer.numbers[ColumnRole.Rate], before, buffer.count, perUnit);
         number += buffer.count - before;
         if (at < end && !this.isFull) {
           const next = bytes.indexOf(LINE_FEED, at) + 1;
@@ -284,7 +289,7 @@ function divide(values: Float64Array, from: number, to: number, divisor: number)
   for (let i = from; i < to; i++) values[i] /= divisor;
 }
 
-export function openLoans(file: string, options: LoanReadOptions): Promise<Table<Key>> {
+export function openLoans(file: string, options: LoanReadOptions): Promise<InputTable<Key>> {
   const { layout: agency } = checked(READ_OPTIONS, { layout: options.layout });
   const fromAgency = agency && ((sheet: Sheet) => agencyHistory(file, sheet, agency));
   const isLabel = (title: string): boolean => options.groupBy !== undefined && isSameName(title, options.groupBy);
@@ -297,7 +302,7 @@ export function openLoans(file: string, options: LoanReadOptions): Promise<Table
  */
 export async function* streamLoans(file: string, options: LoanReadOptions = {}): AsyncGenerator<LoanRecords> {
   const table = await openLoans(file, options);
-  const gatherer = new Gatherer(table, options.groupBy);
+  const gatherer = new RecordGatherer(table, options.groupBy);
   const after = yield* gatherer.fromBytes();
   for await (const rows of after === undefined ? [] : table.rows(after)) {
     for (const row of rows) {

@@ -3,8 +3,15 @@ import { dirname, resolve } from "node:path";
 import { rounded } from "../../math/rounding.js";
 import type { Cell, Row } from "../formats/sheet.js";
 import type { ReadOptions } from "../read-options.js";
-import { rawCell, requiring, type Column, type ColumnSpec, type Lookup, type TableSpec } from "../table/columns.js";
-import { mapRows, openTable, type Table } from "../table/table.js";
+import {
+  rawCell,
+  requiring,
+  type InputColumn,
+  type ColumnSpec,
+  type Lookup,
+  type TableSpec,
+} from "../table/columns.js";
+import { mapRows, openTable, type InputTable } from "../table/table.js";
 import { plainText } from "../table/where.js";
 import { namesModelFile } from "./model-file.js";
 import { TRADE_COLUMNS } from "./portfolio-columns.js";
@@ -32,14 +39,14 @@ const LOOKUP: TableSpec<Key> = {
       : { stray: "a look-up table has only our columns after its first, which holds the portfolio's words" },
 };
 
-/** A spreadsheet turns the code 007 into 7. */
+/** A key without leading zeros or a trailing .0, since a spreadsheet turns the code 007 into 7. */
 const looseKey = (cell: Cell): string => plainText(cell).replace(/^0*(\d+)(\.0+)?$/, "$1");
 
 /** Reads a cell, and spells it so that it means the same under any header and in any locale. */
-export function speller(table: Table<string>, key: PortfolioKey): (row: Row) => Cell | undefined {
+export function speller(table: InputTable<string>, key: PortfolioKey): (row: Row) => Cell | undefined {
   const { cells, columns, file } = table;
   const column = requiring(columns[key]!, false);
-  const own = { ...table, columns: { [key]: column } } as Table<PortfolioKey>;
+  const own = { ...table, columns: { [key]: column } } as InputTable<PortfolioKey>;
   const step = key in TRADE_COLUMNS ? fieldStep(own, key as keyof typeof TRADE_COLUMNS) : undefined;
   function valueIn(row: Row): unknown {
     if (key === "side" || key === "position") return cells.word(row, column, DIRECTIONS);
@@ -48,7 +55,7 @@ export function speller(table: Table<string>, key: PortfolioKey): (row: Row) => 
     step(trade, row);
     return (trade as Record<string, unknown>)[key];
   }
-  const readPlainly = (row: Row, { spec: { kind } }: Column): unknown =>
+  const readPlainly = (row: Row, { spec: { kind } }: InputColumn): unknown =>
     kind === "time" ? cells.time(row, column) : kind === "word" ? cells.text(row, column) : cells.number(row, column);
 
   return (row) => {
@@ -71,7 +78,7 @@ export async function readLookup(
   const spellers = keys.map((key) => speller(table, key));
   const lines = new Map<string, { row: number; line: [string, Cell][] }>();
   await mapRows(table, (row) => {
-    // A table that we wrote keeps a formula's first character behind an apostrophe.
+    // A table that `inspect` wrote has an apostrophe before a word that a spreadsheet would take for a formula.
     const word = plainText(rawCell(row, columns.key!)).replace(/^'(?=[=+\-@])/, "");
     const line = keys.flatMap((key, i): [string, Cell][] => {
       const cell = spellers[i](row);

@@ -16,14 +16,16 @@ export const namesModelFile = memoised((text) => MODEL_REFERENCE.test(text));
 const VERSION = 1;
 
 /** The terms that a model file gives a loan. */
-export type FittedRule = Pick<Trade, "prepayment" | "mortgageSpread" | "mortgageRateTenor" | "mortgageRateLagMonths">;
+export type FittedTerms = Pick<Trade, "prepayment" | "mortgageSpread" | "mortgageRateTenor" | "mortgageRateLagMonths">;
 
 function dependsOnIncentive(rule: string): boolean {
   const prepayment = parsePrepayment(rule);
   return typeof prepayment === "object" && (reactsToRates(prepayment) || !!prepayment.moving?.lockin);
 }
 
-/** Inputs that no flag names, which a report must record too. */
+/**
+ * The model files that a portfolio's cells have named. No flag names them, and a report must record them as inputs too.
+ */
 export const modelFilesRead = new Set<string>();
 
 /** The rule in a file that `fit-prepayment` wrote. A relative path is sought beside the portfolio, then from here. */
@@ -51,7 +53,7 @@ export function readModelFile(reference: string, portfolio?: string): SavedRule 
 }
 
 /** The rule that a trade takes from such a file. One that ignores the incentive has no use for how it was measured. */
-export function ruleInModelFile(reference: string, portfolio: string): FittedRule | { problem: string } {
+export function ruleInModelFile(reference: string, portfolio: string): FittedTerms | { problem: string } {
   const saved = readModelFile(reference, portfolio);
   if ("problem" in saved) return saved;
   const { rule, mortgageSpread, mortgageRateTenor, lagMonths } = saved;
@@ -59,9 +61,9 @@ export function ruleInModelFile(reference: string, portfolio: string): FittedRul
   return { prepayment: rule, mortgageSpread, mortgageRateTenor, mortgageRateLagMonths: lagMonths || undefined };
 }
 
-/** The fitted terms that a loan takes: the rule, and those that it has none of its own for. */
-export function takenBy(loan: FittedRule, fitted: FittedRule): FittedRule {
+/** What a loan takes from a model file: always its rule, and each other term that the loan does not give itself. */
+export function takenBy(loan: FittedTerms, fitted: FittedTerms): FittedTerms {
   const isTaken = ([term, value]: [string, unknown]): boolean =>
-    term === "prepayment" || (value !== undefined && loan[term as keyof FittedRule] === undefined);
+    term === "prepayment" || (value !== undefined && loan[term as keyof FittedTerms] === undefined);
   return Object.fromEntries(Object.entries(fitted).filter(isTaken));
 }

@@ -19,7 +19,7 @@ import type { Cell, Row } from "../formats/sheet.js";
 import { columnFlag } from "../table/advice.js";
 import { saysNoTerm } from "../table/blanks.js";
 import type { Cells } from "../table/cells.js";
-import { rawCell, textIn, type Column, type ColumnSpec } from "../table/columns.js";
+import { rawCell, textIn, type InputColumn, type ColumnSpec } from "../table/columns.js";
 import { isTimeText } from "../table/date-text.js";
 import { CURRENCIES, numberIn, parseNumber } from "../table/number-text.js";
 import { Vocabulary } from "../table/vocabulary.js";
@@ -36,11 +36,13 @@ import {
 import { isDirection } from "./portfolio-steps.js";
 
 interface TradeColumn extends ColumnSpec {
-  /** Left out where a cell cannot be read without others. */
+  /**
+   * Reads a cell as the field's value. Left out for a field that needs other cells too, which a `RowStep` then reads.
+   */
   readonly read?: Read;
 }
 
-type Read = (cells: Cells, row: Row, column: Column) => unknown;
+type Read = (cells: Cells, row: Row, column: InputColumn) => unknown;
 
 type ColumnReader = Omit<TradeColumn, "required">;
 
@@ -74,7 +76,10 @@ function word<Word extends string>(
 
 const BETWEEN_ITEMS = /[|;\n]/;
 
-/** Commas part times too, unless one may be a decimal mark, as in `1,5Y`, or within a date, as in `Mar 3, 2027`. */
+/**
+ * Splits a list of times. Commas separate them too, unless one may be a decimal mark, as in `1,5Y`, or part of a date,
+ * as in `Mar 3, 2027`.
+ */
 function splitTimes(cell: string): string[] {
   const parts = cell.split(",").map((part) => part.trim());
   const hasOtherUse = BETWEEN_ITEMS.test(cell) || parts.some((part) => part.includes(" "));
@@ -86,7 +91,7 @@ function splitTimes(cell: string): string[] {
 function list(
   names: string,
   example: string,
-  item: (text: string, cells: Cells, row: Row, column: Column) => unknown,
+  item: (text: string, cells: Cells, row: Row, column: InputColumn) => unknown,
   split = (cell: string): string[] => cell.split(BETWEEN_ITEMS),
 ): ColumnReader {
   const read: Read = (cells, row, column) => {
@@ -120,11 +125,14 @@ const steps = (names: string, key: string, kind: "rate" | "number", example: str
   list(names, `steps such as ${example}`, (text, cells, row, column) => {
     const [when, size, more] = text.split(/[:=@]/).map((part) => part.trim());
     if (size === undefined || more !== undefined) return undefined;
-    const numbers: Column = { ...column, unit: kind === "rate" ? "pct" : column.unit, spec: { names, kind } };
+    const numbers: InputColumn = { ...column, unit: kind === "rate" ? "pct" : column.unit, spec: { names, kind } };
     return { time: cells.time(row, column, when), [key]: cells.number(row, numbers, size) };
   });
 
-/** A column that files may have had for another use. It is ours only if all of its first cells can be read. */
+/**
+ * A column whose name a user's file may already have for something else. It is read only if all its first cells `fit`,
+ * and otherwise stays unread, with a warning.
+ */
 function newer(reader: ColumnReader, fits: (text: string) => unknown): ColumnReader {
   return {
     ...reader,
@@ -146,7 +154,7 @@ const isNoTermOrUpTo =
   };
 
 const isMonths = (text: string): boolean => /^\d{1,3}([.,]0+)?( ?m(onths?)?)?$/i.test(text);
-/** A 0 is kept, since it overrides a model file's lag. */
+/** A count of months. Here a 0 is a value and not an empty cell, since it overrides a model file's lag. */
 const MONTHS: ColumnReader = {
   names: "",
   kind: "number",

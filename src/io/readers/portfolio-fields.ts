@@ -3,7 +3,7 @@ import type { Field } from "../../contracts/checks/terms.js";
 import type { Cell, Row } from "../formats/sheet.js";
 import { saysNoTerm } from "../table/blanks.js";
 import { rawCell } from "../table/columns.js";
-import type { Table } from "../table/table.js";
+import type { InputTable } from "../table/table.js";
 import { frequencyReader } from "../table/words.js";
 import { readNumber, TRADE_COLUMNS } from "./portfolio-columns.js";
 import type { PortfolioKey, RowStep } from "./portfolio-steps.js";
@@ -23,7 +23,7 @@ function rememberingWords(read: ReadCell): ReadCell {
   };
 }
 
-export function fieldStep({ cells, columns, sample }: Table<PortfolioKey>, field: Field): RowStep | undefined {
+export function fieldStep({ cells, columns, sample }: InputTable<PortfolioKey>, field: Field): RowStep | undefined {
   const column = columns[field];
   const { read } = TRADE_COLUMNS[field];
   if (!column || !(read || field === "frequency" || field === "resetFrequency")) return undefined;

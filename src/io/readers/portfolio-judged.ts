@@ -1,4 +1,7 @@
-/** Unread columns that say something of a row. They stop a run only where a row is read as something else. */
+/**
+ * Unread columns that say what a trade is, such as a liability or a floater. They stop a run only at a row that is
+ * being read as something else.
+ */
 import { hasPrincipal, isDebt, isFloater, type Trade } from "../../contracts/trade.js";
 import type { Row } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
@@ -6,7 +9,7 @@ import { saysNoTerm } from "../table/blanks.js";
 import { rawCell, textAt } from "../table/columns.js";
 import { parseWrittenMonth } from "../table/date-text.js";
 import { numberIn } from "../table/number-text.js";
-import type { Table } from "../table/table.js";
+import type { InputTable } from "../table/table.js";
 import { wordsOf } from "../table/titles.js";
 import { YES_NO } from "../table/words.js";
 import type { PortfolioKey, StepMaker } from "./portfolio-steps.js";
@@ -30,7 +33,7 @@ export const isCurrentBalance = (title: string): boolean => /curr|outstanding|un
 
 type Topic = "side" | "rate" | "flag" | "index" | "start" | "balance" | "leg";
 
-/** By a header's words and its first values. */
+/** What an unread column says of a trade, going by its header's words and its first values. */
 export function whatItSays(words: string, texts: readonly string[]): Topic | undefined {
   const allAre = (...patterns: RegExp[]): boolean =>
     texts.length > 0 && texts.every((text) => patterns.some((pattern) => pattern.test(text)));
@@ -54,13 +57,13 @@ export function whatItSays(words: string, texts: readonly string[]): Topic | und
 const isFixedDebt = (trade: Trade): boolean =>
   isDebt(trade.type) && trade.type !== "sight-deposit" && !trade.floatSpread && trade.fixedPeriod === undefined;
 
-/** What is wrong with reading a trade so, beside the text of its cell. */
+/** The message for a trade that, as it was read, contradicts the `text` of its cell in an unread column. */
 type Judge = (trade: Trade, text: string, row: Row) => string | false | undefined;
 
 function judgeOf(
   topic: Topic,
   title: string,
-  { columns: { type, notional, payRate }, cells }: Table<PortfolioKey>,
+  { columns: { type, notional, payRate }, cells }: InputTable<PortfolioKey>,
 ): Judge {
   const ownType = type && type.index >= 0 && !type.lookedUp ? `, and ${ignoreFlag(type.title)}` : "";
   const floats = (trade: Trade, text: string): string | false =>
@@ -93,7 +96,7 @@ function judgeOf(
       );
     },
     flag: (trade, text) => (IS_FIXED.test(words) ? YES_NO.meaning(text) === "no" : isYes(text)) && floats(trade, text),
-    // A fixed bond is quoted over a Treasury.
+    // A fixed bond may have a Treasury as its benchmark, which does not make it float.
     index: (trade, text) =>
       INDICES.test(text) && !/\b(ust|treasury)\b/i.test(words === "benchmark" ? text : "") && floats(trade, text),
     leg: (_, text, row) =>

@@ -2,32 +2,32 @@
 import type { Field } from "../../contracts/checks/terms.js";
 import type { Row } from "../formats/sheet.js";
 import { saysNoTerm } from "../table/blanks.js";
-import { rawCell, requiring, type Column } from "../table/columns.js";
-import type { Table } from "../table/table.js";
+import { rawCell, requiring, type InputColumn } from "../table/columns.js";
+import type { InputTable } from "../table/table.js";
 import { wordsOf } from "../table/titles.js";
 import { fieldStep } from "./portfolio-fields.js";
 import { FIXED, FLOATING } from "./portfolio-judged.js";
 import type { PortfolioKey, RowStep, StepMaker } from "./portfolio-steps.js";
 
 interface Leg {
-  readonly rate: Column;
-  readonly type?: Column;
-  readonly index?: Column;
-  /** What it gives a trade as the fixed leg, and as the floating one. */
+  readonly rate: InputColumn;
+  readonly type?: InputColumn;
+  readonly index?: InputColumn;
+  /** The steps that read this leg's columns where it is the fixed leg, and where it is the floating one. */
   readonly fixed: readonly RowStep[];
   readonly floating: readonly RowStep[];
 }
 
-/** A floating leg's cell may name its index instead. */
-const isFigure = (row: Row, column: Column): boolean =>
+/** Whether a leg's cell holds a rate. A floating leg's may name its index instead. */
+const isFigure = (row: Row, column: InputColumn): boolean =>
   !saysNoTerm(rawCell(row, column)) && !/^\s*\d* ?[a-z€]/i.test(String(rawCell(row, column)).replace(/bps?$/i, ""));
 
-function legOf(table: Table<PortfolioKey>, leg: "pay" | "receive"): Leg {
+function legOf(table: InputTable<PortfolioKey>, leg: "pay" | "receive"): Leg {
   const { columns } = table;
   const [rate, type, index, spread, dayCount] = (["Rate", "Type", "Index", "Spread", "DayCount"] as const).map(
     (term) => columns[`${leg}${term}`],
   );
-  const reading = (field: Field, column: Column | undefined): RowStep[] =>
+  const reading = (field: Field, column: InputColumn | undefined): RowStep[] =>
     column ? [fieldStep({ ...table, columns: { [field]: column } }, field)!] : [];
   // A floating leg's rate holds its margin, and a fixing does not.
   const running: RowStep = (trade, row) => {
@@ -44,7 +44,7 @@ function legOf(table: Table<PortfolioKey>, leg: "pay" | "receive"): Leg {
       (trade, row) => {
         if (table.cells.number(row, spread))
           table.cells.complain(row, spread!, "a fixed leg has no spread: add it to its rate");
-        // The column of frequencies may be the paying leg's.
+        // A frequency from a column such as "Pay Frequency" is the other leg's, where the fixed leg is received.
         if (leg === "receive" && /^pay\b/.test(wordsOf(columns.frequency?.title ?? ""))) delete trade.frequency;
       },
       ...reading("rate", requiring(rate!)),

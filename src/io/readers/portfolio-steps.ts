@@ -1,10 +1,10 @@
-/** What a step that reads a row of a portfolio is, and the columns that only steps read. */
+/** The type of the steps that read a portfolio's row, and the columns that give a trade's terms in a desk's own way. */
 import type { Field } from "../../contracts/checks/terms.js";
 import type { Trade } from "../../contracts/trade.js";
 import type { Row } from "../formats/sheet.js";
 import { NO_VALUE } from "../table/blanks.js";
 import { type ColumnSpec } from "../table/columns.js";
-import type { Table } from "../table/table.js";
+import type { InputTable } from "../table/table.js";
 import { Vocabulary } from "../table/vocabulary.js";
 import { YES_NO } from "../table/words.js";
 
@@ -25,7 +25,7 @@ const lengthFromStart = (names: string): ColumnSpec => ({
   fits: (cell) => /\d/.test(String(cell)) || NO_VALUE.test(String(cell).trim()),
 });
 
-/** A column of one leg of a swap. It is that only beside the other leg's rate. */
+/** A column of one leg of a swap. A title counts as that only in a file that has the other leg's rate too. */
 function ofLeg(leg: "pay" | "receive", names: string, kind: ColumnSpec["kind"], evidentAbove?: number): ColumnSpec {
   const prefixes = leg === "pay" ? ["pay", "pay_leg"] : ["receive", "receive_leg", "rec", "rcv"];
   const otherRate =
@@ -99,7 +99,7 @@ export const TERM_COLUMNS = {
   receiveIndex: ofLeg("receive", "index", "text"),
   payDayCount: ofLeg("pay", "day_count", "word"),
   receiveDayCount: ofLeg("receive", "day_count", "word"),
-  /** The paying leg's is one of the names of `frequency`. */
+  /** There is no `payFrequency`, since `pay_frequency` is already a name of the column `frequency`. */
   receiveFrequency: ofLeg("receive", "frequency freq", "word"),
   cpr: {
     names: "cpr_pct prepayment_rate annual_cpr cpr_assumption assumed_cpr",
@@ -130,4 +130,4 @@ export type PortfolioKey = Field | keyof typeof TERM_COLUMNS;
 export type RowStep = (trade: MutableTrade, row: Row) => void;
 
 /** A step for a file, if the file has the columns that it reads. */
-export type StepMaker = (table: Table<PortfolioKey>, today: string | undefined) => RowStep | undefined;
+export type StepMaker = (table: InputTable<PortfolioKey>, today: string | undefined) => RowStep | undefined;

@@ -18,7 +18,7 @@ const DESCRIPTIVE = new RegExp(
     .join("|"),
 );
 
-/** The first that matches says which of our columns it may be. */
+/** Words that make an unread header suspect. The first pattern that matches says which of our columns it may be. */
 const HEADERS: readonly (readonly [RegExp, PortfolioKey?])[] = [
   [/\b(call|redemption|strike) (price|px)\b/, "callPrice"],
   [/\bputt?(able)?\b/, "putSchedule"],
@@ -63,7 +63,10 @@ const CELLS: readonly (readonly [(text: string) => unknown, PortfolioKey?])[] = 
 const isMonth = (text: string): unknown => !/^\d{1,5}$/.test(text) && parseWrittenMonth(text);
 const LOOKED_AT = 50;
 
-/** A header may have a column's word above cells that it cannot hold: months of amortisation, or a prepayment clause. */
+/**
+ * Whether the cells could be those of our column `key`. "Amortisation" may head a count of months, and "Prepayment" a
+ * clause in words.
+ */
 function mayHold(key: PortfolioKey | undefined, texts: readonly string[]): boolean {
   const hasDigits = texts.some((text) => /\d/.test(text));
   return key === "amortisation" ? !hasDigits : hasDigits || (key !== "cpr" && key !== "penalty");
@@ -89,7 +92,8 @@ export function suspectTerm(
   const says = shown?.[1] === "dayCount" || shown?.[1] === "frequency" ? undefined : whatItSays(words, texts);
   if (says && (says !== "start" || hasEnd)) return { says };
   if (isDescriptive(words)) return undefined;
-  // Without an end of its own, a loan's term may be partly over.
+  // In a file with only an original term, a column of payments made or of origination dates shows that part of it is
+  // over.
   if (!hasEnd) {
     if (/\b(made|paid)\b/.test(words) && /\b(payments|months|instal+ments)\b/.test(words)) return { key: "age" };
     if (says || /\b(vintage|originat(ed|ion))\b/.test(words) || (texts.length > 0 && texts.every(isMonth)))

@@ -4,8 +4,8 @@ import { isDebt, isFloater, legKind, typeRow, type Trade } from "../../contracts
 import { rounded } from "../../math/rounding.js";
 import type { Cell, Row } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
-import { rawCell, requiring, textIn, type Column } from "../table/columns.js";
-import type { Table } from "../table/table.js";
+import { rawCell, requiring, textIn, type InputColumn } from "../table/columns.js";
+import type { InputTable } from "../table/table.js";
 import { isSameName, splitTitle, wordsOf } from "../table/titles.js";
 import { YES_NO } from "../table/words.js";
 import { EXPORTED_LIMITS } from "./portfolio-columns.js";
@@ -29,13 +29,16 @@ import { NOTE_TYPES } from "../../contracts/checks/notes.js";
 import { parseFormula } from "../../contracts/formula/parse.js";
 import { cprOf } from "../../prepayment/tally.js";
 
-/** Above 1 for a bond that accretes. */
+/** The largest pool factor that is accepted. That of a bond that accretes is above 1. */
 const MOST_FACTOR = 10;
 
 const isSwap = (type: Trade["type"]): boolean => type?.endsWith("swap");
 
 /** The columns that give a side or a position, each with a reader of its cell as a word of ours. */
-function directionColumns({ columns, sample }: Table<PortfolioKey>): { column: Column; cellIn(row: Row): Cell }[] {
+function directionColumns({
+  columns,
+  sample,
+}: InputTable<PortfolioKey>): { column: InputColumn; cellIn(row: Row): Cell }[] {
   return [columns.side, columns.position].flatMap((column) => {
     if (!column) return [];
     // 1 and −1 could as well be a side or a quantity, unless a flag says that they are the position.
@@ -54,7 +57,10 @@ function directionColumns({ columns, sample }: Table<PortfolioKey>): { column: C
   });
 }
 
-/** Either column may hold either kind of word, as under "Direction". */
+/**
+ * Reads the side, and checks that the columns of sides and positions agree. Either may hold either kind of word, as
+ * under "Direction".
+ */
 const directions: StepMaker = (table) => {
   const { cells } = table;
   const present = directionColumns(table);
@@ -161,7 +167,7 @@ const calls: StepMaker = ({ cells, columns }) => {
     else if (trade.type === "callable-bond" && !dated && (nextCall ?? typedByFlag))
       cells.note(
         row,
-        (nextCall ?? typedByFlag) as Column,
+        (nextCall ?? typedByFlag) as InputColumn,
         "a callable bond without a call date can be called from its first payment: with the type bond, only the rows with a date are callable",
       );
 
@@ -197,7 +203,10 @@ const bareSpread: StepMaker = ({ cells, columns: { spread: column, floatSpread }
   };
 };
 
-/** A tape that has no column of types is seldom one of bullets, which is our default. */
+/**
+ * Warns where loans get the default amortisation, a bullet, although the file only got its type from `--set` or a
+ * look-up. A real tape's loans are seldom bullets.
+ */
 const bulletLoans: StepMaker = ({ cells, problems, columns: { type, amortisation, notionalSchedule } }) => {
   if (notionalSchedule || (amortisation && !amortisation.lookedUp)) return undefined;
   if (type?.lookedUp)
@@ -217,7 +226,7 @@ const bulletLoans: StepMaker = ({ cells, problems, columns: { type, amortisation
   return undefined;
 };
 
-/** What the holder does not get of the borrowers' rate is the servicer's and the guarantor's. */
+/** Derives the servicing fee as the borrowers' rate less the net rate that the holder gets. */
 const netRate: StepMaker = ({ cells, columns: { netRate: column } }) =>
   column &&
   ((trade, row) => {
@@ -281,7 +290,10 @@ const describedCoupons: StepMaker = ({ cells, columns: { couponFormula: column }
     cells.note(row, column, `it stays unread, and the trade is valued by its rate, since ${reason}`);
   });
 
-/** The steps that follow each field's own column. A checkpoint knows a trade by its fields in order. */
+/**
+ * The steps that run after each field's own column is read. Their order fixes that of a trade's keys, by which a stored
+ * checkpoint knows the trade, so it must not change.
+ */
 export const STEPS_AFTER: Partial<Record<Field, readonly StepMaker[]>> = {
   side: [directions],
   notional: [factored, signs],

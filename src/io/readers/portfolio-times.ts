@@ -8,9 +8,9 @@ import { memoised } from "../../math/memoised.js";
 import type { Row } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
 import { saysNoTerm } from "../table/blanks.js";
-import { rawCell, textIn, type Column } from "../table/columns.js";
+import { rawCell, textIn, type InputColumn } from "../table/columns.js";
 import { isTimeText, parseWrittenTenor, roughYears } from "../table/date-text.js";
-import type { Table } from "../table/table.js";
+import type { InputTable } from "../table/table.js";
 import { frequencyReader } from "../table/words.js";
 import type { MutableTrade, PortfolioKey, StepMaker } from "./portfolio-steps.js";
 
@@ -22,14 +22,17 @@ export const isCallable = (type: Trade["type"]): boolean =>
 /** The most years by which a swap starts after its option expires, through the spot lag alone. */
 const SPOT_YEARS = 7.5 / 365;
 
-/** Near enough to put two times in order. NaN for a date and a tenor without today's date. */
+/** The years between two times, near enough to put them in order. NaN for a date and a tenor without today's date. */
 function yearsBetween(from: string, to: string, today: string | undefined): number {
   const origin = parseDate(parseDate(from) && parseDate(to) ? from : (today ?? "")) ?? NaN;
   return roughYears(to, origin) - roughYears(from, origin);
 }
 
-/** Desks call a Bermudan's exercises calls. Our own first_call is never that. */
-export const exerciseCalls = ({ nextCall, firstCall }: Table<PortfolioKey>["columns"]): Column[] =>
+/**
+ * The columns of call dates that may give an option's first exercise, since desks say "call" for that. A column with
+ * our own name, first_call, never does.
+ */
+export const exerciseCalls = ({ nextCall, firstCall }: InputTable<PortfolioKey>["columns"]): InputColumn[] =>
   [nextCall, firstCall].flatMap((column) => (column && !/^first_?call$/i.test(column.title) ? column : []));
 
 /** An option starts at its first exercise, whenever its swap became effective. For other trades that is a call. */
@@ -86,7 +89,10 @@ export const firstPayment: StepMaker = ({ cells, columns: { firstPayment: column
   };
 };
 
-/** Beside a start, it ends the first period. A cell that cannot do so stays unread. */
+/**
+ * Takes the first payment date as the end of an odd first period. A date that is not between the start and the maturity
+ * stays unread, with a warning.
+ */
 export const oddFirstPeriod: StepMaker = ({ cells, columns: { firstPayment: column, start } }, today) =>
   column &&
   ((trade, row) => {
@@ -111,7 +117,11 @@ function isRegular(trade: MutableTrade, first: string): boolean {
 const MOST_YEARS = 60;
 
 /** A loan tape's lengths and ages, with the unit that their size shows. */
-export function withEvidentMonths({ columns, sample, problems }: Table<PortfolioKey>): Table<PortfolioKey>["columns"] {
+export function withEvidentMonths({
+  columns,
+  sample,
+  problems,
+}: InputTable<PortfolioKey>): InputTable<PortfolioKey>["columns"] {
   const keys = (["remainingTerm", "term", "originalTerm", "age", ...FROM_START.map(([key]) => key)] as const).filter(
     (key) => columns[key] && !columns[key].unit,
   );
@@ -138,7 +148,7 @@ function timeAfter(start: string, length: string): string {
 export const maturity: StepMaker = ({ cells, columns }) => {
   const { remainingTerm, term, originalTerm, age } = columns;
   if (!remainingTerm && !term && !originalTerm) return undefined;
-  function fromTerm(trade: MutableTrade, row: Row, column: Column): string | undefined {
+  function fromTerm(trade: MutableTrade, row: Row, column: InputColumn): string | undefined {
     const length = cells.time(row, column);
     const tenor = length === undefined ? undefined : parseTenor(length);
     if (!tenor) return length;
@@ -180,7 +190,10 @@ export const maturity: StepMaker = ({ cells, columns }) => {
 const SLACK_YEARS = 2.5 / 12;
 const YEARS_IN = { years: 1, months: 1 / 12, days: 1 / 365 };
 
-/** A loan that is ahead of its schedule ends before its legal maturity. Which of the two is meant is the user's to say. */
+/**
+ * Refuses a row whose remaining term disagrees with its maturity. A loan that is ahead of its schedule ends before its
+ * legal maturity, and only the user can say which is meant.
+ */
 export const remainingAgrees: StepMaker = ({ cells, columns: { maturity, remainingTerm: column } }, today) => {
   if (!maturity || !column) return undefined;
   const unit = YEARS_IN[column.unit as keyof typeof YEARS_IN] as number | undefined;
@@ -215,11 +228,14 @@ const FROM_START = [
   ["initialFixedTerm", "fixedPeriod"],
 ] as const;
 
-/** A tape counts these from the day that the loan was made, and ours are times. */
+/**
+ * Turns the lengths in `FROM_START`, which a tape counts from the day that the loan was made, into the times that a
+ * trade has.
+ */
 export const lengthsFromStart: StepMaker = ({ cells, columns }, today) => {
   const present = FROM_START.filter(([key]) => columns[key]);
   if (present.length === 0) return undefined;
-  /** As a time: undefined where the row does not show it. */
+  /** When the loan was made, as a date or a tenor from today. Undefined where the row does not show it. */
   function madeAt(trade: MutableTrade, row: Row): string | undefined {
     const age = cells.tenor(row, columns.age);
     if (age !== undefined || trade.start !== undefined) return age === undefined ? trade.start : `-${age}`;
@@ -240,7 +256,7 @@ export const lengthsFromStart: StepMaker = ({ cells, columns }, today) => {
       }
       if (made === undefined) continue;
       const end = timeAfter(made, length);
-      // The next reset of a loan that floats already is not its first.
+      // Once the fixed period is over, the next reset is not the first, so the periodic cap applies to it.
       if (
         field === "fixedPeriod" &&
         trade.fixedPeriod &&
@@ -253,7 +269,7 @@ export const lengthsFromStart: StepMaker = ({ cells, columns }, today) => {
   };
 };
 
-/** An age that only served to find the maturity is not an idle term. */
+/** Drops an age that only served to find the maturity, so that it is not warned of as a term that changes nothing. */
 export const spentAge: StepMaker = ({ columns }) =>
   columns.age && !columns.maturity && !columns.remainingTerm
     ? (trade) => {

@@ -11,10 +11,10 @@ import { checked } from "../../options/declare.js";
 import type { Row, Sheet } from "../formats/sheet.js";
 import { READ_OPTIONS, type ReadOptions } from "../read-options.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
-import { rawCell, requiring, textIn, type Column, type Lookup, type TableSpec } from "../table/columns.js";
+import { rawCell, requiring, textIn, type InputColumn, type Lookup, type TableSpec } from "../table/columns.js";
 import { BookIds } from "../table/book-ids.js";
 import { Layout, shellWord, type RunReadOptions } from "../table/layout.js";
-import { openTable, type Table } from "../table/table.js";
+import { openTable, type InputTable } from "../table/table.js";
 import { isSameName } from "../table/titles.js";
 import { agencyPortfolio } from "./agency-sheets.js";
 import { readLookup } from "./lookup.js";
@@ -39,7 +39,9 @@ export interface PortfolioOptions extends ReadOptions {
 
 /** How one of a book's files is opened. */
 export interface PartOptions extends PortfolioOptions, RunReadOptions {
-  /** Among several: the name that `source` groups it under, and that its trades without ids take. */
+  /**
+   * In a book of several files: the file's group under `--group-by source`, and the prefix of the ids that it lacks.
+   */
   readonly name?: string;
   /** A trade may leave out its rate, as a hedge that is to be struck at the money does. */
   readonly mayLackRate?: boolean;
@@ -47,7 +49,7 @@ export interface PartOptions extends PortfolioOptions, RunReadOptions {
 
 const { group: GROUP, ...FIELD_COLUMNS } = TRADE_COLUMNS;
 
-/** The columns that together give what one that is required would. */
+/** For a required column, the others that together can stand in for it. */
 const STAND_INS: Partial<Record<PortfolioKey, readonly PortfolioKey[]>> = {
   notional: ["originalNotional", "factor"],
   rate: ["payRate", "receiveRate"],
@@ -69,7 +71,7 @@ export const PORTFOLIO: TableSpec<PortfolioKey> = {
 };
 
 /** Any column of the file, under its own title or, for a column of a trade, its documented name. */
-function groupColumn(table: Table<PortfolioKey>, groupBy: string, source: string): Column {
+function groupColumn(table: InputTable<PortfolioKey>, groupBy: string, source: string): InputColumn {
   const field = (Object.keys(FIELDS) as Field[]).find((key) => isSameName(FIELDS[key].column, groupBy));
   const ofField = field && table.columns[field];
   if (ofField && (ofField.constant !== undefined || ofField.lookedUp)) return { ...ofField, spec: GROUP };
@@ -80,7 +82,7 @@ function groupColumn(table: Table<PortfolioKey>, groupBy: string, source: string
 }
 
 /** A trade's rate may be whatever was agreed, so an odd size is only a warning, once for each kind. */
-function rateWatcher({ problems, columns }: Table<PortfolioKey>): {
+function rateWatcher({ problems, columns }: InputTable<PortfolioKey>): {
   see(rate: number, row: number): void;
   report(): void;
 } {
@@ -108,21 +110,27 @@ function rateWatcher({ problems, columns }: Table<PortfolioKey>): {
 const BlankTrade = function () {} as unknown as new () => MutableTrade;
 BlankTrade.prototype = Object.prototype;
 
-/** An open portfolio. A row is first read by itself, which any thread can do, and then admitted beside those above it. */
+/**
+ * An open portfolio. Each row is first read by itself, which any thread can do. Its trade is then admitted, in the
+ * file's order, which checks it against the earlier ones.
+ */
 export interface PortfolioReader {
-  readonly table: Table<PortfolioKey>;
+  readonly table: InputTable<PortfolioKey>;
   /** The trades of some rows, not yet admitted. `before` of the file's trades come first. */
   tradesIn(rows: readonly Row[], before: number): Trade[];
-  /** Call it on every trade in turn. */
+  /** Checks that a trade's id is new, and notes an odd rate. Call it on every trade, in the file's order. */
   admit(trade: Trade): void;
-  /** Reads and admits the trades below a row, with `before` above them. After a bad row it yields no more. */
+  /**
+   * Reads and admits the trades below `row`, given that `before` trades lie above it. After a bad row it yields no
+   * more.
+   */
   tradesAfter(row: number, before: number): AsyncGenerator<Trade[]>;
   /** Throws the file's problems, or gives its last warnings. */
   end(): void;
 }
 
-/** The table, under its look-ups or its agency's layout. */
-async function openTrades(file: string, given: PartOptions, book: BookIds): Promise<Table<PortfolioKey>> {
+/** Opens a portfolio's table, with its look-ups applied or its agency's layout. */
+async function openTrades(file: string, given: PartOptions, book: BookIds): Promise<InputTable<PortfolioKey>> {
   const { runLayout = new Layout(given, { portfolio: file }, true), layout: agency, groupBy, market } = given;
   const options = { ...given, runLayout };
   checked(READ_OPTIONS, { layout: agency });
@@ -143,7 +151,7 @@ async function openTrades(file: string, given: PartOptions, book: BookIds): Prom
 }
 
 /** The run says how much notional `--where` leaves out. A cell that is no amount counts for none. */
-function sumLeftOut({ preparer, columns: { notional }, cells }: Table<PortfolioKey>): void {
+function sumLeftOut({ preparer, columns: { notional }, cells }: InputTable<PortfolioKey>): void {
   if (!notional) return;
   const quiet = cells.quiet();
   let sum = 0;
@@ -185,7 +193,7 @@ export async function openPortfolio(file: string, options: PartOptions, ids = ne
   const refuse = (row: number, field: Field, message: string): void =>
     problems.add({ row, column: columns[field]?.title ?? FIELDS[field].column, message });
 
-  /** A list of holdings has rows for cash, with no maturity. */
+  /** Advice to add to a missing maturity, since a list of holdings has rows for cash that have none. */
   function wayOut(field: Field, row: Row): string {
     const column = field === "maturity" ? columns.maturity : undefined;
     const text = column && !column.lookedUp && column.index >= 0 ? textIn(row, column) : undefined;

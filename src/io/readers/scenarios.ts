@@ -5,14 +5,14 @@ import { interpolate } from "../../math/interpolation.js";
 import type { Scenario } from "../../risk/scenarios.js";
 import type { ReadOptions } from "../read-options.js";
 import { columnsAcross } from "../table/across.js";
-import { rawCell, requiring, type Column, type ColumnSpec, type TableSpec } from "../table/columns.js";
+import { rawCell, requiring, type InputColumn, type ColumnSpec, type TableSpec } from "../table/columns.js";
 import { parseWrittenTenor } from "../table/date-text.js";
 import { namedTenorsAcross } from "../table/series-names.js";
-import { mapRows, openTable, type Table } from "../table/table.js";
+import { mapRows, openTable, type InputTable } from "../table/table.js";
 import type { Cell, Row } from "../formats/sheet.js";
 import { saysNoTerm } from "../table/blanks.js";
 
-/** `speed` stands for the next two together. */
+/** The multipliers that a scenario may give. `speed` scales refinancing and turnover together. */
 const MULTIPLIERS = ["speed", "refinancing", "turnover", "defaults"] as const;
 
 const multiplier = (stem: string, ...others: string[]): ColumnSpec => ({
@@ -67,11 +67,11 @@ export const SCENARIOS: TableSpec<
   },
 };
 
-/** What stands for the shifts in a file of multipliers alone. */
-const TODAY: Column = { index: -1, title: "scenario", spec: SCENARIOS.columns.tenor, constant: "0D" };
-const NO_SHIFT: Column = { index: -1, title: "shift_bp", spec: SCENARIOS.columns.rate, constant: 0 };
+/** A file of multipliers alone is read as if each row had this tenor and the shift below. */
+const TODAY: InputColumn = { index: -1, title: "scenario", spec: SCENARIOS.columns.tenor, constant: "0D" };
+const NO_SHIFT: InputColumn = { index: -1, title: "shift_bp", spec: SCENARIOS.columns.rate, constant: 0 };
 
-/** 5,000 bp. */
+/** A shift of 5,000 bp or more is taken to be in the wrong unit. */
 const HUGE_SHIFT = 0.5;
 
 interface Point {
@@ -100,8 +100,11 @@ function shiftOf(all: readonly Point[]): MarketShift {
   return { years, rates, vols: years.map((time) => interpolate(knots, vols, time)) };
 }
 
-/** Any of a scenario's rows may give each. */
-function multipliersOf({ columns, problems }: Table<string>, points: readonly Point[]): Pick<Scenario, "multipliers"> {
+/** A scenario's multipliers. Each may stand on any of its rows, and those that give it must agree. */
+function multipliersOf(
+  { columns, problems }: InputTable<string>,
+  points: readonly Point[],
+): Pick<Scenario, "multipliers"> {
   const [speed = 1, refinancing = 1, turnover = 1, defaults = 1] = MULTIPLIERS.map((key, i) => {
     const given = points.filter(({ factors }) => factors[i] !== undefined);
     for (const { row, factors } of given) {
@@ -117,7 +120,7 @@ function multipliersOf({ columns, problems }: Table<string>, points: readonly Po
   return Object.values(multipliers).every((factor) => factor === 1) ? {} : { multipliers };
 }
 
-function rampOf({ columns, problems }: Table<string>, points: readonly Point[]): Pick<Scenario, "ramp"> {
+function rampOf({ columns, problems }: InputTable<string>, points: readonly Point[]): Pick<Scenario, "ramp"> {
   const [first, ...others] = points.filter(({ ramp }) => ramp !== undefined);
   for (const { row } of others.filter(({ ramp }) => ramp !== first.ramp))
     problems.add({
@@ -129,8 +132,8 @@ function rampOf({ columns, problems }: Table<string>, points: readonly Point[]):
 }
 
 /** Undefined for a row that names neither an expiry nor a strike. */
-function cubeShiftIn({ cells, columns }: Table<string>, row: Row): CubeShift | undefined {
-  const given = (key: string): Column | undefined =>
+function cubeShiftIn({ cells, columns }: InputTable<string>, row: Row): CubeShift | undefined {
+  const given = (key: string): InputColumn | undefined =>
     columns[key] && cells.cell(row, requiring(columns[key], false)) !== undefined
       ? requiring(columns[key], false)
       : undefined;

@@ -1,7 +1,7 @@
 /** The columns of volatility files, and the tenors, offsets and strikes across their tops. */
 import { rounded } from "../../math/rounding.js";
 import type { Cell } from "../formats/sheet.js";
-import { PER_UNIT } from "../table/cells.js";
+import { PER_RATE_UNIT } from "../table/cells.js";
 import type { Has, TableSpec } from "../table/columns.js";
 import { parseNumber } from "../table/number-text.js";
 import { isRateUnit } from "../table/titles.js";
@@ -44,10 +44,13 @@ export const isAtm = (text: string): boolean => /^\s*(atmf?|at.the.money)( vol)?
 function sizeIn(title: string): { size: number; perUnit?: number } | undefined {
   const number = parseNumber(title.trim());
   if (!number || number.unit === "money") return undefined;
-  return { size: number[number.lone ?? "point"], perUnit: isRateUnit(number.unit) ? PER_UNIT[number.unit] : undefined };
+  return {
+    size: number[number.lone ?? "point"],
+    perUnit: isRateUnit(number.unit) ? PER_RATE_UNIT[number.unit] : undefined,
+  };
 }
 
-/** Bare offsets whose largest is this size or more are in basis points. Smaller ones could be percent. */
+/** Offsets without a unit are in basis points if the largest is at least this. Smaller ones could be in percent. */
 const LEAST_BP = 10;
 
 /** `-50bps`, `ATM`, `ATM+25` or `+0.5%`, as decimals. Without a sign among them, they would be strikes or tenors. */
@@ -62,7 +65,7 @@ export function offsetsOf(titles: readonly string[]): (number | undefined)[] {
     (bare > 50 && given.some(({ size }) => size === 0));
   const onlyAtm = given.length > 0 && given.every(({ size }) => size === 0) && titles.some(isAtm);
   if (!(signed || onlyAtm) || (bare > 0 && bare < LEAST_BP)) return [];
-  return sizes.map((size) => size && size.size / (size.perUnit ?? PER_UNIT.bp) + 0);
+  return sizes.map((size) => size && size.size / (size.perUnit ?? PER_RATE_UNIT.bp) + 0);
 }
 
 /** Bare strikes are in percent, or in decimals if none is above this. */
@@ -73,7 +76,7 @@ function strikesOf(titles: readonly string[]): (string | undefined)[] {
   const sizes = titles.map((title) => (/bp|^\s*\+/i.test(title) ? undefined : sizeIn(title)));
   const bare = Math.max(0, ...sizes.map((size) => (size && !size.perUnit ? Math.abs(size.size) : 0)));
   if (bare > 20) return [];
-  const perUnit = bare > LARGEST_DECIMAL ? PER_UNIT.pct : 1;
+  const perUnit = bare > LARGEST_DECIMAL ? PER_RATE_UNIT.pct : 1;
   return sizes.map((size, i) =>
     isAtm(titles[i]) ? ATM : size && String(rounded(size.size / (size.perUnit ?? perUnit), 15)),
   );
@@ -114,7 +117,7 @@ export const SWAPTIONS: TableSpec<SwaptionKey> = {
   },
   suspect: (words) => (/\b(offset|moneyness)\b/.test(words) ? { key: "offset" } : undefined),
   areParts(names) {
-    // Beside the money, the names need no sign.
+    // Sheets may be named for offsets. If one of them is at the money, the others' names need no sign.
     const signed = names.some((name) => name === "0" || isAtm(name)) ? [...names, "+0"] : names;
     return names.length > 1 && offsetsOf(signed).filter((offset) => offset !== undefined).length === signed.length;
   },

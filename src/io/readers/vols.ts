@@ -9,10 +9,10 @@ import { refuseFile } from "../formats/bytes.js";
 import type { Row } from "../formats/sheet.js";
 import type { RateUnit, ReadOptions } from "../read-options.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
-import { rawCell, requiring, textIn, type Column } from "../table/columns.js";
+import { rawCell, requiring, textIn, type InputColumn } from "../table/columns.js";
 import { rowOfHeader } from "../table/header.js";
 import { numberIn } from "../table/number-text.js";
-import { mapRows, openParts, openTable, type Table } from "../table/table.js";
+import { mapRows, openParts, openTable, type InputTable } from "../table/table.js";
 import { wordsOf } from "../table/titles.js";
 import {
   ATM,
@@ -28,21 +28,24 @@ import {
 
 interface VolColumn {
   readonly key: "normalVol" | "blackVol";
-  readonly column: Column;
+  readonly column: InputColumn;
 }
 
 /** A table of swaptions or of caps. */
-type VolTable = Omit<Table<string>, "columns"> & Pick<Table<VolKey>, "columns">;
+type VolTable = Omit<InputTable<string>, "columns"> & Pick<InputTable<VolKey>, "columns">;
 
 type Volatility = Pick<VolQuote, "normalVol" | "blackVol" | "shift">;
 
-const refuseHeader = ({ file, header }: Table<string>, message: string): never =>
+const refuseHeader = ({ file, header }: InputTable<string>, message: string): never =>
   refuseFile(file, message, rowOfHeader(header));
 
 /** The sizes that are usual for normal volatilities in bp, and not for Black ones in percent. */
 const NORMAL_SIZES = { from: 55, to: 300 };
 
-/** A screen of smiles has no place for a unit, so there a size that leaves little doubt is taken, with a warning. */
+/**
+ * Whether a matrix's volatilities have the size of normal ones in bp. A terminal's screen of smiles gives no unit, so
+ * there that is assumed, with a warning.
+ */
 function looksNormal({ header, sample, problems }: VolTable): boolean {
   const numbers = sample.flatMap((row) => header.across.map((column) => numberIn(rawCell(row, column))));
   const sizes = numbers.flatMap((number) => (number && !number.unit ? Math.min(number.point, number.comma) : []));
@@ -55,7 +58,7 @@ function looksNormal({ header, sample, problems }: VolTable): boolean {
 }
 
 /** A column whose own name does not say what its volatilities are: a flag or the table's titles must. */
-function unnamed(table: VolTable, column: Column, { volUnit }: ReadOptions, ofSmiles = false): VolColumn {
+function unnamed(table: VolTable, column: InputColumn, { volUnit }: ReadOptions, ofSmiles = false): VolColumn {
   const { header } = table;
   const sheet = table.isPart ? "" : (table.sheet.name ?? "");
   const corner = header.row.cells.find((cell, i) => cell !== "" && !header.across.some(({ index }) => index === i));
@@ -120,7 +123,10 @@ function listReader(table: VolTable, options: ReadOptions): (row: Row) => Volati
   };
 }
 
-/** Reads the volatilities of a row in a matrix, each with its heading. Above strikes, a unit is theirs. */
+/**
+ * Reads the volatilities of a row in a matrix, each with its heading. Where the headings are strikes, a unit in one is
+ * the strike's and not the volatility's.
+ */
 function matrixReader(
   table: VolTable,
   options: ReadOptions,
@@ -155,8 +161,8 @@ function matrixReader(
   };
 }
 
-function checked<Q extends VolQuote | CapVolQuote>(
-  { problems, file }: Table<string>,
+function checkedQuotes<Q extends VolQuote | CapVolQuote>(
+  { problems, file }: InputTable<string>,
   quotes: Q[],
   check: (quotes: Q[]) => Problem[],
 ): Q[] {
@@ -177,9 +183,12 @@ function withoutRepeats<Q extends VolQuote | CapVolQuote>(quotes: readonly Q[]):
   });
 }
 
-const isAtTheMoney = (row: Row, column: Column | undefined): boolean => !!column && isAtm(String(rawCell(row, column)));
+const isAtTheMoney = (row: Row, column: InputColumn | undefined): boolean =>
+  !!column && isAtm(String(rawCell(row, column)));
 
-/** Wings that are typically below this share of the money's volatility are spreads over it. */
+/**
+ * If the median quote away from the money is below this share of the one at the money, such quotes are spreads over it.
+ */
 const SPREAD_SHARE = 0.3;
 
 function withSpreadsAdded({ problems }: VolTable, smiles: readonly VolQuote[][]): VolQuote[] {
@@ -200,7 +209,7 @@ function withSpreadsAdded({ problems }: VolTable, smiles: readonly VolQuote[][])
 }
 
 /** A row for each expiry and tenor, which may share a cell as `1Yx5Y`, with offsets across. */
-async function smiles(table: Table<SwaptionKey>, options: ReadOptions): Promise<VolQuote[]> {
+async function smiles(table: InputTable<SwaptionKey>, options: ReadOptions): Promise<VolQuote[]> {
   const { cells, columns, file } = table;
   const volsOf = matrixReader(table, options, "strike");
   const rows = await mapRows(table, (row) => {
@@ -225,7 +234,7 @@ async function smiles(table: Table<SwaptionKey>, options: ReadOptions): Promise<
 }
 
 /** `partOffset` is that of a sheet which is named for its offset. */
-async function swaptionVols(table: Table<SwaptionKey>, options: ReadOptions, partOffset = 0): Promise<VolQuote[]> {
+async function swaptionVols(table: InputTable<SwaptionKey>, options: ReadOptions, partOffset = 0): Promise<VolQuote[]> {
   const { cells, columns, header, file } = table;
   const pointOf = (row: Row): Pick<VolQuote, "expiry" | "offset" | "source"> => {
     if (!columns.offset && !isAtTheMoney(row, columns.strike) && cells.text(row, columns.strike)) {
@@ -264,12 +273,12 @@ export async function readVols(file: string, options: ReadOptions = {}): Promise
   const parts = await openParts(file, SWAPTIONS, options);
   const quotes: VolQuote[][] = [];
   for (const table of parts) {
-    // Beside a signed offset, a bare number is one too.
+    // A sheet's name is known here to be an offset. The "+100" makes `offsetsOf` take one that has no sign.
     const [offset] = table.isPart ? offsetsOf([table.sheet.name!, "+100"]) : [];
     quotes.push(await swaptionVols(table, options, offset));
     if (parts.length > 1) table.problems.throwIfAny();
   }
-  return checked(parts[0], withoutRepeats(quotes.flat()), checkVols);
+  return checkedQuotes(parts[0], withoutRepeats(quotes.flat()), checkVols);
 }
 
 export async function readCapVols(file: string, options: ReadOptions = {}): Promise<CapVolQuote[]> {
@@ -290,5 +299,5 @@ export async function readCapVols(file: string, options: ReadOptions = {}): Prom
     const strike = isAtTheMoney(row, columns.strike) ? undefined : cells.number(row, columns.strike);
     return [{ maturity, strike, ...volOf(row), source }];
   });
-  return checked(table, withoutRepeats(rows.flat()), checkCapVols);
+  return checkedQuotes(table, withoutRepeats(rows.flat()), checkCapVols);
 }

@@ -1,13 +1,16 @@
 /** A table with its tenors across the top, read as if each were a row. */
-import { requiring, type Column, type ColumnSpec } from "./columns.js";
-import type { Table } from "./table.js";
+import { requiring, type InputColumn, type ColumnSpec } from "./columns.js";
+import type { InputTable } from "./table.js";
 
-/** For each heading: a column that gives its tenor, and its own. One unit serves all whose titles give none. */
+/**
+ * For each heading across the top: a constant column that holds its tenor, and the column of its values. Headings that
+ * give no unit share the first one that is known.
+ */
 export function columnsAcross(
-  { header, cells }: Table<string>,
+  { header, cells }: InputTable<string>,
   tenor: ColumnSpec,
   value: ColumnSpec,
-): { tenor: Column; value: Column }[] {
+): { tenor: InputColumn; value: InputColumn }[] {
   const values = header.across.map((column) => requiring({ ...column, spec: value }, false));
   const shared = values.map((column) => cells.style.unitOf(column)).find(Boolean);
   return header.across.map(({ heading, title, unit }, i) => ({

@@ -15,7 +15,10 @@ const SHOWN_CHARACTERS = 600;
 
 export const columnFlag = (ours: string, title: string): string => `--column ${shellWord(`${ours}=${title}`)}`;
 
-/** A header is known by its words, so a comma in it need not be typed. */
+/**
+ * The flag that sets columns aside. It splits at commas, so a title's own are left out: a title is matched by its
+ * words.
+ */
 export const ignoreFlag = (...titles: string[]): string =>
   `--ignore-columns${titles[0].startsWith("-") ? "=" : " "}${shellWord(titles.map((title) => title.replace(/,\s*/g, " ")).join(","))}`;
 
@@ -73,9 +76,9 @@ function namedAmong(spec: ColumnSpec, candidates: readonly Title[]): Title | und
 
 /** What would give a file one of the columns that it lacks. */
 export interface Remedy {
-  /** Ours, as a flag would have it. */
+  /** The column of ours that the file lacks, as a flag would name it. */
   readonly name: string;
-  /** For `--set`, or else the header that fits, or else those that it may be. */
+  /** The remedy is a `value` for `--set`, or else the one `header` that fits, or else one of the `candidates`. */
   readonly value?: string;
   readonly header?: string;
   readonly candidates: readonly string[];
@@ -135,7 +138,7 @@ function remedyText(remedies: readonly Remedy[], bare: boolean): string {
   ].join(". ");
 }
 
-/** Why no flag could make a table of it. */
+/** Advice for a file that no flag could mend: one of fixed widths, or one that is on its side. */
 function shapeFault<Key extends string>(table: TableSpec<Key>, top: readonly Row[]): string | undefined {
   const widths = top.map(({ cells }) => cells.filter(isFilled).length);
   if (

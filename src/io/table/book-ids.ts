@@ -2,10 +2,12 @@ import { IdSet } from "../../math/id-set.js";
 
 /** The ids of a book's files, which are read in turn. */
 export class BookIds {
-  /** They must all be in the first that any of them names. */
+  /** The first currency that any of the files names. A run with one market refuses any other. */
   currency: string | undefined;
   private readonly ids = new IdSet();
-  /** Each file's rows are numbered on from those `before` it. */
+  /**
+   * The set holds one number for each id, so each file's rows are numbered on from the `before` of the earlier files.
+   */
   private readonly files: { readonly file: string; readonly before: number }[] = [];
   private before = 0;
   private last = 0;
@@ -15,7 +17,7 @@ export class BookIds {
     this.files.push({ file, before: this.before });
   }
 
-  /** The place of an earlier use, if there was one. */
+  /** Adds an id. If it was used before, returns where, and whether that was in the open file. */
   add(id: string, row: number): { file: string; row: number; isHere: boolean } | undefined {
     this.last = this.before + row;
     const earlier = this.ids.add(id, this.last);

@@ -3,7 +3,7 @@ import { found } from "../../errors.js";
 import { formatDate } from "../../market/dates/dates.js";
 import { TextMap } from "../../math/text-map.js";
 import { columnFlag, ignoreFlag } from "./advice.js";
-import { documentedName, rawCell, stemOf, type Column } from "./columns.js";
+import { documentedName, rawCell, stemOf, type InputColumn } from "./columns.js";
 import { isBareCount, orderOf, parseWrittenDate, parseWrittenMonth, parseWrittenTenor } from "./date-text.js";
 import { parseNumber, parseThirtySeconds } from "./number-text.js";
 import { plainNumber } from "./plain-number.js";
@@ -15,23 +15,26 @@ import { neverThousands } from "./style.js";
 import type { Vocabulary } from "./vocabulary.js";
 import { NO_VALUE } from "./blanks.js";
 
-interface Style {
+interface CellStyle {
   readonly decimalMark?: DecimalMark;
   readonly dateOrder?: DateOrder;
   /** The last year that two digits can mean. */
   readonly lastYear: number;
   /** Its dates lie in the past, where a month is a usual way to date a row. */
   readonly past?: boolean;
-  /** Of a workbook. */
+  /** What to add to a workbook's count of days, where it does not count them from 1900. */
   readonly laterEpoch?: number;
   /** A look-up table could say what its words mean. */
   readonly takesLookups?: boolean;
-  unitOf(column: Column): RateUnit | undefined;
+  unitOf(column: InputColumn): RateUnit | undefined;
 }
 
-export const PER_UNIT: Readonly<Record<RateUnit, number>> = { pct: 100, bp: 10_000, decimal: 1 };
+export const PER_RATE_UNIT: Readonly<Record<RateUnit, number>> = { pct: 100, bp: 10_000, decimal: 1 };
 export const MULTIPLES: Readonly<Record<string, number | undefined>> = { thousands: 1e3, millions: 1e6 };
-/** Over a time, the M of "Term (M)" is no million. */
+/**
+ * A tenor's letter for each unit of a header. The M of "Term (M)" is read as millions, and in a column of times means
+ * months.
+ */
 const TENOR_LETTERS: Readonly<Record<string, string | undefined>> = {
   years: "Y",
   months: "M",
@@ -46,7 +49,7 @@ export class Cells {
   private readonly noted = new Set<string>();
 
   constructor(
-    readonly style: Style,
+    readonly style: CellStyle,
     private readonly problems: Problems,
   ) {}
 
@@ -55,8 +58,8 @@ export class Cells {
     return new Cells(this.style, new Problems("", { tolerant: true }));
   }
 
-  complain(row: Row, column: Column, message: string): undefined {
-    // A look-up's line serves many rows, and is wrong in each.
+  complain(row: Row, column: InputColumn, message: string): undefined {
+    // A wrong line of a look-up would be wrong in every row that it fills in, so it is reported once.
     const key = column.lookedUp && `${column.title} ${message}`;
     if (column.constant === undefined) this.problems.add({ row: row.number, column: column.title, message }, key);
     else this.problems.add({ message: `${column.title}: ${message}` }, column.title);
@@ -64,24 +67,27 @@ export class Cells {
   }
 
   /** What was assumed of a column is said once, at its first cell. */
-  note(row: Row, column: Column, message: string): void {
+  note(row: Row, column: InputColumn, message: string): void {
     const key = `${column.index} ${message}`;
     if (!this.noted.has(key)) this.problems.warn({ row: row.number, column: column.title, message });
     this.noted.add(key);
   }
 
-  private expected(row: Row, column: Column, what: string, cell: Cell | undefined): undefined {
+  private expected(row: Row, column: InputColumn, what: string, cell: Cell | undefined): undefined {
     return this.complain(row, column, `expected ${what}, ${found(cell)}`);
   }
 
-  /** A doubt that one flag or header settles is raised once, at its first cell. */
-  ask(row: Row, column: Column, topic: string, message: string): undefined {
+  /**
+   * Reports a problem that one flag or header would settle for the whole file: once for each `topic`, at its first
+   * cell.
+   */
+  ask(row: Row, column: InputColumn, topic: string, message: string): undefined {
     this.problems.add({ row: row.number, column: column.title, message }, topic);
     return undefined;
   }
 
   /** Undefined for an absent column or an empty cell, which in a required column is a problem. */
-  cell(row: Row, column: Column | undefined): Cell | undefined {
+  cell(row: Row, column: InputColumn | undefined): Cell | undefined {
     if (!column) return undefined;
     const raw = rawCell(row, column);
     if (typeof raw === "number") return raw;
@@ -92,7 +98,7 @@ export class Cells {
     return text === "" || (text.length < 5 && kind !== "text" && NO_VALUE.test(text)) ? undefined : text;
   }
 
-  text(row: Row, column: Column | undefined): string | undefined {
+  text(row: Row, column: InputColumn | undefined): string | undefined {
     const cell = this.cell(row, column);
     if (typeof cell !== "string") return cell?.toString();
     if (!/[^ -~]/.test(cell)) return cell;
@@ -106,7 +112,7 @@ export class Cells {
 
   word<Word extends string>(
     row: Row,
-    column: Column | undefined,
+    column: InputColumn | undefined,
     vocabulary: Vocabulary<Word>,
     cell = this.cell(row, column),
   ): Word | undefined {
@@ -122,7 +128,7 @@ export class Cells {
   }
 
   /** How to say what a column's own words mean. It is said once. */
-  private hintFor({ spec, title, constant, lookedUp, index }: Column, cell: Cell): string {
+  private hintFor({ spec, title, constant, lookedUp, index }: InputColumn, cell: Cell): string {
     if (constant !== undefined || lookedUp || this.noted.has(`${index} words`)) return "";
     this.noted.add(`${index} words`);
     const name = documentedName(spec);
@@ -134,7 +140,7 @@ export class Cells {
   }
 
   /** An amount, or in a column of rates a decimal. `cell` stands in for the column's own. */
-  number(row: Row, column: Column | undefined, cell = this.cell(row, column)): number | undefined {
+  number(row: Row, column: InputColumn | undefined, cell = this.cell(row, column)): number | undefined {
     if (cell === undefined || !column) return undefined;
     const { decimalMark } = this.style;
     const isRate = column.spec.kind === "rate";
@@ -146,7 +152,7 @@ export class Cells {
       const number = parseNumber(String(cell));
       if (!number) {
         const price = column.spec.ofPar && parseThirtySeconds(String(cell));
-        return price ? price / PER_UNIT.pct : this.expected(row, column, "a number", cell);
+        return price ? price / PER_RATE_UNIT.pct : this.expected(row, column, "a number", cell);
       }
       unit = number.unit;
       if (unit && isRate === (unit === "money"))
@@ -165,7 +171,7 @@ export class Cells {
     if (!isRate) return value * (MULTIPLES[column.unit ?? ""] ?? 1);
     unit ??= this.style.unitOf(column);
     if (value === 0) return 0;
-    if (unit) return value / PER_UNIT[unit as RateUnit];
+    if (unit) return value / PER_RATE_UNIT[unit as RateUnit];
     const name = column.title.replace(/\W+$/, "");
     if ("heading" in column)
       return this.ask(
@@ -188,11 +194,11 @@ export class Cells {
   }
 
   /** A short cut for `number`, from a cell's text. It gives undefined for all but the numbers that programs write. */
-  plainNumbers(column: Column): ((text: string) => number | undefined) | undefined {
+  plainNumbers(column: InputColumn): ((text: string) => number | undefined) | undefined {
     if (this.style.decimalMark !== "point") return undefined;
     if (column.spec.kind !== "rate") return MULTIPLES[column.unit ?? ""] ? undefined : plainNumber;
     const unit = this.style.unitOf(column);
-    const perUnit = unit && PER_UNIT[unit];
+    const perUnit = unit && PER_RATE_UNIT[unit];
     if (!perUnit) return undefined;
     return (text) => {
       const value = plainNumber(text);
@@ -200,14 +206,14 @@ export class Cells {
     };
   }
 
-  private tenorIn(cell: Cell, column: Column): string | undefined {
+  private tenorIn(cell: Cell, column: InputColumn): string | undefined {
     const letter = TENOR_LETTERS[column.unit ?? ""];
     // Under "Maturity month", 203103 is that month and no count of them.
     const counts = letter && !/^\d{6}/.test(String(cell)) && !/^(\d{4}[-/]\d|\d\d?[-/]\d{4})/.test(String(cell));
     return parseWrittenTenor(String(cell)) ?? (counts ? parseWrittenTenor(cell + letter) : undefined);
   }
 
-  private notATime(row: Row, column: Column, what: string, cell: Cell): undefined {
+  private notATime(row: Row, column: InputColumn, what: string, cell: Cell): undefined {
     if (!isBareCount(String(cell))) return this.expected(row, column, what, cell);
     const [years, months] = ["years", "months"].map((unit) =>
       columnFlag(`${stemOf(column.spec)}_${unit}`, column.title),
@@ -216,13 +222,13 @@ export class Cells {
     return this.ask(row, column, `unit ${column.index}`, message);
   }
 
-  private firstOfMonth(row: Row, column: Column, cell: Cell): string | undefined {
+  private firstOfMonth(row: Row, column: InputColumn, cell: Cell): string | undefined {
     const month = parseWrittenMonth(String(cell), this.style.lastYear)?.toString();
     if (month && !this.style.past) this.note(row, column, "a month without a day is taken as its first");
     return month && `${month.slice(0, 4)}-${month.slice(4)}-01`;
   }
 
-  tenor(row: Row, column: Column | undefined, cell = this.cell(row, column)): string | undefined {
+  tenor(row: Row, column: InputColumn | undefined, cell = this.cell(row, column)): string | undefined {
     if (cell === undefined || !column) return undefined;
     return this.tenorIn(cell, column) ?? this.notATime(row, column, "a tenor such as 2W, 6M, 10Y or 1Y6M", cell);
   }
@@ -230,7 +236,7 @@ export class Cells {
   /** As YYYY-MM-DD. */
   date(
     row: Row,
-    column: Column | undefined,
+    column: InputColumn | undefined,
     cell = this.cell(row, column),
     what = "a date such as 2024-03-19",
   ): string | undefined {
@@ -258,7 +264,7 @@ export class Cells {
   }
 
   /** A tenor, or a date as YYYY-MM-DD. */
-  time(row: Row, column: Column | undefined, cell = this.cell(row, column)): string | undefined {
+  time(row: Row, column: InputColumn | undefined, cell = this.cell(row, column)): string | undefined {
     if (cell === undefined || !column) return undefined;
     const key = column.unit ? `${cell} ${column.unit}` : String(cell);
     let time = this.times.get(key);
@@ -266,7 +272,8 @@ export class Cells {
       time =
         this.tenorIn(cell, column) ??
         this.date(row, column, cell, "a tenor such as 6M or 10Y, or a date such as 2031-03-21");
-      // A month is noted only when it is new, which must not depend on how many times this thread has read.
+      // A month without a day gives its warning only when it is first read. So months are always kept, or the warnings
+      // would depend on how full this thread's store is.
       const isKept = this.times.size < MAX_REMEMBERED_TIMES || parseWrittenMonth(String(cell), this.style.lastYear);
       if (time !== undefined && isKept) this.times.set(key, time);
     }

@@ -10,11 +10,11 @@ import type { Input, Layout, LayoutFlag, RunReadOptions } from "./layout.js";
 import { keyOf } from "./match-columns.js";
 import { wordsOf } from "./titles.js";
 
-export interface Candidate<Key extends string> {
+export interface ChosenSheet<Key extends string> {
   readonly sheet: Sheet;
   readonly top: Row[];
   readonly header: Header<Key>;
-  /** What it lacks, where it is read all the same. */
+  /** The message for its missing columns, where `tolerant` has it read all the same. */
   readonly lack?: string;
 }
 
@@ -37,7 +37,7 @@ async function topRows(sheet: Sheet): Promise<Row[]> {
   return top;
 }
 
-const isComplete = ({ header }: Candidate<string>): boolean => header.missing.length === 0;
+const isComplete = ({ header }: ChosenSheet<string>): boolean => header.missing.length === 0;
 const namesOf = (sheets: readonly Sheet[]): string[] => sheets.flatMap(({ name }) => name ?? []);
 
 /** The complete candidates among some sheets. If there are none, it says what the nearest lacks. */
@@ -45,8 +45,8 @@ async function completeAmong<Key extends string>(
   sheets: readonly Sheet[],
   { file, spec, options }: Request<Key>,
   flags: readonly LayoutFlag[],
-): Promise<Candidate<Key>[] | InputError> {
-  const candidates: Candidate<Key>[] = [];
+): Promise<ChosenSheet<Key>[] | InputError> {
+  const candidates: ChosenSheet<Key>[] = [];
   let failure: InputError | undefined;
   for (const sheet of sheets) {
     try {
@@ -75,7 +75,7 @@ async function askedFor<Key extends string>(
   sheets: readonly Sheet[],
   request: Request<Key>,
   flags: readonly LayoutFlag[],
-): Promise<Candidate<Key> | undefined> {
+): Promise<ChosenSheet<Key> | undefined> {
   const { file, input, layout } = request;
   const shared = Object.values(layout.files).filter((other) => other === file).length > 1;
   for (const flag of flags.filter(({ flag }) => flag === "sheet")) {
@@ -99,7 +99,7 @@ async function askedFor<Key extends string>(
 }
 
 function settleFlags<Key extends string>(
-  chosen: readonly Candidate<Key>[],
+  chosen: readonly ChosenSheet<Key>[],
   request: Request<Key>,
   flags: readonly LayoutFlag[],
 ): void {
@@ -127,7 +127,7 @@ function settleFlags<Key extends string>(
 /** One sheet, or all the parts of a table that has several. */
 export async function chooseSheets<Key extends string>(
   request: Request<Key>,
-): Promise<{ chosen: Candidate<Key>[]; inParts: boolean }> {
+): Promise<{ chosen: ChosenSheet<Key>[]; inParts: boolean }> {
   const { file, spec, input, layout, options } = request;
   const flags = layout.flagsFor(input, options.part).filter((flag) => {
     const key = flag.flag === "set" && !flag.input && layout.files.portfolio ? keyOf(spec, flag) : undefined;

@@ -2,7 +2,7 @@
 import type { Cell, Row, Sheet } from "../formats/sheet.js";
 import type { RateUnit } from "../read-options.js";
 import type { Input } from "./layout.js";
-import type { Unit } from "./titles.js";
+import type { TitleUnit } from "./titles.js";
 
 export interface ColumnSpec {
   /** The documented name, then the synonyms in order of preference, all separated by spaces. */
@@ -16,19 +16,31 @@ export interface ColumnSpec {
   readonly unit?: RateUnit;
   /** A price or a speed, in percent of par or of a standard: no rate, so `--rate-unit` does not apply. */
   readonly ofPar?: true;
-  /** For synonyms that have other meanings too: whether a column's first value, and `all` the names, show it to be this one. */
+  /**
+   * For a synonym that has other meanings too: whether a column is this one, given its first value, its name, and `all`
+   * the file's names.
+   */
   readonly fits?: (cell: Cell, name: string, all: readonly string[]) => boolean;
   /** For a name that files have had for other uses: whether a cell can be read. A column with one that cannot stays unread. */
   readonly takes?: (cell: Cell) => boolean;
-  /** The words of an unknown header that may mean it, that show it to be the best of several, and that rule it out. */
+  /**
+   * For advice on a missing column. An unknown header may be this one if it matches `hint`, is preferred among several
+   * if it matches `best`, and is ruled out if it matches `never`.
+   */
   readonly hint?: RegExp;
   readonly best?: RegExp;
   readonly never?: RegExp;
   /** A header is advised only if all its words are among these. */
   readonly words?: RegExp;
-  /** The column of ours that it is another way to give. */
+  /**
+   * The key of another column of ours whose term this one gives in another way. A look-up fills in neither where a row
+   * has one.
+   */
   readonly standsFor?: string;
-  /** An amount that rows may share, or each have whole. */
+  /**
+   * An amount of money. A cell that is merged over several rows could be each one's amount or their sum, so it is
+   * refused.
+   */
   readonly isMoney?: true;
   /** A value to show with `--set`, for a column that many files lack, given the words of the file's header. */
   readonly example?: (words: string) => string;
@@ -40,7 +52,7 @@ export interface ColumnSpec {
 
 export type Has<Key extends string> = (key: Key) => boolean;
 
-/** The columns of ours that an unread one may be. */
+/** What an unread column is suspected of being. `key` and `otherKey` are the columns of ours that it may be. */
 export interface Suspicion<Key extends string> {
   readonly key?: Key;
   readonly otherKey?: Key;
@@ -70,24 +82,30 @@ export interface TableSpec<Key extends string> {
   readonly otherwise?: string;
   /** For a table with tenors or strikes across the top: what each of the titles that are left stands for, if anything. */
   across?(titles: readonly string[], has: Has<NoInfer<Key>>): readonly (string | undefined)[];
-  /** The column that the one before those is, whatever its name. */
+  /**
+   * In a matrix, the column of ours that runs down its side. The one just before the headings is that, whatever its
+   * title.
+   */
   readonly corner?: NoInfer<Key>;
-  /** The column that the first one is, whatever its name. */
+  /** The column of ours that the file's first is, whatever its title. */
   readonly firstColumn?: NoInfer<Key>;
   readonly lookups?: readonly Lookup[];
-  /** The sheet of an agency's own file, under a header. */
+  /** Turns an agency's own file, which has no header, into a sheet with our columns. */
   fromAgency?(sheet: Sheet): Promise<Sheet>;
   /** Whether an unread column may bear on the value, by its title's words and its values. */
   suspect?(words: string, values: readonly Cell[], has: Has<NoInfer<Key>>): Suspicion<NoInfer<Key>> | undefined;
   /** Whether a title's words name the rows' currency, of which a file may hold only one. */
   namesCurrency?(words: string): boolean;
-  /** The column that is read as that currency, and held to the same. */
+  /** The column of ours that gives a row's currency, where the file may hold only one. */
   readonly oneCurrency?: NoInfer<Key>;
   /** The currency that the book's earlier files have shown. */
   readonly book?: { currency?: string };
-  /** Why no flag could give a header the columns that it lacks. */
+  /** Advice for a header whose missing columns no flag could supply, given how many titles are `unknown`. */
   misshapen?(has: Has<NoInfer<Key>>, unknown: number): string | false;
-  /** Whether a column is read as a mere label. That gives it no meaning, so it is suspected like any unread one. */
+  /**
+   * Whether a column is only used to group by. Its meaning is then still unknown, so it is suspected like any unread
+   * one.
+   */
   isLabel?(title: string): boolean;
   /** Whether sheets of these names are parts of one table. */
   areParts?(names: readonly string[]): boolean;
@@ -96,13 +114,13 @@ export interface TableSpec<Key extends string> {
   readonly maxRows?: number;
 }
 
-export interface Column {
-  /** −1 for a constant. */
+export interface InputColumn {
+  /** Its place in a row, from 0. It is −1 for a constant. */
   readonly index: number;
   /** As the file spells it. */
   readonly title: string;
   readonly spec: ColumnSpec;
-  readonly unit?: Unit;
+  readonly unit?: TitleUnit;
   /** Our name for it in `--column` or `--set`. */
   readonly given?: string;
   /** The value that `--set` gives every row. */
@@ -117,16 +135,16 @@ export const documentedName = (spec: ColumnSpec): string => spec.names.split(" "
 /** The documented name without its unit. */
 export const stemOf = (spec: ColumnSpec): string => documentedName(spec).replace(/_(pct|bp)$/, "");
 
-export const rawCell = ({ cells }: Row, column: Column): Cell => column.constant ?? cells[column.index] ?? "";
+export const rawCell = ({ cells }: Row, column: InputColumn): Cell => column.constant ?? cells[column.index] ?? "";
 
-export const textIn = (row: Row, column: Column): string => String(rawCell(row, column)).trim();
+export const textIn = (row: Row, column: InputColumn): string => String(rawCell(row, column)).trim();
 
 /** The text at a place in a row, where that need not be a column that is read. */
 export const textAt = ({ cells }: Row, index: number): string => String(cells[index] ?? "").trim();
 
 export const isFilled = (cell: Cell): boolean => typeof cell === "number" || cell.trim() !== "";
 
-export const requiring = (column: Column, required = true): Column => ({
+export const requiring = (column: InputColumn, required = true): InputColumn => ({
   ...column,
   spec: { ...column.spec, required },
 });

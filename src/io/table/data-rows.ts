@@ -1,6 +1,6 @@
 /** Which rows below a header hold data, and which are totals, remarks, small print or the header over again. */
 import type { Row, Sheet } from "../formats/sheet.js";
-import { type Column, isFilled, rawCell, type TableSpec } from "./columns.js";
+import { type InputColumn, isFilled, rawCell, type TableSpec } from "./columns.js";
 import type { Header } from "./header.js";
 import type { Problems } from "./problems.js";
 
@@ -26,7 +26,7 @@ interface Reading<Key extends string> {
   readonly header: Header<Key>;
   readonly spec: TableSpec<Key>;
   /** Those that are read from the file's own cells. */
-  readonly columns: readonly Column[];
+  readonly columns: readonly InputColumn[];
   readonly problems: Problems;
 }
 
@@ -44,7 +44,7 @@ export function dataRowTest<Key extends string>({
 
   /** A trade may be called "Total". It then has that word in a column of text, and every cell that a trade needs. */
   function isOnlyNamedTotal(row: Row, first: number): boolean {
-    const isThere = (column: Column): boolean => !!column.lookedUp || isFilled(rawCell(row, column));
+    const isThere = (column: InputColumn): boolean => !!column.lookedUp || isFilled(rawCell(row, column));
     const filled = (key: string): boolean => key in header.columns && isThere(header.columns[key as Key]!);
     return (
       columns.some(({ index, spec }) => index === first && spec.kind === "text") &&

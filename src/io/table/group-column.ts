@@ -1,8 +1,8 @@
 /** The column that `--group-by` names. */
 import { refuseFile } from "../formats/bytes.js";
-import type { Column, ColumnSpec } from "./columns.js";
+import type { InputColumn, ColumnSpec } from "./columns.js";
 import type { Header } from "./header.js";
-import type { Table } from "./table.js";
+import type { InputTable } from "./table.js";
 import { isSameName } from "./titles.js";
 
 /** Its place among the file's titles, by its exact title or else by its name. −1 if the file has none such. */
@@ -13,11 +13,11 @@ export function groupIndex({ row }: Header<string>, groupBy: string): number {
 
 /** The column at that place, read as text. It refuses the file if there is none. */
 export function groupColumnAt(
-  { file, header }: Table<string>,
+  { file, header }: InputTable<string>,
   index: number,
   groupBy: string,
   spec: ColumnSpec,
-): Column {
+): InputColumn {
   const titles = header.row.cells.map((cell) => String(cell).trim());
   if (index < 0)
     refuseFile(

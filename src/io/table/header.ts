@@ -7,7 +7,7 @@ import {
   firstValue,
   keyOf,
   matchColumns,
-  type Candidate,
+  type TitleRow,
   type Evidence,
   type Matched,
   type Search,
@@ -25,7 +25,9 @@ export interface Header<Key extends string> extends Matched<Key> {
   readonly missing: readonly Key[];
   /** The text of the rows above it. */
   readonly above: string;
-  /** Higher for a row that is more likely the header. */
+  /**
+   * Higher for a row that is more likely the header. One with every column that is needed scores far above any other.
+   */
   readonly score: number;
 }
 
@@ -44,7 +46,7 @@ function candidateAt(
   rows: readonly Row[],
   at: number,
   positional: boolean,
-): Candidate & Pick<Header<string>, "lastRow"> {
+): TitleRow & Pick<Header<string>, "lastRow"> {
   const row = positional ? { number: 0, cells: rows[at].cells.map((_, i) => String(i + 1)) } : rows[at];
   const below = positional ? [] : (rows[at + 1]?.cells.map(splitTitle) ?? []);
   const unitsRow =
@@ -58,9 +60,12 @@ function candidateAt(
   return { row, titles, positional, data: rows.slice(firstData), lastRow };
 }
 
-/** A row of data may hold tenors, or numbers that could be strikes, but it has no name of ours. */
+/**
+ * Whether a row that passed for a matrix's header is data. Such a row may hold tenors, or numbers that could be
+ * strikes, but it has no name of ours.
+ */
 const looksLikeData = (
-  { positional, data }: Candidate,
+  { positional, data }: TitleRow,
   { lookups, unknown, across }: Matched<string>,
   { named, corner }: Evidence,
 ): boolean =>
@@ -108,7 +113,10 @@ function bestHeader<Key extends string>(search: Search<Key>): Header<Key> | unde
   return best;
 }
 
-/** The first row that is wide enough for the flags' positions is the header, unless it holds values there. */
+/**
+ * The header that `--column OURS=POSITION` implies: the first row that is wide enough. If that row has values in those
+ * positions, the file has no header and its data start there.
+ */
 function headerByPosition<Key extends string>(search: Search<Key>): Header<Key> | undefined {
   const { rows, table, flags } = search;
   const mapped = flags.filter((flag) => flag.flag === "column" && isPosition(flag) && keyOf(table, flag));

@@ -19,7 +19,7 @@ export const INPUTS = [
 ] as const;
 export type Input = (typeof INPUTS)[number];
 
-/** Inputs that take one flag together without any doubt. */
+/** An input and the one whose kind it is. One `--set` or position may serve both without being ambiguous. */
 const FAMILIES: Partial<Record<Input, Input>> = { "discount-curve": "curve", "cap-vols": "vols" };
 
 /** One use of `--column`, `--set`, `--ignore-columns`, `--where`, `--sheet` or `--lookup`. */
@@ -31,7 +31,7 @@ export interface LayoutFlag {
   readonly input?: Input;
   /** Of several portfolios, the one that it is for. */
   readonly part?: number;
-  /** Our column, for the first two. For `--where`, the text that cells stand in a `relation` to. */
+  /** For `--column` and `--set`, our column. For `--where`, the text that cells must stand in the `relation` to. */
   readonly name: string;
   readonly relation?: string;
   /** A header, a position, a value, a sheet or a file. */
@@ -135,7 +135,10 @@ export class Layout {
     return [input, undefined].flatMap((prefix) => flags.filter((flag) => flag.input === prefix));
   }
 
-  /** A header tells which file is meant. A value or a position does not, so only one kind of input may take it. */
+  /**
+   * Records that an input took a flag. A flag that names a header shows which file it is for. One that gives a value or
+   * a position does not, so it is refused if two kinds of input take it.
+   */
   take(flag: LayoutFlag, input: Input): void {
     const other = this.takers.get(flag) ?? input;
     const blind = flag.flag === "set" || (flag.flag === "column" && isPosition(flag));
@@ -146,12 +149,12 @@ export class Layout {
     this.takers.set(flag, input);
   }
 
-  /** Why a flag is not for some file, in case that it is for none. */
+  /** Keeps the reason why a flag does not suit some file, to be shown if in the end no file takes it. */
   decline(flag: LayoutFlag, reason: string): void {
     this.refusals.set(flag, (this.refusals.get(flag) ?? new Set<string>()).add(reason));
   }
 
-  /** Refuses the flags that no input is left to take. */
+  /** Records that an input has been opened, and refuses each flag that no input has taken and none is left to take. */
   opened(input: Input, { part, tolerant, warn }: RunReadOptions): void {
     this.unopenedParts.delete(part);
     if (input !== "portfolio" || this.unopenedParts.size === 0) this.unopened.delete(input);

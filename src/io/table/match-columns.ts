@@ -1,16 +1,16 @@
 /** Says which column is which, in a row of titles. */
 import type { Cell, Row } from "../formats/sheet.js";
-import { documentedName, isFilled, type Column, type ColumnSpec, type Lookup, type TableSpec } from "./columns.js";
+import { documentedName, isFilled, type InputColumn, type ColumnSpec, type Lookup, type TableSpec } from "./columns.js";
 import { parseWrittenTenor } from "./date-text.js";
 import { isPosition, type LayoutFlag } from "./layout.js";
-import { isRateUnit, splitTitle, wordsOf, type Unit } from "./titles.js";
+import { isRateUnit, splitTitle, wordsOf, type TitleUnit } from "./titles.js";
 import type { Filter } from "./where.js";
 
 export interface Title {
   readonly index: number;
   readonly title: string;
   readonly name: string;
-  readonly unit?: Unit;
+  readonly unit?: TitleUnit;
 }
 
 export interface Search<Key extends string> {
@@ -22,7 +22,7 @@ export interface Search<Key extends string> {
 }
 
 /** A row that may be the header. */
-export interface Candidate {
+export interface TitleRow {
   readonly row: Row;
   readonly titles: readonly Title[];
   /** Whether the titles are only positions, since the file has no header. */
@@ -32,9 +32,9 @@ export interface Candidate {
 }
 
 export interface Matched<Key extends string> {
-  readonly columns: Partial<Record<Key, Column>>;
+  readonly columns: Partial<Record<Key, InputColumn>>;
   /** The columns under a tenor or a strike. */
-  readonly across: readonly (Column & { readonly heading: string })[];
+  readonly across: readonly (InputColumn & { readonly heading: string })[];
   /** Unread columns with a name of one that is read. */
   readonly rivals: readonly { readonly key: Key; readonly rival: Title }[];
   readonly unknown: readonly Title[];
@@ -45,7 +45,7 @@ export interface Matched<Key extends string> {
   readonly taken: readonly LayoutFlag[];
 }
 
-/** What speaks for a row's being the header. */
+/** The signs that a row is the header. */
 export interface Evidence {
   /** How many of our columns it has by name or by flag, and how many of its titles have any use. */
   readonly named: number;
@@ -56,7 +56,7 @@ export interface Evidence {
 
 /** The columns that have been given out so far. */
 class Allotment<Key extends string> {
-  readonly columns: Partial<Record<Key, Column>> = {};
+  readonly columns: Partial<Record<Key, InputColumn>> = {};
   readonly across: Matched<Key>["across"][number][] = [];
   readonly used = new Set<number>();
 
@@ -68,7 +68,7 @@ class Allotment<Key extends string> {
     return this.titles.filter(({ index }) => !this.used.has(index));
   }
 
-  give(key: Key, column: Column): void {
+  give(key: Key, column: InputColumn): void {
     this.columns[key] = column;
     this.used.add(column.index);
   }
@@ -121,8 +121,11 @@ function titlesNamed(titles: readonly Title[], flag: Pick<LayoutFlag, "flag" | "
   return tests.map((test) => titles.filter(test)).find((found) => found.length > 0) ?? [];
 }
 
-/** A unit in our name says what the header leaves out. Our documented name alone does not overrule the header's. */
-function mappedColumn(title: Title, spec: ColumnSpec, { name }: LayoutFlag): Column {
+/**
+ * The column that `--column` maps. A unit in the flag's name, as in rate_bp, overrules the header's. If that name is
+ * only our documented one, the header's unit comes first.
+ */
+function mappedColumn(title: Title, spec: ColumnSpec, { name }: LayoutFlag): InputColumn {
   const { unit } = splitTitle(name);
   const documented = name.toLowerCase() === documentedName(spec);
   const own = documented && (spec.kind !== "rate" || isRateUnit(title.unit));
@@ -135,7 +138,7 @@ function mappedColumn(title: Title, spec: ColumnSpec, { name }: LayoutFlag): Col
   };
 }
 
-function constantColumn(spec: ColumnSpec, { name, value }: LayoutFlag): Column {
+function constantColumn(spec: ColumnSpec, { name, value }: LayoutFlag): InputColumn {
   const isNumber = (spec.kind === "number" || spec.kind === "rate") && /^-?\d+(\.\d+)?$/.test(value);
   const constant = isNumber ? Number(value) : value;
   return { index: -1, title: `--set ${name}`, spec, unit: splitTitle(name).unit, given: name, constant };
@@ -143,7 +146,7 @@ function constantColumn(spec: ColumnSpec, { name, value }: LayoutFlag): Column {
 
 /** Adds the columns that only look-ups or `--set` give, and returns the flags that it took. They follow the file's `width`. */
 function addLacking<Key extends string>(
-  columns: Partial<Record<Key, Column>>,
+  columns: Partial<Record<Key, InputColumn>>,
   { table, flags, lookups }: Search<Key> & Pick<Matched<Key>, "lookups">,
   width: number,
 ): LayoutFlag[] {
@@ -165,9 +168,12 @@ function addLacking<Key extends string>(
   });
 }
 
-/** A look-up's key is only a key. But where it is plainly a column of ours, and nothing else gives that, it is not lost. */
+/**
+ * A column that a look-up matches is usually not read. It is read too if it is plainly a column of ours and nothing
+ * else gives that.
+ */
 function keepKey<Key extends string>(
-  columns: Partial<Record<Key, Column>>,
+  columns: Partial<Record<Key, InputColumn>>,
   table: TableSpec<Key>,
   lookup: Lookup,
   title: Title,
@@ -182,7 +188,7 @@ function keepKey<Key extends string>(
 
 function filtersAndLookups<Key extends string>(
   { table, flags }: Search<Key>,
-  { titles, positional }: Candidate,
+  { titles, positional }: TitleRow,
 ): Pick<Matched<Key>, "filters" | "lookups"> {
   const filters = flags.flatMap((flag) => {
     const [title] = flag.flag === "where" ? titlesNamed(titles, flag, positional) : [];
@@ -218,7 +224,7 @@ function matchFlags<Key extends string>(
 }
 
 /** Whether a column's unit and cells suit the one of ours whose name it bears. */
-function suits(spec: ColumnSpec, { unit, index, name }: Title, { row, data }: Candidate, allNames: string[]): boolean {
+function suits(spec: ColumnSpec, { unit, index, name }: Title, { row, data }: TitleRow, allNames: string[]): boolean {
   if (spec.kind === "number" && (unit === "pct" || unit === "bp")) return false;
   const { takes } = spec;
   const cells = takes ? data.map((below) => below.cells[index] ?? "") : [];
@@ -230,7 +236,7 @@ function suits(spec: ColumnSpec, { unit, index, name }: Title, { row, data }: Ca
 function matchNames<Key extends string>(
   allotted: Allotment<Key>,
   table: TableSpec<Key>,
-  candidate: Candidate,
+  candidate: TitleRow,
 ): Claim<Key>[] {
   const claims: Claim<Key>[] = [];
   const allNames = candidate.titles.map(({ name }) => name);
@@ -283,7 +289,7 @@ function matchCorner<Key extends string>(
 }
 
 /** Flags come first, then names, then headings across, and last what only look-ups and `--set` give. */
-export function matchColumns<Key extends string>(search: Search<Key>, candidate: Candidate): [Matched<Key>, Evidence] {
+export function matchColumns<Key extends string>(search: Search<Key>, candidate: TitleRow): [Matched<Key>, Evidence] {
   const { table, flags } = search;
   const { titles, positional } = candidate;
   const allotted = new Allotment<Key>(titles);

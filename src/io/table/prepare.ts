@@ -3,7 +3,7 @@ import type { Cell, Row } from "../formats/sheet.js";
 import { listed } from "./advice.js";
 import { NO_VALUE } from "./blanks.js";
 import { MULTIPLES } from "./cells.js";
-import { isFilled, textAt, type Column, type Lookup } from "./columns.js";
+import { isFilled, textAt, type InputColumn, type Lookup } from "./columns.js";
 import type { Header } from "./header.js";
 import type { Problems } from "./problems.js";
 import { filtersText, rowChooser } from "./where.js";
@@ -14,12 +14,15 @@ const isGiven = (cell: Cell | undefined): boolean =>
 export class Preparer {
   /** The rows that `--where` has left out. */
   leftOut = 0;
-  /** A reader may be shown each, and say more of them in the end. */
+  /** A reader's hooks: `onLeftOut` is shown each such row, and `alsoLeft` adds to the message that counts them. */
   onLeftOut: ((row: Row) => void) | undefined;
   alsoLeft: (() => string) | undefined;
   private readonly isChosen: ReturnType<typeof rowChooser>;
-  private readonly columns: readonly Column[];
-  /** By our column: the file's own that say the same thing. */
+  private readonly columns: readonly InputColumn[];
+  /**
+   * For each of our columns, the places of the file's own that give the same term. A value in one of them outranks a
+   * look-up's.
+   */
   private readonly namesakes: Map<string, number[]>;
   /** By table: the values that it has no line for, each with its first row. */
   private readonly unmatched = new Map<Lookup, Map<string, number>>();
@@ -30,9 +33,9 @@ export class Preparer {
     private readonly problems: Problems,
   ) {
     this.isChosen = rowChooser(header.filters, style);
-    this.columns = Object.values(header.columns) as Column[];
-    const all = Object.entries(header.columns) as [string, Column][];
-    const termOf = ([key, { spec }]: [string, Column]): string => spec.standsFor ?? key;
+    this.columns = Object.values(header.columns) as InputColumn[];
+    const all = Object.entries(header.columns) as [string, InputColumn][];
+    const termOf = ([key, { spec }]: [string, InputColumn]): string => spec.standsFor ?? key;
     const own = all.filter(([, { lookedUp, index }]) => !lookedUp && index >= 0);
     this.namesakes = new Map(
       all.map((one) => [one[0], own.filter((other) => termOf(other) === termOf(one)).map(([, { index }]) => index)]),
@@ -44,7 +47,10 @@ export class Preparer {
     return this.header.filters.length + this.header.lookups.length === 0;
   }
 
-  /** Of a sample, `quietly`: those rows will come again. */
+  /**
+   * The rows that `--where` keeps, with their merged cells and look-ups filled in. A sample is prepared `quietly`,
+   * reporting nothing, since its rows will come again.
+   */
   prepared(rows: Row[], quietly = false): Row[] {
     if (this.isIdle && !rows.some(({ merged }) => merged)) return rows;
     return rows.flatMap((given) => {
@@ -58,7 +64,7 @@ export class Preparer {
     });
   }
 
-  /** Once the last row has been read. */
+  /** Reports the values that the look-ups have no line for. Call it once the last row has been read. */
   end(): void {
     for (const [{ file, key }, values] of this.unmatched) {
       const message = `${file} has no line for ${listed([...values.keys()], 100)}: give each one, or leave its rows out with --where`;

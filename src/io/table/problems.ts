@@ -5,7 +5,7 @@ import type { RunReadOptions } from "./layout.js";
 
 /** What is wrong with one file, gathered so that it can all be told at once. */
 export class Problems {
-  /** Counts those that repeat an earlier one too. */
+  /** How many problems were raised, including the repeats that are not listed. */
   raised = 0;
   /** What has been said of rows that are not read. */
   readonly leftOut: Problem[] = [];
@@ -17,7 +17,7 @@ export class Problems {
     private readonly options: RunReadOptions,
   ) {}
 
-  /** One problem a cell: whatever follows from the first is left out. */
+  /** Lists a problem, unless one with the same `key` is listed already. By default that makes one for each cell. */
   add(problem: Problem, key = problem.column && `${problem.row} ${problem.column}`): void {
     this.raised++;
     if ((key && this.said.has(key)) || this.list.length >= LIMITS.problems) return;

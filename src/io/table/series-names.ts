@@ -10,7 +10,7 @@ const SERIES = [
   /^MORTGAGE(\d\d)US$/,
 ];
 const TENOR_IN_NAME = /(?<!\d|\d\.)\d+(?:\.\d+)?[ -]?(?:Y\d+M|YEARS?|YRS?|MONTHS?|MOS?|WEEKS?|WKS?|[YMW])(?![A-Z\d])/g;
-/** Such a series is no level of a rate. */
+/** Names of changes, spreads, volatilities and forwards, which have a tenor but are no level of a rate. */
 const DERIVED = /CHANGE|CHG|SPREAD|DIFF|RETURN|VOL|\dY\d+Y|\dY\d+M$/;
 
 /** `10Y`, `10 Yr` or `10Y (%)`. */
@@ -45,12 +45,15 @@ export function yearsTenor(title: string): string | undefined {
   return months % 12 !== 0 && Math.abs(years - months / 12) < 0.005 ? `${months}M` : `${years}Y`;
 }
 
-/** Titles that are tenors and no more; or else the names of series; or else ascending counts of years or months. */
+/**
+ * The tenor of each title, by the first reading that fits any: plain tenors, names of series, or ascending counts of
+ * years or months.
+ */
 export function tenorsAcross(titles: readonly string[]): (string | undefined)[] {
   // The Fed's fitted curves give par yields beside zero rates.
   const par = titles.some((title) => /^SVENPY/i.test(title));
   const numbers = titles.map(Number).filter((number) => number > 0);
-  // Nobody quotes 12 years without 5 or 10.
+  // Whole numbers with a 12 but no 5 or 10 count months: nobody quotes 12 years without those.
   const inMonths =
     numbers.every(Number.isInteger) && numbers.includes(12) && !numbers.includes(5) && !numbers.includes(10);
   const years = titles.map((title) => yearsTenor(inMonths ? String(Number(title) / 12) : title));
@@ -64,7 +67,10 @@ export function tenorsAcross(titles: readonly string[]): (string | undefined)[] 
   return readings.find((tenors) => tenors.some(Boolean)) ?? [];
 }
 
-/** For a table that may have a column of tenors instead. A single title, or a bare number, shows too little there. */
+/**
+ * As `tenorsAcross`, for a table that may have a column of tenors instead. There, bare numbers or a single title are
+ * too little evidence of a matrix.
+ */
 export function namedTenorsAcross(titles: readonly string[]): (string | undefined)[] {
   const tenors = tenorsAcross(titles.map((title) => (parseNumber(title) ? "" : title)));
   return tenors.filter(Boolean).length > 1 ? tenors : [];

@@ -1,13 +1,13 @@
 /** What a file's own cells show about how it writes numbers and dates. */
 import { parseWrittenDate } from "./date-text.js";
-import { documentedName, rawCell, type Column } from "./columns.js";
+import { documentedName, rawCell, type InputColumn } from "./columns.js";
 import { isRateUnit, splitTitle } from "./titles.js";
 import { numberIn, parseNumber } from "./number-text.js";
 import type { DateOrder, DecimalMark, RateUnit, ReadOptions } from "../read-options.js";
 import type { Row, Sheet } from "../formats/sheet.js";
 
 /** No percentage that is read here runs into thousands, so its one mark is a decimal one. */
-export const neverThousands = ({ spec, unit }: Column): boolean =>
+export const neverThousands = ({ spec, unit }: InputColumn): boolean =>
   spec.kind === "rate" && (unit ?? documentedUnit(spec.names)) !== "bp";
 
 const documentedUnit = (names: string): RateUnit =>
@@ -18,7 +18,7 @@ const ENOUGH_MARKS = 20;
 export function decimalMarkOf(
   sheet: Sheet,
   sample: readonly Row[],
-  columns: readonly Column[],
+  columns: readonly InputColumn[],
 ): DecimalMark | undefined {
   const marks = new Set<DecimalMark | undefined>();
   for (const column of columns.filter(({ spec }) => spec.kind === "number" || spec.kind === "rate")) {
@@ -42,7 +42,7 @@ export function decimalMarkOf(
 /** Reads on through the file for as long as its dates could be in either order. */
 export async function dateOrderOf(
   rows: AsyncIterable<readonly Row[]>,
-  columns: readonly Column[],
+  columns: readonly InputColumn[],
 ): Promise<DateOrder | undefined> {
   const timed = columns.filter(({ spec }) => spec.kind === "time");
   const seen = new Set<string>();
@@ -65,7 +65,7 @@ export async function dateOrderOf(
 
 /** The unit of a column's plain numbers, where its header, a flag or their size settles it. */
 export function rateUnitOf(
-  column: Column,
+  column: InputColumn,
   sheet: Sheet,
   sample: readonly Row[],
   { rateUnit }: ReadOptions,

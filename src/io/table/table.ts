@@ -7,8 +7,8 @@ import type { Row, Sheet } from "../formats/sheet.js";
 import type { RateUnit, ReadOptions } from "../read-options.js";
 import { listed } from "./advice.js";
 import { Cells } from "./cells.js";
-import { chooseSheets, type Candidate } from "./choose-sheet.js";
-import { textAt, type Column, type TableSpec } from "./columns.js";
+import { chooseSheets, type ChosenSheet } from "./choose-sheet.js";
+import { textAt, type InputColumn, type TableSpec } from "./columns.js";
 import { repeatsHeader, isTotal, dataRowTest } from "./data-rows.js";
 import { LAST_YEAR } from "./date-text.js";
 import { rowOfHeader, type Header } from "./header.js";
@@ -18,7 +18,7 @@ import { Problems } from "./problems.js";
 import { dateOrderOf, decimalMarkOf, rateUnitOf } from "./style.js";
 import { UnreadColumns } from "./unread.js";
 
-export interface Table<Key extends string> {
+export interface InputTable<Key extends string> {
   readonly file: string;
   readonly sheet: Sheet;
   readonly header: Header<Key>;
@@ -31,12 +31,18 @@ export interface Table<Key extends string> {
   readonly problems: Problems;
   /** Whether a row below the header holds data. It reports one whose cells do not line up with the header. */
   holdsData(row: Row): boolean;
-  /** Those of some rows that do, with their unread columns checked. */
+  /**
+   * Of some rows, those that hold data and that `--where` keeps. It fills in their look-ups and checks their unread
+   * columns.
+   */
   dataIn(rows: readonly Row[]): Row[];
   readonly preparer: Preparer;
   /** The unread columns that may say something of a row. */
   readonly judged: UnreadColumns<Key>["judged"];
-  /** Whether its top rows have settled all that the others are checked against, and no row is chosen or filled in. */
+  /**
+   * Whether its other rows can be read apart from each other, as on threads: the top rows have fixed the currency, and
+   * there is no `--where` or look-up.
+   */
   readonly isSettled: boolean;
   /** The rows that hold data, after the row numbered `after`. */
   rows(after?: number): AsyncGenerator<Row[]>;
@@ -47,7 +53,7 @@ export async function openParts<Key extends string>(
   file: string,
   spec: TableSpec<Key>,
   given: RunReadOptions,
-): Promise<Table<Key>[]> {
+): Promise<InputTable<Key>[]> {
   // The top of a file is read more than once, and each warning is given once.
   const warned = new Set<string>();
   const options = {
@@ -66,18 +72,20 @@ export const openTable = async <Key extends string>(
   file: string,
   spec: TableSpec<Key>,
   options: ReadOptions,
-): Promise<Table<Key>> => (await openParts(file, spec, options))[0];
+): Promise<InputTable<Key>> => (await openParts(file, spec, options))[0];
 
 async function tableOf<Key extends string>(
   file: string,
   spec: TableSpec<Key>,
   options: RunReadOptions,
-  { sheet, top, header, lack }: Candidate<Key>,
+  { sheet, top, header, lack }: ChosenSheet<Key>,
   isPart: boolean,
-): Promise<Table<Key>> {
+): Promise<InputTable<Key>> {
   const problems = new Problems(file, options);
   if (lack) problems.add({ row: rowOfHeader(header), message: lack });
-  const columns = [...(Object.values(header.columns) as Column[]), ...header.across].filter(({ index }) => index >= 0);
+  const columns = [...(Object.values(header.columns) as InputColumn[]), ...header.across].filter(
+    ({ index }) => index >= 0,
+  );
   const titles = header.row.cells;
 
   const below = top.filter((row) => row.number > header.lastRow && !repeatsHeader(row, header));
@@ -113,7 +121,7 @@ async function tableOf<Key extends string>(
     }
   }
 
-  const units = new Map<Column, RateUnit | undefined>();
+  const units = new Map<InputColumn, RateUnit | undefined>();
   const dated = sample.some(({ cells }) =>
     columns.some(
       ({ index, spec }) => spec.kind === "time" && /(?<![\d./-])\d\d?[-/.]\d\d?[-/.]/.test(String(cells[index])),
@@ -176,7 +184,7 @@ async function tableOf<Key extends string>(
 }
 
 /** What each row gives, less the rows that had a problem. */
-export async function mapRows<T>(table: Table<string>, read: (row: Row) => T): Promise<T[]> {
+export async function mapRows<T>(table: InputTable<string>, read: (row: Row) => T): Promise<T[]> {
   const results: T[] = [];
   for await (const rows of table.rows()) {
     for (const row of rows) {

@@ -3,9 +3,9 @@ import type { Cell } from "../formats/sheet.js";
 import type { RateUnit } from "../read-options.js";
 import { CURRENCIES } from "./number-text.js";
 
-export type Unit = RateUnit | "years" | "months" | "days" | "money" | "thousands" | "millions";
+export type TitleUnit = RateUnit | "years" | "months" | "days" | "money" | "thousands" | "millions";
 
-const UNIT_WORDS: readonly (readonly [RegExp, Unit])[] = (
+const UNIT_WORDS: readonly (readonly [RegExp, TitleUnit])[] = (
   [
     ["pct|percent|percentage|per cent|pct p ?a", "pct"],
     ["bps?|basis points", "bp"],
@@ -31,15 +31,15 @@ export const wordsOf = (title: Cell): string =>
     .trim();
 
 /** Titles whose unit does not come last, or goes without saying. */
-const IMPLIED_UNITS: readonly (readonly [RegExp, Unit])[] = [
+const IMPLIED_UNITS: readonly (readonly [RegExp, TitleUnit])[] = [
   [/^(wam|warm|wala)$|\bmonths (to|remaining|left|seasoned|elapsed|on|since|between)\b/, "months"],
   [/\byears (to|remaining|left)\b/, "years"],
 ];
 
 const SHORT_WORDS: Readonly<Record<string, string>> = { dt: "date", amt: "amount", bal: "balance" };
 
-/** A title as a name without spaces, and its unit. A title such as `month` is both. */
-export function splitTitle(title: Cell): { name: string; unit?: Unit; onlyUnit: boolean } {
+/** Splits a title into its name, without spaces, and its unit. A title such as `month` is both, and has `onlyUnit`. */
+export function splitTitle(title: Cell): { name: string; unit?: TitleUnit; onlyUnit: boolean } {
   const words = wordsOf(title)
     .replace(/\b(dt|amt|bal)\b/g, (short) => SHORT_WORDS[short])
     .replace(/ (yyyy ?mm( ?dd)?|32nds|y n|yes no|0 1)$/, "");
@@ -52,7 +52,7 @@ export function splitTitle(title: Cell): { name: string; unit?: Unit; onlyUnit: 
   };
 }
 
-export const isRateUnit = (unit: Unit | undefined): unit is RateUnit =>
+export const isRateUnit = (unit: TitleUnit | undefined): unit is RateUnit =>
   unit === "pct" || unit === "bp" || unit === "decimal";
 
 /** Whether one slip of the fingers turns a title into a column's name. Short names are too often other words. */

@@ -2,7 +2,7 @@
 import type { Cell, Row } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag, listed } from "./advice.js";
 import { saysNoTerm } from "./blanks.js";
-import { documentedName, textAt, type Column, type ColumnSpec, type TableSpec } from "./columns.js";
+import { documentedName, textAt, type InputColumn, type ColumnSpec, type TableSpec } from "./columns.js";
 import { isBareCount, parseWrittenTenor } from "./date-text.js";
 import { rowOfHeader, type Header } from "./header.js";
 import type { Title } from "./match-columns.js";
@@ -11,7 +11,7 @@ import type { Problems } from "./problems.js";
 import { isMisspelt, splitTitle, wordsOf } from "./titles.js";
 
 /** Whether a second column with a claim to some meaning says something else than the one that is read. */
-function contradicts(row: Row, column: Column, rival: Title): boolean {
+function contradicts(row: Row, column: InputColumn, rival: Title): boolean {
   const [own, other] = [textAt(row, column.index), textAt(row, rival.index)];
   if (saysNoTerm(other) || own.toLowerCase() === other.toLowerCase()) return false;
   if (own === "") return true;
@@ -27,7 +27,7 @@ type Place = Pick<Title, "index" | "title">;
 /** The columns that are taken as mere text, such as a group or a look-up's key, and that `--ignore-columns` does not set aside. */
 function mappedLabels({ columns, taken, lookups, row }: Header<string>): Place[] {
   const aside = taken.filter(({ flag }) => flag === "ignore-columns").map(({ value }) => wordsOf(value));
-  const mapped = (Object.values(columns) as Column[]).filter(
+  const mapped = (Object.values(columns) as InputColumn[]).filter(
     ({ index, spec, given, lookedUp }) => given && !lookedUp && index >= 0 && spec.kind === "text",
   );
   const keys = lookups.map(({ index }) => ({ index, title: String(row.cells[index]) }));
@@ -35,7 +35,10 @@ function mappedLabels({ columns, taken, lookups, row }: Header<string>): Place[]
 }
 
 export class UnreadColumns<Key extends string> {
-  /** Each says whether a row shows its column to matter. A term may first be given far down a file. */
+  /**
+   * The unread columns that may be terms. Each stops the run at the first row in which it `matters`, which may be far
+   * down the file.
+   */
   private watches: { readonly title: Place; readonly advice: string; matters(row: Row): boolean }[] = [];
   /** The columns of currencies in which no row has named one yet. */
   private blankCurrencies = 0;
@@ -96,8 +99,11 @@ export class UnreadColumns<Key extends string> {
     this.problems.add({ row: rowOfHeader(this.header), column: title, message });
   }
 
-  /** Returns whether the two columns' claims are all that there is to settle. */
-  private watchRival(rival: Title, column: Column): boolean {
+  /**
+   * Handles a second column with a name of one that is read. Returns false if it should be treated as an unknown column
+   * instead.
+   */
+  private watchRival(rival: Title, column: InputColumn): boolean {
     const { spec, title } = column;
     const name = documentedName(spec);
     const exact = title.toLowerCase() === name;
@@ -153,8 +159,8 @@ export class UnreadColumns<Key extends string> {
         title,
         `expected ${meant}: read it as that with ${columnFlag(meant, title.title)}, or ${aside}`,
       );
-    // Whoever chose between two columns by a flag has seen both.
-    const passedOver = Object.values<Column | undefined>(header.columns).some(
+    // A user who mapped another column to this name by a flag has seen this one, and passed it over.
+    const passedOver = Object.values<InputColumn | undefined>(header.columns).some(
       (column) =>
         column?.given &&
         !column.lookedUp &&

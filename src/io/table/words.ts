@@ -4,7 +4,7 @@ import { DAY_COUNTS, type DayCount } from "../../market/dates/day-counts.js";
 import type { Row } from "../formats/sheet.js";
 import { columnFlag } from "./advice.js";
 import type { Cells } from "./cells.js";
-import { rawCell, stemOf, type Column } from "./columns.js";
+import { rawCell, stemOf, type InputColumn } from "./columns.js";
 import { wordsOf } from "./titles.js";
 import { Vocabulary } from "./vocabulary.js";
 
@@ -35,8 +35,11 @@ export const FREQUENCY_SPELLINGS = {
 export const FREQUENCIES = Object.keys(PAYMENTS_PER_YEAR) as Frequency[];
 export const FREQUENCY_WORDS = new Vocabulary(FREQUENCIES, FREQUENCY_SPELLINGS);
 
-/** What a column's bare numbers count. Only months can be 3 or 6, and only payments a year 2 or 4. */
-function countedIn(column: Column, sample: readonly Row[]): "months" | "years" | "a year" | undefined {
+/**
+ * What the bare numbers in a column of frequencies count. Without a unit in its title: only months can be 3 or 6, and
+ * only payments a year 2 or 4.
+ */
+function countedIn(column: InputColumn, sample: readonly Row[]): "months" | "years" | "a year" | undefined {
   const perYear = (title = ""): boolean => /\b(per|a) (year|annum)|\bp a$/.test(wordsOf(title));
   if (perYear(column.given)) return "a year";
   // Here the M of "Frequency (M)" is no million.
@@ -51,7 +54,7 @@ function countedIn(column: Column, sample: readonly Row[]): "months" | "years" |
 /** Reads any frequency but those that go by weeks, which no quote has. */
 export function quotedFrequencyReader(
   cells: Cells,
-  column: Column,
+  column: InputColumn,
   sample: readonly Row[],
 ): (row: Row) => Exclude<Frequency, "weekly" | "fortnightly"> | undefined {
   const read = frequencyReader(cells, column, sample);
@@ -64,7 +67,7 @@ export function quotedFrequencyReader(
 
 export function frequencyReader(
   cells: Cells,
-  column: Column,
+  column: InputColumn,
   sample: readonly Row[],
 ): (row: Row) => Frequency | undefined {
   const counted = countedIn(column, sample);

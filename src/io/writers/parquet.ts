@@ -1,13 +1,13 @@
 /** A table as Parquet, a row group at a time. */
 import { ByteWriter, ParquetWriter, type SchemaElement } from "hyparquet-writer";
 import { RESULT_FORMAT, VERSION } from "../../version.js";
-import type { Cell, Cells, ColumnKind, ResultTable } from "./table.js";
+import type { ResultCell, ResultRow, ColumnKind, ResultTable } from "./table.js";
 
 const GROUP_CELLS = 2 ** 20;
 
 interface ParquetType {
   readonly element: Partial<SchemaElement>;
-  valueOf(cell: NonNullable<Cell>): unknown;
+  valueOf(cell: NonNullable<ResultCell>): unknown;
 }
 
 const TEXT: ParquetType = { element: { type: "BYTE_ARRAY", converted_type: "UTF8" }, valueOf: String };
@@ -20,8 +20,8 @@ const TYPES: Readonly<Record<ColumnKind, ParquetType>> = {
   date: { element: { type: "INT32", converted_type: "DATE" }, valueOf: (cell) => new Date(cell as string) },
 };
 
-function* groupsOf(table: ResultTable): Generator<Cells[]> {
-  let group: Cells[] = [];
+function* rowGroupsOf(table: ResultTable): Generator<ResultRow[]> {
+  let group: ResultRow[] = [];
   for (const rows of table.rows()) {
     for (const row of rows) {
       group.push(row);
@@ -53,7 +53,7 @@ export async function* parquetOf(table: ResultTable): AsyncGenerator<Uint8Array>
     bytes.index = 0;
     return part;
   }
-  for (const rows of groupsOf(table)) {
+  for (const rows of rowGroupsOf(table)) {
     const columnData = columns.map(({ name, kind }, i) => ({
       name,
       data: rows.map((row) => (row[i] === undefined ? null : TYPES[kind].valueOf(row[i]))),

@@ -3,7 +3,7 @@ import { FIELDS } from "../../contracts/checks/fields.js";
 import type { Field } from "../../contracts/checks/terms.js";
 import type { Trade } from "../../contracts/trade.js";
 import { rounded } from "../../math/rounding.js";
-import { rowTable, type Cell, type ResultTable } from "./table.js";
+import { rowTable, type ResultCell, type ResultTable } from "./table.js";
 
 const scaleOf = (column: string): number => (column.endsWith("_bp") ? 1e4 : /_pct$|^price$/.test(column) ? 100 : 1);
 const scaled = (value: number, scale: number): number => (scale === 1 ? value : rounded(scale * value, 14));
@@ -14,14 +14,16 @@ function stepText(step: string | { readonly time: string }): string {
   return `${step.time}:${scaled(size as number, key === "notional" ? 1 : 100)}`;
 }
 
-function cellOf(trade: Trade, field: Field): Cell {
+function cellOf(trade: Trade, field: Field): ResultCell {
   const value = trade[field];
   if (typeof value === "number") return scaled(value, scaleOf(FIELDS[field].column));
   if (typeof value === "boolean") return value ? "yes" : "no";
   return typeof value === "object" ? value.map(stepText).join("|") : value;
 }
 
-/** The `first` columns are there whatever the trades have. */
+/**
+ * Trades as a portfolio's table. The `first` columns are always there, and the others only if some trade has that term.
+ */
 export function portfolioTable(trades: readonly Trade[], first: readonly Field[]): ResultTable {
   const held = (Object.keys(FIELDS) as Field[]).filter((field) => trades.some((trade) => trade[field] !== undefined));
   const fields = [...new Set([...first, ...held])];

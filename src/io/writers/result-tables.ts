@@ -1,10 +1,10 @@
 /** All the tables in a command's result: each list, each ladder of a Greek, and a summary of the single figures. */
-import { rowTable, snakeCase, type Cell, type ResultTable } from "./table.js";
+import { rowTable, snakeCase, type ResultCell, type ResultTable } from "./table.js";
 
 type Tree = Readonly<Record<string, unknown>>;
-type Fields = Map<string, Cell>;
+type Fields = Map<string, ResultCell>;
 
-/** The keys under these are names of scenarios or quotes, and keep their spelling. */
+/** The keys inside these objects are users' names of scenarios or quotes, so they are not turned into snake case. */
 const NAMED_KEYS = /(^|_)(changes|change_errors|buckets|bucket_errors)$/;
 
 const isTree = (value: unknown): value is Tree => typeof value === "object" && value !== null;
@@ -16,7 +16,7 @@ function pathTo(path: string, key: string): string {
   return path === "" ? name : `${path}_${name}`;
 }
 
-class Gatherer {
+class ListGatherer {
   readonly lists = new Map<string, Fields[]>();
 
   private readonly inMain: ReadonlySet<object>;
@@ -36,7 +36,7 @@ class Gatherer {
     }
     for (const [key, value] of Object.entries(tree)) {
       const name = pathTo(path, key);
-      if (!isTree(value)) fields.set(name, (value as Cell) ?? undefined);
+      if (!isTree(value)) fields.set(name, (value as ResultCell) ?? undefined);
       else if (isNumbers(value) || key === "source" || key === "bucketErrors") continue;
       else if (key === "buckets" && !Array.isArray(value)) this.addList(pathTo(table, path), ladderOf(tree), lead);
       else if (!Array.isArray(value)) this.fieldsOf(value, table, lead, name, fields);
@@ -52,7 +52,7 @@ class Gatherer {
     if (items !== this.main.source) this.lists.set(name, rows);
     items.forEach((item, i) => {
       const tree = isTree(item) && !Array.isArray(item) ? item : { value: item };
-      const label = (tree.id ?? tree.name) as Cell;
+      const label = (tree.id ?? tree.name) as ResultCell;
       const inner = new Map(lead).set(`${name}_${label === undefined ? "row" : "name"}`, label ?? i + 1);
       rows.push(this.fieldsOf(tree, name, inner, "", new Map(lead)));
     });
@@ -76,9 +76,12 @@ function tableOfFields(name: string, records: readonly Fields[]): ResultTable {
   );
 }
 
-/** `main` comes first, in place of its list. The warnings are left to the record of the run. */
+/**
+ * A result's tables for a workbook. `main` comes first, and stands for the list that it was made from. The warnings are
+ * left to the sheet that records the run.
+ */
 export function resultTables(result: object, main: ResultTable): ResultTable[] {
-  const gatherer = new Gatherer(main);
+  const gatherer = new ListGatherer(main);
   const summary = gatherer.fieldsOf({ ...result, warnings: undefined }, "", new Map());
   const lists = [...gatherer.lists].filter(([, records]) => records.length > 0);
   const figures = [...summary].filter(([, cell]) => cell !== undefined);

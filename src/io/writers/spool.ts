@@ -49,7 +49,7 @@ export class Spool {
     yield this.pending;
   }
 
-  /** Each line that has its end. */
+  /** The text, a line at a time. A last line with no line end is left out. */
   *lines(): Generator<string> {
     const decoder = new TextDecoder();
     let rest = "";

@@ -1,8 +1,8 @@
 /** A table of results with typed columns, which every format of `--out` is written from. */
 import { parseDate } from "../../market/dates/dates.js";
 
-export type Cell = string | number | boolean | undefined;
-export type Cells = readonly Cell[];
+export type ResultCell = string | number | boolean | undefined;
+export type ResultRow = readonly ResultCell[];
 
 /** A `date` is YYYY-MM-DD. A `mixed` cell is whatever it looks like, such as a tenor or a date. */
 export type ColumnKind = "text" | "number" | "count" | "flag" | "date" | "mixed";
@@ -16,7 +16,7 @@ export interface ResultTable {
   readonly name: string;
   readonly columns: readonly ResultColumn[];
   /** Some rows at a time, so that a table need not fit in memory. */
-  rows(): Iterable<readonly Cells[]>;
+  rows(): Iterable<readonly ResultRow[]>;
   /** The list in the result that it stands for. */
   readonly source?: object;
   /** Other lists in the result whose rows it has too. */
@@ -27,13 +27,14 @@ export interface ResultTable {
 
 export const snakeCase = (key: string): string => key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
-export const isDateText = (cell: Cell): cell is string => typeof cell === "string" && parseDate(cell) !== undefined;
+export const isDateText = (cell: ResultCell): cell is string =>
+  typeof cell === "string" && parseDate(cell) !== undefined;
 
-/** Any other column's text may be a user's, and stays text whatever it looks like. */
+/** The columns that may hold dates. Text in any other may be a user's own, and stays text whatever it looks like. */
 const TIME_COLUMNS = /(^|_)(tenor|start|maturity|expiry|date|time|from|to|bucket|moves_name)$/;
 const COUNT_COLUMNS = /_(row|count|paths|seed|records|steps|tasks|trades|rehedges|degree)$/;
 
-function kindOf(name: string, cells: Cells): ColumnKind {
+function kindOf(name: string, cells: ResultRow): ColumnKind {
   const filled = cells.filter((cell) => cell !== undefined);
   if (filled.length === 0) return TIME_COLUMNS.test(name) ? "mixed" : "text";
   if (filled.every(Number.isSafeInteger) && COUNT_COLUMNS.test(name)) return "count";
@@ -44,7 +45,7 @@ function kindOf(name: string, cells: Cells): ColumnKind {
 }
 
 /** Each column's kind follows from its cells. */
-export const rowTable = (name: string, names: readonly string[], rows: readonly Cells[]): ResultTable => ({
+export const rowTable = (name: string, names: readonly string[], rows: readonly ResultRow[]): ResultTable => ({
   name,
   columns: names.map((title, i) => ({
     name: title,
@@ -61,6 +62,8 @@ export function recordTable(name: string, records: readonly object[]): ResultTab
   const keys = new Set<string>();
   for (const record of records)
     for (const [key, value] of Object.entries(record)) if (typeof value !== "object") keys.add(key);
-  const rows = records.map((record) => [...keys].map((key) => (record as Record<string, Cell>)[key] ?? undefined));
+  const rows = records.map((record) =>
+    [...keys].map((key) => (record as Record<string, ResultCell>)[key] ?? undefined),
+  );
   return { ...rowTable(name, [...keys].map(snakeCase), rows), source: records };
 }

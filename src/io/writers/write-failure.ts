@@ -19,7 +19,7 @@ const codeOf = (cause: unknown): string => (cause as NodeJS.ErrnoException).code
 
 export const isOutOfRoom = (cause: unknown): boolean => codeOf(cause) in NO_ROOM;
 
-/** `otherwise` is a way round it that leaves that disk alone. */
+/** The error for a write that failed. `otherwise` is a second remedy, which needs no change to that disk. */
 export function writeFailure(what: string, cause: unknown, otherwise = "write to another folder"): Error {
   const known = NO_ROOM[codeOf(cause)] ?? UNUSABLE[codeOf(cause)];
   const reason = known ? `${known}, or ${otherwise}` : (cause as Error).message;

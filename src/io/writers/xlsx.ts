@@ -7,7 +7,7 @@ import writeXlsxFile from "write-excel-file/node";
 import { LIMITS } from "../../limits.js";
 import { parseDate } from "../../market/dates/dates.js";
 import { SERIAL_OF_1970 } from "../table/date-text.js";
-import type { Cell, Cells, ResultColumn, ResultTable } from "./table.js";
+import type { ResultCell, ResultRow, ResultColumn, ResultTable } from "./table.js";
 
 const FORMATS = {
   text: "@",
@@ -34,7 +34,7 @@ const FIRST_SERIAL = 61;
 const PART_BYTES = 2 ** 32 - 1;
 
 /** One format serves a column, from the sizes in its top rows. */
-function numberFormat({ name, kind }: ResultColumn, top: Cells): Format {
+function numberFormat({ name, kind }: ResultColumn, top: ResultRow): Format {
   if (kind === "count") return "whole";
   if (RATE_COLUMNS.test(name)) return "rate";
   const largest = top.reduce<number>((most, cell) => Math.max(most, Math.abs(Number(cell)) || 0), 0);
@@ -54,13 +54,13 @@ const escaped = (text: string): string =>
 const lettersOf = (index: number): string =>
   (index >= 26 ? lettersOf(Math.floor(index / 26) - 1) : "") + String.fromCharCode(65 + (index % 26));
 
-/** Text is never a formula: only an element of its own would make it one. */
+/** Writes a column's cells as XML. Text cannot become a formula, which would need an `<f>` element. */
 function cellWriter(
   column: ResultColumn,
   index: number,
-  top: Cells,
+  top: ResultRow,
   styles: Styles,
-): (cell: Cell, row: number) => string {
+): (cell: ResultCell, row: number) => string {
   const letters = lettersOf(index);
   const usual = numberFormat(column, top);
   const mayBeDate = column.kind === "date" || column.kind === "mixed";
@@ -81,12 +81,12 @@ function cellWriter(
 }
 
 /** The top rows of each column. */
-function topOf(table: ResultTable): Cells[] {
+function topOf(table: ResultTable): ResultRow[] {
   const [rows = []] = table.rows();
   return table.columns.map((_, i) => rows.slice(0, 1000).map((row) => row[i]));
 }
 
-function widthOf({ name }: ResultColumn, top: Cells): number {
+function widthOf({ name }: ResultColumn, top: ResultRow): number {
   const lengths = top.map((cell) => (typeof cell === "number" ? 1.34 * cell.toFixed(2).length : String(cell).length));
   return Math.ceil(Math.min(WIDTHS.most, Math.max(WIDTHS.least, name.length, ...lengths))) + 2;
 }
@@ -100,14 +100,14 @@ function sheetName({ name }: ResultTable): string {
 
 const STYLES = "xl/styles.xml";
 
-/** openpyxl warns of a workbook without one. */
+/** Adds the default cell style, without which openpyxl warns. */
 const withDefaultStyle = (cellFormats: string): string =>
   `<cellStyleXfs count="1"><xf/></cellStyleXfs>${cellFormats}<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>`;
 
 /** The workbook with no data. Below each header is a sample cell for each format, which shows the style that it got. */
 async function emptyWorkbook(
   tables: readonly ResultTable[],
-  tops: readonly Cells[][],
+  tops: readonly ResultRow[][],
 ): Promise<Record<string, Uint8Array>> {
   const sheets = tables.map((table, i) => ({
     sheet: sheetName(table),
@@ -123,7 +123,7 @@ async function emptyWorkbook(
   return { ...parts, [STYLES]: strToU8(styles) };
 }
 
-function* sheetXml(empty: string, table: ResultTable, top: readonly Cells[]): Generator<string> {
+function* sheetXml(empty: string, table: ResultTable, top: readonly ResultRow[]): Generator<string> {
   const [, before, samples, after] = /^(.*)(<row r="2".*<\/row>)(.*)$/s.exec(empty)!;
   const attributes = samples.match(/\bs="\d+"/g)!;
   const styles = Object.fromEntries(Object.keys(FORMATS).map((format, i) => [format, attributes[i]])) as Styles;

@@ -3,7 +3,7 @@ import { Redis } from "ioredis";
 import { isIP } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../errors.js";
-import { checkRights, isRefusal, SUFFICIENT_RULES, type Role } from "./rights.js";
+import { checkRights, isDenied, SUFFICIENT_RULES, type RedisRole } from "./rights.js";
 
 const CONNECT_MS = 5000;
 const RETRY_MS = 250;
@@ -36,7 +36,7 @@ export function parseAddress(text: string): Address {
         db: Number(pathname.slice(1)),
         username: decodeURIComponent(username) || undefined,
         password: decodeURIComponent(password) || process.env.RATEPATH_REDIS_PASSWORD || undefined,
-        // A server's name may not be an address.
+        // TLS does not allow an IP address as the server's name.
         tls: protocol === "rediss:" ? { servername: isIP(host) ? undefined : host } : undefined,
       };
     }
@@ -52,7 +52,7 @@ export function parseAddress(text: string): Address {
 export const placeOf = ({ host, port }: Address): string => `Redis at ${host}:${port}`;
 
 /** What went wrong, and what to do about it. */
-export function explain(error: unknown, { password, tls }: Address): string {
+export function redisFault(error: unknown, { password, tls }: Address): string {
   const { message, code = "" } = error as NodeJS.ErrnoException;
   if (/NOAUTH/.test(message)) return "it needs a password: put one in the URL, or in RATEPATH_REDIS_PASSWORD";
   if (/WRONGPASS|invalid password/.test(message)) return "it refused the user name or the password";
@@ -60,7 +60,7 @@ export function explain(error: unknown, { password, tls }: Address): string {
   const said = message.replace(/ script: [\da-f]{40}.*/, "");
   const reason = (password ? said.replaceAll(password, "***") : said).trim() || code;
   if (DEMOTED.test(message)) return `it ${A_REPLICA}: give --cluster an address that leads to the primary`;
-  if (isRefusal(error as Error)) {
+  if (isDenied(error as Error)) {
     const refused = reason.replace(/^(NOPERM|ERR) /, "");
     return `${refused}. These rules for ACL SETUSER are enough: ${SUFFICIENT_RULES}`;
   }
@@ -96,7 +96,7 @@ function closingDuplicatesOf(redis: Redis): () => void {
  * Fails at once if Redis is not there, or refuses what the role needs. Once made, the connection and its duplicates come
  * back by themselves, and commands wait for them. After a failover they look the address up again, to find the primary.
  */
-export async function connect(address: Address, role: Role): Promise<Connection> {
+export async function connect(address: Address, role: RedisRole): Promise<Connection> {
   let established = false;
   let loading = false;
   let demotedAt = -Infinity;
@@ -110,7 +110,8 @@ export async function connect(address: Address, role: Role): Promise<Connection>
     disconnectTimeout: RETRY_MS,
     keepAlive: 10_000,
     maxRetriesPerRequest: null,
-    // The check needs `INFO`. A server that is still loading its data says so to any command.
+    // ioredis's ready check needs `INFO`, which a user may be denied. A server that is still loading says so to any
+    // command.
     enableReadyCheck: false,
     retryStrategy: () => (established || loading ? RETRY_MS : null),
     reconnectOnError({ message }) {
@@ -135,7 +136,7 @@ export async function connect(address: Address, role: Role): Promise<Connection>
     firstError ??= error;
     close();
   }
-  if (firstError) throw new Error(`cannot use ${placeOf(address)}: ${explain(firstError, address)}`);
+  if (firstError) throw new Error(`cannot use ${placeOf(address)}: ${redisFault(firstError, address)}`);
   established = true;
   return { redis, isReplica: () => performance.now() - demotedAt < 4 * RETRY_MS, close };
 }

@@ -14,7 +14,7 @@ import { unpackOutcome } from "../outcome-text.js";
 import {
   A_REPLICA,
   connect,
-  explain,
+  redisFault,
   parseAddress,
   placeOf,
   within,
@@ -22,8 +22,8 @@ import {
   type Address,
   type Connection,
 } from "./connection.js";
-import { commonBackend, KEYS, LIFE_MS, offersOf, PREFIX, queueName, roll, whyNoWorker } from "./protocol.js";
-import type { Order, Presence, Reply } from "./protocol.js";
+import { commonBackend, KEYS, LIFE_MS, offersOf, PREFIX, queueName, liveWorkers, whyNoWorker } from "./protocol.js";
+import type { TaskOrder, Presence, Reply } from "./protocol.js";
 import { digitsOf } from "../../engine/backends.js";
 import { fellBack } from "../../engine/placement.js";
 import { jobsOn } from "../../engine/runners.js";
@@ -37,12 +37,15 @@ const PASSING = /^(BUSY|TRYAGAIN)/;
 interface Pending {
   readonly job: Job;
   readonly task: Task;
-  readonly order: Order;
-  /** Why a worker failed it, and which. */
+  readonly order: TaskOrder;
+  /** The worker that failed this task, and its error. */
   failed?: { readonly worker: string; readonly error: Error };
   resolve(outcome: Outcome): void;
   reject(error: Error): void;
-  /** Its answer may be on the way when a task is first missed. */
+  /**
+   * Whether Redis lacked the task at the last look. It is sent again only at the second, since its answer may be on the
+   * way.
+   */
   missed: boolean;
   losses: number;
 }
@@ -54,7 +57,7 @@ class Coordinator implements Cluster {
   lanes = 2;
   private readonly id = randomUUID();
   readonly warnings: string[] = [];
-  private queue: Queue<Order>;
+  private queue: Queue<TaskOrder>;
   private jobOf: (job: Job) => Job;
   private readonly redis: Redis;
   private readonly listener: Redis;
@@ -104,8 +107,8 @@ class Coordinator implements Cluster {
     this.connection.close();
   }
 
-  private queueOf(backend: BackendName): Queue<Order> {
-    return new Queue<Order>(queueName(backend), {
+  private queueOf(backend: BackendName): Queue<TaskOrder> {
+    return new Queue<TaskOrder>(queueName(backend), {
       ...WITHOUT_INFO,
       connection: this.redis,
       prefix: PREFIX,
@@ -136,7 +139,7 @@ class Coordinator implements Cluster {
   }
 
   /** BullMQ ignores a job whose id it already has. */
-  private async send(id: string, order: Order): Promise<void> {
+  private async send(id: string, order: TaskOrder): Promise<void> {
     await this.queue.add("task", order, { jobId: id });
   }
 
@@ -167,7 +170,7 @@ class Coordinator implements Cluster {
     }
 
     // A task is tried on one other worker before it ends the run.
-    const workers = await roll(this.redis);
+    const workers = await liveWorkers(this.redis);
     const offers = offersOf(workers, this.backend).length;
     if (offers === 0 && this.request.backend === "auto" && offersOf(workers, "wasm").length > 0)
       return this.fallBack(failure!);
@@ -189,7 +192,10 @@ class Coordinator implements Cluster {
     void Promise.allSettled(unanswered.map(([id]) => queue.remove(id))).then(() => queue.close().catch(() => {}));
   }
 
-  /** Time is counted in looks, so that a run whose own thread was busy blames nobody for the silence. */
+  /**
+   * Looks at Redis and the workers. Waiting is counted in these looks and not by the clock, so that a run whose own
+   * thread was busy does not give up on them.
+   */
   private watch(): void {
     if (this.checking || this.redis.status !== "ready") return this.suffer(whyAway(this.connection, this.address));
     this.checking = true;
@@ -202,7 +208,7 @@ class Coordinator implements Cluster {
     const renewed = await Promise.all([...this.jobTexts.keys()].map((key) => this.redis.pexpire(key, LIFE_MS.run)));
     if (renewed.includes(0)) await this.storeJobs();
     await Promise.all([...this.pending].map(([id, pending]) => this.resendIfLost(id, pending)));
-    const workers = await roll(this.redis);
+    const workers = await liveWorkers(this.redis);
     if (this.count(workers) > 0) this.badLooks = 0;
     else this.suffer(whyNoWorker(workers, this.backend));
   }
@@ -246,7 +252,7 @@ class Coordinator implements Cluster {
   /** What an outage loses is sent again. A refusal, such as for want of memory or of permission, ends the run. */
   private onError(error: unknown): void {
     if ((error as Error).name !== "ReplyError" || PASSING.test((error as Error).message)) return;
-    this.end(new Error(`${placeOf(this.address)} refused the work: ${explain(error, this.address)}`));
+    this.end(new Error(`${placeOf(this.address)} refused the work: ${redisFault(error, this.address)}`));
   }
 
   private end(error: Error): void {
@@ -265,7 +271,7 @@ async function muster(
 ): Promise<{ backend: BackendName; workers: Presence[] }> {
   const deadline = performance.now() + 1000 * waitSeconds;
   for (let look = 0; ; look++) {
-    const workers = await within(2000, roll(connection.redis)).catch((error) => explain(error, address));
+    const workers = await within(2000, liveWorkers(connection.redis)).catch((error) => redisFault(error, address));
     if (typeof workers === "string") throw new Error(`cannot use ${placeOf(address)}: ${workers}`);
     const backend = asked === "auto" ? commonBackend(workers ?? []) : asked;
     if (workers && backend && offersOf(workers, backend).length > 0) {

@@ -20,7 +20,7 @@ export const KEYS = {
 export const LIFE_MS = { worker: 6000, run: 30_000, renewal: 1000 } as const;
 
 /** A BullMQ job's data. The `Job` is stored once, under its digest. */
-export interface Order {
+export interface TaskOrder {
   readonly version: string;
   readonly run: string;
   readonly job: string;
@@ -53,7 +53,7 @@ export async function withdraw(redis: Redis, name: string): Promise<void> {
 }
 
 /** The workers that have announced themselves lately. */
-export async function roll(redis: Redis): Promise<Presence[]> {
+export async function liveWorkers(redis: Redis): Promise<Presence[]> {
   const names = await redis.smembers(KEYS.workers);
   const texts = names.length > 0 ? await redis.mget(names.map(KEYS.worker)) : [];
   const gone = names.filter((_, i) => texts[i] === null);

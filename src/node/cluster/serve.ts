@@ -8,9 +8,9 @@ import { BackendFailure, type Served, type Service } from "../../engine/platform
 import { VERSION } from "../../version.js";
 import { digest } from "../digest.js";
 import { packOutcome } from "../outcome-text.js";
-import { A_REPLICA, connect, explain, parseAddress, placeOf, within, WITHOUT_INFO } from "./connection.js";
-import { announce, KEYS, LIFE_MS, PREFIX, queueName, withdraw, type Order, type Reply } from "./protocol.js";
-import { isRefusal } from "./rights.js";
+import { A_REPLICA, connect, redisFault, parseAddress, placeOf, within, WITHOUT_INFO } from "./connection.js";
+import { announce, KEYS, LIFE_MS, PREFIX, queueName, withdraw, type TaskOrder, type Reply } from "./protocol.js";
+import { isDenied } from "./rights.js";
 
 /** A dead worker's tasks go to another once their locks have run out and some worker has looked twice. */
 const STALLS = { lockDuration: 4000, lockRenewTime: 1000, stalledInterval: 1000, maxStalledCount: 2 };
@@ -29,7 +29,7 @@ export async function serve(url: string, service: Service): Promise<Served> {
   const jobs = new Map<string, unknown>();
 
   /** Undefined once the run has ended or died, so that what it left in the queue costs nothing. */
-  async function jobOf({ run, job: wanted }: Order): Promise<unknown> {
+  async function jobOf({ run, job: wanted }: TaskOrder): Promise<unknown> {
     const key = KEYS.job(run, wanted);
     const known = jobs.get(wanted);
     if (known !== undefined) return (await redis.exists(key)) ? known : undefined;
@@ -41,7 +41,7 @@ export async function serve(url: string, service: Service): Promise<Served> {
     return jobs.get(wanted);
   }
 
-  async function answer(backend: BackendName, order: Order): Promise<Omit<Reply, "id" | "worker"> | undefined> {
+  async function answer(backend: BackendName, order: TaskOrder): Promise<Omit<Reply, "id" | "worker"> | undefined> {
     if (order.avoid === name) return sleep(AVOIDING_MS, { excuse: "avoided" });
     try {
       if (order.version !== VERSION) {
@@ -65,7 +65,7 @@ export async function serve(url: string, service: Service): Promise<Served> {
     await greet();
   }
 
-  async function take(backend: BackendName, id: string, order: Order): Promise<void> {
+  async function take(backend: BackendName, id: string, order: TaskOrder): Promise<void> {
     if (typeof order?.run !== "string") return notice("a task was dropped: it names no run");
     const result = await answer(backend, order);
     if (!result) return;
@@ -75,7 +75,7 @@ export async function serve(url: string, service: Service): Promise<Served> {
   }
 
   const greet = (): Promise<void> => announce(redis, name, { version: VERSION, offers });
-  const refusal = await greet().catch((error) => explain(error, address));
+  const refusal = await greet().catch((error) => redisFault(error, address));
   if (refusal) {
     connection.close();
     throw new Error(`cannot use ${placeOf(address)}: ${refusal}`);
@@ -88,12 +88,12 @@ export async function serve(url: string, service: Service): Promise<Served> {
   const stopped = new Promise<Error>((resolve) => (giveUp = resolve));
   function complain(error: Error): void {
     if (error.name !== "ReplyError") return;
-    const complaint = `${placeOf(address)}: ${explain(error, address)}`;
+    const complaint = `${placeOf(address)}: ${redisFault(error, address)}`;
     if (complaints.has(complaint)) return;
     complaints.add(complaint);
     notice(complaint);
     // BullMQ would ask again at once, and for ever.
-    if (isRefusal(error)) void close().then(() => giveUp(new Error(`the worker has stopped, refused by ${complaint}`)));
+    if (isDenied(error)) void close().then(() => giveUp(new Error(`the worker has stopped, refused by ${complaint}`)));
   }
 
   /** Redis is back once it takes a write: a replica takes connections too. */
@@ -118,7 +118,7 @@ export async function serve(url: string, service: Service): Promise<Served> {
   });
 
   const workers = offers.map(({ backend, lanes }) =>
-    new Worker<Order>(queueName(backend), ({ id, data }) => take(backend, String(id), data), {
+    new Worker<TaskOrder>(queueName(backend), ({ id, data }) => take(backend, String(id), data), {
       ...STALLS,
       ...WITHOUT_INFO,
       connection: redis,

@@ -77,7 +77,7 @@ export class Driver {
   /** The card's primary context, which any other user of CUDA in the process shares. `cubinOf` compiles for that card. */
   open({ device, totalBytes }: Card, cubinOf: (source: CudaSource) => Promise<Buffer>): CudaContext {
     const context = this.get("cuDevicePrimaryCtxRetain", device);
-    /** What is held, by its handle or address, with the call that gives it back. */
+    /** Each stream, module and allocation that is held, by its handle or address, with the call that frees it. */
     const held = new Map<number, Name>();
     // Another card may have been used since the last call.
     const call = (name: Name, ...args: unknown[]): number => {

@@ -62,7 +62,7 @@ function theDriver(koffi: Koffi): Driver {
 
 const versionText = ({ version }: Driver): string => `${Math.floor(version / 1000)}.${(version % 1000) / 10}`;
 
-/** What stands in for the driver, in a test or a simulator, names itself so. */
+/** Whether the card is that of a test's driver or of a simulator, going by its name. */
 const isStandIn = ({ name }: Card): boolean => /stand-in|simulat|emulat/i.test(name);
 
 /** The driver's own release, where Linux gives it. */
@@ -89,7 +89,7 @@ export async function cudaCards(): Promise<ListedCard[]> {
   return theDriver(await loadKoffi()).cards.map((card) => ({ name: card.name, software: isStandIn(card) }));
 }
 
-/** The card's memory that is allowed for each process that shares it. One holds about a quarter of this. */
+/** How much of a card's memory is allowed for each process that shares it. A process uses about a quarter of this. */
 const BYTES_PER_PROCESS = 2 ** 32;
 
 export async function cudaSeats(ordinal = 0): Promise<number> {

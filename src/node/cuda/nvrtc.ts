@@ -28,14 +28,15 @@ export class Nvrtc {
   readonly architectures: readonly number[];
   private readonly calls: Calls<Name>;
   private readonly errorText: (code: number) => unknown;
-  /** `koffi` unloads a library that nothing refers to. */
+  /** NVRTC's own helper libraries. They are held here since `koffi` unloads a library that nothing refers to. */
   readonly builtins: readonly unknown[];
 
   constructor(
     koffi: Koffi,
     readonly path: string,
   ) {
-    // NVRTC asks the loader for these by name, which finds a wheel's only if they are loaded already.
+    // NVRTC asks the loader for its builtins by name. A Python wheel's are off the search path, so they are loaded
+    // first.
     const beside = isAbsolute(path) ? namesIn(dirname(path), /^(lib)?nvrtc-builtins(\.so\.\d+\.\d+|64_\d+\.dll)$/) : [];
     this.builtins = beside.map((name) => koffi.load(join(dirname(path), name)));
     const library = koffi.load(path);
@@ -64,7 +65,7 @@ export class Nvrtc {
       return bytes;
     };
     try {
-      // NVRTC 13 would start the driver, to keep a second copy in that one's cache.
+      // NVRTC 13 would otherwise start the driver, to keep a second copy of the cubin in the driver's cache.
       const uncached = this.major >= 13 ? ["--no-cache"] : [];
       const options = [`--gpu-architecture=sm_${target}`, ...NVRTC_OPTIONS, ...uncached, ...more];
       const code = this.calls.nvrtcCompileProgram(program, options.length, options);

@@ -5,12 +5,12 @@
 import { fork, type ChildProcess } from "node:child_process";
 import { DeviceLostError } from "../../../kernels/device.js";
 import { builtModule, cardArguments } from "../pool-runner.js";
-import type { Answer, Order, Question } from "./messages.js";
+import type { GpuAnswer, GpuOrder, GpuQuestion } from "./messages.js";
 
 /** A child that keeps this thread alive only while it owes an answer. */
 export class Child {
   failure: Error | undefined;
-  private readonly waiting: ((answer: Answer) => void)[] = [];
+  private readonly waiting: ((answer: GpuAnswer) => void)[] = [];
   private readonly process: ChildProcess;
 
   constructor(card?: number) {
@@ -24,19 +24,19 @@ export class Child {
       this.failure ??= new DeviceLostError(message);
       for (const answer of this.waiting.splice(0)) answer({ error: { message, lost: true } });
     };
-    this.process.on("message", (answer: Answer) => this.waiting.shift()?.(answer));
+    this.process.on("message", (answer: GpuAnswer) => this.waiting.shift()?.(answer));
     this.process.on("error", ended).on("exit", (status, signal) => ended(signal ?? status));
   }
 
-  tell(message: Order | Question): void {
+  tell(message: GpuOrder | GpuQuestion): void {
     if (!this.failure) this.process.send(message, () => {});
   }
 
-  async ask<T>(question: Question): Promise<T> {
+  async ask<T>(question: GpuQuestion): Promise<T> {
     if (this.failure) throw this.failure;
     this.hold("ref");
     this.tell(question);
-    const { result, error } = await new Promise<Answer>((resolve) => this.waiting.push(resolve));
+    const { result, error } = await new Promise<GpuAnswer>((resolve) => this.waiting.push(resolve));
     if (this.waiting.length === 0) this.hold("unref");
     if (!error) return result as T;
     this.failure = error.lost ? new DeviceLostError(error.message, error.capacity) : new Error(error.message);
@@ -44,7 +44,7 @@ export class Child {
   }
 
   /** Asks the first question. If that fails, nobody else will close the child. */
-  open<T>(question: Question): Promise<T> {
+  open<T>(question: GpuQuestion): Promise<T> {
     return this.ask<T>(question).catch((error: unknown) => {
       this.close();
       throw error;

@@ -1,7 +1,7 @@
 /** Why a machine's GPU cannot be reached, and what to do about it. */
 import { existsSync, readdirSync } from "node:fs";
 
-/** What bears on it. */
+/** The facts about a machine that decide whether its GPU can be reached. */
 export interface Machine {
   readonly platform: string;
   /** The names in /dev. */

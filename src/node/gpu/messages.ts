@@ -16,8 +16,8 @@ export type TensorOp =
   | { readonly kind: "gather"; readonly table: number; readonly index: number; readonly offset: number }
   | { readonly kind: "stack"; readonly rows: readonly { tensor: number; row: number }[]; readonly columns: number };
 
-/** Each is answered, in order. */
-export type Question =
+/** The messages that are answered. The answers come in the same order. */
+export type GpuQuestion =
   | { readonly kind: "describe" }
   | { readonly kind: "open"; readonly capacity?: number }
   | ({ readonly kind: "run" } & Launch)
@@ -25,8 +25,8 @@ export type Question =
   | { readonly kind: "open gpu.js" }
   | ({ readonly kind: "sum" } & Readonly<Record<"id" | "rows" | "columns" | "length", number>>);
 
-/** None is answered. One that fails fails the next question. */
-export type Order =
+/** The messages that are not answered. If one fails, the next question gets its error. */
+export type GpuOrder =
   | { readonly kind: "table"; readonly id: number; readonly data: Float64Array | Uint32Array }
   | { readonly kind: "field"; readonly id: number; readonly slots: number; readonly paths: number }
   | { readonly kind: "dispose"; readonly id: number }
@@ -35,7 +35,7 @@ export type Order =
   | { readonly kind: "tensor"; readonly id: number; readonly op: TensorOp }
   | { readonly kind: "free"; readonly id: number };
 
-export interface Answer {
+export interface GpuAnswer {
   readonly result?: unknown;
   readonly error?: { readonly message: string; readonly lost: boolean; readonly capacity?: number };
 }

@@ -4,7 +4,7 @@ import type { Device, DeviceBuffer, Dispatch } from "../../../kernels/device.js"
 import { Tracer, type Kernel } from "../../../kernels/trace.js";
 import type { GpuHost } from "../../engine/drivers.js";
 import { Child } from "./child.js";
-import type { Launch, Order } from "./messages.js";
+import type { Launch, GpuOrder } from "./messages.js";
 
 export const remoteGpu = (card?: number): GpuHost => ({
   describe() {
@@ -21,7 +21,7 @@ export const remoteGpu = (card?: number): GpuHost => ({
     let made = 0;
     const sent = new Set<string>();
     const idOf = (buffer: DeviceBuffer): number => (buffer as DeviceBuffer & { id: number }).id;
-    function buffer(make: (id: number) => Order): DeviceBuffer & { id: number } {
+    function buffer(make: (id: number) => GpuOrder): DeviceBuffer & { id: number } {
       const id = made++;
       child.tell(make(id));
       return { id, dispose: () => child.tell({ kind: "dispose", id }) };

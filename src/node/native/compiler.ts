@@ -69,7 +69,7 @@ export function findCompiler(): Compiler {
 }
 
 /** Writes a shared library. */
-export function compile({ path, flags }: Compiler, source: string, output: string): Promise<void> {
+export function compileLibrary({ path, flags }: Compiler, source: string, output: string): Promise<void> {
   return new Promise((resolve, reject) => {
     const args = [...flags, "-o", output, "-x", "c", "-"];
     const child = execFile(path, args, { timeout: 1000 * COMPILE_SECONDS }, (error, _, said) => {

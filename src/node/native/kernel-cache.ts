@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { temporaryFileFailure } from "../../io/writers/write-failure.js";
 import { CacheFolder, trusted } from "../cache-folder.js";
-import { compile, type Compiler } from "./compiler.js";
+import { compileLibrary, type Compiler } from "./compiler.js";
 
 async function inTemporaryFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
   let own: string | undefined;
@@ -43,7 +43,7 @@ export class KernelCache {
    * From a cache on a disk that is mounted `noexec`, a copy is opened.
    */
   async load<T>(source: string, open: (path: string) => T): Promise<T> {
-    const write = (draft: string): Promise<void> => compile(this.compiler, source, draft);
+    const write = (draft: string): Promise<void> => compileLibrary(this.compiler, source, draft);
     const kept = this.folder.find(source) ?? (await this.folder.keep(source, write));
     try {
       if (kept) return open(kept);

@@ -1,7 +1,17 @@
 /** Horizontal bars with names, so that no label has to be turned. */
 import * as Plot from "@observablehq/plot";
 import { visible, type Content } from "../page/markup.js";
-import { CHARACTER_WIDTH, COLOURS, ERRORS, figure, INK, scaleOf, widthOf, type Axis, type Frame } from "./figure.js";
+import {
+  CHARACTER_WIDTH,
+  COLOURS,
+  ERRORS,
+  figure,
+  INK,
+  axisScale,
+  widthOf,
+  type Axis,
+  type ChartFrame,
+} from "./figure.js";
 
 export interface Bar {
   readonly name: string;
@@ -22,7 +32,9 @@ function shortened(name: string): string {
 }
 
 /** `label` names the axis, with its unit. Nothing, if there are no bars. */
-export function barChart(chart: Frame & Pick<Axis, "label" | "reach"> & { readonly bars: readonly Bar[] }): Content {
+export function barChart(
+  chart: ChartFrame & Pick<Axis, "label" | "reach"> & { readonly bars: readonly Bar[] },
+): Content {
   if (chart.bars.length === 0) return undefined;
   const bars = chart.bars.map(({ name, value, from = 0, error = 0, text }, row) => {
     const to = from + value;
@@ -33,7 +45,7 @@ export function barChart(chart: Frame & Pick<Axis, "label" | "reach"> & { readon
   const marginLeft = room(bars.map(({ name }) => name));
   const marginRight = 6 + room(bars.map(({ text }) => text));
   const ends = bars.flatMap(({ from, low, high }) => [from, low, high]);
-  const x = scaleOf(
+  const x = axisScale(
     { label: chart.label, reach: chart.reach, zero: true },
     ends,
     (widthOf(chart) - marginLeft - marginRight) / 55,

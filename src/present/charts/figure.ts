@@ -17,20 +17,20 @@ const FONT_SIZE = 12;
 /** Roughly, of a digit or a letter. */
 export const CHARACTER_WIDTH = 7;
 
-export interface Frame {
+export interface ChartFrame {
   readonly title: string;
   readonly note?: string;
   /** `half` by default. */
   readonly size?: keyof typeof WIDTHS;
 }
 
-export const widthOf = ({ size = "half" }: Frame): number => WIDTHS[size];
+export const widthOf = ({ size = "half" }: ChartFrame): number => WIDTHS[size];
 
 const { document } = parseHTML("<!doctype html><html><body></body></html>");
 
 /** `legend` pairs each name with the SVG of its swatch, 24 by 10. */
 export function figure(
-  frame: Frame,
+  frame: ChartFrame,
   options: PlotOptions,
   legend: readonly (readonly [string, Content])[] = [],
 ): Markup {
@@ -100,7 +100,7 @@ interface Scale {
 }
 
 /** A scale that holds all the values, with at most about `count` round ticks. */
-export function scaleOf(
+export function axisScale(
   { label, log, zero, reach = [], whole, span = 0, ticks: own }: Axis,
   values: readonly number[],
   count: number,

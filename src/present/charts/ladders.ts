@@ -44,7 +44,10 @@ export const greekHeadlines = (figures: Figures): (Headline | undefined)[] =>
     );
   });
 
-/** A chart for each Greek that has buckets, of those that some trade touches. It shares its scale with `beside`. */
+/**
+ * A chart for each Greek that has buckets, showing those that some trade touches. It shares its scale with the figures
+ * `beside` it.
+ */
 export const ladders = (figures: Figures, currency: string, suffix = "", beside?: Figures): Content[] =>
   GREEKS.flatMap((name) => {
     const { buckets = {}, bucketErrors = {} } = figures[name] ?? {};
@@ -68,7 +71,10 @@ export const ladders = (figures: Figures, currency: string, suffix = "", beside?
     return chart ? [chart] : [];
   });
 
-/** Where one curve projects and another discounts: the delta of both at each tenor. An error is the most that it can be. */
+/**
+ * Where one curve projects and another discounts: a chart of both curves' deltas added at each tenor. Their errors are
+ * added too, which is an upper bound.
+ */
 export function netLadder({ delta, ...figures }: Figures, currency: string, suffix = ""): Content[] {
   const names = Object.keys(delta?.buckets ?? {});
   if (!names.some((name) => name.startsWith("discount "))) return [];

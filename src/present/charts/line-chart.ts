@@ -1,8 +1,8 @@
 /** Lines, dots, bands and columns on two numeric axes. */
 import * as Plot from "@observablehq/plot";
 import { markup, type Content } from "../page/markup.js";
-import type { Axis, Frame } from "./figure.js";
-import { CHARACTER_WIDTH, COLOURS, ERRORS, figure, GREY, INK, roundStep, scaleOf, widthOf } from "./figure.js";
+import type { Axis, ChartFrame } from "./figure.js";
+import { CHARACTER_WIDTH, COLOURS, ERRORS, figure, GREY, INK, roundStep, axisScale, widthOf } from "./figure.js";
 
 export interface Point {
   readonly x: number;
@@ -28,7 +28,7 @@ export interface Series {
   readonly width?: number;
 }
 
-interface LineChart extends Frame {
+interface LineChart extends ChartFrame {
   readonly x: Axis;
   readonly y: Axis;
   readonly series: readonly Series[];
@@ -107,8 +107,8 @@ export function lineChart(chart: LineChart): Content {
 
   const xs = series.flatMap(({ points, width = 0 }) => points.flatMap(({ x }) => [x - width / 2, x + width / 2]));
   const ys = series.flatMap(({ points }) => points.flatMap(({ y, low, high }) => [y, low, high].filter(fits)));
-  const x = scaleOf(chart.x, xs, Math.min(12, widthOf(chart) / 60));
-  const y = scaleOf(chart.y, ys, 7);
+  const x = axisScale(chart.x, xs, Math.min(12, widthOf(chart) / 60));
+  const y = axisScale(chart.y, ys, 7);
   const drawn = series.map(draw);
   return figure(
     chart,

@@ -46,7 +46,7 @@ export function htmlTable({ columns, rowCount }: Table): Content {
   ];
 }
 
-/** In order of first appearance. */
+/** The items in groups by name, in order of first appearance. */
 export const groupedBy = <T>(items: readonly T[], name: (item: T) => string): [string, T[]][] => [
   ...groupsOf(items, name),
 ];
