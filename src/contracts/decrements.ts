@@ -16,6 +16,16 @@ export const movingRate = (turnover: Float, lockin: Float, incentive: Float): Fl
 export const movingRateOnHost = (turnover: number, lockin: number, incentive: number): number =>
   numberIn(movingRate(hostFloat(turnover), hostFloat(lockin), hostFloat(incentive)));
 
+/**
+ * The factor by which lock-in slows moving: `movingRate` for a turnover of 1, on plain numbers, for loops over many
+ * records. `lockin` is per unit of `incentive`, whichever unit that has.
+ */
+export const lockInFactor = (lockin: number, incentive: number): number =>
+  incentive < 0 ? Math.exp(lockin * incentive) : 1;
+
+/** The share of its full rate that a rule has reached at an age. It rises linearly over `ramp`, in the age's unit. */
+export const seasoningFactor = (age: number, ramp: number): number => (ramp > 0 && age < ramp ? age / ramp : 1);
+
 /** The share that each period's yearly rate takes in that period. A rate seldom changes, so its logarithm is kept. */
 export function sharesOver({ bounds }: Periods, rates: readonly number[]): number[] {
   let [rate, force] = [0, 0];

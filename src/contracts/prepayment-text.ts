@@ -73,6 +73,7 @@ function refinancingOf({ name, numbers }: Part, options: readonly Part[]): Prepa
   return { kind: "behavioural", rule };
 }
 
+export const MOST_LOCKIN = 5;
 const MOVING = ["turnover", "lockin", "season"];
 
 function movingOf(parts: readonly Part[]): Moving | string {
@@ -81,8 +82,8 @@ function movingOf(parts: readonly Part[]): Moving | string {
   );
   if (turnover.length !== 1 || !isShare(turnover[0]))
     return "+turnover:RATE, from 0 to 100, which +lockin and +season need too";
-  if (lockin.length !== 1 || !(lockin[0] >= 0 && lockin[0] <= 5))
-    return "+lockin:X, from 0 to 5: 0.18 slows moving by about 18% for each point of rate";
+  if (lockin.length !== 1 || !(lockin[0] >= 0 && lockin[0] <= MOST_LOCKIN))
+    return `+lockin:X, from 0 to ${MOST_LOCKIN}: 0.18 slows moving by about 18% for each point of rate`;
   if (
     season &&
     !(season.length === 12 && season.every((factor) => factor >= 0 && factor <= 12 && isShare(factor * turnover[0])))

@@ -44,7 +44,8 @@ const logisticOf = ([low, high, slope, shift]: readonly number[]): RuleCurve => 
   slope: 100 * slope,
   shift,
 });
-const LOGISTIC_BOUNDS = [
+/** On the two plateaus, the slope per percent, and the shift. */
+export const LOGISTIC_BOUNDS = [
   [0, 0.9999],
   [0, 0.9999],
   [-100, -0.01],
@@ -149,13 +150,12 @@ const TEXT_SCALES: Readonly<Record<string, number>> = {
   base: 100,
   range: 100,
   slope: 0.01,
-  shift: 1,
   turnover: 100,
 };
 
 /** For the `prepayment` column. */
 export function ruleText(rule: RuleCurve): string {
-  const numbers = Object.entries(parametersOf(rule)).map(([name, value]) => toDecimals(value * TEXT_SCALES[name], 4));
+  const numbers = Object.entries(parametersOf(rule)).map(([name, value]) => toDecimals(value * textScale(name), 4));
   // Rounding must not take the far plateau below 0.
   if (rule.kind === "logistic") numbers[1] = Math.max(numbers[1], -numbers[0]);
   return [rule.kind === "constant" ? "cpr" : rule.kind, ...numbers].join(":");

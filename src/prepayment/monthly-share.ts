@@ -5,6 +5,7 @@ import { InputError } from "../errors.js";
 import { expected } from "../options/declare.js";
 import { cprAt } from "./rules.js";
 import { smmOf } from "./tally.js";
+import { lockInFactor, seasoningFactor } from "../contracts/decrements.js";
 
 /** Borrowers who refinance by a rule, and who may move house. */
 export interface Borrowers {
@@ -30,10 +31,10 @@ export function monthlyShare(
   { rule, moving }: Borrowers,
   { incentive, ageMonths, burnt, month }: Circumstances,
 ): number {
-  const seasoning = rule.seasoningYears ? Math.min(1, ageMonths / (12 * rule.seasoningYears)) : 1;
+  const seasoning = seasoningFactor(ageMonths, 12 * (rule.seasoningYears ?? 0));
   const refinancing = cprAt(rule, incentive) * seasoning * Math.exp(-(rule.burnout ?? 0) * burnt);
   const moved = moving
-    ? moving.turnover * (moving.season?.[month] ?? 1) * Math.exp(moving.lockin * 100 * Math.min(incentive, 0))
+    ? moving.turnover * (moving.season?.[month] ?? 1) * lockInFactor(100 * moving.lockin, incentive)
     : 0;
   return smmOf(refinancing + moved - refinancing * moved);
 }

@@ -4,7 +4,7 @@ import type { LoanRecords } from "../contracts/loan-records.js";
 import { LIMITS } from "../limits.js";
 
 /** The yearly rate of a monthly one (eq. 3.7), and the way back. */
-export const cprOf = (smm: number): number => 1 - (1 - smm) ** 12;
+export const cprOf = (smm: number): number => prepaidOver(12, smm);
 export const smmOf = (cpr: number): number => prepaidOver(1 / 12, cpr);
 
 export const WEIGHTINGS = ["count", "balance"] as const;

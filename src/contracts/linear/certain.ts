@@ -1,12 +1,12 @@
 /** A fixed-rate debt whose borrowers leave alike on every path: its amounts, in the Standard Formulas' order. */
 import { principalPrice, type Behaviour, type Contract, type ExerciseDate, type Periods } from "../contract.js";
-import { heldOf, heldPrice, heldRate, prepaidOver, sharesOver } from "../decrements.js";
+import { heldOf, heldPrice, heldRate, prepaidOver, seasoningFactor, sharesOver } from "../decrements.js";
 import { flowsOf } from "./holdings.js";
 import type { Flows } from "./form.js";
 
 /** How far a rule has risen towards its full rate at a time. */
-export const seasoningAt = ({ rule: { seasoningYears }, age }: Behaviour, time: number): number =>
-  seasoningYears ? Math.min(1, Math.max(0, age + time) / seasoningYears) : 1;
+export const seasoningAt = ({ rule: { seasoningYears = 0 }, age }: Behaviour, time: number): number =>
+  seasoningFactor(Math.max(0, age + time), seasoningYears);
 
 /** The share that a steady yearly rate prepays at a right: over the period just ended, as far as the loan is seasoned. */
 export function steadyShare({ bounds }: Periods, behaviour: Behaviour, cpr: number, date: ExerciseDate): number {

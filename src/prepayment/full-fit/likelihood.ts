@@ -4,6 +4,7 @@
  * still right if μ is, and the scatter of the records about μ gives its errors.
  */
 import { CELL, type CellTable } from "./cell-table.js";
+import { lockInFactor, seasoningFactor } from "../../contracts/decrements.js";
 
 export const TERMS = ["incentive", "seasoning", "burnout", "turnover", "lockin", "season"] as const;
 export type Term = (typeof TERMS)[number];
@@ -41,7 +42,7 @@ export function evaluate(table: CellTable, { terms, x }: Guess, wanted: "informa
   // A local is much quicker in the loop than an import.
   const cell = CELL;
   const [base, top, slope, shift, seasoning, burnout, lockin] = x;
-  const [curves, seasons, burns, moves, locks, varies] = TERMS.map((term) => terms.has(term));
+  const [hasCurve, hasSeasoning, hasBurnout, hasTurnover, hasLockin, hasSeason] = TERMS.map((term) => terms.has(term));
   const turnovers = Float64Array.from(x.slice(AT.turnover));
   const slopes = new Float64Array(OWN);
   const scores = new Float64Array(MONTHS * OWN);
@@ -55,14 +56,13 @@ export function evaluate(table: CellTable, { terms, x }: Guess, wanted: "informa
     const incentive = (100 * sums[at + cell.incentive]) / weight;
     const age = sums[at + cell.age] / weight;
     const burnt = sums[at + cell.burnt] / weight;
-    const month = varies ? sums[at + cell.segment] | 0 : 0;
+    const month = hasSeason ? sums[at + cell.segment] | 0 : 0;
 
-    const height = curves ? 1 / (1 + Math.exp(slope * incentive + shift)) : 0;
-    const isYoung = seasons && age < seasoning;
-    const damping = (isYoung ? age / seasoning : 1) * (burns ? Math.exp(-burnout * burnt) : 1);
+    const height = hasCurve ? 1 / (1 + Math.exp(slope * incentive + shift)) : 0;
+    const seasoned = hasSeasoning ? seasoningFactor(age, seasoning) : 1;
+    const damping = seasoned * (hasBurnout ? Math.exp(-burnout * burnt) : 1);
     const refinancing = (base + (top - base) * height) * damping;
-    const loss = Math.min(incentive, 0);
-    const free = !moves ? 0 : locks && loss < 0 ? Math.exp(lockin * loss) : 1;
+    const free = !hasTurnover ? 0 : hasLockin ? lockInFactor(lockin, incentive) : 1;
     const moving = turnovers[month] * free;
     const hazard = LEAST_HAZARD - Math.log((1 - refinancing) * (1 - moving)) / 12;
     const share = 1 - Math.exp(-hazard);
@@ -73,9 +73,9 @@ export function evaluate(table: CellTable, { terms, x }: Guess, wanted: "informa
     slopes[AT.top] = byRefinancing * damping * height;
     slopes[AT.shift] = -byRefinancing * damping * (top - base) * height * (1 - height);
     slopes[AT.slope] = slopes[AT.shift] * incentive;
-    slopes[AT.seasoning] = isYoung ? (-byRefinancing * refinancing) / seasoning : 0;
+    slopes[AT.seasoning] = seasoned < 1 ? (-byRefinancing * refinancing) / seasoning : 0;
     slopes[AT.burnout] = -byRefinancing * refinancing * burnt;
-    slopes[AT.lockin] = byMoving * moving * loss;
+    slopes[AT.lockin] = byMoving * moving * Math.min(incentive, 0);
     slopes[AT.turnover] = byMoving * free;
 
     const missed = Math.max(0, sums[at + cell.w2s2] - share * (2 * sums[at + cell.w2s] - share * sums[at + cell.w2]));

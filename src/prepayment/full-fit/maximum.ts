@@ -3,6 +3,8 @@ import { factorise, solveFactored } from "../../math/cholesky.js";
 import { dot } from "../../math/sums.js";
 import { hasAge, OLDEST_MONTHS, type CellTable } from "./cell-table.js";
 import { AT, evaluate, MONTHS, UNKNOWNS, UNKNOWNS_OF, type Evaluation, type Guess } from "./likelihood.js";
+import { LOGISTIC_BOUNDS } from "../fit-rules.js";
+import { MOST_LOCKIN } from "../../contracts/prepayment-text.js";
 
 export interface Model extends Guess {
   /** Whether the curve's base is held at 0. */
@@ -18,6 +20,7 @@ interface Range {
   readonly size: number;
 }
 
+const LOGISTIC_SIZES = [0.1, 0.3, 3, 3];
 const MOST_STEPS = 100;
 /** Two steps that each gain less than this, in units of log likelihood, end the search. */
 const SETTLED = 1e-3;
@@ -70,13 +73,10 @@ export class Likelihood {
     }
     this.prepaid = table.total("share");
     this.ranges = [
-      { low: 0, high: 0.9999, size: 0.1 },
-      { low: 0, high: 0.9999, size: 0.3 },
-      { low: -100, high: -0.01, size: 3 },
-      { low: -1000, high: 1000, size: 3 },
+      ...LOGISTIC_BOUNDS.map(([low, high], k) => ({ low, high, size: LOGISTIC_SIZES[k] })),
       { low: 1, high: Math.max(1, this.ages.to), size: 30 },
       { low: 0, high: 20, size: 0.3 },
-      { low: 0, high: 5, size: 0.5 },
+      { low: 0, high: MOST_LOCKIN, size: 0.5 },
       ...new Array<Range>(MONTHS).fill({ low: 0, high: 0.99, size: 0.2 }),
     ];
   }
