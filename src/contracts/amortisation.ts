@@ -1,5 +1,8 @@
 import type { Amortisation } from "./trade-terms.js";
 
+export const hasInstalments = (amortisation: Amortisation | undefined): boolean =>
+  amortisation === "annuity" || amortisation === "linear";
+
 /**
  * The scheduled balance during each period from `first` on, from 1, and then the 0 that is left after the last. A stub
  * pays its share of an instalment, which `lengths` gives. A savings mortgage pays only interest, as its fund repays it at
@@ -16,7 +19,7 @@ export function loanBalances(
   // A copy of an array of fractions is made several times faster than a new one is filled.
   const balances = first > 0 ? accruals.slice(first - 1) : [...accruals, 0];
   balances[count] = 0;
-  if (amortisation !== "annuity" && amortisation !== "linear") return balances.fill(1, 0, count);
+  if (!hasInstalments(amortisation)) return balances.fill(1, 0, count);
   // An annuity's balance is what its remaining level payments are worth at its own rate.
   const interest = amortisation === "annuity" ? rate : 0;
   for (let i = count - 1, balance = 0; i >= 0; i--) {

@@ -201,7 +201,7 @@ export function isDelayed({ payTimes, bounds }: Periods): boolean {
 export const isPassedOn = ({ fee, periods, strip }: Contract): boolean => fee !== 0 || !!strip || isDelayed(periods);
 
 /** Whether its balance is lent, and not only a notional. */
-export const isLent = ({ kind }: Contract): boolean => kind !== "swap" && kind !== "cap";
+export const isLent = ({ kind }: Pick<Contract, "kind">): boolean => kind !== "swap" && kind !== "cap";
 
 export type Policy =
   /** One right is used, in full, at the best time. With a single right, a European option. */

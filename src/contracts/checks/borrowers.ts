@@ -6,7 +6,7 @@ import type { Complain } from "./terms.js";
 
 export function checkBorrowers(trade: Trade, complain: Complain): void {
   const { type, strip, pullThrough, penaltyRule } = trade;
-  const defaults = typeof trade.default === "string" && mayDefault(trade);
+  const defaults = mayDefault(trade);
   const makesWhole = penaltyRule === "make-whole";
   const parsed = typeof trade.prepayment === "string" ? parsePrepayment(trade.prepayment) : undefined;
   const prepayment = typeof parsed === "object" ? parsed : undefined;

@@ -80,14 +80,16 @@ const days = (column: string, most: number, unit: string): FieldRule =>
 export const isCurrency = (value: unknown): boolean => typeof value === "string" && /^[A-Z]{3}$/.test(value);
 
 const money = (column: string): FieldRule => within(column, -LIMITS.notional, LIMITS.notional);
-const price = within("price", 0.01, 1000, 100, "%");
+const percent = (column: string, low: number, high: number): FieldRule => within(column, low, high, 100, "%");
+const rate = (column: string): FieldRule => percent(column, -50, 100);
+const spread = (column: string): FieldRule => within(column, -5000, 10_000, 1e4, " bp");
 
 export const FIELDS: Readonly<Record<Field, FieldRule>> = {
   id: rule("id", "a name for the trade", (value) => typeof value === "string" && value !== ""),
   type: oneOf("type", TRADE_TYPES),
   side: oneOf("side", SIDES),
   notional: money("notional"),
-  rate: within("rate_pct", -50, 100, 100, "%"),
+  rate: rate("rate_pct"),
   couponFormula: {
     column: "coupon_formula",
     check(value) {
@@ -95,27 +97,27 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
       return typeof parsed === "string" ? parsed : undefined;
     },
   },
-  target: within("target_pct", 0.01, 1000, 100, "%"),
-  paid: within("paid_pct", -1000, 1000, 100, "%"),
+  target: percent("target_pct", 0.01, 1000),
+  paid: percent("paid_pct", -1000, 1000),
   meanReversion: rule(
     "mean_reversion",
     "-1 to 2 a year, as a decimal (3% is 0.03)",
     (value) => typeof value === "number" && value >= -1 && value <= 2,
   ),
-  rateSchedule: steps("rate_schedule", "rate", within("", -50, 100, 100, "%")),
+  rateSchedule: steps("rate_schedule", "rate", rate("")),
   rateCompounding: oneOf("rate_compounding", Object.keys(PAYMENTS_PER_YEAR)),
   resetFrequency: oneOf("reset_frequency", Object.keys(PAYMENTS_PER_YEAR)),
-  firstCap: within("first_cap_pct", 0, 100, 100, "%"),
-  periodicCap: within("periodic_cap_pct", 0, 100, 100, "%"),
-  upperRate: within("upper_rate_pct", -50, 100, 100, "%"),
-  rangeCoupon: within("range_coupon_pct", 0, 100, 100, "%"),
-  couponCap: within("cap_pct", -50, 100, 100, "%"),
-  couponFloor: within("floor_pct", -50, 100, 100, "%"),
-  coreShare: within("core_pct", 0, 100, 100, "%"),
-  passThrough: within("pass_through_pct", 0, 200, 100, "%"),
-  passThroughDown: within("pass_through_down_pct", 0, 200, 100, "%"),
+  firstCap: percent("first_cap_pct", 0, 100),
+  periodicCap: percent("periodic_cap_pct", 0, 100),
+  upperRate: rate("upper_rate_pct"),
+  rangeCoupon: percent("range_coupon_pct", 0, 100),
+  couponCap: rate("cap_pct"),
+  couponFloor: rate("floor_pct"),
+  coreShare: percent("core_pct", 0, 100),
+  passThrough: percent("pass_through_pct", 0, 200),
+  passThroughDown: percent("pass_through_down_pct", 0, 200),
   passThroughLag: rule("pass_through_lag", "a tenor such as 3M", isLength),
-  withdrawal: within("withdrawal_pct", 0, 100, 100, "%"),
+  withdrawal: percent("withdrawal_pct", 0, 100),
   depositCategory: oneOf("deposit_category", DEPOSIT_CATEGORIES),
   start: time("start"),
   maturity: time("maturity"),
@@ -123,9 +125,9 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
   fixedPeriod: time("fixed_period"),
   interestOnly: time("interest_only"),
   amortisationEnd: time("amortisation_end"),
-  redemption: within("redemption_pct", 10, 1000, 100, "%"),
+  redemption: percent("redemption_pct", 10, 1000),
   exDividendDays: days("ex_dividend_days", 30, "business days"),
-  penaltySchedule: steps("penalty_schedule", "penalty", within("", 0, 1000, 100, "%")),
+  penaltySchedule: steps("penalty_schedule", "penalty", percent("", 0, 1000)),
   frequency: oneOf("frequency", Object.keys(PAYMENTS_PER_YEAR)),
   amortisation: oneOf("amortisation", AMORTISATIONS),
   prepayment: {
@@ -142,17 +144,17 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
     check: (value) =>
       Array.isArray(value) && value.length > 0 ? value.map(time("").check).find(Boolean) : "expected a list of times",
   },
-  penalty: within("penalty_pct", 0, 1000, 100, "%"),
+  penalty: percent("penalty_pct", 0, 1000),
   penaltyRule: oneOf("penalty_rule", PENALTY_RULES),
   default: rule(
     "default",
     "none, cdr:RATE from 0 to 100, or sda:SPEED from 0 to 16666",
     (value) => typeof value === "string" && !!parseDefault(value),
   ),
-  severity: within("severity_pct", 0, 100, 100, "%"),
+  severity: percent("severity_pct", 0, 100),
   recoveryLagMonths: days("recovery_lag_months", 120, "months"),
   defaulted: oneOf("defaulted", [true, false]),
-  pullThrough: within("pull_through_pct", 0, 100, 100, "%"),
+  pullThrough: percent("pull_through_pct", 0, 100),
   strip: oneOf("strip", STRIPS),
   mortgageRateTenor: rule(
     "mortgage_rate_tenor",
@@ -160,22 +162,22 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
     (value) => isTenor(value, 1 / 12) && !isTenor(value, 50.1),
   ),
   mortgageRateLagMonths: days("mortgage_rate_lag_months", 24, "months"),
-  spread: within("spread_bp", -5000, 10_000, 1e4, " bp"),
-  floatSpread: within("float_spread_bp", -5000, 10_000, 1e4, " bp"),
-  mortgageSpread: within("mortgage_spread_bp", -5000, 10_000, 1e4, " bp"),
-  renewalMargin: within("renewal_margin_bp", -5000, 10_000, 1e4, " bp"),
+  spread: spread("spread_bp"),
+  floatSpread: spread("float_spread_bp"),
+  mortgageSpread: spread("mortgage_spread_bp"),
+  renewalMargin: spread("renewal_margin_bp"),
   servicingFee: within("servicing_bp", 0, 1000, 1e4, " bp"),
   originalNotional: money("original_notional"),
   age: rule("age", "a tenor such as 18M", isLength),
-  price,
-  currentFixing: within("current_fixing_pct", -50, 100, 100, "%"),
+  price: percent("price", 0.01, 1000),
+  currentFixing: rate("current_fixing_pct"),
   notice: rule(
     "notice",
     "a tenor such as 30D or 1M, or business days such as 5BD",
     (value) => isLength(value) || (typeof value === "string" && businessDaysIn(value) !== undefined),
   ),
-  callSchedule: steps("call_schedule", "price", within("", 10, 1000, 100, "%")),
-  putSchedule: steps("put_schedule", "price", within("", 10, 1000, 100, "%")),
+  callSchedule: steps("call_schedule", "price", percent("", 10, 1000)),
+  putSchedule: steps("put_schedule", "price", percent("", 10, 1000)),
   callStyle: oneOf("call_style", CALL_STYLES),
   notionalSchedule: steps("notional_schedule", "notional", money("")),
   dayCount: oneOf("day_count", Object.keys(DAY_COUNTS)),
@@ -194,7 +196,7 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
 /** Every field of every trade is looked up, which a map does faster. */
 const RULES = new Map(Object.entries(FIELDS));
 
-export const REQUIRED_FIELDS = ["id", "type", "notional", "rate", "maturity"] as const;
+const REQUIRED_FIELDS = ["id", "type", "notional", "rate", "maturity"] as const;
 
 export function checkFields(trade: Trade, complain: Complain): void {
   for (const field of REQUIRED_FIELDS)

@@ -25,7 +25,7 @@ export function checkNote(trade: Trade, complain: Complain): void {
     strip: trade.strip,
     defaulted: trade.defaulted,
     pullThrough: trade.pullThrough !== undefined,
-    default: typeof trade.default === "string" && mayDefault(trade),
+    default: mayDefault(trade),
     amortisation: trade.amortisation === "annuity",
     callStyle: trade.callStyle === "american",
     settlement: (trade.settlement ?? "physical") !== "physical",

@@ -15,6 +15,7 @@ import {
   type Trade,
   type TradeType,
 } from "../trade.js";
+import { hasInstalments } from "../amortisation.js";
 
 export type Field = Exclude<keyof Trade, "source" | "payoff">;
 export type Complain = (field: Field, message: string) => void;
@@ -163,7 +164,7 @@ function checkLegs(trade: Trade, complain: Complain): void {
       `only a pass-through, a mortgage or an amortising-swap has a servicing fee, not a ${type}`,
     );
   const { amortisation = type === "sight-deposit" ? "linear" : "bullet" } = trade;
-  if (trade.amortisationEnd !== undefined && amortisation !== "annuity" && amortisation !== "linear")
+  if (trade.amortisationEnd !== undefined && !hasInstalments(amortisation))
     complain("amortisationEnd", "only instalments have an end: give an amortisation of annuity or linear");
   if (notionalSchedule) {
     if ((trade.amortisation ?? "bullet") !== "bullet")

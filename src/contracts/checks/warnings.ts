@@ -31,6 +31,7 @@ import {
 } from "../trade.js";
 import { FIELDS } from "./fields.js";
 import type { Field } from "./terms.js";
+import { hasInstalments } from "../amortisation.js";
 
 /** What of a run bears on its trades' warnings. */
 export interface RunFacts {
@@ -57,7 +58,6 @@ interface TradeWarning {
 }
 
 const isPlain = (timeline: Timeline): boolean => timeline.spotNotice === undefined;
-const amortises = ({ amortisation }: Trade): boolean => amortisation === "annuity" || amortisation === "linear";
 const hasPassed = (trade: Trade, timeline: Timeline, time: string): boolean => timeline.time(time, legOf(trade)) < 0;
 
 const pastSchedule = (field: "callSchedule" | "putSchedule"): TradeWarning => ({
@@ -96,7 +96,7 @@ function runsOffBefore(horizon: number, trade: Trade, { kind }: Prepayment, time
   const isBefore = (time = "0D"): boolean => timeline.time(time, legOf(trade)) < horizon - SAME_TIME;
   return (
     isBefore(trade.fixedPeriod ?? trade.maturity) ||
-    amortises(trade) ||
+    hasInstalments(trade.amortisation) ||
     trade.notionalSchedule?.some(({ time }) => isBefore(time)) ||
     (kind !== "none" && isBefore(trade.firstCall ?? listedSteps(trade)[0]?.time))
   );
@@ -315,6 +315,8 @@ const dateRule = (field: Field, ...plain: unknown[]): TradeWarning =>
     (trade, _, timeline) => !isPlain(timeline) || plain.includes(trade[field]),
   );
 
+const NO_INCENTIVE = "only a prepayment rule that reacts to rates has an incentive";
+
 const UNUSED: readonly TradeWarning[] = [
   {
     field: "couponFormula",
@@ -347,7 +349,7 @@ const UNUSED: readonly TradeWarning[] = [
   unused(
     "interestOnly",
     "no instalments are due in any case: set amortisation",
-    (trade) => amortises(trade) || trade.type === "sight-deposit",
+    (trade) => hasInstalments(trade.amortisation) || trade.type === "sight-deposit",
   ),
   unused(
     "amortisationEnd",
@@ -371,7 +373,7 @@ const UNUSED: readonly TradeWarning[] = [
   ),
   unused(
     "mortgageSpread",
-    "only a prepayment rule that reacts to rates has an incentive",
+    NO_INCENTIVE,
     (trade, prepayment, _, { incomeHorizon }) =>
       seesRates(prepayment) ||
       makesWhole(trade, prepayment) ||
@@ -406,12 +408,11 @@ const UNUSED: readonly TradeWarning[] = [
       /^\s*sda/i.test(trade.default ?? "") ||
       (prepayment.kind === "behavioural"
         ? prepayment.rule.seasoningYears
-        : prepayment.kind === "partial" && (!hasDate || (trade.originalNotional === undefined && amortises(trade)))),
+        : prepayment.kind === "partial" &&
+          (!hasDate || (trade.originalNotional === undefined && hasInstalments(trade.amortisation)))),
   ),
   ...(["mortgageRateTenor", "mortgageRateLagMonths"] as const).map((field) =>
-    unused(field, "only a prepayment rule that reacts to rates has an incentive", (_, prepayment) =>
-      seesRates(prepayment),
-    ),
+    unused(field, NO_INCENTIVE, (_, prepayment) => seesRates(prepayment)),
   ),
   unused(
     "severity",

@@ -37,7 +37,7 @@ export function forwardCoupons(
 
 /** The fixed-rate contract that pays those coupons, until they reach the target. */
 export function alongForwardRates(contract: Contract, market: Market): Contract {
-  const { periods, rights, note } = contract;
+  const { periods, note } = contract;
   const rates = forwardCoupons(contract, market);
   const balances = [...periods.balances];
   for (let j = note!.begun, room = note!.room ?? Infinity; j < rates.length; j++) {
@@ -47,5 +47,5 @@ export function alongForwardRates(contract: Contract, market: Market): Contract 
     balances.fill(0, j + 1);
     break;
   }
-  return { ...contract, note: undefined, rates, periods: { ...periods, balances }, rights };
+  return { ...contract, note: undefined, rates, periods: { ...periods, balances } };
 }

@@ -54,8 +54,8 @@ export class SwapLegs {
 
   /** Period i, entered at `from`: interest runs from then. */
   exchange(i: number, from = this.periods[i].start): Exchange {
-    const { start, end, balance } = this.periods[i];
-    const accrual = this.periods[i].accrual - (from > start ? this.fixed.accruedTo(i, from) : 0);
+    const { end, balance } = this.periods[i];
+    const accrual = this.accrualFrom(i, from);
     const { paid, received } = this.amounts(i, from, accrual);
     return { start: from, end, accrual, balance, paid: balance * paid, received: balance * received };
   }
@@ -99,12 +99,11 @@ export class SwapLegs {
     const { fixed, discounting } = this;
     const payments: Payment[] = [];
     const coupons: FloatingCoupon[] = [];
-    this.periods.forEach(({ start, end, accrual, balance }, i) => {
+    this.periods.forEach(({ start, end, balance }, i) => {
       if (end < from + SAME_TIME) return;
-      const left = accrual - (from > start ? fixed.accruedTo(i, from) : 0);
       payments.push({
         time: fixed.payTimes[i],
-        amount: balance * this.rateOf(i) * left,
+        amount: balance * this.rateOf(i) * this.accrualFrom(i, from),
         earned: [Math.max(from, start), end],
       });
       for (const { begins, stop, paid, grown, margin, known } of this.floatingPeriods(i, Math.max(from, start))) {
@@ -131,6 +130,11 @@ export class SwapLegs {
   paidBefore(from: number): number {
     const i = this.periods.findLastIndex(({ start }) => start < from - SAME_TIME);
     return i < 0 ? -Infinity : this.fixed.payTimes[i];
+  }
+
+  private accrualFrom(i: number, from: number): number {
+    const { start, accrual } = this.periods[i];
+    return from > start ? accrual - this.fixed.accruedTo(i, from) : accrual;
   }
 
   private rateOf(period: number): number {

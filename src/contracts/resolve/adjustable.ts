@@ -5,7 +5,7 @@ import type { Contract, Periods, Reset } from "../contract.js";
 import { PAYMENTS_PER_YEAR } from "../trade-terms.js";
 import { withBorrowers } from "./borrowers.js";
 import { ageOf, type DatedTerms } from "./dated-terms.js";
-import { periodFrom, periodsAfterMaturity, periodsOf, quotedRates } from "./periods.js";
+import { firstInstalment, periodFrom, periodsAfterMaturity, periodsOf, quotedRates } from "./periods.js";
 import { renewalFor, repaymentRights } from "./repayment.js";
 import { plainContract, resetsPerYear } from "./terms.js";
 
@@ -60,10 +60,9 @@ function resetsOf(terms: DatedTerms, periods: Periods, fixing: number): Reset[] 
 
 /** A mortgage's annuity is recast at each reset. A floater's keeps to the balances of its `rate`. */
 function instalmentsLeft(terms: DatedTerms, periods: Periods): number[] | undefined {
-  const { amortisation, interestOnly } = terms.trade;
-  if (amortisation !== "annuity" || terms.leg.kind === "floating") return undefined;
+  if (terms.trade.amortisation !== "annuity" || terms.leg.kind === "floating") return undefined;
   const count = periods.accruals.length;
-  const from = interestOnly === undefined ? 0 : periodFrom(terms, periods, interestOnly);
+  const from = firstInstalment(terms, periods);
   const end = count + periodsAfterMaturity(terms);
   return periods.accruals.map((_, period) => (period < from || period >= Math.min(count, end) - 1 ? 0 : end - period));
 }

@@ -14,7 +14,7 @@ import type { TradeTerms } from "../trade-terms.js";
 import { ageOf, type DatedTerms } from "./dated-terms.js";
 
 export const mayDefault = (trade: TradeTerms): boolean =>
-  trade.default !== undefined && !!parseDefault(trade.default)?.size;
+  typeof trade.default === "string" && !!parseDefault(trade.default)?.size;
 
 /** Whether its borrowers go by the market's rate. */
 export const seesRates = (prepayment: Prepayment): boolean => reactsToRates(prepayment) || !!prepayment.moving?.lockin;

@@ -4,7 +4,7 @@ import { firstUnpaid, SAME_TIME, type Leg, type Schedule } from "../../market/da
 import { knotBelow } from "../../math/interpolation.js";
 import { sumOf } from "../../math/sums.js";
 import { simpleRate } from "../adjustment.js";
-import { loanBalances } from "../amortisation.js";
+import { hasInstalments, loanBalances } from "../amortisation.js";
 import type { Periods } from "../contract.js";
 import { PAYMENTS_PER_YEAR } from "../trade-terms.js";
 import type { DatedTerms } from "./dated-terms.js";
@@ -46,6 +46,10 @@ export function simpleRates(terms: DatedTerms, schedule: Pick<Schedule, "bounds"
   return rates.map((rate) => numberIn(simpleRate(hostFloat(rate), leg.perYear, compounding)));
 }
 
+/** The first period after any interest-only time. */
+export const firstInstalment = (terms: DatedTerms, schedule: Pick<Schedule, "bounds">): number =>
+  terms.trade.interestOnly === undefined ? 0 : periodFrom(terms, schedule, terms.trade.interestOnly);
+
 /** How many instalments would follow the maturity: fewer than none, if they repay the loan before it. */
 export function periodsAfterMaturity({ trade, timeline, leg }: DatedTerms): number {
   const end = trade.amortisationEnd === undefined ? 0 : timeline.time(trade.amortisationEnd, leg);
@@ -56,12 +60,14 @@ export function periodsAfterMaturity({ trade, timeline, leg }: DatedTerms): numb
 /** Instalments begin after any interest-only time, and an annuity is recast wherever its rate steps. */
 function amortised(terms: DatedTerms, schedule: Schedule, first: number): number[] {
   const { rate, amortisation = "bullet", interestOnly, amortisationEnd, rateSchedule, rateCompounding } = terms.trade;
-  const isLevel = amortisation === "bullet" || amortisation === "savings";
-  if (isLevel || (interestOnly ?? amortisationEnd ?? rateSchedule ?? rateCompounding) === undefined)
+  if (
+    !hasInstalments(amortisation) ||
+    (interestOnly ?? amortisationEnd ?? rateSchedule ?? rateCompounding) === undefined
+  )
     return loanBalances(rate, amortisation, schedule.accruals, schedule.lengths, first);
 
   const count = schedule.accruals.length;
-  const from = Math.max(first, interestOnly === undefined ? 0 : periodFrom(terms, schedule, interestOnly));
+  const from = Math.max(first, firstInstalment(terms, schedule));
   const length = Math.max(from + 1, count + periodsAfterMaturity(terms));
   const regular = sumOf(schedule.accruals.slice(first)) / sumOf(schedule.lengths.slice(first));
   const accruals = Array.from({ length }, (_, i) => schedule.accruals[i] ?? regular);
@@ -122,15 +128,7 @@ export function periodsOf(terms: DatedTerms, until?: number): Periods {
     accruals[count - 1] = schedule.accruedTo(end - 1, reset);
   }
   const accruedTo = (period: number, years: number): number => schedule.accruedTo(first + period, years);
-  return {
-    bounds,
-    accruals,
-    balances,
-    payTimes,
-    start,
-    firstPayment,
-    accruedTo,
-  };
+  return { bounds, accruals, balances, payTimes, start, firstPayment, accruedTo };
 }
 
 /** The first principal per unit of today's notional: as given, or else as the trade's own schedule implies. */

@@ -1,7 +1,7 @@
 /** The parts of a contract that several resolvers share. */
 import { floatingLeg } from "../../market/curves/instruments.js";
 import { firstUnpaid, SAME_TIME, type Leg, type Schedule } from "../../market/dates/schedule.js";
-import type { Contract, FloatingLeg, Periods } from "../contract.js";
+import { isLent, type Contract, type FloatingLeg, type Periods } from "../contract.js";
 import type { Prepayment } from "../prepayment-text.js";
 import { PAYMENTS_PER_YEAR, type TradeTerms } from "../trade-terms.js";
 import { mayDefault } from "./borrowers.js";
@@ -16,7 +16,7 @@ export function plainContract(terms: DatedTerms, kind: Contract["kind"], periods
   // A loan that is taken at par at its reset has no maturity to be redeemed at.
   const isCut = (): boolean =>
     fixedPeriod !== undefined && periods.bounds.at(-1)! < timeline.time(maturity, leg) - SAME_TIME;
-  const isRedeemed = redemption !== undefined && kind !== "swap" && kind !== "cap" && !isCut();
+  const isRedeemed = redemption !== undefined && isLent({ kind }) && !isCut();
   const rates = simpleRates(terms, periods);
   return { kind, held: 1, weight: 1, periods, rates, fee, spread, redemption: isRedeemed ? redemption : undefined };
 }
