@@ -1,9 +1,10 @@
 import { reactsToRates, type Contract } from "../contracts/contract.js";
 import { paymentOf } from "../contracts/linear/debt.js";
-import { periodList, type Option, type Right } from "../contracts/linear/form.js";
+import { periodList, rightOn, type Option } from "../contracts/linear/form.js";
 import { spreadCurve } from "../contracts/strips.js";
 import type { Market } from "../market/types.js";
 import { coterminals } from "./swaptions.js";
+import { growth } from "../market/curves/instruments.js";
 
 /**
  * The options that a model is fitted to for a loan whose rate floats. While the rate is fixed, they are its rights on what
@@ -23,10 +24,6 @@ export function standInFor(contract: Contract, market: Market): Option {
   const list = dates.length > 0 ? periodList(periods).slice(0, fixedCount) : [];
   const times = list.map(({ end }) => Math.max(0, end));
   const amounts = list.map((_, j) => paymentOf(periods, rates[j], j) + (j === fixedCount - 1 ? balances[j + 1] : 0));
-  const rightOn = (time: number, first: number, end: number, strike: number, strikeTime = time): Right => ({
-    ...{ time, strike, strikeTime },
-    ...{ firstFlow: first, endFlow: end, firstPeriod: first, endPeriod: end },
-  });
   const all = dates.map(({ time, period, price, effective }) =>
     rightOn(time, period, fixedCount, price * balances[period], effective),
   );
@@ -35,12 +32,12 @@ export function standInFor(contract: Contract, market: Market): Option {
   const bound = atTheMoney ? undefined : [highest, lowest].find(Number.isFinite);
   for (const { period, until, accrual } of ahead) {
     const [start, balance] = [bounds[period], balances[period]];
-    const forward = (market.curve.discount(start) / market.curve.discount(until) - 1) / accrual;
+    const forward = (growth(market.curve, start, until) - 1) / accrual;
     const offset = bound === undefined ? 0 : bound - margin - forward;
     all.push(rightOn(start, list.length, list.length + 1, balance));
     list.push({ start, end: until, accrual, balance });
     times.push(until);
-    amounts.push(balance * (curve.discount(start) / curve.discount(until) + offset * accrual));
+    amounts.push(balance * (growth(curve, start, until) + offset * accrual));
   }
   const kind = dates.length === 0 && !market.cube ? "strip" : "optimal";
   return {

@@ -3,7 +3,7 @@
  * other rate. So each right is given the quoted swaption that is most like it: the one whose underlying has the same
  * value, and the same first two derivatives by the level of rates, in proportion. The model then prices the right.
  */
-import type { Option, Period, Right } from "../contracts/linear/form.js";
+import { rightOn, type Option, type Period, type Right } from "../contracts/linear/form.js";
 import { discounted, spreadCurve, stripValues, tailSums } from "../contracts/strips.js";
 import { compoundedExpiry } from "../market/dates/schedule.js";
 import { tenorYears } from "../market/dates/tenor.js";
@@ -189,14 +189,6 @@ export function coterminals(horizon: number, curve: Curve): Option {
   }));
   const end = periods.length;
   const flows = { times: periods.map((period) => period.end), amounts: periods.map((_, i) => Number(i === end - 1)) };
-  const rights = periods.map(({ start }, i) => ({
-    time: start,
-    firstFlow: i,
-    endFlow: end,
-    strike: 1,
-    strikeTime: start,
-    firstPeriod: i,
-    endPeriod: end,
-  }));
+  const rights = periods.map(({ start }, i) => rightOn(start, i, end, 1));
   return atTheMoney({ policy: { kind: "optimal" }, position: 1, side: 1, rate: 0, flows, periods, rights }, curve);
 }

@@ -5,7 +5,7 @@ import { heldOf, sharesOver } from "../contracts/decrements.js";
 import { loanShares } from "../contracts/envelope.js";
 import { recoveredAt } from "../contracts/linear/certain.js";
 import { debtForm, paymentOf, repaidAt } from "../contracts/linear/debt.js";
-import { NO_FLOWS, periodList, type Option } from "../contracts/linear/form.js";
+import { NO_FLOWS, periodList, rightOn, type Option } from "../contracts/linear/form.js";
 import { premiumOf } from "../contracts/linear/holdings.js";
 import { NEVER } from "../contracts/resolve/policy.js";
 import type { Observed } from "../contracts/rule.js";
@@ -92,7 +92,6 @@ export class LoanSchedule {
   /** `passedOn` is the share of the servicer's fee and delay that is counted: 0 gives what the borrower pays. */
   constructor(
     readonly contract: Contract,
-
     private readonly passedOn = 1,
     others: readonly number[] = [],
   ) {
@@ -102,18 +101,9 @@ export class LoanSchedule {
     this.rule = loanRule(contract);
 
     const end = periods.accruals.length;
-    const rights = this.dates.map(({ time, period, right }) => {
-      const first = right?.period ?? period;
-      return {
-        time,
-        strike: 0,
-        strikeTime: right?.effective ?? time,
-        firstFlow: first,
-        endFlow: end,
-        firstPeriod: first,
-        endPeriod: end,
-      };
-    });
+    const rights = this.dates.map(({ time, period, right }) =>
+      rightOn(time, right?.period ?? period, end, 0, right?.effective),
+    );
     const list = periodList(periods).map((period) => ({ ...period, end: Math.max(0, period.end) }));
     this.asRights = { rate: 0, periods: list, rights, watched: contract.watched };
     this.horizon = Math.max(recoveredAt(contract, end - 1), watchedUntil(this.asRights));

@@ -89,6 +89,11 @@ export interface Right {
   readonly endPeriod: number;
 }
 
+/** A right on the periods from `first` up to `end`, where each period has one flow. */
+export function rightOn(time: number, first: number, end: number, strike: number, strikeTime = time): Right {
+  return { time, firstFlow: first, endFlow: end, strike, strikeTime, firstPeriod: first, endPeriod: end };
+}
+
 /** The balance that a yearly allowance is a part of. */
 export const ownBalanceAt = ({ rights, periods }: Pick<Option, "rights" | "periods">, right: number): number =>
   rights[right].ownBalance ?? periods[rights[right].firstPeriod].balance;

@@ -3,15 +3,11 @@ import { compoundedExpiry, SAME_TIME } from "../../market/dates/schedule.js";
 import type { Market } from "../../market/types.js";
 import { knotBelow } from "../../math/interpolation.js";
 import type { Contract, ExerciseDate, Rights } from "../contract.js";
-import { NO_FLOWS, type LinearForm, type Option, type Right } from "./form.js";
+import { NO_FLOWS, rightOn, type LinearForm, type Option } from "./form.js";
 import { flowsOf, principalOf, type Payment } from "./holdings.js";
 import { strikeOf, SwapLegs, type Exchange } from "./swap-legs.js";
 
 type Entered = Pick<Option, "flows" | "periods" | "rights">;
-
-function rightOn({ paid, start }: Exchange, first: number, end: number, time: number): Right {
-  return { time, firstFlow: first, endFlow: end, strike: paid, strikeTime: start, firstPeriod: first, endPeriod: end };
-}
 
 /**
  * The rights to enter what is left of a swap, on the `side` that a fee is paid by. A period is cut where it can be
@@ -31,9 +27,9 @@ function entering(legs: SwapLegs, dates: readonly ExerciseDate[], side: 1 | -1):
     // A date before the swap's start enters all of it.
     const first = knotBelow(starts, effective + SAME_TIME);
     if (first > lastOwed) return [];
-    const right = rightOn(exchanges[first], first, exchanges.length, time);
+    const { paid, balance, start } = exchanges[first];
     const premium = side * (price - 1);
-    return [{ ...right, strike: right.strike + premium * exchanges[first].balance, premium, rate }];
+    return [{ ...rightOn(time, first, exchanges.length, paid + premium * balance, start), premium, rate }];
   });
   if (rights.length === 0) return undefined;
 
@@ -132,8 +128,8 @@ export function capForm(contract: Contract, market: Market): LinearForm {
     rate: strikeOf(contract, 0, market),
     flows: { times: caplets.map(({ end }) => end), amounts: caplets.map(({ received }) => received) },
     periods: caplets.map(({ start, end, accrual, balance }) => ({ start, end, accrual, balance })),
-    rights: caplets.map((caplet, i) =>
-      rightOn(caplet, i, i + 1, compounded ? compoundedExpiry(caplet.start, caplet.end) : caplet.start),
+    rights: caplets.map(({ start, end, paid }, i) =>
+      rightOn(compounded ? compoundedExpiry(start, end) : start, i, i + 1, paid, start),
     ),
   };
   return { contract, flows, option };
