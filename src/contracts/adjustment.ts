@@ -61,8 +61,7 @@ export function shareLeft(structure: Formulas, record: PeriodRecord, rate: Float
 /** A number for each period, or one for them all. */
 export type Column = number | readonly number[];
 
-export const valueIn = (column: Column, period: number): number =>
-  typeof column === "number" ? column : column[period];
+const valueIn = (column: Column, period: number): number => (typeof column === "number" ? column : column[period]);
 
 /** A fixed-rate loan is one that never resets. */
 export function periodColumns({ periods, rates, adjustment }: Contract): Fields<typeof PERIOD, Column> {

@@ -4,7 +4,7 @@ import { LIMITS } from "../limits.js";
 import { parseFutureCode } from "./curves/futures.js";
 import { INSTRUMENTS } from "./curves/instruments.js";
 import { COMPOUNDINGS, fraMonths } from "./curves/quotes.js";
-import { parseDate } from "./dates/dates.js";
+import { isDate } from "./dates/dates.js";
 import { DAY_COUNTS } from "./dates/day-counts.js";
 import { parseTenor, yearsOf } from "./dates/tenor.js";
 import type { CapVolQuote, CurveQuote, Fixing, MarketData, VolQuote } from "./types.js";
@@ -40,7 +40,6 @@ function termOf(text: unknown, column: string, complain: Complain): number {
 }
 
 const isRate = (rate: unknown): boolean => typeof rate === "number" && rate > -1 && rate < MAX_RATE;
-const isDate = (text: unknown): boolean => typeof text === "string" && parseDate(text) !== undefined;
 
 function checkPeriod({ instrument, tenor, start }: CurveQuote, complain: Complain): void {
   if (start !== undefined && !isDate(start) && start !== "0D") termOf(start, "start", complain);

@@ -4,7 +4,7 @@
  */
 import { interpolate, knotBelow, segmentAt, shareAlong } from "../math/interpolation.js";
 import { Tape, type Change } from "../math/tape.js";
-import type { Curve, Market } from "./types.js";
+import type { Curve, Curves, Market } from "./types.js";
 import { pointWeights } from "./vols/cube.js";
 
 /** Half the way from one market to another. */
@@ -16,7 +16,7 @@ export interface Direction {
   readonly point?: { readonly expiry: number; readonly tenor: number };
 }
 
-export type CurveName = "curve" | "discountCurve";
+export type CurveName = keyof Curves;
 
 /** In ln P for a basis point: what a bootstrap's root finder leaves, and what interpolation may add. */
 const [ROUNDING, TOLERANCE] = [1e-12, 5e-8];

@@ -14,12 +14,10 @@ import { formatTenor, tenorYears } from "./dates/tenor.js";
 import { discountTimelineOf, timelineOf } from "./dates/timeline.js";
 import { MARKET_OPTIONS } from "./options.js";
 import { doubtsAboutUnread } from "./sizes.js";
-import type { Curve, CurveQuote, Market, MarketData, MarketShift, RateFloor, VolQuote } from "./types.js";
+import type { Curve, CurveQuote, Curves, Market, MarketData, MarketShift, RateFloor, VolQuote } from "./types.js";
 import { stripCaplets } from "./vols/cap-vols.js";
 import { buildCube, cubeShift, movedCube, smoothed } from "./vols/cube.js";
 import { bachelierVol, blackPrice } from "./vols/option-formulas.js";
-
-type Curves = Pick<Market, "curve" | "discountCurve">;
 
 /** The ways to make a curve from quotes. */
 const FITS: Record<NonNullable<MarketData["fit"]>, (instruments: readonly Instrument[], data: MarketData) => Curve> = {

@@ -2,9 +2,10 @@
 import { LIMITS } from "../limits.js";
 import { expected, file, text, word } from "../options/declare.js";
 import { CONVENTIONS } from "./dates/conventions.js";
-import { parseDate } from "./dates/dates.js";
+import { isDate } from "./dates/dates.js";
 import { parseTenor, yearsOf } from "./dates/tenor.js";
 import type { CapVolQuote, CurveQuote, Fixing, VolQuote } from "./types.js";
+
 export const MARKET_OPTIONS = {
   curve: file<readonly CurveQuote[]>()({ help: "Curve file: instrument, tenor, rate_pct" }),
   discountCurve: file<readonly CurveQuote[]>()({ help: "A curve that discounts, while --curve projects" }),
@@ -12,7 +13,7 @@ export const MARKET_OPTIONS = {
   date: text({
     help: "Today, as YYYY-MM-DD",
     problem: (value) =>
-      typeof value === "string" && parseDate(value) !== undefined
+      isDate(value)
         ? undefined
         : expected(`today's date as YYYY-MM-DD, from ${LIMITS.firstYear} to ${LIMITS.lastYear}`, value),
   }),

@@ -125,6 +125,8 @@ export interface Market {
   readonly warnings: readonly string[];
 }
 
+export type Curves = Pick<Market, "curve" | "discountCurve">;
+
 /** A move of the whole market: linear between `years`, flat outside. */
 export interface MarketShift {
   readonly years: readonly number[];

@@ -2,7 +2,7 @@
 import { found } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import { BUSINESS_DAY_RULES, CALENDARS } from "../../market/dates/calendars.js";
-import { parseDate } from "../../market/dates/dates.js";
+import { isDate } from "../../market/dates/dates.js";
 import { DAY_COUNTS } from "../../market/dates/day-counts.js";
 import { businessDaysIn, STUBS } from "../../market/dates/schedule.js";
 import { parseTenor, yearsOf } from "../../market/dates/tenor.js";
@@ -54,8 +54,7 @@ function isTenor(value: unknown, earliest: number): boolean {
   return !!tenor && yearsOf(tenor) >= earliest && yearsOf(tenor) <= LIMITS.termYears;
 }
 
-const isTime = (value: unknown): boolean =>
-  (typeof value === "string" && parseDate(value) !== undefined) || isTenor(value, -LIMITS.termYears);
+const isTime = (value: unknown): boolean => isDate(value) || isTenor(value, -LIMITS.termYears);
 const isLength = (value: unknown): boolean => isTenor(value, 0) && !(value as string).startsWith("-");
 const time = (column: string): FieldRule =>
   rule(column, `a tenor of at most ${LIMITS.termYears}Y, such as 6M or 10Y, or a date such as 2031-03-21`, isTime);

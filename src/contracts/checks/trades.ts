@@ -10,6 +10,7 @@ import { datedTerms, isAdjustable, isFloater, legOf, paysFloating, type Trade } 
 import { checkFields, FIELDS } from "./fields.js";
 import type { Complain, Field } from "./terms.js";
 import { checkSeasonedNote } from "./notes.js";
+import { needsToday } from "../../market/dates/dates.js";
 
 export const repeatedId = (id: string, row: number | undefined, file?: string): string =>
   `the id ${JSON.stringify(id)} is already used${row === undefined ? "" : ` in row ${row}`}${file ? ` of ${file}` : ""}: each trade needs its own`;
@@ -77,9 +78,7 @@ function checkOwnTimes(trade: Trade, timeline: Timeline, complain: Complain): vo
     usable = false;
     complain(
       field,
-      Number.isNaN(years)
-        ? `${text} is a date, so today's is needed: give --date YYYY-MM-DD`
-        : `${text} is more than ${LIMITS.termYears} years from today`,
+      Number.isNaN(years) ? needsToday(text) : `${text} is more than ${LIMITS.termYears} years from today`,
     );
     return NaN;
   };

@@ -1,5 +1,6 @@
 import type { QuotedTerms } from "../dates/schedule.js";
 import type { Curve, Market } from "../types.js";
+import { growth } from "./instruments.js";
 
 export const INSTANT = 1e-5;
 
@@ -9,7 +10,7 @@ export const forwardRate = (curve: Curve, years: number): number =>
 
 /** The simple forward rate for the month that starts at `years`. */
 export const monthRateAt = (curve: Curve, years: number, { year, floatingAccrual }: QuotedTerms): number =>
-  ((curve.discount(years) / curve.discount(years + year / 12) - 1) * 12) / (year * floatingAccrual);
+  ((growth(curve, years, years + year / 12) - 1) * 12) / (year * floatingAccrual);
 
 /** A rate that is set at a time. It sees as much of a phased shift as is in force by then. */
 export function rateSetAt(time: number, { curve, phased }: Market, rateOn: (curve: Curve) => number): number {

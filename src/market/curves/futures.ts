@@ -1,7 +1,7 @@
 /** Futures on a month's mean overnight rate, on a quarter's compounded one, and on a three-month term rate. */
 import { decayIntegral, squaredDecayIntegral } from "../../math/decay.js";
 import { Calendar, termEnd, type CalendarName } from "../dates/calendars.js";
-import { civil, dayOf, formatDate, parseDate, weekday, type Day } from "../dates/dates.js";
+import { civil, dayOf, formatDate, parseDate, weekdayFrom, type Day } from "../dates/dates.js";
 import type { Timeline } from "../dates/schedule.js";
 import type { Curve, CurveQuote } from "../types.js";
 import { growth, refuseQuote, type Instrument } from "./instruments.js";
@@ -46,10 +46,7 @@ export interface Future {
   timeOf(day: Day): number;
 }
 
-function thirdWednesday(year: number, month: number): Day {
-  const earliest = dayOf(year, month, 15);
-  return earliest + ((WEDNESDAY - weekday(earliest) + 7) % 7);
-}
+const thirdWednesday = (year: number, month: number): Day => weekdayFrom(WEDNESDAY, dayOf(year, month, 15));
 
 /** A code names the month in which the rate starts. One digit is a year from last year on, whose contracts may still run. */
 function codePeriod(month: number, digits: string, today: Day, settlement: Settlement, calendar: Calendar): Day[] {

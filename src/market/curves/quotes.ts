@@ -1,7 +1,7 @@
 /** From each kind of curve quote to an instrument. */
 import { LIMITS } from "../../limits.js";
 import { Calendar, termEnd } from "../dates/calendars.js";
-import { formatDate, parseDate } from "../dates/dates.js";
+import { dayAfter, formatDate, isDate, needsToday, parseDate } from "../dates/dates.js";
 import { DAY_COUNTS } from "../dates/day-counts.js";
 import { businessDaysIn, type Leg, type Schedule, type Timeline } from "../dates/schedule.js";
 import { parseTenor, tenorYears, yearsOf } from "../dates/tenor.js";
@@ -16,8 +16,6 @@ export const COMPOUNDINGS = ["continuous", "simple", ...Object.keys(TIMES_A_YEAR
 export const fraMonths = (text: string): number[] | undefined =>
   /^(\d{1,3})x(\d{1,3})$/.exec(text)?.slice(1).map(Number);
 
-const isDate = (text: string | undefined): boolean => text !== undefined && parseDate(text) !== undefined;
-
 /** A zero rate or a discount factor at a date is for that very day, open or not. */
 const pillarTime = (tenor: string, timeline: Timeline): number =>
   timeline.time(tenor, { kind: "bond", businessDay: isDate(tenor) ? "unadjusted" : undefined });
@@ -26,7 +24,7 @@ const pillarTime = (tenor: string, timeline: Timeline): number =>
 function zeroAccrual({ tenor, dayCount }: CurveQuote, years: number, timeline: Timeline): number {
   const { today, calendar } = timeline;
   if (!dayCount) return years;
-  const end = parseDate(tenor) ?? (calendar && today! + Math.round(365 * years));
+  const end = parseDate(tenor) ?? (calendar && dayAfter(today!, years));
   if (end === undefined) return timeline.schedule({ kind: "bond", maturity: tenor, perYear: 0, dayCount }).accruals[0];
   // With no coupons there are no periods for ICMA's rule to count against.
   return DAY_COUNTS[dayCount === "act/act-icma" ? "act/act" : dayCount](today!, end);
@@ -93,7 +91,7 @@ function depositInstrument(quote: CurveQuote, timeline: Timeline): Instrument {
 /** A FRA is on the term rate that is fixed for its start, so its end counts from that business day and not from spot. */
 function fraPeriod([from, to]: number[], timeline: Timeline): [start: string, maturity: string] {
   if (!timeline.calendar) return [`${from}M`, `${to}M`];
-  const start = timeline.today! + Math.round(365 * timeline.time(`${from}M`, { kind: "floating" }));
+  const start = dayAfter(timeline.today!, timeline.time(`${from}M`, { kind: "floating" }));
   return [formatDate(start), formatDate(termEnd(start, to - from, new Calendar(timeline.calendar)))];
 }
 
@@ -126,7 +124,7 @@ const RESOLVERS: Record<CurveQuote["instrument"], typeof swapInstrument> = {
 /** `discountCurve` discounts a swap's payments where the curve being built only projects. */
 export function instrumentOf(quote: CurveQuote, timeline: Timeline, discountCurve?: Curve): Instrument {
   const date = [quote.tenor, quote.start].find(isDate);
-  if (date && !timeline.hasDate) refuseQuote(quote, `${date} is a date, so today's is needed: give --date YYYY-MM-DD`);
+  if (date && !timeline.hasDate) refuseQuote(quote, needsToday(date));
   return RESOLVERS[quote.instrument](quote, timeline, discountCurve);
 }
 

@@ -1,20 +1,18 @@
-import { addMonths, civil, dayOf, monthEnd, weekday, type Day } from "./dates.js";
+import { addMonths, civil, dayOf, monthEnd, weekday, weekdayFrom, type Day } from "./dates.js";
 
 const [SUNDAY, MONDAY, THURSDAY, SATURDAY] = [0, 1, 4, 6];
 
 const isWeekend = (day: Day): boolean => weekday(day) === SATURDAY || weekday(day) === SUNDAY;
-/** The first such weekday on or after a date. */
-const first = (wanted: number, from: Day): Day => from + ((wanted - weekday(from) + 7) % 7);
 const sundayToMonday = (day: Day): Day => (weekday(day) === SUNDAY ? day + 1 : day);
 const nearestWeekday = (day: Day): Day => (weekday(day) === SATURDAY ? day - 1 : sundayToMonday(day));
-const nextWeekday = (day: Day): Day => (isWeekend(day) ? first(MONDAY, day) : day);
+const nextWeekday = (day: Day): Day => (isWeekend(day) ? weekdayFrom(MONDAY, day) : day);
 
 /** The Sunday after the Gregorian paschal full moon. */
 function easter(year: number): Day {
   const golden = year % 19;
   const century = Math.floor(year / 100);
   const moon = (19 * golden + 15 + century - Math.floor(century / 4) - Math.floor((8 * century + 13) / 25)) % 30;
-  return first(SUNDAY, dayOf(year, 3, 22) + moon - (moon === 29 || (moon === 28 && golden > 10) ? 1 : 0));
+  return weekdayFrom(SUNDAY, dayOf(year, 3, 22) + moon - (moon === 29 || (moon === 28 && golden > 10) ? 1 : 0));
 }
 
 /** Each calendar's holidays in a year. Rules that began later than 1990 say when. */
@@ -22,16 +20,16 @@ const HOLIDAYS = {
   /** US government securities, on which SOFR is published. */
   us: (year) => [
     sundayToMonday(dayOf(year, 1, 1)),
-    first(MONDAY, dayOf(year, 1, 15)),
-    first(MONDAY, dayOf(year, 2, 15)),
+    weekdayFrom(MONDAY, dayOf(year, 1, 15)),
+    weekdayFrom(MONDAY, dayOf(year, 2, 15)),
     easter(year) - 2,
-    first(MONDAY, dayOf(year, 5, 25)),
+    weekdayFrom(MONDAY, dayOf(year, 5, 25)),
     ...(year >= 2022 ? [nearestWeekday(dayOf(year, 6, 19))] : []),
     nearestWeekday(dayOf(year, 7, 4)),
-    first(MONDAY, dayOf(year, 9, 1)),
-    first(MONDAY, dayOf(year, 10, 8)),
+    weekdayFrom(MONDAY, dayOf(year, 9, 1)),
+    weekdayFrom(MONDAY, dayOf(year, 10, 8)),
     sundayToMonday(dayOf(year, 11, 11)),
-    first(THURSDAY, dayOf(year, 11, 22)),
+    weekdayFrom(THURSDAY, dayOf(year, 11, 22)),
     nearestWeekday(dayOf(year, 12, 25)),
     // Two days of mourning and a hurricane.
     ...[dayOf(2004, 6, 11), dayOf(2012, 10, 30), dayOf(2018, 12, 5)],
@@ -48,9 +46,9 @@ const HOLIDAYS = {
     nextWeekday(dayOf(year, 1, 1)),
     easter(year) - 2,
     easter(year) + 1,
-    year === 1995 || year === 2020 ? dayOf(year, 5, 8) : first(MONDAY, dayOf(year, 5, 1)),
-    ...(JUBILEES[year]?.map((day) => dayOf(year, 6, day)) ?? [first(MONDAY, dayOf(year, 5, 25))]),
-    first(MONDAY, dayOf(year, 8, 25)),
+    year === 1995 || year === 2020 ? dayOf(year, 5, 8) : weekdayFrom(MONDAY, dayOf(year, 5, 1)),
+    ...(JUBILEES[year]?.map((day) => dayOf(year, 6, day)) ?? [weekdayFrom(MONDAY, dayOf(year, 5, 25))]),
+    weekdayFrom(MONDAY, dayOf(year, 8, 25)),
     nextWeekday(dayOf(year, 12, 25)),
     nextWeekday(nextWeekday(dayOf(year, 12, 25)) + 1),
     // The millennium, a royal wedding, a state funeral and a coronation.
@@ -101,6 +99,11 @@ export class Calendar {
     return day;
   }
 
+  /** Whether a day is its month's last business day. */
+  isLastOfMonth(day: Day): boolean {
+    return day === this.adjust(monthEnd(day), "preceding");
+  }
+
   adjust(day: Day, rule: BusinessDayRule): Day {
     if (rule === "unadjusted" || this.isOpen(day)) return day;
     const next = this.advance(day, 1);
@@ -112,6 +115,5 @@ export class Calendar {
 /** The end of a term rate of some months: by modified following, and from a month's last business day to another. */
 export function termEnd(start: Day, months: number, calendar: Calendar): Day {
   const end = addMonths(start, months);
-  const lastOfMonth = start === calendar.adjust(monthEnd(start), "preceding");
-  return calendar.adjust(lastOfMonth ? monthEnd(end) : end, "modified-following");
+  return calendar.adjust(calendar.isLastOfMonth(start) ? monthEnd(end) : end, "modified-following");
 }

@@ -39,6 +39,12 @@ export function civil(day: Day): CivilDate {
 /** 0 is Sunday. */
 export const weekday = (day: Day): number => (((day + 4) % 7) + 7) % 7;
 
+/** The first day on or after `from` that is the `wanted` weekday. */
+export const weekdayFrom = (wanted: number, from: Day): Day => from + ((wanted - weekday(from) + 7) % 7);
+
+/** The day that lies so many years of 365 days after `today`. */
+export const dayAfter = (today: Day, years: number): Day => today + Math.round(365 * years);
+
 export const formatDate = (day: Day): string => new Date(day * DAY_MS).toISOString().slice(0, 10);
 
 export function monthEnd(day: Day): Day {
@@ -57,6 +63,10 @@ export const parseDate = memoised((text): Day | undefined => {
   const match = /^(\d{4})-(\d\d)-(\d\d)$/.exec(text);
   return match ? validDay(+match[1], +match[2], +match[3]) : undefined;
 });
+
+export const isDate = (text: unknown): boolean => typeof text === "string" && parseDate(text) !== undefined;
+
+export const needsToday = (date: string): string => `${date} is a date, so today's is needed: give --date YYYY-MM-DD`;
 
 /** The same day of a later month, or that month's last if it is shorter. */
 export function addMonths(from: Day, months: number): Day {

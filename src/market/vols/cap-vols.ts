@@ -7,7 +7,7 @@ import { knotBelow, weightAbove } from "../../math/interpolation.js";
 import { bachelierPrice, blackPrice } from "./option-formulas.js";
 import { compoundedExpiry, type Timeline } from "../dates/schedule.js";
 import { tenorYears } from "../dates/tenor.js";
-import type { CapVolQuote, Curve, Market } from "../types.js";
+import type { CapVolQuote, Curve, Curves, Market } from "../types.js";
 
 const MAX_NORMAL_VOL = 1;
 const SAME_STRIKE = 1e-9;
@@ -27,8 +27,6 @@ interface Strip {
   /** The expiry from which no quoted cap holds a caplet. */
   end: number;
 }
-
-type Curves = Pick<Market, "curve" | "discountCurve">;
 
 /** A quoted cap on a term rate leaves out its first period, whose rate is known. One on a compounded rate has them all. */
 function capletsOf(maturity: string, timeline: Timeline, curve: Curve, discountCurve: Curve): Caplet[] {
