@@ -7,7 +7,7 @@ import { minimiseSquares } from "../math/gauss-newton.js";
 import { normalPdf } from "../math/normal.js";
 import type { QuoteFit } from "./model.js";
 import type { Underlying } from "./quoted-swap.js";
-import type { MatchingSwaption, Smile } from "./swaptions.js";
+import { deviationsOut, quoteFit, type MatchingSwaption, type Smile } from "./swaptions.js";
 
 /** A swaption to be met, on the side that is out of the money. */
 export interface Target extends MatchingSwaption, Underlying {
@@ -38,9 +38,8 @@ export function targetsOf(swaptions: readonly MatchingSwaption[], smile: Smile):
 
 export function quoteFits(targets: readonly Target[], price: Pricer): QuoteFit[] {
   return targets.map((target) => {
-    const { expiry, tenor, offset, annuity, notional, marketVol, side } = target;
-    const modelVol = bachelierVol(price(target) / annuity, 0, offset, expiry, side < 0);
-    return { expiry, tenor, offset, marketVol, modelVol, annuity: notional * annuity };
+    const { expiry, offset, annuity, marketVol, side } = target;
+    return quoteFit(target, marketVol, bachelierVol(price(target) / annuity, 0, offset, expiry, side < 0));
   });
 }
 
@@ -82,8 +81,9 @@ export function fitConstants<Name extends string>(
   parameters: Readonly<Record<Name, number | Unknown>>,
   pricerOf: (values: Record<Name, number>) => Pricer,
 ): Record<Name, number> {
-  const quotes = targets.map(({ offset, marketVol, expiry, annuity, side }) => {
-    const distance = Math.min(FURTHEST_STRIKE, Math.abs(offset) / (marketVol * Math.sqrt(expiry)) || 0);
+  const quotes = targets.map((target) => {
+    const { offset, marketVol, expiry, annuity, side } = target;
+    const distance = Math.min(FURTHEST_STRIKE, deviationsOut(target, marketVol));
     return {
       price: annuity * bachelierPrice(0, offset, marketVol, expiry, side < 0),
       vega: annuity * Math.sqrt(expiry) * normalPdf(distance),

@@ -1,7 +1,7 @@
 /** What follows from the mean reversions of a model's Gaussian factors. */
 import type { Matrix } from "../math/small-matrix.js";
-import { decayIntegral } from "./gaussian-bonds.js";
 import type { GaussianFactors } from "./model.js";
+import { decayIntegral } from "../math/decay.js";
 
 type Reverting = Pick<GaussianFactors, "reversions">;
 

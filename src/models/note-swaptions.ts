@@ -110,7 +110,10 @@ export function fittedToNote(
   function swaptions(): MatchingSwaption[] | undefined {
     const found: MatchingSwaption[] = [];
     const looksInside = formula.ranges.length > 0;
-    for (let j = begun; j < bounds.length - Number(!looksInside) && !isFlat(formula); j++) {
+    // A range is looked at until its period ends, so the last bound counts as a fixing too.
+    const lastFixing = looksInside ? accruals.length : accruals.length - 1;
+    const varies = !isFlat(formula);
+    for (let j = begun; varies && j <= lastFixing; j++) {
       const decided = rights?.dates.find(({ time, period }) => period === j && time > bounds[j] - SAME_EXPIRY)?.time;
       const [time, period] = [decided ?? bounds[j], Math.min(j, accruals.length - 1)];
       if (time > SAME_TIME && contract.periods.balances[period] > 0)

@@ -12,6 +12,7 @@ import { matchingLengths } from "./matching-length.js";
 import { QuotedSwap, quotedSwapOf } from "./quoted-swap.js";
 import { sumOf } from "../math/sums.js";
 import { LONG_NOTICE } from "../contracts/contract.js";
+import type { QuoteFit } from "./model.js";
 
 export interface MarketCalibration {
   /** Set where one model serves every trade. It is fitted to the swaptions on this tenor, at each quoted expiry. */
@@ -44,6 +45,15 @@ export interface MatchingSwaption {
   readonly spans?: readonly { readonly tenor: number; readonly weight: number; readonly offset: number }[];
 }
 
+export function quoteFit(swaption: MatchingSwaption, marketVol: number, modelVol: number): QuoteFit {
+  const { expiry, tenor, offset, swap, notional } = swaption;
+  return { expiry, tenor, offset, marketVol, modelVol, annuity: notional * swap.annuity };
+}
+
+/** How far a swaption's strike lies from the money, in standard deviations at the volatility `vol`. */
+export const deviationsOut = ({ expiry, offset }: MatchingSwaption, vol: number): number =>
+  Math.abs(offset) / (vol * Math.sqrt(expiry)) || 0;
+
 /** Which of some swaptions, in order of expiry, expire with the one before. */
 export const tiesAmong = (swaptions: readonly MatchingSwaption[]): boolean[] =>
   swaptions.map(({ swap }, k) => swap.time === swaptions[k - 1]?.swap.time);
@@ -71,7 +81,7 @@ export const takesCapVols = ({ option, market, spec }: OptionInMarket): boolean 
   option.policy.kind === "strip" && market.capletVol !== undefined && !spec?.calibrationTenor;
 
 /** At the money, on one unit. */
-export function marketSwaptions(market: Market, calibrationTenor: string): MatchingSwaption[] {
+function marketSwaptions(market: Market, calibrationTenor: string): MatchingSwaption[] {
   const tenor = tenorYears(calibrationTenor);
   const expiries = market.cube?.expiries.filter((expiry) => expiry > 0) ?? [];
   return expiries.map((expiry, right) => {

@@ -4,17 +4,17 @@
  */
 import { dot } from "../../../kernels/values.js";
 import type { Curve } from "../../market/types.js";
-import { decayIntegral, hermiteMoments, hermiteSum, reachOf, termsFor } from "../gaussian-bonds.js";
+import { hermiteMoments, hermiteSum, reachOf, SERIES_TOLERANCE, termsFor } from "../gaussian-bonds.js";
 import { calibrateLocalVol, type LocalVolFit } from "../local-vol/calibrate.js";
 import type { StateSwap } from "../local-vol/model-smile.js";
 import type { SmileQuote } from "../local-vol/quotes.js";
 import { layOut, SLICE, tracedVariance, type Process, type Slice } from "../local-vol/surface.js";
 import type { PathModel } from "../model.js";
 import { dynamicsOf } from "../model.js";
+import { decayIntegral } from "../../math/decay.js";
 
 /** A smile's tails are heavier than a normal's, so bonds get the terms of a volatility this much higher. */
 const TAIL_ALLOWANCE = 1.6;
-const SERIES_TOLERANCE = 2e-5;
 
 /**
  * With σ frozen over a step Δ, under the measure that rolls a bond from step to step,

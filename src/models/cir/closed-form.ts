@@ -11,6 +11,7 @@ import type { Curve } from "../../market/types.js";
 import { findRoot } from "../../math/roots.js";
 import { sumOf } from "../../math/sums.js";
 import type { CirLaw } from "./law.js";
+import { paymentsOf } from "../hull-white/closed-form.js";
 
 const NODES = 12;
 const CHEBYSHEV = Array.from({ length: NODES }, (_, k) => (1 - Math.cos((Math.PI * k) / (NODES - 1))) / 2);
@@ -40,13 +41,13 @@ function condensed(bonds: Bonds): Bonds {
 
 /** `today` holds the flows as worth today. `side` is +1 for the call and −1 for the put. */
 export function cirOption(law: CirLaw, today: Flows, strip: Strip, curve: Curve, side: number): number {
-  const { time, firstFlow, endFlow, strike, strikeTime } = strip;
+  const payments = paymentsOf(today, strip, curve);
   const { loadings, values } = condensed({
-    loadings: [strikeTime, ...today.times.slice(firstFlow, endFlow)].map((end) => law.loading(end - time)),
-    values: [-strike * curve.discount(strikeTime), ...today.amounts.slice(firstFlow, endFlow)],
+    loadings: payments.years.map((ahead) => law.loading(ahead)),
+    values: payments.values,
   });
   const forward = sumOf(values);
-  const atExpiry = law.after(time);
+  const atExpiry = law.after(strip.time);
   const { mean, deviation, scale } = atExpiry;
   const convexities = loadings.map((b) => atExpiry.convexity(b));
   const worth = (u: number): number =>

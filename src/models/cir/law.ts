@@ -10,7 +10,7 @@
  * so φ is never needed, and the short rate is today's forward plus u.
  */
 import { poissonGammaCdf } from "../../math/poisson-gamma.js";
-import { decayIntegral } from "../gaussian-bonds.js";
+import { decayIntegral } from "../../math/decay.js";
 
 export interface CirParameters {
   /** κ, σ, θ and x(0). */

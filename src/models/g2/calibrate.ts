@@ -9,11 +9,11 @@ import { sumOf } from "../../math/sums.js";
 import { importance } from "../hull-white/calibrate.js";
 import { Implied } from "../hull-white/implied.js";
 import type { QuoteFit } from "../model.js";
-import type { MatchingSwaption, Smile } from "../swaptions.js";
+import { quoteFit, type MatchingSwaption, type Smile } from "../swaptions.js";
 import { TwoFactorOption } from "./closed-form.js";
 import { covarianceAfter, NO_COVARIANCE, TwoFactors, unitCovariance, type Structure } from "./model.js";
 
-interface Target {
+interface VarianceTarget {
   readonly time: number;
   readonly mix: readonly number[];
   readonly variance: number;
@@ -41,7 +41,7 @@ function quoted(
   return [option, new Implied(swaption, option)];
 }
 
-function modelMeeting(targets: readonly Target[], structure: Structure): TwoFactors {
+function modelMeeting(targets: readonly VarianceTarget[], structure: Structure): TwoFactors {
   const starts = [0, ...targets.slice(0, -1).map(({ time }) => time)];
   /** Each run of targets that share a level: its first, y at its start, and σ₁ up to that first. */
   const runs: { first: number; y: Matrix; sigma: number }[] = [];
@@ -63,9 +63,11 @@ function modelMeeting(targets: readonly Target[], structure: Structure): TwoFact
       const square =
         sumOf(terms.map((one) => one.weight * one.slope * one.missing)) /
         sumOf(terms.map((one) => one.weight * one.slope ** 2));
-      if (!(square < 0) || runs.length === 0) return void runs.push({ ...run, sigma: Math.sqrt(square) || 0 });
+      run.sigma = Math.sqrt(square) || 0;
+      if (!(square < 0) || runs.length === 0) break;
       run = runs.pop()!;
     }
+    runs.push(run);
   });
   const sigmas = starts.map(() => 0);
   for (const { first, sigma } of runs) sigmas[first] = sigma;
@@ -93,11 +95,10 @@ export function calibrateTwoFactors(
     model = modelMeeting(targets, structure);
   }
   const fit = swaptions.map((swaption, k) => {
-    const { expiry, tenor, offset, swap, notional } = swaption;
-    const y = model.covariance(swap.time);
+    const y = model.covariance(swaption.swap.time);
     const [{ mix }, implied] = quoted(swaption, curve, structure, y);
     const modelVol = implied.volFor(Math.sqrt(Math.max(0, quadratic(y, mix))));
-    return { expiry, tenor, offset, marketVol: vols[k], modelVol, annuity: notional * swap.annuity };
+    return quoteFit(swaption, vols[k], modelVol);
   });
   return { model, fit };
 }

@@ -12,7 +12,7 @@ import { polynomial } from "../../../kernels/values.js";
 import { discounted } from "../../contracts/strips.js";
 import { knotBelow } from "../../math/interpolation.js";
 import { inner, quadratic, rowTimes, times, type Matrix } from "../../math/small-matrix.js";
-import { addFlow, decayIntegral, SERIES_TOLERANCE, termsFor, toPowers } from "../gaussian-bonds.js";
+import { addFlow, SERIES_TOLERANCE, termsFor, toPowers } from "../gaussian-bonds.js";
 import { addedCovariance, decaysOf, loadingsOf } from "../gaussian-factors.js";
 import { paymentsOf } from "../hull-white/closed-form.js";
 import {
@@ -24,6 +24,7 @@ import {
   type Simulation,
 } from "../model.js";
 import { frameOf, type Frame } from "./frame.js";
+import { decayIntegral } from "../../math/decay.js";
 
 /** What a calibration holds fixed. `volRatio` is σ₂/σ₁. */
 export interface Structure {

@@ -11,11 +11,12 @@ import { knotBelow } from "../../math/interpolation.js";
 import { NO_CHANGE, type Change } from "../../math/tape.js";
 import { Workspace } from "../../math/workspace.js";
 import { incentiveLegs } from "../../prepayment/rules.js";
-import { addFlow, decayIntegral } from "../gaussian-bonds.js";
+import { addFlow } from "../gaussian-bonds.js";
 import type { Series } from "../model.js";
 import { mapMoving, tapeStrips, type Moving, type TapedStrips } from "../taped-strips.js";
 import { BondOption } from "./closed-form.js";
 import type { HullWhite } from "./model.js";
+import { decayIntegral } from "../../math/decay.js";
 
 /** What the market moves of a step: the logarithm of today's forward discount factor over it, and three of its record. */
 export const MOVING_STEP = ["logDiscount", "convexity", "drift", "deviation"] as const;

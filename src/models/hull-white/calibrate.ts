@@ -5,12 +5,12 @@
  */
 import type { Curve } from "../../market/types.js";
 import { isotonic } from "../../math/isotonic.js";
-import { decayIntegral } from "../gaussian-bonds.js";
 import { worstMiss, type Miss } from "../misses.js";
 import type { QuoteFit } from "../model.js";
-import { tiesAmong, type MatchingSwaption, type Smile } from "../swaptions.js";
+import { deviationsOut, quoteFit, tiesAmong, type MatchingSwaption, type Smile } from "../swaptions.js";
 import { ImpliedDeviation } from "./implied.js";
 import { HullWhite } from "./model.js";
+import { decayIntegral } from "../../math/decay.js";
 
 /** A swaption, and the deviation √y that gives it its market price. */
 export interface ImpliedQuote {
@@ -39,8 +39,8 @@ interface HullWhiteFit {
 /** Beyond this many standard deviations from the money, a swaption counts no less. */
 export const FURTHEST_DISTANCE = 10;
 
-export const distanceOf = ({ expiry, offset }: MatchingSwaption, vol: number): number =>
-  Math.min(FURTHEST_DISTANCE, Math.abs(offset) / (vol * Math.sqrt(expiry)) || 0);
+export const distanceOf = (swaption: MatchingSwaption, vol: number): number =>
+  Math.min(FURTHEST_DISTANCE, deviationsOut(swaption, vol));
 
 /** A swaption's vega, as a share of that of one at the money with a year or more to run. */
 export const importance = (swaption: MatchingSwaption, vol: number): number =>
@@ -87,11 +87,8 @@ export function calibrateHullWhite(
     return Math.sqrt(added / decayIntegral(2 * meanReversion, time - starts[k]));
   });
   const model = new HullWhite(meanReversion, starts, sigmas.length > 0 ? sigmas : [0]);
-  const fitOf = ({ swaption, implied, marketVol, time }: (typeof quotes)[number]): QuoteFit => {
-    const { expiry, tenor, offset, swap, notional } = swaption;
-    const modelVol = implied.volFor(Math.sqrt(model.variance(time)));
-    return { expiry, tenor, offset, marketVol, modelVol, annuity: notional * swap.annuity };
-  };
+  const fitOf = ({ swaption, implied, marketVol, time }: (typeof quotes)[number]): QuoteFit =>
+    quoteFit(swaption, marketVol, implied.volFor(Math.sqrt(model.variance(time))));
   return {
     model,
     quotes,

@@ -4,11 +4,11 @@ import { sumOf } from "../../math/sums.js";
 import { NO_CHANGE, type Change } from "../../math/tape.js";
 import type { PricingContext } from "../definition.js";
 import { smileOf } from "../definition.js";
-import { decayIntegral } from "../gaussian-bonds.js";
 import type { QuotedSwap } from "../quoted-swap.js";
 import { FURTHEST_OFFSET, takesCapVols, type MatchingSwaption } from "../swaptions.js";
 import { tailChanges, type TapedStrips } from "../taped-strips.js";
 import { distanceOf, FURTHEST_DISTANCE, type FittedQuote, type ImpliedQuote } from "./calibrate.js";
+import { decayIntegral } from "../../math/decay.js";
 
 /** A smile is read this far to each side, so that one that bends at the strike gives its mean slope, as a bump does. */
 const SMILE_STEP = 1e-4;

@@ -2,10 +2,10 @@
 import type { Option } from "../../contracts/linear/form.js";
 import { discounted, spreadCurve } from "../../contracts/strips.js";
 import { compoundedExpiry } from "../../market/dates/schedule.js";
-import { decayIntegral } from "../gaussian-bonds.js";
 import { matchingSwaptions, type OptionInMarket, type Smile } from "../swaptions.js";
 import { impliedQuote } from "./calibrate.js";
 import { BondOption } from "./closed-form.js";
+import { decayIntegral } from "../../math/decay.js";
 
 /**
  * A rate that compounds over τ from s has, in the logarithm of its growth factor, the variance

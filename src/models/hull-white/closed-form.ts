@@ -8,8 +8,8 @@ import type { Flows, Option } from "../../contracts/linear/form.js";
 import { discounted, type Strip } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
 import { normalCdf, normalPdf } from "../../math/normal.js";
-import { decayIntegral } from "../gaussian-bonds.js";
 import type { HullWhite } from "./model.js";
+import { decayIntegral } from "../../math/decay.js";
 
 /** Past this many standard deviations, Φ underflows. */
 const FAR = 36;

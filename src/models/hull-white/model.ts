@@ -8,9 +8,10 @@ import { recordOf } from "../../../kernels/record.js";
 import { firstOf } from "../../../kernels/trace.js";
 import { polynomial } from "../../../kernels/values.js";
 import { knotBelow } from "../../math/interpolation.js";
-import { decayIntegral, hermiteMoments, reachOf, SERIES_TOLERANCE, termsFor, toPowers } from "../gaussian-bonds.js";
+import { hermiteMoments, reachOf, SERIES_TOLERANCE, termsFor, toPowers } from "../gaussian-bonds.js";
 import type { GaussianFactors, PathModel, Simulation } from "../model.js";
 import { dynamicsOf } from "../model.js";
+import { decayIntegral } from "../../math/decay.js";
 
 /**
  * Under the measure that rolls a bond from each date to the next, a step of any length Δ is exact:

@@ -5,9 +5,9 @@ import { InputError } from "../../errors.js";
 import type { Curve } from "../../market/types.js";
 import { interpolate } from "../../math/interpolation.js";
 import type { PricingContext } from "../definition.js";
-import { decayIntegral } from "../gaussian-bonds.js";
 import type { RunOff } from "../local-vol/roll.js";
 import type { Process } from "../local-vol/surface.js";
+import { decayIntegral } from "../../math/decay.js";
 
 const LEAST_SHIFTED_RATE = 0.01;
 /** The parallel move of the curve, either way, from which slopes are taken. */
