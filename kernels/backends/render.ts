@@ -74,6 +74,10 @@ export const call =
   (...args: string[]): string =>
     `${name}(${args.join(", ")})`;
 
+/** A float32 or an unsigned constant, as WGSL and C spell it. */
+export const literal32: Dialect["literal"] = (value, type) =>
+  type === "u32" ? `${value}u` : `${Math.fround(value).toExponential(9)}f`;
+
 /** Where an unsigned type wraps around. */
 export const INTEGER_OPS: Dialect["ops"] = {
   iadd: infix("+"),

@@ -4,7 +4,7 @@
  */
 import { PATH_QUANTUM } from "../../device.js";
 import type { BufferSpec, Node, Program } from "../../graph.js";
-import { call, COMMON_OPS, INTEGER_OPS, nameOf, render, type Dialect } from "../render.js";
+import { call, COMMON_OPS, INTEGER_OPS, literal32, nameOf, render, type Dialect } from "../render.js";
 
 export const BLOCK = PATH_QUANTUM;
 export const WARP = 32;
@@ -29,7 +29,7 @@ export interface CudaSource {
 /** The hardware's own exp, log and quotient are within the bounds that WGSL allows, which the kernels are tested to. */
 const CUDA: Omit<Dialect, "cell" | "tallies"> = {
   keywords: ["const auto", "[[maybe_unused]] auto"],
-  literal: (value, type) => (type === "u32" ? `${value}u` : `${Math.fround(value).toExponential(9)}f`),
+  literal: literal32,
   param: (index) => `params[row * paramCount + ${index}u]`,
   gather: (buffer, index) => `b${buffer}[${index}]`,
   ops: {

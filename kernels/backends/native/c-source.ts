@@ -8,8 +8,8 @@
  */
 import type { Node, Op, Program, Scan, Statement } from "../../graph.js";
 import { delayShared } from "./delay-shared.js";
-import { call, infix, INTEGER_OPS } from "../render.js";
-import { LANES as QUARTET, WAYS } from "../wasm/compile.js";
+import { call, infix, INTEGER_OPS, literal32 } from "../render.js";
+import { isScalar, LANES as QUARTET, WAYS } from "../wasm/compile.js";
 import { CHUNK_PATHS } from "../wasm/device.js";
 
 /** The floats in one of the processor's vectors. */
@@ -54,8 +54,6 @@ const VECTOR_OPS: Partial<Record<Op, (...args: string[]) => string>> = {
   asFloat: (x) => `(F)${x}`,
   asInt: (x) => `(U)${x}`,
 };
-
-const WHOLE_OPS: readonly Op[] = ["iadd", "isub", "imul", "and", "or", "xor", "shl", "shr"];
 
 const each = <T>(count: number, make: (i: number) => T): T[] => Array.from({ length: count }, (_, i) => make(i));
 
@@ -111,8 +109,6 @@ INLINE U TO_INT(F x) { return (U)__builtin_convertvector(x, I) & (U)(FLOATS(0) <
 INLINE void ADD(Q *sum, F t) { *sum = ${quartets.reduce((sum, quartet) => `${quartet} + (${sum})`, "*sum")}; }`;
 }
 
-/** Integers that all paths share are scalars. Everything else is a vector. */
-const isScalar = (node: Node): boolean => node.type === "u32" && !node.varying;
 const typeOf = (node: Node): string => (isScalar(node) ? "u32" : node.type === "f32" ? "F" : "U");
 const nameOf = (node: Node, way: number): string => (node.varying ? `v${node.id}_${way}` : `v${node.id}`);
 const vector = (node: Node, way: number): string => (isScalar(node) ? `WORDS(v${node.id})` : nameOf(node, way));
@@ -181,7 +177,7 @@ class Emitter {
     const { lanes } = this;
     switch (node.kind) {
       case "constant":
-        return isScalar(node) ? `${node.value}u` : `FLOATS(${Math.fround(node.value).toExponential(9)}f)`;
+        return isScalar(node) ? literal32(node.value, "u32") : `FLOATS(${literal32(node.value, "f32")})`;
       case "path":
         return `WORDS(path) + (U){${each(lanes, (lane) => pathAt(way * lanes + lane, lanes)).join(", ")}}`;
       case "param":
@@ -203,7 +199,7 @@ class Emitter {
   private operation(node: Node, op: Op, args: readonly Node[], way: number): string {
     const spell = VECTOR_OPS[op];
     if (!spell) throw new Error(`the native back end has no op ${op}`);
-    if (isScalar(node) && WHOLE_OPS.includes(op)) return spell(...args.map((arg) => nameOf(arg, way)));
+    if (isScalar(node) && op in INTEGER_OPS) return spell(...args.map((arg) => nameOf(arg, way)));
     if (op === "shl" || op === "shr") return spell(vector(args[0], way), nameOf(args[1], way));
     const value = spell(...args.map((arg) => vector(arg, way)));
     return isScalar(node) ? `(${value})[0]` : value;

@@ -44,7 +44,10 @@ export function openNative(toolchain: Toolchain): Device {
       const { program, run } = await compiled(kernel);
       const count = program.sums.length + tallies;
       const scratch: HeapBuffer[] = [heap.table(params)];
-      const room = (words: number): HeapBuffer => scratch[scratch.push(new HeapBuffer(heap, words)) - 1];
+      const room = (words: number): HeapBuffer => {
+        scratch.push(new HeapBuffer(heap, words));
+        return scratch.at(-1)!;
+      };
       const zeros = (words: number): HeapBuffer => {
         const buffer = room(words);
         heap.ints.fill(0, buffer.address / 4, buffer.address / 4 + words);

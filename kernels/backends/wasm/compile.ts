@@ -14,8 +14,9 @@ export const WAYS = 4;
 /** The ops in a row that one way may run ahead of the others. */
 const CHAIN = 6;
 
+const [ADD_FLOATS, ADD_INTEGERS] = [simd(0xe4), simd(0xae)];
 const VECTOR_OPS: Partial<Record<Op, Bytes>> = {
-  add: simd(0xe4),
+  add: ADD_FLOATS,
   sub: simd(0xe5),
   mul: simd(0xe6),
   div: simd(0xe7),
@@ -28,7 +29,7 @@ const VECTOR_OPS: Partial<Record<Op, Bytes>> = {
   lt: simd(0x43),
   ilt: simd(0x39),
   select: simd(0x52),
-  iadd: simd(0xae),
+  iadd: ADD_INTEGERS,
   isub: simd(0xb1),
   imul: simd(0xb5),
   and: simd(0x4e),
@@ -44,7 +45,7 @@ const VECTOR_OPS: Partial<Record<Op, Bytes>> = {
 
 const SCALAR_OPS: Partial<Record<Op, Bytes>> = {
   iadd: wasm.add,
-  isub: [0x6b],
+  isub: wasm.sub,
   imul: wasm.mul,
   and: [0x71],
   or: [0x72],
@@ -59,8 +60,8 @@ export interface Compiled {
   readonly constants: readonly number[];
 }
 
-/** Integers that all paths share are scalars. Everything else is a vector of four paths. */
-const isScalar = (node: Node): boolean => node.type === "u32" && !node.varying;
+/** Integers that all paths share are scalars. Everything else is a vector, with a path in each lane. */
+export const isScalar = (node: Node): boolean => node.type === "u32" && !node.varying;
 
 function bitsOf(value: number, type: Node["type"]): number {
   return type === "u32" ? value : new Uint32Array(Float32Array.of(value).buffer)[0];
@@ -96,7 +97,7 @@ class Emitter {
       const pending = new Set(sums.keys());
       const accumulate = (i: number): void => {
         this.addWays(sums[i]);
-        this.emit(wasm.get(FRAME), wasm.loadVector(i * VECTOR_BYTES), simd(0xe4), wasm.set(total));
+        this.emit(wasm.get(FRAME), wasm.loadVector(i * VECTOR_BYTES), ADD_FLOATS, wasm.set(total));
         this.emit(wasm.get(FRAME), wasm.get(total), wasm.storeVector(i * VECTOR_BYTES));
         pending.delete(i);
       };
@@ -114,7 +115,7 @@ class Emitter {
       const address = [this.value(statement.place), wasm.constant(4), wasm.shl, wasm.get(TALLIES), wasm.add];
       this.emit(address);
       this.addWays(statement.value);
-      return this.emit(address, wasm.loadVector(0), simd(0xe4), wasm.storeVector(0));
+      return this.emit(address, wasm.loadVector(0), ADD_FLOATS, wasm.storeVector(0));
     }
     if (statement.kind === "store") {
       const { buffer, slot, value } = statement;
@@ -142,7 +143,7 @@ class Emitter {
   }
 
   private addWays(node: Node): void {
-    this.eachWay(() => this.emit(this.vector(node), this.way > 0 ? simd(0xe4) : []));
+    this.eachWay(() => this.emit(this.vector(node), this.way > 0 ? ADD_FLOATS : []));
   }
 
   private eachWay(emit: () => void): void {
@@ -174,7 +175,7 @@ class Emitter {
       case "constant":
         return isScalar(node) ? wasm.constant(node.value) : this.constant(bitsOf(node.value, node.type));
       case "path":
-        return [wasm.get(PATH), wasm.constant(LANES * this.way), wasm.add, wasm.splat, this.framed(0), simd(0xae)];
+        return [wasm.get(PATH), wasm.constant(LANES * this.way), wasm.add, wasm.splat, this.framed(0), ADD_INTEGERS];
       case "param":
         return [wasm.get(PARAMS), wasm.load(4 * node.index)];
       case "load":

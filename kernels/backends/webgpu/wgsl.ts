@@ -1,6 +1,6 @@
 import { PATH_QUANTUM } from "../../device.js";
 import type { Node, Program, Statement } from "../../graph.js";
-import { call, COMMON_OPS, INTEGER_OPS, nameOf, render, type Dialect } from "../render.js";
+import { call, COMMON_OPS, INTEGER_OPS, literal32, nameOf, render, type Dialect } from "../render.js";
 import { recordOf } from "../../record.js";
 
 /** One invocation per path, so neighbours read neighbouring floats of a field. */
@@ -28,7 +28,7 @@ const header = (name: (typeof HEADER.names)[number]): string => `params[${HEADER
 
 const WGSL: Omit<Dialect, "cell" | "tallies"> = {
   keywords: ["let", "var"],
-  literal: (value, type) => (type === "u32" ? `${value}u` : `${Math.fround(value).toExponential(9)}f`),
+  literal: literal32,
   param: (index) => `params[first + ${index}u]`,
   gather: (buffer, index) => `b${buffer}[${index}]`,
   ops: {
