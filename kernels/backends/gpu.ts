@@ -55,7 +55,7 @@ export interface Window {
 const MOST_ROWS = 65_535;
 
 /** A dispatch whose tapes would not fit runs a window at a time. `tapeFloats` is the room that a tape then needs. */
-export function windowsOf(
+export function dispatchWindows(
   { buffers }: Program,
   { rows, paths, tapeLength = 0 }: Dispatch,
   capacity: number,

@@ -62,20 +62,20 @@ export function movedShares({ periods: { balances }, movers }: Contract): number
 }
 
 /** What the holder has of the borrowers' rate with their penalties, of the servicer's fee, and of the principal. */
-export interface Held {
+export interface HeldParts {
   readonly ofRate: number;
   readonly ofFee: number;
   readonly ofPrincipal: number;
 }
 
-const HELD: Readonly<Record<StripKind | "whole", Held>> = {
+const HELD: Readonly<Record<StripKind | "whole", HeldParts>> = {
   whole: { ofRate: 1, ofFee: -1, ofPrincipal: 1 },
   interest: { ofRate: 1, ofFee: -1, ofPrincipal: 0 },
   principal: { ofRate: 0, ofFee: 0, ofPrincipal: 1 },
   servicing: { ofRate: 0, ofFee: 1, ofPrincipal: 0 },
 };
 
-export const heldOf = ({ strip }: Pick<Contract, "strip">): Held => HELD[strip ?? "whole"];
+export const heldOf = ({ strip }: Pick<Contract, "strip">): HeldParts => HELD[strip ?? "whole"];
 
 /** What the holder gets of a rate that the borrowers pay. */
 export function heldRate(contract: Contract, rate: number): number {

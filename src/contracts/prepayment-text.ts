@@ -8,10 +8,10 @@ export type Prepayment = (
   /** `share` is of the original principal, each year. */
   | { readonly kind: "partial"; readonly share: number }
   | { readonly kind: "behavioural"; readonly rule: Rule }
-) & { readonly moving?: Moving };
+) & { readonly moving?: MovingHouse };
 
 /** A yearly share turnover · season · exp(−lockin · max(−ε, 0)) moves house, with the incentive ε in percent. */
-export interface Moving {
+export interface MovingHouse {
   readonly turnover: number;
   readonly lockin: number;
   /** From January on. */
@@ -76,7 +76,7 @@ function refinancingOf({ name, numbers }: Part, options: readonly Part[]): Prepa
 export const MOST_LOCKIN = 5;
 const MOVING = ["turnover", "lockin", "season"];
 
-function movingOf(parts: readonly Part[]): Moving | string {
+function movingOf(parts: readonly Part[]): MovingHouse | string {
   const [turnover = [], lockin = [0], season] = MOVING.map(
     (name) => parts.findLast((part) => part.name === name)?.numbers,
   );

@@ -82,7 +82,7 @@ export interface DateRule<Name extends string = string> {
 }
 
 /** One strip for each date, and which of the market's curves values them. */
-export interface Observed {
+export interface ObservedStrips {
   readonly flows: Flows;
   readonly strips: readonly Strip[];
   readonly curve: "discountCurve" | "curve";

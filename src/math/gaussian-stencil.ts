@@ -1,6 +1,6 @@
 /** Weights on an even grid that stand for a normal distribution: exact steps for diffusion equations. */
 import { normalPdf } from "./normal.js";
-import { NODE, twoSidedSums } from "./two-sided-sums.js";
+import { SUMS_NODE, twoSidedSums } from "./two-sided-sums.js";
 
 /** Sampling the density is exact to 1e-4 in variance from this standard deviation on, in grid spacings. */
 export const MIN_SAMPLED = 0.85;
@@ -29,7 +29,7 @@ function pad(numbers: Float64Array, start: number, end: number, values: Float64A
     numbers[j] = values[node < 0 ? 0 : node > last ? last : node];
 }
 
-const { above: ABOVE, below: BELOW, middle: MIDDLE } = NODE.offsets;
+const { above: ABOVE, below: BELOW, middle: MIDDLE } = SUMS_NODE.offsets;
 
 /**
  * With a mean f past a node, the weight j nodes on is e^{−f²/2σ²} · bellⱼ · tiltʲ, where bellⱼ = φ(j/σ)/σ and
@@ -47,7 +47,7 @@ function sumUnderBells(
   // One array holds the bell, then the padded values, then a record for each mean.
   const firstValue = reach + 1;
   const firstNode = (firstValue + Math.ceil(stride * means.length) + 2 * reach + 2) | 0;
-  const end = firstNode + NODE.width * means.length;
+  const end = firstNode + SUMS_NODE.width * means.length;
   const sums = twoSidedSums();
   const numbers = sums.reserve(end);
   pad(numbers, firstValue, firstNode, values, nearest - reach);
@@ -62,7 +62,7 @@ function sumUnderBells(
   const turn = Math.exp(curvature * (stride - whole));
   let past = mean - nearest;
   let tilt = Math.exp(curvature * past);
-  for (let i = 0, at = firstNode, middle = firstValue + reach; at < end; i++, at += NODE.width) {
+  for (let i = 0, at = firstNode, middle = firstValue + reach; at < end; i++, at += SUMS_NODE.width) {
     numbers[at + ABOVE] = tilt;
     numbers[at + BELOW] = 1 / tilt;
     numbers[at + MIDDLE] = middle;
@@ -76,7 +76,7 @@ function sumUnderBells(
     tilt *= shrink;
   }
   sums.run(firstNode, end, reach);
-  for (let i = 0, at = firstNode; at < end; i++, at += NODE.width)
+  for (let i = 0, at = firstNode; at < end; i++, at += SUMS_NODE.width)
     means[i] *= numbers[at + ABOVE] + numbers[at + BELOW] + peak * numbers[numbers[at + MIDDLE] | 0];
 }
 

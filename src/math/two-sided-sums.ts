@@ -15,7 +15,7 @@ import {
 import { recordOf } from "../../kernels/record.js";
 
 /** `above` and `below` hold each side's z, and are left with its sum. `middle` is a place in the array. */
-export const NODE = recordOf("above", "below", "middle");
+export const SUMS_NODE = recordOf("above", "below", "middle");
 
 export interface TwoSidedSums {
   /** The array, with room for at least this many numbers. */
@@ -38,8 +38,15 @@ function vectorCode(): Uint8Array<ArrayBuffer> {
   const term = [get(j), double.loadBoth, values, double.mulPairs];
   const code = until(
     [get(node), get(end), wasm.atLeast],
-    [get(node), double.load(BYTES * NODE.offsets.middle), double.toInteger, constant(BYTES), wasm.mul, set(middle)],
-    [get(node), wasm.loadVector(BYTES * NODE.offsets.above), set(z)],
+    [
+      get(node),
+      double.load(BYTES * SUMS_NODE.offsets.middle),
+      double.toInteger,
+      constant(BYTES),
+      wasm.mul,
+      set(middle),
+    ],
+    [get(node), wasm.loadVector(BYTES * SUMS_NODE.offsets.above), set(z)],
     [double.zeros, set(sum)],
     [get(reach), set(j)],
     until(
@@ -47,8 +54,8 @@ function vectorCode(): Uint8Array<ArrayBuffer> {
       [get(sum), term, double.addPairs, get(z), double.mulPairs, set(sum)],
       advance(j, -BYTES),
     ),
-    [get(node), get(sum), wasm.storeVector(BYTES * NODE.offsets.above)],
-    advance(node, BYTES * NODE.width),
+    [get(node), get(sum), wasm.storeVector(BYTES * SUMS_NODE.offsets.above)],
+    advance(node, BYTES * SUMS_NODE.width),
   );
   return assemble(3, [I32, I32, V128, V128], flatten(code));
 }
@@ -85,8 +92,8 @@ export class PlainSums implements TwoSidedSums {
 
   run(start: number, end: number, reach: number): void {
     const { numbers } = this;
-    const { above, below, middle } = NODE.offsets;
-    for (let at = start; at < end; at += NODE.width) {
+    const { above, below, middle } = SUMS_NODE.offsets;
+    for (let at = start; at < end; at += SUMS_NODE.width) {
       const centre = numbers[at + middle];
       let upper = 0;
       let lower = 0;

@@ -6,11 +6,11 @@ import { bachelierPrice, bachelierVol } from "../market/vols/option-formulas.js"
 import { minimiseSquares } from "../math/gauss-newton.js";
 import { normalPdf } from "../math/normal.js";
 import type { QuoteFit } from "./model.js";
-import type { Underlying } from "./quoted-swap.js";
+import type { StruckBond } from "./quoted-swap.js";
 import { deviationsOut, quoteFit, type MatchingSwaption, type Smile } from "./swaptions.js";
 
 /** A swaption to be met, on the side that is out of the money. */
-export interface Target extends MatchingSwaption, Underlying {
+export interface Target extends MatchingSwaption, StruckBond {
   readonly annuity: number;
   readonly side: number;
   readonly marketVol: number;

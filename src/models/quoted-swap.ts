@@ -3,7 +3,7 @@ import type { Strip } from "../contracts/strips.js";
 import type { Market } from "../market/types.js";
 
 /** A bond less its strike. `today` holds its flows as worth today, and the market's discount curve values its strike. */
-export interface Underlying {
+export interface StruckBond {
   readonly today: Flows;
   readonly strip: Strip;
 }
@@ -57,7 +57,7 @@ export class QuotedSwap {
   }
 
   /** With its fixed rate `offset` above the forward. */
-  struckAt(offset: number): Underlying {
+  struckAt(offset: number): StruckBond {
     const { time, start, times, strike } = this;
     const amounts = this.floating.map((value, i) => value + (this.forward + offset) * this.annuities[i]);
     return {

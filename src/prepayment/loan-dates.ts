@@ -8,7 +8,7 @@ import { debtForm, paymentOf, repaidAt } from "../contracts/linear/debt.js";
 import { NO_FLOWS, periodList, rightOn, type Option } from "../contracts/linear/form.js";
 import { premiumOf } from "../contracts/linear/holdings.js";
 import { NEVER } from "../contracts/resolve/policy.js";
-import type { Observed } from "../contracts/rule.js";
+import type { ObservedStrips } from "../contracts/rule.js";
 import { spreadDiscount } from "../contracts/strips.js";
 import { InputError } from "../errors.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
@@ -120,10 +120,10 @@ export class LoanSchedule {
   }
 
   /** In the order that the rule asks for them. */
-  observed(): Observed[] {
+  observed(): ObservedStrips[] {
     const { periods, adjustment } = this.contract;
     const untils = new Map(adjustment!.resets.map(({ period, until }) => [period, until]));
-    const bond = (curve: Observed["curve"], maturity: (date: LoanDate) => number): Observed => ({
+    const bond = (curve: ObservedStrips["curve"], maturity: (date: LoanDate) => number): ObservedStrips => ({
       flows: NO_FLOWS,
       strips: this.dates.map((date) => ({
         time: date.time,
@@ -134,11 +134,11 @@ export class LoanSchedule {
       })),
       curve,
     });
-    const leg = (name: "floating" | "annuity"): Observed => {
+    const leg = (name: "floating" | "annuity"): ObservedStrips => {
       const [flows, strips] = incentiveLegs(this.asRights)[name];
       return { flows, strips, curve: "curve" };
     };
-    const all: Record<LoanStrip, () => Observed> = {
+    const all: Record<LoanStrip, () => ObservedStrips> = {
       regressor: () => this.regressor(),
       end: () => bond("discountCurve", ({ period }) => Math.max(0, periods.bounds[period + 1])),
       paid: () => bond("discountCurve", ({ period }) => this.paidAt(period)),
@@ -231,7 +231,7 @@ export class LoanSchedule {
   }
 
   /** What the borrower would still pay until the rate floats, with the balance then. Each amount bears the penalty's spread. */
-  private restOfFixedPeriod(): Observed {
+  private restOfFixedPeriod(): ObservedStrips {
     const { contract } = this;
     const { periods, adjustment, makeWhole } = contract;
     const count = adjustment!.resets[0]?.period ?? periods.accruals.length;
@@ -249,7 +249,7 @@ export class LoanSchedule {
   }
 
   /** The rest of the loan as if its rate stayed fixed, less its balance. */
-  private regressor(): Observed {
+  private regressor(): ObservedStrips {
     const { flows } = debtForm({ ...this.contract, rights: undefined });
     const { balances } = this.contract.periods;
     const strips = this.dates.map(({ time, period }) => ({

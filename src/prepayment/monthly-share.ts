@@ -1,6 +1,6 @@
 /** What a rule prepays in one loan record. Made-up records follow it, and back-tests predict by it. */
 import type { Rule } from "../contracts/contract.js";
-import { parsePrepayment, type Moving } from "../contracts/prepayment-text.js";
+import { parsePrepayment, type MovingHouse } from "../contracts/prepayment-text.js";
 import { InputError } from "../errors.js";
 import { expected } from "../options/declare.js";
 import { cprAt } from "./rules.js";
@@ -10,7 +10,7 @@ import { lockInFactor, seasoningFactor } from "../contracts/decrements.js";
 /** Borrowers who refinance by a rule, and who may move house. */
 export interface Borrowers {
   readonly rule: Rule;
-  readonly moving?: Moving;
+  readonly moving?: MovingHouse;
 }
 
 /** What the share prepaid in a record depends on. */

@@ -1,7 +1,7 @@
 import { byKernel, withBuffers, type DeviceBuffer, type Dispatch } from "../../device.js";
 import type { Program } from "../../graph.js";
 import { Tracer, type Kernel } from "../../trace.js";
-import { limitsFor, takingTurns, windowsOf, type GpuDevice } from "../gpu.js";
+import { limitsFor, takingTurns, dispatchWindows, type GpuDevice } from "../gpu.js";
 import type { CudaContext, CudaFunction } from "./context.js";
 import { BLOCK, cudaSource, SIZES, TOTALS, WARP, type CudaSource } from "./source.js";
 import { CudaStream, type CardBuffer } from "./stream.js";
@@ -39,7 +39,7 @@ export function openCuda(context: CudaContext, most = Infinity): GpuDevice {
 
     const sumCount = program.sums.length + tallies;
     const count = rows * groups * sumCount;
-    const { windows, tapeFloats } = windowsOf(program, dispatch, limits.capacity);
+    const { windows, tapeFloats } = dispatchWindows(program, dispatch, limits.capacity);
     const [partials, totals] = [room((rows * paths * sumCount) / WARP), room(into ? 0 : 2 * count)];
     const own = program.buffers.map((spec) => (spec.kind === "tape" ? room(tapeFloats(spec)) : buffers[spec.name]));
     const addresses = [keep(stream.upload(params)), partials, ...own].map(addressOf);

@@ -16,7 +16,7 @@ export function describeAdapter(adapter: GPUAdapter): GpuInfo {
 }
 
 /** A buffer that could not be made is reported as such, or else only as invalid where it is used. */
-export const isRefusal = (error: { message: string }): boolean =>
+export const isOutOfMemory = (error: { message: string }): boolean =>
   error.constructor.name === "GPUOutOfMemoryError" ||
   /out.?of.?(\w+.)?memory|alloc|invalid buffer/i.test(error.message);
 
@@ -25,11 +25,11 @@ export const isRefusal = (error: { message: string }): boolean =>
  * what it returns before the device is destroyed: Dawn keeps a device that has a handler.
  */
 export function watchFailures(device: GPUDevice, fail: (reason: string, refused: boolean) => void): () => void {
-  void device.lost.then((info) => fail(`the GPU device was lost: ${info.message || info.reason}`, isRefusal(info)));
+  void device.lost.then((info) => fail(`the GPU device was lost: ${info.message || info.reason}`, isOutOfMemory(info)));
   device.onuncapturederror = (event): void => {
     // Otherwise Dawn prints it on standard output.
     event.preventDefault?.();
-    fail(`the GPU reported: ${event.error.message}`, isRefusal(event.error));
+    fail(`the GPU reported: ${event.error.message}`, isOutOfMemory(event.error));
   };
   return () => {
     device.onuncapturederror = null;

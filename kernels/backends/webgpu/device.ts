@@ -1,7 +1,7 @@
 import { byKernel, type DeviceBuffer, type Dispatch } from "../../device.js";
 import type { Program } from "../../graph.js";
 import { Tracer, type Kernel } from "../../trace.js";
-import { limitsFor, takingTurns, windowsOf, type GpuDevice } from "../gpu.js";
+import { limitsFor, takingTurns, dispatchWindows, type GpuDevice } from "../gpu.js";
 import { GpuQueue, type Pass } from "./queue.js";
 import { HEADER, kernelSource, MAX_RUN, TOTALS_SOURCE, WORKGROUP } from "./wgsl.js";
 
@@ -101,7 +101,7 @@ class WebGpuDevice implements GpuDevice {
     if (Math.max(rows, columns, (runs * count) / WORKGROUP) > gpu.device.limits.maxComputeWorkgroupsPerDimension)
       throw new Error(`a dispatch of ${rows} rows and ${paths} paths is more than this GPU allows`);
 
-    const { windows, tapeFloats } = windowsOf(program, dispatch, this.capacity);
+    const { windows, tapeFloats } = dispatchWindows(program, dispatch, this.capacity);
     const words = new Uint32Array(HEADER.width + params.length);
     words.set(params, HEADER.width);
     const head = [gpu.reused("params", words.length), gpu.reused("partials", rows * columns * count)];

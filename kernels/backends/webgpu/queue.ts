@@ -1,7 +1,7 @@
 /** A WebGPU device's buffers, pipelines and queue. Nothing waits for the GPU but a read, and a read tells of any failure. */
 import { DeviceLostError } from "../../device.js";
 import { capacityBelow } from "../gpu.js";
-import { isRefusal, watchFailures } from "./adapter.js";
+import { isOutOfMemory, watchFailures } from "./adapter.js";
 
 /** The specification's flags, as numbers: Node has no globals for them. */
 const [MAP_READ, COPY_SOURCE, COPY_TARGET, STORAGE] = [0x01, 0x04, 0x08, 0x80];
@@ -137,7 +137,7 @@ export class GpuQueue {
     const popped = [this.device.popErrorScope(), this.device.popErrorScope()];
     const [invalid, refused] = await Promise.all(popped.map((scope) => scope.catch((error: Error) => error)));
     const error = refused ?? invalid;
-    if (error) this.fail(`the GPU reported: ${error.message}`, isRefusal(error));
+    if (error) this.fail(`the GPU reported: ${error.message}`, isOutOfMemory(error));
   }
 
   private fail(reason: string, refused: boolean): DeviceLostError {

@@ -105,7 +105,7 @@ function runsOffBefore(horizon: number, trade: Trade, { kind }: Prepayment, time
 const startsLater = (trade: Trade, timeline: Timeline): boolean =>
   trade.start !== undefined && timeline.time(trade.start, legOf(trade)) > SAME_TIME;
 
-const DEFAULTS: readonly TradeWarning[] = [
+const SURPRISES: readonly TradeWarning[] = [
   {
     field: "defaulted",
     applies: (trade) => trade.defaulted && !hasDefaulted(trade),
@@ -466,7 +466,7 @@ const UNUSED: readonly TradeWarning[] = [
   dateRule("paymentLag"),
 ];
 
-const WARNINGS = [...DEFAULTS, ...UNUSED];
+const WARNINGS = [...SURPRISES, ...UNUSED];
 
 /** Every trade of a large book passes through here, and few of the warnings can concern it. */
 const BY_TYPE = new Map(

@@ -14,7 +14,7 @@ export interface Leaves {
 /** A divisor is held this far from 0, which a rate may cross. */
 const LEAST_DIVISOR = 1e-6;
 
-export function evaluate(node: Expression, leaves: Leaves): Float {
+export function formulaValue(node: Expression, leaves: Leaves): Float {
   switch (node.kind) {
     case "number":
       return leaves.numbers[node.place];
@@ -25,22 +25,22 @@ export function evaluate(node: Expression, leaves: Leaves): Float {
     case "previous":
       return leaves.previous;
     case "negated":
-      return evaluate(node.of, leaves).neg();
+      return formulaValue(node.of, leaves).neg();
     case "div": {
-      const divisor = evaluate(node.right, leaves);
-      return evaluate(node.left, leaves).div(
+      const divisor = formulaValue(node.right, leaves);
+      return formulaValue(node.left, leaves).div(
         divisor.lt(0).select(divisor.min(-LEAST_DIVISOR), divisor.max(LEAST_DIVISOR)),
       );
     }
     default:
-      return evaluate(node.left, leaves)[node.kind](evaluate(node.right, leaves));
+      return formulaValue(node.left, leaves)[node.kind](formulaValue(node.right, leaves));
   }
 }
 
 /** By range: how far its x lies above its lower bound, and below its upper one. */
 export const rangeMargins = ({ ranges }: Formula, leaves: Leaves): [Float, Float][] =>
   ranges.map((range) => {
-    const [x, low, high] = range.map((node) => evaluate(node, leaves));
+    const [x, low, high] = range.map((node) => formulaValue(node, leaves));
     return [x.sub(low), high.sub(x)];
   });
 
@@ -77,5 +77,5 @@ export function couponAt(formula: Formula, rates: readonly number[], previous: n
     leaves,
     formula.ranges.map(() => width),
   );
-  return numberIn(evaluate(formula.root, { ...leaves, shares }));
+  return numberIn(formulaValue(formula.root, { ...leaves, shares }));
 }

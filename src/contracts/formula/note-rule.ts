@@ -9,7 +9,7 @@ import { recordOf, type RecordLayout } from "../../../kernels/record.js";
 import type { Float } from "../../../kernels/values.js";
 import { when } from "../adjustment.js";
 import { RATE_UNIT, type DateRule, type DateView, type Settlement } from "../rule.js";
-import { crossed, evaluate, rangesHeld, type Leaves } from "./evaluate.js";
+import { crossed, formulaValue, rangesHeld, type Leaves } from "./evaluate.js";
 import type { Formula } from "./parse.js";
 
 export const NOTE = recordOf(
@@ -71,7 +71,7 @@ function ruleFor(key: string, formula: Formula, hasTarget: boolean, chooses: boo
     const shares = lastShares.map((share, i) => share.add(held[i].mul(record.looks)));
     const rate = when(
       fixes,
-      evaluate(formula.root, looksInside ? { ...now, rates: lastFixings, shares } : now),
+      formulaValue(formula.root, looksInside ? { ...now, rates: lastFixings, shares } : now),
       now.previous,
     );
 
@@ -109,7 +109,7 @@ function ruleFor(key: string, formula: Formula, hasTarget: boolean, chooses: boo
         ranges.map(() => SEEN_EDGE),
       );
       const all = keptShares.map((share, i) => share.add(likely[i].mul(record.unseen)));
-      return inUnits(evaluate(formula.root, { ...now, previous: rate, rates: fixings, shares: all }));
+      return inUnits(formulaValue(formula.root, { ...now, previous: rate, rates: fixings, shares: all }));
     }
     const seen = {
       living: () => living,

@@ -15,18 +15,18 @@ export function allowanceOnRunOff(contract: Contract, rights: Rights, curve: Cur
   const { periods } = contract;
   const { scheduled, moved, defaulted } = certainRunOff(contract);
   const balances = [...tailSums(scheduled.map((due, j) => due + moved[j] + defaulted[j]))];
-  function flowsOf(held: Contract, times: readonly number[]): Flows {
+  function runOffFlows(held: Contract, times: readonly number[]): Flows {
     const { paid, recovered } = certainAmounts(held);
     const overLag = (j: number): number => curve.discount(recoveredAt(held, j)) / curve.discount(periods.payTimes[j]);
     return { times, amounts: paid.map((amount, j) => amount + recovered[j] * overLag(j)) };
   }
   const ofOneBorrower = (right: Right): Right => ({ ...right, ownBalance: periods.balances[right.firstPeriod] });
 
-  const holders = flowsOf(contract, periods.payTimes);
+  const holders = runOffFlows(contract, periods.payTimes);
   const option = debtOption({ ...contract, periods: { ...periods, balances } }, rights, holders);
   const borrowers = {
     ...option,
-    flows: flowsOf({ ...contract, strip: undefined, fee: 0 }, periods.bounds.slice(1)),
+    flows: runOffFlows({ ...contract, strip: undefined, fee: 0 }, periods.bounds.slice(1)),
     rights: option.rights.map(ofOneBorrower),
   };
   if (!isPassedOn(contract)) return borrowers;

@@ -26,7 +26,7 @@ function adjustableForm(contract: Contract, market: Market): LinearForm {
 }
 
 /** An allowance's lattice cannot follow lock-in from node to node, so there it follows today's forward rates. */
-function lockedIn(contract: Contract, market: Market): Contract {
+function lockedInAlongForwards(contract: Contract, market: Market): Contract {
   const { movers, periods, rates } = contract;
   if (!movers?.lockin) return contract;
   const discounts = periods.bounds.map((time) => market.curve.discount(Math.max(0, time)));
@@ -42,7 +42,7 @@ function lockedIn(contract: Contract, market: Market): Contract {
 }
 
 function fixedRateForm(given: Contract, market: Market): LinearForm {
-  const contract = lockedIn(given, market);
+  const contract = lockedInAlongForwards(given, market);
   const { rights, spread } = contract;
   const form = debtForm(contract);
   if (rights?.policy.kind !== "partial" || !hasOwnRunOff(contract)) return form;

@@ -20,7 +20,7 @@ interface Caplet {
 }
 
 /** The caplet volatilities of one strike, or at the money: `vols[i]` holds at `strikes[i]`, from `starts[i]` to the next. */
-interface Strip {
+interface CapletVols {
   readonly strikes: number[];
   readonly starts: number[];
   readonly vols: number[];
@@ -43,10 +43,15 @@ function capletsOf(maturity: string, timeline: Timeline, curve: Curve, discountC
 const total = (caplets: readonly Caplet[], value: (caplet: Caplet) => number): number =>
   caplets.reduce((sum, caplet) => sum + caplet.weight * value(caplet), 0);
 
-const volAt = ({ starts, vols }: Strip, expiry: number): number => vols[knotBelow(starts, expiry)];
+const volAt = ({ starts, vols }: CapletVols, expiry: number): number => vols[knotBelow(starts, expiry)];
 
 /** The smile at an expiry runs through the strips of fixed strikes, and through the money where that is quoted. */
-function smileVol(struck: readonly Strip[], atTheMoney: Strip | undefined, expiry: number, strike: number): number {
+function smileVol(
+  struck: readonly CapletVols[],
+  atTheMoney: CapletVols | undefined,
+  expiry: number,
+  strike: number,
+): number {
   if (struck.length === 0) return volAt(atTheMoney!, expiry);
   const strikes = struck.map((strip) => strip.strikes[0]);
   const vols = struck.map((strip) => volAt(strip, expiry));
@@ -64,14 +69,14 @@ function smileVol(struck: readonly Strip[], atTheMoney: Strip | undefined, expir
 }
 
 /** Each cap in turn sets one normal volatility for the caplets that no shorter cap holds. */
-function strip(
+function stripOneStrike(
   quotes: readonly CapVolQuote[],
   timeline: Timeline,
   { curve, discountCurve }: Curves,
   problems: Problem[],
-  struck: readonly Strip[] = [],
-): Strip {
-  const result: Strip = { strikes: [], starts: [], vols: [], end: 0 };
+  struck: readonly CapletVols[] = [],
+): CapletVols {
+  const result: CapletVols = { strikes: [], starts: [], vols: [], end: 0 };
   const { capletsPerYear, overnight } = timeline.quoted;
   for (const quote of quotes.toSorted((a, b) => tenorYears(a.maturity) - tenorYears(b.maturity))) {
     const { maturity, normalVol, blackVol = 0, shift = 0 } = quote;
@@ -128,11 +133,11 @@ export function stripCaplets(
   const problems: Problem[] = [];
   const withStrikes = quotes.filter(({ strike }) => strike !== undefined);
   const struck = ascendingGroups(withStrikes, ({ strike }) => strike!).map((group) =>
-    strip(group, timeline, curves, problems),
+    stripOneStrike(group, timeline, curves, problems),
   );
   if (problems.length > 0) throw new InputError(problems);
   const without = quotes.filter(({ strike }) => strike === undefined);
-  const atTheMoney = without.length > 0 ? strip(without, timeline, curves, problems, struck) : undefined;
+  const atTheMoney = without.length > 0 ? stripOneStrike(without, timeline, curves, problems, struck) : undefined;
   if (problems.length > 0) throw new InputError(problems);
   return (expiry, strike) => smileVol(struck, atTheMoney, expiry, strike);
 }

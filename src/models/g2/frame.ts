@@ -1,7 +1,7 @@
 import { quadratic, times, type Matrix, type Vector } from "../../math/small-matrix.js";
 
 /** Coordinates for two Gaussian factors x: u, a chosen mix of them, and v, a standard normal that is independent of it. */
-export interface Frame {
+export interface FactorFrame {
   /** Of u. */
   readonly deviation: number;
   /** x = toFactors · (u, v), and (u, v) = toStates · x. */
@@ -13,7 +13,7 @@ export interface Frame {
 const NO_VARIANCE = 1e-10;
 
 /** For u = x₁ + mix[1] · x₂, where x has the covariance y. */
-export function frameOf(y: Matrix, mix: Vector): Frame {
+export function frameOf(y: Matrix, mix: Vector): FactorFrame {
   const variance = Math.max(0, quadratic(y, mix));
   // x's regression on u. What it leaves has no part in u, so lies along (−mix[1], 1).
   const [first, second] = variance > 0 ? times(y, mix).map((covariance) => covariance / variance) : [1, 0];

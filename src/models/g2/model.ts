@@ -23,7 +23,7 @@ import {
   type Series,
   type Simulation,
 } from "../model.js";
-import { frameOf, type Frame } from "./frame.js";
+import { frameOf, type FactorFrame } from "./frame.js";
 import { decayIntegral } from "../../math/decay.js";
 
 /** What a calibration holds fixed. `volRatio` is σ₂/σ₁. */
@@ -173,12 +173,12 @@ export class TwoFactors implements PathModel, GaussianFactors {
     };
   }
 
-  private frameAt(years: number, horizon: number): Frame {
+  private frameAt(years: number, horizon: number): FactorFrame {
     const [first, second] = loadingsOf(this, Math.max(horizon - years, 1e-3));
     return frameOf(this.covariance(years), [1, second / first]);
   }
 
-  private step(from: number, to: number, { toFactors }: Frame, { toStates }: Frame): Fields<typeof STEP> {
+  private step(from: number, to: number, { toFactors }: FactorFrame, { toStates }: FactorFrame): Fields<typeof STEP> {
     const y = this.covariance(from);
     const B = loadingsOf(this, to - from);
     const decays = decaysOf(this, to - from);
@@ -196,7 +196,13 @@ export class TwoFactors implements PathModel, GaussianFactors {
   }
 
   /** With a and b a payment's loadings on u and v, it adds (−a)ⁿ/n! · (−b)ᵐ/m! of its value to the term Hₙ(u) Hₘ(v). */
-  private seriesOf(values: number[], years: number[], scale: number, frame: Frame, lengths: readonly number[]): Series {
+  private seriesOf(
+    values: number[],
+    years: number[],
+    scale: number,
+    frame: FactorFrame,
+    lengths: readonly number[],
+  ): Series {
     const [[u1, v1], [u2, v2]] = frame.toFactors;
     const [first, second] = this.reversions;
     const rows = lengths.map((length) => new Float64Array(length));

@@ -3,7 +3,7 @@
  * through discount factors and the variance y.
  */
 import type { Option } from "../../contracts/linear/form.js";
-import type { Observed } from "../../contracts/rule.js";
+import type { ObservedStrips } from "../../contracts/rule.js";
 import { discounted, exerciseStrips } from "../../contracts/strips.js";
 import type { MarketTape } from "../../market/market-tape.js";
 import type { Curve } from "../../market/types.js";
@@ -90,7 +90,11 @@ export class TapedHullWhite {
   }
 
   /** The same for the strips that a rule observes. `curve` is the one that discounts it. */
-  observed(all: readonly Observed[], curve: Curve, seriesOf: (strip: number, date: number) => Series): TapedSeries[][] {
+  observed(
+    all: readonly ObservedStrips[],
+    curve: Curve,
+    seriesOf: (strip: number, date: number) => Series,
+  ): TapedSeries[][] {
     return all.map(({ flows, strips, curve: name }, i) => {
       const own = name === "curve" ? this.tape.market.curve : curve;
       return this.series(tapeStrips(this.tape, { now: [flows, strips], moved: [] }, own, name), (date) =>

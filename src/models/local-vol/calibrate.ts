@@ -10,10 +10,10 @@ import { formatTenor } from "../../market/dates/tenor.js";
 import { toDecimals } from "../../math/rounding.js";
 import type { QuoteFit, Repair } from "../model.js";
 import { CAP, corrected, searched, sensitivities, type SliceStep } from "./correction.js";
-import { AT_THE_START, stepForward, type Density } from "./density.js";
+import { AT_THE_START, stepDensity, type Density } from "./density.js";
 import { modelSmile, type StateSwap } from "./model-smile.js";
 import { hasButterfly, parabolicSmile, type SmileQuote } from "./quotes.js";
-import { atTime, rollOver, type Roll, type RunOff } from "./roll.js";
+import { atTime, rollOver, type Roll, type AnnuityRunOff } from "./roll.js";
 import { KNOT_PLACES, localVariance, stepEnds, type Process, type Slice } from "./surface.js";
 
 export interface LocalVolFit {
@@ -55,7 +55,7 @@ function fitSlice(
   before: StateAtExpiry,
   quote: SmileQuote,
   swap: StateSwap,
-  runOffs: readonly RunOff[],
+  runOffs: readonly AnnuityRunOff[],
 ): SliceFit {
   const { expiry, points } = quote;
   const steps: SliceStep[] = [];
@@ -103,7 +103,7 @@ function fitSlice(
         rolls.push(rolled.roll);
         density = rolled.density;
       }
-      density = stepForward(density, step, slice, grids[i].spacing, grids[i].half);
+      density = stepDensity(density, step, slice, grids[i].spacing, grids[i].half);
     });
     return { slice, rolls, density, ...modelSmile(density, swap, quote) };
   }
@@ -150,7 +150,7 @@ export function calibrateLocalVol(
   swaps: readonly StateSwap[],
   dates: readonly number[],
   refinement = 1,
-  runOffs: readonly RunOff[] = [],
+  runOffs: readonly AnnuityRunOff[] = [],
 ): LocalVolFit {
   const expiries = quotes.map(({ expiry }) => expiry);
   const stops = [0, ...dates.filter((date) => date > 0)];

@@ -33,7 +33,7 @@ const stencil = new Stencil();
 export const chanceAbove = ({ aboveY, belowY }: Density, i: number): number => belowY[i] / (aboveY[i] + belowY[i]) || 0;
 
 /** One step on, onto a grid of `half` nodes on each side of 0. Its end nodes gather what would fall beyond them. */
-export function stepForward(
+export function stepDensity(
   from: Density,
   { B, decay, unit }: StepCoefficients,
   slice: Slice,

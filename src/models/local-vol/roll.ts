@@ -13,7 +13,7 @@ import { dot, sumOf } from "../../math/sums.js";
 import type { Density } from "./density.js";
 
 /** ln w is tilt · x + bend · x², but for a constant. */
-export interface RunOff {
+export interface AnnuityRunOff {
   readonly time: number;
   readonly tilt: number;
   readonly bend: number;
@@ -21,19 +21,19 @@ export interface RunOff {
 
 /** A path at x is weighted by exp(level + tilt · x + bend · x²), and goes on from stretch · x + shift. */
 export const ROLL = recordOf("level", "tilt", "bend", "stretch", "shift");
-export type Roll = Fields<typeof ROLL> & RunOff;
+export type Roll = Fields<typeof ROLL> & AnnuityRunOff;
 export const NO_ROLL: Fields<typeof ROLL> = { level: 0, tilt: 0, bend: 0, stretch: 1, shift: 0 };
 
 export const rollWeight = ({ level, tilt, bend }: Fields<typeof ROLL>, x: number): number =>
   Math.exp(level + x * (tilt + bend * x));
 
 /** The run-off or the roll at a time, if there is one. */
-export function atTime<Dated extends RunOff>(all: readonly Dated[], years: number): Dated | undefined {
+export function atTime<Dated extends AnnuityRunOff>(all: readonly Dated[], years: number): Dated | undefined {
   return all.find(({ time }) => Math.abs(time - years) <= SAME_TIME);
 }
 
 /** Weights have a mean of 1 under `density`, and the next swap rate keeps its forward: today's curve is met. */
-export function rollOver(runOff: RunOff, density: Density): { roll: Roll; density: Density } {
+export function rollOver(runOff: AnnuityRunOff, density: Density): { roll: Roll; density: Density } {
   const { tilt, bend } = runOff;
   const states = density.masses.map((_, i) => (i - density.centre) * density.spacing);
   const weighted = density.masses.map((mass, i) => mass * rollWeight({ ...NO_ROLL, tilt, bend }, states[i]));

@@ -5,7 +5,7 @@ import { InputError } from "../../errors.js";
 import type { Curve } from "../../market/types.js";
 import { interpolate } from "../../math/interpolation.js";
 import type { PricingContext } from "../definition.js";
-import type { RunOff } from "../local-vol/roll.js";
+import type { AnnuityRunOff } from "../local-vol/roll.js";
 import type { Process } from "../local-vol/surface.js";
 import { decayIntegral } from "../../math/decay.js";
 
@@ -17,7 +17,7 @@ const MOVE = 0.01;
 export interface RollingSwap {
   readonly process: Process;
   /** From each right to the next. A frozen annuity has none. */
-  readonly runOffs: readonly RunOff[];
+  readonly runOffs: readonly AnnuityRunOff[];
   forward(years: number): number;
 }
 
@@ -68,7 +68,7 @@ const growingAs =
   };
 
 /** The parabola through the logarithm of swap `next`'s annuity over swap `own`'s, against the rate of `own`. */
-function runOffOf(time: number, own: number, next: number, [down, today, up]: readonly Coterminals[]): RunOff {
+function runOffOf(time: number, own: number, next: number, [down, today, up]: readonly Coterminals[]): AnnuityRunOff {
   const logRatio = ({ annuities }: Coterminals): number => Math.log(annuities[next] / annuities[own]);
   const [below, above] = [down, up].map((moved) => {
     const x = moved.rates[own] - today.rates[own];

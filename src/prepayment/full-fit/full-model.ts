@@ -5,7 +5,7 @@ import { dot } from "../../math/sums.js";
 import { FEWEST_POINTS, ruleText, textScale } from "../fit-rules.js";
 import { cprOf, type RatePoint } from "../tally.js";
 import { hasAge, INCENTIVE_CELLS_PER_UNIT, type CellTable } from "./cell-table.js";
-import { chooseTerms, turnoverOf, turnoverWeights, unit, type Choice, type Obstacles } from "./choose-terms.js";
+import { chooseTerms, turnoverOf, turnoverWeights, unit, type ChosenTerms, type Obstacles } from "./choose-terms.js";
 import { AT, MONTHS } from "./likelihood.js";
 import type { Maximum } from "./maximum.js";
 
@@ -20,7 +20,7 @@ export interface FullModel {
   /** One that the records do not settle is left out. */
   readonly standardErrors: Readonly<Record<string, number>>;
   /** Whether each term was kept, and why. */
-  readonly terms: Choice["verdicts"];
+  readonly terms: ChosenTerms["verdicts"];
   /** How many it was fitted to. */
   readonly records: number;
   /** What the records leave open. */
@@ -115,7 +115,10 @@ function textOf(parameters: FullModel["parameters"]): string {
   ].join("+");
 }
 
-function doubtsOf({ likelihood, maximum }: Choice, model: Pick<FullModel, "parameters" | "standardErrors">): string[] {
+function doubtsOf(
+  { likelihood, maximum }: ChosenTerms,
+  model: Pick<FullModel, "parameters" | "standardErrors">,
+): string[] {
   const { parameters, standardErrors } = model;
   const isOpen = (name: string): boolean => name in parameters && !(standardErrors[name] < Math.abs(parameters[name]));
   const doubts = [

@@ -6,12 +6,12 @@ import { AT, evaluate, MONTHS, UNKNOWNS, UNKNOWNS_OF, type Evaluation, type Gues
 import { LOGISTIC_BOUNDS } from "../fit-rules.js";
 import { MOST_LOCKIN } from "../../contracts/prepayment-text.js";
 
-export interface Model extends Guess {
+export interface Candidate extends Guess {
   /** Whether the curve's base is held at 0. */
   readonly baseless?: boolean;
 }
 
-export interface Maximum extends Model, Evaluation {}
+export interface Maximum extends Candidate, Evaluation {}
 
 /** `size` is a change that would matter: steps are damped in proportion to it. */
 interface Range {
@@ -33,7 +33,7 @@ const RIDGE = 1e-10;
  */
 export const payoffsResolved = (level: number): number => 4e6 / 16 ** level;
 
-const unknownsOf = ({ terms, baseless }: Model): number[] => [
+const unknownsOf = ({ terms, baseless }: Candidate): number[] => [
   ...(baseless ? [] : [AT.base]),
   ...[...terms].flatMap((term) => UNKNOWNS_OF[term]),
 ];
@@ -87,7 +87,7 @@ export class Likelihood {
   }
 
   /** A search that has no hope of coming near its `rival` is not finished. */
-  maximise({ terms, baseless, x: start }: Model, rival?: Maximum): Maximum {
+  maximise({ terms, baseless, x: start }: Candidate, rival?: Maximum): Maximum {
     const at = (x: readonly number[]): Maximum => ({
       ...evaluate(this.table, { terms, x }, "information"),
       terms,
