@@ -6,7 +6,7 @@ import { operands, reads, type Node, type Op, type Program, type Scan, type Stat
 import { Tracer, type FieldAccess, type Kernel } from "./trace.js";
 import { Float, Int, Mask } from "./values.js";
 
-/** What a rule may read. Each is fetched only if it is used. */
+/** The forward values that an op's adjoint rule may read. Each is fetched only if it is used. */
 interface Primals {
   arg(index: number): Float;
   mask(): Mask;
@@ -18,7 +18,7 @@ type Rule = (adjoint: Float, primals: Primals) => Float;
 const same: Rule = (adjoint) => adjoint;
 const negated: Rule = (adjoint) => adjoint.neg();
 const quotient: Rule = (adjoint, { arg }) => adjoint.div(arg(1));
-/** The adjoint where argument `low` is below the other, or else where it is not. */
+/** A rule for `min` and `max`: it passes the adjoint on only where (argument `low` < the other) equals `below`. */
 const where =
   (low: number, below: boolean): Rule =>
   (adjoint, { arg }) =>
@@ -47,7 +47,9 @@ const RULES: Partial<Record<Op, readonly (Rule | undefined)[]>> = {
   ],
 };
 
-/** The reverse sweep works a value out again if that takes no more ops than this, and otherwise reads it from the tape. */
+/**
+ * The reverse sweep works a value out again if that takes no more ops than this, and otherwise reads it from the tape.
+ */
 const MOST_REPEATED = 2;
 const SLOW_OPS: readonly Op[] = ["div", "sqrt", "exp", "log"];
 
@@ -137,7 +139,7 @@ class Sweeps {
     carries.forEach(({ variable }, i) => values.set(variable.id, ends[i].node));
   }
 
-  /** It carries the adjoints of the scan's own variables, and those of the values that it reads from outside. */
+  /** Runs a scan backwards, carrying the adjoints of its own variables and of the values that it reads from outside. */
   private reverseScan(scan: Scan, adjoints: Adjoints): void {
     const { g, active } = this;
     const isActive = ({ id }: Node): boolean => active.has(id);
@@ -220,7 +222,7 @@ class Sweeps {
 }
 
 /**
- * A kernel with the same sums, which also tallies the first one's derivative by every value that `kernel` watches. Its
+ * A kernel with the same sums, which also tallies the first sum's derivative by every value that `kernel` watches. Its
  * dispatch needs `tallies`, and a `tapeLength` of its longest scan.
  */
 export function adjointOf(kernel: Kernel): Kernel {

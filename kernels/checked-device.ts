@@ -13,14 +13,14 @@ const wrapped = (device: Device, around: <T>(call: () => Promise<T>) => Promise<
   close: () => device.close(),
 });
 
-/** The same device, which calls `check` before each dispatch. That stops the work on it by throwing. */
+/** The same device, which calls `check` before each dispatch. `check` can stop the work by throwing. */
 export const checking = (device: Device, check: () => void): Device =>
   wrapped(device, async (call) => {
     check();
     return call();
   });
 
-/** The same device, all of whose calls count as kernels' time. `begin` is the kernel clock's. */
+/** The same device, all of whose calls count as kernels' time. `begin` is `beginComputing` or `beginWaiting`. */
 export const clocked = (device: Device, begin: () => () => void): Device =>
   wrapped(device, async (call) => {
     const end = begin();

@@ -5,9 +5,9 @@ const [WATCHERS, COMPUTING, WAITING] = [0, 1, 2];
 export const COUNTER_BYTES = 3 * BigInt64Array.BYTES_PER_ELEMENT;
 
 export interface KernelTime {
-  /** In kernels that ran on a processor. */
+  /** Seconds spent in kernels that ran on a CPU. */
   readonly computing: number;
-  /** For a GPU. */
+  /** Seconds spent waiting for a GPU. */
   readonly waiting: number;
 }
 
@@ -49,7 +49,7 @@ export function beginComputing(): () => void {
 let waits = 0;
 let waitingSince = 0;
 
-/** The same for a wait for a GPU. Waits that overlap on one thread count once. */
+/** Like `beginComputing`, for a wait for a GPU. Waits that overlap on one thread count once. */
 export function beginWaiting(): () => void {
   if (!isWatched()) return () => {};
   if (waits++ === 0) waitingSince = wallSeconds();
@@ -58,5 +58,5 @@ export function beginWaiting(): () => void {
   };
 }
 
-/** For the waits of another process. */
+/** Adds the seconds that another process waited for a GPU. */
 export const addWaiting = (seconds: number): void => add(WAITING, seconds);

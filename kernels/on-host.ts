@@ -1,4 +1,6 @@
-/** Runs a kernel's formulas on plain numbers, so that the host needs no copy of them. It suits a few, not a batch. */
+/**
+ * Runs a kernel's formulas on plain numbers, so that the host needs no copy of them. It is too slow for a large batch.
+ */
 import type { Node, Op, ValueType } from "./graph.js";
 import { Float, Int, type Recorder } from "./values.js";
 

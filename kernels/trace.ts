@@ -8,7 +8,7 @@ export interface Kernel {
   /** Names the structure, so that a back end compiles it once. Numbers that vary belong in tables. */
   readonly key: string;
   trace(tracer: Tracer): readonly Float[];
-  /** What another process has traced already, for a back end that lacks no op. */
+  /** The program, if another process has traced it already. It suits only a back end that needs no `Lowerings`. */
   readonly program?: Program;
 }
 
@@ -133,7 +133,7 @@ export class Tracer implements Recorder {
     }
   }
 
-  /** The first record lies at the slot `start`, or else at 0. */
+  /** A field read and written as records. The first lies at the slot `start`, or else at 0. */
   fieldRecords<Name extends string>(name: string, layout: RecordLayout<Name>, start?: Int): FieldRecords<Name> {
     const field = this.field(name);
     const slot = (index: Int, offset: number): Int => {
@@ -189,7 +189,9 @@ export class Tracer implements Recorder {
     return this.pure({ kind: "op", op, args }, type, `${op} ${args.map(identity).join(" ")}`);
   }
 
-  /** What needs no op because an operand is a constant. Only what float32 gives exactly is worked out here. */
+  /**
+   * Constant folding: the node that an op reduces to, if any. Arithmetic is folded only where it is exact in float32.
+   */
   private folded(op: Op, args: readonly Node[]): Node | undefined {
     const valuesOf = (nodes: readonly Node[]): number[] =>
       nodes.map((node) => (node.kind === "constant" && Math.fround(node.value) === node.value ? node.value : NaN));

@@ -12,7 +12,7 @@ abstract class Traced {
     readonly node: Node,
   ) {}
 
-  /** JavaScript's operators and `Math` would otherwise make it NaN, and say nothing. */
+  /** Refuses conversion to a number. JavaScript's operators and `Math` would otherwise give NaN silently. */
   [Symbol.toPrimitive](): never {
     throw new TypeError(
       "a tensor is not a number: use its methods, such as x.add(1), x.max(0) or x.lt(0.02).select(ifTrue, ifFalse)",
@@ -70,7 +70,7 @@ export class Float extends Traced {
   exp(): Float {
     return this.op("exp");
   }
-  /** Of a positive number. */
+  /** The natural logarithm. The value must be positive. */
   log(): Float {
     return this.op("log");
   }
@@ -107,7 +107,7 @@ export class Int extends Traced {
   xor(other: Int | number): Int {
     return this.op("xor", other);
   }
-  /** By fewer than 32 bits, the same on every path. */
+  /** A shift must be by fewer than 32 bits, and the same on every path. */
   shl(bits: Int | number): Int {
     return this.op("shl", bits);
   }

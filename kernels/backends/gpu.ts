@@ -4,7 +4,7 @@ import type { BufferSpec, Program } from "../graph.js";
 
 /** A batch's field takes up to 512 MiB. */
 const MAX_CAPACITY = 1 << 27;
-/** Well under a second on integrated graphics, whose drivers reset a dispatch that takes two. */
+/** The path steps in a dispatch: well under a second on integrated graphics, whose drivers reset after two seconds. */
 const STEP_BUDGET = 1 << 27;
 
 /** What a card or an adapter is. */
@@ -24,7 +24,7 @@ export interface GpuDevice extends Device {
   trim(): void;
 }
 
-/** For a GPU that can hold fields of so many floats. */
+/** The batch limits for a GPU that can hold fields of so many floats. */
 export function limitsFor(floats: number): Pick<Device, "capacity" | "stepBudget"> {
   const capacity = Math.min(floats, MAX_CAPACITY);
   // A dispatch's partial sums take a small share of a float for each step.

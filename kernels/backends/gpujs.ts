@@ -40,7 +40,10 @@ export interface GpuJsSession {
   release?(destroyed: Promise<unknown>): void;
 }
 
-/** A column stays on the host, and is passed as an argument. `data` is set when the matrix's turn comes. */
+/**
+ * A tensor under gpu.js. A single column stays `onHost`, and is passed as an argument. Otherwise `data` is set once the
+ * queue has computed it.
+ */
 interface Matrix {
   readonly rows: number;
   readonly columns: number;

@@ -78,7 +78,7 @@ export const call =
 export const literal32: Dialect["literal"] = (value, type) =>
   type === "u32" ? `${value}u` : `${Math.fround(value).toExponential(9)}f`;
 
-/** Where an unsigned type wraps around. */
+/** The integer ops of a language whose unsigned type wraps around, such as C or WGSL. */
 export const INTEGER_OPS: Dialect["ops"] = {
   iadd: infix("+"),
   isub: infix("-"),

@@ -1,7 +1,7 @@
 /**
  * The principal components of a random walk whose later steps matter less, as an orthogonal map from normals to its
- * increments. With V their directions, ξ their own normals and r any others, the increments are r + V (ξ − Vᵀ r). So a
- * net's best dimensions go where most of the variance is.
+ * increments. With V their directions, ξ their own normals and r any others, the increments are r + V (ξ − Vᵀ r). So
+ * the best-distributed Sobol dimensions go where most of the variance is.
  */
 import { recordOf } from "../record.js";
 import { firstOf, type Kernel } from "../trace.js";
@@ -10,13 +10,15 @@ import { dot } from "../values.js";
 export const COMPONENTS = 24;
 const ROUNDS = 40;
 
-/** The first so many `steps` are ordered. The walk counts e times less after each `decay` steps. */
+/**
+ * The components are those of the first `steps` steps. The walk's weight falls by a factor of e every `decay` steps.
+ */
 export interface Ordering {
   readonly steps: number;
   readonly decay: number;
 }
 
-/** Takes the earlier directions out of each, and gives it a length of 1. */
+/** Gram–Schmidt, in place: takes the earlier directions out of each, and gives it a length of 1. */
 export function orthonormalise(directions: readonly Float64Array[]): void {
   const inner = (a: Float64Array, b: Float64Array): number => a.reduce((sum, value, k) => sum + value * b[k], 0);
   directions.forEach((own, j) => {
@@ -31,7 +33,7 @@ export function orthonormalise(directions: readonly Float64Array[]): void {
 
 const known = new Map<string, Float64Array>();
 
-/** By step, then component. They come by subspace iteration, from those of a walk that counts alike throughout. */
+/** The components' directions, by step and then component. Subspace iteration finds them, from an unweighted walk's. */
 export function directionsOf({ steps, decay }: Ordering): Float64Array {
   const key = `${steps} ${decay}`;
   if (known.has(key)) return known.get(key)!;

@@ -10,7 +10,7 @@ import { threefry } from "./threefry.js";
 export const SAMPLERS = ["sobol", "pseudo", "antithetic"] as const;
 export type Sampler = (typeof SAMPLERS)[number];
 
-/** Some paths of an endless family. Each group is an independent sample, of which a block takes a run of points. */
+/** Some of a seed's paths. Each group of paths is an independent sample, of which a block takes consecutive points. */
 export interface PathBlock {
   readonly firstGroup: number;
   readonly groups: number;
@@ -23,7 +23,7 @@ export interface PathBlock {
 export interface Draw extends PathBlock {
   readonly sampler: Sampler;
   readonly seed: number;
-  /** Independent families under one seed. */
+  /** Different streams give independent paths under one seed. */
   readonly stream: number;
   readonly steps: number;
   /** Orders Sobol points by principal components, in place of a Brownian bridge. */
@@ -86,7 +86,10 @@ const SOBOL_KERNEL: Kernel = {
 };
 
 const BRIDGE = recordOf("splits");
-/** The sum of the steps from `start` on is cut at `middle`. The left part gets its `share`, and noise of this `deviation`. */
+/**
+ * The sum of the steps from `start` on is cut at `middle`. The left part gets its `share`, and noise of this
+ * `deviation`.
+ */
 const SPLIT = recordOf("start", "middle", "share", "deviation");
 
 /**
@@ -113,7 +116,7 @@ const BRIDGE_KERNEL: Kernel = {
   },
 };
 
-/** Coarsest first. */
+/** The bridge's splits, coarsest first. */
 function bridgeSplits(steps: number): Float64Array {
   const splits: Fields<typeof SPLIT>[] = [];
   const spans = [[1, steps]];

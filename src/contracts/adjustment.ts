@@ -6,8 +6,10 @@ import type { Curve } from "../market/types.js";
 import type { Adjustment, Contract, Reset } from "./contract.js";
 
 /**
- * The rate before any reset is `fixedRate` if that is `known`, and otherwise the last period's. The scheduled balance
- * falls to `left` of itself, which an annuity with so many `instalments` to go meets at `fixedRate`.
+ * One period's terms. Its rate starts from `fixedRate` if that is `known`, and otherwise from the last period's. If the
+ * period `resets`, the rate moves to the index plus `margin`, by at most `limit`, and stays from `lowest` to `highest`.
+ * The scheduled balance falls to `left` times itself. For an annuity, `left` assumes `fixedRate`, and is recast at the
+ * actual rate over the `instalments` that remain.
  */
 export const PERIOD = recordOf(
   ...(["known", "fixedRate", "resets", "limit", "margin", "lowest", "highest", "grown", "indexAccrual"] as const),
@@ -18,10 +20,11 @@ type PeriodRecord = Fields<typeof PERIOD, Float>;
 /** Stands for no bound on a rate. */
 const UNBOUNDED = 100;
 
+/** Chooses by a flag that is 1 or 0. */
 export const when = (flag: Float, then: Float | number, otherwise: Float | number): Float =>
   flag.lt(0.5).select(otherwise, then);
 
-/** `index` is the projection curve's bond to the next reset. */
+/** The period's rate, given the `last` one. `index` is the projection curve's zero-coupon bond to the next reset. */
 export function rateAfterReset(record: PeriodRecord, last: Float, index: Float): Float {
   const { known, fixedRate, resets, limit, margin, lowest, highest, grown, indexAccrual } = record;
   const before = when(known, fixedRate, last);
@@ -29,11 +32,11 @@ export function rateAfterReset(record: PeriodRecord, last: Float, index: Float):
   return when(resets, wanted.clamp(before.sub(limit), before.add(limit)).clamp(lowest, highest), before);
 }
 
-/** A rate that compounds so many times a year, as simple interest over a period. */
+/** A rate that compounds `compounding` times a year, as simple interest over one of `perYear` periods. */
 export const simpleRate = (rate: Float, perYear: Float | number, compounding: Float | number): Float =>
   rate.div(compounding).add(1).max(1e-6).log().mul(compounding).div(perYear).exp().sub(1).mul(perYear);
 
-/** The share of its balance that the first of so many level instalments repays, at a rate of i a period. */
+/** The share of its balance that the first of `count` level instalments repays, at a rate of i a period. */
 function annuityShare(i: Float, count: Float): Float {
   const growth = i.add(1).max(1e-6).log().mul(count).min(60);
   const isFlat = growth.abs().lt(0.05);
@@ -63,7 +66,7 @@ export type Column = number | readonly number[];
 
 const valueIn = (column: Column, period: number): number => (typeof column === "number" ? column : column[period]);
 
-/** A fixed-rate loan is one that never resets. */
+/** Each field of `PERIOD`, for all of a loan's periods. A fixed-rate loan counts as one that never resets. */
 export function periodColumns({ periods, rates, adjustment }: Contract): Fields<typeof PERIOD, Column> {
   const { accruals, balances } = periods;
   const { resets = [], margin = 0, perYear = 1, compounding = perYear, instalments = 0 } = adjustment ?? {};

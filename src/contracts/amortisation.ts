@@ -4,9 +4,9 @@ export const hasInstalments = (amortisation: Amortisation | undefined): boolean 
   amortisation === "annuity" || amortisation === "linear";
 
 /**
- * The scheduled balance during each period from `first` on, from 1, and then the 0 that is left after the last. A stub
- * pays its share of an instalment, which `lengths` gives. A savings mortgage pays only interest, as its fund repays it at
- * maturity (Kuijpers, section 4.2.1).
+ * The scheduled balance during each period from `first` on, as a share of the first of them, and then the 0 that is
+ * left after the last. A stub pays its share of an instalment, which `lengths` gives. A savings mortgage pays only
+ * interest, as its fund repays it at maturity (Kuijpers, section 4.2.1).
  */
 export function loanBalances(
   rate: number,
@@ -16,7 +16,7 @@ export function loanBalances(
   first = 0,
 ): number[] {
   const count = accruals.length - first;
-  // A copy of an array of fractions is made several times faster than a new one is filled.
+  // Copying an array of floats is several times faster than filling a new one. Every value is overwritten below.
   const balances = first > 0 ? accruals.slice(first - 1) : [...accruals, 0];
   balances[count] = 0;
   if (!hasInstalments(amortisation)) return balances.fill(1, 0, count);

@@ -3,15 +3,15 @@ import { ignoresRates, type Contract, type Policy, type Rule } from "./contract.
 import { netOfMovers, withdrawn } from "./decrements.js";
 
 export interface Assumptions {
-  /** Multiplies each speed that does not react to rates, as a supervisor does. */
+  /** Multiplies each speed that does not react to rates, as a supervisor's scenarios do. */
   readonly speed?: number;
-  /** Each multiplies a yearly rate, up to 100%. */
+  /** Multipliers of the yearly rates of refinancing, moving house and default. No rate goes above 100%. */
   readonly refinancing?: number;
   readonly turnover?: number;
   readonly defaults?: number;
   /** Multiplies the share of a term deposit that is withdrawn. */
   readonly withdrawal?: number;
-  /** Each is added to the trade's own. */
+  /** Added to the trade's own discount spread and mortgage spread. */
   readonly spread?: number;
   readonly mortgageSpread?: number;
 }
@@ -33,7 +33,7 @@ function policyUnder(policy: Policy, { speed = 1, refinancing = 1, mortgageSprea
   return { ...policy, rule, mortgageSpread: policy.mortgageSpread + added };
 }
 
-/** The very same object, where they change nothing. */
+/** The contract under `assumed`. If that changes nothing, `given` itself is returned. */
 export function underAssumptions(given: Contract, assumed: Assumptions | undefined): Contract {
   if (!assumed) return given;
   const { rights, movers, defaults, makeWhole } = given;

@@ -7,7 +7,10 @@ import { linearForm } from "./linear/linearise.js";
 import { presentValue, spreadCurve } from "./strips.js";
 import { contractsOf, hasPrincipal, isFloater, type Trade } from "./trade.js";
 
-/** The rate at which a trade's swap is worth nothing, or its debt par, without any right in it. A floater or a note has no use for one. */
+/**
+ * The fixed rate at which a swap is worth nothing, or a debt is worth par, ignoring any rights. It is 0 for a floater
+ * or a trade with a coupon formula, which have no fixed rate.
+ */
 export function atTheMoney(trade: Trade, timeline: Timeline, market: Market): number {
   if (isFloater(trade.type) || trade.couponFormula !== undefined) return 0;
   function excess(rate: number): number {

@@ -3,45 +3,57 @@ import type { Formula } from "./formula/parse.js";
 import type { PayoffPlugIn } from "./plug-in.js";
 
 /**
- * The one form that every trade resolves to: a schedule of periods, what each pays, and the rights to end or enter them.
- * It is per unit of the trade's notional, with time in years from today. It knows no curve and no convention.
+ * The one form that every trade resolves to: a schedule of periods, what each pays, and the rights to end or enter
+ * them. It is per unit of the trade's notional, with time in years from today. It knows no curve and no convention.
  */
 export interface Contract {
   /**
    * What a period pays on its balance. `debt` pays its fixed rate, a `floater` the floating rate, and both their
    * principal. A `swap` pays the fixed rate less the floating one, and a `cap` pays that where it is above 0. An
-   * `adjustable` loan's value is not linear in bond prices: its rate resets, or its borrowers' ways of leaving need its rule.
+   * `adjustable` loan's value is not linear in bond prices: its rate resets, or its prepayments and defaults must be
+   * followed path by path.
    */
   readonly kind: "debt" | "floater" | "adjustable" | "swap" | "cap";
-  /** +1 for whoever receives that, −1 for the other side, and 0 where only the rights are held. */
+  /** +1 for whoever receives those payments, −1 for the other side, and 0 where only the rights are held. */
   readonly held: 1 | -1 | 0;
-  /** How much of it the trade holds, where a trade is several contracts. */
+  /** How many units of this contract the trade holds, where a trade is several contracts. */
   readonly weight: number;
   readonly periods: Periods;
-  /** Each period's fixed rate or strike, as simple interest. An adjustable loan's are as quoted, and hold until a reset. */
+  /**
+   * Each period's fixed rate or strike, as simple interest. An adjustable loan's are as quoted, and hold until a reset.
+   */
   readonly rates: readonly number[];
-  /** Those are over today's one-month rate, as in the options that a deposit's rate is made of. */
+  /**
+   * Whether `rates` are margins over today's one-month rate, as in the caps and floors that pass rates on to a deposit.
+   */
   readonly overMonthRate?: true;
-  /** What a servicer keeps of that rate. */
+  /** The yearly servicing fee, which comes out of `rates`. */
   readonly fee: number;
   readonly floating?: FloatingLeg;
   readonly adjustment?: Adjustment;
   readonly note?: Note;
-  /** A researcher's own rule for its rights. No two are known to be alike, so each has a `key`. */
+  /**
+   * A payoff that the user wrote for the rights. Functions cannot be compared, so each has its own `key` for kernels.
+   */
   readonly plugIn?: { readonly key: string; readonly payoff: PayoffPlugIn };
   /** What comes back of the last period's balance, if that is not par. */
   readonly redemption?: number;
   /** The running period's coupon goes to an earlier holder. */
   readonly exDividend?: boolean;
   readonly rights?: Rights;
-  /** The ways of leaving that are no right. Each takes a share of the balance. */
+  /** Moving house and default: each takes a share of the balance without anyone using a right. */
   readonly movers?: Movers;
   readonly defaults?: Defaults;
-  /** Of a term deposit's two parts: the `share` that is withdrawn, whether this is that part, and the whole's balances. */
+  /**
+   * A term deposit with early withdrawal is two contracts. `share` is what is withdrawn, `leaves` says whether this
+   * contract is that part, and `balances` are this part's before they are scaled by its share.
+   */
   readonly withdrawal?: { readonly share: number; readonly leaves: boolean; readonly balances: readonly number[] };
-  /** The part of its cash that is held, if that is not all. */
+  /** The one part of the cash that is held (interest, principal or servicing fee), if not all of it is. */
   readonly strip?: StripKind;
-  /** Its rights cost at least what the rest of the fixed period is worth, on the curve plus this spread. */
+  /**
+   * A make-whole penalty: prepaying costs at least the fixed period's remaining flows, on the curve plus this spread.
+   */
   readonly makeWhole?: { readonly spread: number };
   readonly watched?: WatchedRate;
   /** Added to the continuously compounded zero curve that discounts every flow. */
@@ -53,7 +65,7 @@ export interface Contract {
 export interface Periods {
   readonly bounds: readonly number[];
   readonly accruals: readonly number[];
-  /** During each period, and then 0. */
+  /** The balance during each period, and then a final 0. */
   readonly balances: readonly number[];
   /** When each period's payment reaches the holder. */
   readonly payTimes: readonly number[];
@@ -64,17 +76,20 @@ export interface Periods {
   accruedTo(period: number, years: number): number;
 }
 
-/** A formula gives the coupons of a debt or a swap. Its `rates` hold only for the periods that have `begun`, and are then 0. */
+/**
+ * The coupon formula of a debt or a swap. The first `begun` periods have started, and pay the contract's `rates`. For
+ * later periods `rates` is 0, and the formula gives the coupon.
+ */
 export interface Note {
   readonly formula: Formula;
   readonly begun: number;
   /** The last coupon's rate. */
   readonly previous: number;
-  /** It ends once its later coupons add up to this. */
+  /** What is left of a target: the note ends once the coupons of the periods that have not begun add up to this. */
   readonly room?: number;
 }
 
-/** Whether it has no linear form, so that its rule counts all of its cash. */
+/** Whether a contract has no linear form, so that its date-by-date rule gives all of its cash. */
 export const hasOwnRule = ({ adjustment, note }: Contract): boolean => !!(adjustment ?? note);
 
 /** After each payment, some borrowers move house, and repay at par. */
@@ -83,30 +98,33 @@ export interface Movers {
   readonly turnover: readonly number[];
   readonly lockin: number;
   readonly mortgageSpread: number;
-  /** Where the contract's balances are net of the movers: those of a borrower who stays. */
+  /** Set where the contract's balances are net of the movers: the scheduled balances of a borrower who stays. */
   readonly scheduled?: readonly number[];
 }
 
 export interface Defaults {
   /** By period: the yearly share that defaults at its end, before the payment. */
   readonly rates: readonly number[];
-  /** The share that comes back, so many years later. */
+  /** The share of a default that is recovered, `lag` years later. */
   readonly recovery: number;
   readonly lag: number;
-  /** The holder gets the period's interest all the same. */
+  /** Whether the holder is guaranteed, and so gets the period's interest on defaulted loans too. */
   readonly guaranteed: boolean;
 }
 
 export type StripKind = "interest" | "principal" | "servicing";
 
-/** The market's rate in an incentive is that of a swap of so many `periods`, or else to maturity, `lag` periods ago. */
+/**
+ * The market rate that borrowers compare theirs with: the par rate of a swap of so many `periods`, or else of one to
+ * maturity, as it stood `lag` periods ago.
+ */
 export interface WatchedRate {
   readonly periods?: number;
   readonly lag: number;
 }
 
 export interface FloatingLeg {
-  /** It may have several periods to each of the contract's. */
+  /** The floating leg's own schedule, which may have several periods in each of the contract's. */
   readonly schedule: Schedule;
   readonly margin: number;
   /** The running period's rate; for an overnight rate, what it has compounded to so far. */
@@ -122,7 +140,9 @@ export interface Adjustment {
   readonly perYear: number;
   /** How often a year its rate compounds, if not at each payment. */
   readonly compounding?: number;
-  /** For an annuity that is recast: the instalments left at each period's start, or 0 where there is nothing to recast. */
+  /**
+   * For an annuity that is recast: the instalments left at each period's start, or 0 where there is nothing to recast.
+   */
   readonly instalments?: readonly number[];
   /** Whether it follows an overnight rate. */
   readonly overnight: boolean;
@@ -132,13 +152,15 @@ export interface Adjustment {
 export interface Reset {
   readonly period: number;
   readonly limit: number;
-  /** The index is the simple rate until this time, over `accrual`. One that is running has `grown` by a factor so far. */
+  /**
+   * The index is the simple rate up to `until`, over `accrual`. A running overnight index has `grown` by this factor.
+   */
   readonly until: number;
   readonly accrual: number;
   readonly grown: number;
 }
 
-/** On each date, the rest of the periods can be had at a price: repaid, cancelled or entered. */
+/** The rights to repay, cancel or enter the remaining periods at a price, on each of some dates. */
 export interface Rights {
   readonly dates: readonly ExerciseDate[];
   readonly policy: Policy;
@@ -146,12 +168,13 @@ export interface Rights {
   readonly position: 1 | -1;
   /** +1 for the right to receive the fixed rate (a receiver swaption, a prepayment), −1 to pay it. */
   readonly side: 1 | -1;
-  /** The rate that stands for them in a rule's incentive and in a model's fit. */
+  /** The one contract rate that a prepayment rule's incentive and a model's calibration use for all the dates. */
   readonly rate: number;
-  /** Of a swap: whether using one pays its value and no more, and whether that follows a loan's prepayment. */
+  /** Whether exercise pays the swap's value in cash, in place of entering the swap. */
   readonly cashSettled?: boolean;
-  /** Whether that value is taken by the cash annuity, at the swap's own rate. */
+  /** Whether that cash value uses the cash annuity, which discounts at the swap's own par rate. */
   readonly parYield?: boolean;
+  /** Whether the rights are the prepayments of the loans that an amortising swap's notional follows. */
   readonly prepays?: boolean;
 }
 
@@ -163,16 +186,16 @@ export interface ExerciseDate {
   readonly period: number;
   /** The day up to which interest is owed. Left out on a coupon date, where none is. */
   readonly accruedTo?: number;
-  /** Clean, as a share of the balance. */
+  /** The clean price of exercise, as a share of the balance. */
   readonly price: number;
-  /** Under a schedule of rates, that of the period before it. */
+  /** Under a schedule of rates, the contract rate of the period before this date. */
   readonly rate?: number;
 }
 
-/** A right that takes effect more than so many years after it is decided is a midcurve. */
+/** In years. A right that takes effect more than this long after it is decided is a midcurve option. */
 export const LONG_NOTICE = 0.4;
 
-/** What replaces repaid principal in an income: a bullet of `years`, at the market's rate plus a margin. */
+/** What replaces repaid principal in an income projection: a bullet of `years`, at the market's rate plus a margin. */
 export interface Renewal {
   readonly years: number;
   readonly perYear: number;
@@ -200,7 +223,7 @@ export function isDelayed({ payTimes, bounds }: Periods): boolean {
 /** Whether the holder gets less than the borrower pays, or gets it later. */
 export const isPassedOn = ({ fee, periods, strip }: Contract): boolean => fee !== 0 || !!strip || isDelayed(periods);
 
-/** Whether its balance is lent, and not only a notional. */
+/** Whether a contract's balance is lent, and not only a notional. */
 export const isLent = ({ kind }: Pick<Contract, "kind">): boolean => kind !== "swap" && kind !== "cap";
 
 export type Policy =

@@ -36,8 +36,8 @@ export function sharesOver({ bounds }: Periods, rates: readonly number[]): numbe
 }
 
 /**
- * The same contract with its movers taken out of its balances. Where they move alike on every path, that is all there is to
- * them, and any method can value it. `turnover` stands in for theirs.
+ * The same contract with its movers taken out of its balances. Where the same share moves on every path this is exact,
+ * and any method can value the result. `turnover` replaces the movers' own yearly rates.
  */
 export function netOfMovers(contract: Contract, movers: Movers, turnover = movers.turnover): Contract {
   const { periods } = contract;
@@ -61,7 +61,9 @@ export function movedShares({ periods: { balances }, movers }: Contract): number
   });
 }
 
-/** What the holder has of the borrowers' rate with their penalties, of the servicer's fee, and of the principal. */
+/**
+ * The holder's share of the borrowers' interest and penalties, of the servicing fee (−1 if paid), and of the principal.
+ */
 export interface HeldParts {
   readonly ofRate: number;
   readonly ofFee: number;
@@ -89,7 +91,10 @@ export function heldPrice(contract: Contract, price: number): number {
   return contract.strip ? ofPrincipal + ofRate * (price - 1) : price;
 }
 
-/** Whether a debt's flows are known today, but are not simply its schedule's less its rights'. */
+/**
+ * Whether a fixed-rate debt's flows must be rolled forward (`certainRunOff`), because it has defaults, a strip, or
+ * movers that are not yet netted out of its balances.
+ */
 export const hasOwnRunOff = ({ kind, defaults, strip, movers }: Contract): boolean =>
   kind === "debt" && !!(defaults ?? strip ?? (movers && !movers.scheduled ? movers : undefined));
 

@@ -4,9 +4,9 @@ export interface LoanRecords {
   readonly loan: Uint32Array;
   /** A month as YYYYMM, or the file's own count of periods, which is below 10,000. */
   readonly period: Int32Array;
-  /** At the start of the period. NaN where the cell is empty. */
+  /** The balance at the start of the period. NaN where the cell is empty. */
   readonly balance: Float64Array;
-  /** 0 where the cell is empty. */
+  /** The amount prepaid in the period. 0 where the cell is empty. */
   readonly prepaid: Float64Array;
   /** As decimals. */
   readonly rate: Float64Array;

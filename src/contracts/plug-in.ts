@@ -22,5 +22,7 @@ export type PayoffPlugIn = (date: PayoffDate) => {
 
 let count = 0;
 
-/** Kernels are cached by key, and no two plug-ins are known to be alike. */
+/**
+ * A new key for a plug-in. Kernels are cached by key and functions cannot be compared, so each plug-in needs its own.
+ */
 export const newKey = (): string => `plug-in ${count++}`;

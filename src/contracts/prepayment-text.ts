@@ -14,7 +14,7 @@ export type Prepayment = (
 export interface MovingHouse {
   readonly turnover: number;
   readonly lockin: number;
-  /** From January on. */
+  /** A factor on the turnover for each calendar month, from January. */
   readonly season?: readonly number[];
 }
 
@@ -117,7 +117,7 @@ export type DefaultRule = { readonly kind: "cdr" | "sda"; readonly size: number 
 /** The SDA's yearly rate at its peak. */
 export const SDA_PEAK = 0.006;
 
-/** Undefined for any other text. */
+/** Reads `none`, `cdr:RATE` or `sda:SPEED`. Undefined for any other text. */
 export const parseDefault = memoised((text): DefaultRule | undefined => {
   const { name, numbers } = parsePart(text.toLowerCase().replace(/\s/g, ""));
   if (name === "none" && numbers.length === 0) return { kind: "cdr", size: 0 };

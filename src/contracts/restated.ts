@@ -1,11 +1,14 @@
-/** A trade as a treasury's other views of it have it. */
+/** Trades restated for a treasury's measures: without their commercial margin, or running on past their reset. */
 import { forwardParRate } from "../market/curves/forward-rate.js";
 import { SAME_TIME, type Timeline } from "../market/dates/schedule.js";
 import type { Curve } from "../market/types.js";
 import { renewalMarginOf } from "./resolve/dated-terms.js";
 import { frequencyOf, hasPrincipal, isAdjustable, legKind, legOf, prepaymentOf, type Trade } from "./trade.js";
 
-/** Without the margin that it would be renewed at, and discounted at no spread. Its borrowers do as they did. A formula has no margin. */
+/**
+ * A trade without its renewal margin or its discount spread, whose borrowers prepay as before. A derivative or a trade
+ * with a coupon formula is returned as it is.
+ */
 export function withoutMargin(trade: Trade): Trade {
   if (!hasPrincipal(trade.type) || trade.couponFormula !== undefined) return trade;
   const bare = { ...trade, spread: undefined, price: undefined };
@@ -13,7 +16,8 @@ export function withoutMargin(trade: Trade): Trade {
   if (!margin) return bare;
   const { kind } = prepaymentOf(trade);
   const isLoan = legKind(trade.type) === "loan";
-  // A fee leaves the instalments and a rule's incentive alone. A borrower who chooses must see the lower rate, as it is discounted lower too.
+  // Taking the margin off as a fee leaves the instalments and a rule's incentive alone. A borrower who prepays
+  // optimally must see the lower rate instead, since the discount spread is gone too.
   if (isLoan && margin > 0 && kind !== "optimal" && kind !== "partial")
     return { ...bare, servicingFee: (trade.servicingFee ?? 0) + margin };
   const less = (rate: number | undefined): number | undefined => (rate === undefined ? undefined : rate - margin);
@@ -30,8 +34,9 @@ export function withoutMargin(trade: Trade): Trade {
 }
 
 /**
- * One that is taken at par at its reset, as it runs on to its maturity at its renewal margin. A loan floats from then.
- * What cannot, such as a bond or a loan with an allowance, takes today's forward rate for the rest of its term.
+ * A trade that would count as repaid at its reset, restated to run on to maturity at its renewal margin. A loan floats
+ * from the reset. What cannot float, such as a bond or a loan with an allowance, takes today's forward rate for the
+ * rest of its term.
  */
 export function pastItsReset(trade: Trade, timeline: Timeline, curve: Curve): Trade {
   const { fixedPeriod } = trade;

@@ -16,13 +16,16 @@ export const RATE_UNIT = 0.03;
 /** What a rule sees at one date. */
 export interface DateView<Name extends string = string> {
   readonly record: Record<Name, Float>;
-  /** The values of the strips that it asked to observe. */
+  /** The values of the strips that the rule observes. A strip is a run of known flows, less a strike. */
   readonly strips: readonly Float[];
-  /** What it remembers of the path: 0 at first. */
+  /** The `memory` that the rule returned at the date before: zeros at first. */
   readonly memory: readonly Float[];
 }
 
-/** With neither `given` nor `choice`, the holder chooses between the first strip and going on. */
+/**
+ * What a rule gives at one date: `given` cash and the share that lives on, or a `choice`. With neither, the holder
+ * chooses between taking the first strip's value and going on.
+ */
 export interface Settlement {
   readonly given?: { readonly cash: Float; readonly keep: Float };
   /**
@@ -35,23 +38,29 @@ export interface Settlement {
   readonly regressors?: readonly Float[];
   readonly ledger?: Ledger;
   readonly note?: NoteLedger;
-  /** What is still to come of the cash counted so far: on the share that stays, and on the share that leaves now. */
+  /**
+   * The value of the cash that has been counted but not yet paid: on the share that stays, and on that which leaves
+   * now.
+   */
   readonly toCome?: { readonly staying: Float; readonly leaving: Float };
 }
 
 /** A note's cash by name, per unit of what is alive on arrival. Values are as of the date. */
 export interface NoteLedger {
-  /** The share that the target has left for the period that starts, and after the date. */
+  /** The share that the target has not yet ended: for the period that starts now, and after this date. */
   readonly entering: Float;
   readonly living: Float;
-  /** The bond to the running period's end. */
+  /** The price of a zero-coupon bond to the running period's end. */
   readonly end: Float;
   /** The coupon that becomes known: of the period that starts, or of the one that has been running. */
   readonly opening: Float;
   readonly closing: Float;
 }
 
-/** A loan's cash by name, per unit of what is alive on arrival. The interest is the holder's, and the rest the whole loan's. */
+/**
+ * A loan's cash by name, per unit of what is alive on arrival. The interest is the holder's, and the rest the whole
+ * loan's.
+ */
 export interface Ledger {
   /** The running period's payment, and what one unit paid with it is worth. */
   readonly interest: Float;
@@ -60,7 +69,9 @@ export interface Ledger {
   /** What defaults at that period's end, and what its recovery is worth. */
   readonly defaulted?: Float;
   readonly recoveredValue?: Float;
-  /** What movers repay on this date, before its right. It is paid as that is. */
+  /**
+   * What movers repay on this date, before its right is used. It reaches the holder when that right's repayment would.
+   */
   readonly moved?: Float;
   /** The balance that the date's right repays, the interest that comes with it, and what one unit of those is worth. */
   readonly balance: Float;
@@ -70,7 +81,7 @@ export interface Ledger {
 }
 
 export interface DateRule<Name extends string = string> {
-  /** Names its structure. */
+  /** Names the rule's structure. Rules with one key share a kernel. */
   readonly key: string;
   readonly strips: number;
   /** The numbers of its own that it needs at each date. */

@@ -1,12 +1,12 @@
 import type { Flows } from "./linear/form.js";
 
 /**
- * How an option's rights are used, as a method finds it. Each figure comes once for each independent estimate of it: one
- * for each group of paths, or a single one where it is exact. Values are today's, deflated path by path.
+ * How an option's rights are used, as a method finds it. Each figure comes once for each independent estimate of it:
+ * one for each group of paths, or a single one where it is exact. Values are today's, deflated path by path.
  */
 export interface RunOff {
   readonly estimates: number;
-  /** By right: the mean share that is left after it, under the pricing measure. */
+  /** For each right: the mean share that is left after it, under the pricing measure. */
   readonly alive: readonly ArrayLike<number>[];
   /** What flows after a right are worth on the share that has gone by then, and on the share that goes just then. */
   gone(right: number, flows: Flows): ArrayLike<number>;
@@ -15,4 +15,5 @@ export interface RunOff {
   range?(right: number): readonly [low: number, high: number];
 }
 
+/** The probability in each tail outside a `range`. */
 export const TAIL = 0.05;

@@ -42,7 +42,8 @@ export function tailSums(values: readonly number[]): Float64Array {
 
 /** The flows and strips whose value is what using each right pays. */
 export function exerciseStrips(option: Option): [Flows, readonly Strip[]] {
-  // A rule does not weigh the flows, so it is laid on those that reach the holder.
+  // A behavioural rule does not depend on the flows' value, so it can be applied directly to those that the holder
+  // gets.
   const { flows, rights, side } = option.policy.kind === "behavioural" ? netOf(option) : option;
   if (side === 1) return [flows, rights];
   return [

@@ -30,18 +30,23 @@ export interface PriceStep {
 /** All of a trade but its type. Rates are decimals. A time is a tenor from today (`10Y`) or a date (`2031-03-21`). */
 export interface TradeTerms extends DateRules {
   readonly id: string;
-  /** Of the fixed rate. */
+  /** Whether the holder pays or receives the fixed rate. */
   readonly side?: (typeof SIDES)[number];
   /** Today's outstanding amount; negative for a short position. A mortgage is valued for the lender. */
   readonly notional: number;
-  /** The fixed rate or the strike. Of a floater, or beside a `couponFormula`: the whole rate of its running period. */
+  /** The fixed rate or the strike. For a floater or a `couponFormula`, the running period's whole rate. */
   readonly rate: number;
-  /** The rate of each period that has not begun, such as `max(8% - rate, 0)`. A new trade's `rate` is then 0 or left out. */
+  /**
+   * The rate of each period that has not begun, such as `max(8% - rate, 0)`. A new trade's `rate` is then 0 or left
+   * out.
+   */
   readonly couponFormula?: string;
-  /** It ends once its coupons reach this share of the balance. It has `paid` so much before its running period. */
+  /**
+   * A note ends once its coupons add up to `target`, as a share of the balance. `paid` is the sum of its past coupons.
+   */
   readonly target?: number;
   readonly paid?: number;
-  /** Its model's, in place of the run's. */
+  /** The mean reversion of this trade's model, in place of the run's. */
   readonly meanReversion?: number;
   /** What happens at each of its rights, in place of their own policy. */
   readonly payoff?: PayoffPlugIn;
@@ -66,13 +71,13 @@ export interface TradeTerms extends DateRules {
   /** The share of a rise in the one-month rate that a sight deposit's rate follows, and of a fall, if that differs. */
   readonly passThrough?: number;
   readonly passThroughDown?: number;
-  /** How late it follows, as a tenor. */
+  /** How long a sight deposit's rate takes to follow the market's, as a tenor. */
   readonly passThroughLag?: string;
   /** The share of a term deposit that is redeemed early, and leaves overnight. */
   readonly withdrawal?: number;
   /** Which of the supervisor's caps apply to a sight deposit. */
   readonly depositCategory?: (typeof DEPOSIT_CATEGORIES)[number];
-  /** Today if left out. For an option, the first exercise. */
+  /** When the first period begins: today if left out. For an option, the first exercise. */
   readonly start?: string;
   readonly maturity: string;
   /** When the first period ends, where that one is odd. */
@@ -108,11 +113,11 @@ export interface TradeTerms extends DateRules {
   /** The share of a default that is lost. The rest comes back after the lag. */
   readonly severity?: number;
   readonly recoveryLagMonths?: number;
-  /** It has defaulted already, and is worth its recovery. */
+  /** Whether the loan has defaulted already, and so is worth only its recovery. */
   readonly defaulted?: boolean;
   /** The share of an offer that is taken up. With it, a loan that starts later counts its payout. */
   readonly pullThrough?: number;
-  /** The one part of its cash that is held. */
+  /** Set where only the interest, the principal or the servicing fee is held. */
   readonly strip?: (typeof STRIPS)[number];
   /** The swap whose rate borrowers watch, by default the one to maturity, and how late they see it. */
   readonly mortgageRateTenor?: string;
@@ -123,15 +128,23 @@ export interface TradeTerms extends DateRules {
   readonly floatSpread?: number;
   /** The market mortgage rate less the swap rate. */
   readonly mortgageSpread?: number;
-  /** What replaces the trade earns above the market's rate, in an income. By default one of the three spreads above. */
+  /**
+   * The margin over the market's rate at which an income projection renews the trade. By default it is the first that
+   * is given of `floatSpread`, `mortgageSpread` and `spread`.
+   */
   readonly renewalMargin?: number;
-  /** What a pass-through's servicer keeps of the loans' `rate`, a year. An amortising swap's fixed rate is less it too. */
+  /**
+   * What a pass-through's servicer keeps of the loans' `rate`, a year. It comes off an amortising swap's fixed rate
+   * too.
+   */
   readonly servicingFee?: number;
   /** A seasoned loan's first principal. */
   readonly originalNotional?: number;
   /** A seasoned loan's age, as a tenor. */
   readonly age?: string;
-  /** Clean, as a share of notional. It asks for the option-adjusted spread, at which risk is then taken. */
+  /**
+   * The clean price, as a share of notional. With it the option-adjusted spread is solved for, and risk is taken there.
+   */
   readonly price?: number;
   /** The floating rate of the running period; for an overnight rate, what it has compounded to so far, a year. */
   readonly currentFixing?: number;
@@ -148,7 +161,10 @@ export interface TradeTerms extends DateRules {
   readonly callStyle?: (typeof CALL_STYLES)[number];
   /** The amount outstanding in the periods that start at or after each time, in place of an amortisation. */
   readonly notionalSchedule?: readonly { readonly time: string; readonly notional: number }[];
-  /** What exercising a swaption gives: its swap (the default), that swap's value in `cash`, or its value by the cash annuity (`par-yield`). */
+  /**
+   * What exercising a swaption gives: its swap (the default), that swap's value in `cash`, or its value by the cash
+   * annuity (`par-yield`).
+   */
   readonly settlement?: (typeof SETTLEMENTS)[number];
   /** Trades with the same name net against each other in a default. */
   readonly nettingSet?: string;

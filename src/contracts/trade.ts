@@ -25,11 +25,11 @@ interface TypeRow {
   readonly resolve: Resolver;
   /** The terms of a right that it can have. */
   readonly terms?: readonly RightField[];
-  /** It has a right of its `own`; or one where a term `dates` it; or only a borrower's `prepayment`. */
+  /** Where its right comes from: the type's `own`, one that is `dated` by a call term, or a borrower's `prepayment`. */
   readonly right?: "own" | "dated" | "prepayment";
-  /** It is always several contracts. */
+  /** Whether a trade of this type is always several contracts. */
   readonly parts?: true;
-  /** A formula may take the place of its rate. */
+  /** Whether a coupon formula may take the place of its rate. */
   readonly formula?: true;
 }
 
@@ -69,7 +69,7 @@ export interface Trade extends TradeTerms {
   readonly type: TradeType;
 }
 
-/** A reader may ask about a type that it has not yet checked. */
+/** A type's line of the table. It is empty for an unknown type, which a reader may pass before it has been checked. */
 export const typeRow = (type: TradeType): Partial<TypeRow> => TYPES[type] ?? {};
 export const legKind = (type: TradeType): Leg["kind"] => typeRow(type).leg!;
 export const isDebt = (type: TradeType): boolean => legKind(type) === "bond" || legKind(type) === "loan";
@@ -86,7 +86,7 @@ export const hasExplicitOption = (type: TradeType): boolean => typeRow(type).rig
 
 const isGuaranteed = ({ type }: Trade): boolean => type === "pass-through";
 
-/** Whether it is only a recovery. Without a severity, that is not known. */
+/** Whether a trade is valued as its recovery alone. That needs a severity or a guarantee. */
 export const hasDefaulted = (trade: Trade): boolean =>
   !!trade.defaulted && (trade.severity !== undefined || isGuaranteed(trade));
 
@@ -96,7 +96,7 @@ export const isAdjustable = (trade: Trade): boolean =>
     ? floaterAdjusts(trade, legOf(trade), prepaymentOf(trade))
     : legKind(trade.type) === "loan" && loanAdjusts(trade);
 
-/** Whether it must be valued by itself: it has a formula, a payoff or a mean reversion of its own. */
+/** Whether a trade must be valued by itself: it has a formula, a payoff or a mean reversion of its own. */
 export const standsAlone = (trade: Trade): boolean =>
   (trade.couponFormula ?? trade.payoff ?? trade.meanReversion) !== undefined;
 
@@ -153,7 +153,7 @@ export function prepaymentOf(trade: Trade): Prepayment {
   const isCallable = isDated || (isDebt(type) && right === "own") || callSchedule !== undefined;
   if (isCallable && neverRefinances(parsed)) return { kind: "optimal", ...(moving && { moving }) };
   if (parsed.kind !== "none" && !(parsed.kind === "partial" && parsed.share === 0)) return parsed;
-  // Movers are counted on the dates of a rule.
+  // Movers leave on a rule's dates, so a loan with movers alone gets a rule that never refinances.
   return moving ? { kind: "behavioural", rule: NEVER.rule, moving } : { kind: "none" };
 }
 
@@ -165,7 +165,7 @@ export const datedTerms = (trade: Trade, timeline: Timeline): DatedTerms => ({
   guaranteed: isGuaranteed(trade),
 });
 
-/** Of a trade that `checkTrades` has passed. */
+/** The contracts that a trade resolves to. It must have passed `checkTrades`. */
 export function contractsOf(trade: Trade, timeline: Timeline): Contract[] {
   const terms = datedTerms(trade, timeline);
   if (hasDefaulted(trade)) return defaultedLoan(terms);

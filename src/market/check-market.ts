@@ -167,7 +167,7 @@ function checkVolatilities<Q extends VolQuote | CapVolQuote>(
   });
 }
 
-/** Whole numbers print much faster than fractions, and a cube is checked again for every bump. */
+/** A number as part of a key. Whole numbers print much faster, and a cube is checked again for every bump. */
 const keyOf = (value: number): number => Math.round(1e6 * value);
 
 export function checkVols(quotes: readonly VolQuote[]): Problem[] {

@@ -1,4 +1,4 @@
-/** Fills in what a market's futures leave open, once, so that every move of the market holds it fixed. */
+/** Fills in the futures' past fixings and convexity adjustments once, so that they stay fixed under every bump. */
 import { InputError } from "../errors.js";
 import { decayIntegral } from "../math/decay.js";
 import { libraryOnly, type Declaration } from "../options/declare.js";
@@ -35,7 +35,7 @@ function withFixings({ fixings, ...data }: MarketData): MarketData {
   });
 }
 
-/** The constant volatility of the short rate that gives the quoted one of the shortest rate that expires with a future. */
+/** The constant Hull-White σ that matches the quoted volatility of the shortest tenor, at the future's start. */
 function impliedSigma({ cube, capletVol }: Market, future: Future, rate: number, kappa: number): number {
   const expiry = Math.max(future.timeOf(future.start), 1 / 12);
   const tenor = cube ? Math.min(...cube.tenors) : 0.25;

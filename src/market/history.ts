@@ -30,7 +30,7 @@ export function historyUpTo(history: History, date: string | undefined, warnings
 /** Daily rows are further apart than this only over a long weekend. */
 const LONGEST_BREAK_DAYS = 5;
 
-/** How far apart a history's last `count` rows really are, in calendar days, if they are not daily. */
+/** A warning if a history's last `count` rows have a long gap, or are not daily. `days` is then their usual spacing. */
 export function oddSpacing({ dates }: History, count: number): { days?: number; warning: string } | undefined {
   const last = dates.slice(-count);
   const steps = last.slice(1).map((date, i) => parseDate(date)! - parseDate(last[i])!);

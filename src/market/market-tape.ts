@@ -1,27 +1,30 @@
 /**
- * A tape whose first nodes are the directions in which a market may move, and that knows how each moves the discount
- * factors and the volatilities. The curves' Jacobian is taken once, from the moved curves, and serves a whole book.
+ * An adjoint tape whose first nodes are the directions in which a market may move. It knows how each direction moves
+ * the discount factors and the volatilities. The curves' Jacobian is taken once, from bumped curves, and serves a whole
+ * book.
  */
 import { interpolate, knotBelow, segmentAt, shareAlong } from "../math/interpolation.js";
 import { Tape, type Change } from "../math/tape.js";
 import type { Curve, Curves, Market } from "./types.js";
 import { pointWeights } from "./vols/cube.js";
 
-/** Half the way from one market to another. */
+/** One unit of a market move: half the difference between the market bumped up and the market bumped down. */
 export interface Direction {
-  /** Left out where only one point of the cube moves. */
+  /** The two bumped markets. Left out where only one point of the cube moves. */
   readonly between?: { readonly up: Market; readonly down: Market };
-  /** Added to that point's smile, or without one to every volatility. */
+  /** The move in volatility: of the whole smile at `point`, or without a point, of every volatility. */
   readonly vol: number;
   readonly point?: { readonly expiry: number; readonly tenor: number };
 }
 
 export type CurveName = keyof Curves;
 
-/** In ln P for a basis point: what a bootstrap's root finder leaves, and what interpolation may add. */
+/**
+ * In ln P per basis point: slopes below `ROUNDING` are the bootstrap's noise, and interpolation may err by `TOLERANCE`.
+ */
 const [ROUNDING, TOLERANCE] = [1e-12, 5e-8];
 const SHORTEST_SPAN = 1 / 730;
-/** Where the search for bends starts on a curve that names none, and how far it goes on any. */
+/** The first knots to try on a curve that has none of its own, and the last knot of any curve, in years. */
 const PLAIN_KNOTS = [0.02, 0.1, 0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50];
 const FURTHEST = 150;
 
@@ -74,7 +77,7 @@ export class MarketTape extends Tape {
     return this.parallel.reduce((vol, i) => this.add(vol, i, this.directions[i].vol), this.node());
   }
 
-  /** At a fixed offset from the forward. */
+  /** The change in a swaption's volatility, at a fixed offset from the forward. */
   cubeVol(expiry: number, tenor: number): Change {
     const vol = this.plainVol();
     for (const [{ direction }, weight] of this.points(expiry, tenor))
@@ -82,7 +85,10 @@ export class MarketTape extends Tape {
     return vol;
   }
 
-  /** At a fixed strike. Caplets are stripped on the curve, so its quotes move them too. */
+  /**
+   * The change in a caplet's volatility, at a fixed strike. Caplets are stripped on the curve, so its quotes move them
+   * too.
+   */
   capletVol(expiry: number, strike: number): Change {
     const vol = this.node();
     this.directions.forEach(({ between }, i) => {

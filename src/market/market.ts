@@ -143,7 +143,10 @@ function unadjustedFutures({ curve, discountCurve = [] }: MarketData): string[] 
     : [];
 }
 
-/** Builds curves and volatilities from quotes. A shift moves the result, and holds normal volatilities unless it names them. */
+/**
+ * Builds curves and volatilities from quotes. A shift moves the result, and holds normal volatilities unless it names
+ * them.
+ */
 export function buildMarket(data: MarketData, shift?: MarketShift): Market {
   const curves = buildCurves(data);
   const points = asNormal(data, curves).map(({ expiry, tenor, offset = 0, normalVol = 0 }) => ({

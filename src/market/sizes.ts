@@ -6,7 +6,7 @@ import { parseTenor, tenorYears } from "./dates/tenor.js";
 import type { CapVolQuote, CurveQuote, MarketData, VolQuote } from "./types.js";
 
 export interface TradeWarning extends Problem {
-  /** No real market has looked like this, so a reader refuses it. Otherwise it is only unusual. */
+  /** Whether no real market has looked like this, so that a reader refuses it. Otherwise it is only unusual. */
   readonly strong: boolean;
 }
 
@@ -18,7 +18,7 @@ export const HUGE_RATE = 0.3;
 export const percent = (rate: number): string => `${rounded(100 * rate, 6)}%`;
 const bp = (rate: number): string => `${rounded(1e4 * rate, 6)} bp`;
 
-/** Whether two neighbours agree with each other, and with a rate only once it is scaled by a hundred. */
+/** Whether a rate looks a hundred times too small or too large beside its neighbours `a` and `b`, which must agree. */
 export function hundredTimesOff(rate: number, a: number, b: number): "small" | "large" | undefined {
   const near = (x: number): boolean => x / a > 0.7 && x / a < 1.4;
   if (!(b / a > 0.5 && b / a < 2) || Math.abs(rate - a) < 0.005) return undefined;
@@ -68,7 +68,9 @@ export function curveDoubts(all: readonly CurveQuote[]): TradeWarning[] {
   return [{ ...source, column: "rate_pct", ...level }];
 }
 
-/** For each kind of volatility, the medians outside which it is refused, and those at which it may be the other kind. */
+/**
+ * For each kind of volatility, the medians outside which it is refused, and those at which it may be the other kind.
+ */
 const VOL_SIZES = [
   {
     key: "normalVol",

@@ -20,9 +20,9 @@ export interface CurveQuote {
   readonly start?: string;
   /** The factor of the instrument `discount`. */
   readonly discount?: number;
-  /** Of a zero rate. */
+  /** How a zero rate compounds. */
   readonly compounding?: Compounding;
-  /** Where it is not the conventions' own. Of a swap, that of its fixed leg. */
+  /** The day count, where it differs from the conventions'. For a swap, that of its fixed leg. */
   readonly dayCount?: DayCount;
   /** A swap's fixed payments a year; 1 by default. */
   readonly perYear?: number;
@@ -98,11 +98,13 @@ export interface Cube {
   readonly expiries: readonly number[];
   readonly tenors: readonly number[];
   normalVol(expiry: number, tenor: number, offset: number): number;
-  /** Of a smooth cube: the same, linear between the quoted strikes. */
+  /** Only on a smoothed cube: the volatility before smoothing, which is linear between the quoted strikes. */
   readonly linearVol?: Cube["normalVol"];
-  /** Linear, and before any move of the market. A choice that rests on it does not jump under a bump. */
+  /**
+   * The unsmoothed volatility before any move of the market. A discrete choice based on it stays the same under a bump.
+   */
   unmovedVol(expiry: number, tenor: number, offset: number): number;
-  /** What the quoted swaps there accrue in a unit of time. Under 30/360 that turns on their very dates. */
+  /** What the quoted swap's fixed leg accrues in a unit of time. Under 30/360 that depends on its exact dates. */
   accrualRate(expiry: number, tenor: number): number;
   /** The offsets at which the smile there rests on quotes, ascending; `[0]` for an at-the-money cube. */
   offsets(expiry: number, tenor: number): readonly number[];
@@ -117,7 +119,10 @@ export interface Market {
   readonly quoted: QuotedTerms;
   /** The one-month rate before any move of the market, which deposits' rates were set at. */
   readonly monthRate: number;
-  /** Under a shift that is phased in: `curve` under none and under the `whole` of it, and the share in force at each time. */
+  /**
+   * Under a shift that is phased in: `curve` under none and under the `whole` of it, and the share in force at each
+   * time.
+   */
   readonly phased?: { readonly unmoved: Curve; readonly whole: Curve; shareAt(years: number): number };
   readonly cube?: Cube;
   /** The normal volatility of a caplet, where flat cap volatilities were given. */
@@ -134,13 +139,16 @@ export interface MarketShift {
   readonly rates: readonly number[];
   /** Added to normal volatilities, by expiry. */
   readonly vols?: readonly number[];
-  /** Added to them too. */
+  /** Added to normal volatilities too, by expiry, tenor and strike. */
   readonly cube?: readonly CubeShift[];
   /** The share of the rates' shift that is in force at each time, where it does not all come at once. */
   readonly phase?: { readonly years: readonly number[]; readonly shares: readonly number[] };
 }
 
-/** A shift of normal volatility at an expiry and a tenor in years, and a strike less the forward. Left out, an axis means all. */
+/**
+ * A shift of normal volatility at an expiry and a tenor in years, and a strike less the forward. Left out, an axis
+ * means all.
+ */
 export interface CubeShift {
   readonly expiry?: number;
   readonly tenor?: number;

@@ -1,6 +1,6 @@
 /**
- * Cholesky's method on flat arrays that are reused. Least-squares Monte Carlo solves a system of eight unknowns for every
- * trade and date, where a matrix library spends far longer allocating than solving.
+ * Cholesky's method on flat arrays that are reused. Least-squares Monte Carlo solves a system of eight unknowns for
+ * every trade and date, where a matrix library spends far longer allocating than solving.
  */
 
 /** Overwrites the lower triangle of a symmetric matrix with its factor. A direction with no weight is left out. */
@@ -16,7 +16,7 @@ export function factorise(matrix: Float64Array, size: number): void {
   }
 }
 
-/** Divides `x` by a factor, in place. It is 0 before `first`. */
+/** Solves L y = x in place, by forward substitution. `x` must be 0 before `first`. */
 export function solveLower(factor: Float64Array, size: number, x: Float64Array, first = 0): void {
   for (let i = first; i < x.length; i++) {
     let sum = x[i];
@@ -25,7 +25,7 @@ export function solveLower(factor: Float64Array, size: number, x: Float64Array, 
   }
 }
 
-/** Solves, in place, for the first `x.length` unknowns alone: a leading block of a factor is its block's factor. */
+/** Solves L Lᵀ y = x in place. If `x` is shorter than `size`, this solves the matrix's leading block of that length. */
 export function solveFactored(factor: Float64Array, size: number, x: Float64Array): void {
   solveLower(factor, size, x);
   for (let i = x.length - 1; i >= 0; i--) {

@@ -1,6 +1,6 @@
 /** Figures as a person reads them, in the terminal and in reports. */
 
-/** With commas between thousands. `Intl` would cost more to start than a small valuation takes. */
+/** A number with commas between thousands. `Intl` would cost more to start than a small valuation takes. */
 export function fixed(value: number | undefined, decimals = 2): string {
   if (value === undefined) return "";
   const [whole, fraction] = Math.abs(value).toFixed(decimals).split(".");
@@ -11,6 +11,6 @@ export function fixed(value: number | undefined, decimals = 2): string {
 export const percent = (rate: number | undefined, decimals = 4): string =>
   rate === undefined ? "" : `${fixed(100 * rate, decimals)}%`;
 
-/** An exact figure stands alone. */
+/** A value ± its error, or the value alone if the error is 0. */
 export const plusMinus = (value: number, error: number, decimals = 2): string =>
   error > 0 ? `${fixed(value, decimals)} ± ${fixed(error, decimals)}` : fixed(value, decimals);

@@ -1,6 +1,7 @@
 /**
- * Non-linear least squares by damped Gauss–Newton steps. `ml-levenberg-marquardt` takes uphill steps too and has no test
- * for a settled solution; a fit that is repeated under bumps, or whose errors are reported, must reach its minimum.
+ * Non-linear least squares by damped Gauss–Newton steps. `ml-levenberg-marquardt` takes uphill steps too and has no
+ * test for a settled solution; a fit that is repeated under bumps, or whose errors are reported, must reach its
+ * minimum.
  */
 import { leastSquares } from "./least-squares.js";
 import { sumOfSquares } from "./sums.js";
@@ -19,7 +20,10 @@ export function jacobian(residuals: Residuals, x: readonly number[], step = 1e-3
   return columns[0].map((_, i) => columns.map((column) => column[i]));
 }
 
-/** Each unknown should be of order 1. One that presses against its bound stays on it. */
+/**
+ * The least sum of squared residuals within the bounds. Each unknown should be of order 1. One that presses against its
+ * bound stays on it.
+ */
 export function minimiseSquares(
   residuals: Residuals,
   start: readonly number[],

@@ -2,7 +2,7 @@
 import { normalPdf } from "./normal.js";
 import { SUMS_NODE, twoSidedSums } from "./two-sided-sums.js";
 
-/** Sampling the density is exact to 1e-4 in variance from this standard deviation on, in grid spacings. */
+/** From this standard deviation on, in grid spacings, sampling the density gives the variance to within 1e-4. */
 export const MIN_SAMPLED = 0.85;
 const REACH = 5.5;
 
@@ -22,7 +22,9 @@ function setByMoments(weights: Float64Array, m0: number, m1: number, m2: number,
   weights[4] = (m4 + 2 * m3 - m2 - 2 * m1) / 24;
 }
 
-/** Fills `numbers` from `start` to `end` with `values` from the node `lowest` on, which stay as they are at their ends. */
+/**
+ * Copies `values`, from the node `lowest` on, into `numbers` from `start` to `end`. Past either end, that end repeats.
+ */
 function pad(numbers: Float64Array, start: number, end: number, values: Float64Array, lowest: number): void {
   const last = values.length - 1;
   for (let j = start, node = lowest | 0; j < end; j++, node++)
@@ -32,8 +34,8 @@ function pad(numbers: Float64Array, start: number, end: number, values: Float64A
 const { above: ABOVE, below: BELOW, middle: MIDDLE } = SUMS_NODE.offsets;
 
 /**
- * With a mean f past a node, the weight j nodes on is e^{−f²/2σ²} · bellⱼ · tiltʲ, where bellⱼ = φ(j/σ)/σ and
- * tilt = e^{f/σ²}. So a mean is two polynomials in the tilt.
+ * `Stencil.convolve` for a wide distribution. With a mean f past a node, the weight j nodes on is e^{−f²/2σ²} · bellⱼ ·
+ * tiltʲ, where bellⱼ = φ(j/σ)/σ and tilt = e^{f/σ²}. So a mean is two polynomials in the tilt.
  */
 function sumUnderBells(
   values: Float64Array,
@@ -86,7 +88,7 @@ export class Stencil {
   count = 0;
   weights = new Float64Array(64);
 
-  /** For a distribution with this mean and standard deviation, in grid spacings. */
+  /** Sets the weights for a distribution with this mean and standard deviation, in grid spacings. */
   place(mean: number, deviation: number): void {
     if (deviation < MIN_SAMPLED) return this.matchMoments(mean, deviation * deviation);
     this.first = Math.ceil(mean - REACH * deviation);
@@ -107,8 +109,8 @@ export class Stencil {
   }
 
   /**
-   * Fills `means` with those of `values` under the distributions around points from `mean` on, `stride` apart. Beyond
-   * their ends, `values` stay as they are there.
+   * Sets means[i] to the mean of `values` under the normal distribution around mean + i · stride. Past either end of
+   * `values`, that end repeats.
    */
   convolve(values: Float64Array, means: Float64Array, mean: number, stride: number, deviation: number): void {
     if (deviation >= MIN_SAMPLED) return sumUnderBells(values, means, mean, stride, deviation);

@@ -5,7 +5,7 @@ export const hashStep = (hash: number, code: number): number => Math.imul(hash ^
 /** Spreads the last characters over all the bits. */
 export const hashEnd = (hash: number): number => Math.imul(hash ^ (hash >>> 16), 0x9e3779b1);
 
-/** Two hashes and the row. */
+/** The words in a slot: two hashes and the row. */
 const SLOT = 3;
 
 /**
@@ -16,7 +16,7 @@ export class IdSet {
   private slots = new Int32Array(SLOT * 1024);
   private count = 0;
 
-  /** The row of an earlier use, if there was one. Rows count from 1. */
+  /** Records an id's row, and returns the row of an earlier use if there was one. Rows count from 1. */
   add(id: string, row: number): number | undefined {
     if (2 * SLOT * ++this.count > this.slots.length) this.grow();
     return this.visit(id, row);
@@ -26,7 +26,9 @@ export class IdSet {
     return this.visit(id, 0);
   }
 
-  /** A row of 0 leaves a free slot free. */
+  /**
+   * Finds an id's row, or else stores `row` for it. A row of 0 marks a free slot, so passing 0 only looks the id up.
+   */
   private visit(id: string, row: number): number | undefined {
     let first = HASH_START;
     let second = id.length;

@@ -1,4 +1,7 @@
-/** A growing list outside JavaScript's heap, which the collector would let swell to several times a large list's size. */
+/**
+ * A growing list of numbers in a typed array. On JavaScript's heap, garbage would take several times a long list's
+ * size.
+ */
 export class NumberList {
   length = 0;
   private room = new Float64Array(1024);
@@ -7,7 +10,7 @@ export class NumberList {
     return this.room.subarray(0, this.length);
   }
 
-  /** NaN before the first. */
+  /** The number at a place, or NaN at a negative one. */
   at(place: number): number {
     return this.room[place] ?? NaN;
   }
@@ -22,7 +25,7 @@ export class NumberList {
   }
 }
 
-/** The same for texts of which few differ. */
+/** A growing list of texts with few distinct values, each stored as a code in a `NumberList`. */
 export class LabelList {
   private readonly codes = new NumberList();
   private readonly labels: (string | undefined)[] = [];

@@ -17,8 +17,9 @@ function logGamma(x: number): number {
 const poissonTerm = (k: number, m: number): number => Math.exp((k === 0 ? 0 : k * Math.log(m)) - m - logGamma(k + 1));
 
 /**
- * P(Y ≤ y), where Y is gamma with unit scale and shape `shape` + N, and N is Poisson with mean `count`. 2Y is chi-square
- * with 2·shape degrees of freedom and non-centrality 2·count. With p(k, m) the term above, it is Σⱼ p(shape + j, y) P(N ≤ j).
+ * P(Y ≤ y), where Y is gamma with unit scale and shape `shape` + N, and N is Poisson with mean `count`. 2Y is
+ * chi-square with 2·shape degrees of freedom and non-centrality 2·count. With p(k, m) the term above, it is Σⱼ p(shape
+ * + j, y) P(N ≤ j).
  */
 export function poissonGammaCdf(y: number, shape: number, count: number): number {
   const mean = shape + count;

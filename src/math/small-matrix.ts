@@ -1,4 +1,4 @@
-/** Vectors and matrices of one or two factors. */
+/** Vectors and matrices with an entry for each of a model's one or two factors. */
 export type Vector = readonly number[];
 /** By row. */
 export type Matrix = readonly Vector[];

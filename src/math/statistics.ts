@@ -2,7 +2,7 @@ import { sumOf } from "./sums.js";
 
 export const meanOf = (values: readonly number[]): number => sumOf(values) / values.length;
 
-/** Of an even number of values, the upper of the middle two. */
+/** The median. Of an even number of values, it is the upper of the middle two. */
 export const medianOf = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** The sample's standard deviation; 0 for a single value. */
@@ -26,7 +26,10 @@ export function fittedOrder(points: readonly (readonly [number, number])[]): num
   return -meanOf(logs.map(([x, y]) => (x - centre) * y)) / meanOf(logs.map(([x]) => (x - centre) ** 2));
 }
 
-/** Of an even sample, whose i-th smallest stands for the share (i + ½)/n. It reorders the values, by Hoare's selection. */
+/**
+ * The quantile of an equally weighted sample, whose i-th smallest value stands for the share (i + ½)/n. It reorders the
+ * values, by Hoare's selection.
+ */
 export function quantileIn(values: Float64Array, share: number): number {
   const place = Math.min(values.length - 1, Math.max(0, share * values.length - 0.5));
   const below = Math.floor(place);

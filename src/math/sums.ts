@@ -4,7 +4,7 @@ export function sumOf(values: ArrayLike<number>): number {
   return sum;
 }
 
-/** Over the length of `a`. */
+/** Σ aᵢ bᵢ, over the length of `a`. */
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i] * b[i];

@@ -1,6 +1,7 @@
 /**
- * First-order changes, recorded as they are worked out and swept in reverse. A node stands for the change in one
- * quantity. Each adjoint has a lane for each of several results, such as a value's estimates from the groups of paths.
+ * A tape for reverse-mode differentiation on the host: first-order changes, recorded as they are worked out and swept
+ * in reverse. A node stands for the change in one quantity. Each adjoint has a lane for each of several results, such
+ * as a value's estimates from the groups of paths.
  */
 
 /** A node's number. */
@@ -60,7 +61,7 @@ export class Tape {
     this.lanes = lanes;
   }
 
-  /** The results move by `weight` times the node, each also times its own of the numbers `stride` apart from `start`. */
+  /** Adds `weight` to a node's adjoint in every lane. With `byLane`, lane i's is times byLane[start + i · stride]. */
   seed(node: Change, weight: number, byLane?: Float64Array, start = 0, stride = 1): void {
     if (node === NO_CHANGE) return;
     const { lanes } = this;

@@ -1,4 +1,4 @@
-/** The days of some 88 years, with 31 to a month. */
+/** The slots of the cache of dates: enough for 88 years, at 31 days to a month. */
 const SLOTS = 2 ** 15;
 
 /** A place for a text such as 2031-03-21, which few other dates share. */

@@ -20,13 +20,13 @@ export const SUMS_NODE = recordOf("above", "below", "middle");
 export interface TwoSidedSums {
   /** The array, with room for at least this many numbers. */
   reserve(length: number): Float64Array;
-  /** For the nodes that lie from `start` to `end`. */
+  /** Takes the sums for the nodes whose records lie from `start` to `end` in the array. */
   run(start: number, end: number, reach: number): void;
 }
 
 const BYTES = Float64Array.BYTES_PER_ELEMENT;
 
-/** Its parameters and its other integers count bytes. */
+/** The WebAssembly module for `run`. Its parameters and its other integers count bytes. */
 function vectorCode(): Uint8Array<ArrayBuffer> {
   const [node, end, reach, middle, j, z, sum] = [0, 1, 2, 3, 4, 5, 6];
   const { get, set, constant } = wasm;
@@ -81,7 +81,7 @@ export class VectorSums implements TwoSidedSums {
   }
 }
 
-/** The same digits, without WebAssembly. */
+/** The same sums as `VectorSums`, to the last digit, without WebAssembly. */
 export class PlainSums implements TwoSidedSums {
   private numbers = new Float64Array(0);
 

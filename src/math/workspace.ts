@@ -1,4 +1,4 @@
-/** Views that are shorter than this are kept. */
+/** Views shorter than this are cached. */
 const SHORT = 4096;
 
 /** Memory that a hot loop uses again and again: a new typed array costs more than a short loop over it. */

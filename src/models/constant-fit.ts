@@ -1,6 +1,6 @@
 /**
- * Fits a model's few constant parameters to swaptions. Each miss is one of price over the market's vega: a miss of
- * volatility to first order, which stays smooth where a model gives a swaption no value.
+ * Fits a model's few constant parameters to swaptions. Each residual is the error in price over the market's vega. To
+ * first order that is the error in volatility, but it stays smooth where a model gives a swaption no value.
  */
 import { bachelierPrice, bachelierVol } from "../market/vols/option-formulas.js";
 import { minimiseSquares } from "../math/gauss-newton.js";
@@ -18,7 +18,7 @@ export interface Target extends MatchingSwaption, StruckBond {
 
 export type Pricer = (target: Target) => number;
 
-/** A long schedule is thinned to about this many swaptions, which say all that a few parameters can hear. */
+/** A long schedule is thinned to about this many swaptions, which are enough for a few parameters. */
 const MOST_TARGETS = 30;
 /** In standard deviations. A strike further out is brought in to here, since its price says little. */
 const FURTHEST_STRIKE = 2;
@@ -43,7 +43,10 @@ export function quoteFits(targets: readonly Target[], price: Pricer): QuoteFit[]
   });
 }
 
-/** A positive parameter. It is sought in its logarithm, and a factor of e from `guess` costs as much as a miss of `pull`. */
+/**
+ * A positive parameter. It is sought in its logarithm, and a factor of e from `guess` costs as much as a miss of
+ * `pull`.
+ */
 export interface Unknown {
   readonly guess: number;
   readonly low: number;
@@ -75,7 +78,7 @@ export function fitUnknowns<Name extends string>(
   );
 }
 
-/** Those that meet the targets best. */
+/** The parameters that price the targets best. */
 export function fitConstants<Name extends string>(
   targets: readonly Target[],
   parameters: Readonly<Record<Name, number | Unknown>>,

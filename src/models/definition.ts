@@ -1,4 +1,4 @@
-/** What the table of models asks of each. */
+/** The interface that each model gives to the table of models. */
 import type { Option } from "../contracts/linear/form.js";
 import { InputError } from "../errors.js";
 import type { Curve } from "../market/types.js";
@@ -29,11 +29,13 @@ export interface ModelParameters extends MarketCalibration {
   readonly annuity?: "frozen" | "moving";
   /** For `bdt` and `ho-lee`, whose one volatility function serves the whole book. */
   readonly lattice?: WalkModel;
-  /** If `lattice` was calibrated, to the swaptions that end within so many years. A move then refits it. */
+  /**
+   * Set if `lattice` was calibrated: to the swaptions that end within this many years. A market move then refits it.
+   */
   readonly latticeYears?: number;
 }
 
-/** `curve` discounts the option, spread included. */
+/** What a model is fitted for. `curve` discounts the option, spread included. */
 export interface PricingContext extends OptionInMarket {
   readonly curve: Curve;
   readonly spec: ModelParameters;
@@ -50,7 +52,10 @@ export interface Calibration {
   readonly repairs?: readonly Repair[];
 }
 
-/** A model fitted to one option. It also values that option with other amounts. Each method that it lacks is left out. */
+/**
+ * A model fitted to one option. It can value that option with other amounts too. Of `paths`, `lattice`, `pde` and
+ * `europeans`, it has only those that the model supports.
+ */
 export interface CalibratedModel {
   /** The furthest that it lies from a quote that it was fitted to, where that matters. */
   readonly miss?: Miss;
@@ -70,9 +75,14 @@ type GivenParameters = Partial<Omit<ModelParameters, "name">> & { readonly sigma
 export interface ModelDefinition {
   /** Options of its own, and shared ones whose range it changes. */
   readonly options?: Declarations;
-  /** What those options put in its parameters. A default stays out: a checkpoint knows a job by what it holds. */
+  /**
+   * What those options put in its parameters. Defaults are left out, since a checkpoint identifies a job by its
+   * parameters.
+   */
   parametersOf?(given: GivenParameters): Partial<Omit<ModelParameters, "name">>;
-  /** It is fitted to volatilities even where `sigma` is given, which then only sets a ratio. */
+  /**
+   * Whether the model is calibrated even where `sigma` is given, which then only sets the ratio of its volatilities.
+   */
   readonly scalesSigma?: boolean;
   /** It is only a lattice, and has no paths. */
   readonly lattice?: boolean;
@@ -86,10 +96,14 @@ export interface ModelDefinition {
   readonly adjoint?: boolean;
   /** Once calibrated, it takes this many times the default paths. */
   readonly pathFactor?: number;
-  /** Whether it takes steps between dates, whose number bears on a value. Without a method, on its paths. */
+  /**
+   * Whether it takes steps between dates, whose number bears on a value. With no `method`, it answers for Monte Carlo.
+   */
   takesSteps(run: { readonly sigma?: number; readonly method?: string }): boolean;
   fit(context: PricingContext): CalibratedModel;
-  /** Numbers that change whenever the fit does, given the same curve over the option's life. Costs far less. */
+  /**
+   * A cheap fingerprint of the fit: given the same curve over the option's life, these change whenever the fit would.
+   */
   inputs(context: PricingContext): number[];
 }
 

@@ -15,10 +15,10 @@ import { decayIntegral } from "../math/decay.js";
 
 export { decayIntegral };
 
-/** Of a bond's value. An option feels a tenth of it. */
+/** The error allowed in a series, as a share of a bond's value. An option's price errs by about a tenth of that. */
 export const SERIES_TOLERANCE = 2e-5;
 
-/** Few lengths, so that few kernels are compiled. */
+/** The lengths that a series may have. There are few, so that few kernels are compiled. */
 const LENGTHS = [4, 6, 8, 10, 12, 16, 24, 32];
 
 /**

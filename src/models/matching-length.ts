@@ -1,13 +1,14 @@
 /**
- * The length of the bullet swap that is most like what a right enters: the one with the same convexity for its duration.
- * It is taken where exercise is decided, on a curve flat at the right's own yield, so a move of the market leaves it alone.
+ * The length of the bullet swap that is most like what a right enters: the one with the same convexity for its
+ * duration. It is taken where exercise is decided, on a curve flat at the right's own yield, so a move of the market
+ * leaves it alone.
  */
 import type { Option, Period, Right } from "../contracts/linear/form.js";
 import { tailSums } from "../contracts/strips.js";
 import { decayIntegral } from "../math/decay.js";
 import { toDecimals } from "../math/rounding.js";
 
-/** The rates that a length is matched at, and the yields that shape a balance. */
+/** The bounds on the flat rate at which a length is matched, and on a right's own yield. */
 const RATES = { lowest: 0, highest: 0.15 };
 const YIELDS = { lowest: -0.2, highest: 0.5 };
 
@@ -52,8 +53,8 @@ function yieldOf({ rate, periods }: Option, right: Right, guess: number, annuiti
 }
 
 /**
- * The matching length of each right, in years. A right at a price other than par is the right at par on a balance that accretes or runs off at its yield:
- * so a zero-coupon bond's call is matched as its accreting swaption is.
+ * The matching length of each right, in years. A right at a price other than par is the right at par on a balance that
+ * accretes or runs off at its yield: so a zero-coupon bond's call is matched as its accreting swaption is.
  */
 export function matchingLengths(option: Option, spread: number): number[] {
   const { rate, periods, rights } = option;

@@ -8,7 +8,7 @@ export interface Miss {
   readonly value: number;
 }
 
-/** Less than this is rounding, or lies on a right that is worth too little for it to matter. */
+/** A smaller miss is only rounding, or is on a right that is worth too little to matter. */
 export const NOTABLE: Miss = { vol: 0.05e-4, value: 0.1e-4 };
 
 /** The model's price of a quoted swaption less the market's, on as much of it as stands for the right. */

@@ -10,7 +10,7 @@ import { sumOf } from "../math/sums.js";
 
 /** The half of a model that runs in kernels. It holds structure only: every number comes from a table. */
 export interface Dynamics<Name extends string = string> {
-  /** Names the structure. */
+  /** Names the structure. Dynamics with one key share their kernels. */
   readonly key: string;
   readonly states: number;
   /** The numbers that one step needs. */
@@ -20,8 +20,8 @@ export interface Dynamics<Name extends string = string> {
   /** Whether a step takes a second normal, which leaves the first state alone. Such a model has no substeps. */
   readonly twoFactors?: boolean;
   /**
-   * One step, driven by the normal `z`, and by `cross` too under two factors. The deflator is multiplied by today's forward discount factor over the step, and by
-   * exp(logDiscount). `lookup` reads the model's own table.
+   * One step, driven by the normal `z`, and by `cross` too under two factors. The deflator is multiplied by today's
+   * forward discount factor over the step, and by exp(logDiscount). `lookup` reads the model's own table.
    */
   step(
     state: readonly Float[],
@@ -55,11 +55,11 @@ interface Stepped {
   readonly logDiscount: Float;
 }
 
-/** The way from one date to the next. */
+/** The time steps from one date to the next. */
 export interface Transition {
   /** A record for each step. */
   readonly steps: readonly Readonly<Record<string, number>>[];
-  /** Each step's rough part in the first state's standard deviation on arrival. */
+  /** Roughly how much standard deviation each step's normal adds to the first state at the transition's end. */
   readonly shocks: readonly number[];
 }
 
@@ -86,7 +86,7 @@ export interface Simulation {
   /** One number for each date, passed to `bond` and `secondary`. */
   readonly bondParameters: readonly number[];
   readonly terms: number;
-  /** For strips in order of time, each at one of the dates. */
+  /** Each strip's series. The strips must be in order of time, and each at one of the dates. */
   series(flows: Flows, strips: readonly Strip[], curve: Curve): Series[];
 }
 

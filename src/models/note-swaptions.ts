@@ -1,6 +1,7 @@
 /**
- * What a note's model is fitted to: at each fixing the swaptions on the rates that its coupon depends on, and at each call
- * the co-terminal. A model has one volatility there, so the coupon's count as much together as the call's does.
+ * What a note's model is fitted to: at each fixing the swaptions on the rates that its coupon depends on, and at each
+ * call the co-terminal. A model has one volatility for each expiry, so a coupon's swaptions together weigh as much as
+ * the call's one.
  */
 import type { Contract } from "../contracts/contract.js";
 import { couponAt } from "../contracts/formula/evaluate.js";
@@ -43,7 +44,10 @@ function strikesOf(formula: Formula): number[] {
   return strikesFound.get(formula)!;
 }
 
-/** On `time`, for a period's coupon. A swap's rate is fitted at the money too, which sets its convexity. */
+/**
+ * The swaptions that stand for a period's coupon, expiring at `time`. A swap's rate is fitted at the money too, which
+ * sets its convexity.
+ */
 function couponSwaptions(
   contract: Contract,
   period: number,
@@ -88,7 +92,7 @@ function isFlat(formula: Formula): boolean {
   return !formula.observed.some((_, i) => moves(i)) && strikesOf(formula).length === 0 && formula.ranges.length === 0;
 }
 
-/** The `option` stands for its calls. Among swaptions of one expiry, the coupon's come first. */
+/** The `option` that stands for a note's calls, and the swaptions to fit. At each expiry the coupon's come first. */
 export function fittedToNote(
   contract: Contract,
   market: Market,

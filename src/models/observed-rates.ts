@@ -11,13 +11,13 @@ export interface Fixing {
   readonly years: number;
 }
 
-/** The swap whose par rate it is. A floating rate's has one period. */
+/** The swap whose par rate is the observed rate. For the floating rate, it has one period. */
 export const swapObserved = (rate: Observed, { time, years }: Fixing, market: Market): QuotedSwap =>
   rate === "rate"
     ? new QuotedSwap(time, time, [time + years], market.quoted.floatingAccrual, market)
     : quotedSwapOf(market, time, time, rate);
 
-/** The time of the last flow that any of them depends on. */
+/** The time of the last flow that any of the observed rates depends on. */
 export function observedUntil(rates: readonly Observed[], fixings: readonly Fixing[], { quoted }: Market): number {
   const longest = Math.max(0, ...rates.map((rate) => (rate === "rate" ? 0 : Math.ceil(rate) * quoted.year)));
   return fixings.reduce((last, { time, years }) => Math.max(last, time + Math.max(years, longest)), 0);

@@ -2,7 +2,9 @@ import type { Flows } from "../contracts/linear/form.js";
 import type { Strip } from "../contracts/strips.js";
 import type { Market } from "../market/types.js";
 
-/** A bond less its strike. `today` holds its flows as worth today, and the market's discount curve values its strike. */
+/**
+ * A bond less its strike. `today` holds its flows as worth today, and the market's discount curve values its strike.
+ */
 export interface StruckBond {
   readonly today: Flows;
   readonly strip: Strip;
@@ -56,7 +58,7 @@ export class QuotedSwap {
     [this.strike, this.annuity, this.forward] = [strike, annuity, interest / annuity];
   }
 
-  /** With its fixed rate `offset` above the forward. */
+  /** The swap as a bond less its strike, with its fixed rate `offset` above the forward. */
   struckAt(offset: number): StruckBond {
     const { time, start, times, strike } = this;
     const amounts = this.floating.map((value, i) => value + (this.forward + offset) * this.annuities[i]);

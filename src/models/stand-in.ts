@@ -7,9 +7,9 @@ import { coterminals } from "./swaptions.js";
 import { growth } from "../market/curves/instruments.js";
 
 /**
- * The options that a model is fitted to for a loan whose rate floats. While the rate is fixed, they are its rights on what
- * is left of the fixed period. Then comes one on each reset's index, as a caplet is. That is struck at the lifetime cap,
- * or else at the floor, where those are the loan's only options on it, and otherwise at the money.
+ * The options that a model is fitted to for a loan whose rate floats. While the rate is fixed, they are its rights on
+ * what is left of the fixed period. Then comes one on each reset's index, as a caplet is. That is struck at the
+ * lifetime cap, or else at the floor, where those are the loan's only options on it, and otherwise at the money.
  */
 export function standInFor(contract: Contract, market: Market): Option {
   const { periods, rights, rates, adjustment, spread } = contract;

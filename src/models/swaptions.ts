@@ -37,11 +37,14 @@ export interface MatchingSwaption {
   readonly tenor: number;
   readonly offset: number;
   readonly swap: QuotedSwap;
-  /** How much of it moves as the right does. */
+  /** The notional of the swap that has the same dollar duration as the right's underlying. */
   readonly notional: number;
   /** What a miss on it counts for beside the others' misses; 1 if left out. */
   readonly weight?: number;
-  /** Of a midcurve, whose swap starts well after its expiry: the quoted swaps whose rates, so weighted, are its rate, each with its offset at the midcurve's forward. */
+  /**
+   * Only for a midcurve, whose swap starts well after its expiry: the two quoted swaps whose weighted rates add up to
+   * its rate. Each `offset` is that swap's strike, less its own forward, when the midcurve is at the money.
+   */
   readonly spans?: readonly { readonly tenor: number; readonly weight: number; readonly offset: number }[];
 }
 
@@ -58,7 +61,7 @@ export const deviationsOut = ({ expiry, offset }: MatchingSwaption, vol: number)
 export const tiesAmong = (swaptions: readonly MatchingSwaption[]): boolean[] =>
   swaptions.map(({ swap }, k) => swap.time === swaptions[k - 1]?.swap.time);
 
-/** Its swap is the long one from its expiry, less the short one, both at its own strike. One factor moves the two together. */
+/** A midcurve's swap is a long swap from its expiry less a short one, both at its strike. One factor moves both. */
 function spansOf(
   market: Market,
   { time, start, annuity, forward }: QuotedSwap,
@@ -80,7 +83,7 @@ export const FURTHEST_OFFSET = 0.25;
 export const takesCapVols = ({ option, market, spec }: OptionInMarket): boolean =>
   option.policy.kind === "strip" && market.capletVol !== undefined && !spec?.calibrationTenor;
 
-/** At the money, on one unit. */
+/** An at-the-money swaption of unit notional on the calibration tenor, at each quoted expiry. */
 function marketSwaptions(market: Market, calibrationTenor: string): MatchingSwaption[] {
   const tenor = tenorYears(calibrationTenor);
   const expiries = market.cube?.expiries.filter((expiry) => expiry > 0) ?? [];
@@ -103,7 +106,7 @@ function quotedCaplet(market: Market, { start, end }: Period, { time }: Right): 
   return { swap: new QuotedSwap(time, from, [to], floatingAccrual, market), expiry: fixing };
 }
 
-/** A right that is decided today, or has no exposure to rates, has none. */
+/** The quoted swaption for each right. A right that is decided today, or has no exposure to rates, has none. */
 export function matchingSwaptions(priced: OptionInMarket): readonly MatchingSwaption[] {
   if (priced.spec?.calibrationTenor) return marketSwaptions(priced.market, priced.spec.calibrationTenor);
   if (priced.swaptions) return priced.swaptions;

@@ -57,7 +57,7 @@ export function tapeStrips(
   };
 }
 
-/** tails[i] = Σ weight(j) · changes[j] over j ≥ i, with a final nothing. */
+/** tails[i] = Σ weight(j) · changes[j] over j ≥ i, with a final `NO_CHANGE`. */
 export function tailChanges(
   tape: MarketTape,
   changes: readonly Change[],

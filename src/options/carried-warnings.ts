@@ -7,7 +7,7 @@ export type WithWarnings<T> = T & { readonly warnings?: readonly string[] };
 export const carrying = <T extends object>(data: T, warnings: readonly string[]): WithWarnings<T> =>
   Object.defineProperty(data, "warnings", { value: warnings, configurable: true, writable: true });
 
-/** The list itself, to which a stream's reader may still add. */
+/** The warnings that some data carries. It is the live list, to which a stream's reader may still add. */
 export function carriedBy(data: unknown): readonly string[] | undefined {
   const carried = typeof data === "object" && data && Object.getOwnPropertyDescriptor(data, "warnings");
   return carried && !carried.enumerable && Array.isArray(carried.value) ? carried.value : undefined;

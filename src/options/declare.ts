@@ -13,22 +13,22 @@ export interface Declaration<T = unknown, P extends Presence = Presence> {
   /** How the flag is written. A `switch` takes no value, and a `file` is an input that no output may overwrite. */
   readonly syntax: "switch" | "text" | "word" | "number" | "file" | "none";
   readonly help: string;
-  /** Where it is not the key in kebab case, followed by the unit. */
+  /** The flag's name, where that is not the key in kebab case followed by the unit. */
   readonly flag?: string;
-  /** Of the flag. The library takes decimals. */
+  /** The flag's unit. The library takes decimals. */
   readonly unit?: Unit;
   /** Whether the flag takes several values: with `commas` between them, or only by being `repeated`. */
   readonly list?: "commas" | "repeated";
   readonly default?: T;
-  /** It names a file or a folder that is no input, so in a config file it counts from that file. */
+  /** Whether it names a file or folder that is not an input. In a config file, it is relative to that file. */
   readonly path?: true;
-  /** What to give, if it cannot be left out. */
+  /** Set if the option is required: the advice to show when it is missing. */
   readonly needed?: string;
   /** What is wrong with a value, if anything. */
   problem(value: unknown, others: Values): string | undefined;
   /** Fills in what a value leaves to the other options, once they have all been checked. */
   complete?(value: unknown, others: Values): unknown;
-  /** Only for its type. */
+  /** Never set. It only carries `P` for the type checker. */
   readonly presence?: P;
 }
 
@@ -41,7 +41,7 @@ type Shaped<D, Present extends keyof D> = { readonly [Key in Present]: ValueOf<D
 
 /** The options as a caller gives them. */
 export type Given<D> = Shaped<D, KeysWith<D, "needed">>;
-/** The same once checked, with their defaults. `given` still tells what the caller chose. */
+/** The options once checked, with their defaults. `given` still tells what the caller chose. */
 export type Checked<D> = Shaped<D, KeysWith<D, "needed" | "defaulted">> & { readonly given: Given<D> };
 
 interface Spec<T> {
@@ -68,7 +68,7 @@ const inUnit = (value: unknown, unit?: Unit): unknown =>
 const withDefault = (help: string, value: unknown): string =>
   value === undefined ? help : `${help}; ${String(value)} by default`;
 
-/** For a rule that spans several options. */
+/** Refuses a given value that is not `valid`. It is for checks that involve several options. */
 export function expectOption(flag: string, value: unknown, valid: boolean, what: string): void {
   if (value !== undefined && !valid) throw new InputError(`--${flag}: ${expected(what, value)}`);
 }
@@ -78,7 +78,7 @@ interface Range extends Spec<number> {
   readonly from: number;
   readonly to: number;
   readonly unit?: Unit;
-  /** Follows the range in a refusal. */
+  /** Text that follows the range in a refusal. */
   readonly note?: string;
 }
 
@@ -113,7 +113,7 @@ export function word<Word extends string, S extends Spec<NoInfer<Word>>>(
   };
 }
 
-/** Without a `problem`, whatever reads the text checks it. */
+/** An option that takes text. Unless it has a `problem`, whatever reads the text must check it. */
 export function text<S extends Spec<string> & Partial<Pick<Declaration, "problem">>>(
   spec: S,
 ): Declaration<string, PresenceOf<S>> {

@@ -14,7 +14,7 @@ export const STOP_OPTION = {
 
 export type Stoppable = Given<typeof STOP_OPTION>;
 
-/** What `start` gives, unless `signal` is aborted first. It is for the work itself to notice that, and to stop. */
+/** What `start` gives, unless `signal` is aborted first. The work is not stopped: it must watch the signal itself. */
 export async function unlessAborted<T>(signal: AbortSignal | undefined, start: () => Promise<T>): Promise<T> {
   if (!signal) return start();
   signal.throwIfAborted();

@@ -11,7 +11,7 @@ function editDistance(a: string, b: string): number {
   return row[b.length];
 }
 
-/** The nearest of `known`, if it is within so many `slips` of the fingers. Stopping short counts for one and a half. */
+/** The nearest of `known`, if it is at most `slips` edits away. A prefix of a name counts as 1.5 edits. */
 export function nearest(word: string, known: readonly string[], slips: number): string | undefined {
   const distance = (name: string): number =>
     Math.min(editDistance(word, name), word.length > 2 && name.startsWith(word) ? 1.5 : Infinity);

@@ -9,7 +9,7 @@ export interface Shape {
   readonly what: string;
   /** Each key, with the name of its flag or its column where that is spelt otherwise. */
   readonly keys: Readonly<Record<string, string>>;
-  /** Of the object under a key, or of each in the list there. */
+  /** The shape of the object under a key, or of each object in the list there. */
   readonly inner?: Readonly<Record<string, Shape>>;
   /** Keys that belong in another object, each with where it should stand. */
   readonly elsewhere?: Readonly<Record<string, string>>;
@@ -48,7 +48,7 @@ function meantFor(typed: string, { keys, elsewhere = {} }: Shape): string | unde
   return meant && meant + unitNote(typed, meant);
 }
 
-/** More than this are a caller's own data, and listing them would bury the other warnings. */
+/** The most unknown keys that are reported. More are surely the caller's own data, and would bury other warnings. */
 const MOST_KEYS = 50;
 
 export class UnknownKeys {
@@ -70,7 +70,7 @@ export class UnknownKeys {
     }
   }
 
-  /** One for each key. `misspelt` leaves out those that resemble none of ours. */
+  /** A warning for each unknown key. `misspelt` leaves out those that resemble none of ours. */
   warnings(only?: "misspelt"): string[] {
     return [...this.tallies].flatMap(([shape, { counts }]) =>
       [...counts].flatMap(([key, count]) => {

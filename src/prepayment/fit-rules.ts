@@ -22,7 +22,10 @@ export const meanCpr = (points: Points): number => weightedSum(points, ({ cpr })
 export const squaredMisses = (rule: RuleCurve, points: Points): number =>
   weightedSum(points, ({ incentive, cpr }) => (cprAt(rule, incentive) - cpr) ** 2);
 
-/** The best step with its threshold in each gap between incentives, and below them all. Points ascend. */
+/**
+ * For a threshold in each gap between incentives, and one below them all, the best step rule. They are sorted best
+ * first, by their `gain` in squared error. The points must ascend.
+ */
 function steps(points: Points): { max: number; threshold: number; gap: number; gain: number }[] {
   const candidates = [];
   for (let i = points.length - 1, weights = 0, rates = 0; i >= 0; i--) {
@@ -36,7 +39,10 @@ function steps(points: Points): { max: number; threshold: number; gap: number; g
   return candidates.sort((a, b) => b.gain - a.gain);
 }
 
-/** A logistic rule from its two plateaus, and its slope and shift in percent. Its slope is negative, so it has one form. */
+/**
+ * A logistic rule from its two plateaus, and its slope and shift in percent. The slope is kept negative, so that each
+ * curve has only one set of parameters.
+ */
 const logisticOf = ([low, high, slope, shift]: readonly number[]): RuleCurve => ({
   kind: "logistic",
   base: low,
@@ -153,7 +159,7 @@ const TEXT_SCALES: Readonly<Record<string, number>> = {
   turnover: 100,
 };
 
-/** For the `prepayment` column. */
+/** A rule as the `prepayment` column takes it. */
 export function ruleText(rule: RuleCurve): string {
   const numbers = Object.entries(parametersOf(rule)).map(([name, value]) => toDecimals(value * textScale(name), 4));
   // Rounding must not take the far plateau below 0.

@@ -16,10 +16,10 @@ import { knotBelow } from "../math/interpolation.js";
 import { loanRule, type LoanField, type LoanRule, type LoanStrip } from "./loan-rule.js";
 import { incentiveLegs, RULE, ruleRecords, watchedUntil } from "./rules.js";
 
-/** Several may fall at one time. */
+/** A date on which a loan's rule runs. Several may fall at one time. */
 export interface LoanDate {
   readonly time: number;
-  /** The period that is running after it. */
+  /** The period that is running just after this date. */
   readonly period: number;
   readonly starts: boolean;
   readonly right?: ExerciseDate;
@@ -62,7 +62,7 @@ export function expectShortNotice(contract: Contract): void {
     throw new InputError("notice: this loan's right must be decided in the period that it ends: give a shorter notice");
 }
 
-/** Whether a path's value depends on more than where it stands, and on its balance in proportion. */
+/** Whether a loan's value depends on the path so far, other than in proportion to its balance. */
 export function hasMemory(contract: Contract): boolean {
   const { periods, adjustment } = contract;
   const { resets, instalments } = adjustment!;
@@ -109,7 +109,9 @@ export class LoanSchedule {
     this.horizon = Math.max(recoveredAt(contract, end - 1), watchedUntil(this.asRights));
   }
 
-  /** When the payment of a period is counted as made. With all of the delay `passedOn`, that is when the holder has it. */
+  /**
+   * When the payment of a period is counted as made. With all of the delay `passedOn`, that is when the holder has it.
+   */
   paidAt(period: number, passedOn = this.passedOn): number {
     const { bounds, payTimes } = this.contract.periods;
     return Math.max(0, bounds[period + 1] + passedOn * (payTimes[period] - bounds[period + 1]));
@@ -119,7 +121,7 @@ export class LoanSchedule {
     return repaidAt(this.contract.periods, right, this.passedOn);
   }
 
-  /** In the order that the rule asks for them. */
+  /** The strips that the rule observes, in its order. */
   observed(): ObservedStrips[] {
     const { periods, adjustment } = this.contract;
     const untils = new Map(adjustment!.resets.map(({ period, until }) => [period, until]));
@@ -157,7 +159,7 @@ export class LoanSchedule {
     return starts && period > 0 && this.contract.movers ? this.paidAt(period - 1) : time;
   }
 
-  /** A step rule rises over `stepWidth` of incentive. */
+  /** The rule's record for each date. A step rule is smoothed over `stepWidth` of incentive. */
   records(stepWidth?: (date: number) => number): Record<LoanField, number>[] {
     const { contract, dates, passedOn } = this;
     const { periods, rights, fee, movers, defaults, makeWhole } = contract;
@@ -173,7 +175,7 @@ export class LoanSchedule {
     let owedUntil = -1;
     return dates.map((date, k) => {
       const { time, period, starts, right } = date;
-      // Today's value is the trade's whole value, with what is repaid today.
+      // Whether a repayment is still owed after this date. Today's value includes what is repaid today.
       const isOwed = (until: number): number => Number(time === 0 ? until >= 0 : until > time + SAME_TIME);
       const carries = isOwed(owedUntil);
       if (right) owedUntil = right.effective;
@@ -230,7 +232,10 @@ export class LoanSchedule {
     });
   }
 
-  /** What the borrower would still pay until the rate floats, with the balance then. Each amount bears the penalty's spread. */
+  /**
+   * What the borrower would still pay until the rate floats, with the balance then. Each amount is discounted by the
+   * make-whole spread.
+   */
   private restOfFixedPeriod(): ObservedStrips {
     const { contract } = this;
     const { periods, adjustment, makeWhole } = contract;
@@ -248,7 +253,7 @@ export class LoanSchedule {
     return { flows: { times, amounts }, strips, curve: "curve" };
   }
 
-  /** The rest of the loan as if its rate stayed fixed, less its balance. */
+  /** The first regressor: the rest of the loan as if its rate stayed fixed, less its balance. */
   private regressor(): ObservedStrips {
     const { flows } = debtForm({ ...this.contract, rights: undefined });
     const { balances } = this.contract.periods;

@@ -1,13 +1,13 @@
 /**
- * The rule of a loan, whose rate may float. A period's payment is known when the period starts, so it counts then, at the
- * bond price of its date. What counts is its excess over the balance that it takes to fund:
+ * The rule of a loan, whose rate may float. A period's payment is known when the period starts, so it counts then, at
+ * the bond price of its date. What counts is its excess over the balance that it takes to fund:
  *
  *     cash = payment · P(t, paid) + the balance that is left · P(t, end) − the balance
  *
- * The first period is not funded, so these add up to the loan. They are small, and so is their noise. The value of going
- * on is then the loan's value over par, which is what a borrower weighs against a penalty.
+ * The first period is not funded, so these add up to the loan. They are small, and so is their noise. The value of
+ * going on is then the loan's value over par, which is what a borrower weighs against a penalty.
  *
- * Movers and defaults leave the balance that the rule remembers. The share that it keeps is only what its rights leave.
+ * Movers and defaults reduce the balance in the rule's memory. Only prepayment reduces `keep`.
  */
 import { recordOf } from "../../kernels/record.js";
 import type { Float } from "../../kernels/values.js";
@@ -18,9 +18,13 @@ import { RATE_UNIT, type DateRule, type DateView, type Settlement } from "../con
 import { RULE, survival } from "./rules.js";
 
 /**
- * A date `starts` a period, and has a right if it is `open`. That right takes effect at once, or `later`: at the period's
- * end, or `within` it, after `accruedTo` years of interest. `lingers` says that its price is still to be paid after this
- * date, and `carries` that an earlier right's is. `premium` comes with the period's principal. The ledger is the holder's, so it is net of any `uncountedFee` too.
+ * Whether the date `starts` a period, whether that is `funded` (all but the first are), and the loan's `opening`
+ * balance. `fee` is the servicing fee that the cash is net of, and the ledger is net of `uncountedFee` too. `premium`
+ * comes with the period's principal.
+ *
+ * A date has a right, at `price`, if it is `open`. The right takes effect at once, or at the period's end, or `within`
+ * the period after `accruedTo` years of interest. `lingers` says that its price is still to be paid after this date,
+ * and `carries` that an earlier right's is.
  */
 const OWN = [
   ...(["starts", "funded", "opening", "fee", "uncountedFee", "premium"] as const),
@@ -29,8 +33,9 @@ const OWN = [
 
 /**
  * A record has these only where the loan has the term. `turnover` is the yearly share that moves as the period starts.
- * `defaulting` is the share that defaults at its end, and `performed` what the last one's left. `wholeScale` turns the strip
- * `whole` into a price. A strip counts so much `ofRate` and `ofPrincipal`, and its holder has `heldRate` of the rate.
+ * `defaulting` is the share that defaults at its end, and `performed` the share that did not default in the period
+ * before. `wholeScale` turns the observed `whole` into a make-whole price. For an interest, principal or servicing
+ * strip, the cash counts the shares `ofRate` and `ofPrincipal`, and the ledger the share `heldRate`.
  */
 const BY_TERM = {
   movers: ["turnover", "lockin"],
@@ -42,7 +47,11 @@ type Term = keyof typeof BY_TERM;
 
 export type LoanField = (typeof PERIOD.names | typeof RULE.names | typeof OWN | (typeof BY_TERM)[Term])[number];
 
-/** The first is the regressor. `floating` and `annuity` are the legs of the swap rate. */
+/**
+ * What the rule can observe. `end`, `paid`, `repaid` and `recovered` are zero-coupon bonds to the period's end, its
+ * payment, a prepayment and a recovery, and `index` is one to the next reset. `floating` and `annuity` are the legs of
+ * the swap rate. `whole` is the rest of the fixed period, for a make-whole penalty.
+ */
 const STRIPS = ["regressor", "end", "paid", "repaid", "index", "floating", "annuity", "recovered", "whole"] as const;
 export type LoanStrip = (typeof STRIPS)[number];
 
@@ -59,7 +68,7 @@ export const hasDecrements = ({ record: { names } }: DateRule): boolean =>
 
 type Structure = Pick<Contract, "periods" | "adjustment" | "rights" | "watched" | Term>;
 
-/** Whether all is paid as a period ends, so that the rule needs one bond for it and not three. */
+/** Whether payments and prepayments have no delay or notice, so that the rule needs no `paid` or `repaid` bond. */
 function isPrompt({ periods, adjustment, rights }: Structure): boolean {
   const isAtOnce = ({ time, effective }: ExerciseDate): boolean => time === effective;
   return !!adjustment && !isDelayed(periods) && (rights?.dates.every(isAtOnce) ?? true);
@@ -79,7 +88,7 @@ function keyOf(contract: Structure): string {
 
 const RULES = new Map<string, LoanRule>();
 
-/** Under optimal prepayment its cash is the borrower's, who chooses. Otherwise it is the lender's. */
+/** A loan's rule. Under optimal prepayment its cash is the borrower's, who chooses. Otherwise it is the lender's. */
 export function loanRule(contract: Structure): LoanRule {
   const key = keyOf(contract);
   if (!RULES.has(key)) RULES.set(key, ruleFor(key, contract));

@@ -24,7 +24,7 @@ export interface Circumstances {
   month: number;
 }
 
-/** The years of incentive, in percent, that a month adds. */
+/** What one month adds to a loan's burnout: its positive incentive, in percent, times 1/12 of a year. */
 export const burntInMonth = (incentive: number): number => (100 * Math.max(incentive, 0)) / 12;
 
 export function monthlyShare(
@@ -39,7 +39,7 @@ export function monthlyShare(
   return smmOf(refinancing + moved - refinancing * moved);
 }
 
-/** `flag` names the text in a refusal. */
+/** The borrowers that a `prepayment` text describes. `flag` names the option in a refusal. */
 export function borrowersOf(text: string, flag: string): Borrowers {
   const parsed = parsePrepayment(text);
   if (typeof parsed === "object" && parsed.kind === "behavioural") return parsed;

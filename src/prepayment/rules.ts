@@ -14,15 +14,15 @@ import { stripValues, type Strip } from "../contracts/strips.js";
 import type { Curve } from "../market/types.js";
 
 /**
- * A rule at one date: with ε = breakEven − swap rate, CPR = base + range · curve(slope · ε + shift) over `period` years.
- * `burnout` is what one unit of ε adds to the exponent that damps later dates.
+ * A rule at one date: with ε = breakEven − swap rate, CPR = base + range · curve(slope · ε + shift) over `period`
+ * years. `burnout` is what one unit of ε adds to the exponent that damps later dates.
  */
 export const RULE = recordOf("breakEven", "base", "range", "slope", "shift", "period", "burnout");
 export type RuleRecord = Fields<typeof RULE>;
 
 type Curving = Pick<RuleRecord, "base" | "range" | "slope" | "shift">;
 
-/** Once it is seasoned. A step rises over `stepWidth` of incentive. */
+/** A rule's curve at full seasoning. A step is smoothed over `stepWidth` of incentive. */
 export function curveOf(rule: Rule, stepWidth: number): Curving {
   if (rule.kind === "logistic") return rule;
   if (rule.kind === "constant") return { base: rule.cpr, range: 0, slope: 0, shift: 0 };
@@ -33,8 +33,8 @@ export function curveOf(rule: Rule, stepWidth: number): Curving {
 export const yearlyBurnout = ({ burnout = 0 }: Rule): number => 100 * burnout;
 
 /**
- * A record for each of the option's rights. A step rises over `stepWidth` of incentive, so that bumps can see a slope in
- * place of a jump.
+ * A record for each of the option's rights. A step rises over `stepWidth` of incentive, so that bumps can see a slope
+ * in place of a jump.
  */
 export function ruleRecords(
   { rate, periods, rights }: Pick<Option, "rate" | "periods" | "rights">,
@@ -95,15 +95,15 @@ export function forwardShares(option: Option, behaviour: Behaviour, curve: Curve
   });
 }
 
-/** The same, for an option whose rule prepays alike on every path. */
+/** `forwardShares` where the option's rule prepays alike on every path, and otherwise undefined. */
 export const certainShares = (option: Option, curve: Curve): number[] | undefined =>
   option.policy.kind === "behavioural" && ignoresRates(option.policy.rule)
     ? forwardShares(option, option.policy, curve)
     : undefined;
 
-/** The periods, and so many more like them. */
+/** The periods, followed by `more` regular ones with no balance. */
 function extended(periods: Option["periods"], more: number): Option["periods"] {
-  // An odd period may come first or last.
+  // The middle period is a regular one, since a stub comes first or last.
   const { start, end, accrual } = periods[periods.length >> 1];
   const from = periods.at(-1)!.end;
   const added = Array.from({ length: more }, (_, i) => from + i * (end - start));

@@ -6,9 +6,9 @@ export const MAX_LAG_MONTHS = 24;
 
 /** The market rate that a fit's incentives were measured against, where it was given a history. */
 export interface MarketRateTerms {
-  /** Over the history's rate. */
+  /** The mortgage spread that was added to the history's rate. */
   readonly mortgageSpread?: number;
-  /** Of the history's rate, such as `10Y`. */
+  /** The tenor of the history's rate, such as `10Y`. */
   readonly mortgageRateTenor?: string;
   /** How long before a record that rate was taken. */
   readonly lagMonths?: number;
@@ -24,7 +24,7 @@ export interface SavedFit extends MarketRateTerms {
 
 export interface SavedRule extends MarketRateTerms {
   readonly rule: string;
-  /** Those with rules of their own, where `rule` is the one for them all. */
+  /** The groups that have rules of their own. It is given only where `rule` is the one for all the loans. */
   readonly groups?: readonly { readonly name: string; readonly rule: string }[];
 }
 
@@ -38,7 +38,9 @@ function termsProblem({ mortgageSpread, mortgageRateTenor, lagMonths = 0 }: Mark
   return undefined;
 }
 
-/** `model` is a key of `models`, `full` or `group=NAME`. A problem's text follows the name of whatever holds the fit. */
+/**
+ * `model` is a key of `models`, `full` or `group=NAME`. A problem's text follows the name of whatever holds the fit.
+ */
 export function savedRuleIn(fit: SavedFit, model?: string): SavedRule | { problem: string } {
   const listed: NonNullable<SavedFit["groups"]> = Array.isArray(fit.groups) ? fit.groups : [];
   const groups = listed.flatMap((one) => (typeof one?.rule === "string" ? { name: one.name, rule: one.rule } : []));

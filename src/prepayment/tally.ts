@@ -69,7 +69,7 @@ export const isMonth = (period: number): boolean => period >= 10_000;
 export const periodText = (period: number): string =>
   isMonth(period) ? `${Math.floor(period / 100)}-${String(period % 100).padStart(2, "0")}` : String(period);
 
-/** The way back, which takes 202403 and any day of that month too. */
+/** The inverse of `periodText`. It also takes `202403`, and any date in the month. */
 export function periodOfText(text: string | number): number | undefined {
   if (/^\d{1,4}$/.test(String(text))) return Number(text);
   const [, year, month] = /^(\d{4})-?(0[1-9]|1[0-2])(?:-\d\d)?$/.exec(String(text)) ?? [];

@@ -12,7 +12,9 @@ export class CudaError extends Error {
 }
 
 export interface CudaFunction {
-  /** On a grid of blocks of `BLOCK` threads. Each argument is an address or a 32-bit whole number. */
+  /**
+   * Launches the kernel on a grid of blocks of `BLOCK` threads. Each argument is an address or a 32-bit whole number.
+   */
   launch(grid: readonly [x: number, y: number], args: readonly number[]): void;
   unload(): void;
 }
@@ -34,6 +36,6 @@ export interface CudaContext {
   load(source: CudaSource): Promise<CudaFunction>;
   isIdle(): boolean;
   finish(): void;
-  /** Gives back all that it still holds. It never throws. */
+  /** Frees all of the context's memory and modules. It never throws. */
   close(): void;
 }

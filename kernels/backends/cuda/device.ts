@@ -6,7 +6,10 @@ import type { CudaContext, CudaFunction } from "./context.js";
 import { BLOCK, cudaSource, SIZES, TOTALS, WARP, type CudaSource } from "./source.js";
 import { CudaStream, type CardBuffer } from "./stream.js";
 
-/** A field takes up to an eighth of the card. That is the same on like cards, whatever else they hold. */
+/**
+ * The card's bytes for each float of capacity, so that a field takes up to an eighth of the card. Total memory is used
+ * and not free memory, so that cards of one model cut their batches alike.
+ */
 const BYTES_PER_FLOAT = 32;
 
 type Keep = (buffer: DeviceBuffer) => DeviceBuffer;
@@ -30,7 +33,9 @@ export function openCuda(context: CudaContext, most = Infinity): GpuDevice {
     (forgotten) => void forgotten.then(({ code }) => stream.guarded(() => code.unload())).catch(() => undefined),
   );
 
-  /** Queues a kernel, and then the adding of its sums: as floats `into` a table, or else as doubles in what it returns. */
+  /**
+   * Queues a kernel, and then the adding of its sums: as floats `into` a table, or else as doubles in what it returns.
+   */
   async function submit(kernel: Kernel, dispatch: Dispatch, keep: Keep, into?: DeviceBuffer): Promise<CardBuffer> {
     const { rows, paths, groups = 1, tallies = 0, tapeLength = 0, params, buffers } = dispatch;
     const { program, code } = await compiled(kernel);

@@ -1,6 +1,6 @@
 /**
- * A program as CUDA C that needs no header. A thread takes one path, so a warp reads a field's floats side by side and a
- * table's all at one place. Each warp adds up its own terms by shuffles: there is no shared memory and no barrier.
+ * A program as CUDA C that needs no header. A thread takes one path, so a warp reads a field's floats side by side and
+ * a table's all at one place. Each warp adds up its own terms by shuffles: there is no shared memory and no barrier.
  */
 import { PATH_QUANTUM } from "../../device.js";
 import type { BufferSpec, Node, Program } from "../../graph.js";
@@ -21,7 +21,7 @@ const BLOCKS_WITH_TAPE = 8;
 export const SIZES = ["paths", "paramCount", "sumCount", "tapeLength", "firstRow", "firstColumn"] as const;
 
 export interface CudaSource {
-  /** Of its one function. */
+  /** The name of its one kernel function. */
   readonly name: string;
   readonly text: string;
 }
@@ -70,7 +70,7 @@ __device__ __forceinline__ void addUp(float (&terms)[COUNT], unsigned (&places)[
   if (threadIdx.x % (${WARP}u / COUNT) == 0) sums[places[0]] = terms[0];
 }`;
 
-/** In tiles of a power of two. */
+/** The code that sums terms over a warp. It takes them in tiles whose size is a power of two. */
 function addingUp(terms: readonly (readonly [place: string, term: Node])[]): string {
   if (terms.length === 0) return "";
   const tile = terms.slice(0, Math.min(TILE, 2 ** Math.floor(Math.log2(terms.length))));
@@ -98,7 +98,7 @@ const ELEMENTS: Record<BufferSpec["kind"], string> = {
   tape: "float",
 };
 
-/** A profiler shows it, so it is the key's first words. */
+/** A kernel's name, from the first words of its key, so that it can be recognised in a profiler. */
 const nameFor = (key: string): string =>
   ["ratepath", ...(/^[a-z -]*/i.exec(key)![0].match(/[a-z]+/gi) ?? []).slice(0, 4)].join("_");
 
@@ -121,7 +121,9 @@ ${addingUp(program.sums.map((sum, i) => [`${i}u`, sum]))}}
   return { name, text };
 }
 
-/** Adds up runs of `warps` warps' sums in float64, with a thread for each total. It writes floats, or doubles if `wide`. */
+/**
+ * Adds up runs of `warps` warps' sums in float64, with a thread for each total. It writes floats, or doubles if `wide`.
+ */
 export const TOTALS: CudaSource = {
   name: "ratepath_totals",
   text: `extern "C" __global__ void __launch_bounds__(${BLOCK}) ratepath_totals(

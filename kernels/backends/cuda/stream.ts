@@ -3,9 +3,9 @@ import { DeviceLostError, type DeviceBuffer } from "../../device.js";
 import { capacityBelow } from "../gpu.js";
 import { CudaError, type CudaContext, type Pinned } from "./context.js";
 
-/** Of the pinned memory, each way. */
+/** The size of each pinned staging buffer: one for uploads, and one for downloads. */
 const STAGING_BYTES = 1 << 23;
-/** A wait asks the card without a pause for so many milliseconds, and then once in each. */
+/** A wait polls the card without a pause for this many milliseconds, and then once a millisecond. */
 const EAGER_MS = 2;
 
 export interface CardBuffer extends DeviceBuffer {
@@ -13,7 +13,7 @@ export interface CardBuffer extends DeviceBuffer {
   readonly words: number;
 }
 
-/** One of eight sizes in each octave, and a multiple of 256 bytes. */
+/** The block that holds so many words. There are eight sizes for each doubling, all multiples of 256 bytes. */
 function blockBytes(words: number): number {
   const step = Math.max(256, 2 ** Math.floor(Math.log2(words) - 1));
   return step * Math.ceil((4 * words) / step);
@@ -24,7 +24,10 @@ const pause = (milliseconds: number): Promise<void> =>
 
 export class CudaStream {
   failure: DeviceLostError | undefined;
-  /** By size. To allocate or free stalls the card, and the stream's order lets a block be used again at once. */
+  /**
+   * Freed blocks, by size. Allocating or freeing stalls the card, and the stream's order makes it safe to reuse at
+   * once.
+   */
   private readonly idle = new Map<number, number[]>();
   private idleBytes = 0;
   /** The most words that were asked for at once. */
@@ -40,7 +43,7 @@ export class CudaStream {
     this.staging = this.guarded(() => ({ up: context.pin(STAGING_BYTES), down: context.pin(STAGING_BYTES) }));
   }
 
-  /** Does some driver's calls. After the first that fails, the device is lost. */
+  /** Runs some calls to the driver. After the first that fails, the device is lost. */
   guarded<T>(calls: () => T): T {
     if (this.failure) throw this.failure;
     try {
@@ -56,7 +59,7 @@ export class CudaStream {
     return (this.failure ??= new DeviceLostError(`the GPU reported: ${error.message}`, smaller));
   }
 
-  /** It ends where its block does, so that a tool such as compute-sanitizer sees a read beyond it. */
+  /** A new buffer. It ends where its block does, so that a tool such as compute-sanitizer sees a read beyond it. */
   allocate(words: number): CardBuffer {
     const bytes = blockBytes(Math.max(1, words));
     this.largest = Math.max(this.largest, words);

@@ -133,7 +133,7 @@ export class Execution<T> {
     }
   }
 
-  /** Each row's slot of a field. In a tape, the rows' slots take turns. */
+  /** Each row's slot of a field. In a tape, the rows' slots are interleaved. */
   private slots(buffer: number, slot: Node): { field: EagerField<T>; slots: number[] } {
     const slots = this.numbers(slot);
     const spec = this.program.buffers[buffer];

@@ -212,7 +212,10 @@ class Emitter {
   }
 }
 
-/** It exports `run`, which takes the words of `CALL` and then each buffer's address, and does a whole dispatch. */
+/**
+ * A program's C source. It exports `run`, which takes the words of `CALL` and then each buffer's address, and does a
+ * whole dispatch.
+ */
 export function cSource(program: Program, lanes: Lanes): string {
   const word = (name: (typeof CALL)[number]): string => `call[${CALL.indexOf(name)}]`;
   const types = program.buffers.map(

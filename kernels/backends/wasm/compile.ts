@@ -70,7 +70,10 @@ function bitsOf(value: number, type: Node["type"]): number {
 class Emitter {
   readonly code: number[] = [];
   readonly locals: number[] = [];
-  /** The lane numbers come first, then the place that pins are stored to. */
+  /**
+   * The frame's constants. The first vector holds the lane numbers, and the second is the scratch that `pinIfLong`
+   * writes.
+   */
   readonly constants: number[] = [0, 1, 2, 3, 0, 0, 0, 0];
   private readonly slots = new Map<number, number>();
   private readonly constantAt = new Map<number, number>();
@@ -131,8 +134,8 @@ class Emitter {
   }
 
   /**
-   * V8 orders arithmetic depth first, which would run one way's whole chain before the next. Stores keep their order, so
-   * storing each way's value every few links, to a place that nothing reads, keeps the ways in step.
+   * V8 orders arithmetic depth first, which would run one way's whole chain before the next. Stores keep their order,
+   * so storing each way's value every few links, to a place that nothing reads, keeps the ways in step.
    */
   private pinIfLong(node: Node, args: readonly Node[]): void {
     const links = 1 + Math.max(...args.map((arg) => this.chains.get(arg.id) ?? 0));
@@ -255,7 +258,7 @@ class Emitter {
   }
 }
 
-/** Loaded where it is used, so that it holds no register in between. */
+/** Whether a value is loaded afresh at each use, so that it holds no register in between. */
 const isInlined = (node: Node): boolean =>
   node.kind === "constant" || (node.kind === "gather" && node.type === "f32" && !node.varying);
 

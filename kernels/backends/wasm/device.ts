@@ -10,12 +10,12 @@ import { Heap, HeapBuffer } from "./heap.js";
 /** Sums run in float32 over this many paths, and in float64 beyond. */
 export const CHUNK_PATHS = 1024;
 
-/** Padded by a cache line, so that a path's slots do not all fall in one cache set. */
+/** The floats from one slot to the next. A cache line of padding keeps a path's slots out of a single cache set. */
 export const strideOf = (paths: number): number => paths + 16;
 
 type Run = (frame: number, params: number, stride: number, from: number, to: number, tallies: number) => void;
 
-/** They decide how paths are cut into blocks, and so the order of the sums. */
+/** The CPU back ends' limits. They decide how paths are cut into blocks, and so the order of the sums. */
 export const CPU_LIMITS = { capacity: 1 << 20, stepBudget: 1 << 26 };
 
 /** Shared by all of a thread's devices, so that a later call starts with code that V8 has already optimised. */

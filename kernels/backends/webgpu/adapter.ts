@@ -15,14 +15,14 @@ export function describeAdapter(adapter: GPUAdapter): GpuInfo {
   return { description: software ? `${name} (a software adapter, not a GPU)` : name, software, identity };
 }
 
-/** A buffer that could not be made is reported as such, or else only as invalid where it is used. */
+/** Whether an error means that memory was refused. Some drivers only report an invalid buffer, where it is used. */
 export const isOutOfMemory = (error: { message: string }): boolean =>
   error.constructor.name === "GPUOutOfMemoryError" ||
   /out.?of.?(\w+.)?memory|alloc|invalid buffer/i.test(error.message);
 
 /**
- * Tells of a lost device, and of an error such as a buffer that could not be made. Either would read back as zeros. Call
- * what it returns before the device is destroyed: Dawn keeps a device that has a handler.
+ * Tells of a lost device, and of an error such as a buffer that could not be made. Either would read back as zeros.
+ * Call what it returns before the device is destroyed: Dawn keeps a device that has a handler.
  */
 export function watchFailures(device: GPUDevice, fail: (reason: string, refused: boolean) => void): () => void {
   void device.lost.then((info) => fail(`the GPU device was lost: ${info.message || info.reason}`, isOutOfMemory(info)));

@@ -1,4 +1,7 @@
-/** A WebGPU device's buffers, pipelines and queue. Nothing waits for the GPU but a read, and a read tells of any failure. */
+/**
+ * A WebGPU device's buffers, pipelines and queue. Nothing waits for the GPU but a read, and a read tells of any
+ * failure.
+ */
 import { DeviceLostError } from "../../device.js";
 import { capacityBelow } from "../gpu.js";
 import { isOutOfMemory, watchFailures } from "./adapter.js";
@@ -42,7 +45,9 @@ export class GpuQueue {
     }
   }
 
-  /** A buffer of at least so many words. The queue keeps its order, so a dispatch is done before the next overwrites it. */
+  /**
+   * A buffer of at least so many words. The queue keeps its order, so a dispatch is done before the next overwrites it.
+   */
   reused(name: string, words: number, usage?: number): GPUBuffer {
     const kept = this.scratch.get(name);
     if (kept && kept.size >= 4 * words) return kept;
@@ -70,7 +75,7 @@ export class GpuQueue {
     }
   }
 
-  /** `cleared` is set to zeros first. */
+  /** Queues the passes, after zeroing the buffer `cleared`. */
   submit(passes: readonly Pass[], cleared?: GPUBuffer): void {
     this.encode((encoder) => {
       if (cleared) encoder.clearBuffer(cleared);

@@ -1,4 +1,4 @@
-/** The terms of borrowers, offers and strips that a trade cannot honour. */
+/** Refuses the terms of default, lock-in, make-whole, pull-through and strips where a trade cannot honour them. */
 import { parsePrepayment } from "../prepayment-text.js";
 import { mayDefault } from "../resolve/borrowers.js";
 import { hasPrincipal, typeRow, type Trade } from "../trade.js";

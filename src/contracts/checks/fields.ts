@@ -39,7 +39,7 @@ const rule = (column: string, expected: string, valid: (value: unknown) => boole
 const oneOf = (column: string, words: readonly unknown[]): FieldRule =>
   rule(column, `one of ${words.join(", ")}`, (value) => words.includes(value));
 
-/** `low` and `high` are in the column's unit, of which `scale` make 1. */
+/** A number from `low` to `high`, which are in the column's unit. `scale` turns a decimal into that unit. */
 const within = (column: string, low: number, high: number, scale = 1, unit = ""): FieldRule => ({
   column,
   check(value) {
@@ -192,7 +192,7 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
   group: rule("group", "text", (value) => typeof value === "string"),
 };
 
-/** Every field of every trade is looked up, which a map does faster. */
+/** `FIELDS` as a map, which is faster to search for every field of every trade. */
 const RULES = new Map(Object.entries(FIELDS));
 
 const REQUIRED_FIELDS = ["id", "type", "notional", "rate", "maturity"] as const;

@@ -1,4 +1,4 @@
-/** What a trade with a coupon formula, or with a payoff of its user's own, cannot have or must. */
+/** Checks of a trade that has a coupon formula, or a payoff written by the user. */
 import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
 import { parseFormula } from "../formula/parse.js";
 import { mayDefault } from "../resolve/borrowers.js";
@@ -37,7 +37,7 @@ export function checkNote(trade: Trade, complain: Complain): void {
   if (paid! >= target!) complain("paid", "its coupons have reached target_pct, so the note has ended: leave it out");
 }
 
-/** What a note that has begun must say of its past. */
+/** A note that has begun needs its running coupon and, if it has a target, the sum of its past coupons. */
 export function checkSeasonedNote(trade: Trade, timeline: Timeline, complain: Complain): void {
   if (!isNote(trade)) return;
   const [{ periods, held }] = contractsOf({ ...trade, target: undefined }, timeline);

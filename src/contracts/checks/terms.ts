@@ -20,7 +20,7 @@ import { hasInstalments } from "../amortisation.js";
 export type Field = Exclude<keyof Trade, "source" | "payoff">;
 export type Complain = (field: Field, message: string) => void;
 
-/** The terms of the trades that are several options. */
+/** Checks the trades that are made of several options, such as collars, corridors and capped floaters. */
 function checkStrikes(trade: Trade, complain: Complain): void {
   const { type, rate, upperRate, rangeCoupon } = trade;
   const twoStrikes = type === "collar" || type === "corridor";
@@ -44,7 +44,7 @@ function checkStrikes(trade: Trade, complain: Complain): void {
     );
 }
 
-/** A message is built only once it is due, since every trade of a large book passes through here. */
+/** Checks floating loans and deposits. Messages are built only on failure, since every trade of a book comes here. */
 function checkBankingTerms(trade: Trade, complain: Complain): void {
   const { type, couponCap, couponFloor, coreShare, depositCategory } = trade;
   const refuse = (fields: readonly Field[], message: string): void =>

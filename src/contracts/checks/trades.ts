@@ -15,7 +15,7 @@ import { needsToday } from "../../market/dates/dates.js";
 export const repeatedId = (id: string, row: number | undefined, file?: string): string =>
   `the id ${JSON.stringify(id)} is already used${row === undefined ? "" : ` in row ${row}`}${file ? ` of ${file}` : ""}: each trade needs its own`;
 
-/** Everything that stops these trades from being valued. It trusts no type. */
+/** Everything that stops these trades from being valued. A caller may pass anything, so types are checked too. */
 export function checkTrades(trades: readonly Trade[], data: Pick<MarketData, "date" | "conventions">): Problem[] {
   if (!Array.isArray(trades)) return [{ message: "expected a list of trades" }];
   const timeline = timelineOf(data);

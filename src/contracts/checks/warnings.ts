@@ -33,15 +33,15 @@ import { FIELDS } from "./fields.js";
 import type { Field } from "./terms.js";
 import { hasInstalments } from "../amortisation.js";
 
-/** What of a run bears on its trades' warnings. */
+/** The facts about a run that its trades' warnings depend on. */
 export interface RunFacts {
   /** Whether its models are fitted to quoted volatilities. */
   readonly calibrated?: boolean;
   readonly twoFactors?: boolean;
   readonly meanReverts?: boolean;
-  /** The years over which it takes an income, if it takes one. */
+  /** The years over which the run projects net interest income, if it does. */
   readonly incomeHorizon?: number;
-  /** Whether that renews nothing. */
+  /** Whether that projection lets the book run off, with no renewal of what is repaid. */
   readonly runOff?: boolean;
   readonly repricingGap?: boolean;
   readonly earningsAtRisk?: boolean;
@@ -50,7 +50,7 @@ export interface RunFacts {
 const NO_PAYOUT = "it starts later, and its payout is left out: its value and flows are those of its repayments alone";
 
 interface TradeWarning {
-  /** It is tried only on the trades that have this `field`, or else on those of these `types`. */
+  /** The warning is tested only on trades that have this `field`. Without one, it is tested on the given `types`. */
   readonly field?: Field;
   types?(type: TradeType): boolean;
   applies(trade: Trade, prepayment: Prepayment, timeline: Timeline, run: RunFacts): unknown;
@@ -300,7 +300,7 @@ const SURPRISES: readonly TradeWarning[] = [
   },
 ];
 
-/** A field that is given, and not as 0, but is not `needed`. */
+/** Warns of a field that is set to something other than 0 where it is not `needed`. */
 const unused = (field: Field, reason: string, needed: TradeWarning["applies"]): TradeWarning => ({
   field,
   applies: (trade, prepayment, timeline, run) =>
@@ -468,7 +468,7 @@ const UNUSED: readonly TradeWarning[] = [
 
 const WARNINGS = [...SURPRISES, ...UNUSED];
 
-/** Every trade of a large book passes through here, and few of the warnings can concern it. */
+/** The warnings are indexed by type and by field, so that each trade of a large book is tested against only a few. */
 const BY_TYPE = new Map(
   TRADE_TYPES.map((type) => [type, WARNINGS.filter(({ field, types }) => !field && (types?.(type) ?? true))]),
 );
@@ -476,7 +476,9 @@ const BY_FIELD = new Map<string | undefined, TradeWarning[]>(
   WARNINGS.map(({ field }) => [field, WARNINGS.filter((other) => other.field === field)]),
 );
 
-/** Tells `say` of each. The messages are few and fixed, so that a book's can be counted. */
+/**
+ * Calls `say` with each warning that applies. No message names the trade, so a book's warnings can be counted by text.
+ */
 export function warnOfTerms(trade: Trade, timeline: Timeline, run: RunFacts, say: (message: string) => void): void {
   const prepayment = prepaymentOf(trade);
   const due: TradeWarning[] = [];

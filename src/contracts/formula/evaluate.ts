@@ -3,7 +3,7 @@ import { hostFloat, numberIn } from "../../../kernels/on-host.js";
 import { smoothStep, type Float } from "../../../kernels/values.js";
 import type { Expression, Formula } from "./parse.js";
 
-/** What a formula's leaves stand for. `shares` are those of its ranges. */
+/** What a formula's leaves stand for. `shares` holds, for each `in_range`, the share of the period spent inside it. */
 export interface Leaves {
   readonly numbers: readonly Float[];
   readonly rates: readonly Float[];
@@ -44,7 +44,7 @@ export const rangeMargins = ({ ranges }: Formula, leaves: Leaves): [Float, Float
     return [x.sub(low), high.sub(x)];
   });
 
-/** The width of an edge that is not softened. A number that lies on it has crossed it, whatever float32 rounds it to. */
+/** The width of an edge that is not smoothed. A value exactly on it counts as across, however float32 rounds it. */
 export const SHARP = 1e-7;
 
 /** From 0 to 1, as a margin rises through 0 over a `width`. */
@@ -69,7 +69,9 @@ export const hostLeaves = ({ numbers }: Formula, rates: readonly number[], previ
   shares: [],
 });
 
-/** The coupon's rate if the market's stayed as they are through the period. */
+/**
+ * The coupon's rate if the observed `rates` stay as they are through the period. `width` smooths each range's edges.
+ */
 export function couponAt(formula: Formula, rates: readonly number[], previous: number, width = SHARP): number {
   const leaves = hostLeaves(formula, rates, previous);
   const shares = rangesHeld(

@@ -5,10 +5,10 @@ import type { Market } from "../../market/types.js";
 import type { Contract } from "../contract.js";
 import { couponAt } from "./evaluate.js";
 
-/** A range's edge is spread over this much, so that a small move of the curve moves these coupons little. */
+/** The width over which a range's edge is smoothed, so that a small move of the curve moves these coupons little. */
 const SOFT_EDGE = 0.01;
 
-/** The formula's rates at the start of a period. A swap's is only roughly the quoted one. */
+/** The forward value, at a period's start, of each rate that the formula observes. A swap rate is approximate. */
 export function forwardRates({ periods: { bounds }, note }: Contract, period: number, market: Market): number[] {
   const { curve, quoted } = market;
   const [start, years] = [Math.max(0, bounds[period]), bounds[period + 1] - bounds[period]];
@@ -35,7 +35,7 @@ export function forwardCoupons(
   });
 }
 
-/** The fixed-rate contract that pays those coupons, until they reach the target. */
+/** The fixed-rate contract that pays a note's forward coupons, until they reach any target. */
 export function alongForwardRates(contract: Contract, market: Market): Contract {
   const { periods, note } = contract;
   const rates = forwardCoupons(contract, market);

@@ -10,17 +10,17 @@ import { spreadCurve } from "../strips.js";
 
 export interface NoteDate {
   readonly time: number;
-  /** The period that is running after it, or −1 before the first. */
+  /** The period that is running just after this date, or −1 before the first. */
   period: number;
   starts: boolean;
-  /** The period whose coupon becomes known. */
+  /** The period whose coupon becomes known on this date. */
   fixes?: number;
-  /** The share of the running period that its look at the ranges stands for. */
+  /** The share of the running period that this date's observation of the ranges stands for. */
   looks: number;
   right?: ExerciseDate;
 }
 
-/** A right ends whole periods, and the rule looks no further ahead than the next one. */
+/** Refuses rights that the rule cannot follow: each must fall on a coupon date, with less than a period's notice. */
 function expectOnCoupons({ periods: { bounds }, rights, note }: Contract): void {
   const slack = note!.formula.ranges.length > 0 ? SAME_TIME : -SAME_TIME;
   for (const { time, effective, period } of rights?.dates ?? []) {
@@ -32,8 +32,9 @@ function expectOnCoupons({ periods: { bounds }, rights, note }: Contract): void 
 }
 
 /**
- * Today, each period's start, each right's decision, each look at a range, and those of `others` that come before the end.
- * A range is looked at monthly. Where a call needs notice, the looks after that are taken on its day.
+ * Today, each period's start, each right's decision, each observation of a range, and those of `others` that come
+ * before the end. A range is observed monthly. Observations that would follow a call's notice are made on the day of
+ * that notice.
  */
 export function noteDates(contract: Contract, { quoted }: Market, others: readonly number[] = []): NoteDate[] {
   expectOnCoupons(contract);
@@ -69,10 +70,17 @@ export function noteDates(contract: Contract, { quoted }: Market, others: readon
   return dates;
 }
 
-/** A period as whoever receives its coupon has it. `lag` is today's discount from its end to its payment. */
+/**
+ * A period's amounts beside its coupon, as the coupon's receiver sees them. At its start a bond pays out `funded`, and
+ * a swap owes `floats` for its floating leg. `atEnd` comes back at its end. `lag` is today's discount factor from that
+ * end to the payment.
+ */
 export type NotePeriod = Readonly<Record<"funded" | "floats" | "atEnd" | "lag", number>>;
 
-/** A period that has begun has its coupon in `atEnd`. A bond's first period is not funded, so its periods add up to it. */
+/**
+ * A period that has begun has its known coupon in `atEnd`. A bond's first period has no `funded` amount, so that its
+ * periods' values add up to the bond's.
+ */
 export function notePeriods(contract: Contract, market: Market): NotePeriod[] {
   const { periods, rates, kind } = contract;
   const { bounds, balances, payTimes } = periods;
@@ -90,7 +98,9 @@ export function notePeriods(contract: Contract, market: Market): NotePeriod[] {
   });
 }
 
-/** What using a right costs its owner beyond par. A bond's price travels with the payment before it. */
+/**
+ * What using a right costs its owner beyond par. A bond's price is paid with the same delay as the coupon before it.
+ */
 export function feeOf(
   { kind, periods }: Contract,
   { price, period }: ExerciseDate,
@@ -100,14 +110,19 @@ export function feeOf(
   return periods.balances[period] * (price * lag - 1);
 }
 
-/** The coupons, received (+1) or paid (−1), perhaps with the right to cancel them. A contract holds `weight` of them. */
+/**
+ * The coupons, received (+1) or paid (−1), perhaps with the right to cancel them. A contract holds `weight` of them.
+ */
 export interface NoteStream {
   readonly sign: number;
   readonly cancels: boolean;
   readonly weight: number;
 }
 
-/** The first has the rights, as their owner sees them. The right to enter a swap is that swap, and its opposite to cancel. */
+/**
+ * The streams that add up to a contract. The first holds the rights, as their owner sees them. The right to enter a
+ * swap is that swap, plus its opposite with the right to cancel.
+ */
 export function streamsOf({ held, rights }: Contract): NoteStream[] {
   if (!rights?.dates.length) return [{ sign: 1, cancels: false, weight: held }];
   const { position, side } = rights;

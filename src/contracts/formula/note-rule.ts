@@ -1,9 +1,9 @@
 /**
- * The rule of a note or a swap whose coupon is a formula. As in a loan's rule, a period counts as it starts: all that is
- * `due` at its end, at that date's bond price, less what funds it. A coupon that looks inside its period counts once it is
- * known. To cancel is then to give up the later periods, whose value is regressed.
+ * The rule of a note or a swap whose coupon is a formula. As in a loan's rule, a period's cash is counted at its start:
+ * all that is due at its end, times the bond price to that end, less the balance that funds it. A range accrual's
+ * coupon is counted once it is known. To cancel is then to give up the later periods, whose value is regressed.
  *
- * The amounts in a record have the sign of whoever chooses.
+ * The amounts in a record are signed as the owner of the rights sees them.
  */
 import { recordOf, type RecordLayout } from "../../../kernels/record.js";
 import type { Float } from "../../../kernels/values.js";
@@ -13,34 +13,38 @@ import { crossed, formulaValue, rangesHeld, type Leaves } from "./evaluate.js";
 import type { Formula } from "./parse.js";
 
 export const NOTE = recordOf(
-  // A period `starts`. A bond's is `funded` by its balance, and a swap's `floats` on it. Beside its coupon it pays `atEnd`.
+  // Whether a period `starts` on this date, and that period's amounts, as in `NotePeriod`.
   ...(["starts", "funded", "floats", "atEnd"] as const),
-  // A coupon becomes known. One unit of rate over its `accrual` is `worth` so much at its period's end.
+  // Whether a coupon `fixes` on this date. It pays rate · `accrual` · `worth`, as valued at its period's end.
   ...(["fixes", "accrual", "worth"] as const),
-  // The share of a period that this date's look at the ranges stands for, and the share that is `unseen` after it.
+  // The share of the period that this date's observation of the ranges stands for, and the share still `unseen`.
   ...(["looks", "unseen"] as const),
   // A right takes effect `atOnce`, or else at the period's end, for a `fee`.
   ...(["atOnce", "fee"] as const),
-  // The last coupon's rate today, and the one along the forwards.
+  // The last coupon's rate as of today, and the coupon's rate along today's forwards, which centres the regressors.
   ...(["previousToday", "typical"] as const),
-  // What the coupons may still add up to, the width of that edge, and what a delay takes off the par that then comes back.
+  // The `room` left under a target, the width over which reaching it is smoothed, and what a payment delay takes off
+  // the par that is then repaid.
   ...(["room", "targetWidth", "late"] as const),
-  // Today, a period that has ended may still be unpaid. `carries` says that an earlier right's price is still to be paid.
+  // Today, a period that has ended may still be unpaid. `carries` says that an earlier right's price is still to be
+  // paid.
   ...(["unpaid", "carries"] as const),
 );
 
 export const numberField = (place: number): string => `number${place}`;
 export const widthField = (range: number): string => `width${range}`;
 
-/** The regression sees a range's edge as this wide, since the rate can still cross it in what is left of the period. */
+/** The regressors smooth a range's edge over this width, since the rate can still cross it before the period ends. */
 const SEEN_EDGE = 0.012;
 
-/** The rates that a formula observes. After the regressor and the bond to the period's end, a note's strips come in pairs, and each pair's ratio is a rate. */
+/**
+ * The rates that a formula observes. `legs` holds two strips for each: a floating leg, and the annuity to divide it by.
+ */
 export const ratesFrom = (legs: readonly Float[]): Float[] =>
   legs.flatMap((leg, i) => (i % 2 === 0 ? leg.div(legs[i + 1].max(1e-6)) : []));
 
 export interface NoteRule extends DateRule {
-  /** What a regression sees of its memory. */
+  /** The regressors that the rule makes from its memory of the path. */
   readonly remembers: readonly ("living" | "room" | "previous" | "running")[];
 }
 

@@ -1,10 +1,13 @@
-/** From the text of a coupon formula to a tree. The text is only ever parsed, and its numbers are kept apart from its shape. */
+/**
+ * From the text of a coupon formula to a tree. The text is only ever parsed, and its numbers are kept apart from its
+ * shape.
+ */
 import { parseTenor, yearsOf } from "../../market/dates/tenor.js";
 import { memoised } from "../../math/memoised.js";
 
 export type Operator = "add" | "sub" | "mul" | "div" | "min" | "max";
 
-/** A `place` is among the formula's `numbers`, `observed` or `ranges`. */
+/** A `place` is an index into the formula's `numbers`, `observed` or `ranges`. */
 export type Expression =
   | { readonly kind: "number" | "observed" | "range"; readonly place: number }
   | { readonly kind: "previous" }
@@ -20,7 +23,7 @@ export interface Formula {
   readonly observed: readonly Observed[];
   readonly ranges: readonly (readonly [x: Expression, low: Expression, high: Expression])[];
   readonly usesPrevious: boolean;
-  /** All but its numbers and its tenors. Formulas of one shape share their kernels. */
+  /** The formula's structure, without its numbers and tenors. Formulas of one shape share their kernels. */
   readonly shape: string;
 }
 
@@ -46,7 +49,10 @@ class Mistake extends Error {
   }
 }
 
-/** As a spreadsheet writes it. Where semicolons part the arguments, a comma is the decimal mark. No character moves. */
+/**
+ * Accepts a spreadsheet's spelling: a leading =, typographic signs, and decimal commas where semicolons part the
+ * arguments. Every character keeps its position, which messages cite.
+ */
 function plainText(text: string): string {
   const signs = text
     .replace(/[−–]/g, "-")

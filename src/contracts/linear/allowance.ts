@@ -8,8 +8,9 @@ import { debtOption } from "./debt.js";
 import { netOf, type Flows, type Option, type Right } from "./form.js";
 
 /**
- * Borrowers leave alike on every path, so the rights are on the flows of those who are left. A recovery stands with its
- * period's payment, at today's discount over the lag: then a prepayment cancels a run of flows, as it does of any loan.
+ * Moves and defaults are the same on every path, so the rights are on the flows of the borrowers who remain. Each
+ * recovery is discounted over its lag, on today's curve, and added to its period's payment. A prepayment then cancels
+ * all the flows from one period on, as for any loan.
  */
 export function allowanceOnRunOff(contract: Contract, rights: Rights, curve: Curve): Option {
   const { periods } = contract;

@@ -1,4 +1,7 @@
-/** A fixed-rate debt whose borrowers leave alike on every path: its amounts, in the Standard Formulas' order. */
+/**
+ * The flows of a fixed-rate debt whose prepayments and defaults are the same on every path. They are taken in the order
+ * of the 1999 Standard Formulas.
+ */
 import { principalPrice, type Behaviour, type Contract, type ExerciseDate, type Periods } from "../contract.js";
 import { heldOf, heldPrice, heldRate, prepaidOver, seasoningFactor, sharesOver } from "../decrements.js";
 import { flowsOf } from "./holdings.js";
@@ -8,13 +11,17 @@ import type { Flows } from "./form.js";
 export const seasoningAt = ({ rule: { seasoningYears = 0 }, age }: Behaviour, time: number): number =>
   seasoningFactor(Math.max(0, age + time), seasoningYears);
 
-/** The share that a steady yearly rate prepays at a right: over the period just ended, as far as the loan is seasoned. */
+/**
+ * The share that a steady yearly rate prepays at a right: over the period just ended, as far as the loan is seasoned.
+ */
 export function steadyShare({ bounds }: Periods, behaviour: Behaviour, cpr: number, date: ExerciseDate): number {
   const ended = Math.max(0, date.period - 1);
   return prepaidOver(bounds[ended + 1] - bounds[ended], cpr * seasoningAt(behaviour, date.effective));
 }
 
-/** By period, but `prepaid` by right. The interest is the holder's, and the rest is the whole loan's. */
+/**
+ * Amounts by period, except `prepaid`, which is by right. `interest` is the holder's, and the rest the whole loan's.
+ */
 export type CertainRunOff = Record<"interest" | "scheduled" | "moved" | "defaulted" | "prepaid", number[]>;
 
 export function certainRunOff(contract: Contract): CertainRunOff {
@@ -46,7 +53,9 @@ export function certainRunOff(contract: Contract): CertainRunOff {
   return found;
 }
 
-/** What the holder gets with each period's payment, with the prepayments that travel with it, and what is recovered of its defaults. */
+/**
+ * By period: what the holder is `paid`, prepayments on that payment date included, and what is `recovered` of defaults.
+ */
 export function certainAmounts(contract: Contract): Record<"paid" | "recovered", number[]> {
   const { rights, defaults, exDividend } = contract;
   const { interest, scheduled, moved, defaulted, prepaid } = certainRunOff(contract);

@@ -11,8 +11,8 @@ export const paymentOf = ({ balances, accruals }: Periods, rate: number, period:
   balances[period] * (1 + rate * accruals[period]) - balances[period + 1];
 
 /**
- * Undefined where no period has begun. Interest runs from a coupon's own date, so while a weekend delays that coupon,
- * two periods have earned some.
+ * The holder's accrued interest today, or undefined where no period has begun. Interest runs from a coupon's own date,
+ * so while a weekend delays that coupon, two periods have earned some.
  */
 export function accruedAt(contract: Contract, rates: readonly number[]): number | undefined {
   const { periods, exDividend } = contract;
@@ -24,20 +24,22 @@ export function accruedAt(contract: Contract, rates: readonly number[]): number 
   return bounds[0] < 0 || accrued !== 0 ? accrued : undefined;
 }
 
-/** When the holder gets what a right repays: it travels with the payment before it. `passedOn` is the share of that delay. */
+/**
+ * When the holder gets what a right repays. It is delayed as the payment before it is, by `passedOn` times that delay.
+ */
 export function repaidAt({ bounds, payTimes }: Periods, { effective, period }: ExerciseDate, passedOn = 1): number {
   const before = Math.max(0, period - 1);
   return effective + passedOn * (payTimes[before] - bounds[before + 1]);
 }
 
-/** With the interest that is owed then, less a `fee`, per unit of balance. */
+/** The price of exercise with the interest accrued by then, net of `fee`, per unit of balance. */
 export const dirtyPrice = (
   { periods, rates }: Contract,
   { price, period, accruedTo }: ExerciseDate,
   fee: number,
 ): number => price + (accruedTo === undefined ? 0 : (rates[period] - fee) * periods.accruedTo(period, accruedTo));
 
-/** As the holder gets them, or with no `fee` and at the periods' ends, as the borrower pays them. */
+/** The scheduled flows, net of `fee`, at `times`. The borrower's have no fee, and fall at the periods' ends. */
 function flowsAt(contract: Contract, fee: number, times: readonly number[]): Flows {
   const { periods, rates, exDividend } = contract;
   const amounts = times.map((_, period) =>
@@ -47,7 +49,7 @@ function flowsAt(contract: Contract, fee: number, times: readonly number[]): Flo
   return { times, amounts };
 }
 
-/** `flows` are the holder's. */
+/** The rights to repay a debt, as an option on a bond. `flows` are those that the holder gets. */
 export function debtOption(contract: Contract, rights: Rights, flows: Flows): Option {
   const { periods, fee, movers, watched } = contract;
   const { dates, policy, position, side, rate } = rights;
@@ -71,7 +73,7 @@ export function debtOption(contract: Contract, rights: Rights, flows: Flows): Op
   return { ...option, flows: flowsAt(contract, 0, ends), net };
 }
 
-/** It needs no market. */
+/** The linear form of a fixed-rate debt, which is the same in every market. */
 export function debtForm(contract: Contract): LinearForm {
   const { periods, rates, fee, rights } = contract;
   const isCertain = hasOwnRunOff(contract);

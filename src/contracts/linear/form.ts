@@ -7,8 +7,8 @@ import type { Contract, Periods, Policy, WatchedRate } from "../contract.js";
 export interface LinearForm {
   readonly contract: Contract;
   /**
-   * What the holder receives if no right is ever used. A floating coupon stands as the flows that replicate it.
-   * An adjustable loan has no linear form: its flows are only those along today's forward rates, and it has no `option`.
+   * What the holder receives if no right is ever used. A floating coupon stands as the flows that replicate it. An
+   * adjustable loan has no linear form: its flows are only those along today's forward rates, and it has no `option`.
    */
   readonly flows: Flows;
   readonly option?: Option;
@@ -49,7 +49,7 @@ export interface Option {
   readonly rights: readonly Right[];
   /**
    * The same rights on the flows that reach the holder, where a servicer takes a fee or passes them on late. The
-   * borrower decides on `flows` and `rights`, and these say what the decision does to the contract's value.
+   * borrower decides on `flows` and `rights`, and `net` says what the decision does to the contract's value.
    */
   readonly net?: Pick<Option, "flows" | "rights">;
 }
@@ -94,7 +94,7 @@ export function rightOn(time: number, first: number, end: number, strike: number
   return { time, firstFlow: first, endFlow: end, strike, strikeTime, firstPeriod: first, endPeriod: end };
 }
 
-/** The balance that a yearly allowance is a part of. */
+/** What one borrower owes at a right, which limits how much of a yearly allowance can be used. */
 export const ownBalanceAt = ({ rights, periods }: Pick<Option, "rights" | "periods">, right: number): number =>
   rights[right].ownBalance ?? periods[rights[right].firstPeriod].balance;
 

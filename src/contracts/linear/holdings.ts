@@ -1,4 +1,7 @@
-/** What a trade consists of through time, where a contract says only what it is worth today. */
+/**
+ * A trade as fixed payments and floating coupons, which can be valued on later dates too. A linear form's flows only
+ * replicate its value today.
+ */
 import type { Curve } from "../../market/types.js";
 import type { Contract, Periods } from "../contract.js";
 import { presentValue } from "../strips.js";
@@ -11,7 +14,9 @@ export interface Payment {
   readonly earned?: readonly [from: number, to: number];
 }
 
-/** A floating period's interest and balance: worth `amount` at its start, it earns the period's rate until it is `paid`. */
+/**
+ * A floating period's interest and balance: worth `amount` at its start, it earns the period's rate until it is `paid`.
+ */
 export interface FloatingCoupon extends Payment {
   readonly paid: number;
 }
@@ -21,7 +26,7 @@ export interface Holdings {
   readonly coupons: readonly FloatingCoupon[];
 }
 
-/** In order of time, and one for each. */
+/** The payments in order of time, with those at one time added together. */
 export function flowsOf(payments: readonly Payment[]): Flows {
   const byTime = new Map<number, number>();
   for (const { time, amount } of payments) byTime.set(time, (byTime.get(time) ?? 0) + amount);

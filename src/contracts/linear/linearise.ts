@@ -14,7 +14,7 @@ import { atParYield } from "./par-yield.js";
 export function accruedOf(contract: Contract, market: Market): number | undefined {
   const { adjustment } = contract;
   let { rates } = contract;
-  // What an overnight rate has earned so far is known.
+  // The first rates may need compounding or a reset. An overnight loan's do not: what it has earned so far is known.
   if (adjustment && !adjustment.overnight && (adjustment.compounding || adjustment.resets[0]?.period < 2))
     rates = alongForwards({ ...contract, rates: rates.slice(0, 2) }, market.curve).fixed.rates;
   return accruedAt(contract, rates);
@@ -49,7 +49,7 @@ function fixedRateForm(given: Contract, market: Market): LinearForm {
   return { ...form, option: allowanceOnRunOff(contract, rights, spreadCurve(market.discountCurve, spread)) };
 }
 
-/** Its flows are only those along today's forward rates, and it has no `option`. */
+/** A note has no linear form: these flows are only those along today's forward rates, and there is no `option`. */
 function noteForm(contract: Contract, market: Market): LinearForm {
   const isLive = contract.held !== 0 || !!contract.rights?.dates.length;
   const { flows, accrued, settlement } = linearForm(

@@ -7,8 +7,9 @@ import { holdingsValue } from "./holdings.js";
 import { SwapLegs } from "./swap-legs.js";
 
 /**
- * The market's formula: the swaption's price, with the cash annuity at today's forward rate in place of the curve's. So it
- * is that much more or less of the swaption that is settled at its swap's value. Any other contract stays as it is.
+ * The market's formula: the swaption's price, with the cash annuity at today's forward rate in place of the curve's.
+ * That is an ordinary swaption whose notional is scaled by the ratio of the two annuities. Any other contract stays as
+ * it is.
  */
 export function atParYield(contract: Contract, market: Market): Contract {
   const { periods, rights, rates } = contract;

@@ -20,7 +20,7 @@ export interface Exchange extends Period {
   readonly received: number;
 }
 
-/** On one unit of balance. `grown` is one plus the interest, at today's forward rate unless it is `known`. */
+/** A floating period on one unit of balance. `grown` is 1 plus its interest, at today's forward rate unless `known`. */
 interface FloatingPeriod {
   readonly begins: number;
   readonly stop: number;
@@ -94,7 +94,7 @@ export class SwapLegs {
     return sum;
   }
 
-  /** What the receiver holds, who enters at `from`. By default that is all of it. */
+  /** The payments and coupons of a receiver who enters the swap at `from`: by default, the whole swap. */
   holdings(from = -Infinity): Holdings {
     const { fixed, discounting } = this;
     const payments: Payment[] = [];
@@ -109,7 +109,8 @@ export class SwapLegs {
       for (const { begins, stop, paid, grown, margin, known } of this.floatingPeriods(i, Math.max(from, start))) {
         const earned = [begins, stop] as const;
         const time = Math.max(begins, 0);
-        // A coupon earns until it is paid. After a lag that is too long, so only a share of it floats.
+        // A `FloatingCoupon` earns until it is paid. Under a payment lag that is longer than this period earns, so only
+        // a share of the amount floats, and the rest is fixed.
         const floating = known ? 0 : (grown * (stop - time)) / (paid - time);
         payments.push({ time: paid, amount: balance * (1 - margin - (grown - floating)), earned });
         const worth = (floating * discounting.discount(paid)) / discounting.discount(time);
@@ -141,7 +142,9 @@ export class SwapLegs {
     return strikeOf(this.contract, period, this.market) - this.contract.fee;
   }
 
-  /** On one unit of balance, with the floating rate running from `from`, and paid for then or today. */
+  /**
+   * Period i's exchange on one unit of balance. Interest runs from `from`, and `paid` is due then, or today if later.
+   */
   private amounts(i: number, from: number, accrual: number): Pick<Exchange, "paid" | "received"> {
     const { curve, discountCurve, phased } = this.market;
     const { spread, floating } = this.contract;

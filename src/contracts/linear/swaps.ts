@@ -10,8 +10,8 @@ import { strikeOf, SwapLegs, type Exchange } from "./swap-legs.js";
 type Entered = Pick<Option, "flows" | "periods" | "rights">;
 
 /**
- * The rights to enter what is left of a swap, on the `side` that a fee is paid by. A period is cut where it can be
- * entered, and each piece keeps the period's payment date.
+ * The rights to enter what is left of a swap, as its receiver (`side` +1) or its payer (−1). Any exercise fee is added
+ * to the strike. A period is cut where it can be entered, and each piece keeps the period's payment date.
  */
 function entering(legs: SwapLegs, dates: readonly ExerciseDate[], side: 1 | -1): Entered | undefined {
   const exchanges: Exchange[] = [];
@@ -49,7 +49,7 @@ function entering(legs: SwapLegs, dates: readonly ExerciseDate[], side: 1 | -1):
   };
 }
 
-/** Undefined where no right is left. */
+/** A swap's rights as an option on a bond. Undefined where no right is left. */
 export function swapOption(
   contract: Contract,
   { dates, policy, position, side, rate }: Rights,
@@ -98,7 +98,7 @@ export function swapForm(contract: Contract, market: Market): LinearForm {
   return { contract, flows, option, accrued: legs.periods[0].start < 0 ? held * legs.accrued : undefined };
 }
 
-/** The lender holds the opposite of a swap that receives no fixed rate, and the principal. */
+/** A floater is its principal, plus a payer swap with a fixed rate of 0. */
 export function floaterForm(contract: Contract, market: Market): LinearForm {
   const legs = new SwapLegs(contract, market);
   const [{ start }] = legs.periods;

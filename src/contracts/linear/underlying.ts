@@ -10,7 +10,7 @@ export interface Underlying {
   readonly whole: Holdings;
   /** What using one right gives. */
   entered(right: number): Holdings;
-  /** When what is left of that becomes what is left of the whole. */
+  /** The time from which what a right entered has the same remaining flows as the `whole`. */
   merges(right: number): number;
 }
 

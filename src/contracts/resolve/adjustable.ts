@@ -99,7 +99,7 @@ export function adjustableLoan(terms: DatedTerms): Contract {
   });
 }
 
-/** A fixed-rate loan as one that never resets, for its rule to value. */
+/** A fixed-rate loan as an adjustable one that never resets, so that the loan's rule can value it. */
 export function neverResetting(terms: DatedTerms, debt: Contract): Contract {
   const { perYear } = terms.leg;
   const bounds = { lowest: -Infinity, highest: Infinity };

@@ -19,7 +19,9 @@ export const mayDefault = (trade: TradeTerms): boolean =>
 /** Whether its borrowers go by the market's rate. */
 export const seesRates = (prepayment: Prepayment): boolean => reactsToRates(prepayment) || !!prepayment.moving?.lockin;
 
-/** A yearly allowance is free, and nothing is prepaid beyond it. */
+/**
+ * Whether prepayments bear a make-whole penalty. Those within a yearly allowance are free, so it never applies there.
+ */
 export const makesWhole = (trade: TradeTerms, { kind }: Prepayment): boolean =>
   trade.penaltyRule === "make-whole" && (kind === "optimal" || kind === "behavioural");
 
@@ -39,7 +41,7 @@ export function moversOf(
 ): Movers | undefined {
   if (!moving) return undefined;
   const { turnover, lockin, season } = moving;
-  /** Over the months up to a period's end. Without a date, no month is known from another. */
+  /** The mean seasonal factor of a period's months. Without today's date, it is the mean of all twelve. */
   function seasonOf(factors: readonly number[], period: number): number {
     const count = timeline.hasDate ? Math.max(1, Math.round(12 / leg.perYear)) : 12;
     const last = timeline.hasDate ? timeline.calendarMonth(bounds[period + 1]) : 12;
@@ -74,7 +76,7 @@ function defaultsOf(
   const { kind, size } = parseDefault(trade.default!)!;
   const { year } = timeline.quoted;
   const age = ageOf(trade, start);
-  // Nothing defaults within the lag of maturity. Half a month allows for the calendar.
+  // As in the Standard Formulas, nothing defaults within the recovery lag of maturity. Half a month is slack for dates.
   const last = timeline.time(trade.maturity, leg) - (((trade.recoveryLagMonths ?? 0) - 0.5) * year) / 12;
   const rates = accruals.slice();
   for (let j = 0; j < rates.length; j++) {
@@ -91,7 +93,9 @@ export function watchedRateOf({ trade, leg, prepayment }: DatedTerms): WatchedRa
   return { periods, lag: Math.round((months * leg.perYear) / 12) };
 }
 
-/** Most loans have none of these terms, and stay as they are. */
+/**
+ * Adds a loan's movers, defaults, watched rate, make-whole penalty and strip. A loan with none is returned as it is.
+ */
 export function withBorrowers(terms: DatedTerms, contract: Contract): Contract {
   const { trade, prepayment } = terms;
   const { periods } = contract;

@@ -4,10 +4,10 @@ import type { DatedTerms, Resolver } from "./dated-terms.js";
 import { periodsOf } from "./periods.js";
 import { floatingLegOf, plainContract } from "./terms.js";
 
-/** A range's edge is a spread of caps, struck this far to either side of it. */
+/** A digital caplet is valued as a spread of two caplets, struck this far to either side of it. */
 const EDGE = 5e-4;
 
-/** On the periods and the floating leg of another contract. A `strike` is one for all periods, or one for each. */
+/** A floor on another contract's periods and floating leg. `strike` is one for all periods, or one for each. */
 export const floorOn = (on: Contract, strike: number | readonly number[], weight: number): Contract => ({
   ...on,
   kind: "cap",

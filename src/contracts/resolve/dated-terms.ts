@@ -24,5 +24,5 @@ export const signOf = ({ side }: TradeTerms): 1 | -1 => (side === "payer" ? -1 :
 export const renewalMarginOf = (trade: TradeTerms): number | undefined =>
   trade.renewalMargin ?? trade.floatSpread ?? trade.mortgageSpread ?? trade.spread;
 
-/** In years, today. `start` is when the trade's first period begins. */
+/** A loan's age today, in years. `start` is when the trade's first period begins. */
 export const ageOf = ({ age }: TradeTerms, start: number): number => (age === undefined ? 0 - start : tenorYears(age));

@@ -10,7 +10,7 @@ import { periodsOf } from "./periods.js";
 import { renewalFor, repaymentRights } from "./repayment.js";
 import { floaterAdjusts, floatingLegOf, loanAdjusts, plainContract } from "./terms.js";
 
-/** Without its rights. */
+/** A fixed-rate debt on these periods, without its rights. */
 export const debtOn = (terms: DatedTerms, periods: Periods): Contract => ({
   ...plainContract(terms, "debt", periods),
   renewal: renewalFor(terms, periods.bounds.at(-1)! + ageOf(terms.trade, periods.start)),
@@ -59,7 +59,10 @@ export const defaultedLoan: Resolver = (terms) => {
   return [{ ...onePayment(terms, Math.max(lag, 1 / 365)), defaults, strip: terms.trade.strip }];
 };
 
-/** The share of an offer that is taken up, less what is paid out for it. What funds that runs as long as the loan. */
+/**
+ * A loan offer: the loan less its payout at the start, both scaled by the pull-through. In an income projection, the
+ * payout is funded for the loan's term at no margin.
+ */
 export function offerOf(terms: DatedTerms, contracts: readonly Contract[]): Contract[] {
   const { pullThrough = 1 } = terms.trade;
   const [{ periods, renewal }] = contracts;
@@ -72,7 +75,10 @@ export function offerOf(terms: DatedTerms, contracts: readonly Contract[]): Cont
   return [...contracts, payout].map((contract) => ({ ...contract, weight: pullThrough * contract.weight }));
 }
 
-/** Its running period pays its `rate`, unless a fixing is given. The lender has sold its cap, and owns its floor. */
+/**
+ * A floating loan or note, less the cap that its lender has sold, plus the floor that the lender owns. Its running
+ * period pays the trade's `rate`, unless a fixing is given.
+ */
 export const floater: Resolver = (terms) => {
   if (floaterAdjusts(terms.trade, terms.leg, terms.prepayment)) return [adjustableLoan(terms)];
   const { rate, floatSpread = 0, couponCap, couponFloor } = terms.trade;

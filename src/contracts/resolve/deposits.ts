@@ -12,7 +12,7 @@ import { periodsOf } from "./periods.js";
 
 export const OVERNIGHT = { maturity: "1D", businessDay: "unadjusted" } as const;
 
-/** What stays to its maturity, and what is withdrawn overnight with the interest that it has earned. */
+/** A term deposit is the part that stays to maturity, and any part that is withdrawn overnight with its interest. */
 export const termDeposit: Resolver = (terms) => {
   const [whole] = debt(terms);
   const share = terms.trade.withdrawal;
@@ -36,7 +36,9 @@ export function passThroughOf({
   return { up, down: passThroughDown ?? up, lagMonths: Math.round(12 * tenorYears(passThroughLag)) };
 }
 
-/** A floating leg on the core's balance, whose month k is fixed for the core's month k + `lagMonths`, and paid with it. */
+/**
+ * A floating leg on the core's balance, whose month k is fixed for the core's month k + `lagMonths`, and paid with it.
+ */
 function monthlyLegOn({ timeline }: DatedTerms, core: Contract, lagMonths: number): Contract | undefined {
   const { bounds, accruals, balances } = core.periods;
   const months = Math.round((12 * bounds.at(-1)!) / timeline.quoted.year);
@@ -64,7 +66,10 @@ function monthlyLegOn({ timeline }: DatedTerms, core: Contract, lagMonths: numbe
   };
 }
 
-/** What a core pays beyond today's rate, or its floor if that is higher: a cap, less a floor, plus the floor at which falls stop. */
+/**
+ * The options that pass market moves on to a core's rate: a cap for rises, a sold floor for falls, and a bought floor
+ * where the deposit's own floor stops those falls.
+ */
 function passedOn(terms: DatedTerms, core: Contract, deposit: NonNullable<Renewal["deposit"]>): Contract[] {
   const leg = deposit.passThrough && monthlyLegOn(terms, core, deposit.passThrough.lagMonths);
   if (!leg) return [];
@@ -77,7 +82,10 @@ function passedOn(terms: DatedTerms, core: Contract, deposit: NonNullable<Renewa
   ];
 }
 
-/** A sight deposit is a core that runs off, a rest that leaves overnight, and the options that pass rates on to the core. */
+/**
+ * A sight deposit is a core that runs off, a rest that leaves overnight, and the options that pass rates on to the
+ * core.
+ */
 export const sightDeposit: Resolver = (terms) => {
   const { trade, leg } = terms;
   const { rate, coreShare = 0, frequency = "monthly", amortisation = "linear", couponFloor } = trade;

@@ -17,7 +17,9 @@ const swapOf = (terms: DatedTerms): Contract => ({
 
 export const swap: Resolver = (terms) => [swapOf(terms)];
 
-/** Its notional is prepaid like a loan's: after each payment, the payer of the fixed rate cancels part of it. */
+/**
+ * A swap whose notional is prepaid like a loan's: after each payment, the payer of the fixed rate cancels part of it.
+ */
 export const amortisingSwap: Resolver = (terms) => {
   const { prepayment } = terms;
   const whole = swapOf(terms);
@@ -37,7 +39,7 @@ export const amortisingSwap: Resolver = (terms) => {
   ];
 };
 
-/** The holder's rights to enter a `side` of the swap, on any of `bounds` but the last that the trade allows. */
+/** The holder's rights to enter one `side` of the swap. They fall on those `bounds` that the trade's terms allow. */
 function entering(terms: DatedTerms, periods: Periods, side: 1 | -1, bounds: readonly number[], opens: number): Rights {
   const { floatSpread = 0, settlement } = terms.trade;
   const dates = exerciseDatesOf(terms, bounds, opens);

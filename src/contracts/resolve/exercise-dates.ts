@@ -9,7 +9,7 @@ import type { DatedTerms } from "./dated-terms.js";
 type Undecided = Omit<ExerciseDate, "time" | "period"> & { readonly notice?: string };
 
 const DAY = 1 / 365;
-/** An American right is looked at this many days apart at most, which costs it under 0.5 bp. */
+/** An American right's exercise dates lie at most this many days apart, which undervalues it by less than 0.5 bp. */
 const AMERICAN_DAYS = 7;
 
 /** The dates and prices that a trade lists, if it lists any. */
@@ -22,7 +22,10 @@ export function listedSteps({
   return callSchedule ?? putSchedule ?? exerciseDates?.map((time) => ({ time, price: 1 + penalty })) ?? [];
 }
 
-/** A derivative's right that is given by a tenor is used the spot lag before it, unless the trade says otherwise. */
+/**
+ * A derivative's right that is given by a tenor is decided one spot lag before it takes effect, unless the trade says
+ * otherwise.
+ */
 const noticeOf = ({ trade, timeline, leg }: DatedTerms, text: string): string | undefined =>
   trade.notice ?? (leg.kind === "swap" && parseTenor(text) ? timeline.spotNotice : undefined);
 
@@ -32,11 +35,14 @@ const hasDefaultDates = (trade: TradeTerms): boolean =>
   (trade.callSchedule ?? trade.putSchedule ?? trade.exerciseDates) === undefined &&
   trade.callStyle !== "american";
 
-/** A tape's loans pay on few runs of days, so they share their dates. These are by period, for each run and price. */
+/**
+ * A cache of exercise dates, by period, for each schedule and price. A tape's loans have few different schedules. The
+ * key is only a hash, so each entry is checked before it is used.
+ */
 const sharedDates = new Map<number, ExerciseDate[]>();
 const MOST_RUNS = 4096;
 
-/** The start of each period from `earliest` on. */
+/** An exercise date at the start of each period from `earliest` on. */
 function onEachStart(bounds: readonly number[], earliest: number, price: number): ExerciseDate[] {
   const key = bounds[0] + Math.PI * bounds[1] + Math.E * price;
   if (sharedDates.size > MOST_RUNS) sharedDates.clear();
@@ -51,7 +57,7 @@ function onEachStart(bounds: readonly number[], earliest: number, price: number)
   return known.slice(first, bounds.length - 1);
 }
 
-/** No period that starts before this can open with a right that begins at `from`. */
+/** The earliest period start at which a right that opens at `from` can be used. */
 const earliestUse = (from: number, onPayments: boolean): number =>
   Math.max(from - SAME_TIME, onPayments ? SAME_TIME : 0);
 
@@ -66,8 +72,9 @@ function americanDays(from: number, marks: readonly number[]): number[] {
 }
 
 /**
- * The dates that are still to come, in order. `bounds` are those of the open periods, and `opens` is when the right begins if
- * the trade names no date. A rule or an allowance acts `onPayments` alone, and has already acted on today's.
+ * The dates that are still to come, in order. `bounds` are those of the open periods, and `opens` is when the right
+ * begins if the trade names no date. `onPayments` is for a rule or an allowance, which prepays only on payment dates,
+ * and has already done so today.
  */
 export function exerciseDatesOf(
   terms: DatedTerms,

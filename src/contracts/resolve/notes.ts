@@ -8,7 +8,7 @@ import type { TradeTerms } from "../trade-terms.js";
 import type { DatedTerms, Resolver } from "./dated-terms.js";
 import { periodsOf } from "./periods.js";
 
-/** Of a checked trade. */
+/** A trade's coupon formula, if it has one. The trade must have passed its checks. */
 export const formulaOf = ({ couponFormula }: TradeTerms): Formula | undefined =>
   couponFormula === undefined ? undefined : (parseFormula(couponFormula) as Formula);
 

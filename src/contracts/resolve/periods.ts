@@ -18,7 +18,10 @@ const firstPaymentOf = ({ bounds }: Schedule): number =>
 
 export const isFixedDebt = ({ kind }: Leg): boolean => kind === "bond" || kind === "loan";
 
-/** The first period that is still to be valued. What a borrower has paid has left the notional, even while on its way. */
+/**
+ * The first period that is still to be valued. For a bond or loan, a period that has ended is left out even if its
+ * payment has yet to reach the holder, since today's notional is already net of it.
+ */
 export const firstOpen = (leg: Leg, schedule: Schedule): number =>
   isFixedDebt(leg) ? knotBelow(schedule.bounds, SAME_TIME) : firstUnpaid(schedule);
 
@@ -37,7 +40,7 @@ export function quotedRates(terms: DatedTerms, schedule: Pick<Schedule, "bounds"
   return rates;
 }
 
-/** The same, as simple interest. Only a fixed rate compounds. */
+/** Each period's rate as simple interest. `rateCompounding` applies only to a fixed rate. */
 export function simpleRates(terms: DatedTerms, schedule: Pick<Schedule, "bounds" | "accruals">): number[] {
   const { trade, leg } = terms;
   const rates = quotedRates(terms, schedule);
@@ -50,7 +53,7 @@ export function simpleRates(terms: DatedTerms, schedule: Pick<Schedule, "bounds"
 export const firstInstalment = (terms: DatedTerms, schedule: Pick<Schedule, "bounds">): number =>
   terms.trade.interestOnly === undefined ? 0 : periodFrom(terms, schedule, terms.trade.interestOnly);
 
-/** How many instalments would follow the maturity: fewer than none, if they repay the loan before it. */
+/** How many instalments would follow the maturity. It is negative if they repay the loan before then. */
 export function periodsAfterMaturity({ trade, timeline, leg }: DatedTerms): number {
   const end = trade.amortisationEnd === undefined ? 0 : timeline.time(trade.amortisationEnd, leg);
   const years = (end - timeline.time(trade.maturity, leg)) / timeline.quoted.year;
@@ -96,7 +99,10 @@ function balancesOf(terms: DatedTerms, schedule: Schedule, first: number): numbe
   return balances;
 }
 
-/** Up to a time at which a loan is worth par: by default the end of any fixed period. A trade that has matured has none. */
+/**
+ * A trade's unpaid periods up to `until`, when a loan counts as repaid at par: by default the end of any fixed period.
+ * A trade that has matured has none.
+ */
 export function periodsOf(terms: DatedTerms, until?: number): Periods {
   const { trade, timeline, leg } = terms;
   const schedule = (timeline.remaining ?? timeline.schedule)(leg);
@@ -107,7 +113,7 @@ export function periodsOf(terms: DatedTerms, until?: number): Periods {
   const count = end - first;
   const balances = balancesOf(terms, schedule, first);
   const [start, firstPayment] = [schedule.bounds[0], firstPaymentOf(schedule)];
-  // A remaining schedule is this trade's own, and is cut where it lies.
+  // `timeline.remaining` returns fresh arrays, so they are cut in place. Those of `schedule` are shared, and copied.
   function open(column: readonly number[], length: number): number[] {
     if (!timeline.remaining) return column.slice(first, first + length);
     const own = column as number[];

@@ -7,7 +7,7 @@ import { originalShare } from "./periods.js";
 
 export const OPTIMAL_POLICY: Policy = { kind: "optimal" };
 
-/** It keeps a loan's rights, and uses none. */
+/** A rule that never prepays. A loan under it still has its dates of prepayment. */
 export const NEVER: Behaviour = { kind: "behavioural", rule: { kind: "constant", cpr: 0 }, mortgageSpread: 0, age: 0 };
 
 /** Whether a rule or an allowance is one under which nothing is ever prepaid. */

@@ -19,7 +19,7 @@ export function repaymentDatesOf(terms: DatedTerms, periods: Periods): ExerciseD
   return dates.map((date) => ({ ...date, rate: rates[Math.max(0, date.period - 1)] }));
 }
 
-/** The one rate that stands for a schedule of them. */
+/** The trade's rate or, under a schedule of rates, their mean weighted by balance and accrual. */
 export function meanRate(terms: DatedTerms, periods: Periods): number {
   if (!terms.trade.rateSchedule) return terms.trade.rate;
   const weights = periods.accruals.map((accrual, i) => accrual * periods.balances[i]);

@@ -9,7 +9,7 @@ import type { DatedTerms } from "./dated-terms.js";
 import { simpleRates } from "./periods.js";
 import { neverPrepays } from "./policy.js";
 
-/** What every kind of contract takes from its trade. All of it is held. */
+/** The fields that every kind of contract takes from its trade, as one unit that is held long. */
 export function plainContract(terms: DatedTerms, kind: Contract["kind"], periods: Periods): Contract {
   const { servicingFee: fee = 0, spread = 0, redemption, fixedPeriod, maturity } = terms.trade;
   const { timeline, leg } = terms;
@@ -21,7 +21,10 @@ export function plainContract(terms: DatedTerms, kind: Contract["kind"], periods
   return { kind, held: 1, weight: 1, periods, rates, fee, spread, redemption: isRedeemed ? redemption : undefined };
 }
 
-/** Whether a mortgage floats after its fixed period. A margin of 0 alone is only a column that was filled in. */
+/**
+ * Whether a mortgage floats after its fixed period. A margin of 0 counts only beside another floating term, since a
+ * file may fill the column with 0 on every row.
+ */
 export const loanAdjusts = (trade: TradeTerms): boolean =>
   !!trade.floatSpread ||
   (trade.floatSpread === 0 &&

@@ -5,10 +5,12 @@ import { SAME_TIME } from "../dates/schedule.js";
 import type { Curve, MarketData } from "../types.js";
 import type { Instrument } from "./instruments.js";
 
-/** How far from the last one the next forward rate is sought, nearest first. */
+/** The half-widths of the brackets, around the previous forward rate, in which the next one is sought. */
 const SEARCH_WIDTHS = [0.01, 0.1, 1, 10];
 
-/** −ln P at knots. The first zero rate is held flat before them, and the last forward rate beyond. */
+/**
+ * A curve given by −ln P at its knots. The first zero rate is held flat before them, and the last forward rate beyond.
+ */
 class KnotCurve implements Curve {
   readonly times = [0];
   readonly knots = this.times;

@@ -12,22 +12,24 @@ export const forwardRate = (curve: Curve, years: number): number =>
 export const monthRateAt = (curve: Curve, years: number, { year, floatingAccrual }: QuotedTerms): number =>
   ((growth(curve, years, years + year / 12) - 1) * 12) / (year * floatingAccrual);
 
-/** A rate that is set at a time. It sees as much of a phased shift as is in force by then. */
+/**
+ * The rate that `rateOn` gives for a fixing at `time`. Under a phased shift, only the share in force by then counts.
+ */
 export function rateSetAt(time: number, { curve, phased }: Market, rateOn: (curve: Curve) => number): number {
   if (!phased) return rateOn(curve);
   const unmoved = rateOn(phased.unmoved);
   return unmoved + phased.shareAt(time) * (rateOn(phased.whole) - unmoved);
 }
 
-/** A tape's loans are renewed on a few hundred days, so each curve keeps the annuities from that many. */
+/** Each curve caches its annuities for this many start dates. A tape's loans are renewed on only a few hundred. */
 const MOST_STARTS = 4096;
 const annuities = new WeakMap<Curve, Map<number, number[]>>();
 
-/** Today's value of a year's unit, paid in `count` parts from `start` on, `perYear` times a year. */
+/** Today's value of `count` payments of 1/`perYear`, made `perYear` times a year after `start`. */
 function annuityOf(curve: Curve, start: number, count: number, perYear: number): number {
   if (!annuities.has(curve) || annuities.get(curve)!.size > MOST_STARTS) annuities.set(curve, new Map());
   const known = annuities.get(curve)!;
-  // No start is a thousand years away.
+  // One number holds both, since no start is a thousand years away.
   const key = start + 1000 * perYear;
   if (!known.has(key)) known.set(key, [0]);
   const sums = known.get(key)!;

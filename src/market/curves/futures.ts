@@ -13,7 +13,7 @@ interface Product {
   readonly calendar: CalendarName;
 }
 
-/** By the exchanges' and the usual vendors' roots. */
+/** The contracts, by the root symbols that the exchanges and the usual vendors give them. */
 const PRODUCTS: readonly (readonly [RegExp, Product])[] = [
   [/^(SR3|SFR|SRA)$/, { settlement: "compounded", calendar: "us" }],
   [/^(SR1|SER|S1R)$/, { settlement: "averaged", calendar: "us" }],
@@ -25,7 +25,9 @@ const WEDNESDAY = 3;
 /** A contract that is given by dates no further apart than this is a one-month one. */
 const MONTH_DAYS = 35;
 
-/** `SR3H5` or `ERZ26`. Without a root, as in `H5`, it is the three-month future of the conventions. */
+/**
+ * Reads a code such as `SR3H5` or `ERZ26`. Without a root, as in `H5`, it is the three-month future of the conventions.
+ */
 export function parseFutureCode(code: string): { product?: Product; month: number; year: string } | undefined {
   const [, root, letter, year] = CODE.exec(code) ?? [];
   const product = PRODUCTS.find(([roots]) => roots.test(root))?.[1];
@@ -48,7 +50,10 @@ export interface Future {
 
 const thirdWednesday = (year: number, month: number): Day => weekdayFrom(WEDNESDAY, dayOf(year, month, 15));
 
-/** A code names the month in which the rate starts. One digit is a year from last year on, whose contracts may still run. */
+/**
+ * A code names the month in which the rate starts. A one-digit year is the first such from last year on, since last
+ * year's contracts may still be running.
+ */
 function codePeriod(month: number, digits: string, today: Day, settlement: Settlement, calendar: Calendar): Day[] {
   const lastYear = civil(today).year - 1;
   const year = digits.length === 1 ? lastYear + ((+digits - (lastYear % 10) + 10) % 10) : 2000 + (+digits % 100);
@@ -91,7 +96,9 @@ export function futureOf(quote: CurveQuote, timeline: Timeline): Future {
   };
 }
 
-/** The overnight rates that cover some days: each runs from its business day to the next, and counts for `days` of them. */
+/**
+ * The overnight rates that cover some days: each runs from its business day to the next, and counts for `days` of them.
+ */
 function nightsOf(calendar: Calendar, from: Day, to: Day): { day: Day; next: Day; days: number }[] {
   const nights = [];
   for (let day = calendar.adjust(from, "preceding"); day < to; day = calendar.advance(day, 1)) {

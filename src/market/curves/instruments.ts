@@ -14,7 +14,7 @@ export interface Instrument {
   parRate(curve: Curve): number;
   /**
    * The instrument as a bond at its quoted rate: Σ amounts[i] P(times[i]) = 0 at par, and the first amount is the −1
-   * paid at its start. Exact for one curve without payment lags, and otherwise a start for a fit to `parRate`.
+   * paid at its start. Exact for one curve without payment lags, and otherwise a first guess for a fit to `parRate`.
    */
   readonly flows: { readonly times: readonly number[]; readonly amounts: readonly number[] };
 }
@@ -28,7 +28,10 @@ export function floatingLeg(fixed: Leg, timeline: Timeline): Leg {
   return { ...fixed, kind: "floating", dayCount: undefined, perYear };
 }
 
-/** A quoted swap pays once if it lasts up to a year, and otherwise yearly, counted back from its maturity. */
+/**
+ * A quoted swap's par rate, as a function of the curves. It pays once if it lasts up to a year, and otherwise yearly,
+ * counted back from its maturity.
+ */
 export function quotedSwap(
   timeline: Timeline,
   start: string | undefined,

@@ -16,7 +16,7 @@ export const COMPOUNDINGS = ["continuous", "simple", ...Object.keys(TIMES_A_YEAR
 export const fraMonths = (text: string): number[] | undefined =>
   /^(\d{1,3})x(\d{1,3})$/.exec(text)?.slice(1).map(Number);
 
-/** A zero rate or a discount factor at a date is for that very day, open or not. */
+/** A zero rate or a discount factor at a date is for that very day, even if it is not a business day. */
 const pillarTime = (tenor: string, timeline: Timeline): number =>
   timeline.time(tenor, { kind: "bond", businessDay: isDate(tenor) ? "unadjusted" : undefined });
 
@@ -88,14 +88,16 @@ function depositInstrument(quote: CurveQuote, timeline: Timeline): Instrument {
   return couponInstrument(quote, timeline.schedule(leg), timeline);
 }
 
-/** A FRA is on the term rate that is fixed for its start, so its end counts from that business day and not from spot. */
+/**
+ * A FRA is on the term rate that is fixed for its start, so its end counts from that business day and not from spot.
+ */
 function fraPeriod([from, to]: number[], timeline: Timeline): [start: string, maturity: string] {
   if (!timeline.calendar) return [`${from}M`, `${to}M`];
   const start = dayAfter(timeline.today!, timeline.time(`${from}M`, { kind: "floating" }));
   return [formatDate(start), formatDate(termEnd(start, to - from, new Calendar(timeline.calendar)))];
 }
 
-/** A date that is a whole tenor's last day stands for that tenor, whose schedule has no stub of a few days. */
+/** A swap's maturity. A date on which a whole tenor ends is read as that tenor, which avoids a stub of a few days. */
 function swapMaturity({ tenor, start }: CurveQuote, timeline: Timeline): string {
   if (!isDate(tenor) || start !== undefined) return tenor;
   const timeOf = (text: string): number => timeline.time(text, { kind: "swap" });
@@ -128,7 +130,7 @@ export function instrumentOf(quote: CurveQuote, timeline: Timeline, discountCurv
   return RESOLVERS[quote.instrument](quote, timeline, discountCurve);
 }
 
-/** A table of zero rates or discount factors often starts with today, which says nothing. */
+/** Whether a quote is only the point at time 0, with which tables of zero rates or discount factors often start. */
 const isToday = ({ quote, years }: Instrument): boolean =>
   quote.instrument === "discount"
     ? quote.discount === 1 && (years === 0 || quote.tenor === "0D")

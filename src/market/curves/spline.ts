@@ -7,7 +7,7 @@ import { instrumentOf } from "./quotes.js";
 import { timelineOf } from "../dates/timeline.js";
 import type { Curve, MarketData } from "../types.js";
 
-/** The thesis's three, and more for longer curves. */
+/** In years: Kuijpers's three breakpoints, and more for longer curves. */
 const BREAKPOINTS = [1, 3, 5, 10, 20, 30];
 const SPLINE_PASSES = 50;
 

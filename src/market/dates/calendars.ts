@@ -67,7 +67,7 @@ export type BusinessDayRule = (typeof BUSINESS_DAY_RULES)[number];
 
 export class Calendar {
   private readonly holidays = new Map<number, Set<Day>>();
-  /** By day from 1970 on: 1 if it is known to be open, and −1 if closed. */
+  /** A cache by day from 1970 on: 1 for a business day, −1 for any other, and 0 if not yet looked up. */
   private readonly known = new Int8Array(200 * 366);
 
   constructor(private readonly name: CalendarName) {}

@@ -3,7 +3,7 @@ import type { CalendarName } from "./calendars.js";
 import type { DayCount } from "./day-counts.js";
 import type { YieldConventions } from "./schedule.js";
 
-/** The habits of one market. Lags are in business days. */
+/** The conventions of one market. Lags are in business days. */
 export interface Conventions {
   readonly calendar: CalendarName;
   readonly spotLag: number;
@@ -14,7 +14,7 @@ export interface Conventions {
   /** How often most of its bonds pay. */
   readonly bondCouponsPerYear: number;
   readonly yields: YieldConventions;
-  /** `floating` serves deposits too. */
+  /** The default day count of each kind of leg. Deposits use that of `floating`. */
   readonly dayCounts: Readonly<Record<"floating" | "swap" | "bond" | "loan", DayCount>>;
 }
 

@@ -117,7 +117,9 @@ export function datedTimeline(today: Day, conventions: Conventions): Timeline {
           dayCount === "act/act-icma" ? gridAround(period, accrualDate) : NO_GRID,
         );
       const couponDay = lastDays ? 30 : clipped ? farDay : civil(anchor).day;
-      /** Under thirty-day months a debt's regular coupons are level, so February's last day stands for the coupon day. */
+      /**
+       * Under thirty-day months a debt's regular coupons are level, so February's last day stands for the coupon day.
+       */
       function level(period: number, to: Day): number {
         if (lengths[period] === 1 && to === ends[period]) return 1 / perYear;
         const days = counted(period, to) - (to > dates[period] ? daysClipped(dates[period], couponDay) / 360 : 0);

@@ -58,7 +58,10 @@ export function plainTimeline(today: Day | undefined, act360: boolean): Timeline
   };
 }
 
-/** Removes rounding, so that the same month is the same number in every trade. */
+/**
+ * Snaps a time that is within rounding of a whole month to that month, so that the same month is the same number in
+ * every trade.
+ */
 function onWholeMonth(years: number): number {
   const whole = Math.round(12 * years) / 12 + 0;
   return Math.abs(years - whole) < SAME_TIME ? whole : years;

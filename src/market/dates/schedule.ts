@@ -20,7 +20,7 @@ export interface DateRules {
   readonly paymentDelayDays?: number;
 }
 
-/** A run of payments. A time is a tenor or a date. */
+/** A series of regular payments. Each time is a tenor or a date. */
 export interface Leg extends DateRules {
   /** Chooses the default day count. `swap` is a swap's fixed leg. */
   readonly kind: "floating" | "swap" | "bond" | "loan";
@@ -56,7 +56,7 @@ export interface QuotedTerms {
   readonly overnight: boolean;
 }
 
-/** A bond's yield compounds as often as it pays. */
+/** How yields are quoted. A bond's compounds as often as it pays, and a pool's `poolYieldsPerYear` times a year. */
 export interface YieldConventions {
   readonly poolYieldsPerYear: number;
   /** Whether a bond in its last period is quoted at simple interest. */
@@ -65,10 +65,10 @@ export interface YieldConventions {
 
 /** Turns the tenors and dates of one market into years from today. */
 export interface Timeline {
-  /** Whether dates can be used. */
+  /** Whether today's date is known, so that a time can be given as a date. */
   readonly hasDate: boolean;
   readonly today?: Day;
-  /** The market's own, where dates are real. */
+  /** The market's business-day calendar. The plain conventions have none. */
   readonly calendar?: CalendarName;
   /** Where the floating rate is a term rate with its own frequency, its periods a year. */
   readonly termRatePerYear?: number;
@@ -84,11 +84,14 @@ export interface Timeline {
   time(text: string, leg: Pick<Leg, "kind" | keyof DateRules>): number;
   /** The date that a valid tenor or date stands for on that leg, before any such move. It needs today's. */
   dateOf(text: string, leg: Pick<Leg, "kind" | keyof DateRules>): Day;
-  /** From one business day to the next: `from` is 0 overnight, and 1 from tomorrow. */
+  /** A single period from one business day to the next. `from` is 0 for overnight, and 1 for tom-next. */
   overnight(from: number, dayCount?: DayCount): Schedule;
-  /** It has no periods if the leg ends on or before its start. */
+  /** A leg's schedule. It has no periods if the leg ends on or before its start. */
   schedule(leg: Leg): Schedule;
-  /** A quicker one, where there is one, in which the periods that are long past are one whose terms mean nothing. */
+  /**
+   * A quicker `schedule` for a tape's loans, in fresh arrays. All but the last few past periods are merged into the
+   * first, whose start is right but whose other numbers must not be used.
+   */
   remaining?(leg: Leg): Schedule;
   /** The time that lies a notice period (`30D`, `1M`, or `5BD` in business days) before another. */
   before(years: number, notice: string, rules: DateRules): number;

@@ -1,6 +1,6 @@
 /**
  * A tape has thousands of schedules, but loans that pay on the same day of the month differ only in when they began and
- * when they end. So what is left of each is kept as the first so many periods of a longer one.
+ * when they end. So each loan's remaining periods are stored as a prefix of the longest such schedule.
  */
 import type { MarketData } from "../types.js";
 import { firstUnpaid, type Leg, type Schedule, type Timeline } from "./schedule.js";
@@ -15,7 +15,7 @@ interface Run {
 
 /** So many past periods are kept, so that the first payment stays in the past. */
 const PAST = 2;
-/** In periods, about 50 MB. An entry counts for a few. */
+/** The cache's limit, counted in periods (about 50 MB), and what each entry costs beyond its periods. */
 const MEMORY = { most: 1_000_000, entry: 3 };
 
 function startsWith(longer: Run, { schedule, from, count }: Run): boolean {
@@ -39,7 +39,7 @@ function startsWith(longer: Run, { schedule, from, count }: Run): boolean {
 
 const sharing = new WeakMap<Timeline, Timeline>();
 
-/** A timeline that knows what is `remaining` of loans. It lasts as long as the market's own, since a run has many jobs. */
+/** The market's timeline, with `remaining` added. It is kept as long as that timeline, since a run has many jobs. */
 export function sharingSchedules(market: MarketData): Timeline {
   const own = timelineOf(market);
   if (!sharing.has(own)) sharing.set(own, { ...own, remaining: remainingOn(market) });

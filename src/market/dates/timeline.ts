@@ -27,7 +27,7 @@ export function timelineOf({ date, conventions = "plain" }: Dating): Timeline {
   return timelines.get(conventions)!;
 }
 
-/** A discount curve's quotes are swaps on the currency's overnight rate. */
+/** The conventions of a discount curve, whose quotes are swaps on the currency's overnight rate. */
 export const discountDating = ({ date, conventions }: Dating): Dating => ({
   date,
   conventions: conventions === "eur-euribor" ? "eur-estr" : conventions,
@@ -35,7 +35,7 @@ export const discountDating = ({ date, conventions }: Dating): Dating => ({
 
 export const discountTimelineOf = (dating: Dating): Timeline => timelineOf(discountDating(dating));
 
-/** One that remembers no schedule. */
+/** A new timeline, which caches no schedules. */
 export function newTimeline(dating: Dating): Timeline {
   const timeline = regularTimeline(dating);
   return { ...timeline, schedule: (leg) => withFirstPayment(timeline.schedule, leg) };
@@ -50,7 +50,7 @@ function regularTimeline(dating: Dating): Timeline {
   return datedTimeline(today, DATED_CONVENTIONS[conventions]);
 }
 
-/** Legs of one key have one schedule. */
+/** A cache key: legs with the same key have the same schedule. */
 export function legKey(leg: Leg): string {
   const { dayCount, calendar, businessDay, endOfMonth, stub, paymentLag, paymentDelayDays } = leg;
   const rules =

@@ -19,7 +19,10 @@ interface Caplet {
   readonly weight: number;
 }
 
-/** The caplet volatilities of one strike, or at the money: `vols[i]` holds at `strikes[i]`, from `starts[i]` to the next. */
+/**
+ * The caplet volatilities of one strike, or at the money: `vols[i]` holds at `strikes[i]`, from `starts[i]` to the
+ * next.
+ */
 interface CapletVols {
   readonly strikes: number[];
   readonly starts: number[];
@@ -28,7 +31,9 @@ interface CapletVols {
   end: number;
 }
 
-/** A quoted cap on a term rate leaves out its first period, whose rate is known. One on a compounded rate has them all. */
+/**
+ * A quoted cap on a term rate leaves out its first period, whose rate is known. One on a compounded rate has them all.
+ */
 function capletsOf(maturity: string, timeline: Timeline, curve: Curve, discountCurve: Curve): Caplet[] {
   const { capletsPerYear, overnight } = timeline.quoted;
   const { bounds, accruals, payTimes } = timeline.schedule({ kind: "floating", maturity, perYear: capletsPerYear });

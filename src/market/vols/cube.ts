@@ -115,10 +115,13 @@ export function buildCube(points: readonly CubePoint[], accrualRate: AccrualRate
   };
 }
 
-/** So many smooth smiles are kept. */
+/** The most smooth smiles that a cube caches. */
 const KEPT_SMILES = 4096;
 
-/** The same cube with each smile made smooth, wherever it is read: so none between the quoted ones has an arbitrage either. */
+/**
+ * The cube with its smile smoothed at each expiry and tenor that is read, so that interpolated smiles are free of
+ * butterfly arbitrage too.
+ */
 export function smoothed(cube: Cube, linearVol = cube.normalVol): Cube {
   const smiles = new Map<string, (offset: number) => number>();
   function normalVol(expiry: number, tenor: number, offset: number): number {
@@ -145,7 +148,7 @@ export function movedCube(
   return cube.linearVol ? smoothed(cube, normalVol) : { ...cube, normalVol };
 }
 
-/** Shifts that name the same axes are a grid, linear in each and flat outside. Those grids add up. */
+/** The total shift at any point. Shifts that name the same axes form one grid, linear within it and flat outside. */
 export function cubeShift(shifts: readonly CubeShift[]): Cube["normalVol"] {
   const axesOf = ({ expiry, tenor, offset }: CubeShift): string =>
     [expiry, tenor, offset].map((axis) => axis === undefined).join();
@@ -156,7 +159,10 @@ export function cubeShift(shifts: readonly CubeShift[]): Cube["normalVol"] {
   return (expiry, tenor, offset) => sumOf(grids.map((grid) => grid.at(expiry, tenor, offset)));
 }
 
-/** For a cube that quotes these points: by how much each one's whole smile moves the volatility at an expiry and a tenor. */
+/**
+ * For a cube that quotes these points: by how much each one's whole smile moves the volatility at an expiry and a
+ * tenor.
+ */
 export function pointWeights<Point extends { readonly expiry: number; readonly tenor: number }>(
   points: readonly Point[],
 ): (expiry: number, tenor: number) => [Point, number][] {

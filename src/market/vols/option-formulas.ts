@@ -42,7 +42,7 @@ function timeValueOf(price: number, forward: number, strike: number, call: boole
   return timeValue > 4 * Number.EPSILON * Math.abs(price) ? timeValue : 0;
 }
 
-/** 0 for a price at or below intrinsic value. */
+/** The implied normal volatility: 0 for a price at or below intrinsic value. */
 export function bachelierVol(price: number, forward: number, strike: number, years: number, call: boolean): number {
   const target = timeValueOf(price, forward, strike, call);
   if (target === 0 || !(years > 0)) return 0;
@@ -54,7 +54,7 @@ export function bachelierVol(price: number, forward: number, strike: number, yea
   return deviation / Math.sqrt(years);
 }
 
-/** 0 for a price at or below intrinsic value, and Infinity for one that no Black volatility reaches. */
+/** The implied Black volatility: 0 for a price at or below intrinsic value, and Infinity for one that none reaches. */
 export function blackVol(
   price: number,
   forward: number,

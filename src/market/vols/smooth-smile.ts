@@ -1,18 +1,21 @@
 /**
- * A smile with no kink and no butterfly arbitrage (Buchen and Kelly, "The maximum entropy distribution of an asset inferred
- * from option prices", 1996). The rate's density is the nearest to a normal one that gives the quotes their prices:
+ * A smile with no kink and no butterfly arbitrage (Buchen and Kelly, "The maximum entropy distribution of an asset
+ * inferred from option prices", 1996). The rate's density is the nearest to a normal one that gives the quotes their
+ * prices:
  *
  *     density(x) ∝ normal(x) · exp(Σ λᵢ payoffᵢ(x))
  *
- * It is positive, so prices are convex in the strike, and it is continuous, as is therefore an option's gamma. λ minimises a
- * convex function. Quotes that no density can meet are missed as little as may be.
+ * It is positive, so prices are convex in the strike, and it is continuous, as is therefore an option's gamma. λ
+ * minimises a convex function. Quotes that no density can meet are missed as little as may be.
  */
 import { factorise, solveFactored } from "../../math/cholesky.js";
 import { normalPdf } from "../../math/normal.js";
 import { dot, sumOf } from "../../math/sums.js";
 import { bachelierPrice, bachelierVol } from "./option-formulas.js";
 
-/** In standard deviations: the furthest quote that counts, and beyond the last one where the smile and the density end. */
+/**
+ * In standard deviations: how far out a quote still counts, and how far past the last one the smile and density run.
+ */
 const REACH = { quotes: 5, smile: 5, density: 8 };
 const NODES = { perDeviation: 12, most: 1200 };
 /** The miss of volatility that a quote is allowed, for each unit of λ that it saves. */
@@ -53,7 +56,9 @@ function tilted(
   return { lambda, masses: weights.map((weight) => weight / total), cost: highest + Math.log(total) + penalty };
 }
 
-/** By Newton's method from `start`, with each step halved until the cost falls. Undefined if it does not settle. */
+/**
+ * Finds λ by Newton's method from `start`, with each step halved until the cost falls. Undefined if it does not settle.
+ */
 function settled(
   logPrior: Float64Array,
   excesses: readonly Float64Array[],
@@ -75,7 +80,7 @@ function settled(
     const step = gradient.slice();
     factorise(hessian, size);
     solveFactored(hessian, size, step);
-    // Near the least, the cost's rounding is larger than its fall.
+    // Near the minimum, rounding in the cost hides its fall, so the full step is taken.
     const isNear = dot(gradient, step) < 1e-8;
     for (let share = 1; share > 1e-6; share /= 2) {
       now = tilted(
@@ -90,7 +95,10 @@ function settled(
   return undefined;
 }
 
-/** The quotes are held ever more tightly. Those with an arbitrage stay as tight as a density can be found for. */
+/**
+ * The fitted density's masses. The quotes' slack is tightened in stages, and the last stage that converges is kept, so
+ * quotes with an arbitrage are met as nearly as they can be.
+ */
 function nearestMasses(
   logPrior: Float64Array,
   excesses: readonly Float64Array[],

@@ -4,12 +4,13 @@ import type { SmileQuote } from "../local-vol/quotes.js";
 import { reportedFit, sharedFit, smileInputs, smilesToFit } from "../local-vol/shared-fit.js";
 import { calibrateCheyette, cheyette, stateSwap } from "./model.js";
 
-/** The usual steps are split once more for each tenth by which a smile rises from the money, up to so many times. */
+/** Each usual step is split once for every 10% by which the smile rises away from the money, into at most this many. */
 const MOST_SPLITS = 4;
 
 /**
- * The fit takes the steps' error out of each European, but not out of the choice between dates. That error grows with
- * the smile's steepness. It is read from the unmoved cube, so that a bump keeps the same steps.
+ * How many parts each time step is split into. The fit takes the steps' error out of each European, but not out of the
+ * choice between dates. That error grows with the smile's steepness. It is read from the unmoved cube, so that a bump
+ * keeps the same steps.
  */
 function splitsFor({ option, market: { cube }, spec }: PricingContext, quotes: readonly SmileQuote[]): number {
   if (!cube || quotes.length < 2 || (option.policy.kind === "strip" && !spec.calibrationTenor)) return 1;

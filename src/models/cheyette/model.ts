@@ -1,6 +1,6 @@
 /**
- * Cheyette's model with a local volatility (Jabłecki, section 4.1): Hull-White's equations with σ = σ(t, x), which makes
- * y a second state.
+ * Cheyette's model with a local volatility (Jabłecki, section 4.1): Hull-White's equations with σ = σ(t, x), which
+ * makes y a second state.
  */
 import { dot } from "../../../kernels/values.js";
 import type { Curve } from "../../market/types.js";
@@ -13,7 +13,7 @@ import type { PathModel } from "../model.js";
 import { dynamicsOf } from "../model.js";
 import { decayIntegral } from "../../math/decay.js";
 
-/** A smile's tails are heavier than a normal's, so bonds get the terms of a volatility this much higher. */
+/** A smile's tails are heavier than a normal's, so a bond's series is sized for a volatility this many times higher. */
 const TAIL_ALLOWANCE = 1.6;
 
 /**
@@ -66,7 +66,7 @@ const processOf =
 
 const unitOf = (deviation: number): number => Math.max(deviation, 1e-6);
 
-/** A step ends at each of `stops`, so that simulations on different dates are of one process. */
+/** A time step ends at each of `stops`, so that simulations on different dates discretise the model alike. */
 export function cheyette(
   meanReversion: number,
   slices: readonly Slice[],
@@ -102,7 +102,7 @@ export function stateSwap({ expiry, swap, vol }: SmileQuote, curve: Curve, meanR
   const { today, strip } = swap.struckAt(0);
   const { times } = today;
   const end = times[times.length - 1];
-  /** Of a leg whose flows are worth `values` today, over the annuity's forward value. */
+  /** The Hermite moments of a leg whose flows are worth `values` today, divided by the annuity's forward value. */
   const momentsOf = (values: readonly number[], strike: number, terms: number): Float64Array => {
     const amounts = values.map((value, j) => value / curve.discount(times[j]));
     const [moments] = hermiteMoments({ times, amounts }, [{ ...strip, strike }], curve, meanReversion, terms);

@@ -8,8 +8,8 @@ import { CirLaw, type CirParameters } from "./law.js";
 export const DEFAULT_START = 0.04;
 
 /**
- * What a factor of e in θ or x(0) must gain in volatility. Swaptions say little of either, and a firm pull keeps a
- * trade's fit a smooth function of its quotes.
+ * The penalty, as a miss of volatility, for moving θ or x(0) by a factor of e from its guess. Swaptions say little of
+ * either, and a firm penalty keeps a trade's fit a smooth function of its quotes.
  */
 const PULL = { firm: 2e-4, loose: 1e-5 };
 
@@ -36,7 +36,7 @@ export function calibrateCir(targets: readonly Target[], curve: Curve, given: Pa
   );
 }
 
-/** As the flags name them. */
+/** The parameters under their options' names, and whether the Feller condition holds. */
 export const describeCir = ({ meanReversion, sigma, mean, start }: CirParameters): Record<string, unknown> => ({
   meanReversion,
   sigma,

@@ -22,7 +22,10 @@ interface Bonds {
   readonly values: number[];
 }
 
-/** Everything about a flow is smooth in its loading, so many flows can be shared out over a few, by interpolation. */
+/**
+ * Replaces many flows by `NODES` at Chebyshev loadings. A flow's part in the price is smooth in its loading B, so its
+ * value can be shared among those nodes by barycentric interpolation.
+ */
 function condensed(bonds: Bonds): Bonds {
   const longest = Math.max(...bonds.loadings);
   if (bonds.values.length <= NODES || !(longest > 0)) return bonds;

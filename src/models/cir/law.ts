@@ -67,7 +67,7 @@ export class CirLaw {
     return d / (1 - ((this.h - this.parameters.meanReversion) * d) / 2);
   }
 
-  /** Of x after `years`, from `start`. */
+  /** The distribution of x after `years`, from `start`. */
   after(years: number, start = this.parameters.start): ForwardLaw {
     const { meanReversion, mean } = this.parameters;
     const b = this.loading(years);

@@ -61,8 +61,8 @@ function termsFor(reach: number): number {
 }
 
 /**
- * With w = e^{−βu} − 1, a bond is e^{−Bu} = (1 + w)^{B/β}, whose binomial series is exact wherever B is a multiple of β.
- * β spreads those multiples over the date's loadings. Unlike powers of u, this stays bounded in x's long upper tail.
+ * With w = e^{−βu} − 1, a bond is e^{−Bu} = (1 + w)^{B/β}, whose binomial series is exact wherever B is a multiple of
+ * β. β spreads those multiples over the date's loadings. Unlike powers of u, this stays bounded in x's long upper tail.
  */
 function stripSeries(law: CirLaw, today: Flows, strip: Strip, curve: Curve, beta: number, terms: number): Series {
   const forward = law.after(strip.time);

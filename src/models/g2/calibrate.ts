@@ -1,7 +1,7 @@
 /**
- * One piecewise-constant σ₁, which σ₂ follows. A swaption's price sets the variance of its own mix of the factors, and
- * that is linear in the squares of σ₁. Where a swaption would need a negative square, it joins those before it: σ₁ is 0
- * between them, and they share the level that meets them best, weighted as under Hull-White.
+ * Fits a piecewise-constant σ₁, with σ₂ in a fixed ratio to it. A swaption's price sets the variance of its own mix of
+ * the factors, and that is linear in the squares of σ₁. Where a swaption would need a negative square, it joins those
+ * before it: σ₁ is 0 between them, and they share the level that meets them best, weighted as under Hull-White.
  */
 import type { Curve } from "../../market/types.js";
 import { quadratic, type Matrix } from "../../math/small-matrix.js";
@@ -17,7 +17,7 @@ interface VarianceTarget {
   readonly time: number;
   readonly mix: readonly number[];
   readonly variance: number;
-  /** Of a squared miss of that variance. */
+  /** The weight of a squared miss of that variance. */
   readonly weight: number;
 }
 
@@ -43,7 +43,7 @@ function quoted(
 
 function modelMeeting(targets: readonly VarianceTarget[], structure: Structure): TwoFactors {
   const starts = [0, ...targets.slice(0, -1).map(({ time }) => time)];
-  /** Each run of targets that share a level: its first, y at its start, and σ₁ up to that first. */
+  /** The runs of targets that share one level: each one's `first` target, y before it, and σ₁ up to that target. */
   const runs: { first: number; y: Matrix; sigma: number }[] = [];
   const covarianceOf = ({ first, y, sigma }: (typeof runs)[number], time: number): Matrix => {
     const reached = covarianceAfter(structure, y, sigma, targets[first].time - starts[first]);

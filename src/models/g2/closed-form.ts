@@ -1,6 +1,7 @@
 /**
- * Options on coupon bonds under two factors (Brigo and Mercurio, theorem 4.2.3). Given v, Jamshidian's argument holds in
- * u, and the price is a mean over v. With u the mix that moves the bond itself, that is so smooth that five points do.
+ * Options on coupon bonds under two factors (Brigo and Mercurio, theorem 4.2.3). Given v, Jamshidian's argument holds
+ * in u, and the price is a mean over v. With u the mix that moves the bond itself, that price is so smooth in v that
+ * five points of quadrature are enough.
  */
 import type { Flows, Option } from "../../contracts/linear/form.js";
 import { discounted, type Strip } from "../../contracts/strips.js";

@@ -16,7 +16,7 @@ function structureOf(spec: ModelParameters): Structure {
   return { reversions: [spec.meanReversion, meanReversion2], volRatio, correlation };
 }
 
-/** Beyond this, the factors are the wrong way round. */
+/** The largest σ₂/σ₁. Beyond it, the larger factor should be given as the first. */
 export const MOST_RATIO = 100;
 
 export const G2 = {

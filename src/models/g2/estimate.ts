@@ -1,4 +1,7 @@
-/** All five parameters as constants: from swaptions of many tenors, or from how a history's par rates move together. */
+/**
+ * Estimates all five of G2++'s parameters as constants: from swaptions of many tenors, or from how a history's par
+ * rates move together.
+ */
 import { InputError } from "../../errors.js";
 import { parseDate } from "../../market/dates/dates.js";
 import { tenorYears } from "../../market/dates/tenor.js";
@@ -22,7 +25,9 @@ type Sought = Omit<Constants, "correlation"> & { readonly odds: number };
 const oddsOf = (correlation: number): number => (1 + correlation) / Math.max(1e-12, 1 - correlation);
 const constantsOf = ({ odds, ...others }: Sought): Constants => ({ ...others, correlation: (odds - 1) / (odds + 1) });
 
-/** The first factor is kept the slower. The pulls only settle what the data leave open. */
+/**
+ * Each parameter's held value, or its range. The ranges keep the first factor the slower one, and the pulls are weak.
+ */
 function unknownsOf(held: Partial<Constants>, vol: number): Record<keyof Sought, number | Unknown> {
   const pull = 1e-6;
   const sigma = { guess: vol, low: vol / 50, high: 0.1, pull };
@@ -72,7 +77,10 @@ const FEWEST = { tenors: 3, changes: 20 };
 /** A tenor must be quoted on this share of the days. */
 const QUOTED = 0.9;
 
-/** Rates of under a year are left out: they follow a central bank's steps, and not a diffusion. */
+/**
+ * The yearly covariance of the par rates' changes. Rates of under a year are left out: they follow a central bank's
+ * steps, and not a diffusion.
+ */
 function covarianceOf({ dates, tenors, rates }: History): { chosen: number[]; covariance: number[][]; level: number } {
   const chosen = [...tenors.keys()].filter(
     (j) => tenorYears(tenors[j]) >= 1 && rates.filter((row) => row[j] !== undefined).length >= QUOTED * rates.length,
@@ -98,7 +106,10 @@ function covarianceOf({ dates, tenors, rates }: History): { chosen: number[]; co
   return { chosen, covariance, level: meanOf(samples.map((sample) => meanOf(sample.rates))) };
 }
 
-/** A yearly par rate's derivative by each factor, on a curve that is flat at `level`: its bond's exposure over its annuity. */
+/**
+ * A yearly par rate's derivative by each factor, on a curve that is flat at `level`: its bond's exposure over its
+ * annuity.
+ */
 function parLoadings(reversions: readonly number[], years: number, level: number): number[] {
   const count = Math.ceil(years);
   const times = Array.from({ length: count }, (_, i) => (years * (i + 1)) / count);

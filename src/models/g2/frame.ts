@@ -1,8 +1,10 @@
 import { quadratic, times, type Matrix, type Vector } from "../../math/small-matrix.js";
 
-/** Coordinates for two Gaussian factors x: u, a chosen mix of them, and v, a standard normal that is independent of it. */
+/**
+ * Coordinates for two Gaussian factors x: u, a chosen mix of them, and v, a standard normal that is independent of it.
+ */
 export interface FactorFrame {
-  /** Of u. */
+  /** The standard deviation of u. */
   readonly deviation: number;
   /** x = toFactors · (u, v), and (u, v) = toStates · x. */
   readonly toFactors: Matrix;

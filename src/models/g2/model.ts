@@ -105,7 +105,7 @@ const dynamicsFor = (lengths: readonly number[]): Dynamics =>
     },
   });
 
-/** The bonds whose reach sizes a series: these shares of the way to the horizon. */
+/** The series are sized for the bonds that mature at these shares of the way to the horizon. */
 const SHARES = [0.02, 0.05, 0.1, 0.2, 0.4, 0.7, 1];
 
 export class TwoFactors implements PathModel, GaussianFactors {

@@ -1,6 +1,6 @@
 /**
- * How the market moves what Hull-White hands to a method: its steps, its series and its closed forms. It does so only
- * through discount factors and the variance y.
+ * The derivatives by the market of what Hull-White gives a method: its steps, its series and its closed forms. The
+ * market moves them only through discount factors and the variance y.
  */
 import type { Option } from "../../contracts/linear/form.js";
 import type { ObservedStrips } from "../../contracts/rule.js";
@@ -18,7 +18,7 @@ import { BondOption } from "./closed-form.js";
 import type { HullWhite } from "./model.js";
 import { decayIntegral } from "../../math/decay.js";
 
-/** What the market moves of a step: the logarithm of today's forward discount factor over it, and three of its record. */
+/** The parts of a step that the market moves: ln of today's forward discount factor, and three fields of its record. */
 export const MOVING_STEP = ["logDiscount", "convexity", "drift", "deviation"] as const;
 export type MovingStep<T> = Record<(typeof MOVING_STEP)[number], T>;
 
@@ -30,7 +30,7 @@ export interface TapedSeries {
 
 const workspace = new Workspace();
 
-/** (−b)ⁿ/n!, until the next call. */
+/** (−b)ⁿ/n! for each n below `terms`. The next call overwrites the array. */
 function shifts(b: number, terms: number): Float64Array {
   const moments = workspace.take(terms).fill(0);
   addFlow(moments, 1, b);
@@ -89,7 +89,7 @@ export class TapedHullWhite {
     return all.map((strips, i) => this.series(strips, (right) => seriesOf(i, right)));
   }
 
-  /** The same for the strips that a rule observes. `curve` is the one that discounts it. */
+  /** By date, the changes in the strips that a rule observes. `curve` discounts the contract, spread included. */
   observed(
     all: readonly ObservedStrips[],
     curve: Curve,
@@ -103,7 +103,10 @@ export class TapedHullWhite {
     });
   }
 
-  /** The sweep of `hermiteMoments`, and then `toPowers`. Both are linear in the flows. */
+  /**
+   * The changes in a series. This follows the sweep of `hermiteMoments`, and then `toPowers`. Both are linear in the
+   * flows.
+   */
   private series(taped: TapedStrips, seriesOf: (right: number) => Series): TapedSeries[] {
     const { tape } = this;
     const { meanReversion } = this.model;
@@ -139,7 +142,10 @@ export class TapedHullWhite {
     return result;
   }
 
-  /** `moments` are in today's money. The polynomial solves the heat equation: its derivative by y is −½ its second by x. */
+  /**
+   * The changes in `toPowers`'s result, from those in `moments`, which are in today's money. The polynomial solves the
+   * heat equation: its derivative by y is −½ its second by x.
+   */
   private powers(
     moments: readonly Change[],
     series: Series,

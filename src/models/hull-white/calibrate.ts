@@ -36,7 +36,7 @@ interface HullWhiteFit {
   fit(): QuoteFit[];
 }
 
-/** Beyond this many standard deviations from the money, a swaption counts no less. */
+/** A swaption's weight stops falling at this many standard deviations from the money. */
 export const FURTHEST_DISTANCE = 10;
 
 export const distanceOf = (swaption: MatchingSwaption, vol: number): number =>

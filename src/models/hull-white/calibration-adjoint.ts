@@ -47,7 +47,10 @@ interface TapedQuote {
   readonly deviation: Change;
 }
 
-/** For each quote of an option, whose own flows and rights `own` holds. */
+/**
+ * The changes in each quote's strike offset, volatility and implied deviation. `own` holds the option's flows and
+ * rights.
+ */
 export function tapeQuotes(
   tape: MarketTape,
   context: PricingContext,
@@ -58,7 +61,10 @@ export function tapeQuotes(
   const values = tailChanges(tape, own.amounts);
   const moments = tailChanges(tape, own.amounts, (j) => own.flows.times[j]);
 
-  /** The match keeps offset · annuity = ratio · (the swap's duration), where the ratio is the right's value over its duration. */
+  /**
+   * The match keeps offset · annuity = ratio · (the swap's duration), where the ratio is the right's value over its
+   * duration.
+   */
   function offsetOf({ right, offset, swap, notional }: MatchingSwaption, sum: SwapSum, forward: Change): Change {
     if (Math.abs(offset) === FURTHEST_OFFSET || context.spec.calibrationTenor) return NO_CHANGE;
     const { firstFlow, endFlow, strikeTime } = own.strips[right];
@@ -103,7 +109,7 @@ export function tapeQuotes(
   });
 }
 
-/** The change in each quote's fitted deviation, grown. Quotes that the fit pooled share a weighted mean. */
+/** The change in each quote's `fitted` value, √y e^{κt}. Quotes that the isotonic fit pooled share a weighted mean. */
 function tapeFit(tape: MarketTape, quotes: readonly FittedQuote[], taped: readonly TapedQuote[]): Change[] {
   const changes: Change[] = [];
   while (changes.length < quotes.length) {

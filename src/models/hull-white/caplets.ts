@@ -33,8 +33,8 @@ export function withCompounding(option: Option, meanReversion: number): Option {
 }
 
 /**
- * A cap's caplets from caplet volatilities. A caplet of the quoted kind gets its quoted price, whatever the mean reversion. Any
- * other gets the variance that the quoted caplet beside it implies.
+ * A cap's caplets from caplet volatilities. A caplet of the quoted kind gets its quoted price, whatever the mean
+ * reversion. Any other gets the variance that the quoted caplet beside it implies.
  */
 export function capletValues(priced: OptionInMarket, smile: Smile, meanReversion: number): number[] {
   const { option, market, spread = 0 } = priced;

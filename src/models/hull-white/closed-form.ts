@@ -31,10 +31,10 @@ export class PaymentsOption {
   readonly exposure: number = 0;
   /** The derivative by the deviation, at the last price. */
   vega = 0;
-  /** The x at which they were worth nothing, at the last price. */
+  /** The x at which the payments were worth nothing in the last pricing. The next search starts there. */
   private boundary: number;
 
-  /** `durations` are the Bⱼ. */
+  /** `values` are the payments as worth today, and `durations` their loadings Bⱼ. */
   constructor(
     private readonly values: readonly number[],
     private readonly durations: readonly number[],

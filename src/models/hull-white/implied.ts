@@ -5,7 +5,7 @@ import type { MatchingSwaption } from "../swaptions.js";
 import { BondOption, type PaymentsOption } from "./closed-form.js";
 import { normalCdf, normalPdf } from "../../math/normal.js";
 
-/** Below this a price has lost its digits, and the first-order relation stands. */
+/** Below this a price has lost its digits, and `volPerDeviation` is used in its place. */
 const LEAST_PRICE = 1e-200;
 
 type Quoted = Pick<MatchingSwaption, "swap" | "expiry" | "offset">;
@@ -15,7 +15,7 @@ type Priced = Pick<PaymentsOption, "price" | "vega" | "exposure">;
 export class Implied<Bond extends Priced> {
   /** The side that is out of the money, whose price is all time value. */
   protected readonly side: number;
-  /** To first order. */
+  /** The swaption's normal volatility per unit of the state's deviation, to first order. */
   readonly volPerDeviation: number;
 
   /** `bond` is the option on the swaption's own flows. */
@@ -28,7 +28,7 @@ export class Implied<Bond extends Priced> {
     this.volPerDeviation = Math.abs(bond.exposure) / (swap.annuity * Math.sqrt(expiry));
   }
 
-  /** By Newton's method on the price's logarithm. */
+  /** The deviation that gives the swaption the price of `vol`, by Newton's method on the price's logarithm. */
   deviationFor(vol: number): number {
     const { bond, side } = this;
     const { swap, expiry, offset } = this.swaption;
@@ -54,7 +54,7 @@ export class Implied<Bond extends Priced> {
   }
 }
 
-/** Under Hull-White that deviation is √y. `curve` is the market's discount curve. */
+/** `Implied` under Hull-White, where the state's deviation is √y. `curve` is the market's discount curve. */
 export class ImpliedDeviation extends Implied<BondOption> {
   constructor(swaption: Quoted, curve: Curve, meanReversion: number) {
     const { today, strip } = swaption.swap.struckAt(swaption.offset);
@@ -62,8 +62,8 @@ export class ImpliedDeviation extends Implied<BondOption> {
   }
 
   /**
-   * The implicit function theorem at the solution: the deviation's derivatives by the bond's values, and by the terms of
-   * the quoted price. Undefined where the first-order relation stands.
+   * The implicit function theorem at the solution: the deviation's derivatives by the bond's values, and by the terms
+   * of the quoted price. Undefined where the price or its vega underflows.
    */
   slopes(
     vol: number,

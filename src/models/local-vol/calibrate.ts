@@ -3,8 +3,8 @@
  *
  * Dupire's formula gives the first guess. The forward equation then gives the model's own smile, and Gauss–Newton steps
  * close the gap, with a small penalty on a jagged volatility. Since the result is a model, its smiles are free of
- * butterfly and calendar arbitrage whatever the quotes; since the fit uses the paths' own steps, no discretisation error
- * is left; and since nothing is simulated, it is the same on every back end and smooth under bumps.
+ * butterfly and calendar arbitrage whatever the quotes; since the fit uses the paths' own steps, no discretisation
+ * error is left; and since nothing is simulated, it is the same on every back end and smooth under bumps.
  */
 import { formatTenor } from "../../market/dates/tenor.js";
 import { toDecimals } from "../../math/rounding.js";
@@ -20,9 +20,9 @@ export interface LocalVolFit {
   readonly slices: readonly Slice[];
   /** At the end of each slice. */
   readonly densities: readonly Density[];
-  /** One for each run-off. */
+  /** One change of numeraire for each `AnnuityRunOff`. */
   readonly rolls: readonly Roll[];
-  /** Each says which of the quotes it is a point of. */
+  /** The fit at each quoted strike, with the index of the smile that it belongs to. */
   readonly fit: readonly (Omit<QuoteFit, "annuity"> & { readonly quote: number })[];
   readonly repairs: readonly Repair[];
 }
@@ -30,7 +30,9 @@ export interface LocalVolFit {
 /** A quote that is moved by more than this is reported. */
 const REPAIR = 0.5e-4;
 const GRID_REACH = 7.5;
-/** In years. Over a longer slice of a steep smile, steps by the rough Jacobian do not settle. */
+/**
+ * In years. Over a longer slice of a steep smile, the approximate Jacobian does not converge, so `searched` is used.
+ */
 const LONG_SLICE = 8.5;
 
 /** The model at one expiry. */

@@ -10,7 +10,9 @@ const FLOOR = 0.01;
 export const CAP = 16;
 const withinBounds = (knot: number): number => Math.min(CAP, Math.max(FLOOR, knot));
 
-/** What a bend, and a slope, of one mean variance from knot to knot cost, as a miss of volatility. */
+/**
+ * The smoothness penalties: what a second or a first difference of one mean variance costs, as a miss of volatility.
+ */
 const [BEND_COST, SLOPE_COST] = [0.25e-4, 0.05e-4];
 export interface SliceStep extends StepCoefficients {
   /** What is left at the expiry of a unit of x after this step. */

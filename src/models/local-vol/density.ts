@@ -1,7 +1,7 @@
 /**
  * The forward equation of a local-volatility model, for the very steps that its paths take. Each node of a grid in x
- * carries its Arrow–Debreu price, over today's discount factor, and three moments of y given x, as two points with their
- * chances. y is far from normal: a few paths meet a high volatility, and their drift carries them away.
+ * carries its Arrow–Debreu price, over today's discount factor, and three moments of y given x, as two points with
+ * their chances. y is far from normal: a few paths meet a high volatility, and their drift carries them away.
  */
 import { Stencil } from "../../math/gaussian-stencil.js";
 import { localVariance, type Slice, type StepCoefficients } from "./surface.js";
@@ -41,7 +41,7 @@ export function stepDensity(
   half: number,
 ): Density {
   const last = 2 * half;
-  // Until the nodes are settled, the last three hold the sums of y, y² and y³.
+  // At first `meanY`, `aboveY` and `belowY` gather the sums of y, y² and y³. The last loop converts them.
   const [masses, meanY, aboveY, belowY] = [0, 1, 2, 3].map(() => new Float64Array(last + 1));
   let most = 0;
   function spread(x: number, y: number, added: number, before: number): void {

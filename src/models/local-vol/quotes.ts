@@ -20,24 +20,29 @@ export interface SmileQuote extends Omit<MatchingSwaption, "offset"> {
   /** At the money. */
   readonly vol: number;
   readonly points: readonly SmilePoint[];
-  /** Where other swaps expire with it: their smiles, and what its own is multiplied by to meet them half way. */
+  /**
+   * Where other swaps have the same expiry: their smiles, and the factor by which this one was scaled as a compromise.
+   */
   readonly beside?: { readonly quotes: readonly SmileQuote[]; readonly scale: number };
 }
 
-/** The first right at or after each of these is fitted, then one a year, and the last. */
+/** Smiles are fitted at the first right on or after each of these years, then at one right a year, and at the last. */
 const EARLY_MARKS = [0, 0.25, 0.5, 1];
 const SLACK = 0.04;
 /** Quotes further out than this many standard deviations are worth too little to fit. */
 const FARTHEST = 3.2;
 const SMALL_MOVE = 0.1;
 const LEAST_VOL = 1e-6;
-/** In standard deviations: where a smile is held beyond its last quote, and how far beyond that must be. */
+/**
+ * The extra points that hold a smile's wings: where they lie, and how far beyond the last quote they must be, in
+ * standard deviations.
+ */
 const WINGS = { at: [-3, -2.4, -1.8, 1.8, 2.4, 3], gap: 0.3, weight: 0.25 };
 
 interface Extent {
-  /** Each swaption, and not about one a year. */
+  /** Whether to fit every swaption, and not about one a year. */
   readonly every?: boolean;
-  /** Also the cube's extrapolation beyond its quotes, since a CMS coupon depends on every strike. */
+  /** Whether to fit the cube's extrapolation beyond its quotes too, since a CMS coupon depends on every strike. */
   readonly wings?: boolean;
 }
 

@@ -12,7 +12,7 @@ import { SAME_TIME } from "../../market/dates/schedule.js";
 import { dot, sumOf } from "../../math/sums.js";
 import type { Density } from "./density.js";
 
-/** ln w is tilt · x + bend · x², but for a constant. */
+/** How the annuity runs off at one date: ln w is tilt · x + bend · x², up to a constant. */
 export interface AnnuityRunOff {
   readonly time: number;
   readonly tilt: number;
@@ -32,7 +32,10 @@ export function atTime<Dated extends AnnuityRunOff>(all: readonly Dated[], years
   return all.find(({ time }) => Math.abs(time - years) <= SAME_TIME);
 }
 
-/** Weights have a mean of 1 under `density`, and the next swap rate keeps its forward: today's curve is met. */
+/**
+ * The roll for a run-off, and the density after it. Weights have a mean of 1 under `density`, and the next swap rate
+ * keeps its forward: today's curve is met.
+ */
 export function rollOver(runOff: AnnuityRunOff, density: Density): { roll: Roll; density: Density } {
   const { tilt, bend } = runOff;
   const states = density.masses.map((_, i) => (i - density.centre) * density.spacing);

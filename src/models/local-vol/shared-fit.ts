@@ -19,12 +19,12 @@ import { modelSmile, type StateSwap } from "./model-smile.js";
 const KEPT_FITS = 512;
 const fits = new WeakMap<Market, Map<string, LocalVolFit>>();
 
-/** The miss of volatility that a smile's fit allows itself, out to so many standard deviations. */
+/** A miss is reported if it exceeds `TOLERANCE` in volatility, within `REACH` standard deviations of the money. */
 const [TOLERANCE, REACH] = [2e-4, 2];
 
 /**
- * One volatility meets one smile at each expiry. Where several swaps expire together, the first one's smile is scaled to
- * the level that Hull-White's compromise between them gives it.
+ * One volatility meets one smile at each expiry. Where several swaps expire together, the first one's smile is scaled
+ * to the level that Hull-White's compromise between them gives it.
  */
 export function smilesToFit(context: PricingContext): SmileQuote[] {
   const { spec, market, wings } = context;
@@ -81,7 +81,9 @@ export function sharedFit(
   return known.get(key) as LocalVolFit;
 }
 
-/** What a shared fit says of one trade. `swapOf` lets it price the smiles beside those that it was fitted to. */
+/**
+ * A shared fit's misses and description, for one trade. `swapOf` is needed to price other smiles of the same expiry.
+ */
 export function reportedFit(
   { slices, densities, fit: points, repairs }: LocalVolFit,
   quotes: readonly SmileQuote[],

@@ -97,7 +97,7 @@ export function sliceBefore(expiries: readonly number[], years: number): number 
   return index < 0 ? expiries.length - 1 : index;
 }
 
-/** Enough steps to bend a smile: so many up to each expiry, and none longer than this. */
+/** The fewest steps up to each expiry, and the longest step in years. Coarser steps could not produce a smile. */
 const [STEPS_TO_EXPIRY, LONGEST_STEP] = [12, 0.25];
 
 const between = (times: readonly number[], from: number, to: number): number[] =>

@@ -3,7 +3,9 @@ import type { Curve } from "../../market/types.js";
 import { ownRates, type OwnRate } from "../swaptions.js";
 
 interface EnteredRate extends OwnRate {
-  /** Today's value of the unit of rate that its first period has accrued already. It is no part of the annuity. */
+  /**
+   * Today's value of what one unit of rate has accrued in the first period before exercise. The annuity leaves it out.
+   */
   readonly accrued: number;
 }
 

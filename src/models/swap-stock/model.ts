@@ -25,7 +25,9 @@ import { dynamicsOf, type PathModel, type Transition } from "../model.js";
 import { enteredRates } from "./entered-rates.js";
 import type { RollingSwap } from "./rolling-swap.js";
 
-/** Steps are this many times shorter than Cheyette's, about weekly, so that paths and the PDE can share one fit. */
+/**
+ * Time steps are this many times shorter than Cheyette's, about weekly, so that paths and the PDE can share one fit.
+ */
 const REFINEMENT = 12;
 
 /** A right is worth its `forward` value, plus `slope` times x. */
@@ -33,7 +35,7 @@ const LINE = recordOf("forward", "slope");
 const STEP = SLICE.extend("decay", "unit");
 
 /**
- * Their eq. 3.5, with σ and μ frozen over a step Δ:
+ * Gatarek and Jabłecki's eq. 3.5, with σ and μ frozen over a step Δ:
  *
  *     x′ = e^{μΔ} x + √V Z        V = σ²(t, x) · unit,  unit = (e^{2μΔ} − 1)/2μ
  */

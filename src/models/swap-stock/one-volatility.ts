@@ -27,8 +27,8 @@ const varianceOf = ({ spacing, centre, masses }: Density): number =>
   );
 
 /**
- * A roll adds a little variance, which the way to the next right gives up. Each of the `expiries` then has the variance
- * that `sigma` gives a lone European option.
+ * A roll adds a little variance, so the volatility up to the next right is lowered to match. Each of the `expiries`
+ * then has the variance that `sigma` gives a lone European option.
  */
 export function oneVolatility(
   { process, runOffs }: RollingSwap,

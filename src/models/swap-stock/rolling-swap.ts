@@ -16,7 +16,7 @@ const MOVE = 0.01;
 /** The rolling swap rate of one trade. */
 export interface RollingSwap {
   readonly process: Process;
-  /** From each right to the next. A frozen annuity has none. */
+  /** How the annuity runs off from each right to the next. Empty for a frozen annuity. */
   readonly runOffs: readonly AnnuityRunOff[];
   forward(years: number): number;
 }
@@ -35,7 +35,10 @@ function refuse(reason: string): never {
   );
 }
 
-/** Refuses a trade that is not an option on what remains of one bullet swap. */
+/**
+ * The swap's periods, extended back to today. It refuses a trade that is not an option on what remains of one bullet
+ * swap.
+ */
 function periodsFromToday({ policy, periods, rights }: Option): Accrual[] {
   if (policy.kind === "strip") refuse("a cap or a floor");
   if (policy.kind !== "optimal") refuse("partial or behavioural prepayment");

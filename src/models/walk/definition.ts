@@ -1,4 +1,7 @@
-/** One volatility function serves the whole book, so it is fitted before any trade is valued. */
+/**
+ * The definition of `bdt` and `ho-lee`. One volatility function serves the whole book, so it is fitted before any trade
+ * is valued.
+ */
 import { count, oneOrMore, text, word } from "../../options/declare.js";
 import type { ModelDefinition } from "../definition.js";
 import { TIMES_A_YEAR, type WalkCompounding } from "./model.js";

@@ -16,7 +16,7 @@ export interface BackTests {
   readonly backTestByAge: readonly (BackTestRates & { readonly fromMonths: number; readonly toMonths?: number })[];
   /** In bands of 1%, whose edges are decimals. */
   readonly backTestByIncentive: readonly (BackTestRates & { readonly from: number; readonly to: number })[];
-  /** Under the group's own rule, where it has one: `pooledCpr` is then what the rule for all the loans predicts. */
+  /** Each group under its own rule, where it has one. `pooledCpr` is then what the rule for all the loans predicts. */
   readonly backTestByGroup: readonly (BackTestRates & { readonly name: string; readonly pooledCpr?: number })[];
 }
 

@@ -1,6 +1,6 @@
 /**
- * Sums over records that are nearly alike in incentive, age and burnout. A cell stands at its records' means, so what is
- * lost is of the second order in its width.
+ * Sums over records that are nearly alike in incentive, age and burnout. A cell stands at its records' means, so what
+ * is lost is of the second order in its width.
  */
 import type { Circumstances } from "../monthly-share.js";
 
@@ -9,7 +9,7 @@ export const CELL = {
   segment: 0,
   records: 1,
   weight: 2,
-  /** Each times w. */
+  /** The sums of w times the incentive, the age, the burnout and s. */
   incentive: 3,
   age: 4,
   burnt: 5,
@@ -23,7 +23,7 @@ export const CELL = {
 
 /** The age of a record that gives none: any rule takes it as seasoned. */
 export const NO_AGE = 1e6;
-/** Older loans share their cells. */
+/** Loans older than this all fall in one band of age. */
 export const OLDEST_MONTHS = 132;
 export const INCENTIVE_CELLS_PER_UNIT = 1200;
 
@@ -44,7 +44,7 @@ function ageIndex(months: number): number {
   return hasAge(months) ? 28 + (Math.min(months, OLDEST_MONTHS) - 60) / 6 : 64;
 }
 
-/** 24 bits. Each level doubles the widths. */
+/** A cell's coordinates, packed in 24 bits. Each `level` doubles the cells' widths. */
 function placeOf(incentive: number, ageMonths: number, burnt: number, level: number): number {
   const byIncentive = Math.min(1023, Math.max(0, 512 + INCENTIVE_CELLS_PER_UNIT * incentive + NUDGE)) >> level;
   const byAge = (ageIndex(ageMonths) + NUDGE) >> level;
@@ -71,8 +71,8 @@ export class CellTable {
   constructor(public level = 0) {}
 
   /**
-   * Each of the first `count` rows is one record, laid out as a cell but not yet weighted. The cells lie far apart in
-   * memory, and in short loops of their own the loads overlap.
+   * Each of the first `count` rows is one record, laid out as a cell but not yet weighted. The work is split into three
+   * short loops, so that the processor can overlap the cache misses on the cells.
    */
   add(rows: Float64Array, count: number): void {
     const starts = STARTS;
@@ -108,7 +108,7 @@ export class CellTable {
     for (let cell = 0; cell < this.size; cell++) yield this.cell(cell);
   }
 
-  /** Itself, if its cells are that wide already. */
+  /** The table with the cells of a coarser level: this table itself, if its cells are that wide already. */
   widened(level: number): CellTable {
     if (level <= this.level) return this;
     const wider = new CellTable(level);
@@ -116,7 +116,7 @@ export class CellTable {
     return wider;
   }
 
-  /** A table for each run of so many segments, which it numbers from 0. */
+  /** Splits the table into one for each run of `segments` consecutive segments, which each part numbers from 0. */
   split(segments: number): (CellTable | undefined)[] {
     const parts: CellTable[] = [];
     for (let cell = 0; cell < this.size; cell++) {
@@ -147,7 +147,7 @@ export class CellTable {
     for (let k = CELL.records; k < CELL.length; k++) this.sums[at + k] += other.sums[CELL.length * cell + k];
   }
 
-  /** Where a cell's sums start. A new cell is made. */
+  /** The index at which a cell's sums start. The cell is made if it is new. */
   private find(segment: number, place: number): number {
     if (CELL.length * this.size === this.sums.length) this.grow();
     const { slots } = this;
@@ -202,7 +202,7 @@ export class CellQueue {
     if (this.count === BATCH) this.table();
   }
 
-  /** With every record so far. */
+  /** Adds the waiting records, and returns the table. */
   table(): CellTable {
     this.cells.add(this.rows, this.count);
     this.count = 0;

@@ -14,7 +14,10 @@ export interface ChosenTerms {
   readonly likelihood: Likelihood;
   readonly maximum: Maximum;
   readonly verdicts: Readonly<Record<Term, Verdict>>;
-  /** How far the unknowns moved at each dropping of a term that the records hint at. Their errors must allow for it. */
+  /**
+   * For each dropped term that was significant at 5%, how far dropping it moved the unknowns. The standard errors are
+   * widened by these shifts.
+   */
   readonly shifts: readonly (readonly number[])[];
 }
 
@@ -35,8 +38,8 @@ const NEEDED: Readonly<Record<Term, number>> = {
   season: 31.26,
 };
 /**
- * Without turnover these two have no meaning, and chance passes their own tests too often. So they must pass again
- * with it, at one time in ten thousand.
+ * The season and lock-in act only on turnover, and their own tests pass by chance too often. So turnover's test drops
+ * them with it, against these thresholds, which chance exceeds one time in ten thousand.
  */
 const NEED_TURNOVER = ["season", "lockin"] as const;
 const NEEDED_WITH_TURNOVER = { season: 39.13, lockin: 18.42 };
@@ -44,9 +47,11 @@ const NEEDED_WITH_TURNOVER = { season: 39.13, lockin: 18.42 };
 const HINTED = 2.71;
 /** Turnover comes last, since lock-in and the season need it. */
 const ORDER_OF_TESTS: readonly Term[] = ["incentive", "season", "lockin", "burnout", "seasoning", "turnover"];
-/** The cells on which the right valley is sought. */
+/** The level of the coarse cells on which starting points are tried. */
 const ROUGH_LEVEL = 2;
-/** Per percent. A steeper curve loses more in a cell, by the square of its slope. */
+/**
+ * A typical slope, per percent of incentive. The error from grouping records in cells grows with the slope's square.
+ */
 const USUAL_SLOPE = -2.5;
 
 export const unit = (k: number): number[] => new Array<number>(UNKNOWNS).fill(0).with(k, 1);
@@ -76,7 +81,7 @@ function roughMaximum(rough: Likelihood, terms: ReadonlySet<Term>): Maximum {
   return maxima.reduce((best, other) => (other.logLikelihood > best.logLikelihood ? other : best));
 }
 
-/** The widest cells whose loss is far below the records' noise. */
+/** The coarsest level of cells whose grouping error is far below the records' noise. */
 function levelNeeded(rough: Likelihood, { dispersion, x }: Maximum): number {
   const payoffs = (rough.prepaid / dispersion) * Math.max(1, x[AT.slope] / USUAL_SLOPE) ** 4;
   return [ROUGH_LEVEL, 1].find((level) => 4 * payoffs < payoffsResolved(level)) ?? 0;
@@ -92,7 +97,10 @@ function without(term: Term, model: Candidate): Candidate {
   return { terms, x };
 }
 
-/** Twice the log likelihood that is lost, scaled by how much noisier than whole payoffs those unknowns are. */
+/**
+ * The likelihood-ratio χ² of two nested fits. It is divided by how much noisier the records are, for these `unknowns`,
+ * than if each loan were either repaid in full or not at all.
+ */
 function chiSquare(likelihood: Likelihood, larger: Maximum, smaller: Maximum, unknowns: readonly number[]): number {
   const varianceOf = likelihood.variancesAt(larger);
   const ratios = unknowns.flatMap((k) => varianceOf(unit(k)) ?? []).map(({ variance, naive }) => variance / naive);

@@ -1,4 +1,4 @@
-/** The fullest rule that the records bear out, as a result gives it. */
+/** The fitted rule with every term that the records support, in the form that a result gives it. */
 import type { RuleCurve } from "../../contracts/contract.js";
 import { toDecimals } from "../../math/rounding.js";
 import { dot } from "../../math/sums.js";
@@ -10,18 +10,18 @@ import { AT, MONTHS } from "./likelihood.js";
 import type { Maximum } from "./maximum.js";
 
 export interface FullModel {
-  /** For the `prepayment` column. */
+  /** The rule as the `prepayment` column takes it. */
   readonly rule: string;
   /**
-   * The curve's, as in the other models, and those of the terms that were kept: `seasoning` in months, `burnout`,
-   * `turnover` as a decimal, `lockin`, and `season1` to `season12`.
+   * The curve's parameters, as in the other models, and those of the terms that were kept: `seasoning` in months,
+   * `burnout`, `turnover` as a decimal, `lockin`, and `season1` to `season12`.
    */
   readonly parameters: Readonly<Record<string, number>>;
-  /** One that the records do not settle is left out. */
+  /** By parameter. A parameter that the records do not determine has none. */
   readonly standardErrors: Readonly<Record<string, number>>;
   /** Whether each term was kept, and why. */
   readonly terms: ChosenTerms["verdicts"];
-  /** How many it was fitted to. */
+  /** How many records it was fitted to. */
   readonly records: number;
   /** What the records leave open. */
   readonly doubts: readonly string[];
@@ -32,7 +32,7 @@ export const FEWEST_PREPAYMENTS = 20;
 interface Parameter {
   readonly name: string;
   readonly value: number;
-  /** By the unknowns. */
+  /** Its derivative by each of the likelihood's unknowns. */
   readonly gradient: readonly number[];
 }
 
@@ -132,7 +132,10 @@ function doubtsOf(
   return doubts.filter((doubt) => typeof doubt === "string");
 }
 
-/** Undefined where too little was prepaid. The cells' segments are their months, and `obstacles` what they cannot show. */
+/**
+ * Fits the rule, or gives undefined where too little was prepaid. Each cell's segment must be its calendar month.
+ * `obstacles` names the terms that the caller knows cannot be fitted.
+ */
 export function fitFullModel(table: CellTable, obstacles: Obstacles): FullModel | undefined {
   const prepayments = table.total("share") ** 2 / table.total("w2s2");
   if (!(prepayments >= FEWEST_PREPAYMENTS)) return undefined;
@@ -157,6 +160,6 @@ export function fitFullModel(table: CellTable, obstacles: Obstacles): FullModel 
   };
 }
 
-/** Whether it has more to it than a curve of the incentive. */
+/** Whether the fitted rule has any term beyond its curve of the incentive. */
 export const goesBeyondCurve = ({ terms }: FullModel): boolean =>
   Object.entries(terms).some(([term, { kept }]) => kept && term !== "incentive");

@@ -1,7 +1,7 @@
 /**
  * The likelihood of `monthlyShare`, with its derivatives. A record whose share prepaid is s, where μ is expected, adds
- * s·ln μ + (1 − s)·ln(1 − μ). For whole payoffs that is exact. For fractions it is a quasi-likelihood: its maximum is
- * still right if μ is, and the scatter of the records about μ gives its errors.
+ * s·ln μ + (1 − s)·ln(1 − μ). That is exact where each loan is repaid in full or not at all. For partial prepayments it
+ * is a quasi-likelihood: its maximum is still right if μ is, and the scatter of the records about μ gives its errors.
  */
 import { CELL, type CellTable } from "./cell-table.js";
 import { lockInFactor, seasoningFactor } from "../../contracts/decrements.js";
@@ -27,11 +27,11 @@ export interface Evaluation {
   readonly score: Float64Array;
   /** Square, by rows: Fisher's information, or the sum of the records' squared scores. */
   readonly matrix: Float64Array;
-  /** The records' variance, as a multiple of that of whole payoffs with a weight of 1. */
+  /** The records' variance, as a multiple of that of all-or-nothing prepayments with a weight of 1. */
   readonly dispersion: number;
 }
 
-/** The unknowns that one cell depends on. */
+/** How many unknowns one cell depends on: the shared ones, and its own month's turnover. */
 const OWN = AT.turnover + 1;
 /** Keeps a prepayment possible where a rule gives none. */
 const LEAST_HAZARD = 1e-10;
@@ -94,7 +94,7 @@ export function evaluate(table: CellTable, { terms, x }: Guess, wanted: "informa
   return { logLikelihood, dispersion: squares / variances, ...assembled(scores, blocks) };
 }
 
-/** From each month's own unknowns to all of them. */
+/** Adds each month's score and matrix, which are over its `OWN` unknowns, into those over all the unknowns. */
 function assembled(scores: Float64Array, blocks: Float64Array): Pick<Evaluation, "score" | "matrix"> {
   const score = new Float64Array(UNKNOWNS);
   const matrix = new Float64Array(UNKNOWNS * UNKNOWNS);

@@ -28,8 +28,8 @@ const SETTLED = 1e-3;
 const RIDGE = 1e-10;
 
 /**
- * How many whole payoffs it takes for their noise to fall to several times what the finest cells lose. A level widens
- * them twofold, and so loses four times as much.
+ * The number of full repayments at which sampling noise is still several times the error from grouping records in cells
+ * of this level. Each level doubles the widths, and so quadruples that error.
  */
 export const payoffsResolved = (level: number): number => 4e6 / 16 ** level;
 
@@ -38,7 +38,9 @@ const unknownsOf = ({ terms, baseless }: Candidate): number[] => [
   ...[...terms].flatMap((term) => UNKNOWNS_OF[term]),
 ];
 
-/** Returns the way to solve a system in some of the unknowns. */
+/**
+ * Factorises the matrix over the `free` unknowns, with `added` on its diagonal, and returns a solver for that system.
+ */
 function solver(
   matrix: Float64Array,
   free: readonly number[],
@@ -81,12 +83,12 @@ export class Likelihood {
     ];
   }
 
-  /** What a unit of log likelihood is worth. Records with next to no noise are known no better than their cells. */
+  /** The dispersion that scales the log likelihood. It is never less than the error from grouping records in cells. */
   dispersionAt({ dispersion }: Evaluation): number {
     return Math.max(dispersion, this.prepaid / payoffsResolved(this.table.level));
   }
 
-  /** A search that has no hope of coming near its `rival` is not finished. */
+  /** The maximum, from a start. The search stops early once its gains are too small to bring it near the `rival`. */
   maximise({ terms, baseless, x: start }: Candidate, rival?: Maximum): Maximum {
     const at = (x: readonly number[]): Maximum => ({
       ...evaluate(this.table, { terms, x }, "information"),
@@ -109,7 +111,7 @@ export class Likelihood {
 
   /**
    * Huber's sandwich. For a function of the unknowns, given by its gradient, it gives the `variance`, and the `naive`
-   * one that whole payoffs would have. It gives neither where the records do not settle the function.
+   * one from Fisher's information alone. It gives neither where the records do not settle the function.
    */
   variancesAt(maximum: Maximum): (gradient: readonly number[]) => { variance: number; naive: number } | undefined {
     const free = unknownsOf(maximum);
@@ -133,7 +135,7 @@ export class Likelihood {
     return Math.min(this.ranges[k].high, Math.max(this.ranges[k].low, value));
   }
 
-  /** The first unknown to reach its bound stays there, and the others are solved for again. */
+  /** One damped scoring step. The first unknown to reach its bound stays there, and the others are solved for again. */
   private stepFrom(from: Maximum, damping: number): number[] {
     const { x, score, matrix } = from;
     const next = [...x];

@@ -1,11 +1,14 @@
-/** Gives each record its circumstances. Burnout needs a memory of each loan, whose records may lie far apart. */
+/**
+ * Gives each record its incentive, age, burnout and month. Burnout needs a memory of each loan, whose records may lie
+ * far apart.
+ */
 import type { LoanRecords } from "../../contracts/loan-records.js";
 import { LIMITS } from "../../limits.js";
 import { burntInMonth, type Circumstances } from "../monthly-share.js";
 import { isMonth, isUsable } from "../tally.js";
 import { NO_AGE } from "./cell-table.js";
 
-/** A loan's hash, its last period from 1, and what it has burnt, in 32 bits each. */
+/** The 32-bit words in a slot: a loan's hash, its last period plus 1 (0 marks a free slot), and its burnout so far. */
 const SLOT = 3;
 const MOST_LOANS = 8_000_000;
 /** Two loans may share a hash, so a few records seem out of order in any large file. */
@@ -74,7 +77,7 @@ export class RecordWalk {
     }
   }
 
-  /** Tells a record what its loan had burnt before it. One that goes back in time starts afresh. */
+  /** Sets a record's `burnt` from its loan's earlier records. A record that is out of order starts again from 0. */
   private burn(loan: number, record: WalkedRecord): void {
     const { period, incentive } = record;
     record.burnt = 0;
@@ -94,7 +97,9 @@ export class RecordWalk {
     floats[at + 2] = record.burnt + burntInMonth(incentive);
   }
 
-  /** In a file sorted by month, each record's loan is far away in memory. Loads that are issued together overlap. */
+  /**
+   * Prefetches the next loans' slots. In a file sorted by month they lie far apart, and loads issued together overlap.
+   */
   private fetch(loans: Uint32Array, from: number): void {
     const { words, shift } = this;
     const end = Math.min(loans.length, from + FETCHED_AHEAD);
