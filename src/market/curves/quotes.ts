@@ -1,7 +1,7 @@
 /** From each kind of curve quote to an instrument. */
 import { LIMITS } from "../../limits.js";
 import { Calendar, termEnd } from "../dates/calendars.js";
-import { dayAfter, formatDate, isDate, needsToday, parseDate } from "../dates/dates.js";
+import { dayAtYears, formatDate, isDate, needsToday, parseDate } from "../dates/dates.js";
 import { DAY_COUNTS } from "../dates/day-counts.js";
 import { businessDaysIn, type Leg, type Schedule, type Timeline } from "../dates/schedule.js";
 import { parseTenor, tenorYears, yearsOf } from "../dates/tenor.js";
@@ -24,7 +24,7 @@ const pillarTime = (tenor: string, timeline: Timeline): number =>
 function zeroAccrual({ tenor, dayCount }: CurveQuote, years: number, timeline: Timeline): number {
   const { today, calendar } = timeline;
   if (!dayCount) return years;
-  const end = parseDate(tenor) ?? (calendar && dayAfter(today!, years));
+  const end = parseDate(tenor) ?? (calendar && dayAtYears(today!, years));
   if (end === undefined) return timeline.schedule({ kind: "bond", maturity: tenor, perYear: 0, dayCount }).accruals[0];
   // With no coupons there are no periods for ICMA's rule to count against.
   return DAY_COUNTS[dayCount === "act/act-icma" ? "act/act" : dayCount](today!, end);
@@ -93,7 +93,7 @@ function depositInstrument(quote: CurveQuote, timeline: Timeline): Instrument {
  */
 function fraPeriod([from, to]: number[], timeline: Timeline): [start: string, maturity: string] {
   if (!timeline.calendar) return [`${from}M`, `${to}M`];
-  const start = dayAfter(timeline.today!, timeline.time(`${from}M`, { kind: "floating" }));
+  const start = dayAtYears(timeline.today!, timeline.time(`${from}M`, { kind: "floating" }));
   return [formatDate(start), formatDate(termEnd(start, to - from, new Calendar(timeline.calendar)))];
 }
 

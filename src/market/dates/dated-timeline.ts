@@ -1,7 +1,7 @@
 import { memoised } from "../../math/memoised.js";
 import { Calendar, CALENDARS } from "./calendars.js";
 import type { Conventions } from "./conventions.js";
-import { addMonths, addTenor, civil, dayAfter, formatDate, monthEnd, parseDate, type Day } from "./dates.js";
+import { addMonths, addTenor, civil, dayAtYears, formatDate, monthEnd, parseDate, type Day } from "./dates.js";
 import { DAY_COUNTS, regularPeriods, type CouponGrid } from "./day-counts.js";
 import { businessDaysIn, countsForward, periodBounds, type DateRules, type Leg, type Timeline } from "./schedule.js";
 import { parseTenor } from "./tenor.js";
@@ -25,7 +25,7 @@ function daysClipped(date: Day, couponDay: number): number {
  */
 export function datedTimeline(today: Day, conventions: Conventions): Timeline {
   const yearsTo = (day: Day): number => (day - today) / 365;
-  const dayAt = (years: number): Day => dayAfter(today, years);
+  const dayAt = (years: number): Day => dayAtYears(today, years);
   const usual = calendars.get(conventions.calendar)!;
   const calendarOf = ({ calendar }: DateRules): Calendar => (calendar ? calendars.get(calendar)! : usual);
   const adjust = (day: Day, rules: Rules): Day =>

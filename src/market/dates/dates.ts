@@ -43,7 +43,7 @@ export const weekday = (day: Day): number => (((day + 4) % 7) + 7) % 7;
 export const weekdayFrom = (wanted: number, from: Day): Day => from + ((wanted - weekday(from) + 7) % 7);
 
 /** The day that lies so many years of 365 days after `today`. */
-export const dayAfter = (today: Day, years: number): Day => today + Math.round(365 * years);
+export const dayAtYears = (today: Day, years: number): Day => today + Math.round(365 * years);
 
 export const formatDate = (day: Day): string => new Date(day * DAY_MS).toISOString().slice(0, 10);
 
