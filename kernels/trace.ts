@@ -105,7 +105,7 @@ export class Tracer implements Recorder {
 
   /** Adds `value` to the row's sum number `place`, among the dispatch's `tallies`. */
   tally(place: Int, value: Float): void {
-    this.scopes[this.scopes.length - 1].body.push({ kind: "tally", place: uniform(place), value: value.node });
+    this.scopes.at(-1)!.body.push({ kind: "tally", place: uniform(place), value: value.node });
   }
 
   /** The same value. The kernel's adjoint tallies the derivative by it at `place`. */
@@ -216,12 +216,7 @@ export class Tracer implements Recorder {
         return new Float(this, node);
       },
       store: (slot, value) => {
-        this.scopes[this.scopes.length - 1].body.push({
-          kind: "store",
-          buffer,
-          slot: uniform(slot),
-          value: value.node,
-        });
+        this.scopes.at(-1)!.body.push({ kind: "store", buffer, slot: uniform(slot), value: value.node });
       },
     };
   }

@@ -55,11 +55,8 @@ function couponSwaptions(
   previous: number,
   market: Market,
 ): MatchingSwaption[] {
-  const {
-    periods: { bounds, balances, accruals, payTimes },
-    note,
-  } = contract;
-  const { formula } = note!;
+  const { bounds, balances, accruals, payTimes } = contract.periods;
+  const { formula } = contract.note!;
   const years = bounds[period + 1] - bounds[period];
   const forwards = forwardRates(contract, period, market);
   const payment = balances[period] * accruals[period] * market.discountCurve.discount(payTimes[period]);
@@ -97,12 +94,8 @@ export function fittedToNote(
   contract: Contract,
   market: Market,
 ): { option: Option; swaptions(): MatchingSwaption[] | undefined } {
-  const {
-    periods: { bounds, accruals },
-    rights,
-    spread,
-    floating,
-  } = contract;
+  const { rights, spread, floating } = contract;
+  const { bounds, accruals } = contract.periods;
   const { formula, begun } = contract.note!;
   const fixed = alongForwardRates({ ...contract, note: { ...contract.note!, room: undefined } }, market);
   const rate = dot(fixed.rates, accruals) / sumOf(accruals) - (floating?.margin ?? 0);

@@ -38,19 +38,17 @@ function expectOnCoupons({ periods: { bounds }, rights, note }: Contract): void 
  */
 export function noteDates(contract: Contract, { quoted }: Market, others: readonly number[] = []): NoteDate[] {
   expectOnCoupons(contract);
-  const {
-    periods: { bounds, accruals },
-    rights,
-    note,
-  } = contract;
+  const { rights, note } = contract;
+  const { bounds, accruals } = contract.periods;
   const dates: NoteDate[] = [];
-  const added = (time: number): NoteDate => dates[dates.push({ time, period: -1, starts: false, looks: 0 }) - 1];
+  function added(time: number, period = -1): NoteDate {
+    dates.push({ time, period, starts: period >= 0, looks: 0 });
+    return dates.at(-1)!;
+  }
   const on = (time: number): NoteDate =>
     dates.findLast((date) => Math.abs(date.time - time) < SAME_TIME) ?? added(time);
 
-  const starts = accruals.map((_, period) =>
-    Object.assign(added(Math.max(0, bounds[period])), { period, starts: true }),
-  );
+  const starts = accruals.map((_, period) => added(Math.max(0, bounds[period]), period));
   on(0);
   for (const right of rights?.dates ?? []) on(right.time).right = right;
   for (let period = note!.begun; period < accruals.length; period++) {

@@ -48,7 +48,7 @@ export interface NoteRule extends DateRule {
   readonly remembers: readonly ("living" | "room" | "previous" | "running")[];
 }
 
-function ruleFor(key: string, formula: Formula, hasTarget: boolean, chooses: boolean): NoteRule {
+export function noteRule(formula: Formula, hasTarget: boolean, chooses: boolean): NoteRule {
   const { numbers, observed, ranges, usesPrevious } = formula;
   const looksInside = ranges.length > 0;
   const remembers = [
@@ -135,13 +135,10 @@ function ruleFor(key: string, formula: Formula, hasTarget: boolean, chooses: boo
 
   const own = [...numbers.map((_, i) => numberField(i)), ...ranges.map((_, i) => widthField(i))];
   return {
-    key,
+    key: `note: ${formula.shape}, ${hasTarget}, ${chooses}`,
     strips: 2 + 2 * observed.length,
     record: NOTE.extend(...own) as RecordLayout<string>,
     memory: 4 + (looksInside ? ranges.length + observed.length : 0),
     ...{ remembers, chooses, settle },
   };
 }
-
-export const noteRule = (formula: Formula, hasTarget: boolean, chooses: boolean): NoteRule =>
-  ruleFor(`note: ${formula.shape}, ${hasTarget}, ${chooses}`, formula, hasTarget, chooses);

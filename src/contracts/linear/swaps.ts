@@ -3,7 +3,7 @@ import { compoundedExpiry, SAME_TIME } from "../../market/dates/schedule.js";
 import type { Market } from "../../market/types.js";
 import { knotBelow } from "../../math/interpolation.js";
 import type { Contract, ExerciseDate, Rights } from "../contract.js";
-import { NO_FLOWS, rightOn, type LinearForm, type Option } from "./form.js";
+import { NO_FLOWS, rightOn, type LinearForm, type Option, type Right } from "./form.js";
 import { flowsOf, principalOf, type Payment } from "./holdings.js";
 import { strikeOf, SwapLegs, type Exchange } from "./swap-legs.js";
 
@@ -58,27 +58,24 @@ export function swapOption(
   const enteredLess = (fee: number): Entered | undefined =>
     entering(new SwapLegs({ ...contract, fee }, market), dates, side);
   const gross = enteredLess(0);
+  if (!gross) return undefined;
   const net = contract.fee === 0 ? undefined : enteredLess(contract.fee);
   const { movers, watched } = contract;
   const scheduled = movers?.scheduled;
-  const rights =
-    scheduled &&
-    gross?.rights.map((right) => ({
-      ...right,
-      ownBalance: scheduled[dates.find(({ time }) => time === right.time)!.period],
-    }));
-  return (
-    gross && {
-      policy,
-      position,
-      side,
-      rate,
-      watched,
-      ...gross,
-      ...(rights && { rights }),
-      net: net && { flows: net.flows, rights: net.rights },
-    }
-  );
+  const periodOf = (right: Right): number => dates.find(({ time }) => time === right.time)!.period;
+  const rights = scheduled
+    ? gross.rights.map((right) => ({ ...right, ownBalance: scheduled[periodOf(right)] }))
+    : gross.rights;
+  return {
+    policy,
+    position,
+    side,
+    rate,
+    watched,
+    ...gross,
+    rights,
+    net: net && { flows: net.flows, rights: net.rights },
+  };
 }
 
 export function swapForm(contract: Contract, market: Market): LinearForm {

@@ -9,8 +9,7 @@ import { calibrateLocalVol, type LocalVolFit } from "../local-vol/calibrate.js";
 import type { StateSwap } from "../local-vol/model-smile.js";
 import type { SmileQuote } from "../local-vol/quotes.js";
 import { layOut, SLICE, tracedVariance, type Process, type Slice } from "../local-vol/surface.js";
-import type { PathModel } from "../model.js";
-import { dynamicsOf } from "../model.js";
+import { dynamicsOf, type PathModel } from "../model.js";
 import { decayIntegral } from "../../math/decay.js";
 
 /** A smile's tails are heavier than a normal's, so a bond's series is sized for a volatility this many times higher. */

@@ -2,8 +2,7 @@
 import type { MarketTape } from "../../market/market-tape.js";
 import { sumOf } from "../../math/sums.js";
 import { NO_CHANGE, type Change } from "../../math/tape.js";
-import type { PricingContext } from "../definition.js";
-import { smileOf } from "../definition.js";
+import { smileOf, type PricingContext } from "../definition.js";
 import type { QuotedSwap } from "../quoted-swap.js";
 import { FURTHEST_OFFSET, takesCapVols, type MatchingSwaption } from "../swaptions.js";
 import { tailChanges, type TapedStrips } from "../taped-strips.js";

@@ -1,5 +1,4 @@
-import type { ModelDefinition, PricingContext } from "../definition.js";
-import { smileOf } from "../definition.js";
+import { smileOf, type ModelDefinition, type PricingContext } from "../definition.js";
 import { matchingSwaptions } from "../swaptions.js";
 import { calibrateHullWhite } from "./calibrate.js";
 import { europeanValues } from "./closed-form.js";

@@ -3,14 +3,12 @@
  *
  *     r = f(0,t) + x        dx = (y − κx) dt + σ(t) dW        dy = (σ² − 2κy) dt
  */
-import type { Fields } from "../../../kernels/record.js";
-import { recordOf } from "../../../kernels/record.js";
+import { recordOf, type Fields } from "../../../kernels/record.js";
 import { firstOf } from "../../../kernels/trace.js";
 import { polynomial } from "../../../kernels/values.js";
 import { knotBelow } from "../../math/interpolation.js";
 import { hermiteMoments, reachOf, SERIES_TOLERANCE, termsFor, toPowers } from "../gaussian-bonds.js";
-import type { GaussianFactors, PathModel, Simulation } from "../model.js";
-import { dynamicsOf } from "../model.js";
+import { dynamicsOf, type GaussianFactors, type PathModel, type Simulation } from "../model.js";
 import { decayIntegral } from "../../math/decay.js";
 
 /**
