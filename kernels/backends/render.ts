@@ -74,7 +74,11 @@ export const call =
   (...args: string[]): string =>
     `${name}(${args.join(", ")})`;
 
-/** Where an unsigned type wraps around. */
+/** A float32 or an unsigned constant, as WGSL and C spell it. */
+export const literal32: Dialect["literal"] = (value, type) =>
+  type === "u32" ? `${value}u` : `${Math.fround(value).toExponential(9)}f`;
+
+/** The integer ops of a language whose unsigned type wraps around, such as C or WGSL. */
 export const INTEGER_OPS: Dialect["ops"] = {
   iadd: infix("+"),
   isub: infix("-"),

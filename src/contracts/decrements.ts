@@ -16,6 +16,16 @@ export const movingRate = (turnover: Float, lockin: Float, incentive: Float): Fl
 export const movingRateOnHost = (turnover: number, lockin: number, incentive: number): number =>
   numberIn(movingRate(hostFloat(turnover), hostFloat(lockin), hostFloat(incentive)));
 
+/**
+ * The factor by which lock-in slows moving: `movingRate` for a turnover of 1, on plain numbers, for loops over many
+ * records. `lockin` is per unit of `incentive`, whichever unit that has.
+ */
+export const lockInFactor = (lockin: number, incentive: number): number =>
+  incentive < 0 ? Math.exp(lockin * incentive) : 1;
+
+/** The share of its full rate that a rule has reached at an age. It rises linearly over `ramp`, in the age's unit. */
+export const seasoningFactor = (age: number, ramp: number): number => (ramp > 0 && age < ramp ? age / ramp : 1);
+
 /** The share that each period's yearly rate takes in that period. A rate seldom changes, so its logarithm is kept. */
 export function sharesOver({ bounds }: Periods, rates: readonly number[]): number[] {
   let [rate, force] = [0, 0];
@@ -26,8 +36,8 @@ export function sharesOver({ bounds }: Periods, rates: readonly number[]): numbe
 }
 
 /**
- * The same contract with its movers taken out of its balances. Where they move alike on every path, that is all there is to
- * them, and any method can value it. `turnover` stands in for theirs.
+ * The same contract with its movers taken out of its balances. Where the same share moves on every path this is exact,
+ * and any method can value the result. `turnover` replaces the movers' own yearly rates.
  */
 export function netOfMovers(contract: Contract, movers: Movers, turnover = movers.turnover): Contract {
   const { periods } = contract;
@@ -51,21 +61,23 @@ export function movedShares({ periods: { balances }, movers }: Contract): number
   });
 }
 
-/** What the holder has of the borrowers' rate with their penalties, of the servicer's fee, and of the principal. */
-export interface Held {
+/**
+ * The holder's share of the borrowers' interest and penalties, of the servicing fee (−1 if paid), and of the principal.
+ */
+export interface HeldParts {
   readonly ofRate: number;
   readonly ofFee: number;
   readonly ofPrincipal: number;
 }
 
-const HELD: Readonly<Record<StripKind | "whole", Held>> = {
+const HELD: Readonly<Record<StripKind | "whole", HeldParts>> = {
   whole: { ofRate: 1, ofFee: -1, ofPrincipal: 1 },
   interest: { ofRate: 1, ofFee: -1, ofPrincipal: 0 },
   principal: { ofRate: 0, ofFee: 0, ofPrincipal: 1 },
   servicing: { ofRate: 0, ofFee: 1, ofPrincipal: 0 },
 };
 
-export const heldOf = ({ strip }: Pick<Contract, "strip">): Held => HELD[strip ?? "whole"];
+export const heldOf = ({ strip }: Pick<Contract, "strip">): HeldParts => HELD[strip ?? "whole"];
 
 /** What the holder gets of a rate that the borrowers pay. */
 export function heldRate(contract: Contract, rate: number): number {
@@ -79,7 +91,10 @@ export function heldPrice(contract: Contract, price: number): number {
   return contract.strip ? ofPrincipal + ofRate * (price - 1) : price;
 }
 
-/** Whether a debt's flows are known today, but are not simply its schedule's less its rights'. */
+/**
+ * Whether a fixed-rate debt's flows must be rolled forward (`certainRunOff`), because it has defaults, a strip, or
+ * movers that are not yet netted out of its balances.
+ */
 export const hasOwnRunOff = ({ kind, defaults, strip, movers }: Contract): boolean =>
   kind === "debt" && !!(defaults ?? strip ?? (movers && !movers.scheduled ? movers : undefined));
 

@@ -8,13 +8,13 @@ export type Prepayment = (
   /** `share` is of the original principal, each year. */
   | { readonly kind: "partial"; readonly share: number }
   | { readonly kind: "behavioural"; readonly rule: Rule }
-) & { readonly moving?: Moving };
+) & { readonly moving?: MovingHouse };
 
 /** A yearly share turnover · season · exp(−lockin · max(−ε, 0)) moves house, with the incentive ε in percent. */
-export interface Moving {
+export interface MovingHouse {
   readonly turnover: number;
   readonly lockin: number;
-  /** From January on. */
+  /** A factor on the turnover for each calendar month, from January. */
   readonly season?: readonly number[];
 }
 
@@ -73,16 +73,17 @@ function refinancingOf({ name, numbers }: Part, options: readonly Part[]): Prepa
   return { kind: "behavioural", rule };
 }
 
+export const MOST_LOCKIN = 5;
 const MOVING = ["turnover", "lockin", "season"];
 
-function movingOf(parts: readonly Part[]): Moving | string {
+function movingOf(parts: readonly Part[]): MovingHouse | string {
   const [turnover = [], lockin = [0], season] = MOVING.map(
     (name) => parts.findLast((part) => part.name === name)?.numbers,
   );
   if (turnover.length !== 1 || !isShare(turnover[0]))
     return "+turnover:RATE, from 0 to 100, which +lockin and +season need too";
-  if (lockin.length !== 1 || !(lockin[0] >= 0 && lockin[0] <= 5))
-    return "+lockin:X, from 0 to 5: 0.18 slows moving by about 18% for each point of rate";
+  if (lockin.length !== 1 || !(lockin[0] >= 0 && lockin[0] <= MOST_LOCKIN))
+    return `+lockin:X, from 0 to ${MOST_LOCKIN}: 0.18 slows moving by about 18% for each point of rate`;
   if (
     season &&
     !(season.length === 12 && season.every((factor) => factor >= 0 && factor <= 12 && isShare(factor * turnover[0])))
@@ -116,7 +117,7 @@ export type DefaultRule = { readonly kind: "cdr" | "sda"; readonly size: number 
 /** The SDA's yearly rate at its peak. */
 export const SDA_PEAK = 0.006;
 
-/** Undefined for any other text. */
+/** Reads `none`, `cdr:RATE` or `sda:SPEED`. Undefined for any other text. */
 export const parseDefault = memoised((text): DefaultRule | undefined => {
   const { name, numbers } = parsePart(text.toLowerCase().replace(/\s/g, ""));
   if (name === "none" && numbers.length === 0) return { kind: "cdr", size: 0 };

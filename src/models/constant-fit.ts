@@ -1,16 +1,16 @@
 /**
- * Fits a model's few constant parameters to swaptions. Each miss is one of price over the market's vega: a miss of
- * volatility to first order, which stays smooth where a model gives a swaption no value.
+ * Fits a model's few constant parameters to swaptions. Each residual is the error in price over the market's vega. To
+ * first order that is the error in volatility, but it stays smooth where a model gives a swaption no value.
  */
 import { bachelierPrice, bachelierVol } from "../market/vols/option-formulas.js";
 import { minimiseSquares } from "../math/gauss-newton.js";
 import { normalPdf } from "../math/normal.js";
 import type { QuoteFit } from "./model.js";
-import type { Underlying } from "./quoted-swap.js";
-import type { MatchingSwaption, Smile } from "./swaptions.js";
+import type { StruckBond } from "./quoted-swap.js";
+import { deviationsOut, quoteFit, type MatchingSwaption, type Smile } from "./swaptions.js";
 
 /** A swaption to be met, on the side that is out of the money. */
-export interface Target extends MatchingSwaption, Underlying {
+export interface Target extends MatchingSwaption, StruckBond {
   readonly annuity: number;
   readonly side: number;
   readonly marketVol: number;
@@ -18,7 +18,7 @@ export interface Target extends MatchingSwaption, Underlying {
 
 export type Pricer = (target: Target) => number;
 
-/** A long schedule is thinned to about this many swaptions, which say all that a few parameters can hear. */
+/** A long schedule is thinned to about this many swaptions, which are enough for a few parameters. */
 const MOST_TARGETS = 30;
 /** In standard deviations. A strike further out is brought in to here, since its price says little. */
 const FURTHEST_STRIKE = 2;
@@ -38,13 +38,15 @@ export function targetsOf(swaptions: readonly MatchingSwaption[], smile: Smile):
 
 export function quoteFits(targets: readonly Target[], price: Pricer): QuoteFit[] {
   return targets.map((target) => {
-    const { expiry, tenor, offset, annuity, notional, marketVol, side } = target;
-    const modelVol = bachelierVol(price(target) / annuity, 0, offset, expiry, side < 0);
-    return { expiry, tenor, offset, marketVol, modelVol, annuity: notional * annuity };
+    const { expiry, offset, annuity, marketVol, side } = target;
+    return quoteFit(target, marketVol, bachelierVol(price(target) / annuity, 0, offset, expiry, side < 0));
   });
 }
 
-/** A positive parameter. It is sought in its logarithm, and a factor of e from `guess` costs as much as a miss of `pull`. */
+/**
+ * A positive parameter. It is sought in its logarithm, and a factor of e from `guess` costs as much as a miss of
+ * `pull`.
+ */
 export interface Unknown {
   readonly guess: number;
   readonly low: number;
@@ -76,14 +78,15 @@ export function fitUnknowns<Name extends string>(
   );
 }
 
-/** Those that meet the targets best. */
+/** The parameters that price the targets best. */
 export function fitConstants<Name extends string>(
   targets: readonly Target[],
   parameters: Readonly<Record<Name, number | Unknown>>,
   pricerOf: (values: Record<Name, number>) => Pricer,
 ): Record<Name, number> {
-  const quotes = targets.map(({ offset, marketVol, expiry, annuity, side }) => {
-    const distance = Math.min(FURTHEST_STRIKE, Math.abs(offset) / (marketVol * Math.sqrt(expiry)) || 0);
+  const quotes = targets.map((target) => {
+    const { offset, marketVol, expiry, annuity, side } = target;
+    const distance = Math.min(FURTHEST_STRIKE, deviationsOut(target, marketVol));
     return {
       price: annuity * bachelierPrice(0, offset, marketVol, expiry, side < 0),
       vega: annuity * Math.sqrt(expiry) * normalPdf(distance),

@@ -1,6 +1,7 @@
 /**
- * What a note's model is fitted to: at each fixing the swaptions on the rates that its coupon depends on, and at each call
- * the co-terminal. A model has one volatility there, so the coupon's count as much together as the call's does.
+ * What a note's model is fitted to: at each fixing the swaptions on the rates that its coupon depends on, and at each
+ * call the co-terminal. A model has one volatility for each expiry, so a coupon's swaptions together weigh as much as
+ * the call's one.
  */
 import type { Contract } from "../contracts/contract.js";
 import { couponAt } from "../contracts/formula/evaluate.js";
@@ -43,7 +44,10 @@ function strikesOf(formula: Formula): number[] {
   return strikesFound.get(formula)!;
 }
 
-/** On `time`, for a period's coupon. A swap's rate is fitted at the money too, which sets its convexity. */
+/**
+ * The swaptions that stand for a period's coupon, expiring at `time`. A swap's rate is fitted at the money too, which
+ * sets its convexity.
+ */
 function couponSwaptions(
   contract: Contract,
   period: number,
@@ -51,11 +55,8 @@ function couponSwaptions(
   previous: number,
   market: Market,
 ): MatchingSwaption[] {
-  const {
-    periods: { bounds, balances, accruals, payTimes },
-    note,
-  } = contract;
-  const { formula } = note!;
+  const { bounds, balances, accruals, payTimes } = contract.periods;
+  const { formula } = contract.note!;
   const years = bounds[period + 1] - bounds[period];
   const forwards = forwardRates(contract, period, market);
   const payment = balances[period] * accruals[period] * market.discountCurve.discount(payTimes[period]);
@@ -88,17 +89,13 @@ function isFlat(formula: Formula): boolean {
   return !formula.observed.some((_, i) => moves(i)) && strikesOf(formula).length === 0 && formula.ranges.length === 0;
 }
 
-/** The `option` stands for its calls. Among swaptions of one expiry, the coupon's come first. */
+/** The `option` that stands for a note's calls, and the swaptions to fit. At each expiry the coupon's come first. */
 export function fittedToNote(
   contract: Contract,
   market: Market,
 ): { option: Option; swaptions(): MatchingSwaption[] | undefined } {
-  const {
-    periods: { bounds, accruals },
-    rights,
-    spread,
-    floating,
-  } = contract;
+  const { rights, spread, floating } = contract;
+  const { bounds, accruals } = contract.periods;
   const { formula, begun } = contract.note!;
   const fixed = alongForwardRates({ ...contract, note: { ...contract.note!, room: undefined } }, market);
   const rate = dot(fixed.rates, accruals) / sumOf(accruals) - (floating?.margin ?? 0);
@@ -110,7 +107,10 @@ export function fittedToNote(
   function swaptions(): MatchingSwaption[] | undefined {
     const found: MatchingSwaption[] = [];
     const looksInside = formula.ranges.length > 0;
-    for (let j = begun; j < bounds.length - Number(!looksInside) && !isFlat(formula); j++) {
+    // A range is looked at until its period ends, so the last bound counts as a fixing too.
+    const lastFixing = looksInside ? accruals.length : accruals.length - 1;
+    const varies = !isFlat(formula);
+    for (let j = begun; varies && j <= lastFixing; j++) {
       const decided = rights?.dates.find(({ time, period }) => period === j && time > bounds[j] - SAME_EXPIRY)?.time;
       const [time, period] = [decided ?? bounds[j], Math.min(j, accruals.length - 1)];
       if (time > SAME_TIME && contract.periods.balances[period] > 0)

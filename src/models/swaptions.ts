@@ -3,7 +3,7 @@
  * other rate. So each right is given the quoted swaption that is most like it: the one whose underlying has the same
  * value, and the same first two derivatives by the level of rates, in proportion. The model then prices the right.
  */
-import type { Option, Period, Right } from "../contracts/linear/form.js";
+import { rightOn, type Option, type Period, type Right } from "../contracts/linear/form.js";
 import { discounted, spreadCurve, stripValues, tailSums } from "../contracts/strips.js";
 import { compoundedExpiry } from "../market/dates/schedule.js";
 import { tenorYears } from "../market/dates/tenor.js";
@@ -12,6 +12,7 @@ import { matchingLengths } from "./matching-length.js";
 import { QuotedSwap, quotedSwapOf } from "./quoted-swap.js";
 import { sumOf } from "../math/sums.js";
 import { LONG_NOTICE } from "../contracts/contract.js";
+import type { QuoteFit } from "./model.js";
 
 export interface MarketCalibration {
   /** Set where one model serves every trade. It is fitted to the swaptions on this tenor, at each quoted expiry. */
@@ -36,19 +37,31 @@ export interface MatchingSwaption {
   readonly tenor: number;
   readonly offset: number;
   readonly swap: QuotedSwap;
-  /** How much of it moves as the right does. */
+  /** The notional of the swap that has the same dollar duration as the right's underlying. */
   readonly notional: number;
   /** What a miss on it counts for beside the others' misses; 1 if left out. */
   readonly weight?: number;
-  /** Of a midcurve, whose swap starts well after its expiry: the quoted swaps whose rates, so weighted, are its rate, each with its offset at the midcurve's forward. */
+  /**
+   * Only for a midcurve, whose swap starts well after its expiry: the two quoted swaps whose weighted rates add up to
+   * its rate. Each `offset` is that swap's strike, less its own forward, when the midcurve is at the money.
+   */
   readonly spans?: readonly { readonly tenor: number; readonly weight: number; readonly offset: number }[];
 }
+
+export function quoteFit(swaption: MatchingSwaption, marketVol: number, modelVol: number): QuoteFit {
+  const { expiry, tenor, offset, swap, notional } = swaption;
+  return { expiry, tenor, offset, marketVol, modelVol, annuity: notional * swap.annuity };
+}
+
+/** How far a swaption's strike lies from the money, in standard deviations at the volatility `vol`. */
+export const deviationsOut = ({ expiry, offset }: MatchingSwaption, vol: number): number =>
+  Math.abs(offset) / (vol * Math.sqrt(expiry)) || 0;
 
 /** Which of some swaptions, in order of expiry, expire with the one before. */
 export const tiesAmong = (swaptions: readonly MatchingSwaption[]): boolean[] =>
   swaptions.map(({ swap }, k) => swap.time === swaptions[k - 1]?.swap.time);
 
-/** Its swap is the long one from its expiry, less the short one, both at its own strike. One factor moves the two together. */
+/** A midcurve's swap is a long swap from its expiry less a short one, both at its strike. One factor moves both. */
 function spansOf(
   market: Market,
   { time, start, annuity, forward }: QuotedSwap,
@@ -70,8 +83,8 @@ export const FURTHEST_OFFSET = 0.25;
 export const takesCapVols = ({ option, market, spec }: OptionInMarket): boolean =>
   option.policy.kind === "strip" && market.capletVol !== undefined && !spec?.calibrationTenor;
 
-/** At the money, on one unit. */
-export function marketSwaptions(market: Market, calibrationTenor: string): MatchingSwaption[] {
+/** An at-the-money swaption of unit notional on the calibration tenor, at each quoted expiry. */
+function marketSwaptions(market: Market, calibrationTenor: string): MatchingSwaption[] {
   const tenor = tenorYears(calibrationTenor);
   const expiries = market.cube?.expiries.filter((expiry) => expiry > 0) ?? [];
   return expiries.map((expiry, right) => {
@@ -93,7 +106,7 @@ function quotedCaplet(market: Market, { start, end }: Period, { time }: Right): 
   return { swap: new QuotedSwap(time, from, [to], floatingAccrual, market), expiry: fixing };
 }
 
-/** A right that is decided today, or has no exposure to rates, has none. */
+/** The quoted swaption for each right. A right that is decided today, or has no exposure to rates, has none. */
 export function matchingSwaptions(priced: OptionInMarket): readonly MatchingSwaption[] {
   if (priced.spec?.calibrationTenor) return marketSwaptions(priced.market, priced.spec.calibrationTenor);
   if (priced.swaptions) return priced.swaptions;
@@ -189,14 +202,6 @@ export function coterminals(horizon: number, curve: Curve): Option {
   }));
   const end = periods.length;
   const flows = { times: periods.map((period) => period.end), amounts: periods.map((_, i) => Number(i === end - 1)) };
-  const rights = periods.map(({ start }, i) => ({
-    time: start,
-    firstFlow: i,
-    endFlow: end,
-    strike: 1,
-    strikeTime: start,
-    firstPeriod: i,
-    endPeriod: end,
-  }));
+  const rights = periods.map(({ start }, i) => rightOn(start, i, end, 1));
   return atTheMoney({ policy: { kind: "optimal" }, position: 1, side: 1, rate: 0, flows, periods, rights }, curve);
 }

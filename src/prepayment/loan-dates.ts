@@ -5,10 +5,10 @@ import { heldOf, sharesOver } from "../contracts/decrements.js";
 import { loanShares } from "../contracts/envelope.js";
 import { recoveredAt } from "../contracts/linear/certain.js";
 import { debtForm, paymentOf, repaidAt } from "../contracts/linear/debt.js";
-import { NO_FLOWS, periodList, type Option } from "../contracts/linear/form.js";
+import { NO_FLOWS, periodList, rightOn, type Option } from "../contracts/linear/form.js";
 import { premiumOf } from "../contracts/linear/holdings.js";
 import { NEVER } from "../contracts/resolve/policy.js";
-import type { Observed } from "../contracts/rule.js";
+import type { ObservedStrips } from "../contracts/rule.js";
 import { spreadDiscount } from "../contracts/strips.js";
 import { InputError } from "../errors.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
@@ -16,10 +16,10 @@ import { knotBelow } from "../math/interpolation.js";
 import { loanRule, type LoanField, type LoanRule, type LoanStrip } from "./loan-rule.js";
 import { incentiveLegs, RULE, ruleRecords, watchedUntil } from "./rules.js";
 
-/** Several may fall at one time. */
+/** A date on which a loan's rule runs. Several may fall at one time. */
 export interface LoanDate {
   readonly time: number;
-  /** The period that is running after it. */
+  /** The period that is running just after this date. */
   readonly period: number;
   readonly starts: boolean;
   readonly right?: ExerciseDate;
@@ -62,7 +62,7 @@ export function expectShortNotice(contract: Contract): void {
     throw new InputError("notice: this loan's right must be decided in the period that it ends: give a shorter notice");
 }
 
-/** Whether a path's value depends on more than where it stands, and on its balance in proportion. */
+/** Whether a loan's value depends on the path so far, other than in proportion to its balance. */
 export function hasMemory(contract: Contract): boolean {
   const { periods, adjustment } = contract;
   const { resets, instalments } = adjustment!;
@@ -92,7 +92,6 @@ export class LoanSchedule {
   /** `passedOn` is the share of the servicer's fee and delay that is counted: 0 gives what the borrower pays. */
   constructor(
     readonly contract: Contract,
-
     private readonly passedOn = 1,
     others: readonly number[] = [],
   ) {
@@ -102,24 +101,17 @@ export class LoanSchedule {
     this.rule = loanRule(contract);
 
     const end = periods.accruals.length;
-    const rights = this.dates.map(({ time, period, right }) => {
-      const first = right?.period ?? period;
-      return {
-        time,
-        strike: 0,
-        strikeTime: right?.effective ?? time,
-        firstFlow: first,
-        endFlow: end,
-        firstPeriod: first,
-        endPeriod: end,
-      };
-    });
+    const rights = this.dates.map(({ time, period, right }) =>
+      rightOn(time, right?.period ?? period, end, 0, right?.effective),
+    );
     const list = periodList(periods).map((period) => ({ ...period, end: Math.max(0, period.end) }));
     this.asRights = { rate: 0, periods: list, rights, watched: contract.watched };
     this.horizon = Math.max(recoveredAt(contract, end - 1), watchedUntil(this.asRights));
   }
 
-  /** When the payment of a period is counted as made. With all of the delay `passedOn`, that is when the holder has it. */
+  /**
+   * When the payment of a period is counted as made. With all of the delay `passedOn`, that is when the holder has it.
+   */
   paidAt(period: number, passedOn = this.passedOn): number {
     const { bounds, payTimes } = this.contract.periods;
     return Math.max(0, bounds[period + 1] + passedOn * (payTimes[period] - bounds[period + 1]));
@@ -129,11 +121,11 @@ export class LoanSchedule {
     return repaidAt(this.contract.periods, right, this.passedOn);
   }
 
-  /** In the order that the rule asks for them. */
-  observed(): Observed[] {
+  /** The strips that the rule observes, in its order. */
+  observed(): ObservedStrips[] {
     const { periods, adjustment } = this.contract;
     const untils = new Map(adjustment!.resets.map(({ period, until }) => [period, until]));
-    const bond = (curve: Observed["curve"], maturity: (date: LoanDate) => number): Observed => ({
+    const bond = (curve: ObservedStrips["curve"], maturity: (date: LoanDate) => number): ObservedStrips => ({
       flows: NO_FLOWS,
       strips: this.dates.map((date) => ({
         time: date.time,
@@ -144,11 +136,11 @@ export class LoanSchedule {
       })),
       curve,
     });
-    const leg = (name: "floating" | "annuity"): Observed => {
+    const leg = (name: "floating" | "annuity"): ObservedStrips => {
       const [flows, strips] = incentiveLegs(this.asRights)[name];
       return { flows, strips, curve: "curve" };
     };
-    const all: Record<LoanStrip, () => Observed> = {
+    const all: Record<LoanStrip, () => ObservedStrips> = {
       regressor: () => this.regressor(),
       end: () => bond("discountCurve", ({ period }) => Math.max(0, periods.bounds[period + 1])),
       paid: () => bond("discountCurve", ({ period }) => this.paidAt(period)),
@@ -167,7 +159,7 @@ export class LoanSchedule {
     return starts && period > 0 && this.contract.movers ? this.paidAt(period - 1) : time;
   }
 
-  /** A step rule rises over `stepWidth` of incentive. */
+  /** The rule's record for each date. A step rule is smoothed over `stepWidth` of incentive. */
   records(stepWidth?: (date: number) => number): Record<LoanField, number>[] {
     const { contract, dates, passedOn } = this;
     const { periods, rights, fee, movers, defaults, makeWhole } = contract;
@@ -183,7 +175,7 @@ export class LoanSchedule {
     let owedUntil = -1;
     return dates.map((date, k) => {
       const { time, period, starts, right } = date;
-      // Today's value is the trade's whole value, with what is repaid today.
+      // Whether a repayment is still owed after this date. Today's value includes what is repaid today.
       const isOwed = (until: number): number => Number(time === 0 ? until >= 0 : until > time + SAME_TIME);
       const carries = isOwed(owedUntil);
       if (right) owedUntil = right.effective;
@@ -240,8 +232,11 @@ export class LoanSchedule {
     });
   }
 
-  /** What the borrower would still pay until the rate floats, with the balance then. Each amount bears the penalty's spread. */
-  private restOfFixedPeriod(): Observed {
+  /**
+   * What the borrower would still pay until the rate floats, with the balance then. Each amount is discounted by the
+   * make-whole spread.
+   */
+  private restOfFixedPeriod(): ObservedStrips {
     const { contract } = this;
     const { periods, adjustment, makeWhole } = contract;
     const count = adjustment!.resets[0]?.period ?? periods.accruals.length;
@@ -258,8 +253,8 @@ export class LoanSchedule {
     return { flows: { times, amounts }, strips, curve: "curve" };
   }
 
-  /** The rest of the loan as if its rate stayed fixed, less its balance. */
-  private regressor(): Observed {
+  /** The first regressor: the rest of the loan as if its rate stayed fixed, less its balance. */
+  private regressor(): ObservedStrips {
     const { flows } = debtForm({ ...this.contract, rights: undefined });
     const { balances } = this.contract.periods;
     const strips = this.dates.map(({ time, period }) => ({

@@ -1,15 +1,16 @@
 /** What a rule prepays in one loan record. Made-up records follow it, and back-tests predict by it. */
 import type { Rule } from "../contracts/contract.js";
-import { parsePrepayment, type Moving } from "../contracts/prepayment-text.js";
+import { parsePrepayment, type MovingHouse } from "../contracts/prepayment-text.js";
 import { InputError } from "../errors.js";
 import { expected } from "../options/declare.js";
 import { cprAt } from "./rules.js";
 import { smmOf } from "./tally.js";
+import { lockInFactor, seasoningFactor } from "../contracts/decrements.js";
 
 /** Borrowers who refinance by a rule, and who may move house. */
 export interface Borrowers {
   readonly rule: Rule;
-  readonly moving?: Moving;
+  readonly moving?: MovingHouse;
 }
 
 /** What the share prepaid in a record depends on. */
@@ -23,22 +24,22 @@ export interface Circumstances {
   month: number;
 }
 
-/** The years of incentive, in percent, that a month adds. */
+/** What one month adds to a loan's burnout: its positive incentive, in percent, times 1/12 of a year. */
 export const burntInMonth = (incentive: number): number => (100 * Math.max(incentive, 0)) / 12;
 
 export function monthlyShare(
   { rule, moving }: Borrowers,
   { incentive, ageMonths, burnt, month }: Circumstances,
 ): number {
-  const seasoning = rule.seasoningYears ? Math.min(1, ageMonths / (12 * rule.seasoningYears)) : 1;
+  const seasoning = seasoningFactor(ageMonths, 12 * (rule.seasoningYears ?? 0));
   const refinancing = cprAt(rule, incentive) * seasoning * Math.exp(-(rule.burnout ?? 0) * burnt);
   const moved = moving
-    ? moving.turnover * (moving.season?.[month] ?? 1) * Math.exp(moving.lockin * 100 * Math.min(incentive, 0))
+    ? moving.turnover * (moving.season?.[month] ?? 1) * lockInFactor(100 * moving.lockin, incentive)
     : 0;
   return smmOf(refinancing + moved - refinancing * moved);
 }
 
-/** `flag` names the text in a refusal. */
+/** The borrowers that a `prepayment` text describes. `flag` names the option in a refusal. */
 export function borrowersOf(text: string, flag: string): Borrowers {
   const parsed = parsePrepayment(text);
   if (typeof parsed === "object" && parsed.kind === "behavioural") return parsed;

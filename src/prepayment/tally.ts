@@ -4,7 +4,7 @@ import type { LoanRecords } from "../contracts/loan-records.js";
 import { LIMITS } from "../limits.js";
 
 /** The yearly rate of a monthly one (eq. 3.7), and the way back. */
-export const cprOf = (smm: number): number => 1 - (1 - smm) ** 12;
+export const cprOf = (smm: number): number => prepaidOver(12, smm);
 export const smmOf = (cpr: number): number => prepaidOver(1 / 12, cpr);
 
 export const WEIGHTINGS = ["count", "balance"] as const;
@@ -69,7 +69,7 @@ export const isMonth = (period: number): boolean => period >= 10_000;
 export const periodText = (period: number): string =>
   isMonth(period) ? `${Math.floor(period / 100)}-${String(period % 100).padStart(2, "0")}` : String(period);
 
-/** The way back, which takes 202403 and any day of that month too. */
+/** The inverse of `periodText`. It also takes `202403`, and any date in the month. */
 export function periodOfText(text: string | number): number | undefined {
   if (/^\d{1,4}$/.test(String(text))) return Number(text);
   const [, year, month] = /^(\d{4})-?(0[1-9]|1[0-2])(?:-\d\d)?$/.exec(String(text)) ?? [];

@@ -1,4 +1,4 @@
-/** The terms of borrowers, offers and strips that a trade cannot honour. */
+/** Refuses the terms of default, lock-in, make-whole, pull-through and strips where a trade cannot honour them. */
 import { parsePrepayment } from "../prepayment-text.js";
 import { mayDefault } from "../resolve/borrowers.js";
 import { hasPrincipal, typeRow, type Trade } from "../trade.js";
@@ -6,7 +6,7 @@ import type { Complain } from "./terms.js";
 
 export function checkBorrowers(trade: Trade, complain: Complain): void {
   const { type, strip, pullThrough, penaltyRule } = trade;
-  const defaults = typeof trade.default === "string" && mayDefault(trade);
+  const defaults = mayDefault(trade);
   const makesWhole = penaltyRule === "make-whole";
   const parsed = typeof trade.prepayment === "string" ? parsePrepayment(trade.prepayment) : undefined;
   const prepayment = typeof parsed === "object" ? parsed : undefined;

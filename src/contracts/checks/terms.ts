@@ -15,11 +15,12 @@ import {
   type Trade,
   type TradeType,
 } from "../trade.js";
+import { hasInstalments } from "../amortisation.js";
 
 export type Field = Exclude<keyof Trade, "source" | "payoff">;
 export type Complain = (field: Field, message: string) => void;
 
-/** The terms of the trades that are several options. */
+/** Checks the trades that are made of several options, such as collars, corridors and capped floaters. */
 function checkStrikes(trade: Trade, complain: Complain): void {
   const { type, rate, upperRate, rangeCoupon } = trade;
   const twoStrikes = type === "collar" || type === "corridor";
@@ -43,7 +44,7 @@ function checkStrikes(trade: Trade, complain: Complain): void {
     );
 }
 
-/** A message is built only once it is due, since every trade of a large book passes through here. */
+/** Checks floating loans and deposits. Messages are built only on failure, since every trade of a book comes here. */
 function checkBankingTerms(trade: Trade, complain: Complain): void {
   const { type, couponCap, couponFloor, coreShare, depositCategory } = trade;
   const refuse = (fields: readonly Field[], message: string): void =>
@@ -163,7 +164,7 @@ function checkLegs(trade: Trade, complain: Complain): void {
       `only a pass-through, a mortgage or an amortising-swap has a servicing fee, not a ${type}`,
     );
   const { amortisation = type === "sight-deposit" ? "linear" : "bullet" } = trade;
-  if (trade.amortisationEnd !== undefined && amortisation !== "annuity" && amortisation !== "linear")
+  if (trade.amortisationEnd !== undefined && !hasInstalments(amortisation))
     complain("amortisationEnd", "only instalments have an end: give an amortisation of annuity or linear");
   if (notionalSchedule) {
     if ((trade.amortisation ?? "bullet") !== "bullet")

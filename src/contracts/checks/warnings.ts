@@ -31,16 +31,17 @@ import {
 } from "../trade.js";
 import { FIELDS } from "./fields.js";
 import type { Field } from "./terms.js";
+import { hasInstalments } from "../amortisation.js";
 
-/** What of a run bears on its trades' warnings. */
+/** The facts about a run that its trades' warnings depend on. */
 export interface RunFacts {
   /** Whether its models are fitted to quoted volatilities. */
   readonly calibrated?: boolean;
   readonly twoFactors?: boolean;
   readonly meanReverts?: boolean;
-  /** The years over which it takes an income, if it takes one. */
+  /** The years over which the run projects net interest income, if it does. */
   readonly incomeHorizon?: number;
-  /** Whether that renews nothing. */
+  /** Whether that projection lets the book run off, with no renewal of what is repaid. */
   readonly runOff?: boolean;
   readonly repricingGap?: boolean;
   readonly earningsAtRisk?: boolean;
@@ -49,7 +50,7 @@ export interface RunFacts {
 const NO_PAYOUT = "it starts later, and its payout is left out: its value and flows are those of its repayments alone";
 
 interface TradeWarning {
-  /** It is tried only on the trades that have this `field`, or else on those of these `types`. */
+  /** The warning is tested only on trades that have this `field`. Without one, it is tested on the given `types`. */
   readonly field?: Field;
   types?(type: TradeType): boolean;
   applies(trade: Trade, prepayment: Prepayment, timeline: Timeline, run: RunFacts): unknown;
@@ -57,7 +58,6 @@ interface TradeWarning {
 }
 
 const isPlain = (timeline: Timeline): boolean => timeline.spotNotice === undefined;
-const amortises = ({ amortisation }: Trade): boolean => amortisation === "annuity" || amortisation === "linear";
 const hasPassed = (trade: Trade, timeline: Timeline, time: string): boolean => timeline.time(time, legOf(trade)) < 0;
 
 const pastSchedule = (field: "callSchedule" | "putSchedule"): TradeWarning => ({
@@ -96,7 +96,7 @@ function runsOffBefore(horizon: number, trade: Trade, { kind }: Prepayment, time
   const isBefore = (time = "0D"): boolean => timeline.time(time, legOf(trade)) < horizon - SAME_TIME;
   return (
     isBefore(trade.fixedPeriod ?? trade.maturity) ||
-    amortises(trade) ||
+    hasInstalments(trade.amortisation) ||
     trade.notionalSchedule?.some(({ time }) => isBefore(time)) ||
     (kind !== "none" && isBefore(trade.firstCall ?? listedSteps(trade)[0]?.time))
   );
@@ -105,7 +105,7 @@ function runsOffBefore(horizon: number, trade: Trade, { kind }: Prepayment, time
 const startsLater = (trade: Trade, timeline: Timeline): boolean =>
   trade.start !== undefined && timeline.time(trade.start, legOf(trade)) > SAME_TIME;
 
-const DEFAULTS: readonly TradeWarning[] = [
+const SURPRISES: readonly TradeWarning[] = [
   {
     field: "defaulted",
     applies: (trade) => trade.defaulted && !hasDefaulted(trade),
@@ -300,7 +300,7 @@ const DEFAULTS: readonly TradeWarning[] = [
   },
 ];
 
-/** A field that is given, and not as 0, but is not `needed`. */
+/** Warns of a field that is set to something other than 0 where it is not `needed`. */
 const unused = (field: Field, reason: string, needed: TradeWarning["applies"]): TradeWarning => ({
   field,
   applies: (trade, prepayment, timeline, run) =>
@@ -314,6 +314,8 @@ const dateRule = (field: Field, ...plain: unknown[]): TradeWarning =>
     "the plain conventions have no real dates: give --conventions and --date",
     (trade, _, timeline) => !isPlain(timeline) || plain.includes(trade[field]),
   );
+
+const NO_INCENTIVE = "only a prepayment rule that reacts to rates has an incentive";
 
 const UNUSED: readonly TradeWarning[] = [
   {
@@ -347,7 +349,7 @@ const UNUSED: readonly TradeWarning[] = [
   unused(
     "interestOnly",
     "no instalments are due in any case: set amortisation",
-    (trade) => amortises(trade) || trade.type === "sight-deposit",
+    (trade) => hasInstalments(trade.amortisation) || trade.type === "sight-deposit",
   ),
   unused(
     "amortisationEnd",
@@ -371,7 +373,7 @@ const UNUSED: readonly TradeWarning[] = [
   ),
   unused(
     "mortgageSpread",
-    "only a prepayment rule that reacts to rates has an incentive",
+    NO_INCENTIVE,
     (trade, prepayment, _, { incomeHorizon }) =>
       seesRates(prepayment) ||
       makesWhole(trade, prepayment) ||
@@ -406,12 +408,11 @@ const UNUSED: readonly TradeWarning[] = [
       /^\s*sda/i.test(trade.default ?? "") ||
       (prepayment.kind === "behavioural"
         ? prepayment.rule.seasoningYears
-        : prepayment.kind === "partial" && (!hasDate || (trade.originalNotional === undefined && amortises(trade)))),
+        : prepayment.kind === "partial" &&
+          (!hasDate || (trade.originalNotional === undefined && hasInstalments(trade.amortisation)))),
   ),
   ...(["mortgageRateTenor", "mortgageRateLagMonths"] as const).map((field) =>
-    unused(field, "only a prepayment rule that reacts to rates has an incentive", (_, prepayment) =>
-      seesRates(prepayment),
-    ),
+    unused(field, NO_INCENTIVE, (_, prepayment) => seesRates(prepayment)),
   ),
   unused(
     "severity",
@@ -465,9 +466,9 @@ const UNUSED: readonly TradeWarning[] = [
   dateRule("paymentLag"),
 ];
 
-const WARNINGS = [...DEFAULTS, ...UNUSED];
+const WARNINGS = [...SURPRISES, ...UNUSED];
 
-/** Every trade of a large book passes through here, and few of the warnings can concern it. */
+/** The warnings are indexed by type and by field, so that each trade of a large book is tested against only a few. */
 const BY_TYPE = new Map(
   TRADE_TYPES.map((type) => [type, WARNINGS.filter(({ field, types }) => !field && (types?.(type) ?? true))]),
 );
@@ -475,7 +476,9 @@ const BY_FIELD = new Map<string | undefined, TradeWarning[]>(
   WARNINGS.map(({ field }) => [field, WARNINGS.filter((other) => other.field === field)]),
 );
 
-/** Tells `say` of each. The messages are few and fixed, so that a book's can be counted. */
+/**
+ * Calls `say` with each warning that applies. No message names the trade, so a book's warnings can be counted by text.
+ */
 export function warnOfTerms(trade: Trade, timeline: Timeline, run: RunFacts, say: (message: string) => void): void {
   const prepayment = prepaymentOf(trade);
   const due: TradeWarning[] = [];

@@ -3,7 +3,7 @@ import { hostFloat, numberIn } from "../../../kernels/on-host.js";
 import { smoothStep, type Float } from "../../../kernels/values.js";
 import type { Expression, Formula } from "./parse.js";
 
-/** What a formula's leaves stand for. `shares` are those of its ranges. */
+/** What a formula's leaves stand for. `shares` holds, for each `in_range`, the share of the period spent inside it. */
 export interface Leaves {
   readonly numbers: readonly Float[];
   readonly rates: readonly Float[];
@@ -14,7 +14,7 @@ export interface Leaves {
 /** A divisor is held this far from 0, which a rate may cross. */
 const LEAST_DIVISOR = 1e-6;
 
-export function evaluate(node: Expression, leaves: Leaves): Float {
+export function formulaValue(node: Expression, leaves: Leaves): Float {
   switch (node.kind) {
     case "number":
       return leaves.numbers[node.place];
@@ -25,26 +25,26 @@ export function evaluate(node: Expression, leaves: Leaves): Float {
     case "previous":
       return leaves.previous;
     case "negated":
-      return evaluate(node.of, leaves).neg();
+      return formulaValue(node.of, leaves).neg();
     case "div": {
-      const divisor = evaluate(node.right, leaves);
-      return evaluate(node.left, leaves).div(
+      const divisor = formulaValue(node.right, leaves);
+      return formulaValue(node.left, leaves).div(
         divisor.lt(0).select(divisor.min(-LEAST_DIVISOR), divisor.max(LEAST_DIVISOR)),
       );
     }
     default:
-      return evaluate(node.left, leaves)[node.kind](evaluate(node.right, leaves));
+      return formulaValue(node.left, leaves)[node.kind](formulaValue(node.right, leaves));
   }
 }
 
 /** By range: how far its x lies above its lower bound, and below its upper one. */
 export const rangeMargins = ({ ranges }: Formula, leaves: Leaves): [Float, Float][] =>
   ranges.map((range) => {
-    const [x, low, high] = range.map((node) => evaluate(node, leaves));
+    const [x, low, high] = range.map((node) => formulaValue(node, leaves));
     return [x.sub(low), high.sub(x)];
   });
 
-/** The width of an edge that is not softened. A number that lies on it has crossed it, whatever float32 rounds it to. */
+/** The width of an edge that is not smoothed. A value exactly on it counts as across, however float32 rounds it. */
 export const SHARP = 1e-7;
 
 /** From 0 to 1, as a margin rises through 0 over a `width`. */
@@ -69,7 +69,9 @@ export const hostLeaves = ({ numbers }: Formula, rates: readonly number[], previ
   shares: [],
 });
 
-/** The coupon's rate if the market's stayed as they are through the period. */
+/**
+ * The coupon's rate if the observed `rates` stay as they are through the period. `width` smooths each range's edges.
+ */
 export function couponAt(formula: Formula, rates: readonly number[], previous: number, width = SHARP): number {
   const leaves = hostLeaves(formula, rates, previous);
   const shares = rangesHeld(
@@ -77,5 +79,5 @@ export function couponAt(formula: Formula, rates: readonly number[], previous: n
     leaves,
     formula.ranges.map(() => width),
   );
-  return numberIn(evaluate(formula.root, { ...leaves, shares }));
+  return numberIn(formulaValue(formula.root, { ...leaves, shares }));
 }

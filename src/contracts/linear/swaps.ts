@@ -3,19 +3,15 @@ import { compoundedExpiry, SAME_TIME } from "../../market/dates/schedule.js";
 import type { Market } from "../../market/types.js";
 import { knotBelow } from "../../math/interpolation.js";
 import type { Contract, ExerciseDate, Rights } from "../contract.js";
-import { NO_FLOWS, type LinearForm, type Option, type Right } from "./form.js";
+import { NO_FLOWS, rightOn, type LinearForm, type Option, type Right } from "./form.js";
 import { flowsOf, principalOf, type Payment } from "./holdings.js";
 import { strikeOf, SwapLegs, type Exchange } from "./swap-legs.js";
 
 type Entered = Pick<Option, "flows" | "periods" | "rights">;
 
-function rightOn({ paid, start }: Exchange, first: number, end: number, time: number): Right {
-  return { time, firstFlow: first, endFlow: end, strike: paid, strikeTime: start, firstPeriod: first, endPeriod: end };
-}
-
 /**
- * The rights to enter what is left of a swap, on the `side` that a fee is paid by. A period is cut where it can be
- * entered, and each piece keeps the period's payment date.
+ * The rights to enter what is left of a swap, as its receiver (`side` +1) or its payer (−1). Any exercise fee is added
+ * to the strike. A period is cut where it can be entered, and each piece keeps the period's payment date.
  */
 function entering(legs: SwapLegs, dates: readonly ExerciseDate[], side: 1 | -1): Entered | undefined {
   const exchanges: Exchange[] = [];
@@ -31,9 +27,9 @@ function entering(legs: SwapLegs, dates: readonly ExerciseDate[], side: 1 | -1):
     // A date before the swap's start enters all of it.
     const first = knotBelow(starts, effective + SAME_TIME);
     if (first > lastOwed) return [];
-    const right = rightOn(exchanges[first], first, exchanges.length, time);
+    const { paid, balance, start } = exchanges[first];
     const premium = side * (price - 1);
-    return [{ ...right, strike: right.strike + premium * exchanges[first].balance, premium, rate }];
+    return [{ ...rightOn(time, first, exchanges.length, paid + premium * balance, start), premium, rate }];
   });
   if (rights.length === 0) return undefined;
 
@@ -53,7 +49,7 @@ function entering(legs: SwapLegs, dates: readonly ExerciseDate[], side: 1 | -1):
   };
 }
 
-/** Undefined where no right is left. */
+/** A swap's rights as an option on a bond. Undefined where no right is left. */
 export function swapOption(
   contract: Contract,
   { dates, policy, position, side, rate }: Rights,
@@ -62,27 +58,24 @@ export function swapOption(
   const enteredLess = (fee: number): Entered | undefined =>
     entering(new SwapLegs({ ...contract, fee }, market), dates, side);
   const gross = enteredLess(0);
+  if (!gross) return undefined;
   const net = contract.fee === 0 ? undefined : enteredLess(contract.fee);
   const { movers, watched } = contract;
   const scheduled = movers?.scheduled;
-  const rights =
-    scheduled &&
-    gross?.rights.map((right) => ({
-      ...right,
-      ownBalance: scheduled[dates.find(({ time }) => time === right.time)!.period],
-    }));
-  return (
-    gross && {
-      policy,
-      position,
-      side,
-      rate,
-      watched,
-      ...gross,
-      ...(rights && { rights }),
-      net: net && { flows: net.flows, rights: net.rights },
-    }
-  );
+  const periodOf = (right: Right): number => dates.find(({ time }) => time === right.time)!.period;
+  const rights = scheduled
+    ? gross.rights.map((right) => ({ ...right, ownBalance: scheduled[periodOf(right)] }))
+    : gross.rights;
+  return {
+    policy,
+    position,
+    side,
+    rate,
+    watched,
+    ...gross,
+    rights,
+    net: net && { flows: net.flows, rights: net.rights },
+  };
 }
 
 export function swapForm(contract: Contract, market: Market): LinearForm {
@@ -102,7 +95,7 @@ export function swapForm(contract: Contract, market: Market): LinearForm {
   return { contract, flows, option, accrued: legs.periods[0].start < 0 ? held * legs.accrued : undefined };
 }
 
-/** The lender holds the opposite of a swap that receives no fixed rate, and the principal. */
+/** A floater is its principal, plus a payer swap with a fixed rate of 0. */
 export function floaterForm(contract: Contract, market: Market): LinearForm {
   const legs = new SwapLegs(contract, market);
   const [{ start }] = legs.periods;
@@ -132,8 +125,8 @@ export function capForm(contract: Contract, market: Market): LinearForm {
     rate: strikeOf(contract, 0, market),
     flows: { times: caplets.map(({ end }) => end), amounts: caplets.map(({ received }) => received) },
     periods: caplets.map(({ start, end, accrual, balance }) => ({ start, end, accrual, balance })),
-    rights: caplets.map((caplet, i) =>
-      rightOn(caplet, i, i + 1, compounded ? compoundedExpiry(caplet.start, caplet.end) : caplet.start),
+    rights: caplets.map(({ start, end, paid }, i) =>
+      rightOn(compounded ? compoundedExpiry(start, end) : start, i, i + 1, paid, start),
     ),
   };
   return { contract, flows, option };

@@ -4,7 +4,7 @@ import { firstUnpaid, SAME_TIME, type Leg, type Schedule } from "../../market/da
 import { knotBelow } from "../../math/interpolation.js";
 import { sumOf } from "../../math/sums.js";
 import { simpleRate } from "../adjustment.js";
-import { loanBalances } from "../amortisation.js";
+import { hasInstalments, loanBalances } from "../amortisation.js";
 import type { Periods } from "../contract.js";
 import { PAYMENTS_PER_YEAR } from "../trade-terms.js";
 import type { DatedTerms } from "./dated-terms.js";
@@ -18,7 +18,10 @@ const firstPaymentOf = ({ bounds }: Schedule): number =>
 
 export const isFixedDebt = ({ kind }: Leg): boolean => kind === "bond" || kind === "loan";
 
-/** The first period that is still to be valued. What a borrower has paid has left the notional, even while on its way. */
+/**
+ * The first period that is still to be valued. For a bond or loan, a period that has ended is left out even if its
+ * payment has yet to reach the holder, since today's notional is already net of it.
+ */
 export const firstOpen = (leg: Leg, schedule: Schedule): number =>
   isFixedDebt(leg) ? knotBelow(schedule.bounds, SAME_TIME) : firstUnpaid(schedule);
 
@@ -37,7 +40,7 @@ export function quotedRates(terms: DatedTerms, schedule: Pick<Schedule, "bounds"
   return rates;
 }
 
-/** The same, as simple interest. Only a fixed rate compounds. */
+/** Each period's rate as simple interest. `rateCompounding` applies only to a fixed rate. */
 export function simpleRates(terms: DatedTerms, schedule: Pick<Schedule, "bounds" | "accruals">): number[] {
   const { trade, leg } = terms;
   const rates = quotedRates(terms, schedule);
@@ -46,7 +49,11 @@ export function simpleRates(terms: DatedTerms, schedule: Pick<Schedule, "bounds"
   return rates.map((rate) => numberIn(simpleRate(hostFloat(rate), leg.perYear, compounding)));
 }
 
-/** How many instalments would follow the maturity: fewer than none, if they repay the loan before it. */
+/** The first period after any interest-only time. */
+export const firstInstalment = (terms: DatedTerms, schedule: Pick<Schedule, "bounds">): number =>
+  terms.trade.interestOnly === undefined ? 0 : periodFrom(terms, schedule, terms.trade.interestOnly);
+
+/** How many instalments would follow the maturity. It is negative if they repay the loan before then. */
 export function periodsAfterMaturity({ trade, timeline, leg }: DatedTerms): number {
   const end = trade.amortisationEnd === undefined ? 0 : timeline.time(trade.amortisationEnd, leg);
   const years = (end - timeline.time(trade.maturity, leg)) / timeline.quoted.year;
@@ -56,12 +63,14 @@ export function periodsAfterMaturity({ trade, timeline, leg }: DatedTerms): numb
 /** Instalments begin after any interest-only time, and an annuity is recast wherever its rate steps. */
 function amortised(terms: DatedTerms, schedule: Schedule, first: number): number[] {
   const { rate, amortisation = "bullet", interestOnly, amortisationEnd, rateSchedule, rateCompounding } = terms.trade;
-  const isLevel = amortisation === "bullet" || amortisation === "savings";
-  if (isLevel || (interestOnly ?? amortisationEnd ?? rateSchedule ?? rateCompounding) === undefined)
+  if (
+    !hasInstalments(amortisation) ||
+    (interestOnly ?? amortisationEnd ?? rateSchedule ?? rateCompounding) === undefined
+  )
     return loanBalances(rate, amortisation, schedule.accruals, schedule.lengths, first);
 
   const count = schedule.accruals.length;
-  const from = Math.max(first, interestOnly === undefined ? 0 : periodFrom(terms, schedule, interestOnly));
+  const from = Math.max(first, firstInstalment(terms, schedule));
   const length = Math.max(from + 1, count + periodsAfterMaturity(terms));
   const regular = sumOf(schedule.accruals.slice(first)) / sumOf(schedule.lengths.slice(first));
   const accruals = Array.from({ length }, (_, i) => schedule.accruals[i] ?? regular);
@@ -90,7 +99,10 @@ function balancesOf(terms: DatedTerms, schedule: Schedule, first: number): numbe
   return balances;
 }
 
-/** Up to a time at which a loan is worth par: by default the end of any fixed period. A trade that has matured has none. */
+/**
+ * A trade's unpaid periods up to `until`, when a loan counts as repaid at par: by default the end of any fixed period.
+ * A trade that has matured has none.
+ */
 export function periodsOf(terms: DatedTerms, until?: number): Periods {
   const { trade, timeline, leg } = terms;
   const schedule = (timeline.remaining ?? timeline.schedule)(leg);
@@ -101,7 +113,7 @@ export function periodsOf(terms: DatedTerms, until?: number): Periods {
   const count = end - first;
   const balances = balancesOf(terms, schedule, first);
   const [start, firstPayment] = [schedule.bounds[0], firstPaymentOf(schedule)];
-  // A remaining schedule is this trade's own, and is cut where it lies.
+  // `timeline.remaining` returns fresh arrays, so they are cut in place. Those of `schedule` are shared, and copied.
   function open(column: readonly number[], length: number): number[] {
     if (!timeline.remaining) return column.slice(first, first + length);
     const own = column as number[];
@@ -122,15 +134,7 @@ export function periodsOf(terms: DatedTerms, until?: number): Periods {
     accruals[count - 1] = schedule.accruedTo(end - 1, reset);
   }
   const accruedTo = (period: number, years: number): number => schedule.accruedTo(first + period, years);
-  return {
-    bounds,
-    accruals,
-    balances,
-    payTimes,
-    start,
-    firstPayment,
-    accruedTo,
-  };
+  return { bounds, accruals, balances, payTimes, start, firstPayment, accruedTo };
 }
 
 /** The first principal per unit of today's notional: as given, or else as the trade's own schedule implies. */

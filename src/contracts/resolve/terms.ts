@@ -1,7 +1,7 @@
 /** The parts of a contract that several resolvers share. */
 import { floatingLeg } from "../../market/curves/instruments.js";
 import { firstUnpaid, SAME_TIME, type Leg, type Schedule } from "../../market/dates/schedule.js";
-import type { Contract, FloatingLeg, Periods } from "../contract.js";
+import { isLent, type Contract, type FloatingLeg, type Periods } from "../contract.js";
 import type { Prepayment } from "../prepayment-text.js";
 import { PAYMENTS_PER_YEAR, type TradeTerms } from "../trade-terms.js";
 import { mayDefault } from "./borrowers.js";
@@ -9,19 +9,22 @@ import type { DatedTerms } from "./dated-terms.js";
 import { simpleRates } from "./periods.js";
 import { neverPrepays } from "./policy.js";
 
-/** What every kind of contract takes from its trade. All of it is held. */
+/** The fields that every kind of contract takes from its trade, as one unit that is held long. */
 export function plainContract(terms: DatedTerms, kind: Contract["kind"], periods: Periods): Contract {
   const { servicingFee: fee = 0, spread = 0, redemption, fixedPeriod, maturity } = terms.trade;
   const { timeline, leg } = terms;
   // A loan that is taken at par at its reset has no maturity to be redeemed at.
   const isCut = (): boolean =>
     fixedPeriod !== undefined && periods.bounds.at(-1)! < timeline.time(maturity, leg) - SAME_TIME;
-  const isRedeemed = redemption !== undefined && kind !== "swap" && kind !== "cap" && !isCut();
+  const isRedeemed = redemption !== undefined && isLent({ kind }) && !isCut();
   const rates = simpleRates(terms, periods);
   return { kind, held: 1, weight: 1, periods, rates, fee, spread, redemption: isRedeemed ? redemption : undefined };
 }
 
-/** Whether a mortgage floats after its fixed period. A margin of 0 alone is only a column that was filled in. */
+/**
+ * Whether a mortgage floats after its fixed period. A margin of 0 counts only beside another floating term, since a
+ * file may fill the column with 0 on every row.
+ */
 export const loanAdjusts = (trade: TradeTerms): boolean =>
   !!trade.floatSpread ||
   (trade.floatSpread === 0 &&

@@ -7,7 +7,7 @@ import { knotBelow, weightAbove } from "../../math/interpolation.js";
 import { bachelierPrice, blackPrice } from "./option-formulas.js";
 import { compoundedExpiry, type Timeline } from "../dates/schedule.js";
 import { tenorYears } from "../dates/tenor.js";
-import type { CapVolQuote, Curve, Market } from "../types.js";
+import type { CapVolQuote, Curve, Curves, Market } from "../types.js";
 
 const MAX_NORMAL_VOL = 1;
 const SAME_STRIKE = 1e-9;
@@ -19,8 +19,11 @@ interface Caplet {
   readonly weight: number;
 }
 
-/** The caplet volatilities of one strike, or at the money: `vols[i]` holds at `strikes[i]`, from `starts[i]` to the next. */
-interface Strip {
+/**
+ * The caplet volatilities of one strike, or at the money: `vols[i]` holds at `strikes[i]`, from `starts[i]` to the
+ * next.
+ */
+interface CapletVols {
   readonly strikes: number[];
   readonly starts: number[];
   readonly vols: number[];
@@ -28,9 +31,9 @@ interface Strip {
   end: number;
 }
 
-type Curves = Pick<Market, "curve" | "discountCurve">;
-
-/** A quoted cap on a term rate leaves out its first period, whose rate is known. One on a compounded rate has them all. */
+/**
+ * A quoted cap on a term rate leaves out its first period, whose rate is known. One on a compounded rate has them all.
+ */
 function capletsOf(maturity: string, timeline: Timeline, curve: Curve, discountCurve: Curve): Caplet[] {
   const { capletsPerYear, overnight } = timeline.quoted;
   const { bounds, accruals, payTimes } = timeline.schedule({ kind: "floating", maturity, perYear: capletsPerYear });
@@ -45,10 +48,15 @@ function capletsOf(maturity: string, timeline: Timeline, curve: Curve, discountC
 const total = (caplets: readonly Caplet[], value: (caplet: Caplet) => number): number =>
   caplets.reduce((sum, caplet) => sum + caplet.weight * value(caplet), 0);
 
-const volAt = ({ starts, vols }: Strip, expiry: number): number => vols[knotBelow(starts, expiry)];
+const volAt = ({ starts, vols }: CapletVols, expiry: number): number => vols[knotBelow(starts, expiry)];
 
 /** The smile at an expiry runs through the strips of fixed strikes, and through the money where that is quoted. */
-function smileVol(struck: readonly Strip[], atTheMoney: Strip | undefined, expiry: number, strike: number): number {
+function smileVol(
+  struck: readonly CapletVols[],
+  atTheMoney: CapletVols | undefined,
+  expiry: number,
+  strike: number,
+): number {
   if (struck.length === 0) return volAt(atTheMoney!, expiry);
   const strikes = struck.map((strip) => strip.strikes[0]);
   const vols = struck.map((strip) => volAt(strip, expiry));
@@ -66,14 +74,14 @@ function smileVol(struck: readonly Strip[], atTheMoney: Strip | undefined, expir
 }
 
 /** Each cap in turn sets one normal volatility for the caplets that no shorter cap holds. */
-function strip(
+function stripOneStrike(
   quotes: readonly CapVolQuote[],
   timeline: Timeline,
   { curve, discountCurve }: Curves,
   problems: Problem[],
-  struck: readonly Strip[] = [],
-): Strip {
-  const result: Strip = { strikes: [], starts: [], vols: [], end: 0 };
+  struck: readonly CapletVols[] = [],
+): CapletVols {
+  const result: CapletVols = { strikes: [], starts: [], vols: [], end: 0 };
   const { capletsPerYear, overnight } = timeline.quoted;
   for (const quote of quotes.toSorted((a, b) => tenorYears(a.maturity) - tenorYears(b.maturity))) {
     const { maturity, normalVol, blackVol = 0, shift = 0 } = quote;
@@ -130,11 +138,11 @@ export function stripCaplets(
   const problems: Problem[] = [];
   const withStrikes = quotes.filter(({ strike }) => strike !== undefined);
   const struck = ascendingGroups(withStrikes, ({ strike }) => strike!).map((group) =>
-    strip(group, timeline, curves, problems),
+    stripOneStrike(group, timeline, curves, problems),
   );
   if (problems.length > 0) throw new InputError(problems);
   const without = quotes.filter(({ strike }) => strike === undefined);
-  const atTheMoney = without.length > 0 ? strip(without, timeline, curves, problems, struck) : undefined;
+  const atTheMoney = without.length > 0 ? stripOneStrike(without, timeline, curves, problems, struck) : undefined;
   if (problems.length > 0) throw new InputError(problems);
   return (expiry, strike) => smileVol(struck, atTheMoney, expiry, strike);
 }

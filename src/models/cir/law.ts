@@ -10,7 +10,7 @@
  * so φ is never needed, and the short rate is today's forward plus u.
  */
 import { poissonGammaCdf } from "../../math/poisson-gamma.js";
-import { decayIntegral } from "../gaussian-bonds.js";
+import { decayIntegral } from "../../math/decay.js";
 
 export interface CirParameters {
   /** κ, σ, θ and x(0). */
@@ -67,7 +67,7 @@ export class CirLaw {
     return d / (1 - ((this.h - this.parameters.meanReversion) * d) / 2);
   }
 
-  /** Of x after `years`, from `start`. */
+  /** The distribution of x after `years`, from `start`. */
   after(years: number, start = this.parameters.start): ForwardLaw {
     const { meanReversion, mean } = this.parameters;
     const b = this.loading(years);

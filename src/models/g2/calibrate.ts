@@ -1,7 +1,7 @@
 /**
- * One piecewise-constant σ₁, which σ₂ follows. A swaption's price sets the variance of its own mix of the factors, and
- * that is linear in the squares of σ₁. Where a swaption would need a negative square, it joins those before it: σ₁ is 0
- * between them, and they share the level that meets them best, weighted as under Hull-White.
+ * Fits a piecewise-constant σ₁, with σ₂ in a fixed ratio to it. A swaption's price sets the variance of its own mix of
+ * the factors, and that is linear in the squares of σ₁. Where a swaption would need a negative square, it joins those
+ * before it: σ₁ is 0 between them, and they share the level that meets them best, weighted as under Hull-White.
  */
 import type { Curve } from "../../market/types.js";
 import { quadratic, type Matrix } from "../../math/small-matrix.js";
@@ -9,15 +9,15 @@ import { sumOf } from "../../math/sums.js";
 import { importance } from "../hull-white/calibrate.js";
 import { Implied } from "../hull-white/implied.js";
 import type { QuoteFit } from "../model.js";
-import type { MatchingSwaption, Smile } from "../swaptions.js";
+import { quoteFit, type MatchingSwaption, type Smile } from "../swaptions.js";
 import { TwoFactorOption } from "./closed-form.js";
 import { covarianceAfter, NO_COVARIANCE, TwoFactors, unitCovariance, type Structure } from "./model.js";
 
-interface Target {
+interface VarianceTarget {
   readonly time: number;
   readonly mix: readonly number[];
   readonly variance: number;
-  /** Of a squared miss of that variance. */
+  /** The weight of a squared miss of that variance. */
   readonly weight: number;
 }
 
@@ -41,9 +41,9 @@ function quoted(
   return [option, new Implied(swaption, option)];
 }
 
-function modelMeeting(targets: readonly Target[], structure: Structure): TwoFactors {
+function modelMeeting(targets: readonly VarianceTarget[], structure: Structure): TwoFactors {
   const starts = [0, ...targets.slice(0, -1).map(({ time }) => time)];
-  /** Each run of targets that share a level: its first, y at its start, and σ₁ up to that first. */
+  /** The runs of targets that share one level: each one's `first` target, y before it, and σ₁ up to that target. */
   const runs: { first: number; y: Matrix; sigma: number }[] = [];
   const covarianceOf = ({ first, y, sigma }: (typeof runs)[number], time: number): Matrix => {
     const reached = covarianceAfter(structure, y, sigma, targets[first].time - starts[first]);
@@ -63,9 +63,11 @@ function modelMeeting(targets: readonly Target[], structure: Structure): TwoFact
       const square =
         sumOf(terms.map((one) => one.weight * one.slope * one.missing)) /
         sumOf(terms.map((one) => one.weight * one.slope ** 2));
-      if (!(square < 0) || runs.length === 0) return void runs.push({ ...run, sigma: Math.sqrt(square) || 0 });
+      run.sigma = Math.sqrt(square) || 0;
+      if (!(square < 0) || runs.length === 0) break;
       run = runs.pop()!;
     }
+    runs.push(run);
   });
   const sigmas = starts.map(() => 0);
   for (const { first, sigma } of runs) sigmas[first] = sigma;
@@ -93,11 +95,10 @@ export function calibrateTwoFactors(
     model = modelMeeting(targets, structure);
   }
   const fit = swaptions.map((swaption, k) => {
-    const { expiry, tenor, offset, swap, notional } = swaption;
-    const y = model.covariance(swap.time);
+    const y = model.covariance(swaption.swap.time);
     const [{ mix }, implied] = quoted(swaption, curve, structure, y);
     const modelVol = implied.volFor(Math.sqrt(Math.max(0, quadratic(y, mix))));
-    return { expiry, tenor, offset, marketVol: vols[k], modelVol, annuity: notional * swap.annuity };
+    return quoteFit(swaption, vols[k], modelVol);
   });
   return { model, fit };
 }

@@ -12,7 +12,7 @@ import { polynomial } from "../../../kernels/values.js";
 import { discounted } from "../../contracts/strips.js";
 import { knotBelow } from "../../math/interpolation.js";
 import { inner, quadratic, rowTimes, times, type Matrix } from "../../math/small-matrix.js";
-import { addFlow, decayIntegral, SERIES_TOLERANCE, termsFor, toPowers } from "../gaussian-bonds.js";
+import { addFlow, SERIES_TOLERANCE, termsFor, toPowers } from "../gaussian-bonds.js";
 import { addedCovariance, decaysOf, loadingsOf } from "../gaussian-factors.js";
 import { paymentsOf } from "../hull-white/closed-form.js";
 import {
@@ -23,7 +23,8 @@ import {
   type Series,
   type Simulation,
 } from "../model.js";
-import { frameOf, type Frame } from "./frame.js";
+import { frameOf, type FactorFrame } from "./frame.js";
+import { decayIntegral } from "../../math/decay.js";
 
 /** What a calibration holds fixed. `volRatio` is σ₂/σ₁. */
 export interface Structure {
@@ -104,7 +105,7 @@ const dynamicsFor = (lengths: readonly number[]): Dynamics =>
     },
   });
 
-/** The bonds whose reach sizes a series: these shares of the way to the horizon. */
+/** The series are sized for the bonds that mature at these shares of the way to the horizon. */
 const SHARES = [0.02, 0.05, 0.1, 0.2, 0.4, 0.7, 1];
 
 export class TwoFactors implements PathModel, GaussianFactors {
@@ -172,12 +173,12 @@ export class TwoFactors implements PathModel, GaussianFactors {
     };
   }
 
-  private frameAt(years: number, horizon: number): Frame {
+  private frameAt(years: number, horizon: number): FactorFrame {
     const [first, second] = loadingsOf(this, Math.max(horizon - years, 1e-3));
     return frameOf(this.covariance(years), [1, second / first]);
   }
 
-  private step(from: number, to: number, { toFactors }: Frame, { toStates }: Frame): Fields<typeof STEP> {
+  private step(from: number, to: number, { toFactors }: FactorFrame, { toStates }: FactorFrame): Fields<typeof STEP> {
     const y = this.covariance(from);
     const B = loadingsOf(this, to - from);
     const decays = decaysOf(this, to - from);
@@ -195,7 +196,13 @@ export class TwoFactors implements PathModel, GaussianFactors {
   }
 
   /** With a and b a payment's loadings on u and v, it adds (−a)ⁿ/n! · (−b)ᵐ/m! of its value to the term Hₙ(u) Hₘ(v). */
-  private seriesOf(values: number[], years: number[], scale: number, frame: Frame, lengths: readonly number[]): Series {
+  private seriesOf(
+    values: number[],
+    years: number[],
+    scale: number,
+    frame: FactorFrame,
+    lengths: readonly number[],
+  ): Series {
     const [[u1, v1], [u2, v2]] = frame.toFactors;
     const [first, second] = this.reversions;
     const rows = lengths.map((length) => new Float64Array(length));

@@ -2,13 +2,12 @@
 import type { MarketTape } from "../../market/market-tape.js";
 import { sumOf } from "../../math/sums.js";
 import { NO_CHANGE, type Change } from "../../math/tape.js";
-import type { PricingContext } from "../definition.js";
-import { smileOf } from "../definition.js";
-import { decayIntegral } from "../gaussian-bonds.js";
+import { smileOf, type PricingContext } from "../definition.js";
 import type { QuotedSwap } from "../quoted-swap.js";
 import { FURTHEST_OFFSET, takesCapVols, type MatchingSwaption } from "../swaptions.js";
 import { tailChanges, type TapedStrips } from "../taped-strips.js";
 import { distanceOf, FURTHEST_DISTANCE, type FittedQuote, type ImpliedQuote } from "./calibrate.js";
+import { decayIntegral } from "../../math/decay.js";
 
 /** A smile is read this far to each side, so that one that bends at the strike gives its mean slope, as a bump does. */
 const SMILE_STEP = 1e-4;
@@ -47,7 +46,10 @@ interface TapedQuote {
   readonly deviation: Change;
 }
 
-/** For each quote of an option, whose own flows and rights `own` holds. */
+/**
+ * The changes in each quote's strike offset, volatility and implied deviation. `own` holds the option's flows and
+ * rights.
+ */
 export function tapeQuotes(
   tape: MarketTape,
   context: PricingContext,
@@ -58,7 +60,10 @@ export function tapeQuotes(
   const values = tailChanges(tape, own.amounts);
   const moments = tailChanges(tape, own.amounts, (j) => own.flows.times[j]);
 
-  /** The match keeps offset · annuity = ratio · (the swap's duration), where the ratio is the right's value over its duration. */
+  /**
+   * The match keeps offset · annuity = ratio · (the swap's duration), where the ratio is the right's value over its
+   * duration.
+   */
   function offsetOf({ right, offset, swap, notional }: MatchingSwaption, sum: SwapSum, forward: Change): Change {
     if (Math.abs(offset) === FURTHEST_OFFSET || context.spec.calibrationTenor) return NO_CHANGE;
     const { firstFlow, endFlow, strikeTime } = own.strips[right];
@@ -103,7 +108,7 @@ export function tapeQuotes(
   });
 }
 
-/** The change in each quote's fitted deviation, grown. Quotes that the fit pooled share a weighted mean. */
+/** The change in each quote's `fitted` value, √y e^{κt}. Quotes that the isotonic fit pooled share a weighted mean. */
 function tapeFit(tape: MarketTape, quotes: readonly FittedQuote[], taped: readonly TapedQuote[]): Change[] {
   const changes: Change[] = [];
   while (changes.length < quotes.length) {

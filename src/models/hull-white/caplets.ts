@@ -2,10 +2,10 @@
 import type { Option } from "../../contracts/linear/form.js";
 import { discounted, spreadCurve } from "../../contracts/strips.js";
 import { compoundedExpiry } from "../../market/dates/schedule.js";
-import { decayIntegral } from "../gaussian-bonds.js";
 import { matchingSwaptions, type OptionInMarket, type Smile } from "../swaptions.js";
 import { impliedQuote } from "./calibrate.js";
 import { BondOption } from "./closed-form.js";
+import { decayIntegral } from "../../math/decay.js";
 
 /**
  * A rate that compounds over τ from s has, in the logarithm of its growth factor, the variance
@@ -33,8 +33,8 @@ export function withCompounding(option: Option, meanReversion: number): Option {
 }
 
 /**
- * A cap's caplets from caplet volatilities. A caplet of the quoted kind gets its quoted price, whatever the mean reversion. Any
- * other gets the variance that the quoted caplet beside it implies.
+ * A cap's caplets from caplet volatilities. A caplet of the quoted kind gets its quoted price, whatever the mean
+ * reversion. Any other gets the variance that the quoted caplet beside it implies.
  */
 export function capletValues(priced: OptionInMarket, smile: Smile, meanReversion: number): number[] {
   const { option, market, spread = 0 } = priced;

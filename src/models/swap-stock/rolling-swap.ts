@@ -5,9 +5,9 @@ import { InputError } from "../../errors.js";
 import type { Curve } from "../../market/types.js";
 import { interpolate } from "../../math/interpolation.js";
 import type { PricingContext } from "../definition.js";
-import { decayIntegral } from "../gaussian-bonds.js";
-import type { RunOff } from "../local-vol/roll.js";
+import type { AnnuityRunOff } from "../local-vol/roll.js";
 import type { Process } from "../local-vol/surface.js";
+import { decayIntegral } from "../../math/decay.js";
 
 const LEAST_SHIFTED_RATE = 0.01;
 /** The parallel move of the curve, either way, from which slopes are taken. */
@@ -16,8 +16,8 @@ const MOVE = 0.01;
 /** The rolling swap rate of one trade. */
 export interface RollingSwap {
   readonly process: Process;
-  /** From each right to the next. A frozen annuity has none. */
-  readonly runOffs: readonly RunOff[];
+  /** How the annuity runs off from each right to the next. Empty for a frozen annuity. */
+  readonly runOffs: readonly AnnuityRunOff[];
   forward(years: number): number;
 }
 
@@ -35,7 +35,10 @@ function refuse(reason: string): never {
   );
 }
 
-/** Refuses a trade that is not an option on what remains of one bullet swap. */
+/**
+ * The swap's periods, extended back to today. It refuses a trade that is not an option on what remains of one bullet
+ * swap.
+ */
 function periodsFromToday({ policy, periods, rights }: Option): Accrual[] {
   if (policy.kind === "strip") refuse("a cap or a floor");
   if (policy.kind !== "optimal") refuse("partial or behavioural prepayment");
@@ -68,7 +71,7 @@ const growingAs =
   };
 
 /** The parabola through the logarithm of swap `next`'s annuity over swap `own`'s, against the rate of `own`. */
-function runOffOf(time: number, own: number, next: number, [down, today, up]: readonly Coterminals[]): RunOff {
+function runOffOf(time: number, own: number, next: number, [down, today, up]: readonly Coterminals[]): AnnuityRunOff {
   const logRatio = ({ annuities }: Coterminals): number => Math.log(annuities[next] / annuities[own]);
   const [below, above] = [down, up].map((moved) => {
     const x = moved.rates[own] - today.rates[own];

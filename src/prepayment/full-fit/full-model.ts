@@ -1,27 +1,27 @@
-/** The fullest rule that the records bear out, as a result gives it. */
+/** The fitted rule with every term that the records support, in the form that a result gives it. */
 import type { RuleCurve } from "../../contracts/contract.js";
 import { toDecimals } from "../../math/rounding.js";
 import { dot } from "../../math/sums.js";
 import { FEWEST_POINTS, ruleText, textScale } from "../fit-rules.js";
 import { cprOf, type RatePoint } from "../tally.js";
 import { hasAge, INCENTIVE_CELLS_PER_UNIT, type CellTable } from "./cell-table.js";
-import { chooseTerms, turnoverOf, turnoverWeights, unit, type Choice, type Obstacles } from "./choose-terms.js";
+import { chooseTerms, turnoverOf, turnoverWeights, unit, type ChosenTerms, type Obstacles } from "./choose-terms.js";
 import { AT, MONTHS } from "./likelihood.js";
 import type { Maximum } from "./maximum.js";
 
 export interface FullModel {
-  /** For the `prepayment` column. */
+  /** The rule as the `prepayment` column takes it. */
   readonly rule: string;
   /**
-   * The curve's, as in the other models, and those of the terms that were kept: `seasoning` in months, `burnout`,
-   * `turnover` as a decimal, `lockin`, and `season1` to `season12`.
+   * The curve's parameters, as in the other models, and those of the terms that were kept: `seasoning` in months,
+   * `burnout`, `turnover` as a decimal, `lockin`, and `season1` to `season12`.
    */
   readonly parameters: Readonly<Record<string, number>>;
-  /** One that the records do not settle is left out. */
+  /** By parameter. A parameter that the records do not determine has none. */
   readonly standardErrors: Readonly<Record<string, number>>;
   /** Whether each term was kept, and why. */
-  readonly terms: Choice["verdicts"];
-  /** How many it was fitted to. */
+  readonly terms: ChosenTerms["verdicts"];
+  /** How many records it was fitted to. */
   readonly records: number;
   /** What the records leave open. */
   readonly doubts: readonly string[];
@@ -32,7 +32,7 @@ export const FEWEST_PREPAYMENTS = 20;
 interface Parameter {
   readonly name: string;
   readonly value: number;
-  /** By the unknowns. */
+  /** Its derivative by each of the likelihood's unknowns. */
   readonly gradient: readonly number[];
 }
 
@@ -115,7 +115,10 @@ function textOf(parameters: FullModel["parameters"]): string {
   ].join("+");
 }
 
-function doubtsOf({ likelihood, maximum }: Choice, model: Pick<FullModel, "parameters" | "standardErrors">): string[] {
+function doubtsOf(
+  { likelihood, maximum }: ChosenTerms,
+  model: Pick<FullModel, "parameters" | "standardErrors">,
+): string[] {
   const { parameters, standardErrors } = model;
   const isOpen = (name: string): boolean => name in parameters && !(standardErrors[name] < Math.abs(parameters[name]));
   const doubts = [
@@ -129,7 +132,10 @@ function doubtsOf({ likelihood, maximum }: Choice, model: Pick<FullModel, "param
   return doubts.filter((doubt) => typeof doubt === "string");
 }
 
-/** Undefined where too little was prepaid. The cells' segments are their months, and `obstacles` what they cannot show. */
+/**
+ * Fits the rule, or gives undefined where too little was prepaid. Each cell's segment must be its calendar month.
+ * `obstacles` names the terms that the caller knows cannot be fitted.
+ */
 export function fitFullModel(table: CellTable, obstacles: Obstacles): FullModel | undefined {
   const prepayments = table.total("share") ** 2 / table.total("w2s2");
   if (!(prepayments >= FEWEST_PREPAYMENTS)) return undefined;
@@ -154,6 +160,6 @@ export function fitFullModel(table: CellTable, obstacles: Obstacles): FullModel 
   };
 }
 
-/** Whether it has more to it than a curve of the incentive. */
+/** Whether the fitted rule has any term beyond its curve of the incentive. */
 export const goesBeyondCurve = ({ terms }: FullModel): boolean =>
   Object.entries(terms).some(([term, { kept }]) => kept && term !== "incentive");

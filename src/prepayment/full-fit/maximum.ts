@@ -3,13 +3,15 @@ import { factorise, solveFactored } from "../../math/cholesky.js";
 import { dot } from "../../math/sums.js";
 import { hasAge, OLDEST_MONTHS, type CellTable } from "./cell-table.js";
 import { AT, evaluate, MONTHS, UNKNOWNS, UNKNOWNS_OF, type Evaluation, type Guess } from "./likelihood.js";
+import { LOGISTIC_BOUNDS } from "../fit-rules.js";
+import { MOST_LOCKIN } from "../../contracts/prepayment-text.js";
 
-export interface Model extends Guess {
+export interface Candidate extends Guess {
   /** Whether the curve's base is held at 0. */
   readonly baseless?: boolean;
 }
 
-export interface Maximum extends Model, Evaluation {}
+export interface Maximum extends Candidate, Evaluation {}
 
 /** `size` is a change that would matter: steps are damped in proportion to it. */
 interface Range {
@@ -18,6 +20,7 @@ interface Range {
   readonly size: number;
 }
 
+const LOGISTIC_SIZES = [0.1, 0.3, 3, 3];
 const MOST_STEPS = 100;
 /** Two steps that each gain less than this, in units of log likelihood, end the search. */
 const SETTLED = 1e-3;
@@ -25,17 +28,19 @@ const SETTLED = 1e-3;
 const RIDGE = 1e-10;
 
 /**
- * How many whole payoffs it takes for their noise to fall to several times what the finest cells lose. A level widens
- * them twofold, and so loses four times as much.
+ * The number of full repayments at which sampling noise is still several times the error from grouping records in cells
+ * of this level. Each level doubles the widths, and so quadruples that error.
  */
 export const payoffsResolved = (level: number): number => 4e6 / 16 ** level;
 
-const unknownsOf = ({ terms, baseless }: Model): number[] => [
+const unknownsOf = ({ terms, baseless }: Candidate): number[] => [
   ...(baseless ? [] : [AT.base]),
   ...[...terms].flatMap((term) => UNKNOWNS_OF[term]),
 ];
 
-/** Returns the way to solve a system in some of the unknowns. */
+/**
+ * Factorises the matrix over the `free` unknowns, with `added` on its diagonal, and returns a solver for that system.
+ */
 function solver(
   matrix: Float64Array,
   free: readonly number[],
@@ -70,24 +75,21 @@ export class Likelihood {
     }
     this.prepaid = table.total("share");
     this.ranges = [
-      { low: 0, high: 0.9999, size: 0.1 },
-      { low: 0, high: 0.9999, size: 0.3 },
-      { low: -100, high: -0.01, size: 3 },
-      { low: -1000, high: 1000, size: 3 },
+      ...LOGISTIC_BOUNDS.map(([low, high], k) => ({ low, high, size: LOGISTIC_SIZES[k] })),
       { low: 1, high: Math.max(1, this.ages.to), size: 30 },
       { low: 0, high: 20, size: 0.3 },
-      { low: 0, high: 5, size: 0.5 },
+      { low: 0, high: MOST_LOCKIN, size: 0.5 },
       ...new Array<Range>(MONTHS).fill({ low: 0, high: 0.99, size: 0.2 }),
     ];
   }
 
-  /** What a unit of log likelihood is worth. Records with next to no noise are known no better than their cells. */
+  /** The dispersion that scales the log likelihood. It is never less than the error from grouping records in cells. */
   dispersionAt({ dispersion }: Evaluation): number {
     return Math.max(dispersion, this.prepaid / payoffsResolved(this.table.level));
   }
 
-  /** A search that has no hope of coming near its `rival` is not finished. */
-  maximise({ terms, baseless, x: start }: Model, rival?: Maximum): Maximum {
+  /** The maximum, from a start. The search stops early once its gains are too small to bring it near the `rival`. */
+  maximise({ terms, baseless, x: start }: Candidate, rival?: Maximum): Maximum {
     const at = (x: readonly number[]): Maximum => ({
       ...evaluate(this.table, { terms, x }, "information"),
       terms,
@@ -109,7 +111,7 @@ export class Likelihood {
 
   /**
    * Huber's sandwich. For a function of the unknowns, given by its gradient, it gives the `variance`, and the `naive`
-   * one that whole payoffs would have. It gives neither where the records do not settle the function.
+   * one from Fisher's information alone. It gives neither where the records do not settle the function.
    */
   variancesAt(maximum: Maximum): (gradient: readonly number[]) => { variance: number; naive: number } | undefined {
     const free = unknownsOf(maximum);
@@ -133,7 +135,7 @@ export class Likelihood {
     return Math.min(this.ranges[k].high, Math.max(this.ranges[k].low, value));
   }
 
-  /** The first unknown to reach its bound stays there, and the others are solved for again. */
+  /** One damped scoring step. The first unknown to reach its bound stays there, and the others are solved for again. */
   private stepFrom(from: Maximum, damping: number): number[] {
     const { x, score, matrix } = from;
     const next = [...x];
