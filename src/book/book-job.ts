@@ -1,6 +1,6 @@
 /** From a book's options to its job: the model, the settings, and the moves of its Greeks and scenarios. */
 import { endOf, legOf } from "../contracts/trade.js";
-import type { Job } from "../engine/job.js";
+import type { Estimates, Job } from "../engine/job.js";
 import { modelSpecOf } from "../engine/model-spec.js";
 import { isLattice } from "../engine/models.js";
 import { settingsOf } from "../engine/options.js";
@@ -13,7 +13,7 @@ import type { Checked } from "../options/declare.js";
 import { addGreeks } from "../risk/greeks.js";
 import { Moves } from "../risk/moves.js";
 import { marketFitWarnings, smoothingWarnings } from "./diagnostics.js";
-import type { Estimates, MeasureLayout } from "./figures.js";
+import type { MeasureLayout } from "./figures.js";
 import type { BookFlows } from "./flows.js";
 import { greeksSetting } from "./greeks-by.js";
 import type { TradeStream, VALUATION_OPTIONS } from "./options.js";

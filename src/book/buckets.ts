@@ -4,6 +4,7 @@ import { LIMITS } from "../limits.js";
 import { addMonths, formatDate } from "../market/dates/dates.js";
 import type { Timeline } from "../market/dates/schedule.js";
 import { formatTenor } from "../market/dates/tenor.js";
+import { horizonIn } from "./income.js";
 
 const MONTHS = { month: 1, quarter: 3, year: 12 } as const;
 export const BUCKETINGS = ["month", "quarter", "year", "basel"] as const;
@@ -19,18 +20,17 @@ export interface Bucket {
 const BASEL_MONTHS = [1, 3, 6, 9, 12, 18, 24, 36, 48, 60, 72, 84, 96, 108, 120, 180, 240];
 
 export function bucketsBy(by: (typeof BUCKETINGS)[number], timeline: Timeline): Bucket[] {
-  const timeOf = (tenor: string): number => timeline.time(tenor, { kind: "bond", businessDay: "unadjusted" });
   const endAt = (months: number): Omit<Bucket, "start"> => ({
     name:
       timeline.today === undefined || by === "basel"
         ? formatTenor(months / 12)
         : formatDate(addMonths(timeline.today, months)),
-    end: timeOf(`${months}M`),
+    end: horizonIn(timeline, `${months}M`),
   });
   const ends =
     by === "basel"
       ? [
-          { name: "overnight", end: timeOf(OVERNIGHT.maturity) },
+          { name: "overnight", end: horizonIn(timeline, OVERNIGHT.maturity) },
           ...BASEL_MONTHS.map(endAt),
           { name: "over 20Y", end: LIMITS.termYears },
         ]

@@ -5,18 +5,18 @@ import { underAssumptions } from "../contracts/assumptions.js";
 import type { Contract } from "../contracts/contract.js";
 import { contractsOf, type Trade } from "../contracts/trade.js";
 import { isCpuBackend } from "../engine/backends.js";
-import type { ModelSpec } from "../engine/job.js";
+import { sameFingerprint } from "../engine/fingerprint.js";
 import type { LocalRunner } from "../engine/local-runner.js";
+import { contextIn } from "../engine/market-model.js";
 import { modelOf } from "../engine/models.js";
-import { MovedMarkets } from "../engine/moved-markets.js";
+import { MovedMarkets, type InMarket } from "../engine/moved-markets.js";
 import { pricingOf } from "../engine/simulator.js";
 import type { Timeline } from "../market/dates/schedule.js";
 import { timelineOf } from "../market/dates/timeline.js";
-import type { Market } from "../market/types.js";
-import { GROUPS } from "../methods/montecarlo/path-source.js";
+import { fewerPaths, GROUPS } from "../methods/montecarlo/path-source.js";
 import { pack } from "../methods/montecarlo/plan.js";
 import type { Miss } from "../models/misses.js";
-import { coterminals, matchingSwaptions, type MatchingSwaption } from "../models/swaptions.js";
+import { matchingSwaptions, type MatchingSwaption } from "../models/swaptions.js";
 import { gridTimes, PathGrid } from "../exposure/grid.js";
 import type { Netted, NettingSet } from "../exposure/loaded-sets.js";
 import { netSets } from "../exposure/netting.js";
@@ -34,14 +34,7 @@ import { isSecured, lossWeights, marginCalls } from "../exposure/terms.js";
 import type { PricingContext } from "../models/definition.js";
 
 /** A Greek is a difference on common paths, so it takes a quarter of them, down to so many. */
-const FEWEST_GREEK_PATHS = 4096;
-/** A bootstrap's root finder leaves changes of this size where a quote cannot reach. */
-const NO_CHANGE = 1e-12;
-
-interface InMarket {
-  readonly market: Market;
-  readonly spec: ModelSpec;
-}
+const GREEK_PATHS = { share: 1 / 4, fewest: 4096 };
 
 /** A set's trades in one market. With no `swaptions` of its own, its model takes the co-terminals. */
 interface Book {
@@ -87,10 +80,9 @@ class SetInMarkets {
       months.flatMap((time) => [market.curve.discount(time), market.discountCurve.discount(time)]);
     const volsOf = (own: InMarket, chosen: Book["swaptions"]): number[] =>
       modelOf(own.spec).inputs({ ...this.contextIn(own), swaptions: chosen });
-    const differ = (a: number[], b: number[]): boolean =>
-      a.length !== b.length || a.some((size, i) => Math.abs(size - b[i]) > NO_CHANGE);
-    const movesCurve = differ(curvesOf(base), curvesOf(moved));
-    if (!always && !movesCurve && !differ(volsOf(base, today.swaptions), volsOf(moved, swaptions))) return undefined;
+    const movesCurve = !sameFingerprint(curvesOf(base), curvesOf(moved));
+    if (!always && !movesCurve && sameFingerprint(volsOf(base, today.swaptions), volsOf(moved, swaptions)))
+      return undefined;
     return { positions: merged(movesCurve ? this.positionsIn(moved) : today.positions), swaptions };
   }
 
@@ -114,9 +106,8 @@ class SetInMarkets {
     };
   }
 
-  private contextIn({ market, spec }: InMarket): PricingContext {
-    const curve = market.discountCurve;
-    return { option: coterminals(Math.max(this.life, 1 / 12), curve), market, curve, spec };
+  private contextIn(within: InMarket): PricingContext {
+    return contextIn(within, Math.max(this.life, 1 / 12));
   }
 
   private positionsIn({ market, spec }: InMarket, stress?: Parameters<typeof underAssumptions>[1]): Position[] {
@@ -183,7 +174,7 @@ export async function runSets(
       const book = isBump ? set.bumped(moved, from === undefined) : set.shifted(moved, stress);
       return book && set.modelled(book, moved);
     });
-    const own = isBump ? Math.min(paths, Math.max(FEWEST_GREEK_PATHS, Math.ceil(paths / 4))) : paths;
+    const own = isBump ? fewerPaths(paths, GREEK_PATHS) : paths;
     const netted = (
       await net(
         modelled.filter((set) => set !== undefined),

@@ -1,6 +1,6 @@
 /** Turns estimates per unit of notional into the money figures that `revalue` reports. */
 import { hasPrincipal, type Trade } from "../contracts/trade.js";
-import type { Method, Valued } from "../engine/job.js";
+import type { Estimates, Method, Valued } from "../engine/job.js";
 import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import { greekOf, type Greek, type GreekMeasures } from "../risk/greeks.js";
 import { missOn, type CalibrationMiss } from "./diagnostics.js";
@@ -68,7 +68,7 @@ export interface MeasureLayout {
   readonly showPaths: boolean;
 }
 
-export type Estimates = Pick<Valued, "value" | "measures">;
+export type { Estimates };
 
 const NO_CHANGE = exactly(0);
 

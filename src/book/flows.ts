@@ -5,16 +5,16 @@ import {
   addFlows,
   FlowBook,
   noFlows,
+  noFlowsBySide,
   reconcile,
-  SIDES,
   type FlowRequest,
   type FlowSum,
   type Side,
 } from "../engine/flows/table.js";
-import type { Job } from "../engine/job.js";
+import type { Estimates, Job } from "../engine/job.js";
 import { fixed, plusMinus } from "../math/figure-text.js";
 import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js";
-import type { Estimates, MeasureLayout } from "./figures.js";
+import type { MeasureLayout } from "./figures.js";
 
 export interface FlowsWanted extends Omit<FlowRequest, "moves"> {
   /** The scenarios that flows are wanted under, by name, after today's market. */
@@ -73,7 +73,7 @@ export class BookFlows {
 
   /** `market` is 0 for today's, and then counts the scenarios. Without a `group`, it is of them all. */
   bySide(market: number, group?: string): Record<Side, FlowSum> {
-    const sides = Object.fromEntries(SIDES.map((side) => [side, noFlows()])) as Record<Side, FlowSum>;
+    const sides = noFlowsBySide();
     for (const { side, sums } of group === undefined ? this.book.entries : this.book.sidesOf(group))
       addFlows(sides[side], sums[market]);
     return sides;

@@ -1,5 +1,6 @@
 /** Paths of a model's rate, for commands that need them on the host. */
 import type { BackendName } from "../engine/job.js";
+import { contextIn } from "../engine/market-model.js";
 import { modelSpecOf } from "../engine/model-spec.js";
 import { modelOf, type ModelName } from "../engine/models.js";
 import { onDevice } from "../engine/on-device.js";
@@ -12,7 +13,6 @@ import { flowsClaim } from "../methods/montecarlo/payoffs.js";
 import { makePlan } from "../methods/montecarlo/plan.js";
 import { recordPaths } from "../methods/montecarlo/record-paths.js";
 import { rateOffset, stateRateOf } from "../models/model.js";
-import { coterminals } from "../models/swaptions.js";
 import type { Checked } from "../options/declare.js";
 import { Misses, missOn } from "./diagnostics.js";
 
@@ -43,7 +43,7 @@ export async function ratePaths(
   const settings = settingsOf(options);
   const spec = await modelSpecOf(options, horizon);
   const curve = market.discountCurve;
-  const { paths: model, miss } = modelOf(spec).fit({ option: coterminals(maturity, curve), market, curve, spec });
+  const { paths: model, miss } = modelOf(spec).fit(contextIn({ market, spec }, maturity));
   if (!model) throw new InputError(`--model ${spec.name} is a lattice, and has no paths`);
 
   const times = Array.from({ length: steps + 1 }, (_, i) => (horizon * i) / steps);

@@ -1,9 +1,9 @@
 /** What the valuation of a book gives. */
-import type { BackendName, Stress } from "../engine/job.js";
+import type { Estimates, BackendName, Stress } from "../engine/job.js";
 import type { ModelName } from "../engine/models.js";
 import type { Timed } from "../engine/timing.js";
 import type { PoolReport } from "../pool/pool.js";
-import type { Estimates, Figures, MeasureLayout, TradeResult } from "./figures.js";
+import type { Figures, MeasureLayout, TradeResult } from "./figures.js";
 import type { BookFlows, FlowsWanted } from "./flows.js";
 import type { Overview } from "./overview.js";
 import type { ScenarioResults } from "./scenarios.js";

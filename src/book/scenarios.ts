@@ -14,8 +14,8 @@ import type { Stoppable } from "../options/signal.js";
 import type { Moves } from "../risk/moves.js";
 import type { Scenario, ShockSizes } from "../risk/scenarios.js";
 import { historicalScenarios, irrbbScenarios, SHOCK_SIZES, tailRisk } from "../risk/scenarios.js";
-import type { Estimates, MeasureLayout } from "./figures.js";
-import type { Stress } from "../engine/job.js";
+import type { MeasureLayout } from "./figures.js";
+import type { Estimates, Stress } from "../engine/job.js";
 
 const SHOCK = number({
   help: "Your own sizes for irrbb: PARALLEL,SHORT,LONG",

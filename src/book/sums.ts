@@ -1,7 +1,7 @@
 /** A valued book's sums by group of paths, added over its currencies at their prices. */
-import { addFlows, noFlows, offPaths, SIDES, type FlowSum, type Side } from "../engine/flows/table.js";
+import { addFlows, noFlows, noFlowsBySide, offPaths, SIDES, type FlowSum, type Side } from "../engine/flows/table.js";
 import { addScaled, exactly, type Estimate } from "../methods/montecarlo/estimate.js";
-import type { Estimates } from "./figures.js";
+import type { Estimates } from "../engine/job.js";
 import type { Valuation } from "./result.js";
 
 export interface CurrencyValuation extends Valuation {
@@ -44,7 +44,7 @@ export class BookSums {
   }
 
   flowsBySide(market: number, group?: string): Record<Side, FlowSum> {
-    const sides = Object.fromEntries(SIDES.map((side) => [side, noFlows()])) as Record<Side, FlowSum>;
+    const sides = noFlowsBySide();
     for (const { flows, fx } of this.parts) {
       const own = flows!.bySide(market, group);
       for (const side of SIDES) addFlows(sides[side], { ...own[side], byPath: undefined }, fx);

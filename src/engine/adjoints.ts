@@ -110,7 +110,7 @@ export class Adjoints {
       const { request, valuation, strategies } = row;
       const { contract, option } = request.linear;
       const policy = (option ?? contract.rights)?.policy;
-      if (followsStep(row)) {
+      if (followsStep(contract)) {
         const claim = option
           ? claimOf(contextOf(request)!, true)
           : loanClaim(new LoanSchedule(contract), request.market, true);

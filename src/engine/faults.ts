@@ -1,6 +1,6 @@
 /** What stops some trades from being valued. */
 import type { Trade } from "../contracts/trade.js";
-import { InputError, type Problem } from "../errors.js";
+import { describeProblem, InputError, type Problem } from "../errors.js";
 import type { Estimate } from "../methods/montecarlo/estimate.js";
 import { MissingVolatility } from "../models/definition.js";
 
@@ -15,6 +15,10 @@ export function blamed(trade: Trade, error: unknown): Problem[] {
       : { ...trade.source, message: `${trade.id}: ${problem.message}` },
   );
 }
+
+export const distinctProblems = (problems: readonly Problem[]): Problem[] => [
+  ...new Map(problems.map((problem) => [describeProblem(problem), problem])).values(),
+];
 
 /** Gathers the problems of all of a task's trades, so that one run lists them. */
 export class Faults {

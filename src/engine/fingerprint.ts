@@ -49,6 +49,8 @@ export function fingerprint(request: PricingRequest, method: Method | undefined)
   return numbers.concat(free ?? modelOf(spec).inputs(context));
 }
 
-/** To within what a bootstrap's root finder leaves. */
+/** A bumped quote changes discount factors that it cannot reach by up to this: the bootstrap's rounding. */
+export const BOOTSTRAP_NOISE = 1e-12;
+
 export const sameFingerprint = (a: readonly number[], b: readonly number[]): boolean =>
-  a.length === b.length && a.every((value, i) => Math.abs(value - b[i]) < 1e-12);
+  a.length === b.length && a.every((value, i) => Math.abs(value - b[i]) < BOOTSTRAP_NOISE);

@@ -25,6 +25,9 @@ export interface ModelSpec extends ModelParameters {
   readonly name: ModelName;
 }
 
+/** The mean reversion for Hull-White's formulas, where they approximate a model. A lattice has none. */
+export const gaussianReversion = ({ lattice, meanReversion }: ModelSpec): number => (lattice ? 0 : meanReversion);
+
 export interface Settings {
   /** Left out, each trade takes its closed form if it has one, and Monte Carlo if that can value it. */
   readonly method?: Method;
@@ -134,6 +137,9 @@ export interface Valued {
   /** The flows of its whole task, in money. They are too large to keep by trade, so the task's first carries them. */
   readonly flows?: readonly GroupFlows[];
 }
+
+/** The figures that add over trades. */
+export type Estimates = Pick<Valued, "value" | "measures">;
 
 /** Either a result for every trade of the task, in order, or why some cannot be valued. */
 export interface Outcome {

@@ -4,7 +4,7 @@ import { envelopeOf } from "../contracts/envelope.js";
 import { lastTime, type LinearForm } from "../contracts/linear/form.js";
 import { presentValue, spreadCurve } from "../contracts/strips.js";
 import { InputError } from "../errors.js";
-import type { Market } from "../market/types.js";
+import type { Curve, Market } from "../market/types.js";
 import { sumOf } from "../math/sums.js";
 import { loanClaim } from "../methods/montecarlo/loan-claim.js";
 import { flowsClaim, rightsClaim, type Claim } from "../methods/montecarlo/payoffs.js";
@@ -13,11 +13,12 @@ import { solveLoan } from "../methods/pde/adjustable.js";
 import { solvePde } from "../methods/pde/solve.js";
 import type { CalibratedModel, PricingContext } from "../models/definition.js";
 import { withCompounding } from "../models/hull-white/caplets.js";
+import type { HullWhite } from "../models/hull-white/model.js";
 import type { Miss } from "../models/misses.js";
 import { standInFor } from "../models/stand-in.js";
 import { coterminals } from "../models/swaptions.js";
 import { expectShortNotice, hasMemory, loanDates, loanSchedules } from "../prepayment/loan-dates.js";
-import type { Method, ModelSpec } from "./job.js";
+import { gaussianReversion, type Method, type ModelSpec } from "./job.js";
 import { modelFreeValue } from "./model-free.js";
 import { modelOf } from "./models.js";
 import { noteDates, streamsOf } from "../contracts/formula/note-dates.js";
@@ -73,7 +74,7 @@ export function contextOf({ linear, market, spec }: PricingRequest): PricingCont
   }
   const option = contract.adjustment && !matured ? standInFor(contract, market) : linear.option;
   if (!option) return undefined;
-  return { option: withCompounding(option, spec.lattice ? 0 : spec.meanReversion), market, spec, spread, curve };
+  return { option: withCompounding(option, gaussianReversion(spec)), market, spec, spread, curve };
 }
 
 /** A context's rights as Monte Carlo sees them. `smooth` softens a step rule, for differences of values. */
@@ -94,15 +95,12 @@ function methodsFor({ option: { policy, rights } }: PricingContext, fitted: Cali
   return (Object.keys(able) as Method[]).filter((method) => able[method]);
 }
 
-function methodAmong(methods: readonly Method[], asked: Method | undefined, spec: ModelSpec): Method {
-  const method = asked ?? methods[0];
-  if (methods.includes(method)) return method;
+function refuse(methods: readonly Method[], asked: Method | undefined, spec: PricingContext["spec"]): never {
   // Only a model with a tree of its own can pose a linear program.
   const usable = methods.filter((other) => other !== "lp" || spec.lattice);
   const remedy = usable.length > 0 ? `use --method ${usable.join(" or ")}` : "use --model hull-white";
-  throw new InputError(
-    `${asked ? `--method ${asked}` : "no method"} ${asked ? "cannot" : "can"} value this trade under --model ${spec.name}: ${remedy}`,
-  );
+  const refusal = asked ? `--method ${asked} cannot` : "no method can";
+  throw new InputError(`${refusal} value this trade under --model ${spec.name}: ${remedy}`);
 }
 
 /** The model of a contract's rights. It is refused where no method could then value them. */
@@ -112,69 +110,79 @@ export function fitFor({ note, adjustment, plugIn }: Contract, context: PricingC
   const { lattice, frozenDiscounts } = definition;
   // A model of one swap rate, or a tree, has no other rates to show a rule.
   const lacksRates = (note ?? adjustment ?? plugIn) && (lattice || frozenDiscounts);
-  if (lacksRates || (frozenDiscounts && option.policy.kind === "partial"))
-    throw new InputError(`no method can value this trade under --model ${spec.name}: use --model hull-white`);
+  if (lacksRates || (frozenDiscounts && option.policy.kind === "partial")) refuse([], undefined, spec);
   return definition.fit(context);
 }
+
+/** Fits the model, and takes the method that was asked for, or else the first that `methodsOf` gives for that fit. */
+function fitAndChoose(
+  { linear, spec }: PricingRequest,
+  context: PricingContext,
+  asked: Method | undefined,
+  methodsOf = ({ paths }: CalibratedModel): Method[] => (paths ? ["mc"] : []),
+): Pick<Valuation, "method" | "miss"> & { fitted: CalibratedModel } {
+  const fitted = fitFor(linear.contract, context);
+  const methods = methodsOf(fitted);
+  const method = asked ?? methods[0];
+  return methods.includes(method) ? { method, miss: fitted.miss, fitted } : refuse(methods, asked, spec);
+}
+
+/** The plans of some weighted claims, under a model that has paths. */
+const plansOf = (
+  claims: readonly (readonly [Claim, weight: number])[],
+  { paths }: CalibratedModel,
+): Valuation["plans"] => claims.map(([claim, weight]) => ({ plan: makePlan(claim, paths!), weight }));
+
+const weightedSum = (parts: readonly (readonly [unknown, weight: number])[], values: readonly number[]): number =>
+  sumOf(parts.map(([, weight], i) => weight * values[i]));
 
 function loanValuation(
   request: PricingRequest,
   context: PricingContext,
   asked: Method | undefined,
 ): Omit<Valuation, "scheduled"> {
-  const { linear, market, spec, smooth } = request;
-  expectShortNotice(linear.contract);
-  const stops = [...new Set(loanDates(linear.contract).map(({ time }) => time))];
-  const fitted = fitFor(linear.contract, { ...context, stops });
-  const pde = fitted.pde?.name === "hull-white" && !hasMemory(linear.contract) ? fitted.pde : undefined;
-  const method = methodAmong([...(fitted.paths ? ["mc" as const] : []), ...(pde ? ["pde" as const] : [])], asked, spec);
-  const parts = loanSchedules(linear.contract, method === "mc");
-  const valuation = { method, miss: fitted.miss, fitted };
+  const { linear, market, smooth } = request;
+  const { contract } = linear;
+  expectShortNotice(contract);
+  const stops = [...new Set(loanDates(contract).map(({ time }) => time))];
+  const chosen = fitAndChoose(request, { ...context, stops }, asked, ({ paths, pde }) => [
+    ...(paths ? ["mc" as const] : []),
+    ...(pde?.name === "hull-white" && !hasMemory(contract) ? ["pde" as const] : []),
+  ]);
+  const { method, fitted } = chosen;
+  const parts = loanSchedules(contract, method === "mc");
   if (method === "mc") {
-    const plans = parts.map(([own, weight]) => ({
-      plan: makePlan(loanClaim(own, market, smooth), fitted.paths!),
-      weight,
-    }));
-    return { ...valuation, known: 0, plans };
+    const claims = parts.map(([schedule, weight]) => [loanClaim(schedule, market, smooth), weight] as const);
+    return { ...chosen, known: 0, plans: plansOf(claims, fitted) };
   }
-  const values = parts.map(([own]) => solveLoan(pde!, own, market));
-  return { ...valuation, known: sumOf(parts.map(([, weight], i) => weight * values[i])), plans: [], owned: values[0] };
+  const values = parts.map(([schedule]) => solveLoan(fitted.pde as HullWhite, schedule, market));
+  return { ...chosen, known: weightedSum(parts, values), plans: [], owned: values[0] };
 }
 
-function noteValuation(
-  { linear, market, spec, smooth }: PricingRequest,
-  context: PricingContext,
+/** A contract with no rights is worth its scheduled flows, which are simulated only where that is asked for. */
+function flowsValuation(
+  { linear: { contract, flows }, market, spec }: PricingRequest,
+  curve: Curve,
+  scheduled: number,
   asked: Method | undefined,
-): Omit<Valuation, "scheduled"> {
-  const fitted = fitFor(linear.contract, context);
-  const method = methodAmong(fitted.paths ? ["mc"] : [], asked, spec);
-  const schedule = new NoteSchedule(linear.contract, market);
-  const plans = streamsOf(linear.contract).map((stream) => ({
-    plan: makePlan(schedule.claim(stream, smooth), fitted.paths!),
-    weight: stream.weight,
-  }));
-  return { method, miss: fitted.miss, fitted, known: 0, plans };
-}
-
-function plugInValuation(
-  { linear, market, spec }: PricingRequest,
-  context: PricingContext,
-  asked: Method | undefined,
-): Pick<Valuation, "method" | "plans" | "miss" | "fitted"> {
-  const { option } = context;
-  const fitted = fitFor(linear.contract, context);
-  const method = methodAmong(fitted.paths ? ["mc"] : [], asked, spec);
-  const claim = withPayoff(claimOf(context), linear.contract.plugIn!, option, market);
-  return {
-    method,
-    miss: fitted.miss,
-    fitted,
-    plans: [{ plan: makePlan(claim, fitted.paths!), weight: option.position }],
-  };
+): Valuation {
+  const horizon = lastTime(flows);
+  // Paths that discount on today's curve would only repeat the closed form.
+  if (asked !== "mc" || !(horizon > 0) || modelOf(spec).frozenDiscounts)
+    return { method: "analytic", scheduled, known: scheduled, plans: [] };
+  const model = modelOf(spec).fit({
+    option: coterminals(horizon, curve),
+    market,
+    curve,
+    spread: contract.spread,
+    spec,
+  });
+  if (!model.paths) throw new InputError(`--model ${spec.name} cannot be simulated: use --method lattice`);
+  return { method: "mc", scheduled, known: 0, plans: plansOf([[flowsClaim(flows, curve), 1]], model) };
 }
 
 export async function prepareValuation(request: PricingRequest, asked: Method | undefined): Promise<Valuation> {
-  const { linear, market, spec, smooth } = request;
+  const { linear, market, smooth } = request;
   const { contract, flows } = linear;
   const curve = spreadCurve(market.discountCurve, contract.spread);
   const scheduled = presentValue(flows, curve);
@@ -182,30 +190,18 @@ export async function prepareValuation(request: PricingRequest, asked: Method | 
   if (contract.plugIn && !linear.matured) {
     if (!context || !linear.option || linear.option.policy.kind === "partial")
       throw new InputError("a payoff of your own needs a trade with rights on fixed coupons, such as a bermudan");
-    return { ...plugInValuation(request, context, asked), scheduled, known: scheduled };
+    const chosen = fitAndChoose(request, context, asked);
+    const claim = withPayoff(claimOf(context), contract.plugIn, context.option, market);
+    const plans = plansOf([[claim, context.option.position]], chosen.fitted);
+    return { ...chosen, scheduled, known: scheduled, plans };
   }
-  if (!context) {
-    const horizon = lastTime(flows);
-    // Paths that discount on today's curve would only repeat the closed form.
-    if (asked !== "mc" || !(horizon > 0) || modelOf(spec).frozenDiscounts)
-      return { method: "analytic", scheduled, known: scheduled, plans: [] };
-    const { paths } = modelOf(spec).fit({
-      option: coterminals(horizon, curve),
-      market,
-      curve,
-      spread: contract.spread,
-      spec,
-    });
-    if (!paths) throw new InputError(`--model ${spec.name} cannot be simulated: use --method lattice`);
-    return {
-      method: "mc",
-      scheduled,
-      known: 0,
-      plans: [{ plan: makePlan(flowsClaim(flows, curve), paths), weight: 1 }],
-    };
+  if (!context) return flowsValuation(request, curve, scheduled, asked);
+  if (contract.note) {
+    const chosen = fitAndChoose(request, context, asked);
+    const schedule = new NoteSchedule(contract, market);
+    const claims = streamsOf(contract).map((stream) => [schedule.claim(stream, smooth), stream.weight] as const);
+    return { ...chosen, scheduled, known: 0, plans: plansOf(claims, chosen.fitted) };
   }
-
-  if (contract.note) return { ...noteValuation(request, context, asked), scheduled };
   if (contract.adjustment) return { ...loanValuation(request, context, asked), scheduled };
 
   const { option } = context;
@@ -213,27 +209,23 @@ export async function prepareValuation(request: PricingRequest, asked: Method | 
   const free = (asked ?? "analytic") === "analytic" ? modelFreeValue(context) : undefined;
   if (free !== undefined) return { method: "analytic", scheduled, known: scheduled + position * free, plans: [] };
 
-  const fitted = fitFor(contract, context);
-  const method = methodAmong(methodsFor(context, fitted), asked, spec);
-  const valuation = { method, scheduled, miss: fitted.miss, fitted };
+  const chosen = fitAndChoose(request, context, asked, (model) => methodsFor(context, model));
+  const { method, fitted } = chosen;
   const parts = envelopeOf(option, curve, method === "mc");
   if (method === "mc") {
-    const plans = parts.map(([part, weight]) => ({
-      plan: makePlan(claimOf({ ...context, option: part }, smooth), fitted.paths!),
-      weight: position * weight,
-    }));
-    return { ...valuation, known: scheduled, plans };
+    const claims = parts.map(
+      ([part, weight]) => [claimOf({ ...context, option: part }, smooth), position * weight] as const,
+    );
+    return { ...chosen, scheduled, known: scheduled, plans: plansOf(claims, fitted) };
   }
   const values: number[] = [];
   for (const [part] of parts) {
+    const own = { ...context, option: part };
     if (method === "lattice" || method === "lp") {
       const { rightsOnLattice } = await import("../methods/lattice/value.js");
-      values.push(await rightsOnLattice({ ...context, option: part }, fitted.lattice!, method, smooth));
-    } else
-      values.push(
-        method === "pde" ? solvePde(fitted.pde!, { ...context, option: part }, smooth) : sumOf(fitted.europeans!(part)),
-      );
+      values.push(await rightsOnLattice(own, fitted.lattice!, method, smooth));
+    } else values.push(method === "pde" ? solvePde(fitted.pde!, own, smooth) : sumOf(fitted.europeans!(part)));
   }
-  const rights = sumOf(parts.map(([, weight], i) => weight * values[i]));
-  return { ...valuation, known: scheduled + position * rights, plans: [], owned: values[0] };
+  const known = scheduled + position * weightedSum(parts, values);
+  return { ...chosen, scheduled, known, plans: [], owned: values[0] };
 }

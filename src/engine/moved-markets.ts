@@ -9,7 +9,8 @@ import type { Job, ModelSpec, Move } from "./job.js";
 import { refitter } from "./lattice-refit.js";
 import { sumOf } from "../math/sums.js";
 
-interface Moved {
+/** A market, and the model's settings in it. */
+export interface InMarket {
   readonly market: Market;
   readonly spec: ModelSpec;
 }
@@ -17,8 +18,8 @@ interface Moved {
 /** Builds each of a job's moves when it is first needed. Normal volatilities stay at their offsets when a curve moves. */
 export class MovedMarkets {
   readonly base: Market;
-  private readonly built = new Map<number, Moved>();
-  private readonly scaled = new Map<number, Moved>();
+  private readonly built = new Map<number, InMarket>();
+  private readonly scaled = new Map<number, InMarket>();
   private points: { expiry: number; tenor: number }[] | undefined;
   private refit: ReturnType<typeof refitter> | undefined;
 
@@ -26,13 +27,13 @@ export class MovedMarkets {
     this.base = buildMarket(job.market);
   }
 
-  at(index: number): Moved {
+  at(index: number): InMarket {
     if (!this.built.has(index)) this.built.set(index, this.build(this.job.moves[index]));
     return this.built.get(index)!;
   }
 
   /** As one kind of trade meets it. */
-  facing(index: number, type: TradeType): Moved {
+  facing(index: number, type: TradeType): InMarket {
     const scale = this.job.moves[index].stress?.volatility;
     if (scale === undefined || !hasExplicitOption(type)) return this.at(index);
     if (!this.scaled.has(index)) {
@@ -45,7 +46,7 @@ export class MovedMarkets {
     return this.scaled.get(index)!;
   }
 
-  private build({ quotes, vol, shift, stress, meanReversion }: Move): Moved {
+  private build({ quotes, vol, shift, stress, meanReversion }: Move): InMarket {
     let market = this.base;
     let spec = this.job.model;
     if (quotes) market = { ...buildMarket(this.bumped(quotes)), cube: market.cube, monthRate: market.monthRate };

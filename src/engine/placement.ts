@@ -40,6 +40,9 @@ export interface Choice extends ChosenCards {
 type Machine = Pick<Platform, "drivers" | "signal">;
 const NO_CARDS = [undefined];
 
+/** A GPU's failure advises trying the CPU, which is of no use where `auto` does so by itself. */
+const withoutAdvice = (message: string): string => message.replace(/: try --backend wasm$/, "");
+
 /** Why a card is not to be trusted. The first time that a card and its driver are met, they value a few trades. */
 async function doubtAbout(backend: GpuBackend, { drivers, signal }: Machine): Promise<string | undefined> {
   const found = await findGpu(backend, drivers);
@@ -50,7 +53,7 @@ async function doubtAbout(backend: GpuBackend, { drivers, signal }: Machine): Pr
   const distance = await distanceFromCpu(backend, drivers, signal).catch((error: Error) => error);
   signal?.throwIfAborted();
   const refusal = `${backend} was not used on ${found.description}, since a small valuation`;
-  if (distance instanceof Error) return `${refusal} failed: ${distance.message.replace(/: try --backend wasm$/, "")}`;
+  if (distance instanceof Error) return `${refusal} failed: ${withoutAdvice(distance.message)}`;
   if (!(distance <= AGREEMENT_BP)) {
     const size = Number.isNaN(distance) ? "gave no number" : `was ${distance.toPrecision(2)} bp from the CPU's`;
     return `${refusal} ${size}: see ratepath devices --check --backend ${backend}`;
@@ -97,7 +100,7 @@ export async function choose({ backend = "auto", gpus }: Asked, steps: number, m
 }
 
 export const fellBack = (reason: string): string =>
-  `the GPU failed, so the run went on on the CPU: ${reason.replace(/: try --backend wasm$/, "").replace(/\s+/g, " ")}`;
+  `the GPU failed, so the run went on on the CPU: ${withoutAdvice(reason).replace(/\s+/g, " ")}`;
 
 export class Placement {
   backend: BackendName;

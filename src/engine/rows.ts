@@ -10,7 +10,7 @@ import { exactly, type Estimate } from "../methods/montecarlo/estimate.js";
 import { fingerprint, sameFingerprint } from "./fingerprint.js";
 import type { Job } from "./job.js";
 import { prepareValuation, specFor, type PricingRequest, type Valuation } from "./methods.js";
-import { MovedMarkets } from "./moved-markets.js";
+import { MovedMarkets, type InMarket } from "./moved-markets.js";
 
 /** One contract of a trade. */
 export interface TradePart {
@@ -18,9 +18,9 @@ export interface TradePart {
   readonly contract: Contract;
 }
 
-export const atSpread = ({ trade, contract }: TradePart, added: number): TradePart => ({
-  trade,
-  contract: { ...contract, spread: contract.spread + added },
+export const atSpread = <Part extends TradePart>(part: Part, added: number): Part => ({
+  ...part,
+  contract: { ...part.contract, spread: part.contract.spread + added },
 });
 
 export interface Row {
@@ -42,14 +42,12 @@ export const isSimulated = (row: Row): boolean => row.valuation.plans.length > 0
 /** A step rule's slope comes from the few paths near its threshold, so it takes this many times the paths. */
 const STEP_PATH_FACTOR = 4;
 
-export function followsStep({ request }: Row): boolean {
-  const policy = request.linear.contract.rights?.policy;
-  return policy?.kind === "behavioural" && policy.rule.kind === "step";
-}
+export const followsStep = ({ rights }: Contract): boolean =>
+  rights?.policy.kind === "behavioural" && rights.policy.rule.kind === "step";
 
 /** The paths for differences around a valued row: at least `factor` times its own. */
-export const slopePaths = (row: Row, factor = 1): number =>
-  Math.min(LIMITS.paths, row.paths * Math.max(factor, followsStep(row) ? STEP_PATH_FACTOR : 1));
+export const slopePaths = ({ paths, request }: Row, factor = 1): number =>
+  Math.min(LIMITS.paths, paths * Math.max(factor, followsStep(request.linear.contract) ? STEP_PATH_FACTOR : 1));
 
 /** Makes rows. Those that need no paths have their value at once. */
 export class RowMaker {
@@ -93,7 +91,7 @@ export class RowMaker {
     return rows;
   }
 
-  private marketFor(trade: Trade, move: number): Pick<PricingRequest, "market" | "spec"> {
+  private marketFor(trade: Trade, move: number): InMarket {
     const { market, spec } = this.markets.facing(move, trade.type);
     return { market, spec: specFor(trade, spec, this.job.moves[move].meanReversion) };
   }

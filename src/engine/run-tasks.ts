@@ -1,19 +1,20 @@
 /** Keeps a runner busy with a book's tasks, and gives the results back in order. */
 import type { Trade } from "../contracts/trade.js";
-import { describeProblem, InputError, type Problem } from "../errors.js";
+import { InputError, type Problem } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import type { Estimate } from "../methods/montecarlo/estimate.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";
+import { distinctProblems } from "./faults.js";
 import type { Job, Outcome, Runner, Valued } from "./job.js";
 import { followsPaths, sharesPaths } from "./loans/eligible.js";
 import { tasksOf } from "./tasks.js";
 
 /** With this many paths, a trade is shared out by groups of paths. */
-const SHARED_PATHS = 2 ** 21;
+const SPLITTING_PATHS = 2 ** 21;
 
 /** Runs each quarter of the groups as a task of its own, and takes each group's estimate from the task that ran it. */
 async function shareOut(runner: Runner, job: Job, trades: readonly Trade[]): Promise<Outcome> {
-  const size = GROUPS / (job.settings.paths >= 4 * SHARED_PATHS ? 16 : 4);
+  const size = GROUPS / (job.settings.paths >= 4 * SPLITTING_PATHS ? 16 : 4);
   const parts = await Promise.all(
     Array.from({ length: GROUPS / size }, (_, i) => runner.run(job, { trades, groups: [i * size, (i + 1) * size] })),
   );
@@ -40,7 +41,8 @@ export async function* runTasks(
   job: Job,
   book: AsyncIterable<readonly Trade[]> | Iterable<readonly Trade[]>,
 ): AsyncGenerator<ValuedTrades> {
-  const shareable = job.settings.paths >= SHARED_PATHS && !job.upperBound && !job.flows && job.tolerance === undefined;
+  const shareable =
+    job.settings.paths >= SPLITTING_PATHS && !job.upperBound && !job.flows && job.tolerance === undefined;
   const pending: { trades: Trade[]; outcome: Promise<Outcome> }[] = [];
   const problems: Problem[] = [];
 
@@ -64,13 +66,20 @@ export async function* runTasks(
     if (problems.length >= LIMITS.problems) break;
   }
   yield* drain(0);
-  const distinct = [...new Map(problems.map((problem) => [describeProblem(problem), problem])).values()];
-  if (distinct.length > 0) throw new InputError(distinct.slice(0, LIMITS.problems));
+  if (problems.length > 0) throw new InputError(distinctProblems(problems).slice(0, LIMITS.problems));
 }
 
-/** The results of a few trades, all at once. */
-export async function valueAll(runner: Runner, job: Job, trades: readonly Trade[]): Promise<Valued[]> {
+/** The results of a few trades, all at once. `onDone` is told how many trades each task has valued. */
+export async function valueAll(
+  runner: Runner,
+  job: Job,
+  trades: readonly Trade[],
+  onDone?: (count: number) => void,
+): Promise<Valued[]> {
   const all: Valued[] = [];
-  for await (const { valued } of runTasks(runner, job, [trades])) all.push(...valued);
+  for await (const { valued } of runTasks(runner, job, [trades])) {
+    all.push(...valued);
+    onDone?.(valued.length);
+  }
   return all;
 }

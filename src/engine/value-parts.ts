@@ -1,10 +1,10 @@
 /** A straddle, a capped floater and the like are valued contract by contract on the same paths, and added group by group. */
-import { describeProblem } from "../errors.js";
 import { addScaled, exactly, type Estimate } from "../methods/montecarlo/estimate.js";
+import { distinctProblems } from "./faults.js";
 import type { Outcome, Valued } from "./job.js";
 import type { TradePart } from "./rows.js";
 
-function sumOf(parts: readonly TradePart[], valued: readonly Valued[]): Valued {
+function combined(parts: readonly TradePart[], valued: readonly Valued[]): Valued {
   const sum = (pick: (part: Valued) => Estimate | null): Estimate | null =>
     valued.reduce<Estimate | null>((total, part, i) => {
       const term = pick(part);
@@ -29,14 +29,13 @@ function sumOf(parts: readonly TradePart[], valued: readonly Valued[]): Valued {
 
 /** `split` holds each trade's parts, and the outcome is of all of them in turn. */
 export function byTrade(split: readonly (readonly TradePart[])[], { valued, problems }: Outcome): Outcome {
-  if (problems.length > 0)
-    return { valued, problems: [...new Map(problems.map((problem) => [describeProblem(problem), problem])).values()] };
+  if (problems.length > 0) return { valued, problems: distinctProblems(problems) };
   let next = 0;
   return {
     valued: split.map((parts) => {
       const own = valued.slice(next, next + parts.length);
       next += parts.length;
-      return parts.length === 1 ? own[0] : sumOf(parts, own);
+      return parts.length === 1 ? own[0] : combined(parts, own);
     }),
     problems,
   };

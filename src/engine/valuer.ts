@@ -8,7 +8,7 @@ import type { Adjoints } from "./adjoints.js";
 import { averageLives } from "./average-life.js";
 import type { Job, Outcome, Task, Valued } from "./job.js";
 import { sharesPaths } from "./loans/eligible.js";
-import { AllNets } from "./loans/on-all-nets.js";
+import type { AllNets } from "./loans/on-all-nets.js";
 import { adjustedSpreads } from "./oas.js";
 import { atSpread, isSimulated, RowMaker, slopePaths, type Row, type TradePart } from "./rows.js";
 import { Simulator } from "./simulator.js";

@@ -1,17 +1,14 @@
-/** Ascending from 0, and each once. */
-export function gridTimes(wanted: Iterable<number>): number[] {
-  const sorted = [0, ...new Set(wanted)].filter((time) => time >= 0).sort((a, b) => a - b);
-  return sorted.filter((time, i) => i === 0 || time > sorted[i - 1] + SAME_TIME);
-}
-
 /** The one simulation that a netting set's trades share. */
 import { NO_FLOWS } from "../contracts/linear/form.js";
-import { SAME_TIME } from "../market/dates/schedule.js";
 import type { Market } from "../market/types.js";
-import { knotBelow } from "../math/interpolation.js";
+import { dateBefore, distinctTimes } from "../methods/lattice/lattice.js";
 import { flowsClaim } from "../methods/montecarlo/payoffs.js";
 import { makePlan, type Plan } from "../methods/montecarlo/plan.js";
 import { NO_SERIES, type PathModel, type Simulation } from "../models/model.js";
+
+/** Today and each of the later times once, ascending. */
+export const gridTimes = (wanted: Iterable<number>): number[] =>
+  distinctTimes([...new Set(wanted)].filter((time) => time > 0));
 
 export class PathGrid {
   readonly plan: Plan;
@@ -32,6 +29,6 @@ export class PathGrid {
 
   /** The last date that is no later. */
   dateOf(time: number): number {
-    return Math.max(0, knotBelow(this.times, time + SAME_TIME));
+    return Math.max(0, dateBefore(this.times, time));
   }
 }

@@ -6,8 +6,8 @@ import { batchesWithin } from "../methods/montecarlo/batches.js";
 import { exactly, type Estimate } from "../methods/montecarlo/estimate.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";
 import { pack, type Plan } from "../methods/montecarlo/plan.js";
-import { POINT, RECORDING, recordingKernel } from "../methods/montecarlo/record-paths.js";
-import { walkParams, withStates } from "../methods/montecarlo/walk.js";
+import { POINT, recordingKernel } from "../methods/montecarlo/record-paths.js";
+import { STORING_WALK, walkParams, withStates } from "../methods/montecarlo/walk.js";
 import { Batch, recordedDate, type PlacedSet } from "./batch.js";
 import { CellWriter } from "./cells.js";
 import type { Fitting, PathShare } from "./decisions.js";
@@ -140,7 +140,7 @@ export class LoadedSets {
     const margining = MARGINING.table(members.flatMap(({ profile }) => profile));
     this.tables = { plans: keep(device.table(data)), margining: keep(device.table(margining)) };
     const { width } = withStates(POINT, this.plan.shape);
-    this.walks = RECORDING.params(
+    this.walks = STORING_WALK.params(
       members.map(({ grid, firstDate }, i) => ({ ...walkParams(grid.plan, starts[i]), firstSlot: width * firstDate })),
     );
     const last = members.at(-1)!;

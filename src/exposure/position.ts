@@ -48,38 +48,19 @@ function partOf(given: Contract, market: Market, spec: ModelSpec): Part {
   const { contract } = linear;
   const { weight, spread, rights } = contract;
   const curve = spreadCurve(market.discountCurve, spread);
+  const holdingNothing = { weight, spread, curve, held: { payments: [], coupons: [] } };
   if (contract.note && !linear.matured) {
     const fixed = { ...alongForwardRates(contract, market), rights: undefined };
     const resets = optionOnEachPeriod(linearForm(fixed, market), market);
-    return {
-      weight,
-      spread,
-      curve,
-      held: { payments: [], coupons: [] },
-      resets,
-      note: new NoteSchedule(contract, market),
-    };
+    return { ...holdingNothing, resets, note: new NoteSchedule(contract, market) };
   }
   if (contract.adjustment && !linear.matured) {
     expectShortNotice(contract);
-    return {
-      weight,
-      spread,
-      curve,
-      held: { payments: [], coupons: [] },
-      resets: standInFor(contract, market),
-      loan: contract,
-    };
+    return { ...holdingNothing, resets: standInFor(contract, market), loan: contract };
   }
   const cashSettled = rights?.cashSettled;
   const resets = cashSettled ? undefined : optionOnEachPeriod(linear, market);
-  const plain = {
-    weight,
-    spread,
-    curve,
-    held: heldIn(linear, market),
-    resets,
-  };
+  const plain = { ...holdingNothing, held: heldIn(linear, market), resets };
   const option = contextOf({ linear, market, spec })?.option;
   if (!option || option.policy.kind === "strip") return { ...plain, option };
   if (option.policy.kind === "partial" && spec.name !== "hull-white")
@@ -138,11 +119,7 @@ export function merged(positions: readonly Position[]): Position[] {
   const isPlain = ({ option, loan, note }: Part): boolean => !(option ?? loan ?? note);
   const plain = positions.flatMap(({ notional, parts }) => parts.filter(isPlain).map((part) => ({ part, notional })));
   const sums = [...groupsOf(plain, ({ part }) => part.spread).values()].map((alike): Part => {
-    const [
-      {
-        part: { spread, curve },
-      },
-    ] = alike;
+    const { spread, curve } = alike[0].part;
     return {
       weight: 1,
       spread,

@@ -9,8 +9,8 @@ import { LIMITS } from "../limits.js";
 import { SAME_TIME } from "../market/dates/schedule.js";
 import { solveFactored } from "../math/cholesky.js";
 import { sumOf } from "../math/sums.js";
-import { exactly } from "../methods/montecarlo/estimate.js";
-import { GROUPS } from "../methods/montecarlo/path-source.js";
+import { exactly, SWING } from "../methods/montecarlo/estimate.js";
+import { fewerPaths, GROUPS } from "../methods/montecarlo/path-source.js";
 import type { Family } from "./family.js";
 import { coefficientsOf, neighboursAmong } from "./learn.js";
 import { MARKS, type FamilyFit } from "./protocol.js";
@@ -21,7 +21,7 @@ import { markedRights } from "./run-off.js";
 import { netFor } from "./survey.js";
 
 /** A total needs fewer paths than one loan's value does. Their noise is not to be learnt. */
-const FLOWS = { pathShare: 1 / 4, fewestPaths: 1024, nugget: 1e-3 };
+const FLOWS = { paths: { share: 1 / 4, fewest: 1024 }, nugget: 1e-3 };
 
 export interface FlowLesson extends Pick<FamilyFit, "flows" | "ranges"> {
   /** By representative and move, in the request's buckets and per unit of notional: its flows less its sketch's. */
@@ -36,7 +36,7 @@ export interface FlowLesson extends Pick<FamilyFit, "flows" | "ranges"> {
 
 /** With only the moves that flows are wanted under, and with monthly buckets too. */
 function flowJobOf({ market, model, settings, moves, flows }: Job): Job {
-  const paths = Math.min(settings.paths, Math.max(FLOWS.fewestPaths, Math.ceil(FLOWS.pathShare * settings.paths)));
+  const paths = fewerPaths(settings.paths, FLOWS.paths);
   const { moves: wanted, ends } = flows!;
   const months = Array.from({ length: 12 * LIMITS.termYears }, (_, month) => (month + 1) / 12);
   const isMonthly = ends.length > months.length / 2;
@@ -78,8 +78,7 @@ const balancesIn = (table: Float64Array): Float64Array =>
 /** At each mark: the share that the sketch misses, and how far the percentiles lie towards nothing and towards all. */
 function atMarks({ contract }: Loan, request: FlowRequest, full: Float64Array, missed: Float64Array): number[][] {
   const { periods, rights } = contract;
-  const writer = new FlowWriter(request, full, 1);
-
+  const writer = new FlowWriter(request);
   const [balances, added] = [full, missed].map(balancesIn);
   const share = (part: number, whole: number): number => (whole > 1e-6 ? Math.min(1, Math.max(0, part / whole)) : 0);
   const marks = (rights ? markedRights(rights.dates.length) : []).map((k) => {
@@ -117,7 +116,7 @@ export async function learnFlows(
   }));
   const { flows: sketched = [] } = await sketchRaw(runner, flowJobOf(sketching), trades);
   const sketches = new Map(sketched.map(({ group, sums }) => [group, sums]));
-  const bucketOf = own.flows!.ends.map((end) => new FlowWriter(wanted, new Float64Array(0), 1).bucketOf(end));
+  const bucketOf = own.flows!.ends.map((end) => new FlowWriter(wanted).bucketOf(end));
   function coarse(table: Float64Array): Float64Array {
     const sums = new Float64Array(width * (bucketOf[table.length / width - 1] + 1));
     table.forEach((amount, at) => (sums[width * bucketOf[Math.floor(at / width)] + (at % width)] += amount));
@@ -276,7 +275,7 @@ export function addFlowErrors(
     addOwnErrors(byPattern, exact, variances, loans);
     byPattern.forEach((table, pattern) => {
       for (let group = 0; group < GROUPS; group++)
-        sum.byGroup[group] = addTable(sum.byGroup[group], table, SIGNS[pattern][group] * Math.sqrt(GROUPS - 1));
+        sum.byGroup[group] = addTable(sum.byGroup[group], table, SIGNS[pattern][group] * SWING);
     });
   });
 }

@@ -6,7 +6,7 @@ import { RESULT } from "../engine/loans/row.js";
 import { solveFactored } from "../math/cholesky.js";
 import { meanOf } from "../math/statistics.js";
 import { sumOf, sumOfSquares } from "../math/sums.js";
-import { exactly, summarise, swinging, type Estimate } from "../methods/montecarlo/estimate.js";
+import { exactly, summarise, SWING, swinging, type Estimate } from "../methods/montecarlo/estimate.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";
 import { closestShapes } from "./delta-shapes.js";
 import type { Family } from "./family.js";
@@ -69,7 +69,7 @@ function regress(family: Family, residuals: readonly (readonly Estimate[])[], wi
     if (!factor)
       return {
         coefficients: new Float64Array(0),
-        errors: noise.map((size) => size * Math.sqrt(GROUPS - 1)),
+        errors: noise.map((size) => size * SWING),
         noise,
         deviations,
       };

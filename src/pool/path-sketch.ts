@@ -7,14 +7,15 @@ import { recordOf } from "../../kernels/record.js";
 import type { Kernel } from "../../kernels/trace.js";
 import type { Float } from "../../kernels/values.js";
 import { isAdjustable } from "../contracts/trade.js";
+import { gaussianReversion } from "../engine/job.js";
 import type { Expected, Loan, Wanted } from "../engine/loans/method.js";
-import { flowsIn, slopesIn, stepWidthIn } from "../engine/loans/on-paths.js";
+import { flowsIn, meansWanted, slopesIn, stepWidthIn } from "../engine/loans/on-paths.js";
 import { View } from "../engine/loans/view.js";
 import { loanMeans, type LoanMeans, type LoanPaths } from "../methods/montecarlo/loans/dispatch.js";
 import { WATCHED, type PathRates } from "../methods/montecarlo/loans/roll.js";
 import { betweenMonths } from "../methods/montecarlo/loans/shared-rates.js";
 import { SKETCH_MONTHS, sketchPaths } from "./sketch-paths.js";
-import { sketchReversion, throughStages, type ByStage, type Stage, type Staged } from "./stages.js";
+import { throughStages, type ByStage, type Stage, type Staged } from "./stages.js";
 
 /** An adjustable loan's caps feel each year's move, which takes more paths to make even. */
 const PATHS = { fixed: 64, adjustable: 128 };
@@ -122,7 +123,7 @@ export async function sketchOnPaths(
   [view, today]: readonly View[],
   wanted: Wanted,
 ): Promise<Expected[]> {
-  const reversion = sketchReversion(view.spec);
+  const reversion = gaussianReversion(view.spec);
   const numbers = new Map(loans.map((loan, i) => [loan, numbersOf(loan, all[i].stages, reversion)]));
   const paths = PATHS[isAdjustable(loans[0].trade) ? "adjustable" : "fixed"];
   const on: LoanPaths<Loan> = {
@@ -144,8 +145,7 @@ export async function sketchOnPaths(
         await work({ walks }, 0, paths);
       }),
   };
-  const slopes = wanted.slopes ? await loanMeans(on, loans, "slopes") : undefined;
-  const means = slopes && !wanted.flows ? slopes : await loanMeans(on, loans, wanted.flows ? "flows" : "value");
+  const { means, slopes } = await meansWanted(wanted, (figure) => loanMeans(on, loans, figure));
   return loans.map((loan, i) => ({
     value: means[i].value,
     flows: wanted.flows ? flowsIn(loan, means[i], view) : undefined,

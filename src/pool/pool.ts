@@ -1,8 +1,8 @@
 /** Values a tape as a stream: each loan from its sketch and a few representatives, and the rest of the book in full. */
 import type { Trade } from "../contracts/trade.js";
-import { FlowBook, sideOf, type GroupFlows } from "../engine/flows/table.js";
-import type { Job, Runner, Valued } from "../engine/job.js";
-import { RESULT } from "../engine/loans/row.js";
+import { flowBookFor, sideOf, type FlowBook, type GroupFlows } from "../engine/flows/table.js";
+import type { Estimates, Job, Runner, Valued } from "../engine/job.js";
+import { RESULT, resultWidth } from "../engine/loans/row.js";
 import { valueAll } from "../engine/run-tasks.js";
 import { TASK_TRADES } from "../engine/tasks.js";
 import { sumOf, sumOfSquares } from "../math/sums.js";
@@ -80,7 +80,7 @@ export class Pool {
     this.counts = families.map(() => 0);
     this.results = new Results(families, job.measures.length);
     this.all = new PooledSum(job.measures.length);
-    this.sketched = job.flows && new FlowBook(job.flows.moves.length);
+    this.sketched = flowBookFor(job.flows);
   }
 
   static async open(runner: Runner, job: Job, census: Census, toleranceBp: number, tell: PhaseListener): Promise<Pool> {
@@ -101,7 +101,7 @@ export class Pool {
   }
 
   /** Once the book is valued: a sum of the trades that were valued in full, with the pooled loans of its group or of all. */
-  total(inFull: Pick<Valued, "value" | "measures">, group?: string): Pick<Valued, "value" | "measures"> {
+  total(inFull: Estimates, group?: string): Estimates {
     const pooled = group === undefined ? this.all : this.byGroup.get(group);
     return pooled ? this.results.total(inFull, pooled) : inFull;
   }
@@ -148,7 +148,7 @@ export class Pool {
   /** What it gives adds the block to the totals. Blocks end in any order, and must be added in the book's. */
   private async valueBlock(trades: readonly Trade[]): Promise<() => Block> {
     const { runner, job, results } = this;
-    const width = RESULT.measures + job.measures.length;
+    const width = resultWidth(job);
     const names = trades.map((trade) => familyOf(trade, job));
     const taken = trades.map(({ notional }, i) => Math.abs(notional) <= (this.largest.get(names[i]) ?? -1));
     const task: PoolTask = { trades: trades.filter((_, i) => taken[i]), pooled: true };

@@ -2,7 +2,7 @@
 import type { Trade } from "../contracts/trade.js";
 import type { GroupFlows } from "../engine/flows/table.js";
 import type { Job, Runner } from "../engine/job.js";
-import { RESULT } from "../engine/loans/row.js";
+import { resultWidth } from "../engine/loans/row.js";
 import { TASK_TRADES } from "../engine/tasks.js";
 import { InputError } from "../errors.js";
 import { slices } from "../methods/montecarlo/batches.js";
@@ -13,7 +13,7 @@ export async function sketchRaw(
   job: Job,
   trades: readonly Trade[],
 ): Promise<{ rows: Float64Array[]; flows?: GroupFlows[] }> {
-  const [bare, width] = [{ ...job, pool: [] } satisfies PoolJob, RESULT.measures + job.measures.length];
+  const [bare, width] = [{ ...job, pool: [] } satisfies PoolJob, resultWidth(job)];
   const tasks = [...slices(trades, TASK_TRADES / 4)].map((own): PoolTask => ({ trades: own, pooled: true, raw: true }));
   const outcomes = await Promise.all(tasks.map((task) => runPooled(runner, bare, task)));
   return {

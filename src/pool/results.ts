@@ -1,5 +1,5 @@
 /** From the rows that the pool's tasks return to loans' results and totals, each with its error. */
-import type { Valued } from "../engine/job.js";
+import type { Estimates, Valued } from "../engine/job.js";
 import { knownIn, RESULT, unlessNaN } from "../engine/loans/row.js";
 import { groupsOf } from "../math/groups.js";
 import { addScaled, exactly, summarise, swinging, type Estimate } from "../methods/montecarlo/estimate.js";
@@ -68,8 +68,6 @@ function widened(estimate: Estimate, further: number): Estimate {
   if (standardError < 1e-3 * further) return swinging(value, further);
   return estimate.map((group) => value + (group - value) * Math.hypot(1, further / standardError));
 }
-
-type Estimates = Pick<Valued, "value" | "measures">;
 
 export class Results {
   private readonly value = exactly(0);

@@ -1,12 +1,12 @@
 /** The work that a pooled run does for every loan: its sketch, and what the representatives add. It runs as tasks. */
-import { FlowBook } from "../engine/flows/table.js";
+import { flowBookFor } from "../engine/flows/table.js";
 import type { Job, Move } from "../engine/job.js";
 import { certainLoans } from "../engine/loans/certain.js";
 import { followsPaths, netPaths, sharesPaths, takesSharedPaths } from "../engine/loans/eligible.js";
 import { LoanMarkets } from "../engine/loans/markets.js";
 import type { Loan, LoanMethod } from "../engine/loans/method.js";
 import { noteMeanRepaid } from "../engine/loans/on-all-nets.js";
-import { RESULT } from "../engine/loans/row.js";
+import { RESULT, resultWidth } from "../engine/loans/row.js";
 import { SharedPaths } from "../engine/loans/shared.js";
 import { LoanReader, LoanValuer, type Valuing } from "../engine/loans/valuer.js";
 import { TASK_TRADES } from "../engine/tasks.js";
@@ -44,6 +44,9 @@ export function canSketch({ trade, contract }: Loan, name: string): boolean {
   return followsPaths(trade) ? fitsRow(contract) && rates.length > 1 : !!rights && !exDividend;
 }
 
+/** A loan whose rights have all lapsed is as certain as one that never had any. */
+export const needsModel = ({ contract }: Loan): boolean => !!(contract.rights ?? contract.adjustment);
+
 export class Sketcher {
   private readonly reader: LoanReader;
   private readonly markets: LoanMarkets;
@@ -62,10 +65,10 @@ export class Sketcher {
 
   async run({ trades, raw }: PoolTask): Promise<PoolOutcome> {
     const { job, shared, predictor } = this;
-    const width = RESULT.measures + job.measures.length;
+    const width = resultWidth(job);
     const table = new Float64Array(trades.length * width).fill(NaN);
-    const book = job.flows && new FlowBook(job.flows.moves.length);
-    const onNets = job.flows && new FlowBook(job.flows.moves.length);
+    const book = flowBookFor(job.flows);
+    const onNets = flowBookFor(job.flows);
     const names = trades.map((trade) => familyOf(trade, job)!);
     const kindOf = (i: number): string | number =>
       shared && names[i] !== CERTAIN && takesSharedPaths(trades[i]) ? netFor(trades[i].id) : names[i];
@@ -79,14 +82,13 @@ export class Sketcher {
         predictor.forget();
         for (const i of places) {
           const loan = this.reader.read(trades[i]);
-          if (!loan || !canSketch(loan, loan.contract.rights || loan.contract.adjustment ? names[i] : CERTAIN))
-            continue;
+          if (!loan || !canSketch(loan, needsModel(loan) ? names[i] : CERTAIN)) continue;
           loans.push(loan);
           rows.push(table.subarray(i * width, (i + 1) * width));
         }
-        if (typeof kind !== "number")
-          await this.sketch(loans, rows, kind, { correction: raw ? undefined : predictor, book });
-        else await this.onNet(loans, rows, kind, { correction: raw ? undefined : predictor, book: onNets });
+        const correction = raw ? undefined : predictor;
+        if (typeof kind === "number") await this.onNet(loans, rows, kind, { correction, book: onNets });
+        else await this.sketch(loans, rows, kind, { correction, book });
       }
     }
     if (book) {
@@ -109,17 +111,16 @@ export class Sketcher {
     if (valuing.book) await shared.addRepaid(valued, valuing.book);
   }
 
-  /** A loan whose rights have all lapsed is as certain as one that never had any. */
   private async sketch(
     loans: readonly Loan[],
     rows: readonly Float64Array[],
     name: string,
     valuing: Omit<Valuing, "method">,
   ): Promise<void> {
-    const isCertain = ({ contract }: Loan): boolean => name === CERTAIN || !(contract.rights ?? contract.adjustment);
+    const isCertain = (loan: Loan): boolean => name === CERTAIN || !needsModel(loan);
     for (const [certain, places] of groupsOf([...loans.keys()], (i) => isCertain(loans[i]))) {
       const [own, ownRows] = [places.map((i) => loans[i]), places.map((i) => rows[i])];
-      if (certain && (this.job.settings.method ?? "analytic") === "mc") continue;
+      if (certain && this.job.settings.method === "mc") continue;
       const how = certain ? { method: certainLoans, book: valuing.book } : { ...valuing, method: this.sketched };
       await new LoanValuer(this.markets).fill(own, ownRows, how);
     }

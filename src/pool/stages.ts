@@ -5,7 +5,7 @@ import { premiumOf } from "../contracts/linear/holdings.js";
 import { resetsPerYear } from "../contracts/resolve/terms.js";
 import { spreadCurve } from "../contracts/strips.js";
 import { legOf, type Trade } from "../contracts/trade.js";
-import type { ModelSpec } from "../engine/job.js";
+import { gaussianReversion } from "../engine/job.js";
 import { paidDiscounts } from "../engine/loans/certain.js";
 import type { Loan, Slopes } from "../engine/loans/method.js";
 import { View } from "../engine/loans/view.js";
@@ -102,8 +102,6 @@ export const isListed = ({ callSchedule, putSchedule, exerciseDates, penaltySche
 export const stagedDates = ({ rights, periods }: Contract): readonly ExerciseDate[] =>
   rights?.dates ?? periods.bounds.slice(1, -1).map((time, j) => ({ time, effective: time, period: j + 1, price: 1 }));
 
-export const sketchReversion = ({ lattice, meanReversion }: ModelSpec): number => (lattice ? 0 : meanReversion);
-
 /** The periods whose rate is known today. */
 const fixedCountOf = ({ adjustment, rates }: Contract): number =>
   adjustment?.resets.find(({ period }) => period > 0)?.period ?? rates.length;
@@ -155,7 +153,7 @@ export function staged(loan: Loan, view: View): Staged {
     policy?.kind === "partial"
       ? yearByYear(contract, policy)
       : [...spreadOver(fixedRights, most), ...spreadOver(dates.length - fixedRights, STAGES.rule, fixedRights)];
-  const reversion = sketchReversion(view.spec);
+  const reversion = gaussianReversion(view.spec);
   const index = adjustment ? 1 / resetsPerYear(trade, legOf(trade)) : 0;
   const allowing = policy?.kind === "optimal" ? FOR_LOST_CHOICE : 1;
   const stages = places.map((placed): Stage => {

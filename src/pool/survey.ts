@@ -14,6 +14,7 @@ import {
 import type { Job } from "../engine/job.js";
 import { followsPaths } from "../engine/loans/eligible.js";
 import { timelineOf } from "../market/dates/timeline.js";
+import { HASH_START, hashStep } from "../math/id-set.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";
 
 /** The loans whose prepayments are known today. They need no representatives. */
@@ -55,13 +56,15 @@ export function familyOf(
   if (!chooses && !followsPaths(trade)) return (method ?? "analytic") === "analytic" ? CERTAIN : undefined;
   const rule = prepayment.kind === "behavioural" ? prepayment.rule : undefined;
   const isLong = timelineOf(market).time(endOf(trade), { kind: "loan" }) > LONG_YEARS;
-  return `${isLong ? "long " : ""}${adjustable ? "adjustable " : ""}${trade.type} ${rule?.kind ?? prepayment.kind}${rule?.burnout ? "+burnout" : ""}${borrowersOf(trade, prepayment)}`;
+  const kind = `${isLong ? "long " : ""}${adjustable ? "adjustable " : ""}${trade.type}`;
+  const prepays = `${rule?.kind ?? prepayment.kind}${rule?.burnout ? "+burnout" : ""}`;
+  return `${kind} ${prepays}${borrowersOf(trade, prepayment)}`;
 }
 
 /** FNV-1a, and then MurmurHash3's last step, so that ids in sequence scatter. */
 function lotOf(id: string): number {
-  let hash = 0x811c9dc5;
-  for (let i = 0; i < id.length; i++) hash = Math.imul(hash ^ id.charCodeAt(i), 0x01000193);
+  let hash = HASH_START;
+  for (let i = 0; i < id.length; i++) hash = hashStep(hash, id.charCodeAt(i));
   hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
   hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
   return (hash ^ (hash >>> 16)) >>> 0;

@@ -5,11 +5,11 @@ import type { Loan } from "../engine/loans/method.js";
 import { RESULT } from "../engine/loans/row.js";
 import { LoanReader } from "../engine/loans/valuer.js";
 import { View } from "../engine/loans/view.js";
-import { runTasks } from "../engine/run-tasks.js";
+import { valueAll } from "../engine/run-tasks.js";
 import { workOf } from "../engine/tasks.js";
 import { meanOf } from "../math/statistics.js";
 import { sumOf } from "../math/sums.js";
-import { GROUPS } from "../methods/montecarlo/path-source.js";
+import { fewerPaths, GROUPS } from "../methods/montecarlo/path-source.js";
 import type { Census } from "./census.js";
 import { chooseRepresentatives, sampleOf, type Candidate, type Family } from "./family.js";
 import { describeLoan, FEATURE, scaleOf } from "./features.js";
@@ -18,7 +18,7 @@ import { coefficientsOf, learnRisks, learnValues } from "./learn.js";
 import type { FamilyFit } from "./protocol.js";
 import { sketchRaw } from "./raw.js";
 import type { Lesson } from "./results.js";
-import { sketchMarkets } from "./sketch.js";
+import { needsModel, sketchMarkets } from "./sketch.js";
 import { staged } from "./stages.js";
 import { Survey } from "./survey.js";
 
@@ -39,12 +39,11 @@ const FLOW_REPRESENTATIVES = 120;
  * a share of the paths. They may cost `budget` times what the representatives' values did: where they would cost more,
  * they take only those that were chosen first.
  */
-const RISK = { pathShare: 1 / 8, fewestPaths: 1024, budget: 2.5, fewestRepresentatives: 20 };
+const RISK = { paths: { share: 1 / 8, fewest: 1024 }, budget: 2.5, fewestRepresentatives: 20 };
 
 function riskJobOf(job: Job): Job {
   const { settings, upperBound, tolerance } = job;
-  const fewer = Math.max(RISK.fewestPaths, Math.ceil(RISK.pathShare * settings.paths));
-  const paths = upperBound || tolerance !== undefined ? settings.paths : Math.min(settings.paths, fewer);
+  const paths = upperBound || tolerance !== undefined ? settings.paths : fewerPaths(settings.paths, RISK.paths);
   return { ...job, settings: { ...settings, paths }, averageLife: false };
 }
 
@@ -64,16 +63,13 @@ function valuing(
   tell: PhaseListener,
 ): (trades: readonly Trade[]) => Promise<Valued[]> {
   let [done, count] = [0, 0];
-  return async (trades) => {
-    const all: Valued[] = [];
+  return (trades) => {
     count += trades.length;
     tell(phase, done, count);
-    for await (const { valued } of runTasks(runner, job, [trades])) {
-      all.push(...valued);
-      done += valued.length;
+    return valueAll(runner, job, trades, (more) => {
+      done += more;
       tell(phase, done, count);
-    }
-    return all;
+    });
   };
 }
 
@@ -98,7 +94,7 @@ async function candidatesOf(runner: Runner, job: Job, sample: readonly Trade[], 
   const reader = new LoanReader(job.market);
   return (await sketchRaw(runner, job, trades)).rows.flatMap((row, i) => {
     const loan = Number.isNaN(row[RESULT.value]) ? undefined : reader.read(trades[i]);
-    if (!loan || !(loan.contract.rights ?? loan.contract.adjustment)) return [];
+    if (!loan || !needsModel(loan)) return [];
     const own = today && staged(loan, today);
     const features = describeLoan(new Float64Array(FEATURE.width), loan, own, row[RESULT.value]);
     return features.every(Number.isFinite) ? { trade: trades[i], row, features, scale: scaleOf(loan) } : [];

@@ -3,13 +3,14 @@ import { PATH_QUANTUM, withBuffers, type Device } from "../../kernels/device.js"
 import type { Fields } from "../../kernels/record.js";
 import { dirtyPrice } from "../contracts/linear/debt.js";
 import { fixedFlows, type DebtFlows } from "../engine/flows/debt.js";
+import { gaussianReversion } from "../engine/job.js";
 import type { Expected, Loan, Wanted } from "../engine/loans/method.js";
 import { View } from "../engine/loans/view.js";
 import { decayIntegral } from "../math/decay.js";
 import { Stencil } from "../math/gaussian-stencil.js";
 import { slices } from "../methods/montecarlo/batches.js";
 import { pack } from "../methods/montecarlo/plan.js";
-import { eachRight, sketchReversion, throughStages, type Stage, type Staged } from "./stages.js";
+import { eachRight, throughStages, type Stage, type Staged } from "./stages.js";
 import { LEVELS, MIDDLE, NODES, SPACING, tapeLength, treeKernel, TREES, TURN, USED } from "./tree-kernel.js";
 
 /** A step's noise is rounded to one of this many sizes, each with its own matrix. */
@@ -147,7 +148,7 @@ export async function sketchOnTrees(
 ): Promise<Expected[]> {
   const following = !!(wanted.flows || wanted.slopes);
   const trees = loans.map(({ contract }, i) => ({ stages: all[i].stages, side: contract.rights!.side }));
-  const results = await solveTrees(device, trees, sketchReversion(view.spec), following);
+  const results = await solveTrees(device, trees, gaussianReversion(view.spec), following);
   return loans.map((loan, i) => {
     const { position, side } = loan.contract.rights!;
     const { stages, scheduled, payments } = all[i];

@@ -11,7 +11,7 @@ import { pack, type KernelShape } from "../methods/montecarlo/plan.js";
 import { PRICING, type Pricing } from "../methods/montecarlo/price.js";
 import type { Basis } from "../methods/montecarlo/strategy.js";
 import { keptAt, meansOverPaths } from "../methods/montecarlo/survival.js";
-import { walk, walkParams } from "../methods/montecarlo/walk.js";
+import { deflatorAfter, walk, walkParams } from "../methods/montecarlo/walk.js";
 import { AT_RIGHT, type HedgePaths } from "./hedge-paths.js";
 
 /** u = constant + Σ weight · slot, and a slot to multiply it by. */
@@ -52,7 +52,7 @@ const storingKernel = (shape: KernelShape, basis: Basis, width: number): Kernel 
         const slot = g.array("slots")(here.date.mul(width).add(i).add(slotsAt)).toInt().add(firstSlot);
         g.field("store").store(slot, swap.neg().lt(0).select(1, 0));
       });
-      return [kept, here.onward ? deflator.mul(here.onward.discount) : deflator];
+      return [kept, deflatorAfter(here, deflator)];
     });
     return [];
   },

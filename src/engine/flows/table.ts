@@ -66,6 +66,12 @@ const NOTHING = new Float64Array(0);
 
 export const noFlows = (): FlowSum => ({ exact: NOTHING, byGroup: [] });
 
+export const noFlowsBySide = (): Record<Side, FlowSum> => ({
+  assets: noFlows(),
+  liabilities: noFlows(),
+  derivatives: noFlows(),
+});
+
 /** The same numbers, with room for at least so many. */
 export function lengthened(table: Float64Array = NOTHING, length: number): Float64Array {
   if (table.length >= length) return table;
@@ -173,6 +179,10 @@ export class FlowBook {
   }
 }
 
+/** An empty book, where a job wants flows. */
+export const flowBookFor = (request: FlowRequest | undefined): FlowBook | undefined =>
+  request && new FlowBook(request.moves.length);
+
 /** Adds to one table. Times mostly come in order, so it walks from the last bucket to the next. */
 export class FlowWriter {
   private bucket = 0;
@@ -180,8 +190,8 @@ export class FlowWriter {
   /** Every amount is multiplied by `scale`. */
   constructor(
     readonly request: FlowRequest,
-    public table: Float64Array,
-    private readonly scale: number,
+    public table: Float64Array = NOTHING,
+    private readonly scale = 1,
   ) {}
 
   bucketOf(time: number): number {

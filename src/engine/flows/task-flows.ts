@@ -26,7 +26,7 @@ import type { NoteMeans } from "../../methods/montecarlo/note-ledger.js";
 import { writeNote } from "./note.js";
 
 /** At a fixed speed, every path prepays alike. */
-function certainRunOff(shares: readonly number[], curve: Curve): RunOff {
+function fixedSpeedRunOff(shares: readonly number[], curve: Curve): RunOff {
   let left = 1;
   const alive = shares.map((share) => (left -= share));
   return {
@@ -47,7 +47,7 @@ const datesOf = ({ request: { linear }, valuation }: Row): number =>
   valuation.plans[0]?.plan.times.length ?? linear.option?.rights.length ?? linear.contract.periods.bounds.length;
 
 /** What is known of one row's rights: an adjustable loan has a ledger, and a note its means. */
-interface Outcome {
+interface RowUse {
   readonly ledger?: LoanLedger;
   readonly note?: readonly NoteMeans[];
   readonly rights?: RightsUsed;
@@ -57,7 +57,7 @@ interface Outcome {
 function exactRights(context: PricingContext, { fitted }: Row["valuation"]): RightsUsed | undefined {
   const { option, market, spec, curve } = context;
   const shares = certainShares(option, market.curve);
-  if (shares) return certainRunOff(shares, curve);
+  if (shares) return fixedSpeedRunOff(shares, curve);
   if (option.policy.kind !== "strip") return undefined;
   const quoted = !fitted && market.capletVol && capletValues(context, smileOf(context), spec.meanReversion);
   const values = quoted || (fitted ?? modelOf(spec).fit(context)).europeans?.(option);
@@ -96,34 +96,32 @@ export class TaskFlows {
       return moves.map((move, m) => ({ sum: sums[m], row: rows[move], move, scale: notional * contract.weight }));
     });
     for (const batch of batchesWithin(terms, ({ row }) => datesOf(row), MOST_DATES)) {
-      const outcomes = await this.outcomesOf(new Set(batch.map(({ row }) => row)));
+      const uses = await this.usesOf(new Set(batch.map(({ row }) => row)));
       for (const { sum, row, move, scale } of batch)
-        addFlows(sum, this.perUnit(row, move, outcomes.get(row) ?? { rights: await allowanceUsed(row) }), scale);
+        addFlows(sum, this.perUnit(row, move, uses.get(row) ?? { rights: await allowanceUsed(row) }), scale);
     }
     return book.entries;
   }
 
-  private perUnit(row: Row, move: number, { ledger, note, rights }: Outcome): FlowSum {
+  private perUnit(row: Row, move: number, { ledger, note, rights }: RowUse): FlowSum {
     const { job, maker } = this;
     const { contract } = row.request.linear;
     const estimates = (ledger ?? note) ? GROUPS : (rights?.estimates ?? 1);
-    const newWriter = (): FlowWriter => new FlowWriter(job.flows!, new Float64Array(0), 1);
+    const newWriter = (): FlowWriter => new FlowWriter(job.flows!);
     const exact = newWriter();
     const writers = estimates > 1 ? Array.from({ length: estimates }, newWriter) : [exact];
     // A move that leaves a trade's value alone may still move the rate that it is renewed at.
     const request = { ...row.request, market: maker.markets.at(move).market };
-    const today = maker.markets.base.curve;
-    if (note) writeNote(contract, note, writers, { moved: request.market, today });
+    const curves = { moved: request.market, today: maker.markets.base.curve };
+    if (note) writeNote(contract, note, writers, curves);
     else if (ledger) {
       const curve = spreadCurve(request.market.discountCurve, contract.spread);
       const [[schedule]] = loanSchedules(contract, true);
-      writeLoan(schedule, ledger, exact, writers, curve, {
-        moved: request.market,
-        today,
-      });
-    } else new ContractFlows(request, today, exact, writers).write(rights);
+      writeLoan(schedule, ledger, exact, writers, curve, curves);
+    } else new ContractFlows(request, curves.today, exact, writers).write(rights);
     const sum = { exact: exact.table, byGroup: writers.length > 1 ? writers.map(({ table }) => table) : [] };
-    reconcile(sum, row.value, writers.length > 1 ? byNoise : row.valuation.method === "analytic" ? () => 0 : bySize);
+    const withoutPaths = row.valuation.method === "analytic" ? () => 0 : bySize;
+    reconcile(sum, row.value, writers.length > 1 ? byNoise : withoutPaths);
     return sum;
   }
 
@@ -136,9 +134,9 @@ export class TaskFlows {
   }
 
   /** Of the rows that have rights, but for yearly allowances. Those that take paths share their dispatches. */
-  private async outcomesOf(rows: Iterable<Row>): Promise<Map<Row, Outcome>> {
+  private async usesOf(rows: Iterable<Row>): Promise<Map<Row, RowUse>> {
     const { ranges = false } = this.job.flows!;
-    const outcomes = new Map<Row, Outcome>();
+    const uses = new Map<Row, RowUse>();
     const [loans, notes]: Row[][] = [[], []];
     const options: { row: Row; curve: Curve }[] = [];
     for (const row of rows) {
@@ -152,20 +150,20 @@ export class TaskFlows {
       const context = contextOf(row.request);
       if (!context || context.option.policy.kind === "partial") continue;
       const rights = exactRights(context, row.valuation);
-      if (rights) outcomes.set(row, { rights });
+      if (rights) uses.set(row, { rights });
       else options.push({ row, curve: context.curve });
     }
 
-    for (const [row, note] of await this.simulator.noteMeans(notes)) outcomes.set(row, { note });
+    for (const [row, note] of await this.simulator.noteMeans(notes)) uses.set(row, { note });
     const simulated = await this.simulated([...loans, ...options.map(({ row }) => row)]);
     const onPaths = (row: Row): Row => simulated.get(row)!;
     const ledgers = await this.simulator.ledgers(loans.map(onPaths), ranges);
-    for (const row of loans) outcomes.set(row, { ledger: ledgers.get(onPaths(row)) });
+    for (const row of loans) uses.set(row, { ledger: ledgers.get(onPaths(row)) });
     for (const [staying, alike] of groupsOf(options, ({ row }) => isLent(row.request.linear.contract))) {
       const curves = new Map(alike.map(({ row, curve }) => [onPaths(row), curve]));
       const runOffs = await this.simulator.runOffs(curves, { staying, ranges: staying && ranges });
-      for (const { row } of alike) outcomes.set(row, { rights: rightsOnPaths(row, runOffs.get(onPaths(row))!) });
+      for (const { row } of alike) uses.set(row, { rights: rightsOnPaths(row, runOffs.get(onPaths(row))!) });
     }
-    return outcomes;
+    return uses;
   }
 }

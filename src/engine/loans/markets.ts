@@ -3,13 +3,12 @@ import { tenorYears } from "../../market/dates/tenor.js";
 import { pointWeights } from "../../market/vols/cube.js";
 import { sumOf } from "../../math/sums.js";
 import type { DatedLoan, PaymentDays } from "../../methods/montecarlo/loans/calendar.js";
+import { BOOTSTRAP_NOISE } from "../fingerprint.js";
 import type { Job, Measure, Move } from "../job.js";
 import { MovedMarkets } from "../moved-markets.js";
 import type { Slopes } from "./method.js";
 import { View } from "./view.js";
 
-/** A bootstrap's root finder leaves changes of this size where a quote cannot reach. */
-const NO_CHANGE = 1e-12;
 /** So many markets keep their tables. */
 const KEPT_VIEWS = 32;
 
@@ -119,7 +118,7 @@ export class LoanMarkets {
       const discountUnder = (move: number): number => this.markets.at(move).market[curve].discount(time);
       const changes = this.linear.map((m) => {
         const change = sumOf(this.job.measures[m].map(([move, weight]) => weight * discountUnder(move)));
-        return Math.abs(change) < NO_CHANGE ? 0 : change / discountUnder(0);
+        return Math.abs(change) < BOOTSTRAP_NOISE ? 0 : change / discountUnder(0);
       });
       known.set(time, changes.slice(0, changes.findLastIndex((change) => change !== 0) + 1));
     }

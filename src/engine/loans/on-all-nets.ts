@@ -4,11 +4,11 @@ import { sumOf } from "../../math/sums.js";
 import { summarise, type Estimate } from "../../methods/montecarlo/estimate.js";
 import { fitsRow } from "../../methods/montecarlo/loans/terms.js";
 import { GROUPS, PathSource } from "../../methods/montecarlo/path-source.js";
-import { estimateOf, FlowBook, RUN_OFF, type FlowRequest } from "../flows/table.js";
+import { estimateOf, flowBookFor, RUN_OFF, type FlowBook, type FlowRequest } from "../flows/table.js";
 import type { Job, Valued } from "../job.js";
 import { takesSharedPaths, netPaths } from "./eligible.js";
 import type { Loan } from "./method.js";
-import { knownIn, RESULT } from "./row.js";
+import { knownIn, RESULT, resultWidth } from "./row.js";
 import { SharedPaths } from "./shared.js";
 import { LoanReader, LoanValuer } from "./valuer.js";
 
@@ -74,10 +74,10 @@ export class AllNets {
     if (loans.length === 0) return [];
     const paths = netPaths((job.settings.loanPaths ?? job.settings.paths) / GROUPS);
     const rows = loans.map((): Float64Array[] => []);
-    const all = job.flows && new FlowBook(job.flows.moves.length);
+    const all = flowBookFor(job.flows);
     for (let group = 0; group < GROUPS; group++) {
-      const book = job.flows && new FlowBook(job.flows.moves.length);
-      const own = loans.map(() => new Float64Array(RESULT.measures + job.measures.length).fill(NaN));
+      const book = flowBookFor(job.flows);
+      const own = loans.map(() => new Float64Array(resultWidth(job)).fill(NaN));
       await this.valuer.fill(loans, own, { method: shared.method({ group, paths }), idle: shared.idle, book });
       own.forEach((row, i) => rows[i].push(row));
       for (const { group: name, side, sums } of book?.entries ?? [])

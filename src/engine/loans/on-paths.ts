@@ -1,12 +1,12 @@
 /** From what the loans' kernels tally to flows and slopes. */
 import { DAY } from "../../methods/montecarlo/loans/calendar.js";
-import { PERIOD_FLOWS, type LoanMeans } from "../../methods/montecarlo/loans/dispatch.js";
+import { PERIOD_FLOWS, type LoanFigure, type LoanMeans } from "../../methods/montecarlo/loans/dispatch.js";
 import { WATCHED } from "../../methods/montecarlo/loans/roll.js";
 import { lagPeriodsOf, type StepWidth } from "../../methods/montecarlo/loans/terms.js";
 import { stepWidthAt } from "../../methods/montecarlo/payoffs.js";
 import { addDecrements, noDebtFlows, type DebtFlows } from "../flows/debt.js";
 import { paidDiscounts } from "./certain.js";
-import type { Loan, Slopes } from "./method.js";
+import type { Loan, Slopes, Wanted } from "./method.js";
 import type { View } from "./view.js";
 
 /** `smooth` softens a step rule, for differences of values. The width is today's, so that a bump leaves it alone. */
@@ -14,6 +14,20 @@ export const stepWidthIn =
   (today: View, smooth: boolean): StepWidth =>
   (time) =>
     stepWidthAt(today.normalVol({ type: "mortgage" }, time, 10, 0) * Math.sqrt(time), smooth);
+
+/**
+ * Runs as few kernels as give what is wanted. `means` has the values, and any flows. The slopes' kernel gives values
+ * too, but they will not serve if it `softens` a step rule that the values must keep sharp.
+ */
+export async function meansWanted(
+  wanted: Wanted,
+  meansOf: (figure: LoanFigure) => Promise<LoanMeans[]>,
+  softens = false,
+): Promise<{ means: LoanMeans[]; slopes?: LoanMeans[] }> {
+  const slopes = wanted.slopes ? await meansOf("slopes") : undefined;
+  if (slopes && !wanted.flows && !softens) return { means: slopes, slopes };
+  return { means: await meansOf(wanted.flows ? "flows" : "value"), slopes };
+}
 
 /** An adjustable loan's interest is stated at its forward value. */
 export function flowsIn({ contract, days }: Loan, { tallies, width }: LoanMeans, view: View): DebtFlows {

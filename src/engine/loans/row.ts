@@ -1,6 +1,6 @@
 /** A loan's results as a row of numbers, per unit of notional. The job's measures follow. What it lacks is NaN. */
 import { recordOf } from "../../../kernels/record.js";
-import type { Valued } from "../job.js";
+import type { Job, Valued } from "../job.js";
 
 /**
  * `slope` is its price's derivative by the spread. A pool fills the first three: its family's place in the job, its
@@ -12,6 +12,8 @@ const RESULTS = recordOf(
 );
 
 export const RESULT = { ...RESULTS.offsets, measures: RESULTS.width };
+
+export const resultWidth = ({ measures }: Job): number => RESULT.measures + measures.length;
 
 export const unlessNaN = (value: number): number | undefined => (Number.isNaN(value) ? undefined : value);
 

@@ -3,7 +3,7 @@ import { withBuffers } from "../../../kernels/device.js";
 import { heldOf } from "../../contracts/decrements.js";
 import { groupsOf } from "../../math/groups.js";
 import { addScaled } from "../../methods/montecarlo/estimate.js";
-import { loanMeans, type LoanMeans, type LoanPaths } from "../../methods/montecarlo/loans/dispatch.js";
+import { loanMeans, type LoanFigure, type LoanMeans, type LoanPaths } from "../../methods/montecarlo/loans/dispatch.js";
 import { repaidByPath } from "../../methods/montecarlo/loans/repaid-by-path.js";
 import { WATCHED } from "../../methods/montecarlo/loans/roll.js";
 import { Columns, horizonOf, MonthlyGrid, sharedRates } from "../../methods/montecarlo/loans/shared-rates.js";
@@ -13,9 +13,10 @@ import { FlowBook, FlowWriter, lengthened } from "../flows/table.js";
 import { isFirstOrder, type Job, type Measure } from "../job.js";
 import { contextIn, marketModel } from "../market-model.js";
 import { modelOf } from "../models.js";
+import { followsStep } from "../rows.js";
 import { LoanMarkets } from "./markets.js";
 import type { Expected, Loan, LoanMethod } from "./method.js";
-import { flowsIn, slopesIn, stepWidthIn } from "./on-paths.js";
+import { flowsIn, meansWanted, slopesIn, stepWidthIn } from "./on-paths.js";
 import { sumsOf } from "./valuer.js";
 import { View } from "./view.js";
 
@@ -59,12 +60,10 @@ export class SharedPaths {
       const found = new Array<Expected>(all.length);
       for (const [horizon, places] of groupsOf([...all.keys()], (i) => horizonOf(all[i].contract))) {
         const loans = places.map((i) => all[i]);
-        const meansOf = async (figure: "value" | "flows" | "slopes"): Promise<LoanMeans[]> =>
+        const meansOf = async (figure: LoanFigure): Promise<LoanMeans[]> =>
           loanMeans(await this.pathsFor(loans, horizon, view, net, figure === "slopes"), loans, figure);
-        const slopes = wanted.slopes ? await meansOf("slopes") : undefined;
-        // The slopes' own value is that of a softened step.
-        const hasValues = slopes && !wanted.flows && !loans.some(followsStepRule);
-        const means = hasValues ? slopes : await meansOf(wanted.flows ? "flows" : "value");
+        const softens = loans.some(({ contract }) => followsStep(contract));
+        const { means, slopes } = await meansWanted(wanted, meansOf, softens);
         loans.forEach((loan, i) => {
           found[places[i]] = {
             value: means[i].value,
@@ -81,7 +80,7 @@ export class SharedPaths {
   async addRepaid(all: readonly Loan[], book: FlowBook): Promise<void> {
     const { moves, rangePaths: paths } = this.job.flows!;
     if (!paths) return;
-    const writer = new FlowWriter(this.job.flows!, new Float64Array(0), 1);
+    const writer = new FlowWriter(this.job.flows!);
     for (const [m, move] of moves.entries()) {
       const view = this.markets.at(move);
       for (const [horizon, own] of groupsOf(all, ({ contract }) => horizonOf(contract))) {
@@ -154,6 +153,3 @@ export class SharedPaths {
     return this.grids.get(key)!;
   }
 }
-
-const followsStepRule = ({ contract: { rights } }: Loan): boolean =>
-  rights?.policy.kind === "behavioural" && rights.policy.rule.kind === "step";

@@ -14,6 +14,7 @@ import { lifeIn, writeDebt, writeRanges, writeSpeeds, type DebtFlows } from "../
 import { FlowBook, FlowWriter, sideOf, type FlowSum } from "../flows/table.js";
 import type { Job } from "../job.js";
 import { spreadEquation } from "../oas.js";
+import { atSpread } from "../rows.js";
 import { solveAll } from "../solve-all.js";
 import { LoanMarkets } from "./markets.js";
 import type { Expected, Loan, LoanMethod, Slopes } from "./method.js";
@@ -46,11 +47,6 @@ export interface Valuing {
 
 export const sumsOf = (book: FlowBook, { group = "", notional }: Trade): readonly FlowSum[] =>
   book.of(group, sideOf(true, notional)).sums;
-
-const atSpread = (loan: Loan, added: number): Loan => ({
-  ...loan,
-  contract: { ...loan.contract, spread: loan.contract.spread + added },
-});
 
 /** Turns trades into loans. */
 export class LoanReader {

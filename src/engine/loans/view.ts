@@ -4,7 +4,7 @@ import { tenorYears } from "../../market/dates/tenor.js";
 import type { Market } from "../../market/types.js";
 import { decayIntegral } from "../../math/decay.js";
 import { dayTable, type DatedLoan, type PaymentDays } from "../../methods/montecarlo/loans/calendar.js";
-import type { ModelSpec, Move } from "../job.js";
+import { gaussianReversion, type ModelSpec, type Move } from "../job.js";
 
 /** Stands in for a model that states no normal volatility. */
 const USUAL_VOL = 0.01;
@@ -36,7 +36,7 @@ export class View {
     const scale = (hasExplicitOption(type) && this.move.stress?.volatility) || 1;
     // CIR++'s σ multiplies the root of a rate of about 4%.
     if (sigma !== undefined) {
-      const reversion = this.spec.lattice ? 0 : this.spec.meanReversion;
+      const reversion = gaussianReversion(this.spec);
       const damping =
         Math.sqrt(decayIntegral(2 * reversion, expiry) / expiry || 1) * Math.exp((-reversion * tenor) / 2);
       return scale * damping * (name === "cir++" ? sigma / 5 : sigma);

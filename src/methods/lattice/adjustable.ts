@@ -1,6 +1,5 @@
-import { spreadDiscount } from "../../contracts/strips.js";
 import { dateAt, nodesAt, rollBack, type Lattice } from "./lattice.js";
-import type { VariableLoan } from "./variable-loan.js";
+import { spreadDiscountOver, type VariableLoan } from "./variable-loan.js";
 
 interface Resets {
   /** The number of payments from one reset to the next. */
@@ -45,7 +44,7 @@ export function adjustableValue(lattice: Lattice, loan: VariableLoan, resets: Re
     }
     for (let k = end - 1; k >= first; k--) {
       const { payment, left } = loan.instalment(k, rate);
-      const discount = spreadDiscount(loan.spread, loan.times[k + 1] - loan.times[k]);
+      const discount = spreadDiscountOver(loan, k);
       const call = loan.callPrice(k + 1);
       const due = values.map((value) => discount * (payment + left * Math.min(value, call)));
       values = rollBack(lattice, due, dates[k + 1], dates[k]);

@@ -1,7 +1,6 @@
-import { spreadDiscount } from "../../contracts/strips.js";
 import { dateAt, nodesAt, shortRates, successors, type Lattice, type Reached } from "./lattice.js";
 import { risingRoot } from "./par-rate.js";
-import type { VariableLoan } from "./variable-loan.js";
+import { spreadDiscountOver, type VariableLoan } from "./variable-loan.js";
 
 /** How far the fair rate may rise above the contract rate, and fall below it, before the contract rate follows. */
 interface Band {
@@ -48,7 +47,7 @@ export function bandwidthValue(
 
   function holding(k: number, node: number, next: Arrival): (rate: number) => number {
     const reached = reach(lattice, dates[k], dates[k + 1], node);
-    const discount = spreadDiscount(loan.spread, loan.times[k + 1] - loan.times[k]);
+    const discount = spreadDiscountOver(loan, k);
     return (rate) => {
       const { payment, left } = loan.instalment(k, rate);
       let sum = 0;

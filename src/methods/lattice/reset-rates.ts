@@ -1,8 +1,7 @@
-import { spreadDiscount } from "../../contracts/strips.js";
 import { outcomesAt, type Outcome } from "./distribution.js";
 import { dateAt, type Lattice } from "./lattice.js";
 import { parRate } from "./par-rate.js";
-import type { VariableLoan } from "./variable-loan.js";
+import { spreadDiscountOver, type VariableLoan } from "./variable-loan.js";
 
 /**
  * The rates at which the rest of a loan is worth par, with no right to prepay, right after so many `payments`
@@ -18,7 +17,7 @@ export function resetRates(lattice: Lattice, loan: VariableLoan, payments: numbe
     bonds.forEach((bond, j) => {
       const { payment, left } = loan.instalment(payments + j, rate);
       const due = j + 1 < bonds.length ? payment : payment + left;
-      balance *= spreadDiscount(loan.spread, loan.times[payments + j + 1] - loan.times[payments + j]);
+      balance *= spreadDiscountOver(loan, payments + j);
       value += balance * due * bond[node];
       balance *= left;
     });

@@ -1,3 +1,5 @@
+import { spreadDiscount } from "../../contracts/strips.js";
+
 /** A loan whose rate changes with the market, as Kuijpers's fair rates need it. All is per unit of balance. */
 export interface VariableLoan {
   /** Its start and then each payment. At the last, what is left is worth par. */
@@ -9,3 +11,7 @@ export interface VariableLoan {
   /** Added to the continuously compounded rates that discount it. */
   readonly spread: number;
 }
+
+/** What the spread alone discounts by, over the period that ends at `times[k + 1]`. */
+export const spreadDiscountOver = ({ spread, times }: VariableLoan, k: number): number =>
+  spreadDiscount(spread, times[k + 1] - times[k]);

@@ -1,8 +1,15 @@
 /** Which rows go to a device together. A row's result depends on nothing else in its batch. */
+import type { Device } from "../../../kernels/device.js";
 import { groupsOf } from "../../math/groups.js";
 import type { Plan } from "./plan.js";
 
 const MAX_ROWS = 1 << 15;
+
+/**
+ * The path steps that one dispatch may take. A step that tallies takes longer, and leaves partial sums on a GPU, so a
+ * dispatch that is `tallying` takes an eighth as many.
+ */
+export const stepsAllowed = ({ stepBudget }: Device, tallying: boolean): number => stepBudget / (tallying ? 8 : 1);
 
 /** Rounds a number of steps up to one of few sizes, so that many trades share their normals. */
 export function sharedSteps(steps: number): number {

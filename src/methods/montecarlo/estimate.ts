@@ -6,7 +6,7 @@ export type Estimate = Float64Array;
 export const exactly = (value: number): Estimate => new Float64Array(GROUPS).fill(value);
 
 /** Groups that lie this far to either side of their mean have a standard error of 1. */
-const SWING = Math.sqrt(GROUPS - 1);
+export const SWING = Math.sqrt(GROUPS - 1);
 
 /** An estimate that only carries a mean and an error. It must not be added to another. */
 export function swinging(mean: number, error: number, estimate = exactly(0)): Estimate {

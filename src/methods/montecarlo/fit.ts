@@ -8,9 +8,9 @@ import { batchesByKernel, batchesWithin, endToEnd, sharedSteps, slices } from ".
 import { BAND, BackwardPass, type Strategy } from "./coefficients.js";
 import { STREAMS, type PathSource, type Sampling } from "./path-source.js";
 import { pack, type Plan } from "./plan.js";
-import { equationsOf, STORING, regressionKernel, slotsOf, storingKernel } from "./regression.js";
+import { equationsOf, regressionKernel, slotsOf, storingKernel } from "./regression.js";
 import { type Basis } from "./strategy.js";
-import { walkParams } from "./walk.js";
+import { STORING_WALK, walkParams } from "./walk.js";
 import { solveOnHost, type Stored } from "./solve-on-host.js";
 
 interface Fitting extends Omit<Sampling, "seed"> {
@@ -40,7 +40,7 @@ async function storePaths(
     const normals = await source.normals({ ...draw, steps });
     for (const slice of slices(alike, device.stepBudget / (paths * steps))) {
       const { data, starts } = pack(slice.map(({ plan }) => plan.table));
-      const params = STORING.params(
+      const params = STORING_WALK.params(
         slice.map(({ plan, firstSlot }, i) => ({ ...walkParams(plan, starts[i]), firstSlot })),
       );
       await withBuffers((keep) =>

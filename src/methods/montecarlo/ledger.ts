@@ -8,7 +8,7 @@ import { PRICING, type Pricing } from "./price.js";
 import { rowMeans } from "./row-means.js";
 import { rangesOf, type Exercised, type Range } from "./run-off.js";
 import { keptAt } from "./survival.js";
-import { walk } from "./walk.js";
+import { deflatorAfter, walk } from "./walk.js";
 
 /**
  * A period counts on the date that starts it, for the share that stays, and is taken back for a share that ends it early.
@@ -77,7 +77,7 @@ export async function ledgersOf(
         };
         for (const name of TALLIES.names.slice(0, widthOf(shape)))
           g.tally(here.date.mul(widthOf(shape)).add(TALLIES.offsets[name]), tallies[name]);
-        return [after, here.onward ? deflator.mul(here.onward.discount) : deflator];
+        return [after, deflatorAfter(here, deflator)];
       });
       return g.float(0);
     },

@@ -2,7 +2,7 @@
 import { spreadCurve } from "../../contracts/strips.js";
 import type { Market } from "../../market/types.js";
 import { LoanSchedule } from "../../prepayment/loan-dates.js";
-import { stepWidths, type Claim, type Regressors } from "./payoffs.js";
+import { FLOATING_CARRY, stepWidths, type Claim, type Regressors } from "./payoffs.js";
 import { powers } from "./strategy.js";
 import { levelsOf } from "./levels.js";
 
@@ -30,9 +30,6 @@ const regressorsOf = (remembers: number): Regressors => ({
     ];
   },
 });
-
-/** A floating loan's value moves with rates only through its caps, so its choice must turn over a narrower band. */
-const FLOATING_CARRY = 0.05;
 
 /** `smooth` softens a step rule. */
 export function loanClaim(schedule: LoanSchedule, market: Market, smooth = false): Claim {

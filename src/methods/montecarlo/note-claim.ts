@@ -14,7 +14,7 @@ import type { Market } from "../../market/types.js";
 import type { Series, Simulation } from "../../models/model.js";
 import { observedLegs, observedUntil, type Fixing } from "../../models/observed-rates.js";
 import { levelsOf } from "./levels.js";
-import type { Claim, Regressors } from "./payoffs.js";
+import { FLOATING_CARRY, type Claim, type Regressors } from "./payoffs.js";
 import { powers } from "./strategy.js";
 
 /** Each thing that it remembers moves the value of going on, by an amount that turns on rates. A spread bends in a second factor. */
@@ -45,8 +45,6 @@ const regressorsOf = ({ remembers }: NoteRule): Regressors => ({
 const SOFT = 0.3;
 /** A spread between rates moves about this much beside their level. */
 const SPREAD_SHARE = 0.2;
-/** A floater's value moves with rates only through its caps, so its choice must turn over a narrower band. */
-const LEAST_CARRY = 0.05;
 /** Any coupon gives a regressor that falls as rates rise. */
 const REGRESSOR_COUPON = 0.04;
 
@@ -106,7 +104,7 @@ export class NoteSchedule {
         const [up, down] = [0.01, -0.01].map((shift) => forwardCoupons(contract, market, () => shift));
         return dates.map(({ period, right }, k) => {
           const j = right?.period ?? Math.max(0, period);
-          const fixedShare = Math.min(1, Math.max(LEAST_CARRY, Math.abs(1 - (up[j] - down[j]) / 0.02)));
+          const fixedShare = Math.min(1, Math.max(FLOATING_CARRY, Math.abs(1 - (up[j] - down[j]) / 0.02)));
           const { mean, slope } = series[0][k];
           const wait = bounds[j + 1] - bounds[j];
           const ofCoupon = balances[j] * wait;

@@ -6,7 +6,7 @@ import { PRICING, type Pricing } from "./price.js";
 import { rowMeans } from "./row-means.js";
 import type { Exercised } from "./run-off.js";
 import { keptAt } from "./survival.js";
-import { walk } from "./walk.js";
+import { deflatorAfter, walk } from "./walk.js";
 
 /**
  * `running` is the share for which the date starts a period, and `called` the share that its right ends. Values are today's:
@@ -46,7 +46,7 @@ export async function noteMeansOf(
         };
         for (const name of TALLIES.names)
           g.tally(here.date.mul(TALLIES.width).add(TALLIES.offsets[name]), tallies[name]);
-        return [after, here.onward ? deflator.mul(here.onward.discount) : deflator];
+        return [after, deflatorAfter(here, deflator)];
       });
       return g.float(0);
     },

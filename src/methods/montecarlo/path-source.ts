@@ -16,6 +16,10 @@ export const STREAMS = { pricing: 0, fitting: 1, outer: 2, inner: 3, fresh: 4 } 
 /** The paths in each group, when they are dealt out in turn. */
 export const groupSize = (paths: number, group: number): number => Math.ceil((paths - group) / GROUPS);
 
+/** For work that needs less precision than a price: a `share` of its paths, but the `fewest` where it has that many. */
+export const fewerPaths = (paths: number, { share, fewest }: Record<"share" | "fewest", number>): number =>
+  Math.min(paths, Math.max(fewest, Math.ceil(share * paths)));
+
 const MAX_POINTS = 1 << 16;
 /** The floats of normals that are kept for later batches. */
 const CACHE_FLOATS = 1 << 25;

@@ -46,6 +46,12 @@ export interface PayoffDate {
   readonly closed?: boolean;
 }
 
+/**
+ * A floating coupon's `carry`, as a share of a fixed one's. Its value moves with rates only through its caps, so the
+ * band over which exercise goes from none to all must be narrower.
+ */
+export const FLOATING_CARRY = 0.05;
+
 /** Something that Monte Carlo can value. */
 export interface Claim {
   readonly payoff: Payoff;

@@ -4,7 +4,7 @@ import type { Kernel } from "../../../kernels/trace.js";
 import { sharedSteps } from "./batches.js";
 import { STREAMS, type PathSource, type Sampling } from "./path-source.js";
 import type { KernelShape, Plan } from "./plan.js";
-import { stateFields, stateNames, walk, WALK, walkParams, withStates } from "./walk.js";
+import { deflatorAfter, stateFields, stateNames, STORING_WALK, walk, walkParams, withStates } from "./walk.js";
 
 /** One path, date by date. */
 export interface RecordedPath {
@@ -15,16 +15,14 @@ export interface RecordedPath {
 /** The model's states follow. */
 export const POINT = recordOf("deflator");
 
-export const RECORDING = WALK.extend("firstSlot");
-
 /** Stores each date's `POINT` in the field `record`, from the row's `firstSlot` on. */
 export const recordingKernel = (shape: KernelShape): Kernel => ({
   key: `record: ${shape.key}`,
   trace(g) {
-    const points = g.fieldRecords("record", withStates(POINT, shape), g.params(RECORDING).firstSlot);
+    const points = g.fieldRecords("record", withStates(POINT, shape), g.params(STORING_WALK).firstSlot);
     walk(g, shape, [g.float(1)], ({ date, state, onward }, [deflator]) => {
       points.store(date, { deflator, ...stateFields(state) });
-      return [onward ? deflator.mul(onward.discount) : deflator];
+      return [deflatorAfter({ onward }, deflator)];
     });
     return [];
   },
@@ -50,7 +48,7 @@ export async function recordPaths(
       await device.run(recordingKernel(plan.shape), {
         rows: 1,
         paths: points,
-        params: RECORDING.params([{ ...walkParams(plan, 0), firstSlot: 0 }]),
+        params: STORING_WALK.params([{ ...walkParams(plan, 0), firstSlot: 0 }]),
         buffers,
       });
       return device.read(record);

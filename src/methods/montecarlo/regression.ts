@@ -20,7 +20,7 @@ import {
   powers,
   type Basis,
 } from "./strategy.js";
-import { walk, WALK } from "./walk.js";
+import { STORING_WALK, walk } from "./walk.js";
 
 const regressorNames = ({ regressors }: Payoff): string[] =>
   placesFrom(0, regressors?.count ?? 0).map((i) => `regressor${i}`);
@@ -35,13 +35,11 @@ function storedRecord({ payoff, dynamics }: KernelShape): RecordLayout<string> {
 /** A row's slots in the store: one for the value of going on, then a record for each date. */
 export const slotsOf = ({ shape, times }: Plan): number => 1 + times.length * storedRecord(shape).width;
 
-export const STORING = WALK.extend("firstSlot");
-
 /** Stores the fitting paths. */
 export const storingKernel = (shape: KernelShape): Kernel => ({
   key: `store: ${shape.key}`,
   trace(g) {
-    const { firstSlot } = g.params(STORING);
+    const { firstSlot } = g.params(STORING_WALK);
     const dates = g.fieldRecords("store", storedRecord(shape), firstSlot.add(1));
     const zero = g.float(0);
     g.field("store").store(firstSlot, zero);

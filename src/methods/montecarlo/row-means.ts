@@ -4,7 +4,7 @@ import type { PathBlock } from "../../../kernels/random/normals.js";
 import { RecordLayout } from "../../../kernels/record.js";
 import type { Kernel, Tracer } from "../../../kernels/trace.js";
 import type { Float } from "../../../kernels/values.js";
-import { batchesByKernel, sharedSteps, slices } from "./batches.js";
+import { batchesByKernel, sharedSteps, slices, stepsAllowed } from "./batches.js";
 import { GROUPS, groupSize, STREAMS, type PathSource, type Sampling } from "./path-source.js";
 import { pack, type KernelShape, type Plan } from "./plan.js";
 import { walkParams } from "./walk.js";
@@ -55,9 +55,6 @@ function addShares(
   for (let i = 0; i < count; i++) means[at + i] += sums[from + i] / paths;
 }
 
-/** A step that tallies takes longer, and leaves partial sums on a GPU, so a dispatch has this many times fewer. */
-const TALLYING_ROOM = 8;
-
 /** Each of `tables` has a part for each plan. A row's means are by group: the figure's, and then its tallies'. */
 export async function rowMeans(
   source: PathSource,
@@ -102,7 +99,7 @@ export async function rowMeans(
         const counted = countedPaths(block, paths);
         const buffers = { ...shared, normals, ...(counted && { counted: keep(device.table(counted)) }) };
         const plain = kernelOf(figure, shape, counted !== undefined);
-        const budget = device.stepBudget / (talliesOf ? TALLYING_ROOM : 1);
+        const budget = stepsAllowed(device, !!talliesOf);
         for (const slice of slices(rows, budget / (groups * block.points * steps))) {
           const most = slice.reduce((largest, { count }) => Math.max(largest, count), 0);
           const sums = await device.run(adjointOf?.(plain) ?? plain, {

@@ -19,7 +19,7 @@ import { policyAt, PRICING, type Pricing } from "./price.js";
 import { rowMeans } from "./row-means.js";
 import type { Basis } from "./strategy.js";
 import { keptAt } from "./survival.js";
-import { walk, walkParams } from "./walk.js";
+import { deflatorAfter, walk, walkParams } from "./walk.js";
 
 /** The tallies of one date. The means for the share that stays or has gone follow, and then those for the share used. */
 const TALLIES = recordOf("alive", "cash");
@@ -191,7 +191,7 @@ export async function simulatedRunOffs(
             g.tally(at.add(TALLIES.width + i * terms + n), share.mul(deflator).mul(term));
           }
         });
-        return [after, here.onward ? deflator.mul(here.onward.discount) : deflator];
+        return [after, deflatorAfter(here, deflator)];
       });
       return g.float(0);
     },

@@ -18,7 +18,7 @@ import { GROUPS, STREAMS, type PathSource } from "./path-source.js";
 import type { KernelShape, Plan } from "./plan.js";
 import { lonePricing, pathValue, policyAt, PRICING, type Pricing } from "./price.js";
 import { placesFrom, type Basis } from "./strategy.js";
-import { stateFields, walk, withStates } from "./walk.js";
+import { deflatorAfter, stateFields, walk, withStates } from "./walk.js";
 
 /** An outer path at one date. The model's states follow, and then what the rule remembered on arrival. */
 const OUTER = recordOf("exercise", "share", "deflator");
@@ -39,7 +39,7 @@ const outerKernel = (shape: KernelShape, basis: Basis): Kernel => ({
       const share = policyAt(g, shape, basis, here).exercised();
       const outer = g.fieldRecords("outer", outerRecord(shape));
       outer.store(here.date, { exercise, share, deflator, ...stateFields(here.state), ...memory });
-      return [here.onward ? deflator.mul(here.onward.discount) : deflator];
+      return [deflatorAfter(here, deflator)];
     });
     return [];
   },

@@ -7,6 +7,9 @@ import { DATE, dateWidth, payoffAt, stepRecordOf, stripAt, type KernelShape, typ
 /** Where in the table `plans` a row's dates, steps, first state and lookup table lie, and which dates it walks. */
 export const WALK = recordOf("datesAt", "firstDate", "transitions", "stepsAt", "startAt", "lookupAt");
 
+/** A walk that stores its paths in a field, from the row's `firstSlot` on. */
+export const STORING_WALK = WALK.extend("firstSlot");
+
 /** A walk that starts later than today, from a state and memory that lie at `startAt` in the batch's table. */
 export interface Resumption {
   readonly date: number;
@@ -55,6 +58,10 @@ export interface PathState extends Omit<Settlement, "memory">, Pick<DateView, "r
   /** The way to the next date, if there is one: its discount factor, and its shocks. */
   readonly onward?: Shocks & { readonly discount: Float };
 }
+
+/** A path's deflator at the next date, from that at this one. On the last date it stays as it is. */
+export const deflatorAfter = ({ onward }: Pick<PathState, "onward">, deflator: Float): Float =>
+  onward ? deflator.mul(onward.discount) : deflator;
 
 /** What a state is worth at the date whose record `record` reads. */
 export function valuesAt(

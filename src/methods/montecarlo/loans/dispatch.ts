@@ -6,7 +6,7 @@ import type { Kernel } from "../../../../kernels/trace.js";
 import { groupsOf } from "../../../math/groups.js";
 import { Workspace } from "../../../math/workspace.js";
 import { hasDecrements } from "../../../prepayment/loan-rule.js";
-import { slices } from "../batches.js";
+import { slices, stepsAllowed } from "../batches.js";
 import { addScaled } from "../estimate.js";
 import { pack } from "../plan.js";
 import { DAY, type DatedLoan, type PaymentDays } from "./calendar.js";
@@ -139,6 +139,7 @@ const FIGURES = {
     width: watchedWidth(shape),
   }),
 };
+export type LoanFigure = keyof typeof FIGURES;
 
 /** A loan's value, and `width` tallies for each period. */
 export interface LoanMeans {
@@ -147,13 +148,10 @@ export interface LoanMeans {
   readonly width: number;
 }
 
-/** A step that tallies takes longer, and leaves partial sums on a GPU, so a dispatch has this many times fewer. */
-const TALLYING_ROOM = 8;
-
 export function loanMeans<Loan extends DatedLoan>(
   on: LoanPaths<Loan>,
   loans: readonly Loan[],
-  figure: keyof typeof FIGURES,
+  figure: LoanFigure,
 ): Promise<LoanMeans[]> {
   const { device } = on;
   return withBuffers(async (keep) => {
@@ -162,7 +160,7 @@ export function loanMeans<Loan extends DatedLoan>(
     await on.eachBlock(async (fields, firstPath, paths) => {
       for (const { shape, places, periods, tables } of batches) {
         const { kernel, width } = FIGURES[figure](shape, on.rates);
-        const budget = device.stepBudget / (width > 0 ? TALLYING_ROOM : 1);
+        const budget = stepsAllowed(device, width > 0);
         for (const rows of slices([...places.keys()], budget / (paths * periods))) {
           const [params, buffers] = [Uint32Array.from(rows), { ...tables, ...fields }];
           const tallies = width * periods;

@@ -14,7 +14,7 @@ import type { Curve } from "../../../market/types.js";
 import type { PathModel, Series, Simulation } from "../../../models/model.js";
 import type { Payoff } from "../payoffs.js";
 import { makePlan, pack, type KernelShape, type Plan } from "../plan.js";
-import { WALK, walk, walkParams } from "../walk.js";
+import { deflatorAfter, STORING_WALK, walk, walkParams } from "../walk.js";
 import type { PathRates } from "./roll.js";
 
 const MONTHS = 12;
@@ -42,15 +42,13 @@ const RATE: Payoff<"forward"> = {
   settle: () => ({}),
 };
 
-const STORING = WALK.extend("firstSlot");
-
 const storingKernel = (shape: KernelShape): Kernel => ({
   key: `shared rates: ${shape.key}`,
   trace(g) {
-    const points = g.fieldRecords("shared", POINT, g.params(STORING).firstSlot);
+    const points = g.fieldRecords("shared", POINT, g.params(STORING_WALK).firstSlot);
     walk(g, shape, [g.float(1)], ({ date, strips: [floating, annuity], record, onward }, [deflator]) => {
       points.store(date, { deflator, rate: floating.div(annuity.max(1e-6)).sub(record.forward) });
-      return [onward ? deflator.mul(onward.discount) : deflator];
+      return [deflatorAfter({ onward }, deflator)];
     });
     return [];
   },
@@ -175,7 +173,7 @@ export class MonthlyGrid {
   ): Promise<void> {
     const plans = columns.used.map((column) => this.planOf(column));
     const { data, starts } = pack(plans.map(({ table }) => table));
-    const params = STORING.params(
+    const params = STORING_WALK.params(
       plans.map((plan, i) => ({ ...walkParams(plan, starts[i]), firstSlot: columns.firstSlot(i) })),
     );
     await withBuffers((keep) => {
