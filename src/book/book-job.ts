@@ -13,7 +13,7 @@ import type { Checked } from "../options/declare.js";
 import { addGreeks } from "../risk/greeks.js";
 import { Moves } from "../risk/moves.js";
 import { marketFitWarnings, smoothingWarnings } from "./diagnostics.js";
-import type { MeasureLayout } from "./figures.js";
+import type { JobMeasures } from "./figures.js";
 import type { BookFlows } from "./flows.js";
 import { greeksSetting } from "./greeks-by.js";
 import type { TradeStream, VALUATION_OPTIONS } from "./options.js";
@@ -24,7 +24,7 @@ export type Options = Checked<typeof VALUATION_OPTIONS>;
 
 export interface BookJob {
   readonly job: Job;
-  readonly layout: MeasureLayout;
+  readonly layout: JobMeasures;
   readonly flows?: BookFlows;
   readonly warnings: readonly string[];
   scenariosOf(total: Estimates): ScenarioResults;

@@ -62,7 +62,7 @@ export interface TradeResult extends Figures, CalibrationMiss {
 }
 
 /** Which of a job's measures are which. */
-export interface MeasureLayout {
+export interface JobMeasures {
   readonly greeks: readonly GreekMeasures[];
   readonly scenarios: readonly (readonly [name: string, measure: number])[];
   readonly showPaths: boolean;
@@ -72,11 +72,7 @@ export type { Estimates };
 
 const NO_CHANGE = exactly(0);
 
-export function figuresOf(
-  { greeks, scenarios }: MeasureLayout,
-  { value, measures }: Estimates,
-  scale: number,
-): Figures {
+export function figuresOf({ greeks, scenarios }: JobMeasures, { value, measures }: Estimates, scale: number): Figures {
   const figures: { -readonly [Key in keyof Figures]: Figures[Key] } = summarise(value, scale);
   for (const greek of greeks) figures[greek.name] = greekOf(greek, measures, scale);
   if (scenarios.length === 0) return figures;
@@ -96,7 +92,7 @@ function bounds({ value, scheduled, position, owned }: Valued, gap: Estimate, si
   };
 }
 
-export function tradeResult(layout: MeasureLayout, { id, type, notional, group }: Trade, valued: Valued): TradeResult {
+export function tradeResult(layout: JobMeasures, { id, type, notional, group }: Trade, valued: Valued): TradeResult {
   const { method, paths, accrued, matured, miss, missValue, gap, oas, atMarket, yields, life } = valued;
   const figures = figuresOf(layout, valued, notional);
   const { delta, gamma } = figures;

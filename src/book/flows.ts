@@ -14,7 +14,7 @@ import {
 import type { Estimates, Job } from "../engine/job.js";
 import { fixed, plusMinus } from "../math/figure-text.js";
 import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js";
-import type { MeasureLayout } from "./figures.js";
+import type { JobMeasures } from "./figures.js";
 
 export interface FlowsWanted extends Omit<FlowRequest, "moves"> {
   /** The scenarios that flows are wanted under, by name, after today's market. */
@@ -41,7 +41,7 @@ export class BookFlows {
 
   constructor(
     private readonly wanted: FlowsWanted,
-    scenarios: MeasureLayout["scenarios"],
+    scenarios: JobMeasures["scenarios"],
   ) {
     this.measures = wanted.under.map((name) => scenarios.find(([own]) => own === name)![1]);
     this.book = new FlowBook(1 + this.measures.length);

@@ -3,7 +3,7 @@ import type { Estimates, BackendName, Stress } from "../engine/job.js";
 import type { ModelName } from "../engine/models.js";
 import type { Timed } from "../engine/timing.js";
 import type { PoolReport } from "../pool/pool.js";
-import type { Figures, MeasureLayout, TradeResult } from "./figures.js";
+import type { Figures, JobMeasures, TradeResult } from "./figures.js";
 import type { BookFlows, FlowsWanted } from "./flows.js";
 import type { Overview } from "./overview.js";
 import type { ScenarioResults } from "./scenarios.js";
@@ -31,7 +31,7 @@ export interface Wanted {
 /** A result, and the sums by group of paths that it comes from. */
 export interface Valuation {
   readonly result: RevalueResult;
-  readonly layout: MeasureLayout;
+  readonly layout: JobMeasures;
   readonly total: Estimates;
   readonly groups: ReadonlyMap<string, Estimates>;
   readonly flows?: BookFlows;

@@ -14,7 +14,7 @@ import type { Stoppable } from "../options/signal.js";
 import type { Moves } from "../risk/moves.js";
 import type { Scenario, ShockSizes } from "../risk/scenarios.js";
 import { historicalScenarios, irrbbScenarios, SHOCK_SIZES, tailRisk } from "../risk/scenarios.js";
-import type { MeasureLayout } from "./figures.js";
+import type { JobMeasures } from "./figures.js";
 import type { Estimates, Stress } from "../engine/job.js";
 
 const SHOCK = number({
@@ -178,7 +178,7 @@ export async function addScenarios(
   { conventions = "plain", date }: MarketData,
   warnings: string[],
   stresses?: ReadonlyMap<string, Stress>,
-): Promise<{ named: MeasureLayout["scenarios"]; report(total: Estimates): ScenarioResults }> {
+): Promise<{ named: JobMeasures["scenarios"]; report(total: Estimates): ScenarioResults }> {
   const { scenarios, confidence, horizonDays, window } = options;
   const history = options.history && historyUpTo(options.history, date, warnings);
   const sizes = scenarios === "irrbb" ? sizesOf(options, conventions, warnings) : undefined;

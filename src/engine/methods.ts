@@ -36,7 +36,7 @@ export interface PricingRequest {
 }
 
 /** The contract is worth `known`, plus each plan's value times its weight. */
-export interface Valuation {
+export interface ContractValuation {
   readonly method: Method;
   readonly scheduled: number;
   readonly known: number;
@@ -120,7 +120,7 @@ function fitAndChoose(
   context: PricingContext,
   asked: Method | undefined,
   methodsOf = ({ paths }: CalibratedModel): Method[] => (paths ? ["mc"] : []),
-): Pick<Valuation, "method" | "miss"> & { fitted: CalibratedModel } {
+): Pick<ContractValuation, "method" | "miss"> & { fitted: CalibratedModel } {
   const fitted = fitFor(linear.contract, context);
   const methods = methodsOf(fitted);
   const method = asked ?? methods[0];
@@ -131,7 +131,7 @@ function fitAndChoose(
 const plansOf = (
   claims: readonly (readonly [Claim, weight: number])[],
   { paths }: CalibratedModel,
-): Valuation["plans"] => claims.map(([claim, weight]) => ({ plan: makePlan(claim, paths!), weight }));
+): ContractValuation["plans"] => claims.map(([claim, weight]) => ({ plan: makePlan(claim, paths!), weight }));
 
 const weightedSum = (parts: readonly (readonly [unknown, weight: number])[], values: readonly number[]): number =>
   sumOf(parts.map(([, weight], i) => weight * values[i]));
@@ -140,7 +140,7 @@ function loanValuation(
   request: PricingRequest,
   context: PricingContext,
   asked: Method | undefined,
-): Omit<Valuation, "scheduled"> {
+): Omit<ContractValuation, "scheduled"> {
   const { linear, market, smooth } = request;
   const { contract } = linear;
   expectShortNotice(contract);
@@ -165,7 +165,7 @@ function flowsValuation(
   curve: Curve,
   scheduled: number,
   asked: Method | undefined,
-): Valuation {
+): ContractValuation {
   const horizon = lastTime(flows);
   // Paths that discount on today's curve would only repeat the closed form.
   if (asked !== "mc" || !(horizon > 0) || modelOf(spec).frozenDiscounts)
@@ -181,7 +181,7 @@ function flowsValuation(
   return { method: "mc", scheduled, known: 0, plans: plansOf([[flowsClaim(flows, curve), 1]], model) };
 }
 
-export async function prepareValuation(request: PricingRequest, asked: Method | undefined): Promise<Valuation> {
+export async function prepareValuation(request: PricingRequest, asked: Method | undefined): Promise<ContractValuation> {
   const { linear, market, smooth } = request;
   const { contract, flows } = linear;
   const curve = spreadCurve(market.discountCurve, contract.spread);

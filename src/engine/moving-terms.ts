@@ -10,14 +10,14 @@ import type { Moving } from "../models/taped-strips.js";
 import type { Job } from "./job.js";
 import { contextOf } from "./methods.js";
 
-export interface Terms {
+export interface LinearTerms {
   readonly flows: Flows;
   /** The options whose weighted values add up to the contract's. The first is as its owner sees it. */
   readonly parts: readonly (readonly [Option, weight: number])[];
 }
 
-export function movingTerms(contract: Contract, job: Job, tape: MarketTape, simulated: boolean): Moving<Terms> {
-  function termsIn(market: Market): Terms {
+export function movingTerms(contract: Contract, job: Job, tape: MarketTape, simulated: boolean): Moving<LinearTerms> {
+  function termsIn(market: Market): LinearTerms {
     const linear = linearForm(contract, market);
     const option = contextOf({ linear, market, spec: job.model })?.option;
     const curve = spreadCurve(market.discountCurve, contract.spread);

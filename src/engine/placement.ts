@@ -33,7 +33,7 @@ export interface Asked {
   readonly gpus?: Gpus;
 }
 
-export interface Choice extends ChosenCards {
+export interface BackendChoice extends ChosenCards {
   readonly backend: BackendName;
 }
 
@@ -63,7 +63,11 @@ async function doubtAbout(backend: GpuBackend, { drivers, signal }: Machine): Pr
 }
 
 /** What `auto` means for a job that simulates so many path steps. It never takes a software adapter or a stand-in. */
-async function chosenByAuto(gpus: Gpus | undefined, steps: number, { drivers, signal }: Machine): Promise<Choice> {
+async function chosenByAuto(
+  gpus: Gpus | undefined,
+  steps: number,
+  { drivers, signal }: Machine,
+): Promise<BackendChoice> {
   const repays = steps >= REPAYING_STEPS.gpu;
   const doubts: string[] = [];
   let lacking: string | undefined;
@@ -87,7 +91,11 @@ async function chosenByAuto(gpus: Gpus | undefined, steps: number, { drivers, si
   return { backend: await cpuBackendFor(steps, drivers), cards: NO_CARDS, warnings };
 }
 
-export async function choose({ backend = "auto", gpus }: Asked, steps: number, machine: Machine): Promise<Choice> {
+export async function choose(
+  { backend = "auto", gpus }: Asked,
+  steps: number,
+  machine: Machine,
+): Promise<BackendChoice> {
   if (backend === "auto") return chosenByAuto(gpus, steps, machine);
   if (!isGpuBackend(backend))
     return { backend, cards: NO_CARDS, warnings: gpus === undefined ? [] : [`--gpus is not used by ${backend}`] };
@@ -105,12 +113,12 @@ export const fellBack = (reason: string): string =>
 export class Placement {
   backend: BackendName;
   /** Those of a GPU's back end. */
-  readonly cards: Choice["cards"];
+  readonly cards: BackendChoice["cards"];
   readonly warnings: string[];
   private falling: { from: BackendName; done: Promise<void> } | undefined;
 
   private constructor(
-    choice: Choice,
+    choice: BackendChoice,
     private readonly next?: () => Promise<BackendName>,
     private readonly signal?: AbortSignal,
   ) {

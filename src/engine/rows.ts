@@ -9,7 +9,7 @@ import type { Strategy } from "../methods/montecarlo/coefficients.js";
 import { exactly, type Estimate } from "../methods/montecarlo/estimate.js";
 import { fingerprint, sameFingerprint } from "./fingerprint.js";
 import type { Job } from "./job.js";
-import { prepareValuation, specFor, type PricingRequest, type Valuation } from "./methods.js";
+import { prepareValuation, specFor, type PricingRequest, type ContractValuation } from "./methods.js";
 import { MovedMarkets, type InMarket } from "./moved-markets.js";
 
 /** One contract of a trade. */
@@ -25,7 +25,7 @@ export const atSpread = <Part extends TradePart>(part: Part, added: number): Par
 
 export interface Row {
   readonly request: PricingRequest;
-  readonly valuation: Valuation;
+  readonly valuation: ContractValuation;
   /** The row whose exercise rule this one keeps. */
   readonly ruleOf?: Row;
   /** How many it takes, if it is simulated. */

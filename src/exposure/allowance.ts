@@ -10,12 +10,12 @@ import { interpolate } from "../math/interpolation.js";
 import { exercises, type Exercise } from "../methods/lattice/exercise.js";
 import { hullWhiteLattice, type HullWhiteLattice } from "../methods/lattice/hull-white-lattice.js";
 import { dateAt, nodesAt } from "../methods/lattice/lattice.js";
-import { amortisingValues, type Table } from "../methods/lattice/partial-amortising.js";
+import { amortisingValues, type AllowanceTable } from "../methods/lattice/partial-amortising.js";
 import type { Allowance } from "../methods/lattice/partial-interest-only.js";
 import type { HullWhite } from "../models/hull-white/model.js";
 import { INTERVALS, STATES, TABLE_SIZE, type ALLOWANCE_DATE } from "./allowance-kernel.js";
 import type { PathGrid } from "./grid.js";
-import type { Part } from "./position.js";
+import type { PositionPart } from "./position.js";
 import { datesThrough } from "./through-dates.js";
 
 /** One date of a loan, as `allowanceKernel` reads it. Only a date on which the loan is valued has `values`. */
@@ -43,7 +43,7 @@ function boundaryOf(gains: Float64Array, states: readonly number[]): number {
 function addValues(
   { values, lowest, spacing }: AllowanceDate,
   weight: number,
-  table: Table,
+  table: AllowanceTable,
   states: readonly number[],
 ): void {
   if (!values) return;
@@ -63,7 +63,7 @@ const statesAt = (lattice: HullWhiteLattice, n: number): number[] =>
 export function allowanceDates(
   option: Option,
   policy: Allowance,
-  { curve, spread }: Part,
+  { curve, spread }: PositionPart,
   times: readonly number[],
   grid: PathGrid,
 ): AllowanceDate[] {

@@ -6,13 +6,13 @@ import type { AllowanceDate } from "./allowance.js";
 import type { GaussianTerm } from "./closed-form.js";
 import type { DecidedOption } from "./decisions.js";
 import type { PathGrid } from "./grid.js";
-import { DECIDED, FIXING, GAUSSIAN, LINEAR, ONE, ZERO, type CELL } from "./kernels.js";
+import { DECIDED, FIXING, GAUSSIAN, LINEAR, ONE, ZERO, type CELL_HEADER } from "./kernels.js";
 
 /** What is left out of a term is 0, or for a slot the one that changes nothing. */
 export type LinearTerm = Partial<Fields<typeof LINEAR>> & { readonly series?: Series; readonly scale: number };
 
 /** One trade's terms on one of the set's dates. */
-export interface Cell {
+export interface CellTerms {
   readonly linear: LinearTerm[];
   readonly gaussian: GaussianTerm[];
 }
@@ -39,7 +39,7 @@ export class Batch {
   readonly linear: number[] = [];
   readonly gaussian: number[] = [];
   /** By the slot of the field `net` that they add to. `trade` counts through all the sets. */
-  readonly cells: (Fields<typeof CELL> & { readonly trade: number })[][];
+  readonly cells: (Fields<typeof CELL_HEADER> & { readonly trade: number })[][];
   readonly options: DecidedOption[] = [];
   /** The one that is being written, and its set. */
   set: PlacedSet;
@@ -106,7 +106,7 @@ export class Batch {
     return (date) => DECIDED.read((offset) => firstSlot + date * DECIDED.width + offset);
   }
 
-  add(notional: number, cells: readonly Cell[]): void {
+  add(notional: number, cells: readonly CellTerms[]): void {
     const { trade, set } = this;
     const { simulation } = this.grid;
     cells.forEach(({ linear, gaussian }, k) => {

@@ -17,10 +17,10 @@ import { makePlan, type Plan } from "../methods/montecarlo/plan.js";
 import type { Series } from "../models/model.js";
 import { loanSchedules } from "../prepayment/loan-dates.js";
 import { allowanceDates } from "./allowance.js";
-import type { Batch, Cell, LinearTerm } from "./batch.js";
+import type { Batch, CellTerms, LinearTerm } from "./batch.js";
 import { European } from "./closed-form.js";
 import { ONE } from "./kernels.js";
-import type { Part } from "./position.js";
+import type { PositionPart } from "./position.js";
 import { planThrough } from "./through-dates.js";
 import { heldOf } from "../contracts/decrements.js";
 import { recoveredAt } from "../contracts/linear/certain.js";
@@ -41,8 +41,8 @@ export class CellWriter {
 
   constructor(
     private readonly batch: Batch,
-    private readonly cells: readonly Cell[],
-    private readonly part: Part,
+    private readonly cells: readonly CellTerms[],
+    private readonly part: PositionPart,
   ) {
     this.times = batch.set.times;
   }

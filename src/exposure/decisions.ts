@@ -17,7 +17,7 @@ import { ExercisePolicy, fitWidth, type Basis } from "../methods/montecarlo/stra
 import { settleAt } from "../methods/montecarlo/walk.js";
 import { induce, settleWith } from "./induction.js";
 import { DECIDED, pointAt } from "./kernels.js";
-import { nodesOf, STATE_GRID, valueIn } from "./state-grid.js";
+import { nodesOf, STATE_GRID, valueOnGrid } from "./state-grid.js";
 
 /** What options are solved with. `cpu` runs the inductions. */
 export interface Fitting {
@@ -91,7 +91,7 @@ const decidingKernel = (shape: KernelShape, basis: Basis): Kernel => ({
       }
       const at = k.mul(inducedWidth(shape)).add(solutionAt);
       const values = (index: Int): Reader => solutions(at.add(STATE_GRID.width).add(index));
-      const goingOn = valueIn(shape.dynamics, STATE_GRID.read(solutions(at)), values, state);
+      const goingOn = valueOnGrid(shape.dynamics, STATE_GRID.read(solutions(at)), values, state);
       return { ...settleWith(shape, date, state, goingOn), goingOn };
     }
 

@@ -12,7 +12,7 @@ import { Float } from "../../kernels/values.js";
 import { DATE, dateWidth, payoffAt, type KernelShape, type Plan } from "../methods/montecarlo/plan.js";
 import { settleAt, valuesAt } from "../methods/montecarlo/walk.js";
 import { DRAW, GridMaker, type InductionStep } from "./grid-maker.js";
-import { nodesOf, STATE_GRID, stateAt, valueIn, type StateGrid } from "./state-grid.js";
+import { nodesOf, STATE_GRID, stateAt, valueOnGrid, type StateGrid } from "./state-grid.js";
 
 /** The values of going on at a grid's nodes. `gains` are what exercise would add, where the grid is a date's. */
 export interface Layer {
@@ -60,7 +60,7 @@ const inducingKernel = (shape: KernelShape, settles: boolean): Kernel => ({
       const { along: one, across: other, weight } = g.records("draws", DRAW)(q);
       const [z, cross] = [one.mul(cosine).sub(other.mul(sine)), one.mul(sine).add(other.mul(cosine))];
       const next = dynamics.step(state, record, z, (index) => plans(index.add(lookupAt)), cross);
-      const goingOn = valueIn(dynamics, to, g.floats("later"), next.state);
+      const goingOn = valueOnGrid(dynamics, to, g.floats("later"), next.state);
       const settled = settles && settleWith(shape, plans(nextDateAt), next.state, goingOn);
       const value = settled ? settled.keep.mul(goingOn).add(settled.cash) : goingOn;
       return [before.add(value.mul(next.logDiscount.exp()).mul(weight))];

@@ -25,7 +25,7 @@ export const LINEAR = recordOf("from", "less", "times", "constant", "banked");
 /** `amount` · exp(−a · state) · Φ(`distance` − d · state). Then come a and d. */
 export const GAUSSIAN = recordOf("amount", "distance");
 
-export const CELL = recordOf(
+export const CELL_HEADER = recordOf(
   "notional",
   "bondParameter",
   "firstLinear",
@@ -67,7 +67,7 @@ export const DECIDED = recordOf("alive", "continuation");
 /** In money. */
 function cellValue(g: Tracer, shape: KernelShape, { deflator, state }: ReturnType<typeof pointAt>, index: Int): Float {
   const { dynamics, terms } = shape;
-  const cell = g.records("cells", CELL)(index);
+  const cell = g.records("cells", CELL_HEADER)(index);
   const store = (slot: Float): Float => g.field("store").load(slot.toInt());
   const account = deflator.constant(1).div(deflator);
   const [linear] = g.scan(cell.linearCount.toInt(), [g.float(0)], (i, [sum]) => {

@@ -6,7 +6,7 @@ import { pack } from "../methods/montecarlo/plan.js";
 import { ALLOWANCE_DATE, allowanceKernel, ALLOWING } from "./allowance-kernel.js";
 import { recordedDate, type Batch } from "./batch.js";
 import { addDrifts, decisionsOf, type Deciding, type DriftCheck, type Fitting, type PathShare } from "./decisions.js";
-import { BY_INDEX, CELL, FIXING, fixingKernel, NETTING, nettingKernel } from "./kernels.js";
+import { BY_INDEX, CELL_HEADER, FIXING, fixingKernel, NETTING, nettingKernel } from "./kernels.js";
 
 /** The fields that all sets use in turn. */
 export interface BlockFields {
@@ -69,7 +69,7 @@ export async function loadBatch(
   if (batch.allowances.length > 0) deciding.push(allowing(batch, upload));
 
   const terms = {
-    cells: upload(CELL.table(batch.cells.flat())),
+    cells: upload(CELL_HEADER.table(batch.cells.flat())),
     linear: upload(batch.linear),
     gaussian: upload(batch.gaussian),
   };

@@ -19,7 +19,7 @@ import { groupsOf } from "../math/groups.js";
 import { NoteSchedule } from "../methods/montecarlo/note-claim.js";
 
 /** One option of a trade, or all of a trade that has at most one. */
-export interface Part {
+export interface PositionPart {
   readonly weight: number;
   readonly spread: number;
   /** The curve that discounts it. */
@@ -39,10 +39,10 @@ export interface Part {
 
 export interface Position {
   readonly notional: number;
-  readonly parts: readonly Part[];
+  readonly parts: readonly PositionPart[];
 }
 
-function partOf(given: Contract, market: Market, spec: ModelSpec): Part {
+function partOf(given: Contract, market: Market, spec: ModelSpec): PositionPart {
   if (given.plugIn) throw new InputError("a trade with a payoff of your own has a value and Greeks, but no exposure");
   const linear = linearForm(given, market);
   const { contract } = linear;
@@ -83,7 +83,7 @@ export const positionOf = (
   parts: contracts.map((contract) => partOf(contract, market, spec)),
 });
 
-const holdingsIn = ({ held, underlying }: Part): Holdings[] => (underlying ? [held, underlying.whole] : [held]);
+const holdingsIn = ({ held, underlying }: PositionPart): Holdings[] => (underlying ? [held, underlying.whole] : [held]);
 
 /** The times at which something is fixed or decided on a path. */
 export const eventTimes = ({ parts }: Position): number[] =>
@@ -116,9 +116,9 @@ export const lastPayment = ({ parts }: Position): number =>
 
 /** The same in all, with what is simply held summed into one position for each spread. That is far less to simulate. */
 export function merged(positions: readonly Position[]): Position[] {
-  const isPlain = ({ option, loan, note }: Part): boolean => !(option ?? loan ?? note);
+  const isPlain = ({ option, loan, note }: PositionPart): boolean => !(option ?? loan ?? note);
   const plain = positions.flatMap(({ notional, parts }) => parts.filter(isPlain).map((part) => ({ part, notional })));
-  const sums = [...groupsOf(plain, ({ part }) => part.spread).values()].map((alike): Part => {
+  const sums = [...groupsOf(plain, ({ part }) => part.spread).values()].map((alike): PositionPart => {
     const { spread, curve } = alike[0].part;
     return {
       weight: 1,

@@ -10,7 +10,7 @@ import { toDecimals } from "../math/rounding.js";
 import { sumOf } from "../math/sums.js";
 import { quotedSwapOf } from "../models/quoted-swap.js";
 import { matchingSwaptions, type MatchingSwaption } from "../models/swaptions.js";
-import { lastPayment, type Part, type Position } from "./position.js";
+import { lastPayment, type PositionPart, type Position } from "./position.js";
 
 /** A swaption that one trade is like. `lag` is the time from its expiry to its start, and `size` its dollar duration. */
 interface Likeness {
@@ -56,7 +56,7 @@ const EARLY_EXPIRIES = [1 / 12, 1 / 4, 1 / 2];
 /** What an option may become counts for less than the option. */
 const EXERCISED_SHARE = 0.5;
 
-function likenessesOf(option: Option, scale: number, { spread }: Part, market: Market): Likeness[] {
+function likenessesOf(option: Option, scale: number, { spread }: PositionPart, market: Market): Likeness[] {
   const swaptions = matchingSwaptions({ option, market: { ...market, capletVol: undefined }, spread });
   const sizes = swaptions.map(({ notional, swap }) => scale * notional * swap.annuity);
   // A cap's risk is that of all its later caplets too.

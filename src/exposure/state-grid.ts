@@ -47,7 +47,7 @@ function weightsAt(place: Float, count: number, order: number): { first: Int; we
 }
 
 /** `values` reads the table from a place in it. */
-export function valueIn(
+export function valueOnGrid(
   dynamics: Dynamics,
   grid: StateGrid<Float>,
   values: (index: Int) => Reader,

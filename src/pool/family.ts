@@ -14,14 +14,14 @@ import { squaredDistance } from "./matern.js";
 import type { FamilyFit } from "./protocol.js";
 import {
   covarianceFactor,
-  firstShape,
+  firstHyperparameters,
   heldOutVariances,
   leastKnown,
-  likeliestShape,
+  likeliestHyperparameters,
   pick,
-  weighted,
+  weightedPoints,
   type Points,
-  type Shape,
+  type Hyperparameters,
 } from "./regression.js";
 
 /** A loan of the sample, without its price, and its sketch. */
@@ -195,20 +195,20 @@ export async function chooseRepresentatives(
 
   const valued: Valued[] = [];
   const trials: number[][] = [];
-  let shape: Shape = firstShape(points.size);
+  let tuning: Hyperparameters = firstHyperparameters(points.size);
   let chosen = [...scales.keys()];
   for (let count = Math.min(most, tried + REPRESENTATIVES.first); ;) {
-    chosen = leastKnown(weighted(points, shape), importance, shape.nugget, chosen, count);
+    chosen = leastKnown(weightedPoints(points, tuning), importance, tuning.nugget, chosen, count);
     const representatives = chosen.map((i) => candidates[i]);
     valued.push(...(await valueInFull(representatives.slice(valued.length).map(({ trade }) => trade))));
     const residuals = Float64Array.from(representatives, (one, i) => residualOf(one, valued[i]));
     if (count - tried <= TUNED.most) {
       const latest = -(trials.length === 0 ? TUNED.first : TUNED.most);
-      shape = likeliestShape(pick(points, chosen.slice(latest)), residuals.slice(latest), shape);
+      tuning = likeliestHyperparameters(pick(points, chosen.slice(latest)), residuals.slice(latest), tuning);
     }
 
-    const known = weighted(pick(points, chosen), shape);
-    const factor = covarianceFactor(known, shape.nugget);
+    const known = weightedPoints(pick(points, chosen), tuning);
+    const factor = covarianceFactor(known, tuning.nugget);
     const all = heldOutInTurn(known, factor, residuals);
     const misses = all.map(({ miss }, i) => representatives[i].scale * miss);
     const [held, errors] = [all.slice(0, tried), misses.slice(0, tried)];
@@ -226,15 +226,15 @@ export async function chooseRepresentatives(
     const distances = held.map(({ nearest }) => nearest).sort((a, b) => a - b);
     const first = [...scales.keys()].slice(0, REPRESENTATIVES.fewestDrawn);
     const weights = chosen.map((i) => importance[i]);
-    const order = leastKnown(known, weights, shape.nugget, first, count);
+    const order = leastKnown(known, weights, tuning.nugget, first, count);
     const spanning = pick(known, order);
     const geometry = {
       name,
       ...ranges,
       features,
-      weights: shape.weights.map((weight, k) => weight / spreads[k]),
+      weights: tuning.weights.map((weight, k) => weight / spreads[k]),
       points: Array.from(spanning.values),
-      nugget: shape.nugget,
+      nugget: tuning.nugget,
       near: quantileOf(distances, 0.95),
       mostVariance: (allowed * sumOf(variances)) / Math.max(sumOfSquares(errors), 1e-6 * allowed),
     };
@@ -242,7 +242,7 @@ export async function chooseRepresentatives(
       geometry,
       representatives: order.map((i) => representatives[i]),
       valued: order.map((i) => valued[i]),
-      factor: covarianceFactor(spanning, shape.nugget),
+      factor: covarianceFactor(spanning, tuning.nugget),
       errors,
       tried: order.flatMap((i, place) => (i < tried ? place : [])),
       met,

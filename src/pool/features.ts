@@ -26,7 +26,7 @@ function roughAnnuity({ bounds, balances, accruals: { length: count } }: Periods
 }
 
 /** About how large a loan's errors are, up to a factor: a duration times the root of a time. */
-export const scaleOf = ({ contract: { periods } }: Loan): number =>
+export const errorScaleOf = ({ contract: { periods } }: Loan): number =>
   (roughAnnuity(periods) + 0.25) * Math.sqrt(periods.bounds[periods.accruals.length]);
 
 /** A bound on a rate, by how far off it is. One that is absent is far. */
@@ -53,7 +53,7 @@ export function describeLoan(features: Float64Array, loan: Loan, own: Staged | u
   FEATURE.write(features, 0, {
     moneyness: Math.asinh((stage ? stage.exercise / stage.annuity : rates[0] - spread) / 0.02),
     horizon: Math.sqrt(horizon),
-    option: (value - (fixed?.scheduled ?? 1)) / scaleOf(loan),
+    option: (value - (fixed?.scheduled ?? 1)) / errorScaleOf(loan),
     lag: stage ? stage.lag / (horizon - stage.time) : roughAnnuity(periods) / horizon,
     spread,
     firstRight: Math.sqrt(first.time / horizon),

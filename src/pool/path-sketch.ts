@@ -8,7 +8,7 @@ import type { Kernel } from "../../kernels/trace.js";
 import type { Float } from "../../kernels/values.js";
 import { isAdjustable } from "../contracts/trade.js";
 import { gaussianReversion } from "../engine/job.js";
-import type { Expected, Loan, Wanted } from "../engine/loans/method.js";
+import type { Expected, Loan, LoanRequest } from "../engine/loans/method.js";
 import { flowsIn, meansWanted, slopesIn, stepWidthIn } from "../engine/loans/on-paths.js";
 import { View } from "../engine/loans/view.js";
 import { loanMeans, type LoanMeans, type LoanPaths } from "../methods/montecarlo/loans/dispatch.js";
@@ -121,7 +121,7 @@ export async function sketchOnPaths(
   loans: readonly Loan[],
   all: readonly Staged[],
   [view, today]: readonly View[],
-  wanted: Wanted,
+  wanted: LoanRequest,
 ): Promise<Expected[]> {
   const reversion = gaussianReversion(view.spec);
   const numbers = new Map(loans.map((loan, i) => [loan, numbersOf(loan, all[i].stages, reversion)]));

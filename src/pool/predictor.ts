@@ -8,7 +8,7 @@ import { RESULT } from "../engine/loans/row.js";
 import type { Correction } from "../engine/loans/valuer.js";
 import { addShapes, deltasIn } from "./delta-shapes.js";
 import { isWithin } from "./family.js";
-import { describeLoan, FEATURE, scaleOf } from "./features.js";
+import { describeLoan, FEATURE, errorScaleOf } from "./features.js";
 import { matern, squaredDistance } from "./matern.js";
 import { MARKS, RISK_OUTPUTS, VALUE_OUTPUTS, type Coefficients, type PoolJob } from "./protocol.js";
 import { covarianceFactor, varianceLeft } from "./regression.js";
@@ -80,7 +80,7 @@ export class Predictor implements Correction {
     if (!fit) return NaN;
     const { features, point } = this;
     const own = fit.value.count > 0 ? this.stagedToday(loan) : undefined;
-    const scale = scaleOf(loan);
+    const scale = errorScaleOf(loan);
     describeLoan(features, loan, own, sketched);
     const size = fit.features.length;
     for (let k = 0; k < size; k++) point[k] = features[fit.features[k]] * fit.weights[k];

@@ -10,7 +10,7 @@ export interface Points {
 }
 
 /** An observation's variance is the kernel's, plus `nugget`. Each feature is multiplied by its weight. */
-export interface Shape {
+export interface Hyperparameters {
   readonly weights: readonly number[];
   readonly nugget: number;
 }
@@ -19,7 +19,7 @@ export interface Shape {
 const PRIOR = { weight: 0.15, logDeviation: 1.2, nugget: 1e-4, leastNugget: 1e-8 };
 const TUNING = { steps: 30, firstStep: 0.3, longestStep: 1 };
 
-export const firstShape = (size: number): Shape => ({
+export const firstHyperparameters = (size: number): Hyperparameters => ({
   weights: new Array<number>(size).fill(PRIOR.weight),
   nugget: PRIOR.nugget,
 });
@@ -32,7 +32,7 @@ export function pick({ size, values }: Points, chosen: readonly number[]): Point
   return { size, values: picked };
 }
 
-export const weighted = ({ size, values }: Points, { weights }: Shape): Points => ({
+export const weightedPoints = ({ size, values }: Points, { weights }: Hyperparameters): Points => ({
   size,
   values: values.map((value, i) => value * weights[i % size]),
 });
@@ -78,11 +78,11 @@ export function varianceLeft(factor: Float64Array, covariances: Float64Array): n
 }
 
 /** The derivatives of the log likelihood, at its best amplitude, by the logarithms of the weights and of the nugget. */
-function likelihoodSlopes(given: Points, observed: Float64Array, shape: Shape): Float64Array {
-  const points = weighted(given, shape);
+function likelihoodSlopes(given: Points, observed: Float64Array, tuning: Hyperparameters): Float64Array {
+  const points = weightedPoints(given, tuning);
   const { size, values } = points;
   const count = observed.length;
-  const factor = covarianceFactor(points, shape.nugget);
+  const factor = covarianceFactor(points, tuning.nugget);
   const solved = observed.slice();
   solveFactored(factor, count, solved);
   const amplitude = dot(observed, solved) / count || 1;
@@ -93,7 +93,7 @@ function likelihoodSlopes(given: Points, observed: Float64Array, shape: Shape): 
       let inverse = 0;
       for (let k = i; k < count; k++) inverse += columns[i * count + k] * columns[j * count + k];
       const excess = (solved[i] * solved[j]) / amplitude - inverse;
-      if (j === i) slopes[size] += (excess * shape.nugget) / 2;
+      if (j === i) slopes[size] += (excess * tuning.nugget) / 2;
       const pull = 2 * excess * maternSlope(squaredDistance(values, i * size, values, j * size, size));
       for (let d = 0; d < size; d++) {
         const gap = values[i * size + d] - values[j * size + d];
@@ -105,14 +105,21 @@ function likelihoodSlopes(given: Points, observed: Float64Array, shape: Shape): 
 }
 
 /** Climbs the posterior from `start`. Each step follows a slope's sign, and grows while that sign holds. */
-export function likeliestShape(points: Points, observed: Float64Array, start: Shape): Shape {
+export function likeliestHyperparameters(
+  points: Points,
+  observed: Float64Array,
+  start: Hyperparameters,
+): Hyperparameters {
   const { size } = points;
   const logs = [...start.weights, start.nugget].map(Math.log);
   const steps = logs.map(() => TUNING.firstStep);
   const signs = logs.map(() => 0);
-  const shapeOf = (): Shape => ({ weights: logs.slice(0, size).map(Math.exp), nugget: Math.exp(logs[size]) });
+  const tuningOf = (): Hyperparameters => ({
+    weights: logs.slice(0, size).map(Math.exp),
+    nugget: Math.exp(logs[size]),
+  });
   for (let round = 0; round < TUNING.steps && steps.some((step) => step > 0.08); round++) {
-    likelihoodSlopes(points, observed, shapeOf()).forEach((slope, d) => {
+    likelihoodSlopes(points, observed, tuningOf()).forEach((slope, d) => {
       const [centre, deviation] =
         d < size ? [PRIOR.weight, PRIOR.logDeviation] : [PRIOR.nugget, 3 * PRIOR.logDeviation];
       const sign = Math.sign(slope - (logs[d] - Math.log(centre)) / deviation ** 2) || 0;
@@ -122,7 +129,7 @@ export function likeliestShape(points: Points, observed: Float64Array, start: Sh
     });
     logs[size] = Math.max(logs[size], Math.log(PRIOR.leastNugget));
   }
-  return shapeOf();
+  return tuningOf();
 }
 
 /**

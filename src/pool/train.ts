@@ -12,7 +12,7 @@ import { sumOf } from "../math/sums.js";
 import { fewerPaths, GROUPS } from "../methods/montecarlo/path-source.js";
 import type { Census } from "./census.js";
 import { chooseRepresentatives, sampleOf, type Candidate, type Family } from "./family.js";
-import { describeLoan, FEATURE, scaleOf } from "./features.js";
+import { describeLoan, FEATURE, errorScaleOf } from "./features.js";
 import { learnFlows, type FlowLesson } from "./flows.js";
 import { coefficientsOf, learnRisks, learnValues } from "./learn.js";
 import type { FamilyFit } from "./protocol.js";
@@ -97,7 +97,7 @@ async function candidatesOf(runner: Runner, job: Job, sample: readonly Trade[], 
     if (!loan || !needsModel(loan)) return [];
     const own = today && staged(loan, today);
     const features = describeLoan(new Float64Array(FEATURE.width), loan, own, row[RESULT.value]);
-    return features.every(Number.isFinite) ? { trade: trades[i], row, features, scale: scaleOf(loan) } : [];
+    return features.every(Number.isFinite) ? { trade: trades[i], row, features, scale: errorScaleOf(loan) } : [];
   });
 }
 

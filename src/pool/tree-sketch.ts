@@ -4,7 +4,7 @@ import type { Fields } from "../../kernels/record.js";
 import { dirtyPrice } from "../contracts/linear/debt.js";
 import { fixedFlows, type DebtFlows } from "../engine/flows/debt.js";
 import { gaussianReversion } from "../engine/job.js";
-import type { Expected, Loan, Wanted } from "../engine/loans/method.js";
+import type { Expected, Loan, LoanRequest } from "../engine/loans/method.js";
 import { View } from "../engine/loans/view.js";
 import { decayIntegral } from "../math/decay.js";
 import { Stencil } from "../math/gaussian-stencil.js";
@@ -144,7 +144,7 @@ export async function sketchOnTrees(
   loans: readonly Loan[],
   all: readonly Staged[],
   view: View,
-  wanted: Wanted,
+  wanted: LoanRequest,
 ): Promise<Expected[]> {
   const following = !!(wanted.flows || wanted.slopes);
   const trees = loans.map(({ contract }, i) => ({ stages: all[i].stages, side: contract.rights!.side }));

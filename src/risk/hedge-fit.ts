@@ -10,7 +10,7 @@ import { stripValues, tailSums } from "../contracts/strips.js";
 import { leastSquares } from "../math/least-squares.js";
 import { exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import type { Combination, Moments, Query } from "./hedge-batch.js";
-import type { Candidate } from "./hedge-instruments.js";
+import type { HedgeSwaption } from "./hedge-instruments.js";
 import { swapletOf, type HedgePaths } from "./hedge-paths.js";
 
 /** Per unit of the loan's notional. */
@@ -39,7 +39,7 @@ export interface PeriodTest extends Readonly<Record<"unhedged" | "linear" | "hed
 /** How much a gamma hedge cares to stay near the regression's, beside meeting the gammas, which are noisy. */
 const GAMMA_RESTRAINT = 0.1;
 
-const covers = ({ firstPeriod, endPeriod }: Candidate, period: number): boolean =>
+const covers = ({ firstPeriod, endPeriod }: HedgeSwaption, period: number): boolean =>
   firstPeriod <= period && period < endPeriod;
 
 /** For each period, the last right before it; −1 where its notional is certain. */
@@ -50,7 +50,7 @@ function rightsBefore({ loan: { option } }: HedgePaths): number[] {
 const lengthsOf = ({ loan: { option } }: HedgePaths): number[] => option.periods.map(({ start, end }) => end - start);
 
 /** Each swaption with itself and with those before it. */
-const pairsOf = (candidates: readonly Candidate[]): number[][] =>
+const pairsOf = (candidates: readonly HedgeSwaption[]): number[][] =>
   candidates.flatMap((_, i) => candidates.slice(0, i + 1).map((__, j) => [i, j]));
 
 /** The hedge that fits `pathCount` paths best. */
@@ -110,7 +110,7 @@ async function replicationOf(paths: HedgePaths, moments: Moments[], pathCount: n
 }
 
 /** aₖ. A swap's notional cannot change sign. */
-export function swapLevels(candidates: readonly Candidate[], { means, chances, weights }: Replication): number[] {
+export function swapLevels(candidates: readonly HedgeSwaption[], { means, chances, weights }: Replication): number[] {
   return means.map((mean, k) =>
     Math.max(
       0,

@@ -28,7 +28,7 @@ import { toDecimals } from "../math/rounding.js";
 export type SwaptionSet = "none" | "single" | "diagonal" | "triangle";
 
 /** A receiver swaption on one unit. It expires with one of the loan's rights, and covers periods up to `endPeriod`. */
-export interface Candidate {
+export interface HedgeSwaption {
   readonly right: number;
   readonly firstPeriod: number;
   readonly endPeriod: number;
@@ -82,7 +82,7 @@ export class HedgedLoan {
   }
 
   /** Swaptions expire a year apart, counted back from the end, or more often on a loan of under four years. */
-  candidates(set: SwaptionSet): Candidate[] {
+  candidates(set: SwaptionSet): HedgeSwaption[] {
     const { policy, rights, periods } = this.option;
     if (set === "none" || (policy.kind === "behavioural" && !watchesRates(this.ruled ?? this.linear.contract)))
       return [];

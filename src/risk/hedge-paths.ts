@@ -15,7 +15,7 @@ import { loanClaim } from "../methods/montecarlo/loan-claim.js";
 import { makePlan, type Plan } from "../methods/montecarlo/plan.js";
 import { NO_SERIES, type Series } from "../models/model.js";
 import { loanSchedules } from "../prepayment/loan-dates.js";
-import type { Candidate, HedgedLoan } from "./hedge-instruments.js";
+import type { HedgeSwaption, HedgedLoan } from "./hedge-instruments.js";
 
 /** A loan at one right: the share of it that survives, and the deflated value of the next period of the swap. */
 export const AT_RIGHT = recordOf("surviving", "swaplet");
@@ -37,13 +37,13 @@ export class HedgePaths {
   /** The plan's date of each right. */
   private readonly dates: readonly number[];
   /** The swaptions that expire at each right. */
-  private readonly expiring: Candidate[][];
+  private readonly expiring: HedgeSwaption[][];
   /** The most of them at any right. */
   readonly width: number;
 
   constructor(
     readonly loan: HedgedLoan,
-    readonly candidates: readonly Candidate[],
+    readonly candidates: readonly HedgeSwaption[],
     spec: ModelSpec,
   ) {
     const { linear, option, market, data, ruled } = loan;

@@ -15,7 +15,15 @@ import type { Curve } from "../../market/types.js";
 import { groupsOf } from "../../math/groups.js";
 import { meanOf } from "../../math/statistics.js";
 import type { PricingRequest } from "../methods.js";
-import { certainFlowsOn, fixedFlows, thinned, writeDebt, writeRanges, writeSpeeds, type DebtFlows } from "./debt.js";
+import {
+  certainFlowsOn,
+  fixedFlows,
+  afterAllowance,
+  writeDebt,
+  writeRanges,
+  writeSpeeds,
+  type DebtFlows,
+} from "./debt.js";
 import { renewalOf, type Curves } from "./renewal.js";
 import { BUCKET, type FlowWriter } from "./table.js";
 
@@ -102,7 +110,7 @@ export class ContractFlows {
     const { flows, rights } = linear.option ? netOf(linear.option) : { flows: linear.flows, rights: [] };
     const amountsWith = (aliveAfter: (right: number) => number): DebtFlows =>
       hasOwnRunOff(contract)
-        ? thinned(contract, certainFlowsOn(contract, curve), aliveAfter)
+        ? afterAllowance(contract, certainFlowsOn(contract, curve), aliveAfter)
         : fixedFlows(contract, aliveAfter);
     const all = this.writers.map((_, i) => amountsWith((k) => runOff!.alive[k][i]));
     for (let j = 0, k = -1; j < flows.times.length; j++) {

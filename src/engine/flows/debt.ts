@@ -115,7 +115,11 @@ export function fixedFlows(contract: Contract, aliveAfter: (right: number) => nu
 }
 
 /** The flows of a debt that has its own run-off, on the share of it that an allowance leaves after each right. */
-export function thinned({ rights }: Contract, whole: DebtFlows, aliveAfter: (right: number) => number): DebtFlows {
+export function afterAllowance(
+  { rights }: Contract,
+  whole: DebtFlows,
+  aliveAfter: (right: number) => number,
+): DebtFlows {
   const balances = tailSums(whole.principal);
   const { dates } = rights!;
   const left = balances.map(() => 1);

@@ -21,7 +21,7 @@ export interface Slopes {
   readonly refit?: number;
 }
 
-export interface Wanted {
+export interface LoanRequest {
   readonly flows?: boolean;
   readonly slopes?: boolean;
 }
@@ -32,4 +32,4 @@ export interface Expected {
   readonly slopes?: Slopes;
 }
 
-export type LoanMethod = (loans: readonly Loan[], view: View, wanted: Wanted) => Promise<Expected[]>;
+export type LoanMethod = (loans: readonly Loan[], view: View, wanted: LoanRequest) => Promise<Expected[]>;

@@ -6,7 +6,7 @@ import { lagPeriodsOf, type StepWidth } from "../../methods/montecarlo/loans/ter
 import { stepWidthAt } from "../../methods/montecarlo/payoffs.js";
 import { addDecrements, noDebtFlows, type DebtFlows } from "../flows/debt.js";
 import { paidDiscounts } from "./certain.js";
-import type { Loan, Slopes, Wanted } from "./method.js";
+import type { Loan, Slopes, LoanRequest } from "./method.js";
 import type { View } from "./view.js";
 
 /** `smooth` softens a step rule, for differences of values. The width is today's, so that a bump leaves it alone. */
@@ -20,7 +20,7 @@ export const stepWidthIn =
  * too, but they will not serve if it `softens` a step rule that the values must keep sharp.
  */
 export async function meansWanted(
-  wanted: Wanted,
+  wanted: LoanRequest,
   meansOf: (figure: LoanFigure) => Promise<LoanMeans[]>,
   softens = false,
 ): Promise<{ means: LoanMeans[]; slopes?: LoanMeans[] }> {

@@ -22,7 +22,7 @@ export function outcomesAt(lattice: Lattice, date: number, rateAt: (node: number
     .sort((a, b) => a.rate - b.rate);
 }
 
-export function deviationOf(outcomes: readonly Outcome[]): number {
+export function rateDeviation(outcomes: readonly Outcome[]): number {
   const probabilities = outcomes.map(({ probability }) => probability);
   const rates = outcomes.map(({ rate }) => rate);
   const mean = dot(rates, probabilities);

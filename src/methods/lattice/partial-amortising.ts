@@ -69,7 +69,7 @@ function spansOf(rights: readonly Exercise[], { allowance, years }: Allowance, g
 }
 
 /** One right's values, in layers by parts left and then by point of u. */
-export class Table {
+export class AllowanceTable {
   constructor(
     readonly values: Float64Array,
     readonly payoffs: Float64Array,
@@ -119,7 +119,7 @@ function solve(
   policy: Allowance,
   grid: PartialGrid,
   date: number,
-  spend: (table: Table, left: number, k: number) => void,
+  spend: (table: AllowanceTable, left: number, k: number) => void,
 ): Float64Array {
   const { years } = policy;
   const { parts, intervals } = grid;
@@ -148,7 +148,7 @@ function solve(
         }
       }
     }
-    const table = new Table(values, payoffs, spans, intervals);
+    const table = new AllowanceTable(values, payoffs, spans, intervals);
     const opensYear = years[k] !== years[k - 1];
     for (let left = parts; left >= (opensYear ? parts : 1); left--) spend(table, left, k);
     if (!opensYear) return values;
@@ -164,7 +164,7 @@ export function amortisingValues(
   policy: Allowance,
   grid: PartialGrid,
   date = 0,
-  watch?: (table: Table, k: number) => void,
+  watch?: (table: AllowanceTable, k: number) => void,
 ): Float64Array {
   return solve(lattice, rights, policy, grid, date, (table, left, k) => {
     if (left === grid.parts) watch?.(table, k);

@@ -1,6 +1,6 @@
 import type { LinearForm, Option } from "../../contracts/linear/form.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
-import { deviationOf, outcomesAt } from "./distribution.js";
+import { rateDeviation, outcomesAt } from "./distribution.js";
 import { withSpread } from "./exercise.js";
 import { dateAt, type Lattice } from "./lattice.js";
 import { parRate } from "./par-rate.js";
@@ -38,5 +38,5 @@ export function fairRateDeviation(
     const rights = later ? rightsValues(lattice, later, spread, grid, date)[node] : 0;
     return ((lattice.presentValue(date, rest)[node] - rights) * Math.exp(spread * time)) / loan.balanceAt(rate);
   };
-  return deviationOf(outcomesAt(lattice, date, (node) => parRate((rate) => valueAt(node, rate), loan.price, guess)));
+  return rateDeviation(outcomesAt(lattice, date, (node) => parRate((rate) => valueAt(node, rate), loan.price, guess)));
 }

@@ -12,7 +12,7 @@ import { ExercisePolicy, fitWidth, type Basis } from "./strategy.js";
 import { keptAt, meansOverPaths } from "./survival.js";
 import { stateFields, stateNames, valuesAt, walk, withStates } from "./walk.js";
 
-export interface ExerciseDate {
+export interface ExerciseOnDate {
   /** The share of paths that are exercised on this date, and not before. */
   readonly probability: Estimate;
   /** The model's first state where the rule turns, with its other states at their means. Undefined if out of reach. */
@@ -75,7 +75,7 @@ export function exerciseDates(
   strategy: Strategy,
   side: 1 | -1,
   pricing: Pricing,
-): Promise<ExerciseDate[]> {
+): Promise<ExerciseOnDate[]> {
   const { device } = source;
   const { shape, times } = plan;
   const { width } = withStates(EXERCISED, shape);

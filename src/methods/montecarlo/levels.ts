@@ -2,13 +2,13 @@ import { hostFloat, hostFloats, numberIn } from "../../../kernels/on-host.js";
 import type { Float } from "../../../kernels/values.js";
 import type { DateRule } from "../../contracts/rule.js";
 import type { Curve } from "../../market/types.js";
-import type { PayoffDate } from "./payoffs.js";
+import type { ClaimDate } from "./payoffs.js";
 
 /** The value of going on at each date, along the forwards. A regression is then left only what the rates add to that. */
 export function levelsOf(
   rule: DateRule,
   times: readonly number[],
-  all: readonly Pick<PayoffDate, "strips" | "record" | "closed">[],
+  all: readonly Pick<ClaimDate, "strips" | "record" | "closed">[],
   curve: Curve,
 ): number[] {
   let memory: readonly Float[] = new Array<number>(rule.memory).fill(0).map(hostFloat);

@@ -29,7 +29,7 @@ export interface Payoff<Name extends string = string> extends DateRule<Name> {
 }
 
 /** A payoff's numbers for one date. */
-export interface PayoffDate {
+export interface ClaimDate {
   readonly strips: readonly Series[];
   readonly record: Readonly<Record<string, number>>;
   /** The first strip's value around which the regression should be sharpest. */
@@ -61,7 +61,7 @@ export interface Claim {
   readonly horizon: number;
   /** The curve that discounts it. */
   readonly curve: Curve;
-  dates(simulation: Simulation): PayoffDate[];
+  dates(simulation: Simulation): ClaimDate[];
 }
 
 /** The incentive over which a step rule rises: at least this, and for differences so many deviations of the swap rate. */
@@ -161,7 +161,7 @@ export function rightsClaim(option: Option, curve: Curve, projection: Curve, smo
     curve,
     horizon: Math.max(lastTime(option.flows), rights[rights.length - 1].strikeTime, watchedUntil(option)),
   };
-  const exercises = (simulation: Simulation): PayoffDate[] =>
+  const exercises = (simulation: Simulation): ClaimDate[] =>
     simulation.series(...exerciseStrips(option), curve).map((series, k) => {
       const { balance, end } = periods[rights[k].firstPeriod];
       const carry = balance * ((times[k + 1] ?? end) - times[k]);

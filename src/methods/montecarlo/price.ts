@@ -8,7 +8,7 @@ import type { KernelShape, Plan } from "./plan.js";
 import { rowMeans, type Averaging } from "./row-means.js";
 import { ExercisePolicy, fitWidth, type Basis } from "./strategy.js";
 import type { Resumption } from "./walk.js";
-import { walk, WALK, walkParams, type PathState, type Watch } from "./walk.js";
+import { walk, WALK, walkParams, type PathState, type AdjointWatch } from "./walk.js";
 
 /** A walk under a strategy, which lies at `strategiesAt` in the table `strategies`. */
 export const PRICING = WALK.extend("strategiesAt");
@@ -33,7 +33,7 @@ export function pathValue(
   shape: KernelShape,
   basis: Basis,
   waiting = false,
-  watchAt?: (date: Int) => Watch,
+  watchAt?: (date: Int) => AdjointWatch,
 ): Float {
   const visit = (here: PathState, [total, weight]: Float[]): Float[] => {
     const policy = policyAt(g, shape, basis, here);

@@ -30,8 +30,8 @@ export function walkParams(plan: Plan, base: number, from?: Resumption): Fields<
 }
 
 /** Marks a number of one date's records, by name, for an adjoint. It gives the same number back. */
-export type Watch = (name: string, value: Float) => Float;
-export const UNWATCHED: Watch = (_, value) => value;
+export type AdjointWatch = (name: string, value: Float) => Float;
+export const UNWATCHED: AdjointWatch = (_, value) => value;
 
 /** The name under which a coefficient of a strip's series is watched. */
 export const termName = (strip: number, term: number): string => `strip ${strip}, term ${term}`;
@@ -50,7 +50,7 @@ export interface PathState extends Omit<Settlement, "memory">, Pick<DateView, "r
   readonly state: readonly Float[];
   /** What the rule remembered on arrival. */
   readonly remembered: readonly Float[];
-  readonly watch: Watch;
+  readonly watch: AdjointWatch;
   /** The values of the date's strips. The first is the regressor, and under optimal exercise what exercise pays. */
   readonly strips: readonly Float[];
   readonly secondary?: Float;
@@ -100,7 +100,7 @@ export function walk(
   shape: KernelShape,
   initial: readonly Float[],
   visit: (here: PathState, carried: Float[]) => Float[],
-  watchAt: (date: Int) => Watch = () => UNWATCHED,
+  watchAt: (date: Int) => AdjointWatch = () => UNWATCHED,
 ): Float[] {
   const { dynamics, payoff } = shape;
   const { datesAt, firstDate, transitions, stepsAt, startAt, lookupAt } = g.params(WALK);

@@ -5,7 +5,7 @@ import type { Market } from "../../market/types.js";
 import { addPositivePart } from "../../math/positive-part.js";
 import { HullWhite } from "../../models/hull-white/model.js";
 import { LoanSchedule } from "../../prepayment/loan-dates.js";
-import { evaluate, GridSteps } from "./hull-white.js";
+import { seriesOnGrid, GridSteps } from "./hull-white.js";
 
 /**
  * A loan that has no memory, under Hull-White: its own rule runs at each node. The value is of that rule's cash. It is
@@ -22,7 +22,7 @@ export function solveLoan(model: HullWhite, schedule: LoanSchedule, market: Mark
   const [floating, annuity] = (["floating", "annuity"] as const).map((name) => series[rule.observes.indexOf(name)]);
   /** A step rule rises over the space between two nodes. */
   function stepWidth(k: number): number {
-    const [top, bottom] = [floating, annuity].map((leg) => evaluate(leg[k], steps.grids[k]));
+    const [top, bottom] = [floating, annuity].map((leg) => seriesOnGrid(leg[k], steps.grids[k]));
     const i = top.length >> 1;
     return Math.max(1e-12, Math.abs(top[i] / bottom[i] - top[i - 1] / bottom[i - 1]) || 0);
   }
@@ -38,7 +38,7 @@ export function solveLoan(model: HullWhite, schedule: LoanSchedule, market: Mark
     const known = begun && last >= 0 ? [quoted[last], balances[last] / performed, balances[last + 1]] : [0, 0, 0];
     const memory = [...known, 0].slice(0, rule.memory).map(hostFloat);
     const record = hostFloats(records[k]);
-    const strips = series.map((all) => evaluate(all[k], steps.grids[k]));
+    const strips = series.map((all) => seriesOnGrid(all[k], steps.grids[k]));
     const gains = new Float64Array(values.length);
     for (let i = 0; i < values.length; i++) {
       const settled = rule.settle({ record, memory, strips: strips.map((all) => hostFloat(all[i])) });

@@ -7,7 +7,7 @@ import { Stencil } from "../../math/gaussian-stencil.js";
 import { positivePartSlopes } from "../../math/positive-part.js";
 import { MOVING_STEP, type MovingStep, type TapedHullWhite } from "../../models/hull-white/adjoint.js";
 import type { Moving } from "../../models/taped-strips.js";
-import { cellWidth, evaluate, type GridStep, type HullWhiteProblem } from "./hull-white.js";
+import { cellWidth, seriesOnGrid, type GridStep, type HullWhiteProblem } from "./hull-white.js";
 
 /** Of a cell's width: the step over which a rule's slope is taken. A step rule rises across one cell. */
 const RATE_STEP = 1;
@@ -50,7 +50,7 @@ function stepOn(
 /** Takes from `weights` what is exercised at a right, and gives the derivative by each strip's value at each node. */
 function settleOn(problem: HullWhiteProblem, k: number, weights: Float64Array, goingOn: Float64Array): Float64Array[] {
   const { series, grids, shareAt, option } = problem;
-  const [gains, floating, annuity] = series.map((all) => evaluate(all[k], grids[k]));
+  const [gains, floating, annuity] = series.map((all) => seriesOnGrid(all[k], grids[k]));
   const ends = option.policy.kind !== "strip";
   if (ends) for (let i = 0; i < gains.length; i++) gains[i] -= goingOn[i];
   if (!shareAt) {

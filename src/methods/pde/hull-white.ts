@@ -57,7 +57,7 @@ function gridAt(
   return { lowest, count: Math.ceil((REACH * deviation) / spacing) - lowest + 1, spacing };
 }
 
-export function evaluate(
+export function seriesOnGrid(
   { coefficients }: Series,
   { lowest, count, spacing }: PdeGrid,
   values: Float64Array = new Float64Array(count),
@@ -214,6 +214,6 @@ export class HullWhiteProblem extends GridSteps {
 
   private stripAt(strip: number, right: number, workspace: Workspace): Float64Array {
     const grid = this.grids[right];
-    return evaluate(this.series[strip][right], grid, workspace.take(grid.count));
+    return seriesOnGrid(this.series[strip][right], grid, workspace.take(grid.count));
   }
 }

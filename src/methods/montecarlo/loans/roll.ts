@@ -61,7 +61,7 @@ export interface PathRates {
 export const PLACES = recordOf("termsAt", "firstDay", "ratesAt", "count");
 
 /** One path at the start of one period. */
-export interface Rolled extends Pick<Terms<Float>, "premium" | "ofRate" | "ofPrincipal"> {
+export interface PeriodStart extends Pick<Terms<Float>, "premium" | "ofRate" | "ofPrincipal"> {
   readonly period: Int;
   /** Its place in the table `days`. */
   readonly day: Int;
@@ -82,7 +82,7 @@ export function rollLoan(
   { shape, rates, watching }: { shape: LoanShape; rates: PathRates; watching?: boolean },
   loan: Int,
   initial: readonly Float[],
-  visit: (here: Rolled, carried: readonly Float[]) => readonly Float[],
+  visit: (here: PeriodStart, carried: readonly Float[]) => readonly Float[],
 ): readonly Float[] {
   const { rule, adjustable, delayed, watchesTenor } = shape;
   const {
