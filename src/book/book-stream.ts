@@ -10,7 +10,7 @@ const CHUNK = 8192;
 /** A stream of more trades than this is spooled. */
 const LONG = 20_000;
 
-/** A stream that need not be checked, because its reader lists every bad row itself. */
+/** The streams that need no check, because their readers list every bad row themselves. */
 export const CHECKED = new WeakSet<TradeStream>();
 
 export function checkedStream({ portfolio, market }: Pick<RevalueOptions, "portfolio" | "market">): TradeStream {
@@ -26,7 +26,7 @@ export function checkedStream({ portfolio, market }: Pick<RevalueOptions, "portf
 
 export type Portfolio = RevalueOptions["portfolio"];
 
-/** The same book with each part of it changed. Whatever is no list is left for the checks to refuse. */
+/** Applies `change` to each chunk of a book. A chunk that is not a list is passed on, for the checks to refuse. */
 export function withTrades(portfolio: Portfolio, change: (trades: readonly Trade[]) => readonly Trade[]): Portfolio {
   const changed = (trades: readonly Trade[]): readonly Trade[] => (Array.isArray(trades) ? change(trades) : trades);
   if (typeof portfolio !== "function") return changed(portfolio);
@@ -38,7 +38,7 @@ export function withTrades(portfolio: Portfolio, change: (trades: readonly Trade
   };
 }
 
-/** The same, where each trade is checked first, and what it is changed into needs no check. */
+/** Checks each trade of a book and then changes it, or drops it for undefined. The result is not checked again. */
 export function restated(
   book: Pick<RevalueOptions, "portfolio" | "market">,
   change: (trade: Trade) => Trade | undefined,
@@ -50,7 +50,9 @@ export function restated(
   return stream;
 }
 
-/** Reading is much of a pooled run's time. So a long stream is read once, and then comes from a spool if there is room. */
+/**
+ * Reading is much of a pooled run's time. So a long stream is read once, and then comes from a spool if there is room.
+ */
 export class BookStream {
   private readonly source: TradeStream;
   private spool: TradeSpool | undefined;

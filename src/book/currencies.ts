@@ -15,7 +15,10 @@ interface InMarkets {
 /** Options in which `markets` may stand in place of `market`. */
 export type MarketsOr<Options extends InMarkets> = Options | (Omit<Options, "market"> & { readonly markets: Markets });
 
-/** The same with a `market`: that of the reporting currency, or else the first. It gives the run its calendar. */
+/**
+ * Gives options that have `markets` a leading `market`, for the run's calendar: the reporting currency's, or else the
+ * first.
+ */
 export function led<Options extends InMarkets>(given: MarketsOr<Options>): Options {
   const { markets, currency = "" } = (given ?? {}) as Partial<InMarkets>;
   const lead = markets && (markets[currency] ?? Object.values(markets)[0]);
@@ -29,7 +32,7 @@ export interface CurrencyRun<Options> {
   readonly options: Options;
 }
 
-/** Without a `currency`, it is the one market that needs no `fx`. */
+/** The `currency` that was given, or else that of the one market with an `fx` of 1 or none. */
 export function reportingCurrency({ currency, markets }: InMarkets): string | undefined {
   const atPar = Object.keys(markets ?? {}).filter((own) => (markets![own].fx ?? 1) === 1);
   if (markets && !currency && atPar.length !== 1)

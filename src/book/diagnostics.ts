@@ -39,7 +39,7 @@ export class Misses {
   private money = 0;
   private worst: Noted | undefined;
 
-  /** `noun` is what has a model of its own. */
+  /** `noun` names the things that are each calibrated, such as trades or netting sets. */
   constructor(private readonly noun = "trade") {}
 
   note(trade: Noted): void {
@@ -67,7 +67,7 @@ export class Misses {
 }
 
 export class Diagnostics {
-  /** The one that its trades name. */
+  /** The currency that the run's trades name. */
   currency: string | undefined;
   private readonly misses = new Misses();
   private readonly termWarnings = new Map<string, { count: number; id: string }>();
@@ -89,7 +89,7 @@ export class Diagnostics {
     };
   }
 
-  /** Before it is valued. */
+  /** Notes a trade before it is valued: refuses a second currency, and gathers the warnings on its terms. */
   noteTerms(trade: Trade): void {
     this.currency ??= trade.currency;
     if (trade.currency && trade.currency !== this.currency)
@@ -130,7 +130,7 @@ export function missOn(notional: number, miss?: { readonly vol?: number; readonl
   return found;
 }
 
-/** `toleranceBp` is the one that was asked of each standard error. */
+/** Warns if the pool's error exceeds its own tolerance, or `toleranceBp`, which is the run's `--tolerance`. */
 export function poolWarnings(report: PoolReport | undefined, toleranceBp = Infinity): string[] {
   if (!report) return [];
   const off = `pooling is off by ${report.rmsErrorBp.toPrecision(2)} bp on the loans that it held out`;
@@ -174,7 +174,9 @@ export function smoothingWarnings(data: MarketData): string[] {
   ];
 }
 
-/** For a run that takes options' gamma. Under any other model the smile is smoothed by its fit. */
+/**
+ * Warns, in a run that takes options' gamma, of a smile with kinks. A model that fits the smile smooths them itself.
+ */
 export function kinkWarnings({ market, model }: Job): string[] {
   const hasSmile = model.sigma === undefined && normalVolQuotes(market).some(({ offset }) => offset !== 0);
   if (!hasSmile || market.smile === "smooth" || modelOf(model).fitsSmile) return [];

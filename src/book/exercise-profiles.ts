@@ -33,7 +33,10 @@ export interface ExerciseProfile {
   }[];
 }
 
-/** By the rule that Monte Carlo fits for the job. A trade with no optimal right, or a model with no paths, gets none. */
+/**
+ * Each trade's profile, under the exercise rule that Monte Carlo fits. A trade with no optimal right, or a model with
+ * no paths, gets none.
+ */
 export async function exerciseProfiles(
   trades: readonly Trade[],
   { market: data, model: spec, settings }: Pick<Job, "market" | "model" | "settings">,

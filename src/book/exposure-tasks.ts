@@ -65,7 +65,7 @@ class SetInMarkets {
       .reduce((last, { note }) => Math.max(last, note?.horizon ?? 0), Math.max(this.life, 1 / 12));
   }
 
-  /** Under a scenario it is fitted anew. */
+  /** The set under a scenario, with its swaptions chosen anew. */
   shifted(moved: InMarket, stress: ExposureJob["moves"][number]["stress"]): Book {
     const { positions, swaptions } = this.fitted(this.positionsIn(moved, stress), moved);
     return { positions: merged(positions), swaptions };
@@ -86,7 +86,7 @@ class SetInMarkets {
     return { positions: merged(movesCurve ? this.positionsIn(moved) : today.positions), swaptions };
   }
 
-  /** With how far its model lies from its quotes, in money. */
+  /** Fits the set's model and lays out its simulation. `miss` is how far that model lies from its quotes. */
   modelled({ positions, swaptions }: Book, within: InMarket): NettingSet & { readonly miss?: Miss } {
     const { terms, times } = this.order;
     const { market, spec } = within;

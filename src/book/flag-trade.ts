@@ -6,7 +6,9 @@ import { InputError } from "../errors.js";
 import type { MarketData } from "../market/types.js";
 import type { Declaration } from "../options/declare.js";
 
-/** Checks a trade that a command made of its flags, and blames the flag: the column's name, unless `flags` has another. */
+/**
+ * Checks a trade that a command made of its flags, and blames the flag: the column's name, unless `flags` has another.
+ */
 export function checkedFromFlags(
   trade: Trade,
   market: MarketData,

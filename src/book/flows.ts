@@ -26,7 +26,10 @@ export interface FlowsWanted extends Omit<FlowRequest, "moves"> {
 /** A shortfall is warned of beyond so many standard errors, and this share of the notional. */
 const NOTABLE_SHORTFALL = { errors: 5, share: 1e-4 };
 
-/** Half of a loan's paths give percentiles, within these limits. A group has about so many buckets at most. */
+/**
+ * The limits of `rangePaths`. It is half of a loan's paths, from `usual` to `most`, unless that would store over so
+ * many `numbers`. A group is taken to have at most so many `buckets`.
+ */
 const RANGE_PATHS = { usual: 128, most: 1024, numbers: 2 ** 25, buckets: 400 };
 
 export class BookFlows {
@@ -34,9 +37,9 @@ export class BookFlows {
   paths: number | undefined;
   readonly book: FlowBook;
   private readonly measures: readonly number[];
-  /** By group, whatever their signs. */
+  /** Each group's gross notional. */
   private readonly notionals = new Map<string, number>();
-  /** Of a pooled book's groups, which their flows are made to add up to. */
+  /** In a pooled book: each group's value, which its flows' present values are made to add up to. */
   private values: ReadonlyMap<string, Estimates> | undefined;
 
   constructor(
@@ -47,7 +50,10 @@ export class BookFlows {
     this.book = new FlowBook(1 + this.measures.length);
   }
 
-  /** The paths that give the percentiles of loans with so many each. Every bucket of every group keeps a number for each. */
+  /**
+   * How many paths give the percentiles, for loans that take `loanPaths` each. Every bucket of every group stores a
+   * number for each.
+   */
   rangePaths(loanPaths: number): number | undefined {
     const buckets =
       this.notionals.size * (1 + this.measures.length) * Math.min(RANGE_PATHS.buckets, this.wanted.ends.length);
@@ -91,7 +97,7 @@ export class BookFlows {
     return sum;
   }
 
-  /** Of the group and market whose flows are furthest from their value, if noise cannot explain that. */
+  /** Warns of the group and the market whose flows are furthest from their value, if noise cannot explain the gap. */
   warnings(): string[] {
     const names = ["today's market", ...this.wanted.under];
     const notable = [...this.notionals].flatMap(([group, notional]) =>

@@ -6,7 +6,9 @@ import { InputError } from "../errors.js";
 import { isSlope } from "../risk/greeks.js";
 import type { RevalueOptions } from "./options.js";
 
-/** By default they do wherever the model has one, unless the checkpoint was begun by bumping. */
+/**
+ * Adjoints are the default wherever the model has one, unless the run resumes a checkpoint that was begun by bumping.
+ */
 export async function greeksSetting(
   { greeks = [], greeksBy, method, checkpoint }: RevalueOptions,
   model: ModelSpec,

@@ -4,10 +4,13 @@ import type { PhaseListener } from "../pool/train.js";
 import type { Job } from "../engine/job.js";
 import type { RevalueOptions } from "./options.js";
 
-/** A phase starts slowly, while code compiles. Its pace is then watched, and the run is long if that leaves so many more. */
+/**
+ * A phase's pace is ignored while it is `warming` and code compiles, and is then `watched`. The run is `long` if that
+ * pace leaves so many more seconds.
+ */
 const SECONDS = { warming: 5, watched: 5, long: 120 };
 
-/** The most telling come first. */
+/** Up to three ways to shorten a run, the most effective first. */
 export function shortcutsFor(options: RevalueOptions, job: Job, census: Census): string[] {
   const { loanPaths, paths, method } = job.settings;
   const { buckets, greeks = [], upperBound } = options;

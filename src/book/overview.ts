@@ -60,7 +60,10 @@ export class OverviewTally {
   }
 }
 
-/** Of several currencies, each at its `fx`. The positions stay in their own. */
+/**
+ * Joins the overviews of several currencies, each at its `fx`. Positions are ranked in the reporting currency, and
+ * shown in their own.
+ */
 export function joinedOverview(parts: readonly (Overview & { currency?: string; fx: number })[]): Overview {
   const positions = parts.flatMap(({ largest, currency, fx }) =>
     largest.map((trade) => ({ trade: { ...trade, currency }, size: fx * Math.abs(trade.value) })),

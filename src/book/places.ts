@@ -11,7 +11,10 @@ import type { PLACE_OPTIONS } from "./options.js";
 
 type Places = Omit<Checked<typeof PLACE_OPTIONS>, "given"> & EngineOptions;
 
-/** Does some work with the cluster open, if one is named. Its workers, and not this machine, then decide what `auto` means. */
+/**
+ * Does some work with the cluster open, if one is named. Its workers, and not this machine, then decide what `auto`
+ * means.
+ */
 export async function withCluster<Options extends Places, T>(
   options: Options,
   platform: Platform,

@@ -22,7 +22,9 @@ export interface CurrencyResult extends Pick<RevalueResult, "count" | "total" | 
   readonly fx: number;
 }
 
-/** What a command asks of a valuation beyond `revalue`'s own results. `stresses` go with the scenarios that they name. */
+/**
+ * What a command asks of a valuation beyond `revalue`'s own results. `stresses` go with the scenarios that they name.
+ */
 export interface Wanted {
   readonly flows?: FlowsWanted;
   readonly stresses?: ReadonlyMap<string, Stress>;

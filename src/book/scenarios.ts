@@ -137,7 +137,7 @@ function shiftOf({ name, shift, ramp }: Scenario): MarketShift {
   return { ...shift, phase: { years: [0, tenorYears(ramp)], shares: [0, 1] } };
 }
 
-/** `table` holds each currency's. */
+/** The sizes of the irrbb shocks: those given, or else the `table`'s for the run's currency. */
 export function sizesOf(
   { currency, shockSizes }: Pick<ScenarioOptions, "currency" | "shockSizes">,
   conventions: string,

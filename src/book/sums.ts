@@ -12,7 +12,7 @@ export interface CurrencyValuation extends Valuation {
 const sumsIn = (part: Valuation, group?: string): Estimates | undefined =>
   group === undefined ? part.total : part.groups.get(group);
 
-/** In a currency's own money. Without a `group`, each is of the whole book. */
+/** A group's value in one currency, unconverted. Without a `group` it is the whole book's, here and below. */
 export const valueIn = (part: Valuation, group?: string): Estimate => sumsIn(part, group)?.value ?? exactly(0);
 
 export const changeIn = (part: Valuation, scenario: string, group?: string): Estimate =>

@@ -3,7 +3,9 @@ import { constantSigma, isLattice, modelOf } from "../engine/models.js";
 import { type EngineOptions, type ModelOptions } from "../engine/options.js";
 
 export interface UnusedOptions {
-  /** The flags that changed nothing in this run. Those that never could, beside the others given, are also warned of. */
+  /**
+   * The flags that changed nothing in this run. Those that never could, beside the others given, are also warned of.
+   */
   readonly unused?: readonly string[];
 }
 

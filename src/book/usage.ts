@@ -13,7 +13,7 @@ export class BookUsage {
   otherOptions = false;
   bounds = false;
   lives = false;
-  /** Some trade was not bumped for want of an adjoint. */
+  /** Whether any trade had an adjoint, in a job that asks for adjoints. */
   adjoints = false;
   pooled = false;
 

@@ -1,4 +1,7 @@
-/** Values a book in one currency. It is gone through twice: once to check all of it and size the work, and once to value it. */
+/**
+ * Values a book in one currency. It is gone through twice: once to check all of it and size the work, and once to value
+ * it.
+ */
 import { hasPrincipal } from "../contracts/trade.js";
 import type { BackendName, Job, Runner } from "../engine/job.js";
 import type { Checkpoint, Cluster, Platform } from "../engine/platform.js";
@@ -25,7 +28,7 @@ import { BookUsage, usesOf } from "./usage.js";
 
 const ignore = (): void => {};
 
-/** What the first reading finds. Its job has the loans' paths, which turn on how many loans there are. */
+/** What the first pass over the book finds. Its job has `loanPaths` set, which depends on how many loans there are. */
 interface Surveyed extends BookJob {
   readonly count: number;
   readonly census: Census;

@@ -1,6 +1,6 @@
 /**
- * Deltas and vegas by adjoint. A method gives a value's derivatives by what the model handed it, and a tape carries them
- * back through the calibration and the curves to each of the job's first-order measures.
+ * Deltas and vegas by adjoint. A method gives a value's derivatives by what the model handed it, and a tape carries
+ * them back through the calibration and the curves to each of the job's first-order measures.
  */
 import { yieldToEventLoop } from "../../kernels/event-loop.js";
 import { netOf, type Option } from "../contracts/linear/form.js";
@@ -43,7 +43,7 @@ function directionOf({ moves }: Job, markets: MovedMarkets, [[up], [down]]: Meas
 export class Adjoints {
   /** The moves that other measures need, such as gamma's and the scenarios'. */
   readonly otherMoves: readonly number[];
-  /** The measure that each direction stands for. */
+  /** For each of the tape's directions, the place of its measure among the job's. */
   private readonly measures: readonly number[];
   private readonly tape: MarketTape;
 
@@ -62,8 +62,8 @@ export class Adjoints {
   }
 
   /**
-   * There is no adjoint of a lattice, an adjustable loan's PDE, a note, a plug-in or a midcurve's fit. Nor is there at a
-   * volatility of 0, where a value has a kink.
+   * There is no adjoint of a lattice, an adjustable loan's PDE, a note, a plug-in or a midcurve's fit. Nor is there at
+   * a volatility of 0, where a value has a kink.
    */
   covers({ request, valuation: { method, fitted } }: Row): boolean {
     const { adjustment, note, plugIn } = request.linear.contract;
@@ -74,7 +74,7 @@ export class Adjoints {
     );
   }
 
-  /** Sets the first-order measures of each trade that it covers, around the trade's valued row. */
+  /** Sets the deltas and vegas of each trade that has an adjoint. `rows` holds each trade's valued, unmoved row. */
   async fill(measures: (Estimate | null)[][], rows: readonly Row[], groups: Task["groups"]): Promise<void> {
     const simulated = rows.filter((row) => isSimulated(row) && row.valuation.fitted && this.covers(row));
     const found = new Map<Row, Differentiated[]>();
@@ -98,7 +98,10 @@ export class Adjoints {
     }
   }
 
-  /** Exercise and step rules are softened, as for bumps, and need a fit of their own. Any other row keeps its fit. */
+  /**
+   * Runs the adjoint kernels. An optimal right or a step rule is smoothed, as it is for bumps, so its strategy is
+   * fitted again. Any other row keeps the strategy that priced it.
+   */
   private async differentiate(
     rows: readonly Row[],
     paths: number,
@@ -149,6 +152,7 @@ export class Adjoints {
     );
   }
 
+  /** Writes a row's value on the tape, and seeds it. `plans` are its derivatives, if it was simulated. */
   private record({ request, valuation }: Row, plans: readonly Differentiated[] | undefined): void {
     const { tape } = this;
     const {
@@ -203,7 +207,7 @@ export class Adjoints {
     });
   }
 
-  /** The change in `modelFreeValue`. */
+  /** Tapes `modelFreeValue`, and returns its node. */
   private modelFree(context: PricingContext, own: TapedStrips): Change {
     const { tape } = this;
     const { option, market, spec } = context;

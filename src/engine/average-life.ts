@@ -47,7 +47,10 @@ function adjustableLife(row: Row, { dates }: LoanLedger): Valued["life"] {
   return summarise(years);
 }
 
-/** Undefined where it is not asked for, and where prepayment depends on rates but the trade's row has no paths. */
+/**
+ * Each trade's average life. It is undefined if the job does not ask for it, or if prepayment depends on rates and the
+ * trade was not simulated.
+ */
 export async function averageLives(
   trades: readonly Trade[],
   rows: readonly Row[],

@@ -23,7 +23,7 @@ const leasing =
     return { device: clocked(device, beginWaiting), detail: description, hardware: !software };
   };
 
-/** `native` and `wasm` time their kernels themselves, which leaves compiling them to the host. */
+/** `native` and `wasm` are not wrapped in `clocked`: they time their own kernels, and count compiling as host time. */
 export const OPENERS: Record<BackendName, Opener> = {
   cuda: leasing("cuda"),
   webgpu: leasing("webgpu"),
@@ -60,13 +60,13 @@ export const OPENERS: Record<BackendName, Opener> = {
 export const cannotRun = (name: BackendName, cause: unknown): Error =>
   new Error(`the ${name} back end cannot run: ${cause instanceof Error ? cause.message : String(cause)}`, { cause });
 
-/** `capacity` is for a GPU that has refused memory. */
+/** `capacity` limits the floats in a batch, on a GPU that has run out of memory before. */
 export const openBackend = (name: BackendName, drivers: Drivers, capacity?: number): Promise<Opened> =>
   OPENERS[name](drivers, capacity).catch((cause: unknown) => Promise.reject(cannotRun(name, cause)));
 
 export const isCpuBackend = (backend: BackendName): boolean => ["native", "wasm", "reference"].includes(backend);
 
-/** `native` gives the digits of `wasm`, so to a checkpoint or a cluster they are one. */
+/** The back end whose results this one matches to the last digit. A checkpoint or a cluster may mix the two. */
 export const digitsOf = (backend: BackendName): BackendName => (backend === "native" ? "wasm" : backend);
 
 const TRIAL: Kernel = { key: "trial", trace: (g) => [g.array("numbers")(g.path).add(1)] };

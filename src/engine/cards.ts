@@ -34,7 +34,7 @@ export interface ChosenCards {
   readonly warnings: readonly string[];
 }
 
-/** Dawn takes the first adapter whose name holds the one that it is given. */
+/** Dawn, Node's WebGPU, picks an adapter by name, and so reaches only the first of several with one name. */
 const isReachable = (backend: GpuBackend, all: readonly ListedCard[], card: number): boolean =>
   backend === "cuda" || all.findIndex(({ name }) => name.includes(all[card].name)) === card;
 

@@ -26,7 +26,7 @@ export interface Drivers {
   /** The card to use, by its place among a back end's `cards`. By default the back end chooses. */
   readonly card?: number;
   cards?(backend: GpuBackend): Promise<ListedCard[]>;
-  /** Whether an NVIDIA card shows, whatever else is missing. */
+  /** Whether the machine has an NVIDIA card, even if its driver or compiler is missing. */
   showsNvidia?(): boolean;
   cuda?(): Promise<GpuHost>;
   /** How many processes an NVIDIA card has room for. */
@@ -35,7 +35,7 @@ export interface Drivers {
   proven?(): Promise<{ has(identity: string): boolean; add(identity: string): unknown }>;
   /** A new adapter, which gives one device. */
   adapter(): Promise<GPUAdapter>;
-  /** Where the GPU must not be opened on this thread. */
+  /** Gives a host in another process or thread, if WebGPU must not be opened on this one. */
   gpuHost?(): Promise<GpuHost | undefined>;
   native(): Promise<NativeDriver>;
   tensorFlow(): Promise<{ tf: TensorFlow; detail: string }>;

@@ -6,7 +6,7 @@ import { MissingVolatility } from "../models/definition.js";
 
 const TOO_LARGE = "its value is too large to compute: check the volatility, the mean reversion and the rates";
 
-/** What an error says is wrong with a trade. Any other error is not the trade's, and is thrown on. */
+/** The problems of an `InputError`, with the trade's id and row where they name no file. Other errors are rethrown. */
 export function blamed(trade: Trade, error: unknown): Problem[] {
   if (!(error instanceof InputError)) throw error;
   return error.problems.map((problem) =>

@@ -11,7 +11,7 @@ import type { ModelName } from "./models.js";
 import type { FlowRequest, GroupFlows } from "./flows/table.js";
 
 export const METHODS = ["mc", "pde", "lattice", "lp", "analytic"] as const;
-/** Those that fuse a kernel for a GPU, in the order in which `auto` tries them. */
+/** The back ends that compile a kernel for a GPU, in the order in which `auto` tries them. */
 export const GPU_BACKENDS = ["cuda", "webgpu"] as const;
 export type GpuBackend = (typeof GPU_BACKENDS)[number];
 export const isGpuBackend = (backend: string): backend is GpuBackend => GPU_BACKENDS.includes(backend as GpuBackend);
@@ -33,13 +33,13 @@ export interface Settings {
   readonly method?: Method;
   readonly backend: BackendName;
   readonly paths: number;
-  /** Those of a loan on shared paths, where they are not the same. */
+  /** The number of paths for a loan on shared paths, in place of `paths`. */
   readonly loanPaths?: number;
   readonly seed: number;
   readonly sampler: Sampler;
   readonly degree: number;
   readonly controlVariates: boolean;
-  /** Left out, every Greek is bumped. With it, a measure of moves that keep an exercise rule is a derivative. */
+  /** Left out, every Greek is bumped. If set, each measure that `isFirstOrder` comes by adjoint where there is one. */
   readonly greeksBy?: "adjoint";
 }
 
@@ -71,14 +71,16 @@ export interface Move {
   readonly pathFactor?: number;
   /** Keeps the exercise rule of this earlier move, in place of fitting its own. */
   readonly ruleOf?: number;
-  /** The earlier move that this one equals for a trade that it cannot touch. */
+  /**
+   * The earlier move that this one starts from. A trade that this move cannot affect keeps its value under that one.
+   */
   readonly from?: number;
 }
 
 /** A figure to report: Σ weight · (value under a move). */
 export type Measure = readonly (readonly [move: number, weight: number])[];
 
-/** Half of a move that keeps an exercise rule, less half of its opposite. */
+/** Whether a measure is a central difference, ½ (up − down), under a fixed exercise rule. An adjoint can give those. */
 export const isFirstOrder = ({ moves }: Pick<Job, "moves">, terms: Measure): boolean =>
   terms.length === 2 && terms.every(([move], i) => moves[move].ruleOf !== undefined && terms[i][1] === 0.5 - i);
 
@@ -100,7 +102,7 @@ export interface Job {
 export interface Task {
   /** Checked already. */
   readonly trades: readonly Trade[];
-  /** Where one trade is shared out, the groups of paths to run: from, and up to. */
+  /** Where a trade's paths are split over several tasks: the first group of paths to run, and one past the last. */
   readonly groups?: readonly [number, number];
 }
 
@@ -114,14 +116,14 @@ export interface Valued {
   readonly bumped?: true;
   /** 0 if none were needed. */
   readonly paths: number;
-  /** The flows alone, and the sign with which the option adds to them. */
+  /** The value of the scheduled flows without the option, and the sign with which the option adds to it. */
   readonly scheduled: number;
   readonly position: number;
   readonly accrued?: number;
   readonly matured?: true;
-  /** The furthest that its model lies from a volatility that it was fitted to. */
+  /** The calibration's largest miss, in normal volatility. */
   readonly miss?: number;
-  /** The furthest that it lies from such a swaption's price, on as much of it as stands for the trade's right. */
+  /** The calibration's largest miss in value: a swaption's price error, times its notional in the trade's right. */
   readonly missValue?: number;
   /** The most by which optimal exercise can beat the rule that was used. */
   readonly gap?: Estimate;

@@ -19,7 +19,9 @@ export interface LatticeModelOptions extends Pick<
   readonly model: WalkModel["name"];
 }
 
-/** How far the swaptions reach that a lattice for trades of `years` is calibrated to: the thesis's ten years or more. */
+/**
+ * How far the swaptions reach that a lattice for trades of `years` is calibrated to: the thesis's ten years or more.
+ */
 export const calibrationYears = (years: number): number => Math.max(10, Math.ceil(years - 0.05));
 
 const volatilityTexts = (options: Pick<LatticeModelOptions, "latticeVol">): string[] =>
@@ -41,7 +43,7 @@ export async function latticeModel(
   years: number,
 ): Promise<WalkModel> {
   const { model: name, sigma, stepsPerYear = DEFAULT_STEPS_PER_YEAR, compounding = USUAL_COMPOUNDING[name] } = options;
-  // A checkpoint knows a job by what it holds, so the usual compounding stays out.
+  // A checkpoint identifies a job by its contents, so the default compounding is left out: stored runs then resume.
   const lattice = { name, stepsPerYear, ...(compounding !== USUAL_COMPOUNDING[name] && { compounding }) };
   const texts = volatilityTexts(options);
   const { factors = Math.max(1, texts.length) } = options;

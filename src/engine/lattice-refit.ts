@@ -13,10 +13,10 @@ import { VOLATILITY_FORMS } from "../models/walk/volatility.js";
 import { swaptionPrices } from "../methods/lattice/calibrate.js";
 import { quotedSwaptions } from "./quoted-swaptions.js";
 
-/** Holds still those parameters of shape that the swaptions barely see. It weighs a squared logarithm, per swaption. */
+/** The ridge penalty on each squared log-parameter, per swaption. It pins parameters that barely move any price. */
 const RIDGE = 1e-4;
 const DIFFERENCE = 1e-3;
-/** In logarithms. What a step this small leaves is of the order of its square. */
+/** Step sizes, in log-parameters. The search ends after a step below the first, whose error is about its square. */
 const [LAST_STEP, MAX_STEP] = [1e-3, 0.5];
 const ROUNDS = 20;
 

@@ -45,7 +45,7 @@ export class LocalRunner implements Runner {
     return this.opened.source;
   }
 
-  /** One that can hold a second back end open. */
+  /** A new runner on the same drivers, for work that needs a second back end open. */
   another(): LocalRunner {
     return new LocalRunner(this.drivers, this.signal);
   }

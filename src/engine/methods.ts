@@ -40,7 +40,7 @@ export interface ContractValuation {
   readonly method: Method;
   readonly scheduled: number;
   readonly known: number;
-  /** The first is the right as its owner sees it. */
+  /** The first plan values the right as its owner sees it, before any servicing fee or payment delay. */
   readonly plans: readonly { readonly plan: Plan; readonly weight: number }[];
   /** What the right is worth to its owner, where that needs no paths. */
   readonly owned?: number;
@@ -49,11 +49,14 @@ export interface ContractValuation {
   readonly fitted?: CalibratedModel;
 }
 
-/** The model for a trade, which may have a mean reversion of its own. A move has `added` to the run's. */
+/** The model for a trade. If the trade has its own mean reversion, a move's bump to that is passed as `added`. */
 export const specFor = ({ meanReversion }: Trade, spec: ModelSpec, added = 0): ModelSpec =>
   meanReversion === undefined ? spec : { ...spec, meanReversion: meanReversion + added };
 
-/** What a model is fitted to, if the contract needs one. For an adjustable loan or a note, the option only stands in for it. */
+/**
+ * What a contract's model is fitted to, or undefined if it needs none. For an adjustable loan or a note, the context's
+ * option is a proxy that serves only to choose the swaptions.
+ */
 export function contextOf({ linear, market, spec }: PricingRequest): PricingContext | undefined {
   const { contract, matured } = linear;
   const { spread } = contract;
@@ -108,7 +111,7 @@ export function fitFor({ note, adjustment, plugIn }: Contract, context: PricingC
   const { spec, option } = context;
   const definition = modelOf(spec);
   const { lattice, frozenDiscounts } = definition;
-  // A model of one swap rate, or a tree, has no other rates to show a rule.
+  // A rule reads bonds and rates along a path, which neither a lattice nor a model of one swap rate can supply.
   const lacksRates = (note ?? adjustment ?? plugIn) && (lattice || frozenDiscounts);
   if (lacksRates || (frozenDiscounts && option.policy.kind === "partial")) refuse([], undefined, spec);
   return definition.fit(context);

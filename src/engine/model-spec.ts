@@ -10,7 +10,8 @@ export async function modelSpecOf(options: Checked<typeof CALIBRATION_OPTIONS>, 
   const { market, model: name, meanReversion, sigma, given } = options;
   const isShared = options.calibration === "market";
   if (isShared) expectPaths(name, "--calibration market");
-  // A checkpoint knows a job by what it holds, so a default that was left out stays out.
+  // A checkpoint identifies a job by its contents, so options that were not given are left out: stored runs then
+  // resume.
   if (!isLattice(name))
     return {
       name,

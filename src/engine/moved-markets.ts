@@ -15,7 +15,9 @@ export interface InMarket {
   readonly spec: ModelSpec;
 }
 
-/** Builds each of a job's moves when it is first needed. Normal volatilities stay at their offsets when a curve moves. */
+/**
+ * Builds each of a job's moves when it is first needed. Normal volatilities stay at their offsets when a curve moves.
+ */
 export class MovedMarkets {
   readonly base: Market;
   private readonly built = new Map<number, InMarket>();
@@ -32,7 +34,7 @@ export class MovedMarkets {
     return this.built.get(index)!;
   }
 
-  /** As one kind of trade meets it. */
+  /** A move's market for one type of trade. A stress on volatility applies only to explicit options. */
   facing(index: number, type: TradeType): InMarket {
     const scale = this.job.moves[index].stress?.volatility;
     if (scale === undefined || !hasExplicitOption(type)) return this.at(index);

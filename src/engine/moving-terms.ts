@@ -1,4 +1,7 @@
-/** A contract's amounts where a curve enters them, as a floating leg's do, under each direction that reaches them. */
+/**
+ * A contract's linear terms today, and along each direction of the tape that changes them. They depend on the curve
+ * where they stand for a floating leg.
+ */
 import type { Contract } from "../contracts/contract.js";
 import { envelopeOf } from "../contracts/envelope.js";
 import type { Flows, Option } from "../contracts/linear/form.js";

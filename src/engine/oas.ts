@@ -17,7 +17,10 @@ export const spreadEquation = (years: number): Equation => ({
   highest: 2,
 });
 
-/** For each trade that has a price, which is clean and is paid when it settles. `bases` are the trades' valued rows. */
+/**
+ * The option-adjusted spread of each trade that has a price. A price is clean, and is paid at settlement. `bases` are
+ * the trades' valued rows.
+ */
 export async function adjustedSpreads(
   parts: readonly TradePart[],
   bases: readonly Row[],
@@ -39,7 +42,7 @@ export async function adjustedSpreads(
     }
     await simulator.value(rows.filter((row) => row !== undefined));
     return rows.map((row, i) => {
-      // A trade that was blamed has no value, and a miss of nothing ends its search.
+      // A trade that failed has been reported already. A price error of 0 ends its search.
       if (!row) return exactly(0);
       const { linear, market } = row.request;
       const atSettlement = spreadCurve(market.discountCurve, linear.contract.spread).discount(linear.settlement ?? 0);

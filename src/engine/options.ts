@@ -109,7 +109,7 @@ export const ENGINE_OPTIONS = {
   ...TIMING_OPTION,
 };
 
-/** A market and a model, and those with an engine too. */
+/** The options of a command that fits a model, and below of one that also values trades. */
 export const CALIBRATION_OPTIONS = { ...STOP_OPTION, ...MARKET, ...MODEL_OPTIONS };
 export const PRICING_OPTIONS = { ...CALIBRATION_OPTIONS, ...ENGINE_OPTIONS };
 
@@ -149,7 +149,7 @@ export function settingsOf(options: Engine & Pick<ModelOptions, "model" | "sigma
   };
 }
 
-/** For a command that needs paths of every bond's price. */
+/** Refuses a model that cannot simulate every bond's price. */
 export function expectPaths(model: string, purpose: string): void {
   const hasPaths = (name: string): boolean => !isLattice(name) && !modelOf({ name }).frozenDiscounts;
   expectOption("model", model, hasPaths(model), `one of ${MODEL_NAMES.filter(hasPaths).join(", ")} for ${purpose}`);

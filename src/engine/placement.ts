@@ -16,7 +16,7 @@ export const REPAYING_STEPS = { gpu: 2 ** 27, compiling: 2 ** 28, loading: 2 ** 
 /** A cache with this many kernels probably holds most of a job's. */
 const WARM_CACHE = 8;
 
-/** The two give the same digits, so nothing is said of a compiler that is missing or does not work. */
+/** `native` gives the same digits as `wasm`, so where no C compiler works, `wasm` is taken without a warning. */
 export async function cpuBackendFor(steps: number, drivers: Drivers): Promise<"native" | "wasm"> {
   if (steps < REPAYING_STEPS.loading) return "wasm";
   try {
@@ -112,7 +112,7 @@ export const fellBack = (reason: string): string =>
 
 export class Placement {
   backend: BackendName;
-  /** Those of a GPU's back end. */
+  /** The cards to run on, where the back end is a GPU's. */
   readonly cards: BackendChoice["cards"];
   readonly warnings: string[];
   private falling: { from: BackendName; done: Promise<void> } | undefined;

@@ -50,10 +50,10 @@ export interface Offer {
 export class BackendFailure extends Error {}
 
 export interface Service {
-  /** The one that it would pick for `auto` comes first. */
+  /** The worker's back ends. Its choice for `auto` comes first. */
   readonly offers: readonly Offer[];
   readonly notice: Notice;
-  /** Both come from the network. The same job arrives as the same object. */
+  /** `job` and `task` come from the network, unchecked. All tasks of one job arrive with the same `job` object. */
   run(backend: BackendName, job: unknown, task: unknown): Promise<Outcome>;
 }
 
@@ -72,15 +72,15 @@ export interface Platform {
   readonly cores: number;
   /** @internal A runner on this thread that outlasts each call, in place of a new one. */
   readonly local?: LocalRunner;
-  /** Of the call under way. Every runner and device that is opened on this platform stops once it is aborted. */
+  /** The current call's signal. Every runner and device that is opened on this platform stops once it is aborted. */
   readonly signal?: AbortSignal;
-  /** That all its threads have had so far. */
+  /** The processor time that all the process's threads have used so far. */
   processorSeconds?(): number;
   spool?(): Promise<TradeSpool>;
   threads?(count: number): Promise<Runner>;
-  /** They take the cards in turn. */
+  /** Starts worker processes, which are dealt the cards in turn. */
   processes?(count: number, cards?: readonly (number | undefined)[]): Promise<Runner>;
-  /** Texts by their names, into a folder that it makes if need be. */
+  /** Writes each text under its name, in a folder that it makes if need be. */
   writeFiles?(folder: string, files: ReadonlyMap<string, string>): Promise<void>;
   cluster?(request: ClusterRequest): Promise<Cluster>;
   /** Takes a cluster's tasks until it is closed, and finishes those in hand first. */

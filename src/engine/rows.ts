@@ -28,7 +28,7 @@ export interface Row {
   readonly valuation: ContractValuation;
   /** The row whose exercise rule this one keeps. */
   readonly ruleOf?: Row;
-  /** How many it takes, if it is simulated. */
+  /** The number of paths, if it is simulated. */
   paths: number;
   /** One for each of the valuation's plans, once they are fitted. */
   strategies: Strategy[];
@@ -66,8 +66,8 @@ export class RowMaker {
   }
 
   /**
-   * A row for each move, of which `unmoved` is the first. A move that cannot touch the trade shares the row of the one
-   * that it starts from, and one that is not `wanted` shares the first. Those come in order.
+   * A trade's row under each move, with `unmoved` first. A move that cannot affect the trade shares the row of the move
+   * that it starts `from`. If the ascending list `wanted` is given, all other moves share `unmoved`.
    */
   async underEachMove(part: TradePart, unmoved: Row, wanted?: readonly number[]): Promise<Row[]> {
     const { moves, settings } = this.job;
@@ -78,7 +78,7 @@ export class RowMaker {
       const { from, ruleOf, quotes, shift, stress } = moves[index];
       const isAssumed = underAssumptions(part.contract, stress) !== part.contract;
       const origin = from === undefined ? undefined : rows[from];
-      // Only a curve enters a contract's terms.
+      // Volatilities do not enter a linear form, so a move of those alone keeps the one that it starts from.
       const request =
         origin && !quotes && !shift && !isAssumed
           ? { ...origin.request, ...this.marketFor(part.trade, index) }

@@ -9,10 +9,10 @@ import type { Job, Outcome, Runner, Valued } from "./job.js";
 import { followsPaths, sharesPaths } from "./loans/eligible.js";
 import { tasksOf } from "./tasks.js";
 
-/** With this many paths, a trade is shared out by groups of paths. */
+/** From this many paths on, a trade's groups of paths are split over several tasks. */
 const SPLITTING_PATHS = 2 ** 21;
 
-/** Runs each quarter of the groups as a task of its own, and takes each group's estimate from the task that ran it. */
+/** Splits the groups of paths over 4 or 16 tasks, and takes each group's estimate from the task that ran it. */
 async function shareOut(runner: Runner, job: Job, trades: readonly Trade[]): Promise<Outcome> {
   const size = GROUPS / (job.settings.paths >= 4 * SPLITTING_PATHS ? 16 : 4);
   const parts = await Promise.all(
@@ -59,7 +59,7 @@ export async function* runTasks(
     const shared =
       shareable && trades.every((trade) => trade.price === undefined && !(sharesPaths(job) && followsPaths(trade)));
     const outcome = shared ? shareOut(runner, job, trades) : runner.run(job, { trades });
-    // A failure is met when its turn comes, and must not count as unhandled before.
+    // It is awaited in its turn. Until then, Node must not report a failure as an unhandled rejection.
     outcome.catch(() => undefined);
     pending.push({ trades, outcome });
     yield* drain(runner.lanes === 1 ? 0 : 4 * runner.lanes);

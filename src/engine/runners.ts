@@ -75,7 +75,10 @@ export function jobsOn(backend: BackendName): (job: Job) => Job {
   };
 }
 
-/** `extend` teaches a runner on this thread the tasks that threads know already. */
+/**
+ * Opens a runner on this machine. `extend` adds the pool's and the exposure's tasks to a runner on this thread: worker
+ * threads have them built in.
+ */
 export async function openRunner(
   options: EngineOptions,
   workload: Workload,

@@ -1,4 +1,7 @@
-/** One device for each platform, card and back end, which keeps its compiled kernels from call to call. An idle one lets Node exit. */
+/**
+ * One device for each platform, card and back end, which keeps its compiled kernels from call to call. An idle one lets
+ * Node exit.
+ */
 import type { GpuInfo } from "../../kernels/backends/gpu.js";
 import { describeAdapter } from "../../kernels/backends/webgpu/adapter.js";
 import type { Device } from "../../kernels/device.js";
@@ -42,7 +45,7 @@ export function findGpu(backend: GpuBackend, drivers: Drivers): Promise<GpuInfo 
   return found.get(drivers)!;
 }
 
-/** Before other processes take these cards. One that is set to serve a single process would refuse them. */
+/** Closes this process's idle CUDA devices before workers open the cards, which in exclusive mode would refuse them. */
 export async function closeIdleCards(drivers: Drivers, cards: readonly (number | undefined)[]): Promise<void> {
   for (const own of cards.map((card) => onCard(drivers, card))) {
     const idle = sharedBy.cuda.get(own);

@@ -72,7 +72,8 @@ export class Simulator {
       for (const row of rows) {
         const { known, plans } = row.valuation;
         const own = plans.map(() => means.next().value!);
-        // The hedge's noise can take a nearly worthless right below nothing. Its error stays as it was.
+        // The control variate's noise can make a nearly worthless option negative. It is raised to 0, and keeps its
+        // error.
         const floored = plans[0].plan.shape.payoff.optimal && !row.request.smooth && !groups;
         const shortfall = floored ? Math.max(0, -summarise(own[0]).value) : 0;
         row.owned = own[0].map((mean) => mean + shortfall);
@@ -109,12 +110,12 @@ export class Simulator {
     );
   }
 
-  /** Of adjustable loans' valued rows. */
+  /** The expected cash, by date and kind, of each adjustable loan's valued row. */
   ledgers(all: Iterable<Row>, ranges = false): Promise<Map<Row, LoanLedger>> {
     return this.together(all, (source, rows, pricing) => ledgersOf(source, rows.map(exercised), pricing, ranges));
   }
 
-  /** Of notes' valued rows, for each of their plans. */
+  /** The expected cash, by date and kind, of each plan of each note's valued row. */
   noteMeans(all: Iterable<Row>): Promise<Map<Row, NoteMeans[]>> {
     return this.together(all, async (source, rows, pricing) => {
       const strategies = rows.flatMap((row) => row.strategies);
@@ -124,7 +125,7 @@ export class Simulator {
     });
   }
 
-  /** Of valued rows, each with the curve that discounts it. */
+  /** The run-off of each valued row. `curves` maps a row to the curve that discounts it. */
   runOffs(curves: ReadonlyMap<Row, Curve>, options: RunOffOptions): Promise<Map<Row, SimulatedRunOff>> {
     return this.together(curves.keys(), (source, rows, pricing) =>
       simulatedRunOffs(

@@ -73,13 +73,13 @@ export class Workload {
   private work = 0;
   private noteDates = 0;
 
-  /** Each trade is valued so many `times`. */
+  /** `times` is how often the command will value each trade. */
   constructor(
     private readonly job: Job,
     private readonly times = 1,
   ) {}
 
-  /** For a command that counts its own. */
+  /** Adds path steps that a command has counted itself. */
   addSteps(steps: number): void {
     this.steps += steps;
     this.work += steps;

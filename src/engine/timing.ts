@@ -19,7 +19,9 @@ export interface Stopwatch {
   stop(): void;
 }
 
-/** It counts all that the process does meanwhile. With `sinceStartUp`, the host's time includes all that came before. */
+/**
+ * It counts all that the process does meanwhile. With `sinceStartUp`, the host's time includes all that came before.
+ */
 export function startStopwatch(platform: Pick<Platform, "processorSeconds">, sinceStartUp = false): Stopwatch {
   // A browser tells no processor time, but its one thread is busy whenever it does not wait for the GPU.
   const busySeconds = (): number => platform.processorSeconds?.() ?? wallSeconds() - kernelTime().waiting;

@@ -51,7 +51,7 @@ export const TRIAL_BOOK: readonly Trade[] = [
   },
 ];
 
-/** With a trade that is long enough for a small error in each step to show. */
+/** The trial's book, and a trade that is long enough for a small error in each step to show. */
 export const LONGER_BOOK: readonly Trade[] = [
   ...TRIAL_BOOK,
   { id: "long", type: "bermudan", side: "payer", notional: 1, rate: 0.03, start: "2Y", maturity: "8Y" },
@@ -68,7 +68,7 @@ export async function trialFigures(runner: Runner, job: Job, trades = LONGER_BOO
   return (await valueAll(runner, job, trades)).flatMap(({ value }) => Object.values(summarise(value)));
 }
 
-/** The largest, in bp. It is NaN if any figure is. */
+/** The largest difference between two lists of figures, in bp. It is NaN if any figure is. */
 export const distanceBp = (found: readonly number[], wanted: readonly number[]): number =>
   1e4 * Math.max(...wanted.map((figure, i) => Math.abs(found[i] - figure)));
 

@@ -1,4 +1,7 @@
-/** A straddle, a capped floater and the like are valued contract by contract on the same paths, and added group by group. */
+/**
+ * A straddle, a capped floater and the like are valued contract by contract on the same paths, and added group by
+ * group.
+ */
 import { addScaled, exactly, type Estimate } from "../methods/montecarlo/estimate.js";
 import { distinctProblems } from "./faults.js";
 import type { Outcome, Valued } from "./job.js";

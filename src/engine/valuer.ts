@@ -62,7 +62,10 @@ export class Valuer {
     return { valued: await this.results(faults.trades, bases, moved, spreads, groups), problems: [] };
   }
 
-  /** A tolerance sets the paths of a trade's other rows, and a price their spread. Otherwise all are valued together, later. */
+  /**
+   * Whether the unmoved rows must be valued before the moved ones are made: a tolerance then decides the moved rows'
+   * paths, and a price their spread. Otherwise all rows are valued in one batch.
+   */
   private valuesBasesFirst(parts: readonly TradePart[]): boolean {
     return this.job.tolerance !== undefined || parts.some(({ trade }) => trade.price !== undefined);
   }
@@ -75,7 +78,7 @@ export class Valuer {
     return bases;
   }
 
-  /** Around each trade's row at its market spread. */
+  /** Values each trade under the job's moves. A trade with a price is moved around its option-adjusted spread. */
   private async valueMoves(
     parts: readonly TradePart[],
     bases: readonly Row[],
@@ -158,7 +161,7 @@ export class Valuer {
     const { contract, option } = request.linear;
     const { rights, periods, held, note } = contract;
     if (!hasOwnRule(contract) || held === 0) return option?.net && owned;
-    // The rule's first plan is the whole contract as the right's owner has it. The same without the right is taken off.
+    // `owned` is the whole contract with the right, as its owner has it. So the same without the right is subtracted.
     const asPaid = { ...contract, fee: 0, periods: { ...periods, payTimes: periods.bounds.slice(1) } };
     const without = note ? { ...contract, rights: undefined } : { ...asPaid, rights: { ...rights!, policy: NEVER } };
     const row = { ...(await this.maker.unmoved({ trade, contract: without })), paths };

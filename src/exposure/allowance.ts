@@ -1,6 +1,7 @@
 /**
  * A yearly allowance on the book's paths. Its value depends on what the path has prepaid so far, which a regression on
- * the rates cannot see. So the lattice solves it, and each path reads its decisions and values from the lattice's tables.
+ * the rates cannot see. So the lattice solves it, and each path reads its decisions and values from the lattice's
+ * tables.
  */
 import type { Fields } from "../../kernels/record.js";
 import { envelopeOf } from "../contracts/envelope.js";
@@ -24,7 +25,7 @@ export interface AllowanceDate extends Omit<Fields<typeof ALLOWANCE_DATE>, "tabl
   readonly values?: Float64Array;
 }
 
-/** When a borrower prepays needs a finer lattice than what that is worth. */
+/** The lattice's density. An exercise boundary needs a finer lattice than a value does. */
 const DENSITY = 3;
 /** A table's states reach this many standard deviations to each side. */
 const REACH = 4.5;
@@ -59,7 +60,7 @@ function addValues(
 const statesAt = (lattice: HullWhiteLattice, n: number): number[] =>
   Array.from({ length: nodesAt(lattice, n) }, (_, i) => lattice.stateAt(n, i));
 
-/** Its rights, and those of `times` that come before the last, on which it is valued. */
+/** A loan's dates: those of its rights, and those of the valuation `times` that come before the last right. */
 export function allowanceDates(
   option: Option,
   policy: Allowance,

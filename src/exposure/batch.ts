@@ -8,7 +8,7 @@ import type { DecidedOption } from "./decisions.js";
 import type { PathGrid } from "./grid.js";
 import { DECIDED, FIXING, GAUSSIAN, LINEAR, ONE, ZERO, type CELL_HEADER } from "./kernels.js";
 
-/** What is left out of a term is 0, or for a slot the one that changes nothing. */
+/** A term of `LINEAR`. A number that is left out is 0, and a slot that is left out is `ONE` or `ZERO`, to no effect. */
 export type LinearTerm = Partial<Fields<typeof LINEAR>> & { readonly series?: Series; readonly scale: number };
 
 /** One trade's terms on one of the set's dates. */
@@ -20,7 +20,7 @@ export interface CellTerms {
 /** A netting set, and where it lies in the fields that it shares with others. */
 export interface PlacedSet {
   readonly grid: PathGrid;
-  /** Those on which it is valued: dates of the grid, ascending from 0. */
+  /** The times at which the set is valued: dates of the grid, ascending from 0. */
   readonly times: readonly number[];
   /** The place of its grid's first date in the field `record`, and of its first time in the field `net`. */
   readonly firstDate: number;
@@ -38,10 +38,10 @@ export class Batch {
   readonly fixings: number[] = [];
   readonly linear: number[] = [];
   readonly gaussian: number[] = [];
-  /** By the slot of the field `net` that they add to. `trade` counts through all the sets. */
+  /** The cells, by the slot of the field `net` that they add to. `trade` counts through all the sets. */
   readonly cells: (Fields<typeof CELL_HEADER> & { readonly trade: number })[][];
   readonly options: DecidedOption[] = [];
-  /** The one that is being written, and its set. */
+  /** The netting set and the trade that are being written. */
   set: PlacedSet;
   trade = 0;
   readonly allowances: { readonly dates: readonly AllowanceDate[]; readonly firstSlot: number }[] = [];
@@ -86,7 +86,9 @@ export class Batch {
     return this.decidedSlots(plan.times.length);
   }
 
-  /** After `decide` on a loan that may default: the slots of what defaults in the period that is running at each date. */
+  /**
+   * After `decide` on a loan that may default: the slots of what defaults in the period that is running at each date.
+   */
   defaultedSlots({ times }: Plan): (date: number) => number {
     const firstSlot = this.slots;
     this.slots += times.length;

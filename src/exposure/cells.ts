@@ -92,7 +92,7 @@ export class CellWriter {
     live.forEach(({ k, term }, i) => this.cells[k].linear.push({ ...term, series: series[i] }));
   }
 
-  /** Those on which `start` has come, and `end` is not paid. */
+  /** The set's dates from `start` on, up to the last before a payment at `end` is made. */
   private datesBetween(start: number, end: number): number[] {
     const dates = [];
     for (let k = Math.max(0, knotBelow(this.times, start)); k < this.times.length && !isPaid(end, this.times[k]); k++)
@@ -166,7 +166,10 @@ export class CellWriter {
     }
   }
 
-  /** Runs an option through `times`, and adds its value if it is `valued` so. Gives the slot of the share alive after a time. */
+  /**
+   * Runs an option through `times`, and adds its value if it is `valued` so. Gives the slot of the share alive after a
+   * time.
+   */
   private decided(option: Option, times: readonly number[], valued: boolean): (time: number) => number {
     const { batch, part } = this;
     const parts = envelopeOf(option, part.curve, true).map(([own, weight]) => {
@@ -185,7 +188,9 @@ export class CellWriter {
     return (time) => first(dateIn(plan, time)).alive;
   }
 
-  /** Runs a rule through the set's dates. It leaves all that its contract is worth on each. */
+  /**
+   * Adds the value of a loan or a note whose rule counts all of its cash. The rule's kernel stores that on each date.
+   */
   private ruled(claim: Claim, weight: number, { periods }: Contract): Plan {
     const { batch, part } = this;
     const plan = makePlan({ ...claim, horizon: batch.grid.horizon }, batch.grid.model);
@@ -222,7 +227,9 @@ export class CellWriter {
     });
   }
 
-  /** Adds a yearly allowance's value, which is that of the whole loan. Gives the slot of the share alive after a time. */
+  /**
+   * Adds a yearly allowance's value, which is that of the whole loan. Gives the slot of the share alive after a time.
+   */
   private allowed(option: Option, policy: Allowance): (time: number) => number {
     const { batch, part } = this;
     const dates = allowanceDates(option, policy, part, this.times, batch.grid);

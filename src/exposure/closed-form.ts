@@ -44,7 +44,7 @@ export class European {
     this.line = this.boundary();
   }
 
-  /** At a time before its expiry, in a simulation to `horizon`. */
+  /** The option's value at a time before its expiry, as a term for each payment, in a simulation to `horizon`. */
   termsAt(time: number, horizon: number): GaussianTerm[] {
     const { factors, right } = this;
     const { side } = this.option;
@@ -71,7 +71,7 @@ export class European {
     });
   }
 
-  /** By Newton's method along yℓ, where ℓ follows the payments' own exposure. */
+  /** Finds the exercise line by Newton's method along yℓ, where ℓ is the payments' loading on the factors. */
   private boundary(): European["line"] {
     const { values, loadings } = this;
     const y = this.factors.covariance(this.right.time);

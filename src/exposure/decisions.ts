@@ -102,7 +102,8 @@ const decidingKernel = (shape: KernelShape, basis: Basis): Kernel => ({
       const { cash, keep, goingOn, memory = [], ledger, toCome, carries } = decide(k, state, remembered);
       const alive = before.mul(keep);
       const continuation = shape.payoff.optimal ? goingOn.max(0) : goingOn;
-      // A loan's or a note's rule counts its cash ahead of time. Its slot takes all that is still to come, on every share of it.
+      // A loan's or a note's rule counts cash before it is paid. So its slot also takes the cash that is counted but
+      // still to come, on the share that stays and on shares that have left.
       const stillOwed = toCome ? owed.mul(carries!).add(before.sub(alive).mul(toCome.leaving)) : owed;
       const stored = toCome ? continuation.add(toCome.staying).mul(alive).add(stillOwed) : continuation;
       g.fieldRecords("store", DECIDED, firstSlot).store(k, { alive, continuation: stored });
@@ -132,7 +133,7 @@ async function solutionsOf(
   return solutions;
 }
 
-/** A dispatch for each kind of option. */
+/** Solves the options, and returns a dispatch for each shape of kernel among them. */
 export async function decisionsOf(
   options: readonly DecidedOption[],
   gaussian: boolean,

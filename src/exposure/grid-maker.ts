@@ -82,7 +82,7 @@ export class GridMaker {
     return { grid, stepAt, draws, cosine: size > 0 ? byShock / size : 1, sine: size > 0 ? byCross / size : 0 };
   }
 
-  /** At a right, given what exercise gains at each node of its grid. */
+  /** Notes where exercise begins to pay at a right, from its `gains` at each node. Earlier grids crowd around there. */
   meetRight({ centre, scale, lowest, spacing }: StateGrid, gains: Float64Array): void {
     const { along, across } = nodesOf(this.dynamics);
     const first = along * Math.round((this.dynamics.span?.typical[0] ?? 0) * (across - 1));
@@ -134,7 +134,9 @@ export class GridMaker {
     };
   }
 
-  /** For a step that moves a by `size`. A state's floor is a kink in every step. */
+  /**
+   * The quadrature for a step whose standard deviation in a is `size`. A floor on the state is a kink in every step.
+   */
   private drawsFor(size: number): Float64Array {
     const { floor, twoFactors } = this.dynamics;
     const isSmooth = this.kink.variance >= 3 * size ** 2;

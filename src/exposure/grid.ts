@@ -14,7 +14,10 @@ export class PathGrid {
   readonly plan: Plan;
   readonly simulation: Simulation;
 
-  /** `horizon` is the time of the last payment, and `times` are all those at which something is valued, fixed or decided. */
+  /**
+   * `horizon` is the time of the last payment, and `times` are all those at which something is valued, fixed or
+   * decided.
+   */
   constructor(
     readonly model: PathModel,
     readonly market: Market,

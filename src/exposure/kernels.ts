@@ -1,6 +1,6 @@
 /**
- * A trade's value on one date is a cell: a sum of terms in the model's state, each weighted by what the path has fixed or
- * decided so far. Those numbers lie in the field `store`, and the paths in the field `record`.
+ * A trade's value on one date is a cell: a sum of terms in the model's state, each weighted by what the path has fixed
+ * or decided so far. Those numbers lie in the field `store`, and the paths in the field `record`.
  */
 import { normalCdf } from "../../kernels/normal-cdf.js";
 import { recordOf } from "../../kernels/record.js";
@@ -19,7 +19,9 @@ export const [ZERO, ONE] = [0, 1];
  */
 export const FIXING = recordOf("slot", "date", "bondParameter", "above", "below", "deflated");
 
-/** (store[`from`] − store[`less`]) · store[`times`] · (a strip + `constant` + `banked` / deflator). Its series follows. */
+/**
+ * (store[`from`] − store[`less`]) · store[`times`] · (a strip + `constant` + `banked` / deflator). Its series follows.
+ */
 export const LINEAR = recordOf("from", "less", "times", "constant", "banked");
 
 /** `amount` · exp(−a · state) · Φ(`distance` − d · state). Then come a and d. */
@@ -64,7 +66,7 @@ export const fixingKernel = (shape: KernelShape): Kernel => ({
 
 /** What an option leaves in the store at each of its dates: the share that lives on, and the value of going on. */
 export const DECIDED = recordOf("alive", "continuation");
-/** In money. */
+/** A cell's value on a path, in money. */
 function cellValue(g: Tracer, shape: KernelShape, { deflator, state }: ReturnType<typeof pointAt>, index: Int): Float {
   const { dynamics, terms } = shape;
   const cell = g.records("cells", CELL_HEADER)(index);
@@ -121,7 +123,10 @@ export const nettingKernel = (shape: KernelShape, adds: boolean): Kernel => ({
   },
 });
 
-/** One date of a profile: its place in the field `record`, and the slots of the net value then and at the last margin call. */
+/**
+ * One date of a profile: its place in the field `record`, and the slots of the net value then and at the last margin
+ * call.
+ */
 export const MARGINING = recordOf("date", "now", "called", "threshold", "minimumTransfer");
 /** A row is one set: its dates in the table `margining`, which are its slots in the field `exposure` too. */
 export const PROFILE = recordOf("first", "count");

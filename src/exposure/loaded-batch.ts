@@ -19,7 +19,7 @@ export interface BlockFields {
 export interface LoadedBatch {
   readonly slots: number;
   readonly terms: Readonly<Record<"cells" | "linear" | "gaussian", DeviceBuffer>>;
-  /** Those that add to a slot of the field `net`. */
+  /** The cells that add to a slot of the field `net`. */
   cellsOn(slot: number): { trade: number; cell: number; termCount: number }[];
   readonly checks: readonly DriftCheck[];
   /** Fills the store with what the paths fix and decide. With a `share`, the paths also count in the checks. */

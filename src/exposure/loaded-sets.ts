@@ -33,7 +33,9 @@ export interface NettingSet {
   /** Infinite where there is no collateral. */
   readonly threshold: number;
   readonly minimumTransfer: number;
-  /** Sums of its profile's EPE, by their weights, that are to be shared among its trades. */
+  /**
+   * Weighted sums of its EPE, such as the CVA, that are to be allocated to its trades. Each has a weight for each date.
+   */
   readonly shared: readonly (readonly number[])[];
 }
 
@@ -42,7 +44,7 @@ export interface Netted {
   readonly epe: Estimate[];
   readonly ene: Estimate[];
   readonly pfe: Estimate[];
-  /** Each one's value today, its part of each shared sum, and the `drifts` of each of its options, per unit. */
+  /** By trade: its value today, its part of each shared sum, and the `drifts` of each of its options, per unit. */
   readonly trades: { value: number; readonly parts: Estimate[]; readonly drifts: Estimate[][] }[];
 }
 
@@ -106,7 +108,7 @@ function* batchesOf(members: readonly Member[]): Generator<Batch> {
 export class LoadedSets {
   /** The first set's, whose shape is every set's. */
   readonly plan: Plan;
-  /** They fill as blocks are run. */
+  /** Each set's results, to which every block of paths adds. */
   readonly results: ReadonlyMap<NettingSet, Netted>;
   /** What each of a block's fields must hold. */
   readonly slots: Readonly<Record<"record" | "store" | "net", number>>;

@@ -7,7 +7,7 @@ import { FULL } from "./batch.js";
 import type { Fitting } from "./decisions.js";
 import { LoadedSets, type Netted, type NettingSet } from "./loaded-sets.js";
 
-/** The paths of a block, each of which gives its own quantile: so many, or no fewer than the least. */
+/** The usual and the least number of paths in a block. Each block gives a quantile of its own. */
 const BLOCK = { usual: 1024, least: 256 };
 /** The most exposures that come back to the host at once. */
 const MOST_READ = 2 ** 24;
@@ -21,7 +21,10 @@ export function blocksFor(paths: number): { points: number; blocks: number } {
 /** A set has no more dates than this, and takes about as many steps. */
 const lengthOf = ({ plan }: { readonly plan: Plan }): number => plan.steps + 1;
 
-/** The groups of paths that a dispatch takes, and the dates of all its sets. A date takes up to eight slots of the fields. */
+/**
+ * The groups of paths that a dispatch takes, and the dates of all its sets. A date takes up to eight slots of the
+ * fields.
+ */
 function roomOn({ capacity }: Device, points: number, longest: number): { groups: number; dates: number } {
   const pathDates = Math.min(MOST_READ, capacity / 8);
   const paths = Math.min(pathDates / longest, capacity / (2 * FULL.slots));

@@ -33,7 +33,7 @@ export interface PositionPart {
   readonly resets?: Option;
   /** An adjustable loan, which holds nothing but what its rule says. */
   readonly loan?: Contract;
-  /** A note, which does so too. */
+  /** A note with a coupon formula, whose rule also counts all of its cash. */
   readonly note?: NoteSchedule;
 }
 
@@ -114,7 +114,7 @@ export const lastPayment = ({ parts }: Position): number =>
     ])
     .reduce((last, time) => Math.max(last, time), 0);
 
-/** The same in all, with what is simply held summed into one position for each spread. That is far less to simulate. */
+/** The same exposure in fewer positions: all parts without an option or a rule are summed, one for each spread. */
 export function merged(positions: readonly Position[]): Position[] {
   const isPlain = ({ option, loan, note }: PositionPart): boolean => !(option ?? loan ?? note);
   const plain = positions.flatMap(({ notional, parts }) => parts.filter(isPlain).map((part) => ({ part, notional })));

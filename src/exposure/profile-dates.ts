@@ -14,7 +14,10 @@ import type { Position } from "./position.js";
 
 export const USUAL_STEP = "3M";
 
-/** From today to the first date that nothing outlives, collateral included. They roll as a swap's dates do. */
+/**
+ * Dates a `step` apart, from today until the `last` payment is made and its collateral returned. They roll as a swap's
+ * dates do.
+ */
 export function evenDates(step: string, last: number, timeline: Timeline, marginPeriod?: string): number[] {
   const { months, days } = parseTenor(step)!;
   const settled = marginPeriod && last > 0 ? lastUncalled(last, marginPeriod, timeline) : last;
@@ -88,7 +91,7 @@ function jumpsOf(positions: readonly Position[]): Jump[] {
 
 const sizeOf = ({ time, known, moving }: Jump): number => Math.abs(known) + Math.abs(moving) * Math.sqrt(time);
 
-/** Of the exposure to some jumps, as a counterparty with this rate of default meets it. */
+/** The mean time of some jumps, weighted by size. None counts as later than 1/`hazard`, the mean time to default. */
 function meanTimeOf(jumps: readonly Jump[], hazard: number): number {
   const times = jumps.map(({ time }) => Math.min(time, 1 / hazard));
   return sumOf(jumps.map((jump, j) => sizeOf(jump) * times[j])) / sumOf(jumps.map(sizeOf));

@@ -25,7 +25,10 @@ export interface ExposureTask extends Task {
   readonly moves: readonly number[];
 }
 
-/** A profile after another, or the CVAs by move and then by set. A move that cannot touch a set gives NaN. */
+/**
+ * `rows` holds the sets' profiles end to end, or their CVAs by move and then by set. A move that cannot affect a set
+ * gives NaN.
+ */
 export interface ExposureOutcome extends Outcome {
   readonly rows: Float64Array;
 }
@@ -35,7 +38,7 @@ export const isExposureTask = (task: Task): task is ExposureTask => "sets" in ta
 export interface Profile extends Readonly<Record<"epe" | "ene" | "pfe", readonly Estimate[]>> {
   /** How far its model lies from its quotes, in money. */
   readonly miss: Miss;
-  /** Each one's value today, its options' drift per unit, and its parts of the CVA and of the mean EPE. */
+  /** By trade: its value today, its options' drift per unit, and its parts of the CVA and of the mean EPE. */
   readonly trades: readonly { readonly value: number; readonly drift: number; readonly parts: readonly Estimate[] }[];
 }
 

@@ -12,7 +12,9 @@ import { quotedSwapOf } from "../models/quoted-swap.js";
 import { matchingSwaptions, type MatchingSwaption } from "../models/swaptions.js";
 import { lastPayment, type PositionPart, type Position } from "./position.js";
 
-/** A swaption that one trade is like. `lag` is the time from its expiry to its start, and `size` its dollar duration. */
+/**
+ * A swaption that is a proxy for one trade. `lag` runs from its expiry to its start, and `size` is its dollar duration.
+ */
 interface Likeness {
   readonly time: number;
   readonly lag: number;
@@ -21,7 +23,7 @@ interface Likeness {
   readonly size: number;
 }
 
-/** One trade's, at ascending times. */
+/** One trade's proxy swaptions, at ascending expiries. */
 class Strip {
   private readonly times: readonly number[];
   private readonly columns: Record<Exclude<keyof Likeness, "time">, readonly number[]>;
@@ -45,15 +47,16 @@ class Strip {
 const spacingAt = (time: number): number => Math.min(0.55, time / 2);
 
 /**
- * A trade gives an expiry only if it is this share of the largest that has not ended, if those that have begun are this
- * share of all that have not ended, and if they have this share of the most notional that the set ever has.
+ * Three conditions for an expiry to be fitted. The trade that offers it must be `own` of the largest that has not
+ * ended. The trades that have begun must be `begun` of all that have not ended. The swaption must have `notional` of
+ * the set's largest swaption's notional.
  */
 const LEAST_SHARE = { own: 1e-3, begun: 0.02, notional: 1e-4 };
 
 /** A running trade is also fitted at these expiries, before its first reset. */
 const EARLY_EXPIRIES = [1 / 12, 1 / 4, 1 / 2];
 
-/** What an option may become counts for less than the option. */
+/** The swap that an option may be exercised into counts for this share of one that is held. */
 const EXERCISED_SHARE = 0.5;
 
 function likenessesOf(option: Option, scale: number, { spread }: PositionPart, market: Market): Likeness[] {

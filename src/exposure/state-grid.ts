@@ -27,7 +27,9 @@ export function stateAt(dynamics: Dynamics, grid: StateGrid<Float>, i: Float, j:
 /** The nodes that one value is read from. An induction reads again at every step, so its errors add up. */
 const ORDER = { along: 6, across: 4 };
 
-/** Lagrange's weights on `order` of `count` evenly spaced nodes, from the `first` on. They stay flat beyond the nodes. */
+/**
+ * Lagrange's weights on `order` of `count` evenly spaced nodes, from the `first` on. They stay flat beyond the nodes.
+ */
 function weightsAt(place: Float, count: number, order: number): { first: Int; weights: Float[] } {
   const within = place.clamp(0, count - 1);
   const first = within

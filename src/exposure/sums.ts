@@ -10,8 +10,8 @@ export const timeWeights = (times: readonly number[], end: number): number[] =>
   times.map((time, k) => (k > 0 && end > 0 ? Math.max(0, Math.min(time, end) - times[k - 1]) / end : 0));
 
 /**
- * An error from 16 groups has heavy tails, and a book has thousands of dates: at five standard errors, one trade in some
- * hundreds was out by chance. Less than half a basis point is not worth a word.
+ * A drift is reported beyond this many standard errors, and half a basis point. An error from 16 groups has heavy
+ * tails, and a book has thousands of dates: five standard errors would flag one trade in some hundreds by chance.
  */
 const NOTABLE_DRIFT = { errors: 7, least: 0.5e-4 };
 

@@ -59,7 +59,9 @@ function survivalOf({ hazard = 0, recovery = USUAL_RECOVERY, spreads }: Credit):
   return (years) => Math.exp(-(years > last ? rate * years : interpolate(knots, totals, years)));
 }
 
-/** What the exposure at each of `times` counts for: (1 − recovery) · the chance of default in the step that ends there. */
+/**
+ * What the exposure at each of `times` counts for: (1 − recovery) · the chance of default in the step that ends there.
+ */
 export function lossWeights(credit: Credit, times: readonly number[]): number[] {
   const survival = survivalOf(credit);
   const loss = 1 - (credit.recovery ?? USUAL_RECOVERY);

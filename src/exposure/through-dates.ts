@@ -44,8 +44,8 @@ function seeingMemory(payoff: Payoff): Payoff {
 export function planThrough(option: Option, times: readonly number[], curve: Curve, grid: PathGrid): Plan {
   const dates = datesThrough(option, times);
   const regressed = option.policy.kind === "behavioural" && !!option.policy.rule.burnout;
-  // A closed date's strip is the next right's. A regression takes its strike as if paid at once: where rates are high, a
-  // forward swap's own value turns back towards 0.
+  // A closed date's strip is the next right's. A regression takes its strike as if paid at once: where rates are high,
+  // a
   const seenAt = (right: Right, time: number): Right =>
     regressed
       ? {

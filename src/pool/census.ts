@@ -14,17 +14,26 @@ const AUTO_LOANS = { all: 10_000, certainFlows: 200 };
 /** A smaller family is valued in full, which costs little more than its representatives would. */
 const SMALLEST_FAMILY = { auto: 500, on: 100 };
 
-/** A loan is valued in full if it is so many times the mean, and this share of all: its error would show in the total's. */
+/**
+ * A loan is valued in full if it exceeds both this multiple of the mean loan and this share of all the loans, since its
+ * pooling error would show in the total.
+ */
 const LARGE = { means: 4, share: 1 / 300 };
 
-/** With fewer paths than this a loan takes one net of them, and a sample on all the nets gives its error. */
+/**
+ * With fewer paths than this, each loan on shared paths takes only one of their 16 nets, and a sample of loans on all
+ * the nets gives its error.
+ */
 const FEWEST_ON_ALL_NETS = 4096;
 
 export class Census {
   private certain = 0;
   private readonly surveys = new Map<string, Survey>();
 
-  /** Under one model for the book, `paths` that were asked for promise values that depend on no other trade. */
+  /**
+   * `paths` is undefined unless the user gave it. Giving it with `--calibration market` promises that no loan's value
+   * depends on the rest of the book, so `auto` then does not pool.
+   */
   constructor(
     readonly mode: PoolMode,
     private readonly job: Job,
@@ -41,7 +50,10 @@ export class Census {
 
   isShared = (survey: Survey): boolean => survey.takesSharedPaths && sharesPaths(this.job);
 
-  /** Of a loan on shared paths, if there is one. By default they halve each time that the tape is four times as long. */
+  /**
+   * The paths that each loan on shared paths takes, if the book has any. By default they halve each time that the
+   * number of such loans quadruples.
+   */
   get loanPaths(): number | undefined {
     const count = this.countOf(this.isShared);
     if (count === 0) return undefined;
@@ -50,11 +62,12 @@ export class Census {
     );
   }
 
-  /** The loans that follow paths, and those that `--pool on` would learn. */
+  /** The number of loans that could take shared paths. */
   get followers(): number {
     return this.countOf((survey) => survey.takesSharedPaths);
   }
 
+  /** The number of loans in families that are large enough to pool, and are not on shared paths. */
   get unpooled(): number {
     return this.countOf((survey) => !this.isShared(survey) && survey.count >= SMALLEST_FAMILY.auto);
   }
@@ -73,7 +86,7 @@ export class Census {
     );
   }
 
-  /** Those that take representatives, by name. */
+  /** The families that take representatives, sorted by name. */
   get families(): [name: string, survey: Survey][] {
     const { pools, loanPaths } = this;
     const isTaken = (survey: Survey): boolean =>
@@ -89,7 +102,7 @@ export class Census {
     return notional * Math.max(LARGE.share, LARGE.means / this.countOf((survey) => !this.isShared(survey))) || Infinity;
   }
 
-  /** The loans that could be pooled, outside these families. */
+  /** The number of loans that could be pooled, but whose families are not among `names`. */
   countOutside(names: ReadonlySet<string | undefined>): number {
     return this.countOf((survey, name) => !names.has(name) && !this.isShared(survey));
   }

@@ -1,6 +1,7 @@
 /**
- * What a sketch misses of a loan's deltas lies where that loan ends, and so in other buckets than its neighbour's. So it
- * is first learnt as a few extra flows, whose shapes stretch with the loan. Only the rest is learnt bucket by bucket.
+ * A sketch's errors in delta cluster around the loan's maturity, so two similar loans have them in different buckets.
+ * They are therefore first learnt as a few extra cash flows, the shapes, which stretch with the loan's term. Only what
+ * those leave is learnt bucket by bucket.
  */
 import { isFirstOrder } from "../engine/job.js";
 import { paidDiscounts } from "../engine/loans/certain.js";
@@ -10,7 +11,7 @@ import { factorise, solveFactored } from "../math/cholesky.js";
 import { dot } from "../math/sums.js";
 import { SHAPES } from "./protocol.js";
 
-/** A short loan has too few buckets to tell the shapes apart. This share of its own size holds each one near 0. */
+/** A ridge penalty, as a share of the diagonal. A short loan has too few buckets to tell the shapes apart. */
 const RIDGE = 0.003;
 
 /** The job's deltas, if there are enough of them to show a shape. */
@@ -19,7 +20,9 @@ export function deltasIn({ linear, job }: LoanMarkets): number[] {
   return deltas.length > 2 * SHAPES ? deltas : [];
 }
 
-/** Adds the shapes, each times its size, to values by period: one last payment, and two streams that rise towards it. */
+/**
+ * Adds the shapes, each times its size, to values by period: one last payment, and two streams that rise towards it.
+ */
 export function addShapes(
   values: number[],
   { contract }: Loan,
@@ -35,7 +38,9 @@ export function addShapes(
   }
 }
 
-/** The sizes of the shapes that come closest to what is `missed` of the job's measures, and each shape's own measures. */
+/**
+ * The sizes of the shapes that come closest to what is `missed` of the job's measures, and each shape's own measures.
+ */
 export function closestShapes(
   loan: Loan,
   markets: LoanMarkets,

@@ -1,6 +1,7 @@
 /**
- * Chooses a family's representatives. The first are drawn at random, and each of those is held out of the fit in turn to
- * try it. Loans of the tape are then added where the fit knows least, until that trial meets the tolerance.
+ * Chooses a family's representatives: the loans that are valued in full, and from which the others are learnt. The
+ * first are drawn at random, and the fit is cross-validated by leaving each of those out in turn. Loans are then added
+ * where the fit is least certain, until that trial meets the tolerance.
  */
 import type { Trade } from "../contracts/trade.js";
 import type { Valued } from "../engine/job.js";
@@ -34,30 +35,37 @@ export interface Candidate {
 
 export interface Family {
   readonly geometry: Omit<FamilyFit, "value" | "risk" | "flows" | "ranges">;
-  /** Some that were drawn at random come first, and then each is the least known so far: any first few span the family. */
+  /**
+   * Some that were drawn at random come first, and then each is the least known so far: any first few span the family.
+   */
   readonly representatives: readonly Candidate[];
   readonly valued: readonly Valued[];
-  /** Of their covariance, where they correct the other loans. */
+  /** The Cholesky factor of their covariance. Absent for loans on shared paths, which are not corrected. */
   readonly factor?: Float64Array;
   /** The pool's errors on those drawn at random, each held out in turn, per unit of notional. */
   readonly errors: readonly number[];
-  /** Which of the representatives those are. */
+  /** The places, among the representatives, of those that were drawn at random. */
   readonly tried: readonly number[];
-  /** Whether they met the aim. */
+  /** Whether the cross-validation met the tolerance. */
   readonly met: boolean;
 }
 
 const REPRESENTATIVES = { fewestDrawn: 16, first: 32, growth: 1.3, most: 1200 };
-/** Tuning a kernel's lengths is cubic in its points. It takes the latest so many, and ends once `most` have been added. */
+/**
+ * Tuning the hyperparameters is cubic in the points, so it takes the latest `first` of them in the first round and
+ * `most` after that. It stops once more than `most` have been added to those drawn.
+ */
 const TUNED = { first: 160, most: 320 };
 /**
- * In tolerances. A few dozen loans that are held out give only a rough error, and the worst of a tape is five or six
- * times its root mean square, so the aim lies well inside the tolerance.
+ * Limits as multiples of the tolerance: on the held-out errors' root mean square, on the worst of them, on the root
+ * mean square for the added loans, and on the predicted error beyond which a loan is unlike its family. A few dozen
+ * held-out loans give only a rough error, and a tape's worst is five or six times its root mean square, so `rms` lies
+ * well inside the tolerance.
  */
 const AIM = { rms: 0.6, worst: 2.5, added: 1, unlike: 2.5 };
 /**
- * A fit has stalled if its error is above this share of what it was so many rounds before. A family that is a minority of
- * the tape may then stay a little over the tolerance, which is for the whole.
+ * A fit has stalled if its error is above this share of what it was so many rounds before. A family that is a minority
+ * of the tape may then stay a little over the tolerance, which is for the whole.
  */
 const STALL = { share: 0.9, rounds: 2, minority: 0.35, allowed: 1.25 };
 
@@ -91,7 +99,7 @@ function standardised(candidates: readonly Candidate[]): { features: number[]; s
     return Math.max(deviationOf(values), (Math.max(...values) - Math.min(...values)) / 6);
   });
   const varying = all.flatMap((spread, d) => (spread > RANGE.rounding ? d : []));
-  // Loans that are all alike still need a place.
+  // If no feature varies, the first still serves as a coordinate.
   const features = varying.length > 0 ? varying : [0];
   const spreads = features.map((d) => (varying.length > 0 ? all[d] : 1));
   const values = Float64Array.from(candidates.flatMap((one) => features.map((d, k) => one.features[d] / spreads[k])));
@@ -220,7 +228,8 @@ export async function chooseRepresentatives(
       continue;
     }
 
-    // The trial says how large an error goes with a given variance.
+    // The held-out errors calibrate the fit's variances, and so give the variance beyond which a loan is unlike the
+    // family.
     const variances = held.map(({ variance }, i) => scales[i] * scales[i] * variance);
     const allowed = (AIM.unlike * Math.max(tolerance, rmsOf(errors))) ** 2;
     const distances = held.map(({ nearest }) => nearest).sort((a, b) => a - b);

@@ -29,10 +29,13 @@ function roughAnnuity({ bounds, balances, accruals: { length: count } }: Periods
 export const errorScaleOf = ({ contract: { periods } }: Loan): number =>
   (roughAnnuity(periods) + 0.25) * Math.sqrt(periods.bounds[periods.accruals.length]);
 
-/** A bound on a rate, by how far off it is. One that is absent is far. */
+/** A cap or a floor as a feature, which falls to 0 as its `distance` grows. An absent one is infinitely far. */
 const nearness = (distance: number): number => 1 / (1 + Math.exp(distance / 0.03));
 
-/** `value` is its sketch's. A loan on a net has no stages, and needs only roughly to be placed. */
+/**
+ * Fills `features` for a loan whose sketch is worth `value`. A loan on shared paths has no stages (`own`), and needs
+ * only to be placed roughly.
+ */
 export function describeLoan(features: Float64Array, loan: Loan, own: Staged | undefined, value: number): Float64Array {
   const { trade, contract } = loan;
   const { periods, rates, rights, spread, fee, movers, defaults, watched } = contract;

@@ -20,7 +20,9 @@ import { PooledSum } from "./results.js";
 import { markedRights } from "./run-off.js";
 import { netFor } from "./survey.js";
 
-/** A total needs fewer paths than one loan's value does. Their noise is not to be learnt. */
+/**
+ * Flows are summed over many loans, so they take fewer paths. The added `nugget` keeps the fit from learning the noise.
+ */
 const FLOWS = { paths: { share: 1 / 4, fewest: 1024 }, nugget: 1e-3 };
 
 export interface FlowLesson extends Pick<FamilyFit, "flows" | "ranges"> {
@@ -34,7 +36,9 @@ export interface FlowLesson extends Pick<FamilyFit, "flows" | "ranges"> {
   readonly neighbours: readonly (readonly number[])[];
 }
 
-/** With only the moves that flows are wanted under, and with monthly buckets too. */
+/**
+ * The job for the representatives' flows: with only the moves that flows are wanted under, and with monthly buckets.
+ */
 function flowJobOf({ market, model, settings, moves, flows }: Job): Job {
   const paths = fewerPaths(settings.paths, FLOWS.paths);
   const { moves: wanted, ends } = flows!;
@@ -67,7 +71,7 @@ function deviationsOf(sum: FlowSum, notional: number): Float64Array[] {
 
 const { offsets, width } = BUCKET;
 
-/** At the start of each bucket. */
+/** The balance at the start of each bucket. */
 const balancesIn = (table: Float64Array): Float64Array =>
   tailSums(
     Array.from({ length: table.length / width }, (_, b) =>
@@ -75,7 +79,10 @@ const balancesIn = (table: Float64Array): Float64Array =>
     ),
   );
 
-/** At each mark: the share that the sketch misses, and how far the percentiles lie towards nothing and towards all. */
+/**
+ * Three figures at each of a loan's `markedRights`: the surviving share that the sketch misses, how far the low
+ * percentile lies from the mean balance towards 0, and how far the high one lies towards the scheduled balance.
+ */
 function atMarks({ contract }: Loan, request: FlowRequest, full: Float64Array, missed: Float64Array): number[][] {
   const { periods, rights } = contract;
   const writer = new FlowWriter(request);
@@ -99,7 +106,9 @@ function atMarks({ contract }: Loan, request: FlowRequest, full: Float64Array, m
   return [0, 1, 2].map((column) => Array.from({ length: MARKS }, (_, i) => marks[i]?.[column] ?? 0));
 }
 
-/** `job` is the one that its representatives are valued in full by, and `sketching` the one that they are sketched by. */
+/**
+ * `job` is the one that its representatives are valued in full by, and `sketching` the one that they are sketched by.
+ */
 export async function learnFlows(
   runner: Runner,
   [job, sketching]: readonly Job[],
@@ -176,7 +185,10 @@ const SIGNS = Array.from({ length: GROUPS - 1 }, (_, pattern) =>
   exactly(0).map((__, group) => walshSign(pattern + 1, group)),
 );
 
-/** These follow the run-off and are not learnt themselves, so half of what all representatives miss of them may stay. */
+/**
+ * These columns are corrected only through the run-off. So half of the representatives' misses in them counts as an
+ * error that all the loans share.
+ */
 const UNLEARNT = [
   offsets.presentValue,
   offsets.principal,
@@ -187,15 +199,17 @@ const UNLEARNT = [
 ];
 
 /**
- * A loan's own dates need not be any representative's, so a share of each flow is uncertain from the first prepayment
- * on. `variances` are those shares' squares, by column, in a group that is worth so many equal `loans`.
+ * Adds each loan's own error in timing, which no representative shows: from the first prepayment on, a share of each
+ * flow is uncertain. `variances` are the squares of those shares, by column. `loans` is the group's effective number of
+ * loans.
  */
 function addOwnErrors(byPattern: Float64Array[], exact: Float64Array, variances: Float64Array, loans: number): void {
   const balances = balancesIn(exact);
   const prepaid = exact.filter((_, at) => at % width === offsets.prepaid);
   const speed = sumOf(prepaid) / sumOf(balances);
   for (let bucket = Math.max(0, prepaid.findIndex(Boolean)); bucket < prepaid.length; bucket++) {
-    // A late bucket is left to a few loans, whose errors cancel less. One where little is prepaid may miss the usual.
+    // Few loans reach a late bucket, so their errors cancel less. A bucket with little prepayment still has the error
+    // that goes with the group's usual speed.
     const thinning = Math.min(loans, Math.abs(balances[0] / balances[bucket])) || 1;
     const usual = prepaid[bucket] && Math.sqrt(variances[offsets.prepaid]) * speed * balances[bucket];
     const table = byPattern[bucket % byPattern.length];
@@ -224,8 +238,9 @@ function addSharedErrors(sum: FlowSum, deviations: readonly (readonly Float64Arr
 }
 
 /**
- * Gives a group's flows the pool's errors. A representative's miss counts as uncertain by its whole size, on the loans that
- * lie near it, and the groups of paths take it with signs that cancel. Where no loan has a flow there is no error.
+ * Adds the pool's errors to a group's flows. Each representative's miss counts in full as an error on the loans near
+ * it. Errors are added to the groups of paths with signs that sum to 0, so they change no mean. A bucket with no flow
+ * gets no error.
  */
 export function addFlowErrors(
   sums: readonly FlowSum[],

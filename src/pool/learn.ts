@@ -1,4 +1,7 @@
-/** From what a family's representatives are worth to the coefficients that give its other loans' results, and their errors. */
+/**
+ * From what a family's representatives are worth to the coefficients that give its other loans' results, and their
+ * errors.
+ */
 import type { Valued } from "../engine/job.js";
 import { LoanMarkets } from "../engine/loans/markets.js";
 import type { Loan } from "../engine/loans/method.js";
@@ -20,7 +23,7 @@ export interface Learnt {
   readonly coefficients: Float64Array;
   /** The error that is the pool's, or one net's. */
   readonly errors: Float64Array;
-  /** The simulation's error, and then by group of paths how far that group lies from the mean. */
+  /** The Monte Carlo error, and in `deviations` how far each group of paths lies from the mean. */
   readonly noise: Float64Array;
   readonly deviations: Float64Array;
 }
@@ -51,7 +54,7 @@ function regress(family: Family, residuals: readonly (readonly Estimate[])[], wi
   // Only those that were drawn at random are like the family as a whole.
   const overTried = (sizes: ArrayLike<number>): number =>
     sumOfSquares(tried.map((i) => (i < count ? scales[i] * sizes[i] : 0)));
-  // One that lies further from the first few than they lie from each other has larger errors.
+  // Only the first `count` representatives were valued. A later one that is far from those has larger errors.
   const remoteness = neighbours.map((near, i) => {
     if (!factor || i < count) return 1;
     const left = 1 - sumOfSquares(factor.subarray(i * representatives.length).subarray(0, count));
@@ -101,7 +104,9 @@ export function learnValues(family: Family): Learnt[] {
   return regress(family, rows, VALUE_OUTPUTS.width);
 }
 
-/** `risks` are of the first representatives, in full, and `rows` of their sketches. */
+/**
+ * Learns the Greeks and the bounds. `risks` are the first representatives' full results, and `rows` their sketches'.
+ */
 export function learnRisks(
   family: Family,
   loans: readonly Loan[],
@@ -120,7 +125,7 @@ export function learnRisks(
   return regress(family, residuals, RISK_OUTPUTS.measures + markets.job.measures.length);
 }
 
-/** What a worker needs of them. */
+/** The coefficients of some outputs, as the plain table that a worker is sent. */
 export function coefficientsOf(outputs: readonly Pick<Learnt, "coefficients">[]): Coefficients {
   const count = outputs[0]?.coefficients.length ?? 0;
   const values = Array.from({ length: count }, (_, i) => outputs.map(({ coefficients }) => coefficients[i])).flat();

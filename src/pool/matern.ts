@@ -1,6 +1,6 @@
 /** How alike two loans are: a Matérn 5/2 kernel, on features that are each divided by a length of their own. */
 
-/** At a squared distance. */
+/** The kernel at a squared distance. */
 export function matern(squared: number): number {
   const r = Math.sqrt(5 * squared);
   return (1 + r + (r * r) / 3) * Math.exp(-r);

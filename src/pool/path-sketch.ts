@@ -1,6 +1,7 @@
 /**
- * Sketches a loan by its own rule, on a few paths of Hull-White with about its own volatility. All loans take the same
- * paths, so the sketch's noise is smooth in their terms, and is learnt with the rest of what it misses.
+ * A sketch is a quick, rough valuation, which the pool then corrects. This one runs a loan's own rule on a few paths of
+ * Hull-White, with about the loan's own volatility. All loans take the same paths, so the sketch's noise is smooth in
+ * their terms, and is learnt with the rest of what it misses.
  */
 import { withBuffers, type Device } from "../../kernels/device.js";
 import { recordOf } from "../../kernels/record.js";
@@ -17,7 +18,7 @@ import { betweenMonths } from "../methods/montecarlo/loans/shared-rates.js";
 import { SKETCH_MONTHS, sketchPaths } from "./sketch-paths.js";
 import { throughStages, type ByStage, type Stage, type Staged } from "./stages.js";
 
-/** An adjustable loan's caps feel each year's move, which takes more paths to make even. */
+/** An adjustable loan's caps depend on each year's move in rates, and it takes more paths to sample those evenly. */
 const PATHS = { fixed: 64, adjustable: 128 };
 
 const WIDTH = recordOf("paths");
@@ -44,7 +45,7 @@ const OWN_VOLATILITY: PathRates = {
     const reversion = own(g.int(0))(0);
     const square = (value: Float): Float => value.mul(value);
     const decayOver = (years: Float): Float => square(square(nearExp(years.mul(reversion.mul(-0.25)))));
-    /** B, which is close to this over a few years. */
+    /** Approximates Hull-White's B = (1 − e^{−κt})/κ, closely over a few years. */
     const loading = (years: Float): Float => decayOver(years.mul(0.5)).mul(years);
     return {
       start: () => ({ factor: g.float(1), state: [g.float(0)] }),
@@ -71,7 +72,10 @@ const OWN_VOLATILITY: PathRates = {
   },
 };
 
-/** The variance is linear in time between stages. `visit` gets a stage's weight in some periods, as level + slope · start. */
+/**
+ * The variance is linear in time between stages. `visit` gets a stage's weight in some periods, as level + slope ·
+ * start.
+ */
 function eachWeight(
   { contract }: Loan,
   stages: readonly Stage[],
@@ -90,7 +94,7 @@ function eachWeight(
   visit(stages.length - 1, to, bounds.length - 1, 0, 1 / stages.at(-1)!.time);
 }
 
-/** The variance of x. */
+/** The variance of Hull-White's state x at a stage. */
 const varianceAt = ({ state, time }: Stage, reversion: number): number => (state * Math.exp(-reversion * time)) ** 2;
 
 function numbersOf(loan: Loan, stages: readonly Stage[], reversion: number): number[] {

@@ -34,7 +34,7 @@ export interface PoolReport {
 /** A run of the book's trades, in order. */
 export interface Block {
   readonly trades: readonly Trade[];
-  /** Use a result before asking for the next. */
+  /** The result is overwritten by the next call. */
   valuedAt(index: number): Valued;
   /** Whether the pool keeps a trade's part of the totals, so that it must not be added to one by itself. */
   isSummed(index: number): boolean;
@@ -92,7 +92,7 @@ export class Pool {
     const paths = Math.max(512, ...this.families.map(({ netPaths = 0 }) => netPaths));
     for await (const trades of blocksOf(book, (512 * TASK_TRADES) / paths)) {
       const block = this.valueBlock(trades);
-      // A failure is met when its turn comes, and must not count as unhandled before.
+      // It is awaited in its turn. Until then, Node must not report a failure as an unhandled rejection.
       block.catch(() => undefined);
       pending.push(block);
       while (pending.length > 3 * this.runner.lanes) yield (await pending.shift()!)();
@@ -100,7 +100,10 @@ export class Pool {
     while (pending.length > 0) yield (await pending.shift()!)();
   }
 
-  /** Once the book is valued: a sum of the trades that were valued in full, with the pooled loans of its group or of all. */
+  /**
+   * Once the book is valued: a sum of the trades that were valued in full, with the pooled loans of its group or of
+   * all.
+   */
   total(inFull: Estimates, group?: string): Estimates {
     const pooled = group === undefined ? this.all : this.byGroup.get(group);
     return pooled ? this.results.total(inFull, pooled) : inFull;
@@ -145,7 +148,10 @@ export class Pool {
     };
   }
 
-  /** What it gives adds the block to the totals. Blocks end in any order, and must be added in the book's. */
+  /**
+   * Values a block, and returns a function that adds it to the totals. Blocks finish in any order, and the caller adds
+   * them in the book's.
+   */
   private async valueBlock(trades: readonly Trade[]): Promise<() => Block> {
     const { runner, job, results } = this;
     const width = resultWidth(job);

@@ -20,11 +20,11 @@ import { familyOf } from "./survey.js";
 interface Located {
   readonly family: number;
   readonly scale: number;
-  /** Its kernel with each, and which is nearest: of them all, and of those that have flows. */
+  /** Its kernel with each representative, the nearest of them, and the nearest of those whose flows were taken. */
   readonly kernels: number[];
   readonly nearest: number;
   readonly nearestFlows: number;
-  /** What its sketch misses of its value, and once they are needed of `RISK_OUTPUTS` and the measures. */
+  /** The predicted error of its sketch's value, and in `risks`, once needed, those of its `RISK_OUTPUTS`. */
   readonly missed: number;
   risks?: Float64Array;
 }
@@ -62,7 +62,10 @@ export class Predictor implements Correction {
     this.hasShapes = deltasIn(markets).length > 0;
   }
 
-  /** The loans of the last batch. A map that was only cleared would keep them from being collected while young. */
+  /**
+   * Drops the last batch's loans. The maps are made anew, since cleared ones would keep the loans alive through a minor
+   * garbage collection.
+   */
   forget(): void {
     this.stagings = new Map();
     this.located = new Map();
@@ -155,7 +158,8 @@ export class Predictor implements Correction {
     makeWorth(contract, flows, value + missed + (move === 0 ? 0 : this.risksOf(loan)[RISK_OUTPUTS.measures + measure]));
     if (!job.flows!.ranges || rights === 0) return undefined;
 
-    // The percentiles lie as far towards nothing, and towards the scheduled balance, as the nearest representative's do.
+    // The percentiles lie as far towards nothing, and towards the scheduled balance, as the nearest representative's
+    // do.
     const [low, high] = [0, 1].map((tail) =>
       atEachRight(rights, fit.ranges, (2 * nearestFlows + tail) * fit.flows.width + place * MARKS),
     );

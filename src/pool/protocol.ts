@@ -11,15 +11,15 @@ export interface Coefficients {
 }
 
 /**
- * A loan's output is its sketch's, plus its scale times Σ coefficient · kernel(loan, representative). Loans on shared paths
- * have no coefficients: their representatives only say how large their errors are.
+ * A loan's output is its sketch's, plus its scale times Σ coefficient · kernel(loan, representative). Loans on shared
+ * paths have no coefficients: their representatives only say how large their errors are.
  */
 export interface FamilyFit {
   readonly name: string;
   /** By feature: the range outside which a loan is unlike the family. */
   readonly lowest: readonly number[];
   readonly highest: readonly number[];
-  /** The features that vary, what each is multiplied by, and the representatives' own, so multiplied. */
+  /** The features that vary, the weight that multiplies each, and the representatives' weighted features. */
   readonly features: readonly number[];
   readonly weights: readonly number[];
   readonly points: readonly number[];
@@ -28,12 +28,15 @@ export interface FamilyFit {
   readonly near: number;
   /** Any other is unlike the family if its scale², times the variance that is left at it, exceeds this. */
   readonly mostVariance: number;
-  /** Of `VALUE_OUTPUTS`, and of `RISK_OUTPUTS` and then the job's measures. */
+  /** `value` predicts the `VALUE_OUTPUTS`, and `risk` the `RISK_OUTPUTS` and then the job's measures. */
   readonly value: Coefficients;
   readonly risk: Coefficients;
-  /** Of the share that lives on, with no scale: by each move that flows are wanted under, and then by mark. */
+  /** Predicts the surviving share, unscaled: by each move that flows are wanted under, and then by mark. */
   readonly flows: Coefficients;
-  /** By those representatives, by the low and the high percentile, and then as a row of `flows`: how far out it lies. */
+  /**
+   * How far the balance's percentiles lie from its mean: by representative of `flows`, then low and high, then by move
+   * and mark.
+   */
   readonly ranges: readonly number[];
 }
 
@@ -41,7 +44,7 @@ export const VALUE_OUTPUTS = { value: 0, life: 1, width: 2 } as const;
 /** How many shapes of flows stand for what a sketch misses of a loan's deltas. */
 export const SHAPES = 3;
 export const RISK_OUTPUTS = { gap: 0, owned: 1, shapes: 2, measures: 2 + SHAPES } as const;
-/** At how many of a loan's rights its run-off is learnt. */
+/** A loan's run-off is learnt at this many of its rights, which are called its marks. */
 export const MARKS = 10;
 
 export interface PoolJob extends Job {

@@ -9,7 +9,10 @@ export interface Points {
   readonly values: Float64Array;
 }
 
-/** An observation's variance is the kernel's, plus `nugget`. Each feature is multiplied by its weight. */
+/**
+ * The Gaussian process's hyperparameters. Each feature is multiplied by its weight, which is one over its length scale.
+ * An observation's variance is the kernel's, plus the `nugget`.
+ */
 export interface Hyperparameters {
   readonly weights: readonly number[];
   readonly nugget: number;

@@ -21,7 +21,9 @@ export interface Lesson {
   readonly bumped?: true;
 }
 
-/** The loans of a sum that have one nearest representative: Σ notional and Σ notional², and the same times their scales. */
+/**
+ * The loans of a sum that have one nearest representative: Σ notional and Σ notional², and the same times their scales.
+ */
 interface Cluster {
   readonly family: number;
   readonly nearest: number;
@@ -61,7 +63,7 @@ export class PooledSum {
   }
 }
 
-/** The same mean, with a further, independent error. */
+/** Widens an estimate by a further, independent error, and keeps its mean. */
 function widened(estimate: Estimate, further: number): Estimate {
   const { value, standardError } = summarise(estimate);
   if (further === 0) return estimate;
@@ -90,7 +92,10 @@ export class Results {
     });
   }
 
-  /** Its estimates give its errors, cannot be added up, and last until the next call. */
+  /**
+   * One loan's results. Its estimates carry only a mean and an error, so they must not be added to others. The next
+   * call overwrites them.
+   */
   loan(row: Float64Array): Valued {
     const [family, place, scale] = [row[RESULT.family], row[RESULT.nearest], row[RESULT.scale]];
     const [lesson, typical] = Number.isNaN(family) ? [] : [this.lessons[family], this.typical[family]];
@@ -129,7 +134,8 @@ export class Results {
 
   /**
    * The pool's error of a sum, in money: of its value, or of one of its measures. Loans near one representative are
-   * corrected alike, and so err alike. Loans on nets err each by itself, beyond what the representatives' groups show.
+   * corrected alike, so their errors add. Loans on shared paths count as independent here: what they share is in the
+   * `deviations` that `total` adds.
    */
   errorOf({ clusters }: PooledSum, measure?: number, counts: (lesson: Lesson) => boolean = () => true): number {
     let variance = 0;

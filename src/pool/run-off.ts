@@ -13,7 +13,7 @@ import { MARKS } from "./protocol.js";
 export const markedRights = (rights: number): number[] =>
   Array.from({ length: MARKS }, (_, i) => Math.round((rights - 1) * (i / (MARKS - 1)) ** 2));
 
-/** A number that is known at the marks, at each right. */
+/** Interpolates a number from the marks to each right. Its values start at `from` in `atMarks`. */
 export function atEachRight(rights: number, atMarks: ArrayLike<number>, from: number): number[] {
   const marks = markedRights(rights);
   const values = new Array<number>(rights).fill(atMarks[from]);
@@ -67,10 +67,13 @@ export function correctRunOff(
   return shares;
 }
 
-/** So little of a sketch is too little to scale. */
+/** Where a smaller share of the sketch survives, its flows are too small to scale, and the schedule's are used. */
 const SLIVER = 1e-4;
 
-/** Makes the flows worth `value`. What is missing comes of how rates move with the payments, so later ones take more. */
+/**
+ * Scales the flows' values so that they add up to `value`. The gap comes from the covariance of rates and payments,
+ * which grows with time, so later flows take more of it.
+ */
 export function makeWorth(
   { periods: { payTimes } }: Contract,
   { values, prepaidValues }: DebtFlows,

@@ -18,7 +18,7 @@ function quantiles(count: number): number[] {
   return places.map((z) => z * Math.sqrt(count / sumOfSquares(places)));
 }
 
-/** In months. The walk counts e times less after each. */
+/** In choosing the principal components, a month's weight falls by a factor of e over this many months. */
 const DECAY = 80;
 
 /** A component's values on half of the paths: a Sobol dimension under a digital shift. */

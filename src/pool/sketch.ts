@@ -22,7 +22,7 @@ import { CERTAIN, familyOf, netFor } from "./survey.js";
 import { sketchOnTrees } from "./tree-sketch.js";
 import { volShiftsIn } from "../market/types.js";
 
-/** The loans that are resolved and valued together: what stays in a cache, or else a whole task. */
+/** How many loans are valued together: few enough for a CPU's cache, or a whole task on a GPU. */
 const BATCH = { cpu: 64, gpu: TASK_TRADES };
 
 /** Under a shift of rates beyond this, or of volatilities, a sketch is drawn again. Otherwise its slopes serve. */

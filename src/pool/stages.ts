@@ -1,4 +1,6 @@
-/** A loan's hundreds of rights, gathered into a few stages, each with about the volatility that its own model has there. */
+/**
+ * A loan's hundreds of rights, gathered into a few stages, each with about the volatility that its own model has there.
+ */
 import type { Contract, ExerciseDate } from "../contracts/contract.js";
 import { dirtyPrice, paymentOf } from "../contracts/linear/debt.js";
 import { premiumOf } from "../contracts/linear/holdings.js";
@@ -11,8 +13,8 @@ import type { Loan, Slopes } from "../engine/loans/method.js";
 import { View } from "../engine/loans/view.js";
 
 /**
- * The most stages. A rule needs them only for its volatility. An optimal borrower may choose only once in each, which
- * takes more, and rights between coupons or at several prices differ so much that nearly each needs its own.
+ * The most stages that a loan has. A rule needs them only to place its volatility. An optimal borrower chooses only
+ * once in each, and so needs more. Listed rights, between coupons or at several prices, need nearly one each.
  */
 const STAGES = { rule: 8, choice: 20, listed: 48 };
 /** An allowance has a stage for each year. The first year has this many, and each later one has one fewer. */
@@ -53,7 +55,7 @@ export interface Staged {
   readonly scheduled: number;
 }
 
-/** They lie closer together at first, when rates spread fastest. */
+/** Places up to `most` stages among some rights, closer together at first, when rates spread fastest. */
 function spreadOver(rights: number, most: number, first = 0): Placed[] {
   const count = Math.min(most, rights);
   const placeOf = (k: number): number => k && k + ((rights - count) * k * k) / (count - 1) ** 2;
@@ -70,7 +72,10 @@ function spreadOver(rights: number, most: number, first = 0): Placed[] {
   return placed;
 }
 
-/** An allowance that is not used as its year opens stays open for later turns, and for the year's last right. */
+/**
+ * The stages of a yearly allowance, here called turns: each year's first right and its last, and in the first years a
+ * few between them.
+ */
 function yearByYear(
   { periods, rights }: Contract,
   { allowance, years }: { allowance: number; years: readonly number[] },
@@ -106,7 +111,7 @@ export const stagedDates = ({ rights, periods }: Contract): readonly ExerciseDat
 const fixedCountOf = ({ adjustment, rates }: Contract): number =>
   adjustment?.resets.find(({ period }) => period > 0)?.period ?? rates.length;
 
-/** Room for three sums by period, which last for one loan. */
+/** Scratch arrays for `sumTails`, which each loan overwrites. */
 let tails = [0, 1, 2].map(() => new Float64Array(0));
 
 /**
@@ -134,7 +139,10 @@ function sumTails(contract: Contract, end: number, discounts: readonly number[])
 /** An optimal borrower loses some of the choice between stages. This much more volatility about makes up for that. */
 const FOR_LOST_CHOICE = 1.025;
 
-/** An adjustable loan's stages are on what is left of its fixed period, and then on its index, at the money. */
+/**
+ * A loan's stages. An adjustable loan's are options on the rest of its fixed period, and after that at-the-money
+ * options on its index.
+ */
 export function staged(loan: Loan, view: View): Staged {
   const { trade, contract } = loan;
   const { periods, fee, rights, adjustment } = contract;
@@ -196,7 +204,10 @@ export function eachRight(stages: readonly Stage[], visit: (right: number, stage
 /** A value's derivatives by one stage's terms. */
 export type ByStage = Partial<Record<"exercise" | "annuity", number>> & { deviation: number };
 
-/** Adds to `slopes` what a curve does through the stages, their places on the smile included, and gives their vegas. */
+/**
+ * The chain rule from `by`, a value's derivatives by its stages' terms, to its slopes by discount factors and its
+ * vegas. It includes each stage's move along the smile.
+ */
 export function throughStages(
   { trade, contract }: Loan,
   view: View,

@@ -20,13 +20,13 @@ import { GROUPS } from "../methods/montecarlo/path-source.js";
 /** The loans whose prepayments are known today. They need no representatives. */
 export const CERTAIN = "certain";
 
-/** The loans that are kept of a family: by lot, and the largest. */
+/** How many of a family's loans are sampled: with equal chances, and with chances in proportion to their size. */
 const SAMPLE = { drawn: 2048, largest: 512 };
 
 /** A loan that runs longer than this has families of its own. Its numbers would stretch those of any other. */
 const LONG_YEARS = 45;
 
-/** The terms that change a loan's value in kind. */
+/** The part of a family's name for the terms that no feature can interpolate, such as defaults or a strip. */
 function borrowersOf(trade: Trade, { moving }: Prepayment): string {
   const { strip, penaltyRule, mortgageRateTenor } = trade;
   const leaving =
@@ -61,7 +61,7 @@ export function familyOf(
   return `${kind} ${prepays}${borrowersOf(trade, prepayment)}`;
 }
 
-/** FNV-1a, and then MurmurHash3's last step, so that ids in sequence scatter. */
+/** A loan's lottery number: FNV-1a of its id, and then MurmurHash3's last step, so that ids in sequence scatter. */
 function lotOf(id: string): number {
   let hash = HASH_START;
   for (let i = 0; i < id.length; i++) hash = hashStep(hash, id.charCodeAt(i));
@@ -70,7 +70,9 @@ function lotOf(id: string): number {
   return (hash ^ (hash >>> 16)) >>> 0;
 }
 
-/** The net of shared paths that a loan takes. Loans on one net share its error, so a total's falls with their number. */
+/**
+ * The net of shared paths that a loan takes. Loans on one net share its error, so a total's falls with their number.
+ */
 export const netFor = (id: string): number => lotOf(id) % GROUPS;
 
 /** Keeps the trades that have the lowest keys, in their order. */

@@ -30,14 +30,17 @@ export interface Trained extends Lesson, Pick<Family, "errors"> {
   readonly flows?: FlowLesson;
 }
 
-/** The representatives that are drawn at random: in all, shared by the families' sizes, and in any one family at least. Loans on nets need a few for their errors. */
+/**
+ * How many representatives are drawn at random: `all` are shared among the families by size, with the `least` for each.
+ * A family on shared paths takes `onNets`, only to measure its errors.
+ */
 const DRAWN = { all: 300, least: 40, onNets: 48 };
-/** A total's flows need far fewer than one loan's value does. */
+/** The most representatives of a family whose flows are taken. A total needs far fewer than one loan's value does. */
 const FLOW_REPRESENTATIVES = 120;
 /**
- * The sketch has most of a loan's risk, and a difference of two values on the same paths has little noise. So moves take
- * a share of the paths. They may cost `budget` times what the representatives' values did: where they would cost more,
- * they take only those that were chosen first.
+ * The sketch has most of a loan's risk, and a difference of two values on the same paths has little noise. So moves
+ * take a share of the paths. They may cost `budget` times what the representatives' values did: where they would cost
+ * more, they take only those that were chosen first.
  */
 const RISK = { paths: { share: 1 / 8, fewest: 1024 }, budget: 2.5, fewestRepresentatives: 20 };
 
@@ -77,8 +80,9 @@ function valuing(
 const FURTHEST_SPREAD = 0.05;
 
 /**
- * A loan with a price is valued at its own spread, and has its risk taken at its price. So every other one stands there.
- * One that stood in both places could not be held out.
+ * Sketches a sample. A loan with a price is valued at its own spread, but has its risk taken at the spread of its
+ * price, so the fit must cover both. Every second such loan is therefore moved to its price's spread. A loan that stood
+ * at both could not be held out.
  */
 async function candidatesOf(runner: Runner, job: Job, sample: readonly Trade[], today?: View): Promise<Candidate[]> {
   const priced = sample.filter(({ price }, i) => price !== undefined && i % 2 === 1);
@@ -101,7 +105,7 @@ async function candidatesOf(runner: Runner, job: Job, sample: readonly Trade[], 
   });
 }
 
-/** The families that could be pooled. A small one that needs all its loans as representatives could not. */
+/** Learns each family. One that misses the tolerance, with half of its loans as representatives, is left out. */
 export async function train(
   runner: Runner,
   job: Job,
@@ -173,7 +177,7 @@ export async function train(
   return allOf(families.filter((family) => family !== undefined).map(learnt));
 }
 
-/** It fails only once all have ended, and then as the first did. */
+/** As `Promise.all`, but it waits for all the work to end before it rejects. */
 async function allOf<T>(work: readonly Promise<T>[]): Promise<T[]> {
   return (await Promise.allSettled(work)).map((outcome) => {
     if (outcome.status === "rejected") throw outcome.reason;

@@ -19,10 +19,16 @@ export const MIDDLE = (NODES - 1) / 2;
 /** The most levels, as shares of the scheduled balance. In a loan's table they fall from 1, and then are 0. */
 export const LEVELS = 11;
 
-/** A loan's turns follow its levels. `matrix` is where the odds of the step to a turn lie in the table `odds`. */
+/**
+ * A turn is a stage of the tree. A loan's turns follow its levels in its table. `matrix` is where the transition
+ * probabilities of the step to a turn lie in the table `odds`.
+ */
 export const TURN = recordOf("matrix", "tilt", "exercise", "rise", "limit", "opens");
 
-/** In the table `turns`, each number of a row's loans lies side by side. Its results start at a slot of the field `results`. */
+/**
+ * A row is a group of loans, one in each lane. The table `turns` interleaves their numbers, from `turnsAt` on. Their
+ * results start at the slot `resultsAt` of the field `results`.
+ */
 export const TREES = recordOf("turnsAt", "turns", "levels", "resultsAt");
 
 /** After the value, for each turn: the deflated share that is repaid, and its sum of z + tilt. */

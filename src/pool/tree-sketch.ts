@@ -34,7 +34,10 @@ function oddsFor(correlation: number): Float64Array {
   return odds;
 }
 
-/** The levels are those of a borrower who repays all that is allowed, so that deep in the money they are exact. */
+/**
+ * The balances that the tree follows: those of a borrower who prepays all that is allowed, which makes it exact deep in
+ * the money.
+ */
 function levelsOf(stages: readonly Stage[]): number[] {
   const all = [1];
   for (const { placed } of stages)
@@ -108,8 +111,10 @@ async function solveTrees(
 }
 
 /**
- * What a turn repays is deflated as its annuity is. To first order, a flow at T sees share − (T − that annuity's time) ·
- * deviation · rise of it. An amount is counted as if about halfway from the first turn, which is what rolling a bond does.
+ * A loan's flows from what its tree repays. A turn's repaid share is under the measure of that turn's annuity. To first
+ * order, the share under the T-forward measure is share − (T − the annuity's mean time) · deviation · rise.
+ * Undiscounted amounts approximate the measure of a rolling bond: T is the turn's own time at the first turn, and tends
+ * to half of it at later ones.
  */
 function treeFlows({ contract }: Loan, own: Staged, used: readonly Fields<typeof USED>[]): DebtFlows {
   const { stages, dates, discounts, payments } = own;

@@ -64,7 +64,7 @@ const WINDOW_KERNEL: Kernel = {
 };
 
 const HEDGING = recordOf("row", "days");
-/** `side` is the one that is out of the money. */
+/** `side` is +1 for a payer and −1 for a receiver: whichever is out of the money. */
 const TRIAL = recordOf("side", "offset", "inverseVol");
 
 /** Stores the hedge's gain less the payoff. */

@@ -63,7 +63,7 @@ export async function experiment(
   ];
   const usual = pricingOf(settings);
   const pricing = options.basis ? { ...usual, basis: withFunctions(usual.basis, options.basis) } : usual;
-  // A plug-in is compiled anew for each call, which no other back end repays.
+  // It counts 0 steps, so `auto` takes `wasm`: a plug-in is compiled anew for each call, which elsewhere is too slow.
   const {
     result: [estimate],
     warnings,

@@ -37,7 +37,9 @@ export function withFunctions({ hedges }: Basis, { size, functions }: BasisPlugI
   return { key: newKey(), size, functions: checked, hedges: hedges.map((count) => Math.min(count, size)) };
 }
 
-/** `sigma` is the constant volatility that adds the model's variance over the step. */
+/**
+ * Hull-White with a user's step. The step's `sigma` is the constant volatility that adds the model's variance over it.
+ */
 export function withStep(model: HullWhite, step: StepPlugIn, stepsPerYear: number): PathModel {
   return {
     simulation(dates, horizon) {

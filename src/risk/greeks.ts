@@ -1,4 +1,6 @@
-/** Greeks as central differences of market moves. A bump is one more row in the batch, unless an adjoint stands for it. */
+/**
+ * Greeks as central differences of market moves. A bump is one more row in the batch, unless an adjoint stands for it.
+ */
 import type { MarketData } from "../market/types.js";
 import { summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import type { ModelSpec, Move } from "../engine/job.js";
@@ -22,7 +24,7 @@ const ASSUMED = {
   meanReversion: (sign) => ({ meanReversion: sign * REVERSION_STEP }),
 } satisfies Record<string, (sign: number) => Move>;
 
-/** As results name them. */
+/** The Greeks' names in results. */
 export const GREEKS = [
   ...MARKET_GREEKS,
   ...(Object.keys(ASSUMED) as (keyof typeof ASSUMED)[]),
@@ -30,7 +32,7 @@ export const GREEKS = [
 ];
 export type GreekName = (typeof GREEKS)[number];
 
-/** As `--greeks` does. The last is a CVA's. */
+/** The words of `--greeks`, in the same order as `GREEKS`. The last, `credit`, is only for a CVA. */
 export const GREEK_WORDS = [
   ...MARKET_GREEKS,
   ...(["spread", "mortgage-spread", "refinancing", "turnover", "mean-reversion", "vega-by-strike", "credit"] as const),
@@ -58,7 +60,7 @@ export interface GreekMeasures {
 }
 
 const GAMMA_BP = 5;
-/** A second difference is that much noisier. */
+/** Gamma takes this many times the paths, since a second difference is noisier. */
 const GAMMA_PATH_FACTOR = 4;
 
 type Bump = (size: number) => Move;
@@ -88,7 +90,7 @@ function volBumps(market: MarketData, { sigma }: Pick<ModelSpec, "sigma">): Bump
   };
 }
 
-/** Each moves every smile at one of the quoted strikes, and by less as far as the next ones. */
+/** A bump for each quoted strike. It moves every smile at that strike, and fades to 0 at the strikes beside it. */
 function strikeBumps(market: MarketData, model: Pick<ModelSpec, "sigma">): Bumps {
   const quotes = model.sigma === undefined ? (market.vols ?? []) : [];
   const offsets = [...new Set(quotes.map(({ offset = 0 }) => offset))].sort((a, b) => a - b);
@@ -129,13 +131,13 @@ export function addGreeks(
       const [up, down] = [1, -1].map((sign) =>
         list.move({ ...ASSUMED[name](sign), smooth: true, pathFactor, from: centre, ruleOf: centre }),
       );
-      // The centre is named so that it is valued, for its exercise rule.
+      // The centre has a weight of 0, and is listed only so that it is valued: both moves keep its exercise rule.
       return { name, parallel: list.measure([up, 0.5], [down, -0.5], [centre, 0]), buckets: [], zeros: {} };
     }
     const measure = (bump: Bump): number => {
       const at = (bp: number, ruleOf?: number): number =>
         list.move({ ...bump(bp * BP), smooth: true, pathFactor, from: centre, ruleOf });
-      // With a third term it is bumped, since no adjoint knows a strike.
+      // The third term, of weight 0, keeps this from being `isFirstOrder`: no adjoint gives vega by strike.
       if (name === "vegaByStrike") return list.measure([at(1, centre), 0.5], [at(-1, centre), -0.5], [centre, 0]);
       if (name !== "gamma") return list.measure([at(1, centre), 0.5], [at(-1, centre), -0.5]);
       const weight = 1 / GAMMA_BP ** 2;

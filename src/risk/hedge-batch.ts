@@ -1,4 +1,6 @@
-/** One kernel fills the slots of many loans' paths. Another sums linear combinations of those. Only the sums come back. */
+/**
+ * One kernel fills the slots of many loans' paths. Another sums linear combinations of those. Only the sums come back.
+ */
 import { withBuffers, type DeviceBuffer } from "../../kernels/device.js";
 import { recordOf, type Fields } from "../../kernels/record.js";
 import type { Kernel } from "../../kernels/trace.js";
@@ -14,7 +16,7 @@ import { keptAt, meansOverPaths } from "../methods/montecarlo/survival.js";
 import { deflatorAfter, walk, walkParams } from "../methods/montecarlo/walk.js";
 import { AT_RIGHT, type HedgePaths } from "./hedge-paths.js";
 
-/** u = constant + Σ weight · slot, and a slot to multiply it by. */
+/** A linear combination of a path's slots, u = constant + Σ weight · slot. `times` is a slot to multiply u by. */
 export interface Combination {
   readonly constant?: number;
   readonly terms: readonly (readonly [slot: number, weight: number])[];

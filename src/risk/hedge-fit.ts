@@ -36,7 +36,7 @@ export interface PeriodTest extends Readonly<Record<"unhedged" | "linear" | "hed
   readonly swapNotional: number;
 }
 
-/** How much a gamma hedge cares to stay near the regression's, beside meeting the gammas, which are noisy. */
+/** The weight of staying near the regression's hedge, against that of cancelling the gammas, which are noisy. */
 const GAMMA_RESTRAINT = 0.1;
 
 const covers = ({ firstPeriod, endPeriod }: HedgeSwaption, period: number): boolean =>
@@ -49,7 +49,7 @@ function rightsBefore({ loan: { option } }: HedgePaths): number[] {
 
 const lengthsOf = ({ loan: { option } }: HedgePaths): number[] => option.periods.map(({ start, end }) => end - start);
 
-/** Each swaption with itself and with those before it. */
+/** The pairs (i, j) of swaptions with j ≤ i. */
 const pairsOf = (candidates: readonly HedgeSwaption[]): number[][] =>
   candidates.flatMap((_, i) => candidates.slice(0, i + 1).map((__, j) => [i, j]));
 
@@ -109,7 +109,7 @@ async function replicationOf(paths: HedgePaths, moments: Moments[], pathCount: n
   return { means, chances, weights };
 }
 
-/** aₖ. A swap's notional cannot change sign. */
+/** The swap's notional aₖ in each period. It is floored at 0, since a swap's notional cannot change sign. */
 export function swapLevels(candidates: readonly HedgeSwaption[], { means, chances, weights }: Replication): number[] {
   return means.map((mean, k) =>
     Math.max(
@@ -137,7 +137,7 @@ export function gammaWeights(
   return leastSquares(rows, [...open.map((gamma) => -gamma), ...weights.map((weight) => restraint * weight)]);
 }
 
-/** To be asked of paths that the fit has not seen. */
+/** The query that measures what a hedge leaves open in each period. It must run on paths that the fit has not seen. */
 export function testing(paths: HedgePaths, replication: Replication): Query<PeriodTest[]> {
   const { candidates, loan } = paths;
   const { periods } = loan.option;

@@ -39,7 +39,10 @@ const LOANS: readonly TradeType[] = ["mortgage", "pass-through", "amortising-swa
 
 /** The triangle's swaps end on no more dates than this. */
 const MOST_ENDS = 10;
-/** 0, 1, −1, 2, …: the plain conventions' years drift from the calendar's by leap days and months' lengths. */
+/**
+ * The days that are tried around a time: 0, 1, −1, 2, … The plain conventions' years drift from the calendar's by leap
+ * days and months' lengths.
+ */
 const NEARBY_DAYS = Array.from({ length: 61 }, (_, i) => (i % 2 === 1 ? (i + 1) / 2 : -i / 2));
 
 /** A trade whose notional runs off by a rule, by optimal exercise or on schedule, with a right before each period. */
@@ -53,7 +56,10 @@ export class HedgedLoan {
     readonly linear: LinearForm,
     readonly data: MarketData,
     readonly market: Market,
-    /** Where it has no linear form of its own. `linear` is then only its schedule and its dates. */
+    /**
+     * The contract that the loan's rule runs, if it has no linear form. `linear` then gives only its schedule and
+     * dates.
+     */
     readonly ruled?: Contract,
   ) {
     this.option = linear.option!;
@@ -62,7 +68,7 @@ export class HedgedLoan {
     this.rate = toDecimals(trade.rate - margin, 12);
   }
 
-  /** Undefined for a trade that has no such notional. */
+  /** Undefined for a trade that cannot be hedged in this way. */
   static of({ pullThrough = 1, ...given }: Trade, data: MarketData, market: Market): HedgedLoan | undefined {
     const timeline = timelineOf(data);
     const isOffer = given.start !== undefined && timeline.time(given.start, legOf(given)) > SAME_TIME;
@@ -141,7 +147,9 @@ export class HedgedLoan {
     };
   }
 
-  /** The tenor or date that lies closest to a time. Under real dates a tenor counts from the spot date, so is not used. */
+  /**
+   * The tenor or date that lies closest to a time. Under real dates a tenor counts from the spot date, so is not used.
+   */
   private textOf(years: number): string {
     const { date, conventions = "plain" } = this.data;
     const today = date === undefined ? undefined : parseDate(date);

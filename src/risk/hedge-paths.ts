@@ -1,6 +1,6 @@
 /**
- * A loan's paths, as a hedge sees them. Its slots hold, at each right, the share of the loan that survives, the deflated
- * value of the next period of a receiver swap on one unit, and whether each swaption is exercised.
+ * A loan's paths, as a hedge sees them. Its slots hold, at each right, the share of the loan that survives, the
+ * deflated value of the next period of a receiver swap on one unit, and whether each swaption is exercised.
  */
 import { recordOf } from "../../kernels/record.js";
 import type { Flows, Period } from "../contracts/linear/form.js";
@@ -38,7 +38,7 @@ export class HedgePaths {
   private readonly dates: readonly number[];
   /** The swaptions that expire at each right. */
   private readonly expiring: HedgeSwaption[][];
-  /** The most of them at any right. */
+  /** The most swaptions that expire at any one right. */
   readonly width: number;
 
   constructor(
@@ -107,7 +107,7 @@ export class HedgePaths {
     return AT_RIGHT.width * this.plan.times.length + candidate;
   }
 
-  /** The last takes what a date with fewer swaptions than others does not use. */
+  /** The number of slots. The last is a spare, which a date writes to if it has fewer swaptions than `width`. */
   get slots(): number {
     return this.exerciseSlot(this.candidates.length) + 1;
   }

@@ -55,7 +55,10 @@ function inWholeLots(problem: LotProblem, chosen: readonly number[]): number[] {
   return counts;
 }
 
-/** The whole lots that leave the least sum of squared risks. It starts from every instrument that helps, and drops those that are not worth a trade. */
+/**
+ * The whole lots that leave the least sum of squared risks. It starts from every instrument that helps, and drops those
+ * that are not worth a trade.
+ */
 export function smallestRisk(problem: LotProblem): number[] {
   const { risks, lots, maxTrades } = problem;
   const whole = Math.sqrt(sumOfSquares(risks));

@@ -10,7 +10,7 @@ import { addDecrements, noDebtFlows, writeDebt, writeRanges, writeSpeeds, type D
 import type { Curves } from "./renewal.js";
 import { FlowWriter } from "./table.js";
 
-/** `pick` takes one group of paths, or their mean. */
+/** A ledger's tallies as a debt's flows. `pick` turns a tally into a number: one group's estimate, or the mean. */
 function flowsIn(
   schedule: LoanSchedule,
   ledger: LoanLedger,
@@ -29,7 +29,7 @@ function flowsIn(
   dates.forEach(({ period, right, starts }, date) => {
     const own = ledger.dates[date];
     const { interestValue, principal, principalValue, prepaid, prepaidValue, accruedValue } = own;
-    // The ledger may leave out a delay, which the holder bears.
+    // The ledger may count a payment before the holder receives it. This discounts for the rest of the delay.
     const paid = curve.discount(schedule.paidAt(period));
     const delay = delayOf(period);
     const price = ofPrincipal * principalPrice(contract, period);
@@ -57,7 +57,7 @@ function flowsIn(
   return flows;
 }
 
-/** `exact` takes what every group of paths shares, and `writers` has one for each. */
+/** Writes each group of paths' flows to its own one of `writers`, and the speeds and percentiles to `exact`. */
 export function writeLoan(
   schedule: LoanSchedule,
   ledger: LoanLedger,

@@ -1,6 +1,6 @@
 /**
- * One contract's flows under one market. Prepayments are expected under the pricing measure. A floating coupon or an option's
- * payoff is stated at its forward value: what it is worth today, over the discount factor of its date.
+ * One contract's flows under one market. Prepayments are expected under the pricing measure. A floating coupon or an
+ * option's payoff is stated at its forward value: what it is worth today, over the discount factor of its date.
  */
 import type { Contract } from "../../contracts/contract.js";
 import { hasOwnRunOff } from "../../contracts/decrements.js";
@@ -29,7 +29,7 @@ import { BUCKET, type FlowWriter } from "./table.js";
 
 const { offsets } = BUCKET;
 
-/** What is paid on one date for one period, as the flows that are worth as much. */
+/** One payment for one period. `flows` are known amounts of the same value, which replicate a floating coupon. */
 interface Item {
   readonly paid: number;
   readonly earned?: Payment["earned"];
@@ -47,7 +47,7 @@ function itemsOf({ payments, coupons }: Holdings): Item[] {
 
 const single = (time: number, amount: number): Flows => ({ times: [time], amounts: [amount] });
 
-/** How a trade's rights are used: their run-off, or for a cap each caplet's value, by estimate. */
+/** How a trade's rights are used: the run-off that they cause, or for a cap the estimates of each caplet's value. */
 export type RightsUsed = RunOff | { readonly estimates: number; readonly caplets: readonly ArrayLike<number>[] };
 
 export class ContractFlows {
@@ -55,7 +55,7 @@ export class ContractFlows {
   private readonly curve: Curve;
   private readonly curves: Curves;
 
-  /** `exact` takes what every estimate shares, and `writers` has one for each estimate. */
+  /** `exact` takes the flows that have no sampling error, and `writers` has a writer for each group of paths. */
   constructor(
     private readonly request: PricingRequest,
 
@@ -79,13 +79,13 @@ export class ContractFlows {
     else this.cap(rights && "caplets" in rights ? rights.caplets : []);
   }
 
-  /** Interest, or where nothing earns it a fee. */
+  /** Writes a payment that is worth `value` today: as interest if it is `earned` over a period, and else as a fee. */
   private pay(writer: FlowWriter, { paid, earned }: Omit<Item, "flows">, value: number): void {
     const amount = value / this.curve.discount(paid);
     const place = writer.placeOf(paid);
     writer.add(place, earned ? offsets.interest : offsets.penalty, amount);
     writer.add(place, offsets.presentValue, value);
-    // A deposit earns by its own formula, on all of its balance.
+    // The income of a deposit that follows the market is written by `earnPassedOn`, for its whole balance.
     if (earned && !this.contract.overMonthRate) writer.earn(amount, ...earned);
   }
 
@@ -193,7 +193,10 @@ export class ContractFlows {
     }
   }
 
-  /** A receiver has lent at the fixed rate, and borrowed until the next reset. Only prepayments shorten that. */
+  /**
+   * For repricing, a receiver swap is a fixed-rate loan that is funded until the next reset. Prepayments shorten the
+   * loan, and other rights do not.
+   */
   private swapRepricing(legs: SwapLegs, runOff: RunOff | undefined): void {
     const { exact } = this;
     const sign = this.contract.held;

@@ -16,11 +16,14 @@ const { defaulted, recovered, lost } = BUCKET.offsets;
 
 /** What a debt is expected to pay, per unit of its notional. A value is what an amount is worth today. */
 export interface DebtFlows {
-  /** By period. `principal` is all that leaves at its end, and its value is that of all that the holder gets for the period. */
+  /**
+   * By period. `principal` is all the balance that leaves at the period's end, and `values` is today's value of
+   * everything that the holder gets for the period.
+   */
   readonly interest: number[];
   readonly principal: number[];
   readonly values: number[];
-  /** By right: the balance that it repays, the interest that comes with that, and the value of both at its price. */
+  /** By right: the balance that is prepaid, the interest accrued on it, and today's value of what is paid for both. */
   readonly prepaid: number[];
   readonly accrued: number[];
   readonly prepaidValues: number[];
@@ -30,7 +33,10 @@ export interface DebtFlows {
   prices?: number[];
 }
 
-/** Adds to each period what leaves it beside its instalment. The two values are the whole loan's. */
+/**
+ * Adds to each period the balance of those who move house or default. `of` gives values for the whole loan, of which a
+ * strip holds only a share.
+ */
 export function addDecrements(
   contract: Contract,
   flows: DebtFlows,
@@ -50,7 +56,7 @@ export function addDecrements(
   flows.parts = parts;
 }
 
-/** Of a debt that has its own run-off, on the curve that discounts it. */
+/** The flows of a debt whose run-off is known today (`hasOwnRunOff`), valued on `curve`. */
 export function certainFlowsOn(contract: Contract, curve: Curve): DebtFlows {
   const { periods, rights, defaults } = contract;
   const discounts = periods.payTimes.map((time) => curve.discount(time));
@@ -114,7 +120,7 @@ export function fixedFlows(contract: Contract, aliveAfter: (right: number) => nu
   return flows;
 }
 
-/** The flows of a debt that has its own run-off, on the share of it that an allowance leaves after each right. */
+/** Scales a known run-off's flows to the share of the loan that a yearly allowance leaves after each right. */
 export function afterAllowance(
   { rights }: Contract,
   whole: DebtFlows,
@@ -161,7 +167,7 @@ export function writeDebt(writer: FlowWriter, contract: Contract, flows: DebtFlo
     return place;
   }
 
-  /** Only what comes back can be lent again. */
+  /** Writes a default. Only the part that is recovered is lent again. */
   function writeDefault(period: number, amount: number, value: number): void {
     const [time, back] = [recoveredAt(contract, period), amount * contract.defaults!.recovery];
     writer.add(writer.placeOf(payTimes[period]), defaulted, amount);
@@ -209,7 +215,10 @@ export function openingBalances({ rights }: Contract, flows: DebtFlows): Float64
   return tailSums(repaid);
 }
 
-/** The yearly rate of prepayment over each period that ends in a right, or lies between two. Movers leave after any. */
+/**
+ * Writes the yearly prepayment rate (CPR) of each period from the first right to the last, or of every period if
+ * borrowers may move house.
+ */
 export function writeSpeeds(writer: FlowWriter, contract: Contract, flows: DebtFlows): void {
   const { bounds, payTimes } = contract.periods;
   const dates = contract.rights?.dates ?? [];
@@ -233,8 +242,8 @@ export function writeSpeeds(writer: FlowWriter, contract: Contract, flows: DebtF
 }
 
 /**
- * `gapsAfter` gives how far the balance's 5th and 95th percentiles lie from its mean, after a right and during a period.
- * A call leaves least where rates are low, and a put where they are high.
+ * Writes the balance's percentiles. `gapsAfter` gives how far the 5th and the 95th lie from the mean, after a right and
+ * during a period. A callable's balance is lowest where rates are low, and a puttable's where they are high.
  */
 export function writeRanges(
   writer: FlowWriter,

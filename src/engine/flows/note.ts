@@ -10,7 +10,10 @@ import { BUCKET, type FlowWriter } from "./table.js";
 
 type Means = NoteMeans[number][number];
 
-/** By period: its own means, its coupon's value, and those of the right that would have cancelled it. Then one of zeros. */
+/**
+ * Regroups a note's means from dates to periods. A period takes its coupon, and the calls that take effect as it
+ * starts. A last entry of zeros stands for the time after maturity.
+ */
 function byPeriod({ rates }: Contract, dates: readonly NoteDate[], means: readonly Means[]): Means[] {
   const all = [...rates, 0].map(() => ({
     couponValue: 0,
@@ -32,7 +35,7 @@ function byPeriod({ rates }: Contract, dates: readonly NoteDate[], means: readon
   return all;
 }
 
-/** `sign` is that of the coupons in the `means`. What a target ends comes back as principal. */
+/** The `means` hold the coupons times `sign`. The balance that a reached target redeems counts as principal. */
 function writeBond(
   writer: FlowWriter,
   contract: Contract,

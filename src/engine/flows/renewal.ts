@@ -14,7 +14,7 @@ export interface Curves {
 /** What is lent or borrowed for less than a month rolls over monthly. */
 const SHORTEST_TERM = 1 / 12;
 
-/** Earns on a balance, between two times, the rate of a deposit that follows the market, less `counted`. */
+/** Books the interest on a deposit whose rate follows the market, less the rate `counted` that is booked already. */
 export function earnPassedOn(
   writer: FlowWriter,
   { rate, floor, passThrough }: NonNullable<Renewal["deposit"]>,
@@ -34,7 +34,10 @@ export function earnPassedOn(
   }
 }
 
-/** The replacement earns the forward par rate for its term and today's margin, and is renewed in its turn. */
+/**
+ * Gives a function that books the income from replacing an `amount` that runs off at a `time`. The replacement earns
+ * the forward par rate for its term plus today's margin, and is replaced in turn as it matures.
+ */
 export function renewalOf(
   writer: FlowWriter,
   renewal: Renewal,

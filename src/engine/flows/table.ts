@@ -14,20 +14,21 @@ export interface FlowRequest {
   readonly moves: readonly number[];
   /** The years over which income is wanted. */
   readonly horizon?: number;
-  /** Whether that income leaves what runs off unrenewed. */
+  /** If set, what runs off is not replaced when the income is projected. */
   readonly runOff?: boolean;
-  /** What is made of it, where that is no repricing gap: the income alone, or with its earnings at risk. */
+  /** What the flows are for, if not a repricing gap: the income alone, or the income and its earnings at risk. */
   readonly use?: "income" | "at-risk";
-  /** Whether the balance's percentiles are. */
+  /** Whether the balance's 5th and 95th percentiles are wanted. */
   readonly ranges?: boolean;
-  /** The paths on which loans that share theirs give those. */
+  /** How many paths give those percentiles, for loans on shared paths. */
   readonly rangePaths?: number;
 }
 
 /**
- * `repricing` is the notional whose rate is set anew. `income` is what accrues, up to the horizon. `lowRates` and `highRates` are
- * how far the balance at the bucket's end lies from its mean, at the percentile that goes with such rates. `prepaying` is
- * the yearly rate of prepayment, times `exposed`: the balance that could be prepaid, times the years for which it could.
+ * `repricing` is the notional whose rate is set anew. `income` is what accrues, up to the horizon. `lowRates` and
+ * `highRates` are how far the balance at the bucket's end lies from its mean, at the percentile that goes with such
+ * rates. `prepaying` is the yearly rate of prepayment, times `exposed`: the balance that could be prepaid, times the
+ * years for which it could.
  */
 export const BUCKET = recordOf(
   ...(["interest", "principal", "prepaid", "penalty", "presentValue"] as const),
@@ -36,16 +37,22 @@ export const BUCKET = recordOf(
 );
 export type FlowColumn = (typeof BUCKET.names)[number];
 
-/** The ways in which a balance goes. */
+/** The columns that reduce a balance. */
 export const RUN_OFF = ["principal", "prepaid", "defaulted"] as const;
 
-/** Each is by bucket, then by column, and as long as it needs to be. A group of paths has `exact` plus its own. */
+/**
+ * A sum of flows. Each table is by bucket and then by column, and may leave off its last, empty buckets. The estimate
+ * from one group of paths is `exact` plus that group's table.
+ */
 export interface FlowSum {
   exact: Float64Array;
   readonly byGroup: Float64Array[];
-  /** What the present values lacked of the value, before they were made to add up to it. */
+  /** The trades' value less their flows' present values, before `reconcile` closed the gap. */
   shortfall?: Estimate;
-  /** Of loans on shared paths, by bucket: the principal that they repay on each of the `rangePaths`, and then in the mean. */
+  /**
+   * Of loans on shared paths, by bucket: the principal that they repay on each of the `rangePaths`, and then in the
+   * mean.
+   */
   byPath?: Float64Array;
 }
 
@@ -97,7 +104,7 @@ export function addFlows(sum: FlowSum, { exact, byGroup, shortfall, byPath }: Fl
 export const bucketCount = ({ exact, byGroup }: FlowSum): number =>
   Math.max(exact.length, ...byGroup.map(({ length }) => length)) / BUCKET.width;
 
-/** It is written into `estimate`, where one is given. */
+/** One column of one bucket, by group of paths. Pass `estimate` to have it overwritten in place of a new one. */
 export function estimateOf(
   { exact, byGroup }: FlowSum,
   bucket: number,
@@ -127,7 +134,10 @@ export function reconcile(sum: FlowSum, value: Estimate, shareOf: (presentValue:
   }
 }
 
-/** By bucket: what a sum's loans on shared paths add to its `lowRates` and `highRates`. Low rates leave less of a balance. */
+/**
+ * By bucket: what a sum's loans on shared paths add to its `lowRates` and `highRates`. Low rates leave less of a
+ * balance.
+ */
 export function gapsOnPaths({ byPath }: FlowSum, paths = 0): [lowRates: number, highRates: number][] {
   const left = new Float64Array(paths + 1);
   const gaps: [number, number][] = [];
@@ -162,7 +172,7 @@ export class FlowBook {
     return [...this.byKey.values()];
   }
 
-  /** Those of its sides that have trades. */
+  /** A group's flows on each side of the balance sheet where it has trades. */
   sidesOf(group: string): GroupFlows[] {
     return SIDES.flatMap((side) => this.byKey.get(keyOf(group, side)) ?? []);
   }

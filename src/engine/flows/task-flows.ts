@@ -37,11 +37,11 @@ function fixedSpeedRunOff(shares: readonly number[], curve: Curve): RunOff {
   };
 }
 
-/** How the buckets share what their present values lack. A closed form's should lack nothing, and are left alone. */
+/** The weights by which `reconcile` spreads a shortfall over the buckets. A closed form's flows are not adjusted. */
 const bySize = (presentValue: Estimate): number => Math.abs(presentValue[0]);
 const byNoise = (presentValue: Estimate): number => summarise(presentValue).standardError + 1e-9 * bySize(presentValue);
 
-/** The dates of the rows whose means are held at once. A date's take about 4 kB. */
+/** The most dates, over all rows, whose means are held in memory at once. Each takes about 4 kB. */
 const MOST_DATES = 2 ** 13;
 const datesOf = ({ request: { linear }, valuation }: Row): number =>
   valuation.plans[0]?.plan.times.length ?? linear.option?.rights.length ?? linear.contract.periods.bounds.length;
@@ -53,7 +53,7 @@ interface RowUse {
   readonly rights?: RightsUsed;
 }
 
-/** Undefined where it takes paths. */
+/** The use of a row's rights where a fixed speed or a closed form gives it, and undefined where it takes paths. */
 function exactRights(context: PricingContext, { fitted }: Row["valuation"]): RightsUsed | undefined {
   const { option, market, spec, curve } = context;
   const shares = certainShares(option, market.curve);
@@ -125,7 +125,7 @@ export class TaskFlows {
     return sum;
   }
 
-  /** Each row by Monte Carlo. One that was valued otherwise is valued again. */
+  /** Maps each row to one that Monte Carlo has valued: itself, or else a new one. */
   private async simulated(rows: readonly Row[]): Promise<Map<Row, Row>> {
     const again = new Map<Row, Row>();
     for (const row of rows) if (!isSimulated(row)) again.set(row, await this.maker.simulated(row));
@@ -133,7 +133,7 @@ export class TaskFlows {
     return new Map(rows.map((row) => [row, again.get(row) ?? row]));
   }
 
-  /** Of the rows that have rights, but for yearly allowances. Those that take paths share their dispatches. */
+  /** How each row's rights are used. Yearly allowances are left to `allowanceUsed`. Rows are simulated together. */
   private async usesOf(rows: Iterable<Row>): Promise<Map<Row, RowUse>> {
     const { ranges = false } = this.job.flows!;
     const uses = new Map<Row, RowUse>();

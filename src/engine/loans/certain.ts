@@ -27,7 +27,10 @@ export function paidDiscounts({ contract, days }: DatedLoan, view: View): number
   return discounts;
 }
 
-/** Gives a fixed-rate loan's amounts their values, as if they were certain. A right's is taken with the payment before it. */
+/**
+ * Fills in the values of a fixed-rate loan's flows, as if they were certain. A prepayment is discounted like the
+ * scheduled payment just before it.
+ */
 export function discountFlows(contract: Contract, flows: DebtFlows, discounts: readonly number[]): void {
   const { rights, fee, exDividend } = contract;
   const { interest, principal, values, prepaid, prepaidValues } = flows;

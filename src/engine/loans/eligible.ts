@@ -4,7 +4,10 @@ import { reactsToRates } from "../../contracts/contract.js";
 import { hasParts, hasPrincipal, isRuled, prepaymentOf, standsAlone, type Trade } from "../../contracts/trade.js";
 import type { Job } from "../job.js";
 
-/** Whether a trade's value can come from shared paths. Its contract must fit a row too. */
+/**
+ * Whether a trade is a loan that a rule, and not a choice, takes along each path. To be valued with other loans, its
+ * contract must also pass `fitsRow`.
+ */
 export function followsPaths(trade: Trade): boolean {
   if (!hasPrincipal(trade.type) || hasParts(trade) || standsAlone(trade)) return false;
   const prepayment = prepaymentOf(trade);
@@ -12,13 +15,13 @@ export function followsPaths(trade: Trade): boolean {
   return reactsToRates(prepayment) || isRuled(trade);
 }
 
-/** Whether shared paths hold all that such a trade reads. */
+/** Shared paths lack the rates that a make-whole penalty, or a mortgage rate of one tenor, would read. */
 export const takesSharedPaths = (trade: Trade): boolean =>
   followsPaths(trade) && trade.penaltyRule !== "make-whole" && trade.mortgageRateTenor === undefined;
 
-/** Whether a job values such trades on them. */
+/** Whether a job values loans on shared paths: under `--calibration market`, by Monte Carlo, with no tolerance. */
 export const sharesPaths = ({ model, settings, tolerance }: Job): boolean =>
   !!model.calibrationTenor && (settings.method ?? "mc") === "mc" && tolerance === undefined;
 
-/** A net's paths are a power of two. */
+/** Rounds up the paths of one net, which is one of the 16 independent sets of shared paths, to a power of two. */
 export const netPaths = (paths: number): number => Math.max(PATH_QUANTUM, 2 ** Math.ceil(Math.log2(paths)));

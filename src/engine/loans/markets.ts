@@ -9,7 +9,7 @@ import { MovedMarkets } from "../moved-markets.js";
 import type { Slopes } from "./method.js";
 import { View } from "./view.js";
 
-/** So many markets keep their tables. */
+/** The most markets whose tables are cached. */
 const KEPT_VIEWS = 32;
 
 /** A measure that adds `size` to the smile at one point of the cube. */
@@ -27,13 +27,13 @@ export class LoanMarkets {
   /** The measures that a loan's slopes give: those that move a curve, and those that move one point of the cube. */
   readonly linear: number[] = [];
   readonly vegas: Vega[] = [];
-  /** The others, for which a loan is valued again. */
+  /** The remaining measures, for which a loan is valued again under each move. */
   readonly revalued: number[] = [];
 
   private readonly markets: MovedMarkets;
   private readonly views = new Map<number, View>();
   private readonly vegasAround: (expiry: number, tenor: number) => [Vega, number][];
-  /** By time and curve: each `linear` measure of a payment then, over its value. */
+  /** By curve and time: the relative change in that time's discount factor, under each `linear` measure. */
   private readonly changes = { discountCurve: new Map<number, number[]>(), curve: new Map<number, number[]>() };
   private readonly changesOn = new WeakMap<PaymentDays, Record<"paid" | "bounds" | "projected", number[][]>>();
 
@@ -63,7 +63,7 @@ export class LoanMarkets {
     return this.views.get(move)!;
   }
 
-  /** Writes the measures that slopes give. One that cannot reach the loan is left as it was. */
+  /** Turns a loan's slopes into its deltas and vegas. The entry of a bucket beyond the loan's end is left untouched. */
   measure({ contract, days }: DatedLoan, slopes: Slopes, measures: Float64Array): void {
     const { linear, vegas, job } = this;
     const count = contract.rates.length;
@@ -77,7 +77,8 @@ export class LoanMarkets {
       });
     }
     if (slopes.refit) shareOut(sums, slopes.refit);
-    // An option feels the curve that its swaptions are quoted on, even where its flows do not.
+    // A bucket within the loan's life is written even where its sum is 0, and a pool may then correct it: an option
+    // depends on the curve that its swaptions are quoted on, even where its flows do not.
     const [paid, projected] = [changes.paid[count - 1], changes.projected[count]];
     linear.forEach((m, i) => {
       if (sums[i] !== 0 || paid[i] || projected[i]) measures[m] = sums[i];
@@ -111,7 +112,7 @@ export class LoanMarkets {
     return this.changesOn.get(days)!;
   }
 
-  /** The zeros at its end are left off. */
+  /** One time's entry in `changes`, without its trailing zeros. */
   private changeAt(curve: "curve" | "discountCurve", time: number): number[] {
     const known = this.changes[curve];
     if (!known.has(time)) {
@@ -126,7 +127,10 @@ export class LoanMarkets {
   }
 }
 
-/** Most loans are paid as their periods end, on the one curve. Their three slopes on a day are then one. */
+/**
+ * Saves work by adding slopes that fall on one day of one curve. Most loans are paid as their periods end, and are
+ * projected and discounted on the same curve.
+ */
 function merged(slopes: Slopes, changes: Record<"paid" | "bounds" | "projected", number[][]>, count: number): Slopes {
   if (!slopes.bounds) return slopes;
   const [paid, bounds] = [slopes.paid.slice(), slopes.bounds.slice()];
@@ -140,7 +144,10 @@ function merged(slopes: Slopes, changes: Record<"paid" | "bounds" | "projected",
   return { paid, bounds, projected: isOneCurve ? undefined : slopes.projected };
 }
 
-/** The first measure moves every quote. What a new fit adds to it is shared among the others by their sizes. */
+/**
+ * Adds the effect of recalibrating the model to the parallel delta, which comes first, and spreads the same amount over
+ * the buckets in proportion to their sizes.
+ */
 function shareOut(sums: Float64Array, added: number): void {
   const gross = sums.reduce((sum, size, m) => sum + (m > 0 ? Math.abs(size) : 0), 0);
   sums.forEach((size, m) => (sums[m] += m === 0 ? added : (added * Math.abs(size)) / gross || 0));

@@ -17,15 +17,17 @@ export interface Slopes {
   readonly projected?: number[];
   /** The derivatives by the cube's volatility, at some points. */
   readonly vols?: readonly { expiry: number; tenor: number; slope: number }[];
-  /** What the model's new fit adds to the first of the linear measures. */
+  /** What recalibrating the model adds to the parallel delta. */
   readonly refit?: number;
 }
 
+/** What is wanted beside the loans' values. */
 export interface LoanRequest {
   readonly flows?: boolean;
   readonly slopes?: boolean;
 }
 
+/** One loan's expectations under one market. */
 export interface Expected {
   readonly value: number;
   readonly flows?: DebtFlows;

@@ -1,4 +1,6 @@
-/** Loans on all 16 nets of shared paths, each of which is one group of their estimates. */
+/**
+ * Values loans on shared paths. Each of the 16 nets, or independent sets of those paths, gives one group's estimate.
+ */
 import type { Trade } from "../../contracts/trade.js";
 import { sumOf } from "../../math/sums.js";
 import { summarise, type Estimate } from "../../methods/montecarlo/estimate.js";
@@ -12,7 +14,7 @@ import { knownIn, RESULT, resultWidth } from "./row.js";
 import { SharedPaths } from "./shared.js";
 import { LoanReader, LoanValuer } from "./valuer.js";
 
-/** The mean that a sum's loans repay in each bucket follows what they repay on each path. */
+/** Fills the last entry of each bucket in `byPath`, after those of the paths, with the mean principal repaid. */
 export function noteMeanRepaid({ entries }: FlowBook, { rangePaths: paths }: FlowRequest): void {
   for (const sum of entries.flatMap(({ sums }) => sums)) {
     for (let bucket = 0; sum.byPath && bucket < sum.byPath.length / (paths! + 1); bucket++) {
@@ -53,7 +55,7 @@ export class AllNets {
     this.valuer = new LoanValuer(this.shared.markets);
   }
 
-  /** Undefined for each trade that must be valued on paths of its own. The first of the others carries their flows. */
+  /** Undefined for a trade that needs paths of its own. The first loan that is valued carries the flows of them all. */
   async value(trades: readonly Trade[]): Promise<(Valued | undefined)[]> {
     const read = trades.map((trade) => (takesSharedPaths(trade) ? this.reader.read(trade) : undefined));
     let loans = read.filter((loan): loan is Loan => !!loan && fitsRow(loan.contract));
@@ -64,7 +66,7 @@ export class AllNets {
         const byLoan = new Map<Loan | undefined, Valued>(loans.map((loan, i) => [loan, found[i]]));
         return read.map((loan) => byLoan.get(loan));
       }
-      // A loan that fails on one net must leave the flows of every other.
+      // The failed loans' flows are in the sums of the other nets, so the rest are valued again without them.
       loans = loans.filter(isValued);
     }
   }

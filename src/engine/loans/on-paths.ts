@@ -9,7 +9,10 @@ import { paidDiscounts } from "./certain.js";
 import type { Loan, Slopes, LoanRequest } from "./method.js";
 import type { View } from "./view.js";
 
-/** `smooth` softens a step rule, for differences of values. The width is today's, so that a bump leaves it alone. */
+/**
+ * The width of incentive over which a step rule rises. `smooth` widens it, to steady differences of values. It comes
+ * from today's market, so that a bump does not change it.
+ */
 export const stepWidthIn =
   (today: View, smooth: boolean): StepWidth =>
   (time) =>
@@ -29,7 +32,7 @@ export async function meansWanted(
   return { means: await meansOf(wanted.flows ? "flows" : "value"), slopes };
 }
 
-/** An adjustable loan's interest is stated at its forward value. */
+/** A loan's flows from its tallies. An adjustable loan's interest is stated at its forward value. */
 export function flowsIn({ contract, days }: Loan, { tallies, width }: LoanMeans, view: View): DebtFlows {
   const { interest, principal, paymentValue, prepaid, prepaidValue } = PERIOD_FLOWS.offsets;
   const { moved, movedValue, defaulted, recoveredValue, penalty } = PERIOD_FLOWS.offsets;
@@ -56,7 +59,10 @@ export function flowsIn({ contract, days }: Loan, { tallies, width }: LoanMeans,
   return flows;
 }
 
-/** Each bond is a ratio of two discount factors, and a swap rate is (P(start) − P(end)) over its annuity. */
+/**
+ * Turns the adjoint's derivatives, which are by forward bonds and swap rates, into slopes by discount factors. Each
+ * bond is a ratio of two of those, and a swap rate is (P(start) − P(end)) over its annuity.
+ */
 export function slopesIn({ contract, days }: Loan, { value, tallies, width }: LoanMeans, view: View): Slopes {
   const { offsets } = WATCHED;
   const { accruals } = contract.periods;

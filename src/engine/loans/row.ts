@@ -3,8 +3,8 @@ import { recordOf } from "../../../kernels/record.js";
 import type { Job, Valued } from "../job.js";
 
 /**
- * `slope` is its price's derivative by the spread. A pool fills the first three: its family's place in the job, its
- * nearest representative, and about how large its errors are.
+ * `slope` is the price's derivative by the spread. Only a pool fills the first three fields: the place of the loan's
+ * family in the job, its nearest representative, and its `errorScaleOf`.
  */
 const RESULTS = recordOf(
   ...(["family", "nearest", "scale", "value", "scheduled", "position", "accrued", "life", "gap", "owned"] as const),

@@ -26,9 +26,9 @@ export interface Net {
   readonly paths: number;
 }
 
-/** The paths of a block: what suits a cache, or else more of what fills a GPU. */
+/** The paths that are stored at a time: few enough for a CPU's cache, or enough to fill a GPU. */
 const BLOCK = { cpu: 256, gpu: 2048 };
-/** So many markets keep their grids. */
+/** The most grids that are cached. */
 const KEPT_GRIDS = 128;
 
 export class SharedPaths {
@@ -76,7 +76,10 @@ export class SharedPaths {
     };
   }
 
-  /** Adds what the loans repay on each path of one net, which is the same for every loan of the book. */
+  /**
+   * Adds what the loans repay on each path to the book's `byPath`. All loans take net 0 for this, so that the
+   * percentiles of their sum are true ones.
+   */
   async addRepaid(all: readonly Loan[], book: FlowBook): Promise<void> {
     const { moves, rangePaths: paths } = this.job.flows!;
     if (!paths) return;

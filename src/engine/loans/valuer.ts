@@ -20,14 +20,19 @@ import { LoanMarkets } from "./markets.js";
 import type { Expected, Loan, LoanMethod, Slopes } from "./method.js";
 import { RESULT } from "./row.js";
 
-/** What a pool adds to its sketches. Each call is of a loan that `value` has seen. */
+/** How a pool corrects its sketches, which are rough valuations. `value` is called first for each loan. */
 export interface Correction {
   /** A sketch's value, corrected. NaN where the pool cannot correct this loan. */
   value(loan: Loan, value: number): number;
   slopes(loan: Loan, slopes: Slopes): void;
-  /** `loan` is at its own spread, and `atPrice` at that of any price. */
+  /**
+   * Corrects the rest of a loan's results. `atPrice` is the loan at the spread that its price implies, if it has one.
+   */
   row(loan: Loan, atPrice: Loan, row: Float64Array): void;
-  /** Under the request's `place`-th move, which leaves it `stressed`. It returns how far the balance's percentiles lie from its mean. */
+  /**
+   * Corrects a loan's flows in place, under the `place`-th move of the flows' request. `stressed` is the loan under
+   * that move's assumptions. It returns how far the balance's percentiles lie from its mean.
+   */
   flows(
     loan: Loan,
     place: number,
@@ -153,7 +158,7 @@ export class LoanValuer {
       return (await method(moved, markets.today, {})).map(({ value }, i) => {
         const { settlement, dirty } = priced[trials[i].index];
         const atSettlement = spreadCurve(market.discountCurve, moved[i].contract.spread).discount(settlement);
-        // On the way to its price a loan may pass where the correction cannot follow.
+        // A trial spread may take a loan outside the pool's fit, which gives NaN. The uncorrected value then serves.
         return exactly((correction?.value(moved[i], value) || value) / atSettlement - dirty);
       });
     });

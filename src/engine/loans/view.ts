@@ -24,7 +24,7 @@ export class View {
     return this.tables.get(days)!;
   };
 
-  /** Under the move's assumptions. */
+  /** The same loans under the move's assumptions, such as a faster speed or a wider spread. */
   loans<Loan extends DatedLoan>(loans: readonly Loan[]): readonly Loan[] {
     const { stress } = this.move;
     return stress ? loans.map((loan) => ({ ...loan, contract: underAssumptions(loan.contract, stress) })) : loans;

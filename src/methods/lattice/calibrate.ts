@@ -47,7 +47,7 @@ export function swaptionPrices(model: WalkModel, curve: Curve, swaptions: readon
   return options.map((option) => rightsValues(lattice, option, 0)[0]);
 }
 
-/** Of relative price errors, this is the measure of fit (Kuijpers, eq. 3.49). */
+/** The mean absolute error. Taken over relative price errors, it is the measure of fit (Kuijpers, eq. 3.49). */
 export function meanAbsolute(errors: readonly number[]): number {
   return meanOf(errors.map(Math.abs));
 }
@@ -87,7 +87,7 @@ export async function calibrateLattice(
       return known.get(key) ?? known.set(key, priceErrors(decode(logs))).get(key)!;
     };
     const meanAt = (logs: number[]): number => meanAbsolute(errorsAt(logs));
-    // It also needs two points or more, which a repeat provides.
+    // The optimiser needs at least two data points, so a single swaption is given twice.
     const x = swaptions.length > 1 ? swaptions.map((_, i) => i) : [0, 0];
     let logs = first;
     let error = meanAt(first);

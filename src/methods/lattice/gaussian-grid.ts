@@ -1,4 +1,6 @@
-/** A normal state on an even grid. Branches sample the density of a step, which integrates smooth values to many digits. */
+/**
+ * A normal state on an even grid. Branches sample the density of a step, which integrates smooth values to many digits.
+ */
 import type { Branching } from "./lattice.js";
 
 /** Half the width of the grid and of one node's branches, in standard deviations. A sparse grid reaches less far. */

@@ -47,7 +47,7 @@ export function distinctTimes(times: readonly number[]): number[] {
   return [0, ...times].sort((a, b) => a - b).filter((time, i, all) => i === 0 || time - all[i - 1] > SAME_TIME);
 }
 
-/** Four layers share each read of a branch. */
+/** `stepBack` for four layers at once, so that each branch is read only once for the four. */
 function stepFourBack(step: LatticeStep, values: Float64Array, result: Float64Array, layer: number): void {
   const { branches, targets, probabilities, nextNodes, discounts } = step;
   const nodes = discounts.length;

@@ -30,7 +30,10 @@ export function buildLattice(
 /** From this many rights on, a step is so short that the grid is far finer than the value needs. */
 const MANY_RIGHTS = 48;
 
-/** Partial prepayment carries many values at each node, and most on an amortising loan. */
+/**
+ * How fine a grid is. Partial prepayment keeps many values at each node, above all on an amortising loan, so its grid
+ * is coarser.
+ */
 function densityFor({ policy, periods, rights }: Option): number {
   if (policy.kind !== "partial") return 2;
   return rights.length >= MANY_RIGHTS && periods[0].balance !== periods[periods.length - 1].balance ? 0.8 : 1;

@@ -25,12 +25,12 @@ export interface PartialGrid {
   readonly intervals: number;
 }
 
-/** At one date: 256 MB. */
+/** The most values that are held at one date: 256 MB. */
 const MAX_VALUES = 32_000_000;
 
 /**
- * The points of u that one count of parts left needs, whose layers start at `firstLayer`. No borrower can be below
- * `lowest`. None can use up a balance above `highest`, so W is the same from there on.
+ * The range of points of u that is stored for one number of parts left. Its layers start at `firstLayer`. No borrower's
+ * balance can be below `lowest`. A balance above `highest` cannot all be prepaid, so W is constant there.
  */
 interface Span {
   readonly lowest: number;
@@ -103,7 +103,9 @@ export class AllowanceTable {
     );
   }
 
-  /** By node: what that gains over keeping an allowance that has one part. Nothing is prepaid at a loss. */
+  /**
+   * By node: what `afterSpending` gains over holding on, for an allowance in one part. Nothing is prepaid at a loss.
+   */
   gains(point: number, share: number): Float64Array {
     const held = this.offset(1, point);
     return this.afterSpending(point, share).map((choice, i) =>
@@ -219,7 +221,10 @@ export function boundaryHeuristicValue(
   })[0];
 }
 
-/** The share of each node at which `gains` are positive. On a `continuous` grid, a node stands for half a step to each side. */
+/**
+ * The share of each node at which `gains` are positive. On a `continuous` grid, a node stands for half a step to each
+ * side.
+ */
 function positiveShares(gains: Float64Array, continuous: boolean): Float64Array {
   const shares = gains.map((gain) => Number(gain > 0));
   for (let i = 0; continuous && i + 1 < gains.length; i++) {
@@ -231,8 +236,8 @@ function positiveShares(gains: Float64Array, continuous: boolean): Float64Array 
 }
 
 /**
- * The share of borrowers with a year's whole allowance left who spend it: by right, and then by point of u and node. An
- * allowance in one part is worth within 0.02 bp of rate of one in eight.
+ * The share of borrowers who spend a year's allowance, of those who still have it: by right, then by point of u, then
+ * by node. It is spent whole, which changes a fair rate by under 0.02 bp from spending it in eighths.
  */
 export function spendingRegions(
   lattice: Lattice,

@@ -10,7 +10,7 @@ import { latticeFor, type LatticeModel } from "./model.js";
 import { spendingRegions } from "./partial-amortising.js";
 import type { Allowance } from "./partial-interest-only.js";
 
-/** Of u, the balance as a share of the scheduled one. */
+/** The intervals of the grid in u, the balance as a share of the scheduled one. */
 const INTERVALS = 40;
 const NO_MASS = 1e-9;
 
@@ -19,7 +19,7 @@ class Masses {
   private open: (Float64Array | undefined)[] = [];
   private spent: (Float64Array | undefined)[] = [];
 
-  /** Probabilities, or if `deflated` the prices of one unit paid there. */
+  /** The weights are probabilities, or if `deflated` state prices: today's value of one unit paid at each node. */
   constructor(private readonly deflated: boolean) {
     this.open[INTERVALS] = Float64Array.of(1);
   }

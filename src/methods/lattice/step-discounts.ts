@@ -29,7 +29,7 @@ export function stepDiscounts(
 ): Float64Array {
   const m = TIMES_A_YEAR[compounding];
   const continuous = m === Infinity;
-  // The level is then a factor that all nodes share.
+  // With continuous compounding the level only scales all discounts alike, and the caller scales them to the curve.
   if (name === "ho-lee" && continuous) return states.map((state) => Math.exp(-MONTHS_A_YEAR * state * years));
 
   const { base, shape } = ratesOf(name, states);

@@ -43,7 +43,10 @@ function checkSize(model: WalkModel, steps: number, nodes: (n: number) => number
   throw new InputError(`A lattice of ${steps} steps is past the limit of ${MAX_NODES} nodes: ${cure}`);
 }
 
-/** A tree gives a date the variance of its number of steps, whatever their length. */
+/**
+ * A tree's variance at a date follows its count of steps, whatever their length. So a last exercise date whose count is
+ * over 10% off is refused.
+ */
 function checkLastDecision(times: readonly number[], decisions: readonly number[], stepsPerYear: number): void {
   const last = decisions.reduce((a, b) => Math.max(a, b), 0);
   if (!(Math.abs(dateBefore(times, last) / (last * stepsPerYear) - 1) > 0.1)) return;

@@ -1,7 +1,7 @@
 /**
  * A value's derivatives by every number of its plan that the market moves, from the adjoint of the pricing kernel. The
- * strategy follows the market as in `heldFixed`, so they are the limit of central bumps on the same paths, and the hedge
- * steadies them likewise.
+ * strategy follows the market as in `heldFixed`, so they are the limit of central bumps on the same paths, and the
+ * control variate lowers their noise as it does a bump's.
  */
 import { adjointOf } from "../../../kernels/adjoint.js";
 import { RecordLayout } from "../../../kernels/record.js";
@@ -82,7 +82,7 @@ export function seedPlan(
   const widthOfFit = fitWidth(shape, basis);
   const idle = times.length - series.length;
 
-  // How the size of what remains moves: that of the right in hand, or under a cap that of all the later ones too.
+  // The change in each date's `sensitivity`: that of the date's own right, or for a cap of the later ones too.
   const slopes = series.map(([{ slope }]) => slope);
   const sizes = strips[0].map(({ slope }, k) => tape.node(slope, Math.sign(slopes[k])));
   const sensitivities = everyRight ? tailChanges(tape, sizes) : sizes;

@@ -34,13 +34,13 @@ export function endToEnd(lengths: readonly number[]): { starts: number[]; end: n
   return { starts, end };
 }
 
-/** Runs of at most `size` items, and of at least one. */
+/** Cuts a list into slices of at most `size` items, and of at least one. */
 export function* slices<T>(items: readonly T[], size: number): Generator<T[]> {
   const length = Math.max(1, Math.min(Math.floor(size), MAX_ROWS));
   for (let start = 0; start < items.length; start += length) yield items.slice(start, start + length);
 }
 
-/** Runs of items whose sizes add up to at most `room`, and of at least one item. */
+/** Cuts a list into slices whose sizes add up to at most `room`. Each has at least one item. */
 export function* batchesWithin<T>(items: readonly T[], sizeOf: (item: T) => number, room: number): Generator<T[]> {
   let batch: T[] = [];
   let used = 0;

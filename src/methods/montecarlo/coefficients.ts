@@ -12,8 +12,9 @@ export const BAND = { sharp: 0.02, smooth: 0.5 };
 export const NEGLIGIBLE = 1e-7;
 
 /**
- * Where a fit's coordinate is centred: so many deviations from the focus, or from the mean. The exercise boundary lies
- * about 1.25 in the money, and paths must lie on both sides of the centre.
+ * Where a regression is centred: so many standard deviations from the date's `focus`, or from its mean. An optimal
+ * right's boundary lies about 1.25 in the money. The centre is kept within 2 of the mean, so that paths lie on both
+ * sides of it.
  */
 export function centreOf(
   { mean, deviation, focus }: Scales,
@@ -48,8 +49,9 @@ export const ratio = (unit: number, other: number): number => (other > NEGLIGIBL
 const BRIEF = { years: 6 / 365, share: 1 / 3, before: 3 };
 
 /**
- * Whether earlier dates start from this date's hedge. Over a brief step, such as the eve of a payment, a hedge is mostly
- * noise. Scaled up to a longer step it would add noise to the values, and so more to each earlier hedge, without bound.
+ * Whether this date's hedge, the control variate, serves as the first guess for earlier dates. Over a brief step, such
+ * as the eve of a payment, a hedge is mostly noise. Scaled up to a longer step it would add noise to the values, and so
+ * more to each earlier hedge, without bound.
  */
 export function passesHedgeOn({ times, scales }: Plan, date: number): boolean {
   if (!(scales[date].stepUnit > NEGLIGIBLE)) return false;
@@ -100,7 +102,10 @@ export class BackwardPass {
     return this.plan.scales[this.date].stepUnit > NEGLIGIBLE;
   }
 
-  /** Goes one date back, whose fit starts from the later ones', scaled to its own sizes. False once at today. */
+  /**
+   * Moves to the date before, and starts its fit from the later dates' coefficients, rescaled. False if already at
+   * today.
+   */
   stepBack(): boolean {
     if (this.date === 0) return false;
     if (passesHedgeOn(this.plan, this.date)) this.hedged = this.date;

@@ -19,10 +19,14 @@ export interface ExerciseOnDate {
   readonly turn?: number;
 }
 
-/** The rule is read at so many states, out to so many standard deviations: a regression says little beyond its paths. */
+/**
+ * The rule is read at so many states, out to so many standard deviations: a regression says little beyond its paths.
+ */
 const GRID = { points: 1024, reach: 3.5 };
 
-/** The share that is exercised at a date, and the even grid of its first state. The model's states follow each. */
+/**
+ * A stored path's exercised share at a date, and the spacing of a date's grid. The model's states follow each record.
+ */
 const EXERCISED = recordOf("share");
 const RULE_GRID = recordOf("spacing");
 const BY_DATE = recordOf("date");
@@ -68,7 +72,9 @@ const ruleKernel = (shape: KernelShape, basis: Basis): Kernel => ({
   },
 });
 
-/** For each of the plan's dates. `side` is +1 for a right that is used when rates are low, and −1 when they are high. */
+/**
+ * For each of the plan's dates. `side` is +1 for a right that is used when rates are low, and −1 when they are high.
+ */
 export function exerciseDates(
   source: PathSource,
   plan: Plan,

@@ -20,7 +20,10 @@ interface Fitting extends Omit<Sampling, "seed"> {
 /** The most floats that one row's stored paths may take: half of the least buffer that WebGPU promises. */
 const MAX_STORE = 1 << 24;
 
-/** A quarter as many as price the row, within limits. It depends on nothing but the row's own size. */
+/**
+ * The paths that a regression is fitted on: a quarter of the pricing paths, within limits. The number depends only on
+ * the row itself, so that a batch cannot change a result.
+ */
 function fittingPaths(paths: number, plan: Plan): number {
   const room = MAX_STORE / Math.max(slotsOf(plan), sharedSteps(plan.steps));
   return 2 ** Math.floor(Math.log2(Math.min(room, Math.max(1024, Math.min(1 << 16, paths / 4)))));

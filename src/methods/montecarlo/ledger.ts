@@ -11,8 +11,9 @@ import { keptAt } from "./survival.js";
 import { deflatorAfter, walk } from "./walk.js";
 
 /**
- * A period counts on the date that starts it, for the share that stays, and is taken back for a share that ends it early.
- * Names that end in `Value` are worth today, and the others are amounts. `atRisk` is the balance that could be prepaid.
+ * A period's payment is tallied on the date that starts it, for the share of the loan that stays, and is taken back for
+ * a share that prepays within it. Names that end in `Value` are present values, and the others are amounts. `atRisk` is
+ * the balance that could be prepaid.
  */
 const PLAIN = [
   "interest",
@@ -34,7 +35,7 @@ export interface LoanLedger {
   range?(date: number): Range;
 }
 
-/** Most loans have no use for the later tallies. */
+/** The tallies after `PLAIN` are kept only for a rule that `hasDecrements`. */
 const widthOf = ({ payoff }: KernelShape): number => (hasDecrements(payoff) ? TALLIES.width : PLAIN.length);
 
 export async function ledgersOf(

@@ -4,7 +4,9 @@ import type { DateRule } from "../../contracts/rule.js";
 import type { Curve } from "../../market/types.js";
 import type { ClaimDate } from "./payoffs.js";
 
-/** The value of going on at each date, along the forwards. A regression is then left only what the rates add to that. */
+/**
+ * The value of going on at each date, along the forwards. A regression is then left only what the rates add to that.
+ */
 export function levelsOf(
   rule: DateRule,
   times: readonly number[],

@@ -6,7 +6,10 @@ import { FLOATING_CARRY, stepWidths, type Claim, type Regressors } from "./payof
 import { powers } from "./strategy.js";
 import { levelsOf } from "./levels.js";
 
-/** The value of going on is linear in the rate until the next reset, and bends where a cap binds. What else it `remembers` is seen too. */
+/**
+ * A loan's own regressors. The continuation value is linear in the loan's rate until the next reset, and bends where a
+ * cap binds. `remembers` counts the other numbers in the rule's memory, which are regressors too.
+ */
 const regressorsOf = (remembers: number): Regressors => ({
   key: `a loan's rate and ${remembers} more`,
   count: 1 + remembers,

@@ -17,7 +17,10 @@ import { levelsOf } from "./levels.js";
 import { FLOATING_CARRY, type Claim, type Regressors } from "./payoffs.js";
 import { powers } from "./strategy.js";
 
-/** Each thing that it remembers moves the value of going on, by an amount that turns on rates. A spread bends in a second factor. */
+/**
+ * A note's own regressors. Each number in its memory moves the continuation value, by an amount that depends on rates.
+ * Under two factors, a coupon on a spread also makes that value curve in the second.
+ */
 const regressorsOf = ({ remembers }: NoteRule): Regressors => ({
   key: `a note's ${remembers.join(" ")}`,
   count: remembers.length,
@@ -43,9 +46,11 @@ const regressorsOf = ({ remembers }: NoteRule): Regressors => ({
 
 /** For differences of values, an edge is spread over so many standard deviations of what crosses it. */
 const SOFT = 0.3;
-/** A spread between rates moves about this much beside their level. */
+/** A spread between two rates moves by about this share of what their level does. */
 const SPREAD_SHARE = 0.2;
-/** Any coupon gives a regressor that falls as rates rise. */
+/**
+ * The first regressor is a fixed-rate bond on the note's dates. Any coupon will do, since it need only follow rates.
+ */
 const REGRESSOR_COUPON = 0.04;
 
 /** Roughly how far some figures move when `count` rates move by one standard deviation: all together, or one alone. */
@@ -116,7 +121,9 @@ export class NoteSchedule {
     };
   }
 
-  /** The bond to the end of the running period, or before the first one to when a right takes effect. */
+  /**
+   * When a date's bond matures: at the end of the running period, or before the first period when a right takes effect.
+   */
   endOf({ time, period, right }: NoteDate): number {
     return Math.max(time, period < 0 && right ? right.effective : this.contract.periods.bounds[period + 1]);
   }
@@ -145,7 +152,7 @@ export class NoteSchedule {
     ];
   }
 
-  /** With the state's `deviations`, edges are softened. */
+  /** The rule's record for each date. Given the state's `deviations`, the edges of ranges and targets are smoothed. */
   private records(sign: number, deviations: readonly number[] | undefined): Record<string, number>[] {
     const { contract, market, dates } = this;
     const {
@@ -204,7 +211,7 @@ export class NoteSchedule {
     return formula.ranges.map((_, i) => SOFT * Math.max(sizes[2 * i], sizes[2 * i + 1]));
   }
 
-  /** By period, from how far the coupons so far add up to more or less. */
+  /** The width over which the target is smoothed in each period, from the spread of the sum of the coupons so far. */
   private targetWidths(deviations: readonly number[]): number[] {
     const { contract, market, dates } = this;
     const atStarts = deviations.filter((_, k) => dates[k].starts);

@@ -9,8 +9,9 @@ import { keptAt } from "./survival.js";
 import { deflatorAfter, walk } from "./walk.js";
 
 /**
- * `running` is the share for which the date starts a period, and `called` the share that its right ends. Values are today's:
- * of the coupon that becomes known, of one unit on the running share at the period's start and at its end, and on the called.
+ * `running` is the share of the note that starts a period on the date, and `called` the share that is called then. The
+ * rest are present values: of the coupon that fixes, of one unit on the running share at the period's start and at its
+ * end, and of one unit on the called share.
  */
 const TALLIES = recordOf("couponValue", "running", "startValue", "endValue", "called", "calledValue");
 

@@ -36,7 +36,9 @@ export class PathSource {
     this.room = device.queue ? Math.min(CACHE_FLOATS, device.capacity) : CACHE_FLOATS;
   }
 
-  /** Valid until the next call. */
+  /**
+   * A draw's normals, valid until the next call. If they will not be `reused`, drawing them empties the cache first.
+   */
   async normals(draw: Draw, reused = true): Promise<DeviceBuffer> {
     const key = JSON.stringify(draw, Object.keys({ ...draw, ...draw.ordering }).sort());
     let entry = this.cache.get(key);

@@ -23,7 +23,7 @@ export interface Regressors {
 
 /** A rule as Monte Carlo runs it. Its first strip is also the regressor. */
 export interface Payoff<Name extends string = string> extends DateRule<Name> {
-  /** Whether the holder chooses between that strip and going on. */
+  /** Whether the holder chooses between the first strip's value and going on. */
   readonly optimal: boolean;
   readonly regressors?: Regressors;
 }
@@ -64,14 +64,16 @@ export interface Claim {
   dates(simulation: Simulation): ClaimDate[];
 }
 
-/** The incentive over which a step rule rises: at least this, and for differences so many deviations of the swap rate. */
+/**
+ * The incentive over which a step rule rises: at least this, and for differences so many deviations of the swap rate.
+ */
 const STEP_WIDTH = { least: 1e-5, deviations: 0.25 };
 
-/** Where the swap rate has this standard deviation. */
+/** The width of a step rule, where the swap rate has this standard deviation. */
 export const stepWidthAt = (deviation: number, smooth: boolean): number =>
   Math.max(STEP_WIDTH.least, smooth ? STEP_WIDTH.deviations * deviation : 0);
 
-/** By date, from the series of the swap rate's legs and the state's deviations. */
+/** A step rule's width by date, from the series of the swap rate's legs and the state's standard deviations. */
 export const stepWidths =
   (floating: readonly Series[], annuity: readonly Series[], deviations: readonly number[], smooth: boolean) =>
   (k: number): number => {
@@ -95,7 +97,7 @@ const FLOWS: Payoff<"amount"> = {
   settle: ({ record: { amount } }) => ({ given: { cash: amount, keep: amount.constant(1) } }),
 };
 
-/** Borrowers who prepay a share take that share of the loan's value over its price. */
+/** A behavioural rule as a payoff. The share that prepays gains that share of the loan's value less its price. */
 function behaviouralPayoff({ rule }: Behaviour): Payoff<keyof RuleRecord> {
   return {
     key: `${rule.kind} ${rule.burnout ? "with" : "without"} burnout`,
@@ -111,7 +113,9 @@ function behaviouralPayoff({ rule }: Behaviour): Payoff<keyof RuleRecord> {
   };
 }
 
-/** On a date that is not `open`, it pays nothing and keeps everything. Whatever chooses for a holder must heed that too. */
+/**
+ * On a date that is not `open`, it pays nothing and keeps everything. Whatever chooses for a holder must heed that too.
+ */
 export const closable = (payoff: Payoff): Payoff => ({
   ...payoff,
   key: `closable ${payoff.key}`,

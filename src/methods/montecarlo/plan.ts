@@ -13,7 +13,7 @@ export interface KernelShape {
 
 /** The rough sizes at one date, which standardise its regression. All may be 0. */
 export interface Scales {
-  /** Of the regressor. */
+  /** The regressor's mean and standard deviation, and the value at which its fit should be sharpest. */
   readonly mean: number;
   readonly deviation: number;
   readonly focus: number;
@@ -34,7 +34,7 @@ export interface Scales {
  */
 export interface Plan {
   readonly shape: KernelShape;
-  /** Other strips' series, in the same terms. The simulation's steps are not kept: a batch would hold millions. */
+  /** Gives the series of any other strips in this simulation. Its steps are not kept: a batch would hold millions. */
   readonly seriesOf: Simulation["series"];
   readonly table: Float64Array;
   /** The first is today. */

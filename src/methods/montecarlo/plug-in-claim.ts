@@ -39,7 +39,7 @@ function cmsYears(tenor: string): number {
   throw new InputError(`a payoff's cms takes a tenor from 1M to ${FORMULA_LIMITS.tenorYears}Y, such as "10Y"`);
 }
 
-/** `rateOf` gives each rate that the payoff asks for. */
+/** Calls a user's payoff, and checks what it returns. `rateOf` gives each rate that it asks for. */
 function called(
   payoff: PayoffPlugIn,
   { exercise, years, memory }: { exercise: Float; years: Float; memory: readonly Float[] },
@@ -71,7 +71,10 @@ export function needsOf(payoff: PayoffPlugIn): { observed: Observed[]; memory: n
   return { observed: [...observed], memory: memory.length };
 }
 
-/** Today is a date of every walk, and is closed unless the trade has a right then. */
+/**
+ * The same claim with a user's payoff. Every walk starts today, so the payoff is `closable`: it must not run on that
+ * date unless the trade has a right then.
+ */
 export function withPayoff(
   claim: Claim,
   { key, payoff }: NonNullable<Contract["plugIn"]>,

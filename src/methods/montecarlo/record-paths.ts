@@ -12,7 +12,7 @@ export interface RecordedPath {
   readonly deflators: number[];
 }
 
-/** The model's states follow. */
+/** What is recorded of a path at one date. The model's states follow the deflator. */
 export const POINT = recordOf("deflator");
 
 /** Stores each date's `POINT` in the field `record`, from the row's `firstSlot` on. */

@@ -138,7 +138,10 @@ const PRIOR_PATHS = { continuation: 0.2, hedges: (order: number): number => 100 
 /** A diagonal is raised by this share, which is room for the rounding of float32 sums. */
 export const RIDGE = 2e-6;
 
-/** Some of a fit's coefficients, which are solved together: from the `at`-th on, whose right-hand sides are the same sums. */
+/**
+ * One system of normal equations, for `size` of a fit's coefficients from the `at`-th on. Their right-hand sides are at
+ * the same places among the kernel's sums.
+ */
 export interface NormalEquations {
   readonly at: number;
   readonly size: number;

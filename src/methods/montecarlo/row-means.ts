@@ -1,4 +1,6 @@
-/** The mean over paths of one number, or of its derivatives, that each row's walk gives, for many rows in a dispatch. */
+/**
+ * The mean over paths of one number, or of its derivatives, that each row's walk gives, for many rows in a dispatch.
+ */
 import { withBuffers, type DeviceBuffer } from "../../../kernels/device.js";
 import type { PathBlock } from "../../../kernels/random/normals.js";
 import { RecordLayout } from "../../../kernels/record.js";
@@ -15,15 +17,17 @@ export interface Averaging extends Sampling {
 }
 
 interface PathFigure {
-  /** Names its structure, given the shape's. */
+  /** With the shape's key, this names the kernel's structure. */
   readonly key: string;
-  /** A walk's, and for each table NAME the field NAMEAt, where the row's part of it starts. */
+  /**
+   * The fields of `WALK`, and for each further table NAME a field NAMEAt, where the row's part of that table starts.
+   */
   readonly params: RecordLayout<string>;
-  /** A figure that tallies must multiply each term by `counted`, which is 0 on a path too many. */
+  /** A figure that tallies must multiply each term by `counted`, which is 0 on the surplus paths of the last block. */
   trace(g: Tracer, shape: KernelShape, counted: Float): Float;
-  /** The tallies of each date. */
+  /** How many numbers it tallies at each date. */
   talliesOf?(shape: KernelShape): number;
-  /** Where those are its derivatives: what turns its kernel into the adjoint. */
+  /** Turns its kernel into the adjoint, if its tallies are derivatives. */
   adjointOf?(kernel: Kernel): Kernel;
 }
 

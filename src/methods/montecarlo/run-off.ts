@@ -1,6 +1,6 @@
 /**
- * What the pricing paths say of a right's use. A strip is linear in its series, so the deflated means of the series' own
- * functions, weighted by a share of the contract, give the value of any flows on that share.
+ * What the pricing paths say of a right's use. A strip is linear in its series, so the deflated means of the series'
+ * own functions, weighted by a share of the contract, give the value of any flows on that share.
  */
 import { withBuffers, type Device, type DeviceBuffer } from "../../../kernels/device.js";
 import { recordOf } from "../../../kernels/record.js";
@@ -21,7 +21,9 @@ import type { Basis } from "./strategy.js";
 import { keptAt } from "./survival.js";
 import { deflatorAfter, walk, walkParams } from "./walk.js";
 
-/** The tallies of one date. The means for the share that stays or has gone follow, and then those for the share used. */
+/**
+ * The tallies of one date. The means for the share that stays or has gone follow, and then those for the share used.
+ */
 const TALLIES = recordOf("alive", "cash");
 const widthOf = ({ terms }: KernelShape): number => TALLIES.width + 2 * terms;
 
@@ -68,7 +70,7 @@ const survivalKernel = (shape: KernelShape, basis: Basis): Kernel => ({
   },
 });
 
-/** The ranges of rows that walk in one dispatch. */
+/** The percentiles, by date, of some rows that share a kernel. */
 function rangesTogether(
   device: Device,
   rows: readonly Exercised[],
@@ -164,7 +166,7 @@ function runOffOf(
   };
 }
 
-/** Each is large, so ask for a bounded number of dates at a time. `curve` discounts a row's flows. */
+/** Each row's run-off, on the `curve` that discounts its flows. The results are large, so pass few rows at a time. */
 export async function simulatedRunOffs(
   source: PathSource,
   rows: readonly (Exercised & { readonly curve: Curve })[],

@@ -27,8 +27,8 @@ const ROUND = recordOf("perStepUnit", "passesOn", "unitBefore", "stepUnitBefore"
 const SOLVING = recordOf("round", "rows");
 
 /**
- * By LDLᵀ, which takes no root. The ridge keeps every pivot above that share of its diagonal, so one that rounding takes
- * below half of it is held there. That is all that float32 needs, at any degree.
+ * By LDLᵀ, which takes no root. The ridge keeps every pivot above that share of its diagonal, so one that rounding
+ * takes below half of it is held there. That is all that float32 needs, at any degree.
  */
 function solve({ at, size, entries, prior }: NormalEquations, sum: (index: number) => Float): Float[] {
   const less = (from: Float, count: number, term: (k: number) => Float): Float =>
@@ -51,7 +51,9 @@ function solve({ at, size, entries, prior }: NormalEquations, sum: (index: numbe
   return x;
 }
 
-/** Corrects a round's fit, and starts the next round's from it. The field `hedges` holds the latest hedge, for one unit. */
+/**
+ * Corrects a round's fit, and starts the next round's from it. The field `hedges` holds the latest hedge, for one unit.
+ */
 const solvingKernel = (shape: KernelShape, basis: Basis): Kernel => ({
   key: `solve: ${fitWidth(shape, basis)}, ${shape.payoff.regressors?.key}, ${basis.key}`,
   trace(g) {
@@ -96,7 +98,7 @@ export async function solveOnDevice(
   const dates = rows[0].pass.date + 1;
   const placeOf = (round: number, offset: number, row: number): number => (round * width + offset) * lanes + row;
 
-  // Each fit is placed already, and the last date's has no coefficients to pass on.
+  // `BackwardPass` has set each date's centre and scale. The coefficients start at 0, as the last date's stay.
   const start = new Float64Array((dates + 1) * width * lanes);
   const rounds = new Float64Array((dates + 1) * lanes * ROUND.width);
   rows.forEach(({ pass: { plan, strategy, date: last } }, row) => {

@@ -11,7 +11,7 @@ export interface Stored {
   readonly firstSlot: number;
 }
 
-/** By size. A view or a new array for each system would cost more than solving it. */
+/** Scratch arrays, by the size of the system. A view or a new array for each would cost more than solving it. */
 const workspaces: { matrix: Float64Array; x: Float64Array }[] = [];
 
 /** Adds the least-squares correction to the fit in hand, given the kernel's sums from `from` on. */

@@ -34,11 +34,12 @@ export function polynomialBasis(degree = DEFAULT_DEGREE, hedged = true): Basis {
 }
 
 /**
- * One date's fit starts with these: where u is centred and how it is scaled, the continuation's level, one over the
- * gain across which exercise goes from none to all, and how far across a gain of 0 lies. The continuation's coefficients follow, and then each hedge's.
+ * One date's fit starts with these fields. `centre` and `inverseDeviation` standardise u, and `level` is the
+ * continuation's. Exercise goes from none to all over a band of gains: `inverseWidth` is one over its width, and
+ * `indifferent` is how far across it a gain of 0 lies. The continuation's coefficients follow, and then each hedge's.
  */
 export const FIT = recordOf("centre", "inverseDeviation", "level", "inverseWidth", "indifferent");
-/** h, in standard deviations. */
+/** The h of s = √(h² + u²), in standard deviations. */
 const SOFTNESS = 1.5;
 
 /** A second regressor v adds the functions v and v · φ₁. The payoff's own functions follow those. */
@@ -67,7 +68,10 @@ function hermites(z: Float, count: number): Float[] {
   return all.slice(1, count + 1);
 }
 
-/** A part of the hedge: some of the functions, by their places, times Heₙ(Z) of this `order` or as many normals. */
+/**
+ * A part of the hedge: the places of its `functions`, which multiply a polynomial of this `order` in the step's
+ * normals, and that polynomial's `variance`.
+ */
 interface Hedge {
   readonly functions: readonly number[];
   readonly order: number;
@@ -77,7 +81,7 @@ interface Hedge {
 export const placesFrom = (first: number, count: number): number[] =>
   Array.from({ length: count }, (_, j) => first + j);
 
-/** Two factors add the second shock Z₂, and Z times the second regressor and times Z₂. */
+/** The parts of the hedge, one for each Heₙ(Z). Two factors add three: the second shock Z₂, Z · v and Z · Z₂. */
 export function hedgesOf(shape: KernelShape, basis: Basis): Hedge[] {
   const { hedges } = basis;
   const payoffs = placesFrom(plainSize(shape, basis), shape.payoff.regressors?.hedging ?? 0);

@@ -78,7 +78,7 @@ export function valuesAt(
   return { strips, bondParameter, secondary: dynamics.secondary?.(state, bondParameter) };
 }
 
-/** The same, with what the payoff makes of them. */
+/** The values of a date's strips in a state, and what the payoff's rule settles from them. */
 export function settleAt(
   shape: KernelShape,
   date: Reader,
@@ -123,7 +123,10 @@ export function walk(
     };
   }
 
-  /** Two factors take a pair's sum and its difference. A Brownian bridge then gives its best dimensions to the first. */
+  /**
+   * A step's shocks. Two factors take the sum and the difference of a pair of normals, so that the Brownian bridge
+   * gives the best Sobol dimensions to the first factor.
+   */
   function shocksOf(number: Int): Shocks {
     const drawn = number.sub(stepsBefore);
     if (!dynamics.twoFactors) return { shock: normals.load(drawn) };

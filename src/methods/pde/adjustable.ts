@@ -8,8 +8,8 @@ import { LoanSchedule } from "../../prepayment/loan-dates.js";
 import { seriesOnGrid, GridSteps } from "./hull-white.js";
 
 /**
- * A loan that has no memory, under Hull-White: its own rule runs at each node. The value is of that rule's cash. It is
- * held for the scheduled balance, and shrinks with what movers and defaults take of that.
+ * Values a loan whose rule does not depend on the path, under Hull-White, by running that rule at each node. A node's
+ * value is for the scheduled balance, and is scaled down for what movers and defaults take of it.
  */
 export function solveLoan(model: HullWhite, schedule: LoanSchedule, market: Market): number {
   const { contract, dates, times, rule, horizon } = schedule;
@@ -31,7 +31,7 @@ export function solveLoan(model: HullWhite, schedule: LoanSchedule, market: Mark
   const { balances } = contract.periods;
 
   const [value] = steps.backwards((values, k) => {
-    // Whatever of its memory bears on a value is the same on every path.
+    // The rule still takes a memory. The parts that affect a value are the same on every path, so they are known here.
     const last = dates[k].period - Number(dates[k].starts);
     const begun = dates[k].starts || times[k] > contract.periods.bounds[0];
     const performed = dates[k].starts ? 1 : 1 - records[k].defaulting;

@@ -1,6 +1,6 @@
 /**
- * The adjoint of the Hull-White solver: one sweep forwards in time, on the same grids, which carries today's value of one
- * unit at each node and gathers the derivatives by every step and series.
+ * The adjoint of the Hull-White solver: one sweep forwards in time, on the same grids, which carries today's value of
+ * one unit at each node and gathers the derivatives by every step and series.
  */
 import type { Option } from "../../contracts/linear/form.js";
 import { Stencil } from "../../math/gaussian-stencil.js";
@@ -9,7 +9,7 @@ import { MOVING_STEP, type MovingStep, type TapedHullWhite } from "../../models/
 import type { Moving } from "../../models/taped-strips.js";
 import { cellWidth, seriesOnGrid, type GridStep, type HullWhiteProblem } from "./hull-white.js";
 
-/** Of a cell's width: the step over which a rule's slope is taken. A step rule rises across one cell. */
+/** The step of the difference that gives a rule's slope, in widths of a cell. A step rule rises across one cell. */
 const RATE_STEP = 1;
 
 const stencil = new Stencil();

@@ -97,7 +97,7 @@ const WORKSPACES = {
   annuity: new Workspace(),
 };
 
-/** The values one step before `later`, which holds its last nodes' values beyond its grid. */
+/** The values one step before `later`. Beyond its grid, `later` is taken to stay at its end nodes' values. */
 function stepBack(step: GridStep, later: Float64Array, workspace: Workspace): Float64Array {
   const { count, mean, stride, deviation, ratio } = step;
   const values = workspace.take(count);

@@ -1,4 +1,4 @@
-/** A tape's loans pay on a few dozen runs of dates. Each loan takes the first so many periods of one. */
+/** A tape's loans share a few dozen schedules of payment days, here called runs. Each loan takes the start of one. */
 import { recordOf } from "../../../../kernels/record.js";
 import type { Contract, Periods } from "../../../contracts/contract.js";
 import type { Market } from "../../../market/types.js";
@@ -10,7 +10,7 @@ export interface DatedLoan {
   readonly days: PaymentDays;
 }
 
-/** Runs that open alike differ in an odd period, and few of those are kept. All are forgotten after so many periods. */
+/** The cache's limits: the runs that share a first period, and the periods in all before it is emptied. */
 const KEPT = { alike: 4, periods: 200_000 };
 
 function startsWith(longer: PaymentDays, { bounds, accruals, payTimes }: PaymentDays): boolean {
@@ -44,8 +44,9 @@ export class SharedDays {
 }
 
 /**
- * The start of a period, or today if that is past, in one market. `ended` is the length of the period before, and
- * `repaid` is when that one's payment reaches the holder. `annuity` is the projection curve's, over all earlier periods.
+ * One market's numbers for a period. `time` is its start, or today if that is past. `ended` is the length of the period
+ * before, and `repaid` is when that one's payment reaches the holder. `annuity` is on the projection curve, over all
+ * earlier periods.
  */
 export const DAY = recordOf(
   ...(["time", "ended", "accrual", "paid", "repaid"] as const),

@@ -28,7 +28,7 @@ export interface LoanPaths<Loan extends DatedLoan = DatedLoan> {
   eachBlock(work: (fields: Buffers, firstPath: number, paths: number) => Promise<void>): Promise<void>;
 }
 
-/** Loans of one shape, on a device. `places` says which they are of those that were given. */
+/** Loans of one shape, on a device. `places` are their indices in the list that `loadLoans` was given. */
 export interface Loaded {
   readonly shape: LoanShape;
   readonly places: readonly number[];
@@ -87,7 +87,7 @@ export const PERIOD_FLOWS = recordOf(
   ...(["moved", "movedValue", "defaulted", "recoveredValue", "penalty"] as const),
 );
 
-/** Most loans have no use for the later tallies. */
+/** The tallies from `moved` on are kept only for a rule that `hasDecrements`. */
 const flowsWidth = ({ rule }: LoanShape): number =>
   hasDecrements(rule) ? PERIOD_FLOWS.width : PERIOD_FLOWS.offsets.moved;
 

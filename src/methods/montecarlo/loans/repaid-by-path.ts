@@ -10,12 +10,18 @@ import type { DatedLoan } from "./calendar.js";
 import { loadLoans, type LoanPaths } from "./dispatch.js";
 import { rollLoan, type LoanShape, type PathRates } from "./roll.js";
 
-/** A row adds up so many loans in slots of its own. The table `lists` has each day's buckets, and then the rows' members. */
+/**
+ * A row of the kernel adds up to `RUN_LOANS` loans, its members, into slots of its own. The table `lists` holds each
+ * day's buckets, and then the rows' members.
+ */
 const RUN = recordOf("firstMember", "members", "firstSlot", "buckets");
 const MEMBER = recordOf("loan", "notional");
 const RUN_LOANS = 32;
 
-/** The buckets of a period's prepayment and of its payment, laid out as the table `days` is, and as wide as a member. */
+/**
+ * The buckets of a period's prepayment and of its payment, in the order of the table `days`. It must be as wide as
+ * `MEMBER`, since the two share a table.
+ */
 const BUCKETS = recordOf("repaid", "paid");
 
 const repaidKernel = (shape: LoanShape, rates: PathRates): Kernel => ({

@@ -30,7 +30,10 @@ export function loanShapeOf(contract: Contract): LoanShape {
   return { key, rule, adjustable, delayed, watchesTenor };
 }
 
-/** What an adjoint tallies in each period: the derivatives by four bonds' logarithms, the index's and the swap rate, and by one number of the path's own. */
+/**
+ * The derivatives that an adjoint tallies in each period. `end`, `paid`, `repaid`, `recovered` and `index` are by the
+ * logarithms of bonds, and `own` is by a number that the `PathRates` chooses to watch.
+ */
 export const WATCHED = recordOf("end", "swapRate", "own", "paid", "repaid", "index", "recovered");
 export type WatchedName = (typeof WATCHED.names)[number];
 
@@ -42,7 +45,7 @@ export interface Strayed extends Record<"end" | "paid" | "repaid" | "recovered" 
   readonly state: readonly Float[];
 }
 
-/** The half of a source of rates that runs in kernels. `own` reads a loan's own numbers, from a place among them. */
+/** The part of a source of rates that runs in a kernel. `own` reads the loan's `numbersOf`, from an index on. */
 export interface PathRates {
   readonly key: string;
   trace(
@@ -57,7 +60,10 @@ export interface PathRates {
   };
 }
 
-/** Where a loan's terms and its rates' numbers lie in the table `terms`, its first day in `days`, and its periods. These lie in the table `places`. */
+/**
+ * A loan's record in the table `places`: where its terms and its rates' numbers start in the table `terms`, its first
+ * day in the table `days`, and how many periods it has.
+ */
 export const PLACES = recordOf("termsAt", "firstDay", "ratesAt", "count");
 
 /** One path at the start of one period. */
@@ -72,7 +78,7 @@ export interface PeriodStart extends Pick<Terms<Float>, "premium" | "ofRate" | "
   readonly weight: Float;
 }
 
-/** Where an adjoint tallies a number of a period. */
+/** How many of the `WATCHED` derivatives a loan of this shape has in each period. */
 export const watchedWidth = ({ rule, adjustable, delayed }: LoanShape): number =>
   rule.observes.includes("recovered") ? WATCHED.width : WATCHED.offsets.paid + (adjustable ? 3 : delayed ? 2 : 0);
 
@@ -140,10 +146,10 @@ export function rollLoan(
       );
     const end = bond("end", next.discount);
     const [paid, repaid] = delayed ? [bond("paid", day.paidDiscount), bond("repaid", day.repaidDiscount)] : [end, one];
-    /** The rate over the days that the lag spans serves for the lag itself. */
+    /** The bond to a default's recovery. The rate over the whole periods that its lag spans is applied to the lag. */
     const recovered = (): Float => {
       const share = terms.lag.div(lagged.time.sub(next.time).max(1e-3));
-      // The share is near 1 or the discount small, so two terms of the binomial series do for the power.
+      // This is (1 + discount)^share to second order, which does since the share is near 1 or the discount is small.
       const discount = bond("recovered", lagged.discount).div(end).sub(1);
       return share.sub(1).mul(0.5).mul(discount).add(1).mul(share).mul(discount).add(1).mul(paid);
     };
@@ -175,6 +181,7 @@ export function rollLoan(
       },
       ...{ starts: one, within: zero, accruedTo: zero, uncountedFee: zero, lingers: zero, carries: zero },
     };
+    /** A rough price under a make-whole penalty: par, plus about the value of the rate that the lender loses. */
     const whole = (): Float => {
       const excess = terms.fixedRate.add(terms.breakEven).sub(swapRate).mul(terms.wholeAnnuity);
       return excess.mul(0.7).add(1).mul(excess.max(0)).add(1);

@@ -23,7 +23,7 @@ const MONTHS = 12;
 const HORIZONS = [2, 8, 32, 48, 64, 96, 160];
 export const horizonOf = ({ periods }: Contract): number => HORIZONS.find((years) => periods.payTimes.at(-1)! < years)!;
 
-/** The columns: swaps to this many evenly spaced ends and to none, which is the short rate, and then these indices. */
+/** The stored columns are the short rate, then swap rates to `ENDS` evenly spaced end dates, then these indices. */
 const ENDS = 8;
 const INDEX_MONTHS = [3, 6, 12];
 
@@ -64,7 +64,10 @@ export function betweenMonths(time: Float, atMonth: (month: Int) => Float): Floa
   return after.sub(before).mul(months.sub(months.toInt().toFloat())).add(before);
 }
 
-/** With `refitted`, an adjoint also gives the derivative along the way to the field `moved`. */
+/**
+ * Reads the field `shared`. With `refitted`, the field `moved` holds the same paths under the model that is fitted to a
+ * bumped curve, and an adjoint also gives the derivative in the direction of those.
+ */
 export const sharedRates = (refitted: boolean): PathRates => ({
   key: `shared ${refitted}`,
   trace(g, own, watch) {
@@ -103,7 +106,9 @@ export const sharedRates = (refitted: boolean): PathRates => ({
   },
 });
 
-/** The columns that a loan reads, as in `READING`. Its index is the one that is nearest to the time between its resets. */
+/**
+ * The columns that a loan reads, as in `READING`. Its index is the one that is nearest to the time between its resets.
+ */
 function columnsOf({ periods: { bounds }, adjustment }: Contract, horizon: number): number[] {
   const earlier = Math.max(0, Math.floor((ENDS * bounds.at(-1)!) / horizon));
   const reset = adjustment?.resets[adjustment.resets.length >> 1];
@@ -205,7 +210,8 @@ export class MonthlyGrid {
       sensitivity: 0,
     }));
     const claim = { payoff: RATE, times, horizon, curve: { discount: () => 1 }, dates: () => dates };
-    // Only the table is walked, and a job may have hundreds of markets.
+    // The series and scales are dropped to save memory: a walk needs only the table, and a job may have hundreds of
+    // markets.
     this.plans[column] = { ...makePlan(claim, { simulation: () => simulation }), series: [], scales: [] };
     return this.plans[column];
   }

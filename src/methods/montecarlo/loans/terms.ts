@@ -12,14 +12,20 @@ import { sumOf } from "../../../math/sums.js";
 import { Workspace } from "../../../math/workspace.js";
 import { curveOf, yearlyBurnout } from "../../../prepayment/rules.js";
 
-/** `length` is a regular period's years, and `basis` those over its accrual. `burnout` is for a year. A recovery's `lag` ends within `lagPeriods`. */
+/**
+ * The terms that stay the same for a loan's life. `length` is a period's mean length in years, and `basis` that length
+ * over its accrual. `burnout` is a yearly rate. A recovery's `lag` spans `lagPeriods` periods.
+ */
 const FIXED = recordOf(
   ...(["spread", "fee", "opening", "length", "basis", "burnout"] as const),
   ...(["margin", "lowest", "highest", "perYear", "compounding"] as const),
   ...(["lockin", "recovery", "lag", "lagPeriods", "ofRate", "ofPrincipal", "watchedPeriods"] as const),
 );
 
-/** A reset's index runs for `indexPeriods` periods. `wholeAnnuity` is about what a make-whole penalty is for each unit of incentive. */
+/**
+ * The terms that may change by period. A reset's index runs for `indexPeriods` periods. `wholeAnnuity` is roughly the
+ * make-whole penalty for each unit of rate that the lender loses.
+ */
 const VARYING = recordOf(
   ...(["fixedRate", "left", "premium", "open", "price", "breakEven", "base", "range", "slope", "shift"] as const),
   ...(["known", "resets", "limit", "grown", "indexAccrual", "indexPeriods", "instalments"] as const),
@@ -144,7 +150,7 @@ function termsOf(contract: Contract, stepWidth: StepWidth): Fields<typeof FIXED>
 
 const TABLE = new Workspace();
 
-/** The rows end to end, with where each starts, after `reserved` numbers of the caller's. They last until the next call. */
+/** Packs the loans' rows into one table, after `reserved` places for the caller. The next call overwrites the table. */
 export function packTerms(
   contracts: readonly Contract[],
   stepWidth: StepWidth,
