@@ -13,7 +13,7 @@ const LONG = 20_000;
 /** The streams that need no check, because their readers list every bad row themselves. */
 export const CHECKED = new WeakSet<TradeStream>();
 
-export function checkedStream({ portfolio, market }: Pick<RevalueOptions, "portfolio" | "market">): TradeStream {
+function checkedStream({ portfolio, market }: Pick<RevalueOptions, "portfolio" | "market">): TradeStream {
   if (typeof portfolio === "function" && CHECKED.has(portfolio)) return portfolio;
   return async function* () {
     for await (const trades of typeof portfolio === "function" ? portfolio() : [portfolio]) {

@@ -62,7 +62,9 @@ export async function averageLives(
   const ledgers = await simulator.ledgers(rows.filter((row, i) => wanted[i] && isAdjustable(row) && isSimulated(row)));
   const lives = rows.map((row, i) => (wanted[i] && !isAdjustable(row) ? lifeOf(row) : undefined));
   const weights = new Map<Row, number[]>();
-  rows.forEach((row, i) => isSimulated(row) && lives[i]?.saved && weights.set(row, lives[i].saved));
+  rows.forEach((row, i) => {
+    if (isSimulated(row) && lives[i]?.saved) weights.set(row, lives[i].saved);
+  });
   const means = await simulator.prepaid(weights);
   return lives.map((life, i) => {
     if (ledgers.has(rows[i])) return adjustableLife(rows[i], ledgers.get(rows[i])!);

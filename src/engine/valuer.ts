@@ -7,7 +7,7 @@ import { yieldsOf } from "../prepayment/yields.js";
 import type { Adjoints } from "./adjoints.js";
 import { averageLives } from "./average-life.js";
 import type { Job, Outcome, Task, Valued } from "./job.js";
-import { sharesPaths } from "./loans/eligible.js";
+import { isChoice, sharesPaths } from "./loans/eligible.js";
 import type { AllNets } from "./loans/on-all-nets.js";
 import { adjustedSpreads } from "./oas.js";
 import { atSpread, isSimulated, RowMaker, slopePaths, type Row, type TradePart } from "./rows.js";
@@ -126,8 +126,7 @@ export class Valuer {
       const { contract, option, accrued, matured } = request.linear;
       const miss = job.model.calibrationTenor ? undefined : valuation.miss;
       const rights = hasOwnRule(contract) && contract.rights?.dates.length ? contract.rights : option;
-      const chooses = !contract.plugIn && (rights?.policy.kind === "optimal" || rights?.policy.kind === "partial");
-      const bounded = job.upperBound && chooses;
+      const bounded = job.upperBound && !contract.plugIn && isChoice(rights?.policy);
       valued.push({
         value,
         measures: moved[i].measures,

@@ -1,7 +1,7 @@
 /**
- * A European option on a strip, as seen from a later state. It is exercised on one side of a line ℓ·x = c in the factors
- * at its expiry T: exactly so under one factor and for a caplet, and otherwise the tangent at the likeliest point of the
- * boundary. With V the factors' covariance from t to T, and m their mean under the T-forward measure,
+ * A European option on a strip, as seen from a later state. It is exercised on one side of a line ℓ·x = c in the
+ * factors at its expiry T: exactly so under one factor and for a caplet, and otherwise the tangent at the likeliest
+ * point of the boundary. With V the factors' covariance from t to T, and m their mean under the T-forward measure,
  *
  *     value = side · Σⱼ amountⱼ P(t,Tⱼ) Φ(side · (c − ℓ·m + ℓ·V Bⱼ) / √(ℓ·Vℓ)),      Bⱼ = B(Tⱼ − T)
  */

@@ -44,7 +44,8 @@ async function* blocksOf(book: AsyncIterable<readonly Trade[]>, size: number): A
   let block: Trade[] = [];
   for await (const trades of book) {
     for (const trade of trades) {
-      if (block.push(trade) < size) continue;
+      block.push(trade);
+      if (block.length < size) continue;
       yield block;
       block = [];
     }

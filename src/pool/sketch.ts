@@ -37,7 +37,7 @@ export const sketchMarkets = (job: Job): LoanMarkets =>
   new LoanMarkets(job, (terms) => !terms.some(([move]) => isLarge(job.moves[move])));
 
 /** Whether a loan of a family can take its kind of sketch. */
-export function canSketch({ trade, contract }: Loan, name: string): boolean {
+function canSketch({ trade, contract }: Loan, name: string): boolean {
   const { rights, exDividend, rates } = contract;
   // A prepayment before the first payment has no payment to travel with.
   if (name === CERTAIN) return rights?.dates[0].period !== 0;

@@ -12,7 +12,7 @@ import {
   type Trade,
 } from "../contracts/trade.js";
 import type { Job } from "../engine/job.js";
-import { followsPaths } from "../engine/loans/eligible.js";
+import { followsPaths, isChoice } from "../engine/loans/eligible.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import { HASH_START, hashStep } from "../math/id-set.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";
@@ -51,7 +51,7 @@ export function familyOf(
   const adjustable = ruled && isAdjustable(trade);
   if (!(ruled || isDebt(trade.type)) || hasParts(trade) || standsAlone(trade)) return undefined;
   const prepayment = prepaymentOf(trade);
-  const chooses = prepayment.kind === "optimal" || prepayment.kind === "partial";
+  const chooses = isChoice(prepayment);
   if (chooses && (ruled || mayDefault(trade) || trade.strip)) return undefined;
   if (!chooses && !followsPaths(trade)) return (method ?? "analytic") === "analytic" ? CERTAIN : undefined;
   const rule = prepayment.kind === "behavioural" ? prepayment.rule : undefined;

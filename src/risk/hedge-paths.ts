@@ -12,7 +12,7 @@ import { claimOf, contextOf } from "../engine/methods.js";
 import { modelOf } from "../engine/models.js";
 import { growth } from "../market/curves/instruments.js";
 import { loanClaim } from "../methods/montecarlo/loan-claim.js";
-import { makePlan, type Plan } from "../methods/montecarlo/plan.js";
+import { firstClaimDate, makePlan, type Plan } from "../methods/montecarlo/plan.js";
 import { NO_SERIES, type Series } from "../models/model.js";
 import { loanSchedules } from "../prepayment/loan-dates.js";
 import type { HedgeSwaption, HedgedLoan } from "./hedge-instruments.js";
@@ -88,19 +88,15 @@ export class HedgePaths {
       },
       model,
     );
-    this.dates = dates.map((at) => at + this.plan.times.length - claim.times.length);
-  }
-
-  private dateOf(right: number): number {
-    return this.dates[right];
+    this.dates = dates.map((at) => at + firstClaimDate(this.plan));
   }
 
   survivalSlot(right: number): number {
-    return AT_RIGHT.width * this.dateOf(right) + AT_RIGHT.offsets.surviving;
+    return AT_RIGHT.width * this.dates[right] + AT_RIGHT.offsets.surviving;
   }
 
   swapletSlot(right: number): number {
-    return AT_RIGHT.width * this.dateOf(right) + AT_RIGHT.offsets.swaplet;
+    return AT_RIGHT.width * this.dates[right] + AT_RIGHT.offsets.swaplet;
   }
 
   exerciseSlot(candidate: number): number {
@@ -117,7 +113,7 @@ export class HedgePaths {
     const { width } = this;
     const places = new Float64Array(this.plan.times.length * width + 1).fill(this.slots - 1);
     this.candidates.forEach((candidate, j) => {
-      const date = this.dateOf(candidate.right);
+      const date = this.dates[candidate.right];
       places[date * width + this.expiring[candidate.right].indexOf(candidate)] = this.exerciseSlot(j);
     });
     return places;

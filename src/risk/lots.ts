@@ -39,10 +39,10 @@ function inWholeLots(problem: LotProblem, chosen: readonly number[]): number[] {
   const { lots } = problem;
   const order = chosen.toSorted((a, b) => sumOfSquares(lots[b]) - sumOfSquares(lots[a]));
   const counts = lots.map(() => 0);
-  order.forEach(
-    (j, k) =>
-      (counts[j] = Math.round(closest({ ...problem, risks: risksWith(problem, counts) }, order.slice(k))[j]) + 0),
-  );
+  order.forEach((j, k) => {
+    const fitted = closest({ ...problem, risks: risksWith(problem, counts) }, order.slice(k));
+    counts[j] = Math.round(fitted[j]) + 0;
+  });
   for (let sweep = 0, moved = true; moved && sweep < MOST_SWEEPS; sweep++) {
     moved = false;
     for (const j of order) {
@@ -100,11 +100,11 @@ export async function leastCost(
   { lowest, highest, costs }: Limits,
 ): Promise<number[] | undefined> {
   const { risks, lots, maxTrades } = problem;
-  const holds = (counts: readonly number[]): boolean =>
-    risksWith(problem, counts).every((risk, i) => risk >= lowest[i] - slack && risk <= highest[i] + slack);
   const sizeOf = (some: readonly number[]): number => Math.max(...some.map(Math.abs));
   const [count, scale] = [lots.length, sizeOf(risks)];
   const slack = 1e-7 * scale;
+  const holds = (counts: readonly number[]): boolean =>
+    risksWith(problem, counts).every((risk, i) => risk >= lowest[i] - slack && risk <= highest[i] + slack);
   if (holds(lots.map(() => 0))) return lots.map(() => 0);
 
   const highs = await loadHighs("a hedge within limits needs Node");

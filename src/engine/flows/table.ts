@@ -138,7 +138,7 @@ export function reconcile(sum: FlowSum, value: Estimate, shareOf: (presentValue:
  * By bucket: what a sum's loans on shared paths add to its `lowRates` and `highRates`. Low rates leave less of a
  * balance.
  */
-export function gapsOnPaths({ byPath }: FlowSum, paths = 0): [lowRates: number, highRates: number][] {
+function gapsOnPaths({ byPath }: FlowSum, paths = 0): [lowRates: number, highRates: number][] {
   const left = new Float64Array(paths + 1);
   const gaps: [number, number][] = [];
   for (let at = (byPath?.length ?? 0) - left.length; at >= 0; at -= left.length) {

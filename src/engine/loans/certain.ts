@@ -31,7 +31,7 @@ export function paidDiscounts({ contract, days }: DatedLoan, view: View): number
  * Fills in the values of a fixed-rate loan's flows, as if they were certain. A prepayment is discounted like the
  * scheduled payment just before it.
  */
-export function discountFlows(contract: Contract, flows: DebtFlows, discounts: readonly number[]): void {
+function discountFlows(contract: Contract, flows: DebtFlows, discounts: readonly number[]): void {
   const { rights, fee, exDividend } = contract;
   const { interest, principal, values, prepaid, prepaidValues } = flows;
   for (let j = 0; j < values.length; j++)
@@ -42,7 +42,7 @@ export function discountFlows(contract: Contract, flows: DebtFlows, discounts: r
 }
 
 /** The value's derivative by the logarithm of each payment date's discount factor, with the amounts held fixed. */
-export function slopesOfFlows(contract: Contract, { values, prepaidValues, parts }: DebtFlows): Slopes {
+function slopesOfFlows(contract: Contract, { values, prepaidValues, parts }: DebtFlows): Slopes {
   const { rights, periods } = contract;
   const paid = values.slice();
   // A recovery lies between two payments, or after the last.

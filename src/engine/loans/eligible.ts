@@ -4,6 +4,10 @@ import { reactsToRates } from "../../contracts/contract.js";
 import { hasParts, hasPrincipal, isRuled, prepaymentOf, standsAlone, type Trade } from "../../contracts/trade.js";
 import type { Job } from "../job.js";
 
+/** Whether a right is used at its owner's best time, in full or by a yearly allowance, and not by a rule. */
+export const isChoice = (policy?: { readonly kind: string }): boolean =>
+  policy?.kind === "optimal" || policy?.kind === "partial";
+
 /**
  * Whether a trade is a loan that a rule, and not a choice, takes along each path. To be valued with other loans, its
  * contract must also pass `fitsRow`.
@@ -11,7 +15,7 @@ import type { Job } from "../job.js";
 export function followsPaths(trade: Trade): boolean {
   if (!hasPrincipal(trade.type) || hasParts(trade) || standsAlone(trade)) return false;
   const prepayment = prepaymentOf(trade);
-  if (prepayment.kind === "optimal" || prepayment.kind === "partial") return false;
+  if (isChoice(prepayment)) return false;
   return reactsToRates(prepayment) || isRuled(trade);
 }
 

@@ -108,26 +108,21 @@ export class LoanValuer {
       markets.measure(loan, slopes, row.subarray(RESULT.measures));
     });
 
-    const values = new Map([[0, expected.map(({ value }) => value)]]);
+    const valued = [...loans.keys()].filter((i) => !Number.isNaN(rows[i][RESULT.value]));
+    const valuesOf = (all: readonly Expected[]): number[] => all.map(({ value }) => value);
+    const values = new Map([[0, valuesOf(expected)]]);
     for (const [place, move] of (valuing.book ? job.flows!.moves : []).entries()) {
       const stressed = markets.at(move).loans(atPrice);
       const moved = move === 0 ? expected : await method(stressed, markets.at(move), { flows: true });
-      values.set(
-        move,
-        moved.map(({ value }) => value),
-      );
-      atPrice.forEach(
-        (loan, i) => Number.isNaN(rows[i][RESULT.value]) || this.write(loan, stressed[i], moved[i], place, valuing),
-      );
+      values.set(move, valuesOf(moved));
+      for (const i of valued) this.write(atPrice[i], stressed[i], moved[i], place, valuing);
     }
     for (const m of markets.revalued) {
       if (valuing.idle?.has(m)) continue;
       for (const [move] of job.measures[m]) {
-        if (!values.has(move))
-          values.set(
-            move,
-            (await method(markets.at(move).loans(atPrice), markets.at(move), {})).map(({ value }) => value),
-          );
+        if (values.has(move)) continue;
+        const view = markets.at(move);
+        values.set(move, valuesOf(await method(view.loans(atPrice), view, {})));
       }
       const terms = job.measures[m].map(([move, weight]) => ({ under: values.get(move)!, weight }));
       rows.forEach((row, i) => {
@@ -135,7 +130,7 @@ export class LoanValuer {
         row[RESULT.measures + m] = terms.reduce((sum, { under, weight }) => sum + weight * under[i], 0);
       });
     }
-    loans.forEach((loan, i) => Number.isNaN(rows[i][RESULT.value]) || correction?.row(loan, atPrice[i], rows[i]));
+    for (const i of valued) correction?.row(loans[i], atPrice[i], rows[i]);
   }
 
   /** Each loan at the spread that makes it worth its price. Where none is found, its value becomes NaN. */

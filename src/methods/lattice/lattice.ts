@@ -28,6 +28,9 @@ export interface Lattice {
   presentValue(n: number, flows: Flows): Float64Array;
 }
 
+/** How far apart two nodes' probabilities lie: 0 where all nodes share one row. */
+const strideOf = ({ probabilities, branches }: Branching): number => (probabilities.length === branches ? 0 : branches);
+
 export function nodesAt({ steps }: Pick<Lattice, "steps">, n: number): number {
   return n === 0 ? 1 : steps[n - 1].nextNodes;
 }
@@ -51,7 +54,7 @@ export function distinctTimes(times: readonly number[]): number[] {
 function stepFourBack(step: LatticeStep, values: Float64Array, result: Float64Array, layer: number): void {
   const { branches, targets, probabilities, nextNodes, discounts } = step;
   const nodes = discounts.length;
-  const shared = probabilities.length === branches;
+  const shared = strideOf(step) === 0;
   // Whole-number sums that are cut to 32 bits need no check for overflow.
   const first = (layer * nextNodes) | 0;
   const second = (first + nextNodes) | 0;
@@ -83,7 +86,7 @@ export function stepBack(step: LatticeStep, values: Float64Array): Float64Array 
   const { branches, targets, probabilities, nextNodes, discounts } = step;
   const nodes = discounts.length;
   const layers = values.length / nextNodes;
-  const stride = probabilities.length === branches ? 0 : branches;
+  const stride = strideOf(step);
   const result = new Float64Array(layers * nodes);
   let layer = 0;
   // Most of a walk's time is spent here, so its short sums are written out.
@@ -121,7 +124,7 @@ export function rollBack(lattice: Lattice, values: Float64Array, from: number, t
 export function stepForward(branching: Branching, weights: Float64Array): Float64Array {
   const { branches, targets, probabilities, nextNodes } = branching;
   const result = new Float64Array(nextNodes);
-  const stride = probabilities.length === branches ? 0 : branches;
+  const stride = strideOf(branching);
   for (let i = 0; i < weights.length; i++) {
     for (let b = 0; b < branches; b++) result[targets[i * branches + b]] += weights[i] * probabilities[i * stride + b];
   }
@@ -135,8 +138,9 @@ export interface Reached {
 }
 
 /** Where each branch of a node leads. */
-export function successors({ branches, targets, probabilities, discounts }: LatticeStep, node: number): Reached[] {
-  const row = probabilities.length === branches ? 0 : node * branches;
+export function successors(step: LatticeStep, node: number): Reached[] {
+  const { branches, targets, probabilities, discounts } = step;
+  const row = node * strideOf(step);
   return Array.from({ length: branches }, (_, b) => ({
     node: targets[node * branches + b],
     price: discounts[node] * probabilities[row + b],

@@ -62,7 +62,10 @@ function formulate(lattice: Lattice, rights: readonly Exercise[], policy: Policy
   const visit = (date: number, node: number, price: number, k: number, last?: Link): void => {
     if (date === rights[k].date) {
       const payoff = rights[k].payoffs[node];
-      if (payoff > 0) last = { column: program.gains.push(price * payoff) - 1, right: k, previous: last };
+      if (payoff > 0) {
+        last = { column: program.gains.length, right: k, previous: last };
+        program.gains.push(price * payoff);
+      }
       if (policy.kind === "partial" && policy.years[k] !== policy.years[k + 1]) {
         limit(policy.allowance, last, policy.years.indexOf(policy.years[k]), (right) => rights[right].balance);
       }

@@ -10,7 +10,7 @@ import { MOVING_STEP, type TapedHullWhite, type TapedSeries } from "../../models
 import { tailChanges } from "../../models/taped-strips.js";
 import { centreOf, NEGLIGIBLE, type Strategy } from "./coefficients.js";
 import type { PathSource } from "./path-source.js";
-import type { KernelShape, Plan } from "./plan.js";
+import { firstClaimDate, type KernelShape, type Plan } from "./plan.js";
 import { pathValue, PRICING, type Pricing } from "./price.js";
 import { rowMeans } from "./row-means.js";
 import { FIT, fitWidth, type Basis } from "./strategy.js";
@@ -80,7 +80,7 @@ export function seedPlan(
   const { shape, times, scales, series } = plan;
   const { width, offsets } = watchedIn(shape);
   const widthOfFit = fitWidth(shape, basis);
-  const idle = times.length - series.length;
+  const idle = firstClaimDate(plan);
 
   // The change in each date's `sensitivity`: that of the date's own right, or for a cap of the later ones too.
   const slopes = series.map(([{ slope }]) => slope);

@@ -9,7 +9,7 @@ import { BAND, BackwardPass, type Strategy } from "./coefficients.js";
 import { STREAMS, type PathSource, type Sampling } from "./path-source.js";
 import { pack, type Plan } from "./plan.js";
 import { equationsOf, regressionKernel, slotsOf, storingKernel } from "./regression.js";
-import { type Basis } from "./strategy.js";
+import type { Basis } from "./strategy.js";
 import { STORING_WALK, walkParams } from "./walk.js";
 import { solveOnHost, type Stored } from "./solve-on-host.js";
 

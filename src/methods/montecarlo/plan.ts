@@ -64,6 +64,9 @@ export const dateWidth = (shape: KernelShape): number => payoffAt(shape) + shape
 export const stepRecordOf = ({ dynamics }: KernelShape): RecordLayout<string> =>
   dynamics.stepRecord.extend("shockWeight");
 
+/** The plan's date of its claim's first: 1 where today had to be added before it, and else 0. */
+export const firstClaimDate = ({ times, series }: Plan): number => times.length - series.length;
+
 export function makePlan(claim: Claim, model: PathModel): Plan {
   const { payoff, curve } = claim;
   // Today is a date even where nothing can happen on it.

@@ -2,7 +2,8 @@
  * One date's least squares: the kernel that takes the sums, and the equations that they make.
  *
  * Each date starts from the next date's fit and regresses only what that leaves unexplained. The residual is small, so
- * float32 sums suffice, and the continuation value and the hedges can be solved apart: their functions are uncorrelated.
+ * float32 sums suffice, and the continuation value and the hedges can be solved apart: their functions are
+ * uncorrelated.
  */
 import { RecordLayout, recordOf } from "../../../kernels/record.js";
 import type { Kernel, Reader } from "../../../kernels/trace.js";

@@ -14,7 +14,7 @@ import { batchesByKernel, endToEnd, sharedSteps, slices } from "./batches.js";
 import type { Strategy } from "./coefficients.js";
 import { exactly, type Estimate } from "./estimate.js";
 import { GROUPS, STREAMS, type PathSource } from "./path-source.js";
-import { pack, type KernelShape, type Plan } from "./plan.js";
+import { firstClaimDate, pack, type KernelShape, type Plan } from "./plan.js";
 import { policyAt, PRICING, type Pricing } from "./price.js";
 import { rowMeans } from "./row-means.js";
 import type { Basis } from "./strategy.js";
@@ -139,7 +139,7 @@ function runOffOf(
   ranges?: readonly Range[],
 ): SimulatedRunOff {
   const { shape, times, seriesOf, series } = plan;
-  const idle = times.length - series.length;
+  const idle = firstClaimDate(plan);
   const stride = means.length / GROUPS;
   const placeOf = (right: number, offset: number): number => 1 + (right + idle) * widthOf(shape) + offset;
   const tally = (right: number, offset: number): Estimate =>

@@ -1,9 +1,9 @@
 /**
  * The Hull-White pricing equation, solved backwards on a grid in x.
  *
- * Between two dates the equation's Green's function is a normal density times a bond, so one convolution takes the whole
- * period with no error in time. On an even grid that sum converges faster than any power of the spacing, and the kink
- * at the exercise boundary is corrected to fourth order.
+ * Between two dates the equation's Green's function is a normal density times a bond, so one convolution takes the
+ * whole period with no error in time. On an even grid that sum converges faster than any power of the spacing, and
+ * the kink at the exercise boundary is corrected to fourth order.
  */
 import { lastTime, type Option } from "../../contracts/linear/form.js";
 import { exerciseStrips } from "../../contracts/strips.js";

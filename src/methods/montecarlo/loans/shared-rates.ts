@@ -28,7 +28,7 @@ const ENDS = 8;
 const INDEX_MONTHS = [3, 6, 12];
 
 /** Every horizon orders its normals alike, so all loans see the same first years. */
-export const ORDERED_MONTHS = { steps: 32 * MONTHS, decay: 10 * MONTHS };
+const ORDERED_MONTHS = { steps: 32 * MONTHS, decay: 10 * MONTHS };
 
 /** A column's record for one month. The deflator is over today's discount factor. */
 const POINT = recordOf("deflator", "rate");
