@@ -5,16 +5,16 @@ import {
   addFlows,
   FlowBook,
   noFlows,
+  noFlowsBySide,
   reconcile,
-  SIDES,
   type FlowRequest,
   type FlowSum,
   type Side,
 } from "../engine/flows/table.js";
-import type { Job } from "../engine/job.js";
+import type { Estimates, Job } from "../engine/job.js";
 import { fixed, plusMinus } from "../math/figure-text.js";
 import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js";
-import type { Estimates, MeasureLayout } from "./figures.js";
+import type { JobMeasures } from "./figures.js";
 
 export interface FlowsWanted extends Omit<FlowRequest, "moves"> {
   /** The scenarios that flows are wanted under, by name, after today's market. */
@@ -26,7 +26,10 @@ export interface FlowsWanted extends Omit<FlowRequest, "moves"> {
 /** A shortfall is warned of beyond so many standard errors, and this share of the notional. */
 const NOTABLE_SHORTFALL = { errors: 5, share: 1e-4 };
 
-/** Half of a loan's paths give percentiles, within these limits. A group has about so many buckets at most. */
+/**
+ * The limits of `rangePaths`. It is half of a loan's paths, from `usual` to `most`, unless that would store over so
+ * many `numbers`. A group is taken to have at most so many `buckets`.
+ */
 const RANGE_PATHS = { usual: 128, most: 1024, numbers: 2 ** 25, buckets: 400 };
 
 export class BookFlows {
@@ -34,20 +37,23 @@ export class BookFlows {
   paths: number | undefined;
   readonly book: FlowBook;
   private readonly measures: readonly number[];
-  /** By group, whatever their signs. */
+  /** Each group's gross notional. */
   private readonly notionals = new Map<string, number>();
-  /** Of a pooled book's groups, which their flows are made to add up to. */
+  /** In a pooled book: each group's value, which its flows' present values are made to add up to. */
   private values: ReadonlyMap<string, Estimates> | undefined;
 
   constructor(
     private readonly wanted: FlowsWanted,
-    scenarios: MeasureLayout["scenarios"],
+    scenarios: JobMeasures["scenarios"],
   ) {
     this.measures = wanted.under.map((name) => scenarios.find(([own]) => own === name)![1]);
     this.book = new FlowBook(1 + this.measures.length);
   }
 
-  /** The paths that give the percentiles of loans with so many each. Every bucket of every group keeps a number for each. */
+  /**
+   * How many paths give the percentiles, for loans that take `loanPaths` each. Every bucket of every group stores a
+   * number for each.
+   */
   rangePaths(loanPaths: number): number | undefined {
     const buckets =
       this.notionals.size * (1 + this.measures.length) * Math.min(RANGE_PATHS.buckets, this.wanted.ends.length);
@@ -73,7 +79,7 @@ export class BookFlows {
 
   /** `market` is 0 for today's, and then counts the scenarios. Without a `group`, it is of them all. */
   bySide(market: number, group?: string): Record<Side, FlowSum> {
-    const sides = Object.fromEntries(SIDES.map((side) => [side, noFlows()])) as Record<Side, FlowSum>;
+    const sides = noFlowsBySide();
     for (const { side, sums } of group === undefined ? this.book.entries : this.book.sidesOf(group))
       addFlows(sides[side], sums[market]);
     return sides;
@@ -91,7 +97,7 @@ export class BookFlows {
     return sum;
   }
 
-  /** Of the group and market whose flows are furthest from their value, if noise cannot explain that. */
+  /** Warns of the group and the market whose flows are furthest from their value, if noise cannot explain the gap. */
   warnings(): string[] {
     const names = ["today's market", ...this.wanted.under];
     const notable = [...this.notionals].flatMap(([group, notional]) =>

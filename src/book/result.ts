@@ -1,9 +1,9 @@
 /** What the valuation of a book gives. */
-import type { BackendName, Stress } from "../engine/job.js";
+import type { Estimates, BackendName, Stress } from "../engine/job.js";
 import type { ModelName } from "../engine/models.js";
 import type { Timed } from "../engine/timing.js";
 import type { PoolReport } from "../pool/pool.js";
-import type { Estimates, Figures, MeasureLayout, TradeResult } from "./figures.js";
+import type { Figures, JobMeasures, TradeResult } from "./figures.js";
 import type { BookFlows, FlowsWanted } from "./flows.js";
 import type { Overview } from "./overview.js";
 import type { ScenarioResults } from "./scenarios.js";
@@ -22,7 +22,9 @@ export interface CurrencyResult extends Pick<RevalueResult, "count" | "total" | 
   readonly fx: number;
 }
 
-/** What a command asks of a valuation beyond `revalue`'s own results. `stresses` go with the scenarios that they name. */
+/**
+ * What a command asks of a valuation beyond `revalue`'s own results. `stresses` go with the scenarios that they name.
+ */
 export interface Wanted {
   readonly flows?: FlowsWanted;
   readonly stresses?: ReadonlyMap<string, Stress>;
@@ -31,7 +33,7 @@ export interface Wanted {
 /** A result, and the sums by group of paths that it comes from. */
 export interface Valuation {
   readonly result: RevalueResult;
-  readonly layout: MeasureLayout;
+  readonly layout: JobMeasures;
   readonly total: Estimates;
   readonly groups: ReadonlyMap<string, Estimates>;
   readonly flows?: BookFlows;

@@ -14,8 +14,8 @@ import type { Stoppable } from "../options/signal.js";
 import type { Moves } from "../risk/moves.js";
 import type { Scenario, ShockSizes } from "../risk/scenarios.js";
 import { historicalScenarios, irrbbScenarios, SHOCK_SIZES, tailRisk } from "../risk/scenarios.js";
-import type { Estimates, MeasureLayout } from "./figures.js";
-import type { Stress } from "../engine/job.js";
+import type { JobMeasures } from "./figures.js";
+import type { Estimates, Stress } from "../engine/job.js";
 
 const SHOCK = number({
   help: "Your own sizes for irrbb: PARALLEL,SHORT,LONG",
@@ -137,7 +137,7 @@ function shiftOf({ name, shift, ramp }: Scenario): MarketShift {
   return { ...shift, phase: { years: [0, tenorYears(ramp)], shares: [0, 1] } };
 }
 
-/** `table` holds each currency's. */
+/** The sizes of the irrbb shocks: those given, or else the `table`'s for the run's currency. */
 export function sizesOf(
   { currency, shockSizes }: Pick<ScenarioOptions, "currency" | "shockSizes">,
   conventions: string,
@@ -178,7 +178,7 @@ export async function addScenarios(
   { conventions = "plain", date }: MarketData,
   warnings: string[],
   stresses?: ReadonlyMap<string, Stress>,
-): Promise<{ named: MeasureLayout["scenarios"]; report(total: Estimates): ScenarioResults }> {
+): Promise<{ named: JobMeasures["scenarios"]; report(total: Estimates): ScenarioResults }> {
   const { scenarios, confidence, horizonDays, window } = options;
   const history = options.history && historyUpTo(options.history, date, warnings);
   const sizes = scenarios === "irrbb" ? sizesOf(options, conventions, warnings) : undefined;

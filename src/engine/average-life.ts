@@ -47,7 +47,10 @@ function adjustableLife(row: Row, { dates }: LoanLedger): Valued["life"] {
   return summarise(years);
 }
 
-/** Undefined where it is not asked for, and where prepayment depends on rates but the trade's row has no paths. */
+/**
+ * Each trade's average life. It is undefined if the job does not ask for it, or if prepayment depends on rates and the
+ * trade was not simulated.
+ */
 export async function averageLives(
   trades: readonly Trade[],
   rows: readonly Row[],
@@ -59,7 +62,9 @@ export async function averageLives(
   const ledgers = await simulator.ledgers(rows.filter((row, i) => wanted[i] && isAdjustable(row) && isSimulated(row)));
   const lives = rows.map((row, i) => (wanted[i] && !isAdjustable(row) ? lifeOf(row) : undefined));
   const weights = new Map<Row, number[]>();
-  rows.forEach((row, i) => isSimulated(row) && lives[i]?.saved && weights.set(row, lives[i].saved));
+  rows.forEach((row, i) => {
+    if (isSimulated(row) && lives[i]?.saved) weights.set(row, lives[i].saved);
+  });
   const means = await simulator.prepaid(weights);
   return lives.map((life, i) => {
     if (ledgers.has(rows[i])) return adjustableLife(rows[i], ledgers.get(rows[i])!);

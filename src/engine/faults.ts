@@ -1,12 +1,12 @@
 /** What stops some trades from being valued. */
 import type { Trade } from "../contracts/trade.js";
-import { InputError, type Problem } from "../errors.js";
+import { describeProblem, InputError, type Problem } from "../errors.js";
 import type { Estimate } from "../methods/montecarlo/estimate.js";
 import { MissingVolatility } from "../models/definition.js";
 
 const TOO_LARGE = "its value is too large to compute: check the volatility, the mean reversion and the rates";
 
-/** What an error says is wrong with a trade. Any other error is not the trade's, and is thrown on. */
+/** The problems of an `InputError`, with the trade's id and row where they name no file. Other errors are rethrown. */
 export function blamed(trade: Trade, error: unknown): Problem[] {
   if (!(error instanceof InputError)) throw error;
   return error.problems.map((problem) =>
@@ -15,6 +15,10 @@ export function blamed(trade: Trade, error: unknown): Problem[] {
       : { ...trade.source, message: `${trade.id}: ${problem.message}` },
   );
 }
+
+export const distinctProblems = (problems: readonly Problem[]): Problem[] => [
+  ...new Map(problems.map((problem) => [describeProblem(problem), problem])).values(),
+];
 
 /** Gathers the problems of all of a task's trades, so that one run lists them. */
 export class Faults {

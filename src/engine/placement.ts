@@ -16,7 +16,7 @@ export const REPAYING_STEPS = { gpu: 2 ** 27, compiling: 2 ** 28, loading: 2 ** 
 /** A cache with this many kernels probably holds most of a job's. */
 const WARM_CACHE = 8;
 
-/** The two give the same digits, so nothing is said of a compiler that is missing or does not work. */
+/** `native` gives the same digits as `wasm`, so where no C compiler works, `wasm` is taken without a warning. */
 export async function cpuBackendFor(steps: number, drivers: Drivers): Promise<"native" | "wasm"> {
   if (steps < REPAYING_STEPS.loading) return "wasm";
   try {
@@ -33,12 +33,15 @@ export interface Asked {
   readonly gpus?: Gpus;
 }
 
-export interface Choice extends ChosenCards {
+export interface BackendChoice extends ChosenCards {
   readonly backend: BackendName;
 }
 
 type Machine = Pick<Platform, "drivers" | "signal">;
 const NO_CARDS = [undefined];
+
+/** A GPU's failure advises trying the CPU, which is of no use where `auto` does so by itself. */
+const withoutAdvice = (message: string): string => message.replace(/: try --backend wasm$/, "");
 
 /** Why a card is not to be trusted. The first time that a card and its driver are met, they value a few trades. */
 async function doubtAbout(backend: GpuBackend, { drivers, signal }: Machine): Promise<string | undefined> {
@@ -50,7 +53,7 @@ async function doubtAbout(backend: GpuBackend, { drivers, signal }: Machine): Pr
   const distance = await distanceFromCpu(backend, drivers, signal).catch((error: Error) => error);
   signal?.throwIfAborted();
   const refusal = `${backend} was not used on ${found.description}, since a small valuation`;
-  if (distance instanceof Error) return `${refusal} failed: ${distance.message.replace(/: try --backend wasm$/, "")}`;
+  if (distance instanceof Error) return `${refusal} failed: ${withoutAdvice(distance.message)}`;
   if (!(distance <= AGREEMENT_BP)) {
     const size = Number.isNaN(distance) ? "gave no number" : `was ${distance.toPrecision(2)} bp from the CPU's`;
     return `${refusal} ${size}: see ratepath devices --check --backend ${backend}`;
@@ -60,7 +63,11 @@ async function doubtAbout(backend: GpuBackend, { drivers, signal }: Machine): Pr
 }
 
 /** What `auto` means for a job that simulates so many path steps. It never takes a software adapter or a stand-in. */
-async function chosenByAuto(gpus: Gpus | undefined, steps: number, { drivers, signal }: Machine): Promise<Choice> {
+async function chosenByAuto(
+  gpus: Gpus | undefined,
+  steps: number,
+  { drivers, signal }: Machine,
+): Promise<BackendChoice> {
   const repays = steps >= REPAYING_STEPS.gpu;
   const doubts: string[] = [];
   let lacking: string | undefined;
@@ -84,7 +91,11 @@ async function chosenByAuto(gpus: Gpus | undefined, steps: number, { drivers, si
   return { backend: await cpuBackendFor(steps, drivers), cards: NO_CARDS, warnings };
 }
 
-export async function choose({ backend = "auto", gpus }: Asked, steps: number, machine: Machine): Promise<Choice> {
+export async function choose(
+  { backend = "auto", gpus }: Asked,
+  steps: number,
+  machine: Machine,
+): Promise<BackendChoice> {
   if (backend === "auto") return chosenByAuto(gpus, steps, machine);
   if (!isGpuBackend(backend))
     return { backend, cards: NO_CARDS, warnings: gpus === undefined ? [] : [`--gpus is not used by ${backend}`] };
@@ -97,17 +108,17 @@ export async function choose({ backend = "auto", gpus }: Asked, steps: number, m
 }
 
 export const fellBack = (reason: string): string =>
-  `the GPU failed, so the run went on on the CPU: ${reason.replace(/: try --backend wasm$/, "").replace(/\s+/g, " ")}`;
+  `the GPU failed, so the run went on on the CPU: ${withoutAdvice(reason).replace(/\s+/g, " ")}`;
 
 export class Placement {
   backend: BackendName;
-  /** Those of a GPU's back end. */
-  readonly cards: Choice["cards"];
+  /** The cards to run on, where the back end is a GPU's. */
+  readonly cards: BackendChoice["cards"];
   readonly warnings: string[];
   private falling: { from: BackendName; done: Promise<void> } | undefined;
 
   private constructor(
-    choice: Choice,
+    choice: BackendChoice,
     private readonly next?: () => Promise<BackendName>,
     private readonly signal?: AbortSignal,
   ) {

@@ -9,8 +9,8 @@ import type { Strategy } from "../methods/montecarlo/coefficients.js";
 import { exactly, type Estimate } from "../methods/montecarlo/estimate.js";
 import { fingerprint, sameFingerprint } from "./fingerprint.js";
 import type { Job } from "./job.js";
-import { prepareValuation, specFor, type PricingRequest, type Valuation } from "./methods.js";
-import { MovedMarkets } from "./moved-markets.js";
+import { prepareValuation, specFor, type PricingRequest, type ContractValuation } from "./methods.js";
+import { MovedMarkets, type InMarket } from "./moved-markets.js";
 
 /** One contract of a trade. */
 export interface TradePart {
@@ -18,17 +18,17 @@ export interface TradePart {
   readonly contract: Contract;
 }
 
-export const atSpread = ({ trade, contract }: TradePart, added: number): TradePart => ({
-  trade,
-  contract: { ...contract, spread: contract.spread + added },
+export const atSpread = <Part extends TradePart>(part: Part, added: number): Part => ({
+  ...part,
+  contract: { ...part.contract, spread: part.contract.spread + added },
 });
 
 export interface Row {
   readonly request: PricingRequest;
-  readonly valuation: Valuation;
+  readonly valuation: ContractValuation;
   /** The row whose exercise rule this one keeps. */
   readonly ruleOf?: Row;
-  /** How many it takes, if it is simulated. */
+  /** The number of paths, if it is simulated. */
   paths: number;
   /** One for each of the valuation's plans, once they are fitted. */
   strategies: Strategy[];
@@ -42,14 +42,12 @@ export const isSimulated = (row: Row): boolean => row.valuation.plans.length > 0
 /** A step rule's slope comes from the few paths near its threshold, so it takes this many times the paths. */
 const STEP_PATH_FACTOR = 4;
 
-export function followsStep({ request }: Row): boolean {
-  const policy = request.linear.contract.rights?.policy;
-  return policy?.kind === "behavioural" && policy.rule.kind === "step";
-}
+export const followsStep = ({ rights }: Contract): boolean =>
+  rights?.policy.kind === "behavioural" && rights.policy.rule.kind === "step";
 
 /** The paths for differences around a valued row: at least `factor` times its own. */
-export const slopePaths = (row: Row, factor = 1): number =>
-  Math.min(LIMITS.paths, row.paths * Math.max(factor, followsStep(row) ? STEP_PATH_FACTOR : 1));
+export const slopePaths = ({ paths, request }: Row, factor = 1): number =>
+  Math.min(LIMITS.paths, paths * Math.max(factor, followsStep(request.linear.contract) ? STEP_PATH_FACTOR : 1));
 
 /** Makes rows. Those that need no paths have their value at once. */
 export class RowMaker {
@@ -68,8 +66,8 @@ export class RowMaker {
   }
 
   /**
-   * A row for each move, of which `unmoved` is the first. A move that cannot touch the trade shares the row of the one
-   * that it starts from, and one that is not `wanted` shares the first. Those come in order.
+   * A trade's row under each move, with `unmoved` first. A move that cannot affect the trade shares the row of the move
+   * that it starts `from`. If the ascending list `wanted` is given, all other moves share `unmoved`.
    */
   async underEachMove(part: TradePart, unmoved: Row, wanted?: readonly number[]): Promise<Row[]> {
     const { moves, settings } = this.job;
@@ -80,7 +78,7 @@ export class RowMaker {
       const { from, ruleOf, quotes, shift, stress } = moves[index];
       const isAssumed = underAssumptions(part.contract, stress) !== part.contract;
       const origin = from === undefined ? undefined : rows[from];
-      // Only a curve enters a contract's terms.
+      // Volatilities do not enter a linear form, so a move of those alone keeps the one that it starts from.
       const request =
         origin && !quotes && !shift && !isAssumed
           ? { ...origin.request, ...this.marketFor(part.trade, index) }
@@ -93,7 +91,7 @@ export class RowMaker {
     return rows;
   }
 
-  private marketFor(trade: Trade, move: number): Pick<PricingRequest, "market" | "spec"> {
+  private marketFor(trade: Trade, move: number): InMarket {
     const { market, spec } = this.markets.facing(move, trade.type);
     return { market, spec: specFor(trade, spec, this.job.moves[move].meanReversion) };
   }

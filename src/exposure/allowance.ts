@@ -1,6 +1,7 @@
 /**
  * A yearly allowance on the book's paths. Its value depends on what the path has prepaid so far, which a regression on
- * the rates cannot see. So the lattice solves it, and each path reads its decisions and values from the lattice's tables.
+ * the rates cannot see. So the lattice solves it, and each path reads its decisions and values from the lattice's
+ * tables.
  */
 import type { Fields } from "../../kernels/record.js";
 import { envelopeOf } from "../contracts/envelope.js";
@@ -10,12 +11,12 @@ import { interpolate } from "../math/interpolation.js";
 import { exercises, type Exercise } from "../methods/lattice/exercise.js";
 import { hullWhiteLattice, type HullWhiteLattice } from "../methods/lattice/hull-white-lattice.js";
 import { dateAt, nodesAt } from "../methods/lattice/lattice.js";
-import { amortisingValues, type Table } from "../methods/lattice/partial-amortising.js";
+import { amortisingValues, type AllowanceTable } from "../methods/lattice/partial-amortising.js";
 import type { Allowance } from "../methods/lattice/partial-interest-only.js";
 import type { HullWhite } from "../models/hull-white/model.js";
 import { INTERVALS, STATES, TABLE_SIZE, type ALLOWANCE_DATE } from "./allowance-kernel.js";
 import type { PathGrid } from "./grid.js";
-import type { Part } from "./position.js";
+import type { PositionPart } from "./position.js";
 import { datesThrough } from "./through-dates.js";
 
 /** One date of a loan, as `allowanceKernel` reads it. Only a date on which the loan is valued has `values`. */
@@ -24,7 +25,7 @@ export interface AllowanceDate extends Omit<Fields<typeof ALLOWANCE_DATE>, "tabl
   readonly values?: Float64Array;
 }
 
-/** When a borrower prepays needs a finer lattice than what that is worth. */
+/** The lattice's density. An exercise boundary needs a finer lattice than a value does. */
 const DENSITY = 3;
 /** A table's states reach this many standard deviations to each side. */
 const REACH = 4.5;
@@ -43,7 +44,7 @@ function boundaryOf(gains: Float64Array, states: readonly number[]): number {
 function addValues(
   { values, lowest, spacing }: AllowanceDate,
   weight: number,
-  table: Table,
+  table: AllowanceTable,
   states: readonly number[],
 ): void {
   if (!values) return;
@@ -59,11 +60,11 @@ function addValues(
 const statesAt = (lattice: HullWhiteLattice, n: number): number[] =>
   Array.from({ length: nodesAt(lattice, n) }, (_, i) => lattice.stateAt(n, i));
 
-/** Its rights, and those of `times` that come before the last, on which it is valued. */
+/** A loan's dates: those of its rights, and those of the valuation `times` that come before the last right. */
 export function allowanceDates(
   option: Option,
   policy: Allowance,
-  { curve, spread }: Part,
+  { curve, spread }: PositionPart,
   times: readonly number[],
   grid: PathGrid,
 ): AllowanceDate[] {

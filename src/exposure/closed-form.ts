@@ -1,7 +1,7 @@
 /**
- * A European option on a strip, as seen from a later state. It is exercised on one side of a line ℓ·x = c in the factors
- * at its expiry T: exactly so under one factor and for a caplet, and otherwise the tangent at the likeliest point of the
- * boundary. With V the factors' covariance from t to T, and m their mean under the T-forward measure,
+ * A European option on a strip, as seen from a later state. It is exercised on one side of a line ℓ·x = c in the
+ * factors at its expiry T: exactly so under one factor and for a caplet, and otherwise the tangent at the likeliest
+ * point of the boundary. With V the factors' covariance from t to T, and m their mean under the T-forward measure,
  *
  *     value = side · Σⱼ amountⱼ P(t,Tⱼ) Φ(side · (c − ℓ·m + ℓ·V Bⱼ) / √(ℓ·Vℓ)),      Bⱼ = B(Tⱼ − T)
  */
@@ -44,7 +44,7 @@ export class European {
     this.line = this.boundary();
   }
 
-  /** At a time before its expiry, in a simulation to `horizon`. */
+  /** The option's value at a time before its expiry, as a term for each payment, in a simulation to `horizon`. */
   termsAt(time: number, horizon: number): GaussianTerm[] {
     const { factors, right } = this;
     const { side } = this.option;
@@ -71,7 +71,7 @@ export class European {
     });
   }
 
-  /** By Newton's method along yℓ, where ℓ follows the payments' own exposure. */
+  /** Finds the exercise line by Newton's method along yℓ, where ℓ is the payments' loading on the factors. */
   private boundary(): European["line"] {
     const { values, loadings } = this;
     const y = this.factors.covariance(this.right.time);

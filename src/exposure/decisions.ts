@@ -17,7 +17,7 @@ import { ExercisePolicy, fitWidth, type Basis } from "../methods/montecarlo/stra
 import { settleAt } from "../methods/montecarlo/walk.js";
 import { induce, settleWith } from "./induction.js";
 import { DECIDED, pointAt } from "./kernels.js";
-import { nodesOf, STATE_GRID, valueIn } from "./state-grid.js";
+import { nodesOf, STATE_GRID, valueOnGrid } from "./state-grid.js";
 
 /** What options are solved with. `cpu` runs the inductions. */
 export interface Fitting {
@@ -91,7 +91,7 @@ const decidingKernel = (shape: KernelShape, basis: Basis): Kernel => ({
       }
       const at = k.mul(inducedWidth(shape)).add(solutionAt);
       const values = (index: Int): Reader => solutions(at.add(STATE_GRID.width).add(index));
-      const goingOn = valueIn(shape.dynamics, STATE_GRID.read(solutions(at)), values, state);
+      const goingOn = valueOnGrid(shape.dynamics, STATE_GRID.read(solutions(at)), values, state);
       return { ...settleWith(shape, date, state, goingOn), goingOn };
     }
 
@@ -102,7 +102,8 @@ const decidingKernel = (shape: KernelShape, basis: Basis): Kernel => ({
       const { cash, keep, goingOn, memory = [], ledger, toCome, carries } = decide(k, state, remembered);
       const alive = before.mul(keep);
       const continuation = shape.payoff.optimal ? goingOn.max(0) : goingOn;
-      // A loan's or a note's rule counts its cash ahead of time. Its slot takes all that is still to come, on every share of it.
+      // A loan's or a note's rule counts cash before it is paid. So its slot also takes the cash that is counted but
+      // still to come, on the share that stays and on shares that have left.
       const stillOwed = toCome ? owed.mul(carries!).add(before.sub(alive).mul(toCome.leaving)) : owed;
       const stored = toCome ? continuation.add(toCome.staying).mul(alive).add(stillOwed) : continuation;
       g.fieldRecords("store", DECIDED, firstSlot).store(k, { alive, continuation: stored });
@@ -132,7 +133,7 @@ async function solutionsOf(
   return solutions;
 }
 
-/** A dispatch for each kind of option. */
+/** Solves the options, and returns a dispatch for each shape of kernel among them. */
 export async function decisionsOf(
   options: readonly DecidedOption[],
   gaussian: boolean,

@@ -19,7 +19,7 @@ import { groupsOf } from "../math/groups.js";
 import { NoteSchedule } from "../methods/montecarlo/note-claim.js";
 
 /** One option of a trade, or all of a trade that has at most one. */
-export interface Part {
+export interface PositionPart {
   readonly weight: number;
   readonly spread: number;
   /** The curve that discounts it. */
@@ -33,53 +33,34 @@ export interface Part {
   readonly resets?: Option;
   /** An adjustable loan, which holds nothing but what its rule says. */
   readonly loan?: Contract;
-  /** A note, which does so too. */
+  /** A note with a coupon formula, whose rule also counts all of its cash. */
   readonly note?: NoteSchedule;
 }
 
 export interface Position {
   readonly notional: number;
-  readonly parts: readonly Part[];
+  readonly parts: readonly PositionPart[];
 }
 
-function partOf(given: Contract, market: Market, spec: ModelSpec): Part {
+function partOf(given: Contract, market: Market, spec: ModelSpec): PositionPart {
   if (given.plugIn) throw new InputError("a trade with a payoff of your own has a value and Greeks, but no exposure");
   const linear = linearForm(given, market);
   const { contract } = linear;
   const { weight, spread, rights } = contract;
   const curve = spreadCurve(market.discountCurve, spread);
+  const holdingNothing = { weight, spread, curve, held: { payments: [], coupons: [] } };
   if (contract.note && !linear.matured) {
     const fixed = { ...alongForwardRates(contract, market), rights: undefined };
     const resets = optionOnEachPeriod(linearForm(fixed, market), market);
-    return {
-      weight,
-      spread,
-      curve,
-      held: { payments: [], coupons: [] },
-      resets,
-      note: new NoteSchedule(contract, market),
-    };
+    return { ...holdingNothing, resets, note: new NoteSchedule(contract, market) };
   }
   if (contract.adjustment && !linear.matured) {
     expectShortNotice(contract);
-    return {
-      weight,
-      spread,
-      curve,
-      held: { payments: [], coupons: [] },
-      resets: standInFor(contract, market),
-      loan: contract,
-    };
+    return { ...holdingNothing, resets: standInFor(contract, market), loan: contract };
   }
   const cashSettled = rights?.cashSettled;
   const resets = cashSettled ? undefined : optionOnEachPeriod(linear, market);
-  const plain = {
-    weight,
-    spread,
-    curve,
-    held: heldIn(linear, market),
-    resets,
-  };
+  const plain = { ...holdingNothing, held: heldIn(linear, market), resets };
   const option = contextOf({ linear, market, spec })?.option;
   if (!option || option.policy.kind === "strip") return { ...plain, option };
   if (option.policy.kind === "partial" && spec.name !== "hull-white")
@@ -102,7 +83,7 @@ export const positionOf = (
   parts: contracts.map((contract) => partOf(contract, market, spec)),
 });
 
-const holdingsIn = ({ held, underlying }: Part): Holdings[] => (underlying ? [held, underlying.whole] : [held]);
+const holdingsIn = ({ held, underlying }: PositionPart): Holdings[] => (underlying ? [held, underlying.whole] : [held]);
 
 /** The times at which something is fixed or decided on a path. */
 export const eventTimes = ({ parts }: Position): number[] =>
@@ -133,16 +114,12 @@ export const lastPayment = ({ parts }: Position): number =>
     ])
     .reduce((last, time) => Math.max(last, time), 0);
 
-/** The same in all, with what is simply held summed into one position for each spread. That is far less to simulate. */
+/** The same exposure in fewer positions: all parts without an option or a rule are summed, one for each spread. */
 export function merged(positions: readonly Position[]): Position[] {
-  const isPlain = ({ option, loan, note }: Part): boolean => !(option ?? loan ?? note);
+  const isPlain = ({ option, loan, note }: PositionPart): boolean => !(option ?? loan ?? note);
   const plain = positions.flatMap(({ notional, parts }) => parts.filter(isPlain).map((part) => ({ part, notional })));
-  const sums = [...groupsOf(plain, ({ part }) => part.spread).values()].map((alike): Part => {
-    const [
-      {
-        part: { spread, curve },
-      },
-    ] = alike;
+  const sums = [...groupsOf(plain, ({ part }) => part.spread).values()].map((alike): PositionPart => {
+    const { spread, curve } = alike[0].part;
     return {
       weight: 1,
       spread,

@@ -1,8 +1,8 @@
 /** Values a tape as a stream: each loan from its sketch and a few representatives, and the rest of the book in full. */
 import type { Trade } from "../contracts/trade.js";
-import { FlowBook, sideOf, type GroupFlows } from "../engine/flows/table.js";
-import type { Job, Runner, Valued } from "../engine/job.js";
-import { RESULT } from "../engine/loans/row.js";
+import { flowBookFor, sideOf, type FlowBook, type GroupFlows } from "../engine/flows/table.js";
+import type { Estimates, Job, Runner, Valued } from "../engine/job.js";
+import { RESULT, resultWidth } from "../engine/loans/row.js";
 import { valueAll } from "../engine/run-tasks.js";
 import { TASK_TRADES } from "../engine/tasks.js";
 import { sumOf, sumOfSquares } from "../math/sums.js";
@@ -34,7 +34,7 @@ export interface PoolReport {
 /** A run of the book's trades, in order. */
 export interface Block {
   readonly trades: readonly Trade[];
-  /** Use a result before asking for the next. */
+  /** The result is overwritten by the next call. */
   valuedAt(index: number): Valued;
   /** Whether the pool keeps a trade's part of the totals, so that it must not be added to one by itself. */
   isSummed(index: number): boolean;
@@ -44,7 +44,8 @@ async function* blocksOf(book: AsyncIterable<readonly Trade[]>, size: number): A
   let block: Trade[] = [];
   for await (const trades of book) {
     for (const trade of trades) {
-      if (block.push(trade) < size) continue;
+      block.push(trade);
+      if (block.length < size) continue;
       yield block;
       block = [];
     }
@@ -80,7 +81,7 @@ export class Pool {
     this.counts = families.map(() => 0);
     this.results = new Results(families, job.measures.length);
     this.all = new PooledSum(job.measures.length);
-    this.sketched = job.flows && new FlowBook(job.flows.moves.length);
+    this.sketched = flowBookFor(job.flows);
   }
 
   static async open(runner: Runner, job: Job, census: Census, toleranceBp: number, tell: PhaseListener): Promise<Pool> {
@@ -92,7 +93,7 @@ export class Pool {
     const paths = Math.max(512, ...this.families.map(({ netPaths = 0 }) => netPaths));
     for await (const trades of blocksOf(book, (512 * TASK_TRADES) / paths)) {
       const block = this.valueBlock(trades);
-      // A failure is met when its turn comes, and must not count as unhandled before.
+      // It is awaited in its turn. Until then, Node must not report a failure as an unhandled rejection.
       block.catch(() => undefined);
       pending.push(block);
       while (pending.length > 3 * this.runner.lanes) yield (await pending.shift()!)();
@@ -100,8 +101,11 @@ export class Pool {
     while (pending.length > 0) yield (await pending.shift()!)();
   }
 
-  /** Once the book is valued: a sum of the trades that were valued in full, with the pooled loans of its group or of all. */
-  total(inFull: Pick<Valued, "value" | "measures">, group?: string): Pick<Valued, "value" | "measures"> {
+  /**
+   * Once the book is valued: a sum of the trades that were valued in full, with the pooled loans of its group or of
+   * all.
+   */
+  total(inFull: Estimates, group?: string): Estimates {
     const pooled = group === undefined ? this.all : this.byGroup.get(group);
     return pooled ? this.results.total(inFull, pooled) : inFull;
   }
@@ -145,10 +149,13 @@ export class Pool {
     };
   }
 
-  /** What it gives adds the block to the totals. Blocks end in any order, and must be added in the book's. */
+  /**
+   * Values a block, and returns a function that adds it to the totals. Blocks finish in any order, and the caller adds
+   * them in the book's.
+   */
   private async valueBlock(trades: readonly Trade[]): Promise<() => Block> {
     const { runner, job, results } = this;
-    const width = RESULT.measures + job.measures.length;
+    const width = resultWidth(job);
     const names = trades.map((trade) => familyOf(trade, job));
     const taken = trades.map(({ notional }, i) => Math.abs(notional) <= (this.largest.get(names[i]) ?? -1));
     const task: PoolTask = { trades: trades.filter((_, i) => taken[i]), pooled: true };

@@ -1,5 +1,5 @@
 /** From the rows that the pool's tasks return to loans' results and totals, each with its error. */
-import type { Valued } from "../engine/job.js";
+import type { Estimates, Valued } from "../engine/job.js";
 import { knownIn, RESULT, unlessNaN } from "../engine/loans/row.js";
 import { groupsOf } from "../math/groups.js";
 import { addScaled, exactly, summarise, swinging, type Estimate } from "../methods/montecarlo/estimate.js";
@@ -21,7 +21,9 @@ export interface Lesson {
   readonly bumped?: true;
 }
 
-/** The loans of a sum that have one nearest representative: Σ notional and Σ notional², and the same times their scales. */
+/**
+ * The loans of a sum that have one nearest representative: Σ notional and Σ notional², and the same times their scales.
+ */
 interface Cluster {
   readonly family: number;
   readonly nearest: number;
@@ -61,15 +63,13 @@ export class PooledSum {
   }
 }
 
-/** The same mean, with a further, independent error. */
+/** Widens an estimate by a further, independent error, and keeps its mean. */
 function widened(estimate: Estimate, further: number): Estimate {
   const { value, standardError } = summarise(estimate);
   if (further === 0) return estimate;
   if (standardError < 1e-3 * further) return swinging(value, further);
   return estimate.map((group) => value + (group - value) * Math.hypot(1, further / standardError));
 }
-
-type Estimates = Pick<Valued, "value" | "measures">;
 
 export class Results {
   private readonly value = exactly(0);
@@ -92,7 +92,10 @@ export class Results {
     });
   }
 
-  /** Its estimates give its errors, cannot be added up, and last until the next call. */
+  /**
+   * One loan's results. Its estimates carry only a mean and an error, so they must not be added to others. The next
+   * call overwrites them.
+   */
   loan(row: Float64Array): Valued {
     const [family, place, scale] = [row[RESULT.family], row[RESULT.nearest], row[RESULT.scale]];
     const [lesson, typical] = Number.isNaN(family) ? [] : [this.lessons[family], this.typical[family]];
@@ -131,7 +134,8 @@ export class Results {
 
   /**
    * The pool's error of a sum, in money: of its value, or of one of its measures. Loans near one representative are
-   * corrected alike, and so err alike. Loans on nets err each by itself, beyond what the representatives' groups show.
+   * corrected alike, so their errors add. Loans on shared paths count as independent here: what they share is in the
+   * `deviations` that `total` adds.
    */
   errorOf({ clusters }: PooledSum, measure?: number, counts: (lesson: Lesson) => boolean = () => true): number {
     let variance = 0;

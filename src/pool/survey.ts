@@ -12,20 +12,21 @@ import {
   type Trade,
 } from "../contracts/trade.js";
 import type { Job } from "../engine/job.js";
-import { followsPaths } from "../engine/loans/eligible.js";
+import { followsPaths, isChoice } from "../engine/loans/eligible.js";
 import { timelineOf } from "../market/dates/timeline.js";
+import { HASH_START, hashStep } from "../math/id-set.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";
 
 /** The loans whose prepayments are known today. They need no representatives. */
 export const CERTAIN = "certain";
 
-/** The loans that are kept of a family: by lot, and the largest. */
+/** How many of a family's loans are sampled: with equal chances, and with chances in proportion to their size. */
 const SAMPLE = { drawn: 2048, largest: 512 };
 
 /** A loan that runs longer than this has families of its own. Its numbers would stretch those of any other. */
 const LONG_YEARS = 45;
 
-/** The terms that change a loan's value in kind. */
+/** The part of a family's name for the terms that no feature can interpolate, such as defaults or a strip. */
 function borrowersOf(trade: Trade, { moving }: Prepayment): string {
   const { strip, penaltyRule, mortgageRateTenor } = trade;
   const leaving =
@@ -50,24 +51,28 @@ export function familyOf(
   const adjustable = ruled && isAdjustable(trade);
   if (!(ruled || isDebt(trade.type)) || hasParts(trade) || standsAlone(trade)) return undefined;
   const prepayment = prepaymentOf(trade);
-  const chooses = prepayment.kind === "optimal" || prepayment.kind === "partial";
+  const chooses = isChoice(prepayment);
   if (chooses && (ruled || mayDefault(trade) || trade.strip)) return undefined;
   if (!chooses && !followsPaths(trade)) return (method ?? "analytic") === "analytic" ? CERTAIN : undefined;
   const rule = prepayment.kind === "behavioural" ? prepayment.rule : undefined;
   const isLong = timelineOf(market).time(endOf(trade), { kind: "loan" }) > LONG_YEARS;
-  return `${isLong ? "long " : ""}${adjustable ? "adjustable " : ""}${trade.type} ${rule?.kind ?? prepayment.kind}${rule?.burnout ? "+burnout" : ""}${borrowersOf(trade, prepayment)}`;
+  const kind = `${isLong ? "long " : ""}${adjustable ? "adjustable " : ""}${trade.type}`;
+  const prepays = `${rule?.kind ?? prepayment.kind}${rule?.burnout ? "+burnout" : ""}`;
+  return `${kind} ${prepays}${borrowersOf(trade, prepayment)}`;
 }
 
-/** FNV-1a, and then MurmurHash3's last step, so that ids in sequence scatter. */
+/** A loan's lottery number: FNV-1a of its id, and then MurmurHash3's last step, so that ids in sequence scatter. */
 function lotOf(id: string): number {
-  let hash = 0x811c9dc5;
-  for (let i = 0; i < id.length; i++) hash = Math.imul(hash ^ id.charCodeAt(i), 0x01000193);
+  let hash = HASH_START;
+  for (let i = 0; i < id.length; i++) hash = hashStep(hash, id.charCodeAt(i));
   hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
   hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
   return (hash ^ (hash >>> 16)) >>> 0;
 }
 
-/** The net of shared paths that a loan takes. Loans on one net share its error, so a total's falls with their number. */
+/**
+ * The net of shared paths that a loan takes. Loans on one net share its error, so a total's falls with their number.
+ */
 export const netFor = (id: string): number => lotOf(id) % GROUPS;
 
 /** Keeps the trades that have the lowest keys, in their order. */

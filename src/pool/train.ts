@@ -5,20 +5,20 @@ import type { Loan } from "../engine/loans/method.js";
 import { RESULT } from "../engine/loans/row.js";
 import { LoanReader } from "../engine/loans/valuer.js";
 import { View } from "../engine/loans/view.js";
-import { runTasks } from "../engine/run-tasks.js";
+import { valueAll } from "../engine/run-tasks.js";
 import { workOf } from "../engine/tasks.js";
 import { meanOf } from "../math/statistics.js";
 import { sumOf } from "../math/sums.js";
-import { GROUPS } from "../methods/montecarlo/path-source.js";
+import { fewerPaths, GROUPS } from "../methods/montecarlo/path-source.js";
 import type { Census } from "./census.js";
 import { chooseRepresentatives, sampleOf, type Candidate, type Family } from "./family.js";
-import { describeLoan, FEATURE, scaleOf } from "./features.js";
+import { describeLoan, FEATURE, errorScaleOf } from "./features.js";
 import { learnFlows, type FlowLesson } from "./flows.js";
 import { coefficientsOf, learnRisks, learnValues } from "./learn.js";
 import type { FamilyFit } from "./protocol.js";
 import { sketchRaw } from "./raw.js";
 import type { Lesson } from "./results.js";
-import { sketchMarkets } from "./sketch.js";
+import { needsModel, sketchMarkets } from "./sketch.js";
 import { staged } from "./stages.js";
 import { Survey } from "./survey.js";
 
@@ -30,21 +30,23 @@ export interface Trained extends Lesson, Pick<Family, "errors"> {
   readonly flows?: FlowLesson;
 }
 
-/** The representatives that are drawn at random: in all, shared by the families' sizes, and in any one family at least. Loans on nets need a few for their errors. */
+/**
+ * How many representatives are drawn at random: `all` are shared among the families by size, with the `least` for each.
+ * A family on shared paths takes `onNets`, only to measure its errors.
+ */
 const DRAWN = { all: 300, least: 40, onNets: 48 };
-/** A total's flows need far fewer than one loan's value does. */
+/** The most representatives of a family whose flows are taken. A total needs far fewer than one loan's value does. */
 const FLOW_REPRESENTATIVES = 120;
 /**
- * The sketch has most of a loan's risk, and a difference of two values on the same paths has little noise. So moves take
- * a share of the paths. They may cost `budget` times what the representatives' values did: where they would cost more,
- * they take only those that were chosen first.
+ * The sketch has most of a loan's risk, and a difference of two values on the same paths has little noise. So moves
+ * take a share of the paths. They may cost `budget` times what the representatives' values did: where they would cost
+ * more, they take only those that were chosen first.
  */
-const RISK = { pathShare: 1 / 8, fewestPaths: 1024, budget: 2.5, fewestRepresentatives: 20 };
+const RISK = { paths: { share: 1 / 8, fewest: 1024 }, budget: 2.5, fewestRepresentatives: 20 };
 
 function riskJobOf(job: Job): Job {
   const { settings, upperBound, tolerance } = job;
-  const fewer = Math.max(RISK.fewestPaths, Math.ceil(RISK.pathShare * settings.paths));
-  const paths = upperBound || tolerance !== undefined ? settings.paths : Math.min(settings.paths, fewer);
+  const paths = upperBound || tolerance !== undefined ? settings.paths : fewerPaths(settings.paths, RISK.paths);
   return { ...job, settings: { ...settings, paths }, averageLife: false };
 }
 
@@ -64,16 +66,13 @@ function valuing(
   tell: PhaseListener,
 ): (trades: readonly Trade[]) => Promise<Valued[]> {
   let [done, count] = [0, 0];
-  return async (trades) => {
-    const all: Valued[] = [];
+  return (trades) => {
     count += trades.length;
     tell(phase, done, count);
-    for await (const { valued } of runTasks(runner, job, [trades])) {
-      all.push(...valued);
-      done += valued.length;
+    return valueAll(runner, job, trades, (more) => {
+      done += more;
       tell(phase, done, count);
-    }
-    return all;
+    });
   };
 }
 
@@ -81,8 +80,9 @@ function valuing(
 const FURTHEST_SPREAD = 0.05;
 
 /**
- * A loan with a price is valued at its own spread, and has its risk taken at its price. So every other one stands there.
- * One that stood in both places could not be held out.
+ * Sketches a sample. A loan with a price is valued at its own spread, but has its risk taken at the spread of its
+ * price, so the fit must cover both. Every second such loan is therefore moved to its price's spread. A loan that stood
+ * at both could not be held out.
  */
 async function candidatesOf(runner: Runner, job: Job, sample: readonly Trade[], today?: View): Promise<Candidate[]> {
   const priced = sample.filter(({ price }, i) => price !== undefined && i % 2 === 1);
@@ -98,14 +98,14 @@ async function candidatesOf(runner: Runner, job: Job, sample: readonly Trade[], 
   const reader = new LoanReader(job.market);
   return (await sketchRaw(runner, job, trades)).rows.flatMap((row, i) => {
     const loan = Number.isNaN(row[RESULT.value]) ? undefined : reader.read(trades[i]);
-    if (!loan || !(loan.contract.rights ?? loan.contract.adjustment)) return [];
+    if (!loan || !needsModel(loan)) return [];
     const own = today && staged(loan, today);
     const features = describeLoan(new Float64Array(FEATURE.width), loan, own, row[RESULT.value]);
-    return features.every(Number.isFinite) ? { trade: trades[i], row, features, scale: scaleOf(loan) } : [];
+    return features.every(Number.isFinite) ? { trade: trades[i], row, features, scale: errorScaleOf(loan) } : [];
   });
 }
 
-/** The families that could be pooled. A small one that needs all its loans as representatives could not. */
+/** Learns each family. One that misses the tolerance, with half of its loans as representatives, is left out. */
 export async function train(
   runner: Runner,
   job: Job,
@@ -177,7 +177,7 @@ export async function train(
   return allOf(families.filter((family) => family !== undefined).map(learnt));
 }
 
-/** It fails only once all have ended, and then as the first did. */
+/** As `Promise.all`, but it waits for all the work to end before it rejects. */
 async function allOf<T>(work: readonly Promise<T>[]): Promise<T[]> {
   return (await Promise.allSettled(work)).map((outcome) => {
     if (outcome.status === "rejected") throw outcome.reason;

@@ -3,13 +3,14 @@ import { PATH_QUANTUM, withBuffers, type Device } from "../../kernels/device.js"
 import type { Fields } from "../../kernels/record.js";
 import { dirtyPrice } from "../contracts/linear/debt.js";
 import { fixedFlows, type DebtFlows } from "../engine/flows/debt.js";
-import type { Expected, Loan, Wanted } from "../engine/loans/method.js";
+import { gaussianReversion } from "../engine/job.js";
+import type { Expected, Loan, LoanRequest } from "../engine/loans/method.js";
 import { View } from "../engine/loans/view.js";
 import { decayIntegral } from "../math/decay.js";
 import { Stencil } from "../math/gaussian-stencil.js";
 import { slices } from "../methods/montecarlo/batches.js";
 import { pack } from "../methods/montecarlo/plan.js";
-import { eachRight, sketchReversion, throughStages, type Stage, type Staged } from "./stages.js";
+import { eachRight, throughStages, type Stage, type Staged } from "./stages.js";
 import { LEVELS, MIDDLE, NODES, SPACING, tapeLength, treeKernel, TREES, TURN, USED } from "./tree-kernel.js";
 
 /** A step's noise is rounded to one of this many sizes, each with its own matrix. */
@@ -33,7 +34,10 @@ function oddsFor(correlation: number): Float64Array {
   return odds;
 }
 
-/** The levels are those of a borrower who repays all that is allowed, so that deep in the money they are exact. */
+/**
+ * The balances that the tree follows: those of a borrower who prepays all that is allowed, which makes it exact deep in
+ * the money.
+ */
 function levelsOf(stages: readonly Stage[]): number[] {
   const all = [1];
   for (const { placed } of stages)
@@ -107,8 +111,10 @@ async function solveTrees(
 }
 
 /**
- * What a turn repays is deflated as its annuity is. To first order, a flow at T sees share − (T − that annuity's time) ·
- * deviation · rise of it. An amount is counted as if about halfway from the first turn, which is what rolling a bond does.
+ * A loan's flows from what its tree repays. A turn's repaid share is under the measure of that turn's annuity. To first
+ * order, the share under the T-forward measure is share − (T − the annuity's mean time) · deviation · rise.
+ * Undiscounted amounts approximate the measure of a rolling bond: T is the turn's own time at the first turn, and tends
+ * to half of it at later ones.
  */
 function treeFlows({ contract }: Loan, own: Staged, used: readonly Fields<typeof USED>[]): DebtFlows {
   const { stages, dates, discounts, payments } = own;
@@ -143,11 +149,11 @@ export async function sketchOnTrees(
   loans: readonly Loan[],
   all: readonly Staged[],
   view: View,
-  wanted: Wanted,
+  wanted: LoanRequest,
 ): Promise<Expected[]> {
   const following = !!(wanted.flows || wanted.slopes);
   const trees = loans.map(({ contract }, i) => ({ stages: all[i].stages, side: contract.rights!.side }));
-  const results = await solveTrees(device, trees, sketchReversion(view.spec), following);
+  const results = await solveTrees(device, trees, gaussianReversion(view.spec), following);
   return loans.map((loan, i) => {
     const { position, side } = loan.contract.rights!;
     const { stages, scheduled, payments } = all[i];

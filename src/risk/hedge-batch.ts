@@ -1,4 +1,6 @@
-/** One kernel fills the slots of many loans' paths. Another sums linear combinations of those. Only the sums come back. */
+/**
+ * One kernel fills the slots of many loans' paths. Another sums linear combinations of those. Only the sums come back.
+ */
 import { withBuffers, type DeviceBuffer } from "../../kernels/device.js";
 import { recordOf, type Fields } from "../../kernels/record.js";
 import type { Kernel } from "../../kernels/trace.js";
@@ -11,10 +13,10 @@ import { pack, type KernelShape } from "../methods/montecarlo/plan.js";
 import { PRICING, type Pricing } from "../methods/montecarlo/price.js";
 import type { Basis } from "../methods/montecarlo/strategy.js";
 import { keptAt, meansOverPaths } from "../methods/montecarlo/survival.js";
-import { walk, walkParams } from "../methods/montecarlo/walk.js";
+import { deflatorAfter, walk, walkParams } from "../methods/montecarlo/walk.js";
 import { AT_RIGHT, type HedgePaths } from "./hedge-paths.js";
 
-/** u = constant + Σ weight · slot, and a slot to multiply it by. */
+/** A linear combination of a path's slots, u = constant + Σ weight · slot. `times` is a slot to multiply u by. */
 export interface Combination {
   readonly constant?: number;
   readonly terms: readonly (readonly [slot: number, weight: number])[];
@@ -52,7 +54,7 @@ const storingKernel = (shape: KernelShape, basis: Basis, width: number): Kernel 
         const slot = g.array("slots")(here.date.mul(width).add(i).add(slotsAt)).toInt().add(firstSlot);
         g.field("store").store(slot, swap.neg().lt(0).select(1, 0));
       });
-      return [kept, here.onward ? deflator.mul(here.onward.discount) : deflator];
+      return [kept, deflatorAfter(here, deflator)];
     });
     return [];
   },

@@ -10,7 +10,7 @@ import { stripValues, tailSums } from "../contracts/strips.js";
 import { leastSquares } from "../math/least-squares.js";
 import { exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import type { Combination, Moments, Query } from "./hedge-batch.js";
-import type { Candidate } from "./hedge-instruments.js";
+import type { HedgeSwaption } from "./hedge-instruments.js";
 import { swapletOf, type HedgePaths } from "./hedge-paths.js";
 
 /** Per unit of the loan's notional. */
@@ -36,10 +36,10 @@ export interface PeriodTest extends Readonly<Record<"unhedged" | "linear" | "hed
   readonly swapNotional: number;
 }
 
-/** How much a gamma hedge cares to stay near the regression's, beside meeting the gammas, which are noisy. */
+/** The weight of staying near the regression's hedge, against that of cancelling the gammas, which are noisy. */
 const GAMMA_RESTRAINT = 0.1;
 
-const covers = ({ firstPeriod, endPeriod }: Candidate, period: number): boolean =>
+const covers = ({ firstPeriod, endPeriod }: HedgeSwaption, period: number): boolean =>
   firstPeriod <= period && period < endPeriod;
 
 /** For each period, the last right before it; −1 where its notional is certain. */
@@ -49,8 +49,8 @@ function rightsBefore({ loan: { option } }: HedgePaths): number[] {
 
 const lengthsOf = ({ loan: { option } }: HedgePaths): number[] => option.periods.map(({ start, end }) => end - start);
 
-/** Each swaption with itself and with those before it. */
-const pairsOf = (candidates: readonly Candidate[]): number[][] =>
+/** The pairs (i, j) of swaptions with j ≤ i. */
+const pairsOf = (candidates: readonly HedgeSwaption[]): number[][] =>
   candidates.flatMap((_, i) => candidates.slice(0, i + 1).map((__, j) => [i, j]));
 
 /** The hedge that fits `pathCount` paths best. */
@@ -109,8 +109,8 @@ async function replicationOf(paths: HedgePaths, moments: Moments[], pathCount: n
   return { means, chances, weights };
 }
 
-/** aₖ. A swap's notional cannot change sign. */
-export function swapLevels(candidates: readonly Candidate[], { means, chances, weights }: Replication): number[] {
+/** The swap's notional aₖ in each period. It is floored at 0, since a swap's notional cannot change sign. */
+export function swapLevels(candidates: readonly HedgeSwaption[], { means, chances, weights }: Replication): number[] {
   return means.map((mean, k) =>
     Math.max(
       0,
@@ -137,7 +137,7 @@ export function gammaWeights(
   return leastSquares(rows, [...open.map((gamma) => -gamma), ...weights.map((weight) => restraint * weight)]);
 }
 
-/** To be asked of paths that the fit has not seen. */
+/** The query that measures what a hedge leaves open in each period. It must run on paths that the fit has not seen. */
 export function testing(paths: HedgePaths, replication: Replication): Query<PeriodTest[]> {
   const { candidates, loan } = paths;
   const { periods } = loan.option;

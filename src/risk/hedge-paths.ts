@@ -1,6 +1,6 @@
 /**
- * A loan's paths, as a hedge sees them. Its slots hold, at each right, the share of the loan that survives, the deflated
- * value of the next period of a receiver swap on one unit, and whether each swaption is exercised.
+ * A loan's paths, as a hedge sees them. Its slots hold, at each right, the share of the loan that survives, the
+ * deflated value of the next period of a receiver swap on one unit, and whether each swaption is exercised.
  */
 import { recordOf } from "../../kernels/record.js";
 import type { Flows, Period } from "../contracts/linear/form.js";
@@ -12,10 +12,10 @@ import { claimOf, contextOf } from "../engine/methods.js";
 import { modelOf } from "../engine/models.js";
 import { growth } from "../market/curves/instruments.js";
 import { loanClaim } from "../methods/montecarlo/loan-claim.js";
-import { makePlan, type Plan } from "../methods/montecarlo/plan.js";
+import { firstClaimDate, makePlan, type Plan } from "../methods/montecarlo/plan.js";
 import { NO_SERIES, type Series } from "../models/model.js";
 import { loanSchedules } from "../prepayment/loan-dates.js";
-import type { Candidate, HedgedLoan } from "./hedge-instruments.js";
+import type { HedgeSwaption, HedgedLoan } from "./hedge-instruments.js";
 
 /** A loan at one right: the share of it that survives, and the deflated value of the next period of the swap. */
 export const AT_RIGHT = recordOf("surviving", "swaplet");
@@ -37,13 +37,13 @@ export class HedgePaths {
   /** The plan's date of each right. */
   private readonly dates: readonly number[];
   /** The swaptions that expire at each right. */
-  private readonly expiring: Candidate[][];
-  /** The most of them at any right. */
+  private readonly expiring: HedgeSwaption[][];
+  /** The most swaptions that expire at any one right. */
   readonly width: number;
 
   constructor(
     readonly loan: HedgedLoan,
-    readonly candidates: readonly Candidate[],
+    readonly candidates: readonly HedgeSwaption[],
     spec: ModelSpec,
   ) {
     const { linear, option, market, data, ruled } = loan;
@@ -88,26 +88,22 @@ export class HedgePaths {
       },
       model,
     );
-    this.dates = dates.map((at) => at + this.plan.times.length - claim.times.length);
-  }
-
-  private dateOf(right: number): number {
-    return this.dates[right];
+    this.dates = dates.map((at) => at + firstClaimDate(this.plan));
   }
 
   survivalSlot(right: number): number {
-    return AT_RIGHT.width * this.dateOf(right) + AT_RIGHT.offsets.surviving;
+    return AT_RIGHT.width * this.dates[right] + AT_RIGHT.offsets.surviving;
   }
 
   swapletSlot(right: number): number {
-    return AT_RIGHT.width * this.dateOf(right) + AT_RIGHT.offsets.swaplet;
+    return AT_RIGHT.width * this.dates[right] + AT_RIGHT.offsets.swaplet;
   }
 
   exerciseSlot(candidate: number): number {
     return AT_RIGHT.width * this.plan.times.length + candidate;
   }
 
-  /** The last takes what a date with fewer swaptions than others does not use. */
+  /** The number of slots. The last is a spare, which a date writes to if it has fewer swaptions than `width`. */
   get slots(): number {
     return this.exerciseSlot(this.candidates.length) + 1;
   }
@@ -117,7 +113,7 @@ export class HedgePaths {
     const { width } = this;
     const places = new Float64Array(this.plan.times.length * width + 1).fill(this.slots - 1);
     this.candidates.forEach((candidate, j) => {
-      const date = this.dateOf(candidate.right);
+      const date = this.dates[candidate.right];
       places[date * width + this.expiring[candidate.right].indexOf(candidate)] = this.exerciseSlot(j);
     });
     return places;

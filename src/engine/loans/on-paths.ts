@@ -1,21 +1,38 @@
 /** From what the loans' kernels tally to flows and slopes. */
 import { DAY } from "../../methods/montecarlo/loans/calendar.js";
-import { PERIOD_FLOWS, type LoanMeans } from "../../methods/montecarlo/loans/dispatch.js";
+import { PERIOD_FLOWS, type LoanFigure, type LoanMeans } from "../../methods/montecarlo/loans/dispatch.js";
 import { WATCHED } from "../../methods/montecarlo/loans/roll.js";
 import { lagPeriodsOf, type StepWidth } from "../../methods/montecarlo/loans/terms.js";
 import { stepWidthAt } from "../../methods/montecarlo/payoffs.js";
 import { addDecrements, noDebtFlows, type DebtFlows } from "../flows/debt.js";
 import { paidDiscounts } from "./certain.js";
-import type { Loan, Slopes } from "./method.js";
+import type { Loan, Slopes, LoanRequest } from "./method.js";
 import type { View } from "./view.js";
 
-/** `smooth` softens a step rule, for differences of values. The width is today's, so that a bump leaves it alone. */
+/**
+ * The width of incentive over which a step rule rises. `smooth` widens it, to steady differences of values. It comes
+ * from today's market, so that a bump does not change it.
+ */
 export const stepWidthIn =
   (today: View, smooth: boolean): StepWidth =>
   (time) =>
     stepWidthAt(today.normalVol({ type: "mortgage" }, time, 10, 0) * Math.sqrt(time), smooth);
 
-/** An adjustable loan's interest is stated at its forward value. */
+/**
+ * Runs as few kernels as give what is wanted. `means` has the values, and any flows. The slopes' kernel gives values
+ * too, but they will not serve if it `softens` a step rule that the values must keep sharp.
+ */
+export async function meansWanted(
+  wanted: LoanRequest,
+  meansOf: (figure: LoanFigure) => Promise<LoanMeans[]>,
+  softens = false,
+): Promise<{ means: LoanMeans[]; slopes?: LoanMeans[] }> {
+  const slopes = wanted.slopes ? await meansOf("slopes") : undefined;
+  if (slopes && !wanted.flows && !softens) return { means: slopes, slopes };
+  return { means: await meansOf(wanted.flows ? "flows" : "value"), slopes };
+}
+
+/** A loan's flows from its tallies. An adjustable loan's interest is stated at its forward value. */
 export function flowsIn({ contract, days }: Loan, { tallies, width }: LoanMeans, view: View): DebtFlows {
   const { interest, principal, paymentValue, prepaid, prepaidValue } = PERIOD_FLOWS.offsets;
   const { moved, movedValue, defaulted, recoveredValue, penalty } = PERIOD_FLOWS.offsets;
@@ -42,7 +59,10 @@ export function flowsIn({ contract, days }: Loan, { tallies, width }: LoanMeans,
   return flows;
 }
 
-/** Each bond is a ratio of two discount factors, and a swap rate is (P(start) − P(end)) over its annuity. */
+/**
+ * Turns the adjoint's derivatives, which are by forward bonds and swap rates, into slopes by discount factors. Each
+ * bond is a ratio of two of those, and a swap rate is (P(start) − P(end)) over its annuity.
+ */
 export function slopesIn({ contract, days }: Loan, { value, tallies, width }: LoanMeans, view: View): Slopes {
   const { offsets } = WATCHED;
   const { accruals } = contract.periods;

@@ -1,10 +1,10 @@
 /** A loan's results as a row of numbers, per unit of notional. The job's measures follow. What it lacks is NaN. */
 import { recordOf } from "../../../kernels/record.js";
-import type { Valued } from "../job.js";
+import type { Job, Valued } from "../job.js";
 
 /**
- * `slope` is its price's derivative by the spread. A pool fills the first three: its family's place in the job, its
- * nearest representative, and about how large its errors are.
+ * `slope` is the price's derivative by the spread. Only a pool fills the first three fields: the place of the loan's
+ * family in the job, its nearest representative, and its `errorScaleOf`.
  */
 const RESULTS = recordOf(
   ...(["family", "nearest", "scale", "value", "scheduled", "position", "accrued", "life", "gap", "owned"] as const),
@@ -12,6 +12,8 @@ const RESULTS = recordOf(
 );
 
 export const RESULT = { ...RESULTS.offsets, measures: RESULTS.width };
+
+export const resultWidth = ({ measures }: Job): number => RESULT.measures + measures.length;
 
 export const unlessNaN = (value: number): number | undefined => (Number.isNaN(value) ? undefined : value);
 

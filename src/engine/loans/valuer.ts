@@ -14,19 +14,25 @@ import { lifeIn, writeDebt, writeRanges, writeSpeeds, type DebtFlows } from "../
 import { FlowBook, FlowWriter, sideOf, type FlowSum } from "../flows/table.js";
 import type { Job } from "../job.js";
 import { spreadEquation } from "../oas.js";
+import { atSpread } from "../rows.js";
 import { solveAll } from "../solve-all.js";
 import { LoanMarkets } from "./markets.js";
 import type { Expected, Loan, LoanMethod, Slopes } from "./method.js";
 import { RESULT } from "./row.js";
 
-/** What a pool adds to its sketches. Each call is of a loan that `value` has seen. */
+/** How a pool corrects its sketches, which are rough valuations. `value` is called first for each loan. */
 export interface Correction {
   /** A sketch's value, corrected. NaN where the pool cannot correct this loan. */
   value(loan: Loan, value: number): number;
   slopes(loan: Loan, slopes: Slopes): void;
-  /** `loan` is at its own spread, and `atPrice` at that of any price. */
+  /**
+   * Corrects the rest of a loan's results. `atPrice` is the loan at the spread that its price implies, if it has one.
+   */
   row(loan: Loan, atPrice: Loan, row: Float64Array): void;
-  /** Under the request's `place`-th move, which leaves it `stressed`. It returns how far the balance's percentiles lie from its mean. */
+  /**
+   * Corrects a loan's flows in place, under the `place`-th move of the flows' request. `stressed` is the loan under
+   * that move's assumptions. It returns how far the balance's percentiles lie from its mean.
+   */
   flows(
     loan: Loan,
     place: number,
@@ -46,11 +52,6 @@ export interface Valuing {
 
 export const sumsOf = (book: FlowBook, { group = "", notional }: Trade): readonly FlowSum[] =>
   book.of(group, sideOf(true, notional)).sums;
-
-const atSpread = (loan: Loan, added: number): Loan => ({
-  ...loan,
-  contract: { ...loan.contract, spread: loan.contract.spread + added },
-});
 
 /** Turns trades into loans. */
 export class LoanReader {
@@ -107,26 +108,21 @@ export class LoanValuer {
       markets.measure(loan, slopes, row.subarray(RESULT.measures));
     });
 
-    const values = new Map([[0, expected.map(({ value }) => value)]]);
+    const valued = [...loans.keys()].filter((i) => !Number.isNaN(rows[i][RESULT.value]));
+    const valuesOf = (all: readonly Expected[]): number[] => all.map(({ value }) => value);
+    const values = new Map([[0, valuesOf(expected)]]);
     for (const [place, move] of (valuing.book ? job.flows!.moves : []).entries()) {
       const stressed = markets.at(move).loans(atPrice);
       const moved = move === 0 ? expected : await method(stressed, markets.at(move), { flows: true });
-      values.set(
-        move,
-        moved.map(({ value }) => value),
-      );
-      atPrice.forEach(
-        (loan, i) => Number.isNaN(rows[i][RESULT.value]) || this.write(loan, stressed[i], moved[i], place, valuing),
-      );
+      values.set(move, valuesOf(moved));
+      for (const i of valued) this.write(atPrice[i], stressed[i], moved[i], place, valuing);
     }
     for (const m of markets.revalued) {
       if (valuing.idle?.has(m)) continue;
       for (const [move] of job.measures[m]) {
-        if (!values.has(move))
-          values.set(
-            move,
-            (await method(markets.at(move).loans(atPrice), markets.at(move), {})).map(({ value }) => value),
-          );
+        if (values.has(move)) continue;
+        const view = markets.at(move);
+        values.set(move, valuesOf(await method(view.loans(atPrice), view, {})));
       }
       const terms = job.measures[m].map(([move, weight]) => ({ under: values.get(move)!, weight }));
       rows.forEach((row, i) => {
@@ -134,7 +130,7 @@ export class LoanValuer {
         row[RESULT.measures + m] = terms.reduce((sum, { under, weight }) => sum + weight * under[i], 0);
       });
     }
-    loans.forEach((loan, i) => Number.isNaN(rows[i][RESULT.value]) || correction?.row(loan, atPrice[i], rows[i]));
+    for (const i of valued) correction?.row(loans[i], atPrice[i], rows[i]);
   }
 
   /** Each loan at the spread that makes it worth its price. Where none is found, its value becomes NaN. */
@@ -157,7 +153,7 @@ export class LoanValuer {
       return (await method(moved, markets.today, {})).map(({ value }, i) => {
         const { settlement, dirty } = priced[trials[i].index];
         const atSettlement = spreadCurve(market.discountCurve, moved[i].contract.spread).discount(settlement);
-        // On the way to its price a loan may pass where the correction cannot follow.
+        // A trial spread may take a loan outside the pool's fit, which gives NaN. The uncorrected value then serves.
         return exactly((correction?.value(moved[i], value) || value) / atSettlement - dirty);
       });
     });

@@ -25,12 +25,12 @@ export interface PartialGrid {
   readonly intervals: number;
 }
 
-/** At one date: 256 MB. */
+/** The most values that are held at one date: 256 MB. */
 const MAX_VALUES = 32_000_000;
 
 /**
- * The points of u that one count of parts left needs, whose layers start at `firstLayer`. No borrower can be below
- * `lowest`. None can use up a balance above `highest`, so W is the same from there on.
+ * The range of points of u that is stored for one number of parts left. Its layers start at `firstLayer`. No borrower's
+ * balance can be below `lowest`. A balance above `highest` cannot all be prepaid, so W is constant there.
  */
 interface Span {
   readonly lowest: number;
@@ -69,7 +69,7 @@ function spansOf(rights: readonly Exercise[], { allowance, years }: Allowance, g
 }
 
 /** One right's values, in layers by parts left and then by point of u. */
-export class Table {
+export class AllowanceTable {
   constructor(
     readonly values: Float64Array,
     readonly payoffs: Float64Array,
@@ -103,7 +103,9 @@ export class Table {
     );
   }
 
-  /** By node: what that gains over keeping an allowance that has one part. Nothing is prepaid at a loss. */
+  /**
+   * By node: what `afterSpending` gains over holding on, for an allowance in one part. Nothing is prepaid at a loss.
+   */
   gains(point: number, share: number): Float64Array {
     const held = this.offset(1, point);
     return this.afterSpending(point, share).map((choice, i) =>
@@ -119,7 +121,7 @@ function solve(
   policy: Allowance,
   grid: PartialGrid,
   date: number,
-  spend: (table: Table, left: number, k: number) => void,
+  spend: (table: AllowanceTable, left: number, k: number) => void,
 ): Float64Array {
   const { years } = policy;
   const { parts, intervals } = grid;
@@ -148,7 +150,7 @@ function solve(
         }
       }
     }
-    const table = new Table(values, payoffs, spans, intervals);
+    const table = new AllowanceTable(values, payoffs, spans, intervals);
     const opensYear = years[k] !== years[k - 1];
     for (let left = parts; left >= (opensYear ? parts : 1); left--) spend(table, left, k);
     if (!opensYear) return values;
@@ -164,7 +166,7 @@ export function amortisingValues(
   policy: Allowance,
   grid: PartialGrid,
   date = 0,
-  watch?: (table: Table, k: number) => void,
+  watch?: (table: AllowanceTable, k: number) => void,
 ): Float64Array {
   return solve(lattice, rights, policy, grid, date, (table, left, k) => {
     if (left === grid.parts) watch?.(table, k);
@@ -219,7 +221,10 @@ export function boundaryHeuristicValue(
   })[0];
 }
 
-/** The share of each node at which `gains` are positive. On a `continuous` grid, a node stands for half a step to each side. */
+/**
+ * The share of each node at which `gains` are positive. On a `continuous` grid, a node stands for half a step to each
+ * side.
+ */
 function positiveShares(gains: Float64Array, continuous: boolean): Float64Array {
   const shares = gains.map((gain) => Number(gain > 0));
   for (let i = 0; continuous && i + 1 < gains.length; i++) {
@@ -231,8 +236,8 @@ function positiveShares(gains: Float64Array, continuous: boolean): Float64Array 
 }
 
 /**
- * The share of borrowers with a year's whole allowance left who spend it: by right, and then by point of u and node. An
- * allowance in one part is worth within 0.02 bp of rate of one in eight.
+ * The share of borrowers who spend a year's allowance, of those who still have it: by right, then by point of u, then
+ * by node. It is spent whole, which changes a fair rate by under 0.02 bp from spending it in eighths.
  */
 export function spendingRegions(
   lattice: Lattice,

@@ -1,7 +1,7 @@
 /**
  * A value's derivatives by every number of its plan that the market moves, from the adjoint of the pricing kernel. The
- * strategy follows the market as in `heldFixed`, so they are the limit of central bumps on the same paths, and the hedge
- * steadies them likewise.
+ * strategy follows the market as in `heldFixed`, so they are the limit of central bumps on the same paths, and the
+ * control variate lowers their noise as it does a bump's.
  */
 import { adjointOf } from "../../../kernels/adjoint.js";
 import { RecordLayout } from "../../../kernels/record.js";
@@ -10,7 +10,7 @@ import { MOVING_STEP, type TapedHullWhite, type TapedSeries } from "../../models
 import { tailChanges } from "../../models/taped-strips.js";
 import { centreOf, NEGLIGIBLE, type Strategy } from "./coefficients.js";
 import type { PathSource } from "./path-source.js";
-import type { KernelShape, Plan } from "./plan.js";
+import { firstClaimDate, type KernelShape, type Plan } from "./plan.js";
 import { pathValue, PRICING, type Pricing } from "./price.js";
 import { rowMeans } from "./row-means.js";
 import { FIT, fitWidth, type Basis } from "./strategy.js";
@@ -80,9 +80,9 @@ export function seedPlan(
   const { shape, times, scales, series } = plan;
   const { width, offsets } = watchedIn(shape);
   const widthOfFit = fitWidth(shape, basis);
-  const idle = times.length - series.length;
+  const idle = firstClaimDate(plan);
 
-  // How the size of what remains moves: that of the right in hand, or under a cap that of all the later ones too.
+  // The change in each date's `sensitivity`: that of the date's own right, or for a cap of the later ones too.
   const slopes = series.map(([{ slope }]) => slope);
   const sizes = strips[0].map(({ slope }, k) => tape.node(slope, Math.sign(slopes[k])));
   const sensitivities = everyRight ? tailChanges(tape, sizes) : sizes;

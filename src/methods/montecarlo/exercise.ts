@@ -12,17 +12,21 @@ import { ExercisePolicy, fitWidth, type Basis } from "./strategy.js";
 import { keptAt, meansOverPaths } from "./survival.js";
 import { stateFields, stateNames, valuesAt, walk, withStates } from "./walk.js";
 
-export interface ExerciseDate {
+export interface ExerciseOnDate {
   /** The share of paths that are exercised on this date, and not before. */
   readonly probability: Estimate;
   /** The model's first state where the rule turns, with its other states at their means. Undefined if out of reach. */
   readonly turn?: number;
 }
 
-/** The rule is read at so many states, out to so many standard deviations: a regression says little beyond its paths. */
+/**
+ * The rule is read at so many states, out to so many standard deviations: a regression says little beyond its paths.
+ */
 const GRID = { points: 1024, reach: 3.5 };
 
-/** The share that is exercised at a date, and the even grid of its first state. The model's states follow each. */
+/**
+ * A stored path's exercised share at a date, and the spacing of a date's grid. The model's states follow each record.
+ */
 const EXERCISED = recordOf("share");
 const RULE_GRID = recordOf("spacing");
 const BY_DATE = recordOf("date");
@@ -68,14 +72,16 @@ const ruleKernel = (shape: KernelShape, basis: Basis): Kernel => ({
   },
 });
 
-/** For each of the plan's dates. `side` is +1 for a right that is used when rates are low, and −1 when they are high. */
+/**
+ * For each of the plan's dates. `side` is +1 for a right that is used when rates are low, and −1 when they are high.
+ */
 export function exerciseDates(
   source: PathSource,
   plan: Plan,
   strategy: Strategy,
   side: 1 | -1,
   pricing: Pricing,
-): Promise<ExerciseDate[]> {
+): Promise<ExerciseOnDate[]> {
   const { device } = source;
   const { shape, times } = plan;
   const { width } = withStates(EXERCISED, shape);

@@ -8,9 +8,9 @@ import { batchesByKernel, batchesWithin, endToEnd, sharedSteps, slices } from ".
 import { BAND, BackwardPass, type Strategy } from "./coefficients.js";
 import { STREAMS, type PathSource, type Sampling } from "./path-source.js";
 import { pack, type Plan } from "./plan.js";
-import { equationsOf, STORING, regressionKernel, slotsOf, storingKernel } from "./regression.js";
-import { type Basis } from "./strategy.js";
-import { walkParams } from "./walk.js";
+import { equationsOf, regressionKernel, slotsOf, storingKernel } from "./regression.js";
+import type { Basis } from "./strategy.js";
+import { STORING_WALK, walkParams } from "./walk.js";
 import { solveOnHost, type Stored } from "./solve-on-host.js";
 
 interface Fitting extends Omit<Sampling, "seed"> {
@@ -20,7 +20,10 @@ interface Fitting extends Omit<Sampling, "seed"> {
 /** The most floats that one row's stored paths may take: half of the least buffer that WebGPU promises. */
 const MAX_STORE = 1 << 24;
 
-/** A quarter as many as price the row, within limits. It depends on nothing but the row's own size. */
+/**
+ * The paths that a regression is fitted on: a quarter of the pricing paths, within limits. The number depends only on
+ * the row itself, so that a batch cannot change a result.
+ */
 function fittingPaths(paths: number, plan: Plan): number {
   const room = MAX_STORE / Math.max(slotsOf(plan), sharedSteps(plan.steps));
   return 2 ** Math.floor(Math.log2(Math.min(room, Math.max(1024, Math.min(1 << 16, paths / 4)))));
@@ -40,7 +43,7 @@ async function storePaths(
     const normals = await source.normals({ ...draw, steps });
     for (const slice of slices(alike, device.stepBudget / (paths * steps))) {
       const { data, starts } = pack(slice.map(({ plan }) => plan.table));
-      const params = STORING.params(
+      const params = STORING_WALK.params(
         slice.map(({ plan, firstSlot }, i) => ({ ...walkParams(plan, starts[i]), firstSlot })),
       );
       await withBuffers((keep) =>

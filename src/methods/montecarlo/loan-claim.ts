@@ -2,11 +2,14 @@
 import { spreadCurve } from "../../contracts/strips.js";
 import type { Market } from "../../market/types.js";
 import { LoanSchedule } from "../../prepayment/loan-dates.js";
-import { stepWidths, type Claim, type Regressors } from "./payoffs.js";
+import { FLOATING_CARRY, stepWidths, type Claim, type Regressors } from "./payoffs.js";
 import { powers } from "./strategy.js";
 import { levelsOf } from "./levels.js";
 
-/** The value of going on is linear in the rate until the next reset, and bends where a cap binds. What else it `remembers` is seen too. */
+/**
+ * A loan's own regressors. The continuation value is linear in the loan's rate until the next reset, and bends where a
+ * cap binds. `remembers` counts the other numbers in the rule's memory, which are regressors too.
+ */
 const regressorsOf = (remembers: number): Regressors => ({
   key: `a loan's rate and ${remembers} more`,
   count: 1 + remembers,
@@ -30,9 +33,6 @@ const regressorsOf = (remembers: number): Regressors => ({
     ];
   },
 });
-
-/** A floating loan's value moves with rates only through its caps, so its choice must turn over a narrower band. */
-const FLOATING_CARRY = 0.05;
 
 /** `smooth` softens a step rule. */
 export function loanClaim(schedule: LoanSchedule, market: Market, smooth = false): Claim {

@@ -6,11 +6,12 @@ import { PRICING, type Pricing } from "./price.js";
 import { rowMeans } from "./row-means.js";
 import type { Exercised } from "./run-off.js";
 import { keptAt } from "./survival.js";
-import { walk } from "./walk.js";
+import { deflatorAfter, walk } from "./walk.js";
 
 /**
- * `running` is the share for which the date starts a period, and `called` the share that its right ends. Values are today's:
- * of the coupon that becomes known, of one unit on the running share at the period's start and at its end, and on the called.
+ * `running` is the share of the note that starts a period on the date, and `called` the share that is called then. The
+ * rest are present values: of the coupon that fixes, of one unit on the running share at the period's start and at its
+ * end, and of one unit on the called share.
  */
 const TALLIES = recordOf("couponValue", "running", "startValue", "endValue", "called", "calledValue");
 
@@ -46,7 +47,7 @@ export async function noteMeansOf(
         };
         for (const name of TALLIES.names)
           g.tally(here.date.mul(TALLIES.width).add(TALLIES.offsets[name]), tallies[name]);
-        return [after, here.onward ? deflator.mul(here.onward.discount) : deflator];
+        return [after, deflatorAfter(here, deflator)];
       });
       return g.float(0);
     },

@@ -23,13 +23,13 @@ export interface Regressors {
 
 /** A rule as Monte Carlo runs it. Its first strip is also the regressor. */
 export interface Payoff<Name extends string = string> extends DateRule<Name> {
-  /** Whether the holder chooses between that strip and going on. */
+  /** Whether the holder chooses between the first strip's value and going on. */
   readonly optimal: boolean;
   readonly regressors?: Regressors;
 }
 
 /** A payoff's numbers for one date. */
-export interface PayoffDate {
+export interface ClaimDate {
   readonly strips: readonly Series[];
   readonly record: Readonly<Record<string, number>>;
   /** The first strip's value around which the regression should be sharpest. */
@@ -46,6 +46,12 @@ export interface PayoffDate {
   readonly closed?: boolean;
 }
 
+/**
+ * A floating coupon's `carry`, as a share of a fixed one's. Its value moves with rates only through its caps, so the
+ * band over which exercise goes from none to all must be narrower.
+ */
+export const FLOATING_CARRY = 0.05;
+
 /** Something that Monte Carlo can value. */
 export interface Claim {
   readonly payoff: Payoff;
@@ -55,17 +61,19 @@ export interface Claim {
   readonly horizon: number;
   /** The curve that discounts it. */
   readonly curve: Curve;
-  dates(simulation: Simulation): PayoffDate[];
+  dates(simulation: Simulation): ClaimDate[];
 }
 
-/** The incentive over which a step rule rises: at least this, and for differences so many deviations of the swap rate. */
+/**
+ * The incentive over which a step rule rises: at least this, and for differences so many deviations of the swap rate.
+ */
 const STEP_WIDTH = { least: 1e-5, deviations: 0.25 };
 
-/** Where the swap rate has this standard deviation. */
+/** The width of a step rule, where the swap rate has this standard deviation. */
 export const stepWidthAt = (deviation: number, smooth: boolean): number =>
   Math.max(STEP_WIDTH.least, smooth ? STEP_WIDTH.deviations * deviation : 0);
 
-/** By date, from the series of the swap rate's legs and the state's deviations. */
+/** A step rule's width by date, from the series of the swap rate's legs and the state's standard deviations. */
 export const stepWidths =
   (floating: readonly Series[], annuity: readonly Series[], deviations: readonly number[], smooth: boolean) =>
   (k: number): number => {
@@ -89,7 +97,7 @@ const FLOWS: Payoff<"amount"> = {
   settle: ({ record: { amount } }) => ({ given: { cash: amount, keep: amount.constant(1) } }),
 };
 
-/** Borrowers who prepay a share take that share of the loan's value over its price. */
+/** A behavioural rule as a payoff. The share that prepays gains that share of the loan's value less its price. */
 function behaviouralPayoff({ rule }: Behaviour): Payoff<keyof RuleRecord> {
   return {
     key: `${rule.kind} ${rule.burnout ? "with" : "without"} burnout`,
@@ -105,7 +113,9 @@ function behaviouralPayoff({ rule }: Behaviour): Payoff<keyof RuleRecord> {
   };
 }
 
-/** On a date that is not `open`, it pays nothing and keeps everything. Whatever chooses for a holder must heed that too. */
+/**
+ * On a date that is not `open`, it pays nothing and keeps everything. Whatever chooses for a holder must heed that too.
+ */
 export const closable = (payoff: Payoff): Payoff => ({
   ...payoff,
   key: `closable ${payoff.key}`,
@@ -155,7 +165,7 @@ export function rightsClaim(option: Option, curve: Curve, projection: Curve, smo
     curve,
     horizon: Math.max(lastTime(option.flows), rights[rights.length - 1].strikeTime, watchedUntil(option)),
   };
-  const exercises = (simulation: Simulation): PayoffDate[] =>
+  const exercises = (simulation: Simulation): ClaimDate[] =>
     simulation.series(...exerciseStrips(option), curve).map((series, k) => {
       const { balance, end } = periods[rights[k].firstPeriod];
       const carry = balance * ((times[k + 1] ?? end) - times[k]);

@@ -2,7 +2,8 @@
  * One date's least squares: the kernel that takes the sums, and the equations that they make.
  *
  * Each date starts from the next date's fit and regresses only what that leaves unexplained. The residual is small, so
- * float32 sums suffice, and the continuation value and the hedges can be solved apart: their functions are uncorrelated.
+ * float32 sums suffice, and the continuation value and the hedges can be solved apart: their functions are
+ * uncorrelated.
  */
 import { RecordLayout, recordOf } from "../../../kernels/record.js";
 import type { Kernel, Reader } from "../../../kernels/trace.js";
@@ -20,7 +21,7 @@ import {
   powers,
   type Basis,
 } from "./strategy.js";
-import { walk, WALK } from "./walk.js";
+import { STORING_WALK, walk } from "./walk.js";
 
 const regressorNames = ({ regressors }: Payoff): string[] =>
   placesFrom(0, regressors?.count ?? 0).map((i) => `regressor${i}`);
@@ -35,13 +36,11 @@ function storedRecord({ payoff, dynamics }: KernelShape): RecordLayout<string> {
 /** A row's slots in the store: one for the value of going on, then a record for each date. */
 export const slotsOf = ({ shape, times }: Plan): number => 1 + times.length * storedRecord(shape).width;
 
-export const STORING = WALK.extend("firstSlot");
-
 /** Stores the fitting paths. */
 export const storingKernel = (shape: KernelShape): Kernel => ({
   key: `store: ${shape.key}`,
   trace(g) {
-    const { firstSlot } = g.params(STORING);
+    const { firstSlot } = g.params(STORING_WALK);
     const dates = g.fieldRecords("store", storedRecord(shape), firstSlot.add(1));
     const zero = g.float(0);
     g.field("store").store(firstSlot, zero);
@@ -140,7 +139,10 @@ const PRIOR_PATHS = { continuation: 0.2, hedges: (order: number): number => 100 
 /** A diagonal is raised by this share, which is room for the rounding of float32 sums. */
 export const RIDGE = 2e-6;
 
-/** Some of a fit's coefficients, which are solved together: from the `at`-th on, whose right-hand sides are the same sums. */
+/**
+ * One system of normal equations, for `size` of a fit's coefficients from the `at`-th on. Their right-hand sides are at
+ * the same places among the kernel's sums.
+ */
 export interface NormalEquations {
   readonly at: number;
   readonly size: number;

@@ -1,10 +1,12 @@
-/** The mean over paths of one number, or of its derivatives, that each row's walk gives, for many rows in a dispatch. */
+/**
+ * The mean over paths of one number, or of its derivatives, that each row's walk gives, for many rows in a dispatch.
+ */
 import { withBuffers, type DeviceBuffer } from "../../../kernels/device.js";
 import type { PathBlock } from "../../../kernels/random/normals.js";
 import { RecordLayout } from "../../../kernels/record.js";
 import type { Kernel, Tracer } from "../../../kernels/trace.js";
 import type { Float } from "../../../kernels/values.js";
-import { batchesByKernel, sharedSteps, slices } from "./batches.js";
+import { batchesByKernel, sharedSteps, slices, stepsAllowed } from "./batches.js";
 import { GROUPS, groupSize, STREAMS, type PathSource, type Sampling } from "./path-source.js";
 import { pack, type KernelShape, type Plan } from "./plan.js";
 import { walkParams } from "./walk.js";
@@ -15,15 +17,17 @@ export interface Averaging extends Sampling {
 }
 
 interface PathFigure {
-  /** Names its structure, given the shape's. */
+  /** With the shape's key, this names the kernel's structure. */
   readonly key: string;
-  /** A walk's, and for each table NAME the field NAMEAt, where the row's part of it starts. */
+  /**
+   * The fields of `WALK`, and for each further table NAME a field NAMEAt, where the row's part of that table starts.
+   */
   readonly params: RecordLayout<string>;
-  /** A figure that tallies must multiply each term by `counted`, which is 0 on a path too many. */
+  /** A figure that tallies must multiply each term by `counted`, which is 0 on the surplus paths of the last block. */
   trace(g: Tracer, shape: KernelShape, counted: Float): Float;
-  /** The tallies of each date. */
+  /** How many numbers it tallies at each date. */
   talliesOf?(shape: KernelShape): number;
-  /** Where those are its derivatives: what turns its kernel into the adjoint. */
+  /** Turns its kernel into the adjoint, if its tallies are derivatives. */
   adjointOf?(kernel: Kernel): Kernel;
 }
 
@@ -54,9 +58,6 @@ function addShares(
 ): void {
   for (let i = 0; i < count; i++) means[at + i] += sums[from + i] / paths;
 }
-
-/** A step that tallies takes longer, and leaves partial sums on a GPU, so a dispatch has this many times fewer. */
-const TALLYING_ROOM = 8;
 
 /** Each of `tables` has a part for each plan. A row's means are by group: the figure's, and then its tallies'. */
 export async function rowMeans(
@@ -102,7 +103,7 @@ export async function rowMeans(
         const counted = countedPaths(block, paths);
         const buffers = { ...shared, normals, ...(counted && { counted: keep(device.table(counted)) }) };
         const plain = kernelOf(figure, shape, counted !== undefined);
-        const budget = device.stepBudget / (talliesOf ? TALLYING_ROOM : 1);
+        const budget = stepsAllowed(device, !!talliesOf);
         for (const slice of slices(rows, budget / (groups * block.points * steps))) {
           const most = slice.reduce((largest, { count }) => Math.max(largest, count), 0);
           const sums = await device.run(adjointOf?.(plain) ?? plain, {

@@ -1,6 +1,6 @@
 /**
- * What the pricing paths say of a right's use. A strip is linear in its series, so the deflated means of the series' own
- * functions, weighted by a share of the contract, give the value of any flows on that share.
+ * What the pricing paths say of a right's use. A strip is linear in its series, so the deflated means of the series'
+ * own functions, weighted by a share of the contract, give the value of any flows on that share.
  */
 import { withBuffers, type Device, type DeviceBuffer } from "../../../kernels/device.js";
 import { recordOf } from "../../../kernels/record.js";
@@ -14,14 +14,16 @@ import { batchesByKernel, endToEnd, sharedSteps, slices } from "./batches.js";
 import type { Strategy } from "./coefficients.js";
 import { exactly, type Estimate } from "./estimate.js";
 import { GROUPS, STREAMS, type PathSource } from "./path-source.js";
-import { pack, type KernelShape, type Plan } from "./plan.js";
+import { firstClaimDate, pack, type KernelShape, type Plan } from "./plan.js";
 import { policyAt, PRICING, type Pricing } from "./price.js";
 import { rowMeans } from "./row-means.js";
 import type { Basis } from "./strategy.js";
 import { keptAt } from "./survival.js";
-import { walk, walkParams } from "./walk.js";
+import { deflatorAfter, walk, walkParams } from "./walk.js";
 
-/** The tallies of one date. The means for the share that stays or has gone follow, and then those for the share used. */
+/**
+ * The tallies of one date. The means for the share that stays or has gone follow, and then those for the share used.
+ */
 const TALLIES = recordOf("alive", "cash");
 const widthOf = ({ terms }: KernelShape): number => TALLIES.width + 2 * terms;
 
@@ -68,7 +70,7 @@ const survivalKernel = (shape: KernelShape, basis: Basis): Kernel => ({
   },
 });
 
-/** The ranges of rows that walk in one dispatch. */
+/** The percentiles, by date, of some rows that share a kernel. */
 function rangesTogether(
   device: Device,
   rows: readonly Exercised[],
@@ -137,7 +139,7 @@ function runOffOf(
   ranges?: readonly Range[],
 ): SimulatedRunOff {
   const { shape, times, seriesOf, series } = plan;
-  const idle = times.length - series.length;
+  const idle = firstClaimDate(plan);
   const stride = means.length / GROUPS;
   const placeOf = (right: number, offset: number): number => 1 + (right + idle) * widthOf(shape) + offset;
   const tally = (right: number, offset: number): Estimate =>
@@ -164,7 +166,7 @@ function runOffOf(
   };
 }
 
-/** Each is large, so ask for a bounded number of dates at a time. `curve` discounts a row's flows. */
+/** Each row's run-off, on the `curve` that discounts its flows. The results are large, so pass few rows at a time. */
 export async function simulatedRunOffs(
   source: PathSource,
   rows: readonly (Exercised & { readonly curve: Curve })[],
@@ -191,7 +193,7 @@ export async function simulatedRunOffs(
             g.tally(at.add(TALLIES.width + i * terms + n), share.mul(deflator).mul(term));
           }
         });
-        return [after, here.onward ? deflator.mul(here.onward.discount) : deflator];
+        return [after, deflatorAfter(here, deflator)];
       });
       return g.float(0);
     },

@@ -7,6 +7,9 @@ import { DATE, dateWidth, payoffAt, stepRecordOf, stripAt, type KernelShape, typ
 /** Where in the table `plans` a row's dates, steps, first state and lookup table lie, and which dates it walks. */
 export const WALK = recordOf("datesAt", "firstDate", "transitions", "stepsAt", "startAt", "lookupAt");
 
+/** A walk that stores its paths in a field, from the row's `firstSlot` on. */
+export const STORING_WALK = WALK.extend("firstSlot");
+
 /** A walk that starts later than today, from a state and memory that lie at `startAt` in the batch's table. */
 export interface Resumption {
   readonly date: number;
@@ -27,8 +30,8 @@ export function walkParams(plan: Plan, base: number, from?: Resumption): Fields<
 }
 
 /** Marks a number of one date's records, by name, for an adjoint. It gives the same number back. */
-export type Watch = (name: string, value: Float) => Float;
-export const UNWATCHED: Watch = (_, value) => value;
+export type AdjointWatch = (name: string, value: Float) => Float;
+export const UNWATCHED: AdjointWatch = (_, value) => value;
 
 /** The name under which a coefficient of a strip's series is watched. */
 export const termName = (strip: number, term: number): string => `strip ${strip}, term ${term}`;
@@ -47,7 +50,7 @@ export interface PathState extends Omit<Settlement, "memory">, Pick<DateView, "r
   readonly state: readonly Float[];
   /** What the rule remembered on arrival. */
   readonly remembered: readonly Float[];
-  readonly watch: Watch;
+  readonly watch: AdjointWatch;
   /** The values of the date's strips. The first is the regressor, and under optimal exercise what exercise pays. */
   readonly strips: readonly Float[];
   readonly secondary?: Float;
@@ -55,6 +58,10 @@ export interface PathState extends Omit<Settlement, "memory">, Pick<DateView, "r
   /** The way to the next date, if there is one: its discount factor, and its shocks. */
   readonly onward?: Shocks & { readonly discount: Float };
 }
+
+/** A path's deflator at the next date, from that at this one. On the last date it stays as it is. */
+export const deflatorAfter = ({ onward }: Pick<PathState, "onward">, deflator: Float): Float =>
+  onward ? deflator.mul(onward.discount) : deflator;
 
 /** What a state is worth at the date whose record `record` reads. */
 export function valuesAt(
@@ -71,7 +78,7 @@ export function valuesAt(
   return { strips, bondParameter, secondary: dynamics.secondary?.(state, bondParameter) };
 }
 
-/** The same, with what the payoff makes of them. */
+/** The values of a date's strips in a state, and what the payoff's rule settles from them. */
 export function settleAt(
   shape: KernelShape,
   date: Reader,
@@ -93,7 +100,7 @@ export function walk(
   shape: KernelShape,
   initial: readonly Float[],
   visit: (here: PathState, carried: Float[]) => Float[],
-  watchAt: (date: Int) => Watch = () => UNWATCHED,
+  watchAt: (date: Int) => AdjointWatch = () => UNWATCHED,
 ): Float[] {
   const { dynamics, payoff } = shape;
   const { datesAt, firstDate, transitions, stepsAt, startAt, lookupAt } = g.params(WALK);
@@ -116,7 +123,10 @@ export function walk(
     };
   }
 
-  /** Two factors take a pair's sum and its difference. A Brownian bridge then gives its best dimensions to the first. */
+  /**
+   * A step's shocks. Two factors take the sum and the difference of a pair of normals, so that the Brownian bridge
+   * gives the best Sobol dimensions to the first factor.
+   */
   function shocksOf(number: Int): Shocks {
     const drawn = number.sub(stepsBefore);
     if (!dynamics.twoFactors) return { shock: normals.load(drawn) };

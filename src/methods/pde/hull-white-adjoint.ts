@@ -1,15 +1,15 @@
 /**
- * The adjoint of the Hull-White solver: one sweep forwards in time, on the same grids, which carries today's value of one
- * unit at each node and gathers the derivatives by every step and series.
+ * The adjoint of the Hull-White solver: one sweep forwards in time, on the same grids, which carries today's value of
+ * one unit at each node and gathers the derivatives by every step and series.
  */
 import type { Option } from "../../contracts/linear/form.js";
 import { Stencil } from "../../math/gaussian-stencil.js";
 import { positivePartSlopes } from "../../math/positive-part.js";
 import { MOVING_STEP, type MovingStep, type TapedHullWhite } from "../../models/hull-white/adjoint.js";
 import type { Moving } from "../../models/taped-strips.js";
-import { cellWidth, evaluate, type GridStep, type HullWhiteProblem } from "./hull-white.js";
+import { cellWidth, seriesOnGrid, type GridStep, type HullWhiteProblem } from "./hull-white.js";
 
-/** Of a cell's width: the step over which a rule's slope is taken. A step rule rises across one cell. */
+/** The step of the difference that gives a rule's slope, in widths of a cell. A step rule rises across one cell. */
 const RATE_STEP = 1;
 
 const stencil = new Stencil();
@@ -50,7 +50,7 @@ function stepOn(
 /** Takes from `weights` what is exercised at a right, and gives the derivative by each strip's value at each node. */
 function settleOn(problem: HullWhiteProblem, k: number, weights: Float64Array, goingOn: Float64Array): Float64Array[] {
   const { series, grids, shareAt, option } = problem;
-  const [gains, floating, annuity] = series.map((all) => evaluate(all[k], grids[k]));
+  const [gains, floating, annuity] = series.map((all) => seriesOnGrid(all[k], grids[k]));
   const ends = option.policy.kind !== "strip";
   if (ends) for (let i = 0; i < gains.length; i++) gains[i] -= goingOn[i];
   if (!shareAt) {

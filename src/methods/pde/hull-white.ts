@@ -1,9 +1,9 @@
 /**
  * The Hull-White pricing equation, solved backwards on a grid in x.
  *
- * Between two dates the equation's Green's function is a normal density times a bond, so one convolution takes the whole
- * period with no error in time. On an even grid that sum converges faster than any power of the spacing, and the kink
- * at the exercise boundary is corrected to fourth order.
+ * Between two dates the equation's Green's function is a normal density times a bond, so one convolution takes the
+ * whole period with no error in time. On an even grid that sum converges faster than any power of the spacing, and
+ * the kink at the exercise boundary is corrected to fourth order.
  */
 import { lastTime, type Option } from "../../contracts/linear/form.js";
 import { exerciseStrips } from "../../contracts/strips.js";
@@ -57,7 +57,7 @@ function gridAt(
   return { lowest, count: Math.ceil((REACH * deviation) / spacing) - lowest + 1, spacing };
 }
 
-export function evaluate(
+export function seriesOnGrid(
   { coefficients }: Series,
   { lowest, count, spacing }: PdeGrid,
   values: Float64Array = new Float64Array(count),
@@ -97,7 +97,7 @@ const WORKSPACES = {
   annuity: new Workspace(),
 };
 
-/** The values one step before `later`, which holds its last nodes' values beyond its grid. */
+/** The values one step before `later`. Beyond its grid, `later` is taken to stay at its end nodes' values. */
 function stepBack(step: GridStep, later: Float64Array, workspace: Workspace): Float64Array {
   const { count, mean, stride, deviation, ratio } = step;
   const values = workspace.take(count);
@@ -214,6 +214,6 @@ export class HullWhiteProblem extends GridSteps {
 
   private stripAt(strip: number, right: number, workspace: Workspace): Float64Array {
     const grid = this.grids[right];
-    return evaluate(this.series[strip][right], grid, workspace.take(grid.count));
+    return seriesOnGrid(this.series[strip][right], grid, workspace.take(grid.count));
   }
 }

@@ -14,7 +14,7 @@ import type { Curve } from "../../../market/types.js";
 import type { PathModel, Series, Simulation } from "../../../models/model.js";
 import type { Payoff } from "../payoffs.js";
 import { makePlan, pack, type KernelShape, type Plan } from "../plan.js";
-import { WALK, walk, walkParams } from "../walk.js";
+import { deflatorAfter, STORING_WALK, walk, walkParams } from "../walk.js";
 import type { PathRates } from "./roll.js";
 
 const MONTHS = 12;
@@ -23,12 +23,12 @@ const MONTHS = 12;
 const HORIZONS = [2, 8, 32, 48, 64, 96, 160];
 export const horizonOf = ({ periods }: Contract): number => HORIZONS.find((years) => periods.payTimes.at(-1)! < years)!;
 
-/** The columns: swaps to this many evenly spaced ends and to none, which is the short rate, and then these indices. */
+/** The stored columns are the short rate, then swap rates to `ENDS` evenly spaced end dates, then these indices. */
 const ENDS = 8;
 const INDEX_MONTHS = [3, 6, 12];
 
 /** Every horizon orders its normals alike, so all loans see the same first years. */
-export const ORDERED_MONTHS = { steps: 32 * MONTHS, decay: 10 * MONTHS };
+const ORDERED_MONTHS = { steps: 32 * MONTHS, decay: 10 * MONTHS };
 
 /** A column's record for one month. The deflator is over today's discount factor. */
 const POINT = recordOf("deflator", "rate");
@@ -42,15 +42,13 @@ const RATE: Payoff<"forward"> = {
   settle: () => ({}),
 };
 
-const STORING = WALK.extend("firstSlot");
-
 const storingKernel = (shape: KernelShape): Kernel => ({
   key: `shared rates: ${shape.key}`,
   trace(g) {
-    const points = g.fieldRecords("shared", POINT, g.params(STORING).firstSlot);
+    const points = g.fieldRecords("shared", POINT, g.params(STORING_WALK).firstSlot);
     walk(g, shape, [g.float(1)], ({ date, strips: [floating, annuity], record, onward }, [deflator]) => {
       points.store(date, { deflator, rate: floating.div(annuity.max(1e-6)).sub(record.forward) });
-      return [onward ? deflator.mul(onward.discount) : deflator];
+      return [deflatorAfter({ onward }, deflator)];
     });
     return [];
   },
@@ -66,7 +64,10 @@ export function betweenMonths(time: Float, atMonth: (month: Int) => Float): Floa
   return after.sub(before).mul(months.sub(months.toInt().toFloat())).add(before);
 }
 
-/** With `refitted`, an adjoint also gives the derivative along the way to the field `moved`. */
+/**
+ * Reads the field `shared`. With `refitted`, the field `moved` holds the same paths under the model that is fitted to a
+ * bumped curve, and an adjoint also gives the derivative in the direction of those.
+ */
 export const sharedRates = (refitted: boolean): PathRates => ({
   key: `shared ${refitted}`,
   trace(g, own, watch) {
@@ -105,7 +106,9 @@ export const sharedRates = (refitted: boolean): PathRates => ({
   },
 });
 
-/** The columns that a loan reads, as in `READING`. Its index is the one that is nearest to the time between its resets. */
+/**
+ * The columns that a loan reads, as in `READING`. Its index is the one that is nearest to the time between its resets.
+ */
 function columnsOf({ periods: { bounds }, adjustment }: Contract, horizon: number): number[] {
   const earlier = Math.max(0, Math.floor((ENDS * bounds.at(-1)!) / horizon));
   const reset = adjustment?.resets[adjustment.resets.length >> 1];
@@ -175,7 +178,7 @@ export class MonthlyGrid {
   ): Promise<void> {
     const plans = columns.used.map((column) => this.planOf(column));
     const { data, starts } = pack(plans.map(({ table }) => table));
-    const params = STORING.params(
+    const params = STORING_WALK.params(
       plans.map((plan, i) => ({ ...walkParams(plan, starts[i]), firstSlot: columns.firstSlot(i) })),
     );
     await withBuffers((keep) => {
@@ -207,7 +210,8 @@ export class MonthlyGrid {
       sensitivity: 0,
     }));
     const claim = { payoff: RATE, times, horizon, curve: { discount: () => 1 }, dates: () => dates };
-    // Only the table is walked, and a job may have hundreds of markets.
+    // The series and scales are dropped to save memory: a walk needs only the table, and a job may have hundreds of
+    // markets.
     this.plans[column] = { ...makePlan(claim, { simulation: () => simulation }), series: [], scales: [] };
     return this.plans[column];
   }
