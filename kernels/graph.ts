@@ -7,7 +7,7 @@ export type IntOp = "iadd" | "isub" | "imul" | "and" | "or" | "xor" | "shl" | "s
 /** `watch` marks a value for `adjointOf`, and no back end sees it. */
 export type Op = FloatOp | IntOp | "lt" | "ilt" | "select" | "toFloat" | "toInt" | "asFloat" | "asInt" | "watch";
 
-export type Expression =
+export type NodeExpression =
   | { readonly kind: "constant"; readonly value: number }
   | { readonly kind: "path" }
   | { readonly kind: "param"; readonly index: number }
@@ -18,7 +18,7 @@ export type Expression =
   /** A scan's counter or one of its carried values: the scan itself assigns it. */
   | { readonly kind: "variable" };
 
-export type Node = Expression & {
+export type Node = NodeExpression & {
   readonly id: number;
   readonly type: ValueType;
   /** False where all the paths of a row share the value. */
@@ -42,14 +42,14 @@ export interface Scan {
 }
 
 /** A sum over paths that a scan can take, one at each step. A path adds to a place at most once. */
-export interface Tally {
+export interface TallyStatement {
   readonly kind: "tally";
   readonly place: Node;
   readonly value: Node;
 }
 
 export type Statement =
-  | Tally
+  | TallyStatement
   | { readonly kind: "let"; readonly node: Node }
   | { readonly kind: "store"; readonly buffer: number; readonly slot: Node; readonly value: Node }
   | Scan;
@@ -70,7 +70,7 @@ export interface Program {
 }
 
 /** The nodes that a node reads. */
-export function operands(node: Expression): readonly Node[] {
+export function operands(node: NodeExpression): readonly Node[] {
   if (node.kind === "op") return node.args;
   if (node.kind === "gather") return [node.index];
   return node.kind === "load" ? [node.slot] : [];

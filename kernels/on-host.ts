@@ -42,4 +42,4 @@ export function hostFloats<Name extends string>(record: Readonly<Record<Name, nu
   for (const name in record) floats[name] = hostFloat(record[name]);
   return floats as Record<Name, Float>;
 }
-export const numberIn = ({ node }: Float | Int): number => valueOf(node);
+export const numberOnHost = ({ node }: Float | Int): number => valueOf(node);

@@ -1,4 +1,4 @@
-import type { BufferSpec, Expression, Node, Op, Program, Statement, ValueType } from "./graph.js";
+import type { BufferSpec, NodeExpression, Node, Op, Program, Statement, ValueType } from "./graph.js";
 import { operands, prune } from "./graph.js";
 import type { RecordLayout } from "./record.js";
 import { Float, Int, type Recorder } from "./values.js";
@@ -234,7 +234,7 @@ export class Tracer implements Recorder {
     return index >= 0 ? index : this.buffers.push(spec) - 1;
   }
 
-  private pure(expression: Expression, type: ValueType, key: string, varying = false): Node {
+  private pure(expression: NodeExpression, type: ValueType, key: string, varying = false): Node {
     const args = operands(expression);
     const depth = Math.max(0, ...args.map((arg) => arg.depth));
     const scope = this.scopes[depth];
@@ -247,7 +247,7 @@ export class Tracer implements Recorder {
     return node;
   }
 
-  private node(expression: Expression, type: ValueType, varying: boolean, depth: number): Node {
+  private node(expression: NodeExpression, type: ValueType, varying: boolean, depth: number): Node {
     return { ...expression, id: this.nodeCount++, type, varying, depth };
   }
 }

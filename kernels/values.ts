@@ -140,7 +140,7 @@ export function polynomial(x: Float, coefficients: readonly (Float | number)[]):
 }
 
 /** Σ terms[i] · weight(i) */
-export function dot(terms: readonly Float[], weight: (index: number) => Float): Float {
+export function sumOfProducts(terms: readonly Float[], weight: (index: number) => Float): Float {
   return terms.map((term, i) => term.mul(weight(i))).reduce((sum, term) => sum.add(term));
 }
 

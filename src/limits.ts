@@ -32,6 +32,8 @@ export const LIMITS = {
   notional: 1e18,
   /** Of a scenario's speeds and defaults. */
   multiplier: 20,
+  /** How late borrowers may see the market's mortgage rate. */
+  lagMonths: 24,
   paths: 2 ** 30,
   threads: 1024,
   /** Of all the groups of `cashflows` together. */

@@ -1,4 +1,4 @@
-import type { Node, Op, Scan, Statement, Tally } from "../graph.js";
+import type { Node, Op, Scan, Statement, TallyStatement } from "../graph.js";
 
 /** How one C-like language spells each part of a kernel. */
 export interface Dialect {
@@ -11,7 +11,7 @@ export interface Dialect {
   /** The assignable place of a slot, for the current path. */
   cell(buffer: number, slot: string): string;
   /** Takes the tallies of a block of statements, at its end. */
-  tallies(tallies: readonly Tally[]): string;
+  tallies(tallies: readonly TallyStatement[]): string;
 }
 
 export const nameOf = (node: Node): string => `v${node.id}`;

@@ -5,7 +5,7 @@
  */
 import { recordOf } from "../record.js";
 import { firstOf, type Kernel } from "../trace.js";
-import { dot } from "../values.js";
+import { sumOfProducts } from "../values.js";
 
 export const COMPONENTS = 24;
 const ROUNDS = 40;
@@ -70,7 +70,10 @@ export const ORDERING_KERNEL: Kernel = {
       return sums.map((sum, j) => sum.sub(normal.mul(direction(j))));
     });
     g.scan(ordered, [], (step) => {
-      increments.store(step, dot(missing, directions(step.mul(COMPONENTS))).add(normals.load(step.add(COMPONENTS))));
+      increments.store(
+        step,
+        sumOfProducts(missing, directions(step.mul(COMPONENTS))).add(normals.load(step.add(COMPONENTS))),
+      );
       return [];
     });
     g.scan(later, [], (i) => {

@@ -29,7 +29,7 @@ import {
   type SetOrder,
 } from "../exposure/protocol.js";
 import { restruck, setSwaptions } from "../exposure/set-swaptions.js";
-import { notableDrift, timeWeights, weighted } from "../exposure/sums.js";
+import { notableDrift, timeWeights, weightedEstimates } from "../exposure/sums.js";
 import { isSecured, lossWeights, marginCalls } from "../exposure/terms.js";
 import type { PricingContext } from "../models/definition.js";
 
@@ -182,7 +182,9 @@ export async function runSets(
       )
     ).values();
     for (const set of modelled)
-      numbers.push(set ? weighted(netted.next().value!.epe, set.shared[0]) : new Float64Array(GROUPS).fill(NaN));
+      numbers.push(
+        set ? weightedEstimates(netted.next().value!.epe, set.shared[0]) : new Float64Array(GROUPS).fill(NaN),
+      );
   }
   return { valued: [], problems: [], rows: pack(numbers).data };
 }

@@ -1,7 +1,8 @@
 /** Turns estimates per unit of notional into the money figures that `revalue` reports. */
 import { hasPrincipal, type Trade } from "../contracts/trade.js";
 import type { Estimates, Method, Valued } from "../engine/job.js";
-import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
+import { addScaled } from "../math/sums.js";
+import { exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import { greekOf, type Greek, type GreekMeasures } from "../risk/greeks.js";
 import { missOn, type CalibrationMiss } from "./diagnostics.js";
 
@@ -67,8 +68,6 @@ export interface JobMeasures {
   readonly scenarios: readonly (readonly [name: string, measure: number])[];
   readonly showPaths: boolean;
 }
-
-export type { Estimates };
 
 const NO_CHANGE = exactly(0);
 

@@ -13,7 +13,8 @@ import {
 } from "../engine/flows/table.js";
 import type { Estimates, Job } from "../engine/job.js";
 import { fixed, plusMinus } from "../math/figure-text.js";
-import { addScaled, exactly, summarise } from "../methods/montecarlo/estimate.js";
+import { addScaled } from "../math/sums.js";
+import { exactly, summarise } from "../methods/montecarlo/estimate.js";
 import type { JobMeasures } from "./figures.js";
 
 export interface FlowsWanted extends Omit<FlowRequest, "moves"> {

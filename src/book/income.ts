@@ -1,7 +1,8 @@
 /** Net interest income, from a book's flows. */
 import { bucketCount, estimateOf, type FlowSum } from "../engine/flows/table.js";
 import type { Timeline } from "../market/dates/schedule.js";
-import { addScaled, exactly, type Estimate } from "../methods/montecarlo/estimate.js";
+import { addScaled } from "../math/sums.js";
+import { exactly, type Estimate } from "../methods/montecarlo/estimate.js";
 
 /** The years to a tenor, unadjusted for business days. Buckets end at such times, so a horizon ends with a bucket. */
 export const horizonIn = (timeline: Timeline, horizon: string): number =>

@@ -7,15 +7,16 @@ import { LIMITS } from "../limits.js";
 import { historyUpTo, oddSpacing, type History } from "../market/history.js";
 import type { CubeShift, MarketData, MarketShift } from "../market/types.js";
 import { rounded } from "../math/rounding.js";
-import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
+import { exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import type { Checked, Declaration } from "../options/declare.js";
 import { count, expected, file, listOf, number } from "../options/declare.js";
 import type { Stoppable } from "../options/signal.js";
 import type { Moves } from "../risk/moves.js";
 import type { Scenario, ShockSizes } from "../risk/scenarios.js";
-import { historicalScenarios, irrbbScenarios, SHOCK_SIZES, tailRisk } from "../risk/scenarios.js";
+import { historicalScenarios, irrbbScenarios, SHOCK_NAMES, SHOCK_SIZES, tailRisk } from "../risk/scenarios.js";
 import type { JobMeasures } from "./figures.js";
 import type { Estimates, Stress } from "../engine/job.js";
+import { addScaled } from "../math/sums.js";
 
 const SHOCK = number({
   help: "Your own sizes for irrbb: PARALLEL,SHORT,LONG",
@@ -138,9 +139,9 @@ function shiftOf({ name, shift, ramp }: Scenario): MarketShift {
 }
 
 /** The sizes of the irrbb shocks: those given, or else the `table`'s for the run's currency. */
-export function sizesOf(
+export function shockSizesFor(
   { currency, shockSizes }: Pick<ScenarioOptions, "currency" | "shockSizes">,
-  conventions: string,
+  { conventions = "plain" }: MarketData,
   warnings: string[],
   table: Readonly<Record<string, ShockSizes>> = SHOCK_SIZES,
 ): ShockSizes {
@@ -175,13 +176,13 @@ function loneAxisWarning({ name, shift }: Scenario): string[] {
 export async function addScenarios(
   list: Moves,
   options: ScenarioOptions & Stoppable,
-  { conventions = "plain", date }: MarketData,
+  market: MarketData,
   warnings: string[],
   stresses?: ReadonlyMap<string, Stress>,
 ): Promise<{ named: JobMeasures["scenarios"]; report(total: Estimates): ScenarioResults }> {
   const { scenarios, confidence, horizonDays, window } = options;
-  const history = options.history && historyUpTo(options.history, date, warnings);
-  const sizes = scenarios === "irrbb" ? sizesOf(options, conventions, warnings) : undefined;
+  const history = options.history && historyUpTo(options.history, market.date, warnings);
+  const sizes = scenarios === "irrbb" ? shockSizesFor(options, market, warnings) : undefined;
   const add = (scenario: Scenario): readonly [string, number] => {
     const { name, multipliers } = scenario;
     const shift = shiftOf(scenario);
@@ -237,3 +238,7 @@ export async function addScenarios(
   }
   return { named, report };
 }
+
+/** The names of the scenarios that an option asks for. */
+export const scenarioNames = (scenarios: ScenarioOptions["scenarios"] = []): readonly string[] =>
+  scenarios === "irrbb" ? SHOCK_NAMES : scenarios.map(({ name }) => name);

@@ -1,8 +1,17 @@
 /** A valued book's sums by group of paths, added over its currencies at their prices. */
-import { addFlows, noFlows, noFlowsBySide, offPaths, SIDES, type FlowSum, type Side } from "../engine/flows/table.js";
-import { addScaled, exactly, type Estimate } from "../methods/montecarlo/estimate.js";
+import {
+  addFlows,
+  noFlows,
+  noFlowsBySide,
+  offPaths,
+  BALANCE_SIDES,
+  type FlowSum,
+  type Side,
+} from "../engine/flows/table.js";
+import { exactly, type Estimate } from "../methods/montecarlo/estimate.js";
 import type { Estimates } from "../engine/job.js";
 import type { Valuation } from "./result.js";
+import { addScaled } from "../math/sums.js";
 
 export interface CurrencyValuation extends Valuation {
   readonly currency?: string;
@@ -47,7 +56,7 @@ export class BookSums {
     const sides = noFlowsBySide();
     for (const { flows, fx } of this.parts) {
       const own = flows!.bySide(market, group);
-      for (const side of SIDES) addFlows(sides[side], { ...own[side], byPath: undefined }, fx);
+      for (const side of BALANCE_SIDES) addFlows(sides[side], { ...own[side], byPath: undefined }, fx);
     }
     return sides;
   }

@@ -1,5 +1,5 @@
 /** One period of a loan whose rate floats: its rate, its interest and its principal, as traced formulas. */
-import { hostFloat, hostFloats, numberIn } from "../../kernels/on-host.js";
+import { hostFloat, hostFloats, numberOnHost } from "../../kernels/on-host.js";
 import { recordOf, type Fields } from "../../kernels/record.js";
 import { Float } from "../../kernels/values.js";
 import type { Curve } from "../market/types.js";
@@ -62,15 +62,15 @@ export function shareLeft(structure: Formulas, record: PeriodRecord, rate: Float
 }
 
 /** A number for each period, or one for them all. */
-export type Column = number | readonly number[];
+export type ByPeriod = number | readonly number[];
 
-const valueIn = (column: Column, period: number): number => (typeof column === "number" ? column : column[period]);
+const valueIn = (column: ByPeriod, period: number): number => (typeof column === "number" ? column : column[period]);
 
 /** Each field of `PERIOD`, for all of a loan's periods. A fixed-rate loan counts as one that never resets. */
-export function periodColumns({ periods, rates, adjustment }: Contract): Fields<typeof PERIOD, Column> {
+export function periodColumns({ periods, rates, adjustment }: Contract): Fields<typeof PERIOD, ByPeriod> {
   const { accruals, balances } = periods;
   const { resets = [], margin = 0, perYear = 1, compounding = perYear, instalments = 0 } = adjustment ?? {};
-  function byReset(otherwise: number, valueOf: (reset: Reset) => number): Column {
+  function byReset(otherwise: number, valueOf: (reset: Reset) => number): ByPeriod {
     if (resets.every((reset) => valueOf(reset) === otherwise)) return otherwise;
     const column = new Array<number>(accruals.length).fill(otherwise);
     for (const reset of resets) column[reset.period] = valueOf(reset);
@@ -114,9 +114,9 @@ export function alongForwards(contract: Contract, curve: Curve): { quoted: numbe
     const index = untils.has(period) ? curve.discount(untils.get(period)!) / curve.discount(start) : 1;
     const rate = rateAfterReset(record, hostFloat(quoted.at(-1) ?? 0), hostFloat(index));
     const simple = interestRate(adjustment!, record, rate);
-    quoted.push(numberIn(rate));
-    rates.push(numberIn(simple));
-    balances.push(balances[period] * numberIn(shareLeft(adjustment!, record, simple)));
+    quoted.push(numberOnHost(rate));
+    rates.push(numberOnHost(simple));
+    balances.push(balances[period] * numberOnHost(shareLeft(adjustment!, record, simple)));
   });
   return { quoted, fixed: { ...contract, kind: "debt", rates, periods: { ...periods, balances }, rights: undefined } };
 }

@@ -262,6 +262,13 @@ export type RuleCurve =
 export const reactsToRates = (policy?: { readonly kind: string; readonly rule?: Rule }): boolean =>
   policy?.rule !== undefined && !ignoresRates(policy.rule);
 
+/** Whether a right is used at its owner's best time, in full or by a yearly allowance, and not by a rule. */
+export const isChoice = (policy?: { readonly kind: string }): boolean =>
+  policy?.kind === "optimal" || policy?.kind === "partial";
+
+export const followsStep = ({ rights }: Contract): boolean =>
+  rights?.policy.kind === "behavioural" && rights.policy.rule.kind === "step";
+
 /** Whether any of a contract's borrowers go by the market's rate. */
 export const watchesRates = ({ rights, movers }: Pick<Contract, "rights" | "movers">): boolean =>
   reactsToRates(rights?.policy) || !!movers?.lockin;

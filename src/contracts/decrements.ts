@@ -1,5 +1,5 @@
 /** Moving house and defaulting, and what a strip holds (the 1999 Standard Formulas, without advances). */
-import { hostFloat, numberIn } from "../../kernels/on-host.js";
+import { hostFloat, numberOnHost } from "../../kernels/on-host.js";
 import type { Float } from "../../kernels/values.js";
 import type { Contract, Movers, Periods, StripKind } from "./contract.js";
 
@@ -14,7 +14,7 @@ export const movingRate = (turnover: Float, lockin: Float, incentive: Float): Fl
   incentive.min(0).mul(lockin.mul(100)).exp().mul(turnover);
 
 export const movingRateOnHost = (turnover: number, lockin: number, incentive: number): number =>
-  numberIn(movingRate(hostFloat(turnover), hostFloat(lockin), hostFloat(incentive)));
+  numberOnHost(movingRate(hostFloat(turnover), hostFloat(lockin), hostFloat(incentive)));
 
 /**
  * The factor by which lock-in slows moving: `movingRate` for a turnover of 1, on plain numbers, for loops over many

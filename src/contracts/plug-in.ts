@@ -26,3 +26,6 @@ let count = 0;
  * A new key for a plug-in. Kernels are cached by key and functions cannot be compared, so each plug-in needs its own.
  */
 export const newKey = (): string => `plug-in ${count++}`;
+
+export const PLUG_IN_NEEDS_RIGHTS =
+  "a payoff of your own needs a trade with rights on fixed coupons, such as a bermudan";

@@ -2,8 +2,13 @@
 import { forwardParRate } from "../market/curves/forward-rate.js";
 import { SAME_TIME, type Timeline } from "../market/dates/schedule.js";
 import type { Curve } from "../market/types.js";
+import { isChoice } from "./contract.js";
 import { renewalMarginOf } from "./resolve/dated-terms.js";
 import { frequencyOf, hasPrincipal, isAdjustable, legKind, legOf, prepaymentOf, type Trade } from "./trade.js";
+
+/** A trade that is valued at its own spread, and not at the one that its price implies. */
+export const withoutPrice = (trade: Trade): Trade =>
+  trade.price === undefined ? trade : { ...trade, price: undefined };
 
 /**
  * A trade without its renewal margin or its discount spread, whose borrowers prepay as before. A derivative or a trade
@@ -14,11 +19,10 @@ export function withoutMargin(trade: Trade): Trade {
   const bare = { ...trade, spread: undefined, price: undefined };
   const margin = trade.type === "sight-deposit" ? trade.spread : renewalMarginOf(trade);
   if (!margin) return bare;
-  const { kind } = prepaymentOf(trade);
   const isLoan = legKind(trade.type) === "loan";
   // Taking the margin off as a fee leaves the instalments and a rule's incentive alone. A borrower who prepays
   // optimally must see the lower rate instead, since the discount spread is gone too.
-  if (isLoan && margin > 0 && kind !== "optimal" && kind !== "partial")
+  if (isLoan && margin > 0 && !isChoice(prepaymentOf(trade)))
     return { ...bare, servicingFee: (trade.servicingFee ?? 0) + margin };
   const less = (rate: number | undefined): number | undefined => (rate === undefined ? undefined : rate - margin);
   return {

@@ -3,6 +3,7 @@
  * them back through the calibration and the curves to each of the job's first-order measures.
  */
 import { yieldToEventLoop } from "../../kernels/event-loop.js";
+import { followsStep } from "../contracts/contract.js";
 import { netOf, type Option } from "../contracts/linear/form.js";
 import { spreadCurve } from "../contracts/strips.js";
 import { tenorYears } from "../market/dates/tenor.js";
@@ -31,7 +32,7 @@ import { isFirstOrder, type Job, type Measure, type Task } from "./job.js";
 import { claimOf, contextOf } from "./methods.js";
 import type { MovedMarkets } from "./moved-markets.js";
 import { movingTerms } from "./moving-terms.js";
-import { followsStep, isSimulated, slopePaths, type Row } from "./rows.js";
+import { isSimulated, slopePaths, type Row } from "./rows.js";
 import { pricingOf } from "./simulator.js";
 
 function directionOf({ moves }: Job, markets: MovedMarkets, [[up], [down]]: Measure): Direction {

@@ -26,6 +26,7 @@ import type { Trade } from "../contracts/trade.js";
 import { NoteSchedule } from "../methods/montecarlo/note-claim.js";
 import { withPayoff } from "../methods/montecarlo/plug-in-claim.js";
 import { fittedToNote } from "../models/note-swaptions.js";
+import { PLUG_IN_NEEDS_RIGHTS } from "../contracts/plug-in.js";
 
 /** A contract in a market. */
 export interface PricingRequest {
@@ -192,7 +193,7 @@ export async function prepareValuation(request: PricingRequest, asked: Method | 
   const context = contextOf(request);
   if (contract.plugIn && !linear.matured) {
     if (!context || !linear.option || linear.option.policy.kind === "partial")
-      throw new InputError("a payoff of your own needs a trade with rights on fixed coupons, such as a bermudan");
+      throw new InputError(PLUG_IN_NEEDS_RIGHTS);
     const chosen = fitAndChoose(request, context, asked);
     const claim = withPayoff(claimOf(context), contract.plugIn, context.option, market);
     const plans = plansOf([[claim, context.option.position]], chosen.fitted);

@@ -1,7 +1,7 @@
 /** The rows of a batch: each is one trade under one of a job's moves. */
 import { yieldToEventLoop } from "../../kernels/event-loop.js";
 import { underAssumptions } from "../contracts/assumptions.js";
-import type { Contract } from "../contracts/contract.js";
+import { followsStep, type Contract } from "../contracts/contract.js";
 import { linearForm } from "../contracts/linear/linearise.js";
 import type { Trade } from "../contracts/trade.js";
 import { LIMITS } from "../limits.js";
@@ -41,9 +41,6 @@ export const isSimulated = (row: Row): boolean => row.valuation.plans.length > 0
 
 /** A step rule's slope comes from the few paths near its threshold, so it takes this many times the paths. */
 const STEP_PATH_FACTOR = 4;
-
-export const followsStep = ({ rights }: Contract): boolean =>
-  rights?.policy.kind === "behavioural" && rights.policy.rule.kind === "step";
 
 /** The paths for differences around a valued row: at least `factor` times its own. */
 export const slopePaths = ({ paths, request }: Row, factor = 1): number =>

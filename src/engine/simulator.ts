@@ -2,7 +2,7 @@ import { LIMITS } from "../limits.js";
 import type { Curve } from "../market/types.js";
 import { groupsOf } from "../math/groups.js";
 import { BAND, heldFixed } from "../methods/montecarlo/coefficients.js";
-import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
+import { exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import { fitStrategies } from "../methods/montecarlo/fit.js";
 import { ledgersOf, type LoanLedger } from "../methods/montecarlo/ledger.js";
 import type { PathSource } from "../methods/montecarlo/path-source.js";
@@ -20,6 +20,7 @@ import { dualityGap } from "../methods/montecarlo/upper-bound.js";
 import type { Settings, Task } from "./job.js";
 import { isSimulated, type Row } from "./rows.js";
 import { noteMeansOf, type NoteMeans } from "../methods/montecarlo/note-ledger.js";
+import { addScaled } from "../math/sums.js";
 
 /** An average life is taken on a quarter of its row's paths, and on no fewer than this. */
 const FEWEST_LIFE_PATHS = 1024;

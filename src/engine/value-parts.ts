@@ -2,7 +2,8 @@
  * A straddle, a capped floater and the like are valued contract by contract on the same paths, and added group by
  * group.
  */
-import { addScaled, exactly, type Estimate } from "../methods/montecarlo/estimate.js";
+import { addScaled } from "../math/sums.js";
+import { exactly, type Estimate } from "../methods/montecarlo/estimate.js";
 import { distinctProblems } from "./faults.js";
 import type { Outcome, Valued } from "./job.js";
 import type { TradePart } from "./rows.js";

@@ -1,20 +1,21 @@
 import { NEVER } from "../contracts/resolve/policy.js";
 import { contractsOf, type Trade } from "../contracts/trade.js";
 import { timelineOf } from "../market/dates/timeline.js";
-import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
+import { exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import type { PathSource } from "../methods/montecarlo/path-source.js";
 import { yieldsOf } from "../prepayment/yields.js";
 import type { Adjoints } from "./adjoints.js";
 import { averageLives } from "./average-life.js";
 import type { Job, Outcome, Task, Valued } from "./job.js";
-import { isChoice, sharesPaths } from "./loans/eligible.js";
+import { sharesPaths } from "./loans/eligible.js";
 import type { AllNets } from "./loans/on-all-nets.js";
 import { adjustedSpreads } from "./oas.js";
 import { atSpread, isSimulated, RowMaker, slopePaths, type Row, type TradePart } from "./rows.js";
 import { Simulator } from "./simulator.js";
 import { byTrade } from "./value-parts.js";
-import { hasOwnRule } from "../contracts/contract.js";
+import { hasOwnRule, isChoice } from "../contracts/contract.js";
 import { Faults } from "./faults.js";
+import { addScaled } from "../math/sums.js";
 
 /** A trade's row under each of the job's moves, and its measures. */
 interface Moved {

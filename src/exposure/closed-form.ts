@@ -8,8 +8,8 @@
 import type { Option, Right } from "../contracts/linear/form.js";
 import { discounted } from "../contracts/strips.js";
 import type { Curve } from "../market/types.js";
-import { inner, quadratic, rowTimes, times, type Vector } from "../math/small-matrix.js";
-import { sumOf } from "../math/sums.js";
+import { quadratic, rowTimes, times, type Vector } from "../math/small-matrix.js";
+import { dot, sumOf } from "../math/sums.js";
 import { addedCovariance, decaysOf, loadingsOf } from "../models/gaussian-factors.js";
 import { paymentsOf } from "../models/hull-white/closed-form.js";
 import type { GaussianFactors } from "../models/model.js";
@@ -78,14 +78,14 @@ export class European {
     let point: Vector = y.map(() => 0);
     for (let iteration = 0; ; iteration++) {
       const worth = values.map(
-        (value, j) => value * Math.exp(-inner(loadings[j], point) - quadratic(y, loadings[j]) / 2),
+        (value, j) => value * Math.exp(-dot(loadings[j], point) - quadratic(y, loadings[j]) / 2),
       );
       const normal = rowTimes(worth, loadings);
       const deviation = Math.sqrt(Math.max(0, quadratic(y, normal)));
-      const wanted = sumOf(worth) + inner(normal, point);
+      const wanted = sumOf(worth) + dot(normal, point);
       if (!(deviation > 0)) return { normal, level: wanted };
       const distance = Math.min(FAR, Math.max(-FAR, wanted / deviation));
-      const moved = Math.abs(distance - inner(normal, point) / deviation);
+      const moved = Math.abs(distance - dot(normal, point) / deviation);
       if (moved < 1e-7 || iteration === 50) return { normal, level: distance * deviation };
       point = times(y, normal).map((covariance) => (distance * covariance) / deviation);
     }

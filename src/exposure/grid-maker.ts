@@ -1,5 +1,5 @@
 /** Lays out the grids and the quadrature of a backward induction, from a plan's last date back. */
-import { hostFloat, numberIn } from "../../kernels/on-host.js";
+import { hostFloat, numberOnHost } from "../../kernels/on-host.js";
 import { recordOf } from "../../kernels/record.js";
 import { firstOf, type Reader } from "../../kernels/trace.js";
 import { Int } from "../../kernels/values.js";
@@ -64,9 +64,11 @@ export class GridMaker {
     const stepAt = stepsAt + (firstStep + index) * stepRecordOf(shape).width;
     const record = dynamics.stepRecord.read(this.readerAt(stepAt));
     const start = firstOf(this.readerAt(startAt), dynamics.states);
-    const lookup = (place: Int): Reader => this.readerAt(lookupAt + numberIn(place));
+    const lookup = (place: Int): Reader => this.readerAt(lookupAt + numberOnHost(place));
     function reached(z: number, cross: number): number {
-      const [x, second = 0] = dynamics.step(start, record, hostFloat(z), lookup, hostFloat(cross)).state.map(numberIn);
+      const [x, second = 0] = dynamics
+        .step(start, record, hostFloat(z), lookup, hostFloat(cross))
+        .state.map(numberOnHost);
       return x + later.shear * second;
     }
     const [byShock, byCross] = [reached(0.5, 0) - reached(-0.5, 0), reached(0, 0.5) - reached(0, -0.5)];
@@ -77,7 +79,7 @@ export class GridMaker {
     const share = index / stepCount;
     const variance = (1 - share) * deviations[date] ** 2 + share * deviations[date + 1] ** 2;
     const deviation = Math.max(LEAST_DEVIATION, Math.sqrt(variance));
-    const floor = dynamics.floor ? numberIn(dynamics.floor(record)) : -Infinity;
+    const floor = dynamics.floor ? numberOnHost(dynamics.floor(record)) : -Infinity;
     const grid = this.gridOf(deviation, index === 0 ? this.shearAt(date, deviation) : later.shear, floor);
     return { grid, stepAt, draws, cosine: size > 0 ? byShock / size : 1, sine: size > 0 ? byCross / size : 0 };
   }
@@ -102,7 +104,7 @@ export class GridMaker {
   /** A typical second state, and one about a standard deviation above it. */
   private typicalStates(deviation: number): number[] {
     const { span } = this.dynamics;
-    return span?.typical.map((place) => numberIn(span.state(hostFloat(place), hostFloat(deviation)))) ?? [0, 0];
+    return span?.typical.map((place) => numberOnHost(span.state(hostFloat(place), hostFloat(deviation)))) ?? [0, 0];
   }
 
   /** The shear along which a date's first strip stays level. */
@@ -111,7 +113,7 @@ export class GridMaker {
     if (!this.dynamics.span) return 0;
     const [low, high] = this.typicalStates(deviation);
     const strip = (x: number, second: number): number =>
-      numberIn(valuesAt(shape, this.readerAt(date * dateWidth(shape)), [x, second].map(hostFloat)).strips[0]);
+      numberOnHost(valuesAt(shape, this.readerAt(date * dateWidth(shape)), [x, second].map(hostFloat)).strips[0]);
     const moved = (strip(0, high) - strip(0, low)) / (strip(deviation / 2, low) - strip(-deviation / 2, low)) || 0;
     return (Math.min(3, Math.max(-3, moved)) * deviation) / (high - low);
   }

@@ -2,10 +2,10 @@
  * A trade's value on one date is a cell: a sum of terms in the model's state, each weighted by what the path has fixed
  * or decided so far. Those numbers lie in the field `store`, and the paths in the field `record`.
  */
-import { normalCdf } from "../../kernels/normal-cdf.js";
+import { tracedNormalCdf } from "../../kernels/normal-cdf.js";
 import { recordOf } from "../../kernels/record.js";
 import type { Kernel, Reader, Tracer } from "../../kernels/trace.js";
-import { dot, type Float, type Int } from "../../kernels/values.js";
+import { sumOfProducts, type Float, type Int } from "../../kernels/values.js";
 import { type KernelShape } from "../methods/montecarlo/plan.js";
 import { POINT } from "../methods/montecarlo/record-paths.js";
 import { stateNames, withStates } from "../methods/montecarlo/walk.js";
@@ -92,14 +92,14 @@ function cellValue(g: Tracer, shape: KernelShape, { deflator, state }: ReturnTyp
         .mul(GAUSSIAN.width + 2 * state.length),
     );
     const { amount, distance } = GAUSSIAN.read(reader);
-    const [exponent, moved] = [0, state.length].map((at) => dot(state, after(reader, GAUSSIAN.width + at)));
+    const [exponent, moved] = [0, state.length].map((at) => sumOfProducts(state, after(reader, GAUSSIAN.width + at)));
     return [
       sum.add(
         exponent
           .neg()
           .exp()
           .mul(amount)
-          .mul(normalCdf(distance.sub(moved))),
+          .mul(tracedNormalCdf(distance.sub(moved))),
       ),
     ];
   });

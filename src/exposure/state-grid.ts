@@ -4,7 +4,7 @@
  */
 import { recordOf, type Fields } from "../../kernels/record.js";
 import type { Reader } from "../../kernels/trace.js";
-import { dot, type Float, type Int } from "../../kernels/values.js";
+import { sumOfProducts, type Float, type Int } from "../../kernels/values.js";
 import type { Dynamics } from "../models/model.js";
 
 /** `lowest` and `spacing` are of ξ, and `deviation` is the first state's. */
@@ -60,8 +60,8 @@ export function valueOnGrid(
   const size = u.abs().add(u.mul(u).add(1).sqrt()).log();
   const i = u.lt(0).select(size.neg(), size).sub(grid.lowest).div(grid.spacing);
   const { first, weights } = weightsAt(i, along, ORDER.along);
-  if (!dynamics.span) return dot(weights, values(first));
+  if (!dynamics.span) return sumOfProducts(weights, values(first));
   const rows = weightsAt(dynamics.span.place(second, grid.deviation).mul(across - 1), across, ORDER.across);
   const corner = values(rows.first.mul(along).add(first));
-  return dot(rows.weights, (row) => dot(weights, (offset) => corner(row * along + offset)));
+  return sumOfProducts(rows.weights, (row) => sumOfProducts(weights, (offset) => corner(row * along + offset)));
 }

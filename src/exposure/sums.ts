@@ -1,8 +1,8 @@
 /** Sums over a set's profile. */
-import { sumOf } from "../math/sums.js";
-import { addScaled, exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
+import { addScaled, sumOf } from "../math/sums.js";
+import { exactly, summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 
-export const weighted = (estimates: readonly Estimate[], weights: readonly number[]): Estimate =>
+export const weightedEstimates = (estimates: readonly Estimate[], weights: readonly number[]): Estimate =>
   estimates.reduce((sum, estimate, k) => addScaled(sum, estimate, weights[k]), exactly(0));
 
 /** The share of the time up to `end` that the step to each of `times` takes. */

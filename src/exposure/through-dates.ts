@@ -45,7 +45,7 @@ export function planThrough(option: Option, times: readonly number[], curve: Cur
   const dates = datesThrough(option, times);
   const regressed = option.policy.kind === "behavioural" && !!option.policy.rule.burnout;
   // A closed date's strip is the next right's. A regression takes its strike as if paid at once: where rates are high,
-  // a
+  // a forward swap's own value turns back towards 0.
   const seenAt = (right: Right, time: number): Right =>
     regressed
       ? {

@@ -5,7 +5,7 @@ import { medianOf } from "../math/statistics.js";
 import { parseTenor, tenorYears } from "./dates/tenor.js";
 import type { CapVolQuote, CurveQuote, MarketData, VolQuote } from "./types.js";
 
-export interface TradeWarning extends Problem {
+export interface Doubt extends Problem {
   /** Whether no real market has looked like this, so that a reader refuses it. Otherwise it is only unusual. */
   readonly strong: boolean;
 }
@@ -15,7 +15,7 @@ export const TINY_RATE = 0.0015;
 /** A rate above this, 30%, would be an ordinary one if it were a hundred times smaller. */
 export const HUGE_RATE = 0.3;
 
-export const percent = (rate: number): string => `${rounded(100 * rate, 6)}%`;
+export const shortPercent = (rate: number): string => `${rounded(100 * rate, 6)}%`;
 const bp = (rate: number): string => `${rounded(1e4 * rate, 6)} bp`;
 
 /** Whether a rate looks a hundred times too small or too large beside its neighbours `a` and `b`, which must agree. */
@@ -26,27 +26,27 @@ export function hundredTimesOff(rate: number, a: number, b: number): "small" | "
 }
 
 /** Doubts about a whole set of rates, such as a curve or a history. */
-export function levelDoubt(rates: readonly number[]): Pick<TradeWarning, "message" | "strong"> | undefined {
+export function levelDoubt(rates: readonly number[]): Pick<Doubt, "message" | "strong"> | undefined {
   const largest = rates.reduce((size, rate) => Math.max(size, Math.abs(rate)), 0);
   if (largest > HUGE_RATE) {
     return {
       strong: largest > 1,
-      message: `a rate of ${percent(largest)} looks a hundred times too large: 4.25% is written 4.25 in a column of percent (rate_pct), and 425 under rate_bp`,
+      message: `a rate of ${shortPercent(largest)} looks a hundred times too large: 4.25% is written 4.25 in a column of percent (rate_pct), and 425 under rate_bp`,
     };
   }
   if (largest >= TINY_RATE || largest < TINY_RATE / 100) return undefined;
   return {
     strong: new Set(rates).size >= 5,
-    message: `no rate is above ${percent(largest)}, so they look like decimals, a hundred times too small: write 4.25% as 4.25, or mark them as decimals (rate_decimal)`,
+    message: `no rate is above ${shortPercent(largest)}, so they look like decimals, a hundred times too small: write 4.25% as 4.25, or mark them as decimals (rate_decimal)`,
   };
 }
 
-export function curveDoubts(all: readonly CurveQuote[]): TradeWarning[] {
+export function curveDoubts(all: readonly CurveQuote[]): Doubt[] {
   const quotes = all.filter(({ instrument }) => instrument !== "discount");
   // Dates and codes have no length without today's date, so a curve with any keeps its own order.
   const byTenor = quotes.every(({ tenor }) => parseTenor(tenor));
   const sorted = byTenor ? quotes.toSorted((a, b) => tenorYears(a.tenor) - tenorYears(b.tenor)) : quotes;
-  const doubts = sorted.flatMap(({ rate, tenor, source }, i): TradeWarning[] => {
+  const doubts = sorted.flatMap(({ rate, tenor, source }, i): Doubt[] => {
     const a = sorted[i - 1] ?? sorted[i + 1];
     const b = sorted[i === 0 ? 2 : i + 1] ?? sorted[i - 2];
     const off = a && b && hundredTimesOff(rate, a.rate, b.rate);
@@ -58,7 +58,7 @@ export function curveDoubts(all: readonly CurveQuote[]): TradeWarning[] {
         ...source,
         column: "rate_pct",
         strong,
-        message: `the ${tenor} rate of ${percent(rate)} looks a hundred times too ${off} beside the ${a.tenor} rate of ${percent(a.rate)}`,
+        message: `the ${tenor} rate of ${shortPercent(rate)} looks a hundred times too ${off} beside the ${a.tenor} rate of ${shortPercent(a.rate)}`,
       },
     ];
   });
@@ -85,7 +85,7 @@ const VOL_SIZES = [
   {
     key: "blackVol",
     column: "black_vol_pct",
-    show: percent,
+    show: shortPercent,
     least: 0.015,
     most: 5,
     unit: "Black volatilities in percent, such as 25",
@@ -97,8 +97,8 @@ const VOL_SIZES = [
 /** How many times the median a single volatility may be, either way. */
 const OUTLIER = 25;
 
-export function volDoubts(quotes: readonly (VolQuote | CapVolQuote)[]): TradeWarning[] {
-  return VOL_SIZES.flatMap(({ key, column, show, least, most, unit, odd, other }): TradeWarning[] => {
+export function volDoubts(quotes: readonly (VolQuote | CapVolQuote)[]): Doubt[] {
+  return VOL_SIZES.flatMap(({ key, column, show, least, most, unit, odd, other }): Doubt[] => {
     const sized = quotes.filter((quote) => quote[key]);
     if (sized.length === 0) return [];
     const typical = medianOf(sized.map((quote) => quote[key]!));

@@ -3,6 +3,8 @@
  * every trade and date, where a matrix library spends far longer allocating than solving.
  */
 
+import { dot } from "./sums.js";
+
 /** Overwrites the lower triangle of a symmetric matrix with its factor. A direction with no weight is left out. */
 export function factorise(matrix: Float64Array, size: number): void {
   for (let i = 0; i < size; i++) {
@@ -32,4 +34,22 @@ export function solveFactored(factor: Float64Array, size: number, x: Float64Arra
     for (let k = i + 1; k < x.length; k++) x[i] -= factor[k * size + i] * x[k];
     x[i] /= factor[i * size + i];
   }
+}
+
+/**
+ * The weights on some `columns` whose sum comes closest to `target`, by least squares. Each diagonal entry of the normal
+ * equations is raised by the share `ridge`.
+ */
+export function ridgeFit(
+  columns: readonly ArrayLike<number>[],
+  target: ArrayLike<number>,
+  ridge: number,
+): Float64Array {
+  const normal = Float64Array.from(
+    columns.flatMap((a, i) => columns.map((b, j) => dot(a, b) * (i === j ? 1 + ridge : 1))),
+  );
+  const weights = Float64Array.from(columns, (column) => dot(column, target));
+  factorise(normal, columns.length);
+  solveFactored(normal, columns.length, weights);
+  return weights;
 }

@@ -14,3 +14,7 @@ export const percent = (rate: number | undefined, decimals = 4): string =>
 /** A value ± its error, or the value alone if the error is 0. */
 export const plusMinus = (value: number, error: number, decimals = 2): string =>
   error > 0 ? `${fixed(value, decimals)} ± ${fixed(error, decimals)}` : fixed(value, decimals);
+
+/** The first of some names, and a count of the others. */
+export const firstAndMore = (names: readonly string[]): string =>
+  `${names[0]}${names.length > 1 ? ` and ${names.length - 1} more` : ""}`;

@@ -12,3 +12,9 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
 }
 
 export const sumOfSquares = (values: ArrayLike<number>): number => dot(values, values);
+
+/** Adds `weight` times `term` to `sum`, in place, and returns `sum`. */
+export function addScaled(sum: Float64Array, term: Float64Array, weight: number): Float64Array {
+  for (let i = 0; i < sum.length; i++) sum[i] += weight * term[i];
+  return sum;
+}

@@ -13,8 +13,6 @@ import { InputError } from "../errors.js";
 import type { Curve } from "../market/types.js";
 import { decayIntegral } from "../math/decay.js";
 
-export { decayIntegral };
-
 /** The error allowed in a series, as a share of a bond's value. An option's price errs by about a tenth of that. */
 export const SERIES_TOLERANCE = 2e-5;
 

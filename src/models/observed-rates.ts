@@ -6,19 +6,23 @@ import type { Series, Simulation } from "./model.js";
 import { QuotedSwap, quotedSwapOf } from "./quoted-swap.js";
 
 /** A date on which rates are seen, and the length of the period that `rate` is for. */
-export interface Fixing {
+export interface ObservedFixing {
   readonly time: number;
   readonly years: number;
 }
 
 /** The swap whose par rate is the observed rate. For the floating rate, it has one period. */
-export const swapObserved = (rate: Observed, { time, years }: Fixing, market: Market): QuotedSwap =>
+export const swapObserved = (rate: Observed, { time, years }: ObservedFixing, market: Market): QuotedSwap =>
   rate === "rate"
     ? new QuotedSwap(time, time, [time + years], market.quoted.floatingAccrual, market)
     : quotedSwapOf(market, time, time, rate);
 
 /** The time of the last flow that any of the observed rates depends on. */
-export function observedUntil(rates: readonly Observed[], fixings: readonly Fixing[], { quoted }: Market): number {
+export function observedUntil(
+  rates: readonly Observed[],
+  fixings: readonly ObservedFixing[],
+  { quoted }: Market,
+): number {
   const longest = Math.max(0, ...rates.map((rate) => (rate === "rate" ? 0 : Math.ceil(rate) * quoted.year)));
   return fixings.reduce((last, { time, years }) => Math.max(last, time + Math.max(years, longest)), 0);
 }
@@ -26,7 +30,7 @@ export function observedUntil(rates: readonly Observed[], fixings: readonly Fixi
 /** For each rate its floating leg and then its annuity, by fixing. */
 export function observedLegs(
   rates: readonly Observed[],
-  fixings: readonly Fixing[],
+  fixings: readonly ObservedFixing[],
   market: Market,
   simulation: Simulation,
 ): Series[][] {

@@ -176,7 +176,7 @@ export function ownRates({ flows, periods, rights }: Option, curve: Curve): OwnR
 }
 
 /** The same rights, each on a swap of its own that is struck at the money. Flows must be the periods' own, one each. */
-export function atTheMoney(option: Option, curve: Curve): Option {
+export function struckAtTheMoney(option: Option, curve: Curve): Option {
   const flows = { times: [] as number[], amounts: [] as number[] };
   const rights = ownRates(option, curve).map(({ offset }, k) => {
     const right = option.rights[k];
@@ -203,5 +203,8 @@ export function coterminals(horizon: number, curve: Curve): Option {
   const end = periods.length;
   const flows = { times: periods.map((period) => period.end), amounts: periods.map((_, i) => Number(i === end - 1)) };
   const rights = periods.map(({ start }, i) => rightOn(start, i, end, 1));
-  return atTheMoney({ policy: { kind: "optimal" }, position: 1, side: 1, rate: 0, flows, periods, rights }, curve);
+  return struckAtTheMoney(
+    { policy: { kind: "optimal" }, position: 1, side: 1, rate: 0, flows, periods, rights },
+    curve,
+  );
 }

@@ -1,6 +1,6 @@
 /**
- * Compiled kernels, in the user's cache folder. An entry's name holds the digests of its source and of its own bytes, and
- * it arrives by one rename: so it is whole or absent, runs may race, and damage shows before anything is loaded.
+ * Compiled kernels, in the user's cache folder. An entry's name holds the digests of its source and of its own bytes,
+ * and it arrives by one rename: so it is whole or absent, runs may race, and damage shows before anything is loaded.
  */
 import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";

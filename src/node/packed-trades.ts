@@ -107,7 +107,9 @@ export function packTrades(trades: Iterable<Trade>): PackedTrades {
 
 type Maker = (values: Float64Array, at: number, others: readonly unknown[]) => Trade;
 
-/** A literal is made far faster than an object that gains its keys one by one, and past 19 keys it is read faster too. */
+/**
+ * A literal is made far faster than an object that gains its keys one by one, and past 19 keys it is read faster too.
+ */
 const makerOf = memoised((literal) => compileFunction(`return ${literal};`, ["values", "at", "others"]) as Maker);
 
 export function unpackTrades({ shapes, values, others }: PackedTrades): Trade[] {

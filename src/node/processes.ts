@@ -1,6 +1,6 @@
 /**
- * Child processes that share some GPUs. Threads will not do: Dawn aborts the process if one is stopped while it works, and
- * after some faults CUDA serves only a new process.
+ * Child processes that share some GPUs. Threads will not do: Dawn aborts the process if one is stopped while it works,
+ * and after some faults CUDA serves only a new process.
  */
 import { fork, type ChildProcess } from "node:child_process";
 import type { Outcome, Runner } from "../engine/job.js";

@@ -65,7 +65,9 @@ class ReaderThread {
   }
 }
 
-/** The file's chunks. One that is not plain lines, or of whose decoding there is something to say, ends them as null. */
+/**
+ * The file's chunks. One that is not plain lines, or of whose decoding there is something to say, ends them as null.
+ */
 async function* plainLines(
   { file, sheet, sample }: InputTable<string>,
   { encoding }: PartOptions,

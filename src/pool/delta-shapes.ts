@@ -7,8 +7,7 @@ import { isFirstOrder } from "../engine/job.js";
 import { paidDiscounts } from "../engine/loans/certain.js";
 import { LoanMarkets } from "../engine/loans/markets.js";
 import type { Loan } from "../engine/loans/method.js";
-import { factorise, solveFactored } from "../math/cholesky.js";
-import { dot } from "../math/sums.js";
+import { ridgeFit } from "../math/cholesky.js";
 import { SHAPES } from "./protocol.js";
 
 /** A ridge penalty, as a share of the diagonal. A short loan has too few buckets to tell the shapes apart. */
@@ -56,10 +55,5 @@ export function closestShapes(
   });
   const own = shapes.map((measures) => deltas.map((m) => measures[m]));
   const wanted = deltas.map((m) => missed[m]);
-  const sizes = Float64Array.from(own, (shape) => dot(shape, wanted));
-  if (deltas.length === 0) return { sizes, shapes };
-  const matrix = Float64Array.from(own.flatMap((a, i) => own.map((b, j) => dot(a, b) * (i === j ? 1 + RIDGE : 1))));
-  factorise(matrix, SHAPES);
-  solveFactored(matrix, SHAPES, sizes);
-  return { sizes, shapes };
+  return { sizes: deltas.length > 0 ? ridgeFit(own, wanted, RIDGE) : new Float64Array(SHAPES), shapes };
 }

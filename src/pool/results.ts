@@ -2,7 +2,8 @@
 import type { Estimates, Valued } from "../engine/job.js";
 import { knownIn, RESULT, unlessNaN } from "../engine/loans/row.js";
 import { groupsOf } from "../math/groups.js";
-import { addScaled, exactly, summarise, swinging, type Estimate } from "../methods/montecarlo/estimate.js";
+import { addScaled } from "../math/sums.js";
+import { exactly, summarise, swinging, type Estimate } from "../methods/montecarlo/estimate.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";
 import type { Learnt } from "./learn.js";
 import { RISK_OUTPUTS, VALUE_OUTPUTS } from "./protocol.js";

@@ -7,8 +7,7 @@ import { COMPONENTS, directionsOf, orthonormalise } from "../../kernels/random/c
 import { SOBOL_BITS, sobolDirections } from "../../kernels/random/sobol.js";
 import { normalCdf } from "../math/normal.js";
 import { findRoot } from "../math/roots.js";
-import { sumOfSquares } from "../math/sums.js";
-import { addScaled } from "../methods/montecarlo/estimate.js";
+import { addScaled, sumOfSquares } from "../math/sums.js";
 
 /** After so many months the paths stand still. */
 export const SKETCH_MONTHS = 480;

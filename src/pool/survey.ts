@@ -1,4 +1,5 @@
 /** The first reading of a tape: how many loans each family has, and a sample of each that no order of rows can bias. */
+import { isChoice } from "../contracts/contract.js";
 import type { Prepayment } from "../contracts/prepayment-text.js";
 import { mayDefault } from "../contracts/resolve/borrowers.js";
 import {
@@ -12,7 +13,7 @@ import {
   type Trade,
 } from "../contracts/trade.js";
 import type { Job } from "../engine/job.js";
-import { followsPaths, isChoice } from "../engine/loans/eligible.js";
+import { followsPaths } from "../engine/loans/eligible.js";
 import { timelineOf } from "../market/dates/timeline.js";
 import { HASH_START, hashStep } from "../math/id-set.js";
 import { GROUPS } from "../methods/montecarlo/path-source.js";

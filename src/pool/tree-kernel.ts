@@ -10,7 +10,7 @@
 import { PATH_QUANTUM } from "../../kernels/device.js";
 import { recordOf, type Fields } from "../../kernels/record.js";
 import { firstOf, type Kernel, type Tracer } from "../../kernels/trace.js";
-import { dot, type Float, type Int } from "../../kernels/values.js";
+import { sumOfProducts, type Float, type Int } from "../../kernels/values.js";
 import { when } from "../contracts/adjustment.js";
 
 export const NODES = 13;
@@ -114,7 +114,7 @@ function traceTrees(g: Tracer, following: boolean): void {
       const values = load(open(layer));
       repeat(g.int(NODES), (i) => {
         const odds = (j: number): Float => tape.load(backwards ? i.mul(NODES).add(j) : i.add(j * NODES));
-        tape.store(open(layer).mul(NODES).add(i), dot(values, odds));
+        tape.store(open(layer).mul(NODES).add(i), sumOfProducts(values, odds));
       });
     });
   }
@@ -196,8 +196,8 @@ function traceTrees(g: Tracer, following: boolean): void {
       });
       const used = moved.map((mass, i) => mass.mul(deflators[i]));
       return [
-        dot(used, () => repaid).add(share),
-        dot(used, (i) => shifts[i])
+        sumOfProducts(used, () => repaid).add(share),
+        sumOfProducts(used, (i) => shifts[i])
           .mul(repaid)
           .add(rise),
       ];

@@ -159,6 +159,11 @@ export class LoanSchedule {
     return starts && period > 0 && this.contract.movers ? this.paidAt(period - 1) : time;
   }
 
+  /** Of a list with an entry for each observed strip: those of the swap rate's two legs, if the rule observes them. */
+  swapLegsIn<T>(byStrip: readonly T[]): T[] {
+    return (["floating", "annuity"] as const).map((name) => byStrip[this.rule.observes.indexOf(name)]);
+  }
+
   /** The rule's record for each date. A step rule is smoothed over `stepWidth` of incentive. */
   records(stepWidth?: (date: number) => number): Record<LoanField, number>[] {
     const { contract, dates, passedOn } = this;

@@ -3,7 +3,7 @@
  * just ended and the yearly rate CPR depends on the incentive ε: the contract rate, less the mortgage spread, less the
  * par rate of a swap over the remaining term.
  */
-import { hostFloat, hostFloats, numberIn } from "../../kernels/on-host.js";
+import { hostFloat, hostFloats, numberOnHost } from "../../kernels/on-host.js";
 import { recordOf, type Fields } from "../../kernels/record.js";
 import { smoothStep, type Float } from "../../kernels/values.js";
 import { ignoresRates, type Behaviour, type Rule, type RuleCurve } from "../contracts/contract.js";
@@ -86,7 +86,7 @@ export function forwardShares(option: Option, behaviour: Behaviour, curve: Curve
     if (!legs) return shareInCell("constant", record);
     const next = survival(rule.kind, hostFloats(record), hostFloat(floating[k] / annuity[k]), burnt);
     burnt = next.burnt!;
-    return 1 - numberIn(next.keep);
+    return 1 - numberOnHost(next.keep);
   }
   return ruleRecords(option, behaviour).map((record, k) => {
     const share = alive * shareAt(record, k);

@@ -1,8 +1,7 @@
 /** A rule in the result of an earlier fit, which may have come from a file and so is checked. */
 import { found } from "../errors.js";
+import { LIMITS } from "../limits.js";
 import { tenorProblem } from "../market/options.js";
-
-export const MAX_LAG_MONTHS = 24;
 
 /** The market rate that a fit's incentives were measured against, where it was given a history. */
 export interface MarketRateTerms {
@@ -33,8 +32,8 @@ function termsProblem({ mortgageSpread, mortgageRateTenor, lagMonths = 0 }: Mark
     return `expected a decimal as its mortgageSpread, ${found(mortgageSpread)}`;
   if (mortgageRateTenor !== undefined && (typeof mortgageRateTenor !== "string" || tenorProblem(mortgageRateTenor)))
     return `expected a tenor such as 10Y as its mortgageRateTenor, ${found(mortgageRateTenor)}`;
-  if (!(Number.isInteger(lagMonths) && lagMonths >= 0 && lagMonths <= MAX_LAG_MONTHS))
-    return `expected a whole number from 0 to ${MAX_LAG_MONTHS} as its lagMonths, ${found(lagMonths)}`;
+  if (!(Number.isInteger(lagMonths) && lagMonths >= 0 && lagMonths <= LIMITS.lagMonths))
+    return `expected a whole number from 0 to ${LIMITS.lagMonths} as its lagMonths, ${found(lagMonths)}`;
   return undefined;
 }
 

@@ -66,6 +66,10 @@ const PERIOD_SUMS = 3;
 const PERIODS = 100 * (LIMITS.lastYear + 1);
 
 export const isMonth = (period: number): boolean => period >= 10_000;
+/** A period as a count that rises by 1 from each month to the next. */
+export const monthCount = (period: number): number =>
+  isMonth(period) ? 12 * Math.floor(period / 100) + (period % 100) : period;
+
 export const periodText = (period: number): string =>
   isMonth(period) ? `${Math.floor(period / 100)}-${String(period % 100).padStart(2, "0")}` : String(period);
 

@@ -1,4 +1,4 @@
-import { normalCdf } from "../../kernels/normal-cdf.js";
+import { tracedNormalCdf } from "../../kernels/normal-cdf.js";
 import type { Float } from "../../kernels/values.js";
 
 /**
@@ -7,4 +7,4 @@ import type { Float } from "../../kernels/values.js";
  * in the swap finances itself (Jabłecki, section 3.1).
  */
 export const hedgeGain = (moneyness: Float, move: Float, precision: Float): Float =>
-  normalCdf(moneyness.mul(precision)).mul(move);
+  tracedNormalCdf(moneyness.mul(precision)).mul(move);

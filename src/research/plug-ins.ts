@@ -5,10 +5,10 @@ import { InputError } from "../errors.js";
 import { newKey } from "../contracts/plug-in.js";
 import { tensorsIn } from "../methods/montecarlo/plug-in-claim.js";
 import type { Basis } from "../methods/montecarlo/strategy.js";
-import { decayIntegral } from "../models/gaussian-bonds.js";
 import type { HullWhite } from "../models/hull-white/model.js";
 import type { PathModel } from "../models/model.js";
 import { dynamicsOf } from "../models/model.js";
+import { decayIntegral } from "../math/decay.js";
 
 /** The regression's functions of t, a standardised exercise value squeezed into (−1, 1). The first should be 1. */
 export interface BasisPlugIn {

@@ -1,7 +1,7 @@
 /**
  * Greeks as central differences of market moves. A bump is one more row in the batch, unless an adjoint stands for it.
  */
-import type { MarketData } from "../market/types.js";
+import type { CurveQuote, MarketData } from "../market/types.js";
 import { summarise, type Estimate } from "../methods/montecarlo/estimate.js";
 import type { ModelSpec, Move } from "../engine/job.js";
 import { cubePoints } from "../engine/moved-markets.js";
@@ -66,8 +66,21 @@ const GAMMA_PATH_FACTOR = 4;
 type Bump = (size: number) => Move;
 type Bumps = { parallel: Bump; buckets: [string, Bump][] };
 
-function curveBumps({ curve, discountCurve = [] }: MarketData): Bumps {
-  const names = [...curve.map(({ tenor }) => tenor), ...discountCurve.map(({ tenor }) => `discount ${tenor}`)];
+const OF_DISCOUNT_CURVE = "discount ";
+
+/** Each quote of the curves, under the name of its bucket: its tenor, with a word before it on a discount curve. */
+export const bucketedQuotes = ({ curve, discountCurve = [] }: MarketData): [bucket: string, quote: CurveQuote][] => [
+  ...curve.map((quote): [string, CurveQuote] => [quote.tenor, quote]),
+  ...discountCurve.map((quote): [string, CurveQuote] => [OF_DISCOUNT_CURVE + quote.tenor, quote]),
+];
+
+/** The tenor of a bucket's quote, on either curve. */
+export const tenorOfBucket = (bucket: string): string =>
+  bucket.startsWith(OF_DISCOUNT_CURVE) ? bucket.slice(OF_DISCOUNT_CURVE.length) : bucket;
+
+function curveBumps(market: MarketData): Bumps {
+  const { curve } = market;
+  const names = bucketedQuotes(market).map(([name]) => name);
   const bump = (chosen: (name: string) => boolean): Bump => {
     const indices = names.flatMap((name, i) => (chosen(name) ? [i] : []));
     const quotes = {

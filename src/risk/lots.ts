@@ -1,5 +1,5 @@
 /** How many whole lots of each instrument hedge a book's risks. */
-import { factorise, solveFactored } from "../math/cholesky.js";
+import { ridgeFit } from "../math/cholesky.js";
 import { loadHighs } from "../math/highs.js";
 import { dot, sumOfSquares } from "../math/sums.js";
 
@@ -25,12 +25,11 @@ const MOST_SWEEPS = 1000;
 
 /** The lots of the `chosen` instruments, fractions allowed, that leave the least sum of squared risks. */
 function closest({ risks, lots }: LotProblem, chosen: readonly number[]): number[] {
-  const normal = Float64Array.from(
-    chosen.flatMap((a) => chosen.map((b) => dot(lots[a], lots[b]) * (a === b ? 1 + RIDGE : 1))),
+  const solved = ridgeFit(
+    chosen.map((j) => lots[j]),
+    risks.map((risk) => -risk),
+    RIDGE,
   );
-  const solved = Float64Array.from(chosen, (a) => -dot(lots[a], risks));
-  factorise(normal, chosen.length);
-  solveFactored(normal, chosen.length, solved);
   return lots.map((_, j) => solved[chosen.indexOf(j)] ?? 0);
 }
 

@@ -1,14 +1,14 @@
 import { tenorYears } from "../../market/dates/tenor.js";
 import { fixed } from "../../math/figure-text.js";
 import { STRIKE_AXIS, VOL_AXIS } from "../../present/charts/axes.js";
-import { lineChart, type Series } from "../../present/charts/line-chart.js";
+import { lineChart, type ChartSeries } from "../../present/charts/line-chart.js";
 import { grid, headlines, htmlTable, note, section, type Body } from "../../present/page/blocks.js";
 import { evenSample } from "../../present/table.js";
 import { smilesOf } from "../../present/tables.js";
 import type { BreakevenResult, BreakevenVol } from "./breakeven.js";
 import { surfaceTable } from "./tables.js";
 
-const withSpread = (vols: readonly BreakevenVol[], x: (vol: BreakevenVol) => number): Series[] => [
+const withSpread = (vols: readonly BreakevenVol[], x: (vol: BreakevenVol) => number): ChartSeries[] => [
   { name: "10–90%", style: "band", points: vols.map((vol) => ({ x: x(vol), low: vol.lowBp, high: vol.highBp })) },
   {
     name: "All windows",

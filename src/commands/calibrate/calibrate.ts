@@ -19,7 +19,7 @@ import type { ShortRateProfile } from "../../methods/lattice/short-rate-profile.
 import type { Calibration } from "../../models/definition.js";
 import { fitToHistory, unsettled, type Constants, type HistoryFit } from "../../models/g2/estimate.js";
 import { isMissed, worstMiss } from "../../models/misses.js";
-import { atTheMoney } from "../../models/swaptions.js";
+import { struckAtTheMoney } from "../../models/swaptions.js";
 import { checked, expectOption, givenFlags, type Checked } from "../../options/declare.js";
 import { constantCalibration } from "./constant.js";
 import { fitRow, type FitRow } from "./fit-row.js";
@@ -134,7 +134,7 @@ function optionOf(dates: Dates, { market: data, frequency, amortisation, rate }:
   } as const;
   const { option } = resolveTrade(checkedFromFlags({ ...trade, ...dates }, data), data, market);
   if (!option) throw new InputError("--maturity: every swaption up to it has expired");
-  return rate === undefined ? atTheMoney(option, market.discountCurve) : option;
+  return rate === undefined ? struckAtTheMoney(option, market.discountCurve) : option;
 }
 
 /**

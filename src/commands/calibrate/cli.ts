@@ -9,7 +9,7 @@ import { tableOf } from "../../present/table.js";
 import { parameterTable } from "../../present/tables.js";
 import { paragraphs, printable } from "../../present/terminal.js";
 import { calibrate, type CalibrateResult } from "./calibrate.js";
-import { CALIBRATE_OPTIONS, HISTORY_OPTIONS, SWAPTION_OPTIONS, TRADE_OPTIONS } from "./options.js";
+import { CALIBRATE_OPTIONS, G2_HISTORY_OPTIONS, SWAPTION_OPTIONS, TRADE_OPTIONS } from "./options.js";
 import { comparisonTable, historyTable, quoteTable, tradeFitTable, type Volatilities } from "./tables.js";
 import { readHistory } from "../../io/readers/history.js";
 import type { History } from "../../market/history.js";
@@ -78,7 +78,7 @@ export const command: Command<CalibrateResult> = {
   options: {
     Trades: TRADE_OPTIONS,
     Swaptions: SWAPTION_OPTIONS,
-    History: HISTORY_OPTIONS,
+    History: G2_HISTORY_OPTIONS,
     ...MODEL_HEADINGS,
     ...FILES_HEADING,
   },

@@ -1,4 +1,7 @@
-/** Hull-White, CIR++ or G2++ with constant parameters, fitted to a chosen set of swaptions (Casamassima et al., Table 5). */
+/**
+ * Hull-White, CIR++ or G2++ with constant parameters, fitted to a chosen set of swaptions (Casamassima et al., Table
+ * 5).
+ */
 import type { Option } from "../../contracts/linear/form.js";
 import type { ModelName } from "../../engine/models.js";
 import type { ModelOptions } from "../../engine/options.js";

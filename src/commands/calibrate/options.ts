@@ -44,12 +44,17 @@ export const SWAPTION_OPTIONS = {
 
 export const partsOfSwaption = (name: string): string[] => name.split(/\s*x\s*/i);
 
-export const HISTORY_OPTIONS = {
+export const G2_HISTORY_OPTIONS = {
   history: file<History>()({
     help: "For g2++: daily par rates, from which each parameter that no flag gives is estimated",
   }),
 };
 
-export const CALIBRATE_OPTIONS = { ...TRADE_OPTIONS, ...HISTORY_OPTIONS, ...SWAPTION_OPTIONS, ...CALIBRATION_OPTIONS };
+export const CALIBRATE_OPTIONS = {
+  ...TRADE_OPTIONS,
+  ...G2_HISTORY_OPTIONS,
+  ...SWAPTION_OPTIONS,
+  ...CALIBRATION_OPTIONS,
+};
 
 export type CalibrateOptions = Given<typeof CALIBRATE_OPTIONS>;

@@ -3,7 +3,7 @@ import { fixed, percent } from "../../math/figure-text.js";
 import { toDecimals } from "../../math/rounding.js";
 import { STRIKE_AXIS, VOL_AXIS } from "../../present/charts/axes.js";
 import { barChart } from "../../present/charts/bar-chart.js";
-import { lineChart, type Series } from "../../present/charts/line-chart.js";
+import { lineChart, type ChartSeries } from "../../present/charts/line-chart.js";
 import { grid, headlines, htmlTable, note, section, type Body } from "../../present/page/blocks.js";
 import type { Content } from "../../present/page/markup.js";
 import { evenSample } from "../../present/table.js";
@@ -11,7 +11,7 @@ import { parameterTable, smilesOf } from "../../present/tables.js";
 import type { CalibrateResult } from "./calibrate.js";
 import { comparisonTable, missOf, quoteTable, tradeFitTable, type Quote, type Volatilities } from "./tables.js";
 
-const marketAndModel = (quotes: readonly Quote[], x: (quote: Quote) => number): Series[] => [
+const marketAndModel = (quotes: readonly Quote[], x: (quote: Quote) => number): ChartSeries[] => [
   {
     name: "Model",
     style: quotes.length > 1 ? "line" : "dots",

@@ -1,11 +1,11 @@
 import { yieldToEventLoop } from "../../../kernels/event-loop.js";
 import { restated } from "../../book/book-stream.js";
 import { currencyOf, expectOneClock, runsOf } from "../../book/currencies.js";
-import { pastItsReset } from "../../contracts/restated.js";
+import { pastItsReset, withoutPrice } from "../../contracts/restated.js";
 import { buildMarket } from "../../market/market.js";
 import { bucketsBy, type Bucket, type BUCKETINGS } from "../../book/buckets.js";
 import type { BookSums } from "../../book/sums.js";
-import type { ScenarioResult } from "../../book/scenarios.js";
+import { scenarioNames, type ScenarioResult } from "../../book/scenarios.js";
 import { runFiguresOf, sumBook, type RunFigures } from "../../book/value-book.js";
 import { endOf, legOf, type Trade } from "../../contracts/trade.js";
 import { bucketCount, estimateOf, RUN_OFF, type FlowColumn } from "../../engine/flows/table.js";
@@ -16,17 +16,10 @@ import { LIMITS } from "../../limits.js";
 import type { Timeline } from "../../market/dates/schedule.js";
 import { timelineOf } from "../../market/dates/timeline.js";
 import { fixed } from "../../math/figure-text.js";
-import {
-  addScaled,
-  exactly,
-  summarise,
-  withErrors,
-  type Estimate,
-  type WithErrors,
-} from "../../methods/montecarlo/estimate.js";
+import { exactly, summarise, withErrors, type Estimate, type WithErrors } from "../../methods/montecarlo/estimate.js";
 import { checked } from "../../options/declare.js";
-import { SHOCK_NAMES } from "../../risk/scenarios.js";
 import { CASHFLOWS_OPTIONS, type CashflowsOptions } from "./options.js";
+import { addScaled } from "../../math/sums.js";
 
 const PAID = ["interest", "principal", "prepaid", "penalty", "presentValue", "defaulted", "recovered", "lost"] as const;
 
@@ -161,12 +154,12 @@ export async function cashflows(given: CashflowsOptions, platform: Platform): Pr
   const buckets = bucketsBy(by, timeline);
   const ends = buckets.map(({ end }) => end);
   const every = by === "basel";
-  const under = scenarios === "irrbb" ? SHOCK_NAMES : scenarios.map(({ name }) => name);
+  const under = scenarioNames(scenarios);
   let priced = false;
   const viewed = view === "liquidity" ? liquidityView(given) : undefined;
   const portfolio = restated(given, (trade) => {
     priced ||= trade.price !== undefined;
-    const unpriced = trade.price === undefined ? trade : { ...trade, price: undefined };
+    const unpriced = withoutPrice(trade);
     return viewed?.(unpriced) ?? unpriced;
   });
   const { result: valued, sums } = await sumBook({ ...given, portfolio, onTrades: () => {} }, platform, {

@@ -1,5 +1,5 @@
 import { fixed } from "../../math/figure-text.js";
-import { lineChart, stacked, type Series } from "../../present/charts/line-chart.js";
+import { lineChart, stacked, type ChartSeries } from "../../present/charts/line-chart.js";
 import type { Axis } from "../../present/charts/figure.js";
 import {
   grid,
@@ -33,7 +33,7 @@ export function body(result: CashflowsResult): Body {
   const places = buckets.map(({ name }, k) => [k + 1, name] as const);
   const x: Axis = even ? { label: "Time (years)" } : { label: "Bucket", ticks: evenSample(places, 10) };
   const endOf = ({ end }: FlowBucket, k: number): number => (even ? end : k + 1);
-  const runOff = (own: readonly FlowBucket[]): Series["points"] => [
+  const runOff = (own: readonly FlowBucket[]): ChartSeries["points"] => [
     { x: 0, y: totalOver(own, "principal") + totalOver(own, "prepaid") + totalOver(own, "defaulted") },
     ...own.map((bucket, k) => ({ x: endOf(bucket, k), y: bucket.balance })),
   ];

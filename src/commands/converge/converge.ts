@@ -3,6 +3,7 @@ import { SAMPLERS, type Sampler } from "../../../kernels/random/normals.js";
 import { Diagnostics, missOn } from "../../book/diagnostics.js";
 import { modelUses, unusedAmong } from "../../book/unused.js";
 import { expectTrades } from "../../contracts/checks/trades.js";
+import { withoutPrice } from "../../contracts/restated.js";
 import { prepaymentOf, type Trade } from "../../contracts/trade.js";
 import type { Job, Method, Runner, Settings } from "../../engine/job.js";
 import { LocalRunner } from "../../engine/local-runner.js";
@@ -16,7 +17,8 @@ import type { Timed } from "../../engine/timing.js";
 import { InputError } from "../../errors.js";
 import { buildMarket } from "../../market/market.js";
 import { fittedOrder, meanOf } from "../../math/statistics.js";
-import { addScaled, exactly, summarise } from "../../methods/montecarlo/estimate.js";
+import { addScaled } from "../../math/sums.js";
+import { exactly, summarise } from "../../methods/montecarlo/estimate.js";
 import { checked, type Checked } from "../../options/declare.js";
 import { CONVERGE_OPTIONS, STUDIES, type ConvergeOptions, type Study } from "./options.js";
 
@@ -153,7 +155,7 @@ export async function converge(given: ConvergeOptions, platform: Platform): Prom
   // A study times one back end, so it runs on a local runner, which never falls back to another.
   const settings = { ...settingsOf(options), method: "mc" as const };
   const job: Job = { market, model: await modelSpecOf(options, 0), settings, moves: [{}], measures: [] };
-  const trades = portfolio.map((trade) => ({ ...trade, price: undefined }));
+  const trades = portfolio.map(withoutPrice);
   const diagnostics = new Diagnostics(job);
   for (const trade of trades) diagnostics.noteTerms(trade);
   const planned = [...new Set(studies)].flatMap((study) =>

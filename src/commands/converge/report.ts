@@ -1,7 +1,7 @@
 import { fixed } from "../../math/figure-text.js";
 import { barChart } from "../../present/charts/bar-chart.js";
 import type { Axis } from "../../present/charts/figure.js";
-import { lineChart, type Series } from "../../present/charts/line-chart.js";
+import { lineChart, type ChartSeries } from "../../present/charts/line-chart.js";
 import {
   capitalised,
   grid,
@@ -26,7 +26,7 @@ const ticksAt = (values: readonly number[]): Axis["ticks"] =>
 
 function pathCharts(runs: Runs, order: ConvergeResult["order"]): Content {
   const y = { label: "Noise (bp of notional, log scale)", log: true };
-  const seriesOf = (x: (run: ConvergenceRun) => number, style?: Series["style"]): Series[] =>
+  const seriesOf = (x: (run: ConvergenceRun) => number, style?: ChartSeries["style"]): ChartSeries[] =>
     groupedBy(runs, ({ sampler }) => sampler).map(([name, group]) => ({
       name: order[group[0].sampler] === undefined ? name : `${name}, order ${fixed(order[group[0].sampler])}`,
       style: style ?? "dotted line",

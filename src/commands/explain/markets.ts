@@ -4,6 +4,7 @@ import { parseTenor, formatTenor, tenorYears } from "../../market/dates/tenor.js
 import { buildMarket } from "../../market/market.js";
 import type { Curve, CurveQuote, MarketData } from "../../market/types.js";
 import { sumOf } from "../../math/sums.js";
+import { bucketedQuotes } from "../../risk/greeks.js";
 import type { Close } from "./options.js";
 
 /** Whether two pieces of a market or of settings are equal, whatever file and row they came from. */
@@ -30,17 +31,12 @@ function asZeroRates(data: MarketData): MarketData {
   return { ...data, ...curves, fixings: undefined, fit: undefined, interpolation: undefined };
 }
 
-const quotesOf = ({ curve, discountCurve = [] }: MarketData): [bucket: string, quote: CurveQuote][] => [
-  ...curve.map((quote): [string, CurveQuote] => [quote.tenor, quote]),
-  ...discountCurve.map((quote): [string, CurveQuote] => [`discount ${quote.tenor}`, quote]),
-];
-
 /**
  * `market` is the earlier quotes on the later day. A curve whose quotes have dates cannot be carried, so it keeps its
  * zero rates by tenor instead. `quotedAlike` is the later market in the same quotes, to take the moves from.
  */
 export function carried(from: MarketData, to: MarketData): { market: MarketData; quotedAlike: MarketData } {
-  const isKept = from.date === to.date || quotesOf(from).every(([, quote]) => isByTenor(quote));
+  const isKept = from.date === to.date || bucketedQuotes(from).every(([, quote]) => isByTenor(quote));
   return {
     market: { ...(isKept ? from : asZeroRates(from)), date: to.date },
     quotedAlike: isKept ? to : asZeroRates(to),
@@ -49,7 +45,7 @@ export function carried(from: MarketData, to: MarketData): { market: MarketData;
 
 /** Deltas times the quotes' moves. Undefined where a quote that bears on the book has gone. */
 export function byDeltas({ delta }: Figures, from: MarketData, to: MarketData): number | undefined {
-  const [before, after] = [from, to].map((market) => new Map(quotesOf(market)));
+  const [before, after] = [from, to].map((market) => new Map(bucketedQuotes(market)));
   const terms = Object.entries(delta?.buckets ?? {}).map(([bucket, size]) => {
     const [old, now] = [before.get(bucket)!, after.get(bucket)];
     const isComparable = now?.instrument === old.instrument && now.discount === old.discount;
@@ -58,7 +54,9 @@ export function byDeltas({ delta }: Figures, from: MarketData, to: MarketData): 
   return terms.includes(NaN) ? undefined : sumOf(terms);
 }
 
-/** Vegas times the moves of the volatilities at the money. Undefined where the two closes give them in different ways. */
+/**
+ * Vegas times the moves of the volatilities at the money. Undefined where the two closes give them in different ways.
+ */
 export function byVegas({ vega }: Figures, from: Close, to: Close): number | undefined {
   if (!vega) return 0;
   if (from.sigma !== undefined && to.sigma !== undefined) return 1e4 * vega.parallel * (to.sigma - from.sigma);

@@ -1,6 +1,6 @@
 /**
- * Explains one currency's change, one step at a time. Each step is a full valuation, unless it changes nothing. Only a few
- * numbers are kept of each trade, so that two large tapes fit in memory.
+ * Explains one currency's change, one step at a time. Each step is a full valuation, unless it changes nothing. Only a
+ * few numbers are kept of each trade, so that two large tapes fit in memory.
  */
 import { BookStream, CHECKED, restated } from "../../book/book-stream.js";
 import type { RevalueOptions, TradeStream } from "../../book/options.js";
@@ -10,7 +10,7 @@ import { CALIBRATION_OPTIONS, MODEL_OPTIONS } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { sharingSchedules } from "../../market/dates/shared-schedules.js";
 import { buildMarket } from "../../market/market.js";
-import { addScaled, exactly, type Estimate } from "../../methods/montecarlo/estimate.js";
+import { exactly, type Estimate } from "../../methods/montecarlo/estimate.js";
 import { checked } from "../../options/declare.js";
 import { byDeltas, byVegas, carried, isSame } from "./markets.js";
 import { Fates } from "./fates.js";
@@ -20,6 +20,8 @@ import { accountsOf, type Counts } from "./accounts.js";
 import { Account, type Accounts } from "./parts.js";
 import { rolled } from "./roll.js";
 import { NumberList } from "../../math/number-list.js";
+import { withoutPrice } from "../../contracts/restated.js";
+import { addScaled } from "../../math/sums.js";
 
 export interface CurrencyExplained {
   readonly whole: Account;
@@ -75,12 +77,7 @@ export async function explainOneCurrency(
     return { result, total: total.value, values: values.values };
   }
   try {
-    const [earlier, later] = [from, to].map((close) =>
-      kept(
-        restated(close, (trade) => (trade.price === undefined ? trade : { ...trade, price: undefined })),
-        close,
-      ),
-    );
+    const [earlier, later] = [from, to].map((close) => kept(restated(close, withoutPrice), close));
     return await stepByStep({ from, to, earlier, later, kept, value });
   } finally {
     streams.forEach((stream) => stream.close());

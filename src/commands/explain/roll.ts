@@ -179,7 +179,10 @@ function floatingStep(contract: Contract, elapsed: number, market: Market): Step
   };
 }
 
-/** Of a note whose coupons are those of `fixed`: its running one, if that was fixed on the way, and all that it has paid. */
+/**
+ * Of a note whose coupons are those of `fixed`: its running one, if that was fixed on the way, and all that it has
+ * paid.
+ */
 function couponsBy(
   elapsed: number,
   { target, paid = 0 }: Trade,

@@ -1,9 +1,13 @@
-/** The Greeks and scenarios of a netting set's CVA. Market risk comes by bumps on common paths, and credit from the profile. */
+/**
+ * The Greeks and scenarios of a netting set's CVA. Market risk comes by bumps on common paths, and credit from the
+ * profile.
+ */
 import { addScenarios, scenarioResult, SCENARIO_OPTIONS } from "../../book/scenarios.js";
 import type { Measure, ModelSpec, Move } from "../../engine/job.js";
-import { weighted } from "../../exposure/sums.js";
+import { weightedEstimates } from "../../exposure/sums.js";
 import { lossWeights, USUAL_RECOVERY, type NettingSetTerms } from "../../exposure/terms.js";
-import { addScaled, exactly, type Estimate } from "../../methods/montecarlo/estimate.js";
+import { addScaled } from "../../math/sums.js";
+import { exactly, type Estimate } from "../../methods/montecarlo/estimate.js";
 import { checked, type Checked } from "../../options/declare.js";
 import { addGreeks, greekOf, isSlope, type Greek, type GreekMeasures } from "../../risk/greeks.js";
 import { Moves } from "../../risk/moves.js";
@@ -38,7 +42,7 @@ function creditOf(
         times,
       ),
     );
-    return weighted(
+    return weightedEstimates(
       epe,
       up.map((weight, k) => (weight - down[k]) / 2),
     );

@@ -15,11 +15,11 @@ import type { Timed } from "../../engine/timing.js";
 import { InputError } from "../../errors.js";
 import { blocksFor } from "../../exposure/netting.js";
 import type { ExposureJob } from "../../exposure/protocol.js";
-import { timeWeights, weighted } from "../../exposure/sums.js";
+import { timeWeights, weightedEstimates } from "../../exposure/sums.js";
 import { isSecured, lossWeights } from "../../exposure/terms.js";
 import { buildMarket } from "../../market/market.js";
 import type { Curve } from "../../market/types.js";
-import { fixed } from "../../math/figure-text.js";
+import { firstAndMore, fixed } from "../../math/figure-text.js";
 import { sumOf } from "../../math/sums.js";
 import { exactly, withErrors, type Estimate } from "../../methods/montecarlo/estimate.js";
 import { GROUPS } from "../../methods/montecarlo/path-source.js";
@@ -65,11 +65,16 @@ function figuresOf(
 ): NettingSetExposure {
   const { times, life, terms } = set;
   const named = ([cva, meanEpe]: readonly Estimate[]): Record<"cva" | "meanEpe", Estimate> => ({ cva, meanEpe });
-  const totals = [lossWeights(terms, times), timeWeights(times, life)].map((weights) => weighted(netted.epe, weights));
-  const rest = totals.map((total, i) =>
-    weighted([total, ...netted.trades.map(({ parts }) => parts[i])], [1, ...netted.trades.map(() => -1)]),
+  const totals = [lossWeights(terms, times), timeWeights(times, life)].map((weights) =>
+    weightedEstimates(netted.epe, weights),
   );
-  const dva = weighted(netted.ene, lossWeights({ hazard: options.ownHazard, recovery: options.ownRecovery }, times));
+  const rest = totals.map((total, i) =>
+    weightedEstimates([total, ...netted.trades.map(({ parts }) => parts[i])], [1, ...netted.trades.map(() => -1)]),
+  );
+  const dva = weightedEstimates(
+    netted.ene,
+    lossWeights({ hazard: options.ownHazard, recovery: options.ownRecovery }, times),
+  );
   return {
     name: set.terms.name,
     value: sumOf(netted.trades.map(({ value }) => value)),
@@ -98,9 +103,6 @@ function figuresOf(
     ...(isSecured(terms) && { collateral: withErrors(named(rest)) }),
   };
 }
-
-const firstOf = (names: readonly string[]): string =>
-  `${names[0]}${names.length > 1 ? ` and ${names.length - 1} more` : ""}`;
 
 function warningsOn(options: Options, sets: readonly Counterparty[], results: readonly NettingSetExposure[]): string[] {
   const { portfolio, nettingSets = [] } = options;
@@ -151,7 +153,7 @@ function warningsOn(options: Options, sets: readonly Counterparty[], results: re
         `under its netting set's one model, today's value of ${first} is over ${1e4 * NOTABLE_GAP} bp of notional from revalue's, by up to ${fixed(Math.abs(gaps[0].difference))}: see each trade's difference`,
     ],
   ];
-  return cases.flatMap(([found, message]) => (found.length > 0 ? message(firstOf(found)) : []));
+  return cases.flatMap(([found, message]) => (found.length > 0 ? message(firstAndMore(found)) : []));
 }
 
 async function exposureOn(options: Options, platform: Platform, cluster?: Cluster): Promise<ExposureResult> {

@@ -1,7 +1,7 @@
 import { fixed, percent } from "../../math/figure-text.js";
 import { barChart } from "../../present/charts/bar-chart.js";
 import { ERROR_NOTE, ladders, moneyBar } from "../../present/charts/ladders.js";
-import { lineChart, type Series } from "../../present/charts/line-chart.js";
+import { lineChart, type ChartSeries } from "../../present/charts/line-chart.js";
 import {
   grid,
   headlines,
@@ -22,7 +22,7 @@ const MOST = { sets: 12, trades: 15 };
 
 function setSection(set: NettingSetExposure, quantile: number, alone: boolean, reported: string): Content {
   const { profile, collateral, credit, currency = reported } = set;
-  const line = (name: string, figure: "epe" | "ene" | "pfe", look: number): Series => ({
+  const line = (name: string, figure: "epe" | "ene" | "pfe", look: number): ChartSeries => ({
     name,
     look,
     points: profile.map((point) => ({ x: point.time, y: point[figure], error: point[`${figure}Error`] })),

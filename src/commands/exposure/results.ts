@@ -1,6 +1,6 @@
 /** From a set's estimates to the figures that are reported. */
 import type { Curve } from "../../market/types.js";
-import { timeWeights, weighted } from "../../exposure/sums.js";
+import { timeWeights, weightedEstimates } from "../../exposure/sums.js";
 import type { ScenarioResult } from "../../book/scenarios.js";
 import type { Greek } from "../../risk/greeks.js";
 import { exactly, summarise, type Estimate, type WithErrors } from "../../methods/montecarlo/estimate.js";
@@ -18,7 +18,9 @@ export interface TradeExposure extends WithErrors<"cva" | "meanEpe"> {
   /** What `revalue` gives it, and `value` less that. */
   readonly revalued: number;
   readonly difference: number;
-  /** How far its options' later values are out in the mean, on the worst date. Left out where noise could explain it. */
+  /**
+   * How far its options' later values are out in the mean, on the worst date. Left out where noise could explain it.
+   */
   readonly regressionError?: number;
 }
 
@@ -48,5 +50,5 @@ export function effectiveEpe(epe: readonly Estimate[], times: readonly number[],
     if (summarise(undiscounted).value > summarise(peak).value) peak = undiscounted;
     return peak;
   });
-  return weighted(peaks, timeWeights(times, Math.min(1, life)));
+  return weightedEstimates(peaks, timeWeights(times, Math.min(1, life)));
 }

@@ -8,7 +8,7 @@ import type { Curve, Market, MarketData } from "../../market/types.js";
 import { adjustableValue } from "../../methods/lattice/adjustable.js";
 import { bandwidthValue } from "../../methods/lattice/bandwidth.js";
 import { prepaymentBoundary, type BoundaryPoint } from "../../methods/lattice/boundary.js";
-import type { Outcome } from "../../methods/lattice/distribution.js";
+import type { RateOutcome } from "../../methods/lattice/distribution.js";
 import { exercises } from "../../methods/lattice/exercise.js";
 import type { Lattice } from "../../methods/lattice/lattice.js";
 import { loadSolver, solveProgram } from "../../methods/lattice/linear-program.js";
@@ -47,7 +47,7 @@ export interface LatticeFairRate {
   readonly rateVolatility?: number;
   readonly boundary?: readonly BoundaryPoint[];
   /** The rates that the next fixed period may have, ascending, if it cannot be prepaid. */
-  readonly resetRates?: readonly Outcome[];
+  readonly resetRates?: readonly RateOutcome[];
 }
 
 type Rates = Omit<LatticeFairRate, "prepaymentSpreadBp">;
@@ -160,7 +160,7 @@ function paymentsBetweenResets(loan: LatticeLoan, timeline: Timeline): number {
   throw new InputError(`--fixed-period: expected a whole number of payments, found ${loan.fixedPeriod}`);
 }
 
-function nextRates(pricer: Pricer, loan: LatticeLoan, guess: number): Outcome[] {
+function nextRates(pricer: Pricer, loan: LatticeLoan, guess: number): RateOutcome[] {
   const { timeline, curve } = pricer;
   const every = paymentsBetweenResets(loan, timeline);
   const terms = variableLoan(loan, timeline, false, 2 * every);

@@ -1,6 +1,6 @@
 import type { FairRateCell, FairRateResult } from "./fair-rate.js";
 import { fixed, percent } from "../../math/figure-text.js";
-import { quantileOf } from "../../methods/lattice/distribution.js";
+import { rateQuantile } from "../../methods/lattice/distribution.js";
 import { tableOf, type Table } from "../../present/table.js";
 
 export const sheetTable = ({ sheet, method }: FairRateResult): Table =>
@@ -21,7 +21,7 @@ export const sheetTable = ({ sheet, method }: FairRateResult): Table =>
 
 const quantileColumn = (share: number): readonly [string, (cell: FairRateCell) => string] => [
   `${100 * share}% below`,
-  ({ resetRates }) => percent(quantileOf(resetRates!, share)),
+  ({ resetRates }) => percent(rateQuantile(resetRates!, share)),
 ];
 
 export const resetTable = ({ sheet }: FairRateResult): Table =>

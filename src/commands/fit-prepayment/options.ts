@@ -1,4 +1,5 @@
 import type { LoanRecords } from "../../contracts/loan-records.js";
+import { LIMITS } from "../../limits.js";
 import type { History } from "../../market/history.js";
 import { tenor } from "../../market/options.js";
 import { rounded } from "../../math/rounding.js";
@@ -6,7 +7,7 @@ import type { Checked, Declaration, Given } from "../../options/declare.js";
 import { count, expected, file, listOf, number, text, word } from "../../options/declare.js";
 import { STOP_OPTION } from "../../options/signal.js";
 import { FEWEST_POINTS } from "../../prepayment/fit-rules.js";
-import { MAX_LAG_MONTHS, type SavedFit } from "../../prepayment/saved-rule.js";
+import { type SavedFit } from "../../prepayment/saved-rule.js";
 import { periodOfText, WEIGHTINGS } from "../../prepayment/tally.js";
 
 export const MAX_BINS = 10_000;
@@ -82,7 +83,7 @@ export const MARKET_RATE_OPTIONS = {
   lagMonths: count({
     help: "How long before a record its market rate is taken",
     from: 0,
-    to: MAX_LAG_MONTHS,
+    to: LIMITS.lagMonths,
     default: 0,
   }),
 };

@@ -5,7 +5,15 @@ import { InputError } from "../../errors.js";
 import { tenorYears } from "../../market/dates/tenor.js";
 import { RecordWalk, type WalkedRecord } from "../../prepayment/full-fit/record-walk.js";
 import { incentivesFrom } from "../../prepayment/incentives.js";
-import { cprOf, isMonth, periodOfText, Tally, type PeriodRate, type RecordCounts } from "../../prepayment/tally.js";
+import {
+  cprOf,
+  isMonth,
+  monthCount,
+  periodOfText,
+  Tally,
+  type PeriodRate,
+  type RecordCounts,
+} from "../../prepayment/tally.js";
 import type { CheckedFitOptions } from "./options.js";
 import type { Measured } from "./result.js";
 
@@ -27,7 +35,10 @@ function recordWarnings(counts: RecordCounts, periods: readonly PeriodRate[]): s
     const count = counts[kind as keyof RecordCounts];
     return count > 0 ? [`${count} of ${counts.read} records ${count === 1 ? "is" : "are"} ${reason}`] : [];
   });
-  const months = periods.map(({ period }) => 12 * Number(period.slice(0, 4)) + Number(period.split("-")[1]));
+  const months = periods
+    .map(({ period }) => periodOfText(period)!)
+    .filter(isMonth)
+    .map(monthCount);
   if (months.length > 2 && months.slice(1).every((month, i) => month - months[i] > 1))
     warnings.push("no two periods are a month apart, yet each record is taken to cover one month");
   return warnings;

@@ -4,7 +4,7 @@ import { cprAt } from "../../prepayment/rules.js";
 import type { PeriodRate } from "../../prepayment/tally.js";
 import type { BackTestRates } from "../../prepayment/full-fit/back-test.js";
 import type { Axis } from "../../present/charts/figure.js";
-import { lineChart, type Series } from "../../present/charts/line-chart.js";
+import { lineChart, type ChartSeries } from "../../present/charts/line-chart.js";
 import { capitalised, grid, headlines, htmlTable, note, section, type Body } from "../../present/page/blocks.js";
 import type { Content } from "../../present/page/markup.js";
 import type { FitPrepaymentResult } from "./result.js";
@@ -30,7 +30,7 @@ const GROUPS_DRAWN = 10;
 function sCurve({ bins, models }: FitPrepaymentResult): Content {
   const [first, last] = [Math.min, Math.max].map((pick) => pick(...bins.map(({ incentive }) => incentive)));
   const incentives = Array.from({ length: CURVE_POINTS + 1 }, (_, i) => first + ((last - first) * i) / CURVE_POINTS);
-  const rules = (["logistic", "step", "constant"] as const).map((kind): Series => {
+  const rules = (["logistic", "step", "constant"] as const).map((kind): ChartSeries => {
     const rule = { kind, ...models[kind].parameters } as RuleCurve;
     return { name: capitalised(kind), points: incentives.map((at) => ({ x: 100 * at, y: 100 * cprAt(rule, at) })) };
   });
@@ -69,12 +69,12 @@ function predictedAndActual<Row extends BackTestRates>(
   frame: { title: string; x: Axis; size?: "wide" },
   rows: readonly Row[],
   place: (row: Row, i: number) => number,
-  style: Series["style"] = "dotted line",
+  style: ChartSeries["style"] = "dotted line",
 ): Content {
   if (rows.length === 0) return undefined;
-  const pointsOf = (key: "predictedCpr" | "actualCpr"): Series["points"] =>
+  const pointsOf = (key: "predictedCpr" | "actualCpr"): ChartSeries["points"] =>
     rows.map((row, i) => ({ x: place(row, i), y: 100 * row[key] }));
-  const series: Series[] = [
+  const series: ChartSeries[] = [
     { name: "Predicted", style, points: pointsOf("predictedCpr") },
     { name: "Actual", style, points: pointsOf("actualCpr") },
   ];

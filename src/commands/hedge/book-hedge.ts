@@ -1,9 +1,9 @@
 /** Hedges a whole book, net of the hedges that it holds, in whole lots of given instruments. */
 import { withTrades, CHECKED } from "../../book/book-stream.js";
 import { currencyOf, inEachMarket, runsOf } from "../../book/currencies.js";
-import { figuresOf, Total, type Estimates, type Figures } from "../../book/figures.js";
+import { figuresOf, Total, type Figures } from "../../book/figures.js";
 import type { RevalueOptions } from "../../book/options.js";
-import { sizesOf } from "../../book/scenarios.js";
+import { shockSizesFor } from "../../book/scenarios.js";
 import type { CurrencyValuation } from "../../book/sums.js";
 import { RULES, stressesOf } from "../../book/supervisor.js";
 import { runFiguresOf, sumBook, type RunFigures } from "../../book/value-book.js";
@@ -22,6 +22,7 @@ import { leastCost, smallestRisk } from "../../risk/lots.js";
 import { limitsOf, risksIn, sharesRemoved, weighed, type Risk } from "./book-risks.js";
 import { HEDGE_OPTIONS, type BookHedgeOptions, type HedgeInstrument } from "./options.js";
 import { renamed } from "./renamed.js";
+import type { Estimates } from "../../engine/job.js";
 
 interface BeforeAndAfter {
   /** The book alone, and with the new trades. */
@@ -115,7 +116,7 @@ function riskRun(
     throw new InputError("--greeks leaves nothing that these instruments could hedge");
   return inEachMarket<RevalueOptions>({ ...given, greeks, onTrades: () => {} }, (own) => {
     if (!isShocked) return {};
-    const sizes = sizesOf(own, own.market.conventions ?? "plain", warnings, RULES[options.rules].sizes);
+    const sizes = shockSizesFor(own, own.market, warnings, RULES[options.rules].sizes);
     return { shockSizes: undefined, scenarios: irrbbScenarios(sizes) };
   });
 }

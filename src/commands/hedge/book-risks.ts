@@ -3,12 +3,13 @@ import { tailSums } from "../../contracts/strips.js";
 import { parseTenor, yearsOf } from "../../market/dates/tenor.js";
 import { groupsOf } from "../../math/groups.js";
 import { SHOCK_NAMES } from "../../risk/scenarios.js";
-import type { Estimates } from "../../book/figures.js";
 import type { CurrencyValuation } from "../../book/sums.js";
 import { sumOf } from "../../math/sums.js";
 import { summarise } from "../../methods/montecarlo/estimate.js";
 import type { Limits } from "../../risk/lots.js";
 import type { BookHedgeOptions } from "./options.js";
+import type { Estimates } from "../../engine/job.js";
+import { tenorOfBucket } from "../../risk/greeks.js";
 
 export interface Risk {
   readonly kind: string;
@@ -41,14 +42,14 @@ const PARALLEL_WEIGHT = 3;
 
 /** Deltas from the shortest tenor to the longest. Where a curve's quotes are not all tenors, they keep their order. */
 function inOrder(deltas: readonly Risk[]): readonly Risk[] {
-  const tenors = new Map(deltas.map((risk) => [risk, parseTenor(risk.bucket!.replace(/^discount /, ""))]));
+  const tenors = new Map(deltas.map((risk) => [risk, parseTenor(tenorOfBucket(risk.bucket!))]));
   if ([...tenors.values()].includes(undefined)) return deltas;
   return deltas.toSorted((a, b) => yearsOf(tenors.get(a)!) - yearsOf(tenors.get(b)!));
 }
 
 /**
- * A par swap has delta in its own quote alone, and a curve may have many more quotes than there are swaps. So the sum of
- * the deltas beyond each quote counts too, which sets each swap against the quotes around it.
+ * A par swap has delta in its own quote alone, and a curve may have many more quotes than there are swaps. So the sum
+ * of the deltas beyond each quote counts too, which sets each swap against the quotes around it.
  */
 export function weighed(risks: readonly Risk[]): number[] {
   const deltas = risks.filter(({ kind, bucket }) => kind === "delta" && bucket !== undefined);

@@ -1,7 +1,8 @@
 /** Adds the loans' tests on fresh paths up into the book's figures, in money. */
 import { SAME_TIME } from "../../market/dates/schedule.js";
 import type { Curve } from "../../market/types.js";
-import { addScaled, exactly, summarise, type Estimate } from "../../methods/montecarlo/estimate.js";
+import { addScaled } from "../../math/sums.js";
+import { exactly, summarise, withErrors, type Estimate, type WithErrors } from "../../methods/montecarlo/estimate.js";
 import type { PeriodTest } from "../../risk/hedge-fit.js";
 
 /** `scale` is the loan's notional as a receiver of the fixed rate holds it. */
@@ -29,7 +30,7 @@ interface ProfilePoint {
  * The mean value at `time` of the later swap payments on the notional that is left open: with no hedge, with the linear
  * one, and with this one (Casamassima et al., Figure 12).
  */
-type ValueError = { readonly time: number } & Readonly<Record<Cover | `${Cover}Error`, number>>;
+type ValueError = { readonly time: number } & WithErrors<Cover>;
 
 export interface HedgeQuality {
   /** The root mean square of the unhedged notional, over time and fresh paths. */
@@ -42,18 +43,15 @@ export interface HedgeQuality {
   readonly valueErrors: readonly ValueError[];
 }
 
-function named<Name extends string>(name: Name, estimate: Estimate, scale = 1): Record<Name | `${Name}Error`, number> {
-  const { value, standardError } = summarise(estimate, scale);
-  return { [name]: value, [`${name}Error`]: standardError } as Record<Name | `${Name}Error`, number>;
-}
-
 /** The root of the mean over all paths, with each group's departure from it to first order. */
 function rootOf(square: Estimate): Estimate {
   const root = Math.sqrt(summarise(square).value);
   return square.map((own) => (root > 0 ? (root + own / root) / 2 : 0));
 }
 
-/** Loans' unhedged notionals are added as if they moved together: exact for one loan, and an upper bound for several. */
+/**
+ * Loans' unhedged notionals are added as if they moved together: exact for one loan, and an upper bound for several.
+ */
 export function hedgeQuality(loans: readonly TestedLoan[], curve: Curve): HedgeQuality {
   const bounds = loans
     .flatMap(({ periods }) => periods.flatMap(({ start, end }) => [start, end]))
@@ -81,8 +79,7 @@ export function hedgeQuality(loans: readonly TestedLoan[], curve: Curve): HedgeQ
       meanNotional: mean.value,
       standardError: mean.standardError,
       swapNotional: running.reduce((sum, { scale, period }) => sum + scale * period.swapNotional, 0),
-      ...named("linearResidual", linear),
-      ...named("residual", hedged),
+      ...withErrors({ linearResidual: linear, residual: hedged }),
     };
   });
 
@@ -95,17 +92,10 @@ export function hedgeQuality(loans: readonly TestedLoan[], curve: Curve): HedgeQ
       const { scale, period } = payments.pop()!;
       for (const cover of Object.keys(later) as Cover[]) addScaled(later[cover], period[cover].value, scale);
     }
-    const forward = 1 / curve.discount(time);
-    return {
-      time,
-      ...named("unhedged", later.unhedged, forward),
-      ...named("linear", later.linear, forward),
-      ...named("hedged", later.hedged, forward),
-    };
+    return { time, ...withErrors(later, 1 / curve.discount(time)) };
   });
   return {
-    ...named("residual", rootOf(squares.hedged)),
-    ...named("linearResidual", rootOf(squares.linear)),
+    ...withErrors({ residual: rootOf(squares.hedged), linearResidual: rootOf(squares.linear) }),
     profile,
     valueErrors: valueErrors.reverse(),
   };

@@ -2,7 +2,7 @@ import { barChart } from "../../present/charts/bar-chart.js";
 import type { Content } from "../../present/page/markup.js";
 import { fixed } from "../../math/figure-text.js";
 import { ERROR_NOTE, ladders, moneyBar } from "../../present/charts/ladders.js";
-import { lineChart, type Series } from "../../present/charts/line-chart.js";
+import { lineChart, type ChartSeries } from "../../present/charts/line-chart.js";
 import {
   capitalised,
   grid,
@@ -24,7 +24,7 @@ const line = <Key extends string>(
   points: readonly Readonly<Record<NoInfer<Key> | "time", number>>[],
   figure: Key,
   error?: Key,
-): Series => ({
+): ChartSeries => ({
   name,
   look,
   style: points.length > 40 ? "line" : "dotted line",

@@ -24,6 +24,7 @@ import { HedgedLoan } from "../../risk/hedge-instruments.js";
 import { HedgePaths } from "../../risk/hedge-paths.js";
 import { STATIC_HEDGE_OPTIONS, HEDGES, type HedgeOptions } from "./options.js";
 import { hedgeQuality, type HedgeQuality, type TestedLoan } from "./quality.js";
+import { firstAndMore } from "../../math/figure-text.js";
 
 export interface HedgeResult extends HedgeQuality, Timed {
   readonly with: keyof typeof HEDGES;
@@ -150,7 +151,7 @@ function loansOf(portfolio: readonly Trade[], data: MarketData): { loans: Hedged
   const hedged =
     "loans, bonds and amortising swaps at one fixed rate, with two or more payments left, and no strip, formula, mean reversion of their own, partial prepayment, list of exercise dates or last exercise";
   if (loans.length === 0) throw new InputError(`the portfolio has nothing to hedge: hedges are for ${hedged}`);
-  const left = `${others[0]}${others.length > 1 ? ` and ${others.length - 1} more` : ""}`;
+  const left = firstAndMore(others);
   return { loans, warnings: others.length > 0 ? [`no hedge for ${left}, only Greeks: hedges are for ${hedged}`] : [] };
 }
 

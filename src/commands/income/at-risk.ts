@@ -1,6 +1,7 @@
 /**
- * Earnings at risk. A path of the short rate is mostly three sine waves, the first terms of a Brownian path's expansion.
- * The book's income is taken in full under each wave at a few sizes, and a path's income is read off between those.
+ * Earnings at risk. A path of the short rate is mostly three sine waves, the first terms of a Brownian path's
+ * expansion. The book's income is taken in full under each wave at a few sizes, and a path's income is read off between
+ * those.
  */
 import type { RatePaths } from "../../book/rate-paths.js";
 import { segmentAt, shareAlong } from "../../math/interpolation.js";
@@ -22,7 +23,9 @@ export interface EarningsAtRisk {
 
 export const RISK_PATHS = 8192;
 
-/** The sizes that each wave is run at, in standard deviations. The first wave holds nearly all of an income's variance. */
+/**
+ * The sizes that each wave is run at, in standard deviations. The first wave holds nearly all of an income's variance.
+ */
 const SIZES = [
   [-2.5, -1.25, 0, 1.25, 2.5],
   [-2, 0, 2],

@@ -3,7 +3,7 @@ import { expectOneClock, inEachMarket, runsOf } from "../../book/currencies.js";
 import { horizonIn, incomeIn } from "../../book/income.js";
 import type { RevalueOptions } from "../../book/options.js";
 import { ratePaths } from "../../book/rate-paths.js";
-import { scenarioResult, sizesOf, type ScenarioResult } from "../../book/scenarios.js";
+import { scenarioNames, scenarioResult, shockSizesFor, type ScenarioResult } from "../../book/scenarios.js";
 import { unusedAmong } from "../../book/unused.js";
 import { runFiguresOf, sumBook, type RunFigures } from "../../book/value-book.js";
 import { estimateOf, type FlowSum } from "../../engine/flows/table.js";
@@ -15,9 +15,10 @@ import { formatDate } from "../../market/dates/dates.js";
 import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
 import { tenorYears } from "../../market/dates/tenor.js";
 import { timelineOf } from "../../market/dates/timeline.js";
-import { addScaled, summarise, withErrors, type WithErrors } from "../../methods/montecarlo/estimate.js";
+import { addScaled } from "../../math/sums.js";
+import { summarise, withErrors, type WithErrors } from "../../methods/montecarlo/estimate.js";
 import { checked, expectOption, type Checked } from "../../options/declare.js";
-import { irrbbScenarios, SHOCK_NAMES, type Scenario } from "../../risk/scenarios.js";
+import { irrbbScenarios, type Scenario } from "../../risk/scenarios.js";
 import { RateWaves, RISK_PATHS, type EarningsAtRisk } from "./at-risk.js";
 import { INCOME_OPTIONS, LONGEST_YEARS, type IncomeOptions } from "./options.js";
 
@@ -74,13 +75,11 @@ export async function income(given: IncomeOptions, platform: Platform): Promise<
   const buckets = bucketsTo(options, timelineOf(options.market));
   const { waves, warnings: ofPaths = [] } = earningsAtRisk ? await wavesOf(given, platform) : {};
   const warnings = [...ofPaths];
-  const names = scenarios === "irrbb" ? SHOCK_NAMES : (scenarios ?? []).map(({ name }) => name);
+  const names = scenarioNames(scenarios);
   const under = [...names, ...(waves?.scenarios ?? []).map(({ name }) => name)];
   const shocked = inEachMarket<RevalueOptions>({ ...given, onTrades: () => {} }, (own) => {
     const named: readonly Scenario[] =
-      scenarios === "irrbb"
-        ? irrbbScenarios(sizesOf(own, own.market.conventions ?? "plain", warnings))
-        : (scenarios ?? []);
+      scenarios === "irrbb" ? irrbbScenarios(shockSizesFor(own, own.market, warnings)) : (scenarios ?? []);
     return {
       ...(scenarios === "irrbb" && { shockSizes: undefined }),
       scenarios: [...named.map((one) => ({ ...one, ramp: one.ramp ?? ramp })), ...(waves?.scenarios ?? [])],

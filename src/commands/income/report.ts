@@ -1,6 +1,6 @@
 import { worstOf } from "../../book/scenarios.js";
 import { fixed, percent } from "../../math/figure-text.js";
-import { lineChart, stacked, type Series } from "../../present/charts/line-chart.js";
+import { lineChart, stacked, type ChartSeries } from "../../present/charts/line-chart.js";
 import {
   grid,
   headlines,
@@ -19,7 +19,7 @@ import { atRiskText, bucketTable, groupTable, sheetText } from "./tables.js";
 /** The groups or scenarios that get a look of their own. */
 const MOST = 6;
 
-const pointsOf = (buckets: readonly IncomeBucket[]): Series["points"] =>
+const pointsOf = (buckets: readonly IncomeBucket[]): ChartSeries["points"] =>
   buckets.map(({ income }, x) => ({ x, y: income }));
 
 export function body(result: IncomeResult): Body {
@@ -67,7 +67,7 @@ export function body(result: IncomeResult): Body {
                 look: scenarios.length > 0 ? "reference" : 0,
                 points: pointsOf(buckets),
               },
-              ...largestOf(scenarios, MOST, ({ change }) => change).map(({ name, buckets }, look): Series => ({
+              ...largestOf(scenarios, MOST, ({ change }) => change).map(({ name, buckets }, look): ChartSeries => ({
                 name,
                 look,
                 style: "dotted line",

@@ -3,24 +3,18 @@ import { bucketsBy, type Bucket } from "../../book/buckets.js";
 import { expectOneClock, inEachMarket } from "../../book/currencies.js";
 import { horizonIn, incomeIn } from "../../book/income.js";
 import type { RevalueOptions } from "../../book/options.js";
-import { sizesInBp, sizesOf, worstOf, type ScenarioResult } from "../../book/scenarios.js";
+import { sizesInBp, shockSizesFor, worstOf, type ScenarioResult } from "../../book/scenarios.js";
 import { changeIn, valueIn, type BookSums, type CurrencyValuation } from "../../book/sums.js";
 import { floorOf, INCOME_SHOCKS, RULES, stressesOf, TESTS } from "../../book/supervisor.js";
 import { unusedAmong } from "../../book/unused.js";
 import { runFiguresOf, sumBook, type RunFigures } from "../../book/value-book.js";
 import { withoutMargin } from "../../contracts/restated.js";
-import { estimateOf, SIDES, type FlowSum, type Side } from "../../engine/flows/table.js";
+import { estimateOf, BALANCE_SIDES, type FlowSum, type Side } from "../../engine/flows/table.js";
 import { expectPaths } from "../../engine/options.js";
 import type { Platform } from "../../engine/platform.js";
 import { timelineOf } from "../../market/dates/timeline.js";
-import {
-  addScaled,
-  exactly,
-  summarise,
-  withErrors,
-  type Estimate,
-  type WithErrors,
-} from "../../methods/montecarlo/estimate.js";
+import { addScaled } from "../../math/sums.js";
+import { exactly, summarise, withErrors, type Estimate, type WithErrors } from "../../methods/montecarlo/estimate.js";
 import { checked } from "../../options/declare.js";
 import { irrbbScenarios, SHOCK_NAMES, type Scenario, type ShockSizes } from "../../risk/scenarios.js";
 import { IRRBB_OPTIONS, type IrrbbOptions } from "./options.js";
@@ -120,7 +114,7 @@ function shockedOf(
 function gapOf(sums: Readonly<Record<Side, FlowSum>>, buckets: readonly Bucket[]): GapBucket[] {
   const cumulative = exactly(0);
   return buckets.map((bucket, k) => {
-    const sides = SIDES.map((side) => estimateOf(sums[side], k, "repricing"));
+    const sides = BALANCE_SIDES.map((side) => estimateOf(sums[side], k, "repricing"));
     const gap = sides.reduce((sum, side) => addScaled(sum, side, 1), exactly(0));
     const [assets, liabilities, derivatives] = sides.map((side) => summarise(side).value);
     return {
@@ -155,7 +149,10 @@ function ownScenarios({ scenarios = [] }: IrrbbOptions): readonly Scenario[] {
   return own.map((scenario) => (isTaken(scenario) ? { ...scenario, name: `own ${scenario.name}` } : scenario));
 }
 
-/** Interest-rate risk in the banking book: economic value and income under the supervisor's shocks, and the repricing gap. */
+/**
+ * Interest-rate risk in the banking book: economic value and income under the supervisor's shocks, and the repricing
+ * gap.
+ */
 export async function irrbb(given: IrrbbOptions, platform: Platform): Promise<IrrbbResult> {
   const options = checked(IRRBB_OPTIONS, given);
   const { tier1, floorRate, multipliers, volStress, margins } = options;
@@ -169,7 +166,7 @@ export async function irrbb(given: IrrbbOptions, platform: Platform): Promise<Ir
   const shockedBy = (wanted: readonly string[]): RevalueOptions =>
     inEachMarket<RevalueOptions>({ ...given, onTrades: () => {} }, (one) => {
       const key = given.markets && one.currency;
-      if (!sizes.has(key)) sizes.set(key, sizesOf(one, one.market.conventions ?? "plain", warnings, rules.sizes));
+      if (!sizes.has(key)) sizes.set(key, shockSizesFor(one, one.market, warnings, rules.sizes));
       const scenarios = [...irrbbScenarios(sizes.get(key)!), ...own].filter(({ name }) => wanted.includes(name));
       return { shockSizes: undefined, scenarios };
     });

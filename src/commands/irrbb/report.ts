@@ -1,7 +1,7 @@
 import { INCOME_SHOCKS } from "../../book/supervisor.js";
 import { SHOCK_NAMES } from "../../risk/scenarios.js";
 import { worstOf, type ScenarioResult } from "../../book/scenarios.js";
-import { SIDES } from "../../engine/flows/table.js";
+import { BALANCE_SIDES } from "../../engine/flows/table.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { barChart } from "../../present/charts/bar-chart.js";
 import { moneyBar } from "../../present/charts/ladders.js";
@@ -50,7 +50,7 @@ export function body(result: IrrbbResult): Body {
       10,
     ),
   };
-  const sides = SIDES.map((side, look) => ({
+  const sides = BALANCE_SIDES.map((side, look) => ({
     name: capitalised(side.replace("derivatives", "swaps")),
     look,
     width: 0.8,

@@ -1,5 +1,5 @@
 import { fixed } from "../../math/figure-text.js";
-import { lineChart, type Series } from "../../present/charts/line-chart.js";
+import { lineChart, type ChartSeries } from "../../present/charts/line-chart.js";
 import { capitalised, grid, htmlTable, note, section, type Body } from "../../present/page/blocks.js";
 import type { SimulateResult } from "./simulate.js";
 import { crossSections, pathTable } from "./tables.js";
@@ -9,12 +9,12 @@ const SHOWN = { dates: 241, paths: 8 };
 export function body(result: SimulateResult): Body {
   const { model, rate, discounts, paths } = result;
   const dates = crossSections(result, SHOWN.dates);
-  const band = (low: number, high: number): Series => ({
+  const band = (low: number, high: number): ChartSeries => ({
     style: "band",
     look: 0,
     points: dates.map(({ years, quantile }) => ({ x: years, low: 100 * quantile(low), high: 100 * quantile(high) })),
   });
-  const threads = paths.slice(0, SHOWN.paths).map(({ rates }, path, shown): Series => ({
+  const threads = paths.slice(0, SHOWN.paths).map(({ rates }, path, shown): ChartSeries => ({
     name: path === 0 ? `The first ${shown.length} of ${fixed(paths.length, 0)} paths` : undefined,
     style: "thread",
     points: dates.map(({ i, years }) => ({ x: years, y: 100 * rates[i] })),

@@ -160,7 +160,7 @@ export const FIELDS: Readonly<Record<Field, FieldRule>> = {
     "a tenor from 1M to 50Y",
     (value) => isTenor(value, 1 / 12) && !isTenor(value, 50.1),
   ),
-  mortgageRateLagMonths: days("mortgage_rate_lag_months", 24, "months"),
+  mortgageRateLagMonths: days("mortgage_rate_lag_months", LIMITS.lagMonths, "months"),
   spread: spread("spread_bp"),
   floatSpread: spread("float_spread_bp"),
   mortgageSpread: spread("mortgage_spread_bp"),

@@ -1,6 +1,7 @@
 /** Checks of a trade that has a coupon formula, or a payoff written by the user. */
 import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
 import { parseFormula } from "../formula/parse.js";
+import { PLUG_IN_NEEDS_RIGHTS } from "../plug-in.js";
 import { mayDefault } from "../resolve/borrowers.js";
 import { formulaOf, isNote } from "../resolve/notes.js";
 import { contractsOf, hasParts, TRADE_TYPES, typeRow, type Trade } from "../trade.js";
@@ -13,7 +14,7 @@ export function checkNote(trade: Trade, complain: Complain): void {
   if (trade.payoff !== undefined && typeof trade.payoff !== "function")
     complain("type", "expected a function as the payoff");
   else if (trade.payoff && (couponFormula !== undefined || hasParts(trade) || !typeRow(type).right))
-    complain("type", "a payoff of your own needs a trade with rights on fixed coupons, such as a bermudan");
+    complain("type", PLUG_IN_NEEDS_RIGHTS);
   if (typeof couponFormula !== "string" || typeof parseFormula(couponFormula) === "string") return;
   if (!typeRow(type).formula)
     return complain("couponFormula", `a ${type} takes no formula: it is for the types ${NOTE_TYPES.join(", ")}`);

@@ -1,5 +1,5 @@
 /** A coupon formula as tensor ops. A kernel traces them, and the host runs them on plain numbers. */
-import { hostFloat, numberIn } from "../../../kernels/on-host.js";
+import { hostFloat, numberOnHost } from "../../../kernels/on-host.js";
 import { smoothStep, type Float } from "../../../kernels/values.js";
 import type { Expression, Formula } from "./parse.js";
 
@@ -79,5 +79,5 @@ export function couponAt(formula: Formula, rates: readonly number[], previous: n
     leaves,
     formula.ranges.map(() => width),
   );
-  return numberIn(formulaValue(formula.root, { ...leaves, shares }));
+  return numberOnHost(formulaValue(formula.root, { ...leaves, shares }));
 }

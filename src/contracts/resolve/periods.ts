@@ -1,5 +1,5 @@
 /** A trade's periods and their balances. */
-import { hostFloat, numberIn } from "../../../kernels/on-host.js";
+import { hostFloat, numberOnHost } from "../../../kernels/on-host.js";
 import { firstUnpaid, SAME_TIME, type Leg, type Schedule } from "../../market/dates/schedule.js";
 import { knotBelow } from "../../math/interpolation.js";
 import { sumOf } from "../../math/sums.js";
@@ -46,7 +46,7 @@ export function simpleRates(terms: DatedTerms, schedule: Pick<Schedule, "bounds"
   const rates = quotedRates(terms, schedule);
   if (!trade.rateCompounding || leg.kind === "floating") return rates;
   const compounding = PAYMENTS_PER_YEAR[trade.rateCompounding];
-  return rates.map((rate) => numberIn(simpleRate(hostFloat(rate), leg.perYear, compounding)));
+  return rates.map((rate) => numberOnHost(simpleRate(hostFloat(rate), leg.perYear, compounding)));
 }
 
 /** The first period after any interest-only time. */

@@ -7,7 +7,7 @@ import { summarise, type Estimate } from "../../methods/montecarlo/estimate.js";
 import type { LoanLedger } from "../../methods/montecarlo/ledger.js";
 import { LoanSchedule } from "../../prepayment/loan-dates.js";
 import { addDecrements, noDebtFlows, writeDebt, writeRanges, writeSpeeds, type DebtFlows } from "./debt.js";
-import type { Curves } from "./renewal.js";
+import type { RenewalCurves } from "./renewal.js";
 import { FlowWriter } from "./table.js";
 
 /** A ledger's tallies as a debt's flows. `pick` turns a tally into a number: one group's estimate, or the mean. */
@@ -64,7 +64,7 @@ export function writeLoan(
   exact: FlowWriter,
   writers: readonly FlowWriter[],
   curve: Curve,
-  curves: Curves,
+  curves: RenewalCurves,
 ): void {
   const { contract, dates } = schedule;
   const mean = (tally: Estimate): number => summarise(tally).value;

@@ -24,7 +24,7 @@ import {
   writeSpeeds,
   type DebtFlows,
 } from "./debt.js";
-import { renewalOf, type Curves } from "./renewal.js";
+import { renewalOf, type RenewalCurves } from "./renewal.js";
 import { BUCKET, type FlowWriter } from "./table.js";
 
 const { offsets } = BUCKET;
@@ -53,7 +53,7 @@ export type RightsUsed = RunOff | { readonly estimates: number; readonly caplets
 export class ContractFlows {
   private readonly contract: Contract;
   private readonly curve: Curve;
-  private readonly curves: Curves;
+  private readonly curves: RenewalCurves;
 
   /** `exact` takes the flows that have no sampling error, and `writers` has a writer for each group of paths. */
   constructor(

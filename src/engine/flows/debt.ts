@@ -7,7 +7,7 @@ import { tailSums } from "../../contracts/strips.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
 import type { Curve } from "../../market/types.js";
 import { dot } from "../../math/sums.js";
-import { earnPassedOn, renewalOf, type Curves } from "./renewal.js";
+import { earnPassedOn, renewalOf, type RenewalCurves } from "./renewal.js";
 import { BUCKET, type FlowWriter } from "./table.js";
 
 const { interest, principal, prepaid, penalty, presentValue, repricing, prepaying, exposed, lowRates, highRates } =
@@ -145,7 +145,7 @@ function nextReset({ periods: { bounds }, adjustment }: Contract): number {
   return bounds[adjustment.resets.find(({ period }) => bounds[period] > SAME_TIME)?.period ?? bounds.length - 1];
 }
 
-export function writeDebt(writer: FlowWriter, contract: Contract, flows: DebtFlows, curves: Curves): void {
+export function writeDebt(writer: FlowWriter, contract: Contract, flows: DebtFlows, curves: RenewalCurves): void {
   const { periods, rights, exDividend } = contract;
   const { bounds, payTimes } = periods;
   const dates = rights?.dates ?? [];

@@ -5,7 +5,7 @@ import { SwapLegs } from "../../contracts/linear/swap-legs.js";
 import { spreadCurve } from "../../contracts/strips.js";
 import type { NoteMeans } from "../../methods/montecarlo/note-ledger.js";
 import { noDebtFlows, writeDebt } from "./debt.js";
-import type { Curves } from "./renewal.js";
+import type { RenewalCurves } from "./renewal.js";
 import { BUCKET, type FlowWriter } from "./table.js";
 
 type Means = NoteMeans[number][number];
@@ -41,7 +41,7 @@ function writeBond(
   contract: Contract,
   means: readonly Means[],
   sign: number,
-  curves: Curves,
+  curves: RenewalCurves,
 ): void {
   const {
     periods: { balances, accruals, payTimes },
@@ -74,7 +74,7 @@ function writeSwap(
   means: readonly Means[],
   sign: number,
   weight: number,
-  { moved }: Curves,
+  { moved }: RenewalCurves,
 ): void {
   const {
     periods: { bounds, balances, payTimes },
@@ -106,7 +106,7 @@ export function writeNote(
   contract: Contract,
   streams: readonly NoteMeans[],
   writers: readonly FlowWriter[],
-  curves: Curves,
+  curves: RenewalCurves,
 ): void {
   const dates = noteDates(contract, curves.moved);
   streamsOf(contract).forEach(({ sign, weight }, i) =>

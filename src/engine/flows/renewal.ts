@@ -6,7 +6,7 @@ import type { Curve, Market } from "../../market/types.js";
 import type { FlowWriter } from "./table.js";
 
 /** A move's market, and the curve of the unmoved one. */
-export interface Curves {
+export interface RenewalCurves {
   readonly moved: Market;
   readonly today: Curve;
 }
@@ -18,7 +18,7 @@ const SHORTEST_TERM = 1 / 12;
 export function earnPassedOn(
   writer: FlowWriter,
   { rate, floor, passThrough }: NonNullable<Renewal["deposit"]>,
-  curves: Curves,
+  curves: RenewalCurves,
   { balance, from, to, counted = 0 }: Record<"balance" | "from" | "to", number> & { counted?: number },
 ): void {
   const { up, down, lagMonths } = passThrough!;
@@ -41,7 +41,7 @@ export function earnPassedOn(
 export function renewalOf(
   writer: FlowWriter,
   renewal: Renewal,
-  curves: Curves,
+  curves: RenewalCurves,
 ): (amount: number, time: number) => void {
   const { horizon = 0, runOff } = writer.request;
   const { perYear, deposit } = renewal;

@@ -3,8 +3,8 @@ import { recordOf } from "../../../kernels/record.js";
 import { TAIL } from "../../contracts/run-off.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
 import { quantileIn } from "../../math/statistics.js";
-import { sumOf } from "../../math/sums.js";
-import { addScaled, exactly, type Estimate } from "../../methods/montecarlo/estimate.js";
+import { addScaled, sumOf } from "../../math/sums.js";
+import { exactly, type Estimate } from "../../methods/montecarlo/estimate.js";
 import { GROUPS } from "../../methods/montecarlo/path-source.js";
 
 export interface FlowRequest {
@@ -56,8 +56,8 @@ export interface FlowSum {
   byPath?: Float64Array;
 }
 
-export const SIDES = ["assets", "liabilities", "derivatives"] as const;
-export type Side = (typeof SIDES)[number];
+export const BALANCE_SIDES = ["assets", "liabilities", "derivatives"] as const;
+export type Side = (typeof BALANCE_SIDES)[number];
 
 export const sideOf = (lent: boolean, notional: number): Side =>
   !lent ? "derivatives" : notional < 0 ? "liabilities" : "assets";
@@ -174,7 +174,7 @@ export class FlowBook {
 
   /** A group's flows on each side of the balance sheet where it has trades. */
   sidesOf(group: string): GroupFlows[] {
-    return SIDES.flatMap((side) => this.byKey.get(keyOf(group, side)) ?? []);
+    return BALANCE_SIDES.flatMap((side) => this.byKey.get(keyOf(group, side)) ?? []);
   }
 
   of(group: string, side: Side): GroupFlows {

@@ -1,12 +1,8 @@
 /** Which jobs value loans on shared paths, and which trades they value there. */
 import { PATH_QUANTUM } from "../../../kernels/device.js";
-import { reactsToRates } from "../../contracts/contract.js";
+import { isChoice, reactsToRates } from "../../contracts/contract.js";
 import { hasParts, hasPrincipal, isRuled, prepaymentOf, standsAlone, type Trade } from "../../contracts/trade.js";
 import type { Job } from "../job.js";
-
-/** Whether a right is used at its owner's best time, in full or by a yearly allowance, and not by a rule. */
-export const isChoice = (policy?: { readonly kind: string }): boolean =>
-  policy?.kind === "optimal" || policy?.kind === "partial";
 
 /**
  * Whether a trade is a loan that a rule, and not a choice, takes along each path. To be valued with other loans, its

@@ -1,8 +1,9 @@
 /** Under one model for the whole book, loans that follow a rule are each valued in full, on paths that they share. */
 import { withBuffers } from "../../../kernels/device.js";
+import { followsStep } from "../../contracts/contract.js";
 import { heldOf } from "../../contracts/decrements.js";
 import { groupsOf } from "../../math/groups.js";
-import { addScaled } from "../../methods/montecarlo/estimate.js";
+import { addScaled } from "../../math/sums.js";
 import { loanMeans, type LoanFigure, type LoanMeans, type LoanPaths } from "../../methods/montecarlo/loans/dispatch.js";
 import { repaidByPath } from "../../methods/montecarlo/loans/repaid-by-path.js";
 import { WATCHED } from "../../methods/montecarlo/loans/roll.js";
@@ -13,7 +14,6 @@ import { FlowBook, FlowWriter, lengthened } from "../flows/table.js";
 import { isFirstOrder, type Job, type Measure } from "../job.js";
 import { contextIn, marketModel } from "../market-model.js";
 import { modelOf } from "../models.js";
-import { followsStep } from "../rows.js";
 import { LoanMarkets } from "./markets.js";
 import type { Expected, Loan, LoanMethod } from "./method.js";
 import { flowsIn, meansWanted, slopesIn, stepWidthIn } from "./on-paths.js";

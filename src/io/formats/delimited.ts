@@ -2,7 +2,7 @@
 import { LIMITS } from "../../limits.js";
 import { refuseFile } from "./bytes.js";
 import type { ReadOptions } from "../read-options.js";
-import type { Lines, Row, Sheet } from "./sheet.js";
+import type { Lines, SheetRow, Sheet } from "./sheet.js";
 import { textChunks } from "./text.js";
 import { fixed } from "../../math/figure-text.js";
 
@@ -17,12 +17,12 @@ const refuseLongLine = (file: string, row: number): never =>
   );
 
 /** Call it with each piece of text in turn, and then with none, to get the last row. */
-type Parse = (text?: string) => Promise<Row[]>;
+type Parse = (text?: string) => Promise<SheetRow[]>;
 
 async function quotedParser(file: string, separator: string, rowsBefore: number): Promise<Parse> {
   const { parse } = await import("csv-parse");
   let number = rowsBefore;
-  let rows: Row[] = [];
+  let rows: SheetRow[] = [];
   const parser = parse({
     delimiter: separator,
     record_delimiter: ["\r\n", "\n", "\r"],
@@ -41,7 +41,7 @@ async function quotedParser(file: string, separator: string, rowsBefore: number)
     if ((error as { code?: string } | undefined)?.code === "CSV_MAX_RECORD_SIZE") refuseLongLine(file, number + 1);
     if (error) refuseFile(file, "a quote is opened and never closed", number + 1);
     // Two stray quotes would make one cell of the rows between them.
-    const swallows = (row: Row): boolean =>
+    const swallows = (row: SheetRow): boolean =>
       row.cells.some(
         (cell) =>
           LINE_END.test(cell as string) && (cell as string).split(separator).length >= Math.max(row.cells.length, 3),
@@ -66,13 +66,18 @@ function cellsOf(line: string, separator: string): string[] {
   return cells;
 }
 
-function rowOf(file: string, separator: string, line: string, number: number): Row {
+function rowOf(file: string, separator: string, line: string, number: number): SheetRow {
   if (line.length > LIMITS.lineCharacters) refuseLongLine(file, number);
   return { number, cells: cellsOf(line, separator) };
 }
 
 /** Splits lines into rows of cells, and yields `size` rows at a time. */
-export function* rowsIn(file: string, separator: string, { text, before }: Lines, size = Infinity): Generator<Row[]> {
+export function* rowsIn(
+  file: string,
+  separator: string,
+  { text, before }: Lines,
+  size = Infinity,
+): Generator<SheetRow[]> {
   const lines = text.split(text.includes("\r") ? LINE_END : "\n");
   lines.pop();
   for (let at = 0; at < lines.length; at += size)
@@ -94,7 +99,7 @@ export async function* delimitedParts(
   file: string,
   separator: string,
   options: ReadOptions,
-): AsyncGenerator<Lines | Row[]> {
+): AsyncGenerator<Lines | SheetRow[]> {
   let before = 0;
   let rest = "";
   let parse: Parse | undefined;

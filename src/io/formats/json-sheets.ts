@@ -3,7 +3,7 @@ import { LIMITS } from "../../limits.js";
 import type { ReadOptions } from "../read-options.js";
 import { refuseFile } from "./bytes.js";
 import { parseJson, repeatedKeys, TooDeep } from "./json-text.js";
-import { inChunks, type Cell, type Row, type Sheet } from "./sheet.js";
+import { inChunks, type Cell, type SheetRow, type Sheet } from "./sheet.js";
 
 const REPEATS_TOLD = 20;
 
@@ -14,7 +14,7 @@ function cellOf(value: unknown): Cell {
   return value === null || value === undefined ? "" : JSON.stringify(value);
 }
 
-function rowsOf(file: string, items: unknown[]): Row[] {
+function rowsOf(file: string, items: unknown[]): SheetRow[] {
   if (Array.isArray(items[0])) return items.map((item, i) => ({ number: i + 1, cells: [item].flat().map(cellOf) }));
   const keys = new Set<string>();
   items.forEach((item, i) => {

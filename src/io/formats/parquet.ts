@@ -9,7 +9,7 @@ import { LIMITS } from "../../limits.js";
 import { allBytes, mebibytes, refuseFile } from "./bytes.js";
 import type { ReadOptions } from "../read-options.js";
 import { withTimeLimit } from "./time-limit.js";
-import { CHUNK_ROWS, SAMPLE_ROWS, type Cell, type Row, type Sheet } from "./sheet.js";
+import { CHUNK_ROWS, SAMPLE_ROWS, type Cell, type SheetRow, type Sheet } from "./sheet.js";
 import { fixed } from "../../math/figure-text.js";
 
 const DAY_MS = 86_400_000;
@@ -183,7 +183,7 @@ export async function parquetSheets(file: string, { warn }: ReadOptions): Promis
     return cells;
   }
 
-  async function* rows(only?: readonly number[]): AsyncGenerator<Row[]> {
+  async function* rows(only?: readonly number[]): AsyncGenerator<SheetRow[]> {
     const wanted = only ? [...new Set(only)] : [...names.keys()];
     yield [{ number: 0, cells: names }];
     let number = 0;

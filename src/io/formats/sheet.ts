@@ -1,7 +1,7 @@
 /** A number is one that a workbook or JSON stored as such, so no locale applies to it. */
 export type Cell = string | number;
 
-export interface Row {
+export interface SheetRow {
   /** From 1, as a spreadsheet shows it; in a JSON list, the item's place. */
   readonly number: number;
   readonly cells: readonly Cell[];
@@ -31,7 +31,7 @@ export interface Sheet {
    * Reads from the top each time it is called. Given some columns' places, it may leave the others empty, and it may
    * leave out the rows up to the one numbered `after`.
    */
-  rows(only?: readonly number[], after?: number): AsyncIterable<Row[]> | Iterable<Row[]>;
+  rows(only?: readonly number[], after?: number): AsyncIterable<SheetRow[]> | Iterable<SheetRow[]>;
 }
 
 /** Stands for the cell of a formula that no spreadsheet has worked out. */
@@ -41,6 +41,6 @@ export const CHUNK_ROWS = 5_000;
 /** The top rows, which show a table's header and its way of writing numbers. */
 export const SAMPLE_ROWS = 2_000;
 
-export function* inChunks(rows: readonly Row[]): Generator<Row[]> {
+export function* inChunks(rows: readonly SheetRow[]): Generator<SheetRow[]> {
   for (let at = 0; at < rows.length; at += CHUNK_ROWS) yield rows.slice(at, at + CHUNK_ROWS);
 }

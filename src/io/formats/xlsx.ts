@@ -12,7 +12,7 @@ import { groupsOf } from "../../math/groups.js";
 import { rounded } from "../../math/rounding.js";
 import { mebibytes, refuseFile } from "./bytes.js";
 import { SERIAL_OF_1970 } from "../table/date-text.js";
-import { CHUNK_ROWS, inChunks, UNCOMPUTED, type Cell, type Row, type Sheet } from "./sheet.js";
+import { CHUNK_ROWS, inChunks, UNCOMPUTED, type Cell, type SheetRow, type Sheet } from "./sheet.js";
 
 type Attributes = Record<string, string | undefined>;
 type Parts = ReadonlyMap<string, Uint8Array>;
@@ -125,7 +125,7 @@ const columnOf = (letters: string): number =>
  * Returns a function to call on each row in order, which adds the cells that are merged down into that row. A sheet
  * lists its merged ranges after its rows, so they are read first, from the tail of the XML.
  */
-function merger(xml: Uint8Array): (row: Row) => Row {
+function merger(xml: Uint8Array): (row: SheetRow) => SheetRow {
   const bytes = Buffer.from(xml.buffer, xml.byteOffset, xml.length);
   const tail = bytes.toString("latin1", Math.max(0, bytes.lastIndexOf("sheetData")));
   const ranges = [...tail.matchAll(/mergeCell\s+ref=["']([A-Z]{1,3})(\d+):[A-Z]+(\d+)/g)]
@@ -142,9 +142,9 @@ function merger(xml: Uint8Array): (row: Row) => Row {
   };
 }
 
-function* rowsOf(xml: Uint8Array, workbook: Workbook): Generator<Row[]> {
+function* rowsOf(xml: Uint8Array, workbook: Workbook): Generator<SheetRow[]> {
   const withMerged = merger(xml);
-  const rows: Row[] = [];
+  const rows: SheetRow[] = [];
   let number = 0;
   let cells: Cell[] = [];
   let column = 0;

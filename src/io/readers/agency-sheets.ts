@@ -6,7 +6,7 @@ import { loanBalances } from "../../contracts/amortisation.js";
 import { addMonths, civil, formatDate, parseDate } from "../../market/dates/dates.js";
 import { agencyOf, monthDate, type AgencyField, type AgencyFile } from "../formats/agencies.js";
 import { refuseFile } from "../formats/bytes.js";
-import type { Cell, Row, Sheet } from "../formats/sheet.js";
+import type { Cell, SheetRow, Sheet } from "../formats/sheet.js";
 import type { Agency } from "../read-options.js";
 import { isFilled, textAt } from "../table/columns.js";
 import { IdSet } from "../../math/id-set.js";
@@ -18,13 +18,13 @@ const MOST_TITLE_ROWS = 5;
 
 interface Opened {
   readonly layout: AgencyFile;
-  field(row: Row, name: AgencyField): string;
-  labelsOf(row: Row): Cell[];
-  rows(): AsyncGenerator<Row[]>;
+  field(row: SheetRow, name: AgencyField): string;
+  labelsOf(row: SheetRow): Cell[];
+  rows(): AsyncGenerator<SheetRow[]>;
 }
 
 async function open(file: string, sheet: Sheet, agency: Agency, unwanted: AgencyFile["holds"]): Promise<Opened> {
-  let top: Row[] = [];
+  let top: SheetRow[] = [];
   for await (const rows of sheet.rows()) {
     top = [...top, ...rows.filter(({ cells }) => cells.some(isFilled)).slice(0, MOST_TITLE_ROWS)];
     if (top.length >= MOST_TITLE_ROWS) break;
@@ -46,7 +46,7 @@ async function open(file: string, sheet: Sheet, agency: Agency, unwanted: Agency
         : "it is an origination file, which is for --portfolio: loan records are the monthly performance file",
     );
   const needed = Math.max(layout.fields.code ?? 0, layout.fields.term ?? 0, layout.fields.rate ?? 0, layout.fields.id!);
-  const at = (row: Row, position = 0): string => textAt(row, position - 1);
+  const at = (row: SheetRow, position = 0): string => textAt(row, position - 1);
   return {
     layout,
     field: (row, name) => at(row, layout.fields[name]),
@@ -66,7 +66,7 @@ async function open(file: string, sheet: Sheet, agency: Agency, unwanted: Agency
 /** An agency's number, whose decimal mark is always a point. Other text stays as it is. */
 const figure = (text: string): Cell => (/^-?\d*\.?\d+$/.test(text) ? Number(text) : text);
 
-const sheetOf = (titles: readonly string[], rows: () => AsyncGenerator<Row[]>): Sheet => ({
+const sheetOf = (titles: readonly string[], rows: () => AsyncGenerator<SheetRow[]>): Sheet => ({
   format: "agency",
   async *rows() {
     yield [{ number: 0, cells: titles }];
@@ -85,7 +85,7 @@ export async function agencyHistory(file: string, sheet: Sheet, agency: Agency):
     "remaining_months",
     "zero_balance_code",
   ];
-  const recordOf = (row: Row): Row => ({
+  const recordOf = (row: SheetRow): SheetRow => ({
     number: row.number,
     cells: [
       ...[field(row, "id"), monthDate(field(row, "period"))],
@@ -107,15 +107,15 @@ async function* latestRows(
   { field, rows }: Opened,
   today: string | undefined,
   onLater: () => void,
-): AsyncGenerator<Row[]> {
+): AsyncGenerator<SheetRow[]> {
   const ids = new IdSet();
-  let held: { id: string; month: string; row?: Row } | undefined;
-  function released(): Row[] {
+  let held: { id: string; month: string; row?: SheetRow } | undefined;
+  function released(): SheetRow[] {
     if (held && !held.row) onLater();
     return held?.row ? [held.row] : [];
   }
   for await (const some of rows()) {
-    const latest: Row[] = [];
+    const latest: SheetRow[] = [];
     for (const row of some) {
       const [id, month] = [field(row, "id"), monthDate(field(row, "period"))];
       if (id !== held?.id) {
@@ -176,7 +176,7 @@ export async function agencyPortfolio(
 
   const loans = sheetOf(titles, async function* () {
     counts = noCounts();
-    function loanOf(row: Row): Row[] {
+    function loanOf(row: SheetRow): SheetRow[] {
       const [original, term] = [figure(field(row, "originalBalance")), Number(field(row, "term"))];
       const rate = figure(field(row, "rate") || field(row, "originalRate"));
       const firstPayment = monthDate(field(row, "firstPayment"));

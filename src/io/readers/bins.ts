@@ -1,4 +1,4 @@
-import { percent } from "../../market/sizes.js";
+import { shortPercent } from "../../market/sizes.js";
 import { requiring, type ColumnSpec, type TableSpec } from "../table/columns.js";
 import type { ReadOptions } from "../read-options.js";
 import { mapRows, openTable } from "../table/table.js";
@@ -34,8 +34,12 @@ export async function readBins(
     const cpr = cells.number(row, columns.cpr)!;
     const weight = cells.number(row, weights) ?? 1;
     if (Math.abs(incentive) > HUGE_INCENTIVE)
-      cells.complain(row, columns.incentive!, `an incentive of ${percent(incentive)} looks a hundred times too large`);
-    if (cpr < 0 || cpr > 1) cells.complain(row, columns.cpr!, `expected 0% to 100%, found ${percent(cpr)}`);
+      cells.complain(
+        row,
+        columns.incentive!,
+        `an incentive of ${shortPercent(incentive)} looks a hundred times too large`,
+      );
+    if (cpr < 0 || cpr > 1) cells.complain(row, columns.cpr!, `expected 0% to 100%, found ${shortPercent(cpr)}`);
     if (weight < 0) cells.complain(row, weights!, `expected a weight of 0 or more, found ${weight}`);
     return { incentive, cpr, weight };
   });

@@ -6,7 +6,7 @@ import type { CurveQuote } from "../../market/types.js";
 import { fixed } from "../../math/figure-text.js";
 import { groupsOf } from "../../math/groups.js";
 import { interpolate } from "../../math/interpolation.js";
-import type { Row } from "../formats/sheet.js";
+import type { SheetRow } from "../formats/sheet.js";
 import { listed } from "../table/advice.js";
 import { textAt } from "../table/columns.js";
 import { parseWrittenDate, roughYears } from "../table/date-text.js";
@@ -23,14 +23,14 @@ const labelsOf = ({ header, columns: { end, tenor } }: InputTable<CurveKey>): Pl
   ...(end && (tenor || header.across.length > 0) ? [end] : []),
 ];
 
-function choiceBy(label: Place, rows: readonly Row[], today?: string): string {
+function choiceBy(label: Place, rows: readonly SheetRow[], today?: string): string {
   const values = [...new Set(rows.map((row) => textAt(row, label.index)))];
   const likeliest = values.find((text) => today && parseWrittenDate(text)?.dmy === parseDate(today)) ?? values[0];
   return `choose among ${listed(values, 5)}, as with --where ${shellWord(`${label.title}=${likeliest}`)}`;
 }
 
 /** How to choose one of some rows that are each a curve. */
-export function choiceAmong(table: InputTable<CurveKey>, rows: readonly Row[]): string {
+export function choiceAmong(table: InputTable<CurveKey>, rows: readonly SheetRow[]): string {
   const counted = labelsOf(table).map((label) => ({
     label,
     count: new Set(rows.map((row) => textAt(row, label.index))).size,
@@ -54,7 +54,7 @@ export function doubtSeveral(
     quotes.map(({ instrument, start, tenor, source }) => [source!.row, `${instrument} ${start} ${tenor}`]),
   );
   const rows = table.sample.filter(({ number }) => pillars.has(number));
-  const repeatsIn = (some: readonly Row[]): number =>
+  const repeatsIn = (some: readonly SheetRow[]): number =>
     some.length - new Set(some.map(({ number }) => pillars.get(number))).size;
   const repeats = repeatsIn(rows);
   for (const label of labelsOf(table)) {

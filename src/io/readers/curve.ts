@@ -7,7 +7,7 @@ import type { Dating } from "../../market/dates/timeline.js";
 import { curveDoubts } from "../../market/sizes.js";
 import type { CurveQuote, MarketData } from "../../market/types.js";
 import { rounded } from "../../math/rounding.js";
-import type { Row } from "../formats/sheet.js";
+import type { SheetRow } from "../formats/sheet.js";
 import type { ReadOptions } from "../read-options.js";
 import { columnsAcross } from "../table/across.js";
 import { columnFlag } from "../table/advice.js";
@@ -32,7 +32,9 @@ import {
 import { choiceAmong, doubtSeveral, thinnedCurve, withoutToday } from "./curve-rows.js";
 
 export interface CurveReadOptions extends ReadOptions {
-  /** Given the market's date and conventions, a day count that is their own is left out, and a pillar goes by its date. */
+  /**
+   * Given the market's date and conventions, a day count that is their own is left out, and a pillar goes by its date.
+   */
   readonly market?: Dating & Pick<MarketData, "fit">;
 }
 
@@ -66,7 +68,7 @@ class QuoteReader {
     this.frequencyOf = columns.frequency && quotedFrequencyReader(cells, columns.frequency, sample);
   }
 
-  read(row: Row): CurveQuote | undefined {
+  read(row: SheetRow): CurveQuote | undefined {
     const { cells, columns, file } = this.table;
     const word = cells.word(
       row,
@@ -83,17 +85,17 @@ class QuoteReader {
     return { instrument, tenor, rate, ...given, source: { file, row: row.number } };
   }
 
-  private has(row: Row, key: CurveKey): boolean {
+  private has(row: SheetRow, key: CurveKey): boolean {
     return this.table.cells.cell(row, this.table.columns[key]) !== undefined;
   }
 
   /** The first of a row's code and tenor cells that `parse` recognises, as it parses it. */
-  private codeIn(row: Row, parse: (text: string) => string | undefined): string | undefined {
+  private codeIn(row: SheetRow, parse: (text: string) => string | undefined): string | undefined {
     const { code, tenor } = this.table.columns;
     return [code, tenor].map((column) => column && parse(textIn(row, column))).find(Boolean);
   }
 
-  private evidentKind(row: Row): Kind | undefined {
+  private evidentKind(row: SheetRow): Kind | undefined {
     if (this.has(row, "discount")) return "discount";
     if (this.has(row, "zero")) return "zero";
     if (this.codeIn(row, fraCode)) return "fra";
@@ -104,7 +106,7 @@ class QuoteReader {
    * What a row is read as. That may differ from the instrument that it names: a table of discount factors or zero rates
    * may name the instrument that each came from.
    */
-  private kindOf(row: Row, named: Kind | undefined): Kind | undefined {
+  private kindOf(row: SheetRow, named: Kind | undefined): Kind | undefined {
     const { cells, columns } = this.table;
     const quoted = columns.rate ?? columns.bid ?? columns.price;
     // `--set instrument=swap` is for the rows whose code does not say what they are.
@@ -134,7 +136,7 @@ class QuoteReader {
     );
   }
 
-  private periodOf(row: Row, instrument: Kind, root: string | undefined): Period {
+  private periodOf(row: SheetRow, instrument: Kind, root: string | undefined): Period {
     const { cells, columns } = this.table;
     const dated = this.has(row, "start") && this.has(row, "end");
     if (instrument === "future") {
@@ -192,7 +194,7 @@ class QuoteReader {
    * A quote's period, from a start and a tenor. The tenor is taken as its length, and is refused where it could as well
    * count from today.
    */
-  private fromStart(row: Row, column: InputColumn, start: string, tenor: string): Period {
+  private fromStart(row: SheetRow, column: InputColumn, start: string, tenor: string): Period {
     const day = parseDate(start);
     if (day !== undefined) return { start, tenor: formatDate(addTenor(day, parseTenor(tenor)!)) };
     if (splitTitle(column.given ?? column.title).name === "maturity") return { start, tenor };
@@ -206,7 +208,7 @@ class QuoteReader {
   }
 
   /** The quote, or the middle of the bid and the ask. */
-  private quoteOf(row: Row, read: (column: InputColumn) => number | undefined): number | undefined {
+  private quoteOf(row: SheetRow, read: (column: InputColumn) => number | undefined): number | undefined {
     const { cells, columns } = this.table;
     const { rate, bid, ask, zero, price, discount } = columns;
     if (!this.has(row, "rate") && bid && ask) {
@@ -221,7 +223,7 @@ class QuoteReader {
     );
   }
 
-  private rateOf(row: Row, instrument: Kind): number | undefined {
+  private rateOf(row: SheetRow, instrument: Kind): number | undefined {
     const { cells, columns } = this.table;
     const rate = (column: InputColumn): number | undefined => cells.number(row, column);
     if (
@@ -252,7 +254,7 @@ class QuoteReader {
    * The terms in which a quote differs from the defaults. A file may fill a column in for every row, so each is read
    * only for the instruments that have that term.
    */
-  private termsOf(row: Row, instrument: Kind, tenor: string | undefined): Partial<CurveQuote> {
+  private termsOf(row: SheetRow, instrument: Kind, tenor: string | undefined): Partial<CurveQuote> {
     const { cells, columns } = this.table;
     if (instrument === "discount") {
       const factor = (column: InputColumn): number | undefined =>
@@ -276,12 +278,12 @@ class QuoteReader {
   }
 
   /** An adjustment is taken off a future's rate. Some vendors list what is added to it, which is mostly below 0. */
-  private convexityOf(row: Row): number | undefined {
+  private convexityOf(row: SheetRow): number | undefined {
     const { cells, columns, sample } = this.table;
     const { convexity: column, addedConvexity } = columns;
     const added = cells.number(row, addedConvexity);
     if (added !== undefined) return 0 - added;
-    const isBelowZero = (one: Row): boolean => Number(numberIn(rawCell(one, column!))?.point) < 0;
+    const isBelowZero = (one: SheetRow): boolean => Number(numberIn(rawCell(one, column!))?.point) < 0;
     if (!column || !sample.some(isBelowZero)) return cells.number(row, column);
     const [off, on] = ["convexity", "added_convexity"].map((name) =>
       columnFlag(`${name}_${column.unit ?? "bp"}`, column.title),
@@ -308,7 +310,7 @@ class QuoteReader {
     return conventions === "plain-act360" ? "act/360" : dated?.dayCounts[instrument === "swap" ? "swap" : "floating"];
   }
 
-  private compoundingOf(row: Row): CurveQuote["compounding"] {
+  private compoundingOf(row: SheetRow): CurveQuote["compounding"] {
     const { cells, columns } = this.table;
     const word = cells.word(row, columns.compounding, COMPOUNDING_WORDS) ?? this.titled.compounding;
     if (word === "continuous") return undefined;
@@ -321,7 +323,7 @@ class QuoteReader {
 }
 
 /** A discount factor with one mark, such as 1,002. None runs into thousands, so that mark is the decimal one. */
-function asFactor(row: Row, column: InputColumn): number | undefined {
+function asFactor(row: SheetRow, column: InputColumn): number | undefined {
   const number = numberIn(rawCell(row, column));
   return number?.lone && !number.unit ? number[number.lone] : undefined;
 }

@@ -1,10 +1,10 @@
 import { LIMITS } from "../../limits.js";
 import { tenorYears } from "../../market/dates/tenor.js";
 import type { History } from "../../market/history.js";
-import { hundredTimesOff, levelDoubt, percent } from "../../market/sizes.js";
+import { hundredTimesOff, levelDoubt, shortPercent } from "../../market/sizes.js";
 import { memoised } from "../../math/memoised.js";
 import { refuseFile } from "../formats/bytes.js";
-import type { Row } from "../formats/sheet.js";
+import type { SheetRow } from "../formats/sheet.js";
 import type { ReadOptions } from "../read-options.js";
 import { ignoreFlag } from "../table/advice.js";
 import { rawCell, requiring, type InputColumn, type ColumnSpec, type TableSpec } from "../table/columns.js";
@@ -66,7 +66,7 @@ const inOneUnit = (column: InputColumn, { rateUnit }: ReadOptions): InputColumn 
   unit: isRateUnit(column.unit) ? column.unit : (rateUnit ?? "pct"),
 });
 
-export const rateIn = ({ cells }: InputTable<string>, row: Row, column: InputColumn): number | undefined =>
+export const rateIn = ({ cells }: InputTable<string>, row: SheetRow, column: InputColumn): number | undefined =>
   NO_QUOTE.test(String(rawCell(row, column))) ? undefined : cells.number(row, column);
 
 const byLength = (a: { tenor: string }, b: { tenor: string }): number => tenorYears(a.tenor) - tenorYears(b.tenor);
@@ -197,7 +197,7 @@ function checkSizes({ problems }: InputTable<Key>, { tenors, days }: Series): vo
       );
       const off = rate !== undefined && hundredTimesOff(rate, a, b);
       if (!off) return;
-      const message = `${percent(rate)} looks a hundred times too ${off} beside ${percent(a)} on the next date`;
+      const message = `${shortPercent(rate)} looks a hundred times too ${off} beside ${shortPercent(a)} on the next date`;
       problems.doubt([{ row, column: tenors[j].title, strong: true, message }]);
     }),
   );

@@ -1,4 +1,6 @@
-/** The readers as the library gives them. What each returns carries its warnings, and `warn` is told of them as well. */
+/**
+ * The readers as the library gives them. What each returns carries its warnings, and `warn` is told of them as well.
+ */
 import { carrying, type WithWarnings } from "../../options/carried-warnings.js";
 import { checked } from "../../options/declare.js";
 import { STOP_OPTION, unlessAborted } from "../../options/signal.js";

@@ -4,8 +4,8 @@ import type { LoanRecords } from "../../contracts/loan-records.js";
 import { LIMITS } from "../../limits.js";
 import { fixed, percent } from "../../math/figure-text.js";
 import { memoised } from "../../math/memoised.js";
-import { cprOf, isMonth, periodText } from "../../prepayment/tally.js";
-import type { Cell, Row } from "../formats/sheet.js";
+import { cprOf, monthCount, periodText } from "../../prepayment/tally.js";
+import type { Cell, SheetRow } from "../formats/sheet.js";
 import { rawCell, requiring, type InputColumn } from "../table/columns.js";
 import { numberIn } from "../table/number-text.js";
 import type { InputTable } from "../table/table.js";
@@ -16,7 +16,9 @@ export type LoanKey =
 
 type Ending = "payoff" | "default" | "removal";
 
-/** The zero-balance codes of Fannie Mae and Freddie Mac. A removal is a repurchase or a sale, and no borrower's doing. */
+/**
+ * The zero-balance codes of Fannie Mae and Freddie Mac. A removal is a repurchase or a sale, and no borrower's doing.
+ */
 const ENDINGS: Readonly<Record<number, Ending | undefined>> = {
   ...{ 1: "payoff", 2: "default", 3: "default", 9: "default", 15: "default", 97: "default", 98: "default" },
   ...{ 6: "removal", 16: "removal", 96: "removal" },
@@ -43,9 +45,6 @@ interface State {
   readonly contract?: number;
   readonly remaining?: number;
 }
-
-const monthCount = (period: number): number =>
-  isMonth(period) ? 12 * Math.floor(period / 100) + (period % 100) : period;
 
 /** The agencies round a young loan's balance to this. */
 const ROUNDED_TO = 1000;
@@ -84,7 +83,7 @@ export class LoanHistory {
   ) {}
 
   /** Undefined for a month whose first balance is not known. */
-  monthOf(row: Row, id: string, period: number): Month | undefined {
+  monthOf(row: SheetRow, id: string, period: number): Month | undefined {
     const { cells, columns } = this.table;
     const balance = cells.number(row, this.balance) ?? 0;
     const ending = this.endingIn(row);
@@ -159,7 +158,7 @@ export class LoanHistory {
     });
   }
 
-  private endingIn(row: Row): Ending | undefined {
+  private endingIn(row: SheetRow): Ending | undefined {
     const text = this.table.cells.text(row, this.code);
     if (text === undefined || /^(0+|-|n\/?a|nan|null)$/i.test(text)) return undefined;
     const message = `expected a zero-balance code, one of ${Object.keys(ENDINGS).join(", ")}, found ${JSON.stringify(text)}`;
@@ -177,7 +176,7 @@ export class LoanHistory {
   }
 }
 
-function amountIn(row: Row, column: InputColumn): number {
+function amountIn(row: SheetRow, column: InputColumn): number {
   const cell = rawCell(row, column);
   return markOf(cell) ?? numberIn(cell)?.point ?? 0;
 }

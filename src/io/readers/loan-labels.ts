@@ -1,6 +1,6 @@
 /** The columns of loan records that only the full fit reads: the loan's age, and its group. */
 import { MAX_GROUPS } from "../../contracts/loan-records.js";
-import type { Cell, Row } from "../formats/sheet.js";
+import type { Cell, SheetRow } from "../formats/sheet.js";
 import { columnFlag } from "../table/advice.js";
 import { rawCell, type InputColumn, type ColumnSpec } from "../table/columns.js";
 import { groupColumnAt, groupIndex } from "../table/group-column.js";
@@ -46,7 +46,7 @@ export class LoanAges {
   }
 
   /** A record's age, in the column's own unit. NaN where it has none. */
-  in(row: Row): number {
+  in(row: SheetRow): number {
     const cell = rawCell(row, this.column);
     const age = ageIn(cell, this.table.cells.style.decimalMark);
     if (age !== undefined || this.hasWarned) return age ?? NaN;
@@ -85,7 +85,7 @@ export class LoanGroups {
     return this.numbers.get(name);
   }
 
-  in(row: Row): number {
+  in(row: SheetRow): number {
     const { cells } = this.table;
     const group = this.numberOf(cells.text(row, this.column) ?? "");
     if (group === undefined)

@@ -1,12 +1,12 @@
 import { isAscii } from "node:buffer";
 import type { LoanRecords } from "../../contracts/loan-records.js";
 import { LIMITS } from "../../limits.js";
-import { HUGE_RATE, percent, TINY_RATE } from "../../market/sizes.js";
+import { HUGE_RATE, shortPercent, TINY_RATE } from "../../market/sizes.js";
 import { medianOf } from "../../math/statistics.js";
 import { checked } from "../../options/declare.js";
 import { byteChunks, firstBytes } from "../formats/bytes.js";
 import { LoanBuffer, LoanScanner, ColumnRole } from "../formats/loan-bytes.js";
-import type { Row, Sheet } from "../formats/sheet.js";
+import type { SheetRow, Sheet } from "../formats/sheet.js";
 import { utf16Of } from "../formats/text.js";
 import { READ_OPTIONS, type ReadOptions } from "../read-options.js";
 import { Cells, MULTIPLES, PER_RATE_UNIT } from "../table/cells.js";
@@ -94,7 +94,7 @@ const LOANS: TableSpec<Key> = {
 const CHUNK_RECORDS = 2 ** 15;
 const LINE_FEED = 10;
 
-function periodOf(cells: Cells, row: Row, column: InputColumn): number | undefined {
+function periodOf(cells: Cells, row: SheetRow, column: InputColumn): number | undefined {
   const cell = cells.cell(row, column);
   if (cell === undefined) return undefined;
   if (/^\d{1,4}(\.0+)?$/.test(String(cell))) return Number(cell);
@@ -187,11 +187,11 @@ class RecordGatherer {
     const typical = medianOf(sizes);
     const small = typical > 0 && sizes.every((size) => size < TINY_RATE);
     if (!small && typical <= HUGE_RATE) return;
-    const message = `a typical size of ${percent(typical)} looks a hundred times too ${small ? "small" : "large"}: end the column's name in its unit, _pct, _bp or _decimal`;
+    const message = `a typical size of ${shortPercent(typical)} looks a hundred times too ${small ? "small" : "large"}: end the column's name in its unit, _pct, _bp or _decimal`;
     this.table.problems.doubt([{ column: this.numbers[ColumnRole.Rate].title, strong: !small, message }]);
   }
 
-  addRow(row: Row): void {
+  addRow(row: SheetRow): void {
     const { cells, columns } = this.table;
     const { buffer } = this;
     const id = cells.text(row, columns.loan) ?? "";

@@ -1,7 +1,7 @@
 /** `--lookup`: a table whose first column holds a portfolio's own words, and whose others are ours. */
 import { dirname, resolve } from "node:path";
 import { rounded } from "../../math/rounding.js";
-import type { Cell, Row } from "../formats/sheet.js";
+import type { Cell, SheetRow } from "../formats/sheet.js";
 import type { ReadOptions } from "../read-options.js";
 import {
   rawCell,
@@ -43,19 +43,19 @@ const LOOKUP: TableSpec<Key> = {
 const looseKey = (cell: Cell): string => plainText(cell).replace(/^0*(\d+)(\.0+)?$/, "$1");
 
 /** Reads a cell, and spells it so that it means the same under any header and in any locale. */
-export function speller(table: InputTable<string>, key: PortfolioKey): (row: Row) => Cell | undefined {
+export function speller(table: InputTable<string>, key: PortfolioKey): (row: SheetRow) => Cell | undefined {
   const { cells, columns, file } = table;
   const column = requiring(columns[key]!, false);
   const own = { ...table, columns: { [key]: column } } as InputTable<PortfolioKey>;
   const step = key in TRADE_COLUMNS ? fieldStep(own, key as keyof typeof TRADE_COLUMNS) : undefined;
-  function valueIn(row: Row): unknown {
+  function valueIn(row: SheetRow): unknown {
     if (key === "side" || key === "position") return cells.word(row, column, DIRECTIONS);
     if (!step) return readPlainly(row, column);
     const trade = {} as MutableTrade;
     step(trade, row);
     return (trade as Record<string, unknown>)[key];
   }
-  const readPlainly = (row: Row, { spec: { kind } }: InputColumn): unknown =>
+  const readPlainly = (row: SheetRow, { spec: { kind } }: InputColumn): unknown =>
     kind === "time" ? cells.time(row, column) : kind === "word" ? cells.text(row, column) : cells.number(row, column);
 
   return (row) => {

@@ -15,7 +15,7 @@ import { BUSINESS_DAY_RULES, CALENDARS } from "../../market/dates/calendars.js";
 import { STUBS } from "../../market/dates/schedule.js";
 import { memoised } from "../../math/memoised.js";
 import { parseJson } from "../formats/json-text.js";
-import type { Cell, Row } from "../formats/sheet.js";
+import type { Cell, SheetRow } from "../formats/sheet.js";
 import { columnFlag } from "../table/advice.js";
 import { saysNoTerm } from "../table/blanks.js";
 import type { Cells } from "../table/cells.js";
@@ -42,7 +42,7 @@ interface TradeColumn extends ColumnSpec {
   readonly read?: Read;
 }
 
-type Read = (cells: Cells, row: Row, column: InputColumn) => unknown;
+type Read = (cells: Cells, row: SheetRow, column: InputColumn) => unknown;
 
 type ColumnReader = Omit<TradeColumn, "required">;
 
@@ -87,11 +87,13 @@ function splitTimes(cell: string): string[] {
   return hasOtherUse || mayBeDecimal ? cell.split(BETWEEN_ITEMS) : parts;
 }
 
-/** Items with `|` between them, or in JSON the list that the library takes. `item` gives undefined for a misshapen one. */
+/**
+ * Items with `|` between them, or in JSON the list that the library takes. `item` gives undefined for a misshapen one.
+ */
 function list(
   names: string,
   example: string,
-  item: (text: string, cells: Cells, row: Row, column: InputColumn) => unknown,
+  item: (text: string, cells: Cells, row: SheetRow, column: InputColumn) => unknown,
   split = (cell: string): string[] => cell.split(BETWEEN_ITEMS),
 ): ColumnReader {
   const read: Read = (cells, row, column) => {

@@ -1,6 +1,6 @@
 /** The step that reads one field of a trade from its own column. */
 import type { Field } from "../../contracts/checks/terms.js";
-import type { Cell, Row } from "../formats/sheet.js";
+import type { Cell, SheetRow } from "../formats/sheet.js";
 import { saysNoTerm } from "../table/blanks.js";
 import { rawCell } from "../table/columns.js";
 import type { InputTable } from "../table/table.js";
@@ -8,7 +8,7 @@ import { frequencyReader } from "../table/words.js";
 import { readNumber, TRADE_COLUMNS } from "./portfolio-columns.js";
 import type { PortfolioKey, RowStep } from "./portfolio-steps.js";
 
-type ReadCell = (row: Row, cell: Cell) => unknown;
+type ReadCell = (row: SheetRow, cell: Cell) => unknown;
 
 const FEW_WORDS = 6;
 
@@ -28,7 +28,7 @@ export function fieldStep({ cells, columns, sample }: InputTable<PortfolioKey>, 
   const { read } = TRADE_COLUMNS[field];
   if (!column || !(read || field === "frequency" || field === "resetFrequency")) return undefined;
   const { required, kind } = column.spec;
-  const inFull = read ? (row: Row) => read(cells, row, column) : frequencyReader(cells, column, sample);
+  const inFull = read ? (row: SheetRow) => read(cells, row, column) : frequencyReader(cells, column, sample);
   const shortCut = read === readNumber && cells.plainNumbers(column);
   let valueIn: ReadCell = kind === "word" ? rememberingWords(inFull) : inFull;
   if (shortCut) valueIn = (row, cell) => (typeof cell === "string" ? shortCut(cell) : undefined) ?? inFull(row);

@@ -3,7 +3,7 @@
  * being read as something else.
  */
 import { hasPrincipal, isDebt, isFloater, type Trade } from "../../contracts/trade.js";
-import type { Row } from "../formats/sheet.js";
+import type { SheetRow } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
 import { saysNoTerm } from "../table/blanks.js";
 import { rawCell, textAt } from "../table/columns.js";
@@ -58,7 +58,7 @@ const isFixedDebt = (trade: Trade): boolean =>
   isDebt(trade.type) && trade.type !== "sight-deposit" && !trade.floatSpread && trade.fixedPeriod === undefined;
 
 /** The message for a trade that, as it was read, contradicts the `text` of its cell in an unread column. */
-type Judge = (trade: Trade, text: string, row: Row) => string | false | undefined;
+type Judge = (trade: Trade, text: string, row: SheetRow) => string | false | undefined;
 
 function judgeOf(
   topic: Topic,
@@ -71,7 +71,7 @@ function judgeOf(
     `${JSON.stringify(text)} says that the rate floats, and this ${trade.type} is read as fixed: give --lookup a table with the columns ${JSON.stringify(title)}, type and float_spread_bp${ownType}`;
   const words = wordsOf(title);
   const isYes = (text: string): boolean => YES_NO.meaning(text) === "yes";
-  function differs(text: string, row: Row): boolean {
+  function differs(text: string, row: SheetRow): boolean {
     const [own, other] = [notional ? rawCell(row, notional) : "", text].map((cell) => numberIn(cell));
     const mark = cells.style.decimalMark ?? "point";
     return !!own && !!other && Math.abs(own[mark]) !== Math.abs(other[mark]);

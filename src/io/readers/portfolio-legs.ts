@@ -1,6 +1,6 @@
 /** A swap that is given by its two legs: what is paid, and what is received. */
 import type { Field } from "../../contracts/checks/terms.js";
-import type { Row } from "../formats/sheet.js";
+import type { SheetRow } from "../formats/sheet.js";
 import { saysNoTerm } from "../table/blanks.js";
 import { rawCell, requiring, type InputColumn } from "../table/columns.js";
 import type { InputTable } from "../table/table.js";
@@ -19,7 +19,7 @@ interface Leg {
 }
 
 /** Whether a leg's cell holds a rate. A floating leg's may name its index instead. */
-const isFigure = (row: Row, column: InputColumn): boolean =>
+const isFigure = (row: SheetRow, column: InputColumn): boolean =>
   !saysNoTerm(rawCell(row, column)) && !/^\s*\d* ?[a-z€]/i.test(String(rawCell(row, column)).replace(/bps?$/i, ""));
 
 function legOf(table: InputTable<PortfolioKey>, leg: "pay" | "receive"): Leg {
@@ -60,7 +60,7 @@ export const swapLegs: StepMaker = (table) => {
   if (!columns.payRate || !columns.receiveRate) return undefined;
   const legs = [legOf(table, "pay"), legOf(table, "receive")];
   /** By its type, or else by whether it has a rate. Undefined for a leg of which the row says nothing. */
-  function isFixed({ type, index, rate }: Leg, row: Row): boolean | undefined {
+  function isFixed({ type, index, rate }: Leg, row: SheetRow): boolean | undefined {
     const word = cells.text(row, type);
     const named = index && !saysNoTerm(rawCell(row, index)) ? cells.text(row, index) : undefined;
     if (word === undefined && named !== undefined) return FIXED.test(named);

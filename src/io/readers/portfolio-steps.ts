@@ -1,7 +1,7 @@
 /** The type of the steps that read a portfolio's row, and the columns that give a trade's terms in a desk's own way. */
 import type { Field } from "../../contracts/checks/terms.js";
 import type { Trade } from "../../contracts/trade.js";
-import type { Row } from "../formats/sheet.js";
+import type { SheetRow } from "../formats/sheet.js";
 import { NO_VALUE } from "../table/blanks.js";
 import { type ColumnSpec } from "../table/columns.js";
 import type { InputTable } from "../table/table.js";
@@ -127,7 +127,7 @@ export const TERM_COLUMNS = {
 export type PortfolioKey = Field | keyof typeof TERM_COLUMNS;
 
 /** Changes a trade by what its row says. */
-export type RowStep = (trade: MutableTrade, row: Row) => void;
+export type RowStep = (trade: MutableTrade, row: SheetRow) => void;
 
 /** A step for a file, if the file has the columns that it reads. */
 export type StepMaker = (table: InputTable<PortfolioKey>, today: string | undefined) => RowStep | undefined;

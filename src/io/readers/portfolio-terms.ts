@@ -2,7 +2,7 @@
 import type { Field } from "../../contracts/checks/terms.js";
 import { isDebt, isFloater, legKind, typeRow, type Trade } from "../../contracts/trade.js";
 import { rounded } from "../../math/rounding.js";
-import type { Cell, Row } from "../formats/sheet.js";
+import type { Cell, SheetRow } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
 import { rawCell, requiring, textIn, type InputColumn } from "../table/columns.js";
 import type { InputTable } from "../table/table.js";
@@ -38,16 +38,16 @@ const isSwap = (type: Trade["type"]): boolean => type?.endsWith("swap");
 function directionColumns({
   columns,
   sample,
-}: InputTable<PortfolioKey>): { column: InputColumn; cellIn(row: Row): Cell }[] {
+}: InputTable<PortfolioKey>): { column: InputColumn; cellIn(row: SheetRow): Cell }[] {
   return [columns.side, columns.position].flatMap((column) => {
     if (!column) return [];
     // 1 and −1 could as well be a side or a quantity, unless a flag says that they are the position.
     const takesSigns = column.given && column.spec === TERM_COLUMNS.position;
     // An L is long, but on a balance sheet a liability.
-    const letterOf = (row: Row): string => textIn(row, column).toUpperCase();
+    const letterOf = (row: SheetRow): string => textIn(row, column).toUpperCase();
     const isOfSheet = BALANCE_SHEET.test(wordsOf(column.title)) || sample.some((row) => letterOf(row) === "A");
     const isFlag = LIABILITY_FLAG.test(wordsOf(column.title));
-    function cellIn(row: Row): Cell {
+    function cellIn(row: SheetRow): Cell {
       const cell = rawCell(row, column!);
       if (takesSigns && Math.abs(Number(cell)) === 1) return Number(cell) > 0 ? "long" : "short";
       if (isFlag) return { yes: "liability", no: "asset", "": cell }[YES_NO.meaning(String(cell)) ?? ""];

@@ -5,7 +5,7 @@ import { frequencyOf, isDebt, legKind, type Trade } from "../../contracts/trade.
 import { addMonths, addTenor, formatDate, parseDate, type Day } from "../../market/dates/dates.js";
 import { formatTenor, parseTenor, tenorYears } from "../../market/dates/tenor.js";
 import { memoised } from "../../math/memoised.js";
-import type { Row } from "../formats/sheet.js";
+import type { SheetRow } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
 import { saysNoTerm } from "../table/blanks.js";
 import { rawCell, textIn, type InputColumn } from "../table/columns.js";
@@ -148,7 +148,7 @@ function timeAfter(start: string, length: string): string {
 export const maturity: StepMaker = ({ cells, columns }) => {
   const { remainingTerm, term, originalTerm, age } = columns;
   if (!remainingTerm && !term && !originalTerm) return undefined;
-  function fromTerm(trade: MutableTrade, row: Row, column: InputColumn): string | undefined {
+  function fromTerm(trade: MutableTrade, row: SheetRow, column: InputColumn): string | undefined {
     const length = cells.time(row, column);
     const tenor = length === undefined ? undefined : parseTenor(length);
     if (!tenor) return length;
@@ -236,7 +236,7 @@ export const lengthsFromStart: StepMaker = ({ cells, columns }, today) => {
   const present = FROM_START.filter(([key]) => columns[key]);
   if (present.length === 0) return undefined;
   /** When the loan was made, as a date or a tenor from today. Undefined where the row does not show it. */
-  function madeAt(trade: MutableTrade, row: Row): string | undefined {
+  function madeAt(trade: MutableTrade, row: SheetRow): string | undefined {
     const age = cells.tenor(row, columns.age);
     if (age !== undefined || trade.start !== undefined) return age === undefined ? trade.start : `-${age}`;
     const whole = cells.tenor(row, columns.originalTerm);

@@ -4,11 +4,11 @@ import type { Complain, Field } from "../../contracts/checks/terms.js";
 import { checkTimes, repeatedId } from "../../contracts/checks/trades.js";
 import { isDebt, type Trade } from "../../contracts/trade.js";
 import { timelineOf } from "../../market/dates/timeline.js";
-import { HUGE_RATE, percent, TINY_RATE } from "../../market/sizes.js";
+import { HUGE_RATE, shortPercent, TINY_RATE } from "../../market/sizes.js";
 import type { MarketData } from "../../market/types.js";
 import { fixed } from "../../math/figure-text.js";
 import { checked } from "../../options/declare.js";
-import type { Row, Sheet } from "../formats/sheet.js";
+import type { SheetRow, Sheet } from "../formats/sheet.js";
 import { READ_OPTIONS, type ReadOptions } from "../read-options.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
 import { rawCell, requiring, textIn, type InputColumn, type Lookup, type TableSpec } from "../table/columns.js";
@@ -99,7 +99,7 @@ function rateWatcher({ problems, columns }: InputTable<PortfolioKey>): {
         problems.warn({
           row,
           column: (columns.rate ?? columns.payRate)?.title,
-          message: `a rate of ${percent(rate)}${others} may be a hundred times too ${size}: 4.25% is written 4.25 under rate_pct, and 0.0425 under rate_decimal`,
+          message: `a rate of ${shortPercent(rate)}${others} may be a hundred times too ${size}: 4.25% is written 4.25 under rate_pct, and 0.0425 under rate_decimal`,
         });
       }
     },
@@ -117,7 +117,7 @@ BlankTrade.prototype = Object.prototype;
 export interface PortfolioReader {
   readonly table: InputTable<PortfolioKey>;
   /** The trades of some rows, not yet admitted. `before` of the file's trades come first. */
-  tradesIn(rows: readonly Row[], before: number): Trade[];
+  tradesIn(rows: readonly SheetRow[], before: number): Trade[];
   /** Checks that a trade's id is new, and notes an odd rate. Call it on every trade, in the file's order. */
   admit(trade: Trade): void;
   /**
@@ -194,14 +194,14 @@ export async function openPortfolio(file: string, options: PartOptions, ids = ne
     problems.add({ row, column: columns[field]?.title ?? FIELDS[field].column, message });
 
   /** Advice to add to a missing maturity, since a list of holdings has rows for cash that have none. */
-  function wayOut(field: Field, row: Row): string {
+  function wayOut(field: Field, row: SheetRow): string {
     const column = field === "maturity" ? columns.maturity : undefined;
     const text = column && !column.lookedUp && column.index >= 0 ? textIn(row, column) : undefined;
     if (text === undefined || !(text === "" || NO_VALUE.test(text))) return "";
     return `. If such rows are no trades, leave them out with --where ${shellWord(`${column!.title}!=${text}`)}`;
   }
 
-  function tradeOf(row: Row): Trade {
+  function tradeOf(row: SheetRow): Trade {
     const trade = new BlankTrade();
     const before = problems.raised;
     const complain: Complain = (field, message) => refuse(row.number, field, message);

@@ -9,7 +9,7 @@ import { rawCell, requiring, type InputColumn, type ColumnSpec, type TableSpec }
 import { parseWrittenTenor } from "../table/date-text.js";
 import { namedTenorsAcross } from "../table/series-names.js";
 import { mapRows, openTable, type InputTable } from "../table/table.js";
-import type { Cell, Row } from "../formats/sheet.js";
+import type { Cell, SheetRow } from "../formats/sheet.js";
 import { saysNoTerm } from "../table/blanks.js";
 
 /** The multipliers that a scenario may give. `speed` scales refinancing and turnover together. */
@@ -132,7 +132,7 @@ function rampOf({ columns, problems }: InputTable<string>, points: readonly Poin
 }
 
 /** Undefined for a row that names neither an expiry nor a strike. */
-function cubeShiftIn({ cells, columns }: InputTable<string>, row: Row): CubeShift | undefined {
+function cubeShiftIn({ cells, columns }: InputTable<string>, row: SheetRow): CubeShift | undefined {
   const given = (key: string): InputColumn | undefined =>
     columns[key] && cells.cell(row, requiring(columns[key], false)) !== undefined
       ? requiring(columns[key], false)

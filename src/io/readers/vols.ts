@@ -6,7 +6,7 @@ import { volDoubts } from "../../market/sizes.js";
 import type { CapVolQuote, VolQuote } from "../../market/types.js";
 import { medianOf } from "../../math/statistics.js";
 import { refuseFile } from "../formats/bytes.js";
-import type { Row } from "../formats/sheet.js";
+import type { SheetRow } from "../formats/sheet.js";
 import type { RateUnit, ReadOptions } from "../read-options.js";
 import { columnFlag, ignoreFlag } from "../table/advice.js";
 import { rawCell, requiring, textIn, type InputColumn } from "../table/columns.js";
@@ -94,7 +94,7 @@ function unnamed(table: VolTable, column: InputColumn, { volUnit }: ReadOptions,
   return { key, column: { ...column, unit, spec: VOL_COLUMNS[key] } };
 }
 
-function checkVolType({ cells, columns }: VolTable, row: Row, read: readonly VolColumn[]): void {
+function checkVolType({ cells, columns }: VolTable, row: SheetRow, read: readonly VolColumn[]): void {
   const stated = cells.word(row, columns.volType, VOL_TYPES);
   if (stated && !read.some(({ key }) => key.startsWith(stated)))
     cells.complain(
@@ -105,7 +105,7 @@ function checkVolType({ cells, columns }: VolTable, row: Row, read: readonly Vol
 }
 
 /** Reads the volatility of a row in a list. */
-function listReader(table: VolTable, options: ReadOptions): (row: Row) => Volatility {
+function listReader(table: VolTable, options: ReadOptions): (row: SheetRow) => Volatility {
   const { columns, cells } = table;
   const named = (["normalVol", "blackVol"] as const).flatMap((key) =>
     columns[key] ? [{ key, column: columns[key] }] : [],
@@ -131,7 +131,7 @@ function matrixReader(
   table: VolTable,
   options: ReadOptions,
   of: "tenor" | "strike",
-): (row: Row) => [string, Volatility][] {
+): (row: SheetRow) => [string, Volatility][] {
   const { cells, columns, header } = table;
   // A heading that is misspelt would take its whole column with it.
   const lost = header.unknown.find(({ title }) => /^[-+]?\d/.test(title))?.title;
@@ -183,7 +183,7 @@ function withoutRepeats<Q extends VolQuote | CapVolQuote>(quotes: readonly Q[]):
   });
 }
 
-const isAtTheMoney = (row: Row, column: InputColumn | undefined): boolean =>
+const isAtTheMoney = (row: SheetRow, column: InputColumn | undefined): boolean =>
   !!column && isAtm(String(rawCell(row, column)));
 
 /**
@@ -236,7 +236,7 @@ async function smiles(table: InputTable<SwaptionKey>, options: ReadOptions): Pro
 /** `partOffset` is that of a sheet which is named for its offset. */
 async function swaptionVols(table: InputTable<SwaptionKey>, options: ReadOptions, partOffset = 0): Promise<VolQuote[]> {
   const { cells, columns, header, file } = table;
-  const pointOf = (row: Row): Pick<VolQuote, "expiry" | "offset" | "source"> => {
+  const pointOf = (row: SheetRow): Pick<VolQuote, "expiry" | "offset" | "source"> => {
     if (!columns.offset && !isAtTheMoney(row, columns.strike) && cells.text(row, columns.strike)) {
       const mapped = columnFlag("offset_bp", columns.strike!.title);
       cells.ask(

@@ -1,7 +1,7 @@
 /** The refusal of a file that lacks columns, with the flags that would probably do. */
 import { fixed } from "../../math/figure-text.js";
 import { agencyOf } from "../formats/agencies.js";
-import type { Cell, Row } from "../formats/sheet.js";
+import type { Cell, SheetRow } from "../formats/sheet.js";
 import { documentedName, isFilled, stemOf, type ColumnSpec, type TableSpec } from "./columns.js";
 import { parseWrittenDate, parseWrittenMonth, parseWrittenTenor } from "./date-text.js";
 import { hasNoHeader, type Header } from "./header.js";
@@ -87,7 +87,7 @@ export interface Remedy {
 export function remediesFor<Key extends string>(
   header: Header<Key>,
   table: TableSpec<Key>,
-  top: readonly Row[],
+  top: readonly SheetRow[],
 ): Remedy[] {
   const bare = hasNoHeader(header);
   const from = header.positional || !bare ? header.lastRow + 1 : header.row.number;
@@ -139,7 +139,7 @@ function remedyText(remedies: readonly Remedy[], bare: boolean): string {
 }
 
 /** Advice for a file that no flag could mend: one of fixed widths, or one that is on its side. */
-function shapeFault<Key extends string>(table: TableSpec<Key>, top: readonly Row[]): string | undefined {
+function shapeFault<Key extends string>(table: TableSpec<Key>, top: readonly SheetRow[]): string | undefined {
   const widths = top.map(({ cells }) => cells.filter(isFilled).length);
   if (
     Math.max(...widths) === 1 &&
@@ -158,7 +158,7 @@ function shapeFault<Key extends string>(table: TableSpec<Key>, top: readonly Row
 export function lackText<Key extends string>(
   header: Header<Key>,
   table: TableSpec<Key>,
-  top: readonly Row[],
+  top: readonly SheetRow[],
   flags: readonly LayoutFlag[],
 ): string {
   const names = header.missing.map((key) => documentedName(table.columns[key]));

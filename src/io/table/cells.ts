@@ -10,10 +10,11 @@ import { plainNumber } from "./plain-number.js";
 import { splitTitle } from "./titles.js";
 import { Problems } from "./problems.js";
 import type { DateOrder, DecimalMark, RateUnit } from "../read-options.js";
-import { UNCOMPUTED, type Cell, type Row } from "../formats/sheet.js";
+import { UNCOMPUTED, type Cell, type SheetRow } from "../formats/sheet.js";
 import { neverThousands } from "./style.js";
 import type { Vocabulary } from "./vocabulary.js";
 import { NO_VALUE } from "./blanks.js";
+import { PER_UNIT } from "../../options/declare.js";
 
 interface CellStyle {
   readonly decimalMark?: DecimalMark;
@@ -29,7 +30,7 @@ interface CellStyle {
   unitOf(column: InputColumn): RateUnit | undefined;
 }
 
-export const PER_RATE_UNIT: Readonly<Record<RateUnit, number>> = { pct: 100, bp: 10_000, decimal: 1 };
+export const PER_RATE_UNIT: Readonly<Record<RateUnit, number>> = { ...PER_UNIT, decimal: 1 };
 export const MULTIPLES: Readonly<Record<string, number | undefined>> = { thousands: 1e3, millions: 1e6 };
 /**
  * A tenor's letter for each unit of a header. The M of "Term (M)" is read as millions, and in a column of times means
@@ -58,7 +59,7 @@ export class Cells {
     return new Cells(this.style, new Problems("", { tolerant: true }));
   }
 
-  complain(row: Row, column: InputColumn, message: string): undefined {
+  complain(row: SheetRow, column: InputColumn, message: string): undefined {
     // A wrong line of a look-up would be wrong in every row that it fills in, so it is reported once.
     const key = column.lookedUp && `${column.title} ${message}`;
     if (column.constant === undefined) this.problems.add({ row: row.number, column: column.title, message }, key);
@@ -67,13 +68,13 @@ export class Cells {
   }
 
   /** What was assumed of a column is said once, at its first cell. */
-  note(row: Row, column: InputColumn, message: string): void {
+  note(row: SheetRow, column: InputColumn, message: string): void {
     const key = `${column.index} ${message}`;
     if (!this.noted.has(key)) this.problems.warn({ row: row.number, column: column.title, message });
     this.noted.add(key);
   }
 
-  private expected(row: Row, column: InputColumn, what: string, cell: Cell | undefined): undefined {
+  private expected(row: SheetRow, column: InputColumn, what: string, cell: Cell | undefined): undefined {
     return this.complain(row, column, `expected ${what}, ${found(cell)}`);
   }
 
@@ -81,13 +82,13 @@ export class Cells {
    * Reports a problem that one flag or header would settle for the whole file: once for each `topic`, at its first
    * cell.
    */
-  ask(row: Row, column: InputColumn, topic: string, message: string): undefined {
+  ask(row: SheetRow, column: InputColumn, topic: string, message: string): undefined {
     this.problems.add({ row: row.number, column: column.title, message }, topic);
     return undefined;
   }
 
   /** Undefined for an absent column or an empty cell, which in a required column is a problem. */
-  cell(row: Row, column: InputColumn | undefined): Cell | undefined {
+  cell(row: SheetRow, column: InputColumn | undefined): Cell | undefined {
     if (!column) return undefined;
     const raw = rawCell(row, column);
     if (typeof raw === "number") return raw;
@@ -98,7 +99,7 @@ export class Cells {
     return text === "" || (text.length < 5 && kind !== "text" && NO_VALUE.test(text)) ? undefined : text;
   }
 
-  text(row: Row, column: InputColumn | undefined): string | undefined {
+  text(row: SheetRow, column: InputColumn | undefined): string | undefined {
     const cell = this.cell(row, column);
     if (typeof cell !== "string") return cell?.toString();
     if (!/[^ -~]/.test(cell)) return cell;
@@ -111,7 +112,7 @@ export class Cells {
   }
 
   word<Word extends string>(
-    row: Row,
+    row: SheetRow,
     column: InputColumn | undefined,
     vocabulary: Vocabulary<Word>,
     cell = this.cell(row, column),
@@ -140,7 +141,7 @@ export class Cells {
   }
 
   /** An amount, or in a column of rates a decimal. `cell` stands in for the column's own. */
-  number(row: Row, column: InputColumn | undefined, cell = this.cell(row, column)): number | undefined {
+  number(row: SheetRow, column: InputColumn | undefined, cell = this.cell(row, column)): number | undefined {
     if (cell === undefined || !column) return undefined;
     const { decimalMark } = this.style;
     const isRate = column.spec.kind === "rate";
@@ -213,7 +214,7 @@ export class Cells {
     return parseWrittenTenor(String(cell)) ?? (counts ? parseWrittenTenor(cell + letter) : undefined);
   }
 
-  private notATime(row: Row, column: InputColumn, what: string, cell: Cell): undefined {
+  private notATime(row: SheetRow, column: InputColumn, what: string, cell: Cell): undefined {
     if (!isBareCount(String(cell))) return this.expected(row, column, what, cell);
     const [years, months] = ["years", "months"].map((unit) =>
       columnFlag(`${stemOf(column.spec)}_${unit}`, column.title),
@@ -222,20 +223,20 @@ export class Cells {
     return this.ask(row, column, `unit ${column.index}`, message);
   }
 
-  private firstOfMonth(row: Row, column: InputColumn, cell: Cell): string | undefined {
+  private firstOfMonth(row: SheetRow, column: InputColumn, cell: Cell): string | undefined {
     const month = parseWrittenMonth(String(cell), this.style.lastYear)?.toString();
     if (month && !this.style.past) this.note(row, column, "a month without a day is taken as its first");
     return month && `${month.slice(0, 4)}-${month.slice(4)}-01`;
   }
 
-  tenor(row: Row, column: InputColumn | undefined, cell = this.cell(row, column)): string | undefined {
+  tenor(row: SheetRow, column: InputColumn | undefined, cell = this.cell(row, column)): string | undefined {
     if (cell === undefined || !column) return undefined;
     return this.tenorIn(cell, column) ?? this.notATime(row, column, "a tenor such as 2W, 6M, 10Y or 1Y6M", cell);
   }
 
   /** As YYYY-MM-DD. */
   date(
-    row: Row,
+    row: SheetRow,
     column: InputColumn | undefined,
     cell = this.cell(row, column),
     what = "a date such as 2024-03-19",
@@ -264,7 +265,7 @@ export class Cells {
   }
 
   /** A tenor, or a date as YYYY-MM-DD. */
-  time(row: Row, column: InputColumn | undefined, cell = this.cell(row, column)): string | undefined {
+  time(row: SheetRow, column: InputColumn | undefined, cell = this.cell(row, column)): string | undefined {
     if (cell === undefined || !column) return undefined;
     const key = column.unit ? `${cell} ${column.unit}` : String(cell);
     let time = this.times.get(key);

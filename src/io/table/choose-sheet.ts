@@ -2,7 +2,7 @@
 import { InputError } from "../../errors.js";
 import { refuseFile } from "../formats/bytes.js";
 import { sheetsOf } from "../formats/formats.js";
-import { SAMPLE_ROWS, type Row, type Sheet } from "../formats/sheet.js";
+import { SAMPLE_ROWS, type SheetRow, type Sheet } from "../formats/sheet.js";
 import { lackText, titlesText } from "./advice.js";
 import { isFilled, type TableSpec } from "./columns.js";
 import { findHeader, rowOfHeader, type Header } from "./header.js";
@@ -12,7 +12,7 @@ import { wordsOf } from "./titles.js";
 
 export interface ChosenSheet<Key extends string> {
   readonly sheet: Sheet;
-  readonly top: Row[];
+  readonly top: SheetRow[];
   readonly header: Header<Key>;
   /** The message for its missing columns, where `tolerant` has it read all the same. */
   readonly lack?: string;
@@ -26,8 +26,8 @@ interface Request<Key extends string> {
   readonly options: RunReadOptions;
 }
 
-async function topRows(sheet: Sheet): Promise<Row[]> {
-  const top: Row[] = [];
+async function topRows(sheet: Sheet): Promise<SheetRow[]> {
+  const top: SheetRow[] = [];
   for await (const rows of sheet.rows()) {
     for (const row of rows) {
       if (row.cells.some(isFilled)) top.push(row);

@@ -1,5 +1,5 @@
 /** How a reader describes its table, and a column as it was found. */
-import type { Cell, Row, Sheet } from "../formats/sheet.js";
+import type { Cell, SheetRow, Sheet } from "../formats/sheet.js";
 import type { RateUnit } from "../read-options.js";
 import type { Input } from "./layout.js";
 import type { TitleUnit } from "./titles.js";
@@ -21,7 +21,10 @@ export interface ColumnSpec {
    * the file's names.
    */
   readonly fits?: (cell: Cell, name: string, all: readonly string[]) => boolean;
-  /** For a name that files have had for other uses: whether a cell can be read. A column with one that cannot stays unread. */
+  /**
+   * For a name that files have had for other uses: whether a cell can be read. A column with one that cannot stays
+   * unread.
+   */
   readonly takes?: (cell: Cell) => boolean;
   /**
    * For advice on a missing column. An unknown header may be this one if it matches `hint`, is preferred among several
@@ -76,11 +79,15 @@ export interface TableSpec<Key extends string> {
   readonly what: string;
   readonly input: Input;
   readonly columns: Readonly<Record<Key, ColumnSpec>>;
-  /** The columns that a header still needs, where that is not simply the required ones. `across` counts its headings. */
+  /**
+   * The columns that a header still needs, where that is not simply the required ones. `across` counts its headings.
+   */
   lacks?(has: Has<NoInfer<Key>>, across: number): NoInfer<Key>[];
   /** Another layout that would do, to tell of when columns are lacking. */
   readonly otherwise?: string;
-  /** For a table with tenors or strikes across the top: what each of the titles that are left stands for, if anything. */
+  /**
+   * For a table with tenors or strikes across the top: what each of the titles that are left stands for, if anything.
+   */
   across?(titles: readonly string[], has: Has<NoInfer<Key>>): readonly (string | undefined)[];
   /**
    * In a matrix, the column of ours that runs down its side. The one just before the headings is that, whatever its
@@ -135,12 +142,12 @@ export const documentedName = (spec: ColumnSpec): string => spec.names.split(" "
 /** The documented name without its unit. */
 export const stemOf = (spec: ColumnSpec): string => documentedName(spec).replace(/_(pct|bp)$/, "");
 
-export const rawCell = ({ cells }: Row, column: InputColumn): Cell => column.constant ?? cells[column.index] ?? "";
+export const rawCell = ({ cells }: SheetRow, column: InputColumn): Cell => column.constant ?? cells[column.index] ?? "";
 
-export const textIn = (row: Row, column: InputColumn): string => String(rawCell(row, column)).trim();
+export const textIn = (row: SheetRow, column: InputColumn): string => String(rawCell(row, column)).trim();
 
 /** The text at a place in a row, where that need not be a column that is read. */
-export const textAt = ({ cells }: Row, index: number): string => String(cells[index] ?? "").trim();
+export const textAt = ({ cells }: SheetRow, index: number): string => String(cells[index] ?? "").trim();
 
 export const isFilled = (cell: Cell): boolean => typeof cell === "number" || cell.trim() !== "";
 

@@ -1,5 +1,5 @@
 /** Which rows below a header hold data, and which are totals, remarks, small print or the header over again. */
-import type { Row, Sheet } from "../formats/sheet.js";
+import type { SheetRow, Sheet } from "../formats/sheet.js";
 import { type InputColumn, isFilled, rawCell, type TableSpec } from "./columns.js";
 import type { Header } from "./header.js";
 import type { Problems } from "./problems.js";
@@ -7,18 +7,20 @@ import type { Problems } from "./problems.js";
 const TOTAL = /^((grand |sub-?)?totals?|sum|summe|gesamt|totaal):?$/i;
 const REMARK = /^(#|```|\/\/|sep=)/;
 
-/** A sentence, such as the small print below a list of holdings. A row that was split at the wrong character is none. */
+/**
+ * A sentence, such as the small print below a list of holdings. A row that was split at the wrong character is none.
+ */
 const isProse = (text: string): boolean =>
   text.length > 25 && /(\p{L}{2,},? ){4}/u.test(text) && !/[;|\t,]\S*\d/.test(text);
 
 /** Such as #REF!, which starts as a remark does. */
 const SPREADSHEET_ERROR = /^#[A-Z/0]+[!?]?$/;
 
-export const isTotal = ({ cells }: Row): boolean => TOTAL.test(String(cells.find(isFilled)).trim());
+export const isTotal = ({ cells }: SheetRow): boolean => TOTAL.test(String(cells.find(isFilled)).trim());
 
-const hasOneCell = ({ cells }: Row): boolean => cells.filter(isFilled).length === 1;
+const hasOneCell = ({ cells }: SheetRow): boolean => cells.filter(isFilled).length === 1;
 
-export const repeatsHeader = ({ cells }: Row, header: Header<string>): boolean =>
+export const repeatsHeader = ({ cells }: SheetRow, header: Header<string>): boolean =>
   header.row.cells.every((title, i) => (cells[i] ?? "") === title);
 
 interface Reading<Key extends string> {
@@ -37,13 +39,13 @@ export function dataRowTest<Key extends string>({
   spec,
   columns,
   problems,
-}: Reading<Key>): (row: Row) => boolean {
+}: Reading<Key>): (row: SheetRow) => boolean {
   const titles = header.row.cells;
   const width = titles.findLastIndex(isFilled) + 1;
   let warnedShort = false;
 
   /** A trade may be called "Total". It then has that word in a column of text, and every cell that a trade needs. */
-  function isOnlyNamedTotal(row: Row, first: number): boolean {
+  function isOnlyNamedTotal(row: SheetRow, first: number): boolean {
     const isThere = (column: InputColumn): boolean => !!column.lookedUp || isFilled(rawCell(row, column));
     const filled = (key: string): boolean => key in header.columns && isThere(header.columns[key as Key]!);
     return (
@@ -54,7 +56,7 @@ export function dataRowTest<Key extends string>({
   }
 
   /** In delimited text, a cell too many shifts the others. A row that is short has only lost its empty cells. */
-  function linesUp({ number, cells }: Row): boolean {
+  function linesUp({ number, cells }: SheetRow): boolean {
     if (cells.length > width && cells.findLastIndex(isFilled) >= titles.length) {
       const hint = sheet.separator === "," ? ": put quotes around a number or a name that holds a comma" : "";
       problems.add({ row: number, message: `expected ${width} cells, as in the header, found ${cells.length}${hint}` });

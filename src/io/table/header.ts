@@ -1,5 +1,5 @@
 /** Finds the row of column names. */
-import type { Cell, Row } from "../formats/sheet.js";
+import type { Cell, SheetRow } from "../formats/sheet.js";
 import { isFilled, type TableSpec } from "./columns.js";
 import { parseWrittenDate, parseWrittenTenor } from "./date-text.js";
 import { isPosition, type LayoutFlag } from "./layout.js";
@@ -18,7 +18,7 @@ import { splitTitle } from "./titles.js";
 
 export interface Header<Key extends string> extends Matched<Key> {
   /** In a file with no header, the positions from 1. */
-  readonly row: Row;
+  readonly row: SheetRow;
   readonly positional: boolean;
   /** The last row before the data: the header, or a row of units below it. */
   readonly lastRow: number;
@@ -43,7 +43,7 @@ const isValue = (cell: Cell): boolean => {
 };
 
 function candidateAt(
-  rows: readonly Row[],
+  rows: readonly SheetRow[],
   at: number,
   positional: boolean,
 ): TitleRow & Pick<Header<string>, "lastRow"> {
@@ -76,7 +76,7 @@ const looksLikeData = (
     across.some(({ index }) => parseWrittenTenor(String(firstValue(data, index)))?.match(/[1-9]/)) ||
     (across.length > 0 && across.every(({ title }) => isValue(title)) && !!corner && /\d/.test(corner.title)));
 
-const width = (row?: Row): number => row?.cells.filter(isFilled).length ?? 0;
+const width = (row?: SheetRow): number => row?.cells.filter(isFilled).length ?? 0;
 
 /** The header if it is the row `at`, or if the file has none and its data start there. */
 function headerAt<Key extends string>(search: Search<Key>, at: number, positional = false): Header<Key> {
@@ -121,7 +121,7 @@ function headerByPosition<Key extends string>(search: Search<Key>): Header<Key> 
   const { rows, table, flags } = search;
   const mapped = flags.filter((flag) => flag.flag === "column" && isPosition(flag) && keyOf(table, flag));
   const last = Math.max(...mapped.map(({ value }) => Number(value)));
-  const isWide = ({ cells }: Row): boolean =>
+  const isWide = ({ cells }: SheetRow): boolean =>
     cells.length >= last && cells.filter(isFilled).length >= Math.min(mapped.length, 2);
   const at = mapped.length === 0 ? -1 : rows.slice(0, TITLE_ROWS).findIndex(isWide);
   if (at < 0) return undefined;
@@ -134,7 +134,7 @@ function headerByPosition<Key extends string>(search: Search<Key>): Header<Key> 
 
 /** The first of the top rows with every column that is needed, or else the one that comes nearest. */
 export function findHeader<Key extends string>(
-  rows: readonly Row[],
+  rows: readonly SheetRow[],
   table: TableSpec<Key>,
   flags: readonly LayoutFlag[],
 ): Header<Key> | undefined {

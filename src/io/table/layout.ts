@@ -106,8 +106,8 @@ export class Layout {
   private readonly refusals = new Map<LayoutFlag, Set<string>>();
 
   /**
-   * `files` are all the run's inputs. A reader that the library calls is `alone`, and cannot see the others. `parts` are
-   * the flags that each of its portfolios has to itself.
+   * `files` are all the run's inputs. A reader that the library calls is `alone`, and cannot see the others. `parts`
+   * are the flags that each of its portfolios has to itself.
    */
   constructor(
     readonly options: Flagged,

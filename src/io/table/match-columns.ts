@@ -1,5 +1,5 @@
 /** Says which column is which, in a row of titles. */
-import type { Cell, Row } from "../formats/sheet.js";
+import type { Cell, SheetRow } from "../formats/sheet.js";
 import { documentedName, isFilled, type InputColumn, type ColumnSpec, type Lookup, type TableSpec } from "./columns.js";
 import { parseWrittenTenor } from "./date-text.js";
 import { isPosition, type LayoutFlag } from "./layout.js";
@@ -14,7 +14,7 @@ export interface Title {
 }
 
 export interface Search<Key extends string> {
-  readonly rows: readonly Row[];
+  readonly rows: readonly SheetRow[];
   readonly table: TableSpec<Key>;
   readonly flags: readonly LayoutFlag[];
   /** Whether a number in a flag without a prefix is a position in this file. */
@@ -23,12 +23,12 @@ export interface Search<Key extends string> {
 
 /** A row that may be the header. */
 export interface TitleRow {
-  readonly row: Row;
+  readonly row: SheetRow;
   readonly titles: readonly Title[];
   /** Whether the titles are only positions, since the file has no header. */
   readonly positional: boolean;
   /** The top rows of the data below it. */
-  readonly data: readonly Row[];
+  readonly data: readonly SheetRow[];
 }
 
 export interface Matched<Key extends string> {
@@ -107,7 +107,7 @@ export function keyOf<Key extends string>(table: TableSpec<Key>, flag: LayoutFla
     synonyms.find(([, names]) => loose && names.includes(name)))?.[0];
 }
 
-export const firstValue = (data: readonly Row[], index: number): Cell | undefined =>
+export const firstValue = (data: readonly SheetRow[], index: number): Cell | undefined =>
   data.find(({ cells }) => isFilled(cells[index] ?? ""))?.cells[index];
 
 /** By its exact title, by its words, or by its position. */
@@ -144,7 +144,10 @@ function constantColumn(spec: ColumnSpec, { name, value }: LayoutFlag): InputCol
   return { index: -1, title: `--set ${name}`, spec, unit: splitTitle(name).unit, given: name, constant };
 }
 
-/** Adds the columns that only look-ups or `--set` give, and returns the flags that it took. They follow the file's `width`. */
+/**
+ * Adds the columns that only look-ups or `--set` give, and returns the flags that it took. They follow the file's
+ * `width`.
+ */
 function addLacking<Key extends string>(
   columns: Partial<Record<Key, InputColumn>>,
   { table, flags, lookups }: Search<Key> & Pick<Matched<Key>, "lookups">,

@@ -31,7 +31,9 @@ const WITH_POINT = grouped(", '’", ".");
 const WITH_COMMA = grouped(". '’", ",");
 const MAX_LENGTH = 60;
 
-/** A price such as `99-16`, `99-16+` (and a half), `99-162` (and two eighths), `99-16 1/4` or `99 16/32`, in percent. */
+/**
+ * A price such as `99-16`, `99-16+` (and a half), `99-162` (and two eighths), `99-16 1/4` or `99 16/32`, in percent.
+ */
 export function parseThirtySeconds(written: string): number | undefined {
   const text = written
     .normalize("NFKC")

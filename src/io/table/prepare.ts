@@ -1,5 +1,7 @@
-/** What happens to a row of data before it is read: merged cells reach it, `--where` keeps it, and look-ups fill it in. */
-import type { Cell, Row } from "../formats/sheet.js";
+/**
+ * What happens to a row of data before it is read: merged cells reach it, `--where` keeps it, and look-ups fill it in.
+ */
+import type { Cell, SheetRow } from "../formats/sheet.js";
 import { listed } from "./advice.js";
 import { NO_VALUE } from "./blanks.js";
 import { MULTIPLES } from "./cells.js";
@@ -15,7 +17,7 @@ export class Preparer {
   /** The rows that `--where` has left out. */
   leftOut = 0;
   /** A reader's hooks: `onLeftOut` is shown each such row, and `alsoLeft` adds to the message that counts them. */
-  onLeftOut: ((row: Row) => void) | undefined;
+  onLeftOut: ((row: SheetRow) => void) | undefined;
   alsoLeft: (() => string) | undefined;
   private readonly isChosen: ReturnType<typeof rowChooser>;
   private readonly columns: readonly InputColumn[];
@@ -51,7 +53,7 @@ export class Preparer {
    * The rows that `--where` keeps, with their merged cells and look-ups filled in. A sample is prepared `quietly`,
    * reporting nothing, since its rows will come again.
    */
-  prepared(rows: Row[], quietly = false): Row[] {
+  prepared(rows: SheetRow[], quietly = false): SheetRow[] {
     if (this.isIdle && !rows.some(({ merged }) => merged)) return rows;
     return rows.flatMap((given) => {
       const row = given.merged ? this.withMerged(given, quietly) : given;
@@ -76,13 +78,13 @@ export class Preparer {
     return filtersText(this.header.filters);
   }
 
-  private refuseOrder(row: Row, index: number): void {
+  private refuseOrder(row: SheetRow, index: number): void {
     const column = String(this.header.row.cells[index]);
     const message = `--where cannot put ${JSON.stringify(row.cells[index] ?? "")} in order: expected a number or a date, as the flag has`;
     this.problems.add({ row: row.number, column, message });
   }
 
-  private withMerged(row: Row, quietly: boolean): Row {
+  private withMerged(row: SheetRow, quietly: boolean): SheetRow {
     const cells = [...row.cells];
     for (const { index, cell, from } of row.merged!.filter((one) => one.from > this.header.lastRow)) {
       while (cells.length < index) cells.push("");
@@ -95,7 +97,7 @@ export class Preparer {
   }
 
   /** Undefined for a row that some table has no line for. */
-  private lookedUp(row: Row, quietly: boolean): Row | undefined {
+  private lookedUp(row: SheetRow, quietly: boolean): SheetRow | undefined {
     const { lookups, columns, row: titles } = this.header;
     const cells = row.cells.slice(0, titles.cells.length);
     const sources = new Map<number, Lookup>();

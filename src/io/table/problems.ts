@@ -1,6 +1,6 @@
 import { describeProblem, InputError, type Problem } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
-import type { TradeWarning } from "../../market/sizes.js";
+import type { Doubt } from "../../market/sizes.js";
 import type { RunReadOptions } from "./layout.js";
 
 /** What is wrong with one file, gathered so that it can all be told at once. */
@@ -40,7 +40,7 @@ export class Problems {
     this.leftOut.push(problem);
   }
 
-  doubt(doubts: readonly TradeWarning[]): void {
+  doubt(doubts: readonly Doubt[]): void {
     for (const { strong, ...problem } of doubts) {
       if (strong && !this.options.trustUnits)
         this.add({ ...problem, message: `${problem.message}. If it is meant, give --trust-units` });

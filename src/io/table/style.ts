@@ -4,7 +4,7 @@ import { documentedName, rawCell, type InputColumn } from "./columns.js";
 import { isRateUnit, splitTitle } from "./titles.js";
 import { numberIn, parseNumber } from "./number-text.js";
 import type { DateOrder, DecimalMark, RateUnit, ReadOptions } from "../read-options.js";
-import type { Row, Sheet } from "../formats/sheet.js";
+import type { SheetRow, Sheet } from "../formats/sheet.js";
 
 /** No percentage that is read here runs into thousands, so its one mark is a decimal one. */
 export const neverThousands = ({ spec, unit }: InputColumn): boolean =>
@@ -17,7 +17,7 @@ const ENOUGH_MARKS = 20;
 
 export function decimalMarkOf(
   sheet: Sheet,
-  sample: readonly Row[],
+  sample: readonly SheetRow[],
   columns: readonly InputColumn[],
 ): DecimalMark | undefined {
   const marks = new Set<DecimalMark | undefined>();
@@ -41,7 +41,7 @@ export function decimalMarkOf(
 
 /** Reads on through the file for as long as its dates could be in either order. */
 export async function dateOrderOf(
-  rows: AsyncIterable<readonly Row[]>,
+  rows: AsyncIterable<readonly SheetRow[]>,
   columns: readonly InputColumn[],
 ): Promise<DateOrder | undefined> {
   const timed = columns.filter(({ spec }) => spec.kind === "time");
@@ -67,7 +67,7 @@ export async function dateOrderOf(
 export function rateUnitOf(
   column: InputColumn,
   sheet: Sheet,
-  sample: readonly Row[],
+  sample: readonly SheetRow[],
   { rateUnit }: ReadOptions,
 ): RateUnit | undefined {
   const { unit, spec, given, title } = column;
@@ -77,7 +77,7 @@ export function rateUnitOf(
   const onlyNamed = given === documentedName(spec) && column.constant === undefined && !splitTitle(title).unit;
   if (isRateUnit(unit) && !(onlyNamed && flagged)) return unit;
   if (flagged) return flagged;
-  const sizeOf = (row: Row): number => {
+  const sizeOf = (row: SheetRow): number => {
     const number = numberIn(rawCell(row, column));
     return number && !number.unit ? Math.min(Math.abs(number.point), Math.abs(number.comma)) : 0;
   };

@@ -3,7 +3,7 @@ import { yieldToEventLoop } from "../../../kernels/event-loop.js";
 import { LIMITS } from "../../limits.js";
 import { fixed } from "../../math/figure-text.js";
 import { refuseFile } from "../formats/bytes.js";
-import type { Row, Sheet } from "../formats/sheet.js";
+import type { SheetRow, Sheet } from "../formats/sheet.js";
 import type { RateUnit, ReadOptions } from "../read-options.js";
 import { listed } from "./advice.js";
 import { Cells } from "./cells.js";
@@ -24,18 +24,18 @@ export interface InputTable<Key extends string> {
   readonly header: Header<Key>;
   readonly columns: Header<Key>["columns"];
   /** The top rows of data. */
-  readonly sample: readonly Row[];
+  readonly sample: readonly SheetRow[];
   /** Whether its sheet is one of several that make up the table. */
   readonly isPart: boolean;
   readonly cells: Cells;
   readonly problems: Problems;
   /** Whether a row below the header holds data. It reports one whose cells do not line up with the header. */
-  holdsData(row: Row): boolean;
+  holdsData(row: SheetRow): boolean;
   /**
    * Of some rows, those that hold data and that `--where` keeps. It fills in their look-ups and checks their unread
    * columns.
    */
-  dataIn(rows: readonly Row[]): Row[];
+  dataIn(rows: readonly SheetRow[]): SheetRow[];
   readonly preparer: Preparer;
   /** The unread columns that may say something of a row. */
   readonly judged: UnreadColumns<Key>["judged"];
@@ -45,7 +45,7 @@ export interface InputTable<Key extends string> {
    */
   readonly isSettled: boolean;
   /** The rows that hold data, after the row numbered `after`. */
-  rows(after?: number): AsyncGenerator<Row[]>;
+  rows(after?: number): AsyncGenerator<SheetRow[]>;
 }
 
 /** The table of a file, in as many parts as it has sheets for it. */
@@ -107,13 +107,13 @@ async function tableOf<Key extends string>(
   const wanted = [...new Set([...looked, ...labels])].filter((index) => index < titles.length);
   const holdsData = dataRowTest({ sheet, header, spec, columns, problems });
 
-  function dataIn(rows: readonly Row[]): Row[] {
+  function dataIn(rows: readonly SheetRow[]): SheetRow[] {
     const kept = preparer.prepared(rows.filter(holdsData));
     unread.check(kept);
     return kept;
   }
 
-  async function* rowsAfter(after: number): AsyncGenerator<Row[]> {
+  async function* rowsAfter(after: number): AsyncGenerator<SheetRow[]> {
     for await (const rows of sheet.rows(wanted, after)) {
       await yieldToEventLoop(options.signal);
       const kept = rows[0]?.number > after ? rows : rows.filter(({ number }) => number > after);
@@ -184,7 +184,7 @@ async function tableOf<Key extends string>(
 }
 
 /** What each row gives, less the rows that had a problem. */
-export async function mapRows<T>(table: InputTable<string>, read: (row: Row) => T): Promise<T[]> {
+export async function mapRows<T>(table: InputTable<string>, read: (row: SheetRow) => T): Promise<T[]> {
   const results: T[] = [];
   for await (const rows of table.rows()) {
     for (const row of rows) {

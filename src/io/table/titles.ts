@@ -19,7 +19,9 @@ const UNIT_WORDS: readonly (readonly [RegExp, TitleUnit])[] = (
   ] as const
 ).map(([words, unit]) => [new RegExp(`(^| )(in )?(${words})$`), unit]);
 
-/** Lower-case words, with `_`, punctuation and the humps of camelCase as spaces. Unicode classes would slow the start. */
+/**
+ * Lower-case words, with `_`, punctuation and the humps of camelCase as spaces. Unicode classes would slow the start.
+ */
 export const wordsOf = (title: Cell): string =>
   String(title)
     .slice(0, 200)

@@ -1,5 +1,5 @@
 /** The columns that are not read. One that may bear on the value stops the run; the others get a warning. */
-import type { Cell, Row } from "../formats/sheet.js";
+import type { Cell, SheetRow } from "../formats/sheet.js";
 import { columnFlag, ignoreFlag, listed } from "./advice.js";
 import { saysNoTerm } from "./blanks.js";
 import { documentedName, textAt, type InputColumn, type ColumnSpec, type TableSpec } from "./columns.js";
@@ -11,7 +11,7 @@ import type { Problems } from "./problems.js";
 import { isMisspelt, splitTitle, wordsOf } from "./titles.js";
 
 /** Whether a second column with a claim to some meaning says something else than the one that is read. */
-function contradicts(row: Row, column: InputColumn, rival: Title): boolean {
+function contradicts(row: SheetRow, column: InputColumn, rival: Title): boolean {
   const [own, other] = [textAt(row, column.index), textAt(row, rival.index)];
   if (saysNoTerm(other) || own.toLowerCase() === other.toLowerCase()) return false;
   if (own === "") return true;
@@ -24,7 +24,10 @@ function contradicts(row: Row, column: InputColumn, rival: Title): boolean {
 
 type Place = Pick<Title, "index" | "title">;
 
-/** The columns that are taken as mere text, such as a group or a look-up's key, and that `--ignore-columns` does not set aside. */
+/**
+ * The columns that are taken as mere text, such as a group or a look-up's key, and that `--ignore-columns` does not set
+ * aside.
+ */
 function mappedLabels({ columns, taken, lookups, row }: Header<string>): Place[] {
   const aside = taken.filter(({ flag }) => flag === "ignore-columns").map(({ value }) => wordsOf(value));
   const mapped = (Object.values(columns) as InputColumn[]).filter(
@@ -39,7 +42,7 @@ export class UnreadColumns<Key extends string> {
    * The unread columns that may be terms. Each stops the run at the first row in which it `matters`, which may be far
    * down the file.
    */
-  private watches: { readonly title: Place; readonly advice: string; matters(row: Row): boolean }[] = [];
+  private watches: { readonly title: Place; readonly advice: string; matters(row: SheetRow): boolean }[] = [];
   /** The columns of currencies in which no row has named one yet. */
   private blankCurrencies = 0;
   readonly judged: (Place & { readonly says: string })[] = [];
@@ -49,8 +52,8 @@ export class UnreadColumns<Key extends string> {
     private readonly header: Header<Key>,
     private readonly spec: TableSpec<Key>,
     private readonly problems: Problems,
-    sample: readonly Row[],
-    top: readonly Row[],
+    sample: readonly SheetRow[],
+    top: readonly SheetRow[],
   ) {
     for (const title of header.unknown) {
       const key = header.rivals.find(({ rival }) => rival === title)?.key;
@@ -84,7 +87,7 @@ export class UnreadColumns<Key extends string> {
     return this.blankCurrencies === 0;
   }
 
-  check(rows: readonly Row[]): void {
+  check(rows: readonly SheetRow[]): void {
     const raised = this.watches.filter(({ matters }) => rows.some(matters));
     for (const { title, advice } of raised) this.refuse(title, advice);
     if (raised.length > 1)
@@ -137,7 +140,7 @@ export class UnreadColumns<Key extends string> {
     });
   }
 
-  private watchUnknown(title: Title, sample: readonly Row[]): void {
+  private watchUnknown(title: Title, sample: readonly SheetRow[]): void {
     const { header, spec } = this;
     const aside = `set it aside with ${ignoreFlag(title.title)}`;
     const absent = Object.entries<ColumnSpec>(spec.columns).filter(([key]) => !header.columns[key as Key]);
@@ -167,7 +170,7 @@ export class UnreadColumns<Key extends string> {
         column.spec.names.split(" ").some((name) => splitTitle(name).name === title.name),
     );
     if (!spec.suspect || passedOver) return;
-    const matters = (row: Row): boolean => !saysNoTerm(textAt(row, title.index));
+    const matters = (row: SheetRow): boolean => !saysNoTerm(textAt(row, title.index));
     const values: Cell[] = sample.filter(matters).map((row) => textAt(row, title.index));
     const suspicion = spec.suspect(
       header.positional ? "" : wordsOf(title.title),

@@ -1,5 +1,5 @@
 /** `--where`: which rows of a file are read. */
-import type { Cell, Row } from "../formats/sheet.js";
+import type { Cell, SheetRow } from "../formats/sheet.js";
 import { orderOf, parseWrittenDate } from "./date-text.js";
 import { flagText, type LayoutFlag } from "./layout.js";
 import { parseNumber } from "./number-text.js";
@@ -57,11 +57,14 @@ function testOf({ flag: { relation, name: wanted } }: Filter, style: Style): (ce
   };
 }
 
-/** A row must meet every flag, but any one of several `=` on one column will do. `onDoubt` hears of a cell that has no order. */
+/**
+ * A row must meet every flag, but any one of several `=` on one column will do. `onDoubt` hears of a cell that has no
+ * order.
+ */
 export function rowChooser(
   filters: readonly Filter[],
   style: Style,
-): (row: Row, onDoubt?: (filter: Filter) => void) => boolean {
+): (row: SheetRow, onDoubt?: (filter: Filter) => void) => boolean {
   const clauses = new Map<unknown, { filter: Filter; test: ReturnType<typeof testOf> }[]>();
   for (const filter of filters) {
     const key = filter.flag.relation === "=" ? filter.index : filter;

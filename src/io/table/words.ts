@@ -1,7 +1,7 @@
 /** Words that both trades and curve quotes use. */
 import { PAYMENTS_PER_YEAR, type Frequency } from "../../contracts/trade-terms.js";
 import { DAY_COUNTS, type DayCount } from "../../market/dates/day-counts.js";
-import type { Row } from "../formats/sheet.js";
+import type { SheetRow } from "../formats/sheet.js";
 import { columnFlag } from "./advice.js";
 import type { Cells } from "./cells.js";
 import { rawCell, stemOf, type InputColumn } from "./columns.js";
@@ -39,7 +39,7 @@ export const FREQUENCY_WORDS = new Vocabulary(FREQUENCIES, FREQUENCY_SPELLINGS);
  * What the bare numbers in a column of frequencies count. Without a unit in its title: only months can be 3 or 6, and
  * only payments a year 2 or 4.
  */
-function countedIn(column: InputColumn, sample: readonly Row[]): "months" | "years" | "a year" | undefined {
+function countedIn(column: InputColumn, sample: readonly SheetRow[]): "months" | "years" | "a year" | undefined {
   const perYear = (title = ""): boolean => /\b(per|a) (year|annum)|\bp a$/.test(wordsOf(title));
   if (perYear(column.given)) return "a year";
   // Here the M of "Frequency (M)" is no million.
@@ -55,8 +55,8 @@ function countedIn(column: InputColumn, sample: readonly Row[]): "months" | "yea
 export function quotedFrequencyReader(
   cells: Cells,
   column: InputColumn,
-  sample: readonly Row[],
-): (row: Row) => Exclude<Frequency, "weekly" | "fortnightly"> | undefined {
+  sample: readonly SheetRow[],
+): (row: SheetRow) => Exclude<Frequency, "weekly" | "fortnightly"> | undefined {
   const read = frequencyReader(cells, column, sample);
   return (row) => {
     const frequency = read(row);
@@ -68,8 +68,8 @@ export function quotedFrequencyReader(
 export function frequencyReader(
   cells: Cells,
   column: InputColumn,
-  sample: readonly Row[],
-): (row: Row) => Frequency | undefined {
+  sample: readonly SheetRow[],
+): (row: SheetRow) => Frequency | undefined {
   const counted = countedIn(column, sample);
   return (row) => {
     const cell = cells.cell(row, column);

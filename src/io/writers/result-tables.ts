@@ -25,7 +25,9 @@ class ListGatherer {
     this.inMain = new Set(main.parts);
   }
 
-  /** The single values in a tree, by their paths. Its lists go to tables named after `table`, each row led by `lead`. */
+  /**
+   * The single values in a tree, by their paths. Its lists go to tables named after `table`, each row led by `lead`.
+   */
   fieldsOf(tree: Tree, table: string, lead: Fields, path = "", fields: Fields = new Map()): Fields {
     const series = Object.entries(tree).filter((entry): entry is [string, number[]] => isNumbers(entry[1]));
     for (const [key, values] of series) {

@@ -1,5 +1,5 @@
 /** A table of results with typed columns, which every format of `--out` is written from. */
-import { parseDate } from "../../market/dates/dates.js";
+import { isDate } from "../../market/dates/dates.js";
 
 export type ResultCell = string | number | boolean | undefined;
 export type ResultRow = readonly ResultCell[];
@@ -27,9 +27,6 @@ export interface ResultTable {
 
 export const snakeCase = (key: string): string => key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
-export const isDateText = (cell: ResultCell): cell is string =>
-  typeof cell === "string" && parseDate(cell) !== undefined;
-
 /** The columns that may hold dates. Text in any other may be a user's own, and stays text whatever it looks like. */
 const TIME_COLUMNS = /(^|_)(tenor|start|maturity|expiry|date|time|from|to|bucket|moves_name)$/;
 const COUNT_COLUMNS = /_(row|count|paths|seed|records|steps|tasks|trades|rehedges|degree)$/;
@@ -41,7 +38,7 @@ function kindOf(name: string, cells: ResultRow): ColumnKind {
   if (filled.every((cell) => typeof cell === "number")) return "number";
   if (filled.every((cell) => typeof cell === "boolean")) return "flag";
   if (!TIME_COLUMNS.test(name) && filled.every((cell) => typeof cell === "string")) return "text";
-  return filled.every(isDateText) ? "date" : "mixed";
+  return filled.every(isDate) ? "date" : "mixed";
 }
 
 /** Each column's kind follows from its cells. */

@@ -91,7 +91,9 @@ function widthOf({ name }: ResultColumn, top: ResultRow): number {
   return Math.ceil(Math.min(WIDTHS.most, Math.max(WIDTHS.least, name.length, ...lengths))) + 2;
 }
 
-/** A name that is too long keeps its first word, which says whose table it is, and its last, which say what it holds. */
+/**
+ * A name that is too long keeps its first word, which says whose table it is, and its last, which say what it holds.
+ */
 function sheetName({ name }: ResultTable): string {
   const words = name.split(/[\W_]+/);
   while (words.join(" ").length > NAME_CHARACTERS) words.splice(1, 1);

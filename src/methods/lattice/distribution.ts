@@ -6,13 +6,13 @@ import { stepForward, type Lattice } from "./lattice.js";
 /** Nodes less likely than this are left out. */
 const NEGLIGIBLE = 1e-5;
 
-export interface Outcome {
+export interface RateOutcome {
   readonly rate: number;
   readonly probability: number;
 }
 
 /** The rate at each likely node of a date, ascending. The probabilities add up to 1. */
-export function outcomesAt(lattice: Lattice, date: number, rateAt: (node: number) => number): Outcome[] {
+export function outcomesAt(lattice: Lattice, date: number, rateAt: (node: number) => number): RateOutcome[] {
   let chances: Float64Array = Float64Array.of(1);
   for (const step of lattice.steps.slice(0, date)) chances = stepForward(step, chances);
   const nodes = [...chances.keys()].filter((node) => chances[node] >= NEGLIGIBLE);
@@ -22,7 +22,7 @@ export function outcomesAt(lattice: Lattice, date: number, rateAt: (node: number
     .sort((a, b) => a.rate - b.rate);
 }
 
-export function rateDeviation(outcomes: readonly Outcome[]): number {
+export function rateDeviation(outcomes: readonly RateOutcome[]): number {
   const probabilities = outcomes.map(({ probability }) => probability);
   const rates = outcomes.map(({ rate }) => rate);
   const mean = dot(rates, probabilities);
@@ -31,7 +31,7 @@ export function rateDeviation(outcomes: readonly Outcome[]): number {
 }
 
 /** The rate below which a share of the probability lies. Half of a node's lies on each side of it. */
-export function quantileOf(outcomes: readonly Outcome[], share: number): number {
+export function rateQuantile(outcomes: readonly RateOutcome[], share: number): number {
   let below = 0;
   const shares = outcomes.map(({ probability }) => {
     below += probability;

@@ -1,6 +1,7 @@
 import { ownBalanceAt, type Flows, type Option } from "../../contracts/linear/form.js";
 import { discounted, spreadDiscount } from "../../contracts/strips.js";
 import { addPositivePart } from "../../math/positive-part.js";
+import { addScaled } from "../../math/sums.js";
 import { dateAt, rollBack, type Lattice } from "./lattice.js";
 
 /** One right as a lattice sees it. */
@@ -19,12 +20,6 @@ export interface Exercise {
 export const withSpread = (flows: Flows, spread: number): Flows =>
   discounted(flows, { discount: (years) => spreadDiscount(spread, years) });
 
-/** Adds `factor` times as many of `values`, from `offset` on, to `sums`. */
-export function addTo(sums: Float64Array, factor: number, values: Float64Array, offset = 0): Float64Array {
-  for (let i = 0; i < sums.length; i++) sums[i] += factor * values[offset + i];
-  return sums;
-}
-
 export function exercises(lattice: Lattice, option: Option, spread: number): Exercise[] {
   const { flows, rights, side } = option;
   const { times, amounts } = withSpread(flows, spread);
@@ -38,9 +33,9 @@ export function exercises(lattice: Lattice, option: Option, spread: number): Exe
     const end = tail?.firstFlow ?? endFlow;
     const head = { times: times.slice(firstFlow, end), amounts: amounts.slice(firstFlow, end) };
     const bond = lattice.presentValue(date, head);
-    if (tail) addTo(bond, 1, rollBack(lattice, tail.bond, tail.date, date));
+    if (tail) addScaled(bond, rollBack(lattice, tail.bond, tail.date, date), 1);
     const paid = withSpread({ times: [strikeTime], amounts: [-side * strike] }, spread);
-    const payoffs = addTo(lattice.presentValue(date, paid), side, bond);
+    const payoffs = addScaled(lattice.presentValue(date, paid), bond, side);
     result.push({ date, payoffs, balance: ownBalanceAt(option, k) });
     later = { date, firstFlow, endFlow, bond };
   }

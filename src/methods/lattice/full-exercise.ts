@@ -1,4 +1,5 @@
-import { addTo, induct, takeGains, type Exercise } from "./exercise.js";
+import { addScaled } from "../../math/sums.js";
+import { induct, takeGains, type Exercise } from "./exercise.js";
 import type { Lattice } from "./lattice.js";
 
 /** One right is used, in full, at the best time (Kuijpers, eq. 4.19). `observe` sees what using each would gain. */
@@ -9,7 +10,7 @@ export function optimalValues(
   observe?: (gains: Float64Array, k: number) => void,
 ): Float64Array {
   return induct(lattice, rights, 1, date, (values, k) => {
-    const gains = addTo(rights[k].payoffs.slice(), -1, values);
+    const gains = addScaled(rights[k].payoffs.slice(), values, -1);
     observe?.(gains, k);
     takeGains(lattice, values, 0, gains);
     return values;

@@ -5,7 +5,7 @@
 import type { Flows } from "../../contracts/linear/form.js";
 import { InputError } from "../../errors.js";
 import type { Curve } from "../../market/types.js";
-import { decayIntegral } from "../../models/gaussian-bonds.js";
+import { decayIntegral } from "../../math/decay.js";
 import type { HullWhite } from "../../models/hull-white/model.js";
 import { nextGrid, ONE_NODE, type GaussianGrid } from "./gaussian-grid.js";
 import { distinctTimes, type Lattice, type LatticeStep } from "./lattice.js";

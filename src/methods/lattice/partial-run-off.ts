@@ -2,9 +2,9 @@
 import type { Flows } from "../../contracts/linear/form.js";
 import { TAIL, type RunOff } from "../../contracts/run-off.js";
 import { presentValue, spreadCurve } from "../../contracts/strips.js";
-import { dot, sumOf } from "../../math/sums.js";
+import { addScaled, dot, sumOf } from "../../math/sums.js";
 import type { OptionInMarket } from "../../models/swaptions.js";
-import { addTo, exercises, withSpread } from "./exercise.js";
+import { exercises, withSpread } from "./exercise.js";
 import { stepForward, type LatticeStep } from "./lattice.js";
 import { latticeFor, type LatticeModel } from "./model.js";
 import { spendingRegions } from "./partial-amortising.js";
@@ -32,7 +32,7 @@ class Masses {
 
   newYear(): void {
     this.spent.forEach((layer, point) => {
-      if (layer) this.open[point] = this.open[point] ? addTo(this.open[point], 1, layer) : layer;
+      if (layer) this.open[point] = this.open[point] ? addScaled(this.open[point], layer, 1) : layer;
     });
     this.spent = [];
   }
@@ -45,12 +45,12 @@ class Masses {
       if (!(sumOf(moved) > NO_MASS)) return;
       const rest = Math.max(0, point - share * INTERVALS);
       const below = Math.floor(rest);
-      addTo(layer, -1, moved);
+      addScaled(layer, moved, -1);
       for (const [landing, weight] of [
         [below, 1 + below - rest],
         [below + 1, rest - below],
       ])
-        if (weight > 0) addTo((this.spent[landing] ??= new Float64Array(layer.length)), weight, moved);
+        if (weight > 0) addScaled((this.spent[landing] ??= new Float64Array(layer.length)), moved, weight);
     });
   }
 
@@ -58,7 +58,7 @@ class Masses {
   balances(nodes: number): Float64Array {
     const sums = new Float64Array(nodes);
     for (const layers of [this.open, this.spent])
-      layers.forEach((layer, point) => layer && addTo(sums, point / INTERVALS, layer));
+      layers.forEach((layer, point) => layer && addScaled(sums, layer, point / INTERVALS));
     return sums;
   }
 
@@ -99,7 +99,7 @@ export function partialRunOff(
     estimates: 1,
     alive: found.map(({ alive }) => [alive]),
     gone: (k, flows) => [presentValue(flows, curve) - dot(found[k].after, atNodes(k, flows))],
-    used: (k, flows) => [dot(addTo(found[k].before.slice(), -1, found[k].after), atNodes(k, flows))],
+    used: (k, flows) => [dot(addScaled(found[k].before.slice(), found[k].after, -1), atNodes(k, flows))],
     range: (k) => found[k].range,
   };
 }

@@ -1,4 +1,4 @@
-import { outcomesAt, type Outcome } from "./distribution.js";
+import { outcomesAt, type RateOutcome } from "./distribution.js";
 import { dateAt, type Lattice } from "./lattice.js";
 import { parRate } from "./par-rate.js";
 import { spreadDiscountOver, type VariableLoan } from "./variable-loan.js";
@@ -7,7 +7,7 @@ import { spreadDiscountOver, type VariableLoan } from "./variable-loan.js";
  * The rates at which the rest of a loan is worth par, with no right to prepay, right after so many `payments`
  * (Kuijpers, Figure 7.1).
  */
-export function resetRates(lattice: Lattice, loan: VariableLoan, payments: number, guess: number): Outcome[] {
+export function resetRates(lattice: Lattice, loan: VariableLoan, payments: number, guess: number): RateOutcome[] {
   const date = dateAt(lattice, loan.times[payments]);
   const bonds = loan.times
     .slice(payments + 1)

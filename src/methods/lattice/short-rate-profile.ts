@@ -2,7 +2,7 @@
 import type { Curve } from "../../market/types.js";
 import { DEFAULT_STEPS_PER_YEAR, MONTHS_A_YEAR, type WalkModel } from "../../models/walk/model.js";
 import { factorDeviation, type VolatilityFunction } from "../../models/walk/volatility.js";
-import { rateDeviation, outcomesAt, quantileOf } from "./distribution.js";
+import { rateDeviation, outcomesAt, rateQuantile } from "./distribution.js";
 import { shortRates } from "./lattice.js";
 import { walkLattice } from "./walk-lattice.js";
 
@@ -51,9 +51,9 @@ export function shortRateProfile(model: WalkModel, curve: Curve, horizon: number
     return {
       years,
       factors: model.volatility.map((factor) => factorProfile(factor, years)),
-      lowRate: quantileOf(outcomes, 0.05),
-      medianRate: quantileOf(outcomes, 0.5),
-      highRate: quantileOf(outcomes, 0.95),
+      lowRate: rateQuantile(outcomes, 0.05),
+      medianRate: rateQuantile(outcomes, 0.5),
+      highRate: rateQuantile(outcomes, 0.95),
       zeroRateDeviation: rateDeviation(zeroRates),
     };
   });

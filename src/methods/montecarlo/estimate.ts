@@ -17,12 +17,6 @@ export function swinging(mean: number, error: number, estimate = exactly(0)): Es
   return estimate;
 }
 
-/** sum += weight · term */
-export function addScaled(sum: Float64Array, term: Float64Array, weight: number): Float64Array {
-  for (let i = 0; i < sum.length; i++) sum[i] += weight * term[i];
-  return sum;
-}
-
 /** Estimates that share paths must be added before this is taken: their errors do not add in quadrature. */
 export function summarise(estimate: Estimate, scale = 1): { value: number; standardError: number } {
   // Measured from the first group, so that an exact number has an error of exactly 0.
@@ -42,9 +36,12 @@ export function summarise(estimate: Estimate, scale = 1): { value: number; stand
 /** Each `xError` is the standard error of `x`. */
 export type WithErrors<Name extends string> = Readonly<Record<Name | `${Name}Error`, number>>;
 
-export function withErrors<Name extends string>(estimates: Readonly<Record<Name, Estimate>>): WithErrors<Name> {
+export function withErrors<Name extends string>(
+  estimates: Readonly<Record<Name, Estimate>>,
+  scale = 1,
+): WithErrors<Name> {
   const entries = Object.entries<Estimate>(estimates).flatMap(([name, estimate]) => {
-    const { value, standardError } = summarise(estimate);
+    const { value, standardError } = summarise(estimate, scale);
     return [
       [name, value],
       [`${name}Error`, standardError],

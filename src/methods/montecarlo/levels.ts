@@ -1,4 +1,4 @@
-import { hostFloat, hostFloats, numberIn } from "../../../kernels/on-host.js";
+import { hostFloat, hostFloats, numberOnHost } from "../../../kernels/on-host.js";
 import type { Float } from "../../../kernels/values.js";
 import type { DateRule } from "../../contracts/rule.js";
 import type { Curve } from "../../market/types.js";
@@ -27,10 +27,10 @@ export function levelsOf(
   for (let k = times.length - 1; k > 0; k--) {
     const { given, choice } = settlements[k];
     const goingOn = given
-      ? numberIn(given.keep) * levels[k]
-      : Math.max(levels[k], all[k].closed ? -Infinity : numberIn(choice!.gain));
+      ? numberOnHost(given.keep) * levels[k]
+      : Math.max(levels[k], all[k].closed ? -Infinity : numberOnHost(choice!.gain));
     levels[k - 1] =
-      ((numberIn((given ?? choice!).cash) + goingOn) * curve.discount(times[k])) / curve.discount(times[k - 1]);
+      ((numberOnHost((given ?? choice!).cash) + goingOn) * curve.discount(times[k])) / curve.discount(times[k - 1]);
   }
   return levels;
 }

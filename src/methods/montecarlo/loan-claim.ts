@@ -50,7 +50,7 @@ export function loanClaim(schedule: LoanSchedule, market: Market, smooth = false
       const series = observed.map((one) =>
         simulation.series(one.flows, one.strips, one.curve === "curve" ? market.curve : curve),
       );
-      const [floating, annuity] = (["floating", "annuity"] as const).map((name) => series[rule.observes.indexOf(name)]);
+      const [floating, annuity] = schedule.swapLegsIn(series);
       const records = schedule.records(floating && stepWidths(floating, annuity, simulation.deviations, smooth));
       const seen = records.map((record, k) => ({
         record,

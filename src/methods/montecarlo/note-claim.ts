@@ -1,5 +1,5 @@
 /** A note or a swap whose coupon is a formula, as something that Monte Carlo can value. */
-import { numberIn } from "../../../kernels/on-host.js";
+import { numberOnHost } from "../../../kernels/on-host.js";
 import type { Float } from "../../../kernels/values.js";
 import type { Contract } from "../../contracts/contract.js";
 import { hostLeaves, rangeMargins, SHARP } from "../../contracts/formula/evaluate.js";
@@ -12,7 +12,7 @@ import { spreadCurve } from "../../contracts/strips.js";
 import { SAME_TIME } from "../../market/dates/schedule.js";
 import type { Market } from "../../market/types.js";
 import type { Series, Simulation } from "../../models/model.js";
-import { observedLegs, observedUntil, type Fixing } from "../../models/observed-rates.js";
+import { observedLegs, observedUntil, type ObservedFixing } from "../../models/observed-rates.js";
 import { levelsOf } from "./levels.js";
 import { FLOATING_CARRY, type Claim, type Regressors } from "./payoffs.js";
 import { powers } from "./strategy.js";
@@ -68,7 +68,7 @@ export class NoteSchedule {
   readonly dates: readonly NoteDate[];
   readonly times: readonly number[];
   readonly horizon: number;
-  private readonly fixings: readonly Fixing[];
+  private readonly fixings: readonly ObservedFixing[];
 
   constructor(
     readonly contract: Contract,
@@ -206,7 +206,7 @@ export class NoteSchedule {
       const rates = forwards.map((rate, i) => rate + moveOf(i) * deviation);
       return rangeMargins(formula, hostLeaves(formula, rates, previous))
         .flat()
-        .map(numberIn);
+        .map(numberOnHost);
     });
     return formula.ranges.map((_, i) => SOFT * Math.max(sizes[2 * i], sizes[2 * i + 1]));
   }

@@ -11,7 +11,7 @@
  */
 import { recordOf } from "../../../kernels/record.js";
 import type { Reader } from "../../../kernels/trace.js";
-import { dot, smoothStep, type Float } from "../../../kernels/values.js";
+import { sumOfProducts, smoothStep, type Float } from "../../../kernels/values.js";
 import type { Settlement } from "../../contracts/rule.js";
 import type { KernelShape } from "./plan.js";
 import { UNWATCHED, type Shocks } from "./walk.js";
@@ -142,7 +142,7 @@ export class ExercisePolicy {
       ...(secondary ? own.slice(0, 2).map((f) => f.mul(secondary)) : []),
       ...(shape.payoff.regressors?.functions(regressors, { t: this.t, inverseS: this.inverseS, secondary }) ?? []),
     ];
-    this.continuation = dot(this.functions, (j) => fit(FIT.width + j))
+    this.continuation = sumOfProducts(this.functions, (j) => fit(FIT.width + j))
       .mul(s)
       .mul(watch("continuationScale", s.constant(1)))
       .add(level);
@@ -161,7 +161,7 @@ export class ExercisePolicy {
     const hedge = this.multipliers(shocks).reduce((sum, he, n) => {
       const [first, functions] = [at, parts[n].functions.map((j) => this.functions[j])];
       at += functions.length;
-      const term = dot(functions, (j) => this.fit(first + j)).mul(he);
+      const term = sumOfProducts(functions, (j) => this.fit(first + j)).mul(he);
       return n === 0 ? term : sum.add(term);
     }, shock.constant(0));
     return hedge.mul(this.watch("hedgeScale", shock.constant(1)));

@@ -1,4 +1,4 @@
-import { hostFloat, hostFloats, numberIn } from "../../../kernels/on-host.js";
+import { hostFloat, hostFloats, numberOnHost } from "../../../kernels/on-host.js";
 import { alongForwards } from "../../contracts/adjustment.js";
 import { spreadCurve } from "../../contracts/strips.js";
 import type { Market } from "../../market/types.js";
@@ -19,7 +19,7 @@ export function solveLoan(model: HullWhite, schedule: LoanSchedule, market: Mark
   const series = schedule
     .observed()
     .map((one) => steps.seriesOf(one.flows, one.strips, one.curve === "curve" ? market.curve : curve));
-  const [floating, annuity] = (["floating", "annuity"] as const).map((name) => series[rule.observes.indexOf(name)]);
+  const [floating, annuity] = schedule.swapLegsIn(series);
   /** A step rule rises over the space between two nodes. */
   function stepWidth(k: number): number {
     const [top, bottom] = [floating, annuity].map((leg) => seriesOnGrid(leg[k], steps.grids[k]));
@@ -43,9 +43,11 @@ export function solveLoan(model: HullWhite, schedule: LoanSchedule, market: Mark
     for (let i = 0; i < values.length; i++) {
       const settled = rule.settle({ record, memory, strips: strips.map((all) => hostFloat(all[i])) });
       const { given, choice } = settled;
-      if (thins && dates[k].starts) values[i] *= numberIn(settled.memory![2]) / balances[dates[k].period + 1] || 0;
-      if (choice) gains[i] = numberIn(choice.gain) - values[i];
-      values[i] = given ? numberIn(given.cash) + numberIn(given.keep) * values[i] : numberIn(choice!.cash) + values[i];
+      if (thins && dates[k].starts) values[i] *= numberOnHost(settled.memory![2]) / balances[dates[k].period + 1] || 0;
+      if (choice) gains[i] = numberOnHost(choice.gain) - values[i];
+      values[i] = given
+        ? numberOnHost(given.cash) + numberOnHost(given.keep) * values[i]
+        : numberOnHost(choice!.cash) + values[i];
     }
     if (rule.chooses && dates[k].right) addPositivePart(values, gains);
   });

@@ -8,10 +8,10 @@
 import { lastTime, type Option } from "../../contracts/linear/form.js";
 import { exerciseStrips } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
+import { decayIntegral } from "../../math/decay.js";
 import { MIN_SAMPLED, Stencil } from "../../math/gaussian-stencil.js";
 import { addPositivePart } from "../../math/positive-part.js";
 import { Workspace } from "../../math/workspace.js";
-import { decayIntegral } from "../../models/gaussian-bonds.js";
 import type { HullWhite } from "../../models/hull-white/model.js";
 import type { Series, Simulation } from "../../models/model.js";
 import { incentiveLegs, ruleRecords, shareInCell, watchedUntil } from "../../prepayment/rules.js";

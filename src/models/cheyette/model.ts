@@ -2,7 +2,7 @@
  * Cheyette's model with a local volatility (Jabłecki, section 4.1): Hull-White's equations with σ = σ(t, x), which
  * makes y a second state.
  */
-import { dot } from "../../../kernels/values.js";
+import { sumOfProducts } from "../../../kernels/values.js";
 import type { Curve } from "../../market/types.js";
 import { hermiteMoments, hermiteSum, reachOf, SERIES_TOLERANCE, termsFor } from "../gaussian-bonds.js";
 import { calibrateLocalVol, type LocalVolFit } from "../local-vol/calibrate.js";
@@ -43,7 +43,7 @@ const DYNAMICS = dynamicsOf({
     const v = y.mul(inverseDeviation).mul(inverseDeviation);
     const hermites = [u.constant(1), u];
     for (let n = 1; n + 1 < terms; n++) hermites.push(u.mul(hermites[n]).sub(v.mul(n).mul(hermites[n - 1])));
-    return dot(hermites, series);
+    return sumOfProducts(hermites, series);
   },
   secondary: ([, y], inverseDeviation) => y.mul(inverseDeviation).mul(inverseDeviation).sub(1).clamp(-1, 2),
   // From a third of x's variance to eighteen times it, evenly in the logarithm.

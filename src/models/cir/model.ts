@@ -1,5 +1,5 @@
 /** CIR++ on paths. The state is u, x less its forward mean, and the measure rolls a bond from step to step. */
-import { normalCdf } from "../../../kernels/normal-cdf.js";
+import { tracedNormalCdf } from "../../../kernels/normal-cdf.js";
 import { recordOf } from "../../../kernels/record.js";
 import { firstOf } from "../../../kernels/trace.js";
 import { polynomial } from "../../../kernels/values.js";
@@ -41,7 +41,7 @@ const DYNAMICS = dynamicsOf({
     const quadratic = root.mul(root);
 
     const inverseP = halfPsi.add(0.5);
-    const exponential = normalCdf(z.neg()).mul(inverseP).log().neg().max(0).mul(inverseP);
+    const exponential = tracedNormalCdf(z.neg()).mul(inverseP).log().neg().max(0).mul(inverseP);
 
     const next = halfPsi
       .lt(SWITCH / 2)

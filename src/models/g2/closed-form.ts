@@ -6,19 +6,13 @@
 import type { Flows, Option } from "../../contracts/linear/form.js";
 import { discounted, type Strip } from "../../contracts/strips.js";
 import type { Curve } from "../../market/types.js";
-import { inner, rowTimes, type Matrix } from "../../math/small-matrix.js";
+import { GAUSS_HERMITE } from "../../math/quadrature.js";
+import { rowTimes, type Matrix } from "../../math/small-matrix.js";
+import { dot } from "../../math/sums.js";
 import { loadingsOf } from "../gaussian-factors.js";
 import { paymentsOf, PaymentsOption } from "../hull-white/closed-form.js";
 import type { GaussianFactors } from "../model.js";
 import { frameOf } from "./frame.js";
-
-/** Gauss and Hermite's points and weights, for a standard normal. */
-const POINTS = [
-  [0, 8 / 15],
-  ...[-1, 1].flatMap((root) =>
-    [-1, 1].map((side) => [side * Math.sqrt(5 + root * Math.sqrt(10)), (7 - 2 * root * Math.sqrt(10)) / 60]),
-  ),
-];
 
 /** A European option on one strip, as a function of u's deviation. The factors' covariance keeps the shape of `y`. */
 export class TwoFactorOption {
@@ -47,14 +41,14 @@ export class TwoFactorOption {
     this.deviation = deviation;
     this.onU = own.map(([a]) => a);
     this.onV = own.map(([, b]) => b / deviation || 0);
-    this.exposure = inner(values, this.onU);
+    this.exposure = dot(values, this.onU);
   }
 
   /** `side` is +1 for the call and −1 for the put. */
   price(deviation: number, side: number): number {
     let sum = 0;
     this.vega = 0;
-    for (const [v, weight] of POINTS) {
+    for (const [v, weight] of GAUSS_HERMITE[5]) {
       const values = this.values.map((value, j) => {
         const b = this.onV[j] * deviation;
         return value * Math.exp(-b * (v + b / 2));

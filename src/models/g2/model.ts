@@ -11,7 +11,7 @@ import { recordOf, type Fields } from "../../../kernels/record.js";
 import { polynomial } from "../../../kernels/values.js";
 import { discounted } from "../../contracts/strips.js";
 import { knotBelow } from "../../math/interpolation.js";
-import { inner, quadratic, rowTimes, times, type Matrix } from "../../math/small-matrix.js";
+import { quadratic, rowTimes, times, type Matrix } from "../../math/small-matrix.js";
 import { addFlow, SERIES_TOLERANCE, termsFor, toPowers } from "../gaussian-bonds.js";
 import { addedCovariance, decaysOf, loadingsOf } from "../gaussian-factors.js";
 import { paymentsOf } from "../hull-white/closed-form.js";
@@ -25,6 +25,7 @@ import {
 } from "../model.js";
 import { frameOf, type FactorFrame } from "./frame.js";
 import { decayIntegral } from "../../math/decay.js";
+import { dot } from "../../math/sums.js";
 
 /** What a calibration holds fixed. `volRatio` is σ₂/σ₁. */
 export interface Structure {
@@ -192,7 +193,7 @@ export class TwoFactors implements PathModel, GaussianFactors {
     const uz = variance > 1e-12 * quadratic(y, ofU) ? Math.sqrt(variance) : 0;
     const vz = uz && quadratic(added, ofU, ofV) / uz;
     const vCross = Math.sqrt(Math.max(0, quadratic(added, ofV) - vz * vz));
-    return { Bu, Bv, convexity: inner(B, times(y, B)) / 2, uu, uv, uDrift, uz, vu, vv, vDrift, vz, vCross };
+    return { Bu, Bv, convexity: dot(B, times(y, B)) / 2, uu, uv, uDrift, uz, vu, vv, vDrift, vz, vCross };
   }
 
   /** With a and b a payment's loadings on u and v, it adds (−a)ⁿ/n! · (−b)ᵐ/m! of its value to the term Hₙ(u) Hₘ(v). */

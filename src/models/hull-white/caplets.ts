@@ -5,7 +5,7 @@ import { compoundedExpiry } from "../../market/dates/schedule.js";
 import { matchingSwaptions, type OptionInMarket, type Smile } from "../swaptions.js";
 import { impliedQuote } from "./calibrate.js";
 import { BondOption } from "./closed-form.js";
-import { decayIntegral } from "../../math/decay.js";
+import { decayIntegral, squaredDecayIntegral } from "../../math/decay.js";
 
 /**
  * A rate that compounds over τ from s has, in the logarithm of its growth factor, the variance
@@ -16,8 +16,7 @@ import { decayIntegral } from "../../math/decay.js";
  */
 function equivalentDelay(meanReversion: number, years: number): number {
   if (Math.abs(meanReversion * years) < 1e-3) return compoundedExpiry(0, years);
-  const b = decayIntegral(meanReversion, years);
-  const within = (years - 2 * b + decayIntegral(2 * meanReversion, years)) / (meanReversion * b) ** 2;
+  const within = squaredDecayIntegral(meanReversion, years) / decayIntegral(meanReversion, years) ** 2;
   return Math.log1p(2 * meanReversion * within) / (2 * meanReversion);
 }
 

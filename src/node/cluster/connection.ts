@@ -93,8 +93,9 @@ function closingDuplicatesOf(redis: Redis): () => void {
 }
 
 /**
- * Fails at once if Redis is not there, or refuses what the role needs. Once made, the connection and its duplicates come
- * back by themselves, and commands wait for them. After a failover they look the address up again, to find the primary.
+ * Fails at once if Redis is not there, or refuses what the role needs. Once made, the connection and its duplicates
+ * come back by themselves, and commands wait for them. After a failover they look the address up again, to find the
+ * primary.
  */
 export async function connect(address: Address, role: RedisRole): Promise<Connection> {
   let established = false;

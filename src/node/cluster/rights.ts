@@ -1,4 +1,6 @@
-/** What a Redis user must be allowed. It is tried at the start, since a script that is refused does not say what for. */
+/**
+ * What a Redis user must be allowed. It is tried at the start, since a script that is refused does not say what for.
+ */
 import { randomUUID } from "node:crypto";
 import type { Redis } from "ioredis";
 import { KEYS, LIFE_MS, PREFIX } from "./protocol.js";

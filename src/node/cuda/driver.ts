@@ -74,7 +74,9 @@ export class Driver {
     this.cards = Array.from({ length: this.get("cuDeviceGetCount") }, (_, ordinal) => this.cardAt(ordinal));
   }
 
-  /** The card's primary context, which any other user of CUDA in the process shares. `cubinOf` compiles for that card. */
+  /**
+   * The card's primary context, which any other user of CUDA in the process shares. `cubinOf` compiles for that card.
+   */
   open({ device, totalBytes }: Card, cubinOf: (source: CudaSource) => Promise<Buffer>): CudaContext {
     const context = this.get("cuDevicePrimaryCtxRetain", device);
     /** Each stream, module and allocation that is held, by its handle or address, with the call that frees it. */

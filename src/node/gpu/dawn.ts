@@ -6,8 +6,8 @@ import { withoutChatter } from "./chatter.js";
 import { gpuRemedy, thisMachine } from "./diagnosis.js";
 
 /**
- * Dawn's instances, by the name that each asks for. None is ever let go. Once one is collected, an event still due to one of
- * its devices reads freed memory, and the process crashes or hangs. They do not keep Node from exiting.
+ * Dawn's instances, by the name that each asks for. None is ever let go. Once one is collected, an event still due to
+ * one of its devices reads freed memory, and the process crashes or hangs. They do not keep Node from exiting.
  */
 const instances = new Map<string | undefined, GPU>();
 

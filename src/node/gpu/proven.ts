@@ -1,4 +1,6 @@
-/** The cards and drivers that have given the CPU's values. They are kept beside the kernels, or else for this process. */
+/**
+ * The cards and drivers that have given the CPU's values. They are kept beside the kernels, or else for this process.
+ */
 import { writeFile } from "node:fs/promises";
 import { CacheFolder } from "../cache-folder.js";
 

@@ -39,8 +39,8 @@ export class KernelCache {
   }
 
   /**
-   * Gives `open` the library of a source. Without a cache that can be trusted and written, it is compiled for this once.
-   * From a cache on a disk that is mounted `noexec`, a copy is opened.
+   * Gives `open` the library of a source. Without a cache that can be trusted and written, it is compiled for this
+   * once. From a cache on a disk that is mounted `noexec`, a copy is opened.
    */
   async load<T>(source: string, open: (path: string) => T): Promise<T> {
     const write = (draft: string): Promise<void> => compileLibrary(this.compiler, source, draft);

@@ -52,7 +52,7 @@ function placeOf(incentive: number, ageMonths: number, burnt: number, level: num
   return (byIncentive << 14) | (byAge << 7) | byBurnt;
 }
 
-export interface Cell extends Omit<Circumstances, "month"> {
+export interface RecordCell extends Omit<Circumstances, "month"> {
   readonly segment: number;
   readonly records: number;
   readonly weight: number;
@@ -104,7 +104,7 @@ export class CellTable {
     return total;
   }
 
-  *cells(): Generator<Cell> {
+  *cells(): Generator<RecordCell> {
     for (let cell = 0; cell < this.size; cell++) yield this.cell(cell);
   }
 
@@ -126,7 +126,7 @@ export class CellTable {
     return parts;
   }
 
-  private cell(cell: number): Cell {
+  private cell(cell: number): RecordCell {
     const { sums } = this;
     const at = CELL.length * cell;
     const weight = sums[at + CELL.weight];

@@ -2,7 +2,7 @@
 import { fixed } from "../../math/figure-text.js";
 import type { CellTable } from "./cell-table.js";
 import { AT, MONTHS, TERMS, UNKNOWNS, UNKNOWNS_OF, type Term } from "./likelihood.js";
-import { Likelihood, payoffsResolved, type Maximum, type Candidate } from "./maximum.js";
+import { Likelihood, payoffsResolved, type Maximum, type TrialRule } from "./maximum.js";
 import { cprOf } from "../tally.js";
 
 export interface Verdict {
@@ -57,10 +57,10 @@ const USUAL_SLOPE = -2.5;
 export const unit = (k: number): number[] => new Array<number>(UNKNOWNS).fill(0).with(k, 1);
 
 /** The mean turnover of the months, as weights on the unknowns. */
-export const turnoverWeights = ({ terms }: Candidate): number[] =>
+export const turnoverWeights = ({ terms }: TrialRule): number[] =>
   terms.has("season") ? unit(0).map((_, k) => (k < AT.turnover ? 0 : 1 / MONTHS)) : unit(AT.turnover);
 
-export const turnoverOf = (model: Candidate): number =>
+export const turnoverOf = (model: TrialRule): number =>
   turnoverWeights(model).reduce((sum, weight, k) => sum + weight * model.x[k], 0);
 
 /** The best of a few starts, which differ in where the curve rises and in how long seasoning takes. */
@@ -88,7 +88,7 @@ function levelNeeded(rough: Likelihood, { dispersion, x }: Maximum): number {
 }
 
 /** A start for the search without a term. */
-function without(term: Term, model: Candidate): Candidate {
+function without(term: Term, model: TrialRule): TrialRule {
   const terms = new Set([...model.terms].filter((other) => other !== term));
   const x = [...model.x];
   if (term === "season") x[AT.turnover] = turnoverOf(model);
@@ -134,7 +134,7 @@ export function chooseTerms(table: CellTable, obstacles: Obstacles): ChosenTerms
     if (obstacle) return { kept: false, reason: obstacle };
     const dependants = term === "turnover" ? NEED_TURNOVER.filter((other) => terms.has(other)) : [];
     const needed = dependants.length > 0 ? NEEDED_WITH_TURNOVER[dependants[0]] : NEEDED[term];
-    const reduced = [...dependants, term].reduce((model: Candidate, gone) => without(gone, model), maximum);
+    const reduced = [...dependants, term].reduce((model: TrialRule, gone) => without(gone, model), maximum);
     const smaller = likelihood.maximise(reduced, maximum);
     const found = chiSquare(likelihood, maximum, smaller, UNKNOWNS_OF[term]);
     const kept = found > needed;

@@ -6,12 +6,12 @@ import { AT, evaluate, MONTHS, UNKNOWNS, UNKNOWNS_OF, type Evaluation, type Gues
 import { LOGISTIC_BOUNDS } from "../fit-rules.js";
 import { MOST_LOCKIN } from "../../contracts/prepayment-text.js";
 
-export interface Candidate extends Guess {
+export interface TrialRule extends Guess {
   /** Whether the curve's base is held at 0. */
   readonly baseless?: boolean;
 }
 
-export interface Maximum extends Candidate, Evaluation {}
+export interface Maximum extends TrialRule, Evaluation {}
 
 /** `size` is a change that would matter: steps are damped in proportion to it. */
 interface Range {
@@ -33,7 +33,7 @@ const RIDGE = 1e-10;
  */
 export const payoffsResolved = (level: number): number => 4e6 / 16 ** level;
 
-const unknownsOf = ({ terms, baseless }: Candidate): number[] => [
+const unknownsOf = ({ terms, baseless }: TrialRule): number[] => [
   ...(baseless ? [] : [AT.base]),
   ...[...terms].flatMap((term) => UNKNOWNS_OF[term]),
 ];
@@ -89,7 +89,7 @@ export class Likelihood {
   }
 
   /** The maximum, from a start. The search stops early once its gains are too small to bring it near the `rival`. */
-  maximise({ terms, baseless, x: start }: Candidate, rival?: Maximum): Maximum {
+  maximise({ terms, baseless, x: start }: TrialRule, rival?: Maximum): Maximum {
     const at = (x: readonly number[]): Maximum => ({
       ...evaluate(this.table, { terms, x }, "information"),
       terms,

@@ -4,7 +4,7 @@ import { groupsOf } from "../../math/groups.js";
 import { sumOf } from "../../math/sums.js";
 import type { Figures } from "../../book/figures.js";
 import { fixed, plusMinus } from "../../math/figure-text.js";
-import { GREEKS } from "../../risk/greeks.js";
+import { GREEKS, tenorOfBucket } from "../../risk/greeks.js";
 import { capitalised, largestOf, withError, type Headline } from "../page/blocks.js";
 import type { Content } from "../page/markup.js";
 import { decimalsOf, titleOf } from "../tables.js";
@@ -77,8 +77,8 @@ export const ladders = (figures: Figures, currency: string, suffix = "", beside?
  */
 export function netLadder({ delta, ...figures }: Figures, currency: string, suffix = ""): Content[] {
   const names = Object.keys(delta?.buckets ?? {});
-  if (!names.some((name) => name.startsWith("discount "))) return [];
-  const byTenor = [...groupsOf(names, (name) => name.replace(/^discount /, ""))];
+  if (names.every((name) => tenorOfBucket(name) === name)) return [];
+  const byTenor = [...groupsOf(names, tenorOfBucket)];
   const yearsOf = ([tenor]: (typeof byTenor)[number]): number => (parseTenor(tenor) ? tenorYears(tenor) : NaN);
   if (!byTenor.map(yearsOf).includes(NaN)) byTenor.sort((a, b) => yearsOf(a) - yearsOf(b));
   const netted = (ladder: Readonly<Record<string, number>>): Record<string, number> =>

@@ -16,7 +16,7 @@ export interface Point {
   readonly base?: number;
 }
 
-export interface Series {
+export interface ChartSeries {
   /** For the legend, which leaves out a series that has none. */
   readonly name?: string;
   readonly points: readonly Point[];
@@ -31,7 +31,7 @@ export interface Series {
 interface LineChart extends ChartFrame {
   readonly x: Axis;
   readonly y: Axis;
-  readonly series: readonly Series[];
+  readonly series: readonly ChartSeries[];
 }
 
 const DASHES = ["none", "7 3", "2 3", "9 3 2 3", "12 4", "4 4"];
@@ -43,7 +43,7 @@ const SYMBOLS = [
 ] as const;
 
 /** A series' marks, and its swatch. */
-function draw({ points, style = "line", look = 0, width = 1 }: Series): [Plot.Markish[], Content] {
+function draw({ points, style = "line", look = 0, width = 1 }: ChartSeries): [Plot.Markish[], Content] {
   const [colour, dash] = look === "reference" ? [GREY, "4 3"] : [COLOURS[look % 6], DASHES[look % 6]];
   const [symbol, outline] = SYMBOLS[look === "reference" ? 0 : look % SYMBOLS.length];
   const at = { x: "x", y: "y" };
@@ -130,7 +130,7 @@ export function lineChart(chart: LineChart): Content {
 }
 
 /** Columns on top of each other: those above 0 upwards, and the others downwards. All have the same `x`s. */
-export function stacked(series: readonly Series[]): Series[] {
+export function stacked(series: readonly ChartSeries[]): ChartSeries[] {
   const [tops, bottoms] = [0, 1].map(() => new Map<number, number>());
   return series.map((one) => ({
     ...one,
@@ -145,7 +145,7 @@ export function stacked(series: readonly Series[]): Series[] {
 }
 
 /** Columns that count weighted values, in bins of a round width, no less than `finest`, that suits their number. */
-export function histogram(values: readonly (readonly [value: number, weight: number])[], finest = 0): Series {
+export function histogram(values: readonly (readonly [value: number, weight: number])[], finest = 0): ChartSeries {
   const [low, high] = values.reduce(
     ([a, b], [value]) => [Math.min(a, value), Math.max(b, value)],
     [Infinity, -Infinity],

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { quantileOf } from "../../../src/methods/lattice/distribution.js";
+import { rateQuantile } from "../../../src/methods/lattice/distribution.js";
 import { shortRateProfile } from "../../../src/methods/lattice/short-rate-profile.js";
 import { fairRateOf, hullWhite, walk, zeros } from "../../support/lattices.js";
 
@@ -38,9 +38,9 @@ describe("the rates at a reset", () => {
 
   test("of an annuity on a flat curve spread as Hull-White's short rate does", async () => {
     const rates = await ratesOf(hullWhite(0, 0.01), { amortisation: "annuity" }, zeros(0.04));
-    const width = Math.log1p(quantileOf(rates, 0.95)) - Math.log1p(quantileOf(rates, 0.05));
+    const width = Math.log1p(rateQuantile(rates, 0.95)) - Math.log1p(rateQuantile(rates, 0.05));
     expect(width / (2 * Z * 0.01 * Math.SQRT2)).toBeCloseTo(1, 1);
-    expect(Math.log1p(quantileOf(rates, 0.5))).toBeCloseTo(0.04, 3);
+    expect(Math.log1p(rateQuantile(rates, 0.5))).toBeCloseTo(0.04, 3);
   });
 
   test("are refused for a loan that never resets", async () => {

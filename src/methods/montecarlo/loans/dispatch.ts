@@ -4,10 +4,10 @@ import { withBuffers, type Device, type DeviceBuffer } from "../../../../kernels
 import { recordOf } from "../../../../kernels/record.js";
 import type { Kernel } from "../../../../kernels/trace.js";
 import { groupsOf } from "../../../math/groups.js";
+import { addScaled } from "../../../math/sums.js";
 import { Workspace } from "../../../math/workspace.js";
 import { hasDecrements } from "../../../prepayment/loan-rule.js";
 import { slices, stepsAllowed } from "../batches.js";
-import { addScaled } from "../estimate.js";
 import { pack } from "../plan.js";
 import { DAY, type DatedLoan, type PaymentDays } from "./calendar.js";
 import { loanShapeOf, PLACES, rollLoan, watchedWidth, type LoanShape, type PathRates } from "./roll.js";

@@ -2,7 +2,7 @@
 import { recordOf, type Fields } from "../../../../kernels/record.js";
 import type { Tracer } from "../../../../kernels/trace.js";
 import type { Float, Int } from "../../../../kernels/values.js";
-import { periodColumns, type Column } from "../../../contracts/adjustment.js";
+import { periodColumns, type ByPeriod } from "../../../contracts/adjustment.js";
 import { reactsToRates, type Contract, type ExerciseDate } from "../../../contracts/contract.js";
 import { heldOf, sharesOver } from "../../../contracts/decrements.js";
 import { seasoningAt } from "../../../contracts/linear/certain.js";
@@ -67,7 +67,7 @@ function isLevel(column: readonly number[]): boolean {
   return true;
 }
 
-function termsOf(contract: Contract, stepWidth: StepWidth): Fields<typeof FIXED> & Fields<typeof VARYING, Column> {
+function termsOf(contract: Contract, stepWidth: StepWidth): Fields<typeof FIXED> & Fields<typeof VARYING, ByPeriod> {
   const { periods, rates, rights, adjustment, spread, fee, movers, defaults, makeWhole, redemption = 1 } = contract;
   const { ofRate, ofFee, ofPrincipal } = heldOf(contract);
   const { bounds, accruals, balances } = periods;
@@ -90,7 +90,7 @@ function termsOf(contract: Contract, stepWidth: StepWidth): Fields<typeof FIXED>
   const curve = curveOf(rule, 1);
   const isStep = rule.kind === "step";
   const isYoung = seasoningAt(behaviour, 0) < 1;
-  const seasoned = (rate: number): Column =>
+  const seasoned = (rate: number): ByPeriod =>
     isYoung ? byRight(({ time }) => rate * seasoningAt(behaviour, time)) : rate;
   // The rule adds the last period's simple rate to `breakEven`, and a fixed-rate borrower goes by the quoted one.
   const quotedGap = ({ period, rate = rights!.rate }: ExerciseDate): number => rate - rates[period - 1];
