@@ -108,6 +108,10 @@ const ONE_THING_A_LINE = [
     message: "Give the assignment a line of its own.",
   },
   { selector: "SequenceExpression:not(ForStatement > *)", message: "Give each expression a line of its own." },
+  {
+    selector: "ObjectExpression > SpreadElement > ObjectExpression",
+    message: "Write these keys in the object itself.",
+  },
 ];
 
 export default tseslint.config(
@@ -120,6 +124,8 @@ export default tseslint.config(
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "no-restricted-syntax": ["error", ...ONE_THING_A_LINE],
+      // The formatter wraps code, and leaves comments alone.
+      "max-len": ["error", { code: Number.MAX_SAFE_INTEGER, comments: 120 }],
     },
   },
   { files: ["test/**"], rules: { "@typescript-eslint/no-explicit-any": "off" } },

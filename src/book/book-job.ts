@@ -69,8 +69,15 @@ export async function bookJob(
   const scenarios = await addScenarios(list, options, market, warnings, wanted.stresses);
   const flows = wanted.flows && new (await import("./flows.js")).BookFlows(wanted.flows, scenarios.named);
   const job: Job = {
-    ...{ market, model, settings, moves: list.moves, measures: list.measures, upperBound },
-    ...{ tolerance: toleranceBp && toleranceBp / 1e4, averageLife, flows: flows?.request(list) },
+    market,
+    model,
+    settings,
+    moves: list.moves,
+    measures: list.measures,
+    upperBound,
+    tolerance: toleranceBp && toleranceBp / 1e4,
+    averageLife,
+    flows: flows?.request(list),
   };
   checkVolatilityMoves(job, options);
   const layout = { greeks: greekMeasures, scenarios: scenarios.named, showPaths: toleranceBp !== undefined };

@@ -97,7 +97,9 @@ class SetInMarkets {
     const stops = gridTimes([...times, ...calls, ...positions.flatMap(eventTimes), ...expiries]);
     const { paths, miss } = modelOf(spec).fit({ ...context, stops });
     return {
-      ...{ positions, times, calls },
+      positions,
+      times,
+      calls,
       grid: new PathGrid(paths!, market, this.horizon, stops),
       miss: swaptions && miss,
       threshold: isSecured(terms) ? (terms.threshold ?? 0) : Infinity,

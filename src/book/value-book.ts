@@ -50,11 +50,20 @@ function joined(sums: BookSums, currency: string | undefined, warnings: readonly
   }));
   const idle = unused.filter((flag) => parts.every(({ result }) => result.unused?.includes(flag)));
   return {
-    ...{ model, backend, ...(date && { date }), currency, ...(greeksBy && { greeksBy }), paths, seed },
+    model,
+    backend,
+    ...(date && { date }),
+    currency,
+    ...(greeksBy && { greeksBy }),
+    paths,
+    seed,
     count: sumOf(parts.map(({ result }) => result.count)),
     total: figuresOf(),
     currencies: parts.map(({ currency, fx, result: { count, total, groups, irrbb, pool } }) => ({
-      ...{ currency: currency!, fx, count, total },
+      currency: currency!,
+      fx,
+      count,
+      total,
       ...(groups && { groups }),
       ...(irrbb && { irrbb }),
       ...(pool && { pool }),

@@ -62,7 +62,10 @@ const OWN_VOLATILITY: PathRates = {
         const forward = (lag: Float, state = x): Float => y.mul(loading(lag)).add(state).mul(decayOver(lag));
         const term = maturity.sub(start);
         return {
-          ...{ end: bond(end), paid: bond(paid), repaid: bond(repaid), recovered: bond(recovered) },
+          end: bond(end),
+          paid: bond(paid),
+          repaid: bond(repaid),
+          recovered: bond(recovered),
           swapRate: forward(term.div(term.mul(0.017).add(2))),
           indexRate: forward(indexEnd.sub(start).mul(0.5)),
           state: [forward(end.sub(start), mean)],

@@ -160,8 +160,10 @@ export async function train(
     const flows = job.flows && (await learnFlows(runner, [onAllNets(job), job], family, ofFlows, onDone));
     const fit = {
       ...family.geometry,
-      ...{ value: coefficientsOf(value), risk: coefficientsOf(risk) },
-      ...{ flows: flows?.flows ?? coefficientsOf([]), ranges: flows?.ranges ?? [] },
+      value: coefficientsOf(value),
+      risk: coefficientsOf(risk),
+      flows: flows?.flows ?? coefficientsOf([]),
+      ranges: flows?.ranges ?? [],
     };
     const { valued, errors, factor } = family;
     const own = {

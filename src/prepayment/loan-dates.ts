@@ -252,8 +252,11 @@ export class LoanSchedule {
       return (paymentOf(periods, rates[j], j) + last) * spreadDiscount(makeWhole!.spread, time);
     });
     const strips = this.dates.map(({ time, period, right }) => ({
-      ...{ time, firstFlow: Math.min(count, right?.period ?? period), endFlow: count },
-      ...{ strike: 0, strikeTime: time },
+      time,
+      firstFlow: Math.min(count, right?.period ?? period),
+      endFlow: count,
+      strike: 0,
+      strikeTime: time,
     }));
     return { flows: { times, amounts }, strips, curve: "curve" };
   }
@@ -263,8 +266,11 @@ export class LoanSchedule {
     const { flows } = debtForm({ ...this.contract, rights: undefined });
     const { balances } = this.contract.periods;
     const strips = this.dates.map(({ time, period }) => ({
-      ...{ time, firstFlow: period, endFlow: flows.times.length },
-      ...{ strike: balances[period], strikeTime: time },
+      time,
+      firstFlow: period,
+      endFlow: flows.times.length,
+      strike: balances[period],
+      strikeTime: time,
     }));
     return { flows, strips, curve: "discountCurve" };
   }

@@ -114,8 +114,13 @@ function ruleFor(key: string, contract: Structure): LoanRule {
   const lag = watches ? (contract.watched?.lag ?? 0) : 0;
   const [resets, isLate] = [!!contract.adjustment?.resets.length, !isPrompt(contract)];
   const wanted: Partial<Record<LoanStrip, boolean>> = {
-    ...{ paid: isLate, repaid: isLate, index: resets, floating: watches, annuity: watches },
-    ...{ recovered: has.defaults && !guaranteed, whole: has.makeWhole },
+    paid: isLate,
+    repaid: isLate,
+    index: resets,
+    floating: watches,
+    annuity: watches,
+    recovered: has.defaults && !guaranteed,
+    whole: has.makeWhole,
   };
   const observes = STRIPS.filter((name) => wanted[name] ?? true);
 
@@ -194,7 +199,13 @@ function ruleFor(key: string, contract: Structure): LoanRule {
         ...[...burnt, ...staying].map((sum) => sum.div(sum.add(1))),
       ],
       ledger: {
-        ...{ principal, paid, balance: repayable, repaid, moved, defaulted, recoveredValue },
+        principal,
+        paid,
+        balance: repayable,
+        repaid,
+        moved,
+        defaulted,
+        recoveredValue,
         interest: paying.mul(holders).mul(record.accrual),
         accrued: balance.mul(holders).mul(record.accruedTo),
         price,

@@ -175,7 +175,9 @@ export async function cashflows(given: CashflowsOptions, platform: Platform): Pr
   const { total, warnings } = valued;
   return {
     ...runFiguresOf(valued),
-    ...{ by, view, measure: viewed ? `${MEASURE} ${LIQUIDITY}` : MEASURE },
+    by,
+    view,
+    measure: viewed ? `${MEASURE} ${LIQUIDITY}` : MEASURE,
     value: total.value,
     standardError: total.standardError,
     ...bucketsOf(0),

@@ -21,7 +21,10 @@ export function recording(drivers: Drivers, onKernel: (source: CudaSource) => vo
       return { launch: nothing, unload: nothing };
     },
     isIdle: () => true,
-    ...{ free: nothing, clear: nothing, finish: nothing, close: nothing },
+    free: nothing,
+    clear: nothing,
+    finish: nothing,
+    close: nothing,
   };
   const host = { describe: async () => BLANK, open: async () => ({ ...BLANK, device: openCuda(context) }) };
   return { ...drivers, cuda: async () => host };

@@ -27,16 +27,24 @@ const WORK = {
     counts: { first: 1, most: 4096 },
     options: {},
     trade: (i: number): Omit<Trade, "id"> => ({
-      ...{ type: "bermudan", side: i % 2 === 0 ? "payer" : "receiver", notional: 1 },
-      ...{ rate: 0.03 + (i % 201) / 1e4, start: "1Y", maturity: "20Y" },
+      type: "bermudan",
+      side: i % 2 === 0 ? "payer" : "receiver",
+      notional: 1,
+      rate: 0.03 + (i % 201) / 1e4,
+      start: "1Y",
+      maturity: "20Y",
     }),
   },
   tape: {
     counts: { first: 16, most: 65_536 },
     options: { calibration: "market", paths: 256 },
     trade: (i: number): Omit<Trade, "id"> => ({
-      ...{ type: "mortgage", notional: 1, rate: 0.03 + (i % 401) / 1e4, maturity: `${300 + (i % 61)}M` },
-      ...{ amortisation: "annuity", prepayment: "logistic:4:36:-3.5:2.3+burnout:0.1" },
+      type: "mortgage",
+      notional: 1,
+      rate: 0.03 + (i % 401) / 1e4,
+      maturity: `${300 + (i % 61)}M`,
+      amortisation: "annuity",
+      prepayment: "logistic:4:36:-3.5:2.3+burnout:0.1",
     }),
   },
 } as const;

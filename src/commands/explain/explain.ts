@@ -102,7 +102,12 @@ export async function explain(given: ExplainOptions, platform: Platform): Promis
   const { model, backend, date, paths, seed } = parts[0].results[1];
   const currency = to.markets ? reportingCurrency(to) : parts[0].results[1].currency;
   return {
-    ...{ model, backend, ...(date && { since: from.market.date, date }), ...(currency && { currency }), paths, seed },
+    model,
+    backend,
+    ...(date && { since: from.market.date, date }),
+    ...(currency && { currency }),
+    paths,
+    seed,
     ...explained,
     standardErrors: {
       change: errorOf("change"),

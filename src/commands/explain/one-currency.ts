@@ -147,8 +147,12 @@ async function stepByStep({ from, to, earlier, later, kept, value }: Books): Pro
     (await value(stages.volatility, others)).values.forEach((own, i) => (asAssumed[places[i]] = own));
 
   const { groups, counts } = accountsOf(fates, index, moved.settings, {
-    ...{ start: start.values, carry: carry.values, curve: curve.values, volatility: volatility.values },
-    ...{ asAssumed, end: end.values },
+    start: start.values,
+    carry: carry.values,
+    curve: curve.values,
+    volatility: volatility.values,
+    asAssumed,
+    end: end.values,
   });
   const whole = new Account();
   for (const account of groups.values()) whole.add(account);
@@ -156,7 +160,10 @@ async function stepByStep({ from, to, earlier, later, kept, value }: Books): Pro
   const between = (a: Valued, b: Valued): Estimate => addScaled(addScaled(exactly(0), b.total, 1), a.total, -1);
   const risk = carry.result.total;
   return {
-    ...{ whole, groups, counts, results: [start.result, end.result] },
+    whole,
+    groups,
+    counts,
+    results: [start.result, end.result],
     differences: {
       carry: between(start, carry),
       curve: between(carry, curve),

@@ -140,7 +140,8 @@ function debtStep(contract: Contract, elapsed: number, perYear: number, market: 
     cash: sum(paid, recovered),
     left: isOver ? 0 : periods.balances[0] - sum(scheduled, moved, defaulted) - sumOf(prepaid),
     scheduled: (movers?.scheduled ?? fixed.periods.balances)[count],
-    ...{ isOver, rate },
+    isOver,
+    rate,
   };
 }
 
@@ -174,7 +175,9 @@ function floatingStep(contract: Contract, elapsed: number, market: Market): Step
   const left = periods.balances[count];
   return {
     cash: sumOf(received) + sumOf(principal.map(({ amount }) => amount)),
-    ...{ left, scheduled: left, isOver: count === periods.accruals.length },
+    left,
+    scheduled: left,
+    isOver: count === periods.accruals.length,
     currentFixing: fixingAt(contract, elapsed, market),
   };
 }
@@ -235,7 +238,9 @@ export function rolled(trade: Trade, elapsed: number, timeline: Timeline, market
     ...(age !== undefined && { age: formatTenor(tenorYears(age) + elapsed / timeline.quoted.year) }),
   };
   return {
-    ...{ trade: later, cash, scheduled: notional * first.scheduled },
+    trade: later,
+    cash,
+    scheduled: notional * first.scheduled,
     refixed: (rate ?? currentFixing) !== undefined,
     undated: own !== trade,
   };

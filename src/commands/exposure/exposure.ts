@@ -189,14 +189,12 @@ async function exposureOn(options: Options, platform: Platform, cluster?: Cluste
   const alone = await valueBook(
     {
       ...options.given,
-      ...{
-        method: undefined,
-        pool: "off",
-        greeks: undefined,
-        buckets: undefined,
-        scenarios: undefined,
-        shockSizes: undefined,
-      },
+      method: undefined,
+      pool: "off",
+      greeks: undefined,
+      buckets: undefined,
+      scenarios: undefined,
+      shockSizes: undefined,
       backend: run.warnings.length > 0 ? run.backend : options.backend,
       checkpoint: folder && `${folder}/values`,
     },
@@ -269,7 +267,12 @@ export async function exposure(given: ExposureOptions, platform: Platform): Prom
     sumOf(results.flatMap(({ fx, nettingSets }) => nettingSets.map((set) => fx * set[figure])));
   const { model, backend, paths, seed, quantile } = results[0];
   return {
-    ...{ model, backend, currency: reportingCurrency(given), paths, seed, quantile },
+    model,
+    backend,
+    currency: reportingCurrency(given),
+    paths,
+    seed,
+    quantile,
     total: { value: added("value"), cva: added("cva"), dva: added("dva") },
     nettingSets: results.flatMap(({ nettingSets }) => nettingSets),
     warnings: [...warnings],

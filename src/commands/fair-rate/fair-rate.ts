@@ -89,7 +89,13 @@ function termsIn(options: Options): Partial<Trade> {
   const { fixedPeriod, amortisation, prepayment, frequency, firstCall, penalty, mortgageSpread } = options;
 
   return {
-    ...{ fixedPeriod, amortisation, prepayment, frequency, firstCall, penalty, mortgageSpread },
+    fixedPeriod,
+    amortisation,
+    prepayment,
+    frequency,
+    firstCall,
+    penalty,
+    mortgageSpread,
     ...Object.fromEntries(TERM_KEYS.map((key) => [key, options[key]])),
     rateSchedule: stepsIn(options.rateSchedule, "rate"),
     penaltySchedule: stepsIn(options.penaltySchedule, "penalty"),

@@ -83,7 +83,8 @@ function tradeOf(lot: Trade, count: number): Trade {
     notional: count * notional,
     originalNotional: originalNotional && count * originalNotional,
     notionalSchedule: notionalSchedule?.map((step) => ({ ...step, notional: count * step.notional })),
-    ...{ group: undefined, source: undefined },
+    group: undefined,
+    source: undefined,
   };
   return Object.fromEntries(Object.entries(terms).filter(([, value]) => value !== undefined)) as unknown as Trade;
 }
@@ -200,8 +201,10 @@ export async function hedgeBook(given: BookHedgeOptions, platform: Platform): Pr
     return total;
   }
   const currencies = parts.map((part) => ({
-    ...{ currency: part.currency!, fx: part.fx },
-    ...{ before: part.result.total, after: figuresOf(part.layout, hedged(part), 1) },
+    currency: part.currency!,
+    fx: part.fx,
+    before: part.result.total,
+    after: figuresOf(part.layout, hedged(part), 1),
   }));
   const chosen = [...counts.keys()].filter((j) => counts[j] !== 0);
   const instruments = renamed(
@@ -217,7 +220,9 @@ export async function hedgeBook(given: BookHedgeOptions, platform: Platform): Pr
     target,
     instruments,
     values: chosen.map((j, i) => ({
-      ...{ id: instruments[i].id, lots: counts[j], value: counts[j] * perLot[j].value },
+      id: instruments[i].id,
+      lots: counts[j],
+      value: counts[j] * perLot[j].value,
       standardError: Math.abs(counts[j]) * perLot[j].standardError,
     })),
     cost: dot(

@@ -111,7 +111,11 @@ export async function income(given: IncomeOptions, platform: Platform): Promise<
   // The paths use the model, whatever the book holds.
   const idle = [...(waves ? [] : unused), ...(inVain.unused ?? [])];
   return {
-    ...{ ...run, by, horizon, runOff, ...whole },
+    ...run,
+    by,
+    horizon,
+    runOff,
+    ...whole,
     ...(result.groups && { groups: result.groups.map(({ name, count }) => ({ name, count, ...incomeOf(name) })) }),
     ...(waves && { earningsAtRisk: waves.atRisk(whole.value, changeUnder, options.confidence) }),
     ...(idle.length > 0 && { unused: idle }),

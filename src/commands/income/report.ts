@@ -57,7 +57,10 @@ export function body(result: IncomeResult): Body {
         "Through time",
         grid(
           lineChart({
-            ...{ title: "Income", size: "wide", x, y: { label: y.label } },
+            title: "Income",
+            size: "wide",
+            x,
+            y: { label: y.label },
             series: [
               {
                 name: "Today's market",

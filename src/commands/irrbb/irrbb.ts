@@ -219,7 +219,9 @@ export async function irrbb(given: IrrbbOptions, platform: Platform): Promise<Ir
     ...(groups && { groups: groups.map(({ name, count }) => ({ name, count, ...ofGroup(name) })) }),
     ...(given.markets && {
       currencies: valued.sums.parts.map(({ currency, fx }, i) => ({
-        ...{ currency: currency!, fx, sizesBp: sizesInBp(sizes.get(currency)!) },
+        currency: currency!,
+        fx,
+        sizesBp: sizesInBp(sizes.get(currency)!),
         ...figuresOf(valued.sums.unconverted(i), earning.sums.unconverted(i))(),
       })),
     }),

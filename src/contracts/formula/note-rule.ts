@@ -127,7 +127,9 @@ export function noteRule(formula: Formula, hasTarget: boolean, chooses: boolean)
       regressors: remembers.map((name) => seen[name]()),
       toCome: { staying: due.mul(end), leaving: when(atOnce, 0, due.mul(end).add(gain)) },
       note: {
-        ...{ entering: entering.mul(starts), living, end },
+        entering: entering.mul(starts),
+        living,
+        end,
         ...(looksInside ? { opening: zero, closing: coupon.mul(toEnd) } : { opening: coupon.mul(end), closing: zero }),
       },
     };
@@ -139,6 +141,8 @@ export function noteRule(formula: Formula, hasTarget: boolean, chooses: boolean)
     strips: 2 + 2 * observed.length,
     record: NOTE.extend(...own) as RecordLayout<string>,
     memory: 4 + (looksInside ? ranges.length + observed.length : 0),
-    ...{ remembers, chooses, settle },
+    remembers,
+    chooses,
+    settle,
   };
 }

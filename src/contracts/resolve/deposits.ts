@@ -59,7 +59,12 @@ function monthlyLegOn({ timeline }: DatedTerms, core: Contract, lagMonths: numbe
   });
   const [start, firstPayment] = schedule.bounds;
   return {
-    ...{ kind: "cap", held: 1, weight: core.weight, fee: 0, spread: core.spread, overMonthRate: true },
+    kind: "cap",
+    held: 1,
+    weight: core.weight,
+    fee: 0,
+    spread: core.spread,
+    overMonthRate: true,
     periods: { ...schedule, balances: [...earning, 0], start, firstPayment },
     rates: earning.map(() => 0),
     floating: { schedule, margin: 0, fixing: 0 },

@@ -95,8 +95,12 @@ export function noDebtFlows({ periods, rights }: Contract): DebtFlows {
   const byPeriod = (): number[] => periods.accruals.slice().fill(0);
   const byRight = (): number[] => new Array<number>(rights?.dates.length ?? 0).fill(0);
   return {
-    ...{ interest: byPeriod(), principal: byPeriod(), values: byPeriod() },
-    ...{ prepaid: byRight(), accrued: byRight(), prepaidValues: byRight() },
+    interest: byPeriod(),
+    principal: byPeriod(),
+    values: byPeriod(),
+    prepaid: byRight(),
+    accrued: byRight(),
+    prepaidValues: byRight(),
   };
 }
 

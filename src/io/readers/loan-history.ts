@@ -20,8 +20,16 @@ type Ending = "payoff" | "default" | "removal";
  * The zero-balance codes of Fannie Mae and Freddie Mac. A removal is a repurchase or a sale, and no borrower's doing.
  */
 const ENDINGS: Readonly<Record<number, Ending | undefined>> = {
-  ...{ 1: "payoff", 2: "default", 3: "default", 9: "default", 15: "default", 97: "default", 98: "default" },
-  ...{ 6: "removal", 16: "removal", 96: "removal" },
+  1: "payoff",
+  2: "default",
+  3: "default",
+  9: "default",
+  15: "default",
+  97: "default",
+  98: "default",
+  6: "removal",
+  16: "removal",
+  96: "removal",
 };
 
 /** 0 for a cell of prepayments that is empty or says no, 1 for one that says yes, and undefined for any other. */

@@ -96,7 +96,9 @@ export class NoteSchedule {
     const curve = spreadCurve(market.discountCurve, contract.spread);
     return {
       payoff: { ...rule, optimal: false, regressors: regressorsOf(rule) },
-      ...{ times, curve, horizon: Math.max(this.horizon, bounds.at(-1)!) },
+      times,
+      curve,
+      horizon: Math.max(this.horizon, bounds.at(-1)!),
       dates: (simulation) => {
         const series = this.series(simulation);
         const records = this.records(sign, smooth ? simulation.deviations : undefined);
@@ -135,8 +137,11 @@ export class NoteSchedule {
     const ends = periods.bounds.slice(1).map((end) => Math.max(0, end));
     const bond = { times: ends, amounts: ends.map((_, j) => paymentOf(periods, REGRESSOR_COUPON, j)) };
     const rest = dates.map(({ time, period }) => ({
-      ...{ time, firstFlow: Math.max(0, period), endFlow: ends.length },
-      ...{ strike: 0, strikeTime: time },
+      time,
+      firstFlow: Math.max(0, period),
+      endFlow: ends.length,
+      strike: 0,
+      strikeTime: time,
     }));
     const toEnd = dates.map((date) => ({
       time: date.time,

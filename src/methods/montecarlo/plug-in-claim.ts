@@ -46,7 +46,8 @@ function called(
   rateOf: (rate: Observed) => Float,
 ): { given: Record<"cash" | "keep", Float>; memory: Float[] } {
   const result = payoff({
-    ...{ exercise, years },
+    exercise,
+    years,
     memory: Array.from({ length: MOST_MEMORY }, (_, i) => memory[i] ?? exercise.constant(0)),
     cms: (tenor) => rateOf(cmsYears(tenor)),
     get rate() {
@@ -90,7 +91,11 @@ export function withPayoff(
     ...claim,
     horizon: Math.max(claim.horizon, observed.length > 0 ? observedUntil(observed, fixings, market) : 0),
     payoff: closable({
-      ...{ key, optimal: false, record: TIME, memory, strips: 1 + 2 * observed.length },
+      key,
+      optimal: false,
+      record: TIME,
+      memory,
+      strips: 1 + 2 * observed.length,
       settle({ strips: [exercise, ...legs], record: { years }, memory: remembered }) {
         const rates = ratesFrom(legs);
         return called(payoff, { exercise, years, memory: remembered }, (rate) => rates[observed.indexOf(rate)]);

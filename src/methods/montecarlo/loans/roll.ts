@@ -166,20 +166,21 @@ export function rollLoan(
     const before = termsIn(period.toFloat().sub(funded).toInt());
     const record = {
       ...terms,
-      ...{
-        turnover: before.turnover.mul(funded),
-        performed: one.sub(before.defaulting),
-        heldRate: terms.ofRate,
-        wholeScale: one,
-      },
-      ...{
-        accrual: day.accrual,
-        period: day.ended,
-        burnout: terms.burnout.mul(next.ended),
-        funded,
-        open: terms.open.mul(funded),
-      },
-      ...{ starts: one, within: zero, accruedTo: zero, uncountedFee: zero, lingers: zero, carries: zero },
+      turnover: before.turnover.mul(funded),
+      performed: one.sub(before.defaulting),
+      heldRate: terms.ofRate,
+      wholeScale: one,
+      accrual: day.accrual,
+      period: day.ended,
+      burnout: terms.burnout.mul(next.ended),
+      funded,
+      open: terms.open.mul(funded),
+      starts: one,
+      within: zero,
+      accruedTo: zero,
+      uncountedFee: zero,
+      lingers: zero,
+      carries: zero,
     };
     /** A rough price under a make-whole penalty: par, plus about the value of the rate that the lender loses. */
     const whole = (): Float => {
