@@ -37,8 +37,8 @@ export function solveFactored(factor: Float64Array, size: number, x: Float64Arra
 }
 
 /**
- * The weights on some `columns` whose sum comes closest to `target`, by least squares. Each diagonal entry of the normal
- * equations is raised by the share `ridge`.
+ * The weights on some `columns` whose sum comes closest to `target`, by least squares. Each diagonal entry of the
+ * normal equations is raised by the share `ridge`.
  */
 export function ridgeFit(
   columns: readonly ArrayLike<number>[],

@@ -138,10 +138,10 @@ test("a cube that needs a negative variance is missed, and the run says so", asy
   expect(warnings.join()).toContain("2 of 5 quotes cannot be met");
 });
 
-test("a history of its own par rates gives the parameters back", async () => {
+/** Weekly par rates under the model itself. */
+function historyUnder({ meanReversion: a, meanReversion2: b, sigma, sigma2, correlation }) {
   const { uniform } = generator(1);
   const normal = () => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform());
-  const { meanReversion: a, meanReversion2: b, sigma, sigma2, correlation } = FIVE;
   const years = [1, 2, 3, 5, 10, 20];
   const week = 7 / 365.25;
   let [x, y] = [0, 0];
@@ -152,12 +152,29 @@ test("a history of its own par rates gives the parameters back", async () => {
     const bond = (T: number) => Math.exp(-0.04 * T - decayed(a, T) * x - decayed(b, T) * y);
     return years.map((T) => (1 - bond(T)) / Array.from({ length: T }, (_, i) => bond(i + 1)).reduce((p, q) => p + q));
   });
-  const history = {
-    dates: rates.map((_, i) => addDays("1960-01-04", 7 * i)),
-    tenors: years.map((T) => `${T}Y`),
-    rates,
-  };
-  const { parameters } = await calibrate({ market: base.market, model: "g2++", history });
+  return { dates: rates.map((_, i) => addDays("1960-01-04", 7 * i)), tenors: years.map((T) => `${T}Y`), rates };
+}
+
+test("a second volatility that the data drive to nothing is said to be unsettled", async () => {
+  // A fast second factor can only raise the short tenors' volatility, and the first, as held, already overstates it.
+  const held = { model: "g2++", meanReversion: 0.08, correlation: 0, meanReversion2: 0.5 } as const;
+  const unsettled = expect.stringContaining("do not settle sigma2, which ran to the edge");
+  const history = historyUnder({ ...FIVE, sigma2: 0 });
+  expect((await calibrate({ market: base.market, ...held, history })).warnings).toContainEqual(unsettled);
+  const vols = [1, 2, 5, 10].map((years) => ({
+    expiry: "2Y",
+    tenor: `${years}Y`,
+    offset: 0,
+    normalVol: 0.008 + years / 1e4,
+  }));
+  const fitted = await calibrate({ market: { ...base.market, vols }, ...held, constant: true });
+  expect(fitted.warnings).toContainEqual(unsettled);
+});
+
+test("a history of its own par rates gives the parameters back", async () => {
+  const history = historyUnder(FIVE);
+  const { parameters, warnings } = await calibrate({ market: base.market, model: "g2++", history });
+  expect(warnings.join()).not.toContain("do not settle");
   for (const [name, value] of Object.entries(FIVE))
     expect(Math.abs((parameters[name] as number) / value - 1), name).toBeLessThan(0.1);
   await expect(calibrate({ market: base.market, history })).rejects.toThrow("g2++ beside --history");

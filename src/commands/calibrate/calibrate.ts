@@ -17,11 +17,11 @@ import type { Market } from "../../market/types.js";
 import { fixed } from "../../math/figure-text.js";
 import type { ShortRateProfile } from "../../methods/lattice/short-rate-profile.js";
 import type { Calibration } from "../../models/definition.js";
-import { fitToHistory, unsettled, type Constants, type HistoryFit } from "../../models/g2/estimate.js";
+import { fitToHistory, type HistoryFit } from "../../models/g2/estimate.js";
 import { isMissed, worstMiss } from "../../models/misses.js";
 import { struckAtTheMoney } from "../../models/swaptions.js";
 import { checked, expectOption, givenFlags, type Checked } from "../../options/declare.js";
-import { constantCalibration } from "./constant.js";
+import { constantCalibration, type ConstantFit } from "./constant.js";
 import { fitRow, type FitRow } from "./fit-row.js";
 import type { LatticeComparison } from "./lattice.js";
 import { CALIBRATE_OPTIONS, partsOfSwaption, SWAPTION_OPTIONS, type CalibrateOptions } from "./options.js";
@@ -147,8 +147,12 @@ async function fromHistory(options: Options, history: History): Promise<Calibrat
   if (options.constant || options.swaptions)
     throw new InputError("--history and --constant each estimate every parameter: give one of them");
   const warnings: string[] = [];
-  const { constants, fit: historyFit } = fitToHistory(historyUpTo(history, options.market.date, warnings), given);
-  warnings.push(...unsettled(constants, given));
+  const {
+    constants,
+    fit: historyFit,
+    warnings: unsettled,
+  } = fitToHistory(historyUpTo(history, options.market.date, warnings), given);
+  warnings.push(...unsettled);
   if (!options.maturity && !options.portfolio) {
     if (options.market.vols) warnings.unshift("--vols is not used: give --maturity to fit one scale to it");
     return { model, parameters: constants, fit: [], historyFit, warnings };
@@ -188,12 +192,16 @@ async function fitSwaptions(
   dates: readonly Dates[],
   constant: boolean,
 ): Promise<CalibrateResult> {
-  const { market: data, model, given } = options;
+  const { market: data, given } = options;
   // A constant fit reads the parameters that it must hold from `given` itself, so the spec is made without them.
   const spec = await modelSpecOf(constant ? { ...options, given: { market: data } } : options, 0);
   if (!market.cube) throw new InputError(NEEDS_VOLS);
   const chosen = dates.map((own) => optionOf(own, options, market));
-  const { fit, ...rest } = constant
+  const {
+    fit,
+    warnings: unsettled = [],
+    ...rest
+  }: ConstantFit = constant
     ? constantCalibration(chosen, market, given)
     : modelOf(spec).fit({ option: chosen[0], market, curve: market.discountCurve, spec }).describe();
 
@@ -201,8 +209,7 @@ async function fitSwaptions(
   const missed = fit.filter((quote) => isMissed(quote, tolerance));
   const worst = worstMiss(missed, tolerance);
   const uses = modelUses(options.given).filter(([flag]) => !(constant && flag === "sigma"));
-  const warnings = [...market.warnings, ...unusedAmong(uses).warnings];
-  if (constant && model === "g2++") warnings.push(...unsettled(rest.parameters as Constants, given));
+  const warnings = [...market.warnings, ...unusedAmong(uses).warnings, ...unsettled];
   if (worst && spec.sigma === undefined) {
     warnings.push(
       `${missed.length} of ${fit.length} quotes cannot be met: the closest fit misses by up to ${fixed(1e4 * worst.vol)} bp of volatility, and a price by up to ${fixed(1e4 * worst.value)} bp of notional`,

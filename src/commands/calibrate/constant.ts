@@ -23,7 +23,9 @@ import { BondOption } from "../../models/hull-white/closed-form.js";
 import { HullWhite } from "../../models/hull-white/model.js";
 import { matchingSwaptions } from "../../models/swaptions.js";
 
-function fitHullWhite(targets: readonly Target[], curve: Curve, given: ModelOptions): Calibration {
+export type ConstantFit = Calibration & { readonly warnings?: readonly string[] };
+
+function fitHullWhite(targets: readonly Target[], curve: Curve, given: ModelOptions): ConstantFit {
   const pricerOf = ({ meanReversion, sigma }: Record<"meanReversion" | "sigma", number>): Pricer => {
     const model = HullWhite.constant(meanReversion, sigma);
     return ({ today, strip, side }) =>
@@ -35,14 +37,14 @@ function fitHullWhite(targets: readonly Target[], curve: Curve, given: ModelOpti
   return { parameters, fit: quoteFits(targets, pricerOf(parameters)) };
 }
 
-function fitCir(targets: readonly Target[], curve: Curve, given: ModelOptions): Calibration {
+function fitCir(targets: readonly Target[], curve: Curve, given: ModelOptions): ConstantFit {
   const parameters = calibrateCir(targets, curve, { ...given, mean: given.cirMean, start: given.cirStart });
   return { parameters: describeCir(parameters), fit: quoteFits(targets, cirPricer(parameters, curve)) };
 }
 
-function fitTwoFactors(targets: readonly Target[], curve: Curve, given: ModelOptions): Calibration {
-  const parameters = fitToSwaptions(targets, curve, given);
-  return { parameters, fit: quoteFits(targets, twoFactorPricer(parameters, curve)) };
+function fitTwoFactors(targets: readonly Target[], curve: Curve, given: ModelOptions): ConstantFit {
+  const { constants, warnings } = fitToSwaptions(targets, curve, given);
+  return { parameters: constants, fit: quoteFits(targets, twoFactorPricer(constants, curve)), warnings };
 }
 
 const FITS: Partial<Record<ModelName, typeof fitCir>> = {
@@ -52,7 +54,7 @@ const FITS: Partial<Record<ModelName, typeof fitCir>> = {
 };
 
 /** Every parameter that `given` leaves out is fitted. */
-export function constantCalibration(swaptions: readonly Option[], market: Market, given: ModelOptions): Calibration {
+export function constantCalibration(swaptions: readonly Option[], market: Market, given: ModelOptions): ConstantFit {
   const { model = "hull-white" } = given;
   const { discountCurve: curve, cube } = market;
   const fit = FITS[model];

@@ -55,12 +55,29 @@ export function twoFactorPricer(
   return ({ today, strip, side }) => twoFactorPrice(model, today, strip, curve, side);
 }
 
-export const fitToSwaptions = (targets: readonly Target[], curve: Curve, held: Partial<Constants>): Constants =>
-  constantsOf(
-    fitConstants(targets, unknownsOf(held, typicalVol(targets)), (sought) =>
-      twoFactorPricer(constantsOf(sought), curve),
-    ),
-  );
+export interface Estimated {
+  readonly constants: Constants;
+  /** Names any parameter that ran to the edge of its range. */
+  readonly warnings: readonly string[];
+}
+
+/** The result of a search among `unknowns`, which must be the very ranges that it searched. */
+function estimated(found: Sought, unknowns: ReturnType<typeof unknownsOf>): Estimated {
+  const names = Object.entries(unknowns).flatMap(([name, unknown]) => {
+    const isAt = (edge: number): boolean => Math.abs(found[name as keyof Sought] / edge - 1) < 1e-6;
+    return typeof unknown !== "number" && (isAt(unknown.low) || isAt(unknown.high))
+      ? name.replace("odds", "correlation")
+      : [];
+  });
+  const warning = `these data do not settle ${names.join(" or ")}, which ran to the edge of its range: hold it with its flag`;
+  return { constants: constantsOf(found), warnings: names.length > 0 ? [warning] : [] };
+}
+
+export function fitToSwaptions(targets: readonly Target[], curve: Curve, held: Partial<Constants>): Estimated {
+  const unknowns = unknownsOf(held, typicalVol(targets));
+  const found = fitConstants(targets, unknowns, (sought) => twoFactorPricer(constantsOf(sought), curve));
+  return estimated(found, unknowns);
+}
 
 /** One tenor's par rate: its normal volatility in bp, and its correlation with the longest tenor's. */
 export interface HistoryFit {
@@ -122,7 +139,7 @@ function parLoadings(reversions: readonly number[], years: number, level: number
 }
 
 /** Least squares on the covariance of the par rates' changes, each entry over its two volatilities. */
-export function fitToHistory(history: History, held: Partial<Constants>): { constants: Constants; fit: HistoryFit[] } {
+export function fitToHistory(history: History, held: Partial<Constants>): Estimated & { fit: HistoryFit[] } {
   const { chosen, covariance, level } = covarianceOf(history);
   const tenors = chosen.map((j) => history.tenors[j]);
   function modelled({ meanReversion, sigma, meanReversion2, sigma2, correlation }: Constants): number[][] {
@@ -136,13 +153,13 @@ export function fitToHistory(history: History, held: Partial<Constants>): { cons
   }
   const volsOf = (matrix: number[][]): number[] => matrix.map((row, a) => Math.sqrt(row[a]));
   const vols = volsOf(covariance);
-  const constants = constantsOf(
-    fitUnknowns(unknownsOf(held, meanOf(vols)), (sought) =>
-      modelled(constantsOf(sought)).flatMap((row, a) =>
-        row.map((entry, b) => (entry - covariance[a][b]) / (vols[a] * vols[b])),
-      ),
+  const unknowns = unknownsOf(held, meanOf(vols));
+  const found = fitUnknowns(unknowns, (sought) =>
+    modelled(constantsOf(sought)).flatMap((row, a) =>
+      row.map((entry, b) => (entry - covariance[a][b]) / (vols[a] * vols[b])),
     ),
   );
+  const { constants, warnings } = estimated(found, unknowns);
   const own = modelled(constants);
   const withLongest = (matrix: number[][], a: number): number =>
     matrix[a].at(-1)! / (volsOf(matrix)[a] * volsOf(matrix).at(-1)!) || 0;
@@ -153,19 +170,5 @@ export function fitToHistory(history: History, held: Partial<Constants>): { cons
     historyCorrelation: withLongest(covariance, a),
     modelCorrelation: withLongest(own, a),
   }));
-  return { constants, fit };
-}
-
-/** A warning, where an estimate has run to the edge of its range. */
-export function unsettled(found: Constants, held: Partial<Constants>): string[] {
-  const sought = { ...found, odds: oddsOf(found.correlation) };
-  const names = Object.entries(unknownsOf(held, found.sigma)).flatMap(([name, unknown]) => {
-    const isAt = (edge: number): boolean => Math.abs(sought[name as keyof Sought] / edge - 1) < 1e-6;
-    return typeof unknown !== "number" && (isAt(unknown.low) || isAt(unknown.high))
-      ? name.replace("odds", "correlation")
-      : [];
-  });
-  return names.length > 0
-    ? [`these data do not settle ${names.join(" or ")}, which ran to the edge of its range: hold it with its flag`]
-    : [];
+  return { constants, warnings, fit };
 }
