@@ -11,7 +11,7 @@ import { rightsClaim } from "../dist/src/methods/montecarlo/payoffs.js";
 import { makePlan } from "../dist/src/methods/montecarlo/plan.js";
 import { priceRows } from "../dist/src/methods/montecarlo/price.js";
 import { polynomialBasis } from "../dist/src/methods/montecarlo/strategy.js";
-import { atTheMoney, ownRates } from "../dist/src/models/swaptions.js";
+import { struckAtTheMoney, ownRates } from "../dist/src/models/swaptions.js";
 
 /** For each expiry and offset, the simulated normal volatility less the cube's, and its standard error, in bp. */
 export async function smileErrors(data, name, years, offsetsBp, { paths = 16384, expiries, annuity } = {}) {
@@ -27,7 +27,12 @@ export async function smileErrors(data, name, years, offsetsBp, { paths = 16384,
     maturity: `${years}Y`,
   };
   const { option } = resolveTrade(trade, data, market);
-  const context = { option: atTheMoney(option, curve), market, curve, spec: { name, meanReversion: 0.03, annuity } };
+  const context = {
+    option: struckAtTheMoney(option, curve),
+    market,
+    curve,
+    spec: { name, meanReversion: 0.03, annuity },
+  };
   const swaptions = ownRates(option, curve).filter(({ expiry }) => expiries?.includes(expiry) ?? true);
 
   const cells = swaptions.flatMap(({ expiry, annuity, offset: lessForward }) =>

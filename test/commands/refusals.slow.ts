@@ -125,3 +125,72 @@ test.each([
   for (const command of ["calibrate", "revalue"])
     await expect(inProcess(command, ...inputs, "--model", "swap-stock")).rejects.toThrow(/use --model hull-white$/);
 });
+
+describe("the notes under the table", () => {
+  const run = (trade: object, ...argv: string[]) =>
+    inProcess(
+      ...argv,
+      "--portfolio",
+      csv("book.csv", { id: "a", notional: 1e6, ...trade }),
+      "--curve",
+      curve,
+      "--vols",
+      vols,
+      "--paths",
+      "1024",
+    );
+  const LOAN = { type: "mortgage", rate_pct: 5, maturity: "4Y", frequency: "annual", prepayment: "cpr:6" };
+  const NOTE = { type: "callable-bond", maturity: "4Y", coupon_formula: "max(8% - rate, 0)" };
+
+  test.each([{ mean_reversion: 0.05 }, { rate_schedule: "2Y:6" }, { exercise_dates: "1Y|2Y" }])(
+    "hedge leaves out a trade with %o",
+    async (term) => {
+      const loan = { ...LOAN, prepayment: "optimal" };
+      expect((await run(loan, ...COMMANDS.hedge)).result.instruments).not.toEqual([]);
+      await expect(run({ ...loan, ...term }, ...COMMANDS.hedge)).rejects.toThrow("nothing to hedge");
+    },
+  );
+
+  test.each(["hedge", "calibrate"])("%s takes a book in which it can take one trade", async (command) => {
+    const book = file(
+      "two.csv",
+      "id,type,side,notional,rate_pct,maturity\ns,swap,payer,1e6,4,4Y\nc,callable-bond,,1e6,4.5,4Y",
+    );
+    const { result } = await inProcess(...COMMANDS[command], "--portfolio", book, "--curve", curve, "--vols", vols);
+    expect((result.instruments ?? result.trades).length).toBeGreaterThan(0);
+  });
+
+  test("--method lp takes 14 steps, and not 15", async () => {
+    const steps = (count: number) =>
+      run(
+        { ...LOAN, prepayment: "optimal", frequency: "quarterly", maturity: `${3 * (count + 1)}M` },
+        "revalue",
+        "--method",
+        "lp",
+        "--model",
+        "bdt",
+        "--lattice-vol",
+        "constant:8",
+        "--steps-per-year",
+        "4",
+      );
+    expect((await steps(14)).result.trades[0].method).toBe("lp");
+    await expect(steps(15)).rejects.toThrow("(14 steps)");
+  });
+
+  test.each([
+    { default: "cdr:2", severity_pct: 30 },
+    { strip: "interest" },
+    { start: "1Y", pull_through_pct: 80 },
+    { amortisation: "annuity" },
+    { penalty_rule: "make-whole" },
+    { prepayment: "cpr:6" },
+  ])("a coupon formula is refused beside %o", async (term) => {
+    await expect(run({ ...NOTE, ...term }, "revalue")).rejects.toThrow("does not go with a coupon_formula");
+  });
+
+  test("a coupon formula's rights must fall on coupon dates", async () => {
+    expect((await run({ ...NOTE, exercise_dates: "1Y|2Y" }, "revalue")).result.trades[0].method).toBe("mc");
+    await expect(run({ ...NOTE, exercise_dates: "18M" }, "revalue")).rejects.toThrow("must fall on a coupon date");
+  });
+});

@@ -1,7 +1,7 @@
 /** What a run must say of a valid trade: a default that may surprise, or a term that has no effect on it. */
 import { passThroughOf } from "../resolve/deposits.js";
 import { LONG_NOTICE } from "../contract.js";
-import { lacksPercent } from "../formula/doubts.js";
+import { isInPercent, lacksPercent } from "../formula/doubts.js";
 import { formulaOf, isNote } from "../resolve/notes.js";
 import { SAME_TIME, type Timeline } from "../../market/dates/schedule.js";
 import { sumOf } from "../../math/sums.js";
@@ -209,6 +209,12 @@ const SURPRISES: readonly TradeWarning[] = [
     applies: (trade) => trade.couponFormula && lacksPercent(formulaOf(trade)!),
     message:
       "its coupon_formula adds a number above 1 to a rate, or bounds one by it: 8 means 800%, and 8% is written 8% or 0.08",
+  },
+  {
+    field: "couponFormula",
+    applies: (trade) => trade.couponFormula && isInPercent(formulaOf(trade)!),
+    message:
+      "its coupon_formula multiplies a rate by 100, which pays 400% where the rate is 4%: a formula needs no conversion to percent",
   },
   {
     field: "couponFormula",

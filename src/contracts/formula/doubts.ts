@@ -18,3 +18,15 @@ export function lacksPercent({ root, ranges, numbers }: Formula): boolean {
   }
   return [root, ...ranges.flat()].some(holdsBareNumber);
 }
+
+/** Whether a rate is multiplied by 100, as if the coupon were wanted in percent. Other factors may be gearing. */
+export function isInPercent({ root, numbers }: Formula): boolean {
+  const isHundred = (node: Expression): boolean => node.kind === "number" && numbers[node.place] === 100;
+  function holdsHundredfold(node: Expression): boolean {
+    if ("of" in node) return holdsHundredfold(node.of);
+    if (!("left" in node)) return false;
+    const terms = [node.left, node.right];
+    return (node.kind === "mul" && terms.some(isHundred) && terms.some(namesRate)) || terms.some(holdsHundredfold);
+  }
+  return holdsHundredfold(root);
+}

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { lacksPercent } from "../../../src/contracts/formula/doubts.js";
+import { isInPercent, lacksPercent } from "../../../src/contracts/formula/doubts.js";
 import { couponAt } from "../../../src/contracts/formula/evaluate.js";
 import { parseFormula, type Formula } from "../../../src/contracts/formula/parse.js";
 import { MARKET, randomFormula } from "./random-formulas.js";
@@ -101,4 +101,10 @@ test("a rate that lacks its percent sign is noticed, and a gearing is not", () =
       lacksPercent(parsed(text)),
     ),
   ).not.toContain(true);
+});
+
+test("a rate that is turned into percent is noticed, and a day count or a gearing is not", () => {
+  const noticed = (text: string) => isInPercent(parsed(text));
+  expect(["rate * 100", "max(0, 100 * (cms(10Y) - cms(2Y)))", "-(rate * 100)"].map(noticed)).not.toContain(false);
+  expect(["rate * 365 / 360", "10 * cms(2Y)", "rate + 100 * 1bp", "rate * 100%"].map(noticed)).not.toContain(true);
 });
