@@ -1,7 +1,12 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { periodsOf } from "../../src/contracts/resolve/periods.js";
-import { datedTerms } from "../../src/contracts/trade.js";
+import { presentValue, spreadCurve } from "../../src/contracts/strips.js";
+import { datedTerms, resolveTrade } from "../../src/contracts/trade.js";
+import { LoanReader } from "../../src/engine/loans/valuer.js";
+import { View } from "../../src/engine/loans/view.js";
+import { buildMarket } from "../../src/market/market.js";
+import { staged } from "../../src/pool/stages.js";
 import { sharingSchedules } from "../../src/market/dates/shared-schedules.js";
 import { timelineOf } from "../../src/market/dates/timeline.js";
 
@@ -49,6 +54,19 @@ it("a sketch of a right that is never worth using is the loan without it", async
   expect(
     largest(plain.trades.map(({ value, notional }, i) => 1e4 * (rows[i][RESULT.value] - value / notional))),
   ).toBeLessThan(0.05);
+});
+
+it("a sketch's scheduled flows are the contract's", () => {
+  const built = buildMarket(market);
+  const view = new View({}, built, { name: "hull-white", meanReversion: 0.03 });
+  const reader = new LoanReader(market);
+  const fixedRate = loans.filter(({ floatSpread }) => !floatSpread);
+  expect(fixedRate.length).toBeGreaterThan(100);
+  for (const trade of fixedRate) {
+    const { flows, contract } = resolveTrade(trade, market, built);
+    const expected = presentValue(flows, spreadCurve(built.discountCurve, contract.spread));
+    expect(staged(reader.read(trade)!, view).scheduled, trade.id).toBeCloseTo(expected, 12);
+  }
 });
 
 it("a sketch expects all the principal back, and its flows are about worth its value", async () => {
