@@ -62,7 +62,8 @@ export interface NoteLedger {
  * loan's.
  */
 export interface Ledger {
-  /** The running period's payment, and what one unit paid with it is worth. */
+  /** The balance that earns the running period's interest, that period's payment, and what one unit of it is worth. */
+  readonly earning: Float;
   readonly interest: Float;
   readonly principal: Float;
   readonly paid: Float;

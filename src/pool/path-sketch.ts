@@ -155,7 +155,7 @@ export async function sketchOnPaths(
   const { means, slopes } = await meansWanted(wanted, (figure) => loanMeans(on, loans, figure));
   return loans.map((loan, i) => ({
     value: means[i].value,
-    flows: wanted.flows ? flowsIn(loan, means[i], view) : undefined,
+    flows: wanted.flows ? flowsIn(loan, means[i]) : undefined,
     slopes:
       slopes &&
       throughStages(

@@ -206,6 +206,7 @@ function ruleFor(key: string, contract: Structure): LoanRule {
         moved,
         defaulted,
         recoveredValue,
+        earning: paying,
         interest: paying.mul(holders).mul(record.accrual),
         accrued: balance.mul(holders).mul(record.accruedTo),
         price,

@@ -55,7 +55,7 @@ export interface CashflowsResult extends Flows, RunFigures {
 }
 
 const MEASURE =
-  "Prepayments and calls are expected under the pricing measure, which rolls a bond from each of a trade's rights to the next. Floating coupons and options' payoffs are stated at their forward values.";
+  "Prepayments and calls are expected under the pricing measure, which rolls a bond from each of a trade's rights to the next. Interest is the expected balance times its forward rate, and derivatives' payments are stated at their forward values.";
 
 const LIQUIDITY =
   "A loan runs past its reset to its maturity, at the market's rate and its renewal margin, so the value is not quite revalue's.";

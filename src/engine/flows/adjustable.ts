@@ -1,4 +1,4 @@
-/** The flows of a loan that its rule values, from its ledger. Floating interest is stated at its forward value. */
+/** The flows of a loan that its rule values, from its ledger. */
 import { principalPrice } from "../../contracts/contract.js";
 import { heldOf, heldPrice } from "../../contracts/decrements.js";
 import { repaidAt } from "../../contracts/linear/debt.js";
@@ -6,7 +6,7 @@ import type { Curve } from "../../market/types.js";
 import { summarise, type Estimate } from "../../methods/montecarlo/estimate.js";
 import type { LoanLedger } from "../../methods/montecarlo/ledger.js";
 import { LoanSchedule } from "../../prepayment/loan-dates.js";
-import { addDecrements, noDebtFlows, writeDebt, writeRanges, writeSpeeds, type DebtFlows } from "./debt.js";
+import { addDecrements, interestOn, noDebtFlows, writeDebt, writeRanges, writeSpeeds, type DebtFlows } from "./debt.js";
 import type { RenewalCurves } from "./renewal.js";
 import { FlowWriter } from "./table.js";
 
@@ -21,7 +21,6 @@ function flowsIn(
   const { periods } = contract;
   const flows = noDebtFlows(contract);
   const { ofRate, ofPrincipal } = heldOf(contract);
-  const floats = contract.adjustment!.resets.length > 0;
   const others = periods.accruals.map(() => ({ moved: 0, movedValue: 0, defaulted: 0, recoveredValue: 0 }));
   const delayOf = (period: number): number =>
     curve.discount(schedule.paidAt(period, 1)) / curve.discount(schedule.paidAt(period));
@@ -30,10 +29,9 @@ function flowsIn(
     const own = ledger.dates[date];
     const { interestValue, principal, principalValue, prepaid, prepaidValue, accruedValue } = own;
     // The ledger may count a payment before the holder receives it. This discounts for the rest of the delay.
-    const paid = curve.discount(schedule.paidAt(period));
     const delay = delayOf(period);
     const price = ofPrincipal * principalPrice(contract, period);
-    flows.interest[period] += floats ? pick(interestValue) / paid : pick(own.interest);
+    flows.interest[period] += interestOn(pick(own.earning), pick(interestValue), pick(own.earningValue));
     flows.principal[period] += pick(principal);
     flows.values[period] += delay * (pick(interestValue) + price * pick(principalValue));
     others[period].defaulted += pick(own.defaulted);
@@ -43,10 +41,9 @@ function flowsIn(
       others[period - 1].movedValue = delayOf(period - 1) * pick(own.movedValue);
     }
     if (!right) return;
-    const repaid = curve.discount(schedule.repaidAt(right));
-    const itsDelay = curve.discount(repaidAt(periods, right)) / repaid;
+    const itsDelay = curve.discount(repaidAt(periods, right)) / curve.discount(schedule.repaidAt(right));
     flows.prepaid[k] = pick(prepaid);
-    flows.accrued[k] = pick(accruedValue) / repaid;
+    flows.accrued[k] = interestOn(pick(prepaid), pick(accruedValue), pick(prepaidValue));
     if (contract.makeWhole) (flows.prices ??= [])[k] = 1 + (pick(own.penalty) / pick(prepaid) || 0);
     const repayment = contract.makeWhole
       ? ofPrincipal * pick(prepaidValue) + ofRate * pick(own.penaltyValue)

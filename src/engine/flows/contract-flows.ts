@@ -1,6 +1,6 @@
 /**
- * One contract's flows under one market. Prepayments are expected under the pricing measure. A floating coupon or an
- * option's payoff is stated at its forward value: what it is worth today, over the discount factor of its date.
+ * One contract's flows under one market. Prepayments are expected under the pricing measure. A floater's coupon and a
+ * derivative's payment are stated at their forward values: their worth today, over their dates' discount factors.
  */
 import type { Contract } from "../../contracts/contract.js";
 import { hasOwnRunOff } from "../../contracts/decrements.js";

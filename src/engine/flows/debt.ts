@@ -34,6 +34,14 @@ export interface DebtFlows {
 }
 
 /**
+ * The interest on an expected `balance`, at its forward rate: the interest's value over that of the balance, were it
+ * paid with the interest. The interest's value over a discount factor would not do, since that weighs the paths unlike
+ * the balance, and so misstates even a fixed rate where prepayments go with rates.
+ */
+export const interestOn = (balance: number, interestValue: number, balanceValue: number): number =>
+  balanceValue === 0 ? 0 : (balance * interestValue) / balanceValue;
+
+/**
  * Adds to each period the balance of those who move house or default. `of` gives values for the whole loan, of which a
  * strip holds only a share.
  */

@@ -1,10 +1,10 @@
-/** The flows of a note or a swap whose coupon is a formula. A coupon is stated at its forward value. */
+/** The flows of a note or a swap whose coupon is a formula. */
 import { principalPrice, type Contract } from "../../contracts/contract.js";
 import { feeOf, noteDates, notePeriods, streamsOf, type NoteDate } from "../../contracts/formula/note-dates.js";
 import { SwapLegs } from "../../contracts/linear/swap-legs.js";
 import { spreadCurve } from "../../contracts/strips.js";
 import type { NoteMeans } from "../../methods/montecarlo/note-ledger.js";
-import { noDebtFlows, writeDebt } from "./debt.js";
+import { interestOn, noDebtFlows, writeDebt } from "./debt.js";
 import type { RenewalCurves } from "./renewal.js";
 import { BUCKET, type FlowWriter } from "./table.js";
 
@@ -44,18 +44,17 @@ function writeBond(
   curves: RenewalCurves,
 ): void {
   const {
-    periods: { balances, accruals, payTimes },
+    periods: { balances, accruals },
     rates,
     rights,
   } = contract;
-  const curve = spreadCurve(curves.moved.discountCurve, contract.spread);
   const lags = notePeriods(contract, curves.moved).map(({ lag }) => lag);
   const flows = noDebtFlows(contract);
   rates.forEach((known, j) => {
     const [{ couponValue, running, endValue }, next] = [means[j], means[j + 1]];
     const [interest, due] = [balances[j] * known * accruals[j], balances[j] - balances[j + 1]];
     const price = principalPrice(contract, j);
-    flows.interest[j] = (sign * couponValue) / curve.discount(payTimes[j]) + running * interest;
+    flows.interest[j] = interestOn(running, sign * couponValue, lags[j] * endValue) + running * interest;
     const ended = contract.note!.room === undefined ? 0 : balances[j + 1];
     flows.principal[j] = running * due + ended * (running - next.running - next.called);
     const repaid = endValue * (interest + price * due) + ended * (endValue - next.startValue - next.calledValue);

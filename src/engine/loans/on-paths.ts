@@ -1,11 +1,15 @@
 /** From what the loans' kernels tally to flows and slopes. */
 import { DAY } from "../../methods/montecarlo/loans/calendar.js";
-import { PERIOD_FLOWS, type LoanFigure, type LoanMeans } from "../../methods/montecarlo/loans/dispatch.js";
+import {
+  PERIOD_EARNING,
+  PERIOD_FLOWS,
+  type LoanFigure,
+  type LoanMeans,
+} from "../../methods/montecarlo/loans/dispatch.js";
 import { WATCHED } from "../../methods/montecarlo/loans/roll.js";
 import { lagPeriodsOf, type StepWidth } from "../../methods/montecarlo/loans/terms.js";
 import { stepWidthAt } from "../../methods/montecarlo/payoffs.js";
-import { addDecrements, noDebtFlows, type DebtFlows } from "../flows/debt.js";
-import { paidDiscounts } from "./certain.js";
+import { addDecrements, interestOn, noDebtFlows, type DebtFlows } from "../flows/debt.js";
 import type { Loan, Slopes, LoanRequest } from "./method.js";
 import type { View } from "./view.js";
 
@@ -32,14 +36,18 @@ export async function meansWanted(
   return { means: await meansOf(wanted.flows ? "flows" : "value"), slopes };
 }
 
-/** A loan's flows from its tallies. An adjustable loan's interest is stated at its forward value. */
-export function flowsIn({ contract, days }: Loan, { tallies, width }: LoanMeans, view: View): DebtFlows {
+/** A loan's flows from its tallies. */
+export function flowsIn({ contract }: Loan, { tallies, width }: LoanMeans): DebtFlows {
   const { interest, principal, paymentValue, prepaid, prepaidValue } = PERIOD_FLOWS.offsets;
   const { moved, movedValue, defaulted, recoveredValue, penalty } = PERIOD_FLOWS.offsets;
+  const { earning, earningValue, interestValue } = PERIOD_EARNING.offsets;
   const flows = noDebtFlows(contract);
-  const discounts = contract.adjustment?.resets.length ? paidDiscounts({ contract, days }, view) : undefined;
+  const floats = !!contract.adjustment?.resets.length;
+  const flowsWidth = floats ? width - PERIOD_EARNING.width : width;
+  const floatingInterest = (at: number): number =>
+    interestOn(tallies[at + earning], tallies[at + interestValue], tallies[at + earningValue]);
   for (let j = 0, at = 0; j < flows.values.length; j++, at += width) {
-    flows.interest[j] = discounts ? tallies[at + interest] / discounts[j] : tallies[at + interest];
+    flows.interest[j] = floats ? floatingInterest(at + flowsWidth) : tallies[at + interest];
     flows.principal[j] = tallies[at + principal];
     flows.values[j] = tallies[at + paymentValue];
   }
@@ -48,7 +56,7 @@ export function flowsIn({ contract, days }: Loan, { tallies, width }: LoanMeans,
     flows.prepaidValues[k] = tallies[period * width + prepaidValue];
     if (contract.makeWhole) (flows.prices ??= [])[k] = 1 + (tallies[period * width + penalty] / flows.prepaid[k] || 0);
   });
-  if (width <= moved) return flows;
+  if (flowsWidth <= moved) return flows;
   // Movers are tallied as the next period starts.
   addDecrements(contract, flows, (j) => ({
     moved: tallies[(j + 1) * width + moved] ?? 0,

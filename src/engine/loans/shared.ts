@@ -67,7 +67,7 @@ export class SharedPaths {
         loans.forEach((loan, i) => {
           found[places[i]] = {
             value: means[i].value,
-            flows: wanted.flows ? flowsIn(loan, means[i], view) : undefined,
+            flows: wanted.flows ? flowsIn(loan, means[i]) : undefined,
             slopes: slopes && { ...slopesIn(loan, slopes[i], view), refit: slopes[i].tallies[WATCHED.offsets.own] },
           };
         });

@@ -12,11 +12,12 @@ import { deflatorAfter, walk } from "./walk.js";
 
 /**
  * A period's payment is tallied on the date that starts it, for the share of the loan that stays, and is taken back for
- * a share that prepays within it. Names that end in `Value` are present values, and the others are amounts. `atRisk` is
- * the balance that could be prepaid.
+ * a share that prepays within it. Names that end in `Value` are present values, and the others are amounts.
+ * `earning` is the balance that earns the interest, and `atRisk` the balance that could be prepaid.
  */
 const PLAIN = [
-  "interest",
+  "earning",
+  "earningValue",
   "interestValue",
   "principal",
   "principalValue",
@@ -53,7 +54,7 @@ export async function ledgersOf(
     trace(g, shape, counted) {
       walk(g, shape, [counted, g.float(1)], (here, [before, deflator]) => {
         const zero = g.float(0);
-        const { interest, principal, paid, balance, accrued, repaid, price } = here.ledger!;
+        const { earning, interest, principal, paid, balance, accrued, repaid, price } = here.ledger!;
         const { moved = zero, defaulted = zero, recoveredValue = zero } = here.ledger!;
         const { starts, within } = here.record;
         const after = before.mul(keptAt(g, shape, basis, here));
@@ -61,7 +62,8 @@ export async function ledgersOf(
         const paying = after.mul(starts).sub(leaving.mul(within));
         const [ofPayment, ofRepayment] = [paying.mul(paid).mul(deflator), leaving.mul(repaid).mul(deflator)];
         const tallies = {
-          interest: interest.mul(paying),
+          earning: earning.mul(paying),
+          earningValue: earning.mul(ofPayment),
           interestValue: interest.mul(ofPayment),
           principal: principal.mul(paying),
           principalValue: principal.mul(ofPayment),

@@ -81,15 +81,22 @@ export function loadLoans<Loan extends DatedLoan>(
 
 const ROW = recordOf("loan");
 
-/** A period's flows. An adjustable loan's `interest` is its value, and names that end in `Value` are worth today. */
+/** A period's flows. Names that end in `Value` are worth today. */
 export const PERIOD_FLOWS = recordOf(
   ...(["interest", "principal", "paymentValue", "prepaid", "prepaidValue"] as const),
   ...(["moved", "movedValue", "defaulted", "recoveredValue", "penalty"] as const),
 );
 
-/** The tallies from `moved` on are kept only for a rule that `hasDecrements`. */
-const flowsWidth = ({ rule }: LoanShape): number =>
-  hasDecrements(rule) ? PERIOD_FLOWS.width : PERIOD_FLOWS.offsets.moved;
+/** What gives an adjustable loan's interest at its forward rate. `earning` is the balance that earns it. */
+export const PERIOD_EARNING = recordOf("earning", "earningValue", "interestValue");
+
+type Tally = (typeof PERIOD_FLOWS.names | typeof PERIOD_EARNING.names)[number];
+
+/** A period's tallies. Those from `moved` on need a rule that `hasDecrements`, and `PERIOD_EARNING` comes last. */
+const talliedFlows = ({ rule, adjustable }: LoanShape): Tally[] => [
+  ...PERIOD_FLOWS.names.slice(0, hasDecrements(rule) ? PERIOD_FLOWS.width : PERIOD_FLOWS.offsets.moved),
+  ...(adjustable ? PERIOD_EARNING.names : []),
+];
 
 const valueKernel = (shape: LoanShape, rates: PathRates, watching = false): Kernel => ({
   key: `loan value ${watching}: ${shape.key}, ${rates.key}`,
@@ -113,7 +120,7 @@ const flowsKernel = (shape: LoanShape, rates: PathRates): Kernel => ({
       const [after, staying] = [before.mul(keep), weight.mul(keep)];
       const ofPayment = staying.mul(ledger.paid);
       const tallies = {
-        interest: ledger.interest.mul(shape.adjustable ? ofPayment : after),
+        interest: ledger.interest.mul(after),
         principal: ledger.principal.mul(after),
         paymentValue: ledger.principal.mul(ofPar).add(ledger.interest).mul(ofPayment),
         prepaid: ledger.balance.mul(before.sub(after)),
@@ -123,9 +130,11 @@ const flowsKernel = (shape: LoanShape, rates: PathRates): Kernel => ({
         defaulted: defaulted.mul(after),
         recoveredValue: recoveredValue.mul(staying),
         penalty: ledger.balance.mul(before.sub(after)).mul(price.sub(1)),
+        earning: ledger.earning.mul(after),
+        earningValue: ledger.earning.mul(ofPayment),
+        interestValue: ledger.interest.mul(ofPayment),
       };
-      for (const name of PERIOD_FLOWS.names.slice(0, flowsWidth(shape)))
-        g.tally(period.mul(flowsWidth(shape)).add(PERIOD_FLOWS.offsets[name]), tallies[name]);
+      talliedFlows(shape).forEach((name, offset, all) => g.tally(period.mul(all.length).add(offset), tallies[name]));
       return [sum.add(cash.mul(weight)), after];
     }).slice(0, 1),
 });
@@ -133,7 +142,10 @@ const flowsKernel = (shape: LoanShape, rates: PathRates): Kernel => ({
 /** Each figure's kernel, and what it tallies in a period. */
 const FIGURES = {
   value: (shape: LoanShape, rates: PathRates) => ({ kernel: valueKernel(shape, rates), width: 0 }),
-  flows: (shape: LoanShape, rates: PathRates) => ({ kernel: flowsKernel(shape, rates), width: flowsWidth(shape) }),
+  flows: (shape: LoanShape, rates: PathRates) => ({
+    kernel: flowsKernel(shape, rates),
+    width: talliedFlows(shape).length,
+  }),
   slopes: (shape: LoanShape, rates: PathRates) => ({
     kernel: adjointOf(valueKernel(shape, rates, true)),
     width: watchedWidth(shape),
